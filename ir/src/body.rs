@@ -1,0 +1,264 @@
+use crate::*;
+
+pub struct Function {
+    pub name: &'static str,
+    pub origin: Origin,
+    /// Local 0 is the result, and the parameters follow it.
+    pub locals: Vec<TypeId>,
+    pub parameters: usize,
+    /// Execution starts in block 0.
+    pub blocks: Vec<Block>,
+    /// Whether foreign code supplies the arguments, so that no privacy protects them.
+    pub foreign_arguments: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Origin {
+    /// Written in the analysed source. Its operations have sites.
+    Source,
+    /// The model of `core`, or a derived method. What fails in it is a check at the user's call.
+    Model,
+    /// An initializer that the compiler evaluates, which makes no checks.
+    CompileTime,
+}
+
+pub struct Block {
+    pub statements: Vec<Statement>,
+    pub terminator: Terminator,
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub struct Place {
+    pub local: Local,
+    pub projections: Vec<Projection>,
+}
+
+impl From<Local> for Place {
+    fn from(local: Local) -> Self {
+        Place { local, projections: Vec::new() }
+    }
+}
+
+impl Place {
+    pub fn project(mut self, projection: Projection) -> Self {
+        self.projections.push(projection);
+        self
+    }
+
+    pub fn as_local(&self) -> Option<Local> {
+        self.projections.is_empty().then_some(self.local)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Projection {
+    Deref,
+    Field(u32),
+    Variant(u32),
+    /// An element whose index is known to be in bounds.
+    Index(Local),
+    Element(u32),
+}
+
+#[derive(Clone, Debug)]
+pub enum Operand {
+    Copy(Place),
+    Int(Integer, IntType),
+    Float(f64),
+    /// The value of a constant.
+    Global(GlobalId),
+    /// Any value of the type that safe outside code could make.
+    Any(TypeId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Arithmetic {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Shl,
+    Shr,
+    And,
+    Or,
+    Xor,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Comparison {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl Comparison {
+    /// The opposite on integers. Floats have NaN, for which both are false.
+    pub fn negated(self) -> Self {
+        match self {
+            Comparison::Eq => Comparison::Ne,
+            Comparison::Ne => Comparison::Eq,
+            Comparison::Lt => Comparison::Ge,
+            Comparison::Le => Comparison::Gt,
+            Comparison::Gt => Comparison::Le,
+            Comparison::Ge => Comparison::Lt,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub comparison: Comparison,
+    pub left: Operand,
+    pub right: Operand,
+}
+
+impl Condition {
+    pub fn is_true(value: Operand) -> Self {
+        Condition { comparison: Comparison::Ne, left: value, right: Operand::Int(0.into(), IntType::BOOL) }
+    }
+}
+
+/// The type of an rvalue is that of the local that it is assigned to.
+#[derive(Clone, Debug)]
+pub enum Rvalue {
+    Use(Operand),
+    /// An operator with the checks that the language gives it.
+    Arithmetic(Arithmetic, Operand, Operand, Option<SiteId>),
+    Negate(Operand, Option<SiteId>),
+    Not(Operand),
+    Compare(Condition),
+    /// `as` between numbers.
+    Cast(Operand),
+    /// The index of an enum's variant.
+    Tag(Place),
+    Discriminant(Place),
+    Length(Place),
+    Borrow(Place),
+    GlobalAddress(GlobalId),
+    /// A reference to a constant value that outlives the function.
+    Promote(Operand),
+    /// A reference to these bytes.
+    Text(&'static [u8]),
+    /// A reference to an array, as one to a slice.
+    ToSlice(Operand),
+    ToDyn(Operand, VtableId),
+    FunctionAddress(FunctionId),
+    Record(Vec<Operand>),
+    Variant(u32, Vec<Operand>),
+    Array(Vec<Operand>),
+    Repeat(Operand),
+}
+
+#[derive(Clone, Debug)]
+pub enum Callee {
+    Function(FunctionId),
+    Intrinsic(Intrinsic),
+    Pointer(Operand),
+    /// Dispatched on the first argument.
+    Virtual(MethodKey),
+    /// Safe code whose faults are not this crate's: a caller's callback, or what consumes a formatted value.
+    Outside,
+    /// Safe code with no source, which makes a `call` check.
+    Unseen,
+    /// Code that privacy does not bind. It makes a check of this kind.
+    Unbound(CheckKind),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub result: Local,
+    pub callee: Callee,
+    pub arguments: Vec<Operand>,
+    pub site: Option<SiteId>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Define(Local, Rvalue),
+    Store(Place, Operand),
+    Call(Call),
+    /// Panics unless the index is below the length.
+    BoundsCheck {
+        index: Operand,
+        length: Operand,
+        site: Option<SiteId>,
+    },
+    /// Records that an assertion holds or is about to fail. It stops nothing.
+    Assertion {
+        holds: bool,
+        site: Option<SiteId>,
+    },
+    /// Ends the life of this local and of all later ones.
+    Release(Local),
+}
+
+#[derive(Clone, Debug)]
+pub enum Terminator {
+    Goto(BlockId),
+    Branch {
+        condition: Condition,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    Return,
+    /// Execution does not go on: it has panicked, or cannot be here.
+    Stop,
+}
+
+impl Terminator {
+    pub fn successors(&self) -> impl Iterator<Item = BlockId> + use<> {
+        let targets = match *self {
+            Terminator::Goto(target) => [Some(target), None],
+            Terminator::Branch { then, otherwise, .. } => [Some(then), Some(otherwise)],
+            Terminator::Return | Terminator::Stop => [None, None],
+        };
+        targets.into_iter().flatten()
+    }
+}
+
+impl Function {
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.blocks.iter().flat_map(|block| &block.statements)
+    }
+}
+
+impl Statement {
+    /// Calls `visit` on each place that the statement reads or borrows.
+    pub fn for_each_use(&self, mut visit: impl FnMut(&Place)) {
+        let mut operand = |operand: &Operand| {
+            if let Operand::Copy(place) = operand {
+                visit(place);
+            }
+        };
+        match self {
+            Statement::Store(_, value) => operand(value),
+            Statement::Call(call) => call.arguments.iter().for_each(operand),
+            Statement::BoundsCheck { index, length, .. } => [index, length].into_iter().for_each(operand),
+            Statement::Assertion { .. } | Statement::Release(_) => {}
+            Statement::Define(_, rvalue) => match rvalue {
+                Rvalue::Use(value)
+                | Rvalue::Negate(value, _)
+                | Rvalue::Not(value)
+                | Rvalue::Cast(value)
+                | Rvalue::Promote(value)
+                | Rvalue::ToSlice(value)
+                | Rvalue::ToDyn(value, _)
+                | Rvalue::Repeat(value) => operand(value),
+                Rvalue::Arithmetic(_, left, right, _) | Rvalue::Compare(Condition { left, right, .. }) => {
+                    [left, right].into_iter().for_each(operand);
+                }
+                Rvalue::Record(parts) | Rvalue::Variant(_, parts) | Rvalue::Array(parts) => {
+                    parts.iter().for_each(operand);
+                }
+                Rvalue::Tag(place) | Rvalue::Discriminant(place) | Rvalue::Length(place) | Rvalue::Borrow(place) => {
+                    visit(place);
+                }
+                Rvalue::GlobalAddress(_) | Rvalue::Text(_) | Rvalue::FunctionAddress(_) => {}
+            },
+        }
+    }
+}

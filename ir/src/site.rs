@@ -1,0 +1,69 @@
+use crate::FileId;
+use std::path::PathBuf;
+
+pub struct SourceFile {
+    pub path: PathBuf,
+    pub text: String,
+    /// Whether the file lies in the path that the user asked about.
+    pub reported: bool,
+}
+
+/// Lines and columns count from 1, columns in characters. The end is one past the last character.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Span {
+    pub file: FileId,
+    pub start: (u32, u32),
+    pub end: (u32, u32),
+}
+
+impl Span {
+    pub fn to(self, other: Span) -> Span {
+        if self.file != other.file {
+            return self;
+        }
+        Span { file: self.file, start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+}
+
+/// One operation in the user's source. Instances of a generic function share their sites.
+pub struct Site {
+    pub span: Span,
+    pub function: &'static str,
+    /// The operator, the callee, or the construct that is not supported.
+    pub operation: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum CheckKind {
+    Overflow,
+    DivisionByZero,
+    OutOfBounds,
+    Shift,
+    Panic,
+    Call,
+    Unsupported,
+}
+
+impl CheckKind {
+    pub const ALL: [CheckKind; 7] = [
+        CheckKind::Overflow,
+        CheckKind::DivisionByZero,
+        CheckKind::OutOfBounds,
+        CheckKind::Shift,
+        CheckKind::Panic,
+        CheckKind::Call,
+        CheckKind::Unsupported,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            CheckKind::Overflow => "overflow",
+            CheckKind::DivisionByZero => "division-by-zero",
+            CheckKind::OutOfBounds => "out-of-bounds",
+            CheckKind::Shift => "shift",
+            CheckKind::Panic => "panic",
+            CheckKind::Call => "call",
+            CheckKind::Unsupported => "unsupported",
+        }
+    }
+}

@@ -1,0 +1,113 @@
+use crate::{GlobalId, TypeId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct IntType {
+    pub bits: u8,
+    pub signed: bool,
+}
+
+impl IntType {
+    pub const BOOL: IntType = IntType { bits: 1, signed: false };
+    /// A `char` has this width, and lies at or below `char::MAX`.
+    pub const CHAR: IntType = IntType { bits: 21, signed: false };
+    /// The index of an enum's variant.
+    pub const TAG: IntType = IntType { bits: 32, signed: false };
+
+    pub fn unsigned(bits: u32) -> Self {
+        IntType { bits: bits as u8, signed: false }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum FloatType {
+    F32,
+    F64,
+}
+
+/// An integer of any machine type.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Integer {
+    pub negative: bool,
+    pub magnitude: u128,
+}
+
+impl From<u128> for Integer {
+    fn from(magnitude: u128) -> Self {
+        Integer { negative: false, magnitude }
+    }
+}
+
+impl Integer {
+    pub fn negated(self) -> Self {
+        Integer { negative: !self.negative && self.magnitude != 0, ..self }
+    }
+
+    pub fn successor(self) -> Self {
+        match self.negative {
+            true => Integer::from(self.magnitude - 1).negated(),
+            false => self.magnitude.saturating_add(1).into(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Type {
+    Int(IntType),
+    Float(FloatType),
+    /// A struct, a tuple, a closure, or the fields of a variant.
+    Record(Record),
+    Enum(Vec<Variant>),
+    /// An array, a slice, a `str`, or the storage of a `Vec`.
+    Array {
+        element: TypeId,
+        length: Length,
+    },
+    Reference {
+        mutable: bool,
+        pointee: TypeId,
+    },
+    FunctionPointer,
+    /// A type whose values gca does not look into: a caller's type, a `dyn`, a raw pointer.
+    Opaque,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub name: String,
+    pub fields: Vec<Field>,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Role {
+    /// Outside code can build one from any fields.
+    #[default]
+    Plain,
+    /// Its private fields hold only what the crate puts there.
+    Guarded,
+    /// Code that gca does not see can put anything in its private fields.
+    Unguarded,
+    /// Its field can change behind a shared reference.
+    Cell,
+    /// A `Box` or `Vec` that makes a type recursive. Its content is kept outside, so that values stay finite.
+    Recursive,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub ty: TypeId,
+    pub public: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub fields: TypeId,
+    pub discriminant: Option<Integer>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Length {
+    Known(u64),
+    Parameter(GlobalId),
+    Dynamic,
+}

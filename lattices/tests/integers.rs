@@ -1,0 +1,85 @@
+//! Each integer operation against the machine's own, on every pair of 8-bit values and on samples of 128 bits.
+
+use fastrand::Rng;
+use gca_lattices::{Int, IntSet, Interval, Lattice};
+
+type Operation = (&'static str, fn(&Interval, &Interval) -> Interval, fn(i32, i32) -> Option<i32>);
+
+const OPERATIONS: [Operation; 13] = [
+    ("add", Interval::add, i32::checked_add),
+    ("sub", Interval::sub, i32::checked_sub),
+    ("mul", Interval::mul, i32::checked_mul),
+    ("div", Interval::div, i32::checked_div),
+    ("rem", Interval::rem, i32::checked_rem),
+    ("and", Interval::and, |a, b| Some(a & b)),
+    ("or", Interval::or, |a, b| Some(a | b)),
+    ("xor", Interval::xor, |a, b| Some(a ^ b)),
+    ("shl", Interval::shl, |a, b| (0..8).contains(&b).then(|| a << b)),
+    ("shr", Interval::shr, |a, b| (0..8).contains(&b).then(|| a >> b)),
+    ("neg", |a, _| a.neg(), |a, _| Some(-a)),
+    ("not", |a, _| a.not(), |a, _| Some(!a)),
+    ("abs", |a, _| a.abs(), |a, _| Some(a.abs())),
+];
+
+#[test]
+fn every_pair_of_8_bit_values_is_exact_alone_and_covered_in_a_range() {
+    let mut rng = Rng::with_seed(2);
+    let mut around = |value: i32| {
+        let spread = 1 << rng.u32(..8);
+        Interval::new(value - rng.i32(0..spread), value + rng.i32(0..spread))
+    };
+    for (name, abstract_op, concrete_op) in OPERATIONS {
+        for (a, b) in (-128..256).flat_map(|a| (-128..256).map(move |b| (a, b))) {
+            let Some(expected) = concrete_op(a, b) else { continue };
+            let exact = abstract_op(&Interval::constant(a), &Interval::constant(b));
+            assert_eq!(exact, Interval::constant(expected), "{a} {name} {b}");
+            let (left, right) = (around(a), around(b));
+            let result = abstract_op(&left, &right);
+            assert!(result.contains(expected.into()), "{a} in {left} {name} {b} in {right} gave {result}");
+            assert!(result.wrap(&Interval::of_type(8, true)).contains((expected as i8).into()));
+            assert!(result.wrap(&Interval::of_type(8, false)).contains((expected as u8).into()));
+        }
+    }
+}
+
+#[test]
+fn products_of_128_bits_wrap_like_the_machine() {
+    let mut rng = Rng::with_seed(3);
+    let unsigned = Interval::of_type(128, false);
+    for _ in 0..20_000 {
+        let (a, b, by) = (rng.u128(..) >> rng.u32(..128), rng.u128(..) >> rng.u32(..12), rng.u32(..128));
+        let product = IntSet::constant(a).mul(&IntSet::constant(b));
+        assert!(product.wrap(&unsigned).contains(a.wrapping_mul(b).into()), "{a} * {b}");
+        assert_eq!(product.range().leq(&unsigned), a.checked_mul(b).is_some(), "{a} * {b}");
+        assert!(Interval::constant(b).shl(&Interval::constant(by)).wrap(&unsigned).contains((b << by).into()));
+    }
+}
+
+#[test]
+fn sets_hold_what_their_members_give() {
+    let mut rng = Rng::with_seed(4);
+    let mut sample = || {
+        let (start, stride, spread) = (rng.i32(-130..130), rng.i32(1..7), 1 << rng.u32(..7));
+        let values: Vec<i32> = (0..rng.usize(1..7)).map(|_| start + stride * rng.i32(-spread..spread)).collect();
+        (values.iter().fold(IntSet::EMPTY, |set, &value| set.join(&IntSet::constant(value))), values)
+    };
+    for _ in 0..20_000 {
+        let ((left, left_values), (right, right_values)) = (sample(), sample());
+        for &a in &left_values {
+            let wide = Int::from(a);
+            assert!(left.contains(wide) && left.join(&right).contains(wide));
+            assert!(left.stretched(right.range()).contains(wide));
+            assert!(left.wrap(&Interval::of_type(8, true)).contains((a as i8).into()), "{a} in {left:?}");
+            assert!(left.wrap(&Interval::of_type(8, false)).contains((a as u8).into()), "{a} in {left:?}");
+            assert!(!right.contains(wide) || left.meet(&right).contains(wide));
+            assert!(!left.leq(&right) || right.contains(wide));
+            assert_eq!(left.within(right.range()).contains(wide), right.range().contains(wide));
+            for &b in &right_values {
+                assert!(left.add(&right).contains((a + b).into()), "{left:?} + {right:?}");
+                assert!(left.sub(&right).contains((a - b).into()), "{left:?} - {right:?}");
+                assert!(left.mul(&right).contains((a * b).into()), "{left:?} * {right:?}");
+                assert!(a == b || left.without(b.into()).contains(wide));
+            }
+        }
+    }
+}
