@@ -58,7 +58,7 @@ impl Intrinsic {
             ("assume", "") => Intrinsic::Assume,
             ("subslice", _) => Intrinsic::Subslice,
             ("element", _) => Intrinsic::Element,
-            ("resize", "") => Intrinsic::Resize,
+            ("resize" | "shrink", "") => Intrinsic::Resize,
             ("push", "") => Intrinsic::Push,
             ("scramble", "") => Intrinsic::Scramble,
             ("share", "") => Intrinsic::Share,

@@ -45,6 +45,7 @@ indices!(
     GlobalId: Global = globals,
     SiteId: Site = sites,
     VtableId: Vtable = vtables,
+    FamilyId,
     FileId,
     Local,
     BlockId
@@ -60,7 +61,7 @@ pub struct Program {
     /// The functions that code outside the crate can call.
     pub entries: Vec<FunctionId>,
     /// Functions that outside code can call once it holds a value of the type.
-    pub entries_by_type: Vec<(TypeId, FunctionId)>,
+    pub entries_by_family: Vec<(FamilyId, FunctionId)>,
     /// Items whose code gca cannot see, each an `unsupported` check.
     pub unsupported_items: Vec<SiteId>,
     pub pointer_bits: u32,
@@ -70,13 +71,12 @@ pub struct Program {
 
 /// A static, a constant, or an unknown const parameter.
 pub struct Global {
-    pub name: String,
     pub ty: TypeId,
     /// Without one, the value is any of its type.
     pub initializer: Option<FunctionId>,
     pub mutable: bool,
-    /// Whether code that gca does not see can name it.
-    pub exported: bool,
+    /// Whether code that gca cannot see names it, and so may put anything in it.
+    pub exposed: bool,
 }
 
 /// The methods of one type behind one `dyn` trait.

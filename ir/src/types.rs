@@ -1,4 +1,4 @@
-use crate::{GlobalId, TypeId};
+use crate::{FamilyId, GlobalId, TypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct IntType {
@@ -73,7 +73,8 @@ pub enum Type {
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
-    pub name: String,
+    /// Shared by all instances of one struct, whose private fields have one invariant.
+    pub family: Option<FamilyId>,
     pub fields: Vec<Field>,
     pub role: Role,
 }
@@ -96,6 +97,7 @@ pub enum Role {
 #[derive(Clone, Debug)]
 pub struct Field {
     pub ty: TypeId,
+    /// Whether it is outside the invariant: outside code can set it, or its type differs between instances.
     pub public: bool,
 }
 

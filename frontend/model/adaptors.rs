@@ -1,0 +1,154 @@
+//! Counters in here are taken not to overflow, which would need 2^64 rounds.
+
+use crate::intrinsics::*;
+
+#[derive(Clone)] pub struct Map<I, F>(pub(crate) I, pub(crate) F);
+#[derive(Clone)] pub struct Filter<I, F>(pub(crate) I, pub(crate) F);
+#[derive(Clone)] pub struct FilterMap<I, F>(pub(crate) I, pub(crate) F);
+#[derive(Clone)] pub struct TakeWhile<I, F>(pub(crate) I, pub(crate) F, pub(crate) bool);
+#[derive(Clone)] pub struct SkipWhile<I, F>(pub(crate) I, pub(crate) F, pub(crate) bool);
+#[derive(Clone)] pub struct Enumerate<I>(pub(crate) I, pub(crate) usize);
+#[derive(Clone)] pub struct Zip<A, B>(pub(crate) A, pub(crate) B);
+#[derive(Clone)] pub struct Chain<A, B>(pub(crate) A, pub(crate) B, pub(crate) bool);
+/// How many it has taken, and may take. Counting up relates it to the other counters of a loop.
+#[derive(Clone)] pub struct Take<I>(pub(crate) I, pub(crate) usize, pub(crate) usize);
+#[derive(Clone)] pub struct Skip<I>(pub(crate) I, pub(crate) usize);
+/// How many to skip next, and from then on.
+#[derive(Clone)] pub struct StepBy<I>(pub(crate) I, pub(crate) usize, pub(crate) usize);
+#[derive(Clone)] pub struct Rev<I>(pub(crate) I);
+#[derive(Clone)] pub struct Copied<I>(pub(crate) I);
+#[derive(Clone)] pub struct Cloned<I>(pub(crate) I);
+#[derive(Clone)] pub struct Repeat<T>(pub(crate) T);
+#[derive(Clone)] pub struct FromFn<F>(pub(crate) F);
+pub struct Peekable<I: Iterator>(pub(crate) I, pub(crate) Option<Option<I::Item>>);
+pub struct Flatten<I: Iterator>(pub(crate) I, pub(crate) Option<<I::Item as IntoIterator>::IntoIter>) where I::Item: IntoIterator;
+
+macro_rules! from_both_ends {
+    ($($name:ident $next:ident $opposite:ident [$($item:tt)*];)*) => {$(
+        impl<B, I: $name, F: FnMut(I::Item) -> B> $name for Map<I, F> {
+            $($item Item = B;)*
+            fn $next(&mut self) -> Option<B> { Some((self.1)(self.0.$next()?)) }
+        }
+
+        impl<I: $name, F: FnMut(&I::Item) -> bool> $name for Filter<I, F> {
+            $($item Item = I::Item;)*
+            fn $next(&mut self) -> Option<I::Item> { loop { let item = self.0.$next()?; if (self.1)(&item) { return Some(item); } } }
+        }
+
+        impl<B, I: $name, F: FnMut(I::Item) -> Option<B>> $name for FilterMap<I, F> {
+            $($item Item = B;)*
+            fn $next(&mut self) -> Option<B> { loop { if let Some(item) = (self.1)(self.0.$next()?) { return Some(item); } } }
+        }
+
+        impl<I: DoubleEndedIterator> $name for Rev<I> {
+            $($item Item = I::Item;)*
+            fn $next(&mut self) -> Option<I::Item> { self.0.$opposite() }
+        }
+
+        impl<T, I: $name<Item = &T>> $name for Copied<I> {
+            $($item Item = T;)*
+            fn $next(&mut self) -> Option<T> { self.0.$next().copied() }
+        }
+
+        impl<T: Clone, I: $name<Item = &T>> $name for Cloned<I> {
+            $($item Item = T;)*
+            fn $next(&mut self) -> Option<T> { self.0.$next().cloned() }
+        }
+    )*};
+}
+
+from_both_ends!(Iterator next next_back [type]; DoubleEndedIterator next_back next [];);
+
+macro_rules! same_length {
+    ($([$($parameters:tt)*] $ty:ty;)*) => {$(
+        impl<I: ExactSizeIterator, $($parameters)*> ExactSizeIterator for $ty { fn len(&self) -> usize { self.0.len() } }
+    )*};
+}
+
+same_length!([F] Map<I, F>; [] Rev<I>; [] Copied<I>; [] Cloned<I>; [] Enumerate<I>;);
+
+impl<I: Iterator> Iterator for Enumerate<I> {
+    type Item = (usize, I::Item);
+    fn next(&mut self) -> Option<(usize, I::Item)> {
+        let (item, index) = (self.0.next()?, self.1);
+        self.1 = exact_add(index, 1);
+        Some((index, item))
+    }
+}
+
+impl<I: DoubleEndedIterator + ExactSizeIterator> DoubleEndedIterator for Enumerate<I> {
+    fn next_back(&mut self) -> Option<(usize, I::Item)> {
+        let item = self.0.next_back()?;
+        Some((exact_add(self.1, self.0.len()), item))
+    }
+}
+
+impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
+    type Item = (A::Item, B::Item);
+    fn next(&mut self) -> Option<(A::Item, B::Item)> { Some((self.0.next()?, self.1.next()?)) }
+}
+
+impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Chain<A, B> {
+    type Item = A::Item;
+    fn next(&mut self) -> Option<A::Item> {
+        if !self.2 { match self.0.next() { Some(item) => return Some(item), None => self.2 = true } }
+        self.1.next()
+    }
+}
+
+impl<I: Iterator> Iterator for Take<I> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> { if self.1 < self.2 { self.1 = exact_add(self.1, 1); self.0.next() } else { None } }
+}
+
+impl<I: Iterator> Iterator for Skip<I> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> { if self.1 > 0 { self.0.nth(crate::mem::take(&mut self.1)) } else { self.0.next() } }
+}
+
+impl<I: Iterator> Iterator for StepBy<I> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> { self.0.nth(crate::mem::replace(&mut self.1, self.2)) }
+}
+
+impl<I: Iterator, F: FnMut(&I::Item) -> bool> Iterator for TakeWhile<I, F> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> {
+        if self.2 { return None; }
+        let item = self.0.next()?;
+        if (self.1)(&item) { Some(item) } else { self.2 = true; None }
+    }
+}
+
+impl<I: Iterator, F: FnMut(&I::Item) -> bool> Iterator for SkipWhile<I, F> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> {
+        loop { let item = self.0.next()?; if self.2 || !(self.1)(&item) { self.2 = true; return Some(item); } }
+    }
+}
+
+impl<I: Iterator> Iterator for Flatten<I> where I::Item: IntoIterator {
+    type Item = <I::Item as IntoIterator>::Item;
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let Some(inner) = &mut self.1 && let Some(item) = inner.next() { return Some(item); }
+            self.1 = None;
+            self.1 = Some(self.0.next()?.into_iter());
+        }
+    }
+}
+
+impl<I: Iterator> Peekable<I> {
+    pub fn peek(&mut self) -> Option<&I::Item> {
+        if self.1.is_none() { self.1 = Some(self.0.next()); }
+        self.1.as_ref()?.as_ref()
+    }
+}
+
+impl<I: Iterator> Iterator for Peekable<I> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> { match self.1.take() { Some(peeked) => peeked, None => self.0.next() } }
+}
+
+impl<T: Clone> Iterator for Repeat<T> { type Item = T; fn next(&mut self) -> Option<T> { Some(self.0.clone()) } }
+impl<T, F: FnMut() -> Option<T>> Iterator for FromFn<F> { type Item = T; fn next(&mut self) -> Option<T> { (self.0)() } }

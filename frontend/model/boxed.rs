@@ -1,0 +1,12 @@
+//! A box holds its content in place, and the front end dereferences it.
+
+use crate::ops::{Deref, DerefMut};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Box<T>(T);
+
+impl<T> Box<T> { pub fn new(value: T) -> Self { Box(value) } }
+impl<T> Deref for Box<T> { type Target = T; fn deref(&self) -> &T { &self.0 } }
+impl<T> DerefMut for Box<T> { fn deref_mut(&mut self) -> &mut T { &mut self.0 } }
+impl<T> AsRef<T> for Box<T> { fn as_ref(&self) -> &T { &self.0 } }
+impl<T> AsMut<T> for Box<T> { fn as_mut(&mut self) -> &mut T { &mut self.0 } }

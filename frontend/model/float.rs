@@ -1,0 +1,103 @@
+//! The transcendental functions give only their range, since their rounding differs between platforms.
+
+use crate::intrinsics::{self as raw, any, between};
+
+macro_rules! any_number {
+    ($($name:ident($($parameter:ty),*))*) => { $(pub fn $name(self, $(_: $parameter),*) -> Self { any() })* };
+}
+
+macro_rules! float {
+    ($($ty:ident $bits:ident $bytes:literal $max:literal $tiny:literal $epsilon:literal;)*) => {
+        pub mod modules {$(
+            pub mod $ty {
+                pub const MAX: $ty = <$ty>::MAX;
+                pub const MIN: $ty = <$ty>::MIN;
+                pub const MIN_POSITIVE: $ty = <$ty>::MIN_POSITIVE;
+                pub const EPSILON: $ty = <$ty>::EPSILON;
+                pub const INFINITY: $ty = <$ty>::INFINITY;
+                pub const NEG_INFINITY: $ty = <$ty>::NEG_INFINITY;
+                pub const NAN: $ty = <$ty>::NAN;
+
+                pub mod consts {
+                    pub const PI: $ty = 3.14159265358979323846;
+                    pub const TAU: $ty = 6.28318530717958647693;
+                    pub const FRAC_PI_2: $ty = 1.57079632679489661923;
+                    pub const FRAC_PI_3: $ty = 1.04719755119659774615;
+                    pub const FRAC_PI_4: $ty = 0.78539816339744830962;
+                    pub const FRAC_1_PI: $ty = 0.31830988618379067154;
+                    pub const E: $ty = 2.71828182845904523536;
+                    pub const SQRT_2: $ty = 1.41421356237309504880;
+                    pub const FRAC_1_SQRT_2: $ty = 0.70710678118654752440;
+                    pub const LN_2: $ty = 0.69314718055994530942;
+                    pub const LN_10: $ty = 2.30258509299404568402;
+                    pub const LOG2_E: $ty = 1.44269504088896340736;
+                    pub const LOG10_E: $ty = 0.43429448190325182765;
+                }
+            }
+        )*}
+    $(
+        impl $ty {
+            pub const MAX: Self = $max;
+            pub const MIN: Self = -$max;
+            pub const MIN_POSITIVE: Self = $tiny;
+            pub const EPSILON: Self = $epsilon;
+            pub const INFINITY: Self = $max * 2.0;
+            pub const NEG_INFINITY: Self = -Self::INFINITY;
+            pub const NAN: Self = Self::INFINITY - Self::INFINITY;
+
+            pub fn abs(self) -> Self { raw::float_abs(self) }
+            pub fn floor(self) -> Self { raw::float_floor(self) }
+            pub fn ceil(self) -> Self { raw::float_ceil(self) }
+            pub fn trunc(self) -> Self { raw::float_trunc(self) }
+            pub fn round(self) -> Self { raw::float_round(self) }
+            pub fn round_ties_even(self) -> Self { if any() { self.floor() } else { self.ceil() } }
+            pub fn sqrt(self) -> Self { raw::float_sqrt(self) }
+            pub fn recip(self) -> Self { 1.0 / self }
+            pub fn fract(self) -> Self { if !self.is_finite() { Self::NAN } else if self >= 0.0 { between(0.0, 1.0) } else { between(-1.0, 0.0) } }
+            pub fn is_nan(self) -> bool { self != self }
+            pub fn is_finite(self) -> bool { self >= Self::MIN && self <= Self::MAX }
+            pub fn is_infinite(self) -> bool { self < Self::MIN || self > Self::MAX }
+            pub fn is_normal(self) -> bool { self.is_finite() && self.abs() >= Self::MIN_POSITIVE }
+            pub fn is_sign_negative(self) -> bool { if self < 0.0 { true } else if self > 0.0 { false } else { any() } }
+            pub fn is_sign_positive(self) -> bool { !self.is_sign_negative() }
+            pub fn signum(self) -> Self { if self != self { self } else if self.is_sign_negative() { -1.0 } else { 1.0 } }
+            pub fn copysign(self, sign: Self) -> Self { if sign.is_sign_negative() { -self.abs() } else { self.abs() } }
+            pub fn max(self, other: Self) -> Self { if self != self { other } else if other != other || self > other { self } else { other } }
+            pub fn min(self, other: Self) -> Self { if self != self { other } else if other != other || self < other { self } else { other } }
+            pub fn clamp(self, low: Self, high: Self) -> Self {
+                raw::require_ordered(low, high);
+                if self < low { low } else if self > high { high } else { self }
+            }
+            pub fn rem_euclid(self, by: Self) -> Self { let rest = self % by; if rest < 0.0 { (rest + by.abs()).abs() } else { rest } }
+            pub fn sin(self) -> Self { if self.is_finite() { between(-1.0, 1.0) } else { Self::NAN } }
+            pub fn cos(self) -> Self { self.sin() }
+            pub fn sin_cos(self) -> (Self, Self) { (self.sin(), self.cos()) }
+            pub fn tanh(self) -> Self { if self != self { self } else { between(-1.0, 1.0) } }
+            pub fn atan(self) -> Self { if self != self { self } else { between(-1.5708, 1.5708) } }
+            pub fn atan2(self, other: Self) -> Self { if self != self || other != other { Self::NAN } else { between(-3.1416, 3.1416) } }
+            pub fn asin(self) -> Self { if self >= -1.0 && self <= 1.0 { between(-1.5708, 1.5708) } else { Self::NAN } }
+            pub fn acos(self) -> Self { if self >= -1.0 && self <= 1.0 { between(0.0, 3.1416) } else { Self::NAN } }
+            pub fn exp(self) -> Self { if self != self { self } else { between(0.0, if self <= 0.0 { 1.0 } else { Self::INFINITY }) } }
+            pub fn exp2(self) -> Self { self.exp() }
+            pub fn total_cmp(&self, _: &Self) -> crate::cmp::Ordering { any() }
+            pub fn to_bits(self) -> $bits { any() }
+            pub fn from_bits(_: $bits) -> Self { any() }
+            pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
+            pub fn to_le_bytes(self) -> [u8; $bytes] { any() }
+            pub fn to_ne_bytes(self) -> [u8; $bytes] { any() }
+            pub fn from_be_bytes(_: [u8; $bytes]) -> Self { any() }
+            pub fn from_le_bytes(_: [u8; $bytes]) -> Self { any() }
+            pub fn from_ne_bytes(_: [u8; $bytes]) -> Self { any() }
+
+            any_number! {
+                tan() sinh() cosh() asinh() acosh() atanh() ln() ln_1p() log2() log10() log(Self) exp_m1() cbrt() hypot(Self)
+                powf(Self) powi(i32) mul_add(Self, Self) div_euclid(Self) to_degrees() to_radians()
+            }
+        }
+    )*};
+}
+
+float! {
+    f32 u32 4 3.40282347e38 1.17549435e-38 1.19209290e-7;
+    f64 u64 8 1.7976931348623157e308 2.2250738585072014e-308 2.2204460492503131e-16;
+}

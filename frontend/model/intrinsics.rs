@@ -1,0 +1,98 @@
+//! What the model is built on. The front end or the analyzer gives each of these its meaning.
+
+extern "intrinsic" {
+    /// The result modulo the size of the type.
+    pub fn wrapping_add<T>(a: T, b: T) -> T;
+    pub fn wrapping_sub<T>(a: T, b: T) -> T;
+    pub fn wrapping_mul<T>(a: T, b: T) -> T;
+    pub fn wrapping_div<T>(a: T, b: T) -> T;
+    pub fn wrapping_rem<T>(a: T, b: T) -> T;
+    pub fn wrapping_shl<T, B>(a: T, by: B) -> T;
+    pub fn wrapping_shr<T, B>(a: T, by: B) -> T;
+
+    /// The value of the type that is nearest to the result.
+    pub fn saturating_add<T, B>(a: T, b: B) -> T;
+    pub fn saturating_sub<T, B>(a: T, b: B) -> T;
+    pub fn saturating_mul<T>(a: T, b: T) -> T;
+
+    /// Whether the result is a value of the first operand's type.
+    pub fn fits_add<T, B>(a: T, b: B) -> bool;
+    pub fn fits_sub<T, B>(a: T, b: B) -> bool;
+    pub fn fits_mul<T>(a: T, b: T) -> bool;
+    pub fn fits_div<T>(a: T, b: T) -> bool;
+
+    /// The result, which is known to fit.
+    pub fn exact_add<T, B>(a: T, b: B) -> T;
+    pub fn exact_sub<T, B>(a: T, b: B) -> T;
+    pub fn exact_mul<T>(a: T, b: T) -> T;
+    pub fn exact_div<T>(a: T, b: T) -> T;
+    pub fn exact_rem<T>(a: T, b: T) -> T;
+
+    /// Out of bounds unless `index < length`, or `end <= length`.
+    pub fn require_below(index: usize, length: usize);
+    pub fn require_within(end: usize, length: usize);
+    /// A panic unless `low <= high`, or `a == b`.
+    pub fn require_ordered<T>(low: T, high: T);
+    pub fn require_equal<T>(a: T, b: T);
+
+    pub fn float_abs<T>(value: T) -> T;
+    pub fn float_floor<T>(value: T) -> T;
+    pub fn float_ceil<T>(value: T) -> T;
+    pub fn float_trunc<T>(value: T) -> T;
+    pub fn float_round<T>(value: T) -> T;
+    pub fn float_sqrt<T>(value: T) -> T;
+
+    /// Any value of the type.
+    pub fn any<T>() -> T;
+    /// Goes on only where the condition holds.
+    pub fn assume(condition: bool);
+    /// Goes on nowhere.
+    pub fn stop() -> !;
+    /// Hands a value to safe code outside the crate, which returns anything.
+    pub fn outside<T, R>(value: T) -> R;
+    /// Lets other threads read and write the pointee.
+    pub fn share<T>(pointer: &T);
+
+    /// `as` between numbers.
+    pub fn convert<A, B>(value: A) -> B;
+    /// The same value under a type of the same shape, such as a `str` and its bytes.
+    pub fn retype<A, B>(value: A) -> B;
+    /// A reference to a slice as one to an array of its length.
+    pub fn as_array<A, B>(slice: A) -> B;
+    pub fn size_of<T>() -> usize;
+    /// The position of an enum's variant, and its discriminant.
+    pub fn variant<T>(value: &T) -> u32;
+    pub fn discriminant<T>(value: &T) -> i128;
+
+    /// Copies and overwrites with no regard for `Drop`.
+    pub fn read<T>(source: &T) -> T;
+    pub fn write<T>(target: &T, value: T);
+    pub fn forget<T>(value: T);
+    pub fn drop_in_place<T>(target: &T);
+
+    /// Parts of a slice that are known to lie within it.
+    pub fn length<T>(slice: &T) -> usize;
+    pub fn element<T>(slice: &[T], index: usize) -> &T;
+    pub fn element_mut<T>(slice: &[T], index: usize) -> &mut T;
+    pub fn subslice<T>(slice: &[T], start: usize, length: usize) -> &[T];
+    pub fn subslice_mut<T>(slice: &[T], start: usize, length: usize) -> &mut [T];
+    /// Puts the elements in any order, and may repeat some in place of others.
+    pub fn scramble<T>(slice: &[T]);
+
+    /// Change the length of a vector's storage.
+    pub fn push<T>(storage: &[T], value: T);
+    pub fn resize<T>(storage: &[T], length: usize, filler: T);
+    pub fn shrink<T>(storage: &[T], length: usize);
+}
+
+/// Any value from `low` to `high`.
+pub fn between<T: crate::classes::Scalar>(low: T, high: T) -> T {
+    let value: T = any();
+    assume(low <= value);
+    assume(value <= high);
+    value
+}
+
+pub fn any_flag() -> bool { any() }
+pub fn any_text() -> &'static str { any() }
+pub fn any_position() -> u32 { any() }

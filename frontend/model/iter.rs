@@ -1,0 +1,129 @@
+use crate::classes::Number;
+use crate::cmp::Ordering;
+use crate::intrinsics::*;
+use crate::ops::{ControlFlow, FromResidual, Try};
+
+pub use crate::adaptors::*;
+
+pub trait Iterator {
+    type Item;
+    fn next(&mut self) -> Option<Self::Item>;
+
+    fn size_hint(&self) -> (usize, Option<usize>) { any() }
+    fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
+        for _ in 0..skipped { self.next()?; }
+        self.next()
+    }
+
+    fn by_ref(&mut self) -> &mut Self where Self: Sized { self }
+    fn map<B, F: FnMut(Self::Item) -> B>(self, map: F) -> Map<Self, F> where Self: Sized { Map(self, map) }
+    fn filter<F: FnMut(&Self::Item) -> bool>(self, test: F) -> Filter<Self, F> where Self: Sized { Filter(self, test) }
+    fn filter_map<B, F: FnMut(Self::Item) -> Option<B>>(self, map: F) -> FilterMap<Self, F> where Self: Sized { FilterMap(self, map) }
+    fn take_while<F: FnMut(&Self::Item) -> bool>(self, test: F) -> TakeWhile<Self, F> where Self: Sized { TakeWhile(self, test, false) }
+    fn skip_while<F: FnMut(&Self::Item) -> bool>(self, test: F) -> SkipWhile<Self, F> where Self: Sized { SkipWhile(self, test, false) }
+    fn flat_map<U: IntoIterator, F: FnMut(Self::Item) -> U>(self, map: F) -> Flatten<Map<Self, F>> where Self: Sized { Flatten(Map(self, map), None) }
+    fn flatten(self) -> Flatten<Self> where Self: Sized, Self::Item: IntoIterator { Flatten(self, None) }
+    fn enumerate(self) -> Enumerate<Self> where Self: Sized { Enumerate(self, 0) }
+    fn zip<U: IntoIterator>(self, other: U) -> Zip<Self, U::IntoIter> where Self: Sized { Zip(self, other.into_iter()) }
+    fn chain<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Chain<Self, U::IntoIter> where Self: Sized { Chain(self, other.into_iter(), false) }
+    fn take(self, count: usize) -> Take<Self> where Self: Sized { Take(self, 0, count) }
+    fn skip(self, count: usize) -> Skip<Self> where Self: Sized { Skip(self, count) }
+    fn step_by(self, step: usize) -> StepBy<Self> where Self: Sized { require_ordered(1, step); StepBy(self, 0, exact_sub(step, 1)) }
+    fn rev(self) -> Rev<Self> where Self: Sized { Rev(self) }
+    fn peekable(self) -> Peekable<Self> where Self: Sized { Peekable(self, None) }
+    fn copied<T>(self) -> Copied<Self> where Self: Sized + Iterator<Item = &T> { Copied(self) }
+    fn cloned<T>(self) -> Cloned<Self> where Self: Sized + Iterator<Item = &T> { Cloned(self) }
+
+    fn collect<B: FromIterator<Self::Item>>(self) -> B where Self: Sized { B::from_iter(self) }
+    fn sum<S: Sum<Self::Item>>(self) -> S where Self: Sized { S::sum(self) }
+    fn product<P: Product<Self::Item>>(self) -> P where Self: Sized { P::product(self) }
+    fn count(self) -> usize where Self: Sized { self.fold(0usize, |count, _| exact_add(count, 1)) }
+    fn last(self) -> Option<Self::Item> where Self: Sized { self.fold(None, |_, item| Some(item)) }
+    fn for_each<F: FnMut(Self::Item)>(mut self, mut visit: F) where Self: Sized { while let Some(item) = self.next() { visit(item); } }
+    fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut result: B, mut step: F) -> B where Self: Sized {
+        while let Some(item) = self.next() { result = step(result, item); }
+        result
+    }
+    fn try_fold<B, F: FnMut(B, Self::Item) -> R, R: Try<Output = B> + FromResidual<R::Residual>>(&mut self, mut result: B, mut step: F) -> R where Self: Sized {
+        while let Some(item) = self.next() { result = step(result, item)?; }
+        R::from_output(result)
+    }
+    fn reduce<F: FnMut(Self::Item, Self::Item) -> Self::Item>(mut self, step: F) -> Option<Self::Item> where Self: Sized {
+        let first = self.next()?;
+        Some(self.fold(first, step))
+    }
+    fn all<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> bool where Self: Sized {
+        while let Some(item) = self.next() { if !test(item) { return false; } }
+        true
+    }
+    fn any<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> bool where Self: Sized {
+        while let Some(item) = self.next() { if test(item) { return true; } }
+        false
+    }
+    fn find<F: FnMut(&Self::Item) -> bool>(&mut self, mut test: F) -> Option<Self::Item> where Self: Sized {
+        loop { let item = self.next()?; if test(&item) { return Some(item); } }
+    }
+    fn find_map<B, F: FnMut(Self::Item) -> Option<B>>(&mut self, mut map: F) -> Option<B> where Self: Sized {
+        loop { if let Some(found) = map(self.next()?) { return Some(found); } }
+    }
+    fn position<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> Option<usize> where Self: Sized {
+        let mut index = 0usize;
+        loop { if test(self.next()?) { return Some(index); } index = exact_add(index, 1); }
+    }
+    fn max_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut compare: F) -> Option<Self::Item> where Self: Sized {
+        self.reduce(|a, b| if compare(&a, &b).is_gt() { a } else { b })
+    }
+    fn min_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut compare: F) -> Option<Self::Item> where Self: Sized {
+        self.reduce(|a, b| if compare(&a, &b).is_gt() { b } else { a })
+    }
+    fn max(self) -> Option<Self::Item> where Self: Sized, Self::Item: Ord { self.max_by(|a, b| Ord::cmp(a, b)) }
+    fn min(self) -> Option<Self::Item> where Self: Sized, Self::Item: Ord { self.min_by(|a, b| Ord::cmp(a, b)) }
+    fn max_by_key<K: Ord, F: FnMut(&Self::Item) -> K>(self, mut key: F) -> Option<Self::Item> where Self: Sized {
+        Some(self.map(|item| (key(&item), item)).max_by(|a, b| K::cmp(&a.0, &b.0))?.1)
+    }
+    fn min_by_key<K: Ord, F: FnMut(&Self::Item) -> K>(self, mut key: F) -> Option<Self::Item> where Self: Sized {
+        Some(self.map(|item| (key(&item), item)).min_by(|a, b| K::cmp(&a.0, &b.0))?.1)
+    }
+}
+
+pub trait DoubleEndedIterator: Iterator {
+    fn next_back(&mut self) -> Option<Self::Item>;
+}
+
+pub trait ExactSizeIterator: Iterator {
+    fn len(&self) -> usize {
+        let (lower, upper) = self.size_hint();
+        assert!(upper == Some(lower));
+        lower
+    }
+}
+
+pub trait IntoIterator {
+    type Item;
+    type IntoIter: Iterator<Item = Self::Item>;
+    fn into_iter(self) -> Self::IntoIter;
+}
+
+pub trait FromIterator<A> { fn from_iter<I: IntoIterator<Item = A>>(items: I) -> Self; }
+pub trait Extend<A> { fn extend<I: IntoIterator<Item = A>>(&mut self, items: I); }
+pub trait Sum<A = Self> { fn sum<I: Iterator<Item = A>>(items: I) -> Self; }
+pub trait Product<A = Self> { fn product<I: Iterator<Item = A>>(items: I) -> Self; }
+
+impl<I: Iterator> IntoIterator for I { type Item = I::Item; type IntoIter = I; fn into_iter(self) -> I { self } }
+impl<I: Iterator> Iterator for &mut I { type Item = I::Item; fn next(&mut self) -> Option<I::Item> { I::next(*self) } }
+impl<I: Iterator> Iterator for Box<I> { type Item = I::Item; fn next(&mut self) -> Option<I::Item> { I::next(&mut **self) } }
+
+macro_rules! accumulate {
+    ($($name:ident $method:ident $start:literal $op:tt;)*) => {$(
+        impl<T: Number> $name<T> for T { fn $method<I: Iterator<Item = T>>(items: I) -> T { items.fold(convert::<u8, T>($start), |all, one| all $op one) } }
+        impl<T: Number> $name<&T> for T { fn $method<I: Iterator<Item = &T>>(items: I) -> T { items.fold(convert::<u8, T>($start), |all, one| all $op *one) } }
+    )*};
+}
+
+accumulate!(Sum sum 0 +; Product product 1 *;);
+
+pub fn once<T>(value: T) -> crate::option::IntoIter<T> { Some(value).into_iter() }
+pub fn empty<T>() -> crate::option::IntoIter<T> { None.into_iter() }
+pub fn repeat<T: Clone>(value: T) -> Repeat<T> { Repeat(value) }
+pub fn from_fn<T, F: FnMut() -> Option<T>>(next: F) -> FromFn<F> { FromFn(next) }
+pub fn zip<A: IntoIterator, B: IntoIterator>(a: A, b: B) -> Zip<A::IntoIter, B::IntoIter> { Zip(a.into_iter(), b.into_iter()) }

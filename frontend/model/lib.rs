@@ -1,0 +1,172 @@
+//! The model of `core`, `alloc` and `std`. gca's own front end reads it; rustc never does.
+//!
+//! Whatever can fail in here is a check at the user's call, so the model's own steps use intrinsics, which cannot.
+//! There is no borrow checker: code may write through `&` and copy what is not `Copy`.
+
+#[macro_use]
+mod macros;
+
+mod adaptors;
+pub mod array;
+pub mod boxed;
+pub mod cell;
+pub mod cmp;
+pub mod convert;
+mod float;
+pub mod fmt;
+mod int;
+pub mod intrinsics;
+pub mod iter;
+pub mod mem;
+pub mod ops;
+pub mod option;
+mod range;
+pub mod result;
+pub mod slice;
+mod slice_iter;
+pub mod string;
+pub mod sync;
+mod text;
+mod tuple;
+pub mod vec;
+
+pub use float::modules::*;
+pub use int::modules::*;
+
+pub mod prelude {
+    pub mod v1 {
+        pub use crate::borrow::ToOwned;
+        pub use crate::boxed::Box;
+        pub use crate::clone::Clone;
+        pub use crate::cmp::{Eq, Ord, PartialEq, PartialOrd};
+        pub use crate::convert::{AsMut, AsRef, From, Into, TryFrom, TryInto};
+        pub use crate::default::Default;
+        pub use crate::iter::{DoubleEndedIterator, ExactSizeIterator, Extend, FromIterator, IntoIterator, Iterator};
+        pub use crate::marker::{Copy, Send, Sized, Sync, Unpin};
+        pub use crate::mem::{align_of, drop, size_of};
+        pub use crate::ops::{Drop, Fn, FnMut, FnOnce};
+        pub use crate::option::Option::{self, None, Some};
+        pub use crate::result::Result::{self, Err, Ok};
+        pub use crate::string::{String, ToString};
+        pub use crate::vec::Vec;
+    }
+}
+
+/// Classes of built-in types, so that one impl serves them all.
+mod classes {
+    use crate::ops::*;
+
+    pub(crate) trait Scalar: Copy + PartialOrd {}
+    pub(crate) trait Ordered: Scalar {}
+    pub(crate) trait Bits: Ordered + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self> {}
+    pub(crate) trait Number: Scalar + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Rem<Output = Self> + Neg<Output = Self> {}
+    pub(crate) trait Integer: Number + Bits {}
+
+    macro_rules! members {
+        ($class:ident: $($ty:ty)*) => { $(impl $class for $ty {})* };
+    }
+    members!(Scalar: u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64 bool char);
+    members!(Ordered: u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize bool char);
+    members!(Bits: u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize bool);
+    members!(Number: u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64);
+    members!(Integer: u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
+}
+
+pub mod marker {
+    pub trait Sized {}
+    pub trait Send {}
+    pub trait Sync {}
+    pub trait Unpin {}
+    pub trait Copy: Clone {}
+
+    impl<T: crate::classes::Scalar> Copy for T {}
+    impl<T> Copy for &T {}
+
+    pub struct PhantomData<T>;
+
+    impl<T> Copy for PhantomData<T> {}
+    impl<T> Clone for PhantomData<T> { fn clone(&self) -> Self { PhantomData } }
+    impl<T> Default for PhantomData<T> { fn default() -> Self { PhantomData } }
+    impl<T> PartialEq for PhantomData<T> { fn eq(&self, _: &Self) -> bool { true } }
+    impl<T> Eq for PhantomData<T> {}
+}
+
+pub mod clone {
+    pub trait Clone {
+        fn clone(&self) -> Self;
+        fn clone_from(&mut self, source: &Self) { *self = source.clone() }
+    }
+
+    impl<T: crate::classes::Scalar> Clone for T { fn clone(&self) -> T { *self } }
+    impl<T> Clone for &T { fn clone(&self) -> Self { *self } }
+}
+
+pub mod default {
+    pub trait Default {
+        fn default() -> Self;
+    }
+
+    impl<T: crate::classes::Scalar> Default for T { fn default() -> T { crate::intrinsics::convert(0u8) } }
+    impl<T> Default for &[T] { fn default() -> Self { &[] } }
+    impl Default for &str { fn default() -> Self { "" } }
+}
+
+pub mod borrow {
+    pub trait ToOwned {
+        type Owned;
+        fn to_owned(&self) -> Self::Owned;
+    }
+
+    impl<T: Clone> ToOwned for T { type Owned = T; fn to_owned(&self) -> T { self.clone() } }
+    impl<T: Clone> ToOwned for [T] { type Owned = Vec<T>; fn to_owned(&self) -> Vec<T> { self.to_vec() } }
+    impl ToOwned for str { type Owned = String; fn to_owned(&self) -> String { String::from(self) } }
+}
+
+pub mod hash {
+    pub trait Hasher {}
+
+    pub trait Hash {
+        fn hash<H: Hasher>(&self, state: &mut H);
+    }
+
+    impl<T: crate::classes::Ordered> Hash for T {
+        fn hash<H: Hasher>(&self, state: &mut H) { crate::intrinsics::outside(state) }
+    }
+}
+
+pub mod hint {
+    pub fn black_box<T>(value: T) -> T { value }
+    pub fn spin_loop() {}
+    pub fn unreachable_unchecked() -> ! { panic!() }
+    pub fn assert_unchecked(condition: bool) { assert!(condition) }
+}
+
+pub mod num {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct TryFromIntError;
+
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+    pub struct Wrapping<T>(pub T);
+
+    macro_rules! wrapping_operators {
+        ($($operator:ident $method:ident $assigning:ident $assign:ident $intrinsic:ident,)*) => {$(
+            impl<T: crate::classes::Integer> crate::ops::$operator for Wrapping<T> {
+                type Output = Self;
+                fn $method(self, other: Self) -> Self { Wrapping(crate::intrinsics::$intrinsic(self.0, other.0)) }
+            }
+            impl<T: crate::classes::Integer> crate::ops::$assigning for Wrapping<T> {
+                fn $assign(&mut self, other: Self) { self.0 = crate::intrinsics::$intrinsic(self.0, other.0) }
+            }
+        )*};
+    }
+    wrapping_operators!(Add add AddAssign add_assign wrapping_add, Sub sub SubAssign sub_assign wrapping_sub, Mul mul MulAssign mul_assign wrapping_mul,);
+}
+
+pub mod str {
+    pub use crate::text::{Bytes, Chars, Utf8Error, from_utf8};
+}
+
+pub mod char {
+    pub const MAX: char = '\u{10FFFF}';
+    pub fn from_u32(code: u32) -> Option<char> { char::from_u32(code) }
+}

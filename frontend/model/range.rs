@@ -1,0 +1,93 @@
+use crate::classes::Integer;
+use crate::intrinsics::*;
+
+#[derive(Clone, Debug, PartialEq, Eq, Default)]
+pub struct Range<T> { pub start: T, pub end: T }
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RangeInclusive<T> { pub(crate) start: T, pub(crate) end: T, pub(crate) exhausted: bool }
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RangeFrom<T> { pub start: T }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RangeTo<T> { pub end: T }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RangeToInclusive<T> { pub end: T }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RangeFull;
+
+impl<T: PartialOrd> Range<T> {
+    pub fn contains(&self, value: &T) -> bool { self.start <= *value && *value < self.end }
+    pub fn is_empty(&self) -> bool { !(self.start < self.end) }
+}
+
+impl<T> RangeInclusive<T> {
+    pub fn new(start: T, end: T) -> Self { RangeInclusive { start, end, exhausted: false } }
+    pub fn start(&self) -> &T { &self.start }
+    pub fn end(&self) -> &T { &self.end }
+}
+
+impl<T: PartialOrd> RangeInclusive<T> {
+    pub fn contains(&self, value: &T) -> bool {
+        self.start <= *value && if self.exhausted { *value < self.end } else { *value <= self.end }
+    }
+    pub fn is_empty(&self) -> bool { self.exhausted || !(self.start <= self.end) }
+}
+
+impl<T: PartialOrd> RangeFrom<T> { pub fn contains(&self, value: &T) -> bool { self.start <= *value } }
+impl<T: PartialOrd> RangeTo<T> { pub fn contains(&self, value: &T) -> bool { *value < self.end } }
+impl<T: PartialOrd> RangeToInclusive<T> { pub fn contains(&self, value: &T) -> bool { *value <= self.end } }
+
+impl<T: Integer> Iterator for Range<T> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> {
+        let value = self.start;
+        if value < self.end { self.start = exact_add(value, 1); Some(value) } else { None }
+    }
+    fn nth(&mut self, skipped: usize) -> Option<T> {
+        self.start = if fits_add(self.start, skipped) { exact_add(self.start, skipped) } else { self.end };
+        if self.start > self.end { self.start = self.end; }
+        self.next()
+    }
+}
+
+impl<T: Integer> DoubleEndedIterator for Range<T> {
+    fn next_back(&mut self) -> Option<T> {
+        if self.start < self.end { self.end = exact_sub(self.end, 1); Some(self.end) } else { None }
+    }
+}
+
+impl<T: Integer> ExactSizeIterator for Range<T> {
+    fn len(&self) -> usize { if self.start < self.end { wrapping_sub(convert(self.end), convert(self.start)) } else { 0 } }
+}
+
+impl<T: Integer> Iterator for RangeInclusive<T> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> {
+        let value = self.start;
+        if self.exhausted || value > self.end { return None; }
+        if value < self.end { self.start = exact_add(value, 1); } else { self.exhausted = true; }
+        Some(value)
+    }
+}
+
+impl<T: Integer> DoubleEndedIterator for RangeInclusive<T> {
+    fn next_back(&mut self) -> Option<T> {
+        let value = self.end;
+        if self.exhausted || self.start > value { return None; }
+        if self.start < value { self.end = exact_sub(value, 1); } else { self.exhausted = true; }
+        Some(value)
+    }
+}
+
+impl<T: Integer> Iterator for RangeFrom<T> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> {
+        let value = self.start;
+        self.start = value + convert::<u8, T>(1);
+        Some(value)
+    }
+}

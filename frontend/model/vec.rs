@@ -1,0 +1,106 @@
+//! A vector holds its elements in place. Running out of memory is not modelled.
+
+use crate::intrinsics::{self as raw, *};
+use crate::ops::{Deref, DerefMut, Range};
+
+pub struct Vec<T> { pub(crate) data: [T] }
+
+pub fn from_array<T, const N: usize>(items: [T; N]) -> Vec<T> { Vec { data: retype(items) } }
+
+pub fn from_elem<T: Clone>(value: T, count: usize) -> Vec<T> {
+    let mut items = Vec::new();
+    items.resize(count, value);
+    items
+}
+
+/// A request for more than `isize::MAX` bytes panics. Only an element of over 2 GiB could make that of a `u32` count.
+fn require_capacity<T>(count: usize) {
+    if count > u32::MAX as usize { require_ordered(saturating_mul(count, raw::size_of::<T>()), isize::MAX as usize) }
+}
+
+impl<T> Vec<T> {
+    pub fn new() -> Self { from_array([]) }
+    pub fn with_capacity(count: usize) -> Self { require_capacity::<T>(count); Self::new() }
+    pub fn reserve(&mut self, more: usize) { require_capacity::<T>(more) }
+    pub fn capacity(&self) -> usize { between(self.len(), usize::MAX) }
+    pub fn shrink_to_fit(&mut self) {}
+    pub fn len(&self) -> usize { length(&self.data) }
+    pub fn is_empty(&self) -> bool { self.len() == 0 }
+    pub fn as_slice(&self) -> &[T] { &self.data }
+    pub fn as_mut_slice(&mut self) -> &mut [T] { &mut self.data }
+    pub fn into_boxed_slice(self) -> Box<[T]> { Box::new(self.data) }
+    pub fn push(&mut self, value: T) { raw::push(&self.data, value) }
+    pub fn pop(&mut self) -> Option<T> {
+        let last = self.len().checked_sub(1)?;
+        let value = read(element(&self.data, last));
+        shrink(&self.data, last);
+        Some(value)
+    }
+    pub fn insert(&mut self, index: usize, value: T) { require_within(index, self.len()); self.push(value); scramble(&self.data) }
+    pub fn remove(&mut self, index: usize) -> T {
+        require_below(index, self.len());
+        let value = read(element(&self.data, index));
+        scramble(&self.data);
+        shrink(&self.data, exact_sub(self.len(), 1));
+        value
+    }
+    pub fn swap_remove(&mut self, index: usize) -> T { self.remove(index) }
+    pub fn truncate(&mut self, count: usize) {
+        if count > self.len() { return; }
+        drop_in_place(subslice(&self.data, count, exact_sub(self.len(), count)));
+        shrink(&self.data, count)
+    }
+    pub fn clear(&mut self) { self.truncate(0) }
+    pub fn resize(&mut self, count: usize, filler: T) where T: Clone {
+        if count <= self.len() { return self.truncate(count); }
+        require_capacity::<T>(count);
+        let mut sample = filler;
+        // Each new element is the filler or one of its clones.
+        let original = read(&sample);
+        while any() { write(&sample, original.clone()); }
+        forget(original);
+        raw::resize(&self.data, count, sample)
+    }
+    pub fn extend_from_slice(&mut self, more: &[T]) where T: Clone {
+        let count = exact_add(self.len(), more.len());
+        for item in more { self.push(T::clone(item)); }
+        shrink(&self.data, count)
+    }
+    pub fn append(&mut self, other: &mut Self) { self.extend(crate::mem::take(other)) }
+    pub fn retain<F: FnMut(&T) -> bool>(&mut self, mut keep: F) {
+        for item in crate::mem::take(self) { if keep(&item) { self.push(item); } }
+    }
+}
+
+impl<T> Deref for Vec<T> { type Target = [T]; fn deref(&self) -> &[T] { &self.data } }
+impl<T> DerefMut for Vec<T> { fn deref_mut(&mut self) -> &mut [T] { &mut self.data } }
+impl<T> Default for Vec<T> { fn default() -> Self { Self::new() } }
+impl<T: Clone> Clone for Vec<T> { fn clone(&self) -> Self { self.data.to_vec() } }
+impl<T, const N: usize> From<[T; N]> for Vec<T> { fn from(items: [T; N]) -> Self { from_array(items) } }
+impl<T: Clone> From<&[T]> for Vec<T> { fn from(items: &[T]) -> Self { items.to_vec() } }
+
+impl<T> Extend<T> for Vec<T> { fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) { for item in items { self.push(item); } } }
+impl<T: Copy> Extend<&T> for Vec<T> { fn extend<I: IntoIterator<Item = &T>>(&mut self, items: I) { for item in items { self.push(*item); } } }
+
+impl<T> FromIterator<T> for Vec<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut all = Vec::new();
+        for item in items { all.push(item); }
+        all
+    }
+}
+
+pub struct IntoIter<T>(Range<usize>, Vec<T>);
+
+impl<T> IntoIterator for Vec<T> {
+    type Item = T;
+    type IntoIter = IntoIter<T>;
+    fn into_iter(self) -> IntoIter<T> { IntoIter(0..self.len(), self) }
+}
+
+impl<T> Iterator for IntoIter<T> { type Item = T; fn next(&mut self) -> Option<T> { Some(read(element(&self.1.data, self.0.next()?))) } }
+impl<T> DoubleEndedIterator for IntoIter<T> { fn next_back(&mut self) -> Option<T> { Some(read(element(&self.1.data, self.0.next_back()?))) } }
+impl<T> ExactSizeIterator for IntoIter<T> { fn len(&self) -> usize { self.0.len() } }
+
+/// The front end calls this to drop an `IntoIter`, whose items that are gone must not be dropped again.
+pub(crate) fn drop_rest<T>(items: &mut IntoIter<T>) { drop_in_place(subslice(&items.1.data, items.0.start, items.0.len())) }

@@ -1,0 +1,260 @@
+//! The table of everything that the loaded crates define.
+
+use crate::ast::{Body, Mark, NodeId, Path, Type};
+use crate::name::Name;
+use gca_ir::{SourceFile, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct DefId(pub u32);
+
+pub type CrateId = usize;
+
+/// The model of `core` is loaded first. It also stands for `alloc` and `std`.
+pub const MODEL: CrateId = 0;
+
+#[derive(Default)]
+pub struct Definitions {
+    pub defs: Vec<Def>,
+    pub crates: Vec<Crate>,
+    pub files: Vec<SourceFile>,
+    /// By mark, less one.
+    pub marks: Vec<MarkOrigin>,
+    pub next_node: NodeId,
+    /// Items whose code cannot be seen: where, in which module, and what they are.
+    pub unsupported_items: Vec<(Span, DefId, Name)>,
+    /// Names in code that cannot be seen, which may therefore call or change what they name.
+    pub exposed_names: FxHashSet<(CrateId, Name)>,
+}
+
+pub struct Crate {
+    pub root: DefId,
+    pub edition: u32,
+    /// A dependency that has no source here maps to `None`.
+    pub dependencies: FxHashMap<Name, Option<CrateId>>,
+    /// Without a manifest, any unknown first segment of an import may be a dependency.
+    pub has_manifest: bool,
+    /// Whether its public items are entry points. Those of a mere dependency are not.
+    pub analysed: bool,
+}
+
+pub struct MarkOrigin {
+    /// The mark that the name had in the macro's definition.
+    pub outer: Mark,
+    /// Variables from this node on were not in scope at the definition.
+    pub defined_at: NodeId,
+}
+
+pub struct Def {
+    pub name: Name,
+    pub kind: DefKind,
+    pub krate: CrateId,
+    /// The module or block in which its names are looked up. A module's scope is the one around it.
+    pub scope: DefId,
+    /// The impl, trait, enum or function whose generic parameters it inherits.
+    pub parent: Option<DefId>,
+    pub visibility: Visibility,
+    pub generics: Generics,
+    pub span: Span,
+    /// Whether a linker symbol or an unexpanded macro gives outside code access to it.
+    pub exposed: bool,
+    pub derived: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Visibility {
+    Public,
+    Within(DefId),
+}
+
+#[derive(Default)]
+pub struct Generics {
+    pub parameters: Vec<GenericParameter>,
+    pub bounds: Vec<(Type, Path)>,
+}
+
+pub struct GenericParameter {
+    pub name: Name,
+    pub const_type: Option<Type>,
+    pub default: Option<Type>,
+}
+
+pub enum DefKind {
+    Module(Module),
+    Struct(Fields),
+    Enum(Vec<DefId>),
+    Variant {
+        index: u32,
+        fields: Fields,
+        discriminant: Option<DefId>,
+    },
+    Trait(Vec<DefId>),
+    Impl {
+        of_trait: Option<Path>,
+        self_type: Type,
+        items: Vec<DefId>,
+    },
+    Function(Function),
+    Const {
+        ty: Type,
+        body: Option<Body>,
+    },
+    Static {
+        ty: Type,
+        body: Option<Body>,
+        mutable: bool,
+    },
+    /// A type alias or an associated type.
+    Alias {
+        ty: Option<Type>,
+        bounds: Vec<Path>,
+    },
+    Opaque(Vec<Path>),
+    /// A union, or a definition that is still being read.
+    Unknown,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Namespace {
+    Types,
+    Values,
+}
+
+#[derive(Default)]
+pub struct Module {
+    pub is_block: bool,
+    pub items: FxHashMap<(Name, Namespace), DefId>,
+    pub imports: Vec<Import>,
+    /// Whether an unexpanded macro may define more names in it.
+    pub incomplete: bool,
+}
+
+pub struct Import {
+    /// `None` for a glob.
+    pub name: Option<Name>,
+    pub path: Path,
+    pub visibility: Visibility,
+}
+
+pub struct Fields {
+    /// Whether they are written in parentheses.
+    pub is_tuple: bool,
+    pub list: Vec<Field>,
+}
+
+pub struct Field {
+    pub name: Name,
+    pub ty: Type,
+    pub visibility: Visibility,
+}
+
+pub struct Function {
+    pub parameters: Vec<Type>,
+    pub result: Type,
+    pub has_self: bool,
+    pub body: Option<Body>,
+    /// Declared in an `extern` block, or defined with a foreign ABI.
+    pub foreign: bool,
+}
+
+impl std::ops::Index<DefId> for Definitions {
+    type Output = Def;
+
+    fn index(&self, id: DefId) -> &Def {
+        &self.defs[id.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<DefId> for Definitions {
+    fn index_mut(&mut self, id: DefId) -> &mut Def {
+        &mut self.defs[id.0 as usize]
+    }
+}
+
+impl Def {
+    pub fn module(&self) -> Option<&Module> {
+        if let DefKind::Module(module) = &self.kind { Some(module) } else { None }
+    }
+
+    pub fn function(&self) -> Option<&Function> {
+        if let DefKind::Function(function) = &self.kind { Some(function) } else { None }
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        match &self.kind {
+            DefKind::Struct(fields) | DefKind::Variant { fields, .. } => &fields.list,
+            _ => &[],
+        }
+    }
+
+    /// The variants of an enum, or the items of a trait or impl.
+    pub fn members(&self) -> &[DefId] {
+        match &self.kind {
+            DefKind::Enum(members) | DefKind::Trait(members) | DefKind::Impl { items: members, .. } => members,
+            _ => &[],
+        }
+    }
+
+    pub fn body(&self) -> Option<&Body> {
+        match &self.kind {
+            DefKind::Function(Function { body, .. }) | DefKind::Const { body, .. } | DefKind::Static { body, .. } => {
+                body.as_ref()
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether it is a function or the constructor of a tuple struct or variant.
+    pub fn is_callable(&self) -> bool {
+        match &self.kind {
+            DefKind::Struct(fields) | DefKind::Variant { fields, .. } => fields.is_tuple,
+            kind => matches!(kind, DefKind::Function(_)),
+        }
+    }
+
+    pub fn is_trait(&self) -> bool {
+        matches!(self.kind, DefKind::Trait(_))
+    }
+
+    pub fn is_alias(&self) -> bool {
+        matches!(self.kind, DefKind::Alias { .. })
+    }
+}
+
+impl Definitions {
+    pub fn ids(&self) -> impl Iterator<Item = DefId> + use<> {
+        (0..self.defs.len() as u32).map(DefId)
+    }
+
+    pub fn member(&self, owner: DefId, name: &str) -> Option<DefId> {
+        self[owner].members().iter().copied().find(|&member| self[member].name == name)
+    }
+
+    /// The scope and those around it, up to the crate's root.
+    pub fn enclosing(&self, scope: DefId) -> impl Iterator<Item = DefId> {
+        std::iter::successors(Some(scope), |&scope| Some(self[scope].scope).filter(|&outer| outer != scope))
+    }
+
+    /// The nearest module that is not a block.
+    pub fn named_module(&self, scope: DefId) -> DefId {
+        self.enclosing(scope).find(|&id| self[id].module().is_some_and(|module| !module.is_block)).unwrap_or(scope)
+    }
+
+    pub fn is_visible(&self, visibility: Visibility, from: DefId) -> bool {
+        match visibility {
+            Visibility::Public => true,
+            Visibility::Within(module) => self.enclosing(from).any(|scope| scope == module),
+        }
+    }
+
+    /// The trait or impl that an associated item belongs to, if it is a trait.
+    pub fn trait_of(&self, item: DefId) -> Option<DefId> {
+        self[item].parent.filter(|&parent| self[parent].is_trait())
+    }
+
+    pub fn is_exposed(&self, id: DefId) -> bool {
+        let def = &self[id];
+        let named = |name: Name| self.exposed_names.contains(&(def.krate, name));
+        def.exposed || named(def.name) || def.fields().iter().any(|field| named(field.name))
+    }
+}

@@ -1,0 +1,124 @@
+//! Finds what code outside the analysed crates can reach.
+
+use crate::context::Context;
+use crate::defs::*;
+use crate::ty::{HAS_UNKNOWN, Head, Predicate, Ty};
+use rustc_hash::FxHashSet;
+
+pub struct Exports<'a> {
+    context: &'a Context,
+    /// Items that outside code can name, and the types and traits in their signatures.
+    reachable: FxHashSet<DefId>,
+}
+
+/// Who can call a function or read a constant or static.
+#[derive(PartialEq)]
+pub enum Access {
+    Outside,
+    /// Outside code that has been handed a value of this private type.
+    Holders(DefId),
+    Inside,
+}
+
+impl<'a> Exports<'a> {
+    pub fn find(context: &'a Context) -> Self {
+        let defs = context.defs;
+        let mut exports = Exports { context, reachable: FxHashSet::default() };
+        defs.crates.iter().filter(|krate| krate.analysed).for_each(|krate| exports.reach(krate.root));
+        let in_impls: Vec<DefId> = (defs.ids().filter(|&id| defs[id].krate != MODEL))
+            .filter(|&id| defs[id].parent.is_some_and(|parent| matches!(defs[parent].kind, DefKind::Impl { .. })))
+            .collect();
+        loop {
+            let before = exports.reachable.len();
+            for &item in &in_impls {
+                if !exports.reachable.contains(&item) && exports.access_through_impl(item) == Access::Outside {
+                    exports.reach(item);
+                }
+            }
+            if exports.reachable.len() == before {
+                return exports;
+            }
+        }
+    }
+
+    fn reach(&mut self, id: DefId) {
+        let (context, def) = (self.context, &self.context.defs[id]);
+        if def.krate == MODEL || !self.reachable.insert(id) {
+            return;
+        }
+        if def.module().is_some() {
+            let public = context.bindings_of(id, &mut FxHashSet::default()).into_iter();
+            return public
+                .filter(|&(_, visibility)| visibility == Visibility::Public)
+                .for_each(|(item, _)| self.reach(item));
+        }
+        def.members().iter().for_each(|&member| self.reach(member));
+        let fields = context.field_types(id);
+        let public = def.fields().iter().zip(fields.iter()).filter(|(field, _)| field.visibility == Visibility::Public);
+        public.map(|(_, &ty)| ty).chain([context.type_of(id)]).for_each(|ty| self.reach_type(ty));
+        let promised = context.promises(Ty::new(Head::Projection(id), &context.identity(id)));
+        for predicate in context.predicates(id).iter().chain(&promised) {
+            if let Predicate::Implements(bound) = predicate {
+                self.reach(bound.def);
+            }
+            predicate.map(|ty| {
+                self.reach_type(ty);
+                ty
+            });
+        }
+    }
+
+    fn reach_type(&mut self, ty: Ty) {
+        ty.walk(&mut |part| {
+            if let Head::Data(id) | Head::Dyn(id) | Head::Opaque(id) = part.head {
+                self.reach(id);
+            }
+        });
+    }
+
+    fn access_through_impl(&self, item: DefId) -> Access {
+        let (context, defs) = (self.context, self.context.defs);
+        let Some(owner) = defs[item].parent.filter(|_| defs[item].visibility == Visibility::Public) else {
+            return Access::Inside;
+        };
+        let DefKind::Impl { of_trait, .. } = &defs[owner].kind else { return Access::Inside };
+        let is_private = |id: DefId| defs[id].krate != MODEL && !self.reachable.contains(&id);
+        let bound = of_trait.as_ref().and_then(|_| context.impl_trait(owner));
+        if bound.as_ref().is_some_and(|bound| is_private(bound.def)) {
+            return Access::Inside;
+        }
+        // The real adaptors call methods such as `nth` and `fold`, where the model calls only `next`.
+        let is_iterator =
+            |id: DefId| matches!(context.core_name(id), "Iterator" | "DoubleEndedIterator" | "ExactSizeIterator");
+        if bound.as_ref().is_some_and(|bound| is_iterator(bound.def))
+            && !matches!(defs[item].name, "next" | "next_back" | "Item")
+        {
+            return Access::Outside;
+        }
+        let header = bound.map_or_else(|| vec![context.type_of(owner)], |bound| bound.arguments);
+        let mut private = None;
+        for ty in &header {
+            ty.walk(&mut |part| match part.head {
+                Head::Data(id) | Head::Dyn(id) if is_private(id) => private = private.or(Some(id)),
+                _ => {}
+            });
+        }
+        match private {
+            None => Access::Outside,
+            Some(_) if of_trait.is_none() => Access::Inside,
+            Some(_) if header.iter().any(|ty| ty.has(HAS_UNKNOWN)) => Access::Outside,
+            Some(id) if defs[id].is_trait() => Access::Outside,
+            Some(id) => Access::Holders(id),
+        }
+    }
+
+    pub fn access(&self, id: DefId) -> Access {
+        let (defs, def) = (self.context.defs, &self.context.defs[id]);
+        let krate = &defs.crates[def.krate];
+        let is_main = def.name == "main" && def.parent.is_none() && def.scope == krate.root && krate.analysed;
+        if is_main || self.reachable.contains(&id) || self.context.is_exposed(id) {
+            return Access::Outside;
+        }
+        self.access_through_impl(id)
+    }
+}

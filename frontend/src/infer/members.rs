@@ -1,0 +1,193 @@
+//! Fields, indexing and methods, each found by dereferencing until something fits.
+
+use super::{Adjustment, Inference, Meaning};
+use crate::ast::*;
+use crate::defs::{DefId, MODEL};
+use crate::name::Name;
+use crate::traits::{Certainty, Solver};
+use crate::ty::{Head, Predicate, Ty};
+
+impl Inference<'_> {
+    /// Notes that a name was used on a value of unknown type.
+    pub(super) fn loosen(&mut self, name: Name) -> Ty {
+        self.context.loose_names.borrow_mut().insert(name);
+        Ty::unknown()
+    }
+
+    pub(super) fn field(&mut self, id: NodeId, base: &Expr, name: Name) -> Ty {
+        let ty = self.infer(base, None);
+        for (derefs, ty) in self.deref_chain(ty).into_iter().enumerate() {
+            let found = match ty.head {
+                Head::Tuple => name.parse::<usize>().ok().and_then(|index| Some((index, *ty.arguments.get(index)?))),
+                Head::Data(def) => {
+                    let defs = self.context.defs;
+                    let index = defs[def]
+                        .fields()
+                        .iter()
+                        .position(|field| field.name == name && defs.is_visible(field.visibility, self.scope));
+                    index.map(|index| {
+                        (index, self.solver.normalize(self.context.field_types(def)[index].substitute(ty.arguments)))
+                    })
+                }
+                _ => None,
+            };
+            if let Some((index, field)) = found {
+                self.node(id).meaning = Meaning::Member { derefs, field: index as u32 };
+                return field;
+            }
+        }
+        self.taint(ty);
+        self.loosen(name)
+    }
+
+    pub(super) fn index(&mut self, id: NodeId, base: &Expr, index: &Expr) -> Ty {
+        let (ty, index_type) = (self.infer(base, None), self.infer(index, None));
+        let index_type = if self.solver.table.is_integer(index_type) { index_type } else { self.known(index_type) };
+        let of_trait = self.context.core("ops", "Index");
+        for (derefs, ty) in self.deref_chain(ty).into_iter().enumerate() {
+            let element = if matches!(ty.head, Head::Array | Head::Slice) && self.solver.table.is_integer(index_type) {
+                self.demand(index_type, Ty::usize());
+                ty.arguments[0]
+            } else if ty.pointee().is_none() && self.implements(of_trait, vec![ty, index_type]) {
+                let output = self.context.core_member("ops", "Index", "Output");
+                let element = self.solver.normalize(Ty::new(Head::Projection(output), &[ty, index_type]));
+                self.solve();
+                element
+            } else {
+                continue;
+            };
+            self.node(id).meaning = Meaning::Member { derefs, field: 0 };
+            return element;
+        }
+        self.taint(ty);
+        self.taint(index_type)
+    }
+
+    /// The items of this name that a type has without any trait being imported.
+    pub(super) fn inherent_items(&mut self, ty: Ty, name: Name) -> Vec<DefId> {
+        let (context, defs) = (self.context, self.context.defs);
+        let declared = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
+        let mut items: Vec<DefId> =
+            declared.copied().filter(|&item| defs.is_visible(defs[item].visibility, self.scope)).collect();
+        if matches!(ty.head, Head::Parameter(..) | Head::Dyn(_) | Head::Projection(_) | Head::Opaque(_)) {
+            items.extend(self.solver.givens(&[ty]).iter().filter_map(|given| match given {
+                Predicate::Implements(bound) if bound.arguments[0] == self.solver.table.deep(ty) => {
+                    defs.member(bound.def, name)
+                }
+                _ => None,
+            }));
+        }
+        items
+    }
+
+    pub(super) fn trait_items_in_scope(&self, name: Name) -> Vec<DefId> {
+        let (context, in_scope) = (self.context, self.context.traits_in_scope(self.scope));
+        let own = context.defs[self.owner].parent.and_then(|parent| context.impl_trait(parent)).map(|bound| bound.def);
+        let is_usable =
+            |item: &DefId| context.defs[*item].parent.is_some_and(|id| in_scope.contains(&id) || Some(id) == own);
+        context.trait_items.get(name).into_iter().flatten().copied().filter(is_usable).collect()
+    }
+
+    /// The one candidate whose impl or trait applies once `fit` has placed its arguments.
+    pub(super) fn pick(
+        &mut self,
+        candidates: &[DefId],
+        fit: impl Fn(&mut Solver<'_>, DefId, &[Ty]) -> bool,
+    ) -> Option<Option<DefId>> {
+        let context = self.context;
+        let mut certainty_of = |item: DefId| {
+            self.solver.probe(|solver| {
+                let arguments = solver.fresh_arguments(item);
+                if !fit(solver, item, &arguments) {
+                    return Certainty::No;
+                }
+                match context.defs[item].parent {
+                    Some(owner) if let Some(own) = context.impl_trait(owner) => {
+                        solver.require(&Predicate::Implements(own).substitute(&arguments))
+                    }
+                    Some(owner) => solver.require_bounds_of(owner, &arguments),
+                    None => {}
+                }
+                solver.evaluate_pending()
+            })
+        };
+        let mut fitting: Vec<(Certainty, DefId)> = candidates.iter().map(|&item| (certainty_of(item), item)).collect();
+        let best = fitting.iter().map(|&(certainty, _)| certainty).max().filter(|&best| best != Certainty::No)?;
+        fitting.retain(|&(certainty, _)| certainty == best);
+        fitting.sort();
+        fitting.dedup();
+        Some(if let [(_, item)] = fitting[..] { Some(item) } else { None })
+    }
+
+    /// Whether the real type may have an inherent item of this name that the model lacks, and that would win.
+    pub(super) fn may_hide(&self, ty: Ty, item: DefId) -> bool {
+        let defs = self.context.defs;
+        let is_users = |id: DefId| defs[id].krate != MODEL;
+        let is_standard = ty.is_scalar()
+            || matches!(ty.head, Head::Slice | Head::Array | Head::Str)
+            || matches!(ty.head, Head::Data(id) if !is_users(id));
+        ty.is_unknown() || is_standard && is_users(item) && crate::model::is_standard_method(defs[item].name)
+    }
+
+    fn find_method(&mut self, receiver: Ty, name: Name) -> Option<(DefId, Ty, Adjustment)> {
+        let context = self.context;
+        let mut steps: Vec<(usize, Ty)> = self.deref_chain(receiver).into_iter().enumerate().collect();
+        let (depth, last) = steps[steps.len() - 1];
+        steps.extend((last.head == Head::Array).then(|| (depth, Ty::new(Head::Slice, &last.arguments[..1]))));
+        let has_self = |item: &DefId| context.defs[*item].function().is_some_and(|function| function.has_self);
+        let inherent: Vec<DefId> =
+            steps.iter().flat_map(|&(_, ty)| self.inherent_items(ty, name)).filter(has_self).collect();
+        let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
+        let skips_arrays = name == "into_iter" && context.defs.crates[context.defs[self.owner].krate].edition < 2021;
+        for (derefs, step) in steps {
+            if step.is_unknown() || step.pointee().is_some_and(|inner| self.solver.table.shallow(inner).is_unknown()) {
+                return None;
+            }
+            for borrow in [None, Some(false), Some(true)] {
+                if borrow.is_none() && (step.is_unsized() || skips_arrays && step.head == Head::Array) {
+                    continue;
+                }
+                let adjusted = borrow.map_or(step, |mutable| step.reference(mutable));
+                let fit = |solver: &mut Solver<'_>, item: DefId, arguments: &[Ty]| {
+                    solver.table.unify(context.signature(item).arguments[0].substitute(arguments), adjusted)
+                };
+                let item = match self.pick(&inherent, fit) {
+                    Some(item) => item?,
+                    None if let Some(item) = self.pick(&from_traits, fit) => item.filter(|&item| {
+                        !self.may_hide(self.solver.table.shallow(step.pointee().unwrap_or(step)), item)
+                    })?,
+                    None => continue,
+                };
+                return Some((item, adjusted, Adjustment { derefs, borrow }));
+            }
+        }
+        None
+    }
+
+    pub(super) fn method_call(
+        &mut self,
+        expr: &Expr,
+        receiver: &Expr,
+        method: &Segment,
+        arguments: &[Expr],
+        hint: Option<Ty>,
+    ) -> Ty {
+        let ty = self.infer(receiver, None);
+        self.solve();
+        let Some((def, adjusted, adjustment)) = self.find_method(ty, method.name) else {
+            self.node(expr.id).meaning = Meaning::Unseen(method.name);
+            self.taint(ty);
+            self.loosen(method.name);
+            return self.unseen_arguments(arguments);
+        };
+        let inherited =
+            self.context.defs[def].parent.map(|owner| self.solver.fresh_arguments(owner)).unwrap_or_default();
+        let generic = self.item_arguments(def, inherited, method);
+        self.span = expr.span;
+        self.demand(adjusted, self.context.signature(def).arguments[0].substitute(&generic));
+        self.solver.require_bounds_of(def, &generic);
+        let signature = self.solver.normalize(self.context.signature(def).substitute(&generic)).arguments;
+        self.node(expr.id).meaning = Meaning::Method { def, arguments: generic, receiver: adjustment };
+        self.arguments(arguments, &signature[1..signature.len() - 1], signature[signature.len() - 1], hint)
+    }
+}

@@ -1,0 +1,169 @@
+//! One `Cargo.toml`, read without running Cargo, which could run the user's build scripts.
+
+use super::source::read_text;
+use crate::error::InputError;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use toml::{Table, Value};
+
+pub const MANIFEST: &str = "Cargo.toml";
+
+#[derive(Clone)]
+pub struct Manifest {
+    pub folder: PathBuf,
+    table: Table,
+}
+
+pub struct Dependency {
+    /// Its key in the manifest.
+    pub key: String,
+    pub renamed: bool,
+    pub folder: Option<PathBuf>,
+    pub optional: bool,
+    pub features: Vec<String>,
+}
+
+fn strings(value: Option<&Value>) -> Vec<String> {
+    value.and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str).map(str::to_owned).collect()
+}
+
+impl Manifest {
+    pub fn read(folder: &Path) -> Result<Self, InputError> {
+        let path = folder.join(MANIFEST);
+        let text = read_text(&path)?;
+        let table = text.parse::<Table>().map_err(|error| {
+            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+            let stray = text[before.len()..].chars().next().and_then(super::source::describe_stray);
+            let cause = stray.map_or_else(|| error.message().to_owned(), |stray| format!("found {stray}"));
+            InputError::after(&path, before, format!("invalid TOML: {cause}"))
+        })?;
+        Ok(Manifest { folder: folder.canonicalize().unwrap_or_else(|_| folder.to_owned()), table })
+    }
+
+    fn get(&self, keys: &[&str]) -> Option<&Value> {
+        keys[1..].iter().try_fold(self.table.get(keys[0])?, |value, key| value.get(key))
+    }
+
+    fn text(&self, keys: &[&str]) -> Option<&str> {
+        self.get(keys)?.as_str()
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> InputError {
+        InputError::in_file(&self.folder.join(MANIFEST), message)
+    }
+
+    pub fn package_name(&self) -> Option<&str> {
+        self.text(&["package", "name"])
+    }
+
+    pub fn library_name(&self) -> String {
+        self.text(&["lib", "name"]).or(self.package_name()).unwrap_or_default().replace('-', "_")
+    }
+
+    /// The manifest that holds this package's profiles and inherited keys, which may be its own.
+    pub fn workspace(&self) -> Result<Manifest, InputError> {
+        if let Some(folder) = self.text(&["package", "workspace"]) {
+            return Manifest::read(&self.folder.join(folder));
+        }
+        for folder in self.folder.ancestors().filter(|folder| folder.join(MANIFEST).is_file()) {
+            let manifest = Manifest::read(folder)?;
+            let excluded = strings(manifest.get(&["workspace", "exclude"]));
+            let excludes_this = excluded.iter().any(|path| self.folder.starts_with(folder.join(path)));
+            if manifest.table.contains_key("workspace") && !excludes_this {
+                return Ok(manifest);
+            }
+        }
+        Ok(self.clone())
+    }
+
+    /// The folders of this manifest's own package and of its workspace's members.
+    pub fn packages(&self) -> Result<Vec<PathBuf>, InputError> {
+        let excluded = strings(self.get(&["workspace", "exclude"]));
+        let mut folders: Vec<PathBuf> = self.package_name().map(|_| self.folder.clone()).into_iter().collect();
+        for member in strings(self.get(&["workspace", "members"])) {
+            if !member.contains(['*', '?', '[']) {
+                folders.push(self.folder.join(member));
+                continue;
+            }
+            let pattern = format!("{}/{member}", glob::Pattern::escape(&self.folder.to_string_lossy()));
+            let matches = glob::glob(&pattern).map_err(|error| self.error(format!("member `{member}`: {error}")))?;
+            folders.extend(matches.flatten().filter(|folder| {
+                folder.join(MANIFEST).is_file()
+                    && !excluded.iter().any(|path| folder.starts_with(self.folder.join(path)))
+            }));
+        }
+        Ok(folders)
+    }
+
+    pub fn edition(&self, workspace: &Manifest) -> Result<u32, InputError> {
+        let stated = match self.get(&["package", "edition"]) {
+            Some(Value::Table(_)) => workspace.get(&["workspace", "package", "edition"]),
+            stated => stated,
+        };
+        match stated.map(Value::as_str) {
+            None | Some(Some("2015")) => Ok(2015),
+            Some(Some("2018")) => Ok(2018),
+            Some(Some("2021")) => Ok(2021),
+            Some(Some("2024")) => Ok(2024),
+            Some(_) => Err(self.error("`edition` must be \"2015\", \"2018\", \"2021\" or \"2024\"")),
+        }
+    }
+
+    /// Whether this workspace's release profile checks overflow in the package.
+    pub fn checks_overflow(&self, package: &str) -> bool {
+        let setting = |key: &str| {
+            let overridden = self.get(&["profile", "release", "package", package, key]);
+            overridden.or_else(|| self.get(&["profile", "release", key]))?.as_bool()
+        };
+        setting("overflow-checks").or_else(|| setting("debug-assertions")).unwrap_or(false)
+    }
+
+    pub fn is_procedural_macro(&self) -> bool {
+        self.get(&["lib", "proc-macro"]).and_then(Value::as_bool) == Some(true)
+    }
+
+    pub fn library(&self) -> Option<PathBuf> {
+        let stated = self.text(&["lib", "path"]).map(|path| self.folder.join(path));
+        stated.or_else(|| Some(self.folder.join("src/lib.rs")).filter(|path| path.is_file()))
+    }
+
+    pub fn binaries(&self) -> BTreeSet<PathBuf> {
+        let stated = self.get(&["bin"]).and_then(Value::as_array).into_iter().flatten();
+        let mut roots: BTreeSet<PathBuf> =
+            stated.filter_map(|binary| Some(self.folder.join(binary.get("path")?.as_str()?))).collect();
+        let entries = std::fs::read_dir(self.folder.join("src/bin")).into_iter().flatten().flatten();
+        let found =
+            entries.map(|entry| entry.path()).map(|path| if path.is_dir() { path.join("main.rs") } else { path });
+        let found = found.chain([self.folder.join("src/main.rs")]);
+        roots.extend(found.filter(|path| super::is_rust_file(path)));
+        roots
+    }
+
+    pub fn dependencies(&self, workspace: &Manifest) -> Vec<Dependency> {
+        let for_targets = self.get(&["target"]).and_then(Value::as_table).into_iter().flat_map(Table::values);
+        let tables = for_targets.filter_map(|target| target.get("dependencies")).chain(self.get(&["dependencies"]));
+        let entries = tables.filter_map(Value::as_table).flatten();
+        entries
+            .map(|(key, own)| {
+                let inherited = own.get("workspace").and_then(|_| workspace.get(&["workspace", "dependencies", key]));
+                let (base, source) = inherited.map_or((&self.folder, own), |source| (&workspace.folder, source));
+                let mut features = [strings(own.get("features")), strings(source.get("features"))].concat();
+                if source.get("default-features").and_then(Value::as_bool) != Some(false) {
+                    features.push("default".to_owned());
+                }
+                Dependency {
+                    key: key.clone(),
+                    renamed: source.get("package").is_some(),
+                    folder: source.get("path").and_then(Value::as_str).map(|path| base.join(path)),
+                    optional: own.get("optional").and_then(Value::as_bool) == Some(true),
+                    features,
+                }
+            })
+            .collect()
+    }
+
+    /// What a feature turns on, or `None` if the manifest does not list it.
+    pub fn feature(&self, name: &str) -> Option<Vec<String>> {
+        self.get(&["features", name]).map(|list| strings(Some(list)))
+    }
+}

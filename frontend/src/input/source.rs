@@ -1,0 +1,38 @@
+//! Reads text files as people save them.
+
+use crate::error::InputError;
+use std::path::Path;
+
+/// The text without a byte order mark, and with `\n` for `\r\n`, as rustc reads it.
+pub fn read_text(path: &Path) -> Result<String, InputError> {
+    let bytes = std::fs::read(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    if bytes.starts_with(&[0xFF, 0xFE]) || bytes.starts_with(&[0xFE, 0xFF]) || bytes.iter().take(2).any(|&b| b == 0) {
+        return Err(InputError::at(path, (1, 1), "the file is UTF-16 or binary, not UTF-8; save it as UTF-8"));
+    }
+    let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
+    let text = str::from_utf8(bytes).map_err(|error| {
+        let before = String::from_utf8_lossy(&bytes[..error.valid_up_to()]);
+        let byte = bytes[error.valid_up_to()];
+        InputError::after(path, &before, format!("the file is not UTF-8 (byte {byte:#04X}); save it as UTF-8"))
+    })?;
+    // To rustc a lone carriage return ends no line, so the first comment would swallow the whole file.
+    if text.contains('\r') && !text.trim_end().contains('\n') && text.trim_end().contains('\r') {
+        let message = "the lines end in a carriage return alone; save the file with LF or CRLF line endings";
+        return Err(InputError::after(path, text.split('\r').next().unwrap_or_default(), message));
+    }
+    Ok(text.replace("\r\n", "\n"))
+}
+
+/// Names a character that looks harmless but is no Rust token.
+pub fn describe_stray(character: char) -> Option<&'static str> {
+    match character {
+        '\u{A0}' | '\u{2007}' | '\u{202F}' => Some("a no-break space"),
+        '\u{200B}'..='\u{200D}' | '\u{2060}' => Some("an invisible zero-width character"),
+        '\u{FEFF}' => Some("a byte order mark inside the text"),
+        '\u{2018}'..='\u{201F}' => Some("a typographic quote"),
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => Some("a typographic dash"),
+        '\0' => Some("a NUL byte"),
+        '\u{1A}' => Some("a DOS end-of-file mark (Ctrl-Z)"),
+        _ => None,
+    }
+}

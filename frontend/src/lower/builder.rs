@@ -1,0 +1,282 @@
+//! The function under construction: its locals, blocks and sites.
+
+use super::Lowering;
+use super::drops::Drops;
+use crate::ast::NodeId;
+use crate::context::Context;
+use crate::defs::DefId;
+use crate::infer::{Meaning, Node, Typed};
+use crate::name::Name;
+use crate::ty::{Head, Ty};
+use gca_ir::*;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// An operand with its type. Whoever uses it up passes it to `take`.
+#[derive(Clone)]
+pub struct Value {
+    pub operand: Operand,
+    pub ty: Ty,
+}
+
+#[derive(Clone)]
+pub struct Location {
+    pub place: Place,
+    pub ty: Ty,
+    /// Whether safe code could borrow it mutably.
+    pub mutable: bool,
+}
+
+impl Location {
+    pub fn value(self) -> Value {
+        Value { operand: Operand::Copy(self.place), ty: self.ty }
+    }
+
+    pub fn project(self, projection: Projection, ty: Ty) -> Location {
+        Location { place: self.place.project(projection), ty, mutable: self.mutable }
+    }
+}
+
+/// A loop or labelled block that can be left.
+#[derive(Clone, Copy)]
+pub struct Exit {
+    pub id: NodeId,
+    pub result: Local,
+    pub after: BlockId,
+    pub again: Option<BlockId>,
+    pub scope: super::drops::Scope,
+}
+
+pub struct Builder<'a, 'l> {
+    pub lowering: &'l mut Lowering<'a>,
+    pub context: &'a Context,
+    pub name: Name,
+    pub origin: Origin,
+    pub edition: u32,
+    pub typed: Option<Rc<Typed>>,
+    pub arguments: Vec<Ty>,
+    pub local_types: Vec<Ty>,
+    pub blocks: Vec<Block>,
+    pub current: BlockId,
+    pub variables: FxHashMap<NodeId, Location>,
+    pub exits: Vec<Exit>,
+    pub drops: Drops,
+    /// The expression being lowered, which implicit calls are charged to.
+    pub at: Option<(NodeId, Span)>,
+    /// Under a guard, whose failure tries the next of nested alternatives, any of them may be the one that binds.
+    pub tries_any_alternative: bool,
+    /// The temporary that the last statement defined, which nothing else refers to yet.
+    latest_temporary: Option<Local>,
+}
+
+pub fn int(value: u128, ty: IntType) -> Operand {
+    Operand::Int(value.into(), ty)
+}
+
+pub fn size(value: usize) -> Operand {
+    int(value as u128, IntType::unsigned(crate::input::POINTER_BITS))
+}
+
+impl<'a, 'l> Builder<'a, 'l> {
+    /// `signature` lists the parameters, then the result.
+    pub fn new(lowering: &'l mut Lowering<'a>, name: Name, origin: Origin, signature: &[Ty]) -> Self {
+        let mut local_types = signature.to_vec();
+        local_types.rotate_right(1);
+        Builder {
+            context: lowering.context,
+            lowering,
+            name,
+            origin,
+            edition: 2024,
+            typed: None,
+            arguments: Vec::new(),
+            local_types,
+            blocks: vec![Block { statements: Vec::new(), terminator: Terminator::Stop }],
+            current: BlockId(0),
+            variables: FxHashMap::default(),
+            exits: Vec::new(),
+            drops: Drops::default(),
+            at: None,
+            tries_any_alternative: false,
+            latest_temporary: None,
+        }
+    }
+
+    pub fn for_body_of(&mut self, def: DefId, arguments: &[Ty]) {
+        self.edition = self.context.defs.crates[self.context.defs[def].krate].edition;
+        (self.typed, self.arguments) = (self.context.typed_body(def), arguments.to_vec());
+    }
+
+    pub fn finish(self, parameters: usize) -> Function {
+        let locals = self.local_types.iter().map(|&ty| self.lowering.type_id(ty)).collect();
+        Function {
+            name: self.name,
+            origin: self.origin,
+            locals,
+            parameters,
+            blocks: self.blocks,
+            foreign_arguments: false,
+        }
+    }
+
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.typed.as_ref().expect("only bodies have nodes")[id]
+    }
+
+    pub fn meaning(&self, id: NodeId) -> Meaning {
+        self.node(id).meaning.clone()
+    }
+
+    /// The type in this instance.
+    pub fn concrete(&mut self, ty: Ty) -> Ty {
+        self.lowering.normalize(ty.substitute(&self.arguments))
+    }
+
+    pub fn concrete_all(&mut self, types: &[Ty]) -> Vec<Ty> {
+        types.iter().map(|&ty| self.concrete(ty)).collect()
+    }
+
+    pub fn type_of(&mut self, id: NodeId) -> Ty {
+        self.concrete(self.node(id).ty)
+    }
+
+    pub fn adjusted_type_of(&mut self, id: NodeId) -> Ty {
+        self.concrete(self.node(id).adjusted.unwrap_or(self.node(id).ty))
+    }
+
+    pub fn local(&mut self, ty: Ty) -> Local {
+        self.local_types.push(ty);
+        Local::new(self.local_types.len() - 1)
+    }
+
+    pub fn location_of(&self, local: Local) -> Location {
+        Location { place: local.into(), ty: self.local_types[local.index()], mutable: true }
+    }
+
+    pub fn block(&mut self) -> BlockId {
+        self.blocks.push(Block { statements: Vec::new(), terminator: Terminator::Stop });
+        BlockId::new(self.blocks.len() - 1)
+    }
+
+    pub fn emit(&mut self, statement: Statement) {
+        self.latest_temporary = None;
+        self.blocks[self.current.index()].statements.push(statement);
+    }
+
+    /// Ends the current block and goes on in `next`.
+    pub fn end(&mut self, terminator: Terminator, next: BlockId) {
+        self.blocks[self.current.index()].terminator = terminator;
+        (self.current, self.latest_temporary) = (next, None);
+    }
+
+    /// Ends the current block. What follows is unreachable.
+    pub fn diverge(&mut self, terminator: Terminator) {
+        let unreachable = self.block();
+        self.end(terminator, unreachable);
+    }
+
+    /// Goes on only if the condition holds.
+    pub fn require(&mut self, condition: Condition, otherwise: BlockId) {
+        let then = self.block();
+        self.end(Terminator::Branch { condition, then, otherwise }, then);
+    }
+
+    /// Either goes on or jumps, for a reason that gca cannot see.
+    pub fn maybe_jump(&mut self, target: BlockId) {
+        let choice = self.any(Head::Bool.into()).operand;
+        self.require(Condition::is_true(choice), target);
+    }
+
+    pub fn any(&mut self, ty: Ty) -> Value {
+        Value { operand: Operand::Any(self.lowering.type_id(ty)), ty }
+    }
+
+    pub fn unit(&mut self) -> Value {
+        self.any(Ty::unit())
+    }
+
+    /// A new temporary that holds what `statement` writes to it.
+    pub fn produce(&mut self, ty: Ty, statement: impl FnOnce(Local) -> Statement) -> Value {
+        let local = self.local(ty);
+        self.emit(statement(local));
+        self.latest_temporary = Some(local);
+        self.own(local, true);
+        self.location_of(local).value()
+    }
+
+    pub fn temporary(&mut self, ty: Ty, rvalue: Rvalue) -> Value {
+        self.produce(ty, |local| Statement::Define(local, rvalue))
+    }
+
+    pub fn define(&mut self, target: Local, value: Value) {
+        let is_latest = matches!(&value.operand, Operand::Copy(place) if place.as_local().is_some() && place.as_local() == self.latest_temporary);
+        let same_type = value.ty == self.local_types[target.index()];
+        if let Some(Statement::Define(local, _) | Statement::Call(Call { result: local, .. })) =
+            self.blocks[self.current.index()].statements.last_mut().filter(|_| is_latest && same_type)
+        {
+            (*local, self.latest_temporary) = (target, None);
+            return;
+        }
+        let operand = self.take(value);
+        self.emit(Statement::Define(target, Rvalue::Use(operand)));
+    }
+
+    /// The value in a temporary of its own, where later evaluation cannot change it.
+    pub fn spill(&mut self, value: Value) -> Location {
+        let local = match &value.operand {
+            Operand::Copy(place)
+                if let Some(local) = place.as_local().filter(|&local| Some(local) == self.latest_temporary) =>
+            {
+                local
+            }
+            _ => {
+                let (ty, operand) = (value.ty, self.take(value));
+                let local = self.local(ty);
+                self.emit(Statement::Define(local, Rvalue::Use(operand)));
+                self.own(local, true);
+                local
+            }
+        };
+        self.latest_temporary = None;
+        self.location_of(local)
+    }
+
+    /// The value as a place, without moving it.
+    pub fn locate(&mut self, value: Value) -> Location {
+        match value.operand {
+            Operand::Copy(place) => {
+                self.latest_temporary = None;
+                Location { place, ty: value.ty, mutable: true }
+            }
+            _ => self.spill(value),
+        }
+    }
+
+    pub fn borrow(&mut self, location: Location, mutable: bool) -> Value {
+        self.temporary(location.ty.reference(mutable), Rvalue::Borrow(location.place))
+    }
+
+    pub fn site(&mut self, operation: Name) -> Option<SiteId> {
+        let (node, span) = self.at.filter(|_| self.origin == Origin::Source)?;
+        let sites = &mut self.lowering.program.sites;
+        Some(*self.lowering.sites.entry((node, operation)).or_insert_with(|| {
+            sites.push(Site { span, function: self.name, operation });
+            SiteId::new(sites.len() - 1)
+        }))
+    }
+
+    pub fn call(&mut self, callee: Callee, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
+        let arguments = arguments.into_iter().map(|argument| self.take(argument)).collect();
+        let site = if operation.is_empty() || matches!(callee, Callee::Outside) { None } else { self.site(operation) };
+        let value = self.produce(ty, |result| Statement::Call(Call { result, callee, arguments, site }));
+        if ty.head == Head::Never {
+            self.diverge(Terminator::Stop);
+        }
+        value
+    }
+
+    /// An `unsupported` check, after which the arguments and the result may hold anything.
+    pub fn unsupported(&mut self, construct: Name, arguments: Vec<Value>, ty: Ty) -> Value {
+        self.call(Callee::Unbound(CheckKind::Unsupported), construct, arguments, ty)
+    }
+}

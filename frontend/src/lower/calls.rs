@@ -1,0 +1,204 @@
+//! Calls of functions, methods, closures and intrinsics.
+
+use super::Instance;
+use super::builder::{Builder, Location, Value, size};
+use super::targets::Target;
+use crate::ast::*;
+use crate::defs::{DefId, DefKind, MODEL};
+use crate::infer::Meaning;
+use crate::name::{Name, intern};
+use crate::ty::{Head, Ty};
+use gca_ir::{Callee, CheckKind, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
+
+impl Builder<'_, '_> {
+    pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
+        let ty = self.type_of(expr.id);
+        let location = match (self.meaning(callee.id), self.meaning(expr.id)) {
+            (Meaning::Unseen(name), _) if matches!(callee.kind, ExprKind::Path(_)) => {
+                return self.unseen_call(expr, name, Vec::new(), arguments);
+            }
+            (Meaning::Item(def, generic), _)
+                if self.context.defs[def].is_callable() && matches!(callee.kind, ExprKind::Path(_)) =>
+            {
+                let (generic, values) = (self.concrete_all(&generic), self.values(arguments));
+                self.at = Some((expr.id, expr.span));
+                return self.call_item(def, &generic, values, ty);
+            }
+            (_, Meaning::Member { derefs, .. }) => self.base(expr, callee, derefs, false),
+            _ => {
+                let location = self.place(callee, false);
+                let lent = self.lend(location);
+                return self.unseen_call(expr, "a value of a type with no source", vec![lent], arguments);
+            }
+        };
+        let location = if location.ty.head == Head::FunctionPointer { self.spill(location.value()) } else { location };
+        let values = self.values(arguments);
+        self.at = Some((expr.id, expr.span));
+        self.call_location(location, values, ty)
+    }
+
+    fn unseen_call(&mut self, expr: &Expr, name: Name, mut values: Vec<Value>, arguments: &[Expr]) -> Value {
+        values.extend(self.values(arguments));
+        self.at = Some((expr.id, expr.span));
+        // The unsafe parts of the standard library do not respect privacy.
+        let is_unsafe = ["core::ptr::", "core::mem::", "core::intrinsics::", "core::slice::from_raw"]
+            .iter()
+            .any(|prefix| name.starts_with(prefix));
+        self.call(
+            if is_unsafe { Callee::Unbound(CheckKind::Call) } else { Callee::Unseen },
+            name,
+            values,
+            Ty::unknown(),
+        )
+    }
+
+    pub fn method_call(&mut self, expr: &Expr, receiver: &Expr, arguments: &[Expr]) -> Value {
+        let (def, generic, adjustment) = match self.meaning(expr.id) {
+            Meaning::Method { def, arguments, receiver } => (def, self.concrete_all(&arguments), receiver),
+            meaning => {
+                let name = if let Meaning::Unseen(name) = meaning { name } else { "" };
+                let location = self.place(receiver, false);
+                let mut owner = location.ty;
+                while let Some(inner) = owner.pointee() {
+                    owner = inner;
+                }
+                let lent = self.lend(location);
+                return self.unseen_call(
+                    expr,
+                    intern(&format!("<{}>::{name}", self.context.show(owner))),
+                    vec![lent],
+                    arguments,
+                );
+            }
+        };
+        let wanted = self.lowering.normalize(self.context.signature(def).arguments[0].substitute(&generic));
+        let mutable = wanted.head == Head::Reference(true);
+        let own = match adjustment.borrow {
+            None if adjustment.derefs == 0 => self.unadjusted(receiver),
+            None => self.base(expr, receiver, adjustment.derefs, mutable).value(),
+            Some(mutable) => {
+                let location = self.base(expr, receiver, adjustment.derefs, mutable);
+                self.borrow(location, mutable)
+            }
+        };
+        let own = self.coerce(own, wanted);
+        let mut values = vec![self.protect(own, arguments)];
+        values.extend(self.values(arguments));
+        self.at = Some((expr.id, expr.span));
+        let ty = self.type_of(expr.id);
+        self.call_item(def, &generic, values, ty)
+    }
+
+    pub fn call_location(&mut self, mut callee: Location, mut arguments: Vec<Value>, ty: Ty) -> Value {
+        while callee.ty.pointee().or(self.context.boxed(callee.ty)).is_some() {
+            callee = self.deref(callee, false);
+        }
+        let target = match callee.ty.head {
+            Head::Function(def) => return self.call_item(def, callee.ty.arguments, arguments, ty),
+            Head::FunctionPointer => {
+                return self.call(Callee::Pointer(Operand::Copy(callee.place)), "a function pointer", arguments, ty);
+            }
+            Head::Closure(..) => Callee::Function(self.lowering.function(Instance::Closure(callee.ty))),
+            Head::Dyn(_) => {
+                let parameters: Vec<Ty> = arguments.iter().map(|argument| argument.ty).collect();
+                Callee::Virtual(self.lowering.method_key(Ty::new(Head::Tuple, &parameters)))
+            }
+            Head::Unknown => Callee::Unseen,
+            _ => Callee::Outside,
+        };
+        arguments.insert(0, self.borrow(callee, true));
+        self.call(target, "a closure", arguments, ty)
+    }
+
+    pub fn call_item(&mut self, def: DefId, generic: &[Ty], arguments: Vec<Value>, ty: Ty) -> Value {
+        let (context, name) = (self.context, self.context.defs[def].name);
+        match self.lowering.target(def, generic) {
+            Target::Defined(item, generic) => {
+                // Where a type is unknown, the two sides may disagree on what is passed.
+                let signature = self.lowering.normalize(context.signature(item).substitute(&generic));
+                let (&result, parameters) = signature.arguments.split_last().expect("a signature has a result");
+                let convert = |(value, &parameter): (Value, &Ty)| self.coerce(value, parameter);
+                let arguments = arguments.into_iter().zip(parameters).map(convert).collect();
+                let checked_here = context.defs[item].krate == MODEL || context.defs[item].derived;
+                let function = self.lowering.function(Instance::Item(item, generic));
+                let value =
+                    self.call(Callee::Function(function), if checked_here { name } else { "" }, arguments, result);
+                self.coerce(value, ty)
+            }
+            Target::Constructor(def) => self.construct(def, arguments, ty),
+            Target::Intrinsic(name) => self.intrinsic(name, generic, arguments, ty),
+            Target::Virtual(key) => self.call(Callee::Virtual(key), name, arguments, ty),
+            Target::Outside => self.call(Callee::Outside, "", arguments, ty),
+            Target::Unseen(name) => self.call(Callee::Unseen, name, arguments, ty),
+            Target::Foreign(name) => self.call(Callee::Unbound(CheckKind::Call), name, arguments, ty),
+        }
+    }
+
+    pub fn construct(&mut self, def: DefId, fields: Vec<Value>, ty: Ty) -> Value {
+        let fields = fields.into_iter().map(|field| self.take(field)).collect();
+        match self.context.defs[def].kind {
+            DefKind::Variant { index, .. } => self.temporary(ty, Rvalue::Variant(index, fields)),
+            _ => self.temporary(ty, Rvalue::Record(fields)),
+        }
+    }
+
+    /// The intrinsics that need the instance's types are expanded here. The analyzer has the others.
+    fn intrinsic(&mut self, name: Name, generic: &[Ty], mut arguments: Vec<Value>, ty: Ty) -> Value {
+        if let Some(intrinsic) = Intrinsic::named(name) {
+            return self.call(Callee::Intrinsic(intrinsic), "", arguments, ty);
+        }
+        let defs = self.context.defs;
+        let mut pointee = || {
+            let pointer = self.locate(arguments.remove(0));
+            self.deref(pointer, false)
+        };
+        let rvalue = match name {
+            "read" => return pointee().value(),
+            "variant" | "discriminant" => match generic[0].head {
+                Head::Data(def) if matches!(defs[def].kind, DefKind::Struct(_)) => {
+                    return self.cast(Value { operand: size(0), ty: Ty::usize() }, ty);
+                }
+                Head::Data(_) if name == "variant" => Rvalue::Tag(pointee().place),
+                Head::Data(_) => Rvalue::Discriminant(pointee().place),
+                _ => return self.any(ty),
+            },
+            "length" => Rvalue::Length(pointee().place),
+            "write" => {
+                let (target, value) = (pointee().place, self.take(arguments.remove(0)));
+                self.emit(Statement::Store(target, value));
+                return self.unit();
+            }
+            "drop_in_place" => {
+                let location = pointee();
+                self.drop_location(location);
+                return self.unit();
+            }
+            "convert" => return self.cast(arguments.remove(0), ty),
+            "retype" => Rvalue::Use(self.take(arguments.remove(0))),
+            "as_array" => Rvalue::Borrow(self.locate(arguments.remove(0)).place.project(Projection::Deref)),
+            "outside" => return self.call(Callee::Outside, "", arguments, ty),
+            "size_of" if let Some(bytes) = scalar_size(generic[0]) => return Value { operand: size(bytes), ty },
+            "stop" => {
+                self.diverge(Terminator::Stop);
+                return self.any(ty);
+            }
+            _ => {
+                arguments.into_iter().for_each(|argument| drop(self.take(argument)));
+                return self.any(ty);
+            }
+        };
+        self.temporary(ty, rvalue)
+    }
+}
+
+/// The size of a type whose layout the language fixes.
+fn scalar_size(ty: Ty) -> Option<usize> {
+    match ty.head {
+        Head::Bool => Some(1),
+        Head::Char | Head::Float(gca_ir::FloatType::F32) => Some(4),
+        Head::Float(gca_ir::FloatType::F64) => Some(8),
+        Head::Int(int, _) => Some(usize::from(int.bits / 8)),
+        Head::Array => scalar_size(ty.arguments[0])?.checked_mul(ty.array_length()?),
+        _ => None,
+    }
+}

@@ -1,0 +1,108 @@
+//! Closures: a record of what is captured, and a function that takes a reference to it.
+
+use super::Lowering;
+use super::builder::{Builder, Location, Value};
+use crate::ast::{Closure, NodeId};
+use crate::defs::DefId;
+use crate::infer::Meaning;
+use crate::name::intern;
+use crate::ty::{Head, Ty};
+use gca_ir::*;
+use std::rc::Rc;
+
+#[derive(Clone, Copy)]
+pub struct Capture {
+    variable: NodeId,
+    ty: Ty,
+    mutable: bool,
+    /// The variable's own type, or a reference to it.
+    pub stored: Ty,
+}
+
+struct Parts {
+    owner: DefId,
+    source: &'static Closure,
+    variables: Vec<NodeId>,
+    arguments: &'static [Ty],
+    signature: &'static [Ty],
+}
+
+impl Lowering<'_> {
+    fn closure_parts(&self, ty: Ty) -> Parts {
+        let (Head::Closure(owner, node), Some((signature, arguments))) = (ty.head, ty.arguments.split_last()) else {
+            unreachable!("a closure's type ends in its signature")
+        };
+        let Some(Meaning::Closure(source, variables)) =
+            self.context.typed_body(owner).map(|typed| typed[node].meaning.clone())
+        else {
+            unreachable!("a closure's type comes from its inferred body")
+        };
+        Parts { owner, source, variables, arguments, signature: signature.arguments }
+    }
+
+    /// Without `move`, a variable is captured by value only if the body moves it, which a trial lowering shows.
+    pub(super) fn captures(&mut self, ty: Ty) -> Rc<[Capture]> {
+        if let Some(known) = self.captures.get(&ty) {
+            return known.clone();
+        }
+        let Parts { owner, source, variables, arguments, signature } = self.closure_parts(ty);
+        let mut trial = Builder::new(self, "", Origin::Model, signature);
+        trial.for_body_of(owner, arguments);
+        let mut found = Vec::new();
+        for variable in variables {
+            let (ty, mutable) = (
+                trial.adjusted_type_of(variable),
+                matches!(trial.meaning(variable), Meaning::Binding { mutable: true, .. }),
+            );
+            let local = trial.local(ty);
+            trial.variables.insert(variable, Location { place: local.into(), ty, mutable });
+            found.push((local, Capture { variable, ty, mutable, stored: ty }));
+        }
+        trial.drops.moved = Some(Vec::new());
+        if !source.by_move {
+            trial.body(source.parameters.iter().map(|(pattern, _)| pattern), 1, &source.body);
+        }
+        let moved = trial.drops.moved.unwrap_or_default();
+        let stored = |(local, capture): (Local, Capture)| match source.by_move || moved.contains(&local) {
+            true => capture,
+            false => Capture { stored: capture.ty.reference(capture.mutable), ..capture },
+        };
+        let captures: Rc<[Capture]> = found.into_iter().map(stored).collect();
+        self.captures.insert(ty, captures.clone());
+        captures
+    }
+
+    pub(super) fn closure(&mut self, ty: Ty) -> Function {
+        let (parts, captures) = (self.closure_parts(ty), self.captures(ty));
+        let name = intern(&format!("{}::{{closure}}", self.context.path_of(parts.owner)));
+        self.build(name, self.origin_of(parts.owner), &[&[ty.reference(true)], parts.signature].concat(), |builder| {
+            builder.for_body_of(parts.owner, parts.arguments);
+            for (index, capture) in captures.iter().enumerate() {
+                let field = Place::from(Local(1)).project(Projection::Deref).project(Projection::Field(index as u32));
+                let place = if capture.stored == capture.ty { field } else { field.project(Projection::Deref) };
+                builder
+                    .variables
+                    .insert(capture.variable, Location { place, ty: capture.ty, mutable: capture.mutable });
+            }
+            builder.body(parts.source.parameters.iter().map(|(pattern, _)| pattern), 2, &parts.source.body);
+        })
+    }
+}
+
+impl Builder<'_, '_> {
+    pub fn make_closure(&mut self, ty: Ty) -> Value {
+        let mut fields = Vec::new();
+        for capture in self.lowering.captures(ty).iter() {
+            let variable = self.variables[&capture.variable].clone();
+            // Which parts it takes and when they are dropped depends on the edition and on how it is called.
+            if capture.stored == capture.ty && self.runs_drop_code(capture.ty) {
+                let whole = self.borrow(variable.clone(), true);
+                self.unsupported("a closure that owns a value with `Drop`", vec![whole], Ty::unit());
+            }
+            let value =
+                if capture.stored == capture.ty { variable.value() } else { self.borrow(variable, capture.mutable) };
+            fields.push(self.take(value));
+        }
+        self.temporary(ty, Rvalue::Record(fields))
+    }
+}

@@ -1,0 +1,88 @@
+//! Coercions and casts.
+
+use super::Instance;
+use super::builder::{Builder, Value};
+use crate::defs::DefKind;
+use crate::ty::{HAS_UNKNOWN, Head, Ty};
+use gca_ir::{Callee, IntType, Rvalue};
+
+impl Builder<'_, '_> {
+    /// The value as a type that gca cannot relate to its own: it leaves the crate, and any value comes back.
+    fn reinterpret(&mut self, value: Value, to: Ty) -> Value {
+        if value.ty.is_scalar() { self.any(to) } else { self.call(Callee::Outside, "", vec![value], to) }
+    }
+
+    pub fn coerce(&mut self, value: Value, to: Ty) -> Value {
+        let from = value.ty;
+        match (from.head, to.head) {
+            _ if from == to => value,
+            (Head::Never, _) => self.any(to),
+            (Head::Reference(_), Head::Reference(mutable)) => self.coerce_reference(value, to, mutable),
+            (Head::Function(_) | Head::Closure(..), Head::FunctionPointer) => {
+                let function = self.lowering.function(Instance::Pointer(from));
+                self.temporary(to, Rvalue::FunctionAddress(function))
+            }
+            (Head::Reference(_), Head::RawPointer(_)) => self.unsupported("a raw pointer", vec![value], to),
+            (Head::RawPointer(_), Head::RawPointer(_)) => self.any(to),
+            _ if let (Some(own), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
+                let content = self.spill(value);
+                let content = self.deref(content, true);
+                if own.head == Head::Array && wanted.head == Head::Slice {
+                    let array = self.take(content.value());
+                    return self.temporary(to, Rvalue::Record(vec![array]));
+                }
+                // A boxed `dyn` is kept outside, where its methods become entry points.
+                let pointer = self.borrow(content.clone(), true);
+                let pointer = self.coerce(pointer, wanted.reference(true));
+                self.take(content.value());
+                self.call(Callee::Outside, "", vec![pointer], to)
+            }
+            _ if from.has(HAS_UNKNOWN) || to.has(HAS_UNKNOWN) => self.reinterpret(value, to),
+            _ => self.unsupported("this coercion", vec![value], to),
+        }
+    }
+
+    fn coerce_reference(&mut self, value: Value, to: Ty, mutable: bool) -> Value {
+        let (target, mut location) = (to.arguments[0], self.locate(value));
+        loop {
+            location = self.deref(location, mutable);
+            let own = location.ty;
+            let can_deref =
+                matches!(own.head, Head::Reference(_) | Head::Data(_) | Head::Parameter(..) | Head::Projection(_));
+            let unsizes =
+                matches!((own.head, target.head), (Head::Array, Head::Slice) | (_, Head::Dyn(_))) && !own.is_unknown();
+            let is_unclear =
+                target.is_unknown() || own.head == target.head && (own.has(HAS_UNKNOWN) || target.has(HAS_UNKNOWN));
+            if own != target && !unsizes && can_deref && !is_unclear && location.place.projections.len() < 64 {
+                continue;
+            }
+            let pointer = self.borrow(location, mutable);
+            return match (own.head, target.head) {
+                _ if own == target => pointer,
+                (Head::Array, Head::Slice) if own.arguments[0] == target.arguments[0] => {
+                    self.temporary(to, Rvalue::ToSlice(pointer.operand))
+                }
+                (Head::Dyn(_), Head::Dyn(_)) => self.temporary(to, Rvalue::Use(pointer.operand)),
+                (_, Head::Dyn(_)) if unsizes => {
+                    let vtable = self.lowering.vtable(own, target);
+                    self.temporary(to, Rvalue::ToDyn(pointer.operand, vtable))
+                }
+                _ => self.reinterpret(pointer, to),
+            };
+        }
+    }
+
+    pub fn cast(&mut self, value: Value, to: Ty) -> Value {
+        match value.ty.head {
+            _ if value.ty == to => value,
+            _ if value.ty.is_scalar() && to.is_scalar() => self.temporary(to, Rvalue::Cast(value.operand)),
+            Head::Data(def) if matches!(self.context.defs[def].kind, DefKind::Enum(_)) && to.is_scalar() => {
+                let (place, wide) = (self.locate(value).place, Head::Int(IntType { bits: 128, signed: true }, false));
+                let discriminant = self.temporary(wide.into(), Rvalue::Discriminant(place));
+                self.temporary(to, Rvalue::Cast(discriminant.operand))
+            }
+            Head::Reference(_) => self.unsupported("a raw pointer", vec![value], to),
+            _ => self.reinterpret(value, to),
+        }
+    }
+}

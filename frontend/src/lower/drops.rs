@@ -1,0 +1,258 @@
+//! Scopes, moves and `Drop`. A flag for each owning local tells at run time whether it still holds a value.
+
+use super::builder::{Builder, Location, Value, int};
+use super::{Instance, Lowering};
+use crate::defs::DefKind;
+use crate::traits::{Selection, Solver};
+use crate::ty::{Head, TraitRef, Ty};
+use gca_ir::*;
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DropNeed {
+    Nothing,
+    /// Only code outside the crate may run, so dropping too often is harmless.
+    Outside,
+    Code,
+}
+
+#[derive(Clone, Copy)]
+pub struct Scope {
+    first_local: Local,
+    owners: usize,
+}
+
+#[derive(Default)]
+pub struct Drops {
+    /// The locals in open scopes that need dropping, in order of declaration.
+    owners: Vec<Local>,
+    flags: FxHashMap<Local, Local>,
+    reserved: Vec<Local>,
+    /// During a trial lowering, the locals that are moved from.
+    pub moved: Option<Vec<Local>>,
+    /// How many temporaries with `Drop` have been used in place rather than moved.
+    pub borrowed_temporaries: usize,
+}
+
+impl Drops {
+    pub fn flags_used(&self) -> usize {
+        self.flags.len()
+    }
+}
+
+impl Lowering<'_> {
+    fn has_drop_impl(&self, ty: Ty) -> bool {
+        let goal = TraitRef { def: self.context.core("ops", "Drop"), arguments: vec![ty] };
+        self.has_drop_impls && matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
+    }
+
+    fn drop_need(&mut self, ty: Ty) -> DropNeed {
+        match ty.head {
+            Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => return DropNeed::Outside,
+            Head::Data(_) | Head::Tuple | Head::Array | Head::Slice | Head::Closure(..) => {}
+            _ => return DropNeed::Nothing,
+        }
+        if let Some(&known) = self.drop_needs.get(&ty) {
+            return known;
+        }
+        let (mut need, mut seen, mut next) = (DropNeed::Nothing, vec![ty], 0);
+        while let Some(&part) = seen.get(next) {
+            next += 1;
+            need = need.max(match part.head {
+                Head::Data(_) if self.has_drop_impl(part) => DropNeed::Code,
+                Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => DropNeed::Outside,
+                _ => DropNeed::Nothing,
+            });
+            for inner in self.parts(part) {
+                if !seen.contains(&inner) {
+                    seen.push(inner);
+                }
+            }
+        }
+        self.drop_needs.insert(ty, need);
+        need
+    }
+}
+
+impl Builder<'_, '_> {
+    pub fn runs_drop_code(&mut self, ty: Ty) -> bool {
+        self.lowering.has_drop_impls && self.lowering.drop_need(ty) == DropNeed::Code
+    }
+
+    pub fn reserve_drop_flags(&mut self, count: usize) {
+        for _ in 0..count {
+            let flag = self.local(Head::Bool.into());
+            self.emit(Statement::Define(flag, Rvalue::Use(int(0, IntType::BOOL))));
+            self.drops.reserved.push(flag);
+        }
+    }
+
+    pub fn set_owning(&mut self, local: Local, owning: bool) {
+        if let Some(&flag) = self.drops.flags.get(&local) {
+            self.emit(Statement::Define(flag, Rvalue::Use(int(owning.into(), IntType::BOOL))));
+        }
+    }
+
+    /// Has the current scope drop the local.
+    pub fn own(&mut self, local: Local, initialized: bool) {
+        let need = self.lowering.drop_need(self.local_types[local.index()]);
+        if need != DropNeed::Nothing {
+            self.drops.owners.push(local);
+        }
+        if need == DropNeed::Code {
+            let flag = self.drops.reserved.get(self.drops.flags.len()).copied().unwrap_or(Local(0));
+            self.drops.flags.insert(local, flag);
+            self.set_owning(local, initialized);
+        }
+    }
+
+    /// Whether the path moves all that needs dropping out of a value of type `ty`.
+    fn moves_everything(&mut self, ty: Ty, path: &[Projection]) -> bool {
+        let (fields, index, rest) = match (ty.head, path) {
+            (_, []) => return true,
+            (Head::Data(def), [Projection::Variant(variant), Projection::Field(index), rest @ ..]) => (
+                self.lowering.fields(self.context.defs[def].members()[*variant as usize], ty.arguments),
+                *index as usize,
+                rest,
+            ),
+            (_, [Projection::Field(index), rest @ ..]) => (self.lowering.parts(ty), *index as usize, rest),
+            _ => return false,
+        };
+        let others_are_plain = (0..fields.len()).all(|other| other == index || !self.runs_drop_code(fields[other]));
+        others_are_plain && self.moves_everything(fields[index], rest)
+    }
+
+    /// Notes that the value is used up here.
+    pub fn take(&mut self, value: Value) -> Operand {
+        let Operand::Copy(place) = &value.operand else { return value.operand };
+        if self.drops.moved.is_none() && self.drops.flags.is_empty() || place.projections.contains(&Projection::Deref) {
+            return value.operand;
+        }
+        if self.drops.moved.is_some() && value.ty.pointee().is_none() && !self.lowering.is_copy(value.ty) {
+            self.drops.moved.get_or_insert_default().push(place.local);
+        }
+        if self.drops.flags.contains_key(&place.local) && self.runs_drop_code(value.ty) {
+            self.set_owning(place.local, false);
+            if !self.moves_everything(self.local_types[place.local.index()], &place.projections) {
+                let whole = self.borrow(self.location_of(place.local), true);
+                self.unsupported("a partial move out of a value with `Drop`", vec![whole], Ty::unit());
+            }
+        }
+        value.operand
+    }
+
+    pub fn drop_location(&mut self, location: Location) {
+        match self.lowering.drop_need(location.ty) {
+            DropNeed::Nothing => {}
+            DropNeed::Outside => drop(self.call(Callee::Outside, "", Vec::new(), Ty::unit())),
+            DropNeed::Code => {
+                let (glue, pointer) =
+                    (self.lowering.function(Instance::Drop(location.ty)), self.borrow(location, true));
+                self.call(Callee::Function(glue), "drop", vec![pointer], Ty::unit());
+            }
+        }
+    }
+
+    /// Drops the old value of a place that is about to be assigned.
+    pub fn drop_overwritten(&mut self, location: Location) {
+        let is_owner = self.drops.flags.contains_key(&location.place.local)
+            && !location.place.projections.contains(&Projection::Deref);
+        if !is_owner || !self.runs_drop_code(location.ty) {
+            return self.drop_location(location);
+        }
+        let (local, after) = (location.place.local, self.block());
+        self.require(Condition::is_true(Operand::Copy(self.drops.flags[&local].into())), after);
+        self.drop_location(location);
+        self.end(Terminator::Goto(after), after);
+        self.set_owning(local, true);
+    }
+
+    pub fn drop_owners(&mut self, owners: &[Local]) {
+        for &owner in owners.iter().rev() {
+            self.drop_overwritten(self.location_of(owner));
+            self.set_owning(owner, false);
+        }
+    }
+
+    /// The body of the function that drops a value: its own `Drop`, then its parts in order.
+    pub fn drop_contents(&mut self, location: Location) {
+        let (context, ty) = (self.context, location.ty);
+        if self.lowering.has_drop_impl(ty) {
+            let pointer = self.borrow(location.clone(), true);
+            self.call_item(context.core_member("ops", "Drop", "drop"), &[ty], vec![pointer], Ty::unit());
+        }
+        match ty.head {
+            Head::Data(def) if def == context.core("vec", "IntoIter") => {
+                let pointer = self.borrow(location, true);
+                self.call_item(context.core("vec", "drop_rest"), ty.arguments, vec![pointer], Ty::unit());
+            }
+            Head::Array | Head::Slice => {
+                let pointer = self.borrow(location, true);
+                let slice = self.coerce(pointer, Ty::new(Head::Slice, &ty.arguments[..1]).reference(true));
+                self.call_item(context.core("mem", "drop_elements"), &ty.arguments[..1], vec![slice], Ty::unit());
+            }
+            Head::Data(def) if let DefKind::Enum(variants) = &context.defs[def].kind => {
+                for (index, &variant) in variants.iter().enumerate() {
+                    let (after, fields) = (self.block(), self.lowering.fields(variant, ty.arguments));
+                    self.require_variant(&location, index as u32, after);
+                    self.drop_fields(location.clone().project(Projection::Variant(index as u32), ty), fields);
+                    self.end(Terminator::Goto(after), after);
+                }
+            }
+            _ => {
+                let fields = self.lowering.parts(ty);
+                self.drop_fields(location, fields);
+            }
+        }
+    }
+
+    fn drop_fields(&mut self, record: Location, fields: Vec<Ty>) {
+        for (index, field) in fields.into_iter().enumerate() {
+            self.drop_location(record.clone().project(Projection::Field(index as u32), field));
+        }
+    }
+
+    pub fn open_scope(&self) -> Scope {
+        Scope { first_local: Local::new(self.local_types.len()), owners: self.drops.owners.len() }
+    }
+
+    pub fn owners_in(&self, scope: Scope) -> Vec<Local> {
+        self.drops.owners[scope.owners..].to_vec()
+    }
+
+    pub fn owners_in_function(&self) -> Vec<Local> {
+        self.drops.owners.clone()
+    }
+
+    /// Has the current scope drop locals that a closed scope has dropped only on another path.
+    pub fn adopt(&mut self, owners: Vec<Local>) {
+        self.drops.owners.extend(owners);
+    }
+
+    /// Emits the way out of a scope and those inside it. They stay open for other paths.
+    pub fn leave(&mut self, scope: Scope, release: bool) {
+        self.drop_owners(&self.owners_in(scope));
+        if release && scope.first_local.index() < self.local_types.len() {
+            self.emit(Statement::Release(scope.first_local));
+        }
+    }
+
+    pub fn forget_scope(&mut self, scope: Scope) {
+        self.drops.owners.truncate(scope.owners);
+    }
+
+    /// A result may borrow a temporary that lives longer, so then the scope around this one releases the locals.
+    pub fn close_scope(&mut self, scope: Scope, result: Ty) {
+        let mut may_borrow = false;
+        result.walk(&mut |part| {
+            may_borrow |= matches!(part.head, Head::Reference(_) | Head::Data(_) | Head::Closure(..))
+        });
+        self.leave(scope, !may_borrow);
+        self.forget_scope(scope);
+    }
+
+    pub fn leave_function(&mut self) {
+        self.leave(Scope { first_local: Local(0), owners: 0 }, false);
+        self.diverge(Terminator::Return);
+    }
+}

@@ -1,0 +1,136 @@
+//! Builds the function for each kind of instance.
+
+use super::builder::{Builder, Value};
+use super::{Instance, Lowering};
+use crate::ast::{Expr, Pattern};
+use crate::defs::{DefId, DefKind, MODEL};
+use crate::name::intern;
+use crate::traits::Solver;
+use crate::ty::{Head, Ty};
+use gca_ir::*;
+
+impl Lowering<'_> {
+    pub(super) fn lower(&mut self, instance: &Instance) -> Function {
+        match instance {
+            Instance::Item(def, arguments) => self.item(*def, arguments),
+            Instance::Closure(ty) => self.closure(*ty),
+            Instance::Drop(ty) => self.glue(&[ty.reference(true), Ty::unit()], |builder, mut arguments| {
+                let pointer = builder.locate(arguments.remove(0));
+                builder.drop_contents(pointer.project(Projection::Deref, *ty));
+                builder.unit()
+            }),
+            Instance::Pointer(ty) => {
+                let mut solver = Solver::for_instance(self.context);
+                let signature =
+                    solver.signature_of(*ty).map_or(&[][..], |signature| solver.settled(signature).arguments);
+                self.glue(signature, |builder, arguments| {
+                    let callee = builder.temporary(*ty, Rvalue::Record(Vec::new()));
+                    let callee = builder.locate(callee);
+                    builder.call_location(callee, arguments, signature[signature.len() - 1])
+                })
+            }
+            Instance::CallThrough(ty, parameters) => {
+                let output = self.context.core_member("ops", "FnOnce", "Output");
+                let result = self.normalize(Ty::new(Head::Projection(output), &[*ty, *parameters]));
+                self.glue(
+                    &[&[ty.reference(true)], parameters.arguments, &[result]].concat(),
+                    |builder, mut arguments| {
+                        let callee = builder.locate(arguments.remove(0));
+                        builder.call_location(callee, arguments, result)
+                    },
+                )
+            }
+            Instance::Getter(def) => self.getter(*def),
+        }
+    }
+
+    /// Builds twice if drop flags turn out to be needed, because they must precede all other locals.
+    pub(super) fn build(
+        &mut self,
+        name: &'static str,
+        origin: Origin,
+        signature: &[Ty],
+        fill: impl Fn(&mut Builder<'_, '_>),
+    ) -> Function {
+        let mut flags = 0;
+        loop {
+            let mut builder = Builder::new(self, name, origin, signature);
+            builder.reserve_drop_flags(flags);
+            fill(&mut builder);
+            if builder.drops.flags_used() <= flags {
+                return builder.finish(signature.len() - 1);
+            }
+            flags = builder.drops.flags_used();
+        }
+    }
+
+    fn glue(&mut self, signature: &[Ty], body: impl Fn(&mut Builder<'_, '_>, Vec<Value>) -> Value) -> Function {
+        self.build("{glue}", Origin::Model, signature, |builder| {
+            let arguments = (1..signature.len()).map(|index| builder.location_of(Local::new(index)).value()).collect();
+            let result = body(builder, arguments);
+            builder.define(Local(0), result);
+            builder.diverge(Terminator::Return);
+        })
+    }
+
+    fn getter(&mut self, def: DefId) -> Function {
+        let identity = self.context.identity(def);
+        let (ty, global) =
+            (self.normalize(self.context.type_of(def).substitute(&identity)), self.global(def, identity));
+        match self.context.defs[def].kind {
+            DefKind::Static { mutable, .. } => self.glue(&[ty.reference(mutable)], |builder, _| {
+                builder.temporary(ty.reference(mutable), Rvalue::GlobalAddress(global))
+            }),
+            _ => self.glue(&[ty], |_, _| Value { operand: Operand::Global(global), ty }),
+        }
+    }
+
+    pub(super) fn origin_of(&self, def: DefId) -> Origin {
+        let def = &self.context.defs[def];
+        if def.krate == MODEL || def.derived { Origin::Model } else { Origin::Source }
+    }
+
+    fn item(&mut self, id: DefId, arguments: &[Ty]) -> Function {
+        let (context, def) = (self.context, &self.context.defs[id]);
+        let declared = self.normalize(context.type_of(id).substitute(arguments));
+        let (origin, signature) = match def.function() {
+            Some(_) => (self.origin_of(id), declared.arguments.to_vec()),
+            None => (Origin::CompileTime, vec![declared]),
+        };
+        let body = def.body().expect("only definitions with a body have instances");
+        let mut function = self.build(intern(&context.path_of(id)), origin, &signature, |builder| {
+            builder.for_body_of(id, arguments);
+            let failure = builder
+                .typed
+                .as_ref()
+                .map_or(Some((def.span, "a constant that depends on itself")), |typed| typed.failure);
+            let Some((span, reason)) = failure else { return builder.body(body.parameters.iter(), 1, &body.value) };
+            context.loose_names.borrow_mut().extend(&body.mentions);
+            builder.at = Some((body.value.id, span));
+            let parameters = (1..signature.len()).map(|index| builder.location_of(Local::new(index)).value()).collect();
+            let result = builder.unsupported(reason, parameters, signature[signature.len() - 1]);
+            builder.define(Local(0), result);
+            builder.diverge(Terminator::Return);
+        });
+        function.foreign_arguments = def.exposed || def.function().is_some_and(|function| function.foreign);
+        function
+    }
+}
+
+impl Builder<'_, '_> {
+    /// Binds the parameters, which start at local `first`, then evaluates the body and returns.
+    pub fn body<'p>(&mut self, parameters: impl Iterator<Item = &'p Pattern>, first: usize, value: &Expr) {
+        let scope = self.open_scope();
+        for (index, pattern) in parameters.enumerate() {
+            let local = Local::new(first + index);
+            self.own(local, true);
+            if !self.name_local(pattern, local) {
+                self.declare_variables(pattern);
+                self.bind_irrefutable(pattern, self.location_of(local));
+            }
+        }
+        self.evaluate_into(Local(0), value);
+        self.leave(scope, false);
+        self.diverge(Terminator::Return);
+    }
+}

@@ -1,0 +1,190 @@
+//! Lowers each instance of each function to a control-flow graph.
+
+mod builder;
+mod calls;
+mod closures;
+mod coercions;
+mod control;
+mod drops;
+mod exprs;
+mod functions;
+mod operators;
+mod patterns;
+mod places;
+mod targets;
+mod types;
+
+use crate::ast::NodeId;
+use crate::context::Context;
+use crate::defs::{DefId, DefKind, MODEL};
+use crate::exports::{Access, Exports};
+use crate::input::POINTER_BITS;
+use crate::name::{Name, intern};
+use crate::ty::Ty;
+use drops::DropNeed;
+use gca_ir::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
+use std::rc::Rc;
+use targets::Target;
+
+/// One function of the program.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Instance {
+    /// A function, or the initializer of a constant or static.
+    Item(DefId, Vec<Ty>),
+    Closure(Ty),
+    /// Calls a function or closure type with plain arguments, for a function pointer.
+    Pointer(Ty),
+    /// Calls its first argument's pointee with the others, for `dyn Fn`.
+    CallThrough(Ty, Ty),
+    Drop(Ty),
+    /// Hands a public constant or static to outside code.
+    Getter(DefId),
+}
+
+struct Lowering<'a> {
+    context: &'a Context,
+    program: Program,
+    instances: FxHashMap<Instance, FunctionId>,
+    queue: VecDeque<(Instance, FunctionId)>,
+    instantiated: FxHashSet<DefId>,
+    targets: FxHashMap<(DefId, Vec<Ty>), Target>,
+    types: FxHashMap<Ty, TypeId>,
+    normalized: FxHashMap<Ty, Ty>,
+    structs: Vec<(DefId, TypeId)>,
+    families: FxHashMap<Ty, FamilyId>,
+    globals: FxHashMap<Ty, GlobalId>,
+    statics: Vec<(DefId, GlobalId)>,
+    sites: FxHashMap<(NodeId, Name), SiteId>,
+    vtables: FxHashMap<(Ty, Ty), VtableId>,
+    method_keys: FxHashMap<Ty, MethodKey>,
+    captures: FxHashMap<Ty, Rc<[closures::Capture]>>,
+    drop_needs: FxHashMap<Ty, DropNeed>,
+    /// Whether any type has a `Drop` impl. Most generated code has none, and then needs no bookkeeping.
+    has_drop_impls: bool,
+}
+
+pub fn program(context: &Context) -> Program {
+    let (defs, exports) = (context.defs, Exports::find(context));
+    let mut lowering = Lowering::new(context);
+    let mut waiting: Vec<DefId> =
+        defs.ids().filter(|&id| defs[id].krate != MODEL && defs[id].body().is_some()).collect();
+    let mut others: Vec<DefId> =
+        waiting.iter().copied().filter(|&id| defs[id].function().is_some() && !defs[id].derived).collect();
+    others.retain(|&id| defs.crates[defs[id].krate].analysed || defs.files[defs[id].span.file.index()].reported);
+    others.sort_by_key(|&id| context.parameter_count(id) > 0);
+    // Lowering can expose more names, and so more entry points.
+    while !waiting.is_empty() {
+        let before = (waiting.len(), context.loose_names.borrow().len());
+        waiting.retain(|&id| !lowering.export(id, exports.access(id)));
+        lowering.drain();
+        for id in others.drain(..) {
+            if !lowering.instantiated.contains(&id) {
+                lowering.function(Instance::Item(id, context.identity(id)));
+                lowering.drain();
+            }
+        }
+        if before == (waiting.len(), context.loose_names.borrow().len()) {
+            break;
+        }
+    }
+    for &(span, scope, operation) in &defs.unsupported_items {
+        lowering.program.unsupported_items.push(SiteId::new(lowering.program.sites.len()));
+        lowering.program.sites.push(Site { span, function: intern(&context.path_of(scope)), operation });
+    }
+    lowering.mark_exposed();
+    lowering.program
+}
+
+/// The value of an integer constant that has no generic parameters.
+pub fn evaluate(context: &Context, id: DefId) -> Option<Integer> {
+    if let crate::ast::ExprKind::Literal(crate::ast::Literal::Int(value, _)) = context.defs[id].body()?.value.kind {
+        return Some(value.into());
+    }
+    let mut lowering = Lowering::new(context);
+    let function = lowering.function(Instance::Item(id, context.identity(id)));
+    lowering.drain();
+    (context.evaluator)(&lowering.program, function)
+}
+
+impl<'a> Lowering<'a> {
+    fn new(context: &'a Context) -> Self {
+        Lowering {
+            context,
+            program: Program { pointer_bits: POINTER_BITS, ..Program::default() },
+            instances: FxHashMap::default(),
+            queue: VecDeque::new(),
+            instantiated: FxHashSet::default(),
+            targets: FxHashMap::default(),
+            types: FxHashMap::default(),
+            normalized: FxHashMap::default(),
+            structs: Vec::new(),
+            families: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            statics: Vec::new(),
+            sites: FxHashMap::default(),
+            vtables: FxHashMap::default(),
+            method_keys: FxHashMap::default(),
+            captures: FxHashMap::default(),
+            drop_needs: FxHashMap::default(),
+            has_drop_impls: context.impls().of_trait.contains_key(&context.core("ops", "Drop")),
+        }
+    }
+
+    /// Makes an entry point of a definition if outside code has access to it, and tells whether it is now one for all.
+    fn export(&mut self, id: DefId, access: Access) -> bool {
+        let context = self.context;
+        let instance = match context.defs[id].kind {
+            _ if access == Access::Inside => return false,
+            DefKind::Function(_) => Instance::Item(id, context.identity(id)),
+            _ if context.type_of(id).is_scalar() && matches!(context.defs[id].kind, DefKind::Const { .. }) => {
+                return true;
+            }
+            _ => Instance::Getter(id),
+        };
+        let function = self.function(instance);
+        if let Access::Holders(owner) = access {
+            let entry = (self.family(context.type_of(owner)), function);
+            self.program.entries_by_family.push(entry);
+            return false;
+        }
+        self.program.entries.push(function);
+        true
+    }
+
+    fn function(&mut self, instance: Instance) -> FunctionId {
+        if let Some(&known) = self.instances.get(&instance) {
+            return known;
+        }
+        if let Instance::Item(id, _) = instance {
+            self.instantiated.insert(id);
+        }
+        let id = FunctionId::new(self.instances.len());
+        self.instances.insert(instance.clone(), id);
+        self.queue.push_back((instance, id));
+        id
+    }
+
+    /// Functions are numbered in the order in which they are queued, so each lands at its own index.
+    fn drain(&mut self) {
+        while let Some((instance, id)) = self.queue.pop_front() {
+            let function = self.lower(&instance);
+            assert_eq!(id.index(), self.program.functions.len());
+            self.program.functions.push(function);
+        }
+    }
+
+    fn mark_exposed(&mut self) {
+        for &(def, id) in &self.structs {
+            if let Type::Record(record) = &mut self.program.types[id.index()]
+                && self.context.is_exposed(def)
+            {
+                record.role = Role::Unguarded;
+            }
+        }
+        for &(def, id) in &self.statics {
+            self.program.globals[id.index()].exposed = self.context.is_exposed(def);
+        }
+    }
+}

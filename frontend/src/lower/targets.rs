@@ -1,0 +1,126 @@
+//! Decides which code a call or a constant means in one instance.
+
+use super::{Instance, Lowering};
+use crate::defs::{DefId, DefKind, MODEL};
+use crate::name::{Name, intern};
+use crate::traits::{Selection, Solver};
+use crate::ty::{Head, Predicate, TraitRef, Ty};
+use gca_ir::*;
+
+#[derive(Clone)]
+pub enum Target {
+    /// A function or constant that has a body.
+    Defined(DefId, Vec<Ty>),
+    Constructor(DefId),
+    Intrinsic(Name),
+    Virtual(MethodKey),
+    /// An impl that the caller supplies.
+    Outside,
+    Unseen(Name),
+    Foreign(Name),
+}
+
+impl Lowering<'_> {
+    pub(super) fn target(&mut self, def: DefId, arguments: &[Ty]) -> Target {
+        let key = (def, arguments.to_vec());
+        if let Some(known) = self.targets.get(&key) {
+            return known.clone();
+        }
+        let (context, item) = (self.context, &self.context.defs[def]);
+        let target = match (&item.kind, context.defs.trait_of(def)) {
+            _ if Self::is_too_large(arguments) => Target::Foreign("an instance whose types grow without end"),
+            (DefKind::Struct(_) | DefKind::Variant { .. }, _) => Target::Constructor(def),
+            (_, Some(of_trait)) => self.trait_target(def, of_trait, arguments),
+            _ if item.body().is_some() => Target::Defined(def, arguments.to_vec()),
+            _ if item.krate == MODEL => Target::Intrinsic(item.name),
+            _ => Target::Foreign(intern(&context.path_of(def))),
+        };
+        self.targets.insert(key, target.clone());
+        target
+    }
+
+    fn trait_target(&mut self, def: DefId, of_trait: DefId, arguments: &[Ty]) -> Target {
+        let (context, defs) = (self.context, self.context.defs);
+        let (inherited, own) = arguments.split_at(context.parameter_count(of_trait));
+        let provided = defs[def].body().map(|_| Target::Defined(def, arguments.to_vec()));
+        let mut solver = Solver::for_instance(context);
+        let found = match solver.select(&TraitRef { def: of_trait, arguments: inherited.to_vec() }) {
+            Selection::Impl(id, for_impl) => {
+                let for_impl = solver.settled(Ty::new(Head::Tuple, &for_impl)).arguments;
+                let item = defs[id]
+                    .members()
+                    .iter()
+                    .find(|&&item| defs[item].name == defs[def].name && !defs[item].is_alias());
+                item.map(|&item| Target::Defined(item, [for_impl, own].concat())).or(provided)
+            }
+            Selection::Given => match inherited[0].head {
+                Head::Dyn(_) if self.is_dispatched(def) => {
+                    Some(Target::Virtual(self.method_key(Ty::new(Head::Function(def), &inherited[1..]))))
+                }
+                Head::Dyn(_) => provided.or(Some(Target::Outside)),
+                Head::Parameter(..) | Head::Projection(_) => Some(Target::Outside),
+                _ => provided.or(Some(Target::Intrinsic("read"))),
+            },
+            _ => None,
+        };
+        found.unwrap_or_else(|| {
+            context.loose_names.borrow_mut().insert(defs[def].name);
+            Target::Unseen(intern(&format!(
+                "<{} as {}>::{}",
+                context.show(inherited[0]),
+                defs[of_trait].name,
+                defs[def].name
+            )))
+        })
+    }
+
+    /// Whether a trait's method is called through the vtable.
+    fn is_dispatched(&self, method: DefId) -> bool {
+        let (context, def) = (self.context, &self.context.defs[method]);
+        let needs_size = |predicate: &Predicate| matches!(predicate, Predicate::Implements(bound) if context.core_name(bound.def) == "Sized");
+        def.function().is_some_and(|function| function.has_self)
+            && def.generics.parameters.is_empty()
+            && context.signature(method).arguments[0].head != Head::Parameter(method, 0)
+            && !context.predicates(method).iter().any(needs_size)
+    }
+
+    /// `key` is a method with its trait's arguments but `Self`, or the parameters of a `dyn Fn`.
+    pub(super) fn method_key(&mut self, key: Ty) -> MethodKey {
+        let next = MethodKey(self.method_keys.len() as u32);
+        *self.method_keys.entry(key).or_insert(next)
+    }
+
+    pub(super) fn vtable(&mut self, concrete: Ty, object: Ty) -> VtableId {
+        if let Some(&known) = self.vtables.get(&(concrete, object)) {
+            return known;
+        }
+        let (context, mut methods) = (self.context, Vec::new());
+        for given in Solver::for_instance(context).givens(&[object]) {
+            let Predicate::Implements(mut bound) = given else { continue };
+            if bound.arguments[0] != object {
+                continue;
+            }
+            bound.arguments[0] = concrete;
+            if context.core_name(bound.def) == "FnOnce" {
+                methods.push((
+                    self.method_key(bound.arguments[1]),
+                    self.function(Instance::CallThrough(concrete, bound.arguments[1])),
+                ));
+            }
+            for &method in context.defs[bound.def].members() {
+                if self.is_dispatched(method) {
+                    let key = self.method_key(Ty::new(Head::Function(method), &bound.arguments[1..]));
+                    methods.push((
+                        key,
+                        self.function(Instance::Pointer(Ty::new(Head::Function(method), &bound.arguments))),
+                    ));
+                }
+            }
+        }
+        let (id, vtable) =
+            (VtableId::new(self.program.vtables.len()), Vtable { concrete: self.type_id(concrete), methods });
+        self.program.vtables.push(vtable);
+        self.vtables.insert((concrete, object), id);
+        id
+    }
+}

@@ -1,0 +1,184 @@
+//! The types and globals of instances.
+
+use super::{Instance, Lowering};
+use crate::defs::{DefId, DefKind, MODEL, Visibility};
+use crate::traits::{Selection, Solver};
+use crate::ty::*;
+use gca_ir::*;
+use rustc_hash::FxHashSet;
+
+/// A type with more parts than this comes from instances that never end.
+const LARGEST_TYPE: usize = 4096;
+
+impl Lowering<'_> {
+    /// The type with associated and opaque types worked out.
+    pub(super) fn normalize(&mut self, ty: Ty) -> Ty {
+        if !ty.has(HAS_PROJECTION | HAS_OPAQUE) {
+            return ty;
+        }
+        *self.normalized.entry(ty).or_insert_with(|| {
+            let mut solver = Solver::for_instance(self.context);
+            let normalized = solver.normalize(ty);
+            solver.settled(normalized)
+        })
+    }
+
+    pub(super) fn is_too_large(types: &[Ty]) -> bool {
+        types.iter().any(|ty| ty.exceeds(&mut { LARGEST_TYPE }))
+    }
+
+    pub(super) fn is_copy(&self, ty: Ty) -> bool {
+        let goal = TraitRef { def: self.context.core("marker", "Copy"), arguments: vec![ty] };
+        let mut solver = Solver::for_instance(self.context);
+        matches!(solver.select(&goal), Selection::Impl(..) | Selection::Given)
+    }
+
+    /// The field types of a struct or variant.
+    pub(super) fn fields(&mut self, def: DefId, arguments: &[Ty]) -> Vec<Ty> {
+        self.context.field_types(def).iter().map(|ty| self.normalize(ty.substitute(arguments))).collect()
+    }
+
+    /// The types that a value of this type holds directly.
+    pub(super) fn parts(&mut self, ty: Ty) -> Vec<Ty> {
+        match ty.head {
+            Head::Tuple => ty.arguments.to_vec(),
+            Head::Array | Head::Slice => vec![ty.arguments[0]],
+            Head::Closure(..) => self.captures(ty).iter().map(|capture| capture.stored).collect(),
+            Head::Data(def) if !Self::is_too_large(&[ty]) => {
+                let shapes = self.context.defs[def].members().iter().copied().chain([def]);
+                shapes.flat_map(|shape| self.fields(shape, ty.arguments)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn holds(&mut self, outer: Ty, wanted: Ty, seen: &mut FxHashSet<Ty>) -> bool {
+        self.parts(outer).into_iter().any(|part| part == wanted || seen.insert(part) && self.holds(part, wanted, seen))
+    }
+
+    pub(super) fn family(&mut self, key: Ty) -> FamilyId {
+        let next = FamilyId::new(self.families.len());
+        *self.families.entry(key).or_insert(next)
+    }
+
+    fn add_type(&mut self, ty: Type) -> TypeId {
+        self.program.types.push(ty);
+        TypeId::new(self.program.types.len() - 1)
+    }
+
+    fn record(&mut self, fields: &[Ty], public: bool) -> Record {
+        Record {
+            fields: fields.iter().map(|&ty| Field { ty: self.type_id(ty), public }).collect(),
+            ..Record::default()
+        }
+    }
+
+    pub(super) fn type_id(&mut self, ty: Ty) -> TypeId {
+        if let Some(&known) = self.types.get(&ty) {
+            return known;
+        }
+        let id = self.add_type(Type::Opaque);
+        self.types.insert(ty, id);
+        self.program.types[id.index()] = match ty.head {
+            _ if Self::is_too_large(&[ty]) => Type::Opaque,
+            Head::Bool => Type::Int(IntType::BOOL),
+            Head::Char => Type::Int(IntType::CHAR),
+            Head::Int(int, _) => Type::Int(int),
+            Head::Float(float) => Type::Float(float),
+            Head::Str => Type::Array { element: self.type_id(Ty::byte()), length: Length::Dynamic },
+            Head::Slice => Type::Array { element: self.type_id(ty.arguments[0]), length: Length::Dynamic },
+            Head::Array => Type::Array { element: self.type_id(ty.arguments[0]), length: self.length(ty.arguments[1]) },
+            Head::Reference(mutable) => Type::Reference { mutable, pointee: self.type_id(ty.arguments[0]) },
+            Head::FunctionPointer => Type::FunctionPointer,
+            Head::Tuple => Type::Record(self.record(ty.arguments, true)),
+            Head::Never => Type::Enum(Vec::new()),
+            Head::Closure(..) | Head::Function(_) => self.callable_type(ty),
+            Head::Data(def) if let DefKind::Enum(variants) = &self.context.defs[def].kind => {
+                self.enum_type(def, variants, ty)
+            }
+            Head::Data(def) => self.struct_type(def, ty, id),
+            _ => Type::Opaque,
+        };
+        id
+    }
+
+    fn length(&mut self, length: Ty) -> Length {
+        match length.head {
+            Head::Number(number) => number.magnitude.try_into().map_or(Length::Dynamic, Length::Known),
+            Head::Parameter(..) => Length::Parameter(self.const_parameter(length)),
+            _ => Length::Dynamic,
+        }
+    }
+
+    /// Whoever holds a closure or function can call it, and only its own code changes what it has captured.
+    fn callable_type(&mut self, ty: Ty) -> Type {
+        let family = self.family(ty);
+        let function =
+            self.function(if let Head::Closure(..) = ty.head { Instance::Closure(ty) } else { Instance::Pointer(ty) });
+        self.program.entries_by_family.push((family, function));
+        let captured = self.parts(ty);
+        Type::Record(Record { family: Some(family), role: Role::Guarded, ..self.record(&captured, false) })
+    }
+
+    fn enum_type(&mut self, def: DefId, variants: &[DefId], ty: Ty) -> Type {
+        let family = (self.context.defs[def].krate != MODEL).then(|| self.family(self.context.type_of(def)));
+        let discriminants = self.context.discriminants(def);
+        let variant = |(&variant, discriminant): (&DefId, Option<Integer>)| {
+            let fields = self.fields(variant, ty.arguments);
+            let record = Record { family, ..self.record(&fields, true) };
+            Variant { fields: self.add_type(Type::Record(record)), discriminant }
+        };
+        Type::Enum(variants.iter().zip(discriminants).map(variant).collect())
+    }
+
+    fn struct_type(&mut self, def: DefId, ty: Ty, id: TypeId) -> Type {
+        let (context, fields) = (self.context, self.fields(def, ty.arguments));
+        let mut record = self.record(&fields, true);
+        match context.core_name(def) {
+            "Cell" => record.role = Role::Cell,
+            "Box" | "Vec" if self.holds(ty, ty, &mut FxHashSet::default()) => record.role = Role::Recursive,
+            "" => {
+                let declared = context.field_types(def);
+                for ((field, own), declared) in
+                    record.fields.iter_mut().zip(context.defs[def].fields()).zip(declared.iter())
+                {
+                    field.public = own.visibility == Visibility::Public || declared.has(HAS_PARAMETER);
+                }
+                record.role = if record.fields.iter().all(|field| field.public) { Role::Plain } else { Role::Guarded };
+                record.family = Some(self.family(context.type_of(def)));
+                self.structs.push((def, id));
+            }
+            _ => {}
+        }
+        Type::Record(record)
+    }
+
+    fn add_global(&mut self, key: Ty, ty: Ty, initializer: Option<Instance>, mutable: bool) -> GlobalId {
+        let (ty, initializer) = (self.type_id(ty), initializer.map(|instance| self.function(instance)));
+        *self.globals.entry(key).or_insert_with(|| {
+            self.program.globals.push(Global { ty, initializer, mutable, exposed: false });
+            GlobalId::new(self.program.globals.len() - 1)
+        })
+    }
+
+    pub(super) fn const_parameter(&mut self, parameter: Ty) -> GlobalId {
+        let Head::Parameter(owner, index) = parameter.head else {
+            unreachable!("only parameters are unknown constants")
+        };
+        self.add_global(parameter, self.context.const_parameter_type(owner, index as usize), None, false)
+    }
+
+    /// A constant or static.
+    pub(super) fn global(&mut self, def: DefId, arguments: Vec<Ty>) -> GlobalId {
+        let key = Ty::new(Head::Function(def), &arguments);
+        if let Some(&known) = self.globals.get(&key) {
+            return known;
+        }
+        let (ty, kind) =
+            (self.normalize(self.context.type_of(def).substitute(&arguments)), &self.context.defs[def].kind);
+        let initializer = self.context.defs[def].body().map(|_| Instance::Item(def, arguments));
+        let id = self.add_global(key, ty, initializer, matches!(kind, DefKind::Static { mutable: true, .. }));
+        self.statics.extend(matches!(kind, DefKind::Static { .. }).then_some((def, id)));
+        id
+    }
+}

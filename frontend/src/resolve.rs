@@ -1,0 +1,247 @@
+//! Resolves paths through modules, imports and globs.
+
+use crate::ast::{CORE, Path};
+use crate::context::Context;
+use crate::defs::*;
+use crate::name::{Name, intern};
+use crate::syntax::CRATE_PREFIX;
+use crate::ty::Ty;
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Resolution {
+    Def(DefId),
+    Primitive(Ty),
+    /// Something with no source here, by its full path.
+    Foreign(Name),
+}
+
+/// The lookups in progress, which imports may refer back to.
+type Trail = Vec<(DefId, Name, Namespace)>;
+
+/// Names of the standard prelude that the model of `core` leaves out.
+const UNMODELLED_PRELUDE: [&str; 7] =
+    ["AsyncFn", "AsyncFnMut", "AsyncFnOnce", "Future", "IntoFuture", "align_of_val", "size_of_val"];
+
+impl Context {
+    /// What `name` means inside a module or enum, and how far that binding is visible.
+    fn lookup_in(
+        &self,
+        owner: DefId,
+        name: Name,
+        space: Namespace,
+        trail: &mut Trail,
+    ) -> Option<(Resolution, Visibility)> {
+        let Some(module) = self.defs[owner].module() else {
+            let variant =
+                self.defs.member(owner, name).filter(|_| matches!(self.defs[owner].kind, DefKind::Enum(_)))?;
+            return Some((Resolution::Def(variant), Visibility::Public));
+        };
+        if let Some(&id) = module.items.get(&(name, space)) {
+            return Some((Resolution::Def(id), self.defs[id].visibility));
+        }
+        if module.imports.is_empty() || trail.contains(&(owner, name, space)) {
+            return None;
+        }
+        trail.push((owner, name, space));
+        let mut named = module.imports.iter().filter(|import| import.name == Some(name));
+        let found =
+            named.find_map(|import| Some((self.import_target(owner, import, space, trail)?, import.visibility)));
+        let found = found.or_else(|| {
+            module.imports.iter().filter(|import| import.name.is_none()).find_map(|glob| {
+                let Resolution::Def(source) = self.import_target(owner, glob, Namespace::Types, trail)? else {
+                    return None;
+                };
+                let (found, visibility) = self.lookup_in(source, name, space, trail)?;
+                let narrower = if glob.visibility == Visibility::Public { visibility } else { glob.visibility };
+                self.defs.is_visible(visibility, owner).then_some((found, narrower))
+            })
+        });
+        trail.pop();
+        found
+    }
+
+    fn import_target(&self, scope: DefId, import: &Import, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
+        let path = &import.path;
+        let whole = |space: Namespace, trail: &mut Trail| {
+            self.walk_path(scope, path, path.segments.len(), space, trail)
+                .filter(|(_, used)| *used == path.segments.len())
+        };
+        let other = if space == Namespace::Types { Namespace::Values } else { Namespace::Types };
+        let is_defined = |found: Option<(Resolution, usize)>| matches!(found, Some((Resolution::Def(_), _)));
+        match whole(space, trail) {
+            Some((Resolution::Foreign(_), _)) if is_defined(whole(other, trail)) => None,
+            Some((found, _)) => Some(found),
+            None => {
+                let first = path.segments.first()?.name;
+                let krate = &self.defs.crates[self.defs[scope].krate];
+                let may_be_crate =
+                    !krate.has_manifest && self.walk_path(scope, path, 1, Namespace::Types, trail).is_none();
+                (may_be_crate && path.segments.len() > 1 && first != "crate")
+                    .then(|| Resolution::Foreign(intern(&path.text())))
+            }
+        }
+    }
+
+    /// Whether a macro or a glob that gca cannot see into may put more names in the module.
+    fn may_define_more(&self, id: DefId, seen: &mut FxHashSet<DefId>) -> bool {
+        let Some(module) = self.defs[id].module().filter(|_| seen.insert(id)) else { return false };
+        let opaque_glob = |import: &Import| match self.import_target(id, import, Namespace::Types, &mut Trail::new()) {
+            Some(Resolution::Def(source)) => self.may_define_more(source, seen),
+            _ => true,
+        };
+        module.incomplete
+            || self.defs[id].krate == MODEL
+            || module.imports.iter().filter(|import| import.name.is_none()).any(opaque_glob)
+    }
+
+    /// The scopes whose names are visible without a path: the blocks around `scope`, and their module.
+    fn lexical_scopes(&self, scope: DefId) -> impl Iterator<Item = DefId> {
+        let is_block = |id: DefId| self.defs[id].module().is_some_and(|module| module.is_block);
+        std::iter::successors(Some(scope), move |&id| is_block(id).then(|| self.defs[id].scope))
+    }
+
+    pub fn scope_is_incomplete(&self, scope: DefId) -> bool {
+        self.defs[scope].krate != MODEL
+            && self.lexical_scopes(scope).any(|id| self.may_define_more(id, &mut FxHashSet::default()))
+    }
+
+    fn external_crate(&self, scope: DefId, name: Name) -> Option<Resolution> {
+        Some(match self.defs.crates[self.defs[scope].krate].dependencies.get(name)? {
+            Some(krate) => Resolution::Def(self.defs.crates[*krate].root),
+            None => Resolution::Foreign(name),
+        })
+    }
+
+    fn lookup_lexically(&self, scope: DefId, name: Name, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
+        if let Some(&known) = self.lookups.borrow().get(&(scope, name, space)).filter(|_| trail.is_empty()) {
+            return known;
+        }
+        let is_type = space == Namespace::Types;
+        let found =
+            (self.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, space, trail)).map(|(found, _)| found))
+                .or_else(|| self.external_crate(scope, name).filter(|_| is_type))
+                .or_else(|| Ty::primitive(name).filter(|_| is_type).map(Resolution::Primitive))
+                .or_else(|| Some(self.lookup_in(self.core("prelude", "v1"), name, space, trail)?.0))
+                .or_else(|| UNMODELLED_PRELUDE.contains(&name).then_some(Resolution::Foreign(name)));
+        if trail.is_empty() {
+            self.lookups.borrow_mut().insert((scope, name, space), found);
+        }
+        found
+    }
+
+    pub fn lookup(&self, scope: DefId, name: Name, space: Namespace) -> Option<Resolution> {
+        self.lookup_lexically(scope, name, space, &mut Trail::new())
+    }
+
+    /// Follows the first `count` segments as far as modules and enums lead. Also returns how many it used.
+    fn walk_path(
+        &self,
+        scope: DefId,
+        path: &Path,
+        count: usize,
+        space: Namespace,
+        trail: &mut Trail,
+    ) -> Option<(Resolution, usize)> {
+        let space_at = |index: usize| if index + 1 == count { space } else { Namespace::Types };
+        let root_of = |krate: CrateId| Resolution::Def(self.defs.crates[krate].root);
+        let above = |module: DefId| Resolution::Def(self.defs.named_module(self.defs[module].scope));
+        let krate = &self.defs.crates[self.defs[scope].krate];
+        let mut current = match path.segments.first()?.name {
+            CORE => root_of(MODEL),
+            "crate" => Resolution::Def(krate.root),
+            "self" => Resolution::Def(self.defs.named_module(scope)),
+            "super" => above(self.defs.named_module(scope)),
+            name if let Some(number) = name.strip_prefix(CRATE_PREFIX) => root_of(number.parse().ok()?),
+            name if path.global => self
+                .external_crate(scope, name)
+                .or_else(|| Some(self.lookup_in(krate.root, name, space_at(0), trail)?.0))?,
+            name => self.lookup_lexically(scope, name, space_at(0), trail)?,
+        };
+        for (index, segment) in path.segments[..count].iter().enumerate().skip(1) {
+            let foreign = |base: &str| Resolution::Foreign(intern(&format!("{base}::{}", segment.name)));
+            current = match current {
+                Resolution::Foreign(base) => foreign(base),
+                Resolution::Def(id) if segment.name == "super" => above(id),
+                Resolution::Def(id) => match self.lookup_in(id, segment.name, space_at(index), trail) {
+                    Some((found, _)) => found,
+                    None if self.defs[id].module().is_none() => return Some((current, index)),
+                    // `use std::f64;` hides the type behind the module, and rustc falls back on the type.
+                    None if let Some(ty) = Ty::primitive(self.defs[id].name) => {
+                        return Some((Resolution::Primitive(ty), index));
+                    }
+                    None if let Some(found) = self.external_crate(id, segment.name).filter(|_| id == krate.root) => {
+                        found
+                    }
+                    None if self.may_define_more(id, &mut FxHashSet::default()) => foreign(&self.path_of(id)),
+                    None => return None,
+                },
+                Resolution::Primitive(_) => return Some((current, index)),
+            };
+        }
+        match current {
+            Resolution::Def(id) if self.defs[id].module().is_some() && trail.is_empty() && count == 1 => {
+                Some((Ty::primitive(path.segments[0].name).map_or(current, Resolution::Primitive), 1))
+            }
+            _ => Some((current, count)),
+        }
+    }
+
+    /// Like `walk_path`. A name that nothing can define is noted for the user, and is foreign meanwhile.
+    pub fn resolve(&self, scope: DefId, path: &Path, count: usize, space: Namespace) -> (Resolution, usize) {
+        self.walk_path(scope, path, count, space, &mut Trail::new()).unwrap_or_else(|| {
+            let first = path.segments[0].name;
+            let first_is_known =
+                count > 1 && self.walk_path(scope, path, 1, Namespace::Types, &mut Trail::new()).is_some();
+            let imports =
+                self.lexical_scopes(scope).filter_map(|id| self.defs[id].module()).flat_map(|module| &module.imports);
+            let import = imports.into_iter().find(|import| import.name == Some(first) && !first_is_known);
+            let looks_like_crate = count > 1 && first.starts_with(char::is_lowercase);
+            let may_be_crate = looks_like_crate && !self.defs.crates[self.defs[scope].krate].has_manifest;
+            if first_is_known || !(may_be_crate || self.scope_is_incomplete(scope)) {
+                let (name, span) = match import {
+                    Some(import) => (intern(&import.path.text()), import.path.span),
+                    None => (if first_is_known { intern(&path.text()) } else { first }, path.span),
+                };
+                self.unresolved.borrow_mut().push((name, span));
+            }
+            (Resolution::Foreign(intern(&path.text())), count)
+        })
+    }
+
+    /// Every definition that the module names, with the visibility of that name.
+    pub fn bindings_of(&self, id: DefId, seen: &mut FxHashSet<DefId>) -> Vec<(DefId, Visibility)> {
+        let Some(module) = self.defs[id].module().filter(|_| seen.insert(id)) else { return Vec::new() };
+        let mut found: Vec<_> = module.items.values().map(|&item| (item, self.defs[item].visibility)).collect();
+        for import in &module.imports {
+            for space in [Namespace::Types, Namespace::Values] {
+                let Some(Resolution::Def(target)) = self.import_target(id, import, space, &mut vec![(id, "", space)])
+                else {
+                    continue;
+                };
+                if import.name.is_some() || self.defs[target].module().is_none() {
+                    found.push((target, import.visibility));
+                    continue;
+                }
+                let inner = self
+                    .bindings_of(target, seen)
+                    .into_iter()
+                    .filter(|&(_, visibility)| self.defs.is_visible(visibility, id));
+                found.extend(
+                    inner.map(|(item, own)| (item, if own == Visibility::Public { import.visibility } else { own })),
+                );
+                seen.remove(&target);
+            }
+        }
+        found
+    }
+
+    pub fn traits_in_scope(&self, scope: DefId) -> Rc<FxHashSet<DefId>> {
+        self.traits_in_scope.get(scope, Rc::default, || {
+            let scopes = self.lexical_scopes(scope).chain([self.core("prelude", "v1")]);
+            let bindings = scopes.flat_map(|id| self.bindings_of(id, &mut FxHashSet::default()));
+            Rc::new(bindings.map(|(id, _)| id).filter(|&id| self.defs[id].is_trait()).collect())
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! The standard macros that `macro_rules!` cannot express. The others are in the model of `core`.
+
+use super::macro_calls::macro_name;
+use super::{Reader, split_mark};
+use crate::ast::*;
+use crate::name::{Name, intern};
+use gca_ir::{Comparison, Span};
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
+
+/// The variables that a format string names, as in `{speed}` and `{:width$}`.
+pub fn captured_names(format: &str) -> Vec<Name> {
+    let format = format.replace("{{", "");
+    let placeholders = format.split('{').skip(1).filter_map(|rest| rest.split('}').next());
+    let words = placeholders.flat_map(|placeholder| {
+        let (value, options) = placeholder.split_once(':').unwrap_or((placeholder, ""));
+        let counts = options.split_inclusive('$').filter_map(|part| part.strip_suffix('$'));
+        counts.filter_map(|part| part.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next()).chain([value.trim()])
+    });
+    words.filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(intern).collect()
+}
+
+impl Reader<'_> {
+    pub(super) fn arguments(&self, call: &syn::Macro) -> Option<Vec<syn::Expr>> {
+        let parsed = call.parse_body_with(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated);
+        Some(parsed.ok()?.into_iter().collect())
+    }
+
+    /// The text of a literal, or of `concat!`, `env!` or `stringify!`.
+    pub(super) fn constant_text(&mut self, expr: &syn::Expr) -> Option<String> {
+        match expr {
+            syn::Expr::Group(group) => self.constant_text(&group.expr),
+            syn::Expr::Lit(literal) => match &literal.lit {
+                syn::Lit::Str(text) => Some(text.value()),
+                syn::Lit::Char(character) => Some(character.value().to_string()),
+                syn::Lit::Int(number) => Some(number.base10_digits().to_owned()),
+                _ => None,
+            },
+            syn::Expr::Macro(call) => self.macro_text(&call.mac),
+            _ => None,
+        }
+    }
+
+    fn macro_text(&mut self, call: &syn::Macro) -> Option<String> {
+        let arguments = self.arguments(call)?;
+        match self.builtin_name(call)? {
+            "concat" => arguments.iter().map(|part| self.constant_text(part)).collect(),
+            "env" => {
+                let folder = match self.constant_text(arguments.first()?)?.as_str() {
+                    "OUT_DIR" => self.source.out_dir.as_ref(),
+                    "CARGO_MANIFEST_DIR" => self.source.package.as_ref(),
+                    _ => None,
+                };
+                Some(std::path::absolute(folder?).ok()?.to_str()?.to_owned())
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn expr_macro(&mut self, call: &syn::Macro) -> Expr {
+        let span = self.macro_span(call);
+        let parse = |input: ParseStream<'_>| {
+            let expr = if input.is_empty() { syn::parse_quote!(()) } else { input.parse::<syn::Expr>()? };
+            input.parse::<Option<syn::Token![;]>>().map(|_| expr)
+        };
+        let expanded = match self.builtin_name(call) {
+            Some(name) => self.builtin_macro(name, call, span),
+            None => self.expand(call, parse, |reader, expr| reader.expr(&expr)),
+        };
+        expanded.unwrap_or_else(|| {
+            self.unsupported(&format!("the macro `{}!`", macro_name(call)), call.tokens.clone(), span, true)
+        })
+    }
+
+    fn builtin_macro(&mut self, name: Name, call: &syn::Macro, span: Span) -> Option<Expr> {
+        let debug_only = name.starts_with("debug_");
+        let kind = match name.trim_start_matches("debug_") {
+            "panic" | "unreachable" | "todo" | "unimplemented" => {
+                let message = Box::new(self.format(&self.arguments(call)?, span));
+                ExprKind::Assert { name: intern(&format!("{name}!")), condition: None, message, debug_only }
+            }
+            assertion @ ("assert" | "assert_eq" | "assert_ne") => {
+                let arguments = self.arguments(call)?;
+                let (tested, message) = arguments.split_at_checked(if assertion == "assert" { 1 } else { 2 })?;
+                let mut condition = self.expr(&tested[0]);
+                if let Some(right) = tested.get(1) {
+                    let op = Binary::Compare(if assertion == "assert_eq" { Comparison::Eq } else { Comparison::Ne });
+                    let kind = ExprKind::Binary(op, Box::new(condition), Box::new(self.expr(right)));
+                    condition = self.expr_of(span, kind);
+                }
+                let (condition, message) = (Some(Box::new(condition)), Box::new(self.format(message, span)));
+                ExprKind::Assert { name: intern(&format!("{name}!")), condition, message, debug_only }
+            }
+            "format_args" => return Some(self.format(&self.arguments(call)?, span)),
+            // Either build may ship, so both are analysed.
+            "cfg" if call.tokens.to_string().contains("debug_assertions") => {
+                return Some(self.any_of("any_flag", span));
+            }
+            "cfg" => {
+                let holds = call.parse_body_with(|input: ParseStream<'_>| self.source.cfg.evaluate(input));
+                ExprKind::Literal(Literal::Bool(holds.ok()?))
+            }
+            "include" => {
+                let path = self.included_path(call)?;
+                return self.in_file(&path, |reader, tokens| reader.parse_file(tokens).map(|expr| reader.expr(&expr)));
+            }
+            "include_bytes" => ExprKind::Literal(Literal::Bytes(std::fs::read(self.included_path(call)?).ok()?.leak())),
+            "include_str" => {
+                ExprKind::Literal(Literal::Str(std::fs::read_to_string(self.included_path(call)?).ok()?.leak()))
+            }
+            "concat" | "env" | "stringify" | "file" | "module_path" => match self.macro_text(call) {
+                Some(text) if name == "concat" && !call.tokens.to_string().contains("env") => {
+                    ExprKind::Literal(Literal::Str(intern(&text)))
+                }
+                _ => return Some(self.any_of("any_text", span)),
+            },
+            "line" | "column" => return Some(self.any_of("any_position", span)),
+            _ => return None,
+        };
+        Some(self.expr_of(span, kind))
+    }
+
+    fn any_of(&mut self, function: Name, span: Span) -> Expr {
+        self.core_call(&["intrinsics", function], Vec::new(), span)
+    }
+
+    /// Evaluates and borrows the arguments of a format string, and the variables that it captures.
+    fn format(&mut self, arguments: &[syn::Expr], span: Span) -> Expr {
+        let text = arguments.first().and_then(|format| self.constant_text(format));
+        let mut captured = text.as_deref().map(captured_names).unwrap_or_default();
+        let mut values = Vec::new();
+        for argument in arguments.iter().skip(usize::from(text.is_some())) {
+            values.push(match argument {
+                syn::Expr::Assign(named) if let syn::Expr::Path(name) = &*named.left => {
+                    captured.retain(|&word| word != split_mark(&name.path.segments[0].ident).name);
+                    self.expr(&named.right)
+                }
+                _ => self.expr(argument),
+            });
+        }
+        for name in captured {
+            self.mentions.insert(name);
+            let path = Path { mark: CAPTURED_MARK, ..Path::plain(&[name], span) };
+            values.push(self.expr_of(span, ExprKind::Path(Box::new(path))));
+        }
+        let borrowed = values.into_iter().map(|value| self.expr_of(span, ExprKind::Borrow(false, Box::new(value))));
+        let kind = ExprKind::Format(borrowed.collect());
+        self.expr_of(span, kind)
+    }
+}

@@ -1,0 +1,137 @@
+//! Rewrites `for`, `while`, `?`, ranges and destructuring assignment into simpler forms, as rustc does.
+
+use super::Reader;
+use crate::ast::*;
+use crate::name::{Name, intern};
+use gca_ir::Span;
+
+fn core_path(names: &[Name], span: Span) -> Box<Path> {
+    Box::new(Path::plain(&[&[CORE], names].concat(), span))
+}
+
+impl Reader<'_> {
+    pub(super) fn core_call(&mut self, function: &[Name], arguments: Vec<Expr>, span: Span) -> Expr {
+        let callee = self.expr_of(span, ExprKind::Path(core_path(function, span)));
+        self.expr_of(span, ExprKind::Call(Box::new(callee), arguments))
+    }
+
+    /// A variable that no user's name can reach: its pattern, and a use of it.
+    fn hidden_variable(&mut self, name: Name, span: Span) -> (Pattern, Expr) {
+        let kind = PatternKind::Binding {
+            ident: Ident { name, mark: NO_MARK },
+            by_reference: None,
+            mutable: true,
+            inner: None,
+        };
+        (self.pattern_of(span, kind), self.expr_of(span, ExprKind::Path(Box::new(Path::plain(&[name], span)))))
+    }
+
+    fn variant_arm(&mut self, variant: &[Name], field: Pattern, body: Expr) -> Arm {
+        let span = field.span;
+        Arm {
+            pattern: self.pattern_of(span, PatternKind::TupleStruct(core_path(variant, span), vec![field])),
+            guard: None,
+            body,
+        }
+    }
+
+    pub(super) fn while_loop(&mut self, source: &syn::ExprWhile) -> Expr {
+        let (condition, body) = (self.expr(&source.cond), self.block(&source.body, None));
+        let span = self.span(source.while_token.span).to(body.span);
+        let leave = self.expr_of(span, ExprKind::Break(None, None));
+        let round = self.expr_of(span, ExprKind::If(Box::new(condition), Box::new(body), Some(Box::new(leave))));
+        self.expr_of(span, ExprKind::Loop(super::exprs::label(&source.label), Box::new(round)))
+    }
+
+    pub(super) fn for_loop(&mut self, source: &syn::ExprForLoop) -> Expr {
+        let iterated = self.expr(&source.expr);
+        let (pattern, body) = (self.pattern(&source.pat), self.block(&source.body, None));
+        let (at, span) = (iterated.span, self.span(source.for_token.span).to(body.span));
+        let start = self.core_call(&["iter", "IntoIterator", "into_iter"], vec![iterated], at);
+        let (declared, iterator) = self.hidden_variable("$iterator", at);
+        let borrowed = self.expr_of(at, ExprKind::Borrow(true, Box::new(iterator)));
+        let next = self.core_call(&["iter", "Iterator", "next"], vec![borrowed], at);
+        let some = self.variant_arm(&["option", "Option", "Some"], pattern, body);
+        let leave = self.expr_of(at, ExprKind::Break(None, None));
+        let none = Arm { pattern: self.pattern_of(at, PatternKind::Wild), guard: None, body: leave };
+        let round = self.expr_of(span, ExprKind::Match(Box::new(next), vec![some, none]));
+        let body = self.expr_of(span, ExprKind::Loop(super::exprs::label(&source.label), Box::new(round)));
+        self.expr_of(span, ExprKind::Match(Box::new(start), vec![Arm { pattern: declared, guard: None, body }]))
+    }
+
+    pub(super) fn question_mark(&mut self, source: &syn::ExprTry) -> Expr {
+        let tried = self.expr(&source.expr);
+        let span = tried.span.to(self.span(source.question_token.span));
+        let branch = self.core_call(&["ops", "Try", "branch"], vec![tried], span);
+        let (declared, value) = self.hidden_variable("$value", span);
+        let go_on = self.variant_arm(&["ops", "ControlFlow", "Continue"], declared, value);
+        let (declared, residual) = self.hidden_variable("$residual", span);
+        let converted = self.core_call(&["ops", "FromResidual", "from_residual"], vec![residual], span);
+        let leave = self.expr_of(span, ExprKind::Return(Some(Box::new(converted))));
+        let stop = self.variant_arm(&["ops", "ControlFlow", "Break"], declared, leave);
+        self.expr_of(span, ExprKind::Match(Box::new(branch), vec![go_on, stop]))
+    }
+
+    pub(super) fn range(&mut self, source: &syn::ExprRange) -> Expr {
+        let (inclusive, dots) = match &source.limits {
+            syn::RangeLimits::HalfOpen(dots) => (false, dots.spans.as_slice()),
+            syn::RangeLimits::Closed(dots) => (true, dots.spans.as_slice()),
+        };
+        let bounds = [("start", &source.start), ("end", &source.end)];
+        let fields: Vec<(Name, Expr)> =
+            bounds.into_iter().filter_map(|(name, bound)| Some((name, self.expr(bound.as_ref()?)))).collect();
+        let dots = self.span(dots[0]).to(self.span(dots[dots.len() - 1]));
+        let span = fields.iter().fold(dots, |span, (_, bound)| span.to(bound.span));
+        let name = match (source.start.is_some(), source.end.is_some(), inclusive) {
+            (true, true, true) => {
+                let bounds = fields.into_iter().map(|(_, bound)| bound).collect();
+                return self.core_call(&["ops", "RangeInclusive", "new"], bounds, span);
+            }
+            (true, true, false) => "Range",
+            (true, false, _) => "RangeFrom",
+            (false, true, true) => "RangeToInclusive",
+            (false, true, false) => "RangeTo",
+            (false, false, _) => "RangeFull",
+        };
+        self.expr_of(span, ExprKind::Struct(core_path(&["ops", name], span), fields, None))
+    }
+
+    /// `(a, b) = value` as `{ let (x, y) = value; a = x; b = y; }`.
+    pub(super) fn destructuring_assignment(&mut self, source: &syn::ExprAssign) -> Expr {
+        let value = self.expr(&source.right);
+        let span = self.span(source.eq_token.span).to(value.span);
+        let mut statements = Vec::new();
+        let pattern = self.assignee(&source.left, span, &mut statements);
+        statements.insert(0, Statement::Let { pattern, ty: None, value: Some(value), otherwise: None });
+        self.expr_of(span, ExprKind::Block(Box::new(Block { label: None, scope: None, statements, tail: None })))
+    }
+
+    fn assignee(&mut self, target: &syn::Expr, span: Span, assignments: &mut Vec<Statement>) -> Pattern {
+        let mut each = |reader: &mut Self, parts: &syn::punctuated::Punctuated<syn::Expr, syn::Token![,]>| {
+            parts.iter().map(|part| reader.assignee(part, span, assignments)).collect()
+        };
+        let kind = match target {
+            syn::Expr::Infer(_) => PatternKind::Wild,
+            syn::Expr::Range(_) => PatternKind::Rest,
+            syn::Expr::Tuple(tuple) => PatternKind::Tuple(each(self, &tuple.elems)),
+            syn::Expr::Array(array) => PatternKind::Slice(each(self, &array.elems)),
+            syn::Expr::Call(call) if let syn::Expr::Path(name) = &*call.func => {
+                PatternKind::TupleStruct(Box::new(self.path(&name.qself, &name.path)), each(self, &call.args))
+            }
+            syn::Expr::Struct(record) => {
+                let fields = record.fields.iter();
+                let fields =
+                    fields.map(|field| (self.member(&field.member).0, self.assignee(&field.expr, span, assignments)));
+                let fields = fields.collect();
+                PatternKind::Struct(Box::new(self.path(&record.qself, &record.path)), fields)
+            }
+            _ => {
+                let (pattern, value) = self.hidden_variable(intern(&format!("$part{}", assignments.len())), span);
+                let kind = ExprKind::Assign(Box::new(self.expr(target)), Box::new(value));
+                assignments.push(Statement::Expr(self.expr_of(span, kind)));
+                return pattern;
+            }
+        };
+        self.pattern_of(span, kind)
+    }
+}

@@ -1,0 +1,187 @@
+//! Follows `mod`, `#[path]` and `include!` to the files that they name.
+
+use super::{Reader, attribute_name, split_mark};
+use crate::defs::*;
+use crate::error::InputError;
+use crate::input::source::{describe_stray, read_text};
+use crate::name::intern;
+use gca_ir::{FileId, SourceFile, Span};
+use proc_macro2::{TokenStream, TokenTree};
+use std::path::{Path, PathBuf};
+
+/// Parsing recurses once a level, so deeper input would exhaust the stack.
+const DEEPEST_NESTING: usize = 2000;
+
+fn too_deep(tokens: TokenStream, depth: usize) -> Option<proc_macro2::Span> {
+    tokens.into_iter().find_map(|token| match token {
+        TokenTree::Group(group) if depth == DEEPEST_NESTING => Some(group.span_open()),
+        TokenTree::Group(group) => too_deep(group.stream(), depth + 1),
+        _ => None,
+    })
+}
+
+/// Whether the text can name another file. Most generated files cannot, and need no parsing to find that out.
+fn may_name_files(text: &str) -> bool {
+    let is_word = |start: usize| !text[..start].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+    let declares_module =
+        |(start, _): (usize, &str)| is_word(start) && text[start + 3..].starts_with(char::is_whitespace);
+    text.contains("include") || text.match_indices("mod").any(declares_module)
+}
+
+impl Reader<'_> {
+    pub(super) fn read_root(&mut self) {
+        let span = Span { file: self.file, start: (1, 1), end: (1, 1) };
+        let root = self.define(intern(&self.source.name), Visibility::Public, span);
+        self.definitions[root].kind = DefKind::Module(Module::default());
+        let path = self.source.root.clone();
+        self.module_folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        self.read_module_file(&path);
+    }
+
+    /// Runs `read` on the tokens of a file, which is the current file meanwhile.
+    pub(super) fn in_file<T>(
+        &mut self,
+        path: &Path,
+        read: impl FnOnce(&mut Self, TokenStream) -> Option<T>,
+    ) -> Option<T> {
+        let embedded = crate::model::source(path).filter(|_| self.krate == MODEL);
+        let path = if embedded.is_some() { path.to_owned() } else { path.canonicalize().unwrap_or(path.to_owned()) };
+        let text = match embedded.map_or_else(|| read_text(&path), |text| Ok(text.to_owned())) {
+            Ok(_) if self.open_files.contains(&path) => Err(InputError::in_file(&path, "the file includes itself")),
+            text => text,
+        };
+        let text = text.unwrap_or_else(|error| {
+            self.error.get_or_insert(error);
+            String::new()
+        });
+        let has_shebang = text.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
+        let code = if has_shebang { &text[text.find('\n').unwrap_or(text.len())..] } else { &text };
+        let tokens = if self.listing_files && !may_name_files(code) { "" } else { code }.parse::<TokenStream>();
+        let known = self.definitions.files.iter().position(|file| file.path == path);
+        let file = FileId::new(known.unwrap_or(self.definitions.files.len()));
+        if known.is_none() {
+            self.definitions.files.push(SourceFile { path: path.clone(), text, reported: false });
+        }
+        let outer = std::mem::replace(&mut self.file, file);
+        self.open_files.push(path);
+        let result = match tokens.map(|tokens| (too_deep(tokens.clone(), 0), tokens)) {
+            Ok((None, tokens)) => read(self, tokens),
+            Ok((Some(span), _)) => {
+                self.fail(span, format!("brackets nest more than {DEEPEST_NESTING} deep"));
+                None
+            }
+            Err(error) => {
+                self.fail_to_tokenize(error.span());
+                None
+            }
+        };
+        self.open_files.pop();
+        self.file = outer;
+        result
+    }
+
+    fn fail_to_tokenize(&mut self, span: proc_macro2::Span) {
+        let line = self.definitions.files[self.file.index()].text.lines().nth(span.start().line.saturating_sub(1));
+        let cause = match line.and_then(|line| line.chars().nth(span.start().column)) {
+            Some(open @ ('(' | '[' | '{')) => format!("this `{open}` is never closed"),
+            Some(close @ (')' | ']' | '}')) => format!("this `{close}` matches no opening bracket"),
+            Some(stray) => match describe_stray(stray) {
+                Some(description) => format!("found {description} (U+{:04X})", u32::from(stray)),
+                None => format!("the token that starts with `{}` is invalid or never ends", stray.escape_debug()),
+            },
+            None => "the file ends too early".to_owned(),
+        };
+        self.fail(span, format!("syntax error: {cause}"));
+    }
+
+    /// Parses the whole of a file's tokens.
+    pub(super) fn parse_file<T: syn::parse::Parse>(&mut self, tokens: TokenStream) -> Option<T> {
+        let last = tokens.clone().into_iter().last().map(|token| token.span());
+        let report = |error: syn::Error| {
+            let at_end = error.span().byte_range().is_empty();
+            self.fail(last.filter(|_| at_end).unwrap_or(error.span()), format!("syntax error: {error}"));
+        };
+        syn::parse2(tokens).map_err(report).ok()
+    }
+
+    fn read_module_file(&mut self, path: &Path) {
+        self.attribute_folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        self.read_items_of(path);
+    }
+
+    pub(super) fn read_items_of(&mut self, path: &Path) {
+        self.in_file(path, |reader, tokens| {
+            let file: syn::File = reader.parse_file(tokens)?;
+            reader.active_attributes(&file.attrs)?;
+            file.items.into_iter().for_each(|item| reader.item(&item));
+            Some(())
+        });
+    }
+
+    pub(super) fn module(&mut self, item: &syn::ItemMod, attributes: &[syn::Meta]) {
+        let name = split_mark(&item.ident).name;
+        let id = self.declare(&item.ident, &item.vis, &[Namespace::Types]);
+        self.definitions[id].kind = DefKind::Module(Module::default());
+        let stated = attributes.iter().find(|attribute| attribute_name(attribute) == "path");
+        let stated = stated.and_then(|attribute| self.constant_text(&attribute.require_name_value().ok()?.value));
+        let stated = stated.map(|path| self.attribute_folder.join(path));
+        let outer = (self.scope, self.module_folder.clone(), self.attribute_folder.clone(), self.macros.len());
+        self.scope = id;
+        if let Some((_, items)) = &item.content {
+            self.module_folder = stated.unwrap_or_else(|| outer.1.join(name));
+            self.attribute_folder = self.module_folder.clone();
+            items.iter().for_each(|item| self.item(item));
+        } else if let Some(path) = self.module_file(item, stated.clone()) {
+            self.module_folder =
+                stated.and_then(|path| path.parent().map(Path::to_owned)).unwrap_or(outer.1.join(name));
+            self.read_module_file(&path);
+        }
+        (self.scope, self.module_folder, self.attribute_folder) = (outer.0, outer.1, outer.2);
+        if !attributes.iter().any(|attribute| attribute_name(attribute) == "macro_use") {
+            self.macros.truncate(outer.3);
+        }
+    }
+
+    fn module_file(&mut self, item: &syn::ItemMod, stated: Option<PathBuf>) -> Option<PathBuf> {
+        let name = split_mark(&item.ident).name;
+        let usual = [format!("{name}.rs"), format!("{name}/mod.rs")].map(|file| self.module_folder.join(file));
+        let candidates = stated.map_or(usual.to_vec(), |path| vec![path]);
+        let is_embedded = |path: &Path| self.krate == MODEL && crate::model::source(path).is_some();
+        let found: Vec<&PathBuf> = candidates.iter().filter(|path| is_embedded(path) || path.is_file()).collect();
+        if let [path] = found[..] {
+            return Some(path.clone());
+        }
+        let listed: Vec<String> = candidates.iter().map(|path| format!("`{}`", self.beside_this_file(path))).collect();
+        let message = match found.is_empty() {
+            true => format!("the module `{name}` has no file: expected {}", listed.join(" or ")),
+            false => format!("the module `{name}` has two files: {}", listed.join(" and ")),
+        };
+        self.fail(item.ident.span(), message);
+        None
+    }
+
+    fn current_folder(&self) -> &Path {
+        self.definitions.files[self.file.index()].path.parent().unwrap_or(Path::new(""))
+    }
+
+    fn beside_this_file(&self, path: &Path) -> String {
+        path.strip_prefix(self.current_folder()).unwrap_or(path).display().to_string()
+    }
+
+    /// The file that an `include!` or one of its kin names.
+    pub(super) fn included_path(&mut self, call: &syn::Macro) -> Option<PathBuf> {
+        let stated = self.arguments(call).and_then(|arguments| self.constant_text(arguments.first()?));
+        let path = stated.map(|path| self.current_folder().join(path));
+        let message = match &path {
+            Some(path) if path.is_file() => return Some(path.clone()),
+            Some(path) => format!("the included file `{}` does not exist", self.beside_this_file(path)),
+            None => "the included path is not known".to_owned(),
+        };
+        let advice = match call.tokens.to_string().contains("OUT_DIR") {
+            true => "; run `cargo build` first, or name the build script's output folder with `--out-dir FOLDER`",
+            false => "",
+        };
+        self.fail(call.path.segments[0].ident.span(), message + advice);
+        None
+    }
+}

@@ -1,0 +1,199 @@
+//! Reads source into `Definitions`: parses it with `syn`, applies `cfg`, expands macros and drops each `syn` tree.
+
+mod builtin_macros;
+mod derive;
+mod desugar;
+mod exprs;
+mod files;
+mod items;
+mod macro_calls;
+mod macro_rules;
+mod patterns;
+mod types;
+
+pub use macro_rules::{CRATE_PREFIX, split_mark};
+
+use crate::ast::{self, NodeId};
+use crate::defs::*;
+use crate::error::InputError;
+use crate::input::{CrateSource, Options};
+use crate::name::{Name, intern};
+use gca_ir::{FileId, Span};
+use macro_rules::Macro;
+use proc_macro2::{TokenStream, TokenTree};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+/// The macros that can be named by path, by crate and name. `None` stands for several of one name.
+type PathMacros = FxHashMap<(CrateId, Name), Option<Rc<Macro>>>;
+
+struct Reader<'a> {
+    definitions: &'a mut Definitions,
+    source: &'a CrateSource,
+    krate: CrateId,
+    file: FileId,
+    scope: DefId,
+    /// The item being read.
+    owner: Option<DefId>,
+    /// Where `mod name;` looks for its file, and where `#[path]` starts from.
+    module_folder: PathBuf,
+    attribute_folder: PathBuf,
+    open_files: Vec<PathBuf>,
+    /// Macros in textual scope, the latest last.
+    macros: Vec<(Name, Rc<Macro>)>,
+    known_path_macros: &'a PathMacros,
+    path_macros: PathMacros,
+    missed_macros: FxHashSet<Name>,
+    expansion_depth: usize,
+    expansions: usize,
+    mentions: FxHashSet<Name>,
+    in_body: bool,
+    in_derive: bool,
+    /// Parameters that stand for `impl Trait` in the signature being read. `None` outside its arguments.
+    anonymous_parameters: Option<Generics>,
+    /// Whether only the set of files is wanted, so that bodies and `cfg` do not matter.
+    listing_files: bool,
+    error: Option<InputError>,
+}
+
+pub fn attribute_name(attribute: &syn::Meta) -> Name {
+    split_mark(&attribute.path().segments[0].ident).name
+}
+
+/// Reads the model of `core`, then the crates.
+pub fn read_crates(sources: &[CrateSource]) -> Result<Definitions, InputError> {
+    let mut definitions = Definitions::default();
+    let mut macros = PathMacros::default();
+    let model = CrateSource::loose(PathBuf::from(crate::model::ROOT), &Options::default());
+    for source in std::iter::once(&model).chain(sources) {
+        read_crate(&mut definitions, source, &mut macros)?;
+    }
+    proc_macro2::extra::invalidate_current_thread_spans();
+    Ok(definitions)
+}
+
+/// The files that a crate names under any `cfg`, as far as it can be read.
+pub fn files_of(source: &CrateSource) -> BTreeSet<PathBuf> {
+    let (mut definitions, macros) = (Definitions::default(), PathMacros::default());
+    let mut reader = Reader::new(&mut definitions, source, &macros);
+    reader.listing_files = true;
+    reader.read_root();
+    definitions.files.into_iter().map(|file| file.path).collect()
+}
+
+fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut PathMacros) -> Result<(), InputError> {
+    let before = (definitions.defs.len(), definitions.files.len(), definitions.unsupported_items.len());
+    loop {
+        let mut reader = Reader::new(definitions, source, macros);
+        reader.read_root();
+        let Reader { krate, path_macros, missed_macros, error, .. } = reader;
+        error.map_or(Ok(()), Err)?;
+        // A macro that is named by path may be defined after its use, so the crate is read again once it is known.
+        let found_late = |name: &Name| path_macros.contains_key(&(krate, name)) && !macros.contains_key(&(krate, name));
+        let again = missed_macros.iter().any(found_late);
+        macros.extend(path_macros);
+        if !again {
+            return Ok(());
+        }
+        definitions.defs.truncate(before.0);
+        definitions.files.truncate(before.1);
+        definitions.unsupported_items.truncate(before.2);
+        definitions.exposed_names.retain(|(owner, _)| *owner != krate);
+        definitions.crates.pop();
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn new(definitions: &'a mut Definitions, source: &'a CrateSource, known_path_macros: &'a PathMacros) -> Self {
+        let root = DefId(definitions.defs.len() as u32);
+        let stated = source.dependencies.iter().map(|(name, index)| (intern(name), index.map(|index| index + 1)));
+        let dependencies = stated.chain(["core", "std", "alloc"].map(|name| (name, Some(MODEL)))).collect();
+        let (edition, analysed, has_manifest) = (source.edition, source.analysed, source.package.is_some());
+        definitions.crates.push(Crate { root, edition, dependencies, has_manifest, analysed });
+        Reader {
+            krate: definitions.crates.len() - 1,
+            file: FileId::new(definitions.files.len()),
+            definitions,
+            source,
+            scope: root,
+            owner: None,
+            module_folder: PathBuf::new(),
+            attribute_folder: PathBuf::new(),
+            open_files: Vec::new(),
+            macros: Vec::new(),
+            known_path_macros,
+            path_macros: PathMacros::default(),
+            missed_macros: FxHashSet::default(),
+            expansion_depth: 0,
+            expansions: 0,
+            mentions: FxHashSet::default(),
+            in_body: false,
+            in_derive: false,
+            anonymous_parameters: None,
+            listing_files: false,
+            error: None,
+        }
+    }
+
+    fn span(&self, span: proc_macro2::Span) -> Span {
+        let position = |at: proc_macro2::LineColumn| (at.line as u32, at.column as u32 + 1);
+        Span { file: self.file, start: position(span.start()), end: position(span.end()) }
+    }
+
+    /// Keeps the first error. Reading goes on, so that no caller has to pass errors up.
+    fn fail(&mut self, span: proc_macro2::Span, message: impl Into<String>) {
+        let path = &self.definitions.files[self.file.index()].path;
+        let error = InputError::at(path, self.span(span).start, message);
+        self.error.get_or_insert(error);
+    }
+
+    fn next_node(&mut self) -> NodeId {
+        self.definitions.next_node += 1;
+        self.definitions.next_node - 1
+    }
+
+    fn expr_of(&mut self, span: Span, kind: ast::ExprKind) -> ast::Expr {
+        ast::Expr { id: self.next_node(), span, kind }
+    }
+
+    /// The attributes that `cfg_attr` leaves, or `None` if a `cfg` removes what they are attached to.
+    fn active_attributes(&mut self, attributes: &[syn::Attribute]) -> Option<Vec<syn::Meta>> {
+        let mut active = Vec::new();
+        for attribute in attributes {
+            match self.source.cfg.apply(&attribute.meta, &mut active) {
+                Ok(false) if !self.listing_files => return None,
+                Ok(_) => {}
+                Err(error) => self.fail(error.span(), format!("syntax error: {error}")),
+            }
+        }
+        Some(active)
+    }
+
+    fn is_enabled(&mut self, attributes: &[syn::Attribute]) -> bool {
+        self.active_attributes(attributes).is_some()
+    }
+
+    /// Notes that code which gca cannot see may use each name in `tokens`, and returns those names.
+    fn expose(&mut self, tokens: TokenStream) -> Vec<ast::Ident> {
+        let mut words = Vec::new();
+        collect_words(tokens, &mut words);
+        self.definitions.exposed_names.extend(words.iter().map(|word| (self.krate, word.name)));
+        words
+    }
+}
+
+fn collect_words(tokens: TokenStream, words: &mut Vec<ast::Ident>) {
+    for token in tokens {
+        match token {
+            TokenTree::Group(group) => collect_words(group.stream(), words),
+            TokenTree::Ident(ident) => words.push(split_mark(&ident)),
+            TokenTree::Literal(literal) => {
+                let captured = builtin_macros::captured_names(&literal.to_string());
+                words.extend(captured.into_iter().map(|name| ast::Ident { name, mark: ast::NO_MARK }));
+            }
+            TokenTree::Punct(_) => {}
+        }
+    }
+}
