@@ -1,1 +1,134 @@
+//! Abstract interpretation of a `gca_ir::Program`, for any safe caller.
 
+mod entries;
+mod exec;
+mod hints;
+mod invariants;
+mod map;
+mod memory;
+mod numeric;
+mod plan;
+mod verdicts;
+
+pub use gca_lattices::Interval;
+pub use verdicts::{Ranges, Verdict};
+
+use gca_ir::*;
+use hints::{Hints, Home};
+use memory::{Target, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// Called before each run of an entry point, with how many are done, how many there are, and its name.
+pub type Progress<'a> = &'a dyn Fn(usize, usize, &str);
+
+pub struct Check {
+    pub site: SiteId,
+    pub kind: CheckKind,
+    pub verdict: Verdict,
+    pub ranges: Option<Box<Ranges>>,
+}
+
+pub struct Outcome {
+    /// In order of site and kind.
+    pub checks: Vec<Check>,
+    /// Private functions that nothing calls, which were analysed for any arguments.
+    pub uncalled: Vec<FunctionId>,
+    /// Functions in which the analysis lost track of a value. No verdict can be trusted if there is one.
+    pub lost_in: Vec<FunctionId>,
+}
+
+struct Analysis<'p> {
+    program: &'p Program,
+    hints: Option<Rc<Hints>>,
+    plans: FxHashMap<FunctionId, Rc<plan::Plan>>,
+    model_kinds: FxHashMap<FunctionId, Vec<CheckKind>>,
+    cell_types: FxHashMap<TypeId, bool>,
+    global_values: FxHashMap<GlobalId, Value>,
+    texts: FxHashMap<usize, Value>,
+
+    entries: entries::Entries,
+    invariants: invariants::Invariants,
+    unguarded_types: FxHashSet<TypeId>,
+    /// The static whose invariant is being widened.
+    subject_home: Home,
+
+    stack: Vec<exec::Frame>,
+    calls_made: u64,
+    /// How many loops around here are being iterated to a fixpoint.
+    loop_depth: usize,
+    /// Statements run for this entry point. Budgets count these, so that results do not depend on the machine.
+    steps: u64,
+    /// Whether checks are recorded, and whether what is handed out is. Neither is during the search for a fixpoint.
+    judging: bool,
+    publishing: bool,
+    at_compile_time: bool,
+    observations: verdicts::Observations,
+    charges: Vec<verdicts::Charge>,
+    /// Guards against cycles while places are handed out.
+    leaking: Vec<Target>,
+    outside_is_running: bool,
+    lost_in: Vec<FunctionId>,
+}
+
+/// Judges every check of the program. Deep calls need a large stack.
+pub fn analyze(program: &Program, progress: Progress<'_>) -> Outcome {
+    let mut analysis = Analysis::new(program);
+    let (observations, uncalled) = analysis.run_program(progress);
+    let check = |((site, kind), seen): ((SiteId, CheckKind), verdicts::Observation)| Check { site, kind, verdict: seen.verdict(), ranges: seen.ranges };
+    let mut checks: Vec<Check> = observations.into_iter().map(check).collect();
+    checks.sort_unstable_by_key(|check| (check.site, check.kind));
+    Outcome { checks, uncalled, lost_in: analysis.lost_in }
+}
+
+/// The one integer that a function without parameters returns, if there is one.
+pub fn evaluate(program: &Program, function: FunctionId) -> Option<Integer> {
+    let mut analysis = Analysis::new(program);
+    let Value::Int(symbol, _) = analysis.run_at_compile_time(function)? else { return None };
+    let value = numeric::Facts::default().constant(&symbol).filter(|_| analysis.lost_in.is_empty())?;
+    Some(Integer { negative: value < 0, magnitude: value.unsigned_abs().as_u128() })
+}
+
+impl<'p> Analysis<'p> {
+    fn new(program: &'p Program) -> Self {
+        Analysis {
+            program,
+            hints: None,
+            plans: FxHashMap::default(),
+            model_kinds: FxHashMap::default(),
+            cell_types: FxHashMap::default(),
+            global_values: FxHashMap::default(),
+            texts: FxHashMap::default(),
+            entries: entries::Entries::default(),
+            invariants: invariants::Invariants::default(),
+            unguarded_types: FxHashSet::default(),
+            subject_home: Home::Nowhere,
+            stack: Vec::new(),
+            calls_made: 0,
+            loop_depth: 0,
+            steps: 0,
+            judging: false,
+            publishing: false,
+            at_compile_time: false,
+            observations: verdicts::Observations::default(),
+            charges: Vec::new(),
+            leaking: Vec::new(),
+            outside_is_running: false,
+            lost_in: Vec::new(),
+        }
+    }
+
+    fn hints(&mut self) -> Rc<Hints> {
+        self.hints.get_or_insert_with(|| Rc::new(Hints::gather(self.program))).clone()
+    }
+
+    /// A value is missing or has the wrong shape. That is a fault in gca, so it must not pass for dead code.
+    fn dangling<T>(&mut self) -> Option<T> {
+        let in_source = self.stack.iter().rfind(|frame| self.program[frame.function].origin == Origin::Source);
+        let function = in_source.or(self.stack.last()).map_or(FunctionId(0), |frame| frame.function);
+        if !self.lost_in.contains(&function) {
+            self.lost_in.push(function);
+        }
+        None
+    }
+}

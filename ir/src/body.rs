@@ -3,6 +3,8 @@ use crate::*;
 pub struct Function {
     pub name: &'static str,
     pub origin: Origin,
+    /// Where its name is written, if it has one.
+    pub span: Option<Span>,
     /// Local 0 is the result, and the parameters follow it.
     pub locals: Vec<TypeId>,
     pub parameters: usize,
@@ -64,7 +66,7 @@ pub enum Projection {
 pub enum Operand {
     Copy(Place),
     Int(Integer, IntType),
-    Float(f64),
+    Float(f64, FloatType),
     /// The value of a constant.
     Global(GlobalId),
     /// Any value of the type that safe outside code could make.
@@ -227,38 +229,36 @@ impl Function {
 }
 
 impl Statement {
+    pub fn for_each_operand(&self, mut visit: impl FnMut(&Operand)) {
+        match self {
+            Statement::Store(_, value) => visit(value),
+            Statement::Call(call) => {
+                if let Callee::Pointer(callee) = &call.callee {
+                    visit(callee);
+                }
+                call.arguments.iter().for_each(visit);
+            }
+            Statement::BoundsCheck { index, length, .. } => [index, length].into_iter().for_each(visit),
+            Statement::Assertion { .. } | Statement::Release(_) => {}
+            Statement::Define(_, rvalue) => match rvalue {
+                Rvalue::Use(value) | Rvalue::Negate(value, _) | Rvalue::Not(value) | Rvalue::Cast(value) | Rvalue::Promote(value)
+                | Rvalue::ToSlice(value) | Rvalue::ToDyn(value, _) | Rvalue::Repeat(value) => visit(value),
+                Rvalue::Arithmetic(_, left, right, _) | Rvalue::Compare(Condition { left, right, .. }) => [left, right].into_iter().for_each(visit),
+                Rvalue::Record(parts) | Rvalue::Variant(_, parts) | Rvalue::Array(parts) => parts.iter().for_each(visit),
+                Rvalue::Tag(_) | Rvalue::Discriminant(_) | Rvalue::Length(_) | Rvalue::Borrow(_) | Rvalue::GlobalAddress(_) | Rvalue::Text(_) | Rvalue::FunctionAddress(_) => {}
+            },
+        }
+    }
+
     /// Calls `visit` on each place that the statement reads or borrows.
     pub fn for_each_use(&self, mut visit: impl FnMut(&Place)) {
-        let mut operand = |operand: &Operand| {
+        if let Statement::Define(_, Rvalue::Tag(place) | Rvalue::Discriminant(place) | Rvalue::Length(place) | Rvalue::Borrow(place)) = self {
+            visit(place);
+        }
+        self.for_each_operand(|operand| {
             if let Operand::Copy(place) = operand {
                 visit(place);
             }
-        };
-        match self {
-            Statement::Store(_, value) => operand(value),
-            Statement::Call(call) => call.arguments.iter().for_each(operand),
-            Statement::BoundsCheck { index, length, .. } => [index, length].into_iter().for_each(operand),
-            Statement::Assertion { .. } | Statement::Release(_) => {}
-            Statement::Define(_, rvalue) => match rvalue {
-                Rvalue::Use(value)
-                | Rvalue::Negate(value, _)
-                | Rvalue::Not(value)
-                | Rvalue::Cast(value)
-                | Rvalue::Promote(value)
-                | Rvalue::ToSlice(value)
-                | Rvalue::ToDyn(value, _)
-                | Rvalue::Repeat(value) => operand(value),
-                Rvalue::Arithmetic(_, left, right, _) | Rvalue::Compare(Condition { left, right, .. }) => {
-                    [left, right].into_iter().for_each(operand);
-                }
-                Rvalue::Record(parts) | Rvalue::Variant(_, parts) | Rvalue::Array(parts) => {
-                    parts.iter().for_each(operand);
-                }
-                Rvalue::Tag(place) | Rvalue::Discriminant(place) | Rvalue::Length(place) | Rvalue::Borrow(place) => {
-                    visit(place);
-                }
-                Rvalue::GlobalAddress(_) | Rvalue::Text(_) | Rvalue::FunctionAddress(_) => {}
-            },
-        }
+        });
     }
 }

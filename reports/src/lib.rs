@@ -1,1 +1,17 @@
+//! The evidence of one run, and its writers. Each report is a pure function of the evidence.
 
+mod evidence;
+mod html;
+mod lines;
+mod listing;
+mod terminal;
+
+pub use evidence::{Check, Evidence, Source, Summary, Verdict};
+pub use html::html;
+pub use lines::Lines;
+pub use terminal::{printable, terminal};
+
+/// Writes the JSON report.
+pub fn json(evidence: &Evidence, out: impl std::io::Write) -> std::io::Result<()> {
+    Ok(serde_json::to_writer_pretty(out, evidence)?)
+}

@@ -94,7 +94,7 @@ impl Inference<'_> {
                 if condition.is_some() { Ty::unit() } else { Head::Never.into() }
             }
             ExprKind::Format(values) => {
-                values.iter().for_each(|value| drop(self.infer(value, None)));
+                values.iter().for_each(|value| _ = self.infer(value, None));
                 self.context.type_of(self.context.core("fmt", "Arguments"))
             }
             ExprKind::Unsupported(unsupported) => self.unsupported(unsupported),
@@ -230,7 +230,7 @@ impl Inference<'_> {
 
     fn statement(&mut self, statement: &Statement) {
         let (pattern, ty, value, otherwise) = match statement {
-            Statement::Expr(expr) => return drop(self.infer(expr, None)),
+            Statement::Expr(expr) => { self.infer(expr, None); return; }
             Statement::Let { pattern, ty, value, otherwise } => (pattern, ty, value, otherwise),
         };
         let stated = ty.as_ref().map(|ty| self.written(ty));
@@ -246,7 +246,7 @@ impl Inference<'_> {
             (stated, None) => stated.unwrap_or_else(|| self.solver.table.fresh()),
         };
         let before = self.diverges;
-        otherwise.iter().for_each(|otherwise| drop(self.infer(otherwise, None)));
+        otherwise.iter().for_each(|otherwise| _ = self.infer(otherwise, None));
         self.diverges = before;
         self.declare_pattern(pattern, ty);
     }

@@ -42,6 +42,7 @@ impl CrateSource {
         let mut cfg = Cfg::for_target(POINTER_BITS);
         options.features.iter().for_each(|feature| cfg.set("feature", Some(feature)));
         let name = root.file_stem().unwrap_or_default().to_string_lossy().replace('-', "_");
+        let name = if name == "lib" || name == "main" { "crate".to_owned() } else { name };
         let (dependencies, out_dir) = (Vec::new(), options.out_dir.clone());
         CrateSource { name, root, edition: 2021, cfg, dependencies, package: None, out_dir, analysed: false }
     }

@@ -153,10 +153,10 @@ impl Builder<'_, '_> {
         let operand = match (literal, ty.head) {
             (Literal::Int(value, _), _) => return self.integer(value.into(), ty),
             (Literal::Float(digits, _), Head::Float(FloatType::F32)) if let Ok(value) = digits.parse::<f32>() => {
-                Operand::Float(value.into())
+                Operand::Float(value.into(), FloatType::F32)
             }
             (Literal::Float(digits, _), Head::Float(FloatType::F64)) if let Ok(value) = digits.parse() => {
-                Operand::Float(value)
+                Operand::Float(value, FloatType::F64)
             }
             (Literal::Float(..), _) => return self.any(ty),
             (Literal::Bool(value), _) => int(value.into(), IntType::BOOL),

@@ -112,6 +112,7 @@ impl Lowering<'_> {
             builder.define(Local(0), result);
             builder.diverge(Terminator::Return);
         });
+        function.span = Some(def.span);
         function.foreign_arguments = def.exposed || def.function().is_some_and(|function| function.foreign);
         function
     }

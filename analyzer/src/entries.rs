@@ -1,0 +1,187 @@
+//! Runs every entry point until the invariants are stable, then the functions that nothing calls.
+
+use crate::invariants::Subject;
+use crate::memory::*;
+use crate::verdicts::Observations;
+use crate::{Analysis, Progress};
+use gca_ir::*;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::Dfs;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Default)]
+pub struct Entries {
+    /// For each, the invariants that its last run relied on and what that run observed.
+    runs: BTreeMap<FunctionId, (BTreeSet<Subject>, Observations)>,
+    waiting: BTreeSet<FunctionId>,
+    handed_out: BTreeSet<FamilyId>,
+    /// Entry points whose writes join no invariant.
+    unpublished: BTreeSet<FunctionId>,
+}
+
+/// Which functions each one names, whether or not it gets to call them.
+fn reference_graph(program: &Program) -> DiGraph<(), ()> {
+    let mut graph = DiGraph::new();
+    program.functions.iter().for_each(|_| _ = graph.add_node(()));
+    for (index, function) in program.functions.iter().enumerate() {
+        let mut named = BTreeSet::new();
+        for statement in function.statements() {
+            statement.for_each_operand(|operand| {
+                if let Operand::Global(global) = operand {
+                    named.extend(program[*global].initializer);
+                }
+            });
+            match statement {
+                Statement::Call(Call { callee: Callee::Function(callee), .. }) | Statement::Define(_, Rvalue::FunctionAddress(callee)) => _ = named.insert(*callee),
+                Statement::Define(_, Rvalue::GlobalAddress(global)) => named.extend(program[*global].initializer),
+                Statement::Define(_, Rvalue::ToDyn(_, vtable)) => named.extend(program[*vtable].methods.iter().map(|&(_, method)| method)),
+                _ => {}
+            }
+        }
+        graph.extend_with_edges(named.into_iter().map(|callee| (index as u32, callee.0)));
+    }
+    graph
+}
+
+impl Analysis<'_> {
+    pub(crate) fn add_entry(&mut self, function: FunctionId) {
+        if self.publishing && (self.entries.unpublished.remove(&function) || !self.entries.runs.contains_key(&function)) {
+            self.entries.runs.entry(function).or_default();
+            self.entries.waiting.insert(function);
+        }
+    }
+
+    /// For a call that is not followed: the callee's checks are judged for any arguments.
+    pub(crate) fn add_unfollowed(&mut self, function: FunctionId) {
+        self.add_entry(function);
+        if self.judging && !self.entries.runs.contains_key(&function) {
+            self.add_unpublished(function);
+        }
+    }
+
+    fn add_unpublished(&mut self, function: FunctionId) {
+        self.entries.runs.entry(function).or_default();
+        self.entries.unpublished.insert(function);
+        self.entries.waiting.insert(function);
+    }
+
+    pub(crate) fn hand_out_family(&mut self, family: FamilyId) {
+        if self.publishing && self.entries.handed_out.insert(family) {
+            let callable = self.program.entries_by_family.iter().filter(|(own, _)| *own == family);
+            callable.for_each(|&(_, function)| self.add_entry(function));
+        }
+    }
+
+    /// Returns what was observed, and the functions that nothing calls.
+    pub(crate) fn run_program(&mut self, progress: Progress<'_>) -> (Observations, Vec<FunctionId>) {
+        let program = self.program;
+        self.publishing = true;
+        program.entries.iter().for_each(|&function| self.add_entry(function));
+        self.unguard_exposed();
+        self.run_to_fixpoint(progress);
+
+        let (graph, mut uncalled) = (reference_graph(program), Vec::new());
+        let callers_first = petgraph::algo::kosaraju_scc(&graph).into_iter().rev().flat_map(|mut cycle| {
+            cycle.sort();
+            cycle
+        });
+        let mut reached = Dfs::empty(&graph);
+        let mut reach = |function: FunctionId| {
+            reached.move_to(NodeIndex::new(function.index()));
+            std::iter::from_fn(|| reached.next(&graph)).count() > 0
+        };
+        self.entries.runs.keys().for_each(|&function| _ = reach(function));
+        for function in callers_first.map(|node| FunctionId::new(node.index())) {
+            if program[function].origin == Origin::Source && reach(function) {
+                uncalled.push(function);
+            }
+        }
+        // Without any public item, the uncalled functions are all the interface that there is.
+        self.invariants.assumes_unknown = !program.entries.is_empty();
+        for &function in &uncalled {
+            if program.entries.is_empty() { self.add_entry(function) } else { self.add_unpublished(function) }
+        }
+        self.run_to_fixpoint(progress);
+
+        let mut all = self.all_checks();
+        for (key, seen) in std::mem::take(&mut self.entries.runs).into_values().flat_map(|(_, observations)| observations) {
+            all.entry(key).or_default().absorb(seen.may_pass, seen.may_fail, seen.ranges.as_deref());
+        }
+        (all, uncalled)
+    }
+
+    fn run_to_fixpoint(&mut self, progress: Progress<'_>) {
+        let mut last = FunctionId(0);
+        loop {
+            for subject in std::mem::take(&mut self.invariants.changed) {
+                let relying = self.entries.runs.iter().filter(|(_, (read, _))| read.contains(&subject));
+                self.entries.waiting.extend(relying.map(|(&function, _)| function));
+            }
+            let waiting = &mut self.entries.waiting;
+            // Taking turns lets every method contribute before a bound is widened again.
+            let Some(&function) = waiting.range(last..).find(|&&next| next != last).or(waiting.first()) else {
+                let missing = self.invariants.missing();
+                if missing.is_empty() || self.invariants.assumes_unknown {
+                    return;
+                }
+                self.abandon_unmade(&missing);
+                continue;
+            };
+            waiting.remove(&function);
+            progress(self.entries.runs.len() - self.entries.waiting.len(), self.entries.runs.len(), self.program[function].name);
+            self.publishing = !self.entries.unpublished.contains(&function);
+            self.run_entry(function);
+            self.publishing = true;
+            let run = (std::mem::take(&mut self.invariants.read), std::mem::take(&mut self.observations));
+            self.entries.runs.insert(function, run);
+            self.absorb_contributions();
+            last = function;
+        }
+    }
+
+    /// A type that no code hands out holds anything. Those with no constructor go first: the others may come from them.
+    fn abandon_unmade(&mut self, missing: &[FamilyId]) {
+        let program = self.program;
+        let built = program.functions.iter().flat_map(|function| {
+            function.statements().filter_map(|statement| match statement {
+                Statement::Define(local, Rvalue::Record(_)) if let Type::Record(record) = &program[function.locals[local.index()]] => record.family,
+                _ => None,
+            })
+        });
+        let built: BTreeSet<FamilyId> = built.collect();
+        let unbuilt: Vec<FamilyId> = missing.iter().copied().filter(|family| !built.contains(family)).collect();
+        if unbuilt.is_empty() { missing } else { &unbuilt }.iter().for_each(|&family| self.abandon_invariant(family));
+    }
+
+    /// Calls a function as outside code would, then hands back its result and what its references lead to.
+    fn run_entry(&mut self, id: FunctionId) -> Option<()> {
+        let function = &self.program[id];
+        let maker = if function.foreign_arguments { Maker::Unbound } else { Maker::Safe };
+        let (mut state, mut arguments, mut lent) = (State::default(), Vec::new(), Vec::new());
+        (self.steps, self.judging) = (0, true);
+        for (key, &ty) in (FIRST_ARGUMENT_KEY + 1..).zip(&function.locals[1..=function.parameters]) {
+            arguments.push(match self.program[ty] {
+                // Shared cells may alias each other, so only the first is followed.
+                Type::Reference { mutable, pointee } if mutable || state.escaped.is_empty() || !self.has_cells(pointee) => {
+                    let content = self.spell_out(&mut state.facts, pointee, maker)?;
+                    let length = if let Value::Array(array) = &content { self.slice_element(pointee).map(|_| array.length.clone()) } else { None };
+                    state.memory.insert(key, content);
+                    lent.extend(mutable.then_some(key));
+                    if !mutable && self.has_cells(pointee) {
+                        state.escaped = vec![(Target::whole(Root::Object(key)), Maker::Safe)].into();
+                    }
+                    Value::pointer(Root::Object(key), pointee, mutable, length)
+                }
+                _ => self.spell_out(&mut state.facts, ty, maker)?,
+            });
+        }
+        for (mut state, result) in self.run_function(id, arguments, state) {
+            self.leak(&mut state, &result, maker);
+            for content in lent.iter().filter_map(|&key| state.memory.get(key).cloned()).collect::<Vec<_>>() {
+                self.leak(&mut state, &content, Maker::Safe);
+            }
+            self.let_outside_run(&mut state, Maker::Safe);
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,105 @@
+//! Calls: followed in their context where the callee is known, and otherwise treated as outside code.
+
+use super::Run;
+use crate::Analysis;
+use crate::memory::*;
+use crate::verdicts::Charge;
+use gca_ir::*;
+use std::rc::Rc;
+
+/// Beyond this many statements in one entry point, its calls are analysed apart from it, for any arguments.
+const STEPS_IN_CONTEXT: u64 = 20_000_000;
+const DEEPEST_AT_COMPILE_TIME: usize = 128;
+
+type Returns = Vec<(State, Value)>;
+
+impl<'p> Analysis<'p> {
+    pub(super) fn is_over_budget(&self) -> bool {
+        self.steps > STEPS_IN_CONTEXT
+    }
+
+    pub(super) fn call(&mut self, run: &Run<'p>, call: &Call, mut state: State, after: &mut Vec<State>) -> Option<()> {
+        let (arguments, ty) = (self.operands(run, &mut state, &call.arguments)?, run.type_of(call.result));
+        let returns = match &call.callee {
+            Callee::Intrinsic(intrinsic) => {
+                let value = self.intrinsic(&mut state, *intrinsic, arguments, ty)?;
+                state.memory.insert(run.key(call.result), value);
+                after.push(state);
+                return Some(());
+            }
+            Callee::Outside => self.call_outside(state, &arguments, ty, Maker::Safe),
+            Callee::Unseen | Callee::Unbound(_) => {
+                let (kind, maker) = if let Callee::Unbound(kind) = call.callee { (kind, Maker::Unbound) } else { (CheckKind::Call, Maker::Safe) };
+                self.observe(call.site, kind, true, true, None);
+                self.call_outside(state, &arguments, ty, maker)
+            }
+            Callee::Function(function) => self.call_each(call.site, vec![(Some(*function), arguments)], state, ty),
+            Callee::Pointer(callee) => {
+                let Value::Functions(functions) = self.operand(run, &mut state, callee)? else { return self.dangling() };
+                self.call_each(call.site, functions.iter().map(|&function| (function, arguments.clone())).collect(), state, ty)
+            }
+            Callee::Virtual(key) => {
+                let receiver = self.as_pointer(arguments[0].clone())?;
+                let dispatch = |target: &Target| {
+                    let vtable = target.vtable.map(|vtable| &self.program[vtable]);
+                    let method = vtable.and_then(|vtable| vtable.methods.iter().find(|(own, _)| own == key));
+                    let pointee = vtable.filter(|_| method.is_some()).map_or(receiver.pointee, |vtable| vtable.concrete);
+                    let target = Target { vtable: target.vtable.filter(|_| method.is_none()), ..target.clone() };
+                    let own = Value::Pointer(Rc::new(Pointer { pointee, targets: [target].into(), ..Pointer::clone(&receiver) }));
+                    (method.map(|&(_, method)| method), [&[own], &arguments[1..]].concat())
+                };
+                let calls = receiver.targets.iter().map(dispatch).collect();
+                self.call_each(call.site, calls, state, ty)
+            }
+        };
+        for (mut state, value) in returns {
+            state.memory.insert(run.key(call.result), value);
+            after.push(state);
+        }
+        Some(())
+    }
+
+    /// Runs each of the possible callees, where `None` is one of the caller's.
+    fn call_each(&mut self, site: Option<SiteId>, mut calls: Vec<(Option<FunctionId>, Vec<Value>)>, state: State, ty: TypeId) -> Returns {
+        let site = site.filter(|_| self.judging).map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
+        self.charges.extend(site.as_ref().map(|_| Charge::default()));
+        let (last, mut returns) = (calls.pop(), Returns::new());
+        for (function, arguments) in calls {
+            returns.extend(self.call_one(function, arguments, state.clone(), ty));
+        }
+        returns.extend(last.into_iter().zip([state]).flat_map(|((function, arguments), state)| self.call_one(function, arguments, state, ty)));
+        if let Some((site, callees)) = site && let Some(charge) = self.charges.pop() {
+            self.settle(site, &callees, charge, !returns.is_empty());
+        }
+        returns
+    }
+
+    fn call_one(&mut self, function: Option<FunctionId>, arguments: Vec<Value>, state: State, ty: TypeId) -> Returns {
+        let Some(function) = function else { return self.call_outside(state, &arguments, ty, Maker::Safe) };
+        let is_source = self.program[function].origin == Origin::Source;
+        if let Some(charge) = self.charges.last_mut().filter(|_| is_source) {
+            charge.ran_source = true;
+        }
+        let is_recursive = match self.at_compile_time {
+            true => self.stack.len() > DEEPEST_AT_COMPILE_TIME,
+            false => self.stack.iter().any(|frame| frame.function == function),
+        };
+        if !is_recursive && !(is_source && self.is_over_budget()) {
+            return self.run_function(function, arguments, state);
+        }
+        // The callee becomes an entry point, so that calling it is like a callback that calls the crate again.
+        self.add_unfollowed(function);
+        self.kinds_inside(function).into_iter().for_each(|kind| self.observe(None, kind, true, true, None));
+        self.call_outside(state, &arguments, ty, Maker::Safe)
+    }
+
+    fn call_outside(&mut self, mut state: State, arguments: &[Value], ty: TypeId, maker: Maker) -> Returns {
+        if let Some(charge) = self.charges.last_mut() {
+            charge.ran_source = true;
+        }
+        arguments.iter().for_each(|argument| self.leak(&mut state, argument, maker));
+        self.let_outside_run(&mut state, maker);
+        let result = self.spell_out(&mut state.facts, ty, maker);
+        result.map(|result| (state, result)).into_iter().collect()
+    }
+}

@@ -1,0 +1,124 @@
+//! The operations that the model of `core` is built on.
+
+use super::arithmetic::{may_exceed, precision, wrapping};
+use crate::Analysis;
+use crate::memory::*;
+use crate::numeric::{Definition, Facts, Scalar, Symbol, representable, type_range};
+use gca_ir::*;
+use gca_lattices::{FloatInterval, Interval};
+use std::rc::Rc;
+
+fn float_function(function: FloatFunction, input: FloatInterval, ty: FloatType) -> FloatInterval {
+    match function {
+        FloatFunction::Abs => input.abs(),
+        FloatFunction::Floor => input.map_monotone(f64::floor),
+        FloatFunction::Ceil => input.map_monotone(f64::ceil),
+        FloatFunction::Trunc => input.map_monotone(f64::trunc),
+        FloatFunction::Round => input.map_monotone(f64::round),
+        FloatFunction::Sqrt => input.sqrt(precision(ty)),
+    }
+}
+
+fn saturating(facts: &mut Facts, exact: Symbol, bounds: &Interval) -> Option<Symbol> {
+    if !may_exceed(facts, &exact, bounds) {
+        return facts.assume_within(&exact, bounds).map(|()| exact);
+    }
+    let range = facts.int(&exact).range();
+    let [lo, hi] = [range.lo(), range.hi()].map(|end| end.clamp(bounds.lo(), bounds.hi()));
+    Some(Symbol::int(Interval::new(lo, hi)))
+}
+
+/// A flag for whether the symbol lies in the bounds, which narrows the symbol when it is tested.
+fn fits(facts: &mut Facts, exact: &Symbol, bounds: &Interval) -> Option<Symbol> {
+    let [above, below] = [(Comparison::Ge, bounds.lo()), (Comparison::Le, bounds.hi())].map(|(comparison, bound)| {
+        let bound = Symbol::constant(bound);
+        let [may_fail, may_hold] = [false, true].map(|outcome| facts.is_possible(comparison, exact, &bound, outcome));
+        let outcomes = Interval::new(u8::from(!may_fail), u8::from(may_hold));
+        Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(comparison, exact.clone(), bound))
+    });
+    facts.compute(Arithmetic::Mul, &above, &below)
+}
+
+impl Analysis<'_> {
+    pub(super) fn intrinsic(&mut self, state: &mut State, intrinsic: Intrinsic, arguments: Vec<Value>, ty: TypeId) -> Option<Value> {
+        let facts = &mut state.facts;
+        match (intrinsic, &arguments[..]) {
+            (Intrinsic::Wrapping(op), [Value::Int(a, int), Value::Int(b, _)]) => return Some(Value::Int(wrapping(facts, op, a, b, *int)?, *int)),
+            (Intrinsic::Saturating(op), [Value::Int(a, int), Value::Int(b, _)]) => {
+                let exact = facts.compute(op, a, b)?;
+                return Some(Value::Int(saturating(facts, exact, &type_range(*int))?, *int));
+            }
+            (Intrinsic::Exact(op), [Value::Int(a, int), Value::Int(b, _)]) => {
+                let exact = facts.compute(op, a, b)?;
+                return facts.assume_within(&exact, &type_range(*int)).map(|()| Value::Int(exact, *int));
+            }
+            (Intrinsic::Fits(op), [Value::Int(a, int), Value::Int(b, _)]) => {
+                let exact = facts.compute(op, a, b)?;
+                return Some(Value::Int(fits(facts, &exact, &type_range(*int))?, IntType::BOOL));
+            }
+            (Intrinsic::Float(function), [Value::Float(input, float)]) => {
+                return Some(Value::Float(Symbol::float(float_function(function, representable(facts.float(input), *float), *float)), *float));
+            }
+            (Intrinsic::Require(kind, comparison), [Value::Int(a, _) | Value::Float(a, _), Value::Int(b, _) | Value::Float(b, _)]) => {
+                self.require(state, None, kind, comparison, a, b)?;
+            }
+            (Intrinsic::Assume, [Value::Int(holds, _)]) => facts.assume(Comparison::Ne, holds, &Symbol::constant(0))?,
+            (Intrinsic::Element, [Value::Pointer(slice), Value::Int(index, _)]) => return self.part(state, slice, index, None, ty),
+            (Intrinsic::Subslice, [Value::Pointer(slice), Value::Int(start, _), Value::Int(length, _)]) => {
+                return self.part(state, slice, start, Some(length.clone()), ty);
+            }
+            (Intrinsic::Share, [Value::Pointer(place)]) => self.share(state, place)?,
+            (Intrinsic::Scramble, [Value::Pointer(slice)]) => self.change_array(state, slice, |analysis, facts, array| {
+                Some(Value::array(array.element, array.length.clone(), Items::Summary(analysis.summary(facts, array))))
+            })?,
+            (Intrinsic::Push, [Value::Pointer(storage), value]) => self.change_array(state, storage, |analysis, facts, array| {
+                let length = facts.compute(Arithmetic::Add, &array.length, &Symbol::constant(1))?;
+                facts.assume_within(&length, &analysis.possible_lengths(array.element))?;
+                Some(analysis.resized(facts, array, length, Some(value)))
+            })?,
+            (Intrinsic::Resize, [Value::Pointer(storage), Value::Int(length, _), filler @ ..]) => {
+                self.change_array(state, storage, |analysis, facts, array| Some(analysis.resized(facts, array, length.clone(), filler.first())))?;
+            }
+            _ => return self.dangling(),
+        }
+        Some(Value::Record(ty, Rc::from([])))
+    }
+
+    /// A pointer to one element, or with a length to several.
+    fn part(&mut self, state: &mut State, slice: &Pointer, index: &Symbol, length: Option<Symbol>, ty: TypeId) -> Option<Value> {
+        let Type::Reference { mutable, pointee } = self.program[ty] else { return self.dangling() };
+        let step = if length.is_some() { Step::From } else { Step::Index };
+        let mut pointer = Pointer { mutable, pointee, targets: slice.targets.clone(), length };
+        self.advance(state, &mut pointer, index, step)?;
+        Some(Value::Pointer(Rc::new(pointer)))
+    }
+
+    fn change_array(&mut self, state: &mut State, pointer: &Pointer, change: impl Fn(&mut Self, &mut Facts, &Array) -> Option<Value>) -> Option<()> {
+        self.change(state, pointer, &mut |analysis, facts, old| match analysis.opened(facts, old)? {
+            Value::Array(array) => change(analysis, facts, &array),
+            _ => analysis.dangling(),
+        })
+    }
+
+    fn resized(&mut self, facts: &Facts, array: &Array, length: Symbol, filler: Option<&Value>) -> Value {
+        let most = MOST_LISTED / weight(self.program, array.element).max(1);
+        if let (Items::Each(items), Some(count)) = (&array.items, facts.constant(&length).filter(|&count| count <= i128::from(most))) {
+            let mut items = items.to_vec();
+            // Several new elements each stand for any of the filler's values, not for one and the same.
+            let is_one = count.as_usize() == items.len() + 1;
+            items.resize_with(count.as_usize(), || if is_one { filler.cloned().unwrap_or(Value::Absent) } else { self.blend(facts, filler) });
+            return Value::list(array.element, items);
+        }
+        let summary = self.summary(facts, array);
+        Value::array(array.element, length, Items::Summary(self.blend(facts, [&summary].into_iter().chain(filler))))
+    }
+
+    /// Other threads act. A static then holds anything that is ever stored in it, and another place anything at all.
+    fn share(&mut self, state: &mut State, place: &Pointer) -> Option<()> {
+        if let [Target { root: Root::Global(global), .. }] = place.targets[..] {
+            self.release_global(state, global);
+            return Some(());
+        }
+        self.change(state, place, &mut |analysis, _, old| Some(analysis.forgotten(&old, Maker::Safe)))
+    }
+}

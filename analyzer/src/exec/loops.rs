@@ -1,0 +1,124 @@
+//! Loops: unrolled while their course is known, then iterated to a fixpoint with widening, and narrowed once.
+
+use super::Run;
+use super::partitions::Key;
+use crate::Analysis;
+use crate::memory::{Joining, State, Widening};
+use gca_ir::{BlockId, Component, Local};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The statements that unrolling one loop may take, with the loops inside it.
+const UNROLLING_STEPS: u64 = 20_000;
+const COMPILE_TIME_STEPS: u64 = 20_000_000;
+
+#[derive(Clone, Copy)]
+struct Loop<'a> {
+    head: BlockId,
+    body: &'a [Component],
+    blocks: &'a [BlockId],
+}
+
+impl Loop<'_> {
+    fn contains(&self, block: BlockId) -> bool {
+        self.blocks.binary_search(&block).is_ok()
+    }
+}
+
+/// The part of a loop's invariant that has one key.
+struct Head {
+    state: State,
+    widening: Widening,
+    /// The states that one round leads to from here.
+    next: Vec<State>,
+}
+
+impl<'p> Analysis<'p> {
+    pub(super) fn run_loop(&mut self, run: &mut Run<'p>, head: BlockId, body: &[Component], blocks: &[BlockId]) {
+        let (this, plan) = (Loop { head, body, blocks }, run.plan.clone());
+        let (selectors, outer_branches) = (&plan.selectors[head.index()], std::mem::take(&mut run.branches));
+        let entering = std::mem::take(&mut run.pending[head.index()]);
+        let mut states = self.partition(run, selectors, entering);
+        let limit = self.steps + if self.at_compile_time { COMPILE_TIME_STEPS } else { UNROLLING_STEPS };
+        // Running the first round apart keeps what only holds on entry out of the invariant.
+        let mut is_known = !self.is_over_budget() && self.loop_depth < 3;
+        while is_known && states.len() == 1 && self.steps < limit {
+            let next = self.round(run, this, states);
+            states = self.partition(run, selectors, next);
+            is_known = self.stayed_for_sure(run, this);
+        }
+        if !states.is_empty() {
+            for state in self.fixpoint(run, this, selectors, states) {
+                self.round(run, this, vec![state]);
+            }
+        }
+        run.branches = outer_branches;
+    }
+
+    /// Runs the body once, and returns the states that come back to the head.
+    fn round(&mut self, run: &mut Run<'p>, this: Loop<'_>, states: Vec<State>) -> Vec<State> {
+        run.branches.clear();
+        self.steps += 1;
+        self.run_block(run, this.head, states);
+        self.run_components(run, this.body);
+        std::mem::take(&mut run.pending[this.head.index()])
+    }
+
+    /// Whether the first test that could have ended the loop in the last round surely did not.
+    fn stayed_for_sure(&self, run: &Run<'p>, this: Loop<'_>) -> bool {
+        let leaves = |target: BlockId| !this.contains(target) && run.plan.can_return[target.index()];
+        let mut exits = run.branches.iter().flat_map(|(block, possible)| run.function.blocks[block.index()].terminator.successors().zip(possible));
+        exits.find(|(target, _)| leaves(*target)).is_some_and(|(_, possible)| !possible)
+    }
+
+    /// States that cover every arrival at the head from now on. Nothing is recorded, and no state leaves the loop.
+    fn fixpoint(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], entering: Vec<State>) -> Vec<State> {
+        let targets = this.blocks.iter().flat_map(|block| run.function.blocks[block.index()].terminator.successors());
+        let exits: BTreeSet<BlockId> = targets.filter(|&target| !this.contains(target)).collect();
+        let waiting_outside: Vec<_> = exits.iter().map(|exit| std::mem::take(&mut run.pending[exit.index()])).collect();
+        let recording = (std::mem::take(&mut self.judging), std::mem::take(&mut self.publishing));
+        self.loop_depth += 1;
+
+        let mut selectors = selectors.to_vec();
+        let heads = loop {
+            match self.ascend(run, this, &selectors, &entering, &exits) {
+                Some(heads) => break heads,
+                None => selectors = self.fewer_selectors(run, &selectors),
+            }
+        };
+
+        self.loop_depth -= 1;
+        (self.judging, self.publishing) = recording;
+        exits.iter().zip(waiting_outside).for_each(|(exit, states)| run.pending[exit.index()] = states);
+        let arrivals = entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
+        self.keyed(run, &selectors, arrivals, || Joining::Thorough).1.into_iter().map(|(_, state)| state).collect()
+    }
+
+    /// Widens until stable. `None` if the selectors give too many keys.
+    fn ascend(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], entering: &[State], exits: &BTreeSet<BlockId>) -> Option<BTreeMap<Key, Head>> {
+        let (mut heads, mut changed) = (BTreeMap::<Key, Head>::new(), BTreeSet::new());
+        let mut arrivals = entering.to_vec();
+        loop {
+            for state in arrivals {
+                let key = self.key(run, selectors, &state);
+                let Some(head) = heads.get_mut(&key) else {
+                    heads.insert(key.clone(), Head { state, widening: Widening::for_loop(), next: Vec::new() });
+                    changed.insert(key);
+                    continue;
+                };
+                if let (wider, true) = self.join(&head.state, &state, Joining::Widening(&mut head.widening)) {
+                    head.state = wider;
+                    head.widening.advance();
+                    changed.insert(key);
+                }
+            }
+            if heads.len() > self.most_partitions(run, selectors) {
+                return None;
+            }
+            let Some(key) = changed.pop_first() else { return Some(heads) };
+            let next = self.round(run, this, vec![heads[&key].state.clone()]);
+            exits.iter().for_each(|exit| run.pending[exit.index()].clear());
+            arrivals = self.partition(run, selectors, next);
+            heads.get_mut(&key)?.next = arrivals.clone();
+        }
+    }
+}

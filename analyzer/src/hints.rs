@@ -1,0 +1,176 @@
+//! What the program's text suggests: thresholds for widening, and fields that are worth relating.
+
+use crate::numeric::wide;
+use gca_ir::*;
+use gca_lattices::Int;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The variable or field that a number lives in.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Home {
+    Local(FunctionId, Local),
+    Field(TypeId, u32),
+    Global(GlobalId),
+    Nowhere,
+}
+
+/// Sorted candidates for a bound.
+#[derive(Clone, Copy)]
+pub struct Thresholds<'a> {
+    /// The constants that this very home is compared with.
+    pub own: &'a [Int],
+    pub general: &'a [Int],
+    pub floats: &'a [f64],
+    /// Whether only constants are ever assigned to the home.
+    pub is_mode: bool,
+}
+
+#[derive(Default)]
+pub struct Hints {
+    own: FxHashMap<Home, Vec<Int>>,
+    general: Vec<Int>,
+    floats: Vec<f64>,
+    computed: FxHashSet<Home>,
+    /// Points from a field to an earlier one of its group.
+    leaders: FxHashMap<(TypeId, u32), u32>,
+}
+
+/// The type of a place after one more projection.
+pub fn projected(program: &Program, ty: TypeId, projection: Projection) -> Option<TypeId> {
+    match (&program[ty], projection) {
+        (Type::Reference { pointee, .. }, Projection::Deref) => Some(*pointee),
+        (Type::Record(record), Projection::Field(index)) => Some(record.fields.get(index as usize)?.ty),
+        (Type::Enum(variants), Projection::Variant(index)) => Some(variants.get(index as usize)?.fields),
+        (Type::Array { element, .. }, Projection::Index(_) | Projection::Element(_)) => Some(*element),
+        _ => None,
+    }
+}
+
+struct Scan<'a> {
+    program: &'a Program,
+    function: FunctionId,
+    /// The home that a temporary was copied or computed from.
+    sources: FxHashMap<Local, Home>,
+}
+
+impl Scan<'_> {
+    fn home(&self, place: &Place) -> Home {
+        let own = Home::Local(self.function, place.local);
+        let through_pointer = place.projections.first() == Some(&Projection::Deref);
+        let mut home = self.sources.get(&place.local).copied().filter(|_| through_pointer).unwrap_or(own);
+        let mut ty = self.program[self.function].locals[place.local.index()];
+        for &projection in &place.projections {
+            if let Projection::Field(index) = projection {
+                home = Home::Field(ty, index);
+            }
+            let Some(next) = projected(self.program, ty, projection) else { return Home::Nowhere };
+            ty = next;
+        }
+        home
+    }
+
+    /// The operand's own home, and the one that it came from.
+    fn homes(&self, operand: &Operand) -> [Option<Home>; 2] {
+        let Operand::Copy(place) = operand else { return [None, None] };
+        [Some(self.home(place)), place.as_local().and_then(|local| self.sources.get(&local).copied())]
+    }
+
+    fn origin(&self, operand: &Operand) -> Option<Home> {
+        self.homes(operand).into_iter().flatten().last()
+    }
+}
+
+impl Hints {
+    pub fn gather(program: &Program) -> Self {
+        let mut hints = Hints { general: vec![Int::MINUS_ONE, Int::ZERO, Int::ONE], floats: vec![0.0, 1.0], ..Hints::default() };
+        for (index, function) in program.functions.iter().enumerate() {
+            let mut scan = Scan { program, function: FunctionId::new(index), sources: FxHashMap::default() };
+            for block in &function.blocks {
+                block.statements.iter().for_each(|statement| hints.statement(&mut scan, statement));
+                if let Terminator::Branch { condition, .. } = &block.terminator {
+                    hints.compared(&scan, &condition.left, &condition.right);
+                }
+            }
+        }
+        for list in hints.own.values_mut().chain([&mut hints.general]) {
+            list.sort_unstable();
+            list.dedup();
+        }
+        hints.floats.sort_by(f64::total_cmp);
+        hints.floats.dedup();
+        hints
+    }
+
+    fn statement(&mut self, scan: &mut Scan<'_>, statement: &Statement) {
+        match statement {
+            Statement::Store(place, value) if !matches!(value, Operand::Int(..)) => drop(self.computed.insert(scan.home(place))),
+            Statement::BoundsCheck { index, length, .. } => self.compared(scan, index, length),
+            Statement::Call(call) => {
+                self.computed.insert(Home::Local(scan.function, call.result));
+                call.arguments.iter().for_each(|argument| self.general_constant(scan, argument));
+            }
+            Statement::Define(local, rvalue) => {
+                if !matches!(rvalue, Rvalue::Use(Operand::Int(..))) {
+                    self.computed.insert(Home::Local(scan.function, *local));
+                }
+                let source = match rvalue {
+                    Rvalue::Use(value) | Rvalue::Cast(value) => scan.origin(value),
+                    Rvalue::Borrow(place) => {
+                        self.computed.insert(scan.home(place));
+                        Some(scan.home(place))
+                    }
+                    Rvalue::GlobalAddress(global) => Some(Home::Global(*global)),
+                    Rvalue::Length(place) => Some(scan.home(place)),
+                    Rvalue::Compare(Condition { left, right, .. }) => return self.compared(scan, left, right),
+                    Rvalue::Arithmetic(Arithmetic::Add | Arithmetic::Sub, left, right, _) => {
+                        self.link(scan.origin(left), scan.origin(right));
+                        scan.origin(left)
+                    }
+                    Rvalue::Arithmetic(Arithmetic::Rem | Arithmetic::And, left, right, _) => return self.compared(scan, left, right),
+                    _ => None,
+                };
+                scan.sources.extend(source.map(|source| (*local, source)));
+            }
+            _ => {}
+        }
+    }
+
+    fn general_constant(&mut self, scan: &Scan<'_>, operand: &Operand) {
+        match operand {
+            _ if scan.program[scan.function].origin == Origin::Model => {}
+            Operand::Int(value, _) => self.general.extend([wide(*value) - 1, wide(*value), wide(*value) + 1]),
+            Operand::Float(value, _) if !value.is_nan() => self.floats.push(value.abs()),
+            _ => {}
+        }
+    }
+
+    fn compared(&mut self, scan: &Scan<'_>, left: &Operand, right: &Operand) {
+        self.link(scan.origin(left), scan.origin(right));
+        for (variable, constant) in [(left, right), (right, left)] {
+            self.general_constant(scan, constant);
+            if let Operand::Int(value, _) = constant {
+                for home in scan.homes(variable).into_iter().flatten() {
+                    self.own.entry(home).or_default().extend([wide(*value) - 1, wide(*value), wide(*value) + 1]);
+                }
+            }
+        }
+    }
+
+    fn link(&mut self, a: Option<Home>, b: Option<Home>) {
+        if let (Some(Home::Field(ty, a)), Some(Home::Field(other, b))) = (a, b) && ty == other && a != b {
+            let [a, b] = [a, b].map(|field| self.group(ty, field as usize).map_or(field, |leader| leader as u32));
+            self.leaders.extend([((ty, a), a.min(b)), ((ty, b), a.min(b))]);
+        }
+    }
+
+    /// The first of the fields that the code adds to or compares with this one.
+    pub fn group(&self, ty: TypeId, field: usize) -> Option<usize> {
+        let leader = *self.leaders.get(&(ty, field as u32))? as usize;
+        if leader == field { Some(leader) } else { self.group(ty, leader) }
+    }
+
+    pub fn thresholds(&self, home: Home) -> Thresholds<'_> {
+        let own = self.own.get(&home).map_or(&[][..], Vec::as_slice);
+        Thresholds { own, general: &self.general, floats: &self.floats, is_mode: !own.is_empty() && !self.computed.contains(&home) }
+    }
+}

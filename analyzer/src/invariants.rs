@@ -1,0 +1,130 @@
+//! What private fields and mutable statics can hold whenever outside code runs.
+
+use crate::Analysis;
+use crate::hints::Home;
+use crate::memory::{FIRST_ARGUMENT_KEY, Joining, Maker, State, Value, Widening};
+use crate::numeric::Facts;
+use gca_ir::{FamilyId, GlobalId, Role, Type, TypeId};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// An invariant is a state that holds one value, under this key.
+const KEY: u64 = FIRST_ARGUMENT_KEY;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Subject {
+    Family(FamilyId),
+    Global(GlobalId),
+}
+
+#[derive(Default)]
+pub struct Invariants {
+    known: BTreeMap<Subject, (State, Widening)>,
+    /// What the running entry point has added so far.
+    contributions: BTreeMap<Subject, State>,
+    /// Families whose private fields may hold anything.
+    abandoned: BTreeSet<FamilyId>,
+    /// The invariants that the running entry point has relied on.
+    pub read: BTreeSet<Subject>,
+    pub changed: BTreeSet<Subject>,
+    /// Families of which a value was wanted before any was made.
+    wanted: BTreeSet<FamilyId>,
+    /// While only uncalled functions run, a family with no values holds anything instead.
+    pub assumes_unknown: bool,
+}
+
+impl Invariants {
+    /// The families that are needed but that no code hands out.
+    pub fn missing(&self) -> Vec<FamilyId> {
+        let is_missing = |family: &FamilyId| !self.known.contains_key(&Subject::Family(*family)) && !self.abandoned.contains(family);
+        self.wanted.iter().copied().filter(is_missing).collect()
+    }
+}
+
+impl Analysis<'_> {
+    /// Any value that the invariant allows. An abandoned family gives a value that is not a record.
+    pub(crate) fn invariant(&mut self, facts: &mut Facts, subject: Subject) -> Option<Value> {
+        self.invariants.read.insert(subject);
+        match subject {
+            Subject::Family(family) if self.invariants.abandoned.contains(&family) => return Some(Value::Absent),
+            Subject::Global(global) if self.program[global].exposed => return Some(Value::Unknown(self.program[global].ty, Maker::Unbound)),
+            Subject::Global(global) if !self.invariants.known.contains_key(&subject) => {
+                let (initial, mut scratch) = (self.global_value(global), State::default());
+                let initial = self.self_contained(&mut scratch, &initial);
+                let state = self.isolate(&initial, &scratch.facts);
+                self.invariants.known.insert(subject, (state, Widening::for_invariant()));
+            }
+            Subject::Family(family) if !self.invariants.known.contains_key(&subject) => {
+                self.invariants.wanted.insert(family);
+                return self.invariants.assumes_unknown.then_some(Value::Absent);
+            }
+            _ => {}
+        }
+        let known = self.invariants.known[&subject].0.clone();
+        Some(self.transplant(known.memory.get(KEY)?, &known.facts, facts))
+    }
+
+    fn isolate(&mut self, value: &Value, facts: &Facts) -> State {
+        let mut state = State::default();
+        let copy = self.transplant(value, facts, &mut state.facts);
+        state.memory.insert(KEY, copy);
+        state
+    }
+
+    pub(crate) fn contribute(&mut self, subject: Subject, value: &Value, facts: &Facts) {
+        if !self.publishing {
+            return;
+        }
+        let mut state = self.isolate(value, facts);
+        if let Some(earlier) = self.invariants.contributions.remove(&subject) {
+            state = self.join(&earlier, &state, Joining::Plain).0;
+        }
+        self.invariants.contributions.insert(subject, state);
+    }
+
+    /// Widens the invariants by what an entry point has contributed.
+    pub(crate) fn absorb_contributions(&mut self) {
+        for (subject, state) in std::mem::take(&mut self.invariants.contributions) {
+            self.subject_home = if let Subject::Global(global) = subject { Home::Global(global) } else { Home::Nowhere };
+            let grown = match self.invariants.known.remove(&subject) {
+                None => (state, Widening::for_invariant()),
+                Some((old, mut widening)) => match self.join(&old, &state, Joining::Widening(&mut widening)) {
+                    (_, false) => {
+                        self.invariants.known.insert(subject, (old, widening));
+                        continue;
+                    }
+                    (wider, true) => {
+                        widening.advance();
+                        (wider, widening)
+                    }
+                },
+            };
+            self.invariants.known.insert(subject, grown);
+            self.invariants.changed.insert(subject);
+        }
+        self.subject_home = Home::Nowhere;
+    }
+
+    pub(crate) fn abandon_invariant(&mut self, family: FamilyId) {
+        if self.invariants.abandoned.insert(family) {
+            self.invariants.changed.insert(Subject::Family(family));
+            self.hand_out_family(family);
+        }
+    }
+
+    /// Outside code holds a value of the type, and so can call its trait impls.
+    pub(crate) fn hand_out_type(&mut self, ty: TypeId) {
+        match &self.program[ty] {
+            Type::Record(record) => record.family.into_iter().for_each(|family| self.hand_out_family(family)),
+            Type::Enum(variants) => variants.iter().take(1).for_each(|variant| self.hand_out_type(variant.fields)),
+            _ => {}
+        }
+    }
+
+    /// Unseen code may build these structs and statics, and so anything that is in them.
+    pub(crate) fn unguard_exposed(&mut self) {
+        let program = self.program;
+        let is_unguarded = |ty: &TypeId| matches!(&program[*ty], Type::Record(record) if record.role == Role::Unguarded);
+        let exposed = program.globals.iter().filter(|global| global.exposed).map(|global| global.ty);
+        (0..program.types.len()).map(TypeId::new).filter(is_unguarded).chain(exposed).for_each(|ty| self.unguard(ty));
+    }
+}

@@ -1,0 +1,203 @@
+//! What happens to values and places that outside code gets hold of.
+
+use super::unknowns::parts;
+use super::*;
+use crate::Analysis;
+use crate::invariants::Subject;
+use crate::numeric::{Symbol, type_range};
+use gca_ir::{Record, Role, Type, TypeId};
+use gca_lattices::FloatInterval;
+
+impl Analysis<'_> {
+    /// Hands a value out. Its structs join their invariants, its functions become entry points, and what it lets
+    /// outside code change becomes unknown.
+    pub(crate) fn leak(&mut self, state: &mut State, value: &Value, receiver: Maker) {
+        let program = self.program;
+        match value {
+            Value::Int(..) | Value::Float(..) | Value::Absent | Value::Unknown(_, Maker::Safe) => {}
+            Value::Unknown(ty, Maker::Unbound) => self.unguard(*ty),
+            Value::Functions(functions) => functions.iter().flatten().for_each(|&function| self.add_entry(function)),
+            Value::Pointer(pointer) => self.leak_pointer(state, pointer, receiver),
+            Value::Array(array) => match &array.items {
+                Items::Each(items) => items.iter().for_each(|item| self.leak(state, item, receiver)),
+                Items::Summary(summary) => self.leak(state, summary, receiver),
+            },
+            Value::Enum(choice) => {
+                self.hand_out_type(choice.ty);
+                choice.payloads.iter().for_each(|(_, payload)| self.leak(state, payload, receiver));
+            }
+            Value::Record(ty, fields) => {
+                self.hand_out_type(*ty);
+                let Type::Record(Record { role: Role::Guarded, family: Some(family), fields: declared, .. }) = &program[*ty] else {
+                    return fields.iter().for_each(|field| self.leak(state, field, receiver));
+                };
+                let keep_private = |(field, declared): (&Value, &gca_ir::Field)| {
+                    if declared.public || receiver == Maker::Unbound {
+                        self.leak(state, field, receiver);
+                    }
+                    if declared.public { Value::Absent } else { self.self_contained(state, field) }
+                };
+                let private = Value::Record(*ty, fields.iter().zip(declared).map(keep_private).collect());
+                self.contribute(Subject::Family(*family), &private, &state.facts);
+            }
+        }
+    }
+
+    /// The value as it can be kept in an invariant: it refers to no local, and to no other invariant.
+    pub(crate) fn self_contained(&mut self, state: &mut State, value: &Value) -> Value {
+        match value {
+            Value::Unknown(ty, _) if self.is_recursive(*ty) => value.clone(),
+            Value::Record(ty, _) if self.is_recursive(*ty) => value.clone(),
+            &Value::Unknown(ty, maker) => match self.spell_out(&mut state.facts, ty, maker) {
+                Some(Value::Unknown(..)) => value.clone(),
+                spelt => spelt.map_or(Value::Absent, |spelt| self.self_contained(state, &spelt)),
+            },
+            Value::Record(ty, fields) => Value::Record(*ty, fields.iter().map(|field| self.self_contained(state, field)).collect()),
+            Value::Enum(choice) => {
+                let payloads = choice.payloads.iter().map(|(variant, payload)| (*variant, self.self_contained(state, payload)));
+                Value::Enum(Rc::new(Enum { payloads: payloads.collect(), ..Enum::clone(choice) }))
+            }
+            Value::Array(array) => {
+                let items = match &array.items {
+                    Items::Each(items) => Items::Each(Rc::new(items.iter().map(|item| self.self_contained(state, item)).collect())),
+                    Items::Summary(summary) => Items::Summary(self.self_contained(state, summary)),
+                };
+                Value::array(array.element, array.length.clone(), items)
+            }
+            Value::Pointer(pointer) if pointer.targets.iter().any(|target| matches!(target.root, Root::Object(_))) => {
+                self.leak_pointer(state, pointer, Maker::Safe);
+                Value::outside(pointer.pointee, Maker::Safe, pointer.mutable, pointer.length.clone())
+            }
+            _ => value.clone(),
+        }
+    }
+
+    fn leak_pointer(&mut self, state: &mut State, pointer: &Pointer, receiver: Maker) {
+        for target in &pointer.targets {
+            for &(_, method) in target.vtable.iter().flat_map(|&vtable| &self.program[vtable].methods) {
+                self.add_entry(method);
+            }
+            if !self.leaking.iter().any(|open| open.has_shape_of(target)) {
+                self.leaking.push(target.clone());
+                self.leak_target(state, target, pointer.length.as_ref(), pointer.mutable, receiver);
+                self.leaking.pop();
+            }
+        }
+    }
+
+    fn leak_target(&mut self, state: &mut State, target: &Target, length: Option<&Symbol>, mutable: bool, receiver: Maker) {
+        match target.root {
+            Root::Outside(ty, maker) if target.path.is_empty() || maker == Maker::Unbound => {
+                return self.leak(state, &Value::Unknown(ty, if mutable { maker.max(receiver) } else { maker }), receiver);
+            }
+            Root::Object(key) if state.memory.get(key).is_none() && self.type_of_live_local(key).is_none() => return,
+            _ => {}
+        }
+        let mut attempt = state.clone();
+        let is_set = !matches!(target.root, Root::Object(key) if state.memory.get(key).is_none());
+        let Some(content) = (if is_set { self.read_target(&mut attempt, target, length) } else { Some(Value::Absent) }) else { return };
+        self.leak(&mut attempt, &content, receiver);
+        let is_shared = self.value_has_cells(&content);
+        let changed = match mutable {
+            true => self.change_target(&mut attempt, target, length, true, &mut |analysis, _, old| Some(analysis.forgotten(&old, receiver))),
+            false if is_shared => self.change_target(&mut attempt, target, length, true, &mut |analysis, facts, old| Some(analysis.with_cells_forgotten(facts, old, receiver))),
+            false => Some(()),
+        };
+        if changed.is_none() {
+            return;
+        }
+        *state = attempt;
+        let stays_reachable = is_shared || mutable && receiver == Maker::Unbound;
+        let mut lasting = Target { vtable: None, ..target.clone() };
+        lasting.path.truncate(target.path.iter().take_while(|step| matches!(step, Step::Field(_))).count());
+        let is_new = !state.escaped.iter().any(|(known, maker)| known.has_shape_of(&lasting) && *maker == receiver);
+        if stays_reachable && is_new && matches!(target.root, Root::Object(_) | Root::Global(_)) {
+            Rc::make_mut(&mut state.escaped).push((lasting, receiver));
+        }
+    }
+
+    /// Any value of the same type. A slice keeps its length.
+    pub(crate) fn forgotten(&mut self, value: &Value, maker: Maker) -> Value {
+        match value {
+            Value::Int(_, ty) => Value::Int(Symbol::int(type_range(*ty)), *ty),
+            Value::Float(_, ty) => Value::Float(Symbol::float(FloatInterval::ALL), *ty),
+            Value::Record(ty, _) => Value::Unknown(*ty, maker),
+            Value::Enum(choice) => Value::Unknown(choice.ty, maker),
+            Value::Unknown(ty, own) => Value::Unknown(*ty, maker.max(*own)),
+            Value::Array(array) => Value::array(array.element, array.length.clone(), Items::Summary(Value::Unknown(array.element, maker))),
+            Value::Functions(_) => Value::Functions([None].into()),
+            Value::Pointer(pointer) => {
+                let length = self.slice_element(pointer.pointee).map(|element| Symbol::int(self.possible_lengths(element)));
+                Value::outside(pointer.pointee, maker, pointer.mutable, length)
+            }
+            Value::Absent => Value::Absent,
+        }
+    }
+
+    fn with_cells_forgotten(&mut self, facts: &mut Facts, old: Value, maker: Maker) -> Value {
+        let any = self.forgotten(&old, maker);
+        self.with_cells_of(facts, &old, any)
+    }
+
+    /// `old`, but with the content that its cells have in `any`.
+    fn with_cells_of(&mut self, facts: &mut Facts, old: &Value, any: Value) -> Value {
+        let Value::Record(ty, fields) = old else { return if self.value_has_cells(old) { any } else { old.clone() } };
+        if !self.has_cells(*ty) {
+            return old.clone();
+        }
+        match self.opened(facts, any.clone()) {
+            Some(Value::Record(_, others)) if !matches!(&self.program[*ty], Type::Record(record) if record.role == Role::Cell) => {
+                Value::Record(*ty, fields.iter().zip(others.iter()).map(|(old, any)| self.with_cells_of(facts, old, any.clone())).collect())
+            }
+            _ => any,
+        }
+    }
+
+    /// Outside code runs now, and may call any entry point: it sees and changes statics and escaped places.
+    pub(crate) fn let_outside_run(&mut self, state: &mut State, runner: Maker) {
+        if std::mem::replace(&mut self.outside_is_running, true) {
+            return;
+        }
+        for (target, holder) in state.escaped.clone().iter() {
+            let mutable = *holder == Maker::Unbound && runner == Maker::Unbound;
+            if let Root::Object(key) = target.root && state.memory.get(key).is_none() {
+                Rc::make_mut(&mut state.escaped).retain(|(own, _)| !own.has_shape_of(target));
+                continue;
+            }
+            let Some(content) = self.read_target(&mut state.clone(), target, None) else { continue };
+            if mutable || self.value_has_cells(&content) {
+                self.leak_target(state, target, None, mutable, runner.min(*holder));
+            }
+        }
+        while let Some(&key) = state.memory.keys_below(FIRST_ARGUMENT_KEY).first() {
+            self.release_global(state, GlobalId(key as u32));
+        }
+        self.outside_is_running = false;
+    }
+
+    /// The static's value joins its invariant, which then stands for it.
+    pub(crate) fn release_global(&mut self, state: &mut State, global: GlobalId) {
+        if let Some(value) = state.memory.get(global_key(global)).cloned() {
+            let value = self.self_contained(state, &value);
+            self.contribute(Subject::Global(global), &value, &state.facts);
+            state.memory.remove(global_key(global));
+        }
+    }
+
+    /// Gives up the invariants of a type and of all that it leads to.
+    pub(crate) fn unguard(&mut self, ty: TypeId) {
+        if !self.publishing || !self.unguarded_types.insert(ty) {
+            return;
+        }
+        self.hand_out_type(ty);
+        match &self.program[ty] {
+            Type::Reference { pointee, .. } => self.unguard(*pointee),
+            own => {
+                if let Type::Record(Record { family: Some(family), .. }) = own {
+                    self.abandon_invariant(*family);
+                }
+                parts(own).into_iter().for_each(|part| self.unguard(part));
+            }
+        }
+    }
+}

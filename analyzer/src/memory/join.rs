@@ -1,0 +1,315 @@
+//! Joins states and values. Where two sides hold different symbols, the result gets a new one that covers both.
+
+use super::*;
+use crate::Analysis;
+use crate::hints::Home;
+use crate::invariants::Subject;
+use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, type_range};
+use gca_ir::IntType;
+use gca_lattices::{IntSet, Lattice};
+use rustc_hash::FxHashMap;
+
+pub enum Joining<'w> {
+    Plain,
+    /// At the head of a loop, where it pays to look for new relations.
+    Thorough,
+    Widening(&'w mut Widening),
+}
+
+struct Joiner<'a, 'p, 'w> {
+    analysis: &'a mut Analysis<'p>,
+    sides: [Facts; 2],
+    widening: Option<&'w mut Widening>,
+    merged: Vec<Merged>,
+    by_pair: FxHashMap<(u64, u64), Symbol>,
+    /// Inside a summary, whose symbols are never shared or related.
+    in_summary: bool,
+    /// Whether even a symbol that both sides share is replaced.
+    copies: bool,
+    /// The variable or field being joined, and the group of fields that it is related to.
+    home: Home,
+    group: Option<usize>,
+    groups: usize,
+    /// Whether the result holds more than the first side.
+    grew: bool,
+}
+
+impl<'p> Analysis<'p> {
+    fn joiner<'a, 'w>(&'a mut self, sides: [Facts; 2]) -> Joiner<'a, 'p, 'w> {
+        let (merged, by_pair, home) = (Vec::new(), FxHashMap::default(), Home::Nowhere);
+        Joiner { analysis: self, sides, widening: None, merged, by_pair, in_summary: false, copies: false, home, group: None, groups: 0, grew: false }
+    }
+
+    /// A state that covers both. When widening, it also tells whether that is more than `first`.
+    pub(crate) fn join(&mut self, first: &State, second: &State, joining: Joining<'_>) -> (State, bool) {
+        let mut joiner = self.joiner([first.facts.clone(), second.facts.clone()]);
+        let relating = match joining {
+            Joining::Plain => Relating::Join,
+            Joining::Thorough => Relating::Discover,
+            Joining::Widening(widening) => joiner.widening.insert(widening).next_round(),
+        };
+        let mut memory = first.memory.clone();
+        for (key, a, b) in first.memory.differences(&second.memory) {
+            match joiner.object(key, [a, b]) {
+                Some(value) if a.is_some_and(|a| a.same(&value)) => {}
+                Some(value) => memory.insert(key, value),
+                None => memory.remove(key),
+            }
+        }
+        let mut escaped = first.escaped.clone();
+        for (target, maker) in second.escaped.iter() {
+            if !escaped.iter().any(|(known, known_maker)| known.has_shape_of(target) && known_maker == maker) {
+                Rc::make_mut(&mut escaped).push((target.clone(), *maker));
+                joiner.grew = true;
+            }
+        }
+        let (facts, weakened) = Facts::join(&joiner.sides, joiner.merged, relating);
+        (State { memory, facts, escaped }, joiner.grew || weakened)
+    }
+
+    /// One value that covers several of the same state, and shares no symbol with them.
+    pub(crate) fn blend<'v>(&mut self, facts: &Facts, values: impl IntoIterator<Item = &'v Value>) -> Value {
+        let mut values = values.into_iter().peekable();
+        let mut blended = Value::Absent;
+        if let Some(&&Value::Int(_, ty)) = values.peek() {
+            let mut all = IntSet::EMPTY;
+            while let Some(Value::Int(symbol, _)) = values.next_if(|value| matches!(value, Value::Int(..))) {
+                all = all.join(&current(facts, symbol));
+            }
+            blended = Value::Int(Symbol::int(all), ty);
+        }
+        for value in values {
+            let mut joiner = self.joiner([facts.clone(), facts.clone()]);
+            (joiner.in_summary, joiner.copies) = (true, true);
+            blended = joiner.value(&blended, value);
+        }
+        blended
+    }
+
+    /// A copy with new symbols, whose ranges and relations go from one state's facts into another's.
+    pub(crate) fn transplant(&mut self, value: &Value, from: &Facts, into: &mut Facts) -> Value {
+        let mut joiner = self.joiner([from.clone(), from.clone()]);
+        joiner.copies = true;
+        let copy = joiner.value(value, value);
+        into.adopt_relations(from, joiner.merged);
+        copy
+    }
+}
+
+fn current(facts: &Facts, symbol: &Symbol) -> IntSet {
+    Some(facts.refreshed(symbol, 2)).filter(|set| !set.is_bottom()).unwrap_or(*facts.int(symbol))
+}
+
+impl Joiner<'_, '_, '_> {
+    fn object(&mut self, key: u64, values: [Option<&Value>; 2]) -> Option<Value> {
+        self.home = self.analysis.home_of(key);
+        match (values, self.home) {
+            ([Some(a), Some(b)], _) => Some(self.value(a, b)),
+            (_, Home::Global(global)) => {
+                self.grew |= values[0].is_none();
+                let mut side = |side: usize| {
+                    let invariant = || self.analysis.invariant(&mut self.sides[side], Subject::Global(global));
+                    values[side].cloned().or_else(invariant).unwrap_or(Value::Absent)
+                };
+                let (a, b) = (side(0), side(1));
+                Some(self.value(&a, &b))
+            }
+            // A local that one side lacks is dead, unless a reference or a drop flag leads to it.
+            ([a, b], _) => self.analysis.is_borrowed(key).then(|| self.value(a.unwrap_or(&Value::Absent), b.unwrap_or(&Value::Absent))),
+        }
+    }
+
+    fn symbol(&mut self, a: &Symbol, b: &Symbol, ty: Option<IntType>) -> Symbol {
+        if a.same(b) && (!self.copies || a.is_constant()) {
+            return a.clone();
+        }
+        // A widened symbol stands in one place only, so that comparing two rounds needs no matching of symbols.
+        let is_shared = !self.in_summary && self.widening.is_none();
+        if let Some(known) = self.by_pair.get(&(a.id, b.id)).filter(|_| is_shared) {
+            return known.clone();
+        }
+        let (old, joined) = match ty {
+            Some(ty) => {
+                let [old, new] = [(0, a), (1, b)].map(|(side, symbol)| current(&self.sides[side], symbol));
+                let joined = old.join(&new);
+                (Scalar::Int(old), Scalar::Int(Some(joined.within(&type_range(ty))).filter(|set| !set.is_bottom()).unwrap_or(joined)))
+            }
+            None => (Scalar::Float(self.sides[0].float(a)), Scalar::Float(self.sides[0].float(a).join(&self.sides[1].float(b)))),
+        };
+        let result = match &mut self.widening {
+            Some(widening) => {
+                let (result, grew) = widening.symbol(a, old, joined, ty, self.analysis.hints().thresholds(self.home));
+                self.grew |= grew;
+                result
+            }
+            None => Symbol::new(joined, Definition::Opaque),
+        };
+        if is_shared {
+            self.by_pair.insert((a.id, b.id), result.clone());
+        }
+        if !self.in_summary && !result.is_constant() && ty.is_some_and(|ty| (8..=64).contains(&ty.bits)) {
+            self.merged.push(Merged { result: result.clone(), sides: [a.clone(), b.clone()], group: self.group });
+        }
+        result
+    }
+
+    fn size(&mut self, a: &Symbol, b: &Symbol) -> Symbol {
+        self.symbol(a, b, Some(self.analysis.size_type()))
+    }
+
+    /// What only one side has, in symbols that depend on nothing else of that side.
+    fn lone(&mut self, side: usize, value: &Value) -> Value {
+        if self.widening.is_some() && side == 0 {
+            return value.clone();
+        }
+        self.grew |= side == 1;
+        let mut copier = self.analysis.joiner([self.sides[side].clone(), self.sides[side].clone()]);
+        (copier.in_summary, copier.copies) = (true, true);
+        copier.value(value, value)
+    }
+
+    fn value(&mut self, a: &Value, b: &Value) -> Value {
+        if !self.copies && a.same(b) {
+            return a.clone();
+        }
+        match (a, b) {
+            (Value::Absent, Value::Absent) => Value::Absent,
+            (Value::Absent, only) => self.lone(1, only),
+            (only, Value::Absent) => self.lone(0, only),
+            (Value::Int(a, ty), Value::Int(b, _)) => Value::Int(self.symbol(a, b, Some(*ty)), *ty),
+            (Value::Float(a, ty), Value::Float(b, _)) => Value::Float(self.symbol(a, b, None), *ty),
+            (Value::Record(ty, a), Value::Record(_, b)) if a.len() == b.len() => Value::Record(*ty, self.fields(*ty, a, b)),
+            (Value::Enum(a), Value::Enum(b)) => self.enumeration(a, b),
+            (Value::Array(a), Value::Array(b)) => self.array(a, b),
+            (Value::Pointer(a), Value::Pointer(b)) => self.pointer(a, b),
+            (Value::Functions(a), Value::Functions(b)) => {
+                let mut all = [&a[..], b].concat();
+                all.sort();
+                all.dedup();
+                self.grew |= all.len() > a.len();
+                Value::Functions(all.into())
+            }
+            (&Value::Unknown(ty, a), &Value::Unknown(_, b)) => {
+                self.grew |= b > a;
+                Value::Unknown(ty, a.max(b))
+            }
+            (&Value::Unknown(ty, maker), other) | (other, &Value::Unknown(ty, maker)) => {
+                let side = usize::from(!matches!(a, Value::Unknown(..)));
+                match self.analysis.spell_out(&mut self.sides[side], ty, maker).unwrap_or(Value::Absent) {
+                    Value::Unknown(..) => self.mismatch(a),
+                    spelt if side == 0 => {
+                        self.grew = true;
+                        self.value(&spelt, other)
+                    }
+                    spelt => self.value(other, &spelt),
+                }
+            }
+            _ => self.mismatch(a),
+        }
+    }
+
+    fn mismatch(&mut self, kept: &Value) -> Value {
+        self.analysis.dangling::<()>();
+        kept.clone()
+    }
+
+    fn fields(&mut self, ty: gca_ir::TypeId, a: &[Value], b: &[Value]) -> Rc<[Value]> {
+        let (outer, first_group) = ((self.home, self.group), self.groups);
+        self.groups += a.len();
+        let hints = self.analysis.hints();
+        let is_wrapper = a.len() == 1 && hints.thresholds(Home::Field(ty, 0)).own.is_empty();
+        let mut unchanged = Vec::new();
+        let before = self.merged.len();
+        let join_field = |(index, (a, b)): (usize, (&Value, &Value))| {
+            if !is_wrapper {
+                (self.home, self.group) = (Home::Field(ty, index as u32), hints.group(ty, index).map(|leader| first_group + leader));
+            }
+            if let (Value::Int(symbol, _), Some(group), true) = (a, self.group, a.same(b)) {
+                unchanged.push((symbol.clone(), group));
+            }
+            self.value(a, b)
+        };
+        let fields = a.iter().zip(b).enumerate().map(join_field).collect();
+        for (symbol, group) in unchanged.into_iter().filter(|(symbol, _)| !self.copies && !self.in_summary && !symbol.is_constant()) {
+            if self.merged[before..].iter().any(|merged| merged.group == Some(group)) {
+                self.merged.push(Merged { sides: [symbol.clone(), symbol.clone()], result: symbol, group: Some(group) });
+            }
+        }
+        (self.home, self.group) = outer;
+        fields
+    }
+
+    fn enumeration(&mut self, a: &Enum, b: &Enum) -> Value {
+        let related = self.merged.len();
+        let tag = self.symbol(&a.tag, &b.tag, Some(IntType::TAG));
+        self.merged.truncate(related);
+        let mut variants: Vec<u32> = a.payloads.iter().chain(&b.payloads).map(|(variant, _)| *variant).collect();
+        variants.sort_unstable();
+        variants.dedup();
+        let join_payload = |variant: u32| {
+            let [a, b] = [a, b].map(|side| side.payload(variant).unwrap_or(&Value::Absent));
+            (variant, self.value(a, b))
+        };
+        Value::Enum(Rc::new(Enum { ty: a.ty, tag, payloads: variants.into_iter().map(join_payload).collect() }))
+    }
+
+    fn array(&mut self, a: &Array, b: &Array) -> Value {
+        self.grew |= !a.recent.is_empty();
+        let length = self.size(&a.length, &b.length);
+        let items = match (&a.items, &b.items) {
+            (Items::Each(a), Items::Each(b)) if Rc::ptr_eq(a, b) && !self.copies => Items::Each(a.clone()),
+            (Items::Each(a), Items::Each(b)) if a.len() == b.len() => {
+                let related = self.merged.len();
+                let items: Vec<Value> = a.iter().zip(b.iter()).map(|(a, b)| self.value(a, b)).collect();
+                // Relations among the many elements of an array would crowd out the useful ones.
+                if items.len() > 4 && self.widening.is_none() {
+                    self.merged.truncate(related);
+                }
+                Items::Each(Rc::new(items))
+            }
+            _ => {
+                self.grew |= matches!(a.items, Items::Each(_));
+                let [a, b] = [(0, a), (1, b)].map(|(side, array)| self.analysis.summary(&self.sides[side], array));
+                let outer = std::mem::replace(&mut self.in_summary, true);
+                let summary = self.value(&a, &b);
+                self.in_summary = outer;
+                Items::Summary(summary)
+            }
+        };
+        Value::array(a.element, length, items)
+    }
+
+    fn pointer(&mut self, a: &Pointer, b: &Pointer) -> Value {
+        let mut targets = smallvec::SmallVec::new();
+        for own in &a.targets {
+            let Some(other) = b.targets.iter().find(|other| other.has_shape_of(own)) else {
+                targets.push(self.lone_target(0, own));
+                continue;
+            };
+            let mut target = own.clone();
+            for steps in target.path.iter_mut().zip(&other.path) {
+                if let (Step::Index(own) | Step::From(own), Step::Index(other) | Step::From(other)) = steps {
+                    *own = self.size(own, other);
+                }
+            }
+            targets.push(target);
+        }
+        for other in b.targets.iter().filter(|other| !a.targets.iter().any(|own| own.has_shape_of(other))) {
+            targets.push(self.lone_target(1, other));
+        }
+        self.grew |= b.mutable && !a.mutable;
+        let length = a.length.as_ref().zip(b.length.as_ref()).map(|(a, b)| self.size(a, b));
+        Value::Pointer(Rc::new(Pointer { mutable: a.mutable || b.mutable, pointee: a.pointee, targets, length }))
+    }
+
+    fn lone_target(&mut self, side: usize, target: &Target) -> Target {
+        self.grew |= side == 1;
+        let mut target = target.clone();
+        for step in target.path.iter_mut().filter(|_| side == 1 || self.widening.is_none()) {
+            if let Step::Index(index) | Step::From(index) = step {
+                *index = Symbol::int(current(&self.sides[side], index));
+            }
+        }
+        target
+    }
+}

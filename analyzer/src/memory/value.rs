@@ -1,0 +1,152 @@
+//! Abstract values: trees whose leaves are symbols.
+
+use crate::numeric::Symbol;
+use gca_ir::{FloatType, FunctionId, GlobalId, IntType, TypeId, VtableId};
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+/// Who made a value that nothing more is known about.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Maker {
+    /// Safe code, so private fields hold their invariants.
+    Safe,
+    /// Code that privacy does not bind.
+    Unbound,
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Int(Symbol, IntType),
+    Float(Symbol, FloatType),
+    Record(TypeId, Rc<[Value]>),
+    Enum(Rc<Enum>),
+    Array(Rc<Array>),
+    Pointer(Rc<Pointer>),
+    /// The functions that a pointer may hold. `None` stands for one of the caller's.
+    Functions(Rc<[Option<FunctionId>]>),
+    /// Any value of the type. It is spelt out when it is first looked into.
+    Unknown(TypeId, Maker),
+    /// No value at all, as for the elements of an empty vector.
+    Absent,
+}
+
+#[derive(Clone)]
+pub struct Enum {
+    pub ty: TypeId,
+    pub tag: Symbol,
+    /// The fields of each possible variant that has any, in order of variant.
+    pub payloads: SmallVec<[(u32, Value); 1]>,
+}
+
+#[derive(Clone)]
+pub struct Array {
+    pub element: TypeId,
+    pub length: Symbol,
+    pub items: Items,
+    /// Elements that were read at an unknown index, so that reading them again gives the same symbols.
+    pub recent: Vec<(Symbol, Value)>,
+}
+
+#[derive(Clone)]
+pub enum Items {
+    Each(Rc<Vec<Value>>),
+    /// Covers every element. Its symbols stand for many numbers, so they are copied on reading and never related.
+    Summary(Value),
+}
+
+#[derive(Clone)]
+pub struct Pointer {
+    pub mutable: bool,
+    pub pointee: TypeId,
+    pub targets: SmallVec<[Target; 1]>,
+    /// The number of elements of a slice.
+    pub length: Option<Symbol>,
+}
+
+#[derive(Clone)]
+pub struct Target {
+    pub root: Root,
+    pub path: SmallVec<[Step; 3]>,
+    pub vtable: Option<VtableId>,
+}
+
+#[derive(Clone)]
+pub enum Root {
+    /// A key of the state's memory.
+    Object(u64),
+    Global(GlobalId),
+    /// A value that never changes, identified by the statement that made it.
+    Constant(usize, Value),
+    /// Memory that the state does not follow. Reading gives any value, and what is written is handed out.
+    Outside(TypeId, Maker),
+}
+
+#[derive(Clone)]
+pub enum Step {
+    Field(u32),
+    Variant(u32),
+    Index(Symbol),
+    /// The elements from this index on. It is always the last step.
+    From(Symbol),
+}
+
+impl Value {
+    pub fn array(element: TypeId, length: Symbol, items: Items) -> Value {
+        Value::Array(Rc::new(Array { element, length, items, recent: Vec::new() }))
+    }
+
+    pub fn list(element: TypeId, items: Vec<Value>) -> Value {
+        Value::array(element, Symbol::constant(items.len() as u64), Items::Each(Rc::new(items)))
+    }
+
+    pub fn pointer(root: Root, pointee: TypeId, mutable: bool, length: Option<Symbol>) -> Value {
+        Value::Pointer(Rc::new(Pointer { mutable, pointee, targets: [Target::whole(root)].into(), length }))
+    }
+
+    pub fn outside(pointee: TypeId, maker: Maker, mutable: bool, length: Option<Symbol>) -> Value {
+        Value::pointer(Root::Outside(pointee, maker), pointee, mutable, length)
+    }
+
+    /// Whether the two are one and the same, which is cheap to see.
+    pub fn same(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Int(a, _), Value::Int(b, _)) | (Value::Float(a, _), Value::Float(b, _)) => a.same(b),
+            (Value::Record(_, a), Value::Record(_, b)) => Rc::ptr_eq(a, b),
+            (Value::Enum(a), Value::Enum(b)) => Rc::ptr_eq(a, b),
+            (Value::Array(a), Value::Array(b)) => Rc::ptr_eq(a, b),
+            (Value::Pointer(a), Value::Pointer(b)) => Rc::ptr_eq(a, b),
+            (Value::Functions(a), Value::Functions(b)) => a == b,
+            (Value::Unknown(a, a_maker), Value::Unknown(b, b_maker)) => a == b && a_maker == b_maker,
+            (Value::Absent, Value::Absent) => true,
+            _ => false,
+        }
+    }
+}
+
+impl Enum {
+    pub fn payload(&self, variant: u32) -> Option<&Value> {
+        self.payloads.iter().find(|(own, _)| *own == variant).map(|(_, payload)| payload)
+    }
+}
+
+impl Target {
+    pub fn whole(root: Root) -> Self {
+        Target { root, path: SmallVec::new(), vtable: None }
+    }
+
+    /// Whether the two differ at most in their indices.
+    pub fn has_shape_of(&self, other: &Target) -> bool {
+        let same_root = match (&self.root, &other.root) {
+            (Root::Object(a), Root::Object(b)) => a == b,
+            (Root::Global(a), Root::Global(b)) => a == b,
+            (Root::Constant(a, _), Root::Constant(b, _)) => a == b,
+            (Root::Outside(a, a_maker), Root::Outside(b, b_maker)) => a == b && a_maker == b_maker,
+            _ => false,
+        };
+        let same_step = |(a, b): (&Step, &Step)| match (a, b) {
+            (Step::Field(a), Step::Field(b)) | (Step::Variant(a), Step::Variant(b)) => a == b,
+            _ => matches!((a, b), (Step::Index(_), Step::Index(_)) | (Step::From(_), Step::From(_))),
+        };
+        same_root && self.vtable == other.vtable && self.path.len() == other.path.len() && self.path.iter().zip(&other.path).all(same_step)
+    }
+}

@@ -1,0 +1,92 @@
+//! Delayed widening with thresholds: Blanchet et al., "A Static Analyzer for Large Safety-Critical Software" (2003).
+
+use crate::hints::Thresholds;
+use crate::numeric::{Definition, Relating, Scalar, Symbol, type_range};
+use gca_ir::IntType;
+use gca_lattices::{FloatInterval, Int, IntSet, Interval, Lattice};
+use rustc_hash::FxHashMap;
+
+/// After this many rounds, relations among the changing symbols are given up, so that iteration ends.
+const ROUNDS_WITH_RELATIONS: u32 = 60;
+
+/// The progress of one loop head or invariant towards its fixpoint.
+pub struct Widening {
+    /// The symbols that widening has made, each with how often its place has grown.
+    ages: FxHashMap<u64, u32>,
+    rounds: u32,
+    /// How often a bound may grow before it is moved to a threshold, and how many of the program's are tried.
+    delay: u32,
+    general_tries: u32,
+}
+
+impl Widening {
+    pub fn for_loop() -> Self {
+        Widening { ages: FxHashMap::default(), rounds: 0, delay: 1, general_tries: 2 }
+    }
+
+    /// An invariant gets no narrowing, so it is worth more rounds.
+    pub fn for_invariant() -> Self {
+        Widening { delay: 4, general_tries: 10, ..Self::for_loop() }
+    }
+
+    pub(super) fn next_round(&self) -> Relating {
+        match self.rounds {
+            0..ROUNDS_WITH_RELATIONS => Relating::Widen,
+            _ => Relating::Forget,
+        }
+    }
+
+    /// Counts a round that has changed the state.
+    pub fn advance(&mut self) {
+        self.rounds += 1;
+    }
+
+    /// The symbol that replaces `old`, and whether it says less.
+    pub(super) fn symbol(&mut self, old: &Symbol, old_values: Scalar, joined: Scalar, ty: Option<IntType>, thresholds: Thresholds<'_>) -> (Symbol, bool) {
+        let known_age = self.ages.get(&old.id).copied();
+        let age = known_age.unwrap_or(0);
+        let (values, is_stable) = match (old_values, joined, ty) {
+            (Scalar::Int(old), Scalar::Int(joined), _) if joined.leq(&old) => (old_values, true),
+            (Scalar::Float(old), Scalar::Float(joined), _) if joined.leq(&old) => (old_values, true),
+            (Scalar::Int(old), Scalar::Int(joined), Some(ty)) if age >= self.delay => (Scalar::Int(self.ints(&old, &joined, ty, age - self.delay, thresholds)), false),
+            (Scalar::Float(old), Scalar::Float(joined), _) if age >= self.delay => (Scalar::Float(self.floats(&old, &joined, age - self.delay, thresholds)), false),
+            _ => (joined, false),
+        };
+        let symbol = Symbol::new(values, Definition::Opaque);
+        self.ages.insert(symbol.id, age + u32::from(!is_stable));
+        // A symbol from before the loop may be tied to other places in ways that its replacement is not.
+        (symbol, !is_stable || known_age.is_none() && !old.is_constant())
+    }
+
+    fn ints(&self, old: &IntSet, joined: &IntSet, ty: IntType, tries: u32, thresholds: Thresholds<'_>) -> IntSet {
+        // A few modes are better listed than widened.
+        if joined.values().is_some() && (ty == IntType::TAG || thresholds.is_mode) {
+            return *joined;
+        }
+        let all = type_range(ty);
+        let next = |reached: Int, upwards: bool| {
+            let beyond = |list: &[Int], from: Int| match upwards {
+                true => list.get(list.partition_point(|&threshold| threshold < from)).copied(),
+                false => list[..list.partition_point(|&threshold| threshold <= from)].last().copied(),
+            };
+            // Jumps grow, so that a long list of thresholds is crossed in few rounds.
+            let ahead = if (reached > 0) == upwards { reached << tries.saturating_sub(3).min(16) } else { reached };
+            let own = beyond(thresholds.own, ahead).or_else(|| beyond(thresholds.own, reached)).filter(|_| tries < 16);
+            let general = || beyond(thresholds.general, ahead).filter(|_| tries < self.general_tries);
+            own.or_else(general).unwrap_or(if upwards { all.hi() } else { all.lo() })
+        };
+        let lo = if joined.lo() < old.lo() { next(joined.lo(), false) } else { old.lo() };
+        let hi = if joined.hi() > old.hi() { next(joined.hi(), true) } else { old.hi() };
+        let bounds = Interval::new(lo, hi).meet(&all).join(joined.range());
+        if tries < 24 { joined.stretched(&bounds).join(joined) } else { bounds.into() }
+    }
+
+    fn floats(&self, old: &FloatInterval, joined: &FloatInterval, tries: u32, thresholds: Thresholds<'_>) -> FloatInterval {
+        let list = if tries < self.general_tries { thresholds.floats } else { &[] };
+        let scale = f64::from(1 << tries.saturating_sub(3).min(16));
+        let above = |reached: f64| list.get(list.partition_point(|&threshold| threshold < reached.max(reached * scale))).copied();
+        let lo = if joined.lo() < old.lo() { above(-joined.lo()).map_or(f64::NEG_INFINITY, |size| -size) } else { old.lo() };
+        let hi = if joined.hi() > old.hi() { above(joined.hi()).unwrap_or(f64::INFINITY) } else { old.hi() };
+        FloatInterval::new(lo, hi, false).join(joined)
+    }
+}

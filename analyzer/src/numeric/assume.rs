@@ -1,0 +1,189 @@
+//! Narrows a state to where a comparison holds. `None` always means that it holds nowhere.
+
+use super::{Definition, Facts, Scalar, Symbol};
+use gca_ir::{Arithmetic, Comparison, FloatType};
+use gca_lattices::{FloatInterval, IntSet, Interval, Lattice};
+
+/// Whether the ranges alone show that the comparison always holds.
+fn always(comparison: Comparison, a: &IntSet, b: &IntSet) -> bool {
+    match comparison {
+        Comparison::Lt => a.hi() < b.lo(),
+        Comparison::Le => a.hi() <= b.lo(),
+        Comparison::Gt => a.lo() > b.hi(),
+        Comparison::Ge => a.lo() >= b.hi(),
+        Comparison::Eq => a.as_constant().is_some() && a == b,
+        Comparison::Ne => a.hi() < b.lo() || a.lo() > b.hi() || b.as_constant().is_some_and(|value| !a.contains(value)),
+    }
+}
+
+impl Facts {
+    /// The outcome of a comparison, if the ranges alone decide it.
+    pub fn decide(&self, comparison: Comparison, a: &Symbol, b: &Symbol) -> Option<bool> {
+        let (Scalar::Int(a), Scalar::Int(b)) = (self.scalar(a), self.scalar(b)) else { return None };
+        [(comparison, true), (comparison.negated(), false)].into_iter().find(|&(own, _)| always(own, a, b)).map(|(_, outcome)| outcome)
+    }
+
+    /// Goes on where a comparison of integers or floats has this outcome.
+    pub fn assume_outcome(&mut self, comparison: Comparison, a: &Symbol, b: &Symbol, outcome: bool) -> Option<()> {
+        match (a.is_float(), outcome) {
+            (true, _) => self.assume_floats(comparison, a, b, outcome),
+            (false, true) => self.assume(comparison, a, b),
+            (false, false) => self.assume(comparison.negated(), a, b),
+        }
+    }
+
+    pub fn is_possible(&self, comparison: Comparison, a: &Symbol, b: &Symbol, outcome: bool) -> bool {
+        match self.decide(comparison, a, b) {
+            Some(decided) => decided == outcome,
+            None => self.clone().assume_outcome(comparison, a, b, outcome).is_some(),
+        }
+    }
+
+    pub fn assume(&mut self, comparison: Comparison, a: &Symbol, b: &Symbol) -> Option<()> {
+        if let Some(outcome) = self.decide(comparison, a, b) {
+            return outcome.then_some(());
+        }
+        let (left, right) = (self.refreshed(a, 3), self.refreshed(b, 3));
+        match comparison {
+            Comparison::Gt => self.assume_ordered((b, right), (a, left), 1),
+            Comparison::Ge => self.assume_ordered((b, right), (a, left), 0),
+            Comparison::Lt => self.assume_ordered((a, left), (b, right), 1),
+            Comparison::Le => self.assume_ordered((a, left), (b, right), 0),
+            Comparison::Eq => {
+                let shared = left.meet(&right);
+                self.assume_ordered((a, shared), (b, shared), 0)?;
+                self.assume_ordered((b, shared), (a, shared), 0)
+            }
+            Comparison::Ne => {
+                self.narrow(a, &right.as_constant().map_or(left, |value| left.without(value)))?;
+                self.narrow(b, &left.as_constant().map_or(right, |value| right.without(value)))?;
+                if b.is_constant() && matches!(a.definition, Definition::Opaque | Definition::Comparison(..)) {
+                    return Some(());
+                }
+                match self.linear_bounds(Arithmetic::Sub, a, b) {
+                    difference if difference.lo() == 0 => self.assume(Comparison::Gt, a, b),
+                    difference if difference.hi() == 0 => self.assume(Comparison::Lt, a, b),
+                    _ => Some(()),
+                }
+            }
+        }
+    }
+
+    /// `low + gap <= high`.
+    fn assume_ordered(&mut self, (low, low_values): (&Symbol, IntSet), (high, high_values): (&Symbol, IntSet), gap: i32) -> Option<()> {
+        let gap = Interval::constant(gap);
+        let (below, above) = (Interval::at_most(high_values.hi()).sub(&gap), Interval::at_least(low_values.lo()).add(&gap));
+        self.narrow(low, &low_values.within(&below))?;
+        self.narrow(high, &high_values.within(&above))?;
+        let is_plain = |symbol: &Symbol| matches!(symbol.definition, Definition::Opaque);
+        if is_plain(low) && is_plain(high) && (low.is_constant() || high.is_constant()) {
+            return Some(());
+        }
+        for mut form in self.forms(low, -1, high) {
+            form.constant += gap.lo();
+            self.assume_not_positive(&form)?;
+        }
+        Some(())
+    }
+
+    /// Goes on where the symbol has one of these values, and narrows what it was computed from.
+    pub(super) fn narrow(&mut self, symbol: &Symbol, allowed: &IntSet) -> Option<()> {
+        let old = *self.int(symbol);
+        let new = old.meet(allowed);
+        if new.is_bottom() || old.leq(&new) {
+            return (!new.is_bottom()).then_some(());
+        }
+        self.set(symbol, Scalar::Int(new));
+        self.narrow_in_pack(symbol, new.range())?;
+        match &symbol.definition {
+            Definition::Arithmetic(op, a, b) => self.narrow_operands(*op, a, b, &new),
+            Definition::Comparison(comparison, a, b) => self.assume_outcome(*comparison, a, b, new.lo() == 1),
+            Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol) => self.narrow(source, &new.sub(&IntSet::constant(shift))),
+            Definition::Wrapped(..) | Definition::Opaque => Some(()),
+        }
+    }
+
+    fn narrow_operands(&mut self, op: Arithmetic, a: &Symbol, b: &Symbol, result: &IntSet) -> Option<()> {
+        let (left, right, range) = (*self.int(a), *self.int(b), result.range());
+        let neither_is_negative = left.lo() >= 0 && right.lo() >= 0;
+        let (for_left, for_right): (IntSet, IntSet) = match op {
+            Arithmetic::Add => (result.sub(&right), result.sub(&left)),
+            Arithmetic::Sub => (result.add(&right), left.sub(result)),
+            Arithmetic::Mul => {
+                let factor = |own: IntSet, other: &IntSet| if other.contains(0.into()) { own } else { range.div(other.range()).into() };
+                (factor(left, &right), factor(right, &left))
+            }
+            Arithmetic::Div if right.lo() > 0 => {
+                let slack = Interval::new(if range.lo() > 0 { 0.into() } else { 1 - right.hi() }, if range.hi() < 0 { 0.into() } else { right.hi() - 1 });
+                (range.mul(right.range()).add(&slack).into(), right)
+            }
+            Arithmetic::Shr if right.as_constant().is_some() => {
+                let end = range.add(&Interval::new(0, 1)).shl(right.range());
+                (Interval::new(end.lo(), end.hi() - 1).into(), right)
+            }
+            Arithmetic::And if neither_is_negative => (Interval::at_least(range.lo()).into(), Interval::at_least(range.lo()).into()),
+            Arithmetic::Or if neither_is_negative => (Interval::at_most(range.hi()).into(), Interval::at_most(range.hi()).into()),
+            _ => return Some(()),
+        };
+        self.narrow(a, &for_left)?;
+        self.narrow(b, &for_right)
+    }
+
+    fn narrow_float(&mut self, symbol: &Symbol, allowed: FloatInterval) -> Option<()> {
+        let (old, new) = (self.float(symbol), self.float(symbol).meet(&allowed));
+        if new != old {
+            self.set(symbol, Scalar::Float(new));
+        }
+        (!new.is_bottom()).then_some(())
+    }
+
+    fn assume_floats(&mut self, comparison: Comparison, a: &Symbol, b: &Symbol, outcome: bool) -> Option<()> {
+        // With a NaN only `!=` holds.
+        let nan_passes = outcome == (comparison == Comparison::Ne);
+        let on_numbers = if outcome { comparison } else { comparison.negated() };
+        if a.id == b.id {
+            let numbers_pass = matches!(on_numbers, Comparison::Eq | Comparison::Le | Comparison::Ge);
+            return self.narrow_float(a, if numbers_pass { FloatInterval::ALL } else { FloatInterval::NAN }.with_nan(nan_passes));
+        }
+        let mirrored = match on_numbers {
+            Comparison::Lt => Comparison::Gt,
+            Comparison::Le => Comparison::Ge,
+            Comparison::Gt => Comparison::Lt,
+            Comparison::Ge => Comparison::Le,
+            symmetric => symmetric,
+        };
+        let (left, right) = (self.float(a), self.float(b));
+        for (symbol, own, comparison, other) in [(a, left, on_numbers, right), (b, right, mirrored, left)] {
+            let allowed = if nan_passes && other.may_be_nan() { FloatInterval::ALL } else { numbers_that_compare(&own, comparison, &other) };
+            self.narrow_float(symbol, allowed.with_nan(nan_passes))?;
+        }
+        Some(())
+    }
+}
+
+/// The numbers that can stand in this relation to one of `other`. Strict bounds move by one step of an `f64`.
+fn numbers_that_compare(own: &FloatInterval, comparison: Comparison, other: &FloatInterval) -> FloatInterval {
+    let (lo, hi) = match comparison {
+        _ if !other.has_numbers() => return FloatInterval::EMPTY,
+        Comparison::Lt => (f64::NEG_INFINITY, other.hi().next_down()),
+        Comparison::Le => (f64::NEG_INFINITY, other.hi()),
+        Comparison::Gt => (other.lo().next_up(), f64::INFINITY),
+        Comparison::Ge => (other.lo(), f64::INFINITY),
+        Comparison::Eq => (other.lo(), other.hi()),
+        Comparison::Ne if other.lo() == other.hi() && own.lo() == other.lo() => (own.lo().next_up(), own.hi()),
+        Comparison::Ne if other.lo() == other.hi() && own.hi() == other.hi() => (own.lo(), own.hi().next_down()),
+        Comparison::Ne => (own.lo(), own.hi()),
+    };
+    FloatInterval::new(lo, hi, false)
+}
+
+/// The values of the type that lie in a range whose bounds may be finer than the type.
+pub fn representable(range: FloatInterval, ty: FloatType) -> FloatInterval {
+    if ty == FloatType::F64 || !range.has_numbers() {
+        return range;
+    }
+    let single = gca_lattices::Precision::Single;
+    let (lo, hi) = (single.round(range.lo()), single.round(range.hi()));
+    let inner = FloatInterval::new(if lo < range.lo() { single.next_up(lo) } else { lo }, if hi > range.hi() { single.next_down(hi) } else { hi }, range.may_be_nan());
+    if inner.is_bottom() { range } else { inner }
+}

@@ -1,0 +1,133 @@
+//! Linear forms, read through the definitions of temporaries: Miné, "Symbolic Methods to Enhance the Precision of
+//! Numerical Abstract Domains" (2006).
+
+use super::{Definition, Facts, Symbol};
+use gca_ir::Arithmetic;
+use gca_lattices::{Int, Interval, Lattice};
+use smallvec::SmallVec;
+
+const MOST_TERMS: usize = 4;
+const LARGEST_FACTOR: i64 = 1 << 20;
+
+#[derive(Clone, Default)]
+pub struct Linear {
+    pub terms: SmallVec<[(Symbol, i64); MOST_TERMS]>,
+    pub constant: Int,
+}
+
+impl Linear {
+    fn add_term(&mut self, symbol: &Symbol, factor: i64) {
+        match self.terms.iter().position(|(own, _)| own.id == symbol.id) {
+            Some(index) if self.terms[index].1 + factor == 0 => drop(self.terms.remove(index)),
+            Some(index) => self.terms[index].1 += factor,
+            None => self.terms.push((symbol.clone(), factor)),
+        }
+    }
+
+    pub fn negated(&self) -> Linear {
+        Linear { terms: self.terms.iter().map(|(symbol, factor)| (symbol.clone(), -factor)).collect(), constant: -self.constant }
+    }
+}
+
+impl Facts {
+    /// Adds `factor * symbol` to the form. Sums of two unknowns are opened only `splits` deep.
+    fn expand(&self, symbol: &Symbol, factor: i64, splits: usize, form: &mut Linear) {
+        let small = |symbol: &Symbol| {
+            let scaled = i64::try_from(self.constant(symbol)?).ok()?.checked_mul(factor)?;
+            (scaled != 0 && (-LARGEST_FACTOR..LARGEST_FACTOR).contains(&scaled)).then_some(scaled)
+        };
+        if let Some(value) = self.constant(symbol).filter(|value| value.abs() >> 130u32 == 0) {
+            form.constant += value * Int::from(factor);
+            return;
+        }
+        match &symbol.definition {
+            Definition::Arithmetic(op @ (Arithmetic::Add | Arithmetic::Sub), a, b) => {
+                let is_offset = self.constant(a).is_some() || self.constant(b).is_some();
+                let Some(splits) = splits.checked_sub(usize::from(!is_offset)) else { return form.add_term(symbol, factor) };
+                self.expand(a, factor, splits, form);
+                self.expand(b, if *op == Arithmetic::Add { factor } else { -factor }, splits, form);
+            }
+            Definition::Arithmetic(Arithmetic::Mul, a, b) if splits > 0 && let Some(scaled) = small(b) => self.expand(a, scaled, splits, form),
+            Definition::Arithmetic(Arithmetic::Mul, a, b) if splits > 0 && let Some(scaled) = small(a) => self.expand(b, scaled, splits, form),
+            Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol).filter(|shift| shift.abs() >> 130u32 == 0) => {
+                form.constant += shift * Int::from(factor);
+                self.expand(source, factor, splits, form);
+            }
+            _ => form.add_term(symbol, factor),
+        }
+    }
+
+    /// The symbol as one other, perhaps negated, plus a constant.
+    pub(super) fn offset_form(&self, symbol: &Symbol) -> Linear {
+        let mut form = Linear::default();
+        self.expand(symbol, 1, 0, &mut form);
+        form
+    }
+
+    /// Whether the two are the same sum of the same symbols.
+    pub fn are_equal(&self, a: &Symbol, b: &Symbol) -> bool {
+        a.same(b) || self.forms(a, -1, b).iter().any(|form| form.terms.is_empty() && form.constant == 0)
+    }
+
+    /// `a + factor * b` at each level of detail that differs, since a relation may be known at any of them.
+    pub(super) fn forms(&self, a: &Symbol, factor: i64, b: &Symbol) -> SmallVec<[Linear; 3]> {
+        let mut forms = SmallVec::<[Linear; 3]>::new();
+        for splits in [0, 1, 3] {
+            let mut form = Linear::default();
+            self.expand(a, 1, splits, &mut form);
+            self.expand(b, factor, splits, &mut form);
+            let is_final = form.terms.iter().all(|(term, _)| matches!(term.definition, Definition::Opaque));
+            if form.terms.len() <= MOST_TERMS {
+                forms.push(form);
+            }
+            if is_final {
+                break;
+            }
+        }
+        forms
+    }
+
+    fn term_bound(&self, (symbol, factor): &(Symbol, i64)) -> Int {
+        self.int(symbol).range().mul(&Interval::constant(*factor)).hi()
+    }
+
+    /// The least upper bound that is known, which uses the octagon for one pair of the terms.
+    pub(super) fn upper_bound(&self, form: &Linear) -> Int {
+        if form.terms.iter().any(|(symbol, _)| self.int(symbol).range().abs().hi() >> 200u32 != 0) {
+            return Interval::ALL.hi();
+        }
+        let alone: SmallVec<[Int; MOST_TERMS]> = form.terms.iter().map(|term| self.term_bound(term)).collect();
+        let mut gain = Int::ZERO;
+        for (first, (a, a_factor)) in form.terms.iter().enumerate().filter(|_| !self.packs.is_empty()) {
+            for (second, (b, b_factor)) in form.terms.iter().enumerate().skip(first + 1) {
+                if let Some(sum) = self.packed_bound((a, *a_factor > 0), (b, *b_factor > 0)).filter(|_| a_factor.abs() == b_factor.abs()) {
+                    gain = gain.max(alone[first] + alone[second] - sum * Int::from(a_factor.abs()));
+                }
+            }
+        }
+        alone.iter().sum::<Int>() + form.constant - gain
+    }
+
+    /// Bounds of `a + b` or `a - b`.
+    pub(super) fn linear_bounds(&self, op: Arithmetic, a: &Symbol, b: &Symbol) -> Interval {
+        let forms = self.forms(a, if op == Arithmetic::Add { 1 } else { -1 }, b);
+        let bounds = forms.iter().map(|form| Interval::new(-self.upper_bound(&form.negated()), self.upper_bound(form)));
+        bounds.fold(Interval::ALL, |all, one| all.meet(&one))
+    }
+
+    /// Goes on where the form is at most zero.
+    pub(super) fn assume_not_positive(&mut self, form: &Linear) -> Option<()> {
+        if self.upper_bound(&form.negated()) < 0 {
+            return None;
+        }
+        let limit = |factor: i64| (-form.constant).div_euclid(Int::from(factor.abs()));
+        match &form.terms[..] {
+            [(symbol, factor)] => {
+                let allowed = Interval::at_most(limit(*factor));
+                self.narrow(symbol, &(if *factor > 0 { allowed } else { allowed.neg() }).into())
+            }
+            [(a, a_factor), (b, b_factor)] if a_factor.abs() == b_factor.abs() => self.relate((a, *a_factor > 0), (b, *b_factor > 0), limit(*a_factor)),
+            _ => Some(()),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The numeric half of a join: which relations hold on both sides among the symbols of the result.
+
+use super::packs::{LARGEST_PACK, Pack, as_bound};
+use super::{Facts, Scalar, Symbol};
+use gca_lattices::{Int, Interval, Lattice, Octagon, Term, UNBOUNDED};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// A symbol of the result, and the one that it stands for on each side.
+pub struct Merged {
+    pub result: Symbol,
+    pub sides: [Symbol; 2],
+    /// Symbols of one group are tried in pairs even if nothing relates them on either side.
+    pub group: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Relating {
+    Join,
+    /// Also tries all pairs, as at the head of a loop.
+    Discover,
+    /// Gives up each bound that the second side exceeds.
+    Widen,
+    /// Relates the merged symbols only, for a value that leaves its state.
+    Copy,
+    Forget,
+}
+
+/// A symbol on one side, as `±base + offset`.
+struct View<'a> {
+    range: Interval,
+    base: Option<(Symbol, bool)>,
+    offset: Int,
+    pack: Option<(&'a Rc<Pack>, usize)>,
+}
+
+impl<'a> View<'a> {
+    fn new(facts: &'a Facts, merged: &Merged, side: usize) -> Self {
+        let symbol = &merged.sides[side];
+        // A symbol that only the other side has computed is free here, and its definition says nothing.
+        let (range, base, offset) = if merged.result.id == symbol.id {
+            (*facts.int(symbol).range(), Some((symbol.clone(), true)), Int::ZERO)
+        } else {
+            let form = facts.offset_form(symbol);
+            let range = facts.refreshed(symbol, 2);
+            let range = *if range.is_bottom() { facts.int(symbol) } else { &range }.range();
+            (range, form.terms.first().map(|(base, factor)| (base.clone(), *factor > 0)), form.constant)
+        };
+        let pack = base.as_ref().and_then(|(base, _)| facts.packs.get(base.id).and_then(|pack| Some((pack, pack.position(base)?))));
+        View { range, base, offset, pack }
+    }
+
+    fn alone(&self, positive: bool) -> Int {
+        if positive { self.range.hi() } else { -self.range.lo() }
+    }
+
+    /// An upper bound of `±self ± other`.
+    fn with(&self, positive: bool, other: &View<'_>, other_positive: bool) -> Int {
+        let by_ranges = self.alone(positive) + other.alone(other_positive);
+        let (Some((a, a_sign)), Some((b, b_sign))) = (&self.base, &other.base) else { return by_ranges };
+        let (a_sign, b_sign) = (*a_sign == positive, *b_sign == other_positive);
+        let of_bases = match (self.pack, other.pack) {
+            _ if a.id == b.id && a_sign != b_sign => 0,
+            (Some((pack, first)), Some((same, second))) if Rc::ptr_eq(pack, same) => pack.octagon.bound(Term::new(first, a_sign), Term::new(second, b_sign)),
+            _ => UNBOUNDED,
+        };
+        let signed = |offset: Int, positive: bool| if positive { offset } else { -offset };
+        if of_bases == UNBOUNDED { by_ranges } else { by_ranges.min(Int::from(of_bases) + signed(self.offset, positive) + signed(other.offset, other_positive)) }
+    }
+}
+
+fn shared(symbol: Symbol, group: Option<usize>) -> Merged {
+    Merged { sides: [symbol.clone(), symbol.clone()], result: symbol, group }
+}
+
+impl Facts {
+    /// The facts that hold on both sides. Also tells whether a relation of the first side was weakened.
+    pub fn join(sides: &[Facts; 2], mut merged: Vec<Merged>, relating: Relating) -> (Facts, bool) {
+        let mut result = sides[0].clone();
+        let tries_all = matches!(relating, Relating::Discover | Relating::Widen) && (1..=LARGEST_PACK).contains(&merged.len());
+        let loop_group = tries_all.then_some(usize::MAX);
+        let count = merged.len();
+        for (id, first, second) in sides[0].ranges.differences(&sides[1].ranges) {
+            let symbol = first.or(second).and_then(|(symbol, _)| symbol.upgrade());
+            match (first.zip(second).map(|((_, a), (_, b))| (a, b)), &symbol) {
+                (Some((Scalar::Int(a), Scalar::Int(b))), Some(symbol)) => result.set(symbol, Scalar::Int(a.join(b))),
+                (Some((Scalar::Float(a), Scalar::Float(b))), Some(symbol)) => result.set(symbol, Scalar::Float(a.join(b))),
+                _ => result.ranges.remove(id),
+            }
+            // A loop's guard narrows its bound, which the counter may then be related to.
+            merged.extend(symbol.filter(|symbol| tries_all && !symbol.is_float()).map(|symbol| shared(symbol, None)));
+        }
+        merged.iter_mut().for_each(|one| one.group = loop_group.or(one.group));
+        for (id, first, second) in sides[0].packs.differences(&sides[1].packs) {
+            result.packs.remove(id);
+            let in_both = first.zip(second).and_then(|(pack, _)| pack.members.iter().find(|(own, _)| *own == id)?.1.upgrade());
+            merged.extend(in_both.map(|symbol| shared(symbol, None)));
+        }
+        let weakened = result.relate_merged(sides, merged, count, relating);
+        (result, weakened)
+    }
+
+    /// Gives copies of symbols the relations of their originals.
+    pub fn adopt_relations(&mut self, source: &Facts, merged: Vec<Merged>) {
+        let count = merged.len();
+        self.relate_merged(&[source.clone(), source.clone()], merged, count, Relating::Copy);
+    }
+
+    /// Entries from `count` on were not met in memory.
+    fn relate_merged(&mut self, sides: &[Facts; 2], mut merged: Vec<Merged>, count: usize, relating: Relating) -> bool {
+        if merged.is_empty() || merged.len() == 1 && sides.iter().all(|facts| facts.packs.is_empty()) {
+            return false;
+        }
+        let views_of = |one: &Merged| [0, 1].map(|side| View::new(&sides[side], one, side));
+        let mut views: Vec<[View<'_>; 2]> = merged.iter().map(views_of).collect();
+        let mut touched: Vec<&Rc<Pack>> = views[..count].iter().flatten().filter_map(|view| Some(view.pack?.0)).collect();
+        touched.sort_by_key(|pack| pack.members[0].0);
+        touched.dedup_by(|a, b| Rc::ptr_eq(a, b));
+        let neighbours = touched.into_iter().filter(|_| relating != Relating::Copy).flat_map(|pack| &pack.members);
+        for symbol in neighbours.filter_map(|(_, symbol)| symbol.upgrade()) {
+            merged.push(shared(symbol, None));
+            views.push(views_of(&merged[merged.len() - 1]));
+        }
+
+        let mut sets = UnionFind::<usize>::new(merged.len());
+        let mut first_with: FxHashMap<(usize, u64), usize> = FxHashMap::default();
+        for (index, (one, views)) in merged.iter().zip(&views).enumerate() {
+            let anchors = views.iter().enumerate().filter_map(|(side, view)| Some((side, view.pack.map_or(view.base.as_ref()?.0.id, |(pack, _)| pack.members[0].0))));
+            for key in anchors.chain(one.group.map(|group| (2, group as u64))).chain([(3, one.result.id)]) {
+                sets.union(index, *first_with.entry(key).or_insert(index));
+            }
+        }
+        let mut order: Vec<usize> = (0..merged.len()).filter(|&index| first_with[&(3, merged[index].result.id)] == index).collect();
+        order.sort_by_key(|&index| (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id)));
+        let mut weakened = false;
+        for members in order.chunk_by(|&a, &b| sets.equiv(a, b)) {
+            members.iter().for_each(|&index| self.packs.remove(merged[index].result.id));
+            let members: Vec<_> = members.iter().take(LARGEST_PACK).map(|&index| (&merged[index], &views[index])).collect();
+            weakened |= self.build_pack(&members, relating);
+        }
+        weakened
+    }
+
+    fn build_pack(&mut self, members: &[(&Merged, &[View<'_>; 2])], relating: Relating) -> bool {
+        let (mut octagon, mut is_related, mut weakened) = (None, vec![false; members.len()], false);
+        let alone = |member: &Merged, positive: bool| if positive { self.int(&member.result).hi() } else { -self.int(&member.result).lo() };
+        for (first, &(a, a_views)) in members.iter().enumerate() {
+            for (second, &(b, b_views)) in members.iter().enumerate().skip(first + 1) {
+                let is_renamed = a.result.id != a.sides[0].id || b.result.id != b.sides[0].id;
+                for (a_sign, b_sign) in [(true, true), (true, false), (false, true), (false, false)] {
+                    let [old, new] = [0, 1].map(|side| a_views[side].with(a_sign, &b_views[side], b_sign));
+                    let mut bound = old.max(new);
+                    if is_renamed && matches!(relating, Relating::Widen | Relating::Forget) {
+                        weakened |= new > old && old < a_views[0].alone(a_sign) + b_views[0].alone(b_sign);
+                        // A difference may settle just above zero, as for an index and a length.
+                        match relating == Relating::Widen {
+                            true if new <= old => {}
+                            true if a_sign != b_sign && new <= 1 => bound = new.max(Int::MINUS_ONE),
+                            _ => continue,
+                        }
+                    }
+                    if bound < alone(a, a_sign) + alone(b, b_sign) {
+                        let octagon = octagon.get_or_insert_with(|| Octagon::unconstrained(members.len()));
+                        octagon.record(Term::new(first, a_sign), Term::new(second, b_sign), as_bound(bound));
+                        (is_related[first], is_related[second]) = (true, true);
+                    }
+                }
+            }
+        }
+        let Some(mut octagon) = octagon else { return weakened };
+        let related: Vec<usize> = (0..members.len()).filter(|&index| is_related[index]).collect();
+        for (&index, positive) in related.iter().flat_map(|index| [(index, true), (index, false)]) {
+            let term = Term::new(index, positive);
+            octagon.record(term, term, as_bound(alone(members[index].0, positive) * 2));
+        }
+        let symbols = related.iter().map(|&index| &members[index].0.result);
+        self.store_pack(Pack { members: symbols.map(|symbol| (symbol.id, symbol.downgrade())).collect(), octagon: octagon.project(&related) });
+        weakened
+    }
+}

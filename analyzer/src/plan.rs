@@ -1,0 +1,112 @@
+//! What is worked out once for each function, before it runs.
+
+use gca_ir::*;
+use rustc_hash::FxHashMap;
+
+pub struct Plan {
+    pub order: Vec<Component>,
+    /// For each block, the live locals whose constant value keeps states apart there.
+    pub selectors: Vec<Vec<Local>>,
+    pub is_selector: Vec<bool>,
+    /// The locals whose address is taken.
+    pub borrowed: Vec<bool>,
+    /// The blocks from which the function can still return.
+    pub can_return: Vec<bool>,
+}
+
+/// Whether a value of the type may be a constant that later code branches on.
+fn is_flag(program: &Program, ty: TypeId) -> bool {
+    match &program[ty] {
+        Type::Int(int) => *int == IntType::BOOL,
+        Type::Enum(variants) => variants.len() > 1,
+        Type::Record(record) => record.family.is_none() && record.fields.len() <= 3 && record.fields.iter().any(|field| matches!(program[field.ty], Type::Enum(_) | Type::Int(IntType::BOOL))),
+        _ => false,
+    }
+}
+
+/// Marks `start` and the blocks that lead to it, but does not go back through one where `stops` holds.
+fn walk_back(predecessors: &[Vec<BlockId>], start: Vec<BlockId>, mut mark: impl FnMut(BlockId) -> bool, stops: impl Fn(BlockId) -> bool) {
+    let mut waiting = start;
+    while let Some(block) = waiting.pop() {
+        if mark(block) {
+            waiting.extend(predecessors[block.index()].iter().filter(|&&earlier| !stops(earlier)));
+        }
+    }
+}
+
+impl Plan {
+    pub fn new(program: &Program, function: &Function) -> Self {
+        let (count, mut borrowed) = (function.blocks.len(), vec![false; function.locals.len()]);
+        let mut predecessors = vec![Vec::new(); count];
+        let ids = || (0..count).map(BlockId::new).zip(&function.blocks);
+        for (id, block) in ids() {
+            block.terminator.successors().for_each(|target| predecessors[target.index()].push(id));
+        }
+        for statement in function.statements() {
+            if let Statement::Define(_, Rvalue::Borrow(place)) = statement {
+                borrowed[place.local.index()] |= place.projections.first() != Some(&Projection::Deref);
+            }
+        }
+        let mut can_return = vec![false; count];
+        let returns = ids().filter(|(_, block)| matches!(block.terminator, Terminator::Return)).map(|(id, _)| id).collect();
+        walk_back(&predecessors, returns, |block| !std::mem::replace(&mut can_return[block.index()], true), |_| false);
+        let is_selector = candidates(program, function);
+        Plan { order: weak_topological_order(function), selectors: selectors(function, &is_selector, &predecessors), is_selector, borrowed, can_return }
+    }
+}
+
+/// Flags, enums, and integers that are only ever set to constants and are branched on.
+fn candidates(program: &Program, function: &Function) -> Vec<bool> {
+    let mut is_mode = vec![false; function.locals.len()];
+    for block in &function.blocks {
+        if let Terminator::Branch { condition: Condition { left: Operand::Copy(place), right: Operand::Int(..), .. }, .. } = &block.terminator {
+            is_mode[place.local.index()] = place.projections.is_empty() && place.local.index() > function.parameters;
+        }
+    }
+    for statement in function.statements() {
+        match statement {
+            Statement::Define(_, Rvalue::Use(Operand::Int(..))) => {}
+            Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) => is_mode[local.index()] = false,
+            _ => {}
+        }
+    }
+    is_mode.iter().zip(&function.locals).map(|(&is_mode, &ty)| is_mode || is_flag(program, ty)).collect()
+}
+
+fn selectors(function: &Function, is_candidate: &[bool], predecessors: &[Vec<BlockId>]) -> Vec<Vec<Local>> {
+    // For each candidate, the blocks that read it before they set it, and those that set it.
+    let mut accesses: FxHashMap<Local, (Vec<BlockId>, Vec<BlockId>)> = FxHashMap::default();
+    for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
+        let mut access = |local: Local, sets: bool| {
+            if is_candidate[local.index()] {
+                let (reads, writes) = accesses.entry(local).or_default();
+                if writes.last() != Some(&id) {
+                    if sets { writes } else { reads }.push(id);
+                }
+            }
+        };
+        for statement in &block.statements {
+            statement.for_each_use(|place| access(place.local, false));
+            if let Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) = statement {
+                access(*local, true);
+            }
+        }
+        match &block.terminator {
+            Terminator::Branch { condition: Condition { left: Operand::Copy(place), .. }, .. } => access(place.local, false),
+            Terminator::Return => access(Local(0), false),
+            _ => {}
+        }
+    }
+    let mut accesses: Vec<_> = accesses.into_iter().collect();
+    accesses.sort_by_key(|(local, _)| *local);
+    let mut live: Vec<Vec<Local>> = vec![Vec::new(); function.blocks.len()];
+    for (local, (reads, writes)) in accesses {
+        let mark = |block: BlockId| {
+            let is_new = live[block.index()].last() != Some(&local);
+            live[block.index()].extend(is_new.then_some(local));
+            is_new
+        };
+        walk_back(predecessors, reads, mark, |block| writes.binary_search(&block).is_ok());
+    }
+    live
+}

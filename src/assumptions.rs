@@ -1,0 +1,34 @@
+//! Everything that a proof rests on, as each report states it. `docs/subset.md` explains each.
+
+use gca_frontend::Loaded;
+
+const ALWAYS: [&str; 8] = [
+    "The code compiles, and the compiler and the standard library behave as documented.",
+    "The caller is any safe Rust program: it calls whatever it can reach, with any arguments, in any order, for ever.",
+    "A private field holds only what this code can put there. Public fields, foreign data and types that nothing constructs hold anything.",
+    "Callbacks and code without source are safe Rust: they may return anything, change what they are handed, and call this code again.",
+    "Names that a crate without source supplies through a glob, a trait or a macro hide no name that gca can see.",
+    "Each read of an atomic may give anything that is ever stored there. A `static mut` is free of data races.",
+    "Verdicts cover execution up to the first panic, the caller's included.",
+    "Stack and heap never run out, printing never fails, and no iterator yields 2^64 items.",
+];
+
+pub fn assumptions(loaded: &Loaded) -> Vec<String> {
+    let program = &loaded.program;
+    let mut all = ALWAYS.map(str::to_owned).to_vec();
+    all.push(match program.overflow_wraps {
+        true => "Overflow wraps, as the release profile has no `overflow-checks`: it is still reported, and execution goes on.".to_owned(),
+        false => "Overflow panics.".to_owned(),
+    });
+    let (os, architecture) = (std::env::consts::OS, std::env::consts::ARCH);
+    all.push(format!("Pointers have {} bits, and `#[cfg]` is that of a release build for {architecture} {os}, without tests.", program.pointer_bits));
+    for (name, edition, features) in &loaded.crates {
+        let features = if features.is_empty() { "no features".to_owned() } else { format!("the features {}", features.join(", ")) };
+        all.push(format!("`{name}` is built in edition {edition} with {features}."));
+    }
+    if loaded.files.iter().any(|file| file.path.is_absolute() && !file.reported) {
+        all.push("The rest of the crate is analysed as the caller of this path, but its own checks are not reported.".to_owned());
+    }
+    all.dedup();
+    all
+}
