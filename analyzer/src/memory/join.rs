@@ -4,7 +4,7 @@ use super::*;
 use crate::Analysis;
 use crate::hints::Home;
 use crate::invariants::Subject;
-use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, type_range};
+use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, shared, type_range};
 use gca_ir::IntType;
 use gca_lattices::{IntSet, Lattice};
 use rustc_hash::FxHashMap;
@@ -148,7 +148,8 @@ impl Joiner<'_, '_, '_> {
             self.by_pair.insert((a.id, b.id), result.clone());
         }
         if !self.in_summary && !result.is_constant() && ty.is_some_and(|ty| (8..=64).contains(&ty.bits)) {
-            self.merged.push(Merged { result: result.clone(), sides: [a.clone(), b.clone()], group: self.group });
+            let retires = self.widening.as_ref().is_some_and(|widening| widening.has_made(a));
+            self.merged.push(Merged { result: result.clone(), sides: [a.clone(), b.clone()], group: self.group, retires });
         }
         result
     }
@@ -232,7 +233,7 @@ impl Joiner<'_, '_, '_> {
         let fields = a.iter().zip(b).enumerate().map(join_field).collect();
         for (symbol, group) in unchanged.into_iter().filter(|(symbol, _)| !self.copies && !self.in_summary && !symbol.is_constant()) {
             if self.merged[before..].iter().any(|merged| merged.group == Some(group)) {
-                self.merged.push(Merged { sides: [symbol.clone(), symbol.clone()], result: symbol, group: Some(group) });
+                self.merged.push(shared(symbol, Some(group)));
             }
         }
         (self.home, self.group) = outer;

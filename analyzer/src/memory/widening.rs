@@ -36,6 +36,10 @@ impl Widening {
         }
     }
 
+    pub(super) fn has_made(&self, symbol: &Symbol) -> bool {
+        self.ages.contains_key(&symbol.id)
+    }
+
     /// Counts a round that has changed the state.
     pub fn advance(&mut self) {
         self.rounds += 1;

@@ -7,7 +7,7 @@ mod relations;
 mod symbol;
 
 pub use assume::representable;
-pub use relations::{Merged, Relating};
+pub use relations::{Merged, Relating, shared};
 pub use symbol::*;
 
 use crate::map::Map;

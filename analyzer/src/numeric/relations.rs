@@ -4,7 +4,7 @@ use super::packs::{LARGEST_PACK, Pack, as_bound};
 use super::{Facts, Scalar, Symbol};
 use gca_lattices::{Int, Interval, Lattice, Octagon, Term, UNBOUNDED};
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// A symbol of the result, and the one that it stands for on each side.
@@ -13,6 +13,8 @@ pub struct Merged {
     pub sides: [Symbol; 2],
     /// Symbols of one group are tried in pairs even if nothing relates them on either side.
     pub group: Option<usize>,
+    /// Whether the first side's symbol stood in this place only, so that nothing need be related to it any more.
+    pub retires: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,8 +72,8 @@ impl<'a> View<'a> {
     }
 }
 
-fn shared(symbol: Symbol, group: Option<usize>) -> Merged {
-    Merged { sides: [symbol.clone(), symbol.clone()], result: symbol, group }
+pub fn shared(symbol: Symbol, group: Option<usize>) -> Merged {
+    Merged { sides: [symbol.clone(), symbol.clone()], result: symbol, group, retires: false }
 }
 
 impl Facts {
@@ -131,7 +133,10 @@ impl Facts {
                 sets.union(index, *first_with.entry(key).or_insert(index));
             }
         }
-        let mut order: Vec<usize> = (0..merged.len()).filter(|&index| first_with[&(3, merged[index].result.id)] == index).collect();
+        let retired: FxHashSet<u64> = merged.iter().filter(|one| one.retires).map(|one| one.sides[0].id).collect();
+        retired.iter().for_each(|&id| self.packs.remove(id));
+        let is_kept = |&index: &usize| first_with[&(3, merged[index].result.id)] == index && !retired.contains(&merged[index].result.id);
+        let mut order: Vec<usize> = (0..merged.len()).filter(is_kept).collect();
         order.sort_by_key(|&index| (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id)));
         let mut weakened = false;
         for members in order.chunk_by(|&a, &b| sets.equiv(a, b)) {
