@@ -21,13 +21,23 @@ pub fn assumptions(loaded: &Loaded) -> Vec<String> {
         false => "Overflow panics.".to_owned(),
     });
     let (os, architecture) = (std::env::consts::OS, std::env::consts::ARCH);
-    all.push(format!("Pointers have {} bits, and `#[cfg]` is that of a release build for {architecture} {os}, without tests.", program.pointer_bits));
+    all.push(format!(
+        "Pointers have {} bits, and `#[cfg]` is that of a release build for {architecture} {os}, without tests.",
+        program.pointer_bits
+    ));
     for (name, edition, features) in &loaded.crates {
-        let features = if features.is_empty() { "no features".to_owned() } else { format!("the features {}", features.join(", ")) };
+        let features = if features.is_empty() {
+            "no features".to_owned()
+        } else {
+            format!("the features {}", features.join(", "))
+        };
         all.push(format!("`{name}` is built in edition {edition} with {features}."));
     }
     if loaded.files.iter().any(|file| file.path.is_absolute() && !file.reported) {
-        all.push("The rest of the crate is analysed as the caller of this path, but its own checks are not reported.".to_owned());
+        all.push(
+            "The rest of the crate is analysed as the caller of this path, but its own checks are not reported."
+                .to_owned(),
+        );
     }
     all.dedup();
     all

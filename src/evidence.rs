@@ -15,21 +15,26 @@ const ID_CONTEXT: usize = 120;
 fn relative(path: &Path, base: &Path) -> String {
     let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
     let up = base.components().skip(shared).map(|_| "..".into());
-    up.chain(path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy())).collect::<Vec<_>>().join("/")
+    up.chain(path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy()))
+        .collect::<Vec<_>>()
+        .join("/")
 }
 
 /// FNV-1a, which unlike the standard hasher is the same in every release.
 fn fingerprint(characters: impl Iterator<Item = char>) -> u64 {
-    characters.fold(0xCBF2_9CE4_8422_2325, |hash, character| (hash ^ u64::from(character)).wrapping_mul(0x100_0000_01B3))
+    characters
+        .fold(0xCBF2_9CE4_8422_2325, |hash, character| (hash ^ u64::from(character)).wrapping_mul(0x100_0000_01B3))
 }
 
 /// An id depends on the function, the kind and the expression's text, but not on lines or spacing.
 fn assign_ids(checks: &mut [Check], files: &[Source]) {
-    let lines: HashMap<&str, Lines<'_>> = files.iter().map(|source| (source.path.as_str(), Lines::new(source.text))).collect();
+    let lines: HashMap<&str, Lines<'_>> =
+        files.iter().map(|source| (source.path.as_str(), Lines::new(source.text))).collect();
     let mut occurrences: HashMap<u64, u32> = HashMap::new();
     for check in checks {
         let text = lines[check.file].text_of(check).chars().filter(|character| !character.is_whitespace());
-        let names = [check.function, check.kind, check.operation].into_iter().flat_map(|name| name.chars().chain(['\0']));
+        let names =
+            [check.function, check.kind, check.operation].into_iter().flat_map(|name| name.chars().chain(['\0']));
         let hash = fingerprint(names.chain(text.clone().take(ID_CONTEXT)).chain(text.rev().take(ID_CONTEXT)));
         let occurrence = occurrences.entry(hash).or_default();
         *occurrence += 1;
@@ -42,8 +47,12 @@ pub fn gather(path: &Path, loaded: &Loaded, outcome: &Outcome) -> Evidence {
     if base.is_file() {
         base.pop();
     }
-    let names: Vec<Option<&'static str>> = loaded.files.iter().map(|file| file.reported.then(|| &*relative(&file.path, &base).leak())).collect();
-    let reported = names.iter().zip(loaded.files).filter_map(|(name, file)| Some(Source { path: (*name)?.to_owned(), text: &file.text }));
+    let names: Vec<Option<&'static str>> =
+        loaded.files.iter().map(|file| file.reported.then(|| &*relative(&file.path, &base).leak())).collect();
+    let reported = names
+        .iter()
+        .zip(loaded.files)
+        .filter_map(|(name, file)| Some(Source { path: (*name)?.to_owned(), text: &file.text }));
     let mut files: Vec<Source> = reported.collect();
     files.sort_by(|a, b| a.path.cmp(&b.path));
 
@@ -56,8 +65,21 @@ pub fn gather(path: &Path, loaded: &Loaded, outcome: &Outcome) -> Evidence {
             gca_analyzer::Verdict::Unproven => Verdict::Unproven,
         };
         let (file, (line, column), (end_line, end_column)) = (names[span.file.index()]?, span.start, span.end);
-        let ranges = check.ranges.as_ref().map(|ranges| crate::ranges::describe(ranges, verdict.is_alarm())).unwrap_or_default();
-        Some(Check { id: String::new(), kind: check.kind.name(), verdict, file, line, column, end_line, end_column, function, operation, ranges })
+        let ranges =
+            check.ranges.as_ref().map(|ranges| crate::ranges::describe(ranges, verdict.is_alarm())).unwrap_or_default();
+        Some(Check {
+            id: String::new(),
+            kind: check.kind.name(),
+            verdict,
+            file,
+            line,
+            column,
+            end_line,
+            end_column,
+            function,
+            operation,
+            ranges,
+        })
     };
     let mut checks: Vec<Check> = outcome.checks.iter().filter_map(convert).collect();
     checks.sort_by_key(|check| (check.file, check.line, check.column, check.end_line, check.end_column));

@@ -32,9 +32,12 @@ fn reference_graph(program: &Program) -> DiGraph<(), ()> {
                 }
             });
             match statement {
-                Statement::Call(Call { callee: Callee::Function(callee), .. }) | Statement::Define(_, Rvalue::FunctionAddress(callee)) => _ = named.insert(*callee),
+                Statement::Call(Call { callee: Callee::Function(callee), .. })
+                | Statement::Define(_, Rvalue::FunctionAddress(callee)) => _ = named.insert(*callee),
                 Statement::Define(_, Rvalue::GlobalAddress(global)) => named.extend(program[*global].initializer),
-                Statement::Define(_, Rvalue::ToDyn(_, vtable)) => named.extend(program[*vtable].methods.iter().map(|&(_, method)| method)),
+                Statement::Define(_, Rvalue::ToDyn(_, vtable)) => {
+                    named.extend(program[*vtable].methods.iter().map(|&(_, method)| method))
+                }
                 _ => {}
             }
         }
@@ -45,7 +48,8 @@ fn reference_graph(program: &Program) -> DiGraph<(), ()> {
 
 impl Analysis<'_> {
     pub(crate) fn add_entry(&mut self, function: FunctionId) {
-        if self.publishing && (self.entries.unpublished.remove(&function) || !self.entries.runs.contains_key(&function)) {
+        if self.publishing && (self.entries.unpublished.remove(&function) || !self.entries.runs.contains_key(&function))
+        {
             self.entries.runs.entry(function).or_default();
             self.entries.waiting.insert(function);
         }
@@ -104,7 +108,9 @@ impl Analysis<'_> {
         self.run_to_fixpoint(progress);
 
         let mut all = self.all_checks();
-        for (key, seen) in std::mem::take(&mut self.entries.runs).into_values().flat_map(|(_, observations)| observations) {
+        for (key, seen) in
+            std::mem::take(&mut self.entries.runs).into_values().flat_map(|(_, observations)| observations)
+        {
             all.entry(key).or_default().absorb(seen.may_pass, seen.may_fail, seen.ranges.as_deref());
         }
         (all, uncalled)
@@ -128,7 +134,11 @@ impl Analysis<'_> {
                 continue;
             };
             waiting.remove(&function);
-            progress(self.entries.runs.len() - self.entries.waiting.len(), self.entries.runs.len(), self.program[function].name);
+            progress(
+                self.entries.runs.len() - self.entries.waiting.len(),
+                self.entries.runs.len(),
+                self.program[function].name,
+            );
             self.publishing = !self.entries.unpublished.contains(&function);
             self.run_entry(function);
             self.publishing = true;
@@ -144,7 +154,11 @@ impl Analysis<'_> {
         let program = self.program;
         let built = program.functions.iter().flat_map(|function| {
             function.statements().filter_map(|statement| match statement {
-                Statement::Define(local, Rvalue::Record(_)) if let Type::Record(record) = &program[function.locals[local.index()]] => record.family,
+                Statement::Define(local, Rvalue::Record(_))
+                    if let Type::Record(record) = &program[function.locals[local.index()]] =>
+                {
+                    record.family
+                }
                 _ => None,
             })
         });
@@ -159,12 +173,19 @@ impl Analysis<'_> {
         let maker = if function.foreign_arguments { Maker::Unbound } else { Maker::Safe };
         let (mut state, mut arguments, mut lent) = (State::default(), Vec::new(), Vec::new());
         (self.steps, self.judging) = (0, true);
+        self.effort.clear();
         for (key, &ty) in (FIRST_ARGUMENT_KEY + 1..).zip(&function.locals[1..=function.parameters]) {
             arguments.push(match self.program[ty] {
                 // Shared cells may alias each other, so only the first is followed.
-                Type::Reference { mutable, pointee } if mutable || state.escaped.is_empty() || !self.has_cells(pointee) => {
+                Type::Reference { mutable, pointee }
+                    if mutable || state.escaped.is_empty() || !self.has_cells(pointee) =>
+                {
                     let content = self.spell_out(&mut state.facts, pointee, maker)?;
-                    let length = if let Value::Array(array) = &content { self.slice_element(pointee).map(|_| array.length.clone()) } else { None };
+                    let length = if let Value::Array(array) = &content {
+                        self.slice_element(pointee).map(|_| array.length.clone())
+                    } else {
+                        None
+                    };
                     state.memory.insert(key, content);
                     lent.extend(mutable.then_some(key));
                     if !mutable && self.has_cells(pointee) {

@@ -82,7 +82,8 @@ impl Scan<'_> {
 
 impl Hints {
     pub fn gather(program: &Program) -> Self {
-        let mut hints = Hints { general: vec![Int::MINUS_ONE, Int::ZERO, Int::ONE], floats: vec![0.0, 1.0], ..Hints::default() };
+        let mut hints =
+            Hints { general: vec![Int::MINUS_ONE, Int::ZERO, Int::ONE], floats: vec![0.0, 1.0], ..Hints::default() };
         for (index, function) in program.functions.iter().enumerate() {
             let mut scan = Scan { program, function: FunctionId::new(index), sources: FxHashMap::default() };
             for block in &function.blocks {
@@ -103,7 +104,9 @@ impl Hints {
 
     fn statement(&mut self, scan: &mut Scan<'_>, statement: &Statement) {
         match statement {
-            Statement::Store(place, value) if !matches!(value, Operand::Int(..)) => drop(self.computed.insert(scan.home(place))),
+            Statement::Store(place, value) if !matches!(value, Operand::Int(..)) => {
+                drop(self.computed.insert(scan.home(place)))
+            }
             Statement::BoundsCheck { index, length, .. } => self.compared(scan, index, length),
             Statement::Call(call) => {
                 self.computed.insert(Home::Local(scan.function, call.result));
@@ -126,7 +129,9 @@ impl Hints {
                         self.link(scan.origin(left), scan.origin(right));
                         scan.origin(left)
                     }
-                    Rvalue::Arithmetic(Arithmetic::Rem | Arithmetic::And, left, right, _) => return self.compared(scan, left, right),
+                    Rvalue::Arithmetic(Arithmetic::Rem | Arithmetic::And, left, right, _) => {
+                        return self.compared(scan, left, right);
+                    }
                     _ => None,
                 };
                 scan.sources.extend(source.map(|source| (*local, source)));
@@ -157,7 +162,10 @@ impl Hints {
     }
 
     fn link(&mut self, a: Option<Home>, b: Option<Home>) {
-        if let (Some(Home::Field(ty, a)), Some(Home::Field(other, b))) = (a, b) && ty == other && a != b {
+        if let (Some(Home::Field(ty, a)), Some(Home::Field(other, b))) = (a, b)
+            && ty == other
+            && a != b
+        {
             let [a, b] = [a, b].map(|field| self.group(ty, field as usize).map_or(field, |leader| leader as u32));
             self.leaders.extend([((ty, a), a.min(b)), ((ty, b), a.min(b))]);
         }
@@ -171,6 +179,11 @@ impl Hints {
 
     pub fn thresholds(&self, home: Home) -> Thresholds<'_> {
         let own = self.own.get(&home).map_or(&[][..], Vec::as_slice);
-        Thresholds { own, general: &self.general, floats: &self.floats, is_mode: !own.is_empty() && !self.computed.contains(&home) }
+        Thresholds {
+            own,
+            general: &self.general,
+            floats: &self.floats,
+            is_mode: !own.is_empty() && !self.computed.contains(&home),
+        }
     }
 }

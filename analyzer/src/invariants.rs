@@ -35,7 +35,8 @@ pub struct Invariants {
 impl Invariants {
     /// The families that are needed but that no code hands out.
     pub fn missing(&self) -> Vec<FamilyId> {
-        let is_missing = |family: &FamilyId| !self.known.contains_key(&Subject::Family(*family)) && !self.abandoned.contains(family);
+        let is_missing =
+            |family: &FamilyId| !self.known.contains_key(&Subject::Family(*family)) && !self.abandoned.contains(family);
         self.wanted.iter().copied().filter(is_missing).collect()
     }
 }
@@ -46,7 +47,9 @@ impl Analysis<'_> {
         self.invariants.read.insert(subject);
         match subject {
             Subject::Family(family) if self.invariants.abandoned.contains(&family) => return Some(Value::Absent),
-            Subject::Global(global) if self.program[global].exposed => return Some(Value::Unknown(self.program[global].ty, Maker::Unbound)),
+            Subject::Global(global) if self.program[global].exposed => {
+                return Some(Value::Unknown(self.program[global].ty, Maker::Unbound));
+            }
             Subject::Global(global) if !self.invariants.known.contains_key(&subject) => {
                 let (initial, mut scratch) = (self.global_value(global), State::default());
                 let initial = self.self_contained(&mut scratch, &initial);
@@ -64,7 +67,7 @@ impl Analysis<'_> {
     }
 
     fn isolate(&mut self, value: &Value, facts: &Facts) -> State {
-        let mut state = State::default();
+        let mut state = State { facts: Facts::unrelated(), ..State::default() };
         let copy = self.transplant(value, facts, &mut state.facts);
         state.memory.insert(KEY, copy);
         state
@@ -84,7 +87,8 @@ impl Analysis<'_> {
     /// Widens the invariants by what an entry point has contributed.
     pub(crate) fn absorb_contributions(&mut self) {
         for (subject, state) in std::mem::take(&mut self.invariants.contributions) {
-            self.subject_home = if let Subject::Global(global) = subject { Home::Global(global) } else { Home::Nowhere };
+            self.subject_home =
+                if let Subject::Global(global) = subject { Home::Global(global) } else { Home::Nowhere };
             let grown = match self.invariants.known.remove(&subject) {
                 None => (state, Widening::for_invariant()),
                 Some((old, mut widening)) => match self.join(&old, &state, Joining::Widening(&mut widening)) {
@@ -123,7 +127,8 @@ impl Analysis<'_> {
     /// Unseen code may build these structs and statics, and so anything that is in them.
     pub(crate) fn unguard_exposed(&mut self) {
         let program = self.program;
-        let is_unguarded = |ty: &TypeId| matches!(&program[*ty], Type::Record(record) if record.role == Role::Unguarded);
+        let is_unguarded =
+            |ty: &TypeId| matches!(&program[*ty], Type::Record(record) if record.role == Role::Unguarded);
         let exposed = program.globals.iter().filter(|global| global.exposed).map(|global| global.ty);
         (0..program.types.len()).map(TypeId::new).filter(is_unguarded).chain(exposed).for_each(|ty| self.unguard(ty));
     }

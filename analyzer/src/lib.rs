@@ -59,6 +59,8 @@ struct Analysis<'p> {
     loop_depth: usize,
     /// Statements run for this entry point. Budgets count these, so that results do not depend on the machine.
     steps: u64,
+    /// How often this entry point has called each function, and the steps spent there.
+    effort: FxHashMap<FunctionId, (u32, u64)>,
     /// Whether checks are recorded, and whether what is handed out is. Neither is during the search for a fixpoint.
     judging: bool,
     publishing: bool,
@@ -75,7 +77,12 @@ struct Analysis<'p> {
 pub fn analyze(program: &Program, progress: Progress<'_>) -> Outcome {
     let mut analysis = Analysis::new(program);
     let (observations, uncalled) = analysis.run_program(progress);
-    let check = |((site, kind), seen): ((SiteId, CheckKind), verdicts::Observation)| Check { site, kind, verdict: seen.verdict(), ranges: seen.ranges };
+    let check = |((site, kind), seen): ((SiteId, CheckKind), verdicts::Observation)| Check {
+        site,
+        kind,
+        verdict: seen.verdict(),
+        ranges: seen.ranges,
+    };
     let mut checks: Vec<Check> = observations.into_iter().map(check).collect();
     checks.sort_unstable_by_key(|check| (check.site, check.kind));
     Outcome { checks, uncalled, lost_in: analysis.lost_in }
@@ -107,6 +114,7 @@ impl<'p> Analysis<'p> {
             calls_made: 0,
             loop_depth: 0,
             steps: 0,
+            effort: FxHashMap::default(),
             judging: false,
             publishing: false,
             at_compile_time: false,

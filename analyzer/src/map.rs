@@ -8,7 +8,11 @@ use std::rc::Rc;
 enum Node<V> {
     Leaf(u64, V),
     /// The keys agree above `bit`. Those without it go left.
-    Branch { prefix: u64, bit: u64, children: [Rc<Node<V>>; 2] },
+    Branch {
+        prefix: u64,
+        bit: u64,
+        children: [Rc<Node<V>>; 2],
+    },
 }
 
 #[derive(Clone)]
@@ -90,7 +94,9 @@ fn diff<'a, V>(a: &'a Rc<Node<V>>, b: &'a Rc<Node<V>>, found: &mut Vec<Differenc
     let ((a_key, a_bit), (b_key, b_bit)) = (a.extent(), b.extent());
     match (&**a, &**b) {
         (Node::Leaf(_, left), Node::Leaf(_, right)) if a_key == b_key => found.push((a_key, Some(left), Some(right))),
-        (Node::Branch { children: left, .. }, Node::Branch { children: right, .. }) if (a_key, a_bit) == (b_key, b_bit) => {
+        (Node::Branch { children: left, .. }, Node::Branch { children: right, .. })
+            if (a_key, a_bit) == (b_key, b_bit) =>
+        {
             left.iter().zip(right).for_each(|(left, right)| diff(left, right, found));
         }
         (Node::Branch { children, .. }, _) if a_bit > b_bit && above(b_key, a_bit) == a_key => {

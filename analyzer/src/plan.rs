@@ -3,11 +3,22 @@
 use gca_ir::*;
 use rustc_hash::FxHashMap;
 
+/// Why a local's constant value keeps states apart.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Selector {
+    No,
+    Flag,
+    /// An integer that is branched on and only ever set to constants.
+    Mode,
+    /// An integer that is branched on and sometimes set to a constant. It may be a counter, so loop heads ignore it.
+    Sentinel,
+}
+
 pub struct Plan {
     pub order: Vec<Component>,
     /// For each block, the live locals whose constant value keeps states apart there.
     pub selectors: Vec<Vec<Local>>,
-    pub is_selector: Vec<bool>,
+    pub roles: Vec<Selector>,
     /// The locals whose address is taken.
     pub borrowed: Vec<bool>,
     /// The blocks from which the function can still return.
@@ -19,13 +30,25 @@ fn is_flag(program: &Program, ty: TypeId) -> bool {
     match &program[ty] {
         Type::Int(int) => *int == IntType::BOOL,
         Type::Enum(variants) => variants.len() > 1,
-        Type::Record(record) => record.family.is_none() && record.fields.len() <= 3 && record.fields.iter().any(|field| matches!(program[field.ty], Type::Enum(_) | Type::Int(IntType::BOOL))),
+        Type::Record(record) => {
+            record.family.is_none()
+                && record.fields.len() <= 3
+                && record
+                    .fields
+                    .iter()
+                    .any(|field| matches!(program[field.ty], Type::Enum(_) | Type::Int(IntType::BOOL)))
+        }
         _ => false,
     }
 }
 
 /// Marks `start` and the blocks that lead to it, but does not go back through one where `stops` holds.
-fn walk_back(predecessors: &[Vec<BlockId>], start: Vec<BlockId>, mut mark: impl FnMut(BlockId) -> bool, stops: impl Fn(BlockId) -> bool) {
+fn walk_back(
+    predecessors: &[Vec<BlockId>],
+    start: Vec<BlockId>,
+    mut mark: impl FnMut(BlockId) -> bool,
+    stops: impl Fn(BlockId) -> bool,
+) {
     let mut waiting = start;
     while let Some(block) = waiting.pop() {
         if mark(block) {
@@ -48,37 +71,63 @@ impl Plan {
             }
         }
         let mut can_return = vec![false; count];
-        let returns = ids().filter(|(_, block)| matches!(block.terminator, Terminator::Return)).map(|(id, _)| id).collect();
+        let returns =
+            ids().filter(|(_, block)| matches!(block.terminator, Terminator::Return)).map(|(id, _)| id).collect();
         walk_back(&predecessors, returns, |block| !std::mem::replace(&mut can_return[block.index()], true), |_| false);
-        let is_selector = candidates(program, function);
-        Plan { order: weak_topological_order(function), selectors: selectors(function, &is_selector, &predecessors), is_selector, borrowed, can_return }
+        let roles = roles(program, function);
+        Plan {
+            order: weak_topological_order(function),
+            selectors: selectors(function, &roles, &predecessors),
+            roles,
+            borrowed,
+            can_return,
+        }
     }
 }
 
-/// Flags, enums, and integers that are only ever set to constants and are branched on.
-fn candidates(program: &Program, function: &Function) -> Vec<bool> {
-    let mut is_mode = vec![false; function.locals.len()];
+fn roles(program: &Program, function: &Function) -> Vec<Selector> {
+    let mut is_tested = vec![false; function.locals.len()];
     for block in &function.blocks {
-        if let Terminator::Branch { condition: Condition { left: Operand::Copy(place), right: Operand::Int(..), .. }, .. } = &block.terminator {
-            is_mode[place.local.index()] = place.projections.is_empty() && place.local.index() > function.parameters;
+        if let Terminator::Branch {
+            condition: Condition { left: Operand::Copy(place), right: Operand::Int(..), .. },
+            ..
+        } = &block.terminator
+        {
+            is_tested[place.local.index()] |= place.projections.is_empty();
+        }
+    }
+    // Whether each local is ever set to a constant, and ever to anything else.
+    let mut assigned: Vec<[bool; 2]> =
+        (0..function.locals.len()).map(|local| [false, local <= function.parameters]).collect();
+    for statement in function.statements() {
+        if let Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) = statement {
+            assigned[local.index()]
+                [usize::from(!matches!(statement, Statement::Define(_, Rvalue::Use(Operand::Int(..)))))] = true;
         }
     }
     for statement in function.statements() {
-        match statement {
-            Statement::Define(_, Rvalue::Use(Operand::Int(..))) => {}
-            Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) => is_mode[local.index()] = false,
-            _ => {}
+        if let Statement::Define(local, Rvalue::Use(Operand::Copy(source))) = statement
+            && source.projections.is_empty()
+        {
+            is_tested[source.local.index()] |= is_tested[local.index()];
+            assigned[local.index()][0] |= assigned[source.local.index()][0];
         }
     }
-    is_mode.iter().zip(&function.locals).map(|(&is_mode, &ty)| is_mode || is_flag(program, ty)).collect()
+    let role = |(local, &ty): (usize, &TypeId)| match assigned[local] {
+        _ if is_flag(program, ty) => Selector::Flag,
+        [true, false] if is_tested[local] => Selector::Mode,
+        [true, true] if is_tested[local] => Selector::Sentinel,
+        _ => Selector::No,
+    };
+    function.locals.iter().enumerate().map(role).collect()
 }
 
-fn selectors(function: &Function, is_candidate: &[bool], predecessors: &[Vec<BlockId>]) -> Vec<Vec<Local>> {
+fn selectors(function: &Function, roles: &[Selector], predecessors: &[Vec<BlockId>]) -> Vec<Vec<Local>> {
     // For each candidate, the blocks that read it before they set it, and those that set it.
     let mut accesses: FxHashMap<Local, (Vec<BlockId>, Vec<BlockId>)> = FxHashMap::default();
     for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
         let mut access = |local: Local, sets: bool| {
-            if is_candidate[local.index()] {
+            if roles[local.index()] != Selector::No {
                 let (reads, writes) = accesses.entry(local).or_default();
                 if writes.last() != Some(&id) {
                     if sets { writes } else { reads }.push(id);
@@ -92,7 +141,9 @@ fn selectors(function: &Function, is_candidate: &[bool], predecessors: &[Vec<Blo
             }
         }
         match &block.terminator {
-            Terminator::Branch { condition: Condition { left: Operand::Copy(place), .. }, .. } => access(place.local, false),
+            Terminator::Branch { condition: Condition { left: Operand::Copy(place), .. }, .. } => {
+                access(place.local, false)
+            }
             Terminator::Return => access(Local(0), false),
             _ => {}
         }

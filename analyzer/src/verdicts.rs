@@ -17,22 +17,43 @@ pub enum Verdict {
 #[derive(Clone, Copy, Debug)]
 pub enum Ranges {
     /// The operands, and the mathematical result that must fit the type.
-    Result { operands: [Interval; 2], op: Arithmetic, result: Interval, allowed: Interval },
+    Result {
+        operands: [Interval; 2],
+        op: Arithmetic,
+        result: Interval,
+        allowed: Interval,
+    },
     Divisor(Interval),
-    ShiftAmount { amount: Interval, bits: u8 },
+    ShiftAmount {
+        amount: Interval,
+        bits: u8,
+    },
     /// Two numbers that must compare in this way.
-    Bound { left: Interval, comparison: Comparison, right: Interval },
+    Bound {
+        left: Interval,
+        comparison: Comparison,
+        right: Interval,
+    },
 }
 
 impl Ranges {
     /// Ranges of another shape come from another operation inside a call, and are left out.
     fn absorb(&mut self, other: &Ranges) {
         match (self, other) {
-            (Ranges::Result { operands, op, result, allowed }, Ranges::Result { operands: more, op: same, result: next, allowed: equal }) if op == same && allowed == equal => {
+            (
+                Ranges::Result { operands, op, result, allowed },
+                Ranges::Result { operands: more, op: same, result: next, allowed: equal },
+            ) if op == same && allowed == equal => {
                 (*operands, *result) = ([operands[0].join(&more[0]), operands[1].join(&more[1])], result.join(next));
             }
-            (Ranges::Divisor(own), Ranges::Divisor(more)) | (Ranges::ShiftAmount { amount: own, .. }, Ranges::ShiftAmount { amount: more, .. }) => *own = own.join(more),
-            (Ranges::Bound { left, comparison, right }, Ranges::Bound { left: more_left, comparison: same, right: more_right }) if comparison == same => {
+            (Ranges::Divisor(own), Ranges::Divisor(more))
+            | (Ranges::ShiftAmount { amount: own, .. }, Ranges::ShiftAmount { amount: more, .. }) => {
+                *own = own.join(more)
+            }
+            (
+                Ranges::Bound { left, comparison, right },
+                Ranges::Bound { left: more_left, comparison: same, right: more_right },
+            ) if comparison == same => {
                 (*left, *right) = (left.join(more_left), right.join(more_right));
             }
             _ => {}
@@ -82,21 +103,32 @@ pub struct Charge {
 }
 
 /// The checks that a statement makes by itself, apart from those in a function that it calls.
-pub fn own_checks(program: &Program, function: &Function, statement: &Statement) -> (Option<SiteId>, &'static [CheckKind]) {
+pub fn own_checks(
+    program: &Program,
+    function: &Function,
+    statement: &Statement,
+) -> (Option<SiteId>, &'static [CheckKind]) {
     use CheckKind::*;
     match statement {
-        Statement::Define(local, rvalue) if let Type::Int(int) = program[function.locals[local.index()]] => match rvalue {
-            Rvalue::Arithmetic(Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul, .., site) | Rvalue::Negate(_, site) => (*site, &[Overflow]),
-            Rvalue::Arithmetic(Arithmetic::Div | Arithmetic::Rem, .., site) if int.signed => (*site, &[DivisionByZero, Overflow]),
-            Rvalue::Arithmetic(Arithmetic::Div | Arithmetic::Rem, .., site) => (*site, &[DivisionByZero]),
-            Rvalue::Arithmetic(Arithmetic::Shl | Arithmetic::Shr, .., site) => (*site, &[Shift]),
-            _ => (None, &[]),
-        },
+        Statement::Define(local, rvalue) if let Type::Int(int) = program[function.locals[local.index()]] => {
+            match rvalue {
+                Rvalue::Arithmetic(Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul, .., site)
+                | Rvalue::Negate(_, site) => (*site, &[Overflow]),
+                Rvalue::Arithmetic(Arithmetic::Div | Arithmetic::Rem, .., site) if int.signed => {
+                    (*site, &[DivisionByZero, Overflow])
+                }
+                Rvalue::Arithmetic(Arithmetic::Div | Arithmetic::Rem, .., site) => (*site, &[DivisionByZero]),
+                Rvalue::Arithmetic(Arithmetic::Shl | Arithmetic::Shr, .., site) => (*site, &[Shift]),
+                _ => (None, &[]),
+            }
+        }
         Statement::BoundsCheck { site, .. } => (*site, &[OutOfBounds]),
         Statement::Assertion { site, .. } => (*site, &[Panic]),
         Statement::Call(call) => match call.callee {
             Callee::Unseen => (call.site, &[CheckKind::Call]),
-            Callee::Unbound(kind) | Callee::Intrinsic(Intrinsic::Require(kind, _)) => (call.site, std::slice::from_ref(&CheckKind::ALL[kind as usize])),
+            Callee::Unbound(kind) | Callee::Intrinsic(Intrinsic::Require(kind, _)) => {
+                (call.site, std::slice::from_ref(&CheckKind::ALL[kind as usize]))
+            }
             _ => (call.site, &[]),
         },
         _ => (None, &[]),
@@ -143,7 +175,14 @@ impl Analysis<'_> {
     }
 
     /// Records one evaluation of a check. Without a site it is inside the model, and is charged to the user's call.
-    pub(crate) fn observe(&mut self, site: Option<SiteId>, kind: CheckKind, may_pass: bool, may_fail: bool, ranges: Option<Ranges>) {
+    pub(crate) fn observe(
+        &mut self,
+        site: Option<SiteId>,
+        kind: CheckKind,
+        may_pass: bool,
+        may_fail: bool,
+        ranges: Option<Ranges>,
+    ) {
         let observation = match (site, self.charges.last_mut()) {
             _ if !self.judging => return,
             (Some(site), _) => self.observations.entry((site, kind)).or_default(),
@@ -155,14 +194,25 @@ impl Analysis<'_> {
 
     /// Turns what happened inside a call into one evaluation of each of its checks.
     pub(crate) fn settle(&mut self, site: SiteId, callees: &[FunctionId], charge: Charge, returned: bool) {
-        let mut kinds: Vec<CheckKind> = callees.iter().flat_map(|&callee| self.kinds_inside(callee)).chain(charge.inside.keys().copied()).collect();
+        let mut kinds: Vec<CheckKind> =
+            callees.iter().flat_map(|&callee| self.kinds_inside(callee)).chain(charge.inside.keys().copied()).collect();
         kinds.sort();
         kinds.dedup();
+        // Like a bare `panic!`, a function that never returns is orange rather than red.
+        let never_returns = |&callee: &FunctionId| matches!(&self.program[self.program[callee].locals[0]], Type::Enum(variants) if variants.is_empty());
+        let returned = returned || callees.iter().any(never_returns);
         for kind in kinds {
             let (own, others) = (charge.inside.get(&kind), charge.inside.iter().filter(|(other, _)| **other != kind));
             let may_fail = own.is_some_and(|own| own.may_fail);
-            let may_end_otherwise = returned || charge.ran_source || others.into_iter().any(|(_, other)| other.may_fail);
-            self.observe(Some(site), kind, may_end_otherwise || !may_fail, may_fail, own.and_then(|own| own.ranges.as_deref().copied()));
+            let may_end_otherwise =
+                returned || charge.ran_source || others.into_iter().any(|(_, other)| other.may_fail);
+            self.observe(
+                Some(site),
+                kind,
+                may_end_otherwise || !may_fail,
+                may_fail,
+                own.and_then(|own| own.ranges.as_deref().copied()),
+            );
         }
     }
 }

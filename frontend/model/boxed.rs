@@ -10,3 +10,6 @@ impl<T> Deref for Box<T> { type Target = T; fn deref(&self) -> &T { &self.0 } }
 impl<T> DerefMut for Box<T> { fn deref_mut(&mut self) -> &mut T { &mut self.0 } }
 impl<T> AsRef<T> for Box<T> { fn as_ref(&self) -> &T { &self.0 } }
 impl<T> AsMut<T> for Box<T> { fn as_mut(&mut self) -> &mut T { &mut self.0 } }
+impl<T> From<T> for Box<T> { fn from(value: T) -> Self { Box(value) } }
+impl<T: Clone> From<&[T]> for Box<[T]> { fn from(items: &[T]) -> Self { items.to_vec().into_boxed_slice() } }
+impl<T> From<Vec<T>> for Box<[T]> { fn from(items: Vec<T>) -> Self { items.into_boxed_slice() } }

@@ -22,3 +22,32 @@ pub fn source(path: &Path) -> Option<&'static str> {
 pub fn is_standard_method(name: &str) -> bool {
     include_str!("../model/standard_methods.txt").split_whitespace().any(|known| known == name)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::context::Context;
+    use crate::ty::HAS_UNKNOWN;
+
+    /// rustc never sees the model, so this is its type check.
+    #[test]
+    fn every_body_has_known_types() {
+        let definitions = Box::leak(Box::new(crate::syntax::read_crates(&[]).unwrap()));
+        let context = Context::new(definitions, |_, _| None);
+        let mut faults = Vec::new();
+        for (id, body) in definitions.ids().filter_map(|id| Some((id, definitions[id].body()?))) {
+            let typed = context.typed_body(id).unwrap();
+            let unknown = body.nodes.clone().any(|node| typed[node].ty.has(HAS_UNKNOWN)).then_some("an unknown type");
+            let line = typed.failure.map_or(definitions[id].span, |(span, _)| span).start.0;
+            faults.extend(
+                typed
+                    .failure
+                    .map(|(_, reason)| reason)
+                    .or(unknown)
+                    .map(|fault| format!("{} (line {line}): {fault}", context.path_of(id))),
+            );
+        }
+        faults.extend(context.unresolved.take().iter().map(|(name, _)| format!("cannot find {name}")));
+        faults.extend(definitions.unsupported_items.iter().map(|(_, _, what)| what.to_string()));
+        assert!(faults.is_empty(), "{}", faults.join("\n"));
+    }
+}

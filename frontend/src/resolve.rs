@@ -69,7 +69,7 @@ impl Context {
                 .filter(|(_, used)| *used == path.segments.len())
         };
         let other = if space == Namespace::Types { Namespace::Values } else { Namespace::Types };
-        let is_defined = |found: Option<(Resolution, usize)>| matches!(found, Some((Resolution::Def(_), _)));
+        let is_defined = |found: Option<(Resolution, usize)>| matches!(found, Some((Resolution::Def(id), _)) if space == Namespace::Values || self.defs[id].krate == MODEL);
         match whole(space, trail) {
             Some((Resolution::Foreign(_), _)) if is_defined(whole(other, trail)) => None,
             Some((found, _)) => Some(found),
@@ -168,7 +168,9 @@ impl Context {
                     Some((found, _)) => found,
                     None if self.defs[id].module().is_none() => return Some((current, index)),
                     // `use std::f64;` hides the type behind the module, and rustc falls back on the type.
-                    None if let Some(ty) = Ty::primitive(self.defs[id].name) => {
+                    None if let Some(ty) =
+                        Ty::primitive(path.segments[0].name).filter(|_| index == 1 && trail.is_empty()) =>
+                    {
                         return Some((Resolution::Primitive(ty), index));
                     }
                     None if let Some(found) = self.external_crate(id, segment.name).filter(|_| id == krate.root) => {

@@ -241,18 +241,38 @@ impl Statement {
             Statement::BoundsCheck { index, length, .. } => [index, length].into_iter().for_each(visit),
             Statement::Assertion { .. } | Statement::Release(_) => {}
             Statement::Define(_, rvalue) => match rvalue {
-                Rvalue::Use(value) | Rvalue::Negate(value, _) | Rvalue::Not(value) | Rvalue::Cast(value) | Rvalue::Promote(value)
-                | Rvalue::ToSlice(value) | Rvalue::ToDyn(value, _) | Rvalue::Repeat(value) => visit(value),
-                Rvalue::Arithmetic(_, left, right, _) | Rvalue::Compare(Condition { left, right, .. }) => [left, right].into_iter().for_each(visit),
-                Rvalue::Record(parts) | Rvalue::Variant(_, parts) | Rvalue::Array(parts) => parts.iter().for_each(visit),
-                Rvalue::Tag(_) | Rvalue::Discriminant(_) | Rvalue::Length(_) | Rvalue::Borrow(_) | Rvalue::GlobalAddress(_) | Rvalue::Text(_) | Rvalue::FunctionAddress(_) => {}
+                Rvalue::Use(value)
+                | Rvalue::Negate(value, _)
+                | Rvalue::Not(value)
+                | Rvalue::Cast(value)
+                | Rvalue::Promote(value)
+                | Rvalue::ToSlice(value)
+                | Rvalue::ToDyn(value, _)
+                | Rvalue::Repeat(value) => visit(value),
+                Rvalue::Arithmetic(_, left, right, _) | Rvalue::Compare(Condition { left, right, .. }) => {
+                    [left, right].into_iter().for_each(visit)
+                }
+                Rvalue::Record(parts) | Rvalue::Variant(_, parts) | Rvalue::Array(parts) => {
+                    parts.iter().for_each(visit)
+                }
+                Rvalue::Tag(_)
+                | Rvalue::Discriminant(_)
+                | Rvalue::Length(_)
+                | Rvalue::Borrow(_)
+                | Rvalue::GlobalAddress(_)
+                | Rvalue::Text(_)
+                | Rvalue::FunctionAddress(_) => {}
             },
         }
     }
 
     /// Calls `visit` on each place that the statement reads or borrows.
     pub fn for_each_use(&self, mut visit: impl FnMut(&Place)) {
-        if let Statement::Define(_, Rvalue::Tag(place) | Rvalue::Discriminant(place) | Rvalue::Length(place) | Rvalue::Borrow(place)) = self {
+        if let Statement::Define(
+            _,
+            Rvalue::Tag(place) | Rvalue::Discriminant(place) | Rvalue::Length(place) | Rvalue::Borrow(place),
+        ) = self
+        {
             visit(place);
         }
         self.for_each_operand(|operand| {

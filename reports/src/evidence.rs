@@ -90,7 +90,11 @@ impl Check {
     }
 
     fn unless_unreachable(&self, headline: String) -> String {
-        if self.verdict == Verdict::Unreachable { format!("{} is never reached", quoted(self.operation)) } else { headline }
+        if self.verdict == Verdict::Unreachable {
+            format!("{} is never reached", quoted(self.operation))
+        } else {
+            headline
+        }
     }
 }
 
@@ -139,7 +143,10 @@ impl Evidence {
 
     pub(crate) fn by_kind(&self) -> Vec<(&'static str, Summary)> {
         let kinds: std::collections::BTreeSet<&str> = self.checks.iter().map(|check| check.kind).collect();
-        kinds.into_iter().map(|kind| (kind, Summary::of(self.checks.iter().filter(|check| check.kind == kind)))).collect()
+        kinds
+            .into_iter()
+            .map(|kind| (kind, Summary::of(self.checks.iter().filter(|check| check.kind == kind))))
+            .collect()
     }
 
     /// The alarms, the worst first. Those about one unseen callee or unsupported construct form one group.
@@ -147,7 +154,11 @@ impl Evidence {
         let (mut groups, mut by_cause) = (Vec::<Vec<&Check>>::new(), std::collections::HashMap::new());
         for check in self.checks.iter().filter(|check| check.verdict.is_alarm()) {
             let shares_cause = matches!(check.kind, "call" | "unsupported");
-            let index = if shares_cause { *by_cause.entry((check.kind, check.operation)).or_insert(groups.len()) } else { groups.len() };
+            let index = if shares_cause {
+                *by_cause.entry((check.kind, check.operation)).or_insert(groups.len())
+            } else {
+                groups.len()
+            };
             groups.resize_with(groups.len().max(index + 1), Vec::new);
             groups[index].push(check);
         }

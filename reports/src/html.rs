@@ -50,7 +50,8 @@ struct FilePage<'a> {
 pub fn html(evidence: &Evidence, mut write: impl FnMut(&str, &str) -> std::io::Result<()>) -> std::io::Result<()> {
     let is_split = evidence.files.iter().map(|source| source.text.len()).sum::<usize>() > MOST_BYTES_ON_ONE_PAGE;
     let file = |(index, source)| {
-        let (checks, page) = (evidence.checks_in(source), if is_split { format!("source-{index}.html") } else { String::new() });
+        let (checks, page) =
+            (evidence.checks_in(source), if is_split { format!("source-{index}.html") } else { String::new() });
         File { index, source, checks, summary: Summary::of(checks), page }
     };
     let files: Vec<File<'_>> = evidence.files.iter().enumerate().map(file).collect();

@@ -10,14 +10,17 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
-        let starts = text.split('\n').scan(0, |start, line| Some((std::mem::replace(start, *start + line.len() + 1), line.is_ascii())));
+        let starts = text
+            .split('\n')
+            .scan(0, |start, line| Some((std::mem::replace(start, *start + line.len() + 1), line.is_ascii())));
         Lines { text, starts: starts.collect() }
     }
 
     /// The bytes of a line, without its end.
     pub(crate) fn line(&self, number: u32) -> Range<usize> {
         let start_of = |number: usize| self.starts.get(number.saturating_sub(1)).map(|&(start, _)| start);
-        start_of(number as usize).unwrap_or(self.text.len())..start_of(number as usize + 1).map_or(self.text.len(), |next| next - 1)
+        start_of(number as usize).unwrap_or(self.text.len())
+            ..start_of(number as usize + 1).map_or(self.text.len(), |next| next - 1)
     }
 
     fn offset(&self, number: u32, column: u32) -> usize {

@@ -44,11 +44,13 @@ pub fn listing<'a>(text: &'a str, checks: &'a [Check]) -> Vec<Line<'a>> {
     spans.sort_by_key(|(bytes, _)| (bytes.start, std::cmp::Reverse(bytes.end)));
     let line_ends = text.match_indices('\n').flat_map(|(offset, _)| [offset, offset + 1]);
     let ranges = spans.iter().map(|(bytes, _)| bytes).chain(highlights.iter().map(|(bytes, _)| bytes));
-    let mut cuts: Vec<usize> = ranges.flat_map(|bytes| [bytes.start, bytes.end]).chain(line_ends).chain([0, text.len()]).collect();
+    let mut cuts: Vec<usize> =
+        ranges.flat_map(|bytes| [bytes.start, bytes.end]).chain(line_ends).chain([0, text.len()]).collect();
     cuts.sort_unstable();
     cuts.dedup();
 
-    let mut listing: Vec<Line<'a>> = (1..=text.lines().count()).map(|number| Line { number, pieces: Vec::new(), alarms: Vec::new() }).collect();
+    let mut listing: Vec<Line<'a>> =
+        (1..=text.lines().count()).map(|number| Line { number, pieces: Vec::new(), alarms: Vec::new() }).collect();
     let (mut waiting, mut open, mut line) = (spans.chunk_by(|a, b| a.0 == b.0).peekable(), Vec::new(), 0);
     for (&start, &end) in cuts.iter().zip(&cuts[1..]) {
         open.extend(std::iter::from_fn(|| waiting.next_if(|same| same[0].0.start <= start)));

@@ -18,7 +18,8 @@ fn snippet(group: &[&Check], text: &str, lines: &Lines<'_>, renderer: &Renderer)
     let (shown, bytes) = (lines.line(check.line).start..lines.line(check.end_line).end, lines.bytes_of(check));
     let label = Some(check.ranges.as_str()).filter(|ranges| !ranges.is_empty());
     let marked = AnnotationKind::Primary.span(bytes.start - shown.start..bytes.end - shown.start).label(label);
-    let source = Snippet::source(&text[shown]).line_start(check.line as usize).path(printable(check.file)).annotation(marked);
+    let source =
+        Snippet::source(&text[shown]).line_start(check.line as usize).path(printable(check.file)).annotation(marked);
     let level = if check.verdict == Verdict::Fails { Level::ERROR } else { Level::WARNING };
     let title = level.with_name(check.verdict.name()).primary_title(check.headline()).id(check.kind);
     let mut report = title.element(source).element(Level::NOTE.message(format!("in `{}`", printable(check.function))));
@@ -51,7 +52,10 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
     }
     out += "Assumptions:\n";
     evidence.assumptions.iter().for_each(|assumption| out += &format!("  - {}\n", printable(assumption)));
-    for (title, names) in [("Uncalled, so analysed for any arguments", &evidence.uncalled), ("Not analysed, as no crate uses them", &evidence.unused_files)] {
+    for (title, names) in [
+        ("Uncalled, so analysed for any arguments", &evidence.uncalled),
+        ("Not analysed, as no crate uses them", &evidence.unused_files),
+    ] {
         if !names.is_empty() {
             out += &format!("{title}: {}\n", first_few(names));
         }

@@ -7,17 +7,15 @@ use crate::verdicts::Charge;
 use gca_ir::*;
 use std::rc::Rc;
 
-/// Beyond this many statements in one entry point, its calls are analysed apart from it, for any arguments.
-const STEPS_IN_CONTEXT: u64 = 20_000_000;
+/// Once one entry point has called a function this often and spent this many steps in it, further calls are not
+/// followed. The function is then analysed on its own, for any arguments.
+const CALLS_IN_CONTEXT: u32 = 100;
+const STEPS_IN_CONTEXT: u64 = 300_000;
 const DEEPEST_AT_COMPILE_TIME: usize = 128;
 
 type Returns = Vec<(State, Value)>;
 
 impl<'p> Analysis<'p> {
-    pub(super) fn is_over_budget(&self) -> bool {
-        self.steps > STEPS_IN_CONTEXT
-    }
-
     pub(super) fn call(&mut self, run: &Run<'p>, call: &Call, mut state: State, after: &mut Vec<State>) -> Option<()> {
         let (arguments, ty) = (self.operands(run, &mut state, &call.arguments)?, run.type_of(call.result));
         let returns = match &call.callee {
@@ -29,23 +27,39 @@ impl<'p> Analysis<'p> {
             }
             Callee::Outside => self.call_outside(state, &arguments, ty, Maker::Safe),
             Callee::Unseen | Callee::Unbound(_) => {
-                let (kind, maker) = if let Callee::Unbound(kind) = call.callee { (kind, Maker::Unbound) } else { (CheckKind::Call, Maker::Safe) };
+                let (kind, maker) = if let Callee::Unbound(kind) = call.callee {
+                    (kind, Maker::Unbound)
+                } else {
+                    (CheckKind::Call, Maker::Safe)
+                };
                 self.observe(call.site, kind, true, true, None);
                 self.call_outside(state, &arguments, ty, maker)
             }
             Callee::Function(function) => self.call_each(call.site, vec![(Some(*function), arguments)], state, ty),
             Callee::Pointer(callee) => {
-                let Value::Functions(functions) = self.operand(run, &mut state, callee)? else { return self.dangling() };
-                self.call_each(call.site, functions.iter().map(|&function| (function, arguments.clone())).collect(), state, ty)
+                let Value::Functions(functions) = self.operand(run, &mut state, callee)? else {
+                    return self.dangling();
+                };
+                self.call_each(
+                    call.site,
+                    functions.iter().map(|&function| (function, arguments.clone())).collect(),
+                    state,
+                    ty,
+                )
             }
             Callee::Virtual(key) => {
                 let receiver = self.as_pointer(arguments[0].clone())?;
                 let dispatch = |target: &Target| {
                     let vtable = target.vtable.map(|vtable| &self.program[vtable]);
                     let method = vtable.and_then(|vtable| vtable.methods.iter().find(|(own, _)| own == key));
-                    let pointee = vtable.filter(|_| method.is_some()).map_or(receiver.pointee, |vtable| vtable.concrete);
+                    let pointee =
+                        vtable.filter(|_| method.is_some()).map_or(receiver.pointee, |vtable| vtable.concrete);
                     let target = Target { vtable: target.vtable.filter(|_| method.is_none()), ..target.clone() };
-                    let own = Value::Pointer(Rc::new(Pointer { pointee, targets: [target].into(), ..Pointer::clone(&receiver) }));
+                    let own = Value::Pointer(Rc::new(Pointer {
+                        pointee,
+                        targets: [target].into(),
+                        ..Pointer::clone(&receiver)
+                    }));
                     (method.map(|&(_, method)| method), [&[own], &arguments[1..]].concat())
                 };
                 let calls = receiver.targets.iter().map(dispatch).collect();
@@ -60,15 +74,29 @@ impl<'p> Analysis<'p> {
     }
 
     /// Runs each of the possible callees, where `None` is one of the caller's.
-    fn call_each(&mut self, site: Option<SiteId>, mut calls: Vec<(Option<FunctionId>, Vec<Value>)>, state: State, ty: TypeId) -> Returns {
-        let site = site.filter(|_| self.judging).map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
+    fn call_each(
+        &mut self,
+        site: Option<SiteId>,
+        mut calls: Vec<(Option<FunctionId>, Vec<Value>)>,
+        state: State,
+        ty: TypeId,
+    ) -> Returns {
+        let site = site
+            .filter(|_| self.judging)
+            .map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
         self.charges.extend(site.as_ref().map(|_| Charge::default()));
         let (last, mut returns) = (calls.pop(), Returns::new());
         for (function, arguments) in calls {
             returns.extend(self.call_one(function, arguments, state.clone(), ty));
         }
-        returns.extend(last.into_iter().zip([state]).flat_map(|((function, arguments), state)| self.call_one(function, arguments, state, ty)));
-        if let Some((site, callees)) = site && let Some(charge) = self.charges.pop() {
+        returns.extend(
+            last.into_iter()
+                .zip([state])
+                .flat_map(|((function, arguments), state)| self.call_one(function, arguments, state, ty)),
+        );
+        if let Some((site, callees)) = site
+            && let Some(charge) = self.charges.pop()
+        {
             self.settle(site, &callees, charge, !returns.is_empty());
         }
         returns
@@ -84,8 +112,14 @@ impl<'p> Analysis<'p> {
             true => self.stack.len() > DEEPEST_AT_COMPILE_TIME,
             false => self.stack.iter().any(|frame| frame.function == function),
         };
-        if !is_recursive && !(is_source && self.is_over_budget()) {
+        if !is_recursive && (!is_source || self.at_compile_time) {
             return self.run_function(function, arguments, state);
+        }
+        let (before, (calls, steps)) = (self.steps, self.effort.get(&function).copied().unwrap_or_default());
+        if !is_recursive && (calls < CALLS_IN_CONTEXT || steps < STEPS_IN_CONTEXT) {
+            let returns = self.run_function(function, arguments, state);
+            self.effort.insert(function, (calls + 1, steps + self.steps - before));
+            return returns;
         }
         // The callee becomes an entry point, so that calling it is like a callback that calls the crate again.
         self.add_unfollowed(function);

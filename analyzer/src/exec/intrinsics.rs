@@ -40,10 +40,18 @@ fn fits(facts: &mut Facts, exact: &Symbol, bounds: &Interval) -> Option<Symbol> 
 }
 
 impl Analysis<'_> {
-    pub(super) fn intrinsic(&mut self, state: &mut State, intrinsic: Intrinsic, arguments: Vec<Value>, ty: TypeId) -> Option<Value> {
+    pub(super) fn intrinsic(
+        &mut self,
+        state: &mut State,
+        intrinsic: Intrinsic,
+        arguments: Vec<Value>,
+        ty: TypeId,
+    ) -> Option<Value> {
         let facts = &mut state.facts;
         match (intrinsic, &arguments[..]) {
-            (Intrinsic::Wrapping(op), [Value::Int(a, int), Value::Int(b, _)]) => return Some(Value::Int(wrapping(facts, op, a, b, *int)?, *int)),
+            (Intrinsic::Wrapping(op), [Value::Int(a, int), Value::Int(b, _)]) => {
+                return Some(Value::Int(wrapping(facts, op, a, b, *int)?, *int));
+            }
             (Intrinsic::Saturating(op), [Value::Int(a, int), Value::Int(b, _)]) => {
                 let exact = facts.compute(op, a, b)?;
                 return Some(Value::Int(saturating(facts, exact, &type_range(*int))?, *int));
@@ -57,27 +65,45 @@ impl Analysis<'_> {
                 return Some(Value::Int(fits(facts, &exact, &type_range(*int))?, IntType::BOOL));
             }
             (Intrinsic::Float(function), [Value::Float(input, float)]) => {
-                return Some(Value::Float(Symbol::float(float_function(function, representable(facts.float(input), *float), *float)), *float));
+                return Some(Value::Float(
+                    Symbol::float(float_function(function, representable(facts.float(input), *float), *float)),
+                    *float,
+                ));
             }
-            (Intrinsic::Require(kind, comparison), [Value::Int(a, _) | Value::Float(a, _), Value::Int(b, _) | Value::Float(b, _)]) => {
+            (
+                Intrinsic::Require(kind, comparison),
+                [Value::Int(a, _) | Value::Float(a, _), Value::Int(b, _) | Value::Float(b, _)],
+            ) => {
                 self.require(state, None, kind, comparison, a, b)?;
             }
             (Intrinsic::Assume, [Value::Int(holds, _)]) => facts.assume(Comparison::Ne, holds, &Symbol::constant(0))?,
-            (Intrinsic::Element, [Value::Pointer(slice), Value::Int(index, _)]) => return self.part(state, slice, index, None, ty),
+            (Intrinsic::Element, [Value::Pointer(slice), Value::Int(index, _)]) => {
+                return self.part(state, slice, index, None, ty);
+            }
             (Intrinsic::Subslice, [Value::Pointer(slice), Value::Int(start, _), Value::Int(length, _)]) => {
                 return self.part(state, slice, start, Some(length.clone()), ty);
             }
             (Intrinsic::Share, [Value::Pointer(place)]) => self.share(state, place)?,
-            (Intrinsic::Scramble, [Value::Pointer(slice)]) => self.change_array(state, slice, |analysis, facts, array| {
-                Some(Value::array(array.element, array.length.clone(), Items::Summary(analysis.summary(facts, array))))
-            })?,
-            (Intrinsic::Push, [Value::Pointer(storage), value]) => self.change_array(state, storage, |analysis, facts, array| {
-                let length = facts.compute(Arithmetic::Add, &array.length, &Symbol::constant(1))?;
-                facts.assume_within(&length, &analysis.possible_lengths(array.element))?;
-                Some(analysis.resized(facts, array, length, Some(value)))
-            })?,
+            (Intrinsic::Scramble, [Value::Pointer(slice)]) => {
+                self.change_array(state, slice, |analysis, facts, array| {
+                    Some(Value::array(
+                        array.element,
+                        array.length.clone(),
+                        Items::Summary(analysis.summary(facts, array)),
+                    ))
+                })?
+            }
+            (Intrinsic::Push, [Value::Pointer(storage), value]) => {
+                self.change_array(state, storage, |analysis, facts, array| {
+                    let length = facts.compute(Arithmetic::Add, &array.length, &Symbol::constant(1))?;
+                    facts.assume_within(&length, &analysis.possible_lengths(array.element))?;
+                    Some(analysis.resized(facts, array, length, Some(value)))
+                })?
+            }
             (Intrinsic::Resize, [Value::Pointer(storage), Value::Int(length, _), filler @ ..]) => {
-                self.change_array(state, storage, |analysis, facts, array| Some(analysis.resized(facts, array, length.clone(), filler.first())))?;
+                self.change_array(state, storage, |analysis, facts, array| {
+                    Some(analysis.resized(facts, array, length.clone(), filler.first()))
+                })?;
             }
             _ => return self.dangling(),
         }
@@ -85,7 +111,14 @@ impl Analysis<'_> {
     }
 
     /// A pointer to one element, or with a length to several.
-    fn part(&mut self, state: &mut State, slice: &Pointer, index: &Symbol, length: Option<Symbol>, ty: TypeId) -> Option<Value> {
+    fn part(
+        &mut self,
+        state: &mut State,
+        slice: &Pointer,
+        index: &Symbol,
+        length: Option<Symbol>,
+        ty: TypeId,
+    ) -> Option<Value> {
         let Type::Reference { mutable, pointee } = self.program[ty] else { return self.dangling() };
         let step = if length.is_some() { Step::From } else { Step::Index };
         let mut pointer = Pointer { mutable, pointee, targets: slice.targets.clone(), length };
@@ -93,7 +126,12 @@ impl Analysis<'_> {
         Some(Value::Pointer(Rc::new(pointer)))
     }
 
-    fn change_array(&mut self, state: &mut State, pointer: &Pointer, change: impl Fn(&mut Self, &mut Facts, &Array) -> Option<Value>) -> Option<()> {
+    fn change_array(
+        &mut self,
+        state: &mut State,
+        pointer: &Pointer,
+        change: impl Fn(&mut Self, &mut Facts, &Array) -> Option<Value>,
+    ) -> Option<()> {
         self.change(state, pointer, &mut |analysis, facts, old| match analysis.opened(facts, old)? {
             Value::Array(array) => change(analysis, facts, &array),
             _ => analysis.dangling(),
@@ -102,11 +140,15 @@ impl Analysis<'_> {
 
     fn resized(&mut self, facts: &Facts, array: &Array, length: Symbol, filler: Option<&Value>) -> Value {
         let most = MOST_LISTED / weight(self.program, array.element).max(1);
-        if let (Items::Each(items), Some(count)) = (&array.items, facts.constant(&length).filter(|&count| count <= i128::from(most))) {
+        if let (Items::Each(items), Some(count)) =
+            (&array.items, facts.constant(&length).filter(|&count| count <= i128::from(most)))
+        {
             let mut items = items.to_vec();
             // Several new elements each stand for any of the filler's values, not for one and the same.
             let is_one = count.as_usize() == items.len() + 1;
-            items.resize_with(count.as_usize(), || if is_one { filler.cloned().unwrap_or(Value::Absent) } else { self.blend(facts, filler) });
+            items.resize_with(count.as_usize(), || {
+                if is_one { filler.cloned().unwrap_or(Value::Absent) } else { self.blend(facts, filler) }
+            });
             return Value::list(array.element, items);
         }
         let summary = self.summary(facts, array);

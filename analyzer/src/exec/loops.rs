@@ -4,11 +4,14 @@ use super::Run;
 use super::partitions::Key;
 use crate::Analysis;
 use crate::memory::{Joining, State, Widening};
+use crate::plan::Selector;
 use gca_ir::{BlockId, Component, Local};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The statements that unrolling one loop may take, with the loops inside it.
 const UNROLLING_STEPS: u64 = 20_000;
+/// An entry point that has taken more steps than this unrolls no more.
+const STEPS_WITH_UNROLLING: u64 = 2_000_000;
 const COMPILE_TIME_STEPS: u64 = 20_000_000;
 
 #[derive(Clone, Copy)]
@@ -35,12 +38,15 @@ struct Head {
 impl<'p> Analysis<'p> {
     pub(super) fn run_loop(&mut self, run: &mut Run<'p>, head: BlockId, body: &[Component], blocks: &[BlockId]) {
         let (this, plan) = (Loop { head, body, blocks }, run.plan.clone());
-        let (selectors, outer_branches) = (&plan.selectors[head.index()], std::mem::take(&mut run.branches));
+        let live = plan.selectors[head.index()].iter().copied();
+        let selectors: &[Local] =
+            &live.filter(|local| plan.roles[local.index()] != Selector::Sentinel).collect::<Vec<_>>();
+        let outer_branches = std::mem::take(&mut run.branches);
         let entering = std::mem::take(&mut run.pending[head.index()]);
         let mut states = self.partition(run, selectors, entering);
         let limit = self.steps + if self.at_compile_time { COMPILE_TIME_STEPS } else { UNROLLING_STEPS };
         // Running the first round apart keeps what only holds on entry out of the invariant.
-        let mut is_known = !self.is_over_budget() && self.loop_depth < 3;
+        let mut is_known = self.at_compile_time || self.steps < STEPS_WITH_UNROLLING && self.loop_depth < 3;
         while is_known && states.len() == 1 && self.steps < limit {
             let next = self.round(run, this, states);
             states = self.partition(run, selectors, next);
@@ -66,7 +72,10 @@ impl<'p> Analysis<'p> {
     /// Whether the first test that could have ended the loop in the last round surely did not.
     fn stayed_for_sure(&self, run: &Run<'p>, this: Loop<'_>) -> bool {
         let leaves = |target: BlockId| !this.contains(target) && run.plan.can_return[target.index()];
-        let mut exits = run.branches.iter().flat_map(|(block, possible)| run.function.blocks[block.index()].terminator.successors().zip(possible));
+        let mut exits = run
+            .branches
+            .iter()
+            .flat_map(|(block, possible)| run.function.blocks[block.index()].terminator.successors().zip(possible));
         exits.find(|(target, _)| leaves(*target)).is_some_and(|(_, possible)| !possible)
     }
 
@@ -94,7 +103,14 @@ impl<'p> Analysis<'p> {
     }
 
     /// Widens until stable. `None` if the selectors give too many keys.
-    fn ascend(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], entering: &[State], exits: &BTreeSet<BlockId>) -> Option<BTreeMap<Key, Head>> {
+    fn ascend(
+        &mut self,
+        run: &mut Run<'p>,
+        this: Loop<'_>,
+        selectors: &[Local],
+        entering: &[State],
+        exits: &BTreeSet<BlockId>,
+    ) -> Option<BTreeMap<Key, Head>> {
         let (mut heads, mut changed) = (BTreeMap::<Key, Head>::new(), BTreeSet::new());
         let mut arrivals = entering.to_vec();
         loop {

@@ -67,7 +67,12 @@ impl<'p> Analysis<'p> {
     }
 
     /// The states in which the function returns, each with its result.
-    pub(crate) fn run_function(&mut self, id: FunctionId, arguments: Vec<Value>, mut state: State) -> Vec<(State, Value)> {
+    pub(crate) fn run_function(
+        &mut self,
+        id: FunctionId,
+        arguments: Vec<Value>,
+        mut state: State,
+    ) -> Vec<(State, Value)> {
         let (program, function) = (self.program, &self.program[id]);
         let plan = self.plans.entry(id).or_insert_with(|| Rc::new(Plan::new(program, function))).clone();
         self.calls_made += 1;
@@ -102,7 +107,9 @@ impl<'p> Analysis<'p> {
                         self.run_block(run, *block, states);
                     }
                 }
-                Component::Loop { head, body, blocks } if !run.pending[head.index()].is_empty() => self.run_loop(run, *head, body, blocks),
+                Component::Loop { head, body, blocks } if !run.pending[head.index()].is_empty() => {
+                    self.run_loop(run, *head, body, blocks)
+                }
                 Component::Loop { .. } => {}
             }
         }
@@ -116,7 +123,11 @@ impl<'p> Analysis<'p> {
                 Statement::Call(call) => {
                     let mut after = Vec::new();
                     states.drain(..).for_each(|state| _ = self.call(run, call, state, &mut after));
-                    states = if after.len() > partitions::MOST_PARTITIONS { self.partition(run, &[call.result], after) } else { after };
+                    states = if after.len() > partitions::MOST_PARTITIONS {
+                        self.partition(run, &[call.result], after)
+                    } else {
+                        after
+                    };
                 }
                 _ => states.retain_mut(|state| self.statement(run, state, statement).is_some()),
             }
@@ -141,8 +152,13 @@ impl<'p> Analysis<'p> {
 
     /// The state where the condition holds, and the one where it does not.
     fn branch(&mut self, run: &Run<'p>, mut state: State, condition: &Condition) -> [Option<State>; 2] {
-        let Some((left, right)) = self.numbers(run, &mut state, &condition.left, &condition.right) else { return [None, None] };
-        let narrowed = |mut state: State, outcome: bool| state.facts.assume_outcome(condition.comparison, &left, &right, outcome).map(|()| state);
+        let Some((left, right)) = self.numbers(run, &mut state, &condition.left, &condition.right) else {
+            return [None, None];
+        };
+        let narrowed = |mut state: State, outcome: bool| {
+            state.facts.fork();
+            state.facts.assume_outcome(condition.comparison, &left, &right, outcome).map(|()| state)
+        };
         match state.facts.decide(condition.comparison, &left, &right) {
             Some(true) => [Some(state), None],
             Some(false) => [None, Some(state)],

@@ -5,7 +5,8 @@ use super::Run;
 use crate::Analysis;
 use crate::memory::{Joining, State, Value};
 use crate::numeric::Facts;
-use gca_ir::{IntType, Local, Type};
+use crate::plan::Selector;
+use gca_ir::{IntType, Local};
 
 pub const MOST_PARTITIONS: usize = 8;
 
@@ -17,9 +18,13 @@ pub type Key = Vec<Option<i128>>;
 
 fn describe(facts: &Facts, value: &Value, is_whole: bool, key: &mut Key) {
     match value {
-        Value::Int(symbol, ty) if is_whole || *ty == IntType::BOOL => key.push(facts.constant(symbol).map(|value| value.as_i128())),
+        Value::Int(symbol, ty) if is_whole || *ty == IntType::BOOL => {
+            key.push(facts.constant(symbol).map(|value| value.as_i128()))
+        }
         Value::Enum(choice) => key.push(facts.constant(&choice.tag).map(|tag| tag.as_i128())),
-        Value::Record(_, fields) if is_whole => fields.iter().take(3).for_each(|field| describe(facts, field, false, key)),
+        Value::Record(_, fields) if is_whole => {
+            fields.iter().take(3).for_each(|field| describe(facts, field, false, key))
+        }
         _ => key.push(None),
     }
 }
@@ -28,8 +33,7 @@ impl<'p> Analysis<'p> {
     pub(super) fn key(&self, run: &Run<'p>, selectors: &[Local], state: &State) -> Key {
         let mut key = Key::new();
         for &local in selectors {
-            // Any other integer would keep states apart by its every value.
-            let is_selector = run.plan.is_selector[local.index()] || !matches!(self.program[run.type_of(local)], Type::Int(int) if int != IntType::BOOL);
+            let is_selector = run.plan.roles[local.index()] != Selector::No;
             let value = state.memory.get(run.key(local)).filter(|_| is_selector);
             describe(&state.facts, value.unwrap_or(&Value::Absent), true, &mut key);
         }
@@ -37,7 +41,7 @@ impl<'p> Analysis<'p> {
     }
 
     fn is_mode(&self, run: &Run<'p>, local: Local) -> bool {
-        run.plan.is_selector[local.index()] && matches!(self.program[run.type_of(local)], Type::Int(int) if int != IntType::BOOL)
+        run.plan.roles[local.index()] == Selector::Mode
     }
 
     pub(super) fn most_partitions(&self, run: &Run<'p>, selectors: &[Local]) -> usize {
@@ -60,7 +64,13 @@ impl<'p> Analysis<'p> {
     }
 
     /// One state for each key, and the selectors that it took to stay within the limit.
-    pub(super) fn keyed(&mut self, run: &Run<'p>, selectors: &[Local], states: Vec<State>, joining: impl Fn() -> Joining<'static>) -> (Vec<Local>, Vec<(Key, State)>) {
+    pub(super) fn keyed(
+        &mut self,
+        run: &Run<'p>,
+        selectors: &[Local],
+        states: Vec<State>,
+        joining: impl Fn() -> Joining<'static>,
+    ) -> (Vec<Local>, Vec<(Key, State)>) {
         let mut selectors = selectors.to_vec();
         let keys = loop {
             let keys: Vec<Key> = states.iter().map(|state| self.key(run, &selectors, state)).collect();

@@ -12,7 +12,9 @@ use std::rc::Rc;
 impl<'p> Analysis<'p> {
     pub(super) fn local(&mut self, run: &Run<'p>, state: &mut State, local: Local) -> Option<Value> {
         match (state.memory.get(run.key(local)), &self.program[run.type_of(local)]) {
-            (None, Type::Record(record)) if record.fields.is_empty() => Some(Value::Record(run.type_of(local), Rc::from([]))),
+            (None, Type::Record(record)) if record.fields.is_empty() => {
+                Some(Value::Record(run.type_of(local), Rc::from([])))
+            }
             (None, Type::Enum(variants)) if variants.is_empty() => None,
             // It stands for a `()`, which is never stored.
             (None, Type::Opaque) => Some(Value::Unknown(run.type_of(local), Maker::Safe)),
@@ -29,9 +31,16 @@ impl<'p> Analysis<'p> {
     }
 
     /// Moves a pointer to an array or slice on by `index` elements, to the one there or to all from there on.
-    pub(super) fn advance(&mut self, state: &mut State, pointer: &mut Pointer, index: &Symbol, step: fn(Symbol) -> Step) -> Option<()> {
+    pub(super) fn advance(
+        &mut self,
+        state: &mut State,
+        pointer: &mut Pointer,
+        index: &Symbol,
+        step: fn(Symbol) -> Step,
+    ) -> Option<()> {
         for target in &mut pointer.targets {
-            let position = match matches!(target.path.last(), Some(Step::From(_))).then(|| target.path.pop()).flatten() {
+            let position = match matches!(target.path.last(), Some(Step::From(_))).then(|| target.path.pop()).flatten()
+            {
                 Some(Step::From(start)) => state.facts.compute(Arithmetic::Add, &start, index)?,
                 _ => index.clone(),
             };
@@ -41,7 +50,12 @@ impl<'p> Analysis<'p> {
     }
 
     pub(super) fn address(&mut self, run: &Run<'p>, state: &mut State, place: &Place) -> Option<Pointer> {
-        let whole = |root: Root, pointee: TypeId| Pointer { mutable: true, pointee, targets: [Target::whole(root)].into(), length: None };
+        let whole = |root: Root, pointee: TypeId| Pointer {
+            mutable: true,
+            pointee,
+            targets: [Target::whole(root)].into(),
+            length: None,
+        };
         let mut pointer = whole(Root::Object(run.key(place.local)), run.type_of(place.local));
         for &projection in &place.projections {
             let outer = pointer.pointee;
@@ -53,11 +67,23 @@ impl<'p> Analysis<'p> {
                 }
                 Projection::Field(_) if self.is_recursive(outer) => {
                     let Value::Record(_, content) = self.read(state, &pointer)? else { return self.dangling() };
-                    pointer = whole(Root::Outside(inner, if let Value::Unknown(_, maker) = content[0] { maker } else { Maker::Safe }), inner);
+                    pointer = whole(
+                        Root::Outside(
+                            inner,
+                            if let Value::Unknown(_, maker) = content[0] { maker } else { Maker::Safe },
+                        ),
+                        inner,
+                    );
                 }
-                Projection::Field(index) => pointer.targets.iter_mut().for_each(|target| target.path.push(Step::Field(index))),
-                Projection::Variant(index) => pointer.targets.iter_mut().for_each(|target| target.path.push(Step::Variant(index))),
-                Projection::Element(index) => self.advance(state, &mut pointer, &Symbol::constant(index), Step::Index)?,
+                Projection::Field(index) => {
+                    pointer.targets.iter_mut().for_each(|target| target.path.push(Step::Field(index)))
+                }
+                Projection::Variant(index) => {
+                    pointer.targets.iter_mut().for_each(|target| target.path.push(Step::Variant(index)))
+                }
+                Projection::Element(index) => {
+                    self.advance(state, &mut pointer, &Symbol::constant(index), Step::Index)?
+                }
                 Projection::Index(local) => {
                     let index = self.local(run, state, local).and_then(|index| self.as_int(index))?.0;
                     self.advance(state, &mut pointer, &index, Step::Index)?;
@@ -86,7 +112,9 @@ impl<'p> Analysis<'p> {
     pub(super) fn length(&mut self, state: &mut State, pointer: &Pointer) -> Option<Symbol> {
         match (&pointer.length, &self.program[pointer.pointee]) {
             (Some(length), _) => Some(length.clone()),
-            (None, &Type::Array { element, length: length @ (Length::Known(_) | Length::Parameter(_)) }) => Some(self.length_of(element, length)),
+            (None, &Type::Array { element, length: length @ (Length::Known(_) | Length::Parameter(_)) }) => {
+                Some(self.length_of(element, length))
+            }
             (None, _) if let Value::Array(array) = self.read(state, pointer)? => Some(array.length.clone()),
             (None, _) => self.dangling(),
         }
@@ -110,7 +138,13 @@ impl<'p> Analysis<'p> {
     }
 
     /// Two integers or two floats.
-    pub(super) fn numbers(&mut self, run: &Run<'p>, state: &mut State, left: &Operand, right: &Operand) -> Option<(Symbol, Symbol)> {
+    pub(super) fn numbers(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        left: &Operand,
+        right: &Operand,
+    ) -> Option<(Symbol, Symbol)> {
         match (self.operand(run, state, left)?, self.operand(run, state, right)?) {
             (Value::Int(a, _), Value::Int(b, _)) | (Value::Float(a, _), Value::Float(b, _)) => Some((a, b)),
             _ => self.dangling(),
@@ -134,7 +168,14 @@ impl<'p> Analysis<'p> {
     }
 
     pub(crate) fn run_at_compile_time(&mut self, function: FunctionId) -> Option<Value> {
-        let outer = (self.judging, self.publishing, self.at_compile_time, self.steps, self.loop_depth, std::mem::take(&mut self.stack));
+        let outer = (
+            self.judging,
+            self.publishing,
+            self.at_compile_time,
+            self.steps,
+            self.loop_depth,
+            std::mem::take(&mut self.stack),
+        );
         (self.judging, self.publishing, self.at_compile_time, self.steps, self.loop_depth) = (false, true, true, 0, 0);
         let results = self.run_function(function, Vec::new(), State::default());
         let values: Vec<Value> = results.iter().map(|(state, value)| self.blend(&state.facts, [value])).collect();

@@ -35,7 +35,15 @@ impl<'p> Analysis<'p> {
     }
 
     /// A check that two numbers compare in this way. Only the executions that pass go on.
-    pub(super) fn require(&mut self, state: &mut State, site: Option<SiteId>, kind: CheckKind, comparison: Comparison, a: &Symbol, b: &Symbol) -> Option<()> {
+    pub(super) fn require(
+        &mut self,
+        state: &mut State,
+        site: Option<SiteId>,
+        kind: CheckKind,
+        comparison: Comparison,
+        a: &Symbol,
+        b: &Symbol,
+    ) -> Option<()> {
         let ranges = (self.judging && !a.is_float()).then(|| {
             let [left, right] = [a, b].map(|symbol| *state.facts.refreshed(symbol, 2).range());
             Ranges::Bound { left, comparison, right }
@@ -48,10 +56,13 @@ impl<'p> Analysis<'p> {
 
     fn rvalue(&mut self, run: &Run<'p>, state: &mut State, rvalue: &Rvalue, ty: TypeId) -> Option<Value> {
         let program = self.program;
-        let (mutable, pointee) = if let Type::Reference { mutable, pointee } = program[ty] { (mutable, pointee) } else { (false, ty) };
+        let (mutable, pointee) =
+            if let Type::Reference { mutable, pointee } = program[ty] { (mutable, pointee) } else { (false, ty) };
         Some(match rvalue {
             Rvalue::Use(value) => match self.operand(run, state, value)? {
-                Value::Pointer(pointer) if pointer.pointee != pointee => Value::Pointer(Rc::new(Pointer { pointee, ..Pointer::clone(&pointer) })),
+                Value::Pointer(pointer) if pointer.pointee != pointee => {
+                    Value::Pointer(Rc::new(Pointer { pointee, ..Pointer::clone(&pointer) }))
+                }
                 value => value,
             },
             Rvalue::Arithmetic(op, left, right, site) => {
@@ -72,17 +83,31 @@ impl<'p> Analysis<'p> {
             }
             Rvalue::Compare(Condition { comparison, left, right }) => {
                 let (left, right) = self.numbers(run, state, left, right)?;
-                let [may_fail, may_hold] = [false, true].map(|outcome| state.facts.is_possible(*comparison, &left, &right, outcome));
-                let outcomes = Some(Interval::new(u8::from(!may_fail), u8::from(may_hold))).filter(|outcomes| !outcomes.is_bottom())?;
-                Value::Int(Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(*comparison, left, right)), IntType::BOOL)
+                let [may_fail, may_hold] =
+                    [false, true].map(|outcome| state.facts.is_possible(*comparison, &left, &right, outcome));
+                let outcomes = Some(Interval::new(u8::from(!may_fail), u8::from(may_hold)))
+                    .filter(|outcomes| !outcomes.is_bottom())?;
+                Value::Int(
+                    Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(*comparison, left, right)),
+                    IntType::BOOL,
+                )
             }
             Rvalue::Cast(value) => {
                 let value = self.operand(run, state, value)?;
                 self.cast(state, value, ty)?
             }
             Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
-                let (Value::Enum(choice), &Type::Int(int)) = (self.load(run, state, place)?, &program[ty]) else { return self.dangling() };
-                Value::Int(if matches!(rvalue, Rvalue::Tag(_)) { choice.tag.clone() } else { self.discriminant(state, &choice)? }, int)
+                let (Value::Enum(choice), &Type::Int(int)) = (self.load(run, state, place)?, &program[ty]) else {
+                    return self.dangling();
+                };
+                Value::Int(
+                    if matches!(rvalue, Rvalue::Tag(_)) {
+                        choice.tag.clone()
+                    } else {
+                        self.discriminant(state, &choice)?
+                    },
+                    int,
+                )
             }
             Rvalue::Length(place) => {
                 let pointer = self.address(run, state, place)?;
@@ -97,10 +122,15 @@ impl<'p> Analysis<'p> {
             }
             Rvalue::ToSlice(array) => {
                 let pointer = self.operand(run, state, array).and_then(|value| self.as_pointer(value))?;
-                Value::Pointer(Rc::new(Pointer { length: Some(self.length(state, &pointer)?), pointee, ..Pointer::clone(&pointer) }))
+                Value::Pointer(Rc::new(Pointer {
+                    length: Some(self.length(state, &pointer)?),
+                    pointee,
+                    ..Pointer::clone(&pointer)
+                }))
             }
             Rvalue::ToDyn(value, vtable) => {
-                let mut pointer = Rc::unwrap_or_clone(self.operand(run, state, value).and_then(|value| self.as_pointer(value))?);
+                let mut pointer =
+                    Rc::unwrap_or_clone(self.operand(run, state, value).and_then(|value| self.as_pointer(value))?);
                 pointer.targets.iter_mut().for_each(|target| target.vtable = Some(*vtable));
                 Value::Pointer(Rc::new(Pointer { pointee, ..pointer }))
             }
@@ -117,8 +147,17 @@ impl<'p> Analysis<'p> {
                 let Type::Array { element, length } = program[pointee] else { return self.dangling() };
                 let byte = |&byte: &u8| Value::Int(Symbol::constant(byte), IntType::unsigned(8));
                 let key = std::ptr::from_ref(rvalue).addr();
-                let text = self.texts.entry(key).or_insert_with(|| Value::list(element, bytes.iter().map(byte).collect())).clone();
-                Value::pointer(Root::Constant(key, text), pointee, false, (length == Length::Dynamic).then(|| Symbol::constant(bytes.len() as u64)))
+                let text = self
+                    .texts
+                    .entry(key)
+                    .or_insert_with(|| Value::list(element, bytes.iter().map(byte).collect()))
+                    .clone();
+                Value::pointer(
+                    Root::Constant(key, text),
+                    pointee,
+                    false,
+                    (length == Length::Dynamic).then(|| Symbol::constant(bytes.len() as u64)),
+                )
             }
             Rvalue::FunctionAddress(function) => Value::Functions([Some(*function)].into()),
             Rvalue::Record(fields) if self.is_recursive(ty) => {
@@ -128,7 +167,8 @@ impl<'p> Analysis<'p> {
             Rvalue::Record(fields) => Value::Record(ty, self.operands(run, state, fields)?.into()),
             Rvalue::Variant(index, fields) => {
                 let Type::Enum(variants) = &program[ty] else { return self.dangling() };
-                let payload = Value::Record(variants[*index as usize].fields, self.operands(run, state, fields)?.into());
+                let payload =
+                    Value::Record(variants[*index as usize].fields, self.operands(run, state, fields)?.into());
                 let payloads = (!fields.is_empty()).then_some((*index, payload)).into_iter().collect();
                 Value::Enum(Rc::new(Enum { ty, tag: Symbol::constant(*index), payloads }))
             }
@@ -145,7 +185,11 @@ impl<'p> Analysis<'p> {
     }
 
     pub(super) fn repeated(&mut self, state: &State, element: TypeId, value: &Value, length: Symbol) -> Value {
-        let most = if self.at_compile_time { MOST_LISTED_AT_COMPILE_TIME } else { MOST_LISTED / weight(self.program, element).max(1) };
+        let most = if self.at_compile_time {
+            MOST_LISTED_AT_COMPILE_TIME
+        } else {
+            MOST_LISTED / weight(self.program, element).max(1)
+        };
         match state.facts.constant(&length).filter(|&count| count <= i128::from(most.max(1))) {
             Some(count) => Value::list(element, vec![value.clone(); count.as_usize()]),
             None => Value::array(element, length, Items::Summary(self.blend(&state.facts, [value]))),
@@ -154,10 +198,12 @@ impl<'p> Analysis<'p> {
 
     fn discriminant(&mut self, state: &mut State, choice: &Enum) -> Option<Symbol> {
         let Type::Enum(variants) = &self.program[choice.ty] else { return self.dangling() };
-        let possible = (0u32..).zip(variants).filter(|(index, _)| state.facts.int(&choice.tag).contains((*index).into()));
+        let possible =
+            (0u32..).zip(variants).filter(|(index, _)| state.facts.int(&choice.tag).contains((*index).into()));
         let (mut values, mut offsets) = (IntSet::EMPTY, IntSet::EMPTY);
         for (index, variant) in possible {
-            let value: IntSet = variant.discriminant.map_or(Interval::of_type(128, true).into(), |value| IntSet::constant(wide(value)));
+            let value: IntSet =
+                variant.discriminant.map_or(Interval::of_type(128, true).into(), |value| IntSet::constant(wide(value)));
             (values, offsets) = (values.join(&value), offsets.join(&value.sub(&IntSet::constant(index))));
         }
         match offsets.as_constant() {

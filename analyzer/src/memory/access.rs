@@ -19,7 +19,8 @@ fn position(facts: &Facts, index: &Symbol) -> Option<usize> {
 /// The positions among `count` elements that an index may have.
 fn positions(indices: IntSet, count: usize) -> impl Iterator<Item = usize> {
     let range = *indices.within(&Interval::new(0, count as i128 - 1)).range();
-    (range.lo().as_usize()..(range.hi() + 1).as_usize()).filter(move |&position| indices.contains(Int::from(position as u64)))
+    (range.lo().as_usize()..(range.hi() + 1).as_usize())
+        .filter(move |&position| indices.contains(Int::from(position as u64)))
 }
 
 impl Array {
@@ -50,12 +51,19 @@ impl<'p> Analysis<'p> {
         if let [target] = &pointer.targets[..] {
             return self.read_target(state, target, length);
         }
-        let values: Vec<Value> = pointer.targets.iter().filter_map(|target| self.read_target(state, target, length)).collect();
+        let values: Vec<Value> =
+            pointer.targets.iter().filter_map(|target| self.read_target(state, target, length)).collect();
         let blended = self.blend(&state.facts, &values);
         self.opened(&mut state.facts, blended)
     }
 
-    pub(crate) fn read_object(&mut self, state: &mut State, key: u64, path: &[Step], length: Option<&Symbol>) -> Option<Value> {
+    pub(crate) fn read_object(
+        &mut self,
+        state: &mut State,
+        key: u64,
+        path: &[Step],
+        length: Option<&Symbol>,
+    ) -> Option<Value> {
         let Some(root) = state.memory.get(key) else { return self.dangling() };
         match peek(&state.facts, root, path) {
             Some(value) => Some(value.clone()),
@@ -91,16 +99,28 @@ impl<'p> Analysis<'p> {
                 Value::Unknown(ty, maker)
             }
         };
-        peek(&state.facts, &root, &target.path).cloned().or_else(|| self.descend(&mut state.facts, &mut root, &target.path, length))
+        peek(&state.facts, &root, &target.path)
+            .cloned()
+            .or_else(|| self.descend(&mut state.facts, &mut root, &target.path, length))
     }
 
     /// Reads along a path, and keeps in `value` what it spells out on the way.
-    fn descend(&mut self, facts: &mut Facts, value: &mut Value, path: &[Step], length: Option<&Symbol>) -> Option<Value> {
+    fn descend(
+        &mut self,
+        facts: &mut Facts,
+        value: &mut Value,
+        path: &[Step],
+        length: Option<&Symbol>,
+    ) -> Option<Value> {
         *value = self.opened(facts, std::mem::replace(value, Value::Absent))?;
         let Some((step, rest)) = path.split_first() else { return Some(value.clone()) };
         let inner = match (value, step) {
-            (Value::Record(_, fields), Step::Field(index)) if (*index as usize) < fields.len() => &mut Rc::make_mut(fields)[*index as usize],
-            (Value::Enum(choice), Step::Variant(variant)) => &mut Rc::make_mut(choice).payloads.iter_mut().find(|(own, _)| own == variant)?.1,
+            (Value::Record(_, fields), Step::Field(index)) if (*index as usize) < fields.len() => {
+                &mut Rc::make_mut(fields)[*index as usize]
+            }
+            (Value::Enum(choice), Step::Variant(variant)) => {
+                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(own, _)| own == variant)?.1
+            }
             (Value::Array(array), Step::From(start)) => return self.window(facts, array, start, length),
             (Value::Array(array), Step::Index(index)) => {
                 let array = Rc::make_mut(array);
@@ -141,7 +161,9 @@ impl<'p> Analysis<'p> {
     /// Part of an array as an array of its own.
     fn window(&mut self, facts: &Facts, array: &Array, start: &Symbol, length: Option<&Symbol>) -> Option<Value> {
         let length = length.cloned().unwrap_or_else(|| Symbol::int(Interval::new(0, facts.int(&array.length).hi())));
-        if let (Items::Each(items), Some(start), Some(count)) = (&array.items, position(facts, start), position(facts, &length)) {
+        if let (Items::Each(items), Some(start), Some(count)) =
+            (&array.items, position(facts, start), position(facts, &length))
+        {
             return Some(Value::list(array.element, items.get(start..start.checked_add(count)?)?.to_vec()));
         }
         let summary = self.some_element(facts, array, covered(facts, start, Some(&length)));
@@ -165,7 +187,14 @@ impl<'p> Analysis<'p> {
         Some(())
     }
 
-    pub(super) fn change_target(&mut self, state: &mut State, target: &Target, length: Option<&Symbol>, is_certain: bool, change: Change<'_, 'p>) -> Option<()> {
+    pub(super) fn change_target(
+        &mut self,
+        state: &mut State,
+        target: &Target,
+        length: Option<&Symbol>,
+        is_certain: bool,
+        change: Change<'_, 'p>,
+    ) -> Option<()> {
         let key = match target.root {
             Root::Object(key) => key,
             Root::Global(global) if let Some(key) = self.load_global(state, global)? => key,
@@ -194,7 +223,15 @@ impl<'p> Analysis<'p> {
     }
 
     /// Changes the end of a path. Unless the change `is_certain` to be there, the old value stays possible.
-    fn modify(&mut self, facts: &mut Facts, value: &mut Value, path: &[Step], length: Option<&Symbol>, is_certain: bool, change: Change<'_, 'p>) -> Option<()> {
+    fn modify(
+        &mut self,
+        facts: &mut Facts,
+        value: &mut Value,
+        path: &[Step],
+        length: Option<&Symbol>,
+        is_certain: bool,
+        change: Change<'_, 'p>,
+    ) -> Option<()> {
         let Some((step, rest)) = path.split_first() else {
             let new = change(self, facts, value.clone())?;
             *value = if is_certain { new } else { self.blend(facts, [&*value, &new]) };
@@ -202,8 +239,12 @@ impl<'p> Analysis<'p> {
         };
         *value = self.opened(facts, std::mem::replace(value, Value::Absent))?;
         let inner = match (value, step) {
-            (Value::Record(_, fields), Step::Field(index)) if (*index as usize) < fields.len() => &mut Rc::make_mut(fields)[*index as usize],
-            (Value::Enum(choice), Step::Variant(variant)) => &mut Rc::make_mut(choice).payloads.iter_mut().find(|(own, _)| own == variant)?.1,
+            (Value::Record(_, fields), Step::Field(index)) if (*index as usize) < fields.len() => {
+                &mut Rc::make_mut(fields)[*index as usize]
+            }
+            (Value::Enum(choice), Step::Variant(variant)) => {
+                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(own, _)| own == variant)?.1
+            }
             (Value::Array(array), Step::From(start)) => {
                 let old = self.window(facts, array, start, length)?;
                 let new = change(self, facts, old)?;
@@ -216,7 +257,14 @@ impl<'p> Analysis<'p> {
                 let array = Rc::make_mut(array);
                 if let (Items::Each(items), Some(position)) = (&mut array.items, position(facts, index)) {
                     array.recent.clear();
-                    return self.modify(facts, Rc::make_mut(items).get_mut(position)?, rest, length, is_certain, change);
+                    return self.modify(
+                        facts,
+                        Rc::make_mut(items).get_mut(position)?,
+                        rest,
+                        length,
+                        is_certain,
+                        change,
+                    );
                 }
                 let indices = facts.refreshed(index, 2);
                 let mut element = match array.recent_position(facts, index) {

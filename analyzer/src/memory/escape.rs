@@ -28,7 +28,9 @@ impl Analysis<'_> {
             }
             Value::Record(ty, fields) => {
                 self.hand_out_type(*ty);
-                let Type::Record(Record { role: Role::Guarded, family: Some(family), fields: declared, .. }) = &program[*ty] else {
+                let Type::Record(Record { role: Role::Guarded, family: Some(family), fields: declared, .. }) =
+                    &program[*ty]
+                else {
                     return fields.iter().for_each(|field| self.leak(state, field, receiver));
                 };
                 let keep_private = |(field, declared): (&Value, &gca_ir::Field)| {
@@ -52,14 +54,19 @@ impl Analysis<'_> {
                 Some(Value::Unknown(..)) => value.clone(),
                 spelt => spelt.map_or(Value::Absent, |spelt| self.self_contained(state, &spelt)),
             },
-            Value::Record(ty, fields) => Value::Record(*ty, fields.iter().map(|field| self.self_contained(state, field)).collect()),
+            Value::Record(ty, fields) => {
+                Value::Record(*ty, fields.iter().map(|field| self.self_contained(state, field)).collect())
+            }
             Value::Enum(choice) => {
-                let payloads = choice.payloads.iter().map(|(variant, payload)| (*variant, self.self_contained(state, payload)));
+                let payloads =
+                    choice.payloads.iter().map(|(variant, payload)| (*variant, self.self_contained(state, payload)));
                 Value::Enum(Rc::new(Enum { payloads: payloads.collect(), ..Enum::clone(choice) }))
             }
             Value::Array(array) => {
                 let items = match &array.items {
-                    Items::Each(items) => Items::Each(Rc::new(items.iter().map(|item| self.self_contained(state, item)).collect())),
+                    Items::Each(items) => {
+                        Items::Each(Rc::new(items.iter().map(|item| self.self_contained(state, item)).collect()))
+                    }
                     Items::Summary(summary) => Items::Summary(self.self_contained(state, summary)),
                 };
                 Value::array(array.element, array.length.clone(), items)
@@ -85,22 +92,42 @@ impl Analysis<'_> {
         }
     }
 
-    fn leak_target(&mut self, state: &mut State, target: &Target, length: Option<&Symbol>, mutable: bool, receiver: Maker) {
+    fn leak_target(
+        &mut self,
+        state: &mut State,
+        target: &Target,
+        length: Option<&Symbol>,
+        mutable: bool,
+        receiver: Maker,
+    ) {
         match target.root {
             Root::Outside(ty, maker) if target.path.is_empty() || maker == Maker::Unbound => {
-                return self.leak(state, &Value::Unknown(ty, if mutable { maker.max(receiver) } else { maker }), receiver);
+                return self.leak(
+                    state,
+                    &Value::Unknown(ty, if mutable { maker.max(receiver) } else { maker }),
+                    receiver,
+                );
             }
             Root::Object(key) if state.memory.get(key).is_none() && self.type_of_live_local(key).is_none() => return,
             _ => {}
         }
         let mut attempt = state.clone();
         let is_set = !matches!(target.root, Root::Object(key) if state.memory.get(key).is_none());
-        let Some(content) = (if is_set { self.read_target(&mut attempt, target, length) } else { Some(Value::Absent) }) else { return };
+        let Some(content) = (if is_set { self.read_target(&mut attempt, target, length) } else { Some(Value::Absent) })
+        else {
+            return;
+        };
         self.leak(&mut attempt, &content, receiver);
         let is_shared = self.value_has_cells(&content);
         let changed = match mutable {
-            true => self.change_target(&mut attempt, target, length, true, &mut |analysis, _, old| Some(analysis.forgotten(&old, receiver))),
-            false if is_shared => self.change_target(&mut attempt, target, length, true, &mut |analysis, facts, old| Some(analysis.with_cells_forgotten(facts, old, receiver))),
+            true => self.change_target(&mut attempt, target, length, true, &mut |analysis, _, old| {
+                Some(analysis.forgotten(&old, receiver))
+            }),
+            false if is_shared => {
+                self.change_target(&mut attempt, target, length, true, &mut |analysis, facts, old| {
+                    Some(analysis.with_cells_forgotten(facts, old, receiver))
+                })
+            }
             false => Some(()),
         };
         if changed.is_none() {
@@ -124,10 +151,13 @@ impl Analysis<'_> {
             Value::Record(ty, _) => Value::Unknown(*ty, maker),
             Value::Enum(choice) => Value::Unknown(choice.ty, maker),
             Value::Unknown(ty, own) => Value::Unknown(*ty, maker.max(*own)),
-            Value::Array(array) => Value::array(array.element, array.length.clone(), Items::Summary(Value::Unknown(array.element, maker))),
+            Value::Array(array) => {
+                Value::array(array.element, array.length.clone(), Items::Summary(Value::Unknown(array.element, maker)))
+            }
             Value::Functions(_) => Value::Functions([None].into()),
             Value::Pointer(pointer) => {
-                let length = self.slice_element(pointer.pointee).map(|element| Symbol::int(self.possible_lengths(element)));
+                let length =
+                    self.slice_element(pointer.pointee).map(|element| Symbol::int(self.possible_lengths(element)));
                 Value::outside(pointer.pointee, maker, pointer.mutable, length)
             }
             Value::Absent => Value::Absent,
@@ -147,7 +177,14 @@ impl Analysis<'_> {
         }
         match self.opened(facts, any.clone()) {
             Some(Value::Record(_, others)) if !matches!(&self.program[*ty], Type::Record(record) if record.role == Role::Cell) => {
-                Value::Record(*ty, fields.iter().zip(others.iter()).map(|(old, any)| self.with_cells_of(facts, old, any.clone())).collect())
+                Value::Record(
+                    *ty,
+                    fields
+                        .iter()
+                        .zip(others.iter())
+                        .map(|(old, any)| self.with_cells_of(facts, old, any.clone()))
+                        .collect(),
+                )
             }
             _ => any,
         }
@@ -160,7 +197,9 @@ impl Analysis<'_> {
         }
         for (target, holder) in state.escaped.clone().iter() {
             let mutable = *holder == Maker::Unbound && runner == Maker::Unbound;
-            if let Root::Object(key) = target.root && state.memory.get(key).is_none() {
+            if let Root::Object(key) = target.root
+                && state.memory.get(key).is_none()
+            {
                 Rc::make_mut(&mut state.escaped).retain(|(own, _)| !own.has_shape_of(target));
                 continue;
             }

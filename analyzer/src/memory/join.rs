@@ -37,7 +37,19 @@ struct Joiner<'a, 'p, 'w> {
 impl<'p> Analysis<'p> {
     fn joiner<'a, 'w>(&'a mut self, sides: [Facts; 2]) -> Joiner<'a, 'p, 'w> {
         let (merged, by_pair, home) = (Vec::new(), FxHashMap::default(), Home::Nowhere);
-        Joiner { analysis: self, sides, widening: None, merged, by_pair, in_summary: false, copies: false, home, group: None, groups: 0, grew: false }
+        Joiner {
+            analysis: self,
+            sides,
+            widening: None,
+            merged,
+            by_pair,
+            in_summary: false,
+            copies: false,
+            home,
+            group: None,
+            groups: 0,
+            grew: false,
+        }
     }
 
     /// A state that covers both. When widening, it also tells whether that is more than `first`.
@@ -115,7 +127,10 @@ impl Joiner<'_, '_, '_> {
                 Some(self.value(&a, &b))
             }
             // A local that one side lacks is dead, unless a reference or a drop flag leads to it.
-            ([a, b], _) => self.analysis.is_borrowed(key).then(|| self.value(a.unwrap_or(&Value::Absent), b.unwrap_or(&Value::Absent))),
+            ([a, b], _) => self
+                .analysis
+                .is_borrowed(key)
+                .then(|| self.value(a.unwrap_or(&Value::Absent), b.unwrap_or(&Value::Absent))),
         }
     }
 
@@ -132,9 +147,15 @@ impl Joiner<'_, '_, '_> {
             Some(ty) => {
                 let [old, new] = [(0, a), (1, b)].map(|(side, symbol)| current(&self.sides[side], symbol));
                 let joined = old.join(&new);
-                (Scalar::Int(old), Scalar::Int(Some(joined.within(&type_range(ty))).filter(|set| !set.is_bottom()).unwrap_or(joined)))
+                (
+                    Scalar::Int(old),
+                    Scalar::Int(Some(joined.within(&type_range(ty))).filter(|set| !set.is_bottom()).unwrap_or(joined)),
+                )
             }
-            None => (Scalar::Float(self.sides[0].float(a)), Scalar::Float(self.sides[0].float(a).join(&self.sides[1].float(b)))),
+            None => (
+                Scalar::Float(self.sides[0].float(a)),
+                Scalar::Float(self.sides[0].float(a).join(&self.sides[1].float(b))),
+            ),
         };
         let result = match &mut self.widening {
             Some(widening) => {
@@ -149,7 +170,12 @@ impl Joiner<'_, '_, '_> {
         }
         if !self.in_summary && !result.is_constant() && ty.is_some_and(|ty| (8..=64).contains(&ty.bits)) {
             let retires = self.widening.as_ref().is_some_and(|widening| widening.has_made(a));
-            self.merged.push(Merged { result: result.clone(), sides: [a.clone(), b.clone()], group: self.group, retires });
+            self.merged.push(Merged {
+                result: result.clone(),
+                sides: [a.clone(), b.clone()],
+                group: self.group,
+                retires,
+            });
         }
         result
     }
@@ -179,7 +205,9 @@ impl Joiner<'_, '_, '_> {
             (only, Value::Absent) => self.lone(0, only),
             (Value::Int(a, ty), Value::Int(b, _)) => Value::Int(self.symbol(a, b, Some(*ty)), *ty),
             (Value::Float(a, ty), Value::Float(b, _)) => Value::Float(self.symbol(a, b, None), *ty),
-            (Value::Record(ty, a), Value::Record(_, b)) if a.len() == b.len() => Value::Record(*ty, self.fields(*ty, a, b)),
+            (Value::Record(ty, a), Value::Record(_, b)) if a.len() == b.len() => {
+                Value::Record(*ty, self.fields(*ty, a, b))
+            }
             (Value::Enum(a), Value::Enum(b)) => self.enumeration(a, b),
             (Value::Array(a), Value::Array(b)) => self.array(a, b),
             (Value::Pointer(a), Value::Pointer(b)) => self.pointer(a, b),
@@ -223,7 +251,8 @@ impl Joiner<'_, '_, '_> {
         let before = self.merged.len();
         let join_field = |(index, (a, b)): (usize, (&Value, &Value))| {
             if !is_wrapper {
-                (self.home, self.group) = (Home::Field(ty, index as u32), hints.group(ty, index).map(|leader| first_group + leader));
+                (self.home, self.group) =
+                    (Home::Field(ty, index as u32), hints.group(ty, index).map(|leader| first_group + leader));
             }
             if let (Value::Int(symbol, _), Some(group), true) = (a, self.group, a.same(b)) {
                 unchanged.push((symbol.clone(), group));
@@ -231,9 +260,11 @@ impl Joiner<'_, '_, '_> {
             self.value(a, b)
         };
         let fields = a.iter().zip(b).enumerate().map(join_field).collect();
-        for (symbol, group) in unchanged.into_iter().filter(|(symbol, _)| !self.copies && !self.in_summary && !symbol.is_constant()) {
+        for (symbol, group) in
+            unchanged.into_iter().filter(|(symbol, _)| !self.copies && !self.in_summary && !symbol.is_constant())
+        {
             if self.merged[before..].iter().any(|merged| merged.group == Some(group)) {
-                self.merged.push(shared(symbol, Some(group)));
+                self.merged.extend(self.sides[0].base_of(&symbol).map(|base| shared(base, Some(group))));
             }
         }
         (self.home, self.group) = outer;

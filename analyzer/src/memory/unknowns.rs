@@ -13,7 +13,9 @@ pub const MOST_LISTED: u64 = 64;
 /// How many numbers a value of the type holds at least, up to a little over `MOST_LISTED`.
 pub fn weight(program: &Program, ty: TypeId) -> u64 {
     let own = match &program[ty] {
-        Type::Record(record) if record.role != Role::Recursive => record.fields.iter().map(|field| weight(program, field.ty)).sum(),
+        Type::Record(record) if record.role != Role::Recursive => {
+            record.fields.iter().map(|field| weight(program, field.ty)).sum()
+        }
         Type::Array { element, length: Length::Known(length) } => weight(program, *element).saturating_mul(*length),
         Type::Int(_) | Type::Float(_) | Type::Reference { .. } | Type::FunctionPointer => 1,
         Type::Enum(variants) => u64::from(variants.len() > 1),
@@ -32,8 +34,19 @@ impl Analysis<'_> {
         let all = type_range(self.size_type());
         match self.program[element] {
             Type::Int(int) => Interval::new(0, all.hi() / 2 / i128::from(int.bits.div_ceil(8))),
-            _ if weight(self.program, element) > 0 && !matches!(self.program[element], Type::Enum(_) | Type::Record(_)) => Interval::new(0, all.hi() / 2),
-            Type::Record(ref record) if record.fields.iter().any(|field| matches!(self.program[field.ty], Type::Int(_) | Type::Float(_))) => Interval::new(0, all.hi() / 2),
+            _ if weight(self.program, element) > 0
+                && !matches!(self.program[element], Type::Enum(_) | Type::Record(_)) =>
+            {
+                Interval::new(0, all.hi() / 2)
+            }
+            Type::Record(ref record)
+                if record
+                    .fields
+                    .iter()
+                    .any(|field| matches!(self.program[field.ty], Type::Int(_) | Type::Float(_))) =>
+            {
+                Interval::new(0, all.hi() / 2)
+            }
             _ => all,
         }
     }
@@ -57,12 +70,20 @@ impl Analysis<'_> {
                 let tag = Symbol::int(Interval::new(0, variants.len().checked_sub(1)? as u64));
                 let has_fields = |ty: TypeId| matches!(&program[ty], Type::Record(record) if !record.fields.is_empty());
                 let payloads = (0..).zip(variants).filter(|(_, variant)| has_fields(variant.fields));
-                Value::Enum(Rc::new(Enum { ty, tag, payloads: payloads.map(|(index, variant)| (index, Value::Unknown(variant.fields, maker))).collect() }))
+                Value::Enum(Rc::new(Enum {
+                    ty,
+                    tag,
+                    payloads: payloads.map(|(index, variant)| (index, Value::Unknown(variant.fields, maker))).collect(),
+                }))
             }
-            &Type::Array { element, length: Length::Known(length) } if length <= MOST_LISTED && weight(program, ty) <= MOST_LISTED => {
+            &Type::Array { element, length: Length::Known(length) }
+                if length <= MOST_LISTED && weight(program, ty) <= MOST_LISTED =>
+            {
                 Value::list(element, (0..length).map(|_| self.spell_out(facts, element, maker)).collect::<Option<_>>()?)
             }
-            &Type::Array { element, length } => Value::array(element, self.length_of(element, length), Items::Summary(Value::Unknown(element, maker))),
+            &Type::Array { element, length } => {
+                Value::array(element, self.length_of(element, length), Items::Summary(Value::Unknown(element, maker)))
+            }
             &Type::Reference { mutable, pointee } => {
                 let length = self.slice_element(pointee).map(|element| self.length_of(element, Length::Dynamic));
                 Value::outside(pointee, maker, mutable, length)
@@ -79,12 +100,16 @@ impl Analysis<'_> {
     fn spell_out_fields(&mut self, facts: &mut Facts, record: &Record, mut maker: Maker) -> Option<Rc<[Value]>> {
         let mut private = None;
         match (record.role, record.family) {
-            (Role::Recursive, _) => return Some(record.fields.iter().map(|field| Value::Unknown(field.ty, maker)).collect()),
+            (Role::Recursive, _) => {
+                return Some(record.fields.iter().map(|field| Value::Unknown(field.ty, maker)).collect());
+            }
             (Role::Unguarded, _) => maker = Maker::Unbound,
-            (Role::Guarded, Some(family)) if maker == Maker::Safe => match self.invariant(facts, Subject::Family(family))? {
-                Value::Record(_, fields) => private = Some(fields),
-                _ => maker = Maker::Unbound,
-            },
+            (Role::Guarded, Some(family)) if maker == Maker::Safe => {
+                match self.invariant(facts, Subject::Family(family))? {
+                    Value::Record(_, fields) => private = Some(fields),
+                    _ => maker = Maker::Unbound,
+                }
+            }
             _ => {}
         }
         let field = |(index, field): (usize, &gca_ir::Field)| match private.as_ref().filter(|_| !field.public) {

@@ -147,6 +147,9 @@ impl Target {
             (Step::Field(a), Step::Field(b)) | (Step::Variant(a), Step::Variant(b)) => a == b,
             _ => matches!((a, b), (Step::Index(_), Step::Index(_)) | (Step::From(_), Step::From(_))),
         };
-        same_root && self.vtable == other.vtable && self.path.len() == other.path.len() && self.path.iter().zip(&other.path).all(same_step)
+        same_root
+            && self.vtable == other.vtable
+            && self.path.len() == other.path.len()
+            && self.path.iter().zip(&other.path).all(same_step)
     }
 }

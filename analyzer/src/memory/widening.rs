@@ -9,6 +9,17 @@ use rustc_hash::FxHashMap;
 /// After this many rounds, relations among the changing symbols are given up, so that iteration ends.
 const ROUNDS_WITH_RELATIONS: u32 = 60;
 
+/// A stored value often stays within the narrower type of an input.
+const TYPE_LIMITS: [Int; 7] = [
+    Int::new(-0x8000_0000),
+    Int::new(-0x8000),
+    Int::ZERO,
+    Int::new(0xFF),
+    Int::new(0xFFFF),
+    Int::new(0x7FFF_FFFF),
+    Int::new(0xFFFF_FFFF),
+];
+
 /// The progress of one loop head or invariant towards its fixpoint.
 pub struct Widening {
     /// The symbols that widening has made, each with how often its place has grown.
@@ -17,16 +28,17 @@ pub struct Widening {
     /// How often a bound may grow before it is moved to a threshold, and how many of the program's are tried.
     delay: u32,
     general_tries: u32,
+    always_tried: &'static [Int],
 }
 
 impl Widening {
     pub fn for_loop() -> Self {
-        Widening { ages: FxHashMap::default(), rounds: 0, delay: 1, general_tries: 2 }
+        Widening { ages: FxHashMap::default(), rounds: 0, delay: 1, general_tries: 2, always_tried: &[Int::ZERO] }
     }
 
     /// An invariant gets no narrowing, so it is worth more rounds.
     pub fn for_invariant() -> Self {
-        Widening { delay: 4, general_tries: 10, ..Self::for_loop() }
+        Widening { delay: 4, general_tries: 10, always_tried: &TYPE_LIMITS, ..Self::for_loop() }
     }
 
     pub(super) fn next_round(&self) -> Relating {
@@ -46,14 +58,25 @@ impl Widening {
     }
 
     /// The symbol that replaces `old`, and whether it says less.
-    pub(super) fn symbol(&mut self, old: &Symbol, old_values: Scalar, joined: Scalar, ty: Option<IntType>, thresholds: Thresholds<'_>) -> (Symbol, bool) {
+    pub(super) fn symbol(
+        &mut self,
+        old: &Symbol,
+        old_values: Scalar,
+        joined: Scalar,
+        ty: Option<IntType>,
+        thresholds: Thresholds<'_>,
+    ) -> (Symbol, bool) {
         let known_age = self.ages.get(&old.id).copied();
         let age = known_age.unwrap_or(0);
         let (values, is_stable) = match (old_values, joined, ty) {
             (Scalar::Int(old), Scalar::Int(joined), _) if joined.leq(&old) => (old_values, true),
             (Scalar::Float(old), Scalar::Float(joined), _) if joined.leq(&old) => (old_values, true),
-            (Scalar::Int(old), Scalar::Int(joined), Some(ty)) if age >= self.delay => (Scalar::Int(self.ints(&old, &joined, ty, age - self.delay, thresholds)), false),
-            (Scalar::Float(old), Scalar::Float(joined), _) if age >= self.delay => (Scalar::Float(self.floats(&old, &joined, age - self.delay, thresholds)), false),
+            (Scalar::Int(old), Scalar::Int(joined), Some(ty)) if age >= self.delay => {
+                (Scalar::Int(self.ints(&old, &joined, ty, age - self.delay, thresholds)), false)
+            }
+            (Scalar::Float(old), Scalar::Float(joined), _) if age >= self.delay => {
+                (Scalar::Float(self.floats(&old, &joined, age - self.delay, thresholds)), false)
+            }
             _ => (joined, false),
         };
         let symbol = Symbol::new(values, Definition::Opaque);
@@ -75,9 +98,15 @@ impl Widening {
             };
             // Jumps grow, so that a long list of thresholds is crossed in few rounds.
             let ahead = if (reached > 0) == upwards { reached << tries.saturating_sub(3).min(16) } else { reached };
-            let own = beyond(thresholds.own, ahead).or_else(|| beyond(thresholds.own, reached)).filter(|_| tries < 16);
+            // The outermost constant gives three thresholds and is likely the real limit, so no jump passes them.
+            let outermost = if upwards { thresholds.own.iter().rev().nth(2) } else { thresholds.own.get(2) }
+                .copied()
+                .unwrap_or(reached);
+            let aim = if upwards { ahead.min(outermost).max(reached) } else { ahead.max(outermost).min(reached) };
+            let own = beyond(thresholds.own, aim).filter(|_| tries < 20);
             let general = || beyond(thresholds.general, ahead).filter(|_| tries < self.general_tries);
-            own.or_else(general).unwrap_or(if upwards { all.hi() } else { all.lo() })
+            let nearest = [own.or_else(general), beyond(self.always_tried, reached)].into_iter().flatten();
+            if upwards { nearest.min().unwrap_or(all.hi()) } else { nearest.max().unwrap_or(all.lo()) }
         };
         let lo = if joined.lo() < old.lo() { next(joined.lo(), false) } else { old.lo() };
         let hi = if joined.hi() > old.hi() { next(joined.hi(), true) } else { old.hi() };
@@ -85,11 +114,20 @@ impl Widening {
         if tries < 24 { joined.stretched(&bounds).join(joined) } else { bounds.into() }
     }
 
-    fn floats(&self, old: &FloatInterval, joined: &FloatInterval, tries: u32, thresholds: Thresholds<'_>) -> FloatInterval {
+    fn floats(
+        &self,
+        old: &FloatInterval,
+        joined: &FloatInterval,
+        tries: u32,
+        thresholds: Thresholds<'_>,
+    ) -> FloatInterval {
         let list = if tries < self.general_tries { thresholds.floats } else { &[] };
         let scale = f64::from(1 << tries.saturating_sub(3).min(16));
-        let above = |reached: f64| list.get(list.partition_point(|&threshold| threshold < reached.max(reached * scale))).copied();
-        let lo = if joined.lo() < old.lo() { above(-joined.lo()).map_or(f64::NEG_INFINITY, |size| -size) } else { old.lo() };
+        let above = |reached: f64| {
+            list.get(list.partition_point(|&threshold| threshold < reached.max(reached * scale))).copied()
+        };
+        let lo =
+            if joined.lo() < old.lo() { above(-joined.lo()).map_or(f64::NEG_INFINITY, |size| -size) } else { old.lo() };
         let hi = if joined.hi() > old.hi() { above(joined.hi()).unwrap_or(f64::INFINITY) } else { old.hi() };
         FloatInterval::new(lo, hi, false).join(joined)
     }

@@ -20,7 +20,10 @@ impl Facts {
     /// The outcome of a comparison, if the ranges alone decide it.
     pub fn decide(&self, comparison: Comparison, a: &Symbol, b: &Symbol) -> Option<bool> {
         let (Scalar::Int(a), Scalar::Int(b)) = (self.scalar(a), self.scalar(b)) else { return None };
-        [(comparison, true), (comparison.negated(), false)].into_iter().find(|&(own, _)| always(own, a, b)).map(|(_, outcome)| outcome)
+        [(comparison, true), (comparison.negated(), false)]
+            .into_iter()
+            .find(|&(own, _)| always(own, a, b))
+            .map(|(_, outcome)| outcome)
     }
 
     /// Goes on where a comparison of integers or floats has this outcome.
@@ -70,9 +73,15 @@ impl Facts {
     }
 
     /// `low + gap <= high`.
-    fn assume_ordered(&mut self, (low, low_values): (&Symbol, IntSet), (high, high_values): (&Symbol, IntSet), gap: i32) -> Option<()> {
+    fn assume_ordered(
+        &mut self,
+        (low, low_values): (&Symbol, IntSet),
+        (high, high_values): (&Symbol, IntSet),
+        gap: i32,
+    ) -> Option<()> {
         let gap = Interval::constant(gap);
-        let (below, above) = (Interval::at_most(high_values.hi()).sub(&gap), Interval::at_least(low_values.lo()).add(&gap));
+        let (below, above) =
+            (Interval::at_most(high_values.hi()).sub(&gap), Interval::at_least(low_values.lo()).add(&gap));
         self.narrow(low, &low_values.within(&below))?;
         self.narrow(high, &high_values.within(&above))?;
         let is_plain = |symbol: &Symbol| matches!(symbol.definition, Definition::Opaque);
@@ -98,7 +107,9 @@ impl Facts {
         match &symbol.definition {
             Definition::Arithmetic(op, a, b) => self.narrow_operands(*op, a, b, &new),
             Definition::Comparison(comparison, a, b) => self.assume_outcome(*comparison, a, b, new.lo() == 1),
-            Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol) => self.narrow(source, &new.sub(&IntSet::constant(shift))),
+            Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol) => {
+                self.narrow(source, &new.sub(&IntSet::constant(shift)))
+            }
             Definition::Wrapped(..) | Definition::Opaque => Some(()),
         }
     }
@@ -110,19 +121,28 @@ impl Facts {
             Arithmetic::Add => (result.sub(&right), result.sub(&left)),
             Arithmetic::Sub => (result.add(&right), left.sub(result)),
             Arithmetic::Mul => {
-                let factor = |own: IntSet, other: &IntSet| if other.contains(0.into()) { own } else { range.div(other.range()).into() };
+                let factor = |own: IntSet, other: &IntSet| {
+                    if other.contains(0.into()) { own } else { range.div(other.range()).into() }
+                };
                 (factor(left, &right), factor(right, &left))
             }
             Arithmetic::Div if right.lo() > 0 => {
-                let slack = Interval::new(if range.lo() > 0 { 0.into() } else { 1 - right.hi() }, if range.hi() < 0 { 0.into() } else { right.hi() - 1 });
+                let slack = Interval::new(
+                    if range.lo() > 0 { 0.into() } else { 1 - right.hi() },
+                    if range.hi() < 0 { 0.into() } else { right.hi() - 1 },
+                );
                 (range.mul(right.range()).add(&slack).into(), right)
             }
             Arithmetic::Shr if right.as_constant().is_some() => {
                 let end = range.add(&Interval::new(0, 1)).shl(right.range());
                 (Interval::new(end.lo(), end.hi() - 1).into(), right)
             }
-            Arithmetic::And if neither_is_negative => (Interval::at_least(range.lo()).into(), Interval::at_least(range.lo()).into()),
-            Arithmetic::Or if neither_is_negative => (Interval::at_most(range.hi()).into(), Interval::at_most(range.hi()).into()),
+            Arithmetic::And if neither_is_negative => {
+                (Interval::at_least(range.lo()).into(), Interval::at_least(range.lo()).into())
+            }
+            Arithmetic::Or if neither_is_negative => {
+                (Interval::at_most(range.hi()).into(), Interval::at_most(range.hi()).into())
+            }
             _ => return Some(()),
         };
         self.narrow(a, &for_left)?;
@@ -143,7 +163,10 @@ impl Facts {
         let on_numbers = if outcome { comparison } else { comparison.negated() };
         if a.id == b.id {
             let numbers_pass = matches!(on_numbers, Comparison::Eq | Comparison::Le | Comparison::Ge);
-            return self.narrow_float(a, if numbers_pass { FloatInterval::ALL } else { FloatInterval::NAN }.with_nan(nan_passes));
+            return self.narrow_float(
+                a,
+                if numbers_pass { FloatInterval::ALL } else { FloatInterval::NAN }.with_nan(nan_passes),
+            );
         }
         let mirrored = match on_numbers {
             Comparison::Lt => Comparison::Gt,
@@ -154,7 +177,11 @@ impl Facts {
         };
         let (left, right) = (self.float(a), self.float(b));
         for (symbol, own, comparison, other) in [(a, left, on_numbers, right), (b, right, mirrored, left)] {
-            let allowed = if nan_passes && other.may_be_nan() { FloatInterval::ALL } else { numbers_that_compare(&own, comparison, &other) };
+            let allowed = if nan_passes && other.may_be_nan() {
+                FloatInterval::ALL
+            } else {
+                numbers_that_compare(&own, comparison, &other)
+            };
             self.narrow_float(symbol, allowed.with_nan(nan_passes))?;
         }
         Some(())
@@ -184,6 +211,10 @@ pub fn representable(range: FloatInterval, ty: FloatType) -> FloatInterval {
     }
     let single = gca_lattices::Precision::Single;
     let (lo, hi) = (single.round(range.lo()), single.round(range.hi()));
-    let inner = FloatInterval::new(if lo < range.lo() { single.next_up(lo) } else { lo }, if hi > range.hi() { single.next_down(hi) } else { hi }, range.may_be_nan());
+    let inner = FloatInterval::new(
+        if lo < range.lo() { single.next_up(lo) } else { lo },
+        if hi > range.hi() { single.next_down(hi) } else { hi },
+        range.may_be_nan(),
+    );
     if inner.is_bottom() { range } else { inner }
 }

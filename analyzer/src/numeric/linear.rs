@@ -8,6 +8,8 @@ use smallvec::SmallVec;
 
 const MOST_TERMS: usize = 4;
 const LARGEST_FACTOR: i64 = 1 << 20;
+/// Beyond this, scaling a term could reach what stands for infinity.
+const HUGE: Int = Int::from_words(1 << 2, 0);
 
 #[derive(Clone, Default)]
 pub struct Linear {
@@ -25,7 +27,10 @@ impl Linear {
     }
 
     pub fn negated(&self) -> Linear {
-        Linear { terms: self.terms.iter().map(|(symbol, factor)| (symbol.clone(), -factor)).collect(), constant: -self.constant }
+        Linear {
+            terms: self.terms.iter().map(|(symbol, factor)| (symbol.clone(), -factor)).collect(),
+            constant: -self.constant,
+        }
     }
 }
 
@@ -36,20 +41,34 @@ impl Facts {
             let scaled = i64::try_from(self.constant(symbol)?).ok()?.checked_mul(factor)?;
             (scaled != 0 && (-LARGEST_FACTOR..LARGEST_FACTOR).contains(&scaled)).then_some(scaled)
         };
-        if let Some(value) = self.constant(symbol).filter(|value| value.abs() >> 130u32 == 0) {
+        if let Some(value) = self.constant(symbol).filter(|value| value.abs() < HUGE) {
             form.constant += value * Int::from(factor);
             return;
         }
         match &symbol.definition {
             Definition::Arithmetic(op @ (Arithmetic::Add | Arithmetic::Sub), a, b) => {
                 let is_offset = self.constant(a).is_some() || self.constant(b).is_some();
-                let Some(splits) = splits.checked_sub(usize::from(!is_offset)) else { return form.add_term(symbol, factor) };
+                let Some(splits) = splits.checked_sub(usize::from(!is_offset)) else {
+                    return form.add_term(symbol, factor);
+                };
                 self.expand(a, factor, splits, form);
                 self.expand(b, if *op == Arithmetic::Add { factor } else { -factor }, splits, form);
             }
-            Definition::Arithmetic(Arithmetic::Mul, a, b) if splits > 0 && let Some(scaled) = small(b) => self.expand(a, scaled, splits, form),
-            Definition::Arithmetic(Arithmetic::Mul, a, b) if splits > 0 && let Some(scaled) = small(a) => self.expand(b, scaled, splits, form),
-            Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol).filter(|shift| shift.abs() >> 130u32 == 0) => {
+            Definition::Arithmetic(Arithmetic::Mul, a, b)
+                if splits > 0
+                    && let Some(scaled) = small(b) =>
+            {
+                self.expand(a, scaled, splits, form)
+            }
+            Definition::Arithmetic(Arithmetic::Mul, a, b)
+                if splits > 0
+                    && let Some(scaled) = small(a) =>
+            {
+                self.expand(b, scaled, splits, form)
+            }
+            Definition::Wrapped(source, _)
+                if let Some(shift) = self.wrapped_by(symbol).filter(|shift| shift.abs() < HUGE) =>
+            {
                 form.constant += shift * Int::from(factor);
                 self.expand(source, factor, splits, form);
             }
@@ -62,6 +81,11 @@ impl Facts {
         let mut form = Linear::default();
         self.expand(symbol, 1, 0, &mut form);
         form
+    }
+
+    /// The symbol that relations are about when this one is asked for.
+    pub fn base_of(&self, symbol: &Symbol) -> Option<Symbol> {
+        self.offset_form(symbol).terms.pop().map(|(base, _)| base)
     }
 
     /// Whether the two are the same sum of the same symbols.
@@ -88,19 +112,63 @@ impl Facts {
     }
 
     fn term_bound(&self, (symbol, factor): &(Symbol, i64)) -> Int {
-        self.int(symbol).range().mul(&Interval::constant(*factor)).hi()
+        let values = self.int(symbol);
+        match factor {
+            1 => values.hi(),
+            -1 => -values.lo(),
+            _ => values.range().mul(&Interval::constant(*factor)).hi(),
+        }
     }
 
-    /// The least upper bound that is known, which uses the octagon for one pair of the terms.
+    /// The least upper bound that is known.
     pub(super) fn upper_bound(&self, form: &Linear) -> Int {
-        if form.terms.iter().any(|(symbol, _)| self.int(symbol).range().abs().hi() >> 200u32 != 0) {
+        let through_quotient =
+            (0..form.terms.len()).filter(|_| form.terms.len() > 1).find_map(|index| self.without_quotient(form, index));
+        let direct = self.bound_by_pairs(form);
+        match through_quotient.map(|(scaled, divisor)| (self.bound_by_pairs(&scaled), divisor)) {
+            Some((bound, divisor)) if bound < Interval::ALL.hi() => direct.min(bound.div_euclid(divisor.into())),
+            _ => direct,
+        }
+    }
+
+    /// If one term is `x / d` for an `x` that is not negative: a form in `x` that is at least `d` times this one.
+    fn without_quotient(&self, form: &Linear, index: usize) -> Option<(Linear, i64)> {
+        let (quotient, factor) = &form.terms[index];
+        let (dividend, divisor) = match &quotient.definition {
+            Definition::Arithmetic(Arithmetic::Div, dividend, by) => {
+                (dividend, i64::try_from(self.constant(by)?).ok()?)
+            }
+            Definition::Arithmetic(Arithmetic::Shr, dividend, by) => {
+                (dividend, 1 << u32::try_from(self.constant(by)?).ok().filter(|&by| by < 20)?)
+            }
+            _ => return None,
+        };
+        if !(1..LARGEST_FACTOR).contains(&divisor) || self.int(dividend).lo() < 0 {
+            return None;
+        }
+        let mut scaled = Linear {
+            constant: form.constant * Int::from(divisor) + Int::from((-factor).max(0) * (divisor - 1)),
+            ..Linear::default()
+        };
+        let others = form.terms.iter().enumerate().filter(|(other, _)| *other != index);
+        others.for_each(|(_, (symbol, factor))| scaled.add_term(symbol, factor * divisor));
+        self.expand(dividend, *factor, 1, &mut scaled);
+        Some((scaled, divisor))
+    }
+
+    /// Bounds each term by its range, but one pair by the octagon.
+    fn bound_by_pairs(&self, form: &Linear) -> Int {
+        if form.terms.iter().any(|(symbol, _)| self.int(symbol).hi() > HUGE || self.int(symbol).lo() < -HUGE) {
             return Interval::ALL.hi();
         }
         let alone: SmallVec<[Int; MOST_TERMS]> = form.terms.iter().map(|term| self.term_bound(term)).collect();
         let mut gain = Int::ZERO;
         for (first, (a, a_factor)) in form.terms.iter().enumerate().filter(|_| !self.packs.is_empty()) {
             for (second, (b, b_factor)) in form.terms.iter().enumerate().skip(first + 1) {
-                if let Some(sum) = self.packed_bound((a, *a_factor > 0), (b, *b_factor > 0)).filter(|_| a_factor.abs() == b_factor.abs()) {
+                if let Some(sum) = self
+                    .packed_bound((a, *a_factor > 0), (b, *b_factor > 0))
+                    .filter(|_| a_factor.abs() == b_factor.abs())
+                {
                     gain = gain.max(alone[first] + alone[second] - sum * Int::from(a_factor.abs()));
                 }
             }
@@ -126,7 +194,9 @@ impl Facts {
                 let allowed = Interval::at_most(limit(*factor));
                 self.narrow(symbol, &(if *factor > 0 { allowed } else { allowed.neg() }).into())
             }
-            [(a, a_factor), (b, b_factor)] if a_factor.abs() == b_factor.abs() => self.relate((a, *a_factor > 0), (b, *b_factor > 0), limit(*a_factor)),
+            [(a, a_factor), (b, b_factor)] if a_factor.abs() == b_factor.abs() => {
+                self.relate((a, *a_factor > 0), (b, *b_factor > 0), limit(*a_factor))
+            }
             _ => Some(()),
         }
     }

@@ -1,6 +1,7 @@
 //! What one state knows about its symbols: a range for each, and octagons over small packs of them.
 
 mod assume;
+mod forks;
 mod linear;
 mod packs;
 mod relations;
@@ -21,9 +22,20 @@ pub struct Facts {
     /// Only for symbols about which more is known than at their birth.
     ranges: Map<(WeakSymbol, Scalar)>,
     packs: Map<Rc<Pack>>,
+    forks: forks::Forks,
 }
 
 impl Facts {
+    /// For a state that shares no symbol with any other.
+    pub fn unrelated() -> Self {
+        Facts { forks: forks::Forks::unrelated(), ..Facts::default() }
+    }
+
+    /// Notes that this state goes its own way from here.
+    pub fn fork(&mut self) {
+        self.forks.push();
+    }
+
     pub fn scalar<'a>(&'a self, symbol: &'a Symbol) -> &'a Scalar {
         self.ranges.get(symbol.id).map_or(&symbol.birth, |(_, known)| known)
     }
@@ -119,8 +131,14 @@ impl Facts {
         let values = self.refreshed(symbol, 3);
         if values.is_bottom() || values.range().leq(bounds) {
             let known = if values.is_bottom() { (*bounds).into() } else { values };
-            return Symbol::new(Scalar::Int(known), Definition::Arithmetic(Arithmetic::Add, symbol.clone(), Symbol::constant(0)));
+            return Symbol::new(
+                Scalar::Int(known),
+                Definition::Arithmetic(Arithmetic::Add, symbol.clone(), Symbol::constant(0)),
+            );
         }
-        Symbol::new(Scalar::Int(values.wrap(bounds)), Definition::Wrapped(symbol.clone(), (bounds.hi() - bounds.lo() + 1).trailing_zeros()))
+        Symbol::new(
+            Scalar::Int(values.wrap(bounds)),
+            Definition::Wrapped(symbol.clone(), (bounds.hi() - bounds.lo() + 1).trailing_zeros()),
+        )
     }
 }

@@ -36,7 +36,8 @@ impl Pack {
     /// Drops dead members, then the oldest but `kept`, down to `size`.
     fn shrink(&mut self, size: usize, kept: [&Symbol; 2]) {
         let is_kept = |index: &usize| kept.iter().any(|symbol| symbol.id == self.members[*index].0);
-        let mut staying: Vec<usize> = (0..self.members.len()).filter(|&index| self.members[index].1.upgrade().is_some()).collect();
+        let mut staying: Vec<usize> =
+            (0..self.members.len()).filter(|&index| self.members[index].1.upgrade().is_some()).collect();
         staying.sort_by_key(|index| (!is_kept(index), std::cmp::Reverse(self.members[*index].0)));
         staying.truncate(size);
         if staying.len() < self.members.len() {

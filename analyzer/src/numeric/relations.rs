@@ -1,7 +1,8 @@
 //! The numeric half of a join: which relations hold on both sides among the symbols of the result.
 
 use super::packs::{LARGEST_PACK, Pack, as_bound};
-use super::{Facts, Scalar, Symbol};
+use super::{Definition, Facts, Scalar, Symbol};
+use gca_ir::Arithmetic;
 use gca_lattices::{Int, Interval, Lattice, Octagon, Term, UNBOUNDED};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,8 +25,7 @@ pub enum Relating {
     Discover,
     /// Gives up each bound that the second side exceeds.
     Widen,
-    /// Relates the merged symbols only, for a value that leaves its state.
-    Copy,
+    /// Gives up every relation of a symbol that is replaced.
     Forget,
 }
 
@@ -35,6 +35,9 @@ struct View<'a> {
     base: Option<(Symbol, bool)>,
     offset: Int,
     pack: Option<(&'a Rc<Pack>, usize)>,
+    facts: &'a Facts,
+    /// The symbol, if its definition may be used on this side.
+    defined: Option<Symbol>,
 }
 
 impl<'a> View<'a> {
@@ -49,26 +52,56 @@ impl<'a> View<'a> {
             let range = *if range.is_bottom() { facts.int(symbol) } else { &range }.range();
             (range, form.terms.first().map(|(base, factor)| (base.clone(), *factor > 0)), form.constant)
         };
-        let pack = base.as_ref().and_then(|(base, _)| facts.packs.get(base.id).and_then(|pack| Some((pack, pack.position(base)?))));
-        View { range, base, offset, pack }
+        let pack = base
+            .as_ref()
+            .and_then(|(base, _)| facts.packs.get(base.id).and_then(|pack| Some((pack, pack.position(base)?))));
+        let is_defined = merged.result.id != symbol.id || matches!(symbol.definition, Definition::Opaque);
+        View { range, base, offset, pack, facts, defined: is_defined.then(|| symbol.clone()) }
     }
 
     fn alone(&self, positive: bool) -> Int {
         if positive { self.range.hi() } else { -self.range.lo() }
     }
 
+    /// Whether it is more than one symbol and an offset.
+    fn is_compound(&self) -> bool {
+        self.base.as_ref().is_some_and(|(base, _)| matches!(base.definition, Definition::Arithmetic(..)))
+    }
+
     /// An upper bound of `±self ± other`.
     fn with(&self, positive: bool, other: &View<'_>, other_positive: bool) -> Int {
-        let by_ranges = self.alone(positive) + other.alone(other_positive);
+        let mut by_ranges = self.alone(positive) + other.alone(other_positive);
+        if let (Some(a), Some(b)) = (&self.defined, &other.defined)
+            && (self.is_compound() || other.is_compound())
+        {
+            let bounds = self.facts.linear_bounds(
+                if positive == other_positive { Arithmetic::Add } else { Arithmetic::Sub },
+                a,
+                b,
+            );
+            by_ranges = by_ranges.min(if bounds.is_bottom() {
+                by_ranges
+            } else if positive {
+                bounds.hi()
+            } else {
+                -bounds.lo()
+            });
+        }
         let (Some((a, a_sign)), Some((b, b_sign))) = (&self.base, &other.base) else { return by_ranges };
         let (a_sign, b_sign) = (*a_sign == positive, *b_sign == other_positive);
         let of_bases = match (self.pack, other.pack) {
             _ if a.id == b.id && a_sign != b_sign => 0,
-            (Some((pack, first)), Some((same, second))) if Rc::ptr_eq(pack, same) => pack.octagon.bound(Term::new(first, a_sign), Term::new(second, b_sign)),
+            (Some((pack, first)), Some((same, second))) if Rc::ptr_eq(pack, same) => {
+                pack.octagon.bound(Term::new(first, a_sign), Term::new(second, b_sign))
+            }
             _ => UNBOUNDED,
         };
         let signed = |offset: Int, positive: bool| if positive { offset } else { -offset };
-        if of_bases == UNBOUNDED { by_ranges } else { by_ranges.min(Int::from(of_bases) + signed(self.offset, positive) + signed(other.offset, other_positive)) }
+        if of_bases == UNBOUNDED {
+            by_ranges
+        } else {
+            by_ranges.min(Int::from(of_bases) + signed(self.offset, positive) + signed(other.offset, other_positive))
+        }
     }
 }
 
@@ -79,47 +112,63 @@ pub fn shared(symbol: Symbol, group: Option<usize>) -> Merged {
 impl Facts {
     /// The facts that hold on both sides. Also tells whether a relation of the first side was weakened.
     pub fn join(sides: &[Facts; 2], mut merged: Vec<Merged>, relating: Relating) -> (Facts, bool) {
-        let mut result = sides[0].clone();
-        let tries_all = matches!(relating, Relating::Discover | Relating::Widen) && (1..=LARGEST_PACK).contains(&merged.len());
+        let (forks, first_new_id) = sides[0].forks.common(&sides[1].forks);
+        let mut result = Facts { forks, ..sides[0].clone() };
+        let tries_all =
+            matches!(relating, Relating::Discover | Relating::Widen) && (1..=LARGEST_PACK).contains(&merged.len());
         let loop_group = tries_all.then_some(usize::MAX);
         let count = merged.len();
         for (id, first, second) in sides[0].ranges.differences(&sides[1].ranges) {
             let symbol = first.or(second).and_then(|(symbol, _)| symbol.upgrade());
             match (first.zip(second).map(|((_, a), (_, b))| (a, b)), &symbol) {
                 (Some((Scalar::Int(a), Scalar::Int(b))), Some(symbol)) => result.set(symbol, Scalar::Int(a.join(b))),
-                (Some((Scalar::Float(a), Scalar::Float(b))), Some(symbol)) => result.set(symbol, Scalar::Float(a.join(b))),
+                (Some((Scalar::Float(a), Scalar::Float(b))), Some(symbol)) => {
+                    result.set(symbol, Scalar::Float(a.join(b)))
+                }
                 _ => result.ranges.remove(id),
             }
             // A loop's guard narrows its bound, which the counter may then be related to.
-            merged.extend(symbol.filter(|symbol| tries_all && !symbol.is_float()).map(|symbol| shared(symbol, None)));
+            merged.extend(
+                symbol
+                    .filter(|symbol| tries_all && !symbol.is_float() && id < first_new_id)
+                    .map(|symbol| shared(symbol, None)),
+            );
         }
         merged.iter_mut().for_each(|one| one.group = loop_group.or(one.group));
         for (id, first, second) in sides[0].packs.differences(&sides[1].packs) {
             result.packs.remove(id);
-            let in_both = first.zip(second).and_then(|(pack, _)| pack.members.iter().find(|(own, _)| *own == id)?.1.upgrade());
-            merged.extend(in_both.map(|symbol| shared(symbol, None)));
+            let member = first.or(second).and_then(|pack| pack.members.iter().find(|(own, _)| *own == id)?.1.upgrade());
+            merged.extend(member.filter(|_| id < first_new_id).map(|symbol| shared(symbol, None)));
         }
-        let weakened = result.relate_merged(sides, merged, count, relating);
+        let weakened = result.relate_merged(sides, merged, count, first_new_id, relating);
         (result, weakened)
     }
 
     /// Gives copies of symbols the relations of their originals.
     pub fn adopt_relations(&mut self, source: &Facts, merged: Vec<Merged>) {
         let count = merged.len();
-        self.relate_merged(&[source.clone(), source.clone()], merged, count, Relating::Copy);
+        self.relate_merged(&[source.clone(), source.clone()], merged, count, 0, Relating::Join);
     }
 
     /// Entries from `count` on were not met in memory.
-    fn relate_merged(&mut self, sides: &[Facts; 2], mut merged: Vec<Merged>, count: usize, relating: Relating) -> bool {
+    fn relate_merged(
+        &mut self,
+        sides: &[Facts; 2],
+        mut merged: Vec<Merged>,
+        count: usize,
+        first_new_id: u64,
+        relating: Relating,
+    ) -> bool {
         if merged.is_empty() || merged.len() == 1 && sides.iter().all(|facts| facts.packs.is_empty()) {
             return false;
         }
         let views_of = |one: &Merged| [0, 1].map(|side| View::new(&sides[side], one, side));
         let mut views: Vec<[View<'_>; 2]> = merged.iter().map(views_of).collect();
-        let mut touched: Vec<&Rc<Pack>> = views[..count].iter().flatten().filter_map(|view| Some(view.pack?.0)).collect();
+        let mut touched: Vec<&Rc<Pack>> =
+            views[..count].iter().flatten().filter_map(|view| Some(view.pack?.0)).collect();
         touched.sort_by_key(|pack| pack.members[0].0);
         touched.dedup_by(|a, b| Rc::ptr_eq(a, b));
-        let neighbours = touched.into_iter().filter(|_| relating != Relating::Copy).flat_map(|pack| &pack.members);
+        let neighbours = touched.into_iter().flat_map(|pack| &pack.members).filter(|(id, _)| *id < first_new_id);
         for symbol in neighbours.filter_map(|(_, symbol)| symbol.upgrade()) {
             merged.push(shared(symbol, None));
             views.push(views_of(&merged[merged.len() - 1]));
@@ -128,20 +177,25 @@ impl Facts {
         let mut sets = UnionFind::<usize>::new(merged.len());
         let mut first_with: FxHashMap<(usize, u64), usize> = FxHashMap::default();
         for (index, (one, views)) in merged.iter().zip(&views).enumerate() {
-            let anchors = views.iter().enumerate().filter_map(|(side, view)| Some((side, view.pack.map_or(view.base.as_ref()?.0.id, |(pack, _)| pack.members[0].0))));
+            let anchors = views.iter().enumerate().filter_map(|(side, view)| {
+                Some((side, view.pack.map_or(view.base.as_ref()?.0.id, |(pack, _)| pack.members[0].0)))
+            });
             for key in anchors.chain(one.group.map(|group| (2, group as u64))).chain([(3, one.result.id)]) {
                 sets.union(index, *first_with.entry(key).or_insert(index));
             }
         }
         let retired: FxHashSet<u64> = merged.iter().filter(|one| one.retires).map(|one| one.sides[0].id).collect();
         retired.iter().for_each(|&id| self.packs.remove(id));
-        let is_kept = |&index: &usize| first_with[&(3, merged[index].result.id)] == index && !retired.contains(&merged[index].result.id);
+        let is_kept = |&index: &usize| {
+            first_with[&(3, merged[index].result.id)] == index && !retired.contains(&merged[index].result.id)
+        };
         let mut order: Vec<usize> = (0..merged.len()).filter(is_kept).collect();
         order.sort_by_key(|&index| (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id)));
         let mut weakened = false;
         for members in order.chunk_by(|&a, &b| sets.equiv(a, b)) {
             members.iter().for_each(|&index| self.packs.remove(merged[index].result.id));
-            let members: Vec<_> = members.iter().take(LARGEST_PACK).map(|&index| (&merged[index], &views[index])).collect();
+            let members: Vec<_> =
+                members.iter().take(LARGEST_PACK).map(|&index| (&merged[index], &views[index])).collect();
             weakened |= self.build_pack(&members, relating);
         }
         weakened
@@ -149,7 +203,9 @@ impl Facts {
 
     fn build_pack(&mut self, members: &[(&Merged, &[View<'_>; 2])], relating: Relating) -> bool {
         let (mut octagon, mut is_related, mut weakened) = (None, vec![false; members.len()], false);
-        let alone = |member: &Merged, positive: bool| if positive { self.int(&member.result).hi() } else { -self.int(&member.result).lo() };
+        let alone = |member: &Merged, positive: bool| {
+            if positive { self.int(&member.result).hi() } else { -self.int(&member.result).lo() }
+        };
         for (first, &(a, a_views)) in members.iter().enumerate() {
             for (second, &(b, b_views)) in members.iter().enumerate().skip(first + 1) {
                 let is_renamed = a.result.id != a.sides[0].id || b.result.id != b.sides[0].id;
@@ -180,7 +236,10 @@ impl Facts {
             octagon.record(term, term, as_bound(alone(members[index].0, positive) * 2));
         }
         let symbols = related.iter().map(|&index| &members[index].0.result);
-        self.store_pack(Pack { members: symbols.map(|symbol| (symbol.id, symbol.downgrade())).collect(), octagon: octagon.project(&related) });
+        self.store_pack(Pack {
+            members: symbols.map(|symbol| (symbol.id, symbol.downgrade())).collect(),
+            octagon: octagon.project(&related),
+        });
         weakened
     }
 }

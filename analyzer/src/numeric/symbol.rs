@@ -65,7 +65,8 @@ impl Symbol {
             Definition::Wrapped(source, _) => source.depth + 1,
             Definition::Opaque => 0,
         };
-        let (definition, depth) = if is_constant || depth > LONGEST_DEFINITION { (Definition::Opaque, 0) } else { (definition, depth) };
+        let (definition, depth) =
+            if is_constant || depth > LONGEST_DEFINITION { (Definition::Opaque, 0) } else { (definition, depth) };
         Symbol(Rc::new(SymbolData { id: NEXT_ID.replace(NEXT_ID.get() + 1), birth, definition, depth }))
     }
 
@@ -102,8 +103,16 @@ impl Symbol {
     }
 }
 
+pub(super) fn next_id() -> u64 {
+    NEXT_ID.get()
+}
+
 pub fn type_range(ty: IntType) -> Interval {
-    if ty == IntType::CHAR { Interval::new(0, u32::from(char::MAX)) } else { Interval::of_type(ty.bits.into(), ty.signed) }
+    if ty == IntType::CHAR {
+        Interval::new(0, u32::from(char::MAX))
+    } else {
+        Interval::of_type(ty.bits.into(), ty.signed)
+    }
 }
 
 pub fn wide(value: Integer) -> Int {

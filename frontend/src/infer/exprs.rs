@@ -230,7 +230,10 @@ impl Inference<'_> {
 
     fn statement(&mut self, statement: &Statement) {
         let (pattern, ty, value, otherwise) = match statement {
-            Statement::Expr(expr) => { self.infer(expr, None); return; }
+            Statement::Expr(expr) => {
+                self.infer(expr, None);
+                return;
+            }
             Statement::Let { pattern, ty, value, otherwise } => (pattern, ty, value, otherwise),
         };
         let stated = ty.as_ref().map(|ty| self.written(ty));

@@ -143,7 +143,11 @@ pub fn plan(manifest: &Manifest, options: &Options) -> Result<Plan, InputError> 
     let mut planner = Planner { packages: &packages, options, libraries: BTreeMap::new(), crates: Vec::new() };
     for key in &members {
         let library = planner.library(key)?;
-        let binaries = packages.0[key].manifest.binaries().into_iter().map(|root| planner.add(key, root, library));
+        let binaries = packages.0[key]
+            .manifest
+            .binaries(&packages.0[key].enabled)
+            .into_iter()
+            .map(|root| planner.add(key, root, library));
         for index in binaries.collect::<Result<Vec<_>, _>>()?.into_iter().chain(library) {
             planner.crates[index].analysed = true;
         }

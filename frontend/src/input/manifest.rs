@@ -127,15 +127,26 @@ impl Manifest {
         stated.or_else(|| Some(self.folder.join("src/lib.rs")).filter(|path| path.is_file()))
     }
 
-    pub fn binaries(&self) -> BTreeSet<PathBuf> {
+    pub fn binaries(&self, features: &BTreeSet<String>) -> BTreeSet<PathBuf> {
         let stated = self.get(&["bin"]).and_then(Value::as_array).into_iter().flatten();
         let mut roots: BTreeSet<PathBuf> =
-            stated.filter_map(|binary| Some(self.folder.join(binary.get("path")?.as_str()?))).collect();
+            stated.clone().filter_map(|binary| Some(self.folder.join(binary.get("path")?.as_str()?))).collect();
         let entries = std::fs::read_dir(self.folder.join("src/bin")).into_iter().flatten().flatten();
         let found =
             entries.map(|entry| entry.path()).map(|path| if path.is_dir() { path.join("main.rs") } else { path });
         let found = found.chain([self.folder.join("src/main.rs")]);
         roots.extend(found.filter(|path| super::is_rust_file(path)));
+        for binary in
+            stated.filter(|binary| !strings(binary.get("required-features")).iter().all(|name| features.contains(name)))
+        {
+            let text = |key: &str| binary.get(key).and_then(Value::as_str).unwrap_or_default();
+            let paths = [
+                text("path").to_owned(),
+                format!("src/bin/{}.rs", text("name")),
+                format!("src/bin/{}/main.rs", text("name")),
+            ];
+            roots.retain(|root| !paths.iter().any(|path| *root == self.folder.join(path)));
+        }
         roots
     }
 

@@ -111,7 +111,8 @@ impl<'a, 'l> Builder<'a, 'l> {
         let locals = self.local_types.iter().map(|&ty| self.lowering.type_id(ty)).collect();
         Function {
             name: self.name,
-            origin: self.origin, span: None,
+            origin: self.origin,
+            span: None,
             locals,
             parameters,
             blocks: self.blocks,

@@ -27,7 +27,9 @@ impl Builder<'_, '_> {
                 let (of_trait, method) = if op == Unary::Neg { ("Neg", "neg") } else { ("Not", "not") };
                 return self.call_item(self.context.core_member("ops", of_trait, method), &[value.ty], vec![value], ty);
             }
-            (Unary::Neg, Operand::Float(number, float)) => return Value { operand: Operand::Float(-number, *float), ty },
+            (Unary::Neg, Operand::Float(number, float)) => {
+                return Value { operand: Operand::Float(-number, *float), ty };
+            }
             (Unary::Neg, _) if let ExprKind::Literal(Literal::Int(magnitude, _)) = inner.kind => {
                 return self.integer(gca_ir::Integer::from(magnitude).negated(), ty);
             }

@@ -319,7 +319,11 @@ impl Reader<'_> {
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), semi_token) => {
                     let read = |reader: &mut Self, inner: Vec<syn::Stmt>| reader.statements(&inner, block);
                     if self.expand(mac, syn::Block::parse_within, read).is_none() {
-                        block.tail = Some(self.expr_macro(mac));
+                        let expanded = self.expr_macro(mac);
+                        if matches!(expanded.kind, ExprKind::Unsupported(_)) && block.scope.is_some() {
+                            self.mark_scope_incomplete();
+                        }
+                        block.tail = Some(expanded);
                     }
                     semi_token.is_some()
                 }

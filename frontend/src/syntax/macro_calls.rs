@@ -150,6 +150,10 @@ impl Reader<'_> {
     pub(super) fn unexpanded_items(&mut self, call: &syn::Macro) {
         self.expose(call.tokens.clone());
         self.unsupported_item(self.macro_span(call), intern(&format!("the macro `{}!`", macro_name(call))));
+        self.mark_scope_incomplete();
+    }
+
+    pub(super) fn mark_scope_incomplete(&mut self) {
         if let DefKind::Module(module) = &mut self.definitions[self.scope].kind {
             module.incomplete = true;
         }
