@@ -140,7 +140,7 @@ impl Analysis<'_> {
                 self.program[function].name,
             );
             self.publishing = !self.entries.unpublished.contains(&function);
-            self.run_entry(function);
+            self.run_in_each_mode(function);
             self.publishing = true;
             let run = (std::mem::take(&mut self.invariants.read), std::mem::take(&mut self.observations));
             self.entries.runs.insert(function, run);
@@ -167,13 +167,32 @@ impl Analysis<'_> {
         if unbuilt.is_empty() { missing } else { &unbuilt }.iter().for_each(|&family| self.abandon_invariant(family));
     }
 
+    /// Where the first parameter refers to a struct whose invariant is split, runs once for each part.
+    fn run_in_each_mode(&mut self, id: FunctionId) {
+        let (program, function) = (self.program, &self.program[id]);
+        let first = function.locals[1..=function.parameters].first().map(|&ty| &program[ty]);
+        let mut choices = Vec::new();
+        if let Some(&Type::Reference { pointee, .. }) = first
+            && let Type::Record(Record { family: Some(family), .. }) = program[pointee]
+        {
+            let (paths, subject) = (self.modes_of(pointee), Subject::Family(family));
+            choices.extend(self.invariants.keys(subject).into_iter().map(|key| Some((subject, key))));
+            self.watched = (!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths));
+        }
+        for chosen in if choices.is_empty() { vec![None] } else { choices } {
+            self.invariants.chosen = chosen;
+            self.run_entry(id);
+        }
+        (self.invariants.chosen, self.watched) = (None, None);
+    }
+
     /// Calls a function as outside code would, then hands back its result and what its references lead to.
     fn run_entry(&mut self, id: FunctionId) -> Option<()> {
         let function = &self.program[id];
         let maker = if function.foreign_arguments { Maker::Unbound } else { Maker::Safe };
         let (mut state, mut arguments, mut lent) = (State::default(), Vec::new(), Vec::new());
         (self.steps, self.judging) = (0, true);
-        self.effort.clear();
+        self.spent.clear();
         for (key, &ty) in (FIRST_ARGUMENT_KEY + 1..).zip(&function.locals[1..=function.parameters]) {
             arguments.push(match self.program[ty] {
                 // Shared cells may alias each other, so only the first is followed.
@@ -196,6 +215,7 @@ impl Analysis<'_> {
                 _ => self.spell_out(&mut state.facts, ty, maker)?,
             });
         }
+        self.invariants.chosen = None;
         for (mut state, result) in self.run_function(id, arguments, state) {
             self.leak(&mut state, &result, maker);
             for content in lent.iter().filter_map(|&key| state.memory.get(key).cloned()).collect::<Vec<_>>() {

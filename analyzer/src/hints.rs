@@ -105,7 +105,7 @@ impl Hints {
     fn statement(&mut self, scan: &mut Scan<'_>, statement: &Statement) {
         match statement {
             Statement::Store(place, value) if !matches!(value, Operand::Int(..)) => {
-                drop(self.computed.insert(scan.home(place)))
+                _ = self.computed.insert(scan.home(place))
             }
             Statement::BoundsCheck { index, length, .. } => self.compared(scan, index, length),
             Statement::Call(call) => {

@@ -3,12 +3,14 @@
 use crate::Analysis;
 use crate::hints::Home;
 use crate::memory::{FIRST_ARGUMENT_KEY, Joining, Maker, State, Value, Widening};
+use crate::modes::{Key, key_of, split};
 use crate::numeric::Facts;
 use gca_ir::{FamilyId, GlobalId, Role, Type, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// An invariant is a state that holds one value, under this key.
 const KEY: u64 = FIRST_ARGUMENT_KEY;
+const MOST_PARTS: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
@@ -18,9 +20,11 @@ pub enum Subject {
 
 #[derive(Default)]
 pub struct Invariants {
-    known: BTreeMap<Subject, (State, Widening)>,
+    known: BTreeMap<Subject, BTreeMap<Key, (State, Widening)>>,
+    /// The one part of an invariant that the next reading is to give.
+    pub chosen: Option<(Subject, Key)>,
     /// What the running entry point has added so far.
-    contributions: BTreeMap<Subject, State>,
+    contributions: BTreeMap<(Subject, Key), State>,
     /// Families whose private fields may hold anything.
     abandoned: BTreeSet<FamilyId>,
     /// The invariants that the running entry point has relied on.
@@ -33,6 +37,10 @@ pub struct Invariants {
 }
 
 impl Invariants {
+    pub fn keys(&self, subject: Subject) -> Vec<Key> {
+        self.known.get(&subject).into_iter().flat_map(BTreeMap::keys).cloned().collect()
+    }
+
     /// The families that are needed but that no code hands out.
     pub fn missing(&self) -> Vec<FamilyId> {
         let is_missing =
@@ -54,7 +62,7 @@ impl Analysis<'_> {
                 let (initial, mut scratch) = (self.global_value(global), State::default());
                 let initial = self.self_contained(&mut scratch, &initial);
                 let state = self.isolate(&initial, &scratch.facts);
-                self.invariants.known.insert(subject, (state, Widening::for_invariant()));
+                self.invariants.known.insert(subject, [(Key::new(), (state, Widening::for_invariant()))].into());
             }
             Subject::Family(family) if !self.invariants.known.contains_key(&subject) => {
                 self.invariants.wanted.insert(family);
@@ -62,7 +70,12 @@ impl Analysis<'_> {
             }
             _ => {}
         }
-        let known = self.invariants.known[&subject].0.clone();
+        let chosen = self.invariants.chosen.take_if(|(own, _)| *own == subject).map(|(_, key)| key);
+        let parts = self.invariants.known[&subject]
+            .iter()
+            .filter(|(key, _)| chosen.as_ref().is_none_or(|chosen| chosen == *key));
+        let parts: Vec<State> = parts.map(|(_, (state, _))| state.clone()).collect();
+        let known = parts.into_iter().reduce(|all, part| self.join(&all, &part, Joining::Plain).0)?;
         Some(self.transplant(known.memory.get(KEY)?, &known.facts, facts))
     }
 
@@ -77,33 +90,40 @@ impl Analysis<'_> {
         if !self.publishing {
             return;
         }
-        let mut state = self.isolate(value, facts);
-        if let Some(earlier) = self.invariants.contributions.remove(&subject) {
-            state = self.join(&earlier, &state, Joining::Plain).0;
+        let paths = match (subject, value) {
+            (Subject::Family(_), Value::Record(ty, _)) => self.modes_of(*ty),
+            _ => Vec::new(),
+        };
+        for facts in split(facts, value, &paths) {
+            let known = self.invariants.known.get(&subject);
+            // Integer modes are a guess, and may turn out to have many values.
+            let key = Some(key_of(&facts, value, &paths))
+                .filter(|key| known.is_none_or(|parts| parts.len() < MOST_PARTS || parts.contains_key(key)));
+            let (part, mut state) = ((subject, key.unwrap_or_default()), self.isolate(value, &facts));
+            if let Some(earlier) = self.invariants.contributions.remove(&part) {
+                state = self.join(&earlier, &state, Joining::Plain).0;
+            }
+            self.invariants.contributions.insert(part, state);
         }
-        self.invariants.contributions.insert(subject, state);
     }
 
     /// Widens the invariants by what an entry point has contributed.
     pub(crate) fn absorb_contributions(&mut self) {
-        for (subject, state) in std::mem::take(&mut self.invariants.contributions) {
+        for ((subject, key), state) in std::mem::take(&mut self.invariants.contributions) {
             self.subject_home =
                 if let Subject::Global(global) = subject { Home::Global(global) } else { Home::Nowhere };
-            let grown = match self.invariants.known.remove(&subject) {
-                None => (state, Widening::for_invariant()),
+            let (part, changed) = match self.invariants.known.entry(subject).or_default().remove(&key) {
+                None => ((state, Widening::for_invariant()), true),
                 Some((old, mut widening)) => match self.join(&old, &state, Joining::Widening(&mut widening)) {
-                    (_, false) => {
-                        self.invariants.known.insert(subject, (old, widening));
-                        continue;
-                    }
+                    (_, false) => ((old, widening), false),
                     (wider, true) => {
                         widening.advance();
-                        (wider, widening)
+                        ((wider, widening), true)
                     }
                 },
             };
-            self.invariants.known.insert(subject, grown);
-            self.invariants.changed.insert(subject);
+            self.invariants.known.entry(subject).or_default().insert(key, part);
+            self.invariants.changed.extend(changed.then_some(subject));
         }
         self.subject_home = Home::Nowhere;
     }

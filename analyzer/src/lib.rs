@@ -6,6 +6,7 @@ mod hints;
 mod invariants;
 mod map;
 mod memory;
+mod modes;
 mod numeric;
 mod plan;
 mod verdicts;
@@ -38,8 +39,18 @@ pub struct Outcome {
     pub lost_in: Vec<FunctionId>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Effort {
+    Quick,
+    /// Unrolls longer loops, and splits invariants by mode.
+    Thorough,
+}
+
 struct Analysis<'p> {
     program: &'p Program,
+    effort: Effort,
+    /// Whether a thorough run would do anything that this one has not.
+    could_refine: bool,
     hints: Option<Rc<Hints>>,
     plans: FxHashMap<FunctionId, Rc<plan::Plan>>,
     model_kinds: FxHashMap<FunctionId, Vec<CheckKind>>,
@@ -53,6 +64,8 @@ struct Analysis<'p> {
     /// The static whose invariant is being widened.
     subject_home: Home,
 
+    /// The key of the entry point's own struct, and the modes in it that keep states apart.
+    watched: Option<(u64, Vec<modes::ModePath>)>,
     stack: Vec<exec::Frame>,
     calls_made: u64,
     /// How many loops around here are being iterated to a fixpoint.
@@ -60,7 +73,7 @@ struct Analysis<'p> {
     /// Statements run for this entry point. Budgets count these, so that results do not depend on the machine.
     steps: u64,
     /// How often this entry point has called each function, and the steps spent there.
-    effort: FxHashMap<FunctionId, (u32, u64)>,
+    spent: FxHashMap<FunctionId, (u32, u64)>,
     /// Whether checks are recorded, and whether what is handed out is. Neither is during the search for a fixpoint.
     judging: bool,
     publishing: bool,
@@ -75,8 +88,19 @@ struct Analysis<'p> {
 
 /// Judges every check of the program. Deep calls need a large stack.
 pub fn analyze(program: &Program, progress: Progress<'_>) -> Outcome {
-    let mut analysis = Analysis::new(program);
-    let (observations, uncalled) = analysis.run_program(progress);
+    let mut analysis = Analysis::new(program, Effort::Quick);
+    let (mut observations, uncalled) = analysis.run_program(progress);
+    let is_open = |((_, kind), seen): (&(SiteId, CheckKind), &verdicts::Observation)| {
+        *kind < CheckKind::Call && seen.verdict() == Verdict::Unproven
+    };
+    if analysis.could_refine && observations.iter().any(is_open) {
+        analysis =
+            Analysis { lost_in: analysis.lost_in, hints: analysis.hints, ..Analysis::new(program, Effort::Thorough) };
+        let mut finer = analysis.run_program(progress).0;
+        for (key, seen) in &mut observations {
+            finer.remove(key).into_iter().for_each(|other| seen.refine(other));
+        }
+    }
     let check = |((site, kind), seen): ((SiteId, CheckKind), verdicts::Observation)| Check {
         site,
         kind,
@@ -90,16 +114,19 @@ pub fn analyze(program: &Program, progress: Progress<'_>) -> Outcome {
 
 /// The one integer that a function without parameters returns, if there is one.
 pub fn evaluate(program: &Program, function: FunctionId) -> Option<Integer> {
-    let mut analysis = Analysis::new(program);
+    let mut analysis = Analysis::new(program, Effort::Quick);
     let Value::Int(symbol, _) = analysis.run_at_compile_time(function)? else { return None };
     let value = numeric::Facts::default().constant(&symbol).filter(|_| analysis.lost_in.is_empty())?;
     Some(Integer { negative: value < 0, magnitude: value.unsigned_abs().as_u128() })
 }
 
 impl<'p> Analysis<'p> {
-    fn new(program: &'p Program) -> Self {
+    fn new(program: &'p Program, effort: Effort) -> Self {
         Analysis {
             program,
+            effort,
+            could_refine: false,
+            watched: None,
             hints: None,
             plans: FxHashMap::default(),
             model_kinds: FxHashMap::default(),
@@ -114,7 +141,7 @@ impl<'p> Analysis<'p> {
             calls_made: 0,
             loop_depth: 0,
             steps: 0,
-            effort: FxHashMap::default(),
+            spent: FxHashMap::default(),
             judging: false,
             publishing: false,
             at_compile_time: false,

@@ -83,6 +83,13 @@ impl Observation {
         self.may_fail |= may_fail;
     }
 
+    /// Both runs cover every execution, so what either rules out cannot happen.
+    pub fn refine(&mut self, other: Observation) {
+        if self.verdict() == Verdict::Unproven {
+            *self = other;
+        }
+    }
+
     pub fn verdict(&self) -> Verdict {
         match (self.may_pass, self.may_fail) {
             (false, false) => Verdict::Unreachable,

@@ -115,10 +115,10 @@ impl<'p> Analysis<'p> {
         if !is_recursive && (!is_source || self.at_compile_time) {
             return self.run_function(function, arguments, state);
         }
-        let (before, (calls, steps)) = (self.steps, self.effort.get(&function).copied().unwrap_or_default());
+        let (before, (calls, steps)) = (self.steps, self.spent.get(&function).copied().unwrap_or_default());
         if !is_recursive && (calls < CALLS_IN_CONTEXT || steps < STEPS_IN_CONTEXT) {
             let returns = self.run_function(function, arguments, state);
-            self.effort.insert(function, (calls + 1, steps + self.steps - before));
+            self.spent.insert(function, (calls + 1, steps + self.steps - before));
             return returns;
         }
         // The callee becomes an entry point, so that calling it is like a callback that calls the crate again.

@@ -1,15 +1,16 @@
 //! Loops: unrolled while their course is known, then iterated to a fixpoint with widening, and narrowed once.
 
 use super::Run;
-use super::partitions::Key;
-use crate::Analysis;
 use crate::memory::{Joining, State, Widening};
+use crate::modes::Key;
 use crate::plan::Selector;
+use crate::{Analysis, Effort};
 use gca_ir::{BlockId, Component, Local};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The statements that unrolling one loop may take, with the loops inside it.
 const UNROLLING_STEPS: u64 = 20_000;
+const THOROUGH_UNROLLING_STEPS: u64 = 400_000;
 /// An entry point that has taken more steps than this unrolls no more.
 const STEPS_WITH_UNROLLING: u64 = 2_000_000;
 const COMPILE_TIME_STEPS: u64 = 20_000_000;
@@ -44,7 +45,12 @@ impl<'p> Analysis<'p> {
         let outer_branches = std::mem::take(&mut run.branches);
         let entering = std::mem::take(&mut run.pending[head.index()]);
         let mut states = self.partition(run, selectors, entering);
-        let limit = self.steps + if self.at_compile_time { COMPILE_TIME_STEPS } else { UNROLLING_STEPS };
+        let limit = self.steps
+            + match self.effort {
+                _ if self.at_compile_time => COMPILE_TIME_STEPS,
+                Effort::Quick => UNROLLING_STEPS,
+                Effort::Thorough => THOROUGH_UNROLLING_STEPS,
+            };
         // Running the first round apart keeps what only holds on entry out of the invariant.
         let mut is_known = self.at_compile_time || self.steps < STEPS_WITH_UNROLLING && self.loop_depth < 3;
         while is_known && states.len() == 1 && self.steps < limit {
@@ -52,6 +58,7 @@ impl<'p> Analysis<'p> {
             states = self.partition(run, selectors, next);
             is_known = self.stayed_for_sure(run, this);
         }
+        self.could_refine |= is_known && states.len() == 1;
         if !states.is_empty() {
             for state in self.fixpoint(run, this, selectors, states) {
                 self.round(run, this, vec![state]);
@@ -87,7 +94,7 @@ impl<'p> Analysis<'p> {
         let recording = (std::mem::take(&mut self.judging), std::mem::take(&mut self.publishing));
         self.loop_depth += 1;
 
-        let mut selectors = selectors.to_vec();
+        let mut selectors = self.with_watched(selectors);
         let heads = loop {
             match self.ascend(run, this, &selectors, &entering, &exits) {
                 Some(heads) => break heads,

@@ -4,6 +4,7 @@
 use super::Run;
 use crate::Analysis;
 use crate::memory::{Joining, State, Value};
+use crate::modes::{Key, key_of};
 use crate::numeric::Facts;
 use crate::plan::Selector;
 use gca_ir::{IntType, Local};
@@ -13,8 +14,8 @@ pub const MOST_PARTITIONS: usize = 8;
 /// An integer mode, such as a lexer's state, may have many more values than there are flags.
 const MOST_MODES: usize = 4096;
 
-/// The constant value of each selector, where it has one.
-pub type Key = Vec<Option<i128>>;
+/// As a selector, stands for the modes of the entry point's own struct.
+const WATCHED: Local = Local(u32::MAX);
 
 fn describe(facts: &Facts, value: &Value, is_whole: bool, key: &mut Key) {
     match value {
@@ -33,6 +34,10 @@ impl<'p> Analysis<'p> {
     pub(super) fn key(&self, run: &Run<'p>, selectors: &[Local], state: &State) -> Key {
         let mut key = Key::new();
         for &local in selectors {
+            if let Some((object, paths)) = self.watched.as_ref().filter(|_| local == WATCHED) {
+                key.extend(state.memory.get(*object).into_iter().flat_map(|value| key_of(&state.facts, value, paths)));
+                continue;
+            }
             let is_selector = run.plan.roles[local.index()] != Selector::No;
             let value = state.memory.get(run.key(local)).filter(|_| is_selector);
             describe(&state.facts, value.unwrap_or(&Value::Absent), true, &mut key);
@@ -41,7 +46,7 @@ impl<'p> Analysis<'p> {
     }
 
     fn is_mode(&self, run: &Run<'p>, local: Local) -> bool {
-        run.plan.roles[local.index()] == Selector::Mode
+        local == WATCHED || run.plan.roles[local.index()] == Selector::Mode
     }
 
     pub(super) fn most_partitions(&self, run: &Run<'p>, selectors: &[Local]) -> usize {
@@ -55,12 +60,21 @@ impl<'p> Analysis<'p> {
         fewer
     }
 
+    pub(super) fn with_watched(&self, selectors: &[Local]) -> Vec<Local> {
+        let is_missing = self.watched.is_some() && !selectors.contains(&WATCHED);
+        is_missing.then_some(WATCHED).into_iter().chain(selectors.iter().copied()).collect()
+    }
+
     /// Joins the states that the selectors do not tell apart.
     pub(super) fn partition(&mut self, run: &Run<'p>, selectors: &[Local], states: Vec<State>) -> Vec<State> {
         if states.len() < 2 {
             return states;
         }
-        self.keyed(run, selectors, states, || Joining::Plain).1.into_iter().map(|(_, state)| state).collect()
+        self.keyed(run, &self.with_watched(selectors), states, || Joining::Plain)
+            .1
+            .into_iter()
+            .map(|(_, state)| state)
+            .collect()
     }
 
     /// One state for each key, and the selectors that it took to stay within the limit.

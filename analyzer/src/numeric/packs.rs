@@ -71,7 +71,7 @@ impl Facts {
     }
 
     /// Stores a pack that has learnt something, and passes its bounds on to the ranges of its members.
-    fn publish(&mut self, pack: Pack) -> Option<()> {
+    pub(super) fn publish(&mut self, pack: Pack) -> Option<()> {
         if pack.octagon.is_bottom() {
             return None;
         }

@@ -236,10 +236,15 @@ impl Facts {
             octagon.record(term, term, as_bound(alone(members[index].0, positive) * 2));
         }
         let symbols = related.iter().map(|&index| &members[index].0.result);
-        self.store_pack(Pack {
-            members: symbols.map(|symbol| (symbol.id, symbol.downgrade())).collect(),
-            octagon: octagon.project(&related),
-        });
+        let members = symbols.map(|symbol| (symbol.id, symbol.downgrade())).collect();
+        let mut pack = Pack { members, octagon: octagon.project(&related) };
+        if relating == Relating::Join {
+            self.store_pack(pack);
+        } else {
+            // A relation may take back what widening has added to a range. The limit on rounds keeps that finite.
+            pack.octagon.close();
+            self.publish(pack);
+        }
         weakened
     }
 }

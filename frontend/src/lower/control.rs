@@ -24,10 +24,19 @@ fn is_control_flow(expr: &Expr) -> bool {
     )
 }
 
+fn is_part_of_temporary(place: &Expr) -> bool {
+    match &place.kind {
+        ExprKind::Field(base, _) | ExprKind::Index(base, _) | ExprKind::Unary(Unary::Deref, base) => {
+            is_part_of_temporary(base)
+        }
+        kind => !matches!(kind, ExprKind::Path(_)),
+    }
+}
+
 /// Whether a `let` with this value keeps a temporary alive to the end of the block.
 fn extends_temporary(value: &Expr) -> bool {
     match &value.kind {
-        ExprKind::Borrow(..) => true,
+        ExprKind::Borrow(_, inner) => is_part_of_temporary(inner),
         ExprKind::Cast(inner, _) => extends_temporary(inner),
         ExprKind::Tuple(parts) | ExprKind::Array(parts) => parts.iter().any(extends_temporary),
         ExprKind::Call(callee, parts) => {

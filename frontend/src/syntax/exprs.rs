@@ -113,8 +113,11 @@ impl Reader<'_> {
     /// The expression with the span that a check on the expression around it must cover, parentheses included.
     fn operand(&mut self, source: &syn::Expr) -> (Box<Expr>, Span) {
         let expr = self.boxed(source);
-        let span =
-            if let syn::Expr::Paren(inner) = source { self.span(inner.paren_token.span.join()) } else { expr.span };
+        let span = match source {
+            syn::Expr::Paren(inner) => self.span(inner.paren_token.span.join()),
+            syn::Expr::Macro(call) => self.macro_span(&call.mac),
+            _ => expr.span,
+        };
         (expr, span)
     }
 

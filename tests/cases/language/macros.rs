@@ -1,0 +1,63 @@
+// Code from a macro's body is reported at the call, and its arguments where they stand.
+
+macro_rules! sum {
+    () => { 0 };
+    ($first:expr $(, $rest:expr)*) => { $first + sum!($($rest),*) };
+}
+
+pub fn recursive(a: u8) -> u16 {
+    sum!(a as u16, 2, 3) //~ proven
+}
+
+macro_rules! twice {
+    ($value:expr) => { $value * 2 };
+}
+
+pub fn keeps_precedence() -> u8 {
+    10 / (twice!(1 + 1) - 3) //~ proven
+}
+
+macro_rules! getters {
+    ($($name:ident = $value:literal),* $(,)?) => { $(fn $name() -> u8 { $value })* };
+}
+
+getters!(one = 1, zero = 0,);
+
+// witness: generated_items(false)
+pub fn generated_items(safe: bool) -> u8 {
+    10 / if safe { one() } else { zero() } //~ unproven division-by-zero
+}
+
+// witness: sees_its_definition(0)
+pub fn sees_its_definition(d: u8) -> u8 {
+    macro_rules! outer {
+        () => { d };
+    }
+    let d = 1;
+    d / outer!() //~ unproven division-by-zero
+}
+
+pub fn defined_later(a: u8) -> u8 {
+    crate::halved!(a) + 128 //~ proven
+}
+
+#[macro_export]
+macro_rules! halved {
+    ($value:expr) => { $value >> 1 };
+}
+
+// witness: in_a_message(0)
+pub fn in_a_message(d: u8) -> String {
+    format!("{d} {}", 10 / d) //~ unproven division-by-zero
+}
+
+// witness: compared(1)
+pub fn compared(a: u8) -> u8 {
+    assert_eq!(a, 3, "not {}", 3); //~ unproven panic
+    a + 252 //~ proven
+}
+
+#[cfg(test)]
+fn left_out(a: u8) -> u8 {
+    a + 1
+}

@@ -1,0 +1,86 @@
+//! Runs the `gca` binary as a user would.
+
+#![allow(dead_code, reason = "each test file uses a part of this")]
+
+use serde_json::Value;
+use std::path::Path;
+use std::process::Command;
+use tempfile::TempDir;
+
+pub struct Run {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+    /// `Null` if none was written.
+    pub report: Value,
+}
+
+impl Run {
+    pub fn checks(&self) -> &[Value] {
+        self.report["checks"].as_array().unwrap_or_else(|| panic!("no report: {}", self.stderr))
+    }
+
+    /// Each alarm as `file:line kind`.
+    pub fn alarms(&self) -> Vec<String> {
+        let alarms = self.checks().iter().filter(|check| is_alarm(check));
+        alarms.map(|check| format!("{}:{} {}", text(check, "file"), check["line"], text(check, "kind"))).collect()
+    }
+}
+
+pub fn text<'a>(check: &'a Value, key: &str) -> &'a str {
+    check[key].as_str().unwrap()
+}
+
+pub fn is_alarm(check: &Value) -> bool {
+    matches!(text(check, "verdict"), "unproven" | "fails")
+}
+
+pub fn gca(folder: &Path, arguments: &[&str]) -> Run {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_gca"));
+    let output = command.current_dir(folder).args(arguments).env_remove("CARGO_TARGET_DIR").output().unwrap();
+    let report =
+        std::fs::read(folder.join("report.json")).or_else(|_| std::fs::read(folder.join("gca-report/report.json")));
+    Run {
+        status: output.status.code().unwrap(),
+        stdout: String::from_utf8(output.stdout).unwrap(),
+        stderr: String::from_utf8(output.stderr).unwrap(),
+        report: report.map_or(Value::Null, |bytes| serde_json::from_slice(&bytes).unwrap()),
+    }
+}
+
+pub fn analyze_with(path: &Path, flags: &[&str]) -> Run {
+    let scratch = TempDir::new().unwrap();
+    gca(scratch.path(), &[&["analyze", path.to_str().unwrap(), "--json", "report.json"], flags].concat())
+}
+
+pub fn analyze(path: &Path) -> Run {
+    analyze_with(path, &[])
+}
+
+pub fn project(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, content) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+    }
+    folder
+}
+
+/// Compiles a program with overflow checks and returns what it prints.
+pub fn compile_and_run(source: &str) -> String {
+    let folder = project(&[("case.rs", source)]);
+    let flags = [
+        "--edition=2021",
+        "-Awarnings",
+        "-Aarithmetic_overflow",
+        "-Aunconditional_panic",
+        "-Cdebuginfo=1",
+        "-Coverflow-checks=on",
+        "-Cdebug-assertions=off",
+        "case.rs",
+    ];
+    let build = Command::new("rustc").current_dir(folder.path()).args(flags).output().unwrap();
+    assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
+    String::from_utf8(Command::new(folder.path().join("case")).output().unwrap().stdout).unwrap()
+}
