@@ -2,15 +2,16 @@
 
 use gca_frontend::Loaded;
 
-const ALWAYS: [&str; 8] = [
+const ALWAYS: [&str; 9] = [
     "The code compiles, and the compiler and the standard library behave as documented.",
     "The caller is any safe Rust program: it calls whatever it can reach, with any arguments, in any order, for ever.",
     "A private field holds only what this code can put there. Public fields, foreign data and types that nothing constructs hold anything.",
     "Callbacks and code without source are safe Rust: they may return anything, change what they are handed, and call this code again.",
-    "Names that a crate without source supplies through a glob, a trait or a macro hide no name that gca can see.",
+    "Names that gca has no source for, supplied through a glob, a trait or a macro, hide no name that it can see.",
+    "An impl that replaces a provided method of a standard trait, such as `ne`, `lt` or `nth`, keeps its documented meaning.",
     "Each read of an atomic may give anything that is ever stored there. A `static mut` is free of data races.",
     "Verdicts cover execution up to the first panic, the caller's included.",
-    "Stack and heap never run out, printing never fails, and no iterator yields 2^64 items.",
+    "Stack and heap never run out, no growing vector outgrows `isize::MAX`, no iterator yields 2^64 items, and formatting and printing never fail.",
 ];
 
 pub fn assumptions(loaded: &Loaded) -> Vec<String> {

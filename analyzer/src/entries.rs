@@ -81,6 +81,7 @@ impl Analysis<'_> {
         let program = self.program;
         self.publishing = true;
         program.entries.iter().for_each(|&function| self.add_entry(function));
+        program.named_families.iter().for_each(|&family| self.hand_out_family(family));
         self.unguard_exposed();
         self.run_to_fixpoint(progress);
 

@@ -51,6 +51,11 @@ struct Analysis<'p> {
     effort: Effort,
     /// Whether a thorough run would do anything that this one has not.
     could_refine: bool,
+    /// In a thorough run, the sites that the quick one left unproven, and how often one has been evaluated.
+    open_sites: FxHashSet<SiteId>,
+    open_checks_met: u64,
+    /// How often unrolling each loop has run out of steps.
+    overlong_loops: FxHashMap<(FunctionId, BlockId), u32>,
     hints: Option<Rc<Hints>>,
     plans: FxHashMap<FunctionId, Rc<plan::Plan>>,
     model_kinds: FxHashMap<FunctionId, Vec<CheckKind>>,
@@ -90,12 +95,17 @@ struct Analysis<'p> {
 pub fn analyze(program: &Program, progress: Progress<'_>) -> Outcome {
     let mut analysis = Analysis::new(program, Effort::Quick);
     let (mut observations, uncalled) = analysis.run_program(progress);
-    let is_open = |((_, kind), seen): (&(SiteId, CheckKind), &verdicts::Observation)| {
+    let is_open = |((_, kind), seen): &(&(SiteId, CheckKind), &verdicts::Observation)| {
         *kind < CheckKind::Call && seen.verdict() == Verdict::Unproven
     };
-    if analysis.could_refine && observations.iter().any(is_open) {
-        analysis =
-            Analysis { lost_in: analysis.lost_in, hints: analysis.hints, ..Analysis::new(program, Effort::Thorough) };
+    let open_sites: FxHashSet<SiteId> = observations.iter().filter(is_open).map(|((site, _), _)| *site).collect();
+    if analysis.could_refine && !open_sites.is_empty() {
+        analysis = Analysis {
+            open_sites,
+            lost_in: analysis.lost_in,
+            hints: analysis.hints,
+            ..Analysis::new(program, Effort::Thorough)
+        };
         let mut finer = analysis.run_program(progress).0;
         for (key, seen) in &mut observations {
             finer.remove(key).into_iter().for_each(|other| seen.refine(other));
@@ -126,6 +136,9 @@ impl<'p> Analysis<'p> {
             program,
             effort,
             could_refine: false,
+            open_sites: FxHashSet::default(),
+            open_checks_met: 0,
+            overlong_loops: FxHashMap::default(),
             watched: None,
             hints: None,
             plans: FxHashMap::default(),

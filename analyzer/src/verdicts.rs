@@ -132,8 +132,7 @@ pub fn own_checks(
         Statement::BoundsCheck { site, .. } => (*site, &[OutOfBounds]),
         Statement::Assertion { site, .. } => (*site, &[Panic]),
         Statement::Call(call) => match call.callee {
-            Callee::Unseen => (call.site, &[CheckKind::Call]),
-            Callee::Unbound(kind) | Callee::Intrinsic(Intrinsic::Require(kind, _)) => {
+            Callee::Unseen(kind) | Callee::Unbound(kind) | Callee::Intrinsic(Intrinsic::Require(kind, _)) => {
                 (call.site, std::slice::from_ref(&CheckKind::ALL[kind as usize]))
             }
             _ => (call.site, &[]),
@@ -190,6 +189,7 @@ impl Analysis<'_> {
         may_fail: bool,
         ranges: Option<Ranges>,
     ) {
+        self.open_checks_met += u64::from(site.is_some_and(|site| self.open_sites.contains(&site)));
         let observation = match (site, self.charges.last_mut()) {
             _ if !self.judging => return,
             (Some(site), _) => self.observations.entry((site, kind)).or_default(),

@@ -85,7 +85,11 @@ impl<I: DoubleEndedIterator + ExactSizeIterator> DoubleEndedIterator for Enumera
 
 impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
     type Item = (A::Item, B::Item);
-    fn next(&mut self) -> Option<(A::Item, B::Item)> { Some((self.0.next()?, self.1.next()?)) }
+    /// Where it knows the lengths, the real one does not advance the first iterator in vain.
+    fn next(&mut self) -> Option<(A::Item, B::Item)> {
+        if self.1.__is_spent() && any() { return None; }
+        Some((self.0.next()?, self.1.next()?))
+    }
 }
 
 impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Chain<A, B> {

@@ -13,3 +13,4 @@ impl<T> AsMut<T> for Box<T> { fn as_mut(&mut self) -> &mut T { &mut self.0 } }
 impl<T> From<T> for Box<T> { fn from(value: T) -> Self { Box(value) } }
 impl<T: Clone> From<&[T]> for Box<[T]> { fn from(items: &[T]) -> Self { items.to_vec().into_boxed_slice() } }
 impl<T> From<Vec<T>> for Box<[T]> { fn from(items: Vec<T>) -> Self { items.into_boxed_slice() } }
+impl<T: Clone> Clone for Box<[T]> { fn clone(&self) -> Self { self.0.to_vec().into_boxed_slice() } }

@@ -24,6 +24,14 @@ macro_rules! float {
                     pub const FRAC_PI_2: $ty = 1.57079632679489661923;
                     pub const FRAC_PI_3: $ty = 1.04719755119659774615;
                     pub const FRAC_PI_4: $ty = 0.78539816339744830962;
+                    pub const FRAC_PI_6: $ty = 0.52359877559829887308;
+                    pub const FRAC_PI_8: $ty = 0.39269908169872415481;
+                    pub const FRAC_2_PI: $ty = 0.63661977236758134308;
+                    pub const FRAC_2_SQRT_PI: $ty = 1.12837916709551257390;
+                    pub const LOG2_10: $ty = 3.32192809488736234787;
+                    pub const LOG10_2: $ty = 0.30102999566398119521;
+                    pub const EULER_GAMMA: $ty = 0.57721566490153286061;
+                    pub const GOLDEN_RATIO: $ty = 1.61803398874989484820;
                     pub const FRAC_1_PI: $ty = 0.31830988618379067154;
                     pub const E: $ty = 2.71828182845904523536;
                     pub const SQRT_2: $ty = 1.41421356237309504880;

@@ -12,6 +12,9 @@ pub struct Arguments;
 
 pub fn format(_: Arguments) -> String { any() }
 
+/// A width or precision that is given at run time.
+pub fn width(count: &usize) -> &usize { crate::intrinsics::require_ordered(*count, 0xFFFF); count }
+
 pub trait Write {
     fn write_str(&mut self, text: &str) -> Result;
     fn write_char(&mut self, _: char) -> Result { self.write_str(any()) }

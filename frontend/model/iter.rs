@@ -9,6 +9,8 @@ pub trait Iterator {
     type Item;
     fn next(&mut self) -> Option<Self::Item>;
 
+    /// Not in the real trait. Whether `next` may be known to give nothing without being called.
+    fn __is_spent(&self) -> bool { any() }
     fn size_hint(&self) -> (usize, Option<usize>) { any() }
     fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
         for _ in 0..skipped { self.next()?; }

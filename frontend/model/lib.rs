@@ -112,6 +112,19 @@ pub mod default {
 }
 
 pub mod borrow {
+    pub trait Borrow<T> { fn borrow(&self) -> &T; }
+    pub trait BorrowMut<T> { fn borrow_mut(&mut self) -> &mut T; }
+
+    impl<T> Borrow<T> for T { fn borrow(&self) -> &T { self } }
+    impl<T> Borrow<T> for &T { fn borrow(&self) -> &T { *self } }
+    impl<T> Borrow<T> for &mut T { fn borrow(&self) -> &T { *self } }
+    impl<T> Borrow<T> for Box<T> { fn borrow(&self) -> &T { self } }
+    impl<T> Borrow<[T]> for Vec<T> { fn borrow(&self) -> &[T] { self } }
+    impl<T, const N: usize> Borrow<[T]> for [T; N] { fn borrow(&self) -> &[T] { self } }
+    impl Borrow<str> for String { fn borrow(&self) -> &str { self } }
+    impl<T> BorrowMut<T> for T { fn borrow_mut(&mut self) -> &mut T { self } }
+    impl<T> BorrowMut<T> for &mut T { fn borrow_mut(&mut self) -> &mut T { *self } }
+
     pub trait ToOwned {
         type Owned;
         fn to_owned(&self) -> Self::Owned;

@@ -47,6 +47,7 @@ impl<T: Integer> Iterator for Range<T> {
         let value = self.start;
         if value < self.end { self.start = exact_add(value, 1); Some(value) } else { None }
     }
+    fn __is_spent(&self) -> bool { self.start >= self.end }
     fn nth(&mut self, skipped: usize) -> Option<T> {
         self.start = if fits_add(self.start, skipped) { exact_add(self.start, skipped) } else { self.end };
         if self.start > self.end { self.start = self.end; }

@@ -15,6 +15,7 @@ macro_rules! by_element {
         impl<T> Iterator for $name<T> {
             type Item = $item;
             fn next(&mut self) -> Option<$item> { match self.1.next() { Some(index) => Some($element(self.0, index)), None => None } }
+            fn __is_spent(&self) -> bool { self.1.__is_spent() }
             fn nth(&mut self, skipped: usize) -> Option<$item> { Some($element(self.0, self.1.nth(skipped)?)) }
         }
         impl<T> DoubleEndedIterator for $name<T> { fn next_back(&mut self) -> Option<$item> { Some($element(self.0, self.1.next_back()?)) } }

@@ -21,7 +21,7 @@ fn require_capacity<T>(count: usize) {
 impl<T> Vec<T> {
     pub fn new() -> Self { from_array([]) }
     pub fn with_capacity(count: usize) -> Self { require_capacity::<T>(count); Self::new() }
-    pub fn reserve(&mut self, more: usize) { require_capacity::<T>(more) }
+    pub fn reserve(&mut self, more: usize) { require_capacity::<T>(saturating_add(self.len(), more)) }
     pub fn capacity(&self) -> usize { between(self.len(), usize::MAX) }
     pub fn shrink_to_fit(&mut self) {}
     pub fn len(&self) -> usize { length(&self.data) }
@@ -98,7 +98,12 @@ impl<T> IntoIterator for Vec<T> {
     fn into_iter(self) -> IntoIter<T> { IntoIter(0..self.len(), self) }
 }
 
-impl<T> Iterator for IntoIter<T> { type Item = T; fn next(&mut self) -> Option<T> { Some(read(element(&self.1.data, self.0.next()?))) } }
+impl<T> Iterator for IntoIter<T> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> { Some(read(element(&self.1.data, self.0.next()?))) }
+    fn __is_spent(&self) -> bool { self.0.__is_spent() }
+}
+
 impl<T> DoubleEndedIterator for IntoIter<T> { fn next_back(&mut self) -> Option<T> { Some(read(element(&self.1.data, self.0.next_back()?))) } }
 impl<T> ExactSizeIterator for IntoIter<T> { fn len(&self) -> usize { self.0.len() } }
 

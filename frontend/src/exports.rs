@@ -53,6 +53,10 @@ impl<'a> Exports<'a> {
                 .for_each(|(item, _)| self.reach(item));
         }
         def.members().iter().for_each(|&member| self.reach(member));
+        if let (DefKind::Opaque(_), Some(function)) = (&def.kind, def.parent) {
+            let hidden = context.typed_body(function).and_then(|body| body.hidden_types.get(&id).copied());
+            hidden.into_iter().for_each(|ty| self.reach_type(ty));
+        }
         let fields = context.field_types(id);
         let public = def.fields().iter().zip(fields.iter()).filter(|(field, _)| field.visibility == Visibility::Public);
         public.map(|(_, &ty)| ty).chain([context.type_of(id)]).for_each(|ty| self.reach_type(ty));
@@ -87,12 +91,10 @@ impl<'a> Exports<'a> {
         if bound.as_ref().is_some_and(|bound| is_private(bound.def)) {
             return Access::Inside;
         }
-        // The real adaptors call methods such as `nth` and `fold`, where the model calls only `next`.
-        let is_iterator =
-            |id: DefId| matches!(context.core_name(id), "Iterator" | "DoubleEndedIterator" | "ExactSizeIterator");
-        if bound.as_ref().is_some_and(|bound| is_iterator(bound.def))
-            && !matches!(defs[item].name, "next" | "next_back" | "Item")
-        {
+        // The standard library may call a replaced method such as `nth` or `lt` where the model calls the required one.
+        let is_required =
+            |of_trait: DefId| defs.member(of_trait, defs[item].name).is_some_and(|own| defs[own].body().is_none());
+        if bound.as_ref().is_some_and(|bound| defs[bound.def].krate == MODEL && !is_required(bound.def)) {
             return Access::Outside;
         }
         let header = bound.map_or_else(|| vec![context.type_of(owner)], |bound| bound.arguments);

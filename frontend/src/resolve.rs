@@ -102,6 +102,12 @@ impl Context {
         std::iter::successors(Some(scope), move |&id| is_block(id).then(|| self.defs[id].scope))
     }
 
+    /// Whether a block from `scope` up to, but without, `outer` has a value of this name.
+    pub fn block_defines(&self, scope: DefId, outer: DefId, name: Name) -> bool {
+        let mut blocks = self.lexical_scopes(scope).take_while(|&id| id != outer);
+        blocks.any(|id| self.lookup_in(id, name, Namespace::Values, &mut Trail::new()).is_some())
+    }
+
     pub fn scope_is_incomplete(&self, scope: DefId) -> bool {
         self.defs[scope].krate != MODEL
             && self.lexical_scopes(scope).any(|id| self.may_define_more(id, &mut FxHashSet::default()))

@@ -164,8 +164,8 @@ pub enum Callee {
     Virtual(MethodKey),
     /// Safe code whose faults are not this crate's: a caller's callback, or what consumes a formatted value.
     Outside,
-    /// Safe code with no source, which makes a `call` check.
-    Unseen,
+    /// Safe code with no source. It makes a check of this kind, which cannot be proven.
+    Unseen(CheckKind),
     /// Code that privacy does not bind. It makes a check of this kind.
     Unbound(CheckKind),
 }

@@ -62,6 +62,8 @@ pub struct Program {
     pub entries: Vec<FunctionId>,
     /// Functions that outside code can call once it holds a value of the type.
     pub entries_by_family: Vec<(FamilyId, FunctionId)>,
+    /// Types that outside code gets as generic arguments, which gives it the same access as a value.
+    pub named_families: Vec<FamilyId>,
     /// Items whose code gca cannot see, each an `unsupported` check.
     pub unsupported_items: Vec<SiteId>,
     pub pointer_bits: u32,

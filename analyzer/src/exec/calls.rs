@@ -26,13 +26,9 @@ impl<'p> Analysis<'p> {
                 return Some(());
             }
             Callee::Outside => self.call_outside(state, &arguments, ty, Maker::Safe),
-            Callee::Unseen | Callee::Unbound(_) => {
-                let (kind, maker) = if let Callee::Unbound(kind) = call.callee {
-                    (kind, Maker::Unbound)
-                } else {
-                    (CheckKind::Call, Maker::Safe)
-                };
-                self.observe(call.site, kind, true, true, None);
+            Callee::Unseen(kind) | Callee::Unbound(kind) => {
+                self.observe(call.site, *kind, true, true, None);
+                let maker = if let Callee::Unbound(_) = call.callee { Maker::Unbound } else { Maker::Safe };
                 self.call_outside(state, &arguments, ty, maker)
             }
             Callee::Function(function) => self.call_each(call.site, vec![(Some(*function), arguments)], state, ty),

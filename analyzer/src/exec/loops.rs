@@ -1,18 +1,19 @@
 //! Loops: unrolled while their course is known, then iterated to a fixpoint with widening, and narrowed once.
 
 use super::Run;
+use crate::Analysis;
 use crate::memory::{Joining, State, Widening};
 use crate::modes::Key;
 use crate::plan::Selector;
-use crate::{Analysis, Effort};
-use gca_ir::{BlockId, Component, Local};
+use gca_ir::{BlockId, Component, FunctionId, Local};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The statements that unrolling one loop may take, with the loops inside it.
 const UNROLLING_STEPS: u64 = 20_000;
-const THOROUGH_UNROLLING_STEPS: u64 = 400_000;
+const THOROUGH_UNROLLING_STEPS: u64 = 250_000;
 /// An entry point that has taken more steps than this unrolls no more.
 const STEPS_WITH_UNROLLING: u64 = 2_000_000;
+const STEPS_BEFORE_HASTE: u64 = 100_000;
 const COMPILE_TIME_STEPS: u64 = 20_000_000;
 
 #[derive(Clone, Copy)]
@@ -45,26 +46,40 @@ impl<'p> Analysis<'p> {
         let outer_branches = std::mem::take(&mut run.branches);
         let entering = std::mem::take(&mut run.pending[head.index()]);
         let mut states = self.partition(run, selectors, entering);
-        let limit = self.steps
-            + match self.effort {
-                _ if self.at_compile_time => COMPILE_TIME_STEPS,
-                Effort::Quick => UNROLLING_STEPS,
-                Effort::Thorough => THOROUGH_UNROLLING_STEPS,
-            };
+        let (start, open_before, name) = (self.steps, self.open_checks_met, (run.id, head));
         // Running the first round apart keeps what only holds on entry out of the invariant.
-        let mut is_known = self.at_compile_time || self.steps < STEPS_WITH_UNROLLING && self.loop_depth < 3;
-        while is_known && states.len() == 1 && self.steps < limit {
+        let mut is_known =
+            self.at_compile_time || self.steps < STEPS_WITH_UNROLLING && self.loop_depth < 3 && !self.is_in_haste(run);
+        while is_known && states.len() == 1 && self.steps - start < self.unrolling_budget(name, open_before) {
             let next = self.round(run, this, states);
             states = self.partition(run, selectors, next);
             is_known = self.stayed_for_sure(run, this);
         }
-        self.could_refine |= is_known && states.len() == 1;
+        if is_known && states.len() == 1 {
+            self.could_refine = true;
+            *self.overlong_loops.entry(name).or_default() += 1;
+        }
         if !states.is_empty() {
             for state in self.fixpoint(run, this, selectors, states) {
                 self.round(run, this, vec![state]);
             }
         }
         run.branches = outer_branches;
+    }
+
+    /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
+    fn is_in_haste(&self, run: &Run<'p>) -> bool {
+        run.open_loops > 0 && self.steps.saturating_sub(run.first_step) > STEPS_BEFORE_HASTE
+    }
+
+    /// A loop gets more steps while it holds a check that is still open, and fewer once it has used them up in vain.
+    fn unrolling_budget(&self, name: (FunctionId, BlockId), open_before: u64) -> u64 {
+        match self.overlong_loops.get(&name).copied().unwrap_or(0) {
+            _ if self.at_compile_time => COMPILE_TIME_STEPS,
+            0 if self.open_checks_met > open_before => THOROUGH_UNROLLING_STEPS,
+            0..4 => UNROLLING_STEPS,
+            _ => UNROLLING_STEPS / 16,
+        }
     }
 
     /// Runs the body once, and returns the states that come back to the head.
@@ -94,15 +109,18 @@ impl<'p> Analysis<'p> {
         let recording = (std::mem::take(&mut self.judging), std::mem::take(&mut self.publishing));
         self.loop_depth += 1;
 
-        let mut selectors = self.with_watched(selectors);
+        let is_hasty = self.is_in_haste(run);
+        let mut selectors = if is_hasty { Vec::new() } else { self.with_watched(selectors) };
+        run.open_loops += 1;
         let heads = loop {
-            match self.ascend(run, this, &selectors, &entering, &exits) {
+            match self.ascend(run, this, &selectors, &entering, &exits, is_hasty) {
                 Some(heads) => break heads,
                 None => selectors = self.fewer_selectors(run, &selectors),
             }
         };
 
         self.loop_depth -= 1;
+        run.open_loops -= 1;
         (self.judging, self.publishing) = recording;
         exits.iter().zip(waiting_outside).for_each(|(exit, states)| run.pending[exit.index()] = states);
         let arrivals = entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
@@ -117,6 +135,7 @@ impl<'p> Analysis<'p> {
         selectors: &[Local],
         entering: &[State],
         exits: &BTreeSet<BlockId>,
+        is_hasty: bool,
     ) -> Option<BTreeMap<Key, Head>> {
         let (mut heads, mut changed) = (BTreeMap::<Key, Head>::new(), BTreeSet::new());
         let mut arrivals = entering.to_vec();
@@ -124,7 +143,14 @@ impl<'p> Analysis<'p> {
             for state in arrivals {
                 let key = self.key(run, selectors, &state);
                 let Some(head) = heads.get_mut(&key) else {
-                    heads.insert(key.clone(), Head { state, widening: Widening::for_loop(), next: Vec::new() });
+                    heads.insert(
+                        key.clone(),
+                        Head {
+                            state,
+                            widening: if is_hasty { Widening::in_haste() } else { Widening::for_loop() },
+                            next: Vec::new(),
+                        },
+                    );
                     changed.insert(key);
                     continue;
                 };

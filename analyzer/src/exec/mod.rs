@@ -24,6 +24,10 @@ pub struct Frame {
 
 /// One call in progress.
 struct Run<'p> {
+    id: FunctionId,
+    first_step: u64,
+    /// How many of its own loops are being iterated to a fixpoint.
+    open_loops: usize,
     function: &'p Function,
     base: u64,
     plan: Rc<Plan>,
@@ -80,7 +84,17 @@ impl<'p> Analysis<'p> {
         (base + 1..).zip(arguments).for_each(|(key, argument)| state.memory.insert(key, argument));
         self.stack.push(Frame { function: id, base, plan: plan.clone() });
         let pending = std::iter::repeat_with(Vec::new).take(function.blocks.len()).collect();
-        let mut run = Run { function, base, plan: plan.clone(), pending, returned: Vec::new(), branches: Vec::new() };
+        let mut run = Run {
+            id,
+            first_step: self.steps,
+            open_loops: 0,
+            function,
+            base,
+            plan: plan.clone(),
+            pending,
+            returned: Vec::new(),
+            branches: Vec::new(),
+        };
         run.pending[0].push(state);
         self.run_components(&mut run, &plan.order);
 

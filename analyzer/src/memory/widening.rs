@@ -6,9 +6,6 @@ use gca_ir::IntType;
 use gca_lattices::{FloatInterval, Int, IntSet, Interval, Lattice};
 use rustc_hash::FxHashMap;
 
-/// After this many rounds, relations among the changing symbols are given up, so that iteration ends.
-const ROUNDS_WITH_RELATIONS: u32 = 60;
-
 /// A stored value often stays within the narrower type of an input.
 const TYPE_LIMITS: [Int; 7] = [
     Int::new(-0x8000_0000),
@@ -25,6 +22,9 @@ pub struct Widening {
     /// The symbols that widening has made, each with how often its place has grown.
     ages: FxHashMap<u64, u32>,
     rounds: u32,
+    /// From this round on, relations among the changing symbols are given up, so that iteration ends.
+    rounds_with_relations: u32,
+    own_tries: u32,
     /// How often a bound may grow before it is moved to a threshold, and how many of the program's are tried.
     delay: u32,
     general_tries: u32,
@@ -33,7 +33,19 @@ pub struct Widening {
 
 impl Widening {
     pub fn for_loop() -> Self {
-        Widening { ages: FxHashMap::default(), rounds: 0, delay: 1, general_tries: 2, always_tried: &[Int::ZERO] }
+        Widening {
+            ages: FxHashMap::default(),
+            rounds: 0,
+            rounds_with_relations: 60,
+            own_tries: 20,
+            delay: 1,
+            general_tries: 2,
+            always_tried: &[Int::ZERO],
+        }
+    }
+
+    pub fn in_haste() -> Self {
+        Widening { rounds_with_relations: 3, own_tries: 0, delay: 0, general_tries: 0, ..Self::for_loop() }
     }
 
     /// An invariant gets no narrowing, so it is worth more rounds.
@@ -42,10 +54,7 @@ impl Widening {
     }
 
     pub(super) fn next_round(&self) -> Relating {
-        match self.rounds {
-            0..ROUNDS_WITH_RELATIONS => Relating::Widen,
-            _ => Relating::Forget,
-        }
+        if self.rounds < self.rounds_with_relations { Relating::Widen } else { Relating::Forget }
     }
 
     pub(super) fn has_made(&self, symbol: &Symbol) -> bool {
@@ -103,7 +112,7 @@ impl Widening {
                 .copied()
                 .unwrap_or(reached);
             let aim = if upwards { ahead.min(outermost).max(reached) } else { ahead.max(outermost).min(reached) };
-            let own = beyond(thresholds.own, aim).filter(|_| tries < 20);
+            let own = beyond(thresholds.own, aim).filter(|_| tries < self.own_tries);
             let general = || beyond(thresholds.general, ahead).filter(|_| tries < self.general_tries);
             let nearest = [own.or_else(general), beyond(self.always_tried, reached)].into_iter().flatten();
             if upwards { nearest.min().unwrap_or(all.hi()) } else { nearest.max().unwrap_or(all.lo()) }
@@ -111,7 +120,7 @@ impl Widening {
         let lo = if joined.lo() < old.lo() { next(joined.lo(), false) } else { old.lo() };
         let hi = if joined.hi() > old.hi() { next(joined.hi(), true) } else { old.hi() };
         let bounds = Interval::new(lo, hi).meet(&all).join(joined.range());
-        if tries < 24 { joined.stretched(&bounds).join(joined) } else { bounds.into() }
+        if tries < self.own_tries + 4 { joined.stretched(&bounds).join(joined) } else { bounds.into() }
     }
 
     fn floats(

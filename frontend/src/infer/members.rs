@@ -129,6 +129,27 @@ impl Inference<'_> {
         ty.is_unknown() || is_standard && is_users(item) && crate::model::is_standard_method(defs[item].name)
     }
 
+    /// Whether an impl or a trait's method that the model lacks may have matched at an earlier step.
+    fn may_be_preceded(&mut self, item: DefId, receiver: Ty, adjustment: Adjustment) -> bool {
+        let (context, receiver, name) = (self.context, self.solver.table.deep(receiver), self.context.defs[item].name);
+        if adjustment.borrow.is_none() && adjustment.derefs == 0 {
+            return false;
+        }
+        if context.defs[item].krate == MODEL {
+            let is_standard = |ty: Ty| {
+                matches!(ty.head, Head::Tuple | Head::Array)
+                    || matches!(ty.head, Head::Data(id) if context.defs[id].krate == MODEL)
+            };
+            return matches!(name, "clone" | "to_owned")
+                && adjustment.derefs == 0
+                && receiver.pointee().is_some_and(is_standard);
+        }
+        let iterator = context.core("iter", "Iterator");
+        crate::model::is_standard_method(name)
+            && context.defs.member(iterator, name).is_none()
+            && self.implements(iterator, vec![receiver])
+    }
+
     fn find_method(&mut self, receiver: Ty, name: Name) -> Option<(DefId, Ty, Adjustment)> {
         let context = self.context;
         let mut steps: Vec<(usize, Ty)> = self.deref_chain(receiver).into_iter().enumerate().collect();
@@ -158,7 +179,8 @@ impl Inference<'_> {
                     })?,
                     None => continue,
                 };
-                return Some((item, adjusted, Adjustment { derefs, borrow }));
+                let adjustment = Adjustment { derefs, borrow };
+                return (!self.may_be_preceded(item, receiver, adjustment)).then_some((item, adjusted, adjustment));
             }
         }
         None

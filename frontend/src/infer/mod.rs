@@ -90,6 +90,7 @@ struct Variable {
     ident: Ident,
     id: NodeId,
     ty: Ty,
+    scope: DefId,
     /// The variable of the same name that it hides.
     hides: Option<usize>,
 }
@@ -241,7 +242,7 @@ impl Inference<'_> {
 
     fn declare(&mut self, ident: Ident, id: NodeId, ty: Ty) {
         let hides = self.latest_by_name.insert(ident.name, self.variables.len());
-        self.variables.push(Variable { ident, id, ty, hides });
+        self.variables.push(Variable { ident, id, ty, scope: self.scope, hides });
     }
 
     fn scoped<T>(&mut self, run: impl FnOnce(&mut Self) -> T) -> T {
@@ -273,7 +274,10 @@ impl Inference<'_> {
                 }
             }
         };
-        let Variable { id, ty, .. } = self.variables[index];
+        let Variable { id, ty, scope, .. } = self.variables[index];
+        if scope != self.scope && self.context.block_defines(self.scope, scope, ident.name) {
+            return None;
+        }
         for (_, captures) in
             self.closures.iter_mut().filter(|(outside, captures)| index < *outside && !captures.contains(&id))
         {

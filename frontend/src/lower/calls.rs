@@ -4,11 +4,11 @@ use super::Instance;
 use super::builder::{Builder, Location, Value, size};
 use super::targets::Target;
 use crate::ast::*;
-use crate::defs::{DefId, DefKind, MODEL};
+use crate::defs::{DefId, DefKind};
 use crate::infer::Meaning;
 use crate::name::{Name, intern};
 use crate::ty::{Head, Ty};
-use gca_ir::{Callee, CheckKind, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
+use gca_ir::{Callee, CheckKind, Intrinsic, Operand, Origin, Projection, Rvalue, Statement, Terminator};
 
 impl Builder<'_, '_> {
     pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
@@ -45,7 +45,7 @@ impl Builder<'_, '_> {
             .iter()
             .any(|prefix| name.starts_with(prefix));
         self.call(
-            if is_unsafe { Callee::Unbound(CheckKind::Call) } else { Callee::Unseen },
+            if is_unsafe { Callee::Unbound(CheckKind::Call) } else { Callee::Unseen(CheckKind::Call) },
             name,
             values,
             Ty::unknown(),
@@ -74,7 +74,7 @@ impl Builder<'_, '_> {
         let wanted = self.lowering.normalize(self.context.signature(def).arguments[0].substitute(&generic));
         let mutable = wanted.head == Head::Reference(true);
         let own = match adjustment.borrow {
-            None if adjustment.derefs == 0 => self.unadjusted(receiver),
+            None if adjustment.derefs == 0 => self.reborrowed(receiver, mutable),
             None => self.base(expr, receiver, adjustment.derefs, mutable).value(),
             Some(mutable) => {
                 let location = self.base(expr, receiver, adjustment.derefs, mutable);
@@ -103,7 +103,7 @@ impl Builder<'_, '_> {
                 let parameters: Vec<Ty> = arguments.iter().map(|argument| argument.ty).collect();
                 Callee::Virtual(self.lowering.method_key(Ty::new(Head::Tuple, &parameters)))
             }
-            Head::Unknown => Callee::Unseen,
+            Head::Unknown => Callee::Unseen(CheckKind::Call),
             _ => Callee::Outside,
         };
         arguments.insert(0, self.borrow(callee, true));
@@ -111,27 +111,41 @@ impl Builder<'_, '_> {
     }
 
     pub fn call_item(&mut self, def: DefId, generic: &[Ty], arguments: Vec<Value>, ty: Ty) -> Value {
-        let (context, name) = (self.context, self.context.defs[def].name);
+        let name = self.context.defs[def].name;
         match self.lowering.target(def, generic) {
-            Target::Defined(item, generic) => {
-                // Where a type is unknown, the two sides may disagree on what is passed.
-                let signature = self.lowering.normalize(context.signature(item).substitute(&generic));
-                let (&result, parameters) = signature.arguments.split_last().expect("a signature has a result");
-                let convert = |(value, &parameter): (Value, &Ty)| self.coerce(value, parameter);
-                let arguments = arguments.into_iter().zip(parameters).map(convert).collect();
-                let checked_here = context.defs[item].krate == MODEL || context.defs[item].derived;
-                let function = self.lowering.function(Instance::Item(item, generic));
-                let value =
-                    self.call(Callee::Function(function), if checked_here { name } else { "" }, arguments, result);
-                self.coerce(value, ty)
+            Target::Defined(item, generic) => self.call_defined(item, generic, arguments, ty),
+            Target::Replaceable(item, generic) => {
+                let (result, replaced, after) = (self.local(ty), self.block(), self.block());
+                self.maybe_jump(replaced);
+                let provided = self.call_defined(item, generic, arguments.clone(), ty);
+                self.define(result, provided);
+                self.end(Terminator::Goto(after), replaced);
+                let replacement = self.call(Callee::Outside, "", arguments, ty);
+                self.define(result, replacement);
+                self.end(Terminator::Goto(after), after);
+                self.own(result, true);
+                self.location_of(result).value()
             }
             Target::Constructor(def) => self.construct(def, arguments, ty),
             Target::Intrinsic(name) => self.intrinsic(name, generic, arguments, ty),
             Target::Virtual(key) => self.call(Callee::Virtual(key), name, arguments, ty),
             Target::Outside => self.call(Callee::Outside, "", arguments, ty),
-            Target::Unseen(name) => self.call(Callee::Unseen, name, arguments, ty),
+            Target::Operator(kind) => self.call(Callee::Unseen(kind), name, arguments, ty),
+            Target::Unseen(name) => self.call(Callee::Unseen(CheckKind::Call), name, arguments, ty),
             Target::Foreign(name) => self.call(Callee::Unbound(CheckKind::Call), name, arguments, ty),
         }
+    }
+
+    fn call_defined(&mut self, item: DefId, generic: Vec<Ty>, arguments: Vec<Value>, ty: Ty) -> Value {
+        // Where a type is unknown, the two sides may disagree on what is passed.
+        let signature = self.lowering.normalize(self.context.signature(item).substitute(&generic));
+        let (&result, parameters) = signature.arguments.split_last().expect("a signature has a result");
+        let convert = |(value, &parameter): (Value, &Ty)| self.coerce(value, parameter);
+        let arguments = arguments.into_iter().zip(parameters).map(convert).collect();
+        let operation = if self.lowering.origin_of(item) == Origin::Model { self.context.defs[item].name } else { "" };
+        let function = self.lowering.function(Instance::Item(item, generic));
+        let value = self.call(Callee::Function(function), operation, arguments, result);
+        self.coerce(value, ty)
     }
 
     pub fn construct(&mut self, def: DefId, fields: Vec<Value>, ty: Ty) -> Value {

@@ -6,7 +6,7 @@ use crate::ast::{Closure, NodeId};
 use crate::defs::DefId;
 use crate::infer::Meaning;
 use crate::name::intern;
-use crate::ty::{Head, Ty};
+use crate::ty::{HAS_UNKNOWN, Head, Ty};
 use gca_ir::*;
 use std::rc::Rc;
 
@@ -15,6 +15,7 @@ pub struct Capture {
     variable: NodeId,
     ty: Ty,
     mutable: bool,
+    moves: bool,
     /// The variable's own type, or a reference to it.
     pub stored: Ty,
 }
@@ -56,16 +57,25 @@ impl Lowering<'_> {
             );
             let local = trial.local(ty);
             trial.variables.insert(variable, Location { place: local.into(), ty, mutable });
-            found.push((local, Capture { variable, ty, mutable, stored: ty }));
+            found.push((local, Capture { variable, ty, mutable, moves: false, stored: ty }));
         }
         trial.drops.moved = Some(Vec::new());
         if !source.by_move {
             trial.body(source.parameters.iter().map(|(pattern, _)| pattern), 1, &source.body);
         }
         let moved = trial.drops.moved.unwrap_or_default();
-        let stored = |(local, capture): (Local, Capture)| match source.by_move || moved.contains(&local) {
-            true => capture,
-            false => Capture { stored: capture.ty.reference(capture.mutable), ..capture },
+        let stored = |(local, capture): (Local, Capture)| {
+            let moves = source.by_move || moved.iter().any(|&(own, _)| own == local);
+            // Where only a part may be moved, the rest stays with the variable, and a write to it must show there.
+            let is_whole = moved.contains(&(local, true))
+                && matches!(capture.ty.head, Head::Data(_))
+                && !capture.ty.has(HAS_UNKNOWN);
+            let by_value = source.by_move || is_whole || moves && !capture.mutable && !self.may_hold_cell(capture.ty);
+            Capture {
+                stored: if by_value { capture.ty } else { capture.ty.reference(capture.mutable) },
+                moves,
+                ..capture
+            }
         };
         let captures: Rc<[Capture]> = found.into_iter().map(stored).collect();
         self.captures.insert(ty, captures.clone());
@@ -95,13 +105,20 @@ impl Builder<'_, '_> {
         for capture in self.lowering.captures(ty).iter() {
             let variable = self.variables[&capture.variable].clone();
             // Which parts it takes and when they are dropped depends on the edition and on how it is called.
-            if capture.stored == capture.ty && self.runs_drop_code(capture.ty) {
+            if capture.moves && self.runs_drop_code(capture.ty) {
                 let whole = self.borrow(variable.clone(), true);
                 self.unsupported("a closure that owns a value with `Drop`", vec![whole], Ty::unit());
             }
             let value =
                 if capture.stored == capture.ty { variable.value() } else { self.borrow(variable, capture.mutable) };
+            let known_moves = self.drops.moved.as_ref().map_or(0, Vec::len);
             fields.push(self.take(value));
+            // Since edition 2021 it may take only some fields.
+            self.drops
+                .moved
+                .iter_mut()
+                .flat_map(|moved| &mut moved[known_moves..])
+                .for_each(|(_, whole)| *whole = false);
         }
         self.temporary(ty, Rvalue::Record(fields))
     }

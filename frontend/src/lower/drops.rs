@@ -28,8 +28,8 @@ pub struct Drops {
     owners: Vec<Local>,
     flags: FxHashMap<Local, Local>,
     reserved: Vec<Local>,
-    /// During a trial lowering, the locals that are moved from.
-    pub moved: Option<Vec<Local>>,
+    /// During a trial lowering, the locals that may be moved from, and whether as a whole.
+    pub moved: Option<Vec<(Local, bool)>>,
     /// How many temporaries with `Drop` have been used in place rather than moved.
     pub borrowed_temporaries: usize,
 }
@@ -44,6 +44,10 @@ impl Lowering<'_> {
     fn has_drop_impl(&self, ty: Ty) -> bool {
         let goal = TraitRef { def: self.context.core("ops", "Drop"), arguments: vec![ty] };
         self.has_drop_impls && matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
+    }
+
+    pub(super) fn runs_drop_code(&mut self, ty: Ty) -> bool {
+        self.has_drop_impls && self.drop_need(ty) == DropNeed::Code
     }
 
     fn drop_need(&mut self, ty: Ty) -> DropNeed {
@@ -76,7 +80,7 @@ impl Lowering<'_> {
 
 impl Builder<'_, '_> {
     pub fn runs_drop_code(&mut self, ty: Ty) -> bool {
-        self.lowering.has_drop_impls && self.lowering.drop_need(ty) == DropNeed::Code
+        self.lowering.runs_drop_code(ty)
     }
 
     pub fn reserve_drop_flags(&mut self, count: usize) {
@@ -129,7 +133,7 @@ impl Builder<'_, '_> {
             return value.operand;
         }
         if self.drops.moved.is_some() && value.ty.pointee().is_none() && !self.lowering.is_copy(value.ty) {
-            self.drops.moved.get_or_insert_default().push(place.local);
+            self.drops.moved.get_or_insert_default().push((place.local, place.projections.is_empty()));
         }
         if self.drops.flags.contains_key(&place.local) && self.runs_drop_code(value.ty) {
             self.set_owning(place.local, false);

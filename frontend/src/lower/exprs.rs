@@ -12,8 +12,8 @@ use gca_ir::{Callee, FloatType, IntType, Integer, Operand, Projection, Rvalue};
 impl Builder<'_, '_> {
     /// The value after its coercion.
     pub fn value(&mut self, expr: &Expr) -> Value {
-        let value = self.unadjusted(expr);
-        let Some(adjusted) = self.node(expr.id).adjusted else { return value };
+        let Some(adjusted) = self.node(expr.id).adjusted else { return self.unadjusted(expr) };
+        let value = self.reborrowed(expr, adjusted.head == Head::Reference(true));
         let adjusted = self.concrete(adjusted);
         self.at = Some((expr.id, expr.span));
         self.coerce(value, adjusted)
@@ -66,7 +66,12 @@ impl Builder<'_, '_> {
     }
 
     pub fn unadjusted(&mut self, expr: &Expr) -> Value {
-        if let Some(location) = self.named_place(expr, false) {
+        self.reborrowed(expr, false)
+    }
+
+    /// Passing on a `&mut` borrows again through the place that holds it, which must then be reached mutably.
+    pub fn reborrowed(&mut self, expr: &Expr, mutable: bool) -> Value {
+        if let Some(location) = self.named_place(expr, mutable) {
             return location.value();
         }
         let ty = self.type_of(expr.id);
@@ -105,7 +110,11 @@ impl Builder<'_, '_> {
             ExprKind::Array(elements) => Rvalue::Array(self.operands_of(elements)),
             ExprKind::Repeat(element, _) => {
                 let element = self.value(element);
-                Rvalue::Repeat(self.take(element))
+                Rvalue::Repeat(if ty.array_length() == Some(0) {
+                    self.spill(element).value().operand
+                } else {
+                    self.take(element)
+                })
             }
             ExprKind::Format(values) => return self.format(values, ty),
             _ => {

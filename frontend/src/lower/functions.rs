@@ -19,6 +19,10 @@ impl Lowering<'_> {
                 builder.drop_contents(pointer.project(Projection::Deref, *ty));
                 builder.unit()
             }),
+            Instance::Discard(ty) => self.glue(&[*ty, Ty::unit()], |builder, _| {
+                builder.drop_location(builder.location_of(Local(1)));
+                builder.unit()
+            }),
             Instance::Pointer(ty) => {
                 let mut solver = Solver::for_instance(self.context);
                 let signature =

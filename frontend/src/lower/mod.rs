@@ -39,6 +39,8 @@ enum Instance {
     /// Calls its first argument's pointee with the others, for `dyn Fn`.
     CallThrough(Ty, Ty),
     Drop(Ty),
+    /// Takes a value and drops it, as outside code does.
+    Discard(Ty),
     /// Hands a public constant or static to outside code.
     Getter(DefId),
 }

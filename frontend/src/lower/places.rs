@@ -5,7 +5,7 @@ use crate::ast::*;
 use crate::defs::DefKind;
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
-use gca_ir::{Callee, Integer, Operand, Origin, Projection, Rvalue, Statement};
+use gca_ir::{Callee, CheckKind, Integer, Operand, Origin, Projection, Rvalue, Statement};
 
 impl Builder<'_, '_> {
     /// Whether rustc evaluates the expression once for all when it is borrowed.
@@ -105,7 +105,7 @@ impl Builder<'_, '_> {
     fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
         let arguments = bases.into_iter().map(|base| self.lend(base)).collect();
         let pointer = self.call(
-            if operation.is_empty() { Callee::Outside } else { Callee::Unseen },
+            if operation.is_empty() { Callee::Outside } else { Callee::Unseen(CheckKind::Call) },
             operation,
             arguments,
             ty.reference(true),

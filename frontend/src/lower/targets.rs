@@ -16,8 +16,22 @@ pub enum Target {
     Virtual(MethodKey),
     /// An impl that the caller supplies.
     Outside,
+    /// The same, for an operator that a built-in type implements with this check.
+    Operator(CheckKind),
+    /// A provided method of a standard trait, which the caller's impl may or may not replace.
+    Replaceable(DefId, Vec<Ty>),
     Unseen(Name),
     Foreign(Name),
+}
+
+fn check_of_operator(of_trait: &str) -> Option<CheckKind> {
+    match of_trait.trim_end_matches("Assign") {
+        "Add" | "Sub" | "Mul" | "Neg" | "Sum" | "Product" => Some(CheckKind::Overflow),
+        "Div" | "Rem" => Some(CheckKind::DivisionByZero),
+        "Shl" | "Shr" => Some(CheckKind::Shift),
+        "Index" | "IndexMut" => Some(CheckKind::OutOfBounds),
+        _ => None,
+    }
 }
 
 impl Lowering<'_> {
@@ -35,6 +49,17 @@ impl Lowering<'_> {
             _ if item.krate == MODEL => Target::Intrinsic(item.name),
             _ => Target::Foreign(intern(&context.path_of(def))),
         };
+        // Code that is given a type can call its trait functions without holding a value.
+        if matches!(target, Target::Outside | Target::Replaceable(..) | Target::Unseen(_)) {
+            Ty::new(Head::Tuple, arguments).walk(&mut |part| {
+                if let Head::Data(id) = part.head
+                    && context.defs[id].krate != MODEL
+                {
+                    let family = self.family(context.type_of(id));
+                    self.program.named_families.push(family);
+                }
+            });
+        }
         self.targets.insert(key, target.clone());
         target
     }
@@ -54,12 +79,23 @@ impl Lowering<'_> {
                 item.map(|&item| Target::Defined(item, [for_impl, own].concat())).or(provided)
             }
             Selection::Given => match inherited[0].head {
-                Head::Dyn(_) if self.is_dispatched(def) => {
+                _ if context.core_name(def) == "clone"
+                    && matches!(
+                        inherited[0].head,
+                        Head::Closure(..) | Head::Function(_) | Head::FunctionPointer | Head::RawPointer(_)
+                    ) =>
+                {
+                    Some(Target::Intrinsic("read"))
+                }
+                Head::Dyn(_) if self.is_dispatched(def) && context.signature(def).arguments[0].pointee().is_some() => {
                     Some(Target::Virtual(self.method_key(Ty::new(Head::Function(def), &inherited[1..]))))
                 }
-                Head::Dyn(_) => provided.or(Some(Target::Outside)),
-                Head::Parameter(..) | Head::Projection(_) => Some(Target::Outside),
-                _ => provided.or(Some(Target::Intrinsic("read"))),
+                Head::Dyn(_) if !self.is_dispatched(def) && provided.is_some() => provided,
+                _ if let Some(kind) = check_of_operator(context.core_name(of_trait)) => Some(Target::Operator(kind)),
+                _ if defs[def].krate == MODEL && provided.is_some() => {
+                    Some(Target::Replaceable(def, arguments.to_vec()))
+                }
+                _ => Some(Target::Outside),
             },
             _ => None,
         };

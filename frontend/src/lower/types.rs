@@ -52,8 +52,15 @@ impl Lowering<'_> {
         }
     }
 
-    fn holds(&mut self, outer: Ty, wanted: Ty, seen: &mut FxHashSet<Ty>) -> bool {
-        self.parts(outer).into_iter().any(|part| part == wanted || seen.insert(part) && self.holds(part, wanted, seen))
+    fn holds(&mut self, outer: Ty, is_wanted: &dyn Fn(Ty) -> bool, seen: &mut FxHashSet<Ty>) -> bool {
+        self.parts(outer)
+            .into_iter()
+            .any(|part| is_wanted(part) || seen.insert(part) && self.holds(part, is_wanted, seen))
+    }
+
+    pub(super) fn may_hold_cell(&mut self, ty: Ty) -> bool {
+        let cell = Head::Data(self.context.core("cell", "Cell"));
+        self.holds(Ty::new(Head::Tuple, &[ty]), &|part| part.head == cell, &mut FxHashSet::default())
     }
 
     pub(super) fn family(&mut self, key: Ty) -> FamilyId {
@@ -136,7 +143,9 @@ impl Lowering<'_> {
         let mut record = self.record(&fields, true);
         match context.core_name(def) {
             "Cell" => record.role = Role::Cell,
-            "Box" | "Vec" if self.holds(ty, ty, &mut FxHashSet::default()) => record.role = Role::Recursive,
+            "Box" | "Vec" if self.holds(ty, &|part| part == ty, &mut FxHashSet::default()) => {
+                record.role = Role::Recursive
+            }
             "" => {
                 let declared = context.field_types(def);
                 for ((field, own), declared) in
@@ -145,7 +154,12 @@ impl Lowering<'_> {
                     field.public = own.visibility == Visibility::Public || declared.has(HAS_PARAMETER);
                 }
                 record.role = if record.fields.iter().all(|field| field.public) { Role::Plain } else { Role::Guarded };
-                record.family = Some(self.family(context.type_of(def)));
+                let family = self.family(context.type_of(def));
+                if self.runs_drop_code(ty) {
+                    let discard = self.function(Instance::Discard(ty));
+                    self.program.entries_by_family.push((family, discard));
+                }
+                record.family = Some(family);
                 self.structs.push((def, id));
             }
             _ => {}

@@ -8,16 +8,31 @@ use gca_ir::{Comparison, Span};
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 
+/// What a format string refers to: names or positions, each with whether it gives a width or precision.
+fn references(format: &str) -> Vec<(String, bool)> {
+    let (format, mut found, mut next) = (format.replace("{{", ""), Vec::new(), 0..);
+    for placeholder in format.split('{').skip(1).filter_map(|rest| rest.split('}').next()) {
+        let (value, options) = placeholder.split_once(':').unwrap_or((placeholder, ""));
+        found.extend(
+            options.contains(".*").then(|| next.next()).flatten().map(|position: u32| (position.to_string(), true)),
+        );
+        for count in options.split_inclusive('$').filter_map(|part| part.strip_suffix('$')) {
+            let word = count.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
+            // A leading zero asks for padding.
+            found.push((word.strip_prefix('0').filter(|rest| !rest.is_empty()).unwrap_or(word).to_owned(), true));
+        }
+        found.push((
+            if value.trim().is_empty() { next.next().unwrap_or_default().to_string() } else { value.trim().to_owned() },
+            false,
+        ));
+    }
+    found
+}
+
 /// The variables that a format string names, as in `{speed}` and `{:width$}`.
 pub fn captured_names(format: &str) -> Vec<Name> {
-    let format = format.replace("{{", "");
-    let placeholders = format.split('{').skip(1).filter_map(|rest| rest.split('}').next());
-    let words = placeholders.flat_map(|placeholder| {
-        let (value, options) = placeholder.split_once(':').unwrap_or((placeholder, ""));
-        let counts = options.split_inclusive('$').filter_map(|part| part.strip_suffix('$'));
-        counts.filter_map(|part| part.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next()).chain([value.trim()])
-    });
-    words.filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(intern).collect()
+    let words = references(format).into_iter().map(|(word, _)| word);
+    words.filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(|word| intern(&word)).collect()
 }
 
 impl Reader<'_> {
@@ -84,9 +99,12 @@ impl Reader<'_> {
                 let (tested, message) = arguments.split_at_checked(if assertion == "assert" { 1 } else { 2 })?;
                 let mut condition = self.expr(&tested[0]);
                 if let Some(right) = tested.get(1) {
-                    let op = Binary::Compare(if assertion == "assert_eq" { Comparison::Eq } else { Comparison::Ne });
+                    let op = Binary::Compare(Comparison::Eq);
                     let kind = ExprKind::Binary(op, Box::new(condition), Box::new(self.expr(right)));
                     condition = self.expr_of(span, kind);
+                }
+                if assertion == "assert_ne" {
+                    condition = self.expr_of(span, ExprKind::Unary(Unary::Not, Box::new(condition)));
                 }
                 let (condition, message) = (Some(Box::new(condition)), Box::new(self.format(message, span)));
                 ExprKind::Assert { name: intern(&format!("{name}!")), condition, message, debug_only }
@@ -127,24 +145,31 @@ impl Reader<'_> {
     /// Evaluates and borrows the arguments of a format string, and the variables that it captures.
     fn format(&mut self, arguments: &[syn::Expr], span: Span) -> Expr {
         let text = arguments.first().and_then(|format| self.constant_text(format));
-        let mut captured = text.as_deref().map(captured_names).unwrap_or_default();
-        let mut values = Vec::new();
+        let mut values: Vec<(Name, Expr)> = Vec::new();
         for argument in arguments.iter().skip(usize::from(text.is_some())) {
             values.push(match argument {
                 syn::Expr::Assign(named) if let syn::Expr::Path(name) = &*named.left => {
-                    captured.retain(|&word| word != split_mark(&name.path.segments[0].ident).name);
-                    self.expr(&named.right)
+                    (split_mark(&name.path.segments[0].ident).name, self.expr(&named.right))
                 }
-                _ => self.expr(argument),
+                _ => ("", self.expr(argument)),
             });
         }
-        for name in captured {
-            self.mentions.insert(name);
-            let path = Path { mark: CAPTURED_MARK, ..Path::plain(&[name], span) };
-            values.push(self.expr_of(span, ExprKind::Path(Box::new(path))));
+        let text = text.unwrap_or_default();
+        for name in captured_names(&text) {
+            if !values.iter().any(|(known, _)| *known == name) {
+                self.mentions.insert(name);
+                let path = Path { mark: CAPTURED_MARK, ..Path::plain(&[name], span) };
+                values.push((name, self.expr_of(span, ExprKind::Path(Box::new(path)))));
+            }
         }
-        let borrowed = values.into_iter().map(|value| self.expr_of(span, ExprKind::Borrow(false, Box::new(value))));
-        let kind = ExprKind::Format(borrowed.collect());
+        let references = references(&text);
+        let borrow = |(position, (name, value)): (usize, (Name, Expr))| {
+            let borrowed = self.expr_of(span, ExprKind::Borrow(false, Box::new(value)));
+            let is_count =
+                references.iter().any(|(word, is_count)| *is_count && (word == name || *word == position.to_string()));
+            if is_count { self.core_call(&["fmt", "width"], vec![borrowed], span) } else { borrowed }
+        };
+        let kind = ExprKind::Format(values.into_iter().enumerate().map(borrow).collect());
         self.expr_of(span, kind)
     }
 }

@@ -1,0 +1,130 @@
+//! Runs random programs for real, and holds gca's verdicts and ranges to what happened.
+//!
+//! `GCA_FIRST_SEED` and `GCA_PROGRAMS` choose another batch than the quick one.
+
+mod generator;
+#[path = "../support/mod.rs"]
+mod support;
+
+use generator::{Line, Program};
+use std::collections::BTreeMap;
+use support::{is_alarm, text};
+
+const PROGRAMS_IN_ONE_CRATE: u64 = 25;
+
+/// The same lines twice: as gca sees them, and with the recording that the real run needs.
+fn render(programs: &[Program]) -> (Vec<String>, Vec<String>) {
+    let mut plain = vec!["macro_rules! fuel { () => {} }".to_owned()];
+    let mut recording = vec!["macro_rules! fuel { () => { crate::burn() } }".to_owned()];
+    for (index, program) in programs.iter().enumerate() {
+        let opening = Line::Frame(format!("pub mod m{index} {{"));
+        for line in std::iter::once(&opening).chain(&program.lines) {
+            let number = plain.len() + 1;
+            let (seen, run) = match line {
+                Line::Frame(code) => (code.clone(), code.clone()),
+                Line::Step(code) => {
+                    (code.clone(), format!("crate::LINE.set({number}); {code} crate::passed({number});"))
+                }
+                Line::Probe(code) => (format!("let _ = {code};"), format!("crate::probe({number}, {code});")),
+            };
+            plain.push(seen);
+            recording.push(run);
+        }
+        let [a, b] = program.types;
+        plain.push("}".to_owned());
+        recording.push(format!(
+            "pub fn run() {{ use crate::*; unsafe {{ SHARED = 1 }}; let mut machine = Machine::default(); for _ in 0..40 {{ \
+             let step = if random() % 2 == 0 {{ Machine::step0 }} else {{ Machine::step1 }}; \
+             step(&mut machine, number() as {a}, number() as {b}, &bytes(), real(), &|own| own.poke(number() as {a})); }} }} }}"
+        ));
+    }
+    let runs: String = (0..programs.len()).map(|index| format!("exercise(m{index}::run);")).collect();
+    recording.push(format!(
+        "{}\nfn main() {{ std::panic::set_hook(Box::new(|_| ())); {runs} report(); }}",
+        include_str!("runtime.rs.in")
+    ));
+    (plain, recording)
+}
+
+fn covers(ranges: &str, lo: i128, hi: i128) -> bool {
+    let result = ranges.split_once(" gives ").unwrap().1;
+    let (least, most) = result.split_once("..=").unwrap_or((result, result));
+    least.parse::<i128>().unwrap() <= lo && hi <= most.parse().unwrap()
+}
+
+/// What gca got wrong, and how many observations it was held to.
+fn faults(programs: &[Program]) -> (Vec<String>, usize) {
+    let (plain, recording) = render(programs);
+    let run = support::analyze(support::project(&[("lib.rs", &plain.join("\n"))]).path());
+    if run.status == 2 {
+        return (vec![run.stderr], 0);
+    }
+    let mut by_line: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+    run.checks()
+        .iter()
+        .for_each(|check| by_line.entry(check["line"].as_u64().unwrap() as usize).or_default().push(check));
+    let unseen = run.checks().iter().filter(|check| matches!(text(check, "kind"), "call" | "unsupported"));
+    let mut faults: Vec<String> = unseen.map(|check| format!("not analysed: {check}")).collect();
+    let output = support::compile_and_run(&recording.join("\n"));
+    for event in output.lines() {
+        let words: Vec<&str> = event.split(' ').collect();
+        let line: usize = words[1].parse().unwrap();
+        let checks = by_line.get(&line).map_or(&[][..], Vec::as_slice);
+        let has = |verdict: &str| checks.iter().any(|check| text(check, "verdict") == verdict);
+        // A condition may skip some of its operations.
+        let runs_whole = !["if ", "&&", "||", "|v|", "|&v|"].iter().any(|word| plain[line - 1].contains(word));
+        let agrees = match words[0] {
+            "panicked" => checks.iter().any(|check| is_alarm(check)),
+            "passed" => !runs_whole || !has("fails") && !has("unreachable"),
+            _ => {
+                has("proven") && covers(text(checks[0], "ranges"), words[2].parse().unwrap(), words[3].parse().unwrap())
+            }
+        };
+        faults.extend(
+            (!agrees).then(|| format!("{event} at `{}`, against {}", plain[line - 1], serde_json::json!(checks))),
+        );
+    }
+    (faults, output.lines().count())
+}
+
+/// Leaves out ever smaller runs of statements for as long as the fault stays.
+fn reduce(mut program: Program) -> Program {
+    for run in [32, 8, 2, 1] {
+        let mut start = 0;
+        while start < program.lines.len() {
+            let stays = |(index, line): &(usize, &Line)| {
+                !(start..start + run).contains(index) || matches!(line, Line::Frame(_))
+            };
+            let smaller = [Program {
+                lines: program.lines.iter().enumerate().filter(stays).map(|(_, line)| line.clone()).collect(),
+                ..program
+            }];
+            if smaller[0].lines.len() < program.lines.len() && !faults(&smaller).0.is_empty() {
+                [program] = smaller;
+            } else {
+                start += run;
+            }
+        }
+    }
+    program
+}
+
+#[test]
+fn verdicts_and_ranges_cover_real_runs() {
+    let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let (first, count) = (setting("GCA_FIRST_SEED", 0), setting("GCA_PROGRAMS", 50));
+    let mut observations = 0;
+    for start in (first..first + count).step_by(PROGRAMS_IN_ONE_CRATE as usize) {
+        let seeds = start..(start + PROGRAMS_IN_ONE_CRATE).min(first + count);
+        let (found, seen) = faults(&seeds.clone().map(generator::generate).collect::<Vec<_>>());
+        observations += seen;
+        if !found.is_empty() {
+            println!("seeds {seeds:?}:\n{}", found.join("\n"));
+            let seed = seeds.into_iter().find(|&seed| !faults(&[generator::generate(seed)]).0.is_empty());
+            let reduced = [reduce(generator::generate(seed.expect("the fault needs the whole batch")))];
+            panic!("seed {seed:?}: {}\n{}", faults(&reduced).0.join("\n"), render(&reduced).0.join("\n"));
+        }
+    }
+    println!("{count} programs, {observations} observations");
+    assert!(observations as u64 > 10 * count);
+}
