@@ -164,7 +164,9 @@ impl<'p> Analysis<'p> {
                 return None;
             }
             let Some(key) = changed.pop_first() else { return Some(heads) };
-            let next = self.round(run, this, vec![heads[&key].state.clone()]);
+            let mut state = heads[&key].state.clone();
+ let states = state.facts.close().map(|()| state).into_iter().collect();
+ let next = self.round(run, this, states);
             exits.iter().for_each(|exit| run.pending[exit.index()].clear());
             arrivals = self.partition(run, selectors, next);
             heads.get_mut(&key)?.next = arrivals.clone();

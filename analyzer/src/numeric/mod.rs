@@ -22,6 +22,8 @@ pub struct Facts {
     /// Only for symbols about which more is known than at their birth.
     ranges: Map<(WeakSymbol, Scalar)>,
     packs: Map<Rc<Pack>>,
+    /// A member of each pack that widening has left with conclusions to draw.
+    unclosed: Rc<Vec<u64>>,
     forks: forks::Forks,
 }
 

@@ -93,6 +93,17 @@ impl Facts {
         Some(())
     }
 
+    /// Draws the conclusions that widening has left open.
+    pub fn close(&mut self) -> Option<()> {
+        for id in std::mem::take(&mut self.unclosed).iter() {
+            if let Some(mut pack) = self.packs.get(*id).map(|pack| Pack::clone(pack)) {
+                pack.octagon.close();
+                self.publish(pack)?;
+            }
+        }
+        Some(())
+    }
+
     pub(super) fn narrow_in_pack(&mut self, symbol: &Symbol, range: &Interval) -> Option<()> {
         let Some(known) = self.packs.get(symbol.id) else { return Some(()) };
         let mut pack = Pack::clone(known);

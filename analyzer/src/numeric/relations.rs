@@ -147,7 +147,7 @@ impl Facts {
     /// Gives copies of symbols the relations of their originals.
     pub fn adopt_relations(&mut self, source: &Facts, merged: Vec<Merged>) {
         let count = merged.len();
-        self.relate_merged(&[source.clone(), source.clone()], merged, count, 0, Relating::Join);
+        self.relate_merged(&[source.clone(), source.clone()], merged, count, 0, Relating::Discover);
     }
 
     /// Entries from `count` on were not met in memory.
@@ -238,12 +238,15 @@ impl Facts {
         let symbols = related.iter().map(|&index| &members[index].0.result);
         let members = symbols.map(|symbol| (symbol.id, symbol.downgrade())).collect();
         let mut pack = Pack { members, octagon: octagon.project(&related) };
-        if relating == Relating::Join {
-            self.store_pack(pack);
-        } else {
-            // A relation may take back what widening has added to a range. The limit on rounds keeps that finite.
+        if relating == Relating::Discover {
             pack.octagon.close();
             self.publish(pack);
+        } else {
+            // Closing would take back what widening has added, so the widened state itself stays open.
+            if relating != Relating::Join {
+                Rc::make_mut(&mut self.unclosed).push(pack.members[0].0);
+            }
+            self.store_pack(pack);
         }
         weakened
     }
