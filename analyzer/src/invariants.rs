@@ -76,7 +76,7 @@ impl Analysis<'_> {
             .filter(|(key, _)| chosen.as_ref().is_none_or(|chosen| chosen == *key));
         let parts: Vec<State> = parts.map(|(_, (state, _))| state.clone()).collect();
         let closed = parts.into_iter().filter_map(|mut part| part.facts.close().map(|()| part));
- let known = closed.reduce(|all, part| self.join(&all, &part, Joining::Plain).0)?;
+        let known = closed.reduce(|all, part| self.join(&all, &part, Joining::Plain).0)?;
         Some(self.transplant(known.memory.get(KEY)?, &known.facts, facts))
     }
 

@@ -232,8 +232,8 @@ impl Generator {
                 }
                 10..=13 => self.probe(),
                 14..=16 => self.branch(depth + 1),
-                17 => self.choice(depth + 1),
-                _ => self.repetition(depth + 1),
+                18 | 19 if self.loops < 2 => self.repetition(depth + 1),
+                _ => self.choice(depth + 1),
             }
         }
     }

@@ -13,7 +13,7 @@ const UNROLLING_STEPS: u64 = 20_000;
 const THOROUGH_UNROLLING_STEPS: u64 = 250_000;
 /// An entry point that has taken more steps than this unrolls no more.
 const STEPS_WITH_UNROLLING: u64 = 2_000_000;
-const STEPS_BEFORE_HASTE: u64 = 100_000;
+const STEPS_PER_BLOCK_BEFORE_HASTE: u64 = 100;
 const COMPILE_TIME_STEPS: u64 = 20_000_000;
 
 #[derive(Clone, Copy)]
@@ -69,7 +69,9 @@ impl<'p> Analysis<'p> {
 
     /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
     fn is_in_haste(&self, run: &Run<'p>) -> bool {
-        run.open_loops > 0 && self.steps.saturating_sub(run.first_step) > STEPS_BEFORE_HASTE
+        run.open_loops > 0
+            && self.steps.saturating_sub(run.first_step)
+                > STEPS_PER_BLOCK_BEFORE_HASTE * (100 + run.function.blocks.len() as u64)
     }
 
     /// A loop gets more steps while it holds a check that is still open, and fewer once it has used them up in vain.
@@ -165,8 +167,8 @@ impl<'p> Analysis<'p> {
             }
             let Some(key) = changed.pop_first() else { return Some(heads) };
             let mut state = heads[&key].state.clone();
- let states = state.facts.close().map(|()| state).into_iter().collect();
- let next = self.round(run, this, states);
+            let states = state.facts.close().map(|()| state).into_iter().collect();
+            let next = self.round(run, this, states);
             exits.iter().for_each(|exit| run.pending[exit.index()].clear());
             arrivals = self.partition(run, selectors, next);
             heads.get_mut(&key)?.next = arrivals.clone();

@@ -57,3 +57,10 @@ pub fn written_between(bytes: &mut [u8; 1], a: usize, b: usize) -> u8 {
     bytes[b] = 0;
     bytes[a] - 48 //~ fails overflow
 }
+
+// witness: zip_may_stop_early()
+pub fn zip_may_stop_early() -> i32 {
+    let mut calls = 0;
+    for _ in [1, 2, 3].iter().map(|_| calls += 1).zip([1].iter()) {}
+    10 / (calls - 1) //~ unproven division-by-zero
+}
