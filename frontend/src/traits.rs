@@ -60,7 +60,7 @@ impl<'a> Solver<'a> {
 
     /// Replaces each associated type by its value, or by a variable that waits for it.
     pub fn normalize(&mut self, ty: Ty) -> Ty {
-        if !ty.has(HAS_PROJECTION) && !(self.reveals && ty.has(HAS_OPAQUE)) {
+        if !ty.has(if self.reveals { HAS_PROJECTION | HAS_OPAQUE } else { HAS_PROJECTION }) {
             return ty;
         }
         let ty = ty.map_arguments(|argument| self.normalize(argument));

@@ -305,7 +305,7 @@ impl Generator {
             "let (mut x1, mut y1) = if other > 1.0 {{ (y0 as {a} & 7, x0 as {b} % 5) }} else {{ ({}, {}) }};",
             constants[0], constants[1]
         ));
-        self.frame(format!("let (mut flag, mut real, mut maybe, mut table, mut list) = (x0 > 2, 0.5f32, (y0 < 5).then_some(x1), [1, 2, x1, 3], vec![2, x1, 4]);"));
+        self.frame("let (mut flag, mut real, mut maybe, mut table, mut list) = (x0 > 2, 0.5f32, (y0 < 5).then_some(x1), [1, 2, x1, 3], vec![2, x1, 4]);");
         let own = [["x0", "x1"], ["y0", "y1"]];
         self.places =
             [0, 1].map(|kind| own[kind].iter().chain(extra_places[kind]).map(|&place| place.to_owned()).collect());

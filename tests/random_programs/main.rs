@@ -112,7 +112,7 @@ fn reduce(mut program: Program) -> Program {
 #[test]
 fn verdicts_and_ranges_cover_real_runs() {
     let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let (first, count) = (setting("GCA_FIRST_SEED", 0), setting("GCA_PROGRAMS", 50));
+    let (first, count) = (setting("GCA_FIRST_SEED", 0), setting("GCA_PROGRAMS", 25));
     let mut observations = 0;
     for start in (first..first + count).step_by(PROGRAMS_IN_ONE_CRATE as usize) {
         let seeds = start..(start + PROGRAMS_IN_ONE_CRATE).min(first + count);

@@ -10,7 +10,7 @@ use std::rc::Rc;
 /// Once one entry point has called a function this often and spent this many steps in it, further calls are not
 /// followed. The function is then analysed on its own, for any arguments.
 const CALLS_IN_CONTEXT: u32 = 100;
-const STEPS_IN_CONTEXT: u64 = 300_000;
+const STEPS_IN_CONTEXT: u64 = 100_000;
 const DEEPEST_AT_COMPILE_TIME: usize = 128;
 
 type Returns = Vec<(State, Value)>;

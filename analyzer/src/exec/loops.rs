@@ -13,6 +13,7 @@ const UNROLLING_STEPS: u64 = 20_000;
 const THOROUGH_UNROLLING_STEPS: u64 = 250_000;
 /// An entry point that has taken more steps than this unrolls no more.
 const STEPS_WITH_UNROLLING: u64 = 2_000_000;
+const STEPS_BEFORE_DEEP_HASTE: u64 = 50_000;
 const STEPS_PER_BLOCK_BEFORE_HASTE: u64 = 100;
 const COMPILE_TIME_STEPS: u64 = 20_000_000;
 
@@ -69,9 +70,10 @@ impl<'p> Analysis<'p> {
 
     /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
     fn is_in_haste(&self, run: &Run<'p>) -> bool {
-        run.open_loops > 0
-            && self.steps.saturating_sub(run.first_step)
-                > STEPS_PER_BLOCK_BEFORE_HASTE * (100 + run.function.blocks.len() as u64)
+        self.loop_depth > 1 && self.steps > STEPS_BEFORE_DEEP_HASTE
+            || run.open_loops > 0
+                && self.steps.saturating_sub(run.first_step)
+                    > STEPS_PER_BLOCK_BEFORE_HASTE * (100 + run.function.blocks.len() as u64)
     }
 
     /// A loop gets more steps while it holds a check that is still open, and fewer once it has used them up in vain.

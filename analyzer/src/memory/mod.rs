@@ -33,7 +33,7 @@ pub fn frame_key(serial: u64) -> u64 {
 
 /// The frame and the local that a key stands for.
 pub fn split_key(key: u64) -> Option<(u64, Local)> {
-    (key >= FIRST_FRAME_KEY).then(|| (key >> LOCAL_BITS << LOCAL_BITS, Local((key % (1 << LOCAL_BITS)) as u32)))
+    (key >= FIRST_FRAME_KEY).then_some((key >> LOCAL_BITS << LOCAL_BITS, Local((key % (1 << LOCAL_BITS)) as u32)))
 }
 
 #[derive(Clone, Default)]

@@ -216,7 +216,8 @@ impl Reader<'_> {
             E::Struct(record) => {
                 let path = Box::new(self.path(&record.qself, &record.path));
                 let fields = record.fields.iter().filter_map(|field| {
-                    self.is_enabled(&field.attrs).then(|| (self.member(&field.member).0, self.expr(&field.expr)))
+                    self.active_attributes(&field.attrs)?;
+                    Some((self.member(&field.member).0, self.expr(&field.expr)))
                 });
                 let fields = fields.collect();
                 let base = record.rest.as_ref().map(|base| self.boxed(base));
@@ -234,8 +235,11 @@ impl Reader<'_> {
             }
             E::Match(choice) => {
                 let value = self.boxed(&choice.expr);
-                let arms =
-                    choice.arms.iter().filter_map(|arm| self.is_enabled(&arm.attrs).then(|| self.arm(arm))).collect();
+                let arms = choice
+                    .arms
+                    .iter()
+                    .filter_map(|arm| self.active_attributes(&arm.attrs).map(|_| self.arm(arm)))
+                    .collect();
                 let span = self.span(choice.match_token.span).to(self.span(choice.brace_token.span.close()));
                 (span, ExprKind::Match(value, arms))
             }

@@ -50,7 +50,8 @@ impl Reader<'_> {
             }
             P::Struct(record) => {
                 let fields = record.fields.iter().filter_map(|field| {
-                    self.is_enabled(&field.attrs).then(|| (self.member(&field.member).0, self.pattern(&field.pat)))
+                    self.active_attributes(&field.attrs)?;
+                    Some((self.member(&field.member).0, self.pattern(&field.pat)))
                 });
                 let fields = fields.collect();
                 PatternKind::Struct(Box::new(self.path(&record.qself, &record.path)), fields)
