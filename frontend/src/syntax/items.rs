@@ -189,6 +189,9 @@ impl Reader<'_> {
         let target =
             if original == "self" { Some(self.krate) } else { krate.dependencies.get(original).copied().flatten() };
         krate.dependencies.insert(name, target);
+        let path = Path { global: true, ..Path::plain(&[name], self.span(source.ident.span())) };
+        let visibility = self.visibility(&source.vis);
+        self.current_module().imports.push(Import { name: Some(name), path, visibility });
     }
 
     fn imports(&mut self, tree: &syn::UseTree, mut path: Path, visibility: Visibility) {
