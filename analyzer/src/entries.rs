@@ -192,7 +192,7 @@ impl Analysis<'_> {
         let function = &self.program[id];
         let maker = if function.foreign_arguments { Maker::Unbound } else { Maker::Safe };
         let (mut state, mut arguments, mut lent) = (State::default(), Vec::new(), Vec::new());
-        (self.steps, self.judging) = (0, true);
+        (self.steps, self.allowance, self.judging) = (0, crate::exec::BASE_ALLOWANCE, true);
         self.spent.clear();
         for (key, &ty) in (FIRST_ARGUMENT_KEY + 1..).zip(&function.locals[1..=function.parameters]) {
             arguments.push(match self.program[ty] {

@@ -15,9 +15,11 @@ pub use gca_lattices::Interval;
 pub use verdicts::{Ranges, Verdict};
 
 use gca_ir::*;
+use gca_lattices::IntSet;
 use hints::{Hints, Home};
 use memory::{Target, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 /// Called before each run of an entry point, with how many are done, how many there are, and its name.
@@ -62,6 +64,7 @@ struct Analysis<'p> {
     cell_types: FxHashMap<TypeId, bool>,
     global_values: FxHashMap<GlobalId, Value>,
     texts: FxHashMap<usize, Value>,
+    table_parts: VecDeque<(Rc<Vec<Value>>, IntSet, Value)>,
 
     entries: entries::Entries,
     invariants: invariants::Invariants,
@@ -77,6 +80,7 @@ struct Analysis<'p> {
     loop_depth: usize,
     /// Statements run for this entry point. Budgets count these, so that results do not depend on the machine.
     steps: u64,
+    allowance: u64,
     /// How often this entry point has called each function, and the steps spent there.
     spent: FxHashMap<FunctionId, (u32, u64)>,
     /// Whether checks are recorded, and whether what is handed out is. Neither is during the search for a fixpoint.
@@ -146,6 +150,7 @@ impl<'p> Analysis<'p> {
             cell_types: FxHashMap::default(),
             global_values: FxHashMap::default(),
             texts: FxHashMap::default(),
+            table_parts: VecDeque::new(),
             entries: entries::Entries::default(),
             invariants: invariants::Invariants::default(),
             unguarded_types: FxHashSet::default(),
@@ -154,6 +159,7 @@ impl<'p> Analysis<'p> {
             calls_made: 0,
             loop_depth: 0,
             steps: 0,
+            allowance: 0,
             spent: FxHashMap::default(),
             judging: false,
             publishing: false,

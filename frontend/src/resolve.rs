@@ -160,7 +160,10 @@ impl Context {
             "self" => Resolution::Def(self.defs.named_module(scope)),
             "super" => above(self.defs.named_module(scope)),
             name if let Some(number) = name.strip_prefix(CRATE_PREFIX) => root_of(number.parse().ok()?),
-            name if path.global => self.external_crate(scope, name).filter(|_| space_at(0) == Namespace::Types).or_else(|| Some(self.lookup_in(krate.root, name, space_at(0), trail)?.0))?,
+            name if path.global => self
+                .external_crate(scope, name)
+                .filter(|_| space_at(0) == Namespace::Types)
+                .or_else(|| Some(self.lookup_in(krate.root, name, space_at(0), trail)?.0))?,
             name => self.lookup_lexically(scope, name, space_at(0), trail)?,
         };
         for (index, segment) in path.segments[..count].iter().enumerate().skip(1) {

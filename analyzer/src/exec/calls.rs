@@ -11,6 +11,9 @@ use std::rc::Rc;
 /// followed. The function is then analysed on its own, for any arguments.
 const CALLS_IN_CONTEXT: u32 = 100;
 const STEPS_IN_CONTEXT: u64 = 100_000;
+/// The same holds once the entry point has spent this many steps for each statement that it has reached.
+const STEPS_PER_STATEMENT: u64 = 30;
+pub const BASE_ALLOWANCE: u64 = 300_000;
 const DEEPEST_AT_COMPILE_TIME: usize = 128;
 
 type Returns = Vec<(State, Value)>;
@@ -112,7 +115,11 @@ impl<'p> Analysis<'p> {
             return self.run_function(function, arguments, state);
         }
         let (before, (calls, steps)) = (self.steps, self.spent.get(&function).copied().unwrap_or_default());
-        if !is_recursive && (calls < CALLS_IN_CONTEXT || steps < STEPS_IN_CONTEXT) {
+        if calls == 0 {
+            self.allowance += STEPS_PER_STATEMENT * self.program[function].statements().count() as u64;
+        }
+        let is_affordable = steps < STEPS_IN_CONTEXT || calls < CALLS_IN_CONTEXT && self.steps < self.allowance;
+        if !is_recursive && is_affordable && (calls == 0 || self.steps < 2 * self.allowance) {
             let returns = self.run_function(function, arguments, state);
             self.spent.insert(function, (calls + 1, steps + self.steps - before));
             return returns;

@@ -8,6 +8,8 @@ mod partitions;
 mod places;
 mod statements;
 
+pub use calls::BASE_ALLOWANCE;
+
 use crate::Analysis;
 use crate::hints::Home;
 use crate::memory::{FIRST_ARGUMENT_KEY, State, Value, frame_key, split_key};

@@ -8,6 +8,7 @@ use gca_ir::Type;
 use gca_lattices::{Int, IntSet, Interval};
 
 const MOST_RECENT: usize = 4;
+const MOST_TABLE_PARTS: usize = 64;
 
 /// Computes the new content of a place from the old.
 pub type Change<'a, 'p> = &'a mut dyn FnMut(&mut Analysis<'p>, &mut Facts, Value) -> Option<Value>;
@@ -147,8 +148,24 @@ impl<'p> Analysis<'p> {
     pub(crate) fn some_element(&mut self, facts: &Facts, array: &Array, indices: IntSet) -> Value {
         match &array.items {
             Items::Summary(summary) => self.blend(facts, [summary]),
+            Items::Each(items) if items.len() > MOST_LISTED as usize => {
+                let covering = self.table_part(items, indices);
+                self.blend(facts, [&covering])
+            }
             Items::Each(items) => self.blend(facts, positions(indices, items.len()).map(|position| &items[position])),
         }
+    }
+
+    /// Long lists are constant tables, which are read again and again at the same indices.
+    fn table_part(&mut self, items: &Rc<Vec<Value>>, indices: IntSet) -> Value {
+        let known = self.table_parts.iter().find(|(table, own, _)| Rc::ptr_eq(table, items) && *own == indices);
+        known.map(|(.., covering)| covering.clone()).unwrap_or_else(|| {
+            let covering =
+                self.blend(&Facts::default(), positions(indices, items.len()).map(|position| &items[position]));
+            self.table_parts.truncate(MOST_TABLE_PARTS - 1);
+            self.table_parts.push_front((items.clone(), indices, covering.clone()));
+            covering
+        })
     }
 
     pub(crate) fn summary(&mut self, facts: &Facts, array: &Array) -> Value {

@@ -5,9 +5,11 @@ use crate::Analysis;
 use crate::hints::Home;
 use crate::invariants::Subject;
 use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, shared, type_range};
-use gca_ir::IntType;
+use gca_ir::{IntType, Type};
 use gca_lattices::{IntSet, Lattice};
 use rustc_hash::FxHashMap;
+
+const MOST_TEXTS: usize = 32;
 
 pub enum Joining<'w> {
     Plain,
@@ -312,6 +314,11 @@ impl Joiner<'_, '_, '_> {
     }
 
     fn pointer(&mut self, a: &Pointer, b: &Pointer) -> Value {
+        let length = a.length.as_ref().zip(b.length.as_ref()).map(|(a, b)| self.size(a, b));
+        if self.are_many_texts(a, b) {
+            self.grew |= !matches!(&a.targets[..], [Target { root: Root::Outside(..), path, .. }] if path.is_empty());
+            return Value::outside(a.pointee, Maker::Safe, false, length);
+        }
         let mut targets = smallvec::SmallVec::new();
         for own in &a.targets {
             let Some(other) = b.targets.iter().find(|other| other.has_shape_of(own)) else {
@@ -330,8 +337,19 @@ impl Joiner<'_, '_, '_> {
             targets.push(self.lone_target(1, other));
         }
         self.grew |= b.mutable && !a.mutable;
-        let length = a.length.as_ref().zip(b.length.as_ref()).map(|(a, b)| self.size(a, b));
         Value::Pointer(Rc::new(Pointer { mutable: a.mutable || b.mutable, pointee: a.pointee, targets, length }))
+    }
+
+    /// Whether both lead only to constant lists of integers, and to too many to tell apart, as in a table of names.
+    fn are_many_texts(&self, a: &Pointer, b: &Pointer) -> bool {
+        let (program, roots) =
+            (self.analysis.program, || a.targets.iter().chain(&b.targets).map(|target| &target.root));
+        matches!(program[a.pointee], Type::Array { element, .. } if matches!(program[element], Type::Int(_)))
+            && !a.mutable
+            && roots().all(|root| {
+                matches!(root, Root::Constant(..)) || matches!(root, Root::Outside(ty, Maker::Safe) if *ty == a.pointee)
+            })
+            && (roots().count() > MOST_TEXTS || roots().any(|root| matches!(root, Root::Outside(..))))
     }
 
     fn lone_target(&mut self, side: usize, target: &Target) -> Target {

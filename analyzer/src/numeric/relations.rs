@@ -8,6 +8,8 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
+const SIGNS: [(bool, bool); 4] = [(true, true), (true, false), (false, true), (false, false)];
+
 /// A symbol of the result, and the one that it stands for on each side.
 pub struct Merged {
     pub result: Symbol,
@@ -109,6 +111,32 @@ pub fn shared(symbol: Symbol, group: Option<usize>) -> Merged {
     Merged { sides: [symbol.clone(), symbol.clone()], result: symbol, group, retires: false }
 }
 
+/// Whether the first side says something of a symbol that it replaces, which its replacement does not keep.
+/// This decides that a fixpoint is reached, so it reads the first side's packs whole, apart from how new ones are chosen.
+fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
+    let replaced: FxHashMap<u64, &Merged> =
+        merged.iter().filter(|one| one.retires).map(|one| (one.sides[0].id, one)).collect();
+    merged.iter().filter(|one| one.retires).any(|one| {
+        let Some((pack, own)) =
+            sides[0].packs.get(one.sides[0].id).and_then(|pack| Some((pack, pack.position(&one.sides[0])?)))
+        else {
+            return false;
+        };
+        let view = View::new(&sides[1], one, 1);
+        pack.members.iter().enumerate().any(|(other, (id, symbol))| {
+            let other_view = match (replaced.get(id), symbol.upgrade()) {
+                (Some(&partner), _) => View::new(&sides[1], partner, 1),
+                (None, Some(symbol)) => View::new(&sides[1], &shared(symbol, None), 1),
+                (None, None) => return true,
+            };
+            SIGNS.into_iter().any(|(sign, other_sign)| {
+                let bound = pack.octagon.bound(Term::new(own, sign), Term::new(other, other_sign));
+                bound != UNBOUNDED && view.with(sign, &other_view, other_sign) > bound
+            })
+        })
+    })
+}
+
 impl Facts {
     /// The facts that hold on both sides. Also tells whether a relation of the first side was weakened.
     pub fn join(sides: &[Facts; 2], mut merged: Vec<Merged>, relating: Relating) -> (Facts, bool) {
@@ -140,7 +168,9 @@ impl Facts {
             let member = first.or(second).and_then(|pack| pack.members.iter().find(|(own, _)| *own == id)?.1.upgrade());
             merged.extend(member.filter(|_| id < first_new_id).map(|symbol| shared(symbol, None)));
         }
-        let weakened = result.relate_merged(sides, merged, count, first_new_id, relating);
+        let weakened =
+            matches!(relating, Relating::Widen | Relating::Forget) && breaks_a_relation(sides, &merged[..count]);
+        result.relate_merged(sides, merged, count, first_new_id, relating);
         (result, weakened)
     }
 
@@ -158,9 +188,9 @@ impl Facts {
         count: usize,
         first_new_id: u64,
         relating: Relating,
-    ) -> bool {
+    ) {
         if merged.is_empty() || merged.len() == 1 && sides.iter().all(|facts| facts.packs.is_empty()) {
-            return false;
+            return;
         }
         let views_of = |one: &Merged| [0, 1].map(|side| View::new(&sides[side], one, side));
         let mut views: Vec<[View<'_>; 2]> = merged.iter().map(views_of).collect();
@@ -191,29 +221,26 @@ impl Facts {
         };
         let mut order: Vec<usize> = (0..merged.len()).filter(is_kept).collect();
         order.sort_by_key(|&index| (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id)));
-        let mut weakened = false;
         for members in order.chunk_by(|&a, &b| sets.equiv(a, b)) {
             members.iter().for_each(|&index| self.packs.remove(merged[index].result.id));
             let members: Vec<_> =
                 members.iter().take(LARGEST_PACK).map(|&index| (&merged[index], &views[index])).collect();
-            weakened |= self.build_pack(&members, relating);
+            self.build_pack(&members, relating);
         }
-        weakened
     }
 
-    fn build_pack(&mut self, members: &[(&Merged, &[View<'_>; 2])], relating: Relating) -> bool {
-        let (mut octagon, mut is_related, mut weakened) = (None, vec![false; members.len()], false);
+    fn build_pack(&mut self, members: &[(&Merged, &[View<'_>; 2])], relating: Relating) {
+        let (mut octagon, mut is_related) = (None, vec![false; members.len()]);
         let alone = |member: &Merged, positive: bool| {
             if positive { self.int(&member.result).hi() } else { -self.int(&member.result).lo() }
         };
         for (first, &(a, a_views)) in members.iter().enumerate() {
             for (second, &(b, b_views)) in members.iter().enumerate().skip(first + 1) {
                 let is_renamed = a.result.id != a.sides[0].id || b.result.id != b.sides[0].id;
-                for (a_sign, b_sign) in [(true, true), (true, false), (false, true), (false, false)] {
+                for (a_sign, b_sign) in SIGNS {
                     let [old, new] = [0, 1].map(|side| a_views[side].with(a_sign, &b_views[side], b_sign));
                     let mut bound = old.max(new);
                     if is_renamed && matches!(relating, Relating::Widen | Relating::Forget) {
-                        weakened |= new > old && old < a_views[0].alone(a_sign) + b_views[0].alone(b_sign);
                         // A difference may settle just above zero, as for an index and a length.
                         match relating == Relating::Widen {
                             true if new <= old => {}
@@ -229,7 +256,7 @@ impl Facts {
                 }
             }
         }
-        let Some(mut octagon) = octagon else { return weakened };
+        let Some(mut octagon) = octagon else { return };
         let related: Vec<usize> = (0..members.len()).filter(|&index| is_related[index]).collect();
         for (&index, positive) in related.iter().flat_map(|index| [(index, true), (index, false)]) {
             let term = Term::new(index, positive);
@@ -248,6 +275,5 @@ impl Facts {
             }
             self.store_pack(pack);
         }
-        weakened
     }
 }

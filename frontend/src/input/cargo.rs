@@ -120,8 +120,8 @@ fn latest_out_dir(package: &Package) -> Option<PathBuf> {
 
 pub fn plan(manifest: &Manifest, options: &Options) -> Result<Plan, InputError> {
     if manifest.packages()?.is_empty() {
- return Err(manifest.error("expected a `name` under `[package]`, or `members` under `[workspace]`"));
- }
+        return Err(manifest.error("expected a `name` under `[package]`, or `members` under `[workspace]`"));
+    }
     let mut packages = Packages::default();
     let mut members = BTreeSet::new();
     let mut unknown_features: BTreeSet<&String> = options.features.iter().collect();

@@ -171,7 +171,11 @@ impl Reader<'_> {
                 id
             }
             syn::Item::Enum(choice) => self.enumeration(choice, &attributes),
-            syn::Item::Union(overlay) => self.declare(&overlay.ident, &overlay.vis, &[Types]),
+            syn::Item::Union(overlay) => {
+                self.expose(overlay.fields.to_token_stream());
+                self.unsupported_item(self.span(overlay.ident.span()), "a union");
+                self.declare(&overlay.ident, &overlay.vis, &[Types])
+            }
             syn::Item::Trait(source) => self.trait_definition(source),
             syn::Item::Impl(source) => self.implementation(source),
             _ => {
