@@ -183,3 +183,29 @@ pub mod char {
     pub const MAX: char = '\u{10FFFF}';
     pub fn from_u32(code: u32) -> Option<char> { char::from_u32(code) }
 }
+
+macro_rules! type_aliases {
+    ($($name:ident = $ty:ty;)*) => { $(pub type $name = $ty;)* };
+}
+
+/// Each alias goes through a second name, because its own would hide the type.
+macro_rules! primitives {
+    ($($name:ident $other:ident)*) => {
+        mod other_names { type_aliases!($($other = $name;)*); }
+        pub mod primitive { type_aliases!($($name = crate::other_names::$other;)*); }
+    };
+}
+
+primitives!(bool Bool char Char str Str f32 F32 f64 F64 u8 U8 u16 U16 u32 U32 u64 U64 u128 U128 usize Usize i8 I8 i16 I16 i32 I32 i64 I64 i128 I128 isize Isize);
+
+/// Only the C types that are the same on every 64-bit target.
+pub mod ffi {
+    type_aliases! {
+        c_schar = i8; c_uchar = u8; c_short = i16; c_ushort = u16; c_int = i32; c_uint = u32;
+        c_longlong = i64; c_ulonglong = u64; c_float = f32; c_double = f64;
+    }
+}
+
+pub mod os {
+    pub use crate::ffi as raw;
+}

@@ -46,12 +46,6 @@ fn render(programs: &[Program]) -> (Vec<String>, Vec<String>) {
     (plain, recording)
 }
 
-fn covers(ranges: &str, lo: i128, hi: i128) -> bool {
-    let result = ranges.split_once(" gives ").unwrap().1;
-    let (least, most) = result.split_once("..=").unwrap_or((result, result));
-    least.parse::<i128>().unwrap() <= lo && hi <= most.parse().unwrap()
-}
-
 /// What gca got wrong, and how many observations it was held to.
 fn faults(programs: &[Program]) -> (Vec<String>, usize) {
     let (plain, recording) = render(programs);
@@ -77,7 +71,7 @@ fn faults(programs: &[Program]) -> (Vec<String>, usize) {
             "panicked" => checks.iter().any(|check| is_alarm(check)),
             "passed" => !runs_whole || !has("fails") && !has("unreachable"),
             _ => {
-                has("proven") && covers(text(checks[0], "ranges"), words[2].parse().unwrap(), words[3].parse().unwrap())
+                has("proven") && support::result_covers(checks[0], words[2].parse().unwrap(), words[3].parse().unwrap())
             }
         };
         faults.extend(

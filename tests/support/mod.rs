@@ -35,6 +35,13 @@ pub fn is_alarm(check: &Value) -> bool {
     matches!(text(check, "verdict"), "unproven" | "fails")
 }
 
+/// Whether the result that a proven overflow check reports holds these values.
+pub fn result_covers(check: &Value, lo: i128, hi: i128) -> bool {
+    let result = text(check, "ranges").split_once(" gives ").unwrap().1;
+    let (least, most) = result.split_once("..=").unwrap_or((result, result));
+    least.parse::<i128>().unwrap() <= lo && hi <= most.parse().unwrap()
+}
+
 pub fn gca(folder: &Path, arguments: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_gca"));
     let output = command.current_dir(folder).args(arguments).env_remove("CARGO_TARGET_DIR").output().unwrap();

@@ -1,0 +1,87 @@
+//! Holds the model of the standard library to the real one, with the calls in `model_calls.txt`.
+
+mod support;
+
+use support::{is_alarm, text};
+
+const CALLS: &str = include_str!("model_calls.txt");
+const SAMPLES: usize = 6;
+
+/// Model functions with no result to compare: formatting, undefined behaviour, and helpers of the model's macros.
+const NOT_CALLED: &str = "alternate assert_unchecked debug_struct debug_tuple field finish format from_array from_elem \
+    get_unchecked get_unchecked_mut pad unreachable_unchecked unwrap_unchecked width write_fmt write_str";
+
+fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
+    let choices: &[&str] = match &ty[..1] {
+        "f" => &["0.0", "-0.0", "1.0", "-1.0", "2.5", "-0.3", "1e30", "T::INFINITY", "T::NEG_INFINITY", "T::NAN"],
+        "i" => &["0", "1", "-1", "-2", "5", "-7", "100", "T::MAX", "T::MIN"],
+        _ => &["0", "1", "2", "5", "32", "55", "70", "102", "128", "T::MAX"],
+    };
+    choices[rng.usize(..choices.len())].to_owned()
+}
+
+/// Functions of two lines: the call, and a check whose ranges show its result. The flag picks one of two inputs.
+fn functions() -> Vec<String> {
+    let (mut rng, mut types, mut functions) = (fastrand::Rng::with_seed(8), Vec::new(), Vec::new());
+    for call in CALLS.lines().filter(|line| !line.starts_with('#')) {
+        if let Some(list) =
+            call.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).filter(|list| !list.contains(['[', '(']))
+        {
+            types = list.split(' ').collect();
+            continue;
+        }
+        for (&ty, round) in types.iter().flat_map(|ty| (0..SAMPLES).map(move |round| (ty, round))) {
+            let ([a, other, b], n, m) = ([(); 3].map(|()| sample(&mut rng, ty)), rng.usize(..4), rng.usize(..4));
+            let other = if round % 2 == 0 { &a } else { &other };
+            functions.push(format!(
+                "pub fn f{}(flag: bool) -> i128 {{ type T = {ty}; let (a, b, n, m): (T, T, usize, usize) = (if flag {{ {a} }} else {{ {other} }}, {b}, {n}, {m}); \
+                 let (mut list, mut maybe) = ([a, b, a, 1 as T], (n > 0).then_some(a)); let result = ({call}) as i128;\nresult - 0 }}\n",
+                functions.len()
+            ));
+        }
+    }
+    functions
+}
+
+#[test]
+fn results_and_panics_are_those_of_the_real_library() {
+    let functions = functions();
+    let source = format!("use core::sync::atomic::{{*, Ordering::*}};\n{}", functions.concat());
+    let run = support::analyze(support::project(&[("lib.rs", &source)]).path());
+    let list: String = (0..functions.len()).map(|index| format!("f{index},")).collect();
+    let main = format!(
+        "fn main() {{ std::panic::set_hook(Box::new(|_| ())); for f in [{list}] as [fn(bool) -> i128; _] {{ for flag in [false, true] {{ \
+         std::panic::catch_unwind(|| f(flag)).map_or_else(|_| println!(\"panic\"), |value| println!(\"{{value}}\")) }} }} }}"
+    );
+    let (output, mut faults) = (support::compile_and_run(&(source + &main)), Vec::new());
+    assert_eq!(output.lines().count(), 2 * functions.len());
+    for (position, real) in output.lines().enumerate() {
+        let on_line = |line: usize| run.checks().iter().filter(move |check| check["line"] == line);
+        let (mut in_call, probe) = (on_line(position / 2 * 2 + 2), on_line(position / 2 * 2 + 3).next().unwrap());
+        let is_modelled = in_call.clone().all(|check| !matches!(text(check, "kind"), "call" | "unsupported"));
+        let agrees = match real.parse() {
+            Ok(value) => text(probe, "verdict") == "proven" && support::result_covers(probe, value, value),
+            Err(_) => in_call.any(is_alarm),
+        };
+        faults.extend(
+            (!is_modelled || !agrees)
+                .then(|| format!("really {real}, but {}: {}", probe["ranges"], functions[position / 2])),
+        );
+    }
+    assert!(faults.is_empty(), "{}", faults.concat());
+}
+
+#[test]
+fn every_public_function_of_the_model_is_called() {
+    let called: Vec<&str> =
+        CALLS.split(|c: char| !c.is_alphanumeric() && c != '_').chain(NOT_CALLED.split(' ')).collect();
+    let mut missing = Vec::new();
+    for file in std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("frontend/model").read_dir().unwrap() {
+        let path = file.unwrap().path();
+        let source =
+            if path.ends_with("intrinsics.rs") { String::new() } else { std::fs::read_to_string(path).unwrap() };
+        let names = source.split("pub fn ").skip(1).filter_map(|rest| rest.split(['(', '<']).next());
+        missing.extend(names.filter(|name| !name.starts_with('$') && !called.contains(name)).map(str::to_owned));
+    }
+    assert!(missing.is_empty(), "{missing:?}");
+}
