@@ -87,7 +87,8 @@ fn features_select_code() {
 #[test]
 fn the_release_profile_decides_whether_overflow_goes_on() {
     let source = "pub fn f(a: u8) -> u8 {\n let b = a + 1;\n 10 / b\n}\n";
-    let wrapping = project(&[("Cargo.toml", PACKAGE), ("src/lib.rs", source)]);
+    let manifest = format!("{PACKAGE}[profile.release]\ndebug-assertions = true\n");
+    let wrapping = project(&[("Cargo.toml", &manifest), ("src/lib.rs", source)]);
     assert_eq!(analyze(wrapping.path()).alarms(), ["src/lib.rs:2 overflow", "src/lib.rs:3 division-by-zero"]);
     let checked = project(&[
         ("Cargo.toml", &format!("{PACKAGE}[profile.release]\noverflow-checks = true\n")),

@@ -219,8 +219,16 @@ impl Analysis<'_> {
         self.invariants.chosen = None;
         for (mut state, result) in self.run_function(id, arguments, state) {
             self.leak(&mut state, &result, maker);
-            for content in lent.iter().filter_map(|&key| state.memory.get(key).cloned()).collect::<Vec<_>>() {
-                self.leak(&mut state, &content, Maker::Safe);
+            // One of these may hold a reference into another, which changes that one, so they are handed out twice.
+            let mut handed_out: Vec<Value> = Vec::new();
+            for &key in lent.iter().chain(&lent) {
+                self.let_outside_run(&mut state, Maker::Safe);
+                if let Some(content) =
+                    state.memory.get(key).cloned().filter(|content| !handed_out.iter().any(|known| known.same(content)))
+                {
+                    self.leak(&mut state, &content, Maker::Safe);
+                    handed_out.push(content);
+                }
             }
             self.let_outside_run(&mut state, Maker::Safe);
         }

@@ -92,6 +92,8 @@ struct Analysis<'p> {
     /// Guards against cycles while places are handed out.
     leaking: Vec<Target>,
     outside_is_running: bool,
+    /// How many values that privacy does not bind have been handed out.
+    unbound_leaks: u64,
     lost_in: Vec<FunctionId>,
 }
 
@@ -168,6 +170,7 @@ impl<'p> Analysis<'p> {
             charges: Vec::new(),
             leaking: Vec::new(),
             outside_is_running: false,
+            unbound_leaks: 0,
             lost_in: Vec::new(),
         }
     }

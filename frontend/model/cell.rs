@@ -11,6 +11,7 @@ impl<T> Cell<T> {
     pub fn update(&self, change: impl FnOnce(T) -> T) { self.set(change(self.get())) }
     pub fn swap(&self, other: &Self) { write(&self.0, other.replace(read(&self.0))) }
     pub fn get_mut(&mut self) -> &mut T { &mut self.0 }
+    pub fn as_ptr(&self) -> *mut T { &mut self.0 }
     pub fn into_inner(self) -> T { self.0 }
 }
 

@@ -102,6 +102,8 @@ pub(crate) fn exclusive<T>(shared: &T) -> &mut T { &mut *shared }
 impl<T> [T] {
     pub fn len(&self) -> usize { length(self) }
     pub fn is_empty(&self) -> bool { length(self) == 0 }
+    pub fn as_ptr(&self) -> *const T { self as *const [T] as *const T }
+    pub fn as_mut_ptr(&mut self) -> *mut T { self as *mut [T] as *mut T }
     pub fn get<I: SliceIndex<[T]>>(&self, index: I) -> Option<&I::Output> { if index.allows(self.len()) { Some(index.part(self)) } else { None } }
     pub fn get_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> Option<&mut I::Output> { Some(exclusive(self.get(index)?)) }
     pub fn get_unchecked<I: SliceIndex<[T]>>(&self, index: I) -> &I::Output { index.demand(self.len()); index.part(self) }

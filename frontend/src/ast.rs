@@ -169,6 +169,7 @@ pub struct Unsupported {
 #[derive(Debug)]
 pub struct Block {
     pub label: Option<Ident>,
+    pub is_unsafe: bool,
     /// The anonymous module that holds the block's items.
     pub scope: Option<DefId>,
     pub statements: Vec<Statement>,

@@ -64,6 +64,8 @@ pub struct Context {
     pub unresolved: RefCell<Vec<(Name, Span)>>,
     /// Names used on values of unknown type, which may therefore mean any method or field of that name.
     pub loose_names: RefCell<FxHashSet<Name>>,
+    /// Types and traits that are generic arguments of something without source, which can call their impls.
+    pub lent_types: RefCell<FxHashSet<DefId>>,
 }
 
 impl Context {
@@ -92,6 +94,7 @@ impl Context {
             core_items: RefCell::default(),
             unresolved: RefCell::default(),
             loose_names: RefCell::default(),
+            lent_types: RefCell::default(),
         }
     }
 

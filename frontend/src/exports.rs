@@ -25,18 +25,25 @@ impl<'a> Exports<'a> {
         let defs = context.defs;
         let mut exports = Exports { context, reachable: FxHashSet::default() };
         defs.crates.iter().filter(|krate| krate.analysed).for_each(|krate| exports.reach(krate.root));
-        let in_impls: Vec<DefId> = (defs.ids().filter(|&id| defs[id].krate != MODEL))
-            .filter(|&id| defs[id].parent.is_some_and(|parent| matches!(defs[parent].kind, DefKind::Impl { .. })))
-            .collect();
+        exports
+    }
+
+    /// Follows the signatures in impls, and the public types that types without source have been given so far.
+    pub fn extend(&mut self) {
+        let (context, defs) = (self.context, self.context.defs);
+        let is_in_impl =
+            |id: &DefId| defs[*id].parent.is_some_and(|parent| matches!(defs[parent].kind, DefKind::Impl { .. }));
+        let in_impls: Vec<DefId> = defs.ids().filter(|&id| defs[id].krate != MODEL).filter(is_in_impl).collect();
         loop {
-            let before = exports.reachable.len();
+            let (before, lent) = (self.reachable.len(), context.lent_types.borrow().clone());
+            lent.into_iter().filter(|&id| defs[id].visibility == Visibility::Public).for_each(|id| self.reach(id));
             for &item in &in_impls {
-                if !exports.reachable.contains(&item) && exports.access_through_impl(item) == Access::Outside {
-                    exports.reach(item);
+                if !self.reachable.contains(&item) && self.access_through_impl(item) == Access::Outside {
+                    self.reach(item);
                 }
             }
-            if exports.reachable.len() == before {
-                return exports;
+            if self.reachable.len() == before {
+                return;
             }
         }
     }
@@ -65,10 +72,7 @@ impl<'a> Exports<'a> {
             if let Predicate::Implements(bound) = predicate {
                 self.reach(bound.def);
             }
-            predicate.map(|ty| {
-                self.reach_type(ty);
-                ty
-            });
+            self.reach_type(predicate.types());
         }
     }
 
@@ -109,7 +113,7 @@ impl<'a> Exports<'a> {
             None => Access::Outside,
             Some(_) if of_trait.is_none() => Access::Inside,
             Some(_) if header.iter().any(|ty| ty.has(HAS_UNKNOWN)) => Access::Outside,
-            Some(id) if defs[id].is_trait() => Access::Outside,
+            Some(id) if defs[id].is_trait() || context.lent_types.borrow().contains(&id) => Access::Outside,
             Some(id) => Access::Holders(id),
         }
     }

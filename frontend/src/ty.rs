@@ -228,6 +228,15 @@ pub enum Predicate {
 }
 
 impl Predicate {
+    /// All that it mentions, as one tuple.
+    pub fn types(&self) -> Ty {
+        match self {
+            Predicate::Implements(bound) => Ty::new(Head::Tuple, &bound.arguments),
+            Predicate::Equals(projection, value) => Ty::new(Head::Tuple, &[*projection, *value]),
+            Predicate::Foreign(ty) => Ty::new(Head::Tuple, &[*ty]),
+        }
+    }
+
     pub fn map(&self, mut map: impl FnMut(Ty) -> Ty) -> Predicate {
         match self {
             Predicate::Implements(bound) => Predicate::Implements(TraitRef {

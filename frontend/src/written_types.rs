@@ -101,13 +101,36 @@ impl TypeReader<'_> {
                     let arguments = self.arguments(id, Vec::new(), &path.segments[used - 1], in_expression);
                     (self.context.type_of(id).substitute(&arguments), used)
                 }
-                _ => return Ty::unknown(),
+                _ => return self.foreign(path),
             }
         };
         for segment in &path.segments[used.min(count)..count] {
             ty = self.associated(ty, segment.name).filter(|_| segment.arguments.is_empty()).unwrap_or_else(Ty::unknown);
         }
         ty
+    }
+
+    /// A path that leads to no source. Its generic arguments are noted, and otherwise lost.
+    pub fn foreign(&mut self, path: &Path) -> Ty {
+        path.segments.iter().for_each(|segment| self.lend_arguments(segment));
+        Ty::unknown()
+    }
+
+    pub fn lend_arguments(&mut self, segment: &Segment) {
+        let (context, scope) = (self.context, self.scope);
+        let is_constant = |written: &&Type| match written {
+            Type::Path(path) => path.as_ident().is_some_and(|ident| {
+                ident.name != "Self" && context.lookup(scope, ident.name, Namespace::Types).is_none()
+            }),
+            other => matches!(other, Type::Computed(_)),
+        };
+        for written in segment.arguments.iter().filter(|written| !is_constant(written)) {
+            self.ty(written).walk(&mut |part| {
+                if let Head::Data(id) | Head::Dyn(id) = part.head {
+                    context.lent_types.borrow_mut().insert(id);
+                }
+            });
+        }
     }
 
     fn associated(&mut self, base: Ty, name: Name) -> Option<Ty> {

@@ -29,6 +29,11 @@ pub enum FloatFunction {
 }
 
 impl Intrinsic {
+    pub fn takes_numbers(self) -> bool {
+        use Intrinsic::*;
+        matches!(self, Wrapping(_) | Saturating(_) | Exact(_) | Fits(_) | Require(..) | Float(_))
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         let arithmetic = |name: &str| match name {
             "add" => Some(Arithmetic::Add),

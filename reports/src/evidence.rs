@@ -74,7 +74,7 @@ impl Check {
         let operation = self.operation;
         let fault = match self.kind {
             "call" => return self.unless_unreachable(format!("gca cannot see into {}", quoted(operation))),
-            "unsupported" => return self.unless_unreachable(format!("gca does not support {operation}")),
+            "unsupported" => return self.unless_unreachable(format!("gca does not support {}", quoted(operation))),
             "overflow" => "overflow",
             "division-by-zero" => "divide by zero",
             "out-of-bounds" => "go out of bounds",

@@ -134,9 +134,12 @@ impl<'p> Analysis<'p> {
         if let Some(charge) = self.charges.last_mut() {
             charge.ran_source = true;
         }
+        let before = self.unbound_leaks;
         arguments.iter().for_each(|argument| self.leak(&mut state, argument, maker));
+        // Safe code may return what it was given.
+        let result_maker = if self.unbound_leaks > before { Maker::Unbound } else { maker };
         self.let_outside_run(&mut state, maker);
-        let result = self.spell_out(&mut state.facts, ty, maker);
+        let result = self.spell_out(&mut state.facts, ty, result_maker);
         result.map(|result| (state, result)).into_iter().collect()
     }
 }

@@ -15,7 +15,10 @@ impl Analysis<'_> {
         let program = self.program;
         match value {
             Value::Int(..) | Value::Float(..) | Value::Absent | Value::Unknown(_, Maker::Safe) => {}
-            Value::Unknown(ty, Maker::Unbound) => self.unguard(*ty),
+            Value::Unknown(ty, Maker::Unbound) => {
+                self.unbound_leaks += 1;
+                self.unguard(*ty);
+            }
             Value::Functions(functions) => functions.iter().flatten().for_each(|&function| self.add_entry(function)),
             Value::Pointer(pointer) => self.leak_pointer(state, pointer, receiver),
             Value::Array(array) => match &array.items {
@@ -195,7 +198,9 @@ impl Analysis<'_> {
         if std::mem::replace(&mut self.outside_is_running, true) {
             return;
         }
-        for (target, holder) in state.escaped.clone().iter() {
+        // One place may hold a reference into an earlier one, which must then be handed out again.
+        let escaped = state.escaped.clone();
+        for (target, holder) in escaped.iter().chain(escaped.iter().filter(|_| escaped.len() > 1)) {
             let mutable = *holder == Maker::Unbound && runner == Maker::Unbound;
             if let Root::Object(key) = target.root
                 && state.memory.get(key).is_none()

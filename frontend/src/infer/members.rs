@@ -200,6 +200,7 @@ impl Inference<'_> {
             self.node(expr.id).meaning = Meaning::Unseen(method.name);
             self.taint(ty);
             self.loosen(method.name);
+            self.reader().lend_arguments(method);
             return self.unseen_arguments(arguments);
         };
         let inherited =

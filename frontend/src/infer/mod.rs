@@ -13,7 +13,7 @@ use crate::context::Context;
 use crate::defs::{DefId, DefKind};
 use crate::name::{Name, intern};
 use crate::traits::Solver;
-use crate::ty::{HAS_OPAQUE, Head, Ty};
+use crate::ty::{HAS_OPAQUE, HAS_UNKNOWN, Head, Predicate, Ty};
 use crate::unify::Kind;
 use crate::written_types::TypeReader;
 use coerce::Merge;
@@ -200,8 +200,7 @@ impl Inference<'_> {
         let ty = self.known(ty);
         if self.solver.table.open_kind(ty) == Some(Kind::Any) {
             self.solver.table.unify(ty, Ty::unknown());
-            let waiting: Vec<_> = self.solver.pending.clone();
-            waiting.iter().for_each(|predicate| drop(predicate.map(|ty| self.taint(ty))));
+            self.solver.table.tainted.extend(self.solver.pending.iter().map(Predicate::types));
         }
         self.solver.table.shallow(ty)
     }
@@ -286,12 +285,25 @@ impl Inference<'_> {
         Some((id, ty))
     }
 
+    /// A bound that waits on an unknown type might have decided the other types in it.
+    fn taint_bounds_on_unknown_types(&mut self) {
+        for predicate in &self.solver.pending {
+            let types = self.solver.table.deep(predicate.types());
+            self.solver.table.tainted.extend(types.has(HAS_UNKNOWN).then_some(types));
+        }
+    }
+
     fn finish(mut self) -> Typed {
         self.span = self.context.defs[self.owner].span;
         self.solve();
-        while !self.solver.table.tainted.is_empty() {
+        loop {
+            self.taint_bounds_on_unknown_types();
+            let before = self.solver.table.progress();
             self.solver.table.give_up_on_tainted();
             self.solve();
+            if self.solver.table.progress() == before {
+                break;
+            }
         }
         self.solver.table.fall_back(|kind| match kind {
             Kind::Any => None,

@@ -115,7 +115,7 @@ impl Inference<'_> {
             (Meaning::ConstParameter(parameter), context.const_parameter_type(owner, index as usize))
         } else {
             match self.item_path(path, Namespace::Values) {
-                Err(name) => (Meaning::Unseen(name), Ty::unknown()),
+                Err(name) => (Meaning::Unseen(name), self.reader().foreign(path)),
                 Ok((def, arguments)) => {
                     self.solver.require_bounds_of(def, &arguments);
                     let ty = match context.defs[def].is_callable() {

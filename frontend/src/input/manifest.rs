@@ -111,11 +111,9 @@ impl Manifest {
 
     /// Whether this workspace's release profile checks overflow in the package.
     pub fn checks_overflow(&self, package: &str) -> bool {
-        let setting = |key: &str| {
-            let overridden = self.get(&["profile", "release", "package", package, key]);
-            overridden.or_else(|| self.get(&["profile", "release", key]))?.as_bool()
-        };
-        setting("overflow-checks").or_else(|| setting("debug-assertions")).unwrap_or(false)
+        let overridden = self.get(&["profile", "release", "package", package, "overflow-checks"]);
+        overridden.or_else(|| self.get(&["profile", "release", "overflow-checks"])).and_then(Value::as_bool)
+            == Some(true)
     }
 
     pub fn is_procedural_macro(&self) -> bool {

@@ -4,10 +4,11 @@ use super::Lowering;
 use super::drops::Drops;
 use crate::ast::NodeId;
 use crate::context::Context;
-use crate::defs::DefId;
+use crate::defs::{DefId, MODEL};
 use crate::infer::{Meaning, Node, Typed};
 use crate::name::Name;
-use crate::ty::{Head, Ty};
+use crate::traits::Solver;
+use crate::ty::{Head, Predicate, Ty};
 use gca_ir::*;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -63,6 +64,7 @@ pub struct Builder<'a, 'l> {
     pub drops: Drops,
     /// The expression being lowered, which implicit calls are charged to.
     pub at: Option<(NodeId, Span)>,
+    pub in_unsafe: bool,
     /// Under a guard, whose failure tries the next of nested alternatives, any of them may be the one that binds.
     pub tries_any_alternative: bool,
     /// The temporary that the last statement defined, which nothing else refers to yet.
@@ -97,6 +99,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             exits: Vec::new(),
             drops: Drops::default(),
             at: None,
+            in_unsafe: false,
             tries_any_alternative: false,
             latest_temporary: None,
         }
@@ -268,12 +271,39 @@ impl<'a, 'l> Builder<'a, 'l> {
 
     pub fn call(&mut self, callee: Callee, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
         let arguments = arguments.into_iter().map(|argument| self.take(argument)).collect();
+        let callee = match callee {
+            // It may be an unsafe function, such as `transmute`, or the dereference of a raw pointer.
+            Callee::Unseen(CheckKind::Call) if self.in_unsafe => Callee::Unbound(CheckKind::Call),
+            callee => callee,
+        };
+        if matches!(callee, Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_)) {
+            self.loosen_dyn_methods(ty);
+        }
         let site = if operation.is_empty() || matches!(callee, Callee::Outside) { None } else { self.site(operation) };
         let value = self.produce(ty, |result| Statement::Call(Call { result, callee, arguments, site }));
         if ty.head == Head::Never {
             self.diverge(Terminator::Stop);
         }
         value
+    }
+
+    /// A `dyn` value from unseen code may be of any type, so each impl of its methods may be called.
+    fn loosen_dyn_methods(&self, ty: Ty) {
+        let context = self.context;
+        ty.walk(&mut |part| {
+            if let Head::Dyn(_) = part.head {
+                for given in Solver::for_instance(context).givens(&[part]) {
+                    if let Predicate::Implements(bound) = given
+                        && context.defs[bound.def].krate != MODEL
+                    {
+                        context
+                            .loose_names
+                            .borrow_mut()
+                            .extend(context.defs[bound.def].members().iter().map(|&id| context.defs[id].name));
+                    }
+                }
+            }
+        });
     }
 
     /// An `unsupported` check, after which the arguments and the result may hold anything.

@@ -40,16 +40,7 @@ impl Builder<'_, '_> {
     fn unseen_call(&mut self, expr: &Expr, name: Name, mut values: Vec<Value>, arguments: &[Expr]) -> Value {
         values.extend(self.values(arguments));
         self.at = Some((expr.id, expr.span));
-        // The unsafe parts of the standard library do not respect privacy.
-        let is_unsafe = ["core::ptr::", "core::mem::", "core::intrinsics::", "core::slice::from_raw"]
-            .iter()
-            .any(|prefix| name.starts_with(prefix));
-        self.call(
-            if is_unsafe { Callee::Unbound(CheckKind::Call) } else { Callee::Unseen(CheckKind::Call) },
-            name,
-            values,
-            Ty::unknown(),
-        )
+        self.call(Callee::Unseen(CheckKind::Call), name, values, Ty::unknown())
     }
 
     pub fn method_call(&mut self, expr: &Expr, receiver: &Expr, arguments: &[Expr]) -> Value {
@@ -159,7 +150,13 @@ impl Builder<'_, '_> {
     /// The intrinsics that need the instance's types are expanded here. The analyzer has the others.
     fn intrinsic(&mut self, name: Name, generic: &[Ty], mut arguments: Vec<Value>, ty: Ty) -> Value {
         if let Some(intrinsic) = Intrinsic::named(name) {
-            return self.call(Callee::Intrinsic(intrinsic), "", arguments, ty);
+            let lacks_numbers = intrinsic.takes_numbers() && !arguments.iter().all(|argument| argument.ty.is_scalar());
+            return self.call(
+                if lacks_numbers { Callee::Unseen(CheckKind::Call) } else { Callee::Intrinsic(intrinsic) },
+                "",
+                arguments,
+                ty,
+            );
         }
         let defs = self.context.defs;
         let mut pointee = || {

@@ -82,7 +82,11 @@ impl Builder<'_, '_> {
     pub fn control_flow(&mut self, result: Local, expr: &Expr) {
         self.at = Some((expr.id, expr.span));
         match &expr.kind {
-            ExprKind::Block(block) => self.block_expr(result, expr, block),
+            ExprKind::Block(block) => {
+                let outer = std::mem::replace(&mut self.in_unsafe, block.is_unsafe);
+                self.block_expr(result, expr, block);
+                self.in_unsafe = outer;
+            }
             ExprKind::If(condition, then, otherwise) => self.branch(result, condition, then, otherwise.as_deref()),
             ExprKind::Match(value, arms) => self.match_expr(result, value, arms),
             ExprKind::Unsupported(unsupported) => self.unsupported_expr(result, unsupported),

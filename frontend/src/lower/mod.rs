@@ -68,7 +68,7 @@ struct Lowering<'a> {
 }
 
 pub fn program(context: &Context) -> Program {
-    let (defs, exports) = (context.defs, Exports::find(context));
+    let (defs, mut exports) = (context.defs, Exports::find(context));
     let mut lowering = Lowering::new(context);
     let mut waiting: Vec<DefId> =
         defs.ids().filter(|&id| defs[id].krate != MODEL && defs[id].body().is_some()).collect();
@@ -76,9 +76,11 @@ pub fn program(context: &Context) -> Program {
         waiting.iter().copied().filter(|&id| defs[id].function().is_some() && !defs[id].derived).collect();
     others.retain(|&id| defs.crates[defs[id].krate].analysed || defs.files[defs[id].span.file.index()].reported);
     others.sort_by_key(|&id| context.parameter_count(id) > 0);
+    let exposure = || context.loose_names.borrow().len() + context.lent_types.borrow().len();
     // Lowering can expose more names, and so more entry points.
-    while !waiting.is_empty() {
-        let before = (waiting.len(), context.loose_names.borrow().len());
+    loop {
+        exports.extend();
+        let before = (waiting.len(), exposure());
         waiting.retain(|&id| !lowering.export(id, exports.access(id)));
         lowering.drain();
         for id in others.drain(..) {
@@ -87,7 +89,7 @@ pub fn program(context: &Context) -> Program {
                 lowering.drain();
             }
         }
-        if before == (waiting.len(), context.loose_names.borrow().len()) {
+        if before == (waiting.len(), exposure()) {
             break;
         }
     }

@@ -103,6 +103,11 @@ impl Builder<'_, '_> {
 
     /// A place that unseen code finds from these.
     fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
+        let operation = if operation.is_empty() && self.in_unsafe {
+            "a field of a union or of a type with no source"
+        } else {
+            operation
+        };
         let arguments = bases.into_iter().map(|base| self.lend(base)).collect();
         let pointer = self.call(
             if operation.is_empty() { Callee::Outside } else { Callee::Unseen(CheckKind::Call) },

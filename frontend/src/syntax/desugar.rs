@@ -103,7 +103,10 @@ impl Reader<'_> {
         let mut statements = Vec::new();
         let pattern = self.assignee(&source.left, span, &mut statements);
         statements.insert(0, Statement::Let { pattern, ty: None, value: Some(value), otherwise: None });
-        self.expr_of(span, ExprKind::Block(Box::new(Block { label: None, scope: None, statements, tail: None })))
+        self.expr_of(
+            span,
+            ExprKind::Block(Box::new(Block { label: None, is_unsafe: false, scope: None, statements, tail: None })),
+        )
     }
 
     fn assignee(&mut self, target: &syn::Expr, span: Span, assignments: &mut Vec<Statement>) -> Pattern {

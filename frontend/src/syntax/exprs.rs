@@ -134,7 +134,7 @@ impl Reader<'_> {
             E::Lit(literal) => return self.literal(&literal.lit),
             E::Macro(call) => return self.expr_macro(&call.mac),
             E::Block(block) => return self.block(&block.block, label(&block.label)),
-            E::Unsafe(block) => return self.block(&block.block, None),
+            E::Unsafe(block) => return self.block_with_safety(&block.block, true),
             E::While(source) => return self.while_loop(source),
             E::ForLoop(source) => return self.for_loop(source),
             E::Try(source) => return self.question_mark(source),
@@ -281,10 +281,17 @@ impl Reader<'_> {
         Arm { pattern, guard, body: self.expr(&arm.body) }
     }
 
+    pub(super) fn block_with_safety(&mut self, source: &syn::Block, is_unsafe: bool) -> Expr {
+        let outer = std::mem::replace(&mut self.in_unsafe, is_unsafe);
+        let block = self.block(source, None);
+        self.in_unsafe = outer;
+        block
+    }
+
     pub(super) fn block(&mut self, source: &syn::Block, label: Option<Ident>) -> Expr {
         let span = self.span(source.brace_token.span.join());
         let (outer_scope, outer_macros) = (self.scope, self.macros.len());
-        let mut block = Block { label, scope: None, statements: Vec::new(), tail: None };
+        let mut block = Block { label, is_unsafe: self.in_unsafe, scope: None, statements: Vec::new(), tail: None };
         // Closures and items made before the block's first item must see that item too.
         if source.stmts.iter().any(|statement| matches!(statement, syn::Stmt::Item(_) | syn::Stmt::Macro(_))) {
             self.scope = self.define("", Visibility::Within(outer_scope), span);

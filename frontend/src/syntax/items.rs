@@ -297,7 +297,10 @@ impl Reader<'_> {
                     let span = reader.span(signature.ident.span());
                     match signature.asyncness {
                         Some(_) => (patterns, reader.unsupported("`async` code", block.to_token_stream(), span, false)),
-                        None => (patterns, reader.block(block, None)),
+                        None => (
+                            patterns,
+                            reader.block_with_safety(block, matches!(signature.safety, syn::Safety::Unsafe(_))),
+                        ),
                     }
                 })
             });

@@ -51,6 +51,7 @@ struct Reader<'a> {
     mentions: FxHashSet<Name>,
     in_body: bool,
     in_derive: bool,
+    in_unsafe: bool,
     /// Parameters that stand for `impl Trait` in the signature being read. `None` outside its arguments.
     anonymous_parameters: Option<Generics>,
     /// Whether only the set of files is wanted, so that bodies and `cfg` do not matter.
@@ -131,6 +132,7 @@ impl<'a> Reader<'a> {
             mentions: FxHashSet::default(),
             in_body: false,
             in_derive: false,
+            in_unsafe: false,
             anonymous_parameters: None,
             listing_files: false,
             error: None,

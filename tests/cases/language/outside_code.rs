@@ -118,3 +118,20 @@ pub fn width_is_unsigned() {
     let _ = format!("{:.*}", digits, 0.5);
     let _ = digits - 2; //~ fails overflow
 }
+
+pub struct Gain(u8);
+
+impl Gain {
+    pub fn new() -> Self {
+        Gain(1)
+    }
+
+    pub fn register<'a>(&'a mut self, tunables: &mut Vec<&'a mut u8>) {
+        tunables.push(&mut self.0)
+    }
+
+    // witness: { let (mut gain, mut list) = (Gain::new(), vec![]); gain.register(&mut list); *list[0] = 0; gain.apply() }
+    pub fn apply(&self) -> u8 {
+        10 / self.0 //~ unproven division-by-zero
+    }
+}
