@@ -174,6 +174,12 @@ fn an_unexpanded_derive_may_build_any_value() {
 }
 
 #[test]
+fn a_macro_without_source_may_never_return() {
+    let source = "pub fn f(a: u8) -> u8 { if a > 0 { return 1; }\nother::debug_unreachable!(); }\n";
+    assert_eq!(analyze(project(&[("a.rs", source)]).path()).alarms(), ["a.rs:2 unsupported"]);
+}
+
+#[test]
 fn unchecked_access_is_a_bounds_check() {
     let source = "pub unsafe fn f(t: &[u8; 2], i: usize) -> u8 {\n*t.get_unchecked(i & 1) ^\n*t.get_unchecked(i) }\n";
     assert_eq!(analyze(project(&[("a.rs", source)]).path()).alarms(), ["a.rs:3 out-of-bounds"]);

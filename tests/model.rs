@@ -7,8 +7,8 @@ use support::{is_alarm, text};
 const CALLS: &str = include_str!("model_calls.txt");
 const SAMPLES: usize = 6;
 
-/// Model functions with no result to compare: formatting, raw pointers, undefined behaviour, and helpers of the model's macros.
-const NOT_CALLED: &str = "alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish format from_array from_elem \
+/// Model functions with no result to compare: formatting, raw pointers, undefined behaviour, ending the process, and helpers of the model's macros.
+const NOT_CALLED: &str = "abort exit alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish format from_array from_elem \
     get_unchecked get_unchecked_mut pad unreachable_unchecked unwrap_unchecked width write_fmt write_str";
 
 fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {

@@ -154,6 +154,11 @@ pub mod hint {
     pub fn assert_unchecked(condition: bool) { assert!(condition) }
 }
 
+pub mod process {
+    pub fn exit(_: i32) -> ! { crate::intrinsics::stop() }
+    pub fn abort() -> ! { panic!() }
+}
+
 pub mod num {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct TryFromIntError;

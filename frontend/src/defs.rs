@@ -32,8 +32,9 @@ pub struct Crate {
     pub edition: u32,
     /// A dependency that has no source here maps to `None`.
     pub dependencies: FxHashMap<Name, Option<CrateId>>,
-    /// Without a manifest, any unknown first segment of an import may be a dependency.
-    pub has_manifest: bool,
+    /// If not, an unknown first segment may be a dependency: there is no manifest, or a library may be named apart from
+    /// its package.
+    pub knows_all_crates: bool,
     /// Whether its public items are entry points. Those of a mere dependency are not.
     pub analysed: bool,
 }

@@ -77,7 +77,7 @@ impl Context {
                 let first = path.segments.first()?.name;
                 let krate = &self.defs.crates[self.defs[scope].krate];
                 let may_be_crate =
-                    !krate.has_manifest && self.walk_path(scope, path, 1, Namespace::Types, trail).is_none();
+                    !krate.knows_all_crates && self.walk_path(scope, path, 1, Namespace::Types, trail).is_none();
                 (may_be_crate && path.segments.len() > 1 && first != "crate")
                     .then(|| Resolution::Foreign(intern(&path.text())))
             }
@@ -207,7 +207,7 @@ impl Context {
                 self.lexical_scopes(scope).filter_map(|id| self.defs[id].module()).flat_map(|module| &module.imports);
             let import = imports.into_iter().find(|import| import.name == Some(first) && !first_is_known);
             let looks_like_crate = count > 1 && first.starts_with(char::is_lowercase);
-            let may_be_crate = looks_like_crate && !self.defs.crates[self.defs[scope].krate].has_manifest;
+            let may_be_crate = looks_like_crate && !self.defs.crates[self.defs[scope].krate].knows_all_crates;
             if first_is_known || !(may_be_crate || self.scope_is_incomplete(scope)) {
                 let (name, span) = match import {
                     Some(import) => (intern(&import.path.text()), import.path.span),

@@ -255,7 +255,8 @@ impl Builder<'_, '_> {
                 }
                 self.drops.borrowed_temporaries = before;
             }
-            None if self.node(expr.id).ty.is_unknown() => {
+            // The last statement is a macro that gca cannot expand, and that never returns.
+            None if self.local_types[result.index()] != Ty::unit() && self.node(expr.id).ty.head != Head::Never => {
                 let value = self.any(self.local_types[result.index()]);
                 self.define(result, value);
             }

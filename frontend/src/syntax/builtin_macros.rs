@@ -88,8 +88,8 @@ impl Reader<'_> {
     }
 
     fn builtin_macro(&mut self, name: Name, call: &syn::Macro, span: Span) -> Option<Expr> {
-        let debug_only = name.starts_with("debug_");
-        let kind = match name.trim_start_matches("debug_") {
+        let debug_only = name.starts_with("debug_assert");
+        let kind = match if debug_only { &name["debug_".len()..] } else { name } {
             "panic" | "unreachable" | "todo" | "unimplemented" => {
                 let message = Box::new(self.format(&self.arguments(call)?, span));
                 ExprKind::Assert { name: intern(&format!("{name}!")), condition: None, message, debug_only }

@@ -111,8 +111,9 @@ impl<'a> Reader<'a> {
         let root = DefId(definitions.defs.len() as u32);
         let stated = source.dependencies.iter().map(|(name, index)| (intern(name), index.map(|index| index + 1)));
         let dependencies = stated.chain(["core", "std", "alloc"].map(|name| (name, Some(MODEL)))).collect();
-        let (edition, analysed, has_manifest) = (source.edition, source.analysed, source.package.is_some());
-        definitions.crates.push(Crate { root, edition, dependencies, has_manifest, analysed });
+        let (edition, analysed) = (source.edition, source.analysed);
+        let knows_all_crates = source.package.is_some() && source.dependencies.iter().all(|(_, index)| index.is_some());
+        definitions.crates.push(Crate { root, edition, dependencies, knows_all_crates, analysed });
         Reader {
             krate: definitions.crates.len() - 1,
             file: FileId::new(definitions.files.len()),
