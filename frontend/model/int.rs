@@ -112,7 +112,9 @@ fn nonzero<T: crate::classes::Integer>(divisor: T) {
 
 fn power<T: crate::classes::Integer, F: Fn(T, T) -> T>(base: T, exponent: u32, multiply: F) -> T {
     let mut result = raw::convert(1u8);
-    for _ in 0..exponent { result = multiply(result, base); }
+    // A loop of known length is unrolled, which keeps a bounded exponent precise.
+    for round in 0..128 { if round >= exponent { return result; } result = multiply(result, base); }
+    for _ in 128..exponent { result = multiply(result, base); }
     result
 }
 
@@ -143,6 +145,12 @@ macro_rules! by_sign {
                 if raw::exact_rem(self, by) > 0 { raw::exact_add(quotient, 1) } else { quotient }
             }
             pub fn is_multiple_of(self, by: Self) -> bool { if by == 0 { self == 0 } else { raw::exact_rem(self, by) == 0 } }
+            pub fn checked_next_power_of_two(self) -> Option<Self> {
+                let mut power: Self = 1;
+                for _ in 0..Self::BITS { if power >= self { return Some(power); } power = power.wrapping_add(power); }
+                None
+            }
+            pub fn next_power_of_two(self) -> Self { self.checked_next_power_of_two().unwrap_or_else(|| Self::MAX + 1) }
             pub fn is_power_of_two(self) -> bool { self != 0 && self & raw::exact_sub(self, 1) == 0 }
         }
     )*};

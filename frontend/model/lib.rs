@@ -6,6 +6,10 @@
 #[macro_use]
 mod macros;
 
+macro_rules! type_aliases {
+    ($($name:ident = $ty:ty;)*) => { $(pub type $name = $ty;)* };
+}
+
 mod adaptors;
 pub mod array;
 pub mod boxed;
@@ -166,6 +170,19 @@ pub mod num {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
     pub struct Wrapping<T>(pub T);
 
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+    pub struct NonZero<T>(T);
+
+    impl<T: crate::classes::Integer> NonZero<T> {
+        pub fn new(value: T) -> Option<Self> { if value != crate::intrinsics::convert::<u8, T>(0) { Some(NonZero(value)) } else { None } }
+        pub fn get(self) -> T { crate::intrinsics::assume(self.0 != crate::intrinsics::convert::<u8, T>(0)); self.0 }
+    }
+
+    type_aliases! {
+        NonZeroU8 = NonZero<u8>; NonZeroU16 = NonZero<u16>; NonZeroU32 = NonZero<u32>; NonZeroU64 = NonZero<u64>;
+        NonZeroUsize = NonZero<usize>; NonZeroI8 = NonZero<i8>; NonZeroI16 = NonZero<i16>; NonZeroI32 = NonZero<i32>;
+    }
+
     macro_rules! wrapping_operators {
         ($($operator:ident $method:ident $assigning:ident $assign:ident $intrinsic:ident,)*) => {$(
             impl<T: crate::classes::Integer> crate::ops::$operator for Wrapping<T> {
@@ -187,10 +204,6 @@ pub mod str {
 pub mod char {
     pub const MAX: char = '\u{10FFFF}';
     pub fn from_u32(code: u32) -> Option<char> { char::from_u32(code) }
-}
-
-macro_rules! type_aliases {
-    ($($name:ident = $ty:ty;)*) => { $(pub type $name = $ty;)* };
 }
 
 /// Each alias goes through a second name, because its own would hide the type.

@@ -29,6 +29,7 @@ impl<T> Option<T> {
     pub fn or(self, other: Self) -> Self { match self { Some(value) => Some(value), None => other } }
     pub fn or_else<F: FnOnce() -> Self>(self, other: F) -> Self { match self { Some(value) => Some(value), None => other() } }
     pub fn filter<F: FnOnce(&T) -> bool>(self, test: F) -> Self { match self { Some(value) if test(&value) => Some(value), _ => None } }
+    pub fn xor(self, other: Self) -> Self { match (self, other) { (Some(value), None) | (None, Some(value)) => Some(value), _ => None } }
     pub fn zip<U>(self, other: Option<U>) -> Option<(T, U)> { Some((self?, other?)) }
     pub fn take(&mut self) -> Self { replace(self, None) }
     pub fn replace(&mut self, value: T) -> Self { replace(self, Some(value)) }
@@ -42,6 +43,10 @@ impl<T> Option<T> {
 impl<T> Option<&T> {
     pub fn copied(self) -> Option<T> { match self { Some(value) => Some(*value), None => None } }
     pub fn cloned(self) -> Option<T> where T: Clone { match self { Some(value) => Some(T::clone(value)), None => None } }
+}
+
+impl<T> Option<&mut T> {
+    pub fn copied(self) -> Option<T> { match self { Some(value) => Some(*value), None => None } }
 }
 
 impl<T> Option<Option<T>> {

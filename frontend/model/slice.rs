@@ -149,6 +149,12 @@ impl<T> [T] {
         require_below(b, self.len());
         crate::mem::swap(element_mut(self, a), element_mut(self, b))
     }
+    /// It may panic when the order is not total, which gca cannot tell.
+    pub fn sort_by<F: FnMut(&T, &T) -> Ordering>(&mut self, mut compare: F) {
+        while self.len() > 1 && any() { compare(element(self, self.any_index()), element(self, self.any_index())); assert!(any::<bool>()); }
+        scramble(self)
+    }
+    pub fn sort_unstable_by<F: FnMut(&T, &T) -> Ordering>(&mut self, compare: F) { self.sort_by(compare) }
     pub fn reverse(&mut self) { scramble(self) }
     pub fn rotate_left(&mut self, by: usize) { require_within(by, self.len()); scramble(self) }
     pub fn rotate_right(&mut self, by: usize) { self.rotate_left(by) }

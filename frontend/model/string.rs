@@ -1,6 +1,6 @@
 use crate::fmt;
 use crate::intrinsics::*;
-use crate::ops::{Deref, Index};
+use crate::ops::Deref;
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct String(Vec<u8>);
@@ -17,6 +17,7 @@ impl String {
     pub fn into_bytes(self) -> Vec<u8> { self.0 }
 }
 
+impl crate::ops::AddAssign<&str> for String { fn add_assign(&mut self, text: &str) { self.push_str(text) } }
 impl Deref for String { type Target = str; fn deref(&self) -> &str { self.as_str() } }
 impl AsRef<str> for String { fn as_ref(&self) -> &str { self.as_str() } }
 impl From<&str> for String { fn from(text: &str) -> Self { String(text.as_bytes().to_vec()) } }

@@ -27,7 +27,7 @@ pub fn unmodelled_type() -> u8 {
 pub fn literal_of_unknown_type() -> bool {
     let mut level = 200;
     level += 100; //~ unproven call
-    std::num::NonZeroU8::new(level).is_some() //~ unproven call
+    std::net::Ipv4Addr::new(level, 0, 0, 0).is_private() //~ unproven call
 }
 
 pub struct Counter {

@@ -14,11 +14,11 @@ pub fn left_operand(elapsed: std::time::Duration, first: bool) -> u64 {
     done * elapsed.as_secs() //~ unproven call
 }
 
-// witness: trait_argument(std::num::NonZeroU8::MAX)
-pub fn trait_argument(extra: std::num::NonZeroU8) {
+// witness: trait_argument(std::net::Ipv4Addr::LOCALHOST)
+pub fn trait_argument(extra: std::net::Ipv4Addr) {
     let mut table = vec![200, 100];
     let _total = table[0] + table[1]; //~ unproven
-    table.extend([extra.get()]); //~ unproven call
+    table.extend(extra.octets()); //~ unproven call
 }
 
 static mut DIVISOR: u8 = 1;
