@@ -15,8 +15,6 @@ pub struct Entries {
     runs: BTreeMap<FunctionId, (BTreeSet<Subject>, Observations)>,
     waiting: BTreeSet<FunctionId>,
     handed_out: BTreeSet<FamilyId>,
-    /// Entry points whose writes join no invariant.
-    unpublished: BTreeSet<FunctionId>,
 }
 
 /// Which functions each one names, whether or not it gets to call them.
@@ -48,25 +46,10 @@ fn reference_graph(program: &Program) -> DiGraph<(), ()> {
 
 impl Analysis<'_> {
     pub(crate) fn add_entry(&mut self, function: FunctionId) {
-        if self.publishing && (self.entries.unpublished.remove(&function) || !self.entries.runs.contains_key(&function))
-        {
-            self.entries.runs.entry(function).or_default();
+        if self.publishing && !self.entries.runs.contains_key(&function) {
+            self.entries.runs.insert(function, Default::default());
             self.entries.waiting.insert(function);
         }
-    }
-
-    /// For a call that is not followed: the callee's checks are judged for any arguments.
-    pub(crate) fn add_unfollowed(&mut self, function: FunctionId) {
-        self.add_entry(function);
-        if self.judging && !self.entries.runs.contains_key(&function) {
-            self.add_unpublished(function);
-        }
-    }
-
-    fn add_unpublished(&mut self, function: FunctionId) {
-        self.entries.runs.entry(function).or_default();
-        self.entries.unpublished.insert(function);
-        self.entries.waiting.insert(function);
     }
 
     pub(crate) fn hand_out_family(&mut self, family: FamilyId) {
@@ -102,19 +85,30 @@ impl Analysis<'_> {
             }
         }
         // Without any public item, the uncalled functions are all the interface that there is.
-        self.invariants.assumes_unknown = !program.entries.is_empty();
-        for &function in &uncalled {
-            if program.entries.is_empty() { self.add_entry(function) } else { self.add_unpublished(function) }
-        }
+        let (together, apart) =
+            if program.entries.is_empty() { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
+        together.iter().for_each(|&function| self.add_entry(function));
         self.run_to_fixpoint(progress);
-
         let mut all = self.all_checks();
+        self.collect_runs(&mut all);
+        // Otherwise each works on a copy of the invariants, so that its writes count for itself alone.
+        self.invariants.assumes_unknown = true;
+        for &function in apart {
+            let before = (self.invariants.clone(), self.entries.handed_out.clone(), self.unguarded_types.clone());
+            self.add_entry(function);
+            self.run_to_fixpoint(progress);
+            self.collect_runs(&mut all);
+            (self.invariants, self.entries.handed_out, self.unguarded_types) = before;
+        }
+        (all, uncalled)
+    }
+
+    fn collect_runs(&mut self, all: &mut Observations) {
         for (key, seen) in
             std::mem::take(&mut self.entries.runs).into_values().flat_map(|(_, observations)| observations)
         {
             all.entry(key).or_default().absorb(seen.may_pass, seen.may_fail, seen.ranges.as_deref());
         }
-        (all, uncalled)
     }
 
     fn run_to_fixpoint(&mut self, progress: Progress<'_>) {
@@ -128,7 +122,7 @@ impl Analysis<'_> {
             // Taking turns lets every method contribute before a bound is widened again.
             let Some(&function) = waiting.range(last..).find(|&&next| next != last).or(waiting.first()) else {
                 let missing = self.invariants.missing();
-                if missing.is_empty() || self.invariants.assumes_unknown {
+                if missing.is_empty() {
                     return;
                 }
                 self.abandon_unmade(&missing);
@@ -140,9 +134,7 @@ impl Analysis<'_> {
                 self.entries.runs.len(),
                 self.program[function].name,
             );
-            self.publishing = !self.entries.unpublished.contains(&function);
             self.run_in_each_mode(function);
-            self.publishing = true;
             let run = (std::mem::take(&mut self.invariants.read), std::mem::take(&mut self.observations));
             self.entries.runs.insert(function, run);
             self.absorb_contributions();

@@ -7,6 +7,7 @@ use crate::modes::{Key, key_of, split};
 use crate::numeric::Facts;
 use gca_ir::{FamilyId, GlobalId, Role, Type, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// An invariant is a state that holds one value, under this key.
 const KEY: u64 = FIRST_ARGUMENT_KEY;
@@ -18,9 +19,9 @@ pub enum Subject {
     Global(GlobalId),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Invariants {
-    known: BTreeMap<Subject, BTreeMap<Key, (State, Widening)>>,
+    known: BTreeMap<Subject, BTreeMap<Key, (State, Rc<Widening>)>>,
     /// The one part of an invariant that the next reading is to give.
     pub chosen: Option<(Subject, Key)>,
     /// What the running entry point has added so far.
@@ -62,11 +63,14 @@ impl Analysis<'_> {
                 let (initial, mut scratch) = (self.global_value(global), State::default());
                 let initial = self.self_contained(&mut scratch, &initial);
                 let state = self.isolate(&initial, &scratch.facts);
-                self.invariants.known.insert(subject, [(Key::new(), (state, Widening::for_invariant()))].into());
+                self.invariants
+                    .known
+                    .insert(subject, [(Key::new(), (state, Rc::new(Widening::for_invariant())))].into());
             }
             Subject::Family(family) if !self.invariants.known.contains_key(&subject) => {
                 self.invariants.wanted.insert(family);
-                return self.invariants.assumes_unknown.then_some(Value::Absent);
+                self.invariants.assumes_unknown.then(|| self.invariants.abandoned.insert(family))?;
+                return Some(Value::Absent);
             }
             _ => {}
         }
@@ -114,14 +118,16 @@ impl Analysis<'_> {
             self.subject_home =
                 if let Subject::Global(global) = subject { Home::Global(global) } else { Home::Nowhere };
             let (part, changed) = match self.invariants.known.entry(subject).or_default().remove(&key) {
-                None => ((state, Widening::for_invariant()), true),
-                Some((old, mut widening)) => match self.join(&old, &state, Joining::Widening(&mut widening)) {
-                    (_, false) => ((old, widening), false),
-                    (wider, true) => {
-                        widening.advance();
-                        ((wider, widening), true)
+                None => ((state, Rc::new(Widening::for_invariant())), true),
+                Some((old, mut widening)) => {
+                    match self.join(&old, &state, Joining::Widening(Rc::make_mut(&mut widening))) {
+                        (_, false) => ((old, widening), false),
+                        (wider, true) => {
+                            Rc::make_mut(&mut widening).advance();
+                            ((wider, widening), true)
+                        }
                     }
-                },
+                }
             };
             self.invariants.known.entry(subject).or_default().insert(key, part);
             self.invariants.changed.extend(changed.then_some(subject));

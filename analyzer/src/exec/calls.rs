@@ -125,7 +125,7 @@ impl<'p> Analysis<'p> {
             return returns;
         }
         // The callee becomes an entry point, so that calling it is like a callback that calls the crate again.
-        self.add_unfollowed(function);
+        self.add_entry(function);
         self.kinds_inside(function).into_iter().for_each(|kind| self.observe(None, kind, true, true, None));
         self.call_outside(state, &arguments, ty, Maker::Safe)
     }

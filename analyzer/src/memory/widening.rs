@@ -18,6 +18,7 @@ const TYPE_LIMITS: [Int; 7] = [
 ];
 
 /// The progress of one loop head or invariant towards its fixpoint.
+#[derive(Clone)]
 pub struct Widening {
     /// The symbols that widening has made, each with how often its place has grown.
     ages: FxHashMap<u64, u32>,

@@ -99,3 +99,16 @@ pub fn outlives_its_function() -> u8 {
 fn nobody_calls(value: u8) -> u8 {
     value + 1 //~ unproven overflow
 }
+
+static mut RATE: u8 = 1;
+
+pub fn rated() -> u8 {
+    10 / unsafe { RATE } //~ proven
+}
+
+// witness: uncalled_sees_its_own_write(|| ())
+fn uncalled_sees_its_own_write(hook: fn()) -> u8 {
+    unsafe { RATE = 0 };
+    hook();
+    10 / unsafe { RATE } //~ unproven division-by-zero
+}
