@@ -41,6 +41,9 @@ pub struct Outcome {
     pub lost_in: Vec<FunctionId>,
 }
 
+/// Splitting by mode multiplies the work, so the thorough run is given up beyond this.
+const BLOCKS_IN_THOROUGH_RUN: u64 = 1_000_000;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Effort {
     Quick,
@@ -81,6 +84,8 @@ struct Analysis<'p> {
     /// Statements run for this entry point. Budgets count these, so that results do not depend on the machine.
     steps: u64,
     allowance: u64,
+    /// The blocks that the whole run may still execute. A run that has none left is void.
+    blocks_left: u64,
     /// How often this entry point has called each function, and the steps spent there.
     spent: FxHashMap<FunctionId, (u32, u64)>,
     /// Whether checks are recorded, and whether what is handed out is. Neither is during the search for a fixpoint.
@@ -106,15 +111,14 @@ pub fn analyze(program: &Program, progress: Progress<'_>) -> Outcome {
     };
     let open_sites: FxHashSet<SiteId> = observations.iter().filter(is_open).map(|((site, _), _)| *site).collect();
     if analysis.could_refine && !open_sites.is_empty() {
-        analysis = Analysis {
-            open_sites,
-            lost_in: analysis.lost_in,
-            hints: analysis.hints,
-            ..Analysis::new(program, Effort::Thorough)
-        };
-        let mut finer = analysis.run_program(progress).0;
-        for (key, seen) in &mut observations {
-            finer.remove(key).into_iter().for_each(|other| seen.refine(other));
+        let mut thorough =
+            Analysis { open_sites, hints: analysis.hints.take(), ..Analysis::new(program, Effort::Thorough) };
+        let finer = thorough.run_program(progress).0;
+        if thorough.blocks_left > 0 {
+            analysis.lost_in.append(&mut thorough.lost_in);
+            for (key, other) in finer {
+                observations.entry(key).and_modify(|seen| seen.refine(other));
+            }
         }
     }
     let check = |((site, kind), seen): ((SiteId, CheckKind), verdicts::Observation)| Check {
@@ -162,6 +166,7 @@ impl<'p> Analysis<'p> {
             loop_depth: 0,
             steps: 0,
             allowance: 0,
+            blocks_left: if effort == Effort::Quick { u64::MAX } else { BLOCKS_IN_THOROUGH_RUN },
             spent: FxHashMap::default(),
             judging: false,
             publishing: false,

@@ -132,6 +132,10 @@ impl<'p> Analysis<'p> {
     }
 
     fn run_block(&mut self, run: &mut Run<'p>, id: BlockId, mut states: Vec<State>) {
+        self.blocks_left = self.blocks_left.saturating_sub(states.len() as u64);
+        if self.blocks_left == 0 {
+            return;
+        }
         let block = &run.function.blocks[id.index()];
         for statement in &block.statements {
             self.steps += states.len() as u64;
