@@ -191,3 +191,11 @@ fn a_sum_of_ten_thousand_terms_is_analysed() {
     let run = analyze(project(&[("a.rs", &source)]).path());
     assert_eq!((run.status, run.checks().len()), (0, 10_000));
 }
+
+#[test]
+fn a_call_tree_of_exponential_size_is_analysed() {
+    let levels: String =
+        (1..100).map(|n| format!("fn f{n}(x: u8) -> u8 {{ f{0}(x) ^ f{0}(x / 2) }}\n", n - 1)).collect();
+    let source = format!("fn f0(x: u8) -> u8 {{ x + 1 }}\n{levels}pub fn top(x: u8) -> u8 {{ f99(x) }}");
+    assert_eq!(analyze(project(&[("a.rs", &source)]).path()).alarms(), ["a.rs:1 overflow"]);
+}

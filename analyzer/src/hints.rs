@@ -33,6 +33,7 @@ pub struct Hints {
     computed: FxHashSet<Home>,
     /// Points from a field to an earlier one of its group.
     leaders: FxHashMap<(TypeId, u32), u32>,
+    grouped: FxHashSet<TypeId>,
 }
 
 /// The type of a place after one more projection.
@@ -167,8 +168,13 @@ impl Hints {
             && a != b
         {
             let [a, b] = [a, b].map(|field| self.group(ty, field as usize).map_or(field, |leader| leader as u32));
+            self.grouped.insert(ty);
             self.leaders.extend([((ty, a), a.min(b)), ((ty, b), a.min(b))]);
         }
+    }
+
+    pub fn has_groups(&self, ty: TypeId) -> bool {
+        self.grouped.contains(&ty)
     }
 
     /// The first of the fields that the code adds to or compares with this one.

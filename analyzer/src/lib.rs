@@ -84,6 +84,7 @@ struct Analysis<'p> {
     /// Statements run for this entry point. Budgets count these, so that results do not depend on the machine.
     steps: u64,
     allowance: u64,
+    costly: FxHashSet<FunctionId>,
     /// The blocks that the whole run may still execute. A run that has none left is void.
     blocks_left: u64,
     /// How often this entry point has called each function, and the steps spent there.
@@ -166,6 +167,7 @@ impl<'p> Analysis<'p> {
             loop_depth: 0,
             steps: 0,
             allowance: 0,
+            costly: FxHashSet::default(),
             blocks_left: if effort == Effort::Quick { u64::MAX } else { BLOCKS_IN_THOROUGH_RUN },
             spent: FxHashMap::default(),
             judging: false,

@@ -90,12 +90,7 @@ macro_rules! float {
             pub fn total_cmp(&self, _: &Self) -> crate::cmp::Ordering { any() }
             pub fn to_bits(self) -> $bits { any() }
             pub fn from_bits(_: $bits) -> Self { any() }
-            pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
-            pub fn to_le_bytes(self) -> [u8; $bytes] { any() }
-            pub fn to_ne_bytes(self) -> [u8; $bytes] { any() }
-            pub fn from_be_bytes(_: [u8; $bytes]) -> Self { any() }
-            pub fn from_le_bytes(_: [u8; $bytes]) -> Self { any() }
-            pub fn from_ne_bytes(_: [u8; $bytes]) -> Self { any() }
+            byte_conversions!($bytes);
 
             any_number! {
                 tan() sinh() cosh() asinh() acosh() atanh() ln() ln_1p() log2() log10() log(Self) exp_m1() cbrt() hypot(Self)

@@ -80,12 +80,7 @@ macro_rules! integer {
             pub fn to_le(self) -> Self { any() }
             pub fn from_be(_: Self) -> Self { any() }
             pub fn from_le(_: Self) -> Self { any() }
-            pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
-            pub fn to_le_bytes(self) -> [u8; $bytes] { any() }
-            pub fn to_ne_bytes(self) -> [u8; $bytes] { any() }
-            pub fn from_be_bytes(_: [u8; $bytes]) -> Self { any() }
-            pub fn from_le_bytes(_: [u8; $bytes]) -> Self { any() }
-            pub fn from_ne_bytes(_: [u8; $bytes]) -> Self { any() }
+            byte_conversions!($bytes);
         }
     )*};
 }

@@ -6,6 +6,18 @@
 #[macro_use]
 mod macros;
 
+/// The bytes of a number are not followed.
+macro_rules! byte_conversions {
+    ($bytes:literal) => {
+        pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
+        pub fn to_le_bytes(self) -> [u8; $bytes] { any() }
+        pub fn to_ne_bytes(self) -> [u8; $bytes] { any() }
+        pub fn from_be_bytes(_: [u8; $bytes]) -> Self { any() }
+        pub fn from_le_bytes(_: [u8; $bytes]) -> Self { any() }
+        pub fn from_ne_bytes(_: [u8; $bytes]) -> Self { any() }
+    };
+}
+
 macro_rules! type_aliases {
     ($($name:ident = $ty:ty;)*) => { $(pub type $name = $ty;)* };
 }

@@ -118,8 +118,22 @@ impl<'a> Exports<'a> {
         }
     }
 
+    /// Whether it is a derived method that makes no value, and can reach no impl that the user wrote.
+    fn only_reads(&self, id: DefId) -> bool {
+        let (context, def) = (self.context, &self.context.defs[id]);
+        let is_written =
+            |&(other, _): &(DefId, Head)| context.defs[other].krate != MODEL && !context.defs[other].derived;
+        let impls = || context.impls().of_trait.get(&context.impl_trait(def.parent?)?.def);
+        def.derived
+            && !matches!(def.name, "clone" | "default")
+            && impls().is_some_and(|impls| !impls.iter().any(is_written))
+    }
+
     pub fn access(&self, id: DefId) -> Access {
         let (defs, def) = (self.context.defs, &self.context.defs[id]);
+        if self.only_reads(id) {
+            return Access::Inside;
+        }
         let krate = &defs.crates[def.krate];
         let is_main = def.name == "main" && def.parent.is_none() && def.scope == krate.root && krate.analysed;
         if is_main || self.reachable.contains(&id) || self.context.is_exposed(id) {

@@ -14,6 +14,8 @@ const STEPS_IN_CONTEXT: u64 = 100_000;
 /// The same holds once the entry point has spent this many steps for each statement that it has reached.
 const STEPS_PER_STATEMENT: u64 = 30;
 pub const BASE_ALLOWANCE: u64 = 300_000;
+/// A function that took longer for each call before it was cut off is followed only once by later entry points.
+const STEPS_IN_CHEAP_CALL: u64 = 500;
 const DEEPEST_AT_COMPILE_TIME: usize = 128;
 
 type Returns = Vec<(State, Value)>;
@@ -119,7 +121,11 @@ impl<'p> Analysis<'p> {
             self.allowance += STEPS_PER_STATEMENT * self.program[function].statements().count() as u64;
         }
         let is_affordable = steps < STEPS_IN_CONTEXT || calls < CALLS_IN_CONTEXT && self.steps < self.allowance;
-        if !is_recursive && is_affordable && (calls == 0 || self.steps < 2 * self.allowance) {
+        if !is_affordable && steps / u64::from(calls) > STEPS_IN_CHEAP_CALL {
+            self.costly.insert(function);
+        }
+        let may_repeat = is_affordable && self.steps < 2 * self.allowance && !self.costly.contains(&function);
+        if !is_recursive && (calls == 0 || may_repeat) {
             let returns = self.run_function(function, arguments, state);
             self.spent.insert(function, (calls + 1, steps + self.steps - before));
             return returns;

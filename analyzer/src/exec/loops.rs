@@ -105,7 +105,7 @@ impl<'p> Analysis<'p> {
         exits.find(|(target, _)| leaves(*target)).is_some_and(|(_, possible)| !possible)
     }
 
-    /// States that cover every arrival at the head from now on. Nothing is recorded, and no state leaves the loop.
+    /// The states from which a last round must be run: they cover every arrival at the head from now on.
     fn fixpoint(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], entering: Vec<State>) -> Vec<State> {
         let targets = this.blocks.iter().flat_map(|block| run.function.blocks[block.index()].terminator.successors());
         let exits: BTreeSet<BlockId> = targets.filter(|&target| !this.contains(target)).collect();
@@ -126,7 +126,15 @@ impl<'p> Analysis<'p> {
         self.loop_depth -= 1;
         run.open_loops -= 1;
         (self.judging, self.publishing) = recording;
-        exits.iter().zip(waiting_outside).for_each(|(exit, states)| run.pending[exit.index()] = states);
+        // With one head, the last round started from the fixpoint. If nothing is recorded, its exits will do.
+        let is_done = is_hasty && recording == (false, false);
+        for (exit, earlier) in exits.iter().zip(waiting_outside) {
+            let last_round = std::mem::replace(&mut run.pending[exit.index()], earlier);
+            run.pending[exit.index()].extend(last_round.into_iter().filter(|_| is_done));
+        }
+        if is_done {
+            return Vec::new();
+        }
         let arrivals = entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
         self.keyed(run, &selectors, arrivals, || Joining::Thorough).1.into_iter().map(|(_, state)| state).collect()
     }
@@ -170,8 +178,8 @@ impl<'p> Analysis<'p> {
             let Some(key) = changed.pop_first() else { return Some(heads) };
             let mut state = heads[&key].state.clone();
             let states = state.facts.close().map(|()| state).into_iter().collect();
-            let next = self.round(run, this, states);
             exits.iter().for_each(|exit| run.pending[exit.index()].clear());
+            let next = self.round(run, this, states);
             arrivals = self.partition(run, selectors, next);
             heads.get_mut(&key)?.next = arrivals.clone();
         }

@@ -249,9 +249,12 @@ impl Joiner<'_, '_, '_> {
         self.groups += a.len();
         let hints = self.analysis.hints();
         let is_wrapper = a.len() == 1 && hints.thresholds(Home::Field(ty, 0)).own.is_empty();
-        let mut unchanged = Vec::new();
+        let (has_groups, mut unchanged) = (is_wrapper || hints.has_groups(ty), Vec::new());
         let before = self.merged.len();
         let join_field = |(index, (a, b)): (usize, (&Value, &Value))| {
+            if !self.copies && !has_groups && a.same(b) {
+                return a.clone();
+            }
             if !is_wrapper {
                 (self.home, self.group) =
                     (Home::Field(ty, index as u32), hints.group(ty, index).map(|leader| first_group + leader));
