@@ -90,11 +90,9 @@ impl<'p> Analysis<'p> {
         for (function, arguments) in calls {
             returns.extend(self.call_one(function, arguments, state.clone(), ty));
         }
-        returns.extend(
-            last.into_iter()
-                .zip([state])
-                .flat_map(|((function, arguments), state)| self.call_one(function, arguments, state, ty)),
-        );
+        if let Some((function, arguments)) = last {
+            returns.extend(self.call_one(function, arguments, state, ty));
+        }
         if let Some((site, callees)) = site
             && let Some(charge) = self.charges.pop()
         {

@@ -3,7 +3,7 @@
 use super::arithmetic::{may_exceed, precision, wrapping};
 use crate::Analysis;
 use crate::memory::*;
-use crate::numeric::{Definition, Facts, Scalar, Symbol, representable, type_range};
+use crate::numeric::{Facts, Symbol, representable, type_range};
 use gca_ir::*;
 use gca_lattices::{FloatInterval, Interval};
 use std::rc::Rc;
@@ -30,12 +30,8 @@ fn saturating(facts: &mut Facts, exact: Symbol, bounds: &Interval) -> Option<Sym
 
 /// A flag for whether the symbol lies in the bounds, which narrows the symbol when it is tested.
 fn fits(facts: &mut Facts, exact: &Symbol, bounds: &Interval) -> Option<Symbol> {
-    let [above, below] = [(Comparison::Ge, bounds.lo()), (Comparison::Le, bounds.hi())].map(|(comparison, bound)| {
-        let bound = Symbol::constant(bound);
-        let [may_fail, may_hold] = [false, true].map(|outcome| facts.is_possible(comparison, exact, &bound, outcome));
-        let outcomes = Interval::new(u8::from(!may_fail), u8::from(may_hold));
-        Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(comparison, exact.clone(), bound))
-    });
+    let above = facts.flag(Comparison::Ge, exact.clone(), Symbol::constant(bounds.lo()))?;
+    let below = facts.flag(Comparison::Le, exact.clone(), Symbol::constant(bounds.hi()))?;
     facts.compute(Arithmetic::Mul, &above, &below)
 }
 

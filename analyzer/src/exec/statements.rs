@@ -3,7 +3,7 @@
 use super::Run;
 use crate::Analysis;
 use crate::memory::*;
-use crate::numeric::{Definition, Scalar, Symbol, type_range, wide};
+use crate::numeric::{Symbol, type_range, wide};
 use crate::verdicts::Ranges;
 use gca_ir::*;
 use gca_lattices::{IntSet, Interval, Lattice};
@@ -83,14 +83,7 @@ impl<'p> Analysis<'p> {
             }
             Rvalue::Compare(Condition { comparison, left, right }) => {
                 let (left, right) = self.numbers(run, state, left, right)?;
-                let [may_fail, may_hold] =
-                    [false, true].map(|outcome| state.facts.is_possible(*comparison, &left, &right, outcome));
-                let outcomes = Some(Interval::new(u8::from(!may_fail), u8::from(may_hold)))
-                    .filter(|outcomes| !outcomes.is_bottom())?;
-                Value::Int(
-                    Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(*comparison, left, right)),
-                    IntType::BOOL,
-                )
+                Value::Int(state.facts.flag(*comparison, left, right)?, IntType::BOOL)
             }
             Rvalue::Cast(value) => {
                 let value = self.operand(run, state, value)?;

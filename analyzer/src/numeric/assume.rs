@@ -42,6 +42,14 @@ impl Facts {
         }
     }
 
+    /// A symbol for the outcome of a comparison, which narrows the operands when it is tested.
+    pub fn flag(&self, comparison: Comparison, a: Symbol, b: Symbol) -> Option<Symbol> {
+        let [may_fail, may_hold] = [false, true].map(|outcome| self.is_possible(comparison, &a, &b, outcome));
+        let outcomes = Interval::new(u8::from(!may_fail), u8::from(may_hold));
+        (may_fail || may_hold)
+            .then(|| Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(comparison, a, b)))
+    }
+
     pub fn assume(&mut self, comparison: Comparison, a: &Symbol, b: &Symbol) -> Option<()> {
         if let Some(outcome) = self.decide(comparison, a, b) {
             return outcome.then_some(());
