@@ -136,7 +136,7 @@ impl<'p> Analysis<'p> {
             return Vec::new();
         }
         let arrivals = entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
-        self.keyed(run, &selectors, arrivals, || Joining::Thorough).1.into_iter().map(|(_, state)| state).collect()
+        self.join_by_key(run, &selectors, arrivals, || Joining::Thorough)
     }
 
     /// Widens until stable. `None` if the selectors give too many keys.

@@ -70,21 +70,17 @@ impl<'p> Analysis<'p> {
         if states.len() < 2 {
             return states;
         }
-        self.keyed(run, &self.with_watched(selectors), states, || Joining::Plain)
-            .1
-            .into_iter()
-            .map(|(_, state)| state)
-            .collect()
+        self.join_by_key(run, &self.with_watched(selectors), states, || Joining::Plain)
     }
 
-    /// One state for each key, and the selectors that it took to stay within the limit.
-    pub(super) fn keyed(
+    /// One state for each key, with fewer selectors if that is what it takes to stay within the limit.
+    pub(super) fn join_by_key(
         &mut self,
         run: &Run<'p>,
         selectors: &[Local],
         states: Vec<State>,
         joining: impl Fn() -> Joining<'static>,
-    ) -> (Vec<Local>, Vec<(Key, State)>) {
+    ) -> Vec<State> {
         let mut selectors = selectors.to_vec();
         let keys = loop {
             let keys: Vec<Key> = states.iter().map(|state| self.key(run, &selectors, state)).collect();
@@ -102,6 +98,6 @@ impl<'p> Analysis<'p> {
             }
             later.0 == earlier.0
         });
-        (selectors, keyed)
+        keyed.into_iter().map(|(_, state)| state).collect()
     }
 }

@@ -68,11 +68,11 @@ fn is_rust_file(path: &Path) -> bool {
 /// Adds the Rust files and the packages at or under `path`. It does not look inside those packages.
 fn list(path: &Path, files: &mut BTreeSet<PathBuf>, packages: &mut BTreeSet<PathBuf>) -> Result<(), InputError> {
     let unreadable = |error: std::io::Error| InputError::in_file(path, format!("cannot be read: {error}"));
+    let here = path.canonicalize().map_err(unreadable)?;
     for entry in std::fs::read_dir(path).map_err(unreadable)? {
         let entry = entry.map_err(unreadable)?.path();
         let hidden = entry.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
-        let loops_back =
-            entry.canonicalize().is_ok_and(|real| path.canonicalize().is_ok_and(|at| at.starts_with(real)));
+        let loops_back = entry.canonicalize().is_ok_and(|real| here.starts_with(real));
         if hidden || loops_back || entry.join("CACHEDIR.TAG").is_file() {
             continue;
         } else if entry.join(MANIFEST).is_file() {
