@@ -46,15 +46,18 @@ pub struct FloatInterval {
     lo: f64,
     hi: f64,
     nan: bool,
+    /// Whether no member has a fraction.
+    whole: bool,
 }
 
 impl FloatInterval {
-    pub const EMPTY: FloatInterval = FloatInterval { lo: INFINITY, hi: -INFINITY, nan: false };
+    pub const EMPTY: FloatInterval = FloatInterval { lo: INFINITY, hi: -INFINITY, nan: false, whole: true };
     pub const NAN: FloatInterval = FloatInterval { nan: true, ..Self::EMPTY };
-    pub const ALL: FloatInterval = FloatInterval { lo: -INFINITY, hi: INFINITY, nan: true };
+    pub const ALL: FloatInterval = FloatInterval { lo: -INFINITY, hi: INFINITY, nan: true, whole: false };
 
     pub fn new(lo: f64, hi: f64, nan: bool) -> Self {
-        if lo <= hi { FloatInterval { lo, hi, nan } } else { FloatInterval { nan, ..Self::EMPTY } }
+        let whole = lo == hi && lo == lo.trunc();
+        if lo <= hi { FloatInterval { lo, hi, nan, whole } } else { FloatInterval { nan, ..Self::EMPTY } }
     }
 
     pub fn constant(value: f64) -> Self {
@@ -66,7 +69,7 @@ impl FloatInterval {
         if ints.is_bottom() {
             return Self::EMPTY;
         }
-        Self::new(precision.nearest(ints.lo()), precision.nearest(ints.hi()), false)
+        Self::new(precision.nearest(ints.lo()), precision.nearest(ints.hi()), false).whole_if(true)
     }
 
     pub fn lo(&self) -> f64 {
@@ -90,11 +93,41 @@ impl FloatInterval {
     }
 
     pub fn contains(&self, value: f64) -> bool {
-        if value.is_nan() { self.nan } else { self.lo <= value && value <= self.hi }
+        if value.is_nan() { self.nan } else { self.lo <= value && value <= self.hi && (!self.whole || value == value.trunc()) }
     }
 
     pub fn with_nan(&self, nan: bool) -> Self {
         FloatInterval { nan, ..*self }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.whole
+    }
+
+    /// The same bounds, noting that no member has a fraction if the caller knows so.
+    pub fn whole_if(&self, is_whole: bool) -> Self {
+        FloatInterval { whole: self.whole || is_whole, ..*self }
+    }
+
+    /// The members that are neither infinite nor NaN.
+    pub fn finite(&self, precision: Precision) -> Self {
+        let largest = precision.next_down(INFINITY);
+        self.meet(&Self::new(-largest, largest, false))
+    }
+
+    /// Covers a function of the platform's library, which may miss this exact result by some units in the last place.
+    pub fn with_library_error(&self, precision: Precision) -> Self {
+        if !self.has_numbers() {
+            return *self;
+        }
+        let (relative, least) = (if precision == Precision::Single { 1e-4 } else { 1e-12 }, precision.next_up(0.0));
+        let raised = |bound: f64| {
+            let moved = bound * (1.0 + relative * bound.signum()) + 4.0 * least;
+            precision.next_up(precision.round(if bound < 0.0 { moved.min(0.0) } else { moved }))
+        };
+        // The error never changes a sign.
+        let lo = if self.lo >= 0.0 { (-raised(-self.lo)).max(0.0) } else { -raised(-self.lo) };
+        Self::new(lo, if self.hi < 0.0 { raised(self.hi).min(0.0) } else { raised(self.hi) }, self.nan)
     }
 
     /// Applies a function that never decreases.
@@ -115,19 +148,24 @@ impl FloatInterval {
         result
     }
 
+    /// Everything between the bounds, which whole corners say nothing about.
+    fn without_gaps(&self) -> Self {
+        Self::new(self.lo, self.hi, self.nan)
+    }
+
     pub fn neg(&self) -> Self {
-        Self::new(-self.hi, -self.lo, self.nan)
+        Self::new(-self.hi, -self.lo, self.nan).whole_if(self.whole)
     }
 
     pub fn abs(&self) -> Self {
         if !self.has_numbers() {
             return *self;
         }
-        Self::new(self.lo.max(-self.hi).max(0.0), self.hi.max(-self.lo), self.nan)
+        Self::new(self.lo.max(-self.hi).max(0.0), self.hi.max(-self.lo), self.nan).whole_if(self.whole)
     }
 
     pub fn add(&self, other: &Self, precision: Precision) -> Self {
-        self.corners(other, precision, |a, b| a + b)
+        self.corners(other, precision, |a, b| a + b).without_gaps().whole_if(self.whole && other.whole)
     }
 
     pub fn sub(&self, other: &Self, precision: Precision) -> Self {
@@ -139,9 +177,9 @@ impl FloatInterval {
         // A zero inside one operand is no corner, and a corner that is NaN hides the zeros beside it.
         let zero_by_infinity = |a: &Self, b: &Self| a.contains(0.0) && b.has_infinity();
         if zero_by_infinity(self, other) || zero_by_infinity(other, self) {
-            return result.join(&Self::new(0.0, 0.0, true));
+            return result.join(&Self::new(0.0, 0.0, true)).without_gaps();
         }
-        result
+        result.without_gaps().whole_if(self.whole && other.whole)
     }
 
     pub fn div(&self, divisor: &Self, precision: Precision) -> Self {
@@ -150,7 +188,7 @@ impl FloatInterval {
         if self.has_numbers() && divisor.contains(0.0) {
             return Self::ALL.with_nan(result.nan || both_infinite || self.contains(0.0));
         }
-        if both_infinite { result.join(&Self::new(0.0, 0.0, true)) } else { result }
+        if both_infinite { result.join(&Self::new(0.0, 0.0, true)) } else { result }.without_gaps()
     }
 
     pub fn rem(&self, divisor: &Self) -> Self {
@@ -187,15 +225,16 @@ impl Lattice for FloatInterval {
     }
 
     fn leq(&self, other: &Self) -> bool {
-        (!self.nan || other.nan) && (!self.has_numbers() || (other.lo <= self.lo && self.hi <= other.hi))
+        let is_within = other.lo <= self.lo && self.hi <= other.hi && (self.whole || !other.whole);
+        (!self.nan || other.nan) && (!self.has_numbers() || is_within)
     }
 
     fn join(&self, other: &Self) -> Self {
-        Self::new(self.lo.min(other.lo), self.hi.max(other.hi), self.nan || other.nan)
+        Self::new(self.lo.min(other.lo), self.hi.max(other.hi), self.nan || other.nan).whole_if(self.whole && other.whole)
     }
 
     fn meet(&self, other: &Self) -> Self {
-        Self::new(self.lo.max(other.lo), self.hi.min(other.hi), self.nan && other.nan)
+        Self::new(self.lo.max(other.lo), self.hi.min(other.hi), self.nan && other.nan).whole_if(self.whole || other.whole)
     }
 
     fn widen(&self, next: &Self) -> Self {

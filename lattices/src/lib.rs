@@ -3,7 +3,9 @@
 mod float;
 mod int_set;
 mod interval;
+mod known_bits;
 mod octagon;
+mod strided;
 
 pub use float::{FloatInterval, Precision};
 pub use int_set::IntSet;

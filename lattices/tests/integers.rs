@@ -83,3 +83,67 @@ fn sets_hold_what_their_members_give() {
         }
     }
 }
+
+type SetOperation = (fn(&IntSet, &IntSet) -> IntSet, fn(i128, i128) -> Option<i128>);
+
+/// Sets come from earlier operations, so every part of the product feeds every other.
+#[test]
+fn chains_of_operations_keep_their_concrete_values() {
+    let operations: [SetOperation; 15] = [
+        (IntSet::add, i128::checked_add),
+        (IntSet::sub, i128::checked_sub),
+        (IntSet::mul, i128::checked_mul),
+        (IntSet::div, i128::checked_div),
+        (IntSet::rem, i128::checked_rem),
+        (IntSet::and, |a, b| Some(a & b)),
+        (IntSet::or, |a, b| Some(a | b)),
+        (IntSet::xor, |a, b| Some(a ^ b)),
+        (IntSet::shl, |a, b| (0..60).contains(&b).then(|| a << b)),
+        (IntSet::shr, |a, b| (0..128).contains(&b).then(|| a >> b)),
+        (IntSet::join, |a, _| Some(a)),
+        (IntSet::join, |_, b| Some(b)),
+        (IntSet::widen, |_, b| Some(b)),
+        (|a, b| a.stretched(b.range()), |a, _| Some(a)),
+        (|a, b| a.meet(&a.join(b)), |a, _| Some(a)),
+    ];
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..6000 {
+        let mut pool: Vec<(IntSet, i128)> = Vec::new();
+        for _ in 0..6 {
+            let value = i128::from(rng.i64(..) >> [0, 30, 48, 55, 59, 61][rng.usize(..6)]);
+            let (value, spread) = (if rng.bool() { value.abs() } else { value }, 1 << (rng.u32(..4) * 4));
+            let around = Interval::new(value - rng.i128(0..spread), value + rng.i128(0..spread));
+            pool.push((if rng.bool() { IntSet::constant(value) } else { around.into() }, value));
+        }
+        for _ in 0..25 {
+            let [(left, a), (right, b)] = [(); 2].map(|()| pool[rng.usize(..pool.len())]);
+            let (on_sets, on_values) = operations[rng.usize(..operations.len())];
+            assert!(!right.contains(a.into()) || left.meet(&right).contains(a.into()), "{left:?} {right:?}");
+            assert!(!left.leq(&right) || right.contains(a.into()), "{left:?} {right:?}");
+            assert!(left.leq(&left.join(&right)), "{left:?} {right:?}");
+            assert!(a == b || left.without(b.into()).contains(a.into()));
+            assert!(left.with_masked(b.into(), &IntSet::constant(a & b)).contains(a.into()));
+            assert!(left.congruent((a % 12).into(), 12).contains(a.into()));
+            assert!(left.values().is_none_or(|mut values| values.any(|value| value == a)));
+            let Some(value) = on_values(a, b) else { continue };
+            let result = on_sets(&left, &right);
+            assert!(result.contains(value.into()), "{a} in {left:?}, {b} in {right:?}: {value} in {result:?}");
+            let (bits, signed, wrapped) =
+                [(64, true, i128::from(value as i64)), (64, false, (value as u64).into()), (16, false, (value as u16).into())]
+                    [rng.usize(..3)];
+            let result = result.wrap(&Interval::of_type(bits, signed));
+            assert!(result.contains(wrapped.into()), "{wrapped} in {result:?}");
+            pool.push((result, wrapped));
+        }
+    }
+}
+
+#[test]
+fn masks_and_sparse_values_stay_exact() {
+    let (any, constant) = (IntSet::from(Interval::of_type(32, false)), |value: u32| IntSet::constant(value));
+    let listed = |set: IntSet| set.values().unwrap().map(|value| value.as_u32()).collect::<Vec<_>>();
+    assert_eq!(listed(any.and(&constant(0x8001))), [0, 1, 0x8000, 0x8001]);
+    assert_eq!(listed(any.and(&constant(0xFF00_FF00)).and(&constant(0x00FF_0000))), [0]);
+    assert_eq!(listed(constant(0x5A5A).join(&constant(7)).join(&constant(0xA5A5)).without(0x5A5A.into())), [7, 0xA5A5]);
+    assert!(!IntSet::from(Interval::of_type(32, true)).or(&constant(1)).contains(Int::ZERO));
+}

@@ -145,8 +145,17 @@ impl Facts {
                 let end = range.add(&Interval::new(0, 1)).shl(right.range());
                 (Interval::new(end.lo(), end.hi() - 1).into(), right)
             }
-            Arithmetic::And if neither_is_negative => {
-                (Interval::at_least(range.lo()).into(), Interval::at_least(range.lo()).into())
+            Arithmetic::And => {
+                let operand = |own: IntSet, other: &IntSet| {
+                    let own = other.as_constant().map_or(own, |mask| own.with_masked(mask, result));
+                    if neither_is_negative { own.within(&Interval::at_least(range.lo())) } else { own }
+                };
+                (operand(left, &right), operand(right, &left))
+            }
+            Arithmetic::Rem
+                if let (Some(rest), Some(Ok(size))) = (result.as_constant(), right.as_constant().map(u64::try_from)) =>
+            {
+                (left.congruent(rest, size), right)
             }
             Arithmetic::Or if neither_is_negative => {
                 (Interval::at_most(range.hi()).into(), Interval::at_most(range.hi()).into())
@@ -224,5 +233,5 @@ pub fn representable(range: FloatInterval, ty: FloatType) -> FloatInterval {
         if hi > range.hi() { single.next_down(hi) } else { hi },
         range.may_be_nan(),
     );
-    if inner.is_bottom() { range } else { inner }
+    if inner.is_bottom() { range } else { inner.whole_if(range.is_whole()) }
 }

@@ -121,18 +121,16 @@ pub fn wide(value: Integer) -> Int {
 
 /// The mathematical results of an operator.
 pub fn apply(op: Arithmetic, left: &IntSet, right: &IntSet) -> IntSet {
-    let (a, b) = (left.range(), right.range());
     match op {
         Arithmetic::Add => left.add(right),
         Arithmetic::Sub => left.sub(right),
         Arithmetic::Mul => left.mul(right),
-        Arithmetic::Div => a.div(b).into(),
-        Arithmetic::Rem => a.rem(b).into(),
-        Arithmetic::Shl if right.as_constant().is_some() => left.mul(&Interval::constant(1).shl(b).into()),
-        Arithmetic::Shl => a.shl(b).into(),
-        Arithmetic::Shr => a.shr(b).into(),
-        Arithmetic::And => a.and(b).into(),
-        Arithmetic::Or => a.or(b).into(),
-        Arithmetic::Xor => a.xor(b).into(),
+        Arithmetic::Div => left.div(right),
+        Arithmetic::Rem => left.rem(right),
+        Arithmetic::Shl => left.shl(right),
+        Arithmetic::Shr => left.shr(right),
+        Arithmetic::And => left.and(right),
+        Arithmetic::Or => left.or(right),
+        Arithmetic::Xor => left.xor(right),
     }
 }
