@@ -1,7 +1,9 @@
 //! `gca analyze`.
 
-use gca_frontend::Loaded;
-use gca_ir::Origin;
+use crate::config::{self, Config};
+use crate::source::Source;
+use gca_analyzer::Outcome;
+use gca_frontend::{Loaded, Options};
 use gca_reports::Evidence;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::{BufWriter, IsTerminal, Write};
@@ -9,26 +11,64 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const DEFAULT_FOLDER: &str = "gca-report";
+pub const DEFAULT_JSON: &str = "gca-report/report.json";
+
+/// How often the analysis starts again without the functions in which it has lost track of a value.
+const MOST_RESTARTS: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A `.rs` file, a folder of them, or a Cargo package or workspace
-    path: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Write the JSON report here [default with no report flag: gca-report/report.json]
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
     /// Write the HTML report into this folder [default with no report flag: gca-report]
     #[arg(long, value_name = "FOLDER")]
     html: Option<PathBuf>,
-    /// Turn on these features, separated by commas
-    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
-    features: Vec<String>,
-    /// Leave out the package's default features
+    /// Read this configuration [default: the gca.toml in PATH, or in the nearest folder above it]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// 0: functions apart; 1: calls in context; 2: then more work on what is unproven; 3: ten times as much [default: 2]
+    #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
+    precision: Option<u8>,
+    /// Compare gca's checks with the assertions in rustc's MIR. For a package, Cargo runs its build scripts and macros
     #[arg(long)]
-    no_default_features: bool,
-    /// Where a build script wrote the files that are included from OUT_DIR [default: the latest build]
-    #[arg(long, value_name = "FOLDER")]
-    out_dir: Option<PathBuf>,
+    cross_check: bool,
+}
+
+struct Analysed {
+    loaded: Loaded,
+    outcome: Outcome,
+    /// Those of the configuration.
+    assumptions: Vec<String>,
+}
+
+fn analyse(
+    arguments: &Arguments,
+    config: &Config,
+    mut options: Options,
+    spinner: &ProgressBar,
+) -> Result<Analysed, String> {
+    let precision = arguments.precision.and_then(config::precision_of).unwrap_or(config.precision());
+    let show = |done: usize, total: usize, name: &str| {
+        spinner.set_message(format!("entry point {done} of {total}: {}", gca_reports::printable(name)))
+    };
+    for _ in 0..=MOST_RESTARTS {
+        let mut loaded = arguments.source.load(&options)?;
+        let applied = config.apply(&mut loaded.program).map_err(|error| error.to_string())?;
+        let outcome = gca_analyzer::analyze(&loaded.program, precision, &show);
+        if outcome.lost_in.is_empty() {
+            applied.check_reachable(&loaded.program, &outcome).map_err(|error| error.to_string())?;
+            return Ok(Analysed { loaded, outcome, assumptions: applied.assumptions });
+        }
+        let owner = |name: &str| name.split("::{closure}").next().unwrap_or(name).to_owned();
+        options.given_up.extend(outcome.lost_in.iter().map(|&function| owner(loaded.program[function].name)));
+    }
+    Err(format!(
+        "gca lost track of a value in `{}`, so there is no verdict; this is a fault in gca, or the code does not compile",
+        options.given_up.last().map_or("", String::as_str)
+    ))
 }
 
 /// Tells whether the code has no alarm.
@@ -39,55 +79,29 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         .set_style(ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").map_err(|error| error.to_string())?);
     spinner.enable_steady_tick(Duration::from_millis(200));
 
-    let features = arguments.features.iter().flat_map(|names| names.split_whitespace()).map(str::to_owned).collect();
-    let options = gca_frontend::Options {
-        features,
-        no_default_features: arguments.no_default_features,
-        out_dir: arguments.out_dir.clone(),
-    };
-    let loaded =
-        gca_frontend::load(&arguments.path, &options, gca_analyzer::evaluate).map_err(|error| error.to_string())?;
-    if !has_code(&loaded) {
-        return Err(format!("{}: there is no function to analyse", arguments.path.display()));
-    }
-    let show = |done: usize, total: usize, name: &str| {
-        spinner.set_message(format!("entry point {done} of {total}: {}", gca_reports::printable(name)))
-    };
-    let outcome = gca_analyzer::analyze(&loaded.program, &show);
-    if let Some(&function) = outcome.lost_in.first() {
-        return Err(format!(
-            "gca lost track of a value in `{}`, so there is no verdict; this is a fault in gca, or the code does not compile",
-            loaded.program[function].name
-        ));
+    let config = arguments.config.as_deref().map_or_else(|| Config::find(&arguments.source.path), Config::read);
+    let config = config.map_err(|error| error.to_string())?;
+    let options = arguments.source.options(&config);
+    let Analysed { loaded, outcome, assumptions } = analyse(arguments, &config, options.clone(), &spinner)?;
+    let assumptions = crate::assumptions::assumptions(&loaded, &options, assumptions);
+    let mut evidence = crate::evidence::gather(&arguments.source.path, config.path(), &loaded, &outcome, assumptions);
+    if arguments.cross_check {
+        spinner.set_message("asking rustc");
+        evidence.cross_check = Some(crate::cross_check::run(&arguments.source.path, &loaded, &options, &outcome)?);
     }
 
     spinner.set_message("writing the reports");
-    let evidence = crate::evidence::gather(&arguments.path, &loaded, &outcome);
     let written = write_reports(arguments, &loaded, &evidence);
     spinner.finish_and_clear();
     let coloured = std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let text = gca_reports::terminal(&evidence, coloured) + written.as_deref().unwrap_or_default();
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot print the report: {error}"))
-        }
-        _ => written.map(|_| evidence.summary.alarms() == 0),
-    }
-}
-
-fn has_code(Loaded { program, files, .. }: &Loaded) -> bool {
-    let functions = program
-        .functions
-        .iter()
-        .filter(|function| function.origin == Origin::Source)
-        .filter_map(|function| function.span);
-    functions.chain(program.sites.iter().map(|site| site.span)).any(|span| files[span.file.index()].reported)
+    crate::print(&(gca_reports::terminal(&evidence, coloured) + written.as_deref().unwrap_or_default()))?;
+    written.map(|_| evidence.holds())
 }
 
 /// Returns the lines that say where the reports are.
 fn write_reports(arguments: &Arguments, loaded: &Loaded, evidence: &Evidence) -> Result<String, String> {
     let (json, html) = match (&arguments.json, &arguments.html) {
-        (None, None) => (Some(Path::new(DEFAULT_FOLDER).join("report.json")), Some(PathBuf::from(DEFAULT_FOLDER))),
+        (None, None) => (Some(PathBuf::from(DEFAULT_JSON)), Some(PathBuf::from(DEFAULT_FOLDER))),
         (json, html) => (json.clone(), html.clone()),
     };
     let create = |path: &Path| {

@@ -1,6 +1,6 @@
 //! Everything that a proof rests on, as each report states it. `docs/subset.md` explains each.
 
-use gca_frontend::Loaded;
+use gca_frontend::{AnalysedCrate, Loaded, Options};
 
 const ALWAYS: [&str; 9] = [
     "The code compiles, and the compiler and the standard library behave as documented.",
@@ -14,19 +14,26 @@ const ALWAYS: [&str; 9] = [
     "Stack and heap never run out, no growing vector outgrows `isize::MAX`, no iterator yields 2^64 items, and formatting and printing never fail.",
 ];
 
-pub fn assumptions(loaded: &Loaded) -> Vec<String> {
+/// `configured` are those that `gca.toml` makes.
+pub fn assumptions(loaded: &Loaded, options: &Options, configured: Vec<String>) -> Vec<String> {
     let program = &loaded.program;
     let mut all = ALWAYS.map(str::to_owned).to_vec();
     all.push(match program.overflow_wraps {
-        true => "Overflow wraps, as the release profile has no `overflow-checks`: it is still reported, and execution goes on.".to_owned(),
+        true => "Overflow wraps: it is still reported, and execution goes on.".to_owned(),
         false => "Overflow panics.".to_owned(),
     });
-    let (os, architecture) = (std::env::consts::OS, std::env::consts::ARCH);
+    let option = |(name, value): &(String, Option<String>)| {
+        value.as_ref().map_or_else(|| name.clone(), |value| format!("{name} = {value:?}"))
+    };
+    let target = match &options.cfg {
+        Some(stated) => format!("with the options [{}]", stated.iter().map(option).collect::<Vec<_>>().join(", ")),
+        None => format!("for {} {}", std::env::consts::ARCH, std::env::consts::OS),
+    };
     all.push(format!(
-        "Pointers have {} bits, and `#[cfg]` is that of a release build for {architecture} {os}, without tests.",
+        "Pointers have {} bits, and `#[cfg]` is that of a release build {target}, without tests.",
         program.pointer_bits
     ));
-    for (name, edition, features) in &loaded.crates {
+    for AnalysedCrate { name, edition, features, .. } in &loaded.crates {
         let features = if features.is_empty() {
             "no features".to_owned()
         } else {
@@ -41,5 +48,9 @@ pub fn assumptions(loaded: &Loaded) -> Vec<String> {
         );
     }
     all.dedup();
+    if !configured.is_empty() {
+        all.push("The configuration narrows the above as follows.".to_owned());
+        all.extend(configured);
+    }
     all
 }

@@ -2,9 +2,9 @@
 
 use gca_analyzer::Outcome;
 use gca_frontend::Loaded;
-use gca_reports::{Check, Evidence, Lines, Source, Summary, Verdict};
+use gca_reports::{Call, Check, Evidence, Lines, Source, Summary, Verdict};
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const REPORT_FORMAT: u32 = 1;
 
@@ -12,7 +12,7 @@ const REPORT_FORMAT: u32 = 1;
 const ID_CONTEXT: usize = 120;
 
 /// With `/` between its parts on every system.
-fn relative(path: &Path, base: &Path) -> String {
+pub fn relative(path: &Path, base: &Path) -> String {
     let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
     let up = base.components().skip(shared).map(|_| "..".into());
     up.chain(path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy()))
@@ -27,12 +27,16 @@ fn fingerprint(characters: impl Iterator<Item = char>) -> u64 {
 }
 
 /// An id depends on the function, the kind and the expression's text, but not on lines or spacing.
-fn assign_ids(checks: &mut [Check], files: &[Source]) {
+fn identify(checks: &mut [Check], files: &[Source]) {
     let lines: HashMap<&str, Lines<'_>> =
         files.iter().map(|source| (source.path.as_str(), Lines::new(source.text))).collect();
     let mut occurrences: HashMap<u64, u32> = HashMap::new();
     for check in checks {
-        let text = lines[check.file].text_of(check).chars().filter(|character| !character.is_whitespace());
+        let expression = lines[check.file].text_of(check);
+        if check.verdict.is_alarm() {
+            check.expression = expression.lines().next().unwrap_or_default().chars().take(ID_CONTEXT).collect();
+        }
+        let text = expression.chars().filter(|character| !character.is_whitespace());
         let names =
             [check.function, check.kind, check.operation].into_iter().flat_map(|name| name.chars().chain(['\0']));
         let hash = fingerprint(names.chain(text.clone().take(ID_CONTEXT)).chain(text.rev().take(ID_CONTEXT)));
@@ -42,11 +46,23 @@ fn assign_ids(checks: &mut [Check], files: &[Source]) {
     }
 }
 
-pub fn gather(path: &Path, loaded: &Loaded, outcome: &Outcome) -> Evidence {
+/// The folder that reports name files from.
+pub fn base_of(path: &Path) -> PathBuf {
     let mut base = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     if base.is_file() {
         base.pop();
     }
+    base
+}
+
+pub fn gather(
+    path: &Path,
+    config: Option<&Path>,
+    loaded: &Loaded,
+    outcome: &Outcome,
+    assumptions: Vec<String>,
+) -> Evidence {
+    let base = base_of(path);
     let names: Vec<Option<&'static str>> =
         loaded.files.iter().map(|file| file.reported.then(|| &*relative(&file.path, &base).leak())).collect();
     let reported = names
@@ -57,7 +73,16 @@ pub fn gather(path: &Path, loaded: &Loaded, outcome: &Outcome) -> Evidence {
     files.sort_by(|a, b| a.path.cmp(&b.path));
 
     let convert = |check: &gca_analyzer::Check| {
-        let gca_ir::Site { span, function, operation } = loaded.program[check.site];
+        let (program, kind) = (&loaded.program, check.id.kind);
+        let gca_ir::Site { span, function, operation, .. } = program[check.id.site];
+        let operation = check.id.range.map_or(operation, |range| program.environment.ranges[range.index()].name);
+        let call = |&(function, site): &gca_analyzer::Hop| {
+            let span = site.map(|site| program[site].span).or(program[function].span)?;
+            let file = relative(&loaded.files[span.file.index()].path, &base);
+            Some(Call { function: program[function].name, file, line: span.start.0 })
+        };
+        // The last function on the path is the one that holds the check.
+        let callers = check.path.split_last().map_or(&[][..], |(_, callers)| callers);
         let verdict = match check.verdict {
             gca_analyzer::Verdict::Proven => Verdict::Proven,
             gca_analyzer::Verdict::Fails => Verdict::Fails,
@@ -65,11 +90,14 @@ pub fn gather(path: &Path, loaded: &Loaded, outcome: &Outcome) -> Evidence {
             gca_analyzer::Verdict::Unproven => Verdict::Unproven,
         };
         let (file, (line, column), (end_line, end_column)) = (names[span.file.index()]?, span.start, span.end);
-        let ranges =
-            check.ranges.as_ref().map(|ranges| crate::ranges::describe(ranges, verdict.is_alarm())).unwrap_or_default();
+        let ranges = check
+            .ranges
+            .as_ref()
+            .map(|ranges| crate::ranges::describe(ranges, kind, verdict.is_alarm()))
+            .unwrap_or_default();
         Some(Check {
             id: String::new(),
-            kind: check.kind.name(),
+            kind: kind.name(),
             verdict,
             file,
             line,
@@ -79,11 +107,14 @@ pub fn gather(path: &Path, loaded: &Loaded, outcome: &Outcome) -> Evidence {
             function,
             operation,
             ranges,
+            expression: String::new(),
+            callers: callers.iter().filter_map(call).collect(),
+            inputs: check.inputs.clone(),
         })
     };
     let mut checks: Vec<Check> = outcome.checks.iter().filter_map(convert).collect();
     checks.sort_by_key(|check| (check.file, check.line, check.column, check.end_line, check.end_column));
-    assign_ids(&mut checks, &files);
+    identify(&mut checks, &files);
 
     let uncalled = outcome.uncalled.iter().map(|&function| &loaded.program[function]);
     let uncalled = uncalled.filter(|function| function.span.is_some_and(|span| names[span.file.index()].is_some()));
@@ -91,7 +122,12 @@ pub fn gather(path: &Path, loaded: &Loaded, outcome: &Outcome) -> Evidence {
         format: REPORT_FORMAT,
         tool: format!("gca {}", env!("CARGO_PKG_VERSION")),
         summary: Summary::of(&checks),
-        assumptions: crate::assumptions::assumptions(loaded),
+        inputs: gca_reports::rank_inputs(&checks),
+        configuration: config
+            .map(|config| relative(&config.canonicalize().unwrap_or_else(|_| config.to_owned()), &base)),
+        assumptions,
+        coarse: outcome.was_coarse,
+        cross_check: None,
         files,
         unused_files: loaded.unused_files.iter().map(|file| relative(file, &base)).collect(),
         uncalled: uncalled.map(|function| function.name.to_owned()).collect::<BTreeSet<_>>().into_iter().collect(),

@@ -1,53 +1,82 @@
 //! Runs every entry point until the invariants are stable, then the functions that nothing calls.
 
+use crate::focus::{Care, is_open};
 use crate::invariants::Subject;
-use crate::memory::*;
-use crate::verdicts::Observations;
-use crate::{Analysis, Progress};
+use crate::verdicts::{Observations, absorb, refine};
+use crate::{Analysis, Precision, Progress};
 use gca_ir::*;
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::Dfs;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// An entry point whose quick run is longer than this is thorough only where it matters.
+const STEPS_IN_SMALL_ENTRY: u64 = 100_000;
+
+/// The last run of an entry point.
 #[derive(Default)]
-pub struct Entries {
-    /// For each, the invariants that its last run relied on and what that run observed.
-    runs: BTreeMap<FunctionId, (BTreeSet<Subject>, Observations)>,
-    waiting: BTreeSet<FunctionId>,
-    handed_out: BTreeSet<FamilyId>,
+struct Entry {
+    relied_on: BTreeSet<Subject>,
+    observations: Observations,
+    care: Care,
+    quick_steps: u64,
+    /// If not, it is an entry point only for the calls of it that were not followed.
+    is_public: bool,
+    /// Whether some caller waits for its result.
+    is_cut_off: bool,
 }
 
-/// Which functions each one names, whether or not it gets to call them.
-fn reference_graph(program: &Program) -> DiGraph<(), ()> {
-    let mut graph = DiGraph::new();
-    program.functions.iter().for_each(|_| _ = graph.add_node(()));
-    for (index, function) in program.functions.iter().enumerate() {
-        let mut named = BTreeSet::new();
-        for statement in function.statements() {
-            statement.for_each_operand(|operand| {
-                if let Operand::Global(global) = operand {
-                    named.extend(program[*global].initializer);
-                }
-            });
-            match statement {
-                Statement::Call(Call { callee: Callee::Function(callee), .. })
-                | Statement::Define(_, Rvalue::FunctionAddress(callee)) => _ = named.insert(*callee),
-                Statement::Define(_, Rvalue::GlobalAddress(global)) => named.extend(program[*global].initializer),
-                Statement::Define(_, Rvalue::ToDyn(_, vtable)) => {
-                    named.extend(program[*vtable].methods.iter().map(|&(_, method)| method))
-                }
-                _ => {}
-            }
+pub struct Entries {
+    all: BTreeMap<FunctionId, Entry>,
+    waiting: BTreeSet<FunctionId>,
+    handed_out: BTreeSet<FamilyId>,
+    pub running: FunctionId,
+    /// What a new entry point starts with.
+    pub first_care: Care,
+    /// Whether an entry point with an open check has relied on the invariant of a struct.
+    pub could_split: bool,
+}
+
+impl Default for Entries {
+    fn default() -> Self {
+        Entries {
+            all: BTreeMap::new(),
+            waiting: BTreeSet::new(),
+            handed_out: BTreeSet::new(),
+            running: FunctionId(0),
+            first_care: Care::Quick,
+            could_split: false,
         }
-        graph.extend_with_edges(named.into_iter().map(|callee| (index as u32, callee.0)));
     }
-    graph
+}
+
+impl Entries {
+    fn entry(&mut self, function: FunctionId) -> &mut Entry {
+        self.all.entry(function).or_insert_with(|| Entry { care: self.first_care, ..Entry::default() })
+    }
+
+    pub fn is_public(&self, function: FunctionId) -> bool {
+        self.all.get(&function).is_none_or(|entry| entry.is_public)
+    }
+
+    pub fn is_cut_off(&self, function: FunctionId) -> bool {
+        self.all.get(&function).is_some_and(|entry| entry.is_cut_off)
+    }
+
+    fn observations(&self) -> Observations {
+        let mut all = Observations::default();
+        self.all.values().for_each(|entry| absorb(&mut all, &entry.observations));
+        all
+    }
 }
 
 impl Analysis<'_> {
     pub(crate) fn add_entry(&mut self, function: FunctionId) {
-        if self.publishing && !self.entries.runs.contains_key(&function) {
-            self.entries.runs.insert(function, Default::default());
+        if self.publishing && !std::mem::replace(&mut self.entries.entry(function).is_public, true) {
+            self.entries.waiting.insert(function);
+        }
+    }
+
+    /// A call is not followed, so the function must be analysed on its own.
+    pub(crate) fn cut_off(&mut self, function: FunctionId) {
+        if self.publishing && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true) {
             self.entries.waiting.insert(function);
         }
     }
@@ -59,28 +88,20 @@ impl Analysis<'_> {
         }
     }
 
-    /// Returns what was observed, and the functions that nothing calls.
-    pub(crate) fn run_program(&mut self, progress: Progress<'_>) -> (Observations, Vec<FunctionId>) {
-        let program = self.program;
+    /// Returns what was observed, and the functions that nothing calls. `None` if a pass that must be thorough ran out.
+    pub(crate) fn run_program(&mut self, progress: Progress<'_>) -> Option<(Observations, Vec<FunctionId>)> {
+        let (program, references) = (self.program, self.references.clone());
         self.publishing = true;
         program.entries.iter().for_each(|&function| self.add_entry(function));
         program.named_families.iter().for_each(|&family| self.hand_out_family(family));
         self.unguard_exposed();
-        self.run_to_fixpoint(progress);
+        self.run_to_fixpoint(progress)?;
 
-        let (graph, mut uncalled) = (reference_graph(program), Vec::new());
-        let callers_first = petgraph::algo::kosaraju_scc(&graph).into_iter().rev().flat_map(|mut cycle| {
-            cycle.sort();
-            cycle
-        });
-        let mut reached = Dfs::empty(&graph);
-        let mut reach = |function: FunctionId| {
-            reached.move_to(NodeIndex::new(function.index()));
-            std::iter::from_fn(|| reached.next(&graph)).count() > 0
-        };
-        self.entries.runs.keys().for_each(|&function| _ = reach(function));
-        for function in callers_first.map(|node| FunctionId::new(node.index())) {
-            if program[function].origin == Origin::Source && reach(function) {
+        let (mut reached, mut uncalled) = (BTreeSet::new(), Vec::new());
+        references.reach(&mut reached, self.entries.all.keys().copied());
+        for function in references.cycles().into_iter().flatten() {
+            if program[function].origin == Origin::Source && !reached.contains(&function) {
+                references.reach(&mut reached, [function]);
                 uncalled.push(function);
             }
         }
@@ -88,58 +109,96 @@ impl Analysis<'_> {
         let (together, apart) =
             if program.entries.is_empty() { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
         together.iter().for_each(|&function| self.add_entry(function));
-        self.run_to_fixpoint(progress);
         let mut all = self.all_checks();
-        self.collect_runs(&mut all);
+        self.finish_entries(&mut all, progress)?;
+        absorb(&mut all, &self.check_initial_values());
         // Otherwise each works on a copy of the invariants, so that its writes count for itself alone.
         self.invariants.assumes_unknown = true;
         for &function in apart {
             let before = (self.invariants.clone(), self.entries.handed_out.clone(), self.unguarded_types.clone());
             self.add_entry(function);
-            self.run_to_fixpoint(progress);
-            self.collect_runs(&mut all);
+            self.finish_entries(&mut all, progress)?;
             (self.invariants, self.entries.handed_out, self.unguarded_types) = before;
         }
-        (all, uncalled)
+        Some((all, uncalled))
     }
 
-    fn collect_runs(&mut self, all: &mut Observations) {
-        for (key, seen) in
-            std::mem::take(&mut self.entries.runs).into_values().flat_map(|(_, observations)| observations)
-        {
-            all.entry(key).or_default().absorb(seen.may_pass, seen.may_fail, seen.ranges.as_deref());
+    /// Runs the entry points, then those with an open check again with more care, and adds what they observed.
+    fn finish_entries(&mut self, all: &mut Observations, progress: Progress<'_>) -> Option<()> {
+        self.run_to_fixpoint(progress)?;
+        let (program, mut observations) = (self.program, self.entries.observations());
+        let mut open: Vec<(u64, FunctionId)> = Vec::new();
+        for (&function, entry) in &self.entries.all {
+            if entry
+                .observations
+                .iter()
+                .any(|(check, seen)| seen.may_fail && is_open(program, check, &observations[check]))
+            {
+                self.entries.could_split |= entry.relied_on.iter().any(|subject| matches!(subject, Subject::Family(_)));
+                open.push((entry.quick_steps, function));
+            }
         }
+        if self.precision >= Precision::Adaptive && self.entries.first_care <= Care::Split && !open.is_empty() {
+            self.focus.aim_at(program, &self.references, &observations);
+            open.sort_unstable();
+            for (steps, function) in open {
+                let is_small = steps < STEPS_IN_SMALL_ENTRY || self.precision == Precision::Exhaustive;
+                self.entries.entry(function).care = if is_small { Care::Thorough } else { Care::Focused };
+                self.budget.thorough_steps += 2 * steps;
+                self.entries.waiting.insert(function);
+                self.run_to_fixpoint(progress)?;
+            }
+            refine(&mut observations, self.entries.observations());
+        }
+        absorb(all, &observations);
+        self.entries.all.clear();
+        Some(())
     }
 
-    fn run_to_fixpoint(&mut self, progress: Progress<'_>) {
-        let mut last = FunctionId(0);
+    fn run_to_fixpoint(&mut self, progress: Progress<'_>) -> Option<()> {
         loop {
             for subject in std::mem::take(&mut self.invariants.changed) {
-                let relying = self.entries.runs.iter().filter(|(_, (read, _))| read.contains(&subject));
+                let relying = self.entries.all.iter().filter(|(_, entry)| entry.relied_on.contains(&subject));
                 self.entries.waiting.extend(relying.map(|(&function, _)| function));
             }
-            let waiting = &mut self.entries.waiting;
+            let (waiting, last) = (&mut self.entries.waiting, self.entries.running);
             // Taking turns lets every method contribute before a bound is widened again.
             let Some(&function) = waiting.range(last..).find(|&&next| next != last).or(waiting.first()) else {
                 let missing = self.invariants.missing();
                 if missing.is_empty() {
-                    return;
+                    return Some(());
                 }
                 self.abandon_unmade(&missing);
                 continue;
             };
             waiting.remove(&function);
-            progress(
-                self.entries.runs.len() - self.entries.waiting.len(),
-                self.entries.runs.len(),
-                self.program[function].name,
-            );
-            self.run_in_each_mode(function);
-            let run = (std::mem::take(&mut self.invariants.read), std::mem::take(&mut self.observations));
-            self.entries.runs.insert(function, run);
-            self.absorb_contributions();
-            last = function;
+            let total = self.entries.all.len();
+            progress(total - self.entries.waiting.len(), total, self.program[function].name);
+            if !self.run_with_care(function) {
+                (self.care != self.entries.first_care).then_some(())?;
+                self.entries.waiting.insert(function);
+            }
         }
+    }
+
+    /// Tells whether the run was complete. If not, the entry point goes back to the care that it started with.
+    fn run_with_care(&mut self, function: FunctionId) -> bool {
+        (self.entries.running, self.care) = (function, self.entries.entry(function).care);
+        let quick_steps = self.entries.entry(function).quick_steps;
+        let start =
+            if self.care == Care::Quick { self.budget.steps } else { self.budget.begin_thorough_run(quick_steps) };
+        self.budget.begin_run();
+        self.run_in_each_mode(function);
+        let is_complete = self.care == Care::Quick || self.budget.end_thorough_run(start);
+        // What an incomplete run hands out is kept too: it may include constants, which are evaluated only once.
+        self.absorb_contributions();
+        let first_care = self.entries.first_care;
+        let entry = self.entries.entry(function);
+        entry.relied_on = std::mem::take(&mut self.invariants.read);
+        entry.observations = std::mem::take(&mut self.observations);
+        entry.quick_steps = if self.care <= Care::Split { self.budget.steps - start } else { quick_steps };
+        entry.care = if is_complete { entry.care } else { first_care };
+        is_complete
     }
 
     /// A type that no code hands out holds anything. Those with no constructor go first: the others may come from them.
@@ -158,72 +217,5 @@ impl Analysis<'_> {
         let built: BTreeSet<FamilyId> = built.collect();
         let unbuilt: Vec<FamilyId> = missing.iter().copied().filter(|family| !built.contains(family)).collect();
         if unbuilt.is_empty() { missing } else { &unbuilt }.iter().for_each(|&family| self.abandon_invariant(family));
-    }
-
-    /// Where the first parameter refers to a struct whose invariant is split, runs once for each part.
-    fn run_in_each_mode(&mut self, id: FunctionId) {
-        let (program, function) = (self.program, &self.program[id]);
-        let first = function.locals[1..=function.parameters].first().map(|&ty| &program[ty]);
-        let mut choices = Vec::new();
-        if let Some(&Type::Reference { pointee, .. }) = first
-            && let Type::Record(Record { family: Some(family), .. }) = program[pointee]
-        {
-            let (paths, subject) = (self.modes_of(pointee), Subject::Family(family));
-            choices.extend(self.invariants.keys(subject).into_iter().map(|key| Some((subject, key))));
-            self.watched = (!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths));
-        }
-        for chosen in if choices.is_empty() { vec![None] } else { choices } {
-            self.invariants.chosen = chosen;
-            self.run_entry(id);
-        }
-        (self.invariants.chosen, self.watched) = (None, None);
-    }
-
-    /// Calls a function as outside code would, then hands back its result and what its references lead to.
-    fn run_entry(&mut self, id: FunctionId) -> Option<()> {
-        let function = &self.program[id];
-        let maker = if function.foreign_arguments { Maker::Unbound } else { Maker::Safe };
-        let (mut state, mut arguments, mut lent) = (State::default(), Vec::new(), Vec::new());
-        (self.steps, self.allowance, self.judging) = (0, crate::exec::BASE_ALLOWANCE, true);
-        self.spent.clear();
-        for (key, &ty) in (FIRST_ARGUMENT_KEY + 1..).zip(&function.locals[1..=function.parameters]) {
-            arguments.push(match self.program[ty] {
-                // Shared cells may alias each other, so only the first is followed.
-                Type::Reference { mutable, pointee }
-                    if mutable || state.escaped.is_empty() || !self.has_cells(pointee) =>
-                {
-                    let content = self.spell_out(&mut state.facts, pointee, maker)?;
-                    let length = if let Value::Array(array) = &content {
-                        self.slice_element(pointee).map(|_| array.length.clone())
-                    } else {
-                        None
-                    };
-                    state.memory.insert(key, content);
-                    lent.extend(mutable.then_some(key));
-                    if !mutable && self.has_cells(pointee) {
-                        state.escaped = vec![(Target::whole(Root::Object(key)), Maker::Safe)].into();
-                    }
-                    Value::pointer(Root::Object(key), pointee, mutable, length)
-                }
-                _ => self.spell_out(&mut state.facts, ty, maker)?,
-            });
-        }
-        self.invariants.chosen = None;
-        for (mut state, result) in self.run_function(id, arguments, state) {
-            self.leak(&mut state, &result, maker);
-            // One of these may hold a reference into another, which changes that one, so they are handed out twice.
-            let mut handed_out: Vec<Value> = Vec::new();
-            for &key in lent.iter().chain(&lent) {
-                self.let_outside_run(&mut state, Maker::Safe);
-                if let Some(content) =
-                    state.memory.get(key).cloned().filter(|content| !handed_out.iter().any(|known| known.same(content)))
-                {
-                    self.leak(&mut state, &content, Maker::Safe);
-                    handed_out.push(content);
-                }
-            }
-            self.let_outside_run(&mut state, Maker::Safe);
-        }
-        Some(())
     }
 }

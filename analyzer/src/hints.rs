@@ -23,6 +23,8 @@ pub struct Thresholds<'a> {
     pub floats: &'a [f64],
     /// Whether only constants are ever assigned to the home.
     pub is_mode: bool,
+    /// About how many different ones.
+    pub assigned: usize,
 }
 
 #[derive(Default)]
@@ -31,20 +33,12 @@ pub struct Hints {
     general: Vec<Int>,
     floats: Vec<f64>,
     computed: FxHashSet<Home>,
+    assigned: FxHashMap<Home, FxHashSet<Integer>>,
     /// Points from a field to an earlier one of its group.
     leaders: FxHashMap<(TypeId, u32), u32>,
     grouped: FxHashSet<TypeId>,
-}
-
-/// The type of a place after one more projection.
-pub fn projected(program: &Program, ty: TypeId, projection: Projection) -> Option<TypeId> {
-    match (&program[ty], projection) {
-        (Type::Reference { pointee, .. }, Projection::Deref) => Some(*pointee),
-        (Type::Record(record), Projection::Field(index)) => Some(record.fields.get(index as usize)?.ty),
-        (Type::Enum(variants), Projection::Variant(index)) => Some(variants.get(index as usize)?.fields),
-        (Type::Array { element, .. }, Projection::Index(_) | Projection::Element(_)) => Some(*element),
-        _ => None,
-    }
+    /// The fields that each function branches on.
+    tested: FxHashSet<(FunctionId, Home)>,
 }
 
 struct Scan<'a> {
@@ -64,7 +58,7 @@ impl Scan<'_> {
             if let Projection::Field(index) = projection {
                 home = Home::Field(ty, index);
             }
-            let Some(next) = projected(self.program, ty, projection) else { return Home::Nowhere };
+            let Some(next) = self.program.projected(ty, projection) else { return Home::Nowhere };
             ty = next;
         }
         home
@@ -91,7 +85,14 @@ impl Hints {
                 block.statements.iter().for_each(|statement| hints.statement(&mut scan, statement));
                 if let Terminator::Branch { condition, .. } = &block.terminator {
                     hints.compared(&scan, &condition.left, &condition.right);
+                    hints.tested.extend(scan.origin(&condition.left).map(|home| (scan.function, home)));
                 }
+            }
+        }
+        for range in &program.environment.ranges {
+            match range.bounds {
+                Bounds::Int(lo, hi) => hints.general.extend([wide(lo), wide(hi)]),
+                Bounds::Float(lo, hi) => hints.floats.extend([lo.abs(), hi.abs()]),
             }
         }
         for list in hints.own.values_mut().chain([&mut hints.general]) {
@@ -105,9 +106,10 @@ impl Hints {
 
     fn statement(&mut self, scan: &mut Scan<'_>, statement: &Statement) {
         match statement {
-            Statement::Store(place, value) if !matches!(value, Operand::Int(..)) => {
-                _ = self.computed.insert(scan.home(place))
+            Statement::Store(place, Operand::Int(value, _)) => {
+                _ = self.assigned.entry(scan.home(place)).or_default().insert(*value)
             }
+            Statement::Store(place, _) => _ = self.computed.insert(scan.home(place)),
             Statement::BoundsCheck { index, length, .. } => self.compared(scan, index, length),
             Statement::Call(call) => {
                 self.computed.insert(Home::Local(scan.function, call.result));
@@ -118,13 +120,13 @@ impl Hints {
                     self.computed.insert(Home::Local(scan.function, *local));
                 }
                 let source = match rvalue {
-                    Rvalue::Use(value) | Rvalue::Cast(value) => scan.origin(value),
+                    Rvalue::Use(value) | Rvalue::Cast(value, _) => scan.origin(value),
                     Rvalue::Borrow(place) => {
                         self.computed.insert(scan.home(place));
                         Some(scan.home(place))
                     }
                     Rvalue::GlobalAddress(global) => Some(Home::Global(*global)),
-                    Rvalue::Length(place) => Some(scan.home(place)),
+                    Rvalue::Length(place) | Rvalue::Tag(place) => Some(scan.home(place)),
                     Rvalue::Compare(Condition { left, right, .. }) => return self.compared(scan, left, right),
                     Rvalue::Arithmetic(Arithmetic::Add | Arithmetic::Sub, left, right, _) => {
                         self.link(scan.origin(left), scan.origin(right));
@@ -173,6 +175,10 @@ impl Hints {
         }
     }
 
+    pub fn is_tested_in(&self, function: FunctionId, home: Home) -> bool {
+        self.tested.contains(&(function, home))
+    }
+
     pub fn has_groups(&self, ty: TypeId) -> bool {
         self.grouped.contains(&ty)
     }
@@ -190,6 +196,7 @@ impl Hints {
             general: &self.general,
             floats: &self.floats,
             is_mode: !own.is_empty() && !self.computed.contains(&home),
+            assigned: self.assigned.get(&home).map_or(0, FxHashSet::len).max(2),
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::hints::Home;
 use crate::memory::{FIRST_ARGUMENT_KEY, Joining, Maker, State, Value, Widening};
 use crate::modes::{Key, key_of, split};
 use crate::numeric::Facts;
-use gca_ir::{FamilyId, GlobalId, Role, Type, TypeId};
+use gca_ir::{FamilyId, FunctionId, GlobalId, Holder, Role, Type, TypeId, Writers};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -17,6 +17,11 @@ const MOST_PARTS: usize = 128;
 pub enum Subject {
     Family(FamilyId),
     Global(GlobalId),
+    /// The set of entry points that write a static.
+    Writers(GlobalId),
+    /// The numbers that go into and come out of the calls of a function that are not followed.
+    Arguments(FunctionId),
+    Result(FunctionId),
 }
 
 #[derive(Clone, Default)]
@@ -31,6 +36,7 @@ pub struct Invariants {
     /// The invariants that the running entry point has relied on.
     pub read: BTreeSet<Subject>,
     pub changed: BTreeSet<Subject>,
+    pub writers: BTreeMap<GlobalId, BTreeSet<FunctionId>>,
     /// Families of which a value was wanted before any was made.
     wanted: BTreeSet<FamilyId>,
     /// While only uncalled functions run, a family with no values holds anything instead.
@@ -56,16 +62,14 @@ impl Analysis<'_> {
         self.invariants.read.insert(subject);
         match subject {
             Subject::Family(family) if self.invariants.abandoned.contains(&family) => return Some(Value::Absent),
-            Subject::Global(global) if self.program[global].exposed => {
+            Subject::Global(global) if self.is_written_unseen(global) => {
                 return Some(Value::Unknown(self.program[global].ty, Maker::Unbound));
             }
             Subject::Global(global) if !self.invariants.known.contains_key(&subject) => {
                 let (initial, mut scratch) = (self.global_value(global), State::default());
                 let initial = self.self_contained(&mut scratch, &initial);
-                let state = self.isolate(&initial, &scratch.facts);
-                self.invariants
-                    .known
-                    .insert(subject, [(Key::new(), (state, Rc::new(Widening::for_invariant())))].into());
+                let (state, widening) = (self.isolate(&initial, &scratch.facts), self.widening_for(subject));
+                self.invariants.known.insert(subject, [(Key::new(), (state, widening))].into());
             }
             Subject::Family(family) if !self.invariants.known.contains_key(&subject) => {
                 self.invariants.wanted.insert(family);
@@ -75,7 +79,10 @@ impl Analysis<'_> {
             _ => {}
         }
         let chosen = self.invariants.chosen.take_if(|(own, _)| *own == subject).map(|(_, key)| key);
-        let parts = self.invariants.known[&subject]
+        let parts = self
+            .invariants
+            .known
+            .get(&subject)?
             .iter()
             .filter(|(key, _)| chosen.as_ref().is_none_or(|chosen| chosen == *key));
         let parts: Vec<State> = parts.map(|(_, (state, _))| state.clone()).collect();
@@ -84,8 +91,43 @@ impl Analysis<'_> {
         Some(self.transplant(known.memory.get(KEY)?, &known.facts, facts))
     }
 
+    fn widening_for(&self, subject: Subject) -> Rc<Widening> {
+        Rc::new(match subject {
+            Subject::Arguments(_) | Subject::Result(_) => Widening::brief(),
+            _ => Widening::for_invariant().suited_to(self.program, self.focus.splits_invariants),
+        })
+    }
+
+    pub(crate) fn is_interrupted(&self, global: GlobalId) -> bool {
+        self.program.environment.interrupts.contains_key(&global)
+    }
+
+    pub(crate) fn is_written_unseen(&self, global: GlobalId) -> bool {
+        self.program[global].exposed || self.program.environment.interrupts.get(&global) == Some(&Writers::Unseen)
+    }
+
+    /// What a mutable static may hold once outside code has run.
+    pub(crate) fn static_value(&mut self, facts: &mut Facts, global: GlobalId) -> Option<Value> {
+        let value = self.invariant(facts, Subject::Global(global))?;
+        let mut value = self.assume_ranges(facts, Holder::Global(global), value)?;
+        if let Some(site) = self.program[global]
+            .site
+            .filter(|_| self.is_written_unseen(global) || self.program[global].getter.is_some())
+        {
+            self.label(facts, &mut value, self.program[site].function);
+        }
+        Some(value)
+    }
+
+    pub(crate) fn note_write(&mut self, global: GlobalId) {
+        if self.invariants.writers.entry(global).or_default().insert(self.entries.running) {
+            self.invariants.changed.insert(Subject::Writers(global));
+        }
+    }
+
     fn isolate(&mut self, value: &Value, facts: &Facts) -> State {
         let mut state = State { facts: Facts::unrelated(), ..State::default() };
+        state.facts.is_thorough = facts.is_thorough;
         let copy = self.transplant(value, facts, &mut state.facts);
         state.memory.insert(KEY, copy);
         state
@@ -96,7 +138,7 @@ impl Analysis<'_> {
             return;
         }
         let paths = match (subject, value) {
-            (Subject::Family(_), Value::Record(ty, _)) => self.modes_of(*ty),
+            (Subject::Family(_), Value::Record(ty, _)) => self.modes_of_invariant(*ty),
             _ => Vec::new(),
         };
         for facts in split(facts, value, &paths) {
@@ -118,7 +160,7 @@ impl Analysis<'_> {
             self.subject_home =
                 if let Subject::Global(global) = subject { Home::Global(global) } else { Home::Nowhere };
             let (part, changed) = match self.invariants.known.entry(subject).or_default().remove(&key) {
-                None => ((state, Rc::new(Widening::for_invariant())), true),
+                None => ((state, self.widening_for(subject)), true),
                 Some((old, mut widening)) => {
                     match self.join(&old, &state, Joining::Widening(Rc::make_mut(&mut widening))) {
                         (_, false) => ((old, widening), false),
@@ -156,7 +198,9 @@ impl Analysis<'_> {
         let program = self.program;
         let is_unguarded =
             |ty: &TypeId| matches!(&program[*ty], Type::Record(record) if record.role == Role::Unguarded);
-        let exposed = program.globals.iter().filter(|global| global.exposed).map(|global| global.ty);
+        let globals = (0..program.globals.len()).map(GlobalId::new);
+        let exposed: Vec<TypeId> =
+            globals.filter(|&global| self.is_written_unseen(global)).map(|global| program[global].ty).collect();
         (0..program.types.len()).map(TypeId::new).filter(is_unguarded).chain(exposed).for_each(|ty| self.unguard(ty));
     }
 }

@@ -1,35 +1,45 @@
 //! Abstract interpretation of a `gca_ir::Program`, for any safe caller.
 
+mod callers;
+mod effort;
 mod entries;
 mod exec;
+mod focus;
 mod hints;
 mod invariants;
+mod inventory;
 mod map;
 mod memory;
 mod modes;
 mod numeric;
 mod plan;
+mod ranges;
 mod verdicts;
 
-pub use gca_lattices::Interval;
-pub use verdicts::{Ranges, Verdict};
+pub use effort::Precision;
+pub use gca_lattices::{Int, Interval};
+pub use verdicts::{CheckId, Hop, Ranges, Verdict};
 
+use focus::{Care, Focus};
 use gca_ir::*;
 use gca_lattices::IntSet;
 use hints::{Hints, Home};
 use memory::{Target, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
+use verdicts::{Observation, Observations};
 
 /// Called before each run of an entry point, with how many are done, how many there are, and its name.
 pub type Progress<'a> = &'a dyn Fn(usize, usize, &str);
 
 pub struct Check {
-    pub site: SiteId,
-    pub kind: CheckKind,
+    pub id: CheckId,
     pub verdict: Verdict,
     pub ranges: Option<Box<Ranges>>,
+    /// For an alarm, the unconstrained inputs that it depends on, and the calls that lead to it.
+    pub inputs: Vec<&'static str>,
+    pub path: Box<[Hop]>,
 }
 
 pub struct Outcome {
@@ -37,63 +47,57 @@ pub struct Outcome {
     pub checks: Vec<Check>,
     /// Private functions that nothing calls, which were analysed for any arguments.
     pub uncalled: Vec<FunctionId>,
+    /// The functions that outside code or a driver gets to call.
+    pub started: BTreeSet<FunctionId>,
+    /// Whether functions were analysed apart from their callers to save time.
+    pub was_coarse: bool,
     /// Functions in which the analysis lost track of a value. No verdict can be trusted if there is one.
     pub lost_in: Vec<FunctionId>,
 }
 
-/// Splitting by mode multiplies the work, so the thorough run is given up beyond this.
-const BLOCKS_IN_THOROUGH_RUN: u64 = 1_000_000;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Effort {
-    Quick,
-    /// Unrolls longer loops, and splits invariants by mode.
-    Thorough,
-}
+/// Each pass that splits invariants takes the modes that the one before had no room for.
+const MOST_SPLITTING_PASSES: usize = 4;
 
 struct Analysis<'p> {
     program: &'p Program,
-    effort: Effort,
-    /// Whether a thorough run would do anything that this one has not.
-    could_refine: bool,
-    /// In a thorough run, the sites that the quick one left unproven, and how often one has been evaluated.
-    open_sites: FxHashSet<SiteId>,
-    open_checks_met: u64,
-    /// How often unrolling each loop has run out of steps.
-    overlong_loops: FxHashMap<(FunctionId, BlockId), u32>,
+    precision: Precision,
+    references: Rc<References>,
     hints: Option<Rc<Hints>>,
-    plans: FxHashMap<FunctionId, Rc<plan::Plan>>,
+    plans: FxHashMap<(FunctionId, plan::Detail), Rc<plan::Plan>>,
     model_kinds: FxHashMap<FunctionId, Vec<CheckKind>>,
     cell_types: FxHashMap<TypeId, bool>,
     global_values: FxHashMap<GlobalId, Value>,
     texts: FxHashMap<usize, Value>,
     table_parts: VecDeque<(Rc<Vec<Value>>, IntSet, Value)>,
 
+    budget: effort::Budget,
+    focus: Focus,
+    /// That of the running entry point.
+    care: Care,
+    loops: exec::LoopMemory,
+
     entries: entries::Entries,
+    started: BTreeSet<FunctionId>,
     invariants: invariants::Invariants,
     unguarded_types: FxHashSet<TypeId>,
     /// The static whose invariant is being widened.
     subject_home: Home,
 
-    /// The key of the entry point's own struct, and the modes in it that keep states apart.
-    watched: Option<(u64, Vec<modes::ModePath>)>,
+    /// The keys of the entry point's own state, and the modes there that keep states apart.
+    watched: Vec<(u64, Vec<modes::ModePath>)>,
+    /// The statics that only the running component writes.
+    own_statics: BTreeSet<GlobalId>,
+    /// The function that has just returned to outside code, which answers for the ranges of what it hands out.
+    leaving: Option<SiteId>,
+    /// Whether public inputs in what is handed out are the caller's own, as before a component's first step.
+    spares_inputs: bool,
     stack: Vec<exec::Frame>,
     calls_made: u64,
-    /// How many loops around here are being iterated to a fixpoint.
-    loop_depth: usize,
-    /// Statements run for this entry point. Budgets count these, so that results do not depend on the machine.
-    steps: u64,
-    allowance: u64,
-    costly: FxHashSet<FunctionId>,
-    /// The blocks that the whole run may still execute. A run that has none left is void.
-    blocks_left: u64,
-    /// How often this entry point has called each function, and the steps spent there.
-    spent: FxHashMap<FunctionId, (u32, u64)>,
     /// Whether checks are recorded, and whether what is handed out is. Neither is during the search for a fixpoint.
     judging: bool,
     publishing: bool,
     at_compile_time: bool,
-    observations: verdicts::Observations,
+    observations: Observations,
     charges: Vec<verdicts::Charge>,
     /// Guards against cycles while places are handed out.
     leaking: Vec<Target>,
@@ -104,53 +108,67 @@ struct Analysis<'p> {
 }
 
 /// Judges every check of the program. Deep calls need a large stack.
-pub fn analyze(program: &Program, progress: Progress<'_>) -> Outcome {
-    let mut analysis = Analysis::new(program, Effort::Quick);
-    let (mut observations, uncalled) = analysis.run_program(progress);
-    let is_open = |((_, kind), seen): &(&(SiteId, CheckKind), &verdicts::Observation)| {
-        *kind < CheckKind::Call && seen.verdict() == Verdict::Unproven
-    };
-    let open_sites: FxHashSet<SiteId> = observations.iter().filter(is_open).map(|((site, _), _)| *site).collect();
-    if analysis.could_refine && !open_sites.is_empty() {
-        let mut thorough =
-            Analysis { open_sites, hints: analysis.hints.take(), ..Analysis::new(program, Effort::Thorough) };
-        let finer = thorough.run_program(progress).0;
-        if thorough.blocks_left > 0 {
-            analysis.lost_in.append(&mut thorough.lost_in);
-            for (key, other) in finer {
-                observations.entry(key).and_modify(|seen| seen.refine(other));
-            }
-        }
+pub fn analyze(program: &Program, precision: Precision, progress: Progress<'_>) -> Outcome {
+    let mut first = Analysis::new(program, precision, Rc::new(References::of(program)));
+    let (mut observations, uncalled) = first.run_program(progress).expect("a quick run never runs out");
+    let was_coarse = first.budget.is_coarse();
+    if precision >= Precision::Adaptive && first.entries.could_split && first.budget.allows_another_pass() {
+        split_invariants(&mut first, &mut observations, progress);
     }
-    let check = |((site, kind), seen): ((SiteId, CheckKind), verdicts::Observation)| Check {
-        site,
-        kind,
+    let check = |(id, seen): (CheckId, Observation)| Check {
+        id,
         verdict: seen.verdict(),
+        inputs: if seen.may_fail { seen.inputs.names().to_vec() } else { Vec::new() },
         ranges: seen.ranges,
+        path: seen.path,
     };
     let mut checks: Vec<Check> = observations.into_iter().map(check).collect();
-    checks.sort_unstable_by_key(|check| (check.site, check.kind));
-    Outcome { checks, uncalled, lost_in: analysis.lost_in }
+    checks.sort_unstable_by_key(|check| check.id);
+    Outcome { checks, uncalled, started: first.started, was_coarse, lost_in: first.lost_in }
+}
+
+/// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter ones.
+fn split_invariants(first: &mut Analysis<'_>, observations: &mut Observations, progress: Progress<'_>) {
+    let program = first.program;
+    let count_open =
+        |all: &Observations| all.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count();
+    for _ in 0..MOST_SPLITTING_PASSES {
+        let open = count_open(observations);
+        if open == 0 {
+            return;
+        }
+        let mut finer = Analysis {
+            hints: first.hints.clone(),
+            ..Analysis::new(program, first.precision, first.references.clone())
+        };
+        finer.focus.aim_at(program, &first.references, observations);
+        finer.focus.splits_invariants = true;
+        finer.entries.first_care = if first.budget.is_short() { Care::Thorough } else { Care::Split };
+        finer.budget.thorough_steps = first.budget.thorough_steps;
+        let Some((found, _)) = finer.run_program(progress) else { return };
+        first.budget.thorough_steps = finer.budget.thorough_steps;
+        first.lost_in.append(&mut finer.lost_in);
+        verdicts::refine(observations, found);
+        if !finer.focus.has_left_out_a_mode || count_open(observations) == open {
+            return;
+        }
+    }
 }
 
 /// The one integer that a function without parameters returns, if there is one.
 pub fn evaluate(program: &Program, function: FunctionId) -> Option<Integer> {
-    let mut analysis = Analysis::new(program, Effort::Quick);
+    let mut analysis = Analysis::new(program, Precision::Quick, Rc::new(References::of(program)));
     let Value::Int(symbol, _) = analysis.run_at_compile_time(function)? else { return None };
     let value = numeric::Facts::default().constant(&symbol).filter(|_| analysis.lost_in.is_empty())?;
     Some(Integer { negative: value < 0, magnitude: value.unsigned_abs().as_u128() })
 }
 
 impl<'p> Analysis<'p> {
-    fn new(program: &'p Program, effort: Effort) -> Self {
+    fn new(program: &'p Program, precision: Precision, references: Rc<References>) -> Self {
         Analysis {
             program,
-            effort,
-            could_refine: false,
-            open_sites: FxHashSet::default(),
-            open_checks_met: 0,
-            overlong_loops: FxHashMap::default(),
-            watched: None,
+            precision,
+            references,
             hints: None,
             plans: FxHashMap::default(),
             model_kinds: FxHashMap::default(),
@@ -158,22 +176,25 @@ impl<'p> Analysis<'p> {
             global_values: FxHashMap::default(),
             texts: FxHashMap::default(),
             table_parts: VecDeque::new(),
+            budget: effort::Budget::new(program, precision),
+            focus: Focus::default(),
+            care: Care::Quick,
+            loops: exec::LoopMemory::default(),
             entries: entries::Entries::default(),
+            started: BTreeSet::new(),
             invariants: invariants::Invariants::default(),
             unguarded_types: FxHashSet::default(),
             subject_home: Home::Nowhere,
+            watched: Vec::new(),
+            own_statics: BTreeSet::new(),
+            leaving: None,
+            spares_inputs: false,
             stack: Vec::new(),
             calls_made: 0,
-            loop_depth: 0,
-            steps: 0,
-            allowance: 0,
-            costly: FxHashSet::default(),
-            blocks_left: if effort == Effort::Quick { u64::MAX } else { BLOCKS_IN_THOROUGH_RUN },
-            spent: FxHashMap::default(),
             judging: false,
             publishing: false,
             at_compile_time: false,
-            observations: verdicts::Observations::default(),
+            observations: Observations::default(),
             charges: Vec::new(),
             leaking: Vec::new(),
             outside_is_running: false,

@@ -159,6 +159,12 @@ impl<V: Clone> Map<V> {
         self.0.take_if(|root| !remove(root, first, last));
     }
 
+    pub fn values(&self) -> Vec<&V> {
+        let mut values = Vec::new();
+        self.0.iter().for_each(|root| root.for_each(&mut |_, value| values.push(value)));
+        values
+    }
+
     pub fn keys_below(&self, end: u64) -> Vec<u64> {
         let (mut low, mut keys) = (self.clone(), Vec::new());
         low.remove_range(end, u64::MAX);

@@ -1,12 +1,14 @@
 //! Splits a struct's invariant by its mode fields, so that each state of a machine has an invariant of its own.
 
+use crate::Analysis;
 use crate::hints::Home;
 use crate::memory::Value;
 use crate::numeric::{Facts, Symbol};
-use crate::{Analysis, Effort};
 use gca_ir::{Comparison, IntType, Record, Role, Type, TypeId};
 
 const MOST_COMBINATIONS: usize = 64;
+/// A mode that no function with an unproven check tests is added only up to this many.
+const MOST_IDLE_COMBINATIONS: usize = 16;
 
 /// The constant value of each selector, where it has one.
 pub type Key = Vec<Option<i128>>;
@@ -46,41 +48,61 @@ pub fn split(facts: &Facts, value: &Value, paths: &[ModePath]) -> Vec<Facts> {
     cases
 }
 
+struct Candidate {
+    path: ModePath,
+    values: usize,
+    /// Whether a function with an unproven check branches on it.
+    matters: bool,
+}
+
 impl Analysis<'_> {
-    /// Each private enum, flag and integer mode, with how many values it has.
-    fn mode_candidates(&mut self, ty: TypeId, path: &mut ModePath, found: &mut Vec<(ModePath, usize)>) {
+    /// Each enum, flag and integer mode.
+    fn mode_candidates(&mut self, ty: TypeId, path: &mut ModePath, found: &mut Vec<Candidate>) {
         let Type::Record(Record { fields, role: Role::Guarded | Role::Plain, .. }) = &self.program[ty] else { return };
         for (index, field) in fields.iter().enumerate() {
-            if field.public && path.is_empty() {
-                continue;
-            }
             path.push(index);
-            let hints = self.hints();
-            let thresholds = hints.thresholds(Home::Field(ty, index as u32));
-            match &self.program[field.ty] {
-                Type::Enum(variants) if variants.len() > 1 => found.push((path.clone(), variants.len())),
-                Type::Int(IntType::BOOL) => found.push((path.clone(), 2)),
-                Type::Int(_) if thresholds.is_mode => found.push((path.clone(), thresholds.own.len())),
-                _ => self.mode_candidates(field.ty, path, found),
+            let (hints, home) = (self.hints(), Home::Field(ty, index as u32));
+            let thresholds = hints.thresholds(home);
+            let values = match &self.program[field.ty] {
+                Type::Enum(variants) if variants.len() > 1 => Some(variants.len()),
+                Type::Int(IntType::BOOL) => Some(2),
+                Type::Int(_) if thresholds.is_mode => Some(thresholds.assigned),
+                _ => None,
+            };
+            let matters = self.focus.open_functions.iter().any(|&function| hints.is_tested_in(function, home));
+            match values {
+                Some(values) => found.push(Candidate { path: path.clone(), values, matters }),
+                None => self.mode_candidates(field.ty, path, found),
             }
             path.pop();
         }
     }
 
-    /// The modes that split the invariant of this struct. A quick run only notes that there are some.
-    pub(crate) fn modes_of(&mut self, ty: TypeId) -> Vec<ModePath> {
+    /// As many modes of a struct as can be told apart, those that matter first.
+    pub(crate) fn modes_of(&mut self, ty: TypeId, is_wanted: impl Fn(&ModePath) -> bool) -> Vec<ModePath> {
         let mut found = Vec::new();
-        if matches!(&self.program[ty], Type::Record(record) if record.role == Role::Guarded) {
-            self.mode_candidates(ty, &mut Vec::new(), &mut found);
+        self.mode_candidates(ty, &mut Vec::new(), &mut found);
+        found.retain(|candidate| is_wanted(&candidate.path));
+        found.sort_by_key(|candidate| (!candidate.matters, candidate.path.len(), std::cmp::Reverse(candidate.values)));
+        let (mut combinations, mut chosen) = (1, Vec::new());
+        for Candidate { path, values, matters } in found {
+            if combinations * values <= if matters { MOST_COMBINATIONS } else { MOST_IDLE_COMBINATIONS } {
+                combinations *= values;
+                chosen.push(path);
+            } else {
+                self.focus.has_left_out_a_mode |= matters;
+            }
         }
-        self.could_refine |= !found.is_empty();
-        found.sort_by_key(|(path, count)| (path.len(), std::cmp::Reverse(*count)));
-        let mut combinations = 1;
-        found.retain(|(_, count)| {
-            let fits = self.effort == Effort::Thorough && combinations * count <= MOST_COMBINATIONS;
-            combinations *= if fits { *count } else { 1 };
-            fits
-        });
-        found.into_iter().map(|(path, _)| path).collect()
+        chosen
+    }
+
+    /// The private modes that split the invariant of a struct, in a pass that splits any.
+    pub(crate) fn modes_of_invariant(&mut self, ty: TypeId) -> Vec<ModePath> {
+        match &self.program[ty] {
+            Type::Record(record) if record.role == Role::Guarded && self.focus.splits_invariants => {
+                self.modes_of(ty, |path| !record.fields[path[0]].public)
+            }
+            _ => Vec::new(),
+        }
     }
 }

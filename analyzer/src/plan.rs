@@ -1,7 +1,7 @@
 //! What is worked out once for each function, before it runs.
 
 use gca_ir::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Why a local's constant value keeps states apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -10,8 +10,24 @@ pub enum Selector {
     Flag,
     /// An integer that is branched on and only ever set to constants.
     Mode,
-    /// An integer that is branched on and sometimes set to a constant. It may be a counter, so loop heads ignore it.
+    /// An integer that is branched on and sometimes set to a constant. It may be a counter, so only a thorough run
+    /// heeds it at the head of a loop, and only for those constants.
     Sentinel,
+    /// Any other integer or tuple, in a thorough run and away from the heads of loops.
+    Constant,
+    /// An integer that leads into a constant table or comes out of one, as in a table-driven machine.
+    Cursor,
+}
+
+/// How many locals may keep states apart.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Hash)]
+pub enum Detail {
+    /// Those that the code branches on.
+    Flags,
+    /// Every integer.
+    Constants,
+    /// Cursors too.
+    Tables,
 }
 
 pub struct Plan {
@@ -19,6 +35,10 @@ pub struct Plan {
     /// For each block, the live locals whose constant value keeps states apart there.
     pub selectors: Vec<Vec<Local>>,
     pub roles: Vec<Selector>,
+    /// The constants that each local is set to, itself or through a copy.
+    pub constants: FxHashMap<Local, Vec<Integer>>,
+    /// The locals that index a constant table, where each of their values is followed apart.
+    pub table_indices: FxHashSet<Local>,
     /// The locals whose address is taken.
     pub borrowed: Vec<bool>,
     /// The blocks from which the function can still return.
@@ -33,10 +53,8 @@ fn is_flag(program: &Program, ty: TypeId) -> bool {
         Type::Record(record) => {
             record.family.is_none()
                 && record.fields.len() <= 3
-                && record
-                    .fields
-                    .iter()
-                    .any(|field| matches!(program[field.ty], Type::Enum(_) | Type::Int(IntType::BOOL)))
+                && record.role != Role::Recursive
+                && record.fields.iter().any(|field| is_flag(program, field.ty))
         }
         _ => false,
     }
@@ -58,7 +76,7 @@ fn walk_back(
 }
 
 impl Plan {
-    pub fn new(program: &Program, function: &Function) -> Self {
+    pub fn new(program: &Program, function: &Function, detail: Detail) -> Self {
         let (count, mut borrowed) = (function.blocks.len(), vec![false; function.locals.len()]);
         let mut predecessors = vec![Vec::new(); count];
         let ids = || (0..count).map(BlockId::new).zip(&function.blocks);
@@ -74,18 +92,80 @@ impl Plan {
         let returns =
             ids().filter(|(_, block)| matches!(block.terminator, Terminator::Return)).map(|(id, _)| id).collect();
         walk_back(&predecessors, returns, |block| !std::mem::replace(&mut can_return[block.index()], true), |_| false);
-        let roles = roles(program, function);
+        let mut roles = roles(program, function, detail);
+        let table_indices =
+            if detail == Detail::Tables { mark_cursors(program, function, &mut roles) } else { FxHashSet::default() };
         Plan {
             order: weak_topological_order(function),
             selectors: selectors(function, &roles, &predecessors),
             roles,
+            constants: if detail == Detail::Flags { FxHashMap::default() } else { constants(function) },
+            table_indices,
             borrowed,
             can_return,
         }
     }
 }
 
-fn roles(program: &Program, function: &Function) -> Vec<Selector> {
+fn constants(function: &Function) -> FxHashMap<Local, Vec<Integer>> {
+    let mut found: FxHashMap<Local, Vec<Integer>> = FxHashMap::default();
+    for statement in function.statements().chain(function.statements()) {
+        let Statement::Define(local, Rvalue::Use(value)) = statement else { continue };
+        let new = match value {
+            Operand::Int(value, _) => vec![*value],
+            Operand::Copy(source) => {
+                source.as_local().and_then(|source| found.get(&source).cloned()).unwrap_or_default()
+            }
+            _ => continue,
+        };
+        let known = found.entry(*local).or_default();
+        known.extend(new.into_iter().filter(|value| !known.contains(value)).collect::<Vec<_>>());
+    }
+    found
+}
+
+/// Marks the cursors, and returns those that are used as an index.
+fn mark_cursors(program: &Program, function: &Function, roles: &mut [Selector]) -> FxHashSet<Local> {
+    let (mut tables, mut indices, mut cursors) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+    let mut sources: FxHashMap<Local, Vec<Local>> = FxHashMap::default();
+    let mut scan = |place: &Place, tables: &FxHashSet<Local>| {
+        let steps = place.projections.iter().filter(|_| tables.contains(&place.local));
+        indices.extend(steps.filter_map(|step| if let Projection::Index(index) = step { Some(*index) } else { None }));
+    };
+    for statement in function.statements() {
+        let mut reads_table = false;
+        statement.for_each_use(|place| reads_table |= tables.contains(&place.local));
+        statement.for_each_use(|place| scan(place, &tables));
+        let Statement::Define(local, rvalue) = statement else { continue };
+        match (&program[function.locals[local.index()]], rvalue) {
+            (Type::Int(_), Rvalue::Use(_) | Rvalue::Cast(..) | Rvalue::Arithmetic(..)) => {
+                cursors.extend(reads_table.then_some(*local));
+                statement.for_each_use(|place| sources.entry(*local).or_default().extend(place.as_local()));
+            }
+            (_, Rvalue::GlobalAddress(global)) if !program[*global].mutable => _ = tables.insert(*local),
+            (_, Rvalue::Promote(_) | Rvalue::Text(_) | Rvalue::Use(Operand::Global(_))) => _ = tables.insert(*local),
+            _ => tables.extend(reads_table.then_some(*local)),
+        }
+    }
+    for block in &function.blocks {
+        if let Terminator::Branch { condition: Condition { left, right, .. }, .. } = &block.terminator {
+            for side in [left, right] {
+                if let Operand::Copy(place) = side {
+                    scan(place, &tables);
+                }
+            }
+        }
+    }
+    let mut waiting: Vec<Local> = indices.iter().copied().collect();
+    while let Some(local) = waiting.pop() {
+        cursors.insert(local);
+        waiting.extend(sources.remove(&local).unwrap_or_default());
+    }
+    cursors.iter().for_each(|local| roles[local.index()] = Selector::Cursor);
+    indices
+}
+
+fn roles(program: &Program, function: &Function, detail: Detail) -> Vec<Selector> {
     let mut is_tested = vec![false; function.locals.len()];
     for block in &function.blocks {
         if let Terminator::Branch {
@@ -117,6 +197,8 @@ fn roles(program: &Program, function: &Function) -> Vec<Selector> {
         _ if is_flag(program, ty) => Selector::Flag,
         [true, false] if is_tested[local] => Selector::Mode,
         [true, true] if is_tested[local] => Selector::Sentinel,
+        _ if detail == Detail::Flags => Selector::No,
+        _ if matches!(&program[ty], Type::Int(_) | Type::Record(Record { family: None, .. })) => Selector::Constant,
         _ => Selector::No,
     };
     function.locals.iter().enumerate().map(role).collect()
@@ -141,8 +223,12 @@ fn selectors(function: &Function, roles: &[Selector], predecessors: &[Vec<BlockI
             }
         }
         match &block.terminator {
-            Terminator::Branch { condition: Condition { left: Operand::Copy(place), .. }, .. } => {
-                access(place.local, false)
+            Terminator::Branch { condition: Condition { left, right, .. }, .. } => {
+                for side in [left, right] {
+                    if let Operand::Copy(place) = side {
+                        access(place.local, false);
+                    }
+                }
             }
             Terminator::Return => access(Local(0), false),
             _ => {}

@@ -1,9 +1,10 @@
 //! Checks, what was observed at each, and the verdict that follows.
 
 use crate::Analysis;
+use crate::numeric::{Inputs, Symbol};
 use gca_ir::*;
-use gca_lattices::{Interval, Lattice};
-use rustc_hash::{FxHashMap, FxHashSet};
+use gca_lattices::{FloatInterval, Interval, Lattice};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Verdict {
@@ -34,6 +35,20 @@ pub enum Ranges {
         comparison: Comparison,
         right: Interval,
     },
+    /// A number that must keep a configured range, or that a cast must leave as it is.
+    Within {
+        value: Interval,
+        allowed: Interval,
+    },
+    FloatWithin {
+        value: FloatInterval,
+        allowed: FloatInterval,
+    },
+    /// A result that must be finite. An operation with one operand has an empty second one.
+    FloatResult {
+        operands: [FloatInterval; 2],
+        result: FloatInterval,
+    },
 }
 
 impl Ranges {
@@ -56,10 +71,54 @@ impl Ranges {
             ) if comparison == same => {
                 (*left, *right) = (left.join(more_left), right.join(more_right));
             }
+            (Ranges::Within { value, .. }, Ranges::Within { value: more, .. }) => *value = value.join(more),
+            (Ranges::FloatWithin { value, .. }, Ranges::FloatWithin { value: more, .. }) => *value = value.join(more),
+            (Ranges::FloatResult { operands, result }, Ranges::FloatResult { operands: more, result: next }) => {
+                (*operands, *result) = ([operands[0].join(&more[0]), operands[1].join(&more[1])], result.join(next));
+            }
             _ => {}
         }
     }
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CheckId {
+    pub site: SiteId,
+    pub kind: CheckKind,
+    /// One place may have to keep several configured ranges.
+    pub range: Option<RangeId>,
+}
+
+impl CheckId {
+    pub(crate) fn new(site: SiteId, kind: CheckKind) -> Self {
+        CheckId { site, kind, range: None }
+    }
+}
+
+/// What one visit of a check found.
+pub struct Evaluation {
+    pub may_pass: bool,
+    pub may_fail: bool,
+    pub ranges: Option<Ranges>,
+    pub inputs: Inputs,
+}
+
+impl Evaluation {
+    pub const PASSES: Evaluation = Evaluation { may_pass: true, may_fail: false, ranges: None, inputs: Inputs::NONE };
+    pub const UNKNOWN: Evaluation = Evaluation { may_pass: true, may_fail: true, ranges: None, inputs: Inputs::NONE };
+
+    pub fn of(may_pass: bool, may_fail: bool, ranges: Option<Ranges>, [a, b]: [&Symbol; 2]) -> Self {
+        Evaluation {
+            may_pass,
+            may_fail,
+            ranges,
+            inputs: if may_fail { a.inputs().with(&b.inputs()) } else { Inputs::NONE },
+        }
+    }
+}
+
+/// A function on the way to a check, and the call through which it goes on.
+pub type Hop = (FunctionId, Option<SiteId>);
 
 #[derive(Clone, Default)]
 pub struct Observation {
@@ -67,27 +126,31 @@ pub struct Observation {
     pub may_fail: bool,
     /// Of the evaluations that may fail, if there are any.
     pub ranges: Option<Box<Ranges>>,
+    pub inputs: Inputs,
+    /// The calls that lead to the first of those.
+    pub path: Box<[Hop]>,
 }
 
 impl Observation {
-    pub fn absorb(&mut self, may_pass: bool, may_fail: bool, ranges: Option<&Ranges>) {
-        if may_fail && !self.may_fail {
-            self.ranges = None;
+    fn add(&mut self, seen: &Evaluation, path: impl FnOnce() -> Box<[Hop]>) {
+        if seen.may_fail && !self.may_fail {
+            (self.ranges, self.inputs, self.path) = (None, Inputs::NONE, path());
         }
-        match (&mut self.ranges, ranges.filter(|_| may_fail || !self.may_fail)) {
-            (Some(own), Some(more)) => own.absorb(more),
-            (own, Some(first)) => *own = Some(Box::new(*first)),
-            (_, None) => {}
+        if seen.may_fail || !self.may_fail {
+            match (&mut self.ranges, &seen.ranges) {
+                (Some(own), Some(more)) => own.absorb(more),
+                (own, Some(first)) => *own = Some(Box::new(*first)),
+                (_, None) => {}
+            }
+            self.inputs = self.inputs.with(&seen.inputs);
         }
-        self.may_pass |= may_pass;
-        self.may_fail |= may_fail;
+        self.may_pass |= seen.may_pass;
+        self.may_fail |= seen.may_fail;
     }
 
-    /// Both runs cover every execution, so what either rules out cannot happen.
-    pub fn refine(&mut self, other: Observation) {
-        if self.verdict() == Verdict::Unproven {
-            *self = other;
-        }
+    fn summed_up(&self) -> Evaluation {
+        let Observation { may_pass, may_fail, .. } = *self;
+        Evaluation { may_pass, may_fail, ranges: self.ranges.as_deref().copied(), inputs: self.inputs.clone() }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -100,7 +163,26 @@ impl Observation {
     }
 }
 
-pub type Observations = FxHashMap<(SiteId, CheckKind), Observation>;
+pub type Observations = FxHashMap<CheckId, Observation>;
+
+pub fn absorb(all: &mut Observations, more: &Observations) {
+    more.iter().for_each(|(check, seen)| all.entry(*check).or_default().add(&seen.summed_up(), || seen.path.clone()));
+}
+
+/// Both cover every execution, so the finer may settle what the first has left unproven.
+pub fn refine(first: &mut Observations, mut finer: Observations) {
+    // A range is assumed because it is checked where this very run hands values out, so two runs cannot share that.
+    let settles = |(check, seen): (&CheckId, &Observation)| {
+        check.kind == CheckKind::Range && seen.may_fail && finer.get(check).is_none_or(|finer| !finer.may_fail)
+    };
+    if first.iter().any(settles) {
+        *first = finer;
+        return;
+    }
+    for (check, seen) in first.iter_mut().filter(|(_, seen)| seen.verdict() == Verdict::Unproven) {
+        *seen = finer.remove(check).unwrap_or_default();
+    }
+}
 
 /// What has happened inside the model during one call from the user's code.
 #[derive(Default)]
@@ -109,94 +191,21 @@ pub struct Charge {
     pub ran_source: bool,
 }
 
-/// The checks that a statement makes by itself, apart from those in a function that it calls.
-pub fn own_checks(
-    program: &Program,
-    function: &Function,
-    statement: &Statement,
-) -> (Option<SiteId>, &'static [CheckKind]) {
-    use CheckKind::*;
-    match statement {
-        Statement::Define(local, rvalue) if let Type::Int(int) = program[function.locals[local.index()]] => {
-            match rvalue {
-                Rvalue::Arithmetic(Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul, .., site)
-                | Rvalue::Negate(_, site) => (*site, &[Overflow]),
-                Rvalue::Arithmetic(Arithmetic::Div | Arithmetic::Rem, .., site) if int.signed => {
-                    (*site, &[DivisionByZero, Overflow])
-                }
-                Rvalue::Arithmetic(Arithmetic::Div | Arithmetic::Rem, .., site) => (*site, &[DivisionByZero]),
-                Rvalue::Arithmetic(Arithmetic::Shl | Arithmetic::Shr, .., site) => (*site, &[Shift]),
-                _ => (None, &[]),
-            }
-        }
-        Statement::BoundsCheck { site, .. } => (*site, &[OutOfBounds]),
-        Statement::Assertion { site, .. } => (*site, &[Panic]),
-        Statement::Call(call) => match call.callee {
-            Callee::Unseen(kind) | Callee::Unbound(kind) | Callee::Intrinsic(Intrinsic::Require(kind, _)) => {
-                (call.site, std::slice::from_ref(&CheckKind::ALL[kind as usize]))
-            }
-            _ => (call.site, &[]),
-        },
-        _ => (None, &[]),
-    }
-}
-
 impl Analysis<'_> {
-    /// The kinds of check in a function of the model and in those that it calls there.
-    pub(crate) fn kinds_inside(&mut self, root: FunctionId) -> Vec<CheckKind> {
-        let program = self.program;
-        let gather = || {
-            let (mut kinds, mut seen, mut waiting) = (Vec::new(), FxHashSet::from_iter([root]), vec![root]);
-            while let Some(function) = waiting.pop().map(|id| &program[id]) {
-                for statement in function.statements().filter(|_| function.origin == Origin::Model) {
-                    kinds.extend(own_checks(program, function, statement).1);
-                    if let Statement::Call(Call { callee: Callee::Function(callee), .. }) = statement {
-                        waiting.extend(seen.insert(*callee).then_some(*callee));
-                    }
-                }
-            }
-            kinds.sort();
-            kinds.dedup();
-            kinds
-        };
-        self.model_kinds.entry(root).or_insert_with(gather).clone()
-    }
-
-    /// Every check of the program, with nothing observed yet.
-    pub(crate) fn all_checks(&mut self) -> Observations {
-        let (program, mut checks) = (self.program, Observations::default());
-        for function in program.functions.iter().filter(|function| function.origin == Origin::Source) {
-            for statement in function.statements() {
-                let (Some(site), own) = own_checks(program, function, statement) else { continue };
-                let inside = match statement {
-                    Statement::Call(Call { callee: Callee::Function(callee), .. }) => self.kinds_inside(*callee),
-                    _ => Vec::new(),
-                };
-                checks.extend(own.iter().chain(&inside).map(|&kind| ((site, kind), Observation::default())));
-            }
-        }
-        let unknown = Observation { may_pass: true, may_fail: true, ranges: None };
-        checks.extend(program.unsupported_items.iter().map(|&site| ((site, CheckKind::Unsupported), unknown.clone())));
-        checks
-    }
-
     /// Records one evaluation of a check. Without a site it is inside the model, and is charged to the user's call.
-    pub(crate) fn observe(
-        &mut self,
-        site: Option<SiteId>,
-        kind: CheckKind,
-        may_pass: bool,
-        may_fail: bool,
-        ranges: Option<Ranges>,
-    ) {
-        self.open_checks_met += u64::from(site.is_some_and(|site| self.open_sites.contains(&site)));
-        let observation = match (site, self.charges.last_mut()) {
-            _ if !self.judging => return,
-            (Some(site), _) => self.observations.entry((site, kind)).or_default(),
-            (None, Some(charge)) => charge.inside.entry(kind).or_default(),
-            (None, None) => return,
-        };
-        observation.absorb(may_pass, may_fail, ranges.as_ref());
+    pub(crate) fn observe(&mut self, site: Option<SiteId>, kind: CheckKind, seen: Evaluation) {
+        match (site, self.charges.last_mut()) {
+            _ if !self.judging || !self.program.environment.makes(kind) => {}
+            (Some(site), _) => self.record(CheckId::new(site, kind), seen),
+            (None, Some(charge)) => charge.inside.entry(kind).or_default().add(&seen, Box::default),
+            (None, None) => {}
+        }
+    }
+
+    pub(crate) fn record(&mut self, check: CheckId, seen: Evaluation) {
+        let in_source = self.stack.iter().filter(|frame| self.program[frame.function].origin == Origin::Source);
+        let path = || in_source.map(|frame| (frame.function, frame.calling_at)).collect();
+        self.observations.entry(check).or_default().add(&seen, path);
     }
 
     /// Turns what happened inside a call into one evaluation of each of its checks.
@@ -213,13 +222,8 @@ impl Analysis<'_> {
             let may_fail = own.is_some_and(|own| own.may_fail);
             let may_end_otherwise =
                 returned || charge.ran_source || others.into_iter().any(|(_, other)| other.may_fail);
-            self.observe(
-                Some(site),
-                kind,
-                may_end_otherwise || !may_fail,
-                may_fail,
-                own.and_then(|own| own.ranges.as_deref().copied()),
-            );
+            let seen = own.map_or(Evaluation::PASSES, Observation::summed_up);
+            self.observe(Some(site), kind, Evaluation { may_pass: may_end_otherwise || !may_fail, ..seen });
         }
     }
 }

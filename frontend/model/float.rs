@@ -1,9 +1,15 @@
-//! The transcendental functions give only their range, since their rounding differs between platforms.
+//! The transcendental functions give only a range, since their rounding differs between platforms.
 
 use crate::intrinsics::{self as raw, any, between};
 
 macro_rules! any_number {
-    ($($name:ident($($parameter:ty),*))*) => { $(pub fn $name(self, $(_: $parameter),*) -> Self { any() })* };
+    ($($name:ident($($parameter:ty),*))*) => { $(pub fn $name(self, $(_: $parameter),*) -> Self { raw::float_arises(); any() })* };
+}
+
+/// The NaN that a function gives outside its domain.
+fn undefined<T: crate::classes::Number>(argument: T, nan: T) -> T {
+    if argument == argument { raw::float_arises() }
+    nan
 }
 
 macro_rules! float {
@@ -61,7 +67,7 @@ macro_rules! float {
             pub fn round_ties_even(self) -> Self { if any() { self.floor() } else { self.ceil() } }
             pub fn sqrt(self) -> Self { raw::float_sqrt(self) }
             pub fn recip(self) -> Self { 1.0 / self }
-            pub fn fract(self) -> Self { if !self.is_finite() { Self::NAN } else if self >= 0.0 { between(0.0, 1.0) } else { between(-1.0, 0.0) } }
+            pub fn fract(self) -> Self { if !self.is_finite() { undefined(self, Self::NAN) } else if self >= 0.0 { between(0.0, 1.0) } else { between(-1.0, 0.0) } }
             pub fn is_nan(self) -> bool { self != self }
             pub fn is_finite(self) -> bool { self >= Self::MIN && self <= Self::MAX }
             pub fn is_infinite(self) -> bool { self < Self::MIN || self > Self::MAX }
@@ -77,25 +83,48 @@ macro_rules! float {
                 if self < low { low } else if self > high { high } else { self }
             }
             pub fn rem_euclid(self, by: Self) -> Self { let rest = self % by; if rest < 0.0 { (rest + by.abs()).abs() } else { rest } }
-            pub fn sin(self) -> Self { if self.is_finite() { between(-1.0, 1.0) } else { Self::NAN } }
+            pub fn sin(self) -> Self { if self.is_finite() { between(-1.0, 1.0) } else { undefined(self, Self::NAN) } }
             pub fn cos(self) -> Self { self.sin() }
             pub fn sin_cos(self) -> (Self, Self) { (self.sin(), self.cos()) }
             pub fn tanh(self) -> Self { if self != self { self } else { between(-1.0, 1.0) } }
             pub fn atan(self) -> Self { if self != self { self } else { between(-1.5708, 1.5708) } }
             pub fn atan2(self, other: Self) -> Self { if self != self || other != other { Self::NAN } else { between(-3.1416, 3.1416) } }
-            pub fn asin(self) -> Self { if self >= -1.0 && self <= 1.0 { between(-1.5708, 1.5708) } else { Self::NAN } }
-            pub fn acos(self) -> Self { if self >= -1.0 && self <= 1.0 { between(0.0, 3.1416) } else { Self::NAN } }
-            pub fn exp(self) -> Self { if self != self { self } else { between(0.0, if self <= 0.0 { 1.0 } else { Self::INFINITY }) } }
-            pub fn exp2(self) -> Self { self.exp() }
+            pub fn asin(self) -> Self { if self >= -1.0 && self <= 1.0 { between(-1.5708, 1.5708) } else { undefined(self, Self::NAN) } }
+            pub fn acos(self) -> Self { if self >= -1.0 && self <= 1.0 { between(0.0, 3.1416) } else { undefined(self, Self::NAN) } }
+            pub fn exp(self) -> Self { let result = raw::float_exp(self); if self <= 0.0 && result > 1.0 { 1.0 } else { result } }
+            pub fn exp2(self) -> Self { let result = raw::float_power(2.0, self); if self <= 0.0 && result > 1.0 { 1.0 } else { result } }
+            pub fn exp_m1(self) -> Self { raw::float_near(raw::float_exp(self) - 1.0) }
+            pub fn ln(self) -> Self { raw::float_ln(self) }
+            pub fn ln_1p(self) -> Self { raw::float_ln(raw::float_near(self + 1.0)) }
+            pub fn log2(self) -> Self { raw::float_near(self.ln() * modules::$ty::consts::LOG2_E) }
+            pub fn log10(self) -> Self { raw::float_near(self.ln() * modules::$ty::consts::LOG10_E) }
+            pub fn log(self, base: Self) -> Self { raw::float_near(self.ln() / base.ln()) }
+            pub fn powi(self, exponent: i32) -> Self { raw::float_power(self, exponent) }
+            pub fn powf(self, exponent: Self) -> Self { raw::float_power(self, exponent) }
+            pub fn to_degrees(self) -> Self { raw::float_near(self * 57.2957795130823208768) }
+            pub fn to_radians(self) -> Self { raw::float_near(self * 0.01745329251994329577) }
+            pub fn cbrt(self) -> Self {
+                let size = raw::float_near(self.abs().max(1.0).sqrt());
+                if self != self { self } else if self >= 0.0 { between(0.0, size) } else { between(-size, 0.0) }
+            }
+            pub fn hypot(self, other: Self) -> Self {
+                if self.is_finite() && other.is_finite() { between(0.0, raw::float_near(self.abs() + other.abs())) } else { any() }
+            }
+            pub fn mul_add(self, factor: Self, term: Self) -> Self {
+                let product = self * factor;
+                if product.is_finite() { raw::float_near(product) + term } else { raw::float_arises(); any() }
+            }
             pub fn total_cmp(&self, _: &Self) -> crate::cmp::Ordering { any() }
             pub fn to_bits(self) -> $bits { any() }
             pub fn from_bits(_: $bits) -> Self { any() }
-            byte_conversions!($bytes);
+            pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
+            pub fn to_le_bytes(self) -> [u8; $bytes] { any() }
+            pub fn to_ne_bytes(self) -> [u8; $bytes] { any() }
+            pub fn from_be_bytes(_: [u8; $bytes]) -> Self { any() }
+            pub fn from_le_bytes(_: [u8; $bytes]) -> Self { any() }
+            pub fn from_ne_bytes(_: [u8; $bytes]) -> Self { any() }
 
-            any_number! {
-                tan() sinh() cosh() asinh() acosh() atanh() ln() ln_1p() log2() log10() log(Self) exp_m1() cbrt() hypot(Self)
-                powf(Self) powi(i32) mul_add(Self, Self) div_euclid(Self) to_degrees() to_radians()
-            }
+            any_number! { tan() sinh() cosh() asinh() acosh() atanh() div_euclid(Self) }
         }
     )*};
 }

@@ -1,14 +1,21 @@
 //! What the model is built on. The front end or the analyzer gives each of these its meaning.
 
 extern "intrinsic" {
-    /// The result modulo the size of the type.
-    pub fn wrapping_add<T>(a: T, b: T) -> T;
+    /// The result modulo the size of the type, with a `wrap` check.
+    pub fn wrapping_add<T, B>(a: T, b: B) -> T;
     pub fn wrapping_sub<T>(a: T, b: T) -> T;
     pub fn wrapping_mul<T>(a: T, b: T) -> T;
     pub fn wrapping_div<T>(a: T, b: T) -> T;
     pub fn wrapping_rem<T>(a: T, b: T) -> T;
     pub fn wrapping_shl<T, B>(a: T, by: B) -> T;
     pub fn wrapping_shr<T, B>(a: T, by: B) -> T;
+
+    /// The same with no check.
+    pub fn modular_add<T>(a: T, b: T) -> T;
+    pub fn modular_sub<T>(a: T, b: T) -> T;
+    pub fn modular_mul<T>(a: T, b: T) -> T;
+    pub fn modular_shl<T, B>(a: T, by: B) -> T;
+    pub fn modular_shr<T, B>(a: T, by: B) -> T;
 
     /// The value of the type that is nearest to the result.
     pub fn saturating_add<T, B>(a: T, b: B) -> T;
@@ -28,6 +35,9 @@ extern "intrinsic" {
     pub fn exact_div<T>(a: T, b: T) -> T;
     pub fn exact_rem<T>(a: T, b: T) -> T;
 
+    /// How many bits an unsigned value has, up to its highest one.
+    pub fn bit_length<T>(value: T) -> u32;
+
     /// Out of bounds unless `index < length`, or `end <= length`.
     pub fn require_below(index: usize, length: usize);
     pub fn require_within(end: usize, length: usize);
@@ -41,6 +51,13 @@ extern "intrinsic" {
     pub fn float_trunc<T>(value: T) -> T;
     pub fn float_round<T>(value: T) -> T;
     pub fn float_sqrt<T>(value: T) -> T;
+    /// These allow for the error of the platform's library. `float_near` gives that error alone.
+    pub fn float_exp<T>(value: T) -> T;
+    pub fn float_ln<T>(value: T) -> T;
+    pub fn float_power<T, E>(base: T, exponent: E) -> T;
+    pub fn float_near<T>(value: T) -> T;
+    /// The call gives a NaN or an infinity that its arguments did not hold.
+    pub fn float_arises();
 
     /// Any value of the type.
     pub fn any<T>() -> T;

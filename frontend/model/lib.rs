@@ -6,18 +6,6 @@
 #[macro_use]
 mod macros;
 
-/// The bytes of a number are not followed.
-macro_rules! byte_conversions {
-    ($bytes:literal) => {
-        pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
-        pub fn to_le_bytes(self) -> [u8; $bytes] { any() }
-        pub fn to_ne_bytes(self) -> [u8; $bytes] { any() }
-        pub fn from_be_bytes(_: [u8; $bytes]) -> Self { any() }
-        pub fn from_le_bytes(_: [u8; $bytes]) -> Self { any() }
-        pub fn from_ne_bytes(_: [u8; $bytes]) -> Self { any() }
-    };
-}
-
 macro_rules! type_aliases {
     ($($name:ident = $ty:ty;)*) => { $(pub type $name = $ty;)* };
 }
@@ -228,12 +216,22 @@ macro_rules! primitives {
 
 primitives!(bool Bool char Char str Str f32 F32 f64 F64 u8 U8 u16 U16 u32 U32 u64 U64 u128 U128 usize Usize i8 I8 i16 I16 i32 I32 i64 I64 i128 I128 isize Isize);
 
-/// Only the C types that are the same on every 64-bit target.
+/// Only the C types that are the same on every target, and those that the pointer width decides.
 pub mod ffi {
     type_aliases! {
-        c_schar = i8; c_uchar = u8; c_short = i16; c_ushort = u16; c_int = i32; c_uint = u32;
+        c_schar = i8; c_uchar = u8; c_short = i16; c_ushort = u16; c_int = crate::c_integers::Signed; c_uint = crate::c_integers::Unsigned;
         c_longlong = i64; c_ulonglong = u64; c_float = f32; c_double = f64;
     }
+}
+
+mod c_integers {
+    pub type Signed = <[u8; crate::intrinsics::size_of::<usize>()] as Width>::Signed;
+    pub type Unsigned = <[u8; crate::intrinsics::size_of::<usize>()] as Width>::Unsigned;
+
+    pub trait Width { type Signed; type Unsigned; }
+    impl Width for [u8; 2] { type Signed = i16; type Unsigned = u16; }
+    impl Width for [u8; 4] { type Signed = i32; type Unsigned = u32; }
+    impl Width for [u8; 8] { type Signed = i32; type Unsigned = u32; }
 }
 
 pub mod os {

@@ -62,7 +62,7 @@ impl<T: Integer> DoubleEndedIterator for Range<T> {
 }
 
 impl<T: Integer> ExactSizeIterator for Range<T> {
-    fn len(&self) -> usize { if self.start < self.end { wrapping_sub(convert(self.end), convert(self.start)) } else { 0 } }
+    fn len(&self) -> usize { if self.start < self.end { modular_sub(convert(self.end), convert(self.start)) } else { 0 } }
 }
 
 impl<T: Integer> Iterator for RangeInclusive<T> {
@@ -70,7 +70,8 @@ impl<T: Integer> Iterator for RangeInclusive<T> {
     fn next(&mut self) -> Option<T> {
         let value = self.start;
         if self.exhausted || value > self.end { return None; }
-        if value < self.end { self.start = exact_add(value, 1); } else { self.exhausted = true; }
+        if value < self.end { self.start = exact_add(value, 1); return Some(value); }
+        self.exhausted = true;
         Some(value)
     }
 }
@@ -79,7 +80,8 @@ impl<T: Integer> DoubleEndedIterator for RangeInclusive<T> {
     fn next_back(&mut self) -> Option<T> {
         let value = self.end;
         if self.exhausted || self.start > value { return None; }
-        if self.start < value { self.end = exact_sub(value, 1); } else { self.exhausted = true; }
+        if self.start < value { self.end = exact_sub(value, 1); return Some(value); }
+        self.exhausted = true;
         Some(value)
     }
 }

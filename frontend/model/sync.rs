@@ -21,8 +21,8 @@ pub mod atomic {
         pub fn fetch_and(&self, value: T, _: Ordering) -> T { self.change(|old| old & value) }
         pub fn fetch_or(&self, value: T, _: Ordering) -> T { self.change(|old| old | value) }
         pub fn fetch_xor(&self, value: T, _: Ordering) -> T { self.change(|old| old ^ value) }
-        pub fn fetch_add(&self, value: T, _: Ordering) -> T { self.change(|old| crate::intrinsics::wrapping_add(old, value)) }
-        pub fn fetch_sub(&self, value: T, _: Ordering) -> T { self.change(|old| crate::intrinsics::wrapping_sub(old, value)) }
+        pub fn fetch_add(&self, value: T, _: Ordering) -> T { self.change(|old| crate::intrinsics::modular_add(old, value)) }
+        pub fn fetch_sub(&self, value: T, _: Ordering) -> T { self.change(|old| crate::intrinsics::modular_sub(old, value)) }
         pub fn compare_exchange(&self, expected: T, value: T, _: Ordering, failure: Ordering) -> Result<T, T> {
             let old = self.load(failure);
             if old == expected { self.store(value, SeqCst); Ok(old) } else { Err(old) }

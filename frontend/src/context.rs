@@ -1,11 +1,11 @@
 //! The loaded definitions, with the indexes and caches that every later stage shares.
 
-use crate::Evaluator;
 use crate::defs::*;
 use crate::infer::Typed;
 use crate::name::Name;
 use crate::resolve::Resolution;
 use crate::ty::{Head, Predicate, TraitRef, Ty};
+use crate::{Evaluator, Options};
 use gca_ir::{Integer, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{OnceCell, RefCell};
@@ -44,7 +44,10 @@ pub struct ImplIndex {
 
 pub struct Context {
     pub defs: &'static Definitions,
+    pub options: Options,
     pub evaluator: Evaluator,
+    /// The constants that were evaluated for a type.
+    pub shaping_constants: RefCell<FxHashSet<DefId>>,
     pub lookups: RefCell<FxHashMap<(DefId, Name, Namespace), Option<Resolution>>>,
     pub traits_in_scope: Memo<DefId, Rc<FxHashSet<DefId>>>,
     pub types: Memo<DefId, Ty>,
@@ -69,7 +72,7 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(defs: &'static Definitions, evaluator: Evaluator) -> Self {
+    pub fn new(defs: &'static Definitions, options: Options, evaluator: Evaluator) -> Self {
         let mut trait_items: FxHashMap<Name, Vec<DefId>> = FxHashMap::default();
         for id in defs.ids().filter(|&id| defs[id].is_trait()) {
             for &item in defs[id].members().iter().filter(|&&item| !defs[item].is_alias()) {
@@ -78,7 +81,9 @@ impl Context {
         }
         Context {
             defs,
+            options,
             evaluator,
+            shaping_constants: RefCell::default(),
             lookups: RefCell::default(),
             traits_in_scope: Memo::default(),
             types: Memo::default(),
@@ -148,6 +153,12 @@ impl Context {
             }
             index
         })
+    }
+
+    /// The type that a contract gives to the result of a function without source.
+    pub fn declared_result(&self, name: Name) -> Option<Ty> {
+        let declared = self.options.result_types.iter().find(|(function, _)| function == name)?;
+        Ty::primitive(&declared.1)
     }
 
     /// Whether code that gca cannot see may call, build or change the definition.

@@ -18,6 +18,7 @@ pub struct Definitions {
     pub defs: Vec<Def>,
     pub crates: Vec<Crate>,
     pub files: Vec<SourceFile>,
+    pub macros: Vec<Span>,
     /// By mark, less one.
     pub marks: Vec<MarkOrigin>,
     pub next_node: NodeId,
@@ -151,6 +152,8 @@ pub struct Field {
 
 pub struct Function {
     pub parameters: Vec<Type>,
+    /// Empty for a parameter that is a pattern.
+    pub parameter_names: Vec<Name>,
     pub result: Type,
     pub has_self: bool,
     pub body: Option<Body>,

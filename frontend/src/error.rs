@@ -11,16 +11,16 @@ pub struct InputError {
 }
 
 impl InputError {
-    pub(crate) fn in_file(path: &Path, message: impl Into<String>) -> Self {
+    pub fn in_file(path: &Path, message: impl Into<String>) -> Self {
         InputError { path: path.to_owned(), position: None, message: message.into() }
     }
 
-    pub(crate) fn at(path: &Path, position: (u32, u32), message: impl Into<String>) -> Self {
+    pub fn at(path: &Path, position: (u32, u32), message: impl Into<String>) -> Self {
         InputError { position: Some(position), ..Self::in_file(path, message) }
     }
 
     /// An error just after `before`, which is the start of the file's text.
-    pub(crate) fn after(path: &Path, before: &str, message: impl Into<String>) -> Self {
+    pub fn after(path: &Path, before: &str, message: impl Into<String>) -> Self {
         let last_line = before.rsplit('\n').next().unwrap_or_default();
         Self::at(path, (before.matches('\n').count() as u32 + 1, last_line.chars().count() as u32 + 1), message)
     }

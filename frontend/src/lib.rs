@@ -20,9 +20,10 @@ mod written_types;
 
 pub use error::InputError;
 pub use input::Options;
+pub use input::source::{describe_stray, read_text};
 
 use context::Context;
-use gca_ir::{FunctionId, Integer, Program, SourceFile};
+use gca_ir::{FunctionId, Integer, Program, SourceFile, Span};
 use std::path::{Path, PathBuf};
 
 /// Computes the one integer that a function without parameters returns, if there is one. Array lengths need it.
@@ -34,20 +35,47 @@ pub struct Loaded {
     pub files: &'static [SourceFile],
     /// Rust files under the path that no analysed crate uses.
     pub unused_files: Vec<PathBuf>,
-    /// For each analysed crate, its name, edition and features.
-    pub crates: Vec<(String, u32, Vec<String>)>,
+    pub crates: Vec<AnalysedCrate>,
+    /// Where each `macro_rules!` is written.
+    pub macros: &'static [Span],
+}
+
+pub struct AnalysedCrate {
+    pub name: String,
+    pub root: PathBuf,
+    /// The folder of its manifest, unless it is a loose file.
+    pub package: Option<PathBuf>,
+    /// Cargo's name for it, if it is a binary.
+    pub binary: Option<String>,
+    pub edition: u32,
+    pub features: Vec<String>,
 }
 
 /// Reads a `.rs` file, a folder of them, or a Cargo package or workspace. Deep expressions need a large stack.
 pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<Loaded, InputError> {
+    ty::POINTER_BITS.set(options.pointer_bits);
     let input = input::read(path, options)?;
-    let context = Context::new(Box::leak(Box::new(input.definitions)), evaluator);
+    let context = Context::new(Box::leak(Box::new(input.definitions)), options.clone(), evaluator);
     let mut program = lower::program(&context);
     program.overflow_wraps = input.plan.overflow_wraps;
     report_unresolved(&context)?;
     let analysed = input.plan.crates.into_iter().filter(|source| source.analysed);
-    let crates = analysed.map(|source| (source.name, source.edition, source.cfg.features())).collect();
-    Ok(Loaded { program, files: &context.defs.files, unused_files: input.unused_files, crates })
+    let describe = |source: input::CrateSource| AnalysedCrate {
+        features: source.cfg.features(),
+        name: source.name,
+        root: source.root,
+        package: source.package,
+        binary: source.binary,
+        edition: source.edition,
+    };
+    let crates = analysed.map(describe).collect();
+    Ok(Loaded {
+        program,
+        files: &context.defs.files,
+        unused_files: input.unused_files,
+        crates,
+        macros: &context.defs.macros,
+    })
 }
 
 /// Names each undefined name once, at its first use.
@@ -57,7 +85,7 @@ fn report_unresolved(context: &Context) -> Result<(), InputError> {
     let mut seen = rustc_hash::FxHashSet::default();
     uses.retain(|(name, _)| seen.insert(*name));
     let Some(((name, span), others)) = uses.split_first() else { return Ok(()) };
-    let path_of = |span: &gca_ir::Span| &context.defs.files[span.file.index()].path;
+    let path_of = |span: &Span| &context.defs.files[span.file.index()].path;
     let mut message = format!("cannot find `{name}`");
     for (name, span) in others {
         message += &format!("\n  {}", InputError::at(path_of(span), span.start, format!("nor `{name}`")));

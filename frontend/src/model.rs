@@ -32,7 +32,7 @@ mod tests {
     #[test]
     fn every_body_has_known_types() {
         let definitions = Box::leak(Box::new(crate::syntax::read_crates(&[]).unwrap()));
-        let context = Context::new(definitions, |_, _| None);
+        let context = Context::new(definitions, Default::default(), |_, _| None);
         let mut faults = Vec::new();
         for (id, body) in definitions.ids().filter_map(|id| Some((id, definitions[id].body()?))) {
             let typed = context.typed_body(id).unwrap();

@@ -2,11 +2,10 @@
 
 use crate::ast::NodeId;
 use crate::defs::DefId;
-use crate::input::POINTER_BITS;
 use crate::name::Name;
 use gca_ir::{FloatType, IntType, Integer};
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Head {
@@ -83,6 +82,8 @@ impl std::hash::Hash for Ty {
 }
 
 thread_local! {
+    /// The width of `usize` in the crates being loaded. Like the types themselves, it belongs to the thread.
+    pub static POINTER_BITS: Cell<u32> = const { Cell::new(64) };
     static TYPES: RefCell<FxHashMap<Head, FxHashMap<&'static [Ty], Ty>>> = RefCell::default();
 }
 
@@ -123,7 +124,7 @@ impl Ty {
             "str" => Head::Str,
             "f32" => Head::Float(FloatType::F32),
             "f64" => Head::Float(FloatType::F64),
-            "usize" | "isize" => int(POINTER_BITS, true),
+            "usize" | "isize" => int(POINTER_BITS.get(), true),
             "u8" | "u16" | "u32" | "u64" | "u128" | "i8" | "i16" | "i32" | "i64" | "i128" => {
                 int(name[1..].parse().ok()?, false)
             }
@@ -141,7 +142,7 @@ impl Ty {
     }
 
     pub fn usize() -> Ty {
-        Head::Int(IntType::unsigned(POINTER_BITS), true).into()
+        Head::Int(IntType::unsigned(POINTER_BITS.get()), true).into()
     }
 
     pub fn byte() -> Ty {

@@ -5,11 +5,18 @@ pub struct Function {
     pub origin: Origin,
     /// Where its name is written, if it has one.
     pub span: Option<Span>,
+    /// The same place, for the ranges that a function of the source must keep.
+    pub site: Option<SiteId>,
     /// Local 0 is the result, and the parameters follow it.
     pub locals: Vec<TypeId>,
     pub parameters: usize,
+    /// Empty for a parameter that is a pattern. A function with no span has none.
+    pub parameter_names: &'static [&'static str],
+    /// The head of each loop that must end.
+    pub loops: Vec<(BlockId, Option<SiteId>)>,
     /// Execution starts in block 0.
     pub blocks: Vec<Block>,
+    pub is_derived: bool,
     /// Whether foreign code supplies the arguments, so that no privacy protects them.
     pub foreign_arguments: bool,
 }
@@ -22,6 +29,8 @@ pub enum Origin {
     Model,
     /// An initializer that the compiler evaluates, which makes no checks.
     CompileTime,
+    /// Stands for the caller of a configured component. Its local 1 is the component's state.
+    Driver,
 }
 
 pub struct Block {
@@ -134,7 +143,7 @@ pub enum Rvalue {
     Not(Operand),
     Compare(Condition),
     /// `as` between numbers.
-    Cast(Operand),
+    Cast(Operand, Option<SiteId>),
     /// The index of an enum's variant.
     Tag(Place),
     Discriminant(Place),
@@ -158,6 +167,8 @@ pub enum Rvalue {
 #[derive(Clone, Debug)]
 pub enum Callee {
     Function(FunctionId),
+    /// A driver's call. The argument, if there is one, goes to the first parameter of its type. Others are unknown.
+    Entry(FunctionId),
     Intrinsic(Intrinsic),
     Pointer(Operand),
     /// Dispatched on the first argument.
@@ -176,6 +187,8 @@ pub struct Call {
     pub callee: Callee,
     pub arguments: Vec<Operand>,
     pub site: Option<SiteId>,
+    /// Set where the callee may have no source, so that a contract can name it.
+    pub declaration: Option<DeclarationId>,
 }
 
 #[derive(Clone, Debug)]
@@ -244,7 +257,7 @@ impl Statement {
                 Rvalue::Use(value)
                 | Rvalue::Negate(value, _)
                 | Rvalue::Not(value)
-                | Rvalue::Cast(value)
+                | Rvalue::Cast(value, _)
                 | Rvalue::Promote(value)
                 | Rvalue::ToSlice(value)
                 | Rvalue::ToDyn(value, _)

@@ -4,11 +4,15 @@ use crate::{Arithmetic, CheckKind, Comparison};
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Intrinsic {
     Wrapping(Arithmetic),
+    Modular(Arithmetic),
     Saturating(Arithmetic),
     Exact(Arithmetic),
     Fits(Arithmetic),
     Require(CheckKind, Comparison),
     Float(FloatFunction),
+    FloatArises,
+    Power,
+    BitLength,
     Assume,
     Subslice,
     Element,
@@ -16,6 +20,14 @@ pub enum Intrinsic {
     Push,
     Scramble,
     Share,
+    /// For drivers: the caller gets a reference. Before the first step, the inputs in it need not be in range yet.
+    Lend {
+        has_stepped: bool,
+    },
+    /// For drivers: the caller replaces what a reference leads to, having seen it already.
+    Overwrite,
+    /// For drivers: the caller has put the inputs behind a reference into their ranges.
+    Confine,
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -26,12 +38,26 @@ pub enum FloatFunction {
     Trunc,
     Round,
     Sqrt,
+    Exp,
+    Ln,
+    /// The result of a library function whose exact value is near the argument.
+    Near,
+}
+
+impl FloatFunction {
+    /// Whether it can give a NaN or an infinity for a finite argument.
+    pub fn may_leave_finite(self) -> bool {
+        matches!(self, FloatFunction::Sqrt | FloatFunction::Exp | FloatFunction::Ln | FloatFunction::Near)
+    }
 }
 
 impl Intrinsic {
     pub fn takes_numbers(self) -> bool {
         use Intrinsic::*;
-        matches!(self, Wrapping(_) | Saturating(_) | Exact(_) | Fits(_) | Require(..) | Float(_))
+        matches!(
+            self,
+            Wrapping(_) | Modular(_) | Power | BitLength | Saturating(_) | Exact(_) | Fits(_) | Require(..) | Float(_)
+        )
     }
 
     pub fn named(name: &str) -> Option<Self> {
@@ -47,6 +73,7 @@ impl Intrinsic {
         };
         Some(match name.split_once('_').unwrap_or((name, "")) {
             ("wrapping", op) => Intrinsic::Wrapping(arithmetic(op)?),
+            ("modular", op) => Intrinsic::Modular(arithmetic(op)?),
             ("saturating", op) => Intrinsic::Saturating(arithmetic(op)?),
             ("exact", op) => Intrinsic::Exact(arithmetic(op)?),
             ("fits", op) => Intrinsic::Fits(arithmetic(op)?),
@@ -60,6 +87,12 @@ impl Intrinsic {
             ("float", "trunc") => Intrinsic::Float(FloatFunction::Trunc),
             ("float", "round") => Intrinsic::Float(FloatFunction::Round),
             ("float", "sqrt") => Intrinsic::Float(FloatFunction::Sqrt),
+            ("float", "exp") => Intrinsic::Float(FloatFunction::Exp),
+            ("float", "ln") => Intrinsic::Float(FloatFunction::Ln),
+            ("float", "near") => Intrinsic::Float(FloatFunction::Near),
+            ("float", "power") => Intrinsic::Power,
+            ("float", "arises") => Intrinsic::FloatArises,
+            ("bit", "length") => Intrinsic::BitLength,
             ("assume", "") => Intrinsic::Assume,
             ("subslice", _) => Intrinsic::Subslice,
             ("element", _) => Intrinsic::Element,

@@ -3,14 +3,18 @@
 //! Every function is one instance, with no generics, traits, patterns or macros left.
 
 mod body;
+mod environment;
 mod intrinsic;
 mod order;
+mod references;
 mod site;
 mod types;
 
 pub use body::*;
+pub use environment::*;
 pub use intrinsic::{FloatFunction, Intrinsic};
 pub use order::{Component, weak_topological_order};
+pub use references::References;
 pub use site::{CheckKind, Site, SourceFile, Span};
 pub use types::*;
 
@@ -45,6 +49,8 @@ indices!(
     GlobalId: Global = globals,
     SiteId: Site = sites,
     VtableId: Vtable = vtables,
+    DeclarationId: Declaration = declarations,
+    RangeId,
     FamilyId,
     FileId,
     Local,
@@ -58,6 +64,8 @@ pub struct Program {
     pub globals: Vec<Global>,
     pub sites: Vec<Site>,
     pub vtables: Vec<Vtable>,
+    pub declarations: Vec<Declaration>,
+    pub environment: Environment,
     /// The functions that code outside the crate can call.
     pub entries: Vec<FunctionId>,
     /// Functions that outside code can call once it holds a value of the type.
@@ -71,14 +79,74 @@ pub struct Program {
     pub overflow_wraps: bool,
 }
 
+impl Program {
+    /// The type of a place after one more projection.
+    pub fn projected(&self, ty: TypeId, projection: Projection) -> Option<TypeId> {
+        match (&self[ty], projection) {
+            (Type::Reference { pointee, .. }, Projection::Deref) => Some(*pointee),
+            (Type::Record(record), Projection::Field(index)) => Some(record.fields.get(index as usize)?.ty),
+            (Type::Enum(variants), Projection::Variant(index)) => Some(variants.get(index as usize)?.fields),
+            (Type::Array { element, .. }, Projection::Index(_) | Projection::Element(_)) => Some(*element),
+            _ => None,
+        }
+    }
+
+    /// The type of an operand that is an integer or a float.
+    pub fn number_type(&self, function: &Function, operand: &Operand) -> Option<Type> {
+        let ty = match operand {
+            Operand::Int(_, int) => return Some(Type::Int(*int)),
+            Operand::Float(_, float) => return Some(Type::Float(*float)),
+            Operand::Global(global) => self[*global].ty,
+            Operand::Any(ty) => *ty,
+            Operand::Copy(place) => place
+                .projections
+                .iter()
+                .try_fold(function.locals[place.local.index()], |ty, &step| self.projected(ty, step))?,
+        };
+        matches!(self[ty], Type::Int(_) | Type::Float(_)).then(|| self[ty].clone())
+    }
+
+    /// Whether a value of the type can change behind a shared reference.
+    pub fn holds_cell(&self, ty: TypeId) -> bool {
+        self.holds(ty, |part| matches!(part, Type::Record(record) if record.role == Role::Cell))
+    }
+
+    pub fn holds_reference(&self, ty: TypeId) -> bool {
+        self.holds(ty, |part| matches!(part, Type::Reference { .. }))
+    }
+
+    fn holds(&self, ty: TypeId, is_wanted: impl Fn(&Type) -> bool) -> bool {
+        let (mut seen, mut next) = (vec![ty], 0);
+        while let Some(&part) = seen.get(next) {
+            if is_wanted(&self[part]) {
+                return true;
+            }
+            let unseen: Vec<TypeId> = self[part].parts().into_iter().filter(|inner| !seen.contains(inner)).collect();
+            seen.extend(unseen);
+            next += 1;
+        }
+        false
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len()).map(FunctionId::new)
+    }
+}
+
 /// A static, a constant, or an unknown const parameter.
 pub struct Global {
+    /// Its path, and where that is written. A const parameter and a constant of the model have none.
+    pub site: Option<SiteId>,
     pub ty: TypeId,
     /// Without one, the value is any of its type.
     pub initializer: Option<FunctionId>,
     pub mutable: bool,
     /// Whether code that gca cannot see names it, and so may put anything in it.
     pub exposed: bool,
+    /// The entry point that hands it to outside code, if it is public.
+    pub getter: Option<FunctionId>,
+    /// Whether an array's length or a discriminant depends on it.
+    pub shapes_types: bool,
 }
 
 /// The methods of one type behind one `dyn` trait.

@@ -31,6 +31,8 @@ pub struct Site {
     pub function: &'static str,
     /// The operator, the callee, or the construct that is not supported.
     pub operation: &'static str,
+    /// Whether it lies in the path that the user asked about.
+    pub reported: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -40,20 +42,18 @@ pub enum CheckKind {
     OutOfBounds,
     Shift,
     Panic,
+    Range,
+    Float,
+    Cast,
+    Wrap,
+    Termination,
     Call,
     Unsupported,
 }
 
 impl CheckKind {
-    pub const ALL: [CheckKind; 7] = [
-        CheckKind::Overflow,
-        CheckKind::DivisionByZero,
-        CheckKind::OutOfBounds,
-        CheckKind::Shift,
-        CheckKind::Panic,
-        CheckKind::Call,
-        CheckKind::Unsupported,
-    ];
+    /// These are no panics, and are off unless configured.
+    pub const OPTIONAL: [CheckKind; 4] = [CheckKind::Float, CheckKind::Cast, CheckKind::Wrap, CheckKind::Termination];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -62,6 +62,11 @@ impl CheckKind {
             CheckKind::OutOfBounds => "out-of-bounds",
             CheckKind::Shift => "shift",
             CheckKind::Panic => "panic",
+            CheckKind::Range => "range",
+            CheckKind::Float => "float",
+            CheckKind::Cast => "cast",
+            CheckKind::Wrap => "wrap",
+            CheckKind::Termination => "termination",
             CheckKind::Call => "call",
             CheckKind::Unsupported => "unsupported",
         }

@@ -1,4 +1,4 @@
-use crate::{FamilyId, GlobalId, TypeId};
+use crate::{FamilyId, GlobalId, SiteId, TypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct IntType {
@@ -15,6 +15,16 @@ impl IntType {
 
     pub fn unsigned(bits: u32) -> Self {
         IntType { bits: bits as u8, signed: false }
+    }
+}
+
+impl std::fmt::Display for IntType {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            IntType::BOOL => write!(out, "bool"),
+            IntType::CHAR => write!(out, "char"),
+            IntType { bits, signed } => write!(out, "{}{bits}", if signed { 'i' } else { 'u' }),
+        }
     }
 }
 
@@ -71,8 +81,24 @@ pub enum Type {
     Opaque,
 }
 
+impl Type {
+    /// The types that a value of this type holds directly.
+    pub fn parts(&self) -> Vec<TypeId> {
+        match self {
+            Type::Record(record) => record.fields.iter().map(|field| field.ty).collect(),
+            Type::Enum(variants) => variants.iter().map(|variant| variant.fields).collect(),
+            Type::Array { element, .. } => vec![*element],
+            _ => Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Record {
+    /// The path and the declaration of a struct in the source.
+    pub site: Option<SiteId>,
+    /// Whether it is a type of the model, such as `Vec` or `Cell`, that stands for its one field.
+    pub is_wrapper: bool,
     /// Shared by all instances of one struct, whose private fields have one invariant.
     pub family: Option<FamilyId>,
     pub fields: Vec<Field>,
@@ -96,6 +122,7 @@ pub enum Role {
 
 #[derive(Clone, Debug)]
 pub struct Field {
+    pub name: &'static str,
     pub ty: TypeId,
     /// Whether it is outside the invariant: outside code can set it, or its type differs between instances.
     pub public: bool,
@@ -103,6 +130,7 @@ pub struct Field {
 
 #[derive(Clone, Debug)]
 pub struct Variant {
+    pub name: &'static str,
     pub fields: TypeId,
     pub discriminant: Option<Integer>,
 }

@@ -93,7 +93,11 @@ impl FloatInterval {
     }
 
     pub fn contains(&self, value: f64) -> bool {
-        if value.is_nan() { self.nan } else { self.lo <= value && value <= self.hi && (!self.whole || value == value.trunc()) }
+        if value.is_nan() {
+            self.nan
+        } else {
+            self.lo <= value && value <= self.hi && (!self.whole || value == value.trunc())
+        }
     }
 
     pub fn with_nan(&self, nan: bool) -> Self {
@@ -205,6 +209,43 @@ impl FloatInterval {
         defined.map_monotone(|value| precision.round(value.sqrt()))
     }
 
+    pub fn exp(&self, precision: Precision) -> Self {
+        self.map_monotone(f64::exp).with_library_error(precision)
+    }
+
+    pub fn ln(&self, precision: Precision) -> Self {
+        let defined = Self::new(self.lo.max(0.0), self.hi, self.nan || self.lo < 0.0);
+        defined.map_monotone(f64::ln).with_library_error(precision)
+    }
+
+    /// `powf`, and also `powi`, whose error grows with the exponent.
+    pub fn pow(&self, exponent: &Self, precision: Precision) -> Self {
+        if self.is_bottom() || exponent.is_bottom() {
+            return Self::EMPTY;
+        }
+        let is_small = exponent.abs().hi <= 64.0;
+        let numbers = if !self.has_numbers() || !exponent.has_numbers() {
+            Self::EMPTY
+        } else if is_small && exponent.whole && exponent.lo == exponent.hi {
+            let (count, base) = (exponent.lo.abs(), self.with_nan(false));
+            let power = if count % 2.0 == 0.0 { base.abs() } else { base };
+            let power = power.map_monotone(|bound| bound.powf(count)).with_library_error(precision);
+            match exponent.lo < 0.0 {
+                true => Self::constant(1.0).div(&power, precision).with_library_error(precision),
+                false => power,
+            }
+        } else if self.lo < 0.0 || self.lo == 0.0 && exponent.lo <= 0.0 {
+            Self::ALL.with_nan(self.lo < 0.0 && !exponent.whole)
+        } else if is_small && exponent.lo >= 0.0 || self.lo > 1e-3 && self.hi < 1e3 && exponent.abs().hi <= 8.0 {
+            let corners = self.with_nan(false).corners(&exponent.with_nan(false), Precision::Double, f64::powf);
+            corners.with_library_error(precision)
+        } else {
+            Self::new(0.0, INFINITY, false)
+        };
+        // A NaN operand may still give 1.
+        if self.nan || exponent.nan { numbers.join(&Self::new(1.0, 1.0, true)) } else { numbers }
+    }
+
     /// The result of `as`, which saturates and turns NaN into zero.
     pub fn to_ints(&self, machine_type: &Interval) -> Interval {
         let convert = |value: f64| {
@@ -230,11 +271,13 @@ impl Lattice for FloatInterval {
     }
 
     fn join(&self, other: &Self) -> Self {
-        Self::new(self.lo.min(other.lo), self.hi.max(other.hi), self.nan || other.nan).whole_if(self.whole && other.whole)
+        Self::new(self.lo.min(other.lo), self.hi.max(other.hi), self.nan || other.nan)
+            .whole_if(self.whole && other.whole)
     }
 
     fn meet(&self, other: &Self) -> Self {
-        Self::new(self.lo.max(other.lo), self.hi.min(other.hi), self.nan && other.nan).whole_if(self.whole || other.whole)
+        Self::new(self.lo.max(other.lo), self.hi.min(other.hi), self.nan && other.nan)
+            .whole_if(self.whole || other.whole)
     }
 
     fn widen(&self, next: &Self) -> Self {

@@ -37,6 +37,19 @@ fn sum(a: i128, b: i128) -> i128 {
     if a == UNBOUNDED || b == UNBOUNDED { UNBOUNDED } else { weakened(a + b) }
 }
 
+/// Lowers each cell to `before` plus the cell of `after`.
+fn lower_row(row: &mut [i128], before: i128, after: &[i128]) {
+    if before == UNBOUNDED {
+        return;
+    }
+    for (cell, &after) in row.iter_mut().zip(after) {
+        let total = before.wrapping_add(after);
+        if after != UNBOUNDED && total < *cell && total <= LARGEST {
+            *cell = total.max(-LARGEST);
+        }
+    }
+}
+
 impl Octagon {
     pub fn unconstrained(variables: usize) -> Self {
         let terms = 2 * variables;
@@ -91,23 +104,19 @@ impl Octagon {
             let (direct, mirrored) = (sum(self.at(row, from), bound), sum(self.at(row, to ^ 1), bound));
             let to_end = direct.min(sum(mirrored, turn_at_from));
             let from_end = mirrored.min(sum(direct, turn_at_to));
-            if to_end != UNBOUNDED || from_end != UNBOUNDED {
-                for column in 0..self.terms {
-                    self.lower(row, column, sum(to_end, after_to[column]).min(sum(from_end, after_from[column])));
-                }
-            }
+            let cells = &mut self.bounds[row * self.terms..][..self.terms];
+            lower_row(cells, to_end, &after_to);
+            lower_row(cells, from_end, &after_from);
         }
         self.tighten();
     }
 
     /// Draws every conclusion, in cubic time.
     pub fn close(&mut self) {
+        let mut after = vec![UNBOUNDED; self.terms];
         for via in 0..self.terms {
-            for row in 0..self.terms {
-                for column in 0..self.terms {
-                    self.lower(row, column, sum(self.at(row, via), self.at(via, column)));
-                }
-            }
+            after.copy_from_slice(&self.bounds[via * self.terms..][..self.terms]);
+            self.bounds.chunks_exact_mut(self.terms).for_each(|row| lower_row(row, row[via], &after));
         }
         self.tighten();
     }
@@ -115,11 +124,10 @@ impl Octagon {
     /// Rounds the bounds of single terms to integers, and combines them in pairs.
     fn tighten(&mut self) {
         let single: Vec<i128> = (0..self.terms).map(|term| self.bound_of(Term(term))).collect();
-        for row in 0..self.terms {
-            for column in 0..self.terms {
-                self.lower(row, column, sum(single[row], single[column ^ 1]));
-            }
-            self.empty |= self.at(row, row) < 0;
+        let negated: Vec<i128> = (0..self.terms).map(|term| single[term ^ 1]).collect();
+        for (row, cells) in self.bounds.chunks_exact_mut(self.terms.max(1)).enumerate() {
+            lower_row(cells, single[row], &negated);
+            self.empty |= cells[row] < 0;
         }
     }
 

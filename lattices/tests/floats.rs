@@ -24,6 +24,7 @@ macro_rules! against_the_machine {
             };
             for _ in 0..200_000 {
                 let ((a, left), (b, right)) = (sample(), sample());
+                let count = b.to_bits().count_ones() as i32 * 3 - 20;
                 for (name, result, expected) in [
                     ("+", left.add(&right, $precision), a + b),
                     ("-", left.sub(&right, $precision), a - b),
@@ -31,6 +32,10 @@ macro_rules! against_the_machine {
                     ("/", left.div(&right, $precision), a / b),
                     ("%", left.rem(&right), a % b),
                     ("sqrt", left.sqrt($precision), a.sqrt()),
+                    ("exp", left.exp($precision), a.exp()),
+                    ("ln", left.ln($precision), a.ln()),
+                    ("powf", left.pow(&right, $precision), a.powf(b)),
+                    ("powi", left.pow(&FloatInterval::constant(count.into()), $precision), a.powi(count)),
                     ("abs", left.abs(), a.abs()),
                     ("floor", left.map_monotone(f64::floor), a.floor()),
                 ] {

@@ -128,9 +128,11 @@ fn chains_of_operations_keep_their_concrete_values() {
             let Some(value) = on_values(a, b) else { continue };
             let result = on_sets(&left, &right);
             assert!(result.contains(value.into()), "{a} in {left:?}, {b} in {right:?}: {value} in {result:?}");
-            let (bits, signed, wrapped) =
-                [(64, true, i128::from(value as i64)), (64, false, (value as u64).into()), (16, false, (value as u16).into())]
-                    [rng.usize(..3)];
+            let (bits, signed, wrapped) = [
+                (64, true, i128::from(value as i64)),
+                (64, false, (value as u64).into()),
+                (16, false, (value as u16).into()),
+            ][rng.usize(..3)];
             let result = result.wrap(&Interval::of_type(bits, signed));
             assert!(result.contains(wrapped.into()), "{wrapped} in {result:?}");
             pool.push((result, wrapped));

@@ -1,4 +1,4 @@
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 #[derive(Serialize)]
 pub struct Evidence {
@@ -6,7 +6,16 @@ pub struct Evidence {
     pub format: u32,
     pub tool: String,
     pub summary: Summary,
+    /// The path of `gca.toml`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub configuration: Option<String>,
     pub assumptions: Vec<String>,
+    /// Whether shared functions were analysed apart from their callers, to save time.
+    pub coarse: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cross_check: Option<CrossCheck>,
+    /// The unconstrained inputs that unproven checks depend on, those with the most first.
+    pub inputs: Vec<Input>,
     pub files: Vec<Source>,
     /// Rust files under the analysed path that no analysed crate uses.
     pub unused_files: Vec<String>,
@@ -25,7 +34,7 @@ pub struct Source {
 }
 
 /// In order of severity.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Unreachable,
@@ -66,34 +75,91 @@ pub struct Check {
     /// The operand ranges, and for an alarm the bound that was not shown.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub ranges: String,
+    /// For an alarm, the start of its text.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub expression: String,
+    /// For an alarm, the calls that lead to its function, from the entry point on.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub callers: Vec<Call>,
+    /// For an alarm, the unconstrained inputs that it depends on.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<&'static str>,
+}
+
+#[derive(Serialize)]
+pub struct Call {
+    pub function: &'static str,
+    pub file: String,
+    pub line: u32,
+}
+
+/// How gca's checks compare with the assertions that rustc makes.
+#[derive(Serialize)]
+pub struct CrossCheck {
+    pub rustc: String,
+    pub matched: usize,
+    /// Those in code that gca reports as `unsupported`, or as a `call` on a type that it cannot see.
+    pub in_unsupported_code: usize,
+    /// Those in constants and statics, where a failure is an error of the compiler.
+    pub at_compile_time: usize,
+    pub missing: Vec<Missing>,
+}
+
+#[derive(Serialize, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Missing {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub kind: &'static str,
+    /// What rustc checks, and what gca has there instead.
+    pub detail: String,
+}
+
+#[derive(Serialize)]
+pub struct Input {
+    pub name: &'static str,
+    pub unproven: usize,
+}
+
+pub fn rank_inputs(checks: &[Check]) -> Vec<Input> {
+    let mut counts = std::collections::BTreeMap::<&'static str, usize>::new();
+    for name in checks.iter().filter(|check| check.verdict == Verdict::Unproven).flat_map(|check| &check.inputs) {
+        *counts.entry(name).or_default() += 1;
+    }
+    let mut inputs: Vec<Input> = counts.into_iter().map(|(name, unproven)| Input { name, unproven }).collect();
+    inputs.sort_by_key(|input| std::cmp::Reverse(input.unproven));
+    inputs
 }
 
 impl Check {
     /// What the verdict says, in a few words.
     pub fn headline(&self) -> String {
-        let operation = self.operation;
-        let fault = match self.kind {
-            "call" => return self.unless_unreachable(format!("gca cannot see into {}", quoted(operation))),
-            "unsupported" => return self.unless_unreachable(format!("gca does not support {}", quoted(operation))),
+        self.verdict.headline(self.kind, self.operation)
+    }
+}
+
+impl Verdict {
+    pub fn headline(self, kind: &str, operation: &str) -> String {
+        let subject = quoted(operation);
+        let fault = match kind {
+            _ if self == Verdict::Unreachable => return format!("{subject} is never reached"),
+            "call" => return format!("gca cannot see into {subject}"),
+            "unsupported" => return format!("gca does not support {subject}"),
             "overflow" => "overflow",
             "division-by-zero" => "divide by zero",
             "out-of-bounds" => "go out of bounds",
             "shift" => "shift too far",
+            "range" => "leave its range",
+            "float" => "give a NaN or an infinity",
+            "cast" => "change the value",
+            "wrap" => "wrap",
+            "termination" => "run for ever",
             _ => "panic",
         };
-        let subject = quoted(operation);
-        self.unless_unreachable(match self.verdict {
+        match self {
             Verdict::Fails => format!("{subject} is sure to {fault} whenever it is reached"),
             Verdict::Unproven => format!("{subject} may {fault}"),
             _ => format!("{subject} cannot {fault}"),
-        })
-    }
-
-    fn unless_unreachable(&self, headline: String) -> String {
-        if self.verdict == Verdict::Unreachable {
-            format!("{} is never reached", quoted(self.operation))
-        } else {
-            headline
         }
     }
 }
@@ -135,6 +201,11 @@ impl Summary {
 }
 
 impl Evidence {
+    /// Whether there is no alarm, and no check is known to be missing.
+    pub fn holds(&self) -> bool {
+        self.summary.alarms() == 0 && self.cross_check.as_ref().is_none_or(|compared| compared.missing.is_empty())
+    }
+
     pub(crate) fn checks_in(&self, source: &Source) -> &[Check] {
         let start = self.checks.partition_point(|check| check.file < source.path.as_str());
         let count = self.checks[start..].partition_point(|check| check.file == source.path);

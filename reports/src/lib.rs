@@ -6,7 +6,7 @@ mod lines;
 mod listing;
 mod terminal;
 
-pub use evidence::{Check, Evidence, Source, Summary, Verdict};
+pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, rank_inputs};
 pub use html::html;
 pub use lines::Lines;
 pub use terminal::{printable, terminal};

@@ -36,6 +36,12 @@ impl<'a> Lines<'a> {
         start..self.offset(check.end_line, check.end_column).max(start)
     }
 
+    /// The text from one line and column up to another.
+    pub fn between(&self, start: (u32, u32), end: (u32, u32)) -> &'a str {
+        let first = self.offset(start.0, start.1);
+        &self.text[first..self.offset(end.0, end.1).max(first)]
+    }
+
     pub fn text_of(&self, check: &Check) -> &'a str {
         &self.text[self.bytes_of(check)]
     }

@@ -1,6 +1,6 @@
 //! The report for a terminal: a snippet for each alarm, then the assumptions and a summary.
 
-use crate::{Check, Evidence, Lines, Summary, Verdict};
+use crate::{Check, CrossCheck, Evidence, Lines, Missing, Summary, Verdict};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use std::collections::HashMap;
 
@@ -22,7 +22,11 @@ fn snippet(group: &[&Check], text: &str, lines: &Lines<'_>, renderer: &Renderer)
         Snippet::source(&text[shown]).line_start(check.line as usize).path(printable(check.file)).annotation(marked);
     let level = if check.verdict == Verdict::Fails { Level::ERROR } else { Level::WARNING };
     let title = level.with_name(check.verdict.name()).primary_title(check.headline()).id(check.kind);
-    let mut report = title.element(source).element(Level::NOTE.message(format!("in `{}`", printable(check.function))));
+    let mut report = title.element(source).element(Level::NOTE.message(format!(
+        "in `{}`; see `gca explain {}`",
+        printable(check.function),
+        check.id
+    )));
     if group.len() > 1 {
         let places: Vec<String> = group[1..].iter().map(|other| format!("{}:{}", other.file, other.line)).collect();
         report = report.element(Level::NOTE.message(format!("also at {}", first_few(&places))));
@@ -37,6 +41,18 @@ fn first_few(names: &[String]) -> String {
 
 fn row(name: &str, counts: &Summary) -> String {
     format!("{name:<18}{:>9}{:>13}{:>10}{:>7}\n", counts.proven, counts.unreachable, counts.unproven, counts.fails)
+}
+
+fn cross_check(compared: &CrossCheck) -> String {
+    let CrossCheck { rustc, matched, in_unsupported_code, at_compile_time, missing } = compared;
+    let mut out = format!(
+        "\nAssertions of {rustc}: {matched} matched, {} missing, {in_unsupported_code} in unsupported code, {at_compile_time} at compile time.\n",
+        missing.len()
+    );
+    for Missing { file, line, column, kind, detail } in missing.iter().take(MOST_SNIPPETS) {
+        out += &printable(&format!("  missing {kind} at {file}:{line}:{column}: {detail}\n"));
+    }
+    out
 }
 
 pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
@@ -60,6 +76,18 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
             out += &format!("{title}: {}\n", first_few(names));
         }
     }
+    if evidence.coarse {
+        out += "To save time, shared functions were analysed apart from their callers. `--precision 3` allows more.\n";
+    }
+    if !evidence.inputs.is_empty() {
+        out += "\nInputs without a range, by the unproven checks that depend on them:\n";
+        evidence
+            .inputs
+            .iter()
+            .take(MOST_NAMES)
+            .for_each(|input| out += &format!("{:>8}  {}\n", input.unproven, printable(input.name)));
+    }
+    evidence.cross_check.iter().for_each(|compared| out += &cross_check(compared));
     out += &format!("\n{:<18}{:>9}{:>13}{:>10}{:>7}\n", "", "proven", "unreachable", "unproven", "fails");
     evidence.by_kind().iter().for_each(|(kind, counts)| out += &row(kind, counts));
     out += &row("all checks", &evidence.summary);

@@ -27,6 +27,8 @@ struct Generator {
     /// The assignable places of each of the two types.
     places: [Vec<String>; 2],
     loops: usize,
+    /// In the whole program. The rounds of nested loops multiply, and many small programs find more than a few large ones.
+    loops_left: usize,
     in_method: bool,
     can_call: usize,
 }
@@ -66,7 +68,7 @@ impl Generator {
 
     fn condition(&mut self) -> String {
         let (kind, op) = (self.rng.usize(..2), self.pick(&["<", "<=", ">", ">=", "==", "!=", "<", ">"]));
-        match self.rng.u8(..16) {
+        match self.rng.u8(..18) {
             0 => "flag".to_owned(),
             1 => format!("!({})", self.condition()),
             2 | 3 => format!("({}) {} ({})", self.condition(), self.pick(&["&&", "||", "&", "|"]), self.condition()),
@@ -82,6 +84,13 @@ impl Generator {
                 self.place(kind),
                 self.rng.i8(-4..9)
             ),
+            10 => format!(
+                "{} {} {op} {}",
+                self.place(kind),
+                self.pick(&["& 3", "% 4", "& 0x11", "/ 3"]),
+                self.rng.u8(..3)
+            ),
+            11 => format!("real.abs() {op} 2.5"),
             _ => format!("{} {op} {}", self.place(kind), self.value(kind)),
         }
     }
@@ -89,7 +98,7 @@ impl Generator {
     fn expression(&mut self, kind: usize) -> String {
         let (a, b, ty) = (self.value(kind), self.value(kind), self.types[kind]);
         let index = format!("({} as usize{})", self.place(kind), self.pick(&["", " & 3", " & 1"]));
-        match self.rng.u8(..30) {
+        match self.rng.u8(..44) {
             0..=5 => format!("{a} {} {b}", self.pick(&["+", "-", "+", "-", "*", "/", "%"])),
             6 | 7 => format!("{a} {} {b}", self.pick(&["&", "|", "^", ">>", "<<"])),
             8..=10 => format!(
@@ -144,6 +153,31 @@ impl Generator {
             ),
             27 => format!("bytes[{index}..].len() as {ty}"),
             28 => format!("!{a}"),
+            29 | 30 => {
+                format!("{a} {} {}", self.pick(&["&", "&", "|", "^"]), self.pick(&["0x51", "0x70", "0x0C", "1", "!3"]))
+            }
+            31 => format!("{a} {} {}", self.pick(&["/", "%", ">>"]), self.rng.u8(2..5)),
+            32 => format!("larger({a}, {b})"),
+            33 => format!(
+                "twice({a}, |v| v.{}({b}))",
+                self.pick(&["wrapping_add", "saturating_sub", "min", "wrapping_mul"])
+            ),
+            34 => format!("[{a}, {b}, {}][{index} & 1]", self.value(kind)),
+            35 => format!(
+                "u16::from_{}_bytes([{a} as u8, {} as u8]) as {ty}",
+                self.pick(&["be", "le"]),
+                self.value(1 - kind)
+            ),
+            36 => format!("{a}.to_{}_bytes()[0] as {ty}", self.pick(&["be", "le"])),
+            37 => format!("countdown({a} as u8 & 7, {}) as {ty}", self.value(0)),
+            38 => format!(
+                "match shape {{ Shape::Pair {{ low, .. }} if low > 1 => low as {ty}, Shape::One(v) => v as {ty}, _ => {a} }}"
+            ),
+            39 => format!("OTHER[{index} % 5] as {ty}"),
+            40 => format!(
+                "(f64::from(real).{} * 3.0) as {ty}",
+                self.pick(&["powi(2)", "exp()", "ln()", "abs()", "powf(0.5)", "round()"])
+            ),
             _ => a,
         }
     }
@@ -151,7 +185,7 @@ impl Generator {
     fn simple_statement(&mut self) -> String {
         let kind = self.rng.usize(..2);
         let (target, value, first) = (self.place(kind), self.value(kind), self.value(0));
-        match self.rng.u8(..40) {
+        match self.rng.u8(..47) {
             0..=4 => format!("{target} {}= {value};", self.pick(&["+", "-", "+"])),
             5 | 6 => format!("{target} {}= 1;", self.pick(&["+", "-", "+"])),
             7 => format!("flag = {};", self.condition()),
@@ -204,7 +238,7 @@ impl Generator {
             16 => format!("assert!(({}) | flag);", self.condition()),
             17 if self.loops > 0 => format!("if {} {{ {}; }}", self.condition(), self.pick(&["break", "continue"])),
             18 => format!("if {} {{ return x0; }}", self.condition()),
-            19 | 20 if self.can_call > 0 => {
+            19 | 20 if self.can_call > 0 && self.loops < 2 => {
                 format!("x1 = helper{}(&mut x0, y0, bytes, other);", self.rng.usize(..self.can_call))
             }
             21 | 22 if self.in_method => format!("self.mode = Mode::{};", self.pick(&["A", "B", "C"])),
@@ -219,23 +253,51 @@ impl Generator {
                 .to_owned(),
             24 => self.pick(&["unsafe { SHARED = x0 };", "x1 = unsafe { SHARED };"]).to_owned(),
             25 => format!("x0 = (if flag {{ &Low as &dyn Limit }} else {{ &High }}).limit({first});"),
+            26 => format!(
+                "shape = {};",
+                [
+                    format!("Shape::One({first})"),
+                    format!("Shape::Pair {{ low: {first}, high: y1 }}"),
+                    "Shape::Empty".to_owned()
+                ][self.rng.usize(..3)]
+            ),
+            27 => {
+                "if let Shape::Pair { low, high } = &mut shape { *low = low.wrapping_add(1); y1 = *high; }".to_owned()
+            }
+            28 => format!("table[{target} as usize & 3] {}= 1;", self.pick(&["+", "-"])),
+            29 => format!(
+                "(x0, y0) = if {} {{ ({}, {}) }} else {{ (x1, {}) }};",
+                self.condition(),
+                self.constant(0),
+                self.constant(1),
+                self.constant(1)
+            ),
             _ => format!("{target} = {};", self.expression(kind)),
         }
     }
 
     fn block(&mut self, depth: usize) {
-        for _ in 0..self.rng.usize(1..if depth == 0 { 12 } else { 5 }) {
-            match self.rng.u8(..if depth < 3 { 20 } else { 14 }) {
+        for _ in 0..self.rng.usize(1..if depth == 0 { 7 } else { 3 }) {
+            match self.rng.u8(..if depth < 3 { 23 } else { 14 }) {
                 0..=9 => {
                     let statement = self.simple_statement();
                     self.lines.push(Line::Step(statement));
                 }
                 10..=13 => self.probe(),
                 14..=16 => self.branch(depth + 1),
-                18 | 19 if self.loops < 2 => self.repetition(depth + 1),
+                18 | 19 if self.has_room_for_a_loop() => self.repetition(depth + 1),
+                20 if self.has_room_for_a_loop() => self.accumulation(depth + 1),
+                21 if self.loops == 0 && self.has_room_for_a_loop() => self.state_machine(depth + 1),
+                22 => self.relation(),
                 _ => self.choice(depth + 1),
             }
         }
+    }
+
+    fn has_room_for_a_loop(&mut self) -> bool {
+        let has_room = self.loops_left > 0;
+        self.loops_left -= usize::from(has_room);
+        has_room
     }
 
     fn probe(&mut self) {
@@ -298,6 +360,71 @@ impl Generator {
         self.frame("}");
     }
 
+    /// A loop that is too long to unroll on a hunch, and that adds to some places.
+    fn accumulation(&mut self, depth: usize) {
+        let header = self.pick(&[
+            "for i in 0..(y0 as u8 & 63) { fuel!();",
+            "for i in 0..=(x0 as u8 % 50) { fuel!();",
+            "for i in (3..y0 as u8 / 2).rev().step_by(2) { fuel!();",
+            "let mut i = x0 as u8 & 127; while i > 2 { fuel!(); i -= 2;",
+        ]);
+        self.frame(header);
+        self.loops += 1;
+        for _ in 0..self.rng.usize(1..4) {
+            let (kind, sign) = (self.rng.usize(..2), self.pick(&["+", "+", "-"]));
+            let amount =
+                format!("({} as {} & {})", self.pick(&["i", "x1", "y1", "1"]), self.types[kind], self.rng.u8(1..4));
+            let step = format!("{} {sign}= {amount};", self.place(kind));
+            self.lines.push(Line::Step(step));
+        }
+        if self.rng.bool() {
+            self.block(depth.max(2));
+        }
+        self.loops -= 1;
+        self.frame("}");
+        self.probe();
+    }
+
+    /// The shape of a generated lexer, with states that are written out or that come from a table.
+    fn state_machine(&mut self, depth: usize) {
+        self.frame("let mut state = 0usize; loop { fuel!(); match state {");
+        self.loops += 1;
+        for state in 0..4 {
+            self.frame(format!("{state} => {{"));
+            if self.rng.bool() {
+                self.block(depth.max(3));
+            }
+            let (condition, next, other) = (self.condition(), self.rng.u8(..5), self.rng.u8(state + 1..5));
+            let next =
+                if self.rng.u8(..6) == 0 { "NEXT[state + (x0 as usize & 1)]".to_owned() } else { next.to_string() };
+            self.frame(format!("if {condition} {{ state = {next}; continue; }} state = {other}; }}"));
+        }
+        self.loops -= 1;
+        self.frame("_ => break } }");
+    }
+
+    /// A check that holds, or nearly holds, only through the definitions of its operands.
+    fn relation(&mut self) {
+        let [a, b, c] = [0, 1, 0].map(|kind| format!("({} as u8 as u32)", self.place(kind)));
+        let term = |it: &mut Self| {
+            let [x, y] = [(); 2].map(|()| it.pick(&["a", "b", "c", "a", "b", "2", "3"]));
+            match it.pick(&["", "", "+", "*", "/", "%", "&", "|", ">>", "*/", "/*"]) {
+                "" => format!("({x} + 0u32)"),
+                op @ ("/" | "%") => format!("({x} {op} ({y} | 1u32))"),
+                ">>" => format!("(({x} + 0u32) >> 1)"),
+                "*/" => format!("(c * {x} / ({y} + 0u32).max(1))"),
+                "/*" => format!("({x} / b.max(1) * b)"),
+                op => format!("({x} {op} ({y} + 0u32))"),
+            }
+        };
+        let [low, high, first, second, left, right] = [(); 6].map(|()| term(self));
+        let (one, other) = (self.pick(&["<", "<="]), self.pick(&["<", "<="]));
+        self.frame(format!("{{ let (a, b, c) = ({a}, {b}, {c}); if {low} {one} {high} && {first} {other} {second} {{"));
+        let minuend = if self.rng.bool() { high } else { left };
+        self.lines.push(Line::Step(format!("let _ = {minuend} - {right};")));
+        self.frame("} }");
+    }
+
     fn function(&mut self, header: String, extra_places: [&[&str]; 2]) {
         let ([a, b], constants) = (self.types, [self.constant(0), self.constant(1)]);
         self.frame(header);
@@ -306,11 +433,12 @@ impl Generator {
             constants[0], constants[1]
         ));
         self.frame("let (mut flag, mut real, mut maybe, mut table, mut list) = (x0 > 2, 0.5f32, (y0 < 5).then_some(x1), [1, 2, x1, 3], vec![2, x1, 4]);");
+        self.frame("let mut shape = if flag { Shape::One(x1) } else { Shape::Empty };");
         let own = [["x0", "x1"], ["y0", "y1"]];
         self.places =
             [0, 1].map(|kind| own[kind].iter().chain(extra_places[kind]).map(|&place| place.to_owned()).collect());
         self.block(0);
-        (0..3).for_each(|_| self.probe());
+        (0..2).for_each(|_| self.probe());
         self.frame("x0 }");
     }
 }
@@ -318,15 +446,35 @@ impl Generator {
 pub fn generate(seed: u64) -> Program {
     let mut rng = Rng::with_seed(seed);
     let types @ [a, b] = [(); 2].map(|()| INTS[rng.usize(..INTS.len())]);
-    let mut it =
-        Generator { rng, types, lines: Vec::new(), places: [vec![], vec![]], loops: 0, in_method: false, can_call: 0 };
+    let mut it = Generator {
+        rng,
+        types,
+        lines: Vec::new(),
+        places: [vec![], vec![]],
+        loops: 0,
+        loops_left: 2,
+        in_method: false,
+        can_call: 0,
+    };
     let table: Vec<String> = (0..8).map(|_| it.constant(0)).collect();
     it.frame(format!("static TABLE: [{a}; 8] = [{}]; static mut SHARED: {a} = 1;", table.join(", ")));
     it.frame(format!("trait Limit {{ fn limit(&self, v: {a}) -> {a} {{ v.max(7) }} }} struct Low; struct High; impl Limit for High {{}}"));
     it.frame(format!("impl Limit for Low {{ fn limit(&self, v: {a}) -> {a} {{ v.min(3) }} }}"));
+    let next: Vec<String> = (0..5).map(|_| it.rng.u8(..5).to_string()).collect();
+    it.frame(format!(
+        "const NEXT: [usize; 5] = [{}]; static OTHER: [u16; 5] = [3, 700, 0x5A5A, 0, {}];",
+        next.join(", "),
+        it.rng.clone().u16(..)
+    ));
+    it.frame(format!("#[derive(Clone, Copy)] enum Shape {{ Empty, One({a}), Pair {{ low: {a}, high: {b} }} }}"));
+    it.frame("fn larger<T: PartialOrd>(a: T, b: T) -> T { if a < b { b } else { a } }");
+    it.frame("fn twice<T, F: FnMut(T) -> T>(start: T, mut change: F) -> T { let once = change(start); change(once) }");
+    it.frame(format!(
+        "fn countdown(n: u8, v: {a}) -> {a} {{ if n == 0 {{ v }} else {{ countdown(n - 1, v / 2).wrapping_add(1) }} }}"
+    ));
     it.frame("#[derive(Clone, Copy, Default, PartialEq)] enum Mode { #[default] A, B, C }");
     it.frame(format!("#[derive(Default)] pub struct Machine {{ mode: Mode, p: {a}, q: {a}, r: {b}, table: [{a}; 4], cell: core::cell::Cell<{a}> }}"));
-    for index in 0..2 {
+    for index in 0..it.rng.usize(..2) {
         it.function(
             format!(
                 "fn helper{index}(out: &mut {a}, mut y0: {b}, bytes: &[u8], other: f32) -> {a} {{ let mut x0 = *out;"

@@ -76,18 +76,20 @@ pub fn project(files: &[(&str, &str)]) -> TempDir {
 
 /// Compiles a program with overflow checks and returns what it prints.
 pub fn compile_and_run(source: &str) -> String {
+    compile_and_run_with(source, &["-Cdebuginfo=1", "-Coverflow-checks=on"])
+}
+
+pub fn compile_and_run_with(source: &str, settings: &[&str]) -> String {
     let folder = project(&[("case.rs", source)]);
     let flags = [
         "--edition=2021",
         "-Awarnings",
         "-Aarithmetic_overflow",
         "-Aunconditional_panic",
-        "-Cdebuginfo=1",
-        "-Coverflow-checks=on",
         "-Cdebug-assertions=off",
         "case.rs",
     ];
-    let build = Command::new("rustc").current_dir(folder.path()).args(flags).output().unwrap();
+    let build = Command::new("rustc").current_dir(folder.path()).args(flags).args(settings).output().unwrap();
     assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
     String::from_utf8(Command::new(folder.path().join("case")).output().unwrap().stdout).unwrap()
 }

@@ -1,22 +1,11 @@
-//! Operators and casts, with the checks that the language gives them.
+//! Operators and casts on integers, with the checks that the language gives them.
 
 use crate::Analysis;
-use crate::memory::{State, Value};
-use crate::numeric::{Facts, Symbol, representable, type_range};
-use crate::verdicts::Ranges;
-use gca_ir::{Arithmetic, CheckKind, Comparison, FloatType, IntType, SiteId, Type, TypeId};
-use gca_lattices::{FloatInterval, Interval, Lattice, Precision};
-
-pub fn precision(ty: FloatType) -> Precision {
-    if ty == FloatType::F32 { Precision::Single } else { Precision::Double }
-}
-
-/// Whether the symbol may lie outside the bounds.
-pub fn may_exceed(facts: &Facts, symbol: &Symbol, bounds: &Interval) -> bool {
-    let beyond = |comparison: Comparison, bound| facts.is_possible(comparison, symbol, &Symbol::constant(bound), true);
-    !facts.int(symbol).range().leq(bounds)
-        && (beyond(Comparison::Lt, bounds.lo()) || beyond(Comparison::Gt, bounds.hi()))
-}
+use crate::memory::{State, Value, current};
+use crate::numeric::{Facts, Symbol, type_range};
+use crate::verdicts::{Evaluation, Ranges};
+use gca_ir::{Arithmetic, CheckKind, Comparison, IntType, SiteId, Type, TypeId};
+use gca_lattices::{Interval, Lattice};
 
 /// The result of an operator that wraps, and whose shift amount is masked.
 pub fn wrapping(facts: &mut Facts, op: Arithmetic, a: &Symbol, b: &Symbol, ty: IntType) -> Option<Symbol> {
@@ -39,20 +28,7 @@ impl Analysis<'_> {
             (Value::Int(a, ty), Value::Int(b, _)) => {
                 Some(Value::Int(self.integers(&mut state.facts, op, &a, &b, ty, site)?, ty))
             }
-            (Value::Float(a, ty), Value::Float(b, _)) => {
-                let [left, right] = [&a, &b].map(|symbol| representable(state.facts.float(symbol), ty));
-                let result = match op {
-                    Arithmetic::Add => left.add(&right, precision(ty)),
-                    Arithmetic::Sub => left.sub(&right, precision(ty)),
-                    Arithmetic::Mul if a.id == b.id => {
-                        left.abs().mul(&left.abs(), precision(ty)).with_nan(left.may_be_nan())
-                    }
-                    Arithmetic::Mul => left.mul(&right, precision(ty)),
-                    Arithmetic::Div => left.div(&right, precision(ty)),
-                    _ => left.rem(&right),
-                };
-                Some(Value::Float(Symbol::float(result), ty))
-            }
+            (Value::Float(a, ty), Value::Float(b, _)) => Some(self.floats(&state.facts, op, [&a, &b], ty, site)),
             _ => self.dangling(),
         }
     }
@@ -66,20 +42,15 @@ impl Analysis<'_> {
         ty: IntType,
         site: Option<SiteId>,
     ) -> Option<Symbol> {
-        let wraps = self.program.overflow_wraps && !self.at_compile_time;
+        let wraps = self.program.overflow_wraps && !self.at_compile_time && !self.loops.is_guessing;
         match op {
             Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => self.checked(facts, op, [a, b], ty, site, wraps),
             Arithmetic::Div | Arithmetic::Rem => {
                 let (zero, divisor) = (Symbol::constant(0), *facts.refreshed(b, 2).range());
                 let (may_fail, passed) =
                     (facts.is_possible(Comparison::Eq, b, &zero, true), facts.assume(Comparison::Ne, b, &zero));
-                self.observe(
-                    site,
-                    CheckKind::DivisionByZero,
-                    passed.is_some(),
-                    may_fail,
-                    Some(Ranges::Divisor(divisor)),
-                );
+                let seen = Evaluation::of(passed.is_some(), may_fail, Some(Ranges::Divisor(divisor)), [b, b]);
+                self.observe(site, CheckKind::DivisionByZero, seen);
                 passed?;
                 if ty.signed {
                     self.check_signed_division(facts, a, b, ty, site)?;
@@ -89,16 +60,11 @@ impl Analysis<'_> {
             }
             Arithmetic::Shl | Arithmetic::Shr => {
                 let (allowed, amount) = (Interval::new(0, ty.bits - 1), *facts.refreshed(b, 2).range());
-                let may_fail = may_exceed(facts, b, &allowed);
+                let may_fail = facts.may_exceed(b, &allowed);
                 let mut passed = facts.clone();
                 let may_pass = passed.assume_within(b, &allowed).is_some();
-                self.observe(
-                    site,
-                    CheckKind::Shift,
-                    may_pass,
-                    may_fail,
-                    Some(Ranges::ShiftAmount { amount, bits: ty.bits }),
-                );
+                let ranges = Ranges::ShiftAmount { amount, bits: ty.bits };
+                self.observe(site, CheckKind::Shift, Evaluation::of(may_pass, may_fail, Some(ranges), [b, b]));
                 if !(wraps && may_fail) {
                     *facts = may_pass.then_some(passed)?;
                 }
@@ -125,10 +91,10 @@ impl Analysis<'_> {
             let operands = [a, b].map(|symbol| *facts.refreshed(symbol, 1).range());
             Ranges::Result { operands, op, result: *facts.int(&exact).range(), allowed }
         });
-        let may_fail = may_exceed(facts, &exact, &allowed);
+        let may_fail = facts.may_exceed(&exact, &allowed);
         let wrapped = (wraps && may_fail).then(|| (facts.clone(), facts.wrap(&exact, &allowed)));
         let passed = facts.assume_within(&exact, &allowed);
-        self.observe(site, CheckKind::Overflow, passed.is_some(), may_fail, ranges);
+        self.observe(site, CheckKind::Overflow, Evaluation::of(passed.is_some(), may_fail, ranges, [a, b]));
         let Some((before, wrapped)) = wrapped else { return passed.map(|()| exact) };
         *facts = before;
         Some(wrapped)
@@ -156,32 +122,51 @@ impl Analysis<'_> {
             _ => Some(()),
         };
         let ranges = Ranges::Result { operands, op: Arithmetic::Div, result: operands[0].div(&operands[1]), allowed };
-        self.observe(site, CheckKind::Overflow, passed.is_some(), may_fail, Some(ranges));
+        self.observe(site, CheckKind::Overflow, Evaluation::of(passed.is_some(), may_fail, Some(ranges), [a, b]));
         passed
     }
 
-    pub(super) fn cast(&mut self, state: &mut State, value: Value, to: TypeId) -> Option<Value> {
-        let facts = &mut state.facts;
-        Some(match (value, &self.program[to]) {
-            // Only values that are characters already are cast to one.
-            (Value::Int(symbol, _), &Type::Int(IntType::CHAR)) => {
-                Value::Int(facts.assume_within(&symbol, &type_range(IntType::CHAR)).map(|()| symbol)?, IntType::CHAR)
-            }
-            (Value::Int(symbol, _), &Type::Int(to)) => Value::Int(facts.wrap(&symbol, &type_range(to)), to),
-            (Value::Int(symbol, _), &Type::Float(to)) => {
-                Value::Float(Symbol::float(FloatInterval::from_ints(facts.int(&symbol).range(), precision(to))), to)
-            }
-            (Value::Float(symbol, from), &Type::Int(to)) => {
-                Value::Int(Symbol::int(representable(facts.float(&symbol), from).to_ints(&type_range(to))), to)
-            }
-            (Value::Float(symbol, from), &Type::Float(to)) if from == to => Value::Float(symbol, to),
-            (Value::Float(symbol, from), &Type::Float(to)) => Value::Float(
-                Symbol::float(
-                    representable(facts.float(&symbol), from).map_monotone(|bound| precision(to).round(bound)),
-                ),
-                to,
-            ),
-            _ => return self.dangling(),
-        })
+    /// The `wrap` check of a call such as `wrapping_add`.
+    pub(super) fn check_wrap(
+        &mut self,
+        facts: &Facts,
+        op: Arithmetic,
+        [a, b]: [&Symbol; 2],
+        ty: IntType,
+    ) -> Option<()> {
+        if !self.judging || !self.program.environment.makes(CheckKind::Wrap) {
+            return Some(());
+        }
+        let mut facts = facts.clone();
+        let (value, allowed) = match op {
+            Arithmetic::Shl | Arithmetic::Shr => (b.clone(), Interval::new(0, ty.bits - 1)),
+            // A remainder wraps where the quotient does.
+            Arithmetic::Rem => (facts.compute(Arithmetic::Div, a, b)?, type_range(ty)),
+            _ => (facts.compute(op, a, b)?, type_range(ty)),
+        };
+        self.observe(None, CheckKind::Wrap, fitting(&facts, &value, allowed));
+        Some(())
     }
+
+    pub(super) fn cast(&mut self, facts: &mut Facts, value: Value, to: TypeId, site: Option<SiteId>) -> Option<Value> {
+        let checked = site.filter(|_| self.judging && self.program.environment.makes(CheckKind::Cast));
+        let (Value::Int(symbol, _), &Type::Int(to)) = (&value, &self.program[to]) else {
+            return self.cast_with_float(facts, value, to, site);
+        };
+        if checked.is_some() {
+            self.observe(checked, CheckKind::Cast, fitting(facts, symbol, type_range(to)));
+        }
+        // Only values that are characters already are cast to one.
+        if to == IntType::CHAR {
+            return facts.assume_within(symbol, &type_range(to)).map(|()| Value::Int(symbol.clone(), to));
+        }
+        Some(Value::Int(facts.wrap(symbol, &type_range(to)), to))
+    }
+}
+
+/// A check that a number lies within bounds, after which all executions go on.
+pub fn fitting(facts: &Facts, symbol: &Symbol, allowed: Interval) -> Evaluation {
+    let value = *current(facts, symbol).range();
+    let ranges = Ranges::Within { value, allowed };
+    Evaluation::of(!value.meet(&allowed).is_bottom(), facts.may_exceed(symbol, &allowed), Some(ranges), [symbol; 2])
 }

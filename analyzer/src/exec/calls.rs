@@ -2,20 +2,14 @@
 
 use super::Run;
 use crate::Analysis;
+use crate::callers::signature_numbers;
+use crate::invariants::Subject;
 use crate::memory::*;
-use crate::verdicts::Charge;
+use crate::numeric::Inputs;
+use crate::verdicts::{Charge, Evaluation};
 use gca_ir::*;
 use std::rc::Rc;
 
-/// Once one entry point has called a function this often and spent this many steps in it, further calls are not
-/// followed. The function is then analysed on its own, for any arguments.
-const CALLS_IN_CONTEXT: u32 = 100;
-const STEPS_IN_CONTEXT: u64 = 100_000;
-/// The same holds once the entry point has spent this many steps for each statement that it has reached.
-const STEPS_PER_STATEMENT: u64 = 30;
-pub const BASE_ALLOWANCE: u64 = 300_000;
-/// A function that took longer for each call before it was cut off is followed only once by later entry points.
-const STEPS_IN_CHEAP_CALL: u64 = 500;
 const DEEPEST_AT_COMPILE_TIME: usize = 128;
 
 type Returns = Vec<(State, Value)>;
@@ -23,6 +17,11 @@ type Returns = Vec<(State, Value)>;
 impl<'p> Analysis<'p> {
     pub(super) fn call(&mut self, run: &Run<'p>, call: &Call, mut state: State, after: &mut Vec<State>) -> Option<()> {
         let (arguments, ty) = (self.operands(run, &mut state, &call.arguments)?, run.type_of(call.result));
+        self.stack.last_mut().into_iter().for_each(|frame| frame.calling_at = call.site);
+        for (local, argument) in (1..).map(Local).zip(&arguments).filter(|_| call.declaration.is_some()) {
+            self.check_ranges(&state, Holder::Declared(call.declaration?, local), Duty::Output, call.site, argument);
+        }
+        let has_contract = call.declaration.is_some_and(|callee| self.program.environment.contracts.contains(&callee));
         let returns = match &call.callee {
             Callee::Intrinsic(intrinsic) => {
                 let value = self.intrinsic(&mut state, *intrinsic, arguments, ty)?;
@@ -30,19 +29,35 @@ impl<'p> Analysis<'p> {
                 after.push(state);
                 return Some(());
             }
-            Callee::Outside => self.call_outside(state, &arguments, ty, Maker::Safe),
-            Callee::Unseen(kind) | Callee::Unbound(kind) => {
-                self.observe(call.site, *kind, true, true, None);
+            Callee::Unseen(kind) | Callee::Unbound(kind) if !has_contract => {
+                self.observe(call.site, *kind, Evaluation::UNKNOWN);
                 let maker = if let Callee::Unbound(_) = call.callee { Maker::Unbound } else { Maker::Safe };
-                self.call_outside(state, &arguments, ty, maker)
+                self.call_outside(call, state, &arguments, ty, maker)
             }
-            Callee::Function(function) => self.call_each(call.site, vec![(Some(*function), arguments)], state, ty),
+            Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_) => {
+                self.call_outside(call, state, &arguments, ty, Maker::Safe)
+            }
+            Callee::Entry(function) => {
+                let keeps_result = ty == self.program[*function].locals[0];
+                let returns = self.call_from_outside(*function, state, arguments.into_iter().next(), keeps_result);
+                let unit = || Value::Record(ty, Rc::from([]));
+                returns.into_iter().map(|(state, result)| (state, if keeps_result { result } else { unit() })).collect()
+            }
+            Callee::Function(function) if self.program[*function].origin == Origin::Source => {
+                self.call_one(call, Some(*function), arguments, state, ty)
+            }
+            Callee::Function(function) => {
+                let inputs = arguments.iter().fold(Inputs::NONE, |all, argument| all.with(&inputs_of(argument)));
+                let returns = self.call_each(call, vec![(Some(*function), arguments)], state, ty);
+                returns.iter().for_each(|(_, result)| label_result(result, &inputs));
+                returns
+            }
             Callee::Pointer(callee) => {
                 let Value::Functions(functions) = self.operand(run, &mut state, callee)? else {
                     return self.dangling();
                 };
                 self.call_each(
-                    call.site,
+                    call,
                     functions.iter().map(|&function| (function, arguments.clone())).collect(),
                     state,
                     ty,
@@ -64,7 +79,7 @@ impl<'p> Analysis<'p> {
                     (method.map(|&(_, method)| method), [&[own], &arguments[1..]].concat())
                 };
                 let calls = receiver.targets.iter().map(dispatch).collect();
-                self.call_each(call.site, calls, state, ty)
+                self.call_each(call, calls, state, ty)
             }
         };
         for (mut state, value) in returns {
@@ -77,21 +92,22 @@ impl<'p> Analysis<'p> {
     /// Runs each of the possible callees, where `None` is one of the caller's.
     fn call_each(
         &mut self,
-        site: Option<SiteId>,
+        call: &Call,
         mut calls: Vec<(Option<FunctionId>, Vec<Value>)>,
         state: State,
         ty: TypeId,
     ) -> Returns {
-        let site = site
+        let site = call
+            .site
             .filter(|_| self.judging)
             .map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
         self.charges.extend(site.as_ref().map(|_| Charge::default()));
         let (last, mut returns) = (calls.pop(), Returns::new());
         for (function, arguments) in calls {
-            returns.extend(self.call_one(function, arguments, state.clone(), ty));
+            returns.extend(self.call_one(call, function, arguments, state.clone(), ty));
         }
         if let Some((function, arguments)) = last {
-            returns.extend(self.call_one(function, arguments, state, ty));
+            returns.extend(self.call_one(call, function, arguments, state, ty));
         }
         if let Some((site, callees)) = site
             && let Some(charge) = self.charges.pop()
@@ -101,40 +117,86 @@ impl<'p> Analysis<'p> {
         returns
     }
 
-    fn call_one(&mut self, function: Option<FunctionId>, arguments: Vec<Value>, state: State, ty: TypeId) -> Returns {
-        let Some(function) = function else { return self.call_outside(state, &arguments, ty, Maker::Safe) };
+    fn call_one(
+        &mut self,
+        call: &Call,
+        function: Option<FunctionId>,
+        arguments: Vec<Value>,
+        state: State,
+        ty: TypeId,
+    ) -> Returns {
+        let Some(function) = function else { return self.call_outside(call, state, &arguments, ty, Maker::Safe) };
         let is_source = self.program[function].origin == Origin::Source;
         if let Some(charge) = self.charges.last_mut().filter(|_| is_source) {
             charge.ran_source = true;
+        }
+        if is_source && self.judging && !self.program.environment.ranges.is_empty() {
+            self.check_inputs_of(function, &arguments, &state);
         }
         let is_recursive = match self.at_compile_time {
             true => self.stack.len() > DEEPEST_AT_COMPILE_TIME,
             false => self.stack.iter().any(|frame| frame.function == function),
         };
-        if !is_recursive && (!is_source || self.at_compile_time) {
+        if is_recursive {
+            self.observe(call.site, CheckKind::Termination, Evaluation::UNKNOWN);
+        } else if !is_source && !self.program[function].is_derived || self.at_compile_time {
             return self.run_function(function, arguments, state);
-        }
-        let (before, (calls, steps)) = (self.steps, self.spent.get(&function).copied().unwrap_or_default());
-        if calls == 0 {
-            self.allowance += STEPS_PER_STATEMENT * self.program[function].statements().count() as u64;
-        }
-        let is_affordable = steps < STEPS_IN_CONTEXT || calls < CALLS_IN_CONTEXT && self.steps < self.allowance;
-        if !is_affordable && steps / u64::from(calls) > STEPS_IN_CHEAP_CALL {
-            self.costly.insert(function);
-        }
-        let may_repeat = is_affordable && self.steps < 2 * self.allowance && !self.costly.contains(&function);
-        if !is_recursive && (calls == 0 || may_repeat) {
+        } else if self.budget.follows(self.program, function) {
+            let start = self.budget.steps;
             let returns = self.run_function(function, arguments, state);
-            self.spent.insert(function, (calls + 1, steps + self.steps - before));
+            self.budget.charge(function, start);
             return returns;
         }
-        // The callee becomes an entry point, so that calling it is like a callback that calls the crate again.
-        self.add_entry(function);
-        self.kinds_inside(function).into_iter().for_each(|kind| self.observe(None, kind, true, true, None));
-        self.call_outside(state, &arguments, ty, Maker::Safe)
+        self.call_apart(call, function, &arguments, state, ty)
     }
 
-    fn call_outside(&mut self, mut state: State, arguments: &[Value], ty: TypeId, maker: Maker) -> Returns {
+    /// Analysed code supplies these inputs, so it must keep their ranges.
+    fn check_inputs_of(&mut self, function: FunctionId, arguments: &[Value], state: &State) {
+        let in_source = |frame: &&super::Frame| self.program[frame.function].origin == Origin::Source;
+        let site =
+            self.stack.iter().rev().find(in_source).and_then(|frame| frame.calling_at).or(self.program[function].site);
+        for (local, argument) in (1..).map(Local).zip(arguments) {
+            self.check_ranges(state, Holder::Function(function, local), Duty::Input, site, argument);
+            if self.program.environment.interface.contains(&function) {
+                self.check_supplied(state, site, argument, true);
+            }
+        }
+    }
+
+    /// The callee becomes an entry point, so that calling it is like a callback that calls the crate again. Only the
+    /// numbers among its arguments and its result are kept, joined over all such calls.
+    fn call_apart(
+        &mut self,
+        call: &Call,
+        function: FunctionId,
+        arguments: &[Value],
+        state: State,
+        ty: TypeId,
+    ) -> Returns {
+        self.kinds_inside(function).into_iter().for_each(|kind| self.observe(None, kind, Evaluation::UNKNOWN));
+        // A constant is evaluated only once, so it cannot wait for a summary.
+        if self.at_compile_time {
+            self.add_entry(function);
+            return self.call_outside(call, state, arguments, ty, Maker::Safe);
+        }
+        self.cut_off(function);
+        self.contribute(Subject::Arguments(function), &signature_numbers(arguments, self.size_type()), &state.facts);
+        let mut returns =
+            self.call_outside(&Call { declaration: None, ..call.clone() }, state, arguments, ty, Maker::Safe);
+        returns.retain_mut(|(state, result)| {
+            self.narrow_to_summary(&mut state.facts, Subject::Result(function), std::slice::from_ref(result)).is_some()
+        });
+        returns
+    }
+
+    fn call_outside(
+        &mut self,
+        call: &Call,
+        mut state: State,
+        arguments: &[Value],
+        ty: TypeId,
+        maker: Maker,
+    ) -> Returns {
         if let Some(charge) = self.charges.last_mut() {
             charge.ran_source = true;
         }
@@ -143,7 +205,18 @@ impl<'p> Analysis<'p> {
         // Safe code may return what it was given.
         let result_maker = if self.unbound_leaks > before { Maker::Unbound } else { maker };
         self.let_outside_run(&mut state, maker);
-        let result = self.spell_out(&mut state.facts, ty, result_maker);
+        let mut result = self.spell_out(&mut state.facts, ty, result_maker);
+        if let Some(callee) = call.declaration {
+            result =
+                result.and_then(|result| self.assume_ranges_in(&mut state, Holder::Declared(callee, Local(0)), result));
+            result.iter_mut().for_each(|result| {
+                self.label(&mut state.facts, result, &format!("{}.return", self.program[callee].name))
+            });
+            for (local, argument) in (1..).map(Local).zip(arguments) {
+                result = result
+                    .filter(|_| self.assume_written(&mut state, Holder::Declared(callee, local), argument).is_some());
+            }
+        }
         result.map(|result| (state, result)).into_iter().collect()
     }
 }

@@ -1,26 +1,16 @@
 //! The operations that the model of `core` is built on.
 
-use super::arithmetic::{may_exceed, precision, wrapping};
+use super::arithmetic::wrapping;
 use crate::Analysis;
 use crate::memory::*;
-use crate::numeric::{Facts, Symbol, representable, type_range};
+use crate::numeric::{Facts, Symbol, type_range};
+use crate::verdicts::Evaluation;
 use gca_ir::*;
-use gca_lattices::{FloatInterval, Interval};
+use gca_lattices::Interval;
 use std::rc::Rc;
 
-fn float_function(function: FloatFunction, input: FloatInterval, ty: FloatType) -> FloatInterval {
-    match function {
-        FloatFunction::Abs => input.abs(),
-        FloatFunction::Floor => input.map_monotone(f64::floor),
-        FloatFunction::Ceil => input.map_monotone(f64::ceil),
-        FloatFunction::Trunc => input.map_monotone(f64::trunc),
-        FloatFunction::Round => input.map_monotone(f64::round),
-        FloatFunction::Sqrt => input.sqrt(precision(ty)),
-    }
-}
-
 fn saturating(facts: &mut Facts, exact: Symbol, bounds: &Interval) -> Option<Symbol> {
-    if !may_exceed(facts, &exact, bounds) {
+    if !facts.may_exceed(&exact, bounds) {
         return facts.assume_within(&exact, bounds).map(|()| exact);
     }
     let range = facts.int(&exact).range();
@@ -45,7 +35,16 @@ impl Analysis<'_> {
     ) -> Option<Value> {
         let facts = &mut state.facts;
         match (intrinsic, &arguments[..]) {
-            (Intrinsic::Wrapping(op), [Value::Int(a, int), Value::Int(b, _)]) => {
+            (Intrinsic::Wrapping(op @ (Arithmetic::Add | Arithmetic::Sub)), [Value::Int(a, int), Value::Int(b, _)])
+                if self.loops.is_guessing =>
+            {
+                let exact = facts.compute(op, a, b)?;
+                return facts.assume_within(&exact, &type_range(*int)).map(|()| Value::Int(exact, *int));
+            }
+            (Intrinsic::Wrapping(op) | Intrinsic::Modular(op), [Value::Int(a, int), Value::Int(b, _)]) => {
+                if intrinsic == Intrinsic::Wrapping(op) {
+                    self.check_wrap(facts, op, [a, b], *int)?;
+                }
                 return Some(Value::Int(wrapping(facts, op, a, b, *int)?, *int));
             }
             (Intrinsic::Saturating(op), [Value::Int(a, int), Value::Int(b, _)]) => {
@@ -61,11 +60,34 @@ impl Analysis<'_> {
                 return Some(Value::Int(fits(facts, &exact, &type_range(*int))?, IntType::BOOL));
             }
             (Intrinsic::Float(function), [Value::Float(input, float)]) => {
-                return Some(Value::Float(
-                    Symbol::float(float_function(function, representable(facts.float(input), *float), *float)),
-                    *float,
-                ));
+                return Some(self.float_function(facts, function, input, *float));
             }
+            (Intrinsic::Power, [Value::Float(base, float), Value::Float(exponent, _) | Value::Int(exponent, _)]) => {
+                return Some(self.power(facts, base, exponent, *float));
+            }
+            (Intrinsic::BitLength, [Value::Int(value, _)]) => {
+                let values = current(facts, value);
+                let [least, most] = [values.lo(), values.hi()].map(|bound| 256 - bound.leading_zeros());
+                return Some(Value::Int(Symbol::int(Interval::new(least, most)), IntType::unsigned(32)));
+            }
+            (Intrinsic::FloatArises, []) => self.observe(
+                None,
+                CheckKind::Float,
+                Evaluation { inputs: state.decided_by.clone(), ..Evaluation::UNKNOWN },
+            ),
+            (Intrinsic::Lend { has_stepped }, [value]) => {
+                self.spares_inputs = !has_stepped;
+                self.leak(state, value, Maker::Safe);
+                self.let_outside_run(state, Maker::Safe);
+                self.spares_inputs = false;
+            }
+            (Intrinsic::Overwrite, [Value::Pointer(place)]) => {
+                let judging = std::mem::take(&mut self.judging);
+                self.leak(state, &arguments[0], Maker::Safe);
+                self.judging = judging;
+                self.write(state, place, Value::Unknown(place.pointee, Maker::Safe))?
+            }
+            (Intrinsic::Confine, [Value::Pointer(place)]) => self.confine_inputs(state, place)?,
             (
                 Intrinsic::Require(kind, comparison),
                 [Value::Int(a, _) | Value::Float(a, _), Value::Int(b, _) | Value::Float(b, _)],
@@ -149,6 +171,29 @@ impl Analysis<'_> {
         }
         let summary = self.summary(facts, array);
         Value::array(array.element, length, Items::Summary(self.blend(facts, [&summary].into_iter().chain(filler))))
+    }
+
+    fn confine_inputs(&mut self, state: &mut State, place: &Pointer) -> Option<()> {
+        let global =
+            if let [Target { root: Root::Global(global), .. }] = place.targets[..] { Some(global) } else { None };
+        let holders = [Holder::Type(place.pointee)].into_iter().chain(global.map(Holder::Global));
+        let ranges = holders.flat_map(|holder| self.program.environment.ranges(holder));
+        for (_, range) in ranges.filter(|(_, range)| range.duty == Duty::Input && !range.is_private) {
+            self.change(state, place, &mut |analysis, facts, old| {
+                analysis.assume_range(facts, range, &range.path, old)
+            })?;
+        }
+        let name = match (global, &self.program[place.pointee]) {
+            (Some(global), _) => self.program[global].site,
+            (None, Type::Record(record)) => record.site,
+            _ => None,
+        };
+        self.change(state, place, &mut |analysis, facts, mut value| {
+            name.into_iter().for_each(|site| {
+                analysis.label_public(facts, &mut value, analysis.program[site].function, Maker::Safe)
+            });
+            Some(value)
+        })
     }
 
     /// Other threads act. A static then holds anything that is ever stored in it, and another place anything at all.

@@ -4,21 +4,41 @@ use super::Run;
 use crate::Analysis;
 use crate::memory::{Joining, State, Widening};
 use crate::modes::Key;
-use crate::plan::Selector;
-use gca_ir::{BlockId, Component, FunctionId, Local};
+use crate::plan::{Detail, Selector};
+use crate::verdicts::Evaluation;
+use gca_ir::{BlockId, CheckKind, Component, FunctionId, Local, Origin};
+use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The statements that unrolling one loop may take, with the loops inside it.
-const UNROLLING_STEPS: u64 = 20_000;
-const THOROUGH_UNROLLING_STEPS: u64 = 250_000;
-/// An entry point that has taken more steps than this unrolls no more.
-const STEPS_WITH_UNROLLING: u64 = 2_000_000;
+/// A thorough run also unrolls a loop that may end at any round, in the hope that it must end within this many.
+const MOST_HOPEFUL_ROUNDS: usize = 34;
+const MOST_HOPEFUL_STATES: usize = 8;
+const MOST_MEASURED_HEADS: usize = 32;
+/// Inner loops give up precision once the entry point, or the call for each of its blocks, has taken this many steps.
 const STEPS_BEFORE_DEEP_HASTE: u64 = 50_000;
 const STEPS_PER_BLOCK_BEFORE_HASTE: u64 = 100;
-const COMPILE_TIME_STEPS: u64 = 20_000_000;
+/// In a thorough run they do once the outermost loop has.
+const THOROUGH_STEPS_BEFORE_HASTE: u64 = 100_000;
+
+/// What the loops that are running, and those that have run, mean for the next one.
+#[derive(Default)]
+pub struct LoopMemory {
+    /// How many loops around here are being iterated to a fixpoint, and how many are having a round measured.
+    depth: usize,
+    pub(super) measuring: usize,
+    /// The step at which the outermost of them began.
+    search_start: u64,
+    /// Whether sums are taken not to wrap. Nothing but a guess may come of that.
+    pub is_guessing: bool,
+    pub(super) next_origin: u64,
+    /// How often unrolling each loop has been in vain.
+    failures: FxHashMap<(FunctionId, BlockId, Detail), u32>,
+    /// The selectors that were left once those with too many values were dropped.
+    selectors: FxHashMap<(FunctionId, BlockId), Vec<Local>>,
+}
 
 #[derive(Clone, Copy)]
-struct Loop<'a> {
+pub(super) struct Loop<'a> {
     head: BlockId,
     body: &'a [Component],
     blocks: &'a [BlockId],
@@ -31,34 +51,31 @@ impl Loop<'_> {
 }
 
 /// The part of a loop's invariant that has one key.
-struct Head {
-    state: State,
-    widening: Widening,
+#[derive(Clone)]
+pub(super) struct Head {
+    pub state: State,
+    pub widening: Widening,
     /// The states that one round leads to from here.
-    next: Vec<State>,
+    pub next: Vec<State>,
 }
+
+pub(super) type Heads = BTreeMap<Key, Head>;
 
 impl<'p> Analysis<'p> {
     pub(super) fn run_loop(&mut self, run: &mut Run<'p>, head: BlockId, body: &[Component], blocks: &[BlockId]) {
         let (this, plan) = (Loop { head, body, blocks }, run.plan.clone());
         let live = plan.selectors[head.index()].iter().copied();
-        let selectors: &[Local] =
-            &live.filter(|local| plan.roles[local.index()] != Selector::Sentinel).collect::<Vec<_>>();
+        let has_mode = live.clone().any(|local| plan.roles[local.index()] == Selector::Mode);
+        let counts_here = |local: &Local| match plan.roles[local.index()] {
+            Selector::Sentinel => run.detail == Detail::Tables && has_mode,
+            role => role != Selector::Constant,
+        };
+        let selectors: &[Local] = &live.filter(counts_here).collect::<Vec<_>>();
         let outer_branches = std::mem::take(&mut run.branches);
         let entering = std::mem::take(&mut run.pending[head.index()]);
         let mut states = self.partition(run, selectors, entering);
-        let (start, open_before, name) = (self.steps, self.open_checks_met, (run.id, head));
-        // Running the first round apart keeps what only holds on entry out of the invariant.
-        let mut is_known =
-            self.at_compile_time || self.steps < STEPS_WITH_UNROLLING && self.loop_depth < 3 && !self.is_in_haste(run);
-        while is_known && states.len() == 1 && self.steps - start < self.unrolling_budget(name, open_before) {
-            let next = self.round(run, this, states);
-            states = self.partition(run, selectors, next);
-            is_known = self.stayed_for_sure(run, this);
-        }
-        if is_known && states.len() == 1 {
-            self.could_refine = true;
-            *self.overlong_loops.entry(name).or_default() += 1;
+        if run.function.origin != Origin::Driver {
+            states = self.unroll(run, this, selectors, states);
         }
         if !states.is_empty() {
             for state in self.fixpoint(run, this, selectors, states) {
@@ -68,28 +85,61 @@ impl<'p> Analysis<'p> {
         run.branches = outer_branches;
     }
 
-    /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
-    fn is_in_haste(&self, run: &Run<'p>) -> bool {
-        self.loop_depth > 1 && self.steps > STEPS_BEFORE_DEEP_HASTE
-            || run.open_loops > 0
-                && self.steps.saturating_sub(run.first_step)
-                    > STEPS_PER_BLOCK_BEFORE_HASTE * (100 + run.function.blocks.len() as u64)
+    /// Returns the states that are still in the loop. Even one round keeps what only holds on entry out of the invariant.
+    fn unroll(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], mut states: Vec<State>) -> Vec<State> {
+        if !self.at_compile_time && (self.budget.is_overspent() || self.loops.depth >= 3 || self.is_in_haste(run)) {
+            return states;
+        }
+        let (start, name, is_thorough) =
+            (self.budget.steps, (run.id, this.head, run.detail), run.detail != Detail::Flags);
+        let failures = self.loops.failures.get(&name).copied().unwrap_or(0);
+        let has_modes = selectors.iter().any(|local| run.plan.roles[local.index()] != Selector::Flag);
+        let hopeful_rounds = if is_thorough && failures == 0 && !has_modes { MOST_HOPEFUL_ROUNDS } else { 0 };
+        // While an outer loop is searched, a thorough run bounds a long inner one by its growth instead.
+        let nesting = if is_thorough && self.loops.depth > 0 { 2 } else { 0 };
+        let (mut is_known, mut unsure_rounds) = (true, 0);
+        while !states.is_empty() {
+            let may_go_on =
+                is_known && states.len() == 1 || unsure_rounds < hopeful_rounds && states.len() <= MOST_HOPEFUL_STATES;
+            let is_affordable = match self.at_compile_time {
+                true => self.budget.allows_compile_time_round(start),
+                false => {
+                    self.budget.steps - start < self.budget.for_unrolling(is_thorough && is_known, failures + nesting)
+                }
+            };
+            if !may_go_on || !is_affordable {
+                *self.loops.failures.entry(name).or_default() +=
+                    u32::from(may_go_on && nesting == 0 || !is_known && hopeful_rounds > 0);
+                break;
+            }
+            unsure_rounds += usize::from(!is_known || states.len() > 1);
+            let next = self.round(run, this, states);
+            states = self.partition(run, selectors, next);
+            is_known = self.stayed_for_sure(run, this);
+        }
+        states
     }
 
-    /// A loop gets more steps while it holds a check that is still open, and fewer once it has used them up in vain.
-    fn unrolling_budget(&self, name: (FunctionId, BlockId), open_before: u64) -> u64 {
-        match self.overlong_loops.get(&name).copied().unwrap_or(0) {
-            _ if self.at_compile_time => COMPILE_TIME_STEPS,
-            0 if self.open_checks_met > open_before => THOROUGH_UNROLLING_STEPS,
-            0..4 => UNROLLING_STEPS,
-            _ => UNROLLING_STEPS / 16,
+    /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
+    fn is_in_haste(&self, run: &Run<'p>) -> bool {
+        let (budget, depth) = (&self.budget, self.loops.depth);
+        match run.detail {
+            _ if run.function.origin == Origin::Driver => false,
+            _ if budget.is_overspent() => true,
+            Detail::Tables if !run.plan.table_indices.is_empty() => false,
+            Detail::Flags => {
+                let allowed = STEPS_PER_BLOCK_BEFORE_HASTE * (100 + run.function.blocks.len() as u64);
+                depth > 1 && (budget.is_coarse() || budget.steps_in_entry() > STEPS_BEFORE_DEEP_HASTE)
+                    || run.open_loops > 0 && budget.steps.saturating_sub(run.first_step) > allowed
+            }
+            _ => depth > 0 && budget.steps - self.loops.search_start > THOROUGH_STEPS_BEFORE_HASTE,
         }
     }
 
     /// Runs the body once, and returns the states that come back to the head.
-    fn round(&mut self, run: &mut Run<'p>, this: Loop<'_>, states: Vec<State>) -> Vec<State> {
+    pub(super) fn round(&mut self, run: &mut Run<'p>, this: Loop<'_>, states: Vec<State>) -> Vec<State> {
         run.branches.clear();
-        self.steps += 1;
+        self.budget.steps += 1;
         self.run_block(run, this.head, states);
         self.run_components(run, this.body);
         std::mem::take(&mut run.pending[this.head.index()])
@@ -111,21 +161,42 @@ impl<'p> Analysis<'p> {
         let exits: BTreeSet<BlockId> = targets.filter(|&target| !this.contains(target)).collect();
         let waiting_outside: Vec<_> = exits.iter().map(|exit| std::mem::take(&mut run.pending[exit.index()])).collect();
         let recording = (std::mem::take(&mut self.judging), std::mem::take(&mut self.publishing));
-        self.loop_depth += 1;
+        let (environment, is_driver) = (&self.program.environment, run.function.origin == Origin::Driver);
+        self.loops.search_start = if self.loops.depth == 0 { self.budget.steps } else { self.loops.search_start };
+        self.loops.depth += usize::from(!is_driver);
 
         let is_hasty = self.is_in_haste(run);
-        let mut selectors = if is_hasty { Vec::new() } else { self.with_watched(selectors) };
         run.open_loops += 1;
-        let heads = loop {
-            match self.ascend(run, this, &selectors, &entering, &exits, is_hasty) {
-                Some(heads) => break heads,
-                None => selectors = self.fewer_selectors(run, &selectors),
-            }
+        let (selectors, heads) = self.find_heads(run, this, selectors, &entering, &exits, is_hasty);
+        // States that leave at once would only blur the start of what the loop accumulates.
+        let leaves_at_once = |state: &State| {
+            heads.len() > 1 && heads.get(&self.key(run, &selectors, state)).is_some_and(|head| head.next.is_empty())
+        };
+        let (leaving, entering): (Vec<State>, Vec<State>) =
+            entering.into_iter().partition(|state| run.detail != Detail::Flags && leaves_at_once(state));
+        let must_end = run.function.loops.iter().find(|(head, _)| *head == this.head);
+        let must_end = must_end.filter(|_| recording.0 && environment.makes(CheckKind::Termination));
+        let is_wanted = run.detail != Detail::Flags || self.loops.measuring > 0 || is_driver && environment.has_mission;
+        let growth = match !entering.is_empty()
+            && (must_end.is_some() || is_wanted && !is_hasty && (is_driver || heads.len() <= MOST_MEASURED_HEADS))
+        {
+            true => self.measure_growth(run, this, &selectors, &entering, &heads),
+            false => None,
         };
 
-        self.loop_depth -= 1;
+        self.loops.depth -= usize::from(!is_driver);
         run.open_loops -= 1;
         (self.judging, self.publishing) = recording;
+        if let Some((_, site)) = must_end
+            && let Some(back) = heads.values().flat_map(|head| &head.next).next()
+            && !growth.as_ref().is_some_and(|growth| growth.is_bounded())
+        {
+            self.observe(
+                *site,
+                CheckKind::Termination,
+                Evaluation { inputs: back.decided_by.clone(), ..Evaluation::UNKNOWN },
+            );
+        }
         // With one head, the last round started from the fixpoint. If nothing is recorded, its exits will do.
         let is_done = is_hasty && recording == (false, false);
         for (exit, earlier) in exits.iter().zip(waiting_outside) {
@@ -133,13 +204,57 @@ impl<'p> Analysis<'p> {
             run.pending[exit.index()].extend(last_round.into_iter().filter(|_| is_done));
         }
         if is_done {
+            run.hasty_heads.extend(heads.into_values().map(|head| (this.head, Head { next: Vec::new(), ..head })));
             return Vec::new();
         }
         let arrivals = entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
-        self.join_by_key(run, &selectors, arrivals, || Joining::Thorough)
+        let states = self.join_by_key(run, &selectors, arrivals, || Joining::Thorough);
+        let bounded = |state: State| match &growth {
+            Some(growth) => growth.bound(&self.key(run, &selectors, &state), state),
+            None => vec![state],
+        };
+        states.into_iter().flat_map(bounded).chain(leaving).collect()
     }
 
-    /// Widens until stable. `None` if the selectors give too many keys.
+    /// A stable invariant, with as many of the selectors as there is room for.
+    fn find_heads(
+        &mut self,
+        run: &mut Run<'p>,
+        this: Loop<'_>,
+        selectors: &[Local],
+        entering: &[State],
+        exits: &BTreeSet<BlockId>,
+        is_hasty: bool,
+    ) -> (Vec<Local>, Heads) {
+        let known = self.loops.selectors.get(&(run.id, this.head)).filter(|_| run.detail == Detail::Tables);
+        let mut selectors = match known {
+            _ if is_hasty => Vec::new(),
+            Some(known) => known.clone(),
+            None => self.with_watched(selectors),
+        };
+        loop {
+            let heads = self.ascend(run, this, &selectors, entering, exits, is_hasty);
+            if heads.len() <= self.most_heads(run, &selectors) {
+                return (selectors, heads);
+            }
+            selectors =
+                self.fewer_selectors(run, &selectors, &heads.values().map(|head| &head.state).collect::<Vec<_>>());
+            if run.detail == Detail::Tables {
+                self.loops.selectors.insert((run.id, this.head), selectors.clone());
+            }
+        }
+    }
+
+    /// Starting from its last invariant keeps the rounds of an inner loop from multiplying with those around it.
+    fn resumed_head(&mut self, run: &mut Run<'p>, this: Loop<'_>, entering: &[State]) -> Option<Head> {
+        let mut head = run.hasty_heads.remove(&this.head)?;
+        for state in entering {
+            head.state = self.join(&head.state, state, Joining::Widening(&mut head.widening)).0;
+        }
+        Some(head)
+    }
+
+    /// Widens until stable, or until the selectors have given too many keys.
     fn ascend(
         &mut self,
         run: &mut Run<'p>,
@@ -148,9 +263,19 @@ impl<'p> Analysis<'p> {
         entering: &[State],
         exits: &BTreeSet<BlockId>,
         is_hasty: bool,
-    ) -> Option<BTreeMap<Key, Head>> {
-        let (mut heads, mut changed) = (BTreeMap::<Key, Head>::new(), BTreeSet::new());
-        let mut arrivals = entering.to_vec();
+    ) -> Heads {
+        let resumed = if is_hasty { self.resumed_head(run, this, entering) } else { None };
+        let mut arrivals = if resumed.is_some() { Vec::new() } else { entering.to_vec() };
+        let mut heads: Heads = resumed.map(|head| (Key::new(), head)).into_iter().collect();
+        let mut changed: BTreeSet<Key> = heads.keys().cloned().collect();
+        let mut last = Key::new();
+        let has_cursors = selectors.iter().any(|local| run.plan.roles.get(local.index()) == Some(&Selector::Cursor));
+        let fresh = match run.function.origin {
+            Origin::Driver => Widening::for_invariant(),
+            _ if is_hasty => Widening::in_haste(),
+            _ if has_cursors => Widening::brief(),
+            _ => Widening::for_loop(),
+        };
         loop {
             for state in arrivals {
                 let key = self.key(run, selectors, &state);
@@ -159,7 +284,9 @@ impl<'p> Analysis<'p> {
                         key.clone(),
                         Head {
                             state,
-                            widening: if is_hasty { Widening::in_haste() } else { Widening::for_loop() },
+                            widening: fresh
+                                .clone()
+                                .suited_to(self.program, run.detail != Detail::Flags && !has_cursors),
                             next: Vec::new(),
                         },
                     );
@@ -172,16 +299,18 @@ impl<'p> Analysis<'p> {
                     changed.insert(key);
                 }
             }
-            if heads.len() > self.most_partitions(run, selectors) {
-                return None;
-            }
-            let Some(key) = changed.pop_first() else { return Some(heads) };
-            let mut state = heads[&key].state.clone();
+            // Taking turns lets every head take in its arrivals before it is run again.
+            let turn = changed.range(last.clone()..).find(|&key| *key != last).or(changed.first());
+            let Some(key) = turn.filter(|_| heads.len() <= self.most_heads(run, selectors)) else { return heads };
+            last = key.clone();
+            changed.remove(&last);
+            let head = heads.get_mut(&last).expect("only heads are marked as changed");
+            let mut state = head.state.clone();
             let states = state.facts.close().map(|()| state).into_iter().collect();
             exits.iter().for_each(|exit| run.pending[exit.index()].clear());
             let next = self.round(run, this, states);
             arrivals = self.partition(run, selectors, next);
-            heads.get_mut(&key)?.next = arrivals.clone();
+            head.next = arrivals.clone();
         }
     }
 }

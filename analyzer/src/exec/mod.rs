@@ -1,24 +1,34 @@
 //! Runs a function on abstract states, block by block in a weak topological order.
 
+mod accumulation;
 mod arithmetic;
 mod calls;
+mod floats;
 mod intrinsics;
 mod loops;
+mod numbers;
 mod partitions;
 mod places;
 mod statements;
 
-pub use calls::BASE_ALLOWANCE;
+pub use loops::LoopMemory;
 
 use crate::Analysis;
+use crate::focus::Care;
 use crate::hints::Home;
 use crate::memory::{FIRST_ARGUMENT_KEY, State, Value, frame_key, split_key};
-use crate::plan::Plan;
+use crate::plan::{Detail, Plan};
+use crate::verdicts::Evaluation;
 use gca_ir::*;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
+
+const MOST_MODEL_CASES: usize = 3;
 
 pub struct Frame {
     pub function: FunctionId,
+    /// The call that it is making.
+    pub calling_at: Option<SiteId>,
     /// The memory key of local 0.
     base: u64,
     plan: Rc<Plan>,
@@ -32,7 +42,10 @@ struct Run<'p> {
     open_loops: usize,
     function: &'p Function,
     base: u64,
+    detail: Detail,
     plan: Rc<Plan>,
+    /// The last invariant of each inner loop that was run in haste.
+    hasty_heads: FxHashMap<BlockId, loops::Head>,
     /// The states that wait at each block.
     pending: Vec<Vec<State>>,
     returned: Vec<State>,
@@ -72,6 +85,31 @@ impl<'p> Analysis<'p> {
         self.frame_of(key).map(|(frame, local)| self.program[frame.function].locals[local.index()])
     }
 
+    fn detail_for(&self, id: FunctionId) -> Detail {
+        let is_open = |function: FunctionId| self.focus.open_functions.contains(&function);
+        match self.care {
+            _ if self.at_compile_time => Detail::Flags,
+            Care::Quick | Care::Split => Detail::Flags,
+            _ if is_open(id) => Detail::Tables,
+            Care::Thorough => Detail::Constants,
+            Care::Focused
+                if self.focus.leading.contains(&id) || self.stack.iter().any(|frame| is_open(frame.function)) =>
+            {
+                Detail::Constants
+            }
+            Care::Focused => Detail::Flags,
+        }
+    }
+
+    /// The arguments that have an output range, as they are before the function can redirect them.
+    fn promised_arguments(&self, id: FunctionId, state: &State, base: u64) -> Vec<(Local, Value)> {
+        let parameters = (1..=self.program[id].parameters).map(Local::new);
+        let is_promised =
+            |&local: &Local| self.program.environment.ranges(Holder::Function(id, local)).next().is_some();
+        let value_of = |local: Local| Some((local, state.memory.get(base + u64::from(local.0))?.clone()));
+        parameters.filter(is_promised).filter_map(value_of).collect()
+    }
+
     /// The states in which the function returns, each with its result.
     pub(crate) fn run_function(
         &mut self,
@@ -80,15 +118,23 @@ impl<'p> Analysis<'p> {
         mut state: State,
     ) -> Vec<(State, Value)> {
         let (program, function) = (self.program, &self.program[id]);
-        let plan = self.plans.entry(id).or_insert_with(|| Rc::new(Plan::new(program, function))).clone();
+        let detail = self.detail_for(id);
+        let plan =
+            self.plans.entry((id, detail)).or_insert_with(|| Rc::new(Plan::new(program, function, detail))).clone();
         self.calls_made += 1;
         let base = frame_key(self.calls_made);
         (base + 1..).zip(arguments).for_each(|(key, argument)| state.memory.insert(key, argument));
-        self.stack.push(Frame { function: id, base, plan: plan.clone() });
+        if function.origin == Origin::Driver && self.care != Care::Quick {
+            self.watch_component(base + 1, function.locals[1]);
+        }
+        let promised = self.promised_arguments(id, &state, base);
+        self.stack.push(Frame { function: id, calling_at: None, base, plan: plan.clone() });
         let pending = std::iter::repeat_with(Vec::new).take(function.blocks.len()).collect();
         let mut run = Run {
             id,
-            first_step: self.steps,
+            first_step: self.budget.steps,
+            detail,
+            hasty_heads: FxHashMap::default(),
             open_loops: 0,
             function,
             base,
@@ -102,10 +148,16 @@ impl<'p> Analysis<'p> {
 
         let mut returned = std::mem::take(&mut run.returned);
         returned.iter_mut().for_each(|state| state.memory.remove_range(base + 1, u64::MAX));
-        let returned = self.partition(&run, &[Local(0)], returned);
+        // The caller's selectors may tell apart what the model's cannot, such as an iterator that is spent.
+        let stay_apart =
+            function.origin == Origin::Model && detail != Detail::Flags && returned.len() <= MOST_MODEL_CASES;
+        let returned = if stay_apart { returned } else { self.partition(&run, &[Local(0)], returned) };
         let finish = |mut state: State| {
             let result = self.local(&run, &mut state, Local(0))?;
-            state.memory.remove_range(base, u64::MAX);
+            for (local, value) in promised.iter().map(|(local, value)| (*local, value)).chain([(Local(0), &result)]) {
+                self.check_ranges(&state, Holder::Function(id, local), Duty::Output, function.site, value);
+            }
+            state.release(base, u64::MAX);
             Some((state, result))
         };
         let results = returned.into_iter().filter_map(finish).collect();
@@ -132,24 +184,34 @@ impl<'p> Analysis<'p> {
     }
 
     fn run_block(&mut self, run: &mut Run<'p>, id: BlockId, mut states: Vec<State>) {
-        self.blocks_left = self.blocks_left.saturating_sub(states.len() as u64);
-        if self.blocks_left == 0 {
+        if self.budget.is_void() {
             return;
+        }
+        if self.judging && self.program.environment.makes(CheckKind::Termination) {
+            let starting_here = run.function.loops.iter().filter(|(head, _)| *head == id);
+            starting_here.for_each(|(_, site)| self.observe(*site, CheckKind::Termination, Evaluation::PASSES));
         }
         let block = &run.function.blocks[id.index()];
         for statement in &block.statements {
-            self.steps += states.len() as u64;
+            self.budget.steps += states.len() as u64;
             match statement {
                 Statement::Call(call) => {
                     let mut after = Vec::new();
                     states.drain(..).for_each(|state| _ = self.call(run, call, state, &mut after));
-                    states = if after.len() > partitions::MOST_PARTITIONS {
+                    states = if after.len() > 1
+                        && after.len() > self.most_partitions(run, &self.with_watched(&run.plan.selectors[id.index()]))
+                    {
                         self.partition(run, &[call.result], after)
                     } else {
                         after
                     };
                 }
                 _ => states.retain_mut(|state| self.statement(run, state, statement).is_some()),
+            }
+            if let Statement::BoundsCheck { index: Operand::Copy(index), .. } = statement
+                && run.plan.table_indices.contains(&index.local)
+            {
+                states = self.split_by(run, index.local, states);
             }
         }
         match &block.terminator {
@@ -159,7 +221,7 @@ impl<'p> Analysis<'p> {
             Terminator::Branch { condition, then, otherwise } => {
                 let mut possible = [false; 2];
                 for state in states {
-                    self.steps += 1;
+                    self.budget.steps += 1;
                     for (side, state) in self.branch(run, state, condition).into_iter().enumerate() {
                         possible[side] |= state.is_some();
                         run.pending[[then, otherwise][side].index()].extend(state);
@@ -182,7 +244,16 @@ impl<'p> Analysis<'p> {
         match state.facts.decide(condition.comparison, &left, &right) {
             Some(true) => [Some(state), None],
             Some(false) => [None, Some(state)],
-            None => [narrowed(state.clone(), true), narrowed(state, false)],
+            None => {
+                let inputs = left.inputs().with(&right.inputs());
+                // A counter comes to depend on its bound.
+                [&left, &right]
+                    .into_iter()
+                    .filter(|side| side.inputs().is_empty())
+                    .for_each(|side| side.add_inputs(&inputs));
+                state.decided_by = inputs;
+                [narrowed(state.clone(), true), narrowed(state, false)]
+            }
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use super::Run;
 use crate::Analysis;
-use crate::hints::projected;
 use crate::memory::*;
-use crate::numeric::{Symbol, wide};
+use crate::numeric::{Facts, Symbol, wide};
 use gca_ir::*;
 use gca_lattices::FloatInterval;
+use std::mem::{replace, take};
 use std::rc::Rc;
 
 impl<'p> Analysis<'p> {
@@ -59,7 +59,7 @@ impl<'p> Analysis<'p> {
         let mut pointer = whole(Root::Object(run.key(place.local)), run.type_of(place.local));
         for &projection in &place.projections {
             let outer = pointer.pointee;
-            let Some(inner) = projected(self.program, outer, projection) else { return self.dangling() };
+            let Some(inner) = self.program.projected(outer, projection) else { return self.dangling() };
             match projection {
                 Projection::Deref => {
                     let value = self.read(state, &pointer)?;
@@ -163,24 +163,26 @@ impl<'p> Analysis<'p> {
         };
         self.global_values.insert(id, unknown.clone());
         let value = global.initializer.and_then(|initializer| self.run_at_compile_time(initializer)).unwrap_or(unknown);
+        let calibrations =
+            self.program.environment.ranges(Holder::Global(id)).filter(|(_, range)| range.duty == Duty::Calibration);
+        let value = calibrations.fold(value, |value, (_, range)| {
+            let calibrated = self.assume_range(&mut Facts::default(), range, &range.path, value.clone());
+            calibrated.or_else(|| self.dangling()).unwrap_or(value)
+        });
         self.global_values.insert(id, value.clone());
         value
     }
 
     pub(crate) fn run_at_compile_time(&mut self, function: FunctionId) -> Option<Value> {
-        let outer = (
-            self.judging,
-            self.publishing,
-            self.at_compile_time,
-            self.steps,
-            self.loop_depth,
-            std::mem::take(&mut self.stack),
-        );
-        (self.judging, self.publishing, self.at_compile_time, self.steps, self.loop_depth) = (false, true, true, 0, 0);
+        let (flags, exact) = ((self.judging, self.publishing, self.at_compile_time), self.budget.for_compile_time());
+        let outer =
+            (replace(&mut self.budget, exact), take(&mut self.stack), take(&mut self.loops), take(&mut self.watched));
+        (self.judging, self.publishing, self.at_compile_time) = (false, true, true);
         let results = self.run_function(function, Vec::new(), State::default());
         let values: Vec<Value> = results.iter().map(|(state, value)| self.blend(&state.facts, [value])).collect();
         let value = if let [only] = &values[..] { only.clone() } else { self.blend(&Default::default(), &values) };
-        (self.judging, self.publishing, self.at_compile_time, self.steps, self.loop_depth, self.stack) = outer;
+        (self.judging, self.publishing, self.at_compile_time) = flags;
+        (self.budget, self.stack, self.loops, self.watched) = outer;
         (!values.is_empty()).then_some(value)
     }
 }

@@ -4,7 +4,7 @@ use super::Run;
 use crate::Analysis;
 use crate::memory::*;
 use crate::numeric::{Symbol, type_range, wide};
-use crate::verdicts::Ranges;
+use crate::verdicts::{Evaluation, Ranges};
 use gca_ir::*;
 use gca_lattices::{IntSet, Interval, Lattice};
 use std::rc::Rc;
@@ -27,7 +27,11 @@ impl<'p> Analysis<'p> {
                 let (index, length) = self.numbers(run, state, index, length)?;
                 self.require(state, *site, CheckKind::OutOfBounds, Comparison::Lt, &index, &length)?;
             }
-            Statement::Assertion { holds, site } => self.observe(*site, CheckKind::Panic, *holds, !holds, None),
+            Statement::Assertion { holds, site } => {
+                let seen =
+                    Evaluation { may_pass: *holds, may_fail: !holds, ranges: None, inputs: state.decided_by.clone() };
+                self.observe(*site, CheckKind::Panic, seen)
+            }
             Statement::Release(first) => state.memory.remove_range(run.key(*first), u64::MAX),
             Statement::Call(_) => unreachable!("a call may give several states"),
         }
@@ -48,9 +52,9 @@ impl<'p> Analysis<'p> {
             let [left, right] = [a, b].map(|symbol| *state.facts.refreshed(symbol, 2).range());
             Ranges::Bound { left, comparison, right }
         });
-        let may_fail = state.facts.is_possible(comparison, a, b, false);
+        let may_fail = state.facts.may_violate(comparison, a, b);
         let passed = state.facts.assume_outcome(comparison, a, b, true);
-        self.observe(site, kind, passed.is_some(), may_fail, ranges);
+        self.observe(site, kind, Evaluation::of(passed.is_some(), may_fail, ranges, [a, b]));
         passed
     }
 
@@ -70,7 +74,9 @@ impl<'p> Analysis<'p> {
                 self.arithmetic(state, *op, left, right, *site)?
             }
             Rvalue::Negate(value, site) => match self.operand(run, state, value)? {
-                Value::Float(symbol, float) => Value::Float(Symbol::float(state.facts.float(&symbol).neg()), float),
+                Value::Float(symbol, float) => {
+                    Value::Float(Symbol::float(state.facts.float(&symbol).neg()).derived_from([&symbol]), float)
+                }
                 value => {
                     let zero = Value::Int(Symbol::constant(0), self.as_int(value.clone())?.1);
                     self.arithmetic(state, Arithmetic::Sub, zero, value, *site)?
@@ -85,9 +91,9 @@ impl<'p> Analysis<'p> {
                 let (left, right) = self.numbers(run, state, left, right)?;
                 Value::Int(state.facts.flag(*comparison, left, right)?, IntType::BOOL)
             }
-            Rvalue::Cast(value) => {
+            Rvalue::Cast(value, site) => {
                 let value = self.operand(run, state, value)?;
-                self.cast(state, value, ty)?
+                self.cast(&mut state.facts, value, ty, *site)?
             }
             Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
                 let (Value::Enum(choice), &Type::Int(int)) = (self.load(run, state, place)?, &program[ty]) else {

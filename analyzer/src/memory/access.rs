@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::Analysis;
-use crate::invariants::Subject;
 use crate::numeric::Symbol;
 use gca_ir::Type;
 use gca_lattices::{Int, IntSet, Interval};
@@ -78,7 +77,7 @@ impl<'p> Analysis<'p> {
             return Some(None);
         }
         if state.memory.get(global_key(global)).is_none() {
-            let value = self.invariant(&mut state.facts, Subject::Global(global))?;
+            let value = self.static_value(&mut state.facts, global)?;
             state.memory.insert(global_key(global), value);
         }
         Some(Some(global_key(global)))
@@ -87,6 +86,11 @@ impl<'p> Analysis<'p> {
     pub(crate) fn read_target(&mut self, state: &mut State, target: &Target, length: Option<&Symbol>) -> Option<Value> {
         let mut root = match target.root {
             Root::Object(key) => return self.read_object(state, key, &target.path, length),
+            Root::Global(global) if self.is_interrupted(global) => {
+                // A handler may run between the reads of two fields, so nothing relates them.
+                let whole = self.static_value(&mut state.facts, global)?;
+                self.blend(&state.facts, [&whole])
+            }
             Root::Global(global) => match self.load_global(state, global)? {
                 Some(key) => return self.read_object(state, key, &target.path, length),
                 None => self.global_value(global),
@@ -132,6 +136,7 @@ impl<'p> Analysis<'p> {
                     (_, Some(recent)) => recent,
                     (_, None) => {
                         let element = self.some_element(facts, array, facts.refreshed(index, 2));
+                        label_result(&element, &index.inputs());
                         array.recent.truncate(MOST_RECENT - 1);
                         array.recent.insert(0, (index.clone(), element));
                         0
@@ -214,7 +219,14 @@ impl<'p> Analysis<'p> {
     ) -> Option<()> {
         let key = match target.root {
             Root::Object(key) => key,
-            Root::Global(global) if let Some(key) = self.load_global(state, global)? => key,
+            Root::Global(global) if let Some(key) = self.load_global(state, global)? => {
+                self.note_write(global);
+                self.modify(&mut state.facts, state.memory.get_mut(key)?, &target.path, length, is_certain, change)?;
+                if self.is_interrupted(global) {
+                    self.release_global(state, global);
+                }
+                return Some(());
+            }
             // Only an empty array is both constant and mutable.
             Root::Global(_) | Root::Constant(..) => return Some(()),
             Root::Outside(ty, maker) => {

@@ -1,11 +1,10 @@
 //! What happens to values and places that outside code gets hold of.
 
-use super::unknowns::parts;
 use super::*;
 use crate::Analysis;
 use crate::invariants::Subject;
 use crate::numeric::{Symbol, type_range};
-use gca_ir::{Record, Role, Type, TypeId};
+use gca_ir::{Holder, Record, Role, Type, TypeId};
 use gca_lattices::FloatInterval;
 
 impl Analysis<'_> {
@@ -31,6 +30,7 @@ impl Analysis<'_> {
             }
             Value::Record(ty, fields) => {
                 self.hand_out_type(*ty);
+                self.check_handed_out(state, Holder::Type(*ty), value);
                 let Type::Record(Record { role: Role::Guarded, family: Some(family), fields: declared, .. }) =
                     &program[*ty]
                 else {
@@ -58,6 +58,7 @@ impl Analysis<'_> {
                 spelt => spelt.map_or(Value::Absent, |spelt| self.self_contained(state, &spelt)),
             },
             Value::Record(ty, fields) => {
+                self.check_handed_out(state, Holder::Type(*ty), value);
                 Value::Record(*ty, fields.iter().map(|field| self.self_contained(state, field)).collect())
             }
             Value::Enum(choice) => {
@@ -213,18 +214,27 @@ impl Analysis<'_> {
                 self.leak_target(state, target, None, mutable, runner.min(*holder));
             }
         }
-        while let Some(&key) = state.memory.keys_below(FIRST_ARGUMENT_KEY).first() {
+        // Releasing one may load another. A component's own statics stay, and are released again if that changed them.
+        let mut released: Vec<(u64, Value)> = Vec::new();
+        while let Some(key) = state.memory.keys_below(FIRST_ARGUMENT_KEY).into_iter().find(|&key| {
+            !released.iter().any(|(own, value)| *own == key && state.memory.get(key).is_some_and(|now| now.same(value)))
+        }) {
             self.release_global(state, GlobalId(key as u32));
+            released.extend(state.memory.get(key).map(|kept| (key, kept.clone())));
         }
         self.outside_is_running = false;
     }
 
-    /// The static's value joins its invariant, which then stands for it.
+    /// The static's value joins its invariant, which then stands for it unless the running component owns the static.
     pub(crate) fn release_global(&mut self, state: &mut State, global: GlobalId) {
         if let Some(value) = state.memory.get(global_key(global)).cloned() {
             let value = self.self_contained(state, &value);
+            self.check_handed_out(state, Holder::Global(global), &value);
             self.contribute(Subject::Global(global), &value, &state.facts);
-            state.memory.remove(global_key(global));
+            match self.own_statics.contains(&global) {
+                true => state.memory.insert(global_key(global), value),
+                false => state.memory.remove(global_key(global)),
+            }
         }
     }
 
@@ -240,7 +250,7 @@ impl Analysis<'_> {
                 if let Type::Record(Record { family: Some(family), .. }) = own {
                     self.abandon_invariant(*family);
                 }
-                parts(own).into_iter().for_each(|part| self.unguard(part));
+                own.parts().into_iter().for_each(|part| self.unguard(part));
             }
         }
     }

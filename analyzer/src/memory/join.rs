@@ -3,8 +3,7 @@
 use super::*;
 use crate::Analysis;
 use crate::hints::Home;
-use crate::invariants::Subject;
-use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, shared, type_range};
+use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, drift, shared, type_range};
 use gca_ir::{IntType, Type};
 use gca_lattices::{IntSet, Lattice};
 use rustc_hash::FxHashMap;
@@ -78,7 +77,10 @@ impl<'p> Analysis<'p> {
             }
         }
         let (facts, weakened) = Facts::join(&joiner.sides, joiner.merged, relating);
-        (State { memory, facts, escaped }, joiner.grew || weakened)
+        (
+            State { memory, facts, escaped, decided_by: first.decided_by.with(&second.decided_by) },
+            joiner.grew || weakened,
+        )
     }
 
     /// One value that covers several of the same state, and shares no symbol with them.
@@ -86,11 +88,17 @@ impl<'p> Analysis<'p> {
         let mut values = values.into_iter().peekable();
         let mut blended = Value::Absent;
         if let Some(&&Value::Int(_, ty)) = values.peek() {
-            let mut all = IntSet::EMPTY;
+            let mut cases: Vec<(&Symbol, IntSet)> = Vec::new();
             while let Some(Value::Int(symbol, _)) = values.next_if(|value| matches!(value, Value::Int(..))) {
-                all = all.join(&current(facts, symbol));
+                cases.push((symbol, current(facts, symbol)));
             }
-            blended = Value::Int(Symbol::int(all), ty);
+            let all = match cases.iter().all(|(_, set)| set.as_constant().is_some()) {
+                true => cases.iter().map(|(_, set)| set.lo()).collect(),
+                false => cases.iter().fold(IntSet::EMPTY, |all, (_, set)| all.join(set)),
+            };
+            let drifts = drift::of_either(cases.iter().map(|(symbol, set)| (*symbol, *set.range())));
+            let symbol = Symbol::drifting(Scalar::Int(all), Definition::Opaque, drifts);
+            blended = Value::Int(symbol.derived_from(cases.iter().map(|(symbol, _)| *symbol)), ty);
         }
         for value in values {
             let mut joiner = self.joiner([facts.clone(), facts.clone()]);
@@ -110,7 +118,7 @@ impl<'p> Analysis<'p> {
     }
 }
 
-fn current(facts: &Facts, symbol: &Symbol) -> IntSet {
+pub fn current(facts: &Facts, symbol: &Symbol) -> IntSet {
     Some(facts.refreshed(symbol, 2)).filter(|set| !set.is_bottom()).unwrap_or(*facts.int(symbol))
 }
 
@@ -122,7 +130,7 @@ impl Joiner<'_, '_, '_> {
             (_, Home::Global(global)) => {
                 self.grew |= values[0].is_none();
                 let mut side = |side: usize| {
-                    let invariant = || self.analysis.invariant(&mut self.sides[side], Subject::Global(global));
+                    let invariant = || self.analysis.static_value(&mut self.sides[side], global);
                     values[side].cloned().or_else(invariant).unwrap_or(Value::Absent)
                 };
                 let (a, b) = (side(0), side(1));
@@ -145,10 +153,12 @@ impl Joiner<'_, '_, '_> {
         if let Some(known) = self.by_pair.get(&(a.id, b.id)).filter(|_| is_shared) {
             return known.clone();
         }
+        let mut drifts = Vec::new();
         let (old, joined) = match ty {
             Some(ty) => {
                 let [old, new] = [(0, a), (1, b)].map(|(side, symbol)| current(&self.sides[side], symbol));
                 let joined = old.join(&new);
+                drifts = drift::of_either([(a, *old.range()), (b, *new.range())].into_iter());
                 (
                     Scalar::Int(old),
                     Scalar::Int(Some(joined.within(&type_range(ty))).filter(|set| !set.is_bottom()).unwrap_or(joined)),
@@ -165,8 +175,13 @@ impl Joiner<'_, '_, '_> {
                 self.grew |= grew;
                 result
             }
-            None => Symbol::new(joined, Definition::Opaque),
-        };
+            None => Symbol::drifting(joined, Definition::Opaque, drifts),
+        }
+        .derived_from([a, b]);
+        // A stable state is kept as it was, and must still learn where its numbers come from.
+        if self.widening.as_ref().is_some_and(|widening| widening.has_made(a)) {
+            a.add_inputs(&b.inputs());
+        }
         if is_shared {
             self.by_pair.insert((a.id, b.id), result.clone());
         }

@@ -3,17 +3,19 @@
 mod access;
 mod escape;
 mod join;
+mod labels;
 mod unknowns;
 mod value;
 mod widening;
 
-pub use join::Joining;
+pub use join::{Joining, current};
+pub use labels::{inputs_of, label_result};
 pub use unknowns::{MOST_LISTED, weight};
 pub use value::*;
 pub use widening::Widening;
 
 use crate::map::Map;
-use crate::numeric::Facts;
+use crate::numeric::{Facts, Inputs};
 use gca_ir::{GlobalId, Local};
 use std::rc::Rc;
 
@@ -43,4 +45,18 @@ pub struct State {
     pub facts: Facts,
     /// Places that outside code may still change whenever it runs. Their paths have no indices.
     pub escaped: Rc<Vec<(Target, Maker)>>,
+    /// What the last branch that could go either way depended on.
+    pub decided_by: Inputs,
+}
+
+impl State {
+    /// Ends the life of the objects with these keys.
+    pub fn release(&mut self, first: u64, last: u64) {
+        self.memory.remove_range(first, last);
+        let is_gone =
+            |(target, _): &(Target, Maker)| matches!(target.root, Root::Object(key) if (first..=last).contains(&key));
+        if self.escaped.iter().any(is_gone) {
+            Rc::make_mut(&mut self.escaped).retain(|place| !is_gone(place));
+        }
+    }
 }

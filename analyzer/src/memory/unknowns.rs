@@ -4,7 +4,7 @@ use super::*;
 use crate::Analysis;
 use crate::invariants::Subject;
 use crate::numeric::{Symbol, type_range};
-use gca_ir::{IntType, Length, Program, Record, Role, Type, TypeId};
+use gca_ir::{Holder, IntType, Length, Program, Record, Role, Type, TypeId};
 use gca_lattices::{FloatInterval, Interval};
 
 /// An array with more numbers in it than this is summarised.
@@ -65,7 +65,15 @@ impl Analysis<'_> {
         Some(match &program[ty] {
             Type::Int(int) => Value::Int(Symbol::int(type_range(*int)), *int),
             Type::Float(float) => Value::Float(Symbol::float(FloatInterval::ALL), *float),
-            Type::Record(record) => Value::Record(ty, self.spell_out_fields(facts, record, maker)?),
+            Type::Record(record) => {
+                let fields = self.spell_out_fields(facts, record, maker)?;
+                let mut value = self.assume_ranges(facts, Holder::Type(ty), Value::Record(ty, fields))?;
+                record
+                    .site
+                    .into_iter()
+                    .for_each(|site| self.label_public(facts, &mut value, program[site].function, maker));
+                value
+            }
             Type::Enum(variants) => {
                 let tag = Symbol::int(Interval::new(0, variants.len().checked_sub(1)? as u64));
                 let has_fields = |ty: TypeId| matches!(&program[ty], Type::Record(record) if !record.fields.is_empty());
@@ -130,22 +138,7 @@ impl Analysis<'_> {
 
     /// Whether a value of the type can change behind a shared reference.
     pub(crate) fn has_cells(&mut self, ty: TypeId) -> bool {
-        if let Some(&known) = self.cell_types.get(&ty) {
-            return known;
-        }
-        let (program, mut seen, mut next) = (self.program, vec![ty], 0);
-        let mut found = false;
-        while let Some(&part) = seen.get(next).filter(|_| !found) {
-            next += 1;
-            found = matches!(&program[part], Type::Record(record) if record.role == Role::Cell);
-            for inner in parts(&program[part]) {
-                if !seen.contains(&inner) {
-                    seen.push(inner);
-                }
-            }
-        }
-        self.cell_types.insert(ty, found);
-        found
+        *self.cell_types.entry(ty).or_insert_with(|| self.program.holds_cell(ty))
     }
 
     pub(crate) fn value_has_cells(&mut self, value: &Value) -> bool {
@@ -155,15 +148,5 @@ impl Analysis<'_> {
             Value::Array(array) => self.has_cells(array.element),
             _ => false,
         }
-    }
-}
-
-/// The types that a value of this type holds directly.
-pub fn parts(ty: &Type) -> Vec<TypeId> {
-    match ty {
-        Type::Record(record) => record.fields.iter().map(|field| field.ty).collect(),
-        Type::Enum(variants) => variants.iter().map(|variant| variant.fields).collect(),
-        Type::Array { element, .. } => vec![*element],
-        _ => Vec::new(),
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::hints::Thresholds;
 use crate::numeric::{Definition, Relating, Scalar, Symbol, type_range};
-use gca_ir::IntType;
+use gca_ir::{CheckKind, IntType, Program};
 use gca_lattices::{FloatInterval, Int, IntSet, Interval, Lattice};
 use rustc_hash::FxHashMap;
 
@@ -17,6 +17,21 @@ const TYPE_LIMITS: [Int; 7] = [
     Int::new(0xFFFF_FFFF),
 ];
 
+/// A filter's state is stable within any range that is large enough, so a thorough run tries a few sizes.
+const LADDER: [Int; 8] = [
+    Int::new(-1 << 28),
+    Int::new(-1 << 24),
+    Int::new(-1 << 20),
+    Int::new(-1 << 16),
+    Int::new(1 << 16),
+    Int::new(1 << 20),
+    Int::new(1 << 24),
+    Int::new(1 << 28),
+];
+
+/// A float that grows by bounded amounts stops growing once they are lost in rounding. The last is the largest `f32`.
+const FLOAT_LIMITS: [f64; 4] = [4294967296.0, 1.8446744073709552e19, 1.2676506002282294e30, f32::MAX as f64];
+
 /// The progress of one loop head or invariant towards its fixpoint.
 #[derive(Clone)]
 pub struct Widening {
@@ -30,6 +45,9 @@ pub struct Widening {
     delay: u32,
     general_tries: u32,
     always_tried: &'static [Int],
+    ladder: &'static [Int],
+    /// Whether it is worth some rounds to show that a float stays finite.
+    bounds_floats: bool,
 }
 
 impl Widening {
@@ -42,6 +60,8 @@ impl Widening {
             delay: 1,
             general_tries: 2,
             always_tried: &[Int::ZERO],
+            ladder: &[],
+            bounds_floats: false,
         }
     }
 
@@ -49,16 +69,26 @@ impl Widening {
         Widening { rounds_with_relations: 3, own_tries: 0, delay: 0, general_tries: 0, ..Self::for_loop() }
     }
 
+    /// For where a round is costly: it reruns all the callers of a function, or all the states of a machine.
+    pub fn brief() -> Self {
+        Widening { rounds_with_relations: 6, own_tries: 0, general_tries: 1, ..Self::for_loop() }
+    }
+
     /// An invariant gets no narrowing, so it is worth more rounds.
     pub fn for_invariant() -> Self {
         Widening { delay: 4, general_tries: 10, always_tried: &TYPE_LIMITS, ..Self::for_loop() }
+    }
+
+    pub fn suited_to(self, program: &Program, is_thorough: bool) -> Self {
+        let ladder = if is_thorough && self.general_tries > 0 { &LADDER[..] } else { &[] };
+        Widening { bounds_floats: program.environment.makes(CheckKind::Float), ladder, ..self }
     }
 
     pub(super) fn next_round(&self) -> Relating {
         if self.rounds < self.rounds_with_relations { Relating::Widen } else { Relating::Forget }
     }
 
-    pub(super) fn has_made(&self, symbol: &Symbol) -> bool {
+    pub fn has_made(&self, symbol: &Symbol) -> bool {
         self.ages.contains_key(&symbol.id)
     }
 
@@ -115,7 +145,9 @@ impl Widening {
             let aim = if upwards { ahead.min(outermost).max(reached) } else { ahead.max(outermost).min(reached) };
             let own = beyond(thresholds.own, aim).filter(|_| tries < self.own_tries);
             let general = || beyond(thresholds.general, ahead).filter(|_| tries < self.general_tries);
-            let nearest = [own.or_else(general), beyond(self.always_tried, reached)].into_iter().flatten();
+            let nearest = [own.or_else(general), beyond(self.always_tried, reached), beyond(self.ladder, reached)]
+                .into_iter()
+                .flatten();
             if upwards { nearest.min().unwrap_or(all.hi()) } else { nearest.max().unwrap_or(all.lo()) }
         };
         let lo = if joined.lo() < old.lo() { next(joined.lo(), false) } else { old.lo() };
@@ -134,7 +166,9 @@ impl Widening {
         let list = if tries < self.general_tries { thresholds.floats } else { &[] };
         let scale = f64::from(1 << tries.saturating_sub(3).min(16));
         let above = |reached: f64| {
-            list.get(list.partition_point(|&threshold| threshold < reached.max(reached * scale))).copied()
+            let limits = FLOAT_LIMITS.into_iter().chain([f64::MAX]).filter(|_| self.general_tries > 0);
+            let from_code = list.get(list.partition_point(|&threshold| threshold < reached.max(reached * scale)));
+            from_code.copied().or_else(|| limits.into_iter().find(|&limit| limit >= reached && self.bounds_floats))
         };
         let lo =
             if joined.lo() < old.lo() { above(-joined.lo()).map_or(f64::NEG_INFINITY, |size| -size) } else { old.lo() };

@@ -118,7 +118,7 @@ impl Facts {
             Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol) => {
                 self.narrow(source, &new.sub(&IntSet::constant(shift)))
             }
-            Definition::Wrapped(..) | Definition::Opaque => Some(()),
+            Definition::Wrapped(..) | Definition::Magnitude(_) | Definition::Opaque => Some(()),
         }
     }
 
@@ -153,7 +153,8 @@ impl Facts {
                 (operand(left, &right), operand(right, &left))
             }
             Arithmetic::Rem
-                if let (Some(rest), Some(Ok(size))) = (result.as_constant(), right.as_constant().map(u64::try_from)) =>
+                if let (Some(rest), Some(Ok(size))) =
+                    (result.as_constant(), right.as_constant().map(u64::try_from)) =>
             {
                 (left.congruent(rest, size), right)
             }
@@ -166,10 +167,13 @@ impl Facts {
         self.narrow(b, &for_right)
     }
 
-    fn narrow_float(&mut self, symbol: &Symbol, allowed: FloatInterval) -> Option<()> {
+    pub fn narrow_float(&mut self, symbol: &Symbol, allowed: FloatInterval) -> Option<()> {
         let (old, new) = (self.float(symbol), self.float(symbol).meet(&allowed));
         if new != old {
             self.set(symbol, Scalar::Float(new));
+            if let Definition::Magnitude(source) = &symbol.definition {
+                self.narrow_float(source, FloatInterval::new(-new.hi(), new.hi(), new.may_be_nan()))?;
+            }
         }
         (!new.is_bottom()).then_some(())
     }

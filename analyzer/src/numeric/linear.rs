@@ -7,7 +7,7 @@ use gca_lattices::{Int, Interval, Lattice};
 use smallvec::SmallVec;
 
 const MOST_TERMS: usize = 4;
-const LARGEST_FACTOR: i64 = 1 << 20;
+pub const LARGEST_FACTOR: i64 = 1 << 20;
 /// Beyond this, scaling a term could reach what stands for infinity.
 const HUGE: Int = Int::from_words(1 << 2, 0);
 
@@ -18,7 +18,7 @@ pub struct Linear {
 }
 
 impl Linear {
-    fn add_term(&mut self, symbol: &Symbol, factor: i64) {
+    pub fn add_term(&mut self, symbol: &Symbol, factor: i64) {
         match self.terms.iter().position(|(own, _)| own.id == symbol.id) {
             Some(index) if self.terms[index].1 + factor == 0 => drop(self.terms.remove(index)),
             Some(index) => self.terms[index].1 += factor,
@@ -36,7 +36,7 @@ impl Linear {
 
 impl Facts {
     /// Adds `factor * symbol` to the form. Sums of two unknowns are opened only `splits` deep.
-    fn expand(&self, symbol: &Symbol, factor: i64, splits: usize, form: &mut Linear) {
+    pub(super) fn expand(&self, symbol: &Symbol, factor: i64, splits: usize, form: &mut Linear) {
         let small = |symbol: &Symbol| {
             let scaled = i64::try_from(self.constant(symbol)?).ok()?.checked_mul(factor)?;
             (scaled != 0 && (-LARGEST_FACTOR..LARGEST_FACTOR).contains(&scaled)).then_some(scaled)
@@ -111,15 +111,6 @@ impl Facts {
         forms
     }
 
-    fn term_bound(&self, (symbol, factor): &(Symbol, i64)) -> Int {
-        let values = self.int(symbol);
-        match factor {
-            1 => values.hi(),
-            -1 => -values.lo(),
-            _ => values.range().mul(&Interval::constant(*factor)).hi(),
-        }
-    }
-
     /// The least upper bound that is known.
     pub(super) fn upper_bound(&self, form: &Linear) -> Int {
         let through_quotient =
@@ -131,8 +122,8 @@ impl Facts {
         }
     }
 
-    /// If one term is `x / d` for an `x` that is not negative: a form in `x` that is at least `d` times this one.
-    fn without_quotient(&self, form: &Linear, index: usize) -> Option<(Linear, i64)> {
+    /// If one term is `x / d` or `x >> n`: a form in `x` that is at least `d` times this one.
+    pub(super) fn without_quotient(&self, form: &Linear, index: usize) -> Option<(Linear, i64)> {
         let (quotient, factor) = &form.terms[index];
         let (dividend, divisor) = match &quotient.definition {
             Definition::Arithmetic(Arithmetic::Div, dividend, by) => {
@@ -143,37 +134,48 @@ impl Facts {
             }
             _ => return None,
         };
-        if !(1..LARGEST_FACTOR).contains(&divisor) || self.int(dividend).lo() < 0 {
+        if !(1..LARGEST_FACTOR).contains(&divisor) || form.terms.iter().any(|(_, factor)| factor.abs() > LARGEST_FACTOR)
+        {
             return None;
         }
-        let mut scaled = Linear {
-            constant: form.constant * Int::from(divisor) + Int::from((-factor).max(0) * (divisor - 1)),
-            ..Linear::default()
-        };
+        // A shift rounds down, and a division towards zero.
+        let (is_shift, values) =
+            (matches!(quotient.definition, Definition::Arithmetic(Arithmetic::Shr, ..)), self.int(dividend));
+        let may_round_our_way = if *factor > 0 { !is_shift && values.lo() < 0 } else { is_shift || values.hi() > 0 };
+        let rounding = if may_round_our_way { factor.abs() * (divisor - 1) } else { 0 };
+        let mut scaled =
+            Linear { constant: form.constant * Int::from(divisor) + Int::from(rounding), ..Linear::default() };
         let others = form.terms.iter().enumerate().filter(|(other, _)| *other != index);
         others.for_each(|(_, (symbol, factor))| scaled.add_term(symbol, factor * divisor));
         self.expand(dividend, *factor, 1, &mut scaled);
         Some((scaled, divisor))
     }
 
-    /// Bounds each term by its range, but one pair by the octagon.
+    /// Bounds pairs of terms by the octagon, those that gain most first, and what is left of each term by its range.
     fn bound_by_pairs(&self, form: &Linear) -> Int {
         if form.terms.iter().any(|(symbol, _)| self.int(symbol).hi() > HUGE || self.int(symbol).lo() < -HUGE) {
             return Interval::ALL.hi();
         }
-        let alone: SmallVec<[Int; MOST_TERMS]> = form.terms.iter().map(|term| self.term_bound(term)).collect();
-        let mut gain = Int::ZERO;
+        let unit =
+            |(symbol, factor): &(Symbol, i64)| if *factor > 0 { self.int(symbol).hi() } else { -self.int(symbol).lo() };
+        let alone: SmallVec<[Int; MOST_TERMS]> = form.terms.iter().map(unit).collect();
+        let mut left: SmallVec<[i64; MOST_TERMS]> = form.terms.iter().map(|(_, factor)| factor.abs()).collect();
+        let times = |value: Int, count: i64| if count == 1 { value } else { value * Int::from(count) };
+        let mut bound = alone.iter().zip(&left).map(|(&unit, &count)| times(unit, count)).sum::<Int>() + form.constant;
+        let mut gains = SmallVec::<[(Int, usize, usize); 2]>::new();
         for (first, (a, a_factor)) in form.terms.iter().enumerate().filter(|_| !self.packs.is_empty()) {
             for (second, (b, b_factor)) in form.terms.iter().enumerate().skip(first + 1) {
-                if let Some(sum) = self
-                    .packed_bound((a, *a_factor > 0), (b, *b_factor > 0))
-                    .filter(|_| a_factor.abs() == b_factor.abs())
-                {
-                    gain = gain.max(alone[first] + alone[second] - sum * Int::from(a_factor.abs()));
-                }
+                let sum = self.packed_bound((a, *a_factor > 0), (b, *b_factor > 0));
+                gains.extend(sum.map(|sum| (alone[first] + alone[second] - sum, first, second)));
             }
         }
-        alone.iter().sum::<Int>() + form.constant - gain
+        gains.sort_unstable_by(|a, b| b.cmp(a));
+        for (gain, first, second) in gains.into_iter().filter(|&(gain, ..)| gain > 0) {
+            let count = left[first].min(left[second]);
+            (left[first], left[second], bound) =
+                (left[first] - count, left[second] - count, bound - times(gain, count));
+        }
+        bound
     }
 
     /// Bounds of `a + b` or `a - b`.

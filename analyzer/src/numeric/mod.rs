@@ -1,18 +1,23 @@
 //! What one state knows about its symbols: a range for each, and octagons over small packs of them.
 
 mod assume;
+pub mod drift;
 mod forks;
+mod inputs;
 mod linear;
 mod packs;
+mod proof;
 mod relations;
 mod symbol;
 
 pub use assume::representable;
+pub use drift::Drift;
+pub use inputs::Inputs;
 pub use relations::{Merged, Relating, shared};
 pub use symbol::*;
 
 use crate::map::Map;
-use gca_ir::Arithmetic;
+use gca_ir::{Arithmetic, Comparison};
 use gca_lattices::{FloatInterval, Int, IntSet, Interval, Lattice};
 use packs::Pack;
 use std::rc::Rc;
@@ -25,6 +30,10 @@ pub struct Facts {
     /// A member of each pack that widening has left with conclusions to draw.
     unclosed: Rc<Vec<u64>>,
     forks: forks::Forks,
+    /// Whether packs are wider, and more relations are sought.
+    pub is_thorough: bool,
+    /// If so, the computed symbols that comparisons have related. Their definitions hold in this state.
+    compared: Map<Symbol>,
 }
 
 impl Facts {
@@ -96,31 +105,54 @@ impl Facts {
         let mut values = match op {
             Add | Sub | Shl | Shr | Or | Xor if is(&right, 0) => return Some(a.clone()),
             Mul | Div if is(&right, 1) => return Some(a.clone()),
-            Add if is(&left, 0) => return Some(b.clone()),
+            Add if is(&left, 0) && a.drifts.is_empty() => return Some(b.clone()),
             Mul if is(&left, 1) => return Some(b.clone()),
             Mul if a.id == b.id => left.range().abs().mul(&left.range().abs()).into(),
             _ => apply(op, &left, &right),
         };
         let both_vary = left.as_constant().is_none() && right.as_constant().is_none();
-        if both_vary && (op == Sub || op == Add && !self.packs.is_empty()) {
+        let is_quotient = |symbol: &Symbol| matches!(symbol.definition, Definition::Arithmetic(Div | Shr, ..));
+        if both_vary && (op == Sub || op == Add && (!self.packs.is_empty() || is_quotient(a) || is_quotient(b))) {
             values = values.within(&self.linear_bounds(op, a, b));
+        }
+        if op == Div && right.as_constant().is_none() {
+            values = values.within(&self.share_bounds(a, b));
         }
         if values.is_bottom() {
             return None;
         }
-        let result = Symbol::new(Scalar::Int(values), Definition::Arithmetic(op, a.clone(), b.clone()));
+        let drifts = drift::of_result(op, (a, &left), (b, &right));
+        let result = Symbol::drifting(Scalar::Int(values), Definition::Arithmetic(op, a.clone(), b.clone()), drifts);
         if op == Rem && right.lo() >= 0 && right.as_constant().is_none() {
-            self.assume(gca_ir::Comparison::Lt, &result, b)?;
+            self.assume(Comparison::Lt, &result, b)?;
         }
         Some(result)
     }
 
+    /// Bounds `whole * part / total` by `whole` where the part is at most the total, as in an interpolation.
+    fn share_bounds(&self, product: &Symbol, total: &Symbol) -> Interval {
+        let Definition::Arithmetic(Arithmetic::Mul, a, b) = &product.definition else { return Interval::ALL };
+        let is_part =
+            |part: &Symbol| self.refreshed(part, 2).lo() >= 0 && !self.may_violate(Comparison::Le, part, total);
+        let whole = [(a, b), (b, a)].into_iter().find(|(_, part)| is_part(part));
+        whole.map_or(Interval::ALL, |(whole, _)| self.int(whole).range().join(&Interval::constant(0)))
+    }
+
+    /// Whether the symbol may lie outside the bounds.
+    pub fn may_exceed(&self, symbol: &Symbol, bounds: &Interval) -> bool {
+        let beyond = |comparison: Comparison, bound: Int| {
+            self.may_violate(comparison.negated(), symbol, &Symbol::constant(bound))
+        };
+        !self.int(symbol).range().leq(bounds)
+            && (beyond(Comparison::Lt, bounds.lo()) || beyond(Comparison::Gt, bounds.hi()))
+    }
+
     pub fn assume_within(&mut self, symbol: &Symbol, bounds: &Interval) -> Option<()> {
         if self.int(symbol).lo() < bounds.lo() {
-            self.assume(gca_ir::Comparison::Ge, symbol, &Symbol::constant(bounds.lo()))?;
+            self.assume(Comparison::Ge, symbol, &Symbol::constant(bounds.lo()))?;
         }
         if self.int(symbol).hi() > bounds.hi() {
-            self.assume(gca_ir::Comparison::Le, symbol, &Symbol::constant(bounds.hi()))?;
+            self.assume(Comparison::Le, symbol, &Symbol::constant(bounds.hi()))?;
         }
         Some(())
     }
@@ -133,10 +165,7 @@ impl Facts {
         let values = self.refreshed(symbol, 3);
         if values.is_bottom() || values.range().leq(bounds) {
             let known = if values.is_bottom() { (*bounds).into() } else { values };
-            return Symbol::new(
-                Scalar::Int(known),
-                Definition::Arithmetic(Arithmetic::Add, symbol.clone(), Symbol::constant(0)),
-            );
+            return Symbol::alias(symbol, known, symbol.drifts.to_vec());
         }
         Symbol::new(
             Scalar::Int(values.wrap(bounds)),

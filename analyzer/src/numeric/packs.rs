@@ -1,11 +1,13 @@
 //! Octagons over the few symbols that comparisons have tied together, formed as the analysis goes: Singh, Püschel and
 //! Vechev, "Making Numerical Program Analysis Fast" (2015).
 
-use super::{Facts, Scalar, Symbol, WeakSymbol};
+use super::{Definition, Facts, Scalar, Symbol, WeakSymbol};
 use gca_lattices::{Int, Interval, Lattice, Octagon, Term, UNBOUNDED};
 use std::rc::Rc;
 
-pub const LARGEST_PACK: usize = 10;
+const LARGEST_PACK: usize = 10;
+const LARGEST_WIDE_PACK: usize = 14;
+const OLDEST_KEPT: usize = 2;
 
 /// A symbol, and whether it is added rather than subtracted.
 pub type Signed<'a> = (&'a Symbol, bool);
@@ -21,6 +23,13 @@ pub fn as_bound(value: Int) -> i128 {
     value.clamp(Int::from(i128::MIN), Int::from(UNBOUNDED)).as_i128()
 }
 
+/// Moves the last of a list that runs from new to old into its first `size`. They tend to be lengths and parameters.
+pub fn favour_the_oldest(members: &mut [usize], size: usize) {
+    if members.len() > size {
+        members[size - OLDEST_KEPT..].rotate_right(OLDEST_KEPT);
+    }
+}
+
 impl Pack {
     pub fn position(&self, symbol: &Symbol) -> Option<usize> {
         self.members.iter().position(|(id, _)| *id == symbol.id)
@@ -33,12 +42,13 @@ impl Pack {
         }
     }
 
-    /// Drops dead members, then the oldest but `kept`, down to `size`.
+    /// Drops dead members, then those of middle age but `kept`, down to `size`.
     fn shrink(&mut self, size: usize, kept: [&Symbol; 2]) {
         let is_kept = |index: &usize| kept.iter().any(|symbol| symbol.id == self.members[*index].0);
         let mut staying: Vec<usize> =
             (0..self.members.len()).filter(|&index| self.members[index].1.upgrade().is_some()).collect();
         staying.sort_by_key(|index| (!is_kept(index), std::cmp::Reverse(self.members[*index].0)));
+        favour_the_oldest(&mut staying, size);
         staying.truncate(size);
         if staying.len() < self.members.len() {
             self.octagon = self.octagon.project(&staying);
@@ -48,6 +58,10 @@ impl Pack {
 }
 
 impl Facts {
+    pub(super) fn largest_pack(&self) -> usize {
+        if self.is_thorough { LARGEST_WIDE_PACK } else { LARGEST_PACK }
+    }
+
     pub(super) fn packed_bound(&self, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>) -> Option<Int> {
         let pack = self.packs.get(a.id)?;
         let bound = pack.octagon.bound(Term::new(pack.position(a)?, a_sign), Term::new(pack.position(b)?, b_sign));
@@ -113,6 +127,12 @@ impl Facts {
 
     /// Goes on where `±a ± b <= bound`.
     pub(super) fn relate(&mut self, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>, bound: Int) -> Option<()> {
+        for symbol in [a, b]
+            .into_iter()
+            .filter(|symbol| self.is_thorough && matches!(symbol.definition, Definition::Arithmetic(..)))
+        {
+            self.compared.insert(symbol.id, symbol.clone());
+        }
         if self.packed_bound((a, a_sign), (b, b_sign)).is_some_and(|known| known <= bound) {
             return Some(());
         }
@@ -122,7 +142,7 @@ impl Facts {
             pack.octagon = pack.octagon.concatenate(&other.octagon);
             pack.members.extend(other.members);
         }
-        pack.shrink(LARGEST_PACK, [a, b]);
+        pack.shrink(self.largest_pack(), [a, b]);
         let [first, second] = [a, b].map(|symbol| pack.position(symbol).expect("both are kept"));
         pack.octagon.constrain(Term::new(first, a_sign), Term::new(second, b_sign), as_bound(bound));
         self.publish(pack)

@@ -1,6 +1,6 @@
 //! The numeric half of a join: which relations hold on both sides among the symbols of the result.
 
-use super::packs::{LARGEST_PACK, Pack, as_bound};
+use super::packs::{Pack, as_bound, favour_the_oldest};
 use super::{Definition, Facts, Scalar, Symbol};
 use gca_ir::Arithmetic;
 use gca_lattices::{Int, Interval, Lattice, Octagon, Term, UNBOUNDED};
@@ -137,15 +137,32 @@ fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
     })
 }
 
+/// Whether the first side relates two symbols that stay as they are, in a way that the second does not.
+fn loses_a_relation(sides: &[Facts; 2], pack: &Pack, replaced: &FxHashSet<u64>) -> bool {
+    let staying = pack.members.iter().enumerate().filter(|(_, (id, _))| !replaced.contains(id));
+    let views: Vec<(usize, View<'_>)> = staying
+        .filter_map(|(index, (_, symbol))| Some((index, View::new(&sides[1], &shared(symbol.upgrade()?, None), 1))))
+        .collect();
+    views.iter().flat_map(|first| views.iter().map(move |second| (first, second))).any(|((first, a), (second, b))| {
+        SIGNS.into_iter().any(|(a_sign, b_sign)| {
+            let bound = pack.octagon.bound(Term::new(*first, a_sign), Term::new(*second, b_sign));
+            first < second && bound != UNBOUNDED && a.with(a_sign, b, b_sign) > bound
+        })
+    })
+}
+
 impl Facts {
-    /// The facts that hold on both sides. Also tells whether a relation of the first side was weakened.
+    /// The facts that hold on both sides. When widening, it also tells whether they say less than the first side.
     pub fn join(sides: &[Facts; 2], mut merged: Vec<Merged>, relating: Relating) -> (Facts, bool) {
         let (forks, first_new_id) = sides[0].forks.common(&sides[1].forks);
         let mut result = Facts { forks, ..sides[0].clone() };
-        let tries_all =
-            matches!(relating, Relating::Discover | Relating::Widen) && (1..=LARGEST_PACK).contains(&merged.len());
+        let tries_all = matches!(relating, Relating::Discover | Relating::Widen)
+            && (1..=result.largest_pack()).contains(&merged.len());
         let loop_group = tries_all.then_some(usize::MAX);
-        let count = merged.len();
+        let (count, is_widening) = (merged.len(), matches!(relating, Relating::Widen | Relating::Forget));
+        let replaced: FxHashSet<u64> =
+            merged.iter().filter(|one| is_widening && one.retires).map(|one| one.sides[0].id).collect();
+        let mut weakened = is_widening && breaks_a_relation(sides, &merged);
         for (id, first, second) in sides[0].ranges.differences(&sides[1].ranges) {
             let symbol = first.or(second).and_then(|(symbol, _)| symbol.upgrade());
             match (first.zip(second).map(|((_, a), (_, b))| (a, b)), &symbol) {
@@ -155,6 +172,16 @@ impl Facts {
                 }
                 _ => result.ranges.remove(id),
             }
+            // Another way into a loop's head may bring the same symbols, and know less about them.
+            if let Some(((_, known), symbol)) =
+                first.zip(symbol.as_ref()).filter(|_| is_widening && !replaced.contains(&id))
+                && result.scalar(symbol) != known
+            {
+                weakened = true;
+                if relating == Relating::Forget {
+                    result.ranges.remove(id);
+                }
+            }
             // A loop's guard narrows its bound, which the counter may then be related to.
             merged.extend(
                 symbol
@@ -162,14 +189,29 @@ impl Facts {
                     .map(|symbol| shared(symbol, None)),
             );
         }
+        for (id, first, second) in sides[0].compared.differences(&sides[1].compared) {
+            if first.is_none() || second.is_none() {
+                weakened |= is_widening && first.is_some();
+                result.compared.remove(id);
+            }
+        }
+        // A minimum or an absolute value is one number on one side, and is bounded by it on the other.
+        for index in (0..count).filter(|_| result.is_thorough && relating == Relating::Join) {
+            let bases = [0, 1].map(|side| sides[side].base_of(&merged[index].sides[side]));
+            merged.extend(
+                bases.into_iter().flatten().filter(|base| base.id < first_new_id).map(|base| shared(base, None)),
+            );
+        }
         merged.iter_mut().for_each(|one| one.group = loop_group.or(one.group));
+        let mut seen: Vec<*const Pack> = Vec::new();
         for (id, first, second) in sides[0].packs.differences(&sides[1].packs) {
             result.packs.remove(id);
+            let unseen = first.filter(|pack| is_widening && !weakened && !seen.contains(&Rc::as_ptr(pack)));
+            seen.extend(unseen.map(Rc::as_ptr));
+            weakened |= unseen.is_some_and(|pack| loses_a_relation(sides, pack, &replaced));
             let member = first.or(second).and_then(|pack| pack.members.iter().find(|(own, _)| *own == id)?.1.upgrade());
             merged.extend(member.filter(|_| id < first_new_id).map(|symbol| shared(symbol, None)));
         }
-        let weakened =
-            matches!(relating, Relating::Widen | Relating::Forget) && breaks_a_relation(sides, &merged[..count]);
         result.relate_merged(sides, merged, count, first_new_id, relating);
         (result, weakened)
     }
@@ -223,8 +265,10 @@ impl Facts {
         order.sort_by_key(|&index| (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id)));
         for members in order.chunk_by(|&a, &b| sets.equiv(a, b)) {
             members.iter().for_each(|&index| self.packs.remove(merged[index].result.id));
+            let mut members = members.to_vec();
+            favour_the_oldest(&mut members, self.largest_pack());
             let members: Vec<_> =
-                members.iter().take(LARGEST_PACK).map(|&index| (&merged[index], &views[index])).collect();
+                members.iter().take(self.largest_pack()).map(|&index| (&merged[index], &views[index])).collect();
             self.build_pack(&members, relating);
         }
     }
@@ -247,6 +291,8 @@ impl Facts {
                             true if a_sign != b_sign && new <= 1 => bound = new.max(Int::MINUS_ONE),
                             _ => continue,
                         }
+                    } else if relating == Relating::Forget && new > old {
+                        continue;
                     }
                     if bound < alone(a, a_sign) + alone(b, b_sign) {
                         let octagon = octagon.get_or_insert_with(|| Octagon::unconstrained(members.len()));

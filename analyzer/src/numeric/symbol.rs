@@ -1,8 +1,9 @@
 //! A symbol names one number that execution has computed. Copies share it, so a guard on one narrows them all.
 
+use super::{Drift, Inputs};
 use gca_ir::{Arithmetic, Comparison, IntType, Integer};
 use gca_lattices::{FloatInterval, Int, IntSet, Interval};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 /// Longer chains of definitions are cut, which bounds every walk along them.
@@ -24,6 +25,8 @@ pub enum Definition {
     Arithmetic(Arithmetic, Symbol, Symbol),
     /// Equal to the symbol modulo two to this power.
     Wrapped(Symbol, u32),
+    /// The absolute value of a float.
+    Magnitude(Symbol),
     /// 1 if it holds, and otherwise 0.
     Comparison(Comparison, Symbol, Symbol),
 }
@@ -33,6 +36,8 @@ pub struct SymbolData {
     /// What was known when it was computed. It holds in every state that refers to the symbol.
     pub birth: Scalar,
     pub definition: Definition,
+    pub drifts: Box<[Drift]>,
+    inputs: RefCell<Inputs>,
     depth: u8,
 }
 
@@ -59,15 +64,52 @@ impl std::ops::Deref for Symbol {
 
 impl Symbol {
     pub fn new(birth: Scalar, definition: Definition) -> Self {
+        Self::drifting(birth, definition, Vec::new())
+    }
+
+    pub fn drifting(birth: Scalar, definition: Definition, drifts: Vec<Drift>) -> Self {
         let is_constant = matches!(&birth, Scalar::Int(set) if set.as_constant().is_some());
-        let depth = match &definition {
-            Definition::Arithmetic(_, a, b) | Definition::Comparison(_, a, b) => a.depth.max(b.depth) + 1,
-            Definition::Wrapped(source, _) => source.depth + 1,
-            Definition::Opaque => 0,
+        let (depth, inputs) = match &definition {
+            _ if is_constant => (0, Inputs::default()),
+            Definition::Arithmetic(_, a, b) | Definition::Comparison(_, a, b) => {
+                (a.depth.max(b.depth) + 1, a.inputs.borrow().with(&b.inputs.borrow()))
+            }
+            Definition::Wrapped(source, _) | Definition::Magnitude(source) => (source.depth + 1, source.inputs()),
+            Definition::Opaque => (0, Inputs::default()),
         };
         let (definition, depth) =
             if is_constant || depth > LONGEST_DEFINITION { (Definition::Opaque, 0) } else { (definition, depth) };
-        Symbol(Rc::new(SymbolData { id: NEXT_ID.replace(NEXT_ID.get() + 1), birth, definition, depth }))
+        let (id, drifts, inputs) = (NEXT_ID.replace(NEXT_ID.get() + 1), drifts.into(), inputs.into());
+        Symbol(Rc::new(SymbolData { id, birth, definition, drifts, inputs, depth }))
+    }
+
+    pub fn inputs(&self) -> Inputs {
+        self.inputs.borrow().clone()
+    }
+
+    pub fn add_inputs(&self, more: &Inputs) {
+        if !more.is_empty() && !self.is_constant() {
+            self.inputs.replace_with(|known| known.with(more));
+        }
+    }
+
+    pub fn clear_inputs(&self) {
+        self.inputs.take();
+    }
+
+    /// The symbol, noting that it comes from these others.
+    pub fn derived_from<'a>(self, sources: impl IntoIterator<Item = &'a Symbol>) -> Self {
+        sources.into_iter().for_each(|source| self.add_inputs(&source.inputs()));
+        self
+    }
+
+    /// Another name for an integer that is known to have these values.
+    pub fn alias(of: &Symbol, values: IntSet, drifts: Vec<Drift>) -> Self {
+        Self::drifting(
+            Scalar::Int(values),
+            Definition::Arithmetic(Arithmetic::Add, of.clone(), Symbol::constant(0)),
+            drifts,
+        )
     }
 
     pub fn int(values: impl Into<IntSet>) -> Self {
@@ -90,16 +132,17 @@ impl Symbol {
         matches!(self.birth, Scalar::Float(_))
     }
 
+    /// Whether any symbol of the same value can stand for it, which one that drifts rules out.
     pub fn is_constant(&self) -> bool {
         match &self.birth {
-            Scalar::Int(set) => set.as_constant().is_some(),
+            Scalar::Int(set) => set.as_constant().is_some() && self.drifts.is_empty(),
             Scalar::Float(range) => range.lo() == range.hi() && !range.may_be_nan(),
         }
     }
 
     /// Whether the two are equal in every state.
     pub fn same(&self, other: &Symbol) -> bool {
-        self.id == other.id || self.is_constant() && self.birth == other.birth
+        self.id == other.id || self.is_constant() && other.drifts.is_empty() && self.birth == other.birth
     }
 }
 

@@ -52,7 +52,12 @@ impl Inference<'_> {
                 return self.arguments(arguments, parameters, result, hint);
             }
         }
-        self.unseen_arguments(arguments)
+        let unknown = self.unseen_arguments(arguments);
+        match self.node(callee.id).meaning {
+            Meaning::Unseen(name) if matches!(callee.kind, ExprKind::Path(_)) => self.context.declared_result(name),
+            _ => None,
+        }
+        .unwrap_or(unknown)
     }
 
     pub(super) fn unseen_arguments(&mut self, arguments: &[Expr]) -> Ty {

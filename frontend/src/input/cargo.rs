@@ -152,7 +152,9 @@ pub fn plan(manifest: &Manifest, options: &Options) -> Result<Plan, InputError> 
             .into_iter()
             .map(|root| planner.add(key, root, library));
         for index in binaries.collect::<Result<Vec<_>, _>>()?.into_iter().chain(library) {
-            planner.crates[index].analysed = true;
+            let source = &mut planner.crates[index];
+            source.analysed = true;
+            source.binary = (Some(index) != library).then(|| packages.0[key].manifest.binary_name(&source.root));
         }
     }
     if planner.crates.is_empty() {

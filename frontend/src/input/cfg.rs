@@ -9,14 +9,17 @@ use syn::{Meta, Token};
 pub struct Cfg(BTreeSet<(String, Option<String>)>);
 
 impl Cfg {
-    /// A release build for the machine that gca runs on, but with this pointer width.
-    pub fn for_target(pointer_bits: u32) -> Self {
+    /// A release build with this pointer width, and with these options or else those of the machine that gca runs on.
+    pub fn for_target(pointer_bits: u32, stated: Option<&[(String, Option<String>)]>) -> Self {
         use std::env::consts::{ARCH, FAMILY, OS};
-        let mut cfg = Cfg::default();
+        let mut cfg = Cfg(stated.into_iter().flatten().cloned().collect());
+        cfg.set("target_pointer_width", Some(&pointer_bits.to_string()));
+        if stated.is_some() {
+            return cfg;
+        }
         cfg.set(FAMILY, None);
-        let width = pointer_bits.to_string();
         let endian = if cfg!(target_endian = "big") { "big" } else { "little" };
-        let target = [("arch", ARCH), ("os", OS), ("family", FAMILY), ("endian", endian), ("pointer_width", &width)];
+        let target = [("arch", ARCH), ("os", OS), ("family", FAMILY), ("endian", endian)];
         for (key, value) in target.into_iter().chain(["8", "16", "32", "64", "ptr"].map(|size| ("has_atomic", size))) {
             cfg.set(&format!("target_{key}"), Some(value));
         }

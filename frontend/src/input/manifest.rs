@@ -148,6 +148,19 @@ impl Manifest {
         roots
     }
 
+    pub fn binary_name(&self, root: &Path) -> String {
+        let mut stated = self.get(&["bin"]).and_then(Value::as_array).into_iter().flatten();
+        let own = stated.find(|binary| {
+            binary.get("path").and_then(Value::as_str).is_some_and(|path| self.folder.join(path) == root)
+        });
+        let by_place = match root.file_stem().and_then(|stem| stem.to_str()) {
+            _ if root == self.folder.join("src/main.rs") => self.package_name(),
+            Some("main") => root.parent().and_then(|folder| folder.file_name()?.to_str()),
+            stem => stem,
+        };
+        own.and_then(|binary| binary.get("name")?.as_str()).or(by_place).unwrap_or_default().to_owned()
+    }
+
     pub fn dependencies(&self, workspace: &Manifest) -> Vec<Dependency> {
         let for_targets = self.get(&["target"]).and_then(Value::as_table).into_iter().flat_map(Table::values);
         let tables = for_targets.filter_map(|target| target.get("dependencies")).chain(self.get(&["dependencies"]));

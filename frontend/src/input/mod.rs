@@ -13,15 +13,37 @@ use manifest::{MANIFEST, Manifest};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-pub const POINTER_BITS: u32 = 64;
-
 /// What the user can say about the build.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Options {
     pub features: Vec<String>,
     pub no_default_features: bool,
     /// Where a build script wrote the files that are included from `OUT_DIR`.
     pub out_dir: Option<PathBuf>,
+    pub pointer_bits: u32,
+    /// Options of `#[cfg]`, which replace those that describe the machine that gca runs on.
+    pub cfg: Option<Vec<(String, Option<String>)>>,
+    /// The last names of constants whose value is not to be copied into the code that uses them.
+    pub calibrated: Vec<String>,
+    /// Functions without source, as calls spell them, each with the name of the primitive type that it returns.
+    pub result_types: Vec<(String, String)>,
+    /// The paths of functions that are to be `unsupported`, as the analysis has lost track of a value in them.
+    pub given_up: Vec<String>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            features: Vec::new(),
+            no_default_features: false,
+            out_dir: None,
+            pointer_bits: 64,
+            cfg: None,
+            calibrated: Vec::new(),
+            result_types: Vec::new(),
+            given_up: Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -33,18 +55,29 @@ pub struct CrateSource {
     /// With its place in the plan, if it has source.
     pub dependencies: Vec<(String, Option<usize>)>,
     pub package: Option<PathBuf>,
+    pub binary: Option<String>,
     pub out_dir: Option<PathBuf>,
     pub analysed: bool,
 }
 
 impl CrateSource {
     pub fn loose(root: PathBuf, options: &Options) -> Self {
-        let mut cfg = Cfg::for_target(POINTER_BITS);
+        let mut cfg = Cfg::for_target(options.pointer_bits, options.cfg.as_deref());
         options.features.iter().for_each(|feature| cfg.set("feature", Some(feature)));
         let name = root.file_stem().unwrap_or_default().to_string_lossy().replace('-', "_");
         let name = if name == "lib" || name == "main" { "crate".to_owned() } else { name };
         let (dependencies, out_dir) = (Vec::new(), options.out_dir.clone());
-        CrateSource { name, root, edition: 2021, cfg, dependencies, package: None, out_dir, analysed: false }
+        CrateSource {
+            name,
+            root,
+            edition: 2021,
+            cfg,
+            dependencies,
+            package: None,
+            binary: None,
+            out_dir,
+            analysed: false,
+        }
     }
 }
 

@@ -61,6 +61,7 @@ pub struct Builder<'a, 'l> {
     pub current: BlockId,
     pub variables: FxHashMap<NodeId, Location>,
     pub exits: Vec<Exit>,
+    pub loops: Vec<(BlockId, Option<SiteId>)>,
     pub drops: Drops,
     /// The expression being lowered, which implicit calls are charged to.
     pub at: Option<(NodeId, Span)>,
@@ -76,7 +77,7 @@ pub fn int(value: u128, ty: IntType) -> Operand {
 }
 
 pub fn size(value: usize) -> Operand {
-    int(value as u128, IntType::unsigned(crate::input::POINTER_BITS))
+    int(value as u128, IntType::unsigned(crate::ty::POINTER_BITS.get()))
 }
 
 impl<'a, 'l> Builder<'a, 'l> {
@@ -97,6 +98,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             current: BlockId(0),
             variables: FxHashMap::default(),
             exits: Vec::new(),
+            loops: Vec::new(),
             drops: Drops::default(),
             at: None,
             in_unsafe: false,
@@ -116,9 +118,13 @@ impl<'a, 'l> Builder<'a, 'l> {
             name: self.name,
             origin: self.origin,
             span: None,
+            site: None,
+            parameter_names: &[],
+            loops: self.loops,
             locals,
             parameters,
             blocks: self.blocks,
+            is_derived: false,
             foreign_arguments: false,
         }
     }
@@ -262,14 +268,47 @@ impl<'a, 'l> Builder<'a, 'l> {
 
     pub fn site(&mut self, operation: Name) -> Option<SiteId> {
         let (node, span) = self.at.filter(|_| self.origin == Origin::Source)?;
-        let sites = &mut self.lowering.program.sites;
-        Some(*self.lowering.sites.entry((node, operation)).or_insert_with(|| {
-            sites.push(Site { span, function: self.name, operation });
-            SiteId::new(sites.len() - 1)
-        }))
+        let known = self.lowering.sites.get(&(node, operation)).copied();
+        let site = known.unwrap_or_else(|| self.lowering.add_site(span, self.name, operation));
+        self.lowering.sites.insert((node, operation), site);
+        Some(site)
     }
 
     pub fn call(&mut self, callee: Callee, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
+        self.call_declared(callee, operation, None, arguments, ty)
+    }
+
+    /// Records the signature under which a contract can name a callee that may have no source.
+    pub fn declare(
+        &mut self,
+        callee: &Callee,
+        name: Name,
+        names: &[Name],
+        arguments: &[Value],
+        ty: Ty,
+    ) -> Option<DeclarationId> {
+        let first_call = self.site(name)?;
+        let key: (Name, Vec<Ty>) = (name, [ty].into_iter().chain(arguments.iter().map(|value| value.ty)).collect());
+        if let Some(&known) = self.lowering.declarations.get(&key) {
+            return Some(known);
+        }
+        let names = [""].iter().chain(names).copied().chain(std::iter::repeat(""));
+        let locals = names.zip(&key.1).map(|(name, &ty)| (name, self.lowering.type_id(ty))).collect();
+        let method = if let Callee::Virtual(key) = callee { Some(*key) } else { None };
+        let id = DeclarationId::new(self.lowering.program.declarations.len());
+        self.lowering.program.declarations.push(Declaration { name, locals, first_call, method });
+        self.lowering.declarations.insert(key, id);
+        Some(id)
+    }
+
+    pub fn call_declared(
+        &mut self,
+        callee: Callee,
+        operation: Name,
+        declaration: Option<DeclarationId>,
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         let arguments = arguments.into_iter().map(|argument| self.take(argument)).collect();
         let callee = match callee {
             // It may be an unsafe function, such as `transmute`, or the dereference of a raw pointer.
@@ -279,8 +318,8 @@ impl<'a, 'l> Builder<'a, 'l> {
         if matches!(callee, Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_)) {
             self.loosen_dyn_methods(ty);
         }
-        let site = if operation.is_empty() || matches!(callee, Callee::Outside) { None } else { self.site(operation) };
-        let value = self.produce(ty, |result| Statement::Call(Call { result, callee, arguments, site }));
+        let site = if operation.is_empty() { None } else { self.site(operation) };
+        let value = self.produce(ty, |result| Statement::Call(Call { result, callee, arguments, site, declaration }));
         if ty.head == Head::Never {
             self.diverge(Terminator::Stop);
         }

@@ -4,11 +4,11 @@ use super::Instance;
 use super::builder::{Builder, Location, Value, size};
 use super::targets::Target;
 use crate::ast::*;
-use crate::defs::{DefId, DefKind};
+use crate::defs::{DefId, DefKind, MODEL};
 use crate::infer::Meaning;
 use crate::name::{Name, intern};
 use crate::ty::{Head, Ty};
-use gca_ir::{Callee, CheckKind, Intrinsic, Operand, Origin, Projection, Rvalue, Statement, Terminator};
+use gca_ir::{Callee, CheckKind, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
 
 impl Builder<'_, '_> {
     pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
@@ -40,7 +40,10 @@ impl Builder<'_, '_> {
     fn unseen_call(&mut self, expr: &Expr, name: Name, mut values: Vec<Value>, arguments: &[Expr]) -> Value {
         values.extend(self.values(arguments));
         self.at = Some((expr.id, expr.span));
-        self.call(Callee::Unseen(CheckKind::Call), name, values, Ty::unknown())
+        let declared = self.context.declared_result(name).filter(|_| matches!(expr.kind, ExprKind::Call(..)));
+        let (callee, ty) = (Callee::Unseen(CheckKind::Call), declared.unwrap_or_else(Ty::unknown));
+        let declaration = self.declare(&callee, name, &[], &values, ty);
+        self.call_declared(callee, name, declaration, values, ty)
     }
 
     pub fn method_call(&mut self, expr: &Expr, receiver: &Expr, arguments: &[Expr]) -> Value {
@@ -89,7 +92,11 @@ impl Builder<'_, '_> {
             Head::FunctionPointer => {
                 return self.call(Callee::Pointer(Operand::Copy(callee.place)), "a function pointer", arguments, ty);
             }
-            Head::Closure(..) => Callee::Function(self.lowering.function(Instance::Closure(callee.ty))),
+            Head::Closure(..) => {
+                let signature = callee.ty.arguments[callee.ty.arguments.len() - 1];
+                let (function, own) = (self.lowering.function(Instance::Closure(callee.ty)), self.borrow(callee, true));
+                return self.call_as_declared(function, "a closure", signature, Some(own), arguments, ty);
+            }
             Head::Dyn(_) => {
                 let parameters: Vec<Ty> = arguments.iter().map(|argument| argument.ty).collect();
                 Callee::Virtual(self.lowering.method_key(Ty::new(Head::Tuple, &parameters)))
@@ -119,22 +126,43 @@ impl Builder<'_, '_> {
             }
             Target::Constructor(def) => self.construct(def, arguments, ty),
             Target::Intrinsic(name) => self.intrinsic(name, generic, arguments, ty),
-            Target::Virtual(key) => self.call(Callee::Virtual(key), name, arguments, ty),
-            Target::Outside => self.call(Callee::Outside, "", arguments, ty),
+            Target::Virtual(key) => self.call_unseen(Callee::Virtual(key), def, name, arguments, ty),
+            Target::Outside => self.call_unseen(Callee::Outside, def, name, arguments, ty),
             Target::Operator(kind) => self.call(Callee::Unseen(kind), name, arguments, ty),
             Target::Unseen(name) => self.call(Callee::Unseen(CheckKind::Call), name, arguments, ty),
-            Target::Foreign(name) => self.call(Callee::Unbound(CheckKind::Call), name, arguments, ty),
+            Target::Foreign(name) => self.call_unseen(Callee::Unbound(CheckKind::Call), def, name, arguments, ty),
         }
     }
 
+    /// Calls a function that is declared in the source, and defined elsewhere.
+    fn call_unseen(&mut self, callee: Callee, def: DefId, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
+        let context = self.context;
+        let function = context.defs[def].function().filter(|_| context.defs[def].krate != MODEL);
+        let declaration = function.and_then(|function| {
+            self.declare(&callee, intern(&context.path_of(def)), &function.parameter_names, &arguments, ty)
+        });
+        self.call_declared(callee, operation, declaration, arguments, ty)
+    }
+
     fn call_defined(&mut self, item: DefId, generic: Vec<Ty>, arguments: Vec<Value>, ty: Ty) -> Value {
-        // Where a type is unknown, the two sides may disagree on what is passed.
         let signature = self.lowering.normalize(self.context.signature(item).substitute(&generic));
+        let function = self.lowering.function(Instance::Item(item, generic));
+        self.call_as_declared(function, self.context.defs[item].name, signature, None, arguments, ty)
+    }
+
+    /// Where a type is unknown, the two sides may disagree on what is passed. A closure's own value comes first.
+    fn call_as_declared(
+        &mut self,
+        function: FunctionId,
+        operation: Name,
+        signature: Ty,
+        closure: Option<Value>,
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         let (&result, parameters) = signature.arguments.split_last().expect("a signature has a result");
         let convert = |(value, &parameter): (Value, &Ty)| self.coerce(value, parameter);
-        let arguments = arguments.into_iter().zip(parameters).map(convert).collect();
-        let operation = if self.lowering.origin_of(item) == Origin::Model { self.context.defs[item].name } else { "" };
-        let function = self.lowering.function(Instance::Item(item, generic));
+        let arguments = closure.into_iter().chain(arguments.into_iter().zip(parameters).map(convert)).collect();
         let value = self.call(Callee::Function(function), operation, arguments, result);
         self.coerce(value, ty)
     }

@@ -75,11 +75,14 @@ impl Builder<'_, '_> {
     pub fn cast(&mut self, value: Value, to: Ty) -> Value {
         match value.ty.head {
             _ if value.ty == to => value,
-            _ if value.ty.is_scalar() && to.is_scalar() => self.temporary(to, Rvalue::Cast(value.operand)),
+            _ if value.ty.is_scalar() && to.is_scalar() => {
+                let site = self.site("as");
+                self.temporary(to, Rvalue::Cast(value.operand, site))
+            }
             Head::Data(def) if matches!(self.context.defs[def].kind, DefKind::Enum(_)) && to.is_scalar() => {
                 let (place, wide) = (self.locate(value).place, Head::Int(IntType { bits: 128, signed: true }, false));
                 let discriminant = self.temporary(wide.into(), Rvalue::Discriminant(place));
-                self.temporary(to, Rvalue::Cast(discriminant.operand))
+                self.cast(discriminant, to)
             }
             Head::Reference(_) => self.unsupported("a raw pointer", vec![value], to),
             _ => self.reinterpret(value, to),

@@ -95,6 +95,8 @@ impl Builder<'_, '_> {
             }
             ExprKind::Loop(_, body) => {
                 let (again, after, ignored) = (self.block(), self.block(), self.local(Ty::unit()));
+                let site = self.site("this loop");
+                self.loops.push((again, site));
                 self.end(Terminator::Goto(again), again);
                 self.exits.push(Exit { id: expr.id, result, after, again: Some(again), scope: self.open_scope() });
                 self.evaluate_scoped(ignored, body);

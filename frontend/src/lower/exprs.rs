@@ -203,7 +203,9 @@ impl Builder<'_, '_> {
 
     fn constant(&mut self, def: DefId, arguments: Vec<Ty>, ty: Ty) -> Value {
         match self.context.defs[def].body().map(|body| &body.value.kind) {
-            Some(ExprKind::Literal(literal)) if ty.is_scalar() => self.literal(*literal, ty),
+            Some(ExprKind::Literal(literal)) if ty.is_scalar() && !self.lowering.is_calibrated(def) => {
+                self.literal(*literal, ty)
+            }
             _ => {
                 let value = Value { operand: Operand::Global(self.lowering.global(def, arguments)), ty };
                 if self.runs_drop_code(ty) { self.spill(value).value() } else { value }

@@ -102,12 +102,19 @@ impl Lowering<'_> {
             None => (Origin::CompileTime, vec![declared]),
         };
         let body = def.body().expect("only definitions with a body have instances");
-        let mut function = self.build(intern(&context.path_of(id)), origin, &signature, |builder| {
+        let name = intern(&context.path_of(id));
+        let given_up = context
+            .options
+            .given_up
+            .iter()
+            .any(|own| own == name)
+            .then_some((def.span, "a function in which gca lost track of a value"));
+        let mut function = self.build(name, origin, &signature, |builder| {
             builder.for_body_of(id, arguments);
             let failure = builder
                 .typed
                 .as_ref()
-                .map_or(Some((def.span, "a constant that depends on itself")), |typed| typed.failure);
+                .map_or(Some((def.span, "a constant that depends on itself")), |typed| typed.failure.or(given_up));
             let Some((span, reason)) = failure else { return builder.body(body.parameters.iter(), 1, &body.value) };
             context.loose_names.borrow_mut().extend(&body.mentions);
             builder.at = Some((body.value.id, span));
@@ -116,7 +123,9 @@ impl Lowering<'_> {
             builder.define(Local(0), result);
             builder.diverge(Terminator::Return);
         });
-        function.span = Some(def.span);
+        (function.span, function.is_derived) = (Some(def.span), def.derived);
+        function.site = self.site_of(id).filter(|_| origin == Origin::Source);
+        function.parameter_names = def.function().map_or(&[], |function| &function.parameter_names);
         function.foreign_arguments = def.exposed || def.function().is_some_and(|function| function.foreign);
         function
     }

@@ -18,7 +18,6 @@ use crate::ast::NodeId;
 use crate::context::Context;
 use crate::defs::{DefId, DefKind, MODEL};
 use crate::exports::{Access, Exports};
-use crate::input::POINTER_BITS;
 use crate::name::{Name, intern};
 use crate::ty::Ty;
 use drops::DropNeed;
@@ -57,8 +56,10 @@ struct Lowering<'a> {
     structs: Vec<(DefId, TypeId)>,
     families: FxHashMap<Ty, FamilyId>,
     globals: FxHashMap<Ty, GlobalId>,
-    statics: Vec<(DefId, GlobalId)>,
+    named_globals: Vec<(DefId, GlobalId)>,
+    declarations: FxHashMap<(Name, Vec<Ty>), DeclarationId>,
     sites: FxHashMap<(NodeId, Name), SiteId>,
+    definition_sites: FxHashMap<DefId, SiteId>,
     vtables: FxHashMap<(Ty, Ty), VtableId>,
     method_keys: FxHashMap<Ty, MethodKey>,
     captures: FxHashMap<Ty, Rc<[closures::Capture]>>,
@@ -94,8 +95,15 @@ pub fn program(context: &Context) -> Program {
         }
     }
     for &(span, scope, operation) in &defs.unsupported_items {
-        lowering.program.unsupported_items.push(SiteId::new(lowering.program.sites.len()));
-        lowering.program.sites.push(Site { span, function: intern(&context.path_of(scope)), operation });
+        let site = lowering.add_site(span, intern(&context.path_of(scope)), operation);
+        lowering.program.unsupported_items.push(site);
+    }
+    // A calibration constant can be named even if nothing but a type uses it.
+    for id in defs.ids() {
+        if lowering.is_calibrated(id) && context.parameter_count(id) == 0 {
+            lowering.global(id, Vec::new());
+            lowering.drain();
+        }
     }
     lowering.mark_exposed();
     lowering.program
@@ -103,12 +111,14 @@ pub fn program(context: &Context) -> Program {
 
 /// The value of an integer constant that has no generic parameters.
 pub fn evaluate(context: &Context, id: DefId) -> Option<Integer> {
+    context.shaping_constants.borrow_mut().insert(id);
     if let crate::ast::ExprKind::Literal(crate::ast::Literal::Int(value, _)) = context.defs[id].body()?.value.kind {
         return Some(value.into());
     }
     let mut lowering = Lowering::new(context);
     let function = lowering.function(Instance::Item(id, context.identity(id)));
     lowering.drain();
+    context.shaping_constants.borrow_mut().extend(lowering.named_globals.iter().map(|&(def, _)| def));
     (context.evaluator)(&lowering.program, function)
 }
 
@@ -116,7 +126,7 @@ impl<'a> Lowering<'a> {
     fn new(context: &'a Context) -> Self {
         Lowering {
             context,
-            program: Program { pointer_bits: POINTER_BITS, ..Program::default() },
+            program: Program { pointer_bits: context.options.pointer_bits, ..Program::default() },
             instances: FxHashMap::default(),
             queue: VecDeque::new(),
             instantiated: FxHashSet::default(),
@@ -126,8 +136,10 @@ impl<'a> Lowering<'a> {
             structs: Vec::new(),
             families: FxHashMap::default(),
             globals: FxHashMap::default(),
-            statics: Vec::new(),
+            named_globals: Vec::new(),
+            declarations: FxHashMap::default(),
             sites: FxHashMap::default(),
+            definition_sites: FxHashMap::default(),
             vtables: FxHashMap::default(),
             method_keys: FxHashMap::default(),
             captures: FxHashMap::default(),
@@ -155,6 +167,31 @@ impl<'a> Lowering<'a> {
         }
         self.program.entries.push(function);
         true
+    }
+
+    fn is_calibrated(&self, id: DefId) -> bool {
+        let def = &self.context.defs[id];
+        matches!(def.kind, DefKind::Const { .. } | DefKind::Static { .. })
+            && def.krate != MODEL
+            && self.context.options.calibrated.iter().any(|name| name == def.name)
+    }
+
+    fn add_site(&mut self, span: Span, function: Name, operation: Name) -> SiteId {
+        let reported = self.context.defs.files[span.file.index()].reported;
+        self.program.sites.push(Site { span, function, operation, reported });
+        SiteId::new(self.program.sites.len() - 1)
+    }
+
+    /// The place of a definition's name, unless it is in the model.
+    fn site_of(&mut self, id: DefId) -> Option<SiteId> {
+        let def = &self.context.defs[id];
+        if def.krate == MODEL {
+            return None;
+        }
+        let known = self.definition_sites.get(&id).copied();
+        let site = known.unwrap_or_else(|| self.add_site(def.span, intern(&self.context.path_of(id)), def.name));
+        self.definition_sites.insert(id, site);
+        Some(site)
     }
 
     fn function(&mut self, instance: Instance) -> FunctionId {
@@ -187,8 +224,12 @@ impl<'a> Lowering<'a> {
                 record.role = Role::Unguarded;
             }
         }
-        for &(def, id) in &self.statics {
-            self.program.globals[id.index()].exposed = self.context.is_exposed(def);
+        for &(def, id) in &self.named_globals {
+            let (global, is_static) =
+                (&mut self.program.globals[id.index()], matches!(self.context.defs[def].kind, DefKind::Static { .. }));
+            global.exposed = is_static && self.context.is_exposed(def);
+            global.getter = self.instances.get(&Instance::Getter(def)).copied();
+            global.shapes_types = self.context.shaping_constants.borrow().contains(&def);
         }
     }
 }

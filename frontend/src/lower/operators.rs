@@ -42,8 +42,8 @@ impl Builder<'_, '_> {
     }
 
     fn builtin(&mut self, op: Arithmetic, left: Value, right: Value) -> Value {
-        let can_fail =
-            matches!(left.ty.head, Head::Int(..)) && !matches!(op, Arithmetic::And | Arithmetic::Or | Arithmetic::Xor);
+        let can_fail = matches!(left.ty.head, Head::Int(..) | Head::Float(_))
+            && !matches!(op, Arithmetic::And | Arithmetic::Or | Arithmetic::Xor);
         let site = can_fail.then(|| self.site(operator(op).0)).flatten();
         self.temporary(left.ty, Rvalue::Arithmetic(op, left.operand, right.operand, site))
     }

@@ -2,6 +2,7 @@
 
 use super::{Instance, Lowering};
 use crate::defs::{DefId, DefKind, MODEL, Visibility};
+use crate::name::intern;
 use crate::traits::{Selection, Solver};
 use crate::ty::*;
 use gca_ir::*;
@@ -75,9 +76,21 @@ impl Lowering<'_> {
 
     fn record(&mut self, fields: &[Ty], public: bool) -> Record {
         Record {
-            fields: fields.iter().map(|&ty| Field { ty: self.type_id(ty), public }).collect(),
+            fields: fields
+                .iter()
+                .enumerate()
+                .map(|(index, &ty)| Field { name: intern(&index.to_string()), ty: self.type_id(ty), public })
+                .collect(),
             ..Record::default()
         }
+    }
+
+    /// The fields of a struct or variant.
+    fn named_record(&mut self, def: DefId, arguments: &[Ty]) -> Record {
+        let fields = self.fields(def, arguments);
+        let mut record = self.record(&fields, true);
+        record.fields.iter_mut().zip(self.context.defs[def].fields()).for_each(|(field, own)| field.name = own.name);
+        record
     }
 
     pub(super) fn type_id(&mut self, ty: Ty) -> TypeId {
@@ -131,16 +144,16 @@ impl Lowering<'_> {
         let family = (self.context.defs[def].krate != MODEL).then(|| self.family(self.context.type_of(def)));
         let discriminants = self.context.discriminants(def);
         let variant = |(&variant, discriminant): (&DefId, Option<Integer>)| {
-            let fields = self.fields(variant, ty.arguments);
-            let record = Record { family, ..self.record(&fields, true) };
-            Variant { fields: self.add_type(Type::Record(record)), discriminant }
+            let record = Record { family, ..self.named_record(variant, ty.arguments) };
+            Variant { name: self.context.defs[variant].name, fields: self.add_type(Type::Record(record)), discriminant }
         };
         Type::Enum(variants.iter().zip(discriminants).map(variant).collect())
     }
 
     fn struct_type(&mut self, def: DefId, ty: Ty, id: TypeId) -> Type {
-        let (context, fields) = (self.context, self.fields(def, ty.arguments));
-        let mut record = self.record(&fields, true);
+        let (context, mut record) = (self.context, self.named_record(def, ty.arguments));
+        record.site = self.site_of(def);
+        record.is_wrapper = record.site.is_none() && record.fields.len() == 1;
         match context.core_name(def) {
             "Cell" => record.role = Role::Cell,
             "Box" | "Vec" if self.holds(ty, &|part| part == ty, &mut FxHashSet::default()) => {
@@ -170,7 +183,15 @@ impl Lowering<'_> {
     fn add_global(&mut self, key: Ty, ty: Ty, initializer: Option<Instance>, mutable: bool) -> GlobalId {
         let (ty, initializer) = (self.type_id(ty), initializer.map(|instance| self.function(instance)));
         *self.globals.entry(key).or_insert_with(|| {
-            self.program.globals.push(Global { ty, initializer, mutable, exposed: false });
+            self.program.globals.push(Global {
+                site: None,
+                ty,
+                initializer,
+                mutable,
+                exposed: false,
+                getter: None,
+                shapes_types: false,
+            });
             GlobalId::new(self.program.globals.len() - 1)
         })
     }
@@ -192,7 +213,8 @@ impl Lowering<'_> {
             (self.normalize(self.context.type_of(def).substitute(&arguments)), &self.context.defs[def].kind);
         let initializer = self.context.defs[def].body().map(|_| Instance::Item(def, arguments));
         let id = self.add_global(key, ty, initializer, matches!(kind, DefKind::Static { mutable: true, .. }));
-        self.statics.extend(matches!(kind, DefKind::Static { .. }).then_some((def, id)));
+        self.program.globals[id.index()].site = self.site_of(def);
+        self.named_globals.push((def, id));
         id
     }
 }

@@ -139,7 +139,10 @@ impl Reader<'_> {
             E::ForLoop(source) => return self.for_loop(source),
             E::Try(source) => return self.question_mark(source),
             E::Range(source) => return self.range(source),
-            E::Const(block) => return self.block(&block.block, None),
+            E::Const(constant) => {
+                let block = self.block(&constant.block, None);
+                return Expr { span: self.span(constant.const_token.span).to(block.span), ..block };
+            }
             E::Path(path) => {
                 let path = self.path(&path.qself, &path.path);
                 (path.span, ExprKind::Path(Box::new(path)))

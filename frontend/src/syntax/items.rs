@@ -305,7 +305,9 @@ impl Reader<'_> {
                 })
             });
             let has_self = signature.receiver().is_some();
-            DefKind::Function(Function { parameters, result, has_self, body, foreign: signature.abi.is_some() })
+            let (parameter_names, foreign) =
+                (inputs.into_iter().map(parameter_name).collect(), signature.abi.is_some());
+            DefKind::Function(Function { parameters, parameter_names, result, has_self, body, foreign })
         });
     }
 
@@ -439,5 +441,15 @@ impl Reader<'_> {
             }
             _ => {}
         }
+    }
+}
+
+fn parameter_name(input: &syn::FnArg) -> Name {
+    match input {
+        syn::FnArg::Receiver(_) => "self",
+        syn::FnArg::Typed(typed) if let syn::Pat::Ident(binding) = &*typed.pat => {
+            super::split_mark(&binding.ident).name
+        }
+        syn::FnArg::Typed(_) => "",
     }
 }

@@ -35,7 +35,8 @@ impl Reader<'_> {
         let Some(definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, self.source.edition) else {
             return self.fail(name.span(), "syntax error: this macro's rules are malformed");
         };
-        let name = split_mark(name).name;
+        let (name, span) = (split_mark(name).name, self.macro_span(call));
+        self.definitions.macros.push(span);
         self.macros.push((name, Rc::new(definition)));
         if attributes.iter().any(|attribute| attribute_name(attribute) == "macro_export") {
             self.publish_macro(name, name);

@@ -7,10 +7,6 @@ pub fn checked_by_an_earlier_pass(digits: &[u8]) -> u8 {
     digits[digits.len() / 2] - b'0' //~ imprecise overflow
 }
 
-pub fn high_byte_is_zero(low: u8) -> u16 {
-    u16::from_le_bytes([low, 0]) + 1 //~ imprecise overflow
-}
-
 pub struct Ring<const N: usize> {
     slots: [u8; N],
     next: usize,

@@ -1,0 +1,249 @@
+//! Calls a function as outside code would.
+
+use crate::Analysis;
+use crate::focus::Care;
+use crate::hints::Home;
+use crate::invariants::Subject;
+use crate::memory::*;
+use crate::numeric::{Facts, Symbol, type_range};
+use crate::verdicts::Observations;
+use gca_ir::*;
+
+/// The statics whose modes keep a component's states apart.
+const MOST_WATCHED_STATICS: usize = 3;
+
+/// The number in each value that a summary of calls keeps: a scalar itself, or the length of a slice.
+pub fn signature_numbers(values: &[Value], size: IntType) -> Value {
+    let number = |value: &Value| match value {
+        Value::Int(..) | Value::Float(..) => value.clone(),
+        Value::Pointer(pointer) => {
+            Value::Int(pointer.length.clone().unwrap_or_else(|| Symbol::int(type_range(size))), size)
+        }
+        _ => Value::Absent,
+    };
+    Value::Record(TypeId(0), values.iter().map(number).collect())
+}
+
+impl Analysis<'_> {
+    /// Where the first parameter refers to a struct whose invariant is split, runs once for each part.
+    pub(crate) fn run_in_each_mode(&mut self, id: FunctionId) {
+        let (program, function) = (self.program, &self.program[id]);
+        let first = function.locals[1..=function.parameters].first().map(|&ty| &program[ty]);
+        let mut choices = Vec::new();
+        if let Some(&Type::Reference { pointee, .. }) = first
+            && let Type::Record(Record { family: Some(family), .. }) = program[pointee]
+        {
+            let (paths, subject) = (self.modes_of_invariant(pointee), Subject::Family(family));
+            choices.extend(self.invariants.keys(subject).into_iter().map(|key| Some((subject, key))));
+            self.watched.extend((!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths)));
+        }
+        for chosen in if choices.is_empty() { vec![None] } else { choices } {
+            let mut state = State::default();
+            (state.facts.is_thorough, self.judging, self.invariants.chosen) = (self.care > Care::Split, true, chosen);
+            (self.leaving, self.spares_inputs) = (None, false);
+            if function.origin == Origin::Driver {
+                self.take_statics(id, &mut state);
+            }
+            self.call_from_outside(id, state, None, false);
+        }
+        self.invariants.chosen = None;
+        self.watched.clear();
+        self.own_statics.clear();
+    }
+
+    /// A static that no other entry point writes starts from its initial value, and is followed from step to step.
+    fn take_statics(&mut self, driver: FunctionId, state: &mut State) {
+        for global in self.references.globals_behind(driver) {
+            let Global { ty, mutable, .. } = self.program[global];
+            self.invariants.read.insert(Subject::Writers(global));
+            let is_alone = self.invariants.writers.get(&global).into_iter().flatten().all(|&writer| writer == driver);
+            if is_alone
+                && mutable
+                && !self.has_cells(ty)
+                && !self.is_written_unseen(global)
+                && !self.is_interrupted(global)
+            {
+                state.memory.insert(global_key(global), self.global_value(global));
+                self.own_statics.insert(global);
+            }
+        }
+    }
+
+    /// Keeps the states of a component apart by its modes.
+    pub(crate) fn watch_component(&mut self, state_key: u64, state_type: TypeId) {
+        self.watched = vec![(state_key, self.modes_of(state_type, |_| true))];
+        for global in self.own_statics.clone() {
+            let ty = self.program[global].ty;
+            let is_mode = matches!(self.program[ty], Type::Enum(_) | Type::Int(IntType::BOOL))
+                || self.hints().thresholds(Home::Global(global)).is_mode;
+            let paths = if is_mode { vec![Vec::new()] } else { self.modes_of(ty, |_| true) };
+            self.watched.push((global_key(global), paths));
+        }
+        self.watched.retain(|(_, paths)| !paths.is_empty());
+        self.watched.truncate(1 + MOST_WATCHED_STATICS);
+    }
+
+    /// Any argument. What a reference leads to is put into the state under `key`.
+    fn any_argument(&mut self, state: &mut State, key: u64, ty: TypeId, maker: Maker) -> Option<Value> {
+        let Type::Reference { mutable, pointee } = self.program[ty] else {
+            return self.spell_out(&mut state.facts, ty, maker);
+        };
+        let is_shared = !mutable && self.has_cells(pointee);
+        // Shared cells may alias each other, so only the first is followed.
+        if is_shared && !state.escaped.is_empty() {
+            return self.spell_out(&mut state.facts, ty, maker);
+        }
+        let content = self.spell_out(&mut state.facts, pointee, maker)?;
+        let length = match &content {
+            Value::Array(array) => self.slice_element(pointee).map(|_| array.length.clone()),
+            _ => None,
+        };
+        state.memory.insert(key, content);
+        if is_shared {
+            state.escaped = vec![(Target::whole(Root::Object(key)), Maker::Safe)].into();
+        }
+        Some(Value::pointer(Root::Object(key), pointee, mutable, length))
+    }
+
+    /// Narrows the numbers in these values to those of a summary of calls.
+    pub(crate) fn narrow_to_summary(&mut self, facts: &mut Facts, subject: Subject, values: &[Value]) -> Option<()> {
+        let (Value::Record(_, known), Value::Record(_, own)) =
+            (self.invariant(facts, subject)?, signature_numbers(values, self.size_type()))
+        else {
+            return self.dangling();
+        };
+        for pair in own.iter().zip(known.iter()) {
+            match pair {
+                (Value::Int(own, _), Value::Int(known, _)) => facts.assume(Comparison::Eq, own, known)?,
+                (Value::Float(own, _), Value::Float(known, _)) => facts.narrow_float(own, facts.float(known))?,
+                _ => continue,
+            }
+            label_result(pair.0, &inputs_of(pair.1));
+        }
+        Some(())
+    }
+
+    fn arguments_from_outside(
+        &mut self,
+        id: FunctionId,
+        state: &mut State,
+        mut given: Option<Value>,
+        maker: Maker,
+    ) -> Option<Vec<Value>> {
+        let (function, mut arguments) = (&self.program[id], Vec::new());
+        for (local, &ty) in (1..).map(Local).zip(&function.locals[1..=function.parameters]) {
+            let is_its_type = |given: &mut Value| matches!(given, Value::Pointer(own) if self.program.projected(ty, Projection::Deref) == Some(own.pointee));
+            let argument = match given.take_if(is_its_type) {
+                Some(given) => given,
+                None => self.any_argument(state, FIRST_ARGUMENT_KEY + u64::from(local.0), ty, maker)?,
+            };
+            arguments.push(self.assume_ranges_in(state, Holder::Function(id, local), argument)?);
+        }
+        if id == self.entries.running && !self.entries.is_public(id) {
+            self.narrow_to_summary(&mut state.facts, Subject::Arguments(id), &arguments)?;
+        }
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            let (key, name) = (FIRST_ARGUMENT_KEY + 1 + index as u64, function.parameter_names.get(index));
+            let name = name.filter(|name| !name.is_empty()).map_or_else(|| index.to_string(), |&name| name.to_owned());
+            self.label(
+                &mut state.facts,
+                state.memory.get_mut(key).unwrap_or(argument),
+                &format!("{}.{name}", function.name),
+            );
+        }
+        Some(arguments)
+    }
+
+    /// Runs a function, and hands back what the references among its arguments lead to. A driver keeps what it has
+    /// `given`, and the result where it `keeps_result`.
+    pub(crate) fn call_from_outside(
+        &mut self,
+        id: FunctionId,
+        mut state: State,
+        given: Option<Value>,
+        keeps_result: bool,
+    ) -> Vec<(State, Value)> {
+        let function = &self.program[id];
+        let maker = if function.foreign_arguments { Maker::Unbound } else { Maker::Safe };
+        self.budget.begin_entry();
+        let arguments = self.arguments_from_outside(id, &mut state, given.clone(), maker);
+        self.invariants.chosen = None;
+        self.started.extend(arguments.is_some().then_some(id));
+        let mut returns = arguments.map_or_else(Vec::new, |arguments| self.run_function(id, arguments, state));
+        self.budget.end_entry();
+        self.leaving = function.site;
+        let is_lent =
+            |&local: &usize| matches!(self.program[function.locals[local]], Type::Reference { mutable: true, .. });
+        let lent: Vec<u64> =
+            (1..=function.parameters).filter(is_lent).map(|local| FIRST_ARGUMENT_KEY + local as u64).collect();
+        for (state, result) in &mut returns {
+            if id == self.entries.running && self.entries.is_cut_off(id) {
+                let numbers = signature_numbers(std::slice::from_ref(result), self.size_type());
+                self.contribute(Subject::Result(id), &numbers, &state.facts);
+            }
+            let may_lend_on = !lent.is_empty() && !keeps_result && self.program.holds_reference(function.locals[0]);
+            let is_checked_early = may_lend_on && self.check_before_lending(state, &lent);
+            // What a driver keeps must not refer to arguments, whose keys the next call uses again.
+            match keeps_result {
+                true => *result = self.self_contained(state, result),
+                false => self.leak(state, result, maker),
+            }
+            if let Some(Value::Pointer(pointer)) = &given
+                && let Some(content) = self.read(state, pointer)
+            {
+                let content = self.self_contained(state, &content);
+                self.write(state, pointer, content);
+            }
+            self.spares_inputs = is_checked_early;
+            self.take_back(state, &lent);
+            self.spares_inputs = false;
+        }
+        returns
+    }
+
+    /// The result may let the caller write into an argument, which is then not the function's doing. Tells whether the
+    /// ranges have been checked before that.
+    fn check_before_lending(&mut self, state: &State, lent: &[u64]) -> bool {
+        if !self.judging || self.program.environment.ranges.is_empty() {
+            return false;
+        }
+        let publishing = std::mem::take(&mut self.publishing);
+        self.take_back(&mut state.clone(), lent);
+        self.publishing = publishing;
+        true
+    }
+
+    fn take_back(&mut self, state: &mut State, lent: &[u64]) {
+        // One of these may hold a reference into another, which changes that one, so they are handed out twice.
+        let mut handed_out: Vec<Value> = Vec::new();
+        for &key in lent.iter().chain(lent) {
+            self.let_outside_run(state, Maker::Safe);
+            let content = state.memory.get(key).cloned();
+            if let Some(content) = content.filter(|content| !handed_out.iter().any(|known| known.same(content))) {
+                self.leak(state, &content, Maker::Safe);
+                handed_out.push(content);
+            }
+        }
+        self.let_outside_run(state, Maker::Safe);
+        state.release(FIRST_ARGUMENT_KEY, frame_key(0) - 1);
+    }
+
+    /// A constant must lie in its calibration range, and a static that only this code writes must start in its ranges.
+    pub(crate) fn check_initial_values(&mut self) -> Observations {
+        let program = self.program;
+        self.judging = true;
+        for (&holder, ranges) in &program.environment.ranges_of {
+            let Holder::Global(global) = holder else { continue };
+            for &id in ranges {
+                let range = &program.environment.ranges[id.index()];
+                if let Some(initializer) =
+                    program[global].initializer.filter(|_| range.is_private || range.duty == Duty::Calibration)
+                    && let Some(value) = self.run_at_compile_time(initializer)
+                {
+                    self.check_range(&State::default(), id, range.site, &value);
+                }
+            }
+        }
+        std::mem::take(&mut self.observations)
+    }
+}

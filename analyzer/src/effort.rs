@@ -1,0 +1,204 @@
+//! How much work the analysis spends, and where. Budgets count steps, so results do not depend on the machine.
+
+use gca_ir::{FunctionId, Origin, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
+pub enum Precision {
+    /// One pass, which analyses each shared function apart from its callers.
+    Coarse,
+    /// One pass, with calls in their context.
+    Quick,
+    /// Goes on to thorough passes for the checks that are still unproven.
+    #[default]
+    Adaptive,
+    /// The same with ten times the budgets.
+    Exhaustive,
+}
+
+/// A call that takes no more steps than this on average is always followed.
+const CHEAP_CALL: u64 = 200;
+/// What one entry point may spend, and what each statement that it reaches adds to that.
+const ENTRY_STEPS: u64 = 300_000;
+const ENTRY_STEPS_PER_STATEMENT: u64 = 60;
+/// The same for a whole pass, which turns coarse beyond this.
+const PASS_STEPS: u64 = 3_000_000;
+const PASS_STEPS_PER_STATEMENT: u64 = 150;
+/// A pass also turns coarse once this many runs of entry points have overspent.
+const MOST_OVERRUNS: u32 = 2;
+/// What all thorough runs may take together, apart from a multiple of the first pass.
+const THOROUGH_STEPS: u64 = 6_000_000;
+const LEAST_THOROUGH_STEPS: u64 = 500_000;
+const THOROUGH_STEPS_PER_QUICK_STEP: u64 = 30;
+const STEPS_IN_SHORT_PASS: u64 = 60_000;
+/// What unrolling one loop may take, with the loops inside it.
+const UNROLLING_STEPS: u64 = 20_000;
+const THOROUGH_UNROLLING_STEPS: u64 = 150_000;
+const COMPILE_TIME_STEPS: u64 = 20_000_000;
+
+#[derive(Clone, Copy, Default)]
+struct Spending {
+    calls: u64,
+    steps: u64,
+}
+
+pub struct Budget {
+    /// Statements run in this pass.
+    pub steps: u64,
+    scale: u64,
+    pass_limit: u64,
+    overruns: u32,
+    /// The step at which the running entry point has overspent.
+    entry_limit: u64,
+    entry_start: u64,
+    spent_in_entry: FxHashMap<FunctionId, Spending>,
+    /// The steps that each function took for each call, in the last entry point that followed it.
+    costs: FxHashMap<FunctionId, u64>,
+    cut_off: FxHashSet<FunctionId>,
+    /// What thorough runs may still take, and the step at which the running one is void.
+    pub thorough_steps: u64,
+    void_at: u64,
+    spent_thoroughly: u64,
+}
+
+impl Budget {
+    pub fn new(program: &Program, precision: Precision) -> Self {
+        let scale = if precision == Precision::Exhaustive { 10 } else { 1 };
+        let source = program.functions.iter().filter(|function| function.origin == Origin::Source);
+        let statements: usize = source.flat_map(|function| &function.blocks).map(|block| block.statements.len()).sum();
+        Budget {
+            steps: 0,
+            scale,
+            pass_limit: scale * (PASS_STEPS + PASS_STEPS_PER_STATEMENT * statements as u64),
+            overruns: if precision == Precision::Coarse { MOST_OVERRUNS } else { 0 },
+            entry_limit: u64::MAX,
+            entry_start: 0,
+            spent_in_entry: FxHashMap::default(),
+            costs: FxHashMap::default(),
+            cut_off: FxHashSet::default(),
+            thorough_steps: scale * THOROUGH_STEPS,
+            void_at: u64::MAX,
+            spent_thoroughly: 0,
+        }
+    }
+
+    pub fn is_coarse(&self) -> bool {
+        self.overruns >= MOST_OVERRUNS
+            || self.void_at == u64::MAX && self.steps - self.spent_thoroughly > self.pass_limit
+    }
+
+    /// Whether the quick runs were so short that a pass in which all are thorough costs little.
+    pub fn is_short(&self) -> bool {
+        self.steps - self.spent_thoroughly < self.scale * STEPS_IN_SHORT_PASS
+    }
+
+    /// Whether a thorough pass, which takes many times as long as this one, has any hope of ending.
+    pub fn allows_another_pass(&self) -> bool {
+        !self.is_coarse() && 4 * (self.steps - self.spent_thoroughly) < self.thorough_steps
+    }
+
+    pub fn is_overspent(&self) -> bool {
+        self.steps > self.entry_limit
+    }
+
+    /// Whether the running thorough run has no steps left. What it has observed is then incomplete.
+    pub fn is_void(&self) -> bool {
+        self.steps > self.void_at
+    }
+
+    pub fn begin_entry(&mut self) {
+        let is_thorough = self.void_at != u64::MAX;
+        self.entry_limit = self.steps
+            + self.scale
+                * if is_thorough {
+                    10 * ENTRY_STEPS
+                } else if self.is_coarse() {
+                    ENTRY_STEPS / 10
+                } else {
+                    ENTRY_STEPS
+                };
+        self.entry_start = self.steps;
+        self.spent_in_entry.clear();
+    }
+
+    pub fn steps_in_entry(&self) -> u64 {
+        self.steps - self.entry_start
+    }
+
+    pub fn end_entry(&mut self) {
+        self.overruns += u32::from(self.is_overspent() && self.void_at == u64::MAX);
+        self.costs.extend(self.spent_in_entry.iter().map(|(&function, spent)| (function, spent.steps / spent.calls)));
+        self.entry_limit = u64::MAX;
+    }
+
+    /// A run may take a multiple of the entry point's quick one, if it had one, but no more than half of what is left, so that one hard
+    /// function does not starve the others.
+    pub fn begin_thorough_run(&mut self, quick_steps: u64) -> u64 {
+        let fair = self.scale * (LEAST_THOROUGH_STEPS + THOROUGH_STEPS_PER_QUICK_STEP * quick_steps);
+        self.void_at = self.steps + if quick_steps == 0 { u64::MAX } else { fair }.min(self.thorough_steps / 2);
+        self.steps
+    }
+
+    /// Tells whether the run that began at this step is complete.
+    pub fn end_thorough_run(&mut self, start: u64) -> bool {
+        let (is_complete, taken) = (!self.is_void(), self.steps - start);
+        (self.thorough_steps, self.void_at) = (self.thorough_steps.saturating_sub(taken), u64::MAX);
+        self.spent_thoroughly += taken;
+        is_complete
+    }
+
+    /// Whether a call is followed in its context. A no stands for the rest of the run: only the last round of a loop
+    /// hands arguments to the callee's own analysis, whose results the earlier rounds have relied on.
+    pub fn follows(&mut self, program: &Program, function: FunctionId) -> bool {
+        let spent = self.spent_in_entry.get(&function).map(|spent| spent.steps / spent.calls);
+        let is_cheap = spent.or_else(|| self.costs.get(&function).copied()).is_none_or(|cost| cost <= CHEAP_CALL);
+        if self.cut_off.contains(&function)
+            || !is_cheap && (self.is_overspent() || self.is_coarse() && self.void_at == u64::MAX)
+        {
+            self.cut_off.insert(function);
+            return false;
+        }
+        if spent.is_none() && !self.is_coarse() {
+            let earned = self.scale * ENTRY_STEPS_PER_STATEMENT * program[function].statements().count() as u64;
+            self.entry_limit = self.entry_limit.saturating_add(earned);
+        }
+        true
+    }
+
+    pub fn begin_run(&mut self) {
+        self.cut_off.clear();
+    }
+
+    pub fn charge(&mut self, function: FunctionId, start: u64) {
+        let spent = self.spent_in_entry.entry(function).or_default();
+        *spent = Spending { calls: spent.calls + 1, steps: spent.steps + self.steps - start };
+    }
+
+    /// A loop gets fewer steps once it has used them up in vain.
+    pub fn for_unrolling(&self, is_thorough: bool, failures: u32) -> u64 {
+        match failures {
+            0 if is_thorough => self.scale * THOROUGH_UNROLLING_STEPS,
+            0..2 if !self.is_coarse() => UNROLLING_STEPS,
+            _ => UNROLLING_STEPS / 16,
+        }
+    }
+
+    /// The compiler's evaluation is exact, and is not the entry point's expense.
+    pub fn for_compile_time(&self) -> Self {
+        Budget {
+            steps: 0,
+            spent_thoroughly: 0,
+            entry_start: 0,
+            entry_limit: u64::MAX,
+            void_at: u64::MAX,
+            spent_in_entry: FxHashMap::default(),
+            costs: FxHashMap::default(),
+            cut_off: FxHashSet::default(),
+            ..*self
+        }
+    }
+
+    pub fn allows_compile_time_round(&self, start: u64) -> bool {
+        self.steps - start < COMPILE_TIME_STEPS
+    }
+}

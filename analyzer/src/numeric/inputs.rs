@@ -1,0 +1,57 @@
+//! The unconstrained inputs that a number comes from. They explain an alarm, and no verdict rests on them.
+
+use rustc_hash::FxHashSet;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+const MOST_INPUTS: usize = 16;
+
+thread_local! {
+    static NAMES: RefCell<FxHashSet<&'static str>> = RefCell::default();
+}
+
+/// Sorted, and never an empty list.
+#[derive(Clone, Default)]
+pub struct Inputs(Option<Rc<Vec<&'static str>>>);
+
+impl Inputs {
+    pub const NONE: Inputs = Inputs(None);
+
+    pub fn named(name: &str) -> Self {
+        let name = NAMES.with_borrow_mut(|names| {
+            names.get(name).copied().unwrap_or_else(|| {
+                let name: &str = name.to_owned().leak();
+                names.insert(name);
+                name
+            })
+        });
+        Inputs(Some(Rc::new(vec![name])))
+    }
+
+    pub fn names(&self) -> &[&'static str] {
+        self.0.as_ref().map_or(&[], |names| names)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
+    fn covers(&self, other: &Inputs) -> bool {
+        let has = |name: &&str| self.names().iter().any(|own| std::ptr::eq(*own, *name));
+        self.names().len() == MOST_INPUTS || std::ptr::eq(self.names(), other.names()) || other.names().iter().all(has)
+    }
+
+    pub fn with(&self, other: &Inputs) -> Inputs {
+        if self.covers(other) {
+            return self.clone();
+        }
+        if other.covers(self) {
+            return other.clone();
+        }
+        let mut names = [self.names(), other.names()].concat();
+        names.sort_unstable();
+        names.dedup();
+        names.truncate(MOST_INPUTS);
+        Inputs(Some(Rc::new(names)))
+    }
+}

@@ -1,0 +1,78 @@
+//! Which functions and globals each function names, whether or not it gets to use them.
+
+use crate::*;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Reversed};
+use std::collections::BTreeSet;
+
+pub struct References {
+    graph: DiGraph<(), ()>,
+    globals: Vec<BTreeSet<GlobalId>>,
+}
+
+fn node(function: FunctionId) -> NodeIndex {
+    NodeIndex::new(function.index())
+}
+
+impl References {
+    pub fn of(program: &Program) -> Self {
+        let mut references = References { graph: DiGraph::new(), globals: Vec::new() };
+        program.functions.iter().for_each(|_| _ = references.graph.add_node(()));
+        for (index, function) in program.functions.iter().enumerate() {
+            let (mut named, mut globals) = (BTreeSet::new(), BTreeSet::new());
+            for statement in function.statements() {
+                statement.for_each_operand(|operand| {
+                    if let Operand::Global(global) = operand {
+                        globals.insert(*global);
+                    }
+                });
+                match statement {
+                    Statement::Call(Call { callee: Callee::Function(callee) | Callee::Entry(callee), .. })
+                    | Statement::Define(_, Rvalue::FunctionAddress(callee)) => _ = named.insert(*callee),
+                    Statement::Define(_, Rvalue::GlobalAddress(global)) => _ = globals.insert(*global),
+                    Statement::Define(_, Rvalue::ToDyn(_, vtable)) => {
+                        named.extend(program[*vtable].methods.iter().map(|&(_, method)| method))
+                    }
+                    _ => {}
+                }
+            }
+            named.extend(globals.iter().filter_map(|&global| program[global].initializer));
+            references.graph.extend_with_edges(named.into_iter().map(|callee| (index as u32, callee.0)));
+            references.globals.push(globals);
+        }
+        references
+    }
+
+    /// Adds these functions, and all that they lead to, to a set that already holds all that its members lead to.
+    pub fn reach(&self, reached: &mut BTreeSet<FunctionId>, roots: impl IntoIterator<Item = FunctionId>) {
+        let mut waiting: Vec<FunctionId> = roots.into_iter().collect();
+        while let Some(function) = waiting.pop() {
+            if reached.insert(function) {
+                waiting.extend(self.graph.neighbors(node(function)).map(|next| FunctionId::new(next.index())));
+            }
+        }
+    }
+
+    /// These functions and all that lead to them.
+    pub fn callers(&self, functions: impl IntoIterator<Item = FunctionId>) -> BTreeSet<FunctionId> {
+        let mut search = Dfs::empty(&self.graph);
+        search.stack.extend(functions.into_iter().map(node));
+        std::iter::from_fn(|| search.next(Reversed(&self.graph))).map(|found| FunctionId::new(found.index())).collect()
+    }
+
+    /// The constants and statics that a function may use, itself or through others.
+    pub fn globals_behind(&self, function: FunctionId) -> BTreeSet<GlobalId> {
+        let mut reached = BTreeSet::new();
+        self.reach(&mut reached, [function]);
+        reached.iter().flat_map(|function| &self.globals[function.index()]).copied().collect()
+    }
+
+    /// The groups of functions that lead to each other, each before those that it leads to.
+    pub fn cycles(&self) -> Vec<Vec<FunctionId>> {
+        let sorted = |mut cycle: Vec<NodeIndex>| {
+            cycle.sort();
+            cycle.into_iter().map(|member| FunctionId::new(member.index())).collect()
+        };
+        petgraph::algo::kosaraju_scc(&self.graph).into_iter().rev().map(sorted).collect()
+    }
+}

@@ -1,0 +1,163 @@
+//! Narrows a program's environment to what the configuration says.
+
+use super::names::{Item, Names};
+use super::schema::{OptionalCheck, Overflow};
+use super::{Config, Place, ranges};
+use gca_analyzer::Outcome;
+use gca_frontend::InputError;
+use gca_ir::*;
+use std::collections::BTreeSet;
+
+pub struct Applied {
+    /// As reports state them.
+    pub assumptions: Vec<String>,
+    /// The functions that the assumptions must leave reachable, each with the place to blame if they do not.
+    must_start: Vec<(FunctionId, Place)>,
+}
+
+pub fn because(assumption: String, reason: &Option<String>) -> String {
+    match reason.as_deref().map(str::trim).filter(|reason| !reason.is_empty()) {
+        Some(reason) => format!("{assumption} Reason: {}", reason.split_whitespace().collect::<Vec<_>>().join(" ")),
+        None => assumption,
+    }
+}
+
+impl Applied {
+    /// Assumptions that contradict each other would turn every check of a step grey.
+    pub fn check_reachable(&self, program: &Program, outcome: &Outcome) -> Result<(), InputError> {
+        let Some((function, place)) = self.must_start.iter().find(|(function, _)| !outcome.started.contains(function))
+        else {
+            return Ok(());
+        };
+        Err(place.error(format!(
+            "the assumptions make `{}` unreachable: its ranges leave no value, or the `init` before it never returns within its own",
+            program[*function].name
+        )))
+    }
+}
+
+/// A main loop, which calls a step and has no way out, is not meant to end.
+fn spare_main_loops(program: &mut Program, steps: &[FunctionId]) {
+    let callers = References::of(program).callers(steps.iter().copied());
+    for id in callers.into_iter().filter(|id| !steps.contains(id)) {
+        let function = &mut program.functions[id.index()];
+        let is_endless = |component: &Component| match component {
+            Component::Loop { head, blocks, .. } => {
+                let mut targets =
+                    blocks.iter().flat_map(|block| function.blocks[block.index()].terminator.successors());
+                let is_dead_end =
+                    |target: BlockId| matches!(function.blocks[target.index()].terminator, Terminator::Stop);
+                targets.all(|target| blocks.binary_search(&target).is_ok() || is_dead_end(target)).then_some(*head)
+            }
+            Component::Block(_) => None,
+        };
+        let endless: BTreeSet<BlockId> = weak_topological_order(function).iter().filter_map(is_endless).collect();
+        function.loops.retain(|(head, _)| !endless.contains(head));
+    }
+}
+
+impl Config {
+    pub fn apply(&self, program: &mut Program) -> Result<Applied, InputError> {
+        let (schema, mut assumptions) = (&self.schema, Vec::new());
+        let mut must_start = Vec::new();
+        if self.path().is_none() {
+            return Ok(Applied { assumptions, must_start });
+        }
+        let names = Names::of(program);
+        program.overflow_wraps = schema.build.overflow.map_or(program.overflow_wraps, |mode| mode == Overflow::Wrap);
+        let kind = |check: &OptionalCheck| match check {
+            OptionalCheck::Float => CheckKind::Float,
+            OptionalCheck::Cast => CheckKind::Cast,
+            OptionalCheck::Wrap => CheckKind::Wrap,
+            OptionalCheck::Termination => CheckKind::Termination,
+        };
+        program.environment.optional_checks = schema.analysis.checks.iter().map(kind).collect();
+        program.environment.interface = program.entries.iter().copied().collect();
+        assumptions.extend(
+            schema
+                .build
+                .reason
+                .is_some()
+                .then(|| because("The build is as `gca.toml` states.".to_owned(), &schema.build.reason)),
+        );
+        assumptions.extend(self.add_contracts(program, &names)?);
+        assumptions.extend(self.add_interrupts(program, &names)?);
+
+        let mut stated = Vec::new();
+        for range in &self.ranges {
+            let first = program.environment.ranges.len();
+            stated.extend(ranges::apply(program, &names, range)?);
+            for (holder, ids) in &program.environment.ranges_of {
+                if let &Holder::Function(function, _) = holder
+                    && ids.iter().any(|id| id.index() >= first)
+                    && program.environment.interface.contains(&function)
+                {
+                    must_start.push((function, range.place.clone()));
+                }
+            }
+        }
+        let (of_components, steps) = self.add_components(program, &names)?;
+        must_start.retain(|(function, _)| program.entries.contains(function));
+        must_start.extend(
+            steps.iter().zip(&schema.component).map(|(&step, component)| (step, self.place(component.step.span()))),
+        );
+        if program.environment.makes(CheckKind::Termination) {
+            spare_main_loops(program, &steps);
+        }
+        Ok(Applied { assumptions: [of_components, assumptions, stated].concat(), must_start })
+    }
+
+    fn add_contracts(&self, program: &mut Program, names: &Names) -> Result<Vec<String>, InputError> {
+        let mut assumptions = Vec::new();
+        for contract in &self.schema.contract {
+            let declared = |item: &Item| if let Item::Declared(all) = item { Some(all.clone()) } else { None };
+            let found = names.find(contract.function.get_ref(), "call of a function without source named", declared);
+            let (path, declarations) = found.map_err(|message| self.error(&contract.function, message))?;
+            let mut assumption = format!("`{path}` does not panic, and does only what safe Rust could.");
+            if let Some(ty) = &contract.returns {
+                if declarations.iter().any(|&id| matches!(program[program[id].locals[0].1], Type::Opaque)) {
+                    return Err(self.error(
+                        ty,
+                        format!(
+                            "`returns` needs the name as the call spells it, `{path}`, and does not apply to a method"
+                        ),
+                    ));
+                }
+                assumption += &format!(" It returns a `{}`.", ty.get_ref());
+            }
+            program.environment.contracts.extend(declarations);
+            assumptions.push(because(assumption, &contract.reason));
+        }
+        Ok(assumptions)
+    }
+
+    fn add_interrupts(&self, program: &mut Program, names: &Names) -> Result<Vec<String>, InputError> {
+        let mut assumptions = Vec::new();
+        for interrupt in &self.schema.interrupt {
+            let changing = |item: &Item| match item {
+                Item::Global(all) => all.first().copied().filter(|&global| ranges::can_change(program, global)),
+                _ => None,
+            };
+            let found = names.find(interrupt.r#static.get_ref(), "mutable static", changing);
+            let (path, global) = found.map_err(|message| self.error(&interrupt.r#static, message))?;
+            let mut handlers = Vec::new();
+            for name in &interrupt.handlers {
+                let handler = names.function(program, name.get_ref()).map_err(|message| self.error(name, message))?;
+                program.entries.push(handler);
+                handlers.push(program[handler].name);
+            }
+            let (writers, who) = match handlers.is_empty() {
+                true => (Writers::Unseen, "An interrupt may put any value into".to_owned()),
+                false => {
+                    (Writers::Analysed, format!("`{}` may run at any moment, and change", handlers.join("` or `")))
+                }
+            };
+            program.environment.interrupts.insert(global, writers);
+            assumptions.push(because(
+                format!("{who} `{path}` between any two accesses. No access of one number in it is torn."),
+                &interrupt.reason,
+            ));
+        }
+        Ok(assumptions)
+    }
+}

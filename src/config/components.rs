@@ -1,0 +1,266 @@
+//! Replaces the arbitrary caller of each component by one that calls `init`, then `step` again and again.
+
+use super::apply::because;
+use super::driver::{self, Part, Schedule, Start};
+use super::names::{Item, Names};
+use super::schema::{self, Component, Text};
+use super::{Config, paths};
+use crate::spelling::suggestion;
+use gca_frontend::InputError;
+use gca_ir::*;
+
+pub fn takes_state(program: &Program, function: FunctionId, state: TypeId, mutably: bool) -> bool {
+    let Function { locals, parameters, .. } = &program[function];
+    let is_state = |ty: &TypeId| matches!(program[*ty], Type::Reference { mutable, pointee } if pointee == state && (mutable || !mutably));
+    locals[1..=*parameters].iter().any(is_state)
+}
+
+/// The struct that `step` works on, and how `init` makes it.
+fn find_state(program: &Program, inits: &[FunctionId], step: FunctionId) -> Result<(Option<TypeId>, Start), String> {
+    let (function, is_shared) = (&program[step], |ty: TypeId| takes_state(program, step, ty, false));
+    let pointees =
+        function.locals[1..=function.parameters].iter().filter_map(|&ty| program.projected(ty, Projection::Deref));
+    let Some(&first) = inits.first() else {
+        return Ok((
+            pointees.into_iter().next().filter(|_| function.parameter_names.first() == Some(&"self")),
+            Start::Existing,
+        ));
+    };
+    let made = program[first].locals[0];
+    if is_shared(made) {
+        return Ok((Some(made), Start::Returned));
+    }
+    for (index, variant) in (0..).zip(if let Type::Enum(variants) = &program[made] { &variants[..] } else { &[] }) {
+        if let [only] = program[variant.fields].parts()[..]
+            && is_shared(only)
+        {
+            return Ok((Some(only), Start::Wrapped(index)));
+        }
+    }
+    match pointees.into_iter().find(|&ty| takes_state(program, first, ty, true)) {
+        None if matches!(&program[made], Type::Record(record) if record.site.is_some())
+            || function.parameter_names.first() == Some(&"self") =>
+        {
+            Err(format!(
+                "`{}` takes no reference to what `{}` returns or sets up; if the state is generic, name functions that fix its type",
+                function.name, program[first].name
+            ))
+        }
+        state => Ok((state, Start::Existing)),
+    }
+}
+
+fn quoted(names: impl IntoIterator<Item = impl std::fmt::Display>, separator: &str) -> String {
+    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(separator)
+}
+
+/// The fields that lead to each input in a holder, as far as outside code can set them.
+fn input_fields(program: &Program, holder: Holder, skipped: usize) -> Vec<Vec<u32>> {
+    let inputs = program.environment.ranges(holder).filter(|(_, range)| range.duty == Duty::Input && !range.is_private);
+    let fields = |path: &[Access]| {
+        path.iter().map_while(|access| if let Access::Field(index) = access { Some(*index) } else { None }).collect()
+    };
+    inputs.map(|(_, range)| fields(&range.path[skipped.min(range.path.len())..])).collect()
+}
+
+/// What `state` lists: public fields of the state, and statics.
+#[derive(Default)]
+struct Owned {
+    fields: Vec<u32>,
+    statics: Vec<GlobalId>,
+    names: Vec<String>,
+}
+
+impl Config {
+    fn owned(
+        &self,
+        program: &Program,
+        names: &Names,
+        component: &Component,
+        state: Option<TypeId>,
+    ) -> Result<Owned, InputError> {
+        let mut owned = Owned::default();
+        for name in &component.state {
+            let (item, rest) = paths::split(name.get_ref());
+            let found = names.find(item, "struct or static", |item| {
+                matches!(item, Item::Struct(_) | Item::Global(_)).then(|| item.clone())
+            });
+            let (path, item) = found.map_err(|message| self.error(name, message))?;
+            match (item, rest.trim().strip_prefix('.'), state.map(|state| (state, &program[state]))) {
+                (Item::Global(globals), None, _)
+                    if program[globals[0]].mutable && program[globals[0]].initializer.is_some() =>
+                {
+                    owned.statics.extend(globals)
+                }
+                (Item::Struct(types), Some(field), Some((state, Type::Record(Record { fields, .. }))))
+                    if types.contains(&state) =>
+                {
+                    let missing = || {
+                        format!(
+                            "`{path}` has no field `{field}`{}",
+                            suggestion(field, fields.iter().map(|field| field.name))
+                        )
+                    };
+                    owned.fields.push(
+                        fields.iter().position(|own| own.name == field).ok_or_else(|| self.error(name, missing()))?
+                            as u32,
+                    );
+                }
+                _ => {
+                    return Err(self.error(
+                        name,
+                        "expected a `static mut`, or a field of the component's struct as `Struct.field`",
+                    ));
+                }
+            }
+            owned.names.push(format!("{path}{}", rest.trim()));
+        }
+        Ok(owned)
+    }
+
+    fn exchanged(program: &Program, schedule: &Schedule, owned: &Owned) -> Vec<Part> {
+        let mut parts: Vec<Part> = Vec::new();
+        if let Some(state) = schedule.state {
+            let mut inputs = input_fields(program, Holder::Type(state), 0);
+            for &function in schedule.inits.iter().chain(&schedule.between).chain([&schedule.step]) {
+                let locals = (1..=program[function].parameters).filter(|&local| {
+                    program.projected(program[function].locals[local], Projection::Deref) == Some(state)
+                });
+                inputs.extend(
+                    locals
+                        .take(1)
+                        .flat_map(|local| input_fields(program, Holder::Function(function, Local::new(local)), 1)),
+                );
+            }
+            match &program[state] {
+                Type::Record(record) if record.site.is_some() => {
+                    let open = (0..)
+                        .zip(&record.fields)
+                        .filter(|(index, field)| field.public && !owned.fields.contains(index));
+                    inputs.extend(open.map(|(index, _)| vec![index]));
+                }
+                // Nothing keeps the caller from replacing an enum or a number.
+                _ => inputs.push(Vec::new()),
+            }
+            parts.extend(inputs.into_iter().map(|fields| (None, fields)));
+        }
+        for &global in &owned.statics {
+            parts.extend(
+                input_fields(program, Holder::Global(global), 0).into_iter().map(|fields| (Some(global), fields)),
+            );
+            parts.extend(
+                input_fields(program, Holder::Type(program[global].ty), 0)
+                    .into_iter()
+                    .map(|fields| (Some(global), fields)),
+            );
+        }
+        parts.sort();
+        parts.dedup();
+        parts
+    }
+
+    /// The schedule, with only the `between` that is stated.
+    fn schedule(&self, program: &Program, names: &Names, component: &Component) -> Result<Schedule, InputError> {
+        let function =
+            |name: &Text| names.function(program, name.get_ref()).map_err(|message| self.error(name, message));
+        let step = function(&component.step)?;
+        let mut inits = Vec::new();
+        if let Some(stated) = &component.init {
+            let list = match stated.get_ref() {
+                schema::Names::One(name) => std::slice::from_ref(name),
+                schema::Names::Several(list) => list,
+            };
+            for name in list {
+                inits.push(names.function(program, name).map_err(|message| self.error(stated, message))?);
+            }
+        }
+        let (state, start) =
+            find_state(program, &inits, step).map_err(|message| self.error(&component.step, message))?;
+        let between = component.between.iter().flatten().map(function).collect::<Result<_, _>>()?;
+        let steps = self.mission_of(component)?.map(|(steps, _)| steps);
+        Ok(Schedule { inits, step, between, state, start, exchanged: Vec::new(), steps })
+    }
+
+    fn describe(
+        &self,
+        program: &Program,
+        component: &Component,
+        schedule: &Schedule,
+        owned: &Owned,
+        never: &[FunctionId],
+    ) -> Result<Vec<String>, InputError> {
+        let names = |functions: &[FunctionId], separator: &str| {
+            quoted(functions.iter().map(|&function| program[function].name), separator)
+        };
+        let step = program[schedule.step].name;
+        let mut text = match &schedule.inits[..] {
+            [] => format!("The caller runs one instance of the component with the step `{step}`."),
+            inits => format!(
+                "The caller runs one instance of a component: it calls {} once, then only `{step}`.",
+                names(inits, ", then ")
+            ),
+        };
+        if !schedule.between.is_empty() {
+            text += &format!(" Between two steps it may also call {}.", names(&schedule.between, ", "));
+        }
+        text += " These calls never overlap.";
+        if !never.is_empty() {
+            text += &format!(" It never calls {}.", names(never, ", "));
+        }
+        if !owned.names.is_empty() {
+            text += &format!(
+                " Apart from the inputs in them that have a range, it never writes {}.",
+                quoted(&owned.names, ", ")
+            );
+        }
+        let mut assumptions = vec![because(text, &component.reason)];
+        if let Some(((steps, how), mission)) = self.mission_of(component)?.zip(self.schema.mission.as_ref()) {
+            assumptions
+                .push(because(format!("`{step}` is called at most {steps} times{how}."), &mission.get_ref().reason));
+        }
+        Ok(assumptions)
+    }
+
+    /// Returns the assumptions, and each component's step.
+    pub(super) fn add_components(
+        &self,
+        program: &mut Program,
+        names: &Names,
+    ) -> Result<(Vec<String>, Vec<FunctionId>), InputError> {
+        let components = &self.schema.component;
+        if let Some(mission) = self.schema.mission.as_ref().filter(|_| components.is_empty()) {
+            return Err(self.error(mission, "a mission bounds the steps of a `[[component]]`, and there is none"));
+        }
+        let mut schedules: Vec<Schedule> =
+            components.iter().map(|component| self.schedule(program, names, component)).collect::<Result<_, _>>()?;
+        let (public, mut assumptions) = (program.entries.clone(), Vec::new());
+        let starting: Vec<FunctionId> = schedules.iter().flat_map(|schedule| schedule.inits.clone()).collect();
+        for (component, schedule) in components.iter().zip(&mut schedules) {
+            // Whatever else can change the state is called too, unless `between` says what is.
+            let changes_state = |&function: &FunctionId| {
+                let is_other =
+                    function != schedule.step && !starting.contains(&function) && !schedule.between.contains(&function);
+                is_other && schedule.state.is_some_and(|state| takes_state(program, function, state, true))
+            };
+            let mut never: Vec<FunctionId> = public.iter().copied().filter(changes_state).collect();
+            if component.between.is_none() {
+                schedule.between.append(&mut never);
+            }
+            let owned = self.owned(program, names, component, schedule.state)?;
+            schedule.exchanged = Self::exchanged(program, schedule, &owned);
+            assumptions.extend(self.describe(program, component, schedule, &owned, &never)?);
+
+            let called: Vec<FunctionId> =
+                schedule.inits.iter().chain(&schedule.between).chain([&schedule.step]).copied().collect();
+            let getters: Vec<FunctionId> = owned.statics.iter().filter_map(|&global| program[global].getter).collect();
+            owned.statics.iter().for_each(|global| program.globals[global.index()].exposed = false);
+            program
+                .entries
+                .retain(|entry| !called.contains(entry) && !never.contains(entry) && !getters.contains(entry));
+            program.environment.interface.extend(called);
+            program.environment.has_mission |= schedule.steps.is_some();
+            driver::add(program, schedule);
+        }
+        Ok((assumptions, schedules.iter().map(|schedule| schedule.step).collect()))
+    }
+}

@@ -1,0 +1,193 @@
+//! Builds the function that stands for a component's caller.
+
+use gca_ir::*;
+
+const STATE: Local = Local(1);
+const STEPS_TAKEN: Local = Local(2);
+const COUNT: IntType = IntType { bits: 128, signed: false };
+
+/// A static, or with `None` the state, and the fields that lead to a part of it.
+pub type Part = (Option<GlobalId>, Vec<u32>);
+
+/// How the first `init` gives the state.
+pub enum Start {
+    /// It takes the state by reference, or there is none.
+    Existing,
+    Returned,
+    /// In this variant of an `Option` or a `Result`.
+    Wrapped(u32),
+}
+
+pub struct Schedule {
+    pub inits: Vec<FunctionId>,
+    pub step: FunctionId,
+    pub between: Vec<FunctionId>,
+    pub state: Option<TypeId>,
+    pub start: Start,
+    /// What the caller may write before each call.
+    pub exchanged: Vec<Part>,
+    pub steps: Option<u64>,
+}
+
+struct Driver<'a> {
+    program: &'a mut Program,
+    schedule: &'a Schedule,
+    locals: Vec<TypeId>,
+    blocks: Vec<Block>,
+    current: BlockId,
+}
+
+impl Driver<'_> {
+    fn local(&mut self, ty: Type) -> Local {
+        self.program.types.push(ty);
+        self.locals.push(TypeId::new(self.program.types.len() - 1));
+        Local::new(self.locals.len() - 1)
+    }
+
+    fn emit(&mut self, statement: Statement) {
+        self.blocks[self.current.index()].statements.push(statement);
+    }
+
+    fn block(&mut self) -> BlockId {
+        self.blocks.push(Block { statements: Vec::new(), terminator: Terminator::Stop });
+        BlockId::new(self.blocks.len() - 1)
+    }
+
+    fn end(&mut self, terminator: Terminator, next: BlockId) {
+        self.blocks[self.current.index()].terminator = terminator;
+        self.current = next;
+    }
+
+    fn require(&mut self, condition: Condition, otherwise: BlockId) {
+        let then = self.block();
+        self.end(Terminator::Branch { condition, then, otherwise }, then);
+    }
+
+    fn call(&mut self, result: Local, callee: Callee, arguments: Vec<Operand>) {
+        self.emit(Statement::Call(Call { result, callee, arguments, site: None, declaration: None }));
+    }
+
+    fn borrow(&mut self, (global, fields): &Part, mutable: bool) -> Operand {
+        let (mut place, mut ty) = (Place::from(STATE), self.locals[STATE.index()]);
+        if let Some(global) = *global {
+            ty = self.program[global].ty;
+            let address = self.local(Type::Reference { mutable, pointee: ty });
+            self.emit(Statement::Define(address, Rvalue::GlobalAddress(global)));
+            place = Place::from(address).project(Projection::Deref);
+        }
+        for &index in fields {
+            (place, ty) = (
+                place.project(Projection::Field(index)),
+                self.program.projected(ty, Projection::Field(index)).unwrap_or(ty),
+            );
+        }
+        let pointer = self.local(Type::Reference { mutable, pointee: ty });
+        self.emit(Statement::Define(pointer, Rvalue::Borrow(place)));
+        Operand::Copy(pointer.into())
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic, part: &Part, mutable: bool) {
+        let pointer = self.borrow(part, mutable);
+        self.call(Local(0), Callee::Intrinsic(intrinsic), vec![pointer]);
+    }
+
+    /// The caller looks at the state, and writes what it may.
+    fn give_the_caller_a_turn(&mut self, has_stepped: bool) {
+        let (schedule, lend) = (self.schedule, Intrinsic::Lend { has_stepped });
+        self.intrinsic(lend, &(None, Vec::new()), false);
+        schedule.exchanged.iter().for_each(|part| self.intrinsic(Intrinsic::Overwrite, part, true));
+        let mut wholes: Vec<Option<GlobalId>> = schedule.exchanged.iter().map(|(global, _)| *global).collect();
+        wholes.dedup();
+        wholes.into_iter().for_each(|whole| self.intrinsic(Intrinsic::Confine, &(whole, Vec::new()), true));
+    }
+
+    fn call_with_state(&mut self, function: FunctionId, has_stepped: bool) {
+        let state = self.schedule.state.map(|_| self.borrow(&(None, Vec::new()), true));
+        self.call(Local(0), Callee::Entry(function), state.into_iter().collect());
+        self.give_the_caller_a_turn(has_stepped);
+    }
+
+    fn start(&mut self) {
+        let (schedule, state) = (self.schedule, self.locals[STATE.index()]);
+        let mut inits = schedule.inits.iter().copied();
+        match (&schedule.start, schedule.inits.first()) {
+            (Start::Returned, Some(&first)) => self.call(STATE, Callee::Entry(first), Vec::new()),
+            (&Start::Wrapped(variant), Some(&first)) => {
+                self.locals.push(self.program[first].locals[0]);
+                let (result, tag, failed) =
+                    (Local::new(self.locals.len() - 1), self.local(Type::Int(IntType::TAG)), self.block());
+                self.call(result, Callee::Entry(first), Vec::new());
+                self.emit(Statement::Define(tag, Rvalue::Tag(result.into())));
+                let right = Operand::Int(u128::from(variant).into(), IntType::TAG);
+                self.require(Condition { comparison: Comparison::Eq, left: Operand::Copy(tag.into()), right }, failed);
+                let made = Place::from(result).project(Projection::Variant(variant)).project(Projection::Field(0));
+                self.emit(Statement::Define(STATE, Rvalue::Use(Operand::Copy(made))));
+                let (main, error) = (std::mem::replace(&mut self.current, failed), Operand::Copy(result.into()));
+                self.call(Local(0), Callee::Intrinsic(Intrinsic::Lend { has_stepped: false }), vec![error]);
+                self.current = main;
+            }
+            _ => self.emit(Statement::Define(STATE, Rvalue::Use(Operand::Any(state)))),
+        }
+        if !matches!(schedule.start, Start::Existing) {
+            inits.next();
+        }
+        self.give_the_caller_a_turn(false);
+        inits.for_each(|init| self.call_with_state(init, false));
+    }
+
+    /// Any of the other functions, any number of times.
+    fn run_between(&mut self) {
+        let (again, choice) = (self.block(), self.local(Type::Int(IntType::BOOL)));
+        self.end(Terminator::Goto(again), again);
+        for &function in &self.schedule.between {
+            let next = self.block();
+            self.require(Condition::is_true(Operand::Any(self.locals[choice.index()])), next);
+            self.call_with_state(function, true);
+            self.emit(Statement::Release(choice));
+            self.end(Terminator::Goto(again), next);
+        }
+    }
+
+    fn run_steps(&mut self) {
+        let (head, done) = (self.block(), self.block());
+        let (count, taken) =
+            (|value: u64| Operand::Int(u128::from(value).into(), COUNT), Operand::Copy(STEPS_TAKEN.into()));
+        self.emit(Statement::Define(STEPS_TAKEN, Rvalue::Use(count(0))));
+        self.emit(Statement::Release(Local(STEPS_TAKEN.0 + 1)));
+        self.end(Terminator::Goto(head), head);
+        self.run_between();
+        if let Some(steps) = self.schedule.steps {
+            self.require(Condition { comparison: Comparison::Lt, left: taken.clone(), right: count(steps) }, done);
+            self.call(STEPS_TAKEN, Callee::Intrinsic(Intrinsic::Exact(Arithmetic::Add)), vec![taken, count(1)]);
+        }
+        self.call_with_state(self.schedule.step, true);
+        self.emit(Statement::Release(Local(STEPS_TAKEN.0 + 1)));
+        self.end(Terminator::Goto(head), done);
+    }
+}
+
+/// Adds the driver to the program, as an entry point.
+pub fn add(program: &mut Program, schedule: &Schedule) {
+    let mut driver = Driver { program, schedule, locals: Vec::new(), blocks: Vec::new(), current: BlockId(0) };
+    driver.block();
+    driver.local(Type::Record(Record::default()));
+    driver.locals.push(schedule.state.unwrap_or(driver.locals[0]));
+    driver.local(Type::Int(COUNT));
+    driver.start();
+    driver.run_steps();
+    let Driver { locals, blocks, .. } = driver;
+    program.entries.push(FunctionId::new(program.functions.len()));
+    program.functions.push(Function {
+        name: program[schedule.step].name,
+        origin: Origin::Driver,
+        span: None,
+        site: None,
+        locals,
+        parameters: 0,
+        parameter_names: &[],
+        loops: Vec::new(),
+        blocks,
+        is_derived: false,
+        foreign_arguments: false,
+    });
+}

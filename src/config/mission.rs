@@ -1,0 +1,62 @@
+//! Turns a mission into the number of steps that a component takes.
+
+use super::Config;
+use super::schema::{Component, Text};
+use crate::spelling::suggestion;
+use gca_frontend::InputError;
+
+const SECOND: u128 = 1_000_000_000;
+const DAY: u128 = 86_400 * SECOND;
+
+/// In nanoseconds. A year is taken to be a leap year, so that the bound is never too short.
+const UNITS: [(&[&str], u128); 8] = [
+    (&["ns"], 1),
+    (&["us", "µs", "μs"], 1_000),
+    (&["ms"], 1_000_000),
+    (&["s", "sec", "second", "seconds"], SECOND),
+    (&["min", "minute", "minutes"], 60 * SECOND),
+    (&["h", "hour", "hours"], 3_600 * SECOND),
+    (&["d", "day", "days"], DAY),
+    (&["y", "year", "years"], 366 * DAY),
+];
+
+/// Exact, as decimal fractions of a unit would not be in a float.
+fn nanoseconds(text: &str) -> Result<u128, String> {
+    let (number, unit) = text.trim().split_at(text.trim().find(char::is_alphabetic).unwrap_or(text.trim().len()));
+    let wrong = || format!("`{text}` is no time such as \"12.5 ms\" or \"20 h\"");
+    let (whole, fraction) = number.trim().split_once('.').unwrap_or((number.trim(), ""));
+    let digits: u64 = format!("{whole}{fraction}").replace('_', "").parse().map_err(|_| wrong())?;
+    let Some((_, size)) = UNITS.iter().find(|(names, _)| names.contains(&unit)) else {
+        let nearest = suggestion(unit, UNITS.iter().flat_map(|(names, _)| names.iter().copied()));
+        return Err(if unit.is_empty() { wrong() } else { format!("`{unit}` is no unit of time{nearest}") });
+    };
+    let total = u128::from(digits) * size / 10u128.checked_pow(fraction.len() as u32).ok_or_else(wrong)?;
+    if total == 0 { Err(format!("`{text}` is too short")) } else { Ok(total) }
+}
+
+impl Config {
+    /// The most steps that the component takes, and how a report explains that number.
+    pub(super) fn mission_of(&self, component: &Component) -> Result<Option<(u64, String)>, InputError> {
+        let time = |text: &Text| nanoseconds(text.get_ref()).map_err(|message| self.error(text, message));
+        let Some(stated) = &self.schema.mission else {
+            return component.period.as_ref().map_or(Ok(None), |period| {
+                Err(self.error(period, "a `period` needs a `[mission]` with a `duration`"))
+            });
+        };
+        let mission = stated.get_ref();
+        let (steps, how) =
+            match (&mission.steps, component.period.as_ref().or(mission.period.as_ref()), &mission.duration) {
+                (Some(steps), None, None) if *steps.get_ref() == 0 => {
+                    return Err(self.error(steps, "a mission of no steps would make every step unreachable"));
+                }
+                (Some(steps), None, None) => (u128::from(*steps.get_ref()), String::new()),
+                // There is a step at each end of the duration.
+                (None, Some(period), Some(duration)) => (
+                    time(duration)? / time(period)? + 1,
+                    format!(" (one every {} for {})", period.get_ref(), duration.get_ref()),
+                ),
+                _ => return Err(self.error(stated, "a mission has either `steps`, or a `period` and a `duration`")),
+            };
+        Ok(Some((steps.try_into().map_err(|_| self.error(stated, "the mission has more than 2^64 steps"))?, how)))
+    }
+}

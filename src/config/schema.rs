@@ -1,0 +1,134 @@
+//! What `gca.toml` may say. `docs/configuration.md` explains each key.
+
+use serde::Deserialize;
+use toml::Spanned;
+
+pub type Text = Spanned<String>;
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
+pub struct Schema {
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    pub build: Build,
+    pub analysis: Analysis,
+    pub mission: Option<Spanned<Mission>>,
+    pub component: Vec<Component>,
+    pub input: Vec<Range>,
+    pub output: Vec<Range>,
+    pub calibration: Vec<Range>,
+    pub signals: Vec<Signals>,
+    pub contract: Vec<Contract>,
+    pub interrupt: Vec<Interrupt>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
+pub struct Build {
+    pub pointer_width: Option<Spanned<u32>>,
+    pub overflow: Option<Overflow>,
+    pub features: Vec<String>,
+    pub default_features: Option<bool>,
+    pub cfg: Option<Vec<Text>>,
+    pub reason: Option<String>,
+}
+
+#[derive(Deserialize, Clone, Copy, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub enum Overflow {
+    Panic,
+    Wrap,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields, default)]
+pub struct Analysis {
+    pub checks: Vec<OptionalCheck>,
+    pub precision: Option<Spanned<u8>>,
+}
+
+#[derive(Deserialize, Clone, Copy)]
+#[serde(rename_all = "lowercase")]
+pub enum OptionalCheck {
+    Float,
+    Cast,
+    Wrap,
+    Termination,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mission {
+    pub steps: Option<Spanned<u64>>,
+    pub period: Option<Text>,
+    pub duration: Option<Text>,
+    pub reason: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Component {
+    pub init: Option<Spanned<Names>>,
+    pub step: Text,
+    pub between: Option<Vec<Text>>,
+    #[serde(default)]
+    pub state: Vec<Text>,
+    /// Replaces the mission's period.
+    pub period: Option<Text>,
+    pub reason: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a name in quotes, or a list of them")]
+pub enum Names {
+    One(String),
+    Several(Vec<String>),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Range {
+    pub name: Text,
+    pub min: Option<Spanned<Limit>>,
+    pub max: Option<Spanned<Limit>>,
+    pub from: Option<Text>,
+    pub reason: Option<String>,
+}
+
+/// A TOML integer has 64 bits and a sign, so a larger limit is written in quotes.
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a number, `true` or `false`; put a number above 2^63 in quotes")]
+pub enum Limit {
+    Whole(i64),
+    Real(f64),
+    Flag(bool),
+    Text(String),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Signals {
+    pub file: Text,
+    pub sheet: Option<String>,
+    /// Goes before each name.
+    #[serde(default)]
+    pub prefix: String,
+    pub reason: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Contract {
+    pub function: Text,
+    pub returns: Option<Text>,
+    pub reason: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Interrupt {
+    pub r#static: Text,
+    #[serde(default)]
+    pub handlers: Vec<Text>,
+    pub reason: Option<String>,
+}

@@ -1,0 +1,127 @@
+//! Reads ranges from a signal list: a table with a name, a minimum and a maximum in each row.
+
+use super::Place;
+use super::ranges::StatedRange;
+use super::schema::Signals;
+use crate::spelling::suggestion;
+use crate::table::{self, Cell, Row, Table};
+use gca_frontend::InputError;
+use gca_ir::Duty;
+use std::path::Path;
+
+const NAME: &[&str] = &["name", "signal", "signalname"];
+const MIN: &[&str] = &["min", "minimum", "minvalue", "lowerlimit"];
+const MAX: &[&str] = &["max", "maximum", "maxvalue", "upperlimit"];
+const DIRECTION: &[&str] = &["direction", "dir"];
+const FROM: &[&str] = &["from"];
+const REASON: &[&str] = &["reason", "rationale", "justification"];
+
+/// A heading without its case, its punctuation, and a unit in brackets.
+fn simplified(heading: &str) -> String {
+    let before_unit = heading.split(['(', '[']).next().unwrap_or_default();
+    before_unit.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn columns<'a>(header: &'a Row, headings: &'a [&str]) -> impl Iterator<Item = usize> + 'a {
+    (0..header.cells.len()).filter(|&index| headings.contains(&simplified(&header.cells[index].text).as_str()))
+}
+
+/// The number with a decimal point and no separators of thousands.
+fn plain_number(cell: &Cell, has_semicolons: bool) -> Result<String, String> {
+    let text: String = cell.text.chars().filter(|&c| !c.is_whitespace() && c != '\'' && c != '’').collect();
+    let marks: Vec<(usize, &str)> = text.match_indices(['.', ',']).collect();
+    let Some(&(position, last)) = marks.last().filter(|_| !cell.is_number) else { return Ok(text) };
+    let is_group =
+        |&(position, _): &(usize, &str)| text[position + 1..].chars().take_while(char::is_ascii_digit).count() == 3;
+    let leading = text[..marks[0].0].trim_start_matches(['-', '+']);
+    let are_grouped = |groups: &[(usize, &str)]| {
+        (1..=3).contains(&leading.len()) && !leading.starts_with('0') && groups.iter().all(is_group)
+    };
+    let (groups, usual) = (&marks[..marks.len() - 1], if has_semicolons { "," } else { "." });
+    match groups {
+        [] if last != usual && are_grouped(&marks) => Err(format!(
+            "`{}` may have a decimal mark or a separator of thousands; write it without the latter, or with `{usual}` as the former",
+            cell.text
+        )),
+        [] => Ok(text.replace(',', ".")),
+        _ if groups.iter().all(|(_, mark)| *mark == last) && are_grouped(&marks) => Ok(text.replace(last, "")),
+        _ if groups.iter().all(|(_, mark)| *mark != last) && are_grouped(groups) => {
+            Ok(format!("{}.{}", text[..position].replace(['.', ','], ""), &text[position + 1..]))
+        }
+        _ => Err(format!("`{}` is no number", cell.text)),
+    }
+}
+
+fn duty(text: &str) -> Result<Duty, String> {
+    match simplified(text).as_str() {
+        "in" | "input" => Ok(Duty::Input),
+        "out" | "output" => Ok(Duty::Output),
+        "calibration" | "cal" => Ok(Duty::Calibration),
+        _ => Err(format!(
+            "`{text}` is not `input`, `output` or `calibration`{}",
+            suggestion(text, ["input", "output", "calibration"])
+        )),
+    }
+}
+
+struct SignalList<'a> {
+    path: &'a Path,
+    table: &'a Table,
+    settings: &'a Signals,
+}
+
+impl SignalList<'_> {
+    fn place(&self, row: &Row, column: usize) -> Place {
+        Place { path: self.path.to_owned(), position: (row.number, column as u32 + 1) }
+    }
+
+    fn filled<'r>(&self, row: &'r Row, headings: &[&str]) -> Option<(&'r Cell, Place)> {
+        let column = columns(&self.table.header, headings).next()?;
+        Some((row.cells.get(column).filter(|cell| !cell.text.is_empty() && cell.text != "-")?, self.place(row, column)))
+    }
+
+    /// `None` for a row without limits, such as a heading or a signal that has no range.
+    fn range(&self, row: &Row) -> Result<Option<StatedRange>, InputError> {
+        let width = self.table.header.cells.iter().rposition(|cell| !cell.text.is_empty()).unwrap_or_default() + 1;
+        let limit = |(cell, place): (&Cell, Place)| match plain_number(cell, self.table.has_semicolons) {
+            Ok(text) => Ok((text, place)),
+            Err(message) => Err(place.error(message)),
+        };
+        let limits = [self.filled(row, MIN).map(limit).transpose()?, self.filled(row, MAX).map(limit).transpose()?];
+        let Some((_, limit_place)) = limits.iter().flatten().next() else { return Ok(None) };
+        if row.cells.iter().skip(width).any(|cell| !cell.text.is_empty()) {
+            return Err(self
+                .place(row, width)
+                .error("this row has more cells than the header; a comma in a number or a text needs quotes"));
+        }
+        let (name, place) =
+            self.filled(row, NAME).ok_or_else(|| limit_place.error("this row has a limit, but no name"))?;
+        let duty =
+            self.filled(row, DIRECTION).map(|(cell, place)| duty(&cell.text).map_err(|message| place.error(message)));
+        Ok(Some(StatedRange {
+            name: format!("{}{}", self.settings.prefix, name.text),
+            place,
+            duty: duty.transpose()?,
+            limits,
+            from: self.filled(row, FROM).map(|(cell, place)| (cell.text.clone(), place)),
+            reason: self.filled(row, REASON).map(|(cell, _)| cell.text.clone()).or(self.settings.reason.clone()),
+        }))
+    }
+}
+
+pub fn read(path: &Path, settings: &Signals) -> Result<Vec<StatedRange>, InputError> {
+    let is_header = |row: &Row| [NAME, MIN, MAX].iter().all(|headings| columns(row, headings).next().is_some());
+    let table = table::read(path, settings.sheet.as_deref(), &is_header)?;
+    let table = table.ok_or_else(|| InputError::in_file(path, "no row has the headings `name`, `min` and `max`"))?;
+    let list = SignalList { path, table: &table, settings };
+    for headings in [NAME, MIN, MAX, DIRECTION, FROM] {
+        if let Some(second) = columns(&table.header, headings).nth(1) {
+            return Err(list
+                .place(&table.header, second)
+                .error(format!("this is the second column for `{}`", headings[0])));
+        }
+    }
+    let rows = table.rows.iter().filter(|row| !is_header(row) && !row.cells[0].text.starts_with('#'));
+    let ranges: Vec<StatedRange> = rows.filter_map(|row| list.range(row).transpose()).collect::<Result<_, _>>()?;
+    if ranges.is_empty() { Err(InputError::in_file(path, "no row below the header has a limit")) } else { Ok(ranges) }
+}

@@ -1,0 +1,45 @@
+//! The arguments that say which code a command works on, and the loading of that code.
+
+use crate::config::Config;
+use gca_frontend::{Loaded, Options};
+use gca_ir::Origin;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// A `.rs` file, a folder of them, or a Cargo package or workspace
+    pub path: PathBuf,
+    /// Turn on these features, separated by commas
+    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+    features: Vec<String>,
+    /// Leave out the package's default features
+    #[arg(long)]
+    no_default_features: bool,
+    /// Where a build script wrote the files that are included from OUT_DIR [default: the latest build]
+    #[arg(long, value_name = "FOLDER")]
+    out_dir: Option<PathBuf>,
+}
+
+impl Source {
+    /// The configuration's options, with what the flags add.
+    pub fn options(&self, config: &Config) -> Options {
+        let mut options = config.options();
+        options.features.extend(self.features.iter().flat_map(|names| names.split_whitespace()).map(str::to_owned));
+        options.no_default_features |= self.no_default_features;
+        Options { out_dir: self.out_dir.clone(), ..options }
+    }
+
+    pub fn load(&self, options: &Options) -> Result<Loaded, String> {
+        let loaded =
+            gca_frontend::load(&self.path, options, gca_analyzer::evaluate).map_err(|error| error.to_string())?;
+        let Loaded { program, files, .. } = &loaded;
+        let functions = program.functions.iter().filter(|function| function.origin == Origin::Source);
+        let mut spans = functions
+            .filter_map(|function| function.span)
+            .chain(program.unsupported_items.iter().map(|&site| program[site].span));
+        match spans.any(|span| files[span.file.index()].reported) {
+            true => Ok(loaded),
+            false => Err(format!("{}: there is no function to analyse", self.path.display())),
+        }
+    }
+}

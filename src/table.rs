@@ -1,0 +1,130 @@
+//! Reads a table from CSV, TSV or a workbook, as spreadsheets save them.
+
+use calamine::{Data, Reader};
+use gca_frontend::InputError;
+use std::path::Path;
+
+const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+
+pub struct Cell {
+    /// Trimmed.
+    pub text: String,
+    /// Whether a workbook has stored it as a number, so that its point is surely a decimal one.
+    pub is_number: bool,
+}
+
+pub struct Row {
+    /// From 1.
+    pub number: u32,
+    pub cells: Vec<Cell>,
+}
+
+pub struct Table {
+    pub header: Row,
+    /// Those below the header that are not blank.
+    pub rows: Vec<Row>,
+    /// Whether its separator is one that goes with a decimal comma.
+    pub has_semicolons: bool,
+}
+
+/// Without the spaces and invisible characters around it, and with a plain minus for a typographic one.
+fn cell(text: &str, is_number: bool) -> Cell {
+    let visible: String =
+        text.chars().filter(|c| !matches!(c, '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}')).collect();
+    Cell { text: visible.trim().replace('\u{2212}', "-"), is_number }
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<u16>>())
+    };
+    match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        // Spreadsheets on Windows save in the system's code page.
+        _ => {
+            str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned(), str::to_owned)
+        }
+    }
+}
+
+fn separated(text: &str, separator: u8) -> Vec<Row> {
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let row = |record: csv::StringRecord| {
+        // A record's position is that of the blank lines before it.
+        let (start, line) =
+            record.position().map_or((0, 1), |position| (position.byte() as usize, position.line() as usize));
+        let number = (line + text[start..].bytes().take_while(|&byte| byte == b'\n').count()) as u32;
+        // The reader takes a quote for one only at the very start of a cell.
+        let unquoted = |text: &str| {
+            cell(text.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text), false)
+        };
+        Row { number, cells: record.iter().map(unquoted).collect() }
+    };
+    reader.records().flatten().map(row).collect()
+}
+
+fn sheets(path: &Path, wanted: Option<&str>) -> Result<Vec<(String, Vec<Row>)>, String> {
+    let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
+    let mut workbook =
+        calamine::open_workbook_auto_from_rs(std::io::Cursor::new(bytes)).map_err(|error| error.to_string())?;
+    let mut names = workbook.sheet_names();
+    if let Some(wanted) = wanted {
+        let nearest = crate::spelling::suggestion(wanted, names.iter().map(String::as_str));
+        names.retain(|name| name.trim().eq_ignore_ascii_case(wanted.trim()));
+        names.first().ok_or_else(|| format!("there is no sheet `{wanted}`{nearest}"))?;
+    }
+    let mut sheets = Vec::new();
+    for name in names {
+        let range = workbook.worksheet_range(&name).map_err(|error| error.to_string())?;
+        let formulas = workbook.worksheet_formula(&name).unwrap_or_default();
+        let (top, left) = range.start().unwrap_or_default();
+        let content =
+            |(row, column): (u32, u32)| match (range.get_value((row, column)), formulas.get_value((row, column))) {
+                // A formula that was never calculated must not pass for an empty cell.
+                (None | Some(Data::Empty), Some(formula)) if !formula.is_empty() => cell(&format!("={formula}"), false),
+                (Some(Data::DateTime(_) | Data::DateTimeIso(_)), _) => cell("a date", false),
+                (data, _) => cell(
+                    &data.map(Data::to_string).unwrap_or_default(),
+                    matches!(data, Some(Data::Float(_) | Data::Int(_))),
+                ),
+            };
+        let row = |row: u32| Row {
+            number: row + 1,
+            cells: (0..left + range.width() as u32).map(|column| content((row, column))).collect(),
+        };
+        sheets.push((name, (top..top + range.height() as u32).map(row).collect()));
+    }
+    Ok(sheets)
+}
+
+fn below_header(mut rows: Vec<Row>, is_header: &dyn Fn(&Row) -> bool, has_semicolons: bool) -> Option<Table> {
+    rows.retain(|row| row.cells.iter().any(|cell| !cell.text.is_empty()));
+    let mut rows = rows.into_iter().skip_while(|row| !is_header(row));
+    Some(Table { header: rows.next()?, rows: rows.collect(), has_semicolons })
+}
+
+/// The table that starts at the first row that `is_header`, if there is one. Title rows above it are passed over.
+pub fn read(path: &Path, sheet: Option<&str>, is_header: &dyn Fn(&Row) -> bool) -> Result<Option<Table>, InputError> {
+    let bytes = std::fs::read(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0]) {
+        let sheets = sheets(path, sheet)
+            .map_err(|error| InputError::in_file(path, format!("cannot be read as a workbook: {error}")))?;
+        let mut tables: Vec<(String, Table)> =
+            sheets.into_iter().filter_map(|(name, rows)| Some((name, below_header(rows, is_header, false)?))).collect();
+        return match &tables[..] {
+            [(first, _), (second, _), ..] => Err(InputError::in_file(
+                path,
+                format!("the sheets `{first}` and `{second}` both hold such a table; choose one with `sheet`"),
+            )),
+            _ => Ok(tables.pop().map(|(_, table)| table)),
+        };
+    }
+    let text = decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.trim_start_matches('\u{FEFF}');
+    Ok(SEPARATORS
+        .into_iter()
+        .find_map(|separator| below_header(separated(text, separator), is_header, separator == b';')))
+}
