@@ -9,11 +9,14 @@ use support::{is_alarm, text};
 
 type Mark<'a> = (&'a str, Option<&'a str>);
 
+const NO_PANICS: [&str; 7] = ["call", "unsupported", "range", "float", "cast", "wrap", "termination"];
+
 fn cases() -> Vec<PathBuf> {
     let entries = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
     let found: Vec<PathBuf> = entries(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")))
         .iter()
         .flat_map(|folder| entries(folder))
+        .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
         .collect();
     assert!(found.len() > 10);
     found
@@ -36,7 +39,7 @@ fn holds(mark: Option<Mark<'_>>, checks: &[&Value]) -> bool {
     match mark {
         None => is_quiet,
         Some(("any", _)) => true,
-        Some(("unproven" | "imprecise", kind)) => has("unproven", kind) && !has("fails", kind),
+        Some(("unproven" | "imprecise" | "configured", kind)) => has("unproven", kind) && !has("fails", kind),
         Some(("fails", kind)) => has("fails", kind),
         Some((verdict, kind)) => is_quiet && has(verdict, kind),
     }
@@ -46,7 +49,9 @@ fn holds(mark: Option<Mark<'_>>, checks: &[&Value]) -> bool {
 fn verdicts_match_the_marks() {
     let mut faults = Vec::new();
     for case in cases() {
-        let (source, run) = (std::fs::read_to_string(&case).unwrap(), support::analyze(&case));
+        let config = case.with_extension("toml");
+        let flags = if config.exists() { vec!["--config", config.to_str().unwrap()] } else { Vec::new() };
+        let (source, run) = (std::fs::read_to_string(&case).unwrap(), support::analyze_with(&case, &flags));
         if run.status == 2 {
             faults.push(run.stderr);
             continue;
@@ -89,7 +94,7 @@ fn witnesses_panic_on_exactly_the_lines_marked_as_alarms() {
         let panicked: BTreeSet<u64> =
             output.split("@end").filter_map(first_line_in_case).filter(|line| !is_free(line)).collect();
         let is_real = |(verdict, kind): &Mark<'_>| {
-            matches!(*verdict, "unproven" | "fails") && !matches!(kind, Some("call" | "unsupported"))
+            matches!(*verdict, "unproven" | "fails") && !kind.is_some_and(|kind| NO_PANICS.contains(&kind))
         };
         let alarms: BTreeSet<u64> = marks.iter().filter(|(_, mark)| is_real(mark)).map(|(&line, _)| line).collect();
         faults.extend(

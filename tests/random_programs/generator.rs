@@ -446,13 +446,14 @@ impl Generator {
 pub fn generate(seed: u64) -> Program {
     let mut rng = Rng::with_seed(seed);
     let types @ [a, b] = [(); 2].map(|()| INTS[rng.usize(..INTS.len())]);
+    let loops_left = [0, 1, 1, 2][rng.usize(..4)];
     let mut it = Generator {
         rng,
         types,
         lines: Vec::new(),
         places: [vec![], vec![]],
         loops: 0,
-        loops_left: 2,
+        loops_left,
         in_method: false,
         can_call: 0,
     };

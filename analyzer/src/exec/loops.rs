@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A thorough run also unrolls a loop that may end at any round, in the hope that it must end within this many.
-const MOST_HOPEFUL_ROUNDS: usize = 34;
+const MOST_HOPEFUL_ROUNDS: usize = 20;
 const MOST_HOPEFUL_STATES: usize = 8;
 const MOST_MEASURED_HEADS: usize = 32;
 /// Inner loops give up precision once the entry point, or the call for each of its blocks, has taken this many steps.
