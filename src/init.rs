@@ -29,6 +29,13 @@ fn quoted(text: &str) -> String {
     toml::Value::from(text.replace(char::is_control, " ")).to_string()
 }
 
+/// Whether a function returns the struct, itself or in an `Option` or a `Result`.
+fn makes(program: &Program, function: FunctionId, state: TypeId) -> bool {
+    let made = program[function].locals[0];
+    made == state
+        || matches!(&program[made], Type::Enum(variants) if variants.iter().any(|variant| program[variant.fields].parts() == [state]))
+}
+
 impl Findings<'_> {
     fn name(&self, path: &str) -> String {
         let (item, rest) = path.split_at(path.find(['.', '[']).unwrap_or(path.len()));
@@ -77,7 +84,7 @@ impl Findings<'_> {
                 .interface
                 .iter()
                 .copied()
-                .filter(|&id| program[id].locals[0] == state && !takes_state(program, id, state, false));
+                .filter(|&id| makes(program, id, state) && !takes_state(program, id, state, false));
             let Some(init) = makers.min_by_key(|&id| program[id].is_derived) else { continue };
             let changing = self.interface.iter().copied().filter(|&id| takes_state(program, id, state, true)).collect();
             let public = fields.iter().filter(|field| field.public);
@@ -199,12 +206,18 @@ fn template(findings: &Findings<'_>, outcome: &gca_analyzer::Outcome) -> String 
 }
 
 pub fn run(Arguments { source }: &Arguments) -> Result<(), String> {
-    let program = &source.load(&source.options(&Config::default()))?.program;
+    let mut program = source.load(&source.options(&Config::default()))?.program;
     let path = crate::evidence::base_of(&source.path).join(FILE_NAME);
     if path.exists() {
         return Err(format!("{}: it exists already, and is left as it is", path.display()));
     }
-    let outcome = gca_analyzer::analyze(program, Precision::default(), &|_, _, _| ());
+    let mut outcome = gca_analyzer::analyze(&program, Precision::default(), &|_, _, _| ());
+    // Code that only computes with floats cannot panic, but its inputs still want ranges.
+    if outcome.checks.is_empty() {
+        program.environment.optional_checks.push(CheckKind::Float);
+        outcome = gca_analyzer::analyze(&program, Precision::default(), &|_, _, _| ());
+    }
+    let program = &program;
     let is_written = |&id: &FunctionId| {
         program[id].span.is_some() && (program[id].origin == Origin::Source || program[id].is_derived)
     };

@@ -7,9 +7,11 @@ use support::{is_alarm, text};
 const CALLS: &str = include_str!("model_calls.txt");
 const SAMPLES: usize = 6;
 
-/// Model functions with no result to compare: formatting, raw pointers, undefined behaviour, ending the process, and helpers of the model's macros.
-const NOT_CALLED: &str = "abort exit alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish format from_array from_elem \
+/// Model functions with no result to compare: formatting, hashing, raw pointers, undefined behaviour, ending the process.
+const NOT_CALLED: &str = "abort exit alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish fmt format hash write_char \
     get_unchecked get_unchecked_mut pad unreachable_unchecked unwrap_unchecked width write_fmt write_str";
+/// Those that the real library does not have, which `?`, `vec!`, atomics and indexing reach.
+const HELPERS: &str = "allows branch change content demand from_array from_elem from_output from_residual part span";
 
 fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
     let choices: &[&str] = match &ty[..1] {
@@ -71,17 +73,28 @@ fn results_and_panics_are_those_of_the_real_library() {
     assert!(faults.is_empty(), "{}", faults.concat());
 }
 
+/// The public functions, and the methods of traits and their impls. The model's own helpers are neither.
+fn names_in(items: &str) -> Vec<&str> {
+    let name = |line: &'_ str| -> Option<std::ops::Range<usize>> {
+        let start = line.find("fn ")? + 3;
+        let is_helper = line.starts_with("fn ") || line.contains("pub(crate) fn ");
+        (!is_helper).then(|| start..start + line[start..].find(['(', '<']).unwrap_or(0))
+    };
+    items.lines().filter_map(|line| Some(&line[name(line)?])).filter(|name| !name.starts_with(['$', '_'])).collect()
+}
+
 #[test]
-fn every_public_function_of_the_model_is_called() {
-    let called: Vec<&str> =
-        CALLS.split(|c: char| !c.is_alphanumeric() && c != '_').chain(NOT_CALLED.split(' ')).collect();
+fn every_function_of_the_model_is_called() {
+    let called: Vec<&str> = CALLS
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .chain([NOT_CALLED, HELPERS].into_iter().flat_map(str::split_whitespace))
+        .collect();
     let mut missing = Vec::new();
     for file in std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("frontend/model").read_dir().unwrap() {
         let path = file.unwrap().path();
         let source =
             if path.ends_with("intrinsics.rs") { String::new() } else { std::fs::read_to_string(path).unwrap() };
-        let names = source.split("pub fn ").skip(1).filter_map(|rest| rest.split(['(', '<']).next());
-        missing.extend(names.filter(|name| !name.starts_with('$') && !called.contains(name)).map(str::to_owned));
+        missing.extend(names_in(&source).into_iter().filter(|name| !called.contains(name)).map(str::to_owned));
     }
     assert!(missing.is_empty(), "{missing:?}");
 }

@@ -127,14 +127,13 @@ impl Analysis<'_> {
         &mut self,
         id: FunctionId,
         state: &mut State,
-        mut given: Option<Value>,
+        mut given: Option<(Local, Value)>,
         maker: Maker,
     ) -> Option<Vec<Value>> {
         let (function, mut arguments) = (&self.program[id], Vec::new());
         for (local, &ty) in (1..).map(Local).zip(&function.locals[1..=function.parameters]) {
-            let is_its_type = |given: &mut Value| matches!(given, Value::Pointer(own) if self.program.projected(ty, Projection::Deref) == Some(own.pointee));
-            let argument = match given.take_if(is_its_type) {
-                Some(given) => given,
+            let argument = match given.take_if(|(parameter, _)| *parameter == local) {
+                Some((_, given)) => given,
                 None => self.any_argument(state, FIRST_ARGUMENT_KEY + u64::from(local.0), ty, maker)?,
             };
             arguments.push(self.assume_ranges_in(state, Holder::Function(id, local), argument)?);
@@ -160,7 +159,7 @@ impl Analysis<'_> {
         &mut self,
         id: FunctionId,
         mut state: State,
-        given: Option<Value>,
+        given: Option<(Local, Value)>,
         keeps_result: bool,
     ) -> Vec<(State, Value)> {
         let function = &self.program[id];
@@ -188,7 +187,7 @@ impl Analysis<'_> {
                 true => *result = self.self_contained(state, result),
                 false => self.leak(state, result, maker),
             }
-            if let Some(Value::Pointer(pointer)) = &given
+            if let Some((_, Value::Pointer(pointer))) = &given
                 && let Some(content) = self.read(state, pointer)
             {
                 let content = self.self_contained(state, &content);

@@ -106,8 +106,8 @@ impl Analysis<'_> {
             }
         }
         // Without any public item, the uncalled functions are all the interface that there is.
-        let (together, apart) =
-            if program.entries.is_empty() { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
+        let is_all_private = program.entries.is_empty() || program.environment.has_only_configured_entries;
+        let (together, apart) = if is_all_private { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
         together.iter().for_each(|&function| self.add_entry(function));
         let mut all = self.all_checks();
         self.finish_entries(&mut all, progress)?;

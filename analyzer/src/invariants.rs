@@ -109,7 +109,15 @@ impl Analysis<'_> {
     /// What a mutable static may hold once outside code has run.
     pub(crate) fn static_value(&mut self, facts: &mut Facts, global: GlobalId) -> Option<Value> {
         let value = self.invariant(facts, Subject::Global(global))?;
-        let mut value = self.assume_ranges(facts, Holder::Global(global), value)?;
+        // The first value of a public static may be out of range until the caller sets it, which must stay possible.
+        let mut confined = facts.clone();
+        let mut value = match self.assume_ranges(&mut confined, Holder::Global(global), value.clone()) {
+            Some(within) => {
+                *facts = confined;
+                within
+            }
+            None => value,
+        };
         if let Some(site) = self.program[global]
             .site
             .filter(|_| self.is_written_unseen(global) || self.program[global].getter.is_some())

@@ -127,13 +127,31 @@ impl Analysis<'_> {
         if !self.program.environment.makes(CheckKind::Termination) {
             return found;
         }
-        for cycle in self.references.cycles() {
-            for statement in cycle.iter().flat_map(|&member| self.program[member].statements()) {
-                if let Statement::Call(Call { callee: Callee::Function(callee), site: Some(site), .. }) = statement
-                    && cycle.contains(callee)
-                {
-                    found.push(CheckId::new(*site, CheckKind::Termination));
-                }
+        let program = self.program;
+        let addressed =
+            program.functions.iter().flat_map(Function::statements).filter_map(|statement| match statement {
+                Statement::Define(_, Rvalue::FunctionAddress(function)) => Some(*function),
+                _ => None,
+            });
+        let addressed: Vec<FunctionId> = addressed.collect();
+        for id in program.function_ids().filter(|&id| program[id].origin == Origin::Source) {
+            let leading_here = self.references.callers([id]);
+            for statement in program[id].statements() {
+                let Statement::Call(Call { callee, site: Some(site), declaration, .. }) = statement else { continue };
+                let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
+                let mut targets: Vec<FunctionId> = match callee {
+                    Callee::Function(callee) => vec![*callee],
+                    Callee::Pointer(_) => addressed.clone(),
+                    Callee::Virtual(key) => methods.filter(|(own, _)| own == key).map(|&(_, method)| method).collect(),
+                    _ => Vec::new(),
+                };
+                targets.extend(declaration.iter().flat_map(|&callee| &program[callee].implementations));
+                found.extend(
+                    targets
+                        .iter()
+                        .any(|target| leading_here.contains(target))
+                        .then(|| CheckId::new(*site, CheckKind::Termination)),
+                );
             }
         }
         found

@@ -177,6 +177,22 @@ impl<'p> Analysis<'p> {
         }
     }
 
+    /// A value that was never looked into may hold structs with an output range, which nothing has made it keep.
+    pub(crate) fn check_unknown_handed_out(&mut self, state: &State, ty: TypeId, maker: Maker) {
+        let program = self.program;
+        let structs = program.environment.ranges_of.range(Holder::Type(TypeId(0))..Holder::Global(GlobalId(0)));
+        for (&holder, _) in structs.filter(|_| self.judging).collect::<Vec<_>>() {
+            let Holder::Type(inner) = holder else { continue };
+            if program.environment.ranges(holder).any(|(_, range)| range.duty == Duty::Output)
+                && program.leads_to(ty, inner)
+            {
+                let mut state = state.clone();
+                let value = self.spell_out(&mut state.facts, inner, maker);
+                value.iter().for_each(|value| self.check_handed_out(&state, holder, value));
+            }
+        }
+    }
+
     pub(crate) fn check_ranges(
         &mut self,
         state: &State,

@@ -167,8 +167,8 @@ pub enum Rvalue {
 #[derive(Clone, Debug)]
 pub enum Callee {
     Function(FunctionId),
-    /// A driver's call. The argument, if there is one, goes to the first parameter of its type. Others are unknown.
-    Entry(FunctionId),
+    /// A driver's call. The argument, if there is one, goes to this parameter. The others are unknown.
+    Entry(FunctionId, Local),
     Intrinsic(Intrinsic),
     Pointer(Operand),
     /// Dispatched on the first argument.

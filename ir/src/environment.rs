@@ -15,6 +15,8 @@ pub struct Environment {
     pub interrupts: BTreeMap<GlobalId, Writers>,
     /// The optional kinds of check that are turned on.
     pub optional_checks: Vec<CheckKind>,
+    /// Whether the code has no public item, so that its only entry points are drivers and handlers.
+    pub has_only_configured_entries: bool,
     /// Whether a driver's loop has a last round.
     pub has_mission: bool,
 }
@@ -83,8 +85,8 @@ pub struct Declaration {
     /// The result, then the parameters. A parameter whose name is not known has an empty one.
     pub locals: Vec<(&'static str, TypeId)>,
     pub first_call: SiteId,
-    /// Set for the method of a `dyn` trait, which analysed code may implement too.
-    pub method: Option<MethodKey>,
+    /// For a trait's method, the analysed functions that outside code may supply as it.
+    pub implementations: Vec<FunctionId>,
 }
 
 impl Environment {

@@ -115,6 +115,17 @@ impl Program {
         self.holds(ty, |part| matches!(part, Type::Reference { .. }))
     }
 
+    /// Whether a value of the first type is one of the second, holds one, or refers to one.
+    pub fn leads_to(&self, outer: TypeId, inner: TypeId) -> bool {
+        let (mut seen, mut waiting) = (std::collections::BTreeSet::new(), vec![outer]);
+        while let Some(ty) = waiting.pop() {
+            if seen.insert(ty) {
+                waiting.extend(self[ty].parts().into_iter().chain(self.projected(ty, Projection::Deref)));
+            }
+        }
+        seen.contains(&inner)
+    }
+
     fn holds(&self, ty: TypeId, is_wanted: impl Fn(&Type) -> bool) -> bool {
         let (mut seen, mut next) = (vec![ty], 0);
         while let Some(&part) = seen.get(next) {

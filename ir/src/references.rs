@@ -27,7 +27,7 @@ impl References {
                     }
                 });
                 match statement {
-                    Statement::Call(Call { callee: Callee::Function(callee) | Callee::Entry(callee), .. })
+                    Statement::Call(Call { callee: Callee::Function(callee) | Callee::Entry(callee, _), .. })
                     | Statement::Define(_, Rvalue::FunctionAddress(callee)) => _ = named.insert(*callee),
                     Statement::Define(_, Rvalue::GlobalAddress(global)) => _ = globals.insert(*global),
                     Statement::Define(_, Rvalue::ToDyn(_, vtable)) => {

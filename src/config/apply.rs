@@ -39,7 +39,8 @@ impl Applied {
 /// A main loop, which calls a step and has no way out, is not meant to end.
 fn spare_main_loops(program: &mut Program, steps: &[FunctionId]) {
     let callers = References::of(program).callers(steps.iter().copied());
-    for id in callers.into_iter().filter(|id| !steps.contains(id)) {
+    let calls_step = |statement: &Statement| matches!(statement, Statement::Call(Call { callee: Callee::Function(callee), .. }) if callers.contains(callee));
+    for &id in callers.iter().filter(|id| !steps.contains(id)) {
         let function = &mut program.functions[id.index()];
         let is_endless = |component: &Component| match component {
             Component::Loop { head, blocks, .. } => {
@@ -47,13 +48,43 @@ fn spare_main_loops(program: &mut Program, steps: &[FunctionId]) {
                     blocks.iter().flat_map(|block| function.blocks[block.index()].terminator.successors());
                 let is_dead_end =
                     |target: BlockId| matches!(function.blocks[target.index()].terminator, Terminator::Stop);
-                targets.all(|target| blocks.binary_search(&target).is_ok() || is_dead_end(target)).then_some(*head)
+                let is_closed = targets.all(|target| blocks.binary_search(&target).is_ok() || is_dead_end(target));
+                (is_closed
+                    && blocks.iter().any(|block| function.blocks[block.index()].statements.iter().any(calls_step)))
+                .then_some(*head)
             }
             Component::Block(_) => None,
         };
         let endless: BTreeSet<BlockId> = weak_topological_order(function).iter().filter_map(is_endless).collect();
         function.loops.retain(|(head, _)| !endless.contains(head));
     }
+}
+
+/// Makes entry points of the handlers. Any static that one of them shares with other code may change at any moment too.
+fn share_with_handlers(program: &mut Program, handlers: &[FunctionId]) -> Option<String> {
+    handlers.first()?;
+    let references = References::of(program);
+    let mut in_handlers = BTreeSet::new();
+    references.reach(&mut in_handlers, handlers.iter().copied());
+    let is_root = |id: &FunctionId| {
+        program[*id].origin == Origin::Source
+            && (!in_handlers.contains(id) || program.entries.contains(id) && !handlers.contains(id))
+    };
+    let elsewhere: BTreeSet<GlobalId> =
+        program.function_ids().filter(is_root).flat_map(|id| references.globals_behind(id)).collect();
+    let (mut seen, mut names) = (elsewhere, Vec::new());
+    for &handler in &handlers.iter().copied().collect::<BTreeSet<_>>() {
+        for global in references.globals_behind(handler) {
+            if !seen.insert(global) && program[global].mutable && !program.environment.interrupts.contains_key(&global)
+            {
+                program.environment.interrupts.insert(global, Writers::Analysed);
+                names.extend(program[global].site.map(|site| program[site].function));
+            }
+        }
+        program.entries.push(handler);
+    }
+    (!names.is_empty())
+        .then(|| format!("The handlers also share `{}`, which may change in the same way.", names.join("`, `")))
 }
 
 impl Config {
@@ -72,6 +103,7 @@ impl Config {
             OptionalCheck::Termination => CheckKind::Termination,
         };
         program.environment.optional_checks = schema.analysis.checks.iter().map(kind).collect();
+        program.environment.has_only_configured_entries = program.entries.is_empty();
         program.environment.interface = program.entries.iter().copied().collect();
         assumptions.extend(
             schema
@@ -132,7 +164,7 @@ impl Config {
     }
 
     fn add_interrupts(&self, program: &mut Program, names: &Names) -> Result<Vec<String>, InputError> {
-        let mut assumptions = Vec::new();
+        let (mut assumptions, mut all_handlers) = (Vec::new(), Vec::new());
         for interrupt in &self.schema.interrupt {
             let changing = |item: &Item| match item {
                 Item::Global(all) => all.first().copied().filter(|&global| ranges::can_change(program, global)),
@@ -143,7 +175,7 @@ impl Config {
             let mut handlers = Vec::new();
             for name in &interrupt.handlers {
                 let handler = names.function(program, name.get_ref()).map_err(|message| self.error(name, message))?;
-                program.entries.push(handler);
+                all_handlers.push(handler);
                 handlers.push(program[handler].name);
             }
             let (writers, who) = match handlers.is_empty() {
@@ -158,6 +190,7 @@ impl Config {
                 &interrupt.reason,
             ));
         }
+        assumptions.extend(share_with_handlers(program, &all_handlers));
         Ok(assumptions)
     }
 }

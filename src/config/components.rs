@@ -1,7 +1,7 @@
 //! Replaces the arbitrary caller of each component by one that calls `init`, then `step` again and again.
 
 use super::apply::because;
-use super::driver::{self, Part, Schedule, Start};
+use super::driver::{self, Part, Schedule, Start, state_parameters};
 use super::names::{Item, Names};
 use super::schema::{self, Component, Text};
 use super::{Config, paths};
@@ -10,9 +10,7 @@ use gca_frontend::InputError;
 use gca_ir::*;
 
 pub fn takes_state(program: &Program, function: FunctionId, state: TypeId, mutably: bool) -> bool {
-    let Function { locals, parameters, .. } = &program[function];
-    let is_state = |ty: &TypeId| matches!(program[*ty], Type::Reference { mutable, pointee } if pointee == state && (mutable || !mutably));
-    locals[1..=*parameters].iter().any(is_state)
+    state_parameters(program, function, state, mutably).next().is_some()
 }
 
 /// The struct that `step` works on, and how `init` makes it.
@@ -123,14 +121,8 @@ impl Config {
         if let Some(state) = schedule.state {
             let mut inputs = input_fields(program, Holder::Type(state), 0);
             for &function in schedule.inits.iter().chain(&schedule.between).chain([&schedule.step]) {
-                let locals = (1..=program[function].parameters).filter(|&local| {
-                    program.projected(program[function].locals[local], Projection::Deref) == Some(state)
-                });
-                inputs.extend(
-                    locals
-                        .take(1)
-                        .flat_map(|local| input_fields(program, Holder::Function(function, Local::new(local)), 1)),
-                );
+                let locals = state_parameters(program, function, state, false);
+                inputs.extend(locals.flat_map(|local| input_fields(program, Holder::Function(function, local), 1)));
             }
             match &program[state] {
                 Type::Record(record) if record.site.is_some() => {

@@ -4,6 +4,7 @@ use gca_ir::*;
 
 const STATE: Local = Local(1);
 const STEPS_TAKEN: Local = Local(2);
+const NO_PARAMETER: Local = Local(0);
 const COUNT: IntType = IntType { bits: 128, signed: false };
 
 /// A static, or with `None` the state, and the fields that lead to a part of it.
@@ -27,6 +28,17 @@ pub struct Schedule {
     /// What the caller may write before each call.
     pub exchanged: Vec<Part>,
     pub steps: Option<u64>,
+}
+
+/// The parameters of a function that refer to the state.
+pub fn state_parameters(
+    program: &Program,
+    function: FunctionId,
+    state: TypeId,
+    mutably: bool,
+) -> impl Iterator<Item = Local> {
+    let is_state = move |local: &Local| matches!(program[program[function].locals[local.index()]], Type::Reference { mutable, pointee } if pointee == state && (mutable || !mutably));
+    (1..=program[function].parameters).map(Local::new).filter(is_state)
 }
 
 struct Driver<'a> {
@@ -101,9 +113,22 @@ impl Driver<'_> {
         wholes.into_iter().for_each(|whole| self.intrinsic(Intrinsic::Confine, &(whole, Vec::new()), true));
     }
 
-    fn call_with_state(&mut self, function: FunctionId, has_stepped: bool) {
-        let state = self.schedule.state.map(|_| self.borrow(&(None, Vec::new()), true));
-        self.call(Local(0), Callee::Entry(function), state.into_iter().collect());
+    /// The parameters that the state may go to, the `&mut` ones first. Without any, one that does not exist.
+    fn places_for_state(&self, function: FunctionId) -> Vec<Local> {
+        let taking = |mutably: bool| {
+            self.schedule
+                .state
+                .into_iter()
+                .flat_map(move |state| state_parameters(self.program, function, state, mutably))
+        };
+        let mut places: Vec<Local> = taking(true).collect();
+        places.extend(taking(false).filter(|_| places.is_empty()).collect::<Vec<_>>());
+        if places.is_empty() { vec![NO_PARAMETER] } else { places }
+    }
+
+    fn call_with_state(&mut self, function: FunctionId, parameter: Local, has_stepped: bool) {
+        let state = (parameter != NO_PARAMETER).then(|| self.borrow(&(None, Vec::new()), true));
+        self.call(Local(0), Callee::Entry(function, parameter), state.into_iter().collect());
         self.give_the_caller_a_turn(has_stepped);
     }
 
@@ -111,12 +136,12 @@ impl Driver<'_> {
         let (schedule, state) = (self.schedule, self.locals[STATE.index()]);
         let mut inits = schedule.inits.iter().copied();
         match (&schedule.start, schedule.inits.first()) {
-            (Start::Returned, Some(&first)) => self.call(STATE, Callee::Entry(first), Vec::new()),
+            (Start::Returned, Some(&first)) => self.call(STATE, Callee::Entry(first, NO_PARAMETER), Vec::new()),
             (&Start::Wrapped(variant), Some(&first)) => {
                 self.locals.push(self.program[first].locals[0]);
                 let (result, tag, failed) =
                     (Local::new(self.locals.len() - 1), self.local(Type::Int(IntType::TAG)), self.block());
-                self.call(result, Callee::Entry(first), Vec::new());
+                self.call(result, Callee::Entry(first, NO_PARAMETER), Vec::new());
                 self.emit(Statement::Define(tag, Rvalue::Tag(result.into())));
                 let right = Operand::Int(u128::from(variant).into(), IntType::TAG);
                 self.require(Condition { comparison: Comparison::Eq, left: Operand::Copy(tag.into()), right }, failed);
@@ -132,17 +157,22 @@ impl Driver<'_> {
             inits.next();
         }
         self.give_the_caller_a_turn(false);
-        inits.for_each(|init| self.call_with_state(init, false));
+        inits.for_each(|init| self.call_with_state(init, self.places_for_state(init)[0], false));
     }
 
     /// Any of the other functions, any number of times.
     fn run_between(&mut self) {
         let (again, choice) = (self.block(), self.local(Type::Int(IntType::BOOL)));
         self.end(Terminator::Goto(again), again);
-        for &function in &self.schedule.between {
+        let calls = self
+            .schedule
+            .between
+            .iter()
+            .flat_map(|&function| self.places_for_state(function).into_iter().map(move |place| (function, place)));
+        for (function, parameter) in calls.collect::<Vec<_>>() {
             let next = self.block();
             self.require(Condition::is_true(Operand::Any(self.locals[choice.index()])), next);
-            self.call_with_state(function, true);
+            self.call_with_state(function, parameter, true);
             self.emit(Statement::Release(choice));
             self.end(Terminator::Goto(again), next);
         }
@@ -160,7 +190,7 @@ impl Driver<'_> {
             self.require(Condition { comparison: Comparison::Lt, left: taken.clone(), right: count(steps) }, done);
             self.call(STEPS_TAKEN, Callee::Intrinsic(Intrinsic::Exact(Arithmetic::Add)), vec![taken, count(1)]);
         }
-        self.call_with_state(self.schedule.step, true);
+        self.call_with_state(self.schedule.step, self.places_for_state(self.schedule.step)[0], true);
         self.emit(Statement::Release(Local(STEPS_TAKEN.0 + 1)));
         self.end(Terminator::Goto(head), done);
     }

@@ -94,6 +94,13 @@ impl Names {
         if found.len() > 1 && found.iter().any(|(path, _)| *path == name) {
             found.retain(|(path, _)| *path == name);
         }
+        // A provided method of a trait is also declared, which covers every impl of it.
+        if let [(first, _), (second, _)] = &found[..]
+            && first == second
+            && self.items[last_segment(first)].contains_key(&(*first, None))
+        {
+            found.truncate(1);
+        }
         match found.len() {
             1 => Ok(found.remove(0)),
             0 => {

@@ -161,14 +161,32 @@ fn attach(program: &mut Program, holder: Holder, range: Range) {
     environment.ranges.push(range);
 }
 
-/// The `dyn` method that a declaration stands for may be implemented by analysed code, which then supplies the input.
-fn attach_to_implementations(program: &mut Program, holder: Holder, range: &Range) {
-    let Holder::Declared(id, local) = holder else { return };
-    let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
-    let implementing: Vec<FunctionId> =
-        methods.filter(|(key, _)| Some(*key) == program[id].method).map(|&(_, method)| method).collect();
-    for function in implementing {
-        attach(program, Holder::Function(function, local), Range { duty: Duty::Output, ..range.clone() });
+/// Outside code may pass an analysed impl where a trait is wanted. Analysed code is then on both sides of the call, and
+/// the side that supplies an input must keep its range.
+fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Step<'_>], range: &Range) {
+    let suppliers: Vec<(Holder, TypeId)> = match holder {
+        Holder::Declared(id, local) => {
+            let supplier =
+                |&function: &FunctionId| (Holder::Function(function, local), program[function].locals[local.index()]);
+            program[id].implementations.iter().map(supplier).collect()
+        }
+        Holder::Function(function, local) => {
+            let calls = (0..)
+                .map(DeclarationId)
+                .zip(&program.declarations)
+                .filter(|(_, own)| own.implementations.contains(&function));
+            calls.map(|(id, own)| (Holder::Declared(id, local), own.locals[local.index()].1)).collect()
+        }
+        Holder::Type(_) | Holder::Global(_) => Vec::new(),
+    };
+    for (supplier, ty) in suppliers {
+        let is_known = program
+            .environment
+            .ranges(supplier)
+            .any(|(_, other)| other.name == range.name && other.duty == Duty::Output);
+        if let Some(Resolved { path, .. }) = paths::resolve(program, ty, rest).ok().filter(|_| !is_known) {
+            attach(program, supplier, Range { path, duty: Duty::Output, ..range.clone() });
+        }
     }
 }
 
@@ -205,6 +223,9 @@ fn attach_all(
                     .to_owned(),
             ));
         }
+        if duty == Duty::Input && *is_private && matches!(target.holder, Holder::Function(..) | Holder::Declared(..)) {
+            return Err(wrong("only analysed code can set a private field; give the range to the field of its struct, where it is checked".to_owned()));
+        }
         let (bounds, text) = limits::bounds(stated, number)?;
         let clashes = |other: &&Range| {
             other.duty == duty
@@ -224,7 +245,7 @@ fn attach_all(
             site: target.site,
         };
         if duty == Duty::Input {
-            attach_to_implementations(program, target.holder, &range);
+            attach_across_traits(program, target.holder, steps, &range);
         }
         attach(program, target.holder, range);
         summary = Some((duty, whole_name, text));
@@ -232,13 +253,10 @@ fn attach_all(
     summary.ok_or_else(|| wrong(resolved.into_iter().find_map(Result::err).unwrap_or_default()))
 }
 
-/// Whether anything but analysed code can write a static.
+/// Whether outside code can set a static before it first calls in.
 fn is_open(program: &Program, global: GlobalId) -> bool {
     let Global { exposed, getter, initializer, .. } = program[global];
-    exposed
-        || getter.is_some()
-        || initializer.is_none()
-        || program.environment.interrupts.get(&global) == Some(&Writers::Unseen)
+    exposed || getter.is_some() || initializer.is_none()
 }
 
 /// Returns the assumption that the range makes, unless it is only checked.

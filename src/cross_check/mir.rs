@@ -78,6 +78,10 @@ pub fn assertions(mir: &str) -> Vec<Assertion> {
             && let Some((kind, span)) = kind(message).zip(span(line))
         {
             let operands = operands.rsplit_once(") -> ").map_or("", |(list, _)| list).split(", ");
+            // The cast of a variant adds its offset to the last discriminant that is written out.
+            let is_discriminant =
+                operands.clone().skip(1).all(|one| one.starts_with("const ")) && line.contains("{constant#");
+            let at_compile_time = at_compile_time || is_discriminant;
             let operand =
                 operands.filter_map(|operand| operand_type(operand, &locals)).next().unwrap_or_default().to_owned();
             found.push(Assertion { span, kind, operand, function: function.clone(), at_compile_time });

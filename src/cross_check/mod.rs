@@ -118,10 +118,13 @@ impl Comparison<'_> {
         if candidates.is_empty() && self.loaded.macros.iter().any(|body| covers(body, file, start, end)) {
             let is_generated =
                 function.is_none_or(|(file, at)| self.loaded.macros.iter().any(|body| covers(body, file, at, at)));
-            let searched: Vec<&Inventory> =
-                if is_generated { self.inventories.values().collect() } else { own.into_iter().collect() };
-            let at_calls =
-                searched.into_iter().flat_map(|own| &own.checks).filter(|(span, ..)| self.is_macro_call(span));
+            let is_around = |span: &Span| function.is_some_and(|(file, at)| covers(span, file, at, at));
+            let elsewhere = self
+                .inventories
+                .values()
+                .flat_map(|other| &other.checks)
+                .filter(|(span, ..)| is_generated || is_around(span));
+            let at_calls = checks().chain(elsewhere).filter(|(span, ..)| self.is_macro_call(span));
             let (unseen, seen): (Vec<_>, Vec<_>) = at_calls.partition(|(_, kind, _)| *kind >= CheckKind::Call);
             candidates.extend(
                 seen.into_iter().filter(|(_, kind, types)| *kind == assertion.kind && self.has_type(assertion, types)),

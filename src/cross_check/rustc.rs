@@ -13,19 +13,19 @@ const FLAGS: [&str; 5] = [
     "--cap-lints=allow",
 ];
 
+const MOST_LINES: usize = 30;
+
 fn run(command: &mut Command) -> Result<String, String> {
     let program = command.get_program().to_string_lossy().into_owned();
     let output = command
         .env("RUSTC_BOOTSTRAP", "1")
         .output()
         .map_err(|error| format!("`--cross-check` cannot run `{program}`: {error}"))?;
-    match output.status.success() {
-        true => Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned()),
-        false => Err(format!(
-            "`--cross-check` needs the code to compile, and `{program}` says:\n{}",
-            String::from_utf8_lossy(&output.stderr).trim_end()
-        )),
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
     }
+    let complaint = String::from_utf8_lossy(&output.stderr).lines().take(MOST_LINES).collect::<Vec<_>>().join("\n");
+    Err(format!("`--cross-check` needs the code to compile, and `{program}` says:\n{complaint}"))
 }
 
 pub fn version() -> Result<String, String> {
@@ -58,7 +58,6 @@ fn for_package(krate: &AnalysedCrate, package: &Path, scratch: &Path) -> Result<
         "rustc",
         "--quiet",
         "-Zlockfile-path",
-        "--profile=check",
         "--no-default-features",
         "--features",
         &krate.features.join(","),

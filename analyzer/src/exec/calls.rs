@@ -37,9 +37,14 @@ impl<'p> Analysis<'p> {
             Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_) => {
                 self.call_outside(call, state, &arguments, ty, Maker::Safe)
             }
-            Callee::Entry(function) => {
+            Callee::Entry(function, parameter) => {
                 let keeps_result = ty == self.program[*function].locals[0];
-                let returns = self.call_from_outside(*function, state, arguments.into_iter().next(), keeps_result);
+                let returns = self.call_from_outside(
+                    *function,
+                    state,
+                    arguments.into_iter().next().map(|given| (*parameter, given)),
+                    keeps_result,
+                );
                 let unit = || Value::Record(ty, Rc::from([]));
                 returns.into_iter().map(|(state, result)| (state, if keeps_result { result } else { unit() })).collect()
             }

@@ -13,8 +13,10 @@ impl Analysis<'_> {
     pub(crate) fn leak(&mut self, state: &mut State, value: &Value, receiver: Maker) {
         let program = self.program;
         match value {
-            Value::Int(..) | Value::Float(..) | Value::Absent | Value::Unknown(_, Maker::Safe) => {}
+            Value::Int(..) | Value::Float(..) | Value::Absent => {}
+            Value::Unknown(ty, Maker::Safe) => self.check_unknown_handed_out(state, *ty, Maker::Safe),
             Value::Unknown(ty, Maker::Unbound) => {
+                self.check_unknown_handed_out(state, *ty, Maker::Unbound);
                 self.unbound_leaks += 1;
                 self.unguard(*ty);
             }

@@ -279,14 +279,7 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     /// Records the signature under which a contract can name a callee that may have no source.
-    pub fn declare(
-        &mut self,
-        callee: &Callee,
-        name: Name,
-        names: &[Name],
-        arguments: &[Value],
-        ty: Ty,
-    ) -> Option<DeclarationId> {
+    pub fn declare(&mut self, name: Name, names: &[Name], arguments: &[Value], ty: Ty) -> Option<DeclarationId> {
         let first_call = self.site(name)?;
         let key: (Name, Vec<Ty>) = (name, [ty].into_iter().chain(arguments.iter().map(|value| value.ty)).collect());
         if let Some(&known) = self.lowering.declarations.get(&key) {
@@ -294,9 +287,8 @@ impl<'a, 'l> Builder<'a, 'l> {
         }
         let names = [""].iter().chain(names).copied().chain(std::iter::repeat(""));
         let locals = names.zip(&key.1).map(|(name, &ty)| (name, self.lowering.type_id(ty))).collect();
-        let method = if let Callee::Virtual(key) = callee { Some(*key) } else { None };
         let id = DeclarationId::new(self.lowering.program.declarations.len());
-        self.lowering.program.declarations.push(Declaration { name, locals, first_call, method });
+        self.lowering.program.declarations.push(Declaration { name, locals, first_call, implementations: Vec::new() });
         self.lowering.declarations.insert(key, id);
         Some(id)
     }

@@ -42,7 +42,7 @@ impl Builder<'_, '_> {
         self.at = Some((expr.id, expr.span));
         let declared = self.context.declared_result(name).filter(|_| matches!(expr.kind, ExprKind::Call(..)));
         let (callee, ty) = (Callee::Unseen(CheckKind::Call), declared.unwrap_or_else(Ty::unknown));
-        let declaration = self.declare(&callee, name, &[], &values, ty);
+        let declaration = self.declare(name, &[], &values, ty);
         self.call_declared(callee, name, declaration, values, ty)
     }
 
@@ -139,8 +139,9 @@ impl Builder<'_, '_> {
         let context = self.context;
         let function = context.defs[def].function().filter(|_| context.defs[def].krate != MODEL);
         let declaration = function.and_then(|function| {
-            self.declare(&callee, intern(&context.path_of(def)), &function.parameter_names, &arguments, ty)
+            self.declare(intern(&context.path_of(def)), &function.parameter_names, &arguments, ty)
         });
+        self.lowering.declared_methods.extend(declaration.zip(context.defs.trait_of(def).map(|_| def)));
         self.call_declared(callee, operation, declaration, arguments, ty)
     }
 

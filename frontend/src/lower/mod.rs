@@ -58,6 +58,7 @@ struct Lowering<'a> {
     globals: FxHashMap<Ty, GlobalId>,
     named_globals: Vec<(DefId, GlobalId)>,
     declarations: FxHashMap<(Name, Vec<Ty>), DeclarationId>,
+    declared_methods: FxHashMap<DeclarationId, DefId>,
     sites: FxHashMap<(NodeId, Name), SiteId>,
     definition_sites: FxHashMap<DefId, SiteId>,
     vtables: FxHashMap<(Ty, Ty), VtableId>,
@@ -106,6 +107,7 @@ pub fn program(context: &Context) -> Program {
         }
     }
     lowering.mark_exposed();
+    lowering.find_implementations();
     lowering.program
 }
 
@@ -138,6 +140,7 @@ impl<'a> Lowering<'a> {
             globals: FxHashMap::default(),
             named_globals: Vec::new(),
             declarations: FxHashMap::default(),
+            declared_methods: FxHashMap::default(),
             sites: FxHashMap::default(),
             definition_sites: FxHashMap::default(),
             vtables: FxHashMap::default(),
@@ -213,6 +216,23 @@ impl<'a> Lowering<'a> {
             let function = self.lower(&instance);
             assert_eq!(id.index(), self.program.functions.len());
             self.program.functions.push(function);
+        }
+    }
+
+    fn find_implementations(&mut self) {
+        let (context, defs) = (self.context, self.context.defs);
+        let mut by_method: FxHashMap<DefId, Vec<FunctionId>> = FxHashMap::default();
+        for (instance, &function) in &self.instances {
+            let &Instance::Item(id, _) = instance else { continue };
+            let of_trait = defs.trait_of(id).or_else(|| Some(context.impl_trait(defs[id].parent?)?.def));
+            if let Some(method) = of_trait.and_then(|of_trait| defs.member(of_trait, defs[id].name)) {
+                by_method.entry(method).or_default().push(function);
+            }
+        }
+        for (declaration, method) in &self.declared_methods {
+            let implementations = &mut self.program.declarations[declaration.index()].implementations;
+            implementations.extend(by_method.get(method).into_iter().flatten());
+            implementations.sort();
         }
     }
 
