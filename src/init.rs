@@ -87,7 +87,7 @@ impl Findings<'_> {
                 .filter(|&id| makes(program, id, state) && !takes_state(program, id, state, false));
             let Some(init) = makers.min_by_key(|&id| program[id].is_derived) else { continue };
             let changing = self.interface.iter().copied().filter(|&id| takes_state(program, id, state, true)).collect();
-            let public = fields.iter().filter(|field| field.public);
+            let public = fields.iter().filter(|field| !field.hidden);
             text += &self.component(
                 Some(init),
                 changing,

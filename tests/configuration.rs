@@ -55,6 +55,7 @@ fn mistakes_are_refused_with_their_place_and_the_nearest_name() {
         (input("Bus.sped", "max = 1"), "there is no field `sped`; the nearest is `speed`"),
         (input("scale.a", "max = 1"), "may mean `crate::left::scale` or `crate::right::scale`"),
         (input("Bus.lanes", "max = 1"), "add `[*]`"),
+        (input("Trip::step.self.0", "max = 1"), "only analysed code can set a private field"),
         (input("Bus.lanes[2]", "max = 1"), "no element 2 in an array of 2"),
         (input("Bus.speed", ""), "neither `min` nor `max`"),
         (input("Bus.speed", "min = 5\nmax = 4"), "the range of `Bus.speed` is empty"),

@@ -91,6 +91,8 @@ struct Analysis<'p> {
     leaving: Option<SiteId>,
     /// Whether public inputs in what is handed out are the caller's own, as before a component's first step.
     spares_inputs: bool,
+    /// Whether what is handed out lies in a private field, where the caller can neither see nor set it.
+    is_hidden: bool,
     stack: Vec<exec::Frame>,
     calls_made: u64,
     /// Whether checks are recorded, and whether what is handed out is. Neither is during the search for a fixpoint.
@@ -189,6 +191,7 @@ impl<'p> Analysis<'p> {
             own_statics: BTreeSet::new(),
             leaving: None,
             spares_inputs: false,
+            is_hidden: false,
             stack: Vec::new(),
             calls_made: 0,
             judging: false,

@@ -171,7 +171,7 @@ impl<'p> Analysis<'p> {
             let blamed = self.stack.iter().rev().find_map(|frame| program[frame.function].site).or(self.leaving);
             // The caller answers for the inputs that it can set, and for what it does with a derived `default`.
             let is_for_the_caller = blamed.is_none() || range.duty == Duty::Input && self.spares_inputs;
-            if range.is_private || !is_for_the_caller {
+            if range.is_private || self.is_hidden || !is_for_the_caller {
                 self.check_range(state, id, blamed.unwrap_or(range.site), value);
             }
         }

@@ -126,6 +126,8 @@ pub struct Field {
     pub ty: TypeId,
     /// Whether it is outside the invariant: outside code can set it, or its type differs between instances.
     pub public: bool,
+    /// Whether only the crate's own code can set it, whatever its type.
+    pub hidden: bool,
 }
 
 #[derive(Clone, Debug)]

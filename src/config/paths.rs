@@ -130,7 +130,7 @@ pub fn resolve(program: &Program, mut ty: TypeId, mut steps: &[Step<'_>]) -> Res
                 let missing =
                     || format!("there is no field `{name}`{}", suggestion(name, fields.iter().map(|field| field.name)));
                 let index = fields.iter().position(|field| field.name == *name).ok_or_else(missing)?;
-                is_private |= !fields[index].public;
+                is_private |= fields[index].hidden;
                 (Access::Field(index as u32), fields[index].ty)
             }
             (Type::Record(Record { fields, role, .. }), _) if !fields.is_empty() && *role != Role::Recursive => {

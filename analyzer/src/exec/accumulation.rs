@@ -119,8 +119,11 @@ impl Progression {
 }
 
 impl Growth {
-    pub fn is_bounded(&self) -> bool {
-        self.counter.is_some()
+    /// Whether the loop ends, and if a width is given, after a number of rounds that fits it.
+    pub fn ends_within(&self, bits: Option<u32>) -> bool {
+        self.counter.as_ref().is_some_and(|counter| {
+            bits.is_none_or(|bits| self.rounds(&self.spots[&counter.spot].reached, None).hi() <= 1i128 << bits)
+        })
     }
 
     /// How many rounds can have led to a state with this key, or to any, in which the counter has these values.

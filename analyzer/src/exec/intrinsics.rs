@@ -112,6 +112,7 @@ impl Analysis<'_> {
                 })?
             }
             (Intrinsic::Push, [Value::Pointer(storage), value]) => {
+                self.loops.growths += 1;
                 self.change_array(state, storage, |analysis, facts, array| {
                     let length = facts.compute(Arithmetic::Add, &array.length, &Symbol::constant(1))?;
                     facts.assume_within(&length, &analysis.possible_lengths(array.element))?;
@@ -119,6 +120,7 @@ impl Analysis<'_> {
                 })?
             }
             (Intrinsic::Resize, [Value::Pointer(storage), Value::Int(length, _), filler @ ..]) => {
+                self.loops.growths += u64::from(!filler.is_empty());
                 self.change_array(state, storage, |analysis, facts, array| {
                     Some(analysis.resized(facts, array, length.clone(), filler.first()))
                 })?;

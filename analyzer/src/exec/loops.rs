@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A thorough run also unrolls a loop that may end at any round, in the hope that it must end within this many.
-const MOST_HOPEFUL_ROUNDS: usize = 20;
+const MOST_HOPEFUL_ROUNDS: usize = 34;
 const MOST_HOPEFUL_STATES: usize = 8;
 const MOST_MEASURED_HEADS: usize = 32;
 /// Inner loops give up precision once the entry point, or the call for each of its blocks, has taken this many steps.
@@ -26,6 +26,8 @@ pub struct LoopMemory {
     /// How many loops around here are being iterated to a fixpoint, and how many are having a round measured.
     depth: usize,
     pub(super) measuring: usize,
+    /// How often a vector has been made longer.
+    pub(super) growths: u64,
     /// The step at which the outermost of them began.
     search_start: u64,
     /// Whether sums are taken not to wrap. Nothing but a guess may come of that.
@@ -166,6 +168,7 @@ impl<'p> Analysis<'p> {
         self.loops.depth += usize::from(!is_driver);
 
         let is_hasty = self.is_in_haste(run);
+        let earlier_growths = self.loops.growths;
         run.open_loops += 1;
         let (selectors, heads) = self.find_heads(run, this, selectors, &entering, &exits, is_hasty);
         // States that leave at once would only blur the start of what the loop accumulates.
@@ -187,9 +190,11 @@ impl<'p> Analysis<'p> {
         self.loops.depth -= usize::from(!is_driver);
         run.open_loops -= 1;
         (self.judging, self.publishing) = recording;
+        // A loop that lengthens a vector may be bounded by nothing but the end of memory.
+        let most_bits = (self.loops.growths > earlier_growths).then_some(self.program.pointer_bits / 2);
         if let Some((_, site)) = must_end
             && let Some(back) = heads.values().flat_map(|head| &head.next).next()
-            && !growth.as_ref().is_some_and(|growth| growth.is_bounded())
+            && !growth.as_ref().is_some_and(|growth| growth.ends_within(most_bits))
         {
             self.observe(
                 *site,

@@ -33,18 +33,21 @@ impl Analysis<'_> {
             Value::Record(ty, fields) => {
                 self.hand_out_type(*ty);
                 self.check_handed_out(state, Holder::Type(*ty), value);
-                let Type::Record(Record { role: Role::Guarded, family: Some(family), fields: declared, .. }) =
-                    &program[*ty]
-                else {
+                let Type::Record(Record { role, family, fields: declared, .. }) = &program[*ty] else {
                     return fields.iter().for_each(|field| self.leak(state, field, receiver));
                 };
+                let (family, was_hidden) = (family.filter(|_| *role == Role::Guarded), self.is_hidden);
                 let keep_private = |(field, declared): (&Value, &gca_ir::Field)| {
-                    if declared.public || receiver == Maker::Unbound {
+                    self.is_hidden = was_hidden || declared.hidden;
+                    let is_kept = family.is_some() && !declared.public;
+                    if !is_kept || receiver == Maker::Unbound {
                         self.leak(state, field, receiver);
                     }
-                    if declared.public { Value::Absent } else { self.self_contained(state, field) }
+                    if is_kept { self.self_contained(state, field) } else { Value::Absent }
                 };
                 let private = Value::Record(*ty, fields.iter().zip(declared).map(keep_private).collect());
+                self.is_hidden = was_hidden;
+                let Some(family) = &family else { return };
                 self.contribute(Subject::Family(*family), &private, &state.facts);
             }
         }

@@ -79,7 +79,12 @@ impl Lowering<'_> {
             fields: fields
                 .iter()
                 .enumerate()
-                .map(|(index, &ty)| Field { name: intern(&index.to_string()), ty: self.type_id(ty), public })
+                .map(|(index, &ty)| Field {
+                    name: intern(&index.to_string()),
+                    ty: self.type_id(ty),
+                    public,
+                    hidden: !public,
+                })
                 .collect(),
             ..Record::default()
         }
@@ -164,7 +169,8 @@ impl Lowering<'_> {
                 for ((field, own), declared) in
                     record.fields.iter_mut().zip(context.defs[def].fields()).zip(declared.iter())
                 {
-                    field.public = own.visibility == Visibility::Public || declared.has(HAS_PARAMETER);
+                    field.hidden = own.visibility != Visibility::Public;
+                    field.public = !field.hidden || declared.has(HAS_PARAMETER);
                 }
                 record.role = if record.fields.iter().all(|field| field.public) { Role::Plain } else { Role::Guarded };
                 let family = self.family(context.type_of(def));
