@@ -56,37 +56,6 @@ pub fn guarded_quotient(a: i32, b: i32) -> i32 {
     }
 }
 
-pub struct Queue {
-    buf: [u8; 16],
-    head: usize,
-    len: usize,
-}
-
-impl Queue {
-    pub fn new() -> Queue {
-        Queue { buf: [0; 16], head: 0, len: 0 }
-    }
-    pub fn push(&mut self, v: u8) {
-        if self.len < 16 {
-            let mut t = self.head + self.len;
-            if t >= 16 {
-                t -= 16;
-            }
-            self.buf[t] = v;
-            self.len += 1;
-        }
-    }
-    pub fn pop(&mut self) -> Option<u8> {
-        if self.len == 0 {
-            return None;
-        }
-        let v = self.buf[self.head];
-        self.head = (self.head + 1) % 16;
-        self.len -= 1;
-        Some(v)
-    }
-}
-
 pub struct LagFilter {
     y: i32,
 }
@@ -209,16 +178,6 @@ pub fn uncounted(s: &[u8]) -> usize {
 pub fn rate_limit(cur: i16, tgt: i16) -> i16 {
     let d = (tgt as i32 - cur as i32).clamp(-50, 50);
     i16::try_from(cur as i32 + d).unwrap()
-}
-
-pub fn saturating_sum(a: i32, b: i32) -> i32 {
-    if b > 0 && a > i32::MAX - b {
-        i32::MAX
-    } else if b < 0 && a < i32::MIN - b {
-        i32::MIN
-    } else {
-        a + b
-    }
 }
 
 pub fn saturating_product(a: u32, b: u32) -> u32 {
