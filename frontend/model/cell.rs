@@ -1,4 +1,4 @@
-use crate::intrinsics::{read, write};
+use crate::intrinsics::{outside, read, write};
 
 pub struct Cell<T>(T);
 
@@ -13,6 +13,12 @@ impl<T> Cell<T> {
     pub fn get_mut(&mut self) -> &mut T { &mut self.0 }
     pub fn as_ptr(&self) -> *mut T { &mut self.0 }
     pub fn into_inner(self) -> T { self.0 }
+    // What is written through the cell is not followed, so the value is given up as to outside code.
+    pub fn from_mut(value: &mut T) -> &Cell<T> { outside(value) }
+}
+
+impl<T> Cell<[T]> {
+    pub fn as_slice_of_cells(&self) -> &[Cell<T>] { outside(self) }
 }
 
 impl<T: Copy> Clone for Cell<T> { fn clone(&self) -> Self { Cell(self.get()) } }
