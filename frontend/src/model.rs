@@ -32,7 +32,10 @@ mod tests {
     #[test]
     fn every_body_has_known_types() {
         let definitions = Box::leak(Box::new(crate::syntax::read_crates(&[]).unwrap()));
-        let context = Context::new(definitions, Default::default(), |_, _| None);
+        // The analyzer is not at hand here, and the only length that needs it is the size of a pointer.
+        let context = Context::new(definitions, Default::default(), |_, _| {
+            Some(gca_ir::Integer { negative: false, magnitude: 8 })
+        });
         let mut faults = Vec::new();
         for (id, body) in definitions.ids().filter_map(|id| Some((id, definitions[id].body()?))) {
             let typed = context.typed_body(id).unwrap();
