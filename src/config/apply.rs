@@ -3,6 +3,7 @@
 use super::names::{Item, Names};
 use super::schema::{OptionalCheck, Overflow};
 use super::{Config, Place, ranges};
+use crate::spelling::quoted;
 use gca_analyzer::Outcome;
 use gca_frontend::InputError;
 use gca_ir::*;
@@ -84,7 +85,7 @@ fn share_with_handlers(program: &mut Program, handlers: &[FunctionId]) -> Option
         program.entries.push(handler);
     }
     (!names.is_empty())
-        .then(|| format!("The handlers also share `{}`, which may change in the same way.", names.join("`, `")))
+        .then(|| format!("The handlers also share {}, which may change in the same way.", quoted(&names, ", ")))
 }
 
 impl Config {
@@ -181,7 +182,7 @@ impl Config {
             let (writers, who) = match handlers.is_empty() {
                 true => (Writers::Unseen, "An interrupt may put any value into".to_owned()),
                 false => {
-                    (Writers::Analysed, format!("`{}` may run at any moment, and change", handlers.join("` or `")))
+                    (Writers::Analysed, format!("{} may run at any moment, and change", quoted(&handlers, " or ")))
                 }
             };
             program.environment.interrupts.insert(global, writers);

@@ -5,7 +5,7 @@ use super::driver::{self, Part, Schedule, Start, state_parameters};
 use super::names::{Item, Names};
 use super::schema::{self, Component, Text};
 use super::{Config, paths};
-use crate::spelling::suggestion;
+use crate::spelling::{quoted, suggestion};
 use gca_frontend::InputError;
 use gca_ir::*;
 
@@ -46,10 +46,6 @@ fn find_state(program: &Program, inits: &[FunctionId], step: FunctionId) -> Resu
         }
         state => Ok((state, Start::Existing)),
     }
-}
-
-fn quoted(names: impl IntoIterator<Item = impl std::fmt::Display>, separator: &str) -> String {
-    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(separator)
 }
 
 /// The fields that lead to each input in a holder, as far as outside code can set them.

@@ -1,6 +1,6 @@
 //! Finds the item that a name means. A name may leave out any number of leading modules.
 
-use crate::spelling::suggestion;
+use crate::spelling::{quoted, suggestion};
 use gca_ir::*;
 use std::collections::BTreeMap;
 
@@ -110,10 +110,7 @@ impl Names {
                     suggestion(&name, candidates.map(|((path, _), _)| tail(path, count)))
                 ))
             }
-            _ => Err(format!(
-                "`{name}` may mean `{}`",
-                found.iter().map(|(path, _)| *path).collect::<Vec<_>>().join("` or `")
-            )),
+            _ => Err(format!("`{name}` may mean {}", quoted(found.iter().map(|(path, _)| path), " or "))),
         }
     }
 
