@@ -2,14 +2,15 @@
 
 use gca_analyzer::Outcome;
 use gca_frontend::Loaded;
-use gca_reports::{Call, Check, Evidence, Lines, Source, Summary, Verdict};
+use gca_reports::{Call, Check, Evidence, Ids, Lines, Source, Summary, Verdict};
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-const REPORT_FORMAT: u32 = 1;
+pub const REPORT_FORMAT: u32 = 1;
+pub const TOOL: &str = concat!("gca ", env!("CARGO_PKG_VERSION"));
 
-/// How much of each end of an expression goes into its id. A generated sum may be megabytes long.
-const ID_CONTEXT: usize = 120;
+/// How much of an alarm's expression is quoted.
+const MOST_QUOTED: usize = 120;
 
 /// With `/` between its parts on every system.
 pub fn relative(path: &Path, base: &Path) -> String {
@@ -20,30 +21,22 @@ pub fn relative(path: &Path, base: &Path) -> String {
         .join("/")
 }
 
-/// FNV-1a, which unlike the standard hasher is the same in every release.
-fn fingerprint(characters: impl Iterator<Item = char>) -> u64 {
-    characters
-        .fold(0xCBF2_9CE4_8422_2325, |hash, character| (hash ^ u64::from(character)).wrapping_mul(0x100_0000_01B3))
-}
-
-/// An id depends on the function, the kind and the expression's text, but not on lines or spacing.
 fn identify(checks: &mut [Check], files: &[Source]) {
     let lines: HashMap<&str, Lines<'_>> =
         files.iter().map(|source| (source.path.as_str(), Lines::new(source.text))).collect();
-    let mut occurrences: HashMap<u64, u32> = HashMap::new();
+    let mut ids = Ids::default();
     for check in checks {
         let expression = lines[check.file].text_of(check);
         if check.verdict.is_alarm() {
-            check.expression = expression.lines().next().unwrap_or_default().chars().take(ID_CONTEXT).collect();
+            check.expression = expression.lines().next().unwrap_or_default().chars().take(MOST_QUOTED).collect();
         }
-        let text = expression.chars().filter(|character| !character.is_whitespace());
-        let names =
-            [check.function, check.kind, check.operation].into_iter().flat_map(|name| name.chars().chain(['\0']));
-        let hash = fingerprint(names.chain(text.clone().take(ID_CONTEXT)).chain(text.rev().take(ID_CONTEXT)));
-        let occurrence = occurrences.entry(hash).or_default();
-        *occurrence += 1;
-        check.id = format!("{hash:016x}-{occurrence}");
+        check.id = ids.next([check.function, check.kind, check.operation], expression);
     }
+}
+
+/// As reports name a file that the user has named.
+pub fn shown(path: &Path, base: &Path) -> String {
+    relative(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), base)
 }
 
 /// The folder that reports name files from.
@@ -120,11 +113,10 @@ pub fn gather(
     let uncalled = uncalled.filter(|function| function.span.is_some_and(|span| names[span.file.index()].is_some()));
     Evidence {
         format: REPORT_FORMAT,
-        tool: format!("gca {}", env!("CARGO_PKG_VERSION")),
+        tool: TOOL.to_owned(),
         summary: Summary::of(&checks),
         inputs: gca_reports::rank_inputs(&checks),
-        configuration: config
-            .map(|config| relative(&config.canonicalize().unwrap_or_else(|_| config.to_owned()), &base)),
+        configuration: config.map(|config| shown(config, &base)),
         assumptions,
         coarse: outcome.was_coarse,
         cross_check: None,

@@ -10,7 +10,7 @@ pub struct Arguments {
     /// A check's id, or enough of its start, or FILE:LINE for all the checks there
     id: String,
     /// The JSON report to read
-    #[arg(long, value_name = "FILE", default_value = crate::analyze::DEFAULT_JSON)]
+    #[arg(long, value_name = "FILE", default_value = crate::output::DEFAULT_JSON)]
     report: PathBuf,
 }
 

@@ -20,6 +20,24 @@ pub struct Source {
     out_dir: Option<PathBuf>,
 }
 
+#[derive(clap::Args)]
+pub struct Configured {
+    #[command(flatten)]
+    pub source: Source,
+    /// Read this configuration [default: the gca.toml in PATH, or in the nearest folder above it]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+impl Configured {
+    pub fn config(&self) -> Result<Config, String> {
+        self.config
+            .as_deref()
+            .map_or_else(|| Config::find(&self.source.path), Config::read)
+            .map_err(|error| error.to_string())
+    }
+}
+
 impl Source {
     /// The configuration's options, with what the flags add.
     pub fn options(&self, config: &Config) -> Options {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 
+#[derive(Clone, Default)]
 pub struct Cell {
     /// Trimmed.
     pub text: String,
@@ -23,8 +24,24 @@ pub struct Table {
     pub header: Row,
     /// Those below the header that are not blank.
     pub rows: Vec<Row>,
-    /// Whether its separator is one that goes with a decimal comma.
-    pub has_semicolons: bool,
+    pub sheet: Option<String>,
+    /// As its fractions show, or else its separator.
+    pub has_decimal_commas: bool,
+}
+
+impl Table {
+    /// The first column beyond the header in which the row has a cell, and what to say about it.
+    pub fn surplus_in(&self, row: &Row) -> Option<(usize, &'static str)> {
+        let width = self.header.cells.iter().rposition(|cell| !cell.text.is_empty()).unwrap_or_default() + 1;
+        let message = "this row has more cells than the header; a comma in a number or a text needs quotes";
+        row.cells.iter().skip(width).any(|cell| !cell.text.is_empty()).then_some((width, message))
+    }
+}
+
+/// A heading without its case, its punctuation, and a unit in brackets.
+pub fn simplified(heading: &str) -> String {
+    let before_unit = heading.split(['(', '[']).next().unwrap_or_default();
+    before_unit.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Without the spaces and invisible characters around it, and with a plain minus for a typographic one.
@@ -100,31 +117,49 @@ fn sheets(path: &Path, wanted: Option<&str>) -> Result<Vec<(String, Vec<Row>)>, 
     Ok(sheets)
 }
 
-fn below_header(mut rows: Vec<Row>, is_header: &dyn Fn(&Row) -> bool, has_semicolons: bool) -> Option<Table> {
+fn below_header(
+    mut rows: Vec<Row>,
+    is_header: &dyn Fn(&Row) -> bool,
+    sheet: Option<String>,
+    has_semicolons: bool,
+) -> Option<Table> {
     rows.retain(|row| row.cells.iter().any(|cell| !cell.text.is_empty()));
     let mut rows = rows.into_iter().skip_while(|row| !is_header(row));
-    Some(Table { header: rows.next()?, rows: rows.collect(), has_semicolons })
+    let (header, rows): (Row, Vec<Row>) = (rows.next()?, rows.collect());
+    let mut marks = rows
+        .iter()
+        .flat_map(|row| &row.cells)
+        .filter(|cell| cell.text.contains(['.', ',']))
+        .filter_map(Cell::has_decimal_comma);
+    let agreed = marks.next().filter(|&first| marks.all(|mark| mark == first));
+    Some(Table { has_decimal_commas: agreed.unwrap_or(has_semicolons), header, rows, sheet })
 }
 
-/// The table that starts at the first row that `is_header`, if there is one. Title rows above it are passed over.
-pub fn read(path: &Path, sheet: Option<&str>, is_header: &dyn Fn(&Row) -> bool) -> Result<Option<Table>, InputError> {
+/// For each sheet, the table that starts at the first row that `is_header`. Title rows above it are passed over.
+pub fn read_all(path: &Path, sheet: Option<&str>, is_header: &dyn Fn(&Row) -> bool) -> Result<Vec<Table>, InputError> {
     let bytes = std::fs::read(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0]) {
         let sheets = sheets(path, sheet)
             .map_err(|error| InputError::in_file(path, format!("cannot be read as a workbook: {error}")))?;
-        let mut tables: Vec<(String, Table)> =
-            sheets.into_iter().filter_map(|(name, rows)| Some((name, below_header(rows, is_header, false)?))).collect();
-        return match &tables[..] {
-            [(first, _), (second, _), ..] => Err(InputError::in_file(
-                path,
-                format!("the sheets `{first}` and `{second}` both hold such a table; choose one with `sheet`"),
-            )),
-            _ => Ok(tables.pop().map(|(_, table)| table)),
-        };
+        return Ok(sheets
+            .into_iter()
+            .filter_map(|(name, rows)| below_header(rows, is_header, Some(name), false))
+            .collect());
     }
     let text = decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
     let text = text.trim_start_matches('\u{FEFF}');
-    Ok(SEPARATORS
-        .into_iter()
-        .find_map(|separator| below_header(separated(text, separator), is_header, separator == b';')))
+    let table = |separator: u8| below_header(separated(text, separator), is_header, None, separator == b';');
+    Ok(SEPARATORS.into_iter().find_map(table).into_iter().collect())
+}
+
+/// The one table in a file, if it has one.
+pub fn read(path: &Path, sheet: Option<&str>, is_header: &dyn Fn(&Row) -> bool) -> Result<Option<Table>, InputError> {
+    let mut tables = read_all(path, sheet, is_header)?;
+    match &tables[..] {
+        [Table { sheet: Some(first), .. }, Table { sheet: Some(second), .. }, ..] => Err(InputError::in_file(
+            path,
+            format!("the sheets `{first}` and `{second}` both hold such a table; choose one with `sheet`"),
+        )),
+        _ => Ok(tables.pop()),
+    }
 }

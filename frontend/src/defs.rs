@@ -26,6 +26,20 @@ pub struct Definitions {
     pub unsupported_items: Vec<(Span, DefId, Name)>,
     /// Names in code that cannot be seen, which may therefore call or change what they name.
     pub exposed_names: FxHashSet<(CrateId, Name)>,
+    /// The token that names each decision.
+    pub forks: FxHashMap<Fork, Span>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Fork {
+    /// By its condition: that of `if`, of `while` or of a guard.
+    Condition(NodeId),
+    /// `&&` or `||`.
+    Operator(NodeId),
+    /// By the pattern of an arm, or of `let ... else`.
+    Pattern(NodeId),
+    /// By the pattern of an arm that stands for this outcome of `for` or `?`.
+    Outcome(NodeId, bool),
 }
 
 pub struct Crate {

@@ -45,10 +45,42 @@ pub struct AnalysedCrate {
     pub root: PathBuf,
     /// The folder of its manifest, unless it is a loose file.
     pub package: Option<PathBuf>,
+    /// The folder of that package's workspace, which may be its own.
+    pub workspace: Option<PathBuf>,
     /// Cargo's name for it, if it is a binary.
     pub binary: Option<String>,
+    /// Where its build script has written, as far as that is known.
+    pub out_dir: Option<PathBuf>,
     pub edition: u32,
     pub features: Vec<String>,
+    /// The options of `#[cfg]` that are set.
+    pub cfg: Vec<(String, Option<String>)>,
+}
+
+fn analysed_crates(plan: input::Plan) -> Vec<AnalysedCrate> {
+    let describe = |source: input::CrateSource| AnalysedCrate {
+        features: source.cfg.features(),
+        cfg: source.cfg.options().cloned().collect(),
+        name: source.name,
+        root: source.root,
+        package: source.package,
+        workspace: source.workspace,
+        binary: source.binary,
+        out_dir: source.out_dir,
+        edition: source.edition,
+    };
+    plan.crates.into_iter().filter(|source| source.analysed).map(describe).collect()
+}
+
+/// The crates that `load` would read, and the Rust files under the path.
+pub fn find_crates(path: &Path, options: &Options) -> Result<(Vec<AnalysedCrate>, Vec<PathBuf>), InputError> {
+    let (plan, files) = input::plan(path, options)?;
+    Ok((analysed_crates(plan), files.into_iter().collect()))
+}
+
+/// The error in a file's syntax, if it has one.
+pub fn check_syntax(path: &Path) -> Result<(), InputError> {
+    syntax::check_file(path)
 }
 
 /// Reads a `.rs` file, a folder of them, or a Cargo package or workspace. Deep expressions need a large stack.
@@ -59,21 +91,11 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<Load
     let mut program = lower::program(&context);
     program.overflow_wraps = input.plan.overflow_wraps;
     report_unresolved(&context)?;
-    let analysed = input.plan.crates.into_iter().filter(|source| source.analysed);
-    let describe = |source: input::CrateSource| AnalysedCrate {
-        features: source.cfg.features(),
-        name: source.name,
-        root: source.root,
-        package: source.package,
-        binary: source.binary,
-        edition: source.edition,
-    };
-    let crates = analysed.map(describe).collect();
     Ok(Loaded {
         program,
         files: &context.defs.files,
         unused_files: input.unused_files,
-        crates,
+        crates: analysed_crates(input.plan),
         macros: &context.defs.macros,
     })
 }

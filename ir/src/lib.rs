@@ -9,6 +9,7 @@ mod order;
 mod references;
 mod site;
 mod types;
+mod waypoint;
 
 pub use body::*;
 pub use environment::*;
@@ -17,6 +18,7 @@ pub use order::{Component, weak_topological_order};
 pub use references::References;
 pub use site::{CheckKind, Site, SourceFile, Span};
 pub use types::*;
+pub use waypoint::{Way, Waypoint};
 
 macro_rules! indices {
     ($($name:ident $(: $item:ty = $table:ident)?),*) => {$(
@@ -74,6 +76,10 @@ pub struct Program {
     pub named_families: Vec<FamilyId>,
     /// Items whose code gca cannot see, each an `unsupported` check.
     pub unsupported_items: Vec<SiteId>,
+    /// The waypoints that were asked about. Each site is a bare panic that stops nothing.
+    pub waypoints: Vec<(Waypoint, SiteId)>,
+    /// Where each enum of the source is declared.
+    pub enum_sites: std::collections::BTreeMap<TypeId, SiteId>,
     pub pointer_bits: u32,
     /// Whether execution goes on with the wrapped value after an overflow.
     pub overflow_wraps: bool,

@@ -1,11 +1,12 @@
 //! The HTML report. It has no scripts and loads nothing, and `askama` escapes all text in it.
 
 use crate::listing::{Line, listing};
-use crate::{Check, Evidence, Source, Summary};
+use crate::{Check, Evidence, Lines, Source, Summary, Verdict};
 use askama::Template;
+use std::ops::Range;
 
 /// With more source than this, each file gets a page of its own, so that the first page stays quick.
-const MOST_BYTES_ON_ONE_PAGE: usize = 500_000;
+pub(crate) const MOST_BYTES_ON_ONE_PAGE: usize = 500_000;
 
 /// The alarms of one line that are spelt out under it. A generated line can have thousands.
 const MOST_NOTES: usize = 5;
@@ -19,9 +20,21 @@ struct File<'a> {
     page: String,
 }
 
+fn hover(checks: &[(Range<usize>, &Check)]) -> (&'static str, String) {
+    let describe = |(_, check): &(Range<usize>, &Check)| match check.ranges.as_str() {
+        "" => format!("{} {}: {}", check.verdict.name(), check.kind, check.headline()),
+        ranges => format!("{} {}: {ranges}", check.verdict.name(), check.kind),
+    };
+    let worst = checks.iter().map(|(_, check)| check.verdict).max().unwrap_or(Verdict::Unreachable);
+    (worst.name(), checks.iter().map(describe).collect::<Vec<_>>().join("\n"))
+}
+
 impl File<'_> {
-    fn lines(&self) -> Vec<Line<'_>> {
-        listing(self.source.text, self.checks)
+    fn lines(&self) -> Vec<Line<'_, &Check>> {
+        let (lines, alarms) =
+            (Lines::new(self.source.text), self.checks.iter().filter(|check| check.verdict.is_alarm()));
+        let spans = self.checks.iter().map(|check| (lines.bytes_of(check), check)).collect();
+        listing(self.source.text, spans, hover, alarms.map(|check| (check.line, check)))
     }
 }
 

@@ -1,17 +1,20 @@
 //! The evidence of one run, and its writers. Each report is a pure function of the evidence.
 
+pub mod coverage;
 mod evidence;
 mod html;
+mod ids;
 mod lines;
 mod listing;
 mod terminal;
 
 pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, rank_inputs};
 pub use html::html;
+pub use ids::Ids;
 pub use lines::Lines;
 pub use terminal::{printable, terminal};
 
 /// Writes the JSON report.
-pub fn json(evidence: &Evidence, out: impl std::io::Write) -> std::io::Result<()> {
+pub fn json(evidence: &impl serde::Serialize, out: impl std::io::Write) -> std::io::Result<()> {
     Ok(serde_json::to_writer_pretty(out, evidence)?)
 }

@@ -1,7 +1,7 @@
 use crate::Check;
 use std::ops::Range;
 
-/// Turns lines and columns into byte offsets.
+/// Turns lines and columns into byte offsets, and back.
 pub struct Lines<'a> {
     text: &'a str,
     /// Where each line starts, and whether it is all ASCII, so that a column is a byte.
@@ -23,7 +23,14 @@ impl<'a> Lines<'a> {
             ..start_of(number as usize + 1).map_or(self.text.len(), |next| next - 1)
     }
 
-    fn offset(&self, number: u32, column: u32) -> usize {
+    /// The line and column of a byte.
+    pub fn position(&self, offset: usize) -> (u32, u32) {
+        let line = self.starts.partition_point(|&(start, _)| start <= offset);
+        let (start, is_ascii) = self.starts[line - 1];
+        (line as u32, if is_ascii { offset - start } else { self.text[start..offset].chars().count() } as u32 + 1)
+    }
+
+    pub fn offset(&self, number: u32, column: u32) -> usize {
         let (line, before) = (self.line(number), column.saturating_sub(1) as usize);
         if self.starts.get((number as usize).saturating_sub(1)).is_some_and(|&(_, is_ascii)| is_ascii) {
             return line.end.min(line.start + before);

@@ -5,7 +5,7 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use std::collections::HashMap;
 
 /// More than this scrolls out of sight. The other reports have them all.
-const MOST_SNIPPETS: usize = 50;
+pub(crate) const MOST_SNIPPETS: usize = 50;
 const MOST_NAMES: usize = 10;
 
 /// The text with control characters spelt out, so that a file's name or content cannot steer the terminal.
@@ -34,7 +34,7 @@ fn snippet(group: &[&Check], text: &str, lines: &Lines<'_>, renderer: &Renderer)
     renderer.render(&[report])
 }
 
-fn first_few(names: &[String]) -> String {
+pub(crate) fn first_few(names: &[String]) -> String {
     let listed = printable(&names[..names.len().min(MOST_NAMES)].join(", "));
     if names.len() > MOST_NAMES { format!("{listed} and {} more", names.len() - MOST_NAMES) } else { listed }
 }

@@ -3,7 +3,7 @@
 use super::apply::because;
 use super::driver::{self, Part, Schedule, Start, state_parameters};
 use super::names::{Item, Names};
-use super::schema::{self, Component, Text};
+use super::schema::{Component, Text};
 use super::{Config, paths};
 use crate::spelling::{quoted, suggestion};
 use gca_frontend::InputError;
@@ -148,17 +148,18 @@ impl Config {
     }
 
     /// The schedule, with only the `between` that is stated.
-    fn schedule(&self, program: &Program, names: &Names, component: &Component) -> Result<Schedule, InputError> {
+    pub(super) fn schedule(
+        &self,
+        program: &Program,
+        names: &Names,
+        component: &Component,
+    ) -> Result<Schedule, InputError> {
         let function =
             |name: &Text| names.function(program, name.get_ref()).map_err(|message| self.error(name, message));
         let step = function(&component.step)?;
         let mut inits = Vec::new();
         if let Some(stated) = &component.init {
-            let list = match stated.get_ref() {
-                schema::Names::One(name) => std::slice::from_ref(name),
-                schema::Names::Several(list) => list,
-            };
-            for name in list {
+            for name in stated.get_ref().list() {
                 inits.push(names.function(program, name).map_err(|message| self.error(stated, message))?);
             }
         }

@@ -1,29 +1,10 @@
 //! Reads the limits of a range for the type of the number that they bound.
 
 use super::ranges::StatedRange;
-use gca_analyzer::{Int, Interval};
+use crate::numbers::{integer, wide};
+use gca_analyzer::Interval;
 use gca_frontend::InputError;
 use gca_ir::{Bounds, FloatType, IntType, Integer, Type};
-
-/// An integer as Rust, a spreadsheet or a person writes it.
-fn integer(text: &str) -> Option<Int> {
-    let text = text.trim().replace('_', "").to_lowercase();
-    let (sign, digits) = text.strip_prefix('-').map_or((1, text.trim_start_matches('+')), |rest| (-1, rest));
-    let magnitude = match digits.split_at_checked(2) {
-        _ if digits == "true" || digits == "false" => u128::from(digits == "true"),
-        Some(("0x", hexadecimal)) => u128::from_str_radix(hexadecimal, 16).ok()?,
-        Some(("0b", binary)) => u128::from_str_radix(binary, 2).ok()?,
-        // Beyond 2^53 a float has lost digits.
-        _ => digits.parse().ok().or_else(|| {
-            digits
-                .parse::<f64>()
-                .ok()
-                .filter(|real| *real == real.trunc() && (0.0..9e15).contains(real))
-                .map(|real| real as u128)
-        })?,
-    };
-    Some(Int::from(magnitude) * sign)
-}
 
 fn integers(stated: &StatedRange, ty: IntType) -> Result<(Bounds, String), InputError> {
     let all = Interval::of_type(ty.bits.into(), ty.signed);
@@ -80,7 +61,6 @@ pub fn bounds(stated: &StatedRange, number: &Type) -> Result<(Bounds, String), I
 }
 
 pub fn overlap(a: Bounds, b: Bounds) -> bool {
-    let wide = |value: Integer| Int::from(value.magnitude) * if value.negative { -1 } else { 1 };
     match (a, b) {
         (Bounds::Int(a_lo, a_hi), Bounds::Int(b_lo, b_hi)) => wide(a_lo) <= wide(b_hi) && wide(b_lo) <= wide(a_hi),
         (Bounds::Float(a_lo, a_hi), Bounds::Float(b_lo, b_hi)) => a_lo <= b_hi && b_lo <= a_hi,

@@ -12,13 +12,21 @@ const DAY: u128 = 86_400 * SECOND;
 const UNITS: [(&[&str], u128); 8] = [
     (&["ns"], 1),
     (&["us", "µs", "μs"], 1_000),
-    (&["ms"], 1_000_000),
-    (&["s", "sec", "second", "seconds"], SECOND),
+    (&["ms", "msec"], 1_000_000),
+    (&["s", "sec", "secs", "second", "seconds"], SECOND),
     (&["min", "minute", "minutes"], 60 * SECOND),
     (&["h", "hour", "hours"], 3_600 * SECOND),
     (&["d", "day", "days"], DAY),
     (&["y", "year", "years"], 366 * DAY),
 ];
+
+fn size_of_unit(unit: &str) -> Option<u128> {
+    UNITS.iter().find(|(names, _)| names.contains(&unit)).map(|&(_, size)| size)
+}
+
+pub fn seconds_in(unit: &str) -> Option<f64> {
+    size_of_unit(unit).map(|size| size as f64 / SECOND as f64)
+}
 
 /// Exact, as decimal fractions of a unit would not be in a float.
 fn nanoseconds(text: &str) -> Result<u128, String> {
@@ -26,7 +34,7 @@ fn nanoseconds(text: &str) -> Result<u128, String> {
     let wrong = || format!("`{text}` is no time such as \"12.5 ms\" or \"20 h\"");
     let (whole, fraction) = number.trim().split_once('.').unwrap_or((number.trim(), ""));
     let digits: u64 = format!("{whole}{fraction}").replace('_', "").parse().map_err(|_| wrong())?;
-    let Some((_, size)) = UNITS.iter().find(|(names, _)| names.contains(&unit)) else {
+    let Some(size) = size_of_unit(unit) else {
         let nearest = suggestion(unit, UNITS.iter().flat_map(|(names, _)| names.iter().copied()));
         return Err(if unit.is_empty() { wrong() } else { format!("`{unit}` is no unit of time{nearest}") });
     };
@@ -35,14 +43,24 @@ fn nanoseconds(text: &str) -> Result<u128, String> {
 }
 
 impl Config {
+    /// In seconds.
+    pub(super) fn period_of(&self, component: &Component) -> Result<Option<f64>, InputError> {
+        let stated = component.period.as_ref().or(self
+            .schema
+            .mission
+            .as_ref()
+            .and_then(|mission| mission.get_ref().period.as_ref()));
+        stated
+            .map(|text| {
+                Ok(nanoseconds(text.get_ref()).map_err(|message| self.error(text, message))? as f64 / SECOND as f64)
+            })
+            .transpose()
+    }
+
     /// The most steps that the component takes, and how a report explains that number.
     pub(super) fn mission_of(&self, component: &Component) -> Result<Option<(u64, String)>, InputError> {
         let time = |text: &Text| nanoseconds(text.get_ref()).map_err(|message| self.error(text, message));
-        let Some(stated) = &self.schema.mission else {
-            return component.period.as_ref().map_or(Ok(None), |period| {
-                Err(self.error(period, "a `period` needs a `[mission]` with a `duration`"))
-            });
-        };
+        let Some(stated) = &self.schema.mission else { return self.period_of(component).map(|_| None) };
         let mission = stated.get_ref();
         let (steps, how) =
             match (&mission.steps, component.period.as_ref().or(mission.period.as_ref()), &mission.duration) {

@@ -3,6 +3,7 @@
 mod apply;
 mod components;
 mod driver;
+mod harness;
 mod limits;
 mod mission;
 mod names;
@@ -12,6 +13,9 @@ mod schema;
 mod signal_list;
 
 pub use components::takes_state;
+pub use driver::{Schedule, Start};
+pub use harness::Harness;
+pub use mission::seconds_in;
 pub use names::{Names, shortest_name};
 pub use ranges::number_at;
 
@@ -174,8 +178,7 @@ impl Config {
             }
         }
         for list in signals {
-            // A path that was typed on Windows means the same file everywhere.
-            let file = self.path.with_file_name("").join(list.file.get_ref().replace('\\', "/"));
+            let file = self.beside(list.file.get_ref());
             if !file.is_file() {
                 return Err(self.error(&list.file, format!("there is no file `{}`", file.display())));
             }
@@ -183,6 +186,15 @@ impl Config {
         }
         self.ranges = ranges;
         Ok(())
+    }
+
+    /// A path that was typed on Windows means the same file everywhere.
+    fn beside(&self, stated: &str) -> PathBuf {
+        self.path.with_file_name("").join(stated.replace('\\', "/"))
+    }
+
+    pub fn states_wrapping(&self) -> bool {
+        self.schema.build.overflow == Some(schema::Overflow::Wrap)
     }
 
     pub fn precision(&self) -> Precision {

@@ -75,6 +75,10 @@ pub struct Component {
     pub state: Vec<Text>,
     /// Replaces the mission's period.
     pub period: Option<Text>,
+    pub vectors: Option<Spanned<Names>>,
+    /// What test vectors set beside the parameters.
+    #[serde(default)]
+    pub inputs: Vec<Text>,
     pub reason: Option<String>,
 }
 
@@ -83,6 +87,15 @@ pub struct Component {
 pub enum Names {
     One(String),
     Several(Vec<String>),
+}
+
+impl Names {
+    pub fn list(&self) -> &[String] {
+        match self {
+            Names::One(name) => std::slice::from_ref(name),
+            Names::Several(list) => list,
+        }
+    }
 }
 
 #[derive(Deserialize)]

@@ -4,7 +4,7 @@ use super::Place;
 use super::ranges::StatedRange;
 use super::schema::Signals;
 use crate::spelling::suggestion;
-use crate::table::{self, Cell, Row, Table};
+use crate::table::{self, Cell, Row, Table, simplified};
 use gca_frontend::InputError;
 use gca_ir::Duty;
 use std::path::Path;
@@ -16,40 +16,8 @@ const DIRECTION: &[&str] = &["direction", "dir"];
 const FROM: &[&str] = &["from"];
 const REASON: &[&str] = &["reason", "rationale", "justification"];
 
-/// A heading without its case, its punctuation, and a unit in brackets.
-fn simplified(heading: &str) -> String {
-    let before_unit = heading.split(['(', '[']).next().unwrap_or_default();
-    before_unit.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 fn columns<'a>(header: &'a Row, headings: &'a [&str]) -> impl Iterator<Item = usize> + 'a {
     (0..header.cells.len()).filter(|&index| headings.contains(&simplified(&header.cells[index].text).as_str()))
-}
-
-/// The number with a decimal point and no separators of thousands.
-fn plain_number(cell: &Cell, has_semicolons: bool) -> Result<String, String> {
-    let text: String = cell.text.chars().filter(|&c| !c.is_whitespace() && c != '\'' && c != '’').collect();
-    let marks: Vec<(usize, &str)> = text.match_indices(['.', ',']).collect();
-    let Some(&(position, last)) = marks.last().filter(|_| !cell.is_number) else { return Ok(text) };
-    let is_group =
-        |&(position, _): &(usize, &str)| text[position + 1..].chars().take_while(char::is_ascii_digit).count() == 3;
-    let leading = text[..marks[0].0].trim_start_matches(['-', '+']);
-    let are_grouped = |groups: &[(usize, &str)]| {
-        (1..=3).contains(&leading.len()) && !leading.starts_with('0') && groups.iter().all(is_group)
-    };
-    let (groups, usual) = (&marks[..marks.len() - 1], if has_semicolons { "," } else { "." });
-    match groups {
-        [] if last != usual && are_grouped(&marks) => Err(format!(
-            "`{}` may have a decimal mark or a separator of thousands; write it without the latter, or with `{usual}` as the former",
-            cell.text
-        )),
-        [] => Ok(text.replace(',', ".")),
-        _ if groups.iter().all(|(_, mark)| *mark == last) && are_grouped(&marks) => Ok(text.replace(last, "")),
-        _ if groups.iter().all(|(_, mark)| *mark != last) && are_grouped(groups) => {
-            Ok(format!("{}.{}", text[..position].replace(['.', ','], ""), &text[position + 1..]))
-        }
-        _ => Err(format!("`{}` is no number", cell.text)),
-    }
 }
 
 fn duty(text: &str) -> Result<Duty, String> {
@@ -82,17 +50,14 @@ impl SignalList<'_> {
 
     /// `None` for a row without limits, such as a heading or a signal that has no range.
     fn range(&self, row: &Row) -> Result<Option<StatedRange>, InputError> {
-        let width = self.table.header.cells.iter().rposition(|cell| !cell.text.is_empty()).unwrap_or_default() + 1;
-        let limit = |(cell, place): (&Cell, Place)| match plain_number(cell, self.table.has_semicolons) {
+        let limit = |(cell, place): (&Cell, Place)| match cell.plain_number(self.table.has_decimal_commas) {
             Ok(text) => Ok((text, place)),
             Err(message) => Err(place.error(message)),
         };
         let limits = [self.filled(row, MIN).map(limit).transpose()?, self.filled(row, MAX).map(limit).transpose()?];
         let Some((_, limit_place)) = limits.iter().flatten().next() else { return Ok(None) };
-        if row.cells.iter().skip(width).any(|cell| !cell.text.is_empty()) {
-            return Err(self
-                .place(row, width)
-                .error("this row has more cells than the header; a comma in a number or a text needs quotes"));
+        if let Some((column, message)) = self.table.surplus_in(row) {
+            return Err(self.place(row, column).error(message));
         }
         let (name, place) =
             self.filled(row, NAME).ok_or_else(|| limit_place.error("this row has a limit, but no name"))?;

@@ -86,6 +86,7 @@ impl Planner<'_> {
         source.name = package.manifest.library_name();
         source.edition = package.manifest.edition(&package.workspace)?;
         source.package = Some(key.to_owned());
+        source.workspace = Some(package.workspace.folder.clone());
         source.out_dir = source.out_dir.or_else(|| latest_out_dir(package));
         for feature in &package.enabled {
             if feature != "default" || package.manifest.feature(feature).is_some() {

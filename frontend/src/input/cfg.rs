@@ -31,6 +31,10 @@ impl Cfg {
         self.0.insert((name.to_owned(), value.map(str::to_owned)));
     }
 
+    pub fn options(&self) -> impl Iterator<Item = &(String, Option<String>)> {
+        self.0.iter()
+    }
+
     pub fn features(&self) -> Vec<String> {
         let features = self.0.iter().filter(|(name, _)| name == "feature").filter_map(|(_, value)| value.clone());
         features.filter(|feature| !feature.contains([':', '/'])).collect()

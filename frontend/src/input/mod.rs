@@ -29,6 +29,8 @@ pub struct Options {
     pub result_types: Vec<(String, String)>,
     /// The paths of functions that are to be `unsupported`, as the analysis has lost track of a value in them.
     pub given_up: Vec<String>,
+    /// The points whose reachability is wanted.
+    pub waypoints: BTreeSet<gca_ir::Waypoint>,
 }
 
 impl Default for Options {
@@ -42,6 +44,7 @@ impl Default for Options {
             calibrated: Vec::new(),
             result_types: Vec::new(),
             given_up: Vec::new(),
+            waypoints: BTreeSet::new(),
         }
     }
 }
@@ -55,6 +58,7 @@ pub struct CrateSource {
     /// With its place in the plan, if it has source.
     pub dependencies: Vec<(String, Option<usize>)>,
     pub package: Option<PathBuf>,
+    pub workspace: Option<PathBuf>,
     pub binary: Option<String>,
     pub out_dir: Option<PathBuf>,
     pub analysed: bool,
@@ -74,6 +78,7 @@ impl CrateSource {
             cfg,
             dependencies,
             package: None,
+            workspace: None,
             binary: None,
             out_dir,
             analysed: false,
@@ -129,29 +134,58 @@ impl Input {
     }
 }
 
+/// What a path holds.
+struct Contents {
+    path: PathBuf,
+    files: BTreeSet<PathBuf>,
+    packages: BTreeSet<PathBuf>,
+}
+
+impl Contents {
+    fn of(path: &Path) -> Result<Self, InputError> {
+        let mut path =
+            path.canonicalize().map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+        if path.ends_with(MANIFEST) {
+            path.pop();
+        }
+        let (mut files, mut packages) = (BTreeSet::new(), BTreeSet::new());
+        if path.is_dir() {
+            list(&path, &mut files, &mut packages)?;
+        } else if is_rust_file(&path) {
+            files.insert(path.clone());
+        } else {
+            return Err(InputError::in_file(&path, "expected a `.rs` file, a folder of them, or a Cargo package"));
+        }
+        Ok(Contents { path, files, packages })
+    }
+
+    fn is_package(&self) -> bool {
+        self.path.join(MANIFEST).is_file()
+    }
+
+    fn package_plan(&self, options: &Options) -> Result<Option<Plan>, InputError> {
+        match self.is_package() {
+            true => cargo::plan(&Manifest::read(&self.path)?, options).map(Some),
+            false => enclosing_plan(&self.path, &self.files, options),
+        }
+    }
+}
+
+/// The crates that a path belongs to, and the Rust files under it. Their code need not be one that gca can analyse.
+pub fn plan(path: &Path, options: &Options) -> Result<(Plan, BTreeSet<PathBuf>), InputError> {
+    let contents = Contents::of(path)?;
+    let plan = contents.package_plan(options)?.map_or_else(|| loose_plan(&contents, options), Ok)?;
+    Ok((plan, contents.files))
+}
+
 pub fn read(path: &Path, options: &Options) -> Result<Input, InputError> {
-    let mut path =
-        path.canonicalize().map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
-    if path.ends_with(MANIFEST) {
-        path.pop();
-    }
-    let (mut files, mut packages) = (BTreeSet::new(), BTreeSet::new());
-    if path.is_dir() {
-        list(&path, &mut files, &mut packages)?;
-    } else if is_rust_file(&path) {
-        files.insert(path.clone());
-    } else {
-        return Err(InputError::in_file(&path, "expected a `.rs` file, a folder of them, or a Cargo package"));
-    }
-    let mut input = if path.join(MANIFEST).is_file() {
-        Input::read(cargo::plan(&Manifest::read(&path)?, options)?)?
-    } else if let Some(input) = read_enclosing_package(&path, &files, options)? {
-        input
-    } else if files.is_empty() && packages.is_empty() {
-        return Err(InputError::in_file(&path, "there is no `.rs` file in this folder"));
-    } else {
-        read_loose(&path, &files, &packages, options)?
+    let contents = Contents::of(path)?;
+    let is_meant = |input: &Input| contents.is_package() || contents.files.iter().any(|file| input.uses(file));
+    let mut input = match contents.package_plan(options)?.map(Input::read).transpose()?.filter(is_meant) {
+        Some(input) => input,
+        None => Input::read(loose_plan(&contents, options)?)?,
     };
+    let Contents { path, files, .. } = contents;
     let generated: Vec<PathBuf> = (input.plan.crates.iter())
         .filter(|source| source.root.starts_with(&path))
         .filter_map(|source| source.out_dir.as_ref()?.canonicalize().ok())
@@ -166,11 +200,7 @@ pub fn read(path: &Path, options: &Options) -> Result<Input, InputError> {
 }
 
 /// The package around `path`, if it uses any of `files` as source.
-fn read_enclosing_package(
-    path: &Path,
-    files: &BTreeSet<PathBuf>,
-    options: &Options,
-) -> Result<Option<Input>, InputError> {
+fn enclosing_plan(path: &Path, files: &BTreeSet<PathBuf>, options: &Options) -> Result<Option<Plan>, InputError> {
     let Some(folder) = path.ancestors().skip(1).find(|folder| folder.join(MANIFEST).is_file()) else { return Ok(None) };
     let in_sources = path.starts_with(folder.join("src"));
     let plan = match Manifest::read(folder).and_then(|manifest| cargo::plan(&manifest, options)) {
@@ -178,19 +208,14 @@ fn read_enclosing_package(
         Err(error) => return if in_sources { Err(error) } else { Ok(None) },
     };
     let uses_path = |source: &CrateSource| !syntax::files_of(source).is_disjoint(files);
-    if in_sources || plan.crates.iter().any(uses_path) {
-        return Input::read(plan).map(|input| Some(input).filter(|input| files.iter().any(|file| input.uses(file))));
-    }
-    Ok(None)
+    Ok((in_sources || plan.crates.iter().any(uses_path)).then_some(plan))
 }
 
 /// Each file that no other file uses is the root of a crate. A `lib.rs` or `main.rs` nearby may use them too.
-fn read_loose(
-    path: &Path,
-    files: &BTreeSet<PathBuf>,
-    packages: &BTreeSet<PathBuf>,
-    options: &Options,
-) -> Result<Input, InputError> {
+fn loose_plan(Contents { path, files, packages }: &Contents, options: &Options) -> Result<Plan, InputError> {
+    if files.is_empty() && packages.is_empty() {
+        return Err(InputError::in_file(path, "there is no `.rs` file in this folder"));
+    }
     let source = |root: &PathBuf| CrateSource { analysed: true, ..CrateSource::loose(root.clone(), options) };
     let nearby =
         path.ancestors().skip(1).take(3).flat_map(|folder| ["lib.rs", "main.rs"].map(|name| folder.join(name)));
@@ -220,5 +245,5 @@ fn read_loose(
         plan.crates.append(&mut package.crates);
         plan.overflow_wraps |= package.overflow_wraps;
     }
-    Input::read(plan)
+    Ok(plan)
 }

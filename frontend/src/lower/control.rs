@@ -2,9 +2,10 @@
 
 use super::builder::{Builder, Exit, int};
 use crate::ast::*;
+use crate::defs::Fork;
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
-use gca_ir::{BlockId, Condition, IntType, Local, Rvalue, Statement as Ir, Terminator};
+use gca_ir::{BlockId, Condition, IntType, Local, Rvalue, Statement as Ir, Terminator, Way};
 
 fn is_control_flow(expr: &Expr) -> bool {
     use ExprKind as K;
@@ -137,13 +138,14 @@ impl Builder<'_, '_> {
     pub fn condition(&mut self, expr: &Expr, otherwise: BlockId) {
         match &expr.kind {
             ExprKind::Binary(Binary::And, left, right) => {
-                [left, right].iter().for_each(|side| self.condition(side, otherwise))
+                self.decide(left, otherwise, Fork::Operator(expr.id), Way::Left);
+                self.decide(right, otherwise, Fork::Operator(expr.id), Way::Right);
             }
             ExprKind::Binary(Binary::Or, left, right) => {
                 let (second, then) = (self.block(), self.block());
-                self.condition(left, second);
+                self.decide(left, second, Fork::Operator(expr.id), Way::Left);
                 self.end(Terminator::Goto(then), second);
-                self.condition(right, otherwise);
+                self.decide(right, otherwise, Fork::Operator(expr.id), Way::Right);
                 self.end(Terminator::Goto(then), then);
             }
             ExprKind::Unary(Unary::Not, inner) if self.node(inner.id).ty.head == Head::Bool => {
@@ -170,7 +172,7 @@ impl Builder<'_, '_> {
 
     fn branch(&mut self, result: Local, condition: &Expr, then: &Expr, otherwise: Option<&Expr>) {
         let (second, after, scope) = (self.block(), self.block(), self.open_scope());
-        self.condition(condition, second);
+        self.decide(condition, second, Fork::Condition(condition.id), Way::Outcome);
         self.evaluate_scoped(result, then);
         let temporaries = self.owners_in(scope);
         self.close_scope(scope, self.local_types[result.index()]);
@@ -314,11 +316,13 @@ impl Builder<'_, '_> {
             self.bind(pattern, location, failed);
             self.end(Terminator::Goto(after), failed);
             if let Some(otherwise) = otherwise {
+                self.pass(Fork::Pattern(pattern.id), Way::Outcome(false));
                 self.leave(scope, false);
                 let ignored = self.local(Head::Never.into());
                 self.evaluate_scoped(ignored, otherwise);
             }
             self.end(Terminator::Stop, after);
+            self.pass(Fork::Pattern(pattern.id), Way::Outcome(true));
         }
         if !keeps_temporaries {
             self.close_scope(scope, Ty::unit());

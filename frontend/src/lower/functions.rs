@@ -111,6 +111,7 @@ impl Lowering<'_> {
             .then_some((def.span, "a function in which gca lost track of a value"));
         let mut function = self.build(name, origin, &signature, |builder| {
             builder.for_body_of(id, arguments);
+            builder.pass_token(def.span, Way::Entered);
             let failure = builder
                 .typed
                 .as_ref()

@@ -13,6 +13,7 @@ mod patterns;
 mod places;
 mod targets;
 mod types;
+mod waypoints;
 
 use crate::ast::NodeId;
 use crate::context::Context;

@@ -2,12 +2,12 @@
 
 use super::builder::{Builder, Location, Value, int, size};
 use crate::ast::*;
-use crate::defs::{DefId, DefKind};
+use crate::defs::{DefId, DefKind, Fork};
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
 use gca_ir::{
     Arithmetic, BlockId, Callee, Comparison, Condition, IntType, Intrinsic, Local, Operand, Projection, Rvalue,
-    Terminator,
+    Terminator, Way,
 };
 
 /// The variables that take a value by move, which happens only once the pattern and its guard hold.
@@ -99,10 +99,13 @@ impl Builder<'_, '_> {
                 self.tries_any_alternative = arm.guard.is_some();
                 self.test(pattern, location.clone(), otherwise, &mut moves);
                 self.tries_any_alternative = false;
-                arm.guard.iter().for_each(|guard| self.condition(guard, otherwise));
+                arm.guard
+                    .iter()
+                    .for_each(|guard| self.decide(guard, otherwise, Fork::Condition(guard.id), Way::Outcome));
                 self.commit(moves);
                 self.end(Terminator::Goto(matched), if otherwise == next { matched } else { otherwise });
             }
+            self.pass_arm(&arm.pattern);
             self.evaluate_scoped(result, &arm.body);
             self.close_scope(scope, self.local_types[result.index()]);
             self.end(Terminator::Goto(after), next);

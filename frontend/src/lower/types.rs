@@ -119,6 +119,8 @@ impl Lowering<'_> {
             Head::Never => Type::Enum(Vec::new()),
             Head::Closure(..) | Head::Function(_) => self.callable_type(ty),
             Head::Data(def) if let DefKind::Enum(variants) = &self.context.defs[def].kind => {
+                let site = self.site_of(def);
+                self.program.enum_sites.extend(site.map(|site| (id, site)));
                 self.enum_type(def, variants, ty)
             }
             Head::Data(def) => self.struct_type(def, ty, id),

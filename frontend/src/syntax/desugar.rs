@@ -2,6 +2,7 @@
 
 use super::Reader;
 use crate::ast::*;
+use crate::defs::Fork;
 use crate::name::{Name, intern};
 use gca_ir::Span;
 
@@ -35,9 +36,18 @@ impl Reader<'_> {
         }
     }
 
+    /// The arms that stand for the true and the false outcome of the decision at `token`.
+    fn outcomes(&mut self, arms: [Arm; 2], token: proc_macro2::Span) -> Vec<Arm> {
+        for (arm, outcome) in arms.iter().zip([true, false]) {
+            self.name_fork(Fork::Outcome(arm.pattern.id, outcome), token);
+        }
+        arms.into()
+    }
+
     pub(super) fn while_loop(&mut self, source: &syn::ExprWhile) -> Expr {
         let (condition, body) = (self.expr(&source.cond), self.block(&source.body, None));
         let span = self.span(source.while_token.span).to(body.span);
+        self.name_fork(Fork::Condition(condition.id), source.while_token.span);
         let leave = self.expr_of(span, ExprKind::Break(None, None));
         let round = self.expr_of(span, ExprKind::If(Box::new(condition), Box::new(body), Some(Box::new(leave))));
         self.expr_of(span, ExprKind::Loop(super::exprs::label(&source.label), Box::new(round)))
@@ -54,7 +64,8 @@ impl Reader<'_> {
         let some = self.variant_arm(&["option", "Option", "Some"], pattern, body);
         let leave = self.expr_of(at, ExprKind::Break(None, None));
         let none = Arm { pattern: self.pattern_of(at, PatternKind::Wild), guard: None, body: leave };
-        let round = self.expr_of(span, ExprKind::Match(Box::new(next), vec![some, none]));
+        let arms = self.outcomes([some, none], source.for_token.span);
+        let round = self.expr_of(span, ExprKind::Match(Box::new(next), arms));
         let body = self.expr_of(span, ExprKind::Loop(super::exprs::label(&source.label), Box::new(round)));
         self.expr_of(span, ExprKind::Match(Box::new(start), vec![Arm { pattern: declared, guard: None, body }]))
     }
@@ -69,7 +80,8 @@ impl Reader<'_> {
         let converted = self.core_call(&["ops", "FromResidual", "from_residual"], vec![residual], span);
         let leave = self.expr_of(span, ExprKind::Return(Some(Box::new(converted))));
         let stop = self.variant_arm(&["ops", "ControlFlow", "Break"], declared, leave);
-        self.expr_of(span, ExprKind::Match(Box::new(branch), vec![go_on, stop]))
+        let arms = self.outcomes([go_on, stop], source.question_token.span);
+        self.expr_of(span, ExprKind::Match(Box::new(branch), arms))
     }
 
     pub(super) fn range(&mut self, source: &syn::ExprRange) -> Expr {

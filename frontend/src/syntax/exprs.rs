@@ -2,7 +2,7 @@
 
 use super::{Reader, split_mark};
 use crate::ast::*;
-use crate::defs::{DefKind, Module, Visibility};
+use crate::defs::{DefKind, Fork, Module, Visibility};
 use crate::name::{Name, intern};
 use gca_ir::{Arithmetic, Comparison, Span};
 use proc_macro2::TokenStream;
@@ -165,6 +165,11 @@ impl Reader<'_> {
                 let span = if self.expansion_depth > 0 { self.span(binary.op.span()).to(start) } else { start };
                 match op {
                     Binary::Arithmetic(op) if assigns => (span.to(end), ExprKind::CompoundAssign(op, left, right)),
+                    Binary::And | Binary::Or => {
+                        let expr = self.expr_of(span.to(end), ExprKind::Binary(op, left, right));
+                        self.name_fork(Fork::Operator(expr.id), binary.op.span());
+                        return expr;
+                    }
                     _ => (span.to(end), ExprKind::Binary(op, left, right)),
                 }
             }
@@ -230,6 +235,7 @@ impl Reader<'_> {
                 let (condition, then) = (self.boxed(&branch.cond), Box::new(self.block(&branch.then_branch, None)));
                 let otherwise = branch.else_branch.as_ref().map(|(_, otherwise)| self.boxed(otherwise));
                 let end = otherwise.as_ref().unwrap_or(&then).span;
+                self.name_fork(Fork::Condition(condition.id), branch.if_token.span);
                 (self.span(branch.if_token.span).to(end), ExprKind::If(condition, then, otherwise))
             }
             E::Let(test) => {
@@ -278,9 +284,14 @@ impl Reader<'_> {
 
     fn arm(&mut self, arm: &syn::Arm) -> Arm {
         let (pattern, guard) = match &arm.pat {
-            syn::Pat::Guard(guarded) => (self.pattern(&guarded.pat), Some(self.expr(&guarded.guard))),
+            syn::Pat::Guard(guarded) => {
+                let (pattern, guard) = (self.pattern(&guarded.pat), self.expr(&guarded.guard));
+                self.name_fork(Fork::Condition(guard.id), guarded.if_token.span);
+                (pattern, Some(guard))
+            }
             pattern => (self.pattern(pattern), None),
         };
+        self.name_fork(Fork::Pattern(pattern.id), arm.fat_arrow_token.spans[0]);
         Arm { pattern, guard, body: self.expr(&arm.body) }
     }
 
@@ -326,9 +337,10 @@ impl Reader<'_> {
             let ends_in_semicolon = match statement {
                 syn::Stmt::Local(local) => {
                     let value = local.init.as_ref().map(|init| self.expr(&init.expr));
-                    let otherwise = local.init.as_ref().and_then(|init| init.diverge.as_ref());
-                    let otherwise = otherwise.map(|(_, otherwise)| self.boxed(otherwise));
+                    let diverge = local.init.as_ref().and_then(|init| init.diverge.as_ref());
+                    let otherwise = diverge.map(|(_, otherwise)| self.boxed(otherwise));
                     let (pattern, ty) = self.typed_pattern(&local.pat);
+                    diverge.iter().for_each(|(token, _)| self.name_fork(Fork::Pattern(pattern.id), token.span));
                     block.statements.push(Statement::Let { pattern, ty: ty.map(Box::new), value, otherwise });
                     true
                 }

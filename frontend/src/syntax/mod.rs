@@ -84,6 +84,14 @@ pub fn files_of(source: &CrateSource) -> BTreeSet<PathBuf> {
     definitions.files.into_iter().map(|file| file.path).collect()
 }
 
+pub fn check_file(path: &std::path::Path) -> Result<(), InputError> {
+    let (mut definitions, macros) = (Definitions::default(), PathMacros::default());
+    let source = CrateSource::loose(path.to_owned(), &Options::default());
+    let mut reader = Reader::new(&mut definitions, &source, &macros);
+    reader.in_file(path, Reader::parse_file::<syn::File>);
+    reader.error.map_or(Ok(()), Err)
+}
+
 fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut PathMacros) -> Result<(), InputError> {
     let before = (definitions.defs.len(), definitions.files.len(), definitions.unsupported_items.len());
     loop {
@@ -159,6 +167,10 @@ impl<'a> Reader<'a> {
 
     fn expr_of(&mut self, span: Span, kind: ast::ExprKind) -> ast::Expr {
         ast::Expr { id: self.next_node(), span, kind }
+    }
+
+    fn name_fork(&mut self, fork: Fork, token: proc_macro2::Span) {
+        self.definitions.forks.insert(fork, self.span(token));
     }
 
     /// The attributes that `cfg_attr` leaves, or `None` if a `cfg` removes what they are attached to.

@@ -1,0 +1,9 @@
+//! What differs from one instrumented copy to the next.
+
+#![allow(dead_code)]
+
+pub const COUNTERS: usize = 1;
+/// Tells which source and which probes the counts belong to.
+pub const STAMP: super::record::Stamp = [0; 18];
+/// The start of the path of each file of counts.
+pub const FILE_PREFIX: &[u8] = b"";

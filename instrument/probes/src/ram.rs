@@ -1,0 +1,44 @@
+//! Counts in RAM, for a target without an operating system.
+
+use super::layout::{COUNTERS, STAMP};
+
+type Counter = core::sync::atomic::AtomicUsize;
+const RELAXED: core::sync::atomic::Ordering = core::sync::atomic::Ordering::Relaxed;
+
+static COUNTS: [Counter; COUNTERS] = [const { Counter::new(0) }; COUNTERS];
+
+#[derive(Clone, Copy)]
+pub struct Lane;
+
+impl Lane {
+    pub const ANY: Lane = Lane;
+
+    #[inline]
+    pub fn current() -> Lane {
+        Lane
+    }
+
+    /// A count stops at half of its range, so that racing threads cannot wrap it to zero.
+    #[inline]
+    pub fn count(self, counter: usize) {
+        if let Some(count) = COUNTS.get(counter).filter(|count| count.load(RELAXED) < usize::MAX / 2) {
+            #[cfg(target_has_atomic = "ptr")]
+            count.fetch_add(1, RELAXED);
+            // An interrupt in between may lose its count, but no count returns to zero.
+            #[cfg(not(target_has_atomic = "ptr"))]
+            count.store(count.load(RELAXED) + 1, RELAXED);
+        }
+    }
+}
+
+fn take(count: &Counter) -> u64 {
+    #[cfg(target_has_atomic = "ptr")]
+    let taken = count.swap(0, RELAXED);
+    #[cfg(not(target_has_atomic = "ptr"))]
+    let (taken, ()) = (count.load(RELAXED), count.store(0, RELAXED));
+    taken as u64
+}
+
+pub fn dump(test: &str, out: impl FnMut(&[u8])) {
+    super::record::write(&STAMP, test, COUNTS.iter().map(take).enumerate(), out);
+}

@@ -1,0 +1,120 @@
+//! Counts by test: from the files of running code, and from records that were saved or dumped.
+
+use crate::{ConstFunctions, Level};
+use gca_frontend::InputError;
+use gca_probes::record::{self, FORMAT, MAGIC, Stamp, read_number};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// As in the runtime's `files.rs`.
+const NAME_BYTES: usize = 1024;
+
+/// The counts above zero, by test and by counter.
+#[derive(Default)]
+pub struct Counts(pub(crate) BTreeMap<String, BTreeMap<usize, u64>>);
+
+/// A file of records.
+pub struct Saved {
+    pub level: Level,
+    pub const_functions: ConstFunctions,
+    pub(crate) stamps: Vec<Stamp>,
+    pub(crate) counts: Counts,
+}
+
+impl Counts {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn add(&mut self, test: &str, counts: impl Iterator<Item = (usize, u64)>) {
+        for (counter, count) in counts.filter(|&(_, count)| count > 0) {
+            if !self.0.contains_key(test) {
+                self.0.insert(test.to_owned(), BTreeMap::new());
+            }
+            let sum = self.0.get_mut(test).expect("it was just put there").entry(counter).or_default();
+            *sum = sum.saturating_add(count);
+        }
+    }
+
+    /// Takes in the files whose names start with `prefix`, and removes them. `test` names the test of a thread.
+    pub fn collect(&mut self, folder: &Path, prefix: &str, test: impl Fn(&str) -> String) -> std::io::Result<()> {
+        for entry in std::fs::read_dir(folder)? {
+            let entry = entry?;
+            let bytes = std::fs::read(entry.path())?;
+            if let Some((name, counts)) =
+                bytes.split_at_checked(NAME_BYTES).filter(|_| entry.file_name().to_string_lossy().starts_with(prefix))
+            {
+                let thread = String::from_utf8_lossy(name);
+                self.add(
+                    &test(thread.trim_end_matches('\0')),
+                    counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).enumerate(),
+                );
+            }
+            std::fs::remove_file(entry.path())?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn to_bytes(&self, stamp: &Stamp) -> Vec<u8> {
+        let mut bytes: Vec<u8> = Vec::new();
+        for (test, counts) in &self.0 {
+            record::write(stamp, test, counts.iter().map(|(&counter, &count)| (counter, count)), |part| {
+                bytes.extend(part)
+            });
+        }
+        bytes
+    }
+}
+
+type Record = (Stamp, String, Vec<(usize, u64)>);
+
+/// Reads what follows the magic and the format.
+fn read_record(rest: &mut &[u8]) -> Option<Record> {
+    let stamp: Stamp = rest.split_off(..size_of::<Stamp>())?.try_into().ok()?;
+    let length: usize = read_number(rest)?.try_into().ok()?;
+    let (test, mut counts, mut passed) =
+        (String::from_utf8_lossy(rest.split_off(..length)?).into_owned(), Vec::new(), 0usize);
+    while let gap @ 1.. = read_number(rest)? {
+        passed = passed.checked_add(gap.try_into().ok()?)?;
+        counts.push((passed - 1, read_number(rest)?.try_into().ok()?));
+    }
+    Some((stamp, test, counts))
+}
+
+impl Saved {
+    /// Bytes between records are passed over, as a capture of a serial line has them.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        let fail = |message: String| InputError::in_file(path, message);
+        let bytes = std::fs::read(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
+        let (mut rest, mut stamps, mut counts): (&[u8], Vec<Stamp>, Counts) = (&bytes, Vec::new(), Counts::default());
+        while let Some(skipped) = rest.windows(MAGIC.len()).position(|start| start == MAGIC) {
+            let (start, whole) = (bytes.len() - rest.len() + skipped, &rest[skipped..]);
+            rest = &whole[MAGIC.len()..];
+            if let Some(format) = rest.split_off_first().filter(|&&format| format != FORMAT) {
+                return Err(fail(format!(
+                    "this gca reads counts of format {FORMAT}, and those at byte {start} have format {format}"
+                )));
+            }
+            let record = read_record(&mut rest);
+            let sum = record::checksum(None, &whole[..whole.len() - rest.len()]).to_le_bytes();
+            let Some((stamp, test, own)) = record.filter(|_| rest.split_off(..sum.len()) == Some(&sum)) else {
+                return Err(fail(format!(
+                    "the counts at byte {start} are damaged or cut short; they must be captured as binary, with no change of line endings"
+                )));
+            };
+            let name = if test.is_empty() {
+                path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+            } else {
+                test
+            };
+            counts.add(&name, own.into_iter());
+            stamps.push(stamp);
+        }
+        let first = stamps.first().ok_or_else(|| fail("the file holds no counts of gca's probes".to_owned()))?;
+        let level = if first[0] == Level::Branch as u8 { Level::Branch } else { Level::Mcdc };
+        let widest = stamps.iter().map(|stamp| stamp[1]).max();
+        let const_functions =
+            [ConstFunctions::All, ConstFunctions::Private].into_iter().find(|&own| Some(own as u8) == widest);
+        Ok(Saved { level, const_functions: const_functions.unwrap_or(ConstFunctions::None), stamps, counts })
+    }
+}

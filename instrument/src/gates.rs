@@ -1,0 +1,151 @@
+//! Conditional compilation, where an option that gca knows nothing of is neither set nor clear.
+
+use crate::syntax;
+use ra_ap_syntax::{SyntaxKind, SyntaxNode, ast};
+
+/// The options that the front end sets for this machine.
+const KNOWN: [&str; 12] = [
+    "debug_assertions",
+    "doc",
+    "doctest",
+    "miri",
+    "target_arch",
+    "target_endian",
+    "target_family",
+    "target_has_atomic",
+    "target_os",
+    "target_pointer_width",
+    "unix",
+    "windows",
+];
+
+/// What is known of the build beside the options that are set.
+#[derive(Clone, Copy)]
+pub struct Known {
+    pub features: bool,
+    pub every_option: bool,
+    /// Whether the target is this machine, or is stated.
+    pub target: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Build<'a> {
+    pub options: &'a [(String, Option<String>)],
+    pub known: Known,
+}
+
+/// In order of how much of the code counts.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Presence {
+    OnlyInTests,
+    /// The predicate is false in the product's build.
+    LeftOut(String),
+    Present,
+}
+
+/// A predicate's value, or `None` if it is not known.
+type Truth = Option<bool>;
+
+impl Build<'_> {
+    fn option(&self, name: &str, value: Option<&str>) -> Truth {
+        let is_set = self.options.iter().any(|(own, stated)| own == name && stated.as_deref() == value);
+        let is_known = match name {
+            "feature" => self.known.features,
+            "unix" | "windows" => self.known.target,
+            _ if name.starts_with("target_") && !self.known.target => false,
+            _ => self.known.every_option || KNOWN.contains(&name),
+        };
+        is_known.then_some(is_set)
+    }
+
+    /// Reads one predicate off the front of `words`. `other` gives the value of each option but `test`.
+    fn evaluate(words: &mut &[String], is_test: bool, other: &dyn Fn(&str, Option<&str>) -> Truth) -> Truth {
+        let name = words.split_off_first()?.as_str();
+        match (words.first().map(String::as_str), name) {
+            (Some("="), _) => other(name, Some(words.split_off(..2)?[1].trim_matches('"'))),
+            (Some("("), _) => {
+                let mut parts: Vec<Truth> = Vec::new();
+                while words.split_off_first()? != ")" {
+                    if words.first()? != ")" {
+                        parts.push(Self::evaluate(words, is_test, other));
+                    }
+                }
+                let decisive = Some(name == "any");
+                match name {
+                    "not" => parts.first()?.map(|holds| !holds),
+                    "all" | "any" | "cfg" if parts.contains(&decisive) => decisive,
+                    "all" | "any" | "cfg" if !parts.contains(&None) => Some(name != "any"),
+                    _ => None,
+                }
+            }
+            (_, "true" | "false") => Some(name == "true"),
+            (_, "test") => Some(is_test),
+            _ => other(name, None),
+        }
+    }
+
+    /// Whether the predicate at the start of `words` may hold in the product's build.
+    pub fn may_hold(&self, mut words: &[String]) -> bool {
+        Self::evaluate(&mut words, false, &|name, value| self.option(name, value)) != Some(false)
+    }
+
+    fn presence_under(&self, attribute: &ast::Attr) -> Presence {
+        let words = syntax::words(attribute);
+        let path: Vec<&String> = words.iter().take_while(|word| *word != "(" && *word != "=").collect();
+        match path.last().map(|last| last.as_str()) {
+            Some("test" | "bench") => Presence::OnlyInTests,
+            Some("cfg") if !self.may_hold(&words) => {
+                let whatever = |is_test: bool| Self::evaluate(&mut &words[..], is_test, &|_, _| None);
+                match whatever(false) == Some(false) && whatever(true) != Some(false) {
+                    true => Presence::OnlyInTests,
+                    false => Presence::LeftOut(words.concat().replace(',', ", ").replace('=', " = ")),
+                }
+            }
+            _ => Presence::Present,
+        }
+    }
+
+    pub fn presence(&self, attributes: impl Iterator<Item = ast::Attr>) -> Presence {
+        attributes.map(|attribute| self.presence_under(&attribute)).min().unwrap_or(Presence::Present)
+    }
+}
+
+/// The outer attributes of a node, and the inner ones at the start of its body.
+pub fn attributes_on(node: &SyntaxNode) -> impl Iterator<Item = ast::Attr> + use<> {
+    let is_body = |child: &SyntaxNode| matches!(child.kind(), SyntaxKind::ITEM_LIST | SyntaxKind::ASSOC_ITEM_LIST);
+    syntax::attributes(node).chain(node.children().filter(is_body).flat_map(|body| syntax::attributes(&body)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unknown_option_leaves_code_in() {
+        let options = [("feature".to_owned(), Some("on".to_owned())), ("unix".to_owned(), None)];
+        let build = Build { options: &options, known: Known { features: true, every_option: false, target: true } };
+        let presence = |predicate: &str| {
+            let (tree, _) = syntax::parse(&format!("#[cfg({predicate})] fn f() {{}}"), 2021);
+            match build.presence(attributes_on(&tree.first_child().unwrap())) {
+                Presence::OnlyInTests => 't',
+                Presence::LeftOut(_) => '-',
+                Presence::Present => '+',
+            }
+        };
+        let cases = [
+            ("feature = \"on\"", '+'),
+            ("feature = \"off\"", '-'),
+            ("from_build_script", '+'),
+            ("not(from_build_script)", '+'),
+            ("all(windows, from_build_script,)", '-'),
+            ("any(windows, from_build_script)", '+'),
+            ("not(any(all(), windows))", '-'),
+            ("any()", '-'),
+            ("test", 't'),
+            ("not(test)", '+'),
+            ("all(test, feature = \"on\")", 't'),
+            ("any(test, feature = \"off\")", '-'),
+        ];
+        cases.iter().for_each(|(predicate, expected)| assert_eq!(presence(predicate), *expected, "{predicate}"));
+    }
+}

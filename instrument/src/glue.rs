@@ -1,0 +1,154 @@
+//! Additions to the copy that are no probes: the runtime as a module, and what a driver of test vectors calls.
+//!
+//! Each goes beside the item that it is about, where all that the item names is in scope, private or not.
+
+use crate::Instrumented;
+use crate::syntax::{self, bytes};
+use gca_reports::Lines;
+use ra_ap_syntax::ast::{HasGenericParams, HasName};
+use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, ast};
+use std::path::Path;
+
+const QUIET: &str = "#[allow(warnings, unused)]";
+
+/// The file, line and column of an item's name.
+pub type Declared<'a> = (&'a Path, (u32, u32));
+
+fn line_of(node: &SyntaxNode) -> String {
+    syntax::one_line(syntax::all_tokens(node)).unwrap_or_default()
+}
+
+/// The generic parameters of an impl for the type, the type's arguments, and its bounds.
+fn generics(item: &SyntaxNode) -> [String; 3] {
+    let Some(data) = ast::Adt::cast(item.clone()) else { return Default::default() };
+    let bounds = data.where_clause().into_iter().flat_map(|clause| clause.predicates());
+    let [mut parameters, mut arguments, mut bounds] =
+        [String::new(), String::new(), bounds.map(|bound| line_of(bound.syntax()) + ", ").collect()];
+    for parameter in data.generic_param_list().into_iter().flat_map(|list| list.generic_params()) {
+        let name = match &parameter {
+            ast::GenericParam::LifetimeParam(lifetime) => lifetime.lifetime().map(|name| name.to_string()),
+            ast::GenericParam::ConstParam(constant) => constant.name().map(|name| name.to_string()),
+            ast::GenericParam::TypeParam(ty) => ty
+                .name()
+                .map(|name| name.to_string())
+                .inspect(|name| bounds += &format!("{name}: gca_probes::driver::Signal, ")),
+        };
+        let default = syntax::own_token(parameter.syntax(), Kind::EQ);
+        let declaration = syntax::all_tokens(parameter.syntax()).take_while(|token| Some(token) != default.as_ref());
+        parameters += &(syntax::one_line(declaration).unwrap_or_default() + ", ");
+        arguments += &(name.unwrap_or_default() + ", ");
+    }
+    [parameters, arguments, bounds]
+}
+
+/// How code beside `item` names the function or static that gca knows as `path`.
+fn local_name(item: &SyntaxNode, path: &str) -> String {
+    let mut segments = path.rsplit("::");
+    let (name, owner) = (segments.next().unwrap_or(path), segments.next().unwrap_or_default());
+    let Some(block) = ast::Impl::cast(item.clone()) else {
+        let is_method = item.kind() == Kind::MACRO_CALL && owner.starts_with(char::is_uppercase);
+        return if is_method { format!("{owner}::r#{name}") } else { format!("r#{name}") };
+    };
+    let spelt = |ty: ast::Type| match line_of(ty.syntax()) {
+        text if block.generic_param_list().is_some() => text.split('<').next().unwrap_or_default().to_owned(),
+        text => text,
+    };
+    let of_trait = block.trait_().map(|ty| format!(" as {}", spelt(ty))).unwrap_or_default();
+    format!("<{}{of_trait}>::r#{name}", block.self_ty().map(spelt).unwrap_or_default())
+}
+
+impl Instrumented {
+    /// The file, and the item of a module, in which something is declared.
+    fn item_at(&self, (path, position): Declared<'_>) -> Option<(usize, SyntaxNode)> {
+        let file = self.sources.find(path)?;
+        let source = &self.sources.files[file];
+        let offset = Lines::new(&source.text).offset(position.0, position.1);
+        let token = source.tree.token_at_offset(u32::try_from(offset).ok()?.into()).right_biased()?;
+        let is_in_module = |node: &SyntaxNode| {
+            node.parent().is_some_and(|list| matches!(list.kind(), Kind::SOURCE_FILE | Kind::ITEM_LIST))
+        };
+        Some((file, token.parent_ancestors().find(is_in_module)?))
+    }
+
+    /// Lets a script hold values of a type. `value` reads one from `script`. Fails for a type outside the copy.
+    pub fn add_signal(&mut self, declared: Declared<'_>, name: &str, value: &str) -> Option<()> {
+        let (file, item) = self.item_at(declared)?;
+        let [parameters, arguments, bounds] = generics(&item);
+        let text = format!(
+            " {QUIET} impl<{parameters}> gca_probes::driver::Signal for r#{name}<{arguments}> where {bounds} \
+            {{ fn read(__gca_script: &mut gca_probes::driver::Script) -> Self {{ {value} }} }}"
+        );
+        self.edits[file].insert(bytes(&item).end, text);
+        Some(())
+    }
+
+    /// Adds a function that the crate's root exports as `exported`. `body` is given the name of the item that gca knows
+    /// as `path`. Returns the crate.
+    pub fn add_function(
+        &mut self,
+        declared: Declared<'_>,
+        path: &str,
+        exported: &str,
+        body: impl Fn(&str) -> String,
+    ) -> Option<usize> {
+        let (file, item) = self.item_at(declared).filter(|(_, item)| item.kind() != Kind::TRAIT)?;
+        let is_unsafe =
+            item.kind() == Kind::STATIC || syntax::tokens(&item).any(|token| token.kind() == Kind::UNSAFE_KW);
+        let body = format!("{} {{ {} }}", if is_unsafe { "unsafe" } else { "" }, body(&local_name(&item, path)));
+        let text = format!(
+            " {QUIET} #[doc(hidden)] pub fn {exported}(__gca_script: &mut gca_probes::driver::Script) {{ {body} }}"
+        );
+        self.edits[file].insert(bytes(&item).end, text);
+        let inline = item
+            .ancestors()
+            .filter(|outer| outer.kind() == Kind::MODULE)
+            .filter_map(|module| Some((file, syntax::name(&module)?, bytes(&module).end)));
+        let outer =
+            self.sources.files[file].modules.iter().map(|module| (module.file, module.name.clone(), module.bytes.end));
+        for (file, name, end) in inline.chain(outer) {
+            self.edits[file].insert(end, format!(" {QUIET} #[doc(hidden)] pub use self::r#{name}::{exported};"));
+        }
+        Some(self.sources.files[file].krate)
+    }
+
+    /// Makes `statement` the first of a binary's `main`.
+    pub fn start_main_with(&mut self, krate: usize, statement: &str) -> Option<()> {
+        let file = self.sources.find(&self.sources.crates[krate].root)?;
+        let mut functions = self.sources.files[file].tree.children().filter_map(ast::Fn::cast);
+        let main = functions.find(|function| syntax::name(function.syntax()).is_some_and(|name| name == "main"))?;
+        self.edits[file].insert(bytes(main.body()?.syntax()).start + 1, statement.to_owned());
+        Some(())
+    }
+
+    /// A driver links `std`, which brings a panic handler of its own.
+    pub fn remove_panic_handlers(&mut self) {
+        for (file, edits) in self.sources.files.iter().zip(&mut self.edits) {
+            let attributes = file.tree.descendants().filter(|node| node.kind() == Kind::ATTR);
+            for token in attributes
+                .flat_map(|attribute| syntax::tokens(&attribute))
+                .filter(|token| token.text() == "panic_handler")
+            {
+                edits.replace(syntax::token_bytes(&token), "allow(dead_code)".to_owned());
+            }
+        }
+    }
+
+    /// Declares the runtime as a module of a crate's root, from which `path` leads to it.
+    pub fn embed_runtime(&mut self, krate: usize, path: &str) {
+        let Some(file) = self.sources.find(&self.sources.crates[krate].root) else { return };
+        if let Some(last) = self.sources.files[file].tree.children().last() {
+            self.edits[file]
+                .insert(bytes(&last).end, format!(" {QUIET} #[doc(hidden)] #[path = {path:?}] pub mod gca_probes;"));
+        }
+    }
+
+    /// Has each `include!` of a build script's output take the instrumented file. `path` leads from one file to another.
+    pub fn redirect_generated(&mut self, path: impl Fn(usize, usize) -> String) {
+        for include in &self.sources.generated_includes {
+            if let Some(included) = include.included {
+                self.edits[include.file]
+                    .replace(include.argument.clone(), format!("{:?}", path(include.file, included)));
+            }
+        }
+    }
+}

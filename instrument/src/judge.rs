@@ -1,0 +1,350 @@
+//! Turns counts, and what the analyzer has proven unreachable, into the status of each objective.
+
+use crate::logic::{Criterion, Evaluation, Formula};
+use crate::map::{self, Anchor, Cause, Logic, Place, Point};
+use crate::{Counts, Instrumented};
+use gca_ir::Waypoint;
+use gca_reports::coverage::*;
+use gca_reports::{Ids, Lines};
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// A longer truth table shows only the rows that were seen or are needed.
+const MOST_ROWS: usize = 32;
+const MOST_CHARACTERS: usize = 120;
+
+pub struct Judge<'a> {
+    instrumented: &'a Instrumented,
+    lines: Vec<Lines<'a>>,
+    tests: Vec<String>,
+    /// By counter: its sum, and the tests that add to it.
+    totals: Vec<(u64, Vec<u32>)>,
+    /// By region.
+    has_run: Vec<bool>,
+    is_left_out: Vec<bool>,
+    is_dead: Vec<bool>,
+    proven: BTreeSet<Waypoint>,
+}
+
+pub struct Judged {
+    pub tests: Vec<String>,
+    pub files: Vec<File>,
+    pub not_measured: Vec<Omission>,
+    pub left_out: Vec<Omission>,
+}
+
+fn holds_in(by_region: &[bool], region: Option<usize>) -> bool {
+    region.is_some_and(|region| by_region[region])
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(instrumented: &'a Instrumented, counts: &Counts) -> Self {
+        let map = &instrumented.map;
+        let mut totals: Vec<(u64, Vec<u32>)> = vec![(0, Vec::new()); map.counters];
+        for (test, own) in (0..).zip(counts.0.values()) {
+            for (&counter, &count) in own {
+                totals[counter].0 = totals[counter].0.saturating_add(count);
+                totals[counter].1.push(test);
+            }
+        }
+        let mut has_run = vec![false; map.regions.len()];
+        let outcomes = map.decisions.iter().flat_map(|decision| &decision.outcomes);
+        for point in map.functions.iter().map(|function| &function.entry).chain(&map.statements).chain(outcomes) {
+            let mut region = point.region.filter(|_| totals[point.counter].0 > 0);
+            while let Some(index) = region.filter(|&index| !has_run[index]) {
+                (has_run[index], region) = (true, map.regions[index].parent);
+            }
+        }
+        let predicate =
+            |index: usize| if let Cause::LeftOut(text, _) = &map.regions[index].cause { Some(text) } else { None };
+        // Code that has run shows that its `cfg` held after all.
+        let held: BTreeSet<&String> =
+            (0..map.regions.len()).filter(|&index| has_run[index]).filter_map(predicate).collect();
+        let mut is_left_out: Vec<bool> = Vec::new();
+        for (index, region) in map.regions.iter().enumerate() {
+            is_left_out.push(
+                holds_in(&is_left_out, region.parent) || predicate(index).is_some_and(|text| !held.contains(text)),
+            );
+        }
+        let lines = instrumented.sources.files.iter().map(|file| Lines::new(&file.text)).collect();
+        let (tests, is_dead) = (counts.0.keys().cloned().collect(), vec![false; map.regions.len()]);
+        Judge { instrumented, lines, tests, totals, has_run, is_left_out, is_dead, proven: BTreeSet::new() }
+    }
+
+    /// `None` in a file that is compiled twice, since the analyzer may have seen only one of the two.
+    fn waypoint(&self, Anchor { file, offset, way }: Anchor) -> Option<Waypoint> {
+        let source = Some(&self.instrumented.sources.files[file]).filter(|source| !source.is_shared)?;
+        Some(Waypoint { file: source.path.clone(), token: self.lines[file].position(offset), way })
+    }
+
+    /// The points that no test has passed.
+    pub fn questions(&self) -> BTreeSet<Waypoint> {
+        let (map, mut anchors): (_, Vec<Anchor>) = (&self.instrumented.map, Vec::new());
+        for (index, region) in map.regions.iter().enumerate().filter(|&(index, _)| !self.is_left_out[index]) {
+            anchors.extend(if let (Cause::Passing(anchor), false) = (&region.cause, self.has_run[index]) {
+                Some(*anchor)
+            } else {
+                None
+            });
+        }
+        for decision in map
+            .decisions
+            .iter()
+            .filter(|decision| decision.is_measured && !holds_in(&self.is_left_out, decision.region))
+        {
+            let Some(rows) = self.rows(decision).filter(|_| decision.conditions.len() > 1) else { continue };
+            for (index, own) in
+                decision.conditions.iter().enumerate().filter_map(|(index, own)| Some((index, own.anchors?)))
+            {
+                let is_seen = |value: bool| {
+                    rows.iter().any(|(row, counter)| row.value(index) == Some(value) && self.totals[*counter].0 > 0)
+                };
+                anchors.extend(
+                    own.into_iter().zip([true, false]).filter(|&(_, value)| !is_seen(value)).map(|(anchor, _)| anchor),
+                );
+            }
+        }
+        anchors.into_iter().filter_map(|anchor| self.waypoint(anchor)).collect()
+    }
+
+    /// Takes those of the questions that are proven unreachable.
+    pub fn accept(&mut self, proven: BTreeSet<Waypoint>) {
+        self.proven = proven;
+        for (index, region) in self.instrumented.map.regions.iter().enumerate() {
+            let is_proven = matches!(region.cause, Cause::Passing(anchor) if self.is_proven(anchor));
+            self.is_dead[index] = is_proven || holds_in(&self.is_dead, region.parent);
+        }
+    }
+
+    fn is_proven(&self, anchor: Anchor) -> bool {
+        !self.proven.is_empty() && self.waypoint(anchor).is_some_and(|waypoint| self.proven.contains(&waypoint))
+    }
+
+    fn hits(&self, counters: impl IntoIterator<Item = usize>, is_measured: bool, is_dead: bool) -> Hits {
+        let (mut count, mut tests): (u64, BTreeSet<u32>) = (0, BTreeSet::new());
+        for (own, by) in counters.into_iter().filter(|_| is_measured).map(|counter| &self.totals[counter]) {
+            count = count.saturating_add(*own);
+            tests.extend(by);
+        }
+        Hits { status: Status::of(count > 0, is_dead, is_measured), count, tests: tests.into_iter().collect() }
+    }
+
+    fn hits_at(&self, point: &Point) -> Hits {
+        self.hits([point.counter], point.is_measured, holds_in(&self.is_dead, point.region))
+    }
+
+    fn span(&self, file: usize, bytes: &Range<usize>) -> Span {
+        let [(line, column), (end_line, end_column)] =
+            [bytes.start, bytes.end].map(|offset| self.lines[file].position(offset));
+        Span { line, column, end_line, end_column }
+    }
+
+    fn text(&self, file: usize, bytes: &Range<usize>) -> String {
+        let words = self.instrumented.sources.files[file].text[bytes.clone()].split_whitespace();
+        let mut characters = words.flat_map(|word| [" ", word]).flat_map(str::chars).skip(1);
+        let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
+        if characters.next().is_some() { start + "…" } else { start }
+    }
+
+    /// Each way to evaluate the decision, with its counter.
+    fn rows(&self, decision: &map::Decision) -> Option<Vec<(Evaluation, usize)>> {
+        match &decision.logic {
+            Logic::Single => Some(
+                Formula::Condition(0)
+                    .evaluations()
+                    .into_iter()
+                    .zip(decision.outcomes.iter().map(|own| own.counter))
+                    .collect(),
+            ),
+            Logic::Paths { formula, weights, first } => Some(
+                formula
+                    .evaluations()
+                    .into_iter()
+                    .map(|row| (first + row.number(weights), row))
+                    .map(|(counter, row)| (row, counter))
+                    .collect(),
+            ),
+            _ => None,
+        }
+    }
+
+    /// The conditions' values and MC/DC, and the truth table.
+    fn truth_table(
+        &self,
+        decision: &map::Decision,
+        rows: Vec<(Evaluation, usize)>,
+        criterion: Criterion,
+    ) -> (Vec<ConditionHits>, Vec<Row>) {
+        let (all, counters): (Vec<Evaluation>, Vec<usize>) = rows.into_iter().unzip();
+        let is_ruled_out = |row: &Evaluation| {
+            let is_never = |&(index, value): &(usize, bool)| {
+                decision.conditions[index].anchors.is_some_and(|own| self.is_proven(own[usize::from(!value)]))
+            };
+            let region =
+                decision.outcomes.get(usize::from(!row.outcome)).map_or(decision.region, |outcome| outcome.region);
+            holds_in(&self.is_dead, region) || row.values.iter().any(is_never)
+        };
+        let hits: Vec<Hits> = all
+            .iter()
+            .zip(&counters)
+            .map(|(row, &counter)| self.hits([counter], decision.is_measured, is_ruled_out(row)))
+            .collect();
+        let having = |wanted: fn(Status) -> bool| -> Vec<usize> {
+            (0..all.len()).filter(|&row| wanted(hits[row].status)).collect()
+        };
+        let (seen, possible) =
+            (having(|status| status == Status::Covered), having(|status| status != Status::Unreachable));
+        let letters = |row: usize| -> String {
+            (0..decision.conditions.len())
+                .map(|index| all[row].value(index).map_or('-', |value| if value { 'T' } else { 'F' }))
+                .collect()
+        };
+        let mut shown: BTreeSet<usize> =
+            if all.len() <= MOST_ROWS { (0..all.len()).collect() } else { seen.iter().copied().collect() };
+        let judge = |index: usize| {
+            let [if_true, if_false] = [true, false].map(|value| {
+                let with_value = || (0..all.len()).filter(|&row| all[row].value(index) == Some(value));
+                let is_dead = with_value().all(|row| hits[row].status == Status::Unreachable);
+                self.hits(with_value().map(|row| counters[row]), decision.is_measured, is_dead)
+            });
+            // The pair that needs the fewest new evaluations.
+            let choices = [(&seen, &seen), (&seen, &possible), (&possible, &seen), (&possible, &possible)];
+            let pair = choices
+                .into_iter()
+                .find_map(|(with_true, with_false)| criterion.pair(index, &all, with_true, with_false));
+            let missing: Vec<usize> = pair.into_iter().flatten().filter(|row| !seen.contains(row)).collect();
+            shown.extend(&missing);
+            let status = Status::of(pair.is_some() && missing.is_empty(), pair.is_none(), decision.is_measured);
+            let mcdc = Mcdc {
+                status,
+                pair: pair.into_iter().flatten().map(letters).collect(),
+                missing: missing.into_iter().map(letters).collect(),
+            };
+            ConditionHits { if_true, if_false: Some(if_false), mcdc }
+        };
+        let conditions: Vec<ConditionHits> = (0..decision.conditions.len()).map(judge).collect();
+        let row = |row: usize| Row { values: letters(row), outcome: all[row].outcome, hits: hits[row].clone() };
+        (conditions.clone(), shown.into_iter().filter(|_| conditions.len() > 1).map(row).collect())
+    }
+
+    /// For a decision that has no truth table.
+    fn conditions_apart(&self, decision: &map::Decision) -> Vec<ConditionHits> {
+        let is_dead = holds_in(&self.is_dead, decision.region);
+        let hits = |counter: Option<usize>| self.hits(counter, decision.is_measured && counter.is_some(), is_dead);
+        let mcdc = |status: Status| Mcdc { status, pair: Vec::new(), missing: Vec::new() };
+        let judge = |index: usize| match decision.logic {
+            Logic::Alternatives { first } => {
+                let if_true = hits(Some(first + index));
+                ConditionHits { mcdc: mcdc(if_true.status), if_true, if_false: None }
+            }
+            _ => {
+                let counter = |value: usize| {
+                    if let Logic::Apart { first } = decision.logic { Some(first + 2 * index + value) } else { None }
+                };
+                ConditionHits {
+                    if_true: hits(counter(0)),
+                    if_false: Some(hits(counter(1))),
+                    mcdc: mcdc(hits(None).status),
+                }
+            }
+        };
+        (0..decision.conditions.len()).map(judge).collect()
+    }
+
+    fn decision(&self, decision: &map::Decision, criterion: Criterion) -> Decision {
+        let Place { file, bytes } = &decision.place;
+        let (hits, rows) = match self.rows(decision) {
+            Some(rows) => self.truth_table(decision, rows, criterion),
+            None => (self.conditions_apart(decision), Vec::new()),
+        };
+        let outcome = |(index, point): (usize, &Point)| Outcome {
+            name: decision.kind.outcome_name(index).map_or_else(|| self.text(*file, &point.place.bytes), str::to_owned),
+            span: self.span(*file, &point.place.bytes),
+            hits: self.hits_at(point),
+        };
+        let condition = |(own, hits): (&map::Condition, ConditionHits)| Condition {
+            text: self.text(*file, &own.bytes),
+            span: self.span(*file, &own.bytes),
+            hits,
+        };
+        Decision {
+            id: String::new(),
+            kind: decision.kind,
+            function: decision.function.clone(),
+            span: self.span(*file, bytes),
+            text: self.text(*file, bytes),
+            outcomes: decision.outcomes.iter().enumerate().filter(|(_, arm)| !holds_in(&self.is_left_out, arm.region)).map(outcome).collect(),
+            conditions: decision.conditions.iter().zip(hits).map(condition).collect(),
+            rows,
+        }
+    }
+
+    fn omission(&self, place: &Place, reason: String, metrics: Vec<Metric>) -> Omission {
+        Omission {
+            file: self.instrumented.names[place.file].clone().unwrap_or_default(),
+            span: self.span(place.file, &place.bytes),
+            reason,
+            metrics,
+        }
+    }
+
+    fn omissions(&self) -> (Vec<Omission>, Vec<Omission>) {
+        let (map, counts) = (&self.instrumented.map, |region: Option<usize>| !holds_in(&self.is_left_out, region));
+        let listed = map.unmeasured.iter().filter(|code| counts(code.region));
+        let mut not_measured: Vec<Omission> =
+            listed.map(|code| self.omission(&code.place, code.reason.clone(), code.metrics.clone())).collect();
+        let too_large = map
+            .decisions
+            .iter()
+            .filter(|own| matches!(own.logic, Logic::Apart { .. } | Logic::Unmeasured) && counts(own.region));
+        not_measured.extend(too_large.map(|own| {
+            self.omission(&own.place, "the decision has too many ways to be evaluated for MC/DC".to_owned(), Vec::new())
+        }));
+        let outermost = map
+            .regions
+            .iter()
+            .zip(&self.is_left_out)
+            .filter(|&(region, &is_left_out)| is_left_out && counts(region.parent));
+        let left_out = outermost.filter_map(|(region, _)| match &region.cause {
+            Cause::LeftOut(predicate, place) => {
+                Some(self.omission(place, format!("`{predicate}` does not hold"), Vec::new()))
+            }
+            Cause::Passing(_) => None,
+        });
+        let mut lists = [not_measured, left_out.collect()];
+        lists.iter_mut().for_each(|list| list.sort_by(|a, b| (&a.file, a.span).cmp(&(&b.file, b.span))));
+        lists.into()
+    }
+
+    pub fn finish(self, criterion: Criterion) -> Judged {
+        let (Instrumented { map, sources, names, level, .. }, (not_measured, left_out)) =
+            (self.instrumented, self.omissions());
+        let counts = |region: Option<usize>| !holds_in(&self.is_left_out, region);
+        let named = sources.files.iter().zip(names);
+        let mut files: Vec<File> = named
+            .map(|(source, name)| File::new(name.clone().unwrap_or_default(), source.path.clone(), source.text.clone()))
+            .collect();
+        for map::Function { name, entry, end } in map.functions.iter().filter(|function| counts(function.entry.region))
+        {
+            let span = self.span(entry.place.file, &(entry.place.bytes.start..*end));
+            files[entry.place.file].functions.push(Function { name: name.clone(), span, hits: self.hits_at(entry) });
+        }
+        let mut interrupted: BTreeSet<Option<usize>> = BTreeSet::new();
+        for point in map.statements.iter().filter(|point| counts(point.region)) {
+            let (Hits { status, count, .. }, span) =
+                (self.hits_at(point), self.span(point.place.file, &point.place.bytes));
+            let starts_gap = status == Status::Uncovered
+                && holds_in(&self.has_run, point.region)
+                && interrupted.insert(point.region);
+            files[point.place.file].statements.push(Statement { span, status, count, starts_gap });
+        }
+        for decision in map.decisions.iter().filter(|decision| counts(decision.region)) {
+            files[decision.place.file].decisions.push(self.decision(decision, criterion));
+        }
+        let mut ids = Ids::default();
+        files.sort_by(|a, b| a.path.cmp(&b.path));
+        files.iter_mut().for_each(|file| file.complete(level.metrics(), &not_measured, &mut ids));
+        files.retain(|file| file.summary.values().any(|tally| tally.total() > 0));
+        Judged { tests: self.tests, files, not_measured, left_out }
+    }
+}

@@ -1,0 +1,100 @@
+//! What the probes count.
+
+use crate::logic::Formula;
+use gca_ir::Way;
+use gca_reports::coverage::{DecisionKind, Metric};
+use std::ops::Range;
+
+#[derive(Clone)]
+pub struct Place {
+    pub file: usize,
+    pub bytes: Range<usize>,
+}
+
+/// A waypoint, by the offset of its token.
+#[derive(Clone, Copy)]
+pub struct Anchor {
+    pub file: usize,
+    pub offset: usize,
+    pub way: Way,
+}
+
+/// Code that exists, or runs, only under some condition. Regions are listed after their parents.
+pub struct Region {
+    pub parent: Option<usize>,
+    pub cause: Cause,
+}
+
+pub enum Cause {
+    /// A `cfg` that is false in the product's build.
+    LeftOut(String, Place),
+    Passing(Anchor),
+}
+
+/// A point whose passing is counted.
+#[derive(Clone)]
+pub struct Point {
+    pub place: Place,
+    /// It is kept for code without probes too, so that counts do not depend on which `const fn` have them.
+    pub counter: usize,
+    pub region: Option<usize>,
+    pub is_measured: bool,
+}
+
+pub struct Function {
+    pub name: String,
+    pub entry: Point,
+    pub end: usize,
+}
+
+pub struct Condition {
+    pub bytes: Range<usize>,
+    /// Where it is true and where it is false, if the analyzer can tell.
+    pub anchors: Option<[Anchor; 2]>,
+}
+
+pub enum Logic {
+    /// `match`, `for` and `?` have no condition, and none is counted for branch coverage alone.
+    Absent,
+    /// One condition, whose values are the outcomes.
+    Single,
+    /// From this counter on, one for each evaluation's number.
+    Paths { formula: Formula, weights: Vec<usize>, first: usize },
+    /// From this counter on, two for each condition.
+    Apart { first: usize },
+    /// Too many evaluations, and a `let` among the conditions.
+    Unmeasured,
+    /// From this counter on, one for each alternative of a pattern.
+    Alternatives { first: usize },
+}
+
+pub struct Decision {
+    pub kind: DecisionKind,
+    /// From its first token to the end of what it tests.
+    pub place: Place,
+    pub function: String,
+    pub region: Option<usize>,
+    pub is_measured: bool,
+    pub outcomes: Vec<Point>,
+    pub conditions: Vec<Condition>,
+    pub logic: Logic,
+}
+
+/// Code that has no probes.
+pub struct Unmeasured {
+    pub place: Place,
+    pub reason: String,
+    pub region: Option<usize>,
+    /// Its objectives cannot be listed, so it stands for one of each of these.
+    pub metrics: Vec<Metric>,
+}
+
+#[derive(Default)]
+pub struct Map {
+    pub counters: usize,
+    pub regions: Vec<Region>,
+    pub functions: Vec<Function>,
+    pub statements: Vec<Point>,
+    pub decisions: Vec<Decision>,
+    pub unmeasured: Vec<Unmeasured>,
+}

@@ -1,0 +1,164 @@
+//! Macros. The arguments of the standard ones are ordinary expressions; any other code in a macro is listed.
+
+use super::{Mode, Rewriter};
+use crate::syntax::{self, PLAIN_MACROS, own_token};
+use gca_reports::coverage::Metric;
+use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
+
+/// The metrics that have an objective in these tokens, as far as their look can tell.
+fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
+    let (tokens, mut metrics): (Vec<SyntaxToken>, Vec<Metric>) = (syntax::tokens(node).collect(), Vec::new());
+    for (index, token) in tokens.iter().enumerate() {
+        let before = tokens[..index].last();
+        let follows_value = before.is_some_and(|before| {
+            before.kind().is_literal()
+                || matches!(before.text(), ")" | "]" | "}" | "self" | "await" | "?")
+                || before.kind() == Kind::IDENT
+        });
+        let follows_repetition = before
+            .and_then(|before| before.parent()?.first_token()?.prev_token())
+            .is_some_and(|sign| sign.text() == "$");
+        let is_doubled = token.next_token().is_some_and(|next| next.text() == token.text());
+        metrics.extend_from_slice(match token.text() {
+            "fn" if tokens.get(index + 1).is_some_and(|name| name.text() != "(") => {
+                &[Metric::Function, Metric::Statement]
+            }
+            "if" | "while" | "else" => &[Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc],
+            "match" | "in" => &[Metric::Statement, Metric::Branch],
+            "?" if follows_value && !(follows_repetition && before.is_some_and(|close| close.text() == ")")) => {
+                &[Metric::Branch]
+            }
+            "&&" | "||" => &[Metric::Condition, Metric::Mcdc],
+            "&" | "|" if is_doubled && follows_value => &[Metric::Condition, Metric::Mcdc],
+            "|" if !follows_value && before.is_some_and(|before| before.text() != "|") => &[Metric::Statement],
+            _ => &[],
+        });
+    }
+    metrics.sort();
+    metrics.dedup();
+    metrics
+}
+
+fn commas(arguments: &SyntaxNode) -> Vec<SyntaxToken> {
+    arguments
+        .children_with_tokens()
+        .filter_map(|part| part.into_token())
+        .filter(|token| token.kind() == Kind::COMMA)
+        .collect()
+}
+
+impl Rewriter<'_> {
+    pub(super) fn list_tokens(&mut self, node: &SyntaxNode, reason: &str) {
+        let mut metrics = metrics_in(node);
+        let is_constant = self.body.mode == Mode::CompileTime
+            && self.unlisted_constant.is_some()
+            && !metrics.contains(&Metric::Statement);
+        metrics.retain(|metric| self.context.settings.level.metrics().contains(metric));
+        if !metrics.is_empty() {
+            self.list(self.bare(node), reason, if is_constant { Vec::new() } else { metrics });
+        }
+    }
+
+    /// The name of the standard macro that the call means.
+    fn standard_name(&self, call: &ast::MacroCall) -> Option<String> {
+        let (name, qualifier) = (syntax::macro_name(call), call.path()?.qualifier());
+        let is_standard = match qualifier {
+            Some(krate) => ["std", "core", "alloc"].contains(&krate.to_string().trim_start_matches("::")),
+            None => !self.context.survey.redefined.contains(&name),
+        };
+        is_standard.then_some(name)
+    }
+
+    pub(super) fn is_debug_assertion(&self, call: &ast::MacroCall) -> bool {
+        self.standard_name(call)
+            .is_some_and(|name| ["debug_assert", "debug_assert_eq", "debug_assert_ne"].contains(&name.as_str()))
+    }
+
+    pub(super) fn macro_call(&mut self, call: &ast::MacroCall) {
+        let Some(arguments) = call.token_tree().filter(|_| !self.is_debug_assertion(call)) else { return };
+        let (arguments, name) = (arguments.syntax(), self.standard_name(call).unwrap_or_default());
+        let has_message = || {
+            commas(arguments)
+                .first()
+                .and_then(|comma| {
+                    syntax::tokens(arguments)
+                        .filter(|token| token.text_range().start() > comma.text_range().start())
+                        .nth(1)
+                })
+                .is_some()
+        };
+        let walked = match name.as_str() {
+            _ if self.body.mode == Mode::CompileTime => None,
+            "matches" => self.matches(call, arguments),
+            // Its message would quote the probes.
+            "assert" if !has_message() => None,
+            name if PLAIN_MACROS.contains(&name) => self
+                .parsed(arguments, "[", &arguments.to_string(), "]")
+                .map(|(list, shift)| self.shifting(shift, |rewriter| rewriter.walk_children(&list))),
+            _ => None,
+        };
+        if walked.is_none() {
+            self.list_tokens(call.syntax(), &format!("code in the arguments of `{}!`", syntax::macro_name(call)));
+        }
+    }
+
+    /// Parses the inside of `text`, which is as long as the arguments, between `before` and `after`.
+    fn parsed(&self, arguments: &SyntaxNode, before: &str, text: &str, after: &str) -> Option<(SyntaxNode, isize)> {
+        let before = format!("fn f() {{ {before}");
+        let (tree, is_valid) =
+            syntax::parse(&format!("{before}{}{after} }}", text.get(1..text.len() - 1)?), self.edition);
+        let list = tree.descendants().find(|node| node.kind() == Kind::STMT_LIST).filter(|_| is_valid)?;
+        Some((list.first_child()?, self.bytes(arguments).start as isize + 1 - before.len() as isize))
+    }
+
+    fn shifting<T>(&mut self, shift: isize, walk: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.shift, shift);
+        let result = walk(self);
+        self.shift = outer;
+        result
+    }
+
+    /// With alternatives to count, the call is spelt out as the `match` that it stands for.
+    fn matches(&mut self, call: &ast::MacroCall, arguments: &SyntaxNode) -> Option<()> {
+        let (all, start, mut text) = (commas(arguments), syntax::bytes(arguments).start, arguments.to_string());
+        let comma = all.first()?;
+        let trailing = all.last().filter(|last| {
+            *last != comma
+                && syntax::tokens(arguments)
+                    .filter(|token| token.text_range().start() > last.text_range().start())
+                    .count()
+                    == 1
+        });
+        for (token, new) in [(Some(comma), "{"), (trailing, " ")] {
+            token
+                .map(syntax::token_bytes)
+                .iter()
+                .for_each(|bytes| text.replace_range(bytes.start - start..bytes.end - start, new));
+        }
+        let (choice, shift) = self.parsed(arguments, "match ", &text, "\n=> 0 }")?;
+        let choice = ast::MatchExpr::cast(choice)?;
+        let (value, arm) = (choice.expr()?, choice.match_arm_list()?.arms().next()?);
+        let (pattern, guard) = (arm.pat()?, arm.guard().and_then(|guard| guard.condition()));
+        if guard.as_ref().is_some_and(super::conditions::has_let) {
+            return None;
+        }
+        let is_spelt_out = self.counts_alternatives(Some(pattern.clone()));
+        if is_spelt_out {
+            let name = call.path().into_iter().flat_map(|path| syntax::tokens(path.syntax()));
+            name.chain(own_token(call.syntax(), Kind::BANG))
+                .chain(trailing.cloned())
+                .for_each(|token| self.replace(self.token(&token), ""));
+            self.replace(self.token(&arguments.first_token()?), "(match (");
+        }
+        self.shifting(shift, |rewriter| rewriter.walk(value.syntax()));
+        if is_spelt_out {
+            let arms = self.shifting(shift, |rewriter| rewriter.alternatives(&pattern, ""));
+            self.replace(self.token(comma), format!(") {{ {arms}"));
+        }
+        guard.iter().for_each(|guard| self.shifting(shift, |rewriter| rewriter.walk(guard.syntax())));
+        if is_spelt_out {
+            self.replace(self.token(&arguments.last_token()?), " => true, _ => false })");
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,294 @@
+//! Finds the files of each crate under any `cfg`, through `mod`, `#[path]` and `include!`.
+
+use crate::gates::{Build, Known, Presence, attributes_on};
+use crate::map::Place;
+use crate::syntax::{self, bytes, token_bytes};
+use gca_frontend::{AnalysedCrate, InputError};
+use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// A `mod` item.
+#[derive(Clone)]
+pub struct Module {
+    pub name: String,
+    pub file: usize,
+    pub bytes: Range<usize>,
+}
+
+pub struct File {
+    pub path: PathBuf,
+    pub text: String,
+    pub tree: SyntaxNode,
+    /// Why it cannot carry probes, if it cannot.
+    pub obstacle: Option<&'static str>,
+    /// The first crate that uses it, and the modules that lead to it there.
+    pub krate: usize,
+    pub modules: Vec<Module>,
+    pub presence: Presence,
+    /// Whether it is compiled in several places, which the analyzer may see differently.
+    pub is_shared: bool,
+    /// For the output of a build script, its path in `OUT_DIR`.
+    pub generated_as: Option<String>,
+}
+
+/// An `include!` of a build script's output.
+pub struct GeneratedInclude {
+    pub file: usize,
+    pub argument: Range<usize>,
+    /// `None` while that output is not known.
+    pub included: Option<usize>,
+}
+
+pub struct Sources {
+    pub crates: Vec<AnalysedCrate>,
+    pub known: Known,
+    pub files: Vec<File>,
+    /// What `include_str!` and `include_bytes!` name.
+    pub data: BTreeSet<PathBuf>,
+    pub generated_includes: Vec<GeneratedInclude>,
+    pub(crate) unfollowed_includes: Vec<Place>,
+}
+
+/// Where the walk is.
+#[derive(Clone)]
+struct Scope {
+    krate: usize,
+    file: usize,
+    modules: Vec<Module>,
+    presence: Presence,
+    /// Where `mod name;` looks for its file, and where `#[path]` starts from.
+    module_folder: PathBuf,
+    attribute_folder: PathBuf,
+}
+
+struct Walk<'a> {
+    sources: Sources,
+    /// By package.
+    out_dirs: &'a BTreeMap<PathBuf, PathBuf>,
+    open_files: Vec<PathBuf>,
+}
+
+impl Sources {
+    /// `out_dirs` gives the `OUT_DIR` of each package, as far as they are known.
+    pub fn read(
+        crates: Vec<AnalysedCrate>,
+        known: Known,
+        out_dirs: &BTreeMap<PathBuf, PathBuf>,
+    ) -> Result<Self, InputError> {
+        let sources = Sources {
+            crates,
+            known,
+            files: Vec::new(),
+            data: BTreeSet::new(),
+            generated_includes: Vec::new(),
+            unfollowed_includes: Vec::new(),
+        };
+        let mut walk = Walk { sources, out_dirs, open_files: Vec::new() };
+        for krate in 0..walk.sources.crates.len() {
+            let root = walk.sources.crates[krate].root.clone();
+            let (module_folder, attribute_folder) = (folder_of(&root), folder_of(&root));
+            let scope = Scope {
+                krate,
+                file: 0,
+                modules: Vec::new(),
+                presence: Presence::Present,
+                module_folder,
+                attribute_folder,
+            };
+            walk.file(&root, scope, true)?;
+        }
+        Ok(walk.sources)
+    }
+
+    pub(crate) fn build(&self, krate: usize) -> Build<'_> {
+        Build { options: &self.crates[krate].cfg, known: self.known }
+    }
+
+    pub fn find(&self, path: &Path) -> Option<usize> {
+        let path = path.canonicalize().ok()?;
+        self.files.iter().position(|file| file.path == path)
+    }
+}
+
+fn folder_of(file: &Path) -> PathBuf {
+    file.parent().map(Path::to_owned).unwrap_or_default()
+}
+
+/// What each `path = "..."` among the tokens of attributes names.
+fn stated_paths(tokens: &[SyntaxToken]) -> Vec<String> {
+    let stated = tokens.windows(3).filter(|three| three[0].text() == "path" && three[1].text() == "=");
+    stated.filter_map(|three| syntax::string_value(&three[2])).collect()
+}
+
+impl Walk<'_> {
+    fn file(&mut self, path: &Path, mut scope: Scope, holds_items: bool) -> Result<Option<usize>, InputError> {
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if self.open_files.contains(&path) {
+            return Ok(None);
+        }
+        let known = self.sources.files.iter().position(|file| file.path == path);
+        scope.file = known.unwrap_or(self.sources.files.len());
+        if let Some(file) = self.sources.files.get_mut(scope.file) {
+            file.is_shared |= file.presence != Presence::OnlyInTests && scope.presence != Presence::OnlyInTests;
+            file.presence = file.presence.clone().max(scope.presence.clone());
+            file.obstacle = file.obstacle.or((!holds_items).then_some(INCLUDED_IN_BODY));
+        } else {
+            let file = self.new_file(&path, &scope, holds_items)?;
+            self.sources.files.push(file);
+        }
+        let tree = self.sources.files[scope.file].tree.clone();
+        self.open_files.push(path);
+        self.node(&tree, &scope)?;
+        self.open_files.pop();
+        Ok(Some(scope.file))
+    }
+
+    fn new_file(&self, path: &Path, scope: &Scope, holds_items: bool) -> Result<File, InputError> {
+        let text = gca_frontend::read_text(path)?;
+        let (tree, is_valid) = syntax::parse(&text, self.sources.crates[scope.krate].edition);
+        if !is_valid && holds_items && scope.presence == Presence::Present {
+            gca_frontend::check_syntax(path)?;
+        }
+        let obstacle =
+            if holds_items { (!is_valid).then_some("gca cannot parse the file") } else { Some(INCLUDED_IN_BODY) };
+        let Scope { krate, modules, presence, .. } = scope.clone();
+        Ok(File {
+            path: path.to_owned(),
+            text,
+            tree,
+            obstacle,
+            krate,
+            modules,
+            presence,
+            is_shared: false,
+            generated_as: None,
+        })
+    }
+
+    fn node(&mut self, node: &SyntaxNode, outer: &Scope) -> Result<(), InputError> {
+        let presence = self.sources.build(outer.krate).presence(attributes_on(node));
+        let gated = (presence < outer.presence).then(|| Scope { presence, ..outer.clone() });
+        let scope = gated.as_ref().unwrap_or(outer);
+        match node.kind() {
+            Kind::MODULE => {
+                let attributes: Vec<SyntaxToken> =
+                    attributes_on(node).flat_map(|own| syntax::tokens(own.syntax())).collect();
+                let module =
+                    Module { name: syntax::name(node).unwrap_or_default(), file: scope.file, bytes: bytes(node) };
+                self.module(module, &attributes, node.children().find(|child| child.kind() == Kind::ITEM_LIST), scope)
+            }
+            Kind::MACRO_CALL | Kind::MACRO_RULES | Kind::ATTR => self.tokens(node, scope),
+            _ => node.children().try_for_each(|child| self.node(&child, scope)),
+        }
+    }
+
+    fn module(
+        &mut self,
+        module: Module,
+        attributes: &[SyntaxToken],
+        body: Option<SyntaxNode>,
+        outer: &Scope,
+    ) -> Result<(), InputError> {
+        let (stated, own_folder) = (stated_paths(attributes), outer.module_folder.join(&module.name));
+        let stated: Vec<PathBuf> = stated.iter().map(|path| outer.attribute_folder.join(path)).collect();
+        let usual = [outer.module_folder.join(format!("{}.rs", module.name)), own_folder.join("mod.rs")];
+        let scope = Scope { modules: [&outer.modules[..], &[module]].concat(), ..outer.clone() };
+        if let Some(body) = body {
+            let folder = stated.first().cloned().unwrap_or(own_folder);
+            return self.node(&body, &Scope { module_folder: folder.clone(), attribute_folder: folder, ..scope });
+        }
+        let words: Vec<String> = attributes.iter().map(|token| token.text().to_owned()).collect();
+        let choices: Vec<usize> = (0..words.len()).filter(|&index| words[index] == "cfg_attr").collect();
+        for (index, path) in stated.iter().enumerate().filter(|(_, path)| path.is_file()) {
+            let choice = choices.get(index).filter(|_| choices.len() == stated.len());
+            let is_chosen = choice.is_none_or(|&start| self.sources.build(scope.krate).may_hold(&words[start + 2..]));
+            let presence =
+                if is_chosen { Presence::Present } else { Presence::LeftOut("cfg_attr(.., path = ..)".to_owned()) };
+            let (presence, folder) = (presence.min(scope.presence.clone()), folder_of(path));
+            self.file(
+                path,
+                Scope { presence, module_folder: folder.clone(), attribute_folder: folder, ..scope.clone() },
+                true,
+            )?;
+        }
+        for path in usual.iter().filter(|path| (stated.is_empty() || !choices.is_empty()) && path.is_file()) {
+            self.file(
+                path,
+                Scope { module_folder: own_folder.clone(), attribute_folder: folder_of(path), ..scope.clone() },
+                true,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// A macro may declare modules, as `cfg_if!` does. They count as present, since gca does not expand it.
+    fn tokens(&mut self, node: &SyntaxNode, scope: &Scope) -> Result<(), InputError> {
+        let tokens: Vec<SyntaxToken> = syntax::tokens(node).collect();
+        let text = |index: usize| tokens.get(index).map_or("", SyntaxToken::text);
+        for (index, token) in tokens.iter().enumerate() {
+            match (token.text(), text(index + 1), text(index + 2)) {
+                ("mod", name, ";") => {
+                    let start = tokens[..index].iter().rposition(|token| matches!(token.text(), ";" | "{" | "}"));
+                    let module =
+                        Module { name: name.trim_start_matches("r#").to_owned(), file: scope.file, bytes: bytes(node) };
+                    self.module(module, &tokens[start.unwrap_or(0)..index], None, scope)?;
+                }
+                ("include" | "include_str" | "include_bytes", "!", "(" | "[" | "{") => {
+                    let is_item = |call: &SyntaxNode| {
+                        call.parent().is_some_and(|list| matches!(list.kind(), Kind::SOURCE_FILE | Kind::ITEM_LIST))
+                    };
+                    let holds_items = is_item(node)
+                        && ast::MacroCall::cast(node.clone())
+                            .is_some_and(|call| syntax::macro_name(&call) == "include");
+                    tokens[index + 2]
+                        .parent()
+                        .map_or(Ok(()), |argument| self.include(token.text(), &argument, holds_items, scope))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn include(
+        &mut self,
+        name: &str,
+        argument: &SyntaxNode,
+        holds_items: bool,
+        scope: &Scope,
+    ) -> Result<(), InputError> {
+        let parts: Vec<String> = syntax::tokens(argument).filter_map(|token| syntax::string_value(&token)).collect();
+        let (package, here) =
+            (&self.sources.crates[scope.krate].package, folder_of(&self.sources.files[scope.file].path));
+        let variable = syntax::tokens(argument).any(|token| token.text() == "env").then(|| parts.first()).flatten();
+        let rest = parts.get(1..).unwrap_or_default().concat().trim_start_matches('/').to_owned();
+        let path = match variable.map(String::as_str) {
+            None => Some(here.join(parts.concat())),
+            Some("CARGO_MANIFEST_DIR") => package.as_ref().map(|package| package.join(&rest)),
+            Some("OUT_DIR") => self.out_dirs.get(&package.clone().unwrap_or_default()).map(|folder| folder.join(&rest)),
+            Some(_) => None,
+        };
+        let (path, is_generated) = (path.filter(|path| path.is_file()), variable.is_some_and(|name| name == "OUT_DIR"));
+        if name != "include" {
+            self.sources.data.extend(path.filter(|_| !is_generated).and_then(|path| path.canonicalize().ok()));
+            return Ok(());
+        }
+        let inner =
+            |path: &Path| Scope { module_folder: folder_of(path), attribute_folder: folder_of(path), ..scope.clone() };
+        let included = path.map(|path| self.file(&path, inner(&path), holds_items)).transpose()?.flatten();
+        if included.is_none() && scope.presence == Presence::Present {
+            self.sources.unfollowed_includes.push(Place { file: scope.file, bytes: bytes(argument) });
+        }
+        if is_generated && scope.presence != Presence::OnlyInTests {
+            included.iter().for_each(|&file| self.sources.files[file].generated_as = Some(rest.clone()));
+            let ends = argument.first_token().zip(argument.last_token());
+            let argument = ends.map_or(0..0, |(open, close)| token_bytes(&open).end..token_bytes(&close).start);
+            self.sources.generated_includes.push(GeneratedInclude { file: scope.file, argument, included });
+        }
+        Ok(())
+    }
+}
+
+const INCLUDED_IN_BODY: &str = "the file is included in an expression or by a macro";

@@ -1,0 +1,113 @@
+//! LCOV and Cobertura. Neither can say "unreachable" or "not measured": the first is a miss, and the second is absent.
+
+use super::*;
+use crate::printable;
+use askama::Template;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+fn on_one_line(text: &str) -> String {
+    printable(text).replace('\n', "\\n")
+}
+
+impl File {
+    fn measured_functions(&self) -> impl Iterator<Item = &Function> {
+        self.functions.iter().filter(|function| function.hits.status != Status::NotMeasured)
+    }
+
+    fn measured_branches(&self) -> impl Iterator<Item = &Decision> {
+        let is_measured = |outcome: &Outcome| outcome.hits.status != Status::NotMeasured;
+        self.decisions
+            .iter()
+            .filter(move |decision| !decision.outcomes.is_empty() && decision.outcomes.iter().all(is_measured))
+    }
+}
+
+/// How many are hit, and how many there are.
+#[derive(Clone, Copy, Default)]
+struct Share(usize, usize);
+
+impl Share {
+    fn of(counts: impl Iterator<Item = u64>) -> Self {
+        counts.fold(Share(0, 0), |Share(hit, all), count| Share(hit + usize::from(count > 0), all + 1))
+    }
+
+    fn of_branches<'a>(decisions: impl Iterator<Item = &'a Decision>) -> Self {
+        Share::of(decisions.flat_map(|decision| &decision.outcomes).map(|outcome| outcome.hits.count))
+    }
+
+    fn rate(self) -> String {
+        if self.1 == 0 { "1".to_owned() } else { format!("{:.4}", (10_000 * self.0 / self.1) as f64 / 10_000.0) }
+    }
+}
+
+pub fn lcov(evidence: &Evidence) -> String {
+    let mut out = String::new();
+    for file in &evidence.coverage.files {
+        out += &format!("TN:\nSF:{}\n", on_one_line(&file.full_path.to_string_lossy()));
+        let (mut names, mut counts): (BTreeSet<&str>, String) = (BTreeSet::new(), String::new());
+        for Function { name, span, hits } in file.measured_functions() {
+            // A name must be unique in its file, and ends at a comma.
+            let suffix = if names.insert(name) { String::new() } else { format!("@{}:{}", span.line, span.column) };
+            let name = on_one_line(name).replace(',', ";") + &suffix;
+            out += &format!("FN:{},{name}\n", span.line);
+            counts += &format!("FNDA:{},{name}\n", hits.count);
+        }
+        let Share(hit, all) = Share::of(file.measured_functions().map(|function| function.hits.count));
+        out += &format!("{counts}FNF:{all}\nFNH:{hit}\n");
+        for (block, decision) in file.measured_branches().enumerate() {
+            let is_reached = decision.outcomes.iter().any(|outcome| outcome.hits.count > 0);
+            for (branch, outcome) in decision.outcomes.iter().enumerate() {
+                let taken = if is_reached { outcome.hits.count.to_string() } else { "-".to_owned() };
+                out += &format!("BRDA:{},{block},{branch},{taken}\n", decision.span.line);
+            }
+        }
+        let (Share(hit, all), lines) = (Share::of_branches(file.measured_branches()), file.line_counts());
+        out += &format!("BRF:{all}\nBRH:{hit}\n");
+        lines.iter().for_each(|(line, count)| out += &format!("DA:{line},{count}\n"));
+        let Share(hit, all) = Share::of(lines.into_values());
+        out += &format!("LF:{all}\nLH:{hit}\nend_of_record\n");
+    }
+    out
+}
+
+struct Class<'a> {
+    name: String,
+    file: &'a File,
+    /// Each line's count and branches.
+    lines: Vec<(u32, u64, Share)>,
+    line_share: Share,
+    branch_share: Share,
+}
+
+#[derive(Template)]
+#[template(path = "cobertura.xml")]
+struct Cobertura<'a> {
+    tool: &'a str,
+    source: String,
+    classes: Vec<Class<'a>>,
+    line_share: Share,
+    branch_share: Share,
+}
+
+/// Files are named from `base`.
+pub fn cobertura(evidence: &Evidence, base: &Path) -> std::io::Result<String> {
+    let files = &evidence.coverage.files;
+    let class = |file| {
+        let mut by_line: BTreeMap<u32, Vec<&Decision>> = BTreeMap::new();
+        File::measured_branches(file)
+            .for_each(|decision| by_line.entry(decision.span.line).or_default().push(decision));
+        let line = |(line, count): (u32, u64)| {
+            (line, count, Share::of_branches(by_line.get(&line).into_iter().flatten().copied()))
+        };
+        let lines: Vec<(u32, u64, Share)> = file.line_counts().into_iter().map(line).collect();
+        let (line_share, branch_share) =
+            (Share::of(lines.iter().map(|line| line.1)), Share::of_branches(file.measured_branches()));
+        Class { name: on_one_line(&file.path), file, lines, line_share, branch_share }
+    };
+    let classes: Vec<Class<'_>> = files.iter().map(class).collect();
+    let line_share = Share::of(classes.iter().flat_map(|class| &class.lines).map(|line| line.1));
+    let (source, branch_share) =
+        (on_one_line(&base.to_string_lossy()), Share::of_branches(files.iter().flat_map(File::measured_branches)));
+    Cobertura { tool: evidence.tool, source, classes, line_share, branch_share }.render().map_err(std::io::Error::other)
+}

@@ -1,0 +1,390 @@
+//! The evidence of a run of `gca cover`, and its writers. `docs/coverage.md` describes each field.
+
+mod exchange;
+mod html;
+mod terminal;
+
+pub use exchange::{cobertura, lcov};
+pub use html::html;
+pub use terminal::{not_measured, terminal};
+
+use crate::{Ids, Lines};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+#[derive(Serialize)]
+pub struct Evidence {
+    pub format: u32,
+    pub tool: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub configuration: Option<String>,
+    /// What each `unreachable` rests on.
+    pub assumptions: Vec<String>,
+    /// Every report has this field.
+    pub checks: [(); 0],
+    pub coverage: Coverage,
+}
+
+#[derive(Serialize)]
+pub struct Coverage {
+    pub fingerprint: String,
+    /// `masking` or `unique-cause`.
+    pub mcdc: &'static str,
+    pub summary: Summary,
+    pub thresholds: BTreeMap<Metric, f64>,
+    pub runs: Vec<Run>,
+    pub warnings: Vec<String>,
+    /// `Hits` point into this list.
+    pub tests: Vec<String>,
+    pub not_measured: Vec<Omission>,
+    pub left_out: Vec<Omission>,
+    pub unused_files: Vec<String>,
+    pub files: Vec<File>,
+}
+
+pub type Summary = BTreeMap<Metric, Tally>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Debug)]
+#[serde(rename_all = "lowercase")]
+pub enum Metric {
+    Function,
+    Statement,
+    Branch,
+    Condition,
+    Mcdc,
+}
+
+impl Metric {
+    pub const ALL: [Metric; 5] = [Metric::Function, Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc];
+
+    pub fn name(self) -> &'static str {
+        ["function", "statement", "branch", "condition", "mcdc"][self as usize]
+    }
+
+    pub fn title(self) -> &'static str {
+        if self == Metric::Mcdc { "MC/DC" } else { self.name() }
+    }
+}
+
+/// In order of severity.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Covered,
+    Unreachable,
+    NotMeasured,
+    Uncovered,
+}
+
+impl Status {
+    pub fn of(is_hit: bool, is_proven_unreachable: bool, is_measured: bool) -> Self {
+        match (is_hit, is_proven_unreachable, is_measured) {
+            (true, ..) => Status::Covered,
+            (_, true, _) => Status::Unreachable,
+            (.., true) => Status::Uncovered,
+            _ => Status::NotMeasured,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        ["covered", "unreachable", "not-measured", "uncovered"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Tally {
+    pub covered: usize,
+    pub uncovered: usize,
+    pub unreachable: usize,
+    pub not_measured: usize,
+}
+
+impl Tally {
+    fn count(&mut self, status: Status) {
+        *[&mut self.covered, &mut self.unreachable, &mut self.not_measured, &mut self.uncovered][status as usize] += 1;
+    }
+
+    pub fn total(&self) -> usize {
+        self.covered + self.uncovered + self.unreachable + self.not_measured
+    }
+
+    /// What is not measured counts against it. What is proven unreachable does not count.
+    pub fn percent(&self) -> Option<f64> {
+        Some(self.total() - self.unreachable)
+            .filter(|&possible| possible > 0)
+            .map(|possible| (100 * self.covered) as f64 / possible as f64)
+    }
+
+    /// Rounded down, so that only all is 100%.
+    pub fn percentage(&self) -> String {
+        self.percent().map_or_else(|| "-".to_owned(), |percent| format!("{:.1}%", (percent * 10.0).floor() / 10.0))
+    }
+}
+
+/// A command, a vector or a file of counts.
+#[derive(Serialize)]
+pub struct Run {
+    pub name: String,
+    pub passed: bool,
+    pub detail: String,
+}
+
+/// As for a check.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Span {
+    pub line: u32,
+    pub column: u32,
+    pub end_line: u32,
+    pub end_column: u32,
+}
+
+/// Code whose objectives are not all in the report.
+#[derive(Serialize)]
+pub struct Omission {
+    pub file: String,
+    #[serde(flatten)]
+    pub span: Span,
+    pub reason: String,
+    /// It counts as one objective of each of these.
+    pub metrics: Vec<Metric>,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Hits {
+    pub status: Status,
+    pub count: u64,
+    pub tests: Vec<u32>,
+}
+
+#[derive(Serialize)]
+pub struct File {
+    pub path: String,
+    #[serde(skip)]
+    pub full_path: PathBuf,
+    #[serde(skip)]
+    pub text: String,
+    pub summary: Summary,
+    pub functions: Vec<Function>,
+    pub statements: Vec<Statement>,
+    pub decisions: Vec<Decision>,
+}
+
+#[derive(Serialize)]
+pub struct Function {
+    pub name: String,
+    #[serde(flatten)]
+    pub span: Span,
+    #[serde(flatten)]
+    pub hits: Hits,
+}
+
+#[derive(Serialize)]
+pub struct Statement {
+    #[serde(flatten)]
+    pub span: Span,
+    pub status: Status,
+    pub count: u64,
+    /// Whether it is the first that is uncovered in a branch that has run.
+    #[serde(skip)]
+    pub starts_gap: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DecisionKind {
+    If,
+    While,
+    For,
+    Match,
+    Guard,
+    LetElse,
+    Try,
+    /// A Boolean expression whose value is not branched on.
+    Expression,
+    /// An or-pattern.
+    Pattern,
+}
+
+impl DecisionKind {
+    pub fn name(self) -> &'static str {
+        ["if", "while", "for", "match", "guard", "let-else", "try", "expression", "pattern"][self as usize]
+    }
+
+    /// An arm goes by its pattern.
+    pub fn outcome_name(self, index: usize) -> Option<&'static str> {
+        match self {
+            DecisionKind::Match => None,
+            DecisionKind::For => Some(["another item", "no more items"][index]),
+            DecisionKind::LetElse => Some(["matches", "else"][index]),
+            DecisionKind::Try => Some(["goes on", "returns"][index]),
+            _ => Some(["true", "false"][index]),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Decision {
+    pub id: String,
+    pub kind: DecisionKind,
+    pub function: String,
+    #[serde(flatten)]
+    pub span: Span,
+    pub text: String,
+    pub outcomes: Vec<Outcome>,
+    pub conditions: Vec<Condition>,
+    /// The truth table, if there are several conditions.
+    pub rows: Vec<Row>,
+}
+
+#[derive(Serialize)]
+pub struct Outcome {
+    pub name: String,
+    #[serde(flatten)]
+    pub span: Span,
+    #[serde(flatten)]
+    pub hits: Hits,
+}
+
+#[derive(Serialize)]
+pub struct Condition {
+    pub text: String,
+    #[serde(flatten)]
+    pub span: Span,
+    #[serde(flatten)]
+    pub hits: ConditionHits,
+}
+
+#[derive(Clone, Serialize)]
+pub struct ConditionHits {
+    #[serde(rename = "true")]
+    pub if_true: Hits,
+    /// An alternative of a pattern has only to match.
+    #[serde(rename = "false", skip_serializing_if = "Option::is_none")]
+    pub if_false: Option<Hits>,
+    pub mcdc: Mcdc,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Mcdc {
+    pub status: Status,
+    /// The values of two rows that show the condition's effect, and those of them that no test has given.
+    pub pair: Vec<String>,
+    pub missing: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Row {
+    /// For each condition `T`, `F`, or `-` if it is not evaluated.
+    pub values: String,
+    pub outcome: bool,
+    #[serde(flatten)]
+    pub hits: Hits,
+}
+
+impl Decision {
+    fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
+        let conditions = || self.conditions.iter().map(|condition| &condition.hits);
+        let values = conditions().flat_map(|own| std::iter::once(&own.if_true).chain(&own.if_false));
+        (self.outcomes.iter().map(|outcome| (Metric::Branch, outcome.hits.status)))
+            .chain(values.map(|hits| (Metric::Condition, hits.status)))
+            .chain(conditions().map(|own| (Metric::Mcdc, own.mcdc.status)))
+    }
+
+    /// That of its worst objective.
+    fn status(&self) -> Status {
+        self.objectives().map(|(_, status)| status).max().unwrap_or(Status::Covered)
+    }
+
+    /// The values of a row, in words.
+    fn spelt_out(&self, values: &str) -> String {
+        let evaluated = self.conditions.iter().zip(values.chars()).filter(|&(_, value)| value != '-');
+        evaluated
+            .map(|(condition, value)| format!("`{}` {}", condition.text, value == 'T'))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+impl File {
+    pub fn new(path: String, full_path: PathBuf, text: String) -> Self {
+        File {
+            path,
+            full_path,
+            text,
+            summary: Summary::new(),
+            functions: Vec::new(),
+            statements: Vec::new(),
+            decisions: Vec::new(),
+        }
+    }
+
+    /// Puts the objectives in order, names the decisions, and sums up.
+    pub fn complete(&mut self, metrics: &[Metric], not_measured: &[Omission], ids: &mut Ids) {
+        self.functions.sort_by_key(|function| function.span);
+        self.statements.sort_by_key(|statement| statement.span);
+        self.decisions.sort_by_key(|decision| decision.span);
+        let lines = Lines::new(&self.text);
+        for Decision { id, kind, function, span, .. } in &mut self.decisions {
+            *id = ids.next(
+                [function, "decision", kind.name()],
+                lines.between((span.line, span.column), (span.end_line, span.end_column)),
+            );
+        }
+        let listed =
+            not_measured.iter().filter(|omission| omission.file == self.path).flat_map(|omission| &omission.metrics);
+        let objectives = (self.functions.iter().map(|function| (Metric::Function, function.hits.status)))
+            .chain(self.statements.iter().map(|statement| (Metric::Statement, statement.status)))
+            .chain(self.decisions.iter().flat_map(Decision::objectives))
+            .chain(listed.map(|&metric| (metric, Status::NotMeasured)));
+        self.summary = metrics.iter().map(|&metric| (metric, Tally::default())).collect();
+        objectives.for_each(|(metric, status)| self.summary.entry(metric).or_default().count(status));
+    }
+
+    /// For each line on which something measured starts, the highest count there.
+    fn line_counts(&self) -> BTreeMap<u32, u64> {
+        let evaluations = |decision: &Decision| {
+            let first = decision.outcomes.first()?;
+            Some((
+                decision.span.line,
+                first.hits.status,
+                decision.outcomes.iter().fold(0, |sum: u64, own| sum.saturating_add(own.hits.count)),
+            ))
+        };
+        let counted =
+            (self.functions.iter().map(|function| (function.span.line, function.hits.status, function.hits.count)))
+                .chain(self.statements.iter().map(|statement| (statement.span.line, statement.status, statement.count)))
+                .chain(self.decisions.iter().filter_map(evaluations));
+        let mut lines: BTreeMap<u32, u64> = BTreeMap::new();
+        for (line, _, count) in counted.filter(|&(_, status, _)| status != Status::NotMeasured) {
+            lines.entry(line).and_modify(|highest| *highest = count.max(*highest)).or_insert(count);
+        }
+        lines
+    }
+}
+
+pub fn sum(metrics: &[Metric], files: &[File]) -> Summary {
+    let of = |metric: Metric| {
+        let all = |part: fn(&Tally) -> usize| files.iter().filter_map(|file| file.summary.get(&metric)).map(part).sum();
+        Tally {
+            covered: all(|own| own.covered),
+            uncovered: all(|own| own.uncovered),
+            unreachable: all(|own| own.unreachable),
+            not_measured: all(|own| own.not_measured),
+        }
+    };
+    metrics.iter().map(|&metric| (metric, of(metric))).collect()
+}
+
+impl Coverage {
+    /// Why the claim does not hold, if it does not.
+    pub fn failures(&self) -> Vec<String> {
+        let failed = self.runs.iter().filter(|run| !run.passed).map(|run| format!("{}: {}", run.name, run.detail));
+        let is_missed = |(metric, &least): (&Metric, &f64)| {
+            let tally =
+                self.summary.get(metric).filter(|tally| tally.percent().is_some_and(|percent| percent < least))?;
+            Some(format!("{} coverage is {}, which is under {least}%", metric.title(), tally.percentage()))
+        };
+        failed.chain(self.thresholds.iter().filter_map(is_missed)).collect()
+    }
+}

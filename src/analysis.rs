@@ -1,0 +1,54 @@
+//! Runs the analyzer on configured code.
+
+use crate::config::Config;
+use crate::source::Source;
+use gca_analyzer::{Outcome, Precision};
+use gca_frontend::{Loaded, Options};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::time::Duration;
+
+/// How often the analysis starts again without the functions in which it has lost track of a value.
+const MOST_RESTARTS: usize = 5;
+
+pub struct Analysed {
+    pub loaded: Loaded,
+    pub outcome: Outcome,
+    pub assumptions: Vec<String>,
+}
+
+/// It draws only on a terminal.
+pub fn spinner() -> Result<ProgressBar, String> {
+    let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear).with_message("reading the source");
+    spinner
+        .set_style(ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").map_err(|error| error.to_string())?);
+    spinner.enable_steady_tick(Duration::from_millis(200));
+    Ok(spinner)
+}
+
+pub fn analyse(
+    source: &Source,
+    config: &Config,
+    mut options: Options,
+    precision: Precision,
+    spinner: &ProgressBar,
+) -> Result<Analysed, String> {
+    let show = |done: usize, total: usize, name: &str| {
+        spinner.set_message(format!("entry point {done} of {total}: {}", gca_reports::printable(name)))
+    };
+    for _ in 0..=MOST_RESTARTS {
+        let mut loaded = source.load(&options)?;
+        let applied = config.apply(&mut loaded.program).map_err(|error| error.to_string())?;
+        let outcome = gca_analyzer::analyze(&loaded.program, precision, &show);
+        if outcome.lost_in.is_empty() {
+            applied.check_reachable(&loaded.program, &outcome).map_err(|error| error.to_string())?;
+            let assumptions = crate::assumptions::assumptions(&loaded, &options, applied.assumptions);
+            return Ok(Analysed { loaded, outcome, assumptions });
+        }
+        let owner = |name: &str| name.split("::{closure}").next().unwrap_or(name).to_owned();
+        options.given_up.extend(outcome.lost_in.iter().map(|&function| owner(loaded.program[function].name)));
+    }
+    Err(format!(
+        "gca lost track of a value in `{}`, so there is no verdict; this is a fault in gca, or the code does not compile",
+        options.given_up.last().map_or("", String::as_str)
+    ))
+}

@@ -1,0 +1,63 @@
+//! What the configuration says about running a component on test vectors.
+
+use super::driver::Schedule;
+use super::names::Names;
+use super::schema::Component;
+use super::{Config, Place};
+use gca_frontend::InputError;
+use gca_ir::Program;
+use std::path::PathBuf;
+
+const DEFAULT_FOLDER: &str = "vectors";
+
+pub struct Harness {
+    pub schedule: Schedule,
+    pub place: Place,
+    /// In seconds.
+    pub period: Option<f64>,
+    /// Files and folders.
+    pub vectors: Vec<PathBuf>,
+    pub inputs: Vec<(String, Place)>,
+}
+
+impl Config {
+    fn vectors_of(&self, component: &Component) -> Result<Vec<PathBuf>, InputError> {
+        let Some(stated) = &component.vectors else {
+            let usual = self.beside(DEFAULT_FOLDER);
+            return Ok(Vec::from_iter((self.schema.component.len() == 1 && usual.is_dir()).then_some(usual)));
+        };
+        let mut paths: Vec<PathBuf> = Vec::new();
+        for name in stated.get_ref().list() {
+            let pattern = glob::Pattern::escape(&self.beside("").to_string_lossy()) + &name.replace('\\', "/");
+            let found: Vec<PathBuf> = match self.beside(name) {
+                path if path.exists() => vec![path],
+                _ => glob::glob(&pattern).into_iter().flatten().flatten().collect(),
+            };
+            found.first().ok_or_else(|| self.error(stated, format!("there is no file or folder `{name}`")))?;
+            paths.extend(found);
+        }
+        Ok(paths)
+    }
+
+    pub fn has_vectors(&self) -> Result<bool, InputError> {
+        self.schema
+            .component
+            .iter()
+            .try_fold(false, |has, component| Ok(has || !self.vectors_of(component)?.is_empty()))
+    }
+
+    /// One for each component. The configuration must not be applied yet.
+    pub fn harnesses(&self, program: &Program) -> Result<Vec<Harness>, InputError> {
+        let names = Names::of(program);
+        let harness = |component: &Component| {
+            Ok(Harness {
+                schedule: self.schedule(program, &names, component)?,
+                place: self.place(component.step.span()),
+                period: self.period_of(component)?,
+                vectors: self.vectors_of(component)?,
+                inputs: component.inputs.iter().map(|name| (name.get_ref().clone(), self.place(name.span()))).collect(),
+            })
+        };
+        self.schema.component.iter().map(harness).collect()
+    }
+}

@@ -1,0 +1,224 @@
+//! `gca cover`.
+
+mod proofs;
+mod tests;
+mod thresholds;
+pub mod workshop;
+
+use crate::config::{self, Config};
+use crate::copy::{self, Copy, Probes, Subject};
+use crate::evidence::{REPORT_FORMAT, TOOL, base_of, shown};
+use crate::output::{Destinations, Output};
+use crate::source::Configured;
+use crate::vectors;
+use gca_frontend::Options;
+use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Judged, Level, Saved, Settings};
+use gca_reports::coverage::{self, Coverage, Evidence, Run};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use workshop::Workshop;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Mcdc {
+    Masking,
+    UniqueCause,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Configured,
+    #[command(flatten)]
+    destinations: Destinations,
+    /// Write an LCOV report here
+    #[arg(long, value_name = "FILE")]
+    lcov: Option<PathBuf>,
+    /// Write a Cobertura report here
+    #[arg(long, value_name = "FILE")]
+    cobertura: Option<PathBuf>,
+    /// Exit with 1 under these percentages, as in `branch=100,mcdc=90`. A bare number is for every metric
+    #[arg(long, value_name = "METRIC=PERCENT", value_delimiter = ',', value_parser = thresholds::parse)]
+    fail_under: Vec<thresholds::Threshold>,
+    /// The form of MC/DC
+    #[arg(long, default_value = "masking")]
+    mcdc: Mcdc,
+    #[command(flatten)]
+    probes: Probes,
+    #[command(flatten)]
+    vectors: vectors::Arguments,
+    /// Run the code's own tests, even if there are vectors or saved counts
+    #[arg(long)]
+    tests: bool,
+    /// Add the counts that a target has dumped, or that `--save-counts` has written. By itself, it runs nothing
+    #[arg(long, value_name = "FILE")]
+    counts: Vec<PathBuf>,
+    /// Save the counts here, for a later `--counts`
+    #[arg(long, value_name = "FILE")]
+    save_counts: Option<PathBuf>,
+    /// Do not look for proofs that what is uncovered is unreachable
+    #[arg(long)]
+    no_analysis: bool,
+    /// For those proofs, as for `gca analyze` [default: 2]
+    #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
+    precision: Option<u8>,
+    /// Keep the copy and its build in this folder, so that the next run builds less [default: a temporary folder]
+    #[arg(long, value_name = "FOLDER")]
+    work: Option<PathBuf>,
+    /// Run this in the copy, instead of the vectors or the tests
+    #[arg(last = true, value_name = "COMMAND")]
+    command: Vec<OsString>,
+}
+
+/// What has been counted, and how.
+#[derive(Default)]
+pub struct Measured {
+    pub counts: Counts,
+    pub runs: Vec<Run>,
+    pub warnings: Vec<String>,
+    /// The files that were read, which no report may replace.
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Arguments {
+    /// Whether the vectors run, and whether the tests do.
+    fn choose_runs(&self, config: &Config) -> Result<(bool, bool), String> {
+        let is_open = self.command.is_empty() && self.counts.is_empty() && !self.tests && !self.vectors.are_asked_for();
+        let has_vectors = is_open && config.has_vectors().map_err(|error| error.to_string())?;
+        Ok((has_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
+    }
+
+    fn measure(&self, config: &Config, options: &mut Options) -> Result<(Copy, Measured, Option<Workshop>), String> {
+        let (source, (runs_vectors, runs_tests)) = (&self.input.source, self.choose_runs(config)?);
+        let saved: Vec<Saved> = self
+            .counts
+            .iter()
+            .map(|path| Saved::read(path))
+            .collect::<Result<_, _>>()
+            .map_err(|error| error.to_string())?;
+        let runs_anything = runs_vectors || runs_tests || !self.command.is_empty();
+        let of_saved = saved.iter().map(|own| own.const_functions).max().filter(|_| !runs_anything);
+        let settings = self.probes.settings(Settings {
+            level: saved.first().map_or(Level::Mcdc, |first| first.level),
+            const_functions: of_saved.unwrap_or(ConstFunctions::All),
+            embeds_runtime: false,
+        });
+        thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
+
+        let known = copy::known(options, self.command.is_empty() && saved.is_empty());
+        let mut subject = Subject::read(&source.path, options, known, BTreeMap::new())?;
+        let workshop =
+            runs_anything.then(|| Workshop::new(self.work.as_deref(), &subject.path, options)).transpose()?;
+        // The latest build's generated code may be out of date.
+        if let Some(workshop) =
+            workshop.as_ref().filter(|_| options.out_dir.is_none() && !subject.sources.generated_includes.is_empty())
+        {
+            let out_dirs = workshop.generate(&subject)?;
+            subject = Subject::read(&source.path, options, known, out_dirs.clone())?;
+            options.out_dir =
+                subject.sources.crates.iter().find_map(|krate| out_dirs.get(krate.package.as_ref()?)).cloned();
+        }
+        let (mut copy, mut measured) = (subject.instrument(&settings)?, Measured::default());
+        for (path, own) in self.counts.iter().zip(&saved) {
+            copy.instrumented
+                .merge(own, &mut measured.counts)
+                .map_err(|refusal| format!("{}: {refusal}", path.display()))?;
+            measured.runs.push(Run {
+                name: shown(path, &base_of(&copy.path)),
+                passed: true,
+                detail: "counts read".to_owned(),
+            });
+        }
+        if let Some(workshop) = &workshop {
+            // Bad vectors are refused before anything is built.
+            let prepared = runs_vectors
+                .then(|| vectors::prepare(&self.vectors, source, config, options, &mut measured))
+                .transpose()?;
+            if runs_tests {
+                measured.runs.extend(tests::run_tests(workshop, &mut copy, &mut measured.counts)?);
+            }
+            if !self.command.is_empty() {
+                measured.runs.push(tests::run_command(workshop, &mut copy, &self.command, &mut measured.counts)?);
+            }
+            prepared.map_or(Ok(()), |prepared| prepared.run(workshop, &mut copy, &mut measured))?;
+        }
+        Ok((copy, measured, workshop))
+    }
+
+    fn write(&self, output: &mut Output, copy: &Copy, counts: &Counts, evidence: &Evidence) -> Result<(), String> {
+        if let Some(path) = &self.save_counts {
+            output.file("Counts", path, |out| out.write_all(&copy.instrumented.save(counts)))?;
+        }
+        if let Some(path) = &self.lcov {
+            output.file("LCOV report", path, |out| out.write_all(coverage::lcov(evidence).as_bytes()))?;
+        }
+        if let Some(path) = &self.cobertura {
+            output.file("Cobertura report", path, |out| {
+                out.write_all(coverage::cobertura(evidence, &base_of(&copy.path))?.as_bytes())
+            })?;
+        }
+        output.json_and_html(&self.destinations, self.lcov.is_some() || self.cobertura.is_some(), evidence, |pages| {
+            coverage::html(evidence, pages)
+        })
+    }
+}
+
+/// Tells whether every run has passed and every threshold is met.
+pub fn run(arguments: &Arguments) -> Result<bool, String> {
+    let (source, config) = (&arguments.input.source, arguments.input.config()?);
+    let mut options = source.options(&config);
+    let (copy, Measured { counts, mut runs, mut warnings, inputs }, _workshop) =
+        arguments.measure(&config, &mut options)?;
+    if let Some(last) = runs.last_mut().filter(|_| counts.is_empty()) {
+        if !last.passed && !arguments.command.is_empty() {
+            return Err(format!("`{}` {} before any measured code ran", last.name, last.detail));
+        }
+        (last.passed, last.detail) = (false, format!("{}, but no measured code ran", last.detail));
+    }
+
+    let (mut judge, mut assumptions) = (Judge::new(&copy.instrumented, &counts), Vec::new());
+    options.waypoints = judge.questions();
+    if !arguments.no_analysis && !options.waypoints.is_empty() {
+        match proofs::unreachable(
+            source,
+            &config,
+            options,
+            arguments.precision.and_then(config::precision_of).unwrap_or(config.precision()),
+        ) {
+            Ok((proven, rests_on)) => {
+                judge.accept(proven);
+                assumptions = rests_on;
+            }
+            Err(cause) => warnings.push(format!("nothing is shown as unreachable: {cause}")),
+        }
+    }
+    let (criterion, mcdc) = if arguments.mcdc == Mcdc::Masking {
+        (Criterion::Masking, "masking")
+    } else {
+        (Criterion::UniqueCause, "unique-cause")
+    };
+    let (Judged { tests, files, not_measured, left_out }, metrics) =
+        (judge.finish(criterion), copy.instrumented.level.metrics());
+    let coverage = Coverage {
+        fingerprint: copy.instrumented.fingerprint(),
+        mcdc,
+        summary: coverage::sum(metrics, &files),
+        thresholds: thresholds::by_metric(&arguments.fail_under, metrics)?,
+        runs,
+        warnings,
+        tests,
+        not_measured,
+        left_out,
+        unused_files: copy.unused_files.clone(),
+        files,
+    };
+    if coverage.files.is_empty() {
+        return Err(format!("{}: there is no function to measure in this build", source.path.display()));
+    }
+    let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
+    let evidence = Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, checks: [], coverage };
+    let mut output = Output::new(copy.instrumented.sources.files.iter().map(|file| file.path.clone()).chain(inputs));
+    let written = arguments.write(&mut output, &copy, &counts, &evidence);
+    crate::print(&(coverage::terminal(&evidence) + &output.written()))?;
+    written.map(|()| evidence.coverage.failures().is_empty())
+}

@@ -1,0 +1,101 @@
+//! Runs the code's own tests, or the user's command, on the copy.
+
+use super::workshop::{Workshop, built, cargo_folders, status_of};
+use crate::copy::Copy;
+use crate::evidence::{base_of, relative};
+use gca_instrument::Counts;
+use gca_instrument::runtime::Store;
+use gca_reports::coverage::Run;
+use std::ffi::OsString;
+use std::process::Command;
+
+fn install(workshop: &Workshop, copy: &mut Copy) -> Result<Store, String> {
+    let store = if copy.instrumented.has_panic_handler { Store::Files } else { Store::Threads };
+    workshop.install(copy, store).map(|()| store)
+}
+
+fn measure(
+    workshop: &Workshop,
+    copy: &Copy,
+    name: String,
+    command: &mut Command,
+    counts: &mut Counts,
+) -> Result<Run, String> {
+    // With one thread, the test harness runs every test on the main thread, where counts have no test's name.
+    if std::env::var_os("RUST_TEST_THREADS").is_none()
+        && std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1)
+    {
+        command.env("RUST_TEST_THREADS", "2");
+    }
+    let status = status_of(command)?;
+    let test = |thread: &str| match thread {
+        "main" => format!("{name} (main thread)"),
+        "" => format!("{name} (unnamed threads)"),
+        named => named.to_owned(),
+    };
+    workshop.collect(copy, counts, test)?;
+    Ok(Run {
+        detail: if status.success() { "passed".to_owned() } else { format!("ended with {status}") },
+        name,
+        passed: status.success(),
+    })
+}
+
+pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, String> {
+    let (store, mut runs) = (install(workshop, copy)?, Vec::new());
+    let crates = &copy.instrumented.sources.crates;
+    for folder in cargo_folders(crates, &copy.path) {
+        built(workshop.cargo("test", &folder).arg("--no-run"), "the instrumented copy")?;
+        runs.push(measure(
+            workshop,
+            copy,
+            "cargo test".to_owned(),
+            workshop.cargo("test", &folder).arg("--no-fail-fast"),
+            counts,
+        )?);
+    }
+    for (index, krate) in crates.iter().filter(|krate| krate.package.is_none()).enumerate() {
+        if index == 0 {
+            workshop.build_runtime(copy, store)?;
+        }
+        let (program, name) = (workshop.folder.join("bin/tests"), relative(&krate.root, &base_of(&copy.path)));
+        let mut compile = workshop.rustc(&krate.root, krate.edition, &krate.features, &program);
+        built(compile.args(["--test", "--crate-name=tests"]), "the instrumented copy")?;
+        runs.push(measure(
+            workshop,
+            copy,
+            format!("rustc --test {name}"),
+            &mut workshop.command(&program, &base_of(&krate.root)),
+            counts,
+        )?);
+    }
+    Ok(runs)
+}
+
+pub fn run_command(
+    workshop: &Workshop,
+    copy: &mut Copy,
+    words: &[OsString],
+    counts: &mut Counts,
+) -> Result<Run, String> {
+    let store = install(workshop, copy)?;
+    workshop.build_runtime(copy, store)?;
+    let (crates, top) = (&copy.instrumented.sources.crates, copy.top());
+    let usual = match &Vec::from_iter(cargo_folders(crates, &copy.path))[..] {
+        [(only, _)] => only.clone(),
+        _ => top.clone(),
+    };
+    let here = std::env::current_dir()
+        .and_then(|here| here.canonicalize())
+        .ok()
+        .filter(|here| here.starts_with(&top) && workshop.tree.map(here).is_dir());
+    let mut command = workshop.command(&words[0], &here.unwrap_or(usual));
+    workshop.wrap_rustc(command.args(&words[1..]), crates.iter().any(|krate| krate.package.is_none()))?;
+    measure(
+        workshop,
+        copy,
+        words.iter().map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" "),
+        &mut command,
+        counts,
+    )
+}

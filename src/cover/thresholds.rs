@@ -1,0 +1,41 @@
+//! `--fail-under`.
+
+use crate::spelling::{quoted, suggestion};
+use gca_reports::coverage::Metric;
+use std::collections::BTreeMap;
+
+/// With no metric, it is for all that have none of their own.
+#[derive(Clone)]
+pub struct Threshold(Option<Metric>, f64);
+
+pub fn parse(text: &str) -> Result<Threshold, String> {
+    let (name, number) = text.split_once(['=', ':']).map_or((None, text), |(name, number)| (Some(name), number));
+    let percent =
+        number.trim().trim_end_matches('%').parse().ok().filter(|percent: &f64| (0.0..=100.0).contains(percent));
+    let metric = |name: &str| {
+        let (plain, names) = (crate::table::simplified(name), Metric::ALL.map(Metric::name));
+        let is_meant =
+            |metric: &Metric| plain.strip_prefix(metric.name()).is_some_and(|ending| ["", "s", "es"].contains(&ending));
+        Metric::ALL
+            .into_iter()
+            .find(is_meant)
+            .ok_or_else(|| format!("the metrics are {}{}", quoted(names, ", "), suggestion(name, names)))
+    };
+    Ok(Threshold(
+        name.map(metric).transpose()?,
+        percent.ok_or("expected a percentage from 0 to 100, as in `branch=95`")?,
+    ))
+}
+
+pub fn by_metric(stated: &[Threshold], counted: &[Metric]) -> Result<BTreeMap<Metric, f64>, String> {
+    let general =
+        stated.iter().filter(|own| own.0.is_none()).flat_map(|own| counted.iter().map(|&metric| (metric, own.1)));
+    let thresholds: BTreeMap<Metric, f64> =
+        general.chain(stated.iter().filter_map(|own| Some((own.0?, own.1)))).collect();
+    match thresholds.keys().find(|metric| !counted.contains(metric)) {
+        Some(metric) => {
+            Err(format!("`--fail-under` names {} coverage, which `--level branch` does not count", metric.title()))
+        }
+        None => Ok(thresholds),
+    }
+}

@@ -1,0 +1,37 @@
+//! `gca instrument`.
+
+use crate::copy::{self, Probes, Subject, Tree};
+use crate::source::Configured;
+use gca_instrument::runtime::Store;
+use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Level, Settings};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Configured,
+    /// Write the copy into this folder, which must be empty or an earlier copy
+    #[arg(long, short, value_name = "FOLDER", default_value = "gca-instrumented")]
+    out: PathBuf,
+    #[command(flatten)]
+    probes: Probes,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), String> {
+    let (source, config) = (&arguments.input.source, arguments.input.config()?);
+    let options = source.options(&config);
+    let subject = Subject::read(&source.path, &options, copy::known(&options, false), BTreeMap::new())?;
+    // Code outside the copy may use a public `const fn` in a constant.
+    let usual = Settings { level: Level::Mcdc, const_functions: ConstFunctions::Private, embeds_runtime: true };
+    let mut copy = subject.instrument(&arguments.probes.settings(usual))?;
+    let tree = Tree { top: copy.top(), root: copy::prepare_folder(&arguments.out, &copy.path)?, is_linked: false };
+    copy.write(&tree, Store::Ram, Path::new(""))?;
+    let judged = Judge::new(&copy.instrumented, &Counts::default()).finish(Criterion::Masking);
+    let place = format!(
+        "The instrumented copy is in {}, with {} counters.\n",
+        arguments.out.display(),
+        copy.instrumented.counters()
+    );
+    crate::print(&(gca_reports::coverage::not_measured(&judged.not_measured) + &gca_reports::printable(&place)))
+}

@@ -1,0 +1,162 @@
+//! Test vectors: reading them for a configured component, and running them through a driver.
+
+mod columns;
+mod driver;
+mod interface;
+mod script;
+mod shape;
+mod values;
+
+use crate::config::{Config, Harness};
+use crate::copy::Copy;
+use crate::cover::Measured;
+use crate::cover::workshop::Workshop;
+use crate::evidence::{base_of, shown};
+use crate::source::Source;
+use crate::spelling::quoted;
+use gca_frontend::{InputError, Loaded, Options};
+use gca_instrument::runtime::Store;
+use interface::Interface;
+use script::Script;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"];
+
+#[derive(clap::Args)]
+#[group(id = "vector-arguments")]
+pub struct Arguments {
+    /// Run the vectors in this file or folder [default: those that gca.toml names, or the folder `vectors` beside it]
+    #[arg(long, value_name = "PATH")]
+    vectors: Vec<PathBuf>,
+    /// Run the vectors of the component with this step only
+    #[arg(long, value_name = "STEP")]
+    component: Option<String>,
+    /// A step of a vector that takes longer than this is a hang
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    timeout: Duration,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0")
+}
+
+impl Arguments {
+    pub fn are_asked_for(&self) -> bool {
+        !self.vectors.is_empty() || self.component.is_some()
+    }
+}
+
+/// Vectors that are read and checked.
+pub struct Prepared {
+    loaded: Loaded,
+    components: Vec<(Interface, Vec<Script>)>,
+    timeout: Duration,
+    overflow_wraps: bool,
+}
+
+/// The tables at or under a path. What spreadsheets leave beside an open file is none.
+fn list(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), InputError> {
+    if !path.is_dir() {
+        files.push(path.to_owned());
+        return Ok(());
+    }
+    let entries =
+        std::fs::read_dir(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    let is_wanted = |path: &PathBuf| {
+        let (name, extension) = (
+            path.file_name().unwrap_or_default().to_string_lossy().to_lowercase(),
+            path.extension().unwrap_or_default(),
+        );
+        let is_table =
+            EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) && !name.starts_with("readme");
+        !name.starts_with(['.', '~']) && (is_table || path.is_dir() && !path.is_symlink())
+    };
+    let mut wanted: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_wanted).collect();
+    wanted.sort();
+    wanted.iter().try_for_each(|path| list(path, files))
+}
+
+fn choose(arguments: &Arguments, loaded: &Loaded, mut harnesses: Vec<Harness>) -> Result<Vec<Harness>, String> {
+    let step = |harness: &Harness| loaded.program[harness.schedule.step].name;
+    let all = quoted(harnesses.iter().map(step), ", ");
+    if harnesses.is_empty() {
+        return Err(
+            "vectors need a `[[component]]` in gca.toml, with its `init` and its `step`; `gca init` suggests one"
+                .to_owned(),
+        );
+    }
+    harnesses.retain(|harness| {
+        arguments.component.as_ref().is_none_or(|name| format!("::{}", step(harness)).ends_with(&format!("::{name}")))
+    });
+    match (&mut harnesses[..], &arguments.vectors[..]) {
+        ([], _) | ([_, _, ..], [_, ..]) => {
+            return Err(format!("choose one of the components {all} with `--component`"));
+        }
+        ([only], [_, ..]) => only.vectors = arguments.vectors.clone(),
+        _ => harnesses.retain(|harness| !harness.vectors.is_empty()),
+    }
+    Some(harnesses)
+        .filter(|chosen| !chosen.is_empty())
+        .ok_or_else(|| "the component has no `vectors` in gca.toml; name some with `--vectors`".to_owned())
+}
+
+fn read(
+    loaded: &Loaded,
+    harness: &Harness,
+    base: &Path,
+    measured: &mut Measured,
+) -> Result<(Interface, Vec<Script>), InputError> {
+    let (interface, mut files) = (Interface::of(&loaded.program, harness)?, Vec::new());
+    for path in &harness.vectors {
+        let before = files.len();
+        list(path, &mut files)?;
+        files.get(before).ok_or_else(|| {
+            InputError::in_file(
+                path,
+                format!("there is no vector in this folder: no file ends in {}", quoted(EXTENSIONS, ", ")),
+            )
+        })?;
+    }
+    let mut seen = std::collections::BTreeSet::new();
+    files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
+    measured.inputs.extend(seen);
+    let inputs =
+        shape::Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
+    let vectors = columns::read(&files, &inputs, harness.period, &|path| shown(path, base), &mut measured.warnings)?;
+    let scripts =
+        vectors.iter().map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
+    let scripts: Vec<Script> = scripts.collect::<Result<_, _>>()?;
+    Ok((interface, scripts))
+}
+
+pub fn prepare(
+    arguments: &Arguments,
+    source: &Source,
+    config: &Config,
+    options: &Options,
+    measured: &mut Measured,
+) -> Result<Prepared, String> {
+    let (mut loaded, as_text) = (source.load(options)?, |error: InputError| error.to_string());
+    let harnesses = choose(arguments, &loaded, config.harnesses(&loaded.program).map_err(as_text)?)?;
+    config.apply(&mut loaded.program).map_err(as_text)?;
+    let components = harnesses.iter().map(|harness| read(&loaded, harness, &base_of(&source.path), measured));
+    let components = components.collect::<Result<_, _>>().map_err(as_text)?;
+    Ok(Prepared { loaded, components, timeout: arguments.timeout, overflow_wraps: config.states_wrapping() })
+}
+
+impl Prepared {
+    pub fn run(self, workshop: &Workshop, copy: &mut Copy, measured: &mut Measured) -> Result<(), String> {
+        let drivers = driver::add(&self.loaded, self.components.iter().map(|(interface, _)| interface), copy)?;
+        workshop.install(copy, Store::Driver)?;
+        for (driver, (_, scripts)) in drivers.iter().zip(&self.components) {
+            let program = driver.build(workshop, copy, self.overflow_wraps)?;
+            for script in scripts {
+                measured.runs.push(driver::run(workshop, &program, copy, script, self.timeout)?);
+                workshop.collect(copy, &mut measured.counts, |_| script.name.clone())?;
+            }
+        }
+        Ok(())
+    }
+}

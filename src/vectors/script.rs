@@ -1,0 +1,237 @@
+//! Checks each cell of a vector, and writes the script that a driver runs.
+
+use super::columns::{Clock, Column, Sample, Vector};
+use super::interface::{Interface, Value};
+use super::shape::{Inputs, Shape};
+use super::values::{self, Number};
+use crate::numbers::wide;
+use crate::spelling::{quoted, suggestion};
+use gca_frontend::InputError;
+use gca_ir::{Access, Bounds, Program, RangeId};
+use gca_probes::record::write_number;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Script {
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub steps: u64,
+    clock: Clock,
+}
+
+impl Script {
+    /// Where the driver is once it has made this much progress. `init` comes before the steps.
+    pub fn place(&self, done: u64) -> String {
+        match (done.checked_sub(1), &self.clock) {
+            (None, _) => "`init`".to_owned(),
+            (Some(step), Clock::Rows(rows)) => {
+                format!("step {done} (row {})", rows[(step as usize).min(rows.len() - 1)])
+            }
+            (Some(step), Clock::Time { first, period }) => {
+                format!("step {done} (at {} s)", ((first + step as f64 * period) * 1e9).round() / 1e9)
+            }
+        }
+    }
+}
+
+struct Writer<'a> {
+    inputs: &'a Inputs<'a>,
+    vector: &'a Vector,
+    /// By signal.
+    columns: Vec<Option<&'a Column>>,
+    step: u64,
+    bytes: Vec<u8>,
+    /// For each range that is left: the first place, and all the rows.
+    breaches: BTreeMap<(RangeId, String), (InputError, BTreeSet<u32>)>,
+}
+
+fn first_signal(shape: &Shape) -> Option<usize> {
+    match shape {
+        Shape::Number(signal) | Shape::Choice(signal, _) | Shape::Optional(signal, _) => Some(*signal),
+        Shape::Group(parts) | Shape::List(_, parts) => parts.iter().find_map(first_signal),
+        Shape::Once(_) | Shape::Index(_) => None,
+    }
+}
+
+impl<'a> Writer<'a> {
+    fn number(&mut self, number: u128) {
+        write_number(number, &mut |part| self.bytes.extend(part));
+    }
+
+    fn missing(&self, signal: usize) -> InputError {
+        let name = &self.inputs.signals[signal].value.name;
+        let is_unused = |column: &&Column| self.columns.iter().flatten().all(|used| !std::ptr::eq(*used, *column));
+        let nearest = suggestion(
+            name.rsplit('.').next().unwrap_or(name),
+            self.vector.columns.iter().filter(is_unused).map(|column| column.name.as_str()),
+        );
+        self.vector.origin.error((self.vector.header_row, 0), format!("no column names the input `{name}`{nearest}"))
+    }
+
+    fn sample(&self, signal: usize) -> Result<(&'a Column, &'a Sample), InputError> {
+        let column = self.columns[signal].ok_or_else(|| self.missing(signal))?;
+        let held = column.samples.partition_point(|sample| sample.step <= self.step).checked_sub(1);
+        let message = || format!("`{}` has no value at the vector's first time", column.name);
+        held.map(|index| (column, &column.samples[index]))
+            .ok_or_else(|| column.origin.error(column.named_at, message()))
+    }
+
+    fn check_ranges(&mut self, value: &Value, path: &[Access], number: Number, (column, sample): (&Column, &Sample)) {
+        for &(_, id) in value.ranges.iter().filter(|(own, _)| own == path) {
+            let range = &self.inputs.program.environment.ranges[id.index()];
+            let (shown, bounds) = match (number, range.bounds) {
+                _ if number.is_within(range.bounds) => continue,
+                (Number::Int(value), Bounds::Int(lo, hi)) => {
+                    (value.to_string(), format!("{}..={}", wide(lo), wide(hi)))
+                }
+                (_, Bounds::Float(lo, hi)) => (sample.cell.text.clone(), format!("{lo:?}..={hi:?}")),
+                _ => continue,
+            };
+            let message = format!("{shown} is outside the configured range of `{}`, {bounds}", range.name);
+            let (_, rows) = self
+                .breaches
+                .entry((id, value.name.clone()))
+                .or_insert_with(|| (column.origin.error((sample.row, column.index), message), BTreeSet::new()));
+            rows.insert(sample.row);
+        }
+    }
+
+    fn value(&mut self, signal: usize) -> Result<u128, InputError> {
+        let (program, value, (column, sample)) =
+            (self.inputs.program, &self.inputs.signals[signal].value, self.sample(signal)?);
+        let number =
+            values::read(&sample.cell, column.origin.has_decimal_commas, &program[value.ty]).map_err(|cause| {
+                let found = if sample.cell.text.is_empty() {
+                    "the cell is empty".to_owned()
+                } else {
+                    format!("found `{}`", sample.cell.text)
+                };
+                column.origin.error(
+                    (sample.row, column.index),
+                    format!(
+                        "`{}` takes {}; {}",
+                        column.name,
+                        values::expected(program, value.ty),
+                        cause.unwrap_or(found)
+                    ),
+                )
+            })?;
+        self.check_ranges(value, &[], number, (column, sample));
+        let bits = number.bits(&program[value.ty]);
+        self.number(bits);
+        Ok(bits)
+    }
+
+    fn is_blank(&self, shape: &Shape) -> Result<bool, InputError> {
+        first_signal(shape).map_or(Ok(false), |signal| Ok(self.sample(signal)?.1.cell.text.is_empty()))
+    }
+
+    fn write(&mut self, shape: &Shape) -> Result<(), InputError> {
+        match shape {
+            &Shape::Index(index) => self.number(index as u128),
+            Shape::Once(numbers) if self.step == 0 => numbers.iter().for_each(|&number| self.number(number)),
+            Shape::Once(_) => {}
+            &Shape::Number(signal) => _ = self.value(signal)?,
+            Shape::Group(parts) => parts.iter().try_for_each(|part| self.write(part))?,
+            Shape::Choice(signal, cases) => self.value(*signal).and_then(|index| self.write(&cases[index as usize]))?,
+            Shape::Optional(signal, inner) => {
+                let is_present = !["none", "-"].contains(&self.sample(*signal)?.1.cell.text.to_lowercase().as_str());
+                self.number(is_present.into());
+                is_present.then(|| self.write(inner)).transpose()?;
+            }
+            Shape::List(value, elements) => {
+                let blanks: Vec<bool> =
+                    elements.iter().map(|element| self.is_blank(element)).collect::<Result<_, _>>()?;
+                let length = blanks.iter().rposition(|is_blank| !is_blank).map_or(0, |last| last + 1);
+                if let Some(first) = first_signal(shape) {
+                    self.check_ranges(
+                        value,
+                        &[Access::Length],
+                        Number::Int((length as u64).into()),
+                        self.sample(first)?,
+                    );
+                }
+                self.number(length as u128);
+                elements[..length].iter().try_for_each(|element| self.write(element))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn block(&mut self, shape: &Shape, steps: std::ops::Range<u64>, script: &mut Vec<u8>) -> Result<(), InputError> {
+        self.step = steps.start;
+        self.write(shape)?;
+        for number in [u128::from(steps.end - steps.start), self.bytes.len() as u128] {
+            write_number(number, &mut |part| script.extend(part));
+        }
+        script.append(&mut self.bytes);
+        Ok(())
+    }
+}
+
+/// The column of each signal.
+fn bind<'a>(
+    inputs: &Inputs<'_>,
+    vector: &'a Vector,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Option<&'a Column>>, InputError> {
+    let (mut columns, mut unused): (Vec<Option<&Column>>, Vec<&str>) = (vec![None; inputs.signals.len()], Vec::new());
+    for column in &vector.columns {
+        let signals = inputs.named_by(&column.name).map_err(|message| column.origin.error(column.named_at, message))?;
+        unused.extend(signals.is_empty().then_some(column.name.as_str()));
+        if let Some(&signal) = signals.iter().find(|&&signal| columns[signal].replace(column).is_some()) {
+            return Err(column.origin.error(
+                column.named_at,
+                format!("this is the second column for `{}`", inputs.signals[signal].value.name),
+            ));
+        }
+        let is_lost = |two: &&[Sample]| {
+            two[0].step == two[1].step && two[0].seconds < two[1].seconds && two[0].cell.text != two[1].cell.text
+        };
+        let mut lost = column.samples.windows(2).filter(is_lost).filter(|_| !signals.is_empty());
+        warnings.extend(lost.next().map(|two| {
+            let message = format!(
+                "no step sees this value of `{}`, as the next comes within the period ({} such)",
+                column.name,
+                lost.count() + 1
+            );
+            column.origin.error((two[0].row, column.index), message).to_string()
+        }));
+    }
+    if !unused.is_empty() {
+        warnings.push(format!(
+            "{}: no input goes by these columns, so they are not used: {}",
+            vector.name,
+            quoted(unused, ", ")
+        ));
+    }
+    Ok(columns)
+}
+
+pub fn write(
+    program: &Program,
+    interface: &Interface,
+    vector: &Vector,
+    warnings: &mut Vec<String>,
+) -> Result<Script, InputError> {
+    let names: Vec<&str> = vector.columns.iter().map(|column| column.name.as_str()).collect();
+    let inputs = Inputs::new(program, interface, &names)
+        .map_err(|message| vector.origin.error((vector.header_row, 0), message))?;
+    let columns = bind(&inputs, vector, warnings)?;
+    // The second step differs from the first, which also makes what is kept.
+    let changes = columns.iter().flatten().flat_map(|column| &column.samples).map(|sample| sample.step);
+    let changes: Vec<u64> = changes.chain([0, 1, vector.steps]).collect::<BTreeSet<u64>>().into_iter().collect();
+    let (mut writer, mut bytes) = (
+        Writer { inputs: &inputs, vector, columns, step: 0, bytes: Vec::new(), breaches: BTreeMap::new() },
+        Vec::new(),
+    );
+    writer.block(&inputs.start, 0..1, &mut bytes)?;
+    changes.windows(2).try_for_each(|two| writer.block(&inputs.step, two[0]..two[1], &mut bytes))?;
+    for (first, rows) in writer.breaches.into_values() {
+        warnings.push(if rows.len() > 1 {
+            format!("{first}; so are the values in {} more rows", rows.len() - 1)
+        } else {
+            first.to_string()
+        });
+    }
+    Ok(Script { name: vector.name.clone(), bytes, steps: vector.steps, clock: vector.clock.clone() })
+}

@@ -1,0 +1,274 @@
+//! The signals that a component's inputs consist of, and the columns that name them.
+
+use super::interface::{Action, Argument, Assignment, Interface, Made, Value, last_segment};
+use gca_ir::*;
+use std::collections::HashMap;
+
+/// A spreadsheet has 16,384 columns.
+const MOST_SIGNALS: usize = 100_000;
+const DEEPEST: usize = 64;
+
+/// One cell of each row.
+pub struct Signal {
+    pub value: Value,
+    /// Whether every vector must have it. The fields of a variant are needed only where it is chosen.
+    pub is_required: bool,
+}
+
+/// How a value is written into a script.
+pub enum Shape {
+    /// A number, by its signal.
+    Number(usize),
+    Group(Vec<Shape>),
+    /// A slice, with its value. It ends before the first element that is left blank.
+    List(Value, Vec<Shape>),
+    /// An enum, by the signal of its variant.
+    Choice(usize, Vec<Shape>),
+    /// An `Option` of a number or of a variant, in one cell.
+    Optional(usize, Box<Shape>),
+    /// Numbers that only the first call reads.
+    Once(Vec<u128>),
+    /// That of the function which reads what follows.
+    Index(usize),
+}
+
+pub struct Inputs<'a> {
+    pub program: &'a Program,
+    pub signals: Vec<Signal>,
+    pub start: Shape,
+    pub step: Shape,
+    /// By each end of a signal's name: the signal, and how many parts of the name that leaves out.
+    endings: HashMap<String, Vec<(usize, usize)>>,
+    columns: Vec<String>,
+    is_in_variant: bool,
+}
+
+/// One spelling for `bus.raw[0]`, and for MATLAB's `bus.raw(1)` and `bus_raw_1`. A unit in brackets is left out.
+pub fn key(name: &str) -> String {
+    let name = last_segment(name).trim().to_lowercase();
+    let mut parts: Vec<String> = Vec::new();
+    for (index, part) in name.split_inclusive(['[', '(']).enumerate() {
+        let (inside, after) = if index == 0 { ("", part) } else { part.split_once([']', ')']).unwrap_or((part, "")) };
+        let first = usize::from(part[inside.len()..].starts_with(']'));
+        parts.extend(
+            inside
+                .split(',')
+                .filter_map(|number| Some(number.trim().parse::<usize>().ok()?.saturating_add(first).to_string())),
+        );
+        parts.extend(after.split(['.', '_', ' ', '[', '(']).filter(|word| !word.is_empty()).map(str::to_owned));
+    }
+    parts.join("_")
+}
+
+/// The keys of the name, and of each end of it that starts at a field.
+fn endings(name: &str) -> impl Iterator<Item = String> {
+    std::iter::once(0).chain(name.match_indices('.').map(|(dot, _)| dot + 1)).map(|start| key(&name[start..]))
+}
+
+impl<'a> Inputs<'a> {
+    /// `columns` decide how long each slice can be.
+    pub fn new(program: &'a Program, interface: &Interface, columns: &[&str]) -> Result<Self, String> {
+        let (columns, empty) = (columns.iter().map(|name| key(name)).collect(), || Shape::Group(Vec::new()));
+        let mut inputs = Inputs {
+            program,
+            signals: Vec::new(),
+            start: empty(),
+            step: empty(),
+            endings: HashMap::new(),
+            columns,
+            is_in_variant: false,
+        };
+        let mut calls = Vec::new();
+        for (index, action) in interface.actions().enumerate() {
+            calls.push(Shape::Group(vec![Shape::Index(index), inputs.action(action)?]));
+        }
+        (inputs.step, inputs.start) = (Shape::Group(calls.split_off(interface.start.len())), Shape::Group(calls));
+        for (index, signal) in inputs.signals.iter().enumerate() {
+            endings(&signal.value.name)
+                .enumerate()
+                .for_each(|(left_out, key)| inputs.endings.entry(key).or_default().push((index, left_out)));
+        }
+        Ok(inputs)
+    }
+
+    /// In the order in which `driver` has the copy read them: what is made, what is assigned, then the arguments.
+    fn action(&mut self, action: &Action) -> Result<Shape, String> {
+        let arguments = match action {
+            Action::Call(_, arguments, _) => arguments,
+            Action::Set(_, assignments) => return self.assigned(assignments),
+        };
+        let [mut made, mut assigned, mut read]: [Vec<Shape>; 3] = Default::default();
+        for argument in arguments {
+            match argument {
+                Argument::Read(value) => read.push(self.shape(value, 0)?),
+                Argument::State(Made::OfZeros(value), assignments) | Argument::Kept(value, assignments) => {
+                    let mut zeros: Vec<u128> = Vec::new();
+                    self.zeros(value, 0, &mut zeros)?;
+                    made.push(Shape::Once(zeros));
+                    assigned.push(self.assigned(assignments)?);
+                }
+                Argument::State(_, assignments) => assigned.push(self.assigned(assignments)?),
+            }
+        }
+        Ok(Shape::Group([made, assigned, read].map(Shape::Group).into()))
+    }
+
+    fn assigned(&mut self, assignments: &[Assignment]) -> Result<Shape, String> {
+        assignments.iter().map(|own| self.shape(&own.value, 0)).collect::<Result<_, _>>().map(Shape::Group)
+    }
+
+    fn signal(&mut self, value: &Value) -> Result<usize, String> {
+        self.signals.push(Signal { value: value.clone(), is_required: !self.is_in_variant });
+        Some(self.signals.len() - 1)
+            .filter(|&index| index < MOST_SIGNALS)
+            .ok_or_else(|| format!("the inputs have more than {MOST_SIGNALS} signals"))
+    }
+
+    /// One more than the last element that a column names.
+    fn columns_under(&self, name: &str) -> usize {
+        let element = |ending: &str, column: &str| {
+            column.strip_prefix(ending)?.strip_prefix('_')?.split('_').next()?.parse::<usize>().ok()
+        };
+        endings(name)
+            .flat_map(|ending| self.columns.iter().filter_map(move |column| element(&ending, column)))
+            .max()
+            .unwrap_or(1)
+    }
+
+    fn optionally<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_in_variant, true);
+        let made = make(self);
+        self.is_in_variant = outer;
+        made
+    }
+
+    fn shape(&mut self, value: &Value, depth: usize) -> Result<Shape, String> {
+        let program = self.program;
+        let element = |inputs: &mut Self, ty: TypeId, index: u64| {
+            inputs.shape(&value.part(program, &format!("[{index}]"), Access::Elements(index, index), ty), depth + 1)
+        };
+        match &program[value.ty] {
+            _ if depth > DEEPEST => Err(unsupported(value)),
+            Type::Int(_) | Type::Float(_) => self.signal(value).map(Shape::Number),
+            &Type::Reference { pointee, .. } => self.shape(&value.part(program, "", Access::Deref, pointee), depth + 1),
+            Type::Record(record) if is_plain(record) => (0..record.fields.len())
+                .map(|index| self.shape(&value.field(program, record, index), depth + 1))
+                .collect::<Result<_, _>>()
+                .map(Shape::Group),
+            &Type::Array { element: ty, length: Length::Known(length) } => {
+                (0..length).map(|index| element(self, ty, index)).collect::<Result<_, _>>().map(Shape::Group)
+            }
+            &Type::Array { element: ty, length: Length::Dynamic } => {
+                let elements = (0..self.columns_under(&value.name).max(1) as u64).map(|index| element(self, ty, index));
+                Ok(Shape::List(value.clone(), elements.collect::<Result<_, _>>()?))
+            }
+            Type::Enum(variants) if !variants.is_empty() => {
+                let payload = |index: usize, suffix: &str| {
+                    value.part(program, suffix, Access::Variant(index as u32), variants[index].fields)
+                };
+                if !program.enum_sites.contains_key(&value.ty)
+                    && variants[0].name == "None"
+                    && is_one_cell(program, program[variants[1].fields].parts()[0])
+                {
+                    return Ok(Shape::Optional(self.signals.len(), Box::new(self.shape(&payload(1, ""), depth + 1)?)));
+                }
+                let signal = self.signal(value)?;
+                let cases = self.optionally(|inputs| {
+                    (0..variants.len())
+                        .map(|index| inputs.shape(&payload(index, &format!(".{}", variants[index].name)), depth + 1))
+                        .collect::<Result<_, _>>()
+                });
+                Ok(Shape::Choice(signal, cases?))
+            }
+            _ => Err(unsupported(value)),
+        }
+    }
+
+    /// A slice is as long as its range allows, or as the columns that name its elements.
+    fn zeros(&self, value: &Value, depth: usize, zeros: &mut Vec<u128>) -> Result<(), String> {
+        let program = self.program;
+        let (length, parts): (u64, Vec<Value>) = match &program[value.ty] {
+            _ if depth > DEEPEST || zeros.len() > 100 * MOST_SIGNALS => return Err(unsupported(value)),
+            Type::Int(_) | Type::Float(_) => return Ok(zeros.push(0)),
+            &Type::Reference { pointee, .. } => (1, vec![value.part(program, "", Access::Deref, pointee)]),
+            Type::Record(record) if is_plain(record) => {
+                (1, (0..record.fields.len()).map(|index| value.field(program, record, index)).collect())
+            }
+            &Type::Array { element, length: length @ (Length::Known(_) | Length::Dynamic) } => {
+                let ranges = value
+                    .ranges
+                    .iter()
+                    .filter(|(path, _)| path[..] == [Access::Length])
+                    .map(|(_, id)| program.environment.ranges[id.index()].bounds);
+                let least = ranges
+                    .filter_map(
+                        |bounds| if let Bounds::Int(least, _) = bounds { Some(least.magnitude as u64) } else { None },
+                    )
+                    .max();
+                let count = if let Length::Known(count) = length {
+                    count
+                } else {
+                    least.unwrap_or(0).max(self.columns_under(&value.name) as u64)
+                };
+                zeros.extend((length == Length::Dynamic).then_some(u128::from(count)));
+                (count, vec![value.part(program, "[0]", Access::Elements(0, 0), element)])
+            }
+            Type::Enum(variants) if let Some(first) = variants.first() => {
+                zeros.push(0);
+                (1, vec![value.part(program, "", Access::Variant(0), first.fields)])
+            }
+            _ => return Err(unsupported(value)),
+        };
+        (0..length).try_for_each(|_| parts.iter().try_for_each(|part| self.zeros(part, depth + 1, zeros)))
+    }
+
+    /// The signals that a column names. Parameters of one name in `init` and `step` share it.
+    pub fn named_by(&self, column: &str) -> Result<Vec<usize>, String> {
+        let all = self
+            .endings
+            .get(&key(column))
+            .or_else(|| self.endings.get(key(column).strip_prefix("self_")?))
+            .map_or(&[][..], Vec::as_slice);
+        let (fewest, name) =
+            (all.iter().map(|&(_, left_out)| left_out).min(), |signal: usize| self.signals[signal].value.name.as_str());
+        let mut signals: Vec<usize> =
+            all.iter().filter(|&&(_, left_out)| Some(left_out) == fewest).map(|&(signal, _)| signal).collect();
+        let is_exact = |&signal: &usize| format!(".{}", name(signal)).ends_with(&format!(".{}", column.trim()));
+        if signals.iter().any(is_exact) {
+            signals.retain(is_exact);
+        }
+        let parameter = |signal: usize| name(signal).split_once('.').map(|(_, parameter)| parameter);
+        match signals.iter().find(|&&other| parameter(other) != parameter(signals[0])) {
+            Some(&other) => Err(format!("`{column}` may mean `{}` or `{}`", name(signals[0]), name(other))),
+            None => Ok(signals),
+        }
+    }
+
+    pub fn may_name_signal(&self, column: &str) -> bool {
+        self.named_by(column) != Ok(Vec::new())
+    }
+}
+
+fn is_plain(record: &Record) -> bool {
+    !matches!(record.role, Role::Cell | Role::Recursive)
+}
+
+fn is_one_cell(program: &Program, ty: TypeId) -> bool {
+    match &program[ty] {
+        Type::Enum(variants) => {
+            program.enum_sites.contains_key(&ty)
+                && variants.iter().all(|variant| program[variant.fields].parts().is_empty())
+        }
+        Type::Record(record) => {
+            matches!(&record.fields[..], [Field { name: "0", ty, .. }] if is_one_cell(program, *ty))
+        }
+        other => matches!(other, Type::Int(_) | Type::Float(_)),
+    }
+}
+
+fn unsupported(value: &Value) -> String {
+    format!(
+        "a vector cannot supply `{}`: it takes numbers, enums, and structs, tuples, arrays and slices of those; name a step that takes such values",
+        value.name
+    )
+}
