@@ -23,7 +23,7 @@ pub fn run(arguments: &Arguments) -> Result<(), String> {
     let options = source.options(&config);
     let subject = Subject::read(&source.path, &options, copy::known(&options, false), BTreeMap::new())?;
     // Code outside the copy may use a public `const fn` in a constant.
-    let usual = Settings { level: Level::Mcdc, const_functions: ConstFunctions::Private, embeds_runtime: true };
+    let usual = Settings { level: Level::Mcdc, const_functions: ConstFunctions::Private, is_for_target: true };
     let mut copy = subject.instrument(&arguments.probes.settings(usual))?;
     let tree = Tree { top: copy.top(), root: copy::prepare_folder(&arguments.out, &copy.path)?, is_linked: false };
     copy.write(&tree, Store::Ram, Path::new(""))?;

@@ -1,6 +1,6 @@
 //! Counts by test: from the files of running code, and from records that were saved or dumped.
 
-use crate::{ConstFunctions, Level};
+use crate::{ConstFunctions, Instrumented, Level};
 use gca_frontend::InputError;
 use gca_probes::record::{self, FORMAT, MAGIC, Stamp, read_number};
 use std::collections::BTreeMap;
@@ -36,21 +36,35 @@ impl Counts {
         }
     }
 
-    /// Takes in the files whose names start with `prefix`, and removes them. `test` names the test of a thread.
-    pub fn collect(&mut self, folder: &Path, prefix: &str, test: impl Fn(&str) -> String) -> std::io::Result<()> {
+    /// Takes in the files that running code has counted in, and removes them. `test` names the test of a thread.
+    pub fn collect(
+        &mut self,
+        instrumented: &Instrumented,
+        folder: &Path,
+        test: impl Fn(&str) -> String,
+    ) -> std::io::Result<()> {
+        let (map, prefix) = (&instrumented.map, instrumented.file_prefix());
         for entry in std::fs::read_dir(folder)? {
             let entry = entry?;
-            let bytes = std::fs::read(entry.path())?;
-            if let Some((name, counts)) =
-                bytes.split_at_checked(NAME_BYTES).filter(|_| entry.file_name().to_string_lossy().starts_with(prefix))
-            {
-                let thread = String::from_utf8_lossy(name);
-                self.add(
-                    &test(thread.trim_end_matches('\0')),
-                    counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).enumerate(),
-                );
-            }
+            let (bytes, is_own) =
+                (std::fs::read(entry.path())?, entry.file_name().to_string_lossy().starts_with(&prefix));
             std::fs::remove_file(entry.path())?;
+            let Some((thread, counts)) = bytes.split_at_checked(NAME_BYTES).filter(|_| is_own) else { continue };
+            let counts = counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).enumerate();
+            let counters = |(index, count): (usize, u64)| {
+                let step = |place: Option<usize>| map.path_steps.get(place?);
+                let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |own| step(own.before));
+                (index < map.counters)
+                    .then_some(index)
+                    .into_iter()
+                    .chain(steps.filter_map(|own| own.counter))
+                    .flat_map(|counter| std::iter::successors(Some(counter), |own| map.also_counts.get(own).copied()))
+                    .map(move |counter| (counter, count))
+            };
+            self.add(
+                &test(String::from_utf8_lossy(thread).trim_end_matches('\0')),
+                counts.filter(|&(_, count)| count > 0).flat_map(counters),
+            );
         }
         Ok(())
     }

@@ -273,7 +273,13 @@ impl<'a> Judge<'a> {
             function: decision.function.clone(),
             span: self.span(*file, bytes),
             text: self.text(*file, bytes),
-            outcomes: decision.outcomes.iter().enumerate().filter(|(_, arm)| !holds_in(&self.is_left_out, arm.region)).map(outcome).collect(),
+            outcomes: decision
+                .outcomes
+                .iter()
+                .enumerate()
+                .filter(|(_, arm)| !holds_in(&self.is_left_out, arm.region))
+                .map(outcome)
+                .collect(),
             conditions: decision.conditions.iter().zip(hits).map(condition).collect(),
             rows,
         }

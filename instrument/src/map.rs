@@ -3,6 +3,7 @@
 use crate::logic::Formula;
 use gca_ir::Way;
 use gca_reports::coverage::{DecisionKind, Metric};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 #[derive(Clone)]
@@ -89,9 +90,19 @@ pub struct Unmeasured {
     pub metrics: Vec<Metric>,
 }
 
+/// A place in the tables of paths. Its count adds to its counter, and to those of the steps before it.
+pub struct PathStep {
+    pub before: Option<usize>,
+    pub counter: Option<usize>,
+}
+
 #[derive(Default)]
 pub struct Map {
     pub counters: usize,
+    /// In a running program, their counts follow the counters. They are never saved.
+    pub path_steps: Vec<PathStep>,
+    /// Counters that a running program leaves alone, by each counter whose count adds to theirs.
+    pub also_counts: BTreeMap<usize, usize>,
     pub regions: Vec<Region>,
     pub functions: Vec<Function>,
     pub statements: Vec<Point>,

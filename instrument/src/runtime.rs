@@ -45,7 +45,7 @@ impl Store {
 
 impl Instrumented {
     /// The start of the name of each file of counts.
-    pub fn file_prefix(&self) -> String {
+    pub(crate) fn file_prefix(&self) -> String {
         format!("{}-", self.fingerprint())
     }
 
@@ -57,8 +57,10 @@ impl Instrumented {
             counts.join(self.file_prefix()).into_os_string().into_encoded_bytes()
         };
         let layout = format!(
-            "#![allow(dead_code)]\n\npub const COUNTERS: usize = {};\npub const STAMP: super::record::Stamp = {:?};\npub const FILE_PREFIX: &[u8] = b\"{}\";\n",
+            "#![allow(dead_code)]\n\npub const COUNTERS: usize = {};\npub const PATH_STEPS: usize = {};\n\
+            pub const STAMP: super::record::Stamp = {:?};\npub const FILE_PREFIX: &[u8] = b\"{}\";\n",
             self.map.counters,
+            self.map.path_steps.len(),
             self.stamp,
             prefix.escape_ascii()
         );

@@ -101,7 +101,7 @@ impl Arguments {
         let settings = self.probes.settings(Settings {
             level: saved.first().map_or(Level::Mcdc, |first| first.level),
             const_functions: of_saved.unwrap_or(ConstFunctions::All),
-            embeds_runtime: false,
+            is_for_target: false,
         });
         thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
 

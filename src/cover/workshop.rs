@@ -191,7 +191,7 @@ impl Workshop {
     /// Takes in what has been counted since the last time. `test` names the test of a thread.
     pub fn collect(&self, copy: &Copy, counts: &mut Counts, test: impl Fn(&str) -> String) -> Result<(), String> {
         counts
-            .collect(&self.folder.join("counts"), &copy.instrumented.file_prefix(), test)
+            .collect(&copy.instrumented, &self.folder.join("counts"), test)
             .map_err(|error| format!("cannot read the counts: {error}"))
     }
 }

@@ -1,10 +1,10 @@
 //! Counts in a mapped file, which keeps them however the process ends. It needs the C library, but not `std`.
 
-use super::layout::{COUNTERS, FILE_PREFIX, STAMP};
+use super::layout::{COUNTERS, FILE_PREFIX, PATH_STEPS, STAMP};
 use core::ffi::{c_char, c_int, c_void};
 use core::sync::atomic::AtomicU64;
 
-pub type Counts = [AtomicU64; COUNTERS];
+pub type Counts = [AtomicU64; COUNTERS + PATH_STEPS];
 
 /// A file starts with the name of its thread, filled up with zeros.
 const NAME_BYTES: usize = 1024;
@@ -12,7 +12,7 @@ const READ_AND_WRITE: c_int = 3;
 const SHARED: c_int = 1;
 
 /// Takes the counts that are not to be kept.
-pub static DISCARDED: Counts = [const { AtomicU64::new(0) }; COUNTERS];
+pub static DISCARDED: Counts = [const { AtomicU64::new(0) }; COUNTERS + PATH_STEPS];
 
 unsafe extern "C" {
     fn getenv(name: *const c_char) -> *const c_char;
@@ -62,7 +62,7 @@ pub fn dump(test: &str, out: impl FnMut(&[u8])) {
 }
 
 #[cfg(not(feature = "threads"))]
-pub use shared::Lane;
+pub use shared::{Lane, Lane as FixedLane};
 
 /// One file for all threads, for a program with a panic handler of its own, which cannot link `std`.
 #[cfg(not(feature = "threads"))]
@@ -79,6 +79,10 @@ mod shared {
 
         pub fn current() -> Lane {
             Lane
+        }
+
+        pub fn fixed(self) -> Lane {
+            self
         }
 
         /// Threads that race for the first count each open a file, and all the files are read.

@@ -1,6 +1,6 @@
 //! What instrumented code calls. Paths are spelt out, since this may be a module of a crate in any edition.
 
-use super::store::Lane;
+use super::store::{FixedLane, Lane};
 
 /// The counters of a running function.
 #[derive(Clone, Copy)]
@@ -29,6 +29,12 @@ impl Probes {
     #[inline]
     pub fn hit(self, counter: usize) {
         self.0.count(counter);
+    }
+
+    /// Starts a stretch whose first table is at this place.
+    #[inline]
+    pub fn stretch(self, table: usize) -> Stretch {
+        Stretch { lane: self.0.fixed(), table, path: 0 }
     }
 
     /// Counts at `counter` if the value is true, and at the next if not.
@@ -72,6 +78,34 @@ impl Probes {
     #[inline]
     pub fn each<T: IntoIterator>(self, items: T, counter: usize) -> Each<T::IntoIter> {
         Each { items: items.into_iter(), probes: self, counter }
+    }
+}
+
+/// Counts the path through a block when that is left.
+pub struct Stretch {
+    lane: FixedLane,
+    table: usize,
+    path: usize,
+}
+
+impl Stretch {
+    /// Takes a branch.
+    #[inline]
+    pub fn add(&mut self, weight: usize) {
+        self.path += weight;
+    }
+
+    /// Passes a point, whose table starts with the path of the number `first`.
+    #[inline]
+    pub fn pass(&mut self, table: usize, first: usize) {
+        self.table = table.wrapping_sub(first);
+    }
+}
+
+impl Drop for Stretch {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.lane.count(self.table.wrapping_add(super::layout::COUNTERS).wrapping_add(self.path));
     }
 }
 

@@ -9,6 +9,7 @@ static COUNTS: [Counter; COUNTERS] = [const { Counter::new(0) }; COUNTERS];
 
 #[derive(Clone, Copy)]
 pub struct Lane;
+pub type FixedLane = Lane;
 
 impl Lane {
     pub const ANY: Lane = Lane;
@@ -16,6 +17,11 @@ impl Lane {
     #[inline]
     pub fn current() -> Lane {
         Lane
+    }
+
+    #[inline]
+    pub fn fixed(self) -> Lane {
+        self
     }
 
     /// A count stops at half of its range, so that racing threads cannot wrap it to zero.

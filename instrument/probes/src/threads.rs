@@ -60,8 +60,24 @@ impl Lane {
     }
 
     #[inline]
+    pub fn fixed(self) -> FixedLane {
+        FixedLane(self.0.unwrap_or_else(own))
+    }
+
+    #[inline]
     pub fn count(self, counter: usize) {
-        if let Some(count) = self.0.unwrap_or_else(own).get(counter) {
+        self.fixed().count(counter);
+    }
+}
+
+/// The counters of one thread.
+#[derive(Clone, Copy)]
+pub struct FixedLane(&'static Counts);
+
+impl FixedLane {
+    #[inline]
+    pub fn count(self, counter: usize) {
+        if let Some(count) = self.0.get(counter) {
             count.store(count.load(Relaxed).wrapping_add(1), Relaxed);
         }
     }

@@ -20,6 +20,11 @@ impl Entry {
     pub fn counting(counter: usize) -> Self {
         Entry { probes: hit(counter), counter: Some(counter) }
     }
+
+    /// The counter, if counting it is all that the probes do.
+    pub fn own_counter(&self) -> Option<usize> {
+        self.counter.filter(|&counter| self.probes == hit(counter))
+    }
 }
 
 /// What goes just before an expression that becomes the tail of a block, and what closes that block.
@@ -70,21 +75,26 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn statements(&mut self, list: &ast::StmtList, entry: &Entry) {
-        self.insert(self.entry_offset(list), entry.probes.clone());
-        let (mut shared, outer) = (entry.counter, self.region);
-        for child in list.syntax().children() {
-            let is_empty = syntax::tokens(&child).all(|token| token.kind() == Kind::SEMICOLON);
-            if is_empty
-                || !matches!(child.kind(), Kind::LET_STMT | Kind::EXPR_STMT) && !ast::Expr::can_cast(child.kind())
-            {
-                self.walk(&child);
-                continue;
-            }
-            let (attributes, counter) =
-                (syntax::leftmost(&child).flat_map(|part| syntax::attributes(&part)), shared.take());
-            self.gated(&child, attributes, |rewriter| rewriter.statement(&child, counter));
+        if self.stretch(list, entry) {
+            return;
         }
+        self.left_to_arms = entry.own_counter().filter(|_| self.starts_with_choice(list));
+        if self.left_to_arms.is_none() {
+            self.insert(self.entry_offset(list), entry.probes.clone());
+        }
+        let (mut shared, outer) = (entry.counter, self.region);
+        list.syntax().children().for_each(|child| self.list_entry(&child, &mut shared));
         self.region = outer;
+    }
+
+    /// A statement, an item or an attribute in a block. The first statement takes the `shared` counter.
+    pub(super) fn list_entry(&mut self, node: &SyntaxNode, shared: &mut Option<usize>) {
+        let is_empty = syntax::tokens(node).all(|token| token.kind() == Kind::SEMICOLON);
+        if is_empty || !matches!(node.kind(), Kind::LET_STMT | Kind::EXPR_STMT) && !ast::Expr::can_cast(node.kind()) {
+            return self.walk(node);
+        }
+        let (attributes, counter) = (syntax::leftmost(node).flat_map(|part| syntax::attributes(&part)), shared.take());
+        self.gated(node, attributes, |rewriter| rewriter.statement(node, counter));
     }
 
     /// Returns the counter that has counted the statement, if any has.

@@ -12,9 +12,9 @@ use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxToken, ast};
 use std::ops::Range;
 
 /// What runs on one outcome, and the region of the code that depends on it.
-struct Side {
-    entry: Entry,
-    region: Option<usize>,
+pub struct Side {
+    pub entry: Entry,
+    pub region: Option<usize>,
 }
 
 const NO_CONDITIONS: Probed = Probed { conditions: Vec::new(), logic: Logic::Absent, path: None };
@@ -44,19 +44,30 @@ impl Rewriter<'_> {
     /// Records a decision with two outcomes, whose counters follow each other. Returns the true side first.
     fn two_ways(&mut self, kind: DecisionKind, token: &SyntaxToken, bytes: Range<usize>, probed: Probed) -> [Side; 2] {
         let (first, mut outcomes) = (self.counters(2), Vec::new());
+        let mut paths_count_outcomes = false;
+        if let (Logic::Paths { formula, weights, first: paths }, false) =
+            (&probed.logic, self.context.settings.is_for_target)
+        {
+            let rows = formula.evaluations().into_iter();
+            self.map
+                .also_counts
+                .extend(rows.map(|row| (paths + row.number(weights), first + usize::from(!row.outcome))));
+            paths_count_outcomes = true;
+        }
         let sides = [true, false].map(|outcome| {
             let (counter, region) = (
                 first + usize::from(!outcome),
                 self.new_region(Cause::Passing(self.anchor(token, Way::Outcome(outcome)))),
             );
             outcomes.push(Point { region, ..self.point(bytes.clone(), counter) });
-            Side { entry: Entry { probes: hit(counter) + &probed.count_path(), counter: Some(counter) }, region }
+            let probes = if paths_count_outcomes { String::new() } else { hit(counter) } + &probed.count_path();
+            Side { entry: Entry { probes, counter: Some(counter) }, region }
         });
         self.record(kind, bytes, outcomes, probed.conditions, probed.logic);
         sides
     }
 
-    fn tested(
+    pub(super) fn tested(
         &mut self,
         kind: DecisionKind,
         keyword: &SyntaxToken,
@@ -201,11 +212,13 @@ impl Rewriter<'_> {
 
     fn choice(&mut self, choice: &ast::MatchExpr) -> Option<()> {
         let (keyword, value, arms) = (choice.match_token()?, choice.expr()?, choice.match_arm_list()?);
+        let entry = self.left_to_arms.take();
         self.walk(value.syntax());
         let mut outcomes: Vec<Point> = Vec::new();
         for arm in arms.arms() {
             self.gated(arm.syntax(), syntax::attributes(arm.syntax()), |rewriter| outcomes.extend(rewriter.arm(&arm)));
         }
+        self.map.also_counts.extend(outcomes.iter().filter_map(|arm| Some((arm.counter, entry?))));
         if !outcomes.is_empty() {
             self.record(
                 DecisionKind::Match,

@@ -8,6 +8,7 @@ mod conditions;
 mod decisions;
 mod macros;
 mod patterns;
+mod stretches;
 
 use crate::edits::Edits;
 use crate::gates::{Build, Presence, attributes_on};
@@ -68,13 +69,15 @@ struct Rewriter<'a> {
     judged: BTreeSet<usize>,
     /// The outermost code around here that the compiler evaluates, until it is listed.
     unlisted_constant: Option<Place>,
+    /// A counter that the arms of the next `match` are to add to.
+    left_to_arms: Option<usize>,
 }
 
 pub fn rewrite(context: &Context<'_>, file: usize, map: &mut Map, edits: &mut Edits) {
     let source = &context.sources.files[file];
     let krate = &context.sources.crates[source.krate];
     let runtime = match krate.package {
-        None if context.settings.embeds_runtime => "crate::gca_probes",
+        None if context.settings.is_for_target => "crate::gca_probes",
         Some(_) if krate.edition > 2015 => "::gca_probes",
         _ => "gca_probes",
     };
@@ -92,6 +95,7 @@ pub fn rewrite(context: &Context<'_>, file: usize, map: &mut Map, edits: &mut Ed
         region: None,
         judged: BTreeSet::new(),
         unlisted_constant: None,
+        left_to_arms: None,
     };
     rewriter.under(source.presence.clone(), &source.tree, |rewriter| match source.obstacle {
         Some(obstacle) => rewriter.list_tokens(&source.tree, obstacle),
