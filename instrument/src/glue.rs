@@ -9,7 +9,19 @@ use ra_ap_syntax::ast::{HasGenericParams, HasName};
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, ast};
 use std::path::Path;
 
-const QUIET: &str = "#[allow(warnings, unused)]";
+/// What the additions may set off, since a crate can deny lints that are off by default.
+const LINTS: [&str; 10] = [
+    "dead_code",
+    "missing_copy_implementations",
+    "missing_debug_implementations",
+    "single_use_lifetimes",
+    "unreachable_pub",
+    "unused",
+    "unused_qualifications",
+    "unused_results",
+    "unnameable_types",
+    "warnings",
+];
 
 /// The file, line and column of an item's name.
 pub type Declared<'a> = (&'a Path, (u32, u32));
@@ -73,9 +85,9 @@ impl Instrumented {
     /// Lets a script hold values of a type. `value` reads one from `script`. Fails for a type outside the copy.
     pub fn add_signal(&mut self, declared: Declared<'_>, name: &str, value: &str) -> Option<()> {
         let (file, item) = self.item_at(declared)?;
-        let [parameters, arguments, bounds] = generics(&item);
+        let ([parameters, arguments, bounds], quiet) = (generics(&item), self.survey.allow(&LINTS));
         let text = format!(
-            " {QUIET} impl<{parameters}> gca_probes::driver::Signal for r#{name}<{arguments}> where {bounds} \
+            " {quiet}impl<{parameters}> gca_probes::driver::Signal for r#{name}<{arguments}> where {bounds} \
             {{ fn read(__gca_script: &mut gca_probes::driver::Script) -> Self {{ {value} }} }}"
         );
         self.edits[file].insert(bytes(&item).end, text);
@@ -92,11 +104,12 @@ impl Instrumented {
         body: impl Fn(&str) -> String,
     ) -> Option<usize> {
         let (file, item) = self.item_at(declared).filter(|(_, item)| item.kind() != Kind::TRAIT)?;
+        let quiet = self.survey.allow(&LINTS);
         let is_unsafe =
             item.kind() == Kind::STATIC || syntax::tokens(&item).any(|token| token.kind() == Kind::UNSAFE_KW);
         let body = format!("{} {{ {} }}", if is_unsafe { "unsafe" } else { "" }, body(&local_name(&item, path)));
         let text = format!(
-            " {QUIET} #[doc(hidden)] pub fn {exported}(__gca_script: &mut gca_probes::driver::Script) {{ {body} }}"
+            " {quiet}#[doc(hidden)] pub fn {exported}(__gca_script: &mut gca_probes::driver::Script) {{ {body} }}"
         );
         self.edits[file].insert(bytes(&item).end, text);
         let inline = item
@@ -106,7 +119,7 @@ impl Instrumented {
         let outer =
             self.sources.files[file].modules.iter().map(|module| (module.file, module.name.clone(), module.bytes.end));
         for (file, name, end) in inline.chain(outer) {
-            self.edits[file].insert(end, format!(" {QUIET} #[doc(hidden)] pub use self::r#{name}::{exported};"));
+            self.edits[file].insert(end, format!(" {quiet}#[doc(hidden)] pub use self::r#{name}::{exported};"));
         }
         Some(self.sources.files[file].krate)
     }
@@ -137,8 +150,9 @@ impl Instrumented {
     pub fn embed_runtime(&mut self, krate: usize, path: &str) {
         let Some(file) = self.sources.find(&self.sources.crates[krate].root) else { return };
         if let Some(last) = self.sources.files[file].tree.children().last() {
+            let quiet = self.survey.allow(&LINTS);
             self.edits[file]
-                .insert(bytes(&last).end, format!(" {QUIET} #[doc(hidden)] #[path = {path:?}] pub mod gca_probes;"));
+                .insert(bytes(&last).end, format!(" {quiet}#[doc(hidden)] #[path = {path:?}] pub mod gca_probes;"));
         }
     }
 

@@ -57,7 +57,7 @@ impl Instrumented {
             counts.join(self.file_prefix()).into_os_string().into_encoded_bytes()
         };
         let layout = format!(
-            "#![allow(dead_code)]\n\npub const COUNTERS: usize = {};\npub const PATH_STEPS: usize = {};\n\
+            "pub const COUNTERS: usize = {};\npub const PATH_STEPS: usize = {};\n\
             pub const STAMP: super::record::Stamp = {:?};\npub const FILE_PREFIX: &[u8] = b\"{}\";\n",
             self.map.counters,
             self.map.path_steps.len(),

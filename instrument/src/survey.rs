@@ -15,7 +15,7 @@ pub struct Survey {
     /// Names that a `macro_rules!` or a `use` gives a meaning.
     pub(crate) redefined: BTreeSet<String>,
     /// Lints that no attribute can allow again.
-    pub(crate) forbidden: BTreeSet<String>,
+    forbidden: BTreeSet<String>,
     /// Whether `&`, `|`, `^` or `!` may take or give a `bool` beside another type.
     pub(crate) overloads_logic: bool,
     /// Whether reading a place may run the user's code.
@@ -121,6 +121,17 @@ impl Survey {
                 _ => {}
             }
         }
+    }
+
+    /// An attribute that allows as many of these lints as can be, and a space.
+    pub(crate) fn allow(&self, lints: &[&str]) -> String {
+        let is_free = |lint: &&str| {
+            let groups: &[&str] =
+                if lint.starts_with("un") || *lint == "dead_code" { &["warnings", "unused"] } else { &["warnings"] };
+            groups.iter().chain([lint]).all(|name| !self.forbidden.contains(*name))
+        };
+        let free: Vec<&str> = lints.iter().copied().filter(is_free).collect();
+        if free.is_empty() { String::new() } else { format!("#[allow({})] ", free.join(", ")) }
     }
 
     /// The names of the `const fn` that must stay one.

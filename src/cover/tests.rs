@@ -7,10 +7,11 @@ use gca_instrument::Counts;
 use gca_instrument::runtime::Store;
 use gca_reports::coverage::Run;
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::Command;
 
 fn install(workshop: &Workshop, copy: &mut Copy) -> Result<Store, String> {
-    let store = if copy.instrumented.has_panic_handler { Store::Files } else { Store::Threads };
+    let store = if copy.instrumented.survey.has_panic_handler { Store::Files } else { Store::Threads };
     workshop.install(copy, store).map(|()| store)
 }
 
@@ -85,10 +86,11 @@ pub fn run_command(
         [(only, _)] => only.clone(),
         _ => top.clone(),
     };
+    let is_copied = |here: &Path| crates.iter().any(|krate| here.starts_with(krate.workspace.as_ref().unwrap_or(&top)));
     let here = std::env::current_dir()
         .and_then(|here| here.canonicalize())
         .ok()
-        .filter(|here| here.starts_with(&top) && workshop.tree.map(here).is_dir());
+        .filter(|here| is_copied(here) && workshop.tree.map(here).is_dir());
     let mut command = workshop.command(&words[0], &here.unwrap_or(usual));
     workshop.wrap_rustc(command.args(&words[1..]), crates.iter().any(|krate| krate.package.is_none()))?;
     measure(

@@ -46,21 +46,16 @@ fn call(
 ) -> String {
     let [mut made, mut assignments, mut passed] = [String::new(), String::new(), String::new()];
     for (index, argument) in arguments.iter().enumerate() {
-        let (getter, own, is_slice) = match argument {
-            Argument::Read(_) => {
-                passed += &format!("{READ}, ");
-                continue;
-            }
-            Argument::State(Made::Already, own) => ("kept(0)".to_owned(), own, false),
-            Argument::State(Made::ByDefault, own) => {
-                ("kept_or(0, gca_probes::driver::Script::default)".to_owned(), own, false)
-            }
-            Argument::State(Made::OfZeros(_), own) => {
-                ("kept_or(0, gca_probes::driver::Script::read)".to_owned(), own, false)
-            }
-            Argument::Kept(value, own) => {
-                (format!("kept_or({}, gca_probes::driver::Script::read)", first_slot + index), own, is_slice(value.ty))
-            }
+        let Argument::Kept { is_state, made: how, assignments: own } = argument else {
+            passed += &format!("{READ}, ");
+            continue;
+        };
+        let (slot, is_slice) =
+            (if *is_state { 0 } else { first_slot + index }, matches!(how, Made::OfZeros(value) if is_slice(value.ty)));
+        let getter = match how {
+            Made::Already => format!("kept({slot})"),
+            Made::ByDefault => format!("kept_or({slot}, gca_probes::driver::Script::default)"),
+            Made::OfZeros(_) => format!("kept_or({slot}, gca_probes::driver::Script::read)"),
         };
         made += &format!("let __gca_{index}: &mut {} = __gca_script.{getter}; ", if is_slice { "[_]" } else { "_" });
         assignments += &match is_slice && !own.is_empty() {
@@ -70,13 +65,13 @@ fn call(
         passed += &format!("__gca_{index}, ");
     }
     // The call that never happens tells the compiler the types that the assignments need.
-    let (call, typing) =
-        (format!("{callee}({passed})"), if assignments.is_empty() { "" } else { "if false { CALL; } " });
+    let call = format!("{callee}({passed})");
+    let typing = if assignments.is_empty() { String::new() } else { format!("if false {{ let _ = {call}; }} ") };
     let end = returns_state.map_or_else(
         || format!("let _ = {call};"),
         |wrap| format!("let __gca_state = {wrap}({call}); __gca_script.keep(0, __gca_state);"),
     );
-    format!("{made}{}{assignments}{end}", typing.replace("CALL", &call))
+    format!("{made}{typing}{assignments}{end}")
 }
 
 impl Glue<'_> {

@@ -24,14 +24,16 @@ pub struct Assignment {
 }
 
 pub enum Argument {
-    /// The state, made by `Default` or from zeros if no `init` returns it.
-    State(Made, Vec<Assignment>),
-    /// What a `&mut` refers to. It starts as zeros, and is kept from step to step.
-    Kept(Value, Vec<Assignment>),
+    /// The state, or what another `&mut` refers to. It is kept from step to step.
+    Kept {
+        is_state: bool,
+        made: Made,
+        assignments: Vec<Assignment>,
+    },
     Read(Value),
 }
 
-#[derive(Clone)]
+/// How a kept value comes about.
 pub enum Made {
     Already,
     ByDefault,
@@ -53,10 +55,8 @@ impl Action {
         };
         let parts = arguments.iter().map(|argument| match argument {
             Argument::Read(value) => (Some(value), &[][..]),
-            Argument::State(Made::OfZeros(value), assignments) | Argument::Kept(value, assignments) => {
-                (Some(value), &assignments[..])
-            }
-            Argument::State(_, assignments) => (None, &assignments[..]),
+            Argument::Kept { made: Made::OfZeros(value), assignments, .. } => (Some(value), &assignments[..]),
+            Argument::Kept { assignments, .. } => (None, &assignments[..]),
         });
         parts
             .chain([(None, set)])
@@ -119,98 +119,116 @@ impl Value {
 
 struct Builder<'a> {
     program: &'a Program,
+    schedule: &'a Schedule,
+    is_state_made: bool,
     /// What `inputs` lists, and whether each has been found.
     listed: Vec<(&'a str, bool)>,
     /// The names that it could list.
     candidates: Vec<String>,
 }
 
+fn type_name(program: &Program, ty: TypeId) -> Option<&'static str> {
+    let site = if let Type::Record(record) = &program[ty] { record.site } else { program.enum_sites.get(&ty).copied() };
+    site.map(|site| last_segment(program[site].function))
+}
+
 impl Builder<'_> {
     /// What the step can write is an input only if the configuration says so. Otherwise a column of expected outputs
-    /// would change the state.
-    fn assignments(&mut self, value: Value, fields: &str) -> Vec<Assignment> {
+    /// would change the state. The configuration may name the value by any of `names`, or by its type.
+    fn assignments(&mut self, value: Value, mut names: Vec<String>, fields: &str) -> Vec<Assignment> {
         let (program, mut is_listed) = (self.program, false);
-        for (_, is_found) in self.listed.iter_mut().filter(|(name, _)| *name == value.name) {
+        names.extend(type_name(program, value.ty).map(str::to_owned));
+        for (_, is_found) in self.listed.iter_mut().filter(|(listed, _)| names.iter().any(|name| name == listed)) {
             (*is_found, is_listed) = (true, true);
         }
-        self.candidates.push(value.name.clone());
+        self.candidates.extend(names.clone());
+        let has_range = value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private);
         match &program[value.ty] {
             Type::Record(record) if !is_listed && !record.is_wrapper => {
-                let part = |index: usize| {
+                let part = |(index, field): (usize, &Field)| {
+                    let names = names.iter().map(|name| format!("{name}.{}", field.name)).collect();
                     self.assignments(
                         value.field(program, record, index),
-                        &format!("{fields}.{}", as_rust(record.fields[index].name)),
+                        names,
+                        &format!("{fields}.{}", as_rust(field.name)),
                     )
                 };
-                (0..record.fields.len()).flat_map(part).collect()
+                record.fields.iter().enumerate().flat_map(part).collect()
             }
-            _ if is_listed || value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private) => {
-                vec![Assignment { fields: fields.to_owned(), value }]
-            }
+            _ if is_listed || has_range => vec![Assignment { fields: fields.to_owned(), value }],
             _ => Vec::new(),
         }
     }
 
-    fn call(
-        &mut self,
-        schedule: &Schedule,
-        id: FunctionId,
-        made: &mut Made,
-        returns_state: Option<&'static str>,
-    ) -> Action {
-        let (program, function) = (self.program, &self.program[id]);
-        let argument = |index: usize| {
-            let name = function
-                .parameter_names
-                .get(index - 1)
-                .filter(|name| !name.is_empty())
-                .map_or_else(|| (index - 1).to_string(), |name| (*name).to_owned());
-            let (ty, ranges) = (function.locals[index], ranges_of(program, Holder::Function(id, Local::new(index))));
-            let value = Value::new(program, format!("{}.{name}", last_segment(function.name)), ty, ranges);
-            match program[ty] {
-                Type::Reference { pointee, .. } if Some(pointee) == schedule.state && returns_state.is_none() => {
-                    let state = Value {
-                        name: state_name(program, pointee).to_owned(),
-                        ..value.part(program, "", Access::Deref, pointee)
-                    };
-                    let assignments = if id == schedule.step { self.assignments(state, "") } else { Vec::new() };
-                    Argument::State(std::mem::replace(made, Made::Already), assignments)
-                }
-                Type::Reference { mutable: true, pointee } => {
-                    let value = value.part(program, "", Access::Deref, pointee);
-                    Argument::Kept(value.clone(), self.assignments(value, ""))
-                }
-                _ => Argument::Read(value),
-            }
+    fn made(&self, value: &Value) -> Result<Made, String> {
+        let program = self.program;
+        let is_default = |function: &Function| {
+            last_segment(function.name) == "default" && function.parameters == 0 && function.locals[0] == value.ty
         };
-        Action::Call(id, (1..=function.parameters).map(argument).collect(), returns_state)
-    }
-}
-
-fn state_name(program: &Program, state: TypeId) -> &'static str {
-    let site =
-        if let Type::Record(record) = &program[state] { record.site } else { program.enum_sites.get(&state).copied() };
-    site.map_or("self", |site| last_segment(program[site].function))
-}
-
-/// How the state comes about if no `init` returns it.
-fn first_state(program: &Program, schedule: &Schedule) -> Result<Made, String> {
-    let Some(state) = schedule.state.filter(|_| matches!(schedule.start, Start::Existing)) else {
-        return Ok(Made::Already);
-    };
-    let is_default = |function: &Function| {
-        last_segment(function.name) == "default" && function.parameters == 0 && function.locals[0] == state
-    };
-    let is_hidden = matches!(&program[state], Type::Record(record) if record.fields.iter().any(|field| field.hidden));
-    match program.functions.iter().any(is_default) {
-        true => Ok(Made::ByDefault),
-        false if is_hidden && schedule.inits.is_empty() => Err(format!(
-            "to run vectors, gca must make a `{}`; name the function that does so as `init`",
-            state_name(program, state)
-        )),
-        false => {
-            Ok(Made::OfZeros(Value { name: state_name(program, state).to_owned(), ty: state, ranges: Vec::new() }))
+        let is_guarded = matches!(&program[value.ty], Type::Record(record) if record.site.is_some() && record.fields.iter().any(|field| field.hidden));
+        match type_name(program, value.ty) {
+            Some(_) if program.functions.iter().any(is_default) => Ok(Made::ByDefault),
+            Some(name) if is_guarded && self.schedule.inits.is_empty() => {
+                Err(format!("to run vectors, gca must make a `{name}`; name the function that does so as `init`"))
+            }
+            _ => Ok(Made::OfZeros(value.clone())),
         }
+    }
+
+    fn argument(&mut self, id: FunctionId, index: usize) -> Result<Argument, String> {
+        let (program, function) = (self.program, &self.program[id]);
+        let name = function
+            .parameter_names
+            .get(index - 1)
+            .filter(|name| !name.is_empty())
+            .map_or_else(|| (index - 1).to_string(), |name| (*name).to_owned());
+        let (ty, ranges) = (function.locals[index], ranges_of(program, Holder::Function(id, Local::new(index))));
+        let value = Value::new(program, format!("{}.{name}", last_segment(function.name)), ty, ranges);
+        let Type::Reference { mutable, pointee } = program[ty] else { return Ok(Argument::Read(value)) };
+        let is_state = Some(pointee) == self.schedule.state;
+        if !is_state && !mutable {
+            return Ok(Argument::Read(value));
+        }
+        let (names, mut kept) = (vec![value.name.clone()], value.part(program, "", Access::Deref, pointee));
+        if let Some(name) = type_name(program, pointee).filter(|_| name == "self") {
+            kept.name = name.to_owned();
+        }
+        let made = if is_state && std::mem::replace(&mut self.is_state_made, true) {
+            Made::Already
+        } else {
+            self.made(&kept)?
+        };
+        let assignments =
+            if id == self.schedule.step || !is_state { self.assignments(kept, names, "") } else { Vec::new() };
+        Ok(Argument::Kept { is_state, made, assignments })
+    }
+
+    fn call(&mut self, id: FunctionId) -> Result<Action, String> {
+        let (program, schedule) = (self.program, self.schedule);
+        let returns_state = match (&schedule.start, &program[program[id].locals[0]]) {
+            (Start::Existing, _) => None,
+            _ if self.is_state_made => None,
+            (&Start::Wrapped(index), Type::Enum(variants)) => {
+                Some(if variants[index as usize].name == "Ok" { "Result::ok" } else { "" })
+            }
+            _ => Some("Some"),
+        };
+        self.is_state_made |= returns_state.is_some();
+        let arguments = (1..=program[id].parameters).map(|index| self.argument(id, index)).collect::<Result<_, _>>()?;
+        Ok(Action::Call(id, arguments, returns_state))
+    }
+
+    fn set_statics(&mut self) -> Vec<Action> {
+        let (program, used) = (self.program, References::of(self.program).globals_behind(self.schedule.step));
+        let set = |id: GlobalId| {
+            let name = last_segment(program[program[id].site?].function).to_owned();
+            let value = Value::new(program, name.clone(), program[id].ty, ranges_of(program, Holder::Global(id)));
+            Some(self.assignments(value, vec![name], "")).filter(|all| !all.is_empty()).map(|all| Action::Set(id, all))
+        };
+        used.into_iter()
+            .filter(|&id| program[id].mutable && program[id].initializer.is_some())
+            .filter_map(set)
+            .collect()
     }
 }
 
@@ -218,36 +236,11 @@ impl Interface {
     pub fn of(program: &Program, harness: &Harness) -> Result<Self, InputError> {
         let (schedule, listed) =
             (&harness.schedule, harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect());
-        let mut builder = Builder { program, listed, candidates: Vec::new() };
-        let mut made = first_state(program, schedule).map_err(|message| harness.place.error(message))?;
-        let returns_state = |position: usize| match (&schedule.start, &program[program[schedule.inits[0]].locals[0]]) {
-            _ if position > 0 => None,
-            (Start::Existing, _) => None,
-            (&Start::Wrapped(index), Type::Enum(variants)) => {
-                Some(if variants[index as usize].name == "Ok" { "Result::ok" } else { "" })
-            }
-            _ => Some("Some"),
-        };
-        let start = schedule
-            .inits
-            .iter()
-            .enumerate()
-            .map(|(position, &id)| builder.call(schedule, id, &mut made, returns_state(position)))
-            .collect();
-        let (mut step, used): (Vec<Action>, _) = (Vec::new(), References::of(program).globals_behind(schedule.step));
-        for id in used.into_iter().filter(|&id| program[id].mutable && program[id].initializer.is_some()) {
-            let Some(site) = program[id].site else { continue };
-            let value = Value::new(
-                program,
-                last_segment(program[site].function).to_owned(),
-                program[id].ty,
-                ranges_of(program, Holder::Global(id)),
-            );
-            step.extend(
-                Some(builder.assignments(value, "")).filter(|all| !all.is_empty()).map(|all| Action::Set(id, all)),
-            );
-        }
-        step.push(builder.call(schedule, schedule.step, &mut made, None));
+        let mut builder = Builder { program, schedule, is_state_made: false, listed, candidates: Vec::new() };
+        let mut call = |id: FunctionId| builder.call(id).map_err(|message| harness.place.error(message));
+        let (start, last) =
+            (schedule.inits.iter().map(|&id| call(id)).collect::<Result<_, _>>()?, call(schedule.step)?);
+        let step = builder.set_statics().into_iter().chain([last]).collect();
         match builder.listed.iter().zip(&harness.inputs).find(|((_, is_found), _)| !is_found) {
             Some(((name, _), (_, place))) => Err(place.error(format!(
                 "`{name}` is no field of the state, `static mut` or `&mut` parameter that the step uses{}",

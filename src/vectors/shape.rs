@@ -101,13 +101,14 @@ impl<'a> Inputs<'a> {
         for argument in arguments {
             match argument {
                 Argument::Read(value) => read.push(self.shape(value, 0)?),
-                Argument::State(Made::OfZeros(value), assignments) | Argument::Kept(value, assignments) => {
+                Argument::Kept { made: how, assignments, .. } => {
                     let mut zeros: Vec<u128> = Vec::new();
-                    self.zeros(value, 0, &mut zeros)?;
+                    if let Made::OfZeros(value) = how {
+                        self.zeros(value, 0, &mut zeros)?;
+                    }
                     made.push(Shape::Once(zeros));
                     assigned.push(self.assigned(assignments)?);
                 }
-                Argument::State(_, assignments) => assigned.push(self.assigned(assignments)?),
             }
         }
         Ok(Shape::Group([made, assigned, read].map(Shape::Group).into()))

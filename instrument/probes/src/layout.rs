@@ -1,7 +1,5 @@
 //! What differs from one instrumented copy to the next.
 
-#![allow(dead_code)]
-
 pub const COUNTERS: usize = 1;
 /// The counts of paths follow the counters.
 pub const PATH_STEPS: usize = 0;

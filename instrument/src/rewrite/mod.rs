@@ -189,13 +189,6 @@ impl Rewriter<'_> {
         });
     }
 
-    fn allow(&self, lints: &[&str]) -> String {
-        let forbidden = &self.context.survey.forbidden;
-        let is_free = |lint: &&str| [*lint, "warnings", "unused"].iter().all(|name| !forbidden.contains(*name));
-        let free: Vec<&str> = lints.iter().copied().filter(is_free).collect();
-        if free.is_empty() { String::new() } else { format!("#[allow({})] ", free.join(", ")) }
-    }
-
     fn under(&mut self, presence: Presence, node: &SyntaxNode, walk: impl FnOnce(&mut Self)) {
         match presence {
             Presence::OnlyInTests => {}
@@ -235,7 +228,7 @@ impl Rewriter<'_> {
             }
             Kind::CONST | Kind::STATIC => {
                 if node.descendants().any(|inner| inner.kind() == Kind::CLOSURE_EXPR) {
-                    self.edits.insert(self.bytes(node).start, self.allow(&LINTS));
+                    self.edits.insert(self.bytes(node).start, self.context.survey.allow(&LINTS));
                 }
                 self.item(syntax::name(node), |rewriter| rewriter.at_compile_time(node))
             }
@@ -322,7 +315,7 @@ impl Rewriter<'_> {
             return;
         };
         let (obstacle, counter) = (self.obstacle(function, &name), self.counters(1));
-        self.edits.insert(self.bytes(node).start, self.allow(&LINTS));
+        self.edits.insert(self.bytes(node).start, self.context.survey.allow(&LINTS));
         let walk = |rewriter: &mut Self| {
             let entry = rewriter.point(rewriter.token(&name_token), counter);
             rewriter.map.functions.push(Function {

@@ -78,7 +78,7 @@ impl Rewriter<'_> {
     /// The arms that count the alternatives in a pattern. Each has these attributes.
     pub(super) fn alternatives(&mut self, pattern: &ast::Pat, attributes: &str) -> String {
         let (mut arms, attributes) =
-            (String::new(), format!("{attributes}{}", self.allow(&["unused_mut", "unused_variables"])));
+            (String::new(), format!("{attributes}{}", self.context.survey.allow(&["unused_mut", "unused_variables"])));
         let counts_all = self.counts_all();
         for choice in pattern.syntax().descendants().filter(|node| counts_all && is_choice(node)) {
             let Some(variants) = variants(pattern.syntax(), &choice) else {

@@ -8,12 +8,12 @@ fn sign(x: i32) -> i32 {
 
 fn loops(n: u32) -> u32 {
     let (mut sum, mut left) = (0, n);
-    'outer: while left > 0 { //~ 6 1
+    'outer: while left > 0 { //~ 5 1
         left -= 1;
-        for i in 0..3 { //~ 11 2
-            if i > left { continue 'outer } //~ 2 9
-            if sum > 5 { break 'outer; } //~ 1 8
-            if n == 99 { return 0 } //~ 0 8
+        for i in 0..3 { //~ 12 2
+            if i > left { continue 'outer } //~ 2 10
+            if sum > 5 { break 'outer; } //~ 1 9
+            if n == 99 { return 0 } //~ 0 9
             sum += i;
         }
     }
