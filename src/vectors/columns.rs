@@ -114,7 +114,9 @@ impl Reader<'_> {
         rows.retain(|row| !is_header(row) && !is_comment(&row.cells[0].text));
         let is_unit = |cell: &Cell| {
             cell.text.is_empty()
-                || cell.text.starts_with('[') && cell.text.ends_with(']') && !cell.text.contains(char::is_numeric)
+                || cell.text.starts_with(['[', '('])
+                    && cell.text.ends_with([']', ')'])
+                    && !cell.text.contains(char::is_numeric)
         };
         if rows.first().is_some_and(|row| row.cells.iter().all(is_unit)) {
             header.cells.iter_mut().zip(rows.remove(0).cells).for_each(|(heading, unit)| heading.text += &unit.text);

@@ -190,7 +190,10 @@ impl<'a> Inputs<'a> {
         let program = self.program;
         let (length, parts): (u64, Vec<Value>) = match &program[value.ty] {
             _ if depth > DEEPEST || zeros.len() > 100 * MOST_SIGNALS => return Err(unsupported(value)),
-            Type::Int(_) | Type::Float(_) => return Ok(zeros.push(0)),
+            Type::Int(_) | Type::Float(_) => {
+                zeros.push(0);
+                (0, Vec::new())
+            }
             &Type::Reference { pointee, .. } => (1, vec![value.part(program, "", Access::Deref, pointee)]),
             Type::Record(record) if is_plain(record) => {
                 (1, (0..record.fields.len()).map(|index| value.field(program, record, index)).collect())

@@ -34,8 +34,7 @@ fn variants(pattern: &SyntaxNode, choice: &SyntaxNode) -> Option<Vec<(String, Op
         choice.ancestors().take_while(|node| Some(node) != pattern.parent().as_ref()).collect();
     let around =
         outward.windows(2).rev().filter(|two| is_choice(&two[1])).map(|two| (two[1].clone(), Some(two[0].clone())));
-    let (mut choices, mut variants, mut size): (Vec<Choice>, Vec<(String, Option<usize>)>, usize) =
-        (Vec::new(), Vec::new(), 0);
+    let (mut choices, mut variants, mut size) = (Vec::<Choice>::new(), Vec::new(), 0);
     for (node, leading_on) in around.chain([(choice.clone(), None)]) {
         for (index, alternative) in node.children().take_while(|own| Some(own) != leading_on.as_ref()).enumerate() {
             let mut tokens: Vec<SyntaxToken> = Vec::new();
@@ -143,7 +142,8 @@ impl Rewriter<'_> {
                 .is_some_and(|borrow| borrow.expr().is_none_or(|own| self.repeatable(&own).is_none()))
         };
         let is_call = matches!(inner, ast::Expr::MethodCallExpr(_) | ast::Expr::TryExpr(_));
-        if !may_be_place(&inner) && !(is_statement && !is_call && inner.syntax().descendants().any(borrows_temporary)) {
+        let extends_temporary = is_statement && !is_call && inner.syntax().descendants().any(borrows_temporary);
+        if !may_be_place(&inner) && !extends_temporary {
             self.insert(bytes.start, "(match (");
             self.walk(value.syntax());
             let arms = self.alternatives(pattern, "");

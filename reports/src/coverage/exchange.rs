@@ -37,7 +37,7 @@ impl Share {
     }
 
     fn rate(self) -> String {
-        if self.1 == 0 { "1".to_owned() } else { format!("{:.4}", (10_000 * self.0 / self.1) as f64 / 10_000.0) }
+        format!("{:.4}", (10_000 * self.0).checked_div(self.1).unwrap_or(10_000) as f64 / 10_000.0)
     }
 }
 
