@@ -207,7 +207,7 @@ impl Builder<'_> {
         let (program, schedule) = (self.program, self.schedule);
         let returns_state = match (&schedule.start, &program[program[id].locals[0]]) {
             (Start::Existing, _) => None,
-            _ if self.is_state_made => None,
+            _ if schedule.inits.first() != Some(&id) => None,
             (&Start::Wrapped(index), Type::Enum(variants)) => {
                 Some(if variants[index as usize].name == "Ok" { "Result::ok" } else { "" })
             }
@@ -238,8 +238,9 @@ impl Interface {
             (&harness.schedule, harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect());
         let mut builder = Builder { program, schedule, is_state_made: false, listed, candidates: Vec::new() };
         let mut call = |id: FunctionId| builder.call(id).map_err(|message| harness.place.error(message));
-        let (start, last) =
-            (schedule.inits.iter().map(|&id| call(id)).collect::<Result<_, _>>()?, call(schedule.step)?);
+        // A derived `default` has no place in the source. It is how the state is made anyway.
+        let inits = schedule.inits.iter().filter(|&&id| !program[id].is_derived);
+        let (start, last) = (inits.map(|&id| call(id)).collect::<Result<_, _>>()?, call(schedule.step)?);
         let step = builder.set_statics().into_iter().chain([last]).collect();
         match builder.listed.iter().zip(&harness.inputs).find(|((_, is_found), _)| !is_found) {
             Some(((name, _), (_, place))) => Err(place.error(format!(

@@ -3,6 +3,7 @@
 mod columns;
 mod driver;
 mod interface;
+mod layouts;
 mod script;
 mod shape;
 mod values;

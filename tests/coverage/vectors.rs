@@ -189,7 +189,7 @@ fn components_of_every_shape_are_driven() {
             pub fn model_step(model: &mut Model) { model.y += model.u.a * unsafe { GAIN }; std::println!(\"> {} {}\", model.y, model.u.b); }
         }";
     let configuration = "[[component]]\ninit = \"Lexer::new\"\nstep = \"Lexer::step\"\nvectors = \"lexer.csv\"
-        [[component]]\nstep = \"model_step\"\nvectors = [\"m*.csv\"]\ninputs = [\"Model.u\"]\n[[input]]\nname = \"GAIN\"\nmax = 9
+        [[component]]\ninit = \"Model::default\"\nstep = \"model_step\"\nvectors = [\"m*.csv\"]\ninputs = [\"Model.u\"]\n[[input]]\nname = \"GAIN\"\nmax = 9
         [[component]]\nstep = \"tick\"\nvectors = \"tick.csv\"";
     let folder = project(&[
         ("Cargo.toml", &format!("{MANIFEST}[lib]\ncrate-type = [\"staticlib\", \"rlib\"]\n")),

@@ -1,6 +1,7 @@
 //! Coverage as HTML. It has no scripts and loads nothing, and `askama` escapes all text in it.
 
 use super::*;
+use crate::Lines;
 use crate::html::MOST_BYTES_ON_ONE_PAGE;
 use crate::listing::{Line, listing};
 use crate::terminal::first_few;
