@@ -1,6 +1,6 @@
 //! Everything that a proof rests on, as each report states it. `docs/subset.md` explains each.
 
-use gca_frontend::{AnalysedCrate, Loaded, Options};
+use gca_frontend::{AnalysedCrate, Loaded, OptionKind, Options};
 
 const ALWAYS: [&str; 9] = [
     "The code compiles, and the compiler and the standard library behave as documented.",
@@ -33,6 +33,14 @@ pub fn assumptions(loaded: &Loaded, options: &Options, configured: Vec<String>) 
         "Pointers have {} bits, and `#[cfg]` is that of a release build {target}, without tests.",
         program.pointer_bits
     ));
+    let unknown: Vec<&&str> =
+        loaded.tested_options.iter().filter(|name| OptionKind::of(name) == OptionKind::Other).collect();
+    if options.cfg.is_none() && !unknown.is_empty() {
+        all.push(format!(
+            "The code depends on {} in `#[cfg]`. No such option is set, apart from `panic = \"unwind\"`; `build.cfg` can state them.",
+            crate::spelling::quoted(unknown, ", ")
+        ));
+    }
     for AnalysedCrate { name, edition, features, .. } in &loaded.crates {
         let features = if features.is_empty() {
             "no features".to_owned()

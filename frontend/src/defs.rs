@@ -26,6 +26,8 @@ pub struct Definitions {
     pub unsupported_items: Vec<(Span, DefId, Name)>,
     /// Names in code that cannot be seen, which may therefore call or change what they name.
     pub exposed_names: FxHashSet<(CrateId, Name)>,
+    /// The options of `#[cfg]` that have decided what the code is.
+    pub tested_options: Vec<Name>,
     /// The token that names each decision.
     pub forks: FxHashMap<Fork, Span>,
 }

@@ -20,6 +20,7 @@ mod written_types;
 
 pub use error::InputError;
 pub use input::Options;
+pub use input::cfg::OptionKind;
 pub use input::source::{describe_stray, read_text};
 
 use context::Context;
@@ -38,6 +39,8 @@ pub struct Loaded {
     pub crates: Vec<AnalysedCrate>,
     /// Where each `macro_rules!` is written.
     pub macros: &'static [Span],
+    /// The options of `#[cfg]` that have decided what the code is.
+    pub tested_options: std::collections::BTreeSet<&'static str>,
 }
 
 pub struct AnalysedCrate {
@@ -97,6 +100,7 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<Load
         unused_files: input.unused_files,
         crates: analysed_crates(input.plan),
         macros: &context.defs.macros,
+        tested_options: context.defs.tested_options.iter().copied().collect(),
     })
 }
 

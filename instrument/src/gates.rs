@@ -1,23 +1,8 @@
 //! Conditional compilation, where an option that gca knows nothing of is neither set nor clear.
 
 use crate::syntax;
+use gca_frontend::OptionKind;
 use ra_ap_syntax::{SyntaxKind, SyntaxNode, ast};
-
-/// The options that the front end sets for this machine.
-const KNOWN: [&str; 12] = [
-    "debug_assertions",
-    "doc",
-    "doctest",
-    "miri",
-    "target_arch",
-    "target_endian",
-    "target_family",
-    "target_has_atomic",
-    "target_os",
-    "target_pointer_width",
-    "unix",
-    "windows",
-];
 
 /// What is known of the build beside the options that are set.
 #[derive(Clone, Copy)]
@@ -26,6 +11,17 @@ pub struct Known {
     pub every_option: bool,
     /// Whether the target is this machine, or is stated.
     pub target: bool,
+}
+
+impl Known {
+    pub fn includes(self, option: &str) -> bool {
+        match OptionKind::of(option) {
+            OptionKind::Fixed => true,
+            OptionKind::Feature => self.features,
+            OptionKind::Target => self.target,
+            OptionKind::Other => self.every_option,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -49,13 +45,7 @@ type Truth = Option<bool>;
 impl Build<'_> {
     fn option(&self, name: &str, value: Option<&str>) -> Truth {
         let is_set = self.options.iter().any(|(own, stated)| own == name && stated.as_deref() == value);
-        let is_known = match name {
-            "feature" => self.known.features,
-            "unix" | "windows" => self.known.target,
-            _ if name.starts_with("target_") && !self.known.target => false,
-            _ => self.known.every_option || KNOWN.contains(&name),
-        };
-        is_known.then_some(is_set)
+        self.known.includes(name).then_some(is_set)
     }
 
     /// Reads one predicate off the front of `words`. `other` gives the value of each option but `test`.

@@ -45,8 +45,8 @@ pub struct Sources {
     pub crates: Vec<AnalysedCrate>,
     pub known: Known,
     pub files: Vec<File>,
-    /// What `include_str!` and `include_bytes!` name.
-    pub data: BTreeSet<PathBuf>,
+    /// What `include_str!` and `include_bytes!` name, each with whether the product does.
+    pub data: BTreeMap<PathBuf, bool>,
     pub generated_includes: Vec<GeneratedInclude>,
     pub(crate) unfollowed_includes: Vec<Place>,
 }
@@ -68,6 +68,8 @@ struct Walk<'a> {
     /// By package.
     out_dirs: &'a BTreeMap<PathBuf, PathBuf>,
     open_files: Vec<PathBuf>,
+    /// Words in the call of a macro that may declare a module for each.
+    suspects: Vec<(Module, Scope)>,
 }
 
 impl Sources {
@@ -81,11 +83,11 @@ impl Sources {
             crates,
             known,
             files: Vec::new(),
-            data: BTreeSet::new(),
+            data: BTreeMap::new(),
             generated_includes: Vec::new(),
             unfollowed_includes: Vec::new(),
         };
-        let mut walk = Walk { sources, out_dirs, open_files: Vec::new() };
+        let mut walk = Walk { sources, out_dirs, open_files: Vec::new(), suspects: Vec::new() };
         for krate in 0..walk.sources.crates.len() {
             let root = walk.sources.crates[krate].root.clone();
             let (module_folder, attribute_folder) = (folder_of(&root), folder_of(&root));
@@ -98,6 +100,11 @@ impl Sources {
                 attribute_folder,
             };
             walk.file(&root, scope, true)?;
+        }
+        while let Some((module, scope)) = walk.suspects.pop() {
+            if usual_files(&module, &scope).iter().all(|path| walk.sources.find(path).is_none()) {
+                walk.module(module, &[], None, &scope)?;
+            }
         }
         Ok(walk.sources)
     }
@@ -114,6 +121,10 @@ impl Sources {
 
 fn folder_of(file: &Path) -> PathBuf {
     file.parent().map(Path::to_owned).unwrap_or_default()
+}
+
+fn usual_files(module: &Module, scope: &Scope) -> [PathBuf; 2] {
+    ["", "/mod"].map(|rest| scope.module_folder.join(format!("{}{rest}.rs", module.name)))
 }
 
 /// What each `path = "..."` among the tokens of attributes names.
@@ -193,7 +204,7 @@ impl Walk<'_> {
     ) -> Result<(), InputError> {
         let (stated, own_folder) = (stated_paths(attributes), outer.module_folder.join(&module.name));
         let stated: Vec<PathBuf> = stated.iter().map(|path| outer.attribute_folder.join(path)).collect();
-        let usual = [outer.module_folder.join(format!("{}.rs", module.name)), own_folder.join("mod.rs")];
+        let usual = usual_files(&module, outer);
         let scope = Scope { modules: [&outer.modules[..], &[module]].concat(), ..outer.clone() };
         if let Some(body) = body {
             let folder = stated.first().cloned().unwrap_or(own_folder);
@@ -227,19 +238,26 @@ impl Walk<'_> {
     fn tokens(&mut self, node: &SyntaxNode, scope: &Scope) -> Result<(), InputError> {
         let tokens: Vec<SyntaxToken> = syntax::tokens(node).collect();
         let text = |index: usize| tokens.get(index).map_or("", SyntaxToken::text);
+        let is_item = node.parent().is_some_and(|list| matches!(list.kind(), Kind::SOURCE_FILE | Kind::ITEM_LIST));
+        let module = |name: &str| Module {
+            name: name.trim_start_matches("r#").to_owned(),
+            file: scope.file,
+            bytes: bytes(node),
+        };
+        let words =
+            tokens.iter().filter(|token| is_item && node.kind() == Kind::MACRO_CALL && token.kind() == Kind::IDENT);
+        let names: BTreeSet<&str> = words.map(SyntaxToken::text).collect();
+        let suspects =
+            names.into_iter().map(module).filter(|own| usual_files(own, scope).iter().any(|path| path.is_file()));
+        self.suspects.extend(suspects.map(|own| (own, scope.clone())));
         for (index, token) in tokens.iter().enumerate() {
             match (token.text(), text(index + 1), text(index + 2)) {
                 ("mod", name, ";") => {
                     let start = tokens[..index].iter().rposition(|token| matches!(token.text(), ";" | "{" | "}"));
-                    let module =
-                        Module { name: name.trim_start_matches("r#").to_owned(), file: scope.file, bytes: bytes(node) };
-                    self.module(module, &tokens[start.unwrap_or(0)..index], None, scope)?;
+                    self.module(module(name), &tokens[start.unwrap_or(0)..index], None, scope)?;
                 }
                 ("include" | "include_str" | "include_bytes", "!", "(" | "[" | "{") => {
-                    let is_item = |call: &SyntaxNode| {
-                        call.parent().is_some_and(|list| matches!(list.kind(), Kind::SOURCE_FILE | Kind::ITEM_LIST))
-                    };
-                    let holds_items = is_item(node)
+                    let holds_items = is_item
                         && ast::MacroCall::cast(node.clone())
                             .is_some_and(|call| syntax::macro_name(&call) == "include");
                     tokens[index + 2]
@@ -272,7 +290,9 @@ impl Walk<'_> {
         };
         let (path, is_generated) = (path.filter(|path| path.is_file()), variable.is_some_and(|name| name == "OUT_DIR"));
         if name != "include" {
-            self.sources.data.extend(path.filter(|_| !is_generated).and_then(|path| path.canonicalize().ok()));
+            if let Some(path) = path.filter(|_| !is_generated).and_then(|path| path.canonicalize().ok()) {
+                *self.sources.data.entry(path).or_default() |= scope.presence != Presence::OnlyInTests;
+            }
             return Ok(());
         }
         let inner =

@@ -71,6 +71,15 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), String> {
         if !tree.is_linked {
             anchor_paths(document.as_table_mut(), false, &folder, copy);
         }
+        // Not every target of a package uses the runtime.
+        for table in [&["lints", "rust"][..], &["workspace", "lints", "rust"]] {
+            let lints = table.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |outer, key| {
+                outer.get_mut(key)?.as_table_like_mut()
+            });
+            lints.into_iter().for_each(|lints| {
+                ["unused_crate_dependencies", "unused-crate-dependencies"].iter().for_each(|key| _ = lints.remove(key))
+            });
+        }
         if packages.contains(&folder) {
             let package = |key: &str| document.get("package")?.get(key)?.as_str();
             users.extend(package("name").map(str::to_owned));

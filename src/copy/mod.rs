@@ -115,7 +115,8 @@ impl Subject {
 
     /// Tests, examples and a harness beside a loose file may all use a `const fn` in a constant.
     fn survey(&self, folders: &BTreeSet<PathBuf>) -> Survey {
-        let (mut survey, mut paths): (Survey, BTreeSet<PathBuf>) = (Survey::default(), self.sources.data.clone());
+        let (mut survey, mut paths): (Survey, BTreeSet<PathBuf>) =
+            (Survey::default(), self.sources.data.keys().cloned().collect());
         folders.iter().for_each(|folder| tree::list(folder, &mut paths));
         for krate in self.sources.crates.iter().filter(|krate| krate.package.is_none()) {
             let beside =
@@ -174,7 +175,7 @@ impl Copy {
 
     fn needed_files(&self) -> BTreeSet<PathBuf> {
         let sources = &self.instrumented.sources;
-        (0..sources.files.len()).map(|file| self.home_of(file)).chain(sources.data.iter().cloned()).collect()
+        (0..sources.files.len()).map(|file| self.home_of(file)).chain(sources.data.keys().cloned()).collect()
     }
 
     /// The innermost folder that holds all that is copied.

@@ -59,7 +59,7 @@ pub struct Arguments {
     /// Do not look for proofs that what is uncovered is unreachable
     #[arg(long)]
     no_analysis: bool,
-    /// For those proofs, as for `gca analyze` [default: 2]
+    /// For those proofs, as for `gca analyze` [default: 2, or 1 if much is uncovered]
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
     precision: Option<u8>,
     /// Keep the copy and its build in this folder, so that the next run builds less [default: a temporary folder]
@@ -183,7 +183,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
             source,
             &config,
             options,
-            arguments.precision.and_then(config::precision_of).unwrap_or(config.precision()),
+            arguments.precision.and_then(config::precision_of),
+            copy.instrumented.sources.known,
         ) {
             Ok((proven, rests_on)) => {
                 judge.accept(proven);

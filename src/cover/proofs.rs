@@ -3,18 +3,36 @@
 use crate::analysis::{self, Analysed};
 use crate::config::Config;
 use crate::source::Source;
+use crate::spelling::quoted;
 use gca_analyzer::{Precision, Verdict};
 use gca_frontend::Options;
-use gca_ir::{CheckKind, SiteId, Waypoint};
+use gca_instrument::Known;
+use gca_ir::{CheckKind, Program, References, SiteId, Waypoint};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// With more questions than this, nearly all are about code that is reachable, and thorough runs take minutes in vain.
+const MOST_FOR_THOROUGH_RUNS: usize = 300;
+
+/// The analysis ends at the first panic, and these may run after it.
+fn run_by_drops(program: &Program) -> BTreeSet<&'static str> {
+    let mut reached = BTreeSet::new();
+    References::of(program).reach(
+        &mut reached,
+        program.function_ids().filter(|&id| program[id].name.ends_with("::drop") && program[id].site.is_some()),
+    );
+    reached.into_iter().map(|id| program[id].name).collect()
+}
 
 /// The waypoints of `options` that are unreachable, and what that rests on. An error says why there is no proof.
 pub fn unreachable(
     source: &Source,
     config: &Config,
     options: Options,
-    precision: Precision,
+    precision: Option<Precision>,
+    known: Known,
 ) -> Result<(BTreeSet<Waypoint>, Vec<String>), String> {
+    let most = if options.waypoints.len() > MOST_FOR_THOROUGH_RUNS { Precision::Quick } else { Precision::Exhaustive };
+    let precision = precision.unwrap_or(config.precision().min(most));
     let Analysed { loaded, outcome, assumptions } =
         analysis::analyse(source, config, options, precision, &analysis::spinner()?)?;
     if outcome
@@ -26,12 +44,21 @@ pub fn unreachable(
             "the code may leave a configured range, on which a proof would rest; `gca analyze` shows where".to_owned()
         );
     }
+    let unknown: Vec<&&str> = loaded.tested_options.iter().filter(|name| !known.includes(name)).collect();
+    if !unknown.is_empty() {
+        return Err(format!(
+            "the code depends on {} in `#[cfg]`; state the build with `--features`, `--no-default-features` or `build.cfg`",
+            quoted(unknown, ", ")
+        ));
+    }
+    let after_panic = run_by_drops(&loaded.program);
     let verdicts: BTreeMap<SiteId, Verdict> =
         outcome.checks.iter().map(|check| (check.id.site, check.verdict)).collect();
     // Each instance of a generic function has a site of its own.
     let mut is_unreachable: BTreeMap<&Waypoint, bool> = BTreeMap::new();
     for (waypoint, site) in &loaded.program.waypoints {
-        *is_unreachable.entry(waypoint).or_insert(true) &= verdicts.get(site) == Some(&Verdict::Unreachable);
+        *is_unreachable.entry(waypoint).or_insert(true) &=
+            verdicts.get(site) == Some(&Verdict::Unreachable) && !after_panic.contains(loaded.program[*site].function);
     }
     let proven: BTreeSet<Waypoint> =
         is_unreachable.into_iter().filter(|&(_, holds)| holds).map(|(waypoint, _)| waypoint.clone()).collect();

@@ -72,15 +72,17 @@ fn schedule(
     times.dedup();
     let wrong = |message: &str| vector.origin.error((vector.header_row, 0), message);
     let (&first, &last) = times.first().zip(times.last()).ok_or_else(|| wrong("no row has a time"))?;
+    // Times since 1970 leave a float few digits for the fraction.
+    let rounding = 4.0 * f64::EPSILON * first.abs().max(last.abs());
     let spacing = if times.len() > 1 { (last - first) / (times.len() - 1) as f64 } else { 1.0 };
     if period.is_none() {
-        if times.windows(2).any(|two| ((two[1] - two[0]) / spacing - 1.0).abs() > 1e-3) {
+        if times.windows(2).any(|two| (two[1] - two[0] - spacing).abs() > 1e-3 * spacing + rounding) {
             return Err(wrong("the times are not evenly spaced, so the component needs a `period` in gca.toml"));
         }
         warnings.push(format!("{}: the component has no `period`, so each time is taken as one step", vector.name));
     }
     let step = |seconds: f64| match period {
-        Some(period) => ((seconds - first) / period - TOLERANCE).ceil().max(0.0),
+        Some(period) => ((seconds - first - rounding) / period - TOLERANCE).ceil().max(0.0),
         None => ((seconds - first) / spacing).round(),
     };
     if step(last) >= MOST_STEPS {

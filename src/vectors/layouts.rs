@@ -52,12 +52,17 @@ impl Reader<'_> {
         let Table { header, rows, .. } = &mut self.table;
         let is_header =
             |row: &Row| row.cells.iter().map(|cell| &cell.text).eq(header.cells.iter().map(|cell| &cell.text));
-        // A spreadsheet's errors, such as `#N/A`, are no comments.
-        let is_comment = |text: &str| {
-            text.starts_with(['#', '%']) && !text[1..].starts_with(|c: char| c.is_ascii_uppercase() || c == '#')
-                || text.starts_with("//")
+        // A row that fills the table is data, whatever its first cell.
+        let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.text.is_empty()).count();
+        let has_numbers = |row: &Row| {
+            row.cells[1..].iter().any(|cell| cell.text.starts_with(|c: char| c.is_ascii_digit() || c == '-'))
         };
-        rows.retain(|row| !is_header(row) && !is_comment(&row.cells[0].text));
+        let is_comment = |row: &Row| {
+            ["# ", "% ", "//"].iter().any(|mark| row.cells[0].text.starts_with(mark))
+                && !has_numbers(row)
+                && (filled(row) == 1 || filled(row) != filled(header))
+        };
+        rows.retain(|row| !is_header(row) && !is_comment(row));
         let is_unit = |cell: &Cell| {
             cell.text.is_empty()
                 || cell.text.starts_with(['[', '('])
@@ -83,6 +88,12 @@ impl Reader<'_> {
         let unit =
             Some(&cell.text[digits.len()..]).filter(|unit| !unit.is_empty()).or(unit_apart(heading).1).unwrap_or("s");
         let wrong = |message: String| self.origin.error((row.number, column), message);
+        if let Some(unit) = unit_apart(heading).1.filter(|unit| seconds_in(unit).is_none()) {
+            return Err(self.origin.error(
+                (self.table.header.number, column),
+                format!("`{unit}` is no unit of time, such as `s` or `ms`"),
+            ));
+        }
         let number =
             Cell { text: digits.to_owned(), ..cell }.plain_number(self.origin.has_decimal_commas).map_err(wrong)?;
         let time = number.parse::<f64>().ok().filter(|time| time.is_finite()).zip(seconds_in(unit));
@@ -110,10 +121,11 @@ impl Reader<'_> {
     /// One row a step.
     pub fn by_rows(&self) -> Result<Vec<Column>, InputError> {
         for &index in &self.reserved(STEP) {
-            let number = |row: &Row| cell_at(row, index).text.parse::<i64>().ok();
-            let is_gap = |two: &&[Row]| {
-                number(&two[0]).zip(number(&two[1])).is_some_and(|(last, next)| last.checked_add(1) != Some(next))
+            let number = |row: &Row| {
+                crate::numbers::integer(&cell_at(row, index).plain_number(self.origin.has_decimal_commas).ok()?)
             };
+            let is_gap =
+                |two: &&[Row]| number(&two[0]).zip(number(&two[1])).is_some_and(|(last, next)| last + 1 != next);
             if let Some(two) = self.table.rows.windows(2).find(is_gap) {
                 let message = "each row is one step, and this number does not follow the last; to hold values, use a column `time`";
                 return Err(self.origin.error((two[1].number, index), message));

@@ -44,11 +44,12 @@ struct Writer<'a> {
     breaches: BTreeMap<(RangeId, String), (InputError, BTreeSet<u32>)>,
 }
 
-fn first_signal(shape: &Shape) -> Option<usize> {
+/// Without the fields of variants, which need not have columns.
+fn signals_in(shape: &Shape) -> Vec<usize> {
     match shape {
-        Shape::Number(signal) | Shape::Choice(signal, _) | Shape::Optional(signal, _) => Some(*signal),
-        Shape::Group(parts) | Shape::List(_, parts) => parts.iter().find_map(first_signal),
-        Shape::Once(_) | Shape::Index(_) => None,
+        Shape::Number(signal) | Shape::Choice(signal, _) | Shape::Optional(signal, _) => vec![*signal],
+        Shape::Group(parts) | Shape::List(_, parts) => parts.iter().flat_map(signals_in).collect(),
+        Shape::Once(_) | Shape::Index(_) => Vec::new(),
     }
 }
 
@@ -122,7 +123,9 @@ impl<'a> Writer<'a> {
     }
 
     fn is_blank(&self, shape: &Shape) -> Result<bool, InputError> {
-        first_signal(shape).map_or(Ok(false), |signal| Ok(self.sample(signal)?.1.cell.text.is_empty()))
+        signals_in(shape)
+            .into_iter()
+            .try_fold(true, |is_blank, signal| Ok(is_blank && self.sample(signal)?.1.cell.text.is_empty()))
     }
 
     fn write(&mut self, shape: &Shape) -> Result<(), InputError> {
@@ -142,7 +145,7 @@ impl<'a> Writer<'a> {
                 let blanks: Vec<bool> =
                     elements.iter().map(|element| self.is_blank(element)).collect::<Result<_, _>>()?;
                 let length = blanks.iter().rposition(|is_blank| !is_blank).map_or(0, |last| last + 1);
-                if let Some(first) = first_signal(shape) {
+                if let Some(&first) = signals_in(&elements[0]).first() {
                     self.check_ranges(
                         value,
                         &[Access::Length],
@@ -184,17 +187,22 @@ fn bind<'a>(
                 format!("this is the second column for `{}`", inputs.signals[signal].value.name),
             ));
         }
-        let is_lost = |two: &&[Sample]| {
-            two[0].step == two[1].step && two[0].seconds < two[1].seconds && two[0].cell.text != two[1].cell.text
+        // A step change is often written as the old and the new value at one time.
+        let (samples, differs) = (&column.samples, |a: &Sample, b: &Sample| a.cell.text != b.cell.text);
+        let is_lost = |&index: &usize| {
+            let (own, next) = (&samples[index], &samples[index + 1]);
+            own.step == next.step
+                && differs(own, next)
+                && samples[..index].last().is_none_or(|before| differs(before, own))
         };
-        let mut lost = column.samples.windows(2).filter(is_lost).filter(|_| !signals.is_empty());
-        warnings.extend(lost.next().map(|two| {
+        let mut lost = (0..samples.len().saturating_sub(1)).filter(|_| !signals.is_empty()).filter(is_lost);
+        warnings.extend(lost.next().map(|first| {
             let message = format!(
                 "no step sees this value of `{}`, as the next comes within the period ({} such)",
                 column.name,
                 lost.count() + 1
             );
-            column.origin.error((two[0].row, column.index), message).to_string()
+            column.origin.error((samples[first].row, column.index), message).to_string()
         }));
     }
     if !unused.is_empty() {

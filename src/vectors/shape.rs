@@ -167,16 +167,19 @@ impl<'a> Inputs<'a> {
                 let payload = |index: usize, suffix: &str| {
                     value.part(program, suffix, Access::Variant(index as u32), variants[index].fields)
                 };
-                if !program.enum_sites.contains_key(&value.ty)
-                    && variants[0].name == "None"
-                    && is_one_cell(program, program[variants[1].fields].parts()[0])
-                {
+                let is_option = !program.enum_sites.contains_key(&value.ty) && variants[0].name == "None";
+                let content = is_option.then(|| program[variants[1].fields].parts()[0]);
+                if content.is_some_and(|ty| is_one_cell(program, ty)) {
                     return Ok(Shape::Optional(self.signals.len(), Box::new(self.shape(&payload(1, ""), depth + 1)?)));
                 }
+                // The parts of what an `Option` holds have names of their own, so `Some` need not be said.
+                let has_parts = content.is_some_and(|ty| matches!(&program[ty], Type::Array { .. }) || matches!(&program[ty], Type::Record(record) if !record.is_wrapper && record.fields.iter().any(|field| field.name != "0")));
+                let suffix =
+                    |index: usize| if has_parts { String::new() } else { format!(".{}", variants[index].name) };
                 let signal = self.signal(value)?;
                 let cases = self.optionally(|inputs| {
                     (0..variants.len())
-                        .map(|index| inputs.shape(&payload(index, &format!(".{}", variants[index].name)), depth + 1))
+                        .map(|index| inputs.shape(&payload(index, &suffix(index)), depth + 1))
                         .collect::<Result<_, _>>()
                 });
                 Ok(Shape::Choice(signal, cases?))

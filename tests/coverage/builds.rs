@@ -27,8 +27,8 @@ fn strict_lints_hold_in_every_edition() {
     }
     let test = "#[test] fn t() { subject::step(Some(4), true); }";
     for edition in ["2015", "2024"] {
-        let manifest =
-            MANIFEST.replace("2021", edition) + "[lints.rust]\nunsafe_code = \"forbid\"\nunused_parens = \"forbid\"\n";
+        let manifest = MANIFEST.replace("2021", edition)
+            + "[lints.rust]\nunsafe_code = \"forbid\"\nunused_parens = \"forbid\"\nunused_crate_dependencies = \"deny\"\n";
         let folder = project(&[("Cargo.toml", &manifest), ("src/lib.rs", STRICT), ("tests/t.rs", test)]);
         assert_eq!(gca(folder.path(), &["cover", "."]).expect(0).counts("if on"), [2, 2]);
     }
@@ -179,6 +179,26 @@ fn a_workspace_keeps_its_lock_its_paths_and_its_files() {
             .unwrap()
             .success()
     );
+}
+
+#[test]
+fn nothing_hides_in_a_macro() {
+    let source = "macro_rules! modules { ($($name:ident),*) => { $(pub mod $name;)* } }\nmodules!(brake);
+        macro_rules! both { ($a:expr) => { ($a > 1) & ($a < 9) } }
+        pub fn f(x: Option<u8>) -> bool { static mut FIRST: u8 = 0; assert!(matches!(x, None | Some(_))); both!(2); matches!(x, Some(v) if v > 100) }
+        #[test] fn t() { f(None); f(Some(200)); }";
+    let folder = project(&[("code/lib.rs", source), ("code/brake.rs", "pub fn apply() {}")]);
+    let run = gca(folder.path(), &["cover", "code"]).expect(0);
+    assert_eq!(run.function("brake::apply").unwrap()["status"], "uncovered");
+    assert_eq!(
+        list(run.coverage(), "not_measured").iter().map(|own| own["line"].as_u64().unwrap()).collect::<Vec<_>>(),
+        [3, 4]
+    );
+    assert!(run.stdout.contains("MC/DC of `v > 100` needs `v > 100` false"));
+    // The attributes of interrupt handlers look for such statics at the start of the body.
+    gca(folder.path(), &["instrument", "code", "-o", "copy"]).expect(0);
+    let copy = std::fs::read_to_string(folder.path().join("copy/lib.rs")).unwrap();
+    assert!(copy.contains("bool { static mut FIRST"), "{copy}");
 }
 
 #[test]

@@ -85,6 +85,29 @@ fn each_kind_of_outcome_is_unreachable_exactly_where_no_input_reaches_it() {
 }
 
 #[test]
+fn no_proof_rests_on_an_unknown_option_or_on_there_being_no_panic() {
+    let source = "#![cfg_attr(docs, doc = \"\")]\n#[cfg(all(test, slow))] mod slow {}
+        fn limit(x: u8) -> u8 { if x > 100 { 100 } else { x } }
+        pub fn demand(x: u8) -> u8 { OPTION let x = limit(x & MASK); limit(1) + (x & 1) }
+        struct Guard(bool);
+        impl Drop for Guard { fn drop(&mut self) { if self.0 { make_safe() } } }
+        fn make_safe() {}
+        pub fn divide(a: u8, b: u8) -> u8 { let mut guard = Guard(true); let q = a / b; guard.0 = false; q }
+        #[test] fn t() { demand(5); divide(1, 1); }";
+    let folder = project(&[("lib.rs", &source.replace("OPTION", "").replace("MASK", "7"))]);
+    let run = gca(folder.path(), &["cover", "lib.rs"]).expect(0);
+    assert_eq!((run.statuses("if x")[0], run.statuses("if self")[0]), ("unreachable", "uncovered"));
+    assert_eq!(run.function("make_safe").unwrap()["status"], "uncovered");
+
+    let folder = project(&[("lib.rs", &source.replace("OPTION", "#[cfg(board)]").replace("MASK", "255"))]);
+    let run = gca(folder.path(), &["cover", "lib.rs"]).expect(0);
+    assert!(run.statuses("if x")[0] == "uncovered" && run.stdout.contains("depends on `board` in"), "{}", run.stdout);
+    assert!(gca(folder.path(), &["analyze", "lib.rs"]).stdout.contains("The code depends on `board` in"));
+    std::fs::write(folder.path().join("gca.toml"), "[build]\ncfg = []\n").unwrap();
+    assert_eq!(gca(folder.path(), &["cover", "lib.rs"]).expect(0).statuses("if x")[0], "unreachable");
+}
+
+#[test]
 fn reports_hold_the_same_counts_and_keep_text_as_text() {
     let source = MACHINE.replace("if go &&", "if \"<b>&\".len() > usize::from(!go) * 9 &&");
     let folder = project(&[("a <b>&.rs", &source)]);

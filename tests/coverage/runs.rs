@@ -95,3 +95,12 @@ fn dumps_and_saved_counts_merge_and_others_are_refused() {
         assert!(run.stderr.contains("bad.bin: ") && run.stderr.contains(message), "{}", run.stderr);
     }
 }
+
+#[test]
+fn counts_are_refused_once_included_data_has_changed() {
+    let source = "pub fn is_on() -> bool { include_bytes!(\"table\")[0] == b'1' }\n#[test] fn t() { is_on(); }";
+    let folder = project(&[("lib.rs", source), ("table", "1")]);
+    gca(folder.path(), &["cover", "lib.rs", "--save-counts", "counts"]).expect(0);
+    std::fs::write(folder.path().join("table"), "0").unwrap();
+    assert!(gca(folder.path(), &["cover", "lib.rs", "--counts", "counts"]).expect(2).stderr.contains("other source"));
+}

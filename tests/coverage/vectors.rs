@@ -77,7 +77,7 @@ fn a_time_series_is_held_between_samples() {
             ),
             (
                 "vectors/b.csv",
-                "time [ms];signal;value\n0;on;1\n0;wheels[0];1\n0;wheels[1];-2\n0;type;Idle\n0;distance;0,5\n210;on;0\n220;type;Idle\n250;type;FullSpeed\n300;wheels[0];1200\n300;wheels[1];4\n300;distance;1,125\n",
+                "time [ms];signal;value\n0;on;1\n0;wheels[0];1\n0;wheels[1];-2\n0;type;Idle\n0;distance;0,5\n210;on;0\n220;type;5\n220;type;Idle\n250;type;FullSpeed\n300;wheels[0];1200\n300;wheels[1];4\n300;distance;1,125\n",
             ),
             (
                 "vectors/c.csv",
@@ -90,8 +90,11 @@ fn a_time_series_is_held_between_samples() {
             ("vectors/d/wheels_2.csv", "t,value\n0,-2\n0.3,4\n"),
         ],
     );
+    let since_1970 =
+        format!("case,time,{HEADER}#1,1700000000.1,1,1,-2,Idle,0.5\n# 2 fast,1700000000.4,0,1200,4,FullSpeed,1.125\n");
+    std::fs::write(folder.path().join("vectors/e.csv"), since_1970).unwrap();
     let run = gca(folder.path(), &["cover", "."]).expect(0);
-    assert_eq!(echoed(&run), [STEPS[0], STEPS[0], STEPS[0], STEPS[1]].repeat(4));
+    assert_eq!(echoed(&run), [STEPS[0], STEPS[0], STEPS[0], STEPS[1]].repeat(5));
     assert_eq!(details(&run)[3], "vectors/d: 4 steps");
     assert!(run.stdout.contains("b.csv:8:3: row 8, column C: no step sees this value of `type`"), "{}", run.stdout);
 }
@@ -114,6 +117,7 @@ fn a_bad_table_gets_its_place_and_what_was_expected() {
         ),
         (format!("{HEADER}1,1,2,Idle,0,5\n"), "more cells than the header"),
         (format!("{HEADER}1,\"1,200\",2,Idle,0\n"), "separator of thousands"),
+        (format!("Time (mS),{HEADER}0,1,1,2,Idle,0\n"), "row 1, column A: `mS` is no unit of time"),
         (HEADER.to_owned(), "no row below this header"),
         (String::new(), "no row names the columns; expected `on`, `bus.wheels[0]`"),
         (
@@ -121,7 +125,7 @@ fn a_bad_table_gets_its_place_and_what_was_expected() {
             "no column names the input `step.bus.distance`; the nearest is `bus.distanse`",
         ),
         (format!("ON,{HEADER}1,1,1,2,Idle,0\n"), "second column for `step.on`"),
-        (format!("step,{HEADER}1,1,1,2,Idle,0\n9,1,1,2,Idle,0\n"), "does not follow the last"),
+        (format!("step,{HEADER}1,1,1,2,Idle,0\n9.0,1,1,2,Idle,0\n"), "does not follow the last"),
         (format!("time,{HEADER}1,1,1,2,Idle,0\n0,1,1,2,Idle,0\n"), "row 3, column A: this time is before the last"),
         (format!("time,{HEADER}0,,1,2,Idle,0\n1,1,1,2,Idle,0\n"), "`on` has no value at the vector's first time"),
         (format!("time,{HEADER}0,1,1,2,Idle,0\n1,,,,,\n5,,,,,\n"), "needs a `period`"),
@@ -218,4 +222,21 @@ fn components_of_every_shape_are_driven() {
     assert!(
         gca(folder.path(), &["cover", ".", "--vectors", "tick.csv"]).expect(2).stderr.contains("with `--component`")
     );
+}
+
+#[test]
+fn slices_and_options_of_structs_take_every_cell() {
+    let source = "#[derive(Debug)] pub struct P { pub a: u8, pub b: u8 }\npub fn step(x: &[P], goal: Option<P>) { println!(\"> {x:?} {goal:?}\"); }";
+    let header = "x[0].a,x[0].b,x[1].a,x[1].b,goal,goal.a,goal.b\n";
+    let folder = project(&[
+        ("lib.rs", source),
+        ("gca.toml", "[[component]]\nstep = \"step\""),
+        ("vectors/v.csv", &format!("{header}1,2,,,Some,3,4\n,,,,None,,\n")),
+    ]);
+    assert_eq!(
+        echoed(&gca(folder.path(), &["cover", "."]).expect(0)),
+        ["[P { a: 1, b: 2 }] Some(P { a: 3, b: 4 })", "[] None"]
+    );
+    std::fs::write(folder.path().join("vectors/v.csv"), format!("{header}1,2,,9,None,,\n")).unwrap();
+    assert!(gca(folder.path(), &["cover", "."]).expect(2).stderr.contains("row 2, column C"));
 }

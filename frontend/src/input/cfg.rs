@@ -1,8 +1,43 @@
 //! Conditional compilation.
 
+use crate::name::Name;
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
 use syn::{Meta, Token};
+
+/// How gca comes by the value of an option, from the surest way on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum OptionKind {
+    /// No release build sets it.
+    Fixed,
+    Feature,
+    /// It is as on this machine, unless the options are stated.
+    Target,
+    /// A build script or a flag may set it. It is off, unless the options are stated.
+    Other,
+}
+
+impl OptionKind {
+    pub fn of(name: &str) -> Self {
+        match name {
+            "test" | "debug_assertions" | "doc" | "doctest" | "miri" => OptionKind::Fixed,
+            "feature" => OptionKind::Feature,
+            "unix"
+            | "windows"
+            | "target_arch"
+            | "target_endian"
+            | "target_family"
+            | "target_has_atomic"
+            | "target_os"
+            | "target_pointer_width" => OptionKind::Target,
+            _ => OptionKind::Other,
+        }
+    }
+}
+
+/// Whether these attributes are there does not change what code does.
+const INERT: [&str; 11] =
+    ["allow", "cold", "deny", "deprecated", "doc", "expect", "feature", "forbid", "inline", "must_use", "warn"];
 
 /// The options that are set, as `name` or `name = "value"`.
 #[derive(Clone, Default)]
@@ -40,13 +75,14 @@ impl Cfg {
         features.filter(|feature| !feature.contains([':', '/'])).collect()
     }
 
-    /// Evaluates the predicate at the start of `input`.
-    pub fn evaluate(&self, input: syn::parse::ParseStream<'_>) -> syn::Result<bool> {
+    /// Evaluates the predicate at the start of `input`, and adds the names of the options that decide it to `tested`.
+    pub fn evaluate(&self, input: syn::parse::ParseStream<'_>, tested: &mut Vec<Name>) -> syn::Result<bool> {
         if input.peek(syn::LitBool) {
             return Ok(input.parse::<syn::LitBool>()?.value);
         }
         let ident: syn::Ident = input.parse()?;
         let name = crate::syntax::split_mark(&ident).name;
+        tested.extend((!input.peek(syn::token::Paren)).then_some(name));
         if input.parse::<Option<Token![=]>>()?.is_some() {
             return Ok(self.0.contains(&(name.to_owned(), Some(input.parse::<syn::LitStr>()?.value()))));
         }
@@ -55,38 +91,48 @@ impl Cfg {
         }
         let content;
         syn::parenthesized!(content in input);
-        let mut parts = Vec::new();
+        let mut parts: Vec<(bool, Vec<Name>)> = Vec::new();
         while !content.is_empty() {
-            parts.push(self.evaluate(&content)?);
+            let mut own = Vec::new();
+            parts.push((self.evaluate(&content, &mut own)?, own));
             content.parse::<Option<Token![,]>>()?;
         }
+        let decisive = parts.iter().filter(|(holds, _)| *holds == (name == "any"));
+        match decisive.min_by_key(|(_, own)| own.iter().map(|name| OptionKind::of(name)).max()) {
+            Some((_, surest)) => tested.extend(surest),
+            None => tested.extend(parts.iter().flat_map(|(_, own)| own)),
+        }
         match (name, parts.as_slice()) {
-            ("all", _) => Ok(parts.iter().all(|&part| part)),
-            ("any", _) => Ok(parts.iter().any(|&part| part)),
-            ("not", [part]) => Ok(!part),
+            ("all", _) => Ok(parts.iter().all(|(holds, _)| *holds)),
+            ("any", _) => Ok(parts.iter().any(|(holds, _)| *holds)),
+            ("not", [(holds, _)]) => Ok(!holds),
             _ => Err(syn::Error::new(ident.span(), "expected `all`, `any`, or `not` with one predicate")),
         }
     }
 
     /// Adds an attribute to `active`, through `cfg_attr`. Returns false if it is a `cfg` that does not hold.
-    pub fn apply(&self, attribute: &Meta, active: &mut Vec<Meta>) -> syn::Result<bool> {
+    pub fn apply(&self, attribute: &Meta, active: &mut Vec<Meta>, tested: &mut Vec<Name>) -> syn::Result<bool> {
         match crate::syntax::attribute_name(attribute) {
             "doc" => {}
             "cfg" => {
                 return attribute.require_list()?.parse_args_with(|input: syn::parse::ParseStream<'_>| {
-                    let holds = self.evaluate(input)?;
+                    let holds = self.evaluate(input, tested)?;
                     input.parse::<Option<Token![,]>>().map(|_| holds)
                 });
             }
             name @ ("cfg_attr" | "unsafe") => {
+                let before = tested.len();
                 let (holds, inner) =
                     attribute.require_list()?.parse_args_with(|input: syn::parse::ParseStream<'_>| {
-                        let holds = name == "unsafe" || self.evaluate(input)?;
+                        let holds = name == "unsafe" || self.evaluate(input, tested)?;
                         input.parse::<Option<Token![,]>>()?;
                         Ok((holds, Punctuated::<Meta, Token![,]>::parse_terminated(input)?))
                     })?;
+                if inner.iter().all(|attribute| INERT.contains(&crate::syntax::attribute_name(attribute))) {
+                    tested.truncate(before);
+                }
                 for attribute in inner.iter().filter(|_| holds) {
-                    if !self.apply(attribute, active)? {
+                    if !self.apply(attribute, active, tested)? {
                         return Ok(false);
                     }
                 }

@@ -115,7 +115,9 @@ impl Reader<'_> {
                 return Some(self.any_of("any_flag", span));
             }
             "cfg" => {
-                let holds = call.parse_body_with(|input: ParseStream<'_>| self.source.cfg.evaluate(input));
+                let holds = call.parse_body_with(|input: ParseStream<'_>| {
+                    self.source.cfg.evaluate(input, &mut self.definitions.tested_options)
+                });
                 ExprKind::Literal(Literal::Bool(holds.ok()?))
             }
             "include" => {

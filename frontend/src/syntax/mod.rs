@@ -177,7 +177,7 @@ impl<'a> Reader<'a> {
     fn active_attributes(&mut self, attributes: &[syn::Attribute]) -> Option<Vec<syn::Meta>> {
         let mut active = Vec::new();
         for attribute in attributes {
-            match self.source.cfg.apply(&attribute.meta, &mut active) {
+            match self.source.cfg.apply(&attribute.meta, &mut active, &mut self.definitions.tested_options) {
                 Ok(false) if !self.listing_files => return None,
                 Ok(_) => {}
                 Err(error) => self.fail(error.span(), format!("syntax error: {error}")),

@@ -88,7 +88,10 @@ impl Judge<'_> {
         };
         let conditions: Vec<ConditionHits> = (0..decision.conditions.len()).map(judge).collect();
         let row = |row: usize| Row { values: letters(row), outcome: all[row].outcome, hits: hits[row].clone() };
-        (conditions.clone(), shown.into_iter().filter(|_| conditions.len() > 1).map(row).collect())
+        (
+            conditions.clone(),
+            shown.into_iter().filter(|_| matches!(decision.logic, Logic::Paths { .. })).map(row).collect(),
+        )
     }
 
     /// For a decision that has no truth table.

@@ -46,10 +46,10 @@ fn plain_block(node: &SyntaxNode) -> Option<ast::StmtList> {
 }
 
 impl Rewriter<'_> {
-    /// After the brace and any inner attributes.
+    /// After the brace, any inner attributes, and the items that come first, which an attribute may expect there.
     pub(super) fn entry_offset(&self, list: &ast::StmtList) -> usize {
         let is_inner = |part: &SyntaxNode| ast::Attr::cast(part.clone()).is_some_and(|own| own.excl_token().is_some());
-        let first = list.syntax().children().find(|part| !is_inner(part));
+        let first = list.syntax().children().find(|part| !is_inner(part) && !ast::Item::can_cast(part.kind()));
         first.map_or(self.bytes(list.syntax()).end - 1, |first| self.bytes(&first).start)
     }
 

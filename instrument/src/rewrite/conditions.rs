@@ -21,11 +21,16 @@ pub struct Probed {
     pub logic: Logic,
     /// The counter of the path that was taken, once it has been evaluated.
     pub path: Option<String>,
+    /// What a true outcome adds to that. A probe after a last `let` would let the chain fail once that has moved.
+    pub last_weight: usize,
 }
 
 impl Probed {
-    pub fn count_path(&self) -> String {
-        self.path.as_ref().map(hit).unwrap_or_default()
+    pub const NONE: Probed = Probed { conditions: Vec::new(), logic: Logic::Absent, path: None, last_weight: 0 };
+
+    pub fn count_path(&self, outcome: bool) -> String {
+        let weight = if outcome { self.last_weight } else { 0 };
+        self.path.as_ref().map(|path| hit(format!("{path} + {weight}"))).unwrap_or_default()
     }
 }
 
@@ -140,23 +145,28 @@ impl Rewriter<'_> {
     }
 
     /// Puts probes into the conditions. `lone_let` is where a statement can go before a condition that is one `let`.
-    pub(super) fn conditions(&mut self, expr: &ast::Expr, lone_let: Option<usize>) -> Probed {
+    pub(super) fn conditions(&mut self, expr: &ast::Expr, has_outcomes: bool, lone_let: Option<usize>) -> Probed {
         let mut leaves: Vec<Leaf> = Vec::new();
         let formula = self.split(expr.clone(), None, &mut leaves);
         let conditions: Vec<Condition> = leaves.iter().map(|leaf| self.condition_of(leaf)).collect();
         let bare = |_: usize, _: &Leaf| (String::new(), String::new());
+        let (ends_in_let, mut last_weight) = (matches!(leaves[leaves.len() - 1].expr, ast::Expr::LetExpr(_)), 0);
         let (logic, path) = match formula.numbering(leaves.len()) {
             _ if let (ast::Expr::LetExpr(test), Some(offset)) = (expr, lone_let) => {
                 self.let_condition(test, offset, str::to_owned);
                 (Logic::Single, None)
             }
-            _ if leaves.len() == 1 || !self.counts_all() => {
+            _ if leaves.len() == 1 && has_outcomes || !self.counts_all() => {
                 self.wrap_leaves(&leaves, bare);
                 (Logic::Single, None)
             }
             Some((weights, bound)) => self.with_variable(|rewriter, path| {
                 let first = rewriter.counters(bound);
-                rewriter.wrap_leaves(&leaves, |index, leaf| Self::weighing(leaf, weights[index], index == 0, path));
+                rewriter.wrap_leaves(&leaves, |index, leaf| match ends_in_let && index + 1 == leaves.len() {
+                    true => bare(index, leaf),
+                    false => Self::weighing(leaf, weights[index], index == 0, path),
+                });
+                last_weight = if ends_in_let { weights[leaves.len() - 1] } else { 0 };
                 (Logic::Paths { formula, weights, first }, Some(format!("{first} + {path}")))
             }),
             None if has_let(expr) => {
@@ -171,10 +181,6 @@ impl Rewriter<'_> {
                 (Logic::Apart { first }, None)
             }
         };
-        if self.counts_all() {
-            Probed { conditions, logic, path }
-        } else {
-            Probed { conditions: Vec::new(), logic: Logic::Absent, path }
-        }
+        if self.counts_all() { Probed { conditions, logic, path, last_weight } } else { Probed::NONE }
     }
 }

@@ -17,7 +17,15 @@ pub struct Side {
     pub region: Option<usize>,
 }
 
-const NO_CONDITIONS: Probed = Probed { conditions: Vec::new(), logic: Logic::Absent, path: None };
+/// A borrowed constant such as `&[(A > 0) & (A < 4)]` lives for ever, and with a probe in it would not.
+fn may_be_promoted(expr: &ast::BinExpr) -> bool {
+    let is_constant = |token: SyntaxToken| match token.kind() {
+        Kind::IDENT => token.text().starts_with(char::is_uppercase),
+        kind => !matches!(kind, Kind::AMP2 | Kind::PIPE2 | Kind::SELF_KW),
+    };
+    let mut around = expr.syntax().ancestors().take_while(|outer| outer.kind() != Kind::STMT_LIST);
+    syntax::tokens(expr.syntax()).all(is_constant) && around.any(|outer| outer.kind() == Kind::REF_EXPR)
+}
 
 impl Rewriter<'_> {
     pub(super) fn record(
@@ -60,7 +68,7 @@ impl Rewriter<'_> {
                 self.new_region(Cause::Passing(self.anchor(token, Way::Outcome(outcome)))),
             );
             outcomes.push(Point { region, ..self.point(bytes.clone(), counter) });
-            let probes = if paths_count_outcomes { String::new() } else { hit(counter) } + &probed.count_path();
+            let probes = if paths_count_outcomes { String::new() } else { hit(counter) } + &probed.count_path(outcome);
             Side { entry: Entry { probes, counter: Some(counter) }, region }
         });
         self.record(kind, bytes, outcomes, probed.conditions, probed.logic);
@@ -74,7 +82,7 @@ impl Rewriter<'_> {
         condition: &ast::Expr,
         lone_let: Option<usize>,
     ) -> [Side; 2] {
-        let probed = self.conditions(condition, lone_let);
+        let probed = self.conditions(condition, true, lone_let);
         self.two_ways(kind, keyword, self.token(keyword).start..self.bytes(condition.syntax()).end, probed)
     }
 
@@ -90,7 +98,9 @@ impl Rewriter<'_> {
             ast::Expr::ForExpr(repeat) => self.for_loop(repeat),
             ast::Expr::MatchExpr(choice) => self.choice(choice),
             ast::Expr::TryExpr(tried) => self.question_mark(tried),
-            ast::Expr::BinExpr(both) if self.counts_all() => self.splits(both, false).map(|_| self.boolean_value(expr)),
+            ast::Expr::BinExpr(both) if self.counts_all() && !may_be_promoted(both) => {
+                self.splits(both, false).map(|_| self.boolean_value(expr))
+            }
             _ => None,
         };
         if handled.is_none() {
@@ -154,7 +164,7 @@ impl Rewriter<'_> {
             DecisionKind::For,
             &keyword,
             self.token(&keyword).start..self.bytes(items.syntax()).end,
-            NO_CONDITIONS,
+            Probed::NONE,
         );
         self.walk(pattern.syntax());
         self.counted_by("each", items, &sides);
@@ -167,15 +177,15 @@ impl Rewriter<'_> {
 
     fn question_mark(&mut self, tried: &ast::TryExpr) -> Option<()> {
         let (token, value) = (tried.question_mark_token()?, tried.expr()?);
-        let sides = self.two_ways(DecisionKind::Try, &token, self.bare(tried.syntax()), NO_CONDITIONS);
+        let sides = self.two_ways(DecisionKind::Try, &token, self.bare(tried.syntax()), Probed::NONE);
         self.counted_by("tried", value, &sides);
         Some(())
     }
 
-    fn boolean_value(&mut self, expr: &ast::Expr) {
+    pub(super) fn boolean_value(&mut self, expr: &ast::Expr) {
         let bytes = self.bare(expr.syntax());
         self.insert(bytes.start, "__gca.value(");
-        let Probed { conditions, logic, path } = self.conditions(expr, None);
+        let Probed { conditions, logic, path, .. } = self.conditions(expr, false, None);
         let counter = path.unwrap_or_else(|| self.counters(1).to_string());
         self.insert(bytes.end, format!(", {counter})"));
         self.record(DecisionKind::Expression, bytes, Vec::new(), conditions, logic);
@@ -198,9 +208,9 @@ impl Rewriter<'_> {
             true => Probed {
                 conditions: vec![Condition { bytes: tested.clone(), anchors: None }],
                 logic: Logic::Single,
-                path: None,
+                ..Probed::NONE
             },
-            false => NO_CONDITIONS,
+            false => Probed::NONE,
         };
         let [yes, no] = self.two_ways(DecisionKind::LetElse, &keyword, tested, probed);
         self.side(&otherwise, &no);

@@ -5,6 +5,19 @@ use crate::syntax::{self, PLAIN_MACROS, own_token};
 use gca_reports::coverage::Metric;
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
 
+fn is_in_pattern(token: &SyntaxToken) -> bool {
+    let called = |tree: SyntaxNode| tree.first_token()?.prev_token().filter(|bang| bang.text() == "!")?.prev_token();
+    token.parent_ancestors().filter_map(called).any(|name| name.text() == "matches")
+}
+
+fn ends_comparison(token: &SyntaxToken) -> bool {
+    let inside = token
+        .parent()
+        .filter(|_| token.text() == ")")
+        .map(|group| group.to_string().replace("<<", "").replace(">>", ""));
+    inside.is_some_and(|inside| ["==", "!=", " < ", " > ", "<=", ">="].iter().any(|operator| inside.contains(operator)))
+}
+
 /// The metrics that have an objective in these tokens, as far as their look can tell.
 fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
     let (tokens, mut metrics): (Vec<SyntaxToken>, Vec<Metric>) = (syntax::tokens(node).collect(), Vec::new());
@@ -30,6 +43,8 @@ fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
             }
             "&&" | "||" => &[Metric::Condition, Metric::Mcdc],
             "&" | "|" if is_doubled && follows_value => &[Metric::Condition, Metric::Mcdc],
+            "|" if follows_value && is_in_pattern(token) => &[Metric::Condition, Metric::Mcdc],
+            "&" | "|" | "^" if before.is_some_and(ends_comparison) => &[Metric::Condition, Metric::Mcdc],
             "|" if !follows_value && before.is_some_and(|before| before.text() != "|") => &[Metric::Statement],
             _ => &[],
         });
@@ -155,7 +170,11 @@ impl Rewriter<'_> {
             let arms = self.shifting(shift, |rewriter| rewriter.alternatives(&pattern, ""));
             self.replace(self.token(comma), format!(") {{ {arms}"));
         }
-        guard.iter().for_each(|guard| self.shifting(shift, |rewriter| rewriter.walk(guard.syntax())));
+        guard.iter().for_each(|guard| {
+            self.shifting(shift, |rewriter| {
+                if rewriter.counts_all() { rewriter.boolean_value(guard) } else { rewriter.walk(guard.syntax()) }
+            })
+        });
         if is_spelt_out {
             self.replace(self.token(&arguments.last_token()?), " => true, _ => false })");
         }

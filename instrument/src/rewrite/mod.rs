@@ -25,8 +25,14 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// What probes can set off in code that was free of it.
-const LINTS: [&str; 5] =
-    ["irrefutable_let_patterns", "unreachable_code", "unreachable_patterns", "unused_braces", "unused_parens"];
+const LINTS: [&str; 6] = [
+    "irrefutable_let_patterns",
+    "unfulfilled_lint_expectations",
+    "unreachable_code",
+    "unreachable_patterns",
+    "unused_braces",
+    "unused_parens",
+];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {

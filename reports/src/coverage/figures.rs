@@ -12,6 +12,11 @@ impl Decision {
             .chain(conditions().map(|own| (Metric::Mcdc, own.mcdc.status)))
     }
 
+    /// The values of a sole condition are the outcomes, if there are any.
+    pub(super) fn has_own_conditions(&self) -> bool {
+        self.conditions.len() > 1 || self.outcomes.is_empty()
+    }
+
     /// That of its worst objective.
     pub(super) fn status(&self) -> Status {
         self.objectives().map(|(_, status)| status).max().unwrap_or(Status::Covered)

@@ -64,7 +64,7 @@ impl Decision {
             let statuses: Vec<Status> =
                 self.objectives().filter(|&(own, _)| own == metric).map(|(_, status)| status).collect();
             let covered = statuses.iter().filter(|&&status| status == Status::Covered).count();
-            (!statuses.is_empty() && (metric == Metric::Branch || self.conditions.len() > 1))
+            (!statuses.is_empty() && (metric == Metric::Branch || self.has_own_conditions()))
                 .then(|| format!("{} {covered} of {}", metric.title(), statuses.len()))
         };
         Metric::ALL.into_iter().filter_map(figure).collect::<Vec<_>>().join(", ")

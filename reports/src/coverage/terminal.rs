@@ -24,7 +24,7 @@ fn gaps_of(decision: &Decision) -> Vec<String> {
         }
     }
     let is_reached = conditions().any(|(_, own)| own.if_true.count > 0) || decision.kind != DecisionKind::Pattern;
-    for (text, own) in conditions().filter(|_| is_reached && decision.conditions.len() > 1) {
+    for (text, own) in conditions().filter(|_| is_reached && decision.has_own_conditions()) {
         let needs: Vec<String> = own.mcdc.missing.iter().map(|values| decision.spelt_out(values)).collect();
         match own.mcdc.status {
             Status::Uncovered if own.if_false.is_none() => gaps.push(format!("no test matches `{text}`")),
@@ -84,7 +84,7 @@ pub fn terminal(Evidence { coverage, assumptions, .. }: &Evidence) -> String {
         + &not_measured(&coverage.not_measured)
         + &section("Left out of the build, and of the figures", &grouped(&coverage.left_out))
         + &section(
-            "Not measured, as no library or binary uses them",
+            "Not measured, as gca found no library or binary that uses them",
             &Vec::from_iter(coverage.unused_files.first().map(|_| first_few(&coverage.unused_files))),
         )
         + &section("What is proven unreachable rests on these assumptions", assumptions)

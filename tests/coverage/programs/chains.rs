@@ -16,7 +16,12 @@ fn chain(a: Option<u8>, b: &[u8]) -> Option<u8> {
     }
 }
 
+fn moves(on: bool, text: Option<String>) -> Option<String> {
+    if on && let Some(text) = text { Some(text + "!") } else { text } //~ 1 2
+}
+
 fn main() {
+    println!("{:?}", [(true, Some("a")), (true, None), (false, None)].map(|(on, text)| moves(on, text.map(String::from))));
     let cases: [(Option<u8>, &[u8]); 5] = [(None, &[3, 4]), (Some(1), &[9]), (Some(2), &[]), (Some(2), &[1]), (Some(3), &[])];
     println!("{:?}", cases.map(|(a, b)| chain(a, b)));
 }

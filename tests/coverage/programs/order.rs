@@ -116,7 +116,17 @@ fn attributes(x: u8) -> u8 {
     { sum }
 }
 
+#[expect(while_true)]
+fn promoted() -> &'static [bool] {
+    const A: u8 = 1;
+    while true {
+        break;
+    }
+    &[(A > 0) & (A < 4)]
+}
+
 fn main() {
+    println!("{:?}", promoted());
     for bits in 0..8 {
         println!("{}", conditions(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0));
     }
