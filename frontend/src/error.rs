@@ -2,7 +2,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// Why the input cannot be analysed.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct InputError {
     pub path: PathBuf,
     /// The line and column, from 1.

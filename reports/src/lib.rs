@@ -2,10 +2,12 @@
 
 pub mod coverage;
 mod evidence;
+pub mod guidelines;
 mod html;
 mod ids;
 mod lines;
 mod listing;
+pub mod model;
 mod terminal;
 
 pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, rank_inputs};

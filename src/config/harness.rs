@@ -8,7 +8,7 @@ use gca_frontend::InputError;
 use gca_ir::Program;
 use std::path::PathBuf;
 
-const DEFAULT_FOLDER: &str = "vectors";
+pub const DEFAULT_FOLDER: &str = "vectors";
 
 pub struct Harness {
     pub schedule: Schedule,
@@ -26,6 +26,11 @@ impl Config {
             let usual = self.beside(DEFAULT_FOLDER);
             return Ok(Vec::from_iter((self.schema.component.len() == 1 && usual.is_dir()).then_some(usual)));
         };
+        self.paths(stated)
+    }
+
+    /// The files and folders that these names or patterns stand for.
+    pub(super) fn paths(&self, stated: &toml::Spanned<super::schema::Names>) -> Result<Vec<PathBuf>, InputError> {
         let mut paths: Vec<PathBuf> = Vec::new();
         for name in stated.get_ref().list() {
             let pattern = glob::Pattern::escape(&self.beside("").to_string_lossy()) + &name.replace('\\', "/");

@@ -42,6 +42,10 @@ fn nanoseconds(text: &str) -> Result<u128, String> {
     if total == 0 { Err(format!("`{text}` is too short")) } else { Ok(total) }
 }
 
+pub fn seconds(text: &str) -> Result<f64, String> {
+    Ok(nanoseconds(text)? as f64 / SECOND as f64)
+}
+
 impl Config {
     /// In seconds.
     pub(super) fn period_of(&self, component: &Component) -> Result<Option<f64>, InputError> {
@@ -50,11 +54,11 @@ impl Config {
             .mission
             .as_ref()
             .and_then(|mission| mission.get_ref().period.as_ref()));
-        stated
-            .map(|text| {
-                Ok(nanoseconds(text.get_ref()).map_err(|message| self.error(text, message))? as f64 / SECOND as f64)
-            })
-            .transpose()
+        stated.map(|text| self.seconds(text)).transpose()
+    }
+
+    pub(super) fn seconds(&self, text: &Text) -> Result<f64, InputError> {
+        seconds(text.get_ref()).map_err(|message| self.error(text, message))
     }
 
     /// The most steps that the component takes, and how a report explains that number.

@@ -6,6 +6,7 @@ mod driver;
 mod harness;
 mod limits;
 mod mission;
+mod model;
 mod names;
 mod paths;
 mod ranges;
@@ -15,7 +16,8 @@ mod signal_list;
 pub use components::takes_state;
 pub use driver::{Schedule, Start};
 pub use harness::Harness;
-pub use mission::seconds_in;
+pub use mission::{seconds, seconds_in};
+pub use model::StatedModel;
 pub use names::{Names, shortest_name};
 pub use ranges::number_at;
 

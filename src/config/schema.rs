@@ -20,6 +20,7 @@ pub struct Schema {
     pub signals: Vec<Signals>,
     pub contract: Vec<Contract>,
     pub interrupt: Vec<Interrupt>,
+    pub model: Option<Model>,
 }
 
 #[derive(Deserialize, Default)]
@@ -144,4 +145,25 @@ pub struct Interrupt {
     #[serde(default)]
     pub handlers: Vec<Text>,
     pub reason: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Model {
+    pub file: Text,
+    pub chart: Option<String>,
+    pub data: Option<Spanned<Names>>,
+    pub period: Option<Text>,
+    pub vectors: Option<Spanned<Names>>,
+    #[serde(default)]
+    pub deviation: Vec<Deviation>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Deviation {
+    pub guideline: Text,
+    pub chart: Option<String>,
+    pub element: Option<String>,
+    pub reason: Text,
 }

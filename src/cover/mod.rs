@@ -2,7 +2,7 @@
 
 mod proofs;
 mod tests;
-mod thresholds;
+pub mod thresholds;
 pub mod workshop;
 
 use crate::config::{self, Config};
@@ -20,9 +20,16 @@ use std::path::PathBuf;
 use workshop::Workshop;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Mcdc {
+pub enum Mcdc {
     Masking,
     UniqueCause,
+}
+
+impl Mcdc {
+    /// With its name in reports.
+    pub fn criterion(self) -> (Criterion, &'static str) {
+        if self == Mcdc::Masking { (Criterion::Masking, "masking") } else { (Criterion::UniqueCause, "unique-cause") }
+    }
 }
 
 #[derive(clap::Args)]
@@ -193,11 +200,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
             Err(cause) => warnings.push(format!("nothing is shown as unreachable: {cause}")),
         }
     }
-    let (criterion, mcdc) = if arguments.mcdc == Mcdc::Masking {
-        (Criterion::Masking, "masking")
-    } else {
-        (Criterion::UniqueCause, "unique-cause")
-    };
+    let (criterion, mcdc) = arguments.mcdc.criterion();
     let (Judged { tests, files, not_measured, left_out }, metrics) =
         (judge.finish(criterion), copy.instrumented.level.metrics());
     let coverage = Coverage {

@@ -9,22 +9,28 @@ use std::collections::BTreeMap;
 pub struct Threshold(Option<Metric>, f64);
 
 pub fn parse(text: &str) -> Result<Threshold, String> {
+    parse_among(text, &Metric::ALL)
+}
+
+pub fn parse_for_model(text: &str) -> Result<Threshold, String> {
+    parse_among(text, &Metric::OF_MODELS)
+}
+
+fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, String> {
     let (name, number) = text.split_once(['=', ':']).map_or((None, text), |(name, number)| (Some(name), number));
     let percent =
         number.trim().trim_end_matches('%').parse().ok().filter(|percent: &f64| (0.0..=100.0).contains(percent));
     let metric = |name: &str| {
-        let (plain, names) = (crate::table::simplified(name), Metric::ALL.map(Metric::name));
+        let (plain, names) = (crate::table::simplified(name), metrics.iter().map(|own| own.name()));
         let is_meant =
             |metric: &Metric| plain.strip_prefix(metric.name()).is_some_and(|ending| ["", "s", "es"].contains(&ending));
-        Metric::ALL
-            .into_iter()
+        metrics
+            .iter()
+            .copied()
             .find(is_meant)
-            .ok_or_else(|| format!("the metrics are {}{}", quoted(names, ", "), suggestion(name, names)))
+            .ok_or_else(|| format!("the metrics are {}{}", quoted(names.clone(), ", "), suggestion(name, names)))
     };
-    Ok(Threshold(
-        name.map(metric).transpose()?,
-        percent.ok_or("expected a percentage from 0 to 100, as in `branch=95`")?,
-    ))
+    Ok(Threshold(name.map(metric).transpose()?, percent.ok_or("expected a percentage from 0 to 100, as in `mcdc=95`")?))
 }
 
 pub fn by_metric(stated: &[Threshold], counted: &[Metric]) -> Result<BTreeMap<Metric, f64>, String> {

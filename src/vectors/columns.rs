@@ -1,7 +1,7 @@
 //! Reads tables into vectors: columns of cells, each of which holds from its step on.
 
 use super::layouts::{Reader, SIGNAL, STEP, TIME, VALUE, reserved};
-use super::shape::Inputs;
+use super::names::Names;
 use crate::table::{self, Cell, Row, Table};
 use gca_frontend::InputError;
 use std::path::{Path, PathBuf};
@@ -51,6 +51,18 @@ pub enum Clock {
     Time { first: f64, period: f64 },
 }
 
+impl Clock {
+    /// The step counts from 0, and is shown from 1.
+    pub fn place(&self, step: u64) -> String {
+        match self {
+            Clock::Rows(rows) => format!("step {} (row {})", step + 1, rows[(step as usize).min(rows.len() - 1)]),
+            Clock::Time { first, period } => {
+                format!("step {} (at {} s)", step + 1, ((first + step as f64 * period) * 1e9).round() / 1e9)
+            }
+        }
+    }
+}
+
 impl Origin {
     pub fn error(&self, (row, column): (u32, usize), message: impl std::fmt::Display) -> InputError {
         let digits = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
@@ -77,9 +89,9 @@ fn schedule(
     let spacing = if times.len() > 1 { (last - first) / (times.len() - 1) as f64 } else { 1.0 };
     if period.is_none() {
         if times.windows(2).any(|two| (two[1] - two[0] - spacing).abs() > 1e-3 * spacing + rounding) {
-            return Err(wrong("the times are not evenly spaced, so the component needs a `period` in gca.toml"));
+            return Err(wrong("the times are not evenly spaced, so a `period` must be stated"));
         }
-        warnings.push(format!("{}: the component has no `period`, so each time is taken as one step", vector.name));
+        warnings.push(format!("{}: no `period` is stated, so each time is taken as one step", vector.name));
     }
     let step = |seconds: f64| match period {
         Some(period) => ((seconds - first - rounding) / period - TOLERANCE).ceil().max(0.0),
@@ -97,7 +109,7 @@ fn schedule(
     Ok(())
 }
 
-fn tables(path: &Path, inputs: &Inputs<'_>) -> Result<Vec<Table>, InputError> {
+fn tables(path: &Path, inputs: &Names) -> Result<Vec<Table>, InputError> {
     let has = |row: &Row, headings: &[&str]| !reserved(inputs, row, headings).is_empty();
     let named = |row: &Row| {
         row.cells
@@ -106,7 +118,7 @@ fn tables(path: &Path, inputs: &Inputs<'_>) -> Result<Vec<Table>, InputError> {
             .flatten()
             .collect::<std::collections::BTreeSet<usize>>()
     };
-    let required = || (0..inputs.signals.len()).filter(|&signal| inputs.signals[signal].is_required);
+    let required = || (0..inputs.signals.len()).filter(|&signal| inputs.signals[signal].1);
     let is_whole = |row: &Row| match required().next() {
         Some(_) => {
             has(row, TIME) && has(row, VALUE)
@@ -130,11 +142,7 @@ fn tables(path: &Path, inputs: &Inputs<'_>) -> Result<Vec<Table>, InputError> {
     let has_none = tables.is_empty();
     tables.extend(others.into_iter().filter(|own| has_none || is_data(own)));
     let names = required().take(8).map(|signal| {
-        inputs.signals[signal]
-            .value
-            .name
-            .split_once('.')
-            .map_or(inputs.signals[signal].value.name.as_str(), |(_, own)| own)
+        inputs.signals[signal].0.split_once('.').map_or(inputs.signals[signal].0.as_str(), |(_, own)| own)
     });
     let expected = Some(crate::spelling::quoted(names, ", "))
         .filter(|names| !names.is_empty())
@@ -147,7 +155,7 @@ fn tables(path: &Path, inputs: &Inputs<'_>) -> Result<Vec<Table>, InputError> {
 /// Each table is a vector. The series of one signal each that lie in one folder or workbook make one together.
 pub fn read(
     files: &[PathBuf],
-    inputs: &Inputs<'_>,
+    inputs: &Names,
     period: Option<f64>,
     shown: &dyn Fn(&Path) -> String,
     warnings: &mut Vec<String>,
@@ -171,7 +179,7 @@ pub fn read(
                 (&mut columns[..], &reader.reserved(VALUE)[..], is_series && reader.reserved(SIGNAL).is_empty())
             {
                 match &inputs.signals[..] {
-                    [signal] => only.name = signal.value.name.clone(),
+                    [signal] => only.name = signal.0.clone(),
                     _ if let Some(sheet) = sheet => (only.name, name) = (sheet, shown(path)),
                     _ => {
                         (only.name, name) = (

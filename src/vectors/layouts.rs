@@ -1,7 +1,7 @@
 //! Reads the columns of one table, in each layout that a vector may have.
 
 use super::columns::{Column, Origin, Sample};
-use super::shape::Inputs;
+use super::names::Names;
 use crate::config::seconds_in;
 use crate::table::{Cell, Row, Table, simplified};
 use gca_frontend::InputError;
@@ -13,13 +13,13 @@ pub const SIGNAL: &[&str] = &["signal", "name", "signalname", "input"];
 pub const VALUE: &[&str] = &["value", "data"];
 
 pub struct Reader<'a> {
-    pub inputs: &'a Inputs<'a>,
+    pub inputs: &'a Names,
     pub table: Table,
     pub origin: Rc<Origin>,
 }
 
 /// The columns with one of these headings. An input of that name comes first.
-pub fn reserved(inputs: &Inputs<'_>, header: &Row, headings: &[&str]) -> Vec<usize> {
+pub fn reserved(inputs: &Names, header: &Row, headings: &[&str]) -> Vec<usize> {
     let is_reserved = |text: &str| {
         let is_numbered =
             |plain: &str| headings == TIME && plain.trim_end_matches(|c: char| c.is_ascii_digit()) == "time";
@@ -27,6 +27,11 @@ pub fn reserved(inputs: &Inputs<'_>, header: &Row, headings: &[&str]) -> Vec<usi
         (headings.contains(&plain.as_str()) || is_numbered(&plain)) && !inputs.may_name_signal(text)
     };
     (0..header.cells.len()).filter(|&index| is_reserved(&header.cells[index].text)).collect()
+}
+
+pub fn is_reserved_heading(text: &str) -> bool {
+    let header: Row = Row { number: 1, cells: vec![Cell { text: text.to_owned(), is_number: false }] };
+    [TIME, STEP, SIGNAL, VALUE].iter().any(|headings| !reserved(&Names::default(), &header, headings).is_empty())
 }
 
 /// Splits `time [ms]`, `time (ms)` and `time_ms`. A unit in brackets need not be a known one.

@@ -1,9 +1,12 @@
 //! Test vectors: reading them for a configured component, and running them through a driver.
 
+mod binding;
 mod columns;
 mod driver;
 mod interface;
 mod layouts;
+pub mod model;
+mod names;
 mod script;
 mod shape;
 mod values;
@@ -79,6 +82,24 @@ fn list(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), InputError> {
     wanted.iter().try_for_each(|path| list(path, files))
 }
 
+/// Each once.
+fn files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
+    let mut files: Vec<PathBuf> = Vec::new();
+    for path in paths {
+        let before = files.len();
+        list(path, &mut files)?;
+        files.get(before).ok_or_else(|| {
+            InputError::in_file(
+                path,
+                format!("there is no vector in this folder: no file ends in {}", quoted(EXTENSIONS, ", ")),
+            )
+        })?;
+    }
+    let mut seen = std::collections::BTreeSet::new();
+    files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
+    Ok(files)
+}
+
 fn choose(arguments: &Arguments, loaded: &Loaded, mut harnesses: Vec<Harness>) -> Result<Vec<Harness>, String> {
     let step = |harness: &Harness| loaded.program[harness.schedule.step].name;
     let all = quoted(harnesses.iter().map(step), ", ");
@@ -109,23 +130,12 @@ fn read(
     base: &Path,
     measured: &mut Measured,
 ) -> Result<(Interface, Vec<Script>), InputError> {
-    let (interface, mut files) = (Interface::of(&loaded.program, harness)?, Vec::new());
-    for path in &harness.vectors {
-        let before = files.len();
-        list(path, &mut files)?;
-        files.get(before).ok_or_else(|| {
-            InputError::in_file(
-                path,
-                format!("there is no vector in this folder: no file ends in {}", quoted(EXTENSIONS, ", ")),
-            )
-        })?;
-    }
-    let mut seen = std::collections::BTreeSet::new();
-    files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
-    measured.inputs.extend(seen);
+    let (interface, files) = (Interface::of(&loaded.program, harness)?, files_at(&harness.vectors)?);
+    measured.inputs.extend(files.iter().flat_map(|file| file.canonicalize()));
     let inputs =
         shape::Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
-    let vectors = columns::read(&files, &inputs, harness.period, &|path| shown(path, base), &mut measured.warnings)?;
+    let vectors =
+        columns::read(&files, &inputs.names, harness.period, &|path| shown(path, base), &mut measured.warnings)?;
     let scripts =
         vectors.iter().map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
     let scripts: Vec<Script> = scripts.collect::<Result<_, _>>()?;

@@ -1,11 +1,12 @@
 //! Checks each cell of a vector, and writes the script that a driver runs.
 
+use super::binding::Binding;
 use super::columns::{Clock, Column, Sample, Vector};
 use super::interface::{Interface, Value};
+use super::names::Names;
 use super::shape::{Inputs, Shape};
 use super::values::{self, Number};
 use crate::numbers::wide;
-use crate::spelling::{quoted, suggestion};
 use gca_frontend::InputError;
 use gca_ir::{Access, Bounds, Program, RangeId};
 use gca_probes::record::write_number;
@@ -21,23 +22,13 @@ pub struct Script {
 impl Script {
     /// Where the driver is once it has made this much progress. `init` comes before the steps.
     pub fn place(&self, done: u64) -> String {
-        match (done.checked_sub(1), &self.clock) {
-            (None, _) => "`init`".to_owned(),
-            (Some(step), Clock::Rows(rows)) => {
-                format!("step {done} (row {})", rows[(step as usize).min(rows.len() - 1)])
-            }
-            (Some(step), Clock::Time { first, period }) => {
-                format!("step {done} (at {} s)", ((first + step as f64 * period) * 1e9).round() / 1e9)
-            }
-        }
+        done.checked_sub(1).map_or_else(|| "`init`".to_owned(), |step| self.clock.place(step))
     }
 }
 
 struct Writer<'a> {
     inputs: &'a Inputs<'a>,
-    vector: &'a Vector,
-    /// By signal.
-    columns: Vec<Option<&'a Column>>,
+    binding: Binding<'a>,
     step: u64,
     bytes: Vec<u8>,
     /// For each range that is left: the first place, and all the rows.
@@ -58,22 +49,8 @@ impl<'a> Writer<'a> {
         write_number(number, &mut |part| self.bytes.extend(part));
     }
 
-    fn missing(&self, signal: usize) -> InputError {
-        let name = &self.inputs.signals[signal].value.name;
-        let is_unused = |column: &&Column| self.columns.iter().flatten().all(|used| !std::ptr::eq(*used, *column));
-        let nearest = suggestion(
-            name.rsplit('.').next().unwrap_or(name),
-            self.vector.columns.iter().filter(is_unused).map(|column| column.name.as_str()),
-        );
-        self.vector.origin.error((self.vector.header_row, 0), format!("no column names the input `{name}`{nearest}"))
-    }
-
     fn sample(&self, signal: usize) -> Result<(&'a Column, &'a Sample), InputError> {
-        let column = self.columns[signal].ok_or_else(|| self.missing(signal))?;
-        let held = column.samples.partition_point(|sample| sample.step <= self.step).checked_sub(1);
-        let message = || format!("`{}` has no value at the vector's first time", column.name);
-        held.map(|index| (column, &column.samples[index]))
-            .ok_or_else(|| column.origin.error(column.named_at, message()))
+        self.binding.sample(signal, self.step)
     }
 
     fn check_ranges(&mut self, value: &Value, path: &[Access], number: Number, (column, sample): (&Column, &Sample)) {
@@ -99,23 +76,8 @@ impl<'a> Writer<'a> {
     fn value(&mut self, signal: usize) -> Result<u128, InputError> {
         let (program, value, (column, sample)) =
             (self.inputs.program, &self.inputs.signals[signal].value, self.sample(signal)?);
-        let number =
-            values::read(&sample.cell, column.origin.has_decimal_commas, &program[value.ty]).map_err(|cause| {
-                let found = if sample.cell.text.is_empty() {
-                    "the cell is empty".to_owned()
-                } else {
-                    format!("found `{}`", sample.cell.text)
-                };
-                column.origin.error(
-                    (sample.row, column.index),
-                    format!(
-                        "`{}` takes {}; {}",
-                        column.name,
-                        values::expected(program, value.ty),
-                        cause.unwrap_or(found)
-                    ),
-                )
-            })?;
+        let number = values::read(&sample.cell, column.origin.has_decimal_commas, &program[value.ty])
+            .map_err(|cause| column.bad_cell(sample, &values::expected(program, value.ty), cause))?;
         self.check_ranges(value, &[], number, (column, sample));
         let bits = number.bits(&program[value.ty]);
         self.number(bits);
@@ -171,50 +133,6 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// The column of each signal.
-fn bind<'a>(
-    inputs: &Inputs<'_>,
-    vector: &'a Vector,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Option<&'a Column>>, InputError> {
-    let (mut columns, mut unused): (Vec<Option<&Column>>, Vec<&str>) = (vec![None; inputs.signals.len()], Vec::new());
-    for column in &vector.columns {
-        let signals = inputs.named_by(&column.name).map_err(|message| column.origin.error(column.named_at, message))?;
-        unused.extend(signals.is_empty().then_some(column.name.as_str()));
-        if let Some(&signal) = signals.iter().find(|&&signal| columns[signal].replace(column).is_some()) {
-            return Err(column.origin.error(
-                column.named_at,
-                format!("this is the second column for `{}`", inputs.signals[signal].value.name),
-            ));
-        }
-        // A step change is often written as the old and the new value at one time.
-        let (samples, differs) = (&column.samples, |a: &Sample, b: &Sample| a.cell.text != b.cell.text);
-        let is_lost = |&index: &usize| {
-            let (own, next) = (&samples[index], &samples[index + 1]);
-            own.step == next.step
-                && differs(own, next)
-                && samples[..index].last().is_none_or(|before| differs(before, own))
-        };
-        let mut lost = (0..samples.len().saturating_sub(1)).filter(|_| !signals.is_empty()).filter(is_lost);
-        warnings.extend(lost.next().map(|first| {
-            let message = format!(
-                "no step sees this value of `{}`, as the next comes within the period ({} such)",
-                column.name,
-                lost.count() + 1
-            );
-            column.origin.error((samples[first].row, column.index), message).to_string()
-        }));
-    }
-    if !unused.is_empty() {
-        warnings.push(format!(
-            "{}: no input goes by these columns, so they are not used: {}",
-            vector.name,
-            quoted(unused, ", ")
-        ));
-    }
-    Ok(columns)
-}
-
 pub fn write(
     program: &Program,
     interface: &Interface,
@@ -224,14 +142,12 @@ pub fn write(
     let names: Vec<&str> = vector.columns.iter().map(|column| column.name.as_str()).collect();
     let inputs = Inputs::new(program, interface, &names)
         .map_err(|message| vector.origin.error((vector.header_row, 0), message))?;
-    let columns = bind(&inputs, vector, warnings)?;
+    let binding = Binding::new(&inputs.names, &Names::default(), vector, warnings)?;
     // The second step differs from the first, which also makes what is kept.
-    let changes = columns.iter().flatten().flat_map(|column| &column.samples).map(|sample| sample.step);
+    let changes = binding.columns.iter().flatten().flat_map(|column| &column.samples).map(|sample| sample.step);
     let changes: Vec<u64> = changes.chain([0, 1, vector.steps]).collect::<BTreeSet<u64>>().into_iter().collect();
-    let (mut writer, mut bytes) = (
-        Writer { inputs: &inputs, vector, columns, step: 0, bytes: Vec::new(), breaches: BTreeMap::new() },
-        Vec::new(),
-    );
+    let (mut writer, mut bytes) =
+        (Writer { inputs: &inputs, binding, step: 0, bytes: Vec::new(), breaches: BTreeMap::new() }, Vec::new());
     writer.block(&inputs.start, 0..1, &mut bytes)?;
     changes.windows(2).try_for_each(|two| writer.block(&inputs.step, two[0]..two[1], &mut bytes))?;
     for (first, rows) in writer.breaches.into_values() {

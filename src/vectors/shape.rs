@@ -1,8 +1,8 @@
-//! The signals that a component's inputs consist of, and the columns that name them.
+//! The signals that a component's inputs consist of.
 
-use super::interface::{Action, Argument, Assignment, Interface, Made, Value, last_segment};
+use super::interface::{Action, Argument, Assignment, Interface, Made, Value};
+use super::names::{Names, endings, key};
 use gca_ir::*;
-use std::collections::HashMap;
 
 /// A spreadsheet has 16,384 columns.
 const MOST_SIGNALS: usize = 100_000;
@@ -37,32 +37,9 @@ pub struct Inputs<'a> {
     pub signals: Vec<Signal>,
     pub start: Shape,
     pub step: Shape,
-    /// By each end of a signal's name: the signal, and how many parts of the name that leaves out.
-    endings: HashMap<String, Vec<(usize, usize)>>,
+    pub names: Names,
     columns: Vec<String>,
     is_in_variant: bool,
-}
-
-/// One spelling for `bus.raw[0]`, and for MATLAB's `bus.raw(1)` and `bus_raw_1`. A unit in brackets is left out.
-pub fn key(name: &str) -> String {
-    let name = last_segment(name).trim().to_lowercase();
-    let mut parts: Vec<String> = Vec::new();
-    for (index, part) in name.split_inclusive(['[', '(']).enumerate() {
-        let (inside, after) = if index == 0 { ("", part) } else { part.split_once([']', ')']).unwrap_or((part, "")) };
-        let first = usize::from(part[inside.len()..].starts_with(']'));
-        parts.extend(
-            inside
-                .split(',')
-                .filter_map(|number| Some(number.trim().parse::<usize>().ok()?.saturating_add(first).to_string())),
-        );
-        parts.extend(after.split(['.', '_', ' ', '[', '(']).filter(|word| !word.is_empty()).map(str::to_owned));
-    }
-    parts.join("_")
-}
-
-/// The keys of the name, and of each end of it that starts at a field.
-fn endings(name: &str) -> impl Iterator<Item = String> {
-    std::iter::once(0).chain(name.match_indices('.').map(|(dot, _)| dot + 1)).map(|start| key(&name[start..]))
 }
 
 impl<'a> Inputs<'a> {
@@ -74,7 +51,7 @@ impl<'a> Inputs<'a> {
             signals: Vec::new(),
             start: empty(),
             step: empty(),
-            endings: HashMap::new(),
+            names: Names::default(),
             columns,
             is_in_variant: false,
         };
@@ -83,11 +60,7 @@ impl<'a> Inputs<'a> {
             calls.push(Shape::Group(vec![Shape::Index(index), inputs.action(action)?]));
         }
         (inputs.step, inputs.start) = (Shape::Group(calls.split_off(interface.start.len())), Shape::Group(calls));
-        for (index, signal) in inputs.signals.iter().enumerate() {
-            endings(&signal.value.name)
-                .enumerate()
-                .for_each(|(left_out, key)| inputs.endings.entry(key).or_default().push((index, left_out)));
-        }
+        inputs.names = Names::new(inputs.signals.iter().map(|own| (own.value.name.clone(), own.is_required)).collect());
         Ok(inputs)
     }
 
@@ -227,32 +200,6 @@ impl<'a> Inputs<'a> {
             _ => return Err(unsupported(value)),
         };
         (0..length).try_for_each(|_| parts.iter().try_for_each(|part| self.zeros(part, depth + 1, zeros)))
-    }
-
-    /// The signals that a column names. Parameters of one name in `init` and `step` share it.
-    pub fn named_by(&self, column: &str) -> Result<Vec<usize>, String> {
-        let all = self
-            .endings
-            .get(&key(column))
-            .or_else(|| self.endings.get(key(column).strip_prefix("self_")?))
-            .map_or(&[][..], Vec::as_slice);
-        let (fewest, name) =
-            (all.iter().map(|&(_, left_out)| left_out).min(), |signal: usize| self.signals[signal].value.name.as_str());
-        let mut signals: Vec<usize> =
-            all.iter().filter(|&&(_, left_out)| Some(left_out) == fewest).map(|&(signal, _)| signal).collect();
-        let is_exact = |&signal: &usize| format!(".{}", name(signal)).ends_with(&format!(".{}", column.trim()));
-        if signals.iter().any(is_exact) {
-            signals.retain(is_exact);
-        }
-        let parameter = |signal: usize| name(signal).split_once('.').map(|(_, parameter)| parameter);
-        match signals.iter().find(|&&other| parameter(other) != parameter(signals[0])) {
-            Some(&other) => Err(format!("`{column}` may mean `{}` or `{}`", name(signals[0]), name(other))),
-            None => Ok(signals),
-        }
-    }
-
-    pub fn may_name_signal(&self, column: &str) -> bool {
-        self.named_by(column) != Ok(Vec::new())
     }
 }
 

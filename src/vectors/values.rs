@@ -70,6 +70,16 @@ pub fn expected(program: &Program, ty: TypeId) -> String {
     }
 }
 
+/// The index of the one that the cell names, by its name or by its number.
+pub fn variant(cell: &Cell, has_decimal_commas: bool, variants: &[(&str, Option<Int>)]) -> Option<usize> {
+    let name: &str = cell.text.rsplit(['.', ':']).next().unwrap_or(&cell.text);
+    let number: Option<Int> = cell.plain_number(has_decimal_commas).ok().and_then(|digits| integer(&digits));
+    let is_alike = |own: &str| own.replace('_', "").eq_ignore_ascii_case(&name.replace(['_', ' '], ""));
+    (variants.iter().position(|&(own, _)| own == name))
+        .or_else(|| variants.iter().position(|&(own, _)| is_alike(own)))
+        .or_else(|| variants.iter().position(|&(_, own)| number.is_some() && own == number))
+}
+
 /// A variant is given by its index. An error says what is wrong, if there is more to say than what was expected.
 pub fn read(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Number, Option<String>> {
     let (text, plain) = (cell.text.as_str(), || cell.plain_number(has_decimal_commas));
@@ -89,17 +99,9 @@ pub fn read(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Number, 
             value.ok().filter(|value| !value.is_infinite() || digits.to_lowercase().contains("inf")).map(Number::Float)
         }
         Type::Enum(variants) => {
-            let (name, number) =
-                (text.rsplit(['.', ':']).next().unwrap_or(text), plain().ok().and_then(|digits| integer(&digits)));
-            let position = |is_meant: &dyn Fn(&gca_ir::Variant) -> bool| variants.iter().position(is_meant);
-            let index = position(&|variant| variant.name == name)
-                .or_else(|| {
-                    position(&|variant| {
-                        variant.name.replace('_', "").eq_ignore_ascii_case(&name.replace(['_', ' '], ""))
-                    })
-                })
-                .or_else(|| position(&|variant| number.is_some() && variant.discriminant.map(wide) == number));
-            index.map(|index| Number::Int(Int::from(index as u64)))
+            let all: Vec<(&str, Option<Int>)> =
+                variants.iter().map(|own| (own.name, own.discriminant.map(wide))).collect();
+            variant(cell, has_decimal_commas, &all).map(|index| Number::Int(Int::from(index as u64)))
         }
         _ => None,
     };

@@ -22,14 +22,15 @@ impl Decision {
         self.objectives().map(|(_, status)| status).max().unwrap_or(Status::Covered)
     }
 
-    /// The values of a row, in words.
     pub(super) fn spelt_out(&self, values: &str) -> String {
-        let evaluated = self.conditions.iter().zip(values.chars()).filter(|&(_, value)| value != '-');
-        evaluated
-            .map(|(condition, value)| format!("`{}` {}", condition.text, value == 'T'))
-            .collect::<Vec<_>>()
-            .join(", ")
+        spelt_out(self.conditions.iter().map(|condition| &condition.text), values)
     }
+}
+
+/// The values of a row, in words.
+pub fn spelt_out<'a>(conditions: impl Iterator<Item = &'a String>, values: &str) -> String {
+    let evaluated = conditions.zip(values.chars()).filter(|&(_, value)| value != '-');
+    evaluated.map(|(text, value)| format!("`{text}` {}", value == 'T')).collect::<Vec<_>>().join(", ")
 }
 
 impl File {
@@ -102,15 +103,18 @@ pub fn sum(metrics: &[Metric], files: &[File]) -> Summary {
     metrics.iter().map(|&metric| (metric, of(metric))).collect()
 }
 
+/// Why the claim does not hold, if it does not.
+pub fn failures(runs: &[Run], summary: &Summary, thresholds: &BTreeMap<Metric, f64>) -> Vec<String> {
+    let failed = runs.iter().filter(|run| !run.passed).map(|run| format!("{}: {}", run.name, run.detail));
+    let is_missed = |(metric, &least): (&Metric, &f64)| {
+        let tally = summary.get(metric).filter(|tally| tally.percent().is_some_and(|percent| percent < least))?;
+        Some(format!("{} coverage is {}, which is under {least}%", metric.title(), tally.percentage()))
+    };
+    failed.chain(thresholds.iter().filter_map(is_missed)).collect()
+}
+
 impl Coverage {
-    /// Why the claim does not hold, if it does not.
     pub fn failures(&self) -> Vec<String> {
-        let failed = self.runs.iter().filter(|run| !run.passed).map(|run| format!("{}: {}", run.name, run.detail));
-        let is_missed = |(metric, &least): (&Metric, &f64)| {
-            let tally =
-                self.summary.get(metric).filter(|tally| tally.percent().is_some_and(|percent| percent < least))?;
-            Some(format!("{} coverage is {}, which is under {least}%", metric.title(), tally.percentage()))
-        };
-        failed.chain(self.thresholds.iter().filter_map(is_missed)).collect()
+        failures(&self.runs, &self.summary, &self.thresholds)
     }
 }

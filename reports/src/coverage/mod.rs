@@ -7,8 +7,10 @@ mod terminal;
 
 pub use exchange::{cobertura, lcov};
 pub use figures::sum;
+pub(crate) use figures::{failures, spelt_out};
 pub use html::html;
 pub use terminal::{not_measured, terminal};
+pub(crate) use terminal::{section, table};
 
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -52,15 +54,19 @@ pub enum Metric {
     Function,
     Statement,
     Branch,
+    /// Of a model.
+    Decision,
     Condition,
     Mcdc,
 }
 
 impl Metric {
+    /// Those of code.
     pub const ALL: [Metric; 5] = [Metric::Function, Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc];
+    pub const OF_MODELS: [Metric; 3] = [Metric::Decision, Metric::Condition, Metric::Mcdc];
 
     pub fn name(self) -> &'static str {
-        ["function", "statement", "branch", "condition", "mcdc"][self as usize]
+        ["function", "statement", "branch", "decision", "condition", "mcdc"][self as usize]
     }
 
     pub fn title(self) -> &'static str {
@@ -102,7 +108,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    fn count(&mut self, status: Status) {
+    pub(crate) fn count(&mut self, status: Status) {
         *[&mut self.covered, &mut self.unreachable, &mut self.not_measured, &mut self.uncovered][status as usize] += 1;
     }
 

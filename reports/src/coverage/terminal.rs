@@ -56,7 +56,7 @@ fn gaps_in(file: &File) -> Vec<String> {
     all.into_iter().map(|(span, text)| format!("{}:{}:{}: {text}", file.path, span.line, span.column)).collect()
 }
 
-fn section(title: &str, entries: &[String]) -> String {
+pub fn section(title: &str, entries: &[String]) -> String {
     let listed: String = entries.iter().take(MOST_SNIPPETS).map(|entry| format!("  {entry}\n")).collect();
     match entries.len().saturating_sub(MOST_SNIPPETS) {
         _ if entries.is_empty() => String::new(),
@@ -78,9 +78,23 @@ pub fn not_measured(omissions: &[Omission]) -> String {
     section("Not measured", &grouped(omissions))
 }
 
+pub fn table(summary: &Summary, mcdc: &str) -> String {
+    let mut out: String =
+        format!("{:<22}{:>9}{:>11}{:>13}{:>14}\n", "", "covered", "uncovered", "unreachable", "not measured");
+    for (metric, tally) in summary {
+        let title = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
+        let Tally { covered, uncovered, unreachable, not_measured } = tally;
+        out += &format!(
+            "{title:<22}{covered:>9}{uncovered:>11}{unreachable:>13}{not_measured:>14}{:>9}\n",
+            tally.percentage()
+        );
+    }
+    out
+}
+
 pub fn terminal(Evidence { coverage, assumptions, .. }: &Evidence) -> String {
     let runs: Vec<String> = coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
-    let mut out = section("Gaps", &coverage.files.iter().flat_map(gaps_in).collect::<Vec<_>>())
+    let out = section("Gaps", &coverage.files.iter().flat_map(gaps_in).collect::<Vec<_>>())
         + &not_measured(&coverage.not_measured)
         + &section("Left out of the build, and of the figures", &grouped(&coverage.left_out))
         + &section(
@@ -90,15 +104,5 @@ pub fn terminal(Evidence { coverage, assumptions, .. }: &Evidence) -> String {
         + &section("What is proven unreachable rests on these assumptions", assumptions)
         + &section("Runs", &runs)
         + &section("Warnings", &coverage.warnings);
-    out += &format!("{:<22}{:>9}{:>11}{:>13}{:>14}\n", "", "covered", "uncovered", "unreachable", "not measured");
-    for (metric, tally) in &coverage.summary {
-        let title =
-            if *metric == Metric::Mcdc { format!("MC/DC ({})", coverage.mcdc) } else { metric.title().to_owned() };
-        let Tally { covered, uncovered, unreachable, not_measured } = tally;
-        out += &format!(
-            "{title:<22}{covered:>9}{uncovered:>11}{unreachable:>13}{not_measured:>14}{:>9}\n",
-            tally.percentage()
-        );
-    }
-    printable(&(out + "\n" + &section("Failed", &coverage.failures())))
+    printable(&(out + &table(&coverage.summary, coverage.mcdc) + "\n" + &section("Failed", &coverage.failures())))
 }

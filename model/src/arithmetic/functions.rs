@@ -1,0 +1,141 @@
+//! The built-in functions that have no effect but their result.
+
+use super::{Arithmetic, Outcome, printing, truth, wrapped};
+use crate::ast::{Binary, Comparison};
+use crate::types::Type;
+use crate::value::Value;
+
+fn on_reals(name: &str) -> Option<fn(f64) -> f64> {
+    Some(match name {
+        "acos" => f64::acos,
+        "asin" => f64::asin,
+        "atan" => f64::atan,
+        "ceil" => f64::ceil,
+        "cos" => f64::cos,
+        "cosh" => f64::cosh,
+        "exp" => f64::exp,
+        "fix" => f64::trunc,
+        "floor" => f64::floor,
+        "log" => f64::ln,
+        "log10" => f64::log10,
+        "round" => f64::round,
+        "sin" => f64::sin,
+        "sinh" => f64::sinh,
+        "sqrt" => f64::sqrt,
+        "tan" => f64::tan,
+        "tanh" => f64::tanh,
+        _ => return None,
+    })
+}
+
+fn filled(number: f64, arguments: &[Value]) -> Outcome {
+    let (element, sizes): (Type, &[Value]) = match arguments {
+        [sizes @ .., Value::Text(name)] => (Type::built_in(name).ok_or_else(|| format!("`{name}` is no type"))?, sizes),
+        _ => (Type::Double, arguments),
+    };
+    let size = |own: &Value| {
+        own.whole().and_then(|whole| usize::try_from(whole).ok()).ok_or_else(|| format!("{own} is no size"))
+    };
+    let mut dimensions: Vec<usize> = sizes.iter().flat_map(Value::items).map(size).collect::<Result<_, _>>()?;
+    dimensions.resize(dimensions.len().max(2), dimensions.first().copied().unwrap_or(1));
+    let value: Value = Arithmetic::matlab().convert(&Value::Double(number), &element.array(&dimensions)?)?;
+    Ok(Value::array(dimensions, value.items().to_vec()))
+}
+
+impl Arithmetic {
+    pub fn built_in(&mut self, name: &str, arguments: &[Value]) -> Outcome {
+        let count = |count: usize| Ok(Value::Double(count as f64));
+        let leaves = |value: &Value| {
+            let mut all: Vec<Value> = Vec::new();
+            value.leaves(&mut all);
+            all
+        };
+        match (name, arguments) {
+            ("zeros" | "ones", _) => filled(f64::from(name == "ones"), arguments),
+            ("sprintf", _) => printing::formatted(arguments).map(|text| Value::text(&text)),
+            ("num2str", [value]) => Ok(Value::text(&printing::plain(value))),
+            ("strcmp", [Value::Text(a), Value::Text(b)]) if self.is_matlab => Ok(Value::Bool(a == b)),
+            ("strcmp", [Value::Text(a), Value::Text(b)]) => Ok(Value::Double((a.cmp(b) as i8).into())),
+            ("numel", [value]) => count(value.items().len()),
+            ("length", [value]) => count(value.shape().0.max(value.shape().1).min(value.items().len())),
+            ("size", [value @ Value::Array(array), dimension]) if array.dimensions.len() == 2 => count(
+                [(1, value.shape().0), (2, value.shape().1)]
+                    .iter()
+                    .find(|own| dimension.whole() == Some(own.0))
+                    .map_or(1, |own| own.1),
+            ),
+            ("size", _) => Err("gca does not support `size` of a vector; use `numel`".to_owned()),
+            ("isequal", [left, right]) => {
+                let (left, right): (Vec<Value>, Vec<Value>) = (leaves(left), leaves(right));
+                let is_equal = |(a, b): (&Value, &Value)| self.compare(Comparison::Equal, a, b) == Ok(true);
+                Ok(Value::Bool(left.len() == right.len() && left.iter().zip(&right).all(is_equal)))
+            }
+            ("sum" | "min" | "max" | "any" | "all", [value]) => self.reduce(name, value),
+            (_, [value]) => self.each(value, |own, item| own.of_one(name, item)),
+            (_, [left, right]) => self.pairs(left, right, |own, a, b| own.of_two(name, a, b)),
+            _ => Err(format!("`{name}` has no fixed value")),
+        }
+    }
+
+    fn reduce(&mut self, name: &str, vector: &Value) -> Outcome {
+        let (first, rest) = vector
+            .items()
+            .split_first()
+            .filter(|_| vector.shape().0.min(vector.shape().1) == 1)
+            .ok_or_else(|| format!("gca supports `{name}` only of a vector"))?;
+        let first: Value = if matches!(name, "any" | "all") { Value::Bool(truth(first)?) } else { first.clone() };
+        rest.iter().try_fold(first, |so_far: Value, item: &Value| match name {
+            "sum" => self.binary(Binary::Add, &so_far, item),
+            "any" => self.binary(Binary::Or, &so_far, item),
+            "all" => self.binary(Binary::And, &so_far, item),
+            _ => self.of_two(name, &so_far, item),
+        })
+    }
+
+    fn of_one(&mut self, name: &str, value: &Value) -> Outcome {
+        let (ty, real): (Type, f64) = (self.common(value, value)?, value.real()?);
+        Ok(match (name, &ty, value.whole()) {
+            ("isnan", ..) => Value::Bool(real.is_nan()),
+            ("isinf", ..) => Value::Bool(real.is_infinite()),
+            ("abs", &Type::Int(int), Some(whole)) => self.fit(whole.abs(), int),
+            ("abs", ..) => self.number(real.abs(), &ty),
+            ("sign", ..) => self.number(if real == 0.0 { 0.0 } else { real.signum() }, &ty),
+            ("ceil" | "floor" | "fix" | "round", Type::Int(_), _) if self.is_matlab => value.clone(),
+            _ => {
+                let function = on_reals(name).ok_or_else(|| format!("`{name}` has no fixed value"))?;
+                self.number(function(real), if ty == Type::Single { &ty } else { &Type::Double })
+            }
+        })
+    }
+
+    fn of_two(&mut self, name: &str, left: &Value, right: &Value) -> Outcome {
+        let ty: Type = self.common(left, if name == "bitshift" { left } else { right })?;
+        let (a, b): (f64, f64) = (Self::operand(left, &ty)?, Self::operand(right, &ty)?);
+        let bits = |number: i128| {
+            if let Type::Int(int) = ty { Value::Int(wrapped(number, int), int) } else { Value::Double(number as f64) }
+        };
+        Ok(match (name, left.whole().zip(right.whole())) {
+            ("xor", _) => Value::Bool(truth(left)? != truth(right)?),
+            ("min" | "max", _) => {
+                let wins: Comparison = if name == "min" { Comparison::Less } else { Comparison::Greater };
+                let is_right: bool = a.is_nan() || self.compare(wins, right, left)?;
+                self.convert(if is_right { right } else { left }, &ty)?
+            }
+            ("pow", _) => self.binary(Binary::Power, left, right)?,
+            ("atan2", _) => self.number(a.atan2(b), if ty.is_float() { &ty } else { &Type::Double }),
+            ("fmod", _) => self.number(a % b, if ty.is_float() { &ty } else { &Type::Double }),
+            ("mod" | "rem", Some((a, b))) if let Type::Int(int) = ty => match a.checked_rem(b) {
+                Some(rest) if name == "mod" && rest != 0 && (rest < 0) != (b < 0) => self.fit(rest + b, int),
+                rest => self.fit(rest.unwrap_or(if name == "mod" { a } else { 0 }), int),
+            },
+            ("mod", _) if b == 0.0 => self.number(a, &ty),
+            ("mod", _) if a % b != 0.0 && (a < 0.0) != (b < 0.0) => self.number(a % b + b, &ty),
+            ("mod" | "rem", _) => self.number(a % b, &ty),
+            ("bitand", Some((a, b))) => bits(a & b),
+            ("bitor", Some((a, b))) => bits(a | b),
+            ("bitxor", Some((a, b))) => bits(a ^ b),
+            ("bitshift", Some((a, b))) => bits(if b < 0 { a >> (-b).min(127) } else { a << b.min(64) }),
+            _ => return Err(format!("`{name}` cannot take {left} and {right}")),
+        })
+    }
+}

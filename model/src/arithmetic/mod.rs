@@ -1,0 +1,325 @@
+//! What the operators of each action language compute. The translator uses none of this.
+
+mod functions;
+mod printing;
+
+pub use printing::formatted;
+
+use crate::ast::{Binary, Comparison, Unary};
+use crate::types::{IntType, MOST_ELEMENTS, Type};
+use crate::value::Value;
+use std::cmp::Ordering;
+
+pub struct Arithmetic {
+    pub is_matlab: bool,
+    pub saturates: bool,
+    /// Set when a result wraps round.
+    pub has_wrapped: bool,
+}
+
+type Outcome = Result<Value, String>;
+
+/// An array is true if all its elements are.
+pub fn truth(value: &Value) -> Result<bool, String> {
+    match value {
+        &Value::Bool(truth) => Ok(truth),
+        _ => {
+            value.items().iter().try_fold(!value.items().is_empty(), |all: bool, item| Ok(all & (item.real()? != 0.0)))
+        }
+    }
+}
+
+/// The place among an array's items that the subscripts name. A single one counts through all the items.
+pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize, String> {
+    let dimensions: &[usize] = match array {
+        Value::Array(array) if subscripts.len() > 1 => &array.dimensions,
+        _ => &[array.items().len()],
+    };
+    if subscripts.len() < dimensions.len() {
+        return Err(format!("this array takes {} subscripts", dimensions.len()));
+    }
+    // A vector does not know whether it is a row or a column.
+    let is_row: bool = dimensions.len() == 1 && subscripts.len() == 2 && subscripts[0].whole() == Some(first);
+    let (mut offset, mut stride): (usize, usize) = (0, 1);
+    for (index, subscript) in subscripts.iter().skip(is_row.into()).enumerate() {
+        let size: usize = dimensions.get(index).copied().unwrap_or(1);
+        let last: i128 = first + size as i128 - 1;
+        match subscript.whole() {
+            _ if matches!(subscript, Value::Array(_)) => {
+                return Err("gca does not support an array as a subscript".to_owned());
+            }
+            Some(whole) if (first..=last).contains(&whole) => offset += (whole - first) as usize * stride,
+            _ => return Err(format!("the subscript {subscript} is not one of {first} to {last}")),
+        }
+        stride *= size;
+    }
+    Ok(offset)
+}
+
+fn wrapped(number: i128, int: IntType) -> i128 {
+    number.wrapping_sub(int.least()).rem_euclid(1 << int.bits) + int.least()
+}
+
+impl Arithmetic {
+    pub fn matlab() -> Self {
+        Arithmetic { is_matlab: true, saturates: true, has_wrapped: false }
+    }
+
+    fn fit(&mut self, number: i128, int: IntType) -> Value {
+        self.has_wrapped |= !self.saturates && !int.holds(number);
+        Value::Int(if self.saturates { number.clamp(int.least(), int.most()) } else { wrapped(number, int) }, int)
+    }
+
+    /// MATLAB rounds to the nearest whole number, and C towards zero.
+    fn number(&mut self, real: f64, ty: &Type) -> Value {
+        match *ty {
+            Type::Int(int) => self.fit(if self.is_matlab { real.round() } else { real } as i128, int),
+            Type::Single => Value::Single(real as f32),
+            _ => Value::Double(real),
+        }
+    }
+
+    /// As an assignment does. A scalar fills an array.
+    pub fn convert(&mut self, value: &Value, ty: &Type) -> Outcome {
+        let mismatch = || format!("expected a value of the type `{ty}`, and found one of `{}`", value.ty());
+        Ok(match (value, ty) {
+            (&Value::Int(number, _), &Type::Int(int)) => self.fit(number, int),
+            (_, Type::Array(element, dimensions)) => {
+                let count: usize = dimensions.iter().product();
+                if value.items().len() != 1 && !matches!(value.ty(), Type::Array(_, own) if own == *dimensions) {
+                    return Err(mismatch());
+                }
+                let items = value.items().iter().cycle().take(count).map(|item| self.convert(item, element));
+                Value::array(dimensions.clone(), items.collect::<Result<_, _>>()?)
+            }
+            (Value::Bus(own, fields), Type::Bus(bus)) if own.fields.len() == bus.fields.len() => {
+                let fields = bus.fields.iter().map(|(name, ty)| self.convert(&fields[own.field(name)?], ty));
+                Value::Bus(bus.clone(), fields.collect::<Result<Vec<Value>, _>>()?.into())
+            }
+            (Value::Text(_), Type::Text) => value.clone(),
+            (Value::Enum(own, _), Type::Enum(wanted)) if own.name == wanted.name => value.clone(),
+            (Value::Text(_) | Value::Bus(..) | Value::Array(_), _)
+            | (_, Type::Text | Type::Bus(_))
+            | (Value::Enum(..), Type::Enum(_)) => {
+                return Err(mismatch());
+            }
+            (_, Type::Enum(own)) => {
+                let member: Option<usize> =
+                    own.members.iter().position(|&(_, number)| value.whole() == Some(number.into()));
+                Value::Enum(own.clone(), member.ok_or_else(|| format!("no member of `{ty}` has the number {value}"))?)
+            }
+            (_, Type::Bool) => Value::Bool(truth(value)?),
+            (&Value::Int(number, _), Type::Single) => Value::Single(number as f32),
+            _ => self.number(value.real()?, ty),
+        })
+    }
+
+    fn each(&mut self, value: &Value, operation: impl Fn(&mut Self, &Value) -> Outcome) -> Outcome {
+        let Value::Array(array) = value else { return operation(self, value) };
+        let items: Vec<Value> = array.items.iter().map(|item| operation(self, item)).collect::<Result<_, _>>()?;
+        Ok(Value::array(array.dimensions.clone(), items))
+    }
+
+    fn pairs(
+        &mut self,
+        left: &Value,
+        right: &Value,
+        operation: impl Fn(&mut Self, &Value, &Value) -> Outcome,
+    ) -> Outcome {
+        match (left, right) {
+            (Value::Array(first), Value::Array(second)) => {
+                if left.shape() != right.shape()
+                    && !(first.items.len() == second.items.len()
+                        && (first.dimensions.len() == 1 || second.dimensions.len() == 1))
+                {
+                    return Err(format!("the operands differ in size: `{}` and `{}`", left.ty(), right.ty()));
+                }
+                let items = first.items.iter().zip(&second.items).map(|(a, b)| operation(self, a, b));
+                Ok(Value::array(first.dimensions.clone(), items.collect::<Result<_, _>>()?))
+            }
+            (Value::Array(_), _) => self.each(left, |own, item| operation(own, item, right)),
+            _ => self.each(right, |own, item| operation(own, left, item)),
+        }
+    }
+
+    pub fn cast(&mut self, value: &Value, ty: &Type) -> Outcome {
+        self.each(value, |own, item| own.convert(item, ty))
+    }
+
+    /// The elements of `[a b]` take the type of the first that is neither `double` nor `boolean`.
+    pub fn of_one_type(&mut self, value: Value) -> Outcome {
+        let types = || value.items().iter().map(Value::ty);
+        match types().find(|ty| !matches!(ty, Type::Double | Type::Bool)).or_else(|| types().find(Type::is_float)) {
+            Some(Type::Text) => Ok(Value::text(&value.items().iter().map(Value::to_string).collect::<String>())),
+            Some(ty) => self.cast(&value, &ty),
+            None => Ok(value),
+        }
+    }
+
+    /// The type in which an operation on two scalars is done.
+    fn common(&self, left: &Value, right: &Value) -> Result<Type, String> {
+        let int = |value: &Value| match *value {
+            Value::Int(_, int) => Some(if self.is_matlab || int.bits >= 32 { int } else { IntType::INT32 }),
+            Value::Enum(..) => Some(IntType::INT32),
+            Value::Bool(_) if !self.is_matlab => Some(IntType::INT32),
+            _ => None,
+        };
+        let has = |is_it: fn(&Value) -> bool| is_it(left) || is_it(right);
+        Ok(match (int(left), int(right)) {
+            (Some(a), Some(b)) if self.is_matlab && a != b => {
+                return Err(format!("MATLAB cannot combine `{}` with `{}`; cast one of them", left.ty(), right.ty()));
+            }
+            (Some(a), Some(b)) => Type::Int(std::cmp::max_by_key(a, b, |own| (own.bits, !own.is_signed))),
+            (Some(int), _) | (_, Some(int)) if self.is_matlab => Type::Int(int),
+            _ if !self.is_matlab && has(|value| matches!(value, Value::Double(_))) => Type::Double,
+            _ if has(|value| matches!(value, Value::Single(_))) => Type::Single,
+            _ => Type::Double,
+        })
+    }
+
+    /// An operand as an operation in this type sees it.
+    fn operand(value: &Value, ty: &Type) -> Result<f64, String> {
+        value.real().map(|real| if *ty == Type::Single { f64::from(real as f32) } else { real })
+    }
+
+    fn order(&self, left: &Value, right: &Value) -> Result<Option<Ordering>, String> {
+        Ok(match (left, right) {
+            (Value::Int(a, _), Value::Int(b, _)) => Some(a.cmp(b)),
+            (Value::Text(a), Value::Text(b)) => Some(a.cmp(b)),
+            (Value::Enum(a, _), Value::Enum(b, _)) if a.name != b.name => {
+                return Err(format!("a value of `{}` cannot be compared with one of `{}`", a.name, b.name));
+            }
+            _ => match (self.common(left, right).unwrap_or(Type::Double), left.whole().zip(right.whole())) {
+                (Type::Int(_), Some((a, b))) => Some(a.cmp(&b)),
+                (ty, _) => Self::operand(left, &ty)?.partial_cmp(&Self::operand(right, &ty)?),
+            },
+        })
+    }
+
+    pub fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> Result<bool, String> {
+        let order: Option<Ordering> = self.order(left, right)?;
+        Ok(match comparison {
+            Comparison::Equal => order.is_some_and(Ordering::is_eq),
+            Comparison::Unequal => order.is_none_or(Ordering::is_ne),
+            Comparison::Less => order.is_some_and(Ordering::is_lt),
+            Comparison::AtMost => order.is_some_and(Ordering::is_le),
+            Comparison::Greater => order.is_some_and(Ordering::is_gt),
+            Comparison::AtLeast => order.is_some_and(Ordering::is_ge),
+        })
+    }
+
+    pub fn unary(&mut self, operator: Unary, value: &Value) -> Outcome {
+        if operator == Unary::Transpose {
+            return Ok(value.transposed());
+        }
+        self.each(value, |own, item| match (operator, own.common(item, item)?, item.whole()) {
+            (Unary::Not, ..) => Ok(Value::Bool(!truth(item)?)),
+            (Unary::Negate, Type::Int(int), Some(whole)) => Ok(own.fit(-whole, int)),
+            (Unary::Negate, ty, _) => Ok(own.number(-item.real()?, &ty)),
+            _ if let &Value::Int(whole, int) = item => Ok(Value::Int(wrapped(!whole, int), int)),
+            _ => Ok(Value::Int(!(item.real()? as i32) as i128, IntType::INT32)),
+        })
+    }
+
+    pub fn binary(&mut self, operator: Binary, left: &Value, right: &Value) -> Outcome {
+        let (is_left_array, is_right_array) = (matches!(left, Value::Array(_)), matches!(right, Value::Array(_)));
+        match operator {
+            _ if !is_left_array && !is_right_array => self.scalars(operator, left, right),
+            Binary::MatrixMultiply if is_left_array && is_right_array => {
+                Err("gca does not support the matrix product".to_owned())
+            }
+            Binary::MatrixDivide if is_right_array => Err("gca does not support matrix division".to_owned()),
+            Binary::MatrixPower => Err("gca does not support matrix powers".to_owned()),
+            _ => self.pairs(left, right, |own, a, b| own.scalars(operator, a, b)),
+        }
+    }
+
+    fn scalars(&mut self, operator: Binary, left: &Value, right: &Value) -> Outcome {
+        match operator {
+            Binary::Compare(comparison) => self.compare(comparison, left, right).map(Value::Bool),
+            Binary::And | Binary::EagerAnd => Ok(Value::Bool(truth(left)? & truth(right)?)),
+            Binary::Or | Binary::EagerOr => Ok(Value::Bool(truth(left)? | truth(right)?)),
+            Binary::Add if matches!(left, Value::Text(_)) || matches!(right, Value::Text(_)) => {
+                let (first, second): (String, String) = (printing::plain(left), printing::plain(right));
+                let is_short: bool = first.len() + second.len() <= MOST_ELEMENTS;
+                is_short.then(|| Value::text(&(first + &second))).ok_or_else(|| "this text is too long".to_owned())
+            }
+            Binary::Remainder
+            | Binary::ShiftLeft
+            | Binary::ShiftRight
+            | Binary::BitAnd
+            | Binary::BitOr
+            | Binary::BitXor => self.on_bits(operator, left, right),
+            Binary::Power | Binary::MatrixPower => {
+                let ty: Type = if self.is_matlab { self.common(left, right)? } else { Type::Double };
+                Ok(self.number(left.real()?.powf(right.real()?), &ty))
+            }
+            _ => self.calculate(operator, left, right),
+        }
+    }
+
+    fn calculate(&mut self, operator: Binary, left: &Value, right: &Value) -> Outcome {
+        let ty: Type = self.common(left, right)?;
+        if let (&Type::Int(int), Some(a), Some(b)) = (&ty, left.whole(), right.whole()) {
+            let exact: i128 = match operator {
+                Binary::Add => a + b,
+                Binary::Subtract => a - b,
+                Binary::Multiply | Binary::MatrixMultiply if self.saturates => a.saturating_mul(b),
+                Binary::Multiply | Binary::MatrixMultiply => {
+                    a.checked_mul(b).unwrap_or_else(|| wrapped(a.wrapping_mul(b), int) + (1 << 64))
+                }
+                _ if b == 0 && !(self.is_matlab && self.saturates) => return Err("this divides by zero".to_owned()),
+                _ if b == 0 => a.signum() * i128::MAX,
+                _ if self.is_matlab => (2 * a + a.signum() * b.abs()) / (2 * b),
+                _ => a / b,
+            };
+            return Ok(self.fit(exact, int));
+        }
+        let (a, b): (f64, f64) = (Self::operand(left, &ty)?, Self::operand(right, &ty)?);
+        let real: f64 = match operator {
+            Binary::Add => a + b,
+            Binary::Subtract => a - b,
+            Binary::Multiply | Binary::MatrixMultiply => a * b,
+            _ => a / b,
+        };
+        Ok(self.number(real, &ty))
+    }
+
+    /// C's operators on whole numbers, which first make an `int32` of a float.
+    fn on_bits(&mut self, operator: Binary, left: &Value, right: &Value) -> Outcome {
+        let mut whole = |value: &Value| {
+            if value.ty().is_float() { self.convert(value, &Type::Int(IntType::INT32)) } else { Ok(value.clone()) }
+        };
+        let (left, right): (Value, Value) = (whole(left)?, whole(right)?);
+        let is_shift: bool = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);
+        let (Type::Int(int), Some(a), Some(b)) =
+            (self.common(&left, if is_shift { &left } else { &right })?, left.whole(), right.whole())
+        else {
+            return Err("this operator takes whole numbers".to_owned());
+        };
+        let bits: i128 = match operator {
+            Binary::Remainder => a.checked_rem(b).ok_or("this divides by zero")?,
+            _ if is_shift && !(0..int.bits.into()).contains(&b) => {
+                return Err(format!("this shifts {} bits by {b}", int.bits));
+            }
+            Binary::ShiftLeft => a << b,
+            Binary::ShiftRight => a >> b,
+            Binary::BitAnd => a & b,
+            Binary::BitOr => a | b,
+            _ => a ^ b,
+        };
+        Ok(Value::Int(wrapped(bits, int), int))
+    }
+
+    /// `first:last` or `first:step:last`.
+    pub fn range(&mut self, parts: &[Value]) -> Outcome {
+        let (first, last): (f64, f64) = (parts[0].real()?, parts[parts.len() - 1].real()?);
+        let step: f64 = if parts.len() == 3 { parts[1].real()? } else { 1.0 };
+        let count: f64 = if step == 0.0 { 0.0 } else { ((last - first) / step + 1e-10).floor() + 1.0 };
+        if count > MOST_ELEMENTS as f64 {
+            return Err(format!("this has more than {MOST_ELEMENTS} elements"));
+        }
+        let ty: Type = parts.iter().map(Value::ty).find(|ty| *ty != Type::Double).unwrap_or(Type::Double);
+        Ok(Value::row((0..count as usize).map(|index| self.number(first + index as f64 * step, &ty)).collect()))
+    }
+}

@@ -1,0 +1,62 @@
+//! Condition coverage and MC/DC of a decision with several conditions.
+
+use super::Judge;
+use crate::ast::{Binary, Expr, Kind, Unary};
+use crate::chart::DecisionId;
+use gca_instrument::logic::{Evaluation, Formula, Operator};
+use gca_reports::coverage::{ConditionHits, Mcdc, Row, Status};
+use gca_reports::model::Condition;
+
+fn formula(expr: &Expr, next: &mut std::ops::RangeFrom<usize>) -> Formula {
+    match &expr.kind {
+        Kind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
+            let operator: Operator = if *operator == Binary::And { Operator::And } else { Operator::Or };
+            Formula::Binary(operator, formula(left, next).into(), formula(right, next).into())
+        }
+        Kind::Unary(Unary::Not, inner) if inner.is_compound() => Formula::Not(formula(inner, next).into()),
+        _ => Formula::Condition(next.next().unwrap_or_default()),
+    }
+}
+
+/// The conditions that a sequence of values was of, in order.
+fn replayed(formula: &Formula, sequence: u128) -> Vec<(usize, bool)> {
+    fn replay(formula: &Formula, bits: &mut impl Iterator<Item = bool>, values: &mut Vec<(usize, bool)>) -> bool {
+        match formula {
+            &Formula::Condition(index) => values.push_mut((index, bits.next().unwrap_or_default())).1,
+            Formula::Not(inner) => !replay(inner, bits, values),
+            Formula::Binary(Operator::And, left, right) => replay(left, bits, values) && replay(right, bits, values),
+            Formula::Binary(_, left, right) => replay(left, bits, values) || replay(right, bits, values),
+        }
+    }
+    let mut values: Vec<(usize, bool)> = Vec::new();
+    replay(formula, &mut (0..sequence.ilog2()).rev().map(|bit: u32| sequence >> bit & 1 == 1), &mut values);
+    values
+}
+
+impl Judge<'_> {
+    pub(super) fn conditions(&self, decision: DecisionId, expr: &Expr) -> (Vec<Condition>, Vec<Row>) {
+        let (formula, conditions): (Formula, Vec<&Expr>) = (formula(expr, &mut (0..)), expr.conditions());
+        let hits = |is_wanted: &dyn Fn(&[(usize, bool)]) -> bool| {
+            self.hits(|run| {
+                run.sequences[decision]
+                    .iter()
+                    .filter(|(own, _)| is_wanted(&replayed(&formula, *own)))
+                    .map(|(_, count)| count)
+                    .sum()
+            })
+        };
+        let (judged, rows): (Vec<ConditionHits>, Vec<Row>) = if formula.numbering(conditions.len()).is_some() {
+            let all: Vec<Evaluation> = formula.evaluations();
+            let hits_of = |rows: &[usize]| hits(&|values| rows.iter().any(|&row| all[row].values == values));
+            gca_instrument::truth_table(&all, conditions.len(), self.criterion, true, hits_of)
+        } else {
+            let apart = |index: usize| ConditionHits {
+                if_true: hits(&|values| values.contains(&(index, true))),
+                if_false: Some(hits(&|values| values.contains(&(index, false)))),
+                mcdc: Mcdc { status: Status::NotMeasured, pair: Vec::new(), missing: Vec::new() },
+            };
+            ((0..conditions.len()).map(apart).collect(), Vec::new())
+        };
+        (conditions.iter().zip(judged).map(|(own, hits)| Condition { text: own.snippet.text(), hits }).collect(), rows)
+    }
+}

@@ -1,0 +1,167 @@
+//! Turns the counts of runs into the objectives that Simulink Coverage has for a chart.
+
+mod conditions;
+mod exits;
+
+use crate::chart::*;
+use crate::simulate::Counts;
+use crate::system::System;
+use gca_instrument::Criterion;
+use gca_reports::Ids;
+use gca_reports::coverage::{Hits, Status};
+use gca_reports::model::{self as report, Element, ElementKind, Outcome};
+
+/// One use of a chart, in every run.
+struct Judge<'a> {
+    name: &'a str,
+    chart: &'a Chart,
+    runs: Vec<&'a Counts>,
+    criterion: Criterion,
+    ids: &'a mut Ids,
+}
+
+/// Each run has counts for each chart that the system runs.
+pub fn judge(system: &System, runs: &[Vec<Counts>], criterion: Criterion) -> Vec<report::Chart> {
+    let mut ids: Ids = Ids::default();
+    let of_instance = |index: usize| {
+        let (name, chart): (&str, &Chart) = (&system.instances[index].name, system.chart_of(index));
+        let elements: Vec<Element> =
+            Judge { name, chart, runs: runs.iter().map(|run| &run[index]).collect(), criterion, ids: &mut ids }
+                .elements();
+        report::Chart { name: name.to_owned(), path: chart.path.clone(), summary: report::sum(&elements), elements }
+    };
+    (0..system.instances.len()).map(of_instance).collect()
+}
+
+impl Judge<'_> {
+    fn hits(&self, count: impl Fn(&Counts) -> u64) -> Hits {
+        let tests: Vec<u32> = (0..).zip(&self.runs).filter(|(_, run)| count(run) > 0).map(|(index, _)| index).collect();
+        Hits {
+            status: Status::of(!tests.is_empty(), false, true),
+            count: self.runs.iter().map(|run| count(run)).sum(),
+            tests,
+        }
+    }
+
+    fn decision(&mut self, owner: Owner, kind: &'static str, text: String, outcomes: Vec<Outcome>) -> report::Decision {
+        let id: String = self.ids.next([self.name, &self.chart.name_of(owner), kind], &text);
+        report::Decision { id, kind, text, outcomes, conditions: Vec::new(), rows: Vec::new() }
+    }
+
+    /// Those that the structure of states makes, and no label.
+    fn implicit_decisions(&mut self, index: NodeId, can_be_left: bool) -> Vec<report::Decision> {
+        let (chart, node): (&Chart, &Node) = (self.chart, &self.chart.nodes[index]);
+        let outcome =
+            |name: &str, count: &dyn Fn(&Counts) -> u64| Outcome { name: name.to_owned(), hits: self.hits(count) };
+        let by_substate = |counts: fn(&Counts) -> &Vec<u64>| -> Vec<Outcome> {
+            node.substates.iter().map(|&own| outcome(&chart.nodes[own].name, &|run| counts(run)[own])).collect()
+        };
+        let has_choice: bool = !node.is_parallel && node.substates.len() > 1;
+        let has_edges: bool =
+            chart.events.iter().any(|own| matches!(own.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call));
+        let triggered = || vec![outcome("true", &|run| run.triggered[0]), outcome("false", &|run| run.triggered[1])];
+        let all: [Option<(&str, &str, Vec<Outcome>)>; 5] = [
+            (index == TOP && has_edges).then(|| ("trigger", "chart triggered", triggered())),
+            has_choice.then(|| ("substate-executed", "substate executed", by_substate(|run| &run.executed))),
+            (has_choice && can_be_left).then(|| {
+                ("substate-exited", "substate exited when parent exits", by_substate(|run| &run.exited_with_parent))
+            }),
+            (has_choice && node.has_history)
+                .then(|| ("history", "substate entered by history", by_substate(|run| &run.resumed))),
+            (node.kind == NodeKind::Script)
+                .then(|| ("function", "function executed", vec![outcome("executed", &|run| run.entered[index])])),
+        ];
+        all.into_iter()
+            .flatten()
+            .map(|(kind, text, outcomes)| self.decision(Owner::Node(index), kind, text.to_owned(), outcomes))
+            .collect()
+    }
+
+    fn stated_decision(&mut self, index: DecisionId) -> report::Decision {
+        let Decision { kind, owner, expr } = &self.chart.decisions[index];
+        let truth = || vec!["true".to_owned(), "false".to_owned()];
+        let (word, names): (&'static str, Vec<String>) = match kind {
+            DecisionKind::Transition => ("transition", truth()),
+            DecisionKind::On => ("on", truth()),
+            DecisionKind::If => ("if", truth()),
+            DecisionKind::While => ("while", truth()),
+            DecisionKind::For => ("for", truth()),
+            DecisionKind::Switch(cases) => ("switch", [&cases[..], &["otherwise".to_owned()]].concat()),
+            DecisionKind::Assignment => ("assignment", Vec::new()),
+        };
+        let outcome =
+            |(position, name): (usize, String)| Outcome { name, hits: self.hits(|run| run.outcomes[index][position]) };
+        let outcomes: Vec<Outcome> = names.into_iter().enumerate().map(outcome).collect();
+        let mut decision: report::Decision = self.decision(*owner, word, expr.snippet.text(), outcomes);
+        if expr.is_compound() && !matches!(kind, DecisionKind::For | DecisionKind::Switch(_)) {
+            (decision.conditions, decision.rows) = self.conditions(index, expr);
+        }
+        decision
+    }
+
+    /// Nodes, then junctions, then transitions.
+    fn elements(&mut self) -> Vec<Element> {
+        let chart: &Chart = self.chart;
+        let element = |id: &str, kind: ElementKind, name: String, parent: Option<usize>, count: u64| {
+            let (label, source, target, decisions) = Default::default();
+            Element { id: id.to_owned(), kind, name, label, parent, source, target, count, decisions }
+        };
+        let (can_be_left, mut all): (Vec<bool>, Vec<Element>) = (exits::left_from_above(chart), Vec::new());
+        for (index, node) in chart.nodes.iter().enumerate() {
+            let kind: ElementKind = match (node.kind, node.parent) {
+                (_, None) => ElementKind::Chart,
+                (NodeKind::State, Some(parent)) if chart.nodes[parent].is_parallel => ElementKind::Parallel,
+                (NodeKind::State, _) => ElementKind::State,
+                (NodeKind::Box, _) => ElementKind::Box,
+                _ => ElementKind::Function,
+            };
+            let count: u64 = self.hits(|run| run.entered[chart.unboxed(index)]).count;
+            let (label, decisions) = (
+                node.label.lines().collect::<Vec<&str>>().join("\n"),
+                self.implicit_decisions(index, can_be_left[index]),
+            );
+            all.push(Element {
+                label,
+                decisions,
+                ..element(&node.id, kind, chart.path_of(index), node.container, count)
+            });
+        }
+        for (index, own) in chart.junctions.iter().enumerate() {
+            let arriving =
+                || (0..chart.transitions.len()).filter(|&own| chart.transitions[own].target == End::Junction(index));
+            let (kind, count): (ElementKind, u64) = match own.is_history {
+                true => (
+                    ElementKind::History,
+                    self.hits(|run| {
+                        chart.nodes[chart.unboxed(own.parent)].substates.iter().map(|&own| run.resumed[own]).sum()
+                    })
+                    .count,
+                ),
+                false => (ElementKind::Junction, self.hits(|run| arriving().map(|own| run.passed[own]).sum()).count),
+            };
+            all.push(element(&own.id, kind, chart.end_name(End::Junction(index)), Some(own.parent), count));
+        }
+        let position = |end: End| match end {
+            End::State(node) => node,
+            End::Junction(junction) => chart.nodes.len() + junction,
+        };
+        for (index, own) in chart.transitions.iter().enumerate() {
+            let (name, count): (String, u64) =
+                (chart.name_of(Owner::Transition(index)), self.hits(|run| run.passed[index]).count);
+            all.push(Element {
+                label: own.label.lines().collect::<Vec<&str>>().join("\n"),
+                source: own.source.map(position),
+                target: Some(position(own.target)),
+                ..element(&own.id, ElementKind::Transition, name, Some(own.container), count)
+            });
+        }
+        for (index, decision) in chart.decisions.iter().enumerate() {
+            let owner: usize = match decision.owner {
+                Owner::Node(node) => node,
+                Owner::Transition(transition) => chart.nodes.len() + chart.junctions.len() + transition,
+            };
+            all[owner].decisions.push(self.stated_decision(index));
+        }
+        all
+    }
+}

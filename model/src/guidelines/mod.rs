@@ -1,0 +1,117 @@
+//! The modelling guidelines.
+
+mod abstraction;
+mod interface;
+mod operations;
+mod overlap;
+mod purpose;
+mod search;
+mod structure;
+
+use crate::chart::{Chart, Owner};
+use crate::place::Place;
+use crate::system::System;
+use crate::typing::Types;
+use gca_reports::guidelines::{Compliance, Finding, Guideline, Priority, Standing};
+
+struct Rule {
+    id: &'static str,
+    title: &'static str,
+    priority: Priority,
+    scope: &'static str,
+    rationale: &'static str,
+    /// Whether finding no breach shows that there is none.
+    is_decidable: bool,
+    check: fn(&mut Checker<'_>),
+}
+
+const RULES: [Rule; 11] = [
+    structure::NO_EVENTS,
+    structure::JUNCTIONS_IN_FUNCTIONS,
+    overlap::EXCLUSIVE_GUARDS,
+    interface::NO_MACHINE_DATA,
+    operations::NO_UNSIGNED_NEGATION,
+    operations::COMPARE_ONE_TYPE,
+    operations::NO_BITWISE_LOGIC,
+    purpose::ONE_PURPOSE,
+    operations::NO_COMPARED_CALL,
+    structure::CONDITION_OR_ACTION,
+    interface::MATCHING_TYPES,
+];
+
+/// An accepted breach. With no chart or no element, it is for all.
+pub struct Deviation {
+    pub guideline: String,
+    pub chart: Option<String>,
+    pub element: Option<String>,
+    pub reason: String,
+    /// Where it is stated.
+    pub place: String,
+}
+
+/// One rule at work on one chart.
+struct Checker<'a> {
+    system: &'a System,
+    chart: &'a Chart,
+    types: &'a Types<'a>,
+    rule: &'static str,
+    findings: &'a mut Vec<Finding>,
+}
+
+impl Checker<'_> {
+    fn report(&mut self, status: Standing, element: &str, place: &Place, message: String) {
+        let (chart, element, message) = (self.chart.path.clone(), element.to_owned(), place.fault(message).to_string());
+        // An action for both entry and during is checked twice.
+        if !self.findings.iter().any(|own| own.guideline == self.rule && own.chart == chart && own.message == message) {
+            self.findings.push(Finding { guideline: self.rule, status, chart, element, message, deviation: None });
+        }
+    }
+
+    fn violation(&mut self, owner: Owner, place: &Place, message: String) {
+        self.report(Standing::Violated, &self.chart.name_of(owner), place, message);
+    }
+
+    fn undecided(&mut self, owner: Owner, place: &Place, message: String) {
+        self.report(Standing::Undecided, &self.chart.name_of(owner), place, message);
+    }
+}
+
+pub fn ids() -> impl Iterator<Item = &'static str> {
+    RULES.iter().map(|rule| rule.id)
+}
+
+pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
+    let (mut findings, mut warnings): (Vec<Finding>, Vec<String>) = (Vec::new(), system.warnings.clone());
+    for chart in &system.charts {
+        let types: Types<'_> = Types::of(chart);
+        RULES.iter().for_each(|rule| {
+            (rule.check)(&mut Checker { system, chart, types: &types, rule: rule.id, findings: &mut findings })
+        });
+    }
+    for Deviation { guideline, chart, element, reason, place } in deviations {
+        let bare = |text: &str| text.replace(' ', "");
+        let applies = |own: &&mut Finding| {
+            own.guideline == guideline
+                && chart.as_ref().is_none_or(|chart| format!("/{}", own.chart).ends_with(&format!("/{chart}")))
+                && element.as_ref().is_none_or(|element| bare(element) == bare(&own.element))
+        };
+        if findings
+            .iter_mut()
+            .filter(applies)
+            .map(|own| drop(own.deviation.get_or_insert_with(|| reason.clone())))
+            .count()
+            == 0
+        {
+            warnings.push(format!("{place}: this deviation from {guideline} applies to no finding"));
+        }
+    }
+    let judged = |&Rule { id, title, priority, scope, rationale, is_decidable, .. }: &Rule| {
+        let own = findings.iter().filter(|own| own.guideline == id);
+        let worst: Option<Standing> =
+            own.map(|own| if own.deviation.is_some() { Standing::Deviated } else { own.status }).max();
+        let status: Standing =
+            worst.unwrap_or(if is_decidable { Standing::Compliant } else { Standing::CheckedInPart });
+        Guideline { id, title, priority, scope, rationale, status }
+    };
+    Compliance { guidelines: RULES.iter().map(judged).collect(), findings, warnings }
+}

@@ -1,0 +1,53 @@
+//! Decides whether two guards can hold together.
+
+use super::abstraction::Abstraction;
+use super::search::{self, Found};
+use super::{Checker, Priority, Rule};
+use crate::ast::Expr;
+use crate::chart::{Chart, Owner, TransitionId};
+use crate::simulate::Bench;
+
+pub const EXCLUSIVE_GUARDS: Rule = Rule {
+    id: "ge_s_03",
+    title: "The guards that leave one state exclude each other",
+    priority: Priority::Mandatory,
+    scope: "transitions",
+    rationale: "Otherwise the drawing's order decides.",
+    is_decidable: true,
+    check: check,
+};
+
+fn check(checker: &mut Checker<'_>) {
+    let chart: &Chart = checker.chart;
+    let mut bench: Bench<'_> = Bench::new(chart);
+    for (state, all) in
+        chart.states().flat_map(|state| [(state, &chart.nodes[state].outer), (state, &chart.nodes[state].inner)])
+    {
+        let pairs =
+            all.iter().enumerate().flat_map(|(index, &second)| all[..index].iter().map(move |&first| [first, second]));
+        for pair @ [first, second] in pairs {
+            let guard = |own: TransitionId| chart.transitions[own].guard.as_ref().map(|guard| &guard.expr);
+            let guards: Vec<&Expr> = pair.into_iter().filter_map(guard).collect();
+            let found: Found =
+                search::both_hold(&Abstraction::of(checker.types, chart, state, &guards, &mut bench), &mut bench);
+            let text = |own: TransitionId| {
+                guard(own).map_or_else(|| "no guard".to_owned(), |guard| format!("`{}`", guard.snippet.text()))
+            };
+            let both: String =
+                format!("{} and, on `{}`, {}", text(second), chart.name_of(Owner::Transition(first)), text(first));
+            let (owner, place) = (Owner::Transition(second), &chart.transitions[second].label.place);
+            match found {
+                Found::Never => {}
+                Found::With(values) if values.is_empty() => {
+                    checker.violation(owner, place, format!("{both} always hold together"))
+                }
+                Found::With(values) => {
+                    checker.violation(owner, place, format!("{both} hold together with {}", values.join(", ")))
+                }
+                Found::Unknown(reason) => {
+                    checker.undecided(owner, place, format!("{both} may hold together: {reason}"))
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! Looks for data with which guards hold. It counts only once the simulator has evaluated them with it.
+//!
+//! The descent is Korel's alternating variable method, from "Automated Software Test Data Generation" (1990).
+
+use super::abstraction::{Abstraction, Evidence, Formula, Subject, values_near};
+use crate::arithmetic::{Arithmetic, truth};
+use crate::ast::{Binary, Kind};
+use crate::chart::DataId;
+use crate::simulate::Bench;
+use crate::types::Type;
+use crate::value::Value;
+
+/// Up to so many combinations of data are all tried.
+const MOST_COMBINATIONS: u128 = 1 << 17;
+const MOST_EVALUATIONS: usize = 30_000;
+const MOST_SCALARS: usize = 256;
+
+pub enum Found {
+    Never,
+    With(Vec<String>),
+    Unknown(&'static str),
+}
+
+/// One number of the chart's data.
+struct Scalar {
+    data: DataId,
+    leaf: usize,
+    name: String,
+    ty: Type,
+}
+
+struct Search<'a, 'b> {
+    guards: &'a Abstraction<'a>,
+    bench: &'a mut Bench<'b>,
+    scalars: Vec<Scalar>,
+    evaluations: usize,
+}
+
+fn count_of(ty: &Type) -> u128 {
+    match ty {
+        Type::Int(int) => 1 << int.bits,
+        Type::Bool => 2,
+        Type::Enum(own) => own.members.len() as u128,
+        _ => u128::MAX,
+    }
+}
+
+pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
+    let solution: Option<Vec<usize>> = match guards.solve(None) {
+        _ if guards.has_effects => return Found::Unknown("a guard changes data, or draws a random number"),
+        Ok(None) => return Found::Never,
+        solved => solved.ok().flatten(),
+    };
+    let mut scalars: Vec<Scalar> = Vec::new();
+    for &data in &guards.read {
+        let Some(ty) = &guards.types.data[data] else {
+            return Found::Unknown("gca cannot tell the type of their data");
+        };
+        *bench.data(data) = Value::zero(ty);
+        let leaves = ty.leaves(&guards.chart.data[data].name).into_iter().enumerate();
+        scalars.extend(leaves.map(|(leaf, (name, ty))| Scalar { data, leaf, name, ty }));
+    }
+    if scalars.len() > MOST_SCALARS || scalars.iter().any(|own| own.ty == Type::Text) {
+        return Found::Unknown("they read text, or too much data to search");
+    }
+    let mut search: Search<'_, '_> = Search { guards, bench, scalars, evaluations: 0 };
+    solution.iter().for_each(|chosen| search.start_from(chosen));
+    match search.descend().unwrap_or_else(|| search.try_all()) {
+        Found::With(_) => search.simplified(),
+        other => other,
+    }
+}
+
+impl Search<'_, '_> {
+    fn slot(&mut self, scalar: usize) -> &mut Value {
+        self.bench.data(self.scalars[scalar].data).leaf_mut(self.scalars[scalar].leaf)
+    }
+
+    fn start_from(&mut self, chosen: &[usize]) {
+        for ((subject, values), &index) in self.guards.variables.iter().zip(chosen) {
+            let Subject::Term(term) = subject else { continue };
+            let is_it = |own: &Scalar| {
+                Some(own.data) == term.root() && own.name == term.snippet.text() && own.ty == values[index].ty()
+            };
+            if let Some(scalar) = self.scalars.iter().position(is_it) {
+                *self.slot(scalar) = values[index].clone();
+            }
+        }
+    }
+
+    fn atoms(&mut self) -> Vec<Option<bool>> {
+        self.evaluations += 1;
+        let of = |atom: &super::abstraction::Atom<'_>| {
+            (atom.evidence == Evidence::Data).then(|| truth(&self.bench.value(atom.expr)?).ok()).flatten()
+        };
+        self.guards.atoms.iter().map(of).collect()
+    }
+
+    /// With the data as it is. A solution comes with what it needs beside the data.
+    fn judge(&mut self) -> Found {
+        let (guards, fixed): (&Abstraction<'_>, Vec<Option<bool>>) = (self.guards, self.atoms());
+        let chosen: Vec<usize> = match guards.solve(Some(&fixed)) {
+            Ok(Some(chosen)) => chosen,
+            Ok(None) => return Found::Never,
+            Err(()) => return Found::Unknown("they have too many conditions"),
+        };
+        let free =
+            |index: usize| guards.atom_value(index, &chosen).filter(|_| guards.atoms[index].evidence == Evidence::Free);
+        if guards.formula.value(true, &|index| fixed[index].or(free(index))) != Some(true) {
+            return Found::Unknown("gca can neither find values for that nor rule it out");
+        }
+        let said = |index: usize| Some(format!("`{}` {}", guards.atoms[index].expr.snippet.text(), free(index)?));
+        let mut needs: Vec<String> = Vec::new();
+        for own in (0..guards.atoms.len())
+            .filter(|&index| guards.atoms[index].expr.kind != Kind::Event(crate::ast::Base::Tick))
+            .filter_map(said)
+        {
+            needs.extend((!needs.contains(&own)).then_some(own));
+        }
+        Found::With(needs)
+    }
+
+    /// Sets to zero what does not matter, and names the values.
+    fn simplified(&mut self) -> Found {
+        let mut values: Vec<String> = Vec::new();
+        for scalar in 0..self.scalars.len() {
+            let zero: Value = Value::zero(&self.scalars[scalar].ty);
+            let found: Value = std::mem::replace(self.slot(scalar), zero);
+            if !matches!(self.judge(), Found::With(_)) {
+                *self.slot(scalar) = found;
+            }
+            let value: String = self.slot(scalar).to_string();
+            values.push(format!("{} = {value}", self.scalars[scalar].name));
+        }
+        let Found::With(needs) = self.judge() else { unreachable!("no change was kept that loses the solution") };
+        Found::With([values, needs].concat())
+    }
+
+    fn try_all(&mut self) -> Found {
+        let total: u128 = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
+        let is_typed = |own: &Scalar| {
+            self.guards.chart.data[own.data].ty.is_some() || self.guards.chart.data[own.data].element.is_some()
+        };
+        let mut worst: Found = Found::Never;
+        if total > MOST_COMBINATIONS || !self.scalars.iter().all(is_typed) {
+            return Found::Unknown("gca can neither find values for that nor rule it out");
+        }
+        for mut number in 0..total {
+            for scalar in 0..self.scalars.len() {
+                let (ty, count): (Type, u128) = (self.scalars[scalar].ty.clone(), count_of(&self.scalars[scalar].ty));
+                *self.slot(scalar) = match ty {
+                    Type::Int(int) => Value::Int(int.least() + (number % count) as i128, int),
+                    _ => values_near(&ty, &Value::Bool(false)).swap_remove((number % count) as usize),
+                };
+                number /= count;
+            }
+            match self.judge() {
+                Found::Never => {}
+                Found::Unknown(reason) => worst = Found::Unknown(reason),
+                found => return found,
+            }
+        }
+        worst
+    }
+
+    /// How far the formula is from having the wanted value.
+    fn distance(&mut self, formula: &Formula, wanted: bool, atoms: &[Option<bool>]) -> f64 {
+        match formula {
+            &Formula::Known(known) => {
+                if known == wanted {
+                    0.0
+                } else {
+                    1e6
+                }
+            }
+            Formula::Not(inner) => self.distance(inner, !wanted, atoms),
+            &Formula::Either(decisive, ref left, ref right) => {
+                let (first, second): (f64, f64) =
+                    (self.distance(left, wanted, atoms), self.distance(right, wanted, atoms));
+                if decisive == wanted { first.min(second) } else { first + second }
+            }
+            &Formula::Atom(index)
+                if atoms[index] == Some(wanted) || self.guards.atoms[index].evidence != Evidence::Data =>
+            {
+                0.0
+            }
+            &Formula::Atom(index) => {
+                let Kind::Binary(Binary::Compare(_), left, right) = &self.guards.atoms[index].expr.kind else {
+                    return 1.0;
+                };
+                let mut real = |own| self.bench.value(own).and_then(|value| value.real().ok()).unwrap_or(f64::NAN);
+                1.0 + (real(left) - real(right)).abs().min(1e300).ln_1p()
+            }
+        }
+    }
+
+    fn cost(&mut self) -> f64 {
+        let atoms: Vec<Option<bool>> = self.atoms();
+        self.distance(&self.guards.formula, true, &atoms)
+    }
+
+    /// Moves one scalar by doubling steps for as long as that helps.
+    fn improve(&mut self, scalar: usize, mut step: f64, best: &mut f64) -> bool {
+        let (ty, before): (Type, f64) = (self.scalars[scalar].ty.clone(), *best);
+        loop {
+            let old: Value = self.slot(scalar).clone();
+            *self.slot(scalar) = match &old {
+                Value::Bool(truth) => Value::Bool(!truth),
+                Value::Enum(own, index) => Value::Enum(own.clone(), (index + step.abs() as usize) % own.members.len()),
+                _ => Arithmetic::matlab()
+                    .convert(&Value::Double(old.real().unwrap_or_default() + step), &ty)
+                    .unwrap_or_else(|_| old.clone()),
+            };
+            let cost: f64 = self.cost();
+            if cost >= *best {
+                *self.slot(scalar) = old;
+                return *best < before;
+            }
+            (*best, step) = (cost, 2.0 * step);
+        }
+    }
+
+    fn descend(&mut self) -> Option<Found> {
+        let mut random: fastrand::Rng = fastrand::Rng::with_seed(1);
+        let total: u128 = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
+        while (self.evaluations as u128) < total.min(MOST_EVALUATIONS as u128) {
+            let (mut best, mut has_moved): (f64, bool) = (self.cost(), true);
+            while best > 0.0 && std::mem::take(&mut has_moved) && self.evaluations < MOST_EVALUATIONS {
+                for (scalar, step) in
+                    (0..self.scalars.len()).flat_map(|own| [1.0, -1.0, 0.125, -0.125].map(|step| (own, step)))
+                {
+                    has_moved |= best > 0.0 && self.improve(scalar, step, &mut best);
+                }
+            }
+            if let found @ Found::With(_) = self.judge() {
+                return Some(found);
+            }
+            for scalar in 0..self.scalars.len() {
+                let anywhere: Value = Value::Double((random.i64(..) >> random.u32(..64)) as f64);
+                let near: Vec<Value> = values_near(&self.scalars[scalar].ty, &anywhere);
+                *self.slot(scalar) = near[random.usize(..near.len())].clone();
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,74 @@
+//! Guidelines on what a chart is drawn with.
+
+use super::{Checker, Priority, Rule, Standing};
+use crate::chart::{Chart, End, NodeId, Owner};
+
+pub const NO_EVENTS: Rule = Rule {
+    id: "ge_s_01",
+    title: "No events",
+    priority: Priority::Mandatory,
+    scope: "events",
+    rationale: "A broadcast becomes recursion in the code.",
+    is_decidable: true,
+    check: events,
+};
+
+pub const JUNCTIONS_IN_FUNCTIONS: Rule = Rule {
+    id: "ge_s_02",
+    title: "Junctions stand only in functions",
+    priority: Priority::Mandatory,
+    scope: "junctions",
+    rationale: "Backtracking does not undo assignments.",
+    is_decidable: true,
+    check: junctions,
+};
+
+pub const CONDITION_OR_ACTION: Rule = Rule {
+    id: "db_0132",
+    title: "A transition of a flow chart has a condition or an action, not both",
+    priority: Priority::Mandatory,
+    scope: "flow charts",
+    rationale: "The branches of a flow then show apart from its effects.",
+    is_decidable: true,
+    check: flow_charts,
+};
+
+fn is_in_function(chart: &Chart, node: NodeId) -> bool {
+    chart.containers(node).any(|own| chart.nodes[own].is_function())
+}
+
+fn events(checker: &mut Checker<'_>) {
+    for event in &checker.chart.events {
+        checker.report(Standing::Violated, &event.name, &event.place, format!("`{}` is an event", event.name));
+    }
+}
+
+fn junctions(checker: &mut Checker<'_>) {
+    let chart: &Chart = checker.chart;
+    for (index, junction) in chart.junctions.iter().enumerate().filter(|(_, own)| !is_in_function(chart, own.parent)) {
+        let name: String = chart.end_name(End::Junction(index));
+        if !junction.is_history || chart.transitions.iter().any(|own| own.target == End::Junction(index)) {
+            checker.report(
+                Standing::Violated,
+                &name,
+                &junction.place,
+                format!("the junction `{name}` stands in no function"),
+            );
+        }
+    }
+}
+
+fn flow_charts(checker: &mut Checker<'_>) {
+    let chart: &Chart = checker.chart;
+    let is_connective = |end: &End| matches!(*end, End::Junction(junction) if !chart.junctions[junction].is_history);
+    for (index, own) in chart.transitions.iter().enumerate() {
+        let has_action: bool = !own.condition_action.is_empty() || !own.transition_action.is_empty();
+        if own.guard.is_some() && has_action && own.source.iter().chain([&own.target]).any(is_connective) {
+            checker.violation(
+                Owner::Transition(index),
+                &own.label.place,
+                "this transition has a condition and an action".to_owned(),
+            );
+        }
+    }
+}

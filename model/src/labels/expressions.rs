@@ -1,0 +1,212 @@
+//! Parses expressions.
+
+use super::Parser;
+use super::cursor::{Context, Parse, Token};
+use super::names::Meaning;
+use super::operators::{self, RANGE, UNARY};
+use crate::ast::{BUILT_IN, Base, Binary, Expr, Kind, Unary};
+use crate::chart::{Language, NodeId};
+use crate::place::{Fault, Snippet};
+use crate::types::Type;
+use crate::value::Value;
+
+const PARENTHESES: [&str; 2] = ["(", ")"];
+
+pub fn joined(operator: Binary, left: Expr, right: Expr) -> Expr {
+    Expr { snippet: left.snippet.through(&right.snippet), kind: Kind::Binary(operator, left.into(), right.into()) }
+}
+
+impl Parser<'_> {
+    pub(super) fn made(&self, kind: Kind, start: &Snippet) -> Expr {
+        Expr { kind, snippet: self.cursor.since(start) }
+    }
+
+    pub(super) fn expression(&mut self) -> Result<Expr, Fault> {
+        self.binding(0)
+    }
+
+    /// An expression whose operators have at least this precedence.
+    fn binding(&mut self, least: u8) -> Result<Expr, Fault> {
+        let start: Snippet = self.cursor.here();
+        let mut left: Expr = self.within(self.cursor.context, Self::unary)?;
+        while !self.cursor.starts_element() {
+            if self.language == Language::Matlab && least <= RANGE && self.cursor.peek(0) == ":" {
+                let mut parts: Vec<Expr> = vec![left];
+                while parts.len() < 3 && self.cursor.eat(":") {
+                    parts.push(self.binding(RANGE + 1)?);
+                }
+                left = self.made(Kind::Range(parts), &start);
+                continue;
+            }
+            let operator = operators::binary(self.cursor.peek(0), self.language);
+            let Some((operator, precedence)) = operator.filter(|&(_, precedence)| precedence >= least) else { break };
+            self.cursor.advance();
+            self.cursor.skip(&["\n"]);
+            let right: Expr = self.binding(precedence + 1)?;
+            let whole =
+                |expr: &Expr| if let Kind::Literal(Value::Int(number, _)) = expr.kind { Some(number) } else { None };
+            let has_rest: bool = whole(&left).zip(whole(&right)).is_some_and(|(a, b)| b != 0 && a % b != 0);
+            left = self.made(Kind::Binary(operator, left.into(), right.into()), &start);
+            if operator == Binary::Divide && has_rest {
+                let text: String = left.snippet.text();
+                return Err(left
+                    .snippet
+                    .fault(format!("`{text}` may or may not be rounded; write the number that is meant")));
+            }
+        }
+        Ok(left)
+    }
+
+    fn unary(&mut self) -> Result<Expr, Fault> {
+        let start: Snippet = self.cursor.here();
+        let operator: Option<Unary> = match self.cursor.peek(0) {
+            "-" => Some(Unary::Negate),
+            "~" if self.language == (Language::C { has_bit_operations: true }) => Some(Unary::Complement),
+            "!" | "~" => Some(Unary::Not),
+            "+" => None,
+            _ => return self.postfix(),
+        };
+        self.cursor.advance();
+        let operand: Expr = self.binding(UNARY)?;
+        Ok(match operator {
+            Some(operator) => self.made(Kind::Unary(operator, operand.into()), &start),
+            None => operand,
+        })
+    }
+
+    pub(super) fn postfix(&mut self) -> Result<Expr, Fault> {
+        let start: Snippet = self.cursor.here();
+        let mut expr: Expr = self.primary()?;
+        while !self.cursor.starts_element() {
+            let kind: Kind = match (self.cursor.peek(0), expr.root()) {
+                (".", _) => {
+                    self.cursor.advance();
+                    Kind::Field(expr.into(), self.cursor.name()?)
+                }
+                ("'" | ".'", _) => {
+                    self.cursor.advance();
+                    Kind::Unary(Unary::Transpose, expr.into())
+                }
+                ("(", Some(_)) if self.language == Language::Matlab => {
+                    let subscripts: Vec<Expr> = self.list(PARENTHESES, Self::subscript)?;
+                    if subscripts.is_empty() { expr.kind } else { Kind::Index(expr.into(), subscripts, 1) }
+                }
+                ("[", Some(data)) if self.language != Language::Matlab => {
+                    let mut subscripts: Vec<Expr> = Vec::new();
+                    while self.cursor.peek(0) == "[" {
+                        subscripts.push(self.between(["[", "]"], Self::expression)?);
+                    }
+                    let first: i128 = if expr.kind == Kind::Data(data) { self.chart.data[data].first_index } else { 0 };
+                    Kind::Index(expr.into(), subscripts, first)
+                }
+                ("(", Some(_)) => {
+                    return Err(self.cursor.here().fault("in the C action language, subscripts stand in `[ ]`"));
+                }
+                ("[", Some(_)) => {
+                    return Err(self.cursor.here().fault("in the MATLAB action language, subscripts stand in `( )`"));
+                }
+                _ => break,
+            };
+            expr = self.made(kind, &start);
+        }
+        Ok(expr)
+    }
+
+    fn subscript(&mut self) -> Result<Expr, Fault> {
+        match self.cursor.peek(0) {
+            ":" => Err(self.cursor.here().refusal("`:` as a subscript")),
+            _ => self.expression(),
+        }
+    }
+
+    fn primary(&mut self) -> Result<Expr, Fault> {
+        let start: Snippet = self.cursor.here();
+        let kind: Kind = match (self.cursor.token(0).clone(), self.cursor.peek(0)) {
+            (Token::Number, text) => {
+                let value = operators::number(text, self.language).ok_or_else(|| self.cursor.expected("a number"))?;
+                self.cursor.advance();
+                Kind::Literal(value)
+            }
+            (Token::Text(text), _) => {
+                self.cursor.advance();
+                Kind::Literal(Value::text(&text))
+            }
+            (Token::Name, _) => self.named(&start)?,
+            (_, "(") => return self.between(PARENTHESES, Self::expression),
+            (_, "[") if self.cursor.context != Context::Brackets || self.language == Language::Matlab => {
+                Kind::Matrix(self.rows(["[", "]"], Self::expression)?)
+            }
+            _ => return Err(self.cursor.expected("a value")),
+        };
+        Ok(self.made(kind, &start))
+    }
+
+    pub(super) fn arguments(&mut self, name: &str, least: usize, most: usize) -> Result<Vec<Expr>, Fault> {
+        let start: Snippet = self.cursor.here();
+        let has_list: bool = self.cursor.peek(0) == "(" && !self.cursor.starts_element();
+        let arguments: Vec<Expr> = if has_list { self.list(PARENTHESES, Self::expression)? } else { Vec::new() };
+        let (count, expected) =
+            (arguments.len(), if least == most { least.to_string() } else { format!("{least} to {most}") });
+        match (least..=most).contains(&count) {
+            true => Ok(arguments),
+            false => Err(start.fault(format!("`{name}` takes {expected} arguments, and has {count}"))),
+        }
+    }
+
+    fn call(&mut self, function: NodeId) -> Result<Kind, Fault> {
+        let (name, count) = (self.chart.nodes[function].name.clone(), self.chart.nodes[function].function.inputs.len());
+        Ok(Kind::Call(function, self.arguments(&name, count, count)?))
+    }
+
+    fn named(&mut self, start: &Snippet) -> Result<Kind, Fault> {
+        let path: Vec<String> = self.cursor.dotted();
+        if let Some((meaning, length)) = self.meaning(&path) {
+            self.cursor.pass_dotted(length);
+            return match meaning {
+                Meaning::Data(data) => Ok(Kind::Data(data)),
+                Meaning::Event(event) => Ok(Kind::Event(Base::Event(event))),
+                Meaning::Function(function) => self.call(function),
+            };
+        }
+        if let Some((value, length)) = self.workspace.member(&path).map_err(|message| start.fault(message))? {
+            self.cursor.pass_dotted(length);
+            return Ok(Kind::Literal(value));
+        }
+        let name: String = self.cursor.advance();
+        if let Some(kind) = self.keyword(&name, start)? {
+            return Ok(kind);
+        }
+        let alias: &str = match name.as_str() {
+            "fabs" | "labs" => "abs",
+            "printf" => "fprintf",
+            "power" => "pow",
+            "rand" if self.language != Language::Matlab => return Err(start.refusal("C's `rand`")),
+            other => other,
+        };
+        if let Some(&(built_in, least, most)) = BUILT_IN.iter().find(|(own, ..)| *own == alias) {
+            return Ok(Kind::BuiltIn(built_in, self.arguments(&name, least, most)?));
+        }
+        if let Some(ty) = Type::built_in(&name).or_else(|| self.workspace.enum_named(&name)) {
+            return Ok(Kind::Cast(ty, self.arguments(&name, 1, 1)?.remove(0).into()));
+        }
+        match name.as_str() {
+            _ if let Some(value) = operators::constant(&name) => Ok(Kind::Literal(value)),
+            "intmax" | "intmin" => {
+                let ty: Option<Expr> = self.arguments(&name, 0, 1)?.pop();
+                let ty: String = ty.map_or_else(|| "int32".to_owned(), |ty| ty.snippet.text().replace(['\'', '"'], ""));
+                operators::limit(&name, &ty)
+                    .map(Kind::Literal)
+                    .ok_or_else(|| start.fault(format!("`{ty}` is no integer type")))
+            }
+            "ml" | "matlab" | "coder" => Err(start.refusal(format!("calls into MATLAB through `{name}`"))),
+            "end" => Err(start.refusal("`end` as a subscript")),
+            _ if self.cursor.peek(0) == "(" => {
+                Err(start.fault(format!("`{name}` is no function or data of the chart, and no function that gca has")))
+            }
+            _ if path.len() > 1 => {
+                Err(start.fault(format!("`{}` is not declared; an enum comes from a data file", path.join("."))))
+            }
+            _ => Err(start.fault(format!("`{name}` is not declared"))),
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Parses the labels of states, transitions and functions.
+
+pub mod cursor;
+mod expressions;
+mod keywords;
+mod names;
+pub mod operators;
+mod statements;
+
+use crate::ast::{Binary, Block, Expr, Kind, Statement, Test};
+use crate::chart::{Chart, DataId, DecisionKind, Language, NodeId, NodeKind, Owner, Scope, TransitionId};
+use crate::place::{Fault, Snippet};
+use crate::read::Workspace;
+use cursor::{Context, Cursor, Parse, Token};
+use expressions::joined;
+use names::{Meaning, Names};
+
+const ACTIONS: [&str; 7] = ["en", "entry", "du", "during", "ex", "exit", "bind"];
+
+struct Parser<'a> {
+    cursor: Cursor,
+    chart: &'a mut Chart,
+    names: &'a mut Names,
+    workspace: &'a Workspace,
+    owner: Owner,
+    /// Where names are looked for first.
+    scope: NodeId,
+    language: Language,
+    /// How many are open.
+    loops: usize,
+}
+
+impl Parse for Parser<'_> {
+    fn cursor(&mut self) -> &mut Cursor {
+        &mut self.cursor
+    }
+}
+
+pub fn parse(chart: &mut Chart, workspace: &Workspace) -> Result<(), Fault> {
+    let mut names: Names = Names::of(chart)?;
+    let functions: Vec<NodeId> = (0..chart.nodes.len()).filter(|&node| chart.nodes[node].is_function()).collect();
+    for &function in &functions {
+        Parser::new(chart, &mut names, workspace, Owner::Node(function))?.declare_function()?;
+    }
+    // A transition may read a temporary that a later one assigns, so those that fail get a second try.
+    let mut failed: Vec<TransitionId> = Vec::new();
+    for transition in 0..chart.transitions.len() {
+        let (decisions, durations): (usize, usize) = (chart.decisions.len(), chart.durations.len());
+        let mut parser: Parser<'_> = Parser::new(chart, &mut names, workspace, Owner::Transition(transition))?;
+        if parser.transition(transition).is_err() {
+            parser.declare_assigned()?;
+            chart.decisions.truncate(decisions);
+            chart.durations.truncate(durations);
+            failed.push(transition);
+        }
+    }
+    for transition in failed {
+        Parser::new(chart, &mut names, workspace, Owner::Transition(transition))?.transition(transition)?;
+    }
+    for node in 1..chart.nodes.len() {
+        match chart.nodes[node].kind {
+            NodeKind::State => Parser::new(chart, &mut names, workspace, Owner::Node(node))?.state_label()?,
+            NodeKind::Script => Parser::new(chart, &mut names, workspace, Owner::Node(node))?.script()?,
+            NodeKind::Box | NodeKind::Function => {}
+        }
+    }
+    for function in functions {
+        chart.nodes[function].function.frame =
+            chart.ports(Scope::Temporary).filter(|&data| chart.data[data].owner == function).collect();
+    }
+    Ok(())
+}
+
+impl<'a> Parser<'a> {
+    fn new(chart: &'a mut Chart, names: &'a mut Names, workspace: &'a Workspace, owner: Owner) -> Result<Self, Fault> {
+        let scope: NodeId = match owner {
+            Owner::Node(node) => node,
+            Owner::Transition(transition) => chart.transitions[transition].container,
+        };
+        let language: Language = chart.language_of(owner);
+        let cursor: Cursor = Cursor::new(&chart.label_of(owner).label, language)?;
+        Ok(Parser { cursor, chart, names, workspace, owner, scope, language, loops: 0 })
+    }
+
+    fn finish(&self) -> Result<(), Fault> {
+        if self.cursor.is_done() { Ok(()) } else { Err(self.cursor.expected("the end of the label")) }
+    }
+
+    /// The outputs, the name and the inputs of `[a, b] = f(x)`.
+    fn signature(&mut self) -> Result<(Vec<String>, String, Vec<String>), Fault> {
+        self.cursor.skip(&["\n"]);
+        self.cursor.eat("function");
+        let outputs: Vec<String> = match (self.cursor.peek(0), self.cursor.peek(1)) {
+            ("[", _) => self.rows(["[", "]"], |own| own.cursor.name())?.concat(),
+            (_, "=") => vec![self.cursor.name()?],
+            _ => Vec::new(),
+        };
+        self.cursor.eat("=");
+        let name: String = self.cursor.name()?;
+        let has_inputs: bool = self.cursor.peek(0) == "(";
+        Ok((outputs, name, if has_inputs { self.list(["(", ")"], |own| own.cursor.name())? } else { Vec::new() }))
+    }
+
+    fn declare_function(&mut self) -> Result<(), Fault> {
+        let (outputs, name, inputs) = self.signature()?;
+        let mut data_of = |names: Vec<String>| -> Result<Vec<DataId>, Fault> {
+            let one = |name: String| match self.names.member(self.scope, &name) {
+                Some(Meaning::Data(data)) => {
+                    self.chart.data[data].scope = Scope::Temporary;
+                    Ok(data)
+                }
+                _ => self.temporary(&name),
+            };
+            names.into_iter().map(one).collect()
+        };
+        let (inputs, outputs): (Vec<DataId>, Vec<DataId>) = (data_of(inputs)?, data_of(outputs)?);
+        let node = &mut self.chart.nodes[self.scope];
+        self.names.declare(
+            node.container.unwrap_or_default(),
+            &name,
+            Meaning::Function(self.scope),
+            &node.label.place,
+        )?;
+        (node.name, node.function.inputs, node.function.outputs) = (name, inputs, outputs);
+        Ok(())
+    }
+
+    /// Declares each temporary that the label assigns.
+    fn declare_assigned(&mut self) -> Result<(), Fault> {
+        self.cursor.restart(0);
+        let mut last: String = String::new();
+        while self.language == Language::Matlab && self.chart.nodes[self.scope].is_function() && !self.cursor.is_done()
+        {
+            let path: Vec<String> = self.cursor.dotted();
+            if path.len() == 1 && last != "." && self.cursor.peek(1) == "=" && self.meaning(&path).is_none() {
+                self.temporary(&path[0])?;
+            }
+            last = self.cursor.advance();
+        }
+        Ok(())
+    }
+
+    fn script(&mut self) -> Result<(), Fault> {
+        self.declare_assigned()?;
+        self.cursor.restart(0);
+        self.signature()?;
+        self.chart.nodes[self.scope].function.script = self.block()?;
+        self.cursor.eat("end");
+        self.cursor.skip(statements::SEPARATORS);
+        if self.cursor.peek(0) == "function" {
+            return Err(self.cursor.here().refusal("a second function in a MATLAB function"));
+        }
+        self.finish()
+    }
+
+    /// Whether `entry:`, `en, du:` or `on E:` comes next.
+    fn starts_action(&self) -> bool {
+        let is_state: bool =
+            self.owner == Owner::Node(self.scope) && self.chart.nodes[self.scope].kind == NodeKind::State;
+        let is_on: bool = self.cursor.peek(0) == "on" && *self.cursor.token(1) == Token::Name;
+        is_state && (is_on || ACTIONS.contains(&self.cursor.peek(0)) && [":", ","].contains(&self.cursor.peek(1)))
+    }
+
+    fn state_label(&mut self) -> Result<(), Fault> {
+        self.cursor.skip(&["\n"]);
+        self.cursor.name()?;
+        let is_entry_only: bool = self.cursor.eat("/");
+        let mut entry: Block = self.block()?;
+        let (mut during, mut exit): (Block, Block) =
+            (if is_entry_only { Block::new() } else { entry.clone() }, Block::new());
+        while self.starts_action() {
+            let (mut kinds, mut events): (Vec<String>, Vec<Test>) = (Vec::new(), Vec::new());
+            while kinds.is_empty() || self.cursor.eat(",") {
+                let start: Snippet = self.cursor.here();
+                kinds.push(self.cursor.name()?);
+                match kinds[kinds.len() - 1].as_str() {
+                    "on" => events.push(self.trigger().and_then(|trigger| self.test(DecisionKind::On, trigger))?),
+                    "bind" => return Err(start.refusal("`bind` actions")),
+                    kind if ACTIONS.contains(&kind) => {}
+                    kind => return Err(start.fault(format!("`{kind}` is no kind of action"))),
+                }
+            }
+            self.cursor.expect(":")?;
+            let block: Block = self.block()?;
+            for (start, actions) in [("en", &mut entry), ("du", &mut during), ("ex", &mut exit)] {
+                actions.extend(
+                    kinds.iter().find(|kind| kind.starts_with(start)).map_or(&[][..], |_| &block).iter().cloned(),
+                );
+            }
+            during.extend(events.into_iter().map(|test| Statement::If(test, block.clone(), Block::new())));
+        }
+        let node = &mut self.chart.nodes[self.scope];
+        (node.entry, node.during, node.exit) = (entry, during, exit);
+        self.finish()
+    }
+
+    /// Events and temporal operators, of which any will do.
+    fn trigger(&mut self) -> Result<Expr, Fault> {
+        let (start, path): (Snippet, Vec<String>) = (self.cursor.here(), self.cursor.dotted());
+        let is_data: bool = matches!(self.meaning(&path), Some((Meaning::Data(_), _)));
+        let first: Option<Expr> = (!is_data).then(|| self.postfix()).transpose()?;
+        let is_event =
+            |expr: &Expr| expr.conditions().iter().all(|own| matches!(own.kind, Kind::Event(_) | Kind::Temporal(..)));
+        let first: Expr = first.filter(is_event).ok_or_else(|| {
+            start
+                .fault(format!("`{}` is no event; a condition stands in `[ ]`, and an action in `{{ }}`", start.text()))
+        })?;
+        if self.cursor.eat("|") || self.cursor.eat("||") {
+            return Ok(joined(Binary::Or, first, self.within(Context::Brackets, Self::trigger)?));
+        }
+        Ok(first)
+    }
+
+    /// `event [condition] {condition action} / transition action`
+    fn transition(&mut self, transition: TransitionId) -> Result<(), Fault> {
+        self.cursor.context = Context::Brackets;
+        let start: Snippet = self.cursor.here();
+        let has_trigger: bool = *self.cursor.token(0) == Token::Name || self.cursor.peek(0) == "(";
+        let trigger: Option<Expr> = has_trigger.then(|| self.trigger()).transpose()?;
+        let condition: Option<Expr> = match (self.cursor.peek(0), self.cursor.peek(1)) {
+            ("[", "]") => self.between(["[", "]"], |_| Ok(None))?,
+            ("[", _) => Some(self.between(["[", "]"], Self::expression)?),
+            _ => None,
+        };
+        let guard: Option<Expr> = match (trigger, condition) {
+            (Some(trigger), Some(condition)) => Some(self.made(joined(Binary::And, trigger, condition).kind, &start)),
+            (trigger, condition) => trigger.or(condition),
+        };
+        let guard: Option<Test> = guard.map(|guard| self.test(DecisionKind::Transition, guard)).transpose()?;
+        let condition_action: Block = if self.cursor.peek(0) == "{" { self.braced()? } else { Block::new() };
+        self.cursor.skip(&[";"]);
+        let transition_action: Block = if self.cursor.eat("/") { self.block()? } else { Block::new() };
+        let own = &mut self.chart.transitions[transition];
+        (own.guard, own.condition_action, own.transition_action) = (guard, condition_action, transition_action);
+        self.finish()
+    }
+}

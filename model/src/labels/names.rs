@@ -1,0 +1,100 @@
+//! Resolves a name from the node in whose label it stands.
+
+use super::Parser;
+use crate::chart::{Chart, DataId, Event, EventId, EventKind, NodeId, NodeKind, TOP};
+use crate::place::{Fault, Place};
+use std::collections::HashMap;
+
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Data(DataId),
+    Event(EventId),
+    Function(NodeId),
+}
+
+/// By the node that holds them. A state may have the name of some data.
+#[derive(Default)]
+pub struct Names {
+    members: HashMap<(NodeId, String), Meaning>,
+    nodes: HashMap<(NodeId, String), NodeId>,
+}
+
+impl Names {
+    pub fn of(chart: &Chart) -> Result<Self, Fault> {
+        let mut names: Names = Names::default();
+        let is_signal = |data: DataId| {
+            (chart.events.iter()).any(
+                |own| matches!(own.kind, EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data),
+            )
+        };
+        for (index, data) in chart.data.iter().enumerate().filter(|&(index, _)| !is_signal(index)) {
+            names.declare(data.owner, &data.name, Meaning::Data(index), &data.place)?;
+        }
+        for (index, event) in chart.events.iter().enumerate() {
+            names.declare(event.owner, &event.name, Meaning::Event(index), &event.place)?;
+        }
+        for (index, node) in chart.nodes.iter().enumerate().filter(|(_, node)| !node.is_function()) {
+            let Some(container) = node.container else { continue };
+            if names.nodes.insert((container, node.name.clone()), index).is_some() && node.kind == NodeKind::State {
+                return Err(node.label.place.fault(format!("this is the second state `{}` here", node.name)));
+            }
+        }
+        Ok(names)
+    }
+
+    pub fn declare(&mut self, owner: NodeId, name: &str, meaning: Meaning, place: &Place) -> Result<(), Fault> {
+        match self.members.insert((owner, name.to_owned()), meaning) {
+            Some(_) => Err(place.fault(format!("`{name}` is declared twice"))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn member(&self, owner: NodeId, name: &str) -> Option<Meaning> {
+        self.members.get(&(owner, name.to_owned())).copied()
+    }
+
+    fn below(&self, from: NodeId, path: &[String]) -> Option<NodeId> {
+        path.iter().try_fold(from, |node: NodeId, name: &String| self.nodes.get(&(node, name.clone())).copied())
+    }
+}
+
+impl Parser<'_> {
+    /// What the start of a dotted name means, and how many of its parts that takes.
+    pub(super) fn meaning(&self, path: &[String]) -> Option<(Meaning, usize)> {
+        let from = |node: NodeId, skipped: usize| {
+            (skipped..path.len()).find_map(|last: usize| {
+                Some((self.names.member(self.names.below(node, &path[skipped..last])?, &path[last])?, last + 1))
+            })
+        };
+        (self.chart.containers(self.scope).find_map(|node| from(node, 0)))
+            .or_else(|| from(TOP, 1).filter(|_| path[0] == self.chart.name()))
+    }
+
+    pub(super) fn state(&mut self) -> Result<NodeId, Fault> {
+        let (path, chart): (Vec<String>, &Chart) = (self.cursor.dotted(), self.chart);
+        if path.is_empty() {
+            return Err(self.cursor.expected("the name of a state"));
+        }
+        let ending: String = format!(".{}", path.join("."));
+        let has_ending = |&state: &NodeId| format!(".{}.{}", chart.name(), chart.path_of(state)).ends_with(&ending);
+        let nearest: Option<NodeId> = chart.containers(self.scope).find_map(|node| self.names.below(node, &path));
+        let found: Vec<NodeId> =
+            nearest.map_or_else(|| chart.states().filter(has_ending).collect(), |state| vec![state]);
+        match found[..] {
+            [state] if chart.nodes[state].kind == NodeKind::State => {
+                self.cursor.pass_dotted(path.len());
+                Ok(state)
+            }
+            [_, _, ..] => Err(self.cursor.here().fault(format!("several states are called `{}`", &ending[1..]))),
+            _ => Err(self.cursor.here().fault(format!("there is no state `{}`", &ending[1..]))),
+        }
+    }
+
+    /// One that Stateflow broadcasts by itself.
+    pub(super) fn implicit_event(&mut self, kind: EventKind, name: String, place: Place) -> EventId {
+        self.chart.events.iter().position(|event| event.kind == kind).unwrap_or_else(|| {
+            self.chart.events.push(Event { name, place, owner: TOP, kind });
+            self.chart.events.len() - 1
+        })
+    }
+}

@@ -1,0 +1,237 @@
+//! Reads a MATLAB script or class that fills the workspace. It runs no MATLAB, and guesses no value.
+
+use super::matlab::Evaluator;
+use super::workspace::{Item, Workspace};
+use crate::chart::Language;
+use crate::labels::cursor::{Cursor, Token};
+use crate::place::{Fault, Label, Place, Snippet};
+use crate::value::Value;
+
+/// They leave the workspace's values alone.
+const HARMLESS: [&str; 12] = [
+    "clc",
+    "close",
+    "disp",
+    "fprintf",
+    "format",
+    "warning",
+    "addpath",
+    "function",
+    "else",
+    "case",
+    "otherwise",
+    "elseif",
+];
+const MOST_OBJECTS: usize = 100_000;
+
+enum Step {
+    Field(String),
+    Element(usize),
+}
+
+struct Script<'a> {
+    cursor: Cursor,
+    workspace: &'a mut Workspace,
+    /// How many `if`, `for` and the like are open.
+    blocks: usize,
+}
+
+pub fn run(text: &str, file: &Place, workspace: &mut Workspace) -> Result<(), Fault> {
+    let cursor: Cursor = Cursor::new(&Label::new(text, file.at(1, 1)), Language::Matlab)?;
+    let mut script: Script<'_> = Script { cursor, workspace, blocks: 0 };
+    loop {
+        script.cursor.skip(&["\n", ";", ","]);
+        if script.cursor.is_done() {
+            return Ok(());
+        }
+        script.statement()?;
+    }
+}
+
+/// A part of what is unknown cannot be assigned, so the whole stays unknown.
+fn store(item: &mut Item, path: &[Step], value: Item) {
+    let blank = || Item::Object("struct".to_owned(), Vec::new());
+    match (path, &mut *item) {
+        ([], _) => *item = value,
+        (_, Item::Unknown(_)) => {}
+        ([Step::Field(name), rest @ ..], Item::Object(_, fields)) => {
+            let index: usize = fields.iter().position(|(own, _)| own == name).unwrap_or(fields.len());
+            fields.extend((index == fields.len()).then(|| (name.clone(), blank())));
+            store(&mut fields[index].1, rest, value);
+        }
+        ([Step::Element(_), ..], Item::Object(..)) => {
+            *item = Item::Cells(vec![vec![item.clone()]]);
+            store(item, path, value);
+        }
+        ([Step::Element(index), rest @ ..], Item::Cells(rows)) if rows.len() == 1 && *index <= rows[0].len() => {
+            let row: &mut Vec<Item> = &mut rows[0];
+            row.extend((*index == row.len()).then(blank));
+            store(&mut row[*index], rest, value);
+        }
+        _ => *item = Item::Unknown("the data file assigns a part of it in a way that gca cannot follow".to_owned()),
+    }
+}
+
+impl Script<'_> {
+    fn evaluator(&mut self) -> Evaluator<'_> {
+        Evaluator { cursor: &mut self.cursor, workspace: self.workspace }
+    }
+
+    /// Gives the tokens outside brackets.
+    fn pass_statement(&mut self) -> Vec<String> {
+        let (mut depth, mut passed): (usize, Vec<String>) = (0, Vec::new());
+        while !self.cursor.is_done() && (depth > 0 || !["\n", ";", ","].contains(&self.cursor.peek(0))) {
+            let token: String = self.cursor.advance();
+            depth = (depth + usize::from(["(", "[", "{"].contains(&token.as_str())))
+                .saturating_sub([")", "]", "}"].contains(&token.as_str()).into());
+            passed.extend((depth == 0).then_some(token));
+        }
+        passed
+    }
+
+    fn statement(&mut self) -> Result<(), Fault> {
+        let (start, position, path): (Snippet, usize, Vec<String>) =
+            (self.cursor.here(), self.cursor.position, self.cursor.dotted());
+        let (name, tokens): (String, Vec<String>) = (path.join("."), self.pass_statement());
+        match name.as_str() {
+            "if" | "for" | "while" | "switch" | "try" => self.blocks += 1,
+            "end" => self.blocks = self.blocks.saturating_sub(1),
+            "clear" | "clearvars" if tokens.len() == 1 || tokens[1] == "all" => self.workspace.items.clear(),
+            "clear" | "clearvars" if tokens.iter().all(|token| token != "-") => {
+                self.workspace.items.retain(|own, _| !tokens[1..].contains(own))
+            }
+            _ if HARMLESS.contains(&name.as_str()) => {}
+            "classdef" => {
+                self.cursor.restart(position);
+                self.class(&start)?;
+            }
+            _ if !path.is_empty() && tokens.iter().any(|token| token == "=") => {
+                let end: usize = self.cursor.position;
+                self.cursor.restart(position + 1);
+                let (steps, item) =
+                    self.assignment(&start).unwrap_or_else(|fault| (Vec::new(), Item::Unknown(fault.to_string())));
+                let blank: Item = Item::Object("struct".to_owned(), Vec::new());
+                store(self.workspace.items.entry(path[0].clone()).or_insert(blank), &steps, item);
+                self.cursor.restart(end);
+            }
+            "Simulink.defineIntEnumType" | "defineIntEnumType" | "Simulink.Bus.cellToObject" | "assignin" => {
+                self.cursor.restart(position);
+                self.cursor.pass_dotted(path.len());
+                let arguments: Vec<Item> = self.evaluator().arguments()?;
+                let unreadable = || Err(format!("gca cannot read these arguments of `{name}`"));
+                self.call(&path[path.len() - 1], &arguments)
+                    .unwrap_or_else(unreadable)
+                    .map_err(|message| start.fault(message))?;
+            }
+            _ => {
+                return Err(start.fault(format!(
+                    "gca cannot run `{}`; a data file holds assignments, buses and enums",
+                    start.text()
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The variable's name has been passed.
+    fn assignment(&mut self, start: &Snippet) -> Result<(Vec<Step>, Item), Fault> {
+        let mut steps: Vec<Step> = Vec::new();
+        while !self.cursor.eat("=") {
+            if self.cursor.eat(".") {
+                steps.push(Step::Field(self.cursor.name()?));
+                continue;
+            }
+            let whole = |item: &Item| usize::try_from(self.workspace.value_of(item).ok()?.whole()?).ok();
+            let subscripts: Vec<Item> =
+                Evaluator { cursor: &mut self.cursor, workspace: self.workspace }.arguments()?;
+            match subscripts.iter().map(whole).collect::<Option<Vec<usize>>>().as_deref() {
+                Some(&([index] | [index, 1] | [1, index])) if (1..MOST_OBJECTS).contains(&index) => {
+                    steps.push(Step::Element(index - 1))
+                }
+                _ => return Err(start.fault("gca cannot follow this assignment")),
+            }
+        }
+        let item: Result<Item, Fault> = match self.evaluator().expression() {
+            _ if self.blocks > 0 => Err(start.fault("gca does not run an assignment under `if`, `for` or the like")),
+            Ok(_) if !self.cursor.ends_statement() => Err(self.cursor.expected("the end of the statement")),
+            item => item,
+        };
+        Ok((steps, item.unwrap_or_else(|fault| Item::Unknown(fault.to_string()))))
+    }
+
+    fn call(&mut self, function: &str, arguments: &[Item]) -> Option<Result<(), String>> {
+        match (function, arguments) {
+            ("assignin", [_, name, item]) if self.blocks == 0 => {
+                drop(self.workspace.items.insert(name.text()?.to_owned(), item.clone()))
+            }
+            ("cellToObject", [buses]) => {
+                for bus in buses.list() {
+                    let element = |row: &Item| match row.list()[..] {
+                        [name, Item::Value(size, _), ty, ..] => {
+                            Some(Item::bus_element(name.text()?, ty.text()?, size.clone()))
+                        }
+                        _ => None,
+                    };
+                    let elements: Vec<Item> =
+                        bus.list().last()?.list().into_iter().map(element).collect::<Option<_>>()?;
+                    self.workspace.items.insert(bus.list().first()?.text()?.to_owned(), Item::bus(elements));
+                }
+            }
+            ("defineIntEnumType", [name, names, Item::Value(numbers, _), options @ ..])
+                if names.list().len() == numbers.items().len() =>
+            {
+                let member =
+                    |(name, number): (&Item, &Value)| Some((name.text()?.to_owned(), number.whole()?.try_into().ok()?));
+                let members: Vec<(String, i32)> =
+                    names.list().into_iter().zip(numbers.items()).map(member).collect::<Option<_>>()?;
+                let default = options
+                    .chunks_exact(2)
+                    .find(|two| two[0].text() == Some("DefaultValue"))
+                    .and_then(|two| two[1].text());
+                return Some(self.workspace.define_enum(name.text()?, members, default));
+            }
+            _ => return None,
+        }
+        Some(Ok(()))
+    }
+
+    /// It takes the rest of the file.
+    fn class(&mut self, start: &Snippet) -> Result<(), Fault> {
+        let header: Vec<String> = self.pass_statement();
+        let name: &String = header.split(|token| token == "<").next().and_then(<[String]>::last).unwrap_or(&header[0]);
+        let (mut members, mut default): (Vec<(String, i32)>, Option<String>) = (Vec::new(), None);
+        while !self.cursor.is_done() {
+            match self.cursor.advance().as_str() {
+                "enumeration" => members = self.members()?,
+                "getDefaultValue" => {
+                    self.pass_statement();
+                    self.cursor.skip(&["\n", ";", ","]);
+                    default = self.pass_statement().pop();
+                }
+                _ => {}
+            }
+        }
+        self.workspace.define_enum(name, members, default.as_deref()).map_err(|message| start.fault(message))
+    }
+
+    fn members(&mut self) -> Result<Vec<(String, i32)>, Fault> {
+        let mut members: Vec<(String, i32)> = Vec::new();
+        loop {
+            self.cursor.skip(&["\n", ";", ","]);
+            if *self.cursor.token(0) != Token::Name || self.cursor.peek(0) == "end" {
+                return self.cursor.expect("end").map(|()| members);
+            }
+            let (start, name): (Snippet, String) = (self.cursor.here(), self.cursor.name()?);
+            let number: Option<i128> = match &self.evaluator().arguments()?[..] {
+                [] => Some(members.len() as i128),
+                [Item::Value(number, _)] => number.whole(),
+                _ => None,
+            };
+            let number: Option<i32> = number.and_then(|number| number.try_into().ok());
+            members.push((
+                name,
+                number.ok_or_else(|| start.fault("a member of an enum takes a whole number of 32 bits"))?,
+            ));
+        }
+    }
+}

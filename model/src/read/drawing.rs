@@ -1,0 +1,198 @@
+//! A chart as a file gives it, and the steps from there to one that can run.
+
+use super::Workspace;
+use crate::arithmetic::Arithmetic;
+use crate::chart::*;
+use crate::place::{Fault, Place};
+use crate::types::Type;
+use crate::value::Value;
+
+#[derive(Clone)]
+pub struct Drawing {
+    pub chart: Chart,
+    /// One for each of the chart's data.
+    declarations: Vec<Declaration>,
+    pub period: Option<String>,
+    /// It keeps only this chart from being used.
+    pub refusal: Option<Fault>,
+}
+
+/// Expressions over the workspace. What is absent is inherited.
+#[derive(Clone, Default)]
+pub struct Declaration {
+    pub ty: Option<String>,
+    pub size: Option<String>,
+    pub initial: Option<String>,
+    pub first_index: Option<String>,
+    /// The type of the signal that feeds an input.
+    pub signal: Option<String>,
+}
+
+/// Makes a stated value one of this type. A scalar fills an array.
+pub fn fitted(value: &Value, ty: &Type) -> Result<Value, String> {
+    let fitted: Value = Arithmetic::matlab().convert(value, ty)?;
+    let (mut before, mut after): (Vec<Value>, Vec<Value>) = Default::default();
+    value.leaves(&mut before);
+    fitted.leaves(&mut after);
+    match before.iter().zip(&after).find(|(old, new)| matches!(new, Value::Int(..)) && old.whole() != new.whole()) {
+        Some((old, new)) => Err(format!("{old} is no value of the type `{}`", new.ty())),
+        None => Ok(fitted),
+    }
+}
+
+impl Declaration {
+    fn apply(&self, data: &mut Data, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<(), String> {
+        let stated = || self.initial.as_ref().map(|text| workspace.evaluate(text)).transpose();
+        let initial: Option<Value> = match data.scope {
+            Scope::Parameter => match workspace.parameter(&data.name)? {
+                Some((value, is_typed)) => {
+                    data.supply = if is_typed { Supply::Typed(value.ty()) } else { Supply::Any };
+                    Some(value)
+                }
+                None => Some(stated()?.ok_or("this parameter has no value; it needs a data file that assigns it")?),
+            },
+            Scope::Input => None,
+            _ => stated()?,
+        };
+        if let Some(name) = &self.signal {
+            data.supply = workspace.type_named(name).map_or(Supply::Unknown, Supply::Typed);
+        }
+        let mut element: Option<Type> = self.ty.as_ref().map(|name| workspace.type_named(name)).transpose()?;
+        if data.scope == Scope::Input && element.is_none() {
+            warnings.push(
+                data.place.fault("the type that this input inherits is not known, so it is `double`").to_string(),
+            );
+            element = Some(Type::Double);
+        }
+        let of_initial: Option<Vec<usize>> = initial.as_ref().map(|value| match value.ty() {
+            Type::Array(_, dimensions) => dimensions,
+            _ => Vec::new(),
+        });
+        let dimensions: Option<Vec<usize>> = match &self.size {
+            Some(size) => Some(workspace.dimensions(size)?),
+            None => of_initial.or((data.scope == Scope::Input).then(Vec::new)),
+        };
+        let is_array: bool = dimensions.as_ref().is_some_and(|own| own.iter().any(|&size| size > 1));
+        let of_initial = || initial.as_ref().map(|value| value.ty().element().clone());
+        match (element.or_else(of_initial).or(is_array.then_some(Type::Double)), dimensions) {
+            (Some(element), Some(dimensions)) => data.ty = Some(element.array(&dimensions)?),
+            (element, _) => data.element = element,
+        }
+        data.initial = initial.zip(data.ty.as_ref()).map(|(value, ty)| fitted(&value, ty)).transpose()?;
+        if let Some(first) = &self.first_index {
+            data.first_index = workspace.evaluate(first)?.whole().ok_or("the first index is no whole number")?;
+        }
+        Ok(())
+    }
+}
+
+impl Drawing {
+    pub fn new(path: &str, place: Place) -> Self {
+        Drawing { chart: Chart::new(path, place), declarations: Vec::new(), period: None, refusal: None }
+    }
+
+    pub fn declare(&mut self, data: Data, declaration: Declaration) -> &mut Data {
+        self.declarations.push(declaration);
+        self.chart.data.push_mut(data)
+    }
+
+    pub fn declare_event(&mut self, name: &str, place: Place, owner: NodeId, scope: Scope, trigger: Trigger) {
+        let (kind, ty): (EventKind, &str) = match (scope, self.chart.data.len()) {
+            (Scope::Input, signal) => {
+                (EventKind::Input(trigger, signal), if trigger == Trigger::Call { "boolean" } else { "double" })
+            }
+            (Scope::Output, signal) => {
+                (EventKind::Output(trigger, signal), if trigger == Trigger::Call { "uint32" } else { "boolean" })
+            }
+            _ => (EventKind::Local, ""),
+        };
+        if kind != EventKind::Local {
+            let declaration =
+                Declaration { ty: Some(ty.to_owned()), size: Some("1".to_owned()), ..Declaration::default() };
+            self.declare(Data::new(name, place.clone(), TOP, scope), declaration);
+        }
+        self.chart.events.push(Event { name: name.to_owned(), place, owner, kind });
+    }
+
+    pub fn complete(&self, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<Chart, Fault> {
+        let mut chart: Chart = self.refusal.clone().map_or_else(|| Ok(self.chart.clone()), Err)?;
+        link(&mut chart)?;
+        let names = chart
+            .data
+            .iter()
+            .map(|own| (&own.name, &own.place))
+            .chain(chart.events.iter().map(|own| (&own.name, &own.place)));
+        names
+            .into_iter()
+            .try_for_each(|(name, place)| super::workspace::check_name(name).map_err(|message| place.fault(message)))?;
+        // Sizes and initial values may use the chart's constants.
+        let (mut known, mut order): (Workspace, Vec<DataId>) = (workspace.clone(), (0..chart.data.len()).collect());
+        order.sort_by_key(|&data| {
+            (chart.data[data].scope != Scope::Parameter, chart.data[data].scope != Scope::Constant)
+        });
+        for index in order {
+            let data: &mut Data = &mut chart.data[index];
+            let source: &Workspace = if data.scope == Scope::Parameter { workspace } else { &known };
+            self.declarations[index].apply(data, source, warnings).map_err(|message| data.place.fault(message))?;
+            if matches!(data.scope, Scope::Constant | Scope::Parameter) && data.owner == TOP {
+                known.define(&data.name, data.start_value());
+            }
+        }
+        // A period that cannot be evaluated matters only to a chart that needs one.
+        let period: Option<Value> = self.period.as_ref().and_then(|text| known.evaluate(text).ok());
+        chart.period = period.and_then(|value| value.items().first()?.real().ok()).filter(|period| *period > 0.0);
+        crate::labels::parse(&mut chart, workspace)?;
+        let inferred: Vec<Option<Type>> = crate::typing::Types::of(&chart).data;
+        for (data, ty) in chart.data.iter_mut().zip(inferred).filter(|(data, _)| data.scope == Scope::Output) {
+            data.ty = ty.or_else(|| Some(data.start_value().ty()));
+        }
+        Ok(chart)
+    }
+}
+
+/// Lists each node's substates and the transitions of each source.
+fn link(chart: &mut Chart) -> Result<(), Fault> {
+    for node in 1..chart.nodes.len() {
+        let parent: NodeId = chart.unboxed(chart.nodes[node].container.unwrap_or(TOP));
+        chart.nodes[node].parent = Some(parent);
+        match chart.nodes[node].kind {
+            NodeKind::State if chart.nodes[parent].is_function() => {
+                return Err(chart.nodes[node].label.place.fault("a function cannot hold a state"));
+            }
+            NodeKind::State => chart.nodes[parent].substates.push(node),
+            _ => {}
+        }
+    }
+    for junction in chart.junctions.clone().into_iter().filter(|junction| junction.is_history) {
+        let parent: NodeId = chart.unboxed(junction.parent);
+        chart.nodes[parent].has_history = true;
+    }
+    for index in 0..chart.transitions.len() {
+        let Transition { source, target, container, ref label, .. } = chart.transitions[index];
+        let node_of = |end: End| match end {
+            End::State(state) => state,
+            End::Junction(junction) => chart.junctions[junction].parent,
+        };
+        let function_of = |node: NodeId| chart.containers(node).find(|&own| chart.nodes[own].is_function());
+        let is_no_state = |end: &End| matches!(*end, End::State(node) if chart.nodes[node].kind != NodeKind::State);
+        if source.iter().chain([&target]).any(is_no_state)
+            || function_of(source.map_or(container, node_of)) != function_of(node_of(target))
+        {
+            return Err(label
+                .place
+                .fault("a transition joins states and junctions, and does not cross a function's border"));
+        }
+        let owner: NodeId = chart.unboxed(container);
+        match source {
+            Some(End::State(state)) if chart.holds(state, container) => &mut chart.nodes[state].inner,
+            Some(End::State(state)) => &mut chart.nodes[state].outer,
+            Some(End::Junction(junction)) if chart.junctions[junction].is_history => {
+                return Err(label.place.refusal("a transition that starts at a history junction"));
+            }
+            Some(End::Junction(junction)) => &mut chart.junctions[junction].outgoing,
+            None => &mut chart.nodes[owner].defaults,
+        }
+        .push(index);
+    }
+    Ok(())
+}

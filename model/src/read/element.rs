@@ -1,0 +1,48 @@
+//! The tree that both of Simulink's file formats describe.
+
+#[derive(Default, Clone)]
+pub struct Element {
+    pub tag: String,
+    pub properties: Vec<(String, String)>,
+    pub children: Vec<Element>,
+}
+
+/// Far deeper than any model.
+pub const DEEPEST: usize = 500;
+
+impl Element {
+    pub fn named(tag: &str) -> Self {
+        Element { tag: tag.to_owned(), ..Element::default() }
+    }
+
+    pub fn all<'a>(&'a self, tag: &'a str) -> impl Iterator<Item = &'a Element> {
+        self.children.iter().filter(move |child| child.tag == tag)
+    }
+
+    pub fn child(&self, tag: &str) -> Option<&Element> {
+        self.children.iter().find(|child| child.tag == tag)
+    }
+
+    /// A property, such as `props/array/size`. An empty one counts as absent.
+    pub fn get(&self, path: &str) -> Option<&str> {
+        match path.split_once('/') {
+            Some((tag, rest)) => self.child(tag)?.get(rest),
+            None => {
+                self.properties.iter().find(|(key, value)| key == path && !value.is_empty()).map(|own| own.1.as_str())
+            }
+        }
+    }
+
+    pub fn is_set(&self, path: &str) -> bool {
+        matches!(self.get(path), Some("1" | "on" | "true"))
+    }
+
+    pub fn numbers(&self, path: &str) -> Vec<f64> {
+        self.get(path).unwrap_or_default().split(['[', ']', ' ', ',']).filter_map(|own| own.parse().ok()).collect()
+    }
+
+    /// Itself and all below it, parents first.
+    pub fn descendants(&self) -> Vec<&Element> {
+        std::iter::once(self).chain(self.children.iter().flat_map(Element::descendants)).collect()
+    }
+}

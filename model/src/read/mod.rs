@@ -1,0 +1,199 @@
+//! Opens a model: `.slx`, `.mdl` or `.chart`, with its data files.
+
+mod blocks;
+mod chart_file;
+mod data_file;
+mod drawing;
+mod element;
+mod matlab;
+mod mdl;
+mod objects;
+mod outline;
+mod slx;
+mod text;
+mod wiring;
+mod workspace;
+
+pub(crate) use workspace::Workspace;
+
+use crate::place::{Fault, Place};
+use crate::system::System;
+use drawing::Drawing;
+use element::Element;
+use std::path::{Path, PathBuf};
+use wiring::Wiring;
+
+pub struct Model {
+    place: Place,
+    /// Real paths. None is read twice.
+    files: Vec<PathBuf>,
+    workspace: Workspace,
+    drawings: Vec<Drawing>,
+    systems: Vec<Wiring>,
+}
+
+/// A chart or a system that can be chosen.
+pub struct Entry {
+    pub path: String,
+    /// Its size, or why it cannot run.
+    pub summary: Result<String, Fault>,
+}
+
+/// MATLAB saves in the encoding of its platform, and a `.mdl` file names it.
+fn decode(bytes: &[u8]) -> String {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(4096)]);
+    let named: Option<&str> = start.split("SavedCharacterEncoding").nth(1).and_then(|rest| rest.split('"').nth(1));
+    let named = named
+        .and_then(|name| encoding_rs::Encoding::for_label(name.as_bytes()))
+        .filter(|own| *own != encoding_rs::UTF_8);
+    let encoding =
+        if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { named.unwrap_or(encoding_rs::WINDOWS_1252) };
+    encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+impl Model {
+    /// The data files are read after those that the model names, so their values win.
+    pub fn open(path: &Path, data: &[PathBuf]) -> Result<Model, Fault> {
+        let (files, workspace, drawings, systems) = Default::default();
+        let mut model: Model = Model { place: Place::of_file(path), files, workspace, drawings, systems };
+        model.read(path)?;
+        data.iter().try_for_each(|file| model.read_data(file))?;
+        if model.drawings.is_empty() { Err(model.place.fault("this model has no chart")) } else { Ok(model) }
+    }
+
+    /// `None` if the file has been read before.
+    fn bytes(&mut self, path: &Path) -> Result<Option<Vec<u8>>, Fault> {
+        let unreadable = |error: std::io::Error| Fault::in_file(path, format!("cannot be read: {error}"));
+        let real: PathBuf = path.canonicalize().map_err(unreadable)?;
+        if self.files.contains(&real) {
+            return Ok(None);
+        }
+        self.files.push(real);
+        std::fs::read(path).map(Some).map_err(unreadable)
+    }
+
+    fn read(&mut self, path: &Path) -> Result<(), Fault> {
+        let (Some(bytes), file) = (self.bytes(path)?, Place::of_file(path)) else { return Ok(()) };
+        let root: Element = match extension(path).as_str() {
+            _ if bytes.starts_with(b"PK") => slx::unzip(&bytes).map_err(|message| file.fault(message))?,
+            _ if bytes.starts_with(b"version https://git-lfs") => {
+                return Err(file.fault("this is a Git LFS pointer, and not the model; run `git lfs pull`"));
+            }
+            "slx" => return Err(file.fault("this is no zip archive, as an `.slx` file is")),
+            "mdl" => match decode(&bytes) {
+                text if text.contains(slx::PART_MARK) => {
+                    slx::unpack_text(&text).map_err(|message| file.fault(message))?
+                }
+                text => mdl::parse(&text, &file)?,
+            },
+            _ => return self.read_chart_file(&gca_frontend::read_text(path)?, &file),
+        };
+        self.drawings.extend(objects::drawings(&root, &file));
+        Ok(())
+    }
+
+    /// Of a folder, the classes come first.
+    fn read_data(&mut self, path: &Path) -> Result<(), Fault> {
+        if let Ok(entries) = std::fs::read_dir(path) {
+            let mut files: Vec<PathBuf> = entries
+                .flatten()
+                .map(|entry| entry.path())
+                .filter(|own| extension(own) == "m" && own.is_file())
+                .collect();
+            let is_class = |file: &Path| {
+                std::fs::read(file).is_ok_and(|bytes| decode(&bytes).lines().any(|line| line.starts_with("classdef")))
+            };
+            files.sort_by_cached_key(|file| (!is_class(file), file.clone()));
+            return files.iter().try_for_each(|file| self.read_data(file));
+        }
+        let file: Place = Place::of_file(path);
+        match extension(path).as_str() {
+            "mat" | "sldd" => Err(file
+                .refusal("binary data files; save the variables as a script with `matlab.io.saveVariablesToScript`")),
+            "chart" => self.read(path),
+            _ => self.bytes(path)?.map_or(Ok(()), |bytes| data_file::run(&decode(&bytes), &file, &mut self.workspace)),
+        }
+    }
+
+    fn paths(&self) -> impl Iterator<Item = &str> {
+        (self.systems.iter().map(|own| own.name.as_str()))
+            .chain(self.drawings.iter().map(|own| own.chart.path.as_str()))
+    }
+
+    fn choices(&self) -> String {
+        self.paths().map(|path| format!("`{path}`")).collect::<Vec<String>>().join(", ")
+    }
+
+    /// By its path, with or without the model's name, or by an end of it that no other has.
+    fn find(&self, wanted: &str) -> Result<usize, String> {
+        let whole = |index: usize| {
+            let chart = &self.drawings[index].chart;
+            format!("/{}/{}", chart.place().file.file_stem().unwrap_or_default().to_string_lossy(), chart.path)
+        };
+        let all = || 0..self.drawings.len();
+        let mut found: Vec<usize> = all().filter(|&index| self.drawings[index].chart.path == wanted).collect();
+        if found.is_empty() {
+            found
+                .extend(all().filter(|&index| whole(index).ends_with(&format!("/{}", wanted.trim_start_matches('/')))));
+        }
+        match found[..] {
+            [only] => Ok(only),
+            [] => Err(format!("there is no chart `{wanted}`; the model has {}", self.choices())),
+            [first, second, ..] => {
+                Err(format!("`{wanted}` may mean `{}` or `{}`", &whole(first)[1..], &whole(second)[1..]))
+            }
+        }
+    }
+
+    fn lone(&self, drawing: usize) -> Result<System, Fault> {
+        let mut warnings: Vec<String> = Vec::new();
+        let system: System = System::of_chart(self.drawings[drawing].complete(&self.workspace, &mut warnings)?);
+        Ok(System { warnings, ..system })
+    }
+
+    /// With no choice, the model's only system, or else its only chart.
+    pub fn system(&self, choice: Option<&str>) -> Result<System, Fault> {
+        let system: System = match (choice, &self.systems[..], &self.drawings[..]) {
+            (Some(name), systems, _) if let Some(wiring) = systems.iter().find(|own| own.name == name) => {
+                wiring.build(self)?
+            }
+            (Some(path), ..) => self.lone(self.find(path).map_err(|message| self.place.fault(message))?)?,
+            (None, [wiring], _) => {
+                let mut system: System = wiring.build(self)?;
+                let unused = self.drawings.iter().enumerate().filter(|&(index, _)| !wiring.uses(self, index));
+                system.warnings.extend(
+                    unused.map(|(_, own)| own.chart.place().fault("the system does not use this chart").to_string()),
+                );
+                system
+            }
+            (None, [], [_]) => self.lone(0)?,
+            _ => return Err(self.place.fault(format!("choose one of {} with `--chart`", self.choices()))),
+        };
+        Ok(System { files: self.files.clone(), ..system })
+    }
+
+    pub fn entries(&self) -> Vec<Entry> {
+        let size = |system: System| {
+            let sum = |count: fn(&crate::chart::Chart) -> usize| system.charts.iter().map(count).sum::<usize>();
+            let (states, transitions): (usize, usize) =
+                (sum(|chart| chart.states().count() - 1), sum(|chart| chart.transitions.len()));
+            let kind: String = if system.is_wired {
+                format!("system, charts: {}", system.instances.len())
+            } else {
+                "chart".to_owned()
+            };
+            format!(
+                "{kind}, states: {states}, transitions: {transitions}, inputs: {}, outputs: {}",
+                system.inputs.len(),
+                system.outputs.len()
+            )
+        };
+        let all = (self.systems.iter().map(|wiring| wiring.build(self)))
+            .chain((0..self.drawings.len()).map(|index| self.lone(index)));
+        self.paths().zip(all).map(|(path, system)| Entry { path: path.to_owned(), summary: system.map(size) }).collect()
+    }
+}

@@ -1,0 +1,299 @@
+//! Turns Stateflow's saved objects into drawings.
+
+use super::blocks::{self, Signal};
+use super::drawing::{Declaration, Drawing};
+use super::element::Element;
+use crate::chart::*;
+use crate::place::{Fault, Label, Place};
+use std::collections::HashMap;
+
+/// A property, the value that needs what gca lacks, and its name.
+const LACKING: [(&str, &str, &str); 16] = [
+    ("updateMethod", "CONTINUOUS", "continuous time"),
+    ("enableNonTerminalStates", "1", "super step semantics"),
+    ("stateMachineType", "MOORE_MACHINE", "Moore charts"),
+    ("type", "TRUTH_TABLE_CHART", "truth tables"),
+    ("type", "STATE_TRANSITION_TABLE_CHART", "state transition tables"),
+    ("truthTable/isTruthTable", "1", "truth tables"),
+    ("simulink/isSimulinkFcn", "1", "Simulink functions"),
+    ("simulink/isComponent", "1", "atomic subcharts"),
+    ("simulink/isActionSubsystem", "1", "Simulink-based states"),
+    ("isMessage", "1", "messages"),
+    ("message/isMessage", "1", "messages"),
+    ("props/isMessage", "1", "messages"),
+    ("props/array/isDynamic", "1", "data of variable size"),
+    ("props/complexity", "SF_COMPLEX_ON", "complex numbers"),
+    ("props/updateMethod", "SF_CONTINUOUS_TIME_DATA", "continuous time"),
+    ("scope", "DATA_STORE_MEMORY_DATA", "data stores"),
+];
+
+struct Reader<'a> {
+    root: &'a Element,
+    drawing: Drawing,
+    /// `None` for what is commented out.
+    ends: HashMap<&'a str, Option<End>>,
+    transitions: Vec<(&'a Element, NodeId)>,
+}
+
+pub fn drawings(root: &Element, file: &Place) -> Vec<Drawing> {
+    let all: Vec<&Element> = root.descendants();
+    let step: Option<&str> = all.iter().find_map(|own| own.get("FixedStep")).filter(|step| *step != "auto");
+    let machines = all.iter().filter(|own| own.tag == "machine");
+    let charts = machines.flat_map(|machine| machine.all("chart").map(move |chart| (machine, chart)));
+    let read = |(machine, chart): (&&Element, &Element)| {
+        let is_named = |instance: &&&Element| instance.tag == "instance" && instance.get("chart") == chart.get("id");
+        let path: &str = chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart");
+        let shown: String = path.replace('\n', " ");
+        let drawing: Drawing = Drawing::new(&shown, file.in_element(format!("chart `{shown}`")));
+        let mut reader: Reader<'_> = Reader { root, drawing, ends: HashMap::new(), transitions: Vec::new() };
+        reader.drawing.refusal = reader.chart(machine, chart, path, step).err();
+        reader.drawing
+    };
+    charts.filter(|(_, chart)| chart.get("type") != Some("EML_CHART")).map(read).collect()
+}
+
+fn key(element: &Element) -> Option<&str> {
+    element.get("id").or(element.get("SSID"))
+}
+
+fn id(element: &Element) -> String {
+    element.get("SSID").or(element.get("ssIdNumber")).or(element.get("id")).unwrap_or_default().to_owned()
+}
+
+fn is_commented_out(element: &Element) -> bool {
+    ["comment/xplicit", "comment/implicit", "isExplicitlyCommented", "isNoteBox"]
+        .iter()
+        .any(|flag| element.is_set(flag))
+}
+
+fn check(element: &Element, place: &Place) -> Result<(), Fault> {
+    match LACKING.iter().find(|(property, value, _)| element.get(property) == Some(value)) {
+        Some((.., what)) => Err(place.refusal(what)),
+        None => Ok(()),
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn place(&self, element: String) -> Place {
+        self.drawing.chart.place().in_element(format!("chart `{}`, {element}", self.drawing.chart.path))
+    }
+
+    fn chart(
+        &mut self,
+        machine: &'a Element,
+        element: &'a Element,
+        path: &str,
+        step: Option<&str>,
+    ) -> Result<(), Fault> {
+        let chart: &mut Chart = &mut self.drawing.chart;
+        check(element, chart.place())?;
+        chart.language = match element.get("actionLanguage") {
+            Some("2") => Language::Matlab,
+            other => Language::C { has_bit_operations: other == Some("1") },
+        };
+        chart.saturates = element.is_set("saturateOnIntegerOverflow");
+        chart.executes_at_initialization = element.is_set("executeAtInitialization");
+        chart.initializes_outputs = element.is_set("initializeOutput");
+        let is_stated = |time: &&str| element.get("updateMethod") == Some("DISCRETE") && time.trim() != "-1";
+        self.drawing.period = element.get("sampleTime").filter(is_stated).or(step).map(str::to_owned);
+        self.contents(element, TOP, path)?;
+        for data in machine.all("data") {
+            if self.drawing.chart.data.iter().all(|own| own.owner != TOP || Some(own.name.as_str()) != data.get("name"))
+            {
+                self.data(data, TOP, path)?.is_machine_level = true;
+            }
+        }
+        self.connect()
+    }
+
+    fn contents(&mut self, element: &'a Element, node: NodeId, path: &str) -> Result<(), Fault> {
+        // Without a stated order, parallel states run from top to bottom and from left to right.
+        let order = |state: &Element| {
+            let corner: Vec<f64> = state.numbers("position").into_iter().take(2).rev().collect();
+            if state.get("type") == Some("AND_STATE") {
+                [state.numbers("executionOrder"), corner].concat()
+            } else {
+                Vec::new()
+            }
+        };
+        let mut children: Vec<&Element> = element.children.iter().collect();
+        children.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+        for child in children {
+            match child.tag.as_str() {
+                _ if is_commented_out(child) => self.ends.extend(child.descendants().into_iter().filter_map(|own| {
+                    Some((key(own).filter(|_| ["state", "junction"].contains(&own.tag.as_str()))?, None))
+                })),
+                "state" => self.state(child, node, path)?,
+                "junction" | "port" => self.junction(child, node)?,
+                // The pieces of a transition that crosses the border of a subchart.
+                "transition" if child.get("type") == Some("SUB") => {}
+                "transition" => self.transitions.push((child, node)),
+                "data" => drop(self.data(child, node, path)?),
+                "event" => self.event(child, node)?,
+                "message" => {
+                    return Err(self
+                        .place(format!("message `{}`", child.get("name").unwrap_or_default()))
+                        .refusal("messages"));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn state(&mut self, element: &'a Element, container: NodeId, path: &str) -> Result<(), Fault> {
+        let label: &str = element.get("labelString").unwrap_or_default().trim_start();
+        let first_word =
+            |text: &'a str| text.split(|own: char| !own.is_alphanumeric() && own != '_').next().unwrap_or_default();
+        let (kind, word, text): (NodeKind, &str, &str) = match element.get("type") {
+            Some("FUNC_STATE") if element.is_set("eml/isEML") => {
+                (NodeKind::Script, "function", element.get("eml/script").unwrap_or(label))
+            }
+            Some("FUNC_STATE") => (NodeKind::Function, "function", label),
+            Some("GROUP_STATE") => (NodeKind::Box, "box", label),
+            _ => (NodeKind::State, "state", label),
+        };
+        let name: &str =
+            first_word(if word == "function" { label.rsplit('=').next().unwrap_or(label).trim_start() } else { label });
+        let (chart, node): (&Chart, NodeId) = (&self.drawing.chart, self.drawing.chart.nodes.len());
+        let above: String = if container == TOP { String::new() } else { chart.path_of(container) + "." };
+        let place: Place = self.place(format!("{word} `{above}{name}`"));
+        check(element, &place)?;
+        if element.get("outputData").is_some_and(|data| data != "0") || element.is_set("hasOutputData") {
+            return Err(place.refusal("the output of state activity"));
+        }
+        self.drawing.chart.nodes.push(Node::new(kind, name, id(element), Label::new(text, place), Some(container)));
+        if element.get("type") == Some("AND_STATE") {
+            let parent: NodeId = self.drawing.chart.unboxed(container);
+            self.drawing.chart.nodes[parent].is_parallel = true;
+        }
+        self.ends.extend(key(element).map(|key| (key, Some(End::State(node)))));
+        self.contents(element, node, path)
+    }
+
+    fn junction(&mut self, element: &'a Element, parent: NodeId) -> Result<(), Fault> {
+        let place: Place = self.place(format!("junction {}", id(element)));
+        let is_history: bool = match element.get("type").filter(|_| element.tag == "junction") {
+            Some("HISTORY_JUNCTION") => true,
+            Some("CONNECTIVE_JUNCTION") => false,
+            None if element.tag == "junction" => false,
+            _ => return Err(place.refusal("entry and exit ports")),
+        };
+        let junctions: &mut Vec<Junction> = &mut self.drawing.chart.junctions;
+        self.ends.extend(key(element).map(|key| (key, Some(End::Junction(junctions.len())))));
+        junctions.push(Junction {
+            name: format!("j{}", id(element)),
+            id: id(element),
+            place,
+            parent,
+            is_history,
+            outgoing: Vec::new(),
+        });
+        Ok(())
+    }
+
+    fn data(&mut self, element: &Element, owner: NodeId, path: &str) -> Result<&mut Data, Fault> {
+        let name: &str = element.get("name").unwrap_or_default();
+        let place: Place = self.place(format!("data `{name}`"));
+        check(element, &place)?;
+        let scope: Scope = match element.get("scope").unwrap_or("LOCAL_DATA") {
+            _ if element.get("outputState").is_some_and(|state| state != "0") => {
+                return Err(place.refusal("the output of state activity"));
+            }
+            "INPUT_DATA" => Scope::Input,
+            "OUTPUT_DATA" => Scope::Output,
+            "LOCAL_DATA" => Scope::Local,
+            "CONSTANT_DATA" => Scope::Constant,
+            "PARAMETER_DATA" => Scope::Parameter,
+            "FUNCTION_INPUT_DATA" | "FUNCTION_OUTPUT_DATA" | "TEMPORARY_DATA" => Scope::Temporary,
+            other => return Err(place.refusal(format!("data of the scope `{other}`"))),
+        };
+        let primitive = || {
+            let is_inherited: bool = element.get("props/type/method") == Some("SF_INHERITED_TYPE");
+            let name: &str = element.get("props/type/primitive").unwrap_or("SF_DOUBLE_TYPE");
+            (!is_inherited).then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
+        };
+        let ty: Option<String> = element.get("dataType").map(str::to_owned).or_else(primitive);
+        let mut declaration: Declaration = Declaration {
+            ty: ty.filter(|ty| !ty.starts_with("Inherit") && ty != "inherited"),
+            size: Some(element.get("props/array/size").unwrap_or("1").to_owned()).filter(|size| size.trim() != "-1"),
+            initial: if element.is_set("initFromWorkspace") { Some(name) } else { element.get("props/initialValue") }
+                .map(str::to_owned),
+            first_index: element.get("props/array/firstIndex").map(str::to_owned),
+            signal: None,
+        };
+        let mut data: Data = Data::new(name, place, owner, scope);
+        match (scope == Scope::Input).then(|| blocks::inherited(self.root, path, name)) {
+            Some(Some(Signal { ty, size })) => {
+                declaration.ty = declaration.ty.or(ty.clone()).or(Some("double".to_owned()));
+                (declaration.signal, declaration.size) = (ty, declaration.size.or(size));
+            }
+            Some(None) => data.supply = Supply::Unknown,
+            None => {}
+        }
+        Ok(self.drawing.declare(data, declaration))
+    }
+
+    fn event(&mut self, element: &Element, owner: NodeId) -> Result<(), Fault> {
+        let name: &str = element.get("name").unwrap_or_default();
+        let place: Place = self.place(format!("event `{name}`"));
+        let scope: Scope = match element.get("scope").unwrap_or("LOCAL_EVENT") {
+            "INPUT_EVENT" => Scope::Input,
+            "OUTPUT_EVENT" => Scope::Output,
+            "LOCAL_EVENT" => Scope::Local,
+            other => return Err(place.refusal(format!("events of the scope `{other}`"))),
+        };
+        let trigger: Trigger = match element.get("trigger") {
+            Some("RISING_EDGE_EVENT") => Trigger::Rising,
+            Some("FALLING_EDGE_EVENT") => Trigger::Falling,
+            Some("FUNCTION_CALL_EVENT") => Trigger::Call,
+            _ => Trigger::Either,
+        };
+        self.drawing.declare_event(name, place, owner, scope, trigger);
+        Ok(())
+    }
+
+    fn connect(&mut self) -> Result<(), Fault> {
+        let mut all: Vec<(Transition, &Element)> = Vec::new();
+        for &(element, container) in &self.transitions {
+            let (chart, place): (&Chart, Place) =
+                (&self.drawing.chart, self.place(format!("transition {}", id(element))));
+            let end = |tag: &str| -> Result<Option<Option<End>>, Fault> {
+                let key: Option<&str> = element.child(tag).and_then(key).filter(|key| *key != "0");
+                let missing = || place.fault("the file is damaged: an end of this transition is missing");
+                key.map(|key| self.ends.get(key).copied().ok_or_else(missing)).transpose()
+            };
+            let (source, target): (Option<End>, End) = match (end("src")?, end("dst")?) {
+                (Some(None), _) | (_, Some(None)) => continue,
+                (source, Some(Some(target))) => (source.flatten(), target),
+                (_, None) => return Err(place.fault("this transition ends nowhere")),
+            };
+            let from: String = source.map_or_else(|| "default".to_owned(), |source| chart.end_name(source));
+            let place: Place =
+                self.place(format!("transition {} (`{from} -> {}`)", id(element), chart.end_name(target)));
+            let label = Label::new(element.get("labelString").filter(|text| *text != "?").unwrap_or_default(), place);
+            all.push((Transition::new(id(element), label, container, source, target), element));
+        }
+        let chart: &Chart = &self.drawing.chart;
+        all.sort_by(|a, b| priority(chart, a).partial_cmp(&priority(chart, b)).unwrap_or(std::cmp::Ordering::Equal));
+        self.drawing.chart.transitions = all.into_iter().map(|(transition, _)| transition).collect();
+        Ok(())
+    }
+}
+
+/// Without a stated order: the higher end first, then events before conditions before neither, then clockwise.
+fn priority(chart: &Chart, (transition, element): &(Transition, &Element)) -> [f64; 4] {
+    let level: NodeId = match transition.target {
+        End::State(state) => chart.nodes[state].container.unwrap_or(TOP),
+        End::Junction(junction) => chart.junctions[junction].parent,
+    };
+    let guard: &str = transition.label.text.split(['{', '/']).next().unwrap_or_default().trim();
+    let class: u8 = 2 * u8::from(!guard.starts_with(char::is_alphabetic)) + u8::from(!guard.contains('['));
+    let clock: f64 = match (transition.source, &element.numbers("src/intersection")[..]) {
+        (Some(End::State(_)), [side, _, _, along, ..]) => side + along,
+        (_, [_, right, down, ..]) => right.atan2(-down).rem_euclid(std::f64::consts::TAU),
+        _ => 0.0,
+    };
+    let stated: f64 = element.numbers("executionOrder").first().copied().unwrap_or(0.0);
+    [stated, chart.ancestors(level).count() as f64, class.into(), clock]
+}

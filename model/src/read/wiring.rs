@@ -1,0 +1,199 @@
+//! Reads a `system` of a `.chart` file, and wires its charts together.
+
+use super::drawing::{Declaration, fitted};
+use super::outline::{self, Line};
+use super::{Model, text};
+use crate::chart::{Chart, DataId, Scope};
+use crate::place::{Fault, Place};
+use crate::system::{Instance, Port, Source, System, Wire};
+use crate::types::Type;
+
+/// `name = source`
+struct Connection {
+    name: String,
+    source: String,
+    place: Place,
+}
+
+struct Use {
+    chart: String,
+    name: String,
+    place: Place,
+    inputs: Vec<Connection>,
+}
+
+pub struct Wiring {
+    pub name: String,
+    pub place: Place,
+    period: Option<f64>,
+    inputs: Vec<(String, Declaration, Place)>,
+    uses: Vec<Use>,
+    outputs: Vec<Connection>,
+}
+
+fn connection(mut line: Line) -> Result<Connection, Fault> {
+    let name: String = line.name()?;
+    if !line.symbol("=") {
+        return Err(line.expected("`=` and where the signal comes from"));
+    }
+    Ok(Connection { name, place: line.here(), source: line.remainder() })
+}
+
+fn distinct<'a>(names: impl Iterator<Item = (&'a String, &'a Place)>) -> Result<(), Fault> {
+    let mut seen: std::collections::HashSet<&String> = Default::default();
+    let mut again = names.filter(|(name, _)| !seen.insert(name));
+    again.next().map_or(Ok(()), |(name, place)| Err(place.fault(format!("`{name}` is stated twice"))))
+}
+
+impl Wiring {
+    /// The keyword `system` has been passed.
+    pub fn read(mut line: Line) -> Result<Self, Fault> {
+        let (inputs, uses, outputs) = Default::default();
+        let mut wiring: Wiring =
+            Wiring { name: line.name()?, place: line.place.clone(), period: None, inputs, uses, outputs };
+        line.end()?;
+        outline::aligned(&line.children)?;
+        for mut line in line.children {
+            if line.keyword("period") {
+                wiring.period = Some(text::period(&mut line)?);
+            } else if line.keyword("input") {
+                let (name, declaration): (String, Declaration) = text::declaration(&mut line)?;
+                wiring.inputs.push((name, declaration, line.place));
+            } else if line.keyword("output") {
+                wiring.outputs.push(connection(line)?);
+            } else if line.keyword("use") {
+                let chart: String = line.text()?;
+                let name: String = if line.keyword("as") {
+                    line.name()?
+                } else {
+                    chart.rsplit('/').next().unwrap_or_default().to_owned()
+                };
+                line.end()?;
+                let inputs: Vec<Connection> = line.children.into_iter().map(connection).collect::<Result<_, _>>()?;
+                distinct(inputs.iter().map(|own| (&own.name, &own.place)))?;
+                wiring.uses.push(Use { chart, name, place: line.place, inputs });
+            } else {
+                return Err(line.expected("`period`, `input`, `use` or `output`"));
+            }
+        }
+        let sources = wiring.inputs.iter().map(|(name, _, place)| (name, place));
+        distinct(sources.chain(wiring.uses.iter().map(|own| (&own.name, &own.place))))?;
+        distinct(wiring.outputs.iter().map(|own| (&own.name, &own.place)))?;
+        if wiring.uses.is_empty() { Err(wiring.place.fault("this system has no `use` of a chart")) } else { Ok(wiring) }
+    }
+
+    pub fn uses(&self, model: &Model, chart: usize) -> bool {
+        self.uses.iter().any(|own| model.find(&own.chart) == Ok(chart))
+    }
+
+    pub fn build(&self, model: &Model) -> Result<System, Fault> {
+        let mut system: System = System::new(&self.name, self.period, true);
+        for (name, Declaration { ty, size, initial, .. }, place) in &self.inputs {
+            let stated = || {
+                let ty: &String =
+                    ty.as_ref().filter(|_| initial.is_none()).ok_or("an input of a system has a type, and no value")?;
+                model.workspace.type_named(ty)?.array(&model.workspace.dimensions(size.as_deref().unwrap_or("1"))?)
+            };
+            system
+                .inputs
+                .push(Port { name: name.clone(), ty: stated().map_err(|message: String| place.fault(message))? });
+        }
+        let mut drawings: Vec<usize> = Vec::new();
+        for Use { chart, name, place, .. } in &self.uses {
+            let drawing: usize = model.find(chart).map_err(|message| place.fault(message))?;
+            if !drawings.contains(&drawing) {
+                drawings.push(drawing);
+                system.charts.push(model.drawings[drawing].complete(&model.workspace, &mut system.warnings)?);
+            }
+            let chart: usize = drawings.iter().position(|&own| own == drawing).unwrap_or_default();
+            let own: Option<f64> = system.charts[chart].period;
+            if own.zip(system.period).is_some_and(|(own, common)| (own - common).abs() > 1e-9 * common) {
+                return Err(place.refusal("charts with different periods in one system"));
+            }
+            system.period = system.period.or(own);
+            system.instances.push(Instance { name: name.clone(), chart, wires: Vec::new() });
+        }
+        refuse_shared_data(&system)?;
+        for (index, own) in self.uses.iter().enumerate() {
+            system.instances[index].wires = feed(model, &system, system.chart_of(index), own)?;
+        }
+        for Connection { name, source, place } in &self.outputs {
+            let wire: Wire = wire(model, &system, source, None, place).map_err(|message| place.fault(message))?;
+            system.outputs.push(Port { name: name.clone(), ty: wire.ty.clone() });
+            system.output_wires.push(wire);
+        }
+        Ok(system)
+    }
+}
+
+/// Each chart has its own copy of the machine's data, which is right only if no other uses it.
+fn refuse_shared_data(system: &System) -> Result<(), Fault> {
+    let mut users: std::collections::HashMap<&str, usize> = Default::default();
+    for instance in 0..system.instances.len() {
+        let chart: &Chart = system.chart_of(instance);
+        let used = chart.expressions().into_iter().filter_map(|(_, expr)| Some(&chart.data[expr.root()?]));
+        for data in used.filter(|data| data.is_machine_level && data.scope == Scope::Local) {
+            if *users.entry(&data.name).or_insert(instance) != instance {
+                return Err(data
+                    .place
+                    .refusal(format!("machine-level data that several charts use, such as `{}`", data.name)));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Vec<(DataId, Wire)>, Fault> {
+    let is_input = |name: &str| chart.ports(Scope::Input).any(|data| chart.data[data].name == name);
+    if let Some(Connection { name, place, .. }) = usage.inputs.iter().find(|own| !is_input(&own.name)) {
+        return Err(place.fault(format!("the chart `{}` has no input `{name}`", chart.path)));
+    }
+    let one = |data: DataId| {
+        let (name, ty): (&String, Type) = (&chart.data[data].name, chart.data[data].start_value().ty());
+        let (source, place): (&str, &Place) = match usage.inputs.iter().find(|own| own.name == *name) {
+            Some(stated) => (&stated.source, &stated.place),
+            None if system.inputs.iter().any(|port| port.name == *name) => (name, &usage.place),
+            None => {
+                return Err(usage
+                    .place
+                    .fault(format!("the input `{name}` is not wired, and the system has no input of that name")));
+            }
+        };
+        let wire: Wire = wire(model, system, source, Some(&ty), place).map_err(|message| place.fault(message))?;
+        let is_number = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::Single | Type::Double);
+        let can_convert: bool =
+            is_number(ty.element()) && is_number(wire.ty.element()) && ty.leaf_count() == wire.ty.leaf_count();
+        if wire.ty != ty && !can_convert {
+            return Err(place.fault(format!("the input `{name}` takes `{ty}`, and this signal is `{}`", wire.ty)));
+        }
+        Ok((data, wire))
+    };
+    chart.ports(Scope::Input).map(one).collect()
+}
+
+/// An input of the system, an output of an instance, a field of either, or a constant.
+fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place: &Place) -> Result<Wire, String> {
+    let path: Vec<&str> = text.split('.').map(str::trim).collect();
+    let (source, mut ty, rest): (Source, Type, &[&str]) =
+        if let Some(input) = system.inputs.iter().position(|own| own.name == path[0]) {
+            (Source::Input(input), system.inputs[input].ty.clone(), &path[1..])
+        } else if let Some(instance) = system.instances.iter().position(|own| own.name == path[0]) {
+            let (chart, name): (&Chart, &str) = (system.chart_of(instance), path.get(1).copied().unwrap_or_default());
+            let data: Option<DataId> = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);
+            let data: DataId = data.ok_or_else(|| format!("the chart `{}` has no output `{name}`", chart.path))?;
+            (Source::Output(instance, data), chart.data[data].start_value().ty(), &path[2..])
+        } else {
+            let value = model
+                .workspace
+                .evaluate(text)
+                .map_err(|cause| format!("`{text}` is no signal of the system, and no constant: {cause}"))?;
+            let value = fitted(&value, wanted.unwrap_or(&value.ty()))?;
+            (Source::Constant(value.clone()), value.ty(), &[])
+        };
+    let mut fields: Vec<usize> = Vec::new();
+    for name in rest {
+        let Type::Bus(bus) = ty else { return Err(format!("`{ty}` is no bus, so it has no field `{name}`")) };
+        ty = bus.fields[*fields.push_mut(bus.field(name)?)].1.clone();
+    }
+    Ok(Wire { source, fields, ty, place: place.clone() })
+}

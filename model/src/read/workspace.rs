@@ -1,0 +1,212 @@
+//! What a chart takes from the MATLAB workspace: parameters, enums and buses.
+
+use super::drawing::fitted;
+use crate::types::{Bus, Enum, Type};
+use crate::value::Value;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// Of buses and aliases, which could otherwise name themselves.
+const DEEPEST: usize = 32;
+
+#[derive(Clone)]
+pub enum Item {
+    /// And whether a cast has given it its type.
+    Value(Value, bool),
+    /// Its class, which may be `struct`, and its fields.
+    Object(String, Vec<(String, Item)>),
+    /// The rows of a cell array, or of an array of objects.
+    Cells(Vec<Vec<Item>>),
+    /// With the reason, which is an error only if a chart needs it.
+    Unknown(String),
+}
+
+#[derive(Clone, Default)]
+pub struct Workspace {
+    pub(super) items: BTreeMap<String, Item>,
+    pub(super) enums: BTreeMap<String, Rc<Enum>>,
+}
+
+impl Item {
+    pub fn of(value: Value) -> Item {
+        Item::Value(value, false)
+    }
+
+    pub fn field(&self, name: &str) -> Option<&Item> {
+        let Item::Object(_, fields) = self else { return None };
+        fields.iter().find(|(own, _)| own == name).map(|(_, item)| item)
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        if let Item::Value(Value::Text(text), _) = self { Some(text) } else { None }
+    }
+
+    pub fn list(&self) -> Vec<&Item> {
+        if let Item::Cells(rows) = self { rows.iter().flatten().collect() } else { vec![self] }
+    }
+
+    pub fn bus_element(name: &str, ty: &str, dimensions: Value) -> Item {
+        let fields = [("Name", Value::text(name)), ("DataType", Value::text(ty)), ("Dimensions", dimensions)];
+        Item::Object(
+            "Simulink.BusElement".to_owned(),
+            fields.map(|(key, value)| (key.to_owned(), Item::of(value))).into(),
+        )
+    }
+
+    pub fn bus(elements: Vec<Item>) -> Item {
+        Item::Object("Simulink.Bus".to_owned(), vec![("Elements".to_owned(), Item::Cells(vec![elements]))])
+    }
+}
+
+/// Names go into code and spreadsheets.
+pub fn check_name(name: &str) -> Result<(), String> {
+    let is_name: bool = name.starts_with(|first: char| !first.is_ascii_digit())
+        && name.chars().all(|own| own.is_ascii_alphanumeric() || own == '_');
+    if is_name { Ok(()) } else { Err(format!("`{name}` is no name")) }
+}
+
+pub fn dimensions_in(size: &Value) -> Result<Vec<usize>, String> {
+    let dimension = |own: &Value| usize::try_from(own.whole()?).ok().filter(|&count| count > 0);
+    size.items().iter().map(dimension).collect::<Option<_>>().ok_or_else(|| format!("{size} is no size"))
+}
+
+impl Workspace {
+    pub(super) fn define(&mut self, name: &str, value: Value) {
+        self.items.insert(name.to_owned(), Item::Value(value, true));
+    }
+
+    pub(super) fn define_enum(
+        &mut self,
+        name: &str,
+        members: Vec<(String, i32)>,
+        default: Option<&str>,
+    ) -> Result<(), String> {
+        members.iter().map(|(own, _)| own.as_str()).chain([name]).try_for_each(check_name)?;
+        let mut own: Enum = Enum { name: name.to_owned(), members, default: 0 };
+        if let Some((_, (twice, _))) =
+            own.members.iter().enumerate().find(|(index, (name, _))| own.member(name) != Some(*index))
+        {
+            return Err(format!("the enum `{name}` has two members `{twice}`"));
+        }
+        let default: &str =
+            default.or(own.members.first().map(|first| first.0.as_str())).ok_or("this enum has no member")?;
+        own.default = own.member(default).ok_or_else(|| format!("the enum `{name}` has no member `{default}`"))?;
+        match self.enums.get(name) {
+            Some(old) if **old != own => return Err(format!("the enum `{name}` is defined twice, and differently")),
+            _ => self.enums.insert(name.to_owned(), own.into()),
+        };
+        Ok(())
+    }
+
+    pub fn enum_named(&self, name: &str) -> Option<Type> {
+        self.enums.get(name).cloned().map(Type::Enum)
+    }
+
+    /// The member of an enum that a dotted name starts with, and how many of its parts that takes.
+    pub fn member(&self, path: &[String]) -> Result<Option<(Value, usize)>, String> {
+        let of = |own: &Rc<Enum>, name: &str| Some(Value::Enum(own.clone(), own.member(name)?));
+        match path {
+            [name, member, ..] if let Some(own) = self.enums.get(name) => {
+                Ok(Some((of(own, member).ok_or_else(|| format!("the enum `{name}` has no member `{member}`"))?, 2)))
+            }
+            [name] => match &self.enums.values().filter_map(|own| of(own, name)).collect::<Vec<Value>>()[..] {
+                [first, second, ..] => Err(format!("`{name}` may mean `{first}` or `{second}`")),
+                found => Ok(found.first().map(|value| (value.clone(), 1))),
+            },
+            _ => Ok(None),
+        }
+    }
+
+    pub fn type_named(&self, text: &str) -> Result<Type, String> {
+        self.type_within(text, 0)
+    }
+
+    fn type_within(&self, text: &str, depth: usize) -> Result<Type, String> {
+        let name: &str = text.rsplit([':', '?']).next().unwrap_or(text).trim();
+        let item: Option<&Item> = self.items.get(name);
+        match item {
+            _ if depth > DEEPEST => Err(format!("the type `{name}` holds itself")),
+            _ if let Some(ty) = Type::built_in(name).or_else(|| self.enum_named(name)) => Ok(ty),
+            _ if ["fix", "sfix", "ufix", "numerictype"].iter().any(|start| name.starts_with(start))
+                && item.is_none() =>
+            {
+                Err(format!("gca does not support fixed-point types, such as `{name}`"))
+            }
+            Some(Item::Unknown(reason)) => Err(format!("the type `{name}` is not known: {reason}")),
+            Some(item) if let Some(base) = item.field("BaseType").and_then(Item::text) => {
+                self.type_within(base, depth + 1)
+            }
+            Some(item @ Item::Object(class, _)) if class == "Simulink.Bus" => {
+                let field = |element: &Item| -> Result<(String, Type), String> {
+                    let text = |key: &str, default: &'static str| match element.field(key) {
+                        Some(Item::Unknown(reason)) => Err(reason.clone()),
+                        stated => Ok(stated.and_then(Item::text).unwrap_or(default)),
+                    };
+                    let dimensions: Vec<usize> =
+                        match element.field("Dimensions").map(|size| self.value_of(size)).transpose()? {
+                            Some(Value::Text(size)) => self.dimensions(&size)?,
+                            size => size.as_ref().map_or(Ok(Vec::new()), dimensions_in)?,
+                        };
+                    if let Item::Unknown(reason) = element {
+                        return Err(reason.clone());
+                    }
+                    Ok((
+                        text("Name", "a")?.to_owned(),
+                        self.type_within(text("DataType", "double")?, depth + 1)?.array(&dimensions)?,
+                    ))
+                };
+                let elements: Vec<&Item> = item.field("Elements").map(Item::list).unwrap_or_default();
+                let fields: Vec<(String, Type)> = elements.into_iter().map(field).collect::<Result<_, _>>()?;
+                fields.iter().try_for_each(|(own, _)| check_name(own))?;
+                let bus: Bus = Bus { name: name.to_owned(), fields };
+                match bus.fields.iter().enumerate().find(|(index, (own, _))| bus.field(own) != Ok(*index)) {
+                    Some((_, (twice, _))) => Err(format!("the bus `{name}` has two fields `{twice}`")),
+                    None if bus.fields.is_empty() => Err(format!("the bus `{name}` has no field")),
+                    None => Type::Bus(bus.into()).array(&[]),
+                }
+            }
+            _ => Err(format!("the type `{name}` is not defined; a bus or an enum comes from a data file")),
+        }
+    }
+
+    pub(super) fn value_of(&self, item: &Item) -> Result<Value, String> {
+        match item {
+            Item::Value(value, _) => Ok(value.clone()),
+            Item::Unknown(reason) => Err(reason.clone()),
+            Item::Object(class, fields) if class == "struct" => {
+                let values: Vec<Value> = fields.iter().map(|(_, own)| self.value_of(own)).collect::<Result<_, _>>()?;
+                fields.iter().try_for_each(|(own, _)| check_name(own))?;
+                let fields = fields.iter().zip(&values).map(|((name, _), value)| (name.clone(), value.ty()));
+                Ok(Value::Bus(Bus { name: class.clone(), fields: fields.collect() }.into(), values.into()))
+            }
+            Item::Object(class, _) => {
+                let value: Value =
+                    self.value_of(item.field("Value").ok_or_else(|| format!("this `{class}` has no value"))?)?;
+                match item.field("DataType").map(|ty| self.value_of(ty)).transpose()? {
+                    Some(Value::Text(name)) if *name != "auto" => {
+                        let (rows, columns): (usize, usize) = value.shape();
+                        fitted(&value, &self.type_named(&name)?.array(&[rows, columns])?)
+                    }
+                    _ => Ok(value),
+                }
+            }
+            Item::Cells(rows) => {
+                let row =
+                    |row: &Vec<Item>| row.iter().map(|own| self.value_of(own)).collect::<Result<Vec<Value>, String>>();
+                Value::matrix(rows.iter().map(row).collect::<Result<_, _>>()?)
+            }
+        }
+    }
+
+    /// Its value, and whether its type is stated.
+    pub(super) fn parameter(&self, name: &str) -> Result<Option<(Value, bool)>, String> {
+        let Some(item) = self.items.get(name) else { return Ok(None) };
+        let is_stated: bool = matches!(item.field("Value").unwrap_or(item), Item::Value(_, true))
+            || item.field("DataType").and_then(Item::text).is_some_and(|ty| ty != "auto");
+        Ok(Some((self.value_of(item)?, is_stated)))
+    }
+
+    pub(super) fn dimensions(&self, size: &str) -> Result<Vec<usize>, String> {
+        dimensions_in(&self.evaluate(&format!("[{size}]"))?)
+    }
+}

@@ -1,0 +1,180 @@
+//! Runs statements and calls functions.
+
+use super::{Machine, Run};
+use crate::arithmetic::{Arithmetic, offset};
+use crate::ast::{Block, Comparison, Expr, Kind, Statement, Test};
+use crate::chart::{Data, DataId, EventKind, Node, NodeKind};
+use crate::types::Type;
+use crate::value::Value;
+use std::rc::Rc;
+
+/// How a block has ended.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Normal,
+    Break,
+    Continue,
+    Return,
+}
+
+/// From a value to a part of it.
+enum Access<'a> {
+    Field(&'a str),
+    Element(Vec<Value>, i128),
+}
+
+fn part<'a>(whole: &'a mut Value, access: &Access<'_>) -> Result<&'a mut Value, String> {
+    match access {
+        Access::Field(name) => match whole {
+            Value::Bus(bus, fields) => Ok(&mut Rc::make_mut(fields)[bus.field(name)?]),
+            other => Err(format!("`{}` is no bus", other.ty())),
+        },
+        Access::Element(subscripts, first) => {
+            let offset: usize = offset(whole, subscripts, *first)?;
+            Ok(if let Value::Array(array) = whole { &mut Rc::make_mut(array).items[offset] } else { whole })
+        }
+    }
+}
+
+impl<'a> Machine<'a> {
+    pub(super) fn block(&mut self, block: &Block) -> Run<Ending> {
+        for statement in block {
+            match self.statement(statement)? {
+                Ending::Normal => {}
+                other => return Ok(other),
+            }
+        }
+        Ok(Ending::Normal)
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Run<Ending> {
+        match statement {
+            Statement::Assign(target, value, decision) => {
+                let value: Value = match decision {
+                    Some(decision) => Value::Bool(self.decide(value, *decision)?),
+                    None => self.value(value)?,
+                };
+                self.assign(target, value)?;
+            }
+            Statement::AssignAll(targets, call) => {
+                targets.iter().zip(self.call(call)?).try_for_each(|(target, value)| self.assign(target, value))?;
+            }
+            Statement::Evaluate(call @ Expr { kind: Kind::Call(..), .. }) => drop(self.call(call)?),
+            Statement::Evaluate(expr) => drop(self.value(expr)?),
+            Statement::Send(event, state, snippet) => self.send(*event, *state, || snippet.place())?,
+            Statement::If(test, then, otherwise) => {
+                let holds: bool = self.decide(&test.expr, test.decision)?;
+                return self.block(if holds { then } else { otherwise });
+            }
+            Statement::While(test, body) => {
+                return self.repeat(test, body, |own| own.decide(&test.expr, test.decision));
+            }
+            Statement::For(variable, test, body) => {
+                let all: Value = self.value(&test.expr)?;
+                if all.shape().0.min(all.shape().1) > 1 {
+                    return Err(test.expr.snippet.refusal("`for` over the columns of a matrix").into());
+                }
+                let mut items = all.items().iter();
+                return self.repeat(test, body, |own| {
+                    let next: Option<&Value> = items.next();
+                    own.memory.counts.outcomes[test.decision][usize::from(next.is_none())] += 1;
+                    next.map_or(Ok(false), |item| own.assign(variable, item.clone()).map(|()| true))
+                });
+            }
+            Statement::Switch(test, cases, otherwise) => {
+                let case: usize = self.case(&test.expr, cases)?;
+                self.memory.counts.outcomes[test.decision][case] += 1;
+                return self.block(cases.get(case).map_or(otherwise, |(_, body)| body));
+            }
+            Statement::Break => return Ok(Ending::Break),
+            Statement::Continue => return Ok(Ending::Continue),
+            Statement::Return => return Ok(Ending::Return),
+        }
+        Ok(Ending::Normal)
+    }
+
+    fn repeat(&mut self, test: &Test, body: &Block, mut goes_on: impl FnMut(&mut Self) -> Run<bool>) -> Run<Ending> {
+        while goes_on(self)? {
+            self.spend(|| test.expr.snippet.place())?;
+            match self.block(body)? {
+                Ending::Break => break,
+                Ending::Return => return Ok(Ending::Return),
+                Ending::Normal | Ending::Continue => {}
+            }
+        }
+        Ok(Ending::Normal)
+    }
+
+    fn case(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)]) -> Run<usize> {
+        let value: Value = self.value(subject)?;
+        for (index, candidate) in
+            cases.iter().enumerate().flat_map(|(index, (all, _))| all.iter().map(move |own| (index, own)))
+        {
+            let other: Value = self.value(candidate)?;
+            if self.checked(self.arithmetic.compare(Comparison::Equal, &value, &other), candidate)? {
+                return Ok(index);
+            }
+        }
+        Ok(cases.len())
+    }
+
+    fn accesses<'e>(&mut self, target: &'e Expr) -> Run<Vec<Access<'e>>> {
+        let (base, last): (&Expr, Access<'e>) = match &target.kind {
+            Kind::Field(base, name) => (base, Access::Field(name)),
+            Kind::Index(base, subscripts, first) => (base, Access::Element(self.values(subscripts)?, *first)),
+            _ => return Ok(Vec::new()),
+        };
+        let mut all: Vec<Access<'e>> = self.accesses(base)?;
+        all.push(last);
+        Ok(all)
+    }
+
+    fn store(&mut self, data: DataId, accesses: &[Access<'_>], value: Value) -> Result<(), String> {
+        let Data { ty, element, .. } = &self.chart.data[data];
+        let slot: &mut Value = accesses.iter().try_fold(&mut self.memory.data[data], part)?;
+        *slot = match (ty, element) {
+            _ if !accesses.is_empty() => {
+                let ty: Type = slot.ty();
+                self.arithmetic.convert(&value, &ty)?
+            }
+            (Some(ty), _) => self.arithmetic.convert(&value, ty)?,
+            (None, Some(element)) => self.arithmetic.cast(&value, element)?,
+            (None, None) => value,
+        };
+        Ok(())
+    }
+
+    fn assign(&mut self, target: &Expr, value: Value) -> Run {
+        let (data, accesses): (DataId, Vec<Access<'_>>) =
+            (target.root().expect("only data is assigned"), self.accesses(target)?);
+        let stored: Result<(), String> = self.store(data, &accesses, value);
+        self.checked(stored, target)?;
+        self.follow_durations()?;
+        self.send_implicit(EventKind::Changed(data))
+    }
+
+    /// Gives the outputs. The function's data is set aside meanwhile, as it may be running already.
+    pub(super) fn call(&mut self, call: &Expr) -> Run<Vec<Value>> {
+        let Kind::Call(index, arguments) = &call.kind else { return Ok(Vec::new()) };
+        let (chart, arguments): (&'a _, Vec<Value>) = (self.chart, self.values(arguments)?);
+        let node: &'a Node = &chart.nodes[*index];
+        let fresh = |&data: &DataId| std::mem::replace(&mut self.memory.data[data], chart.data[data].start_value());
+        let set_aside: Vec<Value> = node.function.frame.iter().map(fresh).collect();
+        for (&data, value) in node.function.inputs.iter().zip(arguments) {
+            let stored: Result<(), String> = self.store(data, &[], value);
+            self.checked(stored, call)?;
+        }
+        self.memory.counts.entered[*index] += 1;
+        let own: Arithmetic =
+            if node.kind == NodeKind::Script { Arithmetic::matlab() } else { super::arithmetic_of(chart) };
+        let outer: Arithmetic = std::mem::replace(&mut self.arithmetic, own);
+        let ended: Run = self.nested(
+            || call.snippet.place(),
+            |own| own.search(&node.defaults).and_then(|_| own.block(&node.function.script)).map(drop),
+        );
+        self.arithmetic = outer;
+        let outputs: Vec<Value> = node.function.outputs.iter().map(|&data| self.memory.data[data].clone()).collect();
+        node.function.frame.iter().zip(set_aside).for_each(|(&data, value)| self.memory.data[data] = value);
+        ended.map(|()| outputs)
+    }
+}

@@ -1,0 +1,120 @@
+//! Wakes a chart, and sends events in and out of it.
+
+use super::{Machine, Run, Stop, Watch};
+use crate::chart::{Chart, EventId, EventKind, NodeId, Scope, TOP, Trigger};
+use crate::place::Place;
+use crate::types::IntType;
+use crate::value::Value;
+
+/// By event.
+pub struct Signals {
+    /// Of an input: its signal in the step before.
+    last: Vec<Option<f64>>,
+    /// Of an output: how often it has been sent, and not yet shown.
+    pending: Vec<u64>,
+}
+
+impl Signals {
+    pub fn new(chart: &Chart) -> Self {
+        Signals { last: vec![None; chart.events.len()], pending: vec![0; chart.events.len()] }
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn step(&mut self) -> Run {
+        if self.world.step == 0 && self.chart.executes_at_initialization {
+            self.sample_watched()?;
+            self.enter(TOP, &[])?;
+        }
+        let (mut is_triggered, mut has_events): (bool, bool) = (false, false);
+        for (event, own) in self.chart.events.iter().enumerate() {
+            let EventKind::Input(trigger, signal) = own.kind else { continue };
+            has_events = true;
+            if self.is_raised(event, trigger, self.memory.data[signal].real().unwrap_or_default()) {
+                is_triggered = true;
+                self.wake(Some(event))?;
+            }
+        }
+        if !has_events {
+            self.wake(None)?;
+        }
+        self.memory.counts.triggered[usize::from(!is_triggered)] += 1;
+        self.show_output_events();
+        Ok(())
+    }
+
+    /// An edge passes through zero, or starts or ends on it. The first step has none.
+    fn is_raised(&mut self, event: EventId, trigger: Trigger, now: f64) -> bool {
+        let before: f64 = self.memory.signals.last[event].replace(now).unwrap_or(now);
+        let (rises, falls): (bool, bool) =
+            (before <= 0.0 && now >= 0.0 && before < now, before >= 0.0 && now <= 0.0 && before > now);
+        match trigger {
+            Trigger::Rising => rises,
+            Trigger::Falling => falls,
+            Trigger::Either => rises || falls,
+            Trigger::Call => now != 0.0,
+        }
+    }
+
+    fn wake(&mut self, event: Option<EventId>) -> Run {
+        self.event = event;
+        for data in self.chart.ports(Scope::Output).filter(|_| self.chart.initializes_outputs) {
+            if self.chart.events.iter().all(|own| !matches!(own.kind, EventKind::Output(_, signal) if signal == data)) {
+                self.memory.data[data] = self.chart.data[data].start_value();
+            }
+        }
+        self.sample_watched()?;
+        self.follow_durations()?;
+        if self.memory.is_active[TOP] { self.execute(TOP) } else { self.enter(TOP, &[]) }
+    }
+
+    /// An edge shows once a step, so further ones wait. Calls are counted.
+    fn show_output_events(&mut self) {
+        for (event, own) in self.chart.events.iter().enumerate() {
+            let pending: &mut u64 = &mut self.memory.signals.pending[event];
+            match own.kind {
+                EventKind::Output(Trigger::Call, signal) => {
+                    self.memory.data[signal] = Value::Int(std::mem::take(pending).into(), IntType::UINT32)
+                }
+                EventKind::Output(_, signal) if *pending > 0 => {
+                    *pending -= 1;
+                    self.memory.data[signal] = Value::Bool(self.memory.data[signal] == Value::Bool(false));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The state executes at once. With none, that is the one that owns the event.
+    pub(super) fn send(&mut self, event: EventId, state: Option<NodeId>, place: impl Fn() -> Place) -> Run {
+        if let EventKind::Output(..) = self.chart.events[event].kind {
+            self.memory.signals.pending[event] += 1;
+            return Ok(());
+        }
+        let state: NodeId = state.unwrap_or_else(|| self.chart.unboxed(self.chart.events[event].owner));
+        if self.memory.is_active[state] {
+            let outer: (Option<EventId>, bool) =
+                (self.event.replace(event), std::mem::replace(&mut self.is_tick, false));
+            let of_action = std::mem::replace(&mut self.arithmetic, super::arithmetic_of(self.chart));
+            self.nested(place, |own| own.execute(state))?;
+            (self.arithmetic, (self.event, self.is_tick)) = (of_action, outer);
+        }
+        match self.watch {
+            Watch::Active(state) if self.memory.is_active[state] => Ok(()),
+            Watch::Empty(state) if self.memory.is_active[state] && !self.has_active_substate(state) => Ok(()),
+            _ => Err(Stop::EarlyReturn),
+        }
+    }
+
+    /// Sends an implicit event, if any label waits for it.
+    pub(super) fn send_implicit(&mut self, kind: EventKind) -> Run {
+        let chart: &Chart = self.chart;
+        let event: Option<EventId> = chart.events.iter().position(|own| own.kind == kind);
+        event.map_or(Ok(()), |event| self.send(event, None, || chart.events[event].place.clone()))
+    }
+
+    /// Tells whether `watch` still holds.
+    pub(super) fn announce(&mut self, state: NodeId, kind: EventKind, watch: Watch) -> Run<bool> {
+        Ok(self.watching(state, watch, |own| own.send_implicit(kind))?.is_some())
+    }
+}

@@ -1,0 +1,115 @@
+//! Evaluates expressions.
+
+use super::{Machine, Run};
+use crate::arithmetic::{formatted, offset, truth};
+use crate::ast::{Base, Binary, Expr, Kind, Unary};
+use crate::chart::DecisionId;
+use crate::value::Value;
+
+/// Of what one step prints.
+const MOST_PRINTED: usize = 64 << 20;
+
+impl Machine<'_> {
+    /// Places an error at the expression, and notes a result that has wrapped round.
+    pub(super) fn checked<T>(&mut self, result: Result<T, String>, expr: &Expr) -> Run<T> {
+        if std::mem::take(&mut self.arithmetic.has_wrapped) {
+            let key: (usize, usize) = (std::rc::Rc::as_ptr(&expr.snippet.label) as usize, expr.snippet.range.start);
+            let fault = || expr.snippet.fault(format!("`{}` overflows and wraps round", expr.snippet.text()));
+            self.world.wraps.entry(key).or_insert_with(|| (fault(), self.world.step));
+        }
+        result.map_err(|message| expr.snippet.fault(format!("`{}`: {message}", expr.snippet.text())).into())
+    }
+
+    pub(super) fn values(&mut self, all: &[Expr]) -> Run<Vec<Value>> {
+        all.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    pub(super) fn decide(&mut self, expr: &Expr, decision: DecisionId) -> Run<bool> {
+        let mut sequence: u128 = 1;
+        let outcome: bool = self.holds(expr, &mut sequence)?;
+        self.memory.counts.decided(decision, outcome, sequence);
+        Ok(outcome)
+    }
+
+    /// Appends the value of each condition that it evaluates.
+    fn holds(&mut self, expr: &Expr, sequence: &mut u128) -> Run<bool> {
+        match &expr.kind {
+            Kind::Binary(Binary::And, left, right) => Ok(self.holds(left, sequence)? && self.holds(right, sequence)?),
+            Kind::Binary(Binary::Or, left, right) => Ok(self.holds(left, sequence)? || self.holds(right, sequence)?),
+            Kind::Unary(Unary::Not, inner) if inner.is_compound() => Ok(!self.holds(inner, sequence)?),
+            _ => {
+                let value: Value = self.value(expr)?;
+                let holds: bool = self.checked(truth(&value), expr)?;
+                *sequence = *sequence << 1 | u128::from(holds);
+                Ok(holds)
+            }
+        }
+    }
+
+    pub(super) fn value(&mut self, expr: &Expr) -> Run<Value> {
+        let result: Result<Value, String> = match &expr.kind {
+            Kind::Literal(value) => return Ok(value.clone()),
+            &Kind::Data(data) => return Ok(self.memory.data[data].clone()),
+            Kind::Field(base, name) => match self.value(base)? {
+                Value::Bus(bus, fields) => bus.field(name).map(|index| fields[index].clone()),
+                other => Err(format!("`{}` is no bus", other.ty())),
+            },
+            Kind::Index(base, subscripts, first) => {
+                let (subscripts, array): (Vec<Value>, Value) = (self.values(subscripts)?, self.value(base)?);
+                offset(&array, &subscripts, *first).map(|offset| array.items()[offset].clone())
+            }
+            Kind::Matrix(rows) => {
+                let rows: Vec<Vec<Value>> = rows.iter().map(|row| self.values(row)).collect::<Run<_>>()?;
+                Value::matrix(rows).and_then(|matrix| self.arithmetic.of_one_type(matrix))
+            }
+            Kind::Range(parts) => self.values(parts).map(|parts| self.arithmetic.range(&parts))?,
+            Kind::Binary(Binary::And | Binary::Or, ..) => Ok(Value::Bool(self.holds(expr, &mut 1)?)),
+            Kind::Unary(operator, operand) => {
+                self.value(operand).map(|operand| self.arithmetic.unary(*operator, &operand))?
+            }
+            Kind::Binary(operator, left, right) => {
+                let (left, right): (Value, Value) = (self.value(left)?, self.value(right)?);
+                self.arithmetic.binary(*operator, &left, &right)
+            }
+            Kind::Cast(ty, operand) => self.value(operand).map(|operand| self.arithmetic.cast(&operand, ty))?,
+            Kind::BuiltIn(name, arguments) => {
+                self.values(arguments).map(|arguments| self.built_in(name, &arguments))?
+            }
+            Kind::Call(..) => {
+                self.call(expr)?.into_iter().next().ok_or_else(|| "this function has no output".to_owned())
+            }
+            &Kind::In(state) => Ok(Value::Bool(self.memory.is_active[state])),
+            &Kind::Event(Base::Event(event)) => Ok(Value::Bool(self.event == Some(event))),
+            Kind::Event(_) => Ok(Value::Bool(self.is_tick)),
+            Kind::Temporal(operator, limit, base) => Ok(Value::Bool(self.temporal(*operator, limit, *base)?)),
+            &Kind::TemporalCount(base) => Ok(self.temporal_count(base, expr)?),
+            Kind::Changed(change, index, other) => {
+                Ok(Value::Bool(self.has_changed(*change, *index, other.as_deref())?))
+            }
+            &Kind::Duration(index) => Ok(self.duration(index, expr)?),
+        };
+        self.checked(result, expr)
+    }
+
+    /// With 53 random bits, as MATLAB's `rand` makes it.
+    fn random(&mut self) -> f64 {
+        let (high, low): (u32, u32) = (self.world.random.next_u32() >> 5, self.world.random.next_u32() >> 6);
+        (f64::from(high) * 67_108_864.0 + f64::from(low)) / 9_007_199_254_740_992.0
+    }
+
+    fn built_in(&mut self, name: &str, arguments: &[Value]) -> Result<Value, String> {
+        let text: String = match (name, arguments) {
+            ("rand", _) => return Ok(Value::Double(self.random())),
+            ("randi" | "unidrnd", [most]) => return Ok(Value::Double((most.real()? * self.random()).floor() + 1.0)),
+            ("disp", [value]) => format!("{value}\n"),
+            ("fprintf", [file, rest @ ..]) if file.whole().is_some() => formatted(rest)?,
+            ("fprintf", _) => formatted(arguments)?,
+            _ => return self.arithmetic.built_in(name, arguments),
+        };
+        self.world.printed += &text;
+        if self.world.printed.len() > MOST_PRINTED {
+            return Err(format!("one step prints more than {} MiB", MOST_PRINTED >> 20));
+        }
+        Ok(Value::Double(text.len() as f64))
+    }
+}

@@ -1,0 +1,116 @@
+//! Charts that are wired together and run in order. A lone chart is a system of one.
+
+use crate::ast::{Base, Expr, Kind};
+use crate::chart::{Chart, DataId, Owner, Scope};
+use crate::place::{Fault, Place};
+use crate::types::Type;
+use crate::value::Value;
+use std::path::PathBuf;
+
+pub(crate) const NO_PERIOD: &str = "this counts time, and the chart has no sample time; state one, or give `--period`";
+
+pub struct System {
+    pub name: String,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<Port>,
+    /// In seconds.
+    pub period: Option<f64>,
+    pub warnings: Vec<String>,
+    /// All that was read for it.
+    pub files: Vec<PathBuf>,
+    pub(crate) charts: Vec<Chart>,
+    pub(crate) instances: Vec<Instance>,
+    /// One for each output.
+    pub(crate) output_wires: Vec<Wire>,
+    /// Whether a `system` states it.
+    pub(crate) is_wired: bool,
+}
+
+pub struct Port {
+    pub name: String,
+    pub ty: Type,
+}
+
+pub(crate) struct Instance {
+    pub name: String,
+    /// An index into `System::charts`.
+    pub chart: usize,
+    /// One for each input of the chart.
+    pub wires: Vec<(DataId, Wire)>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Wire {
+    pub source: Source,
+    /// The fields of buses that lead to the signal.
+    pub fields: Vec<usize>,
+    pub ty: Type,
+    pub place: Place,
+}
+
+#[derive(Clone)]
+pub(crate) enum Source {
+    Input(usize),
+    /// An instance that runs later gives its output of the step before.
+    Output(usize, DataId),
+    Constant(Value),
+}
+
+impl System {
+    pub(crate) fn new(name: &str, period: Option<f64>, is_wired: bool) -> Self {
+        let (inputs, outputs, warnings, files, charts, instances, output_wires) = Default::default();
+        System {
+            name: name.to_owned(),
+            inputs,
+            outputs,
+            period,
+            warnings,
+            files,
+            charts,
+            instances,
+            output_wires,
+            is_wired,
+        }
+    }
+
+    pub(crate) fn of_chart(chart: Chart) -> Self {
+        let mut system: System = System::new(chart.name(), chart.period, false);
+        let port = |data: DataId| Port { name: chart.data[data].name.clone(), ty: chart.data[data].start_value().ty() };
+        let wire = |data: DataId, source: Source| Wire {
+            source,
+            fields: Vec::new(),
+            ty: port(data).ty,
+            place: chart.data[data].place.clone(),
+        };
+        system.inputs = chart.ports(Scope::Input).map(port).collect();
+        system.outputs = chart.ports(Scope::Output).map(port).collect();
+        system.output_wires = chart.ports(Scope::Output).map(|data| wire(data, Source::Output(0, data))).collect();
+        let wires = chart.ports(Scope::Input).enumerate().map(|(index, data)| (data, wire(data, Source::Input(index))));
+        system.instances = vec![Instance { name: chart.name().to_owned(), chart: 0, wires: wires.collect() }];
+        system.charts = vec![chart];
+        system
+    }
+
+    pub(crate) fn chart_of(&self, instance: usize) -> &Chart {
+        &self.charts[self.instances[instance].chart]
+    }
+
+    /// Refuses a system that counts time and has no period.
+    pub fn check_period(&self) -> Result<(), Fault> {
+        let counts_time = |(_, expr): &(Owner, &Expr)| {
+            matches!(
+                expr.kind,
+                Kind::Temporal(.., Base::Time(_)) | Kind::TemporalCount(Base::Time(_)) | Kind::Duration(_)
+            )
+        };
+        match self.charts.iter().flat_map(Chart::expressions).find(counts_time).filter(|_| self.period.is_none()) {
+            Some((_, expr)) => Err(expr.snippet.fault(NO_PERIOD)),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether its first execution only enters a chart.
+    pub fn enters_in_first_step(&self) -> bool {
+        self.charts.iter().any(|chart| !chart.executes_at_initialization)
+    }
+}

@@ -1,0 +1,152 @@
+//! The types of a chart's data.
+
+use std::fmt;
+use std::rc::Rc;
+
+/// Of numbers in one value.
+pub(crate) const MOST_ELEMENTS: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct IntType {
+    pub bits: u32,
+    pub is_signed: bool,
+}
+
+impl IntType {
+    pub(crate) const INT32: IntType = IntType { bits: 32, is_signed: true };
+    pub(crate) const UINT32: IntType = IntType { bits: 32, is_signed: false };
+
+    pub fn least(self) -> i128 {
+        if self.is_signed { -(1 << (self.bits - 1)) } else { 0 }
+    }
+
+    pub fn most(self) -> i128 {
+        (1 << (self.bits - u32::from(self.is_signed))) - 1
+    }
+
+    pub fn holds(self, number: i128) -> bool {
+        (self.least()..=self.most()).contains(&number)
+    }
+}
+
+#[derive(PartialEq, Debug)]
+pub struct Enum {
+    pub name: String,
+    pub members: Vec<(String, i32)>,
+    /// An index into `members`.
+    pub default: usize,
+}
+
+impl Enum {
+    pub(crate) fn member(&self, name: &str) -> Option<usize> {
+        self.members.iter().position(|(own, _)| own == name)
+    }
+}
+
+#[derive(PartialEq, Debug)]
+pub struct Bus {
+    pub name: String,
+    pub fields: Vec<(String, Type)>,
+}
+
+impl Bus {
+    pub(crate) fn field(&self, name: &str) -> Result<usize, String> {
+        let position: Option<usize> = self.fields.iter().position(|(own, _)| own == name);
+        position.ok_or_else(|| format!("the bus `{}` has no field `{name}`", self.name))
+    }
+}
+
+/// A vector has one dimension, whether it is a row or a column.
+#[derive(Clone, PartialEq, Debug)]
+pub enum Type {
+    Bool,
+    Int(IntType),
+    Single,
+    Double,
+    Text,
+    Enum(Rc<Enum>),
+    Bus(Rc<Bus>),
+    Array(Rc<Type>, Vec<usize>),
+}
+
+impl Type {
+    pub(crate) fn built_in(name: &str) -> Option<Type> {
+        Some(match name {
+            "boolean" | "logical" => Type::Bool,
+            "single" => Type::Single,
+            "double" => Type::Double,
+            "string" => Type::Text,
+            _ => {
+                let digits: &str = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?;
+                let bits: u32 = [8, 16, 32, 64].into_iter().find(|bits: &u32| bits.to_string() == digits)?;
+                Type::Int(IntType { bits, is_signed: !name.starts_with('u') })
+            }
+        })
+    }
+
+    /// With a single element, it is the type itself.
+    pub(crate) fn array(self, dimensions: &[usize]) -> Result<Type, String> {
+        let count: usize = dimensions.iter().fold(1, |count: usize, &own| count.saturating_mul(own));
+        match dimensions {
+            _ if count == 0 => Err("gca does not support empty arrays".to_owned()),
+            _ if count.saturating_mul(self.leaf_count()) > MOST_ELEMENTS => {
+                Err(format!("this has more than {MOST_ELEMENTS} elements"))
+            }
+            _ if count == 1 => Ok(self),
+            _ if dimensions.contains(&count) => Ok(Type::Array(self.into(), vec![count])),
+            _ => Ok(Type::Array(self.into(), dimensions.to_vec())),
+        }
+    }
+
+    pub(crate) fn leaf_count(&self) -> usize {
+        match self {
+            Type::Bus(bus) => bus.fields.iter().map(|(_, ty)| ty.leaf_count()).sum(),
+            Type::Array(element, dimensions) => element.leaf_count() * dimensions.iter().product::<usize>(),
+            _ => 1,
+        }
+    }
+
+    pub(crate) fn element(&self) -> &Type {
+        if let Type::Array(element, _) = self { element } else { self }
+    }
+
+    pub(crate) fn is_float(&self) -> bool {
+        matches!(self, Type::Single | Type::Double)
+    }
+
+    /// The scalars in it, named as `bus.raw(2,1)` is, in the order of `Value::leaves`.
+    pub fn leaves(&self, name: &str) -> Vec<(String, Type)> {
+        match self {
+            Type::Bus(bus) => bus.fields.iter().flat_map(|(field, ty)| ty.leaves(&format!("{name}.{field}"))).collect(),
+            Type::Array(element, dimensions) => {
+                let subscripts = |mut rest: usize| -> Vec<String> {
+                    let subscript = |size: &usize| {
+                        let own: usize = rest % size + 1;
+                        rest /= size;
+                        own.to_string()
+                    };
+                    dimensions.iter().map(subscript).collect()
+                };
+                (0..dimensions.iter().product())
+                    .flat_map(|index: usize| element.leaves(&format!("{name}({})", subscripts(index).join(","))))
+                    .collect()
+            }
+            _ => vec![(name.to_owned(), self.clone())],
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Bool => write!(out, "boolean"),
+            Type::Int(int) => write!(out, "{}int{}", if int.is_signed { "" } else { "u" }, int.bits),
+            Type::Single => write!(out, "single"),
+            Type::Double => write!(out, "double"),
+            Type::Text => write!(out, "string"),
+            Type::Enum(own) => write!(out, "{}", own.name),
+            Type::Bus(own) => write!(out, "{}", own.name),
+            Type::Array(element, dimensions) => write!(out, "{element}{dimensions:?}"),
+        }
+    }
+}

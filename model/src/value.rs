@@ -1,0 +1,177 @@
+//! The values of a chart's data.
+
+use crate::types::{Bus, Enum, IntType, MOST_ELEMENTS, Type};
+use std::fmt;
+use std::rc::Rc;
+
+#[derive(Clone, PartialEq, Debug)]
+pub enum Value {
+    Bool(bool),
+    Int(i128, IntType),
+    Single(f32),
+    Double(f64),
+    Text(Rc<String>),
+    /// With the index of the member.
+    Enum(Rc<Enum>, usize),
+    Bus(Rc<Bus>, Rc<Vec<Value>>),
+    Array(Rc<Array>),
+}
+
+/// Stored column by column, as in MATLAB.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Array {
+    pub(crate) dimensions: Vec<usize>,
+    pub(crate) items: Vec<Value>,
+}
+
+impl Value {
+    pub fn zero(ty: &Type) -> Value {
+        match ty {
+            Type::Bool => Value::Bool(false),
+            &Type::Int(int) => Value::Int(0, int),
+            Type::Single => Value::Single(0.0),
+            Type::Double => Value::Double(0.0),
+            Type::Text => Value::text(""),
+            Type::Enum(own) => Value::Enum(own.clone(), own.default),
+            Type::Bus(bus) => {
+                Value::Bus(bus.clone(), Rc::new(bus.fields.iter().map(|(_, ty)| Value::zero(ty)).collect()))
+            }
+            Type::Array(element, dimensions) => {
+                Value::array(dimensions.clone(), vec![Value::zero(element); dimensions.iter().product()])
+            }
+        }
+    }
+
+    pub(crate) fn text(text: &str) -> Value {
+        Value::Text(Rc::new(text.to_owned()))
+    }
+
+    /// A single item is a scalar.
+    pub(crate) fn array(dimensions: Vec<usize>, mut items: Vec<Value>) -> Value {
+        if items.len() == 1 { items.remove(0) } else { Value::Array(Rc::new(Array { dimensions, items })) }
+    }
+
+    pub(crate) fn row(items: Vec<Value>) -> Value {
+        Value::array(vec![1, items.len()], items)
+    }
+
+    pub(crate) fn items(&self) -> &[Value] {
+        if let Value::Array(array) = self { &array.items } else { std::slice::from_ref(self) }
+    }
+
+    /// Its rows, and all its other dimensions as one.
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        let rows: usize = if let Value::Array(array) = self { array.dimensions[0] } else { 1 };
+        (rows, self.items().len() / rows.max(1))
+    }
+
+    pub(crate) fn transposed(&self) -> Value {
+        let (rows, columns): (usize, usize) = self.shape();
+        let items = (0..rows * columns).map(|index| self.items()[index % columns * rows + index / columns].clone());
+        Value::array(vec![columns, rows], items.collect())
+    }
+
+    /// Joins values side by side, and those rows from top to bottom.
+    pub(crate) fn matrix(rows: Vec<Vec<Value>>) -> Result<Value, String> {
+        let beside = |parts: Vec<Value>| -> Result<Value, String> {
+            let parts: Vec<Value> = parts.into_iter().filter(|part| !part.items().is_empty()).collect();
+            let height: usize = parts.first().map_or(0, |first| first.shape().0);
+            if parts.iter().any(|part| part.shape().0 != height) {
+                return Err("the parts of this array differ in size".to_owned());
+            }
+            if parts.iter().map(|part| part.items().len()).sum::<usize>() > MOST_ELEMENTS {
+                return Err(format!("this has more than {MOST_ELEMENTS} elements"));
+            }
+            let items: Vec<Value> = parts.iter().flat_map(Value::items).cloned().collect();
+            Ok(Value::array(vec![height, items.len() / height.max(1)], items))
+        };
+        let rows: Vec<Value> =
+            rows.into_iter().map(|row| Ok(beside(row)?.transposed())).collect::<Result<_, String>>()?;
+        Ok(beside(rows)?.transposed())
+    }
+
+    pub fn ty(&self) -> Type {
+        match self {
+            Value::Bool(_) => Type::Bool,
+            &Value::Int(_, int) => Type::Int(int),
+            Value::Single(_) => Type::Single,
+            Value::Double(_) => Type::Double,
+            Value::Text(_) => Type::Text,
+            Value::Enum(own, _) => Type::Enum(own.clone()),
+            Value::Bus(own, _) => Type::Bus(own.clone()),
+            Value::Array(array) => {
+                let element: Type = array.items.first().map_or(Type::Double, Value::ty);
+                element.clone().array(&array.dimensions).unwrap_or_else(|_| Type::Array(element.into(), vec![0]))
+            }
+        }
+    }
+
+    /// The number that it is, if that is a whole one.
+    pub(crate) fn whole(&self) -> Option<i128> {
+        match self {
+            &Value::Bool(truth) => Some(truth.into()),
+            &Value::Int(number, _) => Some(number),
+            Value::Enum(own, index) => Some(own.members[*index].1.into()),
+            _ => self.real().ok().filter(|real| real.fract() == 0.0 && real.abs() < 2e19).map(|real| real as i128),
+        }
+    }
+
+    pub(crate) fn real(&self) -> Result<f64, String> {
+        match self {
+            &Value::Bool(truth) => Ok(truth.into()),
+            &Value::Int(number, _) => Ok(number as f64),
+            &Value::Single(real) => Ok(real.into()),
+            &Value::Double(real) => Ok(real),
+            Value::Enum(own, index) => Ok(own.members[*index].1.into()),
+            _ => Err(format!("expected a number, and found a value of the type `{}`", self.ty())),
+        }
+    }
+
+    /// Appends the scalars in it.
+    pub fn leaves(&self, all: &mut Vec<Value>) {
+        match self {
+            Value::Bus(_, fields) => fields.iter().for_each(|field| field.leaves(all)),
+            Value::Array(array) => array.items.iter().for_each(|item| item.leaves(all)),
+            _ => all.push(self.clone()),
+        }
+    }
+
+    /// The scalar with this index among its leaves.
+    pub fn leaf_mut(&mut self, mut index: usize) -> &mut Value {
+        match self {
+            Value::Bus(bus, fields) => {
+                let is_in =
+                    |(_, ty): &(String, Type)| index.checked_sub(ty.leaf_count()).map(|rest| index = rest).is_none();
+                let field: usize = bus.fields.iter().position(is_in).expect("the index is that of a leaf");
+                Rc::make_mut(fields)[field].leaf_mut(index)
+            }
+            Value::Array(array) => {
+                let each: usize = array.items[0].ty().leaf_count();
+                Rc::make_mut(array).items[index / each].leaf_mut(index % each)
+            }
+            scalar => scalar,
+        }
+    }
+}
+
+/// As a label would say it. A float reads back as the same number.
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list =
+            |values: &mut dyn Iterator<Item = &Value>| values.map(Value::to_string).collect::<Vec<_>>().join(", ");
+        match self {
+            Value::Bool(truth) => write!(out, "{truth}"),
+            Value::Int(number, _) => write!(out, "{number}"),
+            Value::Single(real) => write!(out, "{}", format!("{real:?}").trim_end_matches(".0")),
+            Value::Double(real) => write!(out, "{}", format!("{real:?}").trim_end_matches(".0")),
+            Value::Text(text) => write!(out, "{text}"),
+            Value::Enum(own, index) => write!(out, "{}.{}", own.name, own.members[*index].0),
+            Value::Bus(_, fields) => write!(out, "{{{}}}", list(&mut fields.iter())),
+            Value::Array(array) => {
+                let rows: usize = self.shape().0;
+                let row = |row: usize| list(&mut array.items.iter().skip(row).step_by(rows));
+                write!(out, "[{}]", (0..rows).map(row).collect::<Vec<String>>().join("; "))
+            }
+        }
+    }
+}

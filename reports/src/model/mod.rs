@@ -1,0 +1,143 @@
+//! The evidence of a model's runs, and its writers. `docs/models.md` describes each field.
+
+mod drawing;
+mod writers;
+
+pub use writers::{html, terminal};
+
+use crate::coverage::{ConditionHits, Hits, Metric, Row, Run, Status, Summary, Tally};
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// What every report of a model starts with.
+#[derive(Serialize)]
+pub struct Evidence<T> {
+    pub format: u32,
+    pub tool: &'static str,
+    pub assumptions: Vec<String>,
+    pub checks: [(); 0],
+    /// The chart or the system.
+    pub name: String,
+    pub file: String,
+    pub model: T,
+}
+
+#[derive(Serialize)]
+pub struct Coverage {
+    /// `masking` or `unique-cause`.
+    pub mcdc: &'static str,
+    pub summary: Summary,
+    pub thresholds: BTreeMap<Metric, f64>,
+    pub runs: Vec<Run>,
+    pub warnings: Vec<String>,
+    pub charts: Vec<Chart>,
+}
+
+/// One use of a chart.
+#[derive(Serialize)]
+pub struct Chart {
+    pub name: String,
+    pub path: String,
+    pub summary: Summary,
+    /// The first is the chart itself. Each comes after its parent.
+    pub elements: Vec<Element>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ElementKind {
+    Chart,
+    State,
+    Parallel,
+    Box,
+    Function,
+    Junction,
+    History,
+    Transition,
+}
+
+#[derive(Serialize)]
+pub struct Element {
+    pub id: String,
+    pub kind: ElementKind,
+    pub name: String,
+    pub label: String,
+    /// These three are indices into the chart's elements.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parent: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<usize>,
+    /// How often it was entered, called or passed.
+    pub count: u64,
+    pub decisions: Vec<Decision>,
+}
+
+#[derive(Serialize)]
+pub struct Decision {
+    pub id: String,
+    pub kind: &'static str,
+    pub text: String,
+    pub outcomes: Vec<Outcome>,
+    pub conditions: Vec<Condition>,
+    pub rows: Vec<Row>,
+}
+
+/// `Hits` point into the runs.
+#[derive(Serialize)]
+pub struct Outcome {
+    pub name: String,
+    #[serde(flatten)]
+    pub hits: Hits,
+}
+
+#[derive(Serialize)]
+pub struct Condition {
+    pub text: String,
+    #[serde(flatten)]
+    pub hits: ConditionHits,
+}
+
+impl Decision {
+    fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
+        let of_condition = |Condition { hits, .. }: &Condition| {
+            let values =
+                [Some(&hits.if_true), hits.if_false.as_ref()].map(|own| own.map(|own| (Metric::Condition, own.status)));
+            values.into_iter().flatten().chain([(Metric::Mcdc, hits.mcdc.status)])
+        };
+        (self.outcomes.iter().map(|own| (Metric::Decision, own.hits.status)))
+            .chain(self.conditions.iter().flat_map(of_condition))
+    }
+}
+
+impl Element {
+    fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
+        self.decisions.iter().flat_map(Decision::objectives)
+    }
+
+    /// How it is coloured: `covered`, `partly` or `uncovered`.
+    fn standing(&self) -> &'static str {
+        let has = |is_covered: bool| self.objectives().any(|(_, status)| (status == Status::Covered) == is_covered);
+        match (self.count > 0 || has(true), self.count == 0 || has(false)) {
+            (true, false) => "covered",
+            (true, true) => "partly",
+            (false, _) => "uncovered",
+        }
+    }
+}
+
+pub fn sum<'a>(elements: impl IntoIterator<Item = &'a Element>) -> Summary {
+    let mut summary: Summary = Metric::OF_MODELS.into_iter().map(|metric| (metric, Tally::default())).collect();
+    elements
+        .into_iter()
+        .flat_map(Element::objectives)
+        .for_each(|(metric, status)| summary.entry(metric).or_default().count(status));
+    summary
+}
+
+impl Coverage {
+    pub fn failures(&self) -> Vec<String> {
+        crate::coverage::failures(&self.runs, &self.summary, &self.thresholds)
+    }
+}

@@ -1,0 +1,81 @@
+//! A model's coverage for a terminal and for a browser.
+
+use super::drawing::{self, Shape};
+use super::{Coverage, Decision, Element, ElementKind, Evidence};
+use crate::coverage::{Hits, Status, section, spelt_out, table};
+use askama::Template;
+
+impl Element {
+    fn title(&self) -> String {
+        let kinds: [&str; 8] = ["chart", "state", "state", "box", "function", "junction", "junction", "transition"];
+        format!("{} {}", kinds[self.kind as usize], self.name)
+    }
+
+    fn figures(&self) -> String {
+        let verb: &str = match self.kind {
+            ElementKind::Function => "calls",
+            ElementKind::Transition | ElementKind::Junction | ElementKind::History => "passes",
+            _ => "entries",
+        };
+        let covered: usize = self.objectives().filter(|(_, status)| *status == Status::Covered).count();
+        match self.objectives().count() {
+            0 => format!("{verb}: {}", self.count),
+            all => format!("{verb}: {}; objectives covered: {covered} of {all}", self.count),
+        }
+    }
+}
+
+fn gaps(decision: &Decision) -> Vec<String> {
+    let missed = decision.outcomes.iter().filter(|own| own.hits.status != Status::Covered);
+    let mut gaps: Vec<String> =
+        missed.map(|own| format!("`{}`: no run takes the outcome \"{}\"", decision.text, own.name)).collect();
+    for condition in decision.conditions.iter().filter(|own| own.hits.mcdc.status != Status::Covered) {
+        let needs = condition
+            .hits
+            .mcdc
+            .missing
+            .iter()
+            .map(|values| spelt_out(decision.conditions.iter().map(|own| &own.text), values));
+        gaps.push(match needs.collect::<Vec<String>>().join("; and ") {
+            needs if needs.is_empty() => format!("MC/DC of `{}` is not measured", condition.text),
+            needs => format!("MC/DC of `{}` needs {needs}", condition.text),
+        });
+    }
+    gaps
+}
+
+pub fn terminal(coverage: &Coverage) -> String {
+    let elements = coverage.charts.iter().flat_map(|chart| chart.elements.iter().map(move |element| (chart, element)));
+    let entries = elements.filter_map(|(chart, element)| {
+        let all: Vec<String> = element.decisions.iter().flat_map(gaps).collect();
+        (!all.is_empty()).then(|| format!("{}: {}\n    {}", chart.name, element.title(), all.join("\n    ")))
+    });
+    let runs: Vec<String> = coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
+    let parts: [String; 5] = [
+        section("Gaps", &entries.collect::<Vec<String>>()),
+        section("Runs", &runs),
+        section("Warnings", &coverage.warnings),
+        table(&coverage.summary, coverage.mcdc) + "\n",
+        section("Failed", &coverage.failures()),
+    ];
+    crate::printable(&parts.concat())
+}
+
+#[derive(Template)]
+#[template(path = "model/coverage.html")]
+struct Page<'a> {
+    evidence: &'a Evidence<Coverage>,
+    coverage: &'a Coverage,
+}
+
+impl Page<'_> {
+    fn runs(&self, hits: &Hits) -> String {
+        crate::terminal::first_few(
+            &hits.tests.iter().map(|&run| self.coverage.runs[run as usize].name.clone()).collect::<Vec<String>>(),
+        )
+    }
+}
+
+pub fn html(evidence: &Evidence<Coverage>) -> std::io::Result<String> {
+    Page { evidence, coverage: &evidence.model }.render().map_err(std::io::Error::other)
+}

@@ -1,0 +1,89 @@
+//! `gca model`.
+
+mod runs;
+mod subject;
+
+use crate::output::{Destinations, Output};
+use gca_reports::guidelines::{self, Compliance};
+use gca_reports::printable;
+use std::path::PathBuf;
+use subject::{Choice, Subject};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// List a model's charts, and say which gca cannot run
+    List(Choice),
+    /// Simulate. Standard output is what the charts print
+    Run(runs::Arguments),
+    /// Simulate, and show decision, condition and MC/DC coverage
+    Cover(runs::Arguments),
+    /// Check the modelling guidelines
+    Check {
+        #[command(flatten)]
+        choice: Choice,
+        #[command(flatten)]
+        destinations: Destinations,
+    },
+    /// Translate to Rust
+    Translate {
+        #[command(flatten)]
+        choice: Choice,
+        /// Write the code into this file [default: standard output]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+}
+
+pub fn run(command: &Command) -> Result<bool, String> {
+    match command {
+        Command::List(choice) => list(choice).map(|()| true),
+        Command::Run(arguments) => runs::run(arguments, true),
+        Command::Cover(arguments) => runs::run(arguments, false),
+        Command::Check { choice, destinations } => check(&choice.open()?, destinations),
+        Command::Translate { choice, out } => translate(&choice.open()?, out.as_ref()).map(|()| true),
+    }
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| eprintln!("warning: {}", printable(warning)));
+}
+
+fn list(choice: &Choice) -> Result<(), String> {
+    let line = |entry: gca_model::Entry| {
+        format!("{}\n    {}\n", entry.path, entry.summary.unwrap_or_else(|fault| format!("cannot run: {fault}")))
+    };
+    crate::print(&printable(&choice.model()?.0.entries().into_iter().map(line).collect::<String>()))
+}
+
+fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, String> {
+    let compliance: Compliance = gca_model::guidelines::check(&subject.system, &subject.stated.deviations);
+    let assumptions: [&str; 2] = [
+        "Parameters have the values that the model and its data files give them.",
+        "Two guards overlap if they hold together for any values of the data, whether or not the chart can reach those.",
+    ];
+    let (evidence, mut output): (_, Output) =
+        (subject.evidence(assumptions.map(str::to_owned).into(), compliance), subject.output([]));
+    let written =
+        output.json_and_html(destinations, false, &evidence, |page| page("index.html", &guidelines::html(&evidence)?));
+    crate::print(&(guidelines::terminal(&evidence.model) + &output.written()))?;
+    written.map(|()| evidence.model.failures().is_empty())
+}
+
+fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), String> {
+    let code: String = gca_model::translate(&subject.system).map_err(|fault| fault.to_string())?;
+    let failures: Vec<String> = gca_model::guidelines::check(&subject.system, &subject.stated.deviations).failures();
+    warn(&subject.system.warnings);
+    warn(
+        &failures
+            .iter()
+            .map(|failure| format!("the guideline {failure}; see `gca model check`"))
+            .collect::<Vec<String>>(),
+    );
+    let Some(path) = out else { return crate::print(&code) };
+    let mark: &str = code.split(" from ").next().unwrap_or_default();
+    if std::fs::read(path).is_ok_and(|old| !old.is_empty() && !old.starts_with(mark.as_bytes())) {
+        return Err(format!("{}: this file is no translation by gca, so it is not replaced", path.display()));
+    }
+    (path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, &code)))
+        .map_err(|error| format!("{}: cannot be written: {error}", path.display()))
+}

@@ -1,0 +1,81 @@
+//! Finds the chart or the system that a command is about.
+
+use crate::config::{Config, FILE_NAME, StatedModel};
+use crate::evidence::{REPORT_FORMAT, TOOL};
+use crate::output::Output;
+use gca_frontend::InputError;
+use gca_model::{Model, System};
+use gca_reports::model::Evidence;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Choice {
+    /// An .slx, .mdl or .chart file, or a folder whose gca.toml names one
+    path: PathBuf,
+    /// The chart with this path among the subsystems, or the system with this name
+    #[arg(long, value_name = "PATH")]
+    chart: Option<String>,
+    /// Take parameters, buses and enums from this MATLAB script, or from a folder of them
+    #[arg(long, value_name = "FILE")]
+    data: Vec<PathBuf>,
+    /// The time of one step, as in `12ms` [default: the chart's sample time]
+    #[arg(long, value_name = "TIME", value_parser = crate::config::seconds)]
+    period: Option<f64>,
+}
+
+pub struct Subject {
+    pub system: System,
+    pub stated: StatedModel,
+}
+
+impl Choice {
+    /// The configuration counts only for the model that it names, and its vectors only for the chart that it names.
+    fn stated(&self) -> Result<StatedModel, InputError> {
+        let is_it =
+            |own: &StatedModel| self.path.is_dir() || own.file.canonicalize().ok() == self.path.canonicalize().ok();
+        let mut stated: StatedModel = match Config::find(&self.path)?.model()?.filter(is_it) {
+            Some(stated) => stated,
+            None if self.path.is_dir() => {
+                return Err(InputError::in_file(
+                    &self.path,
+                    format!("no {FILE_NAME} here has a `[model]`; name a model's file"),
+                ));
+            }
+            None => StatedModel { file: self.path.clone(), ..StatedModel::default() },
+        };
+        if self.chart.is_some() && self.chart != stated.chart {
+            (stated.chart, stated.vectors) = (self.chart.clone(), Vec::new());
+        }
+        stated.data.extend(self.data.iter().cloned());
+        Ok(StatedModel { period: self.period.or(stated.period), ..stated })
+    }
+
+    pub fn model(&self) -> Result<(Model, StatedModel), String> {
+        let open = |stated: StatedModel| Ok((Model::open(&stated.file, &stated.data)?, stated));
+        self.stated().and_then(open).map_err(|error| error.to_string())
+    }
+
+    pub fn open(&self) -> Result<Subject, String> {
+        let (model, stated): (Model, StatedModel) = self.model()?;
+        let mut system: System = model.system(stated.chart.as_deref()).map_err(|error| error.to_string())?;
+        system.period = stated.period.or(system.period);
+        Ok(Subject { system, stated })
+    }
+}
+
+/// From the working directory.
+pub fn shown(path: &Path) -> String {
+    crate::evidence::shown(path, &crate::evidence::base_of(Path::new(".")))
+}
+
+impl Subject {
+    pub fn evidence<T>(&self, assumptions: Vec<String>, model: T) -> Evidence<T> {
+        let (name, file): (String, String) = (self.system.name.clone(), shown(&self.stated.file));
+        Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks: [], name, file, model }
+    }
+
+    /// It overwrites neither the model nor these files.
+    pub fn output(&self, others: impl IntoIterator<Item = PathBuf>) -> Output {
+        Output::new(self.system.files.iter().cloned().chain(others.into_iter().flat_map(|path| path.canonicalize())))
+    }
+}
