@@ -141,7 +141,7 @@ impl<'a> Abstraction<'a> {
         for part in expr.parts() {
             match part.kind {
                 Kind::Data(data) if matches!(chart.data[data].scope, Scope::Input | Scope::Output | Scope::Local) => {
-                    drop(self.read.insert(data))
+                    _ = self.read.insert(data)
                 }
                 Kind::Call(function, _) if seen.insert(function) => {
                     let is_inside = |owner: Owner| match owner {

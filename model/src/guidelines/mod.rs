@@ -95,15 +95,11 @@ pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
                 && chart.as_ref().is_none_or(|chart| format!("/{}", own.chart).ends_with(&format!("/{chart}")))
                 && element.as_ref().is_none_or(|element| bare(element) == bare(&own.element))
         };
-        if findings
-            .iter_mut()
-            .filter(applies)
-            .map(|own| drop(own.deviation.get_or_insert_with(|| reason.clone())))
-            .count()
-            == 0
-        {
+        let covered: Vec<&mut Finding> = findings.iter_mut().filter(applies).collect();
+        if covered.is_empty() {
             warnings.push(format!("{place}: this deviation from {guideline} applies to no finding"));
         }
+        covered.into_iter().filter(|own| own.deviation.is_none()).for_each(|own| own.deviation = Some(reason.clone()));
     }
     let judged = |&Rule { id, title, priority, scope, rationale, is_decidable, .. }: &Rule| {
         let own = findings.iter().filter(|own| own.guideline == id);

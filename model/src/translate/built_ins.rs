@@ -1,0 +1,120 @@
+//! Translates the built-in functions that need nothing but `core`.
+
+use super::Translated;
+use super::numbers::{Code, primitive, signed};
+use super::unit::Unit;
+use crate::ast::Expr;
+use crate::types::Type;
+use crate::value::Value;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+impl Unit<'_> {
+    pub(super) fn built_in(
+        &mut self,
+        name: &'static str,
+        arguments: &[Expr],
+        wanted: Option<&Type>,
+        expr: &Expr,
+    ) -> Translated<Code> {
+        let (ty, codes): (Type, Vec<Code>) =
+            (self.type_of(expr)?, arguments.iter().map(|own| self.value(own)).collect::<Translated<_>>()?);
+        match (name, &codes[..]) {
+            ("numel" | "length", [only]) if !arguments[0].has_effects() => {
+                let dimensions: &[usize] = if let Type::Array(_, dimensions) = &only.ty { dimensions } else { &[1] };
+                let count: usize = if name == "numel" {
+                    dimensions.iter().product()
+                } else {
+                    dimensions.iter().copied().max().unwrap_or(1)
+                };
+                Ok(Code::of_number(Value::Double(count as f64)))
+            }
+            ("zeros" | "ones", _) => self.value_as(expr, &ty),
+            _ if codes.iter().any(|own| own.ty.element() != &own.ty) => self.cannot(expr, "it works on a whole array"),
+            (_, [only]) => self.of_one(name, only.clone(), ty, expr),
+            ("min" | "max", [left, right]) => {
+                let ty: Type = self.narrowed(&codes, wanted, ty);
+                let (working, method): (Type, Ident) =
+                    (self.working_type(left, right, &ty, expr)?, format_ident!("{name}"));
+                let (left, right): (Code, Code) = self.both(left.clone(), right.clone(), &working, expr)?;
+                let left: Code = left.typed();
+                self.convert(Code::new(quote!(#left.#method(#right)), working), &ty, expr)
+            }
+            (_, [left, right]) => self.of_two(name, left.clone(), right.clone(), ty, expr),
+            _ => self.cannot(expr, "`core` lacks this function"),
+        }
+    }
+
+    fn of_one(&mut self, name: &'static str, code: Code, ty: Type, expr: &Expr) -> Translated<Code> {
+        let rounds: bool = matches!(name, "fix" | "floor" | "ceil" | "round");
+        let is_on_reals: bool = rounds && ty.is_float() || ty == Type::Bool;
+        let code: Code = self.convert(code, if is_on_reals { &Type::Double } else { &ty }, expr)?.typed();
+        let tokens: TokenStream = match (name, &ty) {
+            ("isnan", _) => quote!(#code.is_nan()),
+            ("isinf", _) => quote!(#code.is_infinite()),
+            (_, Type::Int(_)) if rounds => quote!(#code),
+            _ if rounds => {
+                let helper: Ident = self.helper(name);
+                return self.convert(Code::new(quote!(#helper(#code)), Type::Double), &ty, expr);
+            }
+            ("abs", Type::Int(int)) if !int.is_signed => quote!(#code),
+            ("abs", Type::Int(_)) if self.saturates() => quote!(#code.saturating_abs()),
+            ("abs", _) => quote!(#code.abs()),
+            ("sign", Type::Int(int)) => {
+                if int.is_signed {
+                    quote!(#code.signum())
+                } else {
+                    quote!(#code.min(1))
+                }
+            }
+            ("sign", _) => quote!(match #code { 0.0 => 0.0, number => number.signum() }),
+            _ => return self.cannot(expr, "`core` lacks this function"),
+        };
+        Ok(Code::new(tokens, ty))
+    }
+
+    fn of_two(&mut self, name: &str, left: Code, right: Code, ty: Type, expr: &Expr) -> Translated<Code> {
+        let count: Option<i128> = right.number.as_ref().and_then(Value::whole);
+        let is_native: bool = left.fits(&ty) && right.fits(&ty);
+        let working: Type = match name {
+            "xor" => Type::Bool,
+            "bitshift"
+                if let (&Type::Int(int), Some(count)) = (&ty, count)
+                    && count.abs() < int.bits.into() =>
+            {
+                let (left, bits): (Code, Literal) =
+                    (self.convert(left, &ty, expr)?.typed(), Literal::i128_unsuffixed(count.abs()));
+                return Ok(Code::new(if count < 0 { quote!(#left >> #bits) } else { quote!(#left << #bits) }, ty));
+            }
+            "bitand" | "bitor" | "bitxor" if is_native => ty.clone(),
+            "mod" | "rem" if is_native && count.is_some_and(|count| count > 0) => ty.clone(),
+            "mod" | "rem" | "fmod" if ty.is_float() => ty.clone(),
+            "mod" | "rem" if left.fits(&signed(128)) && right.fits(&signed(128)) => signed(128),
+            _ => return self.cannot(expr, "the translator lacks this function, for these operands"),
+        };
+        let (left, right): (Code, Code) = self.both(left, right, &working, expr)?;
+        let (left, own): (Code, TokenStream) = (left.typed(), primitive(&working));
+        let tokens: TokenStream = match (name, &working) {
+            ("xor" | "bitxor", _) => quote!(#left ^ #right),
+            ("bitand", _) => quote!(#left & #right),
+            ("bitor", _) => quote!(#left | #right),
+            ("mod", Type::Single | Type::Double) => {
+                let (helper, (left, right)): (Ident, (Code, Code)) =
+                    (self.helper("modulo_real"), self.both(left, right, &Type::Double, expr)?);
+                if working == Type::Single {
+                    quote!(#helper(#left, #right) as #own)
+                } else {
+                    quote!(#helper(#left, #right))
+                }
+            }
+            ("mod", _) if working != ty => {
+                let helper: Ident = self.helper("modulo");
+                quote!(#helper(#left, #right))
+            }
+            ("mod", Type::Int(int)) if int.is_signed => quote!(#left.rem_euclid(#right)),
+            _ if working != ty => quote!(#left.checked_rem(#right).unwrap_or(0)),
+            _ => quote!(#left % #right),
+        };
+        self.convert(Code::new(tokens, working), &ty, expr)
+    }
+}

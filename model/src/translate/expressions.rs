@@ -1,0 +1,256 @@
+//! Translates expressions.
+
+use super::numbers::{Code, exact_type, signed};
+use super::unit::Unit;
+use super::{Translated, names, refusal};
+use crate::ast::{Base, Binary, Comparison, Expr, Kind, Unary};
+use crate::chart::{Language, NodeId};
+use crate::types::{IntType, Type};
+use crate::value::Value;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+impl Unit<'_> {
+    pub(super) fn cannot<T>(&self, expr: &Expr, what: &str) -> Translated<T> {
+        Err(refusal(&expr.snippet.place(), format!("`{}`: {what}", expr.snippet.text())))
+    }
+
+    pub(super) fn type_of(&self, expr: &Expr) -> Translated<Type> {
+        self.types
+            .of_expr(expr, self.language())
+            .map_or_else(|| self.cannot(expr, "its type is not known, or its operands do not go together"), Ok)
+    }
+
+    pub(super) fn condition(&mut self, expr: &Expr) -> Translated<Code> {
+        self.value_as(expr, &Type::Bool)
+    }
+
+    pub(super) fn value_as(&mut self, expr: &Expr, ty: &Type) -> Translated<Code> {
+        if let (Kind::Matrix(rows), Type::Array(element, dimensions)) = (&expr.kind, ty)
+            && matches!(self.type_of(expr)?, Type::Array(_, own) if own == *dimensions)
+        {
+            let own: Type = self.type_of(expr)?.element().clone();
+            let mut item = |item: &Expr| self.value_as(item, &own).and_then(|code| self.convert(code, element, item));
+            let rows: Vec<Vec<Code>> =
+                rows.iter().map(|row| row.iter().map(&mut item).collect()).collect::<Translated<_>>()?;
+            let flat: Vec<Code> = rows.concat();
+            return Ok(Code::new(
+                if dimensions.len() == 1 { quote!([#(#flat),*]) } else { quote!([#([#(#rows),*]),*]) },
+                ty.clone(),
+            ));
+        }
+        let code: Code = match &expr.kind {
+            Kind::BuiltIn(name @ ("zeros" | "ones"), _) if self.type_of(expr)?.leaf_count() == ty.leaf_count() => {
+                Code::of_number(Value::Double(f64::from(*name == "ones")))
+            }
+            _ => self.value_for(expr, Some(ty))?,
+        };
+        self.convert(code, ty, expr)
+    }
+
+    pub(super) fn value(&mut self, expr: &Expr) -> Translated<Code> {
+        self.value_for(expr, None)
+    }
+
+    /// `wanted` is the type that the result is converted to next.
+    fn value_for(&mut self, expr: &Expr, wanted: Option<&Type>) -> Translated<Code> {
+        let ty: Type = self.type_of(expr)?;
+        let tokens: TokenStream = match &expr.kind {
+            Kind::Literal(value @ (Value::Enum(..) | Value::Text(_))) => {
+                self.shared.value(value, &expr.snippet.place())?
+            }
+            Kind::Literal(value) => return Ok(Code::of_number(value.clone())),
+            &Kind::Data(data) => self.data(data, expr)?,
+            Kind::Field(base, name) => {
+                let (base, name): (Code, Ident) = (self.value(base)?, names::field(name));
+                quote!(#base.#name)
+            }
+            Kind::Index(base, subscripts, first) => self.element(base, subscripts, *first)?,
+            Kind::Call(function, arguments) => self.call(*function, arguments, true)?,
+            Kind::Matrix(_) | Kind::BuiltIn("zeros" | "ones", _) if ty.element() != &ty => {
+                return self.value_as(expr, &ty);
+            }
+            _ if ty.element() != &ty => return self.cannot(expr, "it works on a whole array"),
+            Kind::Matrix(rows) => return self.value(&rows[0][0]),
+            Kind::Cast(_, operand) => return self.value_as(operand, &ty),
+            Kind::Unary(operator, operand) => return self.unary(*operator, operand, &ty, expr),
+            Kind::Binary(operator, left, right) => return self.binary(*operator, [left, right], wanted, expr),
+            Kind::BuiltIn(name, arguments) => return self.built_in(name, arguments, wanted, expr),
+            &Kind::In(state) => self.flag(state),
+            Kind::Event(_) => quote!(true),
+            Kind::Temporal(operator, limit, base) => self.temporal(*operator, limit, *base, expr)?,
+            &Kind::TemporalCount(base) => self.temporal_count(base, &ty),
+            Kind::Changed(change, index, other) => self.has_changed(*change, *index, other.as_deref(), expr)?,
+            Kind::Range(_) | Kind::Duration(_) => return self.cannot(expr, "the translator lacks this operator"),
+        };
+        Ok(Code::new(tokens, ty))
+    }
+
+    fn element(&mut self, base: &Expr, subscripts: &[Expr], first: i128) -> Translated {
+        let mut tokens: TokenStream = self.value(base).map(|code| quote!(#code))?;
+        let dimensions: Vec<usize> = match self.type_of(base)? {
+            Type::Array(_, dimensions) if dimensions.len() == subscripts.len() => dimensions,
+            _ => return self.cannot(base, "it needs one subscript for each dimension"),
+        };
+        for (subscript, size) in subscripts.iter().zip(dimensions) {
+            let (code, shift): (Code, Literal) = (self.value(subscript)?, Literal::i128_unsuffixed(first));
+            let index: TokenStream = match (&code.number, &code.ty) {
+                (Some(number), _) => {
+                    match number.whole().map(|whole| whole - first).filter(|own| (0..size as i128).contains(own)) {
+                        Some(index) => format!("{index}").parse().unwrap_or_default(),
+                        None => return self.cannot(subscript, "it is outside the array"),
+                    }
+                }
+                (_, Type::Int(IntType { bits: ..=16, is_signed: false })) if first == 0 => quote!(usize::from(#code)),
+                (_, Type::Int(IntType { bits: ..=16, is_signed: false })) if first > 0 => {
+                    quote!(usize::from(#code) - #shift)
+                }
+                (_, Type::Int(_) | Type::Enum(_)) if first == 0 => quote!(#code as usize),
+                (_, Type::Array(..) | Type::Bus(_)) => return self.cannot(subscript, "a subscript is one number"),
+                _ if first == 0 => quote!(#code as i64 as usize),
+                _ => quote!((#code as i64 - #shift) as usize),
+            };
+            tokens = quote!(#tokens[#index]);
+        }
+        Ok(tokens)
+    }
+
+    /// With `is_first`, its value is the first output.
+    pub(super) fn call(&mut self, function: NodeId, arguments: &[Expr], is_first: bool) -> Translated {
+        let (name, own) = (self.function(function), &self.chart.nodes[function].function);
+        let codes: Vec<Code> = own
+            .inputs
+            .iter()
+            .zip(arguments)
+            .map(|(&input, value)| self.assigned(input, value))
+            .collect::<Translated<_>>()?;
+        let field: Option<TokenStream> = (is_first && own.outputs.len() > 1).then(|| quote!(.0));
+        if !arguments.iter().any(Expr::has_effects) {
+            return Ok(quote!(self.#name(#(#codes),*) #field));
+        }
+        // A call in an argument borrows `self` too.
+        let variables: Vec<Ident> =
+            (1..=codes.len()).map(|number| self.variable(&format!("argument_{number}"))).collect();
+        Ok(quote!({ #(let #variables = #codes;)* self.#name(#(#variables),*) #field }))
+    }
+
+    fn unary(&mut self, operator: Unary, operand: &Expr, ty: &Type, expr: &Expr) -> Translated<Code> {
+        let code: Code = self.value(operand)?;
+        let negated: Option<Value> = match code.number.as_ref().filter(|_| operator == Unary::Negate && code.ty == *ty)
+        {
+            Some(&Value::Int(whole, int)) => int.holds(-whole).then_some(Value::Int(-whole, int)),
+            Some(Value::Single(real)) => Some(Value::Single(-real)),
+            Some(Value::Double(real)) => Some(Value::Double(-real)),
+            _ => None,
+        };
+        let code: Code = self.convert(code, ty, expr)?.typed();
+        Ok(match (operator, ty) {
+            _ if let Some(number) = negated => Code::of_number(number),
+            (Unary::Transpose, _) => code,
+            (Unary::Not | Unary::Complement, _) => Code::new(quote!(!#code), ty.clone()),
+            (_, Type::Int(int)) if self.saturates() || !int.is_signed => {
+                self.arithmetic(Binary::Subtract, Code::of_number(Value::zero(ty)), code, ty, expr)?
+            }
+            _ => Code::new(quote!(-#code), ty.clone()),
+        })
+    }
+
+    /// One operation that C does in `int32` and then narrows is done in the narrow type, where an overflow shows.
+    pub(super) fn narrowed(&self, operands: &[Code], wanted: Option<&Type>, result: Type) -> Type {
+        let is_narrow =
+            |ty: &&Type| matches!(ty, Type::Int(IntType { bits: ..32, .. })) && operands.iter().all(|own| own.fits(ty));
+        wanted
+            .filter(is_narrow)
+            .filter(|_| result == signed(32) && self.language() != Language::Matlab)
+            .cloned()
+            .unwrap_or(result)
+    }
+
+    fn binary(
+        &mut self,
+        operator: Binary,
+        [left, right]: [&Expr; 2],
+        wanted: Option<&Type>,
+        expr: &Expr,
+    ) -> Translated<Code> {
+        let symbol: TokenStream = match operator {
+            Binary::And => quote!(&&),
+            Binary::Or => quote!(||),
+            Binary::EagerAnd | Binary::BitAnd => quote!(&),
+            Binary::EagerOr | Binary::BitOr => quote!(|),
+            Binary::BitXor => quote!(^),
+            Binary::ShiftLeft => quote!(<<),
+            _ => quote!(>>),
+        };
+        let (ty, mut first, mut second): (Type, Code, Code) =
+            (self.type_of(expr)?, self.value(left)?, self.value(right)?);
+        if matches!(
+            operator,
+            Binary::Remainder
+                | Binary::BitAnd
+                | Binary::BitOr
+                | Binary::BitXor
+                | Binary::ShiftLeft
+                | Binary::ShiftRight
+        ) {
+            let mut whole =
+                |code: Code| if code.ty.is_float() { self.convert(code, &signed(32), expr) } else { Ok(code) };
+            (first, second) = (whole(first)?, whole(second)?);
+        }
+        let narrow: Type = self.narrowed(&[first.clone(), second.clone()], wanted, ty.clone());
+        let (working, result): (Type, Type) = match operator {
+            // With no events, every step is a tick.
+            Binary::And if left.kind == Kind::Event(Base::Tick) => return self.convert(second, &ty, right),
+            Binary::And | Binary::Or | Binary::EagerAnd | Binary::EagerOr => (ty.clone(), ty),
+            Binary::Compare(comparison) => return self.compare(comparison, first, second, expr),
+            Binary::Power | Binary::MatrixPower => return self.cannot(expr, "`core` has no powers; multiply instead"),
+            Binary::ShiftLeft | Binary::ShiftRight => {
+                let count: Code =
+                    if matches!(second.ty, Type::Int(_)) { second } else { self.convert(second, &signed(32), expr)? };
+                let first: Code = self.convert(first, &ty, expr)?.typed();
+                return Ok(Code::new(quote!(#first #symbol #count), ty));
+            }
+            Binary::BitAnd | Binary::BitOr | Binary::BitXor => {
+                (self.working_type(&first, &second, &narrow, expr)?, narrow)
+            }
+            // The least number divided by -1 is a panic in its own type, however the chart treats overflow.
+            Binary::Divide | Binary::Remainder if matches!(narrow, Type::Int(int) if int.is_signed) => {
+                return self.arithmetic(operator, first, second, &ty, expr);
+            }
+            _ => return self.arithmetic(operator, first, second, &narrow, expr),
+        };
+        let (first, second): (Code, Code) = self.both(first, second, &working, expr)?;
+        let (tokens, name): (TokenStream, TokenStream) =
+            (quote!(#first #symbol #second), super::numbers::primitive(&result));
+        Ok(Code::new(if working == result { tokens } else { quote!((#tokens) as #name) }, result))
+    }
+
+    pub(super) fn compare(&mut self, comparison: Comparison, left: Code, right: Code, at: &Expr) -> Translated<Code> {
+        let is_order: bool = !matches!(comparison, Comparison::Equal | Comparison::Unequal);
+        let float: Option<Type> =
+            crate::typing::of_arithmetic(&left.ty, &right.ty, self.language()).filter(Type::is_float);
+        let ty: Type = match (&left.ty, &right.ty, exact_type(&left, &right)) {
+            (Type::Enum(first), Type::Enum(second), _) if first != second => {
+                return self.cannot(at, "it compares different enums");
+            }
+            (.., Some(Type::Bus(_) | Type::Array(..))) => return self.cannot(at, "it compares more than numbers"),
+            (.., Some(Type::Enum(_))) if is_order => signed(32),
+            (.., Some(exact)) if float != Some(Type::Single) => exact,
+            _ => float.unwrap_or(Type::Double),
+        };
+        let symbol: TokenStream = ["==", "!=", "<", "<=", ">", ">="][comparison as usize].parse().unwrap_or_default();
+        let (left, right): (Code, Code) = self.both(left, right, &ty, at)?;
+        // Enums are compared by reference, and a call must not find `self` borrowed.
+        let variable: Ident = self.variable("left");
+        let is_borrowed: bool =
+            matches!(ty, Type::Enum(_)) && at.children().last().is_some_and(|own| own.has_effects());
+        Ok(Code::new(
+            if is_borrowed {
+                quote!({ let #variable = #left; #variable #symbol #right })
+            } else {
+                quote!(#left #symbol #right)
+            },
+            Type::Bool,
+        ))
+    }
+}

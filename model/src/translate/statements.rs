@@ -1,0 +1,200 @@
+//! Translates statements and functions.
+
+use super::numbers::{Code, signed};
+use super::unit::Unit;
+use super::{Translated, refusal};
+use crate::ast::{Block, Comparison, Expr, Kind, Statement};
+use crate::chart::{DataId, Node, NodeId, Owner};
+use crate::types::Type;
+use crate::value::Value;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+impl Unit<'_> {
+    pub(super) fn block(&mut self, block: &Block) -> Translated {
+        block.iter().map(|statement| self.statement(statement)).collect()
+    }
+
+    /// Data with no stated type must get the same type every time.
+    fn check_inherited(&self, data: DataId, given: &Type, at: &Expr) -> Translated<()> {
+        let own = &self.chart.data[data];
+        match own.ty.is_none() && own.element.is_none() && self.data_type(data) != *given {
+            true => self.cannot(
+                at,
+                &format!("`{}` is `{given}` here and `{}` elsewhere; state its type", own.name, self.data_type(data)),
+            ),
+            false => Ok(()),
+        }
+    }
+
+    pub(super) fn assigned(&mut self, data: DataId, value: &Expr) -> Translated<Code> {
+        self.check_inherited(data, &self.type_of(value)?, value)?;
+        self.value_as(value, &self.data_type(data))
+    }
+
+    fn store(&mut self, target: &Expr, value: Code) -> Translated {
+        if let Kind::Data(data) = target.kind {
+            self.check_inherited(data, &value.ty, target)?;
+        }
+        let place: Code = self.value(target)?;
+        let value: Code = self.convert(value, &place.ty, target)?;
+        Ok(quote!(#place = #value;))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Translated {
+        Ok(match statement {
+            Statement::Assign(target, value, _) => {
+                let place: Code = self.value(target)?;
+                let value: Code = if let Kind::Data(data) = target.kind {
+                    self.assigned(data, value)?
+                } else {
+                    self.value_as(value, &place.ty)?
+                };
+                quote!(#place = #value;)
+            }
+            Statement::AssignAll(targets, Expr { kind: Kind::Call(function, arguments), .. }) => {
+                let (outputs, call): (&[DataId], TokenStream) =
+                    (&self.chart.nodes[*function].function.outputs, self.call(*function, arguments, false)?);
+                let variables: Vec<Ident> =
+                    (1..=outputs.len()).map(|number| self.variable(&format!("output_{number}"))).collect();
+                let store = |((target, &output), name): ((&Expr, &DataId), &Ident)| {
+                    self.store(target, Code::new(quote!(#name), self.data_type(output)))
+                };
+                let stores: TokenStream =
+                    targets.iter().zip(outputs).zip(&variables).map(store).collect::<Translated>()?;
+                quote!(let (#(#variables),*) = #call; #stores)
+            }
+            Statement::Evaluate(Expr { kind: Kind::Call(function, arguments), .. }) => {
+                self.call(*function, arguments, false).map(|call| quote!(#call;))?
+            }
+            Statement::Evaluate(print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. })
+                if !arguments.iter().any(Expr::has_effects) =>
+            {
+                self.shared.comment(format!("Only in simulation: {}", print.snippet.text()))
+            }
+            Statement::Evaluate(expr) | Statement::AssignAll(_, expr) => {
+                self.value(expr).map(|code| quote!(let _ = #code;))?
+            }
+            Statement::Send(_, _, snippet) => return Err(refusal(&snippet.place(), "events")),
+            Statement::If(test, then, otherwise) => {
+                let (condition, then, otherwise) =
+                    (self.condition(&test.expr)?, self.block(then)?, self.block(otherwise)?);
+                quote!(if #condition { #then } else { #otherwise })
+            }
+            Statement::While(test, body) => {
+                let (condition, body): (Code, TokenStream) = (self.condition(&test.expr)?, self.block(body)?);
+                quote!(while #condition { #body })
+            }
+            Statement::For(variable, test, body) => {
+                let (item, (items, ty)): (Ident, (TokenStream, Type)) =
+                    (self.variable("item"), self.items(&test.expr)?);
+                let value: Code =
+                    self.convert(Code::new(quote!(#item), ty), self.type_of(&test.expr)?.element(), variable)?;
+                let (store, body): (TokenStream, TokenStream) = (self.store(variable, value)?, self.block(body)?);
+                quote!(for #item in #items { #store #body })
+            }
+            Statement::Switch(test, cases, otherwise) => self.switch(&test.expr, cases, otherwise)?,
+            Statement::Break => quote!(break;),
+            Statement::Continue => quote!(continue;),
+            Statement::Return => self.leave(),
+        })
+    }
+
+    /// What `for` goes through, and the type of its items.
+    fn items(&mut self, expr: &Expr) -> Translated<(TokenStream, Type)> {
+        let Kind::Range(parts) = &expr.kind else {
+            let code: Code = self.value(expr)?;
+            return match &code.ty {
+                Type::Array(element, dimensions) if dimensions.len() == 1 => Ok((quote!(#code), (**element).clone())),
+                _ => self.cannot(expr, "`for` takes a range or a vector"),
+            };
+        };
+        let codes: Vec<Code> = parts.iter().map(|part| self.value(part)).collect::<Translated<_>>()?;
+        let step: Option<i128> =
+            if codes.len() == 3 { codes[1].number.as_ref().and_then(Value::whole) } else { Some(1) };
+        let (first, mut last): (Code, Code) = (codes[0].clone(), codes[codes.len() - 1].clone());
+        let Some(step) = step.filter(|&step| step != 0 && first.fits(&signed(64)) && !expr.has_effects()) else {
+            return self.cannot(expr, "a range needs an integer as its start, a whole number as its step, and no call");
+        };
+        if !last.fits(&signed(64)) {
+            let (helper, real): (Ident, Code) =
+                (self.helper(if step > 0 { "floor" } else { "ceil" }), self.convert(last, &Type::Double, expr)?);
+            last = Code::new(quote!(#helper(#real) as i64), signed(64));
+        }
+        let ty: Type =
+            super::numbers::exact_type(&first, &last).filter(|ty| matches!(ty, Type::Int(_))).unwrap_or(signed(64));
+        let (first, last): (Code, Code) = self.both(first, last, &ty, expr)?;
+        let range: TokenStream = if step > 0 { quote!((#first..=#last)) } else { quote!((#last..=#first).rev()) };
+        let stride: Literal = Literal::i128_unsuffixed(step.abs());
+        Ok((if step.abs() == 1 { range } else { quote!(#range.step_by(#stride)) }, ty))
+    }
+
+    fn switch(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)], otherwise: &Block) -> Translated {
+        let (name, value, mut chain): (Ident, Code, TokenStream) =
+            (self.variable("subject"), self.value(subject)?.typed(), TokenStream::new());
+        for (candidates, body) in cases {
+            let is_equal = |own: &Expr| {
+                self.value(own).and_then(|code| {
+                    self.compare(Comparison::Equal, Code::new(quote!(#name), value.ty.clone()), code, own)
+                })
+            };
+            let (tests, body): (Vec<Code>, TokenStream) =
+                (candidates.iter().map(is_equal).collect::<Translated<_>>()?, self.block(body)?);
+            chain.extend((!tests.is_empty()).then(|| quote!(if #(#tests)||* { #body } else)));
+        }
+        self.block(otherwise).map(|otherwise| quote!(let #name = #value; #chain { #otherwise }))
+    }
+
+    /// The value of the function that is being translated.
+    fn result(&self) -> TokenStream {
+        let outputs = self.chart.nodes[self.state].function.outputs.iter().map(|&data| self.name_of(data));
+        if outputs.len() == 0 { TokenStream::new() } else { quote!((#(#outputs),*)) }
+    }
+
+    pub(super) fn leave(&self) -> TokenStream {
+        let result: TokenStream = self.result();
+        quote!(return #result;)
+    }
+
+    pub(super) fn function_item(&mut self, index: NodeId, name: &Ident) -> Translated {
+        let (chart, node): (_, &Node) = (self.chart, &self.chart.nodes[index]);
+        let statements = chart.statements().into_iter().map(|(_, own)| own);
+        let assigned: Vec<DataId> = statements.flat_map(Statement::targets).filter_map(Expr::root).collect();
+        let mut declared = |data: DataId| -> Translated {
+            let (name, ty) = (self.name_of(data), self.shared.ty(&self.data_type(data), &chart.data[data].place)?);
+            let mutable: Option<TokenStream> = assigned.contains(&data).then(|| quote!(mut));
+            let start: TokenStream = self.start_value(data)?;
+            Ok(if node.function.inputs.contains(&data) {
+                quote!(#mutable #name: #ty)
+            } else {
+                quote!(let #mutable #name: #ty = #start;)
+            })
+        };
+        let inputs: Vec<TokenStream> =
+            node.function.inputs.iter().copied().map(&mut declared).collect::<Translated<_>>()?;
+        let others: TokenStream = node
+            .function
+            .frame
+            .iter()
+            .copied()
+            .filter(|data| !node.function.inputs.contains(data))
+            .map(declared)
+            .collect::<Translated>()?;
+        let types =
+            node.function.outputs.iter().map(|&data| self.shared.ty(&self.data_type(data), &chart.data[data].place));
+        let returned: Option<TokenStream> = match &types.collect::<Translated<Vec<TokenStream>>>()?[..] {
+            [] => None,
+            [only] => Some(quote!(-> #only)),
+            several => Some(quote!(-> (#(#several),*))),
+        };
+        let word: &str =
+            if node.kind == crate::chart::NodeKind::Script { "MATLAB Function" } else { "Graphical Function" };
+        let (trace, flow, script) = (
+            self.trace(word, Owner::Node(index)),
+            self.flow_alone(&node.defaults)?,
+            self.block(&node.function.script)?,
+        );
+        let result: TokenStream = self.result();
+        Ok(quote!(fn #name(&mut self, #(#inputs),*) #returned { #trace #others #flow #script #result }))
+    }
+}

@@ -1,0 +1,196 @@
+//! Translates entering, executing and exiting states.
+//!
+//! A parent's field names its substate that is active or was last. Only a state whose activity is asked for has a flag.
+
+use super::structure::{END, Graph, Step};
+use super::unit::{Field, Method, Unit};
+use super::{Translated, refusal};
+use crate::chart::{Node, NodeId, Owner, TOP, Transition, TransitionId};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+impl<'a> Unit<'a> {
+    pub(super) fn flag(&mut self, state: NodeId) -> TokenStream {
+        let name: Ident = self.field(Field::Flag(state));
+        quote!(self.#name)
+    }
+
+    fn has_choice(&self, state: NodeId) -> bool {
+        !self.chart.nodes[state].is_parallel && self.chart.nodes[state].substates.len() > 1
+    }
+
+    /// One arm for each substate, or each substate in turn.
+    fn by_substate(
+        &mut self,
+        state: NodeId,
+        is_reversed: bool,
+        mut code: impl FnMut(&mut Self, NodeId) -> TokenStream,
+    ) -> TokenStream {
+        let substates: &[NodeId] = &self.chart.nodes[state].substates;
+        let mut bodies: Vec<TokenStream> = substates.iter().map(|&own| code(self, own)).collect();
+        if !self.has_choice(state) {
+            if is_reversed {
+                bodies.reverse();
+            }
+            return bodies.into_iter().collect();
+        }
+        let (field, variants): (Ident, Vec<TokenStream>) =
+            (self.field(Field::Substate(state)), substates.iter().map(|&own| self.variant(own)).collect());
+        quote!(match self.#field { #(#variants => { #bodies })* })
+    }
+
+    /// The state, then those down to the target of a transition, then the defaults below that.
+    fn enter(&mut self, state: NodeId, target: NodeId) -> TokenStream {
+        let (own, below): (TokenStream, TokenStream) =
+            (self.invoke(Method::Enter(state)), self.enter_below(state, target));
+        quote!(#own #below)
+    }
+
+    pub(super) fn enter_below(&mut self, state: NodeId, target: NodeId) -> TokenStream {
+        let (chart, node): (_, &Node) = (self.chart, &self.chart.nodes[state]);
+        if state == target {
+            return if node.substates.is_empty() && node.defaults.is_empty() {
+                TokenStream::new()
+            } else {
+                self.invoke(Method::EnterInside(state))
+            };
+        }
+        let entered = node.substates.iter().filter(|&&own| node.is_parallel || chart.holds(own, target));
+        entered.map(|&own| self.enter(own, if chart.holds(own, target) { target } else { own })).collect()
+    }
+
+    /// Down to the state whose transition this is, the active substates are known.
+    fn exit_below(&mut self, state: NodeId, origin: NodeId) -> TokenStream {
+        let (chart, node): (_, &Node) = (self.chart, &self.chart.nodes[state]);
+        if state == origin {
+            return if node.substates.is_empty() { TokenStream::new() } else { self.invoke(Method::ExitInside(state)) };
+        }
+        let active = node.substates.iter().rev().filter(|&&own| node.is_parallel || chart.holds(own, origin));
+        active.map(|&own| self.exit(own, if chart.holds(own, origin) { origin } else { own })).collect()
+    }
+
+    fn exit(&mut self, state: NodeId, origin: NodeId) -> TokenStream {
+        let below: TokenStream = self.exit_below(state, origin);
+        let has_work: bool = !self.chart.nodes[state].exit.is_empty() || self.known(Field::Flag(state)).is_some();
+        let own: TokenStream =
+            if has_work { self.invoke(Method::Exit(state)) } else { self.trace("Exit", Owner::Node(state)) };
+        quote!(#below #own)
+    }
+
+    /// What follows once a path has reached a state.
+    pub(super) fn arrival(
+        &mut self,
+        scope: NodeId,
+        pending: &[TransitionId],
+        target: NodeId,
+        last: &Transition,
+    ) -> Translated {
+        let chart = self.chart;
+        let exits: TokenStream = match self.is_entering {
+            true if scope != self.state || target == scope => {
+                return Err(refusal(&last.label.place, "a default path that does not end on a state inside its own"));
+            }
+            true => TokenStream::new(),
+            false => self.exit_below(scope, self.state),
+        };
+        // The later parallel states around this one may be left before their turn.
+        for region in chart.ancestors(self.state).take_while(|&own| own != scope) {
+            let siblings: &[NodeId] = chart.nodes[region]
+                .parent
+                .map(|parent| &chart.nodes[parent])
+                .filter(|own| own.is_parallel)
+                .map_or(&[], |own| &own.substates);
+            self.may_be_left.extend(siblings.iter().skip_while(|&&own| own != region).skip(1));
+        }
+        let actions: TokenStream =
+            pending.iter().map(|&own| self.block(&chart.transitions[own].transition_action)).collect::<Translated>()?;
+        let entries: TokenStream = self.enter_below(scope, target);
+        Ok(quote!(#exits #actions #entries))
+    }
+
+    pub(super) fn on_entry(&mut self, state: NodeId) -> Translated {
+        let (node, mut code): (&Node, TokenStream) =
+            (&self.chart.nodes[state], self.trace("Entry", Owner::Node(state)));
+        if let Some(parent) = node.parent.filter(|&parent| self.has_choice(parent)) {
+            let (field, variant): (Ident, TokenStream) = (self.field(Field::Substate(parent)), self.variant(state));
+            code.extend(quote!(self.#field = #variant;));
+        }
+        let flags = [Some(Field::Flag(state)), node.parent.map(Field::History)].into_iter().flatten();
+        code.extend(flags.filter_map(|field| self.known(field)).map(|name| quote!(self.#name = true;)));
+        code.extend(
+            [Field::Ticks(state), Field::Steps(state)]
+                .into_iter()
+                .filter_map(|field| self.known(field))
+                .map(|name| quote!(self.#name = 0;)),
+        );
+        code.extend(self.block(&node.entry)?);
+        Ok(code)
+    }
+
+    pub(super) fn on_exit(&mut self, state: NodeId) -> Translated {
+        let (trace, action): (TokenStream, TokenStream) =
+            (self.trace("Exit", Owner::Node(state)), self.block(&self.chart.nodes[state].exit)?);
+        let flag: Option<TokenStream> = self.known(Field::Flag(state)).map(|name| quote!(self.#name = false;));
+        Ok(quote!(#trace #action #flag))
+    }
+
+    pub(super) fn exit_inside(&mut self, state: NodeId) -> TokenStream {
+        let (trace, exits): (TokenStream, TokenStream) = (
+            self.trace("Exit Internal", Owner::Node(state)),
+            self.by_substate(state, true, |unit, own| unit.exit(own, own)),
+        );
+        quote!(#trace #exits)
+    }
+
+    pub(super) fn enter_inside(&mut self, state: NodeId) -> Translated {
+        let (node, trace): (&'a Node, TokenStream) =
+            (&self.chart.nodes[state], self.trace("Entry Internal", Owner::Node(state)));
+        let mut graph: Graph = Graph::new();
+        let all: TokenStream = if self.has_choice(state) {
+            TokenStream::new()
+        } else {
+            self.by_substate(state, false, |unit, own| unit.enter(own, own))
+        };
+        let otherwise: usize = graph.add(Step::Run(all, END));
+        let start: usize = self.flow(&mut graph, &node.defaults, otherwise)?;
+        if self.has_choice(state) && graph.leads(start, otherwise) {
+            return Err(refusal(
+                &node.label.place,
+                "a state that may have no active substate; it needs a default path with no condition",
+            ));
+        }
+        let by_default: TokenStream = self.structured(&graph, start)?;
+        if !node.has_history || node.is_parallel || node.substates.is_empty() {
+            return Ok(quote!(#trace #by_default));
+        }
+        let (history, resumed): (Ident, TokenStream) =
+            (self.field(Field::History(state)), self.by_substate(state, false, |unit, own| unit.enter(own, own)));
+        Ok(quote!(#trace if self.#history { #resumed } else { #by_default }))
+    }
+
+    pub(super) fn during(&mut self, state: NodeId) -> Translated {
+        let (node, mut graph): (&'a Node, Graph) = (&self.chart.nodes[state], Graph::new());
+        let execute = |unit: &mut Self, own: NodeId| {
+            let call: TokenStream = unit.invoke(Method::During(own));
+            let flag: Option<TokenStream> = unit.may_be_left.contains(&own).then(|| unit.flag(own));
+            flag.map_or(call.clone(), |flag| quote!(if #flag { #call }))
+        };
+        let inside: TokenStream = if state == TOP && node.substates.is_empty() {
+            self.enter_below(TOP, TOP)
+        } else {
+            self.by_substate(state, false, execute)
+        };
+        let then = |graph: &mut Graph, code: TokenStream, next: usize| {
+            if code.is_empty() { next } else { graph.add(Step::Run(code, next)) }
+        };
+        let substates: usize = then(&mut graph, inside, END);
+        let inner: usize = self.flow(&mut graph, &node.inner, substates)?;
+        let action: usize = then(&mut graph, self.block(&node.during)?, inner);
+        let start: usize = self.flow(&mut graph, &node.outer, action)?;
+        let tick: Option<TokenStream> =
+            self.known(Field::Ticks(state)).map(|name| quote!(self.#name = self.#name.saturating_add(1);));
+        let (trace, body): (TokenStream, TokenStream) =
+            (self.trace("During", Owner::Node(state)), self.structured(&graph, start)?);
+        Ok(quote!(#trace #tick #body))
+    }
+}

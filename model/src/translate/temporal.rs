@@ -1,0 +1,99 @@
+//! Translates temporal logic and change detection into counters and stored values.
+
+use super::Translated;
+use super::numbers::Code;
+use super::unit::{Field, Unit};
+use crate::ast::{Base, Change, Comparison, Expr, Kind, Temporal};
+use crate::chart::Scope;
+use crate::types::Type;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+/// The share of a period by which a time may miss a step, and still be that step's.
+const SLACK: f64 = 1e-6;
+
+impl Unit<'_> {
+    fn counter(&mut self, base: Base) -> TokenStream {
+        let name: Ident =
+            self.field(if let Base::Time(_) = base { Field::Steps(self.state) } else { Field::Ticks(self.state) });
+        quote!(self.#name)
+    }
+
+    fn fixed(&self, limit: &Expr) -> Option<f64> {
+        match &limit.kind {
+            Kind::Literal(value) => value.real().ok(),
+            &Kind::Data(data) if matches!(self.chart.data[data].scope, Scope::Constant | Scope::Parameter) => {
+                self.chart.data[data].start_value().real().ok()
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base, expr: &Expr) -> Translated {
+        let (counter, period): (TokenStream, f64) = (self.counter(base), self.period.unwrap_or(1.0));
+        let in_steps =
+            |stated: f64| if let Base::Time(units) = base { (stated / units / period - SLACK).ceil() } else { stated };
+        let symbol: TokenStream = [">=", "<", "==", "=="][operator as usize].parse().unwrap_or_default();
+        if let Some(steps) =
+            self.fixed(limit).map(in_steps).filter(|steps| (1.0..1e15).contains(steps) && steps.fract() == 0.0)
+        {
+            let steps: Literal = Literal::u64_unsuffixed(steps as u64);
+            return Ok(if operator == Temporal::Every {
+                quote!(#counter > 0 && #counter % #steps == 0)
+            } else {
+                quote!(#counter #symbol #steps)
+            });
+        }
+        let stated: Code = self.value_as(limit, &Type::Double)?;
+        match (operator, base) {
+            (Temporal::Every, Base::Tick) if !limit.has_effects() => {
+                Ok(quote!(#counter > 0 && #stated > 0.0 && #counter as f64 % #stated == 0.0))
+            }
+            (Temporal::Every, _) => self.cannot(expr, "it needs a constant period"),
+            (_, Base::Time(units)) => {
+                let [units, period, slack]: [Literal; 3] = [units, period, SLACK].map(Literal::f64_unsuffixed);
+                Ok(quote!((#counter as f64) #symbol #stated / #units / #period - #slack))
+            }
+            _ => Ok(quote!((#counter as f64) #symbol #stated)),
+        }
+    }
+
+    pub(super) fn temporal_count(&mut self, base: Base, ty: &Type) -> TokenStream {
+        let (counter, period): (TokenStream, Literal) =
+            (self.counter(base), Literal::f64_unsuffixed(self.period.unwrap_or(1.0)));
+        match base {
+            Base::Time(1.0) => quote!(#counter as f64 * #period),
+            Base::Time(units) => quote!(#counter as f64 * #period * #units),
+            _ if ty.is_float() => quote!(#counter as f64),
+            _ => quote!(#counter.min(u64::from(u32::MAX)) as u32),
+        }
+    }
+
+    pub(super) fn has_changed(
+        &mut self,
+        change: Change,
+        index: usize,
+        other: Option<&Expr>,
+        expr: &Expr,
+    ) -> Translated {
+        let (before, now): (Ident, Ident) = (self.field(Field::Before(index)), self.field(Field::Now(index)));
+        let Some(other) = other else { return Ok(quote!(self.#before != self.#now)) };
+        let compared: &Ident = if change == Change::From { &before } else { &now };
+        let (stored, other): (Code, Code) =
+            (Code::new(quote!(self.#compared), self.type_of(&self.chart.watched[index])?), self.value(other)?);
+        let is_equal: Code = self.compare(Comparison::Equal, stored, other, expr)?;
+        Ok(quote!(self.#before != self.#now && #is_equal))
+    }
+
+    /// For the start of the first step, and of every step.
+    pub(super) fn sampling(&mut self) -> Translated<[TokenStream; 2]> {
+        let [mut first, mut each]: [TokenStream; 2] = Default::default();
+        for (index, watched) in self.chart.watched.iter().enumerate() {
+            let (before, now, value): (Ident, Ident, Code) =
+                (self.field(Field::Before(index)), self.field(Field::Now(index)), self.value(watched)?);
+            first.extend(quote!(self.#before = #value; self.#now = #value;));
+            each.extend(quote!(self.#before = self.#now; self.#now = #value;));
+        }
+        Ok([first, each])
+    }
+}

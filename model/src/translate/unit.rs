@@ -1,0 +1,365 @@
+//! One chart as a struct, with the fields and the methods that its code turns out to need.
+
+use super::declarations::Shared;
+use super::names::{self, Namer, camel_case, snake_case};
+use super::{Translated, refusal};
+use crate::ast::Expr;
+use crate::chart::{Chart, Data, DataId, Language, NodeId, NodeKind, Owner, Scope, TOP};
+use crate::system::System;
+use crate::types::Type;
+use crate::typing::Types;
+use crate::value::Value;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use std::collections::{BTreeMap, BTreeSet};
+
+const RESERVED_VALUES: &str = "Some None Ok Err fix floor ceil round modulo modulo_real number";
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Field {
+    Flag(NodeId),
+    Substate(NodeId),
+    /// Whether a substate has ever been entered.
+    History(NodeId),
+    Ticks(NodeId),
+    Steps(NodeId),
+    /// A watched value at the start of the last step, and of this one.
+    Before(usize),
+    Now(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Method {
+    Enter(NodeId),
+    EnterInside(NodeId),
+    During(NodeId),
+    ExitInside(NodeId),
+    Exit(NodeId),
+    Function(NodeId),
+}
+
+pub struct Unit<'a> {
+    pub chart: &'a Chart,
+    pub types: Types<'a>,
+    pub period: Option<f64>,
+    pub shared: Shared,
+    /// The state or the function whose code is being written.
+    pub state: NodeId,
+    pub is_entering: bool,
+    /// The parallel states that an earlier one can exit.
+    pub may_be_left: BTreeSet<NodeId>,
+    /// Of the chart, in trace comments.
+    number: usize,
+    data_names: Vec<Ident>,
+    constants: BTreeSet<DataId>,
+    /// The names of constants and of all functions' data.
+    values: Namer,
+    fields: (Namer, BTreeMap<Field, Ident>),
+    methods: (Namer, BTreeMap<Method, Ident>),
+    enums: BTreeMap<NodeId, (Ident, Vec<Ident>)>,
+}
+
+impl Method {
+    fn node(self) -> NodeId {
+        let (Method::Enter(node)
+        | Method::EnterInside(node)
+        | Method::During(node)
+        | Method::ExitInside(node)
+        | Method::Exit(node)
+        | Method::Function(node)) = self;
+        node
+    }
+}
+
+pub fn translate(chart: &Chart, number: usize, system: &System, name: &Ident, shared: &mut Shared) -> Translated {
+    if let Some(event) = chart.events.first() {
+        return Err(refusal(&event.place, format!("events, such as `{}` (guideline ge_s_01)", event.name)));
+    }
+    let mut unit: Unit<'_> = Unit::new(chart, number, system.period, shared.clone());
+    // A state's entry must reset the counters that later code asks for, so the code is written until it asks for no more.
+    let (step, methods): (TokenStream, Vec<TokenStream>) = loop {
+        let before: (usize, usize) = (unit.fields.1.len(), unit.may_be_left.len());
+        let written: (TokenStream, Vec<TokenStream>) = (unit.step()?, unit.write_methods()?);
+        if before == (unit.fields.1.len(), unit.may_be_left.len()) {
+            break written;
+        }
+    };
+    let code: TokenStream = unit.declarations(name, system.is_wired, quote!(#step #(#methods)*))?;
+    *shared = unit.shared;
+    Ok(code)
+}
+
+impl<'a> Unit<'a> {
+    fn new(chart: &'a Chart, number: usize, period: Option<f64>, shared: Shared) -> Self {
+        let (mut values, mut fields): (Namer, Namer) =
+            (Namer::avoiding(RESERVED_VALUES), Namer::avoiding("inputs outputs"));
+        let name = |data: &Data| match data.scope {
+            Scope::Constant | Scope::Parameter => values.take(&snake_case(&data.name).to_uppercase()),
+            Scope::Local => fields.take(&data.name),
+            _ => names::field(&data.name),
+        };
+        let (mut data_names, mut all): (Vec<Ident>, Namer) = (chart.data.iter().map(name).collect(), values.clone());
+        for function in &chart.nodes {
+            let mut own: Namer = values.clone();
+            for &data in &function.function.frame {
+                data_names[data] = own.take(&chart.data[data].name);
+                all.take(&data_names[data].to_string().replace("r#", ""));
+            }
+        }
+        let (may_be_left, constants, enums, types) =
+            (BTreeSet::new(), BTreeSet::new(), BTreeMap::new(), Types::of(chart));
+        let (fields, methods) = ((fields, BTreeMap::new()), (Namer::avoiding("new step"), BTreeMap::new()));
+        Unit {
+            chart,
+            types,
+            period,
+            shared,
+            state: TOP,
+            is_entering: false,
+            may_be_left,
+            number,
+            data_names,
+            constants,
+            values: all,
+            fields,
+            methods,
+            enums,
+        }
+    }
+
+    pub fn language(&self) -> Language {
+        self.chart.language_of(Owner::Node(self.state))
+    }
+
+    /// A MATLAB function always does.
+    pub fn saturates(&self) -> bool {
+        self.chart.saturates || self.chart.nodes[self.state].kind == NodeKind::Script
+    }
+
+    /// A comment in the form that Embedded Coder writes.
+    pub fn trace(&mut self, word: &str, owner: Owner) -> TokenStream {
+        let (number, id): (usize, &str) = (self.number, self.chart.id_of(owner));
+        self.shared.comment(match owner {
+            Owner::Node(TOP) => format!("{word}: '<S{number}>'"),
+            Owner::Node(node) => format!("{word} '{}': '<S{number}>:{id}'", self.chart.nodes[node].name),
+            Owner::Transition(_) => format!("{word}: '<S{number}>:{id}'"),
+        })
+    }
+
+    /// For a local of the translator's own.
+    pub fn variable(&self, wanted: &str) -> Ident {
+        self.values.clone().take(wanted)
+    }
+
+    pub fn name_of(&self, data: DataId) -> Ident {
+        self.data_names[data].clone()
+    }
+
+    pub fn data_type(&self, data: DataId) -> Type {
+        self.types.data[data].clone().unwrap_or(Type::Double)
+    }
+
+    pub fn start_value(&mut self, data: DataId) -> Translated {
+        let own: &Data = &self.chart.data[data];
+        self.shared.value(&own.initial.clone().unwrap_or_else(|| Value::zero(&self.data_type(data))), &own.place)
+    }
+
+    pub fn data(&mut self, data: DataId, at: &Expr) -> Translated {
+        let name: Ident = self.name_of(data);
+        Ok(match self.chart.data[data].scope {
+            Scope::Input => quote!(self.inputs.#name),
+            Scope::Output => quote!(self.outputs.#name),
+            Scope::Local => quote!(self.#name),
+            Scope::Temporary if self.chart.data[data].owner != self.state => {
+                return self.cannot(at, "it belongs to another function");
+            }
+            Scope::Temporary => quote!(#name),
+            Scope::Constant | Scope::Parameter => {
+                self.constants.insert(data);
+                quote!(#name)
+            }
+        })
+    }
+
+    /// A state's own name, unless another has it too.
+    fn short_name(&self, node: NodeId) -> String {
+        let name: &String = &self.chart.nodes[node].name;
+        match node {
+            TOP => "chart".to_owned(),
+            _ if self.chart.nodes[1..].iter().filter(|own| own.name == *name).count() == 1 => snake_case(name),
+            _ => snake_case(&self.chart.path_of(node)),
+        }
+    }
+
+    pub fn known(&self, field: Field) -> Option<Ident> {
+        self.fields.1.get(&field).cloned()
+    }
+
+    pub fn field(&mut self, field: Field) -> Ident {
+        let watched = |index: usize| snake_case(&self.chart.watched[index].snippet.text());
+        let wanted: String = match field {
+            Field::Flag(state) => format!("is_{}_active", self.short_name(state)),
+            Field::Substate(state) => format!("{}_state", self.short_name(state)),
+            Field::History(state) => format!("has_{}_history", self.short_name(state)),
+            Field::Ticks(state) => format!("ticks_in_{}", self.short_name(state)),
+            Field::Steps(state) => format!("steps_in_{}", self.short_name(state)),
+            Field::Before(index) => format!("{}_before", watched(index)),
+            Field::Now(index) => format!("{}_now", watched(index)),
+        };
+        self.fields.1.entry(field).or_insert_with(|| self.fields.0.take(&wanted)).clone()
+    }
+
+    pub fn variant(&mut self, state: NodeId) -> TokenStream {
+        let (chart, parent): (&Chart, NodeId) = (self.chart, self.chart.nodes[state].parent.unwrap_or(TOP));
+        let (substates, mut namer): (&[NodeId], Namer) = (&chart.nodes[parent].substates, Namer::default());
+        let wanted: String =
+            camel_case(&if parent == TOP { chart.name().to_owned() } else { self.short_name(parent) }) + "State";
+        let mut variants = || substates.iter().map(|&own| namer.take(&camel_case(&chart.nodes[own].name))).collect();
+        let (name, variants) =
+            self.enums.entry(parent).or_insert_with(|| (self.shared.types.take(&wanted), variants()));
+        let variant: &Ident = &variants[substates.iter().position(|&own| own == state).unwrap_or_default()];
+        quote!(#name::#variant)
+    }
+
+    fn method(&mut self, method: Method) -> Ident {
+        let verb: &str = match method {
+            Method::Enter(_) => "enter_",
+            Method::EnterInside(_) => "enter_inside_",
+            Method::During(_) => "during_",
+            Method::ExitInside(_) => "exit_inside_",
+            Method::Exit(_) => "exit_",
+            Method::Function(_) => "",
+        };
+        let wanted: String = verb.to_owned() + &self.short_name(method.node());
+        self.methods.1.entry(method).or_insert_with(|| self.methods.0.take(&wanted)).clone()
+    }
+
+    pub fn function(&mut self, function: NodeId) -> Ident {
+        self.method(Method::Function(function))
+    }
+
+    pub fn invoke(&mut self, method: Method) -> TokenStream {
+        let name: Ident = self.method(method);
+        quote!(self.#name();)
+    }
+
+    /// Each that is called, state by state.
+    fn write_methods(&mut self) -> Translated<Vec<TokenStream>> {
+        let mut written: BTreeMap<(NodeId, Method), TokenStream> = BTreeMap::new();
+        while let Some(&method) = self.methods.1.keys().find(|&&own| !written.contains_key(&(own.node(), own))) {
+            (self.state, self.is_entering) = (method.node(), matches!(method, Method::EnterInside(_)));
+            let name: Ident = self.method(method);
+            let wrap = |body: TokenStream| quote!(fn #name(&mut self) { #body });
+            let code: TokenStream = match method {
+                Method::Enter(state) => wrap(self.on_entry(state)?),
+                Method::EnterInside(state) => wrap(self.enter_inside(state)?),
+                Method::During(state) => wrap(self.during(state)?),
+                Method::ExitInside(state) => wrap(self.exit_inside(state)),
+                Method::Exit(state) => wrap(self.on_exit(state)?),
+                Method::Function(function) => self.function_item(function, &name)?,
+            };
+            written.insert((method.node(), method), code);
+        }
+        Ok(written.into_values().collect())
+    }
+
+    fn ports(&mut self, scope: Scope) -> Translated {
+        let (all, name) =
+            (self.chart.ports(scope), if scope == Scope::Input { quote!(Inputs) } else { quote!(Outputs) });
+        let fields: Vec<TokenStream> = all
+            .map(|data| {
+                self.start_value(data)
+                    .map(|value| (self.name_of(data), value))
+                    .map(|(name, value)| quote!(#name: #value))
+            })
+            .collect::<Translated<_>>()?;
+        Ok(quote!(#name { #(#fields),* }))
+    }
+
+    fn step(&mut self) -> Translated {
+        self.state = TOP;
+        let timed = self.fields.1.iter().filter(|(field, _)| matches!(field, Field::Steps(_)));
+        let clocks: TokenStream = timed.map(|(_, name)| quote!(self.#name = self.#name.saturating_add(1);)).collect();
+        let reset: Option<TokenStream> = self
+            .chart
+            .initializes_outputs
+            .then(|| self.ports(Scope::Output))
+            .transpose()?
+            .map(|start| quote!(self.outputs = #start;));
+        let (is_active, [first_sample, sample]): (TokenStream, [TokenStream; 2]) = (self.flag(TOP), self.sampling()?);
+        let (entry, inside, during) =
+            (self.on_entry(TOP)?, self.enter_below(TOP, TOP), self.invoke(Method::During(TOP)));
+        let body: TokenStream = match self.chart.executes_at_initialization {
+            true => quote!(if !#is_active { #first_sample #entry #inside } #reset #sample #during),
+            false => quote!(#reset if #is_active { #sample #during } else { #first_sample #entry #inside }),
+        };
+        Ok(
+            quote!(pub fn step(&mut self, inputs: &Inputs) -> Outputs { self.inputs = *inputs; #clocks #body self.outputs }),
+        )
+    }
+
+    /// The name, the type and the first value of each field that is the chart's own.
+    fn own_fields(&mut self) -> Translated<Vec<(Ident, TokenStream, TokenStream)>> {
+        let (chart, mut all): (&Chart, Vec<(Ident, TokenStream, TokenStream)>) = (self.chart, Vec::new());
+        for data in chart.ports(Scope::Local) {
+            all.push((
+                self.name_of(data),
+                self.shared.ty(&self.data_type(data), &chart.data[data].place)?,
+                self.start_value(data)?,
+            ));
+        }
+        for (field, name) in self.fields.1.clone() {
+            let (ty, start): (TokenStream, TokenStream) = match field {
+                Field::Flag(_) | Field::History(_) => (quote!(bool), quote!(false)),
+                Field::Ticks(_) | Field::Steps(_) => (quote!(u64), quote!(0)),
+                Field::Substate(state) => {
+                    let (first, ty): (TokenStream, &Ident) =
+                        (self.variant(chart.nodes[state].substates[0]), &self.enums[&state].0);
+                    (quote!(#ty), first)
+                }
+                Field::Before(index) | Field::Now(index) => {
+                    let ty: Type = self.type_of(&chart.watched[index])?;
+                    (self.shared.ty(&ty, chart.place())?, self.shared.value(&Value::zero(&ty), chart.place())?)
+                }
+            };
+            all.push((name, ty, start));
+        }
+        Ok(all)
+    }
+
+    /// The system around a chart reads its outputs.
+    fn declarations(&mut self, name: &Ident, is_in_system: bool, methods: TokenStream) -> Translated {
+        let (chart, mut constants): (&Chart, Vec<TokenStream>) = (self.chart, Vec::new());
+        let signals = |scope: Scope| {
+            chart.ports(scope).map(|data| (chart.data[data].name.clone(), self.data_type(data))).collect::<Vec<_>>()
+        };
+        let (inputs, outputs) = (signals(Scope::Input), signals(Scope::Output));
+        let interface: TokenStream = self.shared.interface(&inputs, &outputs, chart.place())?;
+        for data in self.constants.clone() {
+            let (name, ty, value) = (
+                self.name_of(data),
+                self.shared.ty(&self.data_type(data), &chart.data[data].place)?,
+                self.start_value(data)?,
+            );
+            constants.push(quote!(const #name: #ty = #value;));
+        }
+        let (own, inputs, outputs) = (self.own_fields()?, self.ports(Scope::Input)?, self.ports(Scope::Output)?);
+        let (fields, starts): (Vec<TokenStream>, Vec<TokenStream>) =
+            own.iter().map(|(name, ty, start)| (quote!(#name: #ty), quote!(#name: #start))).unzip();
+        let enums =
+            self.enums.values().map(|(name, variants)| quote!(#[derive(Clone, Copy)] enum #name { #(#variants),* }));
+        let visibility: Option<TokenStream> = is_in_system.then(|| quote!(pub));
+        Ok(quote! {
+            #interface
+            #(#constants)*
+            #(#enums)*
+            pub struct #name { inputs: Inputs, #visibility outputs: Outputs, #(#fields),* }
+            impl #name {
+                pub fn new() -> Self {
+                    Self { inputs: #inputs, outputs: #outputs, #(#starts),* }
+                }
+                #methods
+            }
+        })
+    }
+}

@@ -1,0 +1,205 @@
+//! Random charts, with every kind of state, transition and function that the translator takes.
+
+use crate::expressions::Writer;
+
+const INTERFACE: &str = "enum Mode: Idle, Run = 4, Fail
+bus Packet
+  speed: uint16
+  raw: uint8[3]
+chart Random
+  period 100 ms
+  constant LIMIT: uint8 = 200
+  input a: uint8
+  input b: int16
+  input c: int32
+  input w: uint32
+  input p: boolean
+  input q: boolean
+  input r: double
+  input s: single
+  input mode: Mode
+  input packet: Packet
+  output log: int32
+  output x: uint8 = 3
+  output y: int16
+  output z: int32
+  output u: uint32
+  output f: double
+  output g: single
+  output t: boolean
+  output m: Mode = Mode.Fail
+  output row: int8[3] = [1 -2 3]
+  matlab function [low, high] = split(whole)
+    input whole: int32
+    low = uint8(0); high = int16(whole / 7);
+    for i = 3:-1:1
+      if packet.raw(i) > 200, break; elseif packet.raw(i) == 0, continue; end
+      low = low + packet.raw(i);
+    end
+    while high > 100, high = high / 3; end
+    switch mode
+      case Mode.Run
+        return
+      case {Mode.Fail}
+        high = -high;
+      otherwise
+        low = low - 1;
+    end
+";
+
+struct State {
+    path: String,
+    is_parallel: bool,
+    substates: Vec<State>,
+}
+
+fn tree(writer: &mut Writer, path: String, depth: u32, may_be_parallel: bool) -> State {
+    let count = if depth == 0 {
+        writer.random.usize(2..4)
+    } else if depth < 3 && writer.random.bool() {
+        writer.random.usize(1..4)
+    } else {
+        0
+    };
+    let is_parallel = may_be_parallel && writer.one_in(3);
+    let substate = |_| {
+        let own = format!("{path}{}S{}", if depth == 0 { "" } else { "." }, writer.states.len());
+        writer.states.push(own.clone());
+        tree(writer, own, depth + 1, !is_parallel)
+    };
+    State { substates: (0..count).map(substate).collect(), path, is_parallel }
+}
+
+fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
+    lines.into_iter().map(|line| format!("  {line}"))
+}
+
+fn label(writer: &mut Writer, is_guarded: bool, has_transition_action: bool) -> String {
+    let guard = if is_guarded { format!(" [{}]", writer.condition(2)) } else { String::new() };
+    let action = if writer.random.bool() { format!(" {{{}}}", writer.action()) } else { String::new() };
+    guard
+        + &action
+        + &if has_transition_action && writer.random.bool() { format!(" / {}", writer.action()) } else { String::new() }
+}
+
+/// Junctions that lead to later ones or to the targets, and often have to backtrack.
+fn junctions(writer: &mut Writer, name: &str, targets: &[String]) -> Vec<String> {
+    let (count, mut lines) = (writer.random.usize(1..4), Vec::new());
+    for index in 0..count {
+        lines.push(format!("junction {name}{index}"));
+        for _ in 0..writer.random.usize(1..4) {
+            let target = if index + 1 < count && writer.random.bool() {
+                format!("{name}{}", writer.random.usize(index + 1..count))
+            } else {
+                writer.pick(targets)
+            };
+            let is_guarded = !writer.one_in(4);
+            lines.push(format!("  -> {target}{}", label(writer, is_guarded, true)));
+        }
+    }
+    lines
+}
+
+fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
+    let below: Vec<String> = writer
+        .states
+        .iter()
+        .filter(|own| state.path.is_empty() || own.starts_with(&format!("{}.", state.path)))
+        .cloned()
+        .collect();
+    let (mut lines, name) = (Vec::new(), state.path.rsplit('.').next().unwrap());
+    if !state.is_parallel && !below.is_empty() {
+        for is_guarded in [true, false].into_iter().skip(writer.random.usize(..2)) {
+            lines.push(format!("default -> {}{}", writer.pick(&below), label(writer, is_guarded, true)));
+        }
+        lines.extend(writer.one_in(3).then(|| "history".to_owned()));
+    }
+    if !state.path.is_empty() && writer.one_in(3) {
+        let inside = [
+            below,
+            vec![state.path.clone(), "end".to_owned()],
+            Vec::from_iter(lines.contains(&"history".to_owned()).then(|| "history".to_owned())),
+        ]
+        .concat();
+        lines.push(format!(
+            "inner -> {}{}",
+            if writer.random.bool() { format!("in{name}_0") } else { writer.pick(&inside) },
+            label(writer, true, true)
+        ));
+        lines.extend(junctions(writer, &format!("in{name}_"), &inside));
+    }
+    let mut targets: Vec<String> = state.substates.iter().map(|own| own.path.clone()).collect();
+    targets.extend([writer.pick(&writer.states.clone()), "end".to_owned()]);
+    if !state.is_parallel && !state.substates.is_empty() {
+        lines.extend(junctions(writer, &format!("j{name}_"), &targets));
+        targets.push(format!("j{name}_0"));
+    }
+    for own in &state.substates {
+        lines.push(format!(
+            "{} {}",
+            if state.is_parallel { "parallel" } else { "state" },
+            own.path.rsplit('.').next().unwrap()
+        ));
+        for kind in ["en", "du", "ex", "en, du", "on after(2, tick)"] {
+            lines.extend(
+                (kind.len() == 2 && !writer.one_in(4) || writer.one_in(8))
+                    .then(|| format!("  {kind}: {}", writer.action())),
+            );
+        }
+        for _ in 0..if state.is_parallel { 0 } else { writer.random.usize(1..4) } {
+            let target = if writer.one_in(4) { writer.pick(&writer.states.clone()) } else { writer.pick(&targets) };
+            lines.push(format!(
+                "  -> {target}{}{}",
+                if writer.one_in(12) { " within chart" } else { "" },
+                label(writer, true, true)
+            ));
+        }
+        lines.extend(indented(contents(writer, own)));
+    }
+    lines
+}
+
+/// Two loops, one in the other, around a flow that may leave both.
+fn function(writer: &mut Writer, name: &str) -> Vec<String> {
+    let mut lines: Vec<String> = [
+        "input v: int16",
+        "output k: int16",
+        "temporary i: uint8",
+        "temporary n: uint8",
+        "default -> outer {k = v;}",
+        "junction outer",
+    ]
+    .map(String::from)
+    .into();
+    lines.extend(
+        [
+            "  -> done [i >= 2]",
+            "  -> nested {i++; n = 0;}",
+            "junction nested",
+            "  -> body [n < i] {n++;}",
+            "  -> outer",
+            "junction body",
+            "  -> j0",
+            "  -> nested",
+        ]
+        .map(String::from),
+    );
+    lines.extend(junctions(writer, "j", &["nested", "nested", "outer", "done", "end"].map(String::from)));
+    lines.extend(["junction done".to_owned(), format!("  -> end {{k = k + {};}}", writer.number(1, 1))]);
+    std::iter::once(format!("function k = {name}(v)")).chain(indented(lines)).collect()
+}
+
+pub fn chart(seed: u64) -> String {
+    let mut writer = Writer::new(seed);
+    let mut lines = vec![format!("language {}", if writer.is_matlab { "MATLAB" } else { "C with bit operations" })];
+    for (setting, odds) in [("saturate", 2), ("execute-at-initialization", 3), ("initialize-outputs", 12)] {
+        lines.push(format!("{setting} {}", if writer.one_in(odds) { "on" } else { "off" }));
+    }
+    for name in ["first", "second"] {
+        lines.extend(function(&mut writer, name));
+        writer.functions.push(name.to_owned());
+    }
+    let top = tree(&mut writer, String::new(), 0, true);
+    lines.extend(contents(&mut writer, &top));
+    INTERFACE.to_owned() + &indented(lines).collect::<Vec<_>>().join("\n")
+}
