@@ -47,7 +47,7 @@ pub fn translate(system: &System) -> Result<String, Fault> {
         #(#![doc = #header])*
         #![no_std]
         #![forbid(unsafe_code)]
-        #![allow(nonstandard_style, unused)]
+        #![allow(double_negations, nonstandard_style, unused)]
         #(#declarations)*
         #body
         #helpers
