@@ -2,10 +2,101 @@
 
 mod support;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 fn study(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(name)
+}
+
+const RAILWAY: [&str; 6] = ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors"];
+
+fn model(command: &str, name: &str, flags: &[&str]) -> support::Run {
+    support::gca(support::project(&[]).path(), &[&["model", command, study(name).to_str().unwrap()], flags].concat())
+}
+
+/// The rows that the model records for one of its vectors.
+fn rows(name: &str, vector: &str) -> Vec<HashMap<String, String>> {
+    let (folder, vector) = (support::project(&[]), study(name).join(format!("vectors/{vector}.csv")));
+    let record = folder.path().join("out.csv");
+    assert_eq!(
+        model("run", name, &["--vectors", vector.to_str().unwrap(), "--record", record.to_str().unwrap()]).status,
+        0
+    );
+    csv::Reader::from_path(record).unwrap().deserialize().map(Result::unwrap).collect()
+}
+
+/// Each value that a signal takes, after the step from which it has it. Steps count from 0.
+fn changes(name: &str, vector: &str, signal: &str) -> String {
+    let rows = rows(name, vector);
+    let changed = (0..rows.len()).filter(|&step| step == 0 || rows[step][signal] != rows[step - 1][signal]);
+    changed.map(|step| format!("{step}:{}", rows[step][signal])).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn each_railway_system_is_compliant_covered_translated_and_clean() {
+    for name in RAILWAY {
+        let (check, cover) = (model("check", name, &[]), model("cover", name, &["--fail-under", "decision=100"]));
+        assert_eq!((check.status, &check.report["model"]["findings"]), (0, &serde_json::json!([])), "{name}");
+        assert_eq!((cover.status, &cover.report["model"]["warnings"]), (0, &serde_json::json!([])), "{name}");
+        let generated = std::fs::read_to_string(study(name).join("generated/lib.rs")).unwrap();
+        assert!(model("translate", name, &[]).stdout == generated, "{name}/generated is not the translator's output");
+        let run = support::analyze(&study(name).join("generated"));
+        assert_eq!((run.status, run.alarms()), (0, vec![]), "{name}");
+    }
+}
+
+#[test]
+fn the_fans_switch_above_their_thresholds() {
+    assert_eq!(changes("fan", "thresholds", "airflow"), "0:0 6:1 10:2 12:1 14:0");
+}
+
+#[test]
+fn a_trip_brakes_until_the_icon_is_pressed_for_84_steps() {
+    assert_eq!(changes("train-trip", "trip-and-release", "icon"), "0:Invisible 11:Blinking 50:Steady 143:Invisible");
+    assert_eq!(changes("train-trip", "trip-and-release", "brake"), "0:0 10:1 143:0");
+    assert_eq!(changes("train-trip", "press-too-short", "brake"), "0:1");
+    assert_eq!(changes("train-trip", "trip-during-press", "brake"), "0:1");
+}
+
+#[test]
+fn vigilance_brakes_without_an_answer_and_asks_again_after_the_maximum() {
+    assert_eq!(changes("vigilance", "no-answer", "emergency"), "0:0 35:1 90:0");
+    // The answer at 10.3 s starts the 30 s again. At 90 km/h, 830 m take 33.2 s.
+    assert_eq!(changes("vigilance", "by-time", "sound"), "0:0 10:1 19:0 403:1 414:0");
+    assert_eq!(changes("vigilance", "by-distance", "sound"), "0:0 10:1 19:0 351:1 376:0");
+}
+
+#[test]
+fn the_monitor_drops_spikes_and_masks_for_a_second() {
+    assert_eq!(changes("signal-monitor", "spikes", "reading"), "0:Invalid 21:High");
+    // The sample at 525 ms is debounced at 630 ms.
+    assert_eq!(changes("signal-monitor", "stuck", "reading"), "0:Invalid 21:Low 326:Invalid 525:High");
+}
+
+#[test]
+fn doors_are_locked_while_the_train_runs_and_the_livelock_is_real() {
+    let all = ["two-stations", "livelock", "passenger-gives-up"].map(|vector| rows("doors", vector));
+    let locked = |row: &HashMap<String, String>| {
+        ["left_door", "right_door"].iter().filter(|door| row[**door] == "IsLocked").count()
+    };
+    assert!(all.iter().flatten().all(|row| locked(row) >= if row["running"] == "1" { 2 } else { 1 }));
+    assert_eq!(all.map(|rows| rows.iter().any(|row| row["running"] == "1")), [true, false, true]);
+}
+
+#[test]
+fn the_metro_follows_the_continuous_curve_and_its_telegram_checks() {
+    // From step 50: 200 m to a restriction of 40 km/h, at 15 m/s, with a deceleration of 1 m/s^2.
+    for (step, row) in rows("metro-atp", "concurrent-targets")[50..150].iter().enumerate() {
+        let curve = ((40.0f64 / 3.6).powi(2) + 2.0 * (200.0 - 1.5 * step as f64)).sqrt().min(80.0 / 3.6) * 100.0;
+        assert!((0.0..1.5).contains(&(curve - row["limit"].parse::<f64>().unwrap())), "{step}: {curve} {row:?}");
+    }
+    assert_eq!(
+        changes("metro-atp", "bad-telegrams", "telegram_fault"),
+        "0:0 20:1 21:0 40:1 41:0 50:1 51:0 60:1 61:0 70:1 71:0 90:1 91:0"
+    );
+    assert_eq!(changes("metro-atp", "rain", "rain_icon"), "0:0 70:1 260:0");
+    assert_eq!([150, 230].map(|step| rows("metro-atp", "rain")[step]["limit"].clone()), ["1666", "1111"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `gca model run` and `gca model cover`, which differ only in what they print.
 
-use super::subject::{Choice, Subject, shown};
+use super::subject::{Choice, Subject};
 use crate::cover::{Mcdc, thresholds};
 use crate::output::{Destinations, Output};
 use crate::spelling::quoted;
@@ -41,7 +41,7 @@ impl Arguments {
     /// Also gives the files that they come from.
     fn stimuli(
         &self,
-        Subject { system, stated }: &Subject,
+        subject @ Subject { system, stated, .. }: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<(Vec<Stimulus>, Vec<PathBuf>), String> {
         let steps: Option<u64> = self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
@@ -53,8 +53,8 @@ impl Arguments {
             warnings.extend((!names.is_empty()).then(|| format!("with no vector, these inputs are zero: {names}")));
             return Ok((vec![Stimulus::idle(system, steps)], Vec::new()));
         }
-        let (mut stimuli, files) =
-            crate::vectors::model::read(system, paths, &shown, warnings).map_err(|error| error.to_string())?;
+        let (mut stimuli, files) = crate::vectors::model::read(system, paths, &|path| subject.shown(path), warnings)
+            .map_err(|error| error.to_string())?;
         stimuli.iter_mut().for_each(|own| own.steps = steps.unwrap_or(own.steps));
         Ok((stimuli, files))
     }

@@ -26,6 +26,8 @@ pub struct Choice {
 pub struct Subject {
     pub system: System,
     pub stated: StatedModel,
+    /// What the paths in reports start from.
+    base: PathBuf,
 }
 
 impl Choice {
@@ -59,18 +61,17 @@ impl Choice {
         let (model, stated): (Model, StatedModel) = self.model()?;
         let mut system: System = model.system(stated.chart.as_deref()).map_err(|error| error.to_string())?;
         system.period = stated.period.or(system.period);
-        Ok(Subject { system, stated })
+        Ok(Subject { system, stated, base: crate::evidence::base_of(&self.path) })
     }
 }
 
-/// From the working directory.
-pub fn shown(path: &Path) -> String {
-    crate::evidence::shown(path, &crate::evidence::base_of(Path::new(".")))
-}
-
 impl Subject {
+    pub fn shown(&self, path: &Path) -> String {
+        crate::evidence::shown(path, &self.base)
+    }
+
     pub fn evidence<T>(&self, assumptions: Vec<String>, model: T) -> Evidence<T> {
-        let (name, file): (String, String) = (self.system.name.clone(), shown(&self.stated.file));
+        let (name, file): (String, String) = (self.system.name.clone(), self.shown(&self.stated.file));
         Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks: [], name, file, model }
     }
 

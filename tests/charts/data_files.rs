@@ -1,0 +1,76 @@
+//! Parameters, buses and enums from MATLAB scripts.
+
+use crate::support::{gca, project};
+use crate::{assert_says, chart, recorded};
+
+const SETUP: &str = "% Settings
+clear; clc
+base = 2 ^ 3;
+Gain = Simulink.Parameter;
+Gain.Value = [base, -1; 0x10 base/2]';
+Gain.DataType = 'int16';
+limits.low = -1.5; limits.high = uint8(200) + 100;
+if ~exist('Door', 'class')
+    Simulink.defineIntEnumType('Door', {'Shut', 'Ajar'}, [0; 7], 'DefaultValue', 'Ajar');
+end
+clear elems;
+elems(1) = Simulink.BusElement;
+elems(1).Name = 'door';
+elems(1).DataType = 'Enum: Door';
+elems(2) = Simulink.BusElement;
+elems(2).Name = 'inner';
+elems(2).DataType = 'Bus: Inner';
+Outer = Simulink.Bus;
+Outer.Elements = elems;
+cellInfo = { ...
+  { 'Inner', '', '', 'Auto', '-1', {...
+{'lamps', 2, 'Enum: Lamp', -1, 'real', 'Sample'}; ...
+    } ...
+  } ...
+}';
+Simulink.Bus.cellToObject(cellInfo)
+unused = some_function(3);
+";
+
+const LAMP: &str = "classdef(Enumeration) Lamp < Simulink.IntEnumType
+  enumeration
+    Dark(0), Lit(2)
+  end
+  methods (Static)
+    function value = getDefaultValue()
+      value = Lamp.Lit;
+    end
+  end
+end
+";
+
+#[test]
+fn scripts_and_classes_fill_the_workspace() {
+    let body = " parameter Gain\n parameter limits\n output bus: Outer\n output y: double[3]\n state A\n  en: y = [double(Gain(1, 2)), limits.low, double(limits.high)];";
+    let (_, rows) = recorded(
+        &[("test.chart", &chart(body)), ("data/a.m", SETUP), ("data/Lamp.m", LAMP)],
+        &["--data", "data", "--steps", "0"],
+    );
+    assert_eq!(
+        rows,
+        ["step,bus.door,bus.inner.lamps(1),bus.inner.lamps(2),y(1),y(2),y(3)", "1,Ajar,Lit,Lit,16,-1.5,255"]
+    );
+}
+
+#[test]
+fn no_value_is_guessed() {
+    for (script, message) in [
+        ("q = 1;", "this parameter has no value"),
+        ("p = 1;\np = lookup(3);", "data.m:2:5: gca cannot evaluate `lookup`"),
+        ("p = 1;\nif q > 0\n  p = 2;\nend", "data.m:3:3: gca does not run an assignment under `if`"),
+        ("p = [1 2];\np(2) = 5;", "assigns a part of it"),
+        ("p = 1;\nload('more.mat')", "data.m:2:1: gca cannot run `load`"),
+    ] {
+        let folder = project(&[("test.chart", &chart(" parameter p")), ("data.m", script)]);
+        assert_says(
+            &gca(folder.path(), &["model", "run", "test.chart", "--data", "data.m", "--steps", "0"]),
+            2,
+            message,
+        );
+    }
+}

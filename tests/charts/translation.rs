@@ -1,0 +1,71 @@
+//! What the random charts leave out: names, refusals, systems, and the file that is written.
+
+use crate::support::{analyze, compile_and_run, gca, project};
+use crate::{assert_says, chart, model};
+
+#[test]
+fn any_names_compile_and_a_backward_wire_is_delayed() {
+    let text = "
+enum Option: None, Some
+system Inputs
+  input type: uint8
+  use \"match\" as self
+    loop = second.fn
+  use \"match\" as second
+    type = self.fn
+    loop = 1
+  output Self = second.fn
+chart \"match\"
+  input type: uint8
+  input loop: uint8
+  output fn: uint8
+  local inputs: Option
+  constant step: uint8 = 2
+  function round = new(STEP)
+    default -> end {round = STEP + step;}
+  default -> self
+  state self
+    en, du: fn = new(type) + loop; disp('*/ // text');
+  state Self";
+    let run = model(text, &["translate"]);
+    assert_says(&run, 0, "// During 'self': '<S1>:");
+    let main = "extern crate std; fn main() { let mut system = Inputs_2::new();
+        for _ in 0..2 { std::print!(\"{} \", system.step(&Inputs { r#type: 10 }).Self_); } }";
+    assert_eq!(compile_and_run(&(run.stdout + main)), "15 30 ");
+}
+
+#[test]
+fn an_overflow_in_the_chart_is_an_alarm_in_the_code() {
+    let alarms = |saturate: &str| {
+        let body = format!(" language C\n saturate {saturate}\n output n: uint8\n state A\n  du: n++;");
+        analyze(project(&[("lib.rs", &model(&chart(&body), &["translate"]).stdout)]).path()).alarms().len()
+    };
+    assert_eq!((alarms("off"), alarms("on")), (1, 0));
+}
+
+#[test]
+fn what_has_no_translation_is_refused_with_its_place() {
+    for (body, message) in [
+        (" local event E", ":2:14: gca cannot translate events"),
+        (" local x: double\n state A\n  en: x = sqrt(x);", ":4:11: gca cannot translate `sqrt(x)`"),
+        (
+            " input p: boolean\n default -> A [p]\n state A\n state B",
+            ":1:1: gca cannot translate a state that may have no active substate",
+        ),
+        (
+            " local n: double\n default -> j\n junction j\n  -> j [n < 3] {n++;}\n  -> end [n > 1]",
+            "gca cannot translate a loop that backtracks",
+        ),
+    ] {
+        assert_says(&model(&chart(body), &["translate"]), 2, message);
+    }
+}
+
+#[test]
+fn only_a_translation_is_overwritten() {
+    let folder = project(&[("test.chart", &chart(" state A")), ("mine.rs", "fn main() {}")]);
+    let write = |file: &str| gca(folder.path(), &["model", "translate", "test.chart", "--out", file]);
+    assert_eq!((write("out/lib.rs").status, write("out/lib.rs").status), (0, 0));
+    assert_says(&write("mine.rs"), 2, "is no translation by gca");
+    assert_eq!(std::fs::read_to_string(folder.path().join("mine.rs")).unwrap(), "fn main() {}");
+}
