@@ -274,14 +274,14 @@ impl Statement {
 
 /// The statements of a block, and those in them.
 pub fn statements_in(block: &[Statement]) -> Vec<&Statement> {
-    let with_inner = |statement| -> Vec<&Statement> {
+    fn with_inner(statement: &Statement) -> Vec<&Statement> {
         let blocks: Vec<&Block> = match statement {
-            &Statement::If(_, ref then, ref otherwise) => vec![then, otherwise],
+            Statement::If(_, then, otherwise) => vec![then, otherwise],
             Statement::While(_, body) | Statement::For(.., body) => vec![body],
             Statement::Switch(_, cases, otherwise) => cases.iter().map(|(_, body)| body).chain([otherwise]).collect(),
             _ => Vec::new(),
         };
         std::iter::once(statement).chain(blocks.into_iter().flat_map(|block| statements_in(block))).collect()
-    };
+    }
     block.iter().flat_map(with_inner).collect()
 }

@@ -1,12 +1,12 @@
 //! The types that expressions have before a chart runs. The simulator goes by values instead.
 
 use crate::ast::{Base, Binary, Expr, Kind, Statement, Unary};
-use crate::chart::{Chart, Language, Owner};
+use crate::chart::{Chart, DataId, Language, Owner};
 use crate::types::{IntType, Type};
 
 pub struct Types<'a> {
     chart: &'a Chart,
-    /// Stated, or else that of the first value assigned.
+    /// Stated, or else that of every value that is assigned. `None` if those differ.
     pub data: Vec<Option<Type>>,
 }
 
@@ -39,67 +39,96 @@ pub fn of_arithmetic(left: &Type, right: &Type, language: Language) -> Option<Ty
     }
 }
 
+/// What is assigned to some data.
+enum Flow<'a> {
+    Value(&'a Expr, Owner),
+    Element(&'a Expr, Owner),
+    Output(DataId),
+}
+
+fn flows(chart: &Chart) -> Vec<(DataId, Flow<'_>)> {
+    let mut all: Vec<(DataId, Flow<'_>)> = Vec::new();
+    let whole = |target: &Expr| if let Kind::Data(data) = target.kind { Some(data) } else { None };
+    for (owner, statement) in chart.statements() {
+        match statement {
+            Statement::Assign(target, value, _) => {
+                all.extend(whole(target).map(|data| (data, Flow::Value(value, owner))))
+            }
+            Statement::For(target, values, _) => {
+                all.extend(whole(target).map(|data| (data, Flow::Element(&values.expr, owner))))
+            }
+            Statement::AssignAll(targets, Expr { kind: Kind::Call(function, _), .. }) => {
+                let pairs = targets.iter().zip(&chart.nodes[*function].function.outputs);
+                all.extend(pairs.filter_map(|(target, &output)| Some((whole(target)?, Flow::Output(output)))));
+            }
+            _ => {}
+        }
+    }
+    for (owner, expr) in chart.expressions() {
+        if let Kind::Call(function, arguments) = &expr.kind {
+            all.extend(
+                chart.nodes[*function]
+                    .function
+                    .inputs
+                    .iter()
+                    .zip(arguments)
+                    .map(|(&data, value)| (data, Flow::Value(value, owner))),
+            );
+        }
+    }
+    all.retain(|&(data, _)| chart.data[data].ty.is_none());
+    all
+}
+
 impl<'a> Types<'a> {
     pub fn of(chart: &'a Chart) -> Self {
-        let mut types: Types<'a> = Types { chart, data: chart.data.iter().map(|data| data.ty.clone()).collect() };
-        let mut flows: Vec<(usize, &Expr, Owner, bool)> = Vec::new();
-        for (owner, statement) in chart.statements() {
-            match statement {
-                Statement::Assign(Expr { kind: Kind::Data(data), .. }, value, _) => {
-                    flows.push((*data, value, owner, false))
-                }
-                Statement::For(Expr { kind: Kind::Data(data), .. }, values, _) => {
-                    flows.push((*data, &values.expr, owner, true))
-                }
-                _ => {}
-            }
-        }
-        for (owner, expr) in chart.expressions() {
-            if let Kind::Call(function, arguments) = &expr.kind {
-                flows.extend(
-                    chart.nodes[*function]
-                        .function
-                        .inputs
-                        .iter()
-                        .zip(arguments)
-                        .map(|(&data, value)| (data, value, owner, false)),
-                );
-            }
-        }
+        let (flows, mut is_mixed): (Vec<(DataId, Flow<'_>)>, Vec<bool>) = (flows(chart), vec![false; chart.data.len()]);
         loop {
-            let unknown: usize = types.data.iter().filter(|ty| ty.is_none()).count();
-            for &(data, value, owner, is_element) in &flows {
-                if types.data[data].is_none()
-                    && let Some(ty) = types.of_expr(value, chart.language_of(owner))
-                {
-                    types.data[data] = types.shaped(data, if is_element { ty.element() } else { &ty });
-                }
-            }
-            for (_, statement) in chart.statements() {
-                let Statement::AssignAll(targets, Expr { kind: Kind::Call(function, _), .. }) = statement else {
-                    continue;
-                };
-                for (target, &output) in targets.iter().zip(&chart.nodes[*function].function.outputs) {
-                    if let (Kind::Data(data), Some(ty)) = (&target.kind, &types.data[output])
-                        && types.data[*data].is_none()
-                    {
-                        types.data[*data] = types.shaped(*data, ty);
-                    }
-                }
-            }
-            if types.data.iter().filter(|ty| ty.is_none()).count() < unknown {
-                continue;
-            }
-            // `x = x + 1` says nothing of the size of `x`.
-            match (0..chart.data.len()).find(|&data| types.data[data].is_none() && chart.data[data].element.is_some()) {
-                Some(data) => types.data[data] = chart.data[data].element.clone(),
+            let types: Types<'a> = Types::inferred(chart, &flows, &is_mixed);
+            // With a stated element, an assignment converts to that.
+            let disagrees = |(data, flow): &&(DataId, Flow<'_>)| match (&types.data[*data], types.given(*data, flow)) {
+                (None, _) => false,
+                (Some(_), None) => chart.data[*data].element.is_none(),
+                (Some(own), Some(given)) => *own != given,
+            };
+            match flows.iter().find(disagrees) {
+                Some(&(data, _)) => is_mixed[data] = true,
                 None => return types,
             }
         }
     }
 
-    fn shaped(&self, data: usize, assigned: &Type) -> Option<Type> {
-        with_shape(self.chart.data[data].element.clone().unwrap_or_else(|| assigned.element().clone()), [assigned])
+    fn inferred(chart: &'a Chart, flows: &[(DataId, Flow<'_>)], is_mixed: &[bool]) -> Self {
+        let mut types: Types<'a> = Types { chart, data: chart.data.iter().map(|data| data.ty.clone()).collect() };
+        loop {
+            let is_open = |data: DataId| types.data[data].is_none() && !is_mixed[data];
+            let assigned = flows
+                .iter()
+                .filter(|(data, _)| is_open(*data))
+                .find_map(|(data, flow)| Some((*data, types.given(*data, flow)?)));
+            // `x = x + 1` says nothing of `x`, which is then as it starts.
+            let is_unaided = |&data: &DataId| {
+                let reads_itself = |flow: &Flow<'_>| matches!(flow, Flow::Value(value, _) if value.parts().iter().any(|part| part.kind == Kind::Data(data)));
+                is_open(data)
+                    && (chart.data[data].element.is_some()
+                        || flows.iter().all(|(own, flow)| *own != data || reads_itself(flow)))
+            };
+            match assigned.or_else(|| {
+                (0..chart.data.len()).find(is_unaided).map(|data| (data, chart.data[data].start_value().ty()))
+            }) {
+                Some((data, ty)) => types.data[data] = Some(ty),
+                None => return types,
+            }
+        }
+    }
+
+    fn given(&self, data: DataId, flow: &Flow<'_>) -> Option<Type> {
+        let assigned: Type = match *flow {
+            Flow::Value(value, owner) => self.of_expr(value, self.chart.language_of(owner))?,
+            Flow::Element(values, owner) => self.of_expr(values, self.chart.language_of(owner))?.element().clone(),
+            Flow::Output(output) => self.data[output].clone()?,
+        };
+        with_shape(self.chart.data[data].element.clone().unwrap_or_else(|| assigned.element().clone()), [&assigned])
     }
 
     pub fn of_expr(&self, expr: &Expr, language: Language) -> Option<Type> {

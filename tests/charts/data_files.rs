@@ -30,6 +30,10 @@ cellInfo = { ...
 }';
 Simulink.Bus.cellToObject(cellInfo)
 unused = some_function(3);
+function helper(x)
+  if x, limits = 0; end
+  Gain = 0;
+end
 ";
 
 const LAMP: &str = "classdef(Enumeration) Lamp < Simulink.IntEnumType
@@ -63,6 +67,9 @@ fn no_value_is_guessed() {
         ("q = 1;", "this parameter has no value"),
         ("p = 1;\np = lookup(3);", "data.m:2:5: gca cannot evaluate `lookup`"),
         ("p = 1;\nif q > 0\n  p = 2;\nend", "data.m:3:3: gca does not run an assignment under `if`"),
+        ("p = 1;\nif q > 0\nelse p = 2;\nend", "data.m:3:1: gca does not run an assignment under `if`"),
+        ("p = 1;\nfor p = 1:3\nend", "data.m:2:1: gca does not run an assignment under `if`"),
+        ("p = Simulink.Parameter(1);\nq = p;\nq.Value = 2;", "data.m:3:1: this changes an object that has two names"),
         ("p = [1 2];\np(2) = 5;", "assigns a part of it"),
         ("p = 1;\nload('more.mat')", "data.m:2:1: gca cannot run `load`"),
     ] {

@@ -80,9 +80,24 @@ fn an_overlap_has_values_or_is_undecided() {
         ("[i < j]", "[j <= i]"),
         ("[u * 2 > 9]", "[u < 5]"),
         ("[after(3, sec)]", "[before(3000, msec)]"),
+        ("[after(1.5, sec)]", "[before(2, sec)]"),
     ] {
         assert_eq!(pair(first, second).status, 0, "{first} {second}");
     }
+}
+
+#[test]
+fn data_that_is_given_two_types_has_neither() {
+    let positive = " language C\n function y = f(x)\n  default -> end [x < 0] {y = 0;}\n  default -> end {y = x;}\n state A\n  -> A [f(r) > 0]\n  -> A [f(r) < 1]";
+    assert_says(&check(positive), 1, "hold together with r = 0.");
+    for calls in ["f(u) && f(r)", "f(r) && f(u)"] {
+        let run = check(&format!(" matlab function y = f(x)\n  y = -x > u;\n state A\n  -> A [{calls}]"));
+        assert_eq!(findings(&run), ["jc_0451 undecided", "na_0013 undecided"]);
+    }
+    assert_eq!(
+        findings(&check(" language C\n input s: single\n state A\n  -> A [s == 0.1 || s == 0.5]")),
+        ["na_0013 violated"]
+    );
 }
 
 /// A guard over `i` and `j`, and its meaning.

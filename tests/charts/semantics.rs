@@ -123,6 +123,21 @@ fn each_language_rounds_and_overflows_in_its_own_way() {
 }
 
 #[test]
+fn decimal_fractions_come_out_as_they_do_in_matlab() {
+    assert_eq!(
+        printed(" period 0.1\n state A\n  du: disp(temporalCount(sec) > 0.3)\n  en: disp(mod(0.3, 0.1))", 4),
+        "0 false false false true"
+    );
+}
+
+#[test]
+fn an_output_with_no_type_loses_nothing() {
+    let body = "\n input v: double\n output o\n state A\n  en: o = int8(0);\n  du: o = v;";
+    assert_eq!(with_vector(&chart(&format!(" language C{body}")), "v\n0\n2.7\n").1[2], "2,2.7,2.7");
+    assert_says(&model(&chart(body), &["run", "--steps", "1"]), 2, "not always given the same type");
+}
+
+#[test]
 fn printing_follows_sprintf() {
     let action = r#"fprintf('%5.2f|%-3d|%03d|%e|%g|%s|%x%%\n', pi, 7, -5, 1234.5, 0.00001, "ab", 255); fprintf("%d,", [1 2; 3 4])"#;
     let run = model(&chart(&format!(" state A\n  en: {action}")), &["run", "--steps", "0"]);

@@ -44,6 +44,18 @@ fn an_overflow_in_the_chart_is_an_alarm_in_the_code() {
 }
 
 #[test]
+fn what_the_simulator_warns_of_is_not_hidden_from_the_analysis() {
+    for action in ["o = n << 24;", "disp(uint8(n * 2));"] {
+        let text =
+            chart(&format!(" language C\n saturate off\n input n: uint8\n output o: int32\n state A\n  en: {action}"));
+        assert_says(&crate::with_vector(&text, "n\n200\n").0, 0, "overflows and wraps round");
+        let files =
+            [("lib.rs", &model(&text, &["translate"]).stdout[..]), ("gca.toml", "[analysis]\nchecks = [\"cast\"]")];
+        assert_eq!(analyze(project(&files).path()).alarms().len(), 1, "{action}");
+    }
+}
+
+#[test]
 fn what_has_no_translation_is_refused_with_its_place() {
     for (body, message) in [
         (" local event E", ":2:14: gca cannot translate events"),

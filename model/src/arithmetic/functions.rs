@@ -111,6 +111,7 @@ impl Arithmetic {
     fn of_two(&mut self, name: &str, left: &Value, right: &Value) -> Outcome {
         let ty: Type = self.common(left, if name == "bitshift" { left } else { right })?;
         let (a, b): (f64, f64) = (Self::operand(left, &ty)?, Self::operand(right, &ty)?);
+        let epsilon: f64 = if ty == Type::Single { f32::EPSILON.into() } else { f64::EPSILON };
         let bits = |number: i128| {
             if let Type::Int(int) = ty { Value::Int(wrapped(number, int), int) } else { Value::Double(number as f64) }
         };
@@ -128,6 +129,10 @@ impl Arithmetic {
                 Some(rest) if name == "mod" && rest != 0 && (rest < 0) != (b < 0) => self.fit(rest + b, int),
                 rest => self.fit(rest.unwrap_or(if name == "mod" { a } else { 0 }), int),
             },
+            // MATLAB takes a quotient within round-off of a whole number to be one, if the divisor is not.
+            ("mod" | "rem", _) if b.fract() != 0.0 && (a / b - (a / b).round()).abs() <= epsilon * (a / b).abs() => {
+                self.number(0.0, &ty)
+            }
             ("mod", _) if b == 0.0 => self.number(a, &ty),
             ("mod", _) if a % b != 0.0 && (a < 0.0) != (b < 0.0) => self.number(a % b + b, &ty),
             ("mod" | "rem", _) => self.number(a % b, &ty),

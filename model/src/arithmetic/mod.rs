@@ -302,7 +302,10 @@ impl Arithmetic {
             _ if is_shift && !(0..int.bits.into()).contains(&b) => {
                 return Err(format!("this shifts {} bits by {b}", int.bits));
             }
-            Binary::ShiftLeft => a << b,
+            Binary::ShiftLeft => {
+                self.has_wrapped |= !int.holds(a << b);
+                a << b
+            }
             Binary::ShiftRight => a >> b,
             Binary::BitAnd => a & b,
             Binary::BitOr => a | b,

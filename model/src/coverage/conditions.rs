@@ -7,6 +7,9 @@ use gca_instrument::logic::{Evaluation, Formula, Operator};
 use gca_reports::coverage::{ConditionHits, Mcdc, Row, Status};
 use gca_reports::model::Condition;
 
+/// The conditions that are evaluated, in order.
+type Values = Vec<(usize, bool)>;
+
 fn formula(expr: &Expr, next: &mut std::ops::RangeFrom<usize>) -> Formula {
     match &expr.kind {
         Kind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
@@ -18,8 +21,7 @@ fn formula(expr: &Expr, next: &mut std::ops::RangeFrom<usize>) -> Formula {
     }
 }
 
-/// The conditions that a sequence of values was of, in order.
-fn replayed(formula: &Formula, sequence: u128) -> Vec<(usize, bool)> {
+fn replayed(formula: &Formula, sequence: u128) -> Values {
     fn replay(formula: &Formula, bits: &mut impl Iterator<Item = bool>, values: &mut Vec<(usize, bool)>) -> bool {
         match formula {
             &Formula::Condition(index) => values.push_mut((index, bits.next().unwrap_or_default())).1,
@@ -36,7 +38,7 @@ fn replayed(formula: &Formula, sequence: u128) -> Vec<(usize, bool)> {
 impl Judge<'_> {
     pub(super) fn conditions(&self, decision: DecisionId, expr: &Expr) -> (Vec<Condition>, Vec<Row>) {
         let (formula, conditions): (Formula, Vec<&Expr>) = (formula(expr, &mut (0..)), expr.conditions());
-        let hits = |is_wanted: &dyn Fn(&[(usize, bool)]) -> bool| {
+        let hits = |is_wanted: &dyn Fn(&Values) -> bool| {
             self.hits(|run| {
                 run.sequences[decision]
                     .iter()
@@ -47,7 +49,7 @@ impl Judge<'_> {
         };
         let (judged, rows): (Vec<ConditionHits>, Vec<Row>) = if formula.numbering(conditions.len()).is_some() {
             let all: Vec<Evaluation> = formula.evaluations();
-            let hits_of = |rows: &[usize]| hits(&|values| rows.iter().any(|&row| all[row].values == values));
+            let hits_of = |rows: &[usize]| hits(&|values| rows.iter().any(|&row| all[row].values == *values));
             gca_instrument::truth_table(&all, conditions.len(), self.criterion, true, hits_of)
         } else {
             let apart = |index: usize| ConditionHits {

@@ -45,6 +45,9 @@ pub enum Evidence {
     None,
 }
 
+/// An atom's variable, the values that it adds to that, and its test.
+type Detail<'a> = (Subject<'a>, Vec<Value>, Option<(Comparison, Value)>);
+
 pub struct Atom<'a> {
     pub expr: &'a Expr,
     pub evidence: Evidence,
@@ -56,6 +59,7 @@ pub struct Abstraction<'a> {
     pub chart: &'a Chart,
     pub types: &'a Types<'a>,
     state: NodeId,
+    period: Option<f64>,
     arithmetic: Arithmetic,
     pub formula: Formula,
     pub atoms: Vec<Atom<'a>>,
@@ -110,18 +114,14 @@ impl Formula {
 }
 
 impl<'a> Abstraction<'a> {
-    pub fn of(
-        types: &'a Types<'a>,
-        chart: &'a Chart,
-        state: NodeId,
-        guards: &[&'a Expr],
-        bench: &mut Bench<'_>,
-    ) -> Self {
+    pub fn of(checker: &super::Checker<'a>, state: NodeId, guards: &[&'a Expr], bench: &mut Bench<'_>) -> Self {
+        let (chart, types, period) = (checker.chart, checker.types, checker.system.period);
         let (atoms, variables, read) = Default::default();
         let mut own = Abstraction {
             chart,
             types,
             state,
+            period,
             arithmetic: arithmetic_of(chart),
             formula: Formula::Known(true),
             atoms,
@@ -186,7 +186,16 @@ impl<'a> Abstraction<'a> {
 
     fn scalar_type(&self, expr: &Expr) -> Option<Type> {
         // Data that takes its type from what is assigned to it may have had another before.
-        let is_sure = |part: &&Expr| !matches!(part.kind, Kind::Data(data) if self.chart.data[data].ty.is_none() && self.types.data[data] != Some(self.chart.data[data].start_value().ty()));
+        let is_sure = |part: &&Expr| match part.kind {
+            Kind::Data(data) => {
+                self.chart.data[data].ty.is_some()
+                    || self.types.data[data] == Some(self.chart.data[data].start_value().ty())
+            }
+            Kind::Call(function, _) => {
+                self.chart.nodes[function].function.outputs.iter().all(|&data| self.chart.data[data].ty.is_some())
+            }
+            _ => true,
+        };
         let ty: Type = self
             .types
             .of_expr(expr, self.chart.language)
@@ -262,11 +271,11 @@ impl<'a> Abstraction<'a> {
         Formula::Atom(self.atoms.len() - 1)
     }
 
-    /// Time is in microseconds here.
+    /// With no period, time is in microseconds.
     fn steps(&self, limit: &Expr, base: Base, bench: &mut Bench<'_>) -> Option<f64> {
         let stated: f64 = self.constant(limit, bench)?.real().ok()?;
-        Some(if let Base::Time(units) = base { (stated / units * 1e9).round() / 1e3 } else { stated })
-            .filter(|steps| steps.abs() < 1e15)
+        let in_steps = |units: f64| crate::simulate::steps_in(stated / units, self.period.unwrap_or(1e-6));
+        Some(if let Base::Time(units) = base { in_steps(units) } else { stated }).filter(|steps| steps.abs() < 1e15)
     }
 
     fn comparison(
@@ -275,7 +284,7 @@ impl<'a> Abstraction<'a> {
         left: &'a Expr,
         right: &'a Expr,
         bench: &mut Bench<'_>,
-    ) -> Option<(Subject<'a>, Vec<Value>, Option<(Comparison, Value)>)> {
+    ) -> Option<Detail<'a>> {
         let (left_type, right_type): (Type, Type) = (self.scalar_type(left)?, self.scalar_type(right)?);
         let (term, ty, comparison, constant) = match (self.constant(left, bench), self.constant(right, bench)) {
             (_, Some(constant)) => (left, left_type, comparison, constant),

@@ -105,11 +105,12 @@ fn comparisons(checker: &mut Checker<'_>) {
             continue;
         };
         let fits = |number| {
-            let converted = Arithmetic::matlab().convert(&number, &ty);
-            ty.is_float()
-                || !matches!(ty, Type::Enum(_))
-                    && converted
-                        .is_ok_and(|own| Arithmetic::matlab().compare(Comparison::Equal, &own, &number) == Ok(true))
+            // MATLAB rounds a number to `single` before it compares, and C does not.
+            let is_matlab: bool = checker.chart.language_of(owner) == Language::Matlab;
+            let mut arithmetic: Arithmetic = Arithmetic { is_matlab, ..Arithmetic::matlab() };
+            let is_same =
+                arithmetic.convert(&number, &ty).and_then(|own| arithmetic.compare(Comparison::Equal, &own, &number));
+            ty == Type::Double || !matches!(ty, Type::Enum(_)) && is_same == Ok(true)
         };
         let second: String = match is_bare_number(other) {
             true if is_bare_number(typed) || bench.value(other).is_some_and(fits) => continue,

@@ -14,7 +14,7 @@ pub const EXCLUSIVE_GUARDS: Rule = Rule {
     scope: "transitions",
     rationale: "Otherwise the drawing's order decides.",
     is_decidable: true,
-    check: check,
+    check,
 };
 
 fn check(checker: &mut Checker<'_>) {
@@ -28,8 +28,7 @@ fn check(checker: &mut Checker<'_>) {
         for pair @ [first, second] in pairs {
             let guard = |own: TransitionId| chart.transitions[own].guard.as_ref().map(|guard| &guard.expr);
             let guards: Vec<&Expr> = pair.into_iter().filter_map(guard).collect();
-            let found: Found =
-                search::both_hold(&Abstraction::of(checker.types, chart, state, &guards, &mut bench), &mut bench);
+            let found: Found = search::both_hold(&Abstraction::of(checker, state, &guards, &mut bench), &mut bench);
             let text = |own: TransitionId| {
                 guard(own).map_or_else(|| "no guard".to_owned(), |guard| format!("`{}`", guard.snippet.text()))
             };

@@ -12,7 +12,7 @@ pub const ONE_PURPOSE: Rule = Rule {
     scope: "local and temporary data",
     rationale: "Neither its name nor its range can then mislead.",
     is_decidable: false,
-    check: check,
+    check,
 };
 
 /// The statements that run one after the other from each action on, through junctions with one way out.

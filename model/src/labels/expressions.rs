@@ -16,6 +16,15 @@ pub fn joined(operator: Binary, left: Expr, right: Expr) -> Expr {
     Expr { snippet: left.snippet.through(&right.snippet), kind: Kind::Binary(operator, left.into(), right.into()) }
 }
 
+/// Without its sign.
+fn whole(expr: &Expr) -> Option<i128> {
+    match &expr.kind {
+        &Kind::Literal(Value::Int(number, _)) => Some(number),
+        Kind::Unary(Unary::Negate, inner) => whole(inner),
+        _ => None,
+    }
+}
+
 impl Parser<'_> {
     pub(super) fn made(&self, kind: Kind, start: &Snippet) -> Expr {
         Expr { kind, snippet: self.cursor.since(start) }
@@ -43,8 +52,6 @@ impl Parser<'_> {
             self.cursor.advance();
             self.cursor.skip(&["\n"]);
             let right: Expr = self.binding(precedence + 1)?;
-            let whole =
-                |expr: &Expr| if let Kind::Literal(Value::Int(number, _)) = expr.kind { Some(number) } else { None };
             let has_rest: bool = whole(&left).zip(whole(&right)).is_some_and(|(a, b)| b != 0 && a % b != 0);
             left = self.made(Kind::Binary(operator, left.into(), right.into()), &start);
             if operator == Binary::Divide && has_rest {

@@ -62,7 +62,7 @@ impl Parser<'_> {
                 Err(start.fault(format!("the C action language has no `{word}`; use junctions")))
             }
             "persistent" | "global" | "try" => Err(start.refusal(format!("`{word}`"))),
-            "send" if self.meaning(&[word.clone()]).is_none() => {
+            "send" if self.meaning(std::slice::from_ref(&word)).is_none() => {
                 self.cursor.advance();
                 let (event, state): (EventId, Option<NodeId>) = self.between(["(", ")"], Self::destination)?;
                 self.send(event, state, &start)

@@ -14,7 +14,7 @@ pub struct Signal {
     pub size: Option<String>,
 }
 
-fn blocks<'a>(subsystem: &'a Element) -> impl Iterator<Item = &'a Element> {
+fn blocks(subsystem: &Element) -> impl Iterator<Item = &Element> {
     subsystem.child("System").into_iter().flat_map(|system| system.all("Block"))
 }
 

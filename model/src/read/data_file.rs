@@ -8,20 +8,9 @@ use crate::place::{Fault, Label, Place, Snippet};
 use crate::value::Value;
 
 /// They leave the workspace's values alone.
-const HARMLESS: [&str; 12] = [
-    "clc",
-    "close",
-    "disp",
-    "fprintf",
-    "format",
-    "warning",
-    "addpath",
-    "function",
-    "else",
-    "case",
-    "otherwise",
-    "elseif",
-];
+const HARMLESS: [&str; 7] = ["clc", "close", "disp", "fprintf", "format", "warning", "addpath"];
+const OPENERS: [&str; 6] = ["if", "for", "while", "switch", "try", "function"];
+const CONDITIONAL: &str = "gca does not run an assignment under `if`, `for` or the like";
 const MOST_OBJECTS: usize = 100_000;
 
 enum Step {
@@ -34,11 +23,18 @@ struct Script<'a> {
     workspace: &'a mut Workspace,
     /// How many `if`, `for` and the like are open.
     blocks: usize,
+    /// Pairs of variables that name one handle object.
+    aliases: Vec<[String; 2]>,
 }
 
 pub fn run(text: &str, file: &Place, workspace: &mut Workspace) -> Result<(), Fault> {
     let cursor: Cursor = Cursor::new(&Label::new(text, file.at(1, 1)), Language::Matlab)?;
-    let mut script: Script<'_> = Script { cursor, workspace, blocks: 0 };
+    let mut script: Script<'_> = Script { cursor, workspace, blocks: 0, aliases: Vec::new() };
+    // The body of a function file is read as a script.
+    script.cursor.skip(&["\n"]);
+    if script.cursor.peek(0) == "function" {
+        script.pass_statement();
+    }
     loop {
         script.cursor.skip(&["\n", ";", ","]);
         if script.cursor.is_done() {
@@ -89,12 +85,71 @@ impl Script<'_> {
         passed
     }
 
+    /// Nothing calls it.
+    fn pass_function(&mut self) {
+        let mut depth: usize = 1;
+        while depth > 0 && !self.cursor.is_done() {
+            self.cursor.skip(&["\n", ";", ","]);
+            let tokens: Vec<String> = self.pass_statement();
+            depth += tokens.iter().filter(|token| OPENERS.contains(&token.as_str())).count();
+            depth = depth.saturating_sub(tokens.iter().filter(|token| *token == "end").count());
+        }
+    }
+
+    /// A line such as `for k = 1:3` or `else k = 3` may assign any name that stands before a `=`.
+    fn forget_assigned(&mut self, position: usize, start: &Snippet) {
+        let (end, mut names): (usize, Vec<String>) = (self.cursor.position, Vec::new());
+        let reason: String = start.fault(CONDITIONAL).to_string();
+        self.cursor.restart(position + 1);
+        while self.cursor.position < end {
+            match (*self.cursor.token(0) == Token::Name, self.cursor.advance()) {
+                (true, name) => names.push(name),
+                (_, token) if token == "=" => {
+                    self.workspace.items.extend(names.drain(..).map(|name| (name, Item::Unknown(reason.clone()))))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn assign(&mut self, name: &str, steps: &[Step], item: Item, source: Option<String>, start: &Snippet) {
+        if steps.is_empty() {
+            self.aliases.retain(|pair| !pair.iter().any(|own| own == name));
+            let is_handle: bool = matches!(&item, Item::Object(class, _) if class.ends_with("Parameter"));
+            let others = source.filter(|_| is_handle).map(|source| [self.aliases_of(&source), vec![source]].concat());
+            self.aliases.extend(others.into_iter().flatten().map(|other| [name.to_owned(), other]));
+        }
+        let reason: String = start.fault("this changes an object that has two names").to_string();
+        for other in self.aliases_of(name).into_iter().filter(|_| !steps.is_empty()) {
+            self.workspace.items.insert(other, Item::Unknown(reason.clone()));
+        }
+        store(
+            self.workspace.items.entry(name.to_owned()).or_insert(Item::Object("struct".to_owned(), Vec::new())),
+            steps,
+            item,
+        );
+    }
+
+    fn aliases_of(&self, name: &str) -> Vec<String> {
+        self.aliases
+            .iter()
+            .filter(|pair| pair.iter().any(|own| own == name))
+            .flatten()
+            .filter(|own| *own != name)
+            .cloned()
+            .collect()
+    }
+
     fn statement(&mut self) -> Result<(), Fault> {
         let (start, position, path): (Snippet, usize, Vec<String>) =
             (self.cursor.here(), self.cursor.position, self.cursor.dotted());
         let (name, tokens): (String, Vec<String>) = (path.join("."), self.pass_statement());
         match name.as_str() {
-            "if" | "for" | "while" | "switch" | "try" => self.blocks += 1,
+            "function" => self.pass_function(),
+            "if" | "for" | "while" | "switch" | "try" | "else" | "elseif" | "case" | "otherwise" | "catch" => {
+                self.blocks += tokens.iter().filter(|token| OPENERS.contains(&token.as_str())).count();
+                self.forget_assigned(position, &start);
+            }
             "end" => self.blocks = self.blocks.saturating_sub(1),
             "clear" | "clearvars" if tokens.len() == 1 || tokens[1] == "all" => self.workspace.items.clear(),
             "clear" | "clearvars" if tokens.iter().all(|token| token != "-") => {
@@ -110,8 +165,7 @@ impl Script<'_> {
                 self.cursor.restart(position + 1);
                 let (steps, item) =
                     self.assignment(&start).unwrap_or_else(|fault| (Vec::new(), Item::Unknown(fault.to_string())));
-                let blank: Item = Item::Object("struct".to_owned(), Vec::new());
-                store(self.workspace.items.entry(path[0].clone()).or_insert(blank), &steps, item);
+                self.assign(&path[0], &steps, item, tokens.last().filter(|_| tokens.len() == 3).cloned(), &start);
                 self.cursor.restart(end);
             }
             "Simulink.defineIntEnumType" | "defineIntEnumType" | "Simulink.Bus.cellToObject" | "assignin" => {
@@ -152,7 +206,7 @@ impl Script<'_> {
             }
         }
         let item: Result<Item, Fault> = match self.evaluator().expression() {
-            _ if self.blocks > 0 => Err(start.fault("gca does not run an assignment under `if`, `for` or the like")),
+            _ if self.blocks > 0 => Err(start.fault(CONDITIONAL)),
             Ok(_) if !self.cursor.ends_statement() => Err(self.cursor.expected("the end of the statement")),
             item => item,
         };

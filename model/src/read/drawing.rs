@@ -141,10 +141,17 @@ impl Drawing {
         // A period that cannot be evaluated matters only to a chart that needs one.
         let period: Option<Value> = self.period.as_ref().and_then(|text| known.evaluate(text).ok());
         chart.period = period.and_then(|value| value.items().first()?.real().ok()).filter(|period| *period > 0.0);
+        // In C, what an output inherits comes from the blocks after it, and not from what is assigned.
+        for data in
+            chart.data.iter_mut().filter(|data| data.scope == Scope::Output && chart.language != Language::Matlab)
+        {
+            data.element.get_or_insert(Type::Double);
+        }
         crate::labels::parse(&mut chart, workspace)?;
         let inferred: Vec<Option<Type>> = crate::typing::Types::of(&chart).data;
         for (data, ty) in chart.data.iter_mut().zip(inferred).filter(|(data, _)| data.scope == Scope::Output) {
-            data.ty = ty.or_else(|| Some(data.start_value().ty()));
+            data.ty =
+                Some(ty.ok_or_else(|| data.place.fault("this output is not always given the same type; state one"))?);
         }
         Ok(chart)
     }

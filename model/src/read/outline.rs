@@ -22,8 +22,8 @@ fn is_word(character: char) -> bool {
 /// A `#` in quotes is text.
 fn without_comment(line: &str) -> &str {
     let is_comment = |before: &str| {
-        before.matches('"').count() % 2 == 0
-            && (before.matches('\'').count() % 2 == 0 || !line[before.len()..].contains('\''))
+        before.matches('"').count().is_multiple_of(2)
+            && (before.matches('\'').count().is_multiple_of(2) || !line[before.len()..].contains('\''))
     };
     line.match_indices('#')
         .map(|(index, _)| &line[..index])

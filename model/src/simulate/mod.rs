@@ -10,6 +10,7 @@ mod time;
 
 pub use counts::Counts;
 pub(crate) use flow::{Walk, path_scope};
+pub(crate) use time::steps_in;
 
 use crate::arithmetic::Arithmetic;
 use crate::ast::Expr;
@@ -197,8 +198,10 @@ impl<'a> Simulation<'a> {
             &Source::Output(instance, data) => &self.memories[instance].data[data],
             Source::Constant(value) => value,
         };
-        let field = |value, &index: &usize| if let &Value::Bus(_, ref fields) = value { &fields[index] } else { value };
-        wire.fields.iter().fold(whole, field).clone()
+        wire.fields
+            .iter()
+            .fold(whole, |value, &index| if let Value::Bus(_, fields) = value { &fields[index] } else { value })
+            .clone()
     }
 
     /// Takes a value for each of the system's inputs, and gives one for each output.

@@ -21,6 +21,11 @@ pub struct Clocks {
     watched: Vec<[Value; 2]>,
 }
 
+/// The fewest that last this long.
+pub fn steps_in(seconds: f64, period: f64) -> f64 {
+    (seconds / period - TOLERANCE).ceil()
+}
+
 impl Clocks {
     pub fn new(chart: &Chart) -> Self {
         Clocks {
@@ -70,11 +75,8 @@ impl Machine<'_> {
 
     pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base) -> Run<bool> {
         let stated: f64 = self.value(limit)?.real().map_err(|message| limit.snippet.fault(message))?;
-        let wanted: f64 = if let Base::Time(units) = base {
-            (stated / units / self.period(limit)? - TOLERANCE).ceil()
-        } else {
-            stated
-        };
+        let wanted: f64 =
+            if let Base::Time(units) = base { steps_in(stated / units, self.period(limit)?) } else { stated };
         let counted: f64 = self.counted(base) as f64;
         Ok(match operator {
             Temporal::After => counted >= wanted,
@@ -86,7 +88,7 @@ impl Machine<'_> {
 
     pub(super) fn temporal_count(&self, base: Base, expr: &Expr) -> Run<Value> {
         Ok(match base {
-            Base::Time(units) => Value::Double(self.counted(base) as f64 * self.period(expr)? * units),
+            Base::Time(units) => self.time(self.counted(base), units, expr)?,
             _ if self.arithmetic.is_matlab => Value::Double(self.counted(base) as f64),
             _ => Value::Int(self.counted(base).min(u32::MAX.into()).into(), IntType::UINT32),
         })
@@ -105,8 +107,12 @@ impl Machine<'_> {
 
     pub(super) fn duration(&self, index: usize, expr: &Expr) -> Run<Value> {
         let steps: u64 = self.memory.clocks.holds_since[index].map_or(0, |since| self.world.step - since);
-        // Rounded to nanoseconds, so that it compares with a decimal time as the exact product would.
-        Ok(Value::Double((steps as f64 * self.period(expr)? * 1e9).round() / 1e9))
+        self.time(steps, 1.0, expr)
+    }
+
+    /// Through whole nanoseconds, so that three steps of 0.1 s are the same number as `0.3`.
+    fn time(&self, steps: u64, units: f64, expr: &Expr) -> Run<Value> {
+        Ok(Value::Double(steps as f64 * (self.period(expr)? * 1e9).round() / (1e9 / units)))
     }
 
     pub(super) fn sample_watched(&mut self) -> Run {

@@ -98,14 +98,21 @@ impl Unit<'_> {
             ("xor" | "bitxor", _) => quote!(#left ^ #right),
             ("bitand", _) => quote!(#left & #right),
             ("bitor", _) => quote!(#left | #right),
-            ("mod", Type::Single | Type::Double) => {
-                let (helper, (left, right)): (Ident, (Code, Code)) =
-                    (self.helper("modulo_real"), self.both(left, right, &Type::Double, expr)?);
-                if working == Type::Single {
-                    quote!(#helper(#left, #right) as #own)
+            ("mod" | "rem", Type::Single | Type::Double) => {
+                let (divides, _, (left, right)) =
+                    (self.helper("divides"), self.helper("round"), self.both(left, right, &Type::Double, expr)?);
+                let modulo: Option<Ident> = (name == "mod").then(|| self.helper("modulo_real"));
+                let (epsilon, cast) = if working == Type::Single {
+                    (quote!(f64::from(f32::EPSILON)), quote!(as #own))
                 } else {
-                    quote!(#helper(#left, #right))
-                }
+                    (quote!(f64::EPSILON), quote!())
+                };
+                let rest: TokenStream =
+                    modulo.map_or(quote!((number % divisor)), |modulo| quote!(#modulo(number, divisor)));
+                quote!({
+                    let (number, divisor): (f64, f64) = (#left, #right);
+                    if #divides(divisor, number, #epsilon) { 0.0 } else { #rest #cast }
+                })
             }
             ("mod", _) if working != ty => {
                 let helper: Ident = self.helper("modulo");

@@ -178,9 +178,7 @@ impl Unit<'_> {
             Binary::Or => quote!(||),
             Binary::EagerAnd | Binary::BitAnd => quote!(&),
             Binary::EagerOr | Binary::BitOr => quote!(|),
-            Binary::BitXor => quote!(^),
-            Binary::ShiftLeft => quote!(<<),
-            _ => quote!(>>),
+            _ => quote!(^),
         };
         let (ty, mut first, mut second): (Type, Code, Code) =
             (self.type_of(expr)?, self.value(left)?, self.value(right)?);
@@ -208,7 +206,14 @@ impl Unit<'_> {
                 let count: Code =
                     if matches!(second.ty, Type::Int(_)) { second } else { self.convert(second, &signed(32), expr)? };
                 let first: Code = self.convert(first, &ty, expr)?.typed();
-                return Ok(Code::new(quote!(#first #symbol #count), ty));
+                let (own, unsigned, wide) = (
+                    super::numbers::primitive(&ty),
+                    if first.fits(&signed(64)) && ty != signed(64) { quote!(1_u32) } else { quote!(1_u64) },
+                    quote!(i128),
+                );
+                // Rust's `<<` drops bits unseen. The cast shows it.
+                let left: TokenStream = quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #own);
+                return Ok(Code::new(if operator == Binary::ShiftLeft { left } else { quote!(#first >> #count) }, ty));
             }
             Binary::BitAnd | Binary::BitOr | Binary::BitXor => {
                 (self.working_type(&first, &second, &narrow, expr)?, narrow)

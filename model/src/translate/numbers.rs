@@ -106,8 +106,8 @@ pub fn exact_type(left: &Code, right: &Code) -> Option<Type> {
 
 /// `core` cannot round.
 pub fn helpers(names: &BTreeSet<&'static str>) -> TokenStream {
-    let rounds: bool = names.iter().any(|name| !name.starts_with("modulo"));
-    let all: [(&str, TokenStream); 6] = [
+    let rounds: bool = names.iter().any(|name| *name != "modulo");
+    let all: [(&str, TokenStream); 7] = [
         (
             "fix",
             quote!(
@@ -137,6 +137,15 @@ pub fn helpers(names: &BTreeSet<&'static str>) -> TokenStream {
             quote!(
                 fn round(number: f64) -> f64 {
                     fix(number + 0.499_999_999_999_999_94_f64.copysign(number))
+                }
+            ),
+        ),
+        (
+            "divides",
+            quote!(
+                fn divides(divisor: f64, number: f64, epsilon: f64) -> bool {
+                    let quotient = number / divisor;
+                    fix(divisor) != divisor && (quotient - round(quotient)).abs() <= epsilon * quotient.abs()
                 }
             ),
         ),
@@ -258,11 +267,18 @@ impl Unit<'_> {
             Binary::Remainder => (quote!(%), None),
             _ => (quote!(/), matches!(working, Type::Int(int) if int.is_signed).then_some("div")),
         };
+        let may_be_minus_one: bool = matches!(working, Type::Int(int) if int.is_signed)
+            && right.number.as_ref().is_none_or(|own| own.whole() == Some(-1));
         let tokens: TokenStream = match method.filter(|_| self.saturates() && working == *result && !working.is_float())
         {
             Some(method) => {
                 let (left, method): (Code, Ident) = (left.typed(), format_ident!("saturating_{method}"));
                 quote!(#left.#method(#right))
+            }
+            // Its result is in range, yet `%` would panic.
+            None if operator == Binary::Remainder && may_be_minus_one => {
+                let left: Code = left.typed();
+                quote!(#left.wrapping_rem(#right))
             }
             None => quote!(#left #symbol #right),
         };

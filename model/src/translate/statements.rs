@@ -67,10 +67,12 @@ impl Unit<'_> {
             Statement::Evaluate(Expr { kind: Kind::Call(function, arguments), .. }) => {
                 self.call(*function, arguments, false).map(|call| quote!(#call;))?
             }
-            Statement::Evaluate(print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. })
-                if !arguments.iter().any(Expr::has_effects) =>
-            {
-                self.shared.comment(format!("Only in simulation: {}", print.snippet.text()))
+            // What it prints is still computed, as that may fail or have effects.
+            Statement::Evaluate(print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. }) => {
+                let computed = arguments.iter().filter(|own| !matches!(own.kind, Kind::Literal(_) | Kind::Data(_)));
+                let codes: Vec<Code> = computed.map(|own| self.value(own)).collect::<Translated<_>>()?;
+                let comment: TokenStream = self.shared.comment(format!("Only in simulation: {}", print.snippet.text()));
+                quote!(#comment #(let _ = #codes;)*)
             }
             Statement::Evaluate(expr) | Statement::AssignAll(_, expr) => {
                 self.value(expr).map(|code| quote!(let _ = #code;))?

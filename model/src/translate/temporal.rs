@@ -59,11 +59,13 @@ impl Unit<'_> {
     }
 
     pub(super) fn temporal_count(&mut self, base: Base, ty: &Type) -> TokenStream {
-        let (counter, period): (TokenStream, Literal) =
-            (self.counter(base), Literal::f64_unsuffixed(self.period.unwrap_or(1.0)));
+        let counter: TokenStream = self.counter(base);
         match base {
-            Base::Time(1.0) => quote!(#counter as f64 * #period),
-            Base::Time(units) => quote!(#counter as f64 * #period * #units),
+            Base::Time(units) => {
+                let [step, unit]: [Literal; 2] =
+                    [(self.period.unwrap_or(1.0) * 1e9).round(), 1e9 / units].map(Literal::f64_unsuffixed);
+                quote!(#counter as f64 * #step / #unit)
+            }
             _ if ty.is_float() => quote!(#counter as f64),
             _ => quote!(#counter.min(u64::from(u32::MAX)) as u32),
         }

@@ -13,7 +13,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
 
-const RESERVED_VALUES: &str = "Some None Ok Err fix floor ceil round modulo modulo_real number";
+const RESERVED_VALUES: &str = "Some None Ok Err fix floor ceil round modulo modulo_real divides number divisor";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Field {

@@ -64,7 +64,7 @@ impl Writer {
             };
         }
         let (left, literal) =
-            (self.number(kind, depth - 1), self.pick(&["1", "2", "3", "7", "100", "1000", "0.5", "2.5"]));
+            (self.number(kind, depth - 1), self.pick(&["1", "2", "3", "7", "100", "1000", "0.1", "2.5"]));
         let right = if self.random.bool() { self.number(kind, depth - 1) } else { literal.to_owned() };
         let whole = self.pick(&["1", "2", "3", "7"]);
         match (self.random.usize(..12), self.is_matlab) {

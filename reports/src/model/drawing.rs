@@ -60,12 +60,14 @@ enum Spot {
     Loose(usize, bool),
 }
 
+type Curve = Vec<(Point, Point)>;
+
 /// Takes the places that the layout finds. Each thing that is drawn carries its index.
 #[derive(Default)]
 struct Places {
     boxes: Vec<(usize, Point)>,
     labels: Vec<(usize, Point)>,
-    lines: Vec<(usize, Vec<(Point, Point)>, (bool, bool))>,
+    lines: Vec<(usize, Curve, (bool, bool))>,
 }
 
 fn index_in(text: Option<&str>) -> Option<usize> {
@@ -276,7 +278,7 @@ fn laid_out(
         let size: Point = points()
             .fold(Point::zero(), |most, own| Point::new(most.x.max(own.x - corner.x), most.y.max(own.y - corner.y)));
         let command = |number: usize| {
-            [("M", number == 0), ("C", number == 1), ("S", number > 3 && number % 2 == 0)]
+            [("M", number == 0), ("C", number == 1), ("S", number > 3 && number.is_multiple_of(2))]
                 .iter()
                 .find(|own| own.1)
                 .map_or(" ", |own| own.0)
