@@ -125,8 +125,11 @@ fn each_language_rounds_and_overflows_in_its_own_way() {
 #[test]
 fn decimal_fractions_come_out_as_they_do_in_matlab() {
     assert_eq!(
-        printed(" period 0.1\n state A\n  du: disp(temporalCount(sec) > 0.3)\n  en: disp(mod(0.3, 0.1))", 4),
-        "0 false false false true"
+        printed(
+            " period 0.1\n state A\n  du: disp(temporalCount(sec) > 0.3)\n  en: disp(mod(0.3, 0.1) + rem(2, inf))",
+            4
+        ),
+        "2 false false false true"
     );
 }
 

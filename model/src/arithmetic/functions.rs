@@ -130,7 +130,7 @@ impl Arithmetic {
                 rest => self.fit(rest.unwrap_or(if name == "mod" { a } else { 0 }), int),
             },
             // MATLAB takes a quotient within round-off of a whole number to be one, if the divisor is not.
-            ("mod" | "rem", _) if b.fract() != 0.0 && (a / b - (a / b).round()).abs() <= epsilon * (a / b).abs() => {
+            ("mod" | "rem", _) if b.trunc() != b && (a / b - (a / b).round()).abs() <= epsilon * (a / b).abs() => {
                 self.number(0.0, &ty)
             }
             ("mod", _) if b == 0.0 => self.number(a, &ty),
