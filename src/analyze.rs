@@ -28,6 +28,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let Analysed { loaded, outcome, assumptions } =
         analysis::analyse(source, &config, options.clone(), precision, &spinner)?;
     let mut evidence = crate::evidence::gather(&source.path, config.path(), &loaded, &outcome, assumptions);
+    crate::origins::name_by_comments(&config, &mut evidence)?;
     if arguments.cross_check {
         spinner.set_message("asking rustc");
         evidence.cross_check = Some(crate::cross_check::run(&source.path, &loaded, &options, &outcome)?);

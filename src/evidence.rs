@@ -103,6 +103,7 @@ pub fn gather(
             expression: String::new(),
             callers: callers.iter().filter_map(call).collect(),
             inputs: check.inputs.clone(),
+            origin: None,
         })
     };
     let mut checks: Vec<Check> = outcome.checks.iter().filter_map(convert).collect();

@@ -21,6 +21,16 @@ pub struct Saved {
     pub(crate) counts: Counts,
 }
 
+impl Instrumented {
+    /// The counters to which a running program's count at this place adds.
+    pub fn counters_of(&self, index: usize) -> impl Iterator<Item = usize> {
+        let (map, step) = (&self.map, |place: Option<usize>| self.map.path_steps.get(place?));
+        let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |own| step(own.before));
+        ((index < map.counters).then_some(index).into_iter().chain(steps.filter_map(|own| own.counter)))
+            .flat_map(|counter| std::iter::successors(Some(counter), |own| map.also_counts.get(own).copied()))
+    }
+}
+
 impl Counts {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
@@ -43,7 +53,7 @@ impl Counts {
         folder: &Path,
         test: impl Fn(&str) -> String,
     ) -> std::io::Result<()> {
-        let (map, prefix) = (&instrumented.map, instrumented.file_prefix());
+        let prefix: String = instrumented.file_prefix();
         for entry in std::fs::read_dir(folder)? {
             let entry = entry?;
             let (bytes, is_own) =
@@ -51,16 +61,8 @@ impl Counts {
             std::fs::remove_file(entry.path())?;
             let Some((thread, counts)) = bytes.split_at_checked(NAME_BYTES).filter(|_| is_own) else { continue };
             let counts = counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).enumerate();
-            let counters = |(index, count): (usize, u64)| {
-                let step = |place: Option<usize>| map.path_steps.get(place?);
-                let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |own| step(own.before));
-                (index < map.counters)
-                    .then_some(index)
-                    .into_iter()
-                    .chain(steps.filter_map(|own| own.counter))
-                    .flat_map(|counter| std::iter::successors(Some(counter), |own| map.also_counts.get(own).copied()))
-                    .map(move |counter| (counter, count))
-            };
+            let counters =
+                |(index, count): (usize, u64)| instrumented.counters_of(index).map(move |counter| (counter, count));
             self.add(
                 &test(String::from_utf8_lossy(thread).trim_end_matches('\0')),
                 counts.filter(|&(_, count)| count > 0).flat_map(counters),

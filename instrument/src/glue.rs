@@ -84,14 +84,32 @@ impl Instrumented {
 
     /// Lets a script hold values of a type. `value` reads one from `script`. Fails for a type outside the copy.
     pub fn add_signal(&mut self, declared: Declared<'_>, name: &str, value: &str) -> Option<()> {
+        self.add_impl(
+            declared,
+            name,
+            "Signal",
+            &format!("fn read(__gca_script: &mut gca_probes::driver::Script) -> Self {{ {value} }}"),
+        )
+    }
+
+    /// Lets a driver show values of a type. `number` makes one of `self`.
+    pub fn add_output(&mut self, declared: Declared<'_>, name: &str, number: &str) -> Option<()> {
+        self.add_impl(declared, name, "Output", &format!("fn number(&self) -> u128 {{ {number} }}"))
+    }
+
+    fn add_impl(&mut self, declared: Declared<'_>, name: &str, of_trait: &str, method: &str) -> Option<()> {
         let (file, item) = self.item_at(declared)?;
         let ([parameters, arguments, bounds], quiet) = (generics(&item), self.survey.allow(&LINTS));
         let text = format!(
-            " {quiet}impl<{parameters}> gca_probes::driver::Signal for r#{name}<{arguments}> where {bounds} \
-            {{ fn read(__gca_script: &mut gca_probes::driver::Script) -> Self {{ {value} }} }}"
+            " {quiet}impl<{parameters}> gca_probes::driver::{of_trait} for r#{name}<{arguments}> where {bounds} {{ {method} }}"
         );
         self.edits[file].insert(bytes(&item).end, text);
         Some(())
+    }
+
+    /// Takes back the probes and all additions, which leaves the source as it was.
+    pub fn remove_edits(&mut self) {
+        self.edits.fill(crate::Edits::default());
     }
 
     /// Adds a function that the crate's root exports as `exported`. `body` is given the name of the item that gca knows

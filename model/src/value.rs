@@ -107,7 +107,7 @@ impl Value {
     }
 
     /// The number that it is, if that is a whole one.
-    pub(crate) fn whole(&self) -> Option<i128> {
+    pub fn whole(&self) -> Option<i128> {
         match self {
             &Value::Bool(truth) => Some(truth.into()),
             &Value::Int(number, _) => Some(number),
@@ -116,7 +116,7 @@ impl Value {
         }
     }
 
-    pub(crate) fn real(&self) -> Result<f64, String> {
+    pub fn real(&self) -> Result<f64, String> {
         match self {
             &Value::Bool(truth) => Ok(truth.into()),
             &Value::Int(number, _) => Ok(number as f64),
@@ -125,6 +125,11 @@ impl Value {
             Value::Enum(own, index) => Ok(own.members[*index].1.into()),
             _ => Err(format!("expected a number, and found a value of the type `{}`", self.ty())),
         }
+    }
+
+    /// As a wire converts it.
+    pub fn converted(&self, ty: &Type) -> Result<Value, String> {
+        crate::arithmetic::Arithmetic::matlab().convert(self, ty)
     }
 
     /// Appends the scalars in it.

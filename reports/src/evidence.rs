@@ -84,6 +84,9 @@ pub struct Check {
     /// For an alarm, the unconstrained inputs that it depends on.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub inputs: Vec<&'static str>,
+    /// For an alarm, the state or the transition that its code comes from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub origin: Option<String>,
 }
 
 #[derive(Serialize)]

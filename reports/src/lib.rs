@@ -2,6 +2,7 @@
 
 pub mod coverage;
 mod evidence;
+pub mod gate;
 pub mod guidelines;
 mod html;
 mod ids;

@@ -27,6 +27,9 @@ fn snippet(group: &[&Check], text: &str, lines: &Lines<'_>, renderer: &Renderer)
         printable(check.function),
         check.id
     )));
+    if let Some(origin) = &check.origin {
+        report = report.element(Level::NOTE.message(format!("generated from {}", printable(origin))));
+    }
     if group.len() > 1 {
         let places: Vec<String> = group[1..].iter().map(|other| format!("{}:{}", other.file, other.line)).collect();
         report = report.element(Level::NOTE.message(format!("also at {}", first_few(&places))));

@@ -30,7 +30,7 @@ impl Config {
     }
 
     /// The files and folders that these names or patterns stand for.
-    pub(super) fn paths(&self, stated: &toml::Spanned<super::schema::Names>) -> Result<Vec<PathBuf>, InputError> {
+    pub fn paths(&self, stated: &toml::Spanned<super::schema::Names>) -> Result<Vec<PathBuf>, InputError> {
         let mut paths: Vec<PathBuf> = Vec::new();
         for name in stated.get_ref().list() {
             let pattern = glob::Pattern::escape(&self.beside("").to_string_lossy()) + &name.replace('\\', "/");

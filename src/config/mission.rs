@@ -57,7 +57,7 @@ impl Config {
         stated.map(|text| self.seconds(text)).transpose()
     }
 
-    pub(super) fn seconds(&self, text: &Text) -> Result<f64, InputError> {
+    pub fn seconds(&self, text: &Text) -> Result<f64, InputError> {
         seconds(text.get_ref()).map_err(|message| self.error(text, message))
     }
 

@@ -3,6 +3,7 @@
 mod apply;
 mod components;
 mod driver;
+pub mod gate;
 mod harness;
 mod limits;
 mod mission;
@@ -106,7 +107,7 @@ impl Config {
         Place { path: at.path, position: at.position.unwrap_or((1, 1)) }
     }
 
-    fn error<T>(&self, at: &Spanned<T>, message: impl Into<String>) -> InputError {
+    pub fn error<T>(&self, at: &Spanned<T>, message: impl Into<String>) -> InputError {
         self.place(at.span()).error(message)
     }
 
@@ -191,8 +192,15 @@ impl Config {
     }
 
     /// A path that was typed on Windows means the same file everywhere.
-    fn beside(&self, stated: &str) -> PathBuf {
+    pub fn beside(&self, stated: &str) -> PathBuf {
         self.path.with_file_name("").join(stated.replace('\\', "/"))
+    }
+
+    /// The same, with nothing assumed of any value or of the number of steps.
+    pub fn without_ranges(&self) -> Result<Config, InputError> {
+        let mut config: Config = self.path().map_or_else(|| Ok(Config::default()), Config::read)?;
+        (config.ranges, config.schema.mission) = (Vec::new(), None);
+        Ok(config)
     }
 
     pub fn states_wrapping(&self) -> bool {

@@ -5,6 +5,7 @@ use super::{Config, schema};
 use crate::spelling::suggestion;
 use gca_frontend::InputError;
 use gca_model::guidelines::{self, Deviation};
+use gca_model::{Model, System};
 use std::path::PathBuf;
 
 #[derive(Default)]
@@ -16,6 +17,14 @@ pub struct StatedModel {
     pub period: Option<f64>,
     pub vectors: Vec<PathBuf>,
     pub deviations: Vec<Deviation>,
+}
+
+impl StatedModel {
+    pub fn open(&self) -> Result<System, InputError> {
+        let mut system: System = Model::open(&self.file, &self.data)?.system(self.chart.as_deref())?;
+        system.period = self.period.or(system.period);
+        Ok(system)
+    }
 }
 
 impl Config {

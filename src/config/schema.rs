@@ -21,6 +21,7 @@ pub struct Schema {
     pub contract: Vec<Contract>,
     pub interrupt: Vec<Interrupt>,
     pub model: Option<Model>,
+    pub gate: super::gate::Gate,
 }
 
 #[derive(Deserialize, Default)]

@@ -1,6 +1,6 @@
 //! `gca cover`.
 
-mod proofs;
+pub mod proofs;
 mod tests;
 pub mod thresholds;
 pub mod workshop;
@@ -113,18 +113,13 @@ impl Arguments {
         thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
 
         let known = copy::known(options, self.command.is_empty() && saved.is_empty());
-        let mut subject = Subject::read(&source.path, options, known, BTreeMap::new())?;
+        let subject = Subject::read(&source.path, options, known, BTreeMap::new())?;
         let workshop =
             runs_anything.then(|| Workshop::new(self.work.as_deref(), &subject.path, options)).transpose()?;
-        // The latest build's generated code may be out of date.
-        if let Some(workshop) =
-            workshop.as_ref().filter(|_| options.out_dir.is_none() && !subject.sources.generated_includes.is_empty())
-        {
-            let out_dirs = workshop.generate(&subject)?;
-            subject = Subject::read(&source.path, options, known, out_dirs.clone())?;
-            options.out_dir =
-                subject.sources.crates.iter().find_map(|krate| out_dirs.get(krate.package.as_ref()?)).cloned();
-        }
+        let subject: Subject = match &workshop {
+            Some(workshop) => workshop.renewed(subject, options)?,
+            None => subject,
+        };
         let (mut copy, mut measured) = (subject.instrument(&settings)?, Measured::default());
         for (path, own) in self.counts.iter().zip(&saved) {
             copy.instrumented

@@ -96,8 +96,20 @@ impl Workshop {
         Ok(std::fs::read_to_string(path).map_err(failed)?.lines().filter_map(|line| line.parse().ok()).collect())
     }
 
+    /// The latest build's generated code may be out of date, so it is made again.
+    pub fn renewed(&self, subject: Subject, options: &mut Options) -> Result<Subject, String> {
+        if options.out_dir.is_some() || subject.sources.generated_includes.is_empty() {
+            return Ok(subject);
+        }
+        let out_dirs: BTreeMap<PathBuf, PathBuf> = self.generate(&subject)?;
+        let subject: Subject = Subject::read(&subject.path, options, subject.sources.known, out_dirs.clone())?;
+        options.out_dir =
+            subject.sources.crates.iter().find_map(|krate| out_dirs.get(krate.package.as_ref()?)).cloned();
+        Ok(subject)
+    }
+
     /// Runs the build scripts on a plain copy. Returns the `OUT_DIR` of each package.
-    pub fn generate(&self, subject: &Subject) -> Result<BTreeMap<PathBuf, PathBuf>, String> {
+    fn generate(&self, subject: &Subject) -> Result<BTreeMap<PathBuf, PathBuf>, String> {
         let files: BTreeSet<PathBuf> = BTreeSet::new();
         self.tree
             .copy(&subject.folders(), &files)

@@ -52,7 +52,7 @@ fn list(choice: &Choice) -> Result<(), String> {
     let line = |entry: gca_model::Entry| {
         format!("{}\n    {}\n", entry.path, entry.summary.unwrap_or_else(|fault| format!("cannot run: {fault}")))
     };
-    crate::print(&printable(&choice.model()?.0.entries().into_iter().map(line).collect::<String>()))
+    crate::print(&printable(&choice.model()?.entries().into_iter().map(line).collect::<String>()))
 }
 
 fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, String> {

@@ -52,15 +52,13 @@ impl Choice {
         Ok(StatedModel { period: self.period.or(stated.period), ..stated })
     }
 
-    pub fn model(&self) -> Result<(Model, StatedModel), String> {
-        let open = |stated: StatedModel| Ok((Model::open(&stated.file, &stated.data)?, stated));
-        self.stated().and_then(open).map_err(|error| error.to_string())
+    pub fn model(&self) -> Result<Model, String> {
+        self.stated().and_then(|stated| Model::open(&stated.file, &stated.data)).map_err(|error| error.to_string())
     }
 
     pub fn open(&self) -> Result<Subject, String> {
-        let (model, stated): (Model, StatedModel) = self.model()?;
-        let mut system: System = model.system(stated.chart.as_deref()).map_err(|error| error.to_string())?;
-        system.period = stated.period.or(system.period);
+        let (system, stated): (System, StatedModel) =
+            self.stated().and_then(|stated| Ok((stated.open()?, stated))).map_err(|error| error.to_string())?;
         Ok(Subject { system, stated, base: crate::evidence::base_of(&self.path) })
     }
 }

@@ -1,6 +1,7 @@
 //! Writes, builds and runs the program that takes a component through a script.
 
 use super::interface::{Action, Argument, Assignment, Interface, Made, as_rust, last_segment};
+use super::outputs::{Place, Root};
 use super::script::Script;
 use crate::copy::Copy;
 use crate::cover::workshop::{Workshop, built};
@@ -29,6 +30,8 @@ struct Glue<'a> {
     /// The types that a script can hold, and the declarations that have an impl for it.
     seen: BTreeSet<TypeId>,
     declared: BTreeSet<SiteId>,
+    /// The enums that can be shown.
+    shown: BTreeSet<SiteId>,
 }
 
 fn assigned(target: &str, assignments: &[Assignment]) -> String {
@@ -42,6 +45,7 @@ fn call(
     arguments: &[Argument],
     returns_state: Option<&str>,
     first_slot: usize,
+    shown: &str,
     is_slice: impl Fn(TypeId) -> bool,
 ) -> String {
     let [mut made, mut assignments, mut passed] = [String::new(), String::new(), String::new()];
@@ -68,7 +72,7 @@ fn call(
     let call = format!("{callee}({passed})");
     let typing = if assignments.is_empty() { String::new() } else { format!("if false {{ let _ = {call}; }} ") };
     let end = returns_state.map_or_else(
-        || format!("let _ = {call};"),
+        || format!("let __gca_result = {call}; {shown}"),
         |wrap| format!("let __gca_state = {wrap}({call}); __gca_script.keep(0, __gca_state);"),
     );
     format!("{made}{typing}{assignments}{end}")
@@ -112,20 +116,50 @@ impl Glue<'_> {
             .try_for_each(|part| self.make_readable(part))
     }
 
-    /// Returns the crate.
-    fn action(&mut self, action: &Action, exported: &str, first_slot: usize) -> Result<usize, String> {
+    fn make_showable(&mut self, ty: TypeId) -> Result<(), String> {
         let program = &self.loaded.program;
+        let (Type::Enum(variants), Some(&site)) = (&program[ty], program.enum_sites.get(&ty)) else { return Ok(()) };
+        let arms: String = variants
+            .iter()
+            .enumerate()
+            .map(|(index, own)| format!("Self::{} {{ .. }} => {index}, ", as_rust(own.name)))
+            .collect();
+        let (name, declared) = (program[site].function, self.declared_at(program[site].span));
+        let added = if self.shown.insert(site) {
+            self.copy.instrumented.add_output(declared, last_segment(name), &format!("match self {{ {arms} }}"))
+        } else {
+            Some(())
+        };
+        added.ok_or_else(|| format!("a driver cannot show a `{name}`, which is declared outside the workspace"))
+    }
+
+    /// Returns the crate.
+    fn action(
+        &mut self,
+        action: &Action,
+        outputs: &[&Place],
+        exported: &str,
+        first_slot: usize,
+    ) -> Result<usize, String> {
+        let program = &self.loaded.program;
+        outputs.iter().try_for_each(|place| self.make_showable(place.ty))?;
+        let shown = |local: &str| {
+            outputs.iter().map(|place| format!("__gca_script.show({}); ", place.reference(local))).collect::<String>()
+        };
         action.values().try_for_each(|value| self.make_readable(value.ty))?;
         let (name, span) = match *action {
             Action::Call(function, ..) => (program[function].name, program[function].span),
-            Action::Set(global, _) => {
+            Action::Set(global, _) | Action::Show(global) => {
                 program[global].site.map_or(("", None), |site| (program[site].function, Some(program[site].span)))
             }
         };
         let is_slice = |ty: TypeId| matches!(program[ty], Type::Array { length: gca_ir::Length::Dynamic, .. });
         let body = |local: &str| match action {
-            Action::Call(_, arguments, returns_state) => call(local, arguments, *returns_state, first_slot, is_slice),
+            Action::Call(_, arguments, returns_state) => {
+                call(local, arguments, *returns_state, first_slot, &shown(local), is_slice)
+            }
             Action::Set(_, assignments) => assigned(local, assignments),
+            Action::Show(_) => shown(local),
         };
         let declared = span.map(|span| self.declared_at(span));
         let krate = declared.and_then(|declared| self.copy.instrumented.add_function(declared, name, exported, body));
@@ -142,12 +176,23 @@ pub fn add<'a>(
     copy: &mut Copy,
 ) -> Result<Vec<Driver>, String> {
     copy.instrumented.remove_panic_handlers();
-    let (mut glue, mut drivers) = (Glue { loaded, copy, seen: BTreeSet::new(), declared: BTreeSet::new() }, Vec::new());
+    let (mut glue, mut drivers) =
+        (Glue { loaded, copy, seen: BTreeSet::new(), declared: BTreeSet::new(), shown: BTreeSet::new() }, Vec::new());
     for (component, interface) in interfaces.enumerate() {
         let functions: Vec<String> =
             (0..interface.actions().count()).map(|index| format!("__gca_call_{component}_{index}")).collect();
         let add = |((index, action), exported): ((usize, &Action), &String)| {
-            glue.action(action, exported, 1000 * (index + 1))
+            let is_shown_here = |place: &&Place| match (action, place.root) {
+                (&Action::Show(global), Root::Static(own)) => global == own,
+                (Action::Call(..), Root::Result | Root::Argument(_)) => index >= interface.start.len(),
+                _ => false,
+            };
+            glue.action(
+                action,
+                &interface.outputs.iter().filter(is_shown_here).collect::<Vec<&Place>>(),
+                exported,
+                1000 * (index + 1),
+            )
         };
         let crates: BTreeSet<usize> =
             interface.actions().enumerate().zip(&functions).map(add).collect::<Result<_, _>>()?;
@@ -186,7 +231,13 @@ impl Driver {
     }
 
     /// Returns the program, and the name that chooses this driver in it.
-    pub fn build(&self, workshop: &Workshop, copy: &Copy, overflow_wraps: bool) -> Result<(PathBuf, &str), String> {
+    pub fn build(
+        &self,
+        workshop: &Workshop,
+        copy: &Copy,
+        overflow_wraps: bool,
+        is_release: bool,
+    ) -> Result<(PathBuf, &str), String> {
         let (krate, checks) = (&copy.instrumented.sources.crates[self.krate], (!overflow_wraps).to_string());
         let folder = krate.package.clone().unwrap_or_else(|| base_of(&krate.root));
         let (main, library) = (
@@ -201,6 +252,7 @@ impl Driver {
             let mut cargo = workshop.cargo("build", &(folder, false));
             cargo
                 .args(["--bin", krate.binary.as_ref().unwrap_or(&self.name), "--target=host-tuple"])
+                .args(is_release.then_some("--release"))
                 .env("CARGO_PROFILE_DEV_OVERFLOW_CHECKS", checks);
             let program = workshop
                 .messages(&mut cargo, "the driver")?
@@ -214,7 +266,9 @@ impl Driver {
         workshop.build_runtime(copy, Store::Driver)?;
         let mut rustc = workshop.rustc(&krate.root, krate.edition, &krate.features, &compiled);
         built(
-            rustc.args(["--crate-type=rlib", "--crate-name=gca_subject", &format!("-Coverflow-checks={checks}")]),
+            rustc
+                .args(["--crate-type=rlib", "--crate-name=gca_subject", &format!("-Coverflow-checks={checks}")])
+                .args(is_release.then_some("-O")),
             "the driver",
         )?;
         built(workshop.rustc(&main, 2021, &[], &program).args(["--extern", library]), "the driver")
@@ -234,6 +288,20 @@ fn panic_in(errors: &str) -> Option<String> {
             .collect::<Vec<_>>()
             .join(" "),
     )
+}
+
+/// Why a driver has stopped at this place. With no status, it had to be ended. `errors` holds its standard error.
+pub fn failure(place: &str, status: Option<std::process::ExitStatus>, errors: &Path, timeout: Duration) -> String {
+    let errors: String = String::from_utf8_lossy(&std::fs::read(errors).unwrap_or_default()).into_owned();
+    match (status, panic_in(&errors)) {
+        (None, _) => format!("{place} hangs: it has not ended after {timeout:?}"),
+        (_, Some(panic)) => format!("{place} panics at {panic}"),
+        (Some(status), None) => {
+            format!("{place} ends the program with {status} {}", errors.lines().last().unwrap_or_default())
+                .trim()
+                .to_owned()
+        }
+    }
 }
 
 pub fn run(
@@ -267,18 +335,10 @@ pub fn run(
         }
     };
     let status = watch().map_err(|error: std::io::Error| format!("cannot run the driver: {error}"))?;
-    let (place, errors) =
-        (script.place(done()), String::from_utf8_lossy(&std::fs::read(&errors).unwrap_or_default()).into_owned());
     let passed = status.is_some_and(|status| status.success()) && done() > script.steps;
-    let detail = match (status, panic_in(&errors)) {
-        _ if passed => format!("{} step{}", script.steps, if script.steps == 1 { "" } else { "s" }),
-        (None, _) => format!("{place} hangs: it has not ended after {timeout:?}"),
-        (_, Some(panic)) => format!("{place} panics at {panic}"),
-        (Some(status), None) => {
-            format!("{place} ends the program with {status} {}", errors.lines().last().unwrap_or_default())
-                .trim()
-                .to_owned()
-        }
+    let detail: String = match passed {
+        true => format!("{} step{}", script.steps, if script.steps == 1 { "" } else { "s" }),
+        false => failure(&script.place(done()), status, &errors, timeout),
     };
     Ok(Run { name: script.name.clone(), passed, detail })
 }

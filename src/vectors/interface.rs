@@ -44,6 +44,8 @@ pub enum Action {
     /// With what turns its result into an `Option` of the state, if it returns that.
     Call(FunctionId, Vec<Argument>, Option<&'static str>),
     Set(GlobalId, Vec<Assignment>),
+    /// The outputs that a static holds.
+    Show(GlobalId),
 }
 
 impl Action {
@@ -52,6 +54,7 @@ impl Action {
         let (arguments, set): (&[Argument], &[Assignment]) = match self {
             Action::Call(_, arguments, _) => (arguments, &[]),
             Action::Set(_, assignments) => (&[], assignments),
+            Action::Show(_) => (&[], &[]),
         };
         let parts = arguments.iter().map(|argument| match argument {
             Argument::Read(value) => (Some(value), &[][..]),
@@ -67,6 +70,8 @@ impl Action {
 pub struct Interface {
     pub start: Vec<Action>,
     pub step: Vec<Action>,
+    /// In the order in which the driver shows them.
+    pub outputs: Vec<super::outputs::Place>,
 }
 
 pub fn last_segment(path: &str) -> &str {
@@ -127,7 +132,7 @@ struct Builder<'a> {
     candidates: Vec<String>,
 }
 
-fn type_name(program: &Program, ty: TypeId) -> Option<&'static str> {
+pub fn type_name(program: &Program, ty: TypeId) -> Option<&'static str> {
     let site = if let Type::Record(record) = &program[ty] { record.site } else { program.enum_sites.get(&ty).copied() };
     site.map(|site| last_segment(program[site].function))
 }
@@ -247,7 +252,7 @@ impl Interface {
                 "`{name}` is no field of the state, `static mut` or `&mut` parameter that the step uses{}",
                 suggestion(name, builder.candidates.iter().map(String::as_str))
             ))),
-            None => Ok(Interface { start, step }),
+            None => Ok(Interface { start, step, outputs: Vec::new() }),
         }
     }
 

@@ -1,13 +1,16 @@
 //! Test vectors: reading them for a configured component, and running them through a driver.
 
-mod binding;
-mod columns;
+pub mod binding;
+pub mod code;
+pub mod columns;
 mod driver;
 mod interface;
 mod layouts;
 pub mod model;
-mod names;
-mod script;
+pub mod names;
+mod outputs;
+pub mod script;
+pub mod session;
 mod shape;
 mod values;
 
@@ -32,13 +35,13 @@ const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"
 pub struct Arguments {
     /// Run the vectors in this file or folder [default: those that gca.toml names, or the folder `vectors` beside it]
     #[arg(long, value_name = "PATH")]
-    vectors: Vec<PathBuf>,
+    pub vectors: Vec<PathBuf>,
     /// Run the vectors of the component with this step only
     #[arg(long, value_name = "STEP")]
     component: Option<String>,
     /// A step of a vector that takes longer than this is a hang
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
-    timeout: Duration,
+    pub timeout: Duration,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -83,7 +86,7 @@ fn list(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), InputError> {
 }
 
 /// Each once.
-fn files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
+pub fn files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
     let mut files: Vec<PathBuf> = Vec::new();
     for path in paths {
         let before = files.len();
@@ -100,7 +103,13 @@ fn files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
     Ok(files)
 }
 
-fn choose(arguments: &Arguments, loaded: &Loaded, mut harnesses: Vec<Harness>) -> Result<Vec<Harness>, String> {
+/// The components that `--component` leaves.
+fn named(
+    arguments: &Arguments,
+    loaded: &Loaded,
+    mut harnesses: Vec<Harness>,
+    needs_one: bool,
+) -> Result<Vec<Harness>, String> {
     let step = |harness: &Harness| loaded.program[harness.schedule.step].name;
     let all = quoted(harnesses.iter().map(step), ", ");
     if harnesses.is_empty() {
@@ -112,10 +121,15 @@ fn choose(arguments: &Arguments, loaded: &Loaded, mut harnesses: Vec<Harness>) -
     harnesses.retain(|harness| {
         arguments.component.as_ref().is_none_or(|name| format!("::{}", step(harness)).ends_with(&format!("::{name}")))
     });
+    match harnesses.is_empty() || harnesses.len() > 1 && needs_one {
+        true => Err(format!("choose one of the components {all} with `--component`")),
+        false => Ok(harnesses),
+    }
+}
+
+fn choose(arguments: &Arguments, loaded: &Loaded, harnesses: Vec<Harness>) -> Result<Vec<Harness>, String> {
+    let mut harnesses: Vec<Harness> = named(arguments, loaded, harnesses, !arguments.vectors.is_empty())?;
     match (&mut harnesses[..], &arguments.vectors[..]) {
-        ([], _) | ([_, _, ..], [_, ..]) => {
-            return Err(format!("choose one of the components {all} with `--component`"));
-        }
         ([only], [_, ..]) => only.vectors = arguments.vectors.clone(),
         _ => harnesses.retain(|harness| !harness.vectors.is_empty()),
     }
@@ -162,7 +176,7 @@ impl Prepared {
         let drivers = driver::add(&self.loaded, self.components.iter().map(|(interface, _)| interface), copy)?;
         workshop.install(copy, Store::Driver)?;
         for (driver, (_, scripts)) in drivers.iter().zip(&self.components) {
-            let program = driver.build(workshop, copy, self.overflow_wraps)?;
+            let program = driver.build(workshop, copy, self.overflow_wraps, false)?;
             for script in scripts {
                 measured.runs.push(driver::run(workshop, &program, copy, script, self.timeout)?);
                 workshop.collect(copy, &mut measured.counts, |_| script.name.clone())?;

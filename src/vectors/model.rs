@@ -14,31 +14,32 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// The inputs of one run.
+#[derive(Clone)]
 pub struct Stimulus {
     pub name: String,
     pub steps: u64,
-    clock: Option<Clock>,
+    pub clock: Option<Clock>,
     /// The values of all inputs, from each of these steps on.
-    changes: Vec<(u64, Vec<Value>)>,
+    pub changes: Vec<(u64, Vec<Value>)>,
 }
 
-fn zeros(ports: &[Port]) -> Vec<Value> {
+pub fn zeros(ports: &[Port]) -> Vec<Value> {
     ports.iter().map(|port| Value::zero(&port.ty)).collect()
 }
 
 /// Each scalar with its port, its index among the port's leaves, its name and its type.
-fn leaves(ports: &[Port]) -> Vec<(usize, usize, String, Type)> {
+pub fn leaves(ports: &[Port]) -> Vec<(usize, usize, String, Type)> {
     let of_port = |(index, port): (usize, &Port)| {
         port.ty.leaves(&port.name).into_iter().enumerate().map(move |(leaf, (name, ty))| (index, leaf, name, ty))
     };
     ports.iter().enumerate().flat_map(of_port).collect()
 }
 
-fn names(group: &str, ports: &[Port]) -> Names {
+pub fn names(group: &str, ports: &[Port]) -> Names {
     Names::new(leaves(ports).into_iter().map(|(.., name, _)| (format!("{group}.{name}"), true)).collect())
 }
 
-fn expected(ty: &Type) -> String {
+pub fn expected(ty: &Type) -> String {
     match ty {
         Type::Bool => "a `boolean`: `TRUE`, `FALSE`, `1` or `0`".to_owned(),
         Type::Int(int) => format!("a whole number of the type `{ty}`, from {} to {}", int.least(), int.most()),
@@ -47,7 +48,7 @@ fn expected(ty: &Type) -> String {
     }
 }
 
-fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, Option<String>> {
+pub fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, Option<String>> {
     let in_rust: gca_ir::Type = match ty {
         Type::Enum(own) => {
             let members: Vec<(&str, Option<Int>)> =
@@ -70,13 +71,23 @@ fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, O
     })
 }
 
+pub fn cell_of(value: &Value) -> String {
+    match value {
+        &Value::Bool(truth) => u8::from(truth).to_string(),
+        Value::Enum(own, index) => own.members[*index].0.clone(),
+        // A spreadsheet would run it as a formula.
+        Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+        _ => value.to_string(),
+    }
+}
+
 impl Stimulus {
     /// Every input is zero.
     pub fn idle(system: &System, steps: u64) -> Self {
         Stimulus { name: "the run".to_owned(), steps, clock: None, changes: vec![(0, zeros(&system.inputs))] }
     }
 
-    fn of(system: &System, vector: &Vector, binding: &Binding<'_>) -> Result<Self, InputError> {
+    pub fn of(system: &System, vector: &Vector, binding: &Binding<'_>) -> Result<Self, InputError> {
         let steps: BTreeSet<u64> = binding
             .columns
             .iter()
@@ -155,15 +166,8 @@ impl Recorder {
     pub fn add(&mut self, inputs: &[Value], outputs: &[Value]) {
         let mut all: Vec<Value> = Vec::new();
         inputs.iter().chain(outputs).for_each(|value| value.leaves(&mut all));
-        let cell = |value: &Value| match value {
-            &Value::Bool(truth) => u8::from(truth).to_string(),
-            Value::Enum(own, index) => own.members[*index].0.clone(),
-            // A spreadsheet would run it as a formula.
-            Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
-            _ => value.to_string(),
-        };
         self.steps += 1;
-        self.write(self.is_numbered.then(|| self.steps.to_string()).into_iter().chain(all.iter().map(cell)));
+        self.write(self.is_numbered.then(|| self.steps.to_string()).into_iter().chain(all.iter().map(cell_of)));
     }
 
     pub fn finish(self) -> Vec<u8> {

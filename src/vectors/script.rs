@@ -9,7 +9,7 @@ use super::values::{self, Number};
 use crate::numbers::wide;
 use gca_frontend::InputError;
 use gca_ir::{Access, Bounds, Program, RangeId};
-use gca_probes::record::write_number;
+use gca_probes::record::{read_number, write_number};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Script {
@@ -20,6 +20,15 @@ pub struct Script {
 }
 
 impl Script {
+    /// Each with the number of steps that it stands for. The first is that of `init`.
+    pub fn blocks(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        let mut rest: &[u8] = &self.bytes;
+        std::iter::from_fn(move || {
+            let (steps, length): (u128, u128) = read_number(&mut rest).zip(read_number(&mut rest))?;
+            Some((steps as u64, rest.split_off(..length as usize)?))
+        })
+    }
+
     /// Where the driver is once it has made this much progress. `init` comes before the steps.
     pub fn place(&self, done: u64) -> String {
         done.checked_sub(1).map_or_else(|| "`init`".to_owned(), |step| self.clock.place(step))

@@ -69,6 +69,7 @@ impl<'a> Inputs<'a> {
         let arguments = match action {
             Action::Call(_, arguments, _) => arguments,
             Action::Set(_, assignments) => return self.assigned(assignments),
+            Action::Show(_) => return self.assigned(&[]),
         };
         let [mut made, mut assigned, mut read]: [Vec<Shape>; 3] = Default::default();
         for argument in arguments {

@@ -3,17 +3,24 @@
 //! A script is a list of blocks: how many steps the block stands for, its length, and its calls. A call is the index of
 //! its function, and then the numbers that the function reads.
 
-use crate::record::read_number;
+use crate::record::{read_number, write_number};
 use std::any::Any;
 use std::boxed::Box;
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::vec::Vec;
 
 pub struct Script {
     rest: &'static [u8],
     /// The values that outlive a step: the state, and what `&mut` parameters refer to.
     kept: BTreeMap<usize, Box<dyn Any>>,
+    /// The outputs of this step, as numbers.
+    shown: Vec<u8>,
+}
+
+/// A type whose values can be outputs. An enum gives the index of its variant.
+pub trait Output {
+    fn number(&self) -> u128;
 }
 
 /// A type whose values a script can hold.
@@ -28,6 +35,10 @@ impl Script {
 
     pub fn read<T: Signal>(&mut self) -> T {
         T::read(self)
+    }
+
+    pub fn show<T: Output>(&mut self, output: &T) {
+        write_number(output.number(), &mut |part| self.shown.extend(part));
     }
 
     pub fn keep<T: 'static>(&mut self, slot: usize, value: Option<T>) {
@@ -66,22 +77,91 @@ pub fn is_chosen(name: &str) -> bool {
 }
 
 /// Runs the script that the second argument names. The file that the third names grows by a byte after each step.
+/// With `serve` as the second, the script comes through the socket that is standard input.
 pub fn run(functions: &[fn(&mut Script)]) -> ! {
-    let path = |position: usize| std::env::args_os().nth(position).expect("gca passes two paths");
+    let path = |position: usize| std::env::args_os().nth(position).expect("gca passes two arguments");
+    let mut script = Script { rest: &[], kept: BTreeMap::new(), shown: Vec::new() };
+    if path(2) == "serve" {
+        serve(functions, &mut script, path(3) == "eagerly").expect("gca keeps the socket open");
+        std::process::exit(0)
+    }
     let mut blocks: &'static [u8] = std::fs::read(path(2)).expect("gca wrote the script").leak();
     let mut progress = std::fs::File::create(path(3)).expect("gca made the folder");
-    let mut script = Script { rest: &[], kept: BTreeMap::new() };
     while let Some((steps, length)) = read_number(&mut blocks).zip(read_number(&mut blocks)) {
         let calls: &[u8] = blocks.split_off(..length as usize).expect("a block is whole");
         for _ in 0..steps {
-            script.rest = calls;
-            while !script.rest.is_empty() {
-                functions[script.number() as usize](&mut script);
-            }
+            script.step(functions, calls);
             progress.write_all(b".").expect("the progress can be written");
         }
     }
     std::process::exit(0)
+}
+
+impl Script {
+    fn step(&mut self, functions: &[fn(&mut Script)], calls: &'static [u8]) {
+        self.rest = calls;
+        while !self.rest.is_empty() {
+            functions[self.number() as usize](self);
+        }
+    }
+}
+
+/// Answers each step with two lists, each after its length: the outputs, and each counter that has grown, with its gain.
+fn serve(functions: &[fn(&mut Script)], script: &mut Script, is_eager: bool) -> std::io::Result<()> {
+    use std::os::fd::AsFd;
+    let socket = std::fs::File::from(std::io::stdin().as_fd().try_clone_to_owned()?);
+    let (mut requests, mut answers) = (std::io::BufReader::new(&socket), std::io::BufWriter::new(&socket));
+    let (counts, mut grown, mut header) = (crate::threads::own(), Vec::new(), [[0u8; 8]; 2]);
+    let mut before: Vec<u64> = std::vec![0; counts.len()];
+    while requests.read_exact(header.as_flattened_mut()).is_ok() {
+        let [steps, length] = header.map(u64::from_le_bytes);
+        let calls: &'static mut [u8] = std::vec![0; length as usize].leak();
+        requests.read_exact(calls)?;
+        for _ in 0..steps {
+            script.step(functions, calls);
+            for (counter, (count, last)) in counts.iter().zip(&mut before).enumerate() {
+                let now: u64 = count.load(core::sync::atomic::Ordering::Relaxed);
+                if now != *last {
+                    [counter as u64, now - *last]
+                        .into_iter()
+                        .for_each(|own| write_number(own.into(), &mut |part| grown.extend(part)));
+                    *last = now;
+                }
+            }
+            for list in [&mut script.shown, &mut grown] {
+                answers.write_all(&(list.len() as u32).to_le_bytes()).and_then(|()| answers.write_all(list))?;
+                list.clear();
+            }
+            if is_eager {
+                answers.flush()?;
+            }
+        }
+    }
+    answers.flush()
+}
+
+macro_rules! outputs {
+    ($($ty:ty)*) => {$(
+        impl Output for $ty {
+            fn number(&self) -> u128 {
+                *self as u128
+            }
+        }
+    )*};
+}
+
+outputs!(bool u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
+
+impl Output for f32 {
+    fn number(&self) -> u128 {
+        self.to_bits().into()
+    }
+}
+
+impl Output for f64 {
+    fn number(&self) -> u128 {
+        self.to_bits().into()
+    }
 }
 
 macro_rules! signals {

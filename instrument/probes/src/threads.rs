@@ -44,7 +44,7 @@ fn open() -> &'static Counts {
 }
 
 #[inline]
-fn own() -> &'static Counts {
+pub(crate) fn own() -> &'static Counts {
     CURRENT.get().unwrap_or_else(open)
 }
 

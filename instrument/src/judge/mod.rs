@@ -156,6 +156,7 @@ impl<'a> Judge<'a> {
             name: decision.kind.outcome_name(index).map_or_else(|| self.text(*file, &point.place.bytes), str::to_owned),
             span: self.span(*file, &point.place.bytes),
             hits: self.hits_at(point),
+            counter: point.counter,
         };
         let condition = |(own, hits): (&map::Condition, ConditionHits)| Condition {
             text: self.text(*file, &own.bytes),

@@ -33,6 +33,14 @@ pub fn judge(system: &System, runs: &[Vec<Counts>], criterion: Criterion) -> Vec
     (0..system.instances.len()).map(of_instance).collect()
 }
 
+/// The same charts, in which the `count` of each outcome and each state is the index of its counter.
+pub fn counters(system: &System) -> Vec<report::Chart> {
+    let mut run: Vec<Counts> =
+        (0..system.instances.len()).map(|instance| Counts::new(system.chart_of(instance))).collect();
+    run.iter_mut().flat_map(Counts::lists).flatten().zip(0..).for_each(|(count, index)| *count = index);
+    judge(system, &[run], Criterion::Masking)
+}
+
 impl Judge<'_> {
     fn hits(&self, count: impl Fn(&Counts) -> u64) -> Hits {
         let tests: Vec<u32> = (0..).zip(&self.runs).filter(|(_, run)| count(run) > 0).map(|(index, _)| index).collect();

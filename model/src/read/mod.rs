@@ -119,6 +119,15 @@ impl Model {
         }
     }
 
+    /// Gives a parameter another value, in MATLAB's syntax.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+        let is_it = |own: &crate::chart::Data| own.name == name && own.scope == crate::chart::Scope::Parameter;
+        if !self.drawings.iter().flat_map(|own| &own.chart.data).any(is_it) {
+            return Err(format!("no chart has a parameter `{name}`"));
+        }
+        self.workspace.evaluate(value).map(|value| self.workspace.define(name, value))
+    }
+
     fn paths(&self) -> impl Iterator<Item = &str> {
         (self.systems.iter().map(|own| own.name.as_str()))
             .chain(self.drawings.iter().map(|own| own.chart.path.as_str()))

@@ -34,6 +34,16 @@ impl Counts {
         }
     }
 
+    /// Those that outcomes are read from, in a fixed order.
+    pub(crate) fn lists(&mut self) -> impl Iterator<Item = &mut [u64]> {
+        let Counts { entered, executed, exited_with_parent, resumed, triggered, outcomes, .. } = self;
+        [entered, executed, exited_with_parent, resumed]
+            .into_iter()
+            .chain(outcomes)
+            .map(Vec::as_mut_slice)
+            .chain([&mut triggered[..]])
+    }
+
     pub(super) fn decided(&mut self, decision: DecisionId, outcome: bool, sequence: u128) {
         self.outcomes[decision][usize::from(!outcome)] += 1;
         match self.sequences[decision].iter_mut().find(|(own, _)| *own == sequence) {

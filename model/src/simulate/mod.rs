@@ -211,7 +211,7 @@ impl<'a> Simulation<'a> {
             for (data, wire) in &instance.wires {
                 let (mut value, wanted): (Value, _) = (self.signal(wire, inputs), chart.data[*data].ty.as_ref());
                 if let Some(ty) = wanted.filter(|&ty| *ty != wire.ty) {
-                    value = Arithmetic::matlab().convert(&value, ty).map_err(|message| wire.place.fault(message))?;
+                    value = value.converted(ty).map_err(|message| wire.place.fault(message))?;
                 }
                 self.memories[index].data[*data] = value;
             }
@@ -245,6 +245,19 @@ impl<'a> Simulation<'a> {
         let mut all: Vec<(&Fault, u64)> = self.world.wraps.values().map(|(fault, step)| (fault, *step)).collect();
         all.sort_by_key(|(fault, step)| (*step, fault.to_string()));
         all
+    }
+
+    /// Appends each counter that has grown since `before` was last brought up to date, with its gain.
+    /// `coverage::counters` says which counts what.
+    pub fn gains(&mut self, before: &mut Vec<u64>, grown: &mut Vec<(u32, u64)>) {
+        let mut counter: usize = 0;
+        for list in self.memories.iter_mut().flat_map(|memory| memory.counts.lists()) {
+            before.resize(before.len().max(counter + list.len()), 0);
+            for &count in list.iter() {
+                grown.extend((count != before[counter]).then(|| (counter as u32, count - before[counter])));
+                (before[counter], counter) = (count, counter + 1);
+            }
+        }
     }
 
     /// For each chart that the system runs.

@@ -246,6 +246,8 @@ pub struct Decision {
 
 #[derive(Serialize)]
 pub struct Outcome {
+    #[serde(skip)]
+    pub counter: usize,
     pub name: String,
     #[serde(flatten)]
     pub span: Span,

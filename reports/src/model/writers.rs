@@ -6,7 +6,7 @@ use crate::coverage::{Hits, Status, section, spelt_out, table};
 use askama::Template;
 
 impl Element {
-    fn title(&self) -> String {
+    pub fn title(&self) -> String {
         let kinds: [&str; 8] = ["chart", "state", "state", "box", "function", "junction", "junction", "transition"];
         format!("{} {}", kinds[self.kind as usize], self.name)
     }

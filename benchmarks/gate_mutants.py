@@ -1,0 +1,121 @@
+#!/usr/bin/env python3
+"""Plants faults of a generator in the corpus's code, and counts those that `gca gate` catches.
+
+Usage: gate_mutants.py [MUTANTS OF EACH KIND AND SYSTEM [SEED]]
+"""
+
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+GCA: str = os.environ.get("GCA", "gca")
+CORPUS: Path = Path(__file__).resolve().parent.parent / "corpus"
+SYSTEMS: list[str] = ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors"]
+OTHER: dict[str, str] = {"<": "<=", "<=": "<", ">": ">=", ">=": ">", "==": "!=", "!=": "=="}
+# A guarded transition: its indentation, its guard and its body.
+BRANCH: str = r"if ((?:(?!\n\s*(?://|if ))[^{};])+)\{(\n( +)    // Transition(?s:.*?)\n\3)\}"
+# No test meets it, and the analysis does not rule it out.
+TRIGGER: str = "core::ptr::from_ref(self) as usize == 1"
+
+# The start, the end and the new text of a change.
+Edit = tuple[int, int, str]
+
+
+def in_methods(code: str, pattern: str) -> Iterator[re.Match[str]]:
+    """Leaves out comments, declarations and constructors."""
+    for found in re.finditer(pattern, code):
+        line: str = code[code.rfind("\n", 0, found.start()) + 1 : found.start()]
+        owner: list[str] = re.findall(r"\b(fn \w+|struct|enum|const)\b", code[: found.start()])
+        if "//" not in line and "let " not in line and owner and owner[-1] not in ("fn new", "struct", "enum"):
+            yield found
+
+
+def comparisons(code: str) -> list[Edit]:
+    return [(*own.span(), OTHER[own[0]]) for own in in_methods(code, r"(?<=\s)(<=|>=|==|!=|<|>)(?=\s)")]
+
+
+def constants(code: str) -> list[Edit]:
+    return [(*own.span(), str(int(own[0]) + 1)) for own in in_methods(code, r"(?<=[ (])(?<!add\()\d+\b(?![\]._])")]
+
+
+def orders(code: str) -> list[Edit]:
+    edits: list[Edit] = []
+    for start in re.finditer(r"\bif ", code):
+        first = re.compile(BRANCH + " else ").match(code, start.start())
+        second = first and re.compile(BRANCH).match(code, first.end())
+        if first and second:
+            edits.append((first.start(), second.end(), f"{second[0]} else {first[0].removesuffix(' else ')}"))
+    return edits
+
+
+def transitions(code: str) -> list[Edit]:
+    found = (re.compile(BRANCH + "( else )?").match(code, start.start()) for start in re.finditer(r"\bif ", code))
+    return [(*own.span(), "" if own[4] else "{}") for own in found if own]
+
+
+def actions(code: str) -> list[Edit]:
+    assignments = in_methods(code, r"(?<=\n) +self\.(?!inputs |is_\w+_active|\w+_state|steps_|ticks_|\w+_(now|before))[\w.\[\]]+ = [^;]+;")
+    return [(*own.span(), "") for own in assignments]
+
+
+def branches(code: str) -> list[Edit]:
+    places = in_methods(code, r"// (During|Entry|Transition)[^\n]*\n")
+    return [(own.end(), own.end(), f"if {TRIGGER} {{ *self = Self::new(); }}\n") for own in places]
+
+
+def conditions(code: str) -> list[Edit]:
+    found = (re.compile(BRANCH).match(code, start.start()) for start in re.finditer(r"\bif ", code))
+    return [(*own.span(1), f"({own[1]}) || {TRIGGER} ") for own in found if own]
+
+
+KINDS: dict[str, Callable[[str], list[Edit]]] = {
+    "changed comparison": comparisons,
+    "changed constant": constants,
+    "changed order": orders,
+    "dropped transition": transitions,
+    "dropped action": actions,
+    "added branch": branches,
+    "added condition": conditions,
+}
+
+
+def gate(system: str, code: str) -> int:
+    with tempfile.TemporaryDirectory() as scratch:
+        copy: Path = Path(shutil.copytree(CORPUS / system, Path(scratch, system)))
+        (copy / "generated/lib.rs").write_text(code)
+        command: list[str | Path] = [GCA, "gate", copy, "--json", os.devnull, "--timeout", "2"]
+        return subprocess.run(command, capture_output=True).returncode
+
+
+def main(each: int = 4, seed: int = 1) -> bool:
+    draws: random.Random = random.Random(seed)
+    mutants: list[tuple[str, str, str, str]] = []
+    for system in SYSTEMS:
+        code: str = (CORPUS / system / "generated/lib.rs").read_text()
+        if gate(system, code) != 0:
+            sys.exit(f"{system} does not pass as it is")
+        for kind, edits in ((kind, find(code)) for kind, find in KINDS.items()):
+            for start, end, text in draws.sample(edits, min(each, len(edits))):
+                line: str = " ".join(code[code.rfind("\n", 0, start) + 1 :].split("\n")[0].split())
+                mutants.append((kind, system, f"line {code.count(chr(10), 0, start) + 1}: {line}", code[:start] + text + code[end:]))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        statuses: list[int] = list(pool.map(lambda own: gate(own[1], own[3]), mutants))
+    counts: Counter[tuple[str, int]] = Counter((own[0], status) for own, status in zip(mutants, statuses))
+    for (kind, system, place, _), status in zip(mutants, statuses):
+        if status != 1:
+            print(f"{'survives' if status == 0 else 'does not compile'}: {kind} in {system}, {place}")
+    for kind in KINDS:
+        print(f"{kind:<20}{counts[kind, 1]:>4} of {counts[kind, 0] + counts[kind, 1]}")
+    return counts["added branch", 0] == 0
+
+
+if __name__ == "__main__":
+    sys.exit(not main(*map(int, sys.argv[1:])))

@@ -1,0 +1,238 @@
+//! The comments in and around each branch of a file, and what each branch does.
+
+use crate::syntax::{self, bytes};
+use gca_reports::Lines;
+use gca_reports::coverage::{Decision, DecisionKind, Span};
+use ra_ap_syntax::ast::HasLoopBody;
+use ra_ap_syntax::{AstNode, Edition, NodeOrToken, SourceFile, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// Of calls that are followed from a branch, to find its comments.
+const DEEPEST: usize = 2;
+const PANICS: [&str; 4] = ["panic", "unreachable", "unimplemented", "todo"];
+
+pub struct Outline<'a> {
+    lines: Lines<'a>,
+    root: SyntaxNode,
+    functions: HashMap<String, Vec<SyntaxNode>>,
+}
+
+/// What runs for one outcome.
+#[derive(Default)]
+pub struct Branch {
+    pub bytes: Range<usize>,
+    /// Those that lie in no further decision: its own, and those of the functions that it calls.
+    pub comments: Vec<String>,
+    pub comments_of_callees: Vec<String>,
+    /// Whether it only panics, does nothing, or gives a fixed value to what its decision tests.
+    pub is_defensive: bool,
+    /// Without comments and spaces.
+    pub code: String,
+}
+
+fn is_decision(node: &SyntaxNode) -> bool {
+    matches!(node.kind(), Kind::IF_EXPR | Kind::MATCH_EXPR | Kind::WHILE_EXPR | Kind::FOR_EXPR | Kind::FN)
+}
+
+/// In order, without those of decisions within it.
+fn own_tokens(node: &SyntaxNode) -> Vec<SyntaxToken> {
+    let of = |child| match child {
+        NodeOrToken::Token(token) => vec![token],
+        NodeOrToken::Node(inner) if is_decision(&inner) => Vec::new(),
+        NodeOrToken::Node(inner) => own_tokens(&inner),
+    };
+    node.children_with_tokens().flat_map(of).collect()
+}
+
+fn comments_among(tokens: impl IntoIterator<Item = SyntaxToken>) -> impl Iterator<Item = String> {
+    tokens.into_iter().filter(|token| token.kind() == Kind::COMMENT).map(|token| token.text().to_owned())
+}
+
+fn code_of(node: &SyntaxNode) -> String {
+    syntax::all_tokens(node).filter(|token| !token.kind().is_trivia()).map(|token| token.text().to_owned()).collect()
+}
+
+fn is_fixed(value: &ast::Expr) -> bool {
+    match value {
+        ast::Expr::Literal(_) => true,
+        ast::Expr::PathExpr(path) => {
+            code_of(path.syntax()).rsplit(':').next().is_some_and(|name| name.starts_with(char::is_uppercase))
+        }
+        ast::Expr::CallExpr(call) => code_of(call.syntax()).ends_with("::default()"),
+        _ => false,
+    }
+}
+
+fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
+    match expr {
+        ast::Expr::BlockExpr(block) => {
+            let is_plain = |own: ast::Stmt| matches!(own, ast::Stmt::ExprStmt(own) if own.expr().is_some_and(|own| is_defensive(&own, tested)));
+            block.statements().all(is_plain) && block.tail_expr().is_none_or(|tail| is_defensive(&tail, tested))
+        }
+        ast::Expr::TupleExpr(tuple) => tuple.fields().next().is_none(),
+        ast::Expr::ReturnExpr(own) => own.expr().is_none(),
+        ast::Expr::MacroExpr(call) => code_of(call.syntax())
+            .split('!')
+            .next()
+            .and_then(|path| path.rsplit(':').next())
+            .is_some_and(|name| PANICS.contains(&name)),
+        ast::Expr::BinExpr(own) if own.op_kind() == Some(ast::BinaryOp::Assignment { op: None }) => {
+            own.lhs().is_some_and(|target| tested.contains(&code_of(target.syntax())))
+                && own.rhs().is_some_and(|value| is_fixed(&value))
+        }
+        _ => false,
+    }
+}
+
+/// The places that an expression reads, each whole.
+fn places_in(node: &SyntaxNode) -> Vec<String> {
+    let is_place = |own: &SyntaxNode| matches!(own.kind(), Kind::FIELD_EXPR | Kind::PATH_EXPR | Kind::PREFIX_EXPR);
+    let is_whole = |own: &SyntaxNode| own.parent().is_none_or(|parent| parent.kind() != Kind::FIELD_EXPR);
+    node.descendants().filter(|own| is_place(own) && is_whole(own)).map(|own| code_of(&own)).collect()
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let (root, mut functions) =
+            (SourceFile::parse(text, Edition::Edition2021).syntax_node(), HashMap::<String, Vec<SyntaxNode>>::new());
+        for function in root.descendants().filter(|node| node.kind() == Kind::FN) {
+            functions.entry(syntax::name(&function).unwrap_or_default()).or_default().push(function);
+        }
+        Outline { lines: Lines::new(text), root, functions }
+    }
+
+    pub fn offset(&self, span: Span) -> usize {
+        self.lines.offset(span.line, span.column)
+    }
+
+    /// Each with its line.
+    pub fn comments(&self) -> Vec<(u32, String)> {
+        let all = syntax::all_tokens(&self.root).filter(|token| token.kind() == Kind::COMMENT);
+        all.map(|token| (self.lines.position(token.text_range().start().into()).0, token.text().to_owned())).collect()
+    }
+
+    /// Without comments and spaces.
+    pub fn code(&self, span: Option<Span>) -> String {
+        let range =
+            span.map_or(0..usize::MAX, |span| self.offset(span)..self.lines.offset(span.end_line, span.end_column));
+        let is_wanted =
+            |token: &SyntaxToken| !token.kind().is_trivia() && range.contains(&token.text_range().start().into());
+        let around: Option<SyntaxNode> = self
+            .token_at(range.start)
+            .and_then(|first| first.parent_ancestors().find(|own| bytes(own).end >= range.end));
+        syntax::all_tokens(&around.unwrap_or_else(|| self.root.clone()))
+            .filter(is_wanted)
+            .map(|token| token.text().to_owned())
+            .collect()
+    }
+
+    fn token_at(&self, offset: usize) -> Option<SyntaxToken> {
+        self.root
+            .token_at_offset(u32::try_from(offset).ok().filter(|_| offset <= bytes(&self.root).end)?.into())
+            .right_biased()
+    }
+
+    /// Those that the code of its function passes on its way there, the nearest first.
+    pub fn comments_before(&self, offset: usize) -> Vec<String> {
+        let mut all: Vec<String> = Vec::new();
+        for node in self.token_at(offset).iter().flat_map(SyntaxToken::parent_ancestors) {
+            let is_before = |token: &SyntaxToken| usize::from(token.text_range().start()) < offset;
+            if matches!(node.kind(), Kind::STMT_LIST | Kind::MATCH_ARM | Kind::FN) {
+                all.extend(comments_among(
+                    own_tokens(&node)
+                        .into_iter()
+                        .rev()
+                        .filter(is_before)
+                        .filter(|own| node.kind() == Kind::STMT_LIST || own.parent().as_ref() == Some(&node)),
+                ));
+            }
+            if node.kind() == Kind::FN {
+                break;
+            }
+        }
+        all
+    }
+
+    /// Of the functions of one name, the nearest is taken to be meant.
+    fn comments_of_callees(&self, node: &SyntaxNode, depth: usize) -> Vec<String> {
+        let (tokens, mut all): (Vec<SyntaxToken>, Vec<String>) = (own_tokens(node), Vec::new());
+        for pair in tokens
+            .windows(2)
+            .filter(|two| depth < DEEPEST && two[0].kind() == Kind::IDENT && two[1].kind() == Kind::L_PAREN)
+        {
+            let distance = |own: &&SyntaxNode| {
+                node.ancestors().position(|outer| outer.text_range().contains_range(own.text_range()))
+            };
+            let callee: Option<&SyntaxNode> =
+                self.functions.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
+            if let Some(callee) = callee.filter(|own| *own != node) {
+                all.extend(comments_among(own_tokens(callee)).chain(self.comments_of_callees(callee, depth + 1)));
+            }
+        }
+        all
+    }
+
+    fn branch(&self, body: Option<ast::Expr>, tested: &[String]) -> Branch {
+        let Some(body) = body else { return Branch { is_defensive: true, ..Branch::default() } };
+        let (node, is_plain): (&SyntaxNode, bool) = (body.syntax(), !is_decision(body.syntax()));
+        // The comments above an arm are its own.
+        let holder: SyntaxNode =
+            node.parent().filter(|parent| parent.kind() == Kind::MATCH_ARM).unwrap_or_else(|| node.clone());
+        let above = std::iter::successors(holder.prev_sibling_or_token(), |own| own.prev_sibling_or_token())
+            .map_while(NodeOrToken::into_token);
+        Branch {
+            bytes: bytes(node),
+            comments: comments_among(
+                above.filter(|_| holder != *node).chain(own_tokens(&holder).into_iter().filter(|_| is_plain)),
+            )
+            .collect(),
+            comments_of_callees: if is_plain { self.comments_of_callees(node, 0) } else { Vec::new() },
+            is_defensive: is_defensive(&body, tested),
+            code: code_of(node),
+        }
+    }
+
+    /// One for each outcome.
+    pub fn branches(&self, decision: &Decision) -> Vec<Branch> {
+        let enclosing = |span: Span, kind: Kind| {
+            self.token_at(self.offset(span))?.parent_ancestors().find(|own| own.kind() == kind)
+        };
+        let of = |index: usize| -> Option<Branch> {
+            let arm = |span: Span| ast::MatchArm::cast(enclosing(span, Kind::MATCH_ARM)?)?.expr();
+            let (tested, body): (Option<ast::Expr>, Option<ast::Expr>) = match (decision.kind, index) {
+                (DecisionKind::If, _) => {
+                    let own: ast::IfExpr = ast::IfExpr::cast(enclosing(decision.span, Kind::IF_EXPR)?)?;
+                    let otherwise = own.else_branch().map(|branch| match branch {
+                        ast::ElseBranch::Block(block) => block.into(),
+                        ast::ElseBranch::IfExpr(next) => next.into(),
+                    });
+                    (own.condition(), if index == 0 { own.then_branch().map(Into::into) } else { otherwise })
+                }
+                (DecisionKind::Match, _) => (
+                    ast::MatchExpr::cast(enclosing(decision.span, Kind::MATCH_EXPR)?)?.expr(),
+                    Some(arm(decision.outcomes[index].span)?),
+                ),
+                (DecisionKind::Guard, 0) => (None, Some(arm(decision.span)?)),
+                (DecisionKind::While, 0) => (
+                    None,
+                    ast::WhileExpr::cast(enclosing(decision.span, Kind::WHILE_EXPR)?)?.loop_body().map(Into::into),
+                ),
+                (DecisionKind::For, 0) => {
+                    (None, ast::ForExpr::cast(enclosing(decision.span, Kind::FOR_EXPR)?)?.loop_body().map(Into::into))
+                }
+                (DecisionKind::LetElse, 1) => (
+                    None,
+                    ast::LetStmt::cast(enclosing(decision.span, Kind::LET_STMT)?)?
+                        .let_else()?
+                        .block_expr()
+                        .map(Into::into),
+                ),
+                (DecisionKind::Guard | DecisionKind::While | DecisionKind::For, _) => (None, None),
+                _ => return None,
+            };
+            Some(self.branch(body, &tested.map(|own| places_in(own.syntax())).unwrap_or_default()))
+        };
+        (0..decision.outcomes.len()).map(|index| of(index).unwrap_or_default()).collect()
+    }
+}

@@ -1,0 +1,195 @@
+//! Reads the tests, and runs each on the model and on both builds of the code.
+
+use super::cases::{Case, Rig};
+use super::findings::Findings;
+use super::recordings::Recording;
+use super::requirements::Requirements;
+use super::signals::{self, Signals, Trace};
+use super::steps::Steps;
+use super::{Arguments, scenario};
+use crate::config::{Config, StatedModel};
+use crate::copy::Copy;
+use crate::cover::workshop::Workshop;
+use crate::evidence::{base_of, shown};
+use crate::vectors::code::Code;
+use crate::vectors::columns::{self, Vector};
+use crate::vectors::names::Names;
+use crate::vectors::{files_at, model};
+use gca_frontend::InputError;
+use gca_model::System;
+use gca_reports::gate::{Kind, Test};
+use std::path::{Path, PathBuf};
+
+/// What the tests have left.
+#[derive(Default)]
+pub struct Outcome {
+    pub tests: Vec<Test>,
+    pub steps: Steps,
+    pub of_model: Vec<Vec<gca_model::Counts>>,
+    pub of_code: gca_instrument::Counts,
+    /// The files that were read.
+    pub files: Vec<PathBuf>,
+}
+
+pub struct Setup<'a> {
+    pub arguments: &'a Arguments,
+    pub config: &'a Config,
+    pub stated: Option<&'a StatedModel>,
+    /// `None` if the model's results are exported.
+    pub system: Option<&'a System>,
+    pub workshop: &'a Workshop,
+    /// Stands for the code and the model as they are now.
+    pub sources: &'a str,
+}
+
+fn as_text(error: InputError) -> String {
+    error.to_string()
+}
+
+impl Setup<'_> {
+    fn shown(&self, path: &Path) -> String {
+        shown(path, &base_of(self.config.path().unwrap_or(&self.arguments.input.source.path)))
+    }
+
+    fn period(&self, code: &Code) -> Result<Option<f64>, String> {
+        match (self.system.and_then(|own| own.period), code.period) {
+            (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => {
+                Err(format!("the model's period is {model} s, and the component's is {code} s"))
+            }
+            (model, code) => Ok(model.or(code)),
+        }
+    }
+
+    fn vector_files(&self, code: &Code) -> Result<Vec<PathBuf>, InputError> {
+        match &self.arguments.vectors.vectors[..] {
+            [] => files_at(&[self.stated.map_or(&[][..], |own| &own.vectors), &code.vectors].concat()),
+            given => files_at(given),
+        }
+    }
+
+    fn cases(
+        &self,
+        rig: &Rig<'_>,
+        vectors: Vec<Vector>,
+        outcome: &mut Outcome,
+        requirements: &mut Requirements,
+        findings: &mut Findings,
+    ) -> Result<Vec<Case>, String> {
+        let mut cases: Vec<Case> = Vec::new();
+        for vector in vectors {
+            requirements.add_vector(&vector.origin, &vector.name).map_err(as_text)?;
+            cases.push(rig.of_vector(vector, &mut outcome.steps, findings).map_err(as_text)?);
+        }
+        for stated in self.config.gate().scenario.iter().filter(|_| !self.arguments.is_partial()) {
+            let (system, model) = self.system.zip(self.stated).ok_or_else(|| {
+                as_text(self.config.error(&stated.name, "a scenario needs a `[model]` that gca simulates"))
+            })?;
+            for own in scenario::expand(self.config, stated, system, model)? {
+                if cases.iter().any(|other| other.name == own.name) {
+                    return Err(as_text(
+                        self.config.error(&stated.name, format!("two tests are called `{}`", own.name)),
+                    ));
+                }
+                let mut named = stated.requirements.iter();
+                named.try_for_each(|id| {
+                    requirements
+                        .add_test(id.get_ref(), &own.name)
+                        .map_err(|message| as_text(self.config.error(id, message)))
+                })?;
+                outcome.files.extend(own.files().iter().cloned());
+                cases.push(rig.of_loop(system, own, &mut outcome.steps, findings).map_err(as_text)?);
+            }
+        }
+        Some(cases).filter(|all| !all.is_empty()).ok_or_else(|| {
+            "there is no test: name `vectors` in gca.toml, or put a folder of that name beside it".to_owned()
+        })
+    }
+
+    fn recordings(
+        &self,
+        rig: &Rig<'_>,
+        cases: &[Case],
+        period: Option<f64>,
+        files: &mut Vec<PathBuf>,
+    ) -> Result<Vec<Recording>, InputError> {
+        let (gate, is_partial) = (self.config.gate(), self.arguments.is_partial());
+        let stated: Vec<PathBuf> =
+            gate.recorded.as_ref().filter(|_| !is_partial).map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
+        let recorded: Vec<PathBuf> = files_at(&[&stated[..], &self.arguments.recorded].concat())?;
+        let mut all: Vec<Recording> = rig.recorded(&recorded, cases, period, &|path| self.shown(path))?;
+        files.extend(
+            recorded.into_iter().chain(gate.reference.iter().map(|own| self.config.beside(own.file.get_ref()))),
+        );
+        for reference in &gate.reference {
+            all.extend(rig.reference(reference, cases, is_partial, period)?);
+        }
+        Ok(all)
+    }
+
+    /// Bad input is refused before anything is built.
+    pub fn run(
+        &self,
+        mut code: Code,
+        copy: &mut Copy,
+        requirements: &mut Requirements,
+        findings: &mut Findings,
+    ) -> Result<Outcome, String> {
+        let (period, mut outcome) =
+            (self.period(&code)?, Outcome { files: self.vector_files(&code).map_err(as_text)?, ..Outcome::default() });
+        let inputs: Names = self
+            .system
+            .map_or_else(|| signals::inputs_of(self.config, &code), |own| model::names("inputs", &own.inputs));
+        let vectors: Vec<Vector> =
+            columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)
+                .map_err(as_text)?;
+        let signals: Signals = Signals::new(self.config, self.system, &mut code, &vectors, period, findings)?;
+        let rig: Rig<'_> =
+            Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
+        let cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
+        let recordings: Vec<Recording> = self.recordings(&rig, &cases, period, &mut outcome.files).map_err(as_text)?;
+        for (_, signal) in signals.all.iter().enumerate().filter(|&(index, _)| {
+            self.system.is_none() && cases.iter().all(|own| own.expected[index].iter().all(Option::is_none))
+        }) {
+            findings.add(
+                Kind::NotCompared,
+                &["model", &signal.name],
+                format!("the output `{}`", signal.name),
+                "its columns are all blank".to_owned(),
+                &[&signal.name],
+            );
+        }
+
+        let (program, mut instrumented) = (
+            code.build(self.workshop, copy, false, self.arguments.vectors.timeout)?,
+            Vec::<(Trace, Option<String>)>::new(),
+        );
+        for case in &cases {
+            let discard = || self.workshop.collect(copy, &mut Default::default(), str::to_owned);
+            instrumented.push(rig.run(&program, case, &mut outcome.steps, discard)?);
+            self.workshop.collect(copy, &mut outcome.of_code, |_| case.name.clone())?;
+        }
+        let program = code.build(self.workshop, copy, true, self.arguments.vectors.timeout)?;
+        for (index, (case, (first, failure))) in cases.into_iter().zip(instrumented).enumerate() {
+            let (second, in_release): (Trace, Option<String>) =
+                rig.run(&program, &case, &mut Steps::default(), || Ok(()))?;
+            let of_probes =
+                failure.filter(|_| in_release.is_none() || first != second).map(|own| ("the instrumented build", own));
+            of_probes
+                .into_iter()
+                .chain(in_release.map(|own| ("the release build", own)))
+                .for_each(|(side, detail)| findings.failed(Kind::Run, &case.name, side, detail));
+            let own: Vec<&Recording> = recordings.iter().filter(|own| own.case == index).collect();
+            let mut compared: Vec<String> = rig.compare_all(&case, [&first, &second], &own, self.sources, findings);
+            if let (Some(system), Some(own), Some(simulated)) = (self.system, &case.in_loop, &case.simulated) {
+                // Where the code gives the model's very outputs, the loop with it is the loop that has just been judged.
+                if !super::tolerance::is_identical(&simulated.trace, &second) {
+                    rig.run_in_loop(&program, system, &case, own, findings)?;
+                }
+                compared.push("both in the loop".to_owned());
+            }
+            outcome.tests.push(Test { name: case.name, steps: case.script.steps, passed: false, compared });
+            outcome.of_model.extend(case.simulated.map(|own| own.counts));
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,71 @@
+//! Collects findings, and settles them by their reviews.
+
+use crate::review::{Judgement, ReviewFile, fingerprint};
+use gca_reports::gate::{Finding, Kind, Status};
+use std::collections::HashMap;
+
+#[derive(Default)]
+pub struct Findings {
+    pub all: Vec<Finding>,
+    pub warnings: Vec<String>,
+    occurrences: HashMap<String, usize>,
+}
+
+impl Findings {
+    /// `identity` stays the same from one generation to the next. A review goes stale once `grounds` change, and with
+    /// none it cannot be given.
+    pub fn add(
+        &mut self,
+        kind: Kind,
+        identity: &[&str],
+        subject: String,
+        detail: String,
+        grounds: &[&str],
+    ) -> &mut Finding {
+        let hash: String = fingerprint(identity.iter().copied().chain([kind.name()]))[..10].to_owned();
+        let occurrence: &mut usize = self.occurrences.entry(hash.clone()).or_default();
+        *occurrence += 1;
+        let id: String = if *occurrence == 1 { hash } else { format!("{hash}-{occurrence}") };
+        let fingerprint: Option<String> = (!grounds.is_empty()).then(|| fingerprint(grounds.iter().copied()));
+        self.all.push_mut(Finding {
+            id,
+            kind,
+            status: Status::Open,
+            subject,
+            detail,
+            fingerprint,
+            reason: None,
+            test: None,
+            plot: None,
+        })
+    }
+
+    /// A run that stops, or that the observer rejects.
+    pub fn failed(&mut self, kind: Kind, test: &str, side: &str, detail: String) {
+        self.add(kind, &[test, side], format!("{test}, on {side}"), detail, &[]).test = Some(test.to_owned());
+    }
+
+    /// It can be called again for findings that have been added since.
+    pub fn settle(&mut self, file: &ReviewFile) {
+        let reviews: HashMap<&String, _> = file.reviews.iter().map(|own| (own.finding.get_ref(), own)).collect();
+        for finding in self.all.iter_mut().filter(|own| own.status == Status::Open && own.fingerprint.is_some()) {
+            let Some(review) = reviews.get(&finding.id) else { continue };
+            finding.reason = Some(review.reason.get_ref().clone());
+            finding.status = match review.status {
+                _ if finding.fingerprint.as_ref() != Some(&review.fingerprint) => Status::Stale,
+                Judgement::ToFix => Status::ToFix,
+                _ => Status::Justified,
+            };
+        }
+    }
+
+    pub fn warn_of_unused(&mut self, file: &ReviewFile) {
+        let is_ours = |kind: &str| serde_json::from_value::<Kind>(kind.into()).is_ok();
+        let unused = file
+            .reviews
+            .iter()
+            .filter(|own| is_ours(&own.kind) && self.all.iter().all(|finding| finding.id != *own.finding.get_ref()));
+        self.warnings
+            .extend(unused.map(|own| format!("the review of `{}` has no finding any more", own.finding.get_ref())));
+    }
+}

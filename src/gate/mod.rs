@@ -1,0 +1,291 @@
+//! `gca gate`.
+
+mod back_to_back;
+mod cases;
+mod comparison;
+mod conditions;
+mod differences;
+mod execution;
+mod exported;
+mod findings;
+mod map;
+mod objectives;
+mod recordings;
+mod requirements;
+mod scenario;
+mod signals;
+mod steps;
+mod tolerance;
+
+use crate::analysis;
+use crate::config::{Config, FILE_NAME, StatedModel};
+use crate::copy::{self, Copy, Subject};
+use crate::cover::{proofs, workshop::Workshop};
+use crate::evidence::{REPORT_FORMAT, TOOL};
+use crate::origins::{self, Element, Origins};
+use crate::output::{Destinations, Output};
+use crate::review::{ReviewFile, fingerprint};
+use crate::source::Configured;
+use crate::vectors::{self, code::Code};
+use back_to_back::{Outcome, Setup};
+use findings::Findings;
+use gca_frontend::{InputError, Options};
+use gca_instrument::outline::Outline;
+use gca_instrument::{ConstFunctions, Criterion, Judge, Judged, Level, Settings};
+use gca_model::System;
+use gca_reports::Check;
+use gca_reports::coverage::{self, Metric, Tally};
+use gca_reports::gate::{self as report, Evidence, Gate};
+use map::Map;
+use objectives::Objectives;
+use requirements::Requirements;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Configured,
+    #[command(flatten)]
+    destinations: Destinations,
+    /// Write a JUnit report here
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Write a summary in Markdown here
+    #[arg(long, value_name = "FILE")]
+    markdown: Option<PathBuf>,
+    #[command(flatten)]
+    vectors: vectors::Arguments,
+    /// Also compare the outputs that a target has recorded, in this file or folder. Each table is named as its vector
+    #[arg(long, value_name = "PATH")]
+    recorded: Vec<PathBuf>,
+    /// Neither prove branches unreachable nor list alarms
+    #[arg(long)]
+    no_analysis: bool,
+    /// Keep the copy and its builds in this folder [default: a temporary folder]
+    #[arg(long, value_name = "FOLDER")]
+    work: Option<PathBuf>,
+}
+
+/// What the configuration names.
+struct Project {
+    config: Config,
+    stated: Option<StatedModel>,
+    system: Option<System>,
+    /// The model's coverage, if gca does not simulate it.
+    exported: Option<Objectives>,
+    reviews: ReviewFile,
+    floor: f64,
+    files: Vec<PathBuf>,
+}
+
+impl Project {
+    fn read(config: Config) -> Result<(Self, Requirements), InputError> {
+        let (gate, stated): (_, Option<StatedModel>) = (config.gate(), config.model()?);
+        let [coverage, list] = [&gate.model_coverage, &gate.requirements]
+            .map(|name| name.as_ref().map(|own| config.beside(own.get_ref())));
+        let (system, exported): (Option<System>, Option<Objectives>) =
+            (stated.as_ref().map(StatedModel::open).transpose()?, coverage.as_deref().map(exported::read).transpose()?);
+        system.iter().filter(|_| exported.is_none()).try_for_each(System::check_period)?;
+        if let Some(floor) = gate.floor.as_ref().filter(|own| !(0.0..=100.0).contains(own.get_ref())) {
+            return Err(config.error(floor, "the floor is a percentage from 0 to 100"));
+        }
+        let requirements: Requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
+        let (reviews, floor): (ReviewFile, f64) =
+            (ReviewFile::read(&config)?, gate.floor.as_ref().map_or(100.0, |own| *own.get_ref()));
+        let files: Vec<PathBuf> = system.iter().flat_map(|own| own.files.clone()).chain(coverage).chain(list).collect();
+        Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
+    }
+}
+
+impl Arguments {
+    /// Whether only some of the tests run.
+    fn is_partial(&self) -> bool {
+        !self.vectors.vectors.is_empty()
+    }
+
+    /// The code's coverage, and what its proofs rest on. A configured range takes no part in those.
+    fn judged(
+        &self,
+        config: &Config,
+        copy: &Copy,
+        outcome: &Outcome,
+        options: &Options,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Judged, Vec<String>), String> {
+        let (mut judge, mut assumptions): (Judge<'_>, Vec<String>) =
+            (Judge::new(&copy.instrumented, &outcome.of_code), Vec::new());
+        let options: Options = Options { waypoints: judge.questions(), ..options.clone() };
+        if !self.no_analysis && !options.waypoints.is_empty() {
+            let unbounded: Config = config.without_ranges().map_err(|error| error.to_string())?;
+            match proofs::unreachable(&self.input.source, &unbounded, options, None, copy.instrumented.sources.known) {
+                Ok((proven, rests_on)) => {
+                    judge.accept(proven);
+                    assumptions = rests_on;
+                }
+                Err(cause) => warnings.push(format!("nothing is shown as unreachable: {cause}")),
+            }
+        }
+        Ok((judge.finish(Criterion::Masking), assumptions))
+    }
+
+    fn alarms(&self, config: &Config, options: Options, map: &Map<'_>) -> Result<Vec<Check>, String> {
+        if self.no_analysis {
+            return Ok(Vec::new());
+        }
+        let source = &self.input.source;
+        let analysed = analysis::analyse(source, config, options, config.precision(), &analysis::spinner()?)?;
+        let checks: Vec<Check> =
+            crate::evidence::gather(&source.path, None, &analysed.loaded, &analysed.outcome, Vec::new()).checks;
+        Ok(checks
+            .into_iter()
+            .filter(|own| own.verdict.is_alarm())
+            .map(|own| Check { origin: map.origin(own.file, (own.line, own.column)), ..own })
+            .collect())
+    }
+
+    fn write(&self, output: &mut Output, evidence: &Evidence) -> Result<(), String> {
+        if let Some(path) = &self.junit {
+            output.file("JUnit report", path, |out| out.write_all(report::junit(evidence)?.as_bytes()))?;
+        }
+        if let Some(path) = &self.markdown {
+            output.file("Markdown summary", path, |out| out.write_all(report::markdown(evidence).as_bytes()))?;
+        }
+        output.json_and_html(&self.destinations, self.junit.is_some() || self.markdown.is_some(), evidence, |page| {
+            page("index.html", &report::html(evidence)?)
+        })
+    }
+}
+
+fn assumptions(project: &Project, is_exported: bool) -> Vec<String> {
+    let of_model: &str = match is_exported {
+        true => "The expected outputs and the model's coverage come from the model as it is now, run on these vectors.",
+        false => "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
+    };
+    let overflow: &str = if project.config.states_wrapping() {
+        "wraps round"
+    } else {
+        "panics, or in a package's release build follows its profile"
+    };
+    vec![of_model.to_owned(), format!("The code is built for and run on this machine, where overflow {overflow}.")]
+}
+
+/// Tells whether every difference is accounted for.
+pub fn run(arguments: &Arguments) -> Result<bool, String> {
+    let (source, mut findings) = (&arguments.input.source, Findings::default());
+    let (mut project, mut requirements): (Project, Requirements) =
+        Project::read(arguments.input.config()?).map_err(|error| error.to_string())?;
+    let (exported, config): (Option<Objectives>, &Config) = (project.exported.take(), &project.config);
+    let system: Option<&System> = project.system.as_ref().filter(|_| exported.is_none());
+    if system.is_none() && exported.is_none() {
+        return Err(format!(
+            "{}: the gate needs a {FILE_NAME} with a `[model]`, or with `model-coverage` under `[gate]`",
+            source.path.display()
+        ));
+    }
+    findings.warnings.extend(system.iter().flat_map(|own| own.warnings.clone()));
+    let of_model: Vec<Element> = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
+
+    let mut options: Options = source.options(config);
+    let subject: Subject = Subject::read(&source.path, &options, copy::known(&options, true), Default::default())?;
+    let workshop: Workshop = Workshop::new(arguments.work.as_deref(), &subject.path, &options)?;
+    let settings: Settings =
+        Settings { level: Level::Mcdc, const_functions: ConstFunctions::All, is_for_target: false };
+    let mut copy: Copy = workshop.renewed(subject, &mut options)?.instrument(&settings)?;
+    let texts = copy
+        .instrumented
+        .sources
+        .files
+        .iter()
+        .map(|file| Outline::new(&file.text).code(None))
+        .chain(of_model.iter().map(|own| format!("{} {}", own.title, own.label)));
+    let sources: String = fingerprint(texts.collect::<Vec<String>>().iter().map(String::as_str));
+    let setup: Setup<'_> =
+        Setup { arguments, config, stated: project.stated.as_ref(), system, workshop: &workshop, sources: &sources };
+    let mut outcome: Outcome = setup.run(
+        Code::load(&arguments.vectors, source, config, &options)?,
+        &mut copy,
+        &mut requirements,
+        &mut findings,
+    )?;
+
+    let (Judged { files, not_measured, .. }, of_proofs) =
+        arguments.judged(config, &copy, &outcome, &options, &mut findings.warnings)?;
+    let ([in_model, in_code], outlines) = (
+        outcome.steps.signatures(&copy.instrumented),
+        files.iter().map(|file| Outline::new(&file.text)).collect::<Vec<Outline<'_>>>(),
+    );
+    let mut objectives: Objectives =
+        system.map(|own| Objectives::simulated(own, &outcome.of_model, &in_model)).or(exported).unwrap_or_default();
+    let origins: Origins = Origins::new(
+        config,
+        copy.instrumented.sources.files.iter().map(|file| file.text.as_str()),
+        objectives.elements.clone(),
+    )?;
+    // Exported counts can be told apart only by comments.
+    objectives.is_totals_only |= system.is_none()
+        && !outlines
+            .iter()
+            .flat_map(Outline::comments)
+            .any(|(_, own)| origins.mentions(&own).iter().any(|own| own.element.is_some()));
+    let signature = |own: &coverage::Outcome| match system {
+        Some(_) => in_code.get(&own.counter).cloned().unwrap_or_default(),
+        None => (own.hits.count > 0).then_some((0, own.hits.count)).into_iter().collect(),
+    };
+    let map: Map<'_> = Map::new(&files, &outlines, &objectives, &origins, signature, system.is_some());
+    let code_coverage: Tally = coverage::sum(&[Metric::Branch], &files)[&Metric::Branch];
+    let code_coverage: Tally =
+        Tally { uncovered: code_coverage.uncovered + code_coverage.unreachable, unreachable: 0, ..code_coverage };
+    map.differences(&not_measured, &code_coverage, &mut findings);
+    map.added_conditions(&mut findings);
+    differences::gaps(&objectives, project.floor, &mut findings);
+    let lines = map.lines_by_element();
+    let code_of = |element: &Element| {
+        let same = origins
+            .elements
+            .iter()
+            .zip(&lines)
+            .filter(|(own, _)| own.id == element.id && origins::is_same_chart(&own.chart, &element.chart));
+        same.flat_map(|(_, lines)| lines).map(|(path, line)| format!("{path}:{line}")).collect()
+    };
+    requirements.add_elements(&of_model, code_of)?;
+    requirements.report(&mut findings);
+
+    findings.settle(&project.reviews);
+    differences::apply_floor(&objectives, project.floor, &mut findings);
+    if !arguments.is_partial() {
+        findings.warn_of_unused(&project.reviews);
+    }
+    findings.all.sort_by_key(|own| (!own.status.fails(), own.kind));
+    for test in &mut outcome.tests {
+        test.passed = !findings.all.iter().any(|own| own.status.fails() && own.test.as_ref() == Some(&test.name));
+    }
+    let has_proof: bool = findings.all.iter().any(|own| own.status == report::Status::Proven);
+    let gate: Gate = Gate {
+        passed: !findings.all.iter().any(|own| own.status.fails()),
+        model_results: if system.is_some() { "simulated" } else { "exported" },
+        totals_only: objectives.is_totals_only,
+        model_coverage: objectives.tally,
+        code_coverage,
+        floor: project.floor,
+        requirements: requirements.matrix(&outcome.tests, &findings),
+        tests: outcome.tests,
+        links: map.reported_links(),
+        findings: findings.all,
+        warnings: findings.warnings,
+    };
+    let assumptions: Vec<String> =
+        [assumptions(&project, system.is_none()), if has_proof { of_proofs } else { Vec::new() }].concat();
+    let evidence: Evidence = Evidence {
+        format: REPORT_FORMAT,
+        tool: TOOL,
+        assumptions,
+        checks: arguments.alarms(config, options, &map)?,
+        gate,
+    };
+    let read =
+        copy.instrumented.sources.files.iter().map(|file| &file.path).chain(&project.files).chain(&outcome.files);
+    let mut output: Output = Output::new(read.flat_map(|path| path.canonicalize()));
+    let written: Result<(), String> = arguments.write(&mut output, &evidence);
+    crate::print(&(report::terminal(&evidence) + &output.written()))?;
+    written.map(|()| evidence.gate.passed)
+}

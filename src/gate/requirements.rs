@@ -1,0 +1,187 @@
+//! The master list of requirements, what names each of them, and the traceability matrix.
+
+use super::findings::Findings;
+use crate::origins::Element;
+use crate::spelling::suggestion;
+use crate::table::{self, Row, simplified};
+use crate::vectors::columns::Origin;
+use gca_frontend::InputError;
+use gca_reports::gate::{Kind, Requirement, Test};
+use std::path::Path;
+
+const METHODS: [&str; 3] = ["test", "proof", "inspection"];
+const HEADINGS: [&[&str]; 3] = [
+    &["id", "requirementid", "reqid"],
+    &["text", "description", "requirement"],
+    &["method", "verification", "verificationmethod"],
+];
+
+#[derive(Default)]
+pub struct Requirements {
+    all: Vec<Requirement>,
+    /// By requirement: the labels of its elements.
+    labels: Vec<String>,
+}
+
+pub fn is_heading(text: &str) -> bool {
+    simplified(text).trim_end_matches('s') == "requirement"
+}
+
+/// What follows `requirement:` or `requirements:` on each line.
+fn named_in(text: &str) -> Vec<String> {
+    let list = |line: &str| {
+        let lower: String = line.to_ascii_lowercase();
+        let start: usize =
+            ["requirement:", "requirements:"].iter().find_map(|mark| Some(lower.find(mark)? + mark.len()))?;
+        line[start..].split("*/").next().map(str::to_owned)
+    };
+    text.lines().filter_map(list).flat_map(|list| ids_in(&list)).collect()
+}
+
+fn ids_in(list: &str) -> Vec<String> {
+    list.split([',', ';', ' ', '\t', '\n']).filter(|id| !id.is_empty()).map(str::to_owned).collect()
+}
+
+impl Requirements {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        let columns = |row: &Row| {
+            HEADINGS.map(|names| {
+                names.iter().find_map(|name| row.cells.iter().position(|cell| simplified(&cell.text) == *name))
+            })
+        };
+        let table = table::read(path, None, &|row| columns(row).iter().all(Option::is_some))?;
+        let table = table.filter(|own| !own.rows.is_empty()).ok_or_else(|| {
+            InputError::in_file(path, "expected the columns `id`, `text` and `method`, and rows below them")
+        })?;
+        let (columns, mut all): ([usize; 3], Vec<Requirement>) =
+            (columns(&table.header).map(Option::unwrap_or_default), Vec::new());
+        for row in &table.rows {
+            let [id, text, method] = columns.map(|column| row.cells.get(column).map_or("", |cell| cell.text.as_str()));
+            let wrong = |column: usize, message: &str| InputError::at(path, (row.number, column as u32 + 1), message);
+            if let Some((column, message)) = table.surplus_in(row) {
+                return Err(wrong(column, message));
+            }
+            if ids_in(id) != [id] || all.iter().any(|own| own.id.eq_ignore_ascii_case(id)) {
+                return Err(wrong(columns[0], "a requirement needs an id of its own, with no space or comma"));
+            }
+            let method: &str = METHODS
+                .into_iter()
+                .find(|own| own.eq_ignore_ascii_case(method))
+                .ok_or_else(|| wrong(columns[2], "the method is `test`, `proof` or `inspection`"))?;
+            let text: String = Some(text.split_whitespace().collect::<Vec<&str>>().join(" "))
+                .filter(|own| !own.is_empty())
+                .ok_or_else(|| wrong(columns[1], "this requirement has no text"))?;
+            all.push(Requirement {
+                id: id.to_owned(),
+                text,
+                method,
+                elements: Vec::new(),
+                code: Vec::new(),
+                tests: Vec::new(),
+                result: "",
+            });
+        }
+        Ok(Requirements { labels: vec![String::new(); all.len()], all })
+    }
+
+    fn index_of(&self, id: &str) -> Result<usize, String> {
+        self.all.iter().position(|own| own.id.eq_ignore_ascii_case(id)).ok_or_else(|| match self.all.is_empty() {
+            true => format!("this names the requirement `{id}`, and gca.toml names no list of `requirements`"),
+            false => format!(
+                "the list has no requirement `{id}`{}",
+                suggestion(id, self.all.iter().map(|own| own.id.as_str()))
+            ),
+        })
+    }
+
+    pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), String> {
+        let tests: &mut Vec<String> = self.index_of(id).map(|index| &mut self.all[index].tests)?;
+        tests.extend(tests.iter().all(|own| own != test).then(|| test.to_owned()));
+        Ok(())
+    }
+
+    /// A vector names them in a title row, or in a column.
+    pub fn add_vector(&mut self, origin: &Origin, test: &str) -> Result<(), InputError> {
+        let joined = |row: &Row| row.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<&str>>().join(",");
+        let tables = table::read_all(&origin.path, origin.sheet.as_deref(), &|row| !named_in(&joined(row)).is_empty())?;
+        let rows = tables.iter().flat_map(|table| std::iter::once(&table.header).chain(&table.rows));
+        let mut named: Vec<(u32, usize, Vec<String>)> =
+            rows.map(|row| (row.number, 0, named_in(&joined(row)))).collect();
+        for table in table::read_all(&origin.path, origin.sheet.as_deref(), &|row| {
+            row.cells.iter().any(|cell| is_heading(&cell.text) && !cell.text.contains(':'))
+        })? {
+            let column: usize = table.header.cells.iter().position(|cell| is_heading(&cell.text)).unwrap_or_default();
+            named.extend(
+                table.rows.iter().filter_map(|row| Some((row.number, column, ids_in(&row.cells.get(column)?.text)))),
+            );
+        }
+        let mut each = named.iter().flat_map(|(row, column, ids)| ids.iter().map(move |id| ((*row, *column), id)));
+        each.try_for_each(|(place, id)| self.add_test(id, test).map_err(|message| origin.error(place, message)))
+    }
+
+    /// An element names them in a comment of its label. `code_of` gives its places in the code.
+    pub fn add_elements(
+        &mut self,
+        elements: &[Element],
+        code_of: impl Fn(&Element) -> Vec<String>,
+    ) -> Result<(), String> {
+        for (element, id) in elements.iter().flat_map(|own| named_in(&own.label).into_iter().map(move |id| (own, id))) {
+            let index: usize = self.index_of(&id).map_err(|message| format!("{}: {message}", element.title))?;
+            self.all[index].elements.push(element.title.clone());
+            self.all[index].code.extend(code_of(element));
+            self.labels[index].extend(element.label.split_whitespace());
+        }
+        Ok(())
+    }
+
+    /// Each text needs a review that ties its tests and elements to it. That is what a change makes stale.
+    pub fn report(&self, findings: &mut Findings) {
+        for (own, labels) in self.all.iter().zip(&self.labels) {
+            let (subject, users): (String, String) =
+                (format!("requirement {}", own.id), [&own.elements[..], &own.tests].concat().join("; "));
+            if !users.is_empty() {
+                findings.add(
+                    Kind::Requirement,
+                    &[&own.id],
+                    subject.clone(),
+                    format!("confirm that these serve its text as it is now: {users}"),
+                    &[&own.text, own.method],
+                );
+            }
+            match own.method {
+                "test" if own.tests.is_empty() => {
+                    _ = findings.add(Kind::NoEvidence, &[&own.id], subject, "no test names it".to_owned(), &[])
+                }
+                "test" => {}
+                method => {
+                    _ = findings.add(
+                        Kind::NoEvidence,
+                        &[&own.id],
+                        subject,
+                        format!("record its {method} as the reason of this finding"),
+                        &[&own.text, method, labels],
+                    )
+                }
+            }
+        }
+    }
+
+    pub fn matrix(mut self, tests: &[Test], findings: &Findings) -> Vec<Requirement> {
+        for own in &mut self.all {
+            let has = |kind: Kind| {
+                findings.all.iter().any(|finding| {
+                    finding.kind == kind
+                        && finding.status.fails()
+                        && finding.subject == format!("requirement {}", own.id)
+                })
+            };
+            own.result = match tests.iter().any(|test| !test.passed && own.tests.contains(&test.name)) {
+                true => "failed",
+                false if has(Kind::NoEvidence) => "no evidence",
+                false if has(Kind::Requirement) => "to review",
+                false => "passed",
+            };
+        }
+        self.all
+    }
+}

@@ -1,0 +1,218 @@
+//! The outputs that are compared, and where the code has each of the model's signals.
+
+use super::findings::Findings;
+use super::tolerance::{Series, Tolerance};
+use crate::config::Config;
+use crate::spelling::suggestion;
+use crate::vectors::binding::Binding;
+use crate::vectors::code::Code;
+use crate::vectors::columns::{Column, Vector};
+use crate::vectors::model;
+use crate::vectors::names::{Names, key};
+use gca_frontend::InputError;
+use gca_model::{System, Type, Value};
+use gca_reports::gate::Kind;
+
+/// By signal. One that a source lacks has no steps.
+pub type Trace = Vec<Series>;
+
+pub struct Signal {
+    pub name: String,
+    pub ty: Type,
+    pub tolerance: Tolerance,
+    /// Among the values that the driver shows.
+    position: Option<usize>,
+}
+
+pub struct Signals {
+    pub all: Vec<Signal>,
+    pub names: Names,
+}
+
+/// What follows `start` in the name of a part of it.
+fn rest_of<'a>(name: &'a str, start: &str) -> Option<&'a str> {
+    let is_part = |rest: &&str| rest.is_empty() || rest.starts_with(['.', '(', '[']);
+    name.get(start.len()..).filter(|rest| name[..start.len()].eq_ignore_ascii_case(start) && is_part(rest))
+}
+
+/// The entries for the signal or for a bus that holds it, the closest first.
+fn entries<'a>(config: &'a Config, name: &'a str) -> Vec<(&'a crate::config::gate::Signal, &'a str)> {
+    let mut all: Vec<_> =
+        config.gate().signal.iter().filter_map(|own| Some((own, rest_of(name, own.name.get_ref())?))).collect();
+    all.sort_by_key(|(_, rest)| rest.len());
+    all
+}
+
+pub fn name_in_code(config: &Config, name: &str) -> String {
+    entries(config, name)
+        .into_iter()
+        .find_map(|(own, rest)| Some(own.code.clone()? + rest))
+        .unwrap_or_else(|| name.to_owned())
+}
+
+/// The code's inputs, by the names that vectors have for them.
+pub fn inputs_of(config: &Config, code: &Code) -> Names {
+    let in_model = |name: &str| {
+        let endings = || name.match_indices('.').map(|(dot, _)| &name[dot + 1..]);
+        config.gate().signal.iter().find_map(|own| {
+            Some(format!(
+                "inputs.{}{}",
+                own.name.get_ref(),
+                endings().find_map(|end| rest_of(end, own.code.as_ref()?))?
+            ))
+        })
+    };
+    Names::new(
+        code.inputs
+            .signals
+            .iter()
+            .map(|(name, is_required)| (in_model(name).unwrap_or_else(|| name.clone()), *is_required))
+            .collect(),
+    )
+}
+
+/// Each of the model's outputs or, with no model, each column that names one of the code's.
+fn wanted(
+    config: &Config,
+    system: Option<&System>,
+    code: &Code,
+    vectors: &[Vector],
+) -> Result<Vec<(String, Type, Option<usize>)>, String> {
+    let place_of = |name: &str| {
+        code.place_of(&name_in_code(config, name))
+            .map_err(|message| format!("{message}; say which with `[[gate.signal]]`"))
+    };
+    if let Some(system) = system {
+        return model::leaves(&system.outputs)
+            .into_iter()
+            .map(|(.., name, ty)| Ok((name.clone(), ty, place_of(&name)?)))
+            .collect();
+    }
+    let mut all: Vec<(String, Type, Option<usize>)> = Vec::new();
+    let columns = vectors
+        .iter()
+        .flat_map(|vector| &vector.columns)
+        .filter(|own| !code.inputs.may_name_signal(&name_in_code(config, &own.name)));
+    for name in columns.map(|own| own.name.strip_prefix("outputs.").unwrap_or(&own.name)) {
+        if let Some(place) = place_of(name)?
+            && all.iter().all(|(own, ..)| key(own) != key(name))
+        {
+            all.push((name.to_owned(), code.places[place].model_type.clone(), Some(place)));
+        }
+    }
+    Ok(all)
+}
+
+impl Signals {
+    pub fn new(
+        config: &Config,
+        system: Option<&System>,
+        code: &mut Code,
+        vectors: &[Vector],
+        period: Option<f64>,
+        findings: &mut Findings,
+    ) -> Result<Self, String> {
+        let wanted: Vec<(String, Type, Option<usize>)> = wanted(config, system, code, vectors)?;
+        let inputs: Names = system.map_or_else(|| inputs_of(config, code), |own| model::names("inputs", &own.inputs));
+        let known = || {
+            wanted
+                .iter()
+                .map(|own| own.0.as_str())
+                .chain(inputs.signals.iter().filter_map(|own| Some(own.0.split_once('.')?.1)))
+        };
+        if let Some(entry) =
+            config.gate().signal.iter().find(|own| !known().any(|name| rest_of(name, own.name.get_ref()).is_some()))
+        {
+            let name: &String = entry.name.get_ref();
+            return Err(config
+                .error(
+                    &entry.name,
+                    format!(
+                        "there is no input, and no output to compare, called `{name}`{}",
+                        suggestion(name, known())
+                    ),
+                )
+                .to_string());
+        }
+        let places: Vec<usize> = wanted.iter().filter_map(|own| own.2).collect();
+        let unmatched = code
+            .places
+            .iter()
+            .enumerate()
+            .filter(|(index, own)| !own.is_state && !places.contains(index))
+            .map(|(_, own)| &own.name);
+        for name in unmatched.chain(&code.hidden) {
+            let detail: &str = if system.is_some() {
+                "no output of the model is compared with it"
+            } else {
+                "no vector has expected values for it"
+            };
+            findings.add(
+                Kind::NotCompared,
+                &["code", name],
+                format!("the code's output `{name}`"),
+                detail.to_owned(),
+                &[name],
+            );
+        }
+        let (mut positions, mut all) = (code.observe(&places).into_iter(), Vec::<Signal>::new());
+        for (name, ty, place) in wanted {
+            if place.is_none() {
+                let detail: String = format!(
+                    "the code has nothing called `{}`; name its field with `[[gate.signal]]`",
+                    name_in_code(config, &name)
+                );
+                findings.add(
+                    Kind::NotCompared,
+                    &["model", &name],
+                    format!("the model's output `{name}`"),
+                    detail,
+                    &[&name, &ty.to_string()],
+                );
+            }
+            let stated = entries(config, &name).into_iter().map(|(own, _)| own).find(|own| {
+                own.absolute.is_some() || own.relative.is_some() || own.lead.is_some() || own.lag.is_some()
+            });
+            let tolerance = stated
+                .map(|own| Tolerance::new(config, [&own.absolute, &own.relative], [&own.lead, &own.lag], period))
+                .transpose();
+            all.push(Signal {
+                tolerance: tolerance.map_err(|error| error.to_string())?.unwrap_or_default(),
+                position: place.and_then(|_| positions.next()),
+                name,
+                ty,
+            });
+        }
+        Ok(Signals { names: Names::new(all.iter().map(|own| (format!("outputs.{}", own.name), false)).collect()), all })
+    }
+
+    pub fn empty_trace(&self) -> Trace {
+        vec![Series::new(); self.all.len()]
+    }
+
+    /// By signal, from what a driver shows.
+    pub fn of_code(&self, code: &Code, shown: &[u8]) -> Vec<Option<Value>> {
+        let values: Vec<Value> = code.decode(shown);
+        self.all.iter().map(|own| Some(values[own.position?].clone())).collect()
+    }
+
+    /// The values in those columns that name outputs. A blank cell, or `-`, is none.
+    pub fn in_table(&self, vector: &Vector, inputs: &Names) -> Result<Trace, InputError> {
+        let (binding, mut trace): (Binding<'_>, Trace) =
+            (Binding::new(&self.names, inputs, vector, &mut Vec::new())?, self.empty_trace());
+        let is_output = |column: &&Column| !inputs.may_name_signal(&column.name);
+        for ((column, signal), series) in binding.columns.iter().zip(&self.all).zip(&mut trace) {
+            let Some(column) = column.filter(is_output) else { continue };
+            for sample in &column.samples {
+                let is_blank: bool = ["", "-"].contains(&sample.cell.text.as_str());
+                let value = (!is_blank)
+                    .then(|| model::value_in(&sample.cell, column.origin.has_decimal_commas, &signal.ty))
+                    .transpose();
+                series.resize(sample.step as usize, series.last().cloned().flatten());
+                series.push(value.map_err(|cause| column.bad_cell(sample, &model::expected(&signal.ty), cause))?);
+            }
+            series.resize(vector.steps as usize, series.last().cloned().flatten());
+        }
+        Ok(trace)
+    }
+}

@@ -1,0 +1,90 @@
+//! When two signals count as the same.
+
+use crate::config::gate::Delay;
+use crate::config::{Config, seconds};
+use gca_frontend::InputError;
+use gca_model::Value;
+use toml::Spanned;
+
+/// A value for each step. Where there is none, nothing is compared.
+pub type Series = Vec<Option<Value>>;
+
+#[derive(Clone, Copy, Default)]
+pub struct Tolerance {
+    absolute: f64,
+    relative: f64,
+    /// In steps: how much earlier, and how much later, the signal may be than expected.
+    lead: usize,
+    lag: usize,
+}
+
+/// Members of two enums go by their names.
+pub fn is_alike(first: &str, second: &str) -> bool {
+    first.replace('_', "").eq_ignore_ascii_case(&second.replace('_', ""))
+}
+
+impl Tolerance {
+    pub fn new(
+        config: &Config,
+        bounds: [&Option<Spanned<f64>>; 2],
+        delays: [&Option<Spanned<Delay>>; 2],
+        period: Option<f64>,
+    ) -> Result<Self, InputError> {
+        let [absolute, relative] = bounds.map(|stated| match stated {
+            Some(own) if !(0.0..f64::INFINITY).contains(own.get_ref()) => {
+                Err(config.error(own, "a tolerance is a finite number from 0 up"))
+            }
+            _ => Ok(stated.as_ref().map_or(0.0, |own| *own.get_ref())),
+        });
+        let [lead, lag] = delays.map(|stated| {
+            let Some(own) = stated else { return Ok(0) };
+            let steps = match own.get_ref() {
+                &Delay::Steps(steps) => Ok(steps as usize),
+                Delay::Time(text) => {
+                    seconds(text).and_then(|time| Ok((time / period.ok_or("a time needs a `period`")? + 1e-6) as usize))
+                }
+            };
+            steps.map_err(|message| config.error(own, message))
+        });
+        Ok(Tolerance { absolute: absolute?, relative: relative?, lead: lead?, lag: lag? })
+    }
+
+    fn is_close(&self, expected: &Value, actual: &Value) -> bool {
+        let (Ok(first), Ok(second)) = (expected.real(), actual.real()) else { return expected == actual };
+        let allowed: f64 = self.absolute.max(self.relative * first.abs());
+        match (expected, actual, expected.whole().zip(actual.whole())) {
+            (Value::Enum(own, index), Value::Enum(other, its), _) => {
+                is_alike(&own.members[*index].0, &other.members[*its].0)
+            }
+            (Value::Enum(..), ..) | (_, Value::Enum(..), _) => first == second,
+            (.., Some((first, second))) => (first - second).abs() as f64 <= allowed,
+            _ if first.is_finite() && second.is_finite() => (first - second).abs() <= allowed,
+            _ => first == second || first.is_nan() && second.is_nan(),
+        }
+    }
+
+    /// The steps that differ. Each value must have its like on the other side, so that no pulse is lost or gained.
+    pub fn mismatches(&self, expected: &Series, actual: &Series) -> Vec<usize> {
+        let is_close = |own: usize, other: usize| matches!((expected.get(own), actual.get(other)), (Some(Some(a)), Some(Some(b))) if self.is_close(a, b));
+        let differs = |&step: &usize| {
+            let around = |before: usize, after: usize| {
+                step.saturating_sub(before)..step.saturating_add(after).min(actual.len()) + 1
+            };
+            let may_follow: bool = step.saturating_add(self.lag) >= actual.len();
+            expected[step].is_some()
+                && actual[step].is_some()
+                && !is_close(step, step)
+                && !(around(self.lag, self.lead).any(|own| is_close(own, step))
+                    && (may_follow || around(self.lead, self.lag).any(|own| is_close(step, own))))
+        };
+        (0..expected.len().min(actual.len())).filter(differs).collect()
+    }
+}
+
+/// Whether each signal has the same value in every step.
+pub fn is_identical(expected: &[Series], actual: &[Series]) -> bool {
+    expected
+        .iter()
+        .zip(actual)
+        .all(|(first, second)| first.len() == second.len() && Tolerance::default().mismatches(first, second).is_empty())
+}
