@@ -47,6 +47,24 @@ fn each_railway_system_is_compliant_covered_translated_and_clean() {
 }
 
 #[test]
+fn the_gate_passes_on_each_railway_system_and_on_code_of_another_shape() {
+    for name in RAILWAY.into_iter().chain(["fan-flat"]) {
+        let run = support::gca(support::project(&[]).path(), &["gate", study(name).to_str().unwrap()]);
+        let gate = &run.report["gate"];
+        assert_eq!(
+            (run.status, &gate["warnings"], &gate["model_coverage"]["uncovered"]),
+            (0, &serde_json::json!([]), &0.into()),
+            "{name}: {}",
+            run.stdout
+        );
+        assert_eq!(
+            gate["links"].as_array().unwrap().iter().all(|link| link["basis"] == "inferred"),
+            name == "fan-flat"
+        );
+    }
+}
+
+#[test]
 fn the_fans_switch_above_their_thresholds() {
     assert_eq!(changes("fan", "thresholds", "airflow"), "0:0 6:1 10:2 12:1 14:0");
 }

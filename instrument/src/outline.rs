@@ -5,7 +5,7 @@ use gca_reports::Lines;
 use gca_reports::coverage::{Decision, DecisionKind, Span};
 use ra_ap_syntax::ast::HasLoopBody;
 use ra_ap_syntax::{AstNode, Edition, NodeOrToken, SourceFile, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 /// Of calls that are followed from a branch, to find its comments.
@@ -15,7 +15,8 @@ const PANICS: [&str; 4] = ["panic", "unreachable", "unimplemented", "todo"];
 pub struct Outline<'a> {
     lines: Lines<'a>,
     root: SyntaxNode,
-    functions: HashMap<String, Vec<SyntaxNode>>,
+    /// Functions, constants and statics, by their names.
+    items: HashMap<String, Vec<SyntaxNode>>,
 }
 
 /// What runs for one outcome.
@@ -27,7 +28,7 @@ pub struct Branch {
     pub comments_of_callees: Vec<String>,
     /// Whether it only panics, does nothing, or gives a fixed value to what its decision tests.
     pub is_defensive: bool,
-    /// Without comments and spaces.
+    /// Its tokens, apart by spaces.
     pub code: String,
 }
 
@@ -53,6 +54,11 @@ fn code_of(node: &SyntaxNode) -> String {
     syntax::all_tokens(node).filter(|token| !token.kind().is_trivia()).map(|token| token.text().to_owned()).collect()
 }
 
+/// With no comments, and one space between any two tokens.
+fn words(tokens: impl Iterator<Item = SyntaxToken>) -> String {
+    tokens.filter(|token| !token.kind().is_trivia()).map(|token| format!("{token} ")).collect()
+}
+
 fn is_fixed(value: &ast::Expr) -> bool {
     match value {
         ast::Expr::Literal(_) => true,
@@ -71,7 +77,6 @@ fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
             block.statements().all(is_plain) && block.tail_expr().is_none_or(|tail| is_defensive(&tail, tested))
         }
         ast::Expr::TupleExpr(tuple) => tuple.fields().next().is_none(),
-        ast::Expr::ReturnExpr(own) => own.expr().is_none(),
         ast::Expr::MacroExpr(call) => code_of(call.syntax())
             .split('!')
             .next()
@@ -94,12 +99,12 @@ fn places_in(node: &SyntaxNode) -> Vec<String> {
 
 impl<'a> Outline<'a> {
     pub fn new(text: &'a str) -> Self {
-        let (root, mut functions) =
+        let (root, mut items) =
             (SourceFile::parse(text, Edition::Edition2021).syntax_node(), HashMap::<String, Vec<SyntaxNode>>::new());
-        for function in root.descendants().filter(|node| node.kind() == Kind::FN) {
-            functions.entry(syntax::name(&function).unwrap_or_default()).or_default().push(function);
+        for item in root.descendants().filter(|node| matches!(node.kind(), Kind::FN | Kind::CONST | Kind::STATIC)) {
+            items.entry(syntax::name(&item).unwrap_or_default()).or_default().push(item);
         }
-        Outline { lines: Lines::new(text), root, functions }
+        Outline { lines: Lines::new(text), root, items }
     }
 
     pub fn offset(&self, span: Span) -> usize {
@@ -112,19 +117,15 @@ impl<'a> Outline<'a> {
         all.map(|token| (self.lines.position(token.text_range().start().into()).0, token.text().to_owned())).collect()
     }
 
-    /// Without comments and spaces.
+    /// Its tokens, apart by spaces.
     pub fn code(&self, span: Option<Span>) -> String {
         let range =
             span.map_or(0..usize::MAX, |span| self.offset(span)..self.lines.offset(span.end_line, span.end_column));
-        let is_wanted =
-            |token: &SyntaxToken| !token.kind().is_trivia() && range.contains(&token.text_range().start().into());
+        let is_wanted = |token: &SyntaxToken| range.contains(&token.text_range().start().into());
         let around: Option<SyntaxNode> = self
             .token_at(range.start)
             .and_then(|first| first.parent_ancestors().find(|own| bytes(own).end >= range.end));
-        syntax::all_tokens(&around.unwrap_or_else(|| self.root.clone()))
-            .filter(is_wanted)
-            .map(|token| token.text().to_owned())
-            .collect()
+        words(syntax::all_tokens(&around.unwrap_or_else(|| self.root.clone())).filter(is_wanted))
     }
 
     fn token_at(&self, offset: usize) -> Option<SyntaxToken> {
@@ -165,7 +166,7 @@ impl<'a> Outline<'a> {
                 node.ancestors().position(|outer| outer.text_range().contains_range(own.text_range()))
             };
             let callee: Option<&SyntaxNode> =
-                self.functions.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
+                self.items.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
             if let Some(callee) = callee.filter(|own| *own != node) {
                 all.extend(comments_among(own_tokens(callee)).chain(self.comments_of_callees(callee, depth + 1)));
             }
@@ -189,7 +190,7 @@ impl<'a> Outline<'a> {
             .collect(),
             comments_of_callees: if is_plain { self.comments_of_callees(node, 0) } else { Vec::new() },
             is_defensive: is_defensive(&body, tested),
-            code: code_of(node),
+            code: words(syntax::all_tokens(node)),
         }
     }
 
@@ -235,4 +236,17 @@ impl<'a> Outline<'a> {
         };
         (0..decision.outcomes.len()).map(|index| of(index).unwrap_or_default()).collect()
     }
+}
+
+/// The code, and that of each function, constant and static that it names, directly or not.
+pub fn with_what_it_uses(code: &str, outlines: &[Outline<'_>]) -> String {
+    let (mut all, mut seen, mut done): (Vec<String>, HashSet<String>, usize) =
+        (vec![code.to_owned()], HashSet::new(), 0);
+    while let Some(next) = all.get(done).cloned() {
+        let named = next.split(' ').filter(|word| seen.insert((*word).to_owned()));
+        let items = named.flat_map(|word| outlines.iter().filter_map(move |outline| outline.items.get(word))).flatten();
+        all.extend(items.map(|item| words(syntax::all_tokens(item))));
+        done += 1;
+    }
+    all.concat()
 }

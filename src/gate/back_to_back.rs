@@ -35,7 +35,8 @@ pub struct Setup<'a> {
     pub arguments: &'a Arguments,
     pub config: &'a Config,
     pub stated: Option<&'a StatedModel>,
-    /// `None` if the model's results are exported.
+    pub model: Option<&'a System>,
+    /// The same, or `None` if the model's results are exported.
     pub system: Option<&'a System>,
     pub workshop: &'a Workshop,
     /// Stands for the code and the model as they are now.
@@ -77,7 +78,7 @@ impl Setup<'_> {
     ) -> Result<Vec<Case>, String> {
         let mut cases: Vec<Case> = Vec::new();
         for vector in vectors {
-            requirements.add_vector(&vector.origin, &vector.name).map_err(as_text)?;
+            requirements.add_vector(&vector).map_err(as_text)?;
             cases.push(rig.of_vector(vector, &mut outcome.steps, findings).map_err(as_text)?);
         }
         for stated in self.config.gate().scenario.iter().filter(|_| !self.arguments.is_partial()) {
@@ -126,6 +127,49 @@ impl Setup<'_> {
         Ok(all)
     }
 
+    fn report_uncompared(&self, rig: &Rig<'_>, cases: &[Case], recordings: &[Recording], findings: &mut Findings) {
+        let mut report = |side: &str, name: &str, detail: &str| {
+            _ = findings.add(
+                Kind::NotCompared,
+                &[side, name],
+                format!("the model's {side} `{name}`"),
+                detail.to_owned(),
+                &[name],
+            )
+        };
+        for (.., name, _) in self
+            .model
+            .iter()
+            .flat_map(|own| model::leaves(&own.inputs))
+            .filter(|(.., name, _)| !rig.code.inputs.may_name_signal(&signals::name_in_code(self.config, name)))
+        {
+            report("input", &name, "the code does not take it");
+        }
+        if self.system.is_none() {
+            let is_expected = |name: &str| {
+                rig.signals
+                    .names
+                    .named_by(name)
+                    .unwrap_or_default()
+                    .iter()
+                    .any(|&index| cases.iter().any(|own| own.expected[index].iter().any(Option::is_some)))
+            };
+            let of_model = self.model.iter().flat_map(|own| model::leaves(&own.outputs)).map(|(.., name, _)| name);
+            let all: std::collections::BTreeSet<String> =
+                of_model.chain(rig.signals.all.iter().map(|own| own.name.clone())).collect();
+            all.iter().filter(|name| !is_expected(name)).for_each(|name| {
+                report("output", name, "no vector has expected values for it that the code is held to")
+            });
+        }
+        let recorded: Vec<usize> =
+            recordings.iter().filter(|own| own.tolerance.is_none()).map(|own| own.case).collect();
+        let lacking = (0..cases.len())
+            .filter(|index| !recorded.is_empty() && !recorded.contains(index) && cases[*index].in_loop.is_none());
+        findings
+            .warnings
+            .extend(lacking.map(|index| format!("{} has no recording from the target", cases[index].name)));
+    }
+
     /// Bad input is refused before anything is built.
     pub fn run(
         &self,
@@ -147,17 +191,7 @@ impl Setup<'_> {
             Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
         let cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
         let recordings: Vec<Recording> = self.recordings(&rig, &cases, period, &mut outcome.files).map_err(as_text)?;
-        for (_, signal) in signals.all.iter().enumerate().filter(|&(index, _)| {
-            self.system.is_none() && cases.iter().all(|own| own.expected[index].iter().all(Option::is_none))
-        }) {
-            findings.add(
-                Kind::NotCompared,
-                &["model", &signal.name],
-                format!("the output `{}`", signal.name),
-                "its columns are all blank".to_owned(),
-                &[&signal.name],
-            );
-        }
+        self.report_uncompared(&rig, &cases, &recordings, findings);
 
         let (program, mut instrumented) = (
             code.build(self.workshop, copy, false, self.arguments.vectors.timeout)?,

@@ -106,12 +106,9 @@ impl Rig<'_> {
                 Some(_) => pairs.extend(model.iter().chain(&code).map(|own| ([source, own], recording.tolerance))),
                 None => pairs.push(([model.as_ref().unwrap_or(&vector), source], None)),
             }
-            let missing = self
-                .signals
-                .all
-                .iter()
-                .zip(source.1)
-                .filter(|(_, series)| recording.tolerance.is_none() && series.iter().all(Option::is_none));
+            let missing = self.signals.all.iter().zip(source.1).filter(|(_, series)| {
+                recording.tolerance.is_none() && (series.is_empty() || series.iter().any(Option::is_none))
+            });
             for (signal, _) in missing {
                 let subject: String = format!("`{}` in {}", signal.name, recording.name);
                 findings
@@ -119,7 +116,7 @@ impl Rig<'_> {
                         Kind::NotCompared,
                         &[&recording.name, &signal.name],
                         subject,
-                        "the target's recording lacks it".to_owned(),
+                        "the target's recording lacks it, in some steps or in all".to_owned(),
                         &[&signal.name],
                     )
                     .test = Some(case.name.clone());

@@ -1,10 +1,14 @@
-//! Finds conditions that a generator has added. They make no branch, so only their own values can show them.
+//! Finds conditions that a generator has added or dropped. One that no test varies shows in neither branches nor outputs,
+//! so both sides must lack as many values of their conditions.
 
 use super::findings::Findings;
 use super::map::Map;
 use gca_reports::coverage::{Decision, Hits, Status as Covered};
 use gca_reports::gate::{Kind, Status};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// The element and the text of a decision or an assignment of the model.
+type Key = (usize, String);
 
 /// Each value that a condition has never had, in words, and whether it cannot have it.
 fn unseen(decision: &Decision) -> Vec<(String, bool)> {
@@ -21,61 +25,91 @@ fn unseen(decision: &Decision) -> Vec<(String, bool)> {
 }
 
 impl Map<'_> {
-    /// Code may lack as many values as the model's side of it lacks.
-    pub fn added_conditions(&self, findings: &mut Findings) {
-        let Some(of_model) = &self.objectives.conditions else { return };
-        let lacking = |key: &(usize, String)| {
-            of_model.get(key).map_or(0, |seen| seen.iter().filter(|is_seen| !**is_seen).count())
-        };
-        let key_of = |decision: usize| {
-            (self.objectives.decisions[decision].element, self.objectives.decisions[decision].text.clone())
-        };
-        let branching: BTreeSet<(usize, String)> = (0..self.objectives.decisions.len()).map(key_of).collect();
-        // Assignments have no links, so they share what the model's assignments lack.
-        let mut spare: usize = of_model.keys().filter(|key| !branching.contains(key)).map(lacking).sum();
-        let mut linked: BTreeMap<&str, BTreeSet<(usize, String)>> = BTreeMap::new();
-        self.links.iter().for_each(|own| {
-            _ = linked.entry(&self.sites[own.code.0].decision.id).or_default().insert(key_of(own.model.0))
-        });
-        for (file, outline) in self.files.iter().zip(self.outlines) {
-            for decision in file.decisions.iter().filter(|own| {
-                own.conditions.len() > 1
-                    && own.conditions.iter().any(|own| {
-                        own.hits.if_true.count > 0 || own.hits.if_false.as_ref().is_some_and(|hits| hits.count > 0)
-                    })
-            }) {
-                let all: Vec<(String, bool)> = unseen(decision);
-                let open: usize = all.iter().filter(|(_, is_proven)| !is_proven).count();
-                let allowed: usize = match linked.get(decision.id.as_str()) {
-                    Some(keys) => keys.iter().map(lacking).sum(),
-                    None if decision.outcomes.is_empty() => {
-                        let taken: usize = spare.min(open);
-                        spare -= taken;
-                        taken
-                    }
-                    None => continue,
-                };
-                if all.len() > allowed {
-                    let (subject, values) = (
-                        format!("{}:{}: `{}`", file.path, decision.span.line, decision.text),
-                        all.iter().map(|own| own.0.as_str()).collect::<Vec<&str>>().join(", "),
-                    );
-                    let detail: String = format!("its conditions are covered less than the model's: {values}");
-                    let finding = findings.add(
-                        Kind::OneSided,
-                        &[&decision.id, "conditions"],
-                        subject,
-                        detail,
-                        &[&outline.code(Some(decision.span)), &values],
-                    );
-                    if open <= allowed {
-                        (finding.status, finding.reason) = (
-                            Status::Proven,
-                            Some("No input can give its conditions the values that they lack.".to_owned()),
-                        );
-                    }
-                }
-            }
+    fn key_of(&self, decision: usize) -> Key {
+        (self.objectives.decisions[decision].element, self.objectives.decisions[decision].text.clone())
+    }
+
+    fn added(&self, file: usize, decision: &Decision, allowed: usize, findings: &mut Findings) {
+        let all: Vec<(String, bool)> = unseen(decision);
+        // A decision that is never reached, or has one condition, is judged by its branches.
+        if all.len() <= allowed
+            || decision.conditions.len() < 2
+            || decision.rows.iter().all(|row| row.hits.count == 0) && !decision.rows.is_empty()
+        {
+            return;
         }
+        let subject: String = format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
+        let values: String = all.iter().map(|own| own.0.as_str()).collect::<Vec<&str>>().join(", ");
+        let (detail, code) = (
+            format!("its conditions are covered less than the model's: {values}"),
+            self.outlines[file].code(Some(decision.span)),
+        );
+        let finding = findings.add(
+            Kind::OneSided,
+            &[&decision.id, "conditions"],
+            subject,
+            detail,
+            &[&self.grounds(&code), &values],
+        );
+        if all.iter().filter(|(_, is_proven)| !is_proven).count() <= allowed {
+            (finding.status, finding.reason) =
+                (Status::Proven, Some("No input can give its conditions the values that they lack.".to_owned()));
+        }
+    }
+
+    fn dropped(&self, (element, text): &Key, code: &str, findings: &mut Findings) {
+        let subject: String = format!("{}: `{text}`", self.objectives.elements[*element].title);
+        let detail: &str = "no test varies one of its conditions, and the code has no condition like that";
+        findings.add(
+            Kind::NoCode,
+            &[&subject, "conditions"],
+            subject.clone(),
+            detail.to_owned(),
+            &[text, &self.grounds(code)],
+        );
+    }
+
+    pub fn compare_conditions(&self, findings: &mut Findings) {
+        let Some(of_model) = &self.objectives.conditions else { return };
+        let lacking = |key: &Key| of_model.get(key).map_or(0, |seen| seen.iter().filter(|is_seen| !**is_seen).count());
+        let pairs: BTreeSet<(Key, usize)> =
+            self.links.iter().map(|own| (self.key_of(own.model.0), own.code.0)).collect();
+        let (mut allowed, mut in_code): (BTreeMap<usize, usize>, BTreeMap<&Key, (usize, String)>) = Default::default();
+        for (key, site) in &pairs {
+            let (own, (count, code)) = (&self.sites[*site], in_code.entry(key).or_default());
+            (*count, *code) = (
+                *count + unseen(own.decision).len(),
+                format!("{code}{}", self.outlines[own.file].code(Some(own.decision.span))),
+            );
+            *allowed.entry(*site).or_default() += lacking(key);
+        }
+        allowed
+            .into_iter()
+            .for_each(|(site, count)| self.added(self.sites[site].file, self.sites[site].decision, count, findings));
+        in_code
+            .iter()
+            .filter(|(key, (count, _))| *count < lacking(key))
+            .for_each(|(key, (_, code))| self.dropped(key, code, findings));
+
+        // Assignments have no links, so they are compared in sum.
+        let branching: BTreeSet<Key> = (0..self.objectives.decisions.len()).map(|own| self.key_of(own)).collect();
+        let assignments: Vec<&Key> =
+            of_model.keys().filter(|key| !branching.contains(key) && lacking(key) > 0).collect();
+        let (mut spare, mut count, mut code): (usize, usize, String) =
+            (assignments.iter().map(|key| lacking(key)).sum(), 0, String::new());
+        let whole: usize = spare;
+        for (file, decision) in self
+            .files
+            .iter()
+            .enumerate()
+            .flat_map(|(index, file)| file.decisions.iter().map(move |own| (index, own)))
+            .filter(|(_, own)| own.outcomes.is_empty())
+        {
+            let taken: usize = spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
+            self.added(file, decision, taken, findings);
+            (spare, count, code) =
+                (spare - taken, count + unseen(decision).len(), code + &self.outlines[file].code(Some(decision.span)));
+        }
+        assignments.into_iter().filter(|_| count < whole).for_each(|key| self.dropped(key, &code, findings));
     }
 }

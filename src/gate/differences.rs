@@ -32,14 +32,8 @@ impl Map<'_> {
             .enumerate()
             .filter(|(index, _)| outcome.is_none_or(|own| own == *index))
             .map(|(_, own)| own.code.as_str());
-        let head: String = self.outlines[*file].code(Some(decision.span));
-        findings.add(
-            kind,
-            &[&decision.id, name],
-            subject,
-            detail,
-            &bodies.chain([head.as_str(), &of_model]).collect::<Vec<&str>>(),
-        )
+        let code: String = self.outlines[*file].code(Some(decision.span)) + &bodies.collect::<String>();
+        findings.add(kind, &[&decision.id, name], subject, detail, &[&self.grounds(&code), &of_model])
     }
 
     fn in_model(
@@ -53,7 +47,13 @@ impl Map<'_> {
             .map_or_else(|| self.objectives.title(decision), |own| self.objectives.outcome_title((decision, own)));
         let of_code = self.links.iter().filter(|own| own.model.0 == decision).map(|own| &self.sites[own.code.0]);
         let of_code: String = of_code.map(|site| self.outlines[site.file].code(Some(site.decision.span))).collect();
-        findings.add(kind, &[&subject], subject.clone(), detail, &[&self.objectives.grounds(decision), &of_code]);
+        findings.add(
+            kind,
+            &[&subject],
+            subject.clone(),
+            detail,
+            &[&self.objectives.grounds(decision), &self.grounds(&of_code)],
+        );
     }
 
     fn of_site(&self, index: usize, findings: &mut Findings) {
@@ -140,11 +140,14 @@ impl Map<'_> {
         }
         for (position, outcome) in decision.outcomes.iter().enumerate() {
             let own = || links.iter().filter(move |own| own.model.1 == position);
-            let in_code =
-                diff::sum(own().filter(|own| own.is_share).map(|own| &self.sites[own.code.0].signatures[own.code.1]));
+            let in_code = |least: Basis| {
+                let shares = own().filter(|own| own.is_share && own.basis <= least);
+                diff::sum(shares.map(|own| &self.sites[own.code.0].signatures[own.code.1]))
+            };
             // Code may test exclusive guards in another order, so only a transition's being taken must agree.
             let must_agree: bool =
-                decision.role == Role::Transition && position == 0 && own().all(|own| own.basis == Basis::Comment);
+                decision.role == Role::Transition && position == 0 && !in_code(Basis::Comment).is_empty();
+            let agrees = || [Basis::Comment, Basis::Ambiguous].map(in_code).contains(&outcome.signature);
             if own().next().is_none() {
                 self.in_model(
                     findings,
@@ -152,7 +155,7 @@ impl Map<'_> {
                     (index, Some(position)),
                     "no branch of the code stands for it".to_owned(),
                 );
-            } else if must_agree && outcome.count > 0 && !in_code.is_empty() && in_code != outcome.signature {
+            } else if must_agree && outcome.count > 0 && !agrees() {
                 let (count, places): (u64, Vec<String>) = own().fold((0, Vec::new()), |(count, places), own| {
                     (count + self.code_count(own.code), [places, vec![self.title(own.code.0)]].concat())
                 });
@@ -166,10 +169,23 @@ impl Map<'_> {
         }
     }
 
-    /// A function has no branch to show that it has been added.
+    /// A function or a closure has no branch to show that it has been added.
     fn of_functions(&self, findings: &mut Findings) {
         for (file, outline) in self.files.iter().zip(self.outlines) {
             let comments: Vec<(u32, String)> = outline.comments();
+            // What follows a panic is not worth a finding of its own.
+            let has_stopped: bool = findings.all.iter().any(|own| own.kind == Kind::Run);
+            for statement in file.statements.iter().filter(|own| own.starts_gap && !has_stopped) {
+                let (subject, code): (String, String) =
+                    (format!("{}:{}", file.path, statement.span.line), outline.code(Some(statement.span)));
+                findings.add(
+                    Kind::NoOrigin,
+                    &[&file.path, &code],
+                    subject,
+                    format!("no test runs `{}`", code.trim()),
+                    &[&self.grounds(&code)],
+                );
+            }
             for function in
                 file.functions.iter().filter(|own| own.hits.count == 0 && own.hits.status != Covered::NotMeasured)
             {
@@ -185,21 +201,22 @@ impl Map<'_> {
                         &[&function.name],
                         subject,
                         "no test calls this function".to_owned(),
-                        &[&outline.code(Some(function.span))],
+                        &[&self.grounds(&outline.code(Some(function.span)))],
                     );
                 }
             }
         }
     }
 
-    pub fn differences(&self, not_measured: &[Omission], code: &Tally, findings: &mut Findings) {
-        let first: usize = findings.all.len();
+    pub fn differences(&self, not_measured: &[Omission], left_out: &[Omission], findings: &mut Findings) {
         (0..self.sites.len()).for_each(|site| self.of_site(site, findings));
         (0..self.objectives.decisions.len())
             .filter(|_| !self.objectives.is_totals_only)
             .for_each(|own| self.of_decision(own, findings));
         self.of_functions(findings);
-        for Omission { file, span, reason, .. } in not_measured.iter().filter(|own| !own.metrics.is_empty()) {
+        for Omission { file, span, reason, .. } in
+            not_measured.iter().filter(|own| !own.metrics.is_empty()).chain(left_out)
+        {
             let code: String = self
                 .files
                 .iter()
@@ -207,13 +224,6 @@ impl Map<'_> {
                 .map(|index| self.outlines[index].code(Some(*span)))
                 .unwrap_or_default();
             findings.add(Kind::NotMeasured, &[file, &code], format!("{file}:{}", span.line), reason.clone(), &[&code]);
-        }
-        let model: &Tally = &self.objectives.tally;
-        if self.objectives.is_totals_only && code.covered * model.total() >= model.covered * code.total() {
-            findings.all[first..]
-                .iter_mut()
-                .filter(|own| own.status == Status::Open && own.kind == Kind::OneSided)
-                .for_each(|own| own.status = Status::Tolerated);
         }
     }
 }
@@ -245,17 +255,20 @@ pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
     }
 }
 
-/// Once the gaps with a reason bring the coverage up to the floor, the others need none.
-pub fn apply_floor(objectives: &Objectives, floor: f64, findings: &mut Findings) {
-    let excused: usize =
-        findings.all.iter().filter(|own| own.kind == Kind::ModelGap && own.status == Status::Justified).count();
-    if !objectives.gaps.is_empty()
-        && (100 * (objectives.tally.covered + excused)) as f64 >= floor * objectives.tally.total() as f64
-    {
-        findings
-            .all
-            .iter_mut()
-            .filter(|own| own.kind == Kind::ModelGap && matches!(own.status, Status::Open | Status::Stale))
-            .for_each(|own| own.status = Status::Tolerated);
+/// Once the gaps with a reason bring the coverage up to the floor, the others need none. With totals only, the code's
+/// gaps need none if its percentage is at least that.
+pub fn tolerate(objectives: &Objectives, code: &Tally, floor: f64, findings: &mut Findings) {
+    let is_excused = |own: &&Finding| own.kind == Kind::ModelGap && own.status == Status::Justified;
+    let (excused, model): (usize, &Tally) = (findings.all.iter().filter(is_excused).count(), &objectives.tally);
+    // One reason stands for all that a total lacks.
+    let reached: usize =
+        if objectives.gaps.is_empty() && excused > 0 { model.total() } else { model.covered + excused };
+    for finding in findings.all.iter_mut().filter(|own| matches!(own.status, Status::Open | Status::Stale)) {
+        let is_tolerated: bool = match finding.kind {
+            Kind::ModelGap => !objectives.gaps.is_empty() && (100 * reached) as f64 >= floor * model.total() as f64,
+            Kind::OneSided => objectives.is_totals_only && code.covered * model.total() >= reached * code.total(),
+            _ => false,
+        };
+        finding.status = if is_tolerated { Status::Tolerated } else { finding.status };
     }
 }

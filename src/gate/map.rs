@@ -100,6 +100,11 @@ impl<'a> Map<'a> {
         CodeDecision { outcomes: site.signatures.clone(), stated, hinted }
     }
 
+    /// All that a review of this code rests on.
+    pub fn grounds(&self, code: &str) -> String {
+        gca_instrument::outline::with_what_it_uses(code, self.outlines)
+    }
+
     pub fn title(&self, site: usize) -> String {
         let Site { file, decision, .. } = self.sites[site];
         format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text)

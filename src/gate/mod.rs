@@ -199,8 +199,15 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         .map(|file| Outline::new(&file.text).code(None))
         .chain(of_model.iter().map(|own| format!("{} {}", own.title, own.label)));
     let sources: String = fingerprint(texts.collect::<Vec<String>>().iter().map(String::as_str));
-    let setup: Setup<'_> =
-        Setup { arguments, config, stated: project.stated.as_ref(), system, workshop: &workshop, sources: &sources };
+    let setup: Setup<'_> = Setup {
+        arguments,
+        config,
+        stated: project.stated.as_ref(),
+        model: project.system.as_ref(),
+        system,
+        workshop: &workshop,
+        sources: &sources,
+    };
     let mut outcome: Outcome = setup.run(
         Code::load(&arguments.vectors, source, config, &options)?,
         &mut copy,
@@ -208,7 +215,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         &mut findings,
     )?;
 
-    let (Judged { files, not_measured, .. }, of_proofs) =
+    let (Judged { files, not_measured, left_out, .. }, of_proofs) =
         arguments.judged(config, &copy, &outcome, &options, &mut findings.warnings)?;
     let ([in_model, in_code], outlines) = (
         outcome.steps.signatures(&copy.instrumented),
@@ -235,8 +242,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let code_coverage: Tally = coverage::sum(&[Metric::Branch], &files)[&Metric::Branch];
     let code_coverage: Tally =
         Tally { uncovered: code_coverage.uncovered + code_coverage.unreachable, unreachable: 0, ..code_coverage };
-    map.differences(&not_measured, &code_coverage, &mut findings);
-    map.added_conditions(&mut findings);
+    map.differences(&not_measured, &left_out, &mut findings);
+    map.compare_conditions(&mut findings);
     differences::gaps(&objectives, project.floor, &mut findings);
     let lines = map.lines_by_element();
     let code_of = |element: &Element| {
@@ -248,10 +255,10 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         same.flat_map(|(_, lines)| lines).map(|(path, line)| format!("{path}:{line}")).collect()
     };
     requirements.add_elements(&of_model, code_of)?;
-    requirements.report(&mut findings);
+    requirements.report(&sources, &mut findings);
 
     findings.settle(&project.reviews);
-    differences::apply_floor(&objectives, project.floor, &mut findings);
+    differences::tolerate(&objectives, &code_coverage, project.floor, &mut findings);
     if !arguments.is_partial() {
         findings.warn_of_unused(&project.reviews);
     }
@@ -265,6 +272,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         model_results: if system.is_some() { "simulated" } else { "exported" },
         totals_only: objectives.is_totals_only,
         model_coverage: objectives.tally,
+        model_conditions: objectives.condition_tally(),
         code_coverage,
         floor: project.floor,
         requirements: requirements.matrix(&outcome.tests, &findings),

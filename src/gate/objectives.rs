@@ -139,6 +139,12 @@ impl Objectives {
         }
     }
 
+    pub fn condition_tally(&self) -> Option<Tally> {
+        let count =
+            |is_seen: bool| Some(self.conditions.as_ref()?.values().flatten().filter(|own| **own == is_seen).count());
+        Some(Tally { covered: count(true)?, uncovered: count(false)?, ..Tally::default() })
+    }
+
     pub fn title(&self, decision: usize) -> String {
         format!("{}: `{}`", self.elements[self.decisions[decision].element].title, self.decisions[decision].text)
     }

@@ -6,6 +6,7 @@ use super::tolerance::{Series, Tolerance};
 use crate::config::gate::Reference;
 use crate::vectors::columns::{self, Clock, Column, Vector};
 use crate::vectors::model;
+use crate::vectors::names::Names;
 use gca_frontend::InputError;
 use gca_model::{Type, Value};
 use std::path::{Path, PathBuf};
@@ -86,7 +87,10 @@ impl Rig<'_> {
                 tolerance: None,
             })
         };
-        columns::read(files, &self.signals.names, period, shown, &mut Vec::new())?.into_iter().map(one).collect()
+        // An input may have the name of a column of times.
+        let inputs = self.inputs.signals.iter().map(|(name, _)| (name.clone(), false));
+        let names: Names = Names::new(self.signals.names.signals.iter().cloned().chain(inputs).collect());
+        columns::read(files, &names, period, shown, &mut Vec::new())?.into_iter().map(one).collect()
     }
 
     /// `None` if its vector is not among those that are run.
@@ -125,6 +129,11 @@ impl Rig<'_> {
                 .next()
                 .ok_or_else(|| wrong("no step of the vector lies within these times"))?;
         }
+        trace
+            .iter()
+            .flatten()
+            .next()
+            .ok_or_else(|| self.config.error(&stated.file, "no column of this reference names an output"))?;
         let tolerance: Tolerance = Tolerance::new(
             self.config,
             [&stated.absolute, &stated.relative],

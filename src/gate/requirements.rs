@@ -2,11 +2,13 @@
 
 use super::findings::Findings;
 use crate::origins::Element;
+use crate::review::fingerprint;
 use crate::spelling::suggestion;
 use crate::table::{self, Row, simplified};
-use crate::vectors::columns::Origin;
+use crate::vectors::columns::Vector;
 use gca_frontend::InputError;
 use gca_reports::gate::{Kind, Requirement, Test};
+use std::collections::HashMap;
 use std::path::Path;
 
 const METHODS: [&str; 3] = ["test", "proof", "inspection"];
@@ -21,6 +23,8 @@ pub struct Requirements {
     all: Vec<Requirement>,
     /// By requirement: the labels of its elements.
     labels: Vec<String>,
+    /// By test: what it does.
+    contents: HashMap<String, String>,
 }
 
 pub fn is_heading(text: &str) -> bool {
@@ -81,7 +85,7 @@ impl Requirements {
                 result: "",
             });
         }
-        Ok(Requirements { labels: vec![String::new(); all.len()], all })
+        Ok(Requirements { labels: vec![String::new(); all.len()], all, contents: HashMap::new() })
     }
 
     fn index_of(&self, id: &str) -> Result<usize, String> {
@@ -101,7 +105,14 @@ impl Requirements {
     }
 
     /// A vector names them in a title row, or in a column.
-    pub fn add_vector(&mut self, origin: &Origin, test: &str) -> Result<(), InputError> {
+    pub fn add_vector(&mut self, Vector { origin, name: test, columns, steps, .. }: &Vector) -> Result<(), InputError> {
+        let cells = columns.iter().flat_map(|column| {
+            column.samples.iter().map(move |own| format!("{} {} {}", column.name, own.step, own.cell.text))
+        });
+        self.contents.insert(
+            test.clone(),
+            fingerprint(cells.chain([steps.to_string()]).collect::<Vec<String>>().iter().map(String::as_str)),
+        );
         let joined = |row: &Row| row.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<&str>>().join(",");
         let tables = table::read_all(&origin.path, origin.sheet.as_deref(), &|row| !named_in(&joined(row)).is_empty())?;
         let rows = tables.iter().flat_map(|table| std::iter::once(&table.header).chain(&table.rows));
@@ -134,18 +145,21 @@ impl Requirements {
         Ok(())
     }
 
-    /// Each text needs a review that ties its tests and elements to it. That is what a change makes stale.
-    pub fn report(&self, findings: &mut Findings) {
+    /// Each text needs a review that ties its tests and elements to it, and that a change of any of them makes stale.
+    pub fn report(&self, sources: &str, findings: &mut Findings) {
         for (own, labels) in self.all.iter().zip(&self.labels) {
             let (subject, users): (String, String) =
                 (format!("requirement {}", own.id), [&own.elements[..], &own.tests].concat().join("; "));
+            let tests: String = own.tests.iter().map(|test| self.contents.get(test).unwrap_or(test).as_str()).collect();
+            // An inspection is of its elements, if it names any.
+            let inspected: &str = if own.method == "inspection" && !labels.is_empty() { labels } else { sources };
             if !users.is_empty() {
                 findings.add(
                     Kind::Requirement,
                     &[&own.id],
                     subject.clone(),
                     format!("confirm that these serve its text as it is now: {users}"),
-                    &[&own.text, own.method],
+                    &[&own.text, own.method, labels, &tests],
                 );
             }
             match own.method {
@@ -159,7 +173,7 @@ impl Requirements {
                         &[&own.id],
                         subject,
                         format!("record its {method} as the reason of this finding"),
-                        &[&own.text, method, labels],
+                        &[&own.text, method, inspected],
                     )
                 }
             }

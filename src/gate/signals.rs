@@ -78,9 +78,13 @@ fn wanted(
     code: &Code,
     vectors: &[Vector],
 ) -> Result<Vec<(String, Type, Option<usize>)>, String> {
+    // What a caller cannot read is an output only if the configuration says so.
     let place_of = |name: &str| {
-        code.place_of(&name_in_code(config, name))
-            .map_err(|message| format!("{message}; say which with `[[gate.signal]]`"))
+        let is_stated: bool = entries(config, name).iter().any(|(own, _)| own.code.is_some());
+        let found = code
+            .place_of(&name_in_code(config, name))
+            .map_err(|message| format!("{message}; say which with `[[gate.signal]]`"));
+        found.map(|place| place.filter(|&own| is_stated || !(code.places[own].is_state && code.places[own].is_private)))
     };
     if let Some(system) = system {
         return model::leaves(&system.outputs)
@@ -135,6 +139,14 @@ impl Signals {
                 .to_string());
         }
         let places: Vec<usize> = wanted.iter().filter_map(|own| own.2).collect();
+        if let Some((_, &twice)) = places.iter().enumerate().find(|(index, own)| places[..*index].contains(own)) {
+            let both: String =
+                crate::spelling::quoted(wanted.iter().filter(|own| own.2 == Some(twice)).map(|own| &own.0), " and ");
+            return Err(format!(
+                "{both} both name `{}` in the code; give each its own with `[[gate.signal]]`",
+                code.places[twice].name
+            ));
+        }
         let unmatched = code
             .places
             .iter()
@@ -159,7 +171,7 @@ impl Signals {
         for (name, ty, place) in wanted {
             if place.is_none() {
                 let detail: String = format!(
-                    "the code has nothing called `{}`; name its field with `[[gate.signal]]`",
+                    "the code shows no number, `bool` or plain enum called `{}` to its caller; name its field with `[[gate.signal]]`",
                     name_in_code(config, &name)
                 );
                 findings.add(

@@ -56,7 +56,7 @@ impl Tolerance {
             (Value::Enum(own, index), Value::Enum(other, its), _) => {
                 is_alike(&own.members[*index].0, &other.members[*its].0)
             }
-            (Value::Enum(..), ..) | (_, Value::Enum(..), _) => first == second,
+            (Value::Enum(..) | Value::Bool(_), ..) | (_, Value::Enum(..) | Value::Bool(_), _) => first == second,
             (.., Some((first, second))) => (first - second).abs() as f64 <= allowed,
             _ if first.is_finite() && second.is_finite() => (first - second).abs() <= allowed,
             _ => first == second || first.is_nan() && second.is_nan(),
@@ -70,12 +70,11 @@ impl Tolerance {
             let around = |before: usize, after: usize| {
                 step.saturating_sub(before)..step.saturating_add(after).min(actual.len()) + 1
             };
-            let may_follow: bool = step.saturating_add(self.lag) >= actual.len();
             expected[step].is_some()
                 && actual[step].is_some()
                 && !is_close(step, step)
                 && !(around(self.lag, self.lead).any(|own| is_close(own, step))
-                    && (may_follow || around(self.lead, self.lag).any(|own| is_close(step, own))))
+                    && around(self.lead, self.lag).any(|own| is_close(step, own)))
         };
         (0..expected.len().min(actual.len())).filter(differs).collect()
     }
@@ -87,4 +86,47 @@ pub fn is_identical(expected: &[Series], actual: &[Series]) -> bool {
         .iter()
         .zip(actual)
         .all(|(first, second)| first.len() == second.len() && Tolerance::default().mismatches(first, second).is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mismatches(tolerance: Tolerance, expected: &[f64], actual: &[f64]) -> Vec<usize> {
+        let series = |values: &[f64]| values.iter().map(|&own| Some(Value::Double(own))).collect();
+        tolerance.mismatches(&series(expected), &series(actual))
+    }
+
+    #[test]
+    fn the_larger_of_both_bounds_counts() {
+        let tolerance = Tolerance { absolute: 1.0, relative: 0.1, ..Tolerance::default() };
+        let (expected, actual) =
+            ([0.0, 0.0, 100.0, 100.0, f64::NAN, f64::INFINITY], [1.0, 1.5, 110.0, 110.5, f64::NAN, 1e300]);
+        assert_eq!(mismatches(tolerance, &expected, &actual), [1, 3, 5]);
+    }
+
+    #[test]
+    fn a_lag_allows_a_late_pulse_but_no_early_lost_or_added_one() {
+        let (tolerance, pulse) =
+            (Tolerance { lag: 1, ..Tolerance::default() }, |at| [0, 1, 2, 3, 4, 5].map(|step| f64::from(step == at)));
+        assert_eq!(
+            [3, 1, 4, 9].map(|at| mismatches(tolerance, &pulse(2), &pulse(at))),
+            [vec![], vec![1, 2], vec![2, 4], vec![2]]
+        );
+        assert_eq!(mismatches(tolerance, &pulse(9), &pulse(2)), [2]);
+        assert_eq!(mismatches(tolerance, &pulse(5), &pulse(9)), [5]);
+    }
+
+    #[test]
+    fn truth_has_no_tolerance() {
+        let (tolerance, of) =
+            (Tolerance { absolute: 1.0, ..Tolerance::default() }, |truth| vec![Some(Value::Bool(truth))]);
+        assert_eq!(tolerance.mismatches(&of(true), &of(false)), [0]);
+    }
+
+    #[test]
+    fn wide_integers_are_compared_exactly() {
+        let of = |number: i128| vec![Some(Value::Int(number, gca_model::IntType { bits: 64, is_signed: false }))];
+        assert_eq!(Tolerance::default().mismatches(&of(1 << 60), &of((1 << 60) + 1)), [0]);
+    }
 }

@@ -121,7 +121,10 @@ impl Code {
         }
         let drivers: Vec<driver::Driver> = driver::add(&self.loaded, [&self.interface].into_iter(), copy)?;
         workshop.install(copy, Store::Driver)?;
-        let (path, name): (PathBuf, &str) = drivers[0].build(workshop, copy, self.overflow_wraps, is_release)?;
+        let (path, name): (PathBuf, &str) = drivers[0].build(workshop, copy, self.overflow_wraps, is_release).map_err(|message| match message.split_once(';') {
+            Some((what, _)) => format!("{what}; if the original does, see that the step's module can read each output, and keep the copy with `--work FOLDER`"),
+            None => message,
+        })?;
         Ok(Program { workshop, path, name: name.to_owned(), folder: crate::evidence::base_of(&copy.path), timeout })
     }
 }

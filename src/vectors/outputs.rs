@@ -23,6 +23,8 @@ pub struct Place {
     pub root: Root,
     /// Whether it is the component's state, most of which is no output.
     pub is_state: bool,
+    /// Whether no caller can read it.
+    pub is_private: bool,
     /// As Rust, with `@` for the root.
     path: String,
     pub ty: TypeId,
@@ -33,10 +35,19 @@ pub struct Place {
 impl Place {
     /// As Rust. `local` names a static.
     pub fn reference(&self, local: &str) -> String {
-        match self.root {
-            Root::Result => format!("&{}", self.path.replace('@', "__gca_result")),
-            Root::Argument(index) => format!("&{}", self.path.replace('@', &format!("(*__gca_{index})"))),
-            Root::Static(_) => format!("&*&raw const {}", self.path.replace('@', local)),
+        let place: String = self.path.replace(
+            '@',
+            &match self.root {
+                Root::Result => "__gca_result".to_owned(),
+                Root::Argument(index) => format!("(*__gca_{index})"),
+                Root::Static(_) => local.to_owned(),
+            },
+        );
+        // A number is copied, as it may lie in a packed struct.
+        match (&self.model_type, self.root) {
+            (gca_model::Type::Enum(_), Root::Static(_)) => format!("&*&raw const {place}"),
+            (gca_model::Type::Enum(_), _) => format!("&{place}"),
+            _ => format!("&{{ {place} }}"),
         }
     }
 
@@ -79,7 +90,7 @@ fn model_type(program: &Program, ty: TypeId) -> Option<gca_model::Type> {
 struct Finder<'a> {
     program: &'a Program,
     found: Vec<Place>,
-    /// The names of what is part of the result and cannot be shown.
+    /// The names of what the step gives back and a driver cannot show.
     hidden: Vec<String>,
 }
 
@@ -105,13 +116,16 @@ impl Finder<'_> {
                 record
                     .fields
                     .iter()
-                    .map(|own| part(name(own), format!("{}.{}", place.path, as_rust(own.name)), own.ty))
+                    .map(|own| Place {
+                        is_private: place.is_private || own.hidden,
+                        ..part(name(own), format!("{}.{}", place.path, as_rust(own.name)), own.ty)
+                    })
                     .collect()
             }
             &Type::Array { element, length: Length::Known(length) } => (0..length.min(MOST_PLACES as u64))
                 .map(|index| part(format!("[{index}]"), format!("{}[{index}]", place.path), element))
                 .collect(),
-            _ => return self.hidden.extend((place.root == Root::Result).then_some(place.name)),
+            _ => return self.hidden.extend((!place.is_state).then_some(place.name)),
         };
         parts.into_iter().for_each(|own| self.walk(own, assigned, depth + 1));
     }
@@ -121,6 +135,7 @@ impl Finder<'_> {
             name: name.to_owned(),
             root,
             is_state,
+            is_private: false,
             path: "@".to_owned(),
             ty,
             model_type: gca_model::Type::Bool,

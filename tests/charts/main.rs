@@ -10,7 +10,7 @@ mod support;
 mod text_form;
 mod translation;
 
-use support::{Run, gca, project};
+use support::{Run, assert_says, gca, project};
 
 /// The body is indented as it stands in the test.
 fn chart(body: &str) -> String {
@@ -38,10 +38,4 @@ fn recorded(files: &[(&str, &str)], flags: &[&str]) -> (Run, Vec<String>) {
 
 fn with_vector(text: &str, vector: &str) -> (Run, Vec<String>) {
     recorded(&[("test.chart", text), ("in.csv", vector)], &["--vectors", "in.csv"])
-}
-
-#[track_caller]
-fn assert_says(run: &Run, status: i32, message: &str) {
-    let said = format!("{}{}", run.stdout, run.stderr);
-    assert!(run.status == status && said.contains(message), "status {}, and no `{message}` in:\n{said}", run.status);
 }

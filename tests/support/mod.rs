@@ -93,3 +93,9 @@ pub fn compile_and_run_with(source: &str, settings: &[&str]) -> String {
     assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
     String::from_utf8(Command::new(folder.path().join("case")).output().unwrap().stdout).unwrap()
 }
+
+#[track_caller]
+pub fn assert_says(run: &Run, status: i32, message: &str) {
+    let said = format!("{}{}", run.stdout, run.stderr);
+    assert!(run.status == status && said.contains(message), "status {}, and no `{message}` in:\n{said}", run.status);
+}

@@ -28,6 +28,8 @@ pub struct Gate {
     /// Whether the model's coverage is known only in sum, so that only percentages are compared.
     pub totals_only: bool,
     pub model_coverage: Tally,
+    /// The values of conditions. A fault in one that no test varies cannot show.
+    pub model_conditions: Option<Tally>,
     pub code_coverage: Tally,
     pub floor: f64,
     pub tests: Vec<Test>,

@@ -43,6 +43,10 @@ impl Gate {
             ("Code branches", share(&self.code_coverage)),
             ("Map", map),
         ];
+        all.splice(
+            2..2,
+            self.model_conditions.iter().filter(|own| own.total() > 0).map(|own| ("Model conditions", share(own))),
+        );
         all.extend(
             (!self.requirements.is_empty()).then(|| {
                 ("Requirements", passed(self.requirements.iter().map(|own| own.result == "passed").collect()))
@@ -85,7 +89,7 @@ pub fn terminal(evidence: &Evidence) -> String {
         section("Alarms of the analysis", &alarms(evidence)),
         section("Warnings", &gate.warnings),
         section("Findings", &entries(true)),
-        gate.figures().iter().map(|(title, figure)| format!("{title:<17}{figure}\n")).collect(),
+        gate.figures().iter().map(|(title, figure)| format!("{title:<18}{figure}\n")).collect(),
         format!("\n{}\n", gate.verdict()),
     ];
     printable(&parts.concat())

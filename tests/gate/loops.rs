@@ -1,0 +1,63 @@
+//! Tests in a loop with an environment.
+
+use crate::support::{assert_says, text};
+use crate::*;
+
+const ENVIRONMENT: &str = "chart Tank
+  input high: boolean
+  output level: int16
+  parameter RISE: int16 = 1
+  parameter NOISE: double = 0
+  state Filling
+    during: level = level + RISE - 2 * RISE * int16(high) + int16(NOISE * rand);
+chart Guard
+  input level: int16
+  output failed: boolean
+  state Watching
+    during: failed = level > 14;
+";
+
+const SCENARIO: &str = r#"
+[[gate.scenario]]
+name = "tank"
+file = "tank.chart"
+environment = "Tank"
+observer = "Guard"
+duration = "60 s"
+[[gate.scenario.category]]
+name = "rise"
+choices = [{ set = { RISE = 1 } }, { set = { RISE = 2 } }, { set = { RISE = 9 }, constraint = "error", case = "flood" }]
+[[gate.scenario.category]]
+name = "noise"
+choices = [{ set = { NOISE = 0 } }, { set = { NOISE = 0.6 } }]
+"#;
+
+#[test]
+fn categories_make_the_cases_and_the_observer_judges_each() {
+    let run = gate(&latch(SCENARIO, &[("tank.chart", ENVIRONMENT)]));
+    let tests = run.report["gate"]["tests"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|own| format!("{} {} {}", text(own, "name"), own["steps"], own["passed"]));
+    assert_eq!(
+        tests.skip(1).collect::<Vec<_>>(),
+        ["tank TC1 60 true", "tank TC2 60 true", "tank TC3 60 true", "tank TC4 60 true", "tank flood 60 false"]
+    );
+    assert_says(&run, 1, "the observer fails in step 3 (at 2 s), in `Watching`");
+    assert_says(
+        &gate(&latch(&SCENARIO.replace("NOISE = 0 ", "NOISY = 0 "), &[("tank.chart", ENVIRONMENT)])),
+        2,
+        "no chart has a parameter `NOISY`",
+    );
+}
+
+#[test]
+fn the_environment_reacts_to_the_codes_own_outputs() {
+    // Only the code's own loop overfills the tank.
+    let never = CODE.replace("high: self.mode == Mode::High", "high: false");
+    let run =
+        gate(&latch(&SCENARIO.replace("RISE = 9", "RISE = 1"), &[("tank.chart", ENVIRONMENT), ("lib.rs", &never)]));
+    assert_eq!(findings(&run).iter().filter(|own| *own == "open oracle").count(), 5);
+    assert_says(&run, 1, "tank TC1, on the code\n    the observer fails in step 16");
+}
