@@ -1,9 +1,11 @@
 //! Runs the analyzer on configured code.
 
 use crate::config::Config;
+use crate::config::standard::Profile;
 use crate::source::Source;
 use gca_analyzer::{Outcome, Precision};
 use gca_frontend::{Loaded, Options};
+use gca_reports::rules::Level;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::time::Duration;
 
@@ -30,13 +32,22 @@ pub fn analyse(
     config: &Config,
     mut options: Options,
     precision: Precision,
+    profile: Option<&Profile>,
     spinner: &ProgressBar,
 ) -> Result<Analysed, String> {
     let show = |done: usize, total: usize, name: &str| {
         spinner.set_message(format!("entry point {done} of {total}: {}", gca_reports::printable(name)))
     };
+    options.wants_tree = profile.is_some();
+    let asked_for = |least: Level| {
+        let is_asked = |rule: &str| profile.is_some_and(|own| own.level(rule) >= least);
+        gca_rules::CHECKS.into_iter().filter(|own| is_asked(own.1)).map(|own| own.0).collect()
+    };
     for _ in 0..=MOST_RESTARTS {
         let mut loaded = source.load(&options)?;
+        let environment = &mut loaded.program.environment;
+        (environment.rule_checks, environment.pursued_checks) =
+            (asked_for(Level::Advisory), asked_for(Level::Mandatory));
         let applied = config.apply(&mut loaded.program).map_err(|error| error.to_string())?;
         let outcome = gca_analyzer::analyze(&loaded.program, precision, &show);
         if outcome.lost_in.is_empty() {

@@ -1,10 +1,18 @@
 //! `gca analyze`.
 
 use crate::analysis::{self, Analysed};
-use crate::config;
-use crate::output::{Destinations, Output};
-use crate::source::Configured;
+use crate::config::standard::{HIGHEST_SIL, Profile};
+use crate::config::{self, Config};
+use crate::evidence::{base_of, relative};
+use crate::output::{Destinations, Output, read_report};
+use crate::review::{self, Basis, ReviewFile};
+use crate::source::{Configured, Source};
+use gca_ir::tree::At;
+use gca_reports::{Evidence, exchange};
+use gca_rules::Code;
+use serde_json::Value;
 use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,6 +20,29 @@ pub struct Arguments {
     input: Configured,
     #[command(flatten)]
     destinations: Destinations,
+    #[command(flatten)]
+    exports: Exports,
+    #[command(flatten)]
+    settings: Settings,
+    /// Tell new, changed and fixed findings by this earlier JSON report
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Judge the coverage objectives by this JSON report of `gca cover`
+    #[arg(long, value_name = "FILE")]
+    coverage: Option<PathBuf>,
+    /// What makes the exit status 1
+    #[arg(long, default_value = "open", requires_if("new", "baseline"))]
+    fail_on: FailOn,
+    /// `json` prints one line for each finding, as rustc does
+    #[arg(long, value_name = "FORMAT", default_value = "human", value_parser = ["human", "json"])]
+    message_format: String,
+}
+
+#[derive(clap::Args, Default)]
+pub struct Settings {
+    /// Set each rule's level for this safety integrity level [default: as in gca.toml, or else all advisory]
+    #[arg(long, value_name = "0-4", value_parser = clap::value_parser!(u8).range(0..=i64::from(HIGHEST_SIL)))]
+    pub sil: Option<u8>,
     /// 0: functions apart; 1: calls in context; 2: then more work on what is unproven; 3: ten times as much [default: 2]
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
     precision: Option<u8>,
@@ -20,26 +51,115 @@ pub struct Arguments {
     cross_check: bool,
 }
 
-/// Tells whether the code has no alarm.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
-    let (spinner, source, config) = (analysis::spinner()?, &arguments.input.source, arguments.input.config()?);
+#[derive(clap::Args)]
+pub struct Exports {
+    /// Write the findings as SARIF 2.1.0 here
+    #[arg(long, value_name = "FILE")]
+    sarif: Option<PathBuf>,
+    /// Write the findings in GitLab's code quality format here
+    #[arg(long, value_name = "FILE")]
+    code_quality: Option<PathBuf>,
+    /// Write the findings as a table here
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum FailOn {
+    /// An alarm or a mandatory rule's finding without a review that holds, or an objective that is not met
+    Open,
+    /// The same, but no finding that the baseline has unchanged
+    New,
+    /// Only an objective that is not met
+    Objectives,
+}
+
+impl Exports {
+    pub fn are_wanted(&self) -> bool {
+        self.sarif.is_some() || self.code_quality.is_some() || self.csv.is_some()
+    }
+
+    /// `folder` leads from the working directory to the code.
+    pub fn write(&self, output: &mut Output, evidence: &Evidence, folder: &str) -> Result<(), String> {
+        if let Some(path) = &self.sarif {
+            output.file("SARIF report", path, |out| gca_reports::json(&exchange::sarif(evidence, folder), out))?;
+        }
+        if let Some(path) = &self.code_quality {
+            output.file("Code quality report", path, |out| {
+                gca_reports::json(&exchange::code_quality(evidence, folder), out)
+            })?;
+        }
+        self.csv.iter().try_for_each(|path| output.file("CSV report", path, |out| exchange::csv(evidence, out)))
+    }
+}
+
+/// With reviews applied, but no objective judged. Also gives the files that were read.
+pub fn evidence(source: &Source, config: &Config, settings: &Settings) -> Result<(Evidence, Vec<PathBuf>), String> {
+    let reviews: ReviewFile = ReviewFile::read(config, &source.path).map_err(|error| error.to_string())?;
+    let (spinner, profile): (_, Profile) = (analysis::spinner()?, config.profile(settings.sil));
     let (options, precision) =
-        (source.options(&config), arguments.precision.and_then(config::precision_of).unwrap_or(config.precision()));
+        (source.options(config), settings.precision.and_then(config::precision_of).unwrap_or(config.precision()));
     let Analysed { loaded, outcome, assumptions } =
-        analysis::analyse(source, &config, options.clone(), precision, &spinner)?;
-    let mut evidence = crate::evidence::gather(&source.path, config.path(), &loaded, &outcome, assumptions);
-    crate::origins::name_by_comments(&config, &mut evidence)?;
-    if arguments.cross_check {
+        analysis::analyse(source, config, options.clone(), precision, Some(&profile), &spinner)?;
+    let mut evidence: Evidence = crate::evidence::gather(&source.path, config.path(), &loaded, &outcome, assumptions);
+
+    spinner.set_message("checking the rules");
+    let (base, code): (PathBuf, Code<'_>) =
+        (base_of(&source.path), Code::new(&loaded.tree, &loaded.program, loaded.files, &outcome));
+    let names: Vec<String> = loaded.files.iter().map(|own| relative(&own.path, &base)).collect();
+    let file_of = |node: At<'_>| names[node.span.file.index()].as_str();
+    let (findings, rules) = crate::rules::check(&code, &profile, file_of);
+    (evidence.rules, evidence.metrics) = (rules, code.views(|node| file_of(node).to_owned()));
+    review::track(&mut evidence, &Basis { loaded: &loaded, outcome: &outcome, findings: &findings }, &reviews);
+    review::settle(&mut evidence, &reviews);
+    evidence.rules.summary = crate::rules::summary(&profile, &evidence.rules.findings);
+    crate::origins::name_by_comments(config, &mut evidence)?;
+    if settings.cross_check {
         spinner.set_message("asking rustc");
         evidence.cross_check = Some(crate::cross_check::run(&source.path, &loaded, &options, &outcome)?);
     }
+    evidence.passed = !evidence.lacks_checks() && !evidence.entries().any(|own| own.fails());
+    Ok((evidence, loaded.files.iter().map(|file| file.path.clone()).collect()))
+}
 
-    spinner.set_message("writing the reports");
-    let mut output = Output::new(loaded.files.iter().map(|file| file.path.clone()));
-    let written =
-        output.json_and_html(&arguments.destinations, false, &evidence, |pages| gca_reports::html(&evidence, pages));
-    spinner.finish_and_clear();
-    let coloured = std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    crate::print(&(gca_reports::terminal(&evidence, coloured) + &output.written()))?;
-    written.map(|()| evidence.holds())
+/// Tells whether the code passes.
+pub fn run(arguments: &Arguments) -> Result<bool, String> {
+    let (source, config): (&Source, Config) = (&arguments.input.source, arguments.input.config()?);
+    let [baseline, coverage] =
+        [&arguments.baseline, &arguments.coverage].map(|path| path.as_deref().map(read_report).transpose());
+    let (baseline, coverage): (Option<Value>, Option<Value>) = (baseline?, coverage?);
+    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(source, &config, &arguments.settings)?;
+    if let Some((path, report)) = arguments.baseline.as_ref().zip(baseline) {
+        review::compare_with(&mut evidence, &report).map_err(|message| format!("{}: {message}", path.display()))?;
+    }
+    evidence.objectives =
+        crate::objectives::judge(config.objectives(), &evidence, coverage.as_ref().map(|own| &own["coverage"]));
+    let findings_pass: bool = match arguments.fail_on {
+        FailOn::Open => evidence.passed,
+        FailOn::New => !evidence.entries().any(|own| own.fails() && own.is_new_or_changed()),
+        FailOn::Objectives if evidence.objectives.is_empty() => {
+            return Err("`--fail-on objectives` needs `[objectives]` in gca.toml".to_owned());
+        }
+        FailOn::Objectives => true,
+    };
+    evidence.passed = findings_pass && !evidence.lacks_checks() && evidence.objectives.iter().all(|own| own.is_met);
+
+    let (mut output, folder): (Output, String) =
+        (Output::new(inputs), relative(&base_of(&source.path), &base_of(Path::new("."))));
+    let is_for_editor: bool = arguments.message_format == "json";
+    let written: Result<(), String> = arguments.exports.write(&mut output, &evidence, &folder).and_then(|()| {
+        output.json_and_html(
+            &arguments.destinations,
+            arguments.exports.are_wanted() || is_for_editor,
+            &evidence,
+            |pages| gca_reports::html(&evidence, pages),
+        )
+    });
+    let coloured: bool =
+        std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    crate::print(&match is_for_editor {
+        true => exchange::diagnostics(&evidence, &folder),
+        false => gca_reports::terminal(&evidence, coloured) + &output.written(),
+    })?;
+    written.map(|()| evidence.passed)
 }

@@ -65,7 +65,7 @@ pub fn gather(
     let mut files: Vec<Source> = reported.collect();
     files.sort_by(|a, b| a.path.cmp(&b.path));
 
-    let convert = |check: &gca_analyzer::Check| {
+    let convert = |(number, check): (usize, &gca_analyzer::Check)| {
         let (program, kind) = (&loaded.program, check.id.kind);
         let gca_ir::Site { span, function, operation, .. } = program[check.id.site];
         let operation = check.id.range.map_or(operation, |range| program.environment.ranges[range.index()].name);
@@ -104,9 +104,11 @@ pub fn gather(
             callers: callers.iter().filter_map(call).collect(),
             inputs: check.inputs.clone(),
             origin: None,
+            tracking: None,
+            number,
         })
     };
-    let mut checks: Vec<Check> = outcome.checks.iter().filter_map(convert).collect();
+    let mut checks: Vec<Check> = outcome.checks.iter().enumerate().filter_map(convert).collect();
     checks.sort_by_key(|check| (check.file, check.line, check.column, check.end_line, check.end_column));
     identify(&mut checks, &files);
 
@@ -115,6 +117,7 @@ pub fn gather(
     Evidence {
         format: REPORT_FORMAT,
         tool: TOOL.to_owned(),
+        passed: false,
         summary: Summary::of(&checks),
         inputs: gca_reports::rank_inputs(&checks),
         configuration: config.map(|config| shown(config, &base)),
@@ -125,5 +128,10 @@ pub fn gather(
         unused_files: loaded.unused_files.iter().map(|file| relative(file, &base)).collect(),
         uncalled: uncalled.map(|function| function.name.to_owned()).collect::<BTreeSet<_>>().into_iter().collect(),
         checks,
+        rules: Default::default(),
+        metrics: Default::default(),
+        objectives: Vec::new(),
+        baseline: None,
+        warnings: Vec::new(),
     }
 }

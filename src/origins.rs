@@ -3,8 +3,8 @@
 use crate::config::Config;
 use gca_instrument::outline::Outline;
 use gca_model::System;
+use gca_reports::Lines;
 use gca_reports::model::Chart;
-use gca_reports::{Check, Lines};
 use regex_lite::Regex;
 use std::collections::HashMap;
 
@@ -124,9 +124,9 @@ impl Origins {
     }
 }
 
-/// Gives each alarm the element that a trace comment names.
+/// Gives each alarm and each finding of a rule the element that a trace comment names.
 pub fn name_by_comments(config: &Config, evidence: &mut gca_reports::Evidence) -> Result<(), String> {
-    if evidence.summary.alarms() == 0 {
+    if evidence.entries().next().is_none() {
         return Ok(());
     }
     // An alarm is worth showing even if the model cannot be read.
@@ -137,13 +137,17 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_reports::Evidence) -
         system.as_ref().map(elements_in).unwrap_or_default(),
     )?;
     for file in &evidence.files {
-        let alarms: Vec<&mut Check> =
-            evidence.checks.iter_mut().filter(|check| check.file == file.path && check.verdict.is_alarm()).collect();
-        if !alarms.is_empty() && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line)) {
+        let alarms = evidence.checks.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
+        let of_rules = evidence.rules.findings.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
+        let wanted: Vec<(&mut Option<String>, u32, u32)> = alarms
+            .map(|own| (&mut own.origin, own.line, own.column))
+            .chain(of_rules.map(|own| (&mut own.origin, own.line, own.column)))
+            .collect();
+        if !wanted.is_empty() && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line)) {
             let (outline, lines): (Outline<'_>, Lines<'_>) = (Outline::new(file.text), Lines::new(file.text));
-            alarms
+            wanted
                 .into_iter()
-                .for_each(|check| check.origin = origins.of_check(&outline, lines.offset(check.line, check.column)));
+                .for_each(|(origin, line, column)| *origin = origins.of_check(&outline, lines.offset(line, column)));
         }
     }
     Ok(())

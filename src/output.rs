@@ -19,6 +19,18 @@ pub struct Destinations {
 /// Takes a page's name and its text.
 pub type Pages<'a> = &'a mut dyn FnMut(&str, &str) -> std::io::Result<()>;
 
+/// A JSON report of any command.
+pub fn read_report(path: &Path) -> Result<serde_json::Value, String> {
+    let text: String = gca_frontend::read_text(path).map_err(|error| error.to_string())?;
+    let report: serde_json::Value = serde_json::from_str(&text)
+        .map_err(|error| format!("{}: not a JSON report of gca: {error}", path.display()))?;
+    match report["format"].as_u64().filter(|_| report["checks"].is_array()) {
+        Some(format) if format == u64::from(crate::evidence::REPORT_FORMAT) => Ok(report),
+        Some(format) => Err(format!("{}: this gca does not read reports of format {format}", path.display())),
+        None => Err(format!("{}: not a JSON report of gca", path.display())),
+    }
+}
+
 pub struct Output {
     /// The files that no report may replace.
     inputs: Vec<PathBuf>,

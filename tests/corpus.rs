@@ -80,6 +80,7 @@ fn a_trip_brakes_until_the_icon_is_pressed_for_84_steps() {
 #[test]
 fn vigilance_brakes_without_an_answer_and_asks_again_after_the_maximum() {
     assert_eq!(changes("vigilance", "no-answer", "emergency"), "0:0 35:1 90:0");
+    assert_eq!(changes("vigilance", "at-the-limits", "sound"), "0:0 1:1 5:0 13:1 14:0");
     // The answer at 10.3 s starts the 30 s again. At 90 km/h, 830 m take 33.2 s.
     assert_eq!(changes("vigilance", "by-time", "sound"), "0:0 10:1 19:0 403:1 414:0");
     assert_eq!(changes("vigilance", "by-distance", "sound"), "0:0 10:1 19:0 351:1 376:0");
@@ -113,6 +114,7 @@ fn the_metro_follows_the_continuous_curve_and_its_telegram_checks() {
         changes("metro-atp", "bad-telegrams", "telegram_fault"),
         "0:0 20:1 21:0 40:1 41:0 50:1 51:0 60:1 61:0 70:1 71:0 90:1 91:0"
     );
+    assert_eq!(changes("metro-atp", "at-the-limit", "brake"), "0:Released 15:Service 20:Released");
     assert_eq!(changes("metro-atp", "rain", "rain_icon"), "0:0 70:1 260:0");
     assert_eq!([150, 230].map(|step| rows("metro-atp", "rain")[step]["limit"].clone()), ["1666", "1111"]);
 }

@@ -124,7 +124,7 @@ impl Analysis<'_> {
     /// Recursion is never shown to end.
     fn recursive_calls(&self) -> Vec<CheckId> {
         let mut found = Vec::new();
-        if !self.program.environment.makes(CheckKind::Termination) {
+        if !self.program.environment.reports(CheckKind::Termination) {
             return found;
         }
         let program = self.program;

@@ -14,10 +14,12 @@ mod modes;
 mod numeric;
 mod plan;
 mod ranges;
+mod sightings;
 mod verdicts;
 
 pub use effort::Precision;
-pub use gca_lattices::{Int, Interval};
+pub use gca_lattices::{FloatInterval, Int, Interval};
+pub use sightings::Sightings;
 pub use verdicts::{CheckId, Hop, Ranges, Verdict};
 
 use focus::{Care, Focus};
@@ -45,6 +47,9 @@ pub struct Check {
 pub struct Outcome {
     /// In order of site and kind.
     pub checks: Vec<Check>,
+    /// Those that only the coding rules have asked for.
+    pub rule_checks: Vec<Check>,
+    pub sightings: Sightings,
     /// Private functions that nothing calls, which were analysed for any arguments.
     pub uncalled: Vec<FunctionId>,
     /// The functions that outside code or a driver gets to call.
@@ -100,6 +105,7 @@ struct Analysis<'p> {
     publishing: bool,
     at_compile_time: bool,
     observations: Observations,
+    sightings: Sightings,
     charges: Vec<verdicts::Charge>,
     /// Guards against cycles while places are handed out.
     leaking: Vec<Target>,
@@ -112,6 +118,7 @@ struct Analysis<'p> {
 /// Judges every check of the program. Deep calls need a large stack.
 pub fn analyze(program: &Program, precision: Precision, progress: Progress<'_>) -> Outcome {
     let mut first = Analysis::new(program, precision, Rc::new(References::of(program)));
+    first.sightings = Sightings::new(program);
     let (mut observations, uncalled) = first.run_program(progress).expect("a quick run never runs out");
     let was_coarse = first.budget.is_coarse();
     if precision >= Precision::Adaptive && first.entries.could_split && first.budget.allows_another_pass() {
@@ -126,7 +133,17 @@ pub fn analyze(program: &Program, precision: Precision, progress: Progress<'_>) 
     };
     let mut checks: Vec<Check> = observations.into_iter().map(check).collect();
     checks.sort_unstable_by_key(|check| check.id);
-    Outcome { checks, uncalled, started: first.started, was_coarse, lost_in: first.lost_in }
+    let (checks, rule_checks): (Vec<Check>, Vec<Check>) =
+        checks.into_iter().partition(|check| program.environment.reports(check.id.kind));
+    Outcome {
+        checks,
+        rule_checks,
+        sightings: first.sightings,
+        uncalled,
+        started: first.started,
+        was_coarse,
+        lost_in: first.lost_in,
+    }
 }
 
 /// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter ones.
@@ -198,6 +215,7 @@ impl<'p> Analysis<'p> {
             publishing: false,
             at_compile_time: false,
             observations: Observations::default(),
+            sightings: Sightings::default(),
             charges: Vec::new(),
             leaking: Vec::new(),
             outside_is_running: false,

@@ -53,7 +53,7 @@ pub enum Ranges {
 
 impl Ranges {
     /// Ranges of another shape come from another operation inside a call, and are left out.
-    fn absorb(&mut self, other: &Ranges) {
+    pub(crate) fn absorb(&mut self, other: &Ranges) {
         match (self, other) {
             (
                 Ranges::Result { operands, op, result, allowed },

@@ -30,6 +30,18 @@ pub struct Definitions {
     pub tested_options: Vec<Name>,
     /// The token that names each decision.
     pub forks: FxHashMap<Fork, Span>,
+    pub notes: Vec<Note>,
+}
+
+/// Something written that only the tree needs.
+pub struct Note {
+    pub mark: gca_ir::tree::Mark,
+    pub text: Name,
+    pub span: Span,
+    pub scope: DefId,
+    pub owner: Option<DefId>,
+    /// For a type, what is yet to be resolved.
+    pub path: Option<Box<Path>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -162,6 +174,7 @@ pub struct Fields {
 
 pub struct Field {
     pub name: Name,
+    pub span: Span,
     pub ty: Type,
     pub visibility: Visibility,
 }

@@ -14,6 +14,7 @@ mod resolve;
 mod signatures;
 mod syntax;
 mod traits;
+mod tree;
 mod ty;
 mod unify;
 mod written_types;
@@ -32,6 +33,8 @@ pub type Evaluator = fn(&Program, FunctionId) -> Option<Integer>;
 
 pub struct Loaded {
     pub program: Program,
+    /// Empty unless it was asked for.
+    pub tree: gca_ir::tree::Tree,
     /// By `FileId`.
     pub files: &'static [SourceFile],
     /// Rust files under the path that no analysed crate uses.
@@ -96,6 +99,7 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<Load
     report_unresolved(&context)?;
     Ok(Loaded {
         program,
+        tree: if options.wants_tree { tree::build(&context) } else { Default::default() },
         files: &context.defs.files,
         unused_files: input.unused_files,
         crates: analysed_crates(input.plan),

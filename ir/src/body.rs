@@ -14,11 +14,21 @@ pub struct Function {
     pub parameter_names: &'static [&'static str],
     /// The head of each loop that must end.
     pub loops: Vec<(BlockId, Option<SiteId>)>,
+    /// Only there if the tree was asked for.
+    pub landmarks: Vec<(Landmark, BlockId)>,
     /// Execution starts in block 0.
     pub blocks: Vec<Block>,
     pub is_derived: bool,
     /// Whether foreign code supplies the arguments, so that no privacy protects them.
     pub foreign_arguments: bool,
+}
+
+/// A point of the source, by the number of a node, that is not passed unless its block is entered.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Landmark {
+    Start(u32),
+    /// A condition has this outcome.
+    Outcome(u32, bool),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -15,6 +15,10 @@ pub struct Environment {
     pub interrupts: BTreeMap<GlobalId, Writers>,
     /// The optional kinds of check that are turned on.
     pub optional_checks: Vec<CheckKind>,
+    /// Further kinds that only the coding rules ask for.
+    pub rule_checks: Vec<CheckKind>,
+    /// Those of them that are worth thorough runs.
+    pub pursued_checks: Vec<CheckKind>,
     /// Whether the code has no public item, so that its only entry points are drivers and handlers.
     pub has_only_configured_entries: bool,
     /// Whether a driver's loop has a last round.
@@ -95,6 +99,11 @@ impl Environment {
     }
 
     pub fn makes(&self, kind: CheckKind) -> bool {
+        self.reports(kind) || self.rule_checks.contains(&kind)
+    }
+
+    /// Whether checks of this kind are run-time checks of the report.
+    pub fn reports(&self, kind: CheckKind) -> bool {
         !CheckKind::OPTIONAL.contains(&kind) || self.optional_checks.contains(&kind)
     }
 }

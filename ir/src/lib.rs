@@ -8,6 +8,7 @@ mod intrinsic;
 mod order;
 mod references;
 mod site;
+pub mod tree;
 mod types;
 mod waypoint;
 

@@ -33,6 +33,8 @@ pub struct Site {
     pub operation: &'static str,
     /// Whether it lies in the path that the user asked about.
     pub reported: bool,
+    /// The number of its node in the tree. A site of an item has none.
+    pub node: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]

@@ -1,3 +1,5 @@
+use crate::review::{Baseline, Objective, Tracking};
+use crate::rules::{Rules, Views};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize)]
@@ -5,6 +7,8 @@ pub struct Evidence {
     /// The version of the JSON report's format.
     pub format: u32,
     pub tool: String,
+    /// What the exit status says.
+    pub passed: bool,
     pub summary: Summary,
     /// The path of `gca.toml`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -23,6 +27,12 @@ pub struct Evidence {
     pub uncalled: Vec<String>,
     /// In order of file and position.
     pub checks: Vec<Check>,
+    pub rules: Rules,
+    pub metrics: Views,
+    pub objectives: Vec<Objective>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Baseline>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -87,6 +97,11 @@ pub struct Check {
     /// For an alarm, the state or the transition that its code comes from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub origin: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tracking: Option<Box<Tracking>>,
+    /// Its place among the analyzer's.
+    #[serde(skip)]
+    pub number: usize,
 }
 
 #[derive(Serialize)]
@@ -204,9 +219,9 @@ impl Summary {
 }
 
 impl Evidence {
-    /// Whether there is no alarm, and no check is known to be missing.
-    pub fn holds(&self) -> bool {
-        self.summary.alarms() == 0 && self.cross_check.as_ref().is_none_or(|compared| compared.missing.is_empty())
+    /// Whether rustc makes an assertion for which gca has no check.
+    pub fn lacks_checks(&self) -> bool {
+        self.cross_check.as_ref().is_some_and(|compared| !compared.missing.is_empty())
     }
 
     pub(crate) fn checks_in(&self, source: &Source) -> &[Check] {

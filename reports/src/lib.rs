@@ -2,6 +2,8 @@
 
 pub mod coverage;
 mod evidence;
+pub mod exchange;
+pub mod findings;
 pub mod gate;
 pub mod guidelines;
 mod html;
@@ -9,6 +11,8 @@ mod ids;
 mod lines;
 mod listing;
 pub mod model;
+pub mod review;
+pub mod rules;
 mod terminal;
 
 pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, rank_inputs};

@@ -33,7 +33,7 @@ impl<'a> Lines<'a> {
     pub fn offset(&self, number: u32, column: u32) -> usize {
         let (line, before) = (self.line(number), column.saturating_sub(1) as usize);
         if self.starts.get((number as usize).saturating_sub(1)).is_some_and(|&(_, is_ascii)| is_ascii) {
-            return line.end.min(line.start + before);
+            return line.end.min(line.start.saturating_add(before));
         }
         self.text[line.clone()].char_indices().nth(before).map_or(line.end, |(offset, _)| line.start + offset)
     }

@@ -1,6 +1,9 @@
 //! The report for a terminal: a snippet for each alarm, then the assumptions and a summary.
 
-use crate::{Check, CrossCheck, Evidence, Lines, Missing, Summary, Verdict};
+use crate::coverage::section;
+use crate::findings::{Entry, Weight};
+use crate::rules::{Compliance, Level as RuleLevel, RuleSummary, Rules};
+use crate::{CrossCheck, Evidence, Lines, Missing, Summary};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use std::collections::HashMap;
 
@@ -13,28 +16,126 @@ pub fn printable(text: &str) -> String {
     text.chars().flat_map(|c| if c.is_control() && c != '\n' { c.escape_debug().collect() } else { vec![c] }).collect()
 }
 
-fn snippet(group: &[&Check], text: &str, lines: &Lines<'_>, renderer: &Renderer) -> String {
-    let check = group[0];
-    let (shown, bytes) = (lines.line(check.line).start..lines.line(check.end_line).end, lines.bytes_of(check));
-    let label = Some(check.ranges.as_str()).filter(|ranges| !ranges.is_empty());
-    let marked = AnnotationKind::Primary.span(bytes.start - shown.start..bytes.end - shown.start).label(label);
-    let source =
-        Snippet::source(&text[shown]).line_start(check.line as usize).path(printable(check.file)).annotation(marked);
-    let level = if check.verdict == Verdict::Fails { Level::ERROR } else { Level::WARNING };
-    let title = level.with_name(check.verdict.name()).primary_title(check.headline()).id(check.kind);
-    let mut report = title.element(source).element(Level::NOTE.message(format!(
-        "in `{}`; see `gca explain {}`",
-        printable(check.function),
-        check.id
-    )));
-    if let Some(origin) = &check.origin {
-        report = report.element(Level::NOTE.message(format!("generated from {}", printable(origin))));
+pub(crate) fn notes(own: &Entry<'_>) -> Vec<String> {
+    let place: String = match own.is_check {
+        true => format!("in `{}`; see `gca explain {}`", own.function, own.id),
+        false => format!("in `{}`, as {}; see `gca rules {}`", own.function, own.id, own.kind),
+    };
+    let change: Option<String> = own.tracking.baseline.map(|change| format!("{} since the baseline", change.name()));
+    let all: [Option<String>; 4] =
+        [Some(place), own.origin.map(|origin| format!("generated from {origin}")), own.tracking.in_words(), change];
+    all.into_iter().flatten().map(|note| printable(&note)).collect()
+}
+
+/// `others` have the same cause.
+pub(crate) fn snippet(own: &Entry<'_>, others: &[Entry<'_>], lines: &Lines<'_>, coloured: bool) -> String {
+    // A rule may be about a whole block.
+    let end: (u32, u32) = if own.is_check { own.end } else { own.end.min((own.start.0, u32::MAX)) };
+    let (before, marked) = (lines.between((own.start.0, 1), own.start).len(), lines.between(own.start, end).len());
+    let marked = AnnotationKind::Primary
+        .span(before..before + marked)
+        .label(Some(own.ranges).filter(|ranges| !ranges.is_empty()));
+    let source = Snippet::source(lines.between((own.start.0, 1), (end.0, u32::MAX)))
+        .line_start(own.start.0 as usize)
+        .path(printable(own.file))
+        .annotation(marked);
+    let level: Level<'_> = if own.weight == Weight::Error { Level::ERROR } else { Level::WARNING };
+    let places: Vec<String> = others.iter().map(|other| format!("{}:{}", other.file, other.start.0)).collect();
+    let notes = notes(own).into_iter().chain((!others.is_empty()).then(|| format!("also at {}", first_few(&places))));
+    let report = level
+        .with_name(own.result)
+        .primary_title(own.headline.clone())
+        .id(own.kind)
+        .element(source)
+        .elements(notes.map(|note| Level::NOTE.message(note)));
+    if coloured { Renderer::styled() } else { Renderer::plain() }.render(&[report])
+}
+
+/// The findings that fail, checks first and the worst first. Those with one cause form a group.
+fn groups(evidence: &Evidence) -> Vec<Vec<Entry<'_>>> {
+    let (mut groups, mut by_cause) = (Vec::<Vec<Entry<'_>>>::new(), HashMap::new());
+    for own in evidence.entries().filter(Entry::fails) {
+        let shares_cause: bool =
+            (!own.is_check || matches!(own.kind, "call" | "unsupported")) && own.tracking.review.is_none();
+        let cause = (own.kind, own.headline.clone(), own.is_new_or_changed());
+        let index: usize = if shares_cause { *by_cause.entry(cause).or_insert(groups.len()) } else { groups.len() };
+        groups.resize_with(groups.len().max(index + 1), Vec::new);
+        groups[index].push(own);
     }
-    if group.len() > 1 {
-        let places: Vec<String> = group[1..].iter().map(|other| format!("{}:{}", other.file, other.line)).collect();
-        report = report.element(Level::NOTE.message(format!("also at {}", first_few(&places))));
+    groups.sort_by_key(|group| (!group[0].is_new_or_changed(), !group[0].is_check, group[0].weight));
+    groups
+}
+
+fn rules(rules: &Rules) -> String {
+    let count = |wanted: Compliance| rules.summary.iter().filter(|own| own.compliance == wanted).count();
+    let listed = rules.summary.iter().filter(|own| own.violations + own.undecided + own.deviations > 0);
+    if !rules.has_profile() {
+        let names: Vec<String> =
+            listed.map(|own| format!("{} ({})", own.id, own.violations + own.undecided + own.deviations)).collect();
+        let found: String = if names.is_empty() { "no finding".to_owned() } else { first_few(&names) };
+        return format!("\nCoding rules, advisory without `--sil`: {found}\n");
     }
-    renderer.render(&[report])
+    let row = |own: &RuleSummary| {
+        format!(
+            "{:<26}{:<10}{:>11}{:>11}{:>12}\n",
+            own.id,
+            own.level.name(),
+            own.violations,
+            own.undecided,
+            own.deviations
+        )
+    };
+    let mut listed: Vec<&RuleSummary> = listed.collect();
+    listed.sort_by_key(|own| own.level != RuleLevel::Mandatory);
+    let heading: String =
+        format!("{:<26}{:<10}{:>11}{:>11}{:>12}\n", "", "level", "violations", "undecided", "deviations");
+    let all: [Compliance; 6] = [
+        Compliance::Compliant,
+        Compliance::NoneFound,
+        Compliance::Deviations,
+        Compliance::Undecided,
+        Compliance::Violations,
+        Compliance::Disapplied,
+    ];
+    let counts: Vec<String> =
+        all.into_iter().filter(|&own| count(own) > 0).map(|own| format!("{}: {}", own.name(), count(own))).collect();
+    let title: String = rules.sil.map_or_else(|| "Coding rules".to_owned(), |sil| format!("Coding rules at SIL {sil}"));
+    format!(
+        "\n{title} ({})\n{}{}",
+        counts.join(", "),
+        if listed.is_empty() { "" } else { &heading },
+        listed.into_iter().map(row).collect::<String>()
+    )
+}
+
+/// In sentences, of which the first is about the run-time checks.
+pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
+    let justified: usize = evidence.entries().filter(|own| own.is_check && !own.fails()).count();
+    let mut all: Vec<String> = vec![match (evidence.summary.alarms(), evidence.summary.total()) {
+        (0, 0) => "No alarm: the code has no operation that could fail.".to_owned(),
+        (0, _) => "No alarm: every check is proven or unreachable.".to_owned(),
+        (alarms, total) if justified > 0 => {
+            format!("{alarms} of {total} checks could not be proven. Justified: {justified}.")
+        }
+        (alarms, total) => format!("{alarms} of {total} checks could not be proven."),
+    }];
+    let open: usize = evidence.entries().filter(|own| !own.is_check && own.fails()).count();
+    all.extend((open > 0).then(|| format!("Findings of mandatory rules without a deviation: {open}.")));
+    all.extend(evidence.baseline.as_ref().map(|own| {
+        format!(
+            "Since the baseline: {} new, {} changed, {} fixed, {} unchanged.",
+            own.new,
+            own.changed,
+            own.fixed.len(),
+            own.unchanged
+        )
+    }));
+    let is_met: bool = evidence.objectives.iter().all(|own| own.is_met);
+    all.extend(
+        (!evidence.objectives.is_empty())
+            .then(|| format!("The quality objectives are {}met.", if is_met { "" } else { "not " })),
+    );
+    all
 }
 
 pub(crate) fn first_few(names: &[String]) -> String {
@@ -59,16 +160,36 @@ fn cross_check(compared: &CrossCheck) -> String {
 }
 
 pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
-    let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
-    let (groups, mut out, mut indexed) = (evidence.alarm_groups(), String::new(), HashMap::new());
+    let (groups, mut out, mut indexed) = (groups(evidence), String::new(), HashMap::new());
     for group in groups.iter().take(MOST_SNIPPETS) {
         let Some(source) = evidence.files.iter().find(|source| source.path == group[0].file) else { continue };
         let lines = indexed.entry(&source.path).or_insert_with(|| Lines::new(source.text));
-        out += &format!("{}\n\n", snippet(group, source.text, lines, &renderer));
+        out += &format!("{}\n\n", snippet(&group[0], &group[1..], lines, coloured));
     }
     if let Some(hidden @ 1..) = groups.get(MOST_SNIPPETS..).map(|rest| rest.iter().map(Vec::len).sum::<usize>()) {
-        out += &format!("{hidden} more alarms are in the HTML and JSON reports.\n\n");
+        out += &format!("{hidden} more findings are in the HTML and JSON reports.\n\n");
     }
+    let justified = |own: Entry<'_>| {
+        format!(
+            "{}[{}] {}:{}: {}\n    {}",
+            own.result,
+            own.kind,
+            own.file,
+            own.start.0,
+            own.headline,
+            own.tracking.in_words().unwrap_or_default()
+        )
+    };
+    let justified: Vec<String> = evidence.entries().filter(|own| own.is_check && !own.fails()).map(justified).collect();
+    let fixed: &[String] = evidence.baseline.as_ref().map_or(&[], |own| &own.fixed);
+    out += &printable(
+        &[
+            section("Justified", &justified),
+            section("Fixed since the baseline", fixed),
+            section("Warnings", &evidence.warnings),
+        ]
+        .concat(),
+    );
     out += "Assumptions:\n";
     evidence.assumptions.iter().for_each(|assumption| out += &format!("  - {}\n", printable(assumption)));
     for (title, names) in [
@@ -91,12 +212,13 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
             .for_each(|input| out += &format!("{:>8}  {}\n", input.unproven, printable(input.name)));
     }
     evidence.cross_check.iter().for_each(|compared| out += &cross_check(compared));
+    out += &rules(&evidence.rules);
     out += &format!("\n{:<18}{:>9}{:>13}{:>10}{:>7}\n", "", "proven", "unreachable", "unproven", "fails");
     evidence.by_kind().iter().for_each(|(kind, counts)| out += &row(kind, counts));
     out += &row("all checks", &evidence.summary);
-    out + &match (evidence.summary.alarms(), evidence.summary.total()) {
-        (0, 0) => "\nNo alarm: the code has no operation that could fail.\n".to_owned(),
-        (0, _) => "\nNo alarm: every check is proven or unreachable.\n".to_owned(),
-        (alarms, total) => format!("\n{alarms} of {total} checks could not be proven.\n"),
+    out += if evidence.objectives.is_empty() { "" } else { "\n" };
+    for own in &evidence.objectives {
+        out += &printable(&format!("{:<9}{}: {}\n", if own.is_met { "met" } else { "not met" }, own.name, own.detail));
     }
+    format!("{out}\n{}\n", conclusion(evidence).join("\n"))
 }

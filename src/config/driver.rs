@@ -208,6 +208,7 @@ pub fn add(program: &mut Program, schedule: &Schedule) {
     let Driver { locals, blocks, .. } = driver;
     program.entries.push(FunctionId::new(program.functions.len()));
     program.functions.push(Function {
+        landmarks: Vec::new(),
         name: program[schedule.step].name,
         origin: Origin::Driver,
         span: None,

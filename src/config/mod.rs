@@ -13,6 +13,7 @@ mod paths;
 mod ranges;
 mod schema;
 mod signal_list;
+pub mod standard;
 
 pub use components::takes_state;
 pub use driver::{Schedule, Start};
@@ -94,6 +95,7 @@ impl Config {
         config.check_format()?;
         config.schema = toml::from_str(&config.text).map_err(|error| config.syntax_error(&error))?;
         config.check_values()?;
+        config.check_standard()?;
         config.gather_ranges()?;
         Ok(config)
     }

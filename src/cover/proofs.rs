@@ -34,7 +34,7 @@ pub fn unreachable(
     let most = if options.waypoints.len() > MOST_FOR_THOROUGH_RUNS { Precision::Quick } else { Precision::Exhaustive };
     let precision = precision.unwrap_or(config.precision().min(most));
     let Analysed { loaded, outcome, assumptions } =
-        analysis::analyse(source, config, options, precision, &analysis::spinner()?)?;
+        analysis::analyse(source, config, options, precision, None, &analysis::spinner()?)?;
     if outcome
         .checks
         .iter()

@@ -51,7 +51,8 @@ impl Map<'_> {
             detail,
             &[&self.grounds(&code), &values],
         );
-        if all.iter().filter(|(_, is_proven)| !is_proven).count() <= allowed {
+        // Of a proven value and an unproven one, either could be the twin of the one that the model lacks.
+        if all.iter().all(|&(_, is_proven)| is_proven) {
             (finding.status, finding.reason) =
                 (Status::Proven, Some("No input can give its conditions the values that they lack.".to_owned()));
         }

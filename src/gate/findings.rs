@@ -1,6 +1,6 @@
 //! Collects findings, and settles them by their reviews.
 
-use crate::review::{Judgement, ReviewFile, fingerprint};
+use crate::review::{ReviewFile, fingerprint};
 use gca_reports::gate::{Finding, Kind, Status};
 use std::collections::HashMap;
 
@@ -35,6 +35,7 @@ impl Findings {
             detail,
             fingerprint,
             reason: None,
+            review: None,
             test: None,
             plot: None,
         })
@@ -50,17 +51,14 @@ impl Findings {
         let reviews: HashMap<&String, _> = file.reviews.iter().map(|own| (own.finding.get_ref(), own)).collect();
         for finding in self.all.iter_mut().filter(|own| own.status == Status::Open && own.fingerprint.is_some()) {
             let Some(review) = reviews.get(&finding.id) else { continue };
-            finding.reason = Some(review.reason.get_ref().clone());
-            finding.status = match review.status {
-                _ if finding.fingerprint.as_ref() != Some(&review.fingerprint) => Status::Stale,
-                Judgement::ToFix => Status::ToFix,
-                _ => Status::Justified,
-            };
+            let is_changed: bool = finding.fingerprint.as_ref() != Some(&review.fingerprint);
+            let (status, review) = review.judge(is_changed.then_some("what it rests on has changed"), file.policy);
+            (finding.status, finding.reason, finding.review) = (status, Some(review.reason.clone()), Some(review));
         }
     }
 
     pub fn warn_of_unused(&mut self, file: &ReviewFile) {
-        let is_ours = |kind: &str| serde_json::from_value::<Kind>(kind.into()).is_ok();
+        let is_ours = |kind: &str| Kind::named(kind).is_some();
         let unused = file
             .reviews
             .iter()

@@ -17,7 +17,6 @@ mod signals;
 mod steps;
 mod tolerance;
 
-use crate::analysis;
 use crate::config::{Config, FILE_NAME, StatedModel};
 use crate::copy::{self, Copy, Subject};
 use crate::cover::{proofs, workshop::Workshop};
@@ -33,9 +32,9 @@ use gca_frontend::{InputError, Options};
 use gca_instrument::outline::Outline;
 use gca_instrument::{ConstFunctions, Criterion, Judge, Judged, Level, Settings};
 use gca_model::System;
-use gca_reports::Check;
 use gca_reports::coverage::{self, Metric, Tally};
 use gca_reports::gate::{self as report, Evidence, Gate};
+use gca_reports::{Check, rules};
 use map::Map;
 use objectives::Objectives;
 use requirements::Requirements;
@@ -79,7 +78,7 @@ struct Project {
 }
 
 impl Project {
-    fn read(config: Config) -> Result<(Self, Requirements), InputError> {
+    fn read(config: Config, code: &std::path::Path) -> Result<(Self, Requirements), InputError> {
         let (gate, stated): (_, Option<StatedModel>) = (config.gate(), config.model()?);
         let [coverage, list] = [&gate.model_coverage, &gate.requirements]
             .map(|name| name.as_ref().map(|own| config.beside(own.get_ref())));
@@ -91,7 +90,7 @@ impl Project {
         }
         let requirements: Requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
         let (reviews, floor): (ReviewFile, f64) =
-            (ReviewFile::read(&config)?, gate.floor.as_ref().map_or(100.0, |own| *own.get_ref()));
+            (ReviewFile::read(&config, code)?, gate.floor.as_ref().map_or(100.0, |own| *own.get_ref()));
         let files: Vec<PathBuf> = system.iter().flat_map(|own| own.files.clone()).chain(coverage).chain(list).collect();
         Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
     }
@@ -128,19 +127,23 @@ impl Arguments {
         Ok((judge.finish(Criterion::Masking), assumptions))
     }
 
-    fn alarms(&self, config: &Config, options: Options, map: &Map<'_>) -> Result<Vec<Check>, String> {
+    /// Those of the checks, and those of the mandatory rules.
+    fn alarms(&self, config: &Config, map: &Map<'_>) -> Result<(Vec<Check>, Vec<rules::Finding>), String> {
         if self.no_analysis {
-            return Ok(Vec::new());
+            return Ok(Default::default());
         }
-        let source = &self.input.source;
-        let analysed = analysis::analyse(source, config, options, config.precision(), &analysis::spinner()?)?;
-        let checks: Vec<Check> =
-            crate::evidence::gather(&source.path, None, &analysed.loaded, &analysed.outcome, Vec::new()).checks;
-        Ok(checks
-            .into_iter()
-            .filter(|own| own.verdict.is_alarm())
-            .map(|own| Check { origin: map.origin(own.file, (own.line, own.column)), ..own })
-            .collect())
+        let gca_reports::Evidence { checks, rules, .. } =
+            crate::analyze::evidence(&self.input.source, config, &Default::default())?.0;
+        let alarms = checks.into_iter().filter(|own| own.verdict.is_alarm());
+        let violations = rules.findings.into_iter().filter(|own| {
+            own.level == rules::Level::Mandatory && own.tracking.as_ref().is_some_and(|own| own.status.fails())
+        });
+        Ok((
+            alarms.map(|own| Check { origin: map.origin(own.file, (own.line, own.column)), ..own }).collect(),
+            violations
+                .map(|own| rules::Finding { origin: map.origin(&own.file, (own.line, own.column)), ..own })
+                .collect(),
+        ))
     }
 
     fn write(&self, output: &mut Output, evidence: &Evidence) -> Result<(), String> {
@@ -173,7 +176,7 @@ fn assumptions(project: &Project, is_exported: bool) -> Vec<String> {
 pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let (source, mut findings) = (&arguments.input.source, Findings::default());
     let (mut project, mut requirements): (Project, Requirements) =
-        Project::read(arguments.input.config()?).map_err(|error| error.to_string())?;
+        Project::read(arguments.input.config()?, &source.path).map_err(|error| error.to_string())?;
     let (exported, config): (Option<Objectives>, &Config) = (project.exported.take(), &project.config);
     let system: Option<&System> = project.system.as_ref().filter(|_| exported.is_none());
     if system.is_none() && exported.is_none() {
@@ -283,13 +286,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     };
     let assumptions: Vec<String> =
         [assumptions(&project, system.is_none()), if has_proof { of_proofs } else { Vec::new() }].concat();
-    let evidence: Evidence = Evidence {
-        format: REPORT_FORMAT,
-        tool: TOOL,
-        assumptions,
-        checks: arguments.alarms(config, options, &map)?,
-        gate,
-    };
+    let (checks, violations) = arguments.alarms(config, &map)?;
+    let evidence: Evidence = Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks, violations, gate };
     let read =
         copy.instrumented.sources.files.iter().map(|file| &file.path).chain(&project.files).chain(&outcome.files);
     let mut output: Output = Output::new(read.flat_map(|path| path.canonicalize()));

@@ -1,7 +1,10 @@
 //! The review file: a recorded judgement for each finding, tied to what it was made about.
 
 use crate::config::Config;
+use crate::config::standard::Policy;
+use clap::ValueEnum;
 use gca_frontend::InputError;
+use gca_reports::review::{self as report, Identity, Status};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
@@ -20,6 +23,18 @@ pub enum Judgement {
     ToFix,
 }
 
+#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Severity {
+    Low,
+    Medium,
+    High,
+}
+
+pub fn name_of(value: impl ValueEnum) -> String {
+    value.to_possible_value().unwrap_or_default().get_name().to_owned()
+}
+
 /// Any command's finding can have one, so `kind` is open.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,13 +44,67 @@ pub struct Review {
     pub fingerprint: String,
     pub status: Judgement,
     pub reason: Spanned<String>,
-    // These are for people.
-    #[serde(rename = "subject")]
-    _subject: Option<String>,
-    #[serde(rename = "author")]
-    _author: Option<String>,
-    #[serde(rename = "date")]
-    _date: Option<toml::Value>,
+    pub subject: Option<String>,
+    severity: Option<Severity>,
+    pub author: Option<String>,
+    approver: Option<String>,
+    date: Option<toml::Value>,
+    // The rest of an identity, with spaces between the parts of each.
+    #[serde(default)]
+    also: String,
+    #[serde(default)]
+    near: String,
+    #[serde(default)]
+    values: String,
+}
+
+pub fn is_same_person(first: &str, second: &str) -> bool {
+    let plain = |name: &str| name.to_lowercase().split_whitespace().collect::<String>();
+    plain(first) == plain(second)
+}
+
+impl Review {
+    pub fn identity(&self) -> Identity {
+        let anchors = [self.finding.get_ref().as_str()].into_iter().chain(self.also.split_whitespace());
+        Identity {
+            anchors: anchors.map(str::to_owned).collect(),
+            near: self.near.split_whitespace().map(str::to_owned).collect(),
+            fingerprint: self.fingerprint.clone(),
+            values: self.values.clone(),
+        }
+    }
+
+    /// What it makes of a finding that has changed in this way since.
+    pub fn judge(&self, change: Option<&str>, policy: Policy) -> (Status, report::Review) {
+        let names: Option<(&str, &str)> = self.author.as_deref().zip(self.approver.as_deref());
+        let is_approved: bool = names.is_some_and(|(author, approver)| {
+            ![(author, approver), (author, ""), (approver, "")].iter().any(|own| is_same_person(own.0, own.1))
+        });
+        let status: Status = match self.status {
+            _ if change.is_some() => Status::Stale,
+            Judgement::ToFix => Status::ToFix,
+            _ if policy.second_approver && !is_approved => Status::Unapproved,
+            _ => Status::Justified,
+        };
+        let review: report::Review = report::Review {
+            key: Some(self.finding.get_ref().clone()),
+            judgement: name_of(self.status),
+            reason: self.reason.get_ref().clone(),
+            severity: self.severity.map(name_of),
+            author: self.author.clone(),
+            approver: self.approver.clone(),
+            date: self.date.as_ref().map(|own| own.as_str().map_or_else(|| own.to_string(), str::to_owned)),
+            change: change.map(str::to_owned),
+        };
+        (status, review)
+    }
+}
+
+/// Sets each key of one review, or with `None` removes it.
+pub struct Edit {
+    /// Its `finding` until now.
+    pub key: String,
+    pub fields: Vec<(&'static str, Option<String>)>,
 }
 
 #[derive(Deserialize, Default)]
@@ -50,6 +119,7 @@ pub struct ReviewFile {
     pub path: PathBuf,
     text: String,
     pub reviews: Vec<Review>,
+    pub policy: Policy,
 }
 
 pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
@@ -59,9 +129,16 @@ pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 impl ReviewFile {
-    /// The one beside `gca.toml`, which need not exist yet.
-    pub fn read(config: &Config) -> Result<Self, InputError> {
-        let path: PathBuf = config.beside(FILE_NAME);
+    /// Beside `gca.toml`. With none, it is the nearest from `code` upwards, or else beside the code.
+    pub fn path_for(config: &Config, code: &Path) -> PathBuf {
+        let folder: PathBuf = crate::evidence::base_of(code);
+        let nearest = || folder.ancestors().map(|own| own.join(FILE_NAME)).find(|own| own.exists());
+        config.path().map(|_| config.beside(FILE_NAME)).or_else(nearest).unwrap_or_else(|| folder.join(FILE_NAME))
+    }
+
+    /// It need not exist yet.
+    pub fn read(config: &Config, code: &Path) -> Result<Self, InputError> {
+        let path: PathBuf = Self::path_for(config, code);
         let text: String = if path.exists() { gca_frontend::read_text(&path)? } else { format!("format = {FORMAT}\n") };
         let wrong =
             |offset: usize, message: &str| InputError::after(&path, text.get(..offset).unwrap_or_default(), message);
@@ -81,26 +158,29 @@ impl ReviewFile {
                 return Err(wrong(finding.span().start, "this finding has two reviews"));
             }
         }
-        Ok(ReviewFile { path, text, reviews })
+        Ok(ReviewFile { path, text, reviews, policy: config.policy() })
     }
 
-    /// Sets these keys in each finding's review. All else stays, comments too, and the file is never half written.
-    pub fn record(&self, entries: &[Vec<(&str, String)>]) -> Result<(), String> {
+    /// All else stays, comments too, and the file is never half written.
+    pub fn record(&self, edits: &[Edit]) -> Result<(), String> {
         let failed = |error: &dyn std::fmt::Display| format!("{}: cannot be written: {error}", self.path.display());
         let mut document: toml_edit::DocumentMut = self.text.parse().map_err(|error| failed(&error))?;
         let list =
             document.entry("review").or_insert_with(|| toml_edit::ArrayOfTables::new().into()).as_array_of_tables_mut();
         let list = list.ok_or_else(|| failed(&"each review must be a `[[review]]`"))?;
-        for entry in entries {
-            let position: usize =
-                list.iter().position(|own| own["finding"].as_str() == Some(&entry[0].1)).unwrap_or(list.len());
+        let mut positions: std::collections::HashMap<String, usize> =
+            self.reviews.iter().enumerate().map(|(index, own)| (own.finding.get_ref().clone(), index)).collect();
+        for Edit { key, fields } in edits {
+            let position: usize = *positions.entry(key.clone()).or_insert(list.len());
             if position == list.len() {
                 list.push(toml_edit::Table::new());
             }
             let table: &mut toml_edit::Table = list.get_mut(position).expect("it was found or added");
-            // The last judgement's author did not make this one.
-            table.retain(|key, _| key != "author" || entry.iter().any(|(own, _)| *own == key));
-            for (key, text) in entry {
+            for (key, text) in fields {
+                let Some(text) = text else {
+                    remove(table, key);
+                    continue;
+                };
                 let decor = table
                     .get(key)
                     .and_then(toml_edit::Item::as_value)
@@ -111,14 +191,32 @@ impl ReviewFile {
                 table[key] = value.into();
             }
         }
-        replace(&self.path, &document.to_string()).map_err(|error| failed(&error))
+        let mut keys: std::collections::HashSet<Option<&str>> = Default::default();
+        if !list.iter().all(|own| keys.insert(own.get("finding").and_then(toml_edit::Item::as_str))) {
+            return Err(failed(&"a finding would have two reviews, as the report is older than this file"));
+        }
+        // A file from Windows keeps its line endings, and so its history.
+        let uses_crlf: bool = std::fs::read(&self.path).is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
+        let text: String = if uses_crlf { document.to_string().replace('\n', "\r\n") } else { document.to_string() };
+        replace(&self.path, &text).map_err(|error| failed(&error))
     }
+}
+
+/// The comments around the key move to above the review.
+fn remove(table: &mut toml_edit::Table, key: &str) {
+    let Some((name, item)) = table.remove_entry(key) else { return };
+    let around = [name.leaf_decor().prefix(), item.as_value().and_then(|own| own.decor().suffix())];
+    let lines = around.into_iter().filter_map(|own| own?.as_str()).flat_map(str::lines).filter(|own| own.contains('#'));
+    let comments: String = lines.map(|own| format!("{}\n", own.trim())).collect();
+    let above: String = table.decor().prefix().and_then(|own| own.as_str()).unwrap_or("\n").to_owned();
+    table.decor_mut().set_prefix(above + &comments);
 }
 
 fn replace(path: &Path, text: &str) -> std::io::Result<()> {
     let real: PathBuf = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let draft: PathBuf = real.with_extension(format!("toml.{}.new", std::process::id()));
     std::fs::write(&draft, text)
+        .and_then(|()| std::fs::File::open(&draft)?.sync_all())
         .and_then(|()| std::fs::rename(&draft, &real))
         .inspect_err(|_| _ = std::fs::remove_file(&draft))
 }

@@ -49,6 +49,10 @@ fn a_dropped_input_or_condition_is_found_though_no_test_varies_it() {
     assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart)]))), ["open no-code"]);
     let code = CODE.replace("level < 5", "level < 5 && level > -99");
     assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &code)]))), [""; 0]);
+    let (chart, guard) =
+        (CHART.replace("level < 5", "level < 5 && level < 9"), "level < 5 && level < 9 || level == 99");
+    let run = gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &CODE.replace("level < 5", guard))]));
+    assert_eq!(findings(&run), ["open one-sided"]);
     let chart = CHART.replace("  output", "  input bias: int16\n  output").replace("level < 5", "level + bias < 5");
     let vector = "level,bias\n0,0\n10,0\n11,0\n5,0\n4,0\n0,0\n";
     assert_says(

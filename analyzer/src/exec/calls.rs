@@ -31,6 +31,13 @@ impl<'p> Analysis<'p> {
             }
             Callee::Unseen(kind) | Callee::Unbound(kind) if !has_contract => {
                 self.observe(call.site, *kind, Evaluation::UNKNOWN);
+                for (position, argument) in arguments.iter().enumerate() {
+                    if let (Some(site), Value::Int(symbol, _) | Value::Float(symbol, _), true) =
+                        (call.site, argument, self.judging)
+                    {
+                        self.sight_operand((site, BlockId(0), position), &state.facts, symbol);
+                    }
+                }
                 let maker = if let Callee::Unbound(_) = call.callee { Maker::Unbound } else { Maker::Safe };
                 self.call_outside(call, state, &arguments, ty, maker)
             }

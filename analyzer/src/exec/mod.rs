@@ -191,6 +191,7 @@ impl<'p> Analysis<'p> {
             let starting_here = run.function.loops.iter().filter(|(head, _)| *head == id);
             starting_here.for_each(|(_, site)| self.observe(*site, CheckKind::Termination, Evaluation::PASSES));
         }
+        self.sight_block(run.id, id);
         let block = &run.function.blocks[id.index()];
         for statement in &block.statements {
             self.budget.steps += states.len() as u64;
@@ -220,9 +221,14 @@ impl<'p> Analysis<'p> {
             Terminator::Stop => {}
             Terminator::Branch { condition, then, otherwise } => {
                 let mut possible = [false; 2];
+                let panic_in = |target: &BlockId| match run.function.blocks[target.index()].statements.first() {
+                    Some(&Statement::Assertion { site, .. }) if self.judging => site.map(|site| (site, id)),
+                    _ => None,
+                };
+                let guarded: Option<(SiteId, BlockId)> = [otherwise, then].into_iter().find_map(panic_in);
                 for state in states {
                     self.budget.steps += 1;
-                    for (side, state) in self.branch(run, state, condition).into_iter().enumerate() {
+                    for (side, state) in self.branch(run, state, condition, guarded).into_iter().enumerate() {
                         possible[side] |= state.is_some();
                         run.pending[[then, otherwise][side].index()].extend(state);
                     }
@@ -233,10 +239,22 @@ impl<'p> Analysis<'p> {
     }
 
     /// The state where the condition holds, and the one where it does not.
-    fn branch(&mut self, run: &Run<'p>, mut state: State, condition: &Condition) -> [Option<State>; 2] {
+    fn branch(
+        &mut self,
+        run: &Run<'p>,
+        mut state: State,
+        condition: &Condition,
+        guarded: Option<(SiteId, BlockId)>,
+    ) -> [Option<State>; 2] {
         let Some((left, right)) = self.numbers(run, &mut state, &condition.left, &condition.right) else {
             return [None, None];
         };
+        if let Some((site, block)) = guarded {
+            [&left, &right]
+                .into_iter()
+                .enumerate()
+                .for_each(|(side, own)| self.sight_operand((site, block, side), &state.facts, own));
+        }
         let narrowed = |mut state: State, outcome: bool| {
             state.facts.fork();
             state.facts.assume_outcome(condition.comparison, &left, &right, outcome).map(|()| state)

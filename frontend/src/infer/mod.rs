@@ -74,6 +74,8 @@ pub struct Typed {
     first: NodeId,
     nodes: Vec<Node>,
     pub hidden_types: FxHashMap<DefId, Ty>,
+    /// The bindings that hide another variable.
+    pub shadowing: rustc_hash::FxHashSet<NodeId>,
     /// Where inference went wrong, and why. None of the body's types can then be trusted.
     pub failure: Option<(Span, Name)>,
 }
@@ -134,7 +136,13 @@ fn infer(context: &Context, owner: DefId, body: &Body) -> Typed {
         solver: Solver::for_body(context),
         owner,
         scope: context.defs[owner].scope,
-        typed: Typed { first: body.nodes.start, nodes, hidden_types: FxHashMap::default(), failure: None },
+        typed: Typed {
+            first: body.nodes.start,
+            nodes,
+            hidden_types: FxHashMap::default(),
+            shadowing: Default::default(),
+            failure: None,
+        },
         variables: Vec::new(),
         latest_by_name: FxHashMap::default(),
         breakables: Vec::new(),
@@ -241,6 +249,8 @@ impl Inference<'_> {
 
     fn declare(&mut self, ident: Ident, id: NodeId, ty: Ty) {
         let hides = self.latest_by_name.insert(ident.name, self.variables.len());
+        let mut hidden = std::iter::successors(hides, |&index| self.variables[index].hides);
+        self.typed.shadowing.extend(hidden.any(|index| self.variables[index].ident == ident).then_some(id));
         self.variables.push(Variable { ident, id, ty, scope: self.scope, hides });
     }
 

@@ -31,6 +31,8 @@ pub struct Options {
     pub given_up: Vec<String>,
     /// The points whose reachability is wanted.
     pub waypoints: BTreeSet<gca_ir::Waypoint>,
+    /// Whether the tree and the landmarks are wanted.
+    pub wants_tree: bool,
 }
 
 impl Default for Options {
@@ -45,6 +47,7 @@ impl Default for Options {
             result_types: Vec::new(),
             given_up: Vec::new(),
             waypoints: BTreeSet::new(),
+            wants_tree: false,
         }
     }
 }

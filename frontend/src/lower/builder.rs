@@ -62,6 +62,7 @@ pub struct Builder<'a, 'l> {
     pub variables: FxHashMap<NodeId, Location>,
     pub exits: Vec<Exit>,
     pub loops: Vec<(BlockId, Option<SiteId>)>,
+    pub landmarks: Vec<(Landmark, BlockId)>,
     pub drops: Drops,
     /// The expression being lowered, which implicit calls are charged to.
     pub at: Option<(NodeId, Span)>,
@@ -99,6 +100,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             variables: FxHashMap::default(),
             exits: Vec::new(),
             loops: Vec::new(),
+            landmarks: Vec::new(),
             drops: Drops::default(),
             at: None,
             in_unsafe: false,
@@ -121,6 +123,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             site: None,
             parameter_names: &[],
             loops: self.loops,
+            landmarks: self.landmarks,
             locals,
             parameters,
             blocks: self.blocks,
@@ -271,6 +274,7 @@ impl<'a, 'l> Builder<'a, 'l> {
         let known = self.lowering.sites.get(&(node, operation)).copied();
         let site = known.unwrap_or_else(|| self.lowering.add_site(span, self.name, operation));
         self.lowering.sites.insert((node, operation), site);
+        self.lowering.program.sites[site.index()].node = Some(node);
         Some(site)
     }
 

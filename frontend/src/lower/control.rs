@@ -5,7 +5,7 @@ use crate::ast::*;
 use crate::defs::Fork;
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
-use gca_ir::{BlockId, Condition, IntType, Local, Rvalue, Statement as Ir, Terminator, Way};
+use gca_ir::{BlockId, Condition, IntType, Landmark, Local, Rvalue, Statement as Ir, Terminator, Way};
 
 fn is_control_flow(expr: &Expr) -> bool {
     use ExprKind as K;
@@ -61,6 +61,7 @@ fn borrows(pattern: &Pattern) -> bool {
 
 impl Builder<'_, '_> {
     pub fn evaluate_into(&mut self, target: Local, expr: &Expr) {
+        self.landmark(Landmark::Start(expr.id), self.current);
         let (own, wanted) = (self.type_of(expr.id), self.local_types[target.index()]);
         if is_control_flow(expr) && (own == wanted || own.head == Head::Never) {
             return self.control_flow(target, expr);
@@ -290,12 +291,14 @@ impl Builder<'_, '_> {
                     let ignored = self.local(ty);
                     self.evaluate_into(ignored, expr);
                 } else {
+                    self.landmark(Landmark::Start(expr.id), self.current);
                     let value = self.value(expr);
                     self.spill(value);
                 }
                 self.close_scope(scope, Ty::unit());
             }
             Statement::Let { pattern, value, otherwise, .. } => {
+                self.landmark(Landmark::Start(pattern.id), self.current);
                 self.declare_variables(pattern);
                 if let Some(value) = value {
                     self.initialize(pattern, value, otherwise.as_deref());

@@ -182,7 +182,7 @@ impl<'a> Lowering<'a> {
 
     fn add_site(&mut self, span: Span, function: Name, operation: Name) -> SiteId {
         let reported = self.context.defs.files[span.file.index()].reported;
-        self.program.sites.push(Site { span, function, operation, reported });
+        self.program.sites.push(Site { span, function, operation, reported, node: None });
         SiteId::new(self.program.sites.len() - 1)
     }
 

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use crate::ast::{Expr, Pattern};
 use crate::defs::Fork;
-use gca_ir::{BlockId, Origin, Span, Statement, Terminator, Way, Waypoint};
+use gca_ir::{BlockId, Landmark, Origin, Span, Statement, Terminator, Way, Waypoint};
 
 impl Builder<'_, '_> {
     fn asked(&self, token: Span, way: Way) -> Option<Waypoint> {
@@ -11,6 +11,12 @@ impl Builder<'_, '_> {
         let file = self.context.defs.files[token.file.index()].path.clone();
         Some(Waypoint { file, token: token.start, way })
             .filter(|at| self.origin == Origin::Source && asked.contains(at))
+    }
+
+    pub fn landmark(&mut self, landmark: Landmark, block: BlockId) {
+        if self.context.options.wants_tree && self.origin == Origin::Source {
+            self.landmarks.push((landmark, block));
+        }
     }
 
     /// A bare panic is grey if it is never reached and orange if it may be, so the analyzer works on it as on any.
@@ -49,5 +55,9 @@ impl Builder<'_, '_> {
             self.end(Terminator::Goto(otherwise), then);
         }
         self.pass(fork, way(true));
+        if let Fork::Condition(id) = fork {
+            self.landmark(Landmark::Outcome(id, true), self.current);
+            self.landmark(Landmark::Outcome(id, false), otherwise);
+        }
     }
 }

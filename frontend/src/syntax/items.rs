@@ -1,7 +1,7 @@
 //! Items, which become entries of `Definitions`.
 
 use super::macro_calls::parse_all;
-use super::{Reader, attribute_name, split_mark};
+use super::{Noted, Reader, attribute_name, split_mark};
 use crate::ast::{self, Body, Expr, Path, Pattern, PatternKind, Type};
 use crate::defs::*;
 use crate::name::{Name, intern};
@@ -172,6 +172,7 @@ impl Reader<'_> {
             }
             syn::Item::Enum(choice) => self.enumeration(choice, &attributes),
             syn::Item::Union(overlay) => {
+                self.note(Noted::Union, split_mark(&overlay.ident).name, self.span(overlay.ident.span()));
                 self.expose(overlay.fields.to_token_stream());
                 self.unsupported_item(self.span(overlay.ident.span()), "a union");
                 self.declare(&overlay.ident, &overlay.vis, &[Types])
@@ -215,7 +216,10 @@ impl Reader<'_> {
                 push(&step.ident);
                 return self.imports(&step.tree, path, visibility);
             }
-            syn::UseTree::Glob(_) => None,
+            syn::UseTree::Glob(star) => {
+                self.note(Noted::GlobImport, intern(&path.text()), path.span.to(self.span(star.star_token.span)));
+                None
+            }
             syn::UseTree::Name(leaf) => Some(push(&leaf.ident)),
             syn::UseTree::Rename(leaf) => {
                 push(&leaf.ident);
@@ -237,7 +241,8 @@ impl Reader<'_> {
                     .as_ref()
                     .map_or_else(|| intern(&list.len().to_string()), |ident| split_mark(ident).name);
                 let visibility = if in_enum { Visibility::Public } else { self.visibility(&field.vis) };
-                list.push(Field { name, ty: self.ty(&field.ty), visibility });
+                let span: Span = self.span(field.ident.as_ref().map_or_else(|| field.ty.span(), syn::Ident::span));
+                list.push(Field { name, span, ty: self.ty(&field.ty), visibility });
             }
         }
         Fields { is_tuple: matches!(source, syn::Fields::Unnamed(_)), list }
@@ -339,6 +344,7 @@ impl Reader<'_> {
         match item {
             syn::ForeignItem::Fn(function) if self.is_enabled(&function.attrs) => {
                 let id = self.declare(&function.sig.ident, &function.vis, &[Namespace::Values]);
+                self.note(Noted::Foreign, self.definitions[id].name, self.definitions[id].span);
                 self.function(id, &function.sig, None);
                 if let DefKind::Function(function) = &mut self.definitions[id].kind {
                     function.foreign = true;
@@ -346,6 +352,7 @@ impl Reader<'_> {
             }
             syn::ForeignItem::Static(global) if self.is_enabled(&global.attrs) => {
                 let id = self.declare(&global.ident, &global.vis, &[Namespace::Values]);
+                self.note(Noted::Foreign, self.definitions[id].name, self.definitions[id].span);
                 self.fill(id, None, |reader| DefKind::Static { ty: reader.ty(&global.ty), body: None, mutable: true });
                 self.definitions[id].exposed = true;
             }
@@ -364,6 +371,7 @@ impl Reader<'_> {
     fn trait_definition(&mut self, source: &syn::ItemTrait) -> DefId {
         let id = self.declare(&source.ident, &source.vis, &[Namespace::Types]);
         self.fill(id, Some(&source.generics), |reader| {
+            source.unsafety.iter().for_each(|token| _ = reader.note(Noted::Unsafe, "trait", reader.span(token.span)));
             let own = Type::Path(Path::plain(&["Self"], reader.definitions[id].span));
             let supertraits = reader.bounds(&source.supertraits);
             let generics = &mut reader.definitions[id].generics;
@@ -406,6 +414,9 @@ impl Reader<'_> {
         let id = self.define("{impl}", Visibility::Public, self.span(source.impl_token.span));
         self.fill(id, Some(&source.generics), |reader| {
             let of_trait = source.trait_.as_ref().map(|(path, _)| reader.path(&None, path));
+            if let Some((token, path)) = source.unsafety.zip(of_trait.as_ref()) {
+                reader.note(Noted::Unsafe, intern(&format!("impl {}", path.text())), reader.span(token.span));
+            }
             let (self_type, mut items) = (reader.ty(&source.self_ty), Vec::new());
             source.items.iter().for_each(|item| reader.impl_item(item, &mut items));
             for &item in items.iter().filter(|_| of_trait.is_some()) {

@@ -1,7 +1,7 @@
 //! Finds the `macro_rules!` definition that a call means, and reads its expansion.
 
 use super::macro_rules::{CRATE_PREFIX, Macro};
-use super::{Reader, attribute_name, split_mark};
+use super::{Noted, Reader, attribute_name, split_mark};
 use crate::defs::{CrateId, DefKind, MODEL};
 use crate::name::{Name, intern};
 use gca_ir::Span;
@@ -37,6 +37,7 @@ impl Reader<'_> {
         };
         let (name, span) = (split_mark(name).name, self.macro_span(call));
         self.definitions.macros.push(span);
+        self.note(Noted::MacroDefinition, name, span);
         self.macros.push((name, Rc::new(definition)));
         if attributes.iter().any(|attribute| attribute_name(attribute) == "macro_export") {
             self.publish_macro(name, name);
@@ -111,6 +112,9 @@ impl Reader<'_> {
         read: impl FnOnce(&mut Self, T) -> R,
     ) -> Option<R> {
         let definition = self.find_macro(call)?;
+        if definition.krate == MODEL && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX) {
+            self.note(Noted::MacroCall, macro_name(call), self.macro_span(call));
+        }
         self.expansions += 1;
         if self.expansion_depth == DEEPEST_EXPANSION || self.expansions > MOST_EXPANSIONS {
             self.expansions = MOST_EXPANSIONS;

@@ -18,6 +18,7 @@ use crate::defs::*;
 use crate::error::InputError;
 use crate::input::{CrateSource, Options};
 use crate::name::{Name, intern};
+use gca_ir::tree::Mark as Noted;
 use gca_ir::{FileId, Span};
 use macro_rules::Macro;
 use proc_macro2::{TokenStream, TokenTree};
@@ -93,7 +94,8 @@ pub fn check_file(path: &std::path::Path) -> Result<(), InputError> {
 }
 
 fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut PathMacros) -> Result<(), InputError> {
-    let before = (definitions.defs.len(), definitions.files.len(), definitions.unsupported_items.len());
+    let before =
+        (definitions.defs.len(), definitions.files.len(), definitions.unsupported_items.len(), definitions.notes.len());
     loop {
         let mut reader = Reader::new(definitions, source, macros);
         reader.read_root();
@@ -109,6 +111,7 @@ fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut 
         definitions.defs.truncate(before.0);
         definitions.files.truncate(before.1);
         definitions.unsupported_items.truncate(before.2);
+        definitions.notes.truncate(before.3);
         definitions.exposed_names.retain(|(owner, _)| *owner != krate);
         definitions.crates.pop();
     }
@@ -173,6 +176,20 @@ impl<'a> Reader<'a> {
         self.definitions.forks.insert(fork, self.span(token));
     }
 
+    fn note(&mut self, mark: Noted, text: Name, span: Span) -> Option<&mut Note> {
+        let note: Note = Note { mark, text, span, scope: self.scope, owner: self.owner, path: None };
+        (self.krate != MODEL && !self.in_derive).then(|| self.definitions.notes.push_mut(note))
+    }
+
+    fn note_attributes(&mut self, attributes: &[syn::Meta]) {
+        for attribute in attributes.iter().filter(|own| matches!(attribute_name(own), "allow" | "expect")) {
+            let mut words: Vec<ast::Ident> = Vec::new();
+            collect_words(quote::ToTokens::to_token_stream(attribute), &mut words);
+            let text: String = words.iter().map(|word| word.name).collect::<Vec<Name>>().join(" ");
+            self.note(Noted::Attribute, intern(&text), self.span(syn::spanned::Spanned::span(attribute)));
+        }
+    }
+
     /// The attributes that `cfg_attr` leaves, or `None` if a `cfg` removes what they are attached to.
     fn active_attributes(&mut self, attributes: &[syn::Attribute]) -> Option<Vec<syn::Meta>> {
         let mut active = Vec::new();
@@ -183,6 +200,7 @@ impl<'a> Reader<'a> {
                 Err(error) => self.fail(error.span(), format!("syntax error: {error}")),
             }
         }
+        self.note_attributes(&active);
         Some(active)
     }
 

@@ -1,6 +1,6 @@
 //! Types, paths and generic parameters.
 
-use super::{Reader, split_mark};
+use super::{Noted, Reader, split_mark};
 use crate::ast::*;
 use crate::defs::{DefId, DefKind, GenericParameter, Generics, Visibility};
 use crate::name::intern;
@@ -100,6 +100,27 @@ impl Reader<'_> {
     }
 
     pub(super) fn ty(&mut self, source: &syn::Type) -> Type {
+        let ty: Type = self.unnoted_type(source);
+        match (source, &ty) {
+            (syn::Type::Ptr(_), _) => _ = self.note(Noted::PointerType, "", self.span(source.span())),
+            (syn::Type::FnPtr(_), _) => _ = self.note(Noted::FunctionType, "", self.span(source.span())),
+            (syn::Type::TraitObject(_), Type::Dyn(bounds)) => {
+                let name = bounds.first().and_then(|own| own.segments.last()).map_or("", |own| own.name);
+                self.note(Noted::DynType, name, self.span(source.span()));
+            }
+            (syn::Type::Path(_), Type::Path(path))
+                if crate::ty::Ty::primitive(path.segments[0].name).is_none() && path.qualifier.is_none() =>
+            {
+                self.note(Noted::Type, "", path.span)
+                    .into_iter()
+                    .for_each(|note| note.path = Some(Box::new(path.clone())))
+            }
+            _ => {}
+        }
+        ty
+    }
+
+    fn unnoted_type(&mut self, source: &syn::Type) -> Type {
         use syn::Type as T;
         match source {
             T::Paren(inner) => self.ty(&inner.elem),

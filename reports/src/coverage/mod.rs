@@ -12,7 +12,7 @@ pub use html::html;
 pub use terminal::{not_measured, terminal};
 pub(crate) use terminal::{section, table};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -99,7 +99,7 @@ impl Status {
     }
 }
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Tally {
     pub covered: usize,
     pub uncovered: usize,
@@ -169,7 +169,6 @@ pub struct File {
     pub path: String,
     #[serde(skip)]
     pub full_path: PathBuf,
-    #[serde(skip)]
     pub text: String,
     pub summary: Summary,
     pub functions: Vec<Function>,

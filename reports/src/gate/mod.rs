@@ -3,6 +3,7 @@
 mod plot;
 mod writers;
 
+pub use crate::review::Status;
 pub use plot::Plot;
 pub use writers::{html, junit, markdown, terminal};
 
@@ -17,6 +18,8 @@ pub struct Evidence {
     pub assumptions: Vec<String>,
     /// The alarms of the analysis. They do not fail the gate.
     pub checks: Vec<Check>,
+    /// Likewise, what breaks a mandatory rule.
+    pub violations: Vec<crate::rules::Finding>,
     pub gate: Gate,
 }
 
@@ -66,19 +69,6 @@ pub enum Kind {
     NoEvidence,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Status {
-    Open,
-    /// Its review is of other code, another element or another text.
-    Stale,
-    ToFix,
-    Justified,
-    Proven,
-    /// By the floor, or by the percentages where there are only totals.
-    Tolerated,
-}
-
 #[derive(Serialize)]
 pub struct Finding {
     pub id: String,
@@ -90,6 +80,8 @@ pub struct Finding {
     pub fingerprint: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub review: Option<crate::review::Review>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -119,18 +111,12 @@ pub struct Requirement {
 }
 
 impl Kind {
+    pub fn named(name: &str) -> Option<Kind> {
+        serde_json::from_value(name.into()).ok()
+    }
+
     pub fn name(self) -> &'static str {
         let names: &str = "run oracle output not-compared no-origin no-code one-sided other-steps ambiguous not-measured model-gap requirement no-evidence";
         names.split(' ').nth(self as usize).unwrap_or_default()
-    }
-}
-
-impl Status {
-    pub fn fails(self) -> bool {
-        matches!(self, Status::Open | Status::Stale | Status::ToFix)
-    }
-
-    pub fn name(self) -> &'static str {
-        ["open", "stale", "to fix", "justified", "proven unreachable", "tolerated"][self as usize]
     }
 }

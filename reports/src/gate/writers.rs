@@ -62,13 +62,22 @@ impl Gate {
 
 impl Finding {
     fn class(&self) -> &'static str {
-        ["fails", "unproven", "fails", "unproven", "unreachable", "unproven"][self.status as usize]
+        ["fails", "unproven", "fails", "fails", "unproven", "unreachable", "unproven"][self.status as usize]
     }
 }
 
 fn alarms(evidence: &Evidence) -> Vec<String> {
-    let origin = |own: &crate::Check| own.origin.as_ref().map(|origin| format!(", from {origin}")).unwrap_or_default();
-    evidence.checks.iter().map(|own| format!("{}:{}: {}{}", own.file, own.line, own.headline(), origin(own))).collect()
+    let from = |origin: &Option<String>| origin.as_ref().map(|own| format!(", from {own}")).unwrap_or_default();
+    let of_rules = evidence
+        .violations
+        .iter()
+        .map(|own| format!("{}:{}: {}: {}{}", own.file, own.line, own.rule, own.message, from(&own.origin)));
+    evidence
+        .checks
+        .iter()
+        .map(|own| format!("{}:{}: {}{}", own.file, own.line, own.headline(), from(&own.origin)))
+        .chain(of_rules)
+        .collect()
 }
 
 pub fn terminal(evidence: &Evidence) -> String {

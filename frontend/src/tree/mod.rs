@@ -1,0 +1,123 @@
+//! Builds the tree that rules read, from the typed bodies of the reported files.
+
+mod bodies;
+mod sorts;
+
+use crate::context::Context;
+use crate::defs::{DefId, DefKind, MODEL, Namespace, Note, Visibility};
+use crate::infer::Typed;
+use crate::name::{Name, intern};
+use crate::resolve::Resolution;
+use crate::ty::Ty;
+use gca_ir::Span;
+use gca_ir::tree::{Kind, Mark, Node, Sort, Tree};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+struct Builder<'a> {
+    context: &'a Context,
+    tree: Tree,
+    sorts: FxHashMap<Ty, &'static Sort>,
+    paths: FxHashMap<(DefId, Name), Name>,
+    owner: Name,
+    typed: Option<Rc<Typed>>,
+    /// The node whose parts are being added.
+    open: Option<u32>,
+    in_unsafe: bool,
+}
+
+pub fn build(context: &Context) -> Tree {
+    let (defs, (tree, sorts, paths)) = (context.defs, Default::default());
+    let mut builder: Builder<'_> =
+        Builder { context, tree, sorts, paths, owner: "", typed: None, open: None, in_unsafe: false };
+    let is_reported = |span: Span| defs.files[span.file.index()].reported;
+    defs.ids()
+        .filter(|&id| defs[id].krate != MODEL && !defs[id].derived && is_reported(defs[id].span))
+        .for_each(|id| builder.item(id));
+    defs.notes.iter().filter(|note| is_reported(note.span)).for_each(|note| builder.note(note));
+    for &(span, scope, construct) in defs.unsupported_items.iter().filter(|own| is_reported(own.0)) {
+        builder.owner = builder.path(scope, "");
+        builder.add(Kind::Unsupported, construct, span, Ty::unit(), |_| {});
+    }
+    builder.tree
+}
+
+impl Builder<'_> {
+    fn add(&mut self, kind: Kind, text: Name, span: Span, ty: Ty, parts: impl FnOnce(&mut Self)) {
+        let (index, sort): (u32, &Sort) = (self.tree.nodes.len() as u32, self.sort(ty));
+        let outer: Option<u32> = self.open.replace(index);
+        self.tree.nodes.push(Node {
+            kind,
+            text,
+            span,
+            sort,
+            owner: self.owner,
+            parent: outer.unwrap_or(index),
+            end: 0,
+        });
+        parts(self);
+        (self.tree.nodes[index as usize].end, self.open) = (self.tree.nodes.len() as u32, outer);
+    }
+
+    /// Of an item, or of its field.
+    fn path(&mut self, id: DefId, field: Name) -> Name {
+        let whole = || intern([&self.context.path_of(id), field].join("::").trim_end_matches("::"));
+        self.paths.entry((id, field)).or_insert_with(whole)
+    }
+
+    fn item(&mut self, id: DefId) {
+        let (context, def) = (self.context, &self.context.defs[id]);
+        let of_trait = || {
+            def.parent.and_then(|parent| match &context.defs[parent].kind {
+                DefKind::Impl { of_trait: Some(_), .. } => Some(context.impl_trait(parent)),
+                _ => None,
+            })
+        };
+        let kind: Kind = match def.kind {
+            DefKind::Function(_) if def.body().is_some() => Kind::Function {
+                is_foreign_impl: of_trait()
+                    .is_some_and(|own| own.is_none_or(|own| context.defs[own.def].krate == MODEL)),
+            },
+            DefKind::Const { .. } if def.body().is_some() && !def.name.starts_with('{') => Kind::Constant,
+            DefKind::Static { mutable, .. } => Kind::Static { is_mutable: mutable },
+            DefKind::Struct(_) => return self.fields(id),
+            _ => return,
+        };
+        (self.owner, self.typed) = (self.path(id, ""), context.typed_body(id));
+        let ty: Ty = if def.function().is_some() { Ty::unit() } else { context.type_of(id) };
+        self.add(kind, self.owner, def.span, ty, |builder| {
+            match (def.body(), builder.typed.as_ref().and_then(|typed| typed.failure)) {
+                (_, Some((span, reason))) => builder.add(Kind::Unsupported, reason, span, Ty::unknown(), |_| {}),
+                (Some(body), _) => {
+                    body.parameters.iter().for_each(|own| builder.pattern(own));
+                    builder.expr(&body.value);
+                }
+                (None, _) => {}
+            }
+        });
+    }
+
+    fn fields(&mut self, id: DefId) {
+        let (context, def) = (self.context, &self.context.defs[id]);
+        self.owner = self.path(id, "");
+        for (field, &ty) in def.fields().iter().zip(context.field_types(id).iter()) {
+            let is_public: bool = field.visibility == Visibility::Public || context.is_exposed(id);
+            let text: Name = self.path(id, field.name);
+            self.add(Kind::FieldDeclaration { is_public }, text, field.span, ty, |_| {});
+        }
+    }
+
+    fn note(&mut self, note: &Note) {
+        let resolve =
+            |path: &crate::ast::Path| self.context.resolve(note.scope, path, path.segments.len(), Namespace::Types).0;
+        let text: Name = match note.path.as_deref().map(|path| (path, resolve(path))) {
+            None => note.text,
+            Some((_, Resolution::Def(id))) if self.context.defs[id].krate == MODEL => self.path(id, ""),
+            // What is left is a generic parameter, or `Self`.
+            Some((_, Resolution::Foreign(name))) if name.contains("::") && name.starts_with(char::is_lowercase) => name,
+            Some(_) => return,
+        };
+        self.owner = self.path(note.owner.filter(|_| note.mark != Mark::MacroDefinition).unwrap_or(note.scope), "");
+        self.add(Kind::Mark(note.mark), text, note.span, Ty::unit(), |_| {});
+    }
+}

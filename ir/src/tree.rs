@@ -1,0 +1,292 @@
+//! The reported source as a tree with types and resolved names, after `cfg` and macros. Rules and reviews read it.
+
+use crate::{FloatType, IntType, Span};
+use std::collections::HashMap;
+
+#[derive(Default)]
+pub struct Tree {
+    /// Each before its parts.
+    pub nodes: Vec<Node>,
+    /// By the number under which sites and landmarks know a node.
+    pub numbered: HashMap<u32, u32>,
+}
+
+pub struct Node {
+    pub kind: Kind,
+    /// An operator, a literal, a label or a name, as `Kind` says.
+    pub text: &'static str,
+    pub span: Span,
+    pub sort: &'static Sort,
+    /// The path of the item that it is in.
+    pub owner: &'static str,
+    /// Its own index, if it has none.
+    pub parent: u32,
+    /// The index after its last part.
+    pub end: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Kind {
+    /// Its parameters, then its body. Code that gca cannot see may call the impl of a trait that is not the user's.
+    Function {
+        is_foreign_impl: bool,
+    },
+    Constant,
+    Static {
+        is_mutable: bool,
+    },
+    /// Its text is `Struct::field`.
+    FieldDeclaration {
+        is_public: bool,
+    },
+
+    Literal,
+    /// With the index of its binding.
+    Variable(u32),
+    /// With its whole path, in which `core` stands for `std` and `alloc` too.
+    Name(Named),
+    /// `*`, `!` or `-`.
+    Unary,
+    Arithmetic,
+    Comparison,
+    /// `&&` or `||`.
+    Logic,
+    /// `=`, or the operator of a compound assignment.
+    Assignment,
+    Borrow {
+        is_mutable: bool,
+    },
+    /// Its text is `_` if the type is left to inference.
+    Cast,
+    /// The callee, then the arguments.
+    Call,
+    /// The receiver, then the arguments.
+    Method {
+        named: Named,
+        borrows_mutably: Option<bool>,
+    },
+    /// `Struct::field`, or only the field where there is no struct.
+    Field,
+    Index,
+    /// A tuple, an array or a struct.
+    Aggregate,
+    /// A field in a struct's literal or pattern, named like a `Field`.
+    Member,
+    /// Only the outermost of nested blocks is unsafe.
+    Block {
+        is_unsafe: bool,
+    },
+    /// The pattern, then any value and any `else`.
+    Let,
+    /// An expression whose value is dropped.
+    Statement,
+    If,
+    /// `let` in a condition: the pattern, then the value.
+    Test,
+    /// Its text is `match`, or what it stands for: `for`, `?` or `matches!`.
+    Match,
+    /// The pattern, any guard, then the body.
+    Arm,
+    Loop,
+    /// With the index of what it leaves. Its text is its label.
+    Break {
+        target: u32,
+        is_written: bool,
+    },
+    Continue {
+        target: u32,
+    },
+    Return,
+    /// Its parameters, then its body.
+    Closure,
+    /// A macro that panics, with any condition and then its message.
+    Panic {
+        has_condition: bool,
+    },
+    Format,
+    /// Code that gca cannot see into, by a description.
+    Unsupported,
+
+    Wildcard,
+    Binding {
+        hides: bool,
+    },
+    Pattern,
+
+    /// Something written that leaves no other node. It has no parts and no parent.
+    Mark(Mark),
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Named {
+    /// One of the user's.
+    Function,
+    /// A function of the model of the standard library.
+    Standard,
+    Constant,
+    Static,
+    Constructor,
+    Unseen,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Mark {
+    /// A type of the standard library, or one without source, by its path.
+    Type,
+    PointerType,
+    DynType,
+    FunctionType,
+    /// An unsafe impl, trait or attribute.
+    Unsafe,
+    Union,
+    /// A function or a static of an `extern` block.
+    Foreign,
+    MacroDefinition,
+    /// A call of a macro that is not the user's, by its name.
+    MacroCall,
+    Attribute,
+    GlobImport,
+}
+
+/// What rules ask of a type.
+pub struct Sort {
+    pub name: &'static str,
+    pub class: Class,
+    /// What it holds or refers to, at any depth.
+    pub holds: Holds,
+    pub pointee: Option<&'static Sort>,
+    pub parts: Vec<&'static Sort>,
+}
+
+#[derive(Clone, Copy, PartialEq, Default)]
+pub struct Holds {
+    pub float: bool,
+    pub cell: bool,
+    pub heap: bool,
+    pub user_type: bool,
+    pub mutable_reference: bool,
+    pub parameter: bool,
+    pub unknown: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Class {
+    /// `bool` and `char` too.
+    Int(IntType),
+    Float(FloatType),
+    /// `()` and `!`.
+    Nothing,
+    Tuple,
+    /// One of the user's.
+    Enum,
+    Result,
+    Reference,
+    RawPointer,
+    FunctionPointer,
+    Dyn,
+    Unknown,
+    Other,
+}
+
+impl Sort {
+    /// Behind any references.
+    pub fn referent(&'static self) -> &'static Sort {
+        self.pointee.filter(|_| self.class == Class::Reference).map_or(self, Sort::referent)
+    }
+}
+
+/// A node, with the way to those around it.
+#[derive(Clone, Copy)]
+pub struct At<'a> {
+    tree: &'a Tree,
+    pub index: u32,
+}
+
+impl std::ops::Deref for At<'_> {
+    type Target = Node;
+
+    fn deref(&self) -> &Node {
+        &self.tree.nodes[self.index as usize]
+    }
+}
+
+impl Tree {
+    pub fn at(&self, index: u32) -> At<'_> {
+        At { tree: self, index }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = At<'_>> {
+        (0..self.nodes.len() as u32).map(|index| self.at(index))
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = At<'_>> {
+        let exists = |index: u32| (index < self.nodes.len() as u32).then(|| self.at(index));
+        std::iter::successors(exists(0), move |own| exists(own.end))
+    }
+
+    pub fn find(&self, number: u32) -> Option<At<'_>> {
+        self.numbered.get(&number).map(|&index| self.at(index))
+    }
+}
+
+impl<'a> At<'a> {
+    pub fn other(self, index: u32) -> At<'a> {
+        self.tree.at(index)
+    }
+
+    pub fn parent(self) -> Option<At<'a>> {
+        (self.parent != self.index).then(|| self.other(self.parent))
+    }
+
+    /// From its parent outwards.
+    pub fn ancestors(self) -> impl Iterator<Item = At<'a>> {
+        std::iter::successors(self.parent(), |own| own.parent())
+    }
+
+    pub fn root(self) -> At<'a> {
+        self.ancestors().last().unwrap_or(self)
+    }
+
+    pub fn parts(self) -> impl Iterator<Item = At<'a>> {
+        let inside = move |index: u32| (index < self.end).then(|| self.other(index));
+        std::iter::successors(inside(self.index + 1), move |own| inside(own.end))
+    }
+
+    /// For a part that its kind promises.
+    pub fn part(self, position: usize) -> At<'a> {
+        self.parts().nth(position).expect("a node of this kind has this part")
+    }
+
+    pub fn last_part(self) -> At<'a> {
+        self.parts().last().unwrap_or(self)
+    }
+
+    /// It, and all that is in it.
+    pub fn all(self) -> impl Iterator<Item = At<'a>> {
+        (self.index..self.end).map(move |index| self.other(index))
+    }
+
+    pub fn contains(self, index: u32) -> bool {
+        (self.index..self.end).contains(&index)
+    }
+
+    pub fn is_first_part(self) -> bool {
+        self.parent + 1 == self.index
+    }
+
+    /// The expression inside braces that hold nothing else.
+    pub fn unbraced(self) -> At<'a> {
+        let is_plain: bool = self.kind == Kind::Block { is_unsafe: false } && self.text.is_empty();
+        let only = |own: &At<'a>| is_plain && own.end == self.end && !matches!(own.kind, Kind::Let | Kind::Statement);
+        self.parts().next().filter(only).map_or(self, At::unbraced)
+    }
+
+    /// What it calls by name, if it is such a call.
+    pub fn callee(self) -> Option<(Named, &'static str)> {
+        match self.kind {
+            Kind::Method { named, .. } => Some((named, self.text)),
+            Kind::Call if let Kind::Name(named) = self.part(0).kind => Some((named, self.part(0).text)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Who reads and who writes each static and each field.
+
+use crate::code::last_name;
+use gca_ir::tree::{At, Class, Kind, Named, Tree};
+use gca_reports::rules::Variable;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    Read,
+    Write,
+    /// It is updated, or lent to what may do so.
+    Both,
+}
+
+#[derive(Default)]
+pub struct Users {
+    is_static: bool,
+    pub readers: BTreeSet<&'static str>,
+    pub writers: BTreeSet<&'static str>,
+}
+
+/// By path.
+#[derive(Default)]
+pub struct Accesses(pub BTreeMap<&'static str, Users>);
+
+/// Whether the node is a method or a function that may change a cell that it is given.
+pub fn may_set_cell(call: At<'_>) -> bool {
+    call.callee().is_some_and(|(named, path)| {
+        named != Named::Function && named != Named::Constructor && !matches!(last_name(path), "get" | "load")
+    })
+}
+
+fn access(place: At<'_>) -> Access {
+    let (Some(parent), holds_cell) = (place.parent(), place.sort.holds.cell) else { return Access::Read };
+    match parent.kind {
+        Kind::Assignment if place.is_first_part() => {
+            if parent.text == "=" {
+                Access::Write
+            } else {
+                Access::Both
+            }
+        }
+        Kind::Borrow { is_mutable } if is_mutable || holds_cell => Access::Both,
+        _ if place.sort.class == Class::Reference || !place.is_first_part() => Access::Read,
+        Kind::Field | Kind::Index => access(parent),
+        Kind::Method { borrows_mutably: Some(true), .. } => Access::Both,
+        Kind::Method { .. } if holds_cell && may_set_cell(parent) => Access::Both,
+        _ => Access::Read,
+    }
+}
+
+pub fn gather(tree: &Tree) -> Accesses {
+    let declared = tree.roots().filter(|own| matches!(own.kind, Kind::Static { .. } | Kind::FieldDeclaration { .. }));
+    let users =
+        |own: At<'_>| (own.text, Users { is_static: matches!(own.kind, Kind::Static { .. }), ..Users::default() });
+    let mut all: BTreeMap<&'static str, Users> = declared.map(users).collect();
+    for node in tree.all() {
+        let how: Access = match node.kind {
+            Kind::Field | Kind::Name(Named::Static) => access(node),
+            Kind::Member if node.other(node.parent).kind == Kind::Aggregate => Access::Write,
+            Kind::Member if node.part(0).sort.holds.mutable_reference => Access::Both,
+            Kind::Member => Access::Read,
+            _ => continue,
+        };
+        if let Some(users) = all.get_mut(node.text) {
+            users.readers.extend((how != Access::Write).then_some(node.owner));
+            users.writers.extend((how != Access::Read).then_some(node.owner));
+        }
+    }
+    Accesses(all)
+}
+
+impl Accesses {
+    pub fn view(&self) -> Vec<Variable> {
+        let names = |all: &BTreeSet<&str>| all.iter().map(|&own| own.to_owned()).collect();
+        let variable = |(&name, own): (&&str, &Users)| Variable {
+            name: name.to_owned(),
+            is_static: own.is_static,
+            readers: names(&own.readers),
+            writers: names(&own.writers),
+        };
+        self.0.iter().map(variable).collect()
+    }
+}

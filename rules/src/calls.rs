@@ -1,0 +1,208 @@
+//! The call graph, over the instances that the front end has resolved.
+
+use gca_ir::tree::{At, Kind, Named, Tree};
+use gca_ir::{Call, Callee, FunctionId, Landmark, Origin, Program, Rvalue, SiteId, Statement};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{EdgeFiltered, EdgeRef};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Certainty {
+    /// Code without source is given something that leads there.
+    Handed,
+    /// Through a pointer, a `dyn` or a generic parameter.
+    Possible,
+    Certain,
+}
+
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub certainty: Certainty,
+    /// The index of the call's node.
+    node: Option<u32>,
+}
+
+pub struct Calls<'a> {
+    program: &'a Program,
+    /// One node for each function, in the program's order.
+    pub graph: DiGraph<(), Edge>,
+    /// By function: the item in the tree that holds it.
+    pub roots: Vec<Option<u32>>,
+    /// By item: the names of the user's functions that it calls.
+    pub callees: HashMap<u32, BTreeSet<&'static str>>,
+    /// By call: the items that it may run first.
+    pub targets: HashMap<u32, BTreeSet<u32>>,
+    /// By call, for those that lead back to their own function.
+    pub cycles: BTreeMap<u32, Certainty>,
+    /// The items that the compiler may run for a constant.
+    pub at_compile_time: HashSet<u32>,
+}
+
+fn calls_in(program: &Program, function: FunctionId) -> impl Iterator<Item = &Call> {
+    program[function].statements().filter_map(|own| if let Statement::Call(call) = own { Some(call) } else { None })
+}
+
+fn vertex(function: FunctionId) -> NodeIndex {
+    NodeIndex::new(function.index())
+}
+
+impl<'a> Calls<'a> {
+    pub fn new(tree: &Tree, program: &'a Program) -> Self {
+        let by_span: HashMap<_, u32> = tree
+            .roots()
+            .filter(|own| matches!(own.kind, Kind::Function { .. }))
+            .map(|own| ((own.span, own.text), own.index))
+            .collect();
+        let root = |id: FunctionId| match program[id].landmarks.first() {
+            Some(&(Landmark::Start(number), _)) => tree.find(number).map(|own| own.root().index),
+            _ => by_span.get(&(program[id].span?, program[id].name)).copied(),
+        };
+        let (roots, (graph, callees, targets, cycles, at_compile_time)) =
+            (program.function_ids().map(root).collect(), Default::default());
+        let mut calls: Calls<'a> = Calls { program, graph, roots, callees, targets, cycles, at_compile_time };
+        program.functions.iter().for_each(|_| _ = calls.graph.add_node(()));
+        calls.add_calls(tree);
+        calls.add_what_is_handed_out(tree);
+        calls.find_cycles();
+        calls.name_callees();
+        let mut reached: BTreeSet<FunctionId> = BTreeSet::new();
+        let mut waiting: Vec<FunctionId> =
+            program.function_ids().filter(|&id| program[id].origin == Origin::CompileTime).collect();
+        while let Some(id) = waiting.pop() {
+            waiting.extend(calls.next(id, Certainty::Certain).filter(|&own| reached.insert(own)));
+        }
+        calls.at_compile_time = reached.iter().filter_map(|id| calls.roots[id.index()]).collect();
+        calls
+    }
+
+    pub fn next(&self, function: FunctionId, least: Certainty) -> impl Iterator<Item = FunctionId> + use<'_> {
+        let edges = self.graph.edges(vertex(function)).filter(move |own| own.weight().certainty >= least);
+        edges.map(|own| FunctionId::new(own.target().index()))
+    }
+
+    fn add_calls(&mut self, tree: &Tree) {
+        let program: &Program = self.program;
+        let address = |own: &Statement| {
+            if let Statement::Define(_, Rvalue::FunctionAddress(id)) = own { Some(*id) } else { None }
+        };
+        let addressed: BTreeSet<FunctionId> =
+            program.functions.iter().flat_map(|own| own.statements().filter_map(address)).collect();
+        let node_of = |site: SiteId| Some(tree.find(program[site].node?)?.index);
+        for (caller, call) in program.function_ids().flat_map(|id| calls_in(program, id).map(move |call| (id, call))) {
+            let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
+            let (certainty, targets): (Certainty, Vec<FunctionId>) = match &call.callee {
+                &Callee::Function(callee) | &Callee::Entry(callee, _) => (Certainty::Certain, vec![callee]),
+                Callee::Pointer(_) => (
+                    Certainty::Possible,
+                    addressed.iter().copied().filter(|&id| program[id].parameters == call.arguments.len()).collect(),
+                ),
+                Callee::Virtual(key) => {
+                    (Certainty::Possible, methods.filter(|own| own.0 == *key).map(|own| own.1).collect())
+                }
+                _ => (
+                    Certainty::Possible,
+                    call.declaration.iter().flat_map(|&own| program[own].implementations.clone()).collect(),
+                ),
+            };
+            let edge: Edge = Edge { certainty, node: call.site.and_then(node_of) };
+            targets.into_iter().for_each(|callee| _ = self.graph.add_edge(vertex(caller), vertex(callee), edge));
+        }
+    }
+
+    /// Code without source may call the functions and closures around the call, and the impls of what it is given.
+    fn add_what_is_handed_out(&mut self, tree: &Tree) {
+        let program: &Program = self.program;
+        let (mut of_item, mut by_name) =
+            (HashMap::<u32, Vec<FunctionId>>::new(), HashMap::<&str, Vec<FunctionId>>::new());
+        for id in program.function_ids().filter(|&id| program[id].origin == Origin::Source) {
+            by_name.entry(program[id].name).or_default().push(id);
+            self.roots[id.index()].into_iter().for_each(|root| of_item.entry(root).or_default().push(id));
+        }
+        let impls = tree.roots().filter(|own| own.kind == Kind::Function { is_foreign_impl: true });
+        let (any_impl, handed): (NodeIndex, Edge) =
+            (self.graph.add_node(()), Edge { certainty: Certainty::Handed, node: None });
+        for &id in impls.filter_map(|own| of_item.get(&own.index)).flatten() {
+            self.graph.add_edge(any_impl, vertex(id), handed);
+        }
+        for (root, instances) in tree.roots().filter_map(|own| Some((own, of_item.get(&own.index)?))) {
+            let is_unseen = |own: &At<'_>| {
+                own.kind == Kind::Format || own.callee().is_some_and(|(named, _)| named == Named::Unseen)
+            };
+            let is_value = |own: &At<'_>| {
+                own.kind == Kind::Name(Named::Function)
+                    && !(own.is_first_part() && own.other(own.parent).kind == Kind::Call)
+            };
+            let values: Vec<FunctionId> =
+                root.all().filter(is_value).filter_map(|own| by_name.get(own.text)).flatten().copied().collect();
+            let (closures, bodies): (Vec<FunctionId>, Vec<FunctionId>) =
+                instances.iter().partition(|&&id| program[id].span.is_none());
+            for call in root.all().filter(is_unseen) {
+                let is_in_closure: bool = call.ancestors().any(|own| own.kind == Kind::Closure);
+                let gives_value: bool = call.all().any(|own| own.sort.holds.user_type && own.parent == call.index);
+                let given = values
+                    .iter()
+                    .chain(closures.iter().filter(|_| !is_in_closure))
+                    .filter(|_| call.kind != Kind::Format);
+                let targets: Vec<NodeIndex> =
+                    given.map(|&id| vertex(id)).chain(gives_value.then_some(any_impl)).collect();
+                for &caller in if is_in_closure { &closures } else { &bodies } {
+                    targets.iter().for_each(|&target| {
+                        _ = self.graph.add_edge(vertex(caller), target, Edge { node: Some(call.index), ..handed })
+                    });
+                }
+            }
+        }
+    }
+
+    fn find_cycles(&mut self) {
+        for least in [Certainty::Handed, Certainty::Certain] {
+            let is_kept = |edge: petgraph::graph::EdgeReference<'_, Edge>| edge.weight().certainty >= least;
+            let mut group_of: Vec<usize> = vec![0; self.graph.node_count()];
+            for (number, group) in
+                petgraph::algo::tarjan_scc(&EdgeFiltered::from_fn(&self.graph, is_kept)).into_iter().enumerate()
+            {
+                group.into_iter().for_each(|member| group_of[member.index()] = number);
+            }
+            for edge in self
+                .graph
+                .edge_references()
+                .filter(|&own| is_kept(own) && group_of[own.source().index()] == group_of[own.target().index()])
+            {
+                let root: Option<u32> = self.roots.get(edge.source().index()).copied().flatten();
+                self.cycles.extend(edge.weight().node.or(root).map(|node| (node, least)));
+            }
+        }
+    }
+
+    /// The user's functions that come first from here, through any of the standard library.
+    fn first_of_user(&self, start: FunctionId) -> Vec<FunctionId> {
+        let (mut seen, mut waiting, mut found) = (HashSet::from([start]), vec![start], Vec::new());
+        while let Some(id) = waiting.pop() {
+            match self.program[id].origin {
+                Origin::Source => found.push(id),
+                _ => waiting.extend(self.next(id, Certainty::Possible).filter(|&own| seen.insert(own))),
+            }
+        }
+        found
+    }
+
+    fn name_callees(&mut self) {
+        let mut known: HashMap<FunctionId, Vec<FunctionId>> = HashMap::new();
+        for edge in self.graph.edge_references().filter(|own| own.weight().certainty > Certainty::Handed) {
+            let (Some(root), target) = (self.roots[edge.source().index()], FunctionId::new(edge.target().index()))
+            else {
+                continue;
+            };
+            let found: &[FunctionId] = known.entry(target).or_insert_with(|| self.first_of_user(target));
+            for &callee in
+                found.iter().filter(|&&id| self.program[id].span.is_some() || self.roots[id.index()] != Some(root))
+            {
+                self.callees.entry(root).or_default().insert(self.program[callee].name.trim_end_matches("::{closure}"));
+                // A function of a file that is not reported has no item, and stands as `u32::MAX`.
+                edge.weight().node.into_iter().for_each(|node| {
+                    _ = self.targets.entry(node).or_default().insert(self.roots[callee.index()].unwrap_or(u32::MAX))
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! All that a rule can ask about.
+
+use crate::accesses::{self, Accesses};
+use crate::calls::Calls;
+use crate::effects::Effects;
+use crate::{metrics, stack};
+use gca_analyzer::{Check, Outcome};
+use gca_ir::tree::{At, Kind, Mark, Named, Tree};
+use gca_ir::{CheckKind, Landmark, Program, SourceFile};
+use gca_reports::Lines;
+use gca_reports::rules::{Function, Metrics, Views};
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+pub struct Code<'a> {
+    pub(crate) tree: &'a Tree,
+    pub(crate) program: &'a Program,
+    pub(crate) calls: Calls<'a>,
+    pub(crate) effects: Effects,
+    pub(crate) accesses: Accesses,
+    /// By the index of a node, as are the rest.
+    pub(crate) metrics: BTreeMap<u32, Metrics>,
+    pub(crate) uncalled: HashSet<u32>,
+    checks: HashMap<(u32, CheckKind), Vec<&'a Check>>,
+    /// Whether it may be passed, in any instance.
+    landmarks: HashMap<Landmark, bool>,
+    files: Vec<Option<Lines<'a>>>,
+}
+
+impl<'a> Code<'a> {
+    pub fn new(tree: &'a Tree, program: &'a Program, files: &'a [SourceFile], outcome: &'a Outcome) -> Self {
+        let (mut checks, mut landmarks) = (HashMap::<_, Vec<&Check>>::new(), HashMap::<Landmark, bool>::new());
+        for check in outcome.checks.iter().chain(&outcome.rule_checks).filter(|own| own.id.kind >= CheckKind::Panic) {
+            if let Some(node) = program[check.id.site].node.and_then(|number| tree.find(number)) {
+                checks.entry((node.index, check.id.kind)).or_default().push(check);
+            }
+        }
+        for (id, &(landmark, block)) in
+            program.function_ids().flat_map(|id| program[id].landmarks.iter().map(move |own| (id, own)))
+        {
+            let placed: Option<Landmark> = match landmark {
+                Landmark::Start(number) => tree.find(number).map(|own| Landmark::Start(own.index)),
+                Landmark::Outcome(number, holds) => tree.find(number).map(|own| Landmark::Outcome(own.index, holds)),
+            };
+            placed
+                .into_iter()
+                .for_each(|own| *landmarks.entry(own).or_default() |= outcome.sightings.is_entered(id, block));
+        }
+        let calls: Calls<'a> = Calls::new(tree, program);
+        Code {
+            tree,
+            program,
+            effects: Effects::new(tree, &calls),
+            accesses: accesses::gather(tree),
+            metrics: metrics::of_functions(tree, &calls),
+            uncalled: outcome
+                .uncalled
+                .iter()
+                .filter(|&&id| program[id].span.is_some())
+                .filter_map(|&id| calls.roots[id.index()])
+                .collect(),
+            calls,
+            checks,
+            landmarks,
+            files: files.iter().map(|file| file.reported.then(|| Lines::new(&file.text))).collect(),
+        }
+    }
+
+    pub(crate) fn checks(&self, node: At<'_>, kind: CheckKind) -> &[&'a Check] {
+        self.checks.get(&(node.index, kind)).map_or(&[], Vec::as_slice)
+    }
+
+    /// `None` where the analysis has no such point.
+    pub(crate) fn may_pass(&self, landmark: Landmark) -> Option<bool> {
+        self.landmarks.get(&landmark).copied()
+    }
+
+    pub(crate) fn metrics_of(&self, node: At<'_>) -> Option<&Metrics> {
+        matches!(node.kind, Kind::Function { .. }).then(|| self.metrics.get(&node.index)).flatten()
+    }
+
+    pub fn text(&self, node: At<'_>) -> &'a str {
+        self.files[node.span.file.index()].as_ref().map_or("", |lines| lines.between(node.span.start, node.span.end))
+    }
+
+    /// `file_of` gives the name under which reports know a node's file.
+    pub fn views(&self, file_of: impl Fn(At<'_>) -> String) -> Views {
+        let estimate: stack::Estimate = stack::estimate(self);
+        let function = |(&index, metrics): (&u32, &Metrics)| {
+            let node: At<'_> = self.tree.at(index);
+            Function {
+                name: node.text.to_owned(),
+                file: file_of(node),
+                line: node.span.start.0,
+                metrics: metrics.clone(),
+                calls: self.calls.callees.get(&index).into_iter().flatten().map(|&own| own.to_owned()).collect(),
+                frame_estimate: estimate.frames.get(&index).copied().unwrap_or_default(),
+            }
+        };
+        Views {
+            functions: self.metrics.iter().map(function).collect(),
+            variables: self.accesses.view(),
+            stack: estimate.whole,
+        }
+    }
+}
+
+/// The path, if the node names a type or an item of the standard library or of a crate without source.
+fn outside_path(node: At<'_>) -> Option<&'static str> {
+    let is_named: bool = matches!(node.kind, Kind::Mark(Mark::Type) | Kind::Name(Named::Standard | Named::Unseen));
+    is_named.then_some(node.text)
+}
+
+/// The rest of the path, if the node names something of the standard library.
+pub fn standard_path(node: At<'_>) -> Option<&'static str> {
+    let (first, rest) = outside_path(node)?.split_once("::")?;
+    matches!(first, "core" | "std" | "alloc").then_some(rest)
+}
+
+/// The same, if it is one of these paths or lies within one.
+pub fn standard_among(node: At<'_>, paths: &[&str]) -> Option<&'static str> {
+    let is_within =
+        |own: &str, path: &str| own.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"));
+    standard_path(node).filter(|own| paths.iter().any(|path| is_within(own, path)))
+}
+
+pub fn last_name(path: &'static str) -> &'static str {
+    path.rsplit("::").next().unwrap_or(path)
+}
+
+/// Whether the node decides an `if`, a `while` or an arm.
+pub fn is_condition(node: At<'_>) -> bool {
+    node.parent().is_some_and(|parent| match parent.kind {
+        Kind::If => node.is_first_part(),
+        Kind::Arm => !node.is_first_part() && node.end < parent.end,
+        _ => false,
+    })
+}

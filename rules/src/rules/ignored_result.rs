@@ -1,0 +1,44 @@
+use super::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "ignored-result",
+    title: "The result of a call is used.",
+    rationale: "A dropped result may be an error, or the only thing that the call was for. `let _ =` marks a \
+        result as unwanted, but not a `Result`.",
+    mandatory_from: Some(1),
+    standards: Standards { misra: "Dir 4.7, Rule 17.7", power_of_ten: "7", ..CODING_STANDARD },
+    bad: "pub fn check(value: u16) {
+    let _ = u8::try_from(value);
+}",
+    good: "pub fn check(value: u16) -> bool {
+    u8::try_from(value).is_ok()
+}",
+    check,
+    ..PLAIN
+};
+
+fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
+    let is_unnamed = |own: At<'_>| {
+        own.kind == Kind::Wildcard
+            || matches!(own.kind, Kind::Binding { .. })
+                && own.text.starts_with('_')
+                && own.root().all().all(|other| other.kind != Kind::Variable(own.index))
+    };
+    let (value, is_on_purpose): (At<'a>, bool) = match node.kind {
+        Kind::Statement => (node.part(0).unbraced(), false),
+        Kind::Let if node.parts().count() == 2 && is_unnamed(node.part(0)) => (node.part(1).unbraced(), true),
+        Kind::Call if standard_among(node.part(0), &["mem::drop"]).is_some() => (node.part(1), true),
+        _ => return,
+    };
+    let is_call: bool =
+        matches!(value.kind, Kind::Call | Kind::Method { .. } | Kind::If | Kind::Match | Kind::Block { .. });
+    let hides_error: bool = matches!(value.callee(), Some((Named::Standard, path)) if path.ends_with("Result::ok") || path.ends_with("Result::err"));
+    match value.sort.class {
+        class if class == Class::Result || hides_error => report.violation(value, "an error would go unnoticed here"),
+        Class::Unknown if is_call => report.undecided(value, "gca cannot see what this gives"),
+        class if is_call && class != Class::Nothing && !is_on_purpose => {
+            report.violation(value, format!("this `{}` is dropped", value.sort.name))
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,27 @@
+use super::prelude::*;
+
+pub const RULE: Rule = Rule {
+    id: "standard-io",
+    title: "The code uses no console, file, network, clock or environment.",
+    rationale: "These block and fail, and are inputs that the model does not have.",
+    mandatory_from: Some(3),
+    standards: Standards { misra: "Rules 21.6, 21.10", ..CODING_STANDARD },
+    bad: r#"pub fn trace(speed: u8) {
+    println!("{speed}");
+}"#,
+    good: "pub fn trace(speed: u8, log: &mut u8) {
+    *log = speed;
+}",
+    check,
+    ..PLAIN
+};
+
+fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
+    if node.kind == Kind::Mark(Mark::MacroCall) && matches!(node.text, "print" | "println" | "eprint" | "eprintln") {
+        report.violation(node, format!("this uses `{}!`", node.text));
+    } else if let Some(path) =
+        standard_among(node, &["io", "fs", "net", "env", "os", "time::Instant", "time::SystemTime"])
+    {
+        report.violation(node, format!("this uses `{path}`"));
+    }
+}

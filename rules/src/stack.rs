@@ -1,0 +1,124 @@
+//! Estimates the stack from the sizes of variables. The compiler's own layout may differ either way.
+
+use crate::Code;
+use crate::calls::Certainty;
+use gca_ir::tree::{At, Class, Kind};
+use gca_ir::{FloatType, FunctionId, Length, Origin, Program, Role, Type, TypeId};
+use gca_reports::rules::Stack;
+use std::collections::HashMap;
+
+/// The return address and the frame pointer.
+const WORDS_OF_A_CALL: u64 = 2;
+
+pub struct Estimate {
+    /// By item.
+    pub frames: HashMap<u32, u64>,
+    pub whole: Stack,
+}
+
+/// The calls from one function on.
+#[derive(Clone, Copy, Default)]
+struct Below {
+    depth: usize,
+    next: Option<FunctionId>,
+    bytes: u64,
+}
+
+struct Estimator<'a> {
+    code: &'a Code<'a>,
+    word: u64,
+    sizes: HashMap<TypeId, u64>,
+    frames: HashMap<u32, u64>,
+    below: HashMap<FunctionId, Below>,
+}
+
+fn float_bytes(float: FloatType) -> u64 {
+    if float == FloatType::F32 { 4 } else { 8 }
+}
+
+impl Estimator<'_> {
+    fn size(&mut self, ty: TypeId) -> u64 {
+        if let Some(&known) = self.sizes.get(&ty) {
+            return known;
+        }
+        let program: &Program = self.code.program;
+        let bytes: u64 = match &program[ty] {
+            Type::Int(int) => u64::from(int.bits.div_ceil(8)).next_power_of_two(),
+            Type::Float(float) => float_bytes(*float),
+            Type::Record(record) if record.role != Role::Recursive => {
+                record.fields.iter().fold(0, |sum, own| self.size(own.ty).saturating_add(sum))
+            }
+            Type::Enum(variants) => {
+                variants.iter().map(|own| self.size(own.fields).saturating_add(1)).max().unwrap_or(0)
+            }
+            &Type::Array { element, length: Length::Known(length) } => self.size(element).saturating_mul(length),
+            Type::Array { .. } => 3 * self.word,
+            _ => self.word,
+        };
+        *self.sizes.entry(ty).or_insert(bytes)
+    }
+
+    /// Numbers and references count where they have a name, and all else wherever it is made.
+    fn frame(&mut self, id: FunctionId) -> u64 {
+        let (program, root): (&Program, Option<u32>) = (self.code.program, self.code.calls.roots[id.index()]);
+        let of_variable = |own: At<'_>| match own.sort.class {
+            Class::Int(int) => u64::from(int.bits.div_ceil(8)),
+            Class::Float(float) => float_bytes(float),
+            class => {
+                if class == Class::Reference {
+                    self.word
+                } else {
+                    0
+                }
+            }
+        };
+        let nodes =
+            root.filter(|_| program[id].span.is_some()).into_iter().flat_map(|own| self.code.tree.at(own).all());
+        let named: u64 = nodes.filter(|own| matches!(own.kind, Kind::Binding { .. })).map(of_variable).sum();
+        let large = program[id]
+            .locals
+            .iter()
+            .filter(|&&ty| matches!(program[ty], Type::Record(_) | Type::Enum(_) | Type::Array { .. }));
+        let bytes: u64 = large.fold(named + WORDS_OF_A_CALL * self.word, |sum, &ty| self.size(ty).saturating_add(sum));
+        root.into_iter()
+            .for_each(|own| _ = self.frames.entry(own).and_modify(|most| *most = bytes.max(*most)).or_insert(bytes));
+        bytes
+    }
+
+    /// A cycle is followed once.
+    fn below(&mut self, id: FunctionId) -> Below {
+        if let Some(&known) = self.below.get(&id) {
+            return known;
+        }
+        let (mut most, code): (Below, &Code<'_>) = (*self.below.entry(id).or_default(), self.code);
+        for next in code.calls.next(id, Certainty::Possible) {
+            let own: Below = self.below(next);
+            most.bytes = most.bytes.max(own.bytes);
+            if own.depth > most.depth {
+                (most.depth, most.next) = (own.depth, Some(next));
+            }
+        }
+        if code.program[id].origin == Origin::Source {
+            (most.depth, most.bytes) = (most.depth + 1, most.bytes.saturating_add(self.frame(id)));
+        }
+        self.below.insert(id, most);
+        most
+    }
+}
+
+pub fn estimate(code: &Code<'_>) -> Estimate {
+    let (program, (sizes, frames, below)) = (code.program, Default::default());
+    let mut estimator: Estimator<'_> =
+        Estimator { code, word: u64::from(program.pointer_bits / 8), sizes, frames, below };
+    let starts = program.function_ids().filter(|id| code.calls.roots[id.index()].is_some());
+    let all: Vec<(FunctionId, Below)> = starts.map(|id| (id, estimator.below(id))).collect();
+    let deepest: Option<FunctionId> = all.iter().rev().max_by_key(|own| own.1.depth).map(|own| own.0);
+    let chain = std::iter::successors(deepest, |id| estimator.below[id].next)
+        .filter(|&id| program[id].origin == Origin::Source);
+    let whole: Stack = Stack {
+        deepest_chain: chain.map(|id| program[id].name.to_owned()).collect(),
+        estimated_bytes: all.iter().map(|own| own.1.bytes).max().unwrap_or(0),
+        is_unbounded: !code.calls.cycles.is_empty(),
+    };
+    Estimate { frames: estimator.frames, whole }
+}

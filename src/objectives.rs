@@ -1,0 +1,57 @@
+//! The quality objectives of `gca.toml`.
+
+use crate::config::standard::Objectives;
+use gca_reports::Evidence;
+use gca_reports::coverage::Tally;
+use gca_reports::review::Objective;
+use gca_reports::rules::Level;
+use serde::Deserialize;
+use serde_json::Value;
+
+/// `coverage` is that field of a report of `gca cover`. It counts only if it is of the same source, and its runs passed.
+fn tally(evidence: &Evidence, coverage: Option<&Value>, metric: &str) -> Result<Tally, String> {
+    let coverage: &Value = coverage.ok_or("it was not measured; name a report of `gca cover` with `--coverage`")?;
+    let list = |key: &str| coverage[key].as_array().into_iter().flatten();
+    let has_code = |path: &str| evidence.metrics.functions.iter().any(|own| own.file == path);
+    if let Some(file) =
+        evidence.files.iter().find(|own| has_code(&own.path) && list("files").all(|other| other["text"] != own.text))
+    {
+        return Err(format!("it was not measured on `{}` as that is now", file.path));
+    }
+    if let Some(run) = list("runs").find(|own| own["passed"] != true) {
+        return Err(format!("the run {} failed", run["name"]));
+    }
+    Tally::deserialize(&coverage["summary"][metric]).map_err(|_| "it was not measured".to_owned())
+}
+
+pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Value>) -> Vec<Objective> {
+    let (mut all, summary): (Vec<Objective>, _) = (Vec::new(), evidence.summary);
+    let mut add = |name: String, is_met: bool, detail: String| all.push(Objective { name, is_met, detail });
+    let share =
+        |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total() - tally.unreachable);
+    if stated.no_red {
+        add("no red check".to_owned(), summary.fails == 0, format!("{} red", summary.fails));
+    }
+    if let Some(&least) = stated.proven.as_ref().map(|own| own.get_ref()) {
+        let tally: Tally =
+            Tally { covered: summary.proven + summary.unreachable, uncovered: summary.alarms(), ..Tally::default() };
+        add(
+            format!("{least}% of checks proven or unreachable"),
+            tally.percent().is_none_or(|own| own >= least),
+            share(&tally),
+        );
+    }
+    if stated.no_open_violation {
+        let open: usize = evidence.entries().filter(|own| !own.is_check && own.fails()).count();
+        let is_checked: bool = evidence.rules.summary.iter().any(|own| own.level == Level::Mandatory);
+        let detail: String =
+            if is_checked { format!("{open} open") } else { "no rule is mandatory; state a SIL".to_owned() };
+        add("no open violation of a mandatory rule".to_owned(), is_checked && open == 0, detail);
+    }
+    for (metric, &least) in stated.coverage.iter().map(|(metric, least)| (metric.get_ref(), least.get_ref())) {
+        let tally: Result<Tally, String> = tally(evidence, coverage, metric);
+        let is_met: bool = tally.as_ref().is_ok_and(|own| own.percent().is_none_or(|percent| percent >= least));
+        add(format!("{least}% {metric} coverage"), is_met, tally.map_or_else(|cause| cause, |own| share(&own)));
+    }
+    all
+}
