@@ -2,6 +2,7 @@
 
 use crate::spelling::suggestion;
 use gca_reports::Verdict;
+use gca_reports::review::Tracking;
 use serde::Deserialize;
 use std::path::PathBuf;
 
@@ -36,6 +37,8 @@ struct Check {
     callers: Vec<Place>,
     #[serde(default)]
     inputs: Vec<String>,
+    origin: Option<String>,
+    tracking: Option<Tracking>,
 }
 
 #[derive(Deserialize)]
@@ -59,6 +62,8 @@ fn explanation(check: &Check) -> String {
     };
     section("Expression", vec![check.expression.clone()]);
     section("Values", check.ranges.split("; ").map(str::to_owned).collect());
+    section("Generated from", Vec::from_iter(check.origin.clone()));
+    section("Review", Vec::from_iter(check.tracking.as_ref().and_then(Tracking::in_words)));
     let path = check
         .callers
         .iter()

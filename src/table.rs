@@ -83,6 +83,11 @@ fn separated(text: &str, separator: u8) -> Vec<Row> {
     reader.records().flatten().map(row).collect()
 }
 
+/// Whether a column with this heading is for people.
+pub fn is_remark(heading: &str) -> bool {
+    ["comment", "note", "remark", "description"].contains(&simplified(heading).trim_end_matches('s'))
+}
+
 fn sheets(path: &Path, wanted: Option<&str>) -> Result<Vec<(String, Vec<Row>)>, String> {
     let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
     let mut workbook =

@@ -212,7 +212,8 @@ fn what_init_writes_assumes_nothing_and_is_valid_once_uncommented() {
 
 #[test]
 fn the_precision_dial_trades_proofs_for_work() {
-    let code = "pub fn sum(bytes: &[u8; 60_000]) -> u32 { bytes.iter().map(|&byte| u32::from(byte)).sum() }";
+    let code = "static STARTS: [u8; 4] = [0, 70, 250, 3]; static LENGTHS: [u8; 4] = [255, 3, 1, 5];
+        pub fn end(entry: u8) -> u8 { let entry = usize::from(entry & 3); STARTS[entry] + LENGTHS[entry] }";
     let folder = project(&[("lib.rs", code), ("gca.toml", "[analysis]\nprecision = 1")]);
     assert_eq!(support::analyze(folder.path()).status, 1);
     let statuses =

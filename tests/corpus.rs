@@ -65,6 +65,25 @@ fn the_gate_passes_on_each_railway_system_and_on_code_of_another_shape() {
 }
 
 #[test]
+fn every_study_keeps_the_rules_of_sil_4_with_its_deviations() {
+    for name in RAILWAY.into_iter().chain(["fan-flat", "track-receiver", "balise-lexer"]) {
+        let run = support::analyze_with(&study(name).join("generated"), &["--sil", "4"]);
+        let rules = run.report["rules"]["summary"].as_array().unwrap().iter().filter(|own| own["level"] == "mandatory");
+        let count = |key: &str| rules.clone().map(|own| own[key].as_u64().unwrap()).sum::<u64>();
+        assert_eq!(
+            (count("violations"), count("undecided"), &run.report["warnings"]),
+            (0, 0, &serde_json::json!([])),
+            "{name}"
+        );
+        assert_eq!(
+            (run.status, count("deviations") == 0),
+            (i32::from(name == "balise-lexer"), RAILWAY.contains(&name)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn the_fans_switch_above_their_thresholds() {
     assert_eq!(changes("fan", "thresholds", "airflow"), "0:0 6:1 10:2 12:1 14:0");
 }

@@ -103,11 +103,9 @@ impl Rig<'_> {
         });
         let in_code = |column: &Column| name_in_code(self.config, &column.name);
         // A column that is misspelt may be an expected output, which would then go unchecked.
-        for column in vector
-            .columns
-            .iter()
-            .filter(|own| !is_input(own) && !self.code.inputs.may_name_signal(&in_code(own)) && !is_remark(&own.name))
-        {
+        for column in vector.columns.iter().filter(|own| {
+            !is_input(own) && !self.code.inputs.may_name_signal(&in_code(own)) && !crate::table::is_remark(&own.name)
+        }) {
             let subject: String = format!("the column `{}` of {}", column.name, vector.name);
             findings
                 .add(
@@ -210,8 +208,4 @@ impl Rig<'_> {
             in_loop: Some(own),
         })
     }
-}
-
-fn is_remark(heading: &str) -> bool {
-    ["comment", "note", "remark", "description"].contains(&crate::table::simplified(heading).trim_end_matches('s'))
 }

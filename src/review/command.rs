@@ -309,6 +309,11 @@ pub fn run(arguments: &Arguments) -> Result<(), String> {
     let folder = std::fs::File::open(ReviewFile::path_for(&config, &arguments.path).with_file_name("."));
     folder.iter().for_each(|own| _ = own.lock());
     let file: ReviewFile = ReviewFile::read(&config, &arguments.path).map_err(|error| error.to_string())?;
+    // Identities name files from the review file's folder, which until now was that of the analysed path.
+    let is_elsewhere = |own: &&Finding| !own.function.is_empty() && !file.path.with_file_name(&own.file).exists();
+    if let Some(own) = all.iter().find(is_elsewhere).filter(|_| config.path().is_none() && !file.path.exists()) {
+        return Err(format!("{} has no `{}`; name the path that the report is of", arguments.path.display(), own.file));
+    }
     let edits: Vec<Edit> = arguments.edits(&all, &file)?;
     if edits.is_empty() {
         return Err("no finding of the report needs that; name findings by their ids, or with `--kind`, `--function` or `--file`".to_owned());

@@ -25,8 +25,8 @@ impl<'a> Binding<'a> {
         for column in &vector.columns {
             let signals =
                 names.named_by(&column.name).map_err(|message| column.origin.error(column.named_at, message))?;
-            unused
-                .extend((signals.is_empty() && !outputs.may_name_signal(&column.name)).then_some(column.name.as_str()));
+            let is_other: bool = outputs.may_name_signal(&column.name) || crate::table::is_remark(&column.name);
+            unused.extend((signals.is_empty() && !is_other).then_some(column.name.as_str()));
             if let Some(&signal) = signals.iter().find(|&&signal| columns[signal].replace(column).is_some()) {
                 return Err(column
                     .origin

@@ -128,7 +128,7 @@ fn a_bad_table_gets_its_place_and_what_was_expected() {
         (format!("step,{HEADER}1,1,1,2,Idle,0\n9.0,1,1,2,Idle,0\n"), "does not follow the last"),
         (format!("time,{HEADER}1,1,1,2,Idle,0\n0,1,1,2,Idle,0\n"), "row 3, column A: this time is before the last"),
         (format!("time,{HEADER}0,,1,2,Idle,0\n1,1,1,2,Idle,0\n"), "`on` has no value at the vector's first time"),
-        (format!("time,{HEADER}0,1,1,2,Idle,0\n1,,,,,\n5,,,,,\n"), "needs a `period`"),
+        (format!("time,{HEADER}0,1,1,2,Idle,0\n1,,,,,\n5,,,,,\n"), "a `period` must be stated"),
     ] {
         let run = gca(subject("", &[("vectors/v.csv", &table)]).path(), &["cover", "."]).expect(2);
         assert!(run.stderr.contains(message), "{}", run.stderr);

@@ -39,7 +39,7 @@ pub fn is_alarm(check: &Value) -> bool {
 pub fn result_covers(check: &Value, lo: i128, hi: i128) -> bool {
     let result = text(check, "ranges").split_once(" gives ").unwrap().1;
     let (least, most) = result.split_once("..=").unwrap_or((result, result));
-    least.parse::<i128>().unwrap() <= lo && hi <= most.parse().unwrap()
+    least.parse::<i128>().unwrap() <= lo && hi <= most.parse::<i128>().unwrap()
 }
 
 pub fn gca(folder: &Path, arguments: &[&str]) -> Run {
@@ -98,4 +98,12 @@ pub fn compile_and_run_with(source: &str, settings: &[&str]) -> String {
 pub fn assert_says(run: &Run, status: i32, message: &str) {
     let said = format!("{}{}", run.stdout, run.stderr);
     assert!(run.status == status && said.contains(message), "status {}, and no `{message}` in:\n{said}", run.status);
+}
+
+/// What a validator says against the value, if anything.
+pub fn schema_faults(schema: &Value, value: &Value) -> Option<String> {
+    let (mut compiler, mut schemas) = (boon::Compiler::new(), boon::Schemas::new());
+    compiler.add_resource("urn:schema", schema.clone()).unwrap();
+    let index = compiler.compile("urn:schema", &mut schemas).unwrap();
+    schemas.validate(value, index).err().map(|error| format!("{error:#}"))
 }

@@ -83,7 +83,8 @@ fn wired(system: &System, name: &Ident, shared: &mut Shared) -> Translated {
         let inputs = chart.ports(Scope::Input).map(|data| names::field(&chart.data[data].name));
         let signals: Vec<TokenStream> =
             instance.wires.iter().map(|(_, wire)| signal(system, &fields, wire, shared)).collect::<Translated<_>>()?;
-        steps.push(quote!(self.#field.step(&#module::Inputs { #(#inputs: #signals),* });));
+        // Wires read the outputs from the chart's field, as some need those of the step before.
+        steps.push(quote!(let _ = self.#field.step(&#module::Inputs { #(#inputs: #signals),* });));
     }
     let ports = |ports: &'_ [Port]| ports.iter().map(|port| (port.name.clone(), port.ty.clone())).collect::<Vec<_>>();
     let interface: TokenStream =
