@@ -4,15 +4,17 @@ use crate::analysis::{self, Analysed};
 use crate::config::standard::{HIGHEST_SIL, Profile};
 use crate::config::{self, Config};
 use crate::evidence::{base_of, relative};
-use crate::output::{Destinations, Output, read_report};
+use crate::exports::OfFindings;
+use crate::output::{Destinations, Output, read_evidence, read_report};
 use crate::review::{self, Basis, ReviewFile};
 use crate::source::{Configured, Source};
 use gca_ir::tree::At;
-use gca_reports::{Evidence, exchange};
+use gca_reports::review::Status;
+use gca_reports::{Evidence, Report, exchange};
 use gca_rules::Code;
 use serde_json::Value;
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,7 +23,7 @@ pub struct Arguments {
     #[command(flatten)]
     destinations: Destinations,
     #[command(flatten)]
-    exports: Exports,
+    exports: OfFindings,
     #[command(flatten)]
     settings: Settings,
     /// Tell new, changed and fixed findings by this earlier JSON report
@@ -51,46 +53,14 @@ pub struct Settings {
     cross_check: bool,
 }
 
-#[derive(clap::Args)]
-pub struct Exports {
-    /// Write the findings as SARIF 2.1.0 here
-    #[arg(long, value_name = "FILE")]
-    sarif: Option<PathBuf>,
-    /// Write the findings in GitLab's code quality format here
-    #[arg(long, value_name = "FILE")]
-    code_quality: Option<PathBuf>,
-    /// Write the findings as a table here
-    #[arg(long, value_name = "FILE")]
-    csv: Option<PathBuf>,
-}
-
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum FailOn {
     /// An alarm or a mandatory rule's finding without a review that holds, or an objective that is not met
     Open,
-    /// The same, but no finding that the baseline has unchanged
+    /// The same, but no finding that the baseline has unchanged, unless it is to be fixed
     New,
     /// Only an objective that is not met
     Objectives,
-}
-
-impl Exports {
-    pub fn are_wanted(&self) -> bool {
-        self.sarif.is_some() || self.code_quality.is_some() || self.csv.is_some()
-    }
-
-    /// `folder` leads from the working directory to the code.
-    pub fn write(&self, output: &mut Output, evidence: &Evidence, folder: &str) -> Result<(), String> {
-        if let Some(path) = &self.sarif {
-            output.file("SARIF report", path, |out| gca_reports::json(&exchange::sarif(evidence, folder), out))?;
-        }
-        if let Some(path) = &self.code_quality {
-            output.file("Code quality report", path, |out| {
-                gca_reports::json(&exchange::code_quality(evidence, folder), out)
-            })?;
-        }
-        self.csv.iter().try_for_each(|path| output.file("CSV report", path, |out| exchange::csv(evidence, out)))
-    }
 }
 
 /// With reviews applied, but no objective judged. Also gives the files that were read.
@@ -110,7 +80,8 @@ pub fn evidence(source: &Source, config: &Config, settings: &Settings) -> Result
     let file_of = |node: At<'_>| names[node.span.file.index()].as_str();
     let (findings, rules) = crate::rules::check(&code, &profile, file_of);
     (evidence.rules, evidence.metrics) = (rules, code.views(|node| file_of(node).to_owned()));
-    review::track(&mut evidence, &Basis { loaded: &loaded, outcome: &outcome, findings: &findings }, &reviews);
+    let assumed: String = crate::assumptions::configured(&evidence.assumptions).map(|own| own.0).collect();
+    review::track(&mut evidence, &Basis { loaded: &loaded, outcome: &outcome, findings: &findings, assumed }, &reviews);
     review::settle(&mut evidence, &reviews);
     evidence.rules.summary = crate::rules::summary(&profile, &evidence.rules.findings);
     crate::origins::name_by_comments(config, &mut evidence)?;
@@ -125,18 +96,19 @@ pub fn evidence(source: &Source, config: &Config, settings: &Settings) -> Result
 /// Tells whether the code passes.
 pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let (source, config): (&Source, Config) = (&arguments.input.source, arguments.input.config()?);
-    let [baseline, coverage] =
-        [&arguments.baseline, &arguments.coverage].map(|path| path.as_deref().map(read_report).transpose());
-    let (baseline, coverage): (Option<Value>, Option<Value>) = (baseline?, coverage?);
+    let baseline: Option<Value> = arguments.baseline.as_deref().map(read_report).transpose()?;
+    let measured: Option<Report> = arguments.coverage.as_deref().map(read_evidence).transpose()?;
     let (mut evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(source, &config, &arguments.settings)?;
     if let Some((path, report)) = arguments.baseline.as_ref().zip(baseline) {
         review::compare_with(&mut evidence, &report).map_err(|message| format!("{}: {message}", path.display()))?;
     }
     evidence.objectives =
-        crate::objectives::judge(config.objectives(), &evidence, coverage.as_ref().map(|own| &own["coverage"]));
+        crate::objectives::judge(config.objectives(), &evidence, measured.as_ref().and_then(Report::coverage));
     let findings_pass: bool = match arguments.fail_on {
         FailOn::Open => evidence.passed,
-        FailOn::New => !evidence.entries().any(|own| own.fails() && own.is_new_or_changed()),
+        FailOn::New => !evidence
+            .entries()
+            .any(|own| own.fails() && (own.is_new_or_changed() || own.tracking.status == Status::ToFix)),
         FailOn::Objectives if evidence.objectives.is_empty() => {
             return Err("`--fail-on objectives` needs `[objectives]` in gca.toml".to_owned());
         }
@@ -144,22 +116,18 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     };
     evidence.passed = findings_pass && !evidence.lacks_checks() && evidence.objectives.iter().all(|own| own.is_met);
 
-    let (mut output, folder): (Output, String) =
-        (Output::new(inputs), relative(&base_of(&source.path), &base_of(Path::new("."))));
+    let (mut output, base, passed): (Output, PathBuf, bool) =
+        (Output::new(inputs), base_of(&source.path), evidence.passed);
     let is_for_editor: bool = arguments.message_format == "json";
-    let written: Result<(), String> = arguments.exports.write(&mut output, &evidence, &folder).and_then(|()| {
-        output.json_and_html(
-            &arguments.destinations,
-            arguments.exports.are_wanted() || is_for_editor,
-            &evidence,
-            |pages| gca_reports::html(&evidence, pages),
-        )
-    });
     let coloured: bool =
         std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    crate::print(&match is_for_editor {
-        true => exchange::diagnostics(&evidence, &folder),
-        false => gca_reports::terminal(&evidence, coloured) + &output.written(),
-    })?;
-    written.map(|()| evidence.passed)
+    let text: String = match is_for_editor {
+        true => exchange::diagnostics(&evidence, &crate::exports::way_to(&base)),
+        false => gca_reports::terminal(&evidence, coloured),
+    };
+    let report: Report = Report::Analysis(Box::new(evidence));
+    let written: Result<(), String> = (arguments.exports.write(&mut output, &report, &base))
+        .and_then(|is_elsewhere| output.json_and_html(&arguments.destinations, is_elsewhere || is_for_editor, &report));
+    crate::print(&if is_for_editor { text } else { text + &output.written() })?;
+    written.map(|()| passed)
 }

@@ -2,29 +2,29 @@
 
 use crate::config::standard::Objectives;
 use gca_reports::Evidence;
-use gca_reports::coverage::Tally;
+use gca_reports::coverage::{Coverage, Tally};
 use gca_reports::review::Objective;
 use gca_reports::rules::Level;
-use serde::Deserialize;
-use serde_json::Value;
 
-/// `coverage` is that field of a report of `gca cover`. It counts only if it is of the same source, and its runs passed.
-fn tally(evidence: &Evidence, coverage: Option<&Value>, metric: &str) -> Result<Tally, String> {
-    let coverage: &Value = coverage.ok_or("it was not measured; name a report of `gca cover` with `--coverage`")?;
-    let list = |key: &str| coverage[key].as_array().into_iter().flatten();
-    let has_code = |path: &str| evidence.metrics.functions.iter().any(|own| own.file == path);
-    if let Some(file) =
-        evidence.files.iter().find(|own| has_code(&own.path) && list("files").all(|other| other["text"] != own.text))
+/// It counts only if it is of the same source, and its runs passed.
+fn tally(evidence: &Evidence, coverage: Option<&Coverage>, metric: &str) -> Result<Tally, String> {
+    let coverage: &Coverage = coverage.ok_or("it was not measured")?;
+    if let Some(file) = evidence.sources.iter().find(|own| !coverage.sources.contains(&crate::digest::sha256(own.text)))
     {
         return Err(format!("it was not measured on `{}` as that is now", file.path));
     }
-    if let Some(run) = list("runs").find(|own| own["passed"] != true) {
-        return Err(format!("the run {} failed", run["name"]));
+    if let Some(run) = coverage.runs.iter().find(|own| !own.passed) {
+        return Err(format!("the run `{}` failed", run.name));
     }
-    Tally::deserialize(&coverage["summary"][metric]).map_err(|_| "it was not measured".to_owned())
+    coverage
+        .summary
+        .iter()
+        .find(|own| own.0.name() == metric)
+        .map(|own| *own.1)
+        .ok_or_else(|| "it was not measured".to_owned())
 }
 
-pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Value>) -> Vec<Objective> {
+pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverage>) -> Vec<Objective> {
     let (mut all, summary): (Vec<Objective>, _) = (Vec::new(), evidence.summary);
     let mut add = |name: String, is_met: bool, detail: String| all.push(Objective { name, is_met, detail });
     let share =

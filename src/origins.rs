@@ -133,10 +133,10 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_reports::Evidence) -
     let system: Option<System> = config.model().ok().flatten().and_then(|stated| stated.open().ok());
     let origins: Origins = Origins::new(
         config,
-        evidence.files.iter().map(|file| file.text),
+        evidence.sources.iter().map(|file| file.text),
         system.as_ref().map(elements_in).unwrap_or_default(),
     )?;
-    for file in &evidence.files {
+    for file in &evidence.sources {
         let alarms = evidence.checks.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
         let of_rules = evidence.rules.findings.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
         let wanted: Vec<(&mut Option<String>, u32, u32)> = alarms

@@ -5,7 +5,7 @@ use gca_frontend::{Loaded, Options};
 use gca_ir::Origin;
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone, Default)]
 pub struct Source {
     /// A `.rs` file, a folder of them, or a Cargo package or workspace
     pub path: PathBuf,
@@ -20,7 +20,7 @@ pub struct Source {
     out_dir: Option<PathBuf>,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone, Default)]
 pub struct Configured {
     #[command(flatten)]
     pub source: Source,

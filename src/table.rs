@@ -89,7 +89,7 @@ pub fn is_remark(heading: &str) -> bool {
 }
 
 fn sheets(path: &Path, wanted: Option<&str>) -> Result<Vec<(String, Vec<Row>)>, String> {
-    let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
+    let bytes = gca_frontend::read_bytes(path).map_err(|error| error.to_string())?;
     let mut workbook =
         calamine::open_workbook_auto_from_rs(std::io::Cursor::new(bytes)).map_err(|error| error.to_string())?;
     let mut names = workbook.sheet_names();
@@ -142,7 +142,8 @@ fn below_header(
 
 /// For each sheet, the table that starts at the first row that `is_header`. Title rows above it are passed over.
 pub fn read_all(path: &Path, sheet: Option<&str>, is_header: &dyn Fn(&Row) -> bool) -> Result<Vec<Table>, InputError> {
-    let bytes = std::fs::read(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    let bytes = gca_frontend::read_bytes(path)
+        .map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0]) {
         let sheets = sheets(path, sheet)
             .map_err(|error| InputError::in_file(path, format!("cannot be read as a workbook: {error}")))?;

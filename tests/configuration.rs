@@ -103,7 +103,9 @@ fn every_report_prints_the_assumptions_with_their_reasons() {
     let page = std::fs::read_to_string(folder.path().join("gca-report/index.html")).unwrap();
     for text in [assumptions(&run), run.stdout, page.replace("&#60;", "<").replace("&#62;", ">")] {
         assert!(
-            text.contains("`crate::Bus.speed` lies in 0..=400 whenever outside code supplies it. Reason: Line speed."),
+            text.contains(
+                "`crate::Bus.speed` must lie in 0..=400 whenever outside code supplies it. Reason: Line speed."
+            ),
             "{text}"
         );
         assert!(
@@ -141,11 +143,9 @@ fn with_list(name: &str, bytes: &[u8]) -> Run {
 fn a_signal_list_means_the_same_however_it_is_saved() {
     let clean = "name,min,max,reason\nBus.speed,0,1000,Größe\nBus.slope,-0.25,0.5,\nstep.return,0,5,\n";
     let expected = with_list("a.csv", clean.as_bytes());
-    assert!(
-        assumptions(&expected).contains(
-            "0..=1000 whenever outside code supplies it. Reason: Größe\n`crate::Bus.slope` lies in -0.25..=0.5"
-        )
-    );
+    assert!(assumptions(&expected).contains(
+        "0..=1000 whenever outside code supplies it. Reason: Größe\n`crate::Bus.slope` must lie in -0.25..=0.5"
+    ));
     assert!(expected.alarms().contains(&"lib.rs:6 range".to_owned()));
     let german = "Signalliste;;\r\n\r\nMax [km/h];Signal Name;Einheit;Minimum;Reason\r\n1.000,0;Bus.speed;km/h;0;Größe\r\n;;;;\r\n\
         0,5; Bus.slope ;;\u{2212}0,25;\r\n;Bus.lanes[0];;;\r\n5;step.return;;0;\r\n";

@@ -63,7 +63,7 @@ fn a_package_that_does_not_use_the_path_has_no_bearing() {
     let folder = project(&[("Cargo.toml", PACKAGE), ("src/lib.rs", "this is not Rust"), ("samples/one.rs", RISKY)]);
     let run = analyze(&folder.path().join("samples"));
     assert_eq!(run.alarms(), ["one.rs:1 overflow"]);
-    assert!(run.stdout.contains("Overflow panics."));
+    assert!(run.stdout.contains("must make overflow panic."));
 }
 
 #[test]

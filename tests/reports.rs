@@ -63,31 +63,28 @@ fn uncalled_functions_are_listed_and_join_no_invariant() {
 }
 
 #[test]
-fn html_is_self_contained_and_keeps_text_as_text() {
-    let source = "// </div><script>alert(1)</script> \u{1B}[2J\npub fn f(a: u8) -> u8 { /* \u{1B}[2J */ a / 2 * 3 }\n";
+fn the_page_is_self_contained_and_keeps_text_as_text() {
+    let source =
+        "// </script><script>alert(1)</script><!-- \u{1B}[2J\npub fn f(a: u8) -> u8 { /* \u{1B}[2J */ a / 2 * 3 }\n";
     let folder = project(&[("<img src=x>.rs", source)]);
     let run = gca(folder.path(), &["analyze", "."]);
     assert!(run.status == 1 && !run.report.is_null() && !run.stdout.contains('\u{1B}'));
     let page = std::fs::read_to_string(folder.path().join("gca-report/index.html")).unwrap();
-    assert!(
-        page.contains("alert(1)")
-            && !page.contains("<script")
-            && !page.contains("<img")
-            && !page.contains("http:")
-            && !page.contains("https:")
-    );
-    assert!(page.contains(r#"<span class="proven" title="proven division-by-zero: divisor is 2">a / 2</span>"#));
-    assert!(page.contains(r#"<span class="unproven" title="unproven overflow: (0..=127) * (3) gives 0..=381;"#));
+    assert!(page.contains("alert(1)") && page.matches("<script").count() == 2);
+    assert!(["<img", "<!--", "http:", "https:"].iter().all(|own| !page.contains(own)));
 }
 
 #[test]
-fn much_source_gets_a_page_a_file() {
-    let folder = project(&[("a.rs", &format!("{}pub fn f(a: u8) -> u8 {{ a + 1 }}", "// padding\n".repeat(50_000)))]);
-    gca(folder.path(), &["analyze", "a.rs", "--html", "pages"]);
-    let page = |name: &str| std::fs::read_to_string(folder.path().join("pages").join(name)).unwrap();
+#[cfg(unix)]
+fn a_report_that_cannot_be_finished_leaves_the_old_one_whole() {
+    let folder = project(&[("a.rs", TRIP), ("report.json", "{}")]);
+    let script =
+        format!("trap '' XFSZ; ulimit -f 1; exec '{}' analyze a.rs --json report.json", env!("CARGO_BIN_EXE_gca"));
+    let output = std::process::Command::new("sh").args(["-c", &script]).current_dir(folder.path()).output().unwrap();
     assert!(
-        page("index.html").contains("href=\"source-0.html#f0-50001\"")
-            && page("source-0.html").contains("id=\"f0-50001\"")
+        output.status.code() == Some(2)
+            && String::from_utf8_lossy(&output.stderr).contains("report.json: cannot be written")
     );
-    assert!(!folder.path().join("gca-report").exists());
+    assert_eq!(std::fs::read_to_string(folder.path().join("report.json")).unwrap(), "{}");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
 }

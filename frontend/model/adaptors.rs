@@ -1,5 +1,3 @@
-//! Counters in here are taken not to overflow, which would need 2^64 rounds.
-
 use crate::intrinsics::*;
 
 #[derive(Clone)] pub struct Map<I, F>(pub(crate) I, pub(crate) F);
@@ -71,7 +69,7 @@ impl<I: Iterator> Iterator for Enumerate<I> {
     type Item = (usize, I::Item);
     fn next(&mut self) -> Option<(usize, I::Item)> {
         let (item, index) = (self.0.next()?, self.1);
-        self.1 = exact_add(index, 1);
+        self.1 = crate::iter::one_more(index);
         Some((index, item))
     }
 }
@@ -154,5 +152,10 @@ impl<I: Iterator> Iterator for Peekable<I> {
     fn next(&mut self) -> Option<I::Item> { match self.1.take() { Some(peeked) => peeked, None => self.0.next() } }
 }
 
-impl<T: Clone> Iterator for Repeat<T> { type Item = T; fn next(&mut self) -> Option<T> { Some(self.0.clone()) } }
+impl<T: Clone> Iterator for Repeat<T> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> { Some(self.0.clone()) }
+    fn count(self) -> usize { panic!() }
+    fn last(self) -> Option<T> { panic!() }
+}
 impl<T, F: FnMut() -> Option<T>> Iterator for FromFn<F> { type Item = T; fn next(&mut self) -> Option<T> { (self.0)() } }

@@ -30,6 +30,7 @@ extern "intrinsic" {
 
     /// The result, which is known to fit.
     pub fn exact_add<T, B>(a: T, b: B) -> T;
+    pub fn tally_add(a: usize, b: usize) -> usize;
     pub fn exact_sub<T, B>(a: T, b: B) -> T;
     pub fn exact_mul<T>(a: T, b: T) -> T;
     pub fn exact_div<T>(a: T, b: T) -> T;

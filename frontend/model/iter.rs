@@ -39,7 +39,7 @@ pub trait Iterator {
     fn collect<B: FromIterator<Self::Item>>(self) -> B where Self: Sized { B::from_iter(self) }
     fn sum<S: Sum<Self::Item>>(self) -> S where Self: Sized { S::sum(self) }
     fn product<P: Product<Self::Item>>(self) -> P where Self: Sized { P::product(self) }
-    fn count(self) -> usize where Self: Sized { self.fold(0usize, |count, _| exact_add(count, 1)) }
+    fn count(self) -> usize where Self: Sized { self.fold(0usize, |count, _| one_more(count)) }
     fn last(self) -> Option<Self::Item> where Self: Sized { self.fold(None, |_, item| Some(item)) }
     fn for_each<F: FnMut(Self::Item)>(mut self, mut visit: F) where Self: Sized { while let Some(item) = self.next() { visit(item); } }
     fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut result: B, mut step: F) -> B where Self: Sized {
@@ -70,7 +70,7 @@ pub trait Iterator {
     }
     fn position<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> Option<usize> where Self: Sized {
         let mut index = 0usize;
-        loop { if test(self.next()?) { return Some(index); } index = exact_add(index, 1); }
+        loop { if test(self.next()?) { return Some(index); } index = one_more(index); }
     }
     fn max_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut compare: F) -> Option<Self::Item> where Self: Sized {
         self.reduce(|a, b| if compare(&a, &b).is_gt() { a } else { b })
@@ -129,3 +129,9 @@ pub fn empty<T>() -> crate::option::IntoIter<T> { None.into_iter() }
 pub fn repeat<T: Clone>(value: T) -> Repeat<T> { Repeat(value) }
 pub fn from_fn<T, F: FnMut() -> Option<T>>(next: F) -> FromFn<F> { FromFn(next) }
 pub fn zip<A: IntoIterator, B: IntoIterator>(a: A, b: B) -> Zip<A::IntoIter, B::IntoIter> { Zip(a.into_iter(), b.into_iter()) }
+
+/// No run lasts for 2^64 items, but one may well pass a narrower count.
+#[cfg(target_pointer_width = "64")]
+pub(crate) fn one_more(count: usize) -> usize { tally_add(count, 1) }
+#[cfg(not(target_pointer_width = "64"))]
+pub(crate) fn one_more(count: usize) -> usize { count + 1 }

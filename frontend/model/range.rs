@@ -41,6 +41,13 @@ impl<T: PartialOrd> RangeFrom<T> { pub fn contains(&self, value: &T) -> bool { s
 impl<T: PartialOrd> RangeTo<T> { pub fn contains(&self, value: &T) -> bool { *value < self.end } }
 impl<T: PartialOrd> RangeToInclusive<T> { pub fn contains(&self, value: &T) -> bool { *value <= self.end } }
 
+/// A range counts its items at once, so here the count can overflow on any target.
+fn steps<T: Integer>(start: T, end: T) -> usize {
+    let count: u128 = modular_sub(convert(end), convert(start));
+    if count > usize::MAX as u128 { panic!() }
+    convert(count)
+}
+
 impl<T: Integer> Iterator for Range<T> {
     type Item = T;
     fn next(&mut self) -> Option<T> {
@@ -48,6 +55,7 @@ impl<T: Integer> Iterator for Range<T> {
         if value < self.end { self.start = exact_add(value, 1); Some(value) } else { None }
     }
     fn __is_spent(&self) -> bool { self.start >= self.end }
+    fn count(self) -> usize { if self.start < self.end { steps(self.start, self.end) } else { 0 } }
     fn nth(&mut self, skipped: usize) -> Option<T> {
         self.start = if fits_add(self.start, skipped) { exact_add(self.start, skipped) } else { self.end };
         if self.start > self.end { self.start = self.end; }
@@ -74,6 +82,7 @@ impl<T: Integer> Iterator for RangeInclusive<T> {
         self.exhausted = true;
         Some(value)
     }
+    fn count(self) -> usize { if self.exhausted || self.start > self.end { 0 } else { steps(self.start, self.end) + 1 } }
 }
 
 impl<T: Integer> DoubleEndedIterator for RangeInclusive<T> {

@@ -22,6 +22,7 @@ mod written_types;
 pub use error::InputError;
 pub use input::Options;
 pub use input::cfg::OptionKind;
+pub use input::ledger::{Ledger, read_bytes, watch};
 pub use input::source::{describe_stray, read_text};
 
 use context::Context;

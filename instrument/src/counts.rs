@@ -101,7 +101,7 @@ impl Saved {
     /// Bytes between records are passed over, as a capture of a serial line has them.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let fail = |message: String| InputError::in_file(path, message);
-        let bytes = std::fs::read(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
+        let bytes = gca_frontend::read_bytes(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
         let (mut rest, mut stamps, mut counts): (&[u8], Vec<Stamp>, Counts) = (&bytes, Vec::new(), Counts::default());
         while let Some(skipped) = rest.windows(MAGIC.len()).position(|start| start == MAGIC) {
             let (start, whole) = (bytes.len() - rest.len() + skipped, &rest[skipped..]);

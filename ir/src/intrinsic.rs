@@ -7,6 +7,8 @@ pub enum Intrinsic {
     Modular(Arithmetic),
     Saturating(Arithmetic),
     Exact(Arithmetic),
+    /// An exact sum that counts items, and so fits only by assumption.
+    Tally,
     Fits(Arithmetic),
     Require(CheckKind, Comparison),
     Float(FloatFunction),
@@ -56,7 +58,16 @@ impl Intrinsic {
         use Intrinsic::*;
         matches!(
             self,
-            Wrapping(_) | Modular(_) | Power | BitLength | Saturating(_) | Exact(_) | Fits(_) | Require(..) | Float(_)
+            Wrapping(_)
+                | Modular(_)
+                | Power
+                | BitLength
+                | Saturating(_)
+                | Exact(_)
+                | Tally
+                | Fits(_)
+                | Require(..)
+                | Float(_)
         )
     }
 
@@ -76,6 +87,7 @@ impl Intrinsic {
             ("modular", op) => Intrinsic::Modular(arithmetic(op)?),
             ("saturating", op) => Intrinsic::Saturating(arithmetic(op)?),
             ("exact", op) => Intrinsic::Exact(arithmetic(op)?),
+            ("tally", "add") => Intrinsic::Tally,
             ("fits", op) => Intrinsic::Fits(arithmetic(op)?),
             ("require", "below") => Intrinsic::Require(CheckKind::OutOfBounds, Comparison::Lt),
             ("require", "within") => Intrinsic::Require(CheckKind::OutOfBounds, Comparison::Le),

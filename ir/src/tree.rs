@@ -139,6 +139,8 @@ pub enum Mark {
     /// An unsafe impl, trait or attribute.
     Unsafe,
     Union,
+    /// A struct or an enum that owns a value of its own type.
+    RecursiveType,
     /// A function or a static of an `extern` block.
     Foreign,
     MacroDefinition,
@@ -156,6 +158,8 @@ pub struct Sort {
     pub holds: Holds,
     pub pointee: Option<&'static Sort>,
     pub parts: Vec<&'static Sort>,
+    /// Of one of the user's enums.
+    pub variants: Vec<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Default)]
@@ -166,6 +170,8 @@ pub struct Holds {
     pub user_type: bool,
     pub mutable_reference: bool,
     pub parameter: bool,
+    /// A raw pointer or a function pointer.
+    pub pointer: bool,
     pub unknown: bool,
 }
 

@@ -1,8 +1,12 @@
+use crate::reading::{Name, name};
 use crate::review::{Baseline, Objective, Tracking};
 use crate::rules::{Rules, Views};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize)]
+/// The report of `gca analyze`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Analysis")]
 pub struct Evidence {
     /// The version of the JSON report's format.
     pub format: u32,
@@ -20,7 +24,7 @@ pub struct Evidence {
     pub cross_check: Option<CrossCheck>,
     /// The unconstrained inputs that unproven checks depend on, those with the most first.
     pub inputs: Vec<Input>,
-    pub files: Vec<Source>,
+    pub files: Vec<String>,
     /// Rust files under the analysed path that no analysed crate uses.
     pub unused_files: Vec<String>,
     /// Private functions that nothing calls.
@@ -33,18 +37,19 @@ pub struct Evidence {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub baseline: Option<Baseline>,
     pub warnings: Vec<String>,
+    /// The text of each of `files`.
+    pub sources: Vec<Source>,
 }
 
-#[derive(Serialize)]
-#[serde(transparent)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Source {
     pub path: String,
-    #[serde(skip)]
-    pub text: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub text: Name,
 }
 
 /// In order of severity.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Unreachable,
@@ -69,31 +74,36 @@ impl Verdict {
 }
 
 /// Lines and columns count from 1, columns in characters. The end is one past the expression's last character.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Check {
     pub id: String,
-    pub kind: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub kind: Name,
     pub verdict: Verdict,
-    pub file: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub file: Name,
     pub line: u32,
     pub column: u32,
     pub end_line: u32,
     pub end_column: u32,
-    pub function: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub function: Name,
     /// The operator, the callee, or the construct that is not supported.
-    pub operation: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub operation: Name,
     /// The operand ranges, and for an alarm the bound that was not shown.
-    #[serde(skip_serializing_if = "String::is_empty")]
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub ranges: String,
     /// For an alarm, the start of its text.
-    #[serde(skip_serializing_if = "String::is_empty")]
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub expression: String,
     /// For an alarm, the calls that lead to its function, from the entry point on.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub callers: Vec<Call>,
     /// For an alarm, the unconstrained inputs that it depends on.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub inputs: Vec<&'static str>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(deserialize_with = "crate::reading::names")]
+    pub inputs: Vec<Name>,
     /// For an alarm, the state or the transition that its code comes from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub origin: Option<String>,
@@ -104,15 +114,16 @@ pub struct Check {
     pub number: usize,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Call {
-    pub function: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub function: Name,
     pub file: String,
     pub line: u32,
 }
 
 /// How gca's checks compare with the assertions that rustc makes.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CrossCheck {
     pub rustc: String,
     pub matched: usize,
@@ -123,19 +134,21 @@ pub struct CrossCheck {
     pub missing: Vec<Missing>,
 }
 
-#[derive(Serialize, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Serialize, Deserialize, PartialEq, Eq, PartialOrd, Ord, JsonSchema)]
 pub struct Missing {
     pub file: String,
     pub line: u32,
     pub column: u32,
-    pub kind: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub kind: Name,
     /// What rustc checks, and what gca has there instead.
     pub detail: String,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Input {
-    pub name: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub name: Name,
     pub unproven: usize,
 }
 
@@ -187,7 +200,7 @@ fn quoted(operation: &str) -> String {
     if operation.contains(' ') && !operation.starts_with('<') { operation.to_owned() } else { format!("`{operation}`") }
 }
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Summary {
     pub proven: usize,
     pub unreachable: usize,
@@ -236,22 +249,5 @@ impl Evidence {
             .into_iter()
             .map(|kind| (kind, Summary::of(self.checks.iter().filter(|check| check.kind == kind))))
             .collect()
-    }
-
-    /// The alarms, the worst first. Those about one unseen callee or unsupported construct form one group.
-    pub(crate) fn alarm_groups(&self) -> Vec<Vec<&Check>> {
-        let (mut groups, mut by_cause) = (Vec::<Vec<&Check>>::new(), std::collections::HashMap::new());
-        for check in self.checks.iter().filter(|check| check.verdict.is_alarm()) {
-            let shares_cause = matches!(check.kind, "call" | "unsupported");
-            let index = if shares_cause {
-                *by_cause.entry((check.kind, check.operation)).or_insert(groups.len())
-            } else {
-                groups.len()
-            };
-            groups.resize_with(groups.len().max(index + 1), Vec::new);
-            groups[index].push(check);
-        }
-        groups.sort_by_key(|group| std::cmp::Reverse(group[0].verdict));
-        groups
     }
 }

@@ -130,7 +130,7 @@ pub fn csv(evidence: &Evidence, mut out: impl Write) -> std::io::Result<()> {
 /// One line of JSON for each finding without a review that holds, as `rustc --error-format json` writes them.
 pub fn diagnostics(evidence: &Evidence, folder: &str) -> String {
     let files: HashMap<&str, Lines<'_>> =
-        evidence.files.iter().map(|own| (own.path.as_str(), Lines::new(own.text))).collect();
+        evidence.sources.iter().map(|own| (own.path.as_str(), Lines::new(own.text))).collect();
     let has_profile: bool = evidence.rules.has_profile();
     let diagnostic = |own: Entry<'_>| {
         let lines: &Lines<'_> = &files[own.file];

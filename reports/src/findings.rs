@@ -1,8 +1,8 @@
 //! Alarms and the findings of rules, in one form for the writers that treat them alike.
 
 use crate::review::{Change, Tracking};
-use crate::rules::{Level, Outcome};
-use crate::{Evidence, Verdict};
+use crate::rules::{Finding, Level, Outcome};
+use crate::{Check, Evidence, Verdict};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Weight {
@@ -54,44 +54,48 @@ impl Entry<'_> {
 impl Evidence {
     /// The alarms, then what the rules have found.
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        let alarms = self.checks.iter().filter_map(|own| {
-            Some(Entry {
-                tracking: own.tracking.as_ref()?,
-                id: &own.id,
-                kind: own.kind,
-                is_check: true,
-                result: own.verdict.name(),
-                weight: if own.verdict == Verdict::Fails { Weight::Error } else { Weight::Warning },
-                file: own.file,
-                start: (own.line, own.column),
-                end: (own.end_line, own.end_column),
-                function: own.function,
-                headline: own.headline(),
-                ranges: &own.ranges,
-                origin: own.origin.as_deref(),
-            })
-        });
-        let of_rules = self.rules.findings.iter().filter_map(|own| {
-            Some(Entry {
-                tracking: own.tracking.as_ref()?,
-                id: &own.id,
-                kind: &own.rule,
-                is_check: false,
-                result: own.outcome.name(),
-                weight: match (own.level, own.outcome) {
-                    (Level::Mandatory, Outcome::Violation) => Weight::Error,
-                    (Level::Mandatory, _) => Weight::Warning,
-                    _ => Weight::Advice,
-                },
-                file: &own.file,
-                start: (own.line, own.column),
-                end: (own.end_line, own.end_column),
-                function: &own.function,
-                headline: own.message.clone(),
-                ranges: "",
-                origin: own.origin.as_deref(),
-            })
-        });
-        alarms.chain(of_rules)
+        entries(&self.checks, &self.rules.findings)
     }
+}
+
+pub(crate) fn entries<'a>(checks: &'a [Check], findings: &'a [Finding]) -> impl Iterator<Item = Entry<'a>> {
+    let alarms = checks.iter().filter_map(|own| {
+        Some(Entry {
+            tracking: own.tracking.as_ref()?,
+            id: &own.id,
+            kind: own.kind,
+            is_check: true,
+            result: own.verdict.name(),
+            weight: if own.verdict == Verdict::Fails { Weight::Error } else { Weight::Warning },
+            file: own.file,
+            start: (own.line, own.column),
+            end: (own.end_line, own.end_column),
+            function: own.function,
+            headline: own.headline(),
+            ranges: &own.ranges,
+            origin: own.origin.as_deref(),
+        })
+    });
+    let of_rules = findings.iter().filter_map(|own| {
+        Some(Entry {
+            tracking: own.tracking.as_ref()?,
+            id: &own.id,
+            kind: &own.rule,
+            is_check: false,
+            result: own.outcome.name(),
+            weight: match (own.level, own.outcome) {
+                (Level::Mandatory, Outcome::Violation) => Weight::Error,
+                (Level::Mandatory, _) => Weight::Warning,
+                _ => Weight::Advice,
+            },
+            file: &own.file,
+            start: (own.line, own.column),
+            end: (own.end_line, own.end_column),
+            function: &own.function,
+            headline: own.message.clone(),
+            ranges: "",
+            origin: own.origin.as_deref(),
+        })
+    });
+    alarms.chain(of_rules)
 }

@@ -2,17 +2,20 @@
 
 use crate::coverage::section;
 use crate::model::Evidence;
+use crate::reading::{Name, name};
 use askama::Template;
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "GuidelineCompliance")]
 pub struct Compliance {
     pub guidelines: Vec<Guideline>,
     pub findings: Vec<Finding>,
     pub warnings: Vec<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Priority {
     Mandatory,
@@ -20,8 +23,9 @@ pub enum Priority {
 }
 
 /// In order of severity.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "GuidelineStanding")]
 pub enum Standing {
     Compliant,
     /// No breach was found, but a tool cannot find them all.
@@ -31,19 +35,25 @@ pub enum Standing {
     Violated,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Guideline {
-    pub id: &'static str,
-    pub title: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub id: Name,
+    #[serde(deserialize_with = "name")]
+    pub title: Name,
     pub priority: Priority,
-    pub scope: &'static str,
-    pub rationale: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub scope: Name,
+    #[serde(deserialize_with = "name")]
+    pub rationale: Name,
     pub status: Standing,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "GuidelineFinding")]
 pub struct Finding {
-    pub guideline: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub guideline: Name,
     /// `Violated` or `Undecided`, with a deviation too.
     pub status: Standing,
     pub chart: String,
@@ -56,13 +66,13 @@ pub struct Finding {
 }
 
 impl Priority {
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["mandatory", "strongly recommended"][self as usize]
     }
 }
 
 impl Standing {
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["compliant", "checked in part", "deviated", "undecided", "violated"][self as usize]
     }
 
@@ -105,6 +115,6 @@ struct Page<'a> {
     evidence: &'a Evidence<Compliance>,
 }
 
-pub fn html(evidence: &Evidence<Compliance>) -> std::io::Result<String> {
+pub(crate) fn html(evidence: &Evidence<Compliance>) -> std::io::Result<String> {
     Page { evidence }.render().map_err(std::io::Error::other)
 }

@@ -1,24 +1,32 @@
 //! The evidence of one run, and its writers. Each report is a pure function of the evidence.
 
+pub mod audit;
 pub mod coverage;
+pub mod document;
 mod evidence;
 pub mod exchange;
 pub mod findings;
 pub mod gate;
 pub mod guidelines;
-mod html;
+mod heading;
 mod ids;
 mod lines;
 mod listing;
 pub mod model;
+mod page;
+pub mod qualification;
+mod reading;
+mod report;
 pub mod review;
 pub mod rules;
+mod sections;
+pub mod standing;
 mod terminal;
 
 pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, rank_inputs};
-pub use html::html;
 pub use ids::Ids;
 pub use lines::Lines;
+pub use report::{Report, schema};
 pub use terminal::{printable, terminal};
 
 /// Writes the JSON report.

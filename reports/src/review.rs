@@ -1,8 +1,9 @@
 //! What people have recorded about a finding, and what lets that follow it.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Status {
     Open,
@@ -27,7 +28,7 @@ impl Status {
     }
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Review {
     /// Its key in the review file. A comment in the source has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -49,7 +50,7 @@ pub struct Review {
 }
 
 /// `docs/reviews.md` says how these are compared.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Identity {
     /// Two findings are the same if they share one of these.
     pub anchors: Vec<String>,
@@ -60,7 +61,7 @@ pub struct Identity {
     pub values: String,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Change {
     New,
@@ -69,7 +70,7 @@ pub enum Change {
 }
 
 /// For an alarm, and for a rule's finding that is not compliant.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Tracking {
     pub status: Status,
     pub identity: Identity,
@@ -79,7 +80,7 @@ pub struct Tracking {
     pub baseline: Option<Change>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Baseline {
     pub new: usize,
     pub changed: usize,
@@ -88,7 +89,7 @@ pub struct Baseline {
     pub fixed: Vec<String>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Objective {
     pub name: String,
     pub is_met: bool,
@@ -102,8 +103,8 @@ impl Change {
 }
 
 impl Review {
-    /// The reason, with who gave it and when.
-    pub fn in_words(&self) -> String {
+    /// Who gave it and when.
+    pub(crate) fn facts(&self) -> String {
         let source: Option<String> = self.key.is_none().then(|| "a comment in the source".to_owned());
         let facts: [Option<String>; 5] = [
             source,
@@ -112,7 +113,12 @@ impl Review {
             self.approver.as_ref().map(|own| format!("approved by {own}")),
             self.date.clone(),
         ];
-        match facts.into_iter().flatten().collect::<Vec<String>>().join(", ") {
+        facts.into_iter().flatten().collect::<Vec<String>>().join(", ")
+    }
+
+    /// The reason, with who gave it and when.
+    pub fn in_words(&self) -> String {
+        match self.facts() {
             facts if facts.is_empty() => self.reason.clone(),
             facts => format!("{} ({facts})", self.reason),
         }

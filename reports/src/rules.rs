@@ -1,9 +1,10 @@
 //! What the coding rules have found, and the metrics. `docs/rules.md` describes each field.
 
 use crate::review::Tracking;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub struct Rules {
     pub sil: Option<u8>,
     pub summary: Vec<RuleSummary>,
@@ -11,7 +12,7 @@ pub struct Rules {
     pub findings: Vec<Finding>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Level {
     Off,
@@ -19,8 +20,9 @@ pub enum Level {
     Mandatory,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "RuleOutcome")]
 pub enum Outcome {
     /// By a proof, which the message gives.
     Compliant,
@@ -28,8 +30,9 @@ pub enum Outcome {
     Violation,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "RuleCompliance")]
 pub enum Compliance {
     Compliant,
     /// The rule can miss some violations.
@@ -40,7 +43,7 @@ pub enum Compliance {
     Disapplied,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct RuleSummary {
     pub id: String,
     pub title: String,
@@ -57,7 +60,8 @@ pub struct RuleSummary {
     pub technique: String,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "RuleFinding")]
 pub struct Finding {
     pub id: String,
     pub rule: String,
@@ -76,14 +80,15 @@ pub struct Finding {
     pub tracking: Option<Box<Tracking>>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub struct Views {
     pub functions: Vec<Function>,
     pub variables: Vec<Variable>,
     pub stack: Stack,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "RuleFunction")]
 pub struct Function {
     pub name: String,
     pub file: String,
@@ -94,7 +99,7 @@ pub struct Function {
     pub frame_estimate: u64,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Metrics {
     pub complexity: u64,
     pub paths: u64,
@@ -109,7 +114,7 @@ pub struct Metrics {
 }
 
 /// A static, or a field of a struct.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Variable {
     pub name: String,
     pub is_static: bool,
@@ -117,7 +122,7 @@ pub struct Variable {
     pub writers: Vec<String>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub struct Stack {
     pub deepest_chain: Vec<String>,
     /// Of the chain that takes the most.

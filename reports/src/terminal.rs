@@ -162,7 +162,7 @@ fn cross_check(compared: &CrossCheck) -> String {
 pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
     let (groups, mut out, mut indexed) = (groups(evidence), String::new(), HashMap::new());
     for group in groups.iter().take(MOST_SNIPPETS) {
-        let Some(source) = evidence.files.iter().find(|source| source.path == group[0].file) else { continue };
+        let Some(source) = evidence.sources.iter().find(|source| source.path == group[0].file) else { continue };
         let lines = indexed.entry(&source.path).or_insert_with(|| Lines::new(source.text));
         out += &format!("{}\n\n", snippet(&group[0], &group[1..], lines, coloured));
     }

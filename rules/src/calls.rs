@@ -32,7 +32,7 @@ pub struct Calls<'a> {
     pub callees: HashMap<u32, BTreeSet<&'static str>>,
     /// By call: the items that it may run first.
     pub targets: HashMap<u32, BTreeSet<u32>>,
-    /// By call, for those that lead back to their own function.
+    /// By call, for those that lead back to their own function, or into a cycle of derived code.
     pub cycles: BTreeMap<u32, Certainty>,
     /// The items that the compiler may run for a constant.
     pub at_compile_time: HashSet<u32>,
@@ -163,6 +163,7 @@ impl<'a> Calls<'a> {
             {
                 group.into_iter().for_each(|member| group_of[member.index()] = number);
             }
+            let mut in_derived: Vec<NodeIndex> = Vec::new();
             for edge in self
                 .graph
                 .edge_references()
@@ -170,6 +171,20 @@ impl<'a> Calls<'a> {
             {
                 let root: Option<u32> = self.roots.get(edge.source().index()).copied().flatten();
                 self.cycles.extend(edge.weight().node.or(root).map(|node| (node, least)));
+                let is_derived: bool =
+                    self.program.functions.get(edge.source().index()).is_some_and(|own| own.origin == Origin::Source)
+                        && root.is_none();
+                in_derived.extend(is_derived.then_some(edge.source()));
+            }
+            // Derived code has no node, so the calls that lead there stand for it.
+            let mut seen: HashSet<NodeIndex> = in_derived.iter().copied().collect();
+            while let Some(callee) = in_derived.pop() {
+                for edge in self.graph.edges_directed(callee, petgraph::Incoming).filter(|&own| is_kept(own)) {
+                    match edge.weight().node.or(self.roots.get(edge.source().index()).copied().flatten()) {
+                        Some(node) => _ = self.cycles.insert(node, least),
+                        None => in_derived.extend(seen.insert(edge.source()).then_some(edge.source())),
+                    }
+                }
             }
         }
     }

@@ -3,8 +3,10 @@
 use crate::accesses::may_set_cell;
 use crate::calls::Calls;
 use crate::code::last_name;
-use gca_ir::tree::{At, Class, Kind, Named, Tree};
-use std::collections::HashMap;
+use gca_ir::tree::{At, Class, Kind, Mark, Named, Tree};
+use std::collections::{HashMap, HashSet};
+
+pub const PRINTING: [&str; 4] = ["print", "println", "eprint", "eprintln"];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub enum Effect {
@@ -14,8 +16,22 @@ pub enum Effect {
     Writes,
 }
 
+/// What a function does, with all that it calls.
+#[derive(Clone, Copy, PartialEq, Default)]
+struct Deeds {
+    writes: bool,
+    is_unknown: bool,
+    /// Whether it names a static, or prints. Without that, only its parameters lead outside it.
+    is_global: bool,
+}
+
 /// By item.
-pub struct Effects(HashMap<u32, Effect>);
+pub struct Effects(HashMap<u32, Deeds>);
+
+fn leads_outside(parameter: At<'_>) -> bool {
+    let holds = parameter.sort.holds;
+    holds.mutable_reference || holds.cell || holds.parameter || holds.unknown || holds.pointer
+}
 
 /// Whether a place, or what a reference leads to, may lie outside `region`.
 fn outlives(place: At<'_>, region: At<'_>, is_followed: bool) -> bool {
@@ -55,31 +71,50 @@ fn writes_argument(call: At<'_>, region: At<'_>) -> bool {
 
 impl Effects {
     pub fn new(tree: &Tree, calls: &Calls<'_>) -> Self {
-        let mut effects: Effects = Effects(HashMap::new());
-        let (mut waiting, mut callers) = (Vec::<u32>::new(), HashMap::<u32, Vec<u32>>::new());
+        let (mut all, mut callers) = (HashMap::<u32, Deeds>::new(), HashMap::<u32, Vec<u32>>::new());
+        let is_print = |own: &At<'_>| own.kind == Kind::Mark(Mark::MacroCall) && PRINTING.contains(&own.text);
+        let printers: HashSet<&str> = tree.roots().filter(is_print).map(|own| own.owner).collect();
         for root in tree.roots().filter(|own| matches!(own.kind, Kind::Function { .. })) {
-            let own: Effect = root.all().map(|node| direct(node, root, calls)).max().unwrap_or_default();
-            effects.0.insert(root.index, own);
-            waiting.push(root.index);
+            let prints: bool = printers.contains(root.owner);
+            let mut deeds: Deeds = Deeds { writes: prints, is_unknown: false, is_global: prints };
+            for node in root.all() {
+                let effect: Effect = direct(node, root, calls);
+                deeds.writes |= effect == Effect::Writes;
+                deeds.is_unknown |= effect == Effect::Unknown || matches!(node.callee(), Some((Named::Unseen, _)));
+                deeds.is_global |= node.kind == Kind::Name(Named::Static) || node.sort.holds.pointer;
+            }
+            all.insert(root.index, deeds);
         }
         for (&call, targets) in &calls.targets {
             targets.iter().for_each(|&target| callers.entry(target).or_default().push(tree.at(call).root().index));
         }
-        waiting.push(u32::MAX);
+        all.insert(u32::MAX, Deeds { is_unknown: true, ..Deeds::default() });
+        let mut waiting: Vec<u32> = all.keys().copied().collect();
         while let Some(callee) = waiting.pop() {
-            let effect: Effect = effects.of_item(callee);
+            let own: Deeds = all[&callee];
             for &caller in callers.get(&callee).into_iter().flatten() {
-                if effects.of_item(caller) < effect {
-                    effects.0.insert(caller, effect);
-                    waiting.push(caller);
-                }
+                let deeds: &mut Deeds = all.entry(caller).or_default();
+                let joined: Deeds = Deeds {
+                    writes: deeds.writes || own.writes,
+                    is_unknown: deeds.is_unknown || own.is_unknown,
+                    is_global: deeds.is_global || own.is_global,
+                };
+                waiting.extend((std::mem::replace(deeds, joined) != joined).then_some(caller));
             }
         }
-        effects
+        for (&index, deeds) in all.iter_mut().filter(|own| *own.0 != u32::MAX) {
+            let root: At<'_> = tree.at(index);
+            deeds.writes &= deeds.is_global || root.parts().any(|own| own.end < root.end && leads_outside(own));
+        }
+        Effects(all)
     }
 
     fn of_item(&self, index: u32) -> Effect {
-        self.0.get(&index).copied().unwrap_or(Effect::Unknown)
+        match self.0.get(&index) {
+            Some(own) if own.writes => Effect::Writes,
+            Some(own) if !own.is_unknown => Effect::None,
+            _ => Effect::Unknown,
+        }
     }
 
     /// That of the node alone, without its parts.
@@ -89,11 +124,53 @@ impl Effects {
     }
 }
 
+/// Whether the callee may work on a value whose type is a generic parameter.
+fn is_generic(call: At<'_>, calls: &Calls<'_>) -> bool {
+    let callees = calls
+        .targets
+        .get(&call.index)
+        .into_iter()
+        .flatten()
+        .filter(|&&own| own != u32::MAX)
+        .map(|&own| call.other(own));
+    let takes_parameter = |root: At<'_>| {
+        root.parts().any(|own| own.end < root.end && own.sort.holds.parameter && own.sort.class != Class::Reference)
+    };
+    call.parts().any(|own| own.sort.holds.parameter) || { callees }.any(takes_parameter)
+}
+
+/// Whether it calls a trait's method rather than one function.
+fn is_left_open(call: At<'_>, calls: &Calls<'_>) -> bool {
+    calls
+        .targets
+        .get(&call.index)
+        .into_iter()
+        .flatten()
+        .any(|&own| own == u32::MAX || call.other(own).text != call.text)
+}
+
+fn is_outside_function(node: At<'_>) -> bool {
+    matches!(node.kind, Kind::Name(Named::Standard | Named::Unseen))
+}
+
 fn direct(node: At<'_>, region: At<'_>, calls: &Calls<'_>) -> Effect {
     match (node.kind, node.callee()) {
         (Kind::Assignment, _) if outlives(node.part(0), region, false) => Effect::Writes,
         (_, Some((Named::Standard, path))) if last_name(path).ends_with("_mut") => Effect::None,
         (_, Some((Named::Standard | Named::Unseen, _))) if writes_argument(node, region) => Effect::Writes,
+        // The caller chooses the impl of a generic parameter, and it may be one that gca has not seen.
+        (_, Some((Named::Function, _))) if is_generic(node, calls) && writes_argument(node, region) => Effect::Writes,
+        (Kind::Method { named: Named::Function, .. }, _)
+            if node.part(0).sort.holds.parameter && is_left_open(node, calls) =>
+        {
+            Effect::Unknown
+        }
+        (_, Some((Named::Standard, _)))
+            if node.parts().any(|own| own.sort.holds.mutable_reference)
+                && node.parts().skip(1).any(is_outside_function) =>
+        {
+            Effect::Unknown
+        }
         (_, Some((Named::Unseen, _))) | (Kind::Unsupported, _) => Effect::Unknown,
         (_, Some((Named::Function, _))) | (Kind::Call, None) if !calls.targets.contains_key(&node.index) => {
             Effect::Unknown

@@ -56,6 +56,8 @@ pub struct Finding<'a> {
     /// The check or the metric that it rests on.
     pub check: Option<&'a Check>,
     pub measure: Option<u64>,
+    /// What a deviation rests on beside the node's own code.
+    pub rests_on: String,
 }
 
 #[derive(Default)]
@@ -67,7 +69,15 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     pub fn add(&mut self, outcome: Outcome, at: At<'a>, message: impl Into<String>) -> &mut Finding<'a> {
         let (rule, _) = self.current.expect("a rule is running");
-        self.findings.push_mut(Finding { rule, at, outcome, message: message.into(), check: None, measure: None })
+        self.findings.push_mut(Finding {
+            rule,
+            at,
+            outcome,
+            message: message.into(),
+            check: None,
+            measure: None,
+            rests_on: String::new(),
+        })
     }
 
     pub fn violation(&mut self, at: At<'a>, message: impl Into<String>) {

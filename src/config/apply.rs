@@ -3,6 +3,7 @@
 use super::names::{Item, Names};
 use super::schema::{OptionalCheck, Overflow};
 use super::{Config, Place, ranges};
+use crate::assumptions::REASON;
 use crate::spelling::quoted;
 use gca_analyzer::Outcome;
 use gca_frontend::InputError;
@@ -18,7 +19,7 @@ pub struct Applied {
 
 pub fn because(assumption: String, reason: &Option<String>) -> String {
     match reason.as_deref().map(str::trim).filter(|reason| !reason.is_empty()) {
-        Some(reason) => format!("{assumption} Reason: {}", reason.split_whitespace().collect::<Vec<_>>().join(" ")),
+        Some(reason) => format!("{assumption}{REASON}{}", reason.split_whitespace().collect::<Vec<_>>().join(" ")),
         None => assumption,
     }
 }
@@ -111,7 +112,7 @@ impl Config {
                 .build
                 .reason
                 .is_some()
-                .then(|| because("The build is as `gca.toml` states.".to_owned(), &schema.build.reason)),
+                .then(|| because("The build must be as `gca.toml` states.".to_owned(), &schema.build.reason)),
         );
         assumptions.extend(self.add_contracts(program, &names)?);
         assumptions.extend(self.add_interrupts(program, &names)?);
@@ -146,7 +147,7 @@ impl Config {
             let declared = |item: &Item| if let Item::Declared(all) = item { Some(all.clone()) } else { None };
             let found = names.find(contract.function.get_ref(), "call of a function without source named", declared);
             let (path, declarations) = found.map_err(|message| self.error(&contract.function, message))?;
-            let mut assumption = format!("`{path}` does not panic, and does only what safe Rust could.");
+            let mut assumption = format!("`{path}` must not panic, and must do only what safe Rust could.");
             if let Some(ty) = &contract.returns {
                 if declarations.iter().any(|&id| matches!(program[program[id].locals[0].1], Type::Opaque)) {
                     return Err(self.error(
@@ -156,7 +157,7 @@ impl Config {
                         ),
                     ));
                 }
-                assumption += &format!(" It returns a `{}`.", ty.get_ref());
+                assumption += &format!(" It must return a `{}`.", ty.get_ref());
             }
             program.environment.contracts.extend(declarations);
             assumptions.push(because(assumption, &contract.reason));
@@ -187,7 +188,7 @@ impl Config {
             };
             program.environment.interrupts.insert(global, writers);
             assumptions.push(because(
-                format!("{who} `{path}` between any two accesses. No access of one number in it is torn."),
+                format!("{who} `{path}` between any two accesses. No access of one number in it may be torn."),
                 &interrupt.reason,
             ));
         }

@@ -183,29 +183,31 @@ impl Config {
         };
         let step = program[schedule.step].name;
         let mut text = match &schedule.inits[..] {
-            [] => format!("The caller runs one instance of the component with the step `{step}`."),
+            [] => format!("The caller must run one instance of the component with the step `{step}`."),
             inits => format!(
-                "The caller runs one instance of a component: it calls {} once, then only `{step}`.",
+                "The caller must run one instance of a component: it calls {} once, then only `{step}`.",
                 names(inits, ", then ")
             ),
         };
         if !schedule.between.is_empty() {
             text += &format!(" Between two steps it may also call {}.", names(&schedule.between, ", "));
         }
-        text += " These calls never overlap.";
+        text += " These calls must never overlap.";
         if !never.is_empty() {
-            text += &format!(" It never calls {}.", names(never, ", "));
+            text += &format!(" It must never call {}.", names(never, ", "));
         }
         if !owned.names.is_empty() {
             text += &format!(
-                " Apart from the inputs in them that have a range, it never writes {}.",
+                " Apart from the inputs in them that have a range, it must never write {}.",
                 quoted(&owned.names, ", ")
             );
         }
         let mut assumptions = vec![because(text, &component.reason)];
         if let Some(((steps, how), mission)) = self.mission_of(component)?.zip(self.schema.mission.as_ref()) {
-            assumptions
-                .push(because(format!("`{step}` is called at most {steps} times{how}."), &mission.get_ref().reason));
+            assumptions.push(because(
+                format!("`{step}` must be called at most {steps} times{how}."),
+                &mission.get_ref().reason,
+            ));
         }
         Ok(assumptions)
     }

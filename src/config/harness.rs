@@ -21,7 +21,7 @@ pub struct Harness {
 }
 
 impl Config {
-    fn vectors_of(&self, component: &Component) -> Result<Vec<PathBuf>, InputError> {
+    pub(super) fn vectors_of(&self, component: &Component) -> Result<Vec<PathBuf>, InputError> {
         let Some(stated) = &component.vectors else {
             let usual = self.beside(DEFAULT_FOLDER);
             return Ok(Vec::from_iter((self.schema.component.len() == 1 && usual.is_dir()).then_some(usual)));

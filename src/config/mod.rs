@@ -1,6 +1,7 @@
 //! `gca.toml`: reading it, and applying it to a program.
 
 mod apply;
+pub mod audit;
 mod components;
 mod driver;
 pub mod gate;

@@ -270,8 +270,8 @@ pub fn apply(program: &mut Program, names: &Names, stated: &StatedRange) -> Resu
         );
     }
     let assumption = match duty {
-        Duty::Input => format!("`{name}` lies in {bounds} whenever outside code supplies it.{source}"),
-        Duty::Calibration => format!("`{name}` may be calibrated to any value in {bounds}."),
+        Duty::Input => format!("`{name}` must lie in {bounds} whenever outside code supplies it.{source}"),
+        Duty::Calibration => format!("`{name}` must be calibrated to a value in {bounds}."),
         Duty::Output => return Ok(None),
     };
     Ok(Some(because(assumption, &stated.reason)))

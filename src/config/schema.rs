@@ -25,6 +25,7 @@ pub struct Schema {
     pub rules: super::standard::Rules,
     pub review: super::standard::Policy,
     pub objectives: super::standard::Objectives,
+    pub audit: super::audit::Audit,
 }
 
 #[derive(Deserialize, Default)]

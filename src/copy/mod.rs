@@ -3,7 +3,7 @@
 mod manifests;
 mod tree;
 
-pub use tree::{Tree, prepare_folder};
+pub use tree::{Tree, list, prepare_folder};
 
 use crate::evidence::{base_of, relative};
 use gca_frontend::Options;
@@ -30,7 +30,7 @@ pub enum ConstFunctions {
     All,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Probes {
     /// What is counted [default: mcdc]
     #[arg(long)]

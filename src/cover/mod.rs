@@ -8,19 +8,22 @@ pub mod workshop;
 use crate::config::{self, Config};
 use crate::copy::{self, Copy, Probes, Subject};
 use crate::evidence::{REPORT_FORMAT, TOOL, base_of, shown};
+use crate::exports::OfCoverage;
 use crate::output::{Destinations, Output};
 use crate::source::Configured;
 use crate::vectors;
 use gca_frontend::Options;
 use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Judged, Level, Saved, Settings};
+use gca_reports::Report;
 use gca_reports::coverage::{self, Coverage, Evidence, Run};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use workshop::Workshop;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Mcdc {
+    #[default]
     Masking,
     UniqueCause,
 }
@@ -32,18 +35,14 @@ impl Mcdc {
     }
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Arguments {
     #[command(flatten)]
     input: Configured,
     #[command(flatten)]
     destinations: Destinations,
-    /// Write an LCOV report here
-    #[arg(long, value_name = "FILE")]
-    lcov: Option<PathBuf>,
-    /// Write a Cobertura report here
-    #[arg(long, value_name = "FILE")]
-    cobertura: Option<PathBuf>,
+    #[command(flatten)]
+    exports: OfCoverage,
     /// Exit with 1 under these percentages, as in `branch=100,mcdc=90`. A bare number is for every metric
     #[arg(long, value_name = "METRIC=PERCENT", value_delimiter = ',', value_parser = thresholds::parse)]
     fail_under: Vec<thresholds::Threshold>,
@@ -75,6 +74,8 @@ pub struct Arguments {
     /// Run this in the copy, instead of the vectors or the tests
     #[arg(last = true, value_name = "COMMAND")]
     command: Vec<OsString>,
+    #[arg(skip)]
+    adds_vectors: bool,
 }
 
 /// What has been counted, and how.
@@ -88,11 +89,23 @@ pub struct Measured {
 }
 
 impl Arguments {
+    /// The configured vectors, and whatever else is named here.
+    pub fn for_audit(input: Configured, config: &Config, tests: bool, counts: Vec<PathBuf>, work: PathBuf) -> Self {
+        Arguments {
+            input,
+            tests,
+            counts,
+            work: Some(work),
+            adds_vectors: config.has_vectors().unwrap_or(true),
+            ..Arguments::default()
+        }
+    }
+
     /// Whether the vectors run, and whether the tests do.
     fn choose_runs(&self, config: &Config) -> Result<(bool, bool), String> {
         let is_open = self.command.is_empty() && self.counts.is_empty() && !self.tests && !self.vectors.are_asked_for();
         let has_vectors = is_open && config.has_vectors().map_err(|error| error.to_string())?;
-        Ok((has_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
+        Ok((has_vectors || self.adds_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
     }
 
     fn measure(&self, config: &Config, options: &mut Options) -> Result<(Copy, Measured, Option<Workshop>), String> {
@@ -146,31 +159,32 @@ impl Arguments {
         }
         Ok((copy, measured, workshop))
     }
+}
 
-    fn write(&self, output: &mut Output, copy: &Copy, counts: &Counts, evidence: &Evidence) -> Result<(), String> {
-        if let Some(path) = &self.save_counts {
-            output.file("Counts", path, |out| out.write_all(&copy.instrumented.save(counts)))?;
-        }
-        if let Some(path) = &self.lcov {
-            output.file("LCOV report", path, |out| out.write_all(coverage::lcov(evidence).as_bytes()))?;
-        }
-        if let Some(path) = &self.cobertura {
-            output.file("Cobertura report", path, |out| {
-                out.write_all(coverage::cobertura(evidence, &base_of(&copy.path))?.as_bytes())
-            })?;
-        }
-        output.json_and_html(&self.destinations, self.lcov.is_some() || self.cobertura.is_some(), evidence, |pages| {
-            coverage::html(evidence, pages)
-        })
+/// With no run and no threshold.
+pub fn coverage_of(copy: &Copy, Judged { tests, files, not_measured, left_out }: Judged, mcdc: Mcdc) -> Coverage {
+    Coverage {
+        fingerprint: copy.instrumented.fingerprint(),
+        sources: copy.instrumented.sources.files.iter().map(|own| crate::digest::sha256(&own.text)).collect(),
+        mcdc: mcdc.criterion().1,
+        summary: coverage::sum(copy.instrumented.level.metrics(), &files),
+        thresholds: BTreeMap::new(),
+        runs: Vec::new(),
+        warnings: Vec::new(),
+        tests,
+        not_measured,
+        left_out,
+        unused_files: copy.unused_files.clone(),
+        files,
     }
 }
 
-/// Tells whether every run has passed and every threshold is met.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
-    let (source, config) = (&arguments.input.source, arguments.input.config()?);
-    let mut options = source.options(&config);
+/// Also gives the output, with the counts saved if they are wanted.
+pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Output), String> {
+    let source = &arguments.input.source;
+    let mut options = source.options(config);
     let (copy, Measured { counts, mut runs, mut warnings, inputs }, _workshop) =
-        arguments.measure(&config, &mut options)?;
+        arguments.measure(config, &mut options)?;
     if let Some(last) = runs.last_mut().filter(|_| counts.is_empty()) {
         if !last.passed && !arguments.command.is_empty() {
             return Err(format!("`{}` {} before any measured code ran", last.name, last.detail));
@@ -183,7 +197,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     if !arguments.no_analysis && !options.waypoints.is_empty() {
         match proofs::unreachable(
             source,
-            &config,
+            config,
             options,
             arguments.precision.and_then(config::precision_of),
             copy.instrumented.sources.known,
@@ -195,21 +209,12 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
             Err(cause) => warnings.push(format!("nothing is shown as unreachable: {cause}")),
         }
     }
-    let (criterion, mcdc) = arguments.mcdc.criterion();
-    let (Judged { tests, files, not_measured, left_out }, metrics) =
-        (judge.finish(criterion), copy.instrumented.level.metrics());
+    let thresholds = thresholds::by_metric(&arguments.fail_under, copy.instrumented.level.metrics())?;
     let coverage = Coverage {
-        fingerprint: copy.instrumented.fingerprint(),
-        mcdc,
-        summary: coverage::sum(metrics, &files),
-        thresholds: thresholds::by_metric(&arguments.fail_under, metrics)?,
+        thresholds,
         runs,
         warnings,
-        tests,
-        not_measured,
-        left_out,
-        unused_files: copy.unused_files.clone(),
-        files,
+        ..coverage_of(&copy, judge.finish(arguments.mcdc.criterion().0), arguments.mcdc)
     };
     if coverage.files.is_empty() {
         return Err(format!("{}: there is no function to measure in this build", source.path.display()));
@@ -217,7 +222,20 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
     let evidence = Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, checks: [], coverage };
     let mut output = Output::new(copy.instrumented.sources.files.iter().map(|file| file.path.clone()).chain(inputs));
-    let written = arguments.write(&mut output, &copy, &counts, &evidence);
-    crate::print(&(coverage::terminal(&evidence) + &output.written()))?;
-    written.map(|()| evidence.coverage.failures().is_empty())
+    if let Some(path) = &arguments.save_counts {
+        output.file("Counts", path, |out| out.write_all(&copy.instrumented.save(&counts)))?;
+    }
+    Ok((evidence, output))
+}
+
+/// Tells whether every run has passed and every threshold is met.
+pub fn run(arguments: &Arguments) -> Result<bool, String> {
+    let (evidence, mut output): (Evidence, Output) = evidence(arguments, &arguments.input.config()?)?;
+    let (text, passed): (String, bool) = (coverage::terminal(&evidence), evidence.coverage.failures().is_empty());
+    let report: Report = Report::Coverage(Box::new(evidence));
+    let written: Result<(), String> =
+        (arguments.exports.write(&mut output, &report, &base_of(&arguments.input.source.path)))
+            .and_then(|is_elsewhere| output.json_and_html(&arguments.destinations, is_elsewhere, &report));
+    crate::print(&(text + &output.written()))?;
+    written.map(|()| passed)
 }

@@ -201,3 +201,8 @@ pub fn run(path: &Path, loaded: &Loaded, options: &Options, outcome: &Outcome) -
     result.missing.sort();
     Ok(result)
 }
+
+/// `None` if there is no compiler on the path.
+pub fn rustc_version() -> Option<String> {
+    rustc::version().ok().map(|own| own.trim().to_owned())
+}

@@ -51,6 +51,9 @@ impl Map<'_> {
             detail,
             &[&self.grounds(&code), &values],
         );
+        let site: Option<usize> = self.sites.iter().position(|own| std::ptr::eq(own.decision, decision));
+        self.show_sides(finding, site, None);
+        finding.in_code = vec![super::sides::of_decision(&self.files[file], decision)];
         // Of a proven value and an unproven one, either could be the twin of the one that the model lacks.
         if all.iter().all(|&(_, is_proven)| is_proven) {
             (finding.status, finding.reason) =

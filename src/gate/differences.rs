@@ -3,6 +3,7 @@
 use super::findings::Findings;
 use super::map::{Map, Site};
 use super::objectives::{Gap, Objectives, Role};
+use super::sides;
 use gca_instrument::diff::{self, Basis, Link};
 use gca_reports::coverage::{Omission, Status as Covered, Tally};
 use gca_reports::gate::{Finding, Kind, Status};
@@ -33,7 +34,10 @@ impl Map<'_> {
             .filter(|(index, _)| outcome.is_none_or(|own| own == *index))
             .map(|(_, own)| own.code.as_str());
         let code: String = self.outlines[*file].code(Some(decision.span)) + &bodies.collect::<String>();
-        findings.add(kind, &[&decision.id, name], subject, detail, &[&self.grounds(&code), &of_model])
+        let finding: &mut Finding =
+            findings.add(kind, &[&decision.id, name], subject, detail, &[&self.grounds(&code), &of_model]);
+        self.show_sides(finding, Some(site), None);
+        finding
     }
 
     fn in_model(
@@ -47,13 +51,14 @@ impl Map<'_> {
             .map_or_else(|| self.objectives.title(decision), |own| self.objectives.outcome_title((decision, own)));
         let of_code = self.links.iter().filter(|own| own.model.0 == decision).map(|own| &self.sites[own.code.0]);
         let of_code: String = of_code.map(|site| self.outlines[site.file].code(Some(site.decision.span))).collect();
-        findings.add(
+        let finding: &mut Finding = findings.add(
             kind,
             &[&subject],
             subject.clone(),
             detail,
             &[&self.objectives.grounds(decision), &self.grounds(&of_code)],
         );
+        self.show_sides(finding, None, Some(decision));
     }
 
     fn of_site(&self, index: usize, findings: &mut Findings) {
@@ -178,13 +183,15 @@ impl Map<'_> {
             for statement in file.statements.iter().filter(|own| own.starts_gap && !has_stopped) {
                 let (subject, code): (String, String) =
                     (format!("{}:{}", file.path, statement.span.line), outline.code(Some(statement.span)));
-                findings.add(
-                    Kind::NoOrigin,
-                    &[&file.path, &code],
-                    subject,
-                    format!("no test runs `{}`", code.trim()),
-                    &[&self.grounds(&code)],
-                );
+                findings
+                    .add(
+                        Kind::NoOrigin,
+                        &[&file.path, &code],
+                        subject,
+                        format!("no test runs `{}`", code.trim()),
+                        &[&self.grounds(&code)],
+                    )
+                    .in_code = vec![sides::of_code(file, statement.span)];
             }
             for function in
                 file.functions.iter().filter(|own| own.hits.count == 0 && own.hits.status != Covered::NotMeasured)
@@ -196,13 +203,15 @@ impl Map<'_> {
                 // What only a gap of the model keeps from running is a part of that gap.
                 if first.is_none() || self.objectives.gaps.is_empty() {
                     let subject: String = format!("{}:{}: `{}`", file.path, function.span.line, function.name);
-                    findings.add(
-                        Kind::NoOrigin,
-                        &[&function.name],
-                        subject,
-                        "no test calls this function".to_owned(),
-                        &[&self.grounds(&outline.code(Some(function.span)))],
-                    );
+                    findings
+                        .add(
+                            Kind::NoOrigin,
+                            &[&function.name],
+                            subject,
+                            "no test calls this function".to_owned(),
+                            &[&self.grounds(&outline.code(Some(function.span)))],
+                        )
+                        .in_code = vec![sides::of_code(file, function.span)];
                 }
             }
         }
@@ -223,7 +232,10 @@ impl Map<'_> {
                 .position(|own| own.path == *file)
                 .map(|index| self.outlines[index].code(Some(*span)))
                 .unwrap_or_default();
-            findings.add(Kind::NotMeasured, &[file, &code], format!("{file}:{}", span.line), reason.clone(), &[&code]);
+            findings
+                .add(Kind::NotMeasured, &[file, &code], format!("{file}:{}", span.line), reason.clone(), &[&code])
+                .in_code =
+                self.files.iter().filter(|own| own.path == *file).map(|own| sides::of_code(own, *span)).collect();
         }
     }
 }
@@ -239,6 +251,7 @@ pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
             "no test takes it".to_owned(),
             &[&objectives.grounds(outcome.0)],
         );
+        finding.in_model = vec![objectives.side(outcome.0)];
         (finding.status, finding.reason) =
             (if reason.is_some() { Status::Justified } else { Status::Open }, reason.clone());
     }

@@ -38,6 +38,8 @@ impl Findings {
             review: None,
             test: None,
             plot: None,
+            in_model: Vec::new(),
+            in_code: Vec::new(),
         })
     }
 

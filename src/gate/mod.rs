@@ -13,14 +13,16 @@ mod objectives;
 mod recordings;
 mod requirements;
 mod scenario;
+mod sides;
 mod signals;
 mod steps;
 mod tolerance;
 
 use crate::config::{Config, FILE_NAME, StatedModel};
 use crate::copy::{self, Copy, Subject};
-use crate::cover::{proofs, workshop::Workshop};
+use crate::cover::{self, Mcdc, proofs, workshop::Workshop};
 use crate::evidence::{REPORT_FORMAT, TOOL};
+use crate::exports::OfGate;
 use crate::origins::{self, Element, Origins};
 use crate::output::{Destinations, Output};
 use crate::review::{ReviewFile, fingerprint};
@@ -32,26 +34,22 @@ use gca_frontend::{InputError, Options};
 use gca_instrument::outline::Outline;
 use gca_instrument::{ConstFunctions, Criterion, Judge, Judged, Level, Settings};
 use gca_model::System;
-use gca_reports::coverage::{self, Metric, Tally};
+use gca_reports::coverage::{self, Coverage, Metric, Run, Tally};
 use gca_reports::gate::{self as report, Evidence, Gate};
-use gca_reports::{Check, rules};
+use gca_reports::{Report, model, rules};
 use map::Map;
 use objectives::Objectives;
 use requirements::Requirements;
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Arguments {
     #[command(flatten)]
     input: Configured,
     #[command(flatten)]
     destinations: Destinations,
-    /// Write a JUnit report here
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-    /// Write a summary in Markdown here
-    #[arg(long, value_name = "FILE")]
-    markdown: Option<PathBuf>,
+    #[command(flatten)]
+    exports: OfGate,
     #[command(flatten)]
     vectors: vectors::Arguments,
     /// Also compare the outputs that a target has recorded, in this file or folder. Each table is named as its vector
@@ -66,8 +64,8 @@ pub struct Arguments {
 }
 
 /// What the configuration names.
-struct Project {
-    config: Config,
+struct Project<'a> {
+    config: &'a Config,
     stated: Option<StatedModel>,
     system: Option<System>,
     /// The model's coverage, if gca does not simulate it.
@@ -77,8 +75,8 @@ struct Project {
     files: Vec<PathBuf>,
 }
 
-impl Project {
-    fn read(config: Config, code: &std::path::Path) -> Result<(Self, Requirements), InputError> {
+impl<'a> Project<'a> {
+    fn read(config: &'a Config, code: &std::path::Path) -> Result<(Self, Requirements), InputError> {
         let (gate, stated): (_, Option<StatedModel>) = (config.gate(), config.model()?);
         let [coverage, list] = [&gate.model_coverage, &gate.requirements]
             .map(|name| name.as_ref().map(|own| config.beside(own.get_ref())));
@@ -90,13 +88,17 @@ impl Project {
         }
         let requirements: Requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
         let (reviews, floor): (ReviewFile, f64) =
-            (ReviewFile::read(&config, code)?, gate.floor.as_ref().map_or(100.0, |own| *own.get_ref()));
+            (ReviewFile::read(config, code)?, gate.floor.as_ref().map_or(100.0, |own| *own.get_ref()));
         let files: Vec<PathBuf> = system.iter().flat_map(|own| own.files.clone()).chain(coverage).chain(list).collect();
         Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
     }
 }
 
 impl Arguments {
+    pub fn for_audit(input: Configured, work: PathBuf) -> Self {
+        Arguments { input, work: Some(work), ..Arguments::default() }
+    }
+
     /// Whether only some of the tests run.
     fn is_partial(&self) -> bool {
         !self.vectors.vectors.is_empty()
@@ -126,40 +128,27 @@ impl Arguments {
         }
         Ok((judge.finish(Criterion::Masking), assumptions))
     }
+}
 
-    /// Those of the checks, and those of the mandatory rules.
-    fn alarms(&self, config: &Config, map: &Map<'_>) -> Result<(Vec<Check>, Vec<rules::Finding>), String> {
-        if self.no_analysis {
-            return Ok(Default::default());
-        }
-        let gca_reports::Evidence { checks, rules, .. } =
-            crate::analyze::evidence(&self.input.source, config, &Default::default())?.0;
-        let alarms = checks.into_iter().filter(|own| own.verdict.is_alarm());
-        let violations = rules.findings.into_iter().filter(|own| {
-            own.level == rules::Level::Mandatory && own.tracking.as_ref().is_some_and(|own| own.status.fails())
-        });
-        Ok((
-            alarms.map(|own| Check { origin: map.origin(own.file, (own.line, own.column)), ..own }).collect(),
-            violations
-                .map(|own| rules::Finding { origin: map.origin(&own.file, (own.line, own.column)), ..own })
-                .collect(),
-        ))
+/// Gives each finding of an analysis the element that its code comes from.
+fn name_origins(analysis: &mut gca_reports::Evidence, map: &Map<'_>) {
+    for own in analysis.checks.iter_mut().filter(|own| own.verdict.is_alarm()) {
+        own.origin = map.origin(own.file, (own.line, own.column));
     }
-
-    fn write(&self, output: &mut Output, evidence: &Evidence) -> Result<(), String> {
-        if let Some(path) = &self.junit {
-            output.file("JUnit report", path, |out| out.write_all(report::junit(evidence)?.as_bytes()))?;
-        }
-        if let Some(path) = &self.markdown {
-            output.file("Markdown summary", path, |out| out.write_all(report::markdown(evidence).as_bytes()))?;
-        }
-        output.json_and_html(&self.destinations, self.junit.is_some() || self.markdown.is_some(), evidence, |page| {
-            page("index.html", &report::html(evidence)?)
-        })
+    for own in analysis.rules.findings.iter_mut().filter(|own| own.tracking.is_some()) {
+        own.origin = map.origin(&own.file, (own.line, own.column));
     }
 }
 
-fn assumptions(project: &Project, is_exported: bool) -> Vec<String> {
+/// What the tests have covered of the model.
+fn model_coverage(system: &System, runs: Vec<Run>, counts: &[Vec<gca_model::Counts>]) -> model::Coverage {
+    let (criterion, mcdc) = Mcdc::Masking.criterion();
+    let charts: Vec<model::Chart> = gca_model::coverage::judge(system, counts, criterion);
+    let summary: coverage::Summary = model::sum(charts.iter().flat_map(|own| &own.elements));
+    model::Coverage { mcdc, summary, thresholds: Default::default(), runs, warnings: Vec::new(), charts }
+}
+
+fn assumptions(project: &Project<'_>, is_exported: bool) -> Vec<String> {
     let of_model: &str = match is_exported {
         true => "The expected outputs and the model's coverage come from the model as it is now, run on these vectors.",
         false => "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
@@ -169,15 +158,24 @@ fn assumptions(project: &Project, is_exported: bool) -> Vec<String> {
     } else {
         "panics, or in a package's release build follows its profile"
     };
-    vec![of_model.to_owned(), format!("The code is built for and run on this machine, where overflow {overflow}.")]
+    vec![
+        of_model.to_owned(),
+        format!(
+            "The code is built for and run on the machine that gca runs on, not the target. Overflow there {overflow}."
+        ),
+    ]
 }
 
-/// Tells whether every difference is accounted for.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+/// With none of the analysis's findings, which get their origins instead. Also gives the files that were read.
+pub fn evidence(
+    arguments: &Arguments,
+    config: &Config,
+    analysis: Option<&mut gca_reports::Evidence>,
+) -> Result<(Evidence, Vec<PathBuf>), String> {
     let (source, mut findings) = (&arguments.input.source, Findings::default());
-    let (mut project, mut requirements): (Project, Requirements) =
-        Project::read(arguments.input.config()?, &source.path).map_err(|error| error.to_string())?;
-    let (exported, config): (Option<Objectives>, &Config) = (project.exported.take(), &project.config);
+    let (mut project, mut requirements): (Project<'_>, Requirements) =
+        Project::read(config, &source.path).map_err(|error| error.to_string())?;
+    let exported: Option<Objectives> = project.exported.take();
     let system: Option<&System> = project.system.as_ref().filter(|_| exported.is_none());
     if system.is_none() && exported.is_none() {
         return Err(format!(
@@ -218,8 +216,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         &mut findings,
     )?;
 
-    let (Judged { files, not_measured, left_out, .. }, of_proofs) =
-        arguments.judged(config, &copy, &outcome, &options, &mut findings.warnings)?;
+    let (judged, of_proofs) = arguments.judged(config, &copy, &outcome, &options, &mut findings.warnings)?;
+    let mut coverage: Coverage = cover::coverage_of(&copy, judged, Mcdc::Masking);
+    let Coverage { files, not_measured, left_out, .. } = &coverage;
     let ([in_model, in_code], outlines) = (
         outcome.steps.signatures(&copy.instrumented),
         files.iter().map(|file| Outline::new(&file.text)).collect::<Vec<Outline<'_>>>(),
@@ -241,11 +240,11 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         Some(_) => in_code.get(&own.counter).cloned().unwrap_or_default(),
         None => (own.hits.count > 0).then_some((0, own.hits.count)).into_iter().collect(),
     };
-    let map: Map<'_> = Map::new(&files, &outlines, &objectives, &origins, signature, system.is_some());
-    let code_coverage: Tally = coverage::sum(&[Metric::Branch], &files)[&Metric::Branch];
+    let map: Map<'_> = Map::new(files, &outlines, &objectives, &origins, signature, system.is_some());
+    let code_coverage: Tally = coverage.summary[&Metric::Branch];
     let code_coverage: Tally =
         Tally { uncovered: code_coverage.uncovered + code_coverage.unreachable, unreachable: 0, ..code_coverage };
-    map.differences(&not_measured, &left_out, &mut findings);
+    map.differences(not_measured, left_out, &mut findings);
     map.compare_conditions(&mut findings);
     differences::gaps(&objectives, project.floor, &mut findings);
     let lines = map.lines_by_element();
@@ -269,7 +268,16 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     for test in &mut outcome.tests {
         test.passed = !findings.all.iter().any(|own| own.status.fails() && own.test.as_ref() == Some(&test.name));
     }
-    let has_proof: bool = findings.all.iter().any(|own| own.status == report::Status::Proven);
+    let run = |own: &report::Test| {
+        let has_stopped =
+            |finding: &report::Finding| finding.kind == report::Kind::Run && finding.test.as_ref() == Some(&own.name);
+        Run {
+            name: own.name.clone(),
+            passed: !findings.all.iter().any(has_stopped),
+            detail: coverage::BACK_TO_BACK.to_owned(),
+        }
+    };
+    let runs: Vec<Run> = outcome.tests.iter().map(run).collect();
     let gate: Gate = Gate {
         passed: !findings.all.iter().any(|own| own.status.fails()),
         model_results: if system.is_some() { "simulated" } else { "exported" },
@@ -284,14 +292,40 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         findings: findings.all,
         warnings: findings.warnings,
     };
+    analysis.into_iter().for_each(|own| name_origins(own, &map));
+    let has_proof: bool = coverage.summary.values().any(|own| own.unreachable > 0);
     let assumptions: Vec<String> =
         [assumptions(&project, system.is_none()), if has_proof { of_proofs } else { Vec::new() }].concat();
-    let (checks, violations) = arguments.alarms(config, &map)?;
-    let evidence: Evidence = Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks, violations, gate };
+    let model_coverage: Option<model::Coverage> =
+        system.map(|own| model_coverage(own, runs.clone(), &outcome.of_model));
+    coverage.runs = runs;
     let read =
         copy.instrumented.sources.files.iter().map(|file| &file.path).chain(&project.files).chain(&outcome.files);
-    let mut output: Output = Output::new(read.flat_map(|path| path.canonicalize()));
-    let written: Result<(), String> = arguments.write(&mut output, &evidence);
-    crate::print(&(report::terminal(&evidence) + &output.written()))?;
-    written.map(|()| evidence.gate.passed)
+    let (checks, violations) = Default::default();
+    let evidence: Evidence =
+        Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks, violations, gate, coverage, model_coverage };
+    Ok((evidence, read.flat_map(|path| path.canonicalize()).collect()))
+}
+
+/// Tells whether every difference is accounted for.
+pub fn run(arguments: &Arguments) -> Result<bool, String> {
+    let config: Config = arguments.input.config()?;
+    let analyse = || crate::analyze::evidence(&arguments.input.source, &config, &Default::default()).map(|own| own.0);
+    let mut analysis: Option<gca_reports::Evidence> =
+        (!arguments.no_analysis && config.has_model_side()).then(analyse).transpose()?;
+    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(arguments, &config, analysis.as_mut())?;
+    if let Some(gca_reports::Evidence { checks, rules, .. }) = analysis {
+        let is_open = |own: &rules::Finding| {
+            own.level == rules::Level::Mandatory && own.tracking.as_ref().is_some_and(|own| own.status.fails())
+        };
+        evidence.checks = checks.into_iter().filter(|own| own.verdict.is_alarm()).collect();
+        evidence.violations = rules.findings.into_iter().filter(is_open).collect();
+    }
+    let (mut output, text, passed): (Output, String, bool) =
+        (Output::new(inputs), report::terminal(&evidence), evidence.gate.passed);
+    let report: Report = Report::Gate(Box::new(evidence));
+    let written: Result<(), String> = (arguments.exports.write(&mut output, &report))
+        .and_then(|is_elsewhere| output.json_and_html(&arguments.destinations, is_elsewhere, &report));
+    crate::print(&(text + &output.written()))?;
+    written.map(|()| passed)
 }

@@ -3,10 +3,12 @@
 mod runs;
 mod subject;
 
+use crate::config::Config;
 use crate::output::{Destinations, Output};
 use gca_reports::guidelines::{self, Compliance};
-use gca_reports::printable;
-use std::path::PathBuf;
+use gca_reports::model::{Coverage, Evidence};
+use gca_reports::{Report, printable};
+use std::path::{Path, PathBuf};
 use subject::{Choice, Subject};
 
 #[derive(clap::Subcommand)]
@@ -55,18 +57,33 @@ fn list(choice: &Choice) -> Result<(), String> {
     crate::print(&printable(&choice.model()?.entries().into_iter().map(line).collect::<String>()))
 }
 
-fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, String> {
-    let compliance: Compliance = gca_model::guidelines::check(&subject.system, &subject.stated.deviations);
+fn compliance(subject: &Subject) -> Evidence<Compliance> {
     let assumptions: [&str; 2] = [
         "Parameters have the values that the model and its data files give them.",
         "Two guards overlap if they hold together for any values of the data, whether or not the chart can reach those.",
     ];
-    let (evidence, mut output): (_, Output) =
-        (subject.evidence(assumptions.map(str::to_owned).into(), compliance), subject.output([]));
-    let written =
-        output.json_and_html(destinations, false, &evidence, |page| page("index.html", &guidelines::html(&evidence)?));
-    crate::print(&(guidelines::terminal(&evidence.model) + &output.written()))?;
-    written.map(|()| evidence.model.failures().is_empty())
+    subject.evidence(
+        assumptions.map(str::to_owned).into(),
+        gca_model::guidelines::check(&subject.system, &subject.stated.deviations),
+    )
+}
+
+/// Of the configured model. `base` is the folder that paths are named from.
+pub fn guidelines_of(config: &Config, base: &Path) -> Result<Evidence<Compliance>, String> {
+    Subject::configured(config, base).map(|own| compliance(&own))
+}
+
+/// Likewise, by its vectors.
+pub fn coverage_of(config: &Config, base: &Path) -> Result<Evidence<Coverage>, String> {
+    runs::evidence(&runs::Arguments::default(), &Subject::configured(config, base)?, false).map(|own| own.0)
+}
+
+fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, String> {
+    let (evidence, mut output): (Evidence<Compliance>, Output) = (compliance(subject), subject.output([]));
+    let (text, passed): (String, bool) = (guidelines::terminal(&evidence.model), evidence.model.failures().is_empty());
+    let written = output.json_and_html(destinations, false, &Report::Guidelines(Box::new(evidence)));
+    crate::print(&(text + &output.written()))?;
+    written.map(|()| passed)
 }
 
 fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), String> {
@@ -84,6 +101,9 @@ fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), String> {
     if std::fs::read(path).is_ok_and(|old| !old.is_empty() && !old.starts_with(mark.as_bytes())) {
         return Err(format!("{}: this file is no translation by gca, so it is not replaced", path.display()));
     }
-    (path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, &code)))
-        .map_err(|error| format!("{}: cannot be written: {error}", path.display()))
+    (path
+        .parent()
+        .map_or(Ok(()), std::fs::create_dir_all)
+        .and_then(|()| crate::output::replace(path, |out| out.write_all(code.as_bytes()))))
+    .map_err(|error| format!("{}: cannot be written: {error}", path.display()))
 }

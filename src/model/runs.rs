@@ -10,7 +10,7 @@ use gca_reports::coverage::{Metric, Run};
 use gca_reports::model::{self as report, Coverage};
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[group(id = "runs")]
 pub struct Arguments {
     #[command(flatten)]
@@ -115,12 +115,15 @@ fn assumptions(system: &System) -> Vec<String> {
     always.map(str::to_owned).into_iter().chain(timing).collect()
 }
 
-/// Standard output is either what the charts print, or the coverage.
-pub fn run(arguments: &Arguments, is_printing: bool) -> Result<bool, String> {
-    let subject: Subject = arguments.choice.open()?;
+/// Also gives the output, with the runs recorded if they are wanted.
+pub fn evidence(
+    arguments: &Arguments,
+    subject: &Subject,
+    is_printing: bool,
+) -> Result<(report::Evidence<Coverage>, Output), String> {
     let (system, mut warnings): (&System, Vec<String>) = (&subject.system, subject.system.warnings.clone());
     system.check_period().map_err(|fault| fault.to_string())?;
-    let (stimuli, files): (Vec<Stimulus>, Vec<PathBuf>) = arguments.stimuli(&subject, &mut warnings)?;
+    let (stimuli, files): (Vec<Stimulus>, Vec<PathBuf>) = arguments.stimuli(subject, &mut warnings)?;
     let (mut output, mut runs, mut counts): (Output, Vec<Run>, Vec<Vec<Counts>>) =
         (subject.output(files), Vec::new(), Vec::new());
     for (stimulus, record) in stimuli.iter().zip(arguments.records(&stimuli)) {
@@ -142,17 +145,22 @@ pub fn run(arguments: &Arguments, is_printing: bool) -> Result<bool, String> {
     let charts: Vec<report::Chart> = gca_model::coverage::judge(system, &counts, criterion);
     let summary = report::sum(charts.iter().flat_map(|chart| &chart.elements));
     let thresholds = thresholds::by_metric(&arguments.fail_under, &Metric::OF_MODELS)?;
-    let evidence =
-        subject.evidence(assumptions(system), Coverage { mcdc, summary, thresholds, runs, warnings, charts });
-    let written = output
-        .json_and_html(&arguments.destinations, false, &evidence, |page| page("index.html", &report::html(&evidence)?));
-    let failures: Vec<String> = evidence.model.failures();
+    Ok((subject.evidence(assumptions(system), Coverage { mcdc, summary, thresholds, runs, warnings, charts }), output))
+}
+
+/// Standard output is either what the charts print, or the coverage.
+pub fn run(arguments: &Arguments, is_printing: bool) -> Result<bool, String> {
+    let (evidence, mut output) = evidence(arguments, &arguments.choice.open()?, is_printing)?;
+    let (failures, text): (Vec<String>, String) = (evidence.model.failures(), report::terminal(&evidence.model));
     if is_printing {
         super::warn(&evidence.model.warnings);
         failures.iter().for_each(|failure| eprintln!("error: {}", gca_reports::printable(failure)));
-        eprint!("{}", output.written());
-    } else {
-        crate::print(&(report::terminal(&evidence.model) + &output.written()))?;
+    }
+    let written =
+        output.json_and_html(&arguments.destinations, false, &gca_reports::Report::ModelCoverage(Box::new(evidence)));
+    match is_printing {
+        true => eprint!("{}", output.written()),
+        false => crate::print(&(text + &output.written()))?,
     }
     written.map(|()| failures.is_empty())
 }

@@ -8,7 +8,7 @@ use gca_model::{Model, System};
 use gca_reports::model::Evidence;
 use std::path::{Path, PathBuf};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Choice {
     /// An .slx, .mdl or .chart file, or a folder whose gca.toml names one
     path: PathBuf,
@@ -64,6 +64,11 @@ impl Choice {
 }
 
 impl Subject {
+    pub fn configured(config: &Config, base: &Path) -> Result<Self, String> {
+        let stated: StatedModel = config.model().map_err(|error| error.to_string())?.ok_or("no model is configured")?;
+        Ok(Subject { system: stated.open().map_err(|error| error.to_string())?, stated, base: base.to_owned() })
+    }
+
     pub fn shown(&self, path: &Path) -> String {
         crate::evidence::shown(path, &self.base)
     }

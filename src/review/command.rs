@@ -195,7 +195,9 @@ impl Finding {
     fn approved(&self, name: &str, file: &ReviewFile) -> Result<Edit, String> {
         let key: String = self.key()?;
         let review = file.reviews.iter().find(|own| {
-            *own.finding.get_ref() == key && own.identity().fingerprint == self.tracking.identity.fingerprint
+            let (recorded, seen): (Identity, &Identity) = (own.identity(), &self.tracking.identity);
+            *own.finding.get_ref() == key
+                && (&recorded.fingerprint, &recorded.values) == (&seen.fingerprint, &seen.values)
         });
         match review.filter(|_| self.tracking.status != Status::Stale).map(|own| own.author.as_deref()) {
             Some(Some(author)) if !is_same_person(author, name) && !name.trim().is_empty() => {
@@ -203,7 +205,7 @@ impl Finding {
             }
             Some(Some(_)) => Err(format!("the review of `{}` needs an approver other than its author", self.id)),
             Some(None) => Err(format!("the review of `{}` names no author", self.id)),
-            None => Err(format!("`{}` has no review of its present code", self.id)),
+            None => Err(format!("`{}` has no review of the code and the values that the report shows", self.id)),
         }
     }
 

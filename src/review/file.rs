@@ -198,7 +198,7 @@ impl ReviewFile {
         // A file from Windows keeps its line endings, and so its history.
         let uses_crlf: bool = std::fs::read(&self.path).is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
         let text: String = if uses_crlf { document.to_string().replace('\n', "\r\n") } else { document.to_string() };
-        replace(&self.path, &text).map_err(|error| failed(&error))
+        crate::output::replace(&self.path, |out| out.write_all(text.as_bytes())).map_err(|error| failed(&error))
     }
 }
 
@@ -210,13 +210,4 @@ fn remove(table: &mut toml_edit::Table, key: &str) {
     let comments: String = lines.map(|own| format!("{}\n", own.trim())).collect();
     let above: String = table.decor().prefix().and_then(|own| own.as_str()).unwrap_or("\n").to_owned();
     table.decor_mut().set_prefix(above + &comments);
-}
-
-fn replace(path: &Path, text: &str) -> std::io::Result<()> {
-    let real: PathBuf = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let draft: PathBuf = real.with_extension(format!("toml.{}.new", std::process::id()));
-    std::fs::write(&draft, text)
-        .and_then(|()| std::fs::File::open(&draft)?.sync_all())
-        .and_then(|()| std::fs::rename(&draft, &real))
-        .inspect_err(|_| _ = std::fs::remove_file(&draft))
 }

@@ -1,6 +1,7 @@
 //! Names a finding by what it is and by the branches around it, so that its review can follow it.
 
 use super::shapes::{Shape, Shapes, View};
+use super::sources::Sources;
 use gca_analyzer::Ranges;
 use gca_ir::tree::{At, Class, Kind, Tree};
 use gca_reports::review::Identity;
@@ -19,6 +20,10 @@ pub struct Subject<'a> {
     pub values: Vec<String>,
     /// How much of the code around it a review rests on. A metric rests on its value alone.
     pub grounds: Option<View>,
+    /// Whether no range shows what reaches it, so that the code that its values come from must.
+    pub follows_sources: bool,
+    /// Anything else that a review rests on.
+    pub more: String,
 }
 
 /// The branches that lead to a node. An `else` goes by the first test of its chain, or by the last.
@@ -32,6 +37,7 @@ struct Context {
 pub struct Identities<'a> {
     tree: &'a Tree,
     shapes: Shapes<'a>,
+    sources: Option<Sources<'a>>,
     contexts: HashMap<u32, Context>,
     /// By item: the nodes of each shape.
     alike: HashMap<&'static str, HashMap<Shape, Vec<u32>>>,
@@ -80,6 +86,7 @@ impl<'a> Identities<'a> {
         Identities {
             tree,
             shapes: Shapes::new(tree),
+            sources: None,
             contexts: HashMap::new(),
             alike: HashMap::new(),
             roots,
@@ -104,7 +111,17 @@ impl<'a> Identities<'a> {
                 let is_state: bool = test.kind == Kind::Comparison && test.text == "==" && is_number(test.part(1));
                 Some(([named("if").and(self.plain(test)); 2], is_state.then(|| test.part(0))))
             }
-            Kind::If if !node.is_first_part() && node.kind != Kind::If => {
+            // In a chain of tests of one state, the earlier tests say nothing more.
+            Kind::If if node.kind == Kind::If && !node.is_first_part() => {
+                let mut tested = |own: At<'a>| {
+                    Some(own.part(0))
+                        .filter(|own| own.kind == Kind::Comparison && own.text == "==")
+                        .map(|own| self.plain(own.part(0)))
+                };
+                let is_same_state: bool = tested(node).is_some_and(|own| Some(own) == tested(parent));
+                (!is_same_state).then(|| ([named("unless").and(self.plain(parent.part(0))); 2], None))
+            }
+            Kind::If if !node.is_first_part() => {
                 let first: At<'a> = parent
                     .ancestors()
                     .take_while(|own| own.kind == Kind::If && own.end == parent.end)
@@ -203,6 +220,10 @@ impl<'a> Identities<'a> {
         let code: Shape = kind.text(subject.operation).and(code);
         let grounds: Shape =
             subject.node.zip(subject.grounds).map_or(Shape::EMPTY, |(node, view)| self.shapes.of(node, view));
+        let followed: Option<At<'a>> = subject.node.filter(|_| subject.follows_sources);
+        let of_sources =
+            |node: At<'a>| self.sources.get_or_insert_with(|| Sources::new(self.tree)).of(node, &mut self.shapes);
+        let grounds: Shape = grounds.and(followed.map_or(Shape::EMPTY, of_sources)).text(&subject.more);
         let identity: Identity = Identity {
             anchors: Vec::new(),
             near: [code.and(context), kind.and(context), code, kind].map(|own| own.hex()[..10].to_owned()).into(),

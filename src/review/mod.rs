@@ -6,6 +6,7 @@ mod file;
 mod identity;
 mod matching;
 mod shapes;
+mod sources;
 mod tracking;
 
 pub use command::{Arguments, run};

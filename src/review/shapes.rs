@@ -5,6 +5,9 @@
 use gca_ir::tree::{At, Kind, Named, Tree};
 use std::collections::HashMap;
 
+/// Of the assignments to a variable before its use, those that count.
+const MOST_WRITES: usize = 32;
+
 /// FNV-1a.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Shape(pub u64);
@@ -31,7 +34,7 @@ impl Shape {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum View {
-    /// A numbered variable stands for its first value.
+    /// A numbered variable stands for the values that it is given.
     Plain,
     /// So does a constant, and each part has its type.
     Meaning,
@@ -44,6 +47,11 @@ pub enum View {
 pub struct Shapes<'a> {
     constants: HashMap<&'static str, At<'a>>,
     known: HashMap<(u32, View), Shape>,
+    /// By binding: the assignments to it or to a part of it, in order.
+    writes: HashMap<u32, Vec<At<'a>>>,
+    /// By item and stem: the numbered bindings, in order.
+    numbered: HashMap<(u32, &'static str), Vec<At<'a>>>,
+    ranks: HashMap<u32, u64>,
 }
 
 fn tag(kind: Kind) -> &'static str {
@@ -71,7 +79,7 @@ fn stem(name: &str) -> Option<&str> {
 }
 
 /// The value that a pattern around the binding is matched against.
-fn first_value(binding: At<'_>) -> Option<At<'_>> {
+pub fn first_value(binding: At<'_>) -> Option<At<'_>> {
     let holder: At<'_> =
         binding.ancestors().find(|own| !matches!(own.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))?;
     match holder.kind {
@@ -81,11 +89,47 @@ fn first_value(binding: At<'_>) -> Option<At<'_>> {
     }
 }
 
+/// The variable that a place is in.
+fn base(place: At<'_>) -> At<'_> {
+    if matches!(place.kind, Kind::Field | Kind::Index | Kind::Unary) { base(place.part(0)) } else { place }
+}
+
+/// Which part of its pattern the binding takes.
+fn position(binding: At<'_>) -> Shape {
+    let is_in_pattern = |own: &At<'_>| {
+        own.parent().is_some_and(|own| matches!(own.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))
+    };
+    let steps = [binding].into_iter().chain(binding.ancestors()).take_while(is_in_pattern);
+    steps.fold(Shape::EMPTY, |shape, own| match own.kind {
+        Kind::Member => shape.text(own.text),
+        _ => shape.and(Shape(own.other(own.parent).parts().take_while(|other| other.index < own.index).count() as u64)),
+    })
+}
+
+/// The innermost node that holds both.
+fn around<'a>(node: At<'a>, other: At<'a>) -> Option<At<'a>> {
+    node.ancestors().find(|own| own.contains(other.index))
+}
+
 impl<'a> Shapes<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         let constants =
             tree.roots().filter(|own| matches!(own.kind, Kind::Constant | Kind::Static { is_mutable: false }));
-        Shapes { constants: constants.map(|own| (own.text, own)).collect(), known: HashMap::new() }
+        let (known, writes, numbered, ranks) = Default::default();
+        let mut shapes: Shapes<'a> =
+            Shapes { constants: constants.map(|own| (own.text, own)).collect(), known, writes, numbered, ranks };
+        for node in tree.all() {
+            match node.kind {
+                Kind::Assignment if let Kind::Variable(binding) = base(node.part(0)).kind => {
+                    shapes.writes.entry(binding).or_default().push(node)
+                }
+                Kind::Binding { .. } if let Some(stem) = stem(node.text) => {
+                    shapes.numbered.entry((node.root().index, stem)).or_default().push(node)
+                }
+                _ => {}
+            }
+        }
+        shapes
     }
 
     pub fn of(&mut self, node: At<'a>, view: View) -> Shape {
@@ -99,21 +143,58 @@ impl<'a> Shapes<'a> {
         shape
     }
 
-    fn variable(&mut self, binding: At<'a>, view: View) -> Shape {
-        let value: Option<At<'a>> = first_value(binding).filter(|_| view == View::Deep || stem(binding.text).is_some());
-        let is_parameter: bool = binding.parent == binding.root().index;
-        let name: Shape = Shape::EMPTY.text(stem(binding.text).filter(|_| !is_parameter).unwrap_or(binding.text));
-        let Some(value) = value else { return name };
-        let position: u32 = binding.index
-            - binding.ancestors().take_while(|own| !own.contains(value.index)).last().unwrap_or(binding).index;
-        name.and(Shape(position.into())).and(self.of(value, view))
+    /// How many variables in sight have the same stem and the same first value.
+    fn rank(&mut self, binding: At<'a>) -> Shape {
+        if !self.ranks.contains_key(&binding.index) {
+            let outline = |own: At<'a>| first_value(own).map(|value| (value.text, value.end - value.index));
+            let (own, all) =
+                (outline(binding), self.numbered.get(&(binding.root().index, stem(binding.text).unwrap_or_default())));
+            let is_in_sight = |other: &At<'a>| {
+                let holder: Option<At<'a>> =
+                    other.ancestors().find(|own| matches!(own.kind, Kind::Block { .. } | Kind::Arm | Kind::If));
+                holder.is_some_and(|own| own.contains(binding.index))
+            };
+            let earlier = all.into_iter().flatten().take_while(|other| other.index < binding.index);
+            let likely: Vec<At<'a>> =
+                earlier.filter(|other| outline(**other) == own && is_in_sight(other)).copied().collect();
+            let mut first = |own: At<'a>| (position(own), first_value(own).map(|value| self.of(value, View::Plain)));
+            let wanted: (Shape, Option<Shape>) = first(binding);
+            let count: usize = likely.into_iter().filter(|&other| first(other) == wanted).count();
+            self.ranks.insert(binding.index, count as u64);
+        }
+        Shape(self.ranks[&binding.index])
+    }
+
+    /// By the assignments that lead to this use, back to one that must have run, or else to its binding.
+    fn variable(&mut self, node: At<'a>, binding: At<'a>, view: View) -> Shape {
+        let is_local: bool = binding
+            .ancestors()
+            .any(|own| matches!(own.kind, Kind::Let | Kind::Test | Kind::Arm) && own.part(0).contains(binding.index));
+        if !is_local || view != View::Deep && stem(binding.text).is_none() {
+            return Shape::EMPTY.text(binding.text);
+        }
+        let mut shape: Shape = Shape::EMPTY.text(stem(binding.text).unwrap_or(binding.text));
+        let all: &[At<'a>] = self.writes.get(&binding.index).map_or(&[], Vec::as_slice);
+        let before: Vec<At<'a>> =
+            all[..all.partition_point(|own| own.index < node.index)].iter().rev().take(MOST_WRITES).copied().collect();
+        for write in before.into_iter().filter(|own| !own.contains(node.index)) {
+            let Some(block) = around(write, node).filter(|own| matches!(own.kind, Kind::Block { .. })) else {
+                continue;
+            };
+            shape = shape.text(write.text).and(self.of(write.part(1), view));
+            if write.text == "=" && write.part(0).kind == node.kind && write.other(write.parent).parent == block.index {
+                return shape;
+            }
+        }
+        let first: Shape = first_value(binding).map_or(Shape::EMPTY, |own| self.of(own, view));
+        shape.and(position(binding)).and(first).and(self.rank(binding))
     }
 
     fn compute(&mut self, node: At<'a>, view: View) -> Shape {
         let is_typed: bool = matches!(view, View::Meaning | View::Deep);
         let own: Shape = match node.kind {
             Kind::Statement => return self.of(node.part(0), view),
-            Kind::Variable(binding) => self.variable(node.other(binding), view),
+            Kind::Variable(binding) => self.variable(node, node.other(binding), view),
             Kind::Binding { .. } | Kind::Block { .. } | Kind::Break { .. } | Kind::Continue { .. } => {
                 Shape::EMPTY.text(stem(node.text).unwrap_or(node.text))
             }

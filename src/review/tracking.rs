@@ -7,7 +7,9 @@ use super::shapes::View;
 use crate::evidence::{base_of, relative};
 use gca_analyzer::Outcome;
 use gca_frontend::Loaded;
-use gca_ir::{Site, Span};
+use gca_ir::tree::{At, Class, Kind};
+use gca_ir::{CheckKind, Site, Span};
+use gca_reports::findings::Weight;
 use gca_reports::review::{self as report, Baseline, Change, Identity, Status, Tracking};
 use gca_reports::rules::Level;
 use gca_reports::{Evidence, gate};
@@ -21,6 +23,8 @@ pub struct Basis<'a> {
     pub outcome: &'a Outcome,
     /// In the order of the evidence's.
     pub findings: &'a [gca_rules::Finding<'a>],
+    /// The configured assumptions, without their reasons.
+    pub assumed: String,
 }
 
 impl<'a> Basis<'a> {
@@ -37,6 +41,20 @@ impl<'a> Basis<'a> {
         check.ranges.as_deref().into_iter().chain(sighted).flat_map(bounds).collect()
     }
 
+    /// An assertion of one comparison has that comparison's ranges, as has a precondition of the standard library.
+    fn is_blind(&self, check: &gca_analyzer::Check) -> bool {
+        let node: Option<At<'_>> =
+            self.loaded.program[check.id.site].node.and_then(|number| self.loaded.tree.find(number));
+        let compares = |own: At<'_>| {
+            own.kind == Kind::Panic { has_condition: true }
+                && own.part(0).kind == Kind::Comparison
+                && matches!(own.part(0).part(0).sort.class, Class::Int(_) | Class::Float(_))
+        };
+        check.id.kind == CheckKind::Panic
+            && check.ranges.is_none()
+            && !(node.is_some_and(compares) && !self.values(check).is_empty())
+    }
+
     fn of_check(&self, check: &'a gca_reports::Check, folder: &Path) -> Subject<'a> {
         let own: &gca_analyzer::Check = &self.outcome.checks[check.number];
         let (site, values): (&Site, Vec<String>) = (&self.loaded.program[own.id.site], self.values(own));
@@ -48,6 +66,8 @@ impl<'a> Basis<'a> {
             operation: check.operation,
             result: check.verdict.name(),
             grounds: Some(if values.is_empty() { View::Deep } else { View::Meaning }),
+            follows_sources: self.is_blind(own),
+            more: if self.is_blind(own) { self.assumed.clone() } else { String::new() },
             values,
         }
     }
@@ -57,6 +77,7 @@ impl<'a> Basis<'a> {
             .check
             .map(|check| self.values(check))
             .unwrap_or_else(|| Vec::from_iter(own.measure.map(|most| format!("0..={most}"))));
+        let is_blind: bool = own.check.is_some_and(|check| self.is_blind(check));
         Subject {
             node: Some(own.at),
             file: self.file(own.at.span, folder),
@@ -69,6 +90,8 @@ impl<'a> Basis<'a> {
             } else {
                 View::Meaning
             }),
+            follows_sources: is_blind,
+            more: own.rests_on.clone() + if is_blind { &self.assumed } else { "" },
             values,
         }
     }
@@ -90,8 +113,9 @@ pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
     let is_open = |outcome: gca_reports::rules::Outcome| outcome != gca_reports::rules::Outcome::Compliant;
     let alarms = evidence.checks.iter().filter(|own| own.verdict.is_alarm()).map(|own| basis.of_check(own, &folder));
     let of_rules = basis.findings.iter().filter(|own| is_open(own.outcome)).map(|own| basis.of_rule(own, &folder));
+    let subjects: Vec<Subject<'_>> = alarms.chain(of_rules).collect();
     let identities: Vec<Identity> =
-        Identities::new(&basis.loaded.tree).of_all(&alarms.chain(of_rules).collect::<Vec<Subject<'_>>>());
+        if subjects.is_empty() { Vec::new() } else { Identities::new(&basis.loaded.tree).of_all(&subjects) };
     let alarms = evidence.checks.iter_mut().filter(|own| own.verdict.is_alarm()).map(|own| &mut own.tracking);
     let of_rules = evidence.rules.findings.iter_mut().filter(|own| is_open(own.outcome)).map(|own| &mut own.tracking);
     for (tracking, identity) in alarms.chain(of_rules).zip(identities) {
@@ -124,7 +148,7 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
         )
     });
     let mut warnings: Vec<String> = unused.collect();
-    let comments: HashMap<(String, u32, String), String> = super::comments::in_files(&evidence.files);
+    let comments: HashMap<(String, u32, String), String> = super::comments::in_files(&evidence.sources);
     if !comments.is_empty() && !file.policy.comments {
         warnings.push("`gca-justify` comments count only with `comments = true` under `[review]`".to_owned());
     }
@@ -177,10 +201,14 @@ pub fn compare_with(evidence: &mut Evidence, report: &Value) -> Result<(), Strin
         unchanged: 0,
         fixed: unpaired(&pairs, earlier.len()).map(|own| in_words(earlier[own])).collect(),
     };
-    for (tracking, pair) in trackings(evidence).into_iter().zip(pairs) {
+    let is_advice: Vec<bool> = evidence.entries().map(|own| own.weight == Weight::Advice).collect();
+    for ((tracking, pair), is_advice) in trackings(evidence).into_iter().zip(pairs).zip(is_advice) {
         let (change, count): (Change, &mut usize) = match pair {
             None => (Change::New, &mut baseline.new),
             Some(Pairing { change: Some(_), .. }) => (Change::Changed, &mut baseline.changed),
+            Some(own) if !is_advice && earlier[own.earlier]["level"] == "advisory" => {
+                (Change::Changed, &mut baseline.changed)
+            }
             Some(_) => (Change::Unchanged, &mut baseline.unchanged),
         };
         (tracking.baseline, *count) = (Some(change), *count + 1);

@@ -30,6 +30,8 @@ use std::time::Duration;
 
 const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"];
 
+const USUAL_TIMEOUT: &str = "10";
+
 #[derive(clap::Args)]
 #[group(id = "vector-arguments")]
 pub struct Arguments {
@@ -40,13 +42,19 @@ pub struct Arguments {
     #[arg(long, value_name = "STEP")]
     component: Option<String>,
     /// A step of a vector that takes longer than this is a hang
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = USUAL_TIMEOUT, value_parser = seconds)]
     pub timeout: Duration,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0")
+}
+
+impl Default for Arguments {
+    fn default() -> Self {
+        Arguments { vectors: Vec::new(), component: None, timeout: seconds(USUAL_TIMEOUT).expect("it is a time") }
+    }
 }
 
 impl Arguments {

@@ -8,7 +8,7 @@ mod requirements;
 #[path = "../support/mod.rs"]
 mod support;
 
-use support::{Run, gca, project, text};
+use support::{Run, edit, gca, project, text};
 use tempfile::TempDir;
 
 const CHART: &str = "chart Latch
@@ -78,12 +78,6 @@ fn gate(folder: &TempDir) -> Run {
 
 fn review(folder: &TempDir, flags: &[&str]) -> Run {
     gca(folder.path(), &[&["review", ".", "--reason", "An example."], flags].concat())
-}
-
-fn edit(folder: &TempDir, file: &str, old: &str, new: &str) {
-    let (path, text) = (folder.path().join(file), std::fs::read_to_string(folder.path().join(file)).unwrap());
-    assert!(text.contains(old), "{old}");
-    std::fs::write(path, text.replace(old, new)).unwrap();
 }
 
 /// Each as its status and kind. The exit status must agree with them.

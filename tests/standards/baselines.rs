@@ -32,10 +32,23 @@ fn objectives_give_one_pass_or_fail() {
 
 #[test]
 fn coverage_meets_an_objective_only_for_the_source_that_it_was_measured_on() {
-    let source = "pub fn f(a: bool) -> u8 { if a { 1 } else { 2 } }\n#[test] fn t() { assert_eq!(f(true), 1) }";
+    let source =
+        "mod k; pub fn f(a: u8) -> u8 { if a > k::T { 1 } else { 2 } }\n#[test] fn t() { assert_eq!(f(20), 1) }";
     let folder = Folder::new(source, "[objectives.coverage]\nbranch = 50");
+    folder.write("k.rs", "pub const T: u8 = 10;");
     assert_eq!(folder.run(&["cover", ".", "--json", "cover.json"]).status, 0);
     assert_says(&folder.analyze(&["--coverage", "cover.json"]), 0, "50.0% (1 of 2)");
-    folder.write("lib.rs", &source.replace('2', "3"));
+    folder.write("k.rs", "pub const T: u8 = 100;");
     assert_says(&folder.analyze(&["--coverage", "cover.json"]), 1, "as that is now");
+}
+
+#[test]
+fn a_baseline_excuses_nothing_that_is_to_be_fixed_or_has_become_mandatory() {
+    let folder = Folder::new("pub fn f(a: u16) -> u8 { (a + 1) as u8 }", "");
+    folder.run(&["analyze", ".", "--json", "old.json"]);
+    let status =
+        |more: &[&str]| folder.analyze(&[&["--baseline", "old.json", "--fail-on", "new"], more].concat()).status;
+    assert_eq!([status(&["--sil", "4"]), status(&[])], [1, 0]);
+    folder.review(&["--kind", "overflow", "--reason", "Why.", "--status", "to-fix"]);
+    assert_eq!(status(&[]), 1);
 }

@@ -151,3 +151,63 @@ fn the_first_review_must_name_the_path_that_was_analysed() {
     folder.run(&["review", "generated", "--kind", "overflow", "--reason", "Why."]);
     assert_eq!([".", "generated", "generated/lib.rs"].map(|path| folder.run(&["analyze", path]).status), [0; 3]);
 }
+
+/// Each line is a kind of finding, and code with its old and its new form between « and ».
+const CHANGES: &str = "
+division-by-zero pub fn f(a: u8, b: u8) -> u8 { let t1: u8; let t2: u8; t1 = a; t2 = b; 100 / «t1¦t2» }
+division-by-zero pub fn f(a: u8, b: u8) -> u8 { let mut s1 = 0; let mut s2 = 0; s1 |= a; s2 |= b; 100 / «s1¦s2» }
+division-by-zero pub fn f((u1, u2): (u8, u8)) -> u8 { 100 / «u1¦u2» }
+division-by-zero pub fn f(a: &[(u8, u8); 2]) -> u8 { a.map(|(x1, x2)| 100 / «x1¦x2»)[0] }
+division-by-zero pub fn f() -> u8 { let mut r = 0; for c1 in 0..4 { for c2 in 0..4 { r ^= 100 / «c1¦c2»; } } r }
+division-by-zero pub struct S { pub a: u8, pub b: u8 } pub fn f(s: S) -> u8 { let S { «a: t1, b¦b: t1, a»: t2 } = s; 100 / t1 }
+division-by-zero pub fn f(a: bool, b: bool, x: u8) -> u8 { if «a¦!a» { 0 } else if b { 100 / x } else { 2 } }
+panic fn g(x: u16) -> u8 { u8::try_from(x).unwrap() } pub fn f(x: u16) -> u8 { g(«x.min(256)¦x») }
+panic fn g(x: u8) { if x > 4 { panic!() } } pub fn f(x: u8) { g(x.min(«5¦6»)) }
+panic fn g(x: u8) { assert!((0..10).contains(&x)) } pub fn f(x: u8) { g(x.min(«10¦11»)) }
+panic pub struct S { i: u16 } impl S { pub fn new(i: u16) -> S { S { i: i.min(«256¦300») } } pub fn get(&self) -> u8 { u8::try_from(self.i).unwrap() } }
+panic const MAX: u8 = «200¦2»; pub fn f(m: u8) { if m > MAX { panic!() } }
+panic pub enum M { A, B, C } pub fn f(m: M) -> u8 { match m { M::A => 1, «M::B => 2,¦» _ => unreachable!() } }
+panic pub fn f(a: Option<u8>, b: Option<u8>) -> u8 { let Some(v) = «a¦b» else { panic!() }; v }
+wildcard-arm pub enum A { R, G «¦, Y» } pub fn f(a: A) -> bool { match a { A::R => false, _ => true } }
+macro-hides-unsafe macro_rules! at { ($t:ident) => { unsafe { *$t.get_unchecked(«0¦1») } }; } pub fn f(t: &[u8; 2]) -> u8 { at!(t) }
+";
+
+#[test]
+fn no_review_outlives_a_change_of_what_it_rests_on() {
+    let outlives = |line: &&str| {
+        let Some((kind, source)) = line.split_once(' ') else { return false };
+        let parts: Vec<&str> = source.split(['«', '¦', '»']).collect();
+        let folder = Folder::new(&[parts[0], parts[1], parts[3]].concat(), "");
+        folder.justify(kind);
+        folder.write("lib.rs", &[parts[0], parts[2], parts[3]].concat());
+        folder.analyze(&[]);
+        folder.review(&["--kind", kind]).stdout.starts_with("justified")
+    };
+    assert_eq!(CHANGES.lines().filter(outlives).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn the_review_of_a_panic_outlives_changes_that_its_values_do_not_come_from() {
+    let source = "pub struct S { i: u16, j: u8 } impl S { pub fn set(&mut self, i: u16) { self.i = i; self.j = 1; }
+        pub fn get(&self) -> u8 { let t1; t1 = self.i; u8::try_from(t1).unwrap() } }";
+    let folder = Folder::new(source, "");
+    folder.justify("panic");
+    assert_eq!(
+        folder.statuses(&(source.replace("j = 1", "j = 2").replace("t1", "t9") + "pub fn g() {}")),
+        ["justified"]
+    );
+}
+
+#[test]
+fn an_approver_must_have_seen_the_values_of_the_review() {
+    let folder = Folder::new(ADD, "[review]\nsecond-approver = true");
+    folder.run(&["analyze", ".", "--json", "old.json"]);
+    folder.analyze(&[]);
+    folder.review(&["--kind", "overflow", "--reason", "Why.", "--author", "first"]);
+    folder.write("gca-review.toml", &folder.read("gca-review.toml").replace("0..=200", "0..=255"));
+    assert_says(
+        &folder.review(&["--report", "old.json", "--approve", "second"]),
+        2,
+        "the values that the report shows",
+    );
+}

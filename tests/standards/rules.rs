@@ -87,3 +87,52 @@ fn profiles_and_the_configuration_set_levels_and_limits() {
     assert_eq!(compliance(&Folder::new(source, "[rules.levels]\nunion = 'off'").analyze(&[]), "union"), "disapplied");
     assert_says(&Folder::new(source, "[rules.levels]\nunoin = 'off'").analyze(&[]), 2, "gca.toml:2:1");
 }
+
+/// Each line is a rule, whether the code keeps it, and the code.
+const IDIOMS: &str = "
+unbounded-loop no pub fn f(n: u8) -> usize { for (i, x) in core::iter::repeat(n).enumerate() { if x == 0 { return i } } 0 }
+unbounded-loop no pub fn f(n: u8) -> Option<usize> { core::iter::repeat(n).position(|x| x == 0) }
+unbounded-loop no pub fn f(all: impl Iterator<Item = u8>) -> usize { all.count() }
+unbounded-loop no pub fn f(a: &[u8; 2]) -> Option<&u8> { a.iter().cycle().skip_while(|x| **x > 0).next() }
+unbounded-loop yes pub fn f(a: &[u8]) -> usize { let mut k = 0; for (i, x) in a.iter().enumerate() { if *x == 0 { k = i } } k }
+wildcard-arm no pub enum A { R, G } pub fn f(a: A, on: bool) -> u8 { match (a, on) { (A::R, _) => 0, (_, true) => 1, (_, false) => 2 } }
+wildcard-arm no pub enum A { R, G } pub fn f(a: Option<A>) -> u8 { match a { Some(A::R) => 0, Some(_) => 1, None => 2 } }
+wildcard-arm no pub enum A { R, G } pub struct S { a: A } pub fn f(s: &S) -> u8 { match s { S { a: A::R } => 0, S { .. } => 1 } }
+wildcard-arm yes pub enum A { R(u8), G } pub fn f(a: Option<A>, b: bool) -> u8 { match (a, b) { (Some(A::R(_)), _) => 0, (Some(A::G) | None, _) => 1 } }
+side-effect-in-condition no pub trait P { fn read(&mut self) -> u8; } impl P for u8 { fn read(&mut self) -> u8 { 1 } } pub fn f<T: P>(on: bool, p: &mut T) -> bool { on && p.read() > 0 }
+side-effect-in-condition no fn pop<I: Iterator<Item = u8>>(mut i: I) -> bool { i.next().is_some() } pub fn f(on: bool, r: &mut core::ops::Range<u8>) -> bool { on && pop(r) }
+side-effect-in-condition no pub fn f(on: bool, a: &mut [u8]) -> bool { on && a.first_mut().map(core::mem::take).is_some() }
+side-effect-in-condition no fn g() -> bool { println!(); true } pub fn f(on: bool) -> bool { on && g() }
+side-effect-in-condition no static mut N: u8 = 0; fn set(n: &mut u8) { *n = 1 } fn g() -> bool { set(unsafe { &mut N }); true } pub fn f(on: bool) -> bool { on && g() }
+side-effect-in-condition yes fn flip(c: &mut u8) { *c ^= 1 } fn crc(a: u8) -> u8 { let mut c = a; flip(&mut c); c } pub fn f(a: u8) -> u8 { if crc(a) == 0 { 1 } else { 2 } }
+ignored-result no pub fn f(x: u16) { let r = u8::try_from(x); }
+ignored-result no pub fn f(x: u16) -> bool { let mut r = u8::try_from(x); r = u8::try_from(x ^ 1); r.is_ok() }
+ignored-result no pub fn f(x: u16) { let (_, _) = (u8::try_from(x), 1); }
+ignored-result no pub fn f(x: Option<u16>) { let _ = x.map(u8::try_from); }
+ignored-result no fn h() -> bool { true } pub fn f(on: bool) { on && h(); }
+ignored-result yes pub fn f(x: u16) -> u8 { let r = u8::try_from(x); r.unwrap_or(0) }
+recursion no #[derive(PartialEq)] pub struct N<'a> { n: Option<&'a N<'a>> } pub fn f(a: &N, b: &N) -> bool { a == b }
+recursion no pub enum T { L, N(Box<T>) } pub fn f(_: T) {}
+lossy-cast no const N: u16 = 300; #[repr(u8)] pub enum E { A = N as u8 } pub fn f() {}
+lossy-cast no const N: u16 = 300; pub fn f() -> usize { [0u8; N as u8 as usize].len() }
+lossy-cast no pub fn f(a: u8) -> u8 { a.cmp(&1) as u8 }
+float-equality no pub fn f(a: f32, b: f32) -> bool { a.partial_cmp(&b) == Some(core::cmp::Ordering::Equal) }
+float-equality no #[derive(PartialEq)] pub struct V(f32); const Z: V = V(0.0); pub fn f(v: V) -> bool { matches!(v, Z) }
+float-equality yes pub fn f(a: f32, b: f32) -> core::cmp::Ordering { a.partial_cmp(&b).unwrap_or(core::cmp::Ordering::Equal) }
+function-pointer no fn a(x: u8) -> u8 { x } fn b(_: u8) -> u8 { 0 } pub fn f(c: bool, o: Option<u8>) -> Option<u8> { let g = if c { a } else { b }; o.map(g) }
+standard-io no pub fn f(name: &str) -> bool { std::path::Path::new(name).exists() }
+concurrency no static ONCE: std::sync::Once = std::sync::Once::new(); pub fn f() {}
+unsafe-code no #[unsafe(no_mangle)] pub fn f() {}
+macro-for-function no macro_rules! half { ($v:expr $(,)?) => { $v / 2 }; } pub fn f(a: u8) -> u8 { half!(a) }
+";
+
+#[test]
+fn idioms_are_judged_rightly() {
+    let is_wrong = |line: &&str| {
+        let [rule, keeps, source] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else { return false };
+        let folder = Folder::new(source, "");
+        assert_eq!(compiles(&folder), Ok(()));
+        (compliance(&folder.analyze(&["--sil", "4"]), rule) == "compliant") != (keeps == "yes")
+    };
+    assert_eq!(IDIOMS.lines().filter(is_wrong).collect::<Vec<_>>(), [""; 0]);
+}

@@ -44,7 +44,13 @@ pub fn result_covers(check: &Value, lo: i128, hi: i128) -> bool {
 
 pub fn gca(folder: &Path, arguments: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_gca"));
-    let output = command.current_dir(folder).args(arguments).env_remove("CARGO_TARGET_DIR").output().unwrap();
+    let output = command
+        .current_dir(folder)
+        .args(arguments)
+        .env_remove("CARGO_TARGET_DIR")
+        .env("SOURCE_DATE_EPOCH", "1798200000")
+        .output()
+        .unwrap();
     let report =
         std::fs::read(folder.join("report.json")).or_else(|_| std::fs::read(folder.join("gca-report/report.json")));
     Run {
@@ -106,4 +112,43 @@ pub fn schema_faults(schema: &Value, value: &Value) -> Option<String> {
     compiler.add_resource("urn:schema", schema.clone()).unwrap();
     let index = compiler.compile("urn:schema", &mut schemas).unwrap();
     schemas.validate(value, index).err().map(|error| format!("{error:#}"))
+}
+
+/// Whether a program that only some tests need is here. If not, that is said past the capture of the test's output.
+pub fn has_program(name: &str, flag: &str, skipped: &str) -> bool {
+    let is_here = Command::new(name).arg(flag).output().is_ok();
+    assert!(is_here || std::env::var_os("GCA_SKIP_NOTHING").is_none(), "`{name}` is not installed");
+    if !is_here {
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("skipped, as `{name}` is not installed: {skipped}\n").as_bytes(),
+        )
+        .unwrap();
+    }
+    is_here
+}
+
+/// A copy of a case study, to be changed.
+pub fn study(name: &str) -> TempDir {
+    fn copy(from: &Path, to: &Path) {
+        std::fs::create_dir_all(to).unwrap();
+        for entry in from.read_dir().unwrap().map(Result::unwrap) {
+            let target = to.join(entry.file_name());
+            if entry.path().is_dir() {
+                copy(&entry.path(), &target)
+            } else {
+                _ = std::fs::copy(entry.path(), target).unwrap()
+            }
+        }
+    }
+    let folder = TempDir::new().unwrap();
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(name), folder.path());
+    folder
+}
+
+#[track_caller]
+pub fn edit(folder: &TempDir, file: &str, old: &str, new: &str) {
+    let (path, text) = (folder.path().join(file), std::fs::read_to_string(folder.path().join(file)).unwrap());
+    assert!(text.contains(old), "{old}");
+    std::fs::write(path, text.replace(old, new)).unwrap();
 }

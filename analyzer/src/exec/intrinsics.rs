@@ -55,6 +55,11 @@ impl Analysis<'_> {
                 let exact = facts.compute(op, a, b)?;
                 return facts.assume_within(&exact, &type_range(*int)).map(|()| Value::Int(exact, *int));
             }
+            (Intrinsic::Tally, [Value::Int(a, int), Value::Int(b, _)]) => {
+                self.loops.tallies += 1;
+                let exact = facts.compute(Arithmetic::Add, a, b)?;
+                return facts.assume_within(&exact, &type_range(*int)).map(|()| Value::Int(exact, *int));
+            }
             (Intrinsic::Fits(op), [Value::Int(a, int), Value::Int(b, _)]) => {
                 let exact = facts.compute(op, a, b)?;
                 return Some(Value::Int(fits(facts, &exact, &type_range(*int))?, IntType::BOOL));

@@ -28,6 +28,8 @@ pub struct LoopMemory {
     pub(super) measuring: usize,
     /// How often a vector has been made longer.
     pub(super) growths: u64,
+    /// Likewise, how often an item has been counted.
+    pub(super) tallies: u64,
     /// The step at which the outermost of them began.
     search_start: u64,
     /// Whether sums are taken not to wrap. Nothing but a guess may come of that.
@@ -168,7 +170,7 @@ impl<'p> Analysis<'p> {
         self.loops.depth += usize::from(!is_driver);
 
         let is_hasty = self.is_in_haste(run);
-        let earlier_growths = self.loops.growths;
+        let (earlier_growths, earlier_tallies) = (self.loops.growths, self.loops.tallies);
         run.open_loops += 1;
         let (selectors, heads) = self.find_heads(run, this, selectors, &entering, &exits, is_hasty);
         // States that leave at once would only blur the start of what the loop accumulates.
@@ -192,6 +194,8 @@ impl<'p> Analysis<'p> {
         (self.judging, self.publishing) = recording;
         // A loop that lengthens a vector may be bounded by nothing but the end of memory.
         let most_bits = (self.loops.growths > earlier_growths).then_some(self.program.pointer_bits / 2);
+        // One that counts items may be bounded by nothing but the assumption that the count fits.
+        let most_bits = most_bits.or((self.loops.tallies > earlier_tallies).then_some(self.program.pointer_bits - 1));
         if let Some((_, site)) = must_end
             && let Some(back) = heads.values().flat_map(|head| &head.next).next()
             && !growth.as_ref().is_some_and(|growth| growth.ends_within(most_bits))

@@ -2,6 +2,7 @@
 
 mod cargo;
 pub mod cfg;
+pub mod ledger;
 mod manifest;
 pub mod source;
 
@@ -206,12 +207,13 @@ pub fn read(path: &Path, options: &Options) -> Result<Input, InputError> {
 fn enclosing_plan(path: &Path, files: &BTreeSet<PathBuf>, options: &Options) -> Result<Option<Plan>, InputError> {
     let Some(folder) = path.ancestors().skip(1).find(|folder| folder.join(MANIFEST).is_file()) else { return Ok(None) };
     let in_sources = path.starts_with(folder.join("src"));
-    let plan = match Manifest::read(folder).and_then(|manifest| cargo::plan(&manifest, options)) {
+    let read = || Manifest::read(folder).and_then(|manifest| cargo::plan(&manifest, options));
+    let plan = match ledger::aside(read) {
         Ok(plan) => plan,
         Err(error) => return if in_sources { Err(error) } else { Ok(None) },
     };
     let uses_path = |source: &CrateSource| !syntax::files_of(source).is_disjoint(files);
-    Ok((in_sources || plan.crates.iter().any(uses_path)).then_some(plan))
+    (in_sources || plan.crates.iter().any(uses_path)).then(read).transpose()
 }
 
 /// Each file that no other file uses is the root of a crate. A `lib.rs` or `main.rs` nearby may use them too.

@@ -5,7 +5,8 @@ use std::path::Path;
 
 /// The text without a byte order mark, and with `\n` for `\r\n`, as rustc reads it.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
-    let bytes = std::fs::read(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    let bytes =
+        crate::read_bytes(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
     if bytes.starts_with(&[0xFF, 0xFE]) || bytes.starts_with(&[0xFE, 0xFF]) || bytes.iter().take(2).any(|&b| b == 0) {
         return Err(InputError::at(path, (1, 1), "the file is UTF-16 or binary, not UTF-8; save it as UTF-8"));
     }

@@ -124,10 +124,12 @@ impl Reader<'_> {
                 let path = self.included_path(call)?;
                 return self.in_file(&path, |reader, tokens| reader.parse_file(tokens).map(|expr| reader.expr(&expr)));
             }
-            "include_bytes" => ExprKind::Literal(Literal::Bytes(std::fs::read(self.included_path(call)?).ok()?.leak())),
-            "include_str" => {
-                ExprKind::Literal(Literal::Str(std::fs::read_to_string(self.included_path(call)?).ok()?.leak()))
+            "include_bytes" => {
+                ExprKind::Literal(Literal::Bytes(crate::read_bytes(&self.included_path(call)?).ok()?.leak()))
             }
+            "include_str" => ExprKind::Literal(Literal::Str(
+                String::from_utf8(crate::read_bytes(&self.included_path(call)?).ok()?).ok()?.leak(),
+            )),
             "concat" | "env" | "stringify" | "file" | "module_path" => match self.macro_text(call) {
                 Some(text) if name == "concat" && !call.tokens.to_string().contains("env") => {
                     ExprKind::Literal(Literal::Str(intern(&text)))

@@ -68,8 +68,12 @@ pub fn attribute_name(attribute: &syn::Meta) -> Name {
 pub fn read_crates(sources: &[CrateSource]) -> Result<Definitions, InputError> {
     let mut definitions = Definitions::default();
     let mut macros = PathMacros::default();
-    let model = CrateSource::loose(PathBuf::from(crate::model::ROOT), &Options::default());
-    for source in std::iter::once(&model).chain(sources) {
+    let mut model = CrateSource::loose(PathBuf::from(crate::model::ROOT), &Options::default());
+    // The model asks only for the width of pointers, which all crates share.
+    sources.first().into_iter().for_each(|own| model.cfg = own.cfg.clone());
+    read_crate(&mut definitions, &model, &mut macros)?;
+    definitions.tested_options.clear();
+    for source in sources {
         read_crate(&mut definitions, source, &mut macros)?;
     }
     proc_macro2::extra::invalidate_current_thread_spans();
@@ -81,7 +85,7 @@ pub fn files_of(source: &CrateSource) -> BTreeSet<PathBuf> {
     let (mut definitions, macros) = (Definitions::default(), PathMacros::default());
     let mut reader = Reader::new(&mut definitions, source, &macros);
     reader.listing_files = true;
-    reader.read_root();
+    crate::input::ledger::aside(|| reader.read_root());
     definitions.files.into_iter().map(|file| file.path).collect()
 }
 
@@ -201,6 +205,9 @@ impl<'a> Reader<'a> {
             }
         }
         self.note_attributes(&active);
+        for own in attributes.iter().filter(|own| own.path().is_ident("unsafe")) {
+            self.note(Noted::Unsafe, "attribute", self.span(syn::spanned::Spanned::span(own)));
+        }
         Some(active)
     }
 

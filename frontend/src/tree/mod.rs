@@ -73,12 +73,23 @@ impl Builder<'_> {
                 _ => None,
             })
         };
+        if matches!(def.kind, DefKind::Struct(_) | DefKind::Enum(_)) && self.owns(id, id, &mut Default::default()) {
+            self.owner = self.path(id, "");
+            self.add(Kind::Mark(Mark::RecursiveType), self.owner, def.span, Ty::unit(), |_| {});
+        }
         let kind: Kind = match def.kind {
             DefKind::Function(_) if def.body().is_some() => Kind::Function {
                 is_foreign_impl: of_trait()
                     .is_some_and(|own| own.is_none_or(|own| context.defs[own.def].krate == MODEL)),
             },
-            DefKind::Const { .. } if def.body().is_some() && !def.name.starts_with('{') => Kind::Constant,
+            DefKind::Const { .. }
+                if def.body().is_some_and(|own| {
+                    !def.name.starts_with('{')
+                        || !matches!(own.value.kind, crate::ast::ExprKind::Literal(_) | crate::ast::ExprKind::Path(_))
+                }) =>
+            {
+                Kind::Constant
+            }
             DefKind::Static { mutable, .. } => Kind::Static { is_mutable: mutable },
             DefKind::Struct(_) => return self.fields(id),
             _ => return,

@@ -36,14 +36,39 @@ impl Builder<'_> {
         let parts: Vec<&Sort> = ty.arguments.iter().filter(|_| has_parts).map(|&own| self.sort(own)).collect();
         let pointee: Option<&Sort> =
             parts.first().copied().filter(|_| matches!(class, Class::Reference | Class::RawPointer));
+        let variants: Vec<&str> = match ty.head {
+            Head::Data(id) if class == Class::Enum => {
+                self.context.defs[id].members().iter().map(|&own| self.context.defs[own].name).collect()
+            }
+            _ => Vec::new(),
+        };
         let sort: &Sort =
-            Box::leak(Box::new(Sort { name: intern(&self.context.show(ty)), class, holds, pointee, parts }));
+            Box::leak(Box::new(Sort { name: intern(&self.context.show(ty)), class, holds, pointee, parts, variants }));
         self.sorts.insert(ty, sort);
         sort
     }
 
     fn is_enum(&self, id: DefId) -> bool {
         matches!(self.context.defs[id].kind, DefKind::Enum(_))
+    }
+
+    /// Whether dropping a value of the type `outer` may drop one of the type `wanted`.
+    pub(super) fn owns(&self, outer: DefId, wanted: DefId, seen: &mut FxHashSet<DefId>) -> bool {
+        let shapes = [outer].into_iter().chain(self.context.defs[outer].members().iter().copied());
+        let mut waiting: Vec<Ty> = shapes.flat_map(|own| self.context.field_types(own).to_vec()).collect();
+        while let Some(ty) = waiting.pop() {
+            match ty.head {
+                Head::Data(id) if id == wanted => return true,
+                Head::Data(id)
+                    if self.context.defs[id].krate != MODEL && seen.insert(id) && self.owns(id, wanted, seen) =>
+                {
+                    return true;
+                }
+                Head::Data(_) | Head::Tuple | Head::Array | Head::Slice => waiting.extend(ty.arguments),
+                _ => {}
+            }
+        }
+        false
     }
 
     fn gather(&self, ty: Ty, holds: &mut Holds, seen: &mut FxHashSet<DefId>) {
@@ -53,7 +78,9 @@ impl Builder<'_> {
             Head::Unknown => holds.unknown = true,
             Head::Reference(true) => holds.mutable_reference = true,
             Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_) | Head::Dyn(_) => holds.parameter = true,
-            Head::Function(_) | Head::FunctionPointer | Head::Closure(..) => return,
+            Head::RawPointer(_) => holds.pointer = true,
+            Head::FunctionPointer => return holds.pointer = true,
+            Head::Function(_) | Head::Closure(..) => return,
             Head::Data(id) if defs[id].krate == MODEL => {
                 holds.cell |= matches!(defs[id].name, "Cell" | "Atomic");
                 holds.heap |= matches!(defs[id].name, "Box" | "Vec" | "String");

@@ -73,7 +73,7 @@ impl Model {
             return Ok(None);
         }
         self.files.push(real);
-        std::fs::read(path).map(Some).map_err(unreadable)
+        gca_frontend::read_bytes(path).map(Some).map_err(unreadable)
     }
 
     fn read(&mut self, path: &Path) -> Result<(), Fault> {

@@ -41,10 +41,13 @@ impl Share {
     }
 }
 
-pub fn lcov(evidence: &Evidence) -> String {
+/// A file whose full path is not known, as after reading a report, is named from `base`.
+pub fn lcov(coverage: &Coverage, base: &Path) -> String {
     let mut out = String::new();
-    for file in &evidence.coverage.files {
-        out += &format!("TN:\nSF:{}\n", on_one_line(&file.full_path.to_string_lossy()));
+    for file in &coverage.files {
+        let path: PathBuf =
+            if file.full_path.as_os_str().is_empty() { base.join(&file.path) } else { file.full_path.clone() };
+        out += &format!("TN:\nSF:{}\n", on_one_line(&path.to_string_lossy()));
         let (mut names, mut counts): (BTreeSet<&str>, String) = (BTreeSet::new(), String::new());
         for Function { name, span, hits } in file.measured_functions() {
             // A name must be unique in its file, and ends at a comma.
@@ -91,8 +94,8 @@ struct Cobertura<'a> {
 }
 
 /// Files are named from `base`.
-pub fn cobertura(evidence: &Evidence, base: &Path) -> std::io::Result<String> {
-    let files = &evidence.coverage.files;
+pub fn cobertura(coverage: &Coverage, tool: &str, base: &Path) -> std::io::Result<String> {
+    let files = &coverage.files;
     let class = |file| {
         let mut by_line: BTreeMap<u32, Vec<&Decision>> = BTreeMap::new();
         File::measured_branches(file)
@@ -109,5 +112,5 @@ pub fn cobertura(evidence: &Evidence, base: &Path) -> std::io::Result<String> {
     let line_share = Share::of(classes.iter().flat_map(|class| &class.lines).map(|line| line.1));
     let (source, branch_share) =
         (on_one_line(&base.to_string_lossy()), Share::of_branches(files.iter().flat_map(File::measured_branches)));
-    Cobertura { tool: evidence.tool, source, classes, line_share, branch_share }.render().map_err(std::io::Error::other)
+    Cobertura { tool, source, classes, line_share, branch_share }.render().map_err(std::io::Error::other)
 }

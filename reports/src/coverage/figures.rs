@@ -69,7 +69,7 @@ impl File {
     }
 
     /// For each line on which something measured starts, the highest count there.
-    pub(super) fn line_counts(&self) -> BTreeMap<u32, u64> {
+    pub(crate) fn line_counts(&self) -> BTreeMap<u32, u64> {
         let evaluations = |decision: &Decision| {
             let first = decision.outcomes.first()?;
             Some((

@@ -2,11 +2,14 @@
 
 use super::*;
 use crate::Lines;
-use crate::html::MOST_BYTES_ON_ONE_PAGE;
+use crate::heading::Heading;
 use crate::listing::{Line, listing};
 use crate::terminal::first_few;
 use askama::Template;
 use std::ops::Range;
+
+/// With more source, each file gets a page of its own. The tables make a page several times as long as its source.
+const MOST_BYTES_ON_ONE_PAGE: usize = 100_000;
 
 struct Page<'a> {
     index: usize,
@@ -82,7 +85,7 @@ impl Decision {
 #[derive(Template)]
 #[template(path = "coverage/index.html")]
 struct IndexPage<'a> {
-    evidence: &'a Evidence,
+    evidence: Heading<'a>,
     coverage: &'a Coverage,
     pages: &'a [Page<'a>],
 }
@@ -97,15 +100,17 @@ impl IndexPage<'_> {
 #[derive(Template)]
 #[template(path = "coverage/file.html")]
 struct FilePage<'a> {
-    evidence: &'a Evidence,
+    evidence: Heading<'a>,
     page: &'a Page<'a>,
 }
 
 /// Passes each page to `write`, with its name in the report's folder. The first is `index.html`.
-pub fn html(evidence: &Evidence, mut write: impl FnMut(&str, &str) -> std::io::Result<()>) -> std::io::Result<()> {
-    let coverage = &evidence.coverage;
-    // The tables make a page several times as long as its source.
-    let is_split = coverage.files.iter().map(|file| file.text.len()).sum::<usize>() > MOST_BYTES_ON_ONE_PAGE / 5;
+pub fn html(
+    coverage: &Coverage,
+    evidence: Heading<'_>,
+    mut write: impl FnMut(&str, &str) -> std::io::Result<()>,
+) -> std::io::Result<()> {
+    let is_split = coverage.files.iter().map(|file| file.text.len()).sum::<usize>() > MOST_BYTES_ON_ONE_PAGE;
     let page = |(index, file)| {
         let name = if is_split { format!("coverage-{index}.html") } else { String::new() };
         Page { index, file, coverage, counts: File::line_counts(file), name }

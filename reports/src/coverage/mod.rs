@@ -2,24 +2,30 @@
 
 mod exchange;
 mod figures;
+mod gaps;
 mod html;
 mod terminal;
 
 pub use exchange::{cobertura, lcov};
 pub use figures::sum;
 pub(crate) use figures::{failures, spelt_out};
-pub use html::html;
+pub(crate) use html::html;
 pub use terminal::{not_measured, terminal};
 pub(crate) use terminal::{section, table};
 
+use crate::reading::{Name, name};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-#[derive(Serialize)]
+/// The report of `gca cover`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "CodeEvidence")]
 pub struct Evidence {
     pub format: u32,
-    pub tool: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub tool: Name,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub configuration: Option<String>,
     /// What each `unreachable` rests on.
@@ -29,11 +35,15 @@ pub struct Evidence {
     pub coverage: Coverage,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "CodeCoverage")]
 pub struct Coverage {
     pub fingerprint: String,
+    /// The SHA-256 of the text of each source file, with or without functions.
+    pub sources: std::collections::BTreeSet<String>,
     /// `masking` or `unique-cause`.
-    pub mcdc: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub mcdc: Name,
     pub summary: Summary,
     pub thresholds: BTreeMap<Metric, f64>,
     pub runs: Vec<Run>,
@@ -46,9 +56,12 @@ pub struct Coverage {
     pub files: Vec<File>,
 }
 
+/// The detail of a run that is a test of the gate.
+pub const BACK_TO_BACK: &str = "a back-to-back test";
+
 pub type Summary = BTreeMap<Metric, Tally>;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Debug, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Metric {
     Function,
@@ -75,8 +88,9 @@ impl Metric {
 }
 
 /// In order of severity.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "CodeStatus")]
 pub enum Status {
     Covered,
     Unreachable,
@@ -99,7 +113,7 @@ impl Status {
     }
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Tally {
     pub covered: usize,
     pub uncovered: usize,
@@ -130,7 +144,7 @@ impl Tally {
 }
 
 /// A command, a vector or a file of counts.
-#[derive(Serialize)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Run {
     pub name: String,
     pub passed: bool,
@@ -138,7 +152,7 @@ pub struct Run {
 }
 
 /// As for a check.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 pub struct Span {
     pub line: u32,
     pub column: u32,
@@ -147,7 +161,7 @@ pub struct Span {
 }
 
 /// Code whose objectives are not all in the report.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Omission {
     pub file: String,
     #[serde(flatten)]
@@ -157,14 +171,14 @@ pub struct Omission {
     pub metrics: Vec<Metric>,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Hits {
     pub status: Status,
     pub count: u64,
     pub tests: Vec<u32>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct File {
     pub path: String,
     #[serde(skip)]
@@ -176,7 +190,8 @@ pub struct File {
     pub decisions: Vec<Decision>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "CodeFunction")]
 pub struct Function {
     pub name: String,
     #[serde(flatten)]
@@ -185,18 +200,18 @@ pub struct Function {
     pub hits: Hits,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Statement {
     #[serde(flatten)]
     pub span: Span,
     pub status: Status,
     pub count: u64,
     /// Whether it is the first that is uncovered in a branch that has run.
-    #[serde(skip)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub starts_gap: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum DecisionKind {
     If,
@@ -229,7 +244,8 @@ impl DecisionKind {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "CodeDecision")]
 pub struct Decision {
     pub id: String,
     pub kind: DecisionKind,
@@ -243,7 +259,8 @@ pub struct Decision {
     pub rows: Vec<Row>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "CodeOutcome")]
 pub struct Outcome {
     #[serde(skip)]
     pub counter: usize,
@@ -254,7 +271,8 @@ pub struct Outcome {
     pub hits: Hits,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "CodeCondition")]
 pub struct Condition {
     pub text: String,
     #[serde(flatten)]
@@ -263,7 +281,7 @@ pub struct Condition {
     pub hits: ConditionHits,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct ConditionHits {
     #[serde(rename = "true")]
     pub if_true: Hits,
@@ -273,7 +291,7 @@ pub struct ConditionHits {
     pub mcdc: Mcdc,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Mcdc {
     pub status: Status,
     /// The values of two rows that show the condition's effect, and those of them that no test has given.
@@ -281,7 +299,7 @@ pub struct Mcdc {
     pub missing: Vec<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Row {
     /// For each condition `T`, `F`, or `-` if it is not evaluated.
     pub values: String,

@@ -1,59 +1,16 @@
 //! Coverage for a terminal: where each gap starts, what is not measured, and a summary.
 
+use super::gaps::Gap;
 use super::*;
 use crate::printable;
 use crate::terminal::{MOST_SNIPPETS, first_few};
 
-fn gaps_of(decision: &Decision) -> Vec<String> {
-    let conditions = || decision.conditions.iter().map(|condition| (&condition.text, &condition.hits));
-    // A decision that is never reached lies in a gap that starts earlier.
-    if decision.kind != DecisionKind::Pattern && !decision.objectives().any(|(_, status)| status == Status::Covered) {
-        return Vec::new();
-    }
-    let mut gaps: Vec<String> = Vec::new();
-    for Outcome { name, hits, .. } in &decision.outcomes {
-        let name = if decision.kind == DecisionKind::Match {
-            format!("the arm `{name}`")
-        } else {
-            format!("the outcome \"{name}\"")
-        };
-        match hits.status {
-            Status::Uncovered => gaps.push(format!("no test takes {name}")),
-            Status::Unreachable => gaps.push(format!("{name} is proven unreachable")),
-            _ => {}
-        }
-    }
-    let is_reached = conditions().any(|(_, own)| own.if_true.count > 0) || decision.kind != DecisionKind::Pattern;
-    for (text, own) in conditions().filter(|_| is_reached && decision.has_own_conditions()) {
-        let needs: Vec<String> = own.mcdc.missing.iter().map(|values| decision.spelt_out(values)).collect();
-        match own.mcdc.status {
-            Status::Uncovered if own.if_false.is_none() => gaps.push(format!("no test matches `{text}`")),
-            Status::Uncovered => gaps.push(format!("MC/DC of `{text}` needs {}", needs.join("; and "))),
-            Status::Unreachable => gaps.push(format!("MC/DC of `{text}` is proven impossible")),
-            _ => {}
-        }
-    }
-    gaps
-}
-
 fn gaps_in(file: &File) -> Vec<String> {
-    let functions = file.functions.iter().filter_map(|Function { name, span, hits }| match hits.status {
-        Status::Uncovered => Some((*span, format!("no test calls `{name}`"))),
-        Status::Unreachable => Some((*span, format!("`{name}` is proven unreachable"))),
-        _ => None,
-    });
-    let statements = file
-        .statements
-        .iter()
-        .filter(|own| own.starts_gap)
-        .map(|own| (own.span, "no test reaches this statement".to_owned()));
-    let decisions =
-        file.decisions.iter().map(|decision| (decision, gaps_of(decision))).filter(|(_, gaps)| !gaps.is_empty());
-    let decisions =
-        decisions.map(|(decision, gaps)| (decision.span, format!("`{}`\n    {}", decision.text, gaps.join("\n    "))));
-    let mut all: Vec<(Span, String)> = functions.chain(statements).chain(decisions).collect();
-    all.sort();
-    all.into_iter().map(|(span, text)| format!("{}:{}:{}: {text}", file.path, span.line, span.column)).collect()
+    let entry = |Gap { span, headline, details, .. }: Gap| {
+        let details: String = details.iter().map(|own| format!("\n    {own}")).collect();
+        format!("{}:{}:{}: {headline}{details}", file.path, span.line, span.column)
+    };
+    file.gaps().into_iter().map(entry).collect()
 }
 
 pub fn section(title: &str, entries: &[String]) -> String {

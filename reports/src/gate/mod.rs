@@ -5,29 +5,39 @@ mod writers;
 
 pub use crate::review::Status;
 pub use plot::Plot;
-pub use writers::{html, junit, markdown, terminal};
+pub use writers::{junit, markdown, terminal};
 
 use crate::Check;
 use crate::coverage::Tally;
+use crate::reading::{Name, name};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize)]
+/// The report of `gca gate`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "GateEvidence")]
 pub struct Evidence {
     pub format: u32,
-    pub tool: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub tool: Name,
     pub assumptions: Vec<String>,
     /// The alarms of the analysis. They do not fail the gate.
     pub checks: Vec<Check>,
     /// Likewise, what breaks a mandatory rule.
     pub violations: Vec<crate::rules::Finding>,
     pub gate: Gate,
+    /// Of the gate's tests, with the source.
+    pub coverage: crate::coverage::Coverage,
+    /// Absent if the model's results are exported.
+    pub model_coverage: Option<crate::model::Coverage>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Gate {
     pub passed: bool,
     /// `simulated` or `exported`.
-    pub model_results: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub model_results: Name,
     /// Whether the model's coverage is known only in sum, so that only percentages are compared.
     pub totals_only: bool,
     pub model_coverage: Tally,
@@ -42,7 +52,7 @@ pub struct Gate {
     pub warnings: Vec<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Test {
     pub name: String,
     pub steps: u64,
@@ -51,8 +61,9 @@ pub struct Test {
     pub compared: Vec<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "GateKind")]
 pub enum Kind {
     Run,
     Oracle,
@@ -69,7 +80,8 @@ pub enum Kind {
     NoEvidence,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "GateFinding")]
 pub struct Finding {
     pub id: String,
     pub kind: Kind,
@@ -86,28 +98,49 @@ pub struct Finding {
     pub test: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plot: Option<Plot>,
+    /// What a difference in coverage is about.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub in_model: Vec<Side>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub in_code: Vec<Side>,
 }
 
-#[derive(Serialize)]
+/// An element of the model, or a stretch of the code.
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Side {
+    /// For code, its file.
+    pub title: String,
+    /// The element's label, or the start of the code.
+    pub text: String,
+    /// Each outcome of its decision, with how often the tests take it.
+    pub outcomes: Vec<(String, u64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub span: Option<crate::coverage::Span>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Link {
     pub model: String,
     pub model_count: u64,
     pub code: String,
     pub code_count: u64,
     /// `comment`, `inferred` or `ambiguous`.
-    pub basis: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub basis: Name,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Requirement {
     pub id: String,
     pub text: String,
-    pub method: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub method: Name,
     pub elements: Vec<String>,
     pub code: Vec<String>,
     pub tests: Vec<String>,
     /// `passed`, `failed`, `to review` or `no evidence`.
-    pub result: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub result: Name,
 }
 
 impl Kind {

@@ -1,11 +1,9 @@
 //! Two signals around the first step in which they differ.
 
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-const WIDTH: f64 = 640.0;
-const HEIGHT: f64 = 140.0;
-
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Plot {
     /// Steps count from 1.
     pub first_step: u64,
@@ -16,33 +14,47 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub(super) fn bounds(&self) -> [f64; 2] {
+    pub(crate) const SIZE: (f64, f64) = (640.0, 140.0);
+
+    pub(crate) fn legend(&self) -> String {
+        format!("solid: {}; dashed: {}; shaded: step {}", self.names[0], self.names[1], self.mismatch)
+    }
+
+    pub(crate) fn bounds(&self) -> [f64; 2] {
         let all = || self.values.iter().flatten().flatten().copied();
         [all().reduce(f64::min).unwrap_or(0.0), all().reduce(f64::max).unwrap_or(0.0)]
     }
 
-    pub(super) fn last_step(&self) -> u64 {
+    pub(crate) fn last_step(&self) -> u64 {
         self.first_step + self.values[0].len().max(self.values[1].len()).max(1) as u64 - 1
     }
 
-    pub(super) fn x(&self, step: u64) -> f64 {
-        ((step - self.first_step) as f64 * WIDTH / (self.last_step() + 1 - self.first_step) as f64).round()
+    pub(crate) fn x(&self, step: u64) -> f64 {
+        (step.saturating_sub(self.first_step) as f64 * Self::SIZE.0 / (self.last_step() + 1 - self.first_step) as f64)
+            .round()
     }
 
-    /// The data of an SVG path that holds each value for its step.
-    pub(super) fn path(&self, signal: usize) -> String {
-        let ([least, most], mut path, mut is_drawing): ([f64; 2], String, bool) = (self.bounds(), String::new(), false);
-        for (step, value) in (self.first_step..).zip(&self.values[signal]) {
-            if let Some(value) = value {
-                let y: f64 = if most > least {
-                    (most / 2.0 - value / 2.0) / (most / 2.0 - least / 2.0) * HEIGHT
-                } else {
-                    HEIGHT / 2.0
-                };
-                path += &format!("{}{},{y:.1}H{}", if is_drawing { 'L' } else { 'M' }, self.x(step), self.x(step + 1));
-            }
-            is_drawing = value.is_some();
-        }
-        path
+    /// Each unbroken stretch of a signal, which holds each value for its step.
+    pub(crate) fn curves(&self, signal: usize) -> Vec<Vec<(f64, f64)>> {
+        let ([least, most], values): ([f64; 2], Vec<(u64, &Option<f64>)>) =
+            (self.bounds(), (self.first_step..).zip(&self.values[signal]).collect());
+        let height = |value: f64| {
+            Self::SIZE.1 * if most > least { (most / 2.0 - value / 2.0) / (most / 2.0 - least / 2.0) } else { 0.5 }
+        };
+        let level = |&(step, value): &(u64, &Option<f64>)| {
+            value.map(|own| [step, step + 1].map(|end| (self.x(end), height(own))))
+        };
+        values
+            .split(|own| own.1.is_none())
+            .filter(|own| !own.is_empty())
+            .map(|own| own.iter().filter_map(level).flatten().collect())
+            .collect()
+    }
+
+    /// The same, as the data of an SVG path.
+    pub(crate) fn path(&self, signal: usize) -> String {
+        let curve =
+            |points: Vec<(f64, f64)>| points.iter().fold("M".to_owned(), |path, (x, y)| format!("{path} {x},{y:.1}"));
+        self.curves(signal).into_iter().map(curve).collect()
     }
 }

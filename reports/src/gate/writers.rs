@@ -1,4 +1,4 @@
-//! The gate's result for a terminal, a browser, a CI server and a merge request.
+//! The gate's result for a terminal, a CI server and a merge request.
 
 use super::{Evidence, Finding, Gate, Test};
 use crate::coverage::{Tally, section};
@@ -13,7 +13,7 @@ impl Gate {
         self.findings.iter().filter(|own| own.status.fails()).collect()
     }
 
-    fn verdict(&self) -> String {
+    pub(crate) fn verdict(&self) -> String {
         match self.failing().len() {
             0 => "The gate passes.".to_owned(),
             1 => "The gate fails: 1 finding is not accounted for.".to_owned(),
@@ -21,7 +21,7 @@ impl Gate {
         }
     }
 
-    fn figures(&self) -> Vec<(&'static str, String)> {
+    pub(crate) fn figures(&self) -> Vec<(&'static str, String)> {
         let share = |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total());
         let links = |basis: &str| self.links.iter().filter(|own| own.basis == basis).count();
         let map: String = match self.totals_only {
@@ -57,12 +57,6 @@ impl Gate {
 
     fn failing_in(&self, test: Option<&Test>) -> Vec<&Finding> {
         self.failing().into_iter().filter(|own| own.test.as_ref() == test.map(|test| &test.name)).collect()
-    }
-}
-
-impl Finding {
-    fn class(&self) -> &'static str {
-        ["fails", "unproven", "fails", "fails", "unproven", "unreachable", "unproven"][self.status as usize]
     }
 }
 
@@ -111,7 +105,7 @@ fn escaped(text: &str) -> String {
     printable(text).chars().flat_map(each).collect()
 }
 
-pub fn markdown(Evidence { gate, .. }: &Evidence) -> String {
+pub fn markdown(gate: &Gate) -> String {
     let mut out: String = format!("### {}\n\n| | |\n|---|---|\n", gate.verdict());
     gate.figures().iter().for_each(|(title, figure)| out += &format!("| {title} | {figure} |\n"));
     let failing: Vec<&Finding> = gate.failing();
@@ -130,17 +124,6 @@ pub fn markdown(Evidence { gate, .. }: &Evidence) -> String {
 }
 
 #[derive(Template)]
-#[template(path = "gate/index.html")]
-struct Page<'a> {
-    evidence: &'a Evidence,
-    gate: &'a Gate,
-}
-
-pub fn html(evidence: &Evidence) -> std::io::Result<String> {
-    Page { evidence, gate: &evidence.gate }.render().map_err(std::io::Error::other)
-}
-
-#[derive(Template)]
 #[template(path = "gate/junit.xml")]
 struct Junit<'a> {
     gate: &'a Gate,
@@ -155,7 +138,7 @@ impl Junit<'_> {
 }
 
 /// XML has no place for control characters.
-pub fn junit(Evidence { gate, .. }: &Evidence) -> std::io::Result<String> {
+pub fn junit(gate: &Gate) -> std::io::Result<String> {
     Junit { gate, others: gate.failing_in(None) }
         .render()
         .map(|text| printable(&text) + "\n")

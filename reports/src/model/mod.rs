@@ -3,17 +3,22 @@
 mod drawing;
 mod writers;
 
-pub use writers::{html, terminal};
+pub(crate) use writers::html;
+pub use writers::terminal;
 
 use crate::coverage::{ConditionHits, Hits, Metric, Row, Run, Status, Summary, Tally};
-use serde::Serialize;
+use crate::reading::{Name, name};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// What every report of a model starts with.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "ReportOf{T}")]
 pub struct Evidence<T> {
     pub format: u32,
-    pub tool: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub tool: Name,
     pub assumptions: Vec<String>,
     pub checks: [(); 0],
     /// The chart or the system.
@@ -22,10 +27,12 @@ pub struct Evidence<T> {
     pub model: T,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "ModelCoverage")]
 pub struct Coverage {
     /// `masking` or `unique-cause`.
-    pub mcdc: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub mcdc: Name,
     pub summary: Summary,
     pub thresholds: BTreeMap<Metric, f64>,
     pub runs: Vec<Run>,
@@ -34,7 +41,7 @@ pub struct Coverage {
 }
 
 /// One use of a chart.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Chart {
     pub name: String,
     pub path: String,
@@ -43,7 +50,7 @@ pub struct Chart {
     pub elements: Vec<Element>,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum ElementKind {
     Chart,
@@ -56,7 +63,7 @@ pub enum ElementKind {
     Transition,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Element {
     pub id: String,
     pub kind: ElementKind,
@@ -74,10 +81,12 @@ pub struct Element {
     pub decisions: Vec<Decision>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "ModelDecision")]
 pub struct Decision {
     pub id: String,
-    pub kind: &'static str,
+    #[serde(deserialize_with = "name")]
+    pub kind: Name,
     pub text: String,
     pub outcomes: Vec<Outcome>,
     pub conditions: Vec<Condition>,
@@ -85,14 +94,16 @@ pub struct Decision {
 }
 
 /// `Hits` point into the runs.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "ModelOutcome")]
 pub struct Outcome {
     pub name: String,
     #[serde(flatten)]
     pub hits: Hits,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "ModelCondition")]
 pub struct Condition {
     pub text: String,
     #[serde(flatten)]

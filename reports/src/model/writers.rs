@@ -1,8 +1,9 @@
 //! A model's coverage for a terminal and for a browser.
 
 use super::drawing::{self, Shape};
-use super::{Coverage, Decision, Element, ElementKind, Evidence};
+use super::{Coverage, Decision, Element, ElementKind};
 use crate::coverage::{Hits, Status, section, spelt_out, table};
+use crate::heading::Heading;
 use askama::Template;
 
 impl Element {
@@ -44,12 +45,22 @@ fn gaps(decision: &Decision) -> Vec<String> {
     gaps
 }
 
+impl Coverage {
+    /// Each element that has any, with what it lacks.
+    pub(crate) fn gaps(&self) -> Vec<(String, Vec<String>)> {
+        let elements = self.charts.iter().flat_map(|chart| chart.elements.iter().map(move |element| (chart, element)));
+        let of_element = |(chart, element): (&super::Chart, &Element)| {
+            (
+                format!("{}: {}", chart.name, element.title()),
+                element.decisions.iter().flat_map(gaps).collect::<Vec<String>>(),
+            )
+        };
+        elements.map(of_element).filter(|own| !own.1.is_empty()).collect()
+    }
+}
+
 pub fn terminal(coverage: &Coverage) -> String {
-    let elements = coverage.charts.iter().flat_map(|chart| chart.elements.iter().map(move |element| (chart, element)));
-    let entries = elements.filter_map(|(chart, element)| {
-        let all: Vec<String> = element.decisions.iter().flat_map(gaps).collect();
-        (!all.is_empty()).then(|| format!("{}: {}\n    {}", chart.name, element.title(), all.join("\n    ")))
-    });
+    let entries = coverage.gaps().into_iter().map(|(element, all)| format!("{element}\n    {}", all.join("\n    ")));
     let runs: Vec<String> = coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
     let parts: [String; 5] = [
         section("Gaps", &entries.collect::<Vec<String>>()),
@@ -64,7 +75,7 @@ pub fn terminal(coverage: &Coverage) -> String {
 #[derive(Template)]
 #[template(path = "model/coverage.html")]
 struct Page<'a> {
-    evidence: &'a Evidence<Coverage>,
+    evidence: Heading<'a>,
     coverage: &'a Coverage,
 }
 
@@ -76,6 +87,6 @@ impl Page<'_> {
     }
 }
 
-pub fn html(evidence: &Evidence<Coverage>) -> std::io::Result<String> {
-    Page { evidence, coverage: &evidence.model }.render().map_err(std::io::Error::other)
+pub fn html(coverage: &Coverage, evidence: Heading<'_>) -> std::io::Result<String> {
+    Page { evidence, coverage }.render().map_err(std::io::Error::other)
 }

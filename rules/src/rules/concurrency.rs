@@ -19,7 +19,19 @@ pub const RULE: Rule = Rule {
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if let Some(path) = standard_among(
         node,
-        &["thread", "task", "future", "sync::Mutex", "sync::RwLock", "sync::Condvar", "sync::Barrier", "sync::mpsc"],
+        &[
+            "thread",
+            "task",
+            "future",
+            "sync::Mutex",
+            "sync::RwLock",
+            "sync::Condvar",
+            "sync::Barrier",
+            "sync::mpsc",
+            "sync::Once",
+            "sync::OnceLock",
+            "sync::LazyLock",
+        ],
     ) {
         report.violation(node, format!("this uses `{path}`"));
     }

@@ -17,7 +17,19 @@ pub const RULE: Rule = Rule {
     ..PLAIN
 };
 
-fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
+/// Whether the code around an ordering singles out `Equal`. A fallback for NaN does not.
+fn asks_if_equal(order: At<'_>) -> bool {
+    let is_expression = |own: &At<'_>| {
+        !matches!(own.kind, Kind::Block { .. } | Kind::Closure | Kind::Arm | Kind::Function { .. } | Kind::If)
+    };
+    let whole: At<'_> = order.ancestors().take_while(is_expression).last().unwrap_or(order);
+    let is_fallback = |own: At<'_>| own.other(own.parent).text.ends_with("unwrap_or");
+    whole.all().any(|own| {
+        own.text.ends_with("Ordering::Equal") && !is_fallback(own) || matches!(last_name(own.text), "is_eq" | "is_ne")
+    })
+}
+
+fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     let compared: Vec<At<'a>> = match (node.kind, node.callee()) {
         (Kind::Comparison, _) if matches!(node.text, "==" | "!=") => node.parts().collect(),
         (_, Some((Named::Standard, path)))
@@ -28,6 +40,15 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
         }
         (Kind::Pattern, _)
             if matches!(node.sort.class, Class::Float(_)) && !matches!(node.text, "to" | "below" | "|") =>
+        {
+            vec![node]
+        }
+        (_, Some((Named::Standard, path))) if last_name(path) == "partial_cmp" && asks_if_equal(node) => {
+            node.parts().skip(1).collect()
+        }
+        (Kind::Pattern, _)
+            if node.sort.holds.float
+                && code.tree.roots().any(|own| own.kind == Kind::Constant && own.text == node.text) =>
         {
             vec![node]
         }

@@ -22,5 +22,10 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
         report.violation(node, "this is a function pointer");
     } else if node.kind == Kind::Call && node.part(0).sort.referent().class == Class::FunctionPointer {
         report.violation(node, "this calls through a pointer");
+    } else if matches!(node.kind, Kind::If | Kind::Match | Kind::Index)
+        && node.sort.class == Class::FunctionPointer
+        && node.other(node.parent).kind != Kind::If
+    {
+        report.violation(node, "this gives a function pointer");
     }
 }

@@ -17,7 +17,35 @@ pub const RULE: Rule = Rule {
     ..PLAIN
 };
 
+const UNNOTICED: &str = "an error would go unnoticed here";
+
+fn holds_result(sort: &Sort) -> bool {
+    sort.class == Class::Result || sort.class != Class::Reference && sort.parts.iter().any(|own| holds_result(own))
+}
+
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
+    let is_kept_result = |own: At<'_>| {
+        holds_result(own.sort) && own.ancestors().any(|outer| matches!(outer.kind, Kind::Let | Kind::Assignment))
+    };
+    if matches!(node.kind, Kind::Function { .. })
+        && node.all().any(|own| matches!(own.kind, Kind::Binding { .. }) && is_kept_result(own))
+    {
+        super::unused_write::unread(node)
+            .filter(|&own| is_kept_result(own))
+            .for_each(|own| report.violation(own, UNNOTICED));
+    }
+    let is_in_let = || {
+        node.ancestors()
+            .find(|own| !matches!(own.kind, Kind::Pattern | Kind::Member))
+            .is_some_and(|own| own.kind == Kind::Let)
+    };
+    if node.kind == Kind::Wildcard
+        && node.other(node.parent).kind != Kind::Let
+        && holds_result(node.sort)
+        && is_in_let()
+    {
+        report.violation(node, UNNOTICED);
+    }
     let is_unnamed = |own: At<'_>| {
         own.kind == Kind::Wildcard
             || matches!(own.kind, Kind::Binding { .. })
@@ -30,11 +58,13 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
         Kind::Call if standard_among(node.part(0), &["mem::drop"]).is_some() => (node.part(1), true),
         _ => return,
     };
-    let is_call: bool =
-        matches!(value.kind, Kind::Call | Kind::Method { .. } | Kind::If | Kind::Match | Kind::Block { .. });
+    let is_call: bool = matches!(
+        value.kind,
+        Kind::Call | Kind::Method { .. } | Kind::Logic | Kind::If | Kind::Match | Kind::Block { .. }
+    );
     let hides_error: bool = matches!(value.callee(), Some((Named::Standard, path)) if path.ends_with("Result::ok") || path.ends_with("Result::err"));
     match value.sort.class {
-        class if class == Class::Result || hides_error => report.violation(value, "an error would go unnoticed here"),
+        _ if holds_result(value.sort) || hides_error => report.violation(value, UNNOTICED),
         Class::Unknown if is_call => report.undecided(value, "gca cannot see what this gives"),
         class if is_call && class != Class::Nothing && !is_on_purpose => {
             report.violation(value, format!("this `{}` is dropped", value.sort.name))

@@ -46,7 +46,10 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         return;
     }
     let (from, to): (&Sort, &Sort) = (node.part(0).sort, node.sort);
-    let is_number = |own: &Sort| matches!(own.class, Class::Int(_) | Class::Float(_) | Class::Enum | Class::Unknown);
+    let is_number = |own: &Sort| {
+        matches!(own.class, Class::Int(_) | Class::Float(_) | Class::Enum | Class::Unknown)
+            || last_name(own.name) == "Ordering"
+    };
     if !is_number(from)
         || !is_number(to)
         || from.class == Class::Enum && to.class == Class::Enum

@@ -24,14 +24,17 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
+    if node.kind == Kind::Mark(Mark::RecursiveType) {
+        return report.violation(node, format!("dropping a `{}` drops another", node.text));
+    }
     if code.calls.cycles.is_empty() {
         return;
     }
     match code.calls.cycles.get(&node.index) {
         Some(crate::calls::Certainty::Certain) => {
-            report.violation(node, format!("this leads back to `{}`", node.owner))
+            report.violation(node, format!("this leads into a recursion from `{}`", node.owner))
         }
-        Some(_) => report.undecided(node, format!("this may lead back to `{}`", node.owner)),
+        Some(_) => report.undecided(node, format!("this may lead into a recursion from `{}`", node.owner)),
         None => {}
     }
 }

@@ -17,11 +17,23 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
-    if node.kind == Kind::Mark(Mark::MacroCall) && matches!(node.text, "print" | "println" | "eprint" | "eprintln") {
+    if node.kind == Kind::Mark(Mark::MacroCall) && crate::effects::PRINTING.contains(&node.text) {
         report.violation(node, format!("this uses `{}!`", node.text));
-    } else if let Some(path) =
-        standard_among(node, &["io", "fs", "net", "env", "os", "time::Instant", "time::SystemTime"])
-    {
+    } else if let Some(path) = standard_among(
+        node,
+        &[
+            "io",
+            "fs",
+            "net",
+            "env",
+            "os",
+            "path",
+            "process::Command",
+            "time::UNIX_EPOCH",
+            "time::Instant",
+            "time::SystemTime",
+        ],
+    ) {
         report.violation(node, format!("this uses `{path}`"));
     }
 }

@@ -22,7 +22,7 @@ pub const RULE: Rule = Rule {
 
 /// The methods that run an iterator.
 const ITERATING: &str = "all any collect count extend find find_map fold for_each last max max_by max_by_key min min_by \
-    min_by_key nth partition position product reduce sum try_fold try_for_each unzip";
+    min_by_key next next_back nth partition peek position product reduce sum try_fold try_for_each unzip";
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     if !matches!(node.kind, Kind::Loop | Kind::Method { .. } | Kind::Call | Kind::Comparison) {

@@ -106,17 +106,18 @@ impl<'a> Liveness<'a> {
     }
 }
 
+/// Each binding or assigned variable whose value nothing reads.
+pub fn unread(function: At<'_>) -> impl Iterator<Item = At<'_>> {
+    let untracked: BTreeSet<u32> = function.all().filter_map(lent).collect();
+    let mut liveness: Liveness<'_> = Liveness { untracked, targets: HashMap::new(), unread: Vec::new() };
+    liveness.before(function, &mut Live::new());
+    liveness.unread.into_iter().rev()
+}
+
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     match node.kind {
         Kind::Function { .. } => {
-            let untracked: BTreeSet<u32> = node.all().filter_map(lent).collect();
-            let mut liveness: Liveness<'a> = Liveness { untracked, targets: HashMap::new(), unread: Vec::new() };
-            liveness.before(node, &mut Live::new());
-            liveness
-                .unread
-                .into_iter()
-                .rev()
-                .for_each(|own| report.violation(own, format!("this value of `{}` is never read", own.text)));
+            unread(node).for_each(|own| report.violation(own, format!("this value of `{}` is never read", own.text)))
         }
         Kind::FieldDeclaration { is_public: false }
             if !last_name(node.text).starts_with(|own: char| own == '_' || own.is_ascii_digit())

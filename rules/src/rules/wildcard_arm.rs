@@ -4,7 +4,7 @@ pub const RULE: Rule = Rule {
     id: "wildcard-arm",
     title: "A `match` on an enum names every variant.",
     rationale: "With a catch-all arm, a state that is added to the model compiles in silence. This applies to the \
-        user's own enums.",
+        user's own enums, also within tuples, structs and options.",
     mandatory_from: Some(3),
     standards: Standards { misra: "Rule 16.1", ..CODING_STANDARD },
     bad: "pub enum Aspect { Red, Yellow, Green }
@@ -19,11 +19,43 @@ pub fn may_go(aspect: &Aspect) -> bool {
     ..PLAIN
 };
 
-fn catches_all(pattern: At<'_>) -> bool {
-    match (pattern.kind, pattern.text) {
-        (Kind::Pattern, "|") => pattern.parts().any(catches_all),
-        (Kind::Wildcard | Kind::Binding { .. }, _) | (Kind::Pattern, "&" | "()" | "..") => {
-            pattern.parts().all(catches_all)
+/// A way into a pattern: each constructor, with a field's name or a part's position.
+type Way = Vec<(&'static str, &'static str, usize)>;
+
+fn is_transparent(pattern: At<'_>) -> bool {
+    matches!((pattern.kind, pattern.text), (Kind::Pattern, "|" | "&") | (Kind::Binding { .. } | Kind::Member, _))
+}
+
+/// Adds each place where the pattern names a variant.
+fn named<'a>(pattern: At<'a>, way: &Way, all: &mut Vec<(Way, At<'a>)>) {
+    if pattern.kind == Kind::Pattern
+        && !is_transparent(pattern)
+        && pattern.sort.referent().class == Class::Enum
+        && pattern.text != ".."
+    {
+        all.push((way.clone(), pattern));
+    }
+    for (position, part) in pattern.parts().enumerate() {
+        let step = if part.kind == Kind::Member { (pattern.text, part.text, 0) } else { (pattern.text, "", position) };
+        named(part, &way.iter().copied().chain((!is_transparent(pattern)).then_some(step)).collect(), all);
+    }
+}
+
+fn is_wild_at(pattern: At<'_>, way: &[(&str, &str, usize)]) -> bool {
+    let is_rest = |own: At<'_>| own.all().any(|own| own.kind == Kind::Pattern && own.text == "..");
+    match way.split_first() {
+        _ if pattern.kind == Kind::Wildcard || pattern.kind == Kind::Pattern && pattern.text == ".." => true,
+        _ if is_transparent(pattern) => {
+            pattern.parts().next().is_none() || pattern.parts().any(|own| is_wild_at(own, way))
+        }
+        Some((&(constructor, field, position), rest)) if pattern.text == constructor => {
+            let part: Option<At<'_>> = if field.is_empty() {
+                pattern.parts().nth(position)
+            } else {
+                pattern.parts().find(|own| own.text == field)
+            };
+            part.is_none_or(|own| is_wild_at(own, rest))
+                || field.is_empty() && pattern.parts().take(position).any(is_rest)
         }
         _ => false,
     }
@@ -33,19 +65,21 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind != Kind::Match || node.text != "match" {
         return;
     }
-    let sort: &Sort = node.part(0).sort.referent();
-    let names_variant: bool = node
-        .parts()
-        .skip(1)
-        .flat_map(|arm| arm.part(0).all())
-        .any(|own| own.kind == Kind::Pattern && own.sort.referent().class == Class::Enum);
-    for arm in node.parts().skip(1).filter(|own| own.parts().count() == 2 && catches_all(own.part(0))) {
-        match sort.class {
-            Class::Unknown => report.undecided(arm, "gca cannot see the type that this arm catches the rest of"),
-            class if class == Class::Enum || names_variant => {
-                report.violation(arm, format!("this arm catches the rest of `{}`", sort.name))
-            }
-            _ => {}
+    let (sort, mut variants): (&Sort, Vec<(Way, At<'a>)>) = (node.part(0).sort.referent(), Vec::new());
+    node.parts().skip(1).for_each(|arm| named(arm.part(0), &Way::new(), &mut variants));
+    let mut places: Vec<(&[_], &Sort)> = variants.iter().map(|(way, own)| (&way[..], own.sort.referent())).collect();
+    places.extend((sort.class == Class::Enum).then_some((&[][..], sort)));
+    places.sort_by_key(|own| own.0);
+    places.dedup_by_key(|own| own.0);
+    for arm in node.parts().skip(1).filter(|own| own.parts().count() == 2) {
+        let caught: Vec<&Sort> = places.iter().filter(|own| is_wild_at(arm.part(0), own.0)).map(|own| own.1).collect();
+        if let Some(first) = caught.first() {
+            let is_left = |name: &&&str| variants.iter().all(|own| last_name(own.1.text) != **name);
+            let rest: Vec<&str> = caught.iter().flat_map(|own| &own.variants).filter(is_left).copied().collect();
+            report.add(Outcome::Violation, arm, format!("this arm catches the rest of `{}`", first.name)).rests_on =
+                rest.join(" ");
+        } else if sort.class == Class::Unknown && is_wild_at(arm.part(0), &[]) {
+            report.undecided(arm, "gca cannot see the type that this arm catches the rest of");
         }
     }
 }

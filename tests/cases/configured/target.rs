@@ -22,3 +22,11 @@ pub fn only_there(a: u8) -> u8 {
 pub fn only_on_a_host(a: u8) -> u8 {
     a - 1
 }
+
+pub fn evens(most: u64) -> usize {
+    (0..most).filter(|own| own & 1 == 0).count() //~ configured overflow
+}
+
+pub fn last_set(flags: &[bool]) -> usize {
+    flags.iter().enumerate().fold(0, |last, (index, &is_set)| if is_set { index } else { last })
+}

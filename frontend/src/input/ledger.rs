@@ -1,0 +1,35 @@
+//! Keeps what is read from files, for a report that must name all its inputs.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+/// By the full path. A file that changed between two readings has several contents.
+pub type Ledger = BTreeMap<PathBuf, BTreeSet<Vec<u8>>>;
+
+thread_local! {
+    static OPEN: RefCell<Option<Ledger>> = const { RefCell::new(None) };
+}
+
+/// Every input is read through this.
+pub fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+    let bytes: Vec<u8> = std::fs::read(path)?;
+    OPEN.with_borrow_mut(|open| {
+        if let Some(ledger) = open {
+            ledger.entry(path.canonicalize().unwrap_or_else(|_| path.to_owned())).or_default().insert(bytes.clone());
+        }
+    });
+    Ok(bytes)
+}
+
+/// Also gives what the work has read. An outer call does not see that.
+pub fn watch<T>(work: impl FnOnce() -> T) -> (T, Ledger) {
+    let outer: Option<Ledger> = OPEN.replace(Some(Ledger::new()));
+    (work(), OPEN.replace(outer).unwrap_or_default())
+}
+
+/// For files that are read only to learn whether they matter.
+pub(crate) fn aside<T>(work: impl FnOnce() -> T) -> T {
+    let outer: Option<Ledger> = OPEN.take();
+    (work(), OPEN.set(outer)).0
+}

@@ -1,0 +1,126 @@
+//! The report of any command, as its JSON holds it.
+
+use crate::audit::Audit;
+use crate::document::{self, Document};
+use crate::heading::Heading;
+use crate::page::Page;
+use crate::qualification::Qualification;
+use crate::standing::Parts;
+use crate::{Evidence, coverage, gate, guidelines, model};
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::Value;
+
+/// A JSON report of gca.
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Report {
+    Audit(Box<Audit>),
+    Analysis(Box<Evidence>),
+    Gate(Box<gate::Evidence>),
+    Coverage(Box<coverage::Evidence>),
+    ModelCoverage(Box<model::Evidence<model::Coverage>>),
+    Guidelines(Box<model::Evidence<guidelines::Compliance>>),
+    Qualification(Box<Qualification>),
+}
+
+pub fn schema() -> Value {
+    schemars::schema_for!(Report).into()
+}
+
+impl Report {
+    /// The kind is told by its fields first, so that an error names what a damaged report lacks.
+    pub fn read(json: Value) -> serde_json::Result<Report> {
+        let kinds: [&str; 6] = ["/audit", "/qualification", "/gate", "/coverage", "/model/charts", "/model"];
+        match kinds.iter().position(|own| json.pointer(own).is_some()) {
+            Some(0) => serde_json::from_value(json).map(Report::Audit),
+            Some(1) => serde_json::from_value(json).map(Report::Qualification),
+            Some(2) => serde_json::from_value(json).map(Report::Gate),
+            Some(3) => serde_json::from_value(json).map(Report::Coverage),
+            Some(4) => serde_json::from_value(json).map(Report::ModelCoverage),
+            Some(_) => serde_json::from_value(json).map(Report::Guidelines),
+            None => serde_json::from_value(json).map(Report::Analysis),
+        }
+    }
+
+    pub fn tool(&self) -> &str {
+        match self {
+            Report::Audit(own) => &own.analysis.tool,
+            Report::Analysis(own) => &own.tool,
+            Report::Gate(own) => own.tool,
+            Report::Coverage(own) => own.tool,
+            Report::ModelCoverage(own) => own.tool,
+            Report::Guidelines(own) => own.tool,
+            Report::Qualification(own) => &own.tool,
+        }
+    }
+
+    pub fn analysis(&self) -> Option<&Evidence> {
+        match self {
+            Report::Audit(own) => Some(&own.analysis),
+            Report::Analysis(own) => Some(own),
+            _ => None,
+        }
+    }
+
+    pub fn coverage(&self) -> Option<&coverage::Coverage> {
+        match self {
+            Report::Audit(own) => own.coverage.as_ref(),
+            Report::Gate(own) => Some(&own.coverage),
+            Report::Coverage(own) => Some(&own.coverage),
+            _ => None,
+        }
+    }
+
+    pub fn gate(&self) -> Option<&gate::Gate> {
+        match self {
+            Report::Audit(own) => own.gate.as_ref(),
+            Report::Gate(own) => Some(&own.gate),
+            _ => None,
+        }
+    }
+
+    pub fn document(&self) -> Option<Document<'_>> {
+        match self {
+            Report::Audit(own) => Some(own.document()),
+            Report::Qualification(own) => Some(own.document()),
+            _ => None,
+        }
+    }
+
+    /// Passes each page to `write`, with its name in the report's folder. The first is `index.html`.
+    pub fn html(&self, write: &mut dyn FnMut(&str, &str) -> std::io::Result<()>) -> std::io::Result<()> {
+        let page: Page<'_> = match self {
+            Report::Audit(own) => Page::of_audit(own),
+            Report::Analysis(own) => Page::of_analysis(own),
+            Report::Gate(own) => Page::of_gate(own),
+            Report::Coverage(own) => {
+                return coverage::html(
+                    &own.coverage,
+                    Heading { tool: own.tool, assumptions: &own.assumptions, ..Heading::default() },
+                    write,
+                );
+            }
+            Report::ModelCoverage(own) => {
+                return write(
+                    "index.html",
+                    &model::html(
+                        &own.model,
+                        Heading { tool: own.tool, assumptions: &own.assumptions, name: &own.name, file: &own.file },
+                    )?,
+                );
+            }
+            Report::Guidelines(own) => return write("index.html", &guidelines::html(own)?),
+            Report::Qualification(own) => return write("index.html", &document::html(&own.document())?),
+        };
+        write("index.html", &page.html()?)?;
+        let Parts { coverage, model, .. } = page.parts;
+        let heading: Heading<'_> =
+            Heading { tool: page.tool, assumptions: page.assumptions, name: "the charts", file: "" };
+        coverage
+            .iter()
+            .try_for_each(|own| coverage::html(own, heading, |name, text| write(&format!("coverage/{name}"), text)))?;
+        model.iter().try_for_each(|own| write("model.html", &model::html(own, heading)?))?;
+        self.document().iter().try_for_each(|own| write("audit.html", &document::html(own)?))
+    }
+}

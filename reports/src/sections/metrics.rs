@@ -1,0 +1,89 @@
+//! Metrics, calls and the use of data.
+
+use crate::Evidence;
+use crate::document::{Section, Text};
+use crate::rules::{Function, Metrics, Variable};
+
+fn names(all: &[String]) -> Text {
+    Text::lines(all.iter().map(Text::path))
+}
+
+fn variable(own: &Variable) -> [Text; 3] {
+    [Text::path(&own.name), names(&own.writers), names(&own.readers)]
+}
+
+pub fn metrics(evidence: &Evidence) -> Section<'static> {
+    let (mut section, views) = (Section::new("Metrics"), &evidence.metrics);
+    let lines: usize = evidence.sources.iter().map(|own| own.text.lines().count()).sum();
+    let [functions, lines] = [(views.functions.len(), "function"), (lines, "line")]
+        .map(|(count, noun)| crate::standing::counted(count, noun));
+    section.say(&format!("These are the HIS metrics of {functions} in {lines}. A limit is that of a coding rule, under which it is judged."));
+    let row = |(index, name): (usize, &str)| {
+        let value = |own: &&Function| own.metrics.values()[index];
+        let highest: &Function = views.functions.iter().rev().max_by_key(value)?;
+        let limit: Option<u64> = evidence
+            .rules
+            .summary
+            .iter()
+            .find(|own| own.id == name.replace("returns", "function-exits"))
+            .and_then(|own| own.limit);
+        let above: Option<usize> = limit.map(|limit| views.functions.iter().filter(|own| value(own) > limit).count());
+        let [limit, above] =
+            [limit, above.map(|own| own as u64)].map(|own| own.map_or_else(|| Text::plain("-"), Text::plain));
+        let is_alone: bool =
+            views.functions.iter().any(|own| value(&own) < value(&highest)) || views.functions.len() == 1;
+        Some([
+            Text::plain(name),
+            limit,
+            above,
+            Text::plain(value(&highest)),
+            if is_alone { Text::path(&highest.name) } else { Text::plain("every function") },
+        ])
+    };
+    section.table(
+        "",
+        ["Metric", "Limit", "Functions above", "Highest", "First found in"],
+        Metrics::NAMES.into_iter().enumerate().filter_map(row),
+    );
+    section.heading("Stack");
+    section.say(&format!(
+        "{} This is an estimate from the sizes of variables, and no proof that a stack suffices.",
+        views.stack.in_words()
+    ));
+    let frame = |name: &String| {
+        views
+            .functions
+            .iter()
+            .find(|own| own.name == *name)
+            .map_or_else(|| Text::plain("-"), |own| Text::plain(own.frame_estimate))
+    };
+    let chain = (1..)
+        .zip(&views.stack.deepest_chain)
+        .map(|(depth, own): (usize, _)| [Text::plain(depth), Text::path(own), frame(own)]);
+    section.table("", ["Depth", "Function", "Estimated bytes"], chain);
+    section.table(
+        "Statics",
+        ["Static", "Writers", "Readers"],
+        views.variables.iter().filter(|own| own.is_static).map(variable),
+    );
+    section
+}
+
+pub fn each_function(evidence: &Evidence, section: &mut Section<'_>, heading: &str) {
+    let row = |own: &Function| {
+        let values: [u64; 10] = own.metrics.values();
+        std::array::from_fn(|column| if column == 0 { Text::path(&own.name) } else { Text::plain(values[column - 1]) })
+    };
+    let titles = ["Function", "Compl.", "Paths", "Stmts", "Nest.", "Par.", "Callers", "Callees", "Exits"];
+    section.table(heading, titles, evidence.metrics.functions.iter().map(row));
+}
+
+pub fn call_graph(evidence: &Evidence, section: &mut Section<'_>) {
+    let callers = evidence.metrics.functions.iter().filter(|own| !own.calls.is_empty());
+    section.table("Call graph", ["Function", "Calls"], callers.map(|own| [Text::path(&own.name), names(&own.calls)]));
+    section.table(
+        "Fields",
+        ["Field", "Writers", "Readers"],
+        evidence.metrics.variables.iter().filter(|own| !own.is_static).map(variable),
+    );
+}

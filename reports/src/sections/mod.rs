@@ -1,0 +1,88 @@
+//! The evidence in words and tables, for the audit report and for the review page.
+
+mod analysis;
+mod conclusion;
+mod metrics;
+mod scope;
+mod techniques;
+mod testing;
+
+pub(crate) use analysis::tone_of as tone_of_guideline;
+pub(crate) use conclusion::{conclusion, overview};
+pub(crate) use metrics::{call_graph, each_function, metrics};
+pub(crate) use scope::{assumptions, not_analysed, scope};
+pub(crate) use techniques::techniques;
+
+use crate::document::{Block, Section, Text, Tone};
+use crate::review::{Review, Status};
+use crate::standing::{Grade, Part, Parts, Standing};
+
+/// The review page has its own list of findings.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reader {
+    Assessor,
+    Engineer,
+}
+
+pub(crate) fn tone_of(status: Status) -> Tone {
+    match status {
+        Status::Proven => Tone::Neutral,
+        Status::Justified | Status::Tolerated => Tone::Warning,
+        _ => Tone::Bad,
+    }
+}
+
+/// A review that does not hold is shown too, under its status.
+fn review(status: Status, review: Option<&Review>, reason: Option<&String>) -> Text {
+    let word: String = review
+        .filter(|_| status == Status::Justified)
+        .map_or(status.name().to_owned(), |own| own.judgement.replace('-', " "));
+    Text::lines([
+        Text::mark(tone_of(status), &word),
+        Text::faint(
+            review
+                .and_then(|own| own.change.as_ref())
+                .map(|own| format!("Since the review, {own}."))
+                .unwrap_or_default(),
+        ),
+        Text::plain(review.map(|own| &own.reason).or(reason).cloned().unwrap_or_default()),
+        Text::faint(review.map(Review::facts).unwrap_or_default()),
+    ])
+}
+
+/// Each file once, with its lines.
+fn places<'a>(all: impl IntoIterator<Item = (&'a str, String)>) -> Text {
+    let all: Vec<(&str, String)> = all.into_iter().collect();
+    let of_file = |same: &[(&str, String)]| {
+        let mut lines: Vec<&str> = same.iter().map(|own| own.1.as_str()).collect();
+        lines.dedup();
+        Text::code(format!("{}:{}", same[0].0, lines.join(", ")))
+    };
+    Text::lines(all.chunk_by(|first, second| first.0 == second.0).map(of_file))
+}
+
+/// It starts with the part's result, and has nothing else if the part was not run.
+pub(crate) fn of_part<'a>(parts: Parts<'a>, part: Part, reader: Reader) -> Section<'a> {
+    let (Standing { result, detail, .. }, mut section): (Standing, Section<'a>) =
+        (parts.standing(part), Section::new(part.title()));
+    let name: String = result.name()[..1].to_uppercase() + &result.name()[1..];
+    section.blocks.push(Block::Result(result.tone(), format!("{name}. {detail}")));
+    match (part, parts.analysis, parts.gate) {
+        _ if matches!(result, Grade::NotRun | Grade::Stopped) => {
+            section.say("This report holds no evidence on this subject.")
+        }
+        (Part::Checks, Some(own), _) => analysis::checks(own, reader, &mut section),
+        (Part::Rules, Some(own), _) => analysis::rules(own, reader, &mut section),
+        (Part::Guidelines, ..) => parts.guidelines.into_iter().for_each(|own| analysis::guidelines(own, &mut section)),
+        (Part::BackToBack, _, Some(gate)) => testing::back_to_back(gate, &mut section),
+        (Part::ModelCoverage, ..) => testing::model_coverage(&parts, &mut section),
+        (Part::CodeCoverage, ..) => {
+            parts.coverage.into_iter().for_each(|own| testing::code_coverage(own, reader, &mut section))
+        }
+        (Part::Differences, _, Some(gate)) => testing::differences(gate, reader, &mut section),
+        (Part::Requirements, _, Some(gate)) => testing::traceability(gate, &mut section),
+        _ => {}
+    }
+    testing::findings(parts.gate_findings(part), &mut section);
+    section
+}

@@ -1,0 +1,92 @@
+//! What an audit is of, and what it rests on.
+
+use crate::Evidence;
+use crate::audit::{Audit, Condition, Record};
+use crate::document::{Block, Section, Table, Text, Tone};
+
+fn stated(text: &Option<String>) -> Text {
+    text.as_ref().map_or_else(|| Text::mark(Tone::Warning, "not stated"), Text::plain)
+}
+
+pub fn scope(Audit { analysis, audit: record, .. }: &Audit) -> Section<'static> {
+    let (mut section, Record { generator, target, .. }) = (Section::new("Scope"), record);
+    let settings = generator.settings.iter().map(|(name, value)| Text::code(format!("{name} = {value}")));
+    let pointers: String = format!("{}-bit pointers", target.pointer_width);
+    section.blocks.push(Block::Table(Table::of_facts([
+        (
+            "Code",
+            if record.code == "." {
+                Text::prose("all under the folder of `gca.toml`")
+            } else {
+                Text::code(&record.code)
+            },
+        ),
+        ("Generator", stated(&generator.name)),
+        ("Generator's version", stated(&generator.version)),
+        (
+            "Generator's settings",
+            if generator.settings.is_empty() { Text::plain("none stated") } else { Text::lines(settings) },
+        ),
+        (
+            "Target",
+            Text::plain(target.name.as_ref().map_or(pointers.clone(), |name| format!("{name}, with {pointers}"))),
+        ),
+        ("Overflow", Text::plain(if target.overflow == "wrap" { "wraps round" } else { "panics" })),
+        ("Verification tool", Text::plain(&analysis.tool)),
+        (
+            "Compiler for the tests",
+            record.rustc.as_ref().map_or_else(|| Text::plain("rustc was not found"), Text::plain),
+        ),
+        ("Digest of the inputs", Text::code(&record.digest)),
+    ])));
+    section.heading("Inputs");
+    section.say("These are the files that were read, named from the folder of `gca.toml`. `gca audit --verify` tells whether they are still the same.");
+    section.table(
+        "",
+        ["File", "SHA-256"],
+        record.inputs.iter().map(|own| [Text::code(&own.path), Text::code(&own.sha256)]),
+    );
+    section
+}
+
+pub fn not_analysed(analysis: &Evidence, section: &mut Section<'_>) {
+    section.heading("What was not analysed");
+    section.say(
+        "gca does not check the machine code, timing, the use of stack and heap, or code that `#[cfg]` leaves out of this \
+         build. It does not check that the requirements or the model are right.",
+    );
+    if analysis.coarse {
+        section.say("To save time, shared functions were analysed apart from their callers. That is sound, and can leave more checks orange.");
+    }
+    let unseen =
+        analysis.checks.iter().filter(|own| own.verdict.is_alarm() && matches!(own.kind, "call" | "unsupported"));
+    let mut unseen: Vec<&crate::Check> = unseen.collect();
+    unseen.sort_by_key(|own| own.operation);
+    let of_code = unseen.chunk_by(|first, second| first.operation == second.operation).map(|same| {
+        [
+            super::places(same.iter().map(|own| (own.file, own.line.to_string()))),
+            Text::prose(&format!("{}, so it is an orange check.", same[0].headline())),
+        ]
+    });
+    let files =
+        analysis.unused_files.iter().map(|own| [Text::code(own), Text::plain("No analysed crate uses this file.")]);
+    let uncalled = analysis.uncalled.iter().map(|own| {
+        [Text::code(own), Text::plain("Nothing calls it, so it was analysed by itself, for any arguments.")]
+    });
+    section.table("", ["Code", "Limit"], of_code.chain(files).chain(uncalled));
+}
+
+pub fn assumptions(audit: &Audit) -> Section<'static> {
+    let mut section: Section<'_> = Section::new("Assumptions and limits");
+    section.heading("Conditions that the application must meet");
+    section
+        .say("The proofs rest on these, and gca does not check them. Each needs its own evidence in the safety case.");
+    let row = |(number, own): (usize, &Condition)| {
+        [Text::plain(format!("C{number}")), Text::prose(&own.text), stated(&own.reason)]
+    };
+    section.table("", ["No.", "Condition", "Reason"], (1..).zip(&audit.audit.conditions).map(row));
+    let of_tests = audit.audit.assumptions_of_tests.iter().map(|own| [Text::prose(own)]);
+    section.table("What the tests and the checks of the model rest on", ["Assumption"], of_tests);
+    not_analysed(&audit.analysis, &mut section);
+    section
+}

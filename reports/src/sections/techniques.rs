@@ -1,0 +1,111 @@
+//! Which techniques of EN 50128 the evidence supports.
+
+use crate::audit::Audit;
+use crate::coverage::Metric;
+use crate::document::{Section, Text, Tone};
+use crate::rules::{Compliance, Level, RuleSummary};
+use crate::standing::{Grade, Part, Parts};
+
+/// The entries of table A.12 as rules name them, with their ratings at SIL 3 and 4.
+const CODING: [(&str, &str); 10] = [
+    ("coding standard", "M"),
+    ("style guide", "HR"),
+    ("no dynamic objects or variables", "HR"),
+    ("limited pointers", "R"),
+    ("limited recursion", "HR"),
+    ("no unconditional jumps", "HR"),
+    ("limited size and complexity", "HR"),
+    ("entry and exit strategy", "HR"),
+    ("limited parameters", "R"),
+    ("limited globals", "M"),
+];
+
+fn support(grade: Grade) -> Text {
+    let words: [&str; 6] = ["supported", "with reasons", "not judged", "no evidence", "not met", "no evidence"];
+    Text::mark(grade.tone(), words[grade as usize])
+}
+
+/// An advisory rule that is kept is evidence too, and one that is broken leaves its technique unjudged.
+fn by_rules<'a>(rules: impl Iterator<Item = &'a RuleSummary>) -> Grade {
+    let grade = |own: &RuleSummary| match own.compliance {
+        Compliance::Compliant | Compliance::NoneFound => Grade::Passed,
+        Compliance::Deviations => Grade::Justified,
+        Compliance::Disapplied => Grade::NotJudged,
+        _ if own.level == Level::Mandatory => Grade::Failed,
+        _ => Grade::NotJudged,
+    };
+    rules.map(grade).max().unwrap_or(Grade::NotRun)
+}
+
+fn coding(audit: &Audit, section: &mut Section<'_>) {
+    let row = |(technique, rating): (&str, &str)| {
+        let rules = || audit.analysis.rules.summary.iter().filter(|own| own.technique.contains(technique));
+        let (evidence, grade): (Text, Grade) = match rules().map(|own| own.id.as_str()).collect::<Vec<&str>>() {
+            _ if technique == CODING[0].0 => {
+                (Text::plain("All mandatory rules"), audit.parts().standing(Part::Rules).result)
+            }
+            ids if ids.is_empty() => (Text::plain("gca has no rule for it."), Grade::NotRun),
+            ids => (Text::code(ids.join(", ")), by_rules(rules())),
+        };
+        [Text::plain(technique), Text::plain(rating), evidence, support(grade)]
+    };
+    section.table("Table A.12, coding standards", ["Technique", "Rating", "Evidence", "Support"], CODING.map(row));
+}
+
+/// A technique of coverage is supported only by all of it, whatever the project's objective.
+fn covered(parts: &Parts<'_>, metrics: &[Metric]) -> (String, Grade) {
+    let Some(coverage) = parts.coverage else { return ("Code coverage was not measured.".to_owned(), Grade::NotRun) };
+    let tallies = || metrics.iter().map(|own| (own.title(), coverage.summary.get(own)));
+    let figures: Vec<String> = tallies()
+        .map(|(name, own)| format!("{name} {}", own.map_or("not measured".to_owned(), |own| own.percentage())))
+        .collect();
+    let is_whole: bool = tallies().all(|(_, own)| own.is_some_and(|own| own.uncovered + own.not_measured == 0));
+    (
+        format!("Code coverage: {}", figures.join(", ")),
+        if is_whole && coverage.runs.iter().all(|own| own.passed) { Grade::Passed } else { Grade::Failed },
+    )
+}
+
+pub fn techniques(audit: &Audit) -> Section<'static> {
+    let (mut section, parts): (Section<'_>, Parts<'_>) = (Section::new("EN 50128 techniques"), audit.parts());
+    section.say(
+        "This mapping is gca's own, made from secondary sources. Whether a technique is fulfilled is for the assessor to \
+         judge, and gca is not certified. Ratings are for SIL 3 and 4: M is mandatory, HR highly recommended and R \
+         recommended. EN 50716:2023 succeeds the standard.",
+    );
+    coding(audit, &mut section);
+    let rules = |ids: &[&str]| {
+        let grade: Grade = by_rules(audit.analysis.rules.summary.iter().filter(|own| ids.contains(&own.id.as_str())));
+        (format!("The rules `{}`", ids.join("`, `")), grade)
+    };
+    let of_checks: (String, Grade) =
+        ("Run-time checks, over all values of the inputs".to_owned(), parts.standing(Part::Checks).result);
+    let of_people: (String, Grade) = ("People do this; the report can be an input.".to_owned(), Grade::NotRun);
+    let row = |(technique, (evidence, grade)): (&str, (String, Grade))| {
+        [Text::plain(technique), Text::plain("HR"), Text::prose(&evidence), support(grade)]
+    };
+    let of_analysis = [
+        ("boundary value analysis", of_checks),
+        ("control flow analysis", rules(&["dead-code", "unbounded-loop", "recursion"])),
+        ("data flow analysis", rules(&["unused-write", "uninitialised-memory", "ignored-result"])),
+        ("reviews", of_people),
+    ];
+    section.table("Table A.19, static analysis", ["Technique", "Rating", "Evidence", "Support"], of_analysis.map(row));
+    section.heading("Table A.21, test coverage for code");
+    section.say("Statements must be covered. A component at SIL 3 or 4 also needs branches with compound conditions, or branches with data flow, or paths.");
+    let of_coverage = [
+        ("statement", covered(&parts, &[Metric::Statement])),
+        ("branch", covered(&parts, &[Metric::Branch])),
+        ("compound condition", covered(&parts, &[Metric::Condition, Metric::Mcdc])),
+        ("data flow, path", ("gca does not measure these.".to_owned(), Grade::NotRun)),
+    ];
+    let row = |(technique, (evidence, grade)): (&str, (String, Grade))| {
+        [
+            Text::plain(technique),
+            Text::plain(evidence),
+            if grade == Grade::Failed { Text::mark(Tone::Warning, "in part") } else { support(grade) },
+        ]
+    };
+    section.table("", ["Criterion", "Evidence", "Support"], of_coverage.map(row));
+    section
+}

@@ -1,0 +1,183 @@
+//! Back-to-back tests, coverage and traceability.
+
+use super::{Reader, places, review};
+use crate::coverage::{self, Coverage, Metric, Omission, Run, Summary, Tally};
+use crate::document::{Block, Face, Section, Text, Tone};
+use crate::gate::{Finding, Gate, Kind, Link, Requirement, Test};
+use crate::review::Status;
+use crate::standing::Parts;
+
+fn passed(has_passed: bool) -> Text {
+    if has_passed { Text::mark(Tone::Good, "passed") } else { Text::mark(Tone::Bad, "failed") }
+}
+
+fn runs(all: &[Run], section: &mut Section<'_>) {
+    let row = |own: &Run| [Text::code(&own.name), passed(own.passed), Text::prose(&own.detail)];
+    section.table("Runs", ["Run", "Result", "Detail"], all.iter().map(row));
+}
+
+fn figures(summary: &Summary, mcdc: &str, section: &mut Section<'_>) {
+    let row = |(metric, own): (&Metric, &Tally)| {
+        let name: String = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
+        let [covered, uncovered, unreachable, not_measured] =
+            [own.covered, own.uncovered, own.unreachable, own.not_measured].map(Text::plain);
+        [Text::plain(name), covered, uncovered, unreachable, not_measured, Text::plain(own.percentage())]
+    };
+    section.table(
+        "",
+        ["Metric", "Covered", "Uncovered", "Proven unreachable", "Not measured", "Coverage"],
+        summary.iter().map(row),
+    );
+}
+
+fn share(summary: &Summary, metric: Metric) -> Text {
+    Text::plain(summary.get(&metric).map_or_else(|| "-".to_owned(), Tally::percentage))
+}
+
+/// Those that only confirm a requirement's links are in the matrix.
+pub fn findings<'a>(all: impl Iterator<Item = &'a Finding> + Clone, section: &mut Section<'a>) {
+    let row = |own: &Finding| {
+        [
+            Text::lines([Text::new(own.kind.name(), Face::Bold), Text::faint(format!("id {}", own.id))]),
+            Text::lines([Text::prose(&own.subject), Text::prose(&own.detail)]),
+            review(own.status, own.review.as_ref(), own.reason.as_ref()),
+        ]
+    };
+    let listed = all.filter(|own| own.kind != Kind::Requirement || own.status != Status::Justified);
+    section.table("Findings", ["Kind", "Finding", "Review"], listed.clone().map(row));
+    for (own, plot) in listed.filter_map(|own| Some((own, own.plot.as_ref()?))) {
+        section.heading(format!("Signals of finding {}", own.id));
+        section.blocks.push(Block::Plot(plot));
+    }
+}
+
+pub fn back_to_back(gate: &Gate, section: &mut Section<'_>) {
+    let source: &str =
+        if gate.model_results == "simulated" { "gca's simulator" } else { "the modelling tool's export" };
+    section.say(&format!(
+        "Each test runs on an instrumented build and on a release build of the code. Their outputs are compared at every \
+         step with the model's, which come from {source}."
+    ));
+    let row = |own: &Test| {
+        [Text::code(&own.name), Text::plain(own.compared.join("; ")), Text::plain(own.steps), passed(own.passed)]
+    };
+    section.table("", ["Test", "Compared", "Steps", "Result"], gate.tests.iter().map(row));
+    section.warnings(&gate.warnings);
+}
+
+pub fn model_coverage(parts: &Parts<'_>, section: &mut Section<'_>) {
+    let Some(model) = parts.model else {
+        section.say("The figures come from the modelling tool's export.");
+        return parts
+            .gate
+            .into_iter()
+            .for_each(|own| figures(&[(Metric::Decision, own.model_coverage)].into(), "", section));
+    };
+    section.say(
+        "The objectives are counted as Simulink Coverage counts them for Stateflow, over the runs of gca's simulator.",
+    );
+    figures(&model.summary, model.mcdc, section);
+    let chart = |own: &crate::model::Chart| {
+        let [decision, condition, mcdc] = Metric::OF_MODELS.map(|metric| share(&own.summary, metric));
+        [Text::plain(&own.name), decision, condition, mcdc]
+    };
+    section.table(
+        "By chart",
+        ["Chart", "Decision", "Condition", "MC/DC"],
+        model.charts.iter().filter(|_| model.charts.len() > 1).map(chart),
+    );
+    let gap = |(place, gaps): (String, Vec<String>)| {
+        [Text::plain(place), Text::lines(gaps.iter().map(|own| Text::prose(own)))]
+    };
+    section.table("Gaps", ["Element", "What is missing"], model.gaps().into_iter().map(gap));
+    runs(if parts.gate.is_none() { &model.runs } else { &[] }, section);
+    section.warnings(&model.warnings);
+}
+
+pub fn code_coverage(coverage: &Coverage, reader: Reader, section: &mut Section<'_>) {
+    section.say("Probes in a copy of the source measure this. What is not measured counts against a percentage, and what is proven unreachable does not count.");
+    figures(&coverage.summary, coverage.mcdc, section);
+    let file = |own: &coverage::File| {
+        let [function, statement, branch, condition, mcdc] = Metric::ALL.map(|metric| share(&own.summary, metric));
+        [Text::code(&own.path), function, statement, branch, condition, mcdc]
+    };
+    let files = coverage.files.iter().filter(|_| coverage.files.len() > 1);
+    section.table("By file", ["File", "Function", "Statement", "Branch", "Condition", "MC/DC"], files.map(file));
+    let gaps = coverage.files.iter().filter(|_| reader == Reader::Assessor).flat_map(|file| {
+        file.gaps().into_iter().map(|gap| {
+            let lines = std::iter::once(&gap.headline).chain(&gap.details).map(|own| Text::prose(own));
+            [Text::code(format!("{}:{}", file.path, gap.span.line)), Text::lines(lines)]
+        })
+    });
+    section.table("Gaps, and what is proven unreachable", ["Place", "Finding"], gaps);
+    let omission = |own: &Omission| [Text::code(format!("{}:{}", own.file, own.span.line)), Text::prose(&own.reason)];
+    section.table("Not measured", ["Place", "Cause"], coverage.not_measured.iter().map(omission));
+    section.table(
+        "Left out of the build, and of the figures",
+        ["Place", "Cause"],
+        coverage.left_out.iter().map(omission),
+    );
+    runs(
+        if coverage.runs.iter().all(|own| own.detail == coverage::BACK_TO_BACK) { &[] } else { &coverage.runs },
+        section,
+    );
+    section.warnings(&coverage.warnings);
+}
+
+pub fn differences(gate: &Gate, reader: Reader, section: &mut Section<'_>) {
+    section.say(
+        "Each outcome of a decision in the model is linked to the branches of the code that stand for it. What has no \
+         link, or is covered on one side only, is a difference. An inferred link shows only that the tests cannot tell \
+         its two ends apart.",
+    );
+    let rows = gate.figures().into_iter().filter(|own| !["Tests", "Model conditions", "Requirements"].contains(&own.0));
+    section
+        .blocks
+        .push(Block::Table(crate::document::Table::of_facts(rows.map(|(name, own)| (name, Text::plain(own))))));
+    let row = |own: &Link| {
+        [
+            Text::prose(&own.model),
+            Text::plain(own.model_count),
+            Text::prose(&own.code),
+            Text::plain(own.code_count),
+            Text::plain(own.basis),
+        ]
+    };
+    section.table(
+        "Map",
+        ["Model outcome", "Count", "Code branch", "Count", "Basis"],
+        gate.links.iter().filter(|_| reader == Reader::Engineer).map(row),
+    );
+}
+
+pub fn traceability(gate: &Gate, section: &mut Section<'_>) {
+    let row = |own: &Requirement| {
+        let code =
+            own.code.iter().filter_map(|place| place.rsplit_once(':')).map(|(file, line)| (file, line.to_owned()));
+        [
+            Text::lines([Text::new(&own.id, Face::Bold), Text::plain(&own.text)]),
+            Text::lines(own.elements.iter().map(Text::plain).chain([places(code)])),
+            Text::lines(
+                std::iter::once(Text::plain(format!("by {}", own.method))).chain(own.tests.iter().map(Text::code)),
+            ),
+            Text::mark(if own.result == "passed" { Tone::Good } else { Tone::Bad }, own.result),
+        ]
+    };
+    section.table(
+        "",
+        ["Requirement", "Model elements and code", "Evidence", "Result"],
+        gate.requirements.iter().map(row),
+    );
+    let confirmed: Vec<&Finding> =
+        gate.findings.iter().filter(|own| own.kind == Kind::Requirement && !own.status.fails()).collect();
+    let words = |own: &Finding| own.review.as_ref().map(|review| review.in_words()).unwrap_or_default();
+    let row = |same: &[&Finding]| {
+        let ids: Vec<&str> = same.iter().map(|own| own.subject.trim_start_matches("requirement ")).collect();
+        [Text::plain(ids.join(", ")), Text::plain(words(same[0]))]
+    };
+    section.table(
+        "Confirmation of the links",
+        ["Requirements", "Review"],
+        confirmed.chunk_by(|first, second| words(first) == words(second)).map(row),
+    );
+}

@@ -1,0 +1,97 @@
+//! The files that an audit rests on, and `gca audit --verify`.
+
+use crate::config::Config;
+use crate::digest::sha256;
+use crate::evidence::relative;
+use crate::review::ReviewFile;
+use crate::source::Configured;
+use gca_frontend::{Ledger, read_bytes};
+use gca_reports::Report;
+use gca_reports::audit::{Input, Record};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+/// Cargo reads these beside a manifest, where gca may not.
+const OF_PACKAGES: [&str; 2] = ["Cargo.lock", "build.rs"];
+
+/// Adds what only Cargo reads.
+pub fn complete(mut ledger: Ledger, has_tests: bool) -> Ledger {
+    let mut more: BTreeSet<PathBuf> = BTreeSet::new();
+    for manifest in ledger.keys().filter(|own| own.ends_with("Cargo.toml")) {
+        more.extend(OF_PACKAGES.map(|own| manifest.with_file_name(own)));
+        if has_tests {
+            crate::copy::list(&manifest.with_file_name("tests"), &mut more);
+        }
+    }
+    let ((), mut added) = gca_frontend::watch(|| more.iter().for_each(|own| _ = read_bytes(own)));
+    added.append(&mut ledger);
+    added
+}
+
+/// Named from `base`, in order.
+pub fn list(ledger: &Ledger, base: &Path) -> Result<Vec<Input>, String> {
+    let input = |(path, contents): (&PathBuf, &BTreeSet<Vec<u8>>)| match std::fs::read(path) {
+        Ok(now) if contents.iter().all(|own| *own == now) => {
+            Ok(Input { path: relative(path, base), sha256: sha256(now) })
+        }
+        _ => Err(format!("{}: this file changed during the audit, so there is no report", path.display())),
+    };
+    let mut all: Vec<Input> = ledger.iter().map(input).collect::<Result<_, _>>()?;
+    all.sort_by(|first, second| first.path.cmp(&second.path));
+    Ok(all)
+}
+
+pub fn digest(inputs: &[Input]) -> String {
+    sha256(inputs.iter().map(|own| format!("{}  {}\n", own.sha256, own.path)).collect::<String>())
+}
+
+/// What an audit would read now, as far as that can be found without running it.
+fn present(input: &Configured, config: &Config, record: &Record) -> Ledger {
+    let ((), ledger) = gca_frontend::watch(|| {
+        _ = (
+            input.config(),
+            ReviewFile::read(config, &input.source.path),
+            input.source.load(&input.source.options(config)),
+        );
+        _ = config.model().map(|stated| stated.map(|own| own.open()));
+        let has_run = |own: &gca_reports::standing::Standing| {
+            own.part.runs_tests() && own.result != gca_reports::standing::Grade::NotRun
+        };
+        let tables: Vec<PathBuf> = if record.conclusion.iter().any(has_run) { config.tables() } else { Vec::new() };
+        let files = crate::vectors::files_at(&tables).into_iter().chain(config.saved_counts()).flatten();
+        files.for_each(|own| _ = read_bytes(&own));
+    });
+    complete(ledger, config.audit().tests)
+}
+
+/// Tells whether all are the same.
+pub fn verify(input: &Configured, config: &Config, base: &Path, path: &Path) -> Result<bool, String> {
+    let Report::Audit(audit) = crate::output::read_evidence(path)? else {
+        return Err(format!("{}: this is no report of `gca audit`", path.display()));
+    };
+    let record: &Record = &audit.audit;
+    if digest(&record.inputs) != record.digest {
+        return Err(format!("{}: this report is damaged: its inputs do not give its digest", path.display()));
+    }
+    let change = |own: &Input| match std::fs::read(base.join(&own.path)) {
+        Ok(now) => (sha256(now) != own.sha256).then(|| format!("changed  {}\n", own.path)),
+        Err(_) => Some(format!("missing  {}\n", own.path)),
+    };
+    let now: Vec<String> = present(input, config, record).keys().map(|own| relative(own, base)).collect();
+    let added = now
+        .iter()
+        .filter(|own| record.inputs.iter().all(|input| input.path != **own))
+        .map(|own| format!("added    {own}\n"));
+    let changes: Vec<String> = record.inputs.iter().filter_map(change).chain(added).collect();
+    let result: &str = if audit.holds() { "" } else { " That audit did not pass." };
+    let summary: String = match changes.len() {
+        0 => format!(
+            "All {} inputs are as in the audit of {}, whose digest is {}.{result}",
+            record.inputs.len(),
+            record.date,
+            record.digest
+        ),
+        count => format!("\nInputs that differ from the audit of {}: {count}.", record.date),
+    };
+    crate::print(&gca_reports::printable(&format!("{}{summary}\n", changes.concat()))).map(|()| changes.is_empty())
+}

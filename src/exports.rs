@@ -1,0 +1,101 @@
+//! The flags for other tools' formats. Each set serves its own command and `gca render`.
+
+use crate::output::Output;
+use gca_reports::{Report, coverage, exchange, gate};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct OfFindings {
+    /// Write the findings as SARIF 2.1.0 here
+    #[arg(long, value_name = "FILE")]
+    sarif: Option<PathBuf>,
+    /// Write the findings in GitLab's code quality format here
+    #[arg(long, value_name = "FILE")]
+    code_quality: Option<PathBuf>,
+    /// Write the findings as a table here
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+}
+
+#[derive(clap::Args, Default)]
+pub struct OfCoverage {
+    /// Write an LCOV report here
+    #[arg(long, value_name = "FILE")]
+    lcov: Option<PathBuf>,
+    /// Write a Cobertura report here
+    #[arg(long, value_name = "FILE")]
+    cobertura: Option<PathBuf>,
+}
+
+#[derive(clap::Args, Default)]
+pub struct OfGate {
+    /// Write a JUnit report here
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Write a summary in Markdown here
+    #[arg(long, value_name = "FILE")]
+    markdown: Option<PathBuf>,
+}
+
+/// Each flag's title, its path and its writer.
+type Format<'a, T> = (&'a str, &'a Option<PathBuf>, &'a dyn Fn(&T, &mut dyn std::io::Write) -> std::io::Result<()>);
+
+/// Tells whether any was asked for.
+fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) -> Result<bool, String> {
+    for (title, path, writer) in formats {
+        let Some(path) = path else { continue };
+        let part: &T = part.ok_or_else(|| format!("this report holds nothing for a {title}"))?;
+        output.file(title, path, |out| writer(part, out))?;
+    }
+    Ok(formats.iter().any(|own| own.1.is_some()))
+}
+
+/// Leads from the working directory to `base`, from which a report names its files.
+pub fn way_to(base: &Path) -> String {
+    crate::evidence::relative(base, &crate::evidence::base_of(Path::new(".")))
+}
+
+impl OfFindings {
+    pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, String> {
+        let folder: String = way_to(base);
+        write(
+            output,
+            report.analysis(),
+            &[
+                ("SARIF report", &self.sarif, &|own, out| gca_reports::json(&exchange::sarif(own, &folder), out)),
+                ("Code quality report", &self.code_quality, &|own, out| {
+                    gca_reports::json(&exchange::code_quality(own, &folder), out)
+                }),
+                ("CSV report", &self.csv, &|own, out| exchange::csv(own, out)),
+            ],
+        )
+    }
+}
+
+impl OfCoverage {
+    pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, String> {
+        write(
+            output,
+            report.coverage(),
+            &[
+                ("LCOV report", &self.lcov, &|own, out| out.write_all(coverage::lcov(own, base).as_bytes())),
+                ("Cobertura report", &self.cobertura, &|own, out| {
+                    out.write_all(coverage::cobertura(own, report.tool(), base)?.as_bytes())
+                }),
+            ],
+        )
+    }
+}
+
+impl OfGate {
+    pub fn write(&self, output: &mut Output, report: &Report) -> Result<bool, String> {
+        write(
+            output,
+            report.gate(),
+            &[
+                ("JUnit report", &self.junit, &|own, out| out.write_all(gate::junit(own)?.as_bytes())),
+                ("Markdown summary", &self.markdown, &|own, out| out.write_all(gate::markdown(own).as_bytes())),
+            ],
+        )
+    }
+}

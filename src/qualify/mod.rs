@@ -1,0 +1,90 @@
+//! `gca qualify`.
+
+mod cases;
+mod marks;
+
+use crate::digest::sha256;
+use crate::output::{Destinations, Output};
+use gca_reports::Report;
+use gca_reports::qualification::{Case, Failure, Qualification, Record, Requirement};
+use gca_reports::standing::Grade;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+const SUITE: &str = include_str!("suite.toml");
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Write the record as a PDF here [default: validation.pdf beside the HTML report]
+    #[arg(long, value_name = "FILE")]
+    pdf: Option<PathBuf>,
+    #[command(flatten)]
+    destinations: Destinations,
+}
+
+#[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Suite {
+    limits: Vec<String>,
+    requirement: Vec<Requirement>,
+    failure: Vec<Failure>,
+    project: BTreeMap<String, cases::Files>,
+    case: Vec<cases::Case>,
+}
+
+fn suite() -> Suite {
+    toml::from_str(SUITE).expect("the embedded suite is valid")
+}
+
+/// Tells whether every case has run and passed.
+pub fn run(arguments: &Arguments) -> Result<bool, String> {
+    let unreadable = |error: std::io::Error| format!("cannot read gca's own executable: {error}");
+    let (suite, date, rustc): (Suite, String, Option<String>) =
+        (suite(), crate::clock::now()?, crate::cross_check::rustc_version());
+    let (gca, spinner): (PathBuf, _) = (std::env::current_exe().map_err(unreadable)?, crate::analysis::spinner()?);
+    let run = |own: &cases::Case| {
+        spinner.set_message(own.name.clone());
+        let (result, faults): (Grade, Vec<String>) = match own.needs_rustc() && rustc.is_none() {
+            true => (Grade::NotRun, vec!["It needs rustc.".to_owned()]),
+            false => match own.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault]) {
+                faults if faults.is_empty() => (Grade::Passed, faults),
+                faults => (Grade::Failed, faults),
+            },
+        };
+        Case {
+            name: own.name.clone(),
+            requirements: own.requirements.clone(),
+            answer: own.known_answer(),
+            result,
+            faults,
+        }
+    };
+    let record: Record = Record {
+        cases: suite.case.iter().map(run).collect(),
+        date,
+        executable_sha256: sha256(std::fs::read(&gca).map_err(unreadable)?),
+        suite_sha256: sha256(SUITE.to_owned() + &cases::sources()),
+        system: format!("{} {}", std::env::consts::ARCH, std::env::consts::OS),
+        rustc,
+        roles: crate::audit::ROLES[..2].iter().map(|&own| own.to_owned()).collect(),
+        requirements: suite.requirement,
+        limits: suite.limits,
+        failures: suite.failure,
+    };
+    drop(spinner);
+    let (text, passed, tool): (String, bool, String) =
+        (record.terminal(), record.holds(), crate::evidence::TOOL.to_owned());
+    let whole: Qualification = Qualification {
+        format: crate::evidence::REPORT_FORMAT,
+        tool,
+        assumptions: Vec::new(),
+        checks: [],
+        passed,
+        qualification: record,
+    };
+    let (report, mut output): (Report, Output) = (Report::Qualification(Box::new(whole)), Output::new([gca]));
+    let written: Result<(), String> =
+        output.document(arguments.pdf.as_deref(), "validation.pdf", &arguments.destinations, &report);
+    crate::print(&(text + &output.written()))?;
+    written.map(|()| passed)
+}

@@ -1,0 +1,51 @@
+//! `gca render`: any report again, from its JSON alone.
+
+use crate::exports::{OfCoverage, OfFindings, OfGate};
+use crate::output::{Destinations, Output, read_evidence};
+use gca_reports::Report;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The JSON report of any command
+    #[arg(default_value = crate::output::DEFAULT_JSON)]
+    report: PathBuf,
+    #[command(flatten)]
+    destinations: Destinations,
+    /// Write an audit or a validation record as a PDF here
+    #[arg(long, value_name = "FILE")]
+    pdf: Option<PathBuf>,
+    #[command(flatten)]
+    findings: OfFindings,
+    #[command(flatten)]
+    coverage: OfCoverage,
+    #[command(flatten)]
+    gate: OfGate,
+    /// The PATH that the report is of, for formats that lead to the source
+    #[arg(long, value_name = "PATH", default_value = ".")]
+    source: PathBuf,
+    /// Print the JSON Schema of all reports instead
+    #[arg(long, exclusive = true)]
+    schema: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), String> {
+    if arguments.schema {
+        return crate::print(&format!("{:#}\n", gca_reports::schema()));
+    }
+    let (report, base): (Report, PathBuf) =
+        (read_evidence(&arguments.report)?, crate::evidence::base_of(&arguments.source));
+    let mut output: Output = Output::new(arguments.report.canonicalize());
+    arguments.pdf.iter().try_for_each(|path| output.pdf(path, &report))?;
+    let is_elsewhere: bool = arguments.pdf.is_some()
+        | arguments.findings.write(&mut output, &report, &base)?
+        | arguments.coverage.write(&mut output, &report, &base)?
+        | arguments.gate.write(&mut output, &report)?;
+    let usual: Destinations = Destinations::only_html();
+    output.json_and_html(
+        if is_elsewhere || arguments.destinations.are_stated() { &arguments.destinations } else { &usual },
+        true,
+        &report,
+    )?;
+    crate::print(&output.written())
+}
