@@ -43,7 +43,8 @@ impl<T: PartialOrd> RangeToInclusive<T> { pub fn contains(&self, value: &T) -> b
 
 /// A range counts its items at once, so here the count can overflow on any target.
 fn steps<T: Integer>(start: T, end: T) -> usize {
-    let count: u128 = modular_sub(convert(end), convert(start));
+    let (first, last): (i128, i128) = (convert(start), convert(end));
+    let count: u128 = if size_of::<T>() <= 8 { convert(exact_sub(last, first)) } else { modular_sub(convert(end), convert(start)) };
     if count > usize::MAX as u128 { panic!() }
     convert(count)
 }

@@ -172,8 +172,7 @@ impl<'a> Calls<'a> {
                 let root: Option<u32> = self.roots.get(edge.source().index()).copied().flatten();
                 self.cycles.extend(edge.weight().node.or(root).map(|node| (node, least)));
                 let is_derived: bool =
-                    self.program.functions.get(edge.source().index()).is_some_and(|own| own.origin == Origin::Source)
-                        && root.is_none();
+                    self.program.functions.get(edge.source().index()).is_some_and(|own| own.is_derived);
                 in_derived.extend(is_derived.then_some(edge.source()));
             }
             // Derived code has no node, so the calls that lead there stand for it.

@@ -73,8 +73,10 @@ impl Browser {
     pub fn open(&mut self, page: &Path, anchor: &str) {
         for url in ["about:blank".to_owned(), format!("file://{}{anchor}", page.display())] {
             self.call("Page.navigate", json!({"url": url}));
+            self.value(
+                "document.readyState === 'complete' || new Promise(done => addEventListener('load', () => done()))",
+            );
         }
-        self.value("document.readyState === 'complete' || new Promise(done => addEventListener('load', () => done()))");
         self.value("0");
     }
 

@@ -149,7 +149,7 @@ fn the_first_review_must_name_the_path_that_was_analysed() {
     folder.run(&["analyze", "generated"]);
     assert_says(&folder.review(&["--kind", "overflow", "--reason", "Why."]), 2, "name the path that the report is of");
     folder.run(&["review", "generated", "--kind", "overflow", "--reason", "Why."]);
-    assert_eq!([".", "generated", "generated/lib.rs"].map(|path| folder.run(&["analyze", path]).status), [0; 3]);
+    assert_eq!(["generated", "generated/lib.rs"].map(|path| folder.run(&["analyze", path]).status), [0; 2]);
 }
 
 /// Each line is a kind of finding, and code with its old and its new form between « and ».

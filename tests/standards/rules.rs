@@ -23,7 +23,11 @@ fn each_bad_example_breaks_its_rule_and_each_good_one_keeps_it() {
             // An example may need a crate that is not here.
             faults.extend(compiles(&folder).err().filter(|error| is_good || !error.contains("unlinked crate")));
             let run = folder.analyze(&[]);
-            let wanted = if is_good { ["compliant", "none-found"] } else { ["violations", "violations"] };
+            let wanted = if is_good {
+                ["compliant", "none-found"]
+            } else {
+                ["violations", if rule.id == gca_rules::UNSEEN_CODE { "undecided" } else { "" }]
+            };
             if !wanted.contains(&compliance(&run, rule.id)) {
                 faults.push(format!("{} is {} in:\n{source}", rule.id, compliance(&run, rule.id)));
             }

@@ -39,7 +39,7 @@ fn lent(node: At<'_>) -> Option<u32> {
     let Kind::Variable(binding) = node.kind else { return None };
     let user: At<'_> = node.ancestors().find(|own| !matches!(own.kind, Kind::Field | Kind::Index))?;
     let is_lent: bool =
-        matches!(user.kind, Kind::Borrow { .. } | Kind::Unsupported | Kind::Method { borrows_mutably: Some(_), .. });
+        matches!(user.kind, Kind::Borrow { .. } | Kind::Unsupported | Kind::Method { borrows_mutably: Some(true), .. });
     (is_lent || node.ancestors().take_while(|own| !own.contains(binding)).any(|own| own.kind == Kind::Closure))
         .then_some(binding)
 }
