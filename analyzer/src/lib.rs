@@ -19,7 +19,7 @@ mod verdicts;
 
 pub use effort::Precision;
 pub use gca_lattices::{FloatInterval, Int, Interval};
-pub use sightings::Sightings;
+pub use sightings::{Leaves, Sightings};
 pub use verdicts::{CheckId, Hop, Ranges, Verdict};
 
 use focus::{Care, Focus};

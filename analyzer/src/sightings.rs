@@ -1,29 +1,54 @@
 //! What the runs have come across beside the checks. All runs add to it, so it can only err towards too much.
 
 use crate::Analysis;
-use crate::memory::current;
+use crate::memory::{Value, current};
 use crate::numeric::{Facts, Symbol};
 use crate::verdicts::Ranges;
-use gca_ir::{BlockId, FunctionId, Program, SiteId};
-use gca_lattices::Interval;
+use gca_ir::{BlockId, FunctionId, Program, SiteId, TypeId};
+use gca_lattices::{Interval, Lattice};
 use std::collections::BTreeMap;
+
+/// The values of each integer and of each enum's tag, by the fields that lead there.
+pub type Leaves = BTreeMap<Vec<u32>, Interval>;
+
+fn gather(value: &Value, facts: &Facts, way: &mut Vec<u32>, all: &mut Leaves) {
+    match value {
+        Value::Int(symbol, _) => _ = all.insert(way.clone(), *current(facts, symbol).range()),
+        Value::Enum(choice) => _ = all.insert(way.clone(), *current(facts, &choice.tag).range()),
+        Value::Record(_, fields) => {
+            for (index, field) in (0..).zip(fields.iter()) {
+                way.push(index);
+                gather(field, facts, way, all);
+                way.pop();
+            }
+        }
+        _ => {}
+    }
+}
 
 #[derive(Default)]
 pub struct Sightings {
     /// By function and block. Empty for a function with no landmarks.
     entered: Vec<Vec<bool>>,
     operands: BTreeMap<(SiteId, BlockId, usize), Ranges>,
+    /// By the type of a component's state.
+    states: BTreeMap<TypeId, Leaves>,
 }
 
 impl Sightings {
     pub(crate) fn new(program: &Program) -> Self {
         let blocks = |own: &gca_ir::Function| vec![false; if own.landmarks.is_empty() { 0 } else { own.blocks.len() }];
-        Sightings { entered: program.functions.iter().map(blocks).collect(), operands: BTreeMap::new() }
+        Sightings { entered: program.functions.iter().map(blocks).collect(), ..Sightings::default() }
     }
 
     /// For a function with landmarks. A block that is not entered is unreachable.
     pub fn is_entered(&self, function: FunctionId, block: BlockId) -> bool {
         self.entered[function.index()][block.index()]
+    }
+
+    /// What a component's state can hold between two calls.
+    pub fn state(&self, ty: TypeId) -> Option<&Leaves> {
+        self.states.get(&ty)
     }
 
     /// The numbers that the tests before a panic have compared, or that a call without source has been given.
@@ -39,6 +64,13 @@ impl Analysis<'_> {
         {
             *entered |= self.judging || self.at_compile_time;
         }
+    }
+
+    pub(crate) fn sight_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
+        let mut now: Leaves = Leaves::new();
+        value.into_iter().for_each(|own| gather(own, facts, &mut Vec::new(), &mut now));
+        let known: &mut Leaves = self.sightings.states.entry(ty).or_insert_with(|| now.clone());
+        known.retain(|way, values| now.get(way).map(|own| *values = values.join(own)).is_some());
     }
 
     pub(crate) fn sight_operand(&mut self, key: (SiteId, BlockId, usize), facts: &Facts, symbol: &Symbol) {

@@ -19,6 +19,7 @@ pub struct Function {
     /// Execution starts in block 0.
     pub blocks: Vec<Block>,
     pub is_derived: bool,
+    pub is_unsafe: bool,
     /// Whether foreign code supplies the arguments, so that no privacy protects them.
     pub foreign_arguments: bool,
 }

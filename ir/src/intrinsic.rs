@@ -32,7 +32,7 @@ pub enum Intrinsic {
     Confine,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum FloatFunction {
     Abs,
     Floor,

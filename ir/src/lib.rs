@@ -81,6 +81,8 @@ pub struct Program {
     pub waypoints: Vec<(Waypoint, SiteId)>,
     /// Where each enum of the source is declared.
     pub enum_sites: std::collections::BTreeMap<TypeId, SiteId>,
+    /// `str`, and the structs of the standard library.
+    pub standard_types: std::collections::BTreeMap<TypeId, &'static str>,
     pub pointer_bits: u32,
     /// Whether execution goes on with the wrapped value after an overflow.
     pub overflow_wraps: bool,

@@ -219,6 +219,7 @@ pub fn add(program: &mut Program, schedule: &Schedule) {
         loops: Vec::new(),
         blocks,
         is_derived: false,
+        is_unsafe: false,
         foreign_arguments: false,
     });
 }

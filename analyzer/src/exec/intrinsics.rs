@@ -81,6 +81,11 @@ impl Analysis<'_> {
                 Evaluation { inputs: state.decided_by.clone(), ..Evaluation::UNKNOWN },
             ),
             (Intrinsic::Lend { has_stepped }, [value]) => {
+                if let (Value::Pointer(pointer), true) = (value, self.judging) {
+                    let mut copy: State = state.clone();
+                    let held: Option<Value> = self.read(&mut copy, pointer);
+                    self.sight_state(pointer.pointee, held.as_ref(), &copy.facts);
+                }
                 self.spares_inputs = !has_stepped;
                 self.leak(state, value, Maker::Safe);
                 self.let_outside_run(state, Maker::Safe);

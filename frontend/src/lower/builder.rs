@@ -128,6 +128,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             parameters,
             blocks: self.blocks,
             is_derived: false,
+            is_unsafe: false,
             foreign_arguments: false,
         }
     }

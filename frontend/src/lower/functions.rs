@@ -2,7 +2,7 @@
 
 use super::builder::{Builder, Value};
 use super::{Instance, Lowering};
-use crate::ast::{Expr, Pattern};
+use crate::ast::{Expr, ExprKind, Pattern};
 use crate::defs::{DefId, DefKind, MODEL};
 use crate::name::intern;
 use crate::traits::Solver;
@@ -125,6 +125,8 @@ impl Lowering<'_> {
             builder.diverge(Terminator::Return);
         });
         (function.span, function.is_derived) = (Some(def.span), def.derived);
+        function.is_unsafe =
+            def.function().is_some() && matches!(&body.value.kind, ExprKind::Block(own) if own.is_unsafe);
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);
         function.parameter_names = def.function().map_or(&[], |function| &function.parameter_names);
         function.foreign_arguments = def.exposed || def.function().is_some_and(|function| function.foreign);

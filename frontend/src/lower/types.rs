@@ -104,6 +104,14 @@ impl Lowering<'_> {
         }
         let id = self.add_type(Type::Opaque);
         self.types.insert(ty, id);
+        let standard: &str = if let Head::Data(def) = ty.head {
+            self.context.core_name(def)
+        } else if ty.head == Head::Str {
+            "str"
+        } else {
+            ""
+        };
+        self.program.standard_types.extend((!standard.is_empty()).then_some((id, standard)));
         self.program.types[id.index()] = match ty.head {
             _ if Self::is_too_large(&[ty]) => Type::Opaque,
             Head::Bool => Type::Int(IntType::BOOL),

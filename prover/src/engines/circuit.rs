@@ -1,0 +1,147 @@
+//! Gates with memory.
+
+use crate::logic::{Bit, Gate, Gates};
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy)]
+pub struct Latch {
+    /// A free gate. All other free gates are inputs.
+    pub now: Bit,
+    pub next: Bit,
+    pub first: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Circuit {
+    pub gates: Gates,
+    pub latches: Vec<Latch>,
+    /// Each is about latches, and is known to hold in every state that can be reached.
+    pub lemmas: Vec<Bit>,
+}
+
+/// For each step, the inputs that are true, by their gates.
+#[derive(Clone, Default)]
+pub struct Trace(pub Vec<BTreeSet<usize>>);
+
+/// The part of a circuit that one signal depends on.
+pub(super) struct Cone {
+    pub circuit: Circuit,
+    pub signal: Bit,
+    /// By gate, for a free one: the same in the whole circuit.
+    outer: Vec<Bit>,
+}
+
+impl Cone {
+    pub fn widen(&self, trace: &Trace) -> Trace {
+        Trace(trace.0.iter().map(|step| step.iter().map(|&own| self.outer[own].gate()).collect()).collect())
+    }
+
+    pub fn outer_pairs(&self, pairs: &[(Bit, Bit)]) -> Vec<(Bit, Bit)> {
+        let outer = |own: Bit| self.outer[own.gate()].inverted_if(own.is_inverted());
+        pairs.iter().map(|&(first, second)| (outer(first), outer(second))).collect()
+    }
+}
+
+impl Circuit {
+    pub fn bits(&self) -> impl Iterator<Item = (Bit, Gate)> {
+        self.gates.all.iter().enumerate().map(|(index, &gate)| (Bit::of_gate(index), gate))
+    }
+
+    pub fn inputs(&self) -> Vec<Bit> {
+        let latches: BTreeSet<Bit> = self.latches.iter().map(|own| own.now).collect();
+        self.bits().filter(|(bit, gate)| *gate == Gate::Free && !latches.contains(bit)).map(|own| own.0).collect()
+    }
+
+    /// The values of the gates before the first step.
+    pub fn start(&self) -> Vec<u64> {
+        let mut values: Vec<u64> = vec![0; self.gates.all.len()];
+        self.latches.iter().for_each(|own| values[own.now.gate()] = 0u64.wrapping_sub(own.first.into()));
+        values
+    }
+
+    pub fn tick(&self, values: &mut [u64]) {
+        let next: Vec<u64> = self.latches.iter().map(|own| own.next.among(values)).collect();
+        self.latches.iter().zip(next).for_each(|(own, value)| values[own.now.gate()] = value);
+    }
+
+    /// Shows the values of the gates in each step, until `look` has seen enough.
+    pub fn replay(&self, trace: &Trace, mut look: impl FnMut(usize, &[u64]) -> bool) {
+        let (mut values, inputs): (Vec<u64>, Vec<Bit>) = (self.start(), self.inputs());
+        for (step, raised) in trace.0.iter().enumerate() {
+            inputs.iter().for_each(|own| values[own.gate()] = 0);
+            raised.iter().for_each(|&own| values[own] = u64::MAX);
+            self.gates.evaluate(&mut values);
+            if look(step, &values) {
+                return;
+            }
+            self.tick(&mut values);
+        }
+    }
+
+    /// The first step that raises the signal.
+    pub fn first_step(&self, trace: &Trace, signal: Bit) -> Option<usize> {
+        let mut found: Option<usize> = None;
+        self.replay(trace, |step, values| {
+            found = (signal.among(values) != 0).then_some(step);
+            found.is_some()
+        });
+        found
+    }
+
+    /// The first of each pair in `equal` is a latch that the second replaces.
+    pub(super) fn cone(&self, signal: Bit, equal: &[(Bit, Bit)]) -> Cone {
+        let (mut inner, mut copies): (Circuit, Vec<Option<Bit>>) =
+            (Circuit::default(), vec![None; self.gates.all.len()]);
+        for &(latch, other) in equal {
+            copies[latch.gate()] = Some(inner.gates.copy(&self.gates, other, &mut copies));
+        }
+        let replaced: BTreeSet<Bit> = equal.iter().map(|own| own.0).collect();
+        let (signal, mut waiting): (Bit, Vec<&Latch>) = (
+            inner.gates.copy(&self.gates, signal, &mut copies),
+            self.latches.iter().filter(|own| !replaced.contains(&own.now)).collect(),
+        );
+        while let found @ [_, ..] =
+            &waiting.extract_if(.., |own| copies[own.now.gate()].is_some()).collect::<Vec<&Latch>>()[..]
+        {
+            for own in found {
+                let [now, next]: [Bit; 2] =
+                    [own.now, own.next].map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
+                inner.latches.push(Latch { now, next, first: own.first });
+            }
+        }
+        let mut is_known: Vec<bool> = Vec::new();
+        for (gate, copy) in self.gates.all.iter().zip(&copies) {
+            is_known.push(if let Gate::And(a, b) = *gate {
+                is_known[a.gate()] && is_known[b.gate()]
+            } else {
+                copy.is_some() || *gate == Gate::False
+            });
+        }
+        inner.lemmas = self
+            .lemmas
+            .iter()
+            .filter(|own| is_known[own.gate()])
+            .map(|&own| inner.gates.copy(&self.gates, own, &mut copies))
+            .collect();
+        let mut outer: Vec<Bit> = vec![Bit::FALSE; inner.gates.all.len()];
+        for (bit, _) in self.bits().filter(|(bit, gate)| *gate == Gate::Free && !replaced.contains(bit)) {
+            copies[bit.gate()].into_iter().for_each(|own| outer[own.gate()] = bit);
+        }
+        let cone: Cone = Cone { circuit: inner, signal, outer };
+        if equal.is_empty() {
+            return cone;
+        }
+        // What only the replaced latches have needed can go now.
+        let again: Cone = cone.circuit.cone(signal, &[]);
+        Cone { outer: again.outer.iter().map(|own| cone.outer[own.gate()]).collect(), ..again }
+    }
+}
+
+impl Circuit {
+    /// Those that a signal depends on.
+    pub fn latches_behind(&self, signal: Bit) -> Vec<Latch> {
+        let cone: Cone = self.cone(signal, &[]);
+        let kept: BTreeSet<Bit> = cone.circuit.latches.iter().map(|own| cone.outer[own.now.gate()]).collect();
+        self.latches.iter().filter(|own| kept.contains(&own.now)).copied().collect()
+    }
+}

@@ -1,0 +1,265 @@
+//! IC3, as in Eén, Mishchenko and Brayton, "Efficient Implementation of Property Directed Reachability" (2011).
+
+use super::{Circuit, Progress, Trace};
+use crate::logic::{Bit, Gate, Solver};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+use std::time::Instant;
+
+/// A solver is made anew once it holds so many clauses that were for one question only.
+const MOST_LEFTOVERS: usize = 400;
+/// A cube is taken as small enough after so many of its parts in a row have had to stay.
+const MOST_FAILED_DROPS: usize = 12;
+
+/// A set of states: the latches' bits that hold in it, in order.
+type Cube = Vec<Bit>;
+
+/// States that lead to the signal: with these inputs they raise it, or go into the next obligation's.
+struct Obligation {
+    cube: Cube,
+    inputs: BTreeSet<usize>,
+    next: Option<usize>,
+}
+
+pub(super) struct Pdr<'a> {
+    circuit: &'a Circuit,
+    bad: Bit,
+    deadline: Instant,
+    solver: Solver,
+    earlier_work: u64,
+    leftovers: usize,
+    /// By gate: its latch, and how often that has been in a cube.
+    latches: Vec<Option<usize>>,
+    activity: Vec<u32>,
+    inputs: Vec<Bit>,
+    /// By depth: what turns its clauses on, and the cubes that are unreachable within it and not known to be beyond.
+    frames: Vec<(Bit, Vec<Cube>)>,
+    obligations: Vec<Obligation>,
+    queue: BinaryHeap<(Reverse<usize>, usize)>,
+    allowed: u64,
+}
+
+fn covers(wide: &Cube, narrow: &Cube) -> bool {
+    wide.len() <= narrow.len() && wide.iter().all(|own| narrow.binary_search(own).is_ok())
+}
+
+impl<'a> Pdr<'a> {
+    pub fn new(circuit: &'a Circuit, bad: Bit, deadline: Instant) -> Self {
+        let mut latches: Vec<Option<usize>> = vec![None; circuit.gates.all.len()];
+        circuit.latches.iter().enumerate().for_each(|(index, own)| latches[own.now.gate()] = Some(index));
+        let mut pdr: Pdr<'a> = Pdr {
+            circuit,
+            bad,
+            deadline,
+            solver: Solver::default(),
+            earlier_work: 0,
+            leftovers: 0,
+            activity: vec![0; latches.len()],
+            latches,
+            inputs: circuit.inputs(),
+            frames: vec![(Bit::FALSE, Vec::new())],
+            obligations: Vec::new(),
+            queue: BinaryHeap::new(),
+            allowed: 0,
+        };
+        pdr.renew_solver();
+        pdr
+    }
+
+    pub fn work(&self) -> u64 {
+        self.earlier_work + self.solver.work()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.solver.bytes() + self.obligations.len() as u64 * (100 + 4 * self.circuit.latches.len() as u64)
+    }
+
+    pub fn depth(&self) -> usize {
+        self.frames.len() - 1
+    }
+
+    fn renew_solver(&mut self) {
+        (self.earlier_work, self.leftovers) = (self.work() + self.circuit.gates.all.len() as u64 / 50, 0);
+        self.solver = Solver::new(self.circuit.gates.clone(), Some(self.deadline));
+        self.circuit.lemmas.iter().for_each(|&own| self.solver.require(&[own]));
+        for depth in 0..self.frames.len() {
+            self.switch_on(depth);
+            let (switch, cubes) = &self.frames[depth];
+            cubes.iter().for_each(|own| {
+                self.solver.require(&own.iter().chain([switch]).map(|&bit| !bit).collect::<Vec<Bit>>())
+            });
+        }
+        self.circuit
+            .latches
+            .iter()
+            .for_each(|own| self.solver.require(&[!self.frames[0].0, own.now.inverted_if(!own.first)]));
+    }
+
+    /// What is unreachable within more steps is so within fewer.
+    fn switch_on(&mut self, depth: usize) {
+        self.frames[depth].0 = self.solver.gates.free();
+        depth
+            .checked_sub(1)
+            .into_iter()
+            .for_each(|own| self.solver.require(&[!self.frames[own].0, self.frames[depth].0]));
+    }
+
+    fn latch(&self, bit: Bit) -> &super::Latch {
+        &self.circuit.latches[self.latches[bit.gate()].expect("a cube is of latches")]
+    }
+
+    fn next(&self, bit: Bit) -> Bit {
+        self.latch(bit).next.inverted_if(bit.is_inverted())
+    }
+
+    fn holds_at_first(&self, bit: Bit) -> bool {
+        self.latch(bit).first != bit.is_inverted()
+    }
+
+    /// The states that make all of `targets` hold as the solver's state does, with its inputs.
+    fn lift(&self, targets: impl Iterator<Item = Bit>, next: Option<usize>) -> Obligation {
+        let (gates, mut values): (&[Gate], Vec<u64>) = (&self.circuit.gates.all, vec![0; self.latches.len()]);
+        for bit in self.inputs.iter().copied().chain(self.circuit.latches.iter().map(|own| own.now)) {
+            values[bit.gate()] = if self.solver.value(bit) { u64::MAX } else { 0 };
+        }
+        self.circuit.gates.evaluate(&mut values);
+        // A false gate needs only one false operand: the one that rests on fewer latches.
+        let mut cost: Vec<u32> = Vec::with_capacity(gates.len());
+        let reasons = |a: Bit, b: Bit, cost: &[u32]| match (a.among(&values) != 0, b.among(&values) != 0) {
+            (true, true) => [Some(a), Some(b)],
+            (false, false) => [Some(if cost[a.gate()] <= cost[b.gate()] { a } else { b }), None],
+            (holds, _) => [Some(if holds { b } else { a }), None],
+        };
+        for (gate, latch) in gates.iter().zip(&self.latches) {
+            cost.push(match *gate {
+                Gate::And(a, b) => {
+                    reasons(a, b, &cost).iter().flatten().fold(0, |sum: u32, own| sum.saturating_add(cost[own.gate()]))
+                }
+                _ => latch.is_some().into(),
+            });
+        }
+        let (mut waiting, mut cube): (Vec<Bit>, Cube) = (targets.collect(), Vec::new());
+        while let Some(index) = waiting.pop().map(Bit::gate) {
+            match gates[index] {
+                _ if std::mem::take(&mut cost[index]) == 0 => {}
+                Gate::And(a, b) => waiting.extend(reasons(a, b, &cost).into_iter().flatten()),
+                _ => cube.push(Bit::of_gate(index).inverted_if(values[index] == 0)),
+            }
+        }
+        cube.sort();
+        Obligation {
+            cube,
+            inputs: self.inputs.iter().map(|own| own.gate()).filter(|&own| values[own] != 0).collect(),
+            next,
+        }
+    }
+
+    /// A part of the cube that no state outside it enters from the frame before. `Some(None)` if one does enter it.
+    fn blocked(&mut self, cube: &Cube, depth: usize) -> Option<Option<Cube>> {
+        if self.leftovers > MOST_LEFTOVERS {
+            self.renew_solver();
+        }
+        let once: Bit = self.solver.gates.free();
+        self.solver.require(&cube.iter().chain([&once]).map(|&own| !own).collect::<Vec<Bit>>());
+        let mut order: Cube = cube.clone();
+        order.sort_by_key(|own| Reverse(self.activity[own.gate()]));
+        let assumed: Vec<Bit> =
+            [self.frames[depth - 1].0, once].into_iter().chain(order.iter().map(|&own| self.next(own))).collect();
+        let is_entered: Option<bool> = self.solver.can_hold(&assumed, self.allowed);
+        let needed: Option<Cube> = (is_entered == Some(false)).then(|| {
+            let mut needed: Cube = cube.iter().copied().filter(|&own| self.solver.was_needed(self.next(own))).collect();
+            if needed.iter().all(|&own| self.holds_at_first(own)) {
+                needed.extend(cube.iter().find(|&&own| !self.holds_at_first(own)));
+                needed.sort();
+            }
+            needed
+        });
+        self.solver.require(&[!once]);
+        self.leftovers += 1;
+        is_entered.map(|_| needed)
+    }
+
+    /// Drops what parts it can, and gives the last frame in which the rest is blocked.
+    fn generalise(&mut self, mut cube: Cube, mut depth: usize) -> (Cube, usize) {
+        let (mut order, mut failures): (Cube, usize) = (cube.clone(), 0);
+        order.sort_by_key(|own| self.activity[own.gate()]);
+        for part in order {
+            let rest: Cube = cube.iter().copied().filter(|&own| own != part).collect();
+            if failures < MOST_FAILED_DROPS
+                && rest.len() < cube.len()
+                && !rest.iter().all(|&own| self.holds_at_first(own))
+            {
+                (cube, failures) = self.blocked(&rest, depth).flatten().map_or((cube, failures + 1), |own| (own, 0));
+            }
+        }
+        while depth < self.depth()
+            && let Some(Some(smaller)) = self.blocked(&cube, depth + 1)
+        {
+            (cube, depth) = (smaller, depth + 1);
+        }
+        (cube, depth)
+    }
+
+    fn learn(&mut self, cube: Cube, depth: usize) {
+        self.frames[1..=depth].iter_mut().for_each(|own| own.1.retain(|other| !covers(&cube, other)));
+        cube.iter().for_each(|own| self.activity[own.gate()] += 1);
+        self.solver.require(&cube.iter().chain([&self.frames[depth].0]).map(|&own| !own).collect::<Vec<Bit>>());
+        self.frames[depth].1.push(cube);
+    }
+
+    /// Adds a frame, and tells whether two have become the same.
+    fn propagate(&mut self) -> bool {
+        self.frames.push((Bit::FALSE, Vec::new()));
+        self.switch_on(self.depth());
+        (1..self.depth()).any(|depth| {
+            for cube in self.frames[depth].1.clone() {
+                let assumed: Vec<Bit> =
+                    [self.frames[depth].0].into_iter().chain(cube.iter().map(|&own| self.next(own))).collect();
+                if self.frames[depth].1.contains(&cube) && self.solver.can_hold(&assumed, self.allowed) == Some(false) {
+                    self.learn(cube, depth + 1);
+                }
+            }
+            self.frames[depth].1.is_empty()
+        })
+    }
+
+    fn oblige(&mut self, own: Obligation, depth: usize) -> Progress {
+        if own.cube.iter().all(|&bit| self.holds_at_first(bit)) {
+            let chain = std::iter::successors(Some(&own), |own| Some(&self.obligations[own.next?]));
+            return Progress::Found(Trace(chain.map(|own| own.inputs.clone()).collect()));
+        }
+        self.queue.push((Reverse(depth), self.obligations.len()));
+        self.obligations.push(own);
+        Progress::More
+    }
+
+    pub fn advance(&mut self, conflicts: u64) -> Progress {
+        self.allowed = conflicts;
+        let Some(&(Reverse(depth), index)) = self.queue.peek() else {
+            self.obligations.clear();
+            return match self.solver.can_hold(&[self.frames[self.depth()].0, self.bad], conflicts) {
+                Some(true) => self.oblige(self.lift([self.bad].into_iter(), None), self.depth()),
+                Some(false) if self.propagate() => Progress::Proven,
+                _ => Progress::More,
+            };
+        };
+        let cube: Cube = self.obligations[index].cube.clone();
+        let known: Option<usize> =
+            (depth..self.frames.len()).rfind(|&own| self.frames[own].1.iter().any(|other| covers(other, &cube)));
+        let reached: usize = match known.ok_or_else(|| self.blocked(&cube, depth)) {
+            Ok(own) => own,
+            Err(None) => return Progress::More,
+            Err(Some(None)) => {
+                return self.oblige(self.lift(cube.iter().map(|&own| self.next(own)), Some(index)), depth - 1);
+            }
+            Err(Some(Some(smaller))) => {
+                let (smallest, reached): (Cube, usize) = self.generalise(smaller, depth);
+                self.learn(smallest, reached);
+                reached
+            }
+        };
+        self.queue.pop();
+        self.queue.extend((reached < self.depth()).then_some((Reverse(reached + 1), index)));
+        Progress::More
+    }
+}

@@ -1,0 +1,136 @@
+//! Rust's integers, on top of unsigned words.
+
+use super::{Op, Term, Terms};
+use gca_ir::{Arithmetic, Comparison, IntType, Integer};
+
+impl Term {
+    pub fn of_integer(value: Integer, int: IntType) -> Term {
+        Term::constant(if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude }, int.bits)
+    }
+
+    /// The least and the greatest of a type.
+    pub fn limits(int: IntType) -> [Term; 2] {
+        let least: u128 = if int.signed { 1 << (int.bits - 1) } else { 0 };
+        [least, least.wrapping_sub(1)].map(|own| Term::constant(own, int.bits))
+    }
+}
+
+impl Terms {
+    /// Moves the least value to zero, so that the order is that of unsigned words.
+    fn biased(&mut self, own: Term, signed: bool) -> Term {
+        self.binary(Op::Xor, own, Term::limits(IntType { bits: own.width, signed })[0])
+    }
+
+    pub fn less(&mut self, a: Term, b: Term, signed: bool) -> Term {
+        let [a, b]: [Term; 2] = [a, b].map(|own| self.biased(own, signed));
+        self.binary(Op::Lt, a, b)
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, a: Term, b: Term, signed: bool) -> Term {
+        match comparison {
+            Comparison::Eq => self.equal(a, b),
+            Comparison::Lt => self.less(a, b, signed),
+            Comparison::Gt => self.less(b, a, signed),
+            _ => {
+                let opposite: Term = self.compare(comparison.negated(), a, b, signed);
+                self.not(opposite)
+            }
+        }
+    }
+
+    pub fn within(&mut self, own: Term, [least, most]: [Term; 2], signed: bool) -> Term {
+        let sides: [Term; 2] = [(least, own), (own, most)].map(|(a, b)| self.compare(Comparison::Le, a, b, signed));
+        self.all(sides)
+    }
+
+    pub fn is_negative(&mut self, own: Term, signed: bool) -> Term {
+        if signed { self.less(own, own.like(0), true) } else { Term::FALSE }
+    }
+
+    fn negated_if(&mut self, condition: Term, own: Term) -> Term {
+        let negated: Term = if condition == Term::FALSE { own } else { self.binary(Op::Sub, own.like(0), own) };
+        self.choose(condition, negated, own)
+    }
+
+    /// Whether it is negative, and its size.
+    fn split(&mut self, own: Term, signed: bool) -> (Term, Term) {
+        let is_negative: Term = self.is_negative(own, signed);
+        (is_negative, self.negated_if(is_negative, own))
+    }
+
+    /// Modulo the size of `a`'s type. The amount of a shift is masked.
+    pub fn wrapped(&mut self, op: Arithmetic, (a, of_a): (Term, IntType), (b, of_b): (Term, IntType)) -> Term {
+        let b: Term = self.resize(b, of_b.signed, a.width);
+        match op {
+            Arithmetic::Add => self.binary(Op::Add, a, b),
+            Arithmetic::Sub => self.binary(Op::Sub, a, b),
+            Arithmetic::Mul => self.binary(Op::Mul, a, b),
+            Arithmetic::And => self.and(a, b),
+            Arithmetic::Or => self.or(a, b),
+            Arithmetic::Xor => self.binary(Op::Xor, a, b),
+            Arithmetic::Div | Arithmetic::Rem => {
+                let [(of_dividend, dividend), (of_divisor, divisor)] = [a, b].map(|own| self.split(own, of_a.signed));
+                let size: Term = self.binary(if op == Arithmetic::Div { Op::Div } else { Op::Rem }, dividend, divisor);
+                let sign: Term =
+                    if op == Arithmetic::Div { self.binary(Op::Xor, of_dividend, of_divisor) } else { of_dividend };
+                self.negated_if(sign, size)
+            }
+            Arithmetic::Shl | Arithmetic::Shr => {
+                let amount: Term = self.and(b, b.like(u128::from(a.width) - 1));
+                let is_negative: Term = self.is_negative(a, of_a.signed && op == Arithmetic::Shr);
+                let sign: Term = self.resize(is_negative, true, a.width);
+                let flipped: Term = self.binary(Op::Xor, a, sign);
+                let shifted: Term = self.binary(if op == Arithmetic::Shl { Op::Shl } else { Op::Shr }, flipped, amount);
+                self.binary(Op::Xor, shifted, sign)
+            }
+        }
+    }
+
+    /// Whether the true result lies below or above `a`'s type. A shift is above if its amount is out of range.
+    pub fn escapes(&mut self, op: Arithmetic, (a, of_a): (Term, IntType), (b, of_b): (Term, IntType)) -> [Term; 2] {
+        let ([least, most], width): ([Term; 2], u8) = (Term::limits(of_a), a.width.max(b.width));
+        let (falls, escapes): (Term, Term) = match op {
+            Arithmetic::Add | Arithmetic::Sub => {
+                let ((is_negative, size), below): ((Term, Term), Term) =
+                    (self.split(b, of_b.signed), self.biased(a, of_a.signed));
+                let (falls, above): (Term, Term) =
+                    (self.binary(Op::Xor, is_negative, Term::truth(op == Arithmetic::Sub)), self.not(below));
+                let room: Term = self.choose(falls, below, above);
+                let [room, size]: [Term; 2] = [room, size].map(|own| self.resize(own, false, width));
+                (falls, self.less(room, size, false))
+            }
+            Arithmetic::Mul => {
+                let [(first_sign, first), (second_sign, second)] = [a, b].map(|own| self.split(own, of_a.signed));
+                let (falls, size): (Term, Term) =
+                    (self.binary(Op::Xor, first_sign, second_sign), self.binary(Op::Mul, first, second));
+                let limit: Term = self.choose(falls, least, most);
+                let ways: [Term; 2] = [self.binary(Op::MulOverflows, first, second), self.less(limit, size, false)];
+                (falls, self.any(ways))
+            }
+            Arithmetic::Div | Arithmetic::Rem => {
+                let both: [Term; 3] =
+                    [Term::truth(of_a.signed), self.equal(a, least), self.equal(b, b.like(u128::MAX))];
+                (Term::FALSE, self.all(both))
+            }
+            Arithmetic::Shl | Arithmetic::Shr => (Term::FALSE, self.less(b.like(u128::from(a.width) - 1), b, false)),
+            Arithmetic::And | Arithmetic::Or | Arithmetic::Xor => (Term::FALSE, Term::FALSE),
+        };
+        [self.and(escapes, falls), self.unless(escapes, falls)]
+    }
+
+    /// Each as one bit, the lowest first.
+    pub fn bits(&mut self, own: Term) -> Vec<Term> {
+        let bit = |position: u8| {
+            let shifted: Term = self.binary(Op::Shr, own, own.like(position.into()));
+            self.resize(shifted, false, 1)
+        };
+        (0..own.width).map(bit).collect()
+    }
+
+    pub fn word(&mut self, bits: &[Term]) -> Term {
+        (0..).zip(bits).fold(Term::constant(0, bits.len() as u8), |word, (position, &bit)| {
+            let own: Term = self.choose(bit, word.like(1 << position), word.like(0));
+            self.or(word, own)
+        })
+    }
+}

@@ -1,0 +1,14 @@
+//! Formulas over machine words, and the way from them to a SAT solver.
+
+mod arithmetic;
+mod blasting;
+mod floats;
+mod gates;
+mod solver;
+mod terms;
+
+pub use blasting::Blaster;
+pub use floats::{FloatOp, float_of};
+pub use gates::{Bit, Gate, Gates};
+pub use solver::Solver;
+pub use terms::{Op, Term, Terms};

@@ -1,0 +1,231 @@
+//! Words of 1 to 128 bits. An operation on constants gives a constant, so the same code also runs programs.
+
+use super::FloatOp;
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Term {
+    /// The value, or the index of a node.
+    halves: [u64; 2],
+    pub width: u8,
+    is_constant: bool,
+}
+
+/// All are unsigned. A division by zero gives all ones and leaves the dividend, and a shift too far leaves nothing.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Op {
+    Variable(u32),
+    Not,
+    And,
+    Or,
+    Xor,
+    Add,
+    Sub,
+    Mul,
+    /// Whether the product needs more bits.
+    MulOverflows,
+    Div,
+    Rem,
+    Shl,
+    Shr,
+    Eq,
+    Lt,
+    Choose,
+    Resize {
+        is_signed: bool,
+    },
+    Float(FloatOp),
+}
+
+/// An operation, its width, and its operands, which are filled up with `FALSE`.
+pub type Node = (Op, u8, [Term; 3]);
+
+#[derive(Default)]
+pub struct Terms {
+    nodes: Vec<Node>,
+    known: FxHashMap<Node, u32>,
+}
+
+fn mask(width: u8) -> u128 {
+    u128::MAX >> (128 - u32::from(width))
+}
+
+impl Term {
+    pub const FALSE: Term = Term { halves: [0; 2], width: 1, is_constant: true };
+    pub const TRUE: Term = Term { halves: [1, 0], ..Term::FALSE };
+
+    /// Cut to the width.
+    pub fn constant(value: u128, width: u8) -> Term {
+        let value: u128 = value & mask(width);
+        Term { halves: [value as u64, (value >> 64) as u64], width, is_constant: true }
+    }
+
+    pub fn truth(holds: bool) -> Term {
+        if holds { Term::TRUE } else { Term::FALSE }
+    }
+
+    pub fn value(self) -> Option<u128> {
+        self.is_constant.then(|| u128::from(self.halves[0]) | u128::from(self.halves[1]) << 64)
+    }
+
+    pub fn signed_value(self) -> Option<i128> {
+        let unused: u32 = 128 - u32::from(self.width);
+        self.value().map(|own| (own << unused) as i128 >> unused)
+    }
+
+    /// A constant of the same width.
+    pub fn like(self, value: u128) -> Term {
+        Term::constant(value, self.width)
+    }
+
+    pub(super) fn index(self) -> usize {
+        self.halves[0] as usize
+    }
+}
+
+fn fold(op: Op, width: u8, [first, second, _]: [Term; 3]) -> Option<u128> {
+    let (a, b): (u128, u128) = (first.value()?, second.value()?);
+    let amount: Option<u32> = u32::try_from(b).ok();
+    Some(match op {
+        Op::Variable(_) | Op::Choose => return None,
+        Op::Not => !a,
+        Op::And => a & b,
+        Op::Or => a | b,
+        Op::Xor => a ^ b,
+        Op::Add => a.wrapping_add(b),
+        Op::Sub => a.wrapping_sub(b),
+        Op::Mul => a.wrapping_mul(b),
+        Op::MulOverflows => a.checked_mul(b).is_none_or(|own| own > mask(first.width)).into(),
+        Op::Div => a.checked_div(b).unwrap_or(u128::MAX),
+        Op::Rem => a.checked_rem(b).unwrap_or(a),
+        Op::Shl => amount.and_then(|own| a.checked_shl(own)).unwrap_or(0),
+        Op::Shr => amount.and_then(|own| a.checked_shr(own)).unwrap_or(0),
+        Op::Eq => (a == b).into(),
+        Op::Lt => (a < b).into(),
+        Op::Resize { is_signed } => {
+            if is_signed {
+                first.signed_value()? as u128
+            } else {
+                a
+            }
+        }
+        Op::Float(own) => own.fold(first, second, width)?,
+    })
+}
+
+impl Terms {
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    pub(super) fn node(&self, term: Term) -> Option<Node> {
+        (!term.is_constant).then(|| self.nodes[term.index()])
+    }
+
+    pub(super) fn make(&mut self, op: Op, width: u8, operands: [Term; 3]) -> Term {
+        if let Some(value) = fold(op, width, operands) {
+            return Term::constant(value, width);
+        }
+        let index: u32 = *self.known.entry((op, width, operands)).or_insert_with(|| {
+            self.nodes.push((op, width, operands));
+            self.nodes.len() as u32 - 1
+        });
+        Term { halves: [index.into(), 0], width, is_constant: false }
+    }
+
+    pub fn variable(&mut self, width: u8) -> Term {
+        self.make(Op::Variable(self.nodes.len() as u32), width, [Term::FALSE; 3])
+    }
+
+    pub fn not(&mut self, own: Term) -> Term {
+        match self.node(own) {
+            Some((Op::Not, _, [inner, ..])) => inner,
+            _ => self.make(Op::Not, own.width, [own, Term::FALSE, Term::FALSE]),
+        }
+    }
+
+    pub fn are_opposite(&self, first: Term, second: Term) -> bool {
+        let negates =
+            |outer: Term, inner: Term| matches!(self.node(outer), Some((Op::Not, _, [own, ..])) if own == inner);
+        negates(first, second) || negates(second, first)
+    }
+
+    /// Of two words of one width.
+    pub fn binary(&mut self, op: Op, a: Term, b: Term) -> Term {
+        assert_eq!(a.width, b.width, "the operands of {op:?} have one width");
+        let width: u8 = if matches!(op, Op::Eq | Op::Lt | Op::MulOverflows) { 1 } else { a.width };
+        let commutes: bool = matches!(op, Op::And | Op::Or | Op::Xor | Op::Add | Op::Mul | Op::MulOverflows | Op::Eq);
+        let (a, b): (Term, Term) =
+            if commutes && (a.is_constant, a.halves) > (b.is_constant, b.halves) { (b, a) } else { (a, b) };
+        let (zero, ones): (bool, bool) = (b == b.like(0), b == b.like(u128::MAX));
+        match op {
+            _ if a.is_constant && b.is_constant => self.make(op, width, [a, b, Term::FALSE]),
+            Op::And | Op::Mul if zero => b,
+            Op::Or if ones => b,
+            Op::Or | Op::Xor | Op::Add | Op::Sub | Op::Shl | Op::Shr if zero => a,
+            Op::And | Op::Or if a == b || ones => a,
+            Op::And | Op::Or if self.are_opposite(a, b) => a.like(if op == Op::Or { u128::MAX } else { 0 }),
+            Op::Xor if ones => self.not(a),
+            Op::Eq if a.width == 1 && b.is_constant => {
+                if ones {
+                    a
+                } else {
+                    self.not(a)
+                }
+            }
+            Op::Eq | Op::Lt if a == b => Term::truth(op == Op::Eq),
+            Op::Lt if zero => Term::FALSE,
+            _ => self.make(op, width, [a, b, Term::FALSE]),
+        }
+    }
+
+    pub fn and(&mut self, a: Term, b: Term) -> Term {
+        self.binary(Op::And, a, b)
+    }
+
+    pub fn or(&mut self, a: Term, b: Term) -> Term {
+        self.binary(Op::Or, a, b)
+    }
+
+    /// `a`, and not `b`.
+    pub fn unless(&mut self, a: Term, b: Term) -> Term {
+        let opposite: Term = self.not(b);
+        self.and(a, opposite)
+    }
+
+    pub fn all(&mut self, all: impl IntoIterator<Item = Term>) -> Term {
+        all.into_iter().fold(Term::TRUE, |so_far, own| self.and(so_far, own))
+    }
+
+    pub fn any(&mut self, all: impl IntoIterator<Item = Term>) -> Term {
+        all.into_iter().fold(Term::FALSE, |so_far, own| self.or(so_far, own))
+    }
+
+    pub fn equal(&mut self, a: Term, b: Term) -> Term {
+        self.binary(Op::Eq, a, b)
+    }
+
+    pub fn choose(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
+        assert_eq!(then.width, otherwise.width, "both choices have one width");
+        match (condition, then, otherwise) {
+            _ if condition == Term::TRUE || then == otherwise => then,
+            (Term::FALSE, ..) => otherwise,
+            (_, Term::TRUE, _) => self.or(condition, otherwise),
+            (.., Term::FALSE) => self.and(condition, then),
+            (_, Term::FALSE, _) => self.unless(otherwise, condition),
+            _ => self.make(Op::Choose, then.width, [condition, then, otherwise]),
+        }
+    }
+
+    pub fn resize(&mut self, own: Term, is_signed: bool, width: u8) -> Term {
+        if own.width == width {
+            own
+        } else {
+            self.make(Op::Resize { is_signed }, width, [own, Term::FALSE, Term::FALSE])
+        }
+    }
+}

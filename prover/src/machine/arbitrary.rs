@@ -1,0 +1,121 @@
+//! Values of which nothing is known but their type and their configured ranges.
+
+use super::statements::float_width;
+use super::values::{Value, tag_width};
+use super::{Halt, Machine, Result};
+use crate::logic::Term;
+use gca_ir::*;
+use std::rc::Rc;
+
+const DEEPEST: usize = 32;
+const NO_SUCH_VALUE: Halt =
+    Halt::Unsupported("an input or a state with a slice, a shared `Cell` or a type that gca cannot see");
+
+impl Machine<'_> {
+    /// With a new variable for each number and tag. `is_input` confines it to the ranges of its structs.
+    fn fresh(&mut self, ty: TypeId, is_input: bool, depth: usize) -> Result<Value> {
+        let program: &Program = self.program;
+        self.spend(8)?;
+        let mut parts = |all: Vec<TypeId>| {
+            all.into_iter().map(|own| self.fresh(own, is_input, depth + 1)).collect::<Result<Vec<Value>>>()
+        };
+        let value: Value = match &program[ty] {
+            _ if depth > DEEPEST => return Err(NO_SUCH_VALUE),
+            &Type::Int(int) => Value::Int(self.terms.variable(int.bits), int),
+            &Type::Float(float) => Value::Float(self.terms.variable(float_width(float))),
+            Type::Record(record) if record.role != Role::Recursive => Value::parts(parts(program[ty].parts())?),
+            &Type::Array { element, length: Length::Known(length @ ..100_000) } => {
+                Value::parts(parts(vec![element; length as usize])?)
+            }
+            Type::Enum(variants) if !variants.is_empty() => {
+                let (payloads, tag): (Vec<Value>, Term) =
+                    (parts(program[ty].parts())?, self.terms.variable(tag_width(variants.len())));
+                Value::Enum(if is_input { self.valid_tag(tag, variants.len()) } else { tag }, Rc::new(payloads))
+            }
+            // Two shared references may be to one `Cell`.
+            &Type::Reference { mutable, pointee } if is_input && (mutable || !program.holds_cell(pointee)) => {
+                Value::Lent(Rc::new(parts(vec![pointee])?.remove(0)))
+            }
+            _ => return Err(NO_SUCH_VALUE),
+        };
+        Ok(if is_input { self.confined(value, Holder::Type(ty)) } else { value })
+    }
+
+    pub fn valid_tag(&mut self, tag: Term, variants: usize) -> Term {
+        let is_too_high: Term = if variants == 1 << tag.width {
+            Term::FALSE
+        } else {
+            self.terms.less(tag.like(variants as u128 - 1), tag, false)
+        };
+        self.terms.choose(is_too_high, tag.like(0), tag)
+    }
+
+    /// Anything that a caller may pass.
+    pub fn arbitrary(&mut self, ty: TypeId) -> Result<Value> {
+        self.fresh(ty, true, 0)
+    }
+
+    /// Bare variables, to be a state's latches.
+    pub fn variables(&mut self, ty: TypeId) -> Result<Value> {
+        self.fresh(ty, false, 0)
+    }
+
+    /// What the model or outside code makes up.
+    pub(super) fn unknown(&mut self, ty: TypeId) -> Result<Value> {
+        let value: Value = self.variables(ty)?;
+        Ok(self.chance.as_mut().map_or_else(
+            || value.clone(),
+            |chance| value.map(&mut |own| own.like((own.width == 1 && chance.u8(..4) == 0).into())),
+        ))
+    }
+
+    /// Moves a number that is out of bounds to the nearest one.
+    pub fn clamped(&mut self, value: &Value, bounds: Bounds) -> Value {
+        let limits: [Value; 2] = match (value, bounds) {
+            (&Value::Int(_, int), Bounds::Int(least, most)) => {
+                [least, most].map(|own| Value::Int(Term::of_integer(own, int), int))
+            }
+            (Value::Float(own), Bounds::Float(least, most)) => {
+                [least, most].map(|limit| Value::Float(Term::of_float(limit, own.width)))
+            }
+            _ => return value.clone(),
+        };
+        limits.iter().zip([Comparison::Ge, Comparison::Le]).fold(value.clone(), |own, (limit, comparison)| {
+            let is_inside: Term = self.compare(comparison, &own, limit).unwrap_or(Term::TRUE);
+            Value::merge(is_inside, &own, limit, &mut self.terms)
+        })
+    }
+
+    fn confine(&mut self, value: &mut Value, path: &[Access], bounds: Bounds) {
+        match (value, path.split_first()) {
+            (value, None) => *value = self.clamped(value, bounds),
+            (Value::Lent(own), Some((Access::Deref, rest))) => self.confine(Rc::make_mut(own), rest, bounds),
+            (Value::Parts(all), Some((&Access::Field(index), rest)))
+            | (Value::Enum(_, all), Some((&Access::Variant(index), rest))) => {
+                Rc::make_mut(all).get_mut(index as usize).into_iter().for_each(|own| self.confine(own, rest, bounds))
+            }
+            (Value::Parts(all), Some((&Access::Elements(first, last), rest))) => (0..)
+                .zip(Rc::make_mut(all))
+                .filter(|own| (first..=last).contains(&own.0))
+                .for_each(|own| self.confine(own.1, rest, bounds)),
+            (Value::Parts(all), Some((Access::Length, _))) if let Bounds::Int(least, most) = bounds => {
+                let (length, filler) = (
+                    (all.len() as u128).clamp(least.magnitude, most.magnitude).min(1 << 20),
+                    all.last().cloned().unwrap_or(Value::Lost),
+                );
+                Rc::make_mut(all).resize(length as usize, filler)
+            }
+            _ => {}
+        }
+    }
+
+    /// Within what is assumed of it.
+    pub fn confined(&mut self, mut value: Value, holder: Holder) -> Value {
+        for (_, range) in
+            self.program.environment.ranges(holder).filter(|own| own.1.duty != Duty::Output && !own.1.is_private)
+        {
+            self.confine(&mut value, &range.path, range.bounds);
+        }
+        value
+    }
+}

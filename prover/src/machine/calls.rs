@@ -1,0 +1,199 @@
+//! Calls, and the operations that the model of the standard library is built on.
+
+use super::memory::LOST;
+use super::statements::{Number, number};
+use super::values::{Target, Value};
+use super::{Halt, Machine, Result, State};
+use crate::logic::{FloatOp, Op, Term, float_of};
+use gca_ir::*;
+use std::rc::Rc;
+
+const NO_SOURCE: Halt = Halt::Unsupported("code without source");
+
+impl Machine<'_> {
+    fn call_at(
+        &mut self,
+        state: &mut State,
+        id: FunctionId,
+        arguments: Vec<Value>,
+        site: Option<SiteId>,
+    ) -> Result<Value> {
+        let outer: Option<SiteId> = self.site;
+        self.site = site.or(outer);
+        let exact: Option<Value> = self.exactly(&self.program[id], &arguments);
+        let result: Result<Value> = exact.map_or_else(|| self.call(state, id, arguments), Ok);
+        self.site = outer;
+        result
+    }
+
+    fn dispatch(
+        &mut self,
+        state: &mut State,
+        key: MethodKey,
+        arguments: Vec<Value>,
+        site: Option<SiteId>,
+    ) -> Result<Value> {
+        let Some(Value::Pointer(targets)) = arguments.first() else { return Err(NO_SOURCE) };
+        let vtable: VtableId =
+            targets[0].vtable.filter(|&own| targets.iter().all(|other| other.vtable == Some(own))).ok_or(LOST)?;
+        let method: &(MethodKey, FunctionId) =
+            self.program[vtable].methods.iter().find(|own| own.0 == key).ok_or(NO_SOURCE)?;
+        self.call_at(state, method.1, arguments, site)
+    }
+
+    /// Safe code that is given only numbers, and has no static to reach by calling back, can only give any result.
+    fn outside(&mut self, call: &Call, arguments: &[Value], ty: TypeId) -> Result<Value> {
+        fn is_inert(own: &Value) -> bool {
+            match own {
+                Value::Parts(all) | Value::Enum(_, all) => all.iter().all(is_inert),
+                _ => matches!(own, Value::Int(..) | Value::Float(_) | Value::Absent),
+            }
+        }
+        let program: &Program = self.program;
+        let is_trusted: bool = matches!(call.callee, Callee::Outside)
+            || call.declaration.is_some_and(|own| program.environment.contracts.contains(&own));
+        let can_change = |own: &Global| own.mutable || program.holds_cell(own.ty);
+        if self.chance.is_none()
+            && !(is_trusted && arguments.iter().all(is_inert) && !program.globals.iter().any(can_change))
+        {
+            return Err(NO_SOURCE);
+        }
+        let result: Value = self.unknown(ty)?;
+        Ok(call.declaration.into_iter().fold(result, |own, id| self.confined(own, Holder::Declared(id, Local(0)))))
+    }
+
+    pub(super) fn call_of(&mut self, state: &mut State, call: &Call, ty: TypeId) -> Result<Value> {
+        let arguments: Vec<Value> = self.operands(state, &call.arguments)?;
+        match &call.callee {
+            &Callee::Function(id) => self.call_at(state, id, arguments, call.site),
+            Callee::Pointer(callee) => match self.operand(state, callee)? {
+                Value::Function(id) => self.call_at(state, id, arguments, call.site),
+                _ => Err(LOST),
+            },
+            &Callee::Virtual(key) => self.dispatch(state, key, arguments, call.site),
+            &Callee::Intrinsic(intrinsic) => self.intrinsic(state, intrinsic, &arguments, call.site),
+            Callee::Outside | Callee::Unseen(_) => self.outside(call, &arguments, ty),
+            Callee::Unbound(_) | Callee::Entry(..) => Err(NO_SOURCE),
+        }
+    }
+
+    fn of_numbers(&mut self, intrinsic: Intrinsic, a: Number, b: Number) -> Result<Value> {
+        let result: Term = match intrinsic {
+            Intrinsic::Wrapping(op) | Intrinsic::Modular(op) | Intrinsic::Exact(op) => self.terms.wrapped(op, a, b),
+            Intrinsic::Tally => self.terms.wrapped(Arithmetic::Add, a, b),
+            Intrinsic::Saturating(op) => {
+                let (wrapped, escapes): (Term, [Term; 2]) =
+                    (self.terms.wrapped(op, a, b), self.terms.escapes(op, a, b));
+                escapes
+                    .into_iter()
+                    .zip(Term::limits(a.1))
+                    .fold(wrapped, |own, (is_past, limit)| self.terms.choose(is_past, limit, own))
+            }
+            Intrinsic::Fits(op) => {
+                let escapes: [Term; 2] = self.terms.escapes(op, a, b);
+                let escapes: Term = self.terms.any(escapes);
+                return Ok(Value::Int(self.terms.not(escapes), IntType::BOOL));
+            }
+            _ => return Err(LOST),
+        };
+        Ok(Value::Int(result, a.1))
+    }
+
+    fn change_list(
+        &mut self,
+        state: &mut State,
+        targets: &[Target],
+        change: impl FnOnce(&mut Vec<Value>),
+    ) -> Result<()> {
+        let Value::Parts(mut all) = self.read(state, targets)? else { return Err(LOST) };
+        // Otherwise the list would be copied for each change.
+        if let [_] = targets {
+            self.write(state, targets, &Value::Absent)?;
+        }
+        change(Rc::make_mut(&mut all));
+        self.write(state, targets, &Value::Parts(all))
+    }
+
+    fn intrinsic(
+        &mut self,
+        state: &mut State,
+        intrinsic: Intrinsic,
+        arguments: &[Value],
+        site: Option<SiteId>,
+    ) -> Result<Value> {
+        let is_guessing: bool = self.chance.is_some();
+        match (intrinsic, arguments) {
+            (Intrinsic::Require(kind, comparison), [a, b]) => {
+                let holds: Term = self.compare(comparison, a, b)?;
+                let fails: Term = self.terms.not(holds);
+                self.check(state, site, kind, fails, true)?;
+            }
+            (Intrinsic::Assume, [holds]) => self.assume(state, number(holds)?.0)?,
+            (Intrinsic::FloatArises, []) => {}
+            (Intrinsic::Share | Intrinsic::Scramble, _) if is_guessing => {}
+            (Intrinsic::Share, _) => return Err(Halt::Unsupported("an atomic")),
+            (Intrinsic::Scramble, _) => return Err(Halt::Unsupported("a reordering of a slice")),
+            (Intrinsic::Float(function), &[Value::Float(own)])
+                if is_guessing || !function.may_leave_finite() || function == FloatFunction::Sqrt =>
+            {
+                return Ok(Value::Float(self.terms.float(FloatOp::Function(function), own.width, own, Term::FALSE)));
+            }
+            (Intrinsic::Power, [Value::Float(base), exponent]) if is_guessing => {
+                let exponent: Option<f64> = number(exponent).map_or_else(
+                    |_| exponent.term().and_then(float_of),
+                    |own| own.0.signed_value().map(|own| own as f64),
+                );
+                return Ok(Value::Float(Term::of_float(
+                    float_of(*base).zip(exponent).map_or(0.0, |(a, b)| a.powf(b)),
+                    base.width,
+                )));
+            }
+            // The platform's library decides the last digits of these.
+            (Intrinsic::Float(_) | Intrinsic::Power, [Value::Float(own), ..]) => {
+                return Ok(Value::Float(self.terms.variable(own.width)));
+            }
+            (Intrinsic::BitLength, &[Value::Int(own, _)]) => {
+                let length = |so_far: Term, (length, bit): (u128, Term), machine: &mut Self| {
+                    machine.terms.choose(bit, so_far.like(length), so_far)
+                };
+                return Ok(Value::Int(
+                    (1..)
+                        .zip(self.terms.bits(own))
+                        .fold(Term::constant(0, 32), |so_far, own| length(so_far, own, self)),
+                    IntType::unsigned(32),
+                ));
+            }
+            (
+                Intrinsic::Element | Intrinsic::Subslice,
+                [Value::Pointer(targets), Value::Int(index, _), length @ ..],
+            ) => {
+                let mut targets: Vec<Target> = targets.to_vec();
+                for own in &mut targets {
+                    match length.first().map(number).transpose()? {
+                        None => self.element(own, *index),
+                        Some((length, _)) => {
+                            own.window = Some([
+                                own.window.map_or(*index, |[start, _]| self.terms.binary(Op::Add, start, *index)),
+                                length,
+                            ])
+                        }
+                    }
+                }
+                return Ok(Value::Pointer(Rc::new(targets)));
+            }
+            (Intrinsic::Push, [Value::Pointer(targets), value]) => {
+                self.change_list(state, targets, |all| all.push(value.clone()))?
+            }
+            (Intrinsic::Resize, [Value::Pointer(targets), Value::Int(length, _), filler @ ..]) => {
+                let length: u64 = length.value().ok_or(LOST)? as u64;
+                self.spend(length / 8)?;
+                self.change_list(state, targets, |all| {
+                    all.resize(length as usize, filler.first().cloned().unwrap_or(Value::Lost))
+                })?;
+            }
+            (_, [a, b]) => return self.of_numbers(intrinsic, number(a)?, number(b)?),
+            _ => return Err(LOST),
+        }
+        Ok(Value::parts(Vec::new()))
+    }
+}

@@ -1,0 +1,52 @@
+//! The functions of numbers that the model of the standard library gives only ranges for.
+
+use super::{Machine, Value};
+use crate::logic::{Op, Term};
+use gca_ir::{Arithmetic, Function, IntType, Origin, Type};
+
+impl Machine<'_> {
+    /// `None` for any other function.
+    pub(super) fn exactly(&mut self, function: &Function, arguments: &[Value]) -> Option<Value> {
+        let first: Term =
+            arguments.first().filter(|_| function.origin == Origin::Model && !function.is_derived)?.term()?;
+        let (terms, count): (_, IntType) = (&mut self.terms, IntType::unsigned(32));
+        Some(match (function.name.rsplit(':').next()?, arguments, &self.program[function.locals[0]]) {
+            ("between", [low, high], _) => {
+                if self.chance.as_mut()?.bool() {
+                    low.clone()
+                } else {
+                    high.clone()
+                }
+            }
+            ("to_bits", [Value::Float(_)], &Type::Int(int)) => Value::Int(first, int),
+            ("from_bits", [Value::Int(..)], Type::Float(_)) => Value::Float(first),
+            ("count_ones", [Value::Int(..)], _) => {
+                let ones: Vec<Term> = terms.bits(first).into_iter().map(|own| terms.resize(own, false, 32)).collect();
+                Value::Int(ones.into_iter().reduce(|sum, own| terms.binary(Op::Add, sum, own))?, count)
+            }
+            ("trailing_zeros", [Value::Int(..)], _) => {
+                let bits = terms.bits(first).into_iter().enumerate().rev();
+                Value::Int(
+                    bits.fold(Term::constant(first.width.into(), 32), |so_far, (position, own)| {
+                        terms.choose(own, so_far.like(position as u128), so_far)
+                    }),
+                    count,
+                )
+            }
+            (name @ ("reverse_bits" | "swap_bytes"), &[Value::Int(_, int)], _) => {
+                let bits: Vec<Term> =
+                    terms.bits(first).rchunks(if name == "swap_bytes" { 8 } else { 1 }).flatten().copied().collect();
+                Value::Int(terms.word(&bits), int)
+            }
+            (name @ ("rotate_left" | "rotate_right"), &[Value::Int(_, int), Value::Int(amount, _)], _) => {
+                let (word, rest) =
+                    ((first, IntType { signed: false, ..int }), terms.binary(Op::Sub, amount.like(0), amount));
+                let (left, right): (Term, Term) = if name == "rotate_left" { (amount, rest) } else { (rest, amount) };
+                let [high, low]: [Term; 2] = [(Arithmetic::Shl, left), (Arithmetic::Shr, right)]
+                    .map(|(op, by)| terms.wrapped(op, word, (by, count)));
+                Value::Int(terms.or(high, low), int)
+            }
+            _ => return None,
+        })
+    }
+}

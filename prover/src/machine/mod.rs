@@ -1,0 +1,297 @@
+//! Runs the `ir` on words. Paths part at a branch and become one again where they meet, as in Clarke, Kroening and Lerda,
+//! "A Tool for Checking ANSI-C Programs" (2004). On constants this is a plain interpreter.
+
+mod arbitrary;
+mod calls;
+mod library;
+mod memory;
+mod statements;
+mod values;
+
+pub use memory::State;
+pub use values::{Outer, Root, Target, Value, tag_width};
+
+use crate::logic::{Blaster, Solver, Term, Terms};
+use gca_ir::{BlockId, CheckKind, Component, FunctionId, GlobalId, Origin, Program, SiteId, Terminator};
+use memory::Frame;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// Of one loop, the rounds whose course depends on a variable.
+const MOST_OPEN_ROUNDS: u32 = 300;
+const DEEPEST_CALL: usize = 200;
+const MOST_TERMS: usize = 4_000_000;
+const CONFLICTS_OF_A_ROUND: u64 = 3000;
+const USUAL_FUEL: u64 = 5_000_000;
+
+pub type Check = (SiteId, CheckKind);
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Halt {
+    /// No execution goes on.
+    Ended,
+    /// Executions go on, and the machine cannot follow them through this.
+    Unsupported(&'static str),
+}
+
+pub type Result<T> = std::result::Result<T, Halt>;
+
+pub struct Failure {
+    pub check: Check,
+    pub when: Term,
+    /// An overflow that wraps, a debug assertion and a waypoint stop nothing.
+    pub stops: bool,
+}
+
+/// By block: its place in the order, and for the head of a loop the place of that loop's last block.
+type Order = Vec<(u32, u32)>;
+
+pub struct Machine<'a> {
+    pub program: &'a Program,
+    pub terms: Terms,
+    pub failures: Vec<Failure>,
+    /// When an execution gets where the machine cannot follow, and why.
+    pub gaps: Vec<(Term, &'static str)>,
+    /// Checks that are known never to fail, and so are left out.
+    pub proven: FxHashSet<Check>,
+    /// The statements that it may still run.
+    pub fuel: u64,
+    /// With this, it guesses where a value is unknown, and takes every overflow for a panic.
+    pub chance: Option<fastrand::Rng>,
+    /// While it guesses: how often each block has run.
+    pub visits: FxHashMap<(FunctionId, BlockId), u32>,
+    orders: FxHashMap<FunctionId, Rc<Order>>,
+    globals: FxHashMap<GlobalId, Result<Value>>,
+    /// The user's call that the model's code is running for.
+    site: Option<SiteId>,
+    serial: u32,
+    /// How often a path has been narrowed or ended for a reason that its caller must know.
+    narrowings: u64,
+    oracle: (Blaster, Solver),
+}
+
+fn number(components: &[Component], order: &mut Order, next: &mut u32) {
+    for own in components {
+        let (Component::Block(block) | Component::Loop { head: block, .. }) = own;
+        (order[block.index()].0, *next) = (*next, *next + 1);
+        if let Component::Loop { body, .. } = own {
+            number(body, order, next);
+        }
+        order[block.index()].1 = *next - 1;
+    }
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(program: &'a Program, terms: Terms) -> Self {
+        let (failures, gaps, proven, visits, orders, globals, oracle) = Default::default();
+        Machine {
+            program,
+            terms,
+            failures,
+            gaps,
+            proven,
+            fuel: USUAL_FUEL,
+            chance: None,
+            visits,
+            orders,
+            globals,
+            site: None,
+            serial: 0,
+            narrowings: 0,
+            oracle,
+        }
+    }
+
+    pub fn size(&self, value: u128) -> Term {
+        Term::constant(value, self.program.pointer_bits as u8)
+    }
+
+    fn spend(&mut self, fuel: u64) -> Result<()> {
+        self.fuel = self.fuel.saturating_sub(fuel);
+        if self.fuel == 0 || self.terms.len() > MOST_TERMS {
+            Err(Halt::Unsupported("more code than one search may run"))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn reached(&mut self, state: &State) -> Term {
+        self.terms.all(state.path.iter().copied())
+    }
+
+    /// When any of these checks fails.
+    pub fn fails(&mut self, is_meant: impl Fn(&Failure) -> bool) -> Term {
+        self.terms.any(self.failures.iter().filter(|own| is_meant(own)).map(|own| own.when))
+    }
+
+    pub fn is_lost(&mut self) -> Term {
+        self.terms.any(self.gaps.iter().map(|own| own.0))
+    }
+
+    fn assume(&mut self, state: &mut State, condition: Term) -> Result<()> {
+        if condition != Term::TRUE {
+            state.path.push(condition);
+            self.narrowings += 1;
+        }
+        if condition == Term::FALSE { Err(Halt::Ended) } else { Ok(()) }
+    }
+
+    /// Notes a failure. If that stops, only the executions that pass go on.
+    fn check(
+        &mut self,
+        state: &mut State,
+        site: Option<SiteId>,
+        kind: CheckKind,
+        fails: Term,
+        stops: bool,
+    ) -> Result<()> {
+        let check: Option<Check> = site.or(self.site).map(|own| (own, kind));
+        if fails == Term::FALSE || check.is_some_and(|own| self.proven.contains(&own)) {
+            return Ok(());
+        }
+        let reached: Term = self.reached(state);
+        let when: Term = self.terms.and(reached, fails);
+        match check {
+            Some(check) => self.failures.push(Failure { check, when, stops }),
+            None => self.gaps.push((when, "a panic outside the code that is analysed")),
+        }
+        let passes: Term = if stops { self.terms.not(fails) } else { Term::TRUE };
+        self.assume(state, passes)
+    }
+
+    /// Whether a loop may go round again. The solver is asked often enough to keep idle rounds few.
+    fn may_repeat(&mut self, state: &State, rounds: u32) -> Result<()> {
+        if rounds.is_power_of_two() || rounds.is_multiple_of(8) && rounds <= 72 {
+            let (blaster, solver) = &mut self.oracle;
+            let path: Vec<_> = state.path.iter().map(|&own| blaster.bit(&self.terms, &mut solver.gates, own)).collect();
+            if solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false) {
+                return Err(Halt::Ended);
+            }
+        }
+        if rounds > MOST_OPEN_ROUNDS { Err(Halt::Unsupported("a loop with no small bound")) } else { Ok(()) }
+    }
+
+    fn give_up(&mut self, state: &State, halt: Halt) {
+        if let Halt::Unsupported(reason) = halt {
+            let when: Term = self.reached(state);
+            self.gaps.push((when, reason));
+            self.narrowings += 1;
+        }
+    }
+
+    /// Those whose paths have parted last meet first, so that their conditions cancel.
+    fn meet(&mut self, mut all: Vec<State>) -> Option<State> {
+        while all.len() > 1 {
+            let shared =
+                |index: usize| all[index - 1].path.iter().zip(&all[index].path).take_while(|(a, b)| a == b).count();
+            let index: usize = (1..all.len()).max_by_key(|&own| shared(own))?;
+            let second: State = all.remove(index);
+            all[index - 1] = self.merge(std::mem::take(&mut all[index - 1]), second);
+        }
+        all.pop()
+    }
+
+    /// The block's successors, each with what must hold to go there. `None` stands for the return.
+    fn block(&mut self, state: &mut State, id: FunctionId, block: BlockId) -> Result<[(Option<BlockId>, Term); 2]> {
+        let (function, own) = (&self.program[id], &self.program[id].blocks[block.index()]);
+        self.spend(own.statements.len() as u64 + 1)?;
+        if self.chance.is_some() && function.origin == Origin::Source {
+            *self.visits.entry((id, block)).or_default() += 1;
+        }
+        let stops: bool = matches!(own.terminator, Terminator::Stop);
+        own.statements.iter().try_for_each(|statement| self.statement(state, function, statement, stops))?;
+        match &own.terminator {
+            &Terminator::Goto(next) => Ok([(Some(next), Term::TRUE), (None, Term::FALSE)]),
+            Terminator::Return => Ok([(None, Term::TRUE), (None, Term::FALSE)]),
+            Terminator::Stop => Err(Halt::Ended),
+            Terminator::Branch { condition, then, otherwise } => {
+                let holds: Term = self.condition(state, condition)?;
+                Ok([(Some(*then), holds), (Some(*otherwise), self.terms.not(holds))])
+            }
+        }
+    }
+
+    fn run(&mut self, first: State, id: FunctionId) -> Option<State> {
+        let program: &Program = self.program;
+        let order: Rc<Order> = Rc::clone(self.orders.entry(id).or_insert_with(|| {
+            let mut order: Order = vec![(0, 0); program[id].blocks.len()];
+            number(&gca_ir::weak_topological_order(&program[id]), &mut order, &mut 0);
+            Rc::new(order)
+        }));
+        // A way back to the head of a loop waits for the rest of its round.
+        let mut waiting: BTreeMap<(u32, Reverse<u32>, BlockId), Vec<State>> = BTreeMap::new();
+        let (mut returned, mut loops) = (Vec::<State>::new(), FxHashMap::<BlockId, (Option<Term>, u32)>::default());
+        let mut next: Option<(State, BlockId, bool)> = Some((first, BlockId(0), false));
+        while let Some((mut state, block, is_again)) = next.take().or_else(|| {
+            let ((place, _, block), all) = waiting.pop_first()?;
+            Some((self.meet(all)?, block, place % 2 == 1))
+        }) {
+            let mut goes_on: Result<()> = Ok(());
+            if self.chance.is_none() && (is_again || !loops.is_empty()) {
+                let (last, rounds) = loops.remove(&block).filter(|_| is_again).unwrap_or_default();
+                let is_open: bool = is_again && state.path.last() != last.as_ref();
+                goes_on = if is_open { self.may_repeat(&state, rounds + 1) } else { Ok(()) };
+                loops.extend(is_again.then(|| (block, (state.path.last().copied(), rounds + u32::from(is_open)))));
+            }
+            let ways: [(Option<BlockId>, Term); 2] = match goes_on.and_then(|()| self.block(&mut state, id, block)) {
+                Ok(ways) => ways,
+                Err(halt) => {
+                    self.give_up(&state, halt);
+                    continue;
+                }
+            };
+            let is_forked: bool = ways[0].1.value().is_none();
+            let states: [Option<State>; 2] = if is_forked {
+                [Some(state.clone()), Some(state)]
+            } else if ways[0].1 == Term::TRUE {
+                [Some(state), None]
+            } else {
+                [None, Some(state)]
+            };
+            for ((target, condition), mut state) in
+                ways.into_iter().zip(states).filter_map(|(way, state)| Some((way, state?)))
+            {
+                state.path.extend(is_forked.then_some(condition));
+                let Some(target) = target else {
+                    returned.push(state);
+                    continue;
+                };
+                let (place, end): (u32, u32) = order[target.index()];
+                let is_back: bool = place <= order[block.index()].0;
+                match !is_forked && waiting.is_empty() {
+                    true => next = Some((state, target, is_back)),
+                    false => waiting
+                        .entry((if is_back { 2 * end + 1 } else { 2 * place }, Reverse(place), target))
+                        .or_default()
+                        .push(state),
+                }
+            }
+        }
+        self.meet(returned)
+    }
+
+    /// On an error the state is of no further use, and any gap has been noted.
+    pub fn call(&mut self, state: &mut State, id: FunctionId, arguments: Vec<Value>) -> Result<Value> {
+        if state.frames.len() > DEEPEST_CALL
+            || self.program[id].blocks.is_empty()
+            || arguments.len() != self.program[id].parameters
+        {
+            self.give_up(state, Halt::Unsupported("a deep recursion"));
+            return Err(Halt::Ended);
+        }
+        let (path, narrowings): (Vec<Term>, u64) = (state.path.clone(), self.narrowings);
+        self.serial = self.serial.wrapping_add(1);
+        state.frames.push(Frame {
+            serial: self.serial,
+            locals: Rc::new([Value::Absent].into_iter().chain(arguments).collect()),
+        });
+        *state = self.run(std::mem::take(state), id).ok_or(Halt::Ended)?;
+        // Whatever else has ended a path cannot happen.
+        if self.narrowings == narrowings {
+            state.path = path;
+        }
+        Ok(state.frames.pop().and_then(|own| own.locals.first().cloned()).unwrap_or_default())
+    }
+}

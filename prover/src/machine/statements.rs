@@ -1,0 +1,222 @@
+//! The effect of each statement but a call.
+
+use super::memory::LOST;
+use super::values::{Outer, Root, Target, Value, tag_width};
+use super::{Halt, Machine, Result, State};
+use crate::logic::{FloatOp, Term};
+use gca_ir::*;
+use std::rc::Rc;
+
+pub(super) type Number = (Term, IntType);
+
+pub(super) fn float_width(float: FloatType) -> u8 {
+    if float == FloatType::F32 { 32 } else { 64 }
+}
+
+pub(super) fn number(value: &Value) -> Result<Number> {
+    if let &Value::Int(own, int) = value { Ok((own, int)) } else { Err(LOST) }
+}
+
+impl Machine<'_> {
+    pub(super) fn operand(&mut self, state: &State, operand: &Operand) -> Result<Value> {
+        match operand {
+            Operand::Copy(place) => self.load(state, place),
+            &Operand::Int(value, int) => Ok(Value::Int(Term::of_integer(value, int), int)),
+            &Operand::Float(value, float) => Ok(Value::Float(Term::of_float(value, float_width(float)))),
+            &Operand::Global(global) => self.global(global),
+            &Operand::Any(ty) => self.unknown(ty),
+        }
+    }
+
+    pub(super) fn operands(&mut self, state: &State, all: &[Operand]) -> Result<Vec<Value>> {
+        all.iter().map(|own| self.operand(state, own)).collect()
+    }
+
+    pub(super) fn compare(&mut self, comparison: Comparison, left: &Value, right: &Value) -> Result<Term> {
+        match (left, right) {
+            (&Value::Int(a, int), &Value::Int(b, other)) if int == other => {
+                Ok(self.terms.compare(comparison, a, b, int.signed))
+            }
+            (&Value::Float(a), &Value::Float(b)) if a.width == b.width => {
+                Ok(self.terms.compare_floats(comparison, a, b))
+            }
+            _ => Err(LOST),
+        }
+    }
+
+    pub(super) fn condition(
+        &mut self,
+        state: &State,
+        Condition { comparison, left, right }: &Condition,
+    ) -> Result<Term> {
+        let (left, right): (Value, Value) = (self.operand(state, left)?, self.operand(state, right)?);
+        self.compare(*comparison, &left, &right)
+    }
+
+    pub(super) fn define(&self, state: &mut State, local: Local, value: Value) {
+        *state.slot(state.frames.len() - 1, local.index()) = value;
+    }
+
+    /// `stops` says whether its block is the last of its path.
+    pub(super) fn statement(
+        &mut self,
+        state: &mut State,
+        function: &Function,
+        statement: &Statement,
+        stops: bool,
+    ) -> Result<()> {
+        match statement {
+            Statement::Define(local, rvalue) => {
+                let value: Value = self.rvalue(state, function, rvalue, function.locals[local.index()])?;
+                self.define(state, *local, value);
+            }
+            Statement::Store(place, value) => {
+                let (value, targets): (Value, Vec<Target>) = (self.operand(state, value)?, self.address(state, place)?);
+                self.write(state, &targets, &value)?;
+            }
+            Statement::Call(call) => {
+                let value: Value = self.call_of(state, call, function.locals[call.result.index()])?;
+                self.define(state, call.result, value);
+            }
+            Statement::BoundsCheck { index, length, site } => {
+                let (index, length): (Value, Value) = (self.operand(state, index)?, self.operand(state, length)?);
+                let fails: Term = self.compare(Comparison::Ge, &index, &length)?;
+                self.check(state, *site, CheckKind::OutOfBounds, fails, true)?;
+            }
+            // A waypoint may stand in a block that ends in a panic of its own.
+            Statement::Assertion { holds, site } => {
+                let is_waypoint: bool = self.program.waypoints.iter().any(|own| Some(own.1) == *site);
+                self.check(state, *site, CheckKind::Panic, Term::truth(!holds), stops && !is_waypoint)?
+            }
+            Statement::Release(first) => {
+                if let Some(frame) = state.frames.last_mut().filter(|own| own.locals.len() > first.index()) {
+                    Rc::make_mut(&mut frame.locals).truncate(first.index());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn arithmetic(
+        &mut self,
+        state: &mut State,
+        op: Arithmetic,
+        left: &Value,
+        right: &Value,
+        site: Option<SiteId>,
+    ) -> Result<Value> {
+        if let (&Value::Float(a), &Value::Float(b)) = (left, right) {
+            return Ok(Value::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
+        }
+        let (a, b, is_division): (Number, Number, bool) =
+            (number(left)?, number(right)?, matches!(op, Arithmetic::Div | Arithmetic::Rem));
+        if is_division {
+            let is_zero: Term = self.terms.equal(b.0, b.0.like(0));
+            self.check(state, site, CheckKind::DivisionByZero, is_zero, true)?;
+        }
+        let kind: CheckKind =
+            if matches!(op, Arithmetic::Shl | Arithmetic::Shr) { CheckKind::Shift } else { CheckKind::Overflow };
+        let escapes: [Term; 2] = self.terms.escapes(op, a, b);
+        let fails: Term = self.terms.any(escapes);
+        self.check(state, site, kind, fails, is_division || !self.program.overflow_wraps || self.chance.is_some())?;
+        Ok(Value::Int(self.terms.wrapped(op, a, b), a.1))
+    }
+
+    fn cast(&mut self, value: &Value, ty: TypeId) -> Result<Value> {
+        Ok(match (value, &self.program[ty]) {
+            (&Value::Int(own, from), &Type::Int(to)) => Value::Int(self.terms.resize(own, from.signed, to.bits), to),
+            (&Value::Float(own), &Type::Int(to)) => {
+                Value::Int(self.terms.float(FloatOp::ToInt { is_signed: to.signed }, to.bits, own, Term::FALSE), to)
+            }
+            (&Value::Int(own, from), &Type::Float(to)) => Value::Float(self.terms.float(
+                FloatOp::FromInt { is_signed: from.signed },
+                float_width(to),
+                own,
+                Term::FALSE,
+            )),
+            (&Value::Float(own), &Type::Float(to)) => {
+                Value::Float(self.terms.float(FloatOp::Convert, float_width(to), own, Term::FALSE))
+            }
+            _ => return Err(LOST),
+        })
+    }
+
+    fn discriminant(&mut self, tag: Term, variants: &[Variant], int: IntType) -> Result<Term> {
+        (0..).zip(variants).try_fold(Term::constant(0, int.bits), |so_far, (index, own)| {
+            let (value, is_it) = (
+                own.discriminant.ok_or(Halt::Unsupported("a discriminant that gca cannot evaluate"))?,
+                self.terms.equal(tag, tag.like(index)),
+            );
+            Ok(self.terms.choose(is_it, Term::of_integer(value, int), so_far))
+        })
+    }
+
+    fn rvalue(&mut self, state: &mut State, function: &Function, rvalue: &Rvalue, ty: TypeId) -> Result<Value> {
+        let program: &Program = self.program;
+        Ok(match rvalue {
+            Rvalue::Use(value) | Rvalue::ToSlice(value) => self.operand(state, value)?,
+            Rvalue::Arithmetic(op, left, right, site) => {
+                let (left, right): (Value, Value) = (self.operand(state, left)?, self.operand(state, right)?);
+                self.arithmetic(state, *op, &left, &right, *site)?
+            }
+            Rvalue::Negate(value, site) => match self.operand(state, value)? {
+                Value::Float(own) => Value::Float(self.terms.float_negated(own)),
+                own => self.arithmetic(state, Arithmetic::Sub, &own.map(&mut |term| term.like(0)), &own, *site)?,
+            },
+            Rvalue::Not(value) => {
+                number(&self.operand(state, value)?).map(|(own, int)| Value::Int(self.terms.not(own), int))?
+            }
+            Rvalue::Compare(condition) => Value::Int(self.condition(state, condition)?, IntType::BOOL),
+            Rvalue::Cast(value, _) => self.operand(state, value).and_then(|own| self.cast(&own, ty))?,
+            Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
+                let of_place = place
+                    .projections
+                    .iter()
+                    .try_fold(function.locals[place.local.index()], |ty, &own| program.projected(ty, own));
+                match (self.load(state, place)?, &program[ty], of_place.map(|own| &program[own]), rvalue) {
+                    (Value::Enum(tag, _), &Type::Int(int), _, Rvalue::Tag(_)) => {
+                        Value::Int(self.terms.resize(tag, false, int.bits), int)
+                    }
+                    (Value::Enum(tag, _), &Type::Int(int), Some(Type::Enum(variants)), _) => {
+                        Value::Int(self.discriminant(tag, variants, int)?, int)
+                    }
+                    _ => return Err(LOST),
+                }
+            }
+            Rvalue::Length(place) => self.address(state, place).and_then(|own| self.length(state, &own))?,
+            Rvalue::Borrow(place) => Value::Pointer(Rc::new(self.address(state, place)?)),
+            &Rvalue::GlobalAddress(global) => {
+                self.global(global).map(|_| Value::pointer(Root::Outer(Outer::Global(global))))?
+            }
+            Rvalue::Promote(value) => Value::pointer(Root::Constant(Rc::new(self.operand(state, value)?))),
+            Rvalue::Text(bytes) => {
+                let byte = |&own: &u8| Value::Int(Term::constant(own.into(), 8), IntType::unsigned(8));
+                Value::pointer(Root::Constant(Rc::new(Value::parts(bytes.iter().map(byte).collect()))))
+            }
+            Rvalue::ToDyn(value, vtable) => {
+                let Value::Pointer(all) = self.operand(state, value)? else { return Err(LOST) };
+                Value::Pointer(Rc::new(all.iter().map(|own| Target { vtable: Some(*vtable), ..own.clone() }).collect()))
+            }
+            &Rvalue::FunctionAddress(id) => Value::Function(id),
+            Rvalue::Record(_) if matches!(&program[ty], Type::Record(own) if own.role == Role::Recursive) => {
+                return Err(Halt::Unsupported("a recursive type"));
+            }
+            Rvalue::Record(all) | Rvalue::Array(all) => Value::parts(self.operands(state, all)?),
+            Rvalue::Variant(index, fields) => {
+                let (Type::Enum(variants), mut payloads) = (&program[ty], Vec::new()) else { return Err(LOST) };
+                if !fields.is_empty() {
+                    payloads.resize(*index as usize, Value::Absent);
+                    payloads.push(Value::parts(self.operands(state, fields)?));
+                }
+                Value::Enum(Term::constant((*index).into(), tag_width(variants.len())), Rc::new(payloads))
+            }
+            Rvalue::Repeat(value) => {
+                let Type::Array { length: Length::Known(length), .. } = program[ty] else {
+                    return Err(Halt::Unsupported("a const parameter"));
+                };
+                self.spend(length / 8)?;
+                Value::parts(vec![self.operand(state, value)?; length as usize])
+            }
+        })
+    }
+}

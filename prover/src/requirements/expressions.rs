@@ -1,0 +1,272 @@
+//! The conditions of a scenario. Whole numbers are as wide as they need to be, so nothing in them overflows.
+
+use super::Context;
+use crate::logic::{FloatOp, Op, Term};
+use gca_ir::{Arithmetic, Comparison, IntType};
+use std::rc::Rc;
+use syn::{BinOp, Expr, Lit, UnOp};
+
+#[derive(Clone, PartialEq)]
+pub enum Sort {
+    Int(IntType),
+    Float,
+    /// With the names of its variants.
+    Enum(Rc<[String]>),
+}
+
+#[derive(Clone)]
+pub struct Signal {
+    pub term: Term,
+    pub sort: Sort,
+    pub is_input: bool,
+}
+
+enum Typed {
+    Truth(Term),
+    /// Signed.
+    Whole(Term),
+    Float(Term),
+    /// A literal with a point, which takes the type of what it meets.
+    Real(f64),
+    Enum(Term, Rc<[String]>),
+    /// A name that is no signal's, with why not. It may be a variant's.
+    Name(String, String),
+}
+
+type Made<T = Typed> = Result<T, String>;
+
+const TOO_WIDE: &str = "this needs more than 128 bits";
+
+fn signed(own: Term) -> (Term, IntType) {
+    (own, IntType { bits: own.width, signed: true })
+}
+
+fn name_of(expr: &Expr) -> Option<String> {
+    match expr {
+        Expr::Path(own) => {
+            Some(own.path.segments.iter().map(|part| part.ident.to_string()).collect::<Vec<String>>().join("."))
+        }
+        Expr::Field(own) => Some(match &own.member {
+            syn::Member::Named(name) => format!("{}.{name}", name_of(&own.base)?),
+            syn::Member::Unnamed(index) => format!("{}.{}", name_of(&own.base)?, index.index),
+        }),
+        Expr::Index(own) if let Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) = &*own.index => {
+            Some(format!("{}[{index}]", name_of(&own.expr)?))
+        }
+        _ => None,
+    }
+}
+
+impl Context<'_> {
+    fn whole(&mut self, own: Typed) -> Made<Term> {
+        match own {
+            Typed::Whole(own) => Ok(own),
+            Typed::Truth(own) => Ok(self.terms.resize(own, false, 2)),
+            Typed::Name(_, cause) => Err(cause),
+            _ => Err("a whole number is compared with, or added to, something else".to_owned()),
+        }
+    }
+
+    /// Both at the width of the wider, and so many bits more.
+    fn wholes(&mut self, both: [Typed; 2], more: impl Fn(u8, u8) -> u8) -> Made<[Term; 2]> {
+        let [first, second]: [Made<Term>; 2] = both.map(|own| self.whole(own));
+        let both: [Term; 2] = [first?, second?];
+        let width: u8 = both[0]
+            .width
+            .max(both[1].width)
+            .checked_add(more(both[0].width, both[1].width))
+            .filter(|&own| own <= 128)
+            .ok_or(TOO_WIDE)?;
+        Ok(both.map(|own| self.terms.resize(own, true, width)))
+    }
+
+    /// `None` if neither is a float.
+    fn floats(&mut self, both: &[Typed; 2]) -> Option<Made<[Term; 2]>> {
+        let width = |own: &Typed| if let Typed::Float(term) = own { Some(term.width) } else { None };
+        let width: u8 = both
+            .iter()
+            .filter_map(width)
+            .max()
+            .or(both.iter().any(|own| matches!(own, Typed::Real(_))).then_some(64))?;
+        let [first, second] = both.each_ref().map(|own| match *own {
+            Typed::Float(own) => Ok(self.terms.float(FloatOp::Convert, width, own, Term::FALSE)),
+            Typed::Real(own) => Ok(Term::of_float(own, width)),
+            Typed::Whole(own) => Ok(self.terms.float(FloatOp::FromInt { is_signed: true }, width, own, Term::FALSE)),
+            Typed::Name(_, ref cause) => Err(cause.clone()),
+            _ => Err("a float is compared with something that is no number".to_owned()),
+        });
+        Some(first.and_then(|first| Ok([first, second?])))
+    }
+
+    fn compare(&mut self, comparison: Comparison, both: [Typed; 2]) -> Made<Term> {
+        let variant = |names: &[String], name: &str| {
+            let found: Option<usize> = names.iter().position(|own| Some(own.as_str()) == name.rsplit('.').next());
+            found.ok_or_else(|| format!("`{name}` is none of `{}`", names.join("`, `")))
+        };
+        let is_same: Term = match both {
+            [Typed::Enum(..), _] | [_, Typed::Enum(..)] if !matches!(comparison, Comparison::Eq | Comparison::Ne) => {
+                return Err("an enum has no order".to_owned());
+            }
+            [Typed::Enum(tag, names), Typed::Name(name, _)] | [Typed::Name(name, _), Typed::Enum(tag, names)] => {
+                self.terms.equal(tag, tag.like(variant(&names, &name)? as u128))
+            }
+            [Typed::Enum(first, names), Typed::Enum(second, others)] if names == others => {
+                self.terms.equal(first, second)
+            }
+            [Typed::Enum(_, names), _] | [_, Typed::Enum(_, names)] => {
+                return Err(format!("an enum is compared with a variant's name: `{}`", names.join("`, `")));
+            }
+            _ if let Some(floats) = self.floats(&both) => {
+                return floats.map(|[a, b]| self.terms.compare_floats(comparison, a, b));
+            }
+            _ => return self.wholes(both, |_, _| 0).map(|[a, b]| self.terms.compare(comparison, a, b, true)),
+        };
+        Ok(if comparison == Comparison::Eq { is_same } else { self.terms.not(is_same) })
+    }
+
+    fn arithmetic(&mut self, op: Arithmetic, both: [Typed; 2]) -> Made {
+        if let Some(floats) = self.floats(&both) {
+            return floats.map(|[a, b]| Typed::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
+        }
+        let [a, b]: [Term; 2] =
+            self.wholes(both, |first, second| if op == Arithmetic::Mul { first.min(second) } else { 1 })?;
+        if matches!(op, Arithmetic::Div | Arithmetic::Rem) && b.value().is_none_or(|own| own == 0) {
+            return Err("a divisor must be a constant, and not zero".to_owned());
+        }
+        Ok(Typed::Whole(self.terms.wrapped(op, signed(a), signed(b))))
+    }
+
+    fn negated(&mut self, own: Typed) -> Made {
+        match own {
+            Typed::Real(own) => Ok(Typed::Real(-own)),
+            Typed::Float(own) => Ok(Typed::Float(self.terms.float_negated(own))),
+            _ => self.arithmetic(Arithmetic::Sub, [Typed::Whole(Term::FALSE), own]),
+        }
+    }
+
+    fn call(&mut self, name: &str, arguments: &[&Expr]) -> Made {
+        match (name, arguments) {
+            ("previous", [only]) => {
+                self.depth += 1;
+                self.history = self.history.max(self.depth);
+                let inner: Made = self.typed(only);
+                self.depth -= 1;
+                let mut earlier = |now: Term| self.memory.register(self.terms, now.width, |_, _| now);
+                match inner? {
+                    Typed::Truth(own) => Ok(Typed::Truth(earlier(own))),
+                    Typed::Whole(own) => Ok(Typed::Whole(earlier(own))),
+                    Typed::Float(own) => Ok(Typed::Float(earlier(own))),
+                    Typed::Enum(own, names) => Ok(Typed::Enum(earlier(own), names)),
+                    constant => Ok(constant),
+                }
+            }
+            ("abs", [only]) => match self.typed(only)? {
+                Typed::Float(own) => Ok(Typed::Float(self.terms.float(
+                    FloatOp::Function(gca_ir::FloatFunction::Abs),
+                    own.width,
+                    own,
+                    own,
+                ))),
+                other => {
+                    let [zero, own]: [Term; 2] = self.wholes([Typed::Whole(Term::FALSE), other], |_, _| 1)?;
+                    let (is_negative, negated): (Term, Term) =
+                        (self.terms.is_negative(own, true), self.terms.binary(Op::Sub, zero, own));
+                    Ok(Typed::Whole(self.terms.choose(is_negative, negated, own)))
+                }
+            },
+            ("min" | "max", [first, second]) => {
+                let both: [Typed; 2] = [self.typed(first)?, self.typed(second)?];
+                let [a, b]: [Term; 2] = self.wholes(both, |_, _| 0)?;
+                let is_first: Term =
+                    self.terms.compare(if name == "min" { Comparison::Lt } else { Comparison::Gt }, a, b, true);
+                Ok(Typed::Whole(self.terms.choose(is_first, a, b)))
+            }
+            _ => Err("the functions are `previous(a)`, `abs(a)`, `min(a, b)` and `max(a, b)`".to_owned()),
+        }
+    }
+
+    fn named(&mut self, name: String) -> Made {
+        let Signal { term, sort, is_input } = match (self.signals)(&name) {
+            Ok(own) => own,
+            Err(cause) => return Ok(Typed::Name(name, cause)),
+        };
+        self.reads_only_inputs &= is_input;
+        self.names.extend((!self.names.contains(&name)).then_some(name));
+        Ok(match sort {
+            Sort::Int(IntType::BOOL) => Typed::Truth(term),
+            Sort::Int(IntType { signed: true, .. }) => Typed::Whole(term),
+            Sort::Int(IntType { bits: 128, .. }) => return Err(TOO_WIDE.to_owned()),
+            Sort::Int(_) => Typed::Whole(self.terms.resize(term, false, term.width + 1)),
+            Sort::Float => Typed::Float(term),
+            Sort::Enum(names) => Typed::Enum(term, names),
+        })
+    }
+
+    fn binary(&mut self, own: &syn::ExprBinary) -> Made {
+        if let BinOp::And(_) | BinOp::Or(_) = own.op {
+            let (left, right): (Term, Term) = (self.condition(&own.left)?, self.condition(&own.right)?);
+            return Ok(Typed::Truth(if matches!(own.op, BinOp::And(_)) {
+                self.terms.and(left, right)
+            } else {
+                self.terms.or(left, right)
+            }));
+        }
+        let both: [Typed; 2] = [self.typed(&own.left)?, self.typed(&own.right)?];
+        let comparison: Comparison = match own.op {
+            BinOp::Add(_) => return self.arithmetic(Arithmetic::Add, both),
+            BinOp::Sub(_) => return self.arithmetic(Arithmetic::Sub, both),
+            BinOp::Mul(_) => return self.arithmetic(Arithmetic::Mul, both),
+            BinOp::Div(_) => return self.arithmetic(Arithmetic::Div, both),
+            BinOp::Rem(_) => return self.arithmetic(Arithmetic::Rem, both),
+            BinOp::BitAnd(_) if self.floats(&both).is_none() => return self.arithmetic(Arithmetic::And, both),
+            BinOp::Eq(_) => Comparison::Eq,
+            BinOp::Ne(_) => Comparison::Ne,
+            BinOp::Lt(_) => Comparison::Lt,
+            BinOp::Le(_) => Comparison::Le,
+            BinOp::Gt(_) => Comparison::Gt,
+            BinOp::Ge(_) => Comparison::Ge,
+            _ => {
+                return Err(
+                    "the operators are `and`, `or`, `not`, the comparisons, `+`, `-`, `*`, `/`, `%` and `&`".to_owned()
+                );
+            }
+        };
+        self.compare(comparison, both).map(Typed::Truth)
+    }
+
+    fn typed(&mut self, expr: &Expr) -> Made {
+        match expr {
+            _ if let Some(name) = name_of(expr) => self.named(name),
+            Expr::Paren(own) => self.typed(&own.expr),
+            Expr::Lit(own) => match &own.lit {
+                Lit::Bool(own) => Ok(Typed::Truth(Term::truth(own.value))),
+                Lit::Int(own) => own
+                    .base10_parse::<i128>()
+                    .map(|own| Typed::Whole(Term::constant(own as u128, 129 - own.leading_zeros() as u8)))
+                    .map_err(|_| TOO_WIDE.to_owned()),
+                Lit::Float(own) => own.base10_parse().map(Typed::Real).map_err(|error| error.to_string()),
+                _ => Err("a variant's name needs no quotes".to_owned()),
+            },
+            Expr::Unary(own) if matches!(own.op, UnOp::Not(_)) => {
+                self.condition(&own.expr).map(|own| Typed::Truth(self.terms.not(own)))
+            }
+            Expr::Unary(own) if matches!(own.op, UnOp::Neg(_)) => {
+                self.typed(&own.expr).and_then(|own| self.negated(own))
+            }
+            Expr::Binary(own) => self.binary(own),
+            Expr::Call(own) => {
+                self.call(&name_of(&own.func).unwrap_or_default(), &own.args.iter().collect::<Vec<&Expr>>())
+            }
+            Expr::Assign(_) => Err("write `==` or `is` to compare".to_owned()),
+            _ => Err("this is no condition on signals".to_owned()),
+        }
+    }
+
+    pub(super) fn condition(&mut self, expr: &Expr) -> Made<Term> {
+        match self.typed(expr)? {
+            Typed::Truth(own) => Ok(own),
+            Typed::Name(_, cause) => Err(cause),
+            _ => Err("expected something that is true or false; `not` before a comparison needs brackets".to_owned()),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Turns a scenario into logic that watches the signals of each step.
+
+use super::reading::{Clause, Role, Timing};
+use super::{Scenario, Signal};
+use crate::Memory;
+use crate::logic::{Op, Term, Terms};
+use gca_frontend::InputError;
+
+/// What a monitor is built in.
+pub struct Context<'a> {
+    pub terms: &'a mut Terms,
+    pub memory: &'a mut Memory,
+    pub(super) signals: &'a dyn Fn(&str) -> Result<Signal, String>,
+    /// The steps, perhaps not whole, that a time takes.
+    steps: &'a dyn Fn(&str) -> Result<f64, String>,
+    /// Of the clause that is being read: how many `previous` are open, and the most that have been.
+    pub(super) depth: u64,
+    pub(super) history: u64,
+    pub(super) reads_only_inputs: bool,
+    pub(super) names: Vec<String>,
+}
+
+/// Each term is about the present step.
+pub struct Monitor {
+    /// The assumptions hold, as they have in each step before.
+    pub assumed: Term,
+    /// The same, without what this step's outputs must be.
+    pub inputs_assumed: Term,
+    pub triggered: Term,
+    pub violated: Term,
+    /// For each `eventually`: it is due, and has not come.
+    pub waiting: Vec<Term>,
+    /// The signals that it reads.
+    pub names: Vec<String>,
+}
+
+/// Decimal fractions are not exact.
+const TOLERANCE: f64 = 1e-9;
+
+impl<'a> Context<'a> {
+    pub fn new(
+        terms: &'a mut Terms,
+        memory: &'a mut Memory,
+        signals: &'a dyn Fn(&str) -> Result<Signal, String>,
+        steps: &'a dyn Fn(&str) -> Result<f64, String>,
+    ) -> Self {
+        Context { terms, memory, signals, steps, depth: 0, history: 0, reads_only_inputs: true, names: Vec::new() }
+    }
+
+    fn earlier(&mut self, now: Term) -> Term {
+        self.memory.register(self.terms, 1, |_, _| now)
+    }
+
+    /// Whether it has been due since some step, and has not come.
+    fn waiting(&mut self, triggered: Term, holds: Term) -> Term {
+        let mut waiting: Term = Term::FALSE;
+        self.memory.register(self.terms, 1, |terms, was_waiting| {
+            let is_due: Term = terms.or(was_waiting, triggered);
+            waiting = terms.unless(is_due, holds);
+            waiting
+        });
+        waiting
+    }
+
+    /// Its value, and whether the steps that it looks back on exist.
+    fn clause(&mut self, own: &Clause) -> Result<(Term, Term), String> {
+        (self.history, self.reads_only_inputs) = (0, true);
+        let holds: Term = self.condition(&own.condition)?;
+        Ok((holds, lasts(self.terms, self.memory, Term::TRUE, self.history + 1)))
+    }
+
+    fn at_least(&self, time: &str) -> Result<u64, String> {
+        Some(((self.steps)(time)? - TOLERANCE).ceil() as u64)
+            .filter(|&own| own > 0)
+            .ok_or_else(|| "this time is zero".to_owned())
+    }
+
+    fn trigger(&mut self, own: &Clause) -> Result<Term, String> {
+        let (holds, is_known): (Term, Term) = self.clause(own)?;
+        let holds: Term = self.terms.and(holds, is_known);
+        Ok(match &own.timing {
+            Timing::Previous => self.earlier(holds),
+            Timing::ForAtLeast(time) => {
+                self.at_least(time).map(|steps| lasts(self.terms, self.memory, holds, steps))?
+            }
+            _ => holds,
+        })
+    }
+
+    /// When it is broken, or for `eventually` when it is waited for.
+    fn obligation(&mut self, own: &Clause, triggered: Term) -> Result<Term, String> {
+        let (holds, is_known): (Term, Term) = self.clause(own)?;
+        let (comes, fails): (Term, Term) = (self.terms.and(holds, is_known), self.terms.unless(is_known, holds));
+        let is_due: Term = match &own.timing {
+            Timing::Eventually => return Ok(self.waiting(triggered, comes)),
+            Timing::Within(time) => {
+                let (steps, waiting): (u64, Term) =
+                    (((self.steps)(time)? + TOLERANCE).floor() as u64, self.waiting(triggered, comes));
+                return Ok(lasts(self.terms, self.memory, waiting, steps.saturating_add(1)));
+            }
+            Timing::Next => self.earlier(triggered),
+            Timing::ForAtLeast(time) => {
+                let (steps, is_quiet): (u64, Term) = (self.at_least(time)?, self.terms.not(triggered));
+                let (is_over, was_never): (Term, Term) =
+                    (lasts(self.terms, self.memory, is_quiet, steps), self.memory.always(self.terms, is_quiet));
+                let is_idle: Term = self.terms.or(is_over, was_never);
+                self.terms.not(is_idle)
+            }
+            Timing::Now | Timing::Previous => triggered,
+        };
+        Ok(self.terms.and(is_due, fails))
+    }
+
+    pub fn monitor(mut self, scenario: &Scenario) -> Result<Monitor, InputError> {
+        let wrong = |own: &Clause, message: String| InputError::at(&scenario.path, own.position, message);
+        let with_role = |role: Role| scenario.clauses.iter().filter(move |own| own.role == role);
+        let (mut of_inputs, mut of_all): (Term, Term) = (Term::TRUE, Term::TRUE);
+        for own in with_role(Role::Assumed) {
+            let (holds, is_known): (Term, Term) = self.clause(own).map_err(|message| wrong(own, message))?;
+            let fails: Term = self.terms.unless(is_known, holds);
+            of_all = self.terms.unless(of_all, fails);
+            of_inputs = self.terms.unless(of_inputs, if self.reads_only_inputs { fails } else { Term::FALSE });
+        }
+        let assumed: Term = self.memory.always(self.terms, of_all);
+        let is_broken: Term = self.terms.not(assumed);
+        let was_broken: Term = if assumed == Term::TRUE { Term::FALSE } else { self.earlier(is_broken) };
+        let triggers: Vec<Term> = with_role(Role::Trigger)
+            .map(|own| self.trigger(own).map_err(|message| wrong(own, message)))
+            .collect::<Result<_, _>>()?;
+        let (triggered, mut violated, mut waiting): (Term, Term, Vec<Term>) =
+            (self.terms.all(triggers), Term::FALSE, Vec::new());
+        for own in with_role(Role::Obligation) {
+            let broken: Term = self.obligation(own, triggered).map_err(|message| wrong(own, message))?;
+            match own.timing == Timing::Eventually {
+                true => waiting.push(self.terms.and(broken, assumed)),
+                false => violated = self.terms.or(violated, broken),
+            }
+        }
+        let [triggered, violated]: [Term; 2] = [triggered, violated].map(|own| self.terms.and(own, assumed));
+        Ok(Monitor {
+            assumed,
+            inputs_assumed: self.terms.unless(of_inputs, was_broken),
+            triggered,
+            violated,
+            waiting,
+            names: self.names,
+        })
+    }
+}
+
+/// Whether it has held for so many steps in a row, this one included.
+pub(super) fn lasts(terms: &mut Terms, memory: &mut Memory, holds: Term, steps: u64) -> Term {
+    if steps <= 1 {
+        return holds;
+    }
+    let most: Term = Term::constant((steps - 1).into(), (steps - 1).ilog2() as u8 + 1);
+    let before: Term = memory.register(terms, most.width, |terms, own| {
+        let (has_room, more): (Term, Term) = (terms.less(own, most, false), terms.binary(Op::Add, own, own.like(1)));
+        let counted: Term = terms.choose(has_room, more, most);
+        terms.choose(holds, counted, own.like(0))
+    });
+    let is_short: Term = terms.less(before, most, false);
+    terms.unless(holds, is_short)
+}

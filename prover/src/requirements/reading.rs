@@ -1,0 +1,177 @@
+//! Reads a feature file.
+
+use gca_frontend::InputError;
+use gherkin::{Feature, GherkinEnv, Step, StepType};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Assumed,
+    Trigger,
+    Obligation,
+}
+
+/// With the text of a time, where it has one.
+#[derive(Clone, PartialEq)]
+pub enum Timing {
+    Now,
+    Previous,
+    Next,
+    ForAtLeast(String),
+    Within(String),
+    Eventually,
+}
+
+#[derive(Clone)]
+pub struct Clause {
+    pub role: Role,
+    pub timing: Timing,
+    pub condition: syn::Expr,
+    /// With its keyword.
+    pub text: String,
+    pub position: (u32, u32),
+}
+
+pub struct Scenario {
+    /// The first is its own. Each is a requirement that it serves.
+    pub ids: Vec<String>,
+    pub prose: String,
+    pub path: PathBuf,
+    pub line: u32,
+    pub clauses: Vec<Clause>,
+}
+
+const WORDS: [(&str, &str); 6] =
+    [(" is not ", " != "), (" is ", " == "), (" and ", " && "), (" or ", " || "), (" not ", " !"), ("(not ", "(!")];
+
+fn timed(text: &str) -> (&str, Timing) {
+    let with_time = |words: &str, make: fn(String) -> Timing| {
+        text.rsplit_once(words).map(|(rest, time)| (rest, make(time.to_owned())))
+    };
+    (text.strip_suffix(" in the previous step").map(|own| (own, Timing::Previous)))
+        .or_else(|| text.strip_suffix(" in the next step").map(|own| (own, Timing::Next)))
+        .or_else(|| text.strip_prefix("eventually ").map(|own| (own, Timing::Eventually)))
+        .or_else(|| with_time(" for at least ", Timing::ForAtLeast))
+        .or_else(|| with_time(" within ", Timing::Within))
+        .unwrap_or((text, Timing::Now))
+}
+
+/// `examples` has the values of an outline's placeholders.
+fn clause(
+    path: &Path,
+    step: &Step,
+    is_background: bool,
+    examples: &[(&String, &String)],
+) -> Result<Clause, InputError> {
+    let position: (u32, u32) = (step.position.line as u32, step.position.col as u32);
+    let wrong = |message: &str| InputError::at(path, position, message);
+    let filled: String =
+        examples.iter().fold(step.value.clone(), |text, (name, value)| text.replace(&format!("<{name}>"), value));
+    let text: String =
+        filled.split(" #").next().unwrap_or_default().split_whitespace().collect::<Vec<&str>>().join(" ");
+    if let Some(stray) = text.chars().find_map(gca_frontend::describe_stray) {
+        return Err(wrong(&format!("found {stray}")));
+    }
+    let always: Option<&str> = text.strip_prefix("always ");
+    let role: Role = match step.ty {
+        StepType::Then => Role::Obligation,
+        _ if is_background || always.is_some() => Role::Assumed,
+        _ => Role::Trigger,
+    };
+    let (condition, timing): (&str, Timing) = timed(always.unwrap_or(&text));
+    match (role, &timing) {
+        _ if step.table.is_some() || step.docstring.is_some() => {
+            return Err(wrong("a step takes no table and no block of text"));
+        }
+        (Role::Obligation, _) if is_background => {
+            return Err(wrong("a background holds only assumptions, with `Given`"));
+        }
+        (Role::Obligation, _) if always.is_some() => {
+            return Err(wrong("for what must always hold, write `Then` alone, with no `Given` or `When`"));
+        }
+        (_, Timing::Now) | (Role::Trigger, Timing::Previous | Timing::ForAtLeast(_)) => {}
+        (Role::Obligation, Timing::Next | Timing::ForAtLeast(_) | Timing::Within(_) | Timing::Eventually) => {}
+        (Role::Assumed, _) => return Err(wrong("an assumption is about every step, and takes no time")),
+        (Role::Trigger, _) => return Err(wrong("only `Then` can speak of later steps")),
+        (Role::Obligation, _) => return Err(wrong("write `previous(...)` here")),
+    }
+    let code: String = WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
+    let condition: syn::Expr = syn::parse_str(&code)
+        .map_err(|_| wrong(&format!("`{condition}` is no condition such as `speed > 0 and not brake`")))?;
+    Ok(Clause { role, timing, condition, text: format!("{} {text}", step.keyword.trim()), position })
+}
+
+fn scenarios(path: &Path, own: &gherkin::Scenario, background: &[&Step]) -> Result<Vec<Scenario>, InputError> {
+    let (line, ids): (u32, Vec<String>) =
+        (own.position.line as u32, own.tags.iter().map(|tag| tag.trim_start_matches('@').to_owned()).collect());
+    let wrong = |message: &str| InputError::at(path, (line, own.position.col as u32), message);
+    if ids.is_empty() {
+        return Err(wrong("a scenario needs its id as a tag above it, such as `@R-1`"));
+    }
+    if own.steps.iter().all(|step| step.ty != StepType::Then) {
+        return Err(wrong("a scenario needs a `Then`"));
+    }
+    let tables = own.examples.iter().filter_map(|own| own.table.as_ref()?.rows.split_first());
+    let mut rows: Vec<Vec<(&String, &String)>> =
+        tables.flat_map(|(names, rows)| rows.iter().map(move |row| names.iter().zip(row).collect())).collect();
+    if rows.is_empty() && !own.examples.is_empty() {
+        return Err(wrong("the examples have no row"));
+    }
+    rows.resize(rows.len().max(1), Vec::new());
+    // A mistyped keyword right under the title would be taken for prose, and its condition lost.
+    let description: Vec<&str> = own.description.iter().flat_map(|own| own.lines()).map(str::trim).collect();
+    let is_step = |line: &&&str| {
+        line.split_whitespace().next().is_some_and(|word| {
+            ["given", "when", "then", "and"].contains(&word.trim_end_matches(':').to_lowercase().as_str())
+        }) || line.contains("==")
+    };
+    if let Some(line) = description.iter().find(is_step) {
+        return Err(wrong(&format!("`{line}` looks like a step; a step starts with `Given`, `When`, `Then` or `And`")));
+    }
+    let prose: String =
+        [own.name.trim()].into_iter().chain(description).collect::<Vec<&str>>().join(" ").trim().to_owned();
+    let scenario = |row: &Vec<(&String, &String)>| {
+        let steps = background.iter().map(|&step| (step, true)).chain(own.steps.iter().map(|step| (step, false)));
+        let clauses: Vec<Clause> =
+            steps.map(|(step, is_background)| clause(path, step, is_background, row)).collect::<Result<_, _>>()?;
+        Ok(Scenario { ids: ids.clone(), prose: prose.clone(), path: path.to_owned(), line, clauses })
+    };
+    rows.iter().map(scenario).collect()
+}
+
+pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
+    let text: String = gca_frontend::read_text(path)?;
+    let feature: Feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
+        // The parser gives its place only in its message.
+        let place: Vec<u32> = error.to_string().split([' ', ':']).filter_map(|own| own.parse().ok()).take(2).collect();
+        let (line, column): (u32, u32) = (place.first().copied().unwrap_or(1), place.get(1).copied().unwrap_or(1));
+        let stray: Option<&str> = text
+            .lines()
+            .nth(line.max(1) as usize - 1)
+            .and_then(|own| own.chars().find_map(gca_frontend::describe_stray));
+        InputError::at(
+            path,
+            (line, column),
+            stray.map_or(
+                "expected `Feature:`, a tag, `Scenario:`, `Given`, `When`, `Then` or `And`".to_owned(),
+                |own| format!("found {own}"),
+            ),
+        )
+    })?;
+    let groups = [(&None, &feature.scenarios)]
+        .into_iter()
+        .chain(feature.rules.iter().map(|own| (&own.background, &own.scenarios)));
+    let mut all: Vec<Scenario> = Vec::new();
+    for (background, group) in groups {
+        let steps: Vec<&Step> = feature.background.iter().chain(background).flat_map(|own| &own.steps).collect();
+        group.iter().try_for_each(|own| scenarios(path, own, &steps).map(|found| all.extend(found)))?;
+    }
+    // So would a mistyped `Scenario:` or `Background:` be, with all its steps.
+    let is_read = |number: u32| all.iter().flat_map(|own| &own.clauses).any(|own| own.position.0 == number);
+    let is_step = |line: &str| ["Given ", "When ", "Then "].iter().any(|own| line.trim_start().starts_with(own));
+    match (1..).zip(text.lines()).find(|&(number, line)| is_step(line) && !is_read(number)) {
+        Some((number, _)) => Err(InputError::at(path, (number, 1), "this step is in no `Scenario:` or `Background:`")),
+        None if all.is_empty() => Err(InputError::in_file(path, "this file has no scenario")),
+        None => Ok(all),
+    }
+}

@@ -1,0 +1,253 @@
+//! Proves that a check never fails, whatever a safe caller does.
+//!
+//! One value of a struct with private fields is followed from its constructors through any calls of its methods. All else
+//! that a call is given or can reach is anything at all. That is enough only if the struct's values can come about in no
+//! other way, which `roles` makes sure of.
+
+use crate::engines::{Answer, Budget};
+use crate::logic::{Term, Terms};
+use crate::machine::{Check, Machine, Outer, Root, State, Value, tag_width};
+use crate::witness::{made_by, referent};
+use crate::{Memory, System};
+use gca_ir::*;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Facts<'a> {
+    /// Every function that outside code can get to call.
+    pub entries: &'a [FunctionId],
+    /// The checks that the analysis has proven.
+    pub proven: &'a BTreeSet<Check>,
+}
+
+fn parameters(program: &Program, function: FunctionId) -> &[TypeId] {
+    &program[function].locals[1..=program[function].parameters]
+}
+
+/// The entry points that make or are lent a value of the type. `None` if one can come about or change in any other way.
+fn roles(program: &Program, entries: &[FunctionId], ty: TypeId) -> Option<Vec<FunctionId>> {
+    let Type::Record(record) = &program[ty] else { return None };
+    let is_sole: bool =
+        program.types.iter().filter(|own| matches!(own, Type::Record(other) if other.family == record.family)).count()
+            == 1;
+    let is_held = |own: TypeId| program.leads_to(own, ty);
+    let is_seen_whole: bool = program.unsupported_items.is_empty()
+        && program.declarations.iter().all(|own| own.locals.iter().all(|local| !is_held(local.1)));
+    if record.role != Role::Guarded
+        || !is_sole
+        || !is_seen_whole
+        || program.holds_reference(ty)
+        || program.holds_cell(ty)
+        || program.globals.iter().any(|own| is_held(own.ty))
+    {
+        return None;
+    }
+    let (references, mut found): (References, Vec<FunctionId>) = (References::of(program), Vec::new());
+    for &entry in entries {
+        let (held, result): (Vec<TypeId>, TypeId) = (
+            parameters(program, entry).iter().copied().filter(|&own| is_held(own)).collect(),
+            program[entry].locals[0],
+        );
+        let mut code: BTreeSet<FunctionId> = BTreeSet::new();
+        references.reach(&mut code, [entry]);
+        let is_lent: bool = matches!(held[..], [own] if own != ty && referent(program, own) == ty);
+        let is_read_only: bool = held.iter().all(|&own| matches!(program[own], Type::Reference { mutable: false, .. }));
+        let hides_something: bool = (0..program.types.len())
+            .map(TypeId::new)
+            .any(|own| matches!(program[own], Type::Opaque | Type::FunctionPointer) && program.leads_to(result, own));
+        match (&held[..], made_by(program, entry).0 == ty) {
+            _ if program[entry].foreign_arguments && !held.is_empty() => return None,
+            // A derived `clone` gives a value that already exists, and the other derived methods that take one only read it.
+            ([_, ..], _) if program[entry].is_derived && is_read_only => {}
+            ([], true) if !matches!(&program[result], Type::Enum(all) if all.iter().filter(|own| is_held(own.fields)).count() > 1) => {
+                found.push(entry)
+            }
+            ([_], false)
+                if is_lent
+                    && !is_held(result)
+                    && !hides_something
+                    && (is_read_only || !program.holds_reference(result)) =>
+            {
+                found.push(entry)
+            }
+            ([], false) if code.iter().all(|&own| program[own].locals.iter().all(|&local| !is_held(local))) => {}
+            _ => return None,
+        }
+    }
+    Some(found)
+}
+
+struct Builder<'a> {
+    machine: Machine<'a>,
+    statics: Vec<GlobalId>,
+}
+
+impl Builder<'_> {
+    /// Under `when`, with `subject` for the parameter that is lent its type. Gives the subject afterwards, the result, and
+    /// when it returns.
+    fn call(
+        &mut self,
+        function: FunctionId,
+        when: Term,
+        subject: Option<(TypeId, &Value)>,
+    ) -> Option<Option<(Value, Value, Term)>> {
+        let (machine, mut state): (&mut Machine<'_>, State) = (&mut self.machine, State::default());
+        let program: &Program = machine.program;
+        state.path.push(when);
+        for &global in &self.statics {
+            state.outer.insert(Outer::Global(global), machine.variables(program[global].ty).ok()?);
+        }
+        let place: Outer = state.keep(subject.map(|own| own.1.clone()).unwrap_or_default());
+        let argument = |(index, &ty): (usize, &TypeId)| match subject {
+            Some((own, _)) if referent(program, ty) == own => Some(Value::pointer(Root::Outer(place))),
+            _ => machine
+                .arbitrary(ty)
+                .ok()
+                .map(|own| state.place(&machine.confined(own, Holder::Function(function, Local::new(index + 1))))),
+        };
+        let arguments: Vec<Value> =
+            parameters(program, function).iter().enumerate().map(argument).collect::<Option<_>>()?;
+        Some(
+            machine
+                .call(&mut state, function, arguments)
+                .ok()
+                .map(|result| (state.outer[&place].clone(), result, machine.reached(&state))),
+        )
+    }
+
+    /// In each step, one of the functions is called.
+    fn follow(&mut self, ty: TypeId, functions: &[FunctionId], memory: &mut Memory) -> Option<()> {
+        let program: &Program = self.machine.program;
+        let Type::Record(record) = &program[ty] else { return None };
+        let (now, exists, choice): (Value, Term, Term) = (
+            self.machine.variables(ty).ok()?,
+            self.machine.terms.variable(1),
+            self.machine.terms.variable(tag_width(functions.len())),
+        );
+        let (mut lent, mut next, mut will_exist): (Value, Value, Term) = (now.clone(), now.clone(), exists);
+        for (index, field) in record.fields.iter().enumerate().filter(|own| !own.1.hidden) {
+            *lent.part_mut(index)? = self.machine.variables(field.ty).ok()?;
+        }
+        for (index, &function) in (0..).zip(functions) {
+            let (is_chosen, (made, variant)): (Term, _) =
+                (self.machine.terms.equal(choice, choice.like(index)), made_by(program, function));
+            let when: Term = self.machine.terms.and(is_chosen, if made == ty { Term::TRUE } else { exists });
+            let Some((after, result, mut returns)) = self.call(function, when, (made != ty).then_some((ty, &lent)))?
+            else {
+                continue;
+            };
+            let value: Value = match (made == ty, variant, result) {
+                (false, ..) => after,
+                (true, Some(variant), Value::Enum(tag, payloads)) => {
+                    let is_made: Term = self.machine.terms.equal(tag, tag.like(variant as u128));
+                    returns = self.machine.terms.and(returns, is_made);
+                    payloads.get(variant).and_then(|own| own.part(0)).cloned().unwrap_or_default()
+                }
+                (true, _, result) => result,
+            };
+            (next, will_exist) = (
+                Value::merge(returns, &value, &next, &mut self.machine.terms),
+                self.machine.terms.or(will_exist, returns),
+            );
+        }
+        now.terms()
+            .into_iter()
+            .zip(next.terms_like(&now)?)
+            .chain([(exists, will_exist)])
+            .for_each(|(own, next)| memory.add(own, own.like(0), next));
+        Some(())
+    }
+}
+
+/// The system in which `entries` run, and when each check fails or may have been missed.
+fn system(
+    program: &Program,
+    facts: &Facts<'_>,
+    entries: &[FunctionId],
+    subject: Option<TypeId>,
+    checks: &[Check],
+) -> Option<(System, Vec<Term>)> {
+    let followed: Vec<FunctionId> = subject.map_or(Some(Vec::new()), |ty| roles(program, facts.entries, ty))?;
+    let (references, mut machine): (References, Machine<'_>) =
+        (References::of(program), Machine::new(program, Terms::default()));
+    machine.proven.extend(facts.proven);
+    let used: BTreeSet<GlobalId> =
+        entries.iter().chain(&followed).flat_map(|&own| references.globals_behind(own)).collect();
+    let statics: Vec<GlobalId> =
+        used.into_iter().filter(|&own| program[own].mutable || program.holds_cell(program[own].ty)).collect();
+    let (mut builder, mut memory): (Builder<'_>, Memory) = (Builder { machine, statics }, Memory::default());
+    // A reference to a static's `Cell` may be among the arguments.
+    if builder.statics.iter().any(|&own| program.holds_cell(program[own].ty)) {
+        return None;
+    }
+    subject.into_iter().try_for_each(|ty| builder.follow(ty, &followed, &mut memory))?;
+    entries
+        .iter()
+        .filter(|own| !followed.contains(own))
+        .try_for_each(|&own| builder.call(own, Term::TRUE, None).map(drop))?;
+    let machine: &mut Machine<'_> = &mut builder.machine;
+    let is_lost: Term = machine.is_lost();
+    let signal = |check: &Check| {
+        let fails: Term = machine.fails(|own| own.check == *check);
+        machine.terms.or(fails, is_lost)
+    };
+    let signals: Vec<Term> = checks.iter().map(signal).collect();
+    Some((System::new(&machine.terms, &memory, signals.clone()), signals))
+}
+
+/// `checks` gives the functions that hold each. Those that are proven come with the method.
+pub fn prove(
+    program: &Program,
+    facts: &Facts<'_>,
+    checks: &BTreeMap<Check, Vec<FunctionId>>,
+    budget: Budget,
+) -> BTreeMap<Check, String> {
+    let (references, mut groups, mut proven) =
+        (References::of(program), BTreeMap::<Vec<FunctionId>, Vec<Check>>::new(), BTreeMap::new());
+    // Outside code may be handed these, and call them with anything.
+    let addressed =
+        program.functions.iter().flat_map(Function::statements).filter_map(|own| {
+            if let Statement::Define(_, Rvalue::FunctionAddress(id)) = own { Some(*id) } else { None }
+        });
+    let indirect: BTreeSet<FunctionId> =
+        addressed.chain(program.vtables.iter().flat_map(|own| &own.methods).map(|own| own.1)).collect();
+    for (check, holders) in checks {
+        let leading: BTreeSet<FunctionId> = references.callers(holders.iter().copied());
+        let entries: Vec<FunctionId> = facts.entries.iter().copied().filter(|own| leading.contains(own)).collect();
+        if !entries.is_empty() && leading.is_disjoint(&indirect) {
+            groups.entry(entries).or_default().push(*check);
+        }
+    }
+    let deadline: std::time::Instant = std::time::Instant::now() + budget.time;
+    for (entries, mut open) in groups {
+        let lent: BTreeSet<TypeId> =
+            entries.iter().flat_map(|&own| parameters(program, own)).map(|&own| referent(program, own)).collect();
+        for subject in [None].into_iter().chain(lent.into_iter().map(Some)) {
+            let Some((system, signals)) =
+                (!open.is_empty()).then(|| system(program, facts, &entries, subject, &open)).flatten()
+            else {
+                continue;
+            };
+            let mut signals = signals.into_iter();
+            open.retain(|&check| {
+                let budget: Budget = Budget {
+                    conflicts: budget.conflicts / 10,
+                    time: deadline.saturating_duration_since(std::time::Instant::now()),
+                    ..budget
+                };
+                let Some((Answer::Never(method), _)) = signals.next().map(|own| system.check(own, budget)) else {
+                    return true;
+                };
+                proven.insert(
+                    check,
+                    if subject.is_some() {
+                        format!("{method}, for any sequence of calls")
+                    } else {
+                        "the solver, for any arguments and any state".to_owned()
+                    },
+                );
+                false
+            });
+        }
+    }
+    proven
+}

@@ -1,0 +1,336 @@
+//! Makes up values and calls, with a taste for the edges of types and for the constants in the code.
+
+use super::{Action, Argument, Callers, Component, Deed, Sequence, made_by, referent};
+use crate::logic::{Term, float_of};
+use crate::machine::{Machine, Value, tag_width};
+use fastrand::Rng;
+use gca_ir::*;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+const DEEPEST: usize = 8;
+const LONGEST_LIST: usize = 2000;
+const TEXTS: [&str; 7] = ["", "a", "é", "0", "-1", "a b", "日本"];
+const FLOATS: [f64; 14] =
+    [0.0, 1.0, -1.0, 0.5, -0.5, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 1e-10, -1e-10, 1e-40, 1e30, -1e30, -0.0];
+/// Enough to pass the usual timers, and a counter of 8 or of 16 bits.
+const TIMES: [u64; 16] = [1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 5, 12, 40, 300, 1100, 70_000];
+
+pub struct Guesser<'a> {
+    pub program: &'a Program,
+    pub callers: &'a Callers,
+    pub random: Rng,
+    pub wholes: Vec<i128>,
+    pub reals: Vec<f64>,
+}
+
+/// Within the ranges of each struct in it.
+pub fn confined_within(machine: &mut Machine<'_>, value: &Value, ty: TypeId) -> Value {
+    let program: &Program = machine.program;
+    if program.environment.ranges.is_empty() {
+        return value.clone();
+    }
+    let mut each = |all: &[Value]| {
+        all.iter()
+            .zip(program[ty].parts().into_iter().cycle())
+            .map(|(own, ty)| confined_within(machine, own, ty))
+            .collect()
+    };
+    let inner: Value = match value {
+        Value::Parts(all) => Value::parts(each(all)),
+        Value::Enum(tag, all) => Value::Enum(*tag, Rc::new(each(all))),
+        Value::Lent(own) => Value::Lent(Rc::new(confined_within(machine, own, referent(program, ty)))),
+        _ => value.clone(),
+    };
+    machine.confined(inner, Holder::Type(ty))
+}
+
+impl<'a> Guesser<'a> {
+    pub fn new(program: &'a Program, callers: &'a Callers, code: &BTreeSet<FunctionId>) -> Self {
+        let (mut wholes, mut reals): (BTreeSet<i128>, Vec<f64>) = ([0, 1, 2].into(), Vec::new());
+        let mut note = |own: &Operand| match *own {
+            Operand::Int(value, _) => {
+                _ = wholes.insert(if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude } as i128)
+            }
+            Operand::Float(value, _) if reals.len() < 1000 => reals.push(value),
+            _ => {}
+        };
+        for block in code.iter().filter(|&&id| program[id].origin != Origin::Model).flat_map(|&id| &program[id].blocks)
+        {
+            block.statements.iter().for_each(|own| own.for_each_operand(&mut note));
+            if let Terminator::Branch { condition, .. } = &block.terminator {
+                [&condition.left, &condition.right].into_iter().for_each(&mut note);
+            }
+        }
+        Guesser { program, callers, random: Rng::with_seed(1), wholes: wholes.into_iter().collect(), reals }
+    }
+
+    fn pick<T: Clone>(&mut self, all: &[T]) -> Option<T> {
+        self.random.choice(all).cloned()
+    }
+
+    fn whole(&mut self, int: IntType) -> Term {
+        let near: u128 = self.random.i128(-1..=1) as u128;
+        let value: u128 = match self.random.u8(..8) {
+            0..=2 => self.wholes[self.random.usize(..self.wholes.len())] as u128,
+            3 => (self.wholes[self.random.usize(..self.wholes.len())] as u128).wrapping_add(near),
+            4 => Term::limits(int)[self.random.usize(..2)].value().unwrap_or(0),
+            5 => self.random.i128(if int.signed { -10 } else { 0 }..=10) as u128,
+            6 => (1u128 << self.random.u8(..int.bits)).wrapping_add(near),
+            _ => self.random.u128(..),
+        };
+        let own: Term = Term::constant(value, int.bits);
+        if int == IntType::CHAR && own.value().and_then(|own| char::from_u32(own as u32)).is_none() {
+            own.like(0xE9)
+        } else {
+            own
+        }
+    }
+
+    fn real(&mut self) -> f64 {
+        match self.random.u8(..5) {
+            0 if !self.reals.is_empty() => self.reals[self.random.usize(..self.reals.len())],
+            0 | 1 => self.wholes[self.random.usize(..self.wholes.len())] as f64,
+            2 => (self.random.f64() - 0.5) * 10f64.powi(self.random.i32(-3..8)),
+            _ => FLOATS[self.random.usize(..FLOATS.len())],
+        }
+    }
+
+    /// `None` for a type that only the code itself can make.
+    pub fn value(&mut self, ty: TypeId, depth: usize) -> Option<Value> {
+        let (program, name): (&Program, Option<&&str>) = (self.program, self.program.standard_types.get(&ty));
+        let mut parts = |all: Vec<TypeId>| {
+            all.into_iter().map(|own| self.value(own, depth + 1)).collect::<Option<Vec<Value>>>().map(Value::parts)
+        };
+        Some(match &program[ty] {
+            _ if depth > DEEPEST => return None,
+            &Type::Int(int) => Value::Int(self.whole(int), int),
+            &Type::Float(float) => {
+                Value::Float(Term::of_float(self.real(), if float == FloatType::F32 { 32 } else { 64 }))
+            }
+            &Type::Reference { pointee, .. } => Value::Lent(Rc::new(self.value(pointee, depth + 1)?)),
+            Type::Record(record)
+                if name.map_or(record.fields.iter().all(|own| !own.hidden), |own| {
+                    ["Cell", "Box", "Vec"].contains(own)
+                }) =>
+            {
+                parts(program[ty].parts())?
+            }
+            Type::Enum(variants) if !variants.is_empty() => {
+                let index: usize = self.random.usize(..variants.len());
+                let payloads: Vec<Value> =
+                    [vec![Value::Absent; index], vec![self.value(variants[index].fields, depth + 1)?]].concat();
+                Value::Enum(Term::constant(index as u128, tag_width(variants.len())), Rc::new(payloads))
+            }
+            Type::Array { .. } if name == Some(&"str") => {
+                let text: String =
+                    (0..self.random.usize(..3)).map(|_| TEXTS[self.random.usize(..TEXTS.len())]).collect();
+                Value::parts(
+                    text.bytes().map(|own| Value::Int(Term::constant(own.into(), 8), IntType::unsigned(8))).collect(),
+                )
+            }
+            &Type::Array { element, length } => {
+                let length: usize = match length {
+                    Length::Known(own) => usize::try_from(own).ok().filter(|&own| own <= 100 * LONGEST_LIST)?,
+                    Length::Dynamic if self.random.u8(..6) == 0 => {
+                        (self.whole(IntType::unsigned(16)).value()? as usize % LONGEST_LIST)
+                            >> (2 * depth.saturating_sub(1))
+                    }
+                    Length::Dynamic => self.random.usize(..5),
+                    Length::Parameter(_) => return None,
+                };
+                let each: Option<Value> =
+                    (length > 64 || self.random.u8(..3) == 0).then(|| self.value(element, depth + 1)).flatten();
+                Value::parts(
+                    (0..length)
+                        .map(|_| each.clone().or_else(|| self.value(element, depth + 1)))
+                        .collect::<Option<_>>()?,
+                )
+            }
+            _ => return None,
+        })
+    }
+
+    /// Changes one part of it.
+    fn alter(&mut self, value: &mut Value, ty: TypeId) {
+        let (program, is_deep): (&Program, bool) =
+            (self.program, self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str"));
+        match (&mut *value, &program[ty]) {
+            (Value::Lent(own), _) => self.alter(Rc::make_mut(own), referent(program, ty)),
+            (Value::Parts(all), &Type::Array { element, length: Length::Dynamic })
+                if is_deep && self.random.bool() && all.len() < LONGEST_LIST =>
+            {
+                let (all, new): (&mut Vec<Value>, Option<Value>) = (Rc::make_mut(all), self.value(element, 2));
+                let place: usize = self.random.usize(..=all.len());
+                match (self.random.u8(..3), all.get(place).cloned()) {
+                    (0, Some(_)) => _ = all.remove(place),
+                    (1, Some(own)) => _ = all.splice(place..place, vec![own; self.random.usize(1..24)]),
+                    _ => _ = all.splice(place..place, new),
+                }
+            }
+            (Value::Parts(all), own) if is_deep && !all.is_empty() => {
+                let (index, types): (usize, Vec<TypeId>) = (self.random.usize(..all.len()), own.parts());
+                self.alter(&mut Rc::make_mut(all)[index], types[index % types.len()]);
+            }
+            (Value::Float(own), _) if self.random.u8(..4) == 0 => {
+                *own = Term::of_float(-float_of(*own).unwrap_or(0.0), own.width)
+            }
+            _ => *value = self.value(ty, 1).unwrap_or_else(|| value.clone()),
+        }
+    }
+
+    fn takes(&self, function: FunctionId, ty: TypeId) -> bool {
+        self.program[function].locals[1..=self.program[function].parameters]
+            .iter()
+            .any(|&own| own != ty && referent(self.program, own) == ty)
+    }
+
+    /// Adds the calls that make a value of the type, and gives the index of the one that returns it.
+    fn object(&mut self, sequence: &mut Sequence, ty: TypeId, depth: usize) -> Option<usize> {
+        let makers: Vec<FunctionId> = self
+            .callers
+            .functions
+            .iter()
+            .copied()
+            .filter(|&own| made_by(self.program, own).0 == ty && !self.takes(own, ty))
+            .collect();
+        match self.pick(&makers) {
+            Some(maker) if depth < 3 => self.call(sequence, maker, None, depth + 1)?,
+            _ => sequence.actions.push(Action { deed: Deed::Make(ty, self.value(ty, 0)?), times: 1 }),
+        }
+        let index: usize = sequence.actions.len() - 1;
+        let (rounds, functions): (usize, &[FunctionId]) =
+            (if depth == 0 { self.random.usize(..3) } else { 0 }, &self.callers.functions);
+        (0..rounds).for_each(|_| self.disturb(sequence, index, functions));
+        Some(index)
+    }
+
+    /// Adds one of these calls on an earlier result, or sets a public field of that.
+    fn disturb(&mut self, sequence: &mut Sequence, index: usize, functions: &[FunctionId]) {
+        let (ty, before): (TypeId, usize) = (sequence.type_of(self.program, index), sequence.actions.len());
+        let methods: Vec<FunctionId> = functions.iter().copied().filter(|&own| self.takes(own, ty)).collect();
+        let fields: Vec<(usize, TypeId)> = match &self.program[ty] {
+            Type::Record(record) if record.site.is_some() && sequence.fixed == 0 => {
+                record.fields.iter().enumerate().filter(|own| !own.1.hidden).map(|own| (own.0, own.1.ty)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let added: Option<()> = match self.pick(&fields).filter(|_| methods.is_empty() || self.random.bool()) {
+            Some((field, ty)) => self
+                .value(ty, 1)
+                .map(|own| sequence.actions.push(Action { deed: Deed::Set(index, field, own), times: 1 })),
+            None => self.pick(&methods).and_then(|own| self.call(sequence, own, Some(index), 1)),
+        };
+        sequence.actions.truncate(if added.is_some() { usize::MAX } else { before });
+    }
+
+    /// `subject` is an earlier result, for any parameter that refers to its type.
+    fn call(
+        &mut self,
+        sequence: &mut Sequence,
+        function: FunctionId,
+        subject: Option<usize>,
+        depth: usize,
+    ) -> Option<()> {
+        let (program, mut arguments): (&Program, Vec<Argument>) = (self.program, Vec::new());
+        for &ty in &program[function].locals[1..=program[function].parameters] {
+            let (inner, is_shared): (TypeId, bool) =
+                (referent(program, ty), matches!(program[ty], Type::Reference { mutable: false, .. }));
+            let is_alike = |own: &usize| {
+                inner != ty
+                    && sequence.type_of(program, *own) == inner
+                    && (is_shared || !arguments.contains(&Argument::Result(*own)))
+            };
+            let lent =
+                arguments.iter().filter_map(|own| if let Argument::Result(index) = own { Some(*index) } else { None });
+            let again: Option<usize> =
+                subject.filter(is_alike).or_else(|| lent.filter(|_| is_shared && self.random.bool()).find(is_alike));
+            let is_kept: bool = inner != ty
+                && (program.holds_cell(inner) || !is_shared && self.random.bool())
+                && !matches!(program[inner], Type::Array { length: Length::Dynamic, .. });
+            arguments.push(match again {
+                Some(index) => Argument::Result(index),
+                None if !is_kept && let Some(value) = self.value(ty, 0) => Argument::Made(value),
+                None => Argument::Result(self.object(sequence, inner, depth)?),
+            });
+        }
+        let written: Option<Value> =
+            if let Type::Reference { mutable: true, pointee } = program[program[function].locals[0]] {
+                self.value(pointee, 1)
+            } else {
+                None
+            };
+        let moves: bool = arguments
+            .iter()
+            .zip(&program[function].locals[1..])
+            .any(|(own, &ty)| matches!(own, Argument::Result(_)) && referent(program, ty) == ty);
+        let remembers: bool = arguments.iter().any(|own| matches!(own, Argument::Result(_)))
+            || program.globals.iter().any(|own| own.mutable || program.holds_cell(own.ty));
+        let times: u64 = if moves || !remembers || depth > 1 { 1 } else { self.pick(&TIMES)? };
+        sequence.actions.push(Action { deed: Deed::Call(function, arguments, written), times });
+        Some(())
+    }
+
+    /// It ends with a call of this function. `others` may change the statics that it reads.
+    pub fn ending_in(&mut self, function: FunctionId, others: &[FunctionId]) -> Option<Sequence> {
+        let mut sequence: Sequence = Sequence::default();
+        for other in (0..self.random.usize(..3)).filter_map(|_| self.pick(others)).collect::<Vec<FunctionId>>() {
+            self.call(&mut sequence, other, None, 0)?;
+        }
+        self.call(&mut sequence, function, None, 0).map(|()| sequence)
+    }
+
+    pub fn of_component(&mut self, own: &Component) -> Option<Sequence> {
+        let (mut sequence, mut state): (Sequence, Option<usize>) =
+            (Sequence { most_calls: own.most_steps, ..Sequence::default() }, None);
+        let find = |sequence: &Sequence, program: &Program| {
+            (0..sequence.actions.len()).find(|&index| Some(sequence.type_of(program, index)) == own.state)
+        };
+        for &function in &own.inits {
+            self.call(&mut sequence, function, state, 2)?;
+            state = find(&sequence, self.program);
+        }
+        if let (None, Some(ty)) = (state, own.state) {
+            state = Some(self.object(&mut sequence, ty, 1)?);
+        }
+        sequence.fixed = sequence.actions.len();
+        for _ in 0..self.random.usize(1..4) {
+            let function: FunctionId = self.pick(&own.calls)?;
+            self.call(&mut sequence, function, state, 1)?;
+        }
+        Some(sequence)
+    }
+
+    pub fn mutate(&mut self, sequence: &mut Sequence) {
+        let (last, index): (usize, usize) =
+            (sequence.actions.len() - 1, self.random.usize(sequence.fixed..sequence.actions.len()));
+        let own: Action = sequence.actions[index].clone();
+        let is_lent = |(argument, &ty): (&Argument, &TypeId)| {
+            matches!(argument, Argument::Result(_)).then(|| referent(self.program, ty) != ty)
+        };
+        let can_repeat: bool = match &own.deed {
+            Deed::Call(function, arguments, _) => arguments
+                .iter()
+                .zip(&self.program[*function].locals[1..])
+                .filter_map(is_lent)
+                .reduce(|a, b| a && b)
+                .unwrap_or(own.times > 1 || sequence.fixed > 0),
+            _ => false,
+        };
+        match self.random.u8(..8) {
+            0 if can_repeat => return sequence.actions[index].times = self.pick(&TIMES).unwrap_or(1),
+            1..=2 if can_repeat && last < 40 => {
+                sequence.actions.push(Action { times: self.pick(&TIMES[..14]).unwrap_or(1), ..own })
+            }
+            _ => {}
+        }
+        let (is_longer, mut values): (bool, Vec<(&mut Value, TypeId)>) =
+            (sequence.actions.len() > last + 1, sequence.values_mut(self.program));
+        let first: usize = if is_longer { values.len().saturating_sub(2) } else { 0 };
+        for _ in 0..self.random.usize(1..4) {
+            if let Some((value, ty)) = self.random.choice(first..values.len()).map(|own| &mut values[own]) {
+                self.alter(value, *ty);
+            }
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Looks for calls that make a check fail: by guided runs first, and then with the solver.
+
+mod guessing;
+mod printing;
+mod search;
+mod shrinking;
+
+pub use search::find;
+
+use crate::logic::Term;
+use crate::machine::{Halt, Machine, Outer, Result, Root, State, Value};
+use gca_ir::{FunctionId, Program, Type, TypeId};
+
+/// Who calls the code.
+pub struct Callers {
+    /// Any of these, in any order.
+    pub functions: Vec<FunctionId>,
+    pub components: Vec<Component>,
+}
+
+pub struct Component {
+    pub inits: Vec<FunctionId>,
+    /// The step, and then what may be called between two.
+    pub calls: Vec<FunctionId>,
+    pub state: Option<TypeId>,
+    pub most_steps: Option<u64>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Argument {
+    Made(Value),
+    /// What the call with this index has returned, or a reference to that.
+    Result(usize),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Deed {
+    /// With a value to write through the `&mut` that it returns.
+    Call(FunctionId, Vec<Argument>, Option<Value>),
+    /// A public field of what an earlier call has returned.
+    Set(usize, usize, Value),
+    /// A value that later calls are lent.
+    Make(TypeId, Value),
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Action {
+    pub deed: Deed,
+    pub times: u64,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Sequence {
+    pub actions: Vec<Action>,
+    /// So many at its start set a component up, and so stay.
+    pub fixed: usize,
+    pub most_calls: Option<u64>,
+}
+
+/// The type that a function makes, and the variant of an `Option` or a `Result` that holds it.
+pub fn made_by(program: &Program, function: FunctionId) -> (TypeId, Option<usize>) {
+    let ty: TypeId = program[function].locals[0];
+    let Type::Enum(variants) = &program[ty] else { return (ty, None) };
+    let found: Option<usize> =
+        variants.iter().position(|own| matches!(own.name, "Some" | "Ok") && !program.enum_sites.contains_key(&ty));
+    found.map_or((ty, None), |index| (program[variants[index].fields].parts()[0], Some(index)))
+}
+
+/// Behind a reference, if it is one.
+pub fn referent(program: &Program, ty: TypeId) -> TypeId {
+    if let Type::Reference { pointee, .. } = program[ty] { pointee } else { ty }
+}
+
+impl Deed {
+    pub fn arguments(&self) -> &[Argument] {
+        if let Deed::Call(_, all, _) = self { all } else { &[] }
+    }
+
+    fn uses(&self, index: usize) -> bool {
+        matches!(self, Deed::Set(own, ..) if *own == index) || self.arguments().contains(&Argument::Result(index))
+    }
+}
+
+impl Sequence {
+    fn type_of(&self, program: &Program, index: usize) -> TypeId {
+        match self.actions[index].deed {
+            Deed::Call(function, ..) => made_by(program, function).0,
+            Deed::Make(ty, _) => ty,
+            Deed::Set(own, ..) => self.type_of(program, own),
+        }
+    }
+
+    fn is_used(&self, index: usize) -> bool {
+        self.actions.iter().any(|own| own.deed.uses(index))
+    }
+
+    pub fn calls(&self) -> u64 {
+        self.actions[self.fixed..].iter().map(|own| own.times).sum()
+    }
+
+    /// Each value that it supplies, with its type.
+    fn values_mut(&mut self, program: &Program) -> Vec<(&mut Value, TypeId)> {
+        let types: Vec<TypeId> = (0..self.actions.len()).map(|own| self.type_of(program, own)).collect();
+        let mut all: Vec<(&mut Value, TypeId)> = Vec::new();
+        for own in &mut self.actions {
+            match &mut own.deed {
+                Deed::Call(function, arguments, written) => {
+                    let (result, parameters) =
+                        program[*function].locals.split_first().expect("a function has a result");
+                    all.extend(arguments.iter_mut().zip(parameters).filter_map(|(own, &ty)| {
+                        if let Argument::Made(value) = own { Some((value, ty)) } else { None }
+                    }));
+                    all.extend(written.as_mut().map(|own| (own, referent(program, *result))));
+                }
+                Deed::Set(index, field, value) => all.push((value, program[types[*index]].parts()[*field])),
+                Deed::Make(ty, value) => all.push((value, *ty)),
+            }
+        }
+        all
+    }
+
+    /// Brings each value into its configured ranges.
+    fn confine(&mut self, machine: &mut Machine<'_>) {
+        let program: &Program = machine.program;
+        self.values_mut(program)
+            .into_iter()
+            .for_each(|(value, ty)| *value = guessing::confined_within(machine, value, ty));
+        let types: Vec<TypeId> = (0..self.actions.len()).map(|own| self.type_of(program, own)).collect();
+        for own in &mut self.actions {
+            match &mut own.deed {
+                Deed::Call(function, arguments, _) => {
+                    for (index, argument) in arguments.iter_mut().enumerate() {
+                        if let Argument::Made(value) = argument {
+                            *value = machine.confined(
+                                value.clone(),
+                                gca_ir::Holder::Function(*function, gca_ir::Local::new(index + 1)),
+                            );
+                        }
+                    }
+                }
+                Deed::Set(index, field, value) => {
+                    let whole: Value = Value::parts([vec![Value::Absent; *field], vec![value.clone()]].concat());
+                    *value = machine
+                        .confined(whole, gca_ir::Holder::Type(types[*index]))
+                        .part(*field)
+                        .cloned()
+                        .unwrap_or_default();
+                }
+                Deed::Make(..) => {}
+            }
+        }
+    }
+
+    fn perform(&self, deed: &Deed, kept: &[Outer], machine: &mut Machine<'_>, state: &mut State) -> Result<Value> {
+        let program: &Program = machine.program;
+        match deed {
+            Deed::Make(_, value) => Ok(state.place(value)),
+            Deed::Set(index, field, value) => {
+                let value: Value = state.place(value);
+                *state.outer.get_mut(&kept[*index]).and_then(|own| own.part_mut(*field)).ok_or(Halt::Ended)? = value;
+                Ok(Value::Absent)
+            }
+            Deed::Call(function, arguments, written) => {
+                let argument = |(own, &ty): (&Argument, &TypeId)| match own {
+                    Argument::Made(value) => state.place(value),
+                    Argument::Result(index) if referent(program, ty) != ty => Value::pointer(Root::Outer(kept[*index])),
+                    Argument::Result(index) => state.outer[&kept[*index]].clone(),
+                };
+                let arguments: Vec<Value> =
+                    arguments.iter().zip(&program[*function].locals[1..]).map(argument).collect();
+                let result: Value = machine.call(state, *function, arguments)?;
+                if let (Some(value), Value::Pointer(targets)) = (written, &result) {
+                    machine.write(state, targets, value)?;
+                }
+                Ok(result)
+            }
+        }
+    }
+
+    /// Gives the action and the round in which it has ended, if it has not run to its end.
+    fn run(&self, machine: &mut Machine<'_>) -> Option<(usize, u64)> {
+        let (mut state, mut kept): (State, Vec<Outer>) = Default::default();
+        for (index, Action { deed, times }) in self.actions.iter().enumerate() {
+            let (mut result, places): (Value, usize) = (Value::Absent, state.outer.len());
+            for round in 0..*times {
+                let Ok(own) = self.perform(deed, &kept, machine, &mut state) else { return Some((index, round)) };
+                result = own;
+                // What one round was lent would otherwise pile up.
+                if round + 1 < *times && state.outer.len() > places + 64 {
+                    state.outer.retain(|place, _| {
+                        kept.last().is_some_and(|last| place <= last) || matches!(place, Outer::Global(_))
+                    });
+                }
+            }
+            if let (&Deed::Call(function, ..), Value::Enum(tag, payloads), true) = (deed, &result, self.is_used(index))
+                && let Some(variant) = made_by(machine.program, function).1
+            {
+                let is_made: Term = machine.terms.equal(*tag, tag.like(variant as u128));
+                state.path.extend((is_made != Term::TRUE).then_some(is_made));
+                let Some(own) = payloads.get(variant).and_then(|own| own.part(0)).filter(|_| is_made != Term::FALSE)
+                else {
+                    return Some((index, 0));
+                };
+                result = own.clone();
+            }
+            kept.push(state.keep(result));
+        }
+        None
+    }
+}

@@ -1,0 +1,261 @@
+//! A sequence as Rust, and as the rows of a vector.
+
+use super::{Argument, Deed, Sequence, made_by, referent};
+use crate::logic::{Term, float_of};
+use crate::machine::Value;
+use gca_ir::*;
+use std::collections::BTreeSet;
+
+/// Their methods are not in the prelude.
+const OPERATORS: &str = "add sub mul div rem neg not shl shr bitand bitor bitxor index deref";
+
+/// The names of the columns, and each row with the number of steps that it lasts.
+pub type Rows = (Vec<String>, Vec<(u64, Vec<String>)>);
+
+fn escaped(name: &str) -> String {
+    if syn::parse_str::<syn::Ident>(name).is_ok()
+        || name.starts_with(|own: char| !own.is_alphabetic())
+        || name.contains('#')
+    {
+        name.to_owned()
+    } else {
+        format!("r#{name}")
+    }
+}
+
+/// From within its own crate.
+fn path(name: &str) -> String {
+    ["crate".to_owned()].into_iter().chain(name.split("::").skip(1).map(escaped)).collect::<Vec<String>>().join("::")
+}
+
+impl Term {
+    /// A constant, as a cell of a vector. With no type, it is a float.
+    pub fn as_cell(self, int: Option<IntType>) -> String {
+        match int {
+            Some(IntType { signed: true, .. }) => self.signed_value().unwrap_or(0).to_string(),
+            Some(_) => self.value().unwrap_or(0).to_string(),
+            None if self.width == 32 => format!("{:?}", float_of(self).unwrap_or(0.0) as f32),
+            None => format!("{:?}", float_of(self).unwrap_or(0.0)),
+        }
+    }
+}
+
+fn number(own: Term, int: Option<IntType>) -> String {
+    match (int, own.as_cell(int).as_str()) {
+        (Some(IntType::BOOL), _) => (own == Term::TRUE).to_string(),
+        (Some(IntType::CHAR), _) => {
+            format!("{:?}", own.value().and_then(|own| char::from_u32(own as u32)).unwrap_or_default())
+        }
+        (None, "NaN") => format!("f{}::NAN", own.width),
+        (None, "inf") => format!("f{}::INFINITY", own.width),
+        (None, "-inf") => format!("f{}::NEG_INFINITY", own.width),
+        (_, text) => text.to_owned(),
+    }
+}
+
+fn fields(program: &Program, name: String, all: &[Value], ty: TypeId) -> Option<String> {
+    let Type::Record(record) = &program[ty] else { return None };
+    let values: Vec<String> =
+        record.fields.iter().zip(all).map(|(field, own)| literal(program, own, field.ty)).collect::<Option<_>>()?;
+    let named = record.fields.iter().zip(&values).map(|(field, own)| format!("{}: {own}", escaped(field.name)));
+    Some(match record.fields.first() {
+        _ if name.is_empty() => format!("({}{})", values.join(", "), if values.len() == 1 { "," } else { "" }),
+        None if name == "None" => name,
+        None => format!("{name} {{}}"),
+        Some(first) if first.name == "0" => format!("{name}({})", values.join(", ")),
+        Some(_) => format!("{name} {{ {} }}", named.collect::<Vec<String>>().join(", ")),
+    })
+}
+
+fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
+    let inner = |all: &[Value]| literal(program, all.first()?, program[ty].parts()[0]);
+    Some(match (value, &program[ty], program.standard_types.get(&ty).copied()) {
+        (&Value::Int(own, int), ..) => number(own, Some(int)),
+        (&Value::Float(own), ..) => number(own, None),
+        (Value::Lent(own), &Type::Reference { mutable, pointee }, _) => {
+            let (text, is_slice): (String, bool) = (
+                literal(program, own, pointee)?,
+                matches!(program[pointee], Type::Array { length: Length::Dynamic, .. }),
+            );
+            if text.starts_with('"') {
+                text
+            } else {
+                format!("&{}{text}{}", if mutable { "mut " } else { "" }, if is_slice { "[..]" } else { "" })
+            }
+        }
+        (Value::Parts(all), _, Some("str")) => format!(
+            "{:?}",
+            String::from_utf8(all.iter().map(|own| Some(own.term()?.value()? as u8)).collect::<Option<_>>()?).ok()?
+        ),
+        (Value::Parts(all), _, Some("Cell")) => format!("core::cell::Cell::new({})", inner(all)?),
+        (Value::Parts(all), _, Some("Box" | "Vec")) => format!("({}).into()", inner(all)?),
+        (Value::Parts(all), &Type::Array { element, .. }, _) => {
+            let each: Vec<String> = all.iter().map(|own| literal(program, own, element)).collect::<Option<_>>()?;
+            let is_even: bool = each.len() > 3
+                && all[0].term().is_some()
+                && !matches!(all[0], Value::Enum(..))
+                && each.iter().all(|own| *own == each[0]);
+            if is_even { format!("[{}; {}]", each[0], each.len()) } else { format!("[{}]", each.join(", ")) }
+        }
+        (Value::Parts(all), Type::Record(record), None) => {
+            fields(program, record.site.map(|own| path(program[own].function)).unwrap_or_default(), all, ty)?
+        }
+        (Value::Enum(tag, all), Type::Enum(variants), standard) => {
+            let index: usize = tag.value()? as usize;
+            let prefix: String = match standard {
+                Some("Option" | "Result") => String::new(),
+                Some("Ordering") => "core::cmp::Ordering::".to_owned(),
+                _ => path(program[*program.enum_sites.get(&ty)?].function) + "::",
+            };
+            let payload: &[Value] = if let Some(Value::Parts(own)) = all.get(index) { own } else { &[] };
+            fields(program, prefix + variants.get(index)?.name, payload, variants[index].fields)?
+        }
+        _ => return None,
+    })
+}
+
+/// Adds each number in the value, under its name.
+fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Vec<(String, String)>) -> Option<()> {
+    match (value, &program[ty]) {
+        (&Value::Int(own, int), _) => all.push((name.to_owned(), own.as_cell(Some(int)))),
+        (&Value::Float(own), _) => all.push((name.to_owned(), own.as_cell(None))),
+        (Value::Lent(own), _) => cells(program, name, own, referent(program, ty), all)?,
+        (Value::Enum(tag, _), Type::Enum(variants))
+            if variants.iter().all(|own| program[own.fields].parts().is_empty()) =>
+        {
+            all.push((name.to_owned(), variants.get(tag.value()? as usize)?.name.to_owned()))
+        }
+        (Value::Parts(parts), &Type::Array { element, .. }) => parts
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, own)| cells(program, &format!("{name}[{index}]"), own, element, all))?,
+        (Value::Parts(parts), Type::Record(record)) => {
+            let is_plain: bool = record.is_wrapper || matches!(&record.fields[..], [Field { name: "0", .. }]);
+            let named = |field: &Field| if is_plain { name.to_owned() } else { format!("{name}.{}", field.name) };
+            parts
+                .iter()
+                .zip(&record.fields)
+                .try_for_each(|(own, field)| cells(program, &named(field), own, field.ty, all))?
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+impl Sequence {
+    fn statement(&self, program: &Program, index: usize) -> Option<String> {
+        let (own, is_used) = (&self.actions[index], self.is_used(index));
+        let text: String = match &own.deed {
+            Deed::Make(ty, value) => literal(program, value, *ty)?,
+            Deed::Set(earlier, field, value) => {
+                let Type::Record(record) = &program[self.type_of(program, *earlier)] else { return None };
+                return Some(format!(
+                    "value_{earlier}.{} = {};",
+                    escaped(record.fields[*field].name),
+                    literal(program, value, record.fields[*field].ty)?
+                ));
+            }
+            Deed::Call(function, arguments, written) => {
+                let argument = |(own, &ty): (&Argument, &TypeId)| match (own, &program[ty]) {
+                    (Argument::Made(value), _) => literal(program, value, ty),
+                    (Argument::Result(earlier), Type::Reference { mutable, .. }) => {
+                        Some(format!("&{}value_{earlier}", if *mutable { "mut " } else { "" }))
+                    }
+                    (Argument::Result(earlier), _) => Some(format!("value_{earlier}")),
+                };
+                let all: Vec<String> =
+                    arguments.iter().zip(&program[*function].locals[1..]).map(argument).collect::<Option<_>>()?;
+                let call: String = format!("{}({})", path(program[*function].name), all.join(", "));
+                let call: String = if program[*function].is_unsafe { format!("(unsafe {{ {call} }})") } else { call };
+                match written {
+                    Some(value) => format!(
+                        "*{call} = {}",
+                        literal(program, value, referent(program, program[*function].locals[0]))?
+                    ),
+                    None if is_used && made_by(program, *function).1.is_some() => call + ".into_iter().next().unwrap()",
+                    None => call,
+                }
+            }
+        };
+        let is_unit: bool = matches!(own.deed, Deed::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
+        Some(match (is_used, own.times, if is_unit { "" } else { "let _ = " }) {
+            (true, 1, _) => format!("let mut value_{index} = {text};"),
+            (true, times, _) => {
+                format!("for _ in 1..{times} {{\n        let _ = {text};\n    }}\n    let mut value_{index} = {text};")
+            }
+            (false, 1, start) => format!("{start}{text};"),
+            (false, times, start) => format!("for _ in 0..{times} {{\n        {start}{text};\n    }}"),
+        })
+    }
+
+    /// A `#[test]` that fails. `None` if one of its values cannot be written.
+    pub fn test(&self, program: &Program, name: &str) -> Option<String> {
+        let mut scopes: BTreeSet<String> = BTreeSet::new();
+        for function in self.functions().map(|own| program[own].name) {
+            // A method may be a trait's, which must then be in scope.
+            let (owner, method): (&str, &str) = function.rsplit_once("::")?;
+            let module: Option<&str> = owner
+                .rsplit_once("::")
+                .filter(|own| own.1.starts_with(char::is_uppercase) || self.has_type_named(program, owner))
+                .map(|own| own.0);
+            scopes.extend(module.filter(|own| own.contains("::")).map(path));
+            scopes.extend(
+                module
+                    .filter(|_| OPERATORS.split(' ').any(|own| Some(own) == method.split('_').next()))
+                    .map(|_| "core::ops".to_owned()),
+            );
+        }
+        let uses = scopes.into_iter().map(|own| Some(format!("use {own}::*;")));
+        let lines: Vec<String> =
+            uses.chain((0..self.actions.len()).map(|own| self.statement(program, own))).collect::<Option<_>>()?;
+        Some(format!("#[test]\nfn {name}() {{\n    {}\n}}\n", lines.join("\n    ")))
+    }
+
+    fn has_type_named(&self, program: &Program, name: &str) -> bool {
+        program
+            .types
+            .iter()
+            .any(|own| matches!(own, Type::Record(Record { site: Some(site), .. }) if program[*site].function == name))
+    }
+
+    pub fn functions(&self) -> impl DoubleEndedIterator<Item = FunctionId> {
+        self.actions
+            .iter()
+            .filter_map(|own| if let Deed::Call(function, ..) = own.deed { Some(function) } else { None })
+    }
+
+    /// `None` unless it sets a value up and then calls only one function, with arguments that a table can hold.
+    pub fn vector(&self, program: &Program) -> Option<Rows> {
+        let (step, mut of_start, mut rows): (FunctionId, Vec<(String, String)>, Vec<(u64, Vec<(String, String)>)>) =
+            (self.functions().next_back()?, Vec::new(), Vec::new());
+        for (index, own) in self.actions.iter().enumerate() {
+            let (Deed::Call(function, arguments, None), mut row) = (&own.deed, Vec::new()) else { return None };
+            for ((argument, &ty), name) in
+                arguments.iter().zip(&program[*function].locals[1..]).zip(program[*function].parameter_names)
+            {
+                if let Argument::Made(value) = argument {
+                    cells(program, name, value, ty, &mut row)?;
+                }
+            }
+            match *function == step {
+                true => rows.push((own.times, row)),
+                false if rows.is_empty() && own.times == 1 && (index < self.fixed || self.is_used(index)) => {
+                    let owner: &str = program[*function].name.rsplit("::").next()?;
+                    of_start.extend(row.into_iter().map(|(name, cell)| (format!("{owner}.{name}"), cell)))
+                }
+                false => return None,
+            }
+        }
+        let part = |row: &[(String, String)], is_name: bool| {
+            of_start
+                .iter()
+                .chain(row)
+                .map(|own| if is_name { own.0.clone() } else { own.1.clone() })
+                .collect::<Vec<String>>()
+        };
+        let columns: Vec<String> = part(&rows.first()?.1, true);
+        rows.iter()
+            .all(|own| part(&own.1, true) == columns)
+            .then(|| (columns, rows.iter().map(|own| (own.0, part(&own.1, false))).collect()))
+    }
+}

@@ -1,0 +1,235 @@
+//! Keeps the sequences that reach new code and alters them, as a fuzzer does. What that misses goes to the solver.
+
+use super::guessing::Guesser;
+use super::{Callers, Sequence, shrinking};
+use crate::engines::Budget;
+use crate::logic::{Bit, Blaster, Gates, Solver, Term, Terms};
+use crate::machine::{Check, Machine, Value};
+use gca_ir::{BlockId, FunctionId, IntType, Program, References, Type};
+use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+
+/// For each conflict of the budget, so many statements may run from one entry point, and from all.
+const FUEL_OF_AN_ENTRY: u64 = 20;
+const FUEL_OF_ALL: u64 = 400;
+/// What making a sequence costs, and the runs without news after which an entry point is left.
+const FUEL_OF_A_SEQUENCE: u64 = 200;
+const MOST_IDLE_RUNS: u32 = 8000;
+/// The calls that the solver is given, in turn.
+const DEPTHS: [u64; 6] = [1, 2, 4, 8, 16, 48];
+
+pub(super) struct Runner<'a> {
+    pub machine: Machine<'a>,
+    /// The statements that have run.
+    pub spent: u64,
+}
+
+impl Runner<'_> {
+    /// The check at which it panics, if it does. The sequence is cut after that call.
+    pub fn failure(&mut self, sequence: &mut Sequence, fuel: u64) -> Option<Check> {
+        let machine: &mut Machine<'_> = &mut self.machine;
+        (machine.chance, machine.fuel, machine.terms) = (Some(fastrand::Rng::with_seed(1)), fuel, Terms::default());
+        machine.failures.clear();
+        machine.gaps.clear();
+        machine.visits.clear();
+        sequence.confine(machine);
+        let end: Option<(usize, u64)> = sequence.run(machine);
+        self.spent += fuel - machine.fuel + FUEL_OF_A_SEQUENCE;
+        if let Some((index, round)) = end.filter(|_| machine.fuel > 0) {
+            sequence.actions.truncate(index + 1);
+            (sequence.actions[index].times, sequence.fixed) = (round + 1, sequence.fixed.min(index));
+        }
+        // A debug assertion stops nothing, so it counts only if nothing else fails.
+        let found: Option<Check> =
+            machine.failures.iter().find(|own| own.stops).or(machine.failures.first()).map(|own| own.check);
+        found.filter(|_| sequence.most_calls.is_none_or(|most| sequence.calls() <= most))
+    }
+}
+
+struct Search<'a> {
+    runner: Runner<'a>,
+    wanted: BTreeSet<Check>,
+    found: BTreeMap<Check, Sequence>,
+    budget: Budget,
+    deadline: Instant,
+}
+
+impl Search<'_> {
+    fn attempt(&mut self, sequence: &mut Sequence, fuel: u64) {
+        if let Some(check) = self.runner.failure(sequence, fuel).filter(|own| self.wanted.remove(own)) {
+            self.found.insert(check, shrinking::shrink(&mut self.runner, sequence.clone(), check, fuel));
+        }
+    }
+
+    fn is_over(&self, checks: &[Check]) -> bool {
+        checks.iter().all(|own| !self.wanted.contains(own)) || Instant::now() > self.deadline
+    }
+
+    /// Gives the sequences that have reached something new.
+    fn guess(
+        &mut self,
+        guesser: &mut Guesser<'_>,
+        checks: &[Check],
+        mut fresh: impl FnMut(&mut Guesser<'_>) -> Option<Sequence>,
+    ) -> Vec<Sequence> {
+        let (mut kept, mut seen) = (Vec::<Sequence>::new(), FxHashSet::<((FunctionId, BlockId), u32)>::default());
+        let (whole, mut idle): (u64, u32) = (self.budget.conflicts * FUEL_OF_AN_ENTRY, 0);
+        let end: u64 = (self.runner.spent + whole).min(self.budget.conflicts * FUEL_OF_ALL);
+        while self.runner.spent < end && idle < MOST_IDLE_RUNS && !self.is_over(checks) {
+            idle += 1;
+            let earlier: Option<Sequence> = guesser
+                .random
+                .choice(&kept)
+                .filter(|own| guesser.random.u8(..4) > 0 && own.actions.len() > own.fixed)
+                .cloned();
+            let Some(mut sequence) =
+                earlier.map(|mut own| (guesser.mutate(&mut own), own).1).or_else(|| fresh(guesser))
+            else {
+                continue;
+            };
+            // Long runs would eat the budget, so only a few get more than a little of it.
+            self.attempt(&mut sequence, if guesser.random.u8(..24) == 0 { whole / 5 } else { whole / 200 });
+            let before: usize = seen.len();
+            seen.extend(self.runner.machine.visits.iter().map(|(&block, count)| (block, count.ilog2().min(8))));
+            if seen.len() > before {
+                idle = 0;
+                sequence.actions.iter_mut().for_each(|own| own.times = own.times.min(1100));
+                kept.push(sequence);
+            }
+        }
+        kept
+    }
+
+    /// Bounded model checking: the same calls, the last so many times, with a variable for each number.
+    fn solve(&mut self, shape: &Sequence, calls: u64, checks: &[Check]) -> Option<()> {
+        let program: &Program = self.runner.machine.program;
+        let (mut sequence, mut machine): (Sequence, Machine<'_>) =
+            (shape.clone(), Machine::new(program, Terms::default()));
+        sequence.actions.iter_mut().for_each(|own| own.times = 1);
+        sequence.actions.extend(vec![sequence.actions.last()?.clone(); calls as usize - 1]);
+        for (value, ty) in sequence.values_mut(program) {
+            let is_text: bool =
+                program.standard_types.iter().any(|own| *own.1 == "str" && program.leads_to(ty, *own.0));
+            *value = machine
+                .arbitrary(ty)
+                .ok()
+                .filter(|_| !has_character(program, ty))
+                .unwrap_or_else(|| if is_text { value.clone() } else { loosened(value, &mut machine.terms) });
+        }
+        sequence.confine(&mut machine);
+        sequence.run(&mut machine);
+        let (mut blaster, mut solver): (Blaster, Solver) =
+            (Blaster::default(), Solver::new(Gates::default(), Some(self.deadline)));
+        for check in checks.iter().filter(|own| self.wanted.contains(own)).collect::<Vec<&Check>>() {
+            let fails: Term = machine.fails(|own| own.check == *check);
+            let bit: Bit = blaster.bit(&machine.terms, &mut solver.gates, fails);
+            if solver.bytes() < self.budget.bytes && solver.can_hold(&[bit], self.budget.conflicts / 50) == Some(true) {
+                let mut solved: Sequence = sequence.clone();
+                let words: Vec<_> = solved
+                    .values_mut(program)
+                    .iter()
+                    .flat_map(|own| own.0.terms())
+                    .map(|own| blaster.word(&machine.terms, &mut solver.gates, own))
+                    .collect();
+                let (values, mut words): (Vec<u64>, _) = (solver.values(), words.into_iter());
+                let mut value = |own: Term| own.like(words.next().map_or(0, |word| Bit::word_among(&word, &values)));
+                solved.values_mut(program).into_iter().for_each(|own| *own.0 = own.0.map(&mut value));
+                self.attempt(&mut solved, self.budget.conflicts * FUEL_OF_AN_ENTRY);
+            }
+        }
+        (solver.work() < self.budget.conflicts / 10 && machine.fuel > 0).then_some(())
+    }
+
+    fn pursue(
+        &mut self,
+        guesser: &mut Guesser<'_>,
+        checks: &[Check],
+        fresh: impl FnMut(&mut Guesser<'_>) -> Option<Sequence>,
+    ) {
+        let mut shapes: Vec<Sequence> = self.guess(guesser, checks, fresh);
+        shapes.retain(|own| own.actions.len() < 8);
+        for shape in shapes.iter().rev().step_by(shapes.len().div_ceil(3).max(1)) {
+            let remembers: bool = shape.actions.len() > 1 || shape.actions.iter().any(|own| own.times > 1);
+            let depths = DEPTHS.into_iter().take(if remembers { DEPTHS.len() } else { 1 });
+            depths
+                .into_iter()
+                .try_for_each(|calls| (!self.is_over(checks)).then(|| self.solve(shape, calls, checks)).flatten());
+        }
+    }
+}
+
+/// Not every value of its width is one.
+fn has_character(program: &Program, ty: gca_ir::TypeId) -> bool {
+    (0..program.types.len())
+        .map(gca_ir::TypeId::new)
+        .any(|own| matches!(program[own], Type::Int(IntType::CHAR)) && program.leads_to(ty, own))
+}
+
+/// Of the same shape, lengths and variants.
+fn loosened(value: &Value, terms: &mut Terms) -> Value {
+    match value {
+        Value::Int(_, IntType::CHAR) => value.clone(),
+        Value::Parts(all) => Value::parts(all.iter().map(|own| loosened(own, terms)).collect()),
+        Value::Enum(tag, all) => {
+            Value::Enum(*tag, all.iter().map(|own| loosened(own, terms)).collect::<Vec<Value>>().into())
+        }
+        Value::Lent(own) => Value::Lent(loosened(own, terms).into()),
+        _ => value.map(&mut |own| terms.variable(own.width)),
+    }
+}
+
+/// `checks` gives the functions that hold each. A sequence is only a candidate until compiled code has confirmed it.
+pub fn find(
+    program: &Program,
+    callers: &Callers,
+    checks: &BTreeMap<Check, Vec<FunctionId>>,
+    budget: Budget,
+) -> BTreeMap<Check, Sequence> {
+    let (references, runner): (References, Runner<'_>) =
+        (References::of(program), Runner { machine: Machine::new(program, Terms::default()), spent: 0 });
+    let mut search: Search<'_> = Search {
+        runner,
+        wanted: checks.keys().copied().collect(),
+        found: BTreeMap::new(),
+        budget,
+        deadline: Instant::now() + budget.time,
+    };
+    let behind = |roots: &[FunctionId]| {
+        let mut code: BTreeSet<FunctionId> = BTreeSet::new();
+        references.reach(&mut code, roots.iter().copied());
+        let own: Vec<Check> = checks
+            .iter()
+            .filter(|(_, holders)| holders.iter().any(|own| code.contains(own)))
+            .map(|own| *own.0)
+            .collect();
+        (code, own)
+    };
+    for component in &callers.components {
+        let (code, own): (BTreeSet<FunctionId>, Vec<Check>) =
+            behind(&[&component.inits[..], &component.calls].concat());
+        search.pursue(&mut Guesser::new(program, callers, &code), &own, |guesser| guesser.of_component(component));
+    }
+    let changing = |function: FunctionId| {
+        references
+            .globals_behind(function)
+            .into_iter()
+            .filter(|&own| program[own].mutable || program.holds_cell(program[own].ty))
+    };
+    for &function in &callers.functions {
+        let (code, own): (BTreeSet<FunctionId>, Vec<Check>) = behind(&[function]);
+        if !search.is_over(&own) {
+            let statics: BTreeSet<_> = changing(function).collect();
+            let others: Vec<FunctionId> = callers
+                .functions
+                .iter()
+                .copied()
+                .filter(|&other| !statics.is_empty() && changing(other).any(|own| statics.contains(&own)))
+                .collect();
+            search.pursue(&mut Guesser::new(program, callers, &code), &own, |guesser| {
+                guesser.ending_in(function, &others)
+            });
+        }
+    }
+    search.found
+}

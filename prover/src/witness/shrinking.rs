@@ -1,0 +1,138 @@
+//! Makes a failing sequence short and its values plain.
+
+use super::search::Runner;
+use super::{Argument, Deed, Sequence, referent};
+use crate::logic::{Term, float_of};
+use crate::machine::{Check, Value};
+use gca_ir::{Length, Program, Type, TypeId};
+use std::rc::Rc;
+
+/// Of a list, the elements that are looked at one by one.
+const MOST_ELEMENTS: usize = 24;
+
+/// Plainer values, the boldest first.
+fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
+    let with = |all: &[Value], index: usize, own: Value| [&all[..index], &[own], &all[index + 1..]].concat();
+    match value {
+        _ if program.standard_types.get(&ty) == Some(&"str") => Vec::new(),
+        &Value::Int(own, int) => {
+            let size: i128 =
+                if int.signed { own.signed_value() } else { own.value().and_then(|own| own.try_into().ok()) }
+                    .unwrap_or(i128::MAX);
+            let nearer = (0..int.bits.min(24))
+                .map(|shift| size - (size >> shift).abs().max(1) * size.signum())
+                .chain([size - size.signum()]);
+            nearer
+                .filter(|&other| other != size && (int != gca_ir::IntType::CHAR || other == 0))
+                .map(|other| Value::Int(own.like(other as u128), int))
+                .collect()
+        }
+        &Value::Float(own) => {
+            let real: f64 = float_of(own).unwrap_or(0.0);
+            let plainer = [0.0, 1.0, real.trunc()]
+                .map(|other| Term::of_float(other, own.width))
+                .into_iter()
+                .take_while(|&other| other != own);
+            plainer.map(Value::Float).collect()
+        }
+        Value::Lent(own) => {
+            simpler(program, own, referent(program, ty)).into_iter().map(|own| Value::Lent(Rc::new(own))).collect()
+        }
+        Value::Enum(tag, all) => {
+            let index: usize = tag.value().unwrap_or(0) as usize;
+            let inner: Vec<Value> =
+                all.get(index).map(|own| simpler(program, own, program[ty].parts()[index])).unwrap_or_default();
+            inner.into_iter().map(|own| Value::Enum(*tag, Rc::new(with(all, index, own)))).collect()
+        }
+        Value::Parts(all) => {
+            let (types, mut found): (Vec<TypeId>, Vec<Vec<Value>>) = (program[ty].parts(), Vec::new());
+            if matches!(program[ty], Type::Array { length: Length::Dynamic, .. }) && !all.is_empty() {
+                found.extend([
+                    all[..all.len() / 2].to_vec(),
+                    all[all.len().div_ceil(2)..].to_vec(),
+                    all[..all.len() - 1].to_vec(),
+                ]);
+                found
+                    .extend((0..all.len().min(MOST_ELEMENTS)).map(|index| [&all[..index], &all[index + 1..]].concat()));
+            }
+            let zeros: Vec<Value> = all
+                .iter()
+                .map(|own| {
+                    if matches!(own, Value::Int(..) | Value::Float(_)) {
+                        own.map(&mut |term| term.like(0))
+                    } else {
+                        own.clone()
+                    }
+                })
+                .collect();
+            found.extend((zeros != **all).then_some(zeros));
+            for (index, own) in all.iter().enumerate().take(if types.len() == 1 { MOST_ELEMENTS } else { usize::MAX }) {
+                found.extend(
+                    simpler(program, own, types[index % types.len()]).into_iter().map(|own| with(all, index, own)),
+                );
+            }
+            found.into_iter().map(Value::parts).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn without(sequence: &Sequence, index: usize) -> Sequence {
+    let mut rest: Sequence = sequence.clone();
+    rest.actions.remove(index);
+    let shift = |own: &mut usize| *own -= usize::from(*own > index);
+    for own in &mut rest.actions {
+        match &mut own.deed {
+            Deed::Call(_, arguments, _) => arguments.iter_mut().for_each(|own| {
+                if let Argument::Result(earlier) = own {
+                    shift(earlier)
+                }
+            }),
+            Deed::Set(earlier, ..) => shift(earlier),
+            Deed::Make(..) => {}
+        }
+    }
+    rest
+}
+
+/// It may run three times the fuel of one run.
+pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, fuel: u64) -> Sequence {
+    let (program, end): (&Program, u64) = (runner.machine.program, runner.spent + 3 * fuel.max(1_000_000));
+    let mut improves = |mut other: Sequence, best: &mut Sequence| {
+        let is_better: bool = runner.spent < end
+            && runner.failure(&mut other, fuel) == Some(check)
+            && other != *best
+            && other.calls() <= best.calls();
+        is_better.then(|| *best = other).is_some()
+    };
+    for index in (best.fixed..best.actions.len()).rev() {
+        if index < best.actions.len() && !best.is_used(index) && best.actions.len() > best.fixed + 1 {
+            improves(without(&best, index), &mut best);
+        }
+    }
+    for index in 0..best.actions.len().saturating_sub(1) {
+        let mut least: u64 = 1;
+        while let Some(times) = best.actions.get(index).map(|own| own.times).filter(|&own| least < own) {
+            let mut other: Sequence = best.clone();
+            other.actions[index].times = (least + times) / 2;
+            if !improves(other, &mut best) {
+                least = (least + times) / 2 + 1;
+            }
+        }
+    }
+    for position in 0.. {
+        let mut attempts = |best: &mut Sequence| {
+            let (value, ty) =
+                best.clone().values_mut(program).into_iter().nth(position).map(|(own, ty)| (own.clone(), ty))?;
+            Some(simpler(program, &value, ty).into_iter().any(|own| {
+                let mut other: Sequence = best.clone();
+                *other.values_mut(program)[position].0 = own;
+                improves(other, best)
+            }))
+        };
+        if std::iter::repeat_with(|| attempts(&mut best)).take(500).find(|&own| own != Some(true)) == Some(None) {
+            break;
+        }
+    }
+    best
+}
