@@ -1,9 +1,12 @@
 #!/usr/bin/env python3
 """Plants faults of a generator in the corpus's code, and counts those that `gca gate` catches.
 
+Each that survives goes to `gca gate --prove`.
+
 Usage: gate_mutants.py [MUTANTS OF EACH KIND AND SYSTEM [SEED]]
 """
 
+import json
 import os
 import random
 import re
@@ -95,6 +98,15 @@ def gate(system: str, code: str) -> int:
         return subprocess.run(command, capture_output=True).returncode
 
 
+def equivalence(system: str, code: str) -> str:
+    with tempfile.TemporaryDirectory() as scratch:
+        copy: Path = Path(shutil.copytree(CORPUS / system, Path(scratch, system), ignore=shutil.ignore_patterns("*.feature")))
+        (copy / "generated/lib.rs").write_text(code)
+        subprocess.run([GCA, "gate", copy, "--prove", "--no-analysis", "--json", copy / "report.json"], capture_output=True)
+        proof: dict[str, str] = json.loads((copy / "report.json").read_text())["gate"]["equivalence"]
+        return f"{proof['result']} in {proof['seconds']} s"
+
+
 def main(each: int = 4, seed: int = 1) -> bool:
     draws: random.Random = random.Random(seed)
     mutants: list[tuple[str, str, str, str]] = []
@@ -109,9 +121,10 @@ def main(each: int = 4, seed: int = 1) -> bool:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         statuses: list[int] = list(pool.map(lambda own: gate(own[1], own[3]), mutants))
     counts: Counter[tuple[str, int]] = Counter((own[0], status) for own, status in zip(mutants, statuses))
-    for (kind, system, place, _), status in zip(mutants, statuses):
+    for (kind, system, place, code), status in zip(mutants, statuses):
         if status != 1:
-            print(f"{'survives' if status == 0 else 'does not compile'}: {kind} in {system}, {place}")
+            fate: str = f"survives, and equivalence is {equivalence(system, code)}" if status == 0 else "does not compile"
+            print(f"{fate}: {kind} in {system}, {place}", flush=True)
     for kind in KINDS:
         print(f"{kind:<20}{counts[kind, 1]:>4} of {counts[kind, 0] + counts[kind, 1]}")
     return counts["added branch", 0] == 0

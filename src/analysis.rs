@@ -1,7 +1,7 @@
 //! Runs the analyzer on configured code.
 
-use crate::config::Config;
 use crate::config::standard::Profile;
+use crate::config::{Config, Schedule};
 use crate::source::Source;
 use gca_analyzer::{Outcome, Precision};
 use gca_frontend::{Loaded, Options};
@@ -16,6 +16,7 @@ pub struct Analysed {
     pub loaded: Loaded,
     pub outcome: Outcome,
     pub assumptions: Vec<String>,
+    pub schedules: Vec<Schedule>,
 }
 
 /// It draws only on a terminal.
@@ -53,7 +54,7 @@ pub fn analyse(
         if outcome.lost_in.is_empty() {
             applied.check_reachable(&loaded.program, &outcome).map_err(|error| error.to_string())?;
             let assumptions = crate::assumptions::assumptions(&loaded, &options, applied.assumptions);
-            return Ok(Analysed { loaded, outcome, assumptions });
+            return Ok(Analysed { loaded, outcome, assumptions, schedules: applied.schedules });
         }
         let owner = |name: &str| name.split("::{closure}").next().unwrap_or(name).to_owned();
         options.given_up.extend(outcome.lost_in.iter().map(|&function| owner(loaded.program[function].name)));

@@ -1,6 +1,7 @@
 //! `gca analyze`.
 
 use crate::analysis::{self, Analysed};
+use crate::config::prove::Limits;
 use crate::config::standard::{HIGHEST_SIL, Profile};
 use crate::config::{self, Config};
 use crate::evidence::{base_of, relative};
@@ -8,6 +9,7 @@ use crate::exports::OfFindings;
 use crate::output::{Destinations, Output, read_evidence, read_report};
 use crate::review::{self, Basis, ReviewFile};
 use crate::source::{Configured, Source};
+use crate::witness::Search;
 use gca_ir::tree::At;
 use gca_reports::review::Status;
 use gca_reports::{Evidence, Report, exchange};
@@ -51,6 +53,11 @@ pub struct Settings {
     /// Compare gca's checks with the assertions in rustc's MIR. For a package, Cargo runs its build scripts and macros
     #[arg(long)]
     cross_check: bool,
+    /// Look for a failing test of each alarm, or else for a proof by the solver. This compiles and runs the code
+    #[arg(long)]
+    witness: bool,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -69,25 +76,40 @@ pub fn evidence(source: &Source, config: &Config, settings: &Settings) -> Result
     let (spinner, profile): (_, Profile) = (analysis::spinner()?, config.profile(settings.sil));
     let (options, precision) =
         (source.options(config), settings.precision.and_then(config::precision_of).unwrap_or(config.precision()));
-    let Analysed { loaded, outcome, assumptions } =
+    let budget = config.budget(&settings.limits).map_err(|error| error.to_string())?;
+    let mut analysed: Analysed =
         analysis::analyse(source, config, options.clone(), precision, Some(&profile), &spinner)?;
-    let mut evidence: Evidence = crate::evidence::gather(&source.path, config.path(), &loaded, &outcome, assumptions);
+    spinner.set_message("looking for witnesses");
+    let search: Option<Search> = settings.witness.then(|| Search::run(&mut analysed, budget));
+    let Analysed { loaded, outcome, assumptions, .. } = &analysed;
+    let mut evidence: Evidence =
+        crate::evidence::gather(&source.path, config.path(), loaded, outcome, assumptions.clone());
+    search.iter().for_each(|own| own.record(source, &options, &analysed, &mut evidence));
 
     spinner.set_message("checking the rules");
     let (base, code): (PathBuf, Code<'_>) =
-        (base_of(&source.path), Code::new(&loaded.tree, &loaded.program, loaded.files, &outcome));
+        (base_of(&source.path), Code::new(&loaded.tree, &loaded.program, loaded.files, outcome));
     let names: Vec<String> = loaded.files.iter().map(|own| relative(&own.path, &base)).collect();
     let file_of = |node: At<'_>| names[node.span.file.index()].as_str();
     let (findings, rules) = crate::rules::check(&code, &profile, file_of);
     (evidence.rules, evidence.metrics) = (rules, code.views(|node| file_of(node).to_owned()));
     let assumed: String = crate::assumptions::configured(&evidence.assumptions).map(|own| own.0).collect();
-    review::track(&mut evidence, &Basis { loaded: &loaded, outcome: &outcome, findings: &findings, assumed }, &reviews);
+    review::track(&mut evidence, &Basis { loaded, outcome, findings: &findings, assumed }, &reviews);
     review::settle(&mut evidence, &reviews);
+    let is_excused = |own: &&gca_reports::Check| {
+        own.witness.is_some() && own.tracking.as_ref().is_some_and(|own| !own.status.fails())
+    };
+    let doubts = evidence
+        .checks
+        .iter()
+        .filter(is_excused)
+        .map(|own| format!("{}:{}: {} is justified, and yet a test fails there", own.file, own.line, own.id));
+    evidence.warnings.extend(doubts);
     evidence.rules.summary = crate::rules::summary(&profile, &evidence.rules.findings);
     crate::origins::name_by_comments(config, &mut evidence)?;
     if settings.cross_check {
         spinner.set_message("asking rustc");
-        evidence.cross_check = Some(crate::cross_check::run(&source.path, &loaded, &options, &outcome)?);
+        evidence.cross_check = Some(crate::cross_check::run(&source.path, loaded, &options, outcome)?);
     }
     evidence.passed = !evidence.lacks_checks() && !evidence.entries().any(|own| own.fails());
     Ok((evidence, loaded.files.iter().map(|file| file.path.clone()).collect()))

@@ -104,6 +104,8 @@ pub fn gather(
             callers: callers.iter().filter_map(call).collect(),
             inputs: check.inputs.clone(),
             origin: None,
+            proof: None,
+            witness: None,
             tracking: None,
             number,
         })

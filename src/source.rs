@@ -39,6 +39,10 @@ impl Configured {
 }
 
 impl Source {
+    pub fn at(path: PathBuf) -> Self {
+        Source { path, ..Source::default() }
+    }
+
     /// The configuration's options, with what the flags add.
     pub fn options(&self, config: &Config) -> Options {
         let mut options = config.options();

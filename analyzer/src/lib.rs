@@ -54,6 +54,8 @@ pub struct Outcome {
     pub uncalled: Vec<FunctionId>,
     /// The functions that outside code or a driver gets to call.
     pub started: BTreeSet<FunctionId>,
+    /// Structs whose private fields may hold anything all the same, as unseen code gets to make them.
+    pub unguarded: BTreeSet<TypeId>,
     /// Whether functions were analysed apart from their callers to save time.
     pub was_coarse: bool,
     /// Functions in which the analysis lost track of a value. No verdict can be trusted if there is one.
@@ -141,6 +143,7 @@ pub fn analyze(program: &Program, precision: Precision, progress: Progress<'_>) 
         sightings: first.sightings,
         uncalled,
         started: first.started,
+        unguarded: first.unguarded_types.into_iter().collect(),
         was_coarse,
         lost_in: first.lost_in,
     }

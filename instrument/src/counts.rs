@@ -32,6 +32,15 @@ impl Instrumented {
 }
 
 impl Counts {
+    pub fn absorb(&mut self, other: Counts) {
+        other.0.into_iter().for_each(|(test, own)| self.add(&test, own.into_iter()));
+    }
+
+    /// The counters that any test has added to.
+    pub fn raised(&self) -> std::collections::BTreeSet<usize> {
+        self.0.values().flatten().filter(|own| *own.1 > 0).map(|own| *own.0).collect()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -67,6 +67,14 @@ impl References {
         reached.iter().flat_map(|function| &self.globals[function.index()]).copied().collect()
     }
 
+    /// Those that lead to themselves.
+    pub fn recursive(&self) -> impl Iterator<Item = FunctionId> {
+        let is_cycle = |own: &Vec<FunctionId>| {
+            own.len() > 1 || self.graph.contains_edge(NodeIndex::new(own[0].index()), NodeIndex::new(own[0].index()))
+        };
+        self.cycles().into_iter().filter(is_cycle).flatten()
+    }
+
     /// The groups of functions that lead to each other, each before those that it leads to.
     pub fn cycles(&self) -> Vec<Vec<FunctionId>> {
         let sorted = |mut cycle: Vec<NodeIndex>| {

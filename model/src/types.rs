@@ -110,7 +110,7 @@ impl Type {
         if let Type::Array(element, _) = self { element } else { self }
     }
 
-    pub(crate) fn is_float(&self) -> bool {
+    pub fn is_float(&self) -> bool {
         matches!(self, Type::Single | Type::Double)
     }
 

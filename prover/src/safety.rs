@@ -15,6 +15,10 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Facts<'a> {
     /// Every function that outside code can get to call.
     pub entries: &'a [FunctionId],
+    /// Those of them that nothing calls.
+    pub uncalled: &'a [FunctionId],
+    /// Structs that unseen code may make.
+    pub unguarded: &'a BTreeSet<TypeId>,
     /// The checks that the analysis has proven.
     pub proven: &'a BTreeSet<Check>,
 }
@@ -24,7 +28,7 @@ fn parameters(program: &Program, function: FunctionId) -> &[TypeId] {
 }
 
 /// The entry points that make or are lent a value of the type. `None` if one can come about or change in any other way.
-fn roles(program: &Program, entries: &[FunctionId], ty: TypeId) -> Option<Vec<FunctionId>> {
+fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<FunctionId>> {
     let Type::Record(record) = &program[ty] else { return None };
     let is_sole: bool =
         program.types.iter().filter(|own| matches!(own, Type::Record(other) if other.family == record.family)).count()
@@ -33,6 +37,7 @@ fn roles(program: &Program, entries: &[FunctionId], ty: TypeId) -> Option<Vec<Fu
     let is_seen_whole: bool = program.unsupported_items.is_empty()
         && program.declarations.iter().all(|own| own.locals.iter().all(|local| !is_held(local.1)));
     if record.role != Role::Guarded
+        || facts.unguarded.contains(&ty)
         || !is_sole
         || !is_seen_whole
         || program.holds_reference(ty)
@@ -42,7 +47,7 @@ fn roles(program: &Program, entries: &[FunctionId], ty: TypeId) -> Option<Vec<Fu
         return None;
     }
     let (references, mut found): (References, Vec<FunctionId>) = (References::of(program), Vec::new());
-    for &entry in entries {
+    for &entry in facts.entries {
         let (held, result): (Vec<TypeId>, TypeId) = (
             parameters(program, entry).iter().copied().filter(|&own| is_held(own)).collect(),
             program[entry].locals[0],
@@ -73,7 +78,8 @@ fn roles(program: &Program, entries: &[FunctionId], ty: TypeId) -> Option<Vec<Fu
             _ => return None,
         }
     }
-    Some(found)
+    // What no caller can construct comes from somewhere else, and holds anything.
+    found.iter().any(|own| made_by(program, *own).0 == ty && !facts.uncalled.contains(own)).then_some(found)
 }
 
 struct Builder<'a> {
@@ -114,8 +120,8 @@ impl Builder<'_> {
         )
     }
 
-    /// In each step, one of the functions is called.
-    fn follow(&mut self, ty: TypeId, functions: &[FunctionId], memory: &mut Memory) -> Option<()> {
+    /// In each step, one of the functions is called. Gives whether a value exists.
+    fn follow(&mut self, ty: TypeId, functions: &[FunctionId], memory: &mut Memory) -> Option<Term> {
         let program: &Program = self.machine.program;
         let Type::Record(record) = &program[ty] else { return None };
         let (now, exists, choice): (Value, Term, Term) = (
@@ -154,7 +160,7 @@ impl Builder<'_> {
             .zip(next.terms_like(&now)?)
             .chain([(exists, will_exist)])
             .for_each(|(own, next)| memory.add(own, own.like(0), next));
-        Some(())
+        Some(exists)
     }
 }
 
@@ -165,8 +171,9 @@ fn system(
     entries: &[FunctionId],
     subject: Option<TypeId>,
     checks: &[Check],
+    budget: Budget,
 ) -> Option<(System, Vec<Term>)> {
-    let followed: Vec<FunctionId> = subject.map_or(Some(Vec::new()), |ty| roles(program, facts.entries, ty))?;
+    let followed: Vec<FunctionId> = subject.map_or(Some(Vec::new()), |ty| roles(program, facts, ty))?;
     let (references, mut machine): (References, Machine<'_>) =
         (References::of(program), Machine::new(program, Terms::default()));
     machine.proven.extend(facts.proven);
@@ -179,7 +186,7 @@ fn system(
     if builder.statics.iter().any(|&own| program.holds_cell(program[own].ty)) {
         return None;
     }
-    subject.into_iter().try_for_each(|ty| builder.follow(ty, &followed, &mut memory))?;
+    let exists: Term = subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory))?;
     entries
         .iter()
         .filter(|own| !followed.contains(own))
@@ -191,7 +198,8 @@ fn system(
         machine.terms.or(fails, is_lost)
     };
     let signals: Vec<Term> = checks.iter().map(signal).collect();
-    Some((System::new(&machine.terms, &memory, signals.clone()), signals))
+    let system: System = System::new(&machine.terms, &memory, signals.iter().copied().chain([exists]));
+    matches!(system.check(exists, budget).0, Answer::Reached(_)).then_some((system, signals))
 }
 
 /// `checks` gives the functions that hold each. Those that are proven come with the method.
@@ -223,7 +231,7 @@ pub fn prove(
             entries.iter().flat_map(|&own| parameters(program, own)).map(|&own| referent(program, own)).collect();
         for subject in [None].into_iter().chain(lent.into_iter().map(Some)) {
             let Some((system, signals)) =
-                (!open.is_empty()).then(|| system(program, facts, &entries, subject, &open)).flatten()
+                (!open.is_empty()).then(|| system(program, facts, &entries, subject, &open, budget)).flatten()
             else {
                 continue;
             };

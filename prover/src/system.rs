@@ -1,7 +1,7 @@
 //! A step over words, with what it remembers, and the questions that can be asked of it.
 
-use crate::engines::{self, Answer, Budget, Circuit, Effort, Latch, Trace};
-use crate::logic::{Bit, Blaster, Term, Terms};
+use crate::engines::{self, Answer, Budget, Circuit, Counter, Effort, Latch, Trace};
+use crate::logic::{Bit, Blaster, Counting, Term, Terms};
 use std::collections::BTreeSet;
 
 /// With more gates to replay than this, a trace is not tidied.
@@ -29,6 +29,12 @@ impl Memory {
         variable
     }
 
+    /// Whether it was false in the step before. For what stays false once it is, that is any step before.
+    pub fn has_failed_before(&mut self, terms: &mut Terms, holds: Term) -> Term {
+        let fails: Term = terms.not(holds);
+        if holds == Term::TRUE { Term::FALSE } else { self.register(terms, 1, |_, _| fails) }
+    }
+
     /// Whether it has held in every step so far, this one too.
     pub fn always(&mut self, terms: &mut Terms, holds: Term) -> Term {
         let broken: Term = terms.not(holds);
@@ -47,6 +53,8 @@ impl System {
     /// Only the terms that are `watched` can be asked about.
     pub fn new(terms: &Terms, memory: &Memory, watched: impl IntoIterator<Item = Term>) -> Self {
         let (mut circuit, mut blaster): (Circuit, Blaster) = Default::default();
+        let words: Vec<(Term, Term)> = memory.words.iter().map(|own| (own[0], own[2])).collect();
+        let mut countings = terms.countings(&words);
         for word in &memory.words {
             let [now, first, next] = word.map(|own| blaster.word(terms, &mut circuit.gates, own));
             circuit.latches.extend((0..now.len()).map(|own| Latch {
@@ -54,22 +62,55 @@ impl System {
                 next: next[own],
                 first: first[own] == Bit::TRUE,
             }));
+            if let Some(Counting { steps, mut starts, limits }) = countings.remove(&word[0]) {
+                let steps = steps
+                    .into_iter()
+                    .map(|(step, is_down)| (blaster.word(terms, &mut circuit.gates, step).to_vec(), is_down))
+                    .collect();
+                starts.extend(word[1].value());
+                circuit.counters.push(Counter {
+                    latches: circuit.latches[circuit.latches.len() - now.len()..].to_vec(),
+                    steps,
+                    starts,
+                    limits,
+                });
+            }
         }
         circuit.lemmas = memory.lemmas.iter().map(|&own| blaster.bit(terms, &mut circuit.gates, own)).collect();
         watched.into_iter().for_each(|own| _ = blaster.word(terms, &mut circuit.gates, own));
+        circuit.ranking = terms
+            .ranking(&words)
+            .into_iter()
+            .filter_map(|(own, position)| Some(blaster.known(own)?[usize::from(position)]))
+            .collect();
         System { circuit, blaster }
+    }
+
+    /// The values of `watched` in each step, where the variables have the constants of each row. Floats are exact here.
+    pub fn run(
+        terms: &Terms,
+        memory: &Memory,
+        variables: &[Term],
+        rows: &[Vec<Term>],
+        watched: &[Term],
+    ) -> Vec<Vec<Term>> {
+        let mut state: Vec<Term> = memory.words.iter().map(|own| own[1]).collect();
+        let step = |row: &Vec<Term>| {
+            let given = variables.iter().zip(row).chain(memory.words.iter().map(|own| &own[0]).zip(&state));
+            let value = terms.evaluate(&given.map(|(&own, &value)| (own, value)).collect::<Vec<(Term, Term)>>());
+            state = memory.words.iter().map(|own| value(own[2])).collect();
+            watched.iter().map(|&own| value(own)).collect()
+        };
+        rows.iter().map(step).collect()
     }
 
     pub fn bit(&self, term: Term) -> Bit {
         self.blaster.known(term).expect("it is watched")[0]
     }
 
-    pub fn check(&self, signal: Term, budget: Budget) -> (Answer, Effort) {
-        self.check_bit(self.bit(signal), budget)
-    }
-
     /// No trace is believed unless the gates themselves follow it.
-    pub(crate) fn check_bit(&self, signal: Bit, budget: Budget) -> (Answer, Effort) {
+    pub fn check(&self, signal: Term, budget: Budget) -> (Answer, Effort) {
+        let signal: Bit = self.bit(signal);
         match engines::check(&self.circuit, signal, budget) {
             (Answer::Reached(mut trace), effort) => {
                 trace.0.truncate(
@@ -92,17 +133,10 @@ impl System {
         rows
     }
 
-    /// The trace in which these variables have the constants of each row.
-    pub fn trace_of(&self, variables: &[Term], rows: &[Vec<Term>]) -> Trace {
-        let words: Vec<_> = variables.iter().map(|&own| self.blaster.known(own).unwrap_or_default()).collect();
-        let raised = |row: &Vec<Term>| {
-            let bits = words
-                .iter()
-                .zip(row)
-                .flat_map(|(word, value)| word.iter().enumerate().map(move |own| (own, value.value().unwrap_or(0))));
-            bits.filter(|((position, _), value)| value >> position & 1 == 1).map(|((_, bit), _)| bit.gate()).collect()
-        };
-        Trace(rows.iter().map(raised).collect())
+    /// The cause of the gap that its last step runs into, if there is one.
+    pub fn gap_in<'a>(&self, trace: &Trace, gaps: &[(Term, &'a str)]) -> Option<&'a str> {
+        let last: Vec<Term> = self.values(trace, &gaps.iter().map(|own| own.0).collect::<Vec<Term>>()).pop()?;
+        gaps.iter().zip(last).find(|own| own.1 == Term::TRUE).map(|own| own.0.1)
     }
 
     /// Holds each of these variables at zero, or else at its last value, wherever the signal is raised all the same.
@@ -131,28 +165,5 @@ impl System {
             }
         }
         trace
-    }
-
-    /// Adds a signal that is raised once a state recurs, and `is_waiting` has held ever since: Biere, Artho and Schuppan,
-    /// "Liveness Checking as Safety Checking" (2002). Also gives one that is raised where that loop has begun.
-    pub(crate) fn add_lasso(&mut self, is_waiting: Term) -> (Bit, Bit) {
-        let (waiting, circuit): (Bit, &mut Circuit) = (self.bit(is_waiting), &mut self.circuit);
-        let (latches, [starts, has_started, was_broken]) =
-            (circuit.latches_behind(waiting), [(); 3].map(|()| circuit.gates.free()));
-        let (in_loop, mut differences): (Bit, Vec<Bit>) = (circuit.gates.or(starts, has_started), Vec::new());
-        for own in latches {
-            let saved: Bit = circuit.gates.free();
-            let kept: Bit = circuit.gates.choose(has_started, saved, own.now);
-            circuit.latches.push(Latch { now: saved, next: kept, first: own.first });
-            differences.push(circuit.gates.xor(kept, own.next));
-        }
-        let breaks: Bit = circuit.gates.and(in_loop, !waiting);
-        let is_broken: Bit = circuit.gates.or(was_broken, breaks);
-        circuit.latches.extend([(has_started, in_loop), (was_broken, is_broken)].map(|(now, next)| Latch {
-            now,
-            next,
-            first: false,
-        }));
-        (!circuit.gates.any(differences.into_iter().chain([is_broken, !in_loop])), in_loop)
     }
 }

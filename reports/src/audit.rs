@@ -18,6 +18,7 @@ pub struct Audit {
     pub model_coverage: Option<model::Coverage>,
     pub coverage: Option<coverage::Coverage>,
     pub gate: Option<gate::Gate>,
+    pub proofs: Option<crate::proofs::Proofs>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -79,6 +80,7 @@ impl Audit {
             model: self.model_coverage.as_ref(),
             coverage: self.coverage.as_ref(),
             gate: self.gate.as_ref(),
+            proofs: self.proofs.as_ref(),
             recorded: &self.audit.conclusion,
         }
     }
@@ -88,7 +90,7 @@ impl Audit {
     }
 
     pub(crate) fn verdict(&self) -> (Tone, String) {
-        let grades: [Grade; 8] = Part::ALL.map(|own| self.parts().standing(own).result);
+        let grades: [Grade; 9] = Part::ALL.map(|own| self.parts().standing(own).result);
         let named = |grade: Grade, words: &str| {
             let all: Vec<String> = Part::ALL
                 .iter()

@@ -107,11 +107,28 @@ pub struct Check {
     /// For an alarm, the state or the transition that its code comes from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub origin: Option<String>,
+    /// How the solver has proven it, where the analyser could not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Box<Witness>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tracking: Option<Box<Tracking>>,
     /// Its place among the analyzer's.
     #[serde(skip)]
     pub number: usize,
+}
+
+/// Calls that have made a check fail in compiled code.
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Witness {
+    /// A `#[test]`, for the file of the function that it calls last.
+    pub test: String,
+    /// The same as CSV, if it calls one function again and again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vector: Option<String>,
+    /// The message of its panic.
+    pub panic: String,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

@@ -2,7 +2,7 @@
 
 use crate::review::{Change, Tracking};
 use crate::rules::{Finding, Level, Outcome};
-use crate::{Check, Evidence, Verdict};
+use crate::{Check, Evidence, Verdict, Witness};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Weight {
@@ -28,6 +28,7 @@ pub struct Entry<'a> {
     pub headline: String,
     pub ranges: &'a str,
     pub origin: Option<&'a str>,
+    pub witness: Option<&'a Witness>,
     pub tracking: &'a Tracking,
 }
 
@@ -73,6 +74,7 @@ pub(crate) fn entries<'a>(checks: &'a [Check], findings: &'a [Finding]) -> impl 
             function: own.function,
             headline: own.headline(),
             ranges: &own.ranges,
+            witness: own.witness.as_deref(),
             origin: own.origin.as_deref(),
         })
     });
@@ -94,6 +96,7 @@ pub(crate) fn entries<'a>(checks: &'a [Check], findings: &'a [Finding]) -> impl 
             function: &own.function,
             headline: own.message.clone(),
             ranges: "",
+            witness: None,
             origin: own.origin.as_deref(),
         })
     });

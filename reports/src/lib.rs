@@ -14,6 +14,7 @@ mod lines;
 mod listing;
 pub mod model;
 mod page;
+pub mod proofs;
 pub mod qualification;
 mod reading;
 mod report;
@@ -23,7 +24,7 @@ mod sections;
 pub mod standing;
 mod terminal;
 
-pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, rank_inputs};
+pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, Witness, rank_inputs};
 pub use ids::Ids;
 pub use lines::Lines;
 pub use report::{Report, schema};

@@ -6,7 +6,7 @@ use crate::heading::Heading;
 use crate::page::Page;
 use crate::qualification::Qualification;
 use crate::standing::Parts;
-use crate::{Evidence, coverage, gate, guidelines, model};
+use crate::{Evidence, coverage, gate, guidelines, model, proofs};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
@@ -22,6 +22,7 @@ pub enum Report {
     ModelCoverage(Box<model::Evidence<model::Coverage>>),
     Guidelines(Box<model::Evidence<guidelines::Compliance>>),
     Qualification(Box<Qualification>),
+    Proofs(Box<proofs::Evidence>),
 }
 
 pub fn schema() -> Value {
@@ -31,13 +32,14 @@ pub fn schema() -> Value {
 impl Report {
     /// The kind is told by its fields first, so that an error names what a damaged report lacks.
     pub fn read(json: Value) -> serde_json::Result<Report> {
-        let kinds: [&str; 6] = ["/audit", "/qualification", "/gate", "/coverage", "/model/charts", "/model"];
+        let kinds: [&str; 7] = ["/audit", "/qualification", "/gate", "/coverage", "/model/charts", "/proofs", "/model"];
         match kinds.iter().position(|own| json.pointer(own).is_some()) {
             Some(0) => serde_json::from_value(json).map(Report::Audit),
             Some(1) => serde_json::from_value(json).map(Report::Qualification),
             Some(2) => serde_json::from_value(json).map(Report::Gate),
             Some(3) => serde_json::from_value(json).map(Report::Coverage),
             Some(4) => serde_json::from_value(json).map(Report::ModelCoverage),
+            Some(5) => serde_json::from_value(json).map(Report::Proofs),
             Some(_) => serde_json::from_value(json).map(Report::Guidelines),
             None => serde_json::from_value(json).map(Report::Analysis),
         }
@@ -52,6 +54,7 @@ impl Report {
             Report::ModelCoverage(own) => own.tool,
             Report::Guidelines(own) => own.tool,
             Report::Qualification(own) => &own.tool,
+            Report::Proofs(own) => own.tool,
         }
     }
 
@@ -94,6 +97,7 @@ impl Report {
             Report::Audit(own) => Page::of_audit(own),
             Report::Analysis(own) => Page::of_analysis(own),
             Report::Gate(own) => Page::of_gate(own),
+            Report::Proofs(own) => Page::of_proofs(own),
             Report::Coverage(own) => {
                 return coverage::html(
                     &own.coverage,
@@ -114,6 +118,14 @@ impl Report {
             Report::Qualification(own) => return write("index.html", &document::html(&own.document())?),
         };
         write("index.html", &page.html()?)?;
+        for (number, own) in (1..).zip(page.parts.all_proofs()) {
+            own.vector.iter().try_for_each(|text| write(&own.vector_name(number), text))?;
+        }
+        for own in page.parts.analysis.iter().flat_map(|own| &own.checks) {
+            let name: String =
+                format!("witnesses/{}.csv", own.id.replace(|own: char| !own.is_ascii_alphanumeric(), "-"));
+            own.witness.iter().flat_map(|own| &own.vector).try_for_each(|text| write(&name, text))?;
+        }
         let Parts { coverage, model, .. } = page.parts;
         let heading: Heading<'_> =
             Heading { tool: page.tool, assumptions: page.assumptions, name: "the charts", file: "" };

@@ -5,6 +5,7 @@ use crate::document::{Text, Tone};
 use crate::findings::Weight;
 use crate::gate::{self, Kind};
 use crate::guidelines::{self, Compliance};
+use crate::proofs::{Proof, Proofs};
 use crate::review::Status;
 use crate::rules::Level;
 use crate::{Evidence, model};
@@ -21,6 +22,7 @@ pub enum Part {
     ModelCoverage,
     CodeCoverage,
     Differences,
+    Proofs,
     Requirements,
 }
 
@@ -54,12 +56,13 @@ pub struct Parts<'a> {
     pub model: Option<&'a model::Coverage>,
     pub coverage: Option<&'a coverage::Coverage>,
     pub gate: Option<&'a gate::Gate>,
+    pub proofs: Option<&'a Proofs>,
     /// Among them are the parts that have stopped.
     pub recorded: &'a [Standing],
 }
 
 impl Part {
-    pub const ALL: [Part; 8] = [
+    pub const ALL: [Part; 9] = [
         Part::Checks,
         Part::Rules,
         Part::Guidelines,
@@ -67,6 +70,7 @@ impl Part {
         Part::ModelCoverage,
         Part::CodeCoverage,
         Part::Differences,
+        Part::Proofs,
         Part::Requirements,
     ];
 
@@ -79,17 +83,19 @@ impl Part {
             "Model coverage",
             "Code coverage",
             "Coverage differences",
+            "Proofs",
             "Traceability",
         ][self as usize]
     }
 
     pub fn runs_tests(self) -> bool {
-        !matches!(self, Part::Checks | Part::Rules | Part::Guidelines)
+        !matches!(self, Part::Checks | Part::Rules | Part::Guidelines | Part::Proofs)
     }
 
     pub(crate) fn of(kind: Kind) -> Part {
         match kind {
             Kind::Run | Kind::Oracle | Kind::Output | Kind::NotCompared => Part::BackToBack,
+            Kind::Proof => Part::Proofs,
             Kind::ModelGap => Part::ModelCoverage,
             Kind::Requirement | Kind::NoEvidence => Part::Requirements,
             _ => Part::Differences,
@@ -103,6 +109,7 @@ impl Part {
             Part::ModelCoverage => "It needs a model and test vectors.",
             Part::CodeCoverage => "It needs test vectors, tests or counts from a target.",
             Part::BackToBack | Part::Differences => "It needs a model, a component and test vectors.",
+            Part::Proofs => "It needs requirements as scenarios, or a gate that proves equivalence.",
             Part::Requirements => "It needs a list of requirements, and back-to-back tests.",
         }
     }
@@ -221,6 +228,26 @@ impl<'a> Parts<'a> {
         (Grade::of(open, excused), facts + &reviewed(open, excused))
     }
 
+    pub(crate) fn all_proofs(&self) -> impl Iterator<Item = &'a Proof> + Clone + use<'a> {
+        self.proofs
+            .into_iter()
+            .flat_map(|own| &own.requirements)
+            .chain(self.gate.and_then(|own| own.equivalence.as_ref()))
+    }
+
+    /// Only the gate has reviews of them.
+    fn of_proofs(&self) -> Option<(Grade, String)> {
+        self.all_proofs().next()?;
+        let excused: usize = self.gate_findings(Part::Proofs).filter(|own| !own.status.fails()).count();
+        let open: usize = self.all_proofs().filter(|own| !own.holds()).count().saturating_sub(excused);
+        let of_equivalence = self
+            .gate
+            .and_then(|own| own.equivalence.as_ref())
+            .map(|own| format!("Equivalence with the reference translation: {}.", own.result.name()));
+        let facts: Vec<String> = self.proofs.map(Proofs::verdict).into_iter().chain(of_equivalence).collect();
+        Some((Grade::of(open, excused), facts.join(" ") + &reviewed(if excused > 0 { open } else { 0 }, excused)))
+    }
+
     fn of_model(&self) -> Option<(Grade, String)> {
         match (self.gate, self.model) {
             (_, Some(model)) if !model.failures().is_empty() => {
@@ -273,6 +300,7 @@ impl<'a> Parts<'a> {
             Part::Guidelines => self.guidelines.map(of_guidelines),
             Part::ModelCoverage => self.of_model(),
             Part::CodeCoverage => self.of_code(),
+            Part::Proofs => self.of_proofs(),
             Part::BackToBack => {
                 let tests: &[gate::Test] = &self.gate?.tests;
                 let (passed, steps): (usize, u64) =

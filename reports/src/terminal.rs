@@ -10,6 +10,7 @@ use std::collections::HashMap;
 /// More than this scrolls out of sight. The other reports have them all.
 pub(crate) const MOST_SNIPPETS: usize = 50;
 const MOST_NAMES: usize = 10;
+const MOST_OF_A_LINE: usize = 200;
 
 /// The text with control characters spelt out, so that a file's name or content cannot steer the terminal.
 pub fn printable(text: &str) -> String {
@@ -22,8 +23,18 @@ pub(crate) fn notes(own: &Entry<'_>) -> Vec<String> {
         false => format!("in `{}`, as {}; see `gca rules {}`", own.function, own.id, own.kind),
     };
     let change: Option<String> = own.tracking.baseline.map(|change| format!("{} since the baseline", change.name()));
-    let all: [Option<String>; 4] =
-        [Some(place), own.origin.map(|origin| format!("generated from {origin}")), own.tracking.in_words(), change];
+    let witness: Option<String> = own.witness.map(|own| {
+        let lines: Vec<String> =
+            own.test.lines().take(MOST_NAMES).map(|line| line.chars().take(MOST_OF_A_LINE).collect()).collect();
+        format!("this test panics here, with \"{}\":\n{}", own.panic, lines.join("\n"))
+    });
+    let all: [Option<String>; 5] = [
+        Some(place),
+        witness,
+        own.origin.map(|origin| format!("generated from {origin}")),
+        own.tracking.in_words(),
+        change,
+    ];
     all.into_iter().flatten().map(|note| printable(&note)).collect()
 }
 
@@ -119,6 +130,13 @@ pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
         }
         (alarms, total) => format!("{alarms} of {total} checks could not be proven."),
     }];
+    let counted = |words: &str, has: fn(&crate::Check) -> bool| {
+        Some(evidence.checks.iter().filter(|own| has(own)).count())
+            .filter(|&own| own > 0)
+            .map(|own| format!("{words}: {own}."))
+    };
+    all.extend(counted("Shown to fail by a test", |own| own.witness.is_some()));
+    all.extend(counted("Proven by the solver", |own| own.proof.is_some()));
     let open: usize = evidence.entries().filter(|own| !own.is_check && own.fails()).count();
     all.extend((open > 0).then(|| format!("Findings of mandatory rules without a deviation: {open}.")));
     all.extend(evidence.baseline.as_ref().map(|own| {

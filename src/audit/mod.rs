@@ -3,11 +3,12 @@
 mod inputs;
 
 use crate::config::audit::filled;
+use crate::config::prove::Limits;
 use crate::config::{Config, FILE_NAME};
 use crate::evidence::{base_of, shown};
 use crate::output::{Destinations, Output};
 use crate::source::Configured;
-use crate::{analyze, cover, gate, model};
+use crate::{analyze, cover, gate, model, prove};
 use gca_frontend::Ledger;
 use gca_reports::Report;
 use gca_reports::audit::{Audit, Record};
@@ -40,6 +41,7 @@ struct Auditor<'a> {
     /// The folder of `gca.toml`.
     base: &'a Path,
     work: &'a Path,
+    limits: &'a Limits,
     audit: Audit,
 }
 
@@ -78,15 +80,27 @@ impl Auditor<'_> {
         }
     }
 
+    fn run_proofs(&mut self) {
+        let arguments: prove::Arguments =
+            prove::Arguments::configured(self.input.clone(), None, self.limits.clone(), self.work.to_owned());
+        if self.config.feature_file().is_some()
+            && let Some((own, _)) = self.attempt(&[Part::Proofs], prove::evidence(&arguments, self.config))
+        {
+            self.assume(own.assumptions);
+            self.audit.proofs = Some(own.proofs);
+        }
+    }
+
     /// The gate measures the code's coverage too, unless tests or counts are to be added.
     fn run_tests(&mut self) {
         let (config, counts) = (self.config, self.config.saved_counts().map_err(|error| error.to_string()));
         let has_more: bool = config.audit().tests || counts.as_ref().map_or(true, |own| !own.is_empty());
         if config.has_gate() {
-            let arguments: gate::Arguments = gate::Arguments::for_audit(self.input.clone(), self.work.join("gate"));
-            let result = gate::evidence(&arguments, config, Some(&mut self.audit.analysis));
+            let arguments: gate::Arguments =
+                gate::Arguments::for_audit(self.input.clone(), self.limits.clone(), self.work.join("gate"));
+            let result = gate::evidence(&arguments, config, Some(&mut self.audit.analysis), &mut self.audit.proofs);
             let is_of_gate = |own: &Part| {
-                own.runs_tests()
+                (own.runs_tests() || *own == Part::Proofs && config.gate().prove)
                     && (*own != Part::CodeCoverage || !has_more)
                     && (*own != Part::Requirements || config.gate().requirements.is_some())
             };
@@ -122,6 +136,8 @@ impl Auditor<'_> {
             let least = |metric: Metric| Some((metric, *objectives.coverage.get(metric.name())?.get_ref()));
             coverage.thresholds = Metric::ALL.into_iter().filter_map(least).collect();
         }
+        let proofs = audit.proofs.iter_mut().flat_map(|own| &mut own.requirements);
+        proofs.chain(audit.gate.iter_mut().flat_map(|own| &mut own.equivalence)).for_each(|own| own.seconds = None);
         audit.analysis.objectives = crate::objectives::judge(objectives, &audit.analysis, audit.coverage.as_ref());
         audit.audit.conclusion = Part::ALL.map(|own| audit.parts().standing(own)).into();
         audit.analysis.passed = audit.holds();
@@ -160,10 +176,19 @@ fn gather(arguments: &Arguments, base: &Path, work: &Path) -> Result<(Audit, boo
         assumptions_of_tests: Vec::new(),
         conclusion: Vec::new(),
     };
-    let audit: Audit =
-        Audit { analysis, audit: record, guidelines: None, model_coverage: None, coverage: None, gate: None };
-    let mut auditor: Auditor<'_> = Auditor { input, config: &config, base, work, audit };
+    let audit: Audit = Audit {
+        analysis,
+        audit: record,
+        guidelines: None,
+        model_coverage: None,
+        coverage: None,
+        gate: None,
+        proofs: None,
+    };
+    let mut auditor: Auditor<'_> =
+        Auditor { input, config: &config, base, work, limits: &arguments.settings.limits, audit };
     auditor.run_model();
+    auditor.run_proofs();
     auditor.run_tests();
     Ok((auditor.conclude(), config.audit().tests))
 }

@@ -2,7 +2,7 @@
 
 use super::names::{Item, Names};
 use super::schema::{OptionalCheck, Overflow};
-use super::{Config, Place, ranges};
+use super::{Config, Place, Schedule, ranges};
 use crate::assumptions::REASON;
 use crate::spelling::quoted;
 use gca_analyzer::Outcome;
@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 pub struct Applied {
     /// As reports state them.
     pub assumptions: Vec<String>,
+    pub schedules: Vec<Schedule>,
     /// The functions that the assumptions must leave reachable, each with the place to blame if they do not.
     must_start: Vec<(FunctionId, Place)>,
 }
@@ -94,7 +95,7 @@ impl Config {
         let (schema, mut assumptions) = (&self.schema, Vec::new());
         let mut must_start = Vec::new();
         if self.path().is_none() {
-            return Ok(Applied { assumptions, must_start });
+            return Ok(Applied { assumptions, schedules: Vec::new(), must_start });
         }
         let names = Names::of(program);
         program.overflow_wraps = schema.build.overflow.map_or(program.overflow_wraps, |mode| mode == Overflow::Wrap);
@@ -130,7 +131,8 @@ impl Config {
                 }
             }
         }
-        let (of_components, steps) = self.add_components(program, &names)?;
+        let (of_components, schedules) = self.add_components(program, &names)?;
+        let steps: Vec<FunctionId> = schedules.iter().map(|own| own.step).collect();
         must_start.retain(|(function, _)| program.entries.contains(function));
         must_start.extend(
             steps.iter().zip(&schema.component).map(|(&step, component)| (step, self.place(component.step.span()))),
@@ -138,7 +140,7 @@ impl Config {
         if program.environment.makes(CheckKind::Termination) {
             spare_main_loops(program, &steps);
         }
-        Ok(Applied { assumptions: [of_components, assumptions, stated].concat(), must_start })
+        Ok(Applied { assumptions: [of_components, assumptions, stated].concat(), schedules, must_start })
     }
 
     fn add_contracts(&self, program: &mut Program, names: &Names) -> Result<Vec<String>, InputError> {

@@ -212,12 +212,12 @@ impl Config {
         Ok(assumptions)
     }
 
-    /// Returns the assumptions, and each component's step.
+    /// Returns the assumptions, and each component's schedule.
     pub(super) fn add_components(
         &self,
         program: &mut Program,
         names: &Names,
-    ) -> Result<(Vec<String>, Vec<FunctionId>), InputError> {
+    ) -> Result<(Vec<String>, Vec<Schedule>), InputError> {
         let components = &self.schema.component;
         if let Some(mission) = self.schema.mission.as_ref().filter(|_| components.is_empty()) {
             return Err(self.error(mission, "a mission bounds the steps of a `[[component]]`, and there is none"));
@@ -252,6 +252,6 @@ impl Config {
             program.environment.has_mission |= schedule.steps.is_some();
             driver::add(program, schedule);
         }
-        Ok((assumptions, schedules.iter().map(|schedule| schedule.step).collect()))
+        Ok((assumptions, schedules))
     }
 }

@@ -14,6 +14,7 @@ pub struct Gate {
     pub model_coverage: Option<Text>,
     pub recorded: Option<Spanned<Names>>,
     pub requirements: Option<Text>,
+    pub prove: bool,
     pub signal: Vec<Signal>,
     pub reference: Vec<Reference>,
     pub scenario: Vec<Scenario>,

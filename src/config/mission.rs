@@ -57,6 +57,11 @@ impl Config {
         stated.map(|text| self.seconds(text)).transpose()
     }
 
+    /// That of the only component.
+    pub fn sole_period(&self) -> Result<Option<f64>, InputError> {
+        if let [only] = &self.schema.component[..] { self.period_of(only) } else { Ok(None) }
+    }
+
     pub fn seconds(&self, text: &Text) -> Result<f64, InputError> {
         seconds(text.get_ref()).map_err(|message| self.error(text, message))
     }

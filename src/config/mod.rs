@@ -11,6 +11,7 @@ mod mission;
 mod model;
 mod names;
 mod paths;
+pub mod prove;
 mod ranges;
 mod schema;
 mod signal_list;

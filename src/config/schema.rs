@@ -22,6 +22,7 @@ pub struct Schema {
     pub interrupt: Vec<Interrupt>,
     pub model: Option<Model>,
     pub gate: super::gate::Gate,
+    pub prove: super::prove::Prove,
     pub rules: super::standard::Rules,
     pub review: super::standard::Policy,
     pub objectives: super::standard::Objectives,

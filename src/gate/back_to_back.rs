@@ -11,6 +11,9 @@ use crate::config::{Config, StatedModel};
 use crate::copy::Copy;
 use crate::cover::workshop::Workshop;
 use crate::evidence::{base_of, shown};
+use crate::prove::equivalence::Comparison;
+use crate::prove::replay::Table;
+use crate::testgen::is_generated;
 use crate::vectors::code::Code;
 use crate::vectors::columns::{self, Vector};
 use crate::vectors::names::Names;
@@ -18,7 +21,10 @@ use crate::vectors::{files_at, model};
 use gca_frontend::InputError;
 use gca_model::System;
 use gca_reports::gate::{Kind, Test};
+use gca_reports::proofs::{Proof, Verdict};
 use std::path::{Path, PathBuf};
+
+const SEPARATING: &str = "the solver's vector";
 
 /// What the tests have left.
 #[derive(Default)]
@@ -29,6 +35,9 @@ pub struct Outcome {
     pub of_code: gca_instrument::Counts,
     /// The files that were read.
     pub files: Vec<PathBuf>,
+    pub equivalence: Option<Proof>,
+    /// What a proof of that rests on.
+    pub assumptions: Vec<String>,
 }
 
 pub struct Setup<'a> {
@@ -41,24 +50,27 @@ pub struct Setup<'a> {
     pub workshop: &'a Workshop,
     /// Stands for the code and the model as they are now.
     pub sources: &'a str,
+    /// With one, equivalence is to be proven.
+    pub budget: Option<gca_prover::engines::Budget>,
 }
 
 fn as_text(error: InputError) -> String {
     error.to_string()
 }
 
+/// The model's, which must be the component's too.
+pub fn period_of(system: Option<&System>, code: &Code) -> Result<Option<f64>, String> {
+    match (system.and_then(|own| own.period), code.period) {
+        (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => {
+            Err(format!("the model's period is {model} s, and the component's is {code} s"))
+        }
+        (model, code) => Ok(model.or(code)),
+    }
+}
+
 impl Setup<'_> {
     fn shown(&self, path: &Path) -> String {
         shown(path, &base_of(self.config.path().unwrap_or(&self.arguments.input.source.path)))
-    }
-
-    fn period(&self, code: &Code) -> Result<Option<f64>, String> {
-        match (self.system.and_then(|own| own.period), code.period) {
-            (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => {
-                Err(format!("the model's period is {model} s, and the component's is {code} s"))
-            }
-            (model, code) => Ok(model.or(code)),
-        }
     }
 
     fn vector_files(&self, code: &Code) -> Result<Vec<PathBuf>, InputError> {
@@ -78,7 +90,9 @@ impl Setup<'_> {
     ) -> Result<Vec<Case>, String> {
         let mut cases: Vec<Case> = Vec::new();
         for vector in vectors {
-            requirements.add_vector(&vector).map_err(as_text)?;
+            if !is_generated(&vector.origin.path) {
+                requirements.add_vector(&vector).map_err(as_text)?;
+            }
             cases.push(rig.of_vector(vector, &mut outcome.steps, findings).map_err(as_text)?);
         }
         for stated in self.config.gate().scenario.iter().filter(|_| !self.arguments.is_partial()) {
@@ -170,6 +184,24 @@ impl Setup<'_> {
             .extend(lacking.map(|index| format!("{} has no recording from the target", cases[index].name)));
     }
 
+    /// Gives the inputs on which the solver expects the code to part from the model.
+    fn prove(&self, rig: &Rig<'_>, outcome: &mut Outcome) -> Result<Option<Table>, String> {
+        let Some(budget) = self.budget else { return Ok(None) };
+        let model: &System = self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
+        let (proof, table, assumptions) = Comparison {
+            config: self.config,
+            code: rig.code,
+            model,
+            signals: rig.signals,
+            work: &self.workshop.folder,
+            budget,
+        }
+        .run();
+        (outcome.assumptions, outcome.equivalence) =
+            (if proof.holds() { assumptions } else { Vec::new() }, Some(proof));
+        Ok(table)
+    }
+
     /// Bad input is refused before anything is built.
     pub fn run(
         &self,
@@ -178,20 +210,24 @@ impl Setup<'_> {
         requirements: &mut Requirements,
         findings: &mut Findings,
     ) -> Result<Outcome, String> {
-        let (period, mut outcome) =
-            (self.period(&code)?, Outcome { files: self.vector_files(&code).map_err(as_text)?, ..Outcome::default() });
-        let inputs: Names = self
-            .system
-            .map_or_else(|| signals::inputs_of(self.config, &code), |own| model::names("inputs", &own.inputs));
+        let (period, mut outcome) = (
+            period_of(self.system, &code)?,
+            Outcome { files: self.vector_files(&code).map_err(as_text)?, ..Outcome::default() },
+        );
+        let inputs: Names = signals::inputs_in_vectors(self.config, self.system, &code);
         let vectors: Vec<Vector> =
             columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)
                 .map_err(as_text)?;
         let signals: Signals = Signals::new(self.config, self.system, &mut code, &vectors, period, findings)?;
         let rig: Rig<'_> =
             Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
-        let cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
+        let mut cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
         let recordings: Vec<Recording> = self.recordings(&rig, &cases, period, &mut outcome.files).map_err(as_text)?;
         self.report_uncompared(&rig, &cases, &recordings, findings);
+        let separating: Option<Table> = self.prove(&rig, &mut outcome)?;
+        if let Some(table) = &separating {
+            cases.push(rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings).map_err(as_text)?);
+        }
 
         let (program, mut instrumented) = (
             code.build(self.workshop, copy, false, self.arguments.vectors.timeout)?,
@@ -221,8 +257,17 @@ impl Setup<'_> {
                 }
                 compared.push("both in the loop".to_owned());
             }
-            outcome.tests.push(Test { name: case.name, steps: case.script.steps, passed: false, compared });
+            let generated: bool = case.name == SEPARATING || case.in_loop.is_none() && is_generated(&case.origin.path);
+            outcome.tests.push(Test { name: case.name, steps: case.script.steps, generated, passed: false, compared });
             outcome.of_model.extend(case.simulated.map(|own| own.counts));
+        }
+        let shown = findings
+            .all
+            .iter()
+            .find(|own| own.test.as_deref() == Some(SEPARATING) && matches!(own.kind, Kind::Output | Kind::Run));
+        if let (Some(proof), Some(table), Some(own)) = (&mut outcome.equivalence, separating, shown) {
+            (proof.result, proof.detail, proof.vector) =
+                (Verdict::Falsified, format!("{}: {}", own.subject, own.detail), Some(table.csv()));
         }
         Ok(outcome)
     }

@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use super::scenario::Loop;
-use super::signals::{Signals, Trace, name_in_code};
+use super::signals::{self, Signals, Trace, name_in_code};
 use super::steps::{ModelRun, Steps};
 use crate::config::Config;
 use crate::table::Cell;
@@ -133,10 +133,7 @@ impl Rig<'_> {
             Ok(finished(run, findings))
         };
         let simulated: Option<Simulated> = self.system.map(simulate).transpose()?;
-        vector.columns.retain(|own| self.code.inputs.may_name_signal(&in_code(own)) || is_input(own));
-        for column in &mut vector.columns {
-            self.respell(column);
-        }
+        signals::for_code(self.config, self.system, self.code, self.inputs, &mut vector);
         let script: Script = self.code.script(&vector, &mut findings.warnings)?;
         Ok(Case {
             name: vector.name,
@@ -147,23 +144,6 @@ impl Rig<'_> {
             simulated,
             in_loop: None,
         })
-    }
-
-    /// The code may have another name for an input, and a number for a member of an enum.
-    fn respell(&self, column: &mut Column) {
-        let signal: Option<usize> = self.inputs.named_by(&column.name).unwrap_or_default().first().copied();
-        let leaf = self.system.zip(signal).map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
-        column.name = name_in_code(self.config, leaf.as_ref().map_or(&column.name, |(.., name, _)| name));
-        let (Some((.., ty)), takes_enum) = (leaf, self.code.takes_enum(&column.name)) else { return };
-        for Sample { cell, .. } in &mut column.samples {
-            match model::value_in(cell, column.origin.has_decimal_commas, &ty) {
-                Ok(Value::Enum(own, index)) => {
-                    cell.text = if takes_enum { own.members[index].0.clone() } else { own.members[index].1.to_string() }
-                }
-                Ok(Value::Bool(truth)) => cell.text = u8::from(truth).to_string(),
-                _ => {}
-            }
-        }
     }
 
     pub fn of_loop(

@@ -78,7 +78,8 @@ impl Map<'_> {
         let lacking = |key: &Key| of_model.get(key).map_or(0, |seen| seen.iter().filter(|is_seen| !**is_seen).count());
         let pairs: BTreeSet<(Key, usize)> =
             self.links.iter().map(|own| (self.key_of(own.model.0), own.code.0)).collect();
-        let (mut allowed, mut in_code): (BTreeMap<usize, usize>, BTreeMap<&Key, (usize, String)>) = Default::default();
+        let mut allowed: BTreeMap<usize, usize> = BTreeMap::new();
+        let mut in_code: BTreeMap<&Key, (usize, String)> = BTreeMap::new();
         for (key, site) in &pairs {
             let (own, (count, code)) = (&self.sites[*site], in_code.entry(key).or_default());
             (*count, *code) = (

@@ -2,6 +2,7 @@
 
 use crate::review::{ReviewFile, fingerprint};
 use gca_reports::gate::{Finding, Kind, Status};
+use gca_reports::proofs::{Proof, Verdict};
 use std::collections::HashMap;
 
 #[derive(Default)]
@@ -46,6 +47,21 @@ impl Findings {
     /// A run that stops, or that the observer rejects.
     pub fn failed(&mut self, kind: Kind, test: &str, side: &str, detail: String) {
         self.add(kind, &[test, side], format!("{test}, on {side}"), detail, &[]).test = Some(test.to_owned());
+    }
+
+    /// Unless it is proven. No reason can excuse one that is falsified or vacuous. `sources` stands for the code and the model.
+    pub fn unproven(&mut self, own: &Proof, sources: &str) {
+        let grounds: [&str; 2] = [sources, &own.clauses.join("\n")];
+        if !own.holds() {
+            let (subject, detail): (String, String) = (format!("{} is {}", own.id, own.result.name()), own.outcome());
+            self.add(
+                Kind::Proof,
+                &[&own.id, &own.text],
+                subject,
+                detail,
+                if own.result == Verdict::Undecided { &grounds } else { &[] },
+            );
+        }
     }
 
     /// It can be called again for findings that have been added since.

@@ -14,17 +14,22 @@ mod recordings;
 mod requirements;
 mod scenario;
 mod sides;
-mod signals;
+pub mod signals;
 mod steps;
 mod tolerance;
 
+pub use back_to_back::period_of;
+pub use tolerance::is_alike;
+
+use crate::config::prove::Limits;
 use crate::config::{Config, FILE_NAME, StatedModel};
-use crate::copy::{self, Copy, Subject};
+use crate::copy::Copy;
 use crate::cover::{self, Mcdc, proofs, workshop::Workshop};
 use crate::evidence::{REPORT_FORMAT, TOOL};
 use crate::exports::OfGate;
 use crate::origins::{self, Element, Origins};
 use crate::output::{Destinations, Output};
+use crate::prove::{self, objectives::Quest};
 use crate::review::{ReviewFile, fingerprint};
 use crate::source::Configured;
 use crate::vectors::{self, code::Code};
@@ -32,10 +37,12 @@ use back_to_back::{Outcome, Setup};
 use findings::Findings;
 use gca_frontend::{InputError, Options};
 use gca_instrument::outline::Outline;
-use gca_instrument::{ConstFunctions, Criterion, Judge, Judged, Level, Settings};
+use gca_instrument::{Criterion, Judge, Judged};
 use gca_model::System;
+use gca_prover::engines::Budget;
 use gca_reports::coverage::{self, Coverage, Metric, Run, Tally};
 use gca_reports::gate::{self as report, Evidence, Gate};
+use gca_reports::proofs::Proofs;
 use gca_reports::{Report, model, rules};
 use map::Map;
 use objectives::Objectives;
@@ -55,6 +62,11 @@ pub struct Arguments {
     /// Also compare the outputs that a target has recorded, in this file or folder. Each table is named as its vector
     #[arg(long, value_name = "PATH")]
     recorded: Vec<PathBuf>,
+    /// Also prove that the code gives the model's outputs for all inputs, prove the requirements, and let the solver refute uncovered branches
+    #[arg(long)]
+    prove: bool,
+    #[command(flatten)]
+    limits: Limits,
     /// Neither prove branches unreachable nor list alarms
     #[arg(long)]
     no_analysis: bool,
@@ -95,8 +107,8 @@ impl<'a> Project<'a> {
 }
 
 impl Arguments {
-    pub fn for_audit(input: Configured, work: PathBuf) -> Self {
-        Arguments { input, work: Some(work), ..Arguments::default() }
+    pub fn for_audit(input: Configured, limits: Limits, work: PathBuf) -> Self {
+        Arguments { input, limits, work: Some(work), ..Arguments::default() }
     }
 
     /// Whether only some of the tests run.
@@ -111,19 +123,32 @@ impl Arguments {
         copy: &Copy,
         outcome: &Outcome,
         options: &Options,
+        budget: Option<Budget>,
         warnings: &mut Vec<String>,
     ) -> Result<(Judged, Vec<String>), String> {
         let (mut judge, mut assumptions): (Judge<'_>, Vec<String>) =
             (Judge::new(&copy.instrumented, &outcome.of_code), Vec::new());
-        let options: Options = Options { waypoints: judge.questions(), ..options.clone() };
-        if !self.no_analysis && !options.waypoints.is_empty() {
-            let unbounded: Config = config.without_ranges().map_err(|error| error.to_string())?;
-            match proofs::unreachable(&self.input.source, &unbounded, options, None, copy.instrumented.sources.known) {
+        let asking: Options = Options { waypoints: judge.questions(), ..options.clone() };
+        let (unbounded, source, known) = (
+            config.without_ranges().map_err(|error| error.to_string())?,
+            &self.input.source,
+            copy.instrumented.sources.known,
+        );
+        if !self.no_analysis && !asking.waypoints.is_empty() {
+            match proofs::unreachable(source, &unbounded, asking, None, known) {
                 Ok((proven, rests_on)) => {
                     judge.accept(proven);
                     assumptions = rests_on;
                 }
                 Err(cause) => warnings.push(format!("nothing is shown as unreachable: {cause}")),
+            }
+        }
+        if let Some(budget) = budget {
+            let quest: Quest<'_> =
+                Quest { source, config: &unbounded, options, arguments: &self.vectors, model: None, known, budget };
+            match quest.pursue(&mut judge, Criterion::Masking) {
+                Ok(found) => assumptions.extend(found.assumptions),
+                Err(cause) => warnings.push(format!("the solver shows nothing as unreachable: {cause}")),
             }
         }
         Ok((judge.finish(Criterion::Masking), assumptions))
@@ -166,11 +191,13 @@ fn assumptions(project: &Project<'_>, is_exported: bool) -> Vec<String> {
     ]
 }
 
-/// With none of the analysis's findings, which get their origins instead. Also gives the files that were read.
+/// With none of the analysis's findings, which get their origins instead. It proves the requirements if it needs that
+/// and `proofs` is empty. Also gives the files that were read.
 pub fn evidence(
     arguments: &Arguments,
     config: &Config,
     analysis: Option<&mut gca_reports::Evidence>,
+    proofs: &mut Option<Proofs>,
 ) -> Result<(Evidence, Vec<PathBuf>), String> {
     let (source, mut findings) = (&arguments.input.source, Findings::default());
     let (mut project, mut requirements): (Project<'_>, Requirements) =
@@ -187,11 +214,22 @@ pub fn evidence(
     let of_model: Vec<Element> = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
 
     let mut options: Options = source.options(config);
-    let subject: Subject = Subject::read(&source.path, &options, copy::known(&options, true), Default::default())?;
-    let workshop: Workshop = Workshop::new(arguments.work.as_deref(), &subject.path, &options)?;
-    let settings: Settings =
-        Settings { level: Level::Mcdc, const_functions: ConstFunctions::All, is_for_target: false };
-    let mut copy: Copy = workshop.renewed(subject, &mut options)?.instrument(&settings)?;
+    let (workshop, mut copy): (Workshop, Copy) =
+        prove::replay::prepare(source, &mut options, arguments.work.as_deref())?;
+    let budget: Option<Budget> = Some(config.budget(&arguments.limits).map_err(|error| error.to_string())?)
+        .filter(|_| arguments.prove || config.gate().prove);
+    let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
+    if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
+        let asked = prove::Arguments::configured(
+            arguments.input.clone(),
+            arguments.vectors.component.clone(),
+            arguments.limits.clone(),
+            workshop.folder.clone(),
+        );
+        let (own, files) = prove::evidence(&asked, config)?;
+        (*proofs, of_scenarios) = (Some(own.proofs), (own.assumptions, files));
+    }
+    proofs.iter().flat_map(|own| &own.requirements).try_for_each(|own| requirements.add_proof(own))?;
     let texts = copy
         .instrumented
         .sources
@@ -208,6 +246,7 @@ pub fn evidence(
         system,
         workshop: &workshop,
         sources: &sources,
+        budget,
     };
     let mut outcome: Outcome = setup.run(
         Code::load(&arguments.vectors, source, config, &options)?,
@@ -216,7 +255,7 @@ pub fn evidence(
         &mut findings,
     )?;
 
-    let (judged, of_proofs) = arguments.judged(config, &copy, &outcome, &options, &mut findings.warnings)?;
+    let (judged, of_proofs) = arguments.judged(config, &copy, &outcome, &options, budget, &mut findings.warnings)?;
     let mut coverage: Coverage = cover::coverage_of(&copy, judged, Mcdc::Masking);
     let Coverage { files, not_measured, left_out, .. } = &coverage;
     let ([in_model, in_code], outlines) = (
@@ -258,6 +297,11 @@ pub fn evidence(
     };
     requirements.add_elements(&of_model, code_of)?;
     requirements.report(&sources, &mut findings);
+    proofs
+        .iter()
+        .flat_map(|own| &own.requirements)
+        .chain(&outcome.equivalence)
+        .for_each(|own| findings.unproven(own, &sources));
 
     findings.settle(&project.reviews);
     differences::tolerate(&objectives, &code_coverage, project.floor, &mut findings);
@@ -287,6 +331,7 @@ pub fn evidence(
         code_coverage,
         floor: project.floor,
         requirements: requirements.matrix(&outcome.tests, &findings),
+        equivalence: outcome.equivalence,
         tests: outcome.tests,
         links: map.reported_links(),
         findings: findings.all,
@@ -294,16 +339,34 @@ pub fn evidence(
     };
     analysis.into_iter().for_each(|own| name_origins(own, &map));
     let has_proof: bool = coverage.summary.values().any(|own| own.unreachable > 0);
-    let assumptions: Vec<String> =
-        [assumptions(&project, system.is_none()), if has_proof { of_proofs } else { Vec::new() }].concat();
+    let mut assumptions: Vec<String> = assumptions(&project, system.is_none());
+    for own in [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0].concat() {
+        assumptions.extend((!assumptions.contains(&own)).then_some(own));
+    }
     let model_coverage: Option<model::Coverage> =
         system.map(|own| model_coverage(own, runs.clone(), &outcome.of_model));
     coverage.runs = runs;
-    let read =
-        copy.instrumented.sources.files.iter().map(|file| &file.path).chain(&project.files).chain(&outcome.files);
+    let read = copy
+        .instrumented
+        .sources
+        .files
+        .iter()
+        .map(|file| &file.path)
+        .chain(&project.files)
+        .chain(&outcome.files)
+        .chain(&of_scenarios.1);
     let (checks, violations) = Default::default();
-    let evidence: Evidence =
-        Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks, violations, gate, coverage, model_coverage };
+    let evidence: Evidence = Evidence {
+        format: REPORT_FORMAT,
+        tool: TOOL,
+        assumptions,
+        checks,
+        violations,
+        gate,
+        coverage,
+        model_coverage,
+        proofs: None,
+    };
     Ok((evidence, read.flat_map(|path| path.canonicalize()).collect()))
 }
 
@@ -313,7 +376,10 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let analyse = || crate::analyze::evidence(&arguments.input.source, &config, &Default::default()).map(|own| own.0);
     let mut analysis: Option<gca_reports::Evidence> =
         (!arguments.no_analysis && config.has_model_side()).then(analyse).transpose()?;
-    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(arguments, &config, analysis.as_mut())?;
+    let mut proofs: Option<Proofs> = None;
+    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) =
+        evidence(arguments, &config, analysis.as_mut(), &mut proofs)?;
+    evidence.proofs = proofs;
     if let Some(gca_reports::Evidence { checks, rules, .. }) = analysis {
         let is_open = |own: &rules::Finding| {
             own.level == rules::Level::Mandatory && own.tracking.as_ref().is_some_and(|own| own.status.fails())

@@ -8,6 +8,7 @@ use crate::table::{self, Row, simplified};
 use crate::vectors::columns::Vector;
 use gca_frontend::InputError;
 use gca_reports::gate::{Kind, Requirement, Test};
+use gca_reports::proofs::{Proof, Verdict};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -25,6 +26,8 @@ pub struct Requirements {
     labels: Vec<String>,
     /// By test: what it does.
     contents: HashMap<String, String>,
+    /// By requirement: what its scenarios say, and the worst of their results.
+    scenarios: HashMap<usize, (String, Verdict)>,
 }
 
 pub fn is_heading(text: &str) -> bool {
@@ -82,10 +85,11 @@ impl Requirements {
                 elements: Vec::new(),
                 code: Vec::new(),
                 tests: Vec::new(),
+                proofs: Vec::new(),
                 result: "",
             });
         }
-        Ok(Requirements { labels: vec![String::new(); all.len()], all, contents: HashMap::new() })
+        Ok(Requirements { labels: vec![String::new(); all.len()], all, ..Requirements::default() })
     }
 
     fn index_of(&self, id: &str) -> Result<usize, String> {
@@ -101,6 +105,22 @@ impl Requirements {
     pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), String> {
         let tests: &mut Vec<String> = self.index_of(id).map(|index| &mut self.all[index].tests)?;
         tests.extend(tests.iter().all(|own| own != test).then(|| test.to_owned()));
+        Ok(())
+    }
+
+    pub fn want_proofs(&self) -> bool {
+        self.all.iter().any(|own| own.method == "proof")
+    }
+
+    /// With no list, a scenario stands for itself.
+    pub fn add_proof(&mut self, proof: &Proof) -> Result<(), String> {
+        for id in proof.serves.iter().take(if self.all.is_empty() { 0 } else { usize::MAX }) {
+            let index: usize = self.index_of(id).map_err(|message| format!("{}: {message}", proof.place))?;
+            self.all[index].proofs.push(format!("{}: {}", proof.place, proof.result.name()));
+            let (text, worst): &mut (String, Verdict) =
+                self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
+            (*text, *worst) = (text.clone() + &proof.clauses.join("\n"), proof.result.max(*worst));
+        }
         Ok(())
     }
 
@@ -147,10 +167,19 @@ impl Requirements {
 
     /// Each text needs a review that ties its tests and elements to it, and that a change of any of them makes stale.
     pub fn report(&self, sources: &str, findings: &mut Findings) {
-        for (own, labels) in self.all.iter().zip(&self.labels) {
+        for (index, (own, labels)) in self.all.iter().zip(&self.labels).enumerate() {
+            let scenarios: Option<&String> =
+                self.scenarios.get(&index).filter(|_| own.method == "proof").map(|own| &own.0);
+            let of_proofs: Vec<String> = Vec::from_iter(scenarios.map(|_| "its scenarios".to_owned()));
             let (subject, users): (String, String) =
-                (format!("requirement {}", own.id), [&own.elements[..], &own.tests].concat().join("; "));
-            let tests: String = own.tests.iter().map(|test| self.contents.get(test).unwrap_or(test).as_str()).collect();
+                (format!("requirement {}", own.id), [&own.elements[..], &own.tests, &of_proofs].concat().join("; "));
+            let tests: String = own
+                .tests
+                .iter()
+                .map(|test| self.contents.get(test).unwrap_or(test))
+                .chain(scenarios)
+                .map(String::as_str)
+                .collect();
             // An inspection is of its elements, if it names any.
             let inspected: &str = if own.method == "inspection" && !labels.is_empty() { labels } else { sources };
             if !users.is_empty() {
@@ -167,6 +196,7 @@ impl Requirements {
                     _ = findings.add(Kind::NoEvidence, &[&own.id], subject, "no test names it".to_owned(), &[])
                 }
                 "test" => {}
+                "proof" if scenarios.is_some() => {}
                 method => {
                     _ = findings.add(
                         Kind::NoEvidence,
@@ -181,7 +211,9 @@ impl Requirements {
     }
 
     pub fn matrix(mut self, tests: &[Test], findings: &Findings) -> Vec<Requirement> {
-        for own in &mut self.all {
+        for (index, own) in self.all.iter_mut().enumerate() {
+            let proven: Verdict = self.scenarios.get(&index).map_or(Verdict::Proven, |own| own.1);
+            let is_excused = || findings.all.iter().all(|own| own.kind != Kind::Proof || !own.status.fails());
             let has = |kind: Kind| {
                 findings.all.iter().any(|finding| {
                     finding.kind == kind
@@ -191,7 +223,13 @@ impl Requirements {
             };
             own.result = match tests.iter().any(|test| !test.passed && own.tests.contains(&test.name)) {
                 true => "failed",
-                false if has(Kind::NoEvidence) => "no evidence",
+                false if proven > Verdict::Undecided => "failed",
+                false
+                    if has(Kind::NoEvidence)
+                        || own.method == "proof" && proven == Verdict::Undecided && !is_excused() =>
+                {
+                    "no evidence"
+                }
                 false if has(Kind::Requirement) => "to review",
                 false => "passed",
             };

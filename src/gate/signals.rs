@@ -6,7 +6,7 @@ use crate::config::Config;
 use crate::spelling::suggestion;
 use crate::vectors::binding::Binding;
 use crate::vectors::code::Code;
-use crate::vectors::columns::{Column, Vector};
+use crate::vectors::columns::{Column, Sample, Vector};
 use crate::vectors::model;
 use crate::vectors::names::{Names, key};
 use gca_frontend::InputError;
@@ -20,6 +20,8 @@ pub struct Signal {
     pub name: String,
     pub ty: Type,
     pub tolerance: Tolerance,
+    /// Among the code's places.
+    pub place: Option<usize>,
     /// Among the values that the driver shows.
     position: Option<usize>,
 }
@@ -71,6 +73,33 @@ pub fn inputs_of(config: &Config, code: &Code) -> Names {
     )
 }
 
+/// The inputs by the names that vectors have for them: the model's, if there is one.
+pub fn inputs_in_vectors(config: &Config, system: Option<&System>, code: &Code) -> Names {
+    system.map_or_else(|| inputs_of(config, code), |own| model::names("inputs", &own.inputs))
+}
+
+/// Leaves only the inputs. The code may have another name for one, and a number for a member of an enum.
+pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &Names, vector: &mut Vector) {
+    let is_input =
+        |name: &str| inputs.may_name_signal(name) || code.inputs.may_name_signal(&name_in_code(config, name));
+    vector.columns.retain(|own| is_input(&own.name));
+    for column in &mut vector.columns {
+        let signal: Option<usize> = inputs.named_by(&column.name).unwrap_or_default().first().copied();
+        let leaf = system.zip(signal).map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
+        column.name = name_in_code(config, leaf.as_ref().map_or(&column.name, |(.., name, _)| name));
+        let (Some((.., ty)), takes_enum) = (leaf, code.takes_enum(&column.name)) else { continue };
+        for Sample { cell, .. } in &mut column.samples {
+            match model::value_in(cell, column.origin.has_decimal_commas, &ty) {
+                Ok(Value::Enum(own, index)) => {
+                    cell.text = if takes_enum { own.members[index].0.clone() } else { own.members[index].1.to_string() }
+                }
+                Ok(Value::Bool(truth)) => cell.text = u8::from(truth).to_string(),
+                _ => {}
+            }
+        }
+    }
+}
+
 /// Each of the model's outputs or, with no model, each column that names one of the code's.
 fn wanted(
     config: &Config,
@@ -117,7 +146,7 @@ impl Signals {
         findings: &mut Findings,
     ) -> Result<Self, String> {
         let wanted: Vec<(String, Type, Option<usize>)> = wanted(config, system, code, vectors)?;
-        let inputs: Names = system.map_or_else(|| inputs_of(config, code), |own| model::names("inputs", &own.inputs));
+        let inputs: Names = inputs_in_vectors(config, system, code);
         let known = || {
             wanted
                 .iter()
@@ -191,6 +220,7 @@ impl Signals {
             all.push(Signal {
                 tolerance: tolerance.map_err(|error| error.to_string())?.unwrap_or_default(),
                 position: place.and_then(|_| positions.next()),
+                place,
                 name,
                 ty,
             });

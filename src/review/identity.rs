@@ -196,8 +196,8 @@ impl<'a> Identities<'a> {
                 }
                 all
             };
-            let (places, mut counts): (Vec<Vec<Shape>>, HashMap<Shape, (u64, u64)>) =
-                (twins.iter().map(places).collect(), HashMap::new());
+            let places: Vec<Vec<Shape>> = twins.iter().map(places).collect();
+            let mut counts: HashMap<Shape, (u64, u64)> = HashMap::new();
             places.iter().flatten().for_each(|&own| counts.entry(own).or_default().1 += 1);
             for (twin, places) in twins.into_iter().zip(places) {
                 let numbered = |place: Shape| {

@@ -52,7 +52,7 @@ impl<'a> Basis<'a> {
         };
         check.id.kind == CheckKind::Panic
             && check.ranges.is_none()
-            && !(node.is_some_and(compares) && !self.values(check).is_empty())
+            && (!node.is_some_and(compares) || self.values(check).is_empty())
     }
 
     fn of_check(&self, check: &'a gca_reports::Check, folder: &Path) -> Subject<'a> {

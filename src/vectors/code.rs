@@ -8,7 +8,7 @@ use super::script::{self, Script};
 use super::session::Program;
 use super::shape::Inputs;
 use super::{Arguments, driver};
-use crate::config::{Config, Harness};
+use crate::config::{Config, Harness, Schedule};
 use crate::copy::Copy;
 use crate::cover::workshop::Workshop;
 use crate::source::Source;
@@ -18,8 +18,11 @@ use gca_model::Value;
 use std::path::PathBuf;
 
 pub struct Code {
-    loaded: Loaded,
-    interface: Interface,
+    pub loaded: Loaded,
+    pub interface: Interface,
+    pub schedule: Schedule,
+    /// Those of an analysis of this code.
+    pub assumptions: Vec<String>,
     /// Where an output may be, and by rank the names of those: first what the step gives back, then its state.
     pub places: Vec<Place>,
     ranks: [(Vec<usize>, Names); 2],
@@ -38,7 +41,9 @@ impl Code {
         let (mut loaded, as_text) = (source.load(options)?, |error: InputError| error.to_string());
         let harness: Harness =
             super::named(arguments, &loaded, config.harnesses(&loaded.program).map_err(as_text)?, true)?.remove(0);
-        config.apply(&mut loaded.program).map_err(as_text)?;
+        let applied = config.apply(&mut loaded.program).map_err(as_text)?;
+        let schedule: Option<Schedule> = applied.schedules.into_iter().find(|own| own.step == harness.schedule.step);
+        let assumptions: Vec<String> = crate::assumptions::assumptions(&loaded, options, applied.assumptions);
         let interface: Interface = Interface::of(&loaded.program, &harness).map_err(as_text)?;
         let inputs: Inputs<'_> = Inputs::new(&loaded.program, &interface, &[])
             .map_err(|message| harness.place.error(message).to_string())?;
@@ -56,6 +61,8 @@ impl Code {
         Ok(Code {
             loaded,
             interface,
+            schedule: schedule.expect("each component has one"),
+            assumptions,
             places,
             ranks,
             hidden,
@@ -99,7 +106,9 @@ impl Code {
         self.interface
             .outputs
             .iter()
-            .map(|place| place.value(gca_probes::record::read_number(&mut shown).unwrap_or_default()))
+            .map(|place| {
+                outputs::value_of(&place.model_type, gca_probes::record::read_number(&mut shown).unwrap_or_default())
+            })
             .collect()
     }
 
@@ -120,9 +129,12 @@ impl Code {
             copy.drivers.clear();
         }
         let drivers: Vec<driver::Driver> = driver::add(&self.loaded, [&self.interface].into_iter(), copy)?;
+        if self.interface.outputs.iter().any(|own| own.is_private && own.way.len() > 1) {
+            copy.instrumented.open_fields();
+        }
         workshop.install(copy, Store::Driver)?;
         let (path, name): (PathBuf, &str) = drivers[0].build(workshop, copy, self.overflow_wraps, is_release).map_err(|message| match message.split_once(';') {
-            Some((what, _)) => format!("{what}; if the original does, see that the step's module can read each output, and keep the copy with `--work FOLDER`"),
+            Some((what, _)) => format!("{what}; if the original does, see that the step's crate can read each output. `gca gate --work FOLDER` keeps the copy"),
             None => message,
         })?;
         Ok(Program { workshop, path, name: name.to_owned(), folder: crate::evidence::base_of(&copy.path), timeout })

@@ -20,6 +20,8 @@ pub struct Value {
 pub struct Assignment {
     /// As Rust, such as `.r#bus.r#speed`.
     pub fields: String,
+    /// The same, by their indices.
+    pub way: Vec<u32>,
     pub value: Value,
 }
 
@@ -140,7 +142,7 @@ pub fn type_name(program: &Program, ty: TypeId) -> Option<&'static str> {
 impl Builder<'_> {
     /// What the step can write is an input only if the configuration says so. Otherwise a column of expected outputs
     /// would change the state. The configuration may name the value by any of `names`, or by its type.
-    fn assignments(&mut self, value: Value, mut names: Vec<String>, fields: &str) -> Vec<Assignment> {
+    fn assignments(&mut self, value: Value, mut names: Vec<String>, fields: &str, way: &[u32]) -> Vec<Assignment> {
         let (program, mut is_listed) = (self.program, false);
         names.extend(type_name(program, value.ty).map(str::to_owned));
         for (_, is_found) in self.listed.iter_mut().filter(|(listed, _)| names.iter().any(|name| name == listed)) {
@@ -156,11 +158,12 @@ impl Builder<'_> {
                         value.field(program, record, index),
                         names,
                         &format!("{fields}.{}", as_rust(field.name)),
+                        &[way, &[index as u32]].concat(),
                     )
                 };
                 record.fields.iter().enumerate().flat_map(part).collect()
             }
-            _ if is_listed || has_range => vec![Assignment { fields: fields.to_owned(), value }],
+            _ if is_listed || has_range => vec![Assignment { fields: fields.to_owned(), way: way.to_vec(), value }],
             _ => Vec::new(),
         }
     }
@@ -204,7 +207,7 @@ impl Builder<'_> {
             self.made(&kept)?
         };
         let assignments =
-            if id == self.schedule.step || !is_state { self.assignments(kept, names, "") } else { Vec::new() };
+            if id == self.schedule.step || !is_state { self.assignments(kept, names, "", &[]) } else { Vec::new() };
         Ok(Argument::Kept { is_state, made, assignments })
     }
 
@@ -228,7 +231,9 @@ impl Builder<'_> {
         let set = |id: GlobalId| {
             let name = last_segment(program[program[id].site?].function).to_owned();
             let value = Value::new(program, name.clone(), program[id].ty, ranges_of(program, Holder::Global(id)));
-            Some(self.assignments(value, vec![name], "")).filter(|all| !all.is_empty()).map(|all| Action::Set(id, all))
+            Some(self.assignments(value, vec![name], "", &[]))
+                .filter(|all| !all.is_empty())
+                .map(|all| Action::Set(id, all))
         };
         used.into_iter()
             .filter(|&id| program[id].mutable && program[id].initializer.is_some())

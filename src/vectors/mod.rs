@@ -4,14 +4,14 @@ pub mod binding;
 pub mod code;
 pub mod columns;
 mod driver;
-mod interface;
+pub mod interface;
 mod layouts;
 pub mod model;
 pub mod names;
-mod outputs;
+pub mod outputs;
 pub mod script;
 pub mod session;
-mod shape;
+pub mod shape;
 mod values;
 
 use crate::config::{Config, Harness};
@@ -40,7 +40,7 @@ pub struct Arguments {
     pub vectors: Vec<PathBuf>,
     /// Run the vectors of the component with this step only
     #[arg(long, value_name = "STEP")]
-    component: Option<String>,
+    pub component: Option<String>,
     /// A step of a vector that takes longer than this is a hang
     #[arg(long, value_name = "SECONDS", default_value = USUAL_TIMEOUT, value_parser = seconds)]
     pub timeout: Duration,
@@ -58,6 +58,11 @@ impl Default for Arguments {
 }
 
 impl Arguments {
+    /// For the component with this step.
+    pub fn of_component(component: Option<String>) -> Self {
+        Arguments { component, ..Arguments::default() }
+    }
+
     pub fn are_asked_for(&self) -> bool {
         !self.vectors.is_empty() || self.component.is_some()
     }
@@ -93,6 +98,13 @@ fn list(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), InputError> {
     wanted.iter().try_for_each(|path| list(path, files))
 }
 
+/// As `files_at`, but a folder may be empty.
+pub fn any_files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
+    let mut files: Vec<PathBuf> = Vec::new();
+    paths.iter().try_for_each(|path| list(path, &mut files))?;
+    files_at(&files)
+}
+
 /// Each once.
 pub fn files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
     let mut files: Vec<PathBuf> = Vec::new();
@@ -122,7 +134,7 @@ fn named(
     let all = quoted(harnesses.iter().map(step), ", ");
     if harnesses.is_empty() {
         return Err(
-            "vectors need a `[[component]]` in gca.toml, with its `init` and its `step`; `gca init` suggests one"
+            "this needs a `[[component]]` in gca.toml, with its `init` and its `step`; `gca init` suggests one"
                 .to_owned(),
         );
     }

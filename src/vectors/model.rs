@@ -134,6 +134,16 @@ pub fn read(
     Ok((vectors.iter().map(stimulus).collect::<Result<_, _>>()?, files))
 }
 
+/// No other column may be read back as an input, or as a time.
+pub fn output_columns(system: &System) -> Vec<String> {
+    let inputs: Names = names("inputs", &system.inputs);
+    let is_taken = |name: &str| inputs.may_name_signal(name) || super::layouts::is_reserved_heading(name);
+    leaves(&system.outputs)
+        .into_iter()
+        .map(|(.., name, _)| if is_taken(&name) { format!("outputs.{name}") } else { name })
+        .collect()
+}
+
 /// Writes a vector with one row a step.
 pub struct Recorder {
     table: csv::Writer<Vec<u8>>,
@@ -144,11 +154,7 @@ pub struct Recorder {
 impl Recorder {
     pub fn new(system: &System) -> Self {
         let inputs: Names = names("inputs", &system.inputs);
-        // No other column may be read back as an input, or as a time.
-        let is_taken = |name: &str| inputs.may_name_signal(name) || super::layouts::is_reserved_heading(name);
-        let outputs = leaves(&system.outputs)
-            .into_iter()
-            .map(|(.., name, _)| if is_taken(&name) { format!("outputs.{name}") } else { name });
+        let outputs: Vec<String> = output_columns(system);
         let is_numbered: bool = !inputs.may_name_signal("step");
         let header = is_numbered
             .then(|| "step".to_owned())

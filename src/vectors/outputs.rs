@@ -27,6 +27,8 @@ pub struct Place {
     pub is_private: bool,
     /// As Rust, with `@` for the root.
     path: String,
+    /// The same, by the indices of fields and elements. `None` follows a reference.
+    pub way: Vec<Option<usize>>,
     pub ty: TypeId,
     /// As a model would have it.
     pub model_type: gca_model::Type,
@@ -50,20 +52,29 @@ impl Place {
             _ => format!("&{{ {place} }}"),
         }
     }
+}
 
-    /// From the number that a driver shows.
-    pub fn value(&self, number: u128) -> Value {
-        match &self.model_type {
-            &gca_model::Type::Int(int) => Value::Int(number as i128, int),
-            gca_model::Type::Single => Value::Single(f32::from_bits(number as u32)),
-            gca_model::Type::Double => Value::Double(f64::from_bits(number as u64)),
-            gca_model::Type::Enum(own) => Value::Enum(own.clone(), number as usize),
-            _ => Value::Bool(number != 0),
-        }
+/// From the number that a driver shows, which has its sign extended.
+pub fn value_of(ty: &gca_model::Type, number: u128) -> Value {
+    match ty {
+        &gca_model::Type::Int(int) => Value::Int(number as i128, int),
+        gca_model::Type::Single => Value::Single(f32::from_bits(number as u32)),
+        gca_model::Type::Double => Value::Double(f64::from_bits(number as u64)),
+        gca_model::Type::Enum(own) => Value::Enum(own.clone(), number as usize),
+        _ => Value::Bool(number != 0),
     }
 }
 
-fn model_type(program: &Program, ty: TypeId) -> Option<gca_model::Type> {
+/// Without the fields of its variants.
+pub fn enum_type(name: &str, variants: &[Variant]) -> gca_model::Type {
+    let member = |(index, own): (i32, &Variant)| {
+        (own.name.to_owned(), own.discriminant.map_or(index, |own| crate::numbers::wide(own).as_i128() as i32))
+    };
+    let members: Vec<(String, i32)> = (0..).zip(variants).map(member).collect();
+    gca_model::Type::Enum(Rc::new(gca_model::Enum { name: name.to_owned(), members, default: 0 }))
+}
+
+pub fn model_type(program: &Program, ty: TypeId) -> Option<gca_model::Type> {
     Some(match &program[ty] {
         Type::Int(IntType::BOOL) => gca_model::Type::Bool,
         &Type::Int(int) if int != IntType::CHAR && int.bits <= 64 => {
@@ -74,14 +85,7 @@ fn model_type(program: &Program, ty: TypeId) -> Option<gca_model::Type> {
         Type::Enum(variants)
             if !variants.is_empty() && variants.iter().all(|own| program[own.fields].parts().is_empty()) =>
         {
-            let member = |(index, own): (i32, &Variant)| {
-                (own.name.to_owned(), own.discriminant.map_or(index, |own| crate::numbers::wide(own).as_i128() as i32))
-            };
-            gca_model::Type::Enum(Rc::new(gca_model::Enum {
-                name: type_name(program, ty)?.to_owned(),
-                members: (0..).zip(variants).map(member).collect(),
-                default: 0,
-            }))
+            enum_type(type_name(program, ty)?, variants)
         }
         _ => return None,
     })
@@ -97,7 +101,8 @@ struct Finder<'a> {
 impl Finder<'_> {
     /// What a vector assigns is an input, and is left out.
     fn walk(&mut self, place: Place, assigned: &[&str], depth: usize) {
-        let part = |name: String, path: String, ty: TypeId| Place {
+        let part = |name: String, path: String, index: Option<usize>, ty: TypeId| Place {
+            way: [&place.way[..], &[index]].concat(),
             name: place.name.clone() + &name,
             path,
             ty,
@@ -108,7 +113,7 @@ impl Finder<'_> {
             _ if let Some(model_type) = model_type(self.program, place.ty) => {
                 return self.found.push(Place { model_type, ..place });
             }
-            &Type::Reference { pointee, .. } => vec![part(String::new(), format!("(*{})", place.path), pointee)],
+            &Type::Reference { pointee, .. } => vec![part(String::new(), format!("(*{})", place.path), None, pointee)],
             Type::Record(record) if !record.is_wrapper => {
                 let name = |own: &Field| {
                     if record.fields.len() == 1 && own.name == "0" { String::new() } else { format!(".{}", own.name) }
@@ -116,14 +121,17 @@ impl Finder<'_> {
                 record
                     .fields
                     .iter()
-                    .map(|own| Place {
+                    .enumerate()
+                    .map(|(index, own)| Place {
                         is_private: place.is_private || own.hidden,
-                        ..part(name(own), format!("{}.{}", place.path, as_rust(own.name)), own.ty)
+                        ..part(name(own), format!("{}.{}", place.path, as_rust(own.name)), Some(index), own.ty)
                     })
                     .collect()
             }
             &Type::Array { element, length: Length::Known(length) } => (0..length.min(MOST_PLACES as u64))
-                .map(|index| part(format!("[{index}]"), format!("{}[{index}]", place.path), element))
+                .map(|index| {
+                    part(format!("[{index}]"), format!("{}[{index}]", place.path), Some(index as usize), element)
+                })
                 .collect(),
             _ => return self.hidden.extend((!place.is_state).then_some(place.name)),
         };
@@ -137,6 +145,7 @@ impl Finder<'_> {
             is_state,
             is_private: false,
             path: "@".to_owned(),
+            way: Vec::new(),
             ty,
             model_type: gca_model::Type::Bool,
         };

@@ -12,6 +12,8 @@ use gca_ir::{Access, Bounds, Program, RangeId};
 use gca_probes::record::{read_number, write_number};
 use std::collections::{BTreeMap, BTreeSet};
 
+pub const OUT_OF_RANGE: &str = "is outside the configured range";
+
 pub struct Script {
     pub name: String,
     pub bytes: Vec<u8>,
@@ -73,7 +75,7 @@ impl<'a> Writer<'a> {
                 (_, Bounds::Float(lo, hi)) => (sample.cell.text.clone(), format!("{lo:?}..={hi:?}")),
                 _ => continue,
             };
-            let message = format!("{shown} is outside the configured range of `{}`, {bounds}", range.name);
+            let message = format!("{shown} {OUT_OF_RANGE} of `{}`, {bounds}", range.name);
             let (_, rows) = self
                 .breaches
                 .entry((id, value.name.clone()))

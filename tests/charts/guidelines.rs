@@ -70,7 +70,8 @@ fn an_overlap_has_values_or_is_undecided() {
         ("[i * 3 + 1 == 30001]", "[j > i]", "hold together with i = 10000"),
         ("[after(3, tick)]", "[before(5, tick)]", "`after(3, tick)` true"),
         ("", "[p]", "no guard hold together with p = true"),
-        ("[i > j + 5]", "[i < j]", "undecided[ge_s_03]"),
+        ("[i * 7 == 861 + j && j == 7]", "[i % 100 == 24]", "i = 124, j = 7"),
+        ("[r > r * r + 5]", "[r < 3]", "undecided[ge_s_03]"),
         ("[rand > 0.5]", "[rand <= 0.5]", "undecided[ge_s_03]"),
     ] {
         assert_says(&pair(first, second), 1, message);
@@ -147,7 +148,8 @@ fn overlaps_agree_with_brute_force() {
         match finding.map(|own| text(own, "status")) {
             // At the largest number the chart saturates, which this test does not follow.
             Some("violated") => assert!(i == i32::MAX || first.1(i, j) && second.1(i, j), "{finding:?}"),
-            _ => assert!(!overlaps, "{} and {}", first.0, second.0),
+            Some(other) => panic!("{other}: {} and {}", first.0, second.0),
+            None => assert!(!overlaps, "{} and {}", first.0, second.0),
         }
         exclusive += usize::from(finding.is_none());
     }
@@ -172,4 +174,12 @@ fn a_deviation_covers_only_what_it_names() {
     );
     assert_says(&with("guideline = \"ge_s_1\"\nreason = \"An example.\""), 2, "the nearest is `ge_s_01`");
     assert_says(&with("guideline = \"ge_s_01\"\nreason = \" \""), 2, "a deviation needs a reason");
+}
+
+#[test]
+fn the_solver_decides_wide_integers_as_the_chart_computes_them() {
+    let guards = " state A\n  -> A [i > j + 5]\n  -> A [i < j]\n";
+    assert_eq!(findings(&check(guards)), [""; 0]);
+    // The sum now wraps round.
+    assert_eq!(findings(&check(&format!(" saturate off\n{guards}"))), ["ge_s_03 violated"]);
 }

@@ -1,6 +1,9 @@
 //! Turns counts, and what the analyzer has proven unreachable, into the status of each objective.
 
 mod conditions;
+mod objectives;
+
+pub use objectives::Objective;
 
 use crate::logic::Criterion;
 use crate::map::{self, Anchor, Cause, Logic, Place, Point};
@@ -24,6 +27,8 @@ pub struct Judge<'a> {
     is_left_out: Vec<bool>,
     is_dead: Vec<bool>,
     proven: BTreeSet<Waypoint>,
+    /// The counters of the evaluations that are proven impossible.
+    refuted_rows: BTreeSet<usize>,
 }
 
 pub struct Judged {
@@ -68,7 +73,17 @@ impl<'a> Judge<'a> {
         }
         let lines = instrumented.sources.files.iter().map(|file| Lines::new(&file.text)).collect();
         let (tests, is_dead) = (counts.0.keys().cloned().collect(), vec![false; map.regions.len()]);
-        Judge { instrumented, lines, tests, totals, has_run, is_left_out, is_dead, proven: BTreeSet::new() }
+        Judge {
+            instrumented,
+            lines,
+            tests,
+            totals,
+            has_run,
+            is_left_out,
+            is_dead,
+            proven: BTreeSet::new(),
+            refuted_rows: BTreeSet::new(),
+        }
     }
 
     /// `None` in a file that is compiled twice, since the analyzer may have seen only one of the two.
@@ -79,6 +94,10 @@ impl<'a> Judge<'a> {
 
     /// The points that no test has passed.
     pub fn questions(&self) -> BTreeSet<Waypoint> {
+        self.unpassed().into_iter().filter_map(|anchor| self.waypoint(anchor)).collect()
+    }
+
+    fn unpassed(&self) -> Vec<Anchor> {
         let (map, mut anchors): (_, Vec<Anchor>) = (&self.instrumented.map, Vec::new());
         for (index, region) in map.regions.iter().enumerate().filter(|&(index, _)| !self.is_left_out[index]) {
             anchors.extend(if let (Cause::Passing(anchor), false) = (&region.cause, self.has_run[index]) {
@@ -104,16 +123,23 @@ impl<'a> Judge<'a> {
                 );
             }
         }
-        anchors.into_iter().filter_map(|anchor| self.waypoint(anchor)).collect()
+        anchors
     }
 
     /// Takes those of the questions that are proven unreachable.
     pub fn accept(&mut self, proven: BTreeSet<Waypoint>) {
-        self.proven = proven;
+        self.proven.extend(proven);
         for (index, region) in self.instrumented.map.regions.iter().enumerate() {
             let is_proven = matches!(region.cause, Cause::Passing(anchor) if self.is_proven(anchor));
             self.is_dead[index] = is_proven || holds_in(&self.is_dead, region.parent);
         }
+    }
+
+    /// For other counts, with all that is proven so far.
+    pub fn recount(self, counts: &Counts) -> Self {
+        let mut judge: Judge<'a> = Judge { refuted_rows: self.refuted_rows, ..Judge::new(self.instrumented, counts) };
+        judge.accept(self.proven);
+        judge
     }
 
     fn is_proven(&self, anchor: Anchor) -> bool {

@@ -60,7 +60,7 @@ pub struct Abstraction<'a> {
     pub types: &'a Types<'a>,
     state: NodeId,
     period: Option<f64>,
-    arithmetic: Arithmetic,
+    pub arithmetic: Arithmetic,
     pub formula: Formula,
     pub atoms: Vec<Atom<'a>>,
     pub variables: Vec<(Subject<'a>, Vec<Value>)>,
@@ -170,7 +170,7 @@ impl<'a> Abstraction<'a> {
         is_more
     }
 
-    fn constant(&self, expr: &Expr, bench: &mut Bench<'_>) -> Option<Value> {
+    pub fn constant(&self, expr: &Expr, bench: &mut Bench<'_>) -> Option<Value> {
         let is_fixed = |part: &&Expr| match part.kind {
             Kind::Data(data) => matches!(self.chart.data[data].scope, Scope::Constant | Scope::Parameter),
             Kind::Literal(_)
@@ -184,7 +184,7 @@ impl<'a> Abstraction<'a> {
         expr.parts().iter().all(is_fixed).then(|| bench.value(expr)).flatten().filter(|value| value.real().is_ok())
     }
 
-    fn scalar_type(&self, expr: &Expr) -> Option<Type> {
+    pub fn scalar_type(&self, expr: &Expr) -> Option<Type> {
         // Data that takes its type from what is assigned to it may have had another before.
         let is_sure = |part: &&Expr| match part.kind {
             Kind::Data(data) => {
@@ -220,7 +220,7 @@ impl<'a> Abstraction<'a> {
         }
     }
 
-    fn excludes(&self, first: NodeId, second: NodeId) -> bool {
+    pub fn excludes(&self, first: NodeId, second: NodeId) -> bool {
         let common: NodeId = self.chart.common_ancestor(first, second);
         common != first && common != second && !self.chart.nodes[common].is_parallel
     }
@@ -331,8 +331,8 @@ impl<'a> Abstraction<'a> {
 
     /// A value for each variable under which the formula may hold. `fixed` replaces the atoms that have data as their
     /// evidence. An error if the search is too long.
-    pub fn solve(&self, fixed: Option<&[Option<bool>]>) -> Result<Option<Vec<usize>>, ()> {
-        let is_fixed = |atom: &Atom<'_>| fixed.is_some() && atom.evidence == Evidence::Data;
+    pub fn solve(&self, fixed: &[Option<bool>]) -> Result<Option<Vec<usize>>, ()> {
+        let is_fixed = |atom: &Atom<'_>| atom.evidence == Evidence::Data;
         let choices = |variable: usize| {
             let matters: bool = self.atoms.iter().any(|own| own.variable == variable && !is_fixed(own));
             if matters { self.variables[variable].1.len() } else { 1 }
@@ -340,7 +340,7 @@ impl<'a> Abstraction<'a> {
         let mut chosen: Vec<usize> = Vec::new();
         for _ in 0..MOST_TRIED {
             let atom = |index: usize| {
-                if is_fixed(&self.atoms[index]) { fixed?[index] } else { self.atom_value(index, &chosen) }
+                if is_fixed(&self.atoms[index]) { fixed[index] } else { self.atom_value(index, &chosen) }
             };
             if self.formula.value(false, &atom) != Some(false) && !self.has_exclusive_states(&chosen) {
                 if chosen.len() == self.variables.len() {

@@ -6,6 +6,7 @@ mod operations;
 mod overlap;
 mod purpose;
 mod search;
+mod solving;
 mod structure;
 
 use crate::chart::{Chart, Owner};

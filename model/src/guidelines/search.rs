@@ -1,8 +1,9 @@
 //! Looks for data with which guards hold. It counts only once the simulator has evaluated them with it.
 //!
-//! The descent is Korel's alternating variable method, from "Automated Software Test Data Generation" (1990).
+//! The solver decides whole numbers. For floats and functions there is a descent: Korel's alternating variable method, from "Automated Software Test Data Generation" (1990).
 
 use super::abstraction::{Abstraction, Evidence, Formula, Subject, values_near};
+use super::solving::{Solved, solve};
 use crate::arithmetic::{Arithmetic, truth};
 use crate::ast::{Binary, Kind};
 use crate::chart::DataId;
@@ -46,10 +47,13 @@ fn count_of(ty: &Type) -> u128 {
 }
 
 pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
-    let solution: Option<Vec<usize>> = match guards.solve(None) {
-        _ if guards.has_effects => return Found::Unknown("a guard changes data, or draws a random number"),
-        Ok(None) => return Found::Never,
-        solved => solved.ok().flatten(),
+    if guards.has_effects {
+        return Found::Unknown("a guard changes data, or draws a random number");
+    }
+    let (chosen, numbers) = match solve(guards, bench) {
+        Solved::Never => return Found::Never,
+        Solved::With(chosen, numbers) => (chosen, numbers),
+        Solved::Unknown => Default::default(),
     };
     let mut scalars: Vec<Scalar> = Vec::new();
     for &data in &guards.read {
@@ -64,7 +68,12 @@ pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
         return Found::Unknown("they read text, or too much data to search");
     }
     let mut search: Search<'_, '_> = Search { guards, bench, scalars, evaluations: 0 };
-    solution.iter().for_each(|chosen| search.start_from(chosen));
+    search.start_from(&chosen);
+    for ((data, leaf), number) in numbers {
+        let slot: &mut Value = search.bench.data(data).leaf_mut(leaf);
+        let number: Value = Value::Int(number, crate::types::IntType { bits: 64, is_signed: number < 0 });
+        *slot = Arithmetic::matlab().convert(&number, &slot.ty()).unwrap_or_else(|_| slot.clone());
+    }
     match search.descend().unwrap_or_else(|| search.try_all()) {
         Found::With(_) => search.simplified(),
         other => other,
@@ -99,7 +108,7 @@ impl Search<'_, '_> {
     /// With the data as it is. A solution comes with what it needs beside the data.
     fn judge(&mut self) -> Found {
         let (guards, fixed): (&Abstraction<'_>, Vec<Option<bool>>) = (self.guards, self.atoms());
-        let chosen: Vec<usize> = match guards.solve(Some(&fixed)) {
+        let chosen: Vec<usize> = match guards.solve(&fixed) {
             Ok(Some(chosen)) => chosen,
             Ok(None) => return Found::Never,
             Err(()) => return Found::Unknown("they have too many conditions"),

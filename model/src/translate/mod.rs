@@ -27,6 +27,11 @@ fn refusal(place: &crate::place::Place, what: impl std::fmt::Display) -> Fault {
     place.fault(format!("gca cannot translate {what}"))
 }
 
+/// That of the struct in a translation.
+pub fn translated_name(system: &System) -> String {
+    Shared::new().types.take(&camel_case(&system.name)).to_string()
+}
+
 /// A `no_std` crate with `Inputs`, `Outputs`, and a struct that has `new` and `step`.
 pub fn translate(system: &System) -> Result<String, Fault> {
     system.check_period()?;

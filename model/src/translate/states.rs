@@ -121,6 +121,7 @@ impl<'a> Unit<'a> {
             [Field::Ticks(state), Field::Steps(state)]
                 .into_iter()
                 .filter_map(|field| self.known(field))
+                .chain(self.phases(state).into_iter().map(|own| own.0))
                 .map(|name| quote!(self.#name = 0;)),
         );
         code.extend(self.block(&node.entry)?);
@@ -191,6 +192,8 @@ impl<'a> Unit<'a> {
             self.known(Field::Ticks(state)).map(|name| quote!(self.#name = self.#name.saturating_add(1);));
         let (trace, body): (TokenStream, TokenStream) =
             (self.trace("During", Owner::Node(state)), self.structured(&graph, start)?);
-        Ok(quote!(#trace #tick #body))
+        let phases =
+            self.phases(state).into_iter().map(|(name, period)| quote!(self.#name = self.#name % #period + 1;));
+        Ok(quote!(#trace #tick #(#phases)* #body))
     }
 }

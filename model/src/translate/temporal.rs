@@ -30,6 +30,13 @@ impl Unit<'_> {
     }
 
     pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base, expr: &Expr) -> Translated {
+        // A counter that goes round keeps the states finite, which a search for livelocks needs.
+        let rounds: Option<f64> = self.fixed(limit).filter(|own| (2.0..1e9).contains(own) && own.fract() == 0.0);
+        if let (Temporal::Every, Base::Tick, Some(ticks)) = (operator, base, rounds) {
+            let (name, ticks): (Ident, Literal) =
+                (self.field(Field::Phase(self.state, ticks as u32)), Literal::u32_unsuffixed(ticks as u32));
+            return Ok(quote!(self.#name == #ticks));
+        }
         let (counter, period): (TokenStream, f64) = (self.counter(base), self.period.unwrap_or(1.0));
         let in_steps =
             |stated: f64| if let Base::Time(units) = base { (stated / units / period - SLACK).ceil() } else { stated };

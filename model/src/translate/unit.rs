@@ -23,6 +23,8 @@ pub enum Field {
     History(NodeId),
     Ticks(NodeId),
     Steps(NodeId),
+    /// The ticks, counted from 1 to this period and then from 1 again.
+    Phase(NodeId, u32),
     /// A watched value at the start of the last step, and of this one.
     Before(usize),
     Now(usize),
@@ -202,11 +204,23 @@ impl<'a> Unit<'a> {
             Field::Substate(state) => format!("{}_state", self.short_name(state)),
             Field::History(state) => format!("has_{}_history", self.short_name(state)),
             Field::Ticks(state) => format!("ticks_in_{}", self.short_name(state)),
+            Field::Phase(state, period) => format!("tick_of_{period}_in_{}", self.short_name(state)),
             Field::Steps(state) => format!("steps_in_{}", self.short_name(state)),
             Field::Before(index) => format!("{}_before", watched(index)),
             Field::Now(index) => format!("{}_now", watched(index)),
         };
         self.fields.1.entry(field).or_insert_with(|| self.fields.0.take(&wanted)).clone()
+    }
+
+    /// Those that the code asks for so far, each with its period.
+    pub fn phases(&self, state: NodeId) -> Vec<(Ident, proc_macro2::Literal)> {
+        let phase = |(field, name): (&Field, &Ident)| match *field {
+            Field::Phase(own, period) if own == state => {
+                Some((name.clone(), proc_macro2::Literal::u32_unsuffixed(period)))
+            }
+            _ => None,
+        };
+        self.fields.1.iter().filter_map(phase).collect()
     }
 
     pub fn variant(&mut self, state: NodeId) -> TokenStream {
@@ -312,6 +326,7 @@ impl<'a> Unit<'a> {
             let (ty, start): (TokenStream, TokenStream) = match field {
                 Field::Flag(_) | Field::History(_) => (quote!(bool), quote!(false)),
                 Field::Ticks(_) | Field::Steps(_) => (quote!(u64), quote!(0)),
+                Field::Phase(..) => (quote!(u32), quote!(0)),
                 Field::Substate(state) => {
                     let (first, ty): (TokenStream, &Ident) =
                         (self.variant(chart.nodes[state].substates[0]), &self.enums[&state].0);

@@ -3,6 +3,8 @@
 use crate::logic::{Bit, Gate, Gates};
 use std::collections::BTreeSet;
 
+const MOST_COUNTERS: usize = 8;
+
 #[derive(Clone, Copy)]
 pub struct Latch {
     /// A free gate. All other free gates are inputs.
@@ -17,6 +19,18 @@ pub struct Circuit {
     pub latches: Vec<Latch>,
     /// Each is about latches, and is known to hold in every state that can be reached.
     pub lemmas: Vec<Bit>,
+    /// A cone has neither of these. The second is the free gates, in a good order for decision diagrams.
+    pub counters: Vec<Counter>,
+    pub ranking: Vec<Bit>,
+}
+
+/// Latches that seem to count, as `Counting` has it.
+#[derive(Clone)]
+pub struct Counter {
+    pub latches: Vec<Latch>,
+    pub steps: Vec<(Vec<Bit>, bool)>,
+    pub starts: BTreeSet<u128>,
+    pub limits: BTreeSet<u128>,
 }
 
 /// For each step, the inputs that are true, by their gates.
@@ -34,6 +48,13 @@ pub(super) struct Cone {
 impl Cone {
     pub fn widen(&self, trace: &Trace) -> Trace {
         Trace(trace.0.iter().map(|step| step.iter().map(|&own| self.outer[own].gate()).collect()).collect())
+    }
+
+    /// Each of these free gates of the whole circuit, as far as the cone has it.
+    pub fn inner(&self, bits: impl Iterator<Item = Bit>) -> Vec<Bit> {
+        let inner: std::collections::BTreeMap<Bit, Bit> =
+            self.outer.iter().enumerate().map(|(index, &own)| (own, Bit::of_gate(index))).collect();
+        bits.filter_map(|own| inner.get(&own).copied()).collect()
     }
 
     pub fn outer_pairs(&self, pairs: &[(Bit, Bit)]) -> Vec<(Bit, Bit)> {
@@ -135,9 +156,25 @@ impl Circuit {
         let again: Cone = cone.circuit.cone(signal, &[]);
         Cone { outer: again.outer.iter().map(|own| cone.outer[own.gate()]).collect(), ..again }
     }
-}
 
-impl Circuit {
+    /// The latest few that a signal depends on, the last first. Those of a monitor come last.
+    pub(super) fn counters_behind(&self, signal: Bit) -> Vec<&Counter> {
+        let behind: BTreeSet<Bit> = self.latches_behind(signal).iter().map(|own| own.now).collect();
+        let matters = |own: &&Counter| {
+            (4..=64).contains(&own.latches.len()) && own.latches.iter().any(|own| behind.contains(&own.now))
+        };
+        self.counters.iter().rev().filter(matters).take(MOST_COUNTERS).collect()
+    }
+
+    /// These counters become inputs, so it can do all that this one can.
+    pub(super) fn without<'a>(&self, counters: impl Iterator<Item = &'a Counter>) -> Circuit {
+        let (freed, mut rest): (BTreeSet<Bit>, Circuit) =
+            (counters.flat_map(|own| &own.latches).map(|own| own.now).collect(), self.clone());
+        rest.latches.retain(|own| !freed.contains(&own.now));
+        rest.counters.retain(|own| !freed.contains(&own.latches[0].now));
+        rest
+    }
+
     /// Those that a signal depends on.
     pub fn latches_behind(&self, signal: Bit) -> Vec<Latch> {
         let cone: Cone = self.cone(signal, &[]);

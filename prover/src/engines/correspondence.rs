@@ -38,8 +38,8 @@ fn simulate(circuit: &Circuit, classes: &mut Vec<Vec<Member>>) {
     }
 }
 
-/// Each latch with the bit that can replace it, and the work that this took.
-pub(super) fn equal_latches(circuit: &Circuit, budget: u64, deadline: Instant) -> (Vec<(Bit, Bit)>, u64) {
+/// Each latch with the bit that can replace it, if the budget is enough, and the work that this took.
+pub(super) fn equal_latches(circuit: &Circuit, budget: u64, deadline: Instant) -> (Option<Vec<(Bit, Bit)>>, u64) {
     let members = circuit.latches.iter().map(|own| (own.now.inverted_if(own.first), own.next.inverted_if(own.first)));
     let (mut classes, mut work): (Vec<Vec<Member>>, u64) =
         (vec![[(Bit::FALSE, Bit::FALSE)].into_iter().chain(members).collect()], 0);
@@ -84,8 +84,8 @@ pub(super) fn equal_latches(circuit: &Circuit, budget: u64, deadline: Instant) -
             let replacement = |((own, _), (first, _)): (Member, Member)| {
                 (Bit::of_gate(own.gate()), first.inverted_if(own.is_inverted()))
             };
-            return (pairs(&classes).map(replacement).collect(), work);
+            return (Some(pairs(&classes).map(replacement).collect()), work);
         }
     }
-    (Vec::new(), work)
+    (None, work)
 }

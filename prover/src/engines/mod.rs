@@ -1,14 +1,25 @@
-//! Whether a circuit with memory can ever raise a signal. Three engines take turns, by the work that each has done.
+//! Whether a circuit with memory can ever raise a signal. The engines take turns, by the work that each has done.
 
 mod circuit;
 mod correspondence;
+mod diagrams;
+mod holding;
+mod lasso;
+mod narrowing;
 mod pdr;
+#[cfg(test)]
+mod tests;
+mod timers;
 mod unrolling;
 
-pub use circuit::{Circuit, Latch, Trace};
+pub use circuit::{Circuit, Counter, Latch, Trace};
+pub(crate) use lasso::find_loop;
 
 use crate::logic::Bit;
+use circuit::Cone;
+use diagrams::Aim;
 use pdr::Pdr;
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 use unrolling::Unrolling;
 
@@ -57,9 +68,12 @@ enum Progress {
     Found(Trace),
 }
 
-/// The work after which latches that always agree are merged, and the search starts again.
-const FIRST_ATTEMPT: u64 = 5_000;
+/// Each round gives every method this many times the work of the round before. A method starts afresh in each.
+const GROWTH: u64 = 6;
+const FIRST_ROUND: u64 = 4_000;
+const OUT_OF_CONFLICTS: &str = "its budget of conflicts";
 
+/// Bounded model checking, induction and PDR.
 fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Answer, Effort) {
     let (mut bounded, mut induction, mut pdr) = (
         Unrolling::new(circuit, bad, true, deadline),
@@ -80,7 +94,7 @@ fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (An
             Some(steps) if effort.depth >= steps => {
                 break Answer::Never(format!("induction over {steps} step{}", if steps == 1 { "" } else { "s" }));
             }
-            _ if effort.conflicts >= budget.conflicts => break Answer::Unknown("its budget of conflicts"),
+            _ if effort.conflicts >= budget.conflicts => break Answer::Unknown(OUT_OF_CONFLICTS),
             _ if bytes > budget.bytes => break Answer::Unknown("its cap on memory"),
             _ if Instant::now() > deadline => break Answer::Unknown("its cap on time"),
             _ => {}
@@ -103,24 +117,82 @@ fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (An
     (answer, effort)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Solver,
+    Narrowing,
+    Merging,
+    Diagrams(Aim),
+    Holding,
+    Pairs,
+    Timers,
+}
+
 pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
-    let (deadline, cone): (Instant, circuit::Cone) = (Instant::now() + budget.time, circuit.cone(bad, &[]));
-    let attempt = |cone: &circuit::Cone, conflicts: u64| match search(
-        &cone.circuit,
-        cone.signal,
-        Budget { conflicts, ..budget },
-        deadline,
-    ) {
-        (Answer::Reached(trace), effort) => (Answer::Reached(cone.widen(&trace)), effort),
-        other => other,
-    };
-    let (answer, first): (Answer, Effort) = attempt(&cone, budget.conflicts.min(FIRST_ATTEMPT));
-    if !matches!(answer, Answer::Unknown(_)) || first.conflicts >= budget.conflicts {
-        return (answer, first);
+    let (deadline, mut cone, mut total): (Instant, Cone, Effort) =
+        (Instant::now() + budget.time, circuit.cone(bad, &[]), Effort::default());
+    let mut methods: Vec<Method> = vec![
+        Method::Solver,
+        Method::Narrowing,
+        Method::Merging,
+        Method::Holding,
+        Method::Diagrams(Aim::Forwards),
+        Method::Pairs,
+        Method::Diagrams(Aim::Backwards),
+        Method::Timers,
+    ];
+    let (mut circuit, mut bad): (Cow<'_, Circuit>, Bit) = (Cow::Borrowed(circuit), bad);
+    let (mut round, mut unrolling): (u64, u64) = (FIRST_ROUND, cone.circuit.gates.all.len() as u64 / 2);
+    loop {
+        for method in methods.clone() {
+            let left: u64 = budget.conflicts.saturating_sub(total.conflicts);
+            // The solver has the last word, and takes all that is left if there is too little for another round.
+            let wanted: u64 = match method {
+                Method::Solver if round > FIRST_ROUND && left < 5 * round => left,
+                Method::Solver => round + std::mem::take(&mut unrolling),
+                Method::Diagrams(_) if round == FIRST_ROUND => 2 * round,
+                _ => round,
+            };
+            let share: Budget = Budget { conflicts: wanted.min(left), ..budget };
+            let (answer, effort): (Option<Answer>, Effort) = match method {
+                _ if Instant::now() > deadline => return (Answer::Unknown("its cap on time"), total),
+                _ if left == 0 => return (Answer::Unknown(OUT_OF_CONFLICTS), total),
+                Method::Solver => match search(&cone.circuit, cone.signal, share, deadline) {
+                    (Answer::Unknown(OUT_OF_CONFLICTS), effort) => (None, effort),
+                    (answer, effort) => (Some(answer), effort),
+                },
+                Method::Narrowing => {
+                    let (narrow, signal, conflicts): (Circuit, Bit, u64) = narrowing::narrowed(&circuit, bad, deadline);
+                    (cone, circuit, bad) = (narrow.cone(signal, &[]), Cow::Owned(narrow), signal);
+                    methods.retain(|&own| own != Method::Narrowing);
+                    (None, Effort { conflicts, ..Effort::default() })
+                }
+                Method::Merging => {
+                    let (equal, conflicts) = correspondence::equal_latches(&cone.circuit, share.conflicts, deadline);
+                    if let Some(equal) = equal {
+                        cone = circuit.cone(bad, &cone.outer_pairs(&equal));
+                        methods.retain(|&own| own != Method::Merging);
+                    }
+                    (None, Effort { conflicts, ..Effort::default() })
+                }
+                Method::Diagrams(aim) => {
+                    let (answer, effort, _) = diagrams::search(&circuit, &cone, aim, share, deadline);
+                    (answer, effort)
+                }
+                Method::Holding => holding::search(&cone.circuit, cone.signal, share, deadline),
+                Method::Pairs => diagrams::search_by_pairs(&circuit, bad, share, deadline),
+                Method::Timers => timers::search(&circuit, bad, share, deadline),
+            };
+            total.add(effort);
+            total.depth = total.depth.max(effort.depth);
+            match answer {
+                Some(Answer::Reached(trace)) => return (Answer::Reached(cone.widen(&trace)), total),
+                Some(other) => return (other, total),
+                None => {}
+            }
+        }
+        // What the first round has left is most often a long time.
+        methods.sort_by_key(|&own| own != Method::Pairs);
+        round = round.saturating_mul(GROWTH);
     }
-    let (equal, work) = correspondence::equal_latches(&cone.circuit, budget.conflicts / 4, deadline);
-    let (answer, mut effort): (Answer, Effort) =
-        attempt(&circuit.cone(bad, &cone.outer_pairs(&equal)), budget.conflicts.saturating_sub(first.conflicts + work));
-    effort.add(Effort { conflicts: first.conflicts + work, ..first });
-    (answer, Effort { depth: effort.depth.max(first.depth), ..effort })
 }

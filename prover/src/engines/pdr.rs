@@ -10,6 +10,7 @@ use std::time::Instant;
 const MOST_LEFTOVERS: usize = 400;
 /// A cube is taken as small enough after so many of its parts in a row have had to stay.
 const MOST_FAILED_DROPS: usize = 12;
+const MOST_HELPERS: usize = 3;
 
 /// A set of states: the latches' bits that hold in it, in order.
 type Cube = Vec<Bit>;
@@ -179,8 +180,23 @@ impl<'a> Pdr<'a> {
         is_entered.map(|_| needed)
     }
 
+    /// As `blocked`. A state that enters the cube is first ruled out itself, if that is easy: Hassan, Bradley and Somenzi,
+    /// "Better Generalization in IC3" (2013).
+    fn blocked_with_help(&mut self, cube: &Cube, depth: usize, helpers: usize) -> Option<Cube> {
+        if let found @ Some(_) = self.blocked(cube, depth)? {
+            return found;
+        }
+        let entering: Cube =
+            (helpers > 0 && depth > 1).then(|| self.lift(cube.iter().map(|&own| self.next(own)), None).cube)?;
+        let smaller: Cube = (!entering.iter().all(|&own| self.holds_at_first(own)))
+            .then(|| self.blocked(&entering, depth - 1))???;
+        let (smallest, reached): (Cube, usize) = self.generalise(smaller, depth - 1, 0);
+        self.learn(smallest, reached);
+        self.blocked_with_help(cube, depth, helpers - 1)
+    }
+
     /// Drops what parts it can, and gives the last frame in which the rest is blocked.
-    fn generalise(&mut self, mut cube: Cube, mut depth: usize) -> (Cube, usize) {
+    fn generalise(&mut self, mut cube: Cube, mut depth: usize, helpers: usize) -> (Cube, usize) {
         let (mut order, mut failures): (Cube, usize) = (cube.clone(), 0);
         order.sort_by_key(|own| self.activity[own.gate()]);
         for part in order {
@@ -189,7 +205,8 @@ impl<'a> Pdr<'a> {
                 && rest.len() < cube.len()
                 && !rest.iter().all(|&own| self.holds_at_first(own))
             {
-                (cube, failures) = self.blocked(&rest, depth).flatten().map_or((cube, failures + 1), |own| (own, 0));
+                (cube, failures) =
+                    self.blocked_with_help(&rest, depth, helpers).map_or((cube, failures + 1), |own| (own, 0));
             }
         }
         while depth < self.depth()
@@ -253,7 +270,7 @@ impl<'a> Pdr<'a> {
                 return self.oblige(self.lift(cube.iter().map(|&own| self.next(own)), Some(index)), depth - 1);
             }
             Err(Some(Some(smaller))) => {
-                let (smallest, reached): (Cube, usize) = self.generalise(smaller, depth);
+                let (smallest, reached): (Cube, usize) = self.generalise(smaller, depth, MOST_HELPERS);
                 self.learn(smallest, reached);
                 reached
             }

@@ -43,6 +43,16 @@ impl Terms {
         self.all(sides)
     }
 
+    /// The first variant's, where it is no variant's.
+    pub fn valid_tag(&mut self, tag: Term, variants: usize) -> Term {
+        let is_too_high: Term = if variants == 1 << tag.width {
+            Term::FALSE
+        } else {
+            self.less(tag.like(variants as u128 - 1), tag, false)
+        };
+        self.choose(is_too_high, tag.like(0), tag)
+    }
+
     pub fn is_negative(&mut self, own: Term, signed: bool) -> Term {
         if signed { self.less(own, own.like(0), true) } else { Term::FALSE }
     }

@@ -74,6 +74,14 @@ impl Blaster {
         self.word(terms, gates, term)[0]
     }
 
+    /// A new variable that stands for these bits.
+    pub fn adopt(&mut self, terms: &mut Terms, bits: &[Bit]) -> Term {
+        let variable: Term = terms.variable(bits.len() as u8);
+        self.words.resize(terms.len(), None);
+        self.words[variable.index()] = Some(bits.into());
+        variable
+    }
+
     /// `None` if nothing has needed it.
     pub fn known(&self, term: Term) -> Option<Rc<[Bit]>> {
         match term.value() {

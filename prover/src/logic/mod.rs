@@ -2,12 +2,15 @@
 
 mod arithmetic;
 mod blasting;
+mod counting;
 mod floats;
 mod gates;
+mod ranking;
 mod solver;
 mod terms;
 
 pub use blasting::Blaster;
+pub use counting::Counting;
 pub use floats::{FloatOp, float_of};
 pub use gates::{Bit, Gate, Gates};
 pub use solver::Solver;

@@ -122,6 +122,11 @@ impl Terms {
         self.nodes.is_empty()
     }
 
+    /// Operands come before what is made of them.
+    pub(super) fn each(&self) -> impl Iterator<Item = (Term, Node)> {
+        (0..).zip(&self.nodes).map(|(index, &own)| (Term { halves: [index, 0], width: own.1, is_constant: false }, own))
+    }
+
     pub(super) fn node(&self, term: Term) -> Option<Node> {
         (!term.is_constant).then(|| self.nodes[term.index()])
     }
@@ -135,6 +140,21 @@ impl Terms {
             self.nodes.len() as u32 - 1
         });
         Term { halves: [index.into(), 0], width, is_constant: false }
+    }
+
+    /// Gives the constant of any term, where these variables have these values and all others are zero.
+    pub fn evaluate(&self, given: &[(Term, Term)]) -> impl Fn(Term) -> Term + use<> {
+        let mut values: Vec<Term> = self.nodes.iter().map(|own| Term::constant(0, own.1)).collect();
+        given.iter().for_each(|&(variable, value)| values[variable.index()] = value);
+        let among = |values: &[Term], own: Term| if own.is_constant { own } else { values[own.index()] };
+        for (index, &(op, width, operands)) in self.nodes.iter().enumerate() {
+            let operands: [Term; 3] = operands.map(|own| among(&values, own));
+            values[index] = match op {
+                Op::Choose => operands[if operands[0] == Term::TRUE { 1 } else { 2 }],
+                _ => fold(op, width, operands).map_or(values[index], |own| Term::constant(own, width)),
+            };
+        }
+        move |own: Term| among(&values, own)
     }
 
     pub fn variable(&mut self, width: u8) -> Term {

@@ -30,7 +30,7 @@ impl Machine<'_> {
             Type::Enum(variants) if !variants.is_empty() => {
                 let (payloads, tag): (Vec<Value>, Term) =
                     (parts(program[ty].parts())?, self.terms.variable(tag_width(variants.len())));
-                Value::Enum(if is_input { self.valid_tag(tag, variants.len()) } else { tag }, Rc::new(payloads))
+                Value::Enum(if is_input { self.terms.valid_tag(tag, variants.len()) } else { tag }, Rc::new(payloads))
             }
             // Two shared references may be to one `Cell`.
             &Type::Reference { mutable, pointee } if is_input && (mutable || !program.holds_cell(pointee)) => {
@@ -39,15 +39,6 @@ impl Machine<'_> {
             _ => return Err(NO_SUCH_VALUE),
         };
         Ok(if is_input { self.confined(value, Holder::Type(ty)) } else { value })
-    }
-
-    pub fn valid_tag(&mut self, tag: Term, variants: usize) -> Term {
-        let is_too_high: Term = if variants == 1 << tag.width {
-            Term::FALSE
-        } else {
-            self.terms.less(tag.like(variants as u128 - 1), tag, false)
-        };
-        self.terms.choose(is_too_high, tag.like(0), tag)
     }
 
     /// Anything that a caller may pass.

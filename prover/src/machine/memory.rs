@@ -95,14 +95,20 @@ impl Machine<'_> {
         }
     }
 
-    /// Its first value.
-    pub fn global(&mut self, id: GlobalId) -> Result<Value> {
+    /// The value of a static that the state does not hold.
+    pub(super) fn global(&mut self, id: GlobalId) -> Result<Value> {
+        match self.chance.is_none()
+            && (self.program[id].exposed || self.program.environment.interrupts.contains_key(&id))
+        {
+            true => Err(Halt::Unsupported("a static that other code may change")),
+            false => self.first_value(id),
+        }
+    }
+
+    pub fn first_value(&mut self, id: GlobalId) -> Result<Value> {
         let (own, environment) = (&self.program[id], &self.program.environment);
         if let Some(known) = self.globals.get(&id) {
             return known.clone();
-        }
-        if self.chance.is_none() && (own.exposed || environment.interrupts.contains_key(&id)) {
-            return Err(Halt::Unsupported("a static that other code may change"));
         }
         self.globals.insert(id, Err(Halt::Unsupported("a static that refers to itself")));
         let is_calibrated: bool =

@@ -24,6 +24,7 @@ const MOST_OPEN_ROUNDS: u32 = 300;
 const DEEPEST_CALL: usize = 200;
 const MOST_TERMS: usize = 4_000_000;
 const CONFLICTS_OF_A_ROUND: u64 = 3000;
+pub const FUEL_OF_A_CONFLICT: u64 = 50;
 const USUAL_FUEL: u64 = 5_000_000;
 
 pub type Check = (SiteId, CheckKind);
@@ -166,7 +167,11 @@ impl<'a> Machine<'a> {
         if rounds.is_power_of_two() || rounds.is_multiple_of(8) && rounds <= 72 {
             let (blaster, solver) = &mut self.oracle;
             let path: Vec<_> = state.path.iter().map(|&own| blaster.bit(&self.terms, &mut solver.gates, own)).collect();
-            if solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false) {
+            let (before, is_over): (u64, bool) =
+                (solver.work(), solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false));
+            let spent: u64 = (solver.work() - before) * FUEL_OF_A_CONFLICT;
+            self.spend(spent)?;
+            if is_over {
                 return Err(Halt::Ended);
             }
         }

@@ -186,7 +186,7 @@ impl Machine<'_> {
             Rvalue::Length(place) => self.address(state, place).and_then(|own| self.length(state, &own))?,
             Rvalue::Borrow(place) => Value::Pointer(Rc::new(self.address(state, place)?)),
             &Rvalue::GlobalAddress(global) => {
-                self.global(global).map(|_| Value::pointer(Root::Outer(Outer::Global(global))))?
+                self.outer(state, Outer::Global(global)).map(|_| Value::pointer(Root::Outer(Outer::Global(global))))?
             }
             Rvalue::Promote(value) => Value::pointer(Root::Constant(Rc::new(self.operand(state, value)?))),
             Rvalue::Text(bytes) => {

@@ -1,13 +1,10 @@
 //! Proves a scenario of a component, or finds the inputs that break it.
 
 use super::Monitor;
-use super::monitor::lasts;
-use crate::engines::{Answer, Budget, Effort, Trace};
+use crate::engines::{Answer, Budget, Effort, Trace, find_loop};
 use crate::logic::{Term, Terms};
 use crate::{Memory, System};
-
-/// A wait is first looked at for a bound of so many steps, which is far easier to prove than that it ends at all.
-const LONGEST_WAITS: [u64; 3] = [16, 64, 256];
+use std::time::Instant;
 
 /// What a step of the code does beside its signals.
 pub struct Subject<'a> {
@@ -27,7 +24,6 @@ pub enum Decision {
     /// With the recorded terms in each step. In a livelock, the steps from the one that is named repeat for ever.
     Falsified {
         rows: Vec<Vec<Term>>,
-        panics: bool,
         loop_start: Option<usize>,
     },
     Vacuous,
@@ -39,6 +35,7 @@ struct Decider<'a> {
     subject: &'a Subject<'a>,
     budget: Budget,
     effort: Effort,
+    start: Instant,
 }
 
 fn stopped(limit: &str) -> Decision {
@@ -46,48 +43,38 @@ fn stopped(limit: &str) -> Decision {
 }
 
 impl Decider<'_> {
-    fn check(&mut self, signal: crate::logic::Bit, share: u64) -> Answer {
-        let (answer, effort): (Answer, Effort) =
-            self.system.check_bit(signal, Budget { conflicts: self.budget.conflicts / share, ..self.budget });
+    /// With the time that is left.
+    fn rest(&self) -> Budget {
+        Budget { time: self.budget.time.saturating_sub(self.start.elapsed()), ..self.budget }
+    }
+
+    fn note(&mut self, effort: Effort) {
         self.effort.add(effort);
         self.effort.depth = effort.depth;
+    }
+
+    fn check(&mut self, signal: Term) -> Answer {
+        let (answer, effort): (Answer, Effort) = self.system.check(signal, self.rest());
+        self.note(effort);
         answer
     }
 
     fn falsified(&self, trace: &Trace, loop_start: Option<usize>) -> Decision {
-        let Subject { panics, gaps, recorded, .. } = self.subject;
-        let is_raised = |own: Term| self.system.values(trace, &[own]).last().is_some_and(|row| row[0] == Term::TRUE);
-        match gaps.iter().find(|own| is_raised(own.0)) {
-            Some((_, cause)) => Decision::Undecided(format!("the prover cannot follow {cause}")),
-            None => Decision::Falsified {
-                rows: self.system.values(trace, recorded),
-                panics: is_raised(*panics),
-                loop_start,
-            },
+        let Subject { gaps, recorded, .. } = self.subject;
+        match self.system.gap_in(trace, gaps) {
+            Some(cause) => Decision::Undecided(format!("the prover cannot follow {cause}")),
+            None => Decision::Falsified { rows: self.system.values(trace, recorded), loop_start },
         }
     }
 
-    /// `too_long` has, for each of the bounds, when the wait has passed it.
-    fn ends(&mut self, waiting: Term, too_long: &[Term]) -> Result<String, Decision> {
-        let (lasso, in_loop) = self.system.add_lasso(waiting);
-        let signals = too_long.iter().zip(LONGEST_WAITS).map(|(&own, steps)| (self.system.bit(own), 4, Some(steps)));
-        let mut limit: &str = "";
-        for (signal, share, bound) in
-            [(lasso, 50, None)].into_iter().chain(signals).chain([(lasso, 1, None)]).collect::<Vec<_>>()
-        {
-            match (self.check(signal, share), bound) {
-                (Answer::Never(method), Some(steps)) => {
-                    return Ok(format!("{method}, which shows that it comes within {steps} steps"));
-                }
-                (Answer::Never(method), None) => return Ok(format!("{method}, which rules out every loop")),
-                (Answer::Reached(trace), None) => {
-                    return Err(self.falsified(&trace, self.system.circuit.first_step(&trace, in_loop)));
-                }
-                (Answer::Reached(_), Some(_)) => {}
-                (Answer::Unknown(own), _) => limit = own,
-            }
+    fn ends(&mut self, waiting: Term) -> Result<String, Decision> {
+        let (answer, effort, start) = find_loop(&self.system.circuit, self.system.bit(waiting), self.rest());
+        self.note(effort);
+        match answer {
+            Answer::Never(method) => Ok(format!("{method}, which rules out every loop")),
+            Answer::Reached(trace) => Err(self.falsified(&trace, start)),
+            Answer::Unknown(limit) => Err(stopped(limit)),
         }
-        Err(stopped(limit))
     }
 }
 
@@ -101,25 +88,20 @@ pub fn decide(
     budget: Budget,
 ) -> (Decision, Effort) {
     let stops: Term = terms.any(subject.gaps.iter().map(|own| own.0).chain([subject.panics]));
-    let (is_real, is_unreal): (Term, Term) = (subject.is_real, terms.not(subject.is_real));
-    let was_unreal: Term =
-        if is_real == Term::TRUE { Term::FALSE } else { memory.register(terms, 1, |_, _| is_unreal) };
+    let (is_real, was_unreal): (Term, Term) = (subject.is_real, memory.has_failed_before(terms, subject.is_real));
     let ways: [Term; 2] = [terms.and(monitor.violated, is_real), terms.and(stops, monitor.inputs_assumed)];
     let either: Term = terms.any(ways);
     let (bad, triggered): (Term, Term) = (terms.unless(either, was_unreal), terms.and(monitor.triggered, is_real));
-    let mut wait = |&own: &Term| {
-        let waiting: Term = terms.and(own, is_real);
-        (waiting, LONGEST_WAITS.map(|steps| lasts(terms, &mut memory, waiting, steps + 1)))
-    };
-    let waits: Vec<(Term, [Term; 3])> = monitor.waiting.iter().map(&mut wait).collect();
-    let watched = waits.iter().flat_map(|own| own.1.into_iter().chain([own.0])).chain([bad, triggered, subject.panics]);
+    let waits: Vec<Term> = monitor.waiting.iter().map(|&own| terms.and(own, is_real)).collect();
+    let watched = waits.iter().copied().chain([bad, triggered]);
     let system: System = System::new(
         terms,
         &memory,
         watched.chain(subject.gaps.iter().map(|own| own.0)).chain(subject.recorded.iter().copied()),
     );
-    let mut decider: Decider<'_> = Decider { system, subject, budget, effort: Effort::default() };
-    let mut methods: Vec<String> = match decider.check(decider.system.bit(bad), 1) {
+    let mut decider: Decider<'_> =
+        Decider { system, subject, budget, effort: Effort::default(), start: Instant::now() };
+    let mut methods: Vec<String> = match decider.check(bad) {
         Answer::Never(method) => {
             Vec::from_iter((monitor.violated != Term::FALSE || waits.is_empty()).then_some(method))
         }
@@ -128,14 +110,14 @@ pub fn decide(
         }
         Answer::Unknown(limit) => return (stopped(limit), decider.effort),
     };
-    for (waiting, too_long) in waits {
-        match decider.ends(waiting, &too_long) {
+    for waiting in waits {
+        match decider.ends(waiting) {
             Ok(method) => methods.push(method),
             Err(decision) => return (decision, decider.effort),
         }
     }
     let depth: usize = decider.effort.depth;
-    let decision: Decision = match (!is_triggered).then(|| decider.check(decider.system.bit(triggered), 1)) {
+    let decision: Decision = match (!is_triggered).then(|| decider.check(triggered)) {
         None | Some(Answer::Reached(_)) => Decision::Proven(methods.join("; ")),
         Some(Answer::Never(_)) => Decision::Vacuous,
         Some(Answer::Unknown(limit)) => Decision::Undecided(format!(

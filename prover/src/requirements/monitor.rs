@@ -122,8 +122,7 @@ impl<'a> Context<'a> {
             of_inputs = self.terms.unless(of_inputs, if self.reads_only_inputs { fails } else { Term::FALSE });
         }
         let assumed: Term = self.memory.always(self.terms, of_all);
-        let is_broken: Term = self.terms.not(assumed);
-        let was_broken: Term = if assumed == Term::TRUE { Term::FALSE } else { self.earlier(is_broken) };
+        let was_broken: Term = self.memory.has_failed_before(self.terms, assumed);
         let triggers: Vec<Term> = with_role(Role::Trigger)
             .map(|own| self.trigger(own).map_err(|message| wrong(own, message)))
             .collect::<Result<_, _>>()?;
@@ -149,7 +148,7 @@ impl<'a> Context<'a> {
 }
 
 /// Whether it has held for so many steps in a row, this one included.
-pub(super) fn lasts(terms: &mut Terms, memory: &mut Memory, holds: Term, steps: u64) -> Term {
+fn lasts(terms: &mut Terms, memory: &mut Memory, holds: Term, steps: u64) -> Term {
     if steps <= 1 {
         return holds;
     }

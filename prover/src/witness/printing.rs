@@ -12,6 +12,9 @@ const OPERATORS: &str = "add sub mul div rem neg not shl shr bitand bitor bitxor
 /// The names of the columns, and each row with the number of steps that it lasts.
 pub type Rows = (Vec<String>, Vec<(u64, Vec<String>)>);
 
+/// Each with the name of its column.
+type Cells = Vec<(String, String)>;
+
 fn escaped(name: &str) -> String {
     if syn::parse_str::<syn::Ident>(name).is_ok()
         || name.starts_with(|own: char| !own.is_alphabetic())
@@ -115,7 +118,7 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
 }
 
 /// Adds each number in the value, under its name.
-fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Vec<(String, String)>) -> Option<()> {
+fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Cells) -> Option<()> {
     match (value, &program[ty]) {
         (&Value::Int(own, int), _) => all.push((name.to_owned(), own.as_cell(Some(int)))),
         (&Value::Float(own), _) => all.push((name.to_owned(), own.as_cell(None))),
@@ -226,7 +229,7 @@ impl Sequence {
 
     /// `None` unless it sets a value up and then calls only one function, with arguments that a table can hold.
     pub fn vector(&self, program: &Program) -> Option<Rows> {
-        let (step, mut of_start, mut rows): (FunctionId, Vec<(String, String)>, Vec<(u64, Vec<(String, String)>)>) =
+        let (step, mut of_start, mut rows): (FunctionId, Cells, Vec<(u64, Cells)>) =
             (self.functions().next_back()?, Vec::new(), Vec::new());
         for (index, own) in self.actions.iter().enumerate() {
             let (Deed::Call(function, arguments, None), mut row) = (&own.deed, Vec::new()) else { return None };

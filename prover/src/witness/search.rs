@@ -4,7 +4,7 @@ use super::guessing::Guesser;
 use super::{Callers, Sequence, shrinking};
 use crate::engines::Budget;
 use crate::logic::{Bit, Blaster, Gates, Solver, Term, Terms};
-use crate::machine::{Check, Machine, Value};
+use crate::machine::{Check, FUEL_OF_A_CONFLICT, Machine, Value};
 use gca_ir::{BlockId, FunctionId, IntType, Program, References, Type};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,6 +15,7 @@ const FUEL_OF_AN_ENTRY: u64 = 20;
 const FUEL_OF_ALL: u64 = 400;
 /// What making a sequence costs, and the runs without news after which an entry point is left.
 const FUEL_OF_A_SEQUENCE: u64 = 200;
+const FUEL_OF_A_TERM: u64 = 25;
 const MOST_IDLE_RUNS: u32 = 8000;
 /// The calls that the solver is given, in turn.
 const DEPTHS: [u64; 6] = [1, 2, 4, 8, 16, 48];
@@ -101,8 +102,9 @@ impl Search<'_> {
         kept
     }
 
-    /// Bounded model checking: the same calls, the last so many times, with a variable for each number.
-    fn solve(&mut self, shape: &Sequence, calls: u64, checks: &[Check]) -> Option<()> {
+    /// Bounded model checking: the same calls, the last so many times, with a variable for each number. `left` is its
+    /// budget of conflicts.
+    fn solve(&mut self, shape: &Sequence, calls: u64, checks: &[Check], left: &mut u64) -> Option<()> {
         let program: &Program = self.runner.machine.program;
         let (mut sequence, mut machine): (Sequence, Machine<'_>) =
             (shape.clone(), Machine::new(program, Terms::default()));
@@ -117,14 +119,19 @@ impl Search<'_> {
                 .filter(|_| !has_character(program, ty))
                 .unwrap_or_else(|| if is_text { value.clone() } else { loosened(value, &mut machine.terms) });
         }
+        machine.fuel = *left * FUEL_OF_A_CONFLICT;
         sequence.confine(&mut machine);
         sequence.run(&mut machine);
+        *left = machine.fuel.saturating_sub(machine.terms.len() as u64 * FUEL_OF_A_TERM) / FUEL_OF_A_CONFLICT;
         let (mut blaster, mut solver): (Blaster, Solver) =
             (Blaster::default(), Solver::new(Gates::default(), Some(self.deadline)));
-        for check in checks.iter().filter(|own| self.wanted.contains(own)).collect::<Vec<&Check>>() {
+        for check in checks.iter().filter(|own| *left > 0 && self.wanted.contains(own)).collect::<Vec<&Check>>() {
             let fails: Term = machine.fails(|own| own.check == *check);
             let bit: Bit = blaster.bit(&machine.terms, &mut solver.gates, fails);
-            if solver.bytes() < self.budget.bytes && solver.can_hold(&[bit], self.budget.conflicts / 50) == Some(true) {
+            if solver.bytes() < self.budget.bytes
+                && solver.work() < *left
+                && solver.can_hold(&[bit], *left / 3) == Some(true)
+            {
                 let mut solved: Sequence = sequence.clone();
                 let words: Vec<_> = solved
                     .values_mut(program)
@@ -138,7 +145,8 @@ impl Search<'_> {
                 self.attempt(&mut solved, self.budget.conflicts * FUEL_OF_AN_ENTRY);
             }
         }
-        (solver.work() < self.budget.conflicts / 10 && machine.fuel > 0).then_some(())
+        *left = left.saturating_sub(solver.work());
+        (*left > 0).then_some(())
     }
 
     fn pursue(
@@ -152,9 +160,10 @@ impl Search<'_> {
         for shape in shapes.iter().rev().step_by(shapes.len().div_ceil(3).max(1)) {
             let remembers: bool = shape.actions.len() > 1 || shape.actions.iter().any(|own| own.times > 1);
             let depths = DEPTHS.into_iter().take(if remembers { DEPTHS.len() } else { 1 });
-            depths
-                .into_iter()
-                .try_for_each(|calls| (!self.is_over(checks)).then(|| self.solve(shape, calls, checks)).flatten());
+            let mut left: u64 = self.budget.conflicts / 50;
+            depths.into_iter().try_for_each(|calls| {
+                (!self.is_over(checks)).then(|| self.solve(shape, calls, checks, &mut left)).flatten()
+            });
         }
     }
 }

@@ -30,6 +30,8 @@ pub struct Evidence {
     pub coverage: crate::coverage::Coverage,
     /// Absent if the model's results are exported.
     pub model_coverage: Option<crate::model::Coverage>,
+    /// Of the requirements, if the gate has asked for them.
+    pub proofs: Option<crate::proofs::Proofs>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -49,6 +51,7 @@ pub struct Gate {
     pub findings: Vec<Finding>,
     pub links: Vec<Link>,
     pub requirements: Vec<Requirement>,
+    pub equivalence: Option<crate::proofs::Proof>,
     pub warnings: Vec<String>,
 }
 
@@ -56,6 +59,9 @@ pub struct Gate {
 pub struct Test {
     pub name: String,
     pub steps: u64,
+    /// Whether gca has made it, and not a person from a requirement.
+    #[serde(default)]
+    pub generated: bool,
     pub passed: bool,
     /// Such as "the release build with the model".
     pub compared: Vec<String>,
@@ -78,6 +84,7 @@ pub enum Kind {
     ModelGap,
     Requirement,
     NoEvidence,
+    Proof,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -138,6 +145,9 @@ pub struct Requirement {
     pub elements: Vec<String>,
     pub code: Vec<String>,
     pub tests: Vec<String>,
+    /// Each scenario that names it, with its result.
+    #[serde(default)]
+    pub proofs: Vec<String>,
     /// `passed`, `failed`, `to review` or `no evidence`.
     #[serde(deserialize_with = "name")]
     pub result: Name,
@@ -149,7 +159,7 @@ impl Kind {
     }
 
     pub fn name(self) -> &'static str {
-        let names: &str = "run oracle output not-compared no-origin no-code one-sided other-steps ambiguous not-measured model-gap requirement no-evidence";
+        let names: &str = "run oracle output not-compared no-origin no-code one-sided other-steps ambiguous not-measured model-gap requirement no-evidence proof";
         names.split(' ').nth(self as usize).unwrap_or_default()
     }
 }

@@ -1,4 +1,4 @@
-//! Two signals around the first step in which they differ.
+//! Two signals around the first step in which they differ, or one up to the step that breaks a requirement.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -17,7 +17,10 @@ impl Plot {
     pub(crate) const SIZE: (f64, f64) = (640.0, 140.0);
 
     pub(crate) fn legend(&self) -> String {
-        format!("solid: {}; dashed: {}; shaded: step {}", self.names[0], self.names[1], self.mismatch)
+        match &self.names {
+            [only, none] if none.is_empty() => format!("{only}; shaded: step {}", self.mismatch),
+            [first, second] => format!("solid: {first}; dashed: {second}; shaded: step {}", self.mismatch),
+        }
     }
 
     pub(crate) fn bounds(&self) -> [f64; 2] {

@@ -52,6 +52,11 @@ impl Gate {
                 ("Requirements", passed(self.requirements.iter().map(|own| own.result == "passed").collect()))
             }),
         );
+        all.extend(
+            self.equivalence
+                .as_ref()
+                .map(|own| ("Equivalence", format!("{}: {} ({})", own.result.name(), own.outcome(), own.cost()))),
+        );
         all
     }
 
@@ -84,7 +89,7 @@ pub fn terminal(evidence: &Evidence) -> String {
         gate.findings.iter().filter(|own| own.status.fails() == fails).map(entry).collect::<Vec<String>>()
     };
     let is_confirmation = |entry: &String| entry.starts_with("justified[requirement]");
-    let parts: [String; 6] = [
+    let parts: [String; 7] = [
         section(
             "Accounted for",
             &entries(false).into_iter().filter(|own| !is_confirmation(own)).collect::<Vec<String>>(),
@@ -93,6 +98,11 @@ pub fn terminal(evidence: &Evidence) -> String {
         section("Warnings", &gate.warnings),
         section("Findings", &entries(true)),
         gate.figures().iter().map(|(title, figure)| format!("{title:<18}{figure}\n")).collect(),
+        evidence
+            .proofs
+            .iter()
+            .map(|own| format!("{:<18}{}\n", "Scenarios", crate::proofs::tally(own.requirements.iter())))
+            .collect(),
         format!("\n{}\n", gate.verdict()),
     ];
     printable(&parts.concat())
@@ -107,7 +117,9 @@ fn escaped(text: &str) -> String {
 
 pub fn markdown(gate: &Gate) -> String {
     let mut out: String = format!("### {}\n\n| | |\n|---|---|\n", gate.verdict());
-    gate.figures().iter().for_each(|(title, figure)| out += &format!("| {title} | {figure} |\n"));
+    gate.figures().iter().for_each(|(title, figure)| {
+        out += &format!("| {title} | {} |\n", if *title == "Equivalence" { escaped(figure) } else { figure.clone() })
+    });
     let failing: Vec<&Finding> = gate.failing();
     out += if failing.is_empty() { "" } else { "\n| Status | Kind | Id | Where | What |\n|---|---|---|---|---|\n" };
     for own in failing.iter().take(MOST_ROWS) {

@@ -5,6 +5,7 @@ use crate::coverage::{self, Span};
 use crate::document::Tone;
 use crate::findings::entries;
 use crate::gate::{self, Plot, Side};
+use crate::proofs::Proof;
 use crate::review::{Change, Identity, Review, Status, Tracking};
 use crate::rules::{Finding, Level, Outcome};
 use crate::{Call, Check, Verdict, guidelines, sections};
@@ -55,7 +56,9 @@ struct More<'a> {
     inputs: &'a [&'static str],
     in_model: &'a [Side],
     in_code: &'a [Side],
-    plot: Option<Curves>,
+    plots: Vec<Curves>,
+    /// Each with its title: a scenario, or a test that fails.
+    listings: Vec<(String, Cow<'a, str>)>,
 }
 
 #[derive(Serialize)]
@@ -93,7 +96,18 @@ fn tracked<'a>(own: &'a Tracking, origin: &'a Option<String>) -> More<'a> {
 }
 
 fn of_check(own: &Check) -> Item<'_> {
-    let more = |tracking| More { callers: &own.callers, inputs: &own.inputs, ..tracked(tracking, &own.origin) };
+    let listings = || {
+        own.witness
+            .iter()
+            .map(|own| (format!("This test panics here: {}", own.panic), Cow::Borrowed(own.test.as_str())))
+            .collect()
+    };
+    let more = |tracking| More {
+        listings: listings(),
+        callers: &own.callers,
+        inputs: &own.inputs,
+        ..tracked(tracking, &own.origin)
+    };
     Item {
         id: Cow::Borrowed(&own.id),
         part: "check",
@@ -108,7 +122,7 @@ fn of_check(own: &Check) -> Item<'_> {
         headline: own.headline().into(),
         place: Some((own.file, [own.line, own.column, own.end_line, own.end_column])),
         function: own.function,
-        detail: Cow::Borrowed(&own.ranges),
+        detail: own.proof.as_ref().map_or(Cow::Borrowed(&own.ranges), |method| format!("proven by {method}").into()),
         more: own.tracking.as_deref().map(more).map(Box::new),
     }
 }
@@ -159,7 +173,32 @@ fn of_gate(own: &gate::Finding) -> Item<'_> {
             identity: own.fingerprint.as_ref().map(identity),
             in_model: &own.in_model,
             in_code: &own.in_code,
-            plot: own.plot.as_ref().map(curves),
+            plots: own.plot.iter().map(curves).collect(),
+            ..More::default()
+        })),
+    }
+}
+
+/// With a gate, its finding says whether one that is not proven is accounted for.
+fn of_proof((number, own): (usize, &Proof), has_gate: bool) -> Item<'_> {
+    let scenario =
+        (!own.clauses.is_empty()).then(|| (format!("Scenario at {}", own.place), own.clauses.join("\n").into()));
+    let vector =
+        own.vector.as_deref().map(|text| (format!("Counterexample, also in {}", own.vector_name(number)), text.into()));
+    Item {
+        id: format!("proof-{number}").into(),
+        part: "proof",
+        kind: &own.id,
+        result: own.result.name(),
+        tone: own.result.tone(),
+        headline: Cow::Borrowed(&own.text),
+        place: None,
+        function: "",
+        detail: format!("{} ({})", own.outcome(), own.cost()).into(),
+        more: Some(Box::new(More {
+            fails: !own.holds() && !has_gate,
+            plots: own.plots.iter().map(curves).collect(),
+            listings: scenario.into_iter().chain(vector).collect(),
             ..More::default()
         })),
     }
@@ -217,6 +256,7 @@ pub fn data<'a>(page: &'a Page<'a>) -> Data<'a> {
         more.iter_mut().for_each(|own| own.fails = fails[&**id]);
     }
     items.extend(page.parts.gate.into_iter().flat_map(|own| &own.findings).map(of_gate));
+    items.extend((1..).zip(page.parts.all_proofs()).map(|own| of_proof(own, page.parts.gate.is_some())));
     items.extend(page.parts.guidelines.into_iter().flat_map(of_guidelines).chain(measured().flat_map(of_coverage)));
     Data {
         sources: measured().map(|own| (own.path.as_str(), own.text.as_str())).chain(analysed).collect(),

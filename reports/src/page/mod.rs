@@ -94,6 +94,7 @@ impl<'a> Page<'a> {
                 gate: Some(&own.gate),
                 coverage: Some(&own.coverage),
                 model: own.model_coverage.as_ref(),
+                proofs: own.proofs.as_ref(),
                 ..Parts::default()
             },
             title: "Gate".to_owned(),
@@ -101,6 +102,20 @@ impl<'a> Page<'a> {
             shown: &Part::ALL[3..],
             checks: &own.checks,
             of_rules: &own.violations,
+            audit: None,
+        }
+    }
+
+    pub fn of_proofs(own: &'a crate::proofs::Evidence) -> Self {
+        Page {
+            tool: own.tool,
+            assumptions: &own.assumptions,
+            parts: Parts { proofs: Some(&own.proofs), ..Parts::default() },
+            title: "Proofs".to_owned(),
+            result: (if own.proofs.passed { Tone::Good } else { Tone::Bad }, own.proofs.verdict()),
+            shown: &[Part::Proofs],
+            checks: &[],
+            of_rules: &[],
             audit: None,
         }
     }

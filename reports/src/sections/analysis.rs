@@ -1,7 +1,7 @@
 //! Run-time checks, coding rules and modelling guidelines.
 
 use super::{Reader, places, review};
-use crate::document::{Section, Text, Tone};
+use crate::document::{Face, Section, Text, Tone};
 use crate::findings::{Entry, Weight};
 use crate::guidelines::{self, Compliance as Guidelines};
 use crate::rules::{Compliance, Level, RuleSummary};
@@ -27,6 +27,10 @@ fn alarm(own: &Check) -> Option<[Text; 3]> {
             Text::code(&own.expression),
             Text::faint(&own.ranges),
             origin(own.origin.as_deref()),
+            Text::new(
+                own.witness.as_ref().map(|own| format!("A test panics here: {}", own.panic)).unwrap_or_default(),
+                Face::Bold,
+            ),
         ]),
         review(tracking.status, tracking.review.as_ref(), None),
     ])
@@ -53,6 +57,14 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
         evidence.checks.iter().filter(|own| reader == Reader::Assessor && own.verdict.is_alarm()).collect();
     alarms.sort_by_key(|own| std::cmp::Reverse(own.verdict));
     section.table("Red and orange checks", ["Check", "Finding", "Review"], alarms.into_iter().filter_map(alarm));
+    let by_solver = |own: &Check| {
+        Some([
+            Text::code(format!("{}:{}:{}", own.file, own.line, own.column)),
+            Text::prose(&own.headline()),
+            Text::plain(own.proof.as_ref()?),
+        ])
+    };
+    section.table("Proven by the solver", ["Check", "Finding", "Method"], evidence.checks.iter().filter_map(by_solver));
     let inputs = evidence.inputs.iter().map(|own| [Text::path(own.name), Text::plain(own.unproven)]);
     section.table("Inputs without a range", ["Input", "Orange checks that depend on it"], inputs);
     if let Some(CrossCheck { rustc, matched, missing, in_unsupported_code, at_compile_time }) = &evidence.cross_check {

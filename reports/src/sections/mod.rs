@@ -3,6 +3,7 @@
 mod analysis;
 mod conclusion;
 mod metrics;
+mod proofs;
 mod scope;
 mod techniques;
 mod testing;
@@ -80,6 +81,7 @@ pub(crate) fn of_part<'a>(parts: Parts<'a>, part: Part, reader: Reader) -> Secti
             parts.coverage.into_iter().for_each(|own| testing::code_coverage(own, reader, &mut section))
         }
         (Part::Differences, _, Some(gate)) => testing::differences(gate, reader, &mut section),
+        (Part::Proofs, ..) => proofs::proofs(&parts, &mut section),
         (Part::Requirements, _, Some(gate)) => testing::traceability(gate, &mut section),
         _ => {}
     }

@@ -91,6 +91,12 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
         ("reviews", of_people),
     ];
     section.table("Table A.19, static analysis", ["Technique", "Rating", "Evidence", "Support"], of_analysis.map(row));
+    let of_proofs: crate::standing::Standing = parts.standing(Part::Proofs);
+    section.table(
+        "Table A.5, verification and testing",
+        ["Technique", "Rating", "Evidence", "Support"],
+        [row(("formal proof", (of_proofs.detail, of_proofs.result)))],
+    );
     section.heading("Table A.21, test coverage for code");
     section.say("Statements must be covered. A component at SIL 3 or 4 also needs branches with compound conditions, or branches with data flow, or paths.");
     let of_coverage = [

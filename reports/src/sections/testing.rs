@@ -59,7 +59,11 @@ pub fn back_to_back(gate: &Gate, section: &mut Section<'_>) {
          step with the model's, which come from {source}."
     ));
     let row = |own: &Test| {
-        [Text::code(&own.name), Text::plain(own.compared.join("; ")), Text::plain(own.steps), passed(own.passed)]
+        let name: Text = Text::lines([
+            Text::code(&own.name),
+            Text::faint(if own.generated { "generated, and not from a requirement" } else { "" }),
+        ]);
+        [name, Text::plain(own.compared.join("; ")), Text::plain(own.steps), passed(own.passed)]
     };
     section.table("", ["Test", "Compared", "Steps", "Result"], gate.tests.iter().map(row));
     section.warnings(&gate.warnings);
@@ -130,7 +134,10 @@ pub fn differences(gate: &Gate, reader: Reader, section: &mut Section<'_>) {
          link, or is covered on one side only, is a difference. An inferred link shows only that the tests cannot tell \
          its two ends apart.",
     );
-    let rows = gate.figures().into_iter().filter(|own| !["Tests", "Model conditions", "Requirements"].contains(&own.0));
+    let rows = gate
+        .figures()
+        .into_iter()
+        .filter(|own| !["Tests", "Model conditions", "Requirements", "Equivalence"].contains(&own.0));
     section
         .blocks
         .push(Block::Table(crate::document::Table::of_facts(rows.map(|(name, own)| (name, Text::plain(own))))));
@@ -158,7 +165,9 @@ pub fn traceability(gate: &Gate, section: &mut Section<'_>) {
             Text::lines([Text::new(&own.id, Face::Bold), Text::plain(&own.text)]),
             Text::lines(own.elements.iter().map(Text::plain).chain([places(code)])),
             Text::lines(
-                std::iter::once(Text::plain(format!("by {}", own.method))).chain(own.tests.iter().map(Text::code)),
+                std::iter::once(Text::plain(format!("by {}", own.method)))
+                    .chain(own.tests.iter().map(Text::code))
+                    .chain(own.proofs.iter().map(Text::plain)),
             ),
             Text::mark(if own.result == "passed" { Tone::Good } else { Tone::Bad }, own.result),
         ]

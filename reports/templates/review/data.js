@@ -18,7 +18,8 @@
  * @property {string[]} inputs
  * @property {Side[]} in_model
  * @property {Side[]} in_code
- * @property {?Curves} plot
+ * @property {Curves[]} plots
+ * @property {[string, string][]} listings
  */
 /**
  * @typedef {object} Item

@@ -10,7 +10,7 @@ const SHOWN = {
   all: () => true,
 };
 /** @type {Record<string, string>} */
-const PARTS = { check: 'Run-time checks', rule: 'Coding rules', gate: 'Gate', guideline: 'Guidelines', coverage: 'Coverage' };
+const PARTS = { check: 'Run-time checks', rule: 'Coding rules', gate: 'Gate', proof: 'Proofs', guideline: 'Guidelines', coverage: 'Coverage' };
 
 /** @type {(id: string) => HTMLSelectElement} */
 const control = id => /** @type {HTMLSelectElement} */ (byId(id));

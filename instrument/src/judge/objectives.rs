@@ -1,0 +1,64 @@
+//! What is neither covered nor known to be unreachable, as questions for a solver.
+
+use super::{Judge, holds_in};
+use crate::logic::{Criterion, Evaluation};
+use crate::map::{self, Anchor, Logic};
+use gca_ir::Waypoint;
+use gca_reports::coverage::Status;
+
+/// Of the ways to evaluate one decision, so many are asked for.
+const MOST_ROWS: usize = 64;
+
+pub struct Objective {
+    /// One evaluation must pass all of these, in this order.
+    pub passes: Vec<Waypoint>,
+    /// As in `lib.rs:12`.
+    pub place: String,
+    /// Its counter, if it is a row of a truth table.
+    row: Option<usize>,
+}
+
+impl Judge<'_> {
+    fn objective(&self, anchors: &[Anchor], row: Option<usize>) -> Option<Objective> {
+        let passes: Vec<Waypoint> = anchors.iter().map(|&own| self.waypoint(own)).collect::<Option<_>>()?;
+        let place: String =
+            format!("{}:{}", self.instrumented.names[anchors.first()?.file].as_ref()?, passes[0].token.0);
+        anchors.iter().all(|&own| !self.is_proven(own)).then_some(Objective { passes, place, row })
+    }
+
+    /// Those that no test has taken, if its MC/DC has a gap.
+    fn open_rows(&self, decision: &map::Decision, criterion: Criterion) -> Vec<Objective> {
+        let is_judged: bool = decision.is_measured
+            && !holds_in(&self.is_left_out, decision.region)
+            && matches!(decision.logic, Logic::Paths { .. });
+        let Some(rows) = is_judged.then(|| self.rows(decision)).flatten() else { return Vec::new() };
+        let has_gap: bool = self
+            .truth_table(decision, rows.clone(), criterion)
+            .0
+            .iter()
+            .any(|own| own.mcdc.status == Status::Uncovered);
+        let objective = |(row, counter): (Evaluation, usize)| {
+            let anchor =
+                |&(index, value): &(usize, bool)| Some(decision.conditions[index].anchors?[usize::from(!value)]);
+            self.objective(&row.values.iter().map(anchor).collect::<Option<Vec<Anchor>>>()?, Some(counter))
+        };
+        rows.into_iter()
+            .filter(|own| has_gap && self.totals[own.1].0 == 0)
+            .filter_map(objective)
+            .take(MOST_ROWS)
+            .collect()
+    }
+
+    pub fn objectives(&self, criterion: Criterion) -> Vec<Objective> {
+        let points = self.unpassed().into_iter().filter_map(|own| self.objective(&[own], None));
+        points.chain(self.instrumented.map.decisions.iter().flat_map(|own| self.open_rows(own, criterion))).collect()
+    }
+
+    /// Takes it as proven that no execution meets it.
+    pub fn refute(&mut self, objective: &Objective) {
+        match objective.row {
+            Some(counter) => _ = self.refuted_rows.insert(counter),
+            None => self.accept(objective.passes.iter().cloned().collect()),
+        }
+    }
+}

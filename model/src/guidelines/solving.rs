@@ -1,0 +1,284 @@
+//! Asks the solver whether guards can hold together. Whole numbers are exact; all else is as `abstraction` has it.
+
+use super::abstraction::{Abstraction, Formula};
+use crate::arithmetic::Arithmetic;
+use crate::ast::{Binary, Comparison, Expr, Kind, Unary};
+use crate::chart::{DataId, Language};
+use crate::simulate::Bench;
+use crate::types::{IntType, Type};
+use crate::value::Value;
+use gca_ir::Arithmetic as Op;
+use gca_prover::engines::{Answer, Budget};
+use gca_prover::logic::{Term, Terms};
+use gca_prover::machine::tag_width;
+use gca_prover::{Memory, System};
+use std::collections::BTreeMap;
+
+const CONFLICTS: u64 = 200_000;
+
+pub enum Solved {
+    Never,
+    /// For each of the abstraction's variables the index of its value, and the numbers of the data by their leaves.
+    With(Vec<usize>, Vec<((DataId, usize), i128)>),
+    Unknown,
+}
+
+/// A signed word that is wide enough for its value, and its type in the chart.
+type Number = (Term, Type);
+
+struct Encoder<'a, 'b> {
+    guards: &'a Abstraction<'a>,
+    bench: &'a mut Bench<'b>,
+    arithmetic: &'a Arithmetic,
+    terms: Terms,
+    leaves: BTreeMap<(DataId, usize), Term>,
+    /// Whole numbers of which only the type is known.
+    opaque: Vec<(&'a Expr, Number)>,
+    /// Each of these is free where a guard would stop the chart.
+    is_defined: Term,
+}
+
+fn constant(number: i128) -> Term {
+    Term::constant(number as u128, 129 - (number ^ number >> 127).leading_zeros() as u8)
+}
+
+fn signed(own: Term) -> (Term, gca_ir::IntType) {
+    (own, gca_ir::IntType { bits: own.width, signed: true })
+}
+
+impl<'a> Encoder<'a, '_> {
+    /// Both at the width of the wider, and so many bits more.
+    fn alike(&mut self, both: [Term; 2], more: u8) -> Option<[Term; 2]> {
+        let width: u8 = both[0].width.max(both[1].width).checked_add(more).filter(|&own| own <= 128)?;
+        Some(both.map(|own| self.terms.resize(own, true, width)))
+    }
+
+    fn compare(&mut self, comparison: Comparison, both: [Term; 2]) -> Option<Term> {
+        use gca_ir::Comparison::*;
+        let comparison: gca_ir::Comparison = match comparison {
+            Comparison::Equal => Eq,
+            Comparison::Unequal => Ne,
+            Comparison::Less => Lt,
+            Comparison::AtMost => Le,
+            Comparison::Greater => Gt,
+            Comparison::AtLeast => Ge,
+        };
+        self.alike(both, 0).map(|[a, b]| self.terms.compare(comparison, a, b, true))
+    }
+
+    fn choose(&mut self, condition: Term, both: [Term; 2]) -> Option<Term> {
+        self.alike(both, 0).map(|[a, b]| self.terms.choose(condition, a, b))
+    }
+
+    fn wrapped(&mut self, own: Term, int: IntType) -> Term {
+        let cut: Term = self.terms.resize(own, true, int.bits as u8);
+        self.terms.resize(cut, int.is_signed, int.bits as u8 + 1)
+    }
+
+    fn fit(&mut self, mut own: Term, int: IntType) -> Option<Number> {
+        for (limit, beyond) in [(int.least(), Comparison::Less), (int.most(), Comparison::Greater)]
+            .into_iter()
+            .filter(|_| self.arithmetic.saturates)
+        {
+            let is_beyond: Term = self.compare(beyond, [own, constant(limit)])?;
+            own = self.choose(is_beyond, [constant(limit), own])?;
+        }
+        Some((self.wrapped(own, int), Type::Int(int)))
+    }
+
+    fn any_of(&mut self, ty: &Type) -> Option<Term> {
+        let variable: Term = self.terms.variable(if let Type::Int(int) = ty { int.bits as u8 } else { 32 });
+        match ty {
+            &Type::Int(int) => Some(self.wrapped(variable, int)),
+            Type::Bool => Some(self.wrapped(variable, IntType { bits: 1, is_signed: false })),
+            Type::Enum(own) => own.members.iter().try_fold(constant(own.members[0].1.into()), |so_far, member| {
+                let is_it: Term = self.terms.equal(variable, variable.like(member.1 as u128));
+                self.choose(is_it, [constant(member.1.into()), so_far])
+            }),
+            _ => None,
+        }
+    }
+
+    /// The data, the first of its leaves that this names, and the type there.
+    fn place(&mut self, expr: &Expr) -> Option<(DataId, usize, Type)> {
+        let count = |ty: &Type| ty.leaves("").len();
+        match &expr.kind {
+            &Kind::Data(data) if self.guards.read.contains(&data) => {
+                Some((data, 0, self.guards.types.data[data].clone()?))
+            }
+            Kind::Field(base, name) => {
+                let (data, first, Type::Bus(bus)) = self.place(base)? else { return None };
+                let index: usize = bus.field(name).ok()?;
+                Some((
+                    data,
+                    first + bus.fields[..index].iter().map(|own| count(&own.1)).sum::<usize>(),
+                    bus.fields[index].1.clone(),
+                ))
+            }
+            Kind::Index(base, subscripts, start) => {
+                let (data, first, ty) = self.place(base)?;
+                let subscripts: Vec<Value> =
+                    subscripts.iter().map(|own| self.guards.constant(own, self.bench)).collect::<Option<_>>()?;
+                let offset: usize = crate::arithmetic::offset(&Value::zero(&ty), &subscripts, *start).ok()?;
+                Some((data, first + offset * count(ty.element()), ty.element().clone()))
+            }
+            _ => None,
+        }
+    }
+
+    fn binary(&mut self, operator: Binary, [a, b]: [Term; 2], int: IntType) -> Option<Number> {
+        let (op, more): (Op, u8) = match operator {
+            Binary::Add => (Op::Add, 1),
+            Binary::Subtract => (Op::Sub, 1),
+            Binary::Multiply | Binary::MatrixMultiply => (Op::Mul, a.width.min(b.width)),
+            Binary::Divide | Binary::MatrixDivide if !self.arithmetic.is_matlab => (Op::Div, 1),
+            Binary::Remainder => (Op::Rem, 1),
+            Binary::BitAnd => (Op::And, 0),
+            Binary::BitOr => (Op::Or, 0),
+            Binary::BitXor => (Op::Xor, 0),
+            _ => return None,
+        };
+        let [a, b]: [Term; 2] = self.alike([a, b], more)?;
+        let exact: Term = self.terms.wrapped(op, signed(a), signed(b));
+        if matches!(op, Op::Div | Op::Rem) {
+            let is_zero: Term = self.terms.equal(b, b.like(0));
+            self.is_defined = self.terms.unless(self.is_defined, is_zero);
+        }
+        if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div) {
+            self.fit(exact, int)
+        } else {
+            Some((self.wrapped(exact, int), Type::Int(int)))
+        }
+    }
+
+    fn computed(&mut self, expr: &'a Expr, ty: &Type) -> Option<Number> {
+        if let Some((data, leaf, _)) = self.place(expr) {
+            let fresh: Term = self.any_of(ty)?;
+            return Some((*self.leaves.entry((data, leaf)).or_insert(fresh), ty.clone()));
+        }
+        let &Type::Int(int) = ty else { return None };
+        match &expr.kind {
+            Kind::Cast(_, inner) => self.number(inner).and_then(|own| self.fit(own.0, int)),
+            Kind::Unary(Unary::Negate, inner) => {
+                self.number(inner).and_then(|own| self.binary(Binary::Subtract, [constant(0), own.0], int))
+            }
+            Kind::Binary(operator, left, right) => {
+                let both: [Number; 2] = [self.number(left)?, self.number(right)?];
+                // An operator on bits would first cut a float to 32 of them.
+                let is_cut: bool = both.iter().any(|own| own.1.is_float() && own.0.width > 32);
+                self.binary(*operator, both.map(|own| own.0), int).filter(|_| !is_cut)
+            }
+            _ => None,
+        }
+    }
+
+    /// `None` for what is no whole number.
+    fn number(&mut self, expr: &'a Expr) -> Option<Number> {
+        if let Some(value) = self.guards.constant(expr, self.bench) {
+            return value.whole().filter(|own| own.abs() < 1 << 64).map(|own| (constant(own), value.ty()));
+        }
+        let ty: Type = self.guards.scalar_type(expr).filter(|own| !own.is_float())?;
+        let known: Option<Number> = self.opaque.iter().find(|own| own.0 == expr).map(|own| own.1.clone());
+        known.or_else(|| self.computed(expr, &ty)).or_else(|| {
+            let own: Number = (self.any_of(&ty)?, ty);
+            Some(self.opaque.push_mut((expr, own)).1.clone())
+        })
+    }
+
+    /// Its truth, if it is about whole numbers.
+    fn exact(&mut self, expr: &'a Expr) -> Option<Term> {
+        let (comparison, both): (Comparison, [Number; 2]) = match &expr.kind {
+            Kind::Binary(Binary::Compare(comparison), left, right) => {
+                (*comparison, [self.number(left)?, self.number(right)?])
+            }
+            _ => (Comparison::Unequal, [self.number(expr)?, (constant(0), Type::Bool)]),
+        };
+        // C compares a whole number with a float as floats, which only rounds what is wide.
+        let is_rounded: bool = self.guards.chart.language != Language::Matlab
+            && both.iter().any(|own| own.1.is_float())
+            && both.iter().any(|own| own.0.width > 24);
+        self.compare(comparison, both.map(|own| own.0)).filter(|_| !is_rounded)
+    }
+
+    fn formula(&mut self, formula: &Formula, atoms: &[Term]) -> Term {
+        match formula {
+            &Formula::Known(known) => Term::truth(known),
+            &Formula::Atom(index) => atoms[index],
+            Formula::Not(inner) => {
+                let own: Term = self.formula(inner, atoms);
+                self.terms.not(own)
+            }
+            Formula::Either(decisive, left, right) => {
+                let (first, second): (Term, Term) = (self.formula(left, atoms), self.formula(right, atoms));
+                if *decisive { self.terms.or(first, second) } else { self.terms.and(first, second) }
+            }
+        }
+    }
+
+    /// When the guards may hold, and that each atom about whole numbers is defined.
+    fn encode(&mut self, choices: &[Term]) -> [Term; 2] {
+        let (guards, mut atoms, mut demands, mut defined) =
+            (self.guards, Vec::<Term>::new(), Vec::<Term>::new(), Vec::<Term>::new());
+        for (index, atom) in guards.atoms.iter().enumerate() {
+            let (choice, mut holds): (Term, Term) = (choices[atom.variable], Term::FALSE);
+            for value in 0..guards.variables[atom.variable].1.len() {
+                let own: Term = guards
+                    .atom_value(index, &vec![value; atom.variable + 1])
+                    .map_or_else(|| self.terms.variable(1), Term::truth);
+                let is_it: Term = self.terms.equal(choice, choice.like(value as u128));
+                holds = self.terms.choose(is_it, own, holds);
+            }
+            self.is_defined = Term::TRUE;
+            if let Some(exact) = self.exact(atom.expr) {
+                let agrees: Term = self.terms.equal(exact, holds);
+                demands.push(self.terms.choose(*defined.push_mut(self.is_defined), agrees, Term::TRUE));
+            }
+            atoms.push(holds);
+        }
+        let states = || {
+            guards.atoms.iter().zip(&atoms).filter_map(|(own, &holds)| {
+                if let Kind::In(state) = own.expr.kind { Some((state, holds)) } else { None }
+            })
+        };
+        for (first, second) in states()
+            .flat_map(|first| states().map(move |second| (first, second)))
+            .filter(|(a, b)| guards.excludes(a.0, b.0))
+        {
+            let both: Term = self.terms.and(first.1, second.1);
+            demands.push(self.terms.not(both));
+        }
+        demands.push(self.formula(&guards.formula, &atoms));
+        [self.terms.all(demands), self.terms.all(defined)]
+    }
+}
+
+/// What has no solution here has none in the chart.
+pub fn solve<'a>(guards: &'a Abstraction<'a>, bench: &'a mut Bench<'_>) -> Solved {
+    let (terms, leaves, opaque) = Default::default();
+    let mut encoder: Encoder<'_, '_> =
+        Encoder { guards, bench, arithmetic: &guards.arithmetic, terms, leaves, opaque, is_defined: Term::TRUE };
+    let mut choice = |count: usize| {
+        let variable: Term = encoder.terms.variable(tag_width(count));
+        encoder.terms.valid_tag(variable, count)
+    };
+    let choices: Vec<Term> = guards.variables.iter().map(|own| choice(own.1.len())).collect();
+    let [may_hold, is_defined]: [Term; 2] = encoder.encode(&choices);
+    let (surely, recorded): (Term, Vec<Term>) =
+        (encoder.terms.and(may_hold, is_defined), choices.iter().chain(encoder.leaves.values()).copied().collect());
+    let system: System =
+        System::new(&encoder.terms, &Memory::default(), recorded.iter().copied().chain([may_hold, surely]));
+    let ask = |own: Term| system.check(own, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;
+    match Some(ask(surely))
+        .filter(|own| surely == may_hold || matches!(own, Answer::Reached(_)))
+        .unwrap_or_else(|| ask(may_hold))
+    {
+        Answer::Never(_) => Solved::Never,
+        Answer::Unknown(_) => Solved::Unknown,
+        Answer::Reached(trace) => {
+            let mut values = system.values(&trace, &recorded).pop().into_iter().flatten();
+            let chosen: Vec<usize> =
+                values.by_ref().take(choices.len()).filter_map(|own| Some(own.value()? as usize)).collect();
+            Solved::With(chosen, encoder.leaves.into_keys().zip(values.filter_map(Term::signed_value)).collect())
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Looks for a wait that never ends, as a loop of states: with decision diagrams, or else as in Biere, Artho and Schuppan, "Liveness Checking as Safety Checking"
+//! (2002).
+
+use super::circuit::Cone;
+use super::diagrams::{self, Aim};
+use super::{Answer, Budget, Circuit, Effort, Latch, check, correspondence, narrowing};
+use crate::logic::Bit;
+use std::time::Instant;
+
+/// With a trace comes the step from which the rest of it can repeat for ever, while the signal stays raised.
+pub fn find_loop(whole: &Circuit, waiting: Bit, budget: Budget) -> (Answer, Effort, Option<usize>) {
+    // A timer that runs on past its limit would keep the state from recurring.
+    let deadline: Instant = Instant::now() + budget.time;
+    let (circuit, waiting, work): (Circuit, Bit, u64) = narrowing::narrowed(whole, waiting, deadline);
+    let unmerged: Cone = circuit.cone(waiting, &[]);
+    let (equal, of_merging) = correspondence::equal_latches(&unmerged.circuit, budget.conflicts / 20, deadline);
+    let cone: Cone = circuit.cone(waiting, &unmerged.outer_pairs(&equal.unwrap_or_default()));
+    let (answer, mut total, start) = diagrams::search(
+        &circuit,
+        &cone,
+        Aim::EndlessWait,
+        Budget { conflicts: budget.conflicts / 10, ..budget },
+        deadline,
+    );
+    total.conflicts += work + of_merging;
+    match answer {
+        Some(Answer::Reached(trace)) => return (Answer::Reached(cone.widen(&trace)), total, start),
+        Some(other) => return (other, total, None),
+        None => {}
+    }
+    let rest: Budget = Budget {
+        conflicts: budget.conflicts.saturating_sub(total.conflicts),
+        time: deadline.saturating_duration_since(Instant::now()),
+        ..budget
+    };
+    let (answer, mut effort, start) = by_solver(circuit, waiting, rest);
+    effort.add(total);
+    (answer, effort, start)
+}
+
+/// A copy of the state is kept at some step, and the signal of the search is raised once that recurs.
+pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (Answer, Effort, Option<usize>) {
+    let [starts, has_started, was_broken]: [Bit; 3] = [(); 3].map(|()| circuit.gates.free());
+    let (in_loop, mut differences): (Bit, Vec<Bit>) = (circuit.gates.or(starts, has_started), Vec::new());
+    for own in circuit.latches_behind(waiting) {
+        let saved: Bit = circuit.gates.free();
+        let kept: Bit = circuit.gates.choose(has_started, saved, own.now);
+        circuit.latches.push(Latch { now: saved, next: kept, first: own.first });
+        differences.push(circuit.gates.xor(kept, own.next));
+        let place: usize = circuit.ranking.iter().position(|&other| other == own.now).unwrap_or(0);
+        circuit.ranking.insert(place, saved);
+    }
+    let breaks: Bit = circuit.gates.and(in_loop, !waiting);
+    let is_broken: Bit = circuit.gates.or(was_broken, breaks);
+    circuit.latches.extend([(has_started, in_loop), (was_broken, is_broken)].map(|(now, next)| Latch {
+        now,
+        next,
+        first: false,
+    }));
+    circuit.ranking.splice(..0, [starts, has_started, was_broken]);
+    let closes: Bit = !circuit.gates.any(differences.into_iter().chain([is_broken, !in_loop]));
+    let (mut answer, effort): (Answer, Effort) = check(&circuit, closes, budget);
+    let Answer::Reached(trace) = &mut answer else { return (answer, effort, None) };
+    trace.0.truncate(circuit.first_step(trace, closes).expect("an engine's trace raises its signal") + 1);
+    let start: Option<usize> = circuit.first_step(trace, in_loop);
+    trace.0.iter_mut().for_each(|own| _ = own.remove(&starts.gate()));
+    (answer, effort, start)
+}

@@ -1,0 +1,105 @@
+//! Stops each counter just past the last value that matters. The solver shows that no higher one makes a difference, so
+//! proofs and traces both carry over.
+
+use super::{Circuit, Counter, Latch};
+use crate::logic::{Bit, Gate, Gates, Solver};
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+const CONFLICTS_OF_A_TRY: u64 = 1000;
+const MOST_TRIES: usize = 4;
+const MOST_COUNTERS: usize = 40;
+
+/// The least of the word and two to the power of `kept`, in one bit more than that.
+fn capped(gates: &mut Gates, word: &[Bit], kept: usize) -> Vec<Bit> {
+    let is_high: Bit = gates.any(word[kept..].iter().copied());
+    word[..kept].iter().map(|&own| gates.and(own, !is_high)).chain([is_high]).collect()
+}
+
+/// What the gates make of these bits, if the counter's latches have these values and are false beyond them.
+fn with_counter(gates: &mut Gates, original: &Gates, counter: &[Latch], values: &[Bit], bits: &[Bit]) -> Vec<Bit> {
+    let mut copies: Vec<Option<Bit>> =
+        original.all.iter().enumerate().map(|(index, &own)| (own == Gate::Free).then(|| Bit::of_gate(index))).collect();
+    counter
+        .iter()
+        .enumerate()
+        .for_each(|(index, own)| copies[own.now.gate()] = Some(values.get(index).copied().unwrap_or(Bit::FALSE)));
+    bits.iter().map(|&own| gates.copy(original, own, &mut copies)).collect()
+}
+
+/// Whether the signal, the lemmas and each next value that matters are the same with the counter capped.
+fn is_harmless(
+    circuit: &Circuit,
+    watched: &[Bit],
+    counter: &[Latch],
+    kept: usize,
+    deadline: Instant,
+    work: &mut u64,
+) -> bool {
+    let (mut gates, [now, next]) = (
+        circuit.gates.clone(),
+        [0, 1].map(|side| counter.iter().map(|own| [own.now, own.next][side]).collect::<Vec<Bit>>()),
+    );
+    let [now, next]: [Vec<Bit>; 2] = [now, next].map(|own| capped(&mut gates, &own, kept));
+    let (before, original): (Vec<Bit>, Gates) = ([watched, &circuit.lemmas, &next].concat(), gates.clone());
+    let after: Vec<Bit> = with_counter(&mut gates, &original, counter, &now, &before);
+    let differences: Vec<Bit> = before.iter().zip(after).map(|(&first, second)| gates.xor(first, second)).collect();
+    let (differs, is_high): (Bit, Bit) = (gates.any(differences), now[kept]);
+    let mut solver: Solver = Solver::new(gates, Some(deadline));
+    let is_harmless: bool =
+        solver.can_hold(&[&circuit.lemmas[..], &[is_high, differs]].concat(), CONFLICTS_OF_A_TRY) == Some(false);
+    *work += solver.work() + original.all.len() as u64 / 100;
+    is_harmless
+}
+
+/// Its inputs keep their gates. Also gives the signal there, and the work that this took.
+pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, Bit, u64) {
+    let (mut circuit, mut signal, mut work): (Circuit, Bit, u64) = (circuit.clone(), signal, 0);
+    let behind: BTreeSet<Bit> = circuit.latches_behind(signal).iter().map(|own| own.now).collect();
+    circuit.latches.retain(|own| behind.contains(&own.now));
+    circuit.counters.retain(|own| own.latches.iter().all(|own| behind.contains(&own.now)));
+    for index in (0..circuit.counters.len()).rev().take(MOST_COUNTERS) {
+        let Counter { latches, limits, .. } = circuit.counters[index].clone();
+        let widths: BTreeSet<usize> =
+            limits.iter().map(|own| own.max(&1).ilog2() as usize + 1).filter(|&own| own + 2 < latches.len()).collect();
+        let is_other = |own: &&Latch| latches.iter().all(|latch| latch.now != own.now);
+        let watched: Vec<Bit> = circuit.latches.iter().filter(is_other).map(|own| own.next).chain([signal]).collect();
+        let works = |&kept: &usize| {
+            latches[kept..].iter().all(|own| !own.first)
+                && is_harmless(&circuit, &watched, &latches, kept, deadline, &mut work)
+        };
+        let Some(kept) = widths.into_iter().rev().take(MOST_TRIES).rev().find(works) else { continue };
+
+        let next: Vec<Bit> =
+            capped(&mut circuit.gates, &latches.iter().map(|own| own.next).collect::<Vec<Bit>>(), kept);
+        circuit.latches.retain(|own| latches[kept + 1..].iter().all(|latch| latch.now != own.now));
+        for (latch, next) in latches.iter().zip(next) {
+            circuit.latches.iter_mut().filter(|own| own.now == latch.now).for_each(|own| own.next = next);
+        }
+        let (original, low): (Gates, Vec<Bit>) =
+            (circuit.gates.clone(), latches[..=kept].iter().map(|own| own.now).collect());
+        let slots: Vec<&mut Bit> = circuit
+            .latches
+            .iter_mut()
+            .map(|own| &mut own.next)
+            .chain(&mut circuit.lemmas)
+            .chain([&mut signal])
+            .collect();
+        let changed: Vec<Bit> = with_counter(
+            &mut circuit.gates,
+            &original,
+            &latches,
+            &low,
+            &slots.iter().map(|own| **own).collect::<Vec<Bit>>(),
+        );
+        slots.into_iter().zip(changed).for_each(|(slot, own)| *slot = own);
+        for own in &mut circuit.counters {
+            own.latches = own
+                .latches
+                .iter()
+                .filter_map(|latch| circuit.latches.iter().find(|own| own.now == latch.now).copied())
+                .collect();
+        }
+    }
+    (circuit, signal, work)
+}

@@ -1,0 +1,144 @@
+//! Replaces two counters by what can be said of them: how far one is ahead of the other, and which limits each has passed.
+//! A proof then takes no longer for a longer time. This is predicate abstraction in the implicit form of Cimatti, Griggio,
+//! Mover and Tonetta, "IC3 Modulo Theories via Implicit Predicate Abstraction" (2014).
+
+use super::pdr::Pdr;
+use super::{Answer, Budget, Circuit, Counter, Effort, Latch, Progress};
+use crate::logic::{Bit, Blaster, Gates, Op, Solver, Term, Terms};
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+const MOST_LIMITS: usize = 6;
+/// One counter may be so many steps ahead of another.
+const MOST_LEAD: i128 = 3;
+/// Longer steps are no timer's, and this leaves room for the products.
+const LONGEST_STEP: u128 = 1 << 20;
+const CONFLICTS_OF_A_BIT: u64 = 200;
+
+/// A counter that moves by this much in each step, from this value on.
+#[derive(Clone, Copy, PartialEq)]
+struct Pace {
+    step: i128,
+    start: i128,
+}
+
+/// The least or the greatest value that a word can have in a step that raises the signal.
+fn extreme(solver: &mut Solver, bad: Bit, word: &[Bit], is_greatest: bool) -> u128 {
+    let mut assumed: Vec<Bit> = vec![bad];
+    word.iter().rev().fold(0, |value, &bit| {
+        assumed.push(bit.inverted_if(!is_greatest));
+        let is_possible: bool = solver.can_hold(&assumed, CONFLICTS_OF_A_BIT) != Some(false);
+        assumed.pop_if(|_| !is_possible);
+        value << 1 | u128::from(is_possible == is_greatest)
+    })
+}
+
+fn paces(solver: &mut Solver, bad: Bit, own: &Counter) -> Vec<Pace> {
+    let mut all: Vec<Pace> = Vec::new();
+    for ((word, is_down), is_greatest) in own.steps.iter().take(2).flat_map(|own| [(own, false), (own, true)]) {
+        let step: Option<u128> =
+            Some(extreme(solver, bad, word, is_greatest)).filter(|own| (1..LONGEST_STEP).contains(own));
+        let start: Option<&u128> = if *is_down { own.starts.last() } else { own.starts.first() };
+        let pace = |(step, &start): (u128, &u128)| Pace {
+            step: if *is_down { -(step as i128) } else { step as i128 },
+            start: start as i128,
+        };
+        all.extend(step.zip(start).map(pace).filter(|own| !all.contains(own)));
+    }
+    all
+}
+
+/// `words` are those of the two counters.
+fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) -> Vec<Term> {
+    let mut all: Vec<Term> = Vec::new();
+    for (word, (own, pace)) in words.into_iter().zip(pair) {
+        let (step, limits) = (pace.step.unsigned_abs(), own.limits.iter().take(MOST_LIMITS).chain(&own.starts));
+        let near: BTreeSet<u128> = limits
+            .flat_map(|&own| [own.saturating_sub(step), own, own.saturating_add(1), own.saturating_add(step + 1)])
+            .collect();
+        all.extend(
+            near.into_iter()
+                .filter(|&own| word.like(own).value() == Some(own))
+                .map(|own| terms.less(word, word.like(own), false)),
+        );
+    }
+    let unit: i128 = (pair[0].1.step * pair[1].1.step).abs();
+    let width: u8 = words[0].width.max(words[1].width).max(8) + unit.ilog2() as u8 + 3;
+    let [ahead, behind]: [Term; 2] = [0, 1].map(|index| {
+        let (wide, own): (Term, Pace) = (terms.resize(words[index], false, width), pair[index].1);
+        let (start, factor): (Term, Term) = (wide.like(own.start as u128), wide.like((unit / own.step).unsigned_abs()));
+        let way: Term =
+            if own.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
+        terms.binary(Op::Mul, way, factor)
+    });
+    let lead: Term = terms.binary(Op::Sub, ahead, behind);
+    let bounds: BTreeSet<i128> = (-MOST_LEAD..=MOST_LEAD).flat_map(|own| [own * unit, own * unit + 1]).collect();
+    all.into_iter().chain(bounds.into_iter().map(|own| terms.less(lead, lead.like(own as u128), true))).collect()
+}
+
+/// A circuit that can do all that this one can, with its signal. The other counters may be anything in it.
+fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Counter, Pace); 2]) -> (Circuit, Bit) {
+    let mut result: Circuit = circuit.without(counters.iter().copied());
+    let of = |gates: &mut Gates, bit_of: fn(&Latch) -> Bit| -> Vec<Bit> {
+        let (mut terms, mut blaster): (Terms, Blaster) = Default::default();
+        let words: [Term; 2] =
+            pair.map(|own| blaster.adopt(&mut terms, &own.0.latches.iter().map(bit_of).collect::<Vec<Bit>>()));
+        predicates(&mut terms, words, pair).into_iter().map(|own| blaster.bit(&terms, gates, own)).collect()
+    };
+    let gates: &mut Gates = &mut result.gates;
+    let (now, next, first) =
+        (of(gates, |own| own.now), of(gates, |own| own.next), of(gates, |own| Bit::FALSE.inverted_if(own.first)));
+    // The two words may be anything that agrees with the predicates. Any other step ends the run.
+    let has_ended: Bit = gates.free();
+    let mut ends: Bit = has_ended;
+    for ((now, next), first) in now.into_iter().zip(next).zip(first) {
+        let latch: Bit = gates.free();
+        let differs: Bit = gates.xor(latch, now);
+        ends = gates.or(ends, differs);
+        result.latches.push(Latch { now: latch, next, first: first == Bit::TRUE });
+    }
+    result.latches.push(Latch { now: has_ended, next: ends, first: false });
+    let bad: Bit = gates.and(bad, !ends);
+    (result, bad)
+}
+
+/// Pairs the last counter with each other in turn. Only a proof carries over from an abstraction.
+pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Option<Answer>, Effort) {
+    let counters: Vec<&Counter> = circuit.counters_behind(bad);
+    let (mut solver, mut effort): (Solver, Effort) =
+        (Solver::new(circuit.gates.clone(), Some(deadline)), Effort::default());
+    let paces: Vec<Vec<(&Counter, Pace)>> = counters
+        .iter()
+        .map(|&own| paces(&mut solver, bad, own).into_iter().map(|pace| (own, pace)).collect())
+        .collect();
+    let Some((last, others)) = paces.split_first() else { return (None, effort) };
+    let pairs: Vec<[(&Counter, Pace); 2]> =
+        last.iter().flat_map(|&first| others.iter().flatten().map(move |&second| [first, second])).collect();
+    for (done, &pair) in pairs.iter().enumerate() {
+        let ((circuit, bad), allowed) = (
+            abstracted(circuit, bad, &counters, pair),
+            budget.conflicts.saturating_sub(effort.conflicts) / (pairs.len() - done) as u64,
+        );
+        let cone = circuit.cone(bad, &[]);
+        let (mut pdr, mut progress): (Pdr<'_>, Progress) =
+            (Pdr::new(&cone.circuit, cone.signal, deadline), Progress::More);
+        while matches!(progress, Progress::More)
+            && pdr.work() < allowed
+            && pdr.bytes() <= budget.bytes
+            && Instant::now() <= deadline
+        {
+            progress = pdr.advance(allowed - pdr.work());
+        }
+        effort.add(Effort { depth: 0, conflicts: pdr.work(), bytes: pdr.bytes() });
+        if matches!(progress, Progress::Proven) {
+            return (
+                Some(Answer::Never(format!(
+                    "PDR over the lead of one timer on another, with an invariant found at depth {}",
+                    pdr.depth()
+                ))),
+                effort,
+            );
+        }
+    }
+    (None, effort)
+}

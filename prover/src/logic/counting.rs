@@ -1,0 +1,73 @@
+//! Tells from a word's next value whether it counts. That is only a hint, on which no verdict rests.
+
+use super::{Op, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+pub struct Counting {
+    /// What is added to it, or with `true` taken from it.
+    pub steps: Vec<(Term, bool)>,
+    /// The constants that it is set to, and those that it is compared with.
+    pub starts: BTreeSet<u128>,
+    pub limits: BTreeSet<u128>,
+}
+
+impl Terms {
+    /// By node, the variable that it is made from by choices, sums and changes of width.
+    fn origins(&self, variables: impl Iterator<Item = Term>) -> Vec<Option<Term>> {
+        let mut all: Vec<Option<Term>> = vec![None; self.len()];
+        variables.for_each(|own| all[own.index()] = Some(own));
+        for (index, (_, (op, _, operands))) in self.each().enumerate() {
+            let [a, b, c]: [Option<Term>; 3] =
+                operands.map(|own| own.value().map_or_else(|| all[own.index()], |_| None));
+            all[index] = all[index].or(match op {
+                Op::Choose => b.or(c),
+                Op::Add => a.or(b),
+                Op::Sub | Op::Rem | Op::Resize { .. } => a,
+                _ => None,
+            });
+        }
+        all
+    }
+
+    /// `words` has each variable with its next value.
+    pub fn countings(&self, words: &[(Term, Term)]) -> FxHashMap<Term, Counting> {
+        let origins: Vec<Option<Term>> = self.origins(words.iter().map(|own| own.0).filter(|own| own.width > 2));
+        let origin = |own: Term| own.value().map_or_else(|| origins[own.index()], |_| None);
+        let counting = |&(variable, next): &(Term, Term)| {
+            let (mut own, mut waiting, mut seen) = (
+                Counting { steps: Vec::new(), starts: BTreeSet::new(), limits: BTreeSet::new() },
+                vec![next],
+                FxHashSet::default(),
+            );
+            while let Some(term) = waiting.pop() {
+                own.starts.extend(term.value());
+                match self.node(term).filter(|_| seen.insert(term)) {
+                    Some((Op::Choose, _, [_, then, otherwise])) => waiting.extend([then, otherwise]),
+                    Some((Op::Rem | Op::Resize { .. }, _, [inner, ..])) => waiting.push(inner),
+                    Some((op @ (Op::Add | Op::Sub), _, [a, b, _])) if origin(term) == Some(variable) => {
+                        let (inner, step): (Term, Term) = if origin(a) == Some(variable) { (a, b) } else { (b, a) };
+                        own.steps.extend(Some((step, op == Op::Sub)).filter(|step| !own.steps.contains(step)));
+                        waiting.push(inner);
+                    }
+                    _ => {}
+                }
+            }
+            (!own.steps.is_empty()).then_some((variable, own))
+        };
+        let mut all: FxHashMap<Term, Counting> =
+            words.iter().filter(|own| own.0.width > 2).filter_map(counting).collect();
+        for (_, (_, _, [a, b, _])) in self.each().filter(|own| matches!(own.1.0, Op::Lt | Op::Eq)) {
+            let (word, constant): (Term, Term) = if a.value().is_some() { (b, a) } else { (a, b) };
+            // A signed comparison flips the highest bit of both sides.
+            let (word, flipped): (Term, Option<u128>) = match self.node(word) {
+                Some((Op::Xor, _, [inner, mask, _])) => (inner, mask.value()),
+                _ => (word, Some(0)),
+            };
+            if let Some(own) = origin(word).and_then(|own| all.get_mut(&own)) {
+                own.limits.extend(constant.value().zip(flipped).map(|own| own.0 ^ own.1));
+            }
+        }
+        all
+    }
+}

@@ -1,0 +1,214 @@
+//! `gca prove`, and what the other commands share with it.
+
+mod environment;
+pub mod equivalence;
+pub mod facts;
+mod inputs;
+pub mod objectives;
+mod plant;
+pub mod replay;
+mod requirements;
+mod translation;
+mod watching;
+mod wires;
+
+use crate::config::prove::{FEATURE_FILE, Limits};
+use crate::config::{Config, StatedModel};
+use crate::evidence::{REPORT_FORMAT, TOOL, base_of, shown};
+use crate::output::{Destinations, Output};
+use crate::source::Configured;
+use crate::vectors::{self, any_files_at, code::Code};
+use gca_frontend::InputError;
+use gca_model::System;
+use gca_prover::requirements::Scenario;
+use gca_reports::Report;
+use gca_reports::proofs::{self, Evidence, Proofs};
+use requirements::{Job, Results};
+use std::path::{Path, PathBuf};
+use translation::{Translation, scratch_in};
+
+const OF_A_CHART: &str =
+    "The chart must behave as gca's translation of it does. An overflow in that counts as a failure.";
+
+#[derive(clap::Args, Default)]
+#[command(mut_arg("path", |own| own.help("The code as for `gca analyze`, or an .slx, .mdl or .chart file")))]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Configured,
+    /// Read the scenarios from this file [default: as in gca.toml, or requirements.feature beside it]
+    #[arg(long, value_name = "FILE")]
+    requirements: Option<PathBuf>,
+    /// Prove only the scenarios with these ids, separated by commas
+    #[arg(long, value_name = "IDS", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Prove them of the model that gca.toml names, and not of the code
+    #[arg(long)]
+    model: bool,
+    /// Take the chart with this path, or the system with this name
+    #[arg(long, value_name = "PATH")]
+    chart: Option<String>,
+    /// Let the chart in this file make the inputs [default: as in gca.toml, or else any inputs]
+    #[arg(long, value_name = "FILE")]
+    environment: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    vectors: vectors::Arguments,
+    #[command(flatten)]
+    destinations: Destinations,
+    #[arg(skip)]
+    work: Option<PathBuf>,
+}
+
+fn as_text(error: InputError) -> String {
+    error.to_string()
+}
+
+impl Arguments {
+    /// All that is configured. What it builds goes into `work`.
+    pub fn configured(input: Configured, component: Option<String>, limits: Limits, work: PathBuf) -> Self {
+        Arguments {
+            input,
+            limits,
+            vectors: vectors::Arguments::of_component(component),
+            work: Some(work),
+            ..Arguments::default()
+        }
+    }
+
+    fn names_a_model(&self) -> bool {
+        self.input
+            .source
+            .path
+            .extension()
+            .is_some_and(|own| ["slx", "mdl", "chart"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+    }
+
+    fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, String> {
+        let path: Option<PathBuf> = self.requirements.clone().or(config.feature_file());
+        let path: PathBuf =
+            path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.input.source.path)).join(FEATURE_FILE));
+        let mut all: Vec<Scenario> = gca_prover::requirements::read(&path).map_err(as_text)?;
+        let has = |own: &Scenario, id: &String| {
+            own.ids.iter().any(|own| own.eq_ignore_ascii_case(id.trim_start_matches('@')))
+        };
+        if let Some(id) = self.only.iter().find(|id| !all.iter().any(|own| has(own, id))) {
+            return Err(format!("{}: no scenario has the id `{id}`", path.display()));
+        }
+        all.retain(|own| self.only.is_empty() || self.only.iter().any(|id| has(own, id)));
+        Ok(all)
+    }
+
+    /// The configuration counts only for the model that it names.
+    fn stated_model(&self, config: &Config) -> Result<Option<StatedModel>, InputError> {
+        let (path, stated): (&Path, Option<StatedModel>) = (&self.input.source.path, config.model()?);
+        let mut stated: Option<StatedModel> = match self.names_a_model() {
+            true => stated
+                .filter(|own| own.file.canonicalize().ok() == path.canonicalize().ok())
+                .or(Some(StatedModel { file: path.to_owned(), ..StatedModel::default() })),
+            false => stated,
+        };
+        if let Some(own) = stated.as_mut().filter(|own| self.chart.is_some() && own.chart != self.chart) {
+            (own.chart, own.vectors) = (self.chart.clone(), Vec::new());
+        }
+        Ok(stated)
+    }
+
+    fn environment(
+        &self,
+        config: &Config,
+        model: Option<&StatedModel>,
+        period: Option<f64>,
+    ) -> Result<Option<System>, InputError> {
+        let stated =
+            config.prove().environment.as_ref().map(|own| (config.beside(own.file.get_ref()), own.chart.clone()));
+        let data: Vec<PathBuf> = model.map(|own| own.data.clone()).unwrap_or_default();
+        let open = |(file, chart): (PathBuf, Option<String>)| {
+            let mut own: System = StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
+            match own.period.zip(period).filter(|(own, period)| (own - period).abs() > 1e-9 * period) {
+                Some((own, period)) => Err(InputError::in_file(
+                    &file,
+                    format!("the environment's period is {own} s, and the component's is {period} s"),
+                )),
+                None => {
+                    own.period = own.period.or(period);
+                    Ok(own)
+                }
+            }
+        };
+        self.environment.clone().map(|own| (own, None)).or(stated).map(open).transpose()
+    }
+}
+
+/// Also gives the files that were read.
+pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Vec<PathBuf>), String> {
+    let (scenarios, stated): (Vec<Scenario>, Option<StatedModel>) =
+        (arguments.scenarios(config)?, arguments.stated_model(config).map_err(as_text)?);
+    let is_of_model: bool = arguments.model
+        || arguments.chart.is_some()
+        || arguments.names_a_model()
+        || stated.is_some() && !config.has_component();
+    // Code can be proven even where gca cannot read its model.
+    let model: Option<System> = match stated.as_ref().map(StatedModel::open) {
+        None if is_of_model => return Err("there is no `[model]` in gca.toml; name a model's file".to_owned()),
+        Some(opened) if is_of_model => Some(opened.map_err(as_text)?),
+        opened => opened.and_then(Result::ok).filter(|_| config.gate().model_coverage.is_none()),
+    };
+    let period: Option<f64> = model.as_ref().and_then(|own| own.period).or(config.sole_period().map_err(as_text)?);
+    let (environment, scratch) = (
+        arguments.environment(config, stated.as_ref(), period).map_err(as_text)?,
+        scratch_in(arguments.work.as_deref())?,
+    );
+    let translation: Option<Translation> = model
+        .as_ref()
+        .filter(|_| is_of_model)
+        .map(|own| Translation::new(own, &scratch.path().join("model")))
+        .transpose()?;
+    let (source, of_subject) =
+        translation.as_ref().map_or((&arguments.input.source, config), |own| (&own.source, &own.config));
+    let base: PathBuf = base_of(config.path().unwrap_or(&arguments.input.source.path));
+    let vectors = |code: &Code| match &arguments.vectors.vectors[..] {
+        [] => any_files_at(&[stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat())
+            .map_err(as_text),
+        given => vectors::files_at(given).map_err(as_text),
+    };
+    let job: Job<'_> = Job {
+        source,
+        config: of_subject,
+        arguments: &arguments.vectors,
+        model: model.as_ref(),
+        environment: environment.as_ref(),
+        vectors: &vectors,
+        shown: &|path| shown(path, &base),
+        scratch: scratch.path(),
+        budget: config.budget(&arguments.limits).map_err(as_text)?,
+    };
+    let Results { proofs: requirements, assumptions, warnings, files } = job.run(&scenarios)?;
+    let of_environment =
+        environment.iter().map(|own| format!("The inputs must be such as the chart `{}` can make.", own.name));
+    let assumptions: Vec<String> =
+        if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }.into_iter().chain(of_environment).collect();
+    let subject: String =
+        model.as_ref().filter(|_| is_of_model).map_or("the code".to_owned(), |own| format!("the chart `{}`", own.name));
+    let proofs: Proofs =
+        Proofs { passed: requirements.iter().all(proofs::Proof::holds), subject, requirements, warnings };
+    let read = files
+        .into_iter()
+        .chain(model.iter().chain(&environment).flat_map(|own| own.files.clone()))
+        .chain([scenarios[0].path.clone()]);
+    Ok((
+        Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks: [], proofs },
+        read.flat_map(|own| own.canonicalize()).collect(),
+    ))
+}
+
+/// Tells whether every requirement is proven.
+pub fn run(arguments: &Arguments) -> Result<bool, String> {
+    let (evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(arguments, &arguments.input.config()?)?;
+    let (mut output, text, passed): (Output, String, bool) =
+        (Output::new(inputs), proofs::terminal(&evidence), evidence.proofs.passed);
+    let written: Result<(), String> =
+        output.json_and_html(&arguments.destinations, false, &Report::Proofs(Box::new(evidence)));
+    crate::print(&(text + &output.written()))?;
+    written.map(|()| passed)
+}

@@ -1,0 +1,427 @@
+//! One step of a component as terms, called as a driver of vectors calls it.
+
+use super::facts::Facts;
+use super::inputs::{Feeder, Supplied};
+use super::wires::{Wire, width_of};
+use crate::config::Config;
+use crate::spelling::quoted;
+use crate::vectors::code::Code;
+use crate::vectors::interface::{Action, Argument, Assignment, Made, last_segment};
+use crate::vectors::outputs::{Place, Root as Holder};
+use crate::vectors::shape::{Inputs, Shape};
+use gca_ir::{FunctionId, GlobalId, Program, References, SiteId, TypeId};
+use gca_prover::Memory;
+use gca_prover::logic::{Term, Terms};
+use gca_prover::machine::{Halt, Machine, Outer, Root, State, Value};
+use gca_prover::witness::{made_by, referent};
+use std::collections::{BTreeMap, BTreeSet};
+
+const OF_A_PROOF: [&str; 2] = [
+    "For a proof by the solver, the state must be made as for test vectors: by `init`, or else as its default or as zeros.",
+    "For a proof by the solver, the caller must write nothing but the component's inputs, however public the rest is.",
+];
+
+pub struct Plant {
+    /// By the code's signal. An argument of `init` keeps its first value.
+    pub inputs: Vec<Wire>,
+    /// Those of the inputs that nothing is wired to.
+    pub variables: Vec<Term>,
+    /// By the code's place. `None` where the prover cannot follow the value.
+    outputs: Vec<Option<Wire>>,
+    pub panics: Term,
+    pub gaps: Vec<(Term, &'static str)>,
+    /// This step has returned, as each one before it has.
+    pub is_real: Term,
+    /// What is wired to its inputs keeps their configured ranges.
+    pub keeps_ranges: Term,
+    /// Each passing of a waypoint, in the order of execution.
+    pub passes: Vec<(SiteId, Term)>,
+    pub others: BTreeSet<FunctionId>,
+}
+
+struct Builder<'a> {
+    machine: Machine<'a>,
+    feeder: Feeder<'a>,
+    state: State,
+    /// By the driver's slot. The component's state is in the first.
+    kept: BTreeMap<(usize, usize), Outer>,
+    /// Whether a step has returned.
+    started: Term,
+}
+
+const STATE: (usize, usize) = (usize::MAX, 0);
+
+fn parts_of(shape: &Shape) -> &[Shape] {
+    if let Shape::Group(parts) = shape { parts } else { &[] }
+}
+
+fn refusal(what: &str) -> impl Fn(Halt) -> String {
+    move |halt: Halt| {
+        format!(
+            "the prover cannot follow {what}: it has {}",
+            if let Halt::Unsupported(own) = halt { own } else { "no value" }
+        )
+    }
+}
+
+pub fn assumptions(code: &Code) -> Vec<String> {
+    code.assumptions.iter().cloned().chain(OF_A_PROOF.map(str::to_owned)).collect()
+}
+
+impl Builder<'_> {
+    /// `None` if no execution comes back.
+    fn run(&mut self, function: FunctionId, arguments: Vec<Value>) -> Option<Value> {
+        let before: State = self.state.clone();
+        let result: Option<Value> = self.machine.call(&mut self.state, function, arguments).ok();
+        if result.is_none() {
+            self.state = before;
+            self.state.path.push(Term::FALSE);
+        }
+        result
+    }
+
+    /// Makes what a call keeps from step to step, unless that exists.
+    fn make(&mut self, position: usize, function: FunctionId, arguments: &[Argument]) -> Result<(), String> {
+        let program: &Program = self.machine.program;
+        for (index, argument) in arguments.iter().enumerate() {
+            let Argument::Kept { is_state, made, .. } = argument else { continue };
+            let ty: TypeId = referent(program, program[function].locals[index + 1]);
+            let is_default = |&id: &FunctionId| {
+                last_segment(program[id].name) == "default"
+                    && program[id].parameters == 0
+                    && program[id].locals[0] == ty
+            };
+            let value: Value = match made {
+                Made::Already => continue,
+                Made::ByDefault => program
+                    .function_ids()
+                    .find(is_default)
+                    .and_then(|own| self.run(own, Vec::new()))
+                    .unwrap_or_default(),
+                Made::OfZeros(own) => {
+                    self.machine.variables(ty).map_err(refusal(&format!("`{}`", own.name)))?.map(&mut |own| own.like(0))
+                }
+            };
+            self.kept.insert(if *is_state { STATE } else { (position, index) }, self.state.keep(value));
+        }
+        Ok(())
+    }
+
+    fn assign(&mut self, place: Outer, assignments: &[Assignment], shape: &Shape) -> Result<(), String> {
+        for (own, shape) in assignments.iter().zip(parts_of(shape)) {
+            let value: Value = self.feeder.value(&mut self.machine, shape, own.value.ty)?;
+            let target = self
+                .state
+                .outer
+                .get_mut(&place)
+                .and_then(|whole| own.way.iter().try_fold(whole, |own, &index| own.part_mut(index as usize)));
+            *target.ok_or_else(|| format!("the prover cannot follow the input `{}`", own.value.name))? = value;
+        }
+        Ok(())
+    }
+
+    fn act(&mut self, position: usize, action: &Action, shape: &Shape) -> Result<Option<Value>, String> {
+        let (program, shape): (&Program, &Shape) = (self.machine.program, &parts_of(shape)[1]);
+        let (function, arguments, [_, assigned, read]) = match (action, parts_of(shape)) {
+            (Action::Call(function, arguments, _), [made, assigned, read]) => {
+                (*function, arguments, [made, assigned, read].map(parts_of))
+            }
+            (Action::Set(global, assignments), _) => {
+                return self.assign(Outer::Global(*global), assignments, shape).map(|()| None);
+            }
+            _ => return Ok(None),
+        };
+        let (mut assigned, mut read, mut values) = (assigned.iter(), read.iter(), Vec::<Value>::new());
+        for (index, argument) in arguments.iter().enumerate() {
+            values.push(match argument {
+                Argument::Read(own) => {
+                    let value: Value =
+                        self.feeder.value(&mut self.machine, read.next().expect("each has a shape"), own.ty)?;
+                    self.state.place(&value)
+                }
+                Argument::Kept { is_state, assignments, .. } => {
+                    let place: Outer = *self
+                        .kept
+                        .get(&if *is_state { STATE } else { (position, index) })
+                        .ok_or("the component's `init` must come before a call that takes its state")?;
+                    self.assign(place, assignments, assigned.next().expect("each has a shape"))?;
+                    Value::pointer(Root::Outer(place))
+                }
+            });
+        }
+        self.state.path.extend(self.feeder.kept_ranges.iter().filter(|&&own| own != Term::TRUE));
+        let result: Option<Value> = self.run(function, values);
+        if let Action::Call(.., Some(wrapping)) = action {
+            let value: Value = match (result.clone(), made_by(program, function).1.filter(|_| *wrapping != "Some")) {
+                (Some(Value::Enum(tag, payloads)), Some(variant)) => {
+                    self.state.path.push(self.machine.terms.equal(tag, tag.like(variant as u128)));
+                    payloads.get(variant).and_then(|own| own.part(0)).cloned().unwrap_or_default()
+                }
+                (own, _) => own.unwrap_or_default(),
+            };
+            self.kept.insert(STATE, self.state.keep(value));
+        }
+        Ok(result)
+    }
+
+    /// A latch for what `init` gives, and the term of its value in each step.
+    fn latched(&mut self, latch: Term, first: Term) -> Term {
+        if first.value().is_some() { latch } else { self.machine.terms.choose(self.started, latch, first) }
+    }
+
+    fn lemmas(&mut self, facts: &Facts, latches: &Value, now: &Value) -> Vec<Term> {
+        let lemma = |(way, values): (&Vec<u32>, &gca_analyzer::Interval)| {
+            let [latch, now] =
+                [latches, now].map(|whole| way.iter().try_fold(whole, |own, &index| own.part(index as usize)));
+            let (term, terms): (Term, &mut Terms) = (latch?.term()?, &mut self.machine.terms);
+            let is_signed: bool = matches!(latch?, Value::Int(_, int) if int.signed);
+            let all: gca_analyzer::Interval = gca_analyzer::Interval::of_type(term.width.into(), is_signed);
+            let bounds: [Term; 2] =
+                [values.lo().max(all.lo()), values.hi().min(all.hi())].map(|own| term.like(own.as_u128()));
+            let holds: Term = terms.within(term, bounds, is_signed);
+            Some(if now?.term()? == term { holds } else { terms.choose(self.started, holds, Term::TRUE) })
+        };
+        facts.state.iter().filter_map(lemma).filter(|&own| own != Term::TRUE).collect()
+    }
+
+    /// Whether a call of it may change what the step remembers.
+    fn disturbs(&mut self, function: FunctionId, state_type: Option<TypeId>) -> bool {
+        let (program, mut state): (&Program, State) = (self.machine.program, self.state.clone());
+        let (failures, gaps): (usize, usize) = (self.machine.failures.len(), self.machine.gaps.len());
+        let argument = |&ty: &TypeId| match self.kept.get(&STATE) {
+            Some(&place) if referent(program, ty) != ty && Some(referent(program, ty)) == state_type => {
+                Some(Value::pointer(Root::Outer(place)))
+            }
+            _ => self.machine.arbitrary(ty).ok().map(|own| state.place(&own)),
+        };
+        let arguments: Option<Vec<Value>> =
+            program[function].locals[1..=program[function].parameters].iter().map(argument).collect();
+        let has_returned: bool = arguments.is_some_and(|all| self.machine.call(&mut state, function, all).is_ok());
+        let is_lost: bool = self.machine.gaps.drain(gaps..).count() > 0;
+        self.machine.failures.truncate(failures);
+        let hands_out: bool = program.holds_reference(program[function].locals[0]);
+        !has_returned
+            || is_lost
+            || hands_out
+            || self.state.outer.iter().any(|(place, own)| state.outer.get(place) != Some(own))
+    }
+
+    fn refuse_disturbers(&mut self, code: &Code, facts: &Facts, references: &References) -> Result<(), String> {
+        let (program, state): (&Program, Option<TypeId>) = (self.machine.program, code.schedule.state);
+        let can_reach = |&id: &FunctionId| {
+            let shares_cell: bool = state.is_some_and(|own| {
+                program.holds_cell(own) && program[id].locals.iter().any(|&ty| program.leads_to(ty, own))
+            });
+            let shares_static: bool =
+                references.globals_behind(id).iter().any(|&own| self.state.outer.contains_key(&Outer::Global(own)));
+            program[id].site.is_some() && shares_cell
+                || shares_static && program.globals.iter().all(|own| own.getter != Some(id))
+        };
+        let suspects: BTreeSet<FunctionId> =
+            facts.others.iter().copied().filter(can_reach).chain(code.schedule.between.iter().copied()).collect();
+        let found: Vec<&str> =
+            suspects.into_iter().filter(|&own| self.disturbs(own, state)).map(|own| program[own].name).collect();
+        match found.is_empty() {
+            true => Ok(()),
+            false => Err(format!(
+                "{} may change the component between two steps, which a proof does not cover; if no such call is made, state `between = []` in its `[[component]]`",
+                quoted(found, ", ")
+            )),
+        }
+    }
+
+    fn output(
+        &mut self,
+        place: &Place,
+        position: usize,
+        arguments: &[Argument],
+        result: Option<&Value>,
+    ) -> Option<Wire> {
+        let Some(result) = result else {
+            return Some(Wire::new(&place.name, Term::constant(0, width_of(&place.model_type)), &place.model_type));
+        };
+        let root: Value = match place.root {
+            Holder::Result => result.clone(),
+            Holder::Argument(index) if matches!(arguments[index], Argument::Kept { is_state: true, .. }) => {
+                self.state.outer[&self.kept[&STATE]].clone()
+            }
+            Holder::Argument(index) => self.state.outer[&self.kept[&(position, index)]].clone(),
+            Holder::Static(global) => self.state.outer.get(&Outer::Global(global))?.clone(),
+        };
+        let follow = |own: Value, index: &Option<usize>| match (own, index) {
+            (Value::Pointer(targets), None) => self.machine.read(&self.state, &targets).ok(),
+            (own, index) => own.part((*index)?).cloned(),
+        };
+        Some(Wire::new(&place.name, place.way.iter().try_fold(root, follow)?.term()?, &place.model_type))
+    }
+
+    /// Runs `init`, and gives all that outlives a step, with its type.
+    fn start(&mut self, code: &Code, references: &References) -> Result<Vec<(Outer, TypeId)>, String> {
+        let (program, interface, inputs) = (self.machine.program, &code.interface, self.feeder.inputs);
+        let used: BTreeSet<GlobalId> = code
+            .schedule
+            .inits
+            .iter()
+            .chain([&code.schedule.step])
+            .flat_map(|&own| references.globals_behind(own))
+            .collect();
+        let can_change = |own: &GlobalId| program[*own].mutable || program.holds_cell(program[*own].ty);
+        let is_followed = |own: &GlobalId| {
+            can_change(own) && program[*own].initializer.is_some() && !program.environment.interrupts.contains_key(own)
+        };
+        let mut lasting: Vec<(Outer, TypeId)> = Vec::new();
+        self.state.path.push(self.machine.terms.not(self.started));
+        for global in used.into_iter().filter(is_followed) {
+            self.state
+                .outer
+                .insert(Outer::Global(global), self.machine.first_value(global).map_err(refusal("a static"))?);
+            lasting.push((Outer::Global(global), program[global].ty));
+        }
+        for (position, action) in interface.actions().enumerate() {
+            let Action::Call(function, arguments, _) = action else { continue };
+            self.make(position, *function, arguments)?;
+            match parts_of(&inputs.start).get(position) {
+                Some(shape) => _ = self.act(position, action, shape)?,
+                None => lasting.extend(
+                    self.kept
+                        .iter()
+                        .filter(|own| own.0.0 == position)
+                        .map(|(slot, &place)| (place, referent(program, program[*function].locals[slot.1 + 1]))),
+                ),
+            }
+        }
+        lasting.extend(self.kept.get(&STATE).copied().zip(code.schedule.state));
+        Ok(lasting)
+    }
+
+    fn build(&mut self, code: &Code, facts: Facts, memory: &mut Memory) -> Result<Plant, String> {
+        let (program, interface, inputs) = (self.machine.program, &code.interface, self.feeder.inputs);
+        let references: References = References::of(program);
+        let lasting: Vec<(Outer, TypeId)> = self.start(code, &references)?;
+        let is_made: Term = self.machine.reached(&self.state);
+        self.state.path = vec![self.machine.terms.or(self.started, is_made)];
+        self.state.path.retain(|_| is_made != self.machine.terms.not(self.started));
+        let of_start: Term = self.machine.terms.all(std::mem::take(&mut self.feeder.kept_ranges));
+        for own in self
+            .feeder
+            .wires
+            .values_mut()
+            .flat_map(|own| [&mut own.term, &mut own.is_present])
+            .filter(|own| own.value().is_none())
+        {
+            let (first, started): (Term, Term) = (*own, self.started);
+            memory.register(&mut self.machine.terms, first.width, |terms, latch| {
+                *own = terms.choose(started, latch, first);
+                *own
+            });
+        }
+        let mut latches: Vec<(Outer, Value, Vec<Term>)> = Vec::new();
+        for (place, ty) in lasting {
+            let variables: Value = self.machine.variables(ty).map_err(refusal("the component's state"))?;
+            let first: Vec<Term> =
+                self.state.outer[&place].terms_like(&variables).ok_or("the prover cannot follow what `init` makes")?;
+            let mut each = first.iter();
+            let now: Value = variables.map(&mut |own| self.latched(own, *each.next().expect("they are alike")));
+            if Some(&place) == self.kept.get(&STATE) {
+                memory.lemmas.extend(self.lemmas(&facts, &variables, &now));
+            }
+            self.state.outer.insert(place, now);
+            latches.push((place, variables, first));
+        }
+        self.refuse_disturbers(code, &facts, &references)?;
+
+        let (mut result, mut last): (Option<Value>, (usize, &[Argument])) = (None, (0, &[]));
+        for ((position, action), shape) in (interface.start.len()..).zip(&interface.step).zip(parts_of(&inputs.step)) {
+            let own: Option<Value> = self.act(position, action, shape)?;
+            if let Action::Call(_, arguments, _) = action {
+                (result, last) = (own, (position, &arguments[..]));
+            }
+        }
+        let returns: Term = self.machine.reached(&self.state);
+        // A step that does not return leaves the state alone, so that the lemmas hold whatever happens.
+        for (place, variables, first) in latches {
+            let next: Vec<Term> = self.state.outer[&place]
+                .terms_like(&variables)
+                .ok_or("the prover cannot follow the component's state through a step")?;
+            for ((latch, first), next) in variables.terms().into_iter().zip(first).zip(next) {
+                memory.add(
+                    latch,
+                    first.like(first.value().unwrap_or(0)),
+                    self.machine.terms.choose(returns, next, latch),
+                );
+            }
+        }
+        memory.add(self.started, Term::FALSE, self.machine.terms.or(self.started, returns));
+        let waypoints: BTreeSet<SiteId> = program.waypoints.iter().map(|own| own.1).collect();
+        let of_start: Term = self.machine.terms.or(self.started, of_start);
+        Ok(Plant {
+            outputs: code.places.iter().map(|own| self.output(own, last.0, last.1, result.as_ref())).collect(),
+            inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
+            variables: std::mem::take(&mut self.feeder.variables),
+            panics: self.machine.fails(|own| own.stops),
+            gaps: std::mem::take(&mut self.machine.gaps),
+            is_real: memory.always(&mut self.machine.terms, returns),
+            keeps_ranges: self.machine.terms.all(self.feeder.kept_ranges.iter().copied().chain([of_start])),
+            passes: self
+                .machine
+                .failures
+                .iter()
+                .filter(|own| waypoints.contains(&own.check.0))
+                .map(|own| (own.check.0, own.when))
+                .collect(),
+            others: facts.others,
+        })
+    }
+}
+
+impl Plant {
+    pub fn new(
+        config: &Config,
+        code: &Code,
+        supplied: &Supplied,
+        terms: &mut Terms,
+        memory: &mut Memory,
+    ) -> Result<Self, String> {
+        let program: &Program = &code.loaded.program;
+        // A waypoint looks like an alarm, and thorough runs for it are in vain.
+        let precision = if program.waypoints.is_empty() { config.precision() } else { gca_analyzer::Precision::Quick };
+        let (facts, inputs, names) = (
+            Facts::of(code, precision),
+            Inputs::new(program, &code.interface, &[])?,
+            crate::gate::signals::inputs_of(config, code),
+        );
+        let (started, mut machine): (Term, Machine<'_>) =
+            (terms.variable(1), Machine::new(program, std::mem::take(terms)));
+        machine.proven.extend(&facts.proven);
+        let (wires, variables, kept_ranges, state, kept) = Default::default();
+        let feeder: Feeder<'_> = Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges };
+        let mut builder: Builder<'_> = Builder { machine, feeder, state, kept, started };
+        let plant: Result<Plant, String> = builder.build(code, facts, memory);
+        *terms = builder.machine.terms;
+        plant
+    }
+
+    pub fn output(&self, code: &Code, place: usize) -> Result<&Wire, String> {
+        self.outputs[place].as_ref().ok_or_else(|| format!("the prover cannot follow `{}`", code.places[place].name))
+    }
+
+    /// These, and then the inputs that nothing is wired to.
+    pub fn columns(&self, outer: Vec<Wire>, supplied: &Supplied) -> Vec<Wire> {
+        outer
+            .into_iter()
+            .chain(self.inputs.iter().enumerate().filter(|own| !supplied.contains_key(&own.0)).map(|own| own.1.clone()))
+            .collect()
+    }
+}
+
+/// Wires each of these, by its name in the model, to the code's input of that name.
+pub fn supply(config: &Config, code: &Code, wires: &[Wire]) -> Result<Supplied, String> {
+    let mut supplied: Supplied = Supplied::new();
+    for own in wires {
+        let signals: Vec<usize> = code.inputs.named_by(&crate::gate::signals::name_in_code(config, &own.name))?;
+        if signals.into_iter().any(|signal| supplied.insert(signal, own.clone()).is_some()) {
+            return Err(format!("`{}` names the same input of the code as another signal", own.name));
+        }
+    }
+    Ok(supplied)
+}

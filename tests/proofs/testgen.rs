@@ -1,0 +1,56 @@
+//! `gca testgen`.
+
+use crate::COMPONENT;
+use crate::support::{assert_says, gca, project, study};
+
+#[test]
+fn from_no_vectors_every_objective_is_met_or_refuted_and_the_gate_takes_the_result() {
+    for name in ["train-trip", "vigilance"] {
+        let folder = study(name);
+        std::fs::remove_dir_all(folder.path().join("vectors")).unwrap();
+        let run = gca(folder.path(), &["testgen", "."]);
+        assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
+        let made = || folder.path().join("vectors/generated").read_dir().unwrap().count();
+        let (count, again) = (made(), gca(folder.path(), &["testgen", "."]));
+        assert_eq!((again.status, made()), (0, count));
+
+        let run = gca(folder.path(), &["gate", ".", "--no-analysis"]);
+        let gate = &run.report["gate"];
+        assert_eq!((&gate["code_coverage"]["uncovered"], &gate["model_coverage"]["uncovered"]), (&0.into(), &0.into()));
+        let is_sound = |own: &serde_json::Value| {
+            own["generated"] == true && own["passed"] == true && own["compared"].to_string().contains("with the vector")
+        };
+        assert!(gate["tests"].as_array().unwrap().iter().all(is_sound), "{gate}");
+        // No generated vector serves a requirement.
+        assert_eq!(run.status, i32::from(name == "train-trip"), "{}", run.stdout);
+    }
+}
+
+const PARITY: &str = "pub struct Unit { even: u8, odd: u8 }
+impl Unit {
+    pub fn new() -> Self { Unit { even: 0, odd: 1 } }
+    pub fn step(&mut self, key: u32) -> u8 {
+        if key.rotate_left(5) == 0xDEAD_BEEF { self.even = self.even.wrapping_add(2); self.odd = self.even ^ 1; }
+        mix(self.even, self.odd)
+    }
+}
+fn mix(a: u8, b: u8) -> u8 { if a ^ b != 1 { 1 } else if a == 6 { 2 } else { 3 } }
+";
+
+#[test]
+fn only_what_no_caller_can_reach_is_refuted() {
+    let run = gca(project(&[("lib.rs", PARITY), ("gca.toml", COMPONENT)]).path(), &["testgen", "."]);
+    let branches = &run.report["coverage"]["summary"]["branch"];
+    assert_eq!(
+        (run.status, &branches["covered"], &branches["unreachable"]),
+        (0, &5.into(), &1.into()),
+        "{}",
+        run.stdout
+    );
+    assert!(run.report["coverage"]["runs"].as_array().unwrap().iter().any(|own| own["detail"] == "steps: 3"));
+
+    let public = PARITY.replace("fn mix", "pub fn mix");
+    let run = gca(project(&[("lib.rs", &public), ("gca.toml", COMPONENT)]).path(), &["testgen", "."]);
+    assert_says(&run, 1, "lib.rs:9: no step reaches it, but another call may");
+    assert_eq!(run.report["coverage"]["summary"]["branch"]["unreachable"], 0);
+}

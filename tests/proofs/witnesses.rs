@@ -1,0 +1,94 @@
+//! `gca analyze --witness`.
+
+use crate::COMPONENT;
+use crate::support::{analyze_with, assert_says, compile_and_run, gca, is_alarm, project, text};
+
+#[test]
+fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
+    let (mut alarms, mut found) = (0, 0);
+    for name in ["arithmetic", "callers", "casts", "effects", "library", "names_and_types", "state"] {
+        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/cases/sound/{name}.rs"));
+        let (run, source) =
+            (analyze_with(&path, &["--witness", "--conflicts", "300000"]), std::fs::read_to_string(&path).unwrap());
+        for (line, _) in
+            (1..).zip(source.lines()).filter(|own| own.1.contains("//~ unproven") || own.1.contains("//~ fails"))
+        {
+            assert!(run.checks().iter().any(|own| own["line"] == line && is_alarm(own)), "{name}.rs:{line}");
+        }
+        let tests: Vec<&str> = run.checks().iter().filter_map(|own| own["witness"]["test"].as_str()).collect();
+        let call = |test: &&str| {
+            format!(
+                "{{ {} println!(\"{{}}\", std::panic::catch_unwind({}).is_err()); }}",
+                test.replace("#[test]", ""),
+                &test[11..test.find('(').unwrap()]
+            )
+        };
+        assert_eq!(
+            compile_and_run(&format!("{source}\nfn main() {{ {} }}", tests.iter().map(call).collect::<String>())),
+            "true\n".repeat(tests.len()),
+            "{name}"
+        );
+        (alarms, found) = (alarms + run.alarms().len(), found + tests.len());
+    }
+    assert!(found * 100 >= alarms * 70, "{found} of {alarms}");
+}
+
+const LOCK: &str = "pub struct Unit { stage: u8, count: u8 }
+impl Unit {
+    pub fn new() -> Self { Unit { stage: 0, count: 250 } }
+    pub fn step(&mut self, key: u32) {
+        if self.stage == 2 { self.count += 1 } else if key.wrapping_mul(77) ^ 0x5A5A == 123_456_789 + self.stage as u32 { self.stage += 1 }
+    }
+}
+";
+
+#[test]
+fn the_solver_finds_what_guesses_miss_and_the_vector_replays_in_a_package() {
+    let manifest = "[package]\nname = 'lock'\nversion = '0.1.0'\nedition = '2021'\n";
+    let folder = project(&[
+        ("Cargo.toml", manifest),
+        ("src/lib.rs", "#![no_std]\nmod unit;\npub use unit::Unit;"),
+        ("src/unit.rs", LOCK),
+        ("gca.toml", COMPONENT),
+    ]);
+    let run = gca(folder.path(), &["analyze", ".", "--witness"]);
+    assert_says(&run, 1, "this test panics here, with \"attempt to add with overflow\"");
+    let alarm = run.checks().iter().find(|own| is_alarm(own)).unwrap();
+    let vector = format!("gca-report/witnesses/{}.csv", text(alarm, "id"));
+    assert_says(
+        &gca(folder.path(), &["cover", ".", "--vectors", &vector, "--no-analysis"]),
+        1,
+        "step 8 (row 9) panics at src/unit.rs:5",
+    );
+}
+
+#[test]
+fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
+    let code = "pub struct Pair { a: u8, b: u8 }
+        impl Pair {
+            pub fn new() -> Self { Pair { a: 0, b: 0x55 } }
+            pub fn flip(&mut self, by: u8) { self.a ^= by; self.b ^= by; }
+            pub fn ratio(&self) -> u8 { 200 / (self.a ^ self.b) }
+        }";
+    let verdict = |code: &str, flags: &[&str]| {
+        let run = analyze_with(project(&[("lib.rs", code)]).path(), flags);
+        let check = run.checks().iter().find(|own| own["kind"] == "division-by-zero").unwrap();
+        (
+            text(check, "verdict").to_owned(),
+            check["proof"].as_str().is_some_and(|own| own.ends_with("for any sequence of calls")),
+        )
+    };
+    assert_eq!(verdict(code, &[]), ("unproven".to_owned(), false));
+    assert_eq!(verdict(code, &["--witness"]), ("proven".to_owned(), true));
+    for changed in [
+        code.replace("pub fn new() -> Self { Pair { a: 0, b: 0x55 } }", ""),
+        code.replace("pub fn new()", "fn new()"),
+        code.replace("{ a: u8,", "{ pub a: u8,"),
+        code.to_owned() + "#[no_mangle] pub extern \"C\" fn ratio(pair: &Pair) -> u8 { pair.ratio() }",
+        code.to_owned() + "pub fn cross(x: &mut Pair, y: &Pair) { x.a = y.a }",
+        code.to_owned() + "pub fn part(x: &mut Pair) -> &mut u8 { &mut x.a }",
+        code.to_owned() + "pub fn lend(x: &mut Pair, to: fn(&mut u8)) { to(&mut x.a) }",
+    ] {
+        assert_eq!(verdict(&changed, &["--witness", "--conflicts", "20000"]).0, "unproven", "{changed}");
+    }
+}
