@@ -2,6 +2,10 @@
 
 mod support;
 
+use gca_ir::{FunctionId, IntType, Program};
+use gca_prover::engines::{Answer, Budget};
+use gca_prover::logic::{Term, Terms};
+use gca_prover::machine::{Machine, State, Value};
 use support::{is_alarm, text};
 
 const CALLS: &str = include_str!("model_calls.txt");
@@ -45,11 +49,45 @@ fn functions() -> Vec<String> {
     functions
 }
 
+/// Whether the prover's machine can give this result, or with `None` a panic, or else says that it cannot follow the call.
+fn prover_allows(program: &Program, function: FunctionId, flag: bool, real: Option<i128>) -> bool {
+    let (mut machine, mut state) = (Machine::new(program, Terms::default()), State::default());
+    machine.fuel = 10_000;
+    let result = machine
+        .call(&mut state, function, vec![Value::Int(Term::truth(flag), IntType::BOOL)])
+        .ok()
+        .and_then(|own| own.term());
+    let ways = match (real, result) {
+        (None, _) => vec![machine.fails(|_| true)],
+        (Some(real), Some(own)) => vec![machine.reached(&state), machine.terms.equal(own, own.like(real as u128))],
+        _ => vec![Term::FALSE],
+    };
+    let (agrees, is_lost) = (machine.terms.all(ways), machine.is_lost());
+    let either = machine.terms.or(agrees, is_lost);
+    either == Term::TRUE
+        || !matches!(
+            gca_prover::System::new(&machine.terms, &Default::default(), [either])
+                .check(either, Budget { conflicts: 100, ..Budget::default() })
+                .0,
+            Answer::Never(_)
+        )
+}
+
 #[test]
 fn results_and_panics_are_those_of_the_real_library() {
+    std::thread::Builder::new().stack_size(1 << 28).spawn(compare_with_the_real_library).unwrap().join().unwrap();
+}
+
+fn compare_with_the_real_library() {
     let functions = functions();
     let source = format!("use core::sync::atomic::{{*, Ordering::*}};\n{}", functions.concat());
-    let run = support::analyze(support::project(&[("lib.rs", &source)]).path());
+    let folder = support::project(&[("lib.rs", &source)]);
+    let (run, program) = (
+        support::analyze(folder.path()),
+        gca_frontend::load(folder.path(), &Default::default(), gca_analyzer::evaluate).unwrap().program,
+    );
+    let ids: std::collections::HashMap<&str, FunctionId> =
+        program.function_ids().map(|id| (program[id].name, id)).collect();
     let list: String = (0..functions.len()).map(|index| format!("f{index},")).collect();
     let main = format!(
         "fn main() {{ std::panic::set_hook(Box::new(|_| ())); for f in [{list}] as [fn(bool) -> i128; _] {{ for flag in [false, true] {{ \
@@ -65,6 +103,11 @@ fn results_and_panics_are_those_of_the_real_library() {
             Ok(value) => text(probe, "verdict") == "proven" && support::result_covers(probe, value, value),
             Err(_) => in_call.any(is_alarm),
         };
+        let is_allowed =
+            prover_allows(&program, ids[&*format!("crate::f{}", position / 2)], position % 2 == 1, real.parse().ok());
+        faults.extend(
+            (!is_allowed).then(|| format!("really {real}, but not for the prover: {}", functions[position / 2])),
+        );
         faults.extend(
             (!is_modelled || !agrees)
                 .then(|| format!("really {real}, but {}: {}", probe["ranges"], functions[position / 2])),

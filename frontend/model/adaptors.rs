@@ -19,12 +19,12 @@ use crate::intrinsics::*;
 #[derive(Clone)] pub struct Repeat<T>(pub(crate) T);
 #[derive(Clone)] pub struct FromFn<F>(pub(crate) F);
 pub struct Peekable<I: Iterator>(pub(crate) I, pub(crate) Option<Option<I::Item>>);
-pub struct Flatten<I: Iterator>(pub(crate) I, pub(crate) Option<<I::Item as IntoIterator>::IntoIter>) where I::Item: IntoIterator;
+pub struct Flatten<I: Iterator>(pub(crate) I, pub(crate) Option<<I::Item as IntoIterator>::IntoIter>, pub(crate) bool) where I::Item: IntoIterator;
 
 macro_rules! from_both_ends {
     ($($name:ident $next:ident $opposite:ident [$($item:tt)*];)*) => {$(
         impl<B, I: $name, F: FnMut(I::Item) -> B> $name for Map<I, F> {
-            $($item Item = B;)*
+            $($item Item = B; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() })*
             fn $next(&mut self) -> Option<B> { Some((self.1)(self.0.$next()?)) }
         }
 
@@ -44,12 +44,12 @@ macro_rules! from_both_ends {
         }
 
         impl<T, I: $name<Item = &T>> $name for Copied<I> {
-            $($item Item = T;)*
+            $($item Item = T; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() })*
             fn $next(&mut self) -> Option<T> { self.0.$next().copied() }
         }
 
         impl<T: Clone, I: $name<Item = &T>> $name for Cloned<I> {
-            $($item Item = T;)*
+            $($item Item = T; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() })*
             fn $next(&mut self) -> Option<T> { self.0.$next().cloned() }
         }
     )*};
@@ -67,6 +67,7 @@ same_length!([F] Map<I, F>; [] Rev<I>; [] Copied<I>; [] Cloned<I>; [] Enumerate<
 
 impl<I: Iterator> Iterator for Enumerate<I> {
     type Item = (usize, I::Item);
+    fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     fn next(&mut self) -> Option<(usize, I::Item)> {
         let (item, index) = (self.0.next()?, self.1);
         self.1 = crate::iter::one_more(index);
@@ -83,9 +84,10 @@ impl<I: DoubleEndedIterator + ExactSizeIterator> DoubleEndedIterator for Enumera
 
 impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
     type Item = (A::Item, B::Item);
+    fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     /// Where it knows the lengths, the real one does not advance the first iterator in vain.
     fn next(&mut self) -> Option<(A::Item, B::Item)> {
-        if self.1.__is_spent() && any() { return None; }
+        if (self.1.__is_spent() || self.0.__may_skip_all()) && any() { return None; }
         Some((self.0.next()?, self.1.next()?))
     }
 }
@@ -100,16 +102,19 @@ impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Chain<A, B> {
 
 impl<I: Iterator> Iterator for Take<I> {
     type Item = I::Item;
+    fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     fn next(&mut self) -> Option<I::Item> { if self.1 < self.2 { self.1 = exact_add(self.1, 1); self.0.next() } else { None } }
 }
 
 impl<I: Iterator> Iterator for Skip<I> {
     type Item = I::Item;
+    fn __may_skip_all(&self) -> bool { self.1 > 0 || self.0.__may_skip_all() }
     fn next(&mut self) -> Option<I::Item> { if self.1 > 0 { self.0.nth(crate::mem::take(&mut self.1)) } else { self.0.next() } }
 }
 
 impl<I: Iterator> Iterator for StepBy<I> {
     type Item = I::Item;
+    fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     fn next(&mut self) -> Option<I::Item> { self.0.nth(crate::mem::replace(&mut self.1, self.2)) }
 }
 
@@ -135,7 +140,10 @@ impl<I: Iterator> Iterator for Flatten<I> where I::Item: IntoIterator {
         loop {
             if let Some(inner) = &mut self.1 && let Some(item) = inner.next() { return Some(item); }
             self.1 = None;
+            // It stays at its end, even if the iterator in it goes on.
+            if crate::mem::replace(&mut self.2, true) { return None; }
             self.1 = Some(self.0.next()?.into_iter());
+            self.2 = false;
         }
     }
 }

@@ -11,6 +11,8 @@ pub trait Iterator {
 
     /// Not in the real trait. Whether `next` may be known to give nothing without being called.
     fn __is_spent(&self) -> bool { any() }
+    /// Whether it may have items to skip, and none after them.
+    fn __may_skip_all(&self) -> bool { false }
     fn size_hint(&self) -> (usize, Option<usize>) { any() }
     fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
         for _ in 0..skipped { self.next()?; }
@@ -23,8 +25,8 @@ pub trait Iterator {
     fn filter_map<B, F: FnMut(Self::Item) -> Option<B>>(self, map: F) -> FilterMap<Self, F> where Self: Sized { FilterMap(self, map) }
     fn take_while<F: FnMut(&Self::Item) -> bool>(self, test: F) -> TakeWhile<Self, F> where Self: Sized { TakeWhile(self, test, false) }
     fn skip_while<F: FnMut(&Self::Item) -> bool>(self, test: F) -> SkipWhile<Self, F> where Self: Sized { SkipWhile(self, test, false) }
-    fn flat_map<U: IntoIterator, F: FnMut(Self::Item) -> U>(self, map: F) -> Flatten<Map<Self, F>> where Self: Sized { Flatten(Map(self, map), None) }
-    fn flatten(self) -> Flatten<Self> where Self: Sized, Self::Item: IntoIterator { Flatten(self, None) }
+    fn flat_map<U: IntoIterator, F: FnMut(Self::Item) -> U>(self, map: F) -> Flatten<Map<Self, F>> where Self: Sized { Flatten(Map(self, map), None, false) }
+    fn flatten(self) -> Flatten<Self> where Self: Sized, Self::Item: IntoIterator { Flatten(self, None, false) }
     fn enumerate(self) -> Enumerate<Self> where Self: Sized { Enumerate(self, 0) }
     fn zip<U: IntoIterator>(self, other: U) -> Zip<Self, U::IntoIter> where Self: Sized { Zip(self, other.into_iter()) }
     fn chain<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Chain<Self, U::IntoIter> where Self: Sized { Chain(self, other.into_iter(), false) }
@@ -117,12 +119,12 @@ impl<I: Iterator> Iterator for Box<I> { type Item = I::Item; fn next(&mut self) 
 
 macro_rules! accumulate {
     ($($name:ident $method:ident $start:literal $op:tt;)*) => {$(
-        impl<T: Number> $name<T> for T { fn $method<I: Iterator<Item = T>>(items: I) -> T { items.fold(convert::<u8, T>($start), |all, one| all $op one) } }
-        impl<T: Number> $name<&T> for T { fn $method<I: Iterator<Item = &T>>(items: I) -> T { items.fold(convert::<u8, T>($start), |all, one| all $op *one) } }
+        impl<T: Number> $name<T> for T { fn $method<I: Iterator<Item = T>>(items: I) -> T { items.fold(convert::<f32, T>($start), |all, one| all $op one) } }
+        impl<T: Number> $name<&T> for T { fn $method<I: Iterator<Item = &T>>(items: I) -> T { items.fold(convert::<f32, T>($start), |all, one| all $op *one) } }
     )*};
 }
 
-accumulate!(Sum sum 0 +; Product product 1 *;);
+accumulate!(Sum sum -0.0 +; Product product 1.0 *;);
 
 pub fn once<T>(value: T) -> crate::option::IntoIter<T> { Some(value).into_iter() }
 pub fn empty<T>() -> crate::option::IntoIter<T> { None.into_iter() }

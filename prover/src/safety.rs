@@ -59,19 +59,21 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
         let hides_something: bool = (0..program.types.len())
             .map(TypeId::new)
             .any(|own| matches!(program[own], Type::Opaque | Type::FunctionPointer) && program.leads_to(result, own));
+        let is_written_by_hand = |&own: &FunctionId| program[own].origin == Origin::Source && !program[own].is_derived;
+        // A reference into the value can leave through the result, or be left in another argument.
+        let can_hand_out: bool = program.holds_reference(result)
+            || parameters(program, entry).iter().any(|&own| program.holds_reference(referent(program, own)));
         match (&held[..], made_by(program, entry).0 == ty) {
             _ if program[entry].foreign_arguments && !held.is_empty() => return None,
-            // A derived `clone` gives a value that already exists, and the other derived methods that take one only read it.
-            ([_, ..], _) if program[entry].is_derived && is_read_only => {}
+            // A `clone` that is derived throughout gives a value that already exists, and other derived methods only read.
+            ([_, ..], _)
+                if program[entry].is_derived
+                    && is_read_only
+                    && !(is_held(result) && code.iter().any(is_written_by_hand)) => {}
             ([], true) if !matches!(&program[result], Type::Enum(all) if all.iter().filter(|own| is_held(own.fields)).count() > 1) => {
                 found.push(entry)
             }
-            ([_], false)
-                if is_lent
-                    && !is_held(result)
-                    && !hides_something
-                    && (is_read_only || !program.holds_reference(result)) =>
-            {
+            ([_], false) if is_lent && !is_held(result) && !hides_something && (is_read_only || !can_hand_out) => {
                 found.push(entry)
             }
             ([], false) if code.iter().all(|&own| program[own].locals.iter().all(|&local| !is_held(local))) => {}

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 /// With more gates to replay than this, a trace is not tidied.
 const MOST_TO_TIDY: usize = 400_000_000;
+const MOST_DROPPED_STEPS: usize = 16;
 
 /// Every variable that is not remembered is an input, and is free in each step.
 #[derive(Clone, Default)]
@@ -139,9 +140,16 @@ impl System {
         gaps.iter().zip(last).find(|own| own.1 == Term::TRUE).map(|own| own.0.1)
     }
 
-    /// Holds each of these variables at zero, or else at its last value, wherever the signal is raised all the same.
+    /// Drops what early steps it can. Then holds each of these variables at zero, or else at its last value, wherever the signal is raised all the same.
     pub fn tidy(&self, mut trace: Trace, signal: Term, variables: &[Term]) -> Trace {
         let (signal, mut spent): (Bit, usize) = (self.bit(signal), 0);
+        for step in (0..trace.0.len().min(MOST_DROPPED_STEPS + 1) - 1).rev() {
+            let other: Trace =
+                Trace([&trace.0[..step.min(trace.0.len())], trace.0.get(step + 1..).unwrap_or_default()].concat());
+            if let Some(last) = self.circuit.first_step(&other, signal) {
+                trace = Trace(other.0[..=last].to_vec());
+            }
+        }
         for word in variables.iter().filter_map(|&own| self.blaster.known(own)) {
             let gates: BTreeSet<usize> = word.iter().map(|own| own.gate()).collect();
             let of =

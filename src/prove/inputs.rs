@@ -1,6 +1,6 @@
 //! Gives each input of a component a term, in the order in which a driver reads them.
 
-use super::wires::Wire;
+use super::wires::{WITH_FIELDS, Wire};
 use crate::vectors::names::Names;
 use crate::vectors::outputs::{enum_type, model_type};
 use crate::vectors::shape::{Inputs, Shape};
@@ -36,7 +36,8 @@ fn column_of(names: &Names, signal: usize) -> &str {
 impl Feeder<'_> {
     fn scalar(&mut self, machine: &mut Machine<'_>, signal: usize) -> Result<Value, String> {
         let (program, stated) = (self.inputs.program, &self.inputs.signals[signal].value);
-        let of_enum = || if let Type::Enum(all) = &program[stated.ty] { Some(enum_type("", all)) } else { None };
+        let of_enum =
+            || if let Type::Enum(all) = &program[stated.ty] { Some(enum_type(WITH_FIELDS, all)) } else { None };
         let name: &str = column_of(self.names, signal);
         let ty: gca_model::Type = model_type(program, stated.ty)
             .or_else(of_enum)

@@ -55,6 +55,10 @@ fn parts_of(shape: &Shape) -> &[Shape] {
     if let Shape::Group(parts) = shape { parts } else { &[] }
 }
 
+fn can_change(program: &Program, global: GlobalId) -> bool {
+    program[global].mutable || program.holds_cell(program[global].ty)
+}
+
 fn refusal(what: &str) -> impl Fn(Halt) -> String {
     move |halt: Halt| {
         format!(
@@ -185,8 +189,13 @@ impl Builder<'_> {
     }
 
     /// Whether a call of it may change what the step remembers.
-    fn disturbs(&mut self, function: FunctionId, state_type: Option<TypeId>) -> bool {
+    fn disturbs(&mut self, function: FunctionId, state_type: Option<TypeId>, references: &References) -> bool {
         let (program, mut state): (&Program, State) = (self.machine.program, self.state.clone());
+        // The statics that the step does not use may hold anything by now.
+        for global in references.globals_behind(function).into_iter().filter(|&own| can_change(program, own)) {
+            let Ok(any) = self.machine.variables(program[global].ty) else { return true };
+            state.outer.entry(Outer::Global(global)).or_insert(any);
+        }
         let (failures, gaps): (usize, usize) = (self.machine.failures.len(), self.machine.gaps.len());
         let argument = |&ty: &TypeId| match self.kept.get(&STATE) {
             Some(&place) if referent(program, ty) != ty && Some(referent(program, ty)) == state_type => {
@@ -199,7 +208,10 @@ impl Builder<'_> {
         let has_returned: bool = arguments.is_some_and(|all| self.machine.call(&mut state, function, all).is_ok());
         let is_lost: bool = self.machine.gaps.drain(gaps..).count() > 0;
         self.machine.failures.truncate(failures);
-        let hands_out: bool = program.holds_reference(program[function].locals[0]);
+        let hands_out: bool = program.holds_reference(program[function].locals[0])
+            || program[function].locals[1..=program[function].parameters]
+                .iter()
+                .any(|&own| program.holds_reference(referent(program, own)));
         !has_returned
             || is_lost
             || hands_out
@@ -219,8 +231,11 @@ impl Builder<'_> {
         };
         let suspects: BTreeSet<FunctionId> =
             facts.others.iter().copied().filter(can_reach).chain(code.schedule.between.iter().copied()).collect();
-        let found: Vec<&str> =
-            suspects.into_iter().filter(|&own| self.disturbs(own, state)).map(|own| program[own].name).collect();
+        let found: Vec<&str> = suspects
+            .into_iter()
+            .filter(|&own| self.disturbs(own, state, references))
+            .map(|own| if program[own].name.starts_with('{') { "a derived method" } else { program[own].name })
+            .collect();
         match found.is_empty() {
             true => Ok(()),
             false => Err(format!(
@@ -265,9 +280,10 @@ impl Builder<'_> {
             .chain([&code.schedule.step])
             .flat_map(|&own| references.globals_behind(own))
             .collect();
-        let can_change = |own: &GlobalId| program[*own].mutable || program.holds_cell(program[*own].ty);
         let is_followed = |own: &GlobalId| {
-            can_change(own) && program[*own].initializer.is_some() && !program.environment.interrupts.contains_key(own)
+            can_change(program, *own)
+                && program[*own].initializer.is_some()
+                && !program.environment.interrupts.contains_key(own)
         };
         let mut lasting: Vec<(Outer, TypeId)> = Vec::new();
         self.state.path.push(self.machine.terms.not(self.started));
@@ -358,7 +374,8 @@ impl Builder<'_> {
             outputs: code.places.iter().map(|own| self.output(own, last.0, last.1, result.as_ref())).collect(),
             inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
             variables: std::mem::take(&mut self.feeder.variables),
-            panics: self.machine.fails(|own| own.stops),
+            // A proof is of the release build.
+            panics: self.machine.fails(|own| own.stops && !program[own.check.0].operation.starts_with("debug_assert")),
             gaps: std::mem::take(&mut self.machine.gaps),
             is_real: memory.always(&mut self.machine.terms, returns),
             keeps_ranges: self.machine.terms.all(self.feeder.kept_ranges.iter().copied().chain([of_start])),

@@ -49,10 +49,23 @@ pub struct Watched {
 }
 
 impl Vocabulary<'_> {
-    /// An input goes before an output, and that before the state. `self.` asks for the state.
+    /// An input or an output goes before the state. `self.` asks for the state.
     pub fn locate(&self, name: &str) -> Result<Spot, String> {
         let (code, in_code): (&Code, String) = (self.code, name_in_code(self.config, name));
         let input: Option<usize> = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
+        let output: Option<&str> = code
+            .place_of(&in_code)
+            .ok()
+            .flatten()
+            .map(|own| &code.places[own])
+            .filter(|own| !own.is_state)
+            .map(|own| own.name.as_str());
+        if let Some((input, output)) = input.zip(output) {
+            return Err(format!(
+                "`{name}` may mean the input `{}` or the output `{output}`",
+                code.inputs.signals[input].0
+            ));
+        }
         let (spot, found): (Option<Spot>, &str) = match input {
             Some(own) => (Some(Spot::Input(own)), &code.inputs.signals[own].0),
             None => code.place_of(&in_code)?.map_or((None, ""), |own| (Some(Spot::Place(own)), &code.places[own].name)),

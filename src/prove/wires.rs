@@ -7,10 +7,12 @@ use gca_ir::IntType;
 use gca_model::{Type, Value};
 use gca_prover::logic::{FloatOp, Term, Terms};
 use gca_prover::machine::tag_width;
-use gca_prover::requirements::{Signal, Sort};
+use gca_prover::requirements::{Signal, Sort, Variants};
 
 /// Holds every signed and unsigned number of 64 bits.
 const WIDE: u8 = 65;
+/// The name of the type of a wire that has only the tag of its enum.
+pub const WITH_FIELDS: &str = "enum with fields";
 
 #[derive(Clone)]
 pub struct Wire {
@@ -83,7 +85,13 @@ impl Wire {
     pub fn signal(&self, is_input: bool) -> Signal {
         let sort: Sort = match &self.ty {
             Type::Int(int) => Sort::Int(IntType { bits: int.bits as u8, signed: int.is_signed }),
-            Type::Enum(own) => Sort::Enum(own.members.iter().map(|own| own.0.clone()).collect()),
+            Type::Enum(own) => Sort::Enum(
+                Variants {
+                    names: own.members.iter().map(|own| own.0.clone()).collect(),
+                    have_fields: own.name == WITH_FIELDS,
+                }
+                .into(),
+            ),
             Type::Bool => Sort::Int(IntType::BOOL),
             _ => Sort::Float,
         };

@@ -70,7 +70,7 @@ fn an_overlap_has_values_or_is_undecided() {
         ("[i * 3 + 1 == 30001]", "[j > i]", "hold together with i = 10000"),
         ("[after(3, tick)]", "[before(5, tick)]", "`after(3, tick)` true"),
         ("", "[p]", "no guard hold together with p = true"),
-        ("[i * 7 == 861 + j && j == 7]", "[i % 100 == 24]", "i = 124, j = 7"),
+        ("[i * 7 == 861 + j && j == 7]", "[i > 100]", "i = 124, j = 7"),
         ("[r > r * r + 5]", "[r < 3]", "undecided[ge_s_03]"),
         ("[rand > 0.5]", "[rand <= 0.5]", "undecided[ge_s_03]"),
     ] {

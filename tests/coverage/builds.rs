@@ -219,7 +219,7 @@ fn bad_input_is_refused() {
         (&["cover", "good", "--level", "branch", "--fail-under", "mcdc=9"], "does not count"),
         (&["cover", "good", "--", "false"], "before any measured code ran"),
         (&["cover", "good", "--", "no-such-program"], "cannot run `no-such-program`"),
-        (&["cover", "good", "--vectors", "mine"], "need a `[[component]]`"),
+        (&["cover", "good", "--vectors", "mine"], "needs a `[[component]]`"),
     ] {
         let run = gca(folder.path(), arguments).expect(2);
         assert!(run.stderr.contains(message), "{}", run.stderr);

@@ -23,7 +23,7 @@ fn a_requirement_needs_evidence_for_its_present_text() {
         .for_each(|kind| assert_eq!(review(&folder, &["--kind", kind]).status, 0));
     let run = gate(&folder);
     let row = serde_json::json!({"id": "R1", "text": "It latches above 10.", "method": "test", "result": "passed",
-        "elements": ["transition Low -> High of Latch"], "code": ["lib.rs:12"], "tests": ["vectors/a.csv"]});
+        "elements": ["transition Low -> High of Latch"], "code": ["lib.rs:12"], "tests": ["vectors/a.csv"], "proofs": []});
     assert_eq!((run.status, &run.report["gate"]["requirements"][0]), (0, &row));
     edit(&folder, "vectors/a.csv", "\n11", "\n12");
     assert_eq!(results(&gate(&folder)), ["to review", "passed"]);

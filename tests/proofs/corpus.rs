@@ -13,7 +13,7 @@ fn every_requirement_of_the_corpus_is_proven() {
 
 #[test]
 fn a_timer_that_is_one_cycle_off_is_falsified_in_the_code_and_not_in_the_chart() {
-    for (cycles, expected) in [("85", ["falsified", "proven"]), ("83", ["proven", "falsified"])] {
+    for (cycles, expected) in [("85", ["falsified", "proven"]), ("83", ["vacuous", "falsified"])] {
         let folder = study("train-trip");
         edit(&folder, "generated/lib.rs", "PRESS_CYCLES: u8 = 84", &format!("PRESS_CYCLES: u8 = {cycles}"));
         assert_eq!(results(&gca(folder.path(), &["prove", ".", "--only", "TT-7"])), expected);

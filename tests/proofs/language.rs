@@ -96,7 +96,7 @@ fn ranges_arguments_of_init_and_statics_are_followed() {
     assert_says(
         &prove_with(&format!("{code} pub fn clear() {{ unsafe {{ PEAK = 0 }} }}"), &settings, &["Then result"]),
         2,
-        "`lib::clear` may change the component",
+        "`crate::clear` may change the component",
     );
     let resetting = format!("{DELAY} impl Unit {{ pub fn reset(&mut self) {{ self.held = 9 }} }}");
     assert_says(&prove_with(&resetting, COMPONENT, &["Then held < 9"]), 2, "`between = []`");
@@ -154,14 +154,45 @@ fn an_environment_chart_sees_the_outputs_and_limits_the_inputs() {
 #[test]
 fn a_bad_scenario_gets_its_place_and_its_cause() {
     for (steps, message) in [
-        ("Then lmap is On", "4:1: there is no input, output or field of the state called `lmap`; did you mean `lamp`?"),
+        (
+            "Then lmap is On",
+            "4:1: there is no input, output or field of the state called `lmap`; the nearest is `lamp`",
+        ),
         ("Then lamp is Dim", "`Dim` is none of `Off`, `On`"),
         ("Then level", "expected something that is true or false"),
+        ("Then press // and lamp is On", "is no condition"),
+        ("Than not press; Then lamp is On", "looks like a step"),
+        ("When press; Then lamp is On; When level > 0; Then press", "cannot follow a `Then`"),
+        ("Then level > <n>; Examples:; | n |; | 1 |; Examples:; | 2 |", "needs a row of names"),
         ("When press", "a scenario needs a `Then`"),
         ("when press; Then lamp is On", "looks like a step"),
         ("When press within 1 s; Then lamp is On", "only `Then` can speak of later steps"),
         ("Then press within 2 parsec", "`parsec` is no unit of time"),
     ] {
         assert_says(&prove_with(DELAY, COMPONENT, &[steps]), 2, message);
+    }
+}
+
+#[test]
+fn what_could_be_misread_or_changed_between_steps_is_refused() {
+    let code = "pub enum Command { Idle, Brake(u8) } pub struct Outputs { pub speed: u8 } pub struct Unit { bypass: bool }
+        impl Unit { pub fn new() -> Self { Unit { bypass: false } }
+            pub fn step(&mut self, speed: u8, a: Command, b: Command) -> Outputs { debug_assert!(speed != 3); Outputs { speed: speed / 2 } } }";
+    assert_results(code, COMPONENT, &[("proven", "When a is Brake; Then result.speed <= step.speed and not bypass")]);
+    assert_says(
+        &prove_with(code, COMPONENT, &["Then speed < 200"]),
+        2,
+        "may mean the input `step.speed` or the output `result.speed`",
+    );
+    assert_says(&prove_with(code, COMPONENT, &["When a is b; Then bypass"]), 2, "an enum with fields");
+    for more in [
+        "static mut SERVICE: bool = false; pub fn service() { unsafe { SERVICE = true } } pub fn set(unit: &mut Unit) { if unsafe { SERVICE } { unit.bypass = true } }",
+        "pub fn set<'a>(unit: &'a mut Unit, out: &mut Option<&'a mut bool>) { *out = Some(&mut unit.bypass) }",
+    ] {
+        assert_says(
+            &prove_with(&format!("{code} {more}"), COMPONENT, &["Then not bypass"]),
+            2,
+            "`crate::set` may change",
+        );
     }
 }

@@ -86,6 +86,12 @@ fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
         code.replace("{ a: u8,", "{ pub a: u8,"),
         code.to_owned() + "#[no_mangle] pub extern \"C\" fn ratio(pair: &Pair) -> u8 { pair.ratio() }",
         code.to_owned() + "pub fn cross(x: &mut Pair, y: &Pair) { x.a = y.a }",
+        code.to_owned() + "pub fn leave<'a>(x: &'a mut Pair, out: &mut Option<&'a mut u8>) { *out = Some(&mut x.a) }",
+        "struct Tag(u8); impl Clone for Tag { fn clone(&self) -> Tag { Tag(1) } } #[derive(Clone)] ".to_owned()
+            + &code
+                .replace("b: u8 }", "b: u8, tag: Tag }")
+                .replace("0x55 }", "0x55, tag: Tag(0) }")
+                .replace("^ self.b)", "^ self.b ^ self.tag.0.wrapping_mul(0x55))"),
         code.to_owned() + "pub fn part(x: &mut Pair) -> &mut u8 { &mut x.a }",
         code.to_owned() + "pub fn lend(x: &mut Pair, to: fn(&mut u8)) { to(&mut x.a) }",
     ] {

@@ -134,7 +134,9 @@ impl Machine<'_> {
             (Intrinsic::Share, _) => return Err(Halt::Unsupported("an atomic")),
             (Intrinsic::Scramble, _) => return Err(Halt::Unsupported("a reordering of a slice")),
             (Intrinsic::Float(function), &[Value::Float(own)])
-                if is_guessing || !function.may_leave_finite() || function == FloatFunction::Sqrt =>
+                if is_guessing
+                    || !function.may_leave_finite() && function != FloatFunction::Near
+                    || function == FloatFunction::Sqrt =>
             {
                 return Ok(Value::Float(self.terms.float(FloatOp::Function(function), own.width, own, Term::FALSE)));
             }

@@ -2,7 +2,7 @@
 
 use super::{Machine, Value};
 use crate::logic::{Op, Term};
-use gca_ir::{Arithmetic, Function, IntType, Origin, Type};
+use gca_ir::{Arithmetic, Comparison, Function, IntType, Origin, Type};
 
 impl Machine<'_> {
     /// `None` for any other function.
@@ -18,7 +18,23 @@ impl Machine<'_> {
                     high.clone()
                 }
             }
-            ("to_bits", [Value::Float(_)], &Type::Int(int)) => Value::Int(first, int),
+            ("to_bits", [Value::Float(_)], &Type::Int(int)) if self.chance.is_some() => Value::Int(first, int),
+            // Rust leaves the bits of a NaN open, and which of two zeros is the greater.
+            ("to_bits", [Value::Float(_)], &Type::Int(int)) => {
+                let (is_number, any): (Term, Term) =
+                    (terms.compare_floats(Comparison::Eq, first, first), terms.variable(int.bits));
+                Value::Int(terms.choose(is_number, first, any), int)
+            }
+            (name @ ("max" | "min"), &[Value::Float(_), Value::Float(second)], _) if self.chance.is_none() => {
+                let wins: Comparison = if name == "max" { Comparison::Gt } else { Comparison::Lt };
+                let [is_better, is_tied, second_is_nan]: [Term; 3] =
+                    [(wins, first), (Comparison::Eq, first), (Comparison::Ne, second)]
+                        .map(|(comparison, own)| terms.compare_floats(comparison, own, second));
+                let whim: Term = terms.variable(1);
+                let ways: [Term; 3] = [is_better, second_is_nan, terms.and(is_tied, whim)];
+                let is_first: Term = terms.any(ways);
+                Value::Float(terms.choose(is_first, first, second))
+            }
             ("from_bits", [Value::Int(..)], Type::Float(_)) => Value::Float(first),
             ("count_ones", [Value::Int(..)], _) => {
                 let ones: Vec<Term> = terms.bits(first).into_iter().map(|own| terms.resize(own, false, 32)).collect();

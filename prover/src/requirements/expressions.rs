@@ -10,8 +10,14 @@ use syn::{BinOp, Expr, Lit, UnOp};
 pub enum Sort {
     Int(IntType),
     Float,
-    /// With the names of its variants.
-    Enum(Rc<[String]>),
+    Enum(Rc<Variants>),
+}
+
+#[derive(PartialEq)]
+pub struct Variants {
+    pub names: Vec<String>,
+    /// Its term is only the tag, so two of these cannot be compared.
+    pub have_fields: bool,
 }
 
 #[derive(Clone)]
@@ -28,7 +34,7 @@ enum Typed {
     Float(Term),
     /// A literal with a point, which takes the type of what it meets.
     Real(f64),
-    Enum(Term, Rc<[String]>),
+    Enum(Term, Rc<Variants>),
     /// A name that is no signal's, with why not. It may be a variant's.
     Name(String, String),
 }
@@ -108,13 +114,16 @@ impl Context<'_> {
                 return Err("an enum has no order".to_owned());
             }
             [Typed::Enum(tag, names), Typed::Name(name, _)] | [Typed::Name(name, _), Typed::Enum(tag, names)] => {
-                self.terms.equal(tag, tag.like(variant(&names, &name)? as u128))
+                self.terms.equal(tag, tag.like(variant(&names.names, &name)? as u128))
+            }
+            [Typed::Enum(_, own), Typed::Enum(..)] if own.have_fields => {
+                return Err("an enum with fields is compared only with a variant's name".to_owned());
             }
             [Typed::Enum(first, names), Typed::Enum(second, others)] if names == others => {
                 self.terms.equal(first, second)
             }
             [Typed::Enum(_, names), _] | [_, Typed::Enum(_, names)] => {
-                return Err(format!("an enum is compared with a variant's name: `{}`", names.join("`, `")));
+                return Err(format!("an enum is compared with a variant's name: `{}`", names.names.join("`, `")));
             }
             _ if let Some(floats) = self.floats(&both) => {
                 return floats.map(|[a, b]| self.terms.compare_floats(comparison, a, b));

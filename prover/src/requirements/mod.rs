@@ -6,6 +6,6 @@ mod monitor;
 mod reading;
 
 pub use deciding::{Decision, Subject, decide};
-pub use expressions::{Signal, Sort};
+pub use expressions::{Signal, Sort, Variants};
 pub use monitor::{Context, Monitor};
 pub use reading::{Scenario, read};

@@ -56,6 +56,12 @@ fn timed(text: &str) -> (&str, Timing) {
         .unwrap_or((text, Timing::Now))
 }
 
+/// Rust's parser would drop what it takes for a comment or an attribute.
+fn parsed(condition: &str) -> Option<syn::Expr> {
+    let code: String = WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
+    syn::parse_str(&code).ok().filter(|_| !["//", "/*", "#"].iter().any(|own| code.contains(own)))
+}
+
 /// `examples` has the values of an outline's placeholders.
 fn clause(
     path: &Path,
@@ -95,9 +101,8 @@ fn clause(
         (Role::Trigger, _) => return Err(wrong("only `Then` can speak of later steps")),
         (Role::Obligation, _) => return Err(wrong("write `previous(...)` here")),
     }
-    let code: String = WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
-    let condition: syn::Expr = syn::parse_str(&code)
-        .map_err(|_| wrong(&format!("`{condition}` is no condition such as `speed > 0 and not brake`")))?;
+    let condition: syn::Expr = parsed(condition)
+        .ok_or_else(|| wrong(&format!("`{condition}` is no condition such as `speed > 0 and not brake`")))?;
     Ok(Clause { role, timing, condition, text: format!("{} {text}", step.keyword.trim()), position })
 }
 
@@ -114,8 +119,15 @@ fn scenarios(path: &Path, own: &gherkin::Scenario, background: &[&Step]) -> Resu
     let tables = own.examples.iter().filter_map(|own| own.table.as_ref()?.rows.split_first());
     let mut rows: Vec<Vec<(&String, &String)>> =
         tables.flat_map(|(names, rows)| rows.iter().map(move |row| names.iter().zip(row).collect())).collect();
-    if rows.is_empty() && !own.examples.is_empty() {
-        return Err(wrong("the examples have no row"));
+    if own.examples.iter().any(|own| own.table.as_ref().is_none_or(|own| own.rows.len() < 2)) {
+        return Err(wrong("each table of examples needs a row of names, and a row of values"));
+    }
+    if let Some(late) =
+        own.steps.iter().skip_while(|step| step.ty != StepType::Then).find(|step| step.ty != StepType::Then)
+    {
+        let message: &str =
+            "all steps of a scenario are about one moment, so this cannot follow a `Then`; start another scenario";
+        return Err(InputError::at(path, (late.position.line as u32, late.position.col as u32), message));
     }
     rows.resize(rows.len().max(1), Vec::new());
     // A mistyped keyword right under the title would be taken for prose, and its condition lost.
@@ -124,6 +136,7 @@ fn scenarios(path: &Path, own: &gherkin::Scenario, background: &[&Step]) -> Resu
         line.split_whitespace().next().is_some_and(|word| {
             ["given", "when", "then", "and"].contains(&word.trim_end_matches(':').to_lowercase().as_str())
         }) || line.contains("==")
+            || line.split_once(' ').is_some_and(|own| parsed(timed(own.1.trim_start_matches("always ")).0).is_some())
     };
     if let Some(line) = description.iter().find(is_step) {
         return Err(wrong(&format!("`{line}` looks like a step; a step starts with `Given`, `When`, `Then` or `And`")));
