@@ -86,3 +86,30 @@ fn a_report_never_replaces_source() {
     assert_eq!(gca(folder.path(), &["analyze", "a.rs", "--json", "a.rs"]).status, 2);
     assert_eq!(std::fs::read_to_string(folder.path().join("a.rs")).unwrap(), "pub fn f() {}");
 }
+
+#[test]
+fn input_past_a_limit_is_refused_and_input_just_within_it_is_not() {
+    let (analysed, too_long) =
+        (|code: &str| support::analyze(support::project(&[("lib.rs", code)]).path()), "more than 50000 operators");
+    for (code, message) in [
+        (format!("pub fn f(x: bool) -> bool {{ {}x }}", "!".repeat(60_000)), too_long),
+        (format!("pub fn f(x: {}u8) {{}}", "&".repeat(60_000)), too_long),
+        (format!("pub fn f(x: u8) -> u8 {{ x{} }}", " as u8".repeat(60_000)), too_long),
+        (format!("pub fn f(x: bool) {{ {}{{}} }}", "if x {} else ".repeat(30_000)), too_long),
+        (
+            "macro_rules! m { ($($t:tt)*) => { m!($($t)*, $($t)*) } } pub fn f() { m!(a) }".to_owned(),
+            "more than 2000000 tokens",
+        ),
+        ("fn f<T>(x: T) { f((x,)) } pub fn g() { f(1u8) }".to_owned(), "lib.rs:1:4: `f` has more than"),
+        ("fn f<T: Copy>(x: T) { f(&x); f([x; 2]) } pub fn g() { f(1u8) }".to_owned(), "lib.rs:1:4: `f` has more than"),
+    ] {
+        support::assert_says(&analysed(&code), 2, message);
+    }
+    let items =
+        "/// A line.\n".repeat(30_000) + &(0..20_000).map(|own| format!("struct S{own} {{}}\n")).collect::<String>();
+    assert_eq!(analysed(&format!("{items} pub fn f(x: bool) -> bool {{ {}x }}", "!".repeat(49_000))).status, 0);
+
+    let folder = support::project(&[]);
+    std::fs::File::create(folder.path().join("lib.rs")).unwrap().set_len(600 << 20).unwrap();
+    support::assert_says(&support::analyze(folder.path()), 2, "more than 512 MB");
+}

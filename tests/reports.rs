@@ -88,3 +88,10 @@ fn a_report_that_cannot_be_finished_leaves_the_old_one_whole() {
     assert_eq!(std::fs::read_to_string(folder.path().join("report.json")).unwrap(), "{}");
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
 }
+
+#[test]
+fn the_help_has_examples_and_a_shell_gets_completions() {
+    let folder = support::project(&[]);
+    support::assert_says(&support::gca(folder.path(), &["--help"]), 0, "gca analyze generated/ --witness");
+    support::assert_says(&support::gca(folder.path(), &["completions", "bash"]), 0, "--time-limit");
+}

@@ -63,6 +63,8 @@ pub struct Context {
     pub trait_items: FxHashMap<Name, Vec<DefId>>,
     impls: OnceCell<ImplIndex>,
     core_items: RefCell<FxHashMap<(Name, Name), DefId>>,
+    /// The limit that the code has passed, which ends the lowering.
+    pub excess: RefCell<Option<(gca_ir::Span, String)>>,
     /// Names that nothing defines or could define, with their first use.
     pub unresolved: RefCell<Vec<(Name, Span)>>,
     /// Names used on values of unknown type, which may therefore mean any method or field of that name.
@@ -97,6 +99,7 @@ impl Context {
             trait_items,
             impls: OnceCell::new(),
             core_items: RefCell::default(),
+            excess: RefCell::default(),
             unresolved: RefCell::default(),
             loose_names: RefCell::default(),
             lent_types: RefCell::default(),

@@ -7,6 +7,7 @@ mod error;
 mod exports;
 mod infer;
 mod input;
+mod limits;
 mod lower;
 mod model;
 mod name;
@@ -96,6 +97,9 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<Load
     let input = input::read(path, options)?;
     let context = Context::new(Box::leak(Box::new(input.definitions)), options.clone(), evaluator);
     let mut program = lower::program(&context);
+    if let Some((span, message)) = context.excess.take() {
+        return Err(InputError::at(&context.defs.files[span.file.index()].path, span.start, message));
+    }
     program.overflow_wraps = input.plan.overflow_wraps;
     report_unresolved(&context)?;
     Ok(Loaded {

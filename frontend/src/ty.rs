@@ -54,6 +54,8 @@ pub struct Interned {
     pub head: Head,
     pub arguments: &'static [Ty],
     flags: u8,
+    /// How deep its arguments nest.
+    pub depth: u16,
 }
 
 #[derive(Clone, Copy)]
@@ -109,7 +111,12 @@ impl Ty {
                 _ => 0,
             };
             let flags = arguments.iter().fold(own, |flags, argument| flags | argument.flags);
-            let ty = Ty(Box::leak(Box::new(Interned { head, arguments: arguments.to_vec().leak(), flags })));
+            let ty = Ty(Box::leak(Box::new(Interned {
+                head,
+                arguments: arguments.to_vec().leak(),
+                flags,
+                depth: arguments.iter().map(|own| own.depth.saturating_add(1)).max().unwrap_or(0),
+            })));
             with_head.insert(ty.arguments, ty);
             ty
         })

@@ -1,7 +1,9 @@
 //! Keeps what is read from files, for a report that must name all its inputs.
 
+use crate::limits::MOST_BYTES;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// By the full path. A file that changed between two readings has several contents.
@@ -13,7 +15,11 @@ thread_local! {
 
 /// Every input is read through this.
 pub fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
-    let bytes: Vec<u8> = std::fs::read(path)?;
+    let (file, mut bytes): (std::fs::File, Vec<u8>) = (std::fs::File::open(path)?, Vec::new());
+    // A pipe or a device does not tell its length.
+    if file.metadata()?.len() > MOST_BYTES || file.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
+        return Err(std::io::Error::other(format!("it has more than {} MB", MOST_BYTES >> 20)));
+    }
     OPEN.with_borrow_mut(|open| {
         if let Some(ledger) = open {
             ledger.entry(path.canonicalize().unwrap_or_else(|_| path.to_owned())).or_default().insert(bytes.clone());

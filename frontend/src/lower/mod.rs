@@ -19,11 +19,12 @@ use crate::ast::NodeId;
 use crate::context::Context;
 use crate::defs::{DefId, DefKind, MODEL};
 use crate::exports::{Access, Exports};
+use crate::limits::{DEEPEST_ARGUMENT, MOST_INSTANCES};
 use crate::name::{Name, intern};
 use crate::ty::Ty;
 use drops::DropNeed;
 use gca_ir::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use std::rc::Rc;
 use targets::Target;
@@ -50,7 +51,8 @@ struct Lowering<'a> {
     program: Program,
     instances: FxHashMap<Instance, FunctionId>,
     queue: VecDeque<(Instance, FunctionId)>,
-    instantiated: FxHashSet<DefId>,
+    /// With the number of its instances.
+    instantiated: FxHashMap<DefId, usize>,
     targets: FxHashMap<(DefId, Vec<Ty>), Target>,
     types: FxHashMap<Ty, TypeId>,
     normalized: FxHashMap<Ty, Ty>,
@@ -87,7 +89,7 @@ pub fn program(context: &Context) -> Program {
         waiting.retain(|&id| !lowering.export(id, exports.access(id)));
         lowering.drain();
         for id in others.drain(..) {
-            if !lowering.instantiated.contains(&id) {
+            if !lowering.instantiated.contains_key(&id) {
                 lowering.function(Instance::Item(id, context.identity(id)));
                 lowering.drain();
             }
@@ -107,8 +109,10 @@ pub fn program(context: &Context) -> Program {
             lowering.drain();
         }
     }
-    lowering.mark_exposed();
-    lowering.find_implementations();
+    if !lowering.is_given_up() {
+        lowering.mark_exposed();
+        lowering.find_implementations();
+    }
     lowering.program
 }
 
@@ -122,7 +126,7 @@ pub fn evaluate(context: &Context, id: DefId) -> Option<Integer> {
     let function = lowering.function(Instance::Item(id, context.identity(id)));
     lowering.drain();
     context.shaping_constants.borrow_mut().extend(lowering.named_globals.iter().map(|&(def, _)| def));
-    (context.evaluator)(&lowering.program, function)
+    if lowering.is_given_up() { None } else { (context.evaluator)(&lowering.program, function) }
 }
 
 impl<'a> Lowering<'a> {
@@ -132,7 +136,7 @@ impl<'a> Lowering<'a> {
             program: Program { pointer_bits: context.options.pointer_bits, ..Program::default() },
             instances: FxHashMap::default(),
             queue: VecDeque::new(),
-            instantiated: FxHashSet::default(),
+            instantiated: FxHashMap::default(),
             targets: FxHashMap::default(),
             types: FxHashMap::default(),
             normalized: FxHashMap::default(),
@@ -202,8 +206,18 @@ impl<'a> Lowering<'a> {
         if let Some(&known) = self.instances.get(&instance) {
             return known;
         }
-        if let Instance::Item(id, _) = instance {
-            self.instantiated.insert(id);
+        if let Instance::Item(id, arguments) = &instance {
+            let (count, def): (&mut usize, _) = (self.instantiated.entry(*id).or_default(), &self.context.defs[*id]);
+            *count += 1;
+            if def.krate != MODEL
+                && (*count > MOST_INSTANCES || arguments.iter().any(|own| own.depth > DEEPEST_ARGUMENT))
+            {
+                let message: String = format!(
+                    "`{}` has more than {MOST_INSTANCES} instances, or types that nest more than {DEEPEST_ARGUMENT} deep",
+                    def.name
+                );
+                self.context.excess.borrow_mut().get_or_insert((def.span, message));
+            }
         }
         let id = FunctionId::new(self.instances.len());
         self.instances.insert(instance.clone(), id);
@@ -211,9 +225,15 @@ impl<'a> Lowering<'a> {
         id
     }
 
+    fn is_given_up(&self) -> bool {
+        self.context.excess.borrow().is_some()
+    }
+
     /// Functions are numbered in the order in which they are queued, so each lands at its own index.
     fn drain(&mut self) {
-        while let Some((instance, id)) = self.queue.pop_front() {
+        while !self.is_given_up()
+            && let Some((instance, id)) = self.queue.pop_front()
+        {
             let function = self.lower(&instance);
             assert_eq!(id.index(), self.program.functions.len());
             self.program.functions.push(function);

@@ -6,19 +6,8 @@ use crate::error::InputError;
 use crate::input::source::{describe_stray, read_text};
 use crate::name::intern;
 use gca_ir::{FileId, SourceFile, Span};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use std::path::{Path, PathBuf};
-
-/// Parsing recurses once a level, so deeper input would exhaust the stack.
-const DEEPEST_NESTING: usize = 2000;
-
-fn too_deep(tokens: TokenStream, depth: usize) -> Option<proc_macro2::Span> {
-    tokens.into_iter().find_map(|token| match token {
-        TokenTree::Group(group) if depth == DEEPEST_NESTING => Some(group.span_open()),
-        TokenTree::Group(group) => too_deep(group.stream(), depth + 1),
-        _ => None,
-    })
-}
 
 /// Whether the text can name another file. Most generated files cannot, and need no parsing to find that out.
 fn may_name_files(text: &str) -> bool {
@@ -64,10 +53,10 @@ impl Reader<'_> {
         }
         let outer = std::mem::replace(&mut self.file, file);
         self.open_files.push(path);
-        let result = match tokens.map(|tokens| (too_deep(tokens.clone(), 0), tokens)) {
+        let result = match tokens.map(|tokens| (crate::limits::count_tokens(&tokens).err(), tokens)) {
             Ok((None, tokens)) => read(self, tokens),
-            Ok((Some(span), _)) => {
-                self.fail(span, format!("brackets nest more than {DEEPEST_NESTING} deep"));
+            Ok((Some((span, message)), _)) => {
+                self.fail(span, message);
                 None
             }
             Err(error) => {

@@ -3,14 +3,11 @@
 use super::macro_rules::{CRATE_PREFIX, Macro};
 use super::{Noted, Reader, attribute_name, split_mark};
 use crate::defs::{CrateId, DefKind, MODEL};
+use crate::limits::{DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANSION, count_tokens};
 use crate::name::{Name, intern};
 use gca_ir::Span;
 use std::rc::Rc;
 use syn::parse::{ParseStream, Parser};
-
-/// rustc's default recursion limit is 128, and crates raise it.
-const DEEPEST_EXPANSION: usize = 1024;
-const MOST_EXPANSIONS: usize = 2_000_000;
 
 pub fn macro_name(call: &syn::Macro) -> Name {
     call.path.segments.last().map_or("", |segment| split_mark(&segment.ident).name)
@@ -122,6 +119,16 @@ impl Reader<'_> {
             return None;
         }
         let tokens = definition.expand(&call.tokens, call_span(call), &mut self.definitions.marks);
+        let excess: Option<String> = match tokens.as_ref().map(count_tokens) {
+            Some(Ok(count)) if count > MOST_TOKENS_OF_AN_EXPANSION => {
+                Some(format!("there are more than {MOST_TOKENS_OF_AN_EXPANSION} tokens"))
+            }
+            counted => counted.and_then(Result::err).map(|own| own.1),
+        };
+        if let Some(excess) = excess {
+            self.fail(call_span(call), format!("in the expansion of `{}!`, {excess}", macro_name(call)));
+            return None;
+        }
         let Some(parsed) = tokens.and_then(|tokens| parser.parse2(tokens).ok()) else {
             // The body could name any variable or item around the call, so nothing there could be trusted.
             self.fail(call_span(call), format!("no rule of `{}!` gives valid code for this call", macro_name(call)));
