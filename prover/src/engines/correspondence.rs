@@ -7,6 +7,8 @@ use std::time::Instant;
 
 const SIMULATED_STEPS: usize = 300;
 const CONFLICTS_OF_A_PAIR: u64 = 2000;
+/// Where a copy of the same logic has the same latch, little is gained by a further one.
+const CONFLICTS_BESIDE_A_TWIN: u64 = 20;
 
 /// A latch now and next, inverted so that it starts as false. The first stands for the constant.
 type Member = (Bit, Bit);
@@ -67,12 +69,15 @@ pub(super) fn equal_latches(circuit: &Circuit, budget: u64, deadline: Instant) -
                 continue;
             }
             let differ: Bit = solver.gates.xor(next[&own.0], next[&first.0]);
+            let has_twin: bool = next.iter().any(|(&other, &its)| other != own.0 && its == next[&own.0]);
+            let conflicts: u64 = if has_twin { CONFLICTS_BESIDE_A_TWIN } else { CONFLICTS_OF_A_PAIR };
             let answer: Option<bool> =
-                if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], CONFLICTS_OF_A_PAIR) };
+                if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
             has_changed |= answer != Some(false);
             match answer {
                 Some(false) => {}
-                None => refine(&mut classes, |other| (*other == own).into()),
+                // Its twin in a copy of the same logic stays with it.
+                None => refine(&mut classes, |other| (next[&other.0] == next[&own.0]).into()),
                 Some(true) => {
                     let values: Vec<u64> = solver.values();
                     refine(&mut classes, |other| next[&other.0].among(&values));

@@ -15,6 +15,7 @@ const FUEL_OF_AN_ENTRY: u64 = 20;
 const FUEL_OF_ALL: u64 = 400;
 /// What making a sequence costs, and the runs without news after which an entry point is left.
 const FUEL_OF_A_SEQUENCE: u64 = 200;
+const RUNS_IN_A_BUDGET: [u64; 3] = [3000, 200, 5];
 const FUEL_OF_A_TERM: u64 = 25;
 const MOST_IDLE_RUNS: u32 = 8000;
 /// The calls that the solver is given, in turn.
@@ -76,6 +77,7 @@ impl Search<'_> {
     ) -> Vec<Sequence> {
         let (mut kept, mut seen) = (Vec::<Sequence>::new(), FxHashSet::<((FunctionId, BlockId), u32)>::default());
         let (whole, mut idle): (u64, u32) = (self.budget.conflicts * FUEL_OF_AN_ENTRY, 0);
+        let mut spent: [u64; 3] = [0; 3];
         let end: u64 = (self.runner.spent + whole).min(self.budget.conflicts * FUEL_OF_ALL);
         while self.runner.spent < end && idle < MOST_IDLE_RUNS && !self.is_over(checks) {
             idle += 1;
@@ -89,8 +91,11 @@ impl Search<'_> {
             else {
                 continue;
             };
-            // Long runs would eat the budget, so only a few get more than a little of it.
-            self.attempt(&mut sequence, if guesser.random.u8(..24) == 0 { whole / 5 } else { whole / 200 });
+            // Long runs would eat the budget, so the short, the middling and the long each get a third of it.
+            let (turn, start): (usize, u64) =
+                ((0..RUNS_IN_A_BUDGET.len()).min_by_key(|&own| spent[own]).unwrap_or(0), self.runner.spent);
+            self.attempt(&mut sequence, whole / RUNS_IN_A_BUDGET[turn]);
+            spent[turn] += self.runner.spent - start;
             let before: usize = seen.len();
             seen.extend(self.runner.machine.visits.iter().map(|(&block, count)| (block, count.ilog2().min(8))));
             if seen.len() > before {
