@@ -90,18 +90,24 @@ KINDS: dict[str, Callable[[str], list[Edit]]] = {
 }
 
 
+def mutated(scratch: str, system: str, code: str) -> Path:
+    """A copy of the system that asks for no proof by itself."""
+    copy: Path = Path(shutil.copytree(CORPUS / system, Path(scratch, system), ignore=shutil.ignore_patterns("*.feature")))
+    (copy / "generated/lib.rs").write_text(code)
+    (copy / "gca.toml").write_text((copy / "gca.toml").read_text().replace("prove = true", ""))
+    return copy
+
+
 def gate(system: str, code: str) -> int:
     with tempfile.TemporaryDirectory() as scratch:
-        copy: Path = Path(shutil.copytree(CORPUS / system, Path(scratch, system)))
-        (copy / "generated/lib.rs").write_text(code)
+        copy: Path = mutated(scratch, system, code)
         command: list[str | Path] = [GCA, "gate", copy, "--json", os.devnull, "--timeout", "2"]
         return subprocess.run(command, capture_output=True).returncode
 
 
 def equivalence(system: str, code: str) -> str:
     with tempfile.TemporaryDirectory() as scratch:
-        copy: Path = Path(shutil.copytree(CORPUS / system, Path(scratch, system), ignore=shutil.ignore_patterns("*.feature")))
-        (copy / "generated/lib.rs").write_text(code)
+        copy: Path = mutated(scratch, system, code)
         subprocess.run([GCA, "gate", copy, "--prove", "--no-analysis", "--json", copy / "report.json"], capture_output=True)
         proof: dict[str, str] = json.loads((copy / "report.json").read_text())["gate"]["equivalence"]
         return f"{proof['result']} in {proof['seconds']} s"

@@ -5,6 +5,7 @@ use crate::logic::{Bit, Gates, Solver};
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+const GATES_OF_A_CONFLICT: u64 = 500;
 const SIMULATED_STEPS: usize = 300;
 const CONFLICTS_OF_A_PAIR: u64 = 2000;
 /// Where a copy of the same logic has the same latch, little is gained by a further one.
@@ -84,7 +85,7 @@ pub(super) fn equal_latches(circuit: &Circuit, budget: u64, deadline: Instant) -
                 }
             }
         }
-        work += solver.work() + circuit.gates.all.len() as u64 / 50;
+        work += solver.work() + circuit.gates.all.len() as u64 / GATES_OF_A_CONFLICT;
         if !has_changed {
             let replacement = |((own, _), (first, _)): (Member, Member)| {
                 (Bit::of_gate(own.gate()), first.inverted_if(own.is_inverted()))

@@ -151,6 +151,7 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                 Method::Solver if round > FIRST_ROUND && left < 5 * round => left,
                 Method::Solver => round + std::mem::take(&mut unrolling),
                 Method::Diagrams(_) if round == FIRST_ROUND => 2 * round,
+                Method::Merging => 15 * round,
                 _ => round,
             };
             let share: Budget = Budget { conflicts: wanted.min(left), ..budget };
@@ -181,6 +182,8 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                 }
                 Method::Holding => holding::search(&cone.circuit, cone.signal, share, deadline),
                 Method::Pairs => diagrams::search_by_pairs(&circuit, bad, share, deadline),
+                // Its mere setting up would take longer.
+                Method::Timers if cone.circuit.gates.all.len() as u64 > share.conflicts => Default::default(),
                 Method::Timers => timers::search(&circuit, bad, share, deadline),
             };
             total.add(effort);
