@@ -24,7 +24,8 @@ impl Plot {
     }
 
     pub(crate) fn bounds(&self) -> [f64; 2] {
-        let all = || self.values.iter().flatten().flatten().copied();
+        // A signal by itself is drawn against zero, so that a constant one shows its level.
+        let all = || self.values.iter().flatten().flatten().copied().chain(self.names[1].is_empty().then_some(0.0));
         [all().reduce(f64::min).unwrap_or(0.0), all().reduce(f64::max).unwrap_or(0.0)]
     }
 
