@@ -3,7 +3,7 @@
 use crate::config::standard::Profile;
 use crate::config::{Config, Schedule};
 use crate::source::Source;
-use gca_analyzer::{Outcome, Precision};
+use gca_analyzer::{Outcome, Work};
 use gca_frontend::{Loaded, Options};
 use gca_reports::rules::Level;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -32,7 +32,7 @@ pub fn analyse(
     source: &Source,
     config: &Config,
     mut options: Options,
-    precision: Precision,
+    work: Work<'_>,
     profile: Option<&Profile>,
     spinner: &ProgressBar,
 ) -> Result<Analysed, String> {
@@ -50,7 +50,7 @@ pub fn analyse(
         (environment.rule_checks, environment.pursued_checks) =
             (asked_for(Level::Advisory), asked_for(Level::Mandatory));
         let applied = config.apply(&mut loaded.program).map_err(|error| error.to_string())?;
-        let outcome = gca_analyzer::analyze(&loaded.program, precision, &show);
+        let outcome = gca_analyzer::analyze(&loaded.program, work, &show);
         if outcome.lost_in.is_empty() {
             applied.check_reachable(&loaded.program, &outcome).map_err(|error| error.to_string())?;
             let assumptions = crate::assumptions::assumptions(&loaded, &options, applied.assumptions);

@@ -1,6 +1,7 @@
 //! `gca analyze`.
 
 use crate::analysis::{self, Analysed};
+use crate::cache::Folder;
 use crate::config::prove::Limits;
 use crate::config::standard::{HIGHEST_SIL, Profile};
 use crate::config::{self, Config};
@@ -10,12 +11,13 @@ use crate::output::{Destinations, Output, read_evidence, read_report};
 use crate::review::{self, Basis, ReviewFile};
 use crate::source::{Configured, Source};
 use crate::witness::Search;
+use gca_analyzer::{Cache, Work};
 use gca_ir::tree::At;
 use gca_reports::review::Status;
 use gca_reports::{Evidence, Report, exchange};
 use gca_rules::Code;
 use serde_json::Value;
-use std::io::IsTerminal;
+use std::num::NonZero;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -34,6 +36,9 @@ pub struct Arguments {
     /// Judge the coverage objectives by this JSON report of `gca cover`
     #[arg(long, value_name = "FILE")]
     coverage: Option<PathBuf>,
+    /// Keep results in this folder, and reuse those of files and components that have not changed
+    #[arg(long, value_name = "FOLDER")]
+    cache: Option<PathBuf>,
     /// What makes the exit status 1
     #[arg(long, default_value = "open", requires_if("new", "baseline"))]
     fail_on: FailOn,
@@ -50,6 +55,9 @@ pub struct Settings {
     /// 0: functions apart; 1: calls in context; 2: then more work on what is unproven; 3: ten times as much [default: 2]
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
     precision: Option<u8>,
+    /// Analyse up to this many files or components at once [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<NonZero<usize>>,
     /// Compare gca's checks with the assertions in rustc's MIR. For a package, Cargo runs its build scripts and macros
     #[arg(long)]
     cross_check: bool,
@@ -71,14 +79,19 @@ enum FailOn {
 }
 
 /// With reviews applied, but no objective judged. Also gives the files that were read.
-pub fn evidence(source: &Source, config: &Config, settings: &Settings) -> Result<(Evidence, Vec<PathBuf>), String> {
+pub fn evidence(
+    source: &Source,
+    config: &Config,
+    settings: &Settings,
+    cache: Option<&dyn Cache>,
+) -> Result<(Evidence, Vec<PathBuf>), String> {
     let reviews: ReviewFile = ReviewFile::read(config, &source.path).map_err(|error| error.to_string())?;
     let (spinner, profile): (_, Profile) = (analysis::spinner()?, config.profile(settings.sil));
     let (options, precision) =
         (source.options(config), settings.precision.and_then(config::precision_of).unwrap_or(config.precision()));
     let budget = config.budget(&settings.limits).map_err(|error| error.to_string())?;
-    let mut analysed: Analysed =
-        analysis::analyse(source, config, options.clone(), precision, Some(&profile), &spinner)?;
+    let work: Work<'_> = Work { precision, threads: settings.threads, cache, skips_unreported: !settings.witness };
+    let mut analysed: Analysed = analysis::analyse(source, config, options.clone(), work, Some(&profile), &spinner)?;
     spinner.set_message("looking for witnesses");
     let search: Option<Search> = settings.witness.then(|| Search::run(&mut analysed, budget));
     let Analysed { loaded, outcome, assumptions, .. } = &analysed;
@@ -120,7 +133,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let (source, config): (&Source, Config) = (&arguments.input.source, arguments.input.config()?);
     let baseline: Option<Value> = arguments.baseline.as_deref().map(read_report).transpose()?;
     let measured: Option<Report> = arguments.coverage.as_deref().map(read_evidence).transpose()?;
-    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(source, &config, &arguments.settings)?;
+    let cache: Option<Folder> = arguments.cache.as_deref().map(Folder::open).transpose()?;
+    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) =
+        evidence(source, &config, &arguments.settings, cache.as_ref().map(|own| own as &dyn Cache))?;
     if let Some((path, report)) = arguments.baseline.as_ref().zip(baseline) {
         review::compare_with(&mut evidence, &report).map_err(|message| format!("{}: {message}", path.display()))?;
     }
@@ -141,11 +156,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let (mut output, base, passed): (Output, PathBuf, bool) =
         (Output::new(inputs), base_of(&source.path), evidence.passed);
     let is_for_editor: bool = arguments.message_format == "json";
-    let coloured: bool =
-        std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let text: String = match is_for_editor {
         true => exchange::diagnostics(&evidence, &crate::exports::way_to(&base)),
-        false => gca_reports::terminal(&evidence, coloured),
+        false => gca_reports::terminal(&evidence, crate::is_coloured()),
     };
     let report: Report = Report::Analysis(Box::new(evidence));
     let written: Result<(), String> = (arguments.exports.write(&mut output, &report, &base))

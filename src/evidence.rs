@@ -2,6 +2,7 @@
 
 use gca_analyzer::Outcome;
 use gca_frontend::Loaded;
+use gca_ir::FunctionId;
 use gca_reports::{Call, Check, Evidence, Ids, Lines, Source, Summary, Verdict};
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -114,8 +115,11 @@ pub fn gather(
     checks.sort_by_key(|check| (check.file, check.line, check.column, check.end_line, check.end_column));
     identify(&mut checks, &files);
 
-    let uncalled = outcome.uncalled.iter().map(|&function| &loaded.program[function]);
-    let uncalled = uncalled.filter(|function| function.span.is_some_and(|span| names[span.file.index()].is_some()));
+    let reported_names = |all: &mut dyn Iterator<Item = &FunctionId>| {
+        let functions = all.map(|&id| &loaded.program[id]);
+        let reported = functions.filter(|own| own.span.is_some_and(|span| names[span.file.index()].is_some()));
+        Vec::from_iter(reported.map(|own| own.name.to_owned()).collect::<BTreeSet<String>>())
+    };
     Evidence {
         format: REPORT_FORMAT,
         tool: TOOL.to_owned(),
@@ -125,11 +129,12 @@ pub fn gather(
         configuration: config.map(|config| shown(config, &base)),
         assumptions,
         coarse: outcome.was_coarse,
+        exhausted: reported_names(&mut outcome.exhausted.iter()),
         cross_check: None,
         files: files.iter().map(|own| own.path.clone()).collect(),
         sources: files,
         unused_files: loaded.unused_files.iter().map(|file| relative(file, &base)).collect(),
-        uncalled: uncalled.map(|function| function.name.to_owned()).collect::<BTreeSet<_>>().into_iter().collect(),
+        uncalled: reported_names(&mut outcome.uncalled.iter()),
         checks,
         rules: Default::default(),
         metrics: Default::default(),

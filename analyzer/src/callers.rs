@@ -169,6 +169,7 @@ impl Analysis<'_> {
         self.invariants.chosen = None;
         self.started.extend(arguments.is_some().then_some(id));
         let mut returns = arguments.map_or_else(Vec::new, |arguments| self.run_function(id, arguments, state));
+        self.exhausted.extend((self.care == Care::Quick && self.budget.is_overspent()).then_some(id));
         self.budget.end_entry();
         self.leaving = function.site;
         let is_lent =

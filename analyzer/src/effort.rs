@@ -1,5 +1,6 @@
 //! How much work the analysis spends, and where. Budgets count steps, so results do not depend on the machine.
 
+use crate::units::Unit;
 use gca_ir::{FunctionId, Origin, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -62,9 +63,9 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(program: &Program, precision: Precision) -> Self {
+    pub fn new(program: &Program, unit: &Unit, precision: Precision) -> Self {
         let scale = if precision == Precision::Exhaustive { 10 } else { 1 };
-        let source = program.functions.iter().filter(|function| function.origin == Origin::Source);
+        let source = unit.functions().map(|id| &program[id]).filter(|function| function.origin == Origin::Source);
         let statements: usize = source.flat_map(|function| &function.blocks).map(|block| block.statements.len()).sum();
         Budget {
             steps: 0,
@@ -159,10 +160,14 @@ impl Budget {
             return false;
         }
         if spent.is_none() && !self.is_coarse() {
-            let earned = self.scale * ENTRY_STEPS_PER_STATEMENT * program[function].statements().count() as u64;
-            self.entry_limit = self.entry_limit.saturating_add(earned);
+            self.earn(program, function);
         }
         true
+    }
+
+    pub fn earn(&mut self, program: &Program, function: FunctionId) {
+        let statements: usize = program[function].blocks.iter().map(|own| own.statements.len()).sum();
+        self.entry_limit = self.entry_limit.saturating_add(self.scale * ENTRY_STEPS_PER_STATEMENT * statements as u64);
     }
 
     pub fn begin_run(&mut self) {

@@ -2,7 +2,8 @@
 
 use crate::focus::{Care, is_open};
 use crate::invariants::Subject;
-use crate::verdicts::{Observations, absorb, refine};
+use crate::units::Unit;
+use crate::verdicts::{CheckId, Observations, absorb, refine};
 use crate::{Analysis, Precision, Progress};
 use gca_ir::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -88,18 +89,25 @@ impl Analysis<'_> {
         }
     }
 
-    /// Returns what was observed, and the functions that nothing calls. `None` if a pass that must be thorough ran out.
+    /// Returns what was observed, and the functions that nothing calls. `None` if a pass that must be thorough ran out,
+    /// or if one with memos has left anything unproven.
     pub(crate) fn run_program(&mut self, progress: Progress<'_>) -> Option<(Observations, Vec<FunctionId>)> {
-        let (program, references) = (self.program, self.references.clone());
+        let (program, references) = (self.program, self.references);
         self.publishing = true;
-        program.entries.iter().for_each(|&function| self.add_entry(function));
-        program.named_families.iter().for_each(|&family| self.hand_out_family(family));
+        let (unit, entries): (&Unit, BTreeSet<&FunctionId>) = (self.unit, program.entries.iter().collect());
+        for root in &unit.roots {
+            match root {
+                Item::Function(function) if entries.contains(function) => self.add_entry(*function),
+                Item::Family(family) => self.hand_out_family(*family),
+                _ => {}
+            }
+        }
         self.unguard_exposed();
         self.run_to_fixpoint(progress)?;
 
         let (mut reached, mut uncalled) = (BTreeSet::new(), Vec::new());
         references.reach(&mut reached, self.entries.all.keys().copied());
-        for function in references.cycles().into_iter().flatten() {
+        for function in unit.root_functions() {
             if program[function].origin == Origin::Source && !reached.contains(&function) {
                 references.reach(&mut reached, [function]);
                 uncalled.push(function);
@@ -109,9 +117,8 @@ impl Analysis<'_> {
         let is_all_private = program.entries.is_empty() || program.environment.has_only_configured_entries;
         let (together, apart) = if is_all_private { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
         together.iter().for_each(|&function| self.add_entry(function));
-        let mut all = self.all_checks();
+        let mut all: Observations = Observations::default();
         self.finish_entries(&mut all, progress)?;
-        absorb(&mut all, &self.check_initial_values());
         // Otherwise each works on a copy of the invariants, so that its writes count for itself alone.
         self.invariants.assumes_unknown = true;
         for &function in apart {
@@ -120,13 +127,32 @@ impl Analysis<'_> {
             self.finish_entries(&mut all, progress)?;
             (self.invariants, self.entries.handed_out, self.unguarded_types) = before;
         }
-        Some((all, uncalled))
+        self.memos.add_observations_to(&mut all);
+        self.memos_have_cost_nothing(&all).then_some((all, uncalled))
+    }
+
+    /// No precision would show that a loop ends from which its function cannot return.
+    fn memos_have_cost_nothing(&self, observations: &Observations) -> bool {
+        let is_endless = |check: &CheckId| {
+            let mut heads = self.plans.iter().flat_map(|(&(function, _), plan)| {
+                self.program[function].loops.iter().map(|&(head, site)| (site, plan.can_return[head.index()]))
+            });
+            check.kind == CheckKind::Termination
+                && !self.program.environment.reports(check.kind)
+                && heads.any(|own| own == (Some(check.site), false))
+        };
+        !self.memos.are_used() || observations.iter().all(|(check, seen)| !seen.may_fail || is_endless(check))
     }
 
     /// Runs the entry points, then those with an open check again with more care, and adds what they observed.
     fn finish_entries(&mut self, all: &mut Observations, progress: Progress<'_>) -> Option<()> {
         self.run_to_fixpoint(progress)?;
         let (program, mut observations) = (self.program, self.entries.observations());
+        if self.memos.are_used() {
+            absorb(all, &observations);
+            self.entries.all.clear();
+            return self.memos_have_cost_nothing(&observations).then_some(());
+        }
         let mut open: Vec<(u64, FunctionId)> = Vec::new();
         for (&function, entry) in &self.entries.all {
             if entry
@@ -139,7 +165,7 @@ impl Analysis<'_> {
             }
         }
         if self.precision >= Precision::Adaptive && self.entries.first_care <= Care::Split && !open.is_empty() {
-            self.focus.aim_at(program, &self.references, &observations);
+            self.focus.aim_at(program, self.references, &observations);
             open.sort_unstable();
             for (steps, function) in open {
                 let is_small = steps < STEPS_IN_SMALL_ENTRY || self.precision == Precision::Exhaustive;
@@ -178,11 +204,13 @@ impl Analysis<'_> {
                 (self.care != self.entries.first_care).then_some(())?;
                 self.entries.waiting.insert(function);
             }
+            (!self.memos.has_failed).then_some(())?;
         }
     }
 
     /// Tells whether the run was complete. If not, the entry point goes back to the care that it started with.
     fn run_with_care(&mut self, function: FunctionId) -> bool {
+        assert!(self.unit.position(Item::Function(function)).is_some(), "a unit holds all that it can run");
         (self.entries.running, self.care) = (function, self.entries.entry(function).care);
         let quick_steps = self.entries.entry(function).quick_steps;
         let start =
@@ -204,7 +232,7 @@ impl Analysis<'_> {
     /// A type that no code hands out holds anything. Those with no constructor go first: the others may come from them.
     fn abandon_unmade(&mut self, missing: &[FamilyId]) {
         let program = self.program;
-        let built = program.functions.iter().flat_map(|function| {
+        let built = self.unit.functions().map(|id| &program[id]).flat_map(|function| {
             function.statements().filter_map(|statement| match statement {
                 Statement::Define(local, Rvalue::Record(_))
                     if let Type::Record(record) = &program[function.locals[local.index()]] =>

@@ -1,6 +1,7 @@
 //! What the program's text suggests: thresholds for widening, and fields that are worth relating.
 
 use crate::numeric::wide;
+use crate::units::Unit;
 use gca_ir::*;
 use gca_lattices::Int;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,6 +20,8 @@ pub enum Home {
 pub struct Thresholds<'a> {
     /// The constants that this very home is compared with.
     pub own: &'a [Int],
+    /// Those at which it stops counting, or is clamped.
+    pub limits: &'a [Int],
     pub general: &'a [Int],
     pub floats: &'a [f64],
     /// Whether only constants are ever assigned to the home.
@@ -30,6 +33,7 @@ pub struct Thresholds<'a> {
 #[derive(Default)]
 pub struct Hints {
     own: FxHashMap<Home, Vec<Int>>,
+    limits: FxHashMap<Home, Vec<Int>>,
     general: Vec<Int>,
     floats: Vec<f64>,
     computed: FxHashSet<Home>,
@@ -73,29 +77,54 @@ impl Scan<'_> {
     fn origin(&self, operand: &Operand) -> Option<Home> {
         self.homes(operand).into_iter().flatten().last()
     }
+
+    /// The field that a block tests, if one of its two ways then moves that field, or sets it to what it was tested for.
+    fn guarded_field(&self, block: &Block, Condition { left, right, .. }: &Condition) -> Option<Home> {
+        let home: Home = self.origin(left).filter(|own| matches!(own, Home::Field(..)))?;
+        let moves = |statement: &Statement| match (statement, right) {
+            (Statement::Store(_, Operand::Int(value, _)), Operand::Int(limit, _)) if value != limit => false,
+            (Statement::Store(place, _), _) => self.home(place) == home,
+            _ => false,
+        };
+        let blocks: &[Block] = &self.program[self.function].blocks;
+        block.terminator.successors().flat_map(|next| &blocks[next.index()].statements).any(moves).then_some(home)
+    }
 }
 
 impl Hints {
-    pub fn gather(program: &Program) -> Self {
+    pub fn gather(program: &Program, unit: &Unit) -> Self {
         let mut hints =
             Hints { general: vec![Int::MINUS_ONE, Int::ZERO, Int::ONE], floats: vec![0.0, 1.0], ..Hints::default() };
-        for (index, function) in program.functions.iter().enumerate() {
-            let mut scan = Scan { program, function: FunctionId::new(index), sources: FxHashMap::default() };
+        let mut limited_by: Vec<(Home, Home)> = Vec::new();
+        for (id, function) in unit.functions().map(|id| (id, &program[id])) {
+            let mut scan = Scan { program, function: id, sources: FxHashMap::default() };
             for block in &function.blocks {
                 block.statements.iter().for_each(|statement| hints.statement(&mut scan, statement));
                 if let Terminator::Branch { condition, .. } = &block.terminator {
                     hints.compared(&scan, &condition.left, &condition.right);
                     hints.tested.extend(scan.origin(&condition.left).map(|home| (scan.function, home)));
+                    match (scan.guarded_field(block, condition), &condition.right) {
+                        (Some(home), Operand::Int(value, _)) => {
+                            hints.limits.entry(home).or_default().push(wide(*value))
+                        }
+                        (home, other) => limited_by.extend(home.zip(scan.origin(other))),
+                    }
                 }
             }
         }
-        for range in &program.environment.ranges {
-            match range.bounds {
+        for member in &unit.members {
+            let Item::Range(range) = member else { continue };
+            match program.environment.ranges[range.index()].bounds {
                 Bounds::Int(lo, hi) => hints.general.extend([wide(lo), wide(hi)]),
                 Bounds::Float(lo, hi) => hints.floats.extend([lo.abs(), hi.abs()]),
             }
         }
-        for list in hints.own.values_mut().chain([&mut hints.general]) {
+        let mut seen: FxHashSet<(Home, Home)> = FxHashSet::default();
+        for (home, other) in limited_by.into_iter().filter(|&own| seen.insert(own)) {
+            let inherited: Vec<Int> = hints.limits.get(&other).cloned().unwrap_or_default();
+            hints.limits.entry(home).or_default().extend(inherited);
+        }
+        for list in hints.own.values_mut().chain(hints.limits.values_mut()).chain([&mut hints.general]) {
             list.sort_unstable();
             list.dedup();
         }
@@ -193,6 +222,7 @@ impl Hints {
         let own = self.own.get(&home).map_or(&[][..], Vec::as_slice);
         Thresholds {
             own,
+            limits: self.limits.get(&home).map_or(&[], Vec::as_slice),
             general: &self.general,
             floats: &self.floats,
             is_mode: !own.is_empty() && !self.computed.contains(&home),

@@ -5,7 +5,7 @@ use crate::hints::Home;
 use crate::memory::{FIRST_ARGUMENT_KEY, Joining, Maker, State, Value, Widening};
 use crate::modes::{Key, key_of, split};
 use crate::numeric::Facts;
-use gca_ir::{FamilyId, FunctionId, GlobalId, Holder, Role, Type, TypeId, Writers};
+use gca_ir::{FamilyId, FunctionId, GlobalId, Holder, Item, Role, Type, TypeId, Writers};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -60,6 +60,7 @@ impl Analysis<'_> {
     /// Any value that the invariant allows. An abandoned family gives a value that is not a record.
     pub(crate) fn invariant(&mut self, facts: &mut Facts, subject: Subject) -> Option<Value> {
         self.invariants.read.insert(subject);
+        self.memos.contacts += 1;
         match subject {
             Subject::Family(family) if self.invariants.abandoned.contains(&family) => return Some(Value::Absent),
             Subject::Global(global) if self.is_written_unseen(global) => {
@@ -203,12 +204,14 @@ impl Analysis<'_> {
 
     /// Unseen code may build these structs and statics, and so anything that is in them.
     pub(crate) fn unguard_exposed(&mut self) {
-        let program = self.program;
-        let is_unguarded =
-            |ty: &TypeId| matches!(&program[*ty], Type::Record(record) if record.role == Role::Unguarded);
-        let globals = (0..program.globals.len()).map(GlobalId::new);
-        let exposed: Vec<TypeId> =
-            globals.filter(|&global| self.is_written_unseen(global)).map(|global| program[global].ty).collect();
-        (0..program.types.len()).map(TypeId::new).filter(is_unguarded).chain(exposed).for_each(|ty| self.unguard(ty));
+        for root in &self.unit.roots {
+            match *root {
+                Item::Type(ty) if matches!(&self.program[ty], Type::Record(own) if own.role == Role::Unguarded) => {
+                    self.unguard(ty)
+                }
+                Item::Global(global) if self.is_written_unseen(global) => self.unguard(self.program[global].ty),
+                _ => {}
+            }
+        }
     }
 }

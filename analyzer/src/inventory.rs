@@ -79,8 +79,11 @@ impl Analysis<'_> {
         self.model_kinds.entry(root).or_insert_with(gather).clone()
     }
 
-    fn checks_of(&mut self, id: FunctionId) -> Vec<CheckId> {
+    pub(crate) fn checks_of(&mut self, id: FunctionId) -> Vec<CheckId> {
         let (program, function, mut checks) = (self.program, &self.program[id], Vec::new());
+        if function.origin != Origin::Source {
+            return checks;
+        }
         for statement in function.statements() {
             let (Some(site), mut kinds) = own_checks(program, function, statement) else { continue };
             if let Statement::Call(call) = statement {
@@ -112,7 +115,7 @@ impl Analysis<'_> {
     /// Every check of the program, with what is known of it before anything runs.
     pub(crate) fn all_checks(&mut self) -> Observations {
         let (program, mut checks) = (self.program, Observations::default());
-        for id in program.function_ids().filter(|&id| program[id].origin == Origin::Source) {
+        for id in program.function_ids() {
             checks.extend(self.checks_of(id).into_iter().map(|check| (check, Observation::default())));
         }
         let unsupported = program.unsupported_items.iter().map(|&site| CheckId::new(site, CheckKind::Unsupported));

@@ -4,23 +4,29 @@ mod callers;
 mod effort;
 mod entries;
 mod exec;
+mod findings;
 mod focus;
 mod hints;
 mod invariants;
 mod inventory;
+mod machines;
 mod map;
 mod memory;
 mod modes;
 mod numeric;
+mod passes;
 mod plan;
 mod ranges;
 mod sightings;
+mod units;
 mod verdicts;
+mod work;
 
 pub use effort::Precision;
 pub use gca_lattices::{FloatInterval, Int, Interval};
 pub use sightings::{Leaves, Sightings};
 pub use verdicts::{CheckId, Hop, Ranges, Verdict};
+pub use work::{Cache, STACK_BYTES, Work, analyze};
 
 use focus::{Care, Focus};
 use gca_ir::*;
@@ -30,10 +36,11 @@ use memory::{Target, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
-use verdicts::{Observation, Observations};
+use units::Unit;
+use verdicts::Observations;
 
 /// Called before each run of an entry point, with how many are done, how many there are, and its name.
-pub type Progress<'a> = &'a dyn Fn(usize, usize, &str);
+pub type Progress<'a> = &'a (dyn Fn(usize, usize, &str) + Sync);
 
 pub struct Check {
     pub id: CheckId,
@@ -58,17 +65,17 @@ pub struct Outcome {
     pub unguarded: BTreeSet<TypeId>,
     /// Whether functions were analysed apart from their callers to save time.
     pub was_coarse: bool,
+    /// Those that have used up a budget, and were analysed more coarsely from there on.
+    pub exhausted: BTreeSet<FunctionId>,
     /// Functions in which the analysis lost track of a value. No verdict can be trusted if there is one.
     pub lost_in: Vec<FunctionId>,
 }
 
-/// Each pass that splits invariants takes the modes that the one before had no room for.
-const MOST_SPLITTING_PASSES: usize = 4;
-
 struct Analysis<'p> {
     program: &'p Program,
     precision: Precision,
-    references: Rc<References>,
+    references: &'p References,
+    unit: &'p Unit,
     hints: Option<Rc<Hints>>,
     plans: FxHashMap<(FunctionId, plan::Detail), Rc<plan::Plan>>,
     model_kinds: FxHashMap<FunctionId, Vec<CheckKind>>,
@@ -78,10 +85,12 @@ struct Analysis<'p> {
     table_parts: VecDeque<(Rc<Vec<Value>>, IntSet, Value)>,
 
     budget: effort::Budget,
+    exhausted: BTreeSet<FunctionId>,
     focus: Focus,
     /// That of the running entry point.
     care: Care,
     loops: exec::LoopMemory,
+    memos: exec::Memos,
 
     entries: entries::Entries,
     started: BTreeSet<FunctionId>,
@@ -117,80 +126,23 @@ struct Analysis<'p> {
     lost_in: Vec<FunctionId>,
 }
 
-/// Judges every check of the program. Deep calls need a large stack.
-pub fn analyze(program: &Program, precision: Precision, progress: Progress<'_>) -> Outcome {
-    let mut first = Analysis::new(program, precision, Rc::new(References::of(program)));
-    first.sightings = Sightings::new(program);
-    let (mut observations, uncalled) = first.run_program(progress).expect("a quick run never runs out");
-    let was_coarse = first.budget.is_coarse();
-    if precision >= Precision::Adaptive && first.entries.could_split && first.budget.allows_another_pass() {
-        split_invariants(&mut first, &mut observations, progress);
-    }
-    let check = |(id, seen): (CheckId, Observation)| Check {
-        id,
-        verdict: seen.verdict(),
-        inputs: if seen.may_fail { seen.inputs.names().to_vec() } else { Vec::new() },
-        ranges: seen.ranges,
-        path: seen.path,
-    };
-    let mut checks: Vec<Check> = observations.into_iter().map(check).collect();
-    checks.sort_unstable_by_key(|check| check.id);
-    let (checks, rule_checks): (Vec<Check>, Vec<Check>) =
-        checks.into_iter().partition(|check| program.environment.reports(check.id.kind));
-    Outcome {
-        checks,
-        rule_checks,
-        sightings: first.sightings,
-        uncalled,
-        started: first.started,
-        unguarded: first.unguarded_types.into_iter().collect(),
-        was_coarse,
-        lost_in: first.lost_in,
-    }
-}
-
-/// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter ones.
-fn split_invariants(first: &mut Analysis<'_>, observations: &mut Observations, progress: Progress<'_>) {
-    let program = first.program;
-    let count_open =
-        |all: &Observations| all.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count();
-    for _ in 0..MOST_SPLITTING_PASSES {
-        let open = count_open(observations);
-        if open == 0 {
-            return;
-        }
-        let mut finer = Analysis {
-            hints: first.hints.clone(),
-            ..Analysis::new(program, first.precision, first.references.clone())
-        };
-        finer.focus.aim_at(program, &first.references, observations);
-        finer.focus.splits_invariants = true;
-        finer.entries.first_care = if first.budget.is_short() { Care::Thorough } else { Care::Split };
-        finer.budget.thorough_steps = first.budget.thorough_steps;
-        let Some((found, _)) = finer.run_program(progress) else { return };
-        first.budget.thorough_steps = finer.budget.thorough_steps;
-        first.lost_in.append(&mut finer.lost_in);
-        verdicts::refine(observations, found);
-        if !finer.focus.has_left_out_a_mode || count_open(observations) == open {
-            return;
-        }
-    }
-}
-
 /// The one integer that a function without parameters returns, if there is one.
 pub fn evaluate(program: &Program, function: FunctionId) -> Option<Integer> {
-    let mut analysis = Analysis::new(program, Precision::Quick, Rc::new(References::of(program)));
+    let references: References = References::of(program);
+    let whole: Unit = Unit::whole(program, &references);
+    let mut analysis = Analysis::new(program, &references, &whole, Precision::Quick);
     let Value::Int(symbol, _) = analysis.run_at_compile_time(function)? else { return None };
     let value = numeric::Facts::default().constant(&symbol).filter(|_| analysis.lost_in.is_empty())?;
     Some(Integer { negative: value < 0, magnitude: value.unsigned_abs().as_u128() })
 }
 
 impl<'p> Analysis<'p> {
-    fn new(program: &'p Program, precision: Precision, references: Rc<References>) -> Self {
+    fn new(program: &'p Program, references: &'p References, unit: &'p Unit, precision: Precision) -> Self {
         Analysis {
             program,
             precision,
             references,
+            unit,
             hints: None,
             plans: FxHashMap::default(),
             model_kinds: FxHashMap::default(),
@@ -198,10 +150,12 @@ impl<'p> Analysis<'p> {
             global_values: FxHashMap::default(),
             texts: FxHashMap::default(),
             table_parts: VecDeque::new(),
-            budget: effort::Budget::new(program, precision),
+            budget: effort::Budget::new(program, unit, precision),
+            exhausted: BTreeSet::new(),
             focus: Focus::default(),
             care: Care::Quick,
             loops: exec::LoopMemory::default(),
+            memos: exec::Memos::default(),
             entries: entries::Entries::default(),
             started: BTreeSet::new(),
             invariants: invariants::Invariants::default(),
@@ -228,7 +182,7 @@ impl<'p> Analysis<'p> {
     }
 
     fn hints(&mut self) -> Rc<Hints> {
-        self.hints.get_or_insert_with(|| Rc::new(Hints::gather(self.program))).clone()
+        self.hints.get_or_insert_with(|| Rc::new(Hints::gather(self.program, self.unit))).clone()
     }
 
     /// A value is missing or has the wrong shape. That is a fault in gca, so it must not pass for dead code.

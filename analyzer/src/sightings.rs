@@ -4,8 +4,10 @@ use crate::Analysis;
 use crate::memory::{Value, current};
 use crate::numeric::{Facts, Symbol};
 use crate::verdicts::Ranges;
-use gca_ir::{BlockId, FunctionId, Program, SiteId, TypeId};
+use gca_ir::{BlockId, FunctionId, SiteId, TypeId};
 use gca_lattices::{Interval, Lattice};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The values of each integer and of each enum's tag, by the fields that lead there.
@@ -26,24 +28,37 @@ fn gather(value: &Value, facts: &Facts, way: &mut Vec<u32>, all: &mut Leaves) {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Sightings {
-    /// By function and block. Empty for a function with no landmarks.
-    entered: Vec<Vec<bool>>,
+    /// By block.
+    entered: FxHashMap<FunctionId, Vec<bool>>,
     operands: BTreeMap<(SiteId, BlockId, usize), Ranges>,
     /// By the type of a component's state.
     states: BTreeMap<TypeId, Leaves>,
 }
 
 impl Sightings {
-    pub(crate) fn new(program: &Program) -> Self {
-        let blocks = |own: &gca_ir::Function| vec![false; if own.landmarks.is_empty() { 0 } else { own.blocks.len() }];
-        Sightings { entered: program.functions.iter().map(blocks).collect(), ..Sightings::default() }
+    pub(crate) fn absorb(&mut self, other: Sightings) {
+        for (function, more) in other.entered {
+            let known: &mut Vec<bool> = self.entered.entry(function).or_insert_with(|| more.clone());
+            known.iter_mut().zip(more).for_each(|(own, is_entered)| *own |= is_entered);
+        }
+        other.operands.into_iter().for_each(|(key, ranges)| self.add_operand(key, ranges));
+        other.states.into_iter().for_each(|(ty, leaves)| self.add_state(ty, leaves));
     }
 
-    /// For a function with landmarks. A block that is not entered is unreachable.
+    fn add_operand(&mut self, key: (SiteId, BlockId, usize), ranges: Ranges) {
+        self.operands.entry(key).and_modify(|own| own.absorb(&ranges)).or_insert(ranges);
+    }
+
+    fn add_state(&mut self, ty: TypeId, now: Leaves) {
+        let known: &mut Leaves = self.states.entry(ty).or_insert_with(|| now.clone());
+        known.retain(|way, values| now.get(way).map(|own| *values = values.join(own)).is_some());
+    }
+
+    /// A block that is not entered is unreachable.
     pub fn is_entered(&self, function: FunctionId, block: BlockId) -> bool {
-        self.entered[function.index()][block.index()]
+        self.entered.get(&function).is_some_and(|own| own[block.index()])
     }
 
     /// What a component's state can hold between two calls.
@@ -59,18 +74,20 @@ impl Sightings {
 
 impl Analysis<'_> {
     pub(crate) fn sight_block(&mut self, function: FunctionId, block: BlockId) {
-        if let Some(entered) =
-            self.sightings.entered.get_mut(function.index()).and_then(|own| own.get_mut(block.index()))
-        {
-            *entered |= self.judging || self.at_compile_time;
+        if self.judging || self.at_compile_time {
+            let none = || vec![false; self.program[function].blocks.len()];
+            self.sightings.entered.entry(function).or_insert_with(none)[block.index()] = true;
         }
+    }
+
+    pub(crate) fn sight_all_of(&mut self, function: FunctionId) {
+        self.sightings.entered.insert(function, vec![true; self.program[function].blocks.len()]);
     }
 
     pub(crate) fn sight_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
         let mut now: Leaves = Leaves::new();
         value.into_iter().for_each(|own| gather(own, facts, &mut Vec::new(), &mut now));
-        let known: &mut Leaves = self.sightings.states.entry(ty).or_insert_with(|| now.clone());
-        known.retain(|way, values| now.get(way).map(|own| *values = values.join(own)).is_some());
+        self.sightings.add_state(ty, now);
     }
 
     pub(crate) fn sight_operand(&mut self, key: (SiteId, BlockId, usize), facts: &Facts, symbol: &Symbol) {
@@ -81,6 +98,6 @@ impl Analysis<'_> {
                 Ranges::Within { value, allowed: value }
             }
         };
-        self.sightings.operands.entry(key).and_modify(|own| own.absorb(&ranges)).or_insert(ranges);
+        self.sightings.add_operand(key, ranges);
     }
 }

@@ -5,6 +5,7 @@ use crate::numeric::{Inputs, Symbol};
 use gca_ir::*;
 use gca_lattices::{FloatInterval, Interval, Lattice};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Verdict {
@@ -15,7 +16,7 @@ pub enum Verdict {
 }
 
 /// The ranges that a check met, over all its evaluations.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Ranges {
     /// The operands, and the mathematical result that must fit the type.
     Result {
@@ -81,7 +82,7 @@ impl Ranges {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct CheckId {
     pub site: SiteId,
     pub kind: CheckKind,
@@ -167,6 +168,11 @@ pub type Observations = FxHashMap<CheckId, Observation>;
 
 pub fn absorb(all: &mut Observations, more: &Observations) {
     more.iter().for_each(|(check, seen)| all.entry(*check).or_default().add(&seen.summed_up(), || seen.path.clone()));
+}
+
+pub fn absorb_one(all: &mut Observations, check: CheckId, seen: Observation) {
+    let known: &mut Observation = all.entry(check).or_default();
+    if known.may_pass || known.may_fail { known.add(&seen.summed_up(), || seen.path) } else { *known = seen }
 }
 
 /// Both cover every execution, so the finer may settle what the first has left unproven.

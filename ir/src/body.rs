@@ -1,9 +1,12 @@
 use crate::*;
+use serde::{Deserialize, Serialize};
 
+#[derive(Serialize)]
 pub struct Function {
     pub name: &'static str,
     pub origin: Origin,
     /// Where its name is written, if it has one.
+    #[serde(skip)]
     pub span: Option<Span>,
     /// The same place, for the ranges that a function of the source must keep.
     pub site: Option<SiteId>,
@@ -15,6 +18,7 @@ pub struct Function {
     /// The head of each loop that must end.
     pub loops: Vec<(BlockId, Option<SiteId>)>,
     /// Only there if the tree was asked for.
+    #[serde(skip)]
     pub landmarks: Vec<(Landmark, BlockId)>,
     /// Execution starts in block 0.
     pub blocks: Vec<Block>,
@@ -32,7 +36,7 @@ pub enum Landmark {
     Outcome(u32, bool),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
 pub enum Origin {
     /// Written in the analysed source. Its operations have sites.
     Source,
@@ -44,12 +48,13 @@ pub enum Origin {
     Driver,
 }
 
+#[derive(Serialize)]
 pub struct Block {
     pub statements: Vec<Statement>,
     pub terminator: Terminator,
 }
 
-#[derive(Clone, PartialEq, Debug)]
+#[derive(Clone, PartialEq, Debug, Serialize)]
 pub struct Place {
     pub local: Local,
     pub projections: Vec<Projection>,
@@ -72,7 +77,7 @@ impl Place {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub enum Projection {
     Deref,
     Field(u32),
@@ -82,7 +87,7 @@ pub enum Projection {
     Element(u32),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Operand {
     Copy(Place),
     Int(Integer, IntType),
@@ -93,7 +98,7 @@ pub enum Operand {
     Any(TypeId),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Arithmetic {
     Add,
     Sub,
@@ -107,7 +112,7 @@ pub enum Arithmetic {
     Xor,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Comparison {
     Eq,
     Ne,
@@ -131,7 +136,7 @@ impl Comparison {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Condition {
     pub comparison: Comparison,
     pub left: Operand,
@@ -145,7 +150,7 @@ impl Condition {
 }
 
 /// The type of an rvalue is that of the local that it is assigned to.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Rvalue {
     Use(Operand),
     /// An operator with the checks that the language gives it.
@@ -175,7 +180,7 @@ pub enum Rvalue {
     Repeat(Operand),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Callee {
     Function(FunctionId),
     /// A driver's call. The argument, if there is one, goes to this parameter. The others are unknown.
@@ -192,7 +197,7 @@ pub enum Callee {
     Unbound(CheckKind),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Call {
     pub result: Local,
     pub callee: Callee,
@@ -202,7 +207,7 @@ pub struct Call {
     pub declaration: Option<DeclarationId>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Statement {
     Define(Local, Rvalue),
     Store(Place, Operand),
@@ -222,7 +227,7 @@ pub enum Statement {
     Release(Local),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Terminator {
     Goto(BlockId),
     Branch {

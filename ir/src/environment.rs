@@ -1,6 +1,7 @@
 //! What the user has said about the world around the code, resolved against one program.
 
 use crate::*;
+use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
@@ -26,7 +27,7 @@ pub struct Environment {
 }
 
 /// Who may change a static at any moment.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 pub enum Writers {
     /// The entry points, among which are the handlers.
     Analysed,
@@ -34,7 +35,7 @@ pub enum Writers {
 }
 
 /// Where the path of a range starts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize)]
 pub enum Holder {
     /// A parameter by its local, or the result as local 0.
     Function(FunctionId, Local),
@@ -45,7 +46,7 @@ pub enum Holder {
     Global(GlobalId),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
 pub enum Duty {
     /// Assumed where outside code supplies the value, and checked where analysed code does.
     Input,
@@ -54,7 +55,7 @@ pub enum Duty {
     Calibration,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
 pub enum Access {
     Field(u32),
     Variant(u32),
@@ -64,14 +65,14 @@ pub enum Access {
     Length,
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub enum Bounds {
     Int(Integer, Integer),
     /// They exclude NaN.
     Float(f64, f64),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub struct Range {
     pub name: &'static str,
     pub path: Vec<Access>,
@@ -84,10 +85,12 @@ pub struct Range {
 }
 
 /// A function without source, with the types that some call gives it.
+#[derive(Serialize)]
 pub struct Declaration {
     pub name: &'static str,
     /// The result, then the parameters. A parameter whose name is not known has an empty one.
     pub locals: Vec<(&'static str, TypeId)>,
+    #[serde(skip)]
     pub first_call: SiteId,
     /// For a trait's method, the analysed functions that outside code may supply as it.
     pub implementations: Vec<FunctionId>,

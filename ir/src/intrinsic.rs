@@ -1,7 +1,8 @@
 use crate::{Arithmetic, CheckKind, Comparison};
+use serde::Serialize;
 
 /// The operations that the model of `core` is built on. `frontend/model/intrinsics.rs` declares and explains them.
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub enum Intrinsic {
     Wrapping(Arithmetic),
     Modular(Arithmetic),
@@ -32,7 +33,7 @@ pub enum Intrinsic {
     Confine,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize)]
 pub enum FloatFunction {
     Abs,
     Floor,

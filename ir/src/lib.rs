@@ -5,6 +5,7 @@
 mod body;
 mod environment;
 mod intrinsic;
+mod items;
 mod order;
 mod references;
 mod site;
@@ -15,15 +16,19 @@ mod waypoint;
 pub use body::*;
 pub use environment::*;
 pub use intrinsic::{FloatFunction, Intrinsic};
+pub use items::{Descriptions, Detached, Item};
 pub use order::{Component, weak_topological_order};
 pub use references::References;
 pub use site::{CheckKind, Site, SourceFile, Span};
 pub use types::*;
 pub use waypoint::{Way, Waypoint};
 
+use serde::{Deserialize, Serialize};
+
 macro_rules! indices {
-    ($($name:ident $(: $item:ty = $table:ident)?),*) => {$(
+    ($($(#[$attribute:meta])* $name:ident $(: $item:ty = $table:ident)?),*) => {$(
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+        $(#[$attribute])*
         pub struct $name(pub u32);
 
         impl $name {
@@ -56,7 +61,9 @@ indices!(
     RangeId,
     FamilyId,
     FileId,
+    #[derive(Serialize)]
     Local,
+    #[derive(Serialize, Deserialize)]
     BlockId
 );
 
@@ -135,7 +142,8 @@ impl Program {
         seen.contains(&inner)
     }
 
-    fn holds(&self, ty: TypeId, is_wanted: impl Fn(&Type) -> bool) -> bool {
+    /// Whether the type, or one that its values hold directly or not, is wanted.
+    pub fn holds(&self, ty: TypeId, is_wanted: impl Fn(&Type) -> bool) -> bool {
         let (mut seen, mut next) = (vec![ty], 0);
         while let Some(&part) = seen.get(next) {
             if is_wanted(&self[part]) {
@@ -154,6 +162,7 @@ impl Program {
 }
 
 /// A static, a constant, or an unknown const parameter.
+#[derive(Serialize)]
 pub struct Global {
     /// Its path, and where that is written. A const parameter and a constant of the model have none.
     pub site: Option<SiteId>,
@@ -170,11 +179,12 @@ pub struct Global {
 }
 
 /// The methods of one type behind one `dyn` trait.
+#[derive(Serialize)]
 pub struct Vtable {
     pub concrete: TypeId,
     pub methods: Vec<(MethodKey, FunctionId)>,
 }
 
 /// Identifies a trait's method across vtables.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
 pub struct MethodKey(pub u32);

@@ -1,4 +1,5 @@
 use crate::FileId;
+use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
 pub struct SourceFile {
@@ -37,7 +38,7 @@ pub struct Site {
     pub node: Option<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
 pub enum CheckKind {
     Overflow,
     DivisionByZero,

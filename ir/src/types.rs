@@ -1,6 +1,7 @@
 use crate::{FamilyId, GlobalId, SiteId, TypeId};
+use serde::Serialize;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize)]
 pub struct IntType {
     pub bits: u8,
     pub signed: bool,
@@ -28,14 +29,14 @@ impl std::fmt::Display for IntType {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize)]
 pub enum FloatType {
     F32,
     F64,
 }
 
 /// An integer of any machine type.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize)]
 pub struct Integer {
     pub negative: bool,
     pub magnitude: u128,
@@ -60,7 +61,7 @@ impl Integer {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Type {
     Int(IntType),
     Float(FloatType),
@@ -93,7 +94,7 @@ impl Type {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Record {
     /// The path and the declaration of a struct in the source.
     pub site: Option<SiteId>,
@@ -105,7 +106,7 @@ pub struct Record {
     pub role: Role,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize)]
 pub enum Role {
     /// Outside code can build one from any fields.
     #[default]
@@ -120,7 +121,7 @@ pub enum Role {
     Recursive,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Field {
     pub name: &'static str,
     pub ty: TypeId,
@@ -130,14 +131,14 @@ pub struct Field {
     pub hidden: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Variant {
     pub name: &'static str,
     pub fields: TypeId,
     pub discriminant: Option<Integer>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
 pub enum Length {
     Known(u64),
     Parameter(GlobalId),

@@ -4,6 +4,7 @@
 //! every result. A zero bound stands for both signs of zero.
 
 use crate::{Int, Interval, Lattice};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 const INFINITY: f64 = f64::INFINITY;
@@ -41,7 +42,7 @@ impl Precision {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
 pub struct FloatInterval {
     lo: f64,
     hi: f64,

@@ -1,13 +1,14 @@
 //! Integer intervals. Arithmetic is mathematical; `wrap` brings a result back into a machine type.
 
 use crate::{Int, Lattice};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// Stands for infinity. It lies beyond every machine type, and sums of it still fit an `Int`.
 const LIMIT: Int = Int::from_words(1 << 120, 0);
 const NEGATIVE_LIMIT: Int = Int::from_words(-(1 << 120), 0);
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct Interval {
     lo: Int,
     hi: Int,

@@ -20,6 +20,9 @@ pub struct Evidence {
     pub assumptions: Vec<String>,
     /// Whether shared functions were analysed apart from their callers, to save time.
     pub coarse: bool,
+    /// The functions that have used up a budget, and were analysed more coarsely from there on.
+    #[serde(default)]
+    pub exhausted: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cross_check: Option<CrossCheck>,
     /// The unconstrained inputs that unproven checks depend on, those with the most first.

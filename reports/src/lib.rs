@@ -12,6 +12,7 @@ mod heading;
 mod ids;
 mod lines;
 mod listing;
+pub mod merge;
 pub mod model;
 mod page;
 pub mod proofs;

@@ -30,6 +30,7 @@ pub enum Outcome {
     Violation,
 }
 
+// From best to worst, which a merge relies on.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[schemars(rename = "RuleCompliance")]

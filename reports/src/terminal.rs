@@ -212,6 +212,7 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
     evidence.assumptions.iter().for_each(|assumption| out += &format!("  - {}\n", printable(assumption)));
     for (title, names) in [
         ("Uncalled, so analysed for any arguments", &evidence.uncalled),
+        ("Analysed more coarsely, once over budget", &evidence.exhausted),
         ("Not analysed, as no crate uses them", &evidence.unused_files),
     ] {
         if !names.is_empty() {

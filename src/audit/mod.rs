@@ -154,7 +154,8 @@ fn gather(arguments: &Arguments, base: &Path, work: &Path) -> Result<(Audit, boo
              [build]\noverflow = \"panic\"  # or \"wrap\"\npointer-width = 32"
         )
     })?;
-    let (date, (analysis, _)) = (crate::clock::now()?, analyze::evidence(&input.source, &config, &arguments.settings)?);
+    let (date, (analysis, _)) =
+        (crate::clock::now()?, analyze::evidence(&input.source, &config, &arguments.settings, None)?);
     if crate::assumptions::guess_the_target(&analysis.assumptions) {
         return Err(format!(
             "the code differs by target, so an audit needs the target's options as `cfg` under `[build]` in {FILE_NAME}"

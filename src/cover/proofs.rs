@@ -46,7 +46,7 @@ pub fn unreachable(
     let most = if options.waypoints.len() > MOST_FOR_THOROUGH_RUNS { Precision::Quick } else { Precision::Exhaustive };
     let precision = precision.unwrap_or(config.precision().min(most));
     let Analysed { loaded, outcome, assumptions, .. } =
-        analysis::analyse(source, config, options, precision, None, &analysis::spinner()?)?;
+        analysis::analyse(source, config, options, precision.into(), None, &analysis::spinner()?)?;
     if crate::prove::facts::may_leave_a_range(&outcome) {
         return Err(
             "the code may leave a configured range, on which a proof would rest; `gca analyze` shows where".to_owned()

@@ -373,7 +373,8 @@ pub fn evidence(
 /// Tells whether every difference is accounted for.
 pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let config: Config = arguments.input.config()?;
-    let analyse = || crate::analyze::evidence(&arguments.input.source, &config, &Default::default()).map(|own| own.0);
+    let analyse =
+        || crate::analyze::evidence(&arguments.input.source, &config, &Default::default(), None).map(|own| own.0);
     let mut analysis: Option<gca_reports::Evidence> =
         (!arguments.no_analysis && config.has_model_side()).then(analyse).transpose()?;
     let mut proofs: Option<Proofs> = None;

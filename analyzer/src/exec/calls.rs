@@ -3,6 +3,7 @@
 use super::Run;
 use crate::Analysis;
 use crate::callers::signature_numbers;
+use crate::focus::Care;
 use crate::invariants::Subject;
 use crate::memory::*;
 use crate::numeric::Inputs;
@@ -55,6 +56,15 @@ impl<'p> Analysis<'p> {
                 let unit = || Value::Record(ty, Rc::from([]));
                 returns.into_iter().map(|(state, result)| (state, if keeps_result { result } else { unit() })).collect()
             }
+            Callee::Function(function) if self.memos.calls.contains(&(run.id, *function)) && self.may_use_memos() => {
+                if self.judging && !self.program.environment.ranges.is_empty() {
+                    self.check_inputs_of(*function, &arguments, &state);
+                }
+                match self.call_machine(call, (run.id, *function), &arguments, state) {
+                    Ok(returned) => returned.into_iter().collect(),
+                    Err(state) => self.call_one(call, Some(*function), arguments, state, ty),
+                }
+            }
             Callee::Function(function) if self.program[*function].origin == Origin::Source => {
                 self.call_one(call, Some(*function), arguments, state, ty)
             }
@@ -99,6 +109,13 @@ impl<'p> Analysis<'p> {
             after.push(state);
         }
         Some(())
+    }
+
+    /// The model's calls answer for what they run, which a memo would hide.
+    fn may_use_memos(&self) -> bool {
+        self.care == Care::Quick
+            && !self.at_compile_time
+            && self.stack.iter().all(|own| self.program[own.function].origin != Origin::Model)
     }
 
     /// Runs each of the possible callees, where `None` is one of the caller's.

@@ -2,6 +2,7 @@
 
 use super::Run;
 use crate::Analysis;
+use crate::focus::Care;
 use crate::memory::{Joining, State, Widening};
 use crate::modes::Key;
 use crate::plan::{Detail, Selector};
@@ -170,6 +171,8 @@ impl<'p> Analysis<'p> {
         self.loops.depth += usize::from(!is_driver);
 
         let is_hasty = self.is_in_haste(run);
+        self.exhausted
+            .extend((is_hasty && self.care == Care::Quick && run.function.origin == Origin::Source).then_some(run.id));
         let (earlier_growths, earlier_tallies) = (self.loops.growths, self.loops.tallies);
         run.open_loops += 1;
         let (selectors, heads) = self.find_heads(run, this, selectors, &entering, &exits, is_hasty);

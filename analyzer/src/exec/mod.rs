@@ -6,12 +6,14 @@ mod calls;
 mod floats;
 mod intrinsics;
 mod loops;
+mod memos;
 mod numbers;
 mod partitions;
 mod places;
 mod statements;
 
 pub use loops::LoopMemory;
+pub use memos::Memos;
 
 use crate::Analysis;
 use crate::focus::Care;
@@ -184,7 +186,7 @@ impl<'p> Analysis<'p> {
     }
 
     fn run_block(&mut self, run: &mut Run<'p>, id: BlockId, mut states: Vec<State>) {
-        if self.budget.is_void() {
+        if self.budget.is_void() || self.memos.has_failed {
             return;
         }
         if self.judging && self.program.environment.makes(CheckKind::Termination) {

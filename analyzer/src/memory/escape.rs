@@ -12,6 +12,7 @@ impl Analysis<'_> {
     /// outside code change becomes unknown.
     pub(crate) fn leak(&mut self, state: &mut State, value: &Value, receiver: Maker) {
         let program = self.program;
+        self.memos.contacts += 1;
         match value {
             Value::Int(..) | Value::Float(..) | Value::Absent => {}
             Value::Unknown(ty, Maker::Safe) => self.check_unknown_handed_out(state, *ty, Maker::Safe),
@@ -201,6 +202,7 @@ impl Analysis<'_> {
 
     /// Outside code runs now, and may call any entry point: it sees and changes statics and escaped places.
     pub(crate) fn let_outside_run(&mut self, state: &mut State, runner: Maker) {
+        self.memos.contacts += 1;
         if std::mem::replace(&mut self.outside_is_running, true) {
             return;
         }

@@ -32,6 +32,13 @@ const LADDER: [Int; 8] = [
 /// A float that grows by bounded amounts stops growing once they are lost in rounding. The last is the largest `f32`.
 const FLOAT_LIMITS: [f64; 4] = [4294967296.0, 1.8446744073709552e19, 1.2676506002282294e30, f32::MAX as f64];
 
+/// `None` unless each bound that has moved has a limit ahead.
+fn up_to_limits(old: &IntSet, joined: &IntSet, limits: &[Int]) -> Option<Interval> {
+    let lo: Int = if joined.lo() < old.lo() { *limits.iter().rfind(|&&own| own <= joined.lo())? } else { old.lo() };
+    let hi: Int = if joined.hi() > old.hi() { *limits.iter().find(|&&own| own >= joined.hi())? } else { old.hi() };
+    Some(Interval::new(lo, hi))
+}
+
 /// The progress of one loop head or invariant towards its fixpoint.
 #[derive(Clone)]
 pub struct Widening {
@@ -48,6 +55,8 @@ pub struct Widening {
     ladder: &'static [Int],
     /// Whether it is worth some rounds to show that a float stays finite.
     bounds_floats: bool,
+    /// Whether a bound goes straight to the next limit of its home.
+    heeds_limits: bool,
 }
 
 impl Widening {
@@ -62,6 +71,7 @@ impl Widening {
             always_tried: &[Int::ZERO],
             ladder: &[],
             bounds_floats: false,
+            heeds_limits: false,
         }
     }
 
@@ -77,6 +87,10 @@ impl Widening {
     /// An invariant gets no narrowing, so it is worth more rounds.
     pub fn for_invariant() -> Self {
         Widening { delay: 4, general_tries: 10, always_tried: &TYPE_LIMITS, ..Self::for_loop() }
+    }
+
+    pub fn for_machine() -> Self {
+        Widening { heeds_limits: true, ..Self::for_invariant() }
     }
 
     pub fn suited_to(self, program: &Program, is_thorough: bool) -> Self {
@@ -111,6 +125,15 @@ impl Widening {
         let (values, is_stable) = match (old_values, joined, ty) {
             (Scalar::Int(old), Scalar::Int(joined), _) if joined.leq(&old) => (old_values, true),
             (Scalar::Float(old), Scalar::Float(joined), _) if joined.leq(&old) => (old_values, true),
+            (Scalar::Int(old), Scalar::Int(joined), Some(ty))
+                if self.heeds_limits
+                    && !thresholds.is_mode
+                    && let Some(bounds) = up_to_limits(&old, &joined, thresholds.limits)
+                    && bounds.leq(&type_range(ty))
+                    && age < self.own_tries =>
+            {
+                (Scalar::Int(joined.stretched(&bounds).join(&joined)), false)
+            }
             (Scalar::Int(old), Scalar::Int(joined), Some(ty)) if age >= self.delay => {
                 (Scalar::Int(self.ints(&old, &joined, ty, age - self.delay, thresholds)), false)
             }

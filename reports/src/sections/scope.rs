@@ -58,6 +58,12 @@ pub fn not_analysed(analysis: &Evidence, section: &mut Section<'_>) {
     if analysis.coarse {
         section.say("To save time, shared functions were analysed apart from their callers. That is sound, and can leave more checks orange.");
     }
+    if !analysis.exhausted.is_empty() {
+        let names: String = analysis.exhausted.join(", ");
+        section.say(&format!(
+            "These functions used up a budget, and were analysed more coarsely, which is sound: {names}."
+        ));
+    }
     let unseen =
         analysis.checks.iter().filter(|own| own.verdict.is_alarm() && matches!(own.kind, "call" | "unsupported"));
     let mut unseen: Vec<&crate::Check> = unseen.collect();

@@ -1,0 +1,237 @@
+//! A machine is run apart from its caller until its own state is stable, and later calls reuse the result.
+//!
+//! A memo covers every call whose arguments lie within its input. That input only grows, so the last run speaks for all
+//! calls. A memo forgets how results relate to arguments, and so a pass with memos counts only if it proves everything.
+
+use crate::Analysis;
+use crate::machines::MachineCall;
+use crate::memory::*;
+use crate::numeric::Facts;
+use crate::verdicts::{Charge, Observations, absorb};
+use gca_ir::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::mem::{replace, take};
+use std::rc::Rc;
+
+/// The arguments follow it, each in the place of its parameter. A reference is there as what it leads to.
+const RESULT_KEY: u64 = FIRST_ARGUMENT_KEY;
+
+type Name = (MachineCall, Option<SiteId>);
+
+struct Memo {
+    input: State,
+    widening: Widening,
+    /// `None` if the function does not return.
+    output: Option<State>,
+}
+
+#[derive(Default)]
+pub struct Memos {
+    pub calls: FxHashSet<MachineCall>,
+    by_call: FxHashMap<Name, Memo>,
+    observed: FxHashMap<Name, Observations>,
+    /// How often outside code, a static or an invariant has played a part. A run in which one does is not reused.
+    pub contacts: u64,
+    /// Whether a check in a machine may fail, which no later run can undo.
+    pub has_failed: bool,
+}
+
+impl Memos {
+    pub fn are_used(&self) -> bool {
+        !self.observed.is_empty()
+    }
+
+    pub fn add_observations_to(&self, all: &mut Observations) {
+        self.observed.values().for_each(|own| absorb(all, own));
+    }
+}
+
+/// Whether the value means the same in any state: it refers to nothing, and no invariant has a say in it.
+fn is_data(program: &Program, value: &Value) -> bool {
+    match value {
+        Value::Int(..) | Value::Float(..) | Value::Absent => true,
+        Value::Record(ty, fields) => is_inert(&program[*ty]) && fields.iter().all(|own| is_data(program, own)),
+        Value::Enum(choice) => choice.payloads.iter().all(|(_, own)| is_data(program, own)),
+        Value::Array(array) => match &array.items {
+            Items::Each(items) => items.iter().all(|own| is_data(program, own)),
+            Items::Summary(summary) => is_data(program, summary),
+        },
+        Value::Unknown(ty, _) => !program
+            .holds(*ty, |part| !is_inert(part) || matches!(part, Type::Record(record) if record.role == Role::Guarded)),
+        Value::Pointer(_) | Value::Functions(_) => false,
+    }
+}
+
+fn is_inert(ty: &Type) -> bool {
+    match ty {
+        Type::Record(record) => !matches!(record.role, Role::Cell | Role::Recursive),
+        Type::Reference { .. } | Type::FunctionPointer | Type::Opaque => false,
+        _ => true,
+    }
+}
+
+/// The caller's own value wherever the run has left its input as it was, and elsewhere the copy of what it has made.
+fn with_changes(own: &Value, [before, after]: [&Value; 2], copy: &Value) -> Value {
+    match (own, before, after, copy) {
+        (_, Value::Int(..) | Value::Float(..) | Value::Array(_) | Value::Enum(_), ..) if before.same(after) => {
+            own.clone()
+        }
+        (Value::Record(ty, own), Value::Record(_, before), Value::Record(_, after), Value::Record(_, copy)) => {
+            let field = |index: usize| with_changes(&own[index], [&before[index], &after[index]], &copy[index]);
+            Value::Record(*ty, (0..own.len()).map(field).collect())
+        }
+        _ => copy.clone(),
+    }
+}
+
+fn keys() -> impl Iterator<Item = u64> {
+    RESULT_KEY + 1..
+}
+
+impl Analysis<'_> {
+    /// Gives the state back if no memo will do.
+    pub(super) fn call_machine(
+        &mut self,
+        call: &Call,
+        (caller, callee): MachineCall,
+        arguments: &[Value],
+        state: State,
+    ) -> Result<Option<(State, Value)>, State> {
+        let (name, mut opened): (Name, State) = (((caller, callee), call.site), state.clone());
+        let Some(contents) = arguments.iter().map(|own| self.content(&mut opened, own)).collect::<Option<Vec<Value>>>()
+        else {
+            return Err(state);
+        };
+        let Some(memo) = self.memo_for(name, &contents, &opened.facts) else { return Err(state) };
+        drop(state);
+        let returned: Option<(State, Value)> = self.apply(&memo, callee, arguments, &contents, opened);
+        self.memos.by_call.insert(name, memo);
+        Ok(returned)
+    }
+
+    fn content(&mut self, state: &mut State, argument: &Value) -> Option<Value> {
+        let is_followed = |target: &Target| match target.root {
+            Root::Global(global) => !self.is_interrupted(global) && !self.is_written_unseen(global),
+            Root::Object(_) | Root::Constant(..) => true,
+            Root::Outside(..) => false,
+        };
+        let content: Value = match argument {
+            Value::Pointer(pointer) => {
+                let is_sized: bool = pointer.length.is_none() && is_inert(&self.program[pointer.pointee]);
+                (is_sized && pointer.targets.iter().all(is_followed)).then(|| self.read(state, pointer))??
+            }
+            _ => argument.clone(),
+        };
+        is_data(self.program, &content).then_some(content)
+    }
+
+    fn isolated(&mut self, contents: &[Value], facts: &Facts) -> State {
+        let mut input: State = State { facts: Facts::unrelated(), ..State::default() };
+        for (key, content) in keys().zip(contents) {
+            let copy: Value = self.transplant(content, facts, &mut input.facts);
+            input.memory.insert(key, copy);
+        }
+        input
+    }
+
+    /// Takes out a memo that covers these arguments, or makes one.
+    fn memo_for(&mut self, name: Name, contents: &[Value], facts: &Facts) -> Option<Memo> {
+        let (known, input): (Option<Memo>, State) = (self.memos.by_call.remove(&name), self.isolated(contents, facts));
+        let is_known: bool = known.is_some();
+        // Only a state that widening has made can be seen to cover another, so a first input is widened by its copy.
+        let mut memo: Memo = known.unwrap_or_else(|| Memo {
+            input: self.isolated(contents, facts),
+            widening: Widening::for_machine().suited_to(self.program, false),
+            output: None,
+        });
+        let wider: Option<State> = self.widened(&mut memo, &input);
+        if is_known && wider.is_none() {
+            return Some(memo);
+        }
+        // A round that is being measured marks its numbers, and may guess. Neither must get into a memo.
+        if self.loops.measuring > 0 {
+            self.memos.by_call.extend(is_known.then_some((name, memo)));
+            return None;
+        }
+        memo.input = wider.unwrap_or(memo.input);
+        self.budget.earn(self.program, name.0.1);
+        loop {
+            let Some(observations) = self.run_apart(name.0.1, &mut memo) else {
+                self.memos.calls.remove(&name.0);
+                return None;
+            };
+            self.memos.has_failed |= observations.values().any(|own| own.may_fail);
+            self.memos.observed.insert(name, observations);
+            // The next call is likely to bring back what this one has left.
+            let mut next: State = memo.output.clone().unwrap_or_else(|| memo.input.clone());
+            next.memory.remove(RESULT_KEY);
+            match self.widened(&mut memo, &next).filter(|_| !self.memos.has_failed) {
+                Some(wider) => memo.input = wider,
+                None => return Some(memo),
+            }
+        }
+    }
+
+    /// `None` if the memo's input covers the other.
+    fn widened(&mut self, memo: &mut Memo, other: &State) -> Option<State> {
+        let (wider, grew): (State, bool) = self.join(&memo.input, other, Joining::Widening(&mut memo.widening));
+        grew.then(|| memo.widening.advance()).map(|()| wider)
+    }
+
+    /// Sets the memo's output. `None` if the run has depended on, or has changed, more than its arguments.
+    fn run_apart(&mut self, callee: FunctionId, memo: &mut Memo) -> Option<Observations> {
+        let (program, mut state): (&Program, State) = (self.program, memo.input.clone());
+        state.facts.close()?;
+        let argument = |(key, &ty): (u64, &TypeId)| match program[ty] {
+            Type::Reference { mutable, pointee } => Some(Value::pointer(Root::Object(key), pointee, mutable, None)),
+            _ => state.memory.get(key).cloned(),
+        };
+        let parameters: &[TypeId] = &program[callee].locals[1..=program[callee].parameters];
+        let arguments: Vec<Value> = keys().zip(parameters).map(argument).collect::<Option<_>>()?;
+
+        let contacts = |own: &Self| (own.memos.contacts, own.loops.growths, own.loops.tallies);
+        let (before, flags): ((u64, u64, u64), [bool; 2]) =
+            (contacts(self), [replace(&mut self.judging, true), take(&mut self.publishing)]);
+        let outer: Observations = take(&mut self.observations);
+        self.charges.push(Charge::default());
+        let returns: Vec<(State, Value)> = self.run_function(callee, arguments, state);
+        let charge: Charge = self.charges.pop().unwrap_or_default();
+        let observations: Observations = replace(&mut self.observations, outer);
+        [self.judging, self.publishing] = flags;
+
+        let with_result = |(mut state, result): (State, Value)| {
+            state.memory.insert(RESULT_KEY, result);
+            state
+        };
+        memo.output = returns.into_iter().map(with_result).reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
+        let is_apart: bool = contacts(self) == before
+            && charge.inside.values().all(|own| !own.may_fail)
+            && memo.output.iter().flat_map(|own| own.memory.values()).all(|own| is_data(program, own));
+        is_apart.then_some(observations)
+    }
+
+    fn apply(
+        &mut self,
+        memo: &Memo,
+        callee: FunctionId,
+        arguments: &[Value],
+        contents: &[Value],
+        mut state: State,
+    ) -> Option<(State, Value)> {
+        let output: &State = memo.output.as_ref()?;
+        let parameters = self.program[callee].locals[1..].iter().map(|&ty| &self.program[ty]);
+        for (((key, argument), content), ty) in keys().zip(arguments).zip(contents).zip(parameters) {
+            if let Type::Reference { mutable: true, .. } = ty {
+                let pointer: Rc<Pointer> = self.as_pointer(argument.clone())?;
+                let Some((before, after)) = memo.input.memory.get(key).zip(output.memory.get(key)) else {
+                    return self.dangling();
+                };
+                let copy: Value = self.transplant(after, &output.facts, &mut state.facts);
+                self.write(&mut state, &pointer, with_changes(content, [before, after], &copy))?;
+            }
+        }
+        let result: &Value = output.memory.get(RESULT_KEY).or_else(|| self.dangling())?;
+        let result: Value = self.transplant(result, &output.facts, &mut state.facts);
+        Some((state, result))
+    }
+}

@@ -1,0 +1,105 @@
+//! What the analysis of one unit has found, in a form that can leave its thread and be stored.
+
+use crate::numeric::Inputs;
+use crate::units::Unit;
+use crate::verdicts::{CheckId, Hop, Observation, Observations, Ranges, absorb_one};
+use crate::{Analysis, Check, Outcome, Sightings};
+use gca_ir::*;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+
+#[derive(Serialize, Deserialize)]
+struct Seen {
+    may_pass: bool,
+    may_fail: bool,
+    ranges: Option<Box<Ranges>>,
+    inputs: Vec<String>,
+    path: Box<[Hop]>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Findings {
+    checks: Vec<(CheckId, Seen)>,
+    sightings: Sightings,
+    pub uncalled: Vec<FunctionId>,
+    started: BTreeSet<FunctionId>,
+    unguarded: BTreeSet<TypeId>,
+    pub was_coarse: bool,
+    exhausted: BTreeSet<FunctionId>,
+    lost_in: Vec<FunctionId>,
+}
+
+impl Findings {
+    pub(crate) fn of(analysis: Analysis<'_>, observations: Observations) -> Self {
+        let detached = |(id, Observation { may_pass, may_fail, ranges, inputs, path }): (CheckId, Observation)| {
+            let inputs: Vec<String> = inputs.names().iter().map(|&own| own.to_owned()).collect();
+            (id, Seen { may_pass, may_fail, ranges, inputs, path })
+        };
+        Findings {
+            checks: observations.into_iter().map(detached).collect(),
+            sightings: analysis.sightings,
+            uncalled: Vec::new(),
+            started: analysis.started,
+            unguarded: analysis.unguarded_types.into_iter().collect(),
+            was_coarse: false,
+            exhausted: analysis.exhausted,
+            lost_in: analysis.lost_in,
+        }
+    }
+
+    /// For a unit that is left out: whatever is in it may be called and may fail.
+    pub(crate) fn unknown(mut analysis: Analysis<'_>) -> Self {
+        let unknown: Observation = Observation { may_pass: true, may_fail: true, ..Observation::default() };
+        let functions: Vec<FunctionId> = analysis.unit.functions().collect();
+        let checks = functions.iter().flat_map(|&id| analysis.checks_of(id));
+        let observations: Observations = checks.map(|own| (own, unknown.clone())).collect();
+        functions.iter().for_each(|&id| analysis.sight_all_of(id));
+        analysis.started.extend(functions);
+        Findings::of(analysis, observations)
+    }
+
+    pub(crate) fn stored(&self, unit: &Unit) -> Option<Vec<u8>> {
+        let Detached { bytes, mentions } = Detached::of(self);
+        let places: Vec<usize> = mentions.into_iter().map(|own| unit.position(own)).collect::<Option<_>>()?;
+        postcard::to_allocvec(&(bytes, places)).ok()
+    }
+
+    pub(crate) fn restored(stored: &[u8], unit: &Unit) -> Option<Self> {
+        let (bytes, places): (Vec<u8>, Vec<usize>) = postcard::from_bytes(stored).ok()?;
+        let mentions: Vec<Item> =
+            places.into_iter().map(|own| unit.members.get(own).copied()).collect::<Option<_>>()?;
+        Detached { bytes, mentions }.attach()
+    }
+}
+
+/// Each execution belongs to one unit, so what they have seen adds up.
+pub fn outcome(program: &Program, parts: Vec<Findings>) -> Outcome {
+    let (mut all, mut observations): (Findings, Observations) = Default::default();
+    observations.reserve(parts.iter().map(|own| own.checks.len()).max().unwrap_or(0));
+    for part in parts {
+        for (id, Seen { may_pass, may_fail, ranges, inputs, path }) in part.checks {
+            let inputs: Inputs = inputs.iter().fold(Inputs::NONE, |all, own| all.with(&Inputs::named(own)));
+            absorb_one(&mut observations, id, Observation { may_pass, may_fail, ranges, inputs, path });
+        }
+        all.sightings.absorb(part.sightings);
+        all.uncalled.extend(part.uncalled);
+        all.started.extend(part.started);
+        all.unguarded.extend(part.unguarded);
+        all.was_coarse |= part.was_coarse;
+        all.exhausted.extend(part.exhausted);
+        all.lost_in.extend(part.lost_in);
+    }
+    let check = |(id, seen): (CheckId, Observation)| Check {
+        id,
+        verdict: seen.verdict(),
+        inputs: if seen.may_fail { seen.inputs.names().to_vec() } else { Vec::new() },
+        ranges: seen.ranges,
+        path: seen.path,
+    };
+    let mut checks: Vec<Check> = observations.into_iter().map(check).collect();
+    checks.sort_unstable_by_key(|check| check.id);
+    let (checks, rule_checks): (Vec<Check>, Vec<Check>) =
+        checks.into_iter().partition(|check| program.environment.reports(check.id.kind));
+    let Findings { sightings, uncalled, started, unguarded, was_coarse, exhausted, lost_in, .. } = all;
+    Outcome { checks, rule_checks, sightings, uncalled, started, unguarded, was_coarse, exhausted, lost_in }
+}

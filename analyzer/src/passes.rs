@@ -1,0 +1,67 @@
+//! The passes over one unit, from the quickest to the most thorough.
+
+use crate::findings::Findings;
+use crate::focus::{self, Care};
+use crate::machines::{MachineCall, machine_calls};
+use crate::verdicts::{self, Observations};
+use crate::{Analysis, Precision, Progress};
+use gca_ir::{FunctionId, Program};
+use rustc_hash::FxHashSet;
+
+/// Each pass that splits invariants takes the modes that the one before had no room for.
+const MOST_SPLITTING_PASSES: usize = 4;
+
+impl Analysis<'_> {
+    fn afresh(&self) -> Self {
+        Analysis {
+            hints: self.hints.clone(),
+            ..Analysis::new(self.program, self.references, self.unit, self.precision)
+        }
+    }
+
+    pub(crate) fn run_passes(self, progress: Progress<'_>) -> Findings {
+        let pass = |calls: FxHashSet<MachineCall>| {
+            let mut analysis: Analysis<'_> = self.afresh();
+            analysis.memos.calls = calls;
+            analysis.run_program(progress).map(|found| (analysis, found))
+        };
+        // A waypoint that is passed counts as unproven.
+        let has_hope: bool =
+            matches!(self.precision, Precision::Quick | Precision::Adaptive) && self.program.waypoints.is_empty();
+        let with_memos = has_hope.then(|| pass(machine_calls(self.program, self.references, self.unit))).flatten();
+        let (mut first, (mut observations, uncalled)): (Analysis<'_>, (Observations, Vec<FunctionId>)) =
+            with_memos.or_else(|| pass(FxHashSet::default())).expect("a quick run never runs out");
+        let was_coarse: bool = first.budget.is_coarse();
+        if self.precision >= Precision::Adaptive && first.entries.could_split && first.budget.allows_another_pass() {
+            first.split_invariants(&mut observations, progress);
+        }
+        let mut findings: Findings = Findings::of(first, observations);
+        (findings.uncalled, findings.was_coarse) = (uncalled, was_coarse);
+        findings
+    }
+
+    /// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter ones.
+    fn split_invariants(&mut self, observations: &mut Observations, progress: Progress<'_>) {
+        let program: &Program = self.program;
+        let count_open =
+            |all: &Observations| all.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count();
+        for _ in 0..MOST_SPLITTING_PASSES {
+            let open: usize = count_open(observations);
+            if open == 0 {
+                return;
+            }
+            let mut finer: Analysis<'_> = self.afresh();
+            finer.focus.aim_at(program, self.references, observations);
+            finer.focus.splits_invariants = true;
+            finer.entries.first_care = if self.budget.is_short() { Care::Thorough } else { Care::Split };
+            finer.budget.thorough_steps = self.budget.thorough_steps;
+            let Some((found, _)) = finer.run_program(progress) else { return };
+            self.budget.thorough_steps = finer.budget.thorough_steps;
+            self.lost_in.append(&mut finer.lost_in);
+            verdicts::refine(observations, found);
+            if !finer.focus.has_left_out_a_mode || count_open(observations) == open {
+                return;
+            }
+        }
+    }
+}

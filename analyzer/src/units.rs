@@ -1,0 +1,178 @@
+//! Cuts a program into units that share no state, so that each can be analysed, and remembered, by itself.
+
+use gca_ir::*;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Unit {
+    /// What no other unit starts from. Functions come before those that they lead to.
+    pub roots: Vec<Item>,
+    /// In order: all that the roots lead to. Code that touches no state may be in several units.
+    pub members: Vec<Item>,
+}
+
+impl Unit {
+    /// Without sites, which only `Graph::closed` adds.
+    pub fn whole(program: &Program, references: &References) -> Self {
+        let functions = references.cycles().into_iter().flatten().map(Item::Function);
+        let types = (0..program.types.len()).map(TypeId::new).map(Item::Type);
+        let globals = (0..program.globals.len()).map(GlobalId::new).map(Item::Global);
+        let ranges = (0..program.environment.ranges.len()).map(RangeId::new).map(Item::Range);
+        let families = program.named_families.iter().copied().map(Item::Family);
+        let roots: Vec<Item> = functions.chain(types).chain(globals).chain(families).chain(ranges).collect();
+        Unit { members: roots.iter().copied().collect::<BTreeSet<Item>>().into_iter().collect(), roots }
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = FunctionId> {
+        self.members.iter().map_while(|own| if let Item::Function(id) = own { Some(*id) } else { None })
+    }
+
+    pub fn root_functions(&self) -> impl Iterator<Item = FunctionId> {
+        self.roots.iter().filter_map(|own| if let Item::Function(id) = own { Some(*id) } else { None })
+    }
+
+    pub fn position(&self, item: Item) -> Option<usize> {
+        self.members.binary_search(&item).ok()
+    }
+
+    pub fn has_reported_site(&self, program: &Program) -> bool {
+        self.members.iter().any(|own| matches!(own, Item::Site(site) if program[*site].reported))
+    }
+}
+
+/// A unit is made of whole files and whole components.
+pub fn may_have_several(program: &Program) -> bool {
+    let source = program.functions.iter().filter(|own| own.origin == Origin::Source);
+    let files: FxHashSet<FileId> = source.filter_map(|own| Some(own.span?.file)).collect();
+    files.len() > 1 || program.functions.iter().filter(|own| own.origin == Origin::Driver).count() > 1
+}
+
+/// What each item says, and which others it mentions.
+pub struct Graph<'p> {
+    program: &'p Program,
+    descriptions: Descriptions<'p>,
+    items: FxHashMap<Item, Detached>,
+}
+
+/// What keeps roots together although they share no state: one unit for each would be too many to pay.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Home {
+    Component(usize),
+    File(FileId),
+    Nowhere,
+}
+
+impl<'p> Graph<'p> {
+    pub fn new(program: &'p Program, whole: &Unit) -> Self {
+        let (descriptions, mut waiting): (Descriptions<'p>, Vec<Item>) =
+            (Descriptions::new(program), whole.roots.clone());
+        let mut items: FxHashMap<Item, Detached> = FxHashMap::default();
+        while let Some(item) = waiting.pop() {
+            items.entry(item).or_insert_with(|| {
+                let own: Detached = descriptions.of(item);
+                waiting.extend(&own.mentions);
+                own
+            });
+        }
+        Graph { program, descriptions, items }
+    }
+
+    pub fn closed(&self, roots: Vec<Item>) -> Unit {
+        let (mut seen, mut waiting): (FxHashSet<Item>, Vec<Item>) = (FxHashSet::default(), roots.clone());
+        while let Some(item) = waiting.pop() {
+            if seen.insert(item) {
+                waiting.extend(&self.items[&item].mentions);
+            }
+        }
+        let mut members: Vec<Item> = seen.into_iter().collect();
+        members.sort_unstable();
+        Unit { roots, members }
+    }
+
+    /// The items through which one run can change what another finds. Among them is each function that the entry points
+    /// do not name, as only runs show whether it is handed out or uncalled.
+    fn binding(&self, references: &References) -> Vec<Item> {
+        let (program, mut named): (&Program, BTreeSet<FunctionId>) = (self.program, BTreeSet::new());
+        references.reach(&mut named, program.entries.iter().copied());
+        let binds = |&item: &Item| match item {
+            Item::Function(id) => (program[id].origin == Origin::Source && !named.contains(&id)).then_some(item),
+            Item::Type(id) => match &program[id] {
+                Type::Record(own) if matches!(own.role, Role::Guarded | Role::Unguarded) => {
+                    Some(own.family.map_or(item, Item::Family))
+                }
+                _ => None,
+            },
+            Item::Global(id) => {
+                let Global { mutable, exposed, ty, .. } = program[id];
+                let is_interrupted: bool = program.environment.interrupts.contains_key(&id);
+                (mutable || exposed || is_interrupted || program.holds_cell(ty)).then_some(item)
+            }
+            _ => None,
+        };
+        self.items.keys().filter_map(binds).collect()
+    }
+
+    /// Items that lead to the same binding one get the same number.
+    fn classes(&self, binding: &[Item], roots: &[Item]) -> Vec<usize> {
+        let mut users: FxHashMap<Item, Vec<Item>> = FxHashMap::default();
+        for (&user, own) in &self.items {
+            let used = own.mentions.iter().filter(|own| !matches!(own, Item::Site(_)));
+            used.for_each(|&used| users.entry(used).or_default().push(user));
+        }
+        let numbers: FxHashMap<Item, usize> = self.items.keys().copied().zip(0..).collect();
+        let (mut classes, mut waiting): (UnionFind<usize>, Vec<Item>) =
+            (UnionFind::new(numbers.len()), binding.to_vec());
+        while let Some(used) = waiting.pop() {
+            for user in users.remove(&used).unwrap_or_default() {
+                classes.union(numbers[&user], numbers[&used]);
+                waiting.push(user);
+            }
+        }
+        roots.iter().map(|own| classes.find_mut(numbers[own])).collect()
+    }
+
+    pub fn split(&self, whole: Unit, references: &References) -> Vec<Unit> {
+        let (program, binding): (&Program, Vec<Item>) = (self.program, self.binding(references));
+        let is_binding: FxHashSet<Item> = binding.iter().copied().collect();
+        let is_root = |item: &Item| match *item {
+            Item::Function(id) => is_binding.contains(item) || self.descriptions.is_entry(id),
+            Item::Type(id) => matches!(&program[id], Type::Record(own) if own.role == Role::Unguarded),
+            Item::Global(_) => is_binding.contains(item),
+            _ => matches!(item, Item::Family(_)),
+        };
+        let roots: Vec<Item> = whole.roots.iter().copied().filter(is_root).collect();
+        let classes: Vec<usize> = self.classes(&binding, &roots);
+        let mut homes: FxHashMap<usize, Home> = FxHashMap::default();
+        for (root, &class) in roots.iter().zip(&classes) {
+            let own: Home = match root {
+                Item::Function(id) if program[*id].origin == Origin::Driver => Home::Component(id.index()),
+                Item::Function(id) if let Some(span) = program[*id].span => Home::File(span.file),
+                _ => Home::Nowhere,
+            };
+            let least: Home = homes.remove(&class).unwrap_or(Home::Nowhere).min(own);
+            homes.insert(class, least);
+        }
+        let mut groups: BTreeMap<&Home, Vec<Item>> = BTreeMap::new();
+        roots.into_iter().zip(&classes).for_each(|(root, class)| groups.entry(&homes[class]).or_default().push(root));
+        if groups.keys().filter(|&&own| *own != Home::Nowhere).count() < 2 {
+            return vec![self.closed(whole.roots)];
+        }
+        groups.into_values().map(|roots| self.closed(roots)).collect()
+    }
+
+    /// All that the analysis of a unit depends on, with each item by its place in the unit.
+    pub fn question(&self, unit: &Unit) -> Vec<u8> {
+        let mut bytes: Vec<u8> = self.descriptions.whole.clone();
+        let mut add = |own: &[u8], mentions: &[Item]| {
+            let places = mentions.iter().map(|&own| unit.position(own).expect("a unit is closed"));
+            bytes.extend(
+                [own.len(), mentions.len()].into_iter().chain(places).flat_map(|own| (own as u32).to_le_bytes()),
+            );
+            bytes.extend(own);
+        };
+        add(&[], &unit.roots);
+        unit.members.iter().for_each(|own| add(&self.items[own].bytes, &self.items[own].mentions));
+        bytes
+    }
+}

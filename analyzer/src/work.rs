@@ -1,0 +1,90 @@
+//! Shares the units of a program among threads, and takes from a cache those that have not changed.
+
+use crate::findings::{self, Findings};
+use crate::units::{self, Graph, Unit};
+use crate::verdicts::{Observations, absorb};
+use crate::{Analysis, Outcome, Precision, Progress};
+use gca_ir::{Program, References};
+use std::cmp::Reverse;
+use std::num::NonZero;
+use std::sync::{Mutex, PoisonError};
+
+/// Generated expressions and calls nest thousands deep. Only the part that is used takes memory.
+pub const STACK_BYTES: usize = 1 << 30;
+
+/// It must give back only what was stored whole, for the same question, by the same build of gca.
+pub trait Cache: Sync {
+    fn load(&self, question: &[u8]) -> Option<Vec<u8>>;
+
+    fn store(&self, question: &[u8], answer: &[u8]);
+}
+
+/// Neither threads nor a cache change a result.
+#[derive(Clone, Copy, Default)]
+pub struct Work<'a> {
+    pub precision: Precision,
+    /// By default, one for each core.
+    pub threads: Option<NonZero<usize>>,
+    pub cache: Option<&'a dyn Cache>,
+    /// Whether code that has no bearing on a reported check may stay unproven.
+    pub skips_unreported: bool,
+}
+
+impl From<Precision> for Work<'_> {
+    fn from(precision: Precision) -> Self {
+        Work { precision, ..Work::default() }
+    }
+}
+
+/// The results, in the order of the jobs, of which the largest go first.
+fn on_threads(threads: usize, units: &[Unit], job: impl Fn(&Unit) -> Findings + Sync) -> Vec<Findings> {
+    let mut waiting: Vec<usize> = (0..units.len()).collect();
+    waiting.sort_by_key(|&own| (units[own].members.len(), Reverse(own)));
+    let waiting: Mutex<Vec<usize>> = Mutex::new(waiting);
+    let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).pop();
+    let work = || std::iter::from_fn(next).map(|own| (own, job(&units[own]))).collect::<Vec<(usize, Findings)>>();
+    let mut done: Vec<(usize, Findings)> = std::thread::scope(|scope| {
+        // A thread that the system refuses leaves its share to the others.
+        let start = |_: usize| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (1..threads.min(units.len())).filter_map(start).collect();
+        let own: Vec<(usize, Findings)> = work();
+        let joined = helpers.into_iter().map(|own| own.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
+        joined.flatten().chain(own).collect()
+    });
+    done.sort_by_key(|own| own.0);
+    done.into_iter().map(|own| own.1).collect()
+}
+
+/// Judges every check of the program. The calling thread needs a stack of `STACK_BYTES`.
+pub fn analyze<'a>(program: &Program, work: impl Into<Work<'a>>, progress: Progress<'_>) -> Outcome {
+    let (work, references): (Work<'a>, References) = (work.into(), References::of(program));
+    let whole: Unit = Unit::whole(program, &references);
+    let mut listing: Analysis<'_> = Analysis::new(program, &references, &whole, work.precision);
+    let mut listed: Observations = listing.all_checks();
+    absorb(&mut listed, &listing.check_initial_values());
+    let listed: Findings = Findings::of(listing, listed);
+
+    let may_split: bool = units::may_have_several(program);
+    let graph: Option<Graph<'_>> = (may_split || work.cache.is_some()).then(|| Graph::new(program, &whole));
+    let units: Vec<Unit> = match &graph {
+        Some(graph) if may_split => graph.split(whole, &references),
+        Some(graph) => vec![graph.closed(whole.roots)],
+        None => vec![whole],
+    };
+    let judge = |unit: &Unit| {
+        let analysis: Analysis<'_> = Analysis::new(program, &references, unit, work.precision);
+        if work.skips_unreported && units.len() > 1 && !unit.has_reported_site(program) {
+            return Findings::unknown(analysis);
+        }
+        let Some((cache, graph)) = work.cache.zip(graph.as_ref()) else { return analysis.run_passes(progress) };
+        let mut question: Vec<u8> = graph.question(unit);
+        question.push(work.precision as u8);
+        cache.load(&question).and_then(|own| Findings::restored(&own, unit)).unwrap_or_else(|| {
+            let findings: Findings = analysis.run_passes(progress);
+            findings.stored(unit).inspect(|answer| cache.store(&question, answer));
+            findings
+        })
+    };
+    let threads: usize = work.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    findings::outcome(program, [listed].into_iter().chain(on_threads(threads, &units, judge)).collect())
+}
