@@ -125,7 +125,12 @@ pub fn evidence(
         evidence.cross_check = Some(crate::cross_check::run(&source.path, loaded, &options, outcome)?);
     }
     evidence.passed = !evidence.lacks_checks() && !evidence.entries().any(|own| own.fails());
-    Ok((evidence, loaded.files.iter().map(|file| file.path.clone()).collect()))
+    let files: Vec<PathBuf> = loaded.files.iter().map(|file| file.path.clone()).collect();
+    drop((findings, search));
+    drop(code);
+    // Freeing millions of nodes one by one takes time that the reports need not wait for.
+    _ = std::thread::Builder::new().spawn(move || drop(analysed));
+    Ok((evidence, files))
 }
 
 /// Tells whether the code passes.

@@ -110,13 +110,20 @@ impl Output {
             (None, None) if !elsewhere => (Some(Path::new(DEFAULT_JSON)), Some(Path::new(DEFAULT_FOLDER))),
             stated => stated,
         };
-        json.map_or(Ok(()), |path| {
-            self.file("JSON report", path, |out| gca_reports::json(report, &mut *out).and_then(|()| writeln!(out)))
-        })?;
-        let Some(folder) = folder else { return Ok(()) };
-        let result =
-            report.html(&mut |name, page| self.create(&folder.join(name), |out| out.write_all(page.as_bytes())));
-        self.finish("HTML report", &folder.join("index.html"), result)
+        let write_json =
+            |path: &Path| self.create(path, |out| gca_reports::json(report, &mut *out).and_then(|()| writeln!(out)));
+        let write_html = |folder: &Path| {
+            report.html(&mut |name, page| self.create(&folder.join(name), |out| out.write_all(page.as_bytes())))
+        };
+        let (of_json, of_html): (Option<std::io::Result<()>>, Option<std::io::Result<()>>) =
+            std::thread::scope(|scope| {
+                let helper = std::thread::Builder::new().spawn_scoped(scope, || json.map(write_json));
+                let of_html: Option<std::io::Result<()>> = folder.map(write_html);
+                let joined = helper.ok().map(|own| own.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
+                (joined.unwrap_or_else(|| json.map(write_json)), of_html)
+            });
+        json.zip(of_json).map_or(Ok(()), |(path, result)| self.finish("JSON report", path, result))?;
+        folder.zip(of_html).map_or(Ok(()), |(own, result)| self.finish("HTML report", &own.join("index.html"), result))
     }
 
     pub fn pdf(&mut self, path: &Path, report: &Report) -> Result<(), String> {

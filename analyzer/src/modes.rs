@@ -16,7 +16,7 @@ pub type Key = Vec<Option<i128>>;
 /// Field indices from a struct down to one of its modes.
 pub type ModePath = Vec<usize>;
 
-fn mode_at<'v>(value: &'v Value, path: &[usize]) -> Option<&'v Symbol> {
+pub fn mode_at<'v>(value: &'v Value, path: &[usize]) -> Option<&'v Symbol> {
     match (value, path) {
         (Value::Record(_, fields), [index, rest @ ..]) => mode_at(fields.get(*index)?, rest),
         (Value::Int(symbol, _), []) => Some(symbol),

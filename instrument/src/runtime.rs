@@ -1,20 +1,11 @@
 //! The source of the probe runtime, as a copy gets it.
 
 use crate::Instrumented;
+use gca_probes::sources::SOURCES;
 use std::path::Path;
 
 /// The folder of the runtime in a copy.
 pub const FOLDER: &str = "gca-probes";
-
-const SOURCES: [(&str, &str); 7] = [
-    ("driver.rs", include_str!("../probes/src/driver.rs")),
-    ("files.rs", include_str!("../probes/src/files.rs")),
-    ("lib.rs", include_str!("../probes/src/lib.rs")),
-    ("probes.rs", include_str!("../probes/src/probes.rs")),
-    ("ram.rs", include_str!("../probes/src/ram.rs")),
-    ("record.rs", include_str!("../probes/src/record.rs")),
-    ("threads.rs", include_str!("../probes/src/threads.rs")),
-];
 
 const MODULE: &str = "//! The probe runtime, as a module of a crate that has no manifest.
 
@@ -66,7 +57,7 @@ impl Instrumented {
         );
         let manifest = format!(
             "[package]\nname = \"gca-probes\"\nversion = \"{}\"\nedition = \"2024\"\npublish = false\n\n[lib]\ntest = false\ndoctest = false\n\n\
-            [features]\ndefault = {:?}\nfiles = []\nthreads = []\ndriver = []\n",
+            [features]\ndefault = {:?}\nfiles = []\nthreads = []\ndriver = []\nsources = []\n",
             env!("CARGO_PKG_VERSION"),
             store.features()
         );

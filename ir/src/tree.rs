@@ -1,14 +1,14 @@
 //! The reported source as a tree with types and resolved names, after `cfg` and macros. Rules and reviews read it.
 
 use crate::{FloatType, IntType, Span};
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Tree {
     /// Each before its parts.
     pub nodes: Vec<Node>,
     /// By the number under which sites and landmarks know a node.
-    pub numbered: HashMap<u32, u32>,
+    pub numbered: FxHashMap<u32, u32>,
 }
 
 pub struct Node {

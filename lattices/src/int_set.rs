@@ -104,21 +104,25 @@ impl IntSet {
     }
 
     pub fn constant(value: impl Into<Int>) -> Self {
-        Interval::constant(value).into()
+        Self::plain(Strided::constant(value))
     }
 
+    #[inline]
     pub fn range(&self) -> &Interval {
         self.hull.range()
     }
 
+    #[inline]
     pub fn lo(&self) -> Int {
         self.hull.lo()
     }
 
+    #[inline]
     pub fn hi(&self) -> Int {
         self.hull.hi()
     }
 
+    #[inline]
     pub fn as_constant(&self) -> Option<Int> {
         self.hull.as_constant()
     }
@@ -303,6 +307,7 @@ impl IntSet {
 }
 
 impl Lattice for IntSet {
+    #[inline]
     fn is_bottom(&self) -> bool {
         self.hull.is_bottom()
     }

@@ -14,6 +14,12 @@ pub struct Interval {
     hi: Int,
 }
 
+/// A quick test that nearly all bounds pass, and no limit.
+#[inline]
+fn is_short(value: Int) -> bool {
+    matches!(*value.high(), -1 | 0)
+}
+
 fn magnitude_bits(value: Int) -> u32 {
     256 - value.unsigned_abs().leading_zeros()
 }
@@ -40,7 +46,8 @@ impl Interval {
         if lo > hi {
             return Self::EMPTY;
         }
-        Interval { lo: lo.max(NEGATIVE_LIMIT).min(LIMIT), hi: hi.max(NEGATIVE_LIMIT).min(LIMIT) }
+        let clamped = |bound: Int| if is_short(bound) { bound } else { bound.clamp(NEGATIVE_LIMIT, LIMIT) };
+        Interval { lo: clamped(lo), hi: clamped(hi) }
     }
 
     pub fn constant(value: impl Into<Int>) -> Self {
@@ -66,23 +73,28 @@ impl Interval {
         }
     }
 
+    #[inline]
     pub fn lo(&self) -> Int {
         self.lo
     }
 
+    #[inline]
     pub fn hi(&self) -> Int {
         self.hi
     }
 
     /// Whether both bounds are real, rather than stand-ins for infinity.
+    #[inline]
     pub fn is_finite(&self) -> bool {
-        self.lo > NEGATIVE_LIMIT && self.hi < LIMIT
+        is_short(self.lo) && is_short(self.hi) || self.lo > NEGATIVE_LIMIT && self.hi < LIMIT
     }
 
+    #[inline]
     pub fn as_constant(&self) -> Option<Int> {
         (self.lo == self.hi && self.is_finite()).then_some(self.lo)
     }
 
+    #[inline]
     pub fn contains(&self, value: Int) -> bool {
         self.lo <= value && value <= self.hi
     }
@@ -228,14 +240,17 @@ impl Interval {
 }
 
 impl Lattice for Interval {
+    #[inline]
     fn is_bottom(&self) -> bool {
         self.lo > self.hi
     }
 
+    #[inline]
     fn leq(&self, other: &Self) -> bool {
         self.is_bottom() || (other.lo <= self.lo && self.hi <= other.hi)
     }
 
+    #[inline]
     fn join(&self, other: &Self) -> Self {
         match (self.is_bottom(), other.is_bottom()) {
             (true, _) => *other,
@@ -244,6 +259,7 @@ impl Lattice for Interval {
         }
     }
 
+    #[inline]
     fn meet(&self, other: &Self) -> Self {
         let (lo, hi) = (self.lo.max(other.lo), self.hi.min(other.hi));
         if lo > hi { Self::EMPTY } else { Interval { lo, hi } }

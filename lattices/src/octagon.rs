@@ -61,6 +61,7 @@ impl Octagon {
         self.terms / 2
     }
 
+    #[inline]
     fn at(&self, row: usize, column: usize) -> i128 {
         self.bounds[row * self.terms + column]
     }
@@ -71,6 +72,7 @@ impl Octagon {
     }
 
     /// An upper bound of `a + b`.
+    #[inline]
     pub fn bound(&self, a: Term, b: Term) -> i128 {
         self.at(a.0, b.0 ^ 1)
     }

@@ -43,7 +43,8 @@ impl Strided {
     pub const EMPTY: Strided = Strided { range: Interval::EMPTY, members: 0, stride: 0, lacks_zero: false };
 
     pub fn constant(value: impl Into<Int>) -> Self {
-        Interval::constant(value).into()
+        let range: Interval = Interval::constant(value);
+        if range.is_finite() { Strided { range, members: 1, stride: 0, lacks_zero: false } } else { range.into() }
     }
 
     fn listed(base: Int, members: u128) -> Self {
@@ -91,18 +92,22 @@ impl Strided {
         Strided { range, members, stride: if width == 0 { 0 } else { stride }, lacks_zero: false }
     }
 
+    #[inline]
     pub fn range(&self) -> &Interval {
         &self.range
     }
 
+    #[inline]
     pub fn lo(&self) -> Int {
         self.range.lo()
     }
 
+    #[inline]
     pub fn hi(&self) -> Int {
         self.range.hi()
     }
 
+    #[inline]
     pub fn as_constant(&self) -> Option<Int> {
         (self.members == 1).then(|| self.lo())
     }
@@ -122,6 +127,7 @@ impl Strided {
         self.stride
     }
 
+    #[inline]
     pub fn is_narrow(&self) -> bool {
         self.members != 0
     }
@@ -225,6 +231,7 @@ impl Strided {
 }
 
 impl Lattice for Strided {
+    #[inline]
     fn is_bottom(&self) -> bool {
         self.range.is_bottom()
     }
@@ -255,7 +262,15 @@ impl Lattice for Strided {
     }
 
     fn meet(&self, other: &Self) -> Self {
+        if self == other {
+            return *self;
+        }
         let (a, b) = (self.within(&other.range), other.within(&self.range));
+        if a.members != 0 && b.members != 0 {
+            let lo: Int = a.lo().max(b.lo());
+            let placed = |set: &Self| set.members.unbounded_shr(u32::try_from(lo - set.lo()).unwrap_or(u32::MAX));
+            return Self::listed(lo, placed(&a) & placed(&b));
+        }
         let (a, b) = if (a.members != 0, a.stride) >= (b.members != 0, b.stride) { (a, b) } else { (b, a) };
         if a.members != 0 {
             let shared = set_bits(a.members).filter(|&k| b.contains(a.lo() + Int::from(k)));

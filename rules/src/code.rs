@@ -9,7 +9,8 @@ use gca_ir::tree::{At, Kind, Mark, Named, Tree};
 use gca_ir::{CheckKind, Landmark, Program, SourceFile};
 use gca_reports::Lines;
 use gca_reports::rules::{Function, Metrics, Views};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
 pub struct Code<'a> {
     pub(crate) tree: &'a Tree,
@@ -19,16 +20,17 @@ pub struct Code<'a> {
     pub(crate) accesses: Accesses,
     /// By the index of a node, as are the rest.
     pub(crate) metrics: BTreeMap<u32, Metrics>,
-    pub(crate) uncalled: HashSet<u32>,
-    checks: HashMap<(u32, CheckKind), Vec<&'a Check>>,
+    pub(crate) uncalled: FxHashSet<u32>,
+    checks: FxHashMap<(u32, CheckKind), Vec<&'a Check>>,
     /// Whether it may be passed, in any instance.
-    landmarks: HashMap<Landmark, bool>,
+    landmarks: FxHashMap<Landmark, bool>,
     files: Vec<Option<Lines<'a>>>,
 }
 
 impl<'a> Code<'a> {
     pub fn new(tree: &'a Tree, program: &'a Program, files: &'a [SourceFile], outcome: &'a Outcome) -> Self {
-        let (mut checks, mut landmarks) = (HashMap::<_, Vec<&Check>>::new(), HashMap::<Landmark, bool>::new());
+        let (mut checks, mut landmarks) =
+            (FxHashMap::<_, Vec<&Check>>::default(), FxHashMap::<Landmark, bool>::default());
         for check in outcome.checks.iter().chain(&outcome.rule_checks).filter(|own| own.id.kind >= CheckKind::Panic) {
             if let Some(node) = program[check.id.site].node.and_then(|number| tree.find(number)) {
                 checks.entry((node.index, check.id.kind)).or_default().push(check);

@@ -4,7 +4,7 @@ use crate::accesses::may_set_cell;
 use crate::calls::Calls;
 use crate::code::last_name;
 use gca_ir::tree::{At, Class, Kind, Mark, Named, Tree};
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const PRINTING: [&str; 4] = ["print", "println", "eprint", "eprintln"];
 
@@ -26,7 +26,7 @@ struct Deeds {
 }
 
 /// By item.
-pub struct Effects(HashMap<u32, Deeds>);
+pub struct Effects(FxHashMap<u32, Deeds>);
 
 fn leads_outside(parameter: At<'_>) -> bool {
     let holds = parameter.sort.holds;
@@ -71,9 +71,9 @@ fn writes_argument(call: At<'_>, region: At<'_>) -> bool {
 
 impl Effects {
     pub fn new(tree: &Tree, calls: &Calls<'_>) -> Self {
-        let (mut all, mut callers) = (HashMap::<u32, Deeds>::new(), HashMap::<u32, Vec<u32>>::new());
+        let (mut all, mut callers) = (FxHashMap::<u32, Deeds>::default(), FxHashMap::<u32, Vec<u32>>::default());
         let is_print = |own: &At<'_>| own.kind == Kind::Mark(Mark::MacroCall) && PRINTING.contains(&own.text);
-        let printers: HashSet<&str> = tree.roots().filter(is_print).map(|own| own.owner).collect();
+        let printers: FxHashSet<&str> = tree.roots().filter(is_print).map(|own| own.owner).collect();
         for root in tree.roots().filter(|own| matches!(own.kind, Kind::Function { .. })) {
             let prints: bool = printers.contains(root.owner);
             let mut deeds: Deeds = Deeds { writes: prints, is_unknown: false, is_global: prints };

@@ -5,7 +5,7 @@ use super::sources::Sources;
 use gca_analyzer::Ranges;
 use gca_ir::tree::{At, Class, Kind, Tree};
 use gca_reports::review::Identity;
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 pub struct Subject<'a> {
     pub node: Option<At<'a>>,
@@ -38,12 +38,12 @@ pub struct Identities<'a> {
     tree: &'a Tree,
     shapes: Shapes<'a>,
     sources: Option<Sources<'a>>,
-    contexts: HashMap<u32, Context>,
+    contexts: FxHashMap<u32, Context>,
     /// By item: the nodes of each shape.
-    alike: HashMap<&'static str, HashMap<Shape, Vec<u32>>>,
-    roots: HashMap<&'static str, Vec<u32>>,
+    alike: FxHashMap<&'static str, FxHashMap<Shape, Vec<u32>>>,
+    roots: FxHashMap<&'static str, Vec<u32>>,
     /// By node.
-    anchors: HashMap<u32, Vec<Shape>>,
+    anchors: FxHashMap<u32, Vec<Shape>>,
 }
 
 pub fn bounds(ranges: &Ranges) -> Vec<String> {
@@ -81,16 +81,16 @@ fn is_number(node: At<'_>) -> bool {
 
 impl<'a> Identities<'a> {
     pub fn new(tree: &'a Tree) -> Self {
-        let mut roots: HashMap<&str, Vec<u32>> = HashMap::new();
+        let mut roots: FxHashMap<&str, Vec<u32>> = FxHashMap::default();
         tree.roots().for_each(|own| roots.entry(own.owner).or_default().push(own.index));
         Identities {
             tree,
             shapes: Shapes::new(tree),
             sources: None,
-            contexts: HashMap::new(),
-            alike: HashMap::new(),
+            contexts: FxHashMap::default(),
+            alike: FxHashMap::default(),
             roots,
-            anchors: HashMap::new(),
+            anchors: FxHashMap::default(),
         }
     }
 
@@ -174,7 +174,7 @@ impl<'a> Identities<'a> {
                 .collect();
         }
         if !self.alike.contains_key(node.owner) {
-            let (mut all, tree): (HashMap<Shape, Vec<u32>>, &'a Tree) = (HashMap::new(), self.tree);
+            let (mut all, tree): (FxHashMap<Shape, Vec<u32>>, &'a Tree) = (FxHashMap::default(), self.tree);
             for own in self.roots[node.owner].clone().into_iter().flat_map(|root| tree.at(root).all().skip(1)) {
                 all.entry(self.code(own)).or_default().push(own.index);
             }
@@ -197,7 +197,7 @@ impl<'a> Identities<'a> {
                 all
             };
             let places: Vec<Vec<Shape>> = twins.iter().map(places).collect();
-            let mut counts: HashMap<Shape, (u64, u64)> = HashMap::new();
+            let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
             places.iter().flatten().for_each(|&own| counts.entry(own).or_default().1 += 1);
             for (twin, places) in twins.into_iter().zip(places) {
                 let numbered = |place: Shape| {
@@ -236,7 +236,7 @@ impl<'a> Identities<'a> {
     /// No two of the identities share an anchor.
     pub fn of_all(&mut self, subjects: &[Subject<'a>]) -> Vec<Identity> {
         let all: Vec<(Vec<Shape>, Identity)> = subjects.iter().map(|own| self.of(own)).collect();
-        let mut counts: HashMap<Shape, (u64, u64)> = HashMap::new();
+        let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
         all.iter().flat_map(|own| &own.0).for_each(|&own| counts.entry(own).or_default().1 += 1);
         let mut numbered = |anchor: Shape| {
             let (ordinal, count) = counts.entry(anchor).or_default();

@@ -3,7 +3,7 @@
 //! Review files store what is made of these, so a change here makes every review stale.
 
 use gca_ir::tree::{At, Kind, Named, Tree};
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// Of the assignments to a variable before its use, those that count.
 const MOST_WRITES: usize = 32;
@@ -45,13 +45,13 @@ pub enum View {
 }
 
 pub struct Shapes<'a> {
-    constants: HashMap<&'static str, At<'a>>,
-    known: HashMap<(u32, View), Shape>,
+    constants: FxHashMap<&'static str, At<'a>>,
+    known: FxHashMap<(u32, View), Shape>,
     /// By binding: the assignments to it or to a part of it, in order.
-    writes: HashMap<u32, Vec<At<'a>>>,
+    writes: FxHashMap<u32, Vec<At<'a>>>,
     /// By item and stem: the numbered bindings, in order.
-    numbered: HashMap<(u32, &'static str), Vec<At<'a>>>,
-    ranks: HashMap<u32, u64>,
+    numbered: FxHashMap<(u32, &'static str), Vec<At<'a>>>,
+    ranks: FxHashMap<u32, u64>,
 }
 
 fn tag(kind: Kind) -> &'static str {

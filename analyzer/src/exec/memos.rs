@@ -3,6 +3,7 @@
 //! A memo covers every call whose arguments lie within its input. That input only grows, so the last run speaks for all
 //! calls. A memo forgets how results relate to arguments, and so a pass with memos counts only if it proves everything.
 
+use super::frontier::Frontier;
 use crate::Analysis;
 use crate::machines::MachineCall;
 use crate::memory::*;
@@ -156,19 +157,35 @@ impl Analysis<'_> {
         memo.input = wider.unwrap_or(memo.input);
         self.budget.earn(self.program, name.0.1);
         loop {
-            let Some(observations) = self.run_apart(name.0.1, &mut memo) else {
+            let Some((output, observations)) = self.run_apart(name.0.1, memo.input.clone(), true) else {
                 self.memos.calls.remove(&name.0);
                 return None;
             };
             self.memos.has_failed |= observations.values().any(|own| own.may_fail);
             self.memos.observed.insert(name, observations);
-            // The next call is likely to bring back what this one has left.
-            let mut next: State = memo.output.clone().unwrap_or_else(|| memo.input.clone());
-            next.memory.remove(RESULT_KEY);
-            match self.widened(&mut memo, &next).filter(|_| !self.memos.has_failed) {
-                Some(wider) => memo.input = wider,
-                None => return Some(memo),
-            }
+            memo.output = output;
+            let Some(wider) = memo.output.clone().and_then(|own| self.fed_back(&mut memo, own)) else {
+                return Some(memo);
+            };
+            self.explore(name.0.1, &mut memo, wider);
+        }
+    }
+
+    /// The next call is likely to bring back what this one has left.
+    fn fed_back(&mut self, memo: &mut Memo, mut output: State) -> Option<State> {
+        output.memory.remove(RESULT_KEY);
+        self.widened(memo, &output).filter(|_| !self.memos.has_failed)
+    }
+
+    /// Widens the input by what its newest states lead to. No verdict rests on this, as a whole run follows.
+    fn explore(&mut self, callee: FunctionId, memo: &mut Memo, wider: State) {
+        let (mut frontier, mut next): (Option<Frontier>, Option<State>) = (None, Some(wider));
+        while let Some(wider) = next {
+            frontier = Frontier::between(&self.hints(), &memo.input, &wider).or(frontier);
+            memo.input = wider;
+            let start: Option<State> = frontier.as_ref().and_then(|own| own.part_of(memo.input.clone()));
+            let output: Option<State> = start.and_then(|own| self.run_apart(callee, own, false)?.0);
+            next = output.and_then(|own| self.fed_back(memo, own));
         }
     }
 
@@ -178,9 +195,14 @@ impl Analysis<'_> {
         grew.then(|| memo.widening.advance()).map(|()| wider)
     }
 
-    /// Sets the memo's output. `None` if the run has depended on, or has changed, more than its arguments.
-    fn run_apart(&mut self, callee: FunctionId, memo: &mut Memo) -> Option<Observations> {
-        let (program, mut state): (&Program, State) = (self.program, memo.input.clone());
+    /// The output. `None` if the run has depended on, or has changed, more than its arguments.
+    fn run_apart(
+        &mut self,
+        callee: FunctionId,
+        mut state: State,
+        judges: bool,
+    ) -> Option<(Option<State>, Observations)> {
+        let program: &Program = self.program;
         state.facts.close()?;
         let argument = |(key, &ty): (u64, &TypeId)| match program[ty] {
             Type::Reference { mutable, pointee } => Some(Value::pointer(Root::Object(key), pointee, mutable, None)),
@@ -191,7 +213,7 @@ impl Analysis<'_> {
 
         let contacts = |own: &Self| (own.memos.contacts, own.loops.growths, own.loops.tallies);
         let (before, flags): ((u64, u64, u64), [bool; 2]) =
-            (contacts(self), [replace(&mut self.judging, true), take(&mut self.publishing)]);
+            (contacts(self), [replace(&mut self.judging, judges), take(&mut self.publishing)]);
         let outer: Observations = take(&mut self.observations);
         self.charges.push(Charge::default());
         let returns: Vec<(State, Value)> = self.run_function(callee, arguments, state);
@@ -203,11 +225,12 @@ impl Analysis<'_> {
             state.memory.insert(RESULT_KEY, result);
             state
         };
-        memo.output = returns.into_iter().map(with_result).reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
+        let output: Option<State> =
+            returns.into_iter().map(with_result).reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
         let is_apart: bool = contacts(self) == before
             && charge.inside.values().all(|own| !own.may_fail)
-            && memo.output.iter().flat_map(|own| own.memory.values()).all(|own| is_data(program, own));
-        is_apart.then_some(observations)
+            && output.iter().flat_map(|own| own.memory.values()).all(|own| is_data(program, own));
+        is_apart.then_some((output, observations))
     }
 
     fn apply(

@@ -4,6 +4,7 @@ mod accumulation;
 mod arithmetic;
 mod calls;
 mod floats;
+mod frontier;
 mod intrinsics;
 mod loops;
 mod memos;

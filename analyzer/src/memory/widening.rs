@@ -55,8 +55,8 @@ pub struct Widening {
     ladder: &'static [Int],
     /// Whether it is worth some rounds to show that a float stays finite.
     bounds_floats: bool,
-    /// Whether a bound goes straight to the next limit of its home.
-    heeds_limits: bool,
+    /// If so, a bound goes straight to the next limit of its home, and only fields that the code relates are related.
+    is_for_machine: bool,
 }
 
 impl Widening {
@@ -71,7 +71,7 @@ impl Widening {
             always_tried: &[Int::ZERO],
             ladder: &[],
             bounds_floats: false,
-            heeds_limits: false,
+            is_for_machine: false,
         }
     }
 
@@ -90,7 +90,7 @@ impl Widening {
     }
 
     pub fn for_machine() -> Self {
-        Widening { heeds_limits: true, ..Self::for_invariant() }
+        Widening { is_for_machine: true, ..Self::for_invariant() }
     }
 
     pub fn suited_to(self, program: &Program, is_thorough: bool) -> Self {
@@ -99,7 +99,10 @@ impl Widening {
     }
 
     pub(super) fn next_round(&self) -> Relating {
-        if self.rounds < self.rounds_with_relations { Relating::Widen } else { Relating::Forget }
+        match self.rounds < self.rounds_with_relations {
+            true => Relating::Widen { discovers: !self.is_for_machine },
+            false => Relating::Forget,
+        }
     }
 
     pub fn has_made(&self, symbol: &Symbol) -> bool {
@@ -126,7 +129,7 @@ impl Widening {
             (Scalar::Int(old), Scalar::Int(joined), _) if joined.leq(&old) => (old_values, true),
             (Scalar::Float(old), Scalar::Float(joined), _) if joined.leq(&old) => (old_values, true),
             (Scalar::Int(old), Scalar::Int(joined), Some(ty))
-                if self.heeds_limits
+                if self.is_for_machine
                     && !thresholds.is_mode
                     && let Some(bounds) = up_to_limits(&old, &joined, thresholds.limits)
                     && bounds.leq(&type_range(ty))

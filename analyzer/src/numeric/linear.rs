@@ -3,7 +3,7 @@
 
 use super::{Definition, Facts, Symbol};
 use gca_ir::Arithmetic;
-use gca_lattices::{Int, Interval, Lattice};
+use gca_lattices::{Int, IntSet, Interval, Lattice};
 use smallvec::SmallVec;
 
 const MOST_TERMS: usize = 4;
@@ -26,6 +26,11 @@ impl Linear {
         }
     }
 
+    fn is(&self, other: &Linear) -> bool {
+        let name = |(symbol, factor): &(Symbol, i64)| (symbol.id, *factor);
+        self.constant == other.constant && self.terms.iter().map(name).eq(other.terms.iter().map(name))
+    }
+
     pub fn negated(&self) -> Linear {
         Linear {
             terms: self.terms.iter().map(|(symbol, factor)| (symbol.clone(), -factor)).collect(),
@@ -42,7 +47,11 @@ impl Facts {
             (scaled != 0 && (-LARGEST_FACTOR..LARGEST_FACTOR).contains(&scaled)).then_some(scaled)
         };
         if let Some(value) = self.constant(symbol).filter(|value| value.abs() < HUGE) {
-            form.constant += value * Int::from(factor);
+            form.constant += match factor {
+                1 => value,
+                -1 => -value,
+                _ => value * Int::from(factor),
+            };
             return;
         }
         match &symbol.definition {
@@ -101,7 +110,7 @@ impl Facts {
             self.expand(a, 1, splits, &mut form);
             self.expand(b, factor, splits, &mut form);
             let is_final = form.terms.iter().all(|(term, _)| matches!(term.definition, Definition::Opaque));
-            if form.terms.len() <= MOST_TERMS {
+            if form.terms.len() <= MOST_TERMS && !forms.last().is_some_and(|last| last.is(&form)) {
                 forms.push(form);
             }
             if is_final {
@@ -153,17 +162,22 @@ impl Facts {
 
     /// Bounds pairs of terms by the octagon, those that gain most first, and what is left of each term by its range.
     fn bound_by_pairs(&self, form: &Linear) -> Int {
-        if form.terms.iter().any(|(symbol, _)| self.int(symbol).hi() > HUGE || self.int(symbol).lo() < -HUGE) {
-            return Interval::ALL.hi();
-        }
-        let unit =
-            |(symbol, factor): &(Symbol, i64)| if *factor > 0 { self.int(symbol).hi() } else { -self.int(symbol).lo() };
-        let alone: SmallVec<[Int; MOST_TERMS]> = form.terms.iter().map(unit).collect();
-        let mut left: SmallVec<[i64; MOST_TERMS]> = form.terms.iter().map(|(_, factor)| factor.abs()).collect();
         let times = |value: Int, count: i64| if count == 1 { value } else { value * Int::from(count) };
-        let mut bound = alone.iter().zip(&left).map(|(&unit, &count)| times(unit, count)).sum::<Int>() + form.constant;
+        let (mut alone, mut bound): (SmallVec<[Int; MOST_TERMS]>, Int) = (SmallVec::new(), form.constant);
+        for (symbol, factor) in &form.terms {
+            let values: &IntSet = self.int(symbol);
+            if values.hi() > HUGE || values.lo() < -HUGE {
+                return Interval::ALL.hi();
+            }
+            alone.push(if *factor > 0 { values.hi() } else { -values.lo() });
+            bound += times(alone[alone.len() - 1], factor.abs());
+        }
+        if form.terms.len() < 2 || self.packs.is_empty() {
+            return bound;
+        }
+        let mut left: SmallVec<[i64; MOST_TERMS]> = form.terms.iter().map(|(_, factor)| factor.abs()).collect();
         let mut gains = SmallVec::<[(Int, usize, usize); 2]>::new();
-        for (first, (a, a_factor)) in form.terms.iter().enumerate().filter(|_| !self.packs.is_empty()) {
+        for (first, (a, a_factor)) in form.terms.iter().enumerate() {
             for (second, (b, b_factor)) in form.terms.iter().enumerate().skip(first + 1) {
                 let sum = self.packed_bound((a, *a_factor > 0), (b, *b_factor > 0));
                 gains.extend(sum.map(|sum| (alone[first] + alone[second] - sum, first, second)));

@@ -26,7 +26,9 @@ pub enum Relating {
     /// Also tries all pairs, as at the head of a loop.
     Discover,
     /// Gives up each bound that the second side exceeds.
-    Widen,
+    Widen {
+        discovers: bool,
+    },
     /// Gives up every relation of a symbol that is replaced.
     Forget,
 }
@@ -70,25 +72,21 @@ impl<'a> View<'a> {
         self.base.as_ref().is_some_and(|(base, _)| matches!(base.definition, Definition::Arithmetic(..)))
     }
 
-    /// An upper bound of `±self ± other`.
-    fn with(&self, positive: bool, other: &View<'_>, other_positive: bool) -> Int {
-        let mut by_ranges = self.alone(positive) + other.alone(other_positive);
-        if let (Some(a), Some(b)) = (&self.defined, &other.defined)
-            && (self.is_compound() || other.is_compound())
-        {
-            let bounds = self.facts.linear_bounds(
-                if positive == other_positive { Arithmetic::Add } else { Arithmetic::Sub },
-                a,
-                b,
-            );
-            by_ranges = by_ranges.min(if bounds.is_bottom() {
-                by_ranges
-            } else if positive {
-                bounds.hi()
-            } else {
-                -bounds.lo()
-            });
-        }
+    /// Upper bounds of `±self ± other`, in the order of `SIGNS`.
+    fn with(&self, other: &View<'_>) -> [Int; 4] {
+        let defined =
+            self.defined.as_ref().zip(other.defined.as_ref()).filter(|_| self.is_compound() || other.is_compound());
+        let [sum, difference]: [Option<Interval>; 2] = [Arithmetic::Add, Arithmetic::Sub]
+            .map(|op| defined.map(|(a, b)| self.facts.linear_bounds(op, a, b)).filter(|own| !own.is_bottom()));
+        SIGNS.map(|(positive, other_positive)| {
+            let packed: Int = self.packed_with(positive, other, other_positive);
+            let linear: Option<Interval> = if positive == other_positive { sum } else { difference };
+            linear.map_or(packed, |own| packed.min(if positive { own.hi() } else { -own.lo() }))
+        })
+    }
+
+    fn packed_with(&self, positive: bool, other: &View<'_>, other_positive: bool) -> Int {
+        let by_ranges: Int = self.alone(positive) + other.alone(other_positive);
         let (Some((a, a_sign)), Some((b, b_sign))) = (&self.base, &other.base) else { return by_ranges };
         let (a_sign, b_sign) = (*a_sign == positive, *b_sign == other_positive);
         let of_bases = match (self.pack, other.pack) {
@@ -129,9 +127,9 @@ fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
                 (None, Some(symbol)) => View::new(&sides[1], &shared(symbol, None), 1),
                 (None, None) => return true,
             };
-            SIGNS.into_iter().any(|(sign, other_sign)| {
+            SIGNS.into_iter().zip(view.with(&other_view)).any(|((sign, other_sign), now)| {
                 let bound = pack.octagon.bound(Term::new(own, sign), Term::new(other, other_sign));
-                bound != UNBOUNDED && view.with(sign, &other_view, other_sign) > bound
+                bound != UNBOUNDED && now > bound
             })
         })
     })
@@ -144,10 +142,11 @@ fn loses_a_relation(sides: &[Facts; 2], pack: &Pack, replaced: &FxHashSet<u64>) 
         .filter_map(|(index, (_, symbol))| Some((index, View::new(&sides[1], &shared(symbol.upgrade()?, None), 1))))
         .collect();
     views.iter().flat_map(|first| views.iter().map(move |second| (first, second))).any(|((first, a), (second, b))| {
-        SIGNS.into_iter().any(|(a_sign, b_sign)| {
-            let bound = pack.octagon.bound(Term::new(*first, a_sign), Term::new(*second, b_sign));
-            first < second && bound != UNBOUNDED && a.with(a_sign, b, b_sign) > bound
-        })
+        first < second
+            && SIGNS.into_iter().zip(a.with(b)).any(|((a_sign, b_sign), now)| {
+                let bound = pack.octagon.bound(Term::new(*first, a_sign), Term::new(*second, b_sign));
+                bound != UNBOUNDED && now > bound
+            })
     })
 }
 
@@ -156,10 +155,10 @@ impl Facts {
     pub fn join(sides: &[Facts; 2], mut merged: Vec<Merged>, relating: Relating) -> (Facts, bool) {
         let (forks, first_new_id) = sides[0].forks.common(&sides[1].forks);
         let mut result = Facts { forks, ..sides[0].clone() };
-        let tries_all = matches!(relating, Relating::Discover | Relating::Widen)
+        let tries_all = matches!(relating, Relating::Discover | Relating::Widen { discovers: true })
             && (1..=result.largest_pack()).contains(&merged.len());
         let loop_group = tries_all.then_some(usize::MAX);
-        let (count, is_widening) = (merged.len(), matches!(relating, Relating::Widen | Relating::Forget));
+        let (count, is_widening) = (merged.len(), matches!(relating, Relating::Widen { .. } | Relating::Forget));
         let replaced: FxHashSet<u64> =
             merged.iter().filter(|one| is_widening && one.retires).map(|one| one.sides[0].id).collect();
         let mut weakened = is_widening && breaks_a_relation(sides, &merged);
@@ -281,12 +280,12 @@ impl Facts {
         for (first, &(a, a_views)) in members.iter().enumerate() {
             for (second, &(b, b_views)) in members.iter().enumerate().skip(first + 1) {
                 let is_renamed = a.result.id != a.sides[0].id || b.result.id != b.sides[0].id;
-                for (a_sign, b_sign) in SIGNS {
-                    let [old, new] = [0, 1].map(|side| a_views[side].with(a_sign, &b_views[side], b_sign));
+                let [old, new]: [[Int; 4]; 2] = [0, 1].map(|side| a_views[side].with(&b_views[side]));
+                for ((a_sign, b_sign), (old, new)) in SIGNS.into_iter().zip(old.into_iter().zip(new)) {
                     let mut bound = old.max(new);
-                    if is_renamed && matches!(relating, Relating::Widen | Relating::Forget) {
+                    if is_renamed && matches!(relating, Relating::Widen { .. } | Relating::Forget) {
                         // A difference may settle just above zero, as for an index and a length.
-                        match relating == Relating::Widen {
+                        match relating != Relating::Forget {
                             true if new <= old => {}
                             true if a_sign != b_sign && new <= 1 => bound = new.max(Int::MINUS_ONE),
                             _ => continue,

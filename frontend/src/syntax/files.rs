@@ -8,6 +8,7 @@ use crate::name::intern;
 use gca_ir::{FileId, SourceFile, Span};
 use proc_macro2::TokenStream;
 use std::path::{Path, PathBuf};
+use syn::parse::{ParseStream, Parser};
 
 /// Whether the text can name another file. Most generated files cannot, and need no parsing to find that out.
 fn may_name_files(text: &str) -> bool {
@@ -85,12 +86,21 @@ impl Reader<'_> {
 
     /// Parses the whole of a file's tokens.
     pub(super) fn parse_file<T: syn::parse::Parse>(&mut self, tokens: TokenStream) -> Option<T> {
+        self.parse_file_with(tokens, |_, input| input.parse())
+    }
+
+    fn parse_file_with<T>(
+        &mut self,
+        tokens: TokenStream,
+        parser: impl FnOnce(&mut Self, ParseStream<'_>) -> syn::Result<T>,
+    ) -> Option<T> {
         let last = tokens.clone().into_iter().last().map(|token| token.span());
+        let parsed: syn::Result<T> = (|input: ParseStream<'_>| parser(self, input)).parse2(tokens);
         let report = |error: syn::Error| {
             let at_end = error.span().byte_range().is_empty();
             self.fail(last.filter(|_| at_end).unwrap_or(error.span()), format!("syntax error: {error}"));
         };
-        syn::parse2(tokens).map_err(report).ok()
+        parsed.map_err(report).ok()
     }
 
     fn read_module_file(&mut self, path: &Path) {
@@ -98,13 +108,17 @@ impl Reader<'_> {
         self.read_items_of(path);
     }
 
+    /// One item at a time, as the tree of a whole file would take a hundred times the file's size.
     pub(super) fn read_items_of(&mut self, path: &Path) {
-        self.in_file(path, |reader, tokens| {
-            let file: syn::File = reader.parse_file(tokens)?;
-            reader.active_attributes(&file.attrs)?;
-            file.items.into_iter().for_each(|item| reader.item(&item));
-            Some(())
-        });
+        let read = |reader: &mut Self, input: ParseStream<'_>| {
+            let is_enabled: bool = reader.is_enabled(&input.call(syn::Attribute::parse_inner)?);
+            while !input.is_empty() {
+                let item: syn::Item = input.parse()?;
+                is_enabled.then(|| reader.item(&item));
+            }
+            Ok(())
+        };
+        self.in_file(path, |reader, tokens| reader.parse_file_with(tokens, read));
     }
 
     pub(super) fn module(&mut self, item: &syn::ItemMod, attributes: &[syn::Meta]) {

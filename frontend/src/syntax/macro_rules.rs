@@ -25,7 +25,11 @@ const OPERATORS: [&str; 24] = [
 pub fn split_mark(ident: &proc_macro2::Ident) -> Ident {
     let text = ident.to_string();
     let text = text.strip_prefix("r#").unwrap_or(&text);
-    let marked = text.rsplit_once(MARK_SUFFIX).and_then(|(name, mark)| Some((name, mark.parse().ok()?)));
+    let may_be_marked: bool = text.len() > MARK_SUFFIX.len() && text.ends_with(|own: char| own.is_ascii_digit());
+    let marked = may_be_marked
+        .then(|| text.rsplit_once(MARK_SUFFIX))
+        .flatten()
+        .and_then(|(name, mark)| Some((name, mark.parse().ok()?)));
     let (name, mark) = marked.unwrap_or((text, NO_MARK));
     Ident { name: intern(name), mark }
 }

@@ -1,5 +1,6 @@
 use super::prelude::*;
-use std::collections::{BTreeSet, HashMap};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 pub const RULE: Rule = Rule {
     id: "unused-write",
@@ -31,7 +32,7 @@ type Live = BTreeSet<u32>;
 struct Liveness<'a> {
     untracked: BTreeSet<u32>,
     /// By loop or block: what is live after it, and at its start.
-    targets: HashMap<u32, [Live; 2]>,
+    targets: FxHashMap<u32, [Live; 2]>,
     unread: Vec<At<'a>>,
 }
 
@@ -109,7 +110,7 @@ impl<'a> Liveness<'a> {
 /// Each binding or assigned variable whose value nothing reads.
 pub fn unread(function: At<'_>) -> impl Iterator<Item = At<'_>> {
     let untracked: BTreeSet<u32> = function.all().filter_map(lent).collect();
-    let mut liveness: Liveness<'_> = Liveness { untracked, targets: HashMap::new(), unread: Vec::new() };
+    let mut liveness: Liveness<'_> = Liveness { untracked, targets: FxHashMap::default(), unread: Vec::new() };
     liveness.before(function, &mut Live::new());
     liveness.unread.into_iter().rev()
 }
