@@ -4,7 +4,8 @@ use crate::config::standard::Profile;
 use crate::config::{Config, Schedule};
 use crate::source::Source;
 use gca_analyzer::{Outcome, Work};
-use gca_frontend::{Loaded, Options};
+use gca_frontend::{Loaded, Options, PendingTree};
+use gca_ir::tree::Tree;
 use gca_reports::rules::Level;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::time::Duration;
@@ -14,6 +15,8 @@ const MOST_RESTARTS: usize = 5;
 
 pub struct Analysed {
     pub loaded: Loaded,
+    /// Empty without a profile.
+    pub tree: Tree,
     pub outcome: Outcome,
     pub assumptions: Vec<String>,
     pub schedules: Vec<Schedule>,
@@ -45,16 +48,17 @@ pub fn analyse(
         gca_rules::CHECKS.into_iter().filter(|own| is_asked(own.1)).map(|own| own.0).collect()
     };
     for _ in 0..=MOST_RESTARTS {
-        let mut loaded = source.load(&options)?;
+        let (mut loaded, tree): (Loaded, PendingTree) = source.load_with_tree(&options)?;
         let environment = &mut loaded.program.environment;
         (environment.rule_checks, environment.pursued_checks) =
             (asked_for(Level::Advisory), asked_for(Level::Mandatory));
         let applied = config.apply(&mut loaded.program).map_err(|error| error.to_string())?;
-        let outcome = gca_analyzer::analyze(&loaded.program, work, &show);
+        let (outcome, tree): (Outcome, Tree) =
+            crate::threads::both(|| gca_analyzer::analyze(&loaded.program, work, &show), || tree.build());
         if outcome.lost_in.is_empty() {
             applied.check_reachable(&loaded.program, &outcome).map_err(|error| error.to_string())?;
             let assumptions = crate::assumptions::assumptions(&loaded, &options, applied.assumptions);
-            return Ok(Analysed { loaded, outcome, assumptions, schedules: applied.schedules });
+            return Ok(Analysed { loaded, tree, outcome, assumptions, schedules: applied.schedules });
         }
         let owner = |name: &str| name.split("::{closure}").next().unwrap_or(name).to_owned();
         options.given_up.extend(outcome.lost_in.iter().map(|&function| owner(loaded.program[function].name)));

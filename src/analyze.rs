@@ -10,6 +10,7 @@ use crate::exports::OfFindings;
 use crate::output::{Destinations, Output, read_evidence, read_report};
 use crate::review::{self, Basis, ReviewFile};
 use crate::source::{Configured, Source};
+use crate::threads;
 use crate::witness::Search;
 use gca_analyzer::{Cache, Work};
 use gca_ir::tree::At;
@@ -18,7 +19,7 @@ use gca_reports::{Evidence, Report, exchange};
 use gca_rules::Code;
 use serde_json::Value;
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -55,7 +56,7 @@ pub struct Settings {
     /// 0: functions apart; 1: calls in context; 2: then more work on what is unproven; 3: ten times as much [default: 2]
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
     precision: Option<u8>,
-    /// Analyse up to this many files or components at once [default: one for each core]
+    /// Work on this many threads [default: one for each core]
     #[arg(long, value_name = "COUNT")]
     threads: Option<NonZero<usize>>,
     /// Compare gca's checks with the assertions in rustc's MIR. For a package, Cargo runs its build scripts and macros
@@ -90,24 +91,26 @@ pub fn evidence(
     let (options, precision) =
         (source.options(config), settings.precision.and_then(config::precision_of).unwrap_or(config.precision()));
     let budget = config.budget(&settings.limits).map_err(|error| error.to_string())?;
-    let work: Work<'_> = Work { precision, threads: settings.threads, cache, skips_unreported: !settings.witness };
+    settings.threads.into_iter().for_each(threads::limit);
+    let work: Work<'_> =
+        Work { precision, threads: Some(threads::count()), cache, skips_unreported: !settings.witness };
     let mut analysed: Analysed = analysis::analyse(source, config, options.clone(), work, Some(&profile), &spinner)?;
     spinner.set_message("looking for witnesses");
     let search: Option<Search> = settings.witness.then(|| Search::run(&mut analysed, budget));
-    let Analysed { loaded, outcome, assumptions, .. } = &analysed;
-    let mut evidence: Evidence =
-        crate::evidence::gather(&source.path, config.path(), loaded, outcome, assumptions.clone());
-    search.iter().for_each(|own| own.record(source, &options, &analysed, &mut evidence));
-
+    let Analysed { loaded, tree, outcome, assumptions, .. } = &analysed;
     spinner.set_message("checking the rules");
-    let (base, code): (PathBuf, Code<'_>) =
-        (base_of(&source.path), Code::new(&loaded.tree, &loaded.program, loaded.files, outcome));
+    let (base, config_path): (PathBuf, Option<&Path>) = (base_of(&source.path), config.path());
+    let (mut evidence, code): (Evidence, Code<'_>) = threads::both(
+        || crate::evidence::gather(&source.path, config_path, loaded, outcome, assumptions.clone()),
+        || Code::new(tree, &loaded.program, loaded.files, outcome),
+    );
+    search.iter().for_each(|own| own.record(source, &options, &analysed, &mut evidence));
     let names: Vec<String> = loaded.files.iter().map(|own| relative(&own.path, &base)).collect();
     let file_of = |node: At<'_>| names[node.span.file.index()].as_str();
     let (findings, rules) = crate::rules::check(&code, &profile, file_of);
     (evidence.rules, evidence.metrics) = (rules, code.views(|node| file_of(node).to_owned()));
     let assumed: String = crate::assumptions::configured(&evidence.assumptions).map(|own| own.0).collect();
-    review::track(&mut evidence, &Basis { loaded, outcome, findings: &findings, assumed }, &reviews);
+    review::track(&mut evidence, &Basis { loaded, tree, outcome, findings: &findings, assumed }, &reviews);
     review::settle(&mut evidence, &reviews);
     let is_excused = |own: &&gca_reports::Check| {
         own.witness.is_some() && own.tracking.as_ref().is_some_and(|own| !own.status.fails())
@@ -129,7 +132,8 @@ pub fn evidence(
     drop((findings, search));
     drop(code);
     // Freeing millions of nodes one by one takes time that the reports need not wait for.
-    _ = std::thread::Builder::new().spawn(move || drop(analysed));
+    let free = move || drop(analysed);
+    _ = std::thread::Builder::new().stack_size(gca_analyzer::STACK_BYTES).spawn(free);
     Ok((evidence, files))
 }
 

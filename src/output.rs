@@ -116,12 +116,7 @@ impl Output {
             report.html(&mut |name, page| self.create(&folder.join(name), |out| out.write_all(page.as_bytes())))
         };
         let (of_json, of_html): (Option<std::io::Result<()>>, Option<std::io::Result<()>>) =
-            std::thread::scope(|scope| {
-                let helper = std::thread::Builder::new().spawn_scoped(scope, || json.map(write_json));
-                let of_html: Option<std::io::Result<()>> = folder.map(write_html);
-                let joined = helper.ok().map(|own| own.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
-                (joined.unwrap_or_else(|| json.map(write_json)), of_html)
-            });
+            crate::threads::both(|| json.map(write_json), || folder.map(write_html));
         json.zip(of_json).map_or(Ok(()), |(path, result)| self.finish("JSON report", path, result))?;
         folder.zip(of_html).map_or(Ok(()), |(own, result)| self.finish("HTML report", &own.join("index.html"), result))
     }

@@ -1,7 +1,7 @@
 //! The arguments that say which code a command works on, and the loading of that code.
 
 use crate::config::Config;
-use gca_frontend::{Loaded, Options};
+use gca_frontend::{Loaded, Options, PendingTree};
 use gca_ir::Origin;
 use std::path::PathBuf;
 
@@ -52,7 +52,11 @@ impl Source {
     }
 
     pub fn load(&self, options: &Options) -> Result<Loaded, String> {
-        let loaded =
+        self.load_with_tree(options).map(|own| own.0)
+    }
+
+    pub fn load_with_tree(&self, options: &Options) -> Result<(Loaded, PendingTree), String> {
+        let (loaded, tree): (Loaded, PendingTree) =
             gca_frontend::load(&self.path, options, gca_analyzer::evaluate).map_err(|error| error.to_string())?;
         let Loaded { program, files, .. } = &loaded;
         let functions = program.functions.iter().filter(|function| function.origin == Origin::Source);
@@ -60,7 +64,7 @@ impl Source {
             .filter_map(|function| function.span)
             .chain(program.unsupported_items.iter().map(|&site| program[site].span));
         match spans.any(|span| files[span.file.index()].reported) {
-            true => Ok(loaded),
+            true => Ok((loaded, tree)),
             false => Err(format!("{}: there is no function to analyse", self.path.display())),
         }
     }

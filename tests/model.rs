@@ -84,7 +84,7 @@ fn compare_with_the_real_library() {
     let folder = support::project(&[("lib.rs", &source)]);
     let (run, program) = (
         support::analyze(folder.path()),
-        gca_frontend::load(folder.path(), &Default::default(), gca_analyzer::evaluate).unwrap().program,
+        gca_frontend::load(folder.path(), &Default::default(), gca_analyzer::evaluate).unwrap().0.program,
     );
     let ids: std::collections::HashMap<&str, FunctionId> =
         program.function_ids().map(|id| (program[id].name, id)).collect();

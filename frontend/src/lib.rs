@@ -35,8 +35,6 @@ pub type Evaluator = fn(&Program, FunctionId) -> Option<Integer>;
 
 pub struct Loaded {
     pub program: Program,
-    /// Empty unless it was asked for.
-    pub tree: gca_ir::tree::Tree,
     /// By `FileId`.
     pub files: &'static [SourceFile],
     /// Rust files under the path that no analysed crate uses.
@@ -46,6 +44,16 @@ pub struct Loaded {
     pub macros: &'static [Span],
     /// The options of `#[cfg]` that have decided what the code is.
     pub tested_options: std::collections::BTreeSet<&'static str>,
+}
+
+/// What the tree is made from. Making it can wait, and so go on beside the analysis.
+pub struct PendingTree(Context);
+
+impl PendingTree {
+    /// The tree is empty unless the options have asked for it.
+    pub fn build(self) -> gca_ir::tree::Tree {
+        if self.0.options.wants_tree { tree::build(&self.0) } else { Default::default() }
+    }
 }
 
 pub struct AnalysedCrate {
@@ -92,7 +100,7 @@ pub fn check_syntax(path: &Path) -> Result<(), InputError> {
 }
 
 /// Reads a `.rs` file, a folder of them, or a Cargo package or workspace. Deep expressions need a large stack.
-pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<Loaded, InputError> {
+pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<(Loaded, PendingTree), InputError> {
     ty::POINTER_BITS.set(options.pointer_bits);
     let input = input::read(path, options)?;
     let context = Context::new(Box::leak(Box::new(input.definitions)), options.clone(), evaluator);
@@ -102,15 +110,15 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<Load
     }
     program.overflow_wraps = input.plan.overflow_wraps;
     report_unresolved(&context)?;
-    Ok(Loaded {
+    let loaded: Loaded = Loaded {
         program,
-        tree: if options.wants_tree { tree::build(&context) } else { Default::default() },
         files: &context.defs.files,
         unused_files: input.unused_files,
         crates: analysed_crates(input.plan),
         macros: &context.defs.macros,
         tested_options: context.defs.tested_options.iter().copied().collect(),
-    })
+    };
+    Ok((loaded, PendingTree(context)))
 }
 
 /// Names each undefined name once, at its first use.

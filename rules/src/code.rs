@@ -67,6 +67,10 @@ impl<'a> Code<'a> {
         }
     }
 
+    pub fn count_nodes(&self) -> u32 {
+        self.tree.nodes.len() as u32
+    }
+
     pub(crate) fn checks(&self, node: At<'_>, kind: CheckKind) -> &[&'a Check] {
         self.checks.get(&(node.index, kind)).map_or(&[], Vec::as_slice)
     }

@@ -20,6 +20,7 @@ use std::path::{Path, PathBuf};
 /// What the evidence was made from.
 pub struct Basis<'a> {
     pub loaded: &'a Loaded,
+    pub tree: &'a gca_ir::tree::Tree,
     pub outcome: &'a Outcome,
     /// In the order of the evidence's.
     pub findings: &'a [gca_rules::Finding<'a>],
@@ -43,8 +44,7 @@ impl<'a> Basis<'a> {
 
     /// An assertion of one comparison has that comparison's ranges, as has a precondition of the standard library.
     fn is_blind(&self, check: &gca_analyzer::Check) -> bool {
-        let node: Option<At<'_>> =
-            self.loaded.program[check.id.site].node.and_then(|number| self.loaded.tree.find(number));
+        let node: Option<At<'_>> = self.loaded.program[check.id.site].node.and_then(|number| self.tree.find(number));
         let compares = |own: At<'_>| {
             own.kind == Kind::Panic { has_condition: true }
                 && own.part(0).kind == Kind::Comparison
@@ -59,7 +59,7 @@ impl<'a> Basis<'a> {
         let own: &gca_analyzer::Check = &self.outcome.checks[check.number];
         let (site, values): (&Site, Vec<String>) = (&self.loaded.program[own.id.site], self.values(own));
         Subject {
-            node: site.node.and_then(|number| self.loaded.tree.find(number)),
+            node: site.node.and_then(|number| self.tree.find(number)),
             file: self.file(site.span, folder),
             function: check.function,
             kind: check.kind,
@@ -115,7 +115,7 @@ pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
     let of_rules = basis.findings.iter().filter(|own| is_open(own.outcome)).map(|own| basis.of_rule(own, &folder));
     let subjects: Vec<Subject<'_>> = alarms.chain(of_rules).collect();
     let identities: Vec<Identity> =
-        if subjects.is_empty() { Vec::new() } else { Identities::new(&basis.loaded.tree).of_all(&subjects) };
+        if subjects.is_empty() { Vec::new() } else { Identities::new(basis.tree).of_all(&subjects) };
     let alarms = evidence.checks.iter_mut().filter(|own| own.verdict.is_alarm()).map(|own| &mut own.tracking);
     let of_rules = evidence.rules.findings.iter_mut().filter(|own| is_open(own.outcome)).map(|own| &mut own.tracking);
     for (tracking, identity) in alarms.chain(of_rules).zip(identities) {

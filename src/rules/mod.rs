@@ -16,7 +16,12 @@ pub fn check<'a>(
 ) -> (Vec<gca_rules::Finding<'a>>, Rules) {
     let active: Vec<(&Rule, Option<u64>)> =
         profile.rules.iter().filter(|own| own.1 != Level::Off).map(|own| (own.0, own.2)).collect();
-    let (mut found, mut ids): (Vec<gca_rules::Finding<'a>>, Ids) = (gca_rules::check(code, &active), Ids::default());
+    let (count, mut ids): (u32, Ids) = (code.count_nodes(), Ids::default());
+    let (mut found, rest): (Vec<gca_rules::Finding<'a>>, Vec<gca_rules::Finding<'a>>) = crate::threads::both(
+        || gca_rules::check(code, &active, 0..count / 2),
+        || gca_rules::check(code, &active, count / 2..count),
+    );
+    found.extend(rest);
     found.sort_by_key(|own| (file_of(own.at), own.at.span.start));
     let shown = |own: &gca_rules::Finding<'_>| Finding {
         id: ids.next([own.at.owner, own.rule.id, ""], code.text(own.at).lines().next().unwrap_or_default()),

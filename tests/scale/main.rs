@@ -1,0 +1,8 @@
+//! What makes a large run quick and safe must change no result.
+
+mod controllers;
+mod merging;
+mod sharing;
+#[path = "../support/mod.rs"]
+mod support;
+mod writing;

@@ -1,0 +1,54 @@
+//! A run that cannot finish its files leaves the old ones whole.
+
+use crate::support::{gca, project};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const FUNCTIONS: usize = 8;
+
+fn code() -> String {
+    (0..FUNCTIONS).map(|own| format!("pub fn f{own}(x: u8) -> u8 {{ x + 1 }}\n")).collect()
+}
+
+fn shell(folder: &Path, line: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.current_dir(folder).args(["-c", line, env!("CARGO_BIN_EXE_gca")]).stdout(Stdio::null());
+    command
+}
+
+fn review(line: usize) -> String {
+    format!("review lib.rs:{line} --status justified --reason 'An example.' --author example")
+}
+
+#[test]
+fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
+    let folder = project(&[("lib.rs", &code())]);
+    gca(folder.path(), &["analyze", "."]);
+    assert!(shell(folder.path(), &format!("\"$0\" {}", review(1))).status().unwrap().success());
+    let contents = || {
+        ["gca-report/report.json", "gca-report/index.html", "gca-review.toml"]
+            .map(|own| std::fs::read(folder.path().join(own)).unwrap())
+    };
+    let before = contents();
+    // Past the limit on a file's size, a write fails if the signal is ignored, and otherwise kills the process.
+    for (trap, status) in [("trap '' XFSZ;", Some(2)), ("", None)] {
+        for command in ["analyze .".to_owned(), review(2)] {
+            let output = shell(folder.path(), &format!("{trap} ulimit -c 0; ulimit -f 1; exec \"$0\" {command}"))
+                .output()
+                .unwrap();
+            assert_eq!(output.status.code(), status, "{command}: {}", String::from_utf8_lossy(&output.stderr));
+            assert!(contents() == before, "{command}");
+        }
+    }
+}
+
+#[test]
+fn runs_at_once_lose_no_review_and_mix_no_reports() {
+    let folder = project(&[("lib.rs", &code())]);
+    gca(folder.path(), &["analyze", "."]);
+    let lines = (1..=FUNCTIONS).flat_map(|own| [review(own), "analyze . --cache cache".to_owned()]);
+    let runs: Vec<_> = lines.map(|own| shell(folder.path(), &format!("\"$0\" {own}")).spawn().unwrap()).collect();
+    assert!(runs.into_iter().all(|mut own| matches!(own.wait().unwrap().code(), Some(0 | 1))));
+    assert_eq!(gca(folder.path(), &["rules"]).checks().len(), FUNCTIONS);
+    assert_eq!(gca(folder.path(), &["analyze", "."]).status, 0);
+}
