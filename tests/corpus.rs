@@ -156,3 +156,27 @@ fn the_balise_lexer_really_overflows_where_gca_says() {
     }"#;
     assert_eq!(support::compile_and_run(&(std::fs::read_to_string(file).unwrap() + main)), "17\n17\n");
 }
+
+#[test]
+fn the_tutorial_works_as_it_is_written() {
+    let (folder, mut last) = (support::project(&[]), None);
+    let gca = |line: &str| {
+        let script = line.replacen("gca", "\"$0\"", 1);
+        let mut shell = std::process::Command::new("sh");
+        shell.current_dir(folder.path()).args(["-c", &script, env!("CARGO_BIN_EXE_gca")]).output().unwrap()
+    };
+    for block in include_str!("../docs/tutorial.md").split("```").skip(1).step_by(2) {
+        let (head, body) = block.split_once('\n').unwrap();
+        if let Some((_, name)) = head.split_once(' ') {
+            std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
+            std::fs::write(folder.path().join(name), body).unwrap();
+            continue;
+        }
+        for (line, shown) in body.split("$ ").skip(1).map(|own| own.split_once('\n').unwrap()) {
+            let output = last.insert(gca(line));
+            let printed = String::from_utf8_lossy(&output.stdout);
+            assert!(printed.contains(shown.trim()), "{line}:\n{printed}{}", String::from_utf8_lossy(&output.stderr));
+        }
+    }
+    assert!(last.unwrap().status.success());
+}

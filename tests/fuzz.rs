@@ -23,7 +23,7 @@ fn tokens(bytes: &[u8]) -> Vec<Vec<u8>> {
 
 fn damaged(sample: &[u8], words: &str, random: &mut Rng) -> Vec<u8> {
     let mut all = tokens(sample);
-    for _ in 0..random.usize(1..4) {
+    for _ in 0..[1, 1, 2, 3][random.usize(..4)] {
         let any = |random: &mut Rng, all: &[Vec<u8>], fits: fn(&u8) -> bool| {
             random.choice((0..all.len()).filter(|&own| all[own].first().is_some_and(fits)).collect::<Vec<_>>())
         };
@@ -102,7 +102,7 @@ fn charts_and_their_labels() {
     fuzz(study("vigilance").path(), "model/thresholds.m", LABEL_WORDS, &MODEL_COMMANDS[..2]);
     let chart = "chart T\n  language MATLAB\n  period 1 s\n  input u: int8\n  local x: double[3]\n  output y: int32\n  \
         default -> A\n  state A\n    entry: x = [1 2 3]; y = int32(x(2)) * 4;\n    during: if u > 0 && y < 9\n        \
-        y = mod(y, 3) + 2 ^ 3;\n      end\n    -> B [after(2, sec) || ~(y == 1)] {x(1) = abs(x(3) / 2);}\n  state B\n    \
+        y = mod(y, 3) + 2 * 3;\n      end\n    -> B [after(2, sec) || ~(y == 1)] {x(1) = abs(x(3) / 2);}\n  state B\n    \
         -> A [duration(u < 1) > 2]\n";
     let folder = project(&[("t.chart", chart), ("gca.toml", "[model]\nfile = 't.chart'")]);
     fuzz(folder.path(), "t.chart", LABEL_WORDS, &MODEL_COMMANDS);

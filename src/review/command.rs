@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 pub struct Arguments {
     /// As for the command that wrote the report. The review file is beside its gca.toml
     path: PathBuf,
-    /// The findings' ids, or enough of their starts
+    /// The findings' ids, enough of their starts, or FILE:LINE
     ids: Vec<String>,
     /// The findings of this kind or rule that lack a review that holds
     #[arg(long, alias = "rule")]
@@ -127,10 +127,16 @@ fn findings(path: &Path) -> Result<Vec<Finding>, String> {
 }
 
 fn named<'a>(all: &'a [Finding], id: &str) -> Result<&'a Finding, String> {
-    match all.iter().filter(|own| own.id.starts_with(id)).collect::<Vec<&Finding>>()[..] {
+    let is_there = |own: &Finding| own.subject.split_once(", in `").is_some_and(|own| Path::new(own.0).ends_with(id));
+    let meant: Vec<&Finding> = all.iter().filter(|own| own.id.starts_with(id) || is_there(own)).collect();
+    match meant[..] {
         _ if let Some(exact) = all.iter().find(|own| own.id == id) => Ok(exact),
         [only] if !id.is_empty() => Ok(only),
         [] => Err(format!("the report has no finding `{id}`{}", suggestion(id, all.iter().map(|own| own.id.as_str())))),
+        _ if id.contains(':') => {
+            let ids: Vec<String> = meant.iter().map(|own| format!("{} ({})", own.id, own.kind)).collect();
+            Err(format!("several findings are at `{id}`; choose among {}", ids.join(", ")))
+        }
         _ => Err(format!("several findings start with `{id}`")),
     }
 }

@@ -10,7 +10,7 @@ const STATES: usize = 40;
 const FAULTS: [(&str, &str); 7] = [
     ("/* deep */", "s.index += 1;"),
     ("/* deep */", "s.rounds += 1;"),
-    ("/* deep */", "s.count -= 1; s.out = 100 / (s.count + 3);"),
+    ("/* deep */", "s.out = 100 / (s.count - 100);"),
     ("/* deep */", "SHARED.store(16, Relaxed);"),
     ("/* between */", "if c.m1.state == 39 { c.m2.index = 16; }"),
     ("/* between */", "let _ = TABLE[(c.m3.state / 2) as usize];"),

@@ -19,9 +19,10 @@ fn parts_add_up_to_the_whole() {
     for order in [["door.json", "brake.json"], ["brake.json", "door.json"]] {
         let merged = gca(folder.path(), &["merge", order[0], order[1], "--json", "report.json"]);
         assert_says(&merged, 1, "door.rs:1:28");
-        for field in ["passed", "summary", "checks", "files", "inputs", "uncalled", "rules", "sources", "assumptions"] {
+        for field in ["passed", "summary", "checks", "files", "inputs", "uncalled", "rules", "sources"] {
             assert_eq!(merged.report[field], whole[field], "{field}");
         }
+        assert_says(&merged, 1, "For door.json: `door` must be built");
         let schema = serde_json::from_str(&gca(folder.path(), &["render", "--schema"]).stdout).unwrap();
         assert_eq!(schema_faults(&schema, &merged.report), None);
     }

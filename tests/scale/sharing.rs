@@ -27,7 +27,7 @@ const FILES: [(&str, &str); 6] = [
 /// Each makes a check fail that is written elsewhere.
 const CHANGES: [(&str, &str, &str, &str); 7] = [
     ("code/helpers.rs", "LIMIT: u8 = 9", "LIMIT: u8 = 11", "counter.rs:3 overflow"),
-    ("code/helpers.rs", "x + 1", "x + 3", "counter.rs:3 overflow"),
+    ("code/helpers.rs", "x + 1", "x + 4", "counter.rs:3 overflow"),
     ("code/helpers.rs", "usize = 0", "usize = 4", "reader.rs:1 bounds"),
     ("code/writer.rs", "= 3", "= 4", "reader.rs:1 bounds"),
     ("code/counter.rs", "{ n:", "{ pub n:", "counter.rs:3 overflow"),

@@ -17,7 +17,7 @@ fn shell(folder: &Path, line: &str) -> Command {
 }
 
 fn review(line: usize) -> String {
-    format!("review lib.rs:{line} --status justified --reason 'An example.' --author example")
+    format!("review . lib.rs:{line} --status justified --reason 'An example.' --author example")
 }
 
 #[test]
