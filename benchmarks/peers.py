@@ -127,7 +127,7 @@ def threads(inputs: Path, scratch: Path) -> None:
 def cache(inputs: Path, scratch: Path) -> None:
     for title, folder in many_files(inputs, scratch).items():
         code: str = (folder / "part0.rs").read_text()
-        changed: str = re.sub(r"(\bif .* [<>]=? )(\d+)", lambda own: f"{own[1]}{int(own[2]) + 1}", code, count=1)
+        changed: str = re.sub(r"(fn step0?\(.*\{)", r"\1 let _ = 1u8 + 1;", code, count=1)
         assert changed != code
 
         def run(text: str) -> Usage:

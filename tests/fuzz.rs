@@ -103,7 +103,7 @@ fn charts_and_their_labels() {
     let chart = "chart T\n  language MATLAB\n  period 1 s\n  input u: int8\n  local x: double[3]\n  output y: int32\n  \
         default -> A\n  state A\n    entry: x = [1 2 3]; y = int32(x(2)) * 4;\n    during: if u > 0 && y < 9\n        \
         y = mod(y, 3) + 2 * 3;\n      end\n    -> B [after(2, sec) || ~(y == 1)] {x(1) = abs(x(3) / 2);}\n  state B\n    \
-        -> A [duration(u < 1) > 2]\n";
+        -> A [hasChanged(u)]\n";
     let folder = project(&[("t.chart", chart), ("gca.toml", "[model]\nfile = 't.chart'")]);
     fuzz(folder.path(), "t.chart", LABEL_WORDS, &MODEL_COMMANDS);
 }
@@ -140,8 +140,14 @@ fn vectors() {
 fn requirements() {
     let words = "( ) - * / <= == . [0] @ | # : and or not is previous( next( within eventually ms s steps Given When Then But \
         Scenario: Examples: <x> \"\"\" Initial";
-    let command = "prove . --conflicts 1 --json out";
-    fuzz(study("train-trip").path(), "requirements.feature", words, &[command]);
+    let feature = "Feature: F\n  Background:\n    Given x is 3 or not on\n  @R-1\n  Scenario: One\n    \
+        Given count < 2 * (x + 1) in the previous step\n    When on and previous(on) for at least 30 ms\n    \
+        Then count >= 1 within 2 steps\n    And seen[1] == on in the next step\n";
+    let code = "#[derive(Default)] pub struct S { count: u8, seen: [bool; 2] }\n\
+        impl S { pub fn step(&mut self, x: u8, on: bool) { self.count = self.count % 4 + x % 2; self.seen[1] = on } }";
+    let settings = "[[component]]\ninit = 'S::default'\nstep = 'S::step'\nperiod = '10 ms'";
+    let folder = project(&[("lib.rs", code), ("gca.toml", settings), ("requirements.feature", feature)]);
+    fuzz(folder.path(), "requirements.feature", words, &["prove . --conflicts 100 --json out"]);
 }
 
 #[test]

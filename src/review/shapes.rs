@@ -4,6 +4,7 @@
 
 use gca_ir::tree::{At, Kind, Named, Tree};
 use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
 
 /// Of the assignments to a variable before its use, those that count.
 const MOST_WRITES: usize = 32;
@@ -49,9 +50,18 @@ pub struct Shapes<'a> {
     known: FxHashMap<(u32, View), Shape>,
     /// By binding: the assignments to it or to a part of it, in order.
     writes: FxHashMap<u32, Vec<At<'a>>>,
-    /// By item and stem: the numbered bindings, in order.
-    numbered: FxHashMap<(u32, &'static str), Vec<At<'a>>>,
+    /// The numbered bindings that have no rank yet, in order.
+    unranked: FxHashMap<Kin, VecDeque<At<'a>>>,
+    /// By kin, position and first value: the scopes of the bindings that the last one could see, and its own.
+    in_sight: FxHashMap<(Kin, Shape, Option<Shape>), Vec<At<'a>>>,
     ranks: FxHashMap<u32, u64>,
+}
+
+/// The item, the stem, and the text and the size of the first value.
+type Kin = (u32, &'static str, Option<(&'static str, u32)>);
+
+fn kin(binding: At<'_>) -> Option<Kin> {
+    Some((binding.root().index, stem(binding.text)?, first_value(binding).map(|own| (own.text, own.end - own.index))))
 }
 
 fn tag(kind: Kind) -> &'static str {
@@ -115,16 +125,22 @@ impl<'a> Shapes<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         let constants =
             tree.roots().filter(|own| matches!(own.kind, Kind::Constant | Kind::Static { is_mutable: false }));
-        let (known, writes, numbered, ranks) = Default::default();
-        let mut shapes: Shapes<'a> =
-            Shapes { constants: constants.map(|own| (own.text, own)).collect(), known, writes, numbered, ranks };
+        let (known, writes, unranked, in_sight, ranks) = Default::default();
+        let mut shapes: Shapes<'a> = Shapes {
+            constants: constants.map(|own| (own.text, own)).collect(),
+            known,
+            writes,
+            unranked,
+            in_sight,
+            ranks,
+        };
         for node in tree.all() {
             match node.kind {
                 Kind::Assignment if let Kind::Variable(binding) = base(node.part(0)).kind => {
                     shapes.writes.entry(binding).or_default().push(node)
                 }
-                Kind::Binding { .. } if let Some(stem) = stem(node.text) => {
-                    shapes.numbered.entry((node.root().index, stem)).or_default().push(node)
+                Kind::Binding { .. } if let Some(kin) = kin(node) => {
+                    shapes.unranked.entry(kin).or_default().push_back(node)
                 }
                 _ => {}
             }
@@ -145,24 +161,17 @@ impl<'a> Shapes<'a> {
 
     /// How many variables in sight have the same stem and the same first value.
     fn rank(&mut self, binding: At<'a>) -> Shape {
-        if !self.ranks.contains_key(&binding.index) {
-            let outline = |own: At<'a>| first_value(own).map(|value| (value.text, value.end - value.index));
-            let (own, all) =
-                (outline(binding), self.numbered.get(&(binding.root().index, stem(binding.text).unwrap_or_default())));
-            let is_in_sight = |other: &At<'a>| {
-                let holder: Option<At<'a>> =
-                    other.ancestors().find(|own| matches!(own.kind, Kind::Block { .. } | Kind::Arm | Kind::If));
-                holder.is_some_and(|own| own.contains(binding.index))
-            };
-            let earlier = all.into_iter().flatten().take_while(|other| other.index < binding.index);
-            let likely: Vec<At<'a>> =
-                earlier.filter(|other| outline(**other) == own && is_in_sight(other)).copied().collect();
-            let mut first = |own: At<'a>| (position(own), first_value(own).map(|value| self.of(value, View::Plain)));
-            let wanted: (Shape, Option<Shape>) = first(binding);
-            let count: usize = likely.into_iter().filter(|&other| first(other) == wanted).count();
-            self.ranks.insert(binding.index, count as u64);
+        let Some(kin) = kin(binding) else { return Shape(0) };
+        while let Some(next) =
+            self.unranked.get_mut(&kin).and_then(|all| all.pop_front_if(|own| own.index <= binding.index))
+        {
+            let first: Option<Shape> = first_value(next).map(|value| self.of(value, View::Plain));
+            let scopes: &mut Vec<At<'a>> = self.in_sight.entry((kin, position(next), first)).or_default();
+            while scopes.pop_if(|own| !own.contains(next.index)).is_some() {}
+            self.ranks.insert(next.index, scopes.len() as u64);
+            scopes.extend(next.ancestors().find(|own| matches!(own.kind, Kind::Block { .. } | Kind::Arm | Kind::If)));
         }
-        Shape(self.ranks[&binding.index])
+        Shape(self.ranks.get(&binding.index).copied().unwrap_or(0))
     }
 
     /// By the assignments that lead to this use, back to one that must have run, or else to its binding.

@@ -28,10 +28,10 @@ const FILES: [(&str, &str); 6] = [
 const CHANGES: [(&str, &str, &str, &str); 7] = [
     ("code/helpers.rs", "LIMIT: u8 = 9", "LIMIT: u8 = 11", "counter.rs:3 overflow"),
     ("code/helpers.rs", "x + 1", "x + 4", "counter.rs:3 overflow"),
-    ("code/helpers.rs", "usize = 0", "usize = 4", "reader.rs:1 bounds"),
-    ("code/writer.rs", "= 3", "= 4", "reader.rs:1 bounds"),
+    ("code/helpers.rs", "usize = 0", "usize = 4", "reader.rs:1 out-of-bounds"),
+    ("code/writer.rs", "= 3", "= 4", "reader.rs:1 out-of-bounds"),
     ("code/counter.rs", "{ n:", "{ pub n:", "counter.rs:3 overflow"),
-    ("code/table.rs", "[0, 1]", "[0, 2]", "table.rs:2 bounds"),
+    ("code/table.rs", "[0, 1]", "[0, 2]", "table.rs:2 out-of-bounds"),
     ("code/table.rs", "x / 2 + 1", "crate::helpers::next(x)", "helpers.rs:2 overflow"),
 ];
 
