@@ -63,7 +63,9 @@ impl Source {
         let mut spans = functions
             .filter_map(|function| function.span)
             .chain(program.unsupported_items.iter().map(|&site| program[site].span));
-        match spans.any(|span| files[span.file.index()].reported) {
+        // A file of constants or of derives, in a crate with functions, has checks that no other part reports.
+        let has_code: bool = spans.clone().next().is_some() && program.sites.iter().any(|own| own.reported);
+        match has_code || spans.any(|span| files[span.file.index()].reported) {
             true => Ok((loaded, tree)),
             false => Err(format!("{}: there is no function to analyse", self.path.display())),
         }

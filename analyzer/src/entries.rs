@@ -41,7 +41,8 @@ impl Default for Entries {
             all: BTreeMap::new(),
             waiting: BTreeSet::new(),
             handed_out: BTreeSet::new(),
-            running: FunctionId(0),
+            // None of a program's, or the first turn would depend on code outside the unit.
+            running: FunctionId(u32::MAX),
             first_care: Care::Quick,
             could_split: false,
         }

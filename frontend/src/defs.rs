@@ -19,6 +19,8 @@ pub struct Definitions {
     pub crates: Vec<Crate>,
     pub files: Vec<SourceFile>,
     pub macros: Vec<Span>,
+    /// Each file that is included as an expression, after the file that includes it.
+    pub included_expressions: Vec<(gca_ir::FileId, gca_ir::FileId)>,
     /// By mark, less one.
     pub marks: Vec<MarkOrigin>,
     pub next_node: NodeId,

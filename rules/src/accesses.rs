@@ -15,6 +15,7 @@ pub enum Access {
 
 #[derive(Default)]
 pub struct Users {
+    declaration: u32,
     is_static: bool,
     pub readers: BTreeSet<&'static str>,
     pub writers: BTreeSet<&'static str>,
@@ -52,8 +53,12 @@ fn access(place: At<'_>) -> Access {
 
 pub fn gather(tree: &Tree) -> Accesses {
     let declared = tree.roots().filter(|own| matches!(own.kind, Kind::Static { .. } | Kind::FieldDeclaration { .. }));
-    let users =
-        |own: At<'_>| (own.text, Users { is_static: matches!(own.kind, Kind::Static { .. }), ..Users::default() });
+    let users = |own: At<'_>| {
+        (
+            own.text,
+            Users { declaration: own.index, is_static: matches!(own.kind, Kind::Static { .. }), ..Users::default() },
+        )
+    };
     let mut all: BTreeMap<&'static str, Users> = declared.map(users).collect();
     for node in tree.all() {
         let how: Access = match node.kind {
@@ -72,7 +77,7 @@ pub fn gather(tree: &Tree) -> Accesses {
 }
 
 impl Accesses {
-    pub fn view(&self) -> Vec<Variable> {
+    pub fn view(&self, is_reported: impl Fn(u32) -> bool) -> Vec<Variable> {
         let names = |all: &BTreeSet<&str>| all.iter().map(|&own| own.to_owned()).collect();
         let variable = |(&name, own): (&&str, &Users)| Variable {
             name: name.to_owned(),
@@ -80,6 +85,6 @@ impl Accesses {
             readers: names(&own.readers),
             writers: names(&own.writers),
         };
-        self.0.iter().map(variable).collect()
+        self.0.iter().filter(|own| is_reported(own.1.declaration)).map(variable).collect()
     }
 }

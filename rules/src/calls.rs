@@ -90,7 +90,7 @@ impl<'a> Calls<'a> {
         let node_of = |site: SiteId| Some(tree.find(program[site].node?)?.index);
         for (caller, call) in program.function_ids().flat_map(|id| calls_in(program, id).map(move |call| (id, call))) {
             let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
-            let (certainty, targets): (Certainty, Vec<FunctionId>) = match &call.callee {
+            let (certainty, mut targets): (Certainty, Vec<FunctionId>) = match &call.callee {
                 &Callee::Function(callee) | &Callee::Entry(callee, _) => (Certainty::Certain, vec![callee]),
                 Callee::Pointer(_) => (
                     Certainty::Possible,
@@ -99,11 +99,10 @@ impl<'a> Calls<'a> {
                 Callee::Virtual(key) => {
                     (Certainty::Possible, methods.filter(|own| own.0 == *key).map(|own| own.1).collect())
                 }
-                _ => (
-                    Certainty::Possible,
-                    call.declaration.iter().flat_map(|&own| program[own].implementations.clone()).collect(),
-                ),
+                _ => (Certainty::Possible, Vec::new()),
             };
+            // Outside code can make a `dyn` of any impl.
+            targets.extend(call.declaration.iter().flat_map(|&own| &program[own].implementations));
             let edge: Edge = Edge { certainty, node: call.site.and_then(node_of) };
             targets.into_iter().for_each(|callee| _ = self.graph.add_edge(vertex(caller), vertex(callee), edge));
         }
@@ -212,7 +211,7 @@ impl<'a> Calls<'a> {
                 found.iter().filter(|&&id| self.program[id].span.is_some() || self.roots[id.index()] != Some(root))
             {
                 self.callees.entry(root).or_default().insert(self.program[callee].name.trim_end_matches("::{closure}"));
-                // A function of a file that is not reported has no item, and stands as `u32::MAX`.
+                // A function of a dependency has no item, and stands as `u32::MAX`.
                 edge.weight().node.into_iter().for_each(|node| {
                     _ = self.targets.entry(node).or_default().insert(self.roots[callee.index()].unwrap_or(u32::MAX))
                 });

@@ -24,7 +24,8 @@ pub struct Code<'a> {
     checks: FxHashMap<(u32, CheckKind), Vec<&'a Check>>,
     /// Whether it may be passed, in any instance.
     landmarks: FxHashMap<Landmark, bool>,
-    files: Vec<Option<Lines<'a>>>,
+    files: &'a [SourceFile],
+    lines: Vec<Lines<'a>>,
 }
 
 impl<'a> Code<'a> {
@@ -63,7 +64,8 @@ impl<'a> Code<'a> {
             calls,
             checks,
             landmarks,
-            files: files.iter().map(|file| file.reported.then(|| Lines::new(&file.text))).collect(),
+            files,
+            lines: files.iter().map(|file| Lines::new(&file.text)).collect(),
         }
     }
 
@@ -85,7 +87,11 @@ impl<'a> Code<'a> {
     }
 
     pub fn text(&self, node: At<'_>) -> &'a str {
-        self.files[node.span.file.index()].as_ref().map_or("", |lines| lines.between(node.span.start, node.span.end))
+        self.lines[node.span.file.index()].between(node.span.start, node.span.end)
+    }
+
+    pub(crate) fn is_reported(&self, node: At<'_>) -> bool {
+        self.files[node.span.file.index()].reported
     }
 
     /// `file_of` gives the name under which reports know a node's file.
@@ -103,8 +109,8 @@ impl<'a> Code<'a> {
             }
         };
         Views {
-            functions: self.metrics.iter().map(function).collect(),
-            variables: self.accesses.view(),
+            functions: self.metrics.iter().filter(|own| self.is_reported(self.tree.at(*own.0))).map(function).collect(),
+            variables: self.accesses.view(|own| self.is_reported(self.tree.at(own))),
             stack: estimate.whole,
         }
     }

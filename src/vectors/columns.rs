@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 /// A time this many periods after a step still belongs to it, as decimal fractions are not exact.
 const TOLERANCE: f64 = 1e-6;
-const MOST_STEPS: f64 = 1e9;
+const MOST_STEPS: f64 = 1e8;
 
 pub struct Origin {
     pub path: PathBuf,
@@ -98,7 +98,7 @@ fn schedule(
         None => ((seconds - first) / spacing).round(),
     };
     if step(last) >= MOST_STEPS {
-        return Err(wrong("this vector has more than a billion steps; check the unit of its times"));
+        return Err(wrong("this vector has more than 100 million steps; check the unit of its times"));
     }
     (vector.steps, vector.clock) = (step(last) as u64 + 1, Clock::Time { first, period: period.unwrap_or(spacing) });
     vector

@@ -1,6 +1,6 @@
 //! Controllers that are large enough for memos, held to real runs.
 
-use crate::support::{analyze, compile_and_run, is_alarm, project, result_covers, text};
+use crate::support::{analyze_with, compile_and_run, is_alarm, project, result_covers, text};
 use fastrand::Rng;
 
 const MACHINES: usize = 4;
@@ -77,15 +77,18 @@ fn main() {
 }"#;
 
 /// gca's checks, and the numbers on each line that the real run prints.
-fn both(code: &str) -> (crate::support::Run, Vec<Vec<i128>>) {
-    let run = analyze(project(&[("lib.rs", &format!("{code}fn probe(_: u32, _: i32) {{}}"))]).path());
+fn both(code: &str, precision: &str) -> (crate::support::Run, Vec<Vec<i128>>) {
+    let run = analyze_with(
+        project(&[("lib.rs", &format!("{code}fn probe(_: u32, _: i32) {{}}"))]).path(),
+        &["--precision", precision],
+    );
     let printed = compile_and_run(&format!("{code}{DRIVER}"));
     (run, printed.lines().map(|line| line.split(' ').map(|own| own.parse().unwrap()).collect()).collect())
 }
 
 #[test]
 fn a_safe_controller_is_proven_with_ranges_that_hold() {
-    let (run, seen) = both(&controller(0));
+    let (run, seen) = both(&controller(0), "2");
     assert_eq!((run.alarms(), seen.len()), (vec![], 5 * MACHINES));
     for own in seen {
         let check = run.checks().iter().find(|check| check["line"] == own[0] as i64).unwrap();
@@ -97,7 +100,7 @@ fn a_safe_controller_is_proven_with_ranges_that_hold() {
 fn each_planted_fault_has_an_alarm_where_it_panics() {
     for (seed, (place, fault)) in (1..).zip(FAULTS) {
         let reader = if fault.contains("SHARED") { "let _ = TABLE[SHARED.load(Relaxed)];" } else { "" };
-        let (run, seen) = both(&controller(seed).replace(place, fault).replace("/* between */", reader));
+        let (run, seen) = both(&controller(seed).replace(place, fault).replace("/* between */", reader), "1");
         assert_eq!(seen.iter().map(Vec::len).collect::<Vec<_>>(), [1], "`{fault}` must panic");
         assert!(run.checks().iter().any(|own| own["line"] == seen[0][0] as i64 && is_alarm(own)), "{fault}");
     }

@@ -45,3 +45,34 @@ fn parts_that_do_not_fit_are_refused() {
     assert_eq!(placed.alarms(), ["a/lib.rs:1 overflow", "b/lib.rs:1 overflow"]);
     assert_ne!(placed.checks()[0]["id"], placed.checks()[1]["id"]);
 }
+
+#[test]
+fn the_files_of_a_crate_lose_nothing_by_being_analysed_apart() {
+    let callers: String = (0..6).map(|own| format!("pub fn c{own}() -> u8 {{ crate::a::f(0) }}\n")).collect();
+    let printer = "pub struct S;\nimpl core::fmt::Display for S {\n\
+        fn fmt(&self, _: &mut core::fmt::Formatter) -> core::fmt::Result { crate::a::print(); _ = crate::k::T; Ok(()) } }\n";
+    let folder = project(&[
+        ("code/lib.rs", "pub mod a; pub mod b; pub mod k; pub mod limits;"),
+        (
+            "code/a.rs",
+            "pub fn f(x: u8) -> u8 { include!(\"body.rs\") }\npub fn print() { println!(\"{}\", crate::b::S) }",
+        ),
+        ("code/body.rs", "9 / x"),
+        ("code/b.rs", &(callers + printer)),
+        (
+            "code/k.rs",
+            "pub static T: [fn(u8) -> u8; 1] = [|x| x + 1];\n#[derive(Default)] pub struct D { pub(crate) d: u8 }",
+        ),
+        ("code/limits.rs", "pub const GAIN: u8 = 0;"),
+        ("code/gca.toml", "[[input]]\nname = 'D.d'\nmin = 1\n[[calibration]]\nname = 'GAIN'\nmin = 1"),
+    ]);
+    let whole = apart(&folder, "code", "report.json", &[]);
+    let parts = ["a", "b", "k", "limits"];
+    parts.iter().for_each(|own| _ = apart(&folder, &format!("code/{own}.rs"), own, &[]));
+    let merged = gca(folder.path(), &[&["merge", "--json", "report.json"][..], &parts].concat());
+    assert_says(&merged, 1, "body.rs:1");
+    assert!(whole.alarms().len() >= 4 && ["callers", "recursion"].iter().all(|own| whole.stdout.contains(own)));
+    for field in ["/checks", "/rules", "/metrics/stack"] {
+        assert_eq!(merged.report.pointer(field), whole.report.pointer(field), "{field}");
+    }
+}

@@ -109,3 +109,16 @@ fn a_damaged_cache_is_ignored() {
     }
     assert_says(&gca(folder.path(), &["analyze", "code", "--cache", "code/lib.rs"]), 2, "cannot be used as a cache");
 }
+
+#[test]
+fn the_order_of_other_modules_is_no_part_of_an_answer() {
+    // How far widening goes here depends on which function runs first.
+    let statics = "static mut A: u8 = 0; static mut B: u8 = 0; pub fn b() { unsafe { B = B / 2 + 73 } }
+        pub fn a() { unsafe { A = B / 2 + 4 } } pub fn raise() { unsafe { if A < 53 { A += 8 } } }
+        pub fn next() -> u8 { unsafe { A + 1 } }";
+    let folder =
+        project(&[("code/lib.rs", "pub mod a; pub mod b;"), ("code/a.rs", statics), ("code/b.rs", "pub fn f() {}")]);
+    analysed(&folder, &["--cache", "cache"]);
+    edit(&folder, "code/lib.rs", "a; pub mod b;", "b; pub mod a;");
+    assert!(analysed(&folder, &["--cache", "cache"]).1 == analysed(&folder, &[]).1);
+}

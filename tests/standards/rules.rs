@@ -140,3 +140,10 @@ fn idioms_are_judged_rightly() {
     };
     assert_eq!(IDIOMS.lines().filter(is_wrong).collect::<Vec<_>>(), [""; 0]);
 }
+
+#[test]
+fn a_dyn_that_only_the_caller_makes_can_close_a_cycle() {
+    let source =
+        "pub trait T { fn t(&self, d: &dyn T); }\npub struct S;\nimpl T for S { fn t(&self, d: &dyn T) { d.t(d) } }";
+    assert_eq!(outcomes(source, "recursion"), ["3 undecided"]);
+}

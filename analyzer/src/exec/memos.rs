@@ -113,7 +113,9 @@ impl Analysis<'_> {
     fn content(&mut self, state: &mut State, argument: &Value) -> Option<Value> {
         let is_followed = |target: &Target| match target.root {
             Root::Global(global) => !self.is_interrupted(global) && !self.is_written_unseen(global),
-            Root::Object(_) | Root::Constant(..) => true,
+            // A variable of type `()` is not stored.
+            Root::Object(key) => state.memory.get(key).is_some(),
+            Root::Constant(..) => true,
             Root::Outside(..) => false,
         };
         let content: Value = match argument {

@@ -199,6 +199,10 @@ pub fn read(path: &Path, options: &Options) -> Result<Input, InputError> {
         let inside = file.path.starts_with(&path) || files.contains(&file.path);
         file.reported = inside || whole_crates || generated.iter().any(|folder| file.path.starts_with(folder));
     }
+    // A function is reported whole.
+    for &(outer, inner) in &input.definitions.included_expressions {
+        input.definitions.files[inner.index()].reported |= input.definitions.files[outer.index()].reported;
+    }
     input.unused_files = files.into_iter().filter(|file| !input.uses(file)).collect();
     Ok(input)
 }

@@ -26,15 +26,26 @@ pub struct Location {
     pub ty: Ty,
     /// Whether safe code could borrow it mutably.
     pub mutable: bool,
+    /// What `Deref` or `Index` has found it in, where `DerefMut` or `IndexMut` could have.
+    pub container: Option<Rc<Location>>,
 }
 
 impl Location {
+    pub fn new(place: Place, ty: Ty, mutable: bool) -> Self {
+        Location { place, ty, mutable, container: None }
+    }
+
+    /// The `container` of what is found in this place.
+    pub fn as_container(&self) -> Option<Rc<Location>> {
+        self.container.clone().or_else(|| self.mutable.then(|| Rc::new(self.clone())))
+    }
+
     pub fn value(self) -> Value {
         Value { operand: Operand::Copy(self.place), ty: self.ty }
     }
 
     pub fn project(self, projection: Projection, ty: Ty) -> Location {
-        Location { place: self.place.project(projection), ty, mutable: self.mutable }
+        Location { place: self.place.project(projection), ty, ..self }
     }
 }
 
@@ -164,7 +175,7 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn location_of(&self, local: Local) -> Location {
-        Location { place: local.into(), ty: self.local_types[local.index()], mutable: true }
+        Location::new(local.into(), self.local_types[local.index()], true)
     }
 
     pub fn block(&mut self) -> BlockId {
@@ -260,7 +271,7 @@ impl<'a, 'l> Builder<'a, 'l> {
         match value.operand {
             Operand::Copy(place) => {
                 self.latest_temporary = None;
-                Location { place, ty: value.ty, mutable: true }
+                Location::new(place, value.ty, true)
             }
             _ => self.spill(value),
         }

@@ -15,7 +15,7 @@ impl Builder<'_, '_> {
         let ty = self.type_of(expr.id);
         let location = match (self.meaning(callee.id), self.meaning(expr.id)) {
             (Meaning::Unseen(name), _) if matches!(callee.kind, ExprKind::Path(_)) => {
-                return self.unseen_call(expr, name, Vec::new(), arguments);
+                return self.unseen_call(expr, name, None, arguments);
             }
             (Meaning::Item(def, generic), _)
                 if self.context.defs[def].is_callable() && matches!(callee.kind, ExprKind::Path(_)) =>
@@ -27,18 +27,29 @@ impl Builder<'_, '_> {
             (_, Meaning::Member { derefs, .. }) => self.base(expr, callee, derefs, false),
             _ => {
                 let location = self.place(callee, false);
-                let lent = self.lend(location);
-                return self.unseen_call(expr, "a value of a type with no source", vec![lent], arguments);
+                return self.unseen_call(expr, "a value of a type with no source", Some(location), arguments);
             }
         };
+        // An `FnMut` is reached through `DerefMut` or `IndexMut`, and the user's may do anything.
+        let is_users = |own: Ty| matches!(own.head, Head::Data(def) if self.context.defs[def].krate != MODEL);
+        if let Some(container) = location.container.clone().filter(|own| is_users(own.ty))
+            && !matches!(location.ty.head, Head::FunctionPointer | Head::Function(_))
+        {
+            let lent: Value = self.lend(Location::clone(&container));
+            self.at = Some((expr.id, expr.span));
+            self.call(Callee::Unseen(CheckKind::Call), "a closure in a container", vec![lent], Ty::unit());
+        }
         let location = if location.ty.head == Head::FunctionPointer { self.spill(location.value()) } else { location };
         let values = self.values(arguments);
         self.at = Some((expr.id, expr.span));
         self.call_location(location, values, ty)
     }
 
-    fn unseen_call(&mut self, expr: &Expr, name: Name, mut values: Vec<Value>, arguments: &[Expr]) -> Value {
-        values.extend(self.values(arguments));
+    fn unseen_call(&mut self, expr: &Expr, name: Name, receiver: Option<Location>, arguments: &[Expr]) -> Value {
+        let (receiver, container): (Option<Value>, Option<Option<Value>>) =
+            receiver.map(|own| self.lend_as_receiver(own)).unzip();
+        let values: Vec<Value> =
+            receiver.into_iter().chain(self.values(arguments)).chain(container.flatten()).collect();
         self.at = Some((expr.id, expr.span));
         let declared = self.context.declared_result(name).filter(|_| matches!(expr.kind, ExprKind::Call(..)));
         let (callee, ty) = (Callee::Unseen(CheckKind::Call), declared.unwrap_or_else(Ty::unknown));
@@ -56,11 +67,10 @@ impl Builder<'_, '_> {
                 while let Some(inner) = owner.pointee() {
                     owner = inner;
                 }
-                let lent = self.lend(location);
                 return self.unseen_call(
                     expr,
                     intern(&format!("<{}>::{name}", self.context.show(owner))),
-                    vec![lent],
+                    Some(location),
                     arguments,
                 );
             }

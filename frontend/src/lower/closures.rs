@@ -56,7 +56,7 @@ impl Lowering<'_> {
                 matches!(trial.meaning(variable), Meaning::Binding { mutable: true, .. }),
             );
             let local = trial.local(ty);
-            trial.variables.insert(variable, Location { place: local.into(), ty, mutable });
+            trial.variables.insert(variable, Location::new(local.into(), ty, mutable));
             found.push((local, Capture { variable, ty, mutable, moves: false, stored: ty }));
         }
         trial.drops.moved = Some(Vec::new());
@@ -90,9 +90,7 @@ impl Lowering<'_> {
             for (index, capture) in captures.iter().enumerate() {
                 let field = Place::from(Local(1)).project(Projection::Deref).project(Projection::Field(index as u32));
                 let place = if capture.stored == capture.ty { field } else { field.project(Projection::Deref) };
-                builder
-                    .variables
-                    .insert(capture.variable, Location { place, ty: capture.ty, mutable: capture.mutable });
+                builder.variables.insert(capture.variable, Location::new(place, capture.ty, capture.mutable));
             }
             builder.body(parts.source.parameters.iter().map(|(pattern, _)| pattern), 2, &parts.source.body);
         })

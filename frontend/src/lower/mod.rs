@@ -75,6 +75,8 @@ struct Lowering<'a> {
 pub fn program(context: &Context) -> Program {
     let (defs, mut exports) = (context.defs, Exports::find(context));
     let mut lowering = Lowering::new(context);
+    // The analyzer gives the first type to records of its own, so it must be none of the user's.
+    lowering.type_id(Ty::unit());
     let mut waiting: Vec<DefId> =
         defs.ids().filter(|&id| defs[id].krate != MODEL && defs[id].body().is_some()).collect();
     let mut others: Vec<DefId> =

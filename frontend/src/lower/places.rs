@@ -6,6 +6,7 @@ use crate::defs::DefKind;
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
 use gca_ir::{Callee, CheckKind, Integer, Operand, Origin, Projection, Rvalue, Statement};
+use std::rc::Rc;
 
 impl Builder<'_, '_> {
     /// Whether rustc evaluates the expression once for all when it is borrowed.
@@ -101,6 +102,12 @@ impl Builder<'_, '_> {
         self.borrow(location, mutable)
     }
 
+    /// The same, for a callee that may take `&mut self`. Only its signature would tell how rustc reaches the place.
+    pub fn lend_as_receiver(&mut self, location: Location) -> (Value, Option<Value>) {
+        let container: Option<Rc<Location>> = location.container.clone();
+        (self.lend(location), container.map(|own| self.lend(Location::clone(&own))))
+    }
+
     /// A place that unseen code finds from these.
     fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
         let operation = if operation.is_empty() && self.in_unsafe {
@@ -108,6 +115,7 @@ impl Builder<'_, '_> {
         } else {
             operation
         };
+        let container: Option<Rc<Location>> = bases.first().and_then(|own| own.container.clone());
         let arguments = bases.into_iter().map(|base| self.lend(base)).collect();
         let pointer = self.call(
             if operation.is_empty() { Callee::Outside } else { Callee::Unseen(CheckKind::Call) },
@@ -115,7 +123,7 @@ impl Builder<'_, '_> {
             arguments,
             ty.reference(true),
         );
-        self.locate(pointer).project(Projection::Deref, ty)
+        Location { container, ..self.locate(pointer).project(Projection::Deref, ty) }
     }
 
     fn pointee(&mut self, pointer: Value) -> Location {
@@ -145,9 +153,10 @@ impl Builder<'_, '_> {
                 } else {
                     context.core_member("ops", "Deref", "deref")
                 };
+                let container: Option<Rc<Location>> = location.as_container().filter(|_| !mutable);
                 let receiver = self.borrow(location, mutable);
                 let pointer = self.call_item(method, &[ty], vec![receiver], target.reference(mutable));
-                self.pointee(pointer)
+                Location { container, ..self.pointee(pointer) }
             }
         }
     }
@@ -157,8 +166,8 @@ impl Builder<'_, '_> {
         let mut container = self.base(expr, base, derefs.unwrap_or(0), mutable);
         // The index expression could redirect a reference on the way to the container.
         if !self.is_inert(index) && container.place.projections.contains(&Projection::Deref) {
-            let pointer = self.borrow(container, mutable);
-            container = self.pointee(pointer);
+            let pointer = self.borrow(container.clone(), mutable);
+            container.place = self.pointee(pointer).place;
         }
         let (position, ty) = (self.value(index), self.type_of(expr.id));
         self.at = Some((expr.id, expr.span));
@@ -168,6 +177,7 @@ impl Builder<'_, '_> {
         }
         if !matches!(container.ty.head, Head::Array | Head::Slice) || position.ty != Ty::usize() {
             let (of_trait, method) = if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
+            let outer: Option<Rc<Location>> = container.as_container().filter(|_| !mutable);
             let (types, receiver) = ([container.ty, position.ty], self.borrow(container, mutable));
             let pointer = self.call_item(
                 self.context.core_member("ops", of_trait, method),
@@ -175,7 +185,7 @@ impl Builder<'_, '_> {
                 vec![receiver, position],
                 ty.reference(mutable),
             );
-            return self.pointee(pointer);
+            return Location { container: outer, ..self.pointee(pointer) };
         }
         let (projection, index) = match position.operand {
             Operand::Int(Integer { magnitude, .. }, _) if let Ok(small) = u32::try_from(magnitude) => {

@@ -122,7 +122,11 @@ impl Reader<'_> {
             }
             "include" => {
                 let path = self.included_path(call)?;
-                return self.in_file(&path, |reader, tokens| reader.parse_file(tokens).map(|expr| reader.expr(&expr)));
+                let outer: gca_ir::FileId = self.file;
+                return self.in_file(&path, |reader, tokens| {
+                    reader.definitions.included_expressions.push((outer, reader.file));
+                    reader.parse_file(tokens).map(|expr| reader.expr(&expr))
+                });
             }
             "include_bytes" => {
                 ExprKind::Literal(Literal::Bytes(crate::read_bytes(&self.included_path(call)?).ok()?.leak()))

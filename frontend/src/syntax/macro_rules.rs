@@ -83,7 +83,9 @@ fn parse_parts(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Part>> {
                 let mut separator = Vec::new();
                 let operator = loop {
                     let next = tokens.next()?;
-                    let separates = separator.is_empty() && tokens.peek().and_then(operator_of).is_some();
+                    // `+=` and `*=` can separate, and `+` and `*` cannot.
+                    let separates = matches!((&next, tokens.peek()), (TokenTree::Punct(own), Some(TokenTree::Punct(after)))
+                        if own.spacing() == Spacing::Joint && own.as_char() != '?' && after.as_char() == '=');
                     match operator_of(&next) {
                         Some(operator) if !separates => break operator,
                         _ => separator.push(Part::Token(next)),

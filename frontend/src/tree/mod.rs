@@ -32,7 +32,9 @@ pub fn build(context: &Context) -> Tree {
         Builder { context, tree, sorts, paths, owner: "", typed: None, open: None, in_unsafe: false };
     let is_reported = |span: Span| defs.files[span.file.index()].reported;
     defs.ids()
-        .filter(|&id| defs[id].krate != MODEL && !defs[id].derived && is_reported(defs[id].span))
+        .filter(|&id| defs[id].krate != MODEL && !defs[id].derived)
+        // A rule on a reported function may depend on the rest of its crate.
+        .filter(|&id| defs.crates[defs[id].krate].analysed || is_reported(defs[id].span))
         .for_each(|id| builder.item(id));
     defs.notes.iter().filter(|note| is_reported(note.span)).for_each(|note| builder.note(note));
     for &(span, scope, construct) in defs.unsupported_items.iter().filter(|own| is_reported(own.0)) {

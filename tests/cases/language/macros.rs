@@ -61,3 +61,12 @@ pub fn compared(a: u8) -> u8 {
 fn left_out(a: u8) -> u8 {
     a + 1
 }
+
+macro_rules! one_more {
+    ($($token:tt)*) => { $($token)* + 1 };
+}
+
+// witness: after_a_repetition(2)
+pub fn after_a_repetition(a: u8) -> u8 {
+    10 / (one_more!((a % 8)) ^ 3) //~ unproven division-by-zero
+}
