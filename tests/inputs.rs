@@ -199,3 +199,9 @@ fn a_call_tree_of_exponential_size_is_analysed() {
     let source = format!("fn f0(x: u8) -> u8 {{ x + 1 }}\n{levels}pub fn top(x: u8) -> u8 {{ f99(x) }}");
     assert_eq!(analyze(project(&[("a.rs", &source)]).path()).alarms(), ["a.rs:1 overflow"]);
 }
+
+#[test]
+fn a_glob_of_a_name_from_another_glob_without_source() {
+    let source = "use self::Unseen::*;\nuse other::*;\npub fn f(x: u8) -> u8 { let _ = Variant; x + 1 }";
+    assert!(analyze(project(&[("lib.rs", source)]).path()).alarms().contains(&"lib.rs:3 overflow".to_owned()));
+}

@@ -85,10 +85,16 @@ impl Context {
     }
 
     /// Whether a macro or a glob that gca cannot see into may put more names in the module.
-    fn may_define_more(&self, id: DefId, seen: &mut FxHashSet<DefId>) -> bool {
+    fn may_define_more(&self, id: DefId, seen: &mut FxHashSet<DefId>, outer: &Trail) -> bool {
         let Some(module) = self.defs[id].module().filter(|_| seen.insert(id)) else { return false };
-        let opaque_glob = |import: &Import| match self.import_target(id, import, Namespace::Types, &mut Trail::new()) {
-            Some(Resolution::Def(source)) => self.may_define_more(source, seen),
+        // The path of a glob can lead to this same question, as in `use self::Unseen::*`.
+        let asked: (DefId, Name, Namespace) = (id, "*", Namespace::Types);
+        if outer.contains(&asked) {
+            return true;
+        }
+        let trail: Trail = outer.iter().copied().filter(|own| own.1 == "*").chain([asked]).collect();
+        let opaque_glob = |import: &Import| match self.import_target(id, import, Namespace::Types, &mut trail.clone()) {
+            Some(Resolution::Def(source)) => self.may_define_more(source, seen, outer),
             _ => true,
         };
         module.incomplete
@@ -110,7 +116,7 @@ impl Context {
 
     pub fn scope_is_incomplete(&self, scope: DefId) -> bool {
         self.defs[scope].krate != MODEL
-            && self.lexical_scopes(scope).any(|id| self.may_define_more(id, &mut FxHashSet::default()))
+            && self.lexical_scopes(scope).any(|id| self.may_define_more(id, &mut FxHashSet::default(), &Trail::new()))
     }
 
     fn external_crate(&self, scope: DefId, name: Name) -> Option<Resolution> {
@@ -183,7 +189,7 @@ impl Context {
                     None if let Some(found) = self.external_crate(id, segment.name).filter(|_| id == krate.root) => {
                         found
                     }
-                    None if self.may_define_more(id, &mut FxHashSet::default()) => foreign(&self.path_of(id)),
+                    None if self.may_define_more(id, &mut FxHashSet::default(), trail) => foreign(&self.path_of(id)),
                     None => return None,
                 },
                 Resolution::Primitive(_) => return Some((current, index)),
