@@ -62,9 +62,11 @@ impl OfFindings {
             output,
             report.analysis(),
             &[
-                ("SARIF report", &self.sarif, &|own, out| gca_reports::json(&exchange::sarif(own, &folder), out)),
+                ("SARIF report", &self.sarif, &|own, out| {
+                    Ok(serde_json::to_writer_pretty(out, &exchange::sarif(own, &folder))?)
+                }),
                 ("Code quality report", &self.code_quality, &|own, out| {
-                    gca_reports::json(&exchange::code_quality(own, &folder), out)
+                    Ok(serde_json::to_writer_pretty(out, &exchange::code_quality(own, &folder))?)
                 }),
                 ("CSV report", &self.csv, &|own, out| exchange::csv(own, out)),
             ],

@@ -25,6 +25,8 @@ mod sections;
 pub mod standing;
 mod terminal;
 
+use std::io::{BufWriter, Write};
+
 pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, Witness, rank_inputs};
 pub use ids::Ids;
 pub use lines::Lines;
@@ -32,6 +34,9 @@ pub use report::{Report, schema};
 pub use terminal::{printable, terminal};
 
 /// Writes the JSON report.
-pub fn json(evidence: &impl serde::Serialize, out: impl std::io::Write) -> std::io::Result<()> {
-    Ok(serde_json::to_writer_pretty(out, evidence)?)
+pub fn json(report: &Report, out: &mut dyn Write) -> std::io::Result<()> {
+    // Millions of short writes would each be a call through the vtable.
+    let mut buffered: BufWriter<&mut dyn Write> = BufWriter::with_capacity(1 << 16, out);
+    serde_json::to_writer_pretty(&mut buffered, report)?;
+    buffered.flush()
 }

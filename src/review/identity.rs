@@ -34,7 +34,7 @@ struct Context {
     by_bodies: [Shape; 2],
 }
 
-pub struct Identities<'a> {
+struct Identities<'a> {
     tree: &'a Tree,
     shapes: Shapes<'a>,
     sources: Option<Sources<'a>>,
@@ -80,7 +80,7 @@ fn is_number(node: At<'_>) -> bool {
 }
 
 impl<'a> Identities<'a> {
-    pub fn new(tree: &'a Tree) -> Self {
+    fn new(tree: &'a Tree) -> Self {
         let mut roots: FxHashMap<&str, Vec<u32>> = FxHashMap::default();
         tree.roots().for_each(|own| roots.entry(own.owner).or_default().push(own.index));
         Identities {
@@ -232,19 +232,26 @@ impl<'a> Identities<'a> {
         };
         (places.into_iter().map(|place| code.text(&subject.file).and(place)).collect(), identity)
     }
+}
 
-    /// No two of the identities share an anchor.
-    pub fn of_all(&mut self, subjects: &[Subject<'a>]) -> Vec<Identity> {
-        let all: Vec<(Vec<Shape>, Identity)> = subjects.iter().map(|own| self.of(own)).collect();
-        let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
-        all.iter().flat_map(|own| &own.0).for_each(|&own| counts.entry(own).or_default().1 += 1);
-        let mut numbered = |anchor: Shape| {
-            let (ordinal, count) = counts.entry(anchor).or_default();
-            *ordinal += 1;
-            anchor.and(Shape(*ordinal)).and(Shape(*count)).hex()
-        };
-        all.into_iter()
-            .map(|(anchors, own)| Identity { anchors: anchors.into_iter().map(&mut numbered).collect(), ..own })
-            .collect()
-    }
+/// No two of the identities share an anchor.
+pub fn identities<'a>(tree: &'a Tree, subjects: &[Subject<'a>]) -> Vec<Identity> {
+    let of_part = |part: &[Subject<'a>]| {
+        let mut known: Option<Identities<'a>> = None;
+        part.iter().map(|own| known.get_or_insert_with(|| Identities::new(tree)).of(own)).collect::<Vec<_>>()
+    };
+    let (first, second): (&[Subject<'a>], &[Subject<'a>]) = subjects.split_at(subjects.len() / 2);
+    let (mut all, rest): (Vec<(Vec<Shape>, Identity)>, Vec<_>) =
+        crate::threads::both(|| of_part(first), || of_part(second));
+    all.extend(rest);
+    let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
+    all.iter().flat_map(|own| &own.0).for_each(|&own| counts.entry(own).or_default().1 += 1);
+    let mut numbered = |anchor: Shape| {
+        let (ordinal, count) = counts.entry(anchor).or_default();
+        *ordinal += 1;
+        anchor.and(Shape(*ordinal)).and(Shape(*count)).hex()
+    };
+    all.into_iter()
+        .map(|(anchors, own)| Identity { anchors: anchors.into_iter().map(&mut numbered).collect(), ..own })
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! Gives each alarm and each finding of a rule its identity, its review and its standing against a baseline.
 
 use super::file::{Review, ReviewFile};
-use super::identity::{Identities, Subject, bounds};
+use super::identity::{Subject, bounds, identities};
 use super::matching::{Pairing, pair};
 use super::shapes::View;
 use crate::evidence::{base_of, relative};
@@ -114,8 +114,7 @@ pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
     let alarms = evidence.checks.iter().filter(|own| own.verdict.is_alarm()).map(|own| basis.of_check(own, &folder));
     let of_rules = basis.findings.iter().filter(|own| is_open(own.outcome)).map(|own| basis.of_rule(own, &folder));
     let subjects: Vec<Subject<'_>> = alarms.chain(of_rules).collect();
-    let identities: Vec<Identity> =
-        if subjects.is_empty() { Vec::new() } else { Identities::new(basis.tree).of_all(&subjects) };
+    let identities: Vec<Identity> = identities(basis.tree, &subjects);
     let alarms = evidence.checks.iter_mut().filter(|own| own.verdict.is_alarm()).map(|own| &mut own.tracking);
     let of_rules = evidence.rules.findings.iter_mut().filter(|own| is_open(own.outcome)).map(|own| &mut own.tracking);
     for (tracking, identity) in alarms.chain(of_rules).zip(identities) {
