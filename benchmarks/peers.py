@@ -103,16 +103,21 @@ def size(inputs: Path, scratch: Path) -> None:
 
 
 def many_files(inputs: Path, scratch: Path) -> dict[str, Path]:
-    """One folder in which reading and writing take most of the time, and one in which the analysis does."""
+    """From a folder in which reading and writing take most of the time, to one in which alarms keep the analysis busy."""
     folders: dict[str, Path] = {}
-    for name, source in (("controller-12k", inputs / "controller-12k"), ("metro-atp", CORPUS / "metro-atp/generated")):
+    sources: dict[str, Path] = {
+        "controller-12k": inputs / "controller-12k/lib.rs",
+        "metro-atp": CORPUS / "metro-atp/generated/lib.rs",
+        "balise-lexer": CORPUS / "balise-lexer/generated/telegram.rs",
+    }
+    for name, source in sources.items():
         folder: Path = folders.setdefault(f"{PARTS} modules like {name}", scratch / name)
         folder.mkdir()
         (folder / "lib.rs").write_text("".join(f"pub mod part{own};\n" for own in range(PARTS)))
         for own in range(PARTS):
             # With equal modules, one could take another's result from the cache.
             unique: str = f"pub fn number() -> u8 {{ {own} + 1 }}\n"
-            (folder / f"part{own}.rs").write_text((source / "lib.rs").read_text().replace("#![no_std]", "") + unique)
+            (folder / f"part{own}.rs").write_text(source.read_text().replace("#![no_std]", "") + unique)
     return folders
 
 
@@ -127,7 +132,7 @@ def threads(inputs: Path, scratch: Path) -> None:
 def cache(inputs: Path, scratch: Path) -> None:
     for title, folder in many_files(inputs, scratch).items():
         code: str = (folder / "part0.rs").read_text()
-        changed: str = re.sub(r"(fn step0?\(.*\{)", r"\1 let _ = 1u8 + 1;", code, count=1)
+        changed: str = re.sub(r"(pub fn .*\{)", r"\1 let _ = 1u8 + 1;", code, count=1)
         assert changed != code
 
         def run(text: str) -> Usage:

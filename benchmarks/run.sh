@@ -1,13 +1,12 @@
 #!/usr/bin/env bash
-# Prints the verdicts, time and memory of a release build on published generated crates, and on each path given.
+# Prints the verdicts, time and memory of gca on published generated crates, and on each path given.
 # With CROSS_CHECK=1 it also holds the checks to rustc's, whose time and memory are then in the figures.
-# Needs GNU time and Python 3.
+# GCA names the program. Needs GNU time and Python 3.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-cargo build --quiet --release --manifest-path "$root/Cargo.toml"
 cargo init --quiet --vcs none --name published "$scratch"
 (
     cd "$scratch"
@@ -23,7 +22,7 @@ vendor=$scratch/vendor
 measure() {
     local name=$1 status=0 proven unreachable unproven fails seconds kilobytes
     shift
-    /usr/bin/time --quiet --format '%e %M' --output "$scratch/usage" "$root/target/release/gca" analyze "$@" \
+    /usr/bin/time --quiet --format '%e %M' --output "$scratch/usage" "${GCA:-gca}" analyze "$@" \
         ${CROSS_CHECK:+--cross-check} --json "$scratch/report.json" > "$scratch/summary" || status=$?
     [ "$status" -le 1 ] || exit "$status"
     read -r _ _ proven unreachable unproven fails < <(grep '^all checks' "$scratch/summary")

@@ -1,7 +1,7 @@
 //! What the analysis of one unit has found, in a form that can leave its thread and be stored.
 
 use crate::numeric::Inputs;
-use crate::units::Unit;
+use crate::units::Listing;
 use crate::verdicts::{CheckId, Hop, Observation, Observations, Ranges, absorb_one};
 use crate::{Analysis, Check, Outcome, Sightings};
 use gca_ir::*;
@@ -58,16 +58,16 @@ impl Findings {
         Findings::of(analysis, observations)
     }
 
-    pub(crate) fn stored(&self, unit: &Unit) -> Option<Vec<u8>> {
+    pub(crate) fn stored(&self, listing: &Listing) -> Option<Vec<u8>> {
         let Detached { bytes, mentions } = Detached::of(self);
-        let places: Vec<usize> = mentions.into_iter().map(|own| unit.position(own)).collect::<Option<_>>()?;
+        let places: Vec<usize> = mentions.iter().map(|own| listing.places.get(own).copied()).collect::<Option<_>>()?;
         postcard::to_allocvec(&(bytes, places)).ok()
     }
 
-    pub(crate) fn restored(stored: &[u8], unit: &Unit) -> Option<Self> {
+    pub(crate) fn restored(stored: &[u8], listing: &Listing) -> Option<Self> {
         let (bytes, places): (Vec<u8>, Vec<usize>) = postcard::from_bytes(stored).ok()?;
         let mentions: Vec<Item> =
-            places.into_iter().map(|own| unit.members.get(own).copied()).collect::<Option<_>>()?;
+            places.into_iter().map(|own| listing.items.get(own).copied()).collect::<Option<_>>()?;
         Detached { bytes, mentions }.attach()
     }
 }

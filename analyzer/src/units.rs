@@ -41,6 +41,22 @@ impl Unit {
     }
 }
 
+/// The members of a unit, as a cache numbers them.
+#[derive(Default)]
+pub struct Listing {
+    pub items: Vec<Item>,
+    pub places: FxHashMap<Item, usize>,
+}
+
+impl Listing {
+    fn add(&mut self, item: Item) {
+        self.places.entry(item).or_insert_with(|| {
+            self.items.push(item);
+            self.items.len() - 1
+        });
+    }
+}
+
 /// A unit is made of whole files and whole components.
 pub fn may_have_several(program: &Program) -> bool {
     let source = program.functions.iter().filter(|own| own.origin == Origin::Source);
@@ -161,18 +177,35 @@ impl<'p> Graph<'p> {
         groups.into_values().map(|roots| self.closed(roots)).collect()
     }
 
-    /// All that the analysis of a unit depends on, with each item by its place in the unit.
-    pub fn question(&self, unit: &Unit) -> Vec<u8> {
+    /// Types are numbered where any code first uses them, and only those with ranges are ever taken in that order. The
+    /// others go by their first mention in the unit, which no change outside it can shift.
+    pub fn listing(&self, unit: &Unit) -> Listing {
+        let keeps_order = |item: &Item| match *item {
+            Item::Type(id) => self.program.environment.ranges_of.contains_key(&Holder::Type(id)),
+            _ => true,
+        };
+        let mut listing: Listing = Listing::default();
+        unit.members.iter().filter(|own| keeps_order(own)).chain(&unit.roots).for_each(|&own| listing.add(own));
+        let mut done: usize = 0;
+        while let Some(item) = listing.items.get(done) {
+            self.items[item].mentions.iter().for_each(|&own| listing.add(own));
+            done += 1;
+        }
+        listing
+    }
+
+    /// All that the analysis of a unit depends on, with each item by its place in the listing.
+    pub fn question(&self, unit: &Unit, listing: &Listing) -> Vec<u8> {
         let mut bytes: Vec<u8> = self.descriptions.whole.clone();
         let mut add = |own: &[u8], mentions: &[Item]| {
-            let places = mentions.iter().map(|&own| unit.position(own).expect("a unit is closed"));
+            let places = mentions.iter().map(|own| listing.places[own]);
             bytes.extend(
                 [own.len(), mentions.len()].into_iter().chain(places).flat_map(|own| (own as u32).to_le_bytes()),
             );
             bytes.extend(own);
         };
         add(&[], &unit.roots);
-        unit.members.iter().for_each(|own| add(&self.items[own].bytes, &self.items[own].mentions));
+        listing.items.iter().for_each(|own| add(&self.items[own].bytes, &self.items[own].mentions));
         bytes
     }
 }

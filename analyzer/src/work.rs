@@ -1,7 +1,7 @@
 //! Shares the units of a program among threads, and takes from a cache those that have not changed.
 
 use crate::findings::{self, Findings};
-use crate::units::{self, Graph, Unit};
+use crate::units::{self, Graph, Listing, Unit};
 use crate::verdicts::{Observations, absorb};
 use crate::{Analysis, Outcome, Precision, Progress};
 use gca_ir::{Program, References};
@@ -77,11 +77,12 @@ pub fn analyze<'a>(program: &Program, work: impl Into<Work<'a>>, progress: Progr
             return Findings::unknown(analysis);
         }
         let Some((cache, graph)) = work.cache.zip(graph.as_ref()) else { return analysis.run_passes(progress) };
-        let mut question: Vec<u8> = graph.question(unit);
+        let items: Listing = graph.listing(unit);
+        let mut question: Vec<u8> = graph.question(unit, &items);
         question.push(work.precision as u8);
-        cache.load(&question).and_then(|own| Findings::restored(&own, unit)).unwrap_or_else(|| {
+        cache.load(&question).and_then(|own| Findings::restored(&own, &items)).unwrap_or_else(|| {
             let findings: Findings = analysis.run_passes(progress);
-            findings.stored(unit).inspect(|answer| cache.store(&question, answer));
+            findings.stored(&items).inspect(|answer| cache.store(&question, answer));
             findings
         })
     };

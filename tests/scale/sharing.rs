@@ -74,7 +74,7 @@ fn only_what_has_changed_is_analysed_again() {
     analysed(&folder, &["--cache", "cache"]);
     let units = stored(&folder).len();
     edit(&folder, "code/counter.rs", "use crate", "// Moves every line.\n\nuse crate");
-    edit(&folder, "code/table.rs", "x / 2", "x / 3");
+    edit(&folder, "code/counter.rs", "self.n * 25", "let _ = ([0u8; 4], [0usize; 2], &[0u8; 4]); self.n * 24");
     assert!(analysed(&folder, &["--cache", "cache"]).1 == analysed(&folder, &[]).1);
     assert!(units >= 3 && stored(&folder).len() == units + 1, "{units}, then {}", stored(&folder).len());
 }
