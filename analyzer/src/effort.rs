@@ -43,6 +43,12 @@ struct Spending {
     steps: u64,
 }
 
+pub struct Aside {
+    start: u64,
+    free: u64,
+    void_at: u64,
+}
+
 pub struct Budget {
     /// Statements run in this pass.
     pub steps: u64,
@@ -60,6 +66,7 @@ pub struct Budget {
     pub thorough_steps: u64,
     void_at: u64,
     spent_thoroughly: u64,
+    spent_aside: u64,
 }
 
 impl Budget {
@@ -80,6 +87,7 @@ impl Budget {
             thorough_steps: scale * THOROUGH_STEPS,
             void_at: u64::MAX,
             spent_thoroughly: 0,
+            spent_aside: 0,
         }
     }
 
@@ -105,6 +113,23 @@ impl Budget {
     /// Whether the running thorough run has no steps left. What it has observed is then incomplete.
     pub fn is_void(&self) -> bool {
         self.steps > self.void_at
+    }
+
+    /// Work aside is not counted, up to as many steps in all as are.
+    pub fn begin_aside(&mut self) -> Aside {
+        let aside: Aside =
+            Aside { start: self.steps, free: self.steps.saturating_sub(self.spent_aside), void_at: self.void_at };
+        if !self.is_void() {
+            self.void_at = self.void_at.max(aside.start + aside.free);
+        }
+        aside
+    }
+
+    /// Tells whether that work is complete.
+    pub fn end_aside(&mut self, aside: Aside) -> bool {
+        let (is_complete, steps): (bool, u64) = (!self.is_void(), (self.steps - aside.start).min(aside.free));
+        (self.steps, self.spent_aside, self.void_at) = (self.steps - steps, self.spent_aside + steps, aside.void_at);
+        is_complete
     }
 
     pub fn begin_entry(&mut self) {
@@ -193,6 +218,7 @@ impl Budget {
         Budget {
             steps: 0,
             spent_thoroughly: 0,
+            spent_aside: 0,
             entry_start: 0,
             entry_limit: u64::MAX,
             void_at: u64::MAX,
@@ -205,5 +231,36 @@ impl Budget {
 
     pub fn allows_compile_time_round(&self, start: u64) -> bool {
         self.steps - start < COMPILE_TIME_STEPS
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A thorough run that has counted 1,000 steps, with this many left.
+    fn running(left: u64) -> Budget {
+        let unit = Unit { roots: Vec::new(), members: Vec::new() };
+        Budget { steps: 1000, void_at: 1000 + left, ..Budget::new(&Program::default(), &unit, Precision::Adaptive) }
+    }
+
+    fn work_aside(budget: &mut Budget, steps: u64) -> bool {
+        let aside = budget.begin_aside();
+        budget.steps += steps;
+        budget.end_aside(aside)
+    }
+
+    #[test]
+    fn work_aside_is_free_until_it_equals_the_counted_work() {
+        let mut budget = running(10);
+        assert!(work_aside(&mut budget, 600) && budget.steps == 1000 && !budget.is_void());
+        assert!(!work_aside(&mut budget, 401) && budget.steps == 1001 && !budget.is_void());
+    }
+
+    #[test]
+    fn work_aside_does_not_revive_a_void_run() {
+        let mut budget = running(10);
+        budget.steps += 11;
+        assert!(!work_aside(&mut budget, 5) && budget.is_void());
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Run;
 use crate::Analysis;
+use crate::effort::Aside;
 use crate::focus::Care;
 use crate::memory::{Joining, State, Widening};
 use crate::modes::Key;
@@ -185,11 +186,16 @@ impl<'p> Analysis<'p> {
         let must_end = run.function.loops.iter().find(|(head, _)| *head == this.head);
         let must_end = must_end.filter(|_| recording.0 && environment.makes(CheckKind::Termination));
         let is_wanted = run.detail != Detail::Flags || self.loops.measuring > 0 || is_driver && environment.has_mission;
-        let growth = match !entering.is_empty()
-            && (must_end.is_some() || is_wanted && !is_hasty && (is_driver || heads.len() <= MOST_MEASURED_HEADS))
-        {
-            true => self.measure_growth(run, this, &selectors, &entering, &heads),
-            false => None,
+        let is_wanted = is_wanted && !is_hasty && (is_driver || heads.len() <= MOST_MEASURED_HEADS);
+        let growth = match !entering.is_empty() {
+            true if is_wanted => self.measure_growth(run, this, &selectors, &entering, &heads),
+            // The question whether a loop ends must not cost other checks their proof.
+            true if must_end.is_some() => {
+                let aside: Aside = self.budget.begin_aside();
+                let growth = self.measure_growth(run, this, &selectors, &entering, &heads);
+                self.budget.end_aside(aside).then_some(growth).flatten()
+            }
+            _ => None,
         };
 
         self.loops.depth -= usize::from(!is_driver);
