@@ -15,7 +15,8 @@ const SAMPLES: usize = 6;
 const NOT_CALLED: &str = "abort exit alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish fmt format hash write_char \
     get_unchecked get_unchecked_mut pad unreachable_unchecked unwrap_unchecked width write_fmt write_str";
 /// Those that the real library does not have, which `?`, `vec!`, atomics and indexing reach.
-const HELPERS: &str = "allows branch change content demand from_array from_elem from_output from_residual part span";
+const HELPERS: &str =
+    "allows branch change content demand from_array from_elem from_output from_residual part part_mut span";
 
 fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
     let choices: &[&str] = match &ty[..1] {

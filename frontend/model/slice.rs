@@ -10,6 +10,8 @@ pub trait SliceIndex<S> {
     fn allows(&self, length: usize) -> bool;
     fn demand(&self, length: usize);
     fn part(self, slice: &S) -> &Self::Output;
+    /// For an index of unknown type the call is unknown, and must be lent what it can change.
+    fn part_mut(self, slice: &mut S) -> &mut Self::Output;
 }
 
 impl<T> SliceIndex<[T]> for usize {
@@ -17,6 +19,7 @@ impl<T> SliceIndex<[T]> for usize {
     fn allows(&self, length: usize) -> bool { *self < length }
     fn demand(&self, length: usize) { require_below(*self, length) }
     fn part(self, slice: &[T]) -> &T { element(slice, self) }
+    fn part_mut(self, slice: &mut [T]) -> &mut T { exclusive(element(slice, self)) }
 }
 
 /// A range as its start and end. An inclusive end that cannot be passed becomes one that is out of bounds.
@@ -43,6 +46,7 @@ macro_rules! range_indices {
             fn allows(&self, length: usize) -> bool { let (start, end) = self.span(length); start <= end && end <= length }
             fn demand(&self, length: usize) { let (start, end) = self.span(length); require_within(start, end); require_within(end, length) }
             fn part(self, slice: &[T]) -> &[T] { let (start, end) = self.span(slice.len()); subslice(slice, start, exact_sub(end, start)) }
+            fn part_mut(self, slice: &mut [T]) -> &mut [T] { exclusive(<Self as SliceIndex<[T]>>::part(self, slice)) }
         }
     )*};
 }
@@ -105,9 +109,9 @@ impl<T> [T] {
     pub fn as_ptr(&self) -> *const T { self as *const [T] as *const T }
     pub fn as_mut_ptr(&mut self) -> *mut T { self as *mut [T] as *mut T }
     pub fn get<I: SliceIndex<[T]>>(&self, index: I) -> Option<&I::Output> { if index.allows(self.len()) { Some(index.part(self)) } else { None } }
-    pub fn get_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> Option<&mut I::Output> { Some(exclusive(self.get(index)?)) }
+    pub fn get_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> Option<&mut I::Output> { if index.allows(self.len()) { Some(index.part_mut(self)) } else { None } }
     pub fn get_unchecked<I: SliceIndex<[T]>>(&self, index: I) -> &I::Output { index.demand(self.len()); index.part(self) }
-    pub fn get_unchecked_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> &mut I::Output { exclusive(self.get_unchecked(index)) }
+    pub fn get_unchecked_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> &mut I::Output { index.demand(self.len()); index.part_mut(self) }
     pub fn first(&self) -> Option<&T> { self.get(0usize) }
     pub fn first_mut(&mut self) -> Option<&mut T> { self.get_mut(0usize) }
     pub fn last(&self) -> Option<&T> { Some(element(self, self.len().checked_sub(1)?)) }

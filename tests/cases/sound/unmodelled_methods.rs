@@ -112,3 +112,17 @@ pub fn called_in_a_container() -> u8 {
     counting[0](); //~ imprecise call
     counting.1 + 1 //~ unproven overflow
 }
+
+// witness: at_an_index_of_unknown_type()
+pub fn at_an_index_of_unknown_type() -> u8 {
+    let mut all = [0u8; 2];
+    for index in std::collections::BTreeSet::from([0usize]) { all[index] = 255 } //~ any
+    all[0] + 1 //~ unproven overflow
+}
+
+// witness: got_at_an_index_of_unknown_type()
+pub fn got_at_an_index_of_unknown_type() -> u8 {
+    let mut all = [0u8; 2];
+    for index in std::collections::BTreeSet::from([0usize]) { all.get_mut(index).map(|own| *own = 255); } //~ any
+    all[0] + 1 //~ unproven overflow
+}
