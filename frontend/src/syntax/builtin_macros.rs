@@ -1,12 +1,20 @@
 //! The standard macros that `macro_rules!` cannot express. The others are in the model of `core`.
 
 use super::macro_calls::macro_name;
+use super::macro_rules::plain;
 use super::{Reader, split_mark};
 use crate::ast::*;
 use crate::name::{Name, intern};
 use gca_ir::{Comparison, Span};
-use syn::parse::ParseStream;
+use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
+
+pub fn is_builtin(name: Name) -> bool {
+    const NAMES: &str = "assert assert_eq assert_ne cfg column compile_error concat debug_assert debug_assert_eq \
+        debug_assert_ne env file format_args include include_bytes include_str line module_path panic stringify todo \
+        unimplemented unreachable";
+    NAMES.split(' ').any(|own: &str| own == name)
+}
 
 /// What a format string refers to: names or positions, each with whether it gives a width or precision.
 fn references(format: &str) -> Vec<(String, bool)> {
@@ -37,7 +45,7 @@ pub fn captured_names(format: &str) -> Vec<Name> {
 
 impl Reader<'_> {
     pub(super) fn arguments(&self, call: &syn::Macro) -> Option<Vec<syn::Expr>> {
-        let parsed = call.parse_body_with(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated);
+        let parsed = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(plain(call.tokens.clone()));
         Some(parsed.ok()?.into_iter().collect())
     }
 
@@ -115,10 +123,9 @@ impl Reader<'_> {
                 return Some(self.any_of("any_flag", span));
             }
             "cfg" => {
-                let holds = call.parse_body_with(|input: ParseStream<'_>| {
-                    self.source.cfg.evaluate(input, &mut self.definitions.tested_options)
-                });
-                ExprKind::Literal(Literal::Bool(holds.ok()?))
+                let holds =
+                    |input: ParseStream<'_>| self.source.cfg.evaluate(input, &mut self.definitions.tested_options);
+                ExprKind::Literal(Literal::Bool(holds.parse2(plain(call.tokens.clone())).ok()?))
             }
             "include" => {
                 let path = self.included_path(call)?;

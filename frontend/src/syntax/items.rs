@@ -130,7 +130,7 @@ impl Reader<'_> {
                 prefix.global = import.leading_colon.is_some() || self.source.edition == 2015;
                 return self.imports(&import.tree, prefix, self.visibility(&import.vis));
             }
-            syn::Item::ExternCrate(declaration) => return self.extern_crate(declaration),
+            syn::Item::ExternCrate(declaration) => return self.extern_crate(declaration, &attributes),
             syn::Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) => {
                 return self.define_macro(name, mac, &attributes);
             }
@@ -187,13 +187,15 @@ impl Reader<'_> {
         self.definitions[id].exposed |= exposed;
     }
 
-    fn extern_crate(&mut self, source: &syn::ItemExternCrate) {
+    fn extern_crate(&mut self, source: &syn::ItemExternCrate, attributes: &[syn::Meta]) {
         let original = split_mark(&source.ident).name;
         let name = source.rename.as_ref().map_or(original, |(_, alias)| split_mark(alias).name);
         let krate = &mut self.definitions.crates[self.krate];
         let target =
             if original == "self" { Some(self.krate) } else { krate.dependencies.get(original).copied().flatten() };
         krate.dependencies.insert(name, target);
+        self.macro_use_crates
+            .extend(target.filter(|_| attributes.iter().any(|own| attribute_name(own) == "macro_use")));
         let path = Path { global: true, ..Path::plain(&[name], self.span(source.ident.span())) };
         let visibility = self.visibility(&source.vis);
         self.current_module().imports.push(Import { name: Some(name), path, visibility });
@@ -226,8 +228,10 @@ impl Reader<'_> {
                 Some(split_mark(&leaf.rename).name)
             }
         };
-        if let (Some(alias), [only]) = (name, &path.segments[..]) {
-            self.publish_macro(only.name, alias);
+        match (name, &path.segments[..]) {
+            (Some(alias), [only]) => self.publish_macro(only.name, alias),
+            (Some(alias), [first, .., last]) => self.path_imports.push((alias, first.name, last.name)),
+            _ => {}
         }
         self.current_module().imports.push(Import { name, path, visibility });
     }

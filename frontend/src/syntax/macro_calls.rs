@@ -1,12 +1,11 @@
-//! Finds the `macro_rules!` definition that a call means, and reads its expansion.
+//! Reads the expansion of a macro call.
 
-use super::macro_rules::{CRATE_PREFIX, Macro};
-use super::{Noted, Reader, attribute_name, split_mark};
-use crate::defs::{CrateId, DefKind, MODEL};
+use super::macro_rules::{CRATE_PREFIX, plain};
+use super::{Noted, Reader, split_mark};
+use crate::defs::{DefKind, MODEL};
 use crate::limits::{DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANSION, count_tokens};
 use crate::name::{Name, intern};
 use gca_ir::Span;
-use std::rc::Rc;
 use syn::parse::{ParseStream, Parser};
 
 pub fn macro_name(call: &syn::Macro) -> Name {
@@ -25,80 +24,6 @@ pub fn parse_all<T: syn::parse::Parse>(input: ParseStream<'_>) -> syn::Result<Ve
 impl Reader<'_> {
     pub(super) fn macro_span(&self, call: &syn::Macro) -> Span {
         self.span(call_span(call))
-    }
-
-    pub(super) fn define_macro(&mut self, name: &syn::Ident, call: &syn::Macro, attributes: &[syn::Meta]) {
-        let defined_at = if self.in_body { self.definitions.next_node } else { 0 };
-        let Some(definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, self.source.edition) else {
-            return self.fail(name.span(), "syntax error: this macro's rules are malformed");
-        };
-        let (name, span) = (split_mark(name).name, self.macro_span(call));
-        self.definitions.macros.push(span);
-        self.note(Noted::MacroDefinition, name, span);
-        self.macros.push((name, Rc::new(definition)));
-        if attributes.iter().any(|attribute| attribute_name(attribute) == "macro_export") {
-            self.publish_macro(name, name);
-        }
-    }
-
-    /// Lets paths reach the macro in textual scope that has this name, if there is one.
-    pub(super) fn publish_macro(&mut self, name: Name, alias: Name) {
-        if let Some((_, definition)) = self.macros.iter().rfind(|(known, _)| *known == name) {
-            let entry = self.path_macros.entry((self.krate, alias)).or_insert_with(|| Some(definition.clone()));
-            entry.take_if(|earlier| !Rc::ptr_eq(earlier, definition));
-        }
-    }
-
-    /// The crate that a macro's path leads into, or `None` if that crate has no source.
-    fn macro_crate(&self, first: Name) -> Option<CrateId> {
-        match first.strip_prefix(CRATE_PREFIX) {
-            Some(number) => number.parse().ok(),
-            None => self.definitions.crates[self.krate].dependencies.get(first).copied().unwrap_or(Some(self.krate)),
-        }
-    }
-
-    /// The crate and the original name of a macro that is called by path or through an import.
-    fn macro_origin(&self, call: &syn::Macro) -> Option<(Option<CrateId>, Name)> {
-        let name = macro_name(call);
-        if call.path.segments.len() > 1 {
-            return Some((self.macro_crate(split_mark(&call.path.segments[0].ident).name), name));
-        }
-        let modules = self.definitions.enclosing(self.scope).filter_map(|scope| self.definitions[scope].module());
-        let import = modules.flat_map(|module| &module.imports).find(|import| import.name == Some(name))?;
-        Some((self.macro_crate(import.path.segments[0].name), import.path.segments.last()?.name))
-    }
-
-    fn find_macro(&mut self, call: &syn::Macro) -> Option<Rc<Macro>> {
-        let name = macro_name(call);
-        let textual = self.macros.iter().rfind(|(known, _)| *known == name && call.path.segments.len() == 1);
-        if let Some((_, definition)) = textual {
-            return Some(definition.clone());
-        }
-        let lookup = |key: (CrateId, Name)| self.known_path_macros.get(&key).or(self.path_macros.get(&key)).cloned();
-        let (found, name) = match self.macro_origin(call) {
-            Some((krate, name)) => (krate.and_then(|krate| lookup((krate, name))), name),
-            None => {
-                let dependencies = self.definitions.crates[self.krate].dependencies.values().flatten();
-                let mut crates: Vec<CrateId> = dependencies.copied().chain([self.krate]).collect();
-                crates.sort();
-                (crates.into_iter().rev().find_map(|krate| lookup((krate, name))), name)
-            }
-        };
-        if found.is_none() {
-            self.missed_macros.insert(name);
-        }
-        found?
-    }
-
-    /// The name of the macro, if the call means one of the standard library's that gca builds in.
-    pub(super) fn builtin_name(&mut self, call: &syn::Macro) -> Option<Name> {
-        let from_core = match self.macro_origin(call) {
-            Some((krate, _)) => krate == Some(MODEL) || call.path.segments.len() == 1 && krate == Some(self.krate),
-            None => true,
-        };
-        let is_ambiguous =
-            self.path_macros.contains_key(&(self.krate, macro_name(call))) && call.path.segments.len() == 1;
-        (from_core && !is_ambiguous && self.find_macro(call).is_none()).then(|| macro_name(call))
     }
 
     /// Expands a `macro_rules!` call, parses the result and reads it. `None` means that gca cannot.
@@ -129,7 +54,7 @@ impl Reader<'_> {
             self.fail(call_span(call), format!("in the expansion of `{}!`, {excess}", macro_name(call)));
             return None;
         }
-        let Some(parsed) = tokens.and_then(|tokens| parser.parse2(tokens).ok()) else {
+        let Some(parsed) = tokens.and_then(|tokens| parser.parse2(plain(tokens)).ok()) else {
             // The body could name any variable or item around the call, so nothing there could be trusted.
             self.fail(call_span(call), format!("no rule of `{}!` gives valid code for this call", macro_name(call)));
             return None;

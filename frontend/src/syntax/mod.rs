@@ -7,6 +7,7 @@ mod exprs;
 mod files;
 mod items;
 mod macro_calls;
+mod macro_names;
 mod macro_rules;
 mod patterns;
 mod types;
@@ -46,7 +47,11 @@ struct Reader<'a> {
     macros: Vec<(Name, Rc<Macro>)>,
     known_path_macros: &'a PathMacros,
     path_macros: PathMacros,
-    missed_macros: FxHashSet<Name>,
+    macro_use_crates: Vec<CrateId>,
+    /// Each import by a longer path: the name that it gives, and its first and last segment.
+    path_imports: Vec<(Name, Name, Name)>,
+    /// The names that were looked for outside textual scope, and whether with success.
+    sought_macros: FxHashSet<(Name, bool)>,
     expansion_depth: usize,
     expansions: usize,
     mentions: FxHashSet<Name>,
@@ -103,11 +108,18 @@ fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut 
     loop {
         let mut reader = Reader::new(definitions, source, macros);
         reader.read_root();
-        let Reader { krate, path_macros, missed_macros, error, .. } = reader;
-        error.map_or(Ok(()), Err)?;
-        // A macro that is named by path may be defined after its use, so the crate is read again once it is known.
-        let found_late = |name: &Name| path_macros.contains_key(&(krate, name)) && !macros.contains_key(&(krate, name));
-        let again = missed_macros.iter().any(found_late);
+        reader.publish_imported_macros();
+        let Reader { krate, mut path_macros, sought_macros, error, .. } = reader;
+        // A path may name a macro, or come to name two, after its use. The crate is then read again.
+        let is_outdated =
+            |&(name, was_found): &(Name, bool)| match (macros.get(&(krate, name)), path_macros.get(&(krate, name))) {
+                (None | Some(Some(_)), Some(None)) => true,
+                (None, Some(Some(_))) => !was_found,
+                _ => false,
+            };
+        let again: bool = sought_macros.iter().any(is_outdated);
+        error.filter(|_| !again).map_or(Ok(()), Err)?;
+        path_macros.retain(|key, _| !matches!(macros.get(key), Some(None)));
         macros.extend(path_macros);
         if !again {
             return Ok(());
@@ -142,7 +154,9 @@ impl<'a> Reader<'a> {
             macros: Vec::new(),
             known_path_macros,
             path_macros: PathMacros::default(),
-            missed_macros: FxHashSet::default(),
+            macro_use_crates: Vec::new(),
+            path_imports: Vec::new(),
+            sought_macros: FxHashSet::default(),
             expansion_depth: 0,
             expansions: 0,
             mentions: FxHashSet::default(),

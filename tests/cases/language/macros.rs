@@ -70,3 +70,43 @@ macro_rules! one_more {
 pub fn after_a_repetition(a: u8) -> u8 {
     10 / (one_more!((a % 8)) ^ 3) //~ unproven division-by-zero
 }
+
+macro_rules! in_turn {
+    ($($step:stmt);*) => { { $($step)* } };
+}
+
+// witness: statements_stay_apart(-128)
+pub fn statements_stay_apart(y: i8) -> i8 {
+    let x: i8;
+    in_turn!(let z = y; x = 0; -z) //~ unproven overflow
+}
+
+macro_rules! is_behind {
+    ($value:expr, $pattern:pat) => { matches!($value, &$pattern) };
+}
+
+// witness: alternatives_stay_together(2)
+pub fn alternatives_stay_together(a: u8) -> u8 {
+    assert!(!is_behind!(&a, 1 | 2)); //~ unproven panic
+    10 / (a ^ 2) //~ any
+}
+
+macro_rules! shifted {
+    ($value:expr) => {{ let (raw, union) = (1u8, 1u8); ($value, raw | union).0 }};
+}
+
+// witness: weak_keywords_have_hygiene(0, 1)
+// witness: weak_keywords_have_hygiene(1, 0)
+pub fn weak_keywords_have_hygiene(raw: u8, union: u8) -> u8 {
+    let first = 10 / shifted!(raw); //~ unproven division-by-zero
+    first | 10 / shifted!(union) //~ unproven division-by-zero
+}
+
+macro_rules! both {
+    ($left:expr, $($right:tt)*) => { $left &$($right)* };
+}
+
+// witness: operators_stay_apart(0)
+pub fn operators_stay_apart(d: u8) -> bool {
+    both!(false, &(10 / d > 1)) //~ unproven division-by-zero
+}

@@ -1,0 +1,102 @@
+//! Writes a rule's body with what its matcher has bound.
+
+use super::tokens::{CRATE_PREFIX, is_doc_comment, is_keyword, is_raw, split_mark, with_mark};
+use super::{Binding, Macro, Part, variables};
+use crate::ast::{Ident, Mark};
+use crate::defs::MarkOrigin;
+use crate::name::Name;
+use proc_macro2::{Group, Spacing, Span, TokenTree};
+use rustc_hash::FxHashMap;
+
+pub struct Transcriber<'a> {
+    pub definition: &'a Macro,
+    pub call: Span,
+    pub marks: &'a mut Vec<MarkOrigin>,
+    pub renamed: FxHashMap<Mark, Mark>,
+}
+
+impl Transcriber<'_> {
+    fn marked(&mut self, ident: &proc_macro2::Ident) -> proc_macro2::Ident {
+        let Ident { name, mark } = split_mark(ident);
+        if is_keyword(name) && !is_raw(ident) || name.starts_with(CRATE_PREFIX) {
+            return proc_macro2::Ident::new(name, self.call);
+        }
+        let mark = *self.renamed.entry(mark).or_insert_with(|| {
+            self.marks.push(MarkOrigin { outer: mark, defined_at: self.definition.defined_at });
+            self.marks.len() as Mark
+        });
+        with_mark(ident, mark)
+    }
+
+    pub fn transcribe(
+        &mut self,
+        parts: &[Part],
+        bindings: &FxHashMap<Name, &Binding>,
+        out: &mut Vec<TokenTree>,
+    ) -> Option<()> {
+        for part in parts {
+            let mut token: TokenTree = match part {
+                Part::Token(TokenTree::Ident(ident)) => self.marked(ident).into(),
+                Part::Token(token) if is_doc_comment(token) => {
+                    out.push(token.clone());
+                    continue;
+                }
+                Part::Token(token) => token.clone(),
+                Part::Group(delimiter, inner) => {
+                    let mut tokens = Vec::new();
+                    self.transcribe(inner, bindings, &mut tokens)?;
+                    Group::new(*delimiter, tokens.into_iter().collect()).into()
+                }
+                Part::Variable("crate", _) => {
+                    proc_macro2::Ident::new(&format!("{CRATE_PREFIX}{}", self.definition.krate), self.call).into()
+                }
+                Part::Variable(name, _) => match bindings.get(name) {
+                    Some(Binding::One(tokens)) => {
+                        out.extend_from_slice(tokens);
+                        continue;
+                    }
+                    Some(Binding::Many(_)) => return None,
+                    // It belongs to a macro that this one defines.
+                    None => {
+                        out.push(proc_macro2::Punct::new('$', Spacing::Alone).into());
+                        proc_macro2::Ident::new(name, self.call).into()
+                    }
+                },
+                Part::Repeat { parts, separator, .. } => {
+                    self.repeat(parts, separator, bindings, out)?;
+                    continue;
+                }
+            };
+            token.set_span(self.call);
+            out.push(token);
+        }
+        Some(())
+    }
+
+    fn repeat(
+        &mut self,
+        parts: &[Part],
+        separator: &[Part],
+        bindings: &FxHashMap<Name, &Binding>,
+        out: &mut Vec<TokenTree>,
+    ) -> Option<()> {
+        let mut names = Vec::new();
+        variables(parts, &mut names);
+        let repeated = names.into_iter().filter_map(|name| match bindings.get(name)? {
+            Binding::Many(rounds) => Some((name, rounds)),
+            Binding::One(_) => None,
+        });
+        let repeated: Vec<(Name, &Vec<Binding>)> = repeated.collect();
+        let mut inner = bindings.clone();
+        for round in 0..repeated.first()?.1.len() {
+            if round > 0 {
+                self.transcribe(separator, bindings, out)?;
+            }
+            for (name, rounds) in &repeated {
+                inner.insert(name, rounds.get(round)?);
+            }
+            self.transcribe(parts, &inner, out)?;
+        }
+        Some(())
+    }
+}
