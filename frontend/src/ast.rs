@@ -10,8 +10,6 @@ pub type NodeId = u32;
 /// Tells apart equal names from different macro expansions. Names that the user wrote have `NO_MARK`.
 pub type Mark = u32;
 pub const NO_MARK: Mark = 0;
-/// A name inside a format string, whose mark is not known. It matches any.
-pub const CAPTURED_MARK: Mark = Mark::MAX;
 
 /// The first segment of a path into the model of `core`, which no user's name can shadow.
 pub const CORE: Name = "$core";
@@ -20,6 +18,13 @@ pub const CORE: Name = "$core";
 pub struct Ident {
     pub name: Name,
     pub mark: Mark,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Label {
+    pub ident: Ident,
+    /// Before every node that it encloses.
+    pub id: NodeId,
 }
 
 #[derive(Clone, Debug)]
@@ -141,7 +146,7 @@ pub enum ExprKind {
     If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
     Let(Box<Pattern>, Box<Expr>),
     Match(Box<Expr>, Vec<Arm>),
-    Loop(Option<Ident>, Box<Expr>),
+    Loop(Option<Label>, Box<Expr>),
     Break(Option<Ident>, Option<Box<Expr>>),
     Continue(Option<Ident>),
     Return(Option<Box<Expr>>),
@@ -168,7 +173,7 @@ pub struct Unsupported {
 
 #[derive(Debug)]
 pub struct Block {
-    pub label: Option<Ident>,
+    pub label: Option<Label>,
     pub is_unsafe: bool,
     /// The anonymous module that holds the block's items.
     pub scope: Option<DefId>,

@@ -75,6 +75,8 @@ pub struct MarkOrigin {
     pub outer: Mark,
     /// Variables from this node on were not in scope at the definition.
     pub defined_at: NodeId,
+    /// Under `local_inner_macros`, the crate whose macros its names mean.
+    pub macros_from: Option<CrateId>,
 }
 
 pub struct Def {
@@ -268,6 +270,20 @@ impl Definitions {
     /// The scope and those around it, up to the crate's root.
     pub fn enclosing(&self, scope: DefId) -> impl Iterator<Item = DefId> {
         std::iter::successors(Some(scope), |&scope| Some(self[scope].scope).filter(|&outer| outer != scope))
+    }
+
+    /// The scopes whose names are visible without a path: the blocks around `scope`, and their module.
+    pub fn lexical_scopes(&self, scope: DefId) -> impl Iterator<Item = DefId> {
+        let is_block = |id: DefId| self[id].module().is_some_and(|module| module.is_block);
+        std::iter::successors(Some(scope), move |&id| is_block(id).then(|| self[id].scope))
+    }
+
+    /// The marks under which a name is looked for, in turn, each with the node before which it must be declared.
+    pub fn marks_seen_from(&self, mark: Mark) -> impl Iterator<Item = (Mark, NodeId)> {
+        let origin = |mark: Mark| mark.checked_sub(1).map(|index| &self.marks[index as usize]);
+        std::iter::successors(Some((mark, NodeId::MAX)), move |own| {
+            origin(own.0).map(|own| (own.outer, own.defined_at))
+        })
     }
 
     /// The nearest module that is not a block.

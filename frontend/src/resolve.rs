@@ -102,21 +102,18 @@ impl Context {
             || module.imports.iter().filter(|import| import.name.is_none()).any(opaque_glob)
     }
 
-    /// The scopes whose names are visible without a path: the blocks around `scope`, and their module.
-    fn lexical_scopes(&self, scope: DefId) -> impl Iterator<Item = DefId> {
-        let is_block = |id: DefId| self.defs[id].module().is_some_and(|module| module.is_block);
-        std::iter::successors(Some(scope), move |&id| is_block(id).then(|| self.defs[id].scope))
-    }
-
     /// Whether a block from `scope` up to, but without, `outer` has a value of this name.
     pub fn block_defines(&self, scope: DefId, outer: DefId, name: Name) -> bool {
-        let mut blocks = self.lexical_scopes(scope).take_while(|&id| id != outer);
+        let mut blocks = self.defs.lexical_scopes(scope).take_while(|&id| id != outer);
         blocks.any(|id| self.lookup_in(id, name, Namespace::Values, &mut Trail::new()).is_some())
     }
 
     pub fn scope_is_incomplete(&self, scope: DefId) -> bool {
         self.defs[scope].krate != MODEL
-            && self.lexical_scopes(scope).any(|id| self.may_define_more(id, &mut FxHashSet::default(), &Trail::new()))
+            && self
+                .defs
+                .lexical_scopes(scope)
+                .any(|id| self.may_define_more(id, &mut FxHashSet::default(), &Trail::new()))
     }
 
     fn external_crate(&self, scope: DefId, name: Name) -> Option<Resolution> {
@@ -131,12 +128,15 @@ impl Context {
             return known;
         }
         let is_type = space == Namespace::Types;
-        let found =
-            (self.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, space, trail)).map(|(found, _)| found))
-                .or_else(|| self.external_crate(scope, name).filter(|_| is_type))
-                .or_else(|| Ty::primitive(name).filter(|_| is_type).map(Resolution::Primitive))
-                .or_else(|| Some(self.lookup_in(self.core("prelude", "v1"), name, space, trail)?.0))
-                .or_else(|| UNMODELLED_PRELUDE.contains(&name).then_some(Resolution::Foreign(name)));
+        let found = (self
+            .defs
+            .lexical_scopes(scope)
+            .find_map(|id| self.lookup_in(id, name, space, trail))
+            .map(|(found, _)| found))
+        .or_else(|| self.external_crate(scope, name).filter(|_| is_type))
+        .or_else(|| Ty::primitive(name).filter(|_| is_type).map(Resolution::Primitive))
+        .or_else(|| Some(self.lookup_in(self.core("prelude", "v1"), name, space, trail)?.0))
+        .or_else(|| UNMODELLED_PRELUDE.contains(&name).then_some(Resolution::Foreign(name)));
         if trail.is_empty() {
             self.lookups.borrow_mut().insert((scope, name, space), found);
         }
@@ -209,8 +209,11 @@ impl Context {
             let first = path.segments[0].name;
             let first_is_known =
                 count > 1 && self.walk_path(scope, path, 1, Namespace::Types, &mut Trail::new()).is_some();
-            let imports =
-                self.lexical_scopes(scope).filter_map(|id| self.defs[id].module()).flat_map(|module| &module.imports);
+            let imports = self
+                .defs
+                .lexical_scopes(scope)
+                .filter_map(|id| self.defs[id].module())
+                .flat_map(|module| &module.imports);
             let import = imports.into_iter().find(|import| import.name == Some(first) && !first_is_known);
             let looks_like_crate = count > 1 && first.starts_with(char::is_lowercase);
             let may_be_crate = looks_like_crate && !self.defs.crates[self.defs[scope].krate].knows_all_crates;
@@ -254,7 +257,7 @@ impl Context {
 
     pub fn traits_in_scope(&self, scope: DefId) -> Rc<FxHashSet<DefId>> {
         self.traits_in_scope.get(scope, Rc::default, || {
-            let scopes = self.lexical_scopes(scope).chain([self.core("prelude", "v1")]);
+            let scopes = self.defs.lexical_scopes(scope).chain([self.core("prelude", "v1")]);
             let bindings = scopes.flat_map(|id| self.bindings_of(id, &mut FxHashSet::default()));
             Rc::new(bindings.map(|(id, _)| id).filter(|&id| self.defs[id].is_trait()).collect())
         })

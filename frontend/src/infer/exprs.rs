@@ -170,7 +170,7 @@ impl Inference<'_> {
     fn breakable(
         &mut self,
         id: NodeId,
-        label: Option<Ident>,
+        label: Option<Label>,
         is_loop: bool,
         hint: Option<Ty>,
         run: impl FnOnce(&mut Self),
@@ -184,8 +184,9 @@ impl Inference<'_> {
     fn jump(&mut self, id: NodeId, label: Option<Ident>, value: Option<Option<&Expr>>) -> Ty {
         let find = |is_meant: &dyn Fn(&Breakable) -> bool| self.breakables.iter().rposition(is_meant);
         let target = match label {
-            Some(label) => find(&|target| target.label == Some(label))
-                .or_else(|| find(&|target| target.label.is_some_and(|own| own.name == label.name))),
+            Some(Ident { name, mark }) => self.context.defs.marks_seen_from(mark).find_map(|(mark, before)| {
+                find(&|target| target.label.is_some_and(|own| own.ident == Ident { name, mark } && own.id < before))
+            }),
             None => find(&|target| target.is_loop),
         };
         let Some(target) = target else {

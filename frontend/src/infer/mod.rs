@@ -8,7 +8,7 @@ mod operators;
 mod paths;
 mod patterns;
 
-use crate::ast::{Body, CAPTURED_MARK, Closure, Ident, NO_MARK, NodeId, Type};
+use crate::ast::{Body, Closure, Ident, Label, NodeId, Type};
 use crate::context::Context;
 use crate::defs::{DefId, DefKind};
 use crate::name::{Name, intern};
@@ -99,7 +99,7 @@ struct Variable {
 
 struct Breakable {
     id: NodeId,
-    label: Option<Ident>,
+    label: Option<Label>,
     is_loop: bool,
     values: Merge,
     is_left: bool,
@@ -270,19 +270,10 @@ impl Inference<'_> {
     fn use_variable(&mut self, ident: Ident) -> Option<(NodeId, Ty)> {
         let same_name =
             std::iter::successors(self.latest_by_name.get(ident.name).copied(), |&index| self.variables[index].hides);
-        let (mut mark, mut before) = (ident.mark, NodeId::MAX);
-        let index = loop {
-            let is_meant =
-                |variable: &Variable| (variable.ident.mark == mark || mark == CAPTURED_MARK) && variable.id < before;
-            match same_name.clone().find(|&index| is_meant(&self.variables[index])) {
-                Some(index) => break index,
-                None if mark == NO_MARK || mark == CAPTURED_MARK => return None,
-                None => {
-                    let origin = &self.context.defs.marks[mark as usize - 1];
-                    (mark, before) = (origin.outer, origin.defined_at);
-                }
-            }
-        };
+        let index: usize = self.context.defs.marks_seen_from(ident.mark).find_map(|(mark, before)| {
+            let is_meant = |variable: &Variable| variable.ident.mark == mark && variable.id < before;
+            same_name.clone().find(|&index| is_meant(&self.variables[index]))
+        })?;
         let Variable { id, ty, scope, .. } = self.variables[index];
         if scope != self.scope && self.context.block_defines(self.scope, scope, ident.name) {
             return None;

@@ -1,7 +1,7 @@
 //! The standard macros that `macro_rules!` cannot express. The others are in the model of `core`.
 
-use super::macro_calls::macro_name;
-use super::macro_rules::plain;
+use super::macro_calls::{macro_name, parse_expression};
+use super::macro_rules::{plain, split_suffix};
 use super::{Reader, split_mark};
 use crate::ast::*;
 use crate::name::{Name, intern};
@@ -9,10 +9,11 @@ use gca_ir::{Comparison, Span};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 
-pub fn is_builtin(name: Name) -> bool {
-    const NAMES: &str = "assert assert_eq assert_ne cfg column compile_error concat debug_assert debug_assert_eq \
-        debug_assert_ne env file format_args include include_bytes include_str line module_path panic stringify todo \
-        unimplemented unreachable";
+/// Whether the standard prelude has this macro, and the model has no rules for it.
+pub fn is_standard(name: Name) -> bool {
+    const NAMES: &str = "assert assert_eq assert_ne cfg cfg_select column compile_error concat dbg debug_assert \
+        debug_assert_eq debug_assert_ne env file format_args include include_bytes include_str line module_path \
+        option_env panic stringify thread_local todo try unimplemented unreachable";
     NAMES.split(' ').any(|own: &str| own == name)
 }
 
@@ -41,6 +42,14 @@ fn references(format: &str) -> Vec<(String, bool)> {
 pub fn captured_names(format: &str) -> Vec<Name> {
     let words = references(format).into_iter().map(|(word, _)| word);
     words.filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(|word| intern(&word)).collect()
+}
+
+fn mark_of(format: &syn::Expr) -> Mark {
+    match format {
+        syn::Expr::Group(group) => mark_of(&group.expr),
+        syn::Expr::Lit(literal) => split_suffix(literal.lit.suffix()).1,
+        _ => NO_MARK,
+    }
 }
 
 impl Reader<'_> {
@@ -82,13 +91,9 @@ impl Reader<'_> {
 
     pub(super) fn expr_macro(&mut self, call: &syn::Macro) -> Expr {
         let span = self.macro_span(call);
-        let parse = |input: ParseStream<'_>| {
-            let expr = if input.is_empty() { syn::parse_quote!(()) } else { input.parse::<syn::Expr>()? };
-            input.parse::<Option<syn::Token![;]>>().map(|_| expr)
-        };
         let expanded = match self.builtin_name(call) {
             Some(name) => self.builtin_macro(name, call, span),
-            None => self.expand(call, parse, |reader, expr| reader.expr(&expr)),
+            None => self.expand(call, parse_expression, |reader, expr| reader.expr(&expr)),
         };
         expanded.unwrap_or_else(|| {
             self.unsupported(&format!("the macro `{}!`", macro_name(call)), call.tokens.clone(), span, true)
@@ -173,7 +178,8 @@ impl Reader<'_> {
         for name in captured_names(&text) {
             if !values.iter().any(|(known, _)| *known == name) {
                 self.mentions.insert(name);
-                let path = Path { mark: CAPTURED_MARK, ..Path::plain(&[name], span) };
+                let mark: Mark = if name == "self" { NO_MARK } else { mark_of(&arguments[0]) };
+                let path = Path { mark, ..Path::plain(&[name], span) };
                 values.push((name, self.expr_of(span, ExprKind::Path(Box::new(path)))));
             }
         }

@@ -1,9 +1,9 @@
-//! Rewrites `for`, `while`, `?`, ranges and destructuring assignment into simpler forms, as rustc does.
+//! Rewrites `for`, `while`, `?` and ranges into simpler forms, as rustc does.
 
 use super::Reader;
 use crate::ast::*;
 use crate::defs::Fork;
-use crate::name::{Name, intern};
+use crate::name::Name;
 use gca_ir::Span;
 
 fn core_path(names: &[Name], span: Span) -> Box<Path> {
@@ -17,7 +17,7 @@ impl Reader<'_> {
     }
 
     /// A variable that no user's name can reach: its pattern, and a use of it.
-    fn hidden_variable(&mut self, name: Name, span: Span) -> (Pattern, Expr) {
+    pub(super) fn hidden_variable(&mut self, name: Name, span: Span) -> (Pattern, Expr) {
         let kind = PatternKind::Binding {
             ident: Ident { name, mark: NO_MARK },
             by_reference: None,
@@ -45,17 +45,19 @@ impl Reader<'_> {
     }
 
     pub(super) fn while_loop(&mut self, source: &syn::ExprWhile) -> Expr {
-        let (condition, body) = (self.expr(&source.cond), self.block(&source.body, None));
+        let (label, condition, body) =
+            (self.label(&source.label), self.expr(&source.cond), self.block(&source.body, None));
         let span = self.span(source.while_token.span).to(body.span);
         self.name_fork(Fork::Condition(condition.id), source.while_token.span);
         let leave = self.expr_of(span, ExprKind::Break(None, None));
         let round = self.expr_of(span, ExprKind::If(Box::new(condition), Box::new(body), Some(Box::new(leave))));
-        self.expr_of(span, ExprKind::Loop(super::exprs::label(&source.label), Box::new(round)))
+        self.expr_of(span, ExprKind::Loop(label, Box::new(round)))
     }
 
     pub(super) fn for_loop(&mut self, source: &syn::ExprForLoop) -> Expr {
         let iterated = self.expr(&source.expr);
-        let (pattern, body) = (self.pattern(&source.pat), self.block(&source.body, None));
+        let (label, pattern, body) =
+            (self.label(&source.label), self.pattern(&source.pat), self.block(&source.body, None));
         let (at, span) = (iterated.span, self.span(source.for_token.span).to(body.span));
         let start = self.core_call(&["iter", "IntoIterator", "into_iter"], vec![iterated], at);
         let (declared, iterator) = self.hidden_variable("$iterator", at);
@@ -66,7 +68,7 @@ impl Reader<'_> {
         let none = Arm { pattern: self.pattern_of(at, PatternKind::Wild), guard: None, body: leave };
         let arms = self.outcomes([some, none], source.for_token.span);
         let round = self.expr_of(span, ExprKind::Match(Box::new(next), arms));
-        let body = self.expr_of(span, ExprKind::Loop(super::exprs::label(&source.label), Box::new(round)));
+        let body = self.expr_of(span, ExprKind::Loop(label, Box::new(round)));
         self.expr_of(span, ExprKind::Match(Box::new(start), vec![Arm { pattern: declared, guard: None, body }]))
     }
 
@@ -106,47 +108,5 @@ impl Reader<'_> {
             (false, false, _) => "RangeFull",
         };
         self.expr_of(span, ExprKind::Struct(core_path(&["ops", name], span), fields, None))
-    }
-
-    /// `(a, b) = value` as `{ let (x, y) = value; a = x; b = y; }`.
-    pub(super) fn destructuring_assignment(&mut self, source: &syn::ExprAssign) -> Expr {
-        let value = self.expr(&source.right);
-        let span = self.span(source.eq_token.span).to(value.span);
-        let mut statements = Vec::new();
-        let pattern = self.assignee(&source.left, span, &mut statements);
-        statements.insert(0, Statement::Let { pattern, ty: None, value: Some(value), otherwise: None });
-        self.expr_of(
-            span,
-            ExprKind::Block(Box::new(Block { label: None, is_unsafe: false, scope: None, statements, tail: None })),
-        )
-    }
-
-    fn assignee(&mut self, target: &syn::Expr, span: Span, assignments: &mut Vec<Statement>) -> Pattern {
-        let mut each = |reader: &mut Self, parts: &syn::punctuated::Punctuated<syn::Expr, syn::Token![,]>| {
-            parts.iter().map(|part| reader.assignee(part, span, assignments)).collect()
-        };
-        let kind = match target {
-            syn::Expr::Infer(_) => PatternKind::Wild,
-            syn::Expr::Range(_) => PatternKind::Rest,
-            syn::Expr::Tuple(tuple) => PatternKind::Tuple(each(self, &tuple.elems)),
-            syn::Expr::Array(array) => PatternKind::Slice(each(self, &array.elems)),
-            syn::Expr::Call(call) if let syn::Expr::Path(name) = &*call.func => {
-                PatternKind::TupleStruct(Box::new(self.path(&name.qself, &name.path)), each(self, &call.args))
-            }
-            syn::Expr::Struct(record) => {
-                let fields = record.fields.iter();
-                let fields =
-                    fields.map(|field| (self.member(&field.member).0, self.assignee(&field.expr, span, assignments)));
-                let fields = fields.collect();
-                PatternKind::Struct(Box::new(self.path(&record.qself, &record.path)), fields)
-            }
-            _ => {
-                let (pattern, value) = self.hidden_variable(intern(&format!("$part{}", assignments.len())), span);
-                let kind = ExprKind::Assign(Box::new(self.expr(target)), Box::new(value));
-                assignments.push(Statement::Expr(self.expr_of(span, kind)));
-                return pattern;
-            }
-        };
-        self.pattern_of(span, kind)
     }
 }

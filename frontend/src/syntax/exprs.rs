@@ -9,10 +9,6 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::spanned::Spanned;
 
-pub fn label(label: &Option<syn::Label>) -> Option<Ident> {
-    label.as_ref().map(|label| split_mark(&label.name.ident))
-}
-
 /// The operator, and whether it also assigns.
 fn binary_operator(op: &syn::BinOp) -> Option<(Binary, bool)> {
     use syn::BinOp as Op;
@@ -53,12 +49,22 @@ fn attributes_of(expr: &syn::Expr) -> &[syn::Attribute] {
             }
         };
     }
-    of!(Array Assign Async Await Binary Block Break Call Cast Closure Const Continue Field ForLoop Group If Index Let
-        Lit Loop Macro Match MethodCall Paren Path Range RawAddr Reference Repeat Return Struct Try Tuple Unary Unsafe
-        While)
+    of!(Array Assign Async Await Binary Block Break Call Cast Closure Const Continue Field ForLoop Group If Index
+        Infer Let Lit Loop Macro Match MethodCall Paren Path Range RawAddr Reference Repeat Return Struct Try Tuple
+        Unary Unsafe While)
 }
 
 impl Reader<'_> {
+    /// Must be read before what it encloses.
+    pub(super) fn label(&mut self, label: &Option<syn::Label>) -> Option<Label> {
+        label.as_ref().map(|label| Label { ident: split_mark(&label.name.ident), id: self.next_node() })
+    }
+
+    /// Applies `cfg`, which may stand inside a macro's fragment.
+    pub(super) fn is_present(&mut self, expr: &syn::Expr) -> bool {
+        self.is_enabled(attributes_of(expr)) && !matches!(expr, syn::Expr::Group(own) if !self.is_present(&own.expr))
+    }
+
     pub(super) fn member(&mut self, member: &syn::Member) -> (Name, Span) {
         match member {
             syn::Member::Named(ident) => (self.mention(ident).name, self.span(ident.span())),
@@ -111,7 +117,7 @@ impl Reader<'_> {
     }
 
     /// The expression with the span that a check on the expression around it must cover, parentheses included.
-    fn operand(&mut self, source: &syn::Expr) -> (Box<Expr>, Span) {
+    pub(super) fn operand(&mut self, source: &syn::Expr) -> (Box<Expr>, Span) {
         let expr = self.boxed(source);
         let span = match source {
             syn::Expr::Paren(inner) => self.span(inner.paren_token.span.join()),
@@ -122,7 +128,7 @@ impl Reader<'_> {
     }
 
     fn exprs<'e>(&mut self, sources: impl IntoIterator<Item = &'e syn::Expr>) -> Vec<Expr> {
-        let read = |source: &syn::Expr| self.is_enabled(attributes_of(source)).then(|| self.expr(source));
+        let read = |source: &syn::Expr| self.is_present(source).then(|| self.expr(source));
         sources.into_iter().filter_map(read).collect()
     }
 
@@ -133,7 +139,10 @@ impl Reader<'_> {
             E::Group(inner) => return self.expr(&inner.expr),
             E::Lit(literal) => return self.literal(&literal.lit),
             E::Macro(call) => return self.expr_macro(&call.mac),
-            E::Block(block) => return self.block(&block.block, label(&block.label)),
+            E::Block(block) => {
+                let label: Option<Label> = self.label(&block.label);
+                return self.block(&block.block, label);
+            }
             E::Unsafe(block) => return self.block_with_safety(&block.block, true),
             E::While(source) => return self.while_loop(source),
             E::ForLoop(source) => return self.for_loop(source),
@@ -173,13 +182,7 @@ impl Reader<'_> {
                     _ => (span.to(end), ExprKind::Binary(op, left, right)),
                 }
             }
-            E::Assign(assign) => {
-                if matches!(*assign.left, E::Tuple(_) | E::Array(_) | E::Infer(_) | E::Struct(_) | E::Call(_)) {
-                    return self.destructuring_assignment(assign);
-                }
-                let ((target, start), (value, end)) = (self.operand(&assign.left), self.operand(&assign.right));
-                (start.to(end), ExprKind::Assign(target, value))
-            }
+            E::Assign(assign) => return self.assignment(&assign.left, assign),
             E::Reference(borrow) => {
                 let (inner, end) = self.operand(&borrow.expr);
                 (self.span(borrow.and_token.span).to(end), ExprKind::Borrow(borrow.mutability.is_some(), inner))
@@ -253,8 +256,8 @@ impl Reader<'_> {
                 (span, ExprKind::Match(value, arms))
             }
             E::Loop(repeat) => {
-                let body = Box::new(self.block(&repeat.body, None));
-                (self.span(repeat.loop_token.span).to(body.span), ExprKind::Loop(label(&repeat.label), body))
+                let (label, body) = (self.label(&repeat.label), Box::new(self.block(&repeat.body, None)));
+                (self.span(repeat.loop_token.span).to(body.span), ExprKind::Loop(label, body))
             }
             E::Break(jump) => {
                 let target = jump.label.as_ref().map(|label| split_mark(&label.ident));
@@ -302,12 +305,15 @@ impl Reader<'_> {
         block
     }
 
-    pub(super) fn block(&mut self, source: &syn::Block, label: Option<Ident>) -> Expr {
+    pub(super) fn block(&mut self, source: &syn::Block, label: Option<Label>) -> Expr {
         let span = self.span(source.brace_token.span.join());
         let (outer_scope, outer_macros) = (self.scope, self.macros.len());
         let mut block = Block { label, is_unsafe: self.in_unsafe, scope: None, statements: Vec::new(), tail: None };
         // Closures and items made before the block's first item must see that item too.
-        if source.stmts.iter().any(|statement| matches!(statement, syn::Stmt::Item(_) | syn::Stmt::Macro(_))) {
+        let may_define = |own: &syn::Stmt| {
+            matches!(own, syn::Stmt::Item(_) | syn::Stmt::Macro(_) | syn::Stmt::Expr(syn::Expr::Macro(_), _))
+        };
+        if source.stmts.iter().any(may_define) {
             self.scope = self.define("", Visibility::Within(outer_scope), span);
             self.definitions[self.scope].kind = DefKind::Module(Module { is_block: true, ..Module::default() });
             self.definitions[self.scope].name = self.owner.map_or("", |owner| self.definitions[owner].name);
@@ -321,16 +327,16 @@ impl Reader<'_> {
 
     fn statements(&mut self, statements: &[syn::Stmt], block: &mut Block) {
         for statement in statements {
-            let attributes = match statement {
+            let is_present: bool = match statement {
                 syn::Stmt::Item(item) => {
                     self.item(item);
                     continue;
                 }
-                syn::Stmt::Local(local) => &local.attrs,
-                syn::Stmt::Expr(expr, _) => attributes_of(expr),
-                syn::Stmt::Macro(call) => &call.attrs,
+                syn::Stmt::Local(local) => self.is_enabled(&local.attrs),
+                syn::Stmt::Expr(expr, _) => self.is_present(expr),
+                syn::Stmt::Macro(call) => self.is_enabled(&call.attrs),
             };
-            if !self.is_enabled(attributes) {
+            if !is_present {
                 continue;
             }
             block.statements.extend(block.tail.take().map(Statement::Expr));

@@ -103,22 +103,24 @@ impl Reader<'_> {
         parsed.map_err(report).ok()
     }
 
-    fn read_module_file(&mut self, path: &Path) {
+    fn read_module_file(&mut self, path: &Path) -> Vec<syn::Meta> {
         self.attribute_folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        self.read_items_of(path);
+        self.read_items_of(path)
     }
 
-    /// One item at a time, as the tree of a whole file would take a hundred times the file's size.
-    pub(super) fn read_items_of(&mut self, path: &Path) {
+    /// One item at a time, as the tree of a whole file would take a hundred times the file's size. Returns the
+    /// file's own attributes.
+    pub(super) fn read_items_of(&mut self, path: &Path) -> Vec<syn::Meta> {
         let read = |reader: &mut Self, input: ParseStream<'_>| {
-            let is_enabled: bool = reader.is_enabled(&input.call(syn::Attribute::parse_inner)?);
+            let attributes: Option<Vec<syn::Meta>> =
+                reader.active_attributes(&input.call(syn::Attribute::parse_inner)?);
             while !input.is_empty() {
                 let item: syn::Item = input.parse()?;
-                is_enabled.then(|| reader.item(&item));
+                attributes.is_some().then(|| reader.item(&item));
             }
-            Ok(())
+            Ok(attributes.unwrap_or_default())
         };
-        self.in_file(path, |reader, tokens| reader.parse_file_with(tokens, read));
+        self.in_file(path, |reader, tokens| reader.parse_file_with(tokens, read)).unwrap_or_default()
     }
 
     pub(super) fn module(&mut self, item: &syn::ItemMod, attributes: &[syn::Meta]) {
@@ -130,6 +132,7 @@ impl Reader<'_> {
         let stated = stated.map(|path| self.attribute_folder.join(path));
         let outer = (self.scope, self.module_folder.clone(), self.attribute_folder.clone(), self.macros.len());
         self.scope = id;
+        let mut inner: Vec<syn::Meta> = Vec::new();
         if let Some((_, items)) = &item.content {
             self.module_folder = stated.unwrap_or_else(|| outer.1.join(name));
             self.attribute_folder = self.module_folder.clone();
@@ -137,10 +140,10 @@ impl Reader<'_> {
         } else if let Some(path) = self.module_file(item, stated.clone()) {
             self.module_folder =
                 stated.and_then(|path| path.parent().map(Path::to_owned)).unwrap_or(outer.1.join(name));
-            self.read_module_file(&path);
+            inner = self.read_module_file(&path);
         }
         (self.scope, self.module_folder, self.attribute_folder) = (outer.0, outer.1, outer.2);
-        if !attributes.iter().any(|attribute| attribute_name(attribute) == "macro_use") {
+        if !attributes.iter().chain(&inner).any(|attribute| attribute_name(attribute) == "macro_use") {
             self.macros.truncate(outer.3);
         }
     }

@@ -194,8 +194,7 @@ impl Reader<'_> {
         let target =
             if original == "self" { Some(self.krate) } else { krate.dependencies.get(original).copied().flatten() };
         krate.dependencies.insert(name, target);
-        self.macro_use_crates
-            .extend(target.filter(|_| attributes.iter().any(|own| attribute_name(own) == "macro_use")));
+        self.use_macros_of(target, attributes);
         let path = Path { global: true, ..Path::plain(&[name], self.span(source.ident.span())) };
         let visibility = self.visibility(&source.vis);
         self.current_module().imports.push(Import { name: Some(name), path, visibility });
@@ -228,10 +227,8 @@ impl Reader<'_> {
                 Some(split_mark(&leaf.rename).name)
             }
         };
-        match (name, &path.segments[..]) {
-            (Some(alias), [only]) => self.publish_macro(only.name, alias),
-            (Some(alias), [first, .., last]) => self.path_imports.push((alias, first.name, last.name)),
-            _ => {}
+        if let (Some(alias), [only]) = (name, &path.segments[..]) {
+            self.import_textual_macro(only.name, alias, visibility);
         }
         self.current_module().imports.push(Import { name, path, visibility });
     }

@@ -1,5 +1,6 @@
 //! Reads the expansion of a macro call.
 
+use super::macro_names::Meaning;
 use super::macro_rules::{CRATE_PREFIX, plain};
 use super::{Noted, Reader, split_mark};
 use crate::defs::{DefKind, MODEL};
@@ -21,6 +22,12 @@ pub fn parse_all<T: syn::parse::Parse>(input: ParseStream<'_>) -> syn::Result<Ve
     std::iter::from_fn(|| (!input.is_empty()).then(|| input.parse())).collect()
 }
 
+/// An expansion where an expression stands.
+pub fn parse_expression(input: ParseStream<'_>) -> syn::Result<syn::Expr> {
+    let expr: syn::Expr = if input.is_empty() { syn::parse_quote!(()) } else { input.parse()? };
+    input.parse::<Option<syn::Token![;]>>().map(|_| expr)
+}
+
 impl Reader<'_> {
     pub(super) fn macro_span(&self, call: &syn::Macro) -> Span {
         self.span(call_span(call))
@@ -33,7 +40,8 @@ impl Reader<'_> {
         parser: impl Parser<Output = T>,
         read: impl FnOnce(&mut Self, T) -> R,
     ) -> Option<R> {
-        let definition = self.find_macro(call)?;
+        let Meaning::Rules(id) = self.macro_meaning(call) else { return None };
+        let definition = self.macro_names.rules(id);
         if definition.krate == MODEL && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX) {
             self.note(Noted::MacroCall, macro_name(call), self.macro_span(call));
         }

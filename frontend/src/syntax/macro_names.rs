@@ -1,127 +1,157 @@
-//! Finds the `macro_rules!` definition that a call means.
+//! Finds the macro that a call means.
 //!
-//! Outside textual scope, macros are known by crate and name. Where that leaves two, the call is not expanded.
+//! An import or a definition may come after the call that it decides. So each answer is checked once the whole crate is
+//! read, and if one was wrong, the crate is read again with the better ones.
 
-use super::builtin_macros::is_builtin;
-use super::macro_calls::macro_name;
+use super::macro_paths::{MacroPath, resolve};
 use super::macro_rules::{CRATE_PREFIX, Macro};
-use super::{Noted, PathMacros, Reader, attribute_name, split_mark};
-use crate::defs::{CrateId, MODEL};
-use crate::name::Name;
+use super::{Noted, Reader, attribute_name, collect_words, split_mark};
+use crate::ast::Ident;
+use crate::defs::{CrateId, DefId, Definitions, Visibility};
+use crate::name::{Name, intern};
+use gca_ir::Span;
+use rustc_hash::FxHashMap;
+use std::hash::Hash;
 use std::rc::Rc;
 
-fn is_same(definition: &Rc<Macro>, other: &Option<Rc<Macro>>) -> bool {
-    other.as_ref().is_some_and(|other| Rc::ptr_eq(definition, other))
+/// The same in each reading of a crate. The number tells apart those that one call has defined.
+pub type MacroId = ((CrateId, Span), usize);
+
+/// Likewise, a path in the scope that starts there.
+type Question = ((Span, MacroPath), usize);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Meaning {
+    Rules(MacroId),
+    /// One of the standard library's that the model has no rules for.
+    Standard(Name),
+    Unseen,
 }
 
-/// Returns whether that changed what the name stands for.
-fn add_path_macro(macros: &mut PathMacros, key: (CrateId, Name), definition: Option<Rc<Macro>>) -> bool {
-    let Some(entry) = macros.get_mut(&key) else { return macros.insert(key, definition).is_none() };
-    entry.take_if(|earlier| !is_same(earlier, &definition)).is_some()
+/// `#[macro_use] extern crate`.
+pub struct Prelude {
+    pub user: CrateId,
+    pub source: Option<CrateId>,
+    pub only: Option<Vec<Name>>,
+}
+
+#[derive(Default)]
+pub struct MacroNames {
+    definitions: FxHashMap<MacroId, Rc<Macro>>,
+    /// Those that `#[macro_export]`, or an import from textual scope, has put in a module.
+    pub by_path: FxHashMap<(DefId, Name), (MacroId, Visibility)>,
+    pub preludes: Vec<Prelude>,
+    /// What the last reading of the crate has shown.
+    expected: FxHashMap<Question, Meaning>,
+    reading: Reading,
+}
+
+#[derive(Default)]
+struct Reading {
+    answers: FxHashMap<(DefId, MacroPath), (usize, Meaning)>,
+    questions: FxHashMap<(Span, MacroPath), usize>,
+    definitions: FxHashMap<(CrateId, Span), usize>,
+}
+
+fn numbered<K: Hash + Eq + Clone>(counts: &mut FxHashMap<K, usize>, key: K) -> (K, usize) {
+    let count: &mut usize = counts.entry(key.clone()).or_default();
+    *count += 1;
+    (key, *count)
+}
+
+/// The words in the parentheses of an attribute, if it has any.
+fn listed_words(attribute: &syn::Meta) -> Option<Vec<Name>> {
+    let mut words: Vec<Ident> = Vec::new();
+    collect_words(attribute.require_list().ok()?.tokens.clone(), &mut words);
+    Some(words.iter().map(|own| own.name).collect())
+}
+
+impl MacroNames {
+    /// Returns the name of a macro that was taken for another. The crate must then be read again.
+    pub fn end_reading(&mut self, defs: &Definitions, krate: CrateId) -> Option<Name> {
+        let (mut expected, mut mistaken): (FxHashMap<Question, Meaning>, Vec<Name>) = Default::default();
+        for ((scope, path), (number, used)) in std::mem::take(&mut self.reading).answers {
+            let meant: Meaning = resolve(defs, self, scope, &path);
+            mistaken.extend(path.segments.last().filter(|_| meant != used));
+            expected.insert(((defs[scope].span, path), number), meant);
+        }
+        self.expected = if mistaken.is_empty() { FxHashMap::default() } else { expected };
+        if !mistaken.is_empty() {
+            self.by_path.retain(|(module, _), _| defs[*module].krate != krate);
+            self.preludes.retain(|own| own.user != krate);
+        }
+        mistaken.into_iter().min()
+    }
+
+    pub fn rules(&self, id: MacroId) -> Rc<Macro> {
+        self.definitions[&id].clone()
+    }
 }
 
 impl Reader<'_> {
     pub(super) fn define_macro(&mut self, name: &syn::Ident, call: &syn::Macro, attributes: &[syn::Meta]) {
         let defined_at = if self.in_body { self.definitions.next_node } else { 0 };
-        let Some(definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, self.source.edition) else {
+        let Some(mut definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, self.source.edition)
+        else {
             return self.fail(name.span(), "syntax error: this macro's rules are malformed");
         };
         let (name, span) = (split_mark(name).name, self.macro_span(call));
         self.definitions.macros.push(span);
         self.note(Noted::MacroDefinition, name, span);
-        self.macros.push((name, Rc::new(definition)));
-        if attributes.iter().any(|attribute| attribute_name(attribute) == "macro_export") {
-            self.publish_macro(name, name);
+        let id: MacroId = numbered(&mut self.macro_names.reading.definitions, (self.krate, span));
+        if let Some(export) = attributes.iter().find(|attribute| attribute_name(attribute) == "macro_export") {
+            definition.has_local_inner_macros =
+                listed_words(export).is_some_and(|own| own.contains(&"local_inner_macros"));
+            self.macro_names.by_path.insert((self.definitions.crates[self.krate].root, name), (id, Visibility::Public));
         }
+        self.macro_names.definitions.insert(id, Rc::new(definition));
+        self.macros.push((name, id));
+    }
+
+    fn textual_macro(&self, name: Name) -> Option<MacroId> {
+        self.macros.iter().rfind(|(known, _)| *known == name).map(|own| own.1)
     }
 
     /// Lets paths reach the macro in textual scope that has this name, if there is one.
-    pub(super) fn publish_macro(&mut self, name: Name, alias: Name) {
-        if let Some((_, definition)) = self.macros.iter().rfind(|(known, _)| *known == name) {
-            add_path_macro(&mut self.path_macros, (self.krate, alias), Some(definition.clone()));
+    pub(super) fn import_textual_macro(&mut self, name: Name, alias: Name, visibility: Visibility) {
+        let found: Option<MacroId> = self.textual_macro(name);
+        self.macro_names.by_path.extend(found.map(|id| ((self.scope, alias), (id, visibility))));
+    }
+
+    pub(super) fn use_macros_of(&mut self, source: Option<CrateId>, attributes: &[syn::Meta]) {
+        for attribute in attributes.iter().filter(|own| attribute_name(own) == "macro_use") {
+            self.macro_names.preludes.push(Prelude { user: self.krate, source, only: listed_words(attribute) });
         }
     }
 
-    /// Lets paths reach each macro under the names that imports give it.
-    pub(super) fn publish_imported_macros(&mut self) {
-        let mut has_changed: bool = true;
-        while std::mem::take(&mut has_changed) {
-            for &(alias, first, name) in &self.path_imports {
-                let found: Option<Option<Rc<Macro>>> = match self.macro_crate(first) {
-                    Some(krate) if krate == self.krate => self.path_macros.get(&(krate, name)).cloned(),
-                    Some(krate) => self.known_path_macros.get(&(krate, name)).cloned(),
-                    // Without source it may be a macro, and be taken for the crate's own of that name.
-                    None => self.path_macros.contains_key(&(self.krate, alias)).then_some(None),
-                };
-                if let Some(found) = found {
-                    has_changed |= add_path_macro(&mut self.path_macros, (self.krate, alias), found);
-                }
+    pub(super) fn macro_meaning(&mut self, call: &syn::Macro) -> Meaning {
+        let words: Vec<Ident> = call.path.segments.iter().map(|own| split_mark(&own.ident)).collect();
+        let mut path: MacroPath = MacroPath {
+            global: call.path.leading_colon.is_some(),
+            segments: words.iter().map(|own| own.name).collect(),
+        };
+        if let ([Ident { name, mark }], false) = (&words[..], path.global) {
+            let origin = mark.checked_sub(1).map(|index| &self.definitions.marks[index as usize]);
+            match origin.and_then(|own| own.macros_from) {
+                Some(krate) => path.segments.insert(0, intern(&format!("{CRATE_PREFIX}{krate}"))),
+                None if let Some(id) = self.textual_macro(name) => return Meaning::Rules(id),
+                None => {}
             }
         }
-    }
-
-    /// The crate that a macro's path leads into, or `None` if that crate has no source.
-    fn macro_crate(&self, first: Name) -> Option<CrateId> {
-        match first.strip_prefix(CRATE_PREFIX) {
-            Some(number) => number.parse().ok(),
-            None => self.definitions.crates[self.krate].dependencies.get(first).copied().unwrap_or(Some(self.krate)),
+        let (names, key): (&mut MacroNames, (DefId, MacroPath)) = (self.macro_names, (self.scope, path));
+        if let Some(&(_, meaning)) = names.reading.answers.get(&key) {
+            return meaning;
         }
+        let question: Question =
+            numbered(&mut names.reading.questions, (self.definitions[self.scope].span, key.1.clone()));
+        let expected: Option<Meaning> = names.expected.get(&question).copied();
+        let meaning: Meaning = expected.unwrap_or_else(|| resolve(self.definitions, names, self.scope, &key.1));
+        names.reading.answers.insert(key, (question.1, meaning));
+        meaning
     }
 
-    /// The crate and the original name of a macro that is called by path or through an import.
-    fn macro_origin(&self, call: &syn::Macro) -> Option<(Option<CrateId>, Name)> {
-        let name = macro_name(call);
-        if call.path.segments.len() > 1 {
-            return Some((self.macro_crate(split_mark(&call.path.segments[0].ident).name), name));
-        }
-        let modules = self.definitions.enclosing(self.scope).filter_map(|scope| self.definitions[scope].module());
-        let import = modules.flat_map(|module| &module.imports).find(|import| import.name == Some(name))?;
-        Some((self.macro_crate(import.path.segments[0].name), import.path.segments.last()?.name))
-    }
-
-    /// `Some(None)` stands for several.
-    fn macro_in(&self, krate: CrateId, name: Name) -> Option<Option<Rc<Macro>>> {
-        self.known_path_macros.get(&(krate, name)).or(self.path_macros.get(&(krate, name))).cloned()
-    }
-
-    /// What a name means that neither textual scope nor an import read so far explains.
-    fn bare_macro(&self, name: Name) -> Option<Option<Rc<Macro>>> {
-        let is_standard: bool = is_builtin(name) || self.macro_in(MODEL, name).is_some();
-        // A glob may bring any other name, but cannot hide a standard macro.
-        let globbed = self.definitions.crates[self.krate].dependencies.values().flatten().filter(|_| !is_standard);
-        let mut found: Vec<Option<Rc<Macro>>> =
-            self.macro_use_crates.iter().chain(globbed).filter_map(|krate| self.macro_in(*krate, name)).collect();
-        if found.is_empty() {
-            found.extend(self.macro_in(MODEL, name));
-        }
-        let own: Option<Option<Rc<Macro>>> = self.macro_in(self.krate, name);
-        if own.is_some() && found.is_empty() && is_standard && self.krate != MODEL {
-            return Some(None);
-        }
-        found.into_iter().chain(own).reduce(|first, other| first.filter(|own| is_same(own, &other)))
-    }
-
-    pub(super) fn find_macro(&mut self, call: &syn::Macro) -> Option<Rc<Macro>> {
-        let name = macro_name(call);
-        let textual = self.macros.iter().rfind(|(known, _)| *known == name && call.path.segments.len() == 1);
-        if let Some((_, definition)) = textual {
-            return Some(definition.clone());
-        }
-        let (found, name) = match self.macro_origin(call) {
-            Some((krate, name)) => (krate.and_then(|krate| self.macro_in(krate, name)), name),
-            None => (self.bare_macro(name), name),
-        };
-        self.sought_macros.insert((name, found.as_ref().is_some_and(Option::is_some)));
-        found?
-    }
-
-    /// The name of the macro, if the call means one of the standard library's that gca builds in.
+    /// The macro's own name, if the call means one of the standard library's that has no rules.
     pub(super) fn builtin_name(&mut self, call: &syn::Macro) -> Option<Name> {
-        let from_core = match self.macro_origin(call) {
-            Some((krate, _)) => krate == Some(MODEL) || call.path.segments.len() == 1 && krate == Some(self.krate),
-            None => true,
-        };
-        let is_ambiguous: bool = call.path.segments.len() == 1 && self.bare_macro(macro_name(call)).is_some();
-        (from_core && self.find_macro(call).is_none() && !is_ambiguous).then(|| macro_name(call))
+        if let Meaning::Standard(name) = self.macro_meaning(call) { Some(name) } else { None }
     }
 }

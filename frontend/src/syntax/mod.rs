@@ -1,5 +1,6 @@
 //! Reads source into `Definitions`: parses it with `syn`, applies `cfg`, expands macros and drops each `syn` tree.
 
+mod assignments;
 mod builtin_macros;
 mod derive;
 mod desugar;
@@ -8,6 +9,7 @@ mod files;
 mod items;
 mod macro_calls;
 mod macro_names;
+mod macro_paths;
 mod macro_rules;
 mod patterns;
 mod types;
@@ -21,15 +23,14 @@ use crate::input::{CrateSource, Options};
 use crate::name::{Name, intern};
 use gca_ir::tree::Mark as Noted;
 use gca_ir::{FileId, Span};
-use macro_rules::Macro;
+use macro_names::{MacroId, MacroNames};
 use proc_macro2::{TokenStream, TokenTree};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::rc::Rc;
 
-/// The macros that can be named by path, by crate and name. `None` stands for several of one name.
-type PathMacros = FxHashMap<(CrateId, Name), Option<Rc<Macro>>>;
+/// Each reading of a crate settles the macros that those before have led to.
+const MOST_READINGS: usize = 16;
 
 struct Reader<'a> {
     definitions: &'a mut Definitions,
@@ -44,14 +45,8 @@ struct Reader<'a> {
     attribute_folder: PathBuf,
     open_files: Vec<PathBuf>,
     /// Macros in textual scope, the latest last.
-    macros: Vec<(Name, Rc<Macro>)>,
-    known_path_macros: &'a PathMacros,
-    path_macros: PathMacros,
-    macro_use_crates: Vec<CrateId>,
-    /// Each import by a longer path: the name that it gives, and its first and last segment.
-    path_imports: Vec<(Name, Name, Name)>,
-    /// The names that were looked for outside textual scope, and whether with success.
-    sought_macros: FxHashSet<(Name, bool)>,
+    macros: Vec<(Name, MacroId)>,
+    macro_names: &'a mut MacroNames,
     expansion_depth: usize,
     expansions: usize,
     mentions: FxHashSet<Name>,
@@ -72,7 +67,7 @@ pub fn attribute_name(attribute: &syn::Meta) -> Name {
 /// Reads the model of `core`, then the crates.
 pub fn read_crates(sources: &[CrateSource]) -> Result<Definitions, InputError> {
     let mut definitions = Definitions::default();
-    let mut macros = PathMacros::default();
+    let mut macros = MacroNames::default();
     let mut model = CrateSource::loose(PathBuf::from(crate::model::ROOT), &Options::default());
     // The model asks only for the width of pointers, which all crates share.
     sources.first().into_iter().for_each(|own| model.cfg = own.cfg.clone());
@@ -87,42 +82,36 @@ pub fn read_crates(sources: &[CrateSource]) -> Result<Definitions, InputError> {
 
 /// The files that a crate names under any `cfg`, as far as it can be read.
 pub fn files_of(source: &CrateSource) -> BTreeSet<PathBuf> {
-    let (mut definitions, macros) = (Definitions::default(), PathMacros::default());
-    let mut reader = Reader::new(&mut definitions, source, &macros);
+    let (mut definitions, mut macros) = (Definitions::default(), MacroNames::default());
+    let mut reader = Reader::new(&mut definitions, source, &mut macros);
     reader.listing_files = true;
     crate::input::ledger::aside(|| reader.read_root());
     definitions.files.into_iter().map(|file| file.path).collect()
 }
 
 pub fn check_file(path: &std::path::Path) -> Result<(), InputError> {
-    let (mut definitions, macros) = (Definitions::default(), PathMacros::default());
+    let (mut definitions, mut macros) = (Definitions::default(), MacroNames::default());
     let source = CrateSource::loose(path.to_owned(), &Options::default());
-    let mut reader = Reader::new(&mut definitions, &source, &macros);
+    let mut reader = Reader::new(&mut definitions, &source, &mut macros);
     reader.in_file(path, Reader::parse_file::<syn::File>);
     reader.error.map_or(Ok(()), Err)
 }
 
-fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut PathMacros) -> Result<(), InputError> {
+fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut MacroNames) -> Result<(), InputError> {
     let before =
         (definitions.defs.len(), definitions.files.len(), definitions.unsupported_items.len(), definitions.notes.len());
+    let mut reading: usize = 0;
     loop {
+        reading += 1;
         let mut reader = Reader::new(definitions, source, macros);
         reader.read_root();
-        reader.publish_imported_macros();
-        let Reader { krate, mut path_macros, sought_macros, error, .. } = reader;
-        // A path may name a macro, or come to name two, after its use. The crate is then read again.
-        let is_outdated =
-            |&(name, was_found): &(Name, bool)| match (macros.get(&(krate, name)), path_macros.get(&(krate, name))) {
-                (None | Some(Some(_)), Some(None)) => true,
-                (None, Some(Some(_))) => !was_found,
-                _ => false,
-            };
-        let again: bool = sought_macros.iter().any(is_outdated);
-        error.filter(|_| !again).map_or(Ok(()), Err)?;
-        path_macros.retain(|key, _| !matches!(macros.get(key), Some(None)));
-        macros.extend(path_macros);
-        if !again {
-            return Ok(());
+        let Reader { krate, error, .. } = reader;
+        match macros.end_reading(definitions, krate) {
+            None => return error.map_or(Ok(()), Err),
+            Some(name) if reading == MOST_READINGS => {
+                return Err(InputError::in_file(&source.root, format!("cannot tell which macro `{name}!` means")));
+            }
+            Some(_) => {}
         }
         definitions.defs.truncate(before.0);
         definitions.files.truncate(before.1);
@@ -134,7 +123,7 @@ fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut 
 }
 
 impl<'a> Reader<'a> {
-    fn new(definitions: &'a mut Definitions, source: &'a CrateSource, known_path_macros: &'a PathMacros) -> Self {
+    fn new(definitions: &'a mut Definitions, source: &'a CrateSource, macro_names: &'a mut MacroNames) -> Self {
         let root = DefId(definitions.defs.len() as u32);
         let stated = source.dependencies.iter().map(|(name, index)| (intern(name), index.map(|index| index + 1)));
         let dependencies = stated.chain(["core", "std", "alloc"].map(|name| (name, Some(MODEL)))).collect();
@@ -152,11 +141,7 @@ impl<'a> Reader<'a> {
             attribute_folder: PathBuf::new(),
             open_files: Vec::new(),
             macros: Vec::new(),
-            known_path_macros,
-            path_macros: PathMacros::default(),
-            macro_use_crates: Vec::new(),
-            path_imports: Vec::new(),
-            sought_macros: FxHashSet::default(),
+            macro_names,
             expansion_depth: 0,
             expansions: 0,
             mentions: FxHashSet::default(),
@@ -244,8 +229,9 @@ fn collect_words(tokens: TokenStream, words: &mut Vec<ast::Ident>) {
             TokenTree::Group(group) => collect_words(group.stream(), words),
             TokenTree::Ident(ident) => words.push(split_mark(&ident)),
             TokenTree::Literal(literal) => {
-                let captured = builtin_macros::captured_names(&literal.to_string());
-                words.extend(captured.into_iter().map(|name| ast::Ident { name, mark: ast::NO_MARK }));
+                let text: String = literal.to_string();
+                let mark: ast::Mark = macro_rules::split_suffix(&text).1;
+                words.extend(builtin_macros::captured_names(&text).into_iter().map(|name| ast::Ident { name, mark }));
             }
             TokenTree::Punct(_) => {}
         }

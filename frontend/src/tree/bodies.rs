@@ -124,9 +124,10 @@ impl Builder<'_> {
             ExprKind::Tuple(_) | ExprKind::Array(_) | ExprKind::Repeat(..) | ExprKind::Struct(..) => {
                 (Kind::Aggregate, self.sort(self.node(expr.id).ty).name)
             }
-            ExprKind::Block(block) => {
-                (Kind::Block { is_unsafe: block.is_unsafe && !self.in_unsafe }, label(&block.label))
-            }
+            ExprKind::Block(block) => (
+                Kind::Block { is_unsafe: block.is_unsafe && !self.in_unsafe },
+                label(&block.label.map(|own| own.ident)),
+            ),
             ExprKind::If(..) => (Kind::If, ""),
             ExprKind::Let(..) => (Kind::Test, ""),
             ExprKind::Match(_, arms) => (Kind::Match, self.match_name(expr, arms)),

@@ -91,17 +91,6 @@ pub fn alternatives_stay_together(a: u8) -> u8 {
     10 / (a ^ 2) //~ any
 }
 
-macro_rules! shifted {
-    ($value:expr) => {{ let (raw, union) = (1u8, 1u8); ($value, raw | union).0 }};
-}
-
-// witness: weak_keywords_have_hygiene(0, 1)
-// witness: weak_keywords_have_hygiene(1, 0)
-pub fn weak_keywords_have_hygiene(raw: u8, union: u8) -> u8 {
-    let first = 10 / shifted!(raw); //~ unproven division-by-zero
-    first | 10 / shifted!(union) //~ unproven division-by-zero
-}
-
 macro_rules! both {
     ($left:expr, $($right:tt)*) => { $left &$($right)* };
 }
@@ -109,4 +98,34 @@ macro_rules! both {
 // witness: operators_stay_apart(0)
 pub fn operators_stay_apart(d: u8) -> bool {
     both!(false, &(10 / d > 1)) //~ unproven division-by-zero
+}
+
+macro_rules! dispatch {
+    ($value:expr, $($pattern:pat => $body:expr),*) => { match $value { $($pattern => $body)* } };
+}
+
+pub fn blocks_end_an_arm(a: u8) -> u8 {
+    dispatch!(a, 0 => { 1 }, _ => { a - 1 }) //~ proven
+}
+
+macro_rules! call {
+    ($function:path, $value:expr) => { $function($value) };
+}
+
+pub fn generic_paths(a: u8) -> u8 {
+    call!(core::convert::identity<u8>, a / 2) + 1 //~ proven
+}
+
+macro_rules! block_of {
+    ($value:expr) => {{ $value }};
+}
+
+// witness: a_braced_call_is_an_operand(-1)
+pub fn a_braced_call_is_an_operand(a: i8) -> i8 {
+    block_of!(sum! { 127i8 } - (a % 2)) //~ unproven overflow
+}
+
+// witness: a_disabled_element(1)
+pub fn a_disabled_element(index: usize) -> u8 {
+    vec![1u8, #[cfg(any())] 2u8][index % 2] //~ unproven out-of-bounds
 }

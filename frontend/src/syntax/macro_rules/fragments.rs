@@ -3,7 +3,8 @@
 //! rustc decides by the first token alone. A fragment that may begin there and then does not parse is an error, and no
 //! later rule is tried.
 
-use super::tokens::{first_text, is_among, is_keyword, is_punct, open_fragment, plain};
+use super::plain::plain;
+use super::tokens::{first_text, is_among, is_keyword, is_punct, open_fragment};
 use crate::name::Name;
 use proc_macro2::{Delimiter, TokenTree};
 use syn::Token;

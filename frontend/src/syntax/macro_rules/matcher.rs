@@ -3,7 +3,8 @@
 //! rustc follows all ways through a matcher at once, and refuses a call that has two. So in code that compiles, a search
 //! that backtracks finds the same one.
 
-use super::tokens::{detached, first_text, first_width, fragment, is_doc_comment, is_punct, open_fragment, push_plain};
+use super::plain::push_plain;
+use super::tokens::{detached, first_text, first_width, fragment, is_doc_comment, is_punct, open_fragment};
 use super::{Binding, Part, fragments, variables};
 use crate::name::Name;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};

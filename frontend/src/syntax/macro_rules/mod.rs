@@ -2,17 +2,20 @@
 
 mod fragments;
 mod matcher;
+mod plain;
 mod tokens;
 mod transcriber;
 
-pub use tokens::{CRATE_PREFIX, plain, split_mark};
+pub use plain::plain;
+pub use tokens::{CRATE_PREFIX, split_mark, split_suffix};
 
 use crate::ast::NodeId;
 use crate::defs::{CrateId, MarkOrigin};
-use crate::name::Name;
+use crate::name::{Name, intern};
 use matcher::{Input, Matcher};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use rustc_hash::FxHashMap;
+use syn::ext::IdentExt;
 use tokens::{detached, first_text, first_width, is_punct};
 use transcriber::Transcriber;
 
@@ -20,12 +23,13 @@ pub struct Macro {
     rules: Vec<(Matcher, Vec<Part>)>,
     pub krate: CrateId,
     defined_at: NodeId,
+    pub has_local_inner_macros: bool,
 }
 
 enum Part {
     Token(TokenTree),
     Group(Delimiter, Vec<Part>),
-    /// A metavariable, with its kind in a matcher.
+    /// A metavariable, whose name keeps its mark, with its kind in a matcher.
     Variable(Name, Name),
     Repeat {
         parts: Vec<Part>,
@@ -58,11 +62,11 @@ fn parse_parts(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Part>> {
         match rest {
             [_, TokenTree::Ident(name), after @ ..] if is_dollar && is_matcher => {
                 let [TokenTree::Punct(_), TokenTree::Ident(kind), after @ ..] = after else { return None };
-                parts.push(Part::Variable(split_mark(name).name, split_mark(kind).name));
+                parts.push(Part::Variable(intern(&name.unraw().to_string()), split_mark(kind).name));
                 rest = after;
             }
             [_, TokenTree::Ident(name), after @ ..] if is_dollar => {
-                parts.push(Part::Variable(split_mark(name).name, ""));
+                parts.push(Part::Variable(intern(&name.unraw().to_string()), ""));
                 rest = after;
             }
             [_, TokenTree::Group(group), after @ ..] if is_dollar => {
@@ -112,7 +116,12 @@ impl Macro {
             let matcher: Matcher = Matcher::new(&parse_parts(pair[0].clone(), true)?, 0, edition);
             Some((matcher, parse_parts(pair.get(1)?.clone(), false)?))
         };
-        Some(Macro { rules: groups.chunks(2).map(rule).collect::<Option<_>>()?, krate, defined_at })
+        Some(Macro {
+            rules: groups.chunks(2).map(rule).collect::<Option<_>>()?,
+            krate,
+            defined_at,
+            has_local_inner_macros: false,
+        })
     }
 
     /// The expansion by the first rule that matches. Tokens from the macro's body take the span of the call.

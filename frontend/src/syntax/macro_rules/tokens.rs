@@ -1,11 +1,11 @@
 //! Tokens as rustc's macros see them, kept in those of `proc_macro2`.
 //!
-//! These have no hygiene, so an identifier from a macro's body carries its mark as a suffix of its text. A fragment that
-//! a macro has parsed is an invisible group that starts with its kind, in quotes, until it is made plain for `syn`.
+//! These have no hygiene, so an identifier or a format string from a macro's body carries its mark as a suffix. A
+//! fragment that a macro has parsed is an invisible group that starts with its kind, in quotes.
 
 use crate::ast::{Ident, Mark, NO_MARK};
 use crate::name::{Name, intern};
-use proc_macro2::{Delimiter, Group, Literal, Punct, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Literal, Punct, Spacing, TokenTree};
 
 const MARK_SUFFIX: &str = "__gca_mark_";
 
@@ -17,20 +17,28 @@ const OPERATORS: [&str; 25] = [
     "%=", "^=", "&=", "|=", "<<", ">>", "..",
 ];
 
-pub fn split_mark(ident: &proc_macro2::Ident) -> Ident {
-    let text = ident.to_string();
-    let text = text.strip_prefix("r#").unwrap_or(&text);
+/// The text of a token without its mark, and the mark.
+pub fn split_suffix(text: &str) -> (&str, Mark) {
     let may_be_marked: bool = text.len() > MARK_SUFFIX.len() && text.ends_with(|own: char| own.is_ascii_digit());
     let marked = may_be_marked
         .then(|| text.rsplit_once(MARK_SUFFIX))
         .flatten()
         .and_then(|(name, mark)| Some((name, mark.parse().ok()?)));
-    let (name, mark) = marked.unwrap_or((text, NO_MARK));
+    marked.unwrap_or((text, NO_MARK))
+}
+
+pub fn with_suffix(text: &str, mark: Mark) -> String {
+    format!("{text}{MARK_SUFFIX}{mark}")
+}
+
+pub fn split_mark(ident: &proc_macro2::Ident) -> Ident {
+    let text: String = ident.to_string();
+    let (name, mark): (&str, Mark) = split_suffix(text.strip_prefix("r#").unwrap_or(&text));
     Ident { name: intern(name), mark }
 }
 
 pub fn with_mark(ident: &proc_macro2::Ident, mark: Mark) -> proc_macro2::Ident {
-    let text: String = format!("{}{MARK_SUFFIX}{mark}", split_mark(ident).name);
+    let text: String = with_suffix(split_mark(ident).name, mark);
     if is_raw(ident) {
         proc_macro2::Ident::new_raw(&text, ident.span())
     } else {
@@ -80,10 +88,8 @@ pub fn first_width(tokens: &[TokenTree]) -> usize {
 /// The first token as a matcher compares it. A group gives no text.
 pub fn first_text(tokens: &[TokenTree]) -> String {
     let text = |token: &TokenTree| match token {
-        TokenTree::Ident(ident) if is_raw(ident) => format!("r#{}", split_mark(ident).name),
-        TokenTree::Ident(ident) => split_mark(ident).name.to_owned(),
         TokenTree::Group(_) => String::new(),
-        other => other.to_string(),
+        other => split_suffix(&other.to_string()).0.to_owned(),
     };
     tokens[..first_width(tokens)].iter().map(text).collect()
 }
@@ -99,7 +105,11 @@ pub fn detached(tokens: &[TokenTree]) -> Vec<TokenTree> {
     copy
 }
 
-fn group_of(delimiter: Delimiter, tokens: impl IntoIterator<Item = TokenTree>, span: proc_macro2::Span) -> TokenTree {
+pub fn group_of(
+    delimiter: Delimiter,
+    tokens: impl IntoIterator<Item = TokenTree>,
+    span: proc_macro2::Span,
+) -> TokenTree {
     let mut group: Group = Group::new(delimiter, tokens.into_iter().collect());
     group.set_span(span);
     group.into()
@@ -119,84 +129,4 @@ pub fn open_fragment(token: &TokenTree) -> Option<(Name, Vec<TokenTree>)> {
     let TokenTree::Group(group) = token else { return None };
     let mut content = (group.delimiter() == Delimiter::None).then(|| group.stream().into_iter())?;
     Some((intern(content.next()?.to_string().trim_matches('"')), content.collect()))
-}
-
-/// The tokens as `syn` must see them. Those of macro calls and definitions keep their fragments.
-pub fn plain(tokens: TokenStream) -> TokenStream {
-    plain_list(&tokens.into_iter().collect::<Vec<TokenTree>>()).into_iter().collect()
-}
-
-fn plain_list(tokens: &[TokenTree]) -> Vec<TokenTree> {
-    let mut out: Vec<TokenTree> = Vec::with_capacity(tokens.len());
-    (0..tokens.len()).for_each(|index: usize| push_plain(tokens, index, &mut out));
-    out
-}
-
-pub fn push_plain(tokens: &[TokenTree], index: usize, out: &mut Vec<TokenTree>) {
-    let (token, next): (&TokenTree, Option<&TokenTree>) = (&tokens[index], tokens.get(index + 1));
-    match token {
-        _ if let Some((kind, content)) = open_fragment(token) => {
-            let content: Vec<TokenTree> = plain_list(&content);
-            match kind {
-                "expr" | "literal" | "ty" => out.push(group_of(Delimiter::None, content, token.span())),
-                "pat" if content.iter().any(|own| is_punct(Some(own), '|')) => {
-                    out.push(group_of(Delimiter::Parenthesis, content, token.span()));
-                }
-                // A statement is complete without its semicolon, and only a last expression gives a value.
-                "stmt" if !is_punct(next, ';') && (next.is_some() || is_let(&content)) => {
-                    let mut end: Punct = Punct::new(';', Spacing::Alone);
-                    end.set_span(token.span());
-                    out.extend(content.into_iter().chain([end.into()]));
-                }
-                _ => out.extend(content),
-            }
-        }
-        TokenTree::Group(group) if !opens_macro(&tokens[..index]) => {
-            out.push(group_of(group.delimiter(), plain(group.stream()), group.span()));
-        }
-        TokenTree::Ident(ident) if let Some(word) = weak_keyword(ident, next) => {
-            out.push(proc_macro2::Ident::new(word, ident.span()).into());
-        }
-        _ => out.push(token.clone()),
-    }
-}
-
-fn is_let(statement: &[TokenTree]) -> bool {
-    let mut rest: &[TokenTree] = statement;
-    while is_punct(rest.first(), '#') {
-        rest = rest.get(2..).unwrap_or_default();
-    }
-    first_text(rest) == "let"
-}
-
-/// Whether the group after these tokens holds the arguments or the rules of a macro.
-fn opens_macro(before: &[TokenTree]) -> bool {
-    match before {
-        [earlier @ .., TokenTree::Ident(name), bang] if is_punct(Some(bang), '!') => {
-            !is_keyword(&name.to_string()) && !is_punct(earlier.last(), '\'')
-        }
-        [.., path, bang] if is_punct(Some(bang), '!') => open_fragment(path).is_some_and(|(kind, _)| kind == "path"),
-        [.., TokenTree::Ident(word), bang, TokenTree::Ident(_)] => {
-            is_punct(Some(bang), '!') && split_mark(word).name == "macro_rules"
-        }
-        _ => false,
-    }
-}
-
-/// The word, if it is a keyword only where it stands. Elsewhere it names a variable, and needs its mark.
-fn weak_keyword(ident: &proc_macro2::Ident, next: Option<&TokenTree>) -> Option<Name> {
-    let follows: String = match next? {
-        TokenTree::Ident(own) => own.to_string(),
-        bang if is_punct(Some(bang), '!') => "!".to_owned(),
-        _ => return None,
-    };
-    let word: Name = split_mark(ident).name;
-    let is_in_place: bool = match word {
-        "raw" => is_among(&follows, "const mut"),
-        "safe" => is_among(&follows, "fn static"),
-        "union" => follows != "!" && !is_keyword(&follows),
-        "macro_rules" => follows == "!",
-        _ => false,
-    };
-    is_in_place.then_some(word)
 }

@@ -1,11 +1,13 @@
 //! Writes a rule's body with what its matcher has bound.
 
-use super::tokens::{CRATE_PREFIX, is_doc_comment, is_keyword, is_raw, split_mark, with_mark};
+use super::tokens::{
+    CRATE_PREFIX, is_doc_comment, is_keyword, is_raw, split_mark, split_suffix, with_mark, with_suffix,
+};
 use super::{Binding, Macro, Part, variables};
 use crate::ast::{Ident, Mark};
 use crate::defs::MarkOrigin;
 use crate::name::Name;
-use proc_macro2::{Group, Spacing, Span, TokenTree};
+use proc_macro2::{Group, Literal, Spacing, Span, TokenTree};
 use rustc_hash::FxHashMap;
 
 pub struct Transcriber<'a> {
@@ -21,11 +23,26 @@ impl Transcriber<'_> {
         if is_keyword(name) && !is_raw(ident) || name.starts_with(CRATE_PREFIX) {
             return proc_macro2::Ident::new(name, self.call);
         }
-        let mark = *self.renamed.entry(mark).or_insert_with(|| {
-            self.marks.push(MarkOrigin { outer: mark, defined_at: self.definition.defined_at });
+        with_mark(ident, self.renewed(mark))
+    }
+
+    fn renewed(&mut self, outer: Mark) -> Mark {
+        let Macro { krate, defined_at, has_local_inner_macros, .. } = *self.definition;
+        *self.renamed.entry(outer).or_insert_with(|| {
+            self.marks.push(MarkOrigin { outer, defined_at, macros_from: has_local_inner_macros.then_some(krate) });
             self.marks.len() as Mark
-        });
-        with_mark(ident, mark)
+        })
+    }
+
+    /// A string that may be a format names variables, and so needs a mark too.
+    fn marked_literal(&mut self, literal: &Literal) -> Option<Literal> {
+        let text: String = literal.to_string();
+        let (bare, mark): (&str, Mark) = split_suffix(&text);
+        if bare.starts_with(['"', 'r']) && bare.contains('{') {
+            with_suffix(bare, self.renewed(mark)).parse().ok()
+        } else {
+            None
+        }
     }
 
     pub fn transcribe(
@@ -37,6 +54,7 @@ impl Transcriber<'_> {
         for part in parts {
             let mut token: TokenTree = match part {
                 Part::Token(TokenTree::Ident(ident)) => self.marked(ident).into(),
+                Part::Token(TokenTree::Literal(own)) if let Some(marked) = self.marked_literal(own) => marked.into(),
                 Part::Token(token) if is_doc_comment(token) => {
                     out.push(token.clone());
                     continue;
@@ -59,7 +77,7 @@ impl Transcriber<'_> {
                     // It belongs to a macro that this one defines.
                     None => {
                         out.push(proc_macro2::Punct::new('$', Spacing::Alone).into());
-                        proc_macro2::Ident::new(name, self.call).into()
+                        self.marked(&proc_macro2::Ident::new(name, self.call)).into()
                     }
                 },
                 Part::Repeat { parts, separator, .. } => {
