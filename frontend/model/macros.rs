@@ -28,12 +28,12 @@ macro_rules! writeln {
 
 #[macro_export]
 macro_rules! format {
-    ($($text:tt)*) => { $crate::fmt::format($crate::format_args!($($text)*)) };
+    ($($text:tt)*) => { ({ let text = $crate::fmt::format($crate::format_args!($($text)*)); text }) };
 }
 
 #[macro_export]
 macro_rules! print {
-    ($($text:tt)*) => { $crate::mem::drop($crate::format_args!($($text)*)) };
+    ($($text:tt)*) => {{ $crate::mem::drop($crate::format_args!($($text)*)); }};
 }
 
 #[macro_export]

@@ -83,6 +83,8 @@ pub enum Type {
 
 #[derive(Debug)]
 pub struct Body {
+    /// That of its crate, and those of the macros that have written a part of it.
+    pub editions: std::ops::RangeInclusive<u32>,
     pub parameters: Vec<Pattern>,
     pub value: Expr,
     pub nodes: std::ops::Range<NodeId>,

@@ -75,8 +75,9 @@ pub struct MarkOrigin {
     pub outer: Mark,
     /// Variables from this node on were not in scope at the definition.
     pub defined_at: NodeId,
-    /// Under `local_inner_macros`, the crate whose macros its names mean.
-    pub macros_from: Option<CrateId>,
+    /// That of the macro.
+    pub krate: CrateId,
+    pub has_local_inner_macros: bool,
 }
 
 pub struct Def {
@@ -168,6 +169,8 @@ pub struct Import {
     pub name: Option<Name>,
     pub path: Path,
     pub visibility: Visibility,
+    /// As with `{self}`, it brings no value and no macro.
+    pub is_of_types: bool,
 }
 
 pub struct Fields {
@@ -296,6 +299,27 @@ impl Definitions {
             Visibility::Public => true,
             Visibility::Within(module) => self.enclosing(from).any(|scope| scope == module),
         }
+    }
+
+    /// Whether it is visible wherever `needed` is.
+    pub fn covers(&self, visibility: Visibility, needed: Visibility) -> bool {
+        match needed {
+            Visibility::Public => visibility == Visibility::Public,
+            Visibility::Within(module) => self.is_visible(visibility, module),
+        }
+    }
+
+    /// The least visibility that covers this one and the scope.
+    pub fn widened(&self, visibility: Visibility, scope: DefId) -> Visibility {
+        let Visibility::Within(module) = visibility else { return visibility };
+        let mut around = self.enclosing(module).map(Visibility::Within);
+        around.find(|&own| self.is_visible(own, scope)).unwrap_or(Visibility::Public)
+    }
+
+    /// That of the crate in which a name was written.
+    pub fn edition_of(&self, mark: Mark, krate: CrateId) -> u32 {
+        let origins = self.marks_seen_from(mark).filter_map(|own| own.0.checked_sub(1));
+        self.crates[origins.last().map_or(krate, |index| self.marks[index as usize].krate)].edition
     }
 
     /// The trait or impl that an associated item belongs to, if it is a trait.

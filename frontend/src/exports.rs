@@ -56,8 +56,8 @@ impl<'a> Exports<'a> {
         if def.module().is_some() {
             let public = context.bindings_of(id, &mut FxHashSet::default()).into_iter();
             return public
-                .filter(|&(_, visibility)| visibility == Visibility::Public)
-                .for_each(|(item, _)| self.reach(item));
+                .filter(|&(.., visibility)| visibility == Visibility::Public)
+                .for_each(|(item, ..)| self.reach(item));
         }
         def.members().iter().for_each(|&member| self.reach(member));
         if let (DefKind::Opaque(_), Some(function)) = (&def.kind, def.parent) {

@@ -24,45 +24,63 @@ type Trail = Vec<(DefId, Name, Namespace)>;
 const UNMODELLED_PRELUDE: [&str; 7] =
     ["AsyncFn", "AsyncFnMut", "AsyncFnOnce", "Future", "IntoFuture", "align_of_val", "size_of_val"];
 
+const PRELUDE_OF_2021: [&str; 3] = ["FromIterator", "TryFrom", "TryInto"];
+
 impl Context {
-    /// What `name` means inside a module or enum, and how far that binding is visible.
+    /// What `name` means inside a module or enum, if that binding is as visible as `needed`.
     fn lookup_in(
         &self,
         owner: DefId,
         name: Name,
         space: Namespace,
+        needed: Visibility,
         trail: &mut Trail,
-    ) -> Option<(Resolution, Visibility)> {
-        let Some(module) = self.defs[owner].module() else {
-            let variant =
-                self.defs.member(owner, name).filter(|_| matches!(self.defs[owner].kind, DefKind::Enum(_)))?;
-            return Some((Resolution::Def(variant), Visibility::Public));
+    ) -> Option<Resolution> {
+        let defs: &Definitions = self.defs;
+        let Some(module) = defs[owner].module() else {
+            return defs
+                .member(owner, name)
+                .filter(|_| matches!(defs[owner].kind, DefKind::Enum(_)))
+                .map(Resolution::Def);
         };
         if let Some(&id) = module.items.get(&(name, space)) {
-            return Some((Resolution::Def(id), self.defs[id].visibility));
+            return defs.covers(defs[id].visibility, needed).then_some(Resolution::Def(id));
         }
         if module.imports.is_empty() || trail.contains(&(owner, name, space)) {
             return None;
         }
         trail.push((owner, name, space));
         let mut named = module.imports.iter().filter(|import| import.name == Some(name));
-        let found =
-            named.find_map(|import| Some((self.import_target(owner, import, space, trail)?, import.visibility)));
-        let found = found.or_else(|| {
-            module.imports.iter().filter(|import| import.name.is_none()).find_map(|glob| {
-                let Resolution::Def(source) = self.import_target(owner, glob, Namespace::Types, trail)? else {
-                    return None;
-                };
-                let (found, visibility) = self.lookup_in(source, name, space, trail)?;
-                let narrower = if glob.visibility == Visibility::Public { visibility } else { glob.visibility };
-                self.defs.is_visible(visibility, owner).then_some((found, narrower))
-            })
-        });
+        let found: Option<Resolution> =
+            match named.find_map(|own| Some((self.import_target(owner, own, space, trail)?, own))) {
+                Some((found, import)) => defs.covers(import.visibility, needed).then_some(found),
+                None => module
+                    .imports
+                    .iter()
+                    .filter(|own| own.name.is_none() && defs.covers(own.visibility, needed))
+                    .find_map(|glob| {
+                        let Resolution::Def(source) = self.import_target(owner, glob, Namespace::Types, trail)? else {
+                            return None;
+                        };
+                        self.lookup_in(source, name, space, defs.widened(needed, owner), trail)
+                    }),
+            };
         trail.pop();
         found
     }
 
+    fn lookup_inside(&self, owner: DefId, name: Name, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
+        self.lookup_in(owner, name, space, Visibility::Within(owner), trail)
+    }
+
+    fn is_in_prelude_of(&self, scope: DefId, name: Name) -> bool {
+        self.defs.crates[self.defs[scope].krate].edition >= 2021 || !PRELUDE_OF_2021.contains(&name)
+    }
+
     fn import_target(&self, scope: DefId, import: &Import, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
+        if import.is_of_types && space != Namespace::Types {
+            return None;
+        }
         let path = &import.path;
         let whole = |space: Namespace, trail: &mut Trail| {
             self.walk_path(scope, path, path.segments.len(), space, trail)
@@ -102,10 +120,10 @@ impl Context {
             || module.imports.iter().filter(|import| import.name.is_none()).any(opaque_glob)
     }
 
-    /// Whether a block from `scope` up to, but without, `outer` has a value of this name.
-    pub fn block_defines(&self, scope: DefId, outer: DefId, name: Name) -> bool {
+    /// Whether a block from `scope` up to, but without, `outer` has an item of this name.
+    pub fn block_defines(&self, scope: DefId, outer: DefId, name: Name, space: Namespace) -> bool {
         let mut blocks = self.defs.lexical_scopes(scope).take_while(|&id| id != outer);
-        blocks.any(|id| self.lookup_in(id, name, Namespace::Values, &mut Trail::new()).is_some())
+        blocks.any(|id| self.lookup_inside(id, name, space, &mut Trail::new()).is_some())
     }
 
     pub fn scope_is_incomplete(&self, scope: DefId) -> bool {
@@ -128,15 +146,14 @@ impl Context {
             return known;
         }
         let is_type = space == Namespace::Types;
-        let found = (self
-            .defs
-            .lexical_scopes(scope)
-            .find_map(|id| self.lookup_in(id, name, space, trail))
-            .map(|(found, _)| found))
-        .or_else(|| self.external_crate(scope, name).filter(|_| is_type))
-        .or_else(|| Ty::primitive(name).filter(|_| is_type).map(Resolution::Primitive))
-        .or_else(|| Some(self.lookup_in(self.core("prelude", "v1"), name, space, trail)?.0))
-        .or_else(|| UNMODELLED_PRELUDE.contains(&name).then_some(Resolution::Foreign(name)));
+        let found = (self.defs.lexical_scopes(scope).find_map(|id| self.lookup_inside(id, name, space, trail)))
+            .or_else(|| self.external_crate(scope, name).filter(|_| is_type))
+            .or_else(|| Ty::primitive(name).filter(|_| is_type).map(Resolution::Primitive))
+            .or_else(|| {
+                self.lookup_inside(self.core("prelude", "v1"), name, space, trail)
+                    .filter(|_| self.is_in_prelude_of(scope, name))
+            })
+            .or_else(|| UNMODELLED_PRELUDE.contains(&name).then_some(Resolution::Foreign(name)));
         if trail.is_empty() {
             self.lookups.borrow_mut().insert((scope, name, space), found);
         }
@@ -160,16 +177,24 @@ impl Context {
         let root_of = |krate: CrateId| Resolution::Def(self.defs.crates[krate].root);
         let above = |module: DefId| Resolution::Def(self.defs.named_module(self.defs[module].scope));
         let krate = &self.defs.crates[self.defs[scope].krate];
+        // An import takes a name in each namespace in which it is visible. The model keeps no privacy.
+        let is_import: bool = !trail.is_empty() && self.defs[scope].krate != MODEL;
+        let needed_in =
+            |module: DefId| self.defs.widened(Visibility::Within(module), if is_import { scope } else { module });
         let mut current = match path.segments.first()?.name {
             CORE => root_of(MODEL),
             "crate" => Resolution::Def(krate.root),
             "self" => Resolution::Def(self.defs.named_module(scope)),
             "super" => above(self.defs.named_module(scope)),
             name if let Some(number) = name.strip_prefix(CRATE_PREFIX) => root_of(number.parse().ok()?),
-            name if path.global => self
-                .external_crate(scope, name)
-                .filter(|_| space_at(0) == Namespace::Types)
-                .or_else(|| Some(self.lookup_in(krate.root, name, space_at(0), trail)?.0))?,
+            name if path.global => {
+                let external: Option<Resolution> =
+                    self.external_crate(scope, name).filter(|_| space_at(0) == Namespace::Types);
+                match self.defs.edition_of(path.mark, self.defs[scope].krate) {
+                    2015 => self.lookup_inside(krate.root, name, space_at(0), trail).or(external)?,
+                    _ => external.or_else(|| self.lookup_inside(krate.root, name, space_at(0), trail))?,
+                }
+            }
             name => self.lookup_lexically(scope, name, space_at(0), trail)?,
         };
         for (index, segment) in path.segments[..count].iter().enumerate().skip(1) {
@@ -177,8 +202,8 @@ impl Context {
             current = match current {
                 Resolution::Foreign(base) => foreign(base),
                 Resolution::Def(id) if segment.name == "super" => above(id),
-                Resolution::Def(id) => match self.lookup_in(id, segment.name, space_at(index), trail) {
-                    Some((found, _)) => found,
+                Resolution::Def(id) => match self.lookup_in(id, segment.name, space_at(index), needed_in(id), trail) {
+                    Some(found) => found,
                     None if self.defs[id].module().is_none() => return Some((current, index)),
                     // `use std::f64;` hides the type behind the module, and rustc falls back on the type.
                     None if let Some(ty) =
@@ -228,27 +253,33 @@ impl Context {
         })
     }
 
-    /// Every definition that the module names, with the visibility of that name.
-    pub fn bindings_of(&self, id: DefId, seen: &mut FxHashSet<DefId>) -> Vec<(DefId, Visibility)> {
-        let Some(module) = self.defs[id].module().filter(|_| seen.insert(id)) else { return Vec::new() };
-        let mut found: Vec<_> = module.items.values().map(|&item| (item, self.defs[item].visibility)).collect();
+    /// Every definition that the module names, with that name and its visibility.
+    pub fn bindings_of(&self, id: DefId, seen: &mut FxHashSet<DefId>) -> Vec<(DefId, Name, Visibility)> {
+        let defs: &Definitions = self.defs;
+        let Some(module) = defs[id].module().filter(|_| seen.insert(id)) else { return Vec::new() };
+        let mut found: Vec<_> =
+            module.items.iter().map(|(&(name, _), &item)| (item, name, defs[item].visibility)).collect();
+        let target =
+            |import: &Import, space: Namespace| self.import_target(id, import, space, &mut vec![(id, "", space)]);
+        let hides = |name: Name| {
+            let is_named = |own: &Import| own.name == Some(name) && target(own, Namespace::Types).is_some();
+            name != "_" && (module.items.contains_key(&(name, Namespace::Types)) || module.imports.iter().any(is_named))
+        };
         for import in &module.imports {
             for space in [Namespace::Types, Namespace::Values] {
-                let Some(Resolution::Def(target)) = self.import_target(id, import, space, &mut vec![(id, "", space)])
-                else {
-                    continue;
-                };
-                if import.name.is_some() || self.defs[target].module().is_none() {
-                    found.push((target, import.visibility));
+                let Some(Resolution::Def(target)) = target(import, space) else { continue };
+                if import.name.is_some() || defs[target].module().is_none() {
+                    found.push((target, import.name.unwrap_or_default(), import.visibility));
                     continue;
                 }
-                let inner = self
-                    .bindings_of(target, seen)
-                    .into_iter()
-                    .filter(|&(_, visibility)| self.defs.is_visible(visibility, id));
-                found.extend(
-                    inner.map(|(item, own)| (item, if own == Visibility::Public { import.visibility } else { own })),
-                );
+                for (item, name, own) in self.bindings_of(target, seen) {
+                    let narrower: Visibility =
+                        if defs.covers(own, import.visibility) { import.visibility } else { own };
+                    found.extend(
+                        (defs.is_visible(own, id) && !(defs[item].is_trait() && hides(name)))
+                            .then_some((item, name, narrower)),
+                    );
+                }
                 seen.remove(&target);
             }
         }
@@ -257,9 +288,11 @@ impl Context {
 
     pub fn traits_in_scope(&self, scope: DefId) -> Rc<FxHashSet<DefId>> {
         self.traits_in_scope.get(scope, Rc::default, || {
-            let scopes = self.defs.lexical_scopes(scope).chain([self.core("prelude", "v1")]);
-            let bindings = scopes.flat_map(|id| self.bindings_of(id, &mut FxHashSet::default()));
-            Rc::new(bindings.map(|(id, _)| id).filter(|&id| self.defs[id].is_trait()).collect())
+            let bindings = |id: DefId| self.bindings_of(id, &mut FxHashSet::default());
+            let standard =
+                bindings(self.core("prelude", "v1")).into_iter().filter(|own| self.is_in_prelude_of(scope, own.1));
+            let all = self.defs.lexical_scopes(scope).flat_map(bindings).chain(standard);
+            Rc::new(all.map(|own| own.0).filter(|&id| self.defs[id].is_trait()).collect())
         })
     }
 }

@@ -29,6 +29,8 @@ pub enum Certainty {
 pub struct Solver<'a> {
     pub context: &'a Context,
     pub table: Table,
+    /// How many answers about standard traits may differ from rustc's, which shows only where they pick a method.
+    pub doubts: usize,
     /// What must still be shown.
     pub pending: Vec<Predicate>,
     /// Whether `impl Trait` stands for its hidden type, as it does in an instance.
@@ -38,7 +40,7 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn for_body(context: &'a Context) -> Self {
-        Solver { context, table: Table::default(), pending: Vec::new(), reveals: false, depth: 0 }
+        Solver { context, table: Table::default(), doubts: 0, pending: Vec::new(), reveals: false, depth: 0 }
     }
 
     pub fn for_instance(context: &'a Context) -> Self {
@@ -157,7 +159,10 @@ impl<'a> Solver<'a> {
         };
         let (own, name) = (goal.arguments[0], self.context.core_name(goal.def));
         match own.head {
-            _ if matches!(name, "Sized" | "Send" | "Sync" | "Unpin") => return Selection::Given,
+            _ if matches!(name, "Sized" | "Send" | "Sync" | "Unpin") => {
+                self.doubts += usize::from(name != "Sized");
+                return Selection::Given;
+            }
             Head::Unknown => return Selection::Unknown,
             _ if self.table.open_kind(own) == Some(Kind::Any) => return Selection::Ambiguous,
             Head::Closure(..) | Head::Function(_) | Head::FunctionPointer | Head::RawPointer(_)
@@ -231,7 +236,11 @@ impl<'a> Solver<'a> {
             && context.defs[goal.def].visibility == Visibility::Public;
         match candidates[..] {
             [] if may_be_derived => Selection::Unknown,
-            [] => Selection::No,
+            [] => {
+                let is_users: bool = matches!(own.head, Head::Data(id) if context.defs[id].krate != MODEL);
+                self.doubts += usize::from(context.defs[goal.def].krate == MODEL && !is_users);
+                Selection::No
+            }
             [(id, false, bounds)] if bounds == Certainty::Possible || !is_blanket_in_model(id) => {
                 self.match_impl(id, goal).map_or(Selection::Unknown, |arguments| Selection::Impl(id, arguments))
             }

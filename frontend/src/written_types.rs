@@ -65,9 +65,13 @@ impl TypeReader<'_> {
         if path.global || path.qualifier.is_some() || self.context.parameter_count(self.owner) == 0 {
             return None;
         }
-        let index =
-            self.context.parameters(self.owner).iter().position(|parameter| parameter.name == path.segments[0].name)?;
-        Some(Head::Parameter(self.owner, index as u32).into())
+        let (name, parameters) = (path.segments[0].name, self.context.parameters(self.owner));
+        let index: usize = parameters.iter().position(|parameter| parameter.name == name)?;
+        let space: Namespace =
+            if parameters[index].const_type.is_some() { Namespace::Values } else { Namespace::Types };
+        let outer: DefId = self.context.defs[self.self_owner()].scope;
+        let is_hidden: bool = self.scope != outer && self.context.block_defines(self.scope, outer, name, space);
+        (!is_hidden).then(|| Head::Parameter(self.owner, index as u32).into())
     }
 
     /// The impl, struct or enum that gives `Self` its meaning.

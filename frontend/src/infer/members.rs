@@ -70,9 +70,13 @@ impl Inference<'_> {
         let mut items: Vec<DefId> =
             declared.copied().filter(|&item| defs.is_visible(defs[item].visibility, self.scope)).collect();
         if matches!(ty.head, Head::Parameter(..) | Head::Dyn(_) | Head::Projection(_) | Head::Opaque(_)) {
+            // Other bounds than those of a parameter or an object count only if their trait is in scope.
+            let needs_import: bool =
+                matches!(ty.head, Head::Projection(_) | Head::Opaque(_)) && defs[self.owner].krate != MODEL;
+            let usable: Option<Vec<DefId>> = needs_import.then(|| self.trait_items_in_scope(name));
             items.extend(self.solver.givens(&[ty]).iter().filter_map(|given| match given {
                 Predicate::Implements(bound) if bound.arguments[0] == self.solver.table.deep(ty) => {
-                    defs.member(bound.def, name)
+                    defs.member(bound.def, name).filter(|own| usable.as_ref().is_none_or(|all| all.contains(own)))
                 }
                 _ => None,
             }));
@@ -159,8 +163,23 @@ impl Inference<'_> {
         let inherent: Vec<DefId> =
             steps.iter().flat_map(|&(_, ty)| self.inherent_items(ty, name)).filter(has_self).collect();
         let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
-        let skips_arrays = name == "into_iter" && context.defs.crates[context.defs[self.owner].krate].edition < 2021;
+        let editions = context.defs[self.owner].body().map_or(2024..=2024, |own| own.editions.clone());
+        let skips_arrays: bool = name == "into_iter" && *editions.start() < 2021;
+        let has_rivals: bool =
+            inherent.iter().chain(&from_traits).filter(|&&own| context.defs[own].krate != MODEL).count() > 1;
+        let doubts: usize = self.solver.doubts;
         for (derefs, step) in steps {
+            // The editions disagree on whether these give their items by value.
+            let is_unsettled: bool = match step.head {
+                Head::Array => skips_arrays && *editions.end() >= 2021,
+                Head::Data(id) if name == "into_iter" && context.core_name(id) == "Box" => {
+                    *editions.end() >= 2024 && self.solver.table.shallow(step.arguments[0]).head == Head::Slice
+                }
+                _ => false,
+            };
+            if is_unsettled {
+                return None;
+            }
             if step.is_unknown() || step.pointee().is_some_and(|inner| self.solver.table.shallow(inner).is_unknown()) {
                 return None;
             }
@@ -180,7 +199,9 @@ impl Inference<'_> {
                     None => continue,
                 };
                 let adjustment = Adjustment { derefs, borrow };
-                return (!self.may_be_preceded(item, receiver, adjustment)).then_some((item, adjusted, adjustment));
+                let is_doubtful: bool = has_rivals && self.solver.doubts > doubts && context.defs[item].krate != MODEL;
+                return (!is_doubtful && !self.may_be_preceded(item, receiver, adjustment))
+                    .then_some((item, adjusted, adjustment));
             }
         }
         None

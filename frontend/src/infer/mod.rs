@@ -275,7 +275,9 @@ impl Inference<'_> {
             same_name.clone().find(|&index| is_meant(&self.variables[index]))
         })?;
         let Variable { id, ty, scope, .. } = self.variables[index];
-        if scope != self.scope && self.context.block_defines(self.scope, scope, ident.name) {
+        if scope != self.scope
+            && self.context.block_defines(self.scope, scope, ident.name, crate::defs::Namespace::Values)
+        {
             return None;
         }
         for (_, captures) in

@@ -75,6 +75,19 @@ impl Cfg {
         features.filter(|feature| !feature.contains([':', '/'])).collect()
     }
 
+    /// Whether a manifest's `[target.NAME]` applies.
+    pub fn is_target(&self, name: &str) -> bool {
+        let holds = |input: syn::parse::ParseStream<'_>| self.evaluate(input, &mut Vec::new());
+        let Some(predicate) = name.trim().strip_prefix("cfg(").and_then(|own| own.strip_suffix(')')) else {
+            let parts = self.0.iter().filter(|own| own.0 == "target_arch" || own.0 == "target_os");
+            let spelled = |value: &str| {
+                name.replace("thumb", "arm").replace("darwin", "macos").replace("i686", "x86").contains(value)
+            };
+            return parts.flat_map(|own| &own.1).all(|own| spelled(own));
+        };
+        syn::parse::Parser::parse_str(holds, predicate).unwrap_or(true)
+    }
+
     /// Evaluates the predicate at the start of `input`, and adds the names of the options that decide it to `tested`.
     pub fn evaluate(&self, input: syn::parse::ParseStream<'_>, tested: &mut Vec<Name>) -> syn::Result<bool> {
         if input.peek(syn::LitBool) {

@@ -1,5 +1,6 @@
 //! One `Cargo.toml`, read without running Cargo, which could run the user's build scripts.
 
+use super::cfg::Cfg;
 use super::source::read_text;
 use crate::error::InputError;
 use std::collections::BTreeSet;
@@ -21,6 +22,9 @@ pub struct Dependency {
     pub folder: Option<PathBuf>,
     pub optional: bool,
     pub features: Vec<String>,
+    /// If not, it is for another target, a build script or tests, and may still turn on features.
+    pub is_linked: bool,
+    pub is_for_tests: bool,
 }
 
 fn strings(value: Option<&Value>) -> Vec<String> {
@@ -112,8 +116,27 @@ impl Manifest {
     /// Whether this workspace's release profile checks overflow in the package.
     pub fn checks_overflow(&self, package: &str) -> bool {
         let overridden = self.get(&["profile", "release", "package", package, "overflow-checks"]);
-        overridden.or_else(|| self.get(&["profile", "release", "overflow-checks"])).and_then(Value::as_bool)
+        let of_all = || {
+            self.get(&["profile", "release", "package", "*", "overflow-checks"])
+                .filter(|own| own.as_bool() == Some(false))
+        };
+        overridden
+            .or_else(of_all)
+            .or_else(|| self.get(&["profile", "release", "overflow-checks"]))
+            .and_then(Value::as_bool)
             == Some(true)
+    }
+
+    /// Whether this workspace has Cargo's first resolver, under which every use of a package adds to its features.
+    pub fn unifies_all_features(&self) -> Result<bool, InputError> {
+        let stated: Option<&str> = self.text(&["workspace", "resolver"]).or(self.text(&["package", "resolver"]));
+        Ok(stated.map_or(self.edition(self)? < 2021, |own| own == "1"))
+    }
+
+    /// Whether an optional dependency is no feature.
+    pub fn hides(&self, dependency: &str) -> bool {
+        let mut lists = self.get(&["features"]).and_then(Value::as_table).into_iter().flat_map(Table::values);
+        self.feature(dependency).is_none() && lists.any(|own| strings(Some(own)).contains(&format!("dep:{dependency}")))
     }
 
     pub fn is_procedural_macro(&self) -> bool {
@@ -133,7 +156,13 @@ impl Manifest {
         let found =
             entries.map(|entry| entry.path()).map(|path| if path.is_dir() { path.join("main.rs") } else { path });
         let found = found.chain([self.folder.join("src/main.rs")]);
-        roots.extend(found.filter(|path| super::is_rust_file(path)));
+        let finds_all: bool = self.get(&["package", "autobins"]).and_then(Value::as_bool) != Some(false);
+        let is_stated = |path: &Path| {
+            stated.clone().any(|own| {
+                own.get("name").and_then(Value::as_str) == Some(&self.binary_name(path)) && own.get("path").is_none()
+            })
+        };
+        roots.extend(found.filter(|path| super::is_rust_file(path) && (finds_all || is_stated(path))));
         for binary in
             stated.filter(|binary| !strings(binary.get("required-features")).iter().all(|name| features.contains(name)))
         {
@@ -161,16 +190,22 @@ impl Manifest {
         own.and_then(|binary| binary.get("name")?.as_str()).or(by_place).unwrap_or_default().to_owned()
     }
 
-    pub fn dependencies(&self, workspace: &Manifest) -> Vec<Dependency> {
-        let for_targets = self.get(&["target"]).and_then(Value::as_table).into_iter().flat_map(Table::values);
-        let tables = for_targets.filter_map(|target| target.get("dependencies")).chain(self.get(&["dependencies"]));
-        let entries = tables.filter_map(Value::as_table).flatten();
+    pub fn dependencies(&self, workspace: &Manifest, cfg: &Cfg) -> Vec<Dependency> {
+        const KINDS: [&str; 3] = ["dependencies", "build-dependencies", "dev-dependencies"];
+        let for_targets = self.get(&["target"]).and_then(Value::as_table).into_iter().flatten();
+        let for_targets = for_targets.filter_map(|(name, own)| Some((own.as_table()?, cfg.is_target(name))));
+        let lists = for_targets.chain([(&self.table, true)]).flat_map(|(table, applies)| {
+            KINDS.into_iter().filter_map(move |kind| Some((table.get(kind)?.as_table()?, kind, applies)))
+        });
+        let entries = lists.flat_map(|(list, kind, applies)| list.iter().map(move |own| (own, kind, applies)));
         entries
-            .map(|(key, own)| {
+            .map(|((key, own), kind, applies)| {
                 let inherited = own.get("workspace").and_then(|_| workspace.get(&["workspace", "dependencies", key]));
                 let (base, source) = inherited.map_or((&self.folder, own), |source| (&workspace.folder, source));
                 let mut features = [strings(own.get("features")), strings(source.get("features"))].concat();
-                if source.get("default-features").and_then(Value::as_bool) != Some(false) {
+                let defaults =
+                    |own: &Value| own.get("default-features").or(own.get("default_features")).and_then(Value::as_bool);
+                if defaults(source) != Some(false) || defaults(own) == Some(true) {
                     features.push("default".to_owned());
                 }
                 Dependency {
@@ -179,6 +214,8 @@ impl Manifest {
                     folder: source.get("path").and_then(Value::as_str).map(|path| base.join(path)),
                     optional: own.get("optional").and_then(Value::as_bool) == Some(true),
                     features,
+                    is_linked: applies && kind == KINDS[0],
+                    is_for_tests: kind == KINDS[2],
                 }
             })
             .collect()

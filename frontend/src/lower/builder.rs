@@ -64,7 +64,7 @@ pub struct Builder<'a, 'l> {
     pub context: &'a Context,
     pub name: Name,
     pub origin: Origin,
-    pub edition: u32,
+    pub editions: std::ops::RangeInclusive<u32>,
     pub typed: Option<Rc<Typed>>,
     pub arguments: Vec<Ty>,
     pub local_types: Vec<Ty>,
@@ -102,7 +102,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             lowering,
             name,
             origin,
-            edition: 2024,
+            editions: 2024..=2024,
             typed: None,
             arguments: Vec::new(),
             local_types,
@@ -121,7 +121,7 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn for_body_of(&mut self, def: DefId, arguments: &[Ty]) {
-        self.edition = self.context.defs.crates[self.context.defs[def].krate].edition;
+        self.editions = self.context.defs[def].body().map_or(2024..=2024, |own| own.editions.clone());
         (self.typed, self.arguments) = (self.context.typed_body(def), arguments.to_vec());
     }
 

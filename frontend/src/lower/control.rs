@@ -1,6 +1,6 @@
 //! Blocks, branches, loops and jumps.
 
-use super::builder::{Builder, Exit, int};
+use super::builder::{Builder, Exit, Value, int};
 use crate::ast::*;
 use crate::defs::Fork;
 use crate::infer::Meaning;
@@ -179,7 +179,10 @@ impl Builder<'_, '_> {
         self.close_scope(scope, self.local_types[result.index()]);
         self.end(Terminator::Goto(after), second);
         // Since edition 2024, the temporaries of `if let` are dropped before the `else` branch.
-        if self.edition >= 2024 {
+        if self.editions.contains(&2024) {
+            if *self.editions.start() < 2024 && otherwise.is_some() && !temporaries.is_empty() {
+                self.late_drop(condition);
+            }
             self.drop_owners(&temporaries);
             self.close_scope(scope, Ty::unit());
         } else {
@@ -203,7 +206,13 @@ impl Builder<'_, '_> {
             self.maybe_jump(after);
         }
         if let Some(condition) = condition {
-            self.condition(condition, failed);
+            // The temporaries in the operands of these live to the end of the statement around them.
+            if self.lowering.has_drop_impls && matches!(name, "assert_eq!" | "assert_ne!") {
+                let holds: Value = self.value(condition);
+                self.require(Condition::is_true(holds.operand), failed);
+            } else {
+                self.condition(condition, failed);
+            }
             self.emit(Ir::Assertion { holds: true, site });
         }
         self.end(Terminator::Goto(if condition.is_some() { after } else { failed }), failed);
@@ -255,7 +264,9 @@ impl Builder<'_, '_> {
             Some(tail) => {
                 let before = self.drops.borrowed_temporaries;
                 self.evaluate_into(result, tail);
-                if self.drops.borrowed_temporaries > before && (self.edition < 2024 || extends_temporary(tail)) {
+                if self.drops.borrowed_temporaries > before
+                    && (*self.editions.start() < 2024 || extends_temporary(tail))
+                {
                     self.late_drop(tail);
                 }
                 self.drops.borrowed_temporaries = before;

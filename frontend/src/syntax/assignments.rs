@@ -51,10 +51,8 @@ impl Reader<'_> {
 
     fn assignee(&mut self, target: &syn::Expr, span: Span, assignments: &mut Vec<Statement>) -> Pattern {
         let mut each = |reader: &mut Self, parts: &syn::punctuated::Punctuated<syn::Expr, syn::Token![,]>| {
-            parts
-                .iter()
-                .filter_map(|part| reader.is_present(part).then(|| reader.assignee(part, span, assignments)))
-                .collect()
+            let present: Vec<&syn::Expr> = parts.iter().filter(|part| reader.is_present(part)).collect();
+            present.into_iter().map(|part| reader.assignee(part, span, assignments)).collect()
         };
         let kind = match target {
             syn::Expr::Paren(inner) if matches!(unwrapped(&inner.expr), syn::Expr::Range(_)) => {

@@ -104,7 +104,7 @@ impl Reader<'_> {
         let debug_only = name.starts_with("debug_assert");
         let kind = match if debug_only { &name["debug_".len()..] } else { name } {
             "panic" | "unreachable" | "todo" | "unimplemented" => {
-                let message = Box::new(self.format(&self.arguments(call)?, span));
+                let message = Box::new(self.message(name, &self.arguments(call)?, span));
                 ExprKind::Assert { name: intern(&format!("{name}!")), condition: None, message, debug_only }
             }
             assertion @ ("assert" | "assert_eq" | "assert_ne") => {
@@ -119,7 +119,8 @@ impl Reader<'_> {
                 if assertion == "assert_ne" {
                     condition = self.expr_of(span, ExprKind::Unary(Unary::Not, Box::new(condition)));
                 }
-                let (condition, message) = (Some(Box::new(condition)), Box::new(self.format(message, span)));
+                let (condition, message) =
+                    (Some(Box::new(condition)), Box::new(self.message(assertion, message, span)));
                 ExprKind::Assert { name: intern(&format!("{name}!")), condition, message, debug_only }
             }
             "format_args" => return Some(self.format(&self.arguments(call)?, span)),
@@ -160,6 +161,13 @@ impl Reader<'_> {
 
     fn any_of(&mut self, function: Name, span: Span) -> Expr {
         self.core_call(&["intrinsics", function], Vec::new(), span)
+    }
+
+    /// Before edition 2021, some macros take a lone literal as it is.
+    fn message(&mut self, name: Name, arguments: &[syn::Expr], span: Span) -> Expr {
+        let is_literal: bool = matches!(name, "assert" | "panic" | "unreachable")
+            && matches!(arguments, [only] if self.definitions.edition_of(mark_of(only), self.krate) < 2021 && self.constant_text(only).is_some());
+        self.format(if is_literal { &[] } else { arguments }, span)
     }
 
     /// Evaluates and borrows the arguments of a format string, and the variables that it captures.

@@ -2,8 +2,10 @@
 
 use super::macro_rules::CRATE_PREFIX;
 use super::{Reader, attribute_name, split_mark};
+use crate::ast::Type;
 use crate::defs::{DefId, Definitions, MODEL};
 use crate::name::intern;
+use crate::ty::Ty;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::punctuated::Punctuated;
@@ -13,6 +15,19 @@ use syn::spanned::Spanned;
 struct Shape {
     path: TokenStream,
     members: Vec<syn::Member>,
+    /// By member.
+    are_scalar: Vec<bool>,
+}
+
+/// Writes code for the fields that two values of one shape have bound.
+type OfPair<'a> = &'a dyn Fn(&Shape, &[Ident], &[Ident]) -> TokenStream;
+
+fn looks_scalar(ty: &Type) -> bool {
+    match ty {
+        Type::Reference(_, inner) => looks_scalar(inner),
+        Type::Path(path) => path.as_ident().and_then(|own| Ty::primitive(own.name)).is_some_and(Ty::is_scalar),
+        _ => false,
+    }
 }
 
 impl Shape {
@@ -23,12 +38,13 @@ impl Shape {
             Err(_) => syn::Member::from(Ident::new_raw(field.name, Span::call_site())),
         });
         let path = if definitions[id].parent.is_some() { quote!(Self::#name) } else { quote!(Self) };
-        Shape { path, members: members.collect() }
+        let are_scalar: Vec<bool> = definitions[id].fields().iter().map(|field| looks_scalar(&field.ty)).collect();
+        Shape { path, members: members.collect(), are_scalar }
     }
 
     /// A pattern that binds every field, and the names that it binds.
     fn bind(&self, prefix: &str) -> (TokenStream, Vec<Ident>) {
-        let Shape { path, members } = self;
+        let Shape { path, members, .. } = self;
         let names: Vec<Ident> = (0..members.len()).map(|index| format_ident!("__{prefix}{index}")).collect();
         (quote!(#path { #(#members: #names),* }), names)
     }
@@ -46,10 +62,10 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
         quote!(match self { #(#arms)* })
     };
     // Variants without fields need no arm: their positions decide.
-    let pairwise = |body: &dyn Fn(&[Ident], &[Ident]) -> TokenStream, by_position: TokenStream| {
+    let pairwise = |body: OfPair<'_>, by_position: TokenStream| {
         let arms = shapes.iter().filter(|shape| !shape.members.is_empty()).map(|shape| {
             let ((own, own_fields), (other, other_fields)) = (shape.bind("own"), shape.bind("other"));
-            let body = body(&own_fields, &other_fields);
+            let body = body(shape, &own_fields, &other_fields);
             quote!((#own, #other) => #body,)
         });
         quote!(match (self, __other) { #(#arms)* _ => #by_position })
@@ -57,7 +73,7 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
     let ordering = |method: TokenStream, equal: TokenStream| {
         let rank = |value: TokenStream| quote!(&#core::intrinsics::discriminant(#value));
         let (own, other) = (rank(quote!(self)), rank(quote!(__other)));
-        let fields = |own: &[Ident], other: &[Ident]| quote!({ #(match #core::cmp::#method(#own, #other) { #equal => {} __order => return __order })* #equal });
+        let fields = |_: &Shape, own: &[Ident], other: &[Ident]| quote!({ #(match #core::cmp::#method(#own, #other) { #equal => {} __order => return __order })* #equal });
         pairwise(&fields, quote!(#core::cmp::#method(#own, #other)))
     };
     let shown = each(&|_, fields| quote!({ #(#core::intrinsics::outside::<_, ()>(#fields);)* }));
@@ -66,19 +82,27 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
         "Eq" => (quote!(#core::cmp::Eq), quote!()),
         "Clone" => {
             let cloned = each(
-                &|Shape { path, members }, fields| quote!(#path { #(#members: #core::clone::Clone::clone(#fields)),* }),
+                &|Shape { path, members, .. }, fields| quote!(#path { #(#members: #core::clone::Clone::clone(#fields)),* }),
             );
             let body = if is_copy { quote!(*self) } else { cloned };
             (quote!(#core::clone::Clone), quote!(fn clone(&self) -> Self { #body }))
         }
         "Default" => {
-            let Shape { path, members } = default?;
+            let Shape { path, members, .. } = default?;
             let body = quote!(#path { #(#members: #core::default::Default::default()),* });
             (quote!(#core::default::Default), quote!(fn default() -> Self { #body }))
         }
         "PartialEq" => {
             let same_variant = quote!(#core::intrinsics::variant(self) == #core::intrinsics::variant(__other));
-            let body = pairwise(&|own, other| quote!(#(*#own == *#other)&&*), same_variant);
+            // rustc compares the scalar fields first.
+            let fields = |shape: &Shape, own: &[Ident], other: &[Ident]| {
+                let mut each: Vec<(&bool, (&Ident, &Ident))> =
+                    shape.are_scalar.iter().zip(own.iter().zip(other)).collect();
+                each.sort_by_key(|(is_scalar, _)| !**is_scalar);
+                let each = each.into_iter().map(|(_, (own, other))| quote!(*#own == *#other));
+                quote!(#(#each)&&*)
+            };
+            let body = pairwise(&fields, same_variant);
             (quote!(#core::cmp::PartialEq), quote!(fn eq(&self, __other: &Self) -> bool { #body }))
         }
         "PartialOrd" => {
@@ -115,15 +139,18 @@ impl Reader<'_> {
     ) {
         let lists = attributes.iter().filter(|attribute| attribute_name(attribute) == "derive");
         let parse = Punctuated::<syn::Path, syn::Token![,]>::parse_terminated;
-        let paths: Vec<syn::Path> =
-            lists.filter_map(|list| list.require_list().ok()?.parse_args_with(parse).ok()).flatten().collect();
+        let lists = lists.filter_map(|list| list.require_list().ok()?.parse_args_with(parse).ok());
+        let paths: Vec<(usize, syn::Path)> =
+            lists.enumerate().flat_map(|(list, all)| all.into_iter().map(move |own| (list, own))).collect();
         let name_of = |path: &syn::Path| path.segments.last().map_or("", |segment| split_mark(&segment.ident).name);
         let is_enum = matches!(self.definitions[id].kind, crate::defs::DefKind::Enum(_));
         let ids = if is_enum { self.definitions[id].members().to_vec() } else { vec![id] };
         let shapes: Vec<Shape> = ids.iter().map(|&id| Shape::of(self.definitions, id)).collect();
         let default = ids.iter().position(|&shape| !is_enum || Some(shape) == default).map(|index| &shapes[index]);
-        let is_copy = paths.iter().any(|path| name_of(path) == "Copy") && generics.type_params().next().is_none();
-        for path in &paths {
+        for (list, path) in &paths {
+            // A derive does not see the attributes after its own.
+            let is_copy: bool = paths.iter().any(|own| own.0 <= *list && name_of(&own.1) == "Copy")
+                && generics.type_params().next().is_none();
             let first = split_mark(&path.segments[0].ident).name;
             let standard = path.segments.len() == 1 || first == "core" || first == "std";
             let Some((of_trait, items)) = derived(name_of(path), &shapes, default, is_copy).filter(|_| standard) else {

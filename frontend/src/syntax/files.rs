@@ -103,14 +103,22 @@ impl Reader<'_> {
         parsed.map_err(report).ok()
     }
 
-    fn read_module_file(&mut self, path: &Path) -> Vec<syn::Meta> {
+    /// Its modules lie beside it.
+    pub(super) fn read_included_items(&mut self, path: &Path) {
+        let outer: (PathBuf, PathBuf) = (self.module_folder.clone(), self.attribute_folder.clone());
+        self.module_folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        self.read_module_file(path);
+        (self.module_folder, self.attribute_folder) = outer;
+    }
+
+    fn read_module_file(&mut self, path: &Path) -> Option<Vec<syn::Meta>> {
         self.attribute_folder = path.parent().map(Path::to_owned).unwrap_or_default();
         self.read_items_of(path)
     }
 
     /// One item at a time, as the tree of a whole file would take a hundred times the file's size. Returns the
-    /// file's own attributes.
-    pub(super) fn read_items_of(&mut self, path: &Path) -> Vec<syn::Meta> {
+    /// file's own attributes, unless they remove it.
+    fn read_items_of(&mut self, path: &Path) -> Option<Vec<syn::Meta>> {
         let read = |reader: &mut Self, input: ParseStream<'_>| {
             let attributes: Option<Vec<syn::Meta>> =
                 reader.active_attributes(&input.call(syn::Attribute::parse_inner)?);
@@ -118,13 +126,14 @@ impl Reader<'_> {
                 let item: syn::Item = input.parse()?;
                 attributes.is_some().then(|| reader.item(&item));
             }
-            Ok(attributes.unwrap_or_default())
+            Ok(attributes)
         };
-        self.in_file(path, |reader, tokens| reader.parse_file_with(tokens, read)).unwrap_or_default()
+        self.in_file(path, |reader, tokens| reader.parse_file_with(tokens, read)).flatten()
     }
 
     pub(super) fn module(&mut self, item: &syn::ItemMod, attributes: &[syn::Meta]) {
         let name = split_mark(&item.ident).name;
+        let twin: Option<DefId> = self.current_module().items.get(&(name, Namespace::Types)).copied();
         let id = self.declare(&item.ident, &item.vis, &[Namespace::Types]);
         self.definitions[id].kind = DefKind::Module(Module::default());
         let stated = attributes.iter().find(|attribute| attribute_name(attribute) == "path");
@@ -132,7 +141,7 @@ impl Reader<'_> {
         let stated = stated.map(|path| self.attribute_folder.join(path));
         let outer = (self.scope, self.module_folder.clone(), self.attribute_folder.clone(), self.macros.len());
         self.scope = id;
-        let mut inner: Vec<syn::Meta> = Vec::new();
+        let mut inner: Option<Vec<syn::Meta>> = Some(Vec::new());
         if let Some((_, items)) = &item.content {
             self.module_folder = stated.unwrap_or_else(|| outer.1.join(name));
             self.attribute_folder = self.module_folder.clone();
@@ -143,7 +152,12 @@ impl Reader<'_> {
             inner = self.read_module_file(&path);
         }
         (self.scope, self.module_folder, self.attribute_folder) = (outer.0, outer.1, outer.2);
-        if !attributes.iter().chain(&inner).any(|attribute| attribute_name(attribute) == "macro_use") {
+        if inner.is_none() {
+            let items = &mut self.current_module().items;
+            items.remove(&(name, Namespace::Types));
+            items.extend(twin.map(|own| ((name, Namespace::Types), own)));
+        }
+        if !attributes.iter().chain(inner.iter().flatten()).any(|attribute| attribute_name(attribute) == "macro_use") {
             self.macros.truncate(outer.3);
         }
     }

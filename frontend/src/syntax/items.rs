@@ -7,6 +7,7 @@ use crate::defs::*;
 use crate::name::{Name, intern};
 use gca_ir::Span;
 use quote::ToTokens;
+use std::ops::RangeInclusive;
 use syn::spanned::Spanned;
 
 /// Attributes that do not rewrite the item that they are on.
@@ -47,7 +48,7 @@ impl Reader<'_> {
         id
     }
 
-    fn current_module(&mut self) -> &mut Module {
+    pub(super) fn current_module(&mut self) -> &mut Module {
         match &mut self.definitions[self.scope].kind {
             DefKind::Module(module) => module,
             _ => unreachable!("a scope is a module"),
@@ -66,7 +67,9 @@ impl Reader<'_> {
             "super" => self.definitions.named_module(self.definitions[module].scope),
             "crate" => self.definitions.crates[self.krate].root,
             name => {
-                self.definitions.enclosing(own).find(|&outer| self.definitions[outer].name == name).unwrap_or(module)
+                let child =
+                    |parent: DefId| self.definitions[parent].module()?.items.get(&(name, Namespace::Types)).copied();
+                child(module).or_else(|| child(self.definitions.crates[self.krate].root)).unwrap_or(module)
             }
         }))
     }
@@ -90,11 +93,12 @@ impl Reader<'_> {
             return None;
         }
         let outer = (std::mem::take(&mut self.mentions), std::mem::replace(&mut self.in_body, true));
-        let first = self.definitions.next_node;
+        let (first, outer_editions) = (self.definitions.next_node, self.editions.clone());
         let (parameters, value) = read(self);
         let mentions = std::mem::replace(&mut self.mentions, outer.0).into_iter().collect();
         self.in_body = outer.1;
-        Some(Body { parameters, value, nodes: first..self.definitions.next_node, mentions })
+        let editions: RangeInclusive<u32> = std::mem::replace(&mut self.editions, outer_editions);
+        Some(Body { editions, parameters, value, nodes: first..self.definitions.next_node, mentions })
     }
 
     /// Applies `cfg`, and reports an attribute macro. Also tells whether outside code has access to the item.
@@ -127,7 +131,7 @@ impl Reader<'_> {
             syn::Item::Mod(module) => return self.module(module, &attributes),
             syn::Item::Use(import) => {
                 let mut prefix = Path::plain(&[], self.span(import.use_token.span));
-                prefix.global = import.leading_colon.is_some() || self.source.edition == 2015;
+                prefix.global = import.leading_colon.is_some();
                 return self.imports(&import.tree, prefix, self.visibility(&import.vis));
             }
             syn::Item::ExternCrate(declaration) => return self.extern_crate(declaration, &attributes),
@@ -197,13 +201,19 @@ impl Reader<'_> {
         self.use_macros_of(target, attributes);
         let path = Path { global: true, ..Path::plain(&[name], self.span(source.ident.span())) };
         let visibility = self.visibility(&source.vis);
-        self.current_module().imports.push(Import { name: Some(name), path, visibility });
+        self.current_module().imports.push(Import { name: Some(name), path, visibility, is_of_types: true });
     }
 
     fn imports(&mut self, tree: &syn::UseTree, mut path: Path, visibility: Visibility) {
+        let mut is_of_types: bool = false;
         let mut push = |ident: &syn::Ident| {
-            let name = split_mark(ident).name;
+            let ast::Ident { name, mark } = split_mark(ident);
             path.span = self.span(ident.span());
+            is_of_types = name == "self";
+            if path.segments.is_empty() {
+                path.mark = mark;
+                path.global |= self.definitions.edition_of(mark, self.krate) == 2015;
+            }
             if name != "self" || path.segments.is_empty() {
                 path.segments.push(ast::Segment { name, ..ast::Segment::default() });
             }
@@ -227,10 +237,10 @@ impl Reader<'_> {
                 Some(split_mark(&leaf.rename).name)
             }
         };
-        if let (Some(alias), [only]) = (name, &path.segments[..]) {
+        if let (Some(alias), [only]) = (name.filter(|_| !is_of_types), &path.segments[..]) {
             self.import_textual_macro(only.name, alias, visibility);
         }
-        self.current_module().imports.push(Import { name, path, visibility });
+        self.current_module().imports.push(Import { name, path, visibility, is_of_types });
     }
 
     fn fields(&mut self, source: &syn::Fields, in_enum: bool) -> Fields {
@@ -419,7 +429,9 @@ impl Reader<'_> {
                 reader.note(Noted::Unsafe, intern(&format!("impl {}", path.text())), reader.span(token.span));
             }
             let (self_type, mut items) = (reader.ty(&source.self_ty), Vec::new());
+            let outer: Option<Path> = std::mem::replace(&mut reader.implemented, of_trait.clone());
             source.items.iter().for_each(|item| reader.impl_item(item, &mut items));
+            reader.implemented = outer;
             for &item in items.iter().filter(|_| of_trait.is_some()) {
                 reader.definitions[item].visibility = Visibility::Public;
             }

@@ -7,6 +7,7 @@ use crate::defs::{DefKind, MODEL};
 use crate::limits::{DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANSION, count_tokens};
 use crate::name::{Name, intern};
 use gca_ir::Span;
+use std::ops::RangeInclusive;
 use syn::parse::{ParseStream, Parser};
 
 pub fn macro_name(call: &syn::Macro) -> Name {
@@ -67,8 +68,16 @@ impl Reader<'_> {
             self.fail(call_span(call), format!("no rule of `{}!` gives valid code for this call", macro_name(call)));
             return None;
         };
+        let outer: RangeInclusive<u32> = self.editions.clone();
+        if definition.krate != MODEL {
+            let own: u32 = self.definitions.crates[definition.krate].edition;
+            self.editions = own.min(*outer.start())..=own.max(*outer.end());
+        }
         self.expansion_depth += 1;
         let result = read(self, parsed);
+        if !self.in_body {
+            self.editions = outer;
+        }
         self.expansion_depth -= 1;
         Some(result)
     }
@@ -77,7 +86,7 @@ impl Reader<'_> {
         match self.builtin_name(call) {
             Some("include") => {
                 if let Some(path) = self.included_path(call) {
-                    self.read_items_of(&path);
+                    self.read_included_items(&path);
                 }
             }
             Some("compile_error") => {

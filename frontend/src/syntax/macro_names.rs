@@ -6,7 +6,7 @@
 use super::macro_paths::{MacroPath, resolve};
 use super::macro_rules::{CRATE_PREFIX, Macro};
 use super::{Noted, Reader, attribute_name, collect_words, split_mark};
-use crate::ast::Ident;
+use crate::ast::{Ident, Mark};
 use crate::defs::{CrateId, DefId, Definitions, Visibility};
 use crate::name::{Name, intern};
 use gca_ir::Span;
@@ -91,8 +91,8 @@ impl MacroNames {
 impl Reader<'_> {
     pub(super) fn define_macro(&mut self, name: &syn::Ident, call: &syn::Macro, attributes: &[syn::Meta]) {
         let defined_at = if self.in_body { self.definitions.next_node } else { 0 };
-        let Some(mut definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, self.source.edition)
-        else {
+        let edition_of = |mark: Mark| self.definitions.edition_of(mark, self.krate);
+        let Some(mut definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, &edition_of) else {
             return self.fail(name.span(), "syntax error: this macro's rules are malformed");
         };
         let (name, span) = (split_mark(name).name, self.macro_span(call));
@@ -132,7 +132,7 @@ impl Reader<'_> {
         };
         if let ([Ident { name, mark }], false) = (&words[..], path.global) {
             let origin = mark.checked_sub(1).map(|index| &self.definitions.marks[index as usize]);
-            match origin.and_then(|own| own.macros_from) {
+            match origin.filter(|own| own.has_local_inner_macros).map(|own| own.krate) {
                 Some(krate) => path.segments.insert(0, intern(&format!("{CRATE_PREFIX}{krate}"))),
                 None if let Some(id) = self.textual_macro(name) => return Meaning::Rules(id),
                 None => {}

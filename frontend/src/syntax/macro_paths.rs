@@ -78,7 +78,11 @@ impl Search<'_> {
         for (index, &name) in rest.iter().enumerate() {
             current = match current {
                 Found::Module(id) if name == "super" => above(id),
-                Found::Module(id) => self.lookup_in(id, name, space_before(&rest[index + 1..]))?.0,
+                Found::Module(id) => {
+                    self.lookup_in(id, name, space_before(&rest[index + 1..]))
+                        .filter(|own| defs.is_visible(own.1, scope))?
+                        .0
+                }
                 Found::Unseen => Found::Unseen,
                 Found::Type | Found::Macro(_) => return None,
             };
@@ -124,13 +128,14 @@ impl Search<'_> {
         let defs: &Definitions = self.defs;
         self.once((module, name, space, Among::Globs), |search| {
             let imports: &[Import] = &defs[module].module()?.imports;
-            imports.iter().filter(|own| own.name.is_none() && defs[module].krate != MODEL).find_map(|glob| {
+            let globs = imports.iter().filter(|own| own.name.is_none() && defs[module].krate != MODEL);
+            let each = globs.filter_map(|glob| {
                 let Found::Module(source) = search.target(module, glob, Space::Modules)? else { return None };
-                let (found, visibility) = search.lookup_in(source, name, space)?;
-                let narrower: Visibility =
-                    if glob.visibility == Visibility::Public { visibility } else { glob.visibility };
-                defs.is_visible(visibility, module).then_some((found, narrower))
-            })
+                let (found, own): (Found, Visibility) = search.lookup_in(source, name, space)?;
+                defs.is_visible(own, module)
+                    .then(|| (found, if defs.covers(own, glob.visibility) { glob.visibility } else { own }))
+            });
+            each.reduce(|first, other| if defs.covers(first.1, other.1) { first } else { other })
         })
     }
 
@@ -157,7 +162,11 @@ impl Search<'_> {
             ));
         }
         self.once((module, name, space, Among::Imports), |search| {
-            let mut imports = defs[module].module()?.imports.iter().filter(|own| own.name == Some(name));
+            let mut imports = defs[module]
+                .module()?
+                .imports
+                .iter()
+                .filter(|own| own.name == Some(name) && (space == Space::Modules || !own.is_of_types));
             imports.find_map(|import| Some((search.target(module, import, space)?, import.visibility)))
         })
     }

@@ -50,6 +50,9 @@ struct Reader<'a> {
     expansion_depth: usize,
     expansions: usize,
     mentions: FxHashSet<Name>,
+    editions: std::ops::RangeInclusive<u32>,
+    /// The trait of the impl being read.
+    implemented: Option<ast::Path>,
     in_body: bool,
     in_derive: bool,
     in_unsafe: bool,
@@ -145,6 +148,8 @@ impl<'a> Reader<'a> {
             expansion_depth: 0,
             expansions: 0,
             mentions: FxHashSet::default(),
+            editions: edition..=edition,
+            implemented: None,
             in_body: false,
             in_derive: false,
             in_unsafe: false,

@@ -37,13 +37,13 @@ type Trail = Vec<(Name, usize, Binding)>;
 pub struct Unreadable;
 
 impl Matcher {
-    pub fn new(parts: &[Part], depth: usize, edition: u32) -> Self {
+    pub fn new(parts: &[Part], depth: usize) -> Self {
         let mut matcher: Matcher = Matcher(Vec::new());
-        matcher.add(parts, depth, edition);
+        matcher.add(parts, depth);
         matcher
     }
 
-    fn add(&mut self, mut parts: &[Part], depth: usize, edition: u32) {
+    fn add(&mut self, mut parts: &[Part], depth: usize) {
         while let Some(part) = parts.first() {
             let mut width: usize = 1;
             match part {
@@ -57,19 +57,17 @@ impl Matcher {
                     width = first_width(&tokens);
                     self.0.push(Step::Token(first_text(&tokens)));
                 }
-                Part::Group(delimiter, inner) => {
-                    self.0.push(Step::Group(*delimiter, Matcher::new(inner, depth, edition)))
-                }
+                Part::Group(delimiter, inner) => self.0.push(Step::Group(*delimiter, Matcher::new(inner, depth))),
                 Part::Variable(name, kind) => {
-                    self.0.push(Step::Fragment { name, kind: fragments::in_edition(kind, edition), depth });
+                    self.0.push(Step::Fragment { name, kind, depth });
                 }
-                Part::Repeat { parts, separator, operator } => self.repeat(parts, separator, *operator, depth, edition),
+                Part::Repeat { parts, separator, operator } => self.repeat(parts, separator, *operator, depth),
             }
             parts = parts.get(width..).unwrap_or_default();
         }
     }
 
-    fn repeat(&mut self, parts: &[Part], separator: &[Part], operator: char, depth: usize, edition: u32) {
+    fn repeat(&mut self, parts: &[Part], separator: &[Part], operator: char, depth: usize) {
         let (mut names, mut exits): (Vec<Name>, Vec<usize>) = (Vec::new(), Vec::new());
         variables(parts, &mut names);
         self.0.extend(names.into_iter().map(|name: Name| Step::StartList { name, depth }));
@@ -78,11 +76,11 @@ impl Matcher {
             self.0.push(Step::NextOr(0));
         }
         let start: usize = self.0.len();
-        self.add(parts, depth + 1, edition);
+        self.add(parts, depth + 1);
         if operator != '?' {
             exits.push(self.0.len());
             self.0.push(Step::NextOr(0));
-            self.add(separator, depth, edition);
+            self.add(separator, depth);
             self.0.push(Step::Jump(start));
         }
         exits.into_iter().for_each(|exit: usize| self.0[exit] = Step::NextOr(self.0.len()));

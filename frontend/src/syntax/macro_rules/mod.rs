@@ -9,7 +9,7 @@ mod transcriber;
 pub use plain::plain;
 pub use tokens::{CRATE_PREFIX, split_mark, split_suffix};
 
-use crate::ast::NodeId;
+use crate::ast::{Ident, Mark, NodeId};
 use crate::defs::{CrateId, MarkOrigin};
 use crate::name::{Name, intern};
 use matcher::{Input, Matcher};
@@ -54,15 +54,23 @@ impl Binding {
     }
 }
 
-fn parse_parts(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Part>> {
+/// Gives the edition in which a name with this mark was written.
+type Editions<'a> = &'a dyn Fn(Mark) -> u32;
+
+/// Only a matcher has `editions`.
+fn parse_parts(tokens: TokenStream, editions: Option<Editions<'_>>) -> Option<Vec<Part>> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
     let (mut rest, mut parts): (&[TokenTree], Vec<Part>) = (&tokens, Vec::new());
     while !rest.is_empty() {
         let is_dollar: bool = is_punct(rest.first(), '$');
         match rest {
-            [_, TokenTree::Ident(name), after @ ..] if is_dollar && is_matcher => {
+            [_, TokenTree::Ident(name), after @ ..] if is_dollar && let Some(edition_of) = editions => {
                 let [TokenTree::Punct(_), TokenTree::Ident(kind), after @ ..] = after else { return None };
-                parts.push(Part::Variable(intern(&name.unraw().to_string()), split_mark(kind).name));
+                let Ident { name: kind, mark } = split_mark(kind);
+                parts.push(Part::Variable(
+                    intern(&name.unraw().to_string()),
+                    fragments::in_edition(kind, edition_of(mark)),
+                ));
                 rest = after;
             }
             [_, TokenTree::Ident(name), after @ ..] if is_dollar => {
@@ -75,14 +83,14 @@ fn parse_parts(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Part>> {
                 let (separator, after) =
                     after.split_at(if operator_of(after).is_some() { 0 } else { first_width(after) });
                 parts.push(Part::Repeat {
-                    parts: parse_parts(group.stream(), is_matcher)?,
+                    parts: parse_parts(group.stream(), editions)?,
                     separator: detached(separator).into_iter().map(Part::Token).collect(),
                     operator: operator_of(after)?,
                 });
                 rest = &after[1..];
             }
             [TokenTree::Group(group), after @ ..] => {
-                parts.push(Part::Group(group.delimiter(), parse_parts(group.stream(), is_matcher)?));
+                parts.push(Part::Group(group.delimiter(), parse_parts(group.stream(), editions)?));
                 rest = after;
             }
             _ => {
@@ -106,15 +114,15 @@ fn variables(parts: &[Part], found: &mut Vec<Name>) {
 }
 
 impl Macro {
-    pub fn parse(tokens: TokenStream, krate: CrateId, defined_at: NodeId, edition: u32) -> Option<Self> {
+    pub fn parse(tokens: TokenStream, krate: CrateId, defined_at: NodeId, editions: Editions<'_>) -> Option<Self> {
         let groups = tokens.into_iter().filter_map(|token| match token {
             TokenTree::Group(group) => Some(group.stream()),
             _ => None,
         });
         let groups: Vec<TokenStream> = groups.collect();
         let rule = |pair: &[TokenStream]| {
-            let matcher: Matcher = Matcher::new(&parse_parts(pair[0].clone(), true)?, 0, edition);
-            Some((matcher, parse_parts(pair.get(1)?.clone(), false)?))
+            let matcher: Matcher = Matcher::new(&parse_parts(pair[0].clone(), Some(editions))?, 0);
+            Some((matcher, parse_parts(pair.get(1)?.clone(), None)?))
         };
         Some(Macro {
             rules: groups.chunks(2).map(rule).collect::<Option<_>>()?,

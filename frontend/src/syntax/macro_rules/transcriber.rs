@@ -29,7 +29,7 @@ impl Transcriber<'_> {
     fn renewed(&mut self, outer: Mark) -> Mark {
         let Macro { krate, defined_at, has_local_inner_macros, .. } = *self.definition;
         *self.renamed.entry(outer).or_insert_with(|| {
-            self.marks.push(MarkOrigin { outer, defined_at, macros_from: has_local_inner_macros.then_some(krate) });
+            self.marks.push(MarkOrigin { outer, defined_at, krate, has_local_inner_macros });
             self.marks.len() as Mark
         })
     }
