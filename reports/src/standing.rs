@@ -221,11 +221,13 @@ impl<'a> Parts<'a> {
     /// That a requirement's links are confirmed excuses nothing.
     fn by_gate(&self, part: Part, facts: String) -> (Grade, String) {
         let open: usize = self.gate_findings(part).filter(|own| own.status.fails()).count();
-        let is_excused = |own: &&gate::Finding| {
-            matches!(own.status, Status::Justified | Status::Tolerated) && own.kind != Kind::Requirement
+        let with = |status: Status| {
+            self.gate_findings(part).filter(|own| own.status == status && own.kind != Kind::Requirement).count()
         };
-        let excused: usize = self.gate_findings(part).filter(is_excused).count();
-        (Grade::of(open, excused), facts + &reviewed(open, excused))
+        let (justified, tolerated): (usize, usize) = (with(Status::Justified), with(Status::Tolerated));
+        let rest: String =
+            if tolerated > 0 { format!(" Tolerated, with no reason: {tolerated}.") } else { String::new() };
+        (Grade::of(open, justified + tolerated), facts + &reviewed(open, justified) + &rest)
     }
 
     pub(crate) fn all_proofs(&self) -> impl Iterator<Item = &'a Proof> + Clone + use<'a> {
@@ -325,10 +327,13 @@ impl<'a> Parts<'a> {
             }
             Part::Requirements => {
                 let all: &[gate::Requirement] = Some(&self.gate?.requirements).filter(|own| !own.is_empty())?;
-                let passed: usize = all.iter().filter(|own| own.result == "passed").count();
+                let passed: usize = all.iter().filter(|own| own.has_passed()).count();
+                let with_reasons: usize = passed - all.iter().filter(|own| own.result == "passed").count();
+                let reasons: String =
+                    if with_reasons > 0 { format!(", {with_reasons} of them with reasons") } else { String::new() };
                 let (grade, detail) =
-                    self.by_gate(part, format!("{passed} of {} passed.", counted(all.len(), "requirement")));
-                Some((if passed < all.len() { Grade::Failed } else { grade }, detail))
+                    self.by_gate(part, format!("{passed} of {} passed{reasons}.", counted(all.len(), "requirement")));
+                Some((grade.max(Grade::of(all.len() - passed, with_reasons)), detail))
             }
         }
     }

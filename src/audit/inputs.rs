@@ -12,14 +12,18 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Cargo reads these beside a manifest, where gca may not.
-const OF_PACKAGES: [&str; 2] = ["Cargo.lock", "build.rs"];
+const OF_PACKAGES: [&str; 6] =
+    [".cargo/config", ".cargo/config.toml", "Cargo.lock", "build.rs", "rust-toolchain", "rust-toolchain.toml"];
 
-/// Adds what only Cargo reads.
-pub fn complete(mut ledger: Ledger, has_tests: bool) -> Ledger {
-    let mut more: BTreeSet<PathBuf> = BTreeSet::new();
+/// Adds what only Cargo reads, and what a part would read that has not run.
+pub fn complete(mut ledger: Ledger, config: &Config) -> Ledger {
+    let tables: Vec<PathBuf> = config.tables();
+    let of_tables = tables.chunks(1).flat_map(crate::vectors::files_at).flatten();
+    let mut more: BTreeSet<PathBuf> =
+        of_tables.chain(config.saved_counts().into_iter().flatten()).chain(config.feature_file()).collect();
     for manifest in ledger.keys().filter(|own| own.ends_with("Cargo.toml")) {
         more.extend(OF_PACKAGES.map(|own| manifest.with_file_name(own)));
-        if has_tests {
+        if config.audit().tests {
             crate::copy::list(&manifest.with_file_name("tests"), &mut more);
         }
     }
@@ -46,7 +50,7 @@ pub fn digest(inputs: &[Input]) -> String {
 }
 
 /// What an audit would read now, as far as that can be found without running it.
-fn present(input: &Configured, config: &Config, record: &Record) -> Ledger {
+fn present(input: &Configured, config: &Config) -> Ledger {
     let ((), ledger) = gca_frontend::watch(|| {
         _ = (
             input.config(),
@@ -54,14 +58,8 @@ fn present(input: &Configured, config: &Config, record: &Record) -> Ledger {
             input.source.load(&input.source.options(config)),
         );
         _ = config.model().map(|stated| stated.map(|own| own.open()));
-        let has_run = |own: &gca_reports::standing::Standing| {
-            own.part.runs_tests() && own.result != gca_reports::standing::Grade::NotRun
-        };
-        let tables: Vec<PathBuf> = if record.conclusion.iter().any(has_run) { config.tables() } else { Vec::new() };
-        let files = crate::vectors::files_at(&tables).into_iter().chain(config.saved_counts()).flatten();
-        files.for_each(|own| _ = read_bytes(&own));
     });
-    complete(ledger, config.audit().tests)
+    complete(ledger, config)
 }
 
 /// Tells whether all are the same.
@@ -77,7 +75,7 @@ pub fn verify(input: &Configured, config: &Config, base: &Path, path: &Path) -> 
         Ok(now) => (sha256(now) != own.sha256).then(|| format!("changed  {}\n", own.path)),
         Err(_) => Some(format!("missing  {}\n", own.path)),
     };
-    let now: Vec<String> = present(input, config, record).keys().map(|own| relative(own, base)).collect();
+    let now: Vec<String> = present(input, config).keys().map(|own| relative(own, base)).collect();
     let added = now
         .iter()
         .filter(|own| record.inputs.iter().all(|input| input.path != **own))

@@ -146,7 +146,7 @@ impl Auditor<'_> {
 }
 
 /// All but the inputs.
-fn gather(arguments: &Arguments, base: &Path, work: &Path) -> Result<(Audit, bool), String> {
+fn gather(arguments: &Arguments, base: &Path, work: &Path) -> Result<Audit, String> {
     let (input, config): (&Configured, Config) = (&arguments.input, arguments.input.config()?);
     let target = config.target().ok_or_else(|| {
         format!(
@@ -191,7 +191,7 @@ fn gather(arguments: &Arguments, base: &Path, work: &Path) -> Result<(Audit, boo
     auditor.run_model();
     auditor.run_proofs();
     auditor.run_tests();
-    Ok((auditor.conclude(), config.audit().tests))
+    Ok(auditor.conclude())
 }
 
 /// Tells whether each part that is configured passes.
@@ -207,9 +207,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         .map_err(|error| format!("cannot make a folder for the copy: {error}"))?;
     let work: PathBuf = base_of(scratch.path());
     let (gathered, mut ledger): (_, Ledger) = gca_frontend::watch(|| gather(arguments, &base, &work));
-    let (mut audit, has_tests): (Audit, bool) = gathered?;
+    let mut audit: Audit = gathered?;
     ledger.retain(|path, _| !path.starts_with(&work));
-    let ledger: Ledger = inputs::complete(ledger, has_tests);
+    let ledger: Ledger = inputs::complete(ledger, &config);
     audit.audit.inputs = inputs::list(&ledger, &base)?;
     audit.audit.digest = inputs::digest(&audit.audit.inputs);
 

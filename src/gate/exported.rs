@@ -29,6 +29,7 @@ pub fn read(path: &Path) -> Result<Objectives, InputError> {
             flatten(
                 &serde_json::from_str(&gca_frontend::read_text(path)?).map_err(at)?,
                 &BTreeMap::new(),
+                false,
                 &mut records,
             );
             gather(path, records)?
@@ -87,9 +88,9 @@ fn rows(path: &Path) -> Result<Vec<Record>, InputError> {
 }
 
 /// An outcome inherits the fields of the objects around it. MATLAB writes a list of one as that one.
-fn flatten(value: &Value, outer: &BTreeMap<String, String>, records: &mut Vec<Record>) {
+fn flatten(value: &Value, outer: &BTreeMap<String, String>, is_outcome: bool, records: &mut Vec<Record>) {
     let Value::Object(object) = value else {
-        return value.as_array().into_iter().flatten().for_each(|own| flatten(own, outer, records));
+        return value.as_array().into_iter().flatten().for_each(|own| flatten(own, outer, is_outcome, records));
     };
     let mut fields: BTreeMap<String, String> = outer.clone();
     for (name, value) in object.iter().filter(|(_, own)| !own.is_array() && !own.is_object()) {
@@ -101,11 +102,13 @@ fn flatten(value: &Value, outer: &BTreeMap<String, String>, records: &mut Vec<Re
             fields.insert(name, text);
         }
     }
-    if object.keys().any(|name| simplified(name) == COUNT) {
-        records.push((fields, None));
-    } else {
-        object.values().for_each(|own| flatten(own, &fields, records));
+    let has = |wanted: &str| object.keys().any(|name| simplified(name) == wanted);
+    if !has("outcome") && (is_outcome || has(COUNT)) {
+        return records.push((fields, None));
     }
+    // A count beside a list of outcomes is their sum.
+    fields.remove(COUNT);
+    object.iter().for_each(|(name, own)| flatten(own, &fields, simplified(name) == "outcome", records));
 }
 
 fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
@@ -134,11 +137,12 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
             was_reached: true,
             ..Element::default()
         }));
-        // Two decisions of an element can have one text, and then their outcomes repeat.
-        if decisions.last().is_none_or(|own| {
-            (own.element, own.text.as_str()) != (element, text)
-                || own.outcomes.iter().any(|own| own.name == field("text"))
-        }) {
+        // Two decisions of an element can have one text, and then their outcomes repeat. Rows may have been sorted.
+        let known: Option<usize> = decisions.iter().rposition(|own| {
+            (own.element, own.text.as_str()) == (element, text)
+                && own.outcomes.iter().all(|own| own.name != field("text"))
+        });
+        if known.is_none() {
             let is_transition: bool = format!("{} {text}", field("kind")).to_lowercase().contains("transition");
             decisions.push(Decision {
                 element,
@@ -147,7 +151,8 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
                 outcomes: Vec::new(),
             });
         }
-        let (index, signature) = (decisions.len() - 1, (count > 0).then_some((0, count)).into_iter().collect());
+        let (index, signature) =
+            (known.unwrap_or(decisions.len() - 1), (count > 0).then_some((0, count)).into_iter().collect());
         decisions[index].outcomes.push(Outcome { name: field("text").to_owned(), count, signature });
         decisions[index].outcomes.sort_by_key(|own| !own.name.eq_ignore_ascii_case("true"));
         let is_excused: bool = ["isjustified", "isfiltered"]
@@ -160,6 +165,15 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
         );
     }
     for (index, decision) in objectives.decisions.iter().enumerate() {
+        if let [only] = &decision.outcomes[..]
+            && ["true", "false"].contains(&only.name.to_lowercase().as_str())
+        {
+            let title: &str = &objectives.elements[decision.element].title;
+            return Err(InputError::in_file(
+                path,
+                format!("`{}` of {title} has only the outcome `{}`", decision.text, only.name),
+            ));
+        }
         let missed = decision.outcomes.iter().enumerate().filter(|(_, own)| own.count == 0);
         objectives.gaps.extend(missed.map(|(position, own)| Gap {
             outcome: (index, position),

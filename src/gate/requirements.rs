@@ -7,8 +7,9 @@ use crate::spelling::suggestion;
 use crate::table::{self, Row, simplified};
 use crate::vectors::columns::Vector;
 use gca_frontend::InputError;
-use gca_reports::gate::{Kind, Requirement, Test};
+use gca_reports::gate::{Finding, Kind, Requirement, Test};
 use gca_reports::proofs::{Proof, Verdict};
+use gca_reports::review::Status;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -221,6 +222,16 @@ impl Requirements {
                         && finding.subject == format!("requirement {}", own.id)
                 })
             };
+            let is_justified = |finding: &Finding| match (finding.kind, &finding.test) {
+                (Kind::NoEvidence, _) => {
+                    own.method != "inspection" && finding.subject == format!("requirement {}", own.id)
+                }
+                (_, test) => {
+                    finding.status == Status::Justified && test.as_ref().is_some_and(|test| own.tests.contains(test))
+                }
+            };
+            let rests_on_reasons: bool =
+                own.method == "proof" && proven == Verdict::Undecided || findings.all.iter().any(is_justified);
             own.result = match tests.iter().any(|test| !test.passed && own.tests.contains(&test.name)) {
                 true => "failed",
                 false if proven > Verdict::Undecided => "failed",
@@ -231,6 +242,7 @@ impl Requirements {
                     "no evidence"
                 }
                 false if has(Kind::Requirement) => "to review",
+                false if rests_on_reasons => "passed with reasons",
                 false => "passed",
             };
         }

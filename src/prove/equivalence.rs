@@ -6,6 +6,7 @@ use super::translation::{Translation, free_inputs, output_place, scratch_in};
 use super::wires::Wire;
 use crate::config::Config;
 use crate::gate::signals::Signals;
+use crate::spelling::quoted;
 use crate::vectors::code::Code;
 use gca_prover::engines::{Answer, Budget, Effort};
 use gca_prover::logic::{Term, Terms};
@@ -59,7 +60,10 @@ impl Comparison<'_> {
         let trace = match answer {
             // With an `init` that never gives a state, there would be nothing to compare.
             Answer::Never(method) if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) => {
-                return Ok(Ok(method));
+                return Ok(Ok(match quoted(actual.narrowed.iter().map(String::as_str), ", ") {
+                    names if names.is_empty() => method,
+                    names => format!("{method}, for only the model's values of {names}"),
+                }));
             }
             Answer::Never(_) => return Err("no step of the code is known to return".to_owned()),
             Answer::Unknown(limit) => return Err(format!("the search has reached {limit}")),
@@ -80,7 +84,7 @@ impl Comparison<'_> {
             Err(cause) => (Verdict::Undecided, cause, None),
         };
         let text: String =
-            "The code gives the same outputs as the reference translation of the model, for every sequence of inputs."
+            "The code gives the same outputs as the reference translation of the model, for every sequence of its inputs."
                 .to_owned();
         let mut proof: Proof = Proof { id: "equivalence".to_owned(), text, result, detail, ..Proof::default() };
         proof.note_effort(effort.depth, effort.conflicts, effort.bytes, start.elapsed());

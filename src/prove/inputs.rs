@@ -23,6 +23,8 @@ pub struct Feeder<'a> {
     pub variables: Vec<Term>,
     /// For each supplied value, that it keeps its configured range.
     pub kept_ranges: Vec<Term>,
+    /// The inputs that can take more values than are supplied.
+    pub narrowed: Vec<String>,
 }
 
 /// Without the function and the parameter, as far as they need not be said.
@@ -52,6 +54,7 @@ impl Feeder<'_> {
                 wire.term
             }
         };
+        self.narrowed.extend(self.supplied.get(&signal).filter(|own| !own.fills(&ty)).map(|_| name.to_owned()));
         let value: Value = match program[stated.ty] {
             Type::Int(int) => Value::Int(term, int),
             Type::Float(_) => Value::Float(term),
@@ -84,6 +87,7 @@ impl Feeder<'_> {
             }
             (Shape::Optional(signal, inner), Type::Enum(variants)) => {
                 let is_present: Term = if self.supplied.contains_key(signal) {
+                    self.narrowed.push(column_of(self.names, *signal).to_owned());
                     Term::TRUE
                 } else {
                     *self.variables.push_mut(machine.terms.variable(1))

@@ -7,6 +7,7 @@ use super::wires::Wire;
 use crate::config::Config;
 use crate::cover::proofs::{refuse_unknown_options, run_by_drops};
 use crate::source::Source;
+use crate::spelling::quoted;
 use crate::vectors::{self, code::Code};
 use gca_frontend::Options;
 use gca_instrument::{Criterion, Judge, Known, Objective};
@@ -116,6 +117,12 @@ impl Quest<'_> {
                     continue;
                 }
                 Answer::Never(_) if !is_refutable => "no step reaches it, but another call may".to_owned(),
+                Answer::Never(_) if !plant.narrowed.is_empty() => {
+                    format!(
+                        "no input of the model reaches it, but the code takes more values of {}",
+                        quoted(plant.narrowed.iter().map(String::as_str), ", ")
+                    )
+                }
                 Answer::Never(_) => match (may_pass != passes).then(|| system.check(may_pass, budget).0) {
                     None | Some(Answer::Never(_)) => {
                         judge.refute(&own);

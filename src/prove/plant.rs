@@ -29,6 +29,10 @@ pub struct Plant {
     /// By the code's place. `None` where the prover cannot follow the value.
     outputs: Vec<Option<Wire>>,
     pub panics: Term,
+    /// A check fails that is proven only for the length of the mission.
+    pub fails_late: Term,
+    /// The inputs that can take more values than what is wired to them.
+    pub narrowed: Vec<String>,
     pub gaps: Vec<(Term, &'static str)>,
     /// This step has returned, as each one before it has.
     pub is_real: Term,
@@ -196,7 +200,8 @@ impl Builder<'_> {
             let Ok(any) = self.machine.variables(program[global].ty) else { return true };
             state.outer.entry(Outer::Global(global)).or_insert(any);
         }
-        let (failures, gaps): (usize, usize) = (self.machine.failures.len(), self.machine.gaps.len());
+        let [failures, late, gaps]: [usize; 3] =
+            [self.machine.failures.len(), self.machine.late_failures.len(), self.machine.gaps.len()];
         let argument = |&ty: &TypeId| match self.kept.get(&STATE) {
             Some(&place) if referent(program, ty) != ty && Some(referent(program, ty)) == state_type => {
                 Some(Value::pointer(Root::Outer(place)))
@@ -208,6 +213,7 @@ impl Builder<'_> {
         let has_returned: bool = arguments.is_some_and(|all| self.machine.call(&mut state, function, all).is_ok());
         let is_lost: bool = self.machine.gaps.drain(gaps..).count() > 0;
         self.machine.failures.truncate(failures);
+        self.machine.late_failures.truncate(late);
         let hands_out: bool = program.holds_reference(program[function].locals[0])
             || program[function].locals[1..=program[function].parameters]
                 .iter()
@@ -376,6 +382,8 @@ impl Builder<'_> {
             variables: std::mem::take(&mut self.feeder.variables),
             // A proof is of the release build.
             panics: self.machine.fails(|own| own.stops && !program[own.check.0].operation.starts_with("debug_assert")),
+            fails_late: self.machine.terms.any(std::mem::take(&mut self.machine.late_failures)),
+            narrowed: std::mem::take(&mut self.feeder.narrowed),
             gaps: std::mem::take(&mut self.machine.gaps),
             is_real: memory.always(&mut self.machine.terms, returns),
             keeps_ranges: self.machine.terms.all(self.feeder.kept_ranges.iter().copied().chain([of_start])),
@@ -410,8 +418,9 @@ impl Plant {
         let (started, mut machine): (Term, Machine<'_>) =
             (terms.variable(1), Machine::new(program, std::mem::take(terms)));
         machine.proven.extend(&facts.proven);
-        let (wires, variables, kept_ranges, state, kept) = Default::default();
-        let feeder: Feeder<'_> = Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges };
+        let (wires, variables, kept_ranges, narrowed, state, kept) = Default::default();
+        let feeder: Feeder<'_> =
+            Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges, narrowed };
         let mut builder: Builder<'_> = Builder { machine, feeder, state, kept, started };
         let plant: Result<Plant, String> = builder.build(code, facts, memory);
         *terms = builder.machine.terms;

@@ -23,6 +23,8 @@ use std::time::Instant;
 /// A livelock's loop is replayed so many times.
 const ROUNDS: usize = 3;
 const NOT_REPLAYED: &str = "the solver's counterexample does not fail on the compiled code: it rests on floats, a calibration or a result from outside";
+const NOT_TRIGGERED: &str =
+    "nothing breaks it, but no run of the compiled code is known to meet its condition; add a vector that does";
 
 pub struct Job<'a> {
     pub source: &'a Source,
@@ -67,6 +69,16 @@ struct Prover<'a> {
 impl Prover<'_> {
     fn watch(&self, claim: &Claim<'_>, vector: &Vector, run: &Run) -> Result<Watched, String> {
         self.vocabulary.watch(claim.scenario, &claim.reads, vector, run, &self.positions)
+    }
+
+    /// The solver makes up the results of floats, so with those its run must meet the condition on the compiled code.
+    fn is_triggered_by(&self, claim: &Claim<'_>, rows: &[Vec<Term>]) -> Result<bool, String> {
+        if !self.vocabulary.code.loaded.program.types.iter().any(|own| matches!(own, gca_ir::Type::Float(_))) {
+            return Ok(true);
+        }
+        let mut vector: Vector = Table::new(&self.plant.inputs, rows).vector("the example");
+        let run: Run = self.player.run(&mut vector, &mut Vec::new())?;
+        Ok(self.watch(claim, &vector, &run)?.is_triggered)
     }
 
     /// A counterexample counts only if the compiled code follows it.
@@ -123,6 +135,8 @@ impl Prover<'_> {
             panics: plant.panics,
             gaps: &plant.gaps,
             is_real: plant.is_real,
+            mission: self.vocabulary.code.schedule.steps,
+            fails_late: plant.fails_late,
             variables: &plant.variables,
             recorded: &recorded,
         };
@@ -137,10 +151,11 @@ impl Prover<'_> {
             self.job.budget,
         );
         match decision {
-            Decision::Proven(method) => (proof.result, proof.detail) = (Verdict::Proven, format!("by {method}")),
-            Decision::Vacuous => {
-                (proof.result, proof.detail) = (Verdict::Vacuous, "its condition can never hold".to_owned())
+            Decision::Proven(_, Some(rows)) if !self.is_triggered_by(&claim, &rows)? => {
+                proof.detail = NOT_TRIGGERED.to_owned()
             }
+            Decision::Proven(method, _) => (proof.result, proof.detail) = (Verdict::Proven, format!("by {method}")),
+            Decision::Vacuous(cause) => (proof.result, proof.detail) = (Verdict::Vacuous, cause.to_owned()),
             Decision::Undecided(cause) => proof.detail = cause,
             Decision::Falsified { rows, loop_start } => {
                 self.confirm(&claim, Table::new(&plant.inputs, &rows), loop_start, &mut proof)?

@@ -117,6 +117,14 @@ impl Wire {
         }
     }
 
+    /// Whether it gives every value of a type that it can be converted to.
+    pub fn fills(&self, ty: &Type) -> bool {
+        match (&self.ty, ty) {
+            (Type::Enum(own), Type::Enum(wanted)) => own.members.len() == wanted.members.len(),
+            (own, _) => !matches!(own, Type::Enum(_)) && extent(own) == extent(ty) && width_of(own) == width_of(ty),
+        }
+    }
+
     /// `None` unless the type has a like of each of its values.
     pub fn converted(&self, terms: &mut Terms, ty: &Type) -> Option<Term> {
         let width: u8 = width_of(ty);

@@ -123,3 +123,16 @@ fn the_validation_suite_passes_and_without_a_compiler_says_what_did_not_run() {
         .unwrap();
     assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stdout).contains("TOR-1   not run"));
 }
+
+#[test]
+fn a_file_that_would_make_another_part_run_is_an_added_input() {
+    let (folder, whole) = (study("fan"), study("fan"));
+    std::fs::remove_dir_all(folder.path().join("vectors")).unwrap();
+    std::fs::remove_file(folder.path().join("requirements.feature")).unwrap();
+    gca(folder.path(), &["audit", "."]);
+    assert_says(&gca(folder.path(), &["audit", "--verify"]), 0, "inputs are as in the audit");
+    for name in ["vectors", "requirements.feature"] {
+        std::fs::rename(whole.path().join(name), folder.path().join(name)).unwrap();
+        assert_says(&gca(folder.path(), &["audit", "--verify"]), 1, &format!("added    {name}"));
+    }
+}

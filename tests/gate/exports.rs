@@ -76,3 +76,25 @@ fn totals_allow_only_percentages() {
         ["open model-gap", "tolerated one-sided"]
     );
 }
+
+#[test]
+fn the_order_and_the_shape_of_an_export_hide_no_outcome() {
+    let rows = ROWS.replace("\";3;", "\";4;").replace("false;2;", "false;3;");
+    let more = "Latch;7;transition;x;false;1;0;\nLatch;8;transition;y;false;1;0;\n";
+    let sorted = rows.clone() + more + &more.replace("false", "true");
+    assert_eq!(findings(&exported("c.csv", &sorted, &code(), "high 0 0 1 1 0 0")), ["open no-code"; 2]);
+    assert_says(&exported("c.csv", &(rows + more), &code(), "high 0"), 2, "has only the outcome `false`");
+
+    let json = |last: &str| {
+        format!(
+            r#"{{"ssid": 7, "decision": {{"text": "x", "executionCount": 2, "outcome": [{{"text": "false", "executionCount": 2}}, {last}]}}}}"#
+        )
+    };
+    let run = exported("c.json", &json(r#"{"text": "true", "executionCount": 0}"#), &code(), "high 0 0 1 1 0 0");
+    assert_eq!(run.report["gate"]["model_coverage"]["uncovered"], 1);
+    assert_says(
+        &exported("c.json", &json(r#"{"text": "true"}"#), &code(), "high 0"),
+        2,
+        "`executionCount` takes a whole number",
+    );
+}

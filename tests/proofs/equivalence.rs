@@ -59,3 +59,21 @@ fn a_proof_is_evidence_in_the_matrix_and_in_the_audit() {
     edit(&folder, "requirements.feature", "@TT-4", "@TT-9");
     assert_says(&gca(folder.path(), &["gate", "."]), 2, "the list has no requirement `TT-9`");
 }
+
+#[test]
+fn a_requirement_whose_proof_is_excused_passes_only_with_reasons() {
+    let folder = study("train-trip");
+    edit(&folder, "requirements.csv", "the brake is applied.\",test", "the brake is applied.\",proof");
+    edit(
+        &folder,
+        "generated/lib.rs",
+        "self.inputs = *inputs;",
+        "self.inputs = *inputs; core::sync::atomic::AtomicU8::new(0).fetch_add(1, core::sync::atomic::Ordering::SeqCst);",
+    );
+    gca(folder.path(), &["gate", "."]);
+    for kind in ["proof", "requirement"] {
+        assert_eq!(gca(folder.path(), &["review", ".", "--kind", kind, "--reason", "An example."]).status, 0);
+    }
+    let run = gca(folder.path(), &["gate", "."]);
+    assert_eq!(text(&run.report["gate"]["requirements"][3], "result"), "passed with reasons", "{}", run.stdout);
+}

@@ -196,3 +196,51 @@ fn what_could_be_misread_or_changed_between_steps_is_refused() {
         );
     }
 }
+
+#[test]
+fn nothing_is_proven_through_an_overflow_after_the_mission() {
+    let code = "pub struct Unit { count: u8 }
+impl Unit {
+    pub fn new() -> Self { Unit { count: 0 } }
+    pub fn step(&mut self, trip: bool) -> (bool, bool) { self.count += 1; (self.count == 0, self.count > 200) }
+}";
+    let cases = [
+        ("proven", "When trip; Then not result.0"),
+        ("vacuous", "When result.0; Then trip"),
+        ("vacuous", "When trip; Then result.0 within 300 steps"),
+        ("undecided", "When trip; Then eventually result.0"),
+        ("undecided", "When result.1; Then count > 100"),
+    ];
+    assert_results(code, &format!("{COMPONENT}[mission]\nsteps = 100").replace("period = '10 ms'", ""), &cases);
+}
+
+#[test]
+fn a_scenario_that_is_never_put_to_the_test_is_not_proven() {
+    let code = "pub struct Unit { speed: f32, fault: bool, tripped: bool, big: u32, limit: f32 }
+impl Unit {
+    pub fn new() -> Self { Unit { speed: 0.0, fault: false, tripped: false, big: 16_777_217, limit: 16_777_216.0 } }
+    pub fn step(&mut self, trip: bool, raw: u8) {
+        (self.speed, self.fault, self.tripped) = (raw as f32 * 0.1, self.tripped, trip);
+        (self.big, self.limit) = (16_777_217, 16_777_216.0);
+    }
+}";
+    let cases = [
+        ("undecided", "When speed > 100.0; Then speed > 50.0"),
+        ("vacuous", "Given always not fault; When trip; Then false in the next step"),
+        ("vacuous", "Given always not fault; When trip; Then eventually false"),
+        ("proven", "When trip; Then fault in the next step"),
+        ("falsified", "Then big <= limit"),
+        ("falsified", "Then limit >= 16777217"),
+    ];
+    assert_results(code, COMPONENT, &cases);
+}
+
+#[test]
+fn a_step_that_ends_the_process_meets_no_obligation() {
+    let code = "pub struct Unit;
+impl Unit {
+    pub fn new() -> Self { Unit }
+    pub fn step(&mut self, key: u8) -> bool { if key == 7 { std::process::exit(1) } true }
+}";
+    assert_results(code, COMPONENT, &[("undecided", "Then result")]);
+}

@@ -54,3 +54,16 @@ fn only_what_no_caller_can_reach_is_refuted() {
     assert_says(&run, 1, "lib.rs:9: no step reaches it, but another call may");
     assert_eq!(run.report["coverage"]["summary"]["branch"]["unreachable"], 0);
 }
+
+#[test]
+fn what_only_the_narrower_input_of_the_model_rules_out_is_not_refuted() {
+    let code = "pub struct Unit { pub brake: bool }
+impl Unit {
+    pub fn new() -> Self { Unit { brake: false } }
+    pub fn step(&mut self, speed: u16) { if speed > 300 { self.brake = true } }
+}";
+    let chart = "format 1\nchart M\n  input speed: uint8\n  output brake: boolean\n  default -> A\n  state A\n    entry: brake = false;\n";
+    let settings = format!("{COMPONENT}[model]\nfile = 'm.chart'");
+    let run = gca(project(&[("lib.rs", code), ("m.chart", chart), ("gca.toml", &settings)]).path(), &["testgen", "."]);
+    assert_says(&run, 1, "the code takes more values of `speed`");
+}

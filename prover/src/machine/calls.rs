@@ -18,6 +18,10 @@ impl Machine<'_> {
         arguments: Vec<Value>,
         site: Option<SiteId>,
     ) -> Result<Value> {
+        // It is no panic, and yet the caller never gets its result.
+        if self.program[id].origin == Origin::Model && self.program[id].name.ends_with("process::exit") {
+            return Err(Halt::Unsupported("an exit of the process"));
+        }
         let outer: Option<SiteId> = self.site;
         self.site = site.or(outer);
         let exact: Option<Value> = self.exactly(&self.program[id], &arguments);

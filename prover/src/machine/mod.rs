@@ -57,6 +57,8 @@ pub struct Machine<'a> {
     pub gaps: Vec<(Term, &'static str)>,
     /// Checks that are known never to fail, and so are left out.
     pub proven: FxHashSet<Check>,
+    /// When one of those fails after all, which only a run that has outlasted its mission can.
+    pub late_failures: Vec<Term>,
     /// The statements that it may still run.
     pub fuel: u64,
     /// With this, it guesses where a value is unknown, and takes every overflow for a panic.
@@ -93,6 +95,7 @@ impl<'a> Machine<'a> {
             failures,
             gaps,
             proven,
+            late_failures: Vec::new(),
             fuel: USUAL_FUEL,
             chance: None,
             visits,
@@ -149,12 +152,14 @@ impl<'a> Machine<'a> {
         stops: bool,
     ) -> Result<()> {
         let check: Option<Check> = site.or(self.site).map(|own| (own, kind));
-        if fails == Term::FALSE || check.is_some_and(|own| self.proven.contains(&own)) {
+        let is_proven: bool = check.is_some_and(|own| self.proven.contains(&own));
+        if fails == Term::FALSE || is_proven && !(stops && self.program.environment.has_mission) {
             return Ok(());
         }
         let reached: Term = self.reached(state);
         let when: Term = self.terms.and(reached, fails);
         match check {
+            _ if is_proven => self.late_failures.push(when),
             Some(check) => self.failures.push(Failure { check, when, stops }),
             None => self.gaps.push((when, "a panic outside the code that is analysed")),
         }

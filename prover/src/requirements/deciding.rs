@@ -13,20 +13,24 @@ pub struct Subject<'a> {
     pub gaps: &'a [(Term, &'static str)],
     /// The execution has come this far, as one of the real code can.
     pub is_real: Term,
+    /// The steps of the mission, and when a check fails that is proven for only so many.
+    pub mission: Option<u64>,
+    pub fails_late: Term,
     /// The variables of the inputs, and the terms to record in a counterexample.
     pub variables: &'a [Term],
     pub recorded: &'a [Term],
 }
 
 pub enum Decision {
-    /// With the method.
-    Proven(String),
+    /// With the method, and the recorded terms of the solver's run in which its condition holds, if one was needed.
+    Proven(String, Option<Vec<Vec<Term>>>),
     /// With the recorded terms in each step. In a livelock, the steps from the one that is named repeat for ever.
     Falsified {
         rows: Vec<Vec<Term>>,
         loop_start: Option<usize>,
     },
-    Vacuous,
+    /// With what can never happen.
+    Vacuous(&'static str),
     Undecided(String),
 }
 
@@ -67,6 +71,19 @@ impl Decider<'_> {
         }
     }
 
+    /// A run within the mission in which this holds.
+    fn example(&mut self, signal: Term, event: &str, never: &'static str) -> Result<Trace, Decision> {
+        let cause: String = match self.check(signal) {
+            Answer::Never(_) => return Err(Decision::Vacuous(never)),
+            Answer::Reached(trace) if self.subject.mission.is_none_or(|most| trace.0.len() as u64 <= most) => {
+                return Ok(trace);
+            }
+            Answer::Reached(_) => "has found one only after the mission's end".to_owned(),
+            Answer::Unknown(limit) => format!("has reached {limit}"),
+        };
+        Err(Decision::Undecided(format!("nothing breaks it, but the search for a step in which {event} {cause}")))
+    }
+
     fn ends(&mut self, waiting: Term) -> Result<String, Decision> {
         let (answer, effort, start) = find_loop(&self.system.circuit, self.system.bit(waiting), self.rest());
         self.note(effort);
@@ -93,7 +110,14 @@ pub fn decide(
     let either: Term = terms.any(ways);
     let (bad, triggered): (Term, Term) = (terms.unless(either, was_unreal), terms.and(monitor.triggered, is_real));
     let waits: Vec<Term> = monitor.waiting.iter().map(|&own| terms.and(own, is_real)).collect();
-    let watched = waits.iter().copied().chain([bad, triggered]);
+    let is_waiting: Term = terms.any(waits.iter().copied());
+    let was_waiting: Term =
+        if subject.fails_late == Term::FALSE { Term::FALSE } else { memory.register(terms, 1, |_, _| is_waiting) };
+    let waits_in_vain: Term = terms.all([was_waiting, subject.fails_late, monitor.inputs_assumed]);
+    // Only an assumption or a mission can end every run before an obligation is due.
+    let may_end: bool = monitor.assumed != Term::TRUE || subject.mission.is_some();
+    let met: Vec<Term> = monitor.met_later.iter().filter(|_| may_end).map(|&own| terms.and(own, is_real)).collect();
+    let watched = waits.iter().chain(&met).copied().chain([bad, triggered, waits_in_vain]);
     let system: System = System::new(
         terms,
         &memory,
@@ -116,13 +140,22 @@ pub fn decide(
             Err(decision) => return (decision, decider.effort),
         }
     }
+    if waits_in_vain != Term::FALSE && !matches!(decider.check(waits_in_vain), Answer::Never(_)) {
+        return (
+            Decision::Undecided("it may wait until a check fails after the mission's end".to_owned()),
+            decider.effort,
+        );
+    }
     let depth: usize = decider.effort.depth;
-    let decision: Decision = match (!is_triggered).then(|| decider.check(triggered)) {
-        None | Some(Answer::Reached(_)) => Decision::Proven(methods.join("; ")),
-        Some(Answer::Never(_)) => Decision::Vacuous,
-        Some(Answer::Unknown(limit)) => Decision::Undecided(format!(
-            "nothing breaks it, but the search for a step in which its condition holds has reached {limit}"
-        )),
-    };
+    let example =
+        (!is_triggered).then(|| decider.example(triggered, "its condition holds", "its condition can never hold"));
+    let decision: Decision = (example.transpose())
+        .and_then(|example: Option<Trace>| {
+            for own in met {
+                decider.example(own, "it is met", "every run ends before it is met")?;
+            }
+            Ok(Decision::Proven(methods.join("; "), example.map(|own| decider.system.values(&own, subject.recorded))))
+        })
+        .unwrap_or_else(|decision: Decision| decision);
     (decision, Effort { depth, ..decider.effort })
 }

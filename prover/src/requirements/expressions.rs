@@ -47,6 +47,17 @@ fn signed(own: Term) -> (Term, IntType) {
     (own, IntType { bits: own.width, signed: true })
 }
 
+/// Whether a float with so many digits holds each whole number here without rounding.
+fn fit_in(both: &[Typed; 2], digits: u32) -> bool {
+    both.iter().all(|own| match own {
+        Typed::Whole(own) if let Some(value) = own.signed_value() => {
+            value.unsigned_abs().unbounded_shr(value.trailing_zeros()) < 1 << digits
+        }
+        Typed::Whole(own) => u32::from(own.width) <= digits + 1,
+        _ => true,
+    })
+}
+
 fn name_of(expr: &Expr) -> Option<String> {
     match expr {
         Expr::Path(own) => {
@@ -87,13 +98,14 @@ impl Context<'_> {
     }
 
     /// `None` if neither is a float.
-    fn floats(&mut self, both: &[Typed; 2]) -> Option<Made<[Term; 2]>> {
+    fn floats(&mut self, both: &[Typed; 2], least_width: u8) -> Option<Made<[Term; 2]>> {
         let width = |own: &Typed| if let Typed::Float(term) = own { Some(term.width) } else { None };
         let width: u8 = both
             .iter()
             .filter_map(width)
             .max()
-            .or(both.iter().any(|own| matches!(own, Typed::Real(_))).then_some(64))?;
+            .or(both.iter().any(|own| matches!(own, Typed::Real(_))).then_some(64))?
+            .max(least_width);
         let [first, second] = both.each_ref().map(|own| match *own {
             Typed::Float(own) => Ok(self.terms.float(FloatOp::Convert, width, own, Term::FALSE)),
             Typed::Real(own) => Ok(Term::of_float(own, width)),
@@ -125,7 +137,12 @@ impl Context<'_> {
             [Typed::Enum(_, names), _] | [_, Typed::Enum(_, names)] => {
                 return Err(format!("an enum is compared with a variant's name: `{}`", names.names.join("`, `")));
             }
-            _ if let Some(floats) = self.floats(&both) => {
+            _ if let Some(floats) = self.floats(&both, if fit_in(&both, f32::MANTISSA_DIGITS) { 32 } else { 64 }) => {
+                if !fit_in(&both, f64::MANTISSA_DIGITS) {
+                    return Err(
+                        "no float can hold every value of this whole number, so they cannot be compared".to_owned()
+                    );
+                }
                 return floats.map(|[a, b]| self.terms.compare_floats(comparison, a, b));
             }
             _ => return self.wholes(both, |_, _| 0).map(|[a, b]| self.terms.compare(comparison, a, b, true)),
@@ -134,7 +151,7 @@ impl Context<'_> {
     }
 
     fn arithmetic(&mut self, op: Arithmetic, both: [Typed; 2]) -> Made {
-        if let Some(floats) = self.floats(&both) {
+        if let Some(floats) = self.floats(&both, 32) {
             return floats.map(|[a, b]| Typed::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
         }
         let [a, b]: [Term; 2] =
@@ -227,7 +244,7 @@ impl Context<'_> {
             BinOp::Mul(_) => return self.arithmetic(Arithmetic::Mul, both),
             BinOp::Div(_) => return self.arithmetic(Arithmetic::Div, both),
             BinOp::Rem(_) => return self.arithmetic(Arithmetic::Rem, both),
-            BinOp::BitAnd(_) if self.floats(&both).is_none() => return self.arithmetic(Arithmetic::And, both),
+            BinOp::BitAnd(_) if self.floats(&both, 32).is_none() => return self.arithmetic(Arithmetic::And, both),
             BinOp::Eq(_) => Comparison::Eq,
             BinOp::Ne(_) => Comparison::Ne,
             BinOp::Lt(_) => Comparison::Lt,

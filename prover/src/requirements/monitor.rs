@@ -18,6 +18,7 @@ pub struct Context<'a> {
     pub(super) history: u64,
     pub(super) reads_only_inputs: bool,
     pub(super) names: Vec<String>,
+    met_later: Vec<Term>,
 }
 
 /// Each term is about the present step.
@@ -30,6 +31,8 @@ pub struct Monitor {
     pub violated: Term,
     /// For each `eventually`: it is due, and has not come.
     pub waiting: Vec<Term>,
+    /// For each obligation that may fall due in a later step: it is met.
+    pub met_later: Vec<Term>,
     /// The signals that it reads.
     pub names: Vec<String>,
 }
@@ -44,7 +47,17 @@ impl<'a> Context<'a> {
         signals: &'a dyn Fn(&str) -> Result<Signal, String>,
         steps: &'a dyn Fn(&str) -> Result<f64, String>,
     ) -> Self {
-        Context { terms, memory, signals, steps, depth: 0, history: 0, reads_only_inputs: true, names: Vec::new() }
+        Context {
+            terms,
+            memory,
+            signals,
+            steps,
+            depth: 0,
+            history: 0,
+            reads_only_inputs: true,
+            names: Vec::new(),
+            met_later: Vec::new(),
+        }
     }
 
     fn earlier(&mut self, now: Term) -> Term {
@@ -57,6 +70,7 @@ impl<'a> Context<'a> {
         self.memory.register(self.terms, 1, |terms, was_waiting| {
             let is_due: Term = terms.or(was_waiting, triggered);
             waiting = terms.unless(is_due, holds);
+            self.met_later.push(terms.and(is_due, holds));
             waiting
         });
         waiting
@@ -98,7 +112,11 @@ impl<'a> Context<'a> {
                     (((self.steps)(time)? + TOLERANCE).floor() as u64, self.waiting(triggered, comes));
                 return Ok(lasts(self.terms, self.memory, waiting, steps.saturating_add(1)));
             }
-            Timing::Next => self.earlier(triggered),
+            Timing::Next => {
+                let is_due: Term = self.earlier(triggered);
+                self.met_later.push(is_due);
+                is_due
+            }
             Timing::ForAtLeast(time) => {
                 let (steps, is_quiet): (u64, Term) = (self.at_least(time)?, self.terms.not(triggered));
                 let (is_over, was_never): (Term, Term) =
@@ -142,6 +160,7 @@ impl<'a> Context<'a> {
             triggered,
             violated,
             waiting,
+            met_later: self.met_later.iter().map(|&own| self.terms.and(own, assumed)).collect(),
             names: self.names,
         })
     }

@@ -148,9 +148,15 @@ pub struct Requirement {
     /// Each scenario that names it, with its result.
     #[serde(default)]
     pub proofs: Vec<String>,
-    /// `passed`, `failed`, `to review` or `no evidence`.
+    /// `passed`, `passed with reasons`, `failed`, `to review` or `no evidence`.
     #[serde(deserialize_with = "name")]
     pub result: Name,
+}
+
+impl Requirement {
+    pub fn has_passed(&self) -> bool {
+        self.result.starts_with("passed")
+    }
 }
 
 impl Kind {

@@ -49,7 +49,7 @@ impl Gate {
         );
         all.extend(
             (!self.requirements.is_empty()).then(|| {
-                ("Requirements", passed(self.requirements.iter().map(|own| own.result == "passed").collect()))
+                ("Requirements", passed(self.requirements.iter().map(super::Requirement::has_passed).collect()))
             }),
         );
         all.extend(

@@ -33,7 +33,7 @@ pub fn conclusion(audit: &Audit) -> Section<'static> {
         crate::standing::counted(audit.audit.conditions.len(), "condition")
     ));
     section.say(
-        "\"Passed with reasons\" rests on judgements that people have recorded, and that gca cannot check. \"Not judged\" has \
+        "\"Passed with reasons\" rests on reviews or tolerances that people have recorded, and that gca cannot check. \"Not judged\" has \
          results, and no criterion to hold them to. Neither that nor \"not run\" is evidence that anything passes.",
     );
     section

@@ -169,7 +169,14 @@ pub fn traceability(gate: &Gate, section: &mut Section<'_>) {
                     .chain(own.tests.iter().map(Text::code))
                     .chain(own.proofs.iter().map(Text::plain)),
             ),
-            Text::mark(if own.result == "passed" { Tone::Good } else { Tone::Bad }, own.result),
+            Text::mark(
+                match own.result {
+                    "passed" => Tone::Good,
+                    _ if own.has_passed() => Tone::Warning,
+                    _ => Tone::Bad,
+                },
+                own.result,
+            ),
         ]
     };
     section.table(
