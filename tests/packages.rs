@@ -39,9 +39,11 @@ fn features_are_those_that_cargo_turns_on() {
     let by_default = ("dep/Cargo.toml", "[package]\nname = 'dep'\n[features]\ndefault = ['big']\nbig = []");
     let of_macros = "[package]\nname = 'macros'\n[lib]\nproc-macro = true\n[dependencies]\ndep = { path = '../dep', features = ['big'] }";
     let inherited = "[workspace]\n[workspace.dependencies]\ndep = { path = 'dep', default-features = false }";
-    let cases: [(String, &[(&str, &str)]); 6] = [
+    let cases: [(String, &[(&str, &str)]); 8] = [
         (format!("{plain}\n[target.'cfg(windows)'.dependencies]\n{big}"), &[]),
         (format!("{plain}\n[target.'cfg(unix)'.dependencies]\n{big}"), &[]),
+        (format!("{plain}\n[target.x86_64-unknown-linux-musl.dependencies]\n{big}"), &[]),
+        (format!("{plain}\n[target.'cfg(target_env = \"gnu\")'.dependencies]\n{big}"), &[]),
         (format!("{plain}\n[dev-dependencies]\n{big}"), &[]),
         (
             format!("{plain}\nmacros = {{ path = 'macros' }}"),

@@ -18,7 +18,7 @@ pub fn source(path: &Path) -> Option<&'static str> {
     FILES.iter().find(|(name, _)| path == Path::new(name)).map(|&(_, text)| text)
 }
 
-/// Whether a standard type or iterator has a method of this name, modelled or not. The list is that of Rust 1.95.
+/// Whether a standard type or iterator has a method or constant of this name, modelled or not, in Rust 1.95.
 pub fn is_standard_method(name: &str) -> bool {
     include_str!("../model/standard_methods.txt").split_whitespace().any(|known| known == name)
 }

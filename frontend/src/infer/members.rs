@@ -7,6 +7,13 @@ use crate::name::Name;
 use crate::traits::{Certainty, Solver};
 use crate::ty::{Head, Predicate, Ty};
 
+struct Method {
+    item: DefId,
+    adjusted: Ty,
+    adjustment: Adjustment,
+    is_guess: bool,
+}
+
 impl Inference<'_> {
     /// Notes that a name was used on a value of unknown type.
     pub(super) fn loosen(&mut self, name: Name) -> Ty {
@@ -92,15 +99,17 @@ impl Inference<'_> {
         context.trait_items.get(name).into_iter().flatten().copied().filter(is_usable).collect()
     }
 
-    /// The one candidate whose impl or trait applies once `fit` has placed its arguments.
+    /// The one candidate whose impl or trait applies once `fit` has placed its arguments, and whether that is a guess.
     pub(super) fn pick(
         &mut self,
         candidates: &[DefId],
         fit: impl Fn(&mut Solver<'_>, DefId, &[Ty]) -> bool,
-    ) -> Option<Option<DefId>> {
+    ) -> Option<Option<(DefId, bool)>> {
         let context = self.context;
+        let mut guesses: Vec<DefId> = Vec::new();
         let mut certainty_of = |item: DefId| {
             self.solver.probe(|solver| {
+                let (before, doubts) = (solver.table.snapshot(), solver.doubts);
                 let arguments = solver.fresh_arguments(item);
                 if !fit(solver, item, &arguments) {
                     return Certainty::No;
@@ -112,7 +121,17 @@ impl Inference<'_> {
                     Some(owner) => solver.require_bounds_of(owner, &arguments),
                     None => {}
                 }
-                solver.evaluate_pending()
+                let certainty: Certainty = solver.evaluate_pending();
+                // The type of an object has lost its auto traits.
+                let is_of_object = |owner: DefId| {
+                    !context.defs[owner].is_trait() && matches!(context.type_of(owner).head, Head::Dyn(_))
+                };
+                let is_guess: bool = certainty == Certainty::Unknown
+                    || solver.table.met_unknown_since(before)
+                    || solver.doubts > doubts
+                    || context.defs[item].parent.is_some_and(is_of_object);
+                guesses.extend((is_guess && context.defs[item].krate != MODEL).then_some(item));
+                certainty
             })
         };
         let mut fitting: Vec<(Certainty, DefId)> = candidates.iter().map(|&item| (certainty_of(item), item)).collect();
@@ -120,7 +139,7 @@ impl Inference<'_> {
         fitting.retain(|&(certainty, _)| certainty == best);
         fitting.sort();
         fitting.dedup();
-        Some(if let [(_, item)] = fitting[..] { Some(item) } else { None })
+        Some(if let [(_, item)] = fitting[..] { Some((item, guesses.contains(&item))) } else { None })
     }
 
     /// Whether the real type may have an inherent item of this name that the model lacks, and that would win.
@@ -154,12 +173,21 @@ impl Inference<'_> {
             && self.implements(iterator, vec![receiver])
     }
 
-    fn find_method(&mut self, receiver: Ty, name: Name) -> Option<(DefId, Ty, Adjustment)> {
+    /// A guess will do where nothing else could be meant, as the code compiles.
+    fn find_method(&mut self, receiver: Ty, name: Name) -> Option<Method> {
+        let found: Method = self.search_method(receiver, name, None)??;
+        (!found.is_guess || self.search_method(receiver, name, Some(found.item)).is_none()).then_some(found)
+    }
+
+    /// `None` if nothing fits, and `Some(None)` if gca cannot tell what does.
+    fn search_method(&mut self, receiver: Ty, name: Name, apart_from: Option<DefId>) -> Option<Option<Method>> {
         let context = self.context;
         let mut steps: Vec<(usize, Ty)> = self.deref_chain(receiver).into_iter().enumerate().collect();
         let (depth, last) = steps[steps.len() - 1];
         steps.extend((last.head == Head::Array).then(|| (depth, Ty::new(Head::Slice, &last.arguments[..1]))));
-        let has_self = |item: &DefId| context.defs[*item].function().is_some_and(|function| function.has_self);
+        let has_self = |item: &DefId| {
+            Some(*item) != apart_from && context.defs[*item].function().is_some_and(|function| function.has_self)
+        };
         let inherent: Vec<DefId> =
             steps.iter().flat_map(|&(_, ty)| self.inherent_items(ty, name)).filter(has_self).collect();
         let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
@@ -177,11 +205,10 @@ impl Inference<'_> {
                 }
                 _ => false,
             };
-            if is_unsettled {
-                return None;
-            }
-            if step.is_unknown() || step.pointee().is_some_and(|inner| self.solver.table.shallow(inner).is_unknown()) {
-                return None;
+            let is_unknown: bool =
+                step.is_unknown() || step.pointee().is_some_and(|inner| self.solver.table.shallow(inner).is_unknown());
+            if is_unsettled || is_unknown {
+                return Some(None);
             }
             for borrow in [None, Some(false), Some(true)] {
                 if borrow.is_none() && (step.is_unsized() || skips_arrays && step.head == Head::Array) {
@@ -191,17 +218,18 @@ impl Inference<'_> {
                 let fit = |solver: &mut Solver<'_>, item: DefId, arguments: &[Ty]| {
                     solver.table.unify(context.signature(item).arguments[0].substitute(arguments), adjusted)
                 };
-                let item = match self.pick(&inherent, fit) {
-                    Some(item) => item?,
-                    None if let Some(item) = self.pick(&from_traits, fit) => item.filter(|&item| {
+                let picked: Option<(DefId, bool)> = match self.pick(&inherent, fit) {
+                    Some(picked) => picked,
+                    None if let Some(picked) = self.pick(&from_traits, fit) => picked.filter(|&(item, _)| {
                         !self.may_hide(self.solver.table.shallow(step.pointee().unwrap_or(step)), item)
-                    })?,
+                    }),
                     None => continue,
                 };
+                let Some((item, is_guess)) = picked else { return Some(None) };
                 let adjustment = Adjustment { derefs, borrow };
                 let is_doubtful: bool = has_rivals && self.solver.doubts > doubts && context.defs[item].krate != MODEL;
-                return (!is_doubtful && !self.may_be_preceded(item, receiver, adjustment))
-                    .then_some((item, adjusted, adjustment));
+                let is_sure: bool = !is_doubtful && !self.may_be_preceded(item, receiver, adjustment);
+                return Some(is_sure.then_some(Method { item, adjusted, adjustment, is_guess }));
             }
         }
         None
@@ -217,7 +245,7 @@ impl Inference<'_> {
     ) -> Ty {
         let ty = self.infer(receiver, None);
         self.solve();
-        let Some((def, adjusted, adjustment)) = self.find_method(ty, method.name) else {
+        let Some(Method { item: def, adjusted, adjustment, .. }) = self.find_method(ty, method.name) else {
             self.node(expr.id).meaning = Meaning::Unseen(method.name);
             self.taint(ty);
             self.loosen(method.name);

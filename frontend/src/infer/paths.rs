@@ -75,7 +75,9 @@ impl Inference<'_> {
     fn trait_item(&mut self, of_trait: DefId, own: Ty, path: &Path) -> Option<(DefId, Vec<Ty>)> {
         let [.., trait_segment, last] = &path.segments[..] else { return None };
         let item = self.context.defs.member(of_trait, last.name)?;
-        let inherited = self.item_arguments(of_trait, vec![own], trait_segment);
+        // In `<T as Trait>::item` the trait is written as in a type, with its defaults.
+        let inherited: Vec<Ty> = self.reader().arguments(of_trait, vec![own], trait_segment, path.qualifier.is_none());
+        let inherited: Vec<Ty> = inherited.into_iter().map(|own| self.solver.normalize(own)).collect();
         Some((item, self.item_arguments(item, inherited, last)))
     }
 
@@ -93,12 +95,12 @@ impl Inference<'_> {
             Some(owner) if context.defs[owner].is_trait() => solver.table.unify(arguments[0], ty),
             owner => owner.is_some_and(|owner| solver.table.unify(context.type_of(owner).substitute(arguments), ty)),
         };
-        let inherent = self.inherent_items(ty, segment.name);
-        let item = match self.pick(&inherent, fit) {
-            Some(item) => item?,
-            None => {
-                self.pick(&self.trait_items_in_scope(segment.name), fit)?.filter(|&item| !self.may_hide(ty, item))?
-            }
+        let (inherent, from_traits) = (self.inherent_items(ty, segment.name), self.trait_items_in_scope(segment.name));
+        let doubts: usize = self.solver.doubts;
+        let item: DefId = match self.pick(&inherent, fit) {
+            Some(picked) => picked.filter(|&(_, is_guess)| !is_guess || self.pick(&from_traits, fit).is_none())?.0,
+            None if self.solver.doubts > doubts => return None,
+            None => self.pick(&from_traits, fit)?.filter(|&(item, _)| !self.may_hide(ty, item))?.0,
         };
         let inherited = self.solver.fresh_arguments(context.defs[item].parent?);
         fit(&mut self.solver, item, &inherited);

@@ -146,7 +146,7 @@ pub fn plan(manifest: &Manifest, options: &Options) -> Result<Plan, InputError> 
         return Err(manifest.error("expected a `name` under `[package]`, or `members` under `[workspace]`"));
     }
     let (workspace, cfg): (Manifest, Cfg) =
-        (manifest.workspace()?, Cfg::for_target(options.pointer_bits, options.cfg.as_deref()));
+        (manifest.workspace()?, Cfg::for_manifests(options.pointer_bits, options.cfg.as_deref()));
     let mut packages: Packages = Packages { all: BTreeMap::new(), cfg, unifies_all: workspace.unifies_all_features()? };
     let mut members = BTreeSet::new();
     let mut unknown_features: BTreeSet<&String> = options.features.iter().collect();

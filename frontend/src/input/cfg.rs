@@ -62,6 +62,18 @@ impl Cfg {
         cfg
     }
 
+    /// The same with this machine's C library, by which manifests often choose dependencies.
+    pub fn for_manifests(pointer_bits: u32, stated: Option<&[(String, Option<String>)]>) -> Self {
+        let mut cfg: Cfg = Cfg::for_target(pointer_bits, stated);
+        let environments: [(&str, bool); 3] = [
+            ("gnu", cfg!(target_env = "gnu")),
+            ("msvc", cfg!(target_env = "msvc")),
+            ("musl", cfg!(target_env = "musl")),
+        ];
+        environments.iter().filter(|own| own.1 && stated.is_none()).for_each(|own| cfg.set("target_env", Some(own.0)));
+        cfg
+    }
+
     pub fn set(&mut self, name: &str, value: Option<&str>) {
         self.0.insert((name.to_owned(), value.map(str::to_owned)));
     }
@@ -79,7 +91,8 @@ impl Cfg {
     pub fn is_target(&self, name: &str) -> bool {
         let holds = |input: syn::parse::ParseStream<'_>| self.evaluate(input, &mut Vec::new());
         let Some(predicate) = name.trim().strip_prefix("cfg(").and_then(|own| own.strip_suffix(')')) else {
-            let parts = self.0.iter().filter(|own| own.0 == "target_arch" || own.0 == "target_os");
+            let parts =
+                self.0.iter().filter(|own| ["target_arch", "target_env", "target_os"].contains(&own.0.as_str()));
             let spelled = |value: &str| {
                 name.replace("thumb", "arm").replace("darwin", "macos").replace("i686", "x86").contains(value)
             };

@@ -206,6 +206,11 @@ impl Builder<'_, '_> {
             Some(ExprKind::Literal(literal)) if ty.is_scalar() && !self.lowering.is_calibrated(def) => {
                 self.literal(*literal, ty)
             }
+            // Unknown arguments look alike, so one global would make different constants equal.
+            _ if arguments.iter().any(|own| own.has(crate::ty::HAS_UNKNOWN)) => match ty.is_scalar() {
+                true => self.any(ty),
+                false => self.unsupported("a constant with an unknown generic argument", Vec::new(), ty),
+            },
             _ => {
                 let value = Value { operand: Operand::Global(self.lowering.global(def, arguments)), ty };
                 if self.runs_drop_code(ty) { self.spill(value).value() } else { value }

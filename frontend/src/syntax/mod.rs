@@ -6,6 +6,7 @@ mod derive;
 mod desugar;
 mod exprs;
 mod files;
+mod imports;
 mod items;
 mod macro_calls;
 mod macro_names;
