@@ -17,7 +17,7 @@ from pathlib import Path
 from measure import GCA, Command, Usage, finished, vendored
 
 ROUNDS: int = 3
-PARTS: int = 8
+PARTS: int = 32
 CORPUS: Path = Path(__file__).resolve().parent.parent / "corpus"
 
 
