@@ -108,12 +108,11 @@ impl Context {
 
     /// An item of the model of `core`.
     pub fn core(&self, module: Name, name: Name) -> DefId {
-        let child = |parent: DefId, name: Name, space: Namespace| {
-            self.defs[parent].module()?.items.get(&(name, space)).copied()
-        };
         *self.core_items.borrow_mut().entry((module, name)).or_insert_with(|| {
-            let found = child(self.defs.crates[MODEL].root, module, Namespace::Types).and_then(|module| {
-                child(module, name, Namespace::Types).or_else(|| child(module, name, Namespace::Values))
+            let found = self.defs.item_in(self.defs.crates[MODEL].root, module, Namespace::Types).and_then(|module| {
+                self.defs
+                    .item_in(module, name, Namespace::Types)
+                    .or_else(|| self.defs.item_in(module, name, Namespace::Values))
             });
             found.unwrap_or_else(|| panic!("the model of core lacks {module}::{name}"))
         })

@@ -252,6 +252,10 @@ impl Def {
         }
     }
 
+    pub fn editions(&self) -> std::ops::RangeInclusive<u32> {
+        self.body().map_or(2024..=2024, |own| own.editions.clone())
+    }
+
     pub fn is_trait(&self) -> bool {
         matches!(self.kind, DefKind::Trait(_))
     }
@@ -270,6 +274,11 @@ impl Definitions {
         self[owner].members().iter().copied().find(|&member| self[member].name == name)
     }
 
+    /// What the module itself declares under this name.
+    pub fn item_in(&self, module: DefId, name: Name, space: Namespace) -> Option<DefId> {
+        self[module].module()?.items.get(&(name, space)).copied()
+    }
+
     /// The scope and those around it, up to the crate's root.
     pub fn enclosing(&self, scope: DefId) -> impl Iterator<Item = DefId> {
         std::iter::successors(Some(scope), |&scope| Some(self[scope].scope).filter(|&outer| outer != scope))
@@ -281,12 +290,14 @@ impl Definitions {
         std::iter::successors(Some(scope), move |&id| is_block(id).then(|| self[id].scope))
     }
 
+    pub fn origin_of(&self, mark: Mark) -> Option<&MarkOrigin> {
+        mark.checked_sub(1).map(|index| &self.marks[index as usize])
+    }
+
     /// The marks under which a name is looked for, in turn, each with the node before which it must be declared.
     pub fn marks_seen_from(&self, mark: Mark) -> impl Iterator<Item = (Mark, NodeId)> {
-        let origin = |mark: Mark| mark.checked_sub(1).map(|index| &self.marks[index as usize]);
-        std::iter::successors(Some((mark, NodeId::MAX)), move |own| {
-            origin(own.0).map(|own| (own.outer, own.defined_at))
-        })
+        let outer = |own: &(Mark, NodeId)| self.origin_of(own.0).map(|origin| (origin.outer, origin.defined_at));
+        std::iter::successors(Some((mark, NodeId::MAX)), outer)
     }
 
     /// The nearest module that is not a block.
@@ -309,6 +320,10 @@ impl Definitions {
         }
     }
 
+    pub fn narrower(&self, first: Visibility, second: Visibility) -> Visibility {
+        if self.covers(first, second) { second } else { first }
+    }
+
     /// The least visibility that covers this one and the scope.
     pub fn widened(&self, visibility: Visibility, scope: DefId) -> Visibility {
         let Visibility::Within(module) = visibility else { return visibility };
@@ -318,8 +333,8 @@ impl Definitions {
 
     /// That of the crate in which a name was written.
     pub fn edition_of(&self, mark: Mark, krate: CrateId) -> u32 {
-        let origins = self.marks_seen_from(mark).filter_map(|own| own.0.checked_sub(1));
-        self.crates[origins.last().map_or(krate, |index| self.marks[index as usize].krate)].edition
+        let origins = self.marks_seen_from(mark).filter_map(|own| self.origin_of(own.0));
+        self.crates[origins.last().map_or(krate, |own| own.krate)].edition
     }
 
     /// The trait or impl that an associated item belongs to, if it is a trait.

@@ -273,8 +273,7 @@ impl Context {
                     continue;
                 }
                 for (item, name, own) in self.bindings_of(target, seen) {
-                    let narrower: Visibility =
-                        if defs.covers(own, import.visibility) { import.visibility } else { own };
+                    let narrower: Visibility = defs.narrower(own, import.visibility);
                     found.extend(
                         (defs.is_visible(own, id) && !(defs[item].is_trait() && hides(name)))
                             .then_some((item, name, narrower)),

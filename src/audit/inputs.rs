@@ -18,6 +18,7 @@ const OF_PACKAGES: [&str; 6] =
 /// Adds what only Cargo reads, and what a part would read that has not run.
 pub fn complete(mut ledger: Ledger, config: &Config) -> Ledger {
     let tables: Vec<PathBuf> = config.tables();
+    // One at a time, so that a missing folder hides no other.
     let of_tables = tables.chunks(1).flat_map(crate::vectors::files_at).flatten();
     let mut more: BTreeSet<PathBuf> =
         of_tables.chain(config.saved_counts().into_iter().flatten()).chain(config.feature_file()).collect();

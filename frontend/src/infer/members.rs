@@ -191,7 +191,7 @@ impl Inference<'_> {
         let inherent: Vec<DefId> =
             steps.iter().flat_map(|&(_, ty)| self.inherent_items(ty, name)).filter(has_self).collect();
         let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
-        let editions = context.defs[self.owner].body().map_or(2024..=2024, |own| own.editions.clone());
+        let editions = context.defs[self.owner].editions();
         let skips_arrays: bool = name == "into_iter" && *editions.start() < 2021;
         let has_rivals: bool =
             inherent.iter().chain(&from_traits).filter(|&&own| context.defs[own].krate != MODEL).count() > 1;

@@ -10,7 +10,17 @@ use crate::ty::{Head, Ty};
 
 impl Inference<'_> {
     pub(super) fn item_arguments(&mut self, def: DefId, inherited: Vec<Ty>, segment: &Segment) -> Vec<Ty> {
-        let arguments = self.reader().arguments(def, inherited, segment, true);
+        self.normalized_arguments(def, inherited, segment, true)
+    }
+
+    fn normalized_arguments(
+        &mut self,
+        def: DefId,
+        inherited: Vec<Ty>,
+        segment: &Segment,
+        in_expression: bool,
+    ) -> Vec<Ty> {
+        let arguments = self.reader().arguments(def, inherited, segment, in_expression);
         arguments.into_iter().map(|argument| self.solver.normalize(argument)).collect()
     }
 
@@ -76,8 +86,8 @@ impl Inference<'_> {
         let [.., trait_segment, last] = &path.segments[..] else { return None };
         let item = self.context.defs.member(of_trait, last.name)?;
         // In `<T as Trait>::item` the trait is written as in a type, with its defaults.
-        let inherited: Vec<Ty> = self.reader().arguments(of_trait, vec![own], trait_segment, path.qualifier.is_none());
-        let inherited: Vec<Ty> = inherited.into_iter().map(|own| self.solver.normalize(own)).collect();
+        let inherited: Vec<Ty> =
+            self.normalized_arguments(of_trait, vec![own], trait_segment, path.qualifier.is_none());
         Some((item, self.item_arguments(item, inherited, last)))
     }
 
@@ -95,12 +105,13 @@ impl Inference<'_> {
             Some(owner) if context.defs[owner].is_trait() => solver.table.unify(arguments[0], ty),
             owner => owner.is_some_and(|owner| solver.table.unify(context.type_of(owner).substitute(arguments), ty)),
         };
-        let (inherent, from_traits) = (self.inherent_items(ty, segment.name), self.trait_items_in_scope(segment.name));
+        let inherent: Vec<DefId> = self.inherent_items(ty, segment.name);
+        let from_traits = |own: &mut Self| own.pick(&own.trait_items_in_scope(segment.name), fit);
         let doubts: usize = self.solver.doubts;
         let item: DefId = match self.pick(&inherent, fit) {
-            Some(picked) => picked.filter(|&(_, is_guess)| !is_guess || self.pick(&from_traits, fit).is_none())?.0,
+            Some(picked) => picked.filter(|&(_, is_guess)| !is_guess || from_traits(self).is_none())?.0,
             None if self.solver.doubts > doubts => return None,
-            None => self.pick(&from_traits, fit)?.filter(|&(item, _)| !self.may_hide(ty, item))?.0,
+            None => from_traits(self)?.filter(|&(item, _)| !self.may_hide(ty, item))?.0,
         };
         let inherited = self.solver.fresh_arguments(context.defs[item].parent?);
         fit(&mut self.solver, item, &inherited);

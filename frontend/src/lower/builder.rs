@@ -121,7 +121,7 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn for_body_of(&mut self, def: DefId, arguments: &[Ty]) {
-        self.editions = self.context.defs[def].body().map_or(2024..=2024, |own| own.editions.clone());
+        self.editions = self.context.defs[def].editions();
         (self.typed, self.arguments) = (self.context.typed_body(def), arguments.to_vec());
     }
 

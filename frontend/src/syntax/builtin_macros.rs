@@ -4,7 +4,7 @@ use super::macro_calls::{macro_name, parse_expression};
 use super::macro_rules::{plain, split_suffix};
 use super::{Reader, split_mark};
 use crate::ast::*;
-use crate::name::{Name, intern};
+use crate::name::{Name, intern, is_among};
 use gca_ir::{Comparison, Span};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
@@ -14,7 +14,7 @@ pub fn is_standard(name: Name) -> bool {
     const NAMES: &str = "assert assert_eq assert_ne cfg cfg_select column compile_error concat dbg debug_assert \
         debug_assert_eq debug_assert_ne env file format_args include include_bytes include_str line module_path \
         option_env panic stringify thread_local todo try unimplemented unreachable";
-    NAMES.split(' ').any(|own: &str| own == name)
+    is_among(name, NAMES)
 }
 
 /// What a format string refers to: names or positions, each with whether it gives a width or precision.

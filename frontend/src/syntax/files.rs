@@ -133,7 +133,7 @@ impl Reader<'_> {
 
     pub(super) fn module(&mut self, item: &syn::ItemMod, attributes: &[syn::Meta]) {
         let name = split_mark(&item.ident).name;
-        let twin: Option<DefId> = self.current_module().items.get(&(name, Namespace::Types)).copied();
+        let twin: Option<DefId> = self.definitions.item_in(self.scope, name, Namespace::Types);
         let id = self.declare(&item.ident, &item.vis, &[Namespace::Types]);
         self.definitions[id].kind = DefKind::Module(Module::default());
         let stated = attributes.iter().find(|attribute| attribute_name(attribute) == "path");

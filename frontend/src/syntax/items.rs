@@ -4,7 +4,7 @@ use super::macro_calls::parse_all;
 use super::{Noted, Reader, attribute_name, split_mark};
 use crate::ast::{self, Body, Expr, Path, Pattern, PatternKind, Type};
 use crate::defs::*;
-use crate::name::{Name, intern};
+use crate::name::{Name, intern, is_among};
 use gca_ir::Span;
 use quote::ToTokens;
 use std::ops::RangeInclusive;
@@ -67,8 +67,7 @@ impl Reader<'_> {
             "super" => self.definitions.named_module(self.definitions[module].scope),
             "crate" => self.definitions.crates[self.krate].root,
             name => {
-                let child =
-                    |parent: DefId| self.definitions[parent].module()?.items.get(&(name, Namespace::Types)).copied();
+                let child = |parent: DefId| self.definitions.item_in(parent, name, Namespace::Types);
                 child(module).or_else(|| child(self.definitions.crates[self.krate].root)).unwrap_or(module)
             }
         }))
@@ -111,7 +110,7 @@ impl Reader<'_> {
             if name == "test" || name == "bench" {
                 return None;
             }
-            if !INERT_ATTRIBUTES.split(' ').any(|inert| inert == name) {
+            if !is_among(name, INERT_ATTRIBUTES) {
                 self.expose(item.to_token_stream());
                 self.unsupported_item(
                     self.span(attribute.path().span()),

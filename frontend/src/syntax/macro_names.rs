@@ -75,8 +75,9 @@ impl MacroNames {
             mistaken.extend(path.segments.last().filter(|_| meant != used));
             expected.insert(((defs[scope].span, path), number), meant);
         }
-        self.expected = if mistaken.is_empty() { FxHashMap::default() } else { expected };
+        self.expected.clear();
         if !mistaken.is_empty() {
+            self.expected = expected;
             self.by_path.retain(|(module, _), _| defs[*module].krate != krate);
             self.preludes.retain(|own| own.user != krate);
         }
@@ -131,8 +132,7 @@ impl Reader<'_> {
             segments: words.iter().map(|own| own.name).collect(),
         };
         if let ([Ident { name, mark }], false) = (&words[..], path.global) {
-            let origin = mark.checked_sub(1).map(|index| &self.definitions.marks[index as usize]);
-            match origin.filter(|own| own.has_local_inner_macros).map(|own| own.krate) {
+            match self.definitions.origin_of(*mark).filter(|own| own.has_local_inner_macros).map(|own| own.krate) {
                 Some(krate) => path.segments.insert(0, intern(&format!("{CRATE_PREFIX}{krate}"))),
                 None if let Some(id) = self.textual_macro(name) => return Meaning::Rules(id),
                 None => {}

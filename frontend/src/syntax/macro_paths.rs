@@ -132,8 +132,7 @@ impl Search<'_> {
             let each = globs.filter_map(|glob| {
                 let Found::Module(source) = search.target(module, glob, Space::Modules)? else { return None };
                 let (found, own): (Found, Visibility) = search.lookup_in(source, name, space)?;
-                defs.is_visible(own, module)
-                    .then(|| (found, if defs.covers(own, glob.visibility) { glob.visibility } else { own }))
+                defs.is_visible(own, module).then(|| (found, defs.narrower(own, glob.visibility)))
             });
             each.reduce(|first, other| if defs.covers(first.1, other.1) { first } else { other })
         })
@@ -155,7 +154,7 @@ impl Search<'_> {
             };
             return Some((found, Visibility::Public));
         }
-        if let (Space::Modules, Some(&id)) = (space, defs[module].module()?.items.get(&(name, Namespace::Types))) {
+        if let (Space::Modules, Some(id)) = (space, defs.item_in(module, name, Namespace::Types)) {
             return Some((
                 if defs[id].module().is_some() { Found::Module(id) } else { Found::Type },
                 defs[id].visibility,

@@ -84,6 +84,17 @@ impl Decider<'_> {
         Err(Decision::Undecided(format!("nothing breaks it, but the search for a step in which {event} {cause}")))
     }
 
+    /// Gives the recorded terms of a run in which the condition holds, if that is asked for.
+    fn rule_out_vacuity(&mut self, triggered: Option<Term>, met: &[Term]) -> Result<Option<Vec<Vec<Term>>>, Decision> {
+        let example: Option<Trace> = triggered
+            .map(|own| self.example(own, "its condition holds", "its condition can never hold"))
+            .transpose()?;
+        for &own in met {
+            self.example(own, "it is met", "every run ends before it is met")?;
+        }
+        Ok(example.map(|own| self.system.values(&own, self.subject.recorded)))
+    }
+
     fn ends(&mut self, waiting: Term) -> Result<String, Decision> {
         let (answer, effort, start) = find_loop(&self.system.circuit, self.system.bit(waiting), self.rest());
         self.note(effort);
@@ -147,15 +158,9 @@ pub fn decide(
         );
     }
     let depth: usize = decider.effort.depth;
-    let example =
-        (!is_triggered).then(|| decider.example(triggered, "its condition holds", "its condition can never hold"));
-    let decision: Decision = (example.transpose())
-        .and_then(|example: Option<Trace>| {
-            for own in met {
-                decider.example(own, "it is met", "every run ends before it is met")?;
-            }
-            Ok(Decision::Proven(methods.join("; "), example.map(|own| decider.system.values(&own, subject.recorded))))
-        })
-        .unwrap_or_else(|decision: Decision| decision);
+    let decision: Decision = match decider.rule_out_vacuity((!is_triggered).then_some(triggered), &met) {
+        Ok(example) => Decision::Proven(methods.join("; "), example),
+        Err(decision) => decision,
+    };
     (decision, Effort { depth, ..decider.effort })
 }

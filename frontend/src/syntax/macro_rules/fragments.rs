@@ -4,8 +4,8 @@
 //! later rule is tried.
 
 use super::plain::plain;
-use super::tokens::{first_text, is_among, is_keyword, is_punct, open_fragment};
-use crate::name::Name;
+use super::tokens::{first_text, is_keyword, is_punct, open_fragment};
+use crate::name::{Name, is_among};
 use proc_macro2::{Delimiter, TokenTree};
 use syn::Token;
 use syn::parse::ParseStream;

@@ -1,7 +1,7 @@
 //! Turns fragments and marked keywords into tokens that `syn` parses as rustc would.
 
-use super::tokens::{first_text, group_of, is_among, is_keyword, is_punct, open_fragment, split_mark};
-use crate::name::Name;
+use super::tokens::{first_text, group_of, is_keyword, is_punct, open_fragment, split_mark};
+use crate::name::{Name, is_among};
 use proc_macro2::{Delimiter, Punct, Spacing, TokenStream, TokenTree};
 
 /// The tokens of macro calls and definitions keep their fragments.

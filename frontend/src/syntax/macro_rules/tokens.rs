@@ -4,7 +4,7 @@
 //! fragment that a macro has parsed is an invisible group that starts with its kind, in quotes.
 
 use crate::ast::{Ident, Mark, NO_MARK};
-use crate::name::{Name, intern};
+use crate::name::{Name, intern, is_among};
 use proc_macro2::{Delimiter, Group, Literal, Punct, Spacing, TokenTree};
 
 const MARK_SUFFIX: &str = "__gca_mark_";
@@ -48,10 +48,6 @@ pub fn with_mark(ident: &proc_macro2::Ident, mark: Mark) -> proc_macro2::Ident {
 
 pub fn is_raw(ident: &proc_macro2::Ident) -> bool {
     ident.to_string().starts_with("r#")
-}
-
-pub fn is_among(text: &str, list: &str) -> bool {
-    list.split(' ').any(|own: &str| own == text)
 }
 
 /// Words that `syn` must see unchanged.
