@@ -8,6 +8,8 @@ use std::collections::BTreeSet;
 const MOST_TO_TIDY: usize = 400_000_000;
 const MOST_DROPPED_STEPS: usize = 16;
 
+type Engine = fn(&Circuit, Bit, Budget) -> (Answer, Effort);
+
 /// Every variable that is not remembered is an input, and is free in each step.
 #[derive(Clone, Default)]
 pub struct Memory {
@@ -62,6 +64,7 @@ impl System {
                 now: now[own],
                 next: next[own],
                 first: first[own] == Bit::TRUE,
+                word: now[0].gate(),
             }));
             if let Some(Counting { steps, mut starts, limits }) = countings.remove(&word[0]) {
                 let steps = steps
@@ -109,18 +112,23 @@ impl System {
         self.blaster.known(term).expect("it is watched")[0]
     }
 
-    /// No trace is believed unless the gates themselves follow it.
     pub fn check(&self, signal: Term, budget: Budget) -> (Answer, Effort) {
+        self.ask(engines::check, signal, budget)
+    }
+
+    /// The same, and quicker where the system is two machines that are much alike.
+    pub fn check_twins(&self, signal: Term, budget: Budget) -> (Answer, Effort) {
+        self.ask(engines::check_twins, signal, budget)
+    }
+
+    /// No trace is believed unless the gates themselves follow it.
+    fn ask(&self, engine: Engine, signal: Term, budget: Budget) -> (Answer, Effort) {
         let signal: Bit = self.bit(signal);
-        match engines::check(&self.circuit, signal, budget) {
-            (Answer::Reached(mut trace), effort) => {
-                trace.0.truncate(
-                    self.circuit.first_step(&trace, signal).expect("an engine's trace raises its signal") + 1,
-                );
-                (Answer::Reached(trace), effort)
-            }
-            other => other,
+        let (mut answer, effort): (Answer, Effort) = engine(&self.circuit, signal, budget);
+        if let Answer::Reached(trace) = &mut answer {
+            trace.0.truncate(self.circuit.first_step(trace, signal).expect("an engine's trace raises its signal") + 1);
         }
+        (answer, effort)
     }
 
     /// For each step, these as constants.

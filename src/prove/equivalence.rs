@@ -56,7 +56,7 @@ impl Comparison<'_> {
         let watched = [bad, is_real].into_iter().chain(gaps.iter().map(|own| own.0)).chain(recorded(&columns));
         let (system, answer): (System, Answer);
         system = System::new(&terms, &memory, watched);
-        (answer, *effort) = system.check(bad, self.budget);
+        (answer, *effort) = system.check_twins(bad, self.budget);
         let trace = match answer {
             // With an `init` that never gives a state, there would be nothing to compare.
             Answer::Never(method) if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) => {

@@ -11,6 +11,8 @@ pub struct Latch {
     pub now: Bit,
     pub next: Bit,
     pub first: bool,
+    /// The same for the bits of one variable. It only guides guesses.
+    pub word: usize,
 }
 
 #[derive(Clone, Default)]
@@ -127,7 +129,7 @@ impl Circuit {
             for own in found {
                 let [now, next]: [Bit; 2] =
                     [own.now, own.next].map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
-                inner.latches.push(Latch { now, next, first: own.first });
+                inner.latches.push(Latch { now, next, ..**own });
             }
         }
         let mut is_known: Vec<bool> = Vec::new();

@@ -1,7 +1,9 @@
 //! Finds latches that always agree: van Eijk, "Sequential Equivalence Checking Based on Structural Similarities" (2000).
 
-use super::Circuit;
-use crate::logic::{Bit, Gates, Solver};
+use super::encodings::{self, Encoding, History};
+use super::sweeping::{Signatures, Sweeper};
+use super::{Answer, Budget, Circuit, Effort, Latch};
+use crate::logic::{Bit, Solver};
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -10,9 +12,23 @@ const SIMULATED_STEPS: usize = 300;
 const CONFLICTS_OF_A_PAIR: u64 = 2000;
 /// Where a copy of the same logic has the same latch, little is gained by a further one.
 const CONFLICTS_BESIDE_A_TWIN: u64 = 20;
+const CONFLICTS_OF_A_CONSTANT: u64 = 50;
 
-/// A latch now and next, inverted so that it starts as false. The first stands for the constant.
+/// A latch now and next, inverted so that it starts as false.
 type Member = (Bit, Bit);
+const CONSTANT: Member = (Bit::FALSE, Bit::FALSE);
+
+pub(super) struct Agreement {
+    /// Each latch with the bit that can replace it.
+    pub equal: Vec<(Bit, Bit)>,
+    excludes_signal: bool,
+}
+
+impl Agreement {
+    pub fn proof(&self) -> Option<Answer> {
+        self.excludes_signal.then(|| Answer::Never("induction, with the variables that always agree".to_owned()))
+    }
+}
 
 /// Splits each class by the members' next values.
 fn refine(classes: &mut Vec<Vec<Member>>, mut value: impl FnMut(&Member) -> u64) {
@@ -28,8 +44,10 @@ fn pairs(classes: &[Vec<Member>]) -> impl Iterator<Item = (Member, Member)> {
     classes.iter().flat_map(|class| class[1..].iter().map(|&own| (own, class[0])))
 }
 
-fn simulate(circuit: &Circuit, classes: &mut Vec<Vec<Member>>) {
+/// Also guesses the encodings.
+fn simulate(circuit: &Circuit, classes: &mut Vec<Vec<Member>>, signatures: &mut Signatures) -> Vec<Encoding> {
     let (mut values, inputs, mut random) = (circuit.start(), circuit.inputs(), fastrand::Rng::with_seed(1));
+    let mut histories: Vec<History> = encodings::histories(circuit);
     for _ in 0..SIMULATED_STEPS {
         // In half of the runs, inputs change seldom.
         inputs.iter().for_each(|own| {
@@ -37,61 +55,123 @@ fn simulate(circuit: &Circuit, classes: &mut Vec<Vec<Member>>) {
         });
         circuit.gates.evaluate(&mut values);
         refine(classes, |own| own.1.among(&values));
+        signatures.add(&values);
+        histories.retain_mut(|own| own.add(&values));
         circuit.tick(&mut values);
+    }
+    encodings::guess(&histories, &classes.iter().flatten().map(|own| own.0.gate()).collect())
+}
+
+/// One step from any state of which all the guesses hold.
+fn assume(step: &mut Sweeper<'_>, lemmas: &[Bit], classes: &[Vec<Member>], encodings: &[Encoding]) {
+    // Taking the members for their first makes equal logic one.
+    pairs(classes).for_each(|(own, first)| step.replace(own.0, first.0));
+    for &lemma in lemmas {
+        let holds: Bit = step.copy(lemma);
+        step.solver.require(&[holds]);
+    }
+    for own in encodings {
+        let words: [Vec<Bit>; 2] = own.bits(|latch| step.copy(latch.now));
+        let holds: Bit = own.holds(&mut step.solver.gates, &words);
+        step.solver.require(&[holds]);
     }
 }
 
-/// Each latch with the bit that can replace it, if the budget is enough, and the work that this took.
-pub(super) fn equal_latches(circuit: &Circuit, budget: u64, deadline: Instant) -> (Option<Vec<(Bit, Bit)>>, u64) {
-    let members = circuit.latches.iter().map(|own| (own.now.inverted_if(own.first), own.next.inverted_if(own.first)));
-    let (mut classes, mut work): (Vec<Vec<Member>>, u64) =
-        (vec![[(Bit::FALSE, Bit::FALSE)].into_iter().chain(members).collect()], 0);
-    simulate(circuit, &mut classes);
-    while work < budget && Instant::now() < deadline {
-        // Taking the members for their first makes equal logic one.
-        let (mut solver, mut copies): (Solver, Vec<Option<Bit>>) =
-            (Solver::new(Gates::default(), Some(deadline)), vec![None; circuit.gates.all.len()]);
-        for ((own, _), (first, _)) in pairs(&classes) {
-            copies[own.gate()] =
-                Some(solver.gates.copy(&circuit.gates, first.inverted_if(own.is_inverted()), &mut copies));
+/// Whether a latch that seemed constant is quickly seen to change. A long counter gives up only one bit in each round,
+/// so these rounds must be cheap.
+fn loses_a_constant(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool {
+    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, step.copy(own.1))).collect();
+    let constants =
+        |classes: &[Vec<Member>]| classes.iter().find(|own| own[0] == CONSTANT).cloned().unwrap_or_default();
+    let before: Vec<Member> = constants(classes);
+    for own in before.iter().filter(|own| next[&own.0] != Bit::FALSE) {
+        if constants(classes).contains(own)
+            && step.solver.can_hold(&[next[&own.0]], CONFLICTS_OF_A_CONSTANT) == Some(true)
+        {
+            let values: Vec<u64> = step.solver.values();
+            refine(classes, |other| next[&other.0].among(&values));
         }
-        let mut copy = |bit: Bit| solver.gates.copy(&circuit.gates, bit, &mut copies);
-        let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, copy(own.1))).collect();
-        circuit
-            .lemmas
-            .iter()
-            .map(|&own| copy(own))
-            .collect::<Vec<Bit>>()
-            .into_iter()
-            .for_each(|own| solver.require(&[own]));
-        let (before, mut has_changed): (Vec<(Member, Member)>, bool) = (pairs(&classes).collect(), false);
-        for (own, first) in before {
-            if !classes.iter().any(|class| class[0] == first && class.contains(&own)) {
-                continue;
-            }
-            let differ: Bit = solver.gates.xor(next[&own.0], next[&first.0]);
-            let has_twin: bool = next.iter().any(|(&other, &its)| other != own.0 && its == next[&own.0]);
-            let conflicts: u64 = if has_twin { CONFLICTS_BESIDE_A_TWIN } else { CONFLICTS_OF_A_PAIR };
-            let answer: Option<bool> =
-                if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
-            has_changed |= answer != Some(false);
-            match answer {
-                Some(false) => {}
-                // Its twin in a copy of the same logic stays with it.
-                None => refine(&mut classes, |other| (next[&other.0] == next[&own.0]).into()),
-                Some(true) => {
-                    let values: Vec<u64> = solver.values();
-                    refine(&mut classes, |other| next[&other.0].among(&values));
-                }
+    }
+    constants(classes) != before
+}
+
+/// Whether all the classes outlast the step. Those that may not are split.
+fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool {
+    // Comparing the gates of one copy of the logic with each other would gain nothing.
+    classes.iter().for_each(|class| _ = step.copy(class[0].1));
+    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, step.sweep(own.1))).collect();
+    let (solver, mut keeps_all): (&mut Solver, bool) = (&mut step.solver, true);
+    for (own, first) in pairs(classes).collect::<Vec<(Member, Member)>>() {
+        if !classes.iter().any(|class| class[0] == first && class.contains(&own)) {
+            continue;
+        }
+        let differ: Bit = solver.gates.xor(next[&own.0], next[&first.0]);
+        let has_twin: bool = next.iter().any(|(&other, &its)| other != own.0 && its == next[&own.0]);
+        let conflicts: u64 = if has_twin { CONFLICTS_BESIDE_A_TWIN } else { CONFLICTS_OF_A_PAIR };
+        let answer: Option<bool> =
+            if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
+        keeps_all &= answer == Some(false);
+        match answer {
+            Some(false) => {}
+            // Its twin in a copy of the same logic stays with it.
+            None => refine(classes, |other| (next[&other.0] == next[&own.0]).into()),
+            Some(true) => {
+                let values: Vec<u64> = solver.values();
+                refine(classes, |other| next[&other.0].among(&values));
             }
         }
-        work += solver.work() + circuit.gates.all.len() as u64 / GATES_OF_A_CONFLICT;
-        if !has_changed {
+    }
+    keeps_all
+}
+
+/// Likewise. An encoding that may not is extended or dropped.
+fn keeps_encodings(step: &mut Sweeper<'_>, encodings: &mut Vec<Encoding>) -> bool {
+    let mut keeps_all: bool = true;
+    encodings.retain_mut(|own| {
+        let words: [Vec<Bit>; 2] = own.bits(|latch| step.sweep(latch.next));
+        let holds: Bit = own.holds(&mut step.solver.gates, &words);
+        let can_fail: Option<bool> = step.solver.can_hold(&[!holds], CONFLICTS_OF_A_PAIR);
+        keeps_all &= can_fail == Some(false);
+        match can_fail {
+            Some(true) => {
+                let values: Vec<u64> = step.solver.values();
+                own.admit(words.map(|word| Bit::word_among(&word, &values)))
+            }
+            other => other.is_some(),
+        }
+    });
+    keeps_all
+}
+
+/// Nothing if the budget is too small.
+pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Option<Agreement>, Effort) {
+    // The first of each class is then from the same copy of the logic.
+    let mut latches: Vec<Latch> = circuit.latches.clone();
+    latches.sort_by_key(|own| own.word);
+    let members = latches.iter().map(|own| (own.now.inverted_if(own.first), own.next.inverted_if(own.first)));
+    let mut classes: Vec<Vec<Member>> = vec![[CONSTANT].into_iter().chain(members).collect()];
+    let (mut signatures, mut effort): (Signatures, Effort) = (Signatures::new(circuit), Effort::default());
+    let mut encodings: Vec<Encoding> = simulate(circuit, &mut classes, &mut signatures);
+    let mut is_thorough: bool = false;
+    while effort.conflicts < budget.conflicts && effort.bytes <= budget.bytes && Instant::now() < deadline {
+        let mut step: Sweeper<'_> =
+            Sweeper::new(circuit, &mut signatures, budget.conflicts - effort.conflicts, deadline);
+        assume(&mut step, &circuit.lemmas, &classes, &encodings);
+        let is_inductive: bool =
+            is_thorough && keeps_classes(&mut step, &mut classes) & keeps_encodings(&mut step, &mut encodings);
+        is_thorough = !is_thorough && !loses_a_constant(&mut step, &mut classes);
+        let excludes_signal: bool = is_inductive && {
+            let bad: Bit = step.sweep(bad);
+            step.solver.can_hold(&[bad], CONFLICTS_OF_A_PAIR) == Some(false)
+        };
+        let conflicts: u64 = step.work() + circuit.gates.all.len() as u64 / GATES_OF_A_CONFLICT;
+        effort.add(Effort { conflicts, bytes: step.solver.bytes(), ..Effort::default() });
+        if is_inductive {
             let replacement = |((own, _), (first, _)): (Member, Member)| {
                 (Bit::of_gate(own.gate()), first.inverted_if(own.is_inverted()))
             };
-            return (Some(pairs(&classes).map(replacement).collect()), work);
+            return (Some(Agreement { equal: pairs(&classes).map(replacement).collect(), excludes_signal }), effort);
         }
     }
-    (None, work)
+    (None, effort)
 }

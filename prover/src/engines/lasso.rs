@@ -1,9 +1,10 @@
-//! Looks for a wait that never ends, as a loop of states: with decision diagrams, or else as in Biere, Artho and Schuppan, "Liveness Checking as Safety Checking"
-//! (2002).
+//! Looks for a wait that never ends, as a loop of states: with decision diagrams, or else as in Biere, Artho and
+//! Schuppan, "Liveness Checking as Safety Checking" (2002).
 
 use super::circuit::Cone;
+use super::correspondence::{self, Agreement};
 use super::diagrams::{self, Aim};
-use super::{Answer, Budget, Circuit, Effort, Latch, check, correspondence, narrowing};
+use super::{Answer, Budget, Circuit, Effort, Latch, check, narrowing};
 use crate::logic::Bit;
 use std::time::Instant;
 
@@ -13,27 +14,17 @@ pub fn find_loop(whole: &Circuit, waiting: Bit, budget: Budget) -> (Answer, Effo
     let deadline: Instant = Instant::now() + budget.time;
     let (circuit, waiting, work): (Circuit, Bit, u64) = narrowing::narrowed(whole, waiting, deadline);
     let unmerged: Cone = circuit.cone(waiting, &[]);
-    let (equal, of_merging) = correspondence::equal_latches(&unmerged.circuit, budget.conflicts / 20, deadline);
-    let cone: Cone = circuit.cone(waiting, &unmerged.outer_pairs(&equal.unwrap_or_default()));
-    let (answer, mut total, start) = diagrams::search(
-        &circuit,
-        &cone,
-        Aim::EndlessWait,
-        Budget { conflicts: budget.conflicts / 10, ..budget },
-        deadline,
-    );
-    total.conflicts += work + of_merging;
+    let (agreement, of_merging): (Option<Agreement>, Effort) =
+        correspondence::search(&unmerged.circuit, unmerged.signal, budget.part(20), deadline);
+    let cone: Cone = circuit.cone(waiting, &unmerged.outer_pairs(&agreement.map(|own| own.equal).unwrap_or_default()));
+    let (answer, mut total, start) = diagrams::search(&circuit, &cone, Aim::EndlessWait, budget.part(10), deadline);
+    total.add(Effort { conflicts: work + of_merging.conflicts, ..of_merging });
     match answer {
         Some(Answer::Reached(trace)) => return (Answer::Reached(cone.widen(&trace)), total, start),
         Some(other) => return (other, total, None),
         None => {}
     }
-    let rest: Budget = Budget {
-        conflicts: budget.conflicts.saturating_sub(total.conflicts),
-        time: deadline.saturating_duration_since(Instant::now()),
-        ..budget
-    };
-    let (answer, mut effort, start) = by_solver(circuit, waiting, rest);
+    let (answer, mut effort, start) = by_solver(circuit, waiting, budget.after(total, deadline));
     effort.add(total);
     (answer, effort, start)
 }
@@ -45,7 +36,7 @@ pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (
     for own in circuit.latches_behind(waiting) {
         let saved: Bit = circuit.gates.free();
         let kept: Bit = circuit.gates.choose(has_started, saved, own.now);
-        circuit.latches.push(Latch { now: saved, next: kept, first: own.first });
+        circuit.latches.push(Latch { now: saved, next: kept, first: own.first, word: saved.gate() });
         differences.push(circuit.gates.xor(kept, own.next));
         let place: usize = circuit.ranking.iter().position(|&other| other == own.now).unwrap_or(0);
         circuit.ranking.insert(place, saved);
@@ -56,6 +47,7 @@ pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (
         now,
         next,
         first: false,
+        word: now.gate(),
     }));
     circuit.ranking.splice(..0, [starts, has_started, was_broken]);
     let closes: Bit = !circuit.gates.any(differences.into_iter().chain([is_broken, !in_loop]));

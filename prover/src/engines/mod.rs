@@ -3,10 +3,12 @@
 mod circuit;
 mod correspondence;
 mod diagrams;
+mod encodings;
 mod holding;
 mod lasso;
 mod narrowing;
 mod pdr;
+mod sweeping;
 #[cfg(test)]
 mod tests;
 mod timers;
@@ -17,6 +19,7 @@ pub(crate) use lasso::find_loop;
 
 use crate::logic::Bit;
 use circuit::Cone;
+use correspondence::Agreement;
 use diagrams::Aim;
 use pdr::Pdr;
 use std::borrow::Cow;
@@ -34,6 +37,17 @@ pub struct Budget {
 impl Default for Budget {
     fn default() -> Self {
         Budget { conflicts: 1_000_000, time: Duration::from_secs(120), bytes: 2 << 30 }
+    }
+}
+
+impl Budget {
+    fn part(self, divisor: u64) -> Budget {
+        Budget { conflicts: self.conflicts / divisor, ..self }
+    }
+
+    fn after(self, spent: Effort, deadline: Instant) -> Budget {
+        let time: Duration = deadline.saturating_duration_since(Instant::now());
+        Budget { conflicts: self.conflicts.saturating_sub(spent.conflicts), time, ..self }
     }
 }
 
@@ -128,6 +142,19 @@ enum Method {
     Timers,
 }
 
+/// For two machines side by side that may be much alike. Narrowing could take their likeness away, so it comes later.
+pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
+    let (deadline, cone): (Instant, Cone) = (Instant::now() + budget.time, circuit.cone(bad, &[]));
+    let (agreement, effort): (Option<Agreement>, Effort) =
+        correspondence::search(&cone.circuit, cone.signal, budget.part(4), deadline);
+    if let Some(proof) = agreement.and_then(|own| own.proof()) {
+        return (proof, effort);
+    }
+    let (answer, mut total): (Answer, Effort) = check(circuit, bad, budget.after(effort, deadline));
+    total.add(effort);
+    (answer, total)
+}
+
 pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
     let (deadline, mut cone, mut total): (Instant, Cone, Effort) =
         (Instant::now() + budget.time, circuit.cone(bad, &[]), Effort::default());
@@ -169,12 +196,13 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                     (None, Effort { conflicts, ..Effort::default() })
                 }
                 Method::Merging => {
-                    let (equal, conflicts) = correspondence::equal_latches(&cone.circuit, share.conflicts, deadline);
-                    if let Some(equal) = equal {
-                        cone = circuit.cone(bad, &cone.outer_pairs(&equal));
+                    let (agreement, effort): (Option<Agreement>, Effort) =
+                        correspondence::search(&cone.circuit, cone.signal, share, deadline);
+                    if let Some(own) = &agreement {
+                        cone = circuit.cone(bad, &cone.outer_pairs(&own.equal));
                         methods.retain(|&own| own != Method::Merging);
                     }
-                    (None, Effort { conflicts, ..Effort::default() })
+                    (agreement.and_then(|own| own.proof()), effort)
                 }
                 Method::Diagrams(aim) => {
                     let (answer, effort, _) = diagrams::search(&circuit, &cone, aim, share, deadline);

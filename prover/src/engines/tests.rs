@@ -16,38 +16,85 @@ struct Machine {
     signal: Term,
 }
 
-/// A mode and up to three timers, of which two may run alike.
-fn machine(seed: u64) -> Machine {
-    let (mut terms, mut memory, mut random) = (Terms::default(), Memory::default(), fastrand::Rng::with_seed(seed));
-    let (inputs, mode) = ([(); INPUTS].map(|()| terms.variable(1)), terms.variable(2));
+/// How a second generator writes the same machine.
+#[derive(Clone, Copy)]
+struct Style {
+    mode_codes: [u128; 4],
+    /// This changes what it does only where two conditions can hold at once.
+    transition_order: [usize; 4],
+    /// The place among the comparisons of one whose limit is one too high.
+    wrong_limit: Option<usize>,
+}
+
+const PLAIN: Style = Style { mode_codes: [0, 1, 2, 3], transition_order: [0, 1, 2, 3], wrong_limit: None };
+
+/// The words and the signal of a mode and up to three timers, of which two may run alike.
+fn logic(terms: &mut Terms, inputs: [Term; INPUTS], seed: u64, longest: u8, style: Style) -> (Vec<[Term; 3]>, Term) {
+    let (mut random, mode, mut comparisons) = (fastrand::Rng::with_seed(seed), terms.variable(2), 0);
     let timers: Vec<Term> =
-        (0..random.usize(1..4)).map(|index| terms.variable(if index == 0 { 7 } else { 4 })).collect();
-    let condition = |terms: &mut Terms, random: &mut fastrand::Rng, parts: usize| {
+        (0..random.usize(1..4)).map(|index| terms.variable(if index == 0 { longest } else { 4 })).collect();
+    let any_mode = |random: &mut fastrand::Rng| mode.like(style.mode_codes[random.u128(..) as usize % 4]);
+    let mut condition = |terms: &mut Terms, random: &mut fastrand::Rng, parts: usize| {
         (0..parts).fold(Term::TRUE, |so_far, _| {
-            let timer = timers[random.usize(..timers.len())];
+            let (timer, error) =
+                (timers[random.usize(..timers.len())], (style.wrong_limit == Some(comparisons)).into());
+            let limit = |random: &mut fastrand::Rng| timer.like(random.u128(..14).wrapping_add(error));
+            comparisons += 1;
             let own = match random.u8(..5) {
                 0 => inputs[random.usize(..INPUTS)],
-                1 | 2 => terms.equal(mode, mode.like(random.u128(..))),
-                3 => terms.less(timer.like(random.u128(..14)), timer, false),
-                _ => terms.equal(timer, timer.like(random.u128(..14))),
+                1 | 2 => terms.equal(mode, any_mode(random)),
+                3 => terms.less(limit(random), timer, false),
+                _ => terms.equal(timer, limit(random)),
             };
             if random.u8(..4) == 0 { terms.unless(so_far, own) } else { terms.and(so_far, own) }
         })
     };
-    let next = (0..4).fold(mode, |next, _| {
-        let holds = condition(&mut terms, &mut random, 2);
-        terms.choose(holds, mode.like(random.u128(..)), next)
-    });
-    let (mut words, mut resets) = (vec![[mode, mode.like(random.u128(..)), next]], Term::FALSE);
+    let transitions = [(); 4].map(|()| (condition(terms, &mut random, 2), any_mode(&mut random)));
+    let ordered = style.transition_order.map(|own| transitions[own]);
+    let next = ordered.into_iter().fold(mode, |next, (holds, target)| terms.choose(holds, target, next));
+    let (mut words, mut resets) = (vec![[mode, any_mode(&mut random), next]], Term::FALSE);
     for &timer in &timers {
-        resets = if resets != Term::FALSE && random.bool() { resets } else { condition(&mut terms, &mut random, 2) };
+        resets = if resets != Term::FALSE && random.bool() { resets } else { condition(terms, &mut random, 2) };
         let (more, is_full) = (terms.binary(Op::Add, timer, timer.like(1)), terms.equal(timer, timer.like(u128::MAX)));
         let counted = if random.u8(..4) == 0 { more } else { terms.choose(is_full, timer, more) };
         words.push([timer, timer.like(0), terms.choose(resets, timer.like(0), counted)]);
     }
+    (words, condition(terms, &mut random, 1 + seed as usize % 3))
+}
+
+fn assemble(build: impl FnOnce(&mut Terms, [Term; INPUTS]) -> (Vec<[Term; 3]>, Term)) -> Machine {
+    let (mut terms, mut memory) = (Terms::default(), Memory::default());
+    let inputs = [(); INPUTS].map(|()| terms.variable(1));
+    let (words, signal) = build(&mut terms, inputs);
     words.iter().for_each(|&[now, first, next]| memory.add(now, first, next));
-    let signal = condition(&mut terms, &mut random, 1 + seed as usize % 3);
     Machine { system: System::new(&terms, &memory, [signal]), terms, words, inputs, signal }
+}
+
+fn machine(seed: u64) -> Machine {
+    assemble(|terms, inputs| logic(terms, inputs, seed, 7, PLAIN))
+}
+
+/// Its signal is that two copies of a machine differ in their signals, or in whether they are in one certain mode.
+fn twins(seed: u64) -> Machine {
+    let (mut random, mut style) = (fastrand::Rng::with_seed(!seed), PLAIN);
+    random.shuffle(&mut style.mode_codes);
+    let swapped = random.usize(..3);
+    match seed % 4 {
+        0 => {}
+        1 => style.wrong_limit = Some(random.usize(..10)),
+        _ => style.transition_order.swap(swapped, swapped + 1),
+    }
+    assemble(|terms, inputs| {
+        let (mut words, mut outputs) = (Vec::new(), Vec::new());
+        for style in [PLAIN, style] {
+            let (own, signal) = logic(terms, inputs, seed, 4, style);
+            outputs.push([signal, terms.equal(own[0][0], own[0][0].like(style.mode_codes[0]))]);
+            words.extend(own);
+        }
+        let [signals, modes] = [0, 1].map(|own| terms.equal(outputs[0][own], outputs[1][own]));
+        let agree = terms.and(signals, modes);
+        (words, terms.unless(Term::TRUE, agree))
+    })
 }
 
 /// By state, the states after it in the steps that raise the signal.
@@ -86,11 +133,8 @@ fn each_method_agrees_with_an_exhaustive_search() {
             (explore(&own).values().any(|own| !own.is_empty()), &own.system.circuit, own.system.bit(own.signal));
         let (narrow, bad, _) = narrowing::narrowed(whole, signal, deadline);
         let unmerged = narrow.cone(bad, &[]);
-        let cone = narrow.cone(
-            bad,
-            &unmerged
-                .outer_pairs(&correspondence::equal_latches(&unmerged.circuit, budget.conflicts, deadline).0.unwrap()),
-        );
+        let agreement = correspondence::search(&unmerged.circuit, unmerged.signal, budget, deadline).0.unwrap();
+        let cone = narrow.cone(bad, &unmerged.outer_pairs(&agreement.equal));
         let mut pdr = Pdr::new(&cone.circuit, cone.signal, deadline);
         let of_pdr = std::iter::repeat_with(|| pdr.advance(1000)).take(3000).find_map(|own| match own {
             Progress::More => None,
@@ -100,6 +144,7 @@ fn each_method_agrees_with_an_exhaustive_search() {
         let answers = [
             ("solver", Some(search(&cone.circuit, cone.signal, budget, deadline).0)),
             ("PDR", of_pdr),
+            ("agreement", agreement.proof()),
             ("holding", holding::search(&cone.circuit, cone.signal, Budget { conflicts: 100, ..budget }, deadline).0),
             ("forwards", diagrams::search(&narrow, &cone, Aim::Forwards, budget, deadline).0),
             ("backwards", diagrams::search(&narrow, &cone, Aim::Backwards, budget, deadline).0),
@@ -118,8 +163,38 @@ fn each_method_agrees_with_an_exhaustive_search() {
         }
         assert_eq!(matches!(check(whole, signal, Budget::default()).0, Answer::Never(_)), !is_reachable, "seed {seed}");
     }
-    // Holding only finds, and the two abstractions only prove.
-    assert!(counts.len() == 11 && counts.values().all(|&own| own >= 3), "{counts:?}");
+    // Holding only finds. Agreement and the two abstractions only prove.
+    assert!(counts.len() == 12 && counts.values().all(|&own| own >= 3), "{counts:?}");
+}
+
+#[test]
+fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
+    let (mut different, mut alike, mut by_agreement) = (0, 0, 0);
+    for seed in 0..300 {
+        let (own, budget) = (twins(seed), Budget::default());
+        let (states, circuit, signal) = (explore(&own), &own.system.circuit, own.system.bit(own.signal));
+        let agreement = correspondence::search(circuit, signal, budget, Instant::now() + budget.time).0.unwrap();
+        for state in states.keys() {
+            let bits =
+                own.words.iter().zip(state).flat_map(|(word, value)| (0..word[0].width).map(move |at| value >> at & 1));
+            let mut values = circuit.start();
+            circuit
+                .latches
+                .iter()
+                .zip(bits)
+                .for_each(|(latch, bit)| values[latch.now.gate()] = 0u64.wrapping_sub(bit as u64));
+            assert!(agreement.equal.iter().all(|own| own.0.among(&values) == own.1.among(&values)), "seed {seed}");
+        }
+        let can_differ = states.values().any(|own| !own.is_empty());
+        assert!(!(can_differ && agreement.proof().is_some()), "seed {seed}");
+        match own.system.check_twins(own.signal, budget).0 {
+            Answer::Never(_) if !can_differ => alike += 1,
+            Answer::Reached(_) if can_differ => different += 1,
+            _ => panic!("seed {seed}"),
+        }
+        by_agreement += usize::from(agreement.proof().is_some());
+    }
+    assert!(different >= 20 && alike >= 100 && 4 * by_agreement >= 3 * alike, "{different} {alike} {by_agreement}");
 }
 
 #[test]

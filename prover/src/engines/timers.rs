@@ -95,9 +95,9 @@ fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Count
         let latch: Bit = gates.free();
         let differs: Bit = gates.xor(latch, now);
         ends = gates.or(ends, differs);
-        result.latches.push(Latch { now: latch, next, first: first == Bit::TRUE });
+        result.latches.push(Latch { now: latch, next, first: first == Bit::TRUE, word: latch.gate() });
     }
-    result.latches.push(Latch { now: has_ended, next: ends, first: false });
+    result.latches.push(Latch { now: has_ended, next: ends, first: false, word: has_ended.gate() });
     let bad: Bit = gates.and(bad, !ends);
     (result, bad)
 }
