@@ -8,8 +8,7 @@ use gca_ir::*;
 use std::rc::Rc;
 
 const DEEPEST: usize = 32;
-const NO_SUCH_VALUE: Halt =
-    Halt::Unsupported("an input or a state with a slice, a shared `Cell` or a type that gca cannot see");
+const NO_SUCH_VALUE: Halt = Halt::Unsupported("a value with a slice, a shared `Cell` or a type that gca cannot see");
 
 impl Machine<'_> {
     /// With a new variable for each number and tag. `is_input` confines it to the ranges of its structs.

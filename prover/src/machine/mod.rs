@@ -136,7 +136,10 @@ impl<'a> Machine<'a> {
 
     fn assume(&mut self, state: &mut State, condition: Term) -> Result<()> {
         if condition != Term::TRUE {
-            state.path.push(condition);
+            // Said again in each round, it would make a loop with a fixed count look open.
+            if !state.path.contains(&condition) {
+                state.path.push(condition);
+            }
             self.narrowings += 1;
         }
         if condition == Term::FALSE { Err(Halt::Ended) } else { Ok(()) }
@@ -232,7 +235,8 @@ impl<'a> Machine<'a> {
         }));
         // A way back to the head of a loop waits for the rest of its round.
         let mut waiting: BTreeMap<(u32, Reverse<u32>, BlockId), Vec<State>> = BTreeMap::new();
-        let (mut returned, mut loops) = (Vec::<State>::new(), FxHashMap::<BlockId, (Option<Term>, u32)>::default());
+        let (mut returned, mut loops) =
+            (Vec::<State>::new(), FxHashMap::<BlockId, ((usize, Option<Term>), u32)>::default());
         let mut next: Option<(State, BlockId, bool)> = Some((first, BlockId(0), false));
         while let Some((mut state, block, is_again)) = next.take().or_else(|| {
             let ((place, _, block), all) = waiting.pop_first()?;
@@ -241,9 +245,10 @@ impl<'a> Machine<'a> {
             let mut goes_on: Result<()> = Ok(());
             if self.chance.is_none() && (is_again || !loops.is_empty()) {
                 let (last, rounds) = loops.remove(&block).filter(|_| is_again).unwrap_or_default();
-                let is_open: bool = is_again && state.path.last() != last.as_ref();
+                let end: (usize, Option<Term>) = (state.path.len(), state.path.last().copied());
+                let is_open: bool = is_again && end != last;
                 goes_on = if is_open { self.may_repeat(&state, rounds + 1) } else { Ok(()) };
-                loops.extend(is_again.then(|| (block, (state.path.last().copied(), rounds + u32::from(is_open)))));
+                loops.extend(is_again.then(|| (block, (end, rounds + u32::from(is_open)))));
             }
             let ways: [(Option<BlockId>, Term); 2] = match goes_on.and_then(|()| self.block(&mut state, id, block)) {
                 Ok(ways) => ways,
