@@ -32,7 +32,8 @@ impl IntType {
 #[derive(PartialEq, Debug)]
 pub struct Enum {
     pub name: String,
-    pub members: Vec<(String, i32)>,
+    /// A model's numbers have 32 bits. Those of the code that it is compared with may have more.
+    pub members: Vec<(String, i128)>,
     /// An index into `members`.
     pub default: usize,
 }

@@ -111,7 +111,7 @@ impl Value {
         match self {
             &Value::Bool(truth) => Some(truth.into()),
             &Value::Int(number, _) => Some(number),
-            Value::Enum(own, index) => Some(own.members[*index].1.into()),
+            Value::Enum(own, index) => Some(own.members[*index].1),
             _ => self.real().ok().filter(|real| real.fract() == 0.0 && real.abs() < 2e19).map(|real| real as i128),
         }
     }
@@ -122,7 +122,7 @@ impl Value {
             &Value::Int(number, _) => Ok(number as f64),
             &Value::Single(real) => Ok(real.into()),
             &Value::Double(real) => Ok(real),
-            Value::Enum(own, index) => Ok(own.members[*index].1.into()),
+            Value::Enum(own, index) => Ok(own.members[*index].1 as f64),
             _ => Err(format!("expected a number, and found a value of the type `{}`", self.ty())),
         }
     }

@@ -1,11 +1,11 @@
 //! Runs the tests on a build of the code.
 
 use super::cases::{Case, Rig};
+use super::counterpart;
 use super::findings::Findings;
 use super::scenario::Loop;
 use super::signals::Trace;
 use super::steps::Steps;
-use super::tolerance::is_alike;
 use crate::vectors::columns::Vector;
 use crate::vectors::model;
 use crate::vectors::session::{Program, Session};
@@ -75,11 +75,9 @@ impl Rig<'_> {
         {
             let converted: Option<Value> = match (&value, &ty) {
                 (None, _) => continue,
-                (Some(Value::Enum(own, index)), Type::Enum(wanted)) => wanted
-                    .members
-                    .iter()
-                    .position(|(member, _)| is_alike(member, &own.members[*index].0))
-                    .map(|index| Value::Enum(wanted.clone(), index)),
+                (Some(Value::Enum(own, index)), Type::Enum(wanted)) => {
+                    counterpart(own, *index, wanted).map(|index| Value::Enum(wanted.clone(), index))
+                }
                 (Some(value), _) => value.converted(&ty).ok(),
             };
             *outputs[port].leaf_mut(leaf) =

@@ -9,6 +9,7 @@ mod execution;
 mod exported;
 mod findings;
 mod map;
+mod members;
 mod objectives;
 mod recordings;
 mod requirements;
@@ -19,7 +20,7 @@ mod steps;
 mod tolerance;
 
 pub use back_to_back::period_of;
-pub use tolerance::is_alike;
+pub use members::counterpart;
 
 use crate::config::prove::Limits;
 use crate::config::{Config, FILE_NAME, StatedModel};

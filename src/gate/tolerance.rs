@@ -1,5 +1,6 @@
 //! When two signals count as the same.
 
+use super::counterpart;
 use crate::config::gate::Delay;
 use crate::config::{Config, seconds};
 use gca_frontend::InputError;
@@ -16,11 +17,6 @@ pub struct Tolerance {
     /// In steps: how much earlier, and how much later, the signal may be than expected.
     lead: usize,
     lag: usize,
-}
-
-/// Members of two enums go by their names.
-pub fn is_alike(first: &str, second: &str) -> bool {
-    first.replace('_', "").eq_ignore_ascii_case(&second.replace('_', ""))
 }
 
 impl Tolerance {
@@ -53,10 +49,10 @@ impl Tolerance {
         let (Ok(first), Ok(second)) = (expected.real(), actual.real()) else { return expected == actual };
         let allowed: f64 = self.absolute.max(self.relative * first.abs());
         match (expected, actual, expected.whole().zip(actual.whole())) {
-            (Value::Enum(own, index), Value::Enum(other, its), _) => {
-                is_alike(&own.members[*index].0, &other.members[*its].0)
+            (Value::Enum(own, index), Value::Enum(other, its), _) => counterpart(own, *index, other) == Some(*its),
+            (Value::Enum(..) | Value::Bool(_), _, wholes) | (_, Value::Enum(..) | Value::Bool(_), wholes) => {
+                wholes.is_some_and(|(first, second)| first == second)
             }
-            (Value::Enum(..) | Value::Bool(_), ..) | (_, Value::Enum(..) | Value::Bool(_), _) => first == second,
             (.., Some((first, second))) => (first - second).abs() as f64 <= allowed,
             _ if first.is_finite() && second.is_finite() => (first - second).abs() <= allowed,
             _ => first == second || first.is_nan() && second.is_nan(),

@@ -1,6 +1,6 @@
 //! Scalar signals as terms, with the types that a model would give them.
 
-use crate::gate::is_alike;
+use crate::gate::counterpart;
 use crate::vectors::model::cell_of;
 use crate::vectors::outputs::value_of;
 use gca_ir::IntType;
@@ -9,8 +9,8 @@ use gca_prover::logic::{FloatOp, Term, Terms};
 use gca_prover::machine::tag_width;
 use gca_prover::requirements::{Signal, Sort, Variants};
 
-/// Holds every signed and unsigned number of 64 bits.
-const WIDE: u8 = 65;
+/// Holds every signed and unsigned number of 64 bits, and the one for a member that has none of those.
+const WIDE: u8 = 66;
 /// The name of the type of a wire that has only the tag of its enum.
 pub const WITH_FIELDS: &str = "enum with fields";
 
@@ -50,7 +50,7 @@ fn extent(ty: &Type) -> Option<(i128, i128)> {
         Type::Bool => Some((0, 1)),
         Type::Int(int) => Some((int.least(), int.most())),
         Type::Enum(own) => {
-            let numbers = || own.members.iter().map(|own| i128::from(own.1));
+            let numbers = || own.members.iter().map(|own| own.1);
             numbers().min().zip(numbers().max())
         }
         _ => None,
@@ -130,11 +130,8 @@ impl Wire {
         let width: u8 = width_of(ty);
         match (&self.ty, ty, extent(&self.ty)) {
             (Type::Enum(own), Type::Enum(wanted), _) => {
-                let index = |name: &str| {
-                    let all = || wanted.members.iter().map(|own| own.0.as_str());
-                    all().position(|own| own == name).or_else(|| all().position(|own| is_alike(own, name)))
-                };
-                let all: Vec<usize> = own.members.iter().map(|own| index(&own.0)).collect::<Option<_>>()?;
+                let all: Vec<usize> =
+                    (0..own.members.len()).map(|index| counterpart(own, index, wanted)).collect::<Option<_>>()?;
                 let is_same: bool = width == self.term.width && all.iter().copied().eq(0..all.len());
                 if is_same {
                     Some(self.term)
@@ -162,12 +159,11 @@ impl Wire {
     /// Whether both have the same value, as the gate compares them. `None` if they cannot be compared.
     pub fn agrees(&self, terms: &mut Terms, other: &Wire) -> Option<Term> {
         if let (Type::Enum(own), Type::Enum(its)) = (&self.ty, &other.ty) {
-            let mut has_like = |name: &str| {
-                let likes = (0..).zip(&its.members).filter(|own| is_alike(&own.1.0, name));
-                let each: Vec<Term> = likes.map(|(index, _)| terms.equal(other.term, other.term.like(index))).collect();
-                terms.any(each)
+            let is_matched = |index: usize| {
+                counterpart(own, index, its)
+                    .map_or(Term::FALSE, |own| terms.equal(other.term, other.term.like(own as u128)))
             };
-            let each: Vec<Term> = own.members.iter().map(|own| has_like(&own.0)).collect();
+            let each: Vec<Term> = (0..own.members.len()).map(is_matched).collect();
             return self.by_member(terms, each.into_iter());
         }
         if !self.ty.is_float() && !other.ty.is_float() {

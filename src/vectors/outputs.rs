@@ -7,6 +7,8 @@ use std::rc::Rc;
 
 const MOST_PLACES: usize = 100_000;
 const DEEPEST: usize = 16;
+/// For a discriminant that gca cannot work out, or of over 64 bits. No whole number of a model equals it.
+const NO_NUMBER: i128 = 1 << 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Root {
@@ -67,10 +69,9 @@ pub fn value_of(ty: &gca_model::Type, number: u128) -> Value {
 
 /// Without the fields of its variants.
 pub fn enum_type(name: &str, variants: &[Variant]) -> gca_model::Type {
-    let member = |(index, own): (i32, &Variant)| {
-        (own.name.to_owned(), own.discriminant.map_or(index, |own| crate::numbers::wide(own).as_i128() as i32))
-    };
-    let members: Vec<(String, i32)> = (0..).zip(variants).map(member).collect();
+    let number = |own: Integer| u64::try_from(own.magnitude).ok().map(|_| crate::numbers::wide(own).as_i128());
+    let member = |own: &Variant| (own.name.to_owned(), own.discriminant.and_then(number).unwrap_or(NO_NUMBER));
+    let members: Vec<(String, i128)> = variants.iter().map(member).collect();
     gca_model::Type::Enum(Rc::new(gca_model::Enum { name: name.to_owned(), members, default: 0 }))
 }
 

@@ -75,8 +75,9 @@ pub fn variant(cell: &Cell, has_decimal_commas: bool, variants: &[(&str, Option<
     let name: &str = cell.text.rsplit(['.', ':']).next().unwrap_or(&cell.text);
     let number: Option<Int> = cell.plain_number(has_decimal_commas).ok().and_then(|digits| integer(&digits));
     let is_alike = |own: &str| own.replace('_', "").eq_ignore_ascii_case(&name.replace(['_', ' '], ""));
+    let is_clear: bool = variants.iter().filter(|own| is_alike(own.0)).count() == 1;
     (variants.iter().position(|&(own, _)| own == name))
-        .or_else(|| variants.iter().position(|&(own, _)| is_alike(own)))
+        .or_else(|| variants.iter().position(|&(own, _)| is_alike(own)).filter(|_| is_clear))
         .or_else(|| variants.iter().position(|&(_, own)| number.is_some() && own == number))
 }
 

@@ -104,8 +104,7 @@ impl Arithmetic {
                 return Err(mismatch());
             }
             (_, Type::Enum(own)) => {
-                let member: Option<usize> =
-                    own.members.iter().position(|&(_, number)| value.whole() == Some(number.into()));
+                let member: Option<usize> = own.members.iter().position(|&(_, number)| value.whole() == Some(number));
                 Value::Enum(own.clone(), member.ok_or_else(|| format!("no member of `{ty}` has the number {value}"))?)
             }
             (_, Type::Bool) => Value::Bool(truth(value)?),

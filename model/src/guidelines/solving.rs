@@ -91,9 +91,9 @@ impl<'a> Encoder<'a, '_> {
         match ty {
             &Type::Int(int) => Some(self.wrapped(variable, int)),
             Type::Bool => Some(self.wrapped(variable, IntType { bits: 1, is_signed: false })),
-            Type::Enum(own) => own.members.iter().try_fold(constant(own.members[0].1.into()), |so_far, member| {
+            Type::Enum(own) => own.members.iter().try_fold(constant(own.members[0].1), |so_far, member| {
                 let is_it: Term = self.terms.equal(variable, variable.like(member.1 as u128));
-                self.choose(is_it, [constant(member.1.into()), so_far])
+                self.choose(is_it, [constant(member.1), so_far])
             }),
             _ => None,
         }

@@ -82,6 +82,7 @@ impl Workspace {
         default: Option<&str>,
     ) -> Result<(), String> {
         members.iter().map(|(own, _)| own.as_str()).chain([name]).try_for_each(check_name)?;
+        let members: Vec<(String, i128)> = members.into_iter().map(|(name, number)| (name, number.into())).collect();
         let mut own: Enum = Enum { name: name.to_owned(), members, default: 0 };
         if let Some((_, (twice, _))) =
             own.members.iter().enumerate().find(|(index, (name, _))| own.member(name) != Some(*index))

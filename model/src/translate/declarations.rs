@@ -60,11 +60,11 @@ impl Shared {
     }
 
     fn enumeration(&mut self, own: &Enum, place: &Place) -> Translated<(Ident, TokenStream)> {
-        if own.members.iter().map(|(_, number)| number).collect::<BTreeSet<&i32>>().len() < own.members.len() {
+        if own.members.iter().map(|(_, number)| number).collect::<BTreeSet<&i128>>().len() < own.members.len() {
             return Err(refusal(place, format!("the enum `{}`, two of whose members have one number", own.name)));
         }
         let (name, members) = (self.types.take(&own.name), own.members.iter().map(|(member, _)| names::field(member)));
-        let numbers = own.members.iter().map(|&(_, number)| Literal::i32_unsuffixed(number));
+        let numbers = own.members.iter().map(|&(_, number)| Literal::i128_unsuffixed(number));
         Ok((
             name.clone(),
             quote!(#[derive(Clone, Copy, Debug, PartialEq, Eq)] pub enum #name { #(#members = #numbers),* }),

@@ -31,7 +31,7 @@ fn random_value(ty: &Type, random: &mut fastrand::Rng) -> Value {
 fn number(value: &Value) -> f64 {
     match value {
         &Value::Bool(truth) => truth.into(),
-        Value::Enum(own, index) => own.members[*index].1.into(),
+        Value::Enum(own, index) => own.members[*index].1 as f64,
         &Value::Single(real) => real.into(),
         other => other.to_string().parse().unwrap(),
     }
