@@ -94,6 +94,7 @@ impl<'p> Descriptions<'p> {
             waypoints,
             enum_sites: _,
             standard_types: _,
+            defaults: _,
             pointer_bits,
             overflow_wraps,
         } = program;

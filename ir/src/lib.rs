@@ -90,6 +90,8 @@ pub struct Program {
     pub enum_sites: std::collections::BTreeMap<TypeId, SiteId>,
     /// `str`, and the structs of the standard library.
     pub standard_types: std::collections::BTreeMap<TypeId, &'static str>,
+    /// `Default::default` for what a parameter refers to, if that was asked for and the source has a say in it.
+    pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,
     pub pointer_bits: u32,
     /// Whether execution goes on with the wrapped value after an overflow.
     pub overflow_wraps: bool,

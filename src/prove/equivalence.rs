@@ -25,6 +25,20 @@ pub struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
+    /// Which sequences of inputs a proof leaves out.
+    fn reservations(&self, actual: &Plant) -> String {
+        let list = |what: &str, names: &[String]| {
+            (!names.is_empty())
+                .then(|| format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", ")))
+        };
+        let mission: Option<String> =
+            self.code.schedule.steps.map(|own| format!(", for only the mission's {own} steps"));
+        [list("the model's values", &actual.narrowed), list("the configured ranges", &actual.confined), mission]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
     fn search(&self, effort: &mut Effort) -> Result<Result<String, Table>, String> {
         let scratch: tempfile::TempDir = scratch_in(Some(self.work))?;
         let (translation, mut terms, mut memory) =
@@ -60,10 +74,7 @@ impl Comparison<'_> {
         let trace = match answer {
             // With an `init` that never gives a state, there would be nothing to compare.
             Answer::Never(method) if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) => {
-                return Ok(Ok(match quoted(actual.narrowed.iter().map(String::as_str), ", ") {
-                    names if names.is_empty() => method,
-                    names => format!("{method}, for only the model's values of {names}"),
-                }));
+                return Ok(Ok(method + &self.reservations(&actual)));
             }
             Answer::Never(_) => return Err("no step of the code is known to return".to_owned()),
             Answer::Unknown(limit) => return Err(format!("the search has reached {limit}")),
@@ -71,6 +82,9 @@ impl Comparison<'_> {
         };
         match system.gap_in(&trace, &gaps) {
             Some(cause) => Err(format!("the prover cannot follow {cause}")),
+            None if self.code.schedule.steps.is_some_and(|most| trace.0.len() as u64 > most) => {
+                Err(format!("the solver has parted them only in step {}, after the mission's end", trace.0.len()))
+            }
             None => Ok(Err(Table::new(&columns, &system.values(&trace, &recorded(&columns))))),
         }
     }
@@ -80,7 +94,7 @@ impl Comparison<'_> {
         let (start, mut effort): (Instant, Effort) = (Instant::now(), Effort::default());
         let (result, detail, table): (Verdict, String, Option<Table>) = match self.search(&mut effort) {
             Ok(Ok(method)) => (Verdict::Proven, format!("by {method}"), None),
-            Ok(Err(table)) => (Verdict::Undecided, "the solver's vector shows no difference beyond the tolerances on the compiled code; it may rest on floats".to_owned(), Some(table)),
+            Ok(Err(table)) => (Verdict::Undecided, "the solver's vector shows no difference beyond the tolerances on the compiled code; it may rest on floats, a calibration or a result from outside".to_owned(), Some(table)),
             Err(cause) => (Verdict::Undecided, cause, None),
         };
         let text: String =

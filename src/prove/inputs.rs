@@ -25,6 +25,8 @@ pub struct Feeder<'a> {
     pub kept_ranges: Vec<Term>,
     /// The inputs that can take more values than are supplied.
     pub narrowed: Vec<String>,
+    /// The supplied inputs that have a configured range.
+    pub confined: Vec<String>,
 }
 
 /// Without the function and the parameter, as far as they need not be said.
@@ -66,6 +68,7 @@ impl Feeder<'_> {
             ranges.filter(|own| !own.is_private).fold(value, |own, range| machine.clamped(&own, range.bounds));
         let confined: Term = value.term().unwrap_or(term);
         self.kept_ranges.extend(self.supplied.contains_key(&signal).then(|| machine.terms.equal(confined, term)));
+        self.confined.extend((self.supplied.contains_key(&signal) && confined != term).then(|| name.to_owned()));
         self.wires.insert(signal, Wire::new(name, confined, &ty));
         Ok(value)
     }

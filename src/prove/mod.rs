@@ -1,5 +1,6 @@
 //! `gca prove`, and what the other commands share with it.
 
+mod between;
 mod environment;
 pub mod equivalence;
 pub mod facts;

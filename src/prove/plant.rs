@@ -1,12 +1,12 @@
 //! One step of a component as terms, called as a driver of vectors calls it.
 
+use super::between::{Pause, can_change};
 use super::facts::Facts;
 use super::inputs::{Feeder, Supplied};
 use super::wires::{Wire, width_of};
 use crate::config::Config;
-use crate::spelling::quoted;
 use crate::vectors::code::Code;
-use crate::vectors::interface::{Action, Argument, Assignment, Made, last_segment};
+use crate::vectors::interface::{Action, Argument, Assignment, Made};
 use crate::vectors::outputs::{Place, Root as Holder};
 use crate::vectors::shape::{Inputs, Shape};
 use gca_ir::{FunctionId, GlobalId, Program, References, SiteId, TypeId};
@@ -33,6 +33,8 @@ pub struct Plant {
     pub fails_late: Term,
     /// The inputs that can take more values than what is wired to them.
     pub narrowed: Vec<String>,
+    /// Those that something is wired to and that a configured range confines.
+    pub confined: Vec<String>,
     pub gaps: Vec<(Term, &'static str)>,
     /// This step has returned, as each one before it has.
     pub is_real: Term,
@@ -57,10 +59,6 @@ const STATE: (usize, usize) = (usize::MAX, 0);
 
 fn parts_of(shape: &Shape) -> &[Shape] {
     if let Shape::Group(parts) = shape { parts } else { &[] }
-}
-
-fn can_change(program: &Program, global: GlobalId) -> bool {
-    program[global].mutable || program.holds_cell(program[global].ty)
 }
 
 fn refusal(what: &str) -> impl Fn(Halt) -> String {
@@ -94,18 +92,9 @@ impl Builder<'_> {
         for (index, argument) in arguments.iter().enumerate() {
             let Argument::Kept { is_state, made, .. } = argument else { continue };
             let ty: TypeId = referent(program, program[function].locals[index + 1]);
-            let is_default = |&id: &FunctionId| {
-                last_segment(program[id].name) == "default"
-                    && program[id].parameters == 0
-                    && program[id].locals[0] == ty
-            };
             let value: Value = match made {
                 Made::Already => continue,
-                Made::ByDefault => program
-                    .function_ids()
-                    .find(is_default)
-                    .and_then(|own| self.run(own, Vec::new()))
-                    .unwrap_or_default(),
+                Made::ByDefault => self.run(program.defaults[&ty], Vec::new()).unwrap_or_default(),
                 Made::OfZeros(own) => {
                     self.machine.variables(ty).map_err(refusal(&format!("`{}`", own.name)))?.map(&mut |own| own.like(0))
                 }
@@ -190,65 +179,6 @@ impl Builder<'_> {
             Some(if now?.term()? == term { holds } else { terms.choose(self.started, holds, Term::TRUE) })
         };
         facts.state.iter().filter_map(lemma).filter(|&own| own != Term::TRUE).collect()
-    }
-
-    /// Whether a call of it may change what the step remembers.
-    fn disturbs(&mut self, function: FunctionId, state_type: Option<TypeId>, references: &References) -> bool {
-        let (program, mut state): (&Program, State) = (self.machine.program, self.state.clone());
-        // The statics that the step does not use may hold anything by now.
-        for global in references.globals_behind(function).into_iter().filter(|&own| can_change(program, own)) {
-            let Ok(any) = self.machine.variables(program[global].ty) else { return true };
-            state.outer.entry(Outer::Global(global)).or_insert(any);
-        }
-        let [failures, late, gaps]: [usize; 3] =
-            [self.machine.failures.len(), self.machine.late_failures.len(), self.machine.gaps.len()];
-        let argument = |&ty: &TypeId| match self.kept.get(&STATE) {
-            Some(&place) if referent(program, ty) != ty && Some(referent(program, ty)) == state_type => {
-                Some(Value::pointer(Root::Outer(place)))
-            }
-            _ => self.machine.arbitrary(ty).ok().map(|own| state.place(&own)),
-        };
-        let arguments: Option<Vec<Value>> =
-            program[function].locals[1..=program[function].parameters].iter().map(argument).collect();
-        let has_returned: bool = arguments.is_some_and(|all| self.machine.call(&mut state, function, all).is_ok());
-        let is_lost: bool = self.machine.gaps.drain(gaps..).count() > 0;
-        self.machine.failures.truncate(failures);
-        self.machine.late_failures.truncate(late);
-        let hands_out: bool = program.holds_reference(program[function].locals[0])
-            || program[function].locals[1..=program[function].parameters]
-                .iter()
-                .any(|&own| program.holds_reference(referent(program, own)));
-        !has_returned
-            || is_lost
-            || hands_out
-            || self.state.outer.iter().any(|(place, own)| state.outer.get(place) != Some(own))
-    }
-
-    fn refuse_disturbers(&mut self, code: &Code, facts: &Facts, references: &References) -> Result<(), String> {
-        let (program, state): (&Program, Option<TypeId>) = (self.machine.program, code.schedule.state);
-        let can_reach = |&id: &FunctionId| {
-            let shares_cell: bool = state.is_some_and(|own| {
-                program.holds_cell(own) && program[id].locals.iter().any(|&ty| program.leads_to(ty, own))
-            });
-            let shares_static: bool =
-                references.globals_behind(id).iter().any(|&own| self.state.outer.contains_key(&Outer::Global(own)));
-            program[id].site.is_some() && shares_cell
-                || shares_static && program.globals.iter().all(|own| own.getter != Some(id))
-        };
-        let suspects: BTreeSet<FunctionId> =
-            facts.others.iter().copied().filter(can_reach).chain(code.schedule.between.iter().copied()).collect();
-        let found: Vec<&str> = suspects
-            .into_iter()
-            .filter(|&own| self.disturbs(own, state, references))
-            .map(|own| if program[own].name.starts_with('{') { "a derived method" } else { program[own].name })
-            .collect();
-        match found.is_empty() {
-            true => Ok(()),
-            false => Err(format!(
-                "{} may change the component between two steps, which a proof does not cover; if no such call is made, state `between = []` in its `[[component]]`",
-                quoted(found, ", ")
-            )),
-        }
     }
 
     fn output(
@@ -338,7 +268,7 @@ impl Builder<'_> {
             });
         }
         let mut latches: Vec<(Outer, Value, Vec<Term>)> = Vec::new();
-        for (place, ty) in lasting {
+        for &(place, ty) in &lasting {
             let variables: Value = self.machine.variables(ty).map_err(refusal("the component's state"))?;
             let first: Vec<Term> =
                 self.state.outer[&place].terms_like(&variables).ok_or("the prover cannot follow what `init` makes")?;
@@ -350,7 +280,8 @@ impl Builder<'_> {
             self.state.outer.insert(place, now);
             latches.push((place, variables, first));
         }
-        self.refuse_disturbers(code, &facts, &references)?;
+        Pause { machine: &mut self.machine, state: &self.state, lasting: &lasting, references: &references }
+            .refuse_disturbers(code, &facts)?;
 
         let (mut result, mut last): (Option<Value>, (usize, &[Argument])) = (None, (0, &[]));
         for ((position, action), shape) in (interface.start.len()..).zip(&interface.step).zip(parts_of(&inputs.step)) {
@@ -384,6 +315,7 @@ impl Builder<'_> {
             panics: self.machine.fails(|own| own.stops && !program[own.check.0].operation.starts_with("debug_assert")),
             fails_late: self.machine.terms.any(std::mem::take(&mut self.machine.late_failures)),
             narrowed: std::mem::take(&mut self.feeder.narrowed),
+            confined: std::mem::take(&mut self.feeder.confined),
             gaps: std::mem::take(&mut self.machine.gaps),
             is_real: memory.always(&mut self.machine.terms, returns),
             keeps_ranges: self.machine.terms.all(self.feeder.kept_ranges.iter().copied().chain([of_start])),
@@ -418,9 +350,9 @@ impl Plant {
         let (started, mut machine): (Term, Machine<'_>) =
             (terms.variable(1), Machine::new(program, std::mem::take(terms)));
         machine.proven.extend(&facts.proven);
-        let (wires, variables, kept_ranges, narrowed, state, kept) = Default::default();
+        let (wires, variables, kept_ranges, narrowed, confined, state, kept) = Default::default();
         let feeder: Feeder<'_> =
-            Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges, narrowed };
+            Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges, narrowed, confined };
         let mut builder: Builder<'_> = Builder { machine, feeder, state, kept, started };
         let plant: Result<Plant, String> = builder.build(code, facts, memory);
         *terms = builder.machine.terms;

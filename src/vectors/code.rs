@@ -38,7 +38,8 @@ pub struct Code {
 
 impl Code {
     pub fn load(arguments: &Arguments, source: &Source, config: &Config, options: &Options) -> Result<Self, String> {
-        let (mut loaded, as_text) = (source.load(options)?, |error: InputError| error.to_string());
+        let (mut loaded, as_text) =
+            (source.load(&Options { wants_defaults: true, ..options.clone() })?, |error: InputError| error.to_string());
         let harness: Harness =
             super::named(arguments, &loaded, config.harnesses(&loaded.program).map_err(as_text)?, true)?.remove(0);
         let applied = config.apply(&mut loaded.program).map_err(as_text)?;

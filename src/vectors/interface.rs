@@ -170,12 +170,9 @@ impl Builder<'_> {
 
     fn made(&self, value: &Value) -> Result<Made, String> {
         let program = self.program;
-        let is_default = |function: &Function| {
-            last_segment(function.name) == "default" && function.parameters == 0 && function.locals[0] == value.ty
-        };
         let is_guarded = matches!(&program[value.ty], Type::Record(record) if record.site.is_some() && record.fields.iter().any(|field| field.hidden));
         match type_name(program, value.ty) {
-            Some(_) if program.functions.iter().any(is_default) => Ok(Made::ByDefault),
+            _ if program.defaults.contains_key(&value.ty) => Ok(Made::ByDefault),
             Some(name) if is_guarded && self.schedule.inits.is_empty() => {
                 Err(format!("to run vectors, gca must make a `{name}`; name the function that does so as `init`"))
             }

@@ -183,7 +183,8 @@ pub fn prepare(
     options: &Options,
     measured: &mut Measured,
 ) -> Result<Prepared, String> {
-    let (mut loaded, as_text) = (source.load(options)?, |error: InputError| error.to_string());
+    let (mut loaded, as_text) =
+        (source.load(&Options { wants_defaults: true, ..options.clone() })?, |error: InputError| error.to_string());
     let harnesses = choose(arguments, &loaded, config.harnesses(&loaded.program).map_err(as_text)?)?;
     config.apply(&mut loaded.program).map_err(as_text)?;
     let components = harnesses.iter().map(|harness| read(&loaded, harness, &base_of(&source.path), measured));

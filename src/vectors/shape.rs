@@ -126,7 +126,7 @@ impl<'a> Inputs<'a> {
             _ if depth > DEEPEST => Err(unsupported(value)),
             Type::Int(_) | Type::Float(_) => self.signal(value).map(Shape::Number),
             &Type::Reference { pointee, .. } => self.shape(&value.part(program, "", Access::Deref, pointee), depth + 1),
-            Type::Record(record) if is_plain(record) => (0..record.fields.len())
+            Type::Record(record) if is_plain(program, value.ty, record) => (0..record.fields.len())
                 .map(|index| self.shape(&value.field(program, record, index), depth + 1))
                 .collect::<Result<_, _>>()
                 .map(Shape::Group),
@@ -172,7 +172,7 @@ impl<'a> Inputs<'a> {
                 (0, Vec::new())
             }
             &Type::Reference { pointee, .. } => (1, vec![value.part(program, "", Access::Deref, pointee)]),
-            Type::Record(record) if is_plain(record) => {
+            Type::Record(record) if is_plain(program, value.ty, record) => {
                 (1, (0..record.fields.len()).map(|index| value.field(program, record, index)).collect())
             }
             &Type::Array { element, length: length @ (Length::Known(_) | Length::Dynamic) } => {
@@ -204,8 +204,10 @@ impl<'a> Inputs<'a> {
     }
 }
 
-fn is_plain(record: &Record) -> bool {
-    !matches!(record.role, Role::Cell | Role::Recursive)
+/// Whether a driver can make it from its fields.
+fn is_plain(program: &Program, ty: TypeId, record: &Record) -> bool {
+    program.standard_types.get(&ty).is_none_or(|own| ["Vec", "Box"].contains(own))
+        && !matches!(record.role, Role::Cell | Role::Recursive)
 }
 
 fn is_one_cell(program: &Program, ty: TypeId) -> bool {

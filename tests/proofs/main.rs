@@ -1,5 +1,6 @@
 //! `gca prove`, `gca testgen`, `gca gate --prove` and `gca analyze --witness`.
 
+mod calls;
 mod corpus;
 mod equivalence;
 mod language;

@@ -34,6 +34,8 @@ pub struct Options {
     pub waypoints: BTreeSet<gca_ir::Waypoint>,
     /// Whether the tree and the landmarks are wanted.
     pub wants_tree: bool,
+    /// Whether `Program::defaults` is wanted.
+    pub wants_defaults: bool,
 }
 
 impl Default for Options {
@@ -49,6 +51,7 @@ impl Default for Options {
             given_up: Vec::new(),
             waypoints: BTreeSet::new(),
             wants_tree: false,
+            wants_defaults: false,
         }
     }
 }

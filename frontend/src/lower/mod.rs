@@ -5,6 +5,7 @@ mod calls;
 mod closures;
 mod coercions;
 mod control;
+mod defaults;
 mod drops;
 mod exprs;
 mod functions;
@@ -95,6 +96,9 @@ pub fn program(context: &Context) -> Program {
                 lowering.function(Instance::Item(id, context.identity(id)));
                 lowering.drain();
             }
+        }
+        if context.options.wants_defaults {
+            lowering.find_defaults();
         }
         if before == (waiting.len(), exposure()) {
             break;

@@ -1,0 +1,59 @@
+//! Finds the `Default` of what a driver must make before it can call a function.
+
+use super::targets::Target;
+use super::{Instance, Lowering};
+use crate::defs::{DefId, MODEL};
+use crate::traits::{Selection, Solver};
+use crate::ty::{Head, TraitRef, Ty};
+use gca_ir::FunctionId;
+
+/// The standard library has no `Default` for a longer one.
+const LONGEST_ARRAY: u128 = 32;
+
+impl Lowering<'_> {
+    /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a range may forbid.
+    fn may_have_own_default(&self, ty: Ty) -> bool {
+        let (mut has_own, mut is_short): (bool, bool) = (false, true);
+        let is_own = |own: Ty| matches!(own.head, Head::Data(id) if self.context.defs[id].krate != MODEL);
+        ty.walk(&mut |part: Ty| {
+            has_own |= is_own(part);
+            is_short &= part.head != Head::Array
+                || matches!(part.arguments[1].head, Head::Number(length) if length.magnitude <= LONGEST_ARRAY);
+        });
+        is_own(ty) || matches!(ty.head, Head::Array | Head::Tuple) && has_own && is_short
+    }
+
+    fn default_of(&mut self, ty: Ty) -> Option<FunctionId> {
+        let goal: TraitRef = TraitRef { def: self.context.core("default", "Default"), arguments: vec![ty] };
+        if !self.may_have_own_default(ty)
+            || !matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
+        {
+            return None;
+        }
+        match self.target(self.context.core_member("default", "Default", "default"), &[ty]) {
+            Target::Defined(id, arguments) => Some(self.function(Instance::Item(id, arguments))),
+            _ => None,
+        }
+    }
+
+    pub(super) fn find_defaults(&mut self) {
+        let of_source = |(instance, &function): (&Instance, &FunctionId)| match instance {
+            Instance::Item(id, arguments)
+                if self.context.defs[*id].krate != MODEL && self.context.defs[*id].function().is_some() =>
+            {
+                Some((function, *id, arguments.clone()))
+            }
+            _ => None,
+        };
+        let mut all: Vec<(FunctionId, DefId, Vec<Ty>)> = self.instances.iter().filter_map(of_source).collect();
+        all.sort_by_key(|own| own.0);
+        for (_, id, arguments) in all {
+            let signature: Ty = self.normalize(self.context.type_of(id).substitute(&arguments));
+            for ty in signature.arguments.iter().filter_map(|own| own.pointee()) {
+                let found = self.default_of(ty).map(|function| (self.type_id(ty), function));
+                self.program.defaults.extend(found);
+            }
+        }
+        self.drain();
+    }
+}
