@@ -105,10 +105,13 @@ impl Driver<'_> {
 
     /// The caller looks at the state, and writes what it may.
     fn give_the_caller_a_turn(&mut self, has_stepped: bool) {
-        let (schedule, lend) = (self.schedule, Intrinsic::Lend { has_stepped });
-        self.intrinsic(lend, &(None, Vec::new()), false);
-        schedule.exchanged.iter().for_each(|part| self.intrinsic(Intrinsic::Overwrite, part, true));
-        let mut wholes: Vec<Option<GlobalId>> = schedule.exchanged.iter().map(|(global, _)| *global).collect();
+        self.intrinsic(Intrinsic::Lend { has_stepped }, &(None, Vec::new()), false);
+        self.exchange(&self.schedule.exchanged);
+    }
+
+    fn exchange(&mut self, parts: &[Part]) {
+        parts.iter().for_each(|part| self.intrinsic(Intrinsic::Overwrite, part, true));
+        let mut wholes: Vec<Option<GlobalId>> = parts.iter().map(|(global, _)| *global).collect();
         wholes.dedup();
         wholes.into_iter().for_each(|whole| self.intrinsic(Intrinsic::Confine, &(whole, Vec::new()), true));
     }
@@ -135,6 +138,8 @@ impl Driver<'_> {
     fn start(&mut self) {
         let (schedule, state) = (self.schedule, self.locals[STATE.index()]);
         let mut inits = schedule.inits.iter().copied();
+        // The inputs in statics are there before the state is.
+        self.exchange(&schedule.exchanged.iter().filter(|own| own.0.is_some()).cloned().collect::<Vec<Part>>());
         match (&schedule.start, schedule.inits.first()) {
             (Start::Returned, Some(&first)) => self.call(STATE, Callee::Entry(first, NO_PARAMETER), Vec::new()),
             (&Start::Wrapped(variant), Some(&first)) => {
