@@ -92,6 +92,16 @@ impl Type {
             _ => Vec::new(),
         }
     }
+
+    /// Those of them that outside code can reach.
+    pub fn open_parts(&self) -> Vec<TypeId> {
+        match self {
+            Type::Record(record) if !record.is_wrapper => {
+                record.fields.iter().filter(|field| !field.hidden).map(|field| field.ty).collect()
+            }
+            _ => self.parts(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize)]

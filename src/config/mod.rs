@@ -18,7 +18,7 @@ mod signal_list;
 pub mod standard;
 
 pub use components::takes_state;
-pub use driver::{Schedule, Start};
+pub use driver::{Schedule, Start, state_parameters};
 pub use harness::Harness;
 pub use mission::{seconds, seconds_in};
 pub use model::StatedModel;

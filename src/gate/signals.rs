@@ -55,22 +55,16 @@ pub fn name_in_code(config: &Config, name: &str) -> String {
 /// The code's inputs, by the names that vectors have for them.
 pub fn inputs_of(config: &Config, code: &Code) -> Names {
     let in_model = |name: &str| {
-        let endings = || name.match_indices('.').map(|(dot, _)| &name[dot + 1..]);
+        let endings = || name.match_indices(['.', ':']).map(|(mark, _)| &name[mark + 1..]);
         config.gate().signal.iter().find_map(|own| {
-            Some(format!(
-                "inputs.{}{}",
-                own.name.get_ref(),
-                endings().find_map(|end| rest_of(end, own.code.as_ref()?))?
-            ))
+            let rest: &str = endings().find_map(|end| rest_of(end, own.code.as_ref()?))?;
+            Some(format!("{}.{}{rest}", name.split('.').next()?, own.name.get_ref()))
         })
     };
-    Names::new(
-        code.inputs
-            .signals
-            .iter()
-            .map(|(name, is_required)| (in_model(name).unwrap_or_else(|| name.clone()), *is_required))
-            .collect(),
-    )
+    let renamed = |(name, is_required): &(String, bool)| (in_model(name).unwrap_or_else(|| name.clone()), *is_required);
+    let mut names: Names = Names::new(code.inputs.signals.iter().map(renamed).collect());
+    names.state.clone_from(&code.inputs.state);
+    names
 }
 
 /// The inputs by the names that vectors have for them: the model's, if there is one.

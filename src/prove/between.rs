@@ -3,7 +3,8 @@
 use super::facts::Facts;
 use crate::spelling::quoted;
 use crate::vectors::code::Code;
-use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, TypeId};
+use crate::vectors::interface::type_name;
+use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, Type, TypeId};
 use gca_prover::machine::{Machine, Outer, Root, State, Value};
 use gca_prover::witness::referent;
 use std::collections::BTreeSet;
@@ -21,6 +22,11 @@ pub struct Pause<'a, 'p> {
 
 pub fn can_change(program: &Program, global: GlobalId) -> bool {
     program[global].mutable || program.holds_cell(program[global].ty)
+}
+
+/// Whether a caller that holds the whole can borrow such a part. What lasts has no recursive type.
+fn has_open_part(program: &Program, whole: TypeId, part: TypeId) -> bool {
+    whole == part || program[whole].open_parts().into_iter().any(|own| has_open_part(program, own, part))
 }
 
 impl Pause<'_, '_> {
@@ -50,6 +56,20 @@ impl Pause<'_, '_> {
         !has_returned || is_lost || self.state.outer.iter().any(|(place, own)| state.outer.get(place) != Some(own))
     }
 
+    /// Whether a parameter can change what lasts and yet is no reference to it: it refers to a part of it or to what holds
+    /// it, or takes it by value and gives it back.
+    fn is_other_way(&self, parameter: TypeId, result: TypeId) -> bool {
+        let program: &Program = self.machine.program;
+        let mut named = self.lasting.iter().map(|own| own.1).filter(|&own| type_name(program, own).is_some());
+        named.any(|own| match program[parameter] {
+            Type::Reference { mutable, pointee } => {
+                let is_part: bool = type_name(program, pointee).is_some() && has_open_part(program, own, pointee);
+                mutable && pointee != own && (is_part || program.leads_to(pointee, own))
+            }
+            _ => program.leads_to(parameter, own) && program.leads_to(result, own),
+        })
+    }
+
     /// Each reference may be to a thing that lasts, or to another of its type, such as a saved copy.
     fn is_disturbed_by(&mut self, function: FunctionId) -> bool {
         let program: &Program = self.machine.program;
@@ -65,7 +85,9 @@ impl Pause<'_, '_> {
         }
         let hands_out: bool = program.holds_reference(program[function].locals[0])
             || parameters.iter().any(|&own| program.holds_reference(referent(program, own)));
-        hands_out || calls.iter().any(|places| self.is_changed_by(function, places))
+        hands_out
+            || parameters.iter().any(|&own| self.is_other_way(own, program[function].locals[0]))
+            || calls.iter().any(|places| self.is_changed_by(function, places))
     }
 
     pub fn refuse_disturbers(&mut self, code: &Code, facts: &Facts) -> Result<(), String> {
@@ -94,11 +116,17 @@ impl Pause<'_, '_> {
             let behind = program[id].statements().find_map(callee).filter(|_| program[id].name.starts_with('{'));
             program[behind.unwrap_or(id)].name
         };
+        let mut names: BTreeSet<&str> = found.iter().map(name).collect();
+        names.retain(|own| !own.starts_with('{') || found.iter().map(name).all(|other| other.starts_with('{')));
+        let advice: &str = match found.iter().all(|own| code.schedule.between.contains(own)) {
+            true => "; if no such call is made, state `between = []` in its `[[component]]`",
+            false => "",
+        };
         match found.is_empty() {
             true => Ok(()),
             false => Err(format!(
-                "{} may change the component between two steps, which a proof does not cover; if no such call is made, state `between = []` in its `[[component]]`",
-                quoted(found.iter().map(name).collect::<BTreeSet<&str>>(), ", ")
+                "{} may change the component between two steps, which a proof does not cover{advice}",
+                quoted(names, ", ")
             )),
         }
     }

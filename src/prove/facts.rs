@@ -2,7 +2,7 @@
 
 use crate::config::Start;
 use crate::vectors::code::Code;
-use crate::vectors::interface::{Action, Argument, Assignment};
+use crate::vectors::interface::{Action, Argument, Assignment, STATE};
 use gca_analyzer::{Leaves, Outcome, Precision, Verdict};
 use gca_ir::{CheckKind, FunctionId, GlobalId, Origin, Program};
 use gca_prover::machine::Check;
@@ -44,7 +44,7 @@ fn is_analysed(code: &Code) -> bool {
     };
     let is_covered = |action: &Action| match action {
         Action::Call(_, arguments, _) => arguments.iter().all(|own| match own {
-            Argument::Kept { is_state: true, assignments, .. } => is_open(None, assignments),
+            Argument::Kept { slot: STATE, assignments, .. } => is_open(None, assignments),
             _ => true,
         }),
         Action::Set(global, all) => program[*global].exposed || is_open(Some(*global), all),

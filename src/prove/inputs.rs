@@ -56,7 +56,11 @@ impl Feeder<'_> {
                 wire.term
             }
         };
-        self.narrowed.extend(self.supplied.get(&signal).filter(|own| !own.fills(&ty)).map(|_| name.to_owned()));
+        // An input of `init` that shares its wire with a later one cannot differ from that.
+        let is_shared = |wire: &Wire| self.supplied.range(signal + 1..).any(|own| own.1.name == wire.name);
+        self.narrowed.extend(
+            self.supplied.get(&signal).filter(|own| !own.fills(&ty) || is_shared(own)).map(|_| name.to_owned()),
+        );
         let value: Value = match program[stated.ty] {
             Type::Int(int) => Value::Int(term, int),
             Type::Float(_) => Value::Float(term),

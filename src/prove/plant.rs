@@ -6,14 +6,14 @@ use super::inputs::{Feeder, Supplied};
 use super::wires::{Wire, width_of};
 use crate::config::Config;
 use crate::vectors::code::Code;
-use crate::vectors::interface::{Action, Argument, Assignment, Made};
+use crate::vectors::interface::{Action, Argument, Assignment, Made, STATE};
 use crate::vectors::outputs::{Place, Root as Holder};
 use crate::vectors::shape::{Inputs, Shape};
-use gca_ir::{FunctionId, GlobalId, Program, References, SiteId, TypeId};
+use gca_ir::{FunctionId, GlobalId, Program, References, SiteId, Type, TypeId};
 use gca_prover::Memory;
 use gca_prover::logic::{Term, Terms};
 use gca_prover::machine::{Halt, Machine, Outer, Root, State, Value};
-use gca_prover::witness::{made_by, referent};
+use gca_prover::witness::made_by;
 use std::collections::{BTreeMap, BTreeSet};
 
 const OF_A_PROOF: [&str; 2] = [
@@ -49,13 +49,11 @@ struct Builder<'a> {
     machine: Machine<'a>,
     feeder: Feeder<'a>,
     state: State,
-    /// By the driver's slot. The component's state is in the first.
-    kept: BTreeMap<(usize, usize), Outer>,
+    /// By the driver's slot.
+    kept: BTreeMap<usize, Outer>,
     /// Whether a step has returned.
     started: Term,
 }
-
-const STATE: (usize, usize) = (usize::MAX, 0);
 
 fn parts_of(shape: &Shape) -> &[Shape] {
     if let Shape::Group(parts) = shape { parts } else { &[] }
@@ -71,7 +69,8 @@ fn refusal(what: &str) -> impl Fn(Halt) -> String {
 }
 
 pub fn assumptions(code: &Code) -> Vec<String> {
-    code.assumptions.iter().cloned().chain(OF_A_PROOF.map(str::to_owned)).collect()
+    let of_a_proof = OF_A_PROOF.map(str::to_owned).into_iter().chain(code.interface.assumptions.clone());
+    code.assumptions.iter().cloned().chain(of_a_proof).collect()
 }
 
 impl Builder<'_> {
@@ -87,19 +86,27 @@ impl Builder<'_> {
     }
 
     /// Makes what a call keeps from step to step, unless that exists.
-    fn make(&mut self, position: usize, function: FunctionId, arguments: &[Argument]) -> Result<(), String> {
+    fn make(&mut self, arguments: &[Argument], is_step: bool) -> Result<(), String> {
         let program: &Program = self.machine.program;
-        for (index, argument) in arguments.iter().enumerate() {
-            let Argument::Kept { is_state, made, .. } = argument else { continue };
-            let ty: TypeId = referent(program, program[function].locals[index + 1]);
+        for argument in arguments {
+            let &Argument::Kept { slot, ty, ref made, ref assignments } = argument else { continue };
+            let is_guarded = |own: &Type| matches!(own, Type::Record(own) if own.site.is_some() && own.fields.iter().any(|own| own.hidden));
+            let is_input: bool = assignments.iter().any(|own| own.way.is_empty());
             let value: Value = match made {
                 Made::Already => continue,
                 Made::ByDefault => self.run(program.defaults[&ty], Vec::new()).unwrap_or_default(),
+                // No caller could make it so.
+                Made::OfZeros(own) if is_step && !is_input && program.holds(ty, is_guarded) => {
+                    return Err(format!(
+                        "a proof must make `{}`, which has private fields; give it a `Default`, or have an `init` set it up",
+                        own.name
+                    ));
+                }
                 Made::OfZeros(own) => {
                     self.machine.variables(ty).map_err(refusal(&format!("`{}`", own.name)))?.map(&mut |own| own.like(0))
                 }
             };
-            self.kept.insert(if *is_state { STATE } else { (position, index) }, self.state.keep(value));
+            self.kept.insert(slot, self.state.keep(value));
         }
         Ok(())
     }
@@ -117,7 +124,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn act(&mut self, position: usize, action: &Action, shape: &Shape) -> Result<Option<Value>, String> {
+    fn act(&mut self, action: &Action, shape: &Shape) -> Result<Option<Value>, String> {
         let (program, shape): (&Program, &Shape) = (self.machine.program, &parts_of(shape)[1]);
         let (function, arguments, [_, assigned, read]) = match (action, parts_of(shape)) {
             (Action::Call(function, arguments, _), [made, assigned, read]) => {
@@ -129,17 +136,17 @@ impl Builder<'_> {
             _ => return Ok(None),
         };
         let (mut assigned, mut read, mut values) = (assigned.iter(), read.iter(), Vec::<Value>::new());
-        for (index, argument) in arguments.iter().enumerate() {
+        for argument in arguments {
             values.push(match argument {
                 Argument::Read(own) => {
                     let value: Value =
                         self.feeder.value(&mut self.machine, read.next().expect("each has a shape"), own.ty)?;
                     self.state.place(&value)
                 }
-                Argument::Kept { is_state, assignments, .. } => {
+                Argument::Kept { slot, assignments, .. } => {
                     let place: Outer = *self
                         .kept
-                        .get(&if *is_state { STATE } else { (position, index) })
+                        .get(slot)
                         .ok_or("the component's `init` must come before a call that takes its state")?;
                     self.assign(place, assignments, assigned.next().expect("each has a shape"))?;
                     Value::pointer(Root::Outer(place))
@@ -181,22 +188,16 @@ impl Builder<'_> {
         facts.state.iter().filter_map(lemma).filter(|&own| own != Term::TRUE).collect()
     }
 
-    fn output(
-        &mut self,
-        place: &Place,
-        position: usize,
-        arguments: &[Argument],
-        result: Option<&Value>,
-    ) -> Option<Wire> {
+    fn output(&mut self, place: &Place, arguments: &[Argument], result: Option<&Value>) -> Option<Wire> {
         let Some(result) = result else {
             return Some(Wire::new(&place.name, Term::constant(0, width_of(&place.model_type)), &place.model_type));
         };
         let root: Value = match place.root {
             Holder::Result => result.clone(),
-            Holder::Argument(index) if matches!(arguments[index], Argument::Kept { is_state: true, .. }) => {
-                self.state.outer[&self.kept[&STATE]].clone()
+            Holder::Argument(index) => {
+                let Argument::Kept { slot, .. } = &arguments[index] else { return None };
+                self.state.outer[&self.kept[slot]].clone()
             }
-            Holder::Argument(index) => self.state.outer[&self.kept[&(position, index)]].clone(),
             Holder::Static(global) => self.state.outer.get(&Outer::Global(global))?.clone(),
         };
         let follow = |own: Value, index: &Option<usize>| match (own, index) {
@@ -229,20 +230,21 @@ impl Builder<'_> {
                 .insert(Outer::Global(global), self.machine.first_value(global).map_err(refusal("a static"))?);
             lasting.push((Outer::Global(global), program[global].ty));
         }
+        let mut types: BTreeMap<usize, TypeId> = code.schedule.state.map(|own| (STATE, own)).into_iter().collect();
         for (position, action) in interface.actions().enumerate() {
-            let Action::Call(function, arguments, _) = action else { continue };
-            self.make(position, *function, arguments)?;
-            match parts_of(&inputs.start).get(position) {
-                Some(shape) => _ = self.act(position, action, shape)?,
-                None => lasting.extend(
-                    self.kept
-                        .iter()
-                        .filter(|own| own.0.0 == position)
-                        .map(|(slot, &place)| (place, referent(program, program[*function].locals[slot.1 + 1]))),
-                ),
+            if let Action::Call(_, arguments, _) = action {
+                self.make(arguments, position >= interface.start.len())?;
+                let of_step = arguments.iter().filter(|_| position >= interface.start.len());
+                types.extend(of_step.filter_map(|own| match *own {
+                    Argument::Kept { slot, ty, .. } => Some((slot, ty)),
+                    Argument::Read(_) => None,
+                }));
+            }
+            if let Some(shape) = parts_of(&inputs.start).get(position) {
+                self.act(action, shape)?;
             }
         }
-        lasting.extend(self.kept.get(&STATE).copied().zip(code.schedule.state));
+        lasting.extend(types.iter().rev().filter_map(|(slot, &ty)| Some((*self.kept.get(slot)?, ty))));
         Ok(lasting)
     }
 
@@ -283,11 +285,11 @@ impl Builder<'_> {
         Pause { machine: &mut self.machine, state: &self.state, lasting: &lasting, references: &references }
             .refuse_disturbers(code, &facts)?;
 
-        let (mut result, mut last): (Option<Value>, (usize, &[Argument])) = (None, (0, &[]));
-        for ((position, action), shape) in (interface.start.len()..).zip(&interface.step).zip(parts_of(&inputs.step)) {
-            let own: Option<Value> = self.act(position, action, shape)?;
+        let (mut result, mut last): (Option<Value>, &[Argument]) = (None, &[]);
+        for (action, shape) in interface.step.iter().zip(parts_of(&inputs.step)) {
+            let own: Option<Value> = self.act(action, shape)?;
             if let Action::Call(_, arguments, _) = action {
-                (result, last) = (own, (position, &arguments[..]));
+                (result, last) = (own, arguments);
             }
         }
         let returns: Term = self.machine.reached(&self.state);
@@ -308,7 +310,7 @@ impl Builder<'_> {
         let waypoints: BTreeSet<SiteId> = program.waypoints.iter().map(|own| own.1).collect();
         let of_start: Term = self.machine.terms.or(self.started, of_start);
         Ok(Plant {
-            outputs: code.places.iter().map(|own| self.output(own, last.0, last.1, result.as_ref())).collect(),
+            outputs: code.places.iter().map(|own| self.output(own, last, result.as_ref())).collect(),
             inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
             variables: std::mem::take(&mut self.feeder.variables),
             // A proof is of the release build.

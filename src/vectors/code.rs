@@ -25,7 +25,8 @@ pub struct Code {
     pub assumptions: Vec<String>,
     /// Where an output may be, and by rank the names of those: first what the step gives back, then its state.
     pub places: Vec<Place>,
-    ranks: [(Vec<usize>, Names); 2],
+    /// One that cannot be shown has no place, and keeps a deeper field from being taken for it.
+    ranks: [(Vec<Option<usize>>, Names); 2],
     /// The parts of the step's result that cannot be shown.
     pub hidden: Vec<String>,
     pub inputs: Names,
@@ -52,11 +53,14 @@ impl Code {
             inputs.signals.iter().map(|own| matches!(loaded.program[own.value.ty], gca_ir::Type::Enum(_))).collect();
         let (inputs, (places, hidden)): (Names, _) = (inputs.names, outputs::places(&loaded.program, &interface));
         let ranks = [false, true].map(|is_state: bool| {
-            let own: Vec<usize> = (0..places.len()).filter(|&index| places[index].is_state == is_state).collect();
-            (
-                own.clone(),
-                Names::new(own.iter().map(|&index| (format!("output.{}", places[index].name), false)).collect()),
-            )
+            let shown = places.iter().enumerate().map(|(index, own)| (Some(index), own));
+            let all = shown.chain(hidden.iter().map(|own| (None, own))).filter(|own| own.1.is_state == is_state);
+            let (indices, names) =
+                all.clone().map(|(index, own)| (index, (format!("output.{}", own.name), false))).unzip();
+            let mut names: Names = Names::new(names);
+            let mut of_state = all.filter(|own| is_state && matches!(own.1.root, Root::Argument(_)));
+            names.state = of_state.find_map(|own| own.1.name.split(['.', '[']).next()).map(str::to_owned);
+            (indices, names)
         });
         let Harness { period, vectors, .. } = harness;
         Ok(Code {
@@ -66,7 +70,7 @@ impl Code {
             assumptions,
             places,
             ranks,
-            hidden,
+            hidden: hidden.into_iter().filter(|own| !own.is_state).map(|own| own.name).collect(),
             inputs,
             is_enum,
             period,
@@ -81,10 +85,11 @@ impl Code {
 
     /// The place that a name means. An error if it may mean two.
     pub fn place_of(&self, name: &str) -> Result<Option<usize>, String> {
-        let in_rank = |(places, names): &(Vec<usize>, Names)| {
+        let in_rank = |(places, names): &(Vec<Option<usize>>, Names)| {
             names.named_by(name).map(|found| found.first().map(|&own| places[own])).transpose()
         };
-        self.ranks.iter().find_map(in_rank).transpose().map_err(|message| message.replace("`output.", "`"))
+        let found = self.ranks.iter().skip(name.starts_with("self.").into()).find_map(in_rank).transpose();
+        found.map(Option::flatten).map_err(|message| message.replace("`output.", "`"))
     }
 
     /// Has the driver show these places. Gives each one's position among the values that it shows.

@@ -1,6 +1,6 @@
 //! Writes, builds and runs the program that takes a component through a script.
 
-use super::interface::{Action, Argument, Assignment, Interface, Made, as_rust, last_segment};
+use super::interface::{Action, Argument, Assignment, Interface, Made, STATE, as_rust, last_segment};
 use super::outputs::{Place, Root};
 use super::script::Script;
 use crate::copy::Copy;
@@ -44,18 +44,16 @@ fn call(
     callee: &str,
     arguments: &[Argument],
     returns_state: Option<&str>,
-    first_slot: usize,
     shown: &str,
     is_slice: impl Fn(TypeId) -> bool,
 ) -> String {
     let [mut made, mut assignments, mut passed] = [String::new(), String::new(), String::new()];
     for (index, argument) in arguments.iter().enumerate() {
-        let Argument::Kept { is_state, made: how, assignments: own } = argument else {
+        let Argument::Kept { slot, ty, made: how, assignments: own } = argument else {
             passed += &format!("{READ}, ");
             continue;
         };
-        let (slot, is_slice) =
-            (if *is_state { 0 } else { first_slot + index }, matches!(how, Made::OfZeros(value) if is_slice(value.ty)));
+        let is_slice: bool = is_slice(*ty);
         let getter = match how {
             Made::Already => format!("kept({slot})"),
             Made::ByDefault => format!("kept_or({slot}, gca_probes::driver::Script::default)"),
@@ -73,7 +71,7 @@ fn call(
     let typing = if assignments.is_empty() { String::new() } else { format!("if false {{ let _ = {call}; }} ") };
     let end = returns_state.map_or_else(
         || format!("let __gca_result = {call}; {shown}"),
-        |wrap| format!("let __gca_state = {wrap}({call}); __gca_script.keep(0, __gca_state);"),
+        |wrap| format!("let __gca_state = {wrap}({call}); __gca_script.keep({STATE}, __gca_state);"),
     );
     format!("{made}{typing}{assignments}{end}")
 }
@@ -134,13 +132,7 @@ impl Glue<'_> {
     }
 
     /// Returns the crate.
-    fn action(
-        &mut self,
-        action: &Action,
-        outputs: &[&Place],
-        exported: &str,
-        first_slot: usize,
-    ) -> Result<usize, String> {
+    fn action(&mut self, action: &Action, outputs: &[&Place], exported: &str) -> Result<usize, String> {
         let program = &self.loaded.program;
         outputs.iter().try_for_each(|place| self.make_showable(place.ty))?;
         let shown = |local: &str| {
@@ -156,7 +148,7 @@ impl Glue<'_> {
         let is_slice = |ty: TypeId| matches!(program[ty], Type::Array { length: gca_ir::Length::Dynamic, .. });
         let body = |local: &str| match action {
             Action::Call(_, arguments, returns_state) => {
-                call(local, arguments, *returns_state, first_slot, &shown(local), is_slice)
+                call(local, arguments, *returns_state, &shown(local), is_slice)
             }
             Action::Set(_, assignments) => assigned(local, assignments),
             Action::Show(_) => shown(local),
@@ -187,12 +179,7 @@ pub fn add<'a>(
                 (Action::Call(..), Root::Result | Root::Argument(_)) => index >= interface.start.len(),
                 _ => false,
             };
-            glue.action(
-                action,
-                &interface.outputs.iter().filter(is_shown_here).collect::<Vec<&Place>>(),
-                exported,
-                1000 * (index + 1),
-            )
+            glue.action(action, &interface.outputs.iter().filter(is_shown_here).collect::<Vec<&Place>>(), exported)
         };
         let crates: BTreeSet<usize> =
             interface.actions().enumerate().zip(&functions).map(add).collect::<Result<_, _>>()?;

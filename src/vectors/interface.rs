@@ -1,9 +1,14 @@
 //! The calls that run a component, and the values that a vector supplies to each.
 
-use crate::config::{Harness, Schedule, Start};
+use super::reading::may_read;
+use crate::config::{Harness, Schedule, Start, state_parameters};
 use crate::spelling::suggestion;
 use gca_frontend::InputError;
 use gca_ir::*;
+use std::collections::BTreeSet;
+
+/// Of the arrays whose elements are searched for inputs. A longer one is an input as a whole.
+const LONGEST: u64 = 10_000;
 
 /// The configured ranges of a value, each with the way that is left to its number.
 pub type Ranges = Vec<(Vec<Access>, RangeId)>;
@@ -25,10 +30,15 @@ pub struct Assignment {
     pub value: Value,
 }
 
+/// The slot of the component's state.
+pub const STATE: usize = 0;
+
 pub enum Argument {
     /// The state, or what another `&mut` refers to. It is kept from step to step.
     Kept {
-        is_state: bool,
+        /// The calls that take one value have the same.
+        slot: usize,
+        ty: TypeId,
         made: Made,
         assignments: Vec<Assignment>,
     },
@@ -74,10 +84,18 @@ pub struct Interface {
     pub step: Vec<Action>,
     /// In the order in which the driver shows them.
     pub outputs: Vec<super::outputs::Place>,
+    /// What the names of its inputs call the state.
+    pub state: Option<String>,
+    /// Which `&mut` parameters of its calls are taken to refer to one value, and which of one type not to.
+    pub assumptions: Vec<String>,
 }
 
 pub fn last_segment(path: &str) -> &str {
     path.rsplit("::").next().unwrap_or(path)
+}
+
+pub fn within_crate(path: &str) -> &str {
+    path.strip_prefix("crate::").unwrap_or(path)
 }
 
 pub fn as_rust(field: &str) -> String {
@@ -127,7 +145,10 @@ impl Value {
 struct Builder<'a> {
     program: &'a Program,
     schedule: &'a Schedule,
+    references: References,
     is_state_made: bool,
+    slots: usize,
+    state: Option<String>,
     /// What `inputs` lists, and whether each has been found.
     listed: Vec<(&'a str, bool)>,
     /// The names that it could list.
@@ -140,32 +161,75 @@ pub fn type_name(program: &Program, ty: TypeId) -> Option<&'static str> {
 }
 
 impl Builder<'_> {
+    /// With its path, if another of the component's functions has that name.
+    fn caller(&self, id: FunctionId) -> &'static str {
+        let (name, all) = (self.program[id].name, self.schedule.inits.iter().chain([&self.schedule.step]));
+        let is_shared: bool =
+            all.into_iter().any(|&own| own != id && last_segment(self.program[own].name) == last_segment(name));
+        if is_shared { within_crate(name) } else { last_segment(name) }
+    }
+
+    /// Whether the type has an input range, or a part of it that the caller can write.
+    fn holds_input(&self, ty: TypeId) -> bool {
+        let (program, mut seen, mut waiting) = (self.program, BTreeSet::<TypeId>::new(), vec![ty]);
+        while let Some(own) = waiting.pop() {
+            waiting.extend(if seen.insert(own) { program[own].open_parts() } else { Vec::new() });
+        }
+        let mut ranges = seen.into_iter().flat_map(|own| ranges_of(program, Holder::Type(own)));
+        ranges.any(|(_, id)| !program.environment.ranges[id.index()].is_private)
+    }
+
     /// What the step can write is an input only if the configuration says so. Otherwise a column of expected outputs
-    /// would change the state. The configuration may name the value by any of `names`, or by its type.
-    fn assignments(&mut self, value: Value, mut names: Vec<String>, fields: &str, way: &[u32]) -> Vec<Assignment> {
-        let (program, mut is_listed) = (self.program, false);
+    /// would change the state. The configuration may name the value by any of `names`, or by its type. Where the caller
+    /// cannot write, `is_open` is false, and a range is only that of a copy.
+    fn assignments(&mut self, own: Assignment, mut names: Vec<String>, is_open: bool) -> Vec<Assignment> {
+        let (program, value, mut is_listed) = (self.program, &own.value, false);
         names.extend(type_name(program, value.ty).map(str::to_owned));
         for (_, is_found) in self.listed.iter_mut().filter(|(listed, _)| names.iter().any(|name| name == listed)) {
             (*is_found, is_listed) = (true, true);
         }
         self.candidates.extend(names.clone());
-        let has_range = value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private);
+        let has_range: bool =
+            is_open && value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private);
+        let holds_input: bool = is_open && self.holds_input(value.ty);
+        let part = |suffix: String, index: usize, value: Value| Assignment {
+            fields: own.fields.clone() + &suffix,
+            way: [&own.way[..], &[index as u32]].concat(),
+            value,
+        };
         match &program[value.ty] {
             Type::Record(record) if !is_listed && !record.is_wrapper => {
-                let part = |(index, field): (usize, &Field)| {
-                    let names = names.iter().map(|name| format!("{name}.{}", field.name)).collect();
-                    self.assignments(
-                        value.field(program, record, index),
-                        names,
-                        &format!("{fields}.{}", as_rust(field.name)),
-                        &[way, &[index as u32]].concat(),
-                    )
+                let of_field = |(index, field): (usize, &Field)| {
+                    let names: Vec<String> = names.iter().map(|name| format!("{name}.{}", field.name)).collect();
+                    let own: Assignment =
+                        part(format!(".{}", as_rust(field.name)), index, value.field(program, record, index));
+                    self.assignments(own, names, is_open && !field.hidden)
                 };
-                record.fields.iter().enumerate().flat_map(part).collect()
+                record.fields.iter().enumerate().flat_map(of_field).collect()
             }
-            _ if is_listed || has_range => vec![Assignment { fields: fields.to_owned(), way: way.to_vec(), value }],
+            &Type::Array { element, length: Length::Known(length @ ..=LONGEST) }
+                if !is_listed && !has_range && holds_input =>
+            {
+                let of_element = |index: u64| {
+                    let suffix: String = format!("[{index}]");
+                    let inner: Value = value.part(program, &suffix, Access::Elements(index, index), element);
+                    self.assignments(part(suffix, index as usize, inner), Vec::new(), true)
+                };
+                (0..length).flat_map(of_element).collect()
+            }
+            _ if is_listed || has_range || holds_input => vec![own],
             _ => Vec::new(),
         }
+    }
+
+    /// The inputs in a state, a static or what a `&mut` refers to, as far as a call needs them.
+    fn inputs_in(&mut self, id: FunctionId, value: Value, names: Vec<String>) -> Vec<Assignment> {
+        let ty: TypeId = value.ty;
+        let mut all: Vec<Assignment> =
+            self.assignments(Assignment { fields: String::new(), way: Vec::new(), value }, names, true);
+        let is_needed = |own: &Assignment| may_read(self.program, &self.references, id, ty, own.way.first().copied());
+        all.retain(|own| id == self.schedule.step || is_needed(own));
+        all
     }
 
     fn made(&self, value: &Value) -> Result<Made, String> {
@@ -188,27 +252,34 @@ impl Builder<'_> {
             .filter(|name| !name.is_empty())
             .map_or_else(|| (index - 1).to_string(), |name| (*name).to_owned());
         let (ty, ranges) = (function.locals[index], ranges_of(program, Holder::Function(id, Local::new(index))));
-        let value = Value::new(program, format!("{}.{name}", last_segment(function.name)), ty, ranges);
+        let value = Value::new(program, format!("{}.{name}", self.caller(id)), ty, ranges);
         let Type::Reference { mutable, pointee } = program[ty] else { return Ok(Argument::Read(value)) };
-        let is_state = Some(pointee) == self.schedule.state;
+        // As in the analysis, a further parameter of the state's type is another value.
+        let takes_state = |mutably: bool| state_parameters(program, id, self.schedule.state?, mutably).next();
+        let is_state: bool = takes_state(true).or(takes_state(false)) == Some(Local::new(index));
         if !is_state && !mutable {
             return Ok(Argument::Read(value));
         }
-        let (names, mut kept) = (vec![value.name.clone()], value.part(program, "", Access::Deref, pointee));
+        let (names, mut kept) =
+            (vec![last_segment(&value.name).to_owned()], value.part(program, "", Access::Deref, pointee));
         if let Some(name) = type_name(program, pointee).filter(|_| name == "self") {
-            kept.name = name.to_owned();
+            kept.name = format!("{}.{name}", self.caller(id));
+        }
+        if is_state {
+            self.state = kept.name.rsplit('.').next().map(str::to_owned);
         }
         let made = if is_state && std::mem::replace(&mut self.is_state_made, true) {
             Made::Already
         } else {
             self.made(&kept)?
         };
-        let assignments =
-            if id == self.schedule.step || !is_state { self.assignments(kept, names, "", &[]) } else { Vec::new() };
-        Ok(Argument::Kept { is_state, made, assignments })
+        self.slots += 1;
+        let slot: usize = if is_state { STATE } else { self.slots };
+        Ok(Argument::Kept { slot, ty: pointee, made, assignments: self.inputs_in(id, kept, names) })
     }
 
-    fn call(&mut self, id: FunctionId) -> Result<Action, String> {
+    /// The call comes last, after the statics that it reads are set.
+    fn call(&mut self, id: FunctionId) -> Result<Vec<Action>, String> {
         let (program, schedule) = (self.program, self.schedule);
         let returns_state = match (&schedule.start, &program[program[id].locals[0]]) {
             (Start::Existing, _) => None,
@@ -220,15 +291,16 @@ impl Builder<'_> {
         };
         self.is_state_made |= returns_state.is_some();
         let arguments = (1..=program[id].parameters).map(|index| self.argument(id, index)).collect::<Result<_, _>>()?;
-        Ok(Action::Call(id, arguments, returns_state))
+        Ok(self.set_statics(id).into_iter().chain([Action::Call(id, arguments, returns_state)]).collect())
     }
 
-    fn set_statics(&mut self) -> Vec<Action> {
-        let (program, used) = (self.program, References::of(self.program).globals_behind(self.schedule.step));
+    fn set_statics(&mut self, function: FunctionId) -> Vec<Action> {
+        let (program, used) = (self.program, self.references.globals_behind(function));
         let set = |id: GlobalId| {
-            let name = last_segment(program[program[id].site?].function).to_owned();
-            let value = Value::new(program, name.clone(), program[id].ty, ranges_of(program, Holder::Global(id)));
-            Some(self.assignments(value, vec![name], "", &[]))
+            let path: &str = program[program[id].site?].function;
+            let name: String = format!("{}.{}", self.caller(function), within_crate(path));
+            let value: Value = Value::new(program, name, program[id].ty, ranges_of(program, Holder::Global(id)));
+            Some(self.inputs_in(function, value, vec![last_segment(path).to_owned()]))
                 .filter(|all| !all.is_empty())
                 .map(|all| Action::Set(id, all))
         };
@@ -243,18 +315,30 @@ impl Interface {
     pub fn of(program: &Program, harness: &Harness) -> Result<Self, InputError> {
         let (schedule, listed) =
             (&harness.schedule, harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect());
-        let mut builder = Builder { program, schedule, is_state_made: false, listed, candidates: Vec::new() };
+        let (is_state_made, slots, state, candidates) = Default::default();
+        let mut builder: Builder<'_> = Builder {
+            program,
+            schedule,
+            references: References::of(program),
+            is_state_made,
+            slots,
+            state,
+            listed,
+            candidates,
+        };
         let mut call = |id: FunctionId| builder.call(id).map_err(|message| harness.place.error(message));
         // A derived `default` has no place in the source. It is how the state is made anyway.
         let inits = schedule.inits.iter().filter(|&&id| !program[id].is_derived);
-        let (start, last) = (inits.map(|&id| call(id)).collect::<Result<_, _>>()?, call(schedule.step)?);
-        let step = builder.set_statics().into_iter().chain([last]).collect();
+        let start: Vec<Vec<Action>> = inits.map(|&id| call(id)).collect::<Result<_, _>>()?;
+        let (mut start, mut step): (Vec<Action>, Vec<Action>) =
+            (start.into_iter().flatten().collect(), call(schedule.step)?);
+        let assumptions: Vec<String> = super::sharing::share(program, start.iter_mut().chain(&mut step));
         match builder.listed.iter().zip(&harness.inputs).find(|((_, is_found), _)| !is_found) {
             Some(((name, _), (_, place))) => Err(place.error(format!(
                 "`{name}` is no field of the state, `static mut` or `&mut` parameter that the step uses{}",
                 suggestion(name, builder.candidates.iter().map(String::as_str))
             ))),
-            None => Ok(Interface { start, step, outputs: Vec::new() }),
+            None => Ok(Interface { start, step, outputs: Vec::new(), state: builder.state, assumptions }),
         }
     }
 

@@ -9,9 +9,11 @@ mod layouts;
 pub mod model;
 pub mod names;
 pub mod outputs;
+mod reading;
 pub mod script;
 pub mod session;
 pub mod shape;
+mod sharing;
 mod values;
 
 use crate::config::{Config, Harness};
@@ -142,6 +144,11 @@ fn named(
         arguments.component.as_ref().is_none_or(|name| format!("::{}", step(harness)).ends_with(&format!("::{name}")))
     });
     match harnesses.is_empty() || harnesses.len() > 1 && needs_one {
+        true if let [first, second] = &harnesses[..]
+            && step(first) == step(second) =>
+        {
+            Err(format!("two components have the step `{}`; give each a gca.toml of its own", step(first)))
+        }
         true => Err(format!("choose one of the components {all} with `--component`")),
         false => Ok(harnesses),
     }

@@ -9,11 +9,13 @@ pub struct Names {
     pub signals: Vec<(String, bool)>,
     /// By each end of a signal's name: the signal, and how many parts of the name that leaves out.
     endings: HashMap<String, Vec<(usize, usize)>>,
+    /// The part of a name that `self` stands for.
+    pub state: Option<String>,
 }
 
 /// One spelling for `bus.raw[0]`, and for MATLAB's `bus.raw(1)` and `bus_raw_1`. A unit in brackets is left out.
 pub fn key(name: &str) -> String {
-    let name = last_segment(name).trim().to_lowercase();
+    let name: String = name.split('.').map(last_segment).collect::<Vec<&str>>().join(".").trim().to_lowercase();
     let mut parts: Vec<String> = Vec::new();
     for (index, part) in name.split_inclusive(['[', '(']).enumerate() {
         let (inside, after) = if index == 0 { ("", part) } else { part.split_once([']', ')']).unwrap_or((part, "")) };
@@ -39,23 +41,38 @@ impl Names {
         for (index, (name, _)) in signals.iter().enumerate() {
             endings(name).enumerate().for_each(|(left_out, key)| all.entry(key).or_default().push((index, left_out)));
         }
-        Names { signals, endings: all }
+        Names { signals, endings: all, state: None }
+    }
+
+    /// Each with the number of parts that the column leaves out. The modules that it names must be the signal's.
+    fn candidates(&self, column: &str) -> Vec<(usize, usize)> {
+        let has_path = |signal: usize, path: &str| {
+            let path: String = format!("::{}", path.rsplit_once("::").map_or("", |own| own.0));
+            let modules = self.signals[signal].0.split('.').map(|own| own.rsplit_once("::").map(|own| own.0));
+            let mut paths = modules.map(|own| own.map_or("::crate".to_owned(), |own| format!("::crate::{own}")));
+            paths.any(|own| own.ends_with(&path))
+        };
+        let paths = || column.split('.').filter(|own| own.contains("::"));
+        let all = self.endings.get(&key(column)).into_iter().flatten().copied();
+        all.filter(|own| paths().all(|path| has_path(own.0, path))).collect()
     }
 
     /// The signals that a column names. Parameters of one name in `init` and `step` share it.
     pub fn named_by(&self, column: &str) -> Result<Vec<usize>, String> {
-        let all = self
-            .endings
-            .get(&key(column))
-            .or_else(|| self.endings.get(key(column).strip_prefix("self_")?))
-            .map_or(&[][..], Vec::as_slice);
-        let (fewest, name) =
-            (all.iter().map(|&(_, left_out)| left_out).min(), |signal: usize| self.signals[signal].0.as_str());
-        let mut signals: Vec<usize> =
-            all.iter().filter(|&&(_, left_out)| Some(left_out) == fewest).map(|&(signal, _)| signal).collect();
-        let is_exact = |&signal: &usize| format!(".{}", name(signal)).ends_with(&format!(".{}", column.trim()));
-        if signals.iter().any(is_exact) {
-            signals.retain(is_exact);
+        let column: &str = column.trim();
+        let in_state = |start: &str| Some(format!("{}.{}", self.state.as_ref()?, column.strip_prefix(start)?));
+        let spellings: [Option<String>; 3] =
+            [in_state("self.").or(Some(column.to_owned())), in_state("self_"), Some(column.replace("::", "."))];
+        let mut found = spellings.into_iter().flatten().map(|own| (self.candidates(&own), format!(".{own}")));
+        let Some((all, ending)) = found.find(|own| !own.0.is_empty()) else { return Ok(Vec::new()) };
+        let (fewest, name) = (all.iter().map(|own| own.1).min(), |signal: usize| self.signals[signal].0.as_str());
+        let mut signals: Vec<usize> = all.iter().filter(|own| Some(own.1) == fewest).map(|own| own.0).collect();
+        let is_exact =
+            |&signal: &usize| format!(".{}", name(signal).replace("::", ".")).ends_with(&ending.replace("::", "."));
+        match signals.iter().any(is_exact) {
+            true => signals.retain(is_exact),
+            // One is nearer, and the other is spelt so.
+            false => signals.extend(all.iter().map(|own| own.0).find(is_exact)),
         }
         let parameter = |signal: usize| name(signal).split_once('.').map(|(_, parameter)| parameter);
         match signals.iter().find(|&&other| parameter(other) != parameter(signals[0])) {

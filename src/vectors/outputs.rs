@@ -1,6 +1,6 @@
 //! The places in which a step can leave an output.
 
-use super::interface::{Action, Argument, Interface, as_rust, last_segment, type_name};
+use super::interface::{Action, Argument, Interface, STATE, as_rust, type_name, within_crate};
 use gca_ir::*;
 use gca_model::Value;
 use std::rc::Rc;
@@ -95,8 +95,8 @@ pub fn model_type(program: &Program, ty: TypeId) -> Option<gca_model::Type> {
 struct Finder<'a> {
     program: &'a Program,
     found: Vec<Place>,
-    /// The names of what the step gives back and a driver cannot show.
-    hidden: Vec<String>,
+    /// What a driver cannot show.
+    hidden: Vec<Place>,
 }
 
 impl Finder<'_> {
@@ -134,7 +134,7 @@ impl Finder<'_> {
                     part(format!("[{index}]"), format!("{}[{index}]", place.path), Some(index as usize), element)
                 })
                 .collect(),
-            _ => return self.hidden.extend((!place.is_state).then_some(place.name)),
+            _ => return self.hidden.push(place),
         };
         parts.into_iter().for_each(|own| self.walk(own, assigned, depth + 1));
     }
@@ -144,7 +144,7 @@ impl Finder<'_> {
             name: name.to_owned(),
             root,
             is_state,
-            is_private: false,
+            is_private: matches!(root, Root::Static(id) if self.program[id].getter.is_none() && !self.program[id].exposed),
             path: "@".to_owned(),
             way: Vec::new(),
             ty,
@@ -154,19 +154,19 @@ impl Finder<'_> {
     }
 }
 
-/// In the order in which a driver can show them. Also gives the parts of the result that it cannot show.
-pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<String>) {
+/// In the order in which a driver can show them. Also gives those that it cannot show.
+pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<Place>) {
     let mut finder: Finder<'_> = Finder { program, found: Vec::new(), hidden: Vec::new() };
     let Some(&Action::Call(step, ref arguments, _)) = interface.step.last() else { return Default::default() };
     finder.start("result", Root::Result, false, program[step].locals[0], &[]);
     for (index, argument) in arguments.iter().enumerate() {
-        if let (Argument::Kept { is_state, assignments, .. }, &Type::Reference { pointee, .. }) =
+        if let (Argument::Kept { slot, assignments, .. }, &Type::Reference { pointee, .. }) =
             (argument, &program[program[step].locals[index + 1]])
         {
             finder.start(
                 program[step].parameter_names.get(index).copied().unwrap_or("self"),
                 Root::Argument(index),
-                *is_state,
+                *slot == STATE,
                 pointee,
                 assignments,
             );
@@ -182,7 +182,7 @@ pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<Stri
         });
         if let Some(site) = program[global].site {
             finder.start(
-                last_segment(program[site].function),
+                within_crate(program[site].function),
                 Root::Static(global),
                 true,
                 program[global].ty,

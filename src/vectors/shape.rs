@@ -61,6 +61,7 @@ impl<'a> Inputs<'a> {
         }
         (inputs.step, inputs.start) = (Shape::Group(calls.split_off(interface.start.len())), Shape::Group(calls));
         inputs.names = Names::new(inputs.signals.iter().map(|own| (own.value.name.clone(), own.is_required)).collect());
+        inputs.names.state.clone_from(&interface.state);
         Ok(inputs)
     }
 

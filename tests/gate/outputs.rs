@@ -135,3 +135,30 @@ fn expected_values_targets_and_references_are_held_to_their_tolerances() {
         "this has 1 steps, and its vector has 6",
     );
 }
+
+#[test]
+fn a_right_copy_does_not_stand_in_for_a_wrong_output() {
+    let with = |fields: &str, first: &str, end: &str, more: &str, config: &str| {
+        let code = CODE
+            .replace("spare: u8", fields)
+            .replace("spare: 0", first)
+            .replace(" -> Out", "")
+            .replace("Out { high: self.mode == Mode::High }", &format!("let high = self.mode == Mode::High; {end}"));
+        gate(&latch(config, &[("lib.rs", &(code + more))]))
+    };
+    let (copy, set) = ("static mut HIGH: bool = false;", "unsafe { HIGH = high }; self.high = !high;");
+    assert_says(&with("pub high: bool", "high: false", set, copy, ""), 2, "may mean `HIGH` or `self.high`");
+    assert_says(&with("spare: u8", "spare: 0", "unsafe { HIGH = high }", copy, ""), 1, "the model's output `high`");
+
+    let (fields, first) = ("pub high: Option<bool>, pub copy: Out", "high: None, copy: Out { high: false }");
+    assert_says(&with(fields, first, "self.copy.high = high;", "", ""), 1, "the model's output `high`");
+
+    let modules =
+        "pub mod front { pub static mut HIGH: bool = false; } pub mod rear { pub static mut HIGH: bool = false; }";
+    for (module, differs) in [("front", false), ("rear", true), ("crate::rear", true)] {
+        let config = format!("[[gate.signal]]\nname = 'high'\ncode = '{module}::HIGH'");
+        let run =
+            with("spare: u8", "spare: 0", "unsafe { (front::HIGH, rear::HIGH) = (high, !high) }", modules, &config);
+        assert_eq!(findings(&run).contains(&"open output".to_owned()), differs, "{}", run.stdout);
+    }
+}

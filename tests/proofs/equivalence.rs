@@ -132,7 +132,8 @@ fn an_equivalence_names_the_range_and_the_mission_that_it_rests_on() {
     edit(&folder, "generated/lib.rs", "self.inputs = *inputs;", "self.inputs = *inputs; self.age += 1;");
     edit(&folder, "generated/lib.rs", "    is_chart_active: bool,", "    is_chart_active: bool, age: u8,");
     edit(&folder, "generated/lib.rs", "is_chart_active: false,", "is_chart_active: false, age: 0,");
-    let limits = "[[input]]\nname = 'Fan::step.inputs.temperature'\nmin = -40\nmax = 300\n[mission]\nsteps = 100\n[rules]";
+    let limits =
+        "[[input]]\nname = 'Fan::step.inputs.temperature'\nmin = -40\nmax = 300\n[mission]\nsteps = 100\n[rules]";
     edit(&folder, "gca.toml", "[rules]", limits);
     edit(&folder, "gca.toml", "period = \"100 ms\"", "");
     let run = gca(folder.path(), &["gate", ".", "--prove"]);
