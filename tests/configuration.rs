@@ -3,7 +3,7 @@
 
 mod support;
 
-use support::{Run, project};
+use support::{Run, analyze, project};
 
 const CODE: &str = "pub const LANES: usize = 2;
 pub struct Bus { pub speed: u16, pub lanes: [u8; LANES], pub slope: f32 }
@@ -219,4 +219,31 @@ fn the_precision_dial_trades_proofs_for_work() {
     let statuses =
         ["0", "1", "2", "3", "4"].map(|level| support::analyze_with(folder.path(), &["--precision", level]).status);
     assert_eq!(statuses, [1, 1, 0, 0, 2]);
+}
+
+#[test]
+fn a_listed_call_that_reaches_the_state_by_another_way_is_refused() {
+    let code = "pub struct Gain(u8); pub struct Unit { pub gain: Gain, limit: u8 } pub struct App(pub Unit);
+impl Gain { pub fn raise(&mut self) { self.0 = 255 } }
+impl Unit {
+    pub fn new() -> Self { Unit { gain: Gain(1), limit: 1 } }
+    pub fn with(self, limit: u8) -> Self { Unit { limit, ..self } }
+    pub fn step(&mut self) -> u8 { self.limit + self.gain.0 }
+}
+pub fn in_app(app: &mut App) { app.0.limit = 255 }
+pub fn maybe(unit: Option<&mut Unit>) { if let Some(unit) = unit { unit.limit = 255 } }
+pub fn look(app: &App) -> u8 { app.0.limit }";
+    for (keys, is_refused) in [
+        ("init = ['Unit::new', 'Unit::with']", true),
+        ("init = 'Unit::new'\nbetween = ['Unit::with']", true),
+        ("init = 'Unit::new'\nbetween = ['in_app']", true),
+        ("init = 'Unit::new'\nbetween = ['maybe']", true),
+        ("init = 'Unit::new'\nbetween = ['Gain::raise']", true),
+        ("init = 'Unit::new'\nbetween = ['look']", false),
+    ] {
+        let config = format!("[[component]]\nstep = 'Unit::step'\nstate = ['Unit.gain']\n{keys}");
+        let run = analyze(project(&[("lib.rs", code), ("gca.toml", &config)]).path());
+        assert_eq!(run.stderr.contains("takes no plain reference to it"), is_refused, "{keys}: {}", run.stderr);
+        assert_eq!(run.status, if is_refused { 2 } else { 0 });
+    }
 }

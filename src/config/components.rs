@@ -1,5 +1,6 @@
 //! Replaces the arbitrary caller of each component by one that calls `init`, then `step` again and again.
 
+use super::access::{takes_indirectly, takes_part};
 use super::apply::because;
 use super::driver::{self, Part, Schedule, Start, state_parameters};
 use super::names::{Item, Names};
@@ -165,7 +166,20 @@ impl Config {
         }
         let (state, start) =
             find_state(program, &inits, step).map_err(|message| self.error(&component.step, message))?;
-        let between = component.between.iter().flatten().map(function).collect::<Result<_, _>>()?;
+        let between: Vec<FunctionId> = component.between.iter().flatten().map(function).collect::<Result<_, _>>()?;
+        // A public field holds anything anyway, unless `state` lists it.
+        let is_unfollowed = |&&id: &&FunctionId| {
+            state.is_some_and(|own| {
+                takes_indirectly(program, id, own) || !component.state.is_empty() && takes_part(program, id, own)
+            })
+        };
+        if let Some(&id) = inits.iter().skip(1).chain(&between).find(is_unfollowed) {
+            let message: String = format!(
+                "`{}` may change the state, but takes no plain reference to it; name a function that takes `&mut` of the state and calls it",
+                program[id].name
+            );
+            return Err(self.error(&component.step, message));
+        }
         let steps = self.mission_of(component)?.map(|(steps, _)| steps);
         Ok(Schedule { inits, step, between, state, start, exchanged: Vec::new(), steps })
     }

@@ -1,5 +1,6 @@
 //! `gca.toml`: reading it, and applying it to a program.
 
+pub mod access;
 mod apply;
 pub mod audit;
 mod components;

@@ -1,10 +1,10 @@
 //! Refuses a proof if a call between two steps may change what the component remembers.
 
 use super::facts::Facts;
+use crate::config::access::{takes_indirectly, takes_part};
 use crate::spelling::quoted;
 use crate::vectors::code::Code;
-use crate::vectors::interface::type_name;
-use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, Type, TypeId};
+use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, TypeId};
 use gca_prover::machine::{Machine, Outer, Root, State, Value};
 use gca_prover::witness::referent;
 use std::collections::BTreeSet;
@@ -22,11 +22,6 @@ pub struct Pause<'a, 'p> {
 
 pub fn can_change(program: &Program, global: GlobalId) -> bool {
     program[global].mutable || program.holds_cell(program[global].ty)
-}
-
-/// Whether a caller that holds the whole can borrow such a part. What lasts has no recursive type.
-fn has_open_part(program: &Program, whole: TypeId, part: TypeId) -> bool {
-    whole == part || program[whole].open_parts().into_iter().any(|own| has_open_part(program, own, part))
 }
 
 impl Pause<'_, '_> {
@@ -56,20 +51,6 @@ impl Pause<'_, '_> {
         !has_returned || is_lost || self.state.outer.iter().any(|(place, own)| state.outer.get(place) != Some(own))
     }
 
-    /// Whether a parameter can change what lasts and yet is no reference to it: it refers to a part of it or to what holds
-    /// it, or takes it by value and gives it back.
-    fn is_other_way(&self, parameter: TypeId, result: TypeId) -> bool {
-        let program: &Program = self.machine.program;
-        let mut named = self.lasting.iter().map(|own| own.1).filter(|&own| type_name(program, own).is_some());
-        named.any(|own| match program[parameter] {
-            Type::Reference { mutable, pointee } => {
-                let is_part: bool = type_name(program, pointee).is_some() && has_open_part(program, own, pointee);
-                mutable && pointee != own && (is_part || program.leads_to(pointee, own))
-            }
-            _ => program.leads_to(parameter, own) && program.leads_to(result, own),
-        })
-    }
-
     /// Each reference may be to a thing that lasts, or to another of its type, such as a saved copy.
     fn is_disturbed_by(&mut self, function: FunctionId) -> bool {
         let program: &Program = self.machine.program;
@@ -85,8 +66,10 @@ impl Pause<'_, '_> {
         }
         let hands_out: bool = program.holds_reference(program[function].locals[0])
             || parameters.iter().any(|&own| program.holds_reference(referent(program, own)));
+        let is_reached =
+            |own: &(Outer, TypeId)| takes_indirectly(program, function, own.1) || takes_part(program, function, own.1);
         hands_out
-            || parameters.iter().any(|&own| self.is_other_way(own, program[function].locals[0]))
+            || self.lasting.iter().any(is_reached)
             || calls.iter().any(|places| self.is_changed_by(function, places))
     }
 
