@@ -1,10 +1,11 @@
 //! Finds latches that always agree: van Eijk, "Sequential Equivalence Checking Based on Structural Similarities" (2000).
 
 use super::encodings::{self, Encoding, History};
+use super::guards::{Guards, Snapshot};
 use super::sweeping::{Signatures, Sweeper};
 use super::{Answer, Budget, Circuit, Effort, Latch};
 use crate::logic::{Bit, Solver};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 const GATES_OF_A_CONFLICT: u64 = 500;
@@ -44,10 +45,15 @@ fn pairs(classes: &[Vec<Member>]) -> impl Iterator<Item = (Member, Member)> {
     classes.iter().flat_map(|class| class[1..].iter().map(|&own| (own, class[0])))
 }
 
-/// Also guesses the encodings.
-fn simulate(circuit: &Circuit, classes: &mut Vec<Vec<Member>>, signatures: &mut Signatures) -> Vec<Encoding> {
+/// Also guesses the encodings and, for twins, the guards.
+fn simulate(
+    circuit: &Circuit,
+    classes: &mut Vec<Vec<Member>>,
+    signatures: &mut Signatures,
+    are_twins: bool,
+) -> (Vec<Encoding>, Guards) {
     let (mut values, inputs, mut random) = (circuit.start(), circuit.inputs(), fastrand::Rng::with_seed(1));
-    let mut histories: Vec<History> = encodings::histories(circuit);
+    let (mut histories, mut snapshots): (Vec<History>, Vec<Snapshot>) = (encodings::histories(circuit), Vec::new());
     for _ in 0..SIMULATED_STEPS {
         // In half of the runs, inputs change seldom.
         inputs.iter().for_each(|own| {
@@ -57,9 +63,12 @@ fn simulate(circuit: &Circuit, classes: &mut Vec<Vec<Member>>, signatures: &mut 
         refine(classes, |own| own.1.among(&values));
         signatures.add(&values);
         histories.retain_mut(|own| own.add(&values));
+        snapshots.extend(are_twins.then(|| circuit.latches.iter().map(|own| own.now.among(&values)).collect()));
         circuit.tick(&mut values);
     }
-    encodings::guess(&histories, &classes.iter().flatten().map(|own| own.0.gate()).collect())
+    let paired: BTreeSet<usize> = classes.iter().flatten().map(|own| own.0.gate()).collect();
+    let guards: Option<Guards> = are_twins.then(|| Guards::guess(circuit, &snapshots, &paired));
+    (encodings::guess(&histories, &paired), guards.unwrap_or_default())
 }
 
 /// One step from any state of which all the guesses hold.
@@ -144,21 +153,31 @@ fn keeps_encodings(step: &mut Sweeper<'_>, encodings: &mut Vec<Encoding>) -> boo
 }
 
 /// Nothing if the budget is too small.
-pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Option<Agreement>, Effort) {
+pub(super) fn search(
+    circuit: &Circuit,
+    bad: Bit,
+    are_twins: bool,
+    budget: Budget,
+    deadline: Instant,
+) -> (Option<Agreement>, Effort) {
     // The first of each class is then from the same copy of the logic.
     let mut latches: Vec<Latch> = circuit.latches.clone();
     latches.sort_by_key(|own| own.word);
     let members = latches.iter().map(|own| (own.now.inverted_if(own.first), own.next.inverted_if(own.first)));
     let mut classes: Vec<Vec<Member>> = vec![[CONSTANT].into_iter().chain(members).collect()];
     let (mut signatures, mut effort): (Signatures, Effort) = (Signatures::new(circuit), Effort::default());
-    let mut encodings: Vec<Encoding> = simulate(circuit, &mut classes, &mut signatures);
+    let (mut encodings, mut guards): (Vec<Encoding>, Guards) =
+        simulate(circuit, &mut classes, &mut signatures, are_twins);
     let mut is_thorough: bool = false;
     while effort.conflicts < budget.conflicts && effort.bytes <= budget.bytes && Instant::now() < deadline {
         let mut step: Sweeper<'_> =
             Sweeper::new(circuit, &mut signatures, budget.conflicts - effort.conflicts, deadline);
         assume(&mut step, &circuit.lemmas, &classes, &encodings);
-        let is_inductive: bool =
-            is_thorough && keeps_classes(&mut step, &mut classes) & keeps_encodings(&mut step, &mut encodings);
+        guards.assume(&mut step, &circuit.latches);
+        let is_inductive: bool = is_thorough
+            && keeps_classes(&mut step, &mut classes)
+                & keeps_encodings(&mut step, &mut encodings)
+                & guards.keep(&mut step, &circuit.latches);
         is_thorough = !is_thorough && !loses_a_constant(&mut step, &mut classes);
         let excludes_signal: bool = is_inductive && {
             let bad: Bit = step.sweep(bad);

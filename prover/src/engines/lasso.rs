@@ -15,7 +15,7 @@ pub fn find_loop(whole: &Circuit, waiting: Bit, budget: Budget) -> (Answer, Effo
     let (circuit, waiting, work): (Circuit, Bit, u64) = narrowing::narrowed(whole, waiting, deadline);
     let unmerged: Cone = circuit.cone(waiting, &[]);
     let (agreement, of_merging): (Option<Agreement>, Effort) =
-        correspondence::search(&unmerged.circuit, unmerged.signal, budget.part(20), deadline);
+        correspondence::search(&unmerged.circuit, unmerged.signal, false, budget.part(20), deadline);
     let cone: Cone = circuit.cone(waiting, &unmerged.outer_pairs(&agreement.map(|own| own.equal).unwrap_or_default()));
     let (answer, mut total, start) = diagrams::search(&circuit, &cone, Aim::EndlessWait, budget.part(10), deadline);
     total.add(Effort { conflicts: work + of_merging.conflicts, ..of_merging });

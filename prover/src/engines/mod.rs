@@ -4,6 +4,7 @@ mod circuit;
 mod correspondence;
 mod diagrams;
 mod encodings;
+mod guards;
 mod holding;
 mod lasso;
 mod narrowing;
@@ -146,7 +147,7 @@ enum Method {
 pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
     let (deadline, cone): (Instant, Cone) = (Instant::now() + budget.time, circuit.cone(bad, &[]));
     let (agreement, effort): (Option<Agreement>, Effort) =
-        correspondence::search(&cone.circuit, cone.signal, budget.part(4), deadline);
+        correspondence::search(&cone.circuit, cone.signal, true, budget.part(4), deadline);
     if let Some(proof) = agreement.and_then(|own| own.proof()) {
         return (proof, effort);
     }
@@ -197,7 +198,7 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                 }
                 Method::Merging => {
                     let (agreement, effort): (Option<Agreement>, Effort) =
-                        correspondence::search(&cone.circuit, cone.signal, share, deadline);
+                        correspondence::search(&cone.circuit, cone.signal, false, share, deadline);
                     if let Some(own) = &agreement {
                         cone = circuit.cone(bad, &cone.outer_pairs(&own.equal));
                         methods.retain(|&own| own != Method::Merging);

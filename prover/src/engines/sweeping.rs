@@ -83,6 +83,10 @@ impl<'a> Sweeper<'a> {
         self.solver.work() + self.evaluated_gates / GATES_OF_A_CONFLICT
     }
 
+    pub fn work_left(&self) -> u64 {
+        self.budget.saturating_sub(self.work())
+    }
+
     /// Takes a free gate, which nothing has read yet, for another.
     pub fn replace(&mut self, free: Bit, other: Bit) {
         self.copies[free.gate()] = Some(self.copy(other).inverted_if(free.is_inverted()));

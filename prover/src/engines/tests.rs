@@ -133,7 +133,7 @@ fn each_method_agrees_with_an_exhaustive_search() {
             (explore(&own).values().any(|own| !own.is_empty()), &own.system.circuit, own.system.bit(own.signal));
         let (narrow, bad, _) = narrowing::narrowed(whole, signal, deadline);
         let unmerged = narrow.cone(bad, &[]);
-        let agreement = correspondence::search(&unmerged.circuit, unmerged.signal, budget, deadline).0.unwrap();
+        let agreement = correspondence::search(&unmerged.circuit, unmerged.signal, false, budget, deadline).0.unwrap();
         let cone = narrow.cone(bad, &unmerged.outer_pairs(&agreement.equal));
         let mut pdr = Pdr::new(&cone.circuit, cone.signal, deadline);
         let of_pdr = std::iter::repeat_with(|| pdr.advance(1000)).take(3000).find_map(|own| match own {
@@ -173,7 +173,7 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
     for seed in 0..300 {
         let (own, budget) = (twins(seed), Budget::default());
         let (states, circuit, signal) = (explore(&own), &own.system.circuit, own.system.bit(own.signal));
-        let agreement = correspondence::search(circuit, signal, budget, Instant::now() + budget.time).0.unwrap();
+        let agreement = correspondence::search(circuit, signal, true, budget, Instant::now() + budget.time).0.unwrap();
         for state in states.keys() {
             let bits =
                 own.words.iter().zip(state).flat_map(|(word, value)| (0..word[0].width).map(move |at| value >> at & 1));
@@ -195,6 +195,53 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
         by_agreement += usize::from(agreement.proof().is_some());
     }
     assert!(different >= 20 && alike >= 100 && 4 * by_agreement >= 3 * alike, "{different} {alike} {by_agreement}");
+}
+
+/// Two copies of a counter that is cleared on the way into mode 3 and read only there. The second is also cleared in
+/// one other mode, and in some seeds not on the way in.
+fn twins_with_an_idle_counter(seed: u64) -> Machine {
+    assemble(|terms, inputs| {
+        let (mut words, mut outputs) = (Vec::new(), Vec::new());
+        for is_second in [false, true] {
+            let (own, _) = logic(terms, inputs, seed, 4, PLAIN);
+            let ([mode, _, next], counter) = (own[0], terms.variable(3));
+            let [is_in, will_be_in] = [mode, next].map(|own| terms.equal(own, own.like(3)));
+            let (enters, is_idle) = (terms.unless(will_be_in, is_in), terms.equal(mode, mode.like(seed as u128 % 3)));
+            let is_cleared = match (is_second, seed.is_multiple_of(4)) {
+                (false, _) => enters,
+                (true, false) => terms.or(enters, is_idle),
+                (true, true) => is_idle,
+            };
+            let more = terms.binary(Op::Add, counter, counter.like(1));
+            let counted = terms.choose(inputs[0], more, counter);
+            words.extend(own);
+            words.push([counter, counter.like(0), terms.choose(is_cleared, counter.like(0), counted)]);
+            let is_due = terms.equal(counter, counter.like(5));
+            outputs.push(terms.and(is_in, is_due));
+        }
+        let agree = terms.equal(outputs[0], outputs[1]);
+        (words, terms.unless(Term::TRUE, agree))
+    })
+}
+
+#[test]
+fn guards_prove_twins_that_differ_only_while_a_counter_is_idle() {
+    let (mut different, mut by_guards) = (0, 0);
+    for seed in 0..150 {
+        let (own, budget) = (twins_with_an_idle_counter(seed), Budget::default());
+        let [without, with] = [false, true].map(|are_twins| {
+            let (signal, deadline) = (own.system.bit(own.signal), Instant::now() + budget.time);
+            correspondence::search(&own.system.circuit, signal, are_twins, budget, deadline)
+                .0
+                .unwrap()
+                .proof()
+                .is_some()
+        });
+        let can_differ = explore(&own).values().any(|own| !own.is_empty());
+        assert!(!(can_differ && with), "seed {seed}");
+        (different, by_guards) = (different + usize::from(can_differ), by_guards + usize::from(with && !without));
+    }
+    assert!(different >= 3 && by_guards >= 20, "{different} {by_guards}");
 }
 
 #[test]
