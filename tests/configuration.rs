@@ -228,6 +228,8 @@ impl Gain { pub fn raise(&mut self) { self.0 = 255 } }
 impl Unit {
     pub fn new() -> Self { Unit { gain: Gain(1), limit: 1 } }
     pub fn with(self, limit: u8) -> Self { Unit { limit, ..self } }
+    pub fn tuned(&self, limit: u8) -> Self { Unit { limit, ..Self::new() } }
+    pub fn read(&self, into: &mut Gain) { into.0 = self.gain.0 }
     pub fn step(&mut self) -> u8 { self.limit + self.gain.0 }
 }
 pub fn in_app(app: &mut App) { app.0.limit = 255 }
@@ -239,11 +241,23 @@ pub fn look(app: &App) -> u8 { app.0.limit }";
         ("init = 'Unit::new'\nbetween = ['in_app']", true),
         ("init = 'Unit::new'\nbetween = ['maybe']", true),
         ("init = 'Unit::new'\nbetween = ['Gain::raise']", true),
+        ("init = ['Unit::new', 'Unit::tuned']", true),
+        ("init = 'Unit::new'\nbetween = ['Unit::read']", false),
         ("init = 'Unit::new'\nbetween = ['look']", false),
     ] {
         let config = format!("[[component]]\nstep = 'Unit::step'\nstate = ['Unit.gain']\n{keys}");
         let run = analyze(project(&[("lib.rs", code), ("gca.toml", &config)]).path());
-        assert_eq!(run.stderr.contains("takes no plain reference to it"), is_refused, "{keys}: {}", run.stderr);
+        assert_eq!(run.stderr.contains("other than through a plain reference"), is_refused, "{keys}: {}", run.stderr);
         assert_eq!(run.status, if is_refused { 2 } else { 0 });
     }
+}
+
+#[test]
+fn an_init_with_the_state_in_two_variants_is_refused() {
+    let code = "pub struct Unit(u8);
+impl Unit { pub fn new(saved: u8) -> Result<Unit, Unit> { if saved == 1 { Ok(Unit(1)) } else { Err(Unit(saved)) } }
+pub fn step(&mut self) -> u8 { 9 / self.0 } }";
+    let config = "[[component]]\ninit = 'Unit::new'\nstep = 'Unit::step'";
+    let run = analyze(project(&[("lib.rs", code), ("gca.toml", config)]).path());
+    assert!(run.status == 2 && run.stderr.contains("in more than one variant"), "{}", run.stderr);
 }

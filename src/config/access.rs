@@ -1,9 +1,39 @@
-//! How a function can change a struct or an enum other than through a plain reference to it.
+//! What a caller, or a function that it calls, can reach of a struct or an enum.
 
-use gca_ir::{FunctionId, Program, Type, TypeId};
+use super::driver::state_parameters;
+use gca_ir::{Duty, FunctionId, Holder, Program, Type, TypeId};
 
-fn is_declared(program: &Program, ty: TypeId) -> bool {
+pub fn is_declared(program: &Program, ty: TypeId) -> bool {
     program.enum_sites.contains_key(&ty) || matches!(&program[ty], Type::Record(record) if record.site.is_some())
+}
+
+/// Whether a caller cannot make every value of it.
+pub fn is_guarded(program: &Program, ty: TypeId) -> bool {
+    program.holds(
+        ty,
+        |own| matches!(own, Type::Record(own) if own.site.is_some() && own.fields.iter().any(|own| own.hidden)),
+    )
+}
+
+/// The type itself, and all that a caller can borrow from it.
+fn open_within(program: &Program, ty: TypeId) -> Vec<TypeId> {
+    let (mut parts, mut next): (Vec<TypeId>, usize) = (vec![ty], 0);
+    while let Some(&own) = parts.get(next) {
+        let further: Vec<TypeId> = program[own].open_parts().into_iter().filter(|own| !parts.contains(own)).collect();
+        parts.extend(further);
+        next += 1;
+    }
+    parts
+}
+
+/// Whether the type has an input range, or a part of it that the caller can write.
+pub fn holds_input(program: &Program, ty: TypeId) -> bool {
+    let mut ranges = open_within(program, ty).into_iter().flat_map(|own| program.environment.ranges(Holder::Type(own)));
+    ranges.any(|(_, range)| range.duty == Duty::Input && !range.is_private)
+}
+
+pub fn takes_state(program: &Program, function: FunctionId, state: TypeId, mutably: bool) -> bool {
+    state_parameters(program, function, state, mutably).next().is_some()
 }
 
 fn parameters(program: &Program, function: FunctionId) -> impl Iterator<Item = TypeId> {
@@ -23,15 +53,10 @@ pub fn takes_indirectly(program: &Program, function: FunctionId, ty: TypeId) -> 
     is_declared(program, ty) && parameters(program, function).any(reaches)
 }
 
-/// Through a `&mut` of a struct or an enum that a caller can borrow from it.
+/// Through a `&mut` of a struct or an enum that a caller can borrow from it. That cannot stand beside one to the whole.
 pub fn takes_part(program: &Program, function: FunctionId, ty: TypeId) -> bool {
-    let (mut parts, mut next): (Vec<TypeId>, usize) = (program[ty].open_parts(), 0);
-    while let Some(&own) = parts.get(next) {
-        let further: Vec<TypeId> = program[own].open_parts().into_iter().filter(|own| !parts.contains(own)).collect();
-        parts.extend(further);
-        next += 1;
-    }
-    parameters(program, function).any(|own| {
+    let parts: Vec<TypeId> = open_within(program, ty);
+    !takes_state(program, function, ty, false) && parameters(program, function).any(|own| {
         matches!(program[own], Type::Reference { mutable: true, pointee } if is_declared(program, pointee) && parts.contains(&pointee))
     })
 }

@@ -1,53 +1,15 @@
 //! Replaces the arbitrary caller of each component by one that calls `init`, then `step` again and again.
 
-use super::access::{takes_indirectly, takes_part};
+use super::access::{holds_input, is_declared, takes_indirectly, takes_part, takes_state};
 use super::apply::because;
-use super::driver::{self, Part, Schedule, Start, state_parameters};
+use super::driver::{self, Part, Schedule, state_parameters};
 use super::names::{Item, Names};
 use super::schema::{Component, Text};
+use super::state::find_state;
 use super::{Config, paths};
 use crate::spelling::{quoted, suggestion};
 use gca_frontend::InputError;
 use gca_ir::*;
-
-pub fn takes_state(program: &Program, function: FunctionId, state: TypeId, mutably: bool) -> bool {
-    state_parameters(program, function, state, mutably).next().is_some()
-}
-
-/// The struct that `step` works on, and how `init` makes it.
-fn find_state(program: &Program, inits: &[FunctionId], step: FunctionId) -> Result<(Option<TypeId>, Start), String> {
-    let (function, is_shared) = (&program[step], |ty: TypeId| takes_state(program, step, ty, false));
-    let pointees =
-        function.locals[1..=function.parameters].iter().filter_map(|&ty| program.projected(ty, Projection::Deref));
-    let Some(&first) = inits.first() else {
-        return Ok((
-            pointees.into_iter().next().filter(|_| function.parameter_names.first() == Some(&"self")),
-            Start::Existing,
-        ));
-    };
-    let made = program[first].locals[0];
-    if is_shared(made) {
-        return Ok((Some(made), Start::Returned));
-    }
-    for (index, variant) in (0..).zip(if let Type::Enum(variants) = &program[made] { &variants[..] } else { &[] }) {
-        if let [only] = program[variant.fields].parts()[..]
-            && is_shared(only)
-        {
-            return Ok((Some(only), Start::Wrapped(index)));
-        }
-    }
-    match pointees.into_iter().find(|&ty| takes_state(program, first, ty, true)) {
-        None if matches!(&program[made], Type::Record(record) if record.site.is_some())
-            || function.parameter_names.first() == Some(&"self") =>
-        {
-            Err(format!(
-                "`{}` takes no reference to what `{}` returns or sets up; if the state is generic, name functions that fix its type",
-                function.name, program[first].name
-            ))
-        }
-        state => Ok((state, Start::Existing)),
-    }
-}
 
 /// The fields that lead to each input in a holder, as far as outside code can set them.
 fn input_fields(program: &Program, holder: Holder, skipped: usize) -> Vec<Vec<u32>> {
@@ -56,6 +18,19 @@ fn input_fields(program: &Program, holder: Holder, skipped: usize) -> Vec<Vec<u3
         path.iter().map_while(|access| if let Access::Field(index) = access { Some(*index) } else { None }).collect()
     };
     inputs.map(|(_, range)| fields(&range.path[skipped.min(range.path.len())..])).collect()
+}
+
+/// The fields that lead to each struct further in that has input ranges of its own, or to a list or an enum of such.
+fn nested_inputs(program: &Program, ty: TypeId) -> Vec<Vec<u32>> {
+    let Type::Record(record @ Record { is_wrapper: false, .. }) = &program[ty] else {
+        return holds_input(program, ty).then(Vec::new).into_iter().collect();
+    };
+    let in_field = |(index, field): (u32, &Field)| {
+        let has_own: bool = !input_fields(program, Holder::Type(field.ty), 0).is_empty();
+        let ways: Vec<Vec<u32>> = if has_own { vec![Vec::new()] } else { nested_inputs(program, field.ty) };
+        ways.into_iter().map(move |rest| [vec![index], rest].concat())
+    };
+    (0..).zip(&record.fields).filter(|own| !own.1.hidden).flat_map(in_field).collect()
 }
 
 /// What `state` lists: public fields of the state, and statics.
@@ -127,6 +102,11 @@ impl Config {
                         .zip(&record.fields)
                         .filter(|(index, field)| field.public && !owned.fields.contains(index));
                     inputs.extend(open.map(|(index, _)| vec![index]));
+                    inputs.extend(
+                        nested_inputs(program, state)
+                            .into_iter()
+                            .filter(|own| own.first().is_some_and(|own| owned.fields.contains(own))),
+                    );
                 }
                 // Nothing keeps the caller from replacing an enum or a number.
                 _ => inputs.push(Vec::new()),
@@ -134,14 +114,10 @@ impl Config {
             parts.extend(inputs.into_iter().map(|fields| (None, fields)));
         }
         for &global in &owned.statics {
-            parts.extend(
-                input_fields(program, Holder::Global(global), 0).into_iter().map(|fields| (Some(global), fields)),
-            );
-            parts.extend(
-                input_fields(program, Holder::Type(program[global].ty), 0)
-                    .into_iter()
-                    .map(|fields| (Some(global), fields)),
-            );
+            let own =
+                [Holder::Global(global), Holder::Type(program[global].ty)].map(|own| input_fields(program, own, 0));
+            let all = own.into_iter().flatten().chain(nested_inputs(program, program[global].ty));
+            parts.extend(all.map(|fields| (Some(global), fields)));
         }
         parts.sort();
         parts.dedup();
@@ -165,20 +141,35 @@ impl Config {
             }
         }
         let (state, start) =
-            find_state(program, &inits, step).map_err(|message| self.error(&component.step, message))?;
+            find_state(program, &inits, step, component.state.iter().any(|own| own.get_ref().contains('.')))
+                .map_err(|message| self.error(&component.step, message))?;
         let between: Vec<FunctionId> = component.between.iter().flatten().map(function).collect::<Result<_, _>>()?;
         // A public field holds anything anyway, unless `state` lists it.
-        let is_unfollowed = |&&id: &&FunctionId| {
+        let is_unfollowed = |&id: &FunctionId| {
             state.is_some_and(|own| {
                 takes_indirectly(program, id, own) || !component.state.is_empty() && takes_part(program, id, own)
             })
         };
-        if let Some(&id) = inits.iter().skip(1).chain(&between).find(is_unfollowed) {
-            let message: String = format!(
-                "`{}` may change the state, but takes no plain reference to it; name a function that takes `&mut` of the state and calls it",
+        let gives_state = |id: &FunctionId| {
+            let result: TypeId = program[*id].locals[0];
+            let is_lent: bool = program.holds_reference(result);
+            state.is_some_and(|own| is_declared(program, own) && !is_lent && program.leads_to(result, own))
+        };
+        let refusal = |id: FunctionId| {
+            format!(
+                "`{}` may change or replace the state other than through a plain reference to it; name a function that takes `&mut` of the state and calls it",
                 program[id].name
-            );
-            return Err(self.error(&component.step, message));
+            )
+        };
+        if let Some((&id, stated)) =
+            inits.iter().skip(1).find(|own| is_unfollowed(own) || gives_state(own)).zip(component.init.as_ref())
+        {
+            return Err(self.error(stated, refusal(id)));
+        }
+        if let Some((&id, stated)) =
+            between.iter().zip(component.between.iter().flatten()).find(|own| is_unfollowed(own.0))
+        {
+            return Err(self.error(stated, refusal(id)));
         }
         let steps = self.mission_of(component)?.map(|(steps, _)| steps);
         Ok(Schedule { inits, step, between, state, start, exchanged: Vec::new(), steps })
@@ -203,12 +194,17 @@ impl Config {
                 names(inits, ", then ")
             ),
         };
+        let taking = |mutably: bool| state_parameters(program, schedule.step, schedule.state?, mutably).next();
+        let name = |own: Local| program[schedule.step].parameter_names.get(own.index() - 1);
+        if let Some(name) = taking(true).or(taking(false)).and_then(name).filter(|own| !["", "self"].contains(own)) {
+            text += &format!(" That instance is the step's `{name}`.");
+        }
         if !schedule.between.is_empty() {
             text += &format!(" Between two steps it may also call {}.", names(&schedule.between, ", "));
         }
         text += " These calls must never overlap.";
         if !never.is_empty() {
-            text += &format!(" It must never call {}.", names(never, ", "));
+            text += &format!(" It must never call {}, itself or through a trait.", names(never, ", "));
         }
         if !owned.names.is_empty() {
             text += &format!(

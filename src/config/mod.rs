@@ -17,8 +17,9 @@ mod ranges;
 mod schema;
 mod signal_list;
 pub mod standard;
+mod state;
 
-pub use components::takes_state;
+pub use access::takes_state;
 pub use driver::{Schedule, Start, state_parameters};
 pub use harness::Harness;
 pub use mission::{seconds, seconds_in};

@@ -78,7 +78,7 @@ impl Rig<'_> {
                 (Some(Value::Enum(own, index)), Type::Enum(wanted)) => {
                     counterpart(own, *index, wanted).map(|index| Value::Enum(wanted.clone(), index))
                 }
-                (Some(value), _) => value.converted(&ty).ok(),
+                (Some(value), _) => super::scenario::held_by(value, &ty),
             };
             *outputs[port].leaf_mut(leaf) =
                 converted.ok_or_else(|| format!("the code gives `{name}` a value that is no `{ty}`"))?;

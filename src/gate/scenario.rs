@@ -68,9 +68,25 @@ fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, String> {
     taker.inputs.iter().map(feed).collect()
 }
 
+/// As a wire converts it, unless a number would saturate: that could hide what an observer looks for.
+pub fn held_by(value: &Value, ty: &gca_model::Type) -> Option<Value> {
+    let (converted, mut before, mut after) = (value.converted(ty).ok()?, Vec::<Value>::new(), Vec::<Value>::new());
+    value.leaves(&mut before);
+    converted.leaves(&mut after);
+    let is_kept = |(old, new): (&Value, &Value)| match (new, old.whole(), old.real()) {
+        (&Value::Int(number, _), Some(whole), _) => number == whole,
+        (&Value::Int(number, _), _, Ok(real)) => (number as f64 - real).abs() < 1.0,
+        _ => true,
+    };
+    before.iter().cycle().zip(&after).all(is_kept).then_some(converted)
+}
+
 fn fed(ports: &[Port], feeds: &Feeds, of_environment: &[Value], of_system: &[Value]) -> Result<Vec<Value>, String> {
-    let value = |(port, &(is_environment, index)): (&Port, &(bool, usize))| {
-        if is_environment { &of_environment[index] } else { &of_system[index] }.converted(&port.ty)
+    let value = |(port, &(is_environment, index)): (&Port, &(bool, usize))| match is_environment {
+        true => of_environment[index].converted(&port.ty),
+        false => held_by(&of_system[index], &port.ty).ok_or_else(|| {
+            format!("the input `{}` is a `{}`, which cannot hold {}", port.name, port.ty, of_system[index])
+        }),
     };
     ports.iter().zip(feeds).map(value).collect()
 }

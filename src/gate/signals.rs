@@ -87,6 +87,8 @@ pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &
                 Ok(Value::Enum(own, index)) => {
                     cell.text = if takes_enum { own.members[index].0.clone() } else { own.members[index].1.to_string() }
                 }
+                // The code may take it as an `f64`.
+                Ok(Value::Single(real)) => (cell.text, cell.is_number) = (f64::from(real).to_string(), true),
                 Ok(Value::Bool(truth)) => cell.text = u8::from(truth).to_string(),
                 _ => {}
             }

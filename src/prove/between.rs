@@ -4,7 +4,7 @@ use super::facts::Facts;
 use crate::config::access::{takes_indirectly, takes_part};
 use crate::spelling::quoted;
 use crate::vectors::code::Code;
-use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, TypeId};
+use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, Type, TypeId};
 use gca_prover::machine::{Machine, Outer, Root, State, Value};
 use gca_prover::witness::referent;
 use std::collections::BTreeSet;
@@ -64,8 +64,12 @@ impl Pause<'_, '_> {
                 return true;
             }
         }
-        let hands_out: bool = program.holds_reference(program[function].locals[0])
-            || parameters.iter().any(|&own| program.holds_reference(referent(program, own)));
+        let has_cell: bool = self.lasting.iter().any(|own| program.holds_cell(own.1));
+        let can_write = |ty: TypeId| {
+            program.holds(ty, |own| matches!(*own, Type::Reference { mutable, .. } if mutable || has_cell))
+        };
+        let hands_out: bool =
+            can_write(program[function].locals[0]) || parameters.iter().any(|&own| can_write(referent(program, own)));
         let is_reached =
             |own: &(Outer, TypeId)| takes_indirectly(program, function, own.1) || takes_part(program, function, own.1);
         hands_out

@@ -14,7 +14,7 @@ use gca_prover::logic::{Term, Terms};
 use std::path::Path;
 
 /// Each input of the environment has the component's output of its name, from the step before, or else is free. Each of
-/// its outputs must be an input of the component, whose other inputs are free.
+/// its outputs must be an input of the component, whose other inputs are free. Also says which inputs are not free.
 pub fn close_loop(
     config: &Config,
     code: &Code,
@@ -22,7 +22,7 @@ pub fn close_loop(
     folder: &Path,
     terms: &mut Terms,
     memory: &mut Memory,
-) -> Result<Plant, String> {
+) -> Result<(Plant, Vec<String>), String> {
     let translation: Translation = Translation::new(environment, folder)?;
     let (its_code, mut fed_back): (Code, Vec<(usize, Wire)>) = (translation.load()?, Vec::new());
     for (.., name, ty) in leaves(&environment.inputs) {
@@ -43,6 +43,13 @@ pub fn close_loop(
     let made: Vec<Wire> = leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, String>>()?;
     let supplied: Supplied = supply(config, code, &made)?;
     let mut plant: Plant = Plant::new(config, code, &supplied, terms, memory)?;
+    let wiring = |(place, own): &(usize, Wire)| {
+        format!(
+            "The input `{}` of the chart `{}` is not free: it is `{}` from the step before, and zero in the first.",
+            own.name, environment.name, code.places[*place].name
+        )
+    };
+    let assumptions: Vec<String> = fed_back.iter().map(wiring).collect();
     for (place, own) in fed_back {
         let next: Option<Term> = plant.output(code, place)?.converted(terms, &own.ty);
         let next: Term = next.ok_or_else(|| {
@@ -58,5 +65,5 @@ pub fn close_loop(
     plant.gaps.extend(outer.gaps.into_iter().chain(of_environment));
     plant.variables.extend(outer.variables);
     plant.is_real = terms.and(plant.is_real, outer.is_real);
-    Ok(plant)
+    Ok((plant, assumptions))
 }

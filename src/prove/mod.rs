@@ -184,9 +184,11 @@ pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Vec
         scratch: scratch.path(),
         budget: config.budget(&arguments.limits).map_err(as_text)?,
     };
-    let Results { proofs: requirements, assumptions, warnings, files } = job.run(&scenarios)?;
-    let of_environment =
-        environment.iter().map(|own| format!("The inputs must be such as the chart `{}` can make.", own.name));
+    let Results { proofs: requirements, assumptions, wiring, warnings, files } = job.run(&scenarios)?;
+    let of_environment = environment
+        .iter()
+        .map(|own| format!("The inputs must be such as the chart `{}` can make.", own.name))
+        .chain(wiring);
     let assumptions: Vec<String> =
         if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }.into_iter().chain(of_environment).collect();
     let subject: String =

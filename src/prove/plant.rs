@@ -5,11 +5,12 @@ use super::facts::Facts;
 use super::inputs::{Feeder, Supplied};
 use super::wires::{Wire, width_of};
 use crate::config::Config;
+use crate::config::access::is_guarded;
 use crate::vectors::code::Code;
 use crate::vectors::interface::{Action, Argument, Assignment, Made, STATE};
 use crate::vectors::outputs::{Place, Root as Holder};
 use crate::vectors::shape::{Inputs, Shape};
-use gca_ir::{FunctionId, GlobalId, Program, References, SiteId, Type, TypeId};
+use gca_ir::{FunctionId, GlobalId, Program, References, SiteId, TypeId};
 use gca_prover::Memory;
 use gca_prover::logic::{Term, Terms};
 use gca_prover::machine::{Halt, Machine, Outer, Root, State, Value};
@@ -90,13 +91,12 @@ impl Builder<'_> {
         let program: &Program = self.machine.program;
         for argument in arguments {
             let &Argument::Kept { slot, ty, ref made, ref assignments } = argument else { continue };
-            let is_guarded = |own: &Type| matches!(own, Type::Record(own) if own.site.is_some() && own.fields.iter().any(|own| own.hidden));
             let is_input: bool = assignments.iter().any(|own| own.way.is_empty());
             let value: Value = match made {
                 Made::Already => continue,
                 Made::ByDefault => self.run(program.defaults[&ty], Vec::new()).unwrap_or_default(),
                 // No caller could make it so.
-                Made::OfZeros(own) if is_step && !is_input && program.holds(ty, is_guarded) => {
+                Made::OfZeros(own) if is_step && !is_input && is_guarded(program, ty) => {
                     return Err(format!(
                         "a proof must make `{}`, which has private fields; give it a `Default`, or have an `init` set it up",
                         own.name

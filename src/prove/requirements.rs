@@ -43,6 +43,8 @@ pub struct Job<'a> {
 pub struct Results {
     pub proofs: Vec<Proof>,
     pub assumptions: Vec<String>,
+    /// Those about the inputs of an environment.
+    pub wiring: Vec<String>,
     pub warnings: Vec<String>,
     /// Those that were read.
     pub files: Vec<PathBuf>,
@@ -213,7 +215,7 @@ impl Job<'_> {
         let (mut code, mut terms, mut memory) =
             (Code::load(self.arguments, self.source, config, &options)?, Terms::default(), Memory::default());
         let period: Option<f64> = crate::gate::period_of(self.model, &code)?;
-        let plant: Plant = match self.environment {
+        let (plant, wiring): (Plant, Vec<String>) = match self.environment {
             Some(own) => super::environment::close_loop(
                 config,
                 &code,
@@ -222,7 +224,7 @@ impl Job<'_> {
                 &mut terms,
                 &mut memory,
             )?,
-            None => Plant::new(config, &code, &Default::default(), &mut terms, &mut memory)?,
+            None => (Plant::new(config, &code, &Default::default(), &mut terms, &mut memory)?, Vec::new()),
         };
         let claims: Vec<Claim<'_>> =
             self.claims(Vocabulary { config, code: &code, period }, &plant, &mut terms, &memory, scenarios)?;
@@ -268,6 +270,6 @@ impl Job<'_> {
             spinner.set_message(gca_reports::printable(&claim.scenario.ids[0]));
             results.proofs.push(prover.prove(&mut terms, claim, &mut results.warnings)?);
         }
-        Ok(Results { assumptions: super::plant::assumptions(&code), ..results })
+        Ok(Results { assumptions: super::plant::assumptions(&code), wiring, ..results })
     }
 }

@@ -1,11 +1,11 @@
 //! The calls that run a component, and the values that a vector supplies to each.
 
 use super::reading::may_read;
+use crate::config::access::{holds_input, is_declared, takes_state};
 use crate::config::{Harness, Schedule, Start, state_parameters};
 use crate::spelling::suggestion;
 use gca_frontend::InputError;
 use gca_ir::*;
-use std::collections::BTreeSet;
 
 /// Of the arrays whose elements are searched for inputs. A longer one is an input as a whole.
 const LONGEST: u64 = 10_000;
@@ -169,16 +169,6 @@ impl Builder<'_> {
         if is_shared { within_crate(name) } else { last_segment(name) }
     }
 
-    /// Whether the type has an input range, or a part of it that the caller can write.
-    fn holds_input(&self, ty: TypeId) -> bool {
-        let (program, mut seen, mut waiting) = (self.program, BTreeSet::<TypeId>::new(), vec![ty]);
-        while let Some(own) = waiting.pop() {
-            waiting.extend(if seen.insert(own) { program[own].open_parts() } else { Vec::new() });
-        }
-        let mut ranges = seen.into_iter().flat_map(|own| ranges_of(program, Holder::Type(own)));
-        ranges.any(|(_, id)| !program.environment.ranges[id.index()].is_private)
-    }
-
     /// What the step can write is an input only if the configuration says so. Otherwise a column of expected outputs
     /// would change the state. The configuration may name the value by any of `names`, or by its type. Where the caller
     /// cannot write, `is_open` is false, and a range is only that of a copy.
@@ -191,7 +181,7 @@ impl Builder<'_> {
         self.candidates.extend(names.clone());
         let has_range: bool =
             is_open && value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private);
-        let holds_input: bool = is_open && self.holds_input(value.ty);
+        let holds_input: bool = is_open && holds_input(program, value.ty);
         let part = |suffix: String, index: usize, value: Value| Assignment {
             fields: own.fields.clone() + &suffix,
             way: [&own.way[..], &[index as u32]].concat(),
@@ -255,8 +245,8 @@ impl Builder<'_> {
         let value = Value::new(program, format!("{}.{name}", self.caller(id)), ty, ranges);
         let Type::Reference { mutable, pointee } = program[ty] else { return Ok(Argument::Read(value)) };
         // As in the analysis, a further parameter of the state's type is another value.
-        let takes_state = |mutably: bool| state_parameters(program, id, self.schedule.state?, mutably).next();
-        let is_state: bool = takes_state(true).or(takes_state(false)) == Some(Local::new(index));
+        let taking = |mutably: bool| state_parameters(program, id, self.schedule.state?, mutably).next();
+        let is_state: bool = taking(true).or(taking(false)) == Some(Local::new(index));
         if !is_state && !mutable {
             return Ok(Argument::Read(value));
         }
@@ -289,6 +279,22 @@ impl Builder<'_> {
             }
             _ => Some("Some"),
         };
+        let result: TypeId = program[id].locals[0];
+        let is_kept = |ty: TypeId| is_declared(program, ty) && takes_state(program, schedule.step, ty, true);
+        if returns_state.is_none()
+            && id != schedule.step
+            && !program.holds_reference(result)
+            && let Some(name) = (0..program.types.len())
+                .map(TypeId::new)
+                .filter(|&own| is_kept(own))
+                .find(|&own| program.leads_to(result, own))
+                .and_then(|own| type_name(program, own))
+        {
+            return Err(format!(
+                "`{}` returns a `{name}`, which gca would not pass to the step; only the first `init` may return one, as the state, so set it up through a `&mut` or give it a `Default`",
+                program[id].name
+            ));
+        }
         self.is_state_made |= returns_state.is_some();
         let arguments = (1..=program[id].parameters).map(|index| self.argument(id, index)).collect::<Result<_, _>>()?;
         Ok(self.set_statics(id).into_iter().chain([Action::Call(id, arguments, returns_state)]).collect())

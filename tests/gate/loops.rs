@@ -61,3 +61,26 @@ fn the_environment_reacts_to_the_codes_own_outputs() {
     assert_eq!(findings(&run).iter().filter(|own| *own == "open oracle").count(), 5);
     assert_says(&run, 1, "tank TC1, on the code\n    the observer fails in step 16");
 }
+
+#[test]
+fn no_output_saturates_on_its_way_to_the_observer() {
+    let code = "pub struct Latch; pub struct Out { pub y: u16 }
+impl Latch { pub fn new() -> Self { Latch } pub fn step(&mut self, x: u8) -> Out { Out { y: x as u16 + 1 } } }";
+    let chart = |name: &str, ports: &str, action: &str| {
+        format!("chart {name}\n{ports}\n  state S\n    entry, during: {action};\n")
+    };
+    let config = "[[gate.scenario]]\nname = 'loop'\nfile = 'loop.chart'\nenvironment = 'Env'\nobserver = 'Guard'\nduration = '3 s'
+[[gate.signal]]\nname = 'y'\nabsolute = 1";
+    for (of_model, of_observer, message) in [
+        ("uint16", "int32", "the observer fails"),
+        ("uint8", "int32", "a value that is no `uint8`"),
+        ("uint16", "uint8", "which cannot hold 256"),
+    ] {
+        let model = chart("Latch", &format!("  period 1\n  input x: uint8\n  output y: {of_model}"), "y = x");
+        let guard = chart("Guard", &format!("  input y: {of_observer}\n  output failed: boolean"), "failed = y > 255");
+        let others = chart("Env", "  output x: uint8", "x = 255") + &guard;
+        let files =
+            [("latch.chart", &model[..]), ("loop.chart", &others), ("lib.rs", code), ("vectors/a.csv", "x\n0\n")];
+        assert_says(&gate(&latch(config, &files)), 1, message);
+    }
+}

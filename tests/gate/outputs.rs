@@ -162,3 +162,17 @@ fn a_right_copy_does_not_stand_in_for_a_wrong_output() {
         assert_eq!(findings(&run).contains(&"open output".to_owned()), differs, "{}", run.stdout);
     }
 }
+
+#[test]
+fn the_code_gets_the_single_that_the_model_gets() {
+    let chart = "chart Latch\n  period 1\n  input x: single\n  output y: double\n  state S\n    entry, during: y = double(x);\n";
+    for (result, differs) in [("x", false), ("(x * 10.0).round() / 10.0", true)] {
+        let code = format!(
+            "pub struct Latch; pub struct Out {{ pub y: f64 }}
+impl Latch {{ pub fn new() -> Self {{ Latch }} pub fn step(&mut self, x: f64) -> Out {{ Out {{ y: {result} }} }} }}"
+        );
+        let run =
+            gate(&latch("", &[("latch.chart", chart), ("lib.rs", &code), ("vectors/a.csv", "step;x\n1;0,1\n2;0,5\n")]));
+        assert_eq!(findings(&run).contains(&"open output".to_owned()), differs, "{}", run.stdout);
+    }
+}

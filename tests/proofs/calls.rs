@@ -148,3 +148,26 @@ impl Unit {
         "may mean `step.LEFT.speed` or `step.RIGHT.speed`",
     );
 }
+
+#[test]
+fn an_input_is_not_taken_for_the_state_and_no_result_of_init_is_dropped() {
+    let types = "pub struct Inputs { pub speed: u8 } pub struct Work { pub ticks: u8 }";
+    let settings = "[[component]]\ninit = 'init'\nstep = 'step'";
+    for functions in [
+        "pub fn init(inputs: &mut Inputs, work: &mut Work) {} pub fn step(inputs: &Inputs, work: &mut Work) -> u8 { inputs.speed }",
+        "pub fn init(inputs: &mut Inputs) {} pub fn step(inputs: &Inputs) -> u8 { inputs.speed }",
+        "pub fn init(work: &mut Work) -> u8 { 0 } pub fn step(work: &mut Work, speed: &u8) -> u8 { *speed }",
+    ] {
+        assert_results(&format!("{types} {functions}"), settings, &[("falsified", "Then result is 0")]);
+    }
+    for (ty, value) in [("(Work, u8)", "(Work { ticks: 4 }, 0)"), ("Box<Work>", "Box::new(Work { ticks: 4 })")] {
+        let code = format!("{types} pub fn init() -> {ty} {{ {value} }} pub fn step(work: &mut Work) {{}}");
+        assert_says(
+            &prove_with(&code, settings, &["Then ticks is 0"]),
+            2,
+            "returns a `Work`, which gca would not pass",
+        );
+    }
+    let named = unit("", "", "impl Unit { pub fn name(&mut self) -> &'static [u8; 1] { &[1] } }");
+    assert_results(&named, COMPONENT, &[("proven", "Then seen is 0")]);
+}

@@ -149,6 +149,8 @@ fn an_environment_chart_sees_the_outputs_and_limits_the_inputs() {
     let run = gca(folder.path(), &["prove", ".", "--environment", "driver.chart"]);
     assert_eq!(results(&run), ["proven", "falsified"]);
     assert_says(&run, 1, "The inputs must be such as the chart `Driver` can make.");
+    assert_says(&run, 1, "The input `lamp` of the chart `Driver` is not free");
+    assert!(!run.stdout.contains("`wish` of the chart"));
 }
 
 #[test]
