@@ -291,7 +291,7 @@ impl Builder<'_> {
                 .and_then(|own| type_name(program, own))
         {
             return Err(format!(
-                "`{}` returns a `{name}`, which gca would not pass to the step; only the first `init` may return one, as the state, so set it up through a `&mut` or give it a `Default`",
+                "`{}` returns `{name}`, which gca would not pass to the step; only the first `init` may return one, as the state, so set it up through a `&mut` or give it a `Default`",
                 program[id].name
             ));
         }

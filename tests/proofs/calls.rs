@@ -162,11 +162,7 @@ fn an_input_is_not_taken_for_the_state_and_no_result_of_init_is_dropped() {
     }
     for (ty, value) in [("(Work, u8)", "(Work { ticks: 4 }, 0)"), ("Box<Work>", "Box::new(Work { ticks: 4 })")] {
         let code = format!("{types} pub fn init() -> {ty} {{ {value} }} pub fn step(work: &mut Work) {{}}");
-        assert_says(
-            &prove_with(&code, settings, &["Then ticks is 0"]),
-            2,
-            "returns a `Work`, which gca would not pass",
-        );
+        assert_says(&prove_with(&code, settings, &["Then ticks is 0"]), 2, "returns `Work`, which gca would not pass");
     }
     let named = unit("", "", "impl Unit { pub fn name(&mut self) -> &'static [u8; 1] { &[1] } }");
     assert_results(&named, COMPONENT, &[("proven", "Then seen is 0")]);
