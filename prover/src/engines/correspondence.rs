@@ -45,12 +45,12 @@ fn pairs(classes: &[Vec<Member>]) -> impl Iterator<Item = (Member, Member)> {
     classes.iter().flat_map(|class| class[1..].iter().map(|&own| (own, class[0])))
 }
 
-/// Also guesses the encodings and, for twins, the guards.
+/// Also guesses the encodings and, if they are wanted, the guards.
 fn simulate(
     circuit: &Circuit,
     classes: &mut Vec<Vec<Member>>,
     signatures: &mut Signatures,
-    are_twins: bool,
+    has_guards: bool,
 ) -> (Vec<Encoding>, Guards) {
     let (mut values, inputs, mut random) = (circuit.start(), circuit.inputs(), fastrand::Rng::with_seed(1));
     let (mut histories, mut snapshots): (Vec<History>, Vec<Snapshot>) = (encodings::histories(circuit), Vec::new());
@@ -63,11 +63,11 @@ fn simulate(
         refine(classes, |own| own.1.among(&values));
         signatures.add(&values);
         histories.retain_mut(|own| own.add(&values));
-        snapshots.extend(are_twins.then(|| circuit.latches.iter().map(|own| own.now.among(&values)).collect()));
+        snapshots.extend(has_guards.then(|| circuit.latches.iter().map(|own| own.now.among(&values)).collect()));
         circuit.tick(&mut values);
     }
     let paired: BTreeSet<usize> = classes.iter().flatten().map(|own| own.0.gate()).collect();
-    let guards: Option<Guards> = are_twins.then(|| Guards::guess(circuit, &snapshots, &paired));
+    let guards: Option<Guards> = has_guards.then(|| Guards::guess(circuit, &snapshots, &paired));
     (encodings::guess(&histories, &paired), guards.unwrap_or_default())
 }
 
@@ -156,7 +156,7 @@ fn keeps_encodings(step: &mut Sweeper<'_>, encodings: &mut Vec<Encoding>) -> boo
 pub(super) fn search(
     circuit: &Circuit,
     bad: Bit,
-    are_twins: bool,
+    has_guards: bool,
     budget: Budget,
     deadline: Instant,
 ) -> (Option<Agreement>, Effort) {
@@ -167,7 +167,7 @@ pub(super) fn search(
     let mut classes: Vec<Vec<Member>> = vec![[CONSTANT].into_iter().chain(members).collect()];
     let (mut signatures, mut effort): (Signatures, Effort) = (Signatures::new(circuit), Effort::default());
     let (mut encodings, mut guards): (Vec<Encoding>, Guards) =
-        simulate(circuit, &mut classes, &mut signatures, are_twins);
+        simulate(circuit, &mut classes, &mut signatures, has_guards);
     let mut is_thorough: bool = false;
     while effort.conflicts < budget.conflicts && effort.bytes <= budget.bytes && Instant::now() < deadline {
         let mut step: Sweeper<'_> =

@@ -146,10 +146,15 @@ enum Method {
 /// For two machines side by side that may be much alike. Narrowing could take their likeness away, so it comes later.
 pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
     let (deadline, cone): (Instant, Cone) = (Instant::now() + budget.time, circuit.cone(bad, &[]));
-    let (agreement, effort): (Option<Agreement>, Effort) =
-        correspondence::search(&cone.circuit, cone.signal, true, budget.part(4), deadline);
-    if let Some(proof) = agreement.and_then(|own| own.proof()) {
-        return (proof, effort);
+    let mut effort: Effort = Effort::default();
+    // Guards cost much where they are of no use, so they come second and get less.
+    for (has_guards, share) in [(false, budget.part(4)), (true, budget.part(16))] {
+        let (agreement, own): (Option<Agreement>, Effort) =
+            correspondence::search(&cone.circuit, cone.signal, has_guards, share, deadline);
+        effort.add(own);
+        if let Some(proof) = agreement.and_then(|own| own.proof()) {
+            return (proof, effort);
+        }
     }
     let (answer, mut total): (Answer, Effort) = check(circuit, bad, budget.after(effort, deadline));
     total.add(effort);

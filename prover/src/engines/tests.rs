@@ -229,9 +229,9 @@ fn guards_prove_twins_that_differ_only_while_a_counter_is_idle() {
     let (mut different, mut by_guards) = (0, 0);
     for seed in 0..150 {
         let (own, budget) = (twins_with_an_idle_counter(seed), Budget::default());
-        let [without, with] = [false, true].map(|are_twins| {
+        let [without, with] = [false, true].map(|has_guards| {
             let (signal, deadline) = (own.system.bit(own.signal), Instant::now() + budget.time);
-            correspondence::search(&own.system.circuit, signal, are_twins, budget, deadline)
+            correspondence::search(&own.system.circuit, signal, has_guards, budget, deadline)
                 .0
                 .unwrap()
                 .proof()
