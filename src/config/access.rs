@@ -1,18 +1,30 @@
 //! What a caller, or a function that it calls, can reach of a struct or an enum.
 
 use super::driver::state_parameters;
-use gca_ir::{Duty, FunctionId, Holder, Program, Type, TypeId};
+use gca_ir::{Duty, FunctionId, Holder, Program, SiteId, Type, TypeId};
+
+/// Where a struct or an enum of the source is declared.
+pub fn declaration(program: &Program, ty: TypeId) -> Option<SiteId> {
+    if let Type::Record(record) = &program[ty] { record.site } else { program.enum_sites.get(&ty).copied() }
+}
 
 pub fn is_declared(program: &Program, ty: TypeId) -> bool {
-    program.enum_sites.contains_key(&ty) || matches!(&program[ty], Type::Record(record) if record.site.is_some())
+    declaration(program, ty).is_some()
+}
+
+pub fn has_private_fields(ty: &Type) -> bool {
+    matches!(ty, Type::Record(record) if record.site.is_some() && record.fields.iter().any(|field| field.hidden))
 }
 
 /// Whether a caller cannot make every value of it.
 pub fn is_guarded(program: &Program, ty: TypeId) -> bool {
-    program.holds(
-        ty,
-        |own| matches!(own, Type::Record(own) if own.site.is_some() && own.fields.iter().any(|own| own.hidden)),
-    )
+    program.holds(ty, has_private_fields)
+}
+
+/// Whether the result is or holds a struct or an enum of the type, and borrows nothing.
+pub fn returns(program: &Program, function: FunctionId, ty: TypeId) -> bool {
+    let result: TypeId = program[function].locals[0];
+    is_declared(program, ty) && !program.holds_reference(result) && program.leads_to(result, ty)
 }
 
 /// The type itself, and all that a caller can borrow from it.
@@ -36,7 +48,7 @@ pub fn takes_state(program: &Program, function: FunctionId, state: TypeId, mutab
     state_parameters(program, function, state, mutably).next().is_some()
 }
 
-fn parameters(program: &Program, function: FunctionId) -> impl Iterator<Item = TypeId> {
+pub fn parameters(program: &Program, function: FunctionId) -> impl Iterator<Item = TypeId> {
     program[function].locals[1..=program[function].parameters].iter().copied()
 }
 

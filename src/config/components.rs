@@ -1,6 +1,6 @@
 //! Replaces the arbitrary caller of each component by one that calls `init`, then `step` again and again.
 
-use super::access::{holds_input, is_declared, takes_indirectly, takes_part, takes_state};
+use super::access::{holds_input, returns, takes_indirectly, takes_part, takes_state};
 use super::apply::because;
 use super::driver::{self, Part, Schedule, state_parameters};
 use super::names::{Item, Names};
@@ -150,11 +150,7 @@ impl Config {
                 takes_indirectly(program, id, own) || !component.state.is_empty() && takes_part(program, id, own)
             })
         };
-        let gives_state = |id: &FunctionId| {
-            let result: TypeId = program[*id].locals[0];
-            let is_lent: bool = program.holds_reference(result);
-            state.is_some_and(|own| is_declared(program, own) && !is_lent && program.leads_to(result, own))
-        };
+        let gives_state = |&id: &FunctionId| state.is_some_and(|own| returns(program, id, own));
         let refusal = |id: FunctionId| {
             format!(
                 "`{}` may change or replace the state other than through a plain reference to it; name a function that takes `&mut` of the state and calls it",
@@ -194,9 +190,9 @@ impl Config {
                 names(inits, ", then ")
             ),
         };
-        let taking = |mutably: bool| state_parameters(program, schedule.step, schedule.state?, mutably).next();
-        let name = |own: Local| program[schedule.step].parameter_names.get(own.index() - 1);
-        if let Some(name) = taking(true).or(taking(false)).and_then(name).filter(|own| !["", "self"].contains(own)) {
+        let place: Option<Local> = schedule.places_for_state(program, schedule.step).first().copied();
+        let name = place.and_then(|own| program[schedule.step].parameter_names.get(own.index() - 1));
+        if let Some(name) = name.filter(|own| !["", "self"].contains(own)) {
             text += &format!(" That instance is the step's `{name}`.");
         }
         if !schedule.between.is_empty() {

@@ -41,6 +41,17 @@ pub fn state_parameters(
     (1..=program[function].parameters).map(Local::new).filter(is_state)
 }
 
+impl Schedule {
+    /// The parameters that the state may go to: the `&mut` ones, or else the others. `init` and the step use the first.
+    pub fn places_for_state(&self, program: &Program, function: FunctionId) -> Vec<Local> {
+        let taking = |mutably: bool| -> Vec<Local> {
+            self.state.into_iter().flat_map(|state| state_parameters(program, function, state, mutably)).collect()
+        };
+        let places: Vec<Local> = taking(true);
+        if places.is_empty() { taking(false) } else { places }
+    }
+}
+
 struct Driver<'a> {
     program: &'a mut Program,
     schedule: &'a Schedule,
@@ -116,16 +127,9 @@ impl Driver<'_> {
         wholes.into_iter().for_each(|whole| self.intrinsic(Intrinsic::Confine, &(whole, Vec::new()), true));
     }
 
-    /// The parameters that the state may go to, the `&mut` ones first. Without any, one that does not exist.
+    /// Without any, one that does not exist.
     fn places_for_state(&self, function: FunctionId) -> Vec<Local> {
-        let taking = |mutably: bool| {
-            self.schedule
-                .state
-                .into_iter()
-                .flat_map(move |state| state_parameters(self.program, function, state, mutably))
-        };
-        let mut places: Vec<Local> = taking(true).collect();
-        places.extend(taking(false).filter(|_| places.is_empty()).collect::<Vec<_>>());
+        let places: Vec<Local> = self.schedule.places_for_state(self.program, function);
         if places.is_empty() { vec![NO_PARAMETER] } else { places }
     }
 

@@ -20,7 +20,7 @@ pub mod standard;
 mod state;
 
 pub use access::takes_state;
-pub use driver::{Schedule, Start, state_parameters};
+pub use driver::{Schedule, Start};
 pub use harness::Harness;
 pub use mission::{seconds, seconds_in};
 pub use model::StatedModel;

@@ -1,8 +1,8 @@
 //! The calls that run a component, and the values that a vector supplies to each.
 
 use super::reading::may_read;
-use crate::config::access::{holds_input, is_declared, takes_state};
-use crate::config::{Harness, Schedule, Start, state_parameters};
+use crate::config::access::{declaration, has_private_fields, holds_input, parameters, returns};
+use crate::config::{Harness, Schedule, Start};
 use crate::spelling::suggestion;
 use gca_frontend::InputError;
 use gca_ir::*;
@@ -156,8 +156,7 @@ struct Builder<'a> {
 }
 
 pub fn type_name(program: &Program, ty: TypeId) -> Option<&'static str> {
-    let site = if let Type::Record(record) = &program[ty] { record.site } else { program.enum_sites.get(&ty).copied() };
-    site.map(|site| last_segment(program[site].function))
+    declaration(program, ty).map(|site| last_segment(program[site].function))
 }
 
 impl Builder<'_> {
@@ -224,10 +223,9 @@ impl Builder<'_> {
 
     fn made(&self, value: &Value) -> Result<Made, String> {
         let program = self.program;
-        let is_guarded = matches!(&program[value.ty], Type::Record(record) if record.site.is_some() && record.fields.iter().any(|field| field.hidden));
         match type_name(program, value.ty) {
             _ if program.defaults.contains_key(&value.ty) => Ok(Made::ByDefault),
-            Some(name) if is_guarded && self.schedule.inits.is_empty() => {
+            Some(name) if has_private_fields(&program[value.ty]) && self.schedule.inits.is_empty() => {
                 Err(format!("to run vectors, gca must make a `{name}`; name the function that does so as `init`"))
             }
             _ => Ok(Made::OfZeros(value.clone())),
@@ -245,8 +243,7 @@ impl Builder<'_> {
         let value = Value::new(program, format!("{}.{name}", self.caller(id)), ty, ranges);
         let Type::Reference { mutable, pointee } = program[ty] else { return Ok(Argument::Read(value)) };
         // As in the analysis, a further parameter of the state's type is another value.
-        let taking = |mutably: bool| state_parameters(program, id, self.schedule.state?, mutably).next();
-        let is_state: bool = taking(true).or(taking(false)) == Some(Local::new(index));
+        let is_state: bool = self.schedule.places_for_state(program, id).first() == Some(&Local::new(index));
         if !is_state && !mutable {
             return Ok(Argument::Read(value));
         }
@@ -279,16 +276,13 @@ impl Builder<'_> {
             }
             _ => Some("Some"),
         };
-        let result: TypeId = program[id].locals[0];
-        let is_kept = |ty: TypeId| is_declared(program, ty) && takes_state(program, schedule.step, ty, true);
+        let dropped = |ty: TypeId| match program[ty] {
+            Type::Reference { mutable: true, pointee } if returns(program, id, pointee) => type_name(program, pointee),
+            _ => None,
+        };
         if returns_state.is_none()
             && id != schedule.step
-            && !program.holds_reference(result)
-            && let Some(name) = (0..program.types.len())
-                .map(TypeId::new)
-                .filter(|&own| is_kept(own))
-                .find(|&own| program.leads_to(result, own))
-                .and_then(|own| type_name(program, own))
+            && let Some(name) = parameters(program, schedule.step).find_map(dropped)
         {
             return Err(format!(
                 "`{}` returns `{name}`, which gca would not pass to the step; only the first `init` may return one, as the state, so set it up through a `&mut` or give it a `Default`",

@@ -160,14 +160,12 @@ pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<Plac
     let Some(&Action::Call(step, ref arguments, _)) = interface.step.last() else { return Default::default() };
     finder.start("result", Root::Result, false, program[step].locals[0], &[]);
     for (index, argument) in arguments.iter().enumerate() {
-        if let (Argument::Kept { slot, assignments, .. }, &Type::Reference { pointee, .. }) =
-            (argument, &program[program[step].locals[index + 1]])
-        {
+        if let Argument::Kept { slot, ty, assignments, .. } = argument {
             finder.start(
                 program[step].parameter_names.get(index).copied().unwrap_or("self"),
                 Root::Argument(index),
                 *slot == STATE,
-                pointee,
+                *ty,
                 assignments,
             );
         }

@@ -1,6 +1,7 @@
 //! Decides which `&mut` parameters of a component's calls refer to one value, as a step's outputs that `init` sets up.
 
-use super::interface::{Action, Argument, Made, STATE, type_name};
+use super::interface::{Action, Argument, Made, STATE};
+use crate::config::access::is_declared;
 use gca_ir::{FunctionId, Program, TypeId};
 
 struct Parameter<'a> {
@@ -31,7 +32,7 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
     let mut assumptions: Vec<String> = Vec::new();
     for later in 0..all.len() {
         let is_only = |own: &Parameter<'_>| {
-            type_name(program, own.ty).is_some()
+            is_declared(program, own.ty)
                 && all.iter().filter(|other| (other.call, other.ty) == (own.call, own.ty)).count() == 1
         };
         let (own, earlier): (&Parameter<'_>, &[Parameter<'_>]) = (&all[later], &all[..later]);
