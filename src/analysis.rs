@@ -7,7 +7,9 @@ use gca_analyzer::{Outcome, Work};
 use gca_frontend::{Loaded, Options, PendingTree};
 use gca_ir::tree::Tree;
 use gca_reports::rules::Level;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
+use std::io::Write;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// How often the analysis starts again without the functions in which it has lost track of a value.
@@ -22,12 +24,25 @@ pub struct Analysed {
     pub schedules: Vec<Schedule>,
 }
 
+/// The latest spinner, which must make way for other lines.
+static SPINNER: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
+
+/// A first build can take minutes, so Cargo's lines are shown even in a log.
+pub fn show_progress(line: &str) {
+    let print = || _ = writeln!(std::io::stderr(), "{}", gca_reports::printable(line));
+    match SPINNER.lock().unwrap_or_else(PoisonError::into_inner).as_ref().and_then(WeakProgressBar::upgrade) {
+        Some(spinner) => spinner.suspend(print),
+        None => print(),
+    }
+}
+
 /// It draws only on a terminal.
 pub fn spinner() -> Result<ProgressBar, String> {
     let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear).with_message("reading the source");
     spinner
         .set_style(ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").map_err(|error| error.to_string())?);
     spinner.enable_steady_tick(Duration::from_millis(200));
+    *SPINNER.lock().unwrap_or_else(PoisonError::into_inner) = Some(spinner.downgrade());
     Ok(spinner)
 }
 

@@ -1,10 +1,10 @@
 //! Everything that a proof rests on, as each report states it. `docs/subset.md` explains each.
 
-use gca_frontend::{AnalysedCrate, Loaded, OptionKind, Options};
+use gca_frontend::{Build, CrateSource, Loaded, OptionKind, Options};
 use gca_reports::audit::Condition;
 
 /// Each with the reason that an audit gives.
-const ALWAYS: [(&str, &str); 9] = [
+const ALWAYS: [(&str, &str); 8] = [
     (
         "The code must compile, and the compiler and the standard library must behave as documented.",
         "gca reads the source, not the machine code.",
@@ -22,10 +22,6 @@ const ALWAYS: [(&str, &str); 9] = [
         "gca cannot see into them.",
     ),
     (
-        "Names that gca has no source for, supplied through a glob, a trait or a macro, must hide no name that it can see.",
-        "A call would otherwise lead to another function than the one that was analysed.",
-    ),
-    (
         "An impl that replaces a provided method of a standard trait, such as `ne`, `lt` or `nth`, must keep its documented meaning.",
         "gca's model of the standard library may use the provided one.",
     ),
@@ -38,7 +34,7 @@ const ALWAYS: [(&str, &str); 9] = [
         "Verdicts do not cover a state that a panic has left half updated.",
     ),
     (
-        "Stack and heap must never run out, no vector may outgrow `isize::MAX`, no iterator may yield 2^64 items, and formatting and printing must never fail.",
+        "Stack and heap must never run out, no iterator may yield 2^64 items, and the standard output and error must stay open.",
         "gca does not follow these resources.",
     ),
 ];
@@ -48,6 +44,18 @@ const OF_THIS_MACHINE: &str = "for this machine, which is";
 const NARROWED: &str = "The configuration narrows the above as follows.";
 /// Stands between a configured assumption and its reason.
 pub const REASON: &str = " Reason: ";
+
+/// Adds those of another reading, ahead of the configured ones.
+pub fn add(all: &mut Vec<String>, more: Vec<String>) {
+    let mut is_configured = false;
+    for text in more {
+        is_configured |= text == NARROWED;
+        if !all.contains(&text) {
+            let before = all.iter().position(|known| known == NARROWED).filter(|_| !is_configured);
+            all.insert(before.unwrap_or(all.len()), text);
+        }
+    }
+}
 
 /// Those that `gca.toml` makes, each apart from its reason.
 pub fn configured(all: &[String]) -> impl Iterator<Item = (&str, Option<&str>)> {
@@ -76,45 +84,107 @@ pub fn guess_the_target(all: &[String]) -> bool {
     all.iter().take_while(|own| *own != NARROWED).any(|own| own.contains(OF_THIS_MACHINE))
 }
 
-/// `configured` are those that `gca.toml` makes.
-pub fn assumptions(loaded: &Loaded, options: &Options, configured: Vec<String>) -> Vec<String> {
-    let program = &loaded.program;
-    let mut all = ALWAYS.map(|own| own.0.to_owned()).to_vec();
-    all.push(match program.overflow_wraps {
-        true => "The build must let overflow wrap. It is still reported, and execution goes on.".to_owned(),
-        false => "The build must make overflow panic.".to_owned(),
-    });
+fn listed(options: &[(String, Option<String>)]) -> String {
     let option = |(name, value): &(String, Option<String>)| {
         value.as_ref().map_or_else(|| name.clone(), |value| format!("{name} = {value:?}"))
     };
-    let target = match &options.cfg {
-        Some(stated) => format!("with the options [{}]", stated.iter().map(option).collect::<Vec<_>>().join(", ")),
-        None if asks_for_target(loaded) => {
+    options.iter().map(option).collect::<Vec<_>>().join(", ")
+}
+
+/// Names each build that Cargo has described.
+pub fn builds(crates: &[CrateSource]) -> Vec<String> {
+    let mut sentences: Vec<String> = Vec::new();
+    for build in crates.iter().filter_map(|krate| krate.build.as_deref()) {
+        let Build { flags, target, rustc_version, folder, .. } = build;
+        let folder = folder.file_name().unwrap_or_default().to_string_lossy();
+        let sentence = format!(
+            "The build must be `cargo build {}` in `{folder}`, for {target}, with {rustc_version}.",
+            flags.join(" ")
+        );
+        sentences.extend((!sentences.contains(&sentence)).then_some(sentence));
+    }
+    sentences
+}
+
+fn of_crate(krate: &CrateSource) -> String {
+    let CrateSource { name, edition, .. } = krate;
+    let features = krate.features();
+    let features =
+        if features.is_empty() { "no features".to_owned() } else { format!("the features {}", features.join(", ")) };
+    if krate.package.is_none() {
+        return format!("`{name}` must be built in edition {edition} with {features}.");
+    }
+    let flagged: Vec<(String, Option<String>)> =
+        krate.flagged_options.iter().filter(|option| option.0 != "feature").cloned().collect();
+    format!(
+        "`{name}` must be built in edition {edition} with {features}{}. Its pointers have {} bits, overflow {}, debug assertions are {}, and a panic {}s.",
+        if flagged.is_empty() { String::new() } else { format!(" and the options [{}]", listed(&flagged)) },
+        krate.pointer_bits(),
+        if krate.overflow_wraps { "wraps, though it is still reported" } else { "panics" },
+        if krate.cfg.has("debug_assertions") { "on" } else { "off" },
+        krate.cfg.value("panic").unwrap_or("unwind"),
+    )
+}
+
+/// What only the user can say of files without a manifest.
+fn of_loose_files(loaded: &Loaded, options: &Options) -> Vec<String> {
+    let mut all = vec![match options.overflow_wraps {
+        Some(true) => "The build must let overflow wrap. It is still reported, and execution goes on.".to_owned(),
+        _ => "The build must make overflow panic.".to_owned(),
+    }];
+    let target = match (&options.target, &options.cfg) {
+        (Some(target), None) => format!("for {target}"),
+        (Some(target), Some(stated)) => format!("for {target} with the options [{}]", listed(stated)),
+        (None, Some(stated)) => format!("with the options [{}]", listed(stated)),
+        (None, None) if asks_for_target(loaded) => {
             format!("{OF_THIS_MACHINE} {} {}", std::env::consts::ARCH, std::env::consts::OS)
         }
-        None => "for any such target".to_owned(),
+        (None, None) => "for any such target".to_owned(),
     };
     all.push(format!(
         "Pointers must have {} bits, and `#[cfg]` must be that of a release build {target}, without tests.",
-        program.pointer_bits
+        loaded.program.pointer_bits
     ));
     let unknown: Vec<&&str> =
         loaded.tested_options.iter().filter(|name| OptionKind::of(name) == OptionKind::Other).collect();
     if options.cfg.is_none() && !unknown.is_empty() {
         all.push(format!(
-            "The code depends on {} in `#[cfg]`. No such option may be set, apart from `panic = \"unwind\"`; `build.cfg` can state them.",
-            crate::spelling::quoted(unknown, ", ")
+"The code depends on {} in `#[cfg]`. No such option may be set, apart from the target's `panic`; `build.cfg` can state them.",
+crate::spelling::quoted(unknown, ", ")
+));
+    }
+    all
+}
+
+fn of_packages(loaded: &Loaded, options: &Options) -> Vec<String> {
+    let mut all = builds(&loaded.crates);
+    let builds = || loaded.crates.iter().filter_map(|krate| krate.build.as_deref());
+    let by_default =
+        builds().find(|build| !build.is_target_stated).filter(|_| options.cfg.is_none() && asks_for_target(loaded));
+    all.extend(
+        by_default.map(|build| format!("No target is stated, so `#[cfg]` is that {OF_THIS_MACHINE} {}.", build.host)),
+    );
+    if loaded.files.iter().any(|file| file.path.is_absolute() && !file.is_users) {
+        all.push("Behind its safe functions, the `unsafe` code of a dependency must be sound. Dependencies are analysed only as far as this code reaches them.".to_owned());
+    }
+    if !loaded.program.callbacks.is_empty() {
+        let symbols = crate::spelling::quoted(&loaded.program.callbacks, ", ");
+        all.push(format!(
+            "Dependencies call {symbols}, which the final program defines. Each is a callback, and must not panic."
         ));
     }
-    for AnalysedCrate { name, edition, features, .. } in &loaded.crates {
-        let features = if features.is_empty() {
-            "no features".to_owned()
-        } else {
-            format!("the features {}", features.join(", "))
-        };
-        all.push(format!("`{name}` must be built in edition {edition} with {features}."));
+    all
+}
+
+/// `configured` are those that `gca.toml` makes.
+pub fn assumptions(loaded: &Loaded, options: &Options, configured: Vec<String>) -> Vec<String> {
+    let mut all = ALWAYS.map(|(text, _)| text.to_owned()).to_vec();
+    if loaded.crates.iter().any(|krate| krate.package.is_none()) {
+        all.extend(of_loose_files(loaded, options));
     }
-    if loaded.files.iter().any(|file| file.path.is_absolute() && !file.reported) {
+    all.extend(of_packages(loaded, options));
+    all.extend(loaded.crates.iter().map(of_crate));
+    if loaded.files.iter().any(|file| file.is_users && !file.reported) {
         all.push(
             "The rest of the crate must be verified apart. It is analysed as the caller of this path, but its own checks are not reported."
                 .to_owned(),

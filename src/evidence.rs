@@ -40,6 +40,13 @@ pub fn shown(path: &Path, base: &Path) -> String {
     relative(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), base)
 }
 
+pub fn name_of(file: &gca_ir::SourceFile, base: &Path) -> String {
+    match file.lasting_path() {
+        path if path.is_absolute() => relative(path, base),
+        path => relative(path, Path::new("")),
+    }
+}
+
 /// The folder that reports name files from.
 pub fn base_of(path: &Path) -> PathBuf {
     let mut base = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -58,13 +65,14 @@ pub fn gather(
 ) -> Evidence {
     let base = base_of(path);
     let names: Vec<Option<&'static str>> =
-        loaded.files.iter().map(|file| file.reported.then(|| &*relative(&file.path, &base).leak())).collect();
+        loaded.files.iter().map(|file| file.reported.then(|| &*name_of(file, &base).leak())).collect();
     let reported = names
         .iter()
         .zip(loaded.files)
         .filter_map(|(name, file)| Some(Source { path: (*name)?.to_owned(), text: &file.text }));
     let mut files: Vec<Source> = reported.collect();
     files.sort_by(|a, b| a.path.cmp(&b.path));
+    files.dedup_by(|a, b| a.path == b.path);
 
     let convert = |(number, check): (usize, &gca_analyzer::Check)| {
         let (program, kind) = (&loaded.program, check.id.kind);
@@ -72,11 +80,13 @@ pub fn gather(
         let operation = check.id.range.map_or(operation, |range| program.environment.ranges[range.index()].name);
         let call = |&(function, site): &gca_analyzer::Hop| {
             let span = site.map(|site| program[site].span).or(program[function].span)?;
-            let file = relative(&loaded.files[span.file.index()].path, &base);
+            let file = name_of(&loaded.files[span.file.index()], &base);
             Some(Call { function: program[function].name, file, line: span.start.0 })
         };
-        // The last function on the path is the one that holds the check.
-        let callers = check.path.split_last().map_or(&[][..], |(_, callers)| callers);
+        // The user's last function on the path is the one that holds the check.
+        let holder = check.path.iter().rposition(|&(function, _)| program[function].origin == gca_ir::Origin::Source);
+        let callers = &check.path[..holder.unwrap_or(0)];
+        let inside = &check.path[holder.map_or(0, |position| position + 1)..];
         let verdict = match check.verdict {
             gca_analyzer::Verdict::Proven => Verdict::Proven,
             gca_analyzer::Verdict::Fails => Verdict::Fails,
@@ -103,6 +113,7 @@ pub fn gather(
             ranges,
             expression: String::new(),
             callers: callers.iter().filter_map(call).collect(),
+            inside: inside.iter().filter_map(call).collect(),
             inputs: check.inputs.clone(),
             origin: None,
             proof: None,

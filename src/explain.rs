@@ -36,6 +36,8 @@ struct Check {
     #[serde(default)]
     callers: Vec<Place>,
     #[serde(default)]
+    inside: Vec<Place>,
+    #[serde(default)]
     inputs: Vec<String>,
     origin: Option<String>,
     tracking: Option<Tracking>,
@@ -68,6 +70,7 @@ fn explanation(check: &Check) -> String {
         .callers
         .iter()
         .chain([&check.place])
+        .chain(&check.inside)
         .map(|Place { function, file, line }| format!("{function}  ({file}:{line})"));
     section(if verdict.is_alarm() { "Call path, from the entry point" } else { "Function" }, path.collect());
     section("Inputs without a range that it depends on", check.inputs.clone());

@@ -165,7 +165,7 @@ impl Findings<'_> {
     }
 }
 
-fn template(findings: &Findings<'_>, outcome: &gca_analyzer::Outcome) -> String {
+fn template(findings: &Findings<'_>, outcome: &gca_analyzer::Outcome, overflow_wraps: bool) -> String {
     let section =
         |title: &str, entries: String| if entries.is_empty() { entries } else { format!("## {title}\n\n{entries}") };
     let components = findings.components();
@@ -178,6 +178,7 @@ fn template(findings: &Findings<'_>, outcome: &gca_analyzer::Outcome) -> String 
         "## Remove the `# ` from what holds for your application. Each report prints what is assumed here, with its reason.\n\
          format = {FORMAT}\n\n\
          [build]\n\
+         # target = \"thumbv7em-none-eabihf\"  # a package takes it, and all of this table, from Cargo\n\
          # pointer-width = {}  # 16, 32 or 64\n\
          # overflow = \"{}\"  # \"panic\" or \"wrap\", as the target is built\n\
          # features = []\n\n\
@@ -187,7 +188,7 @@ fn template(findings: &Findings<'_>, outcome: &gca_analyzer::Outcome) -> String 
          ## An `[[output]]` has the keys of an `[[input]]`, and is checked. So has a `[[calibration]]`, which lets a constant\n\
          ## take any value in its range. `[[signals]]` with `file = \"signals.csv\"` reads ranges from a CSV or xlsx list.\n",
         findings.program.pointer_bits,
-        if findings.program.overflow_wraps { "wrap" } else { "panic" },
+        if overflow_wraps { "wrap" } else { "panic" },
         section(
             "The caller calls `init` once, then `step` again and again. Check that the names are the right way round.",
             components
@@ -206,7 +207,7 @@ fn template(findings: &Findings<'_>, outcome: &gca_analyzer::Outcome) -> String 
 }
 
 pub fn run(Arguments { source }: &Arguments) -> Result<(), String> {
-    let mut program = source.load(&source.options(&Config::default()))?.program;
+    let gca_frontend::Loaded { mut program, crates, .. } = source.load(&source.options(&Config::default()))?;
     let path = crate::evidence::base_of(&source.path).join(FILE_NAME);
     if path.exists() {
         return Err(format!("{}: it exists already, and is left as it is", path.display()));
@@ -236,7 +237,11 @@ pub fn run(Arguments { source }: &Arguments) -> Result<(), String> {
         .chain(items)
         .chain(program.declarations.iter().map(|one| one.name))
         .collect();
-    let text = template(&Findings { program, paths, interface, references: References::of(program) }, &outcome);
+    let text = template(
+        &Findings { program, paths, interface, references: References::of(program) },
+        &outcome,
+        crates.iter().any(|krate| krate.overflow_wraps),
+    );
     let written = std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes()));
     written.map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
     crate::print(&gca_reports::printable(&format!("Wrote {}. It assumes nothing until you edit it.\n", path.display())))

@@ -4,7 +4,7 @@ use crate::copy::{self, Probes, Subject, Tree};
 use crate::source::Configured;
 use gca_instrument::runtime::Store;
 use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Level, Settings};
-use std::collections::BTreeMap;
+
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -21,7 +21,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), String> {
     let (source, config) = (&arguments.input.source, arguments.input.config()?);
     let options = source.options(&config);
-    let subject = Subject::read(&source.path, &options, copy::known(&options, false), BTreeMap::new())?;
+    let subject = Subject::read(&source.path, &options, false)?;
     // Code outside the copy may use a public `const fn` in a constant.
     let usual = Settings { level: Level::Mcdc, const_functions: ConstFunctions::Private, is_for_target: true };
     let mut copy = subject.instrument(&arguments.probes.settings(usual))?;

@@ -3,7 +3,7 @@
 use crate::focus::{Care, is_open};
 use crate::invariants::Subject;
 use crate::units::Unit;
-use crate::verdicts::{CheckId, Observations, absorb, refine};
+use crate::verdicts::{Charge, CheckId, Observation, Observations, absorb, absorb_one, refine};
 use crate::{Analysis, Precision, Progress};
 use gca_ir::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -16,6 +16,8 @@ const STEPS_IN_SMALL_ENTRY: u64 = 100_000;
 struct Entry {
     relied_on: BTreeSet<Subject>,
     observations: Observations,
+    /// What may fail in it outside any call by the user's code.
+    uncharged: Vec<(CheckKind, Observation)>,
     care: Care,
     quick_steps: u64,
     /// If not, it is an entry point only for the calls of it that were not followed.
@@ -27,7 +29,8 @@ struct Entry {
 pub struct Entries {
     all: BTreeMap<FunctionId, Entry>,
     waiting: BTreeSet<FunctionId>,
-    handed_out: BTreeSet<FamilyId>,
+    /// With whether it was in the background, where nobody answers for what fails.
+    handed_out: BTreeSet<(FamilyId, bool)>,
     pub running: FunctionId,
     /// What a new entry point starts with.
     pub first_care: Care,
@@ -61,16 +64,28 @@ impl Entries {
     pub fn is_cut_off(&self, function: FunctionId) -> bool {
         self.all.get(&function).is_some_and(|entry| entry.is_cut_off)
     }
-
-    fn observations(&self) -> Observations {
-        let mut all = Observations::default();
-        self.all.values().for_each(|entry| absorb(&mut all, &entry.observations));
-        all
-    }
 }
 
 impl Analysis<'_> {
+    fn observations_of_entries(&self) -> Observations {
+        let mut all = Observations::default();
+        for (&function, entry) in &self.entries.all {
+            absorb(&mut all, &entry.observations);
+            for (kind, seen) in &entry.uncharged {
+                for site in self.sites_to_blame(function) {
+                    absorb_one(&mut all, CheckId::new(site, *kind), Observation { may_pass: true, ..seen.clone() });
+                }
+            }
+        }
+        all
+    }
+
     pub(crate) fn add_entry(&mut self, function: FunctionId) {
+        self.note_hand_out(function);
+        self.make_public(function);
+    }
+
+    fn make_public(&mut self, function: FunctionId) {
         if self.publishing && !std::mem::replace(&mut self.entries.entry(function).is_public, true) {
             self.entries.waiting.insert(function);
         }
@@ -78,13 +93,14 @@ impl Analysis<'_> {
 
     /// A call is not followed, so the function must be analysed on its own.
     pub(crate) fn cut_off(&mut self, function: FunctionId) {
+        self.note_cut_off(function);
         if self.publishing && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true) {
             self.entries.waiting.insert(function);
         }
     }
 
     pub(crate) fn hand_out_family(&mut self, family: FamilyId) {
-        if self.publishing && self.entries.handed_out.insert(family) {
+        if self.publishing && self.entries.handed_out.insert((family, self.blame.is_in_background)) {
             let callable = self.program.entries_by_family.iter().filter(|(own, _)| *own == family);
             callable.for_each(|&(_, function)| self.add_entry(function));
         }
@@ -99,6 +115,10 @@ impl Analysis<'_> {
         for root in &unit.roots {
             match root {
                 Item::Function(function) if entries.contains(function) => self.add_entry(*function),
+                Item::Function(function) if program.background_entries.contains(function) => {
+                    self.blame.leave_to_caller(*function);
+                    self.make_public(*function);
+                }
                 Item::Family(family) => self.hand_out_family(*family),
                 _ => {}
             }
@@ -107,6 +127,7 @@ impl Analysis<'_> {
         self.run_to_fixpoint(progress)?;
 
         let (mut reached, mut uncalled) = (BTreeSet::new(), Vec::new());
+        (self.leaving, self.blame.is_in_background) = (None, false);
         references.reach(&mut reached, self.entries.all.keys().copied());
         for function in unit.root_functions() {
             if program[function].origin == Origin::Source && !reached.contains(&function) {
@@ -148,7 +169,7 @@ impl Analysis<'_> {
     /// Runs the entry points, then those with an open check again with more care, and adds what they observed.
     fn finish_entries(&mut self, all: &mut Observations, progress: Progress<'_>) -> Option<()> {
         self.run_to_fixpoint(progress)?;
-        let (program, mut observations) = (self.program, self.entries.observations());
+        let (program, mut observations) = (self.program, self.observations_of_entries());
         if self.memos.are_used() {
             absorb(all, &observations);
             self.entries.all.clear();
@@ -175,7 +196,7 @@ impl Analysis<'_> {
                 self.entries.waiting.insert(function);
                 self.run_to_fixpoint(progress)?;
             }
-            refine(&mut observations, self.entries.observations());
+            refine(&mut observations, self.observations_of_entries());
         }
         absorb(all, &observations);
         self.entries.all.clear();
@@ -217,7 +238,11 @@ impl Analysis<'_> {
         let start =
             if self.care == Care::Quick { self.budget.steps } else { self.budget.begin_thorough_run(quick_steps) };
         self.budget.begin_run();
+        let has_background = !self.program.background_entries.is_empty();
+        self.blame.is_in_background = has_background && self.sites_to_blame(function).is_empty();
+        self.charges.push(Charge::default());
         self.run_in_each_mode(function);
+        let charge = self.charges.pop().unwrap_or_default();
         let is_complete = self.care == Care::Quick || self.budget.end_thorough_run(start);
         // What an incomplete run hands out is kept too: it may include constants, which are evaluated only once.
         self.absorb_contributions();
@@ -225,6 +250,7 @@ impl Analysis<'_> {
         let entry = self.entries.entry(function);
         entry.relied_on = std::mem::take(&mut self.invariants.read);
         entry.observations = std::mem::take(&mut self.observations);
+        entry.uncharged = charge.inside.into_iter().filter(|(_, seen)| seen.may_fail).collect();
         entry.quick_steps = if self.care <= Care::Split { self.budget.steps - start } else { quick_steps };
         entry.care = if is_complete { entry.care } else { first_care };
         is_complete

@@ -54,13 +54,13 @@ fn range_checks(program: &Program, holder: Holder, duty: Duty, site: SiteId) -> 
 }
 
 impl Analysis<'_> {
-    /// The kinds of check in a function of the model and in those that it calls there.
+    /// The kinds of check in a function of a library and in those that it calls there.
     pub(crate) fn kinds_inside(&mut self, root: FunctionId) -> Vec<CheckKind> {
         let program = self.program;
         let gather = || {
             let (mut kinds, mut seen, mut waiting) = (Vec::new(), FxHashSet::from_iter([root]), vec![root]);
             while let Some(function) = waiting.pop().map(|id| &program[id]) {
-                if function.origin != Origin::Model {
+                if !function.origin.is_library() {
                     continue;
                 }
                 kinds.extend(function.loops.first().map(|_| CheckKind::Termination));
@@ -97,7 +97,7 @@ impl Analysis<'_> {
                     );
                 }
                 if let Callee::Function(callee) = call.callee {
-                    kinds.extend(self.kinds_inside(callee));
+                    kinds.extend(self.kinds_inside(callee).into_iter().filter(|&kind| kind < CheckKind::Call));
                 }
             }
             checks.extend(kinds.into_iter().map(|kind| CheckId::new(site, kind)));

@@ -1,5 +1,6 @@
 //! Abstract interpretation of a `gca_ir::Program`, for any safe caller.
 
+mod blame;
 mod callers;
 mod effort;
 mod entries;
@@ -46,7 +47,7 @@ pub struct Check {
     pub id: CheckId,
     pub verdict: Verdict,
     pub ranges: Option<Box<Ranges>>,
-    /// For an alarm, the unconstrained inputs that it depends on, and the calls that lead to it.
+    /// For an alarm, the unconstrained inputs that it depends on, and the calls that lead to it and on into dependencies.
     pub inputs: Vec<&'static str>,
     pub path: Box<[Hop]>,
 }
@@ -93,6 +94,7 @@ struct Analysis<'p> {
     memos: exec::Memos,
 
     entries: entries::Entries,
+    blame: blame::Blame,
     started: BTreeSet<FunctionId>,
     invariants: invariants::Invariants,
     unguarded_types: FxHashSet<TypeId>,
@@ -157,6 +159,7 @@ impl<'p> Analysis<'p> {
             loops: exec::LoopMemory::default(),
             memos: exec::Memos::default(),
             entries: entries::Entries::default(),
+            blame: blame::Blame::default(),
             started: BTreeSet::new(),
             invariants: invariants::Invariants::default(),
             unguarded_types: FxHashSet::default(),
@@ -185,9 +188,14 @@ impl<'p> Analysis<'p> {
         self.hints.get_or_insert_with(|| Rc::new(Hints::gather(self.program, self.unit))).clone()
     }
 
+    fn overflow_wraps(&self) -> bool {
+        self.stack.last().is_some_and(|frame| self.program[frame.function].overflow_wraps)
+    }
+
     /// A value is missing or has the wrong shape. That is a fault in gca, so it must not pass for dead code.
     fn dangling<T>(&mut self) -> Option<T> {
-        let in_source = self.stack.iter().rfind(|frame| self.program[frame.function].origin == Origin::Source);
+        let is_written = |origin: Origin| matches!(origin, Origin::Source | Origin::Dependency);
+        let in_source = self.stack.iter().rfind(|frame| is_written(self.program[frame.function].origin));
         let function = in_source.or(self.stack.last()).map_or(FunctionId(0), |frame| frame.function);
         if !self.lost_in.contains(&function) {
             self.lost_in.push(function);

@@ -1,6 +1,7 @@
 //! Checks, what was observed at each, and the verdict that follows.
 
 use crate::Analysis;
+use crate::exec::Frame;
 use crate::numeric::{Inputs, Symbol};
 use gca_ir::*;
 use gca_lattices::{FloatInterval, Interval, Lattice};
@@ -190,28 +191,35 @@ pub fn refine(first: &mut Observations, mut finer: Observations) {
     }
 }
 
-/// What has happened inside the model during one call from the user's code.
+/// What has happened inside libraries during one call from the user's code, or one run of an entry point.
 #[derive(Default)]
 pub struct Charge {
+    /// That of the call.
+    pub site: Option<SiteId>,
     pub inside: FxHashMap<CheckKind, Observation>,
     pub ran_source: bool,
 }
 
+fn call_path(program: &Program, stack: &[Frame]) -> Box<[Hop]> {
+    let is_written = |frame: &&Frame| matches!(program[frame.function].origin, Origin::Source | Origin::Dependency);
+    stack.iter().filter(is_written).map(|frame| (frame.function, frame.calling_at)).collect()
+}
+
 impl Analysis<'_> {
-    /// Records one evaluation of a check. Without a site it is inside the model, and is charged to the user's call.
+    /// Records one evaluation of a check. Without a site it is inside a library, and is charged to the user's call.
     pub(crate) fn observe(&mut self, site: Option<SiteId>, kind: CheckKind, seen: Evaluation) {
-        match (site, self.charges.last_mut()) {
-            _ if !self.judging || !self.program.environment.makes(kind) => {}
-            (Some(site), _) => self.record(CheckId::new(site, kind), seen),
-            (None, Some(charge)) => charge.inside.entry(kind).or_default().add(&seen, Box::default),
-            (None, None) => {}
+        if !self.judging || !self.program.environment.makes(kind) {
+            return;
         }
+        if let Some(site) = site {
+            return self.record(CheckId::new(site, kind), seen);
+        }
+        let charge = self.charges.last_mut().expect("each run of an entry point has a charge");
+        charge.inside.entry(kind).or_default().add(&seen, || call_path(self.program, &self.stack));
     }
 
     pub(crate) fn record(&mut self, check: CheckId, seen: Evaluation) {
-        let in_source = self.stack.iter().filter(|frame| self.program[frame.function].origin == Origin::Source);
-        let path = || in_source.map(|frame| (frame.function, frame.calling_at)).collect();
-        self.observations.entry(check).or_default().add(&seen, path);
+        self.observations.entry(check).or_default().add(&seen, || call_path(self.program, &self.stack));
     }
 
     /// Turns what happened inside a call into one evaluation of each of its checks.
@@ -223,13 +231,16 @@ impl Analysis<'_> {
         // Like a bare `panic!`, a function that never returns is orange rather than red.
         let never_returns = |&callee: &FunctionId| matches!(&self.program[self.program[callee].locals[0]], Type::Enum(variants) if variants.is_empty());
         let returned = returned || callees.iter().any(never_returns);
+        // Code without source is no check of the call unless the call gets there.
+        kinds.retain(|kind| *kind < CheckKind::Call || charge.inside.contains_key(kind));
         for kind in kinds {
-            let (own, others) = (charge.inside.get(&kind), charge.inside.iter().filter(|(other, _)| **other != kind));
-            let may_fail = own.is_some_and(|own| own.may_fail);
-            let may_end_otherwise =
-                returned || charge.ran_source || others.into_iter().any(|(_, other)| other.may_fail);
-            let seen = own.map_or(Evaluation::PASSES, Observation::summed_up);
-            self.observe(Some(site), kind, Evaluation { may_pass: may_end_otherwise || !may_fail, ..seen });
+            let inside = charge.inside.get(&kind);
+            let may_fail = inside.is_some_and(|seen| seen.may_fail);
+            let may_fail_otherwise = charge.inside.iter().any(|(other, seen)| *other != kind && seen.may_fail);
+            let may_pass = returned || charge.ran_source || may_fail_otherwise || !may_fail;
+            let seen = Evaluation { may_pass, ..inside.map_or(Evaluation::PASSES, Observation::summed_up) };
+            let path = || inside.map(|seen| seen.path.clone()).unwrap_or_default();
+            self.observations.entry(CheckId::new(site, kind)).or_default().add(&seen, path);
         }
     }
 }

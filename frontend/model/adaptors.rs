@@ -7,7 +7,7 @@ use crate::intrinsics::*;
 #[derive(Clone)] pub struct SkipWhile<I, F>(pub(crate) I, pub(crate) F, pub(crate) bool);
 #[derive(Clone)] pub struct Enumerate<I>(pub(crate) I, pub(crate) usize);
 #[derive(Clone)] pub struct Zip<A, B>(pub(crate) A, pub(crate) B);
-#[derive(Clone)] pub struct Chain<A, B>(pub(crate) A, pub(crate) B, pub(crate) bool);
+#[derive(Clone)] pub struct Chain<A, B>(pub(crate) Option<A>, pub(crate) B);
 /// How many it has taken, and may take. Counting up relates it to the other counters of a loop.
 #[derive(Clone)] pub struct Take<I>(pub(crate) I, pub(crate) usize, pub(crate) usize);
 #[derive(Clone)] pub struct Skip<I>(pub(crate) I, pub(crate) usize);
@@ -24,7 +24,7 @@ pub struct Flatten<I: Iterator>(pub(crate) I, pub(crate) Option<<I::Item as Into
 macro_rules! from_both_ends {
     ($($name:ident $next:ident $opposite:ident [$($item:tt)*];)*) => {$(
         impl<B, I: $name, F: FnMut(I::Item) -> B> $name for Map<I, F> {
-            $($item Item = B; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() })*
+            $($item Item = B; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() } fn __promised(&self) -> usize { self.0.__promised() })*
             fn $next(&mut self) -> Option<B> { Some((self.1)(self.0.$next()?)) }
         }
 
@@ -39,17 +39,17 @@ macro_rules! from_both_ends {
         }
 
         impl<I: DoubleEndedIterator> $name for Rev<I> {
-            $($item Item = I::Item;)*
+            $($item Item = I::Item; fn __promised(&self) -> usize { self.0.__promised() })*
             fn $next(&mut self) -> Option<I::Item> { self.0.$opposite() }
         }
 
         impl<T, I: $name<Item = &T>> $name for Copied<I> {
-            $($item Item = T; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() })*
+            $($item Item = T; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() } fn __promised(&self) -> usize { self.0.__promised() })*
             fn $next(&mut self) -> Option<T> { self.0.$next().copied() }
         }
 
         impl<T: Clone, I: $name<Item = &T>> $name for Cloned<I> {
-            $($item Item = T; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() })*
+            $($item Item = T; fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() } fn __promised(&self) -> usize { self.0.__promised() })*
             fn $next(&mut self) -> Option<T> { self.0.$next().cloned() }
         }
     )*};
@@ -67,6 +67,7 @@ same_length!([F] Map<I, F>; [] Rev<I>; [] Copied<I>; [] Cloned<I>; [] Enumerate<
 
 impl<I: Iterator> Iterator for Enumerate<I> {
     type Item = (usize, I::Item);
+    fn __promised(&self) -> usize { self.0.__promised() }
     fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     fn next(&mut self) -> Option<(usize, I::Item)> {
         let (item, index) = (self.0.next()?, self.1);
@@ -84,6 +85,7 @@ impl<I: DoubleEndedIterator + ExactSizeIterator> DoubleEndedIterator for Enumera
 
 impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
     type Item = (A::Item, B::Item);
+    fn __promised(&self) -> usize { self.0.__promised().min(self.1.__promised()) }
     fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     /// Where it knows the lengths, the real one does not advance the first iterator in vain.
     fn next(&mut self) -> Option<(A::Item, B::Item)> {
@@ -95,25 +97,29 @@ impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
 impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Chain<A, B> {
     type Item = A::Item;
     fn next(&mut self) -> Option<A::Item> {
-        if !self.2 { match self.0.next() { Some(item) => return Some(item), None => self.2 = true } }
+        if let Some(first) = &mut self.0 { if let Some(item) = first.next() { return Some(item); } self.0 = None; }
         self.1.next()
     }
+    fn __promised(&self) -> usize { saturating_add(match &self.0 { Some(first) => first.__promised(), None => 0 }, self.1.__promised()) }
 }
 
 impl<I: Iterator> Iterator for Take<I> {
     type Item = I::Item;
+    fn __promised(&self) -> usize { self.0.__promised().min(self.2) }
     fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     fn next(&mut self) -> Option<I::Item> { if self.1 < self.2 { self.1 = exact_add(self.1, 1); self.0.next() } else { None } }
 }
 
 impl<I: Iterator> Iterator for Skip<I> {
     type Item = I::Item;
+    fn __promised(&self) -> usize { self.0.__promised() }
     fn __may_skip_all(&self) -> bool { self.1 > 0 || self.0.__may_skip_all() }
     fn next(&mut self) -> Option<I::Item> { if self.1 > 0 { self.0.nth(crate::mem::take(&mut self.1)) } else { self.0.next() } }
 }
 
 impl<I: Iterator> Iterator for StepBy<I> {
     type Item = I::Item;
+    fn __promised(&self) -> usize { self.0.__promised() }
     fn __may_skip_all(&self) -> bool { self.0.__may_skip_all() }
     fn next(&mut self) -> Option<I::Item> { self.0.nth(crate::mem::replace(&mut self.1, self.2)) }
 }
@@ -136,6 +142,7 @@ impl<I: Iterator, F: FnMut(&I::Item) -> bool> Iterator for SkipWhile<I, F> {
 
 impl<I: Iterator> Iterator for Flatten<I> where I::Item: IntoIterator {
     type Item = <I::Item as IntoIterator>::Item;
+    fn __promised(&self) -> usize { match &self.1 { Some(inner) => inner.__promised(), None => 0 } }
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             if let Some(inner) = &mut self.1 && let Some(item) = inner.next() { return Some(item); }
@@ -157,11 +164,13 @@ impl<I: Iterator> Peekable<I> {
 
 impl<I: Iterator> Iterator for Peekable<I> {
     type Item = I::Item;
+    fn __promised(&self) -> usize { saturating_add(self.0.__promised(), 1) }
     fn next(&mut self) -> Option<I::Item> { match self.1.take() { Some(peeked) => peeked, None => self.0.next() } }
 }
 
 impl<T: Clone> Iterator for Repeat<T> {
     type Item = T;
+    fn __promised(&self) -> usize { usize::MAX }
     fn next(&mut self) -> Option<T> { Some(self.0.clone()) }
     fn count(self) -> usize { panic!() }
     fn last(self) -> Option<T> { panic!() }

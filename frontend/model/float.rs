@@ -13,7 +13,7 @@ fn undefined<T: crate::classes::Number>(argument: T, nan: T) -> T {
 }
 
 macro_rules! float {
-    ($($ty:ident $bits:ident $bytes:literal $max:literal $tiny:literal $epsilon:literal;)*) => {
+    ($($ty:ident $bits:ident $bytes:literal $max:literal $tiny:literal $epsilon:literal [$($name:ident $of:ident $value:literal)*];)*) => {
         pub mod modules {$(
             pub mod $ty {
                 pub const MAX: $ty = <$ty>::MAX;
@@ -23,6 +23,7 @@ macro_rules! float {
                 pub const INFINITY: $ty = <$ty>::INFINITY;
                 pub const NEG_INFINITY: $ty = <$ty>::NEG_INFINITY;
                 pub const NAN: $ty = <$ty>::NAN;
+                $(pub const $name: $of = $value;)*
 
                 pub mod consts {
                     pub const PI: $ty = 3.14159265358979323846;
@@ -58,6 +59,7 @@ macro_rules! float {
             pub const INFINITY: Self = $max * 2.0;
             pub const NEG_INFINITY: Self = -Self::INFINITY;
             pub const NAN: Self = Self::INFINITY - Self::INFINITY;
+            $(pub const $name: $of = $value;)*
 
             pub fn abs(self) -> Self { raw::float_abs(self) }
             pub fn floor(self) -> Self { raw::float_floor(self) }
@@ -130,6 +132,8 @@ macro_rules! float {
 }
 
 float! {
-    f32 u32 4 3.40282347e38 1.17549435e-38 1.19209290e-7;
-    f64 u64 8 1.7976931348623157e308 2.2250738585072014e-308 2.2204460492503131e-16;
+    f32 u32 4 3.40282347e38 1.17549435e-38 1.19209290e-7
+        [RADIX u32 2 MANTISSA_DIGITS u32 24 DIGITS u32 6 MIN_EXP i32 -125 MAX_EXP i32 128 MIN_10_EXP i32 -37 MAX_10_EXP i32 38];
+    f64 u64 8 1.7976931348623157e308 2.2250738585072014e-308 2.2204460492503131e-16
+        [RADIX u32 2 MANTISSA_DIGITS u32 53 DIGITS u32 15 MIN_EXP i32 -1021 MAX_EXP i32 1024 MIN_10_EXP i32 -307 MAX_10_EXP i32 308];
 }

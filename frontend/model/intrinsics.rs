@@ -78,6 +78,11 @@ extern "intrinsic" {
     /// A reference to a slice as one to an array of its length.
     pub fn as_array<A, B>(slice: A) -> B;
     pub fn size_of<T>() -> usize;
+    /// Whether the type is a struct of the standard library, and whether it is one that the caller chooses.
+    pub fn is_standard<T>() -> bool;
+    pub fn is_callers<T>() -> bool;
+    /// Whether formatting it runs only the standard library.
+    pub fn is_plainly_shown<T>() -> bool;
     /// The position of an enum's variant, and its discriminant.
     pub fn variant<T>(value: &T) -> u32;
     pub fn discriminant<T>(value: &T) -> i128;
@@ -113,4 +118,5 @@ pub fn between<T: crate::classes::Scalar>(low: T, high: T) -> T {
 
 pub fn any_flag() -> bool { any() }
 pub fn any_text() -> &'static str { any() }
+pub fn any_variable() -> Option<&'static str> { any() }
 pub fn any_position() -> u32 { any() }

@@ -13,7 +13,9 @@ pub trait Iterator {
     fn __is_spent(&self) -> bool { any() }
     /// Whether it may have items to skip, and none after them.
     fn __may_skip_all(&self) -> bool { false }
-    fn size_hint(&self) -> (usize, Option<usize>) { any() }
+    /// No less than the lower bound of `size_hint`, unless that counts items which are in memory already.
+    fn __promised(&self) -> usize { if is_standard::<Self>() { 0 } else { self.size_hint().0 } }
+    fn size_hint(&self) -> (usize, Option<usize>) { if is_standard::<Self>() { any() } else { (0, None) } }
     fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
         for _ in 0..skipped { self.next()?; }
         self.next()
@@ -29,7 +31,7 @@ pub trait Iterator {
     fn flatten(self) -> Flatten<Self> where Self: Sized, Self::Item: IntoIterator { Flatten(self, None, false) }
     fn enumerate(self) -> Enumerate<Self> where Self: Sized { Enumerate(self, 0) }
     fn zip<U: IntoIterator>(self, other: U) -> Zip<Self, U::IntoIter> where Self: Sized { Zip(self, other.into_iter()) }
-    fn chain<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Chain<Self, U::IntoIter> where Self: Sized { Chain(self, other.into_iter(), false) }
+    fn chain<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Chain<Self, U::IntoIter> where Self: Sized { Chain(Some(self), other.into_iter()) }
     fn take(self, count: usize) -> Take<Self> where Self: Sized { Take(self, 0, count) }
     fn skip(self, count: usize) -> Skip<Self> where Self: Sized { Skip(self, count) }
     fn step_by(self, step: usize) -> StepBy<Self> where Self: Sized { require_ordered(1, step); StepBy(self, 0, exact_sub(step, 1)) }
@@ -114,8 +116,18 @@ pub trait Sum<A = Self> { fn sum<I: Iterator<Item = A>>(items: I) -> Self; }
 pub trait Product<A = Self> { fn product<I: Iterator<Item = A>>(items: I) -> Self; }
 
 impl<I: Iterator> IntoIterator for I { type Item = I::Item; type IntoIter = I; fn into_iter(self) -> I { self } }
-impl<I: Iterator> Iterator for &mut I { type Item = I::Item; fn next(&mut self) -> Option<I::Item> { I::next(*self) } }
-impl<I: Iterator> Iterator for Box<I> { type Item = I::Item; fn next(&mut self) -> Option<I::Item> { I::next(&mut **self) } }
+macro_rules! forwarded {
+    ($($ty:ty),*) => {$(
+        impl<I: Iterator> Iterator for $ty {
+            type Item = I::Item;
+            fn next(&mut self) -> Option<I::Item> { I::next(&mut **self) }
+            fn size_hint(&self) -> (usize, Option<usize>) { I::size_hint(&**self) }
+            fn __promised(&self) -> usize { I::__promised(&**self) }
+        }
+    )*};
+}
+
+forwarded!(&mut I, Box<I>);
 
 macro_rules! accumulate {
     ($($name:ident $method:ident $start:literal $op:tt;)*) => {$(

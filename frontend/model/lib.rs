@@ -18,6 +18,8 @@ pub mod cmp;
 pub mod convert;
 mod float;
 pub mod fmt;
+mod formatting;
+pub mod hash;
 mod int;
 pub mod intrinsics;
 pub mod iter;
@@ -93,6 +95,8 @@ pub mod marker {
     impl<T> Default for PhantomData<T> { fn default() -> Self { PhantomData } }
     impl<T> PartialEq for PhantomData<T> { fn eq(&self, _: &Self) -> bool { true } }
     impl<T> Eq for PhantomData<T> {}
+    impl<T> PartialOrd for PhantomData<T> { fn partial_cmp(&self, _: &Self) -> Option<crate::cmp::Ordering> { Some(crate::cmp::Ordering::Equal) } }
+    impl<T> Ord for PhantomData<T> { fn cmp(&self, _: &Self) -> crate::cmp::Ordering { crate::cmp::Ordering::Equal } }
 }
 
 pub mod clone {
@@ -139,18 +143,6 @@ pub mod borrow {
     impl ToOwned for str { type Owned = String; fn to_owned(&self) -> String { String::from(self) } }
 }
 
-pub mod hash {
-    pub trait Hasher {}
-
-    pub trait Hash {
-        fn hash<H: Hasher>(&self, state: &mut H);
-    }
-
-    impl<T: crate::classes::Ordered> Hash for T {
-        fn hash<H: Hasher>(&self, state: &mut H) { crate::intrinsics::outside(state) }
-    }
-}
-
 pub mod hint {
     pub fn black_box<T>(value: T) -> T { value }
     pub fn spin_loop() {}
@@ -167,7 +159,7 @@ pub mod num {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct TryFromIntError;
 
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
     pub struct Wrapping<T>(pub T);
 
     #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -28,12 +28,12 @@ macro_rules! writeln {
 
 #[macro_export]
 macro_rules! format {
-    ($($text:tt)*) => { ({ let text = $crate::fmt::format($crate::format_args!($($text)*)); text }) };
+    ($($text:tt)*) => { ({ let text = $crate::fmt::any_string($crate::__checked_format_args!($($text)*)); text }) };
 }
 
 #[macro_export]
 macro_rules! print {
-    ($($text:tt)*) => {{ $crate::mem::drop($crate::format_args!($($text)*)); }};
+    ($($text:tt)*) => {{ $crate::mem::drop($crate::__checked_format_args!($($text)*)); }};
 }
 
 #[macro_export]
@@ -49,4 +49,21 @@ macro_rules! eprint {
 #[macro_export]
 macro_rules! eprintln {
     ($($text:tt)*) => { $crate::print!($($text)*) };
+}
+
+#[macro_export]
+macro_rules! dbg {
+    () => { () };
+    ($value:expr $(,)?) => { match $value { value => { $crate::print!("{:?}", &value); value } } };
+    ($($value:expr),+ $(,)?) => { ($($crate::dbg!($value)),+,) };
+}
+
+#[macro_export]
+macro_rules! r#try {
+    ($tried:expr $(,)?) => {
+        match $tried {
+            $crate::result::Result::Ok(value) => value,
+            $crate::result::Result::Err(error) => return $crate::result::Result::Err($crate::convert::From::from(error)),
+        }
+    };
 }

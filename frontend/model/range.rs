@@ -1,7 +1,7 @@
 use crate::classes::Integer;
 use crate::intrinsics::*;
 
-#[derive(Clone, Debug, PartialEq, Eq, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Default, Hash)]
 pub struct Range<T> { pub start: T, pub end: T }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,8 +49,16 @@ fn steps<T: Integer>(start: T, end: T) -> usize {
     convert(count)
 }
 
+fn distance<T: Integer>(start: T, end: T) -> usize {
+    if start >= end { return 0; }
+    if size_of::<T>() > 8 { return any(); }
+    let count: i128 = exact_sub(convert::<T, i128>(end), convert::<T, i128>(start));
+    if count > usize::MAX as i128 { usize::MAX } else { convert(count) }
+}
+
 impl<T: Integer> Iterator for Range<T> {
     type Item = T;
+    fn __promised(&self) -> usize { distance(self.start, self.end) }
     fn next(&mut self) -> Option<T> {
         let value = self.start;
         if value < self.end { self.start = exact_add(value, 1); Some(value) } else { None }
@@ -76,6 +84,7 @@ impl<T: Integer> ExactSizeIterator for Range<T> {
 
 impl<T: Integer> Iterator for RangeInclusive<T> {
     type Item = T;
+    fn __promised(&self) -> usize { saturating_add(distance(self.start, self.end), 1) }
     fn next(&mut self) -> Option<T> {
         let value = self.start;
         if self.exhausted || value > self.end { return None; }
@@ -98,6 +107,7 @@ impl<T: Integer> DoubleEndedIterator for RangeInclusive<T> {
 
 impl<T: Integer> Iterator for RangeFrom<T> {
     type Item = T;
+    fn __promised(&self) -> usize { usize::MAX }
     fn next(&mut self) -> Option<T> {
         let value = self.start;
         self.start = value + convert::<u8, T>(1);

@@ -27,4 +27,4 @@ impl fmt::Write for String { fn write_str(&mut self, text: &str) -> fmt::Result 
 
 pub trait ToString { fn to_string(&self) -> String; }
 
-impl<T: fmt::Display> ToString for T { fn to_string(&self) -> String { outside(self) } }
+impl<T: fmt::Display> ToString for T { fn to_string(&self) -> String { crate::formatting::Display(self, true, false); any() } }

@@ -1,4 +1,6 @@
 use crate::cmp::Ordering::{self, Equal};
+use crate::fmt;
+use crate::hash::{Hash, Hasher};
 
 macro_rules! tuples {
     ($(($($name:ident $index:tt)*))*) => {$(
@@ -6,6 +8,8 @@ macro_rules! tuples {
         impl<$($name: Eq),*> Eq for ($($name,)*) {}
         impl<$($name: Clone),*> Clone for ($($name,)*) { fn clone(&self) -> Self { ($($name::clone(&self.$index),)*) } }
         impl<$($name: Default),*> Default for ($($name,)*) { fn default() -> Self { ($($name::default(),)*) } }
+        impl<$($name: fmt::Debug),*> fmt::Debug for ($($name,)*) { fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result { fmt::DebugTuple::of(out) $(.field(&self.$index))* .finish() } }
+        impl<$($name: Hash),*> Hash for ($($name,)*) { fn hash<S: Hasher>(&self, state: &mut S) { $($name::hash(&self.$index, state);)* } }
         impl<$($name: PartialEq),*> PartialEq for ($($name,)*) { fn eq(&self, other: &Self) -> bool { $(self.$index == other.$index &&)* true } }
         impl<$($name: PartialOrd),*> PartialOrd for ($($name,)*) {
             fn partial_cmp(&self, other: &Self) -> Option<Ordering> {

@@ -13,9 +13,10 @@ pub fn from_elem<T: Clone>(value: T, count: usize) -> Vec<T> {
     items
 }
 
-/// A request for more than `isize::MAX` bytes panics. Only an element of over 2 GiB could make that of a `u32` count.
+/// A request for more than `isize::MAX` bytes panics. With a count of half the width, one element would fill the stack.
 fn require_capacity<T>(count: usize) {
-    if count > u32::MAX as usize { require_ordered(saturating_mul(count, raw::size_of::<T>()), isize::MAX as usize) }
+    const HALF_WIDE: usize = usize::MAX >> (usize::BITS / 2);
+    if count > HALF_WIDE { require_ordered(saturating_mul(count, raw::size_of::<T>()), isize::MAX as usize) }
 }
 
 impl<T> Vec<T> {
@@ -79,13 +80,22 @@ impl<T: Clone> Clone for Vec<T> { fn clone(&self) -> Self { self.data.to_vec() }
 impl<T, const N: usize> From<[T; N]> for Vec<T> { fn from(items: [T; N]) -> Self { from_array(items) } }
 impl<T: Clone> From<&[T]> for Vec<T> { fn from(items: &[T]) -> Self { items.to_vec() } }
 
-impl<T> Extend<T> for Vec<T> { fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) { for item in items { self.push(item); } } }
-impl<T: Copy> Extend<&T> for Vec<T> { fn extend<I: IntoIterator<Item = &T>>(&mut self, items: I) { for item in items { self.push(*item); } } }
+/// Room is made for all that the iterator promises once it has given an item, or sometimes before.
+fn push_all<T, I: Iterator<Item = T>>(all: &mut Vec<T>, mut items: I) {
+    if any() { require_capacity::<T>(items.__promised()); }
+    while let Some(item) = items.next() {
+        if any() { require_capacity::<T>(items.__promised()); }
+        all.push(item);
+    }
+}
+
+impl<T> Extend<T> for Vec<T> { fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) { push_all(self, items.into_iter()) } }
+impl<T: Copy> Extend<&T> for Vec<T> { fn extend<I: IntoIterator<Item = &T>>(&mut self, items: I) { push_all(self, items.into_iter().copied()) } }
 
 impl<T> FromIterator<T> for Vec<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
         let mut all = Vec::new();
-        for item in items { all.push(item); }
+        push_all(&mut all, items.into_iter());
         all
     }
 }

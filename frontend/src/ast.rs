@@ -160,9 +160,19 @@ pub enum ExprKind {
         message: Box<Expr>,
         debug_only: bool,
     },
-    /// `format_args!`, with references to what it formats.
-    Format(Vec<Expr>),
+    Format(Box<Format>),
     Unsupported(Box<Unsupported>),
+}
+
+/// `format_args!`.
+#[derive(Debug)]
+pub struct Format {
+    /// References to what it formats.
+    pub values: Vec<Expr>,
+    /// The position of a value, and a trait that shows it.
+    pub styles: Vec<(usize, Name)>,
+    /// Whether an error from one of those is a panic, as in `format!`.
+    pub must_succeed: bool,
 }
 
 #[derive(Debug)]
@@ -171,6 +181,8 @@ pub struct Unsupported {
     /// Each word in it as a path, so that those that name variables can be found.
     pub words: Vec<Expr>,
     pub may_jump: bool,
+    /// A macro without source may use variables that its call does not name.
+    pub may_name_any_variable: bool,
 }
 
 #[derive(Debug)]

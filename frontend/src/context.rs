@@ -1,14 +1,17 @@
 //! The loaded definitions, with the indexes and caches that every later stage shares.
 
+use crate::ast::Body;
 use crate::defs::*;
 use crate::infer::Typed;
 use crate::name::Name;
 use crate::resolve::Resolution;
+use crate::syntax::{LateReader, Library};
 use crate::ty::{Head, Predicate, TraitRef, Ty};
+use crate::unseen::{Hidden, Links};
 use crate::{Evaluator, Options};
 use gca_ir::{Integer, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::Hash;
 use std::rc::Rc;
 
@@ -44,6 +47,10 @@ pub struct ImplIndex {
 
 pub struct Context {
     pub defs: &'static Definitions,
+    late_reader: RefCell<LateReader>,
+    late_bodies: Memo<DefId, Option<&'static Body>>,
+    pub hidden: Memo<DefId, Rc<Hidden>>,
+    pub links: Memo<CrateId, Links>,
     pub options: Options,
     pub evaluator: Evaluator,
     /// The constants that were evaluated for a type.
@@ -68,13 +75,16 @@ pub struct Context {
     /// Names that nothing defines or could define, with their first use.
     pub unresolved: RefCell<Vec<(Name, Span)>>,
     /// Names used on values of unknown type, which may therefore mean any method or field of that name.
-    pub loose_names: RefCell<FxHashSet<Name>>,
+    loose_names: RefCell<FxHashSet<(Option<CrateId>, Name)>>,
+    /// Whether the user's code names a type whose `Drop` may have no source.
+    pub has_sourceless_types: Cell<bool>,
     /// Types and traits that are generic arguments of something without source, which can call their impls.
     pub lent_types: RefCell<FxHashSet<DefId>>,
 }
 
 impl Context {
-    pub fn new(defs: &'static Definitions, options: Options, evaluator: Evaluator) -> Self {
+    pub fn new(library: Library, options: Options, evaluator: Evaluator) -> Self {
+        let defs: &Definitions = Box::leak(Box::new(library.definitions));
         let mut trait_items: FxHashMap<Name, Vec<DefId>> = FxHashMap::default();
         for id in defs.ids().filter(|&id| defs[id].is_trait()) {
             for &item in defs[id].members().iter().filter(|&&item| !defs[item].is_alias()) {
@@ -83,6 +93,11 @@ impl Context {
         }
         Context {
             defs,
+            late_reader: RefCell::new(library.late_reader),
+            late_bodies: Memo::default(),
+            hidden: Memo::default(),
+            links: Memo::default(),
+            has_sourceless_types: Cell::new(false),
             options,
             evaluator,
             shaping_constants: RefCell::default(),
@@ -104,6 +119,41 @@ impl Context {
             loose_names: RefCell::default(),
             lent_types: RefCell::default(),
         }
+    }
+
+    pub fn body(&self, id: DefId) -> Option<&'static Body> {
+        let def = &self.defs[id];
+        if !def.function().is_some_and(|function| function.is_deferred) {
+            return def.body();
+        }
+        self.late_bodies.get(
+            id,
+            || None,
+            || {
+                let (body, exposed) = self.late_reader.borrow_mut().read(id);
+                self.loosen(id, exposed);
+                Some(Box::leak(Box::new(body)))
+            },
+        )
+    }
+
+    pub fn editions(&self, id: DefId) -> std::ops::RangeInclusive<u32> {
+        self.body(id).map_or(2024..=2024, |body| body.editions.clone())
+    }
+
+    /// The crate in which names from this definition can mean something. The user's crates count as one.
+    fn realm_of(&self, id: DefId) -> Option<CrateId> {
+        self.defs.is_of_dependency(id).then(|| self.defs[id].krate)
+    }
+
+    /// Notes that code in `user` may mean any method, field or item with one of these names.
+    pub fn loosen(&self, user: DefId, names: impl IntoIterator<Item = Name>) {
+        self.loose_names.borrow_mut().extend(names.into_iter().map(|name| (self.realm_of(user), name)));
+    }
+
+    /// Grows whenever more may be reached from code that gca cannot see.
+    pub fn exposure(&self) -> usize {
+        self.loose_names.borrow().len() + self.lent_types.borrow().len()
     }
 
     /// An item of the model of `core`.
@@ -165,8 +215,9 @@ impl Context {
 
     /// Whether code that gca cannot see may call, build or change the definition.
     pub fn is_exposed(&self, id: DefId) -> bool {
-        let (def, loose) = (&self.defs[id], self.loose_names.borrow());
-        let named = loose.contains(def.name) || def.fields().iter().any(|field| loose.contains(field.name));
+        let def = &self.defs[id];
+        let is_loose = |name: Name| self.loose_names.borrow().contains(&(self.realm_of(id), name));
+        let named = is_loose(def.name) || def.fields().iter().any(|field| is_loose(field.name));
         def.krate != MODEL && (named || self.defs.is_exposed(id))
     }
 

@@ -2,6 +2,8 @@
 
 use crate::ast::{Body, Mark, NodeId, Path, Type};
 use crate::name::Name;
+use crate::standard_names::Layer;
+use crate::table::Table;
 use gca_ir::{SourceFile, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,14 +17,14 @@ pub const MODEL: CrateId = 0;
 
 #[derive(Default)]
 pub struct Definitions {
-    pub defs: Vec<Def>,
+    pub defs: Table<Def>,
     pub crates: Vec<Crate>,
     pub files: Vec<SourceFile>,
     pub macros: Vec<Span>,
     /// Each file that is included as an expression, after the file that includes it.
     pub included_expressions: Vec<(gca_ir::FileId, gca_ir::FileId)>,
     /// By mark, less one.
-    pub marks: Vec<MarkOrigin>,
+    pub marks: Table<MarkOrigin>,
     pub next_node: NodeId,
     /// Items whose code cannot be seen: where, in which module, and what they are.
     pub unsupported_items: Vec<(Span, DefId, Name)>,
@@ -58,16 +60,24 @@ pub enum Fork {
     Outcome(NodeId, bool),
 }
 
+#[derive(Clone)]
 pub struct Crate {
     pub root: DefId,
     pub edition: u32,
     /// A dependency that has no source here maps to `None`.
     pub dependencies: FxHashMap<Name, Option<CrateId>>,
-    /// If not, an unknown first segment may be a dependency: there is no manifest, or a library may be named apart from
-    /// its package.
+    /// If not, an unknown first segment may be a dependency: there is no manifest, or one cannot be seen.
     pub knows_all_crates: bool,
     /// Whether its public items are entry points. Those of a mere dependency are not.
     pub analysed: bool,
+    pub overflow_wraps: bool,
+    pub is_no_std: bool,
+    /// The standard libraries that it links by itself.
+    pub declared_layer: Layer,
+    /// Only known for a dependency.
+    pub has_unsafe_code: bool,
+    /// The first `#[cfg]` that leaves code out of the product.
+    pub left_out: Option<Span>,
 }
 
 pub struct MarkOrigin {
@@ -93,6 +103,8 @@ pub struct Def {
     pub span: Span,
     /// Whether a linker symbol or an unexpanded macro gives outside code access to it.
     pub exposed: bool,
+    /// The name under which the linker knows a function that is exported or foreign.
+    pub symbol: Option<Name>,
     pub derived: bool,
 }
 
@@ -193,6 +205,8 @@ pub struct Function {
     pub result: Type,
     pub has_self: bool,
     pub body: Option<Body>,
+    /// Whether it has a body that is read only on demand.
+    pub is_deferred: bool,
     /// Declared in an `extern` block, or defined with a foreign ABI.
     pub foreign: bool,
 }
@@ -235,6 +249,11 @@ impl Def {
         }
     }
 
+    pub fn has_body(&self) -> bool {
+        self.body().is_some() || self.function().is_some_and(|function| function.is_deferred)
+    }
+
+    /// `Context::body` has the deferred ones too.
     pub fn body(&self) -> Option<&Body> {
         match &self.kind {
             DefKind::Function(Function { body, .. }) | DefKind::Const { body, .. } | DefKind::Static { body, .. } => {
@@ -252,10 +271,6 @@ impl Def {
         }
     }
 
-    pub fn editions(&self) -> std::ops::RangeInclusive<u32> {
-        self.body().map_or(2024..=2024, |own| own.editions.clone())
-    }
-
     pub fn is_trait(&self) -> bool {
         matches!(self.kind, DefKind::Trait(_))
     }
@@ -268,6 +283,14 @@ impl Def {
 impl Definitions {
     pub fn ids(&self) -> impl Iterator<Item = DefId> + use<> {
         (0..self.defs.len() as u32).map(DefId)
+    }
+
+    pub fn is_users(&self, id: DefId) -> bool {
+        self.crates[self[id].krate].analysed
+    }
+
+    pub fn is_of_dependency(&self, id: DefId) -> bool {
+        self[id].krate != MODEL && !self.is_users(id)
     }
 
     pub fn member(&self, owner: DefId, name: &str) -> Option<DefId> {

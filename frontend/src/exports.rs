@@ -2,6 +2,7 @@
 
 use crate::context::Context;
 use crate::defs::*;
+use crate::resolve::Resolution;
 use crate::ty::{HAS_UNKNOWN, Head, Predicate, Ty};
 use rustc_hash::FxHashSet;
 
@@ -33,7 +34,7 @@ impl<'a> Exports<'a> {
         let (context, defs) = (self.context, self.context.defs);
         let is_in_impl =
             |id: &DefId| defs[*id].parent.is_some_and(|parent| matches!(defs[parent].kind, DefKind::Impl { .. }));
-        let in_impls: Vec<DefId> = defs.ids().filter(|&id| defs[id].krate != MODEL).filter(is_in_impl).collect();
+        let in_impls: Vec<DefId> = defs.ids().filter(|&id| defs.is_users(id)).filter(is_in_impl).collect();
         loop {
             let (before, lent) = (self.reachable.len(), context.lent_types.borrow().clone());
             lent.into_iter().filter(|&id| defs[id].visibility == Visibility::Public).for_each(|id| self.reach(id));
@@ -48,9 +49,15 @@ impl<'a> Exports<'a> {
         }
     }
 
+    pub fn reaches(&self, id: DefId) -> bool {
+        self.reachable.contains(&id)
+    }
+
     fn reach(&mut self, id: DefId) {
         let (context, def) = (self.context, &self.context.defs[id]);
-        if def.krate == MODEL || !self.reachable.insert(id) {
+        // A dependency's items are for its own users to call. Only the types of the user's signatures matter here.
+        let is_type = matches!(def.kind, DefKind::Struct(_) | DefKind::Enum(_) | DefKind::Variant { .. });
+        if def.krate == MODEL || !is_type && !context.defs.is_users(id) || !self.reachable.insert(id) {
             return;
         }
         if def.module().is_some() {
@@ -90,22 +97,24 @@ impl<'a> Exports<'a> {
             return Access::Inside;
         };
         let DefKind::Impl { of_trait, .. } = &defs[owner].kind else { return Access::Inside };
-        let is_private = |id: DefId| defs[id].krate != MODEL && !self.reachable.contains(&id);
+        let is_private = |id: DefId| defs.is_users(id) && !self.reachable.contains(&id);
         let bound = of_trait.as_ref().and_then(|_| context.impl_trait(owner));
         if bound.as_ref().is_some_and(|bound| is_private(bound.def)) {
             return Access::Inside;
         }
         // The standard library may call a replaced method such as `nth` or `lt` where the model calls the required one.
         let is_required =
-            |of_trait: DefId| defs.member(of_trait, defs[item].name).is_some_and(|own| defs[own].body().is_none());
+            |of_trait: DefId| defs.member(of_trait, defs[item].name).is_some_and(|own| !defs[own].has_body());
         if bound.as_ref().is_some_and(|bound| defs[bound.def].krate == MODEL && !is_required(bound.def)) {
             return Access::Outside;
         }
         let header = bound.map_or_else(|| vec![context.type_of(owner)], |bound| bound.arguments);
         let mut private = None;
-        for ty in &header {
+        for (position, ty) in header.iter().enumerate() {
+            // Inference finds a trait's argument that has no public name, as long as it is declared `pub`.
+            let is_inferred = |id: DefId| position > 0 && defs[id].visibility == Visibility::Public;
             ty.walk(&mut |part| match part.head {
-                Head::Data(id) | Head::Dyn(id) if is_private(id) => private = private.or(Some(id)),
+                Head::Data(id) | Head::Dyn(id) if is_private(id) && !is_inferred(id) => private = private.or(Some(id)),
                 _ => {}
             });
         }
@@ -124,8 +133,14 @@ impl<'a> Exports<'a> {
         let is_written =
             |&(other, _): &(DefId, Head)| context.defs[other].krate != MODEL && !context.defs[other].derived;
         let impls = || context.impls().of_trait.get(&context.impl_trait(def.parent?)?.def);
+        let has_unknown_part = || {
+            let Some(Head::Data(data)) = def.parent.map(|owner| context.type_of(owner).head) else { return true };
+            let mut shapes = context.defs[data].members().iter().chain([&data]);
+            shapes.any(|&shape| context.field_types(shape).iter().any(|ty| ty.has(HAS_UNKNOWN)))
+        };
         def.derived
             && !matches!(def.name, "clone" | "default")
+            && !has_unknown_part()
             && impls().is_some_and(|impls| !impls.iter().any(is_written))
     }
 
@@ -135,7 +150,7 @@ impl<'a> Exports<'a> {
             return Access::Inside;
         }
         let krate = &defs.crates[def.krate];
-        let is_main = def.name == "main" && def.parent.is_none() && def.scope == krate.root && krate.analysed;
+        let is_main = self.context.lookup(krate.root, "main", Namespace::Values) == Some(Resolution::Def(id));
         if is_main || self.reachable.contains(&id) || self.context.is_exposed(id) {
             return Access::Outside;
         }

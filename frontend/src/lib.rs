@@ -13,18 +13,23 @@ mod model;
 mod name;
 mod resolve;
 mod signatures;
+mod standard_names;
 mod syntax;
+mod table;
 mod traits;
 mod tree;
 mod ty;
 mod unify;
+mod unseen;
 mod written_types;
 
 pub use error::InputError;
-pub use input::Options;
-pub use input::cfg::OptionKind;
+pub use input::cargo::{serve_cargo, use_copy_of_lock_file};
+pub use input::cfg::{Cfg, OptionKind, parse_option};
 pub use input::ledger::{Ledger, read_bytes, watch};
+pub use input::plan::{Build, CrateSource, Departure};
 pub use input::source::{describe_stray, read_text};
+pub use input::{Options, Reading};
 
 use context::Context;
 use gca_ir::{FunctionId, Integer, Program, SourceFile, Span};
@@ -39,7 +44,16 @@ pub struct Loaded {
     pub files: &'static [SourceFile],
     /// Rust files under the path that no analysed crate uses.
     pub unused_files: Vec<PathBuf>,
-    pub crates: Vec<AnalysedCrate>,
+    /// Those of the user.
+    pub crates: Vec<CrateSource>,
+    /// How many widths of pointers the user's crates have. Each needs a reading of its own.
+    pub width_count: usize,
+    /// Where `[build]` is not what Cargo builds, as far as that bears on the code.
+    pub departures: Vec<Departure>,
+    /// The manifests of packages that Cargo cannot build, each with its words.
+    pub broken_packages: Vec<(PathBuf, String)>,
+    /// For each of `crates`, the first `#[cfg]` that leaves code out of the product.
+    pub left_out: Vec<Option<Span>>,
     /// Where each `macro_rules!` is written.
     pub macros: &'static [Span],
     /// The options of `#[cfg]` that have decided what the code is.
@@ -56,42 +70,23 @@ impl PendingTree {
     }
 }
 
-pub struct AnalysedCrate {
-    pub name: String,
-    pub root: PathBuf,
-    /// The folder of its manifest, unless it is a loose file.
-    pub package: Option<PathBuf>,
-    /// The folder of that package's workspace, which may be its own.
-    pub workspace: Option<PathBuf>,
-    /// Cargo's name for it, if it is a binary.
-    pub binary: Option<String>,
-    /// Where its build script has written, as far as that is known.
-    pub out_dir: Option<PathBuf>,
-    pub edition: u32,
-    pub features: Vec<String>,
-    /// The options of `#[cfg]` that are set.
-    pub cfg: Vec<(String, Option<String>)>,
-}
-
-fn analysed_crates(plan: input::Plan) -> Vec<AnalysedCrate> {
-    let describe = |source: input::CrateSource| AnalysedCrate {
-        features: source.cfg.features(),
-        cfg: source.cfg.options().cloned().collect(),
-        name: source.name,
-        root: source.root,
-        package: source.package,
-        workspace: source.workspace,
-        binary: source.binary,
-        out_dir: source.out_dir,
-        edition: source.edition,
-    };
-    plan.crates.into_iter().filter(|source| source.analysed).map(describe).collect()
-}
-
 /// The crates that `load` would read, and the Rust files under the path.
-pub fn find_crates(path: &Path, options: &Options) -> Result<(Vec<AnalysedCrate>, Vec<PathBuf>), InputError> {
+pub fn find_crates(path: &Path, options: &Options) -> Result<(Vec<CrateSource>, Vec<PathBuf>), InputError> {
     let (plan, files) = input::plan(path, options)?;
-    Ok((analysed_crates(plan), files.into_iter().collect()))
+    Ok((plan.analysed().cloned().collect(), files.into_iter().collect()))
+}
+
+/// The folders of downloaded dependencies, and those in which gca has had build scripts write.
+pub fn derived_folders(path: &Path, options: &Options) -> Result<Vec<PathBuf>, InputError> {
+    let (plan, _) = input::plan(path, options)?;
+    let downloaded =
+        plan.crates.iter().filter(|source| source.published_as.is_some()).filter_map(|source| source.package.clone());
+    let generated = plan
+        .crates
+        .iter()
+        .filter(|source| !source.analysed || options.out_dir.is_none())
+        .filter_map(|source| source.out_dir.clone());
+    Ok(downloaded.chain(generated).collect())
 }
 
 /// The error in a file's syntax, if it has one.
@@ -101,20 +96,27 @@ pub fn check_syntax(path: &Path) -> Result<(), InputError> {
 
 /// Reads a `.rs` file, a folder of them, or a Cargo package or workspace. Deep expressions need a large stack.
 pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<(Loaded, PendingTree), InputError> {
-    ty::POINTER_BITS.set(options.pointer_bits);
-    let input = input::read(path, options)?;
-    let context = Context::new(Box::leak(Box::new(input.definitions)), options.clone(), evaluator);
-    let mut program = lower::program(&context);
+    let input::Input { library, plan, width_count, unused_files } = input::read(path, options)?;
+    let context = Context::new(library, options.clone(), evaluator);
+    let folder_name = |manifest: &Path| {
+        manifest.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned()
+    };
+    let unbuilt = plan.broken_packages.iter().map(|(manifest, _)| {
+        name::intern(&format!("the package in `{}`, which Cargo cannot build", folder_name(manifest)))
+    });
+    let program = lower::program(&context, unbuilt);
     if let Some((span, message)) = context.excess.take() {
         return Err(InputError::at(&context.defs.files[span.file.index()].path, span.start, message));
     }
-    program.overflow_wraps = input.plan.overflow_wraps;
+
     report_unresolved(&context)?;
     let loaded: Loaded = Loaded {
         program,
         files: &context.defs.files,
-        unused_files: input.unused_files,
-        crates: analysed_crates(input.plan),
+        unused_files, crates: plan.analysed().cloned().collect(), width_count,
+departures: plan.departures.into_iter().filter(|departure| !matches!(departure, Departure::Option(name) if !context.defs.tested_options.contains(&name.as_str()))).collect(),
+broken_packages: plan.broken_packages,
+left_out: context.defs.crates.iter().filter(|krate| krate.analysed).map(|krate| krate.left_out).collect(),
         macros: &context.defs.macros,
         tested_options: context.defs.tested_options.iter().copied().collect(),
     };

@@ -9,18 +9,14 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files!(
-    "lib.rs" "adaptors.rs" "array.rs" "boxed.rs" "cell.rs" "cmp.rs" "convert.rs" "float.rs" "fmt.rs" "int.rs"
+    "lib.rs" "adaptors.rs" "array.rs" "boxed.rs" "cell.rs" "cmp.rs" "convert.rs" "float.rs" "fmt.rs"
+    "formatting.rs" "hash.rs" "int.rs"
     "intrinsics.rs" "iter.rs" "macros.rs" "mem.rs" "ops.rs" "option.rs" "range.rs" "result.rs" "slice.rs"
     "slice_iter.rs" "string.rs" "sync.rs" "text.rs" "tuple.rs" "vec.rs"
 );
 
 pub fn source(path: &Path) -> Option<&'static str> {
     FILES.iter().find(|(name, _)| path == Path::new(name)).map(|&(_, text)| text)
-}
-
-/// Whether a standard type or iterator has a method or constant of this name, modelled or not, in Rust 1.95.
-pub fn is_standard_method(name: &str) -> bool {
-    include_str!("../model/standard_methods.txt").split_whitespace().any(|known| known == name)
 }
 
 #[cfg(test)]
@@ -31,11 +27,11 @@ mod tests {
     /// rustc never sees the model, so this is its type check.
     #[test]
     fn every_body_has_known_types() {
-        let definitions = Box::leak(Box::new(crate::syntax::read_crates(&[]).unwrap()));
+        let library = crate::syntax::read_crates(&Default::default(), &Default::default()).unwrap();
         // The analyzer is not at hand here, and the only length that needs it is the size of a pointer.
-        let context = Context::new(definitions, Default::default(), |_, _| {
-            Some(gca_ir::Integer { negative: false, magnitude: 8 })
-        });
+        let context =
+            Context::new(library, Default::default(), |_, _| Some(gca_ir::Integer { negative: false, magnitude: 8 }));
+        let definitions = context.defs;
         let mut faults = Vec::new();
         for (id, body) in definitions.ids().filter_map(|id| Some((id, definitions[id].body()?))) {
             let typed = context.typed_body(id).unwrap();

@@ -26,6 +26,8 @@ const UNMODELLED_PRELUDE: [&str; 7] =
 
 const PRELUDE_OF_2021: [&str; 3] = ["FromIterator", "TryFrom", "TryInto"];
 
+const PRELUDE_OF_STD: [&str; 5] = ["Box", "String", "ToOwned", "ToString", "Vec"];
+
 impl Context {
     /// What `name` means inside a module or enum, if that binding is as visible as `needed`.
     fn lookup_in(
@@ -74,7 +76,17 @@ impl Context {
     }
 
     fn is_in_prelude_of(&self, scope: DefId, name: Name) -> bool {
-        self.defs.crates[self.defs[scope].krate].edition >= 2021 || !PRELUDE_OF_2021.contains(&name)
+        let krate = &self.defs.crates[self.defs[scope].krate];
+        (krate.edition >= 2021 || !PRELUDE_OF_2021.contains(&name))
+            && !(krate.is_no_std && PRELUDE_OF_STD.contains(&name))
+    }
+
+    pub fn type_imported_by(&self, module: DefId, import: &Import) -> Option<Resolution> {
+        self.import_target(module, import, Namespace::Types, &mut vec![(module, "", Namespace::Types)])
+    }
+
+    pub fn start_of_import(&self, module: DefId, import: &Import) -> Option<Resolution> {
+        Some(self.walk_path(module, &import.path, 1, Namespace::Types, &mut vec![(module, "", Namespace::Types)])?.0)
     }
 
     fn import_target(&self, scope: DefId, import: &Import, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
@@ -146,12 +158,31 @@ impl Context {
             return known;
         }
         let is_type = space == Namespace::Types;
-        let found = (self.defs.lexical_scopes(scope).find_map(|id| self.lookup_inside(id, name, space, trail)))
+        // An import that could mean two things does not compile.
+        let may_be_hidden = trail.is_empty();
+        let mut is_in_doubt = false;
+        let in_scope = self.defs.lexical_scopes(scope).find_map(|id| {
+            let found = self.lookup_inside(id, name, space, trail);
+            let is_of_glob = |module: &Module| {
+                !module.items.contains_key(&(name, space))
+                    && module.imports.iter().all(|import| import.name != Some(name))
+            };
+            is_in_doubt |= may_be_hidden
+                && match found {
+                    None => self.hidden_in(id).items.may_have(name),
+                    Some(_) => self.defs[id].module().is_some_and(|module| module.incomplete && is_of_glob(module)),
+                };
+            found
+        });
+        let doubted = |found: Resolution| if is_in_doubt { Resolution::Foreign(name) } else { found };
+        let found = in_scope
+            .map(doubted)
             .or_else(|| self.external_crate(scope, name).filter(|_| is_type))
             .or_else(|| Ty::primitive(name).filter(|_| is_type).map(Resolution::Primitive))
             .or_else(|| {
                 self.lookup_inside(self.core("prelude", "v1"), name, space, trail)
                     .filter(|_| self.is_in_prelude_of(scope, name))
+                    .map(doubted)
             })
             .or_else(|| UNMODELLED_PRELUDE.contains(&name).then_some(Resolution::Foreign(name)));
         if trail.is_empty() {
@@ -242,7 +273,9 @@ impl Context {
             let import = imports.into_iter().find(|import| import.name == Some(first) && !first_is_known);
             let looks_like_crate = count > 1 && first.starts_with(char::is_lowercase);
             let may_be_crate = looks_like_crate && !self.defs.crates[self.defs[scope].krate].knows_all_crates;
-            if first_is_known || !(may_be_crate || self.scope_is_incomplete(scope)) {
+            if !self.defs.is_of_dependency(scope)
+                && (first_is_known || !(may_be_crate || self.scope_is_incomplete(scope)))
+            {
                 let (name, span) = match import {
                     Some(import) => (intern(&import.path.text()), import.path.span),
                     None => (if first_is_known { intern(&path.text()) } else { first }, path.span),

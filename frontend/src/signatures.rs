@@ -91,6 +91,8 @@ impl Context {
     fn head_of(&self, owner: DefId, ty: &Type, depth: usize) -> Head {
         match ty {
             Type::Reference(mutable, _) => Head::Reference(*mutable),
+            Type::RawPointer(mutable, _) => Head::RawPointer(*mutable),
+            Type::Function(..) => Head::FunctionPointer,
             Type::Array(..) => Head::Array,
             Type::Slice(_) => Head::Slice,
             Type::Tuple(_) => Head::Tuple,
@@ -105,6 +107,7 @@ impl Context {
                     (Resolution::Primitive(ty), _) => ty.head,
                     (Resolution::Def(id), _) => match &self.defs[id].kind {
                         DefKind::Struct(_) | DefKind::Enum(_) => Head::Data(id),
+                        DefKind::Trait(_) => Head::Dyn(id),
                         DefKind::Alias { ty: Some(ty), .. } if depth < 64 => self.head_of(id, ty, depth + 1),
                         _ => Head::Unknown,
                     },

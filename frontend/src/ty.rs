@@ -148,6 +148,18 @@ impl Ty {
         Head::Unknown.into()
     }
 
+    /// An unknown type that the source names by this path. `owned` are arguments that it may drop.
+    pub fn sourceless(path: Name, owned: &[Ty]) -> Ty {
+        Ty::new(Head::Unknown, &[&[Head::Binding(path).into()], owned].concat())
+    }
+
+    pub fn sourceless_path(self) -> Option<Name> {
+        match (self.head, self.arguments.first()?.head) {
+            (Head::Unknown, Head::Binding(path)) => Some(path),
+            _ => None,
+        }
+    }
+
     pub fn usize() -> Ty {
         Head::Int(IntType::unsigned(POINTER_BITS.get()), true).into()
     }

@@ -5,8 +5,9 @@ use crate::context::Context;
 use crate::defs::*;
 use crate::name::Name;
 use crate::resolve::Resolution;
-use crate::ty::{Head, Predicate, TraitRef, Ty};
+use crate::ty::{HAS_PROJECTION, HAS_VARIABLE, Head, Predicate, TraitRef, Ty};
 use crate::unify::Table;
+use crate::unseen::standard_item;
 
 pub struct TypeReader<'a> {
     pub context: &'a Context,
@@ -105,6 +106,11 @@ impl TypeReader<'_> {
                     let arguments = self.arguments(id, Vec::new(), &path.segments[used - 1], in_expression);
                     (self.context.type_of(id).substitute(&arguments), used)
                 }
+                // Before edition 2021, `dyn` may be left out.
+                (Resolution::Def(_), used) if used == path.segments.len() => {
+                    return self.dynamic(std::slice::from_ref(path)).unwrap_or_else(Ty::unknown);
+                }
+                (Resolution::Foreign(name), _) => return self.sourceless(name, path),
                 _ => return self.foreign(path),
             }
         };
@@ -116,11 +122,28 @@ impl TypeReader<'_> {
 
     /// A path that leads to no source. Its generic arguments are noted, and otherwise lost.
     pub fn foreign(&mut self, path: &Path) -> Ty {
-        path.segments.iter().for_each(|segment| self.lend_arguments(segment));
+        path.segments.iter().for_each(|segment| drop(self.lend_arguments(segment)));
         Ty::unknown()
     }
 
-    pub fn lend_arguments(&mut self, segment: &Segment) {
+    fn sourceless(&mut self, name: Name, path: &Path) -> Ty {
+        let context = self.context;
+        let mut owned = Vec::new();
+        for argument in path.segments.iter().flat_map(|segment| self.lend_arguments(segment)) {
+            // The user's own types are handed out, so their `Drop` is an entry point.
+            argument.walk(&mut |part| {
+                let is_foreign = part.sourceless_path().is_some()
+                    || matches!(part.head, Head::Data(id) if context.defs.is_of_dependency(id));
+                owned.extend((is_foreign && !part.has(HAS_VARIABLE | HAS_PROJECTION)).then_some(part));
+            });
+        }
+        if context.defs.is_users(self.owner) && standard_item(name).is_none() {
+            context.has_sourceless_types.set(true);
+        }
+        Ty::sourceless(name, &owned)
+    }
+
+    pub fn lend_arguments(&mut self, segment: &Segment) -> Vec<Ty> {
         let (context, scope) = (self.context, self.scope);
         let is_constant = |written: &&Type| match written {
             Type::Path(path) => path.as_ident().is_some_and(|ident| {
@@ -128,13 +151,14 @@ impl TypeReader<'_> {
             }),
             other => matches!(other, Type::Computed(_)),
         };
-        for written in segment.arguments.iter().filter(|written| !is_constant(written)) {
-            self.ty(written).walk(&mut |part| {
-                if let Head::Data(id) | Head::Dyn(id) = part.head {
-                    context.lent_types.borrow_mut().insert(id);
-                }
-            });
-        }
+        let types: Vec<Ty> =
+            segment.arguments.iter().filter(|written| !is_constant(written)).map(|written| self.ty(written)).collect();
+        Ty::new(Head::Tuple, &types).walk(&mut |part| {
+            if let Head::Data(id) | Head::Dyn(id) = part.head {
+                context.lent_types.borrow_mut().insert(id);
+            }
+        });
+        types
     }
 
     fn associated(&mut self, base: Ty, name: Name) -> Option<Ty> {

@@ -1,7 +1,7 @@
 //! Conditional compilation, where an option that gca knows nothing of is neither set nor clear.
 
 use crate::syntax;
-use gca_frontend::OptionKind;
+use gca_frontend::{Cfg, OptionKind};
 use ra_ap_syntax::{SyntaxKind, SyntaxNode, ast};
 
 /// What is known of the build beside the options that are set.
@@ -26,7 +26,7 @@ impl Known {
 
 #[derive(Clone, Copy)]
 pub struct Build<'a> {
-    pub options: &'a [(String, Option<String>)],
+    pub options: &'a Cfg,
     pub known: Known,
 }
 
@@ -44,7 +44,7 @@ type Truth = Option<bool>;
 
 impl Build<'_> {
     fn option(&self, name: &str, value: Option<&str>) -> Truth {
-        let is_set = self.options.iter().any(|(own, stated)| own == name && stated.as_deref() == value);
+        let is_set = self.options.options().any(|(own, stated)| own == name && stated.as_deref() == value);
         self.known.includes(name).then_some(is_set)
     }
 
@@ -113,7 +113,10 @@ mod tests {
     #[test]
     fn an_unknown_option_leaves_code_in() {
         let options = [("feature".to_owned(), Some("on".to_owned())), ("unix".to_owned(), None)];
-        let build = Build { options: &options, known: Known { features: true, every_option: false, target: true } };
+        let build = Build {
+            options: &Cfg::from_iter(options),
+            known: Known { features: true, every_option: false, target: true },
+        };
         let presence = |predicate: &str| {
             let (tree, _) = syntax::parse(&format!("#[cfg({predicate})] fn f() {{}}"), 2021);
             match build.presence(attributes_on(&tree.first_child().unwrap())) {

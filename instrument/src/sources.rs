@@ -3,7 +3,7 @@
 use crate::gates::{Build, Known, Presence, attributes_on};
 use crate::map::Place;
 use crate::syntax::{self, bytes, token_bytes};
-use gca_frontend::{AnalysedCrate, InputError};
+use gca_frontend::{CrateSource, InputError};
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -42,7 +42,7 @@ pub struct GeneratedInclude {
 }
 
 pub struct Sources {
-    pub crates: Vec<AnalysedCrate>,
+    pub crates: Vec<CrateSource>,
     pub known: Known,
     pub files: Vec<File>,
     /// What `include_str!` and `include_bytes!` name, each with whether the product does.
@@ -63,22 +63,16 @@ struct Scope {
     attribute_folder: PathBuf,
 }
 
-struct Walk<'a> {
+struct Walk {
     sources: Sources,
-    /// By package.
-    out_dirs: &'a BTreeMap<PathBuf, PathBuf>,
+
     open_files: Vec<PathBuf>,
     /// Words in the call of a macro that may declare a module for each.
     suspects: Vec<(Module, Scope)>,
 }
 
 impl Sources {
-    /// `out_dirs` gives the `OUT_DIR` of each package, as far as they are known.
-    pub fn read(
-        crates: Vec<AnalysedCrate>,
-        known: Known,
-        out_dirs: &BTreeMap<PathBuf, PathBuf>,
-    ) -> Result<Self, InputError> {
+    pub fn read(crates: Vec<CrateSource>, known: Known) -> Result<Self, InputError> {
         let sources = Sources {
             crates,
             known,
@@ -87,7 +81,7 @@ impl Sources {
             generated_includes: Vec::new(),
             unfollowed_includes: Vec::new(),
         };
-        let mut walk = Walk { sources, out_dirs, open_files: Vec::new(), suspects: Vec::new() };
+        let mut walk = Walk { sources, open_files: Vec::new(), suspects: Vec::new() };
         for krate in 0..walk.sources.crates.len() {
             let root = walk.sources.crates[krate].root.clone();
             let (module_folder, attribute_folder) = (folder_of(&root), folder_of(&root));
@@ -133,7 +127,7 @@ fn stated_paths(tokens: &[SyntaxToken]) -> Vec<String> {
     stated.filter_map(|three| syntax::string_value(&three[2])).collect()
 }
 
-impl Walk<'_> {
+impl Walk {
     fn file(&mut self, path: &Path, mut scope: Scope, holds_items: bool) -> Result<Option<usize>, InputError> {
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if self.open_files.contains(&path) {
@@ -285,7 +279,7 @@ impl Walk<'_> {
         let path = match variable.map(String::as_str) {
             None => Some(here.join(parts.concat())),
             Some("CARGO_MANIFEST_DIR") => package.as_ref().map(|package| package.join(&rest)),
-            Some("OUT_DIR") => self.out_dirs.get(&package.clone().unwrap_or_default()).map(|folder| folder.join(&rest)),
+            Some("OUT_DIR") => self.sources.crates[scope.krate].out_dir.as_ref().map(|folder| folder.join(&rest)),
             Some(_) => None,
         };
         let (path, is_generated) = (path.filter(|path| path.is_file()), variable.is_some_and(|name| name == "OUT_DIR"));

@@ -10,6 +10,8 @@ pub struct Function {
     pub span: Option<Span>,
     /// The same place, for the ranges that a function of the source must keep.
     pub site: Option<SiteId>,
+    /// For code that the compiler writes, such as a derive or a drop, the item that it is written for.
+    pub written_for: Option<SiteId>,
     /// Local 0 is the result, and the parameters follow it.
     pub locals: Vec<TypeId>,
     pub parameters: usize,
@@ -24,6 +26,8 @@ pub struct Function {
     pub blocks: Vec<Block>,
     pub is_derived: bool,
     pub is_unsafe: bool,
+    /// Whether execution goes on with the wrapped value after an overflow.
+    pub overflow_wraps: bool,
     /// Whether foreign code supplies the arguments, so that no privacy protects them.
     pub foreign_arguments: bool,
 }
@@ -42,16 +46,33 @@ pub enum Origin {
     Source,
     /// The model of `core`, or a derived method. What fails in it is a check at the user's call.
     Model,
+    /// Written in a crate that is not analysed. What fails in it is a check at the user's call too.
+    Dependency,
     /// An initializer that the compiler evaluates, which makes no checks.
     CompileTime,
     /// Stands for the caller of a configured component. Its local 1 is the component's state.
     Driver,
 }
 
+impl Origin {
+    /// Whether the user's call answers for it.
+    pub fn is_library(self) -> bool {
+        matches!(self, Origin::Model | Origin::Dependency)
+    }
+}
+
 #[derive(Serialize)]
 pub struct Block {
     pub statements: Vec<Statement>,
+    /// In a dependency, where each statement is written. It is empty in other code.
+    pub places: Vec<Option<SiteId>>,
     pub terminator: Terminator,
+}
+
+impl Block {
+    pub fn empty() -> Self {
+        Block { statements: Vec::new(), places: Vec::new(), terminator: Terminator::Stop }
+    }
 }
 
 #[derive(Clone, PartialEq, Debug, Serialize)]

@@ -73,6 +73,7 @@ pub struct Descriptions<'p> {
     ranges: BTreeMap<Item, Vec<(Holder, &'p [RangeId])>>,
     callable: BTreeMap<FamilyId, Vec<FunctionId>>,
     entries: BTreeSet<FunctionId>,
+    background_entries: BTreeSet<FunctionId>,
     pub whole: Vec<u8>,
 }
 
@@ -88,6 +89,7 @@ impl<'p> Descriptions<'p> {
             declarations: _,
             environment,
             entries,
+            background_entries,
             entries_by_family,
             named_families: _,
             unsupported_items: _,
@@ -96,7 +98,8 @@ impl<'p> Descriptions<'p> {
             standard_types: _,
             defaults: _,
             pointer_bits,
-            overflow_wraps,
+            root_site: _,
+            callbacks: _,
         } = program;
         let Environment {
             ranges: all_ranges,
@@ -123,15 +126,22 @@ impl<'p> Descriptions<'p> {
         let mut callable: BTreeMap<FamilyId, Vec<FunctionId>> = BTreeMap::new();
         entries_by_family.iter().for_each(|&(family, function)| callable.entry(family).or_default().push(function));
         let whole: Detached = Detached::of(&(
-            (pointer_bits, overflow_wraps, has_only_configured_entries, has_mission),
+            (pointer_bits, has_only_configured_entries, has_mission),
             (optional_checks, rule_checks, pursued_checks),
             (entries.is_empty(), waypoints.is_empty(), all_ranges.is_empty()),
         ));
-        Descriptions { program, ranges, callable, entries: entries.iter().copied().collect(), whole: whole.bytes }
+        Descriptions {
+            program,
+            ranges,
+            callable,
+            entries: entries.iter().copied().collect(),
+            background_entries: background_entries.iter().copied().collect(),
+            whole: whole.bytes,
+        }
     }
 
     pub fn is_entry(&self, function: FunctionId) -> bool {
-        self.entries.contains(&function)
+        self.entries.contains(&function) || self.background_entries.contains(&function)
     }
 
     pub fn of(&self, item: Item) -> Detached {
@@ -139,7 +149,9 @@ impl<'p> Descriptions<'p> {
         let ranges: Option<&Vec<(Holder, &[RangeId])>> = self.ranges.get(&item);
         match item {
             Item::Function(id) => {
-                Detached::of(&(0u8, &program[id], ranges, self.is_entry(id), environment.interface.contains(&id)))
+                let roles =
+                    [&self.entries, &self.background_entries, &environment.interface].map(|all| all.contains(&id));
+                Detached::of(&(0u8, &program[id], ranges, roles))
             }
             Item::Type(id) => Detached::of(&(1u8, &program[id], ranges)),
             Item::Global(id) => Detached::of(&(2u8, &program[id], ranges, environment.interrupts.get(&id))),

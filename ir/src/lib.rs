@@ -78,6 +78,9 @@ pub struct Program {
     pub environment: Environment,
     /// The functions that code outside the crate can call.
     pub entries: Vec<FunctionId>,
+    /// Functions of dependencies that outside code can call, and that bear on an invariant which the analysed code
+    /// relies on. What fails in them is that caller's fault.
+    pub background_entries: Vec<FunctionId>,
     /// Functions that outside code can call once it holds a value of the type.
     pub entries_by_family: Vec<(FamilyId, FunctionId)>,
     /// Types that outside code gets as generic arguments, which gives it the same access as a value.
@@ -93,8 +96,10 @@ pub struct Program {
     /// `Default::default` for what a parameter refers to, if that was asked for and the source has a say in it.
     pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,
     pub pointer_bits: u32,
-    /// Whether execution goes on with the wrapped value after an overflow.
-    pub overflow_wraps: bool,
+    /// The start of the first analysed crate, for a failure that no other place answers for.
+    pub root_site: Option<SiteId>,
+    /// The symbols that dependencies call and that no crate of the build defines.
+    pub callbacks: std::collections::BTreeSet<&'static str>,
 }
 
 impl Program {
@@ -188,5 +193,5 @@ pub struct Vtable {
 }
 
 /// Identifies a trait's method across vtables.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize)]
 pub struct MethodKey(pub u32);

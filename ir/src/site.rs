@@ -4,9 +4,19 @@ use std::path::PathBuf;
 
 pub struct SourceFile {
     pub path: PathBuf,
+    /// What reports call it, if its path differs from machine to machine.
+    pub shown_as: Option<PathBuf>,
     pub text: String,
+    /// Whether an analysed crate uses it, and no mere dependency.
+    pub is_users: bool,
     /// Whether the file lies in the path that the user asked about.
     pub reported: bool,
+}
+
+impl SourceFile {
+    pub fn lasting_path(&self) -> &std::path::Path {
+        self.shown_as.as_ref().unwrap_or(&self.path)
+    }
 }
 
 /// Lines and columns count from 1, columns in characters. The end is one past the last character.

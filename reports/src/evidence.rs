@@ -103,6 +103,9 @@ pub struct Check {
     /// For an alarm, the calls that lead to its function, from the entry point on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub callers: Vec<Call>,
+    /// For an alarm that arises in a dependency, the rest of the call path. The last place is where it may fail.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inside: Vec<Call>,
     /// For an alarm, the unconstrained inputs that it depends on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[serde(deserialize_with = "crate::reading::names")]
@@ -194,6 +197,9 @@ impl Verdict {
         let subject = quoted(operation);
         let fault = match kind {
             _ if self == Verdict::Unreachable => return format!("{subject} is never reached"),
+            "call" | "unsupported" if self == Verdict::Proven => {
+                return format!("{subject} leads to no code that gca cannot see");
+            }
             "call" => return format!("gca cannot see into {subject}"),
             "unsupported" => return format!("gca does not support {subject}"),
             "overflow" => "overflow",

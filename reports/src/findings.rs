@@ -29,6 +29,8 @@ pub struct Entry<'a> {
     pub ranges: &'a str,
     pub origin: Option<&'a str>,
     pub witness: Option<&'a Witness>,
+    /// The place in a dependency at which it may fail.
+    pub inner_place: Option<&'a crate::Call>,
     pub tracking: &'a Tracking,
 }
 
@@ -75,6 +77,7 @@ pub(crate) fn entries<'a>(checks: &'a [Check], findings: &'a [Finding]) -> impl 
             headline: own.headline(),
             ranges: &own.ranges,
             witness: own.witness.as_deref(),
+            inner_place: own.inside.last(),
             origin: own.origin.as_deref(),
         })
     });
@@ -97,6 +100,7 @@ pub(crate) fn entries<'a>(checks: &'a [Check], findings: &'a [Finding]) -> impl 
             headline: own.message.clone(),
             ranges: "",
             witness: None,
+            inner_place: None,
             origin: own.origin.as_deref(),
         })
     });

@@ -1,8 +1,8 @@
 //! One analysis from those of several parts of a system.
 
 use crate::rules::{Compliance, RuleSummary, Stack};
-use crate::{CrossCheck, Evidence, Summary, rank_inputs};
-use std::collections::HashMap;
+use crate::{Check, CrossCheck, Evidence, Summary, Verdict, rank_inputs};
+use std::collections::{HashMap, HashSet};
 
 pub struct Part {
     /// What errors and remarks call it.
@@ -137,4 +137,71 @@ pub fn merge(mut parts: Vec<Part>) -> Result<Evidence, String> {
     renumber(all.rules.findings.iter_mut().map(|own| &mut own.id));
     (all.summary, all.inputs, all.assumptions) = (Summary::of(&all.checks), rank_inputs(&all.checks), assumptions);
     Ok(all)
+}
+
+/// Keeps the verdict that holds for both.
+fn join(known: &mut Check, mut other: Check) {
+    let verdicts = [known.verdict, other.verdict];
+    if other.verdict > known.verdict {
+        std::mem::swap(&mut known.id, &mut other.id);
+        *known = other;
+    }
+    if verdicts.contains(&Verdict::Fails)
+        && verdicts.iter().any(|verdict| matches!(verdict, Verdict::Proven | Verdict::Unproven))
+    {
+        known.verdict = Verdict::Unproven;
+    }
+}
+
+/// Adds the analysis of the same path in another build. Reviews are applied after this.
+pub fn overlay(mut all: Evidence, mut other: Evidence) -> Evidence {
+    let key = |check: &Check| {
+        (
+            check.file,
+            check.line,
+            check.column,
+            check.end_line,
+            check.end_column,
+            check.function,
+            check.kind,
+            check.operation,
+        )
+    };
+    // A macro's call may have several checks of one kind.
+    let mut known: HashMap<_, Vec<usize>> = HashMap::new();
+    all.checks.iter().enumerate().rev().for_each(|(index, check)| known.entry(key(check)).or_default().push(index));
+    for check in std::mem::take(&mut other.checks) {
+        match known.get_mut(&key(&check)).and_then(Vec::pop) {
+            Some(index) => join(&mut all.checks[index], check),
+            None => other.checks.push(check),
+        }
+    }
+    let place = |finding: &crate::rules::Finding| {
+        (finding.file.clone(), finding.line, finding.column, finding.rule.clone(), finding.outcome.name())
+    };
+    let found: HashSet<_> = all.rules.findings.iter().map(place).collect();
+    other.rules.findings.retain(|finding| !found.contains(&place(finding)));
+    other.metrics.functions.retain(|function| all.metrics.functions.iter().all(|known| known.name != function.name));
+    other.metrics.variables.retain(|variable| all.metrics.variables.iter().all(|known| known.name != variable.name));
+    other.files.retain(|file| !all.files.contains(file));
+    other.sources.retain(|source| !all.files.contains(&source.path));
+    other.exhausted.retain(|name| !all.exhausted.contains(name));
+    other.uncalled.retain(|name| !all.uncalled.contains(name));
+    other.warnings.retain(|warning| !all.warnings.contains(warning));
+    all.unused_files.retain(|file| other.unused_files.contains(file));
+    other.unused_files.clear();
+    other.cross_check = other.cross_check.and_then(|compared| match all.cross_check {
+        Some(_) => Some(compared),
+        None => all.cross_check.replace(compared),
+    });
+    let mut all = add(all, other);
+    all.files.sort();
+    all.sources.sort_by(|a, b| a.path.cmp(&b.path));
+    all.checks.sort_by_key(|check| (check.file, check.line, check.column, check.end_line, check.end_column));
+    all.rules.findings.sort_by(|a, b| a.file.cmp(&b.file));
+    renumber(all.checks.iter_mut().map(|check| &mut check.id));
+    renumber(all.rules.findings.iter_mut().map(|finding| &mut finding.id));
+    all.summary = Summary::of(&all.checks);
+    all.inputs = rank_inputs(&all.checks);
+    all
 }

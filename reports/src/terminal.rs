@@ -28,8 +28,9 @@ pub(crate) fn notes(own: &Entry<'_>) -> Vec<String> {
             own.test.lines().take(MOST_NAMES).map(|line| line.chars().take(MOST_OF_A_LINE).collect()).collect();
         format!("this test panics here, with \"{}\":\n{}", own.panic, lines.join("\n"))
     });
-    let all: [Option<String>; 5] = [
+    let all = [
         Some(place),
+        own.inner_place.map(|inner| format!("it arises in `{}`, at {}:{}", inner.function, inner.file, inner.line)),
         witness,
         own.origin.map(|origin| format!("generated from {origin}")),
         own.tracking.in_words(),

@@ -33,6 +33,12 @@ pub fn complete(mut ledger: Ledger, config: &Config) -> Ledger {
     added
 }
 
+/// Downloaded and generated files lie elsewhere on each machine. The lock file and the build scripts stand for them.
+pub fn drop_derived(ledger: &mut Ledger, input: &Configured, config: &Config) {
+    let folders = gca_frontend::derived_folders(&input.source.path, &input.source.options(config)).unwrap_or_default();
+    ledger.retain(|path, _| !folders.iter().any(|folder| path.starts_with(folder)));
+}
+
 /// Named from `base`, in order.
 pub fn list(ledger: &Ledger, base: &Path) -> Result<Vec<Input>, String> {
     let input = |(path, contents): (&PathBuf, &BTreeSet<Vec<u8>>)| match std::fs::read(path) {
@@ -52,7 +58,7 @@ pub fn digest(inputs: &[Input]) -> String {
 
 /// What an audit would read now, as far as that can be found without running it.
 fn present(input: &Configured, config: &Config) -> Ledger {
-    let ((), ledger) = gca_frontend::watch(|| {
+    let ((), mut ledger) = gca_frontend::watch(|| {
         _ = (
             input.config(),
             ReviewFile::read(config, &input.source.path),
@@ -60,6 +66,7 @@ fn present(input: &Configured, config: &Config) -> Ledger {
         );
         _ = config.model().map(|stated| stated.map(|own| own.open()));
     });
+    drop_derived(&mut ledger, input, config);
     complete(ledger, config)
 }
 

@@ -148,17 +148,19 @@ impl Auditor<'_> {
 /// All but the inputs.
 fn gather(arguments: &Arguments, base: &Path, work: &Path) -> Result<Audit, String> {
     let (input, config): (&Configured, Config) = (&arguments.input, arguments.input.config()?);
-    let target = config.target().ok_or_else(|| {
+    let options = input.source.options(&config);
+    let (crates, _) = gca_frontend::find_crates(&input.source.path, &options).map_err(|error| error.to_string())?;
+    let target = config.target(&options, &crates).ok_or_else(|| {
         format!(
             "an audit needs the overflow mode and the target to be stated in {FILE_NAME}, which `gca init` writes:\n\n\
-             [build]\noverflow = \"panic\"  # or \"wrap\"\npointer-width = 32"
+             [build]\noverflow = \"panic\"  # or \"wrap\"\npointer-width = 32  # or `target = \"thumbv7em-none-eabihf\"`"
         )
     })?;
-    let (date, (analysis, _)) =
-        (crate::clock::now()?, analyze::evidence(&input.source, &config, &arguments.settings, None)?);
+    let date = crate::clock::now()?;
+    let (analysis, _) = analyze::evidence(&input.source, &config, &arguments.settings.for_audit(), None)?;
     if crate::assumptions::guess_the_target(&analysis.assumptions) {
         return Err(format!(
-            "the code differs by target, so an audit needs the target's options as `cfg` under `[build]` in {FILE_NAME}"
+            "the code differs by target, so an audit needs `target`, or the target's options as `cfg`, under `[build]` in {FILE_NAME}"
         ));
     }
     let record: Record = Record {
@@ -209,6 +211,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let (gathered, mut ledger): (_, Ledger) = gca_frontend::watch(|| gather(arguments, &base, &work));
     let mut audit: Audit = gathered?;
     ledger.retain(|path, _| !path.starts_with(&work));
+    inputs::drop_derived(&mut ledger, &arguments.input, &config);
     let ledger: Ledger = inputs::complete(ledger, &config);
     audit.audit.inputs = inputs::list(&ledger, &base)?;
     audit.audit.digest = inputs::digest(&audit.audit.inputs);

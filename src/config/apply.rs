@@ -1,7 +1,7 @@
 //! Narrows a program's environment to what the configuration says.
 
 use super::names::{Item, Names};
-use super::schema::{OptionalCheck, Overflow};
+use super::schema::OptionalCheck;
 use super::{Config, Place, Schedule, ranges};
 use crate::assumptions::REASON;
 use crate::spelling::quoted;
@@ -98,7 +98,7 @@ impl Config {
             return Ok(Applied { assumptions, schedules: Vec::new(), must_start });
         }
         let names = Names::of(program);
-        program.overflow_wraps = schema.build.overflow.map_or(program.overflow_wraps, |mode| mode == Overflow::Wrap);
+
         let kind = |check: &OptionalCheck| match check {
             OptionalCheck::Float => CheckKind::Float,
             OptionalCheck::Cast => CheckKind::Cast,
@@ -146,6 +146,10 @@ impl Config {
     fn add_contracts(&self, program: &mut Program, names: &Names) -> Result<Vec<String>, InputError> {
         let mut assumptions = Vec::new();
         for contract in &self.schema.contract {
+            if contract.function.get_ref().trim().starts_with("<_>") {
+                let message = "a contract must name one function, and `<_>` stands for any type\nhelp: `gca init` lists the names; where gca does not know the type, justify the alarm with `gca review`";
+                return Err(self.error(&contract.function, message));
+            }
             let declared = |item: &Item| if let Item::Declared(all) = item { Some(all.clone()) } else { None };
             let found = names.find(contract.function.get_ref(), "call of a function without source named", declared);
             let (path, declarations) = found.map_err(|message| self.error(&contract.function, message))?;

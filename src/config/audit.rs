@@ -1,10 +1,8 @@
 //! What `gca.toml` says about an audit.
 
-use super::{
-    Config,
-    schema::{Names, Overflow},
-};
-use gca_frontend::InputError;
+use super::Config;
+use super::schema::Names;
+use gca_frontend::{CrateSource, InputError, Options};
 use gca_reports::audit::{self, Target};
 use serde::Deserialize;
 use std::path::PathBuf;
@@ -49,12 +47,19 @@ impl Config {
         audit::Generator { name: filled(name), version: filled(version), settings: settings.collect() }
     }
 
-    /// `None` unless both the overflow mode and the width of pointers are stated.
-    pub fn target(&self) -> Option<Target> {
-        Some(Target {
-            name: filled(&self.audit().target),
-            pointer_width: *self.schema.build.pointer_width.as_ref()?.get_ref(),
-            overflow: if self.schema.build.overflow? == Overflow::Wrap { "wrap" } else { "panic" }.to_owned(),
+    /// `None` unless both the overflow mode and the width of pointers are stated, here or to Cargo.
+    pub fn target(&self, options: &Options, crates: &[CrateSource]) -> Option<Target> {
+        let builds = || crates.iter().map(|krate| krate.build.as_deref());
+        let is_stated =
+            options.target.is_some() || builds().all(|build| build.is_some_and(|build| build.is_target_stated));
+        let first = crates.first()?;
+        let has_profiles = builds().all(|build| build.is_some());
+        let wraps = crates.iter().any(|krate| krate.overflow_wraps);
+        let triple = first.build.as_ref().map(|build| build.target.clone()).or(options.target.clone());
+        (has_profiles || options.overflow_wraps.is_some()).then_some(Target {
+            name: filled(&self.audit().target).or(triple.filter(|_| is_stated)),
+            pointer_width: options.pointer_bits.or(is_stated.then(|| first.pointer_bits()))?,
+            overflow: if options.overflow_wraps.unwrap_or(wraps) { "wrap" } else { "panic" }.to_owned(),
         })
     }
 

@@ -72,7 +72,7 @@ impl Driver<'_> {
     }
 
     fn block(&mut self) -> BlockId {
-        self.blocks.push(Block { statements: Vec::new(), terminator: Terminator::Stop });
+        self.blocks.push(Block::empty());
         BlockId::new(self.blocks.len() - 1)
     }
 
@@ -229,6 +229,8 @@ pub fn add(program: &mut Program, schedule: &Schedule) {
         blocks,
         is_derived: false,
         is_unsafe: false,
+        written_for: None,
+        overflow_wraps: false,
         foreign_arguments: false,
     });
 }

@@ -209,6 +209,15 @@ impl Config {
         Ok(config)
     }
 
+    /// The same, with nothing that names a part of the code.
+    pub fn build_only(&self) -> Result<Config, InputError> {
+        let mut config = self.without_ranges()?;
+        config.schema.component.clear();
+        config.schema.contract.clear();
+        config.schema.interrupt.clear();
+        Ok(config)
+    }
+
     pub fn states_wrapping(&self) -> bool {
         self.schema.build.overflow == Some(schema::Overflow::Wrap)
     }
@@ -220,20 +229,17 @@ impl Config {
     /// What the front end must know before it reads the code.
     pub fn options(&self) -> Options {
         let Schema { build, contract, .. } = &self.schema;
-        let option = |text: &schema::Text| match text.get_ref().split_once('=') {
-            Some((name, value)) => (name.trim().to_owned(), Some(value.trim().trim_matches('"').to_owned())),
-            None => (text.get_ref().trim().to_owned(), None),
-        };
+        let option = |text: &schema::Text| gca_frontend::parse_option(text.get_ref());
         // A row of a signal list may turn out to be a constant.
         let calibrated = self.ranges.iter().filter(|range| range.duty.is_none_or(|duty| duty == Duty::Calibration));
         let typed = contract.iter().filter_map(|contract| Some((&contract.function, contract.returns.as_ref()?)));
         Options {
             features: build.features.clone(),
             no_default_features: build.default_features == Some(false),
-            pointer_bits: build
-                .pointer_width
-                .as_ref()
-                .map_or(Options::default().pointer_bits, |width| *width.get_ref()),
+            target: build.target.clone(),
+            profile: build.profile.clone(),
+            pointer_bits: build.pointer_width.as_ref().map(|width| *width.get_ref()),
+            overflow_wraps: build.overflow.map(|mode| mode == schema::Overflow::Wrap),
             cfg: build.cfg.as_ref().map(|options| options.iter().map(option).collect()),
             calibrated: calibrated
                 .filter_map(|range| Some(paths::split(&range.name).0.rsplit("::").next()?.to_owned()))

@@ -32,6 +32,8 @@ pub struct Schema {
 #[derive(Deserialize, Default)]
 #[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
 pub struct Build {
+    pub target: Option<String>,
+    pub profile: Option<String>,
     pub pointer_width: Option<Spanned<u32>>,
     pub overflow: Option<Overflow>,
     pub features: Vec<String>,

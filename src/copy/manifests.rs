@@ -61,7 +61,7 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), String> {
     let crates = &copy.instrumented.sources.crates;
     let packages: BTreeSet<&PathBuf> = crates.iter().flat_map(|krate| &krate.package).collect();
     let (mut users, mut paths): (BTreeSet<String>, BTreeSet<PathBuf>) = Default::default();
-    crates.iter().flat_map(|krate| &krate.workspace).for_each(|workspace| super::tree::list(workspace, &mut paths));
+    crates.iter().flat_map(|krate| krate.workspace()).for_each(|workspace| super::tree::list(workspace, &mut paths));
     paths.extend(packages.iter().map(|package| package.join("Cargo.toml")));
     for path in paths.iter().filter(|path| path.ends_with("Cargo.toml")) {
         let folder = path.parent().unwrap_or(path).to_owned();
@@ -103,6 +103,6 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), String> {
         }
     }
     let locks: BTreeSet<PathBuf> =
-        crates.iter().flat_map(|krate| &krate.workspace).map(|workspace| workspace.join("Cargo.lock")).collect();
+        crates.iter().flat_map(|krate| krate.workspace()).map(|workspace| workspace.join("Cargo.lock")).collect();
     locks.iter().filter(|path| path.is_file()).try_for_each(|path| lock(path, &users, tree))
 }

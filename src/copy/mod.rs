@@ -6,7 +6,7 @@ mod tree;
 pub use tree::{Tree, list, prepare_folder};
 
 use crate::evidence::{base_of, relative};
-use gca_frontend::Options;
+use gca_frontend::{Build, CrateSource, Options};
 use gca_instrument::runtime::{self, Store};
 use gca_instrument::{Instrumented, Known, Settings, Sources, Survey};
 use std::collections::{BTreeMap, BTreeSet};
@@ -55,14 +55,22 @@ impl Probes {
 }
 
 /// What is known of the build. Unless gca runs it, it may have any features, and be for any target.
-pub fn known(options: &Options, is_own_build: bool) -> Known {
-    let (states_features, states_target) =
-        (options.no_default_features || !options.features.is_empty(), options.cfg.is_some());
+fn known(options: &Options, crates: &[CrateSource], is_own_build: bool) -> Known {
+    let all_builds = |holds: fn(&Build) -> bool| crates.iter().all(|krate| krate.build.as_deref().is_some_and(holds));
+    let states_features = options.no_default_features || !options.features.is_empty();
+    let states_target = options.cfg.is_some() || options.target.is_some() || all_builds(|build| build.is_target_stated);
     Known {
         features: is_own_build || states_features,
-        every_option: states_target,
+        every_option: options.cfg.is_some() || is_own_build && all_builds(|_| true),
         target: is_own_build || states_target,
     }
+}
+
+/// Says that code for another machine runs on this one.
+pub fn host_notes(crates: &[CrateSource], is_always_host: bool) -> BTreeSet<String> {
+    let builds = crates.iter().filter_map(|krate| krate.build.as_deref());
+    let note = |build: &Build| format!("the code is built for {} here, and not for {}", build.host, build.target);
+    builds.filter(|build| build.target != build.host && (is_always_host || !build.can_run)).map(note).collect()
 }
 
 /// The crates that a path belongs to.
@@ -84,32 +92,20 @@ pub struct Copy {
 }
 
 impl Subject {
-    /// `out_dirs` replaces what is known of each package's latest build.
-    pub fn read(
-        path: &Path,
-        options: &Options,
-        known: Known,
-        mut out_dirs: BTreeMap<PathBuf, PathBuf>,
-    ) -> Result<Self, String> {
+    /// `is_own_build` tells whether gca will build the copy itself.
+    pub fn read(path: &Path, options: &Options, is_own_build: bool) -> Result<Self, String> {
         let (crates, files) = gca_frontend::find_crates(path, options).map_err(|error| error.to_string())?;
-        for krate in &crates {
-            if let Some(latest) = &krate.out_dir {
-                out_dirs.entry(krate.package.clone().unwrap_or_default()).or_insert(latest.clone());
-            }
-        }
+        let known = known(options, &crates, is_own_build);
         let mut path = path.canonicalize().map_err(|error| format!("{}: {error}", path.display()))?;
         if path.ends_with("Cargo.toml") {
             path.pop();
         }
-        Ok(Subject {
-            path,
-            sources: Sources::read(crates, known, &out_dirs).map_err(|error| error.to_string())?,
-            files,
-        })
+        Ok(Subject { path, sources: Sources::read(crates, known).map_err(|error| error.to_string())?, files })
     }
 
     pub fn folders(&self) -> BTreeSet<PathBuf> {
-        let workspaces = self.sources.crates.iter().flat_map(|krate| krate.workspace.iter().chain(&krate.package));
+        let workspaces =
+            self.sources.crates.iter().flat_map(|krate| krate.workspace().into_iter().chain(&krate.package));
         workspaces.chain(Some(&self.path).filter(|path| path.is_dir())).cloned().collect()
     }
 
@@ -141,7 +137,10 @@ impl Subject {
         let (folders, base, crates) = (self.folders(), base_of(&self.path), &self.sources.crates);
         let is_whole = |krate: usize| crates[krate].root.starts_with(&self.path);
         let name = |file: &gca_instrument::File| match &file.generated_as {
-            Some(name) => is_whole(file.krate).then(|| format!("OUT_DIR/{name}")),
+            Some(name) => is_whole(file.krate).then(|| {
+                let package = crates[file.krate].package.as_ref().unwrap_or(&base);
+                relative(&package.join("OUT_DIR").join(name), &base)
+            }),
             None => (self.files.contains(&file.path) || file.path.starts_with(&self.path) || is_whole(file.krate))
                 .then(|| relative(&file.path, &base)),
         };
@@ -190,7 +189,7 @@ impl Copy {
     }
 
     pub fn runtime_folder(&self) -> PathBuf {
-        let workspace = self.instrumented.sources.crates.iter().find_map(|krate| krate.workspace.clone());
+        let workspace = self.instrumented.sources.crates.iter().find_map(|krate| krate.workspace().cloned());
         workspace.unwrap_or_else(|| self.top()).join(runtime::FOLDER)
     }
 

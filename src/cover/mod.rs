@@ -108,7 +108,7 @@ impl Arguments {
         Ok((has_vectors || self.adds_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
     }
 
-    fn measure(&self, config: &Config, options: &mut Options) -> Result<(Copy, Measured, Option<Workshop>), String> {
+    fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<Workshop>), String> {
         let (source, (runs_vectors, runs_tests)) = (&self.input.source, self.choose_runs(config)?);
         let saved: Vec<Saved> = self
             .counts
@@ -125,14 +125,10 @@ impl Arguments {
         });
         thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
 
-        let known = copy::known(options, self.command.is_empty() && saved.is_empty());
-        let subject = Subject::read(&source.path, options, known, BTreeMap::new())?;
+        let subject = Subject::read(&source.path, options, self.command.is_empty() && saved.is_empty())?;
         let workshop =
             runs_anything.then(|| Workshop::new(self.work.as_deref(), &subject.path, options)).transpose()?;
-        let subject: Subject = match &workshop {
-            Some(workshop) => workshop.renewed(subject, options)?,
-            None => subject,
-        };
+
         let (mut copy, mut measured) = (subject.instrument(&settings)?, Measured::default());
         for (path, own) in self.counts.iter().zip(&saved) {
             copy.instrumented
@@ -145,6 +141,9 @@ impl Arguments {
             });
         }
         if let Some(workshop) = &workshop {
+            if runs_vectors || runs_tests {
+                measured.warnings.extend(copy::host_notes(&copy.instrumented.sources.crates, runs_vectors));
+            }
             // Bad vectors are refused before anything is built.
             let prepared = runs_vectors
                 .then(|| vectors::prepare(&self.vectors, source, config, options, &mut measured))
@@ -183,8 +182,7 @@ pub fn coverage_of(copy: &Copy, Judged { tests, files, not_measured, left_out }:
 pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Output), String> {
     let source = &arguments.input.source;
     let mut options = source.options(config);
-    let (copy, Measured { counts, mut runs, mut warnings, inputs }, _workshop) =
-        arguments.measure(config, &mut options)?;
+    let (copy, Measured { counts, mut runs, mut warnings, inputs }, _workshop) = arguments.measure(config, &options)?;
     if let Some(last) = runs.last_mut().filter(|_| counts.is_empty()) {
         if !last.passed && !arguments.command.is_empty() {
             return Err(format!("`{}` {} before any measured code ran", last.name, last.detail));
@@ -219,6 +217,7 @@ pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Out
     if coverage.files.is_empty() {
         return Err(format!("{}: there is no function to measure in this build", source.path.display()));
     }
+    crate::assumptions::add(&mut assumptions, crate::assumptions::builds(&copy.instrumented.sources.crates));
     let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
     let evidence = Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, checks: [], coverage };
     let mut output = Output::new(copy.instrumented.sources.files.iter().map(|file| file.path.clone()).chain(inputs));

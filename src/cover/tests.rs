@@ -1,6 +1,6 @@
 //! Runs the code's own tests, or the user's command, on the copy.
 
-use super::workshop::{Workshop, built, cargo_folders, status_of};
+use super::workshop::{Workshop, built, cargo_runs, status_of};
 use crate::copy::Copy;
 use crate::evidence::{base_of, relative};
 use gca_instrument::Counts;
@@ -45,7 +45,7 @@ fn measure(
 pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, String> {
     let (store, mut runs) = (install(workshop, copy)?, Vec::new());
     let crates = &copy.instrumented.sources.crates;
-    for folder in cargo_folders(crates, &copy.path) {
+    for folder in cargo_runs(crates) {
         built(workshop.cargo("test", &folder).arg("--no-run"), "the instrumented copy")?;
         runs.push(measure(
             workshop,
@@ -60,7 +60,7 @@ pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> R
             workshop.build_runtime(copy, store)?;
         }
         let (program, name) = (workshop.folder.join("bin/tests"), relative(&krate.root, &base_of(&copy.path)));
-        let mut compile = workshop.rustc(&krate.root, krate.edition, &krate.features, &program);
+        let mut compile = workshop.rustc(&krate.root, krate.edition, &krate.features(), &program);
         built(compile.args(["--test", "--crate-name=tests"]), "the instrumented copy")?;
         runs.push(measure(
             workshop,
@@ -82,11 +82,11 @@ pub fn run_command(
     let store = install(workshop, copy)?;
     workshop.build_runtime(copy, store)?;
     let (crates, top) = (&copy.instrumented.sources.crates, copy.top());
-    let usual = match &Vec::from_iter(cargo_folders(crates, &copy.path))[..] {
-        [(only, _)] => only.clone(),
+    let usual = match &Vec::from_iter(cargo_runs(crates))[..] {
+        [only] => only.folder.clone(),
         _ => top.clone(),
     };
-    let is_copied = |here: &Path| crates.iter().any(|krate| here.starts_with(krate.workspace.as_ref().unwrap_or(&top)));
+    let is_copied = |here: &Path| crates.iter().any(|krate| here.starts_with(krate.workspace().unwrap_or(&top)));
     let here = std::env::current_dir()
         .and_then(|here| here.canonicalize())
         .ok()

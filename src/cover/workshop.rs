@@ -1,10 +1,10 @@
 //! The folder in which a copy is built and run, and the tools that do so.
 
-use crate::copy::{self, Copy, Subject, Tree};
-use gca_frontend::{AnalysedCrate, Options};
+use crate::copy::{self, Copy, Tree};
+use gca_frontend::{CrateSource, Options};
 use gca_instrument::Counts;
 use gca_instrument::runtime::Store;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
@@ -17,11 +17,12 @@ case "$*" in
 esac
 "#;
 
+const ON_HOST: &str = "--target=host-tuple";
+
 pub struct Workshop {
     pub folder: PathBuf,
     pub tree: Tree,
-    /// For Cargo.
-    features: Vec<String>,
+
     _scratch: Option<tempfile::TempDir>,
 }
 
@@ -38,18 +39,40 @@ fn rustc() -> OsString {
     std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into())
 }
 
-/// The folders in which Cargo is to run, each with whether for its whole workspace.
-pub fn cargo_folders(crates: &[AnalysedCrate], path: &Path) -> BTreeSet<(PathBuf, bool)> {
-    let holders = crates.iter().flat_map(|krate| &krate.package).filter(|package| path.starts_with(package));
-    let member = holders.max_by_key(|package| package.components().count());
-    let folder = |workspace: &PathBuf| {
-        member.filter(|member| *member != workspace).map_or((workspace.clone(), true), |member| (member.clone(), false))
-    };
-    crates.iter().flat_map(|krate| &krate.workspace).map(folder).collect()
+/// Where Cargo runs, and the flags that choose the packages and their features.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct CargoRun {
+    pub folder: PathBuf,
+    flags: Vec<String>,
+}
+
+/// One for each workspace.
+pub fn cargo_runs(crates: &[CrateSource]) -> Vec<CargoRun> {
+    let mut runs: BTreeMap<&Path, CargoRun> = BTreeMap::new();
+    for build in crates.iter().filter_map(|krate| krate.build.as_deref()) {
+        // Tests have a profile of their own.
+        let mut flags: Vec<String> = build
+            .flags
+            .iter()
+            .filter(|flag| !["--release", "--profile"].iter().any(|start| flag.starts_with(start)))
+            .cloned()
+            .collect();
+        if !build.can_run {
+            flags.retain(|flag| !flag.starts_with("--target"));
+            flags.push(ON_HOST.to_owned());
+        }
+        let is_whole = build.folder == build.workspace && !flags.iter().any(|flag| flag.starts_with("--package"));
+        flags.extend(is_whole.then(|| "--workspace".to_owned()));
+        runs.entry(&build.workspace).or_insert(CargoRun { folder: build.folder.clone(), flags });
+    }
+    runs.into_values().collect()
 }
 
 impl Workshop {
     pub fn new(kept: Option<&Path>, original: &Path, options: &Options) -> Result<Self, String> {
+        if options.no_build {
+            return Err("this compiles and runs the code, which `--no-build` forbids".to_owned());
+        }
         if !cfg!(unix) {
             return Err(
                 "running a copy needs Linux or another Unix; elsewhere use `gca instrument` and `--counts`".to_owned()
@@ -59,10 +82,9 @@ impl Workshop {
         let scratch = scratch.map_err(|error| format!("cannot make a folder for the copy: {error}"))?;
         let folder =
             copy::prepare_folder(kept.or(scratch.as_ref().map(tempfile::TempDir::path)).unwrap_or(original), original)?;
-        let mut features = Vec::from_iter(options.no_default_features.then(|| "--no-default-features".to_owned()));
-        features.extend(options.features.iter().map(|feature| format!("--features={feature}")));
+
         let tree = Tree { top: PathBuf::from("/"), root: folder.join("copy"), is_linked: true };
-        let workshop = Workshop { folder, tree, features, _scratch: scratch };
+        let workshop = Workshop { folder, tree, _scratch: scratch };
         ["counts", "bin", "target"]
             .iter()
             .try_for_each(|part| std::fs::create_dir_all(workshop.folder.join(part)))
@@ -80,10 +102,20 @@ impl Workshop {
         command
     }
 
-    pub fn cargo(&self, subcommand: &str, (folder, is_whole): &(PathBuf, bool)) -> Command {
-        let mut command = self.command("cargo", folder);
-        command.arg(subcommand).args(&self.features).args(is_whole.then_some("--workspace"));
+    pub fn cargo(&self, subcommand: &str, run: &CargoRun) -> Command {
+        let mut command = self.command("cargo", &run.folder);
+        command.arg(subcommand).args(&run.flags);
         command
+    }
+
+    /// Builds one package for this machine, with the features that it has in the analysed build.
+    pub fn cargo_for(&self, subcommand: &str, package: &Path, krate: &CrateSource) -> Command {
+        let flags = [
+            ON_HOST.to_owned(),
+            "--no-default-features".to_owned(),
+            format!("--features={}", krate.features().join(",")),
+        ];
+        self.cargo(subcommand, &CargoRun { folder: package.to_owned(), flags: flags.into() })
     }
 
     /// Runs a build, and returns what Cargo says of it.
@@ -96,41 +128,6 @@ impl Workshop {
         Ok(std::fs::read_to_string(path).map_err(failed)?.lines().filter_map(|line| line.parse().ok()).collect())
     }
 
-    /// The latest build's generated code may be out of date, so it is made again.
-    pub fn renewed(&self, subject: Subject, options: &mut Options) -> Result<Subject, String> {
-        if options.out_dir.is_some() || subject.sources.generated_includes.is_empty() {
-            return Ok(subject);
-        }
-        let out_dirs: BTreeMap<PathBuf, PathBuf> = self.generate(&subject)?;
-        let subject: Subject = Subject::read(&subject.path, options, subject.sources.known, out_dirs.clone())?;
-        options.out_dir =
-            subject.sources.crates.iter().find_map(|krate| out_dirs.get(krate.package.as_ref()?)).cloned();
-        Ok(subject)
-    }
-
-    /// Runs the build scripts on a plain copy. Returns the `OUT_DIR` of each package.
-    fn generate(&self, subject: &Subject) -> Result<BTreeMap<PathBuf, PathBuf>, String> {
-        let files: BTreeSet<PathBuf> = BTreeSet::new();
-        self.tree
-            .copy(&subject.folders(), &files)
-            .and_then(|()| self.tree.link_surroundings(&subject.folders(), &files))?;
-        let mut out_dirs: BTreeMap<PathBuf, PathBuf> = BTreeMap::new();
-        for folder in cargo_folders(&subject.sources.crates, &subject.path) {
-            let messages = self.messages(&mut self.cargo("check", &folder), "the package")?;
-            for script in messages.iter().filter(|message| message["reason"] == "build-script-executed") {
-                let manifest = messages
-                    .iter()
-                    .filter(|own| own["package_id"] == script["package_id"])
-                    .find_map(|own| own["manifest_path"].as_str());
-                let package = manifest.and_then(|path| {
-                    Some(self.tree.top.join(Path::new(path).parent()?.strip_prefix(&self.tree.root).ok()?))
-                });
-                out_dirs.extend(package.zip(script["out_dir"].as_str().map(PathBuf::from)));
-            }
-        }
-        Ok(out_dirs)
-    }
-
     /// Replaces the copy.
     pub fn install(&self, copy: &mut Copy, store: Store) -> Result<(), String> {
         _ = std::fs::remove_dir_all(&self.tree.root);
@@ -141,7 +138,7 @@ impl Workshop {
             .sources
             .crates
             .iter()
-            .flat_map(|krate| &krate.workspace)
+            .flat_map(|krate| krate.workspace())
             .map(|workspace| workspace.join("target"));
         usual
             .filter(|usual| !self.tree.map(usual).exists())

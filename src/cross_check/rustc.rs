@@ -1,6 +1,6 @@
 //! Has rustc print the MIR of a crate. Everything is built in a scratch folder.
 
-use gca_frontend::{AnalysedCrate, Options};
+use gca_frontend::{CrateSource, Options};
 use std::path::Path;
 use std::process::Command;
 
@@ -32,20 +32,20 @@ pub fn version() -> Result<String, String> {
     run(Command::new("rustc").arg("--version"))
 }
 
-fn for_loose_file(krate: &AnalysedCrate, options: &Options, scratch: &Path) -> Command {
+fn for_loose_file(krate: &CrateSource, options: &Options, scratch: &Path) -> Command {
     let mut command = Command::new("rustc");
     command.arg(&krate.root).args([
         "--crate-type=lib",
         "--crate-name=checked",
         &format!("--edition={}", krate.edition),
     ]);
-    command.args(krate.features.iter().map(|feature| format!("--cfg=feature={feature:?}")));
+    command.args(krate.features().iter().map(|feature| format!("--cfg=feature={feature:?}")));
     command.envs(options.out_dir.iter().filter_map(|folder| Some(("OUT_DIR", folder.canonicalize().ok()?))));
     command.current_dir(scratch);
     command
 }
 
-fn for_package(krate: &AnalysedCrate, package: &Path, scratch: &Path) -> Result<Command, String> {
+fn for_package(krate: &CrateSource, package: &Path, scratch: &Path) -> Result<Command, String> {
     // Cargo may want to write the lock file, so it gets a copy.
     let lock = scratch.join("Cargo.lock");
     if let Some(own) = package.ancestors().map(|folder| folder.join("Cargo.lock")).find(|file| file.is_file()) {
@@ -60,7 +60,7 @@ fn for_package(krate: &AnalysedCrate, package: &Path, scratch: &Path) -> Result<
         "-Zlockfile-path",
         "--no-default-features",
         "--features",
-        &krate.features.join(","),
+        &krate.features().join(","),
     ]);
     command
         .env("CARGO_RESOLVER_LOCKFILE_PATH", lock)
@@ -74,7 +74,7 @@ fn for_package(krate: &AnalysedCrate, package: &Path, scratch: &Path) -> Result<
     Ok(command)
 }
 
-pub fn mir(krate: &AnalysedCrate, options: &Options, scratch: &Path) -> Result<String, String> {
+pub fn mir(krate: &CrateSource, options: &Options, scratch: &Path) -> Result<String, String> {
     let file = scratch.join("crate.mir");
     let mut command = match &krate.package {
         Some(package) => for_package(krate, package, scratch)?,

@@ -152,6 +152,9 @@ impl Arguments {
                 Err(cause) => warnings.push(format!("the solver shows nothing as unreachable: {cause}")),
             }
         }
+        let crates = &copy.instrumented.sources.crates;
+        warnings.extend(crate::copy::host_notes(crates, true));
+        crate::assumptions::add(&mut assumptions, crate::assumptions::builds(crates));
         Ok((judge.finish(Criterion::Masking), assumptions))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::wires::Wire;
 use crate::config::Config;
-use crate::copy::{self, Copy, Subject};
+use crate::copy::{Copy, Subject};
 use crate::cover::workshop::Workshop;
 use crate::gate::signals::for_code;
 use crate::source::Source;
@@ -35,12 +35,12 @@ pub fn recorded(wires: &[Wire]) -> Vec<Term> {
 }
 
 /// A copy of the source with probes, and the place to build it.
-pub fn prepare(source: &Source, options: &mut Options, work: Option<&Path>) -> Result<(Workshop, Copy), String> {
-    let subject: Subject = Subject::read(&source.path, options, copy::known(options, true), Default::default())?;
+pub fn prepare(source: &Source, options: &Options, work: Option<&Path>) -> Result<(Workshop, Copy), String> {
+    let subject: Subject = Subject::read(&source.path, options, true)?;
     let workshop: Workshop = Workshop::new(work, &subject.path, options)?;
     let settings: Settings =
         Settings { level: Level::Mcdc, const_functions: ConstFunctions::All, is_for_target: false };
-    let copy: Copy = workshop.renewed(subject, options)?.instrument(&settings)?;
+    let copy: Copy = subject.instrument(&settings)?;
     Ok((workshop, copy))
 }
 

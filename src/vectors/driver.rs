@@ -236,9 +236,9 @@ impl Driver {
             &format!("//! Runs test vectors.\nfn main() {{\n    {}\n}}\n", self.run_from(&format!("r#{library}"))),
         )?;
         if krate.package.is_some() {
-            let mut cargo = workshop.cargo("build", &(folder, false));
+            let mut cargo = workshop.cargo_for("build", &folder, krate);
             cargo
-                .args(["--bin", krate.binary.as_ref().unwrap_or(&self.name), "--target=host-tuple"])
+                .args(["--bin", krate.binary.as_ref().unwrap_or(&self.name)])
                 .args(is_release.then_some("--release"))
                 .env("CARGO_PROFILE_DEV_OVERFLOW_CHECKS", checks);
             let program = workshop
@@ -251,7 +251,7 @@ impl Driver {
         let (program, compiled) =
             (workshop.folder.join("bin").join(&self.name), workshop.folder.join("bin/libgca_subject.rlib"));
         workshop.build_runtime(copy, Store::Driver)?;
-        let mut rustc = workshop.rustc(&krate.root, krate.edition, &krate.features, &compiled);
+        let mut rustc = workshop.rustc(&krate.root, krate.edition, &krate.features(), &compiled);
         built(
             rustc
                 .args(["--crate-type=rlib", "--crate-name=gca_subject", &format!("-Coverflow-checks={checks}")])

@@ -4,7 +4,7 @@ use crate::copy::Copy;
 use crate::cover::workshop::Workshop;
 use crate::evidence::base_of;
 use crate::source::Source;
-use gca_frontend::{AnalysedCrate, Options};
+use gca_frontend::{CrateSource, Options};
 use gca_instrument::runtime::Store;
 use gca_ir::{CheckKind, Span};
 use serde_json::Value;
@@ -54,14 +54,14 @@ fn is_of_kind(message: &str, kind: CheckKind) -> bool {
 struct Builder<'a> {
     workshop: &'a Workshop,
     copy: &'a Copy,
-    krate: &'a AnalysedCrate,
+    krate: &'a CrateSource,
     has_debug_assertions: bool,
 }
 
 impl Builder<'_> {
     /// Where the compiler runs, and names files from.
     fn folder(&self) -> PathBuf {
-        self.workshop.tree.map(&self.krate.workspace.clone().unwrap_or_else(|| base_of(&self.krate.root)))
+        self.workshop.tree.map(&self.krate.workspace().cloned().unwrap_or_else(|| base_of(&self.krate.root)))
     }
 
     fn resolved(&self, named: &str) -> Option<PathBuf> {
@@ -85,16 +85,16 @@ impl Builder<'_> {
 
     /// The program, or else the compiler's errors.
     fn compile(&self) -> Result<Result<PathBuf, Vec<Value>>, String> {
-        let (krate, program): (&AnalysedCrate, PathBuf) = (self.krate, self.workshop.folder.join("bin/witnesses"));
+        let (krate, program): (&CrateSource, PathBuf) = (self.krate, self.workshop.folder.join("bin/witnesses"));
         let mut command: Command = match &krate.package {
-            None => self.workshop.rustc(&krate.root, krate.edition, &krate.features, &program),
-            Some(package) => self.workshop.cargo("rustc", &(package.clone(), false)),
+            None => self.workshop.rustc(&krate.root, krate.edition, &krate.features(), &program),
+            Some(package) => self.workshop.cargo_for("rustc", package, krate),
         };
         match (&krate.package, &krate.binary) {
             (None, _) => command.args(["--test", "--crate-name=witnesses", "--error-format=json"]),
             (_, binary) => command
                 .arg(binary.as_ref().map_or("--lib".to_owned(), |own| format!("--bin={own}")))
-                .args(["--profile=test", "--target=host-tuple", "--message-format=json", "--", "--cap-lints=allow"]),
+                .args(["--profile=test", "--message-format=json", "--", "--cap-lints=allow"]),
         };
         let output: Output = command
             .args(FLAGS)
@@ -212,7 +212,7 @@ pub fn confirm(
     if candidates.is_empty() {
         return Ok(Vec::new());
     }
-    let (workshop, mut copy): (Workshop, Copy) = crate::prove::replay::prepare(source, &mut options.clone(), None)?;
+    let (workshop, mut copy): (Workshop, Copy) = crate::prove::replay::prepare(source, options, None)?;
     let (mut by_crate, mut confirmed) = (BTreeMap::<usize, Vec<Candidate>>::new(), Vec::<(Candidate, String)>::new());
     for mut own in candidates {
         let sources = &copy.instrumented.sources;

@@ -136,6 +136,9 @@ impl Search {
         let key = |own: &gca_reports::Check| {
             analysed.outcome.checks.get(own.number).map(|own| (own.id.site, own.id.kind)).expect("it is the analyzer's")
         };
+        let on_host =
+            crate::copy::host_notes(&analysed.loaded.crates, true).into_iter().filter(|_| !self.sequences.is_empty());
+        evidence.warnings.extend(on_host.map(|note| format!("to confirm witnesses, {note}")));
         let path_of = |span: gca_ir::Span| analysed.loaded.files[span.file.index()].path.clone();
         for (index, own) in evidence.checks.iter_mut().enumerate() {
             own.proof = self.proven.get(&key(own)).cloned();

@@ -42,7 +42,7 @@ impl Analysis<'_> {
         ty: IntType,
         site: Option<SiteId>,
     ) -> Option<Symbol> {
-        let wraps = self.program.overflow_wraps && !self.at_compile_time && !self.loops.is_guessing;
+        let wraps = self.overflow_wraps() && !self.at_compile_time && !self.loops.is_guessing;
         match op {
             Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => self.checked(facts, op, [a, b], ty, site, wraps),
             Arithmetic::Div | Arithmetic::Rem => {

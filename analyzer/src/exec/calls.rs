@@ -18,7 +18,9 @@ type Returns = Vec<(State, Value)>;
 impl<'p> Analysis<'p> {
     pub(super) fn call(&mut self, run: &Run<'p>, call: &Call, mut state: State, after: &mut Vec<State>) -> Option<()> {
         let (arguments, ty) = (self.operands(run, &mut state, &call.arguments)?, run.type_of(call.result));
-        self.stack.last_mut().into_iter().for_each(|frame| frame.calling_at = call.site);
+        if let Some(frame) = self.stack.last_mut().filter(|_| run.function.origin != Origin::Dependency) {
+            frame.calling_at = call.site;
+        }
         for (local, argument) in (1..).map(Local).zip(&arguments).filter(|_| call.declaration.is_some()) {
             self.check_ranges(&state, Holder::Declared(call.declaration?, local), Duty::Output, call.site, argument);
         }
@@ -47,12 +49,13 @@ impl<'p> Analysis<'p> {
             }
             Callee::Entry(function, parameter) => {
                 let keeps_result = ty == self.program[*function].locals[0];
-                let returns = self.call_from_outside(
-                    *function,
-                    state,
-                    arguments.into_iter().next().map(|given| (*parameter, given)),
-                    keeps_result,
-                );
+                let site = self.program[*function].written_for.filter(|_| self.judging);
+                self.charges.extend(site.map(|_| Charge { site, ..Charge::default() }));
+                let given = arguments.into_iter().next().map(|given| (*parameter, given));
+                let returns = self.call_from_outside(*function, state, given, keeps_result);
+                if let Some((site, charge)) = site.and_then(|site| Some((site, self.charges.pop()?))) {
+                    self.settle(site, &[], charge, true);
+                }
                 let unit = || Value::Record(ty, Rc::from([]));
                 returns.into_iter().map(|(state, result)| (state, if keeps_result { result } else { unit() })).collect()
             }
@@ -111,11 +114,11 @@ impl<'p> Analysis<'p> {
         Some(())
     }
 
-    /// The model's calls answer for what they run, which a memo would hide.
+    /// Calls of libraries answer for what they run, which a memo would hide.
     fn may_use_memos(&self) -> bool {
         self.care == Care::Quick
             && !self.at_compile_time
-            && self.stack.iter().all(|own| self.program[own.function].origin != Origin::Model)
+            && self.stack.iter().all(|frame| !self.program[frame.function].origin.is_library())
     }
 
     /// Runs each of the possible callees, where `None` is one of the caller's.
@@ -130,7 +133,7 @@ impl<'p> Analysis<'p> {
             .site
             .filter(|_| self.judging)
             .map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
-        self.charges.extend(site.as_ref().map(|_| Charge::default()));
+        self.charges.extend(site.as_ref().map(|_| Charge { site: call.site, ..Charge::default() }));
         let (last, mut returns) = (calls.pop(), Returns::new());
         for (function, arguments) in calls {
             returns.extend(self.call_one(call, function, arguments, state.clone(), ty));
@@ -154,7 +157,10 @@ impl<'p> Analysis<'p> {
         state: State,
         ty: TypeId,
     ) -> Returns {
-        let Some(function) = function else { return self.call_outside(call, state, &arguments, ty, Maker::Safe) };
+        let Some(function) = function else {
+            self.note_indirect_call(call, ty);
+            return self.call_outside(call, state, &arguments, ty, Maker::Safe);
+        };
         let is_source = self.program[function].origin == Origin::Source;
         if let Some(charge) = self.charges.last_mut().filter(|_| is_source) {
             charge.ran_source = true;
@@ -166,9 +172,10 @@ impl<'p> Analysis<'p> {
             true => self.stack.len() > DEEPEST_AT_COMPILE_TIME,
             false => self.stack.iter().any(|frame| frame.function == function),
         };
+        let is_always_followed = self.program[function].origin == Origin::Model && !self.program[function].is_derived;
         if is_recursive {
             self.observe(call.site, CheckKind::Termination, Evaluation::UNKNOWN);
-        } else if !is_source && !self.program[function].is_derived || self.at_compile_time {
+        } else if is_always_followed || self.at_compile_time {
             return self.run_function(function, arguments, state);
         } else if self.budget.follows(self.program, function) {
             let start = self.budget.steps;
@@ -202,7 +209,6 @@ impl<'p> Analysis<'p> {
         state: State,
         ty: TypeId,
     ) -> Returns {
-        self.kinds_inside(function).into_iter().for_each(|kind| self.observe(None, kind, Evaluation::UNKNOWN));
         // A constant is evaluated only once, so it cannot wait for a summary.
         if self.at_compile_time {
             self.add_entry(function);

@@ -30,7 +30,7 @@ const MOST_MODEL_CASES: usize = 3;
 
 pub struct Frame {
     pub function: FunctionId,
-    /// The call that it is making.
+    /// The call that it is making. In a dependency it is any statement.
     pub calling_at: Option<SiteId>,
     /// The memory key of local 0.
     base: u64,
@@ -152,8 +152,7 @@ impl<'p> Analysis<'p> {
         let mut returned = std::mem::take(&mut run.returned);
         returned.iter_mut().for_each(|state| state.memory.remove_range(base + 1, u64::MAX));
         // The caller's selectors may tell apart what the model's cannot, such as an iterator that is spent.
-        let stay_apart =
-            function.origin == Origin::Model && detail != Detail::Flags && returned.len() <= MOST_MODEL_CASES;
+        let stay_apart = function.origin.is_library() && detail != Detail::Flags && returned.len() <= MOST_MODEL_CASES;
         let returned = if stay_apart { returned } else { self.partition(&run, &[Local(0)], returned) };
         let finish = |mut state: State| {
             let result = self.local(&run, &mut state, Local(0))?;
@@ -196,7 +195,10 @@ impl<'p> Analysis<'p> {
         }
         self.sight_block(run.id, id);
         let block = &run.function.blocks[id.index()];
-        for statement in &block.statements {
+        for (position, statement) in block.statements.iter().enumerate() {
+            if let Some((&place, frame)) = block.places.get(position).zip(self.stack.last_mut()) {
+                frame.calling_at = place;
+            }
             self.budget.steps += states.len() as u64;
             match statement {
                 Statement::Call(call) => {

@@ -93,11 +93,11 @@ impl Inference<'_> {
                 self.diverges = before;
                 if condition.is_some() { Ty::unit() } else { Head::Never.into() }
             }
-            ExprKind::Format(values) => {
-                values.iter().for_each(|value| _ = self.infer(value, None));
+            ExprKind::Format(format) => {
+                format.values.iter().for_each(|value| _ = self.infer(value, None));
                 self.context.type_of(self.context.core("fmt", "Arguments"))
             }
-            ExprKind::Unsupported(unsupported) => self.unsupported(unsupported),
+            ExprKind::Unsupported(unsupported) => self.unsupported(expr.id, unsupported),
         }
     }
 
@@ -117,7 +117,14 @@ impl Inference<'_> {
         }
     }
 
-    fn unsupported(&mut self, unsupported: &Unsupported) -> Ty {
+    fn unsupported(&mut self, id: NodeId, unsupported: &Unsupported) -> Ty {
+        if unsupported.may_name_any_variable {
+            let written =
+                self.variables.iter().map(|variable| variable.ident).filter(|ident| !ident.name.starts_with('$'));
+            let idents: Vec<Ident> = written.collect();
+            let visible = idents.into_iter().filter_map(|ident| Some(self.use_variable(ident)?.0)).collect();
+            self.node(id).meaning = Meaning::Visible(visible);
+        }
         for word in &unsupported.words {
             if let ExprKind::Path(path) = &word.kind
                 && let Some((variable, ty)) = path.as_ident().and_then(|ident| self.use_variable(ident))

@@ -3,7 +3,8 @@
 use super::{Adjustment, Inference, Meaning};
 use crate::ast::*;
 use crate::defs::{DefId, MODEL};
-use crate::name::Name;
+use crate::name::{Name, intern};
+use crate::standard_names::{self, Layer};
 use crate::traits::{Certainty, Solver};
 use crate::ty::{Head, Predicate, Ty};
 
@@ -17,7 +18,7 @@ struct Method {
 impl Inference<'_> {
     /// Notes that a name was used on a value of unknown type.
     pub(super) fn loosen(&mut self, name: Name) -> Ty {
-        self.context.loose_names.borrow_mut().insert(name);
+        self.context.loosen(self.owner, [name]);
         Ty::unknown()
     }
 
@@ -76,6 +77,15 @@ impl Inference<'_> {
         let declared = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
         let mut items: Vec<DefId> =
             declared.copied().filter(|&item| defs.is_visible(defs[item].visibility, self.scope)).collect();
+        // Without `std`, a float has no `sqrt` of its own, and a trait's is meant.
+        if defs[self.owner].krate != MODEL
+            && !items.is_empty()
+            && let Some(layer @ (Layer::Alloc | Layer::Std)) = self.layer_of(ty, name)
+            && !self.trait_items_in_scope(name).is_empty()
+            && layer > context.links(defs[self.owner].krate).surely
+        {
+            items.clear();
+        }
         if matches!(ty.head, Head::Parameter(..) | Head::Dyn(_) | Head::Projection(_) | Head::Opaque(_)) {
             // Other bounds than those of a parameter or an object count only if their trait is in scope.
             let needs_import: bool =
@@ -142,14 +152,28 @@ impl Inference<'_> {
         Some(if let [(_, item)] = fitting[..] { Some((item, guesses.contains(&item))) } else { None })
     }
 
-    /// Whether the real type may have an inherent item of this name that the model lacks, and that would win.
+    /// The standard library that gives a primitive type an inherent item of this name.
+    fn layer_of(&self, ty: Ty, name: Name) -> Option<Layer> {
+        let primitive = match ty.head {
+            Head::Slice => "slice",
+            Head::Array => "array",
+            _ if ty.is_scalar() || ty.head == Head::Str => intern(&self.context.show(ty)),
+            _ => return None,
+        };
+        standard_names::layer_of(primitive, name)
+    }
+
+    /// Whether the real type may have an inherent item of this name that gca has not found, and that would win.
     pub(super) fn may_hide(&self, ty: Ty, item: DefId) -> bool {
         let defs = self.context.defs;
-        let is_users = |id: DefId| defs[id].krate != MODEL;
-        let is_standard = ty.is_scalar()
-            || matches!(ty.head, Head::Slice | Head::Array | Head::Str)
-            || matches!(ty.head, Head::Data(id) if !is_users(id));
-        ty.is_unknown() || is_standard && is_users(item) && crate::model::is_standard_method(defs[item].name)
+        let name = defs[item].name;
+        let has_item = || match ty.head {
+            Head::Data(id) => defs[id].krate == MODEL && standard_names::is_method(name),
+            _ => self.layer_of(ty, name).is_some_and(|layer| {
+                layer == Layer::Core || layer <= self.context.links(defs[self.owner].krate).possibly
+            }),
+        };
+        ty.is_unknown() || defs[item].krate != MODEL && has_item()
     }
 
     /// Whether an impl or a trait's method that the model lacks may have matched at an earlier step.
@@ -157,6 +181,9 @@ impl Inference<'_> {
         let (context, receiver, name) = (self.context, self.solver.table.deep(receiver), self.context.defs[item].name);
         if adjustment.borrow.is_none() && adjustment.derefs == 0 {
             return false;
+        }
+        if context.may_have_unseen_method(self.scope, name) {
+            return true;
         }
         if context.defs[item].krate == MODEL {
             let is_standard = |ty: Ty| {
@@ -168,7 +195,7 @@ impl Inference<'_> {
                 && receiver.pointee().is_some_and(is_standard);
         }
         let iterator = context.core("iter", "Iterator");
-        crate::model::is_standard_method(name)
+        standard_names::is_method(name)
             && context.defs.member(iterator, name).is_none()
             && self.implements(iterator, vec![receiver])
     }
@@ -191,12 +218,12 @@ impl Inference<'_> {
         let inherent: Vec<DefId> =
             steps.iter().flat_map(|&(_, ty)| self.inherent_items(ty, name)).filter(has_self).collect();
         let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
-        let editions = context.defs[self.owner].editions();
+        let editions = context.editions(self.owner);
         let skips_arrays: bool = name == "into_iter" && *editions.start() < 2021;
         let has_rivals: bool =
             inherent.iter().chain(&from_traits).filter(|&&own| context.defs[own].krate != MODEL).count() > 1;
         let doubts: usize = self.solver.doubts;
-        for (derefs, step) in steps {
+        for (position, &(derefs, step)) in steps.iter().enumerate() {
             // The editions disagree on whether these give their items by value.
             let is_unsettled: bool = match step.head {
                 Head::Array => skips_arrays && *editions.end() >= 2021,
@@ -221,7 +248,10 @@ impl Inference<'_> {
                 let picked: Option<(DefId, bool)> = match self.pick(&inherent, fit) {
                     Some(picked) => picked,
                     None if let Some(picked) = self.pick(&from_traits, fit) => picked.filter(|&(item, _)| {
-                        !self.may_hide(self.solver.table.shallow(step.pointee().unwrap_or(step)), item)
+                        let mut so_far = steps[..=position]
+                            .iter()
+                            .map(|&(_, ty)| self.solver.table.shallow(ty.pointee().unwrap_or(ty)));
+                        !so_far.any(|ty| self.may_hide(ty, item))
                     }),
                     None => continue,
                 };

@@ -51,6 +51,8 @@ pub enum Meaning {
         by_reference: Option<bool>,
         mutable: bool,
     },
+    /// The variables in scope at a macro that may name any of them.
+    Visible(Vec<NodeId>),
     /// A closure, with the outer variables that it uses.
     Closure(&'static Closure, Vec<NodeId>),
 }
@@ -76,6 +78,8 @@ pub struct Typed {
     pub hidden_types: FxHashMap<DefId, Ty>,
     /// The bindings that hide another variable.
     pub shadowing: rustc_hash::FxHashSet<NodeId>,
+    /// The bindings that may be constants without source instead, and so may not match.
+    pub doubtful_bindings: rustc_hash::FxHashSet<NodeId>,
     /// Where inference went wrong, and why. None of the body's types can then be trusted.
     pub failure: Option<(Span, Name)>,
 }
@@ -124,7 +128,7 @@ struct Inference<'a> {
 
 impl Context {
     pub fn typed_body(&self, id: DefId) -> Option<Rc<Typed>> {
-        self.bodies.get(id, || None, || Some(Rc::new(infer(self, id, self.defs[id].body()?))))
+        self.bodies.get(id, || None, || Some(Rc::new(infer(self, id, self.body(id)?))))
     }
 }
 
@@ -141,6 +145,7 @@ fn infer(context: &Context, owner: DefId, body: &Body) -> Typed {
             nodes,
             hidden_types: FxHashMap::default(),
             shadowing: Default::default(),
+            doubtful_bindings: Default::default(),
             failure: None,
         },
         variables: Vec::new(),

@@ -25,6 +25,18 @@ impl Inference<'_> {
         }
     }
 
+    /// Whether a name that looks like a variable's could be that of a constant without source.
+    fn may_name_value(&self, name: crate::name::Name) -> bool {
+        let context = self.context;
+        match context.lookup(self.scope, name, Namespace::Values) {
+            Some(Resolution::Foreign(path)) => crate::unseen::standard_item(path).is_none(),
+            _ => {
+                !name.starts_with('$')
+                    && context.defs.lexical_scopes(self.scope).any(|id| context.hidden_in(id).items.is_all)
+            }
+        }
+    }
+
     /// Variables from `first` on belong to this same pattern.
     fn pattern(&mut self, pattern: &Pattern, mut ty: Ty, mut mode: Mode, first: usize) {
         self.span = pattern.span;
@@ -37,6 +49,9 @@ impl Inference<'_> {
                 Some(self.value_path(pattern.id, &Path::plain(&[ident.name], pattern.span)))
             }
             PatternKind::Binding { ident, by_reference, mutable, inner } => {
+                if by_reference.is_none() && !mutable && inner.is_none() && self.may_name_value(ident.name) {
+                    self.typed.doubtful_bindings.insert(pattern.id);
+                }
                 let by_reference = by_reference.or(mode.filter(|_| !mutable));
                 let own = by_reference
                     .filter(|_| !self.solver.table.shallow(ty).is_unknown())

@@ -1,19 +1,28 @@
 //! Conditional compilation.
 
-use crate::name::Name;
+use crate::name::{Name, is_among};
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
 use syn::{Meta, Token};
 
-/// How gca comes by the value of an option, from the surest way on.
+/// `name`, or `name = "value"`.
+pub type CfgOption = (String, Option<String>);
+
+pub fn parse_option(text: &str) -> CfgOption {
+    let Some((name, value)) = text.split_once('=') else { return (text.trim().to_owned(), None) };
+    let value =
+        syn::parse_str::<syn::LitStr>(value).map_or_else(|_| value.trim().to_owned(), |literal| literal.value());
+    (name.trim().to_owned(), Some(value))
+}
+
+/// Who decides an option, from the surest on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum OptionKind {
-    /// No release build sets it.
+    /// No build that ships sets it, unless its profile has debug assertions.
     Fixed,
     Feature,
-    /// It is as on this machine, unless the options are stated.
     Target,
-    /// A build script or a flag may set it. It is off, unless the options are stated.
+    /// A profile, a build script or a flag.
     Other,
 }
 
@@ -22,83 +31,65 @@ impl OptionKind {
         match name {
             "test" | "debug_assertions" | "doc" | "doctest" | "miri" => OptionKind::Fixed,
             "feature" => OptionKind::Feature,
-            "unix"
-            | "windows"
-            | "target_arch"
-            | "target_endian"
-            | "target_family"
-            | "target_has_atomic"
-            | "target_os"
-            | "target_pointer_width" => OptionKind::Target,
+            "unix" | "windows" => OptionKind::Target,
+            _ if name.strip_prefix("target_").is_some_and(|rest| is_among(rest, TARGET_PROPERTIES)) => {
+                OptionKind::Target
+            }
             _ => OptionKind::Other,
         }
     }
 }
 
+const TARGET_PROPERTIES: &str = "abi arch endian env family feature has_atomic os pointer_width vendor";
+const POINTER_WIDTH: &str = "target_pointer_width";
+
 /// Whether these attributes are there does not change what code does.
 const INERT: [&str; 11] =
     ["allow", "cold", "deny", "deprecated", "doc", "expect", "feature", "forbid", "inline", "must_use", "warn"];
 
-/// The options that are set, as `name` or `name = "value"`.
+/// The options that are set.
 #[derive(Clone, Default)]
-pub struct Cfg(BTreeSet<(String, Option<String>)>);
+pub struct Cfg(BTreeSet<CfgOption>);
+
+impl FromIterator<CfgOption> for Cfg {
+    fn from_iter<I: IntoIterator<Item = CfgOption>>(options: I) -> Self {
+        Cfg(options.into_iter().collect())
+    }
+}
 
 impl Cfg {
-    /// A release build with this pointer width, and with these options or else those of the machine that gca runs on.
-    pub fn for_target(pointer_bits: u32, stated: Option<&[(String, Option<String>)]>) -> Self {
-        use std::env::consts::{ARCH, FAMILY, OS};
-        let mut cfg = Cfg(stated.into_iter().flatten().cloned().collect());
-        cfg.set("target_pointer_width", Some(&pointer_bits.to_string()));
-        if stated.is_some() {
-            return cfg;
-        }
-        cfg.set(FAMILY, None);
-        let endian = if cfg!(target_endian = "big") { "big" } else { "little" };
-        let target = [("arch", ARCH), ("os", OS), ("family", FAMILY), ("endian", endian)];
-        for (key, value) in target.into_iter().chain(["8", "16", "32", "64", "ptr"].map(|size| ("has_atomic", size))) {
-            cfg.set(&format!("target_{key}"), Some(value));
-        }
-        cfg.set("panic", Some("unwind"));
-        cfg
+    /// A release build for the target that gca itself was built for, as Cargo described it then.
+    pub fn of_this_machine() -> Self {
+        env!("GCA_HOST_OPTIONS").split(';').map(parse_option).collect()
     }
 
-    /// The same with this machine's C library, by which manifests often choose dependencies.
-    pub fn for_manifests(pointer_bits: u32, stated: Option<&[(String, Option<String>)]>) -> Self {
-        let mut cfg: Cfg = Cfg::for_target(pointer_bits, stated);
-        let environments: [(&str, bool); 3] = [
-            ("gnu", cfg!(target_env = "gnu")),
-            ("msvc", cfg!(target_env = "msvc")),
-            ("musl", cfg!(target_env = "musl")),
-        ];
-        environments.iter().filter(|own| own.1 && stated.is_none()).for_each(|own| cfg.set("target_env", Some(own.0)));
-        cfg
+    pub fn extend(&mut self, options: impl IntoIterator<Item = CfgOption>) {
+        self.0.extend(options);
     }
 
-    pub fn set(&mut self, name: &str, value: Option<&str>) {
-        self.0.insert((name.to_owned(), value.map(str::to_owned)));
-    }
-
-    pub fn options(&self) -> impl Iterator<Item = &(String, Option<String>)> {
+    pub fn options(&self) -> impl Iterator<Item = &CfgOption> {
         self.0.iter()
     }
 
-    pub fn features(&self) -> Vec<String> {
-        let features = self.0.iter().filter(|(name, _)| name == "feature").filter_map(|(_, value)| value.clone());
-        features.filter(|feature| !feature.contains([':', '/'])).collect()
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains(&(name.to_owned(), None))
     }
 
-    /// Whether a manifest's `[target.NAME]` applies.
-    pub fn is_target(&self, name: &str) -> bool {
-        let holds = |input: syn::parse::ParseStream<'_>| self.evaluate(input, &mut Vec::new());
-        let Some(predicate) = name.trim().strip_prefix("cfg(").and_then(|own| own.strip_suffix(')')) else {
-            let parts =
-                self.0.iter().filter(|own| ["target_arch", "target_env", "target_os"].contains(&own.0.as_str()));
-            let spelled = |value: &str| {
-                name.replace("thumb", "arm").replace("darwin", "macos").replace("i686", "x86").contains(value)
-            };
-            return parts.flat_map(|own| &own.1).all(|own| spelled(own));
-        };
-        syn::parse::Parser::parse_str(holds, predicate).unwrap_or(true)
+    pub fn value(&self, name: &str) -> Option<&str> {
+        self.0.iter().find(|(key, _)| key == name)?.1.as_deref()
+    }
+
+    pub fn pointer_bits(&self) -> Option<u32> {
+        self.value(POINTER_WIDTH)?.parse().ok()
+    }
+
+    pub fn set_pointer_bits(&mut self, bits: u32) {
+        self.0.retain(|(name, _)| name != POINTER_WIDTH);
+        self.0.insert((POINTER_WIDTH.to_owned(), Some(bits.to_string())));
+    }
+
+    pub fn differing_names<'a>(&'a self, other: &'a Cfg) -> impl Iterator<Item = String> + 'a {
+        self.0.symmetric_difference(&other.0).map(|(name, _)| name.clone())
     }
 
     /// Evaluates the predicate at the start of `input`, and adds the names of the options that decide it to `tested`.

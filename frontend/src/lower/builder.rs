@@ -64,6 +64,8 @@ pub struct Builder<'a, 'l> {
     pub context: &'a Context,
     pub name: Name,
     pub origin: Origin,
+    /// The definition whose body it is. Glue has none.
+    pub owner: Option<DefId>,
     pub editions: std::ops::RangeInclusive<u32>,
     pub typed: Option<Rc<Typed>>,
     pub arguments: Vec<Ty>,
@@ -102,11 +104,12 @@ impl<'a, 'l> Builder<'a, 'l> {
             lowering,
             name,
             origin,
+            owner: None,
             editions: 2024..=2024,
             typed: None,
             arguments: Vec::new(),
             local_types,
-            blocks: vec![Block { statements: Vec::new(), terminator: Terminator::Stop }],
+            blocks: vec![Block::empty()],
             current: BlockId(0),
             variables: FxHashMap::default(),
             exits: Vec::new(),
@@ -121,14 +124,23 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn for_body_of(&mut self, def: DefId, arguments: &[Ty]) {
-        self.editions = self.context.defs[def].editions();
+        self.owner = Some(def);
+        self.editions = self.context.editions(def);
         (self.typed, self.arguments) = (self.context.typed_body(def), arguments.to_vec());
     }
 
     pub fn finish(self, parameters: usize) -> Function {
         let locals = self.local_types.iter().map(|&ty| self.lowering.type_id(ty)).collect();
+        // The standard library's operators follow whichever crate has instantiated them.
+        let crates = &self.context.defs.crates;
+        let overflow_wraps = match self.owner.map(|owner| self.context.defs[owner].krate) {
+            None | Some(MODEL) => crates.iter().any(|krate| krate.overflow_wraps),
+            Some(krate) => crates[krate].overflow_wraps,
+        };
         Function {
             name: self.name,
+            overflow_wraps,
+            written_for: None,
             origin: self.origin,
             span: None,
             site: None,
@@ -179,12 +191,20 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn block(&mut self) -> BlockId {
-        self.blocks.push(Block { statements: Vec::new(), terminator: Terminator::Stop });
+        self.blocks.push(Block::empty());
         BlockId::new(self.blocks.len() - 1)
     }
 
     pub fn emit(&mut self, statement: Statement) {
         self.latest_temporary = None;
+        if self.origin == Origin::Dependency {
+            let may_fail = !matches!(
+                statement,
+                Statement::Store(..) | Statement::Release(_) | Statement::Define(_, Rvalue::Use(_) | Rvalue::Borrow(_))
+            );
+            let place = may_fail.then(|| self.site_of_node("")).flatten();
+            self.blocks[self.current.index()].places.push(place);
+        }
         self.blocks[self.current.index()].statements.push(statement);
     }
 
@@ -282,7 +302,11 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn site(&mut self, operation: Name) -> Option<SiteId> {
-        let (node, span) = self.at.filter(|_| self.origin == Origin::Source)?;
+        if self.origin == Origin::Source { self.site_of_node(operation) } else { None }
+    }
+
+    fn site_of_node(&mut self, operation: Name) -> Option<SiteId> {
+        let (node, span) = self.at?;
         let known = self.lowering.sites.get(&(node, operation)).copied();
         let site = known.unwrap_or_else(|| self.lowering.add_site(span, self.name, operation));
         self.lowering.sites.insert((node, operation), site);
@@ -297,16 +321,27 @@ impl<'a, 'l> Builder<'a, 'l> {
     /// Records the signature under which a contract can name a callee that may have no source.
     pub fn declare(&mut self, name: Name, names: &[Name], arguments: &[Value], ty: Ty) -> Option<DeclarationId> {
         let first_call = self.site(name)?;
+        Some(self.declare_at(first_call, name, names, arguments, ty))
+    }
+
+    pub fn declare_at(
+        &mut self,
+        first_call: SiteId,
+        name: Name,
+        names: &[Name],
+        arguments: &[Value],
+        ty: Ty,
+    ) -> DeclarationId {
         let key: (Name, Vec<Ty>) = (name, [ty].into_iter().chain(arguments.iter().map(|value| value.ty)).collect());
         if let Some(&known) = self.lowering.declarations.get(&key) {
-            return Some(known);
+            return known;
         }
         let names = [""].iter().chain(names).copied().chain(std::iter::repeat(""));
         let locals = names.zip(&key.1).map(|(name, &ty)| (name, self.lowering.type_id(ty))).collect();
         let id = DeclarationId::new(self.lowering.program.declarations.len());
         self.lowering.program.declarations.push(Declaration { name, locals, first_call, implementations: Vec::new() });
         self.lowering.declarations.insert(key, id);
-        Some(id)
+        id
     }
 
     pub fn call_declared(
@@ -326,12 +361,28 @@ impl<'a, 'l> Builder<'a, 'l> {
         if matches!(callee, Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_)) {
             self.loosen_dyn_methods(ty);
         }
+        if matches!(callee, Callee::Unseen(_) | Callee::Unbound(_)) {
+            self.note_unseen_code(ty);
+        }
         let site = if operation.is_empty() { None } else { self.site(operation) };
         let value = self.produce(ty, |result| Statement::Call(Call { result, callee, arguments, site, declaration }));
         if ty.head == Head::Never {
             self.diverge(Terminator::Stop);
         }
         value
+    }
+
+    fn note_unseen_code(&mut self, result: Ty) {
+        // A dependency cannot name the user's impls, but it can call those of the types that it is given.
+        if self.origin == Origin::Dependency {
+            self.lowering.name_families(&self.arguments);
+        }
+        // A constant makes no checks, and a call through a pointer that it holds would pass for a callback.
+        if let Some(owner) = self.owner.filter(|_| self.origin == Origin::CompileTime)
+            && self.lowering.may_lead_to_code(result)
+        {
+            self.lowering.report_unseen_constant(owner);
+        }
     }
 
     /// A `dyn` value from unseen code may be of any type, so each impl of its methods may be called.
@@ -343,10 +394,8 @@ impl<'a, 'l> Builder<'a, 'l> {
                     if let Predicate::Implements(bound) = given
                         && context.defs[bound.def].krate != MODEL
                     {
-                        context
-                            .loose_names
-                            .borrow_mut()
-                            .extend(context.defs[bound.def].members().iter().map(|&id| context.defs[id].name));
+                        let names = context.defs[bound.def].members().iter().map(|&id| context.defs[id].name);
+                        context.loosen(bound.def, names);
                     }
                 }
             }

@@ -2,6 +2,7 @@
 
 use super::Instance;
 use super::builder::{Builder, Location, Value, size};
+use super::formats::flag;
 use super::targets::Target;
 use crate::ast::*;
 use crate::defs::{DefId, DefKind, MODEL};
@@ -15,7 +16,7 @@ impl Builder<'_, '_> {
         let ty = self.type_of(expr.id);
         let location = match (self.meaning(callee.id), self.meaning(expr.id)) {
             (Meaning::Unseen(name), _) if matches!(callee.kind, ExprKind::Path(_)) => {
-                return self.unseen_call(expr, name, None, arguments);
+                return self.unseen_call(expr, name, name, None, arguments);
             }
             (Meaning::Item(def, generic), _)
                 if self.context.defs[def].is_callable() && matches!(callee.kind, ExprKind::Path(_)) =>
@@ -27,7 +28,7 @@ impl Builder<'_, '_> {
             (_, Meaning::Member { derefs, .. }) => self.base(expr, callee, derefs, false),
             _ => {
                 let location = self.place(callee, false);
-                return self.unseen_call(expr, "a value of a type with no source", Some(location), arguments);
+                return self.unseen_call(expr, "a value of a type with no source", "", Some(location), arguments);
             }
         };
         // An `FnMut` is reached through `DerefMut` or `IndexMut`, and the user's may do anything.
@@ -45,7 +46,15 @@ impl Builder<'_, '_> {
         self.call_location(location, values, ty)
     }
 
-    fn unseen_call(&mut self, expr: &Expr, name: Name, receiver: Option<Location>, arguments: &[Expr]) -> Value {
+    /// A contract can name the callee by `path`. That is empty where it could be any function.
+    fn unseen_call(
+        &mut self,
+        expr: &Expr,
+        name: Name,
+        path: Name,
+        receiver: Option<Location>,
+        arguments: &[Expr],
+    ) -> Value {
         let (receiver, container): (Option<Value>, Option<Option<Value>>) =
             receiver.map(|own| self.lend_as_receiver(own)).unzip();
         let values: Vec<Value> =
@@ -53,7 +62,8 @@ impl Builder<'_, '_> {
         self.at = Some((expr.id, expr.span));
         let declared = self.context.declared_result(name).filter(|_| matches!(expr.kind, ExprKind::Call(..)));
         let (callee, ty) = (Callee::Unseen(CheckKind::Call), declared.unwrap_or_else(Ty::unknown));
-        let declaration = self.declare(name, &[], &values, ty);
+        let declaration =
+            self.site(name).filter(|_| !path.is_empty()).map(|site| self.declare_at(site, path, &[], &values, ty));
         self.call_declared(callee, name, declaration, values, ty)
     }
 
@@ -67,12 +77,13 @@ impl Builder<'_, '_> {
                 while let Some(inner) = owner.pointee() {
                     owner = inner;
                 }
-                return self.unseen_call(
-                    expr,
-                    intern(&format!("<{}>::{name}", self.context.show(owner))),
-                    Some(location),
-                    arguments,
-                );
+                let operation = intern(&format!("<{}>::{name}", self.context.show(owner)));
+                let path = match owner.sourceless_path() {
+                    Some(path) => intern(&format!("<{path}>::{name}")),
+                    None if owner.is_unknown() => "",
+                    None => operation,
+                };
+                return self.unseen_call(expr, operation, path, Some(location), arguments);
             }
         };
         let wanted = self.lowering.normalize(self.context.signature(def).arguments[0].substitute(&generic));
@@ -140,6 +151,10 @@ impl Builder<'_, '_> {
             Target::Outside => self.call_unseen(Callee::Outside, def, name, arguments, ty),
             Target::Operator(kind) => self.call(Callee::Unseen(kind), name, arguments, ty),
             Target::Unseen(name) => self.call(Callee::Unseen(CheckKind::Call), name, arguments, ty),
+            Target::Callback(symbol) => {
+                self.lowering.program.callbacks.insert(symbol);
+                self.call(Callee::Outside, "", arguments, ty)
+            }
             Target::Foreign(name) => self.call_unseen(Callee::Unbound(CheckKind::Call), def, name, arguments, ty),
         }
     }
@@ -228,6 +243,12 @@ impl Builder<'_, '_> {
             "as_array" => Rvalue::Borrow(self.locate(arguments.remove(0)).place.project(Projection::Deref)),
             "outside" => return self.call(Callee::Outside, "", arguments, ty),
             "size_of" if let Some(bytes) = scalar_size(generic[0]) => return Value { operand: size(bytes), ty },
+            "is_standard" => return flag(matches!(generic[0].head, Head::Data(def) if defs[def].krate == MODEL)),
+            "is_callers" => {
+                let base = std::iter::successors(Some(generic[0]), |ty| ty.pointee()).last();
+                return flag(base.is_some_and(|ty| matches!(ty.head, Head::Parameter(..) | Head::Projection(_))));
+            }
+            "is_plainly_shown" => return flag(self.lowering.is_plainly_shown(generic[0])),
             "stop" => {
                 self.diverge(Terminator::Stop);
                 return self.any(ty);

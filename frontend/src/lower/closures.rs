@@ -105,7 +105,7 @@ impl Builder<'_, '_> {
             // Which parts it takes and when they are dropped depends on the edition and on how it is called.
             if capture.moves && self.runs_drop_code(capture.ty) {
                 let whole = self.borrow(variable.clone(), true);
-                self.unsupported("a closure that owns a value with `Drop`", vec![whole], Ty::unit());
+                self.unfollowed_drop("a closure that owns a value with `Drop`", vec![whole]);
             }
             let value =
                 if capture.stored == capture.ty { variable.value() } else { self.borrow(variable, capture.mutable) };

@@ -4,12 +4,18 @@ use super::Instance;
 use super::builder::{Builder, Value};
 use crate::defs::DefKind;
 use crate::ty::{HAS_UNKNOWN, Head, Ty};
-use gca_ir::{Callee, IntType, Rvalue};
+use gca_ir::{Callee, CheckKind, IntType, Rvalue};
 
 impl Builder<'_, '_> {
     /// The value as a type that gca cannot relate to its own: it leaves the crate, and any value comes back.
     fn reinterpret(&mut self, value: Value, to: Ty) -> Value {
-        if value.ty.is_scalar() { self.any(to) } else { self.call(Callee::Outside, "", vec![value], to) }
+        if value.ty.is_scalar() {
+            self.any(to)
+        } else if value.ty.has(HAS_UNKNOWN) && self.lowering.may_lead_to_code(to) {
+            self.call(Callee::Unseen(CheckKind::Call), "a function in a value with no source", vec![value], to)
+        } else {
+            self.call(Callee::Outside, "", vec![value], to)
+        }
     }
 
     pub fn coerce(&mut self, value: Value, to: Ty) -> Value {
@@ -20,6 +26,10 @@ impl Builder<'_, '_> {
             (Head::Reference(_), Head::Reference(mutable)) => self.coerce_reference(value, to, mutable),
             (Head::Function(_) | Head::Closure(..), Head::FunctionPointer) => {
                 let function = self.lowering.function(Instance::Pointer(from));
+                self.temporary(to, Rvalue::FunctionAddress(function))
+            }
+            (Head::Unknown, Head::FunctionPointer) => {
+                let function = self.lowering.function(Instance::Sourceless(to));
                 self.temporary(to, Rvalue::FunctionAddress(function))
             }
             (Head::Reference(_), Head::RawPointer(_)) => self.unsupported("a raw pointer", vec![value], to),
@@ -66,6 +76,12 @@ impl Builder<'_, '_> {
                 (_, Head::Dyn(_)) if unsizes => {
                     let vtable = self.lowering.vtable(own, target);
                     self.temporary(to, Rvalue::ToDyn(pointer.operand, vtable))
+                }
+                (Head::Unknown, _)
+                    if !target.is_unknown()
+                        || own.sourceless_path().zip(target.sourceless_path()).is_some_and(|(from, to)| from != to) =>
+                {
+                    self.call(Callee::Unseen(CheckKind::Call), "`*` on a type with no source", vec![pointer], to)
                 }
                 _ => self.reinterpret(pointer, to),
             };

@@ -91,7 +91,7 @@ impl Builder<'_, '_> {
             }
             ExprKind::If(condition, then, otherwise) => self.branch(result, condition, then, otherwise.as_deref()),
             ExprKind::Match(value, arms) => self.match_expr(result, value, arms),
-            ExprKind::Unsupported(unsupported) => self.unsupported_expr(result, unsupported),
+            ExprKind::Unsupported(unsupported) => self.unsupported_expr(result, expr, unsupported),
             ExprKind::Assert { name, condition, message, debug_only } => {
                 self.assertion(expr, name, condition.as_deref(), message, *debug_only)
             }
@@ -216,6 +216,7 @@ impl Builder<'_, '_> {
             self.emit(Ir::Assertion { holds: true, site });
         }
         self.end(Terminator::Goto(if condition.is_some() { after } else { failed }), failed);
+        self.at = Some((expr.id, expr.span));
         // A panic with no condition is never red: being reached is all that it could mean.
         if condition.is_none() {
             self.emit(Ir::Assertion { holds: true, site });
@@ -227,8 +228,11 @@ impl Builder<'_, '_> {
         self.at = Some((expr.id, expr.span));
     }
 
-    fn unsupported_expr(&mut self, result: Local, unsupported: &Unsupported) {
+    fn unsupported_expr(&mut self, result: Local, expr: &Expr, unsupported: &Unsupported) {
         let mut lent = Vec::new();
+        if let Meaning::Visible(variables) = self.meaning(expr.id) {
+            lent.extend(variables.iter().map(|variable| self.lend(self.variables[variable].clone())));
+        }
         for word in &unsupported.words {
             if let Meaning::Variable(variable) = self.meaning(word.id) {
                 lent.push(self.borrow(self.variables[&variable].clone(), true));
@@ -290,7 +294,7 @@ impl Builder<'_, '_> {
         self.at = Some((expr.id, expr.span));
         let temporaries =
             self.owners_in_function().into_iter().map(|owner| self.borrow(self.location_of(owner), true)).collect();
-        self.unsupported("a temporary with `Drop` whose life is extended", temporaries, Ty::unit());
+        self.unfollowed_drop("a temporary with `Drop` whose life is extended", temporaries);
     }
 
     fn statement(&mut self, statement: &Statement) {

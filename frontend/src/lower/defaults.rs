@@ -39,7 +39,7 @@ impl Lowering<'_> {
     pub(super) fn find_defaults(&mut self) {
         let of_source = |(instance, &function): (&Instance, &FunctionId)| match instance {
             Instance::Item(id, arguments)
-                if self.context.defs[*id].krate != MODEL && self.context.defs[*id].function().is_some() =>
+                if self.context.defs.is_users(*id) && self.context.defs[*id].function().is_some() =>
             {
                 Some((function, *id, arguments.clone()))
             }

@@ -2,9 +2,12 @@
 
 use super::builder::{Builder, Location, Value, int};
 use super::{Instance, Lowering};
+use crate::ast::NodeId;
 use crate::defs::DefKind;
+use crate::name::{Name, intern};
 use crate::traits::{Selection, Solver};
 use crate::ty::{Head, TraitRef, Ty};
+use crate::unseen::standard_item;
 use gca_ir::*;
 use rustc_hash::FxHashMap;
 
@@ -32,6 +35,8 @@ pub struct Drops {
     pub moved: Option<Vec<(Local, bool)>>,
     /// How many temporaries with `Drop` have been used in place rather than moved.
     pub borrowed_temporaries: usize,
+    /// The first construct that has left open when something is dropped, with its place.
+    unfollowed: Option<(Name, Option<(NodeId, Span)>)>,
 }
 
 impl Drops {
@@ -50,8 +55,15 @@ impl Lowering<'_> {
         self.has_drop_impls && self.drop_need(ty) == DropNeed::Code
     }
 
+    /// Whether dropping it may run code that has no source, and that is not the standard library's.
+    fn has_sourceless_drop(&mut self, ty: Ty) -> bool {
+        let Some(path) = ty.sourceless_path().filter(|_| self.has_drop_impls) else { return false };
+        standard_item(path).is_none() || ty.arguments[1..].iter().any(|&owned| self.runs_drop_code(owned))
+    }
+
     fn drop_need(&mut self, ty: Ty) -> DropNeed {
         match ty.head {
+            Head::Unknown if self.has_sourceless_drop(ty) => return DropNeed::Code,
             Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => return DropNeed::Outside,
             Head::Data(_) | Head::Tuple | Head::Array | Head::Slice | Head::Closure(..) => {}
             _ => return DropNeed::Nothing,
@@ -59,11 +71,14 @@ impl Lowering<'_> {
         if let Some(&known) = self.drop_needs.get(&ty) {
             return known;
         }
+        // A type may own itself through one without source.
+        self.drop_needs.insert(ty, DropNeed::Outside);
         let (mut need, mut seen, mut next) = (DropNeed::Nothing, vec![ty], 0);
         while let Some(&part) = seen.get(next) {
             next += 1;
             need = need.max(match part.head {
                 Head::Data(_) if self.has_drop_impl(part) => DropNeed::Code,
+                Head::Unknown if self.has_sourceless_drop(part) => DropNeed::Code,
                 Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => DropNeed::Outside,
                 _ => DropNeed::Nothing,
             });
@@ -139,14 +154,37 @@ impl Builder<'_, '_> {
             self.set_owning(place.local, false);
             if !self.moves_everything(self.local_types[place.local.index()], &place.projections) {
                 let whole = self.borrow(self.location_of(place.local), true);
-                self.unsupported("a partial move out of a value with `Drop`", vec![whole], Ty::unit());
+                self.unfollowed_drop("a partial move out of a value with `Drop`", vec![whole]);
             }
         }
         value.operand
     }
 
+    /// An `unsupported` check. What the values can reach may change now, and wherever a scope ends from here on.
+    pub fn unfollowed_drop(&mut self, construct: Name, values: Vec<Value>) {
+        self.unsupported(construct, values, Ty::unit());
+        self.drops.unfollowed.get_or_insert((construct, self.at));
+    }
+
+    fn allow_unfollowed_drops(&mut self) {
+        if let Some((construct, at)) = self.drops.unfollowed {
+            let here = std::mem::replace(&mut self.at, at);
+            self.unsupported(construct, Vec::new(), Ty::unit());
+            self.at = here;
+        }
+    }
+
+    fn drop_sourceless(&mut self, location: Location, path: Name) {
+        let name = intern(&format!("<{path}>::drop"));
+        let arguments = vec![self.borrow(location, true)];
+        let site = self.site(name).or(self.lowering.program.root_site);
+        let declaration = site.map(|site| self.declare_at(site, name, &[], &arguments, Ty::unit()));
+        self.call_declared(Callee::Unseen(CheckKind::Call), name, declaration, arguments, Ty::unit());
+    }
+
     pub fn drop_location(&mut self, location: Location) {
         match self.lowering.drop_need(location.ty) {
+            DropNeed::Code if let Some(path) = location.ty.sourceless_path() => self.drop_sourceless(location, path),
             DropNeed::Nothing => {}
             DropNeed::Outside => drop(self.call(Callee::Outside, "", Vec::new(), Ty::unit())),
             DropNeed::Code => {
@@ -173,9 +211,11 @@ impl Builder<'_, '_> {
 
     pub fn drop_owners(&mut self, owners: &[Local]) {
         for &owner in owners.iter().rev() {
+            self.allow_unfollowed_drops();
             self.drop_overwritten(self.location_of(owner));
             self.set_owning(owner, false);
         }
+        self.allow_unfollowed_drops();
     }
 
     /// The body of the function that drops a value: its own `Drop`, then its parts in order.

@@ -116,7 +116,7 @@ impl Builder<'_, '_> {
                     self.take(element)
                 })
             }
-            ExprKind::Format(values) => return self.format(values, ty),
+            ExprKind::Format(format) => return self.format(expr, format, ty),
             _ => {
                 let result = self.local(ty);
                 self.control_flow(result, expr);
@@ -125,19 +125,6 @@ impl Builder<'_, '_> {
             }
         };
         self.temporary(ty, rvalue)
-    }
-
-    /// Formatting runs the `fmt` impls of its arguments, which become entry points by being handed out.
-    fn format(&mut self, values: &[Expr], ty: Ty) -> Value {
-        let is_plain = |mut ty: Ty| {
-            while let (Head::Reference(_) | Head::Array | Head::Slice, [inner, ..]) = (ty.head, ty.arguments) {
-                ty = *inner;
-            }
-            ty.is_scalar() || ty.head == Head::Str
-        };
-        let mut values = self.values(values);
-        values.retain(|value| !is_plain(value.ty));
-        if values.is_empty() { self.any(ty) } else { self.call(Callee::Outside, "", values, ty) }
     }
 
     /// A literal that does not fit its type wraps, where the lint against it is allowed.

@@ -19,20 +19,24 @@ impl Lowering<'_> {
                 builder.drop_contents(pointer.project(Projection::Deref, *ty));
                 builder.unit()
             }),
-            Instance::Discard(ty) => self.glue(&[*ty, Ty::unit()], |builder, _| {
-                builder.drop_location(builder.location_of(Local(1)));
-                builder.unit()
-            }),
-            Instance::Pointer(ty) => {
-                let mut solver = Solver::for_instance(self.context);
-                let signature =
-                    solver.signature_of(*ty).map_or(&[][..], |signature| solver.settled(signature).arguments);
-                self.glue(signature, |builder, arguments| {
-                    let callee = builder.temporary(*ty, Rvalue::Record(Vec::new()));
-                    let callee = builder.locate(callee);
-                    builder.call_location(callee, arguments, signature[signature.len() - 1])
-                })
+            Instance::Discard(ty) => {
+                let function = self.glue(&[*ty, Ty::unit()], |builder, _| {
+                    builder.drop_location(builder.location_of(Local(1)));
+                    builder.unit()
+                });
+                let Head::Data(def) = ty.head else { return function };
+                Function { written_for: self.site_of(def), ..function }
             }
+            Instance::Pointer(ty) => self.pointer(*ty),
+            Instance::Promised(ty, def) => Function { written_for: self.site_of(*def), ..self.pointer(*ty) },
+            Instance::Sourceless(signature) => self.glue(signature.arguments, |builder, arguments| {
+                builder.call(
+                    Callee::Unseen(CheckKind::Call),
+                    "",
+                    arguments,
+                    signature.arguments[signature.arguments.len() - 1],
+                )
+            }),
             Instance::CallThrough(ty, parameters) => {
                 let output = self.context.core_member("ops", "FnOnce", "Output");
                 let result = self.normalize(Ty::new(Head::Projection(output), &[*ty, *parameters]));
@@ -44,7 +48,10 @@ impl Lowering<'_> {
                     },
                 )
             }
-            Instance::Getter(def) => self.getter(*def),
+            Instance::Getter(def) => Function {
+                written_for: self.site_of(*def).filter(|_| self.context.defs.is_users(*def)),
+                ..self.getter(*def)
+            },
         }
     }
 
@@ -77,6 +84,16 @@ impl Lowering<'_> {
         })
     }
 
+    fn pointer(&mut self, ty: Ty) -> Function {
+        let mut solver = Solver::for_instance(self.context);
+        let signature = solver.signature_of(ty).map_or(&[][..], |signature| solver.settled(signature).arguments);
+        self.glue(signature, |builder, arguments| {
+            let callee = builder.temporary(ty, Rvalue::Record(Vec::new()));
+            let callee = builder.locate(callee);
+            builder.call_location(callee, arguments, signature[signature.len() - 1])
+        })
+    }
+
     fn getter(&mut self, def: DefId) -> Function {
         let identity = self.context.identity(def);
         let (ty, global) =
@@ -90,8 +107,14 @@ impl Lowering<'_> {
     }
 
     pub(super) fn origin_of(&self, def: DefId) -> Origin {
-        let def = &self.context.defs[def];
-        if def.krate == MODEL || def.derived { Origin::Model } else { Origin::Source }
+        let defs = self.context.defs;
+        if defs.is_of_dependency(def) {
+            Origin::Dependency
+        } else if defs[def].krate == MODEL || defs[def].derived {
+            Origin::Model
+        } else {
+            Origin::Source
+        }
     }
 
     fn item(&mut self, id: DefId, arguments: &[Ty]) -> Function {
@@ -101,7 +124,7 @@ impl Lowering<'_> {
             Some(_) => (self.origin_of(id), declared.arguments.to_vec()),
             None => (Origin::CompileTime, vec![declared]),
         };
-        let body = def.body().expect("only definitions with a body have instances");
+        let body = context.body(id).expect("only definitions with a body have instances");
         let name = intern(&context.path_of(id));
         let given_up = context
             .options
@@ -117,14 +140,18 @@ impl Lowering<'_> {
                 .as_ref()
                 .map_or(Some((def.span, "a constant that depends on itself")), |typed| typed.failure.or(given_up));
             let Some((span, reason)) = failure else { return builder.body(body.parameters.iter(), 1, &body.value) };
-            context.loose_names.borrow_mut().extend(&body.mentions);
+            context.loosen(id, body.mentions.iter().copied());
             builder.at = Some((body.value.id, span));
             let parameters = (1..signature.len()).map(|index| builder.location_of(Local::new(index)).value()).collect();
             let result = builder.unsupported(reason, parameters, signature[signature.len() - 1]);
             builder.define(Local(0), result);
             builder.diverge(Terminator::Return);
         });
-        (function.span, function.is_derived) = (Some(def.span), def.derived);
+        function.span = Some(def.span);
+        function.is_derived = def.derived && origin != Origin::Dependency;
+        if def.derived && context.defs.is_users(id) {
+            function.written_for = self.site_of(id);
+        }
         function.is_unsafe =
             def.function().is_some() && matches!(&body.value.kind, ExprKind::Block(own) if own.is_unsafe);
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);

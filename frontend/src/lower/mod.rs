@@ -6,8 +6,10 @@ mod closures;
 mod coercions;
 mod control;
 mod defaults;
+mod dependencies;
 mod drops;
 mod exprs;
+mod formats;
 mod functions;
 mod operators;
 mod patterns;
@@ -22,7 +24,7 @@ use crate::defs::{DefId, DefKind, MODEL};
 use crate::exports::{Access, Exports};
 use crate::limits::{DEEPEST_ARGUMENT, MOST_INSTANCES};
 use crate::name::{Name, intern};
-use crate::ty::Ty;
+use crate::ty::{HAS_OPAQUE, Head, Predicate, Ty};
 use drops::DropNeed;
 use gca_ir::*;
 use rustc_hash::FxHashMap;
@@ -40,6 +42,10 @@ enum Instance {
     Pointer(Ty),
     /// Calls its first argument's pointee with the others, for `dyn Fn`.
     CallThrough(Ty, Ty),
+    /// Stands for a function without source that has this signature.
+    Sourceless(Ty),
+    /// A library's method, as outside code calls it on the `impl Trait` that this function returns.
+    Promised(Ty, DefId),
     Drop(Ty),
     /// Takes a value and drops it, as outside code does.
     Discard(Ty),
@@ -69,26 +75,43 @@ struct Lowering<'a> {
     method_keys: FxHashMap<Ty, MethodKey>,
     captures: FxHashMap<Ty, Rc<[closures::Capture]>>,
     drop_needs: FxHashMap<Ty, DropNeed>,
+    scopes: dependencies::Scopes,
+    /// The functions that the crates define for the linker.
+    symbols: Option<FxHashMap<Name, DefId>>,
     /// Whether any type has a `Drop` impl. Most generated code has none, and then needs no bookkeeping.
     has_drop_impls: bool,
 }
 
-pub fn program(context: &Context) -> Program {
-    let (defs, mut exports) = (context.defs, Exports::find(context));
+/// `unread` describes what is not part of any crate, and should be.
+pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program {
+    let defs = context.defs;
+    let mut exports = Exports::find(context);
+    // Whether drops need bookkeeping must be known before any is lowered.
+    for id in defs.ids().filter(|&id| defs.is_users(id) && !defs.crates[defs[id].krate].knows_all_crates) {
+        match defs[id].kind {
+            DefKind::Function(_) => _ = context.type_of(id),
+            _ => _ = context.field_types(id),
+        }
+    }
     let mut lowering = Lowering::new(context);
     // The analyzer gives the first type to records of its own, so it must be none of the user's.
     lowering.type_id(Ty::unit());
-    let mut waiting: Vec<DefId> =
-        defs.ids().filter(|&id| defs[id].krate != MODEL && defs[id].body().is_some()).collect();
+    let mut waiting: Vec<DefId> = defs.ids().filter(|&id| defs.is_users(id) && defs[id].has_body()).collect();
     let mut others: Vec<DefId> =
         waiting.iter().copied().filter(|&id| defs[id].function().is_some() && !defs[id].derived).collect();
-    others.retain(|&id| defs.crates[defs[id].krate].analysed || defs.files[defs[id].span.file.index()].reported);
     others.sort_by_key(|&id| context.parameter_count(id) > 0);
-    let exposure = || context.loose_names.borrow().len() + context.lent_types.borrow().len();
+    let first_file = defs.files.iter().position(|file| file.reported);
+    let start = first_file.map(|file| Span { file: FileId::new(file), start: (1, 1), end: (1, 1) });
+    let first_crate = defs.crates.iter().find(|krate| krate.analysed).map_or("", |krate| defs[krate.root].name);
+    lowering.program.root_site =
+        start.map(|span| lowering.add_site(span, first_crate, "library code that is handed out"));
     // Lowering can expose more names, and so more entry points.
     loop {
         exports.extend();
-        let before = (waiting.len(), exposure());
+        let progress = |waiting: &[DefId], lowering: &Lowering<'_>| {
+            (waiting.len(), context.exposure(), lowering.program.background_entries.len())
+        };
+        let before = progress(&waiting, &lowering);
         waiting.retain(|&id| !lowering.export(id, exports.access(id)));
         lowering.drain();
         for id in others.drain(..) {
@@ -100,14 +123,18 @@ pub fn program(context: &Context) -> Program {
         if context.options.wants_defaults {
             lowering.find_defaults();
         }
-        if before == (waiting.len(), exposure()) {
+        lowering.add_background_entries(&exports);
+        lowering.drain();
+        if before == progress(&waiting, &lowering) {
             break;
         }
     }
-    for &(span, scope, operation) in &defs.unsupported_items {
+    for &(span, scope, operation) in defs.unsupported_items.iter().filter(|item| defs.is_users(item.1)) {
         let site = lowering.add_site(span, intern(&context.path_of(scope)), operation);
         lowering.program.unsupported_items.push(site);
     }
+    unread.for_each(|construct| lowering.report_at_root(construct));
+    lowering.report_unread_dependencies();
     // A calibration constant can be named even if nothing but a type uses it.
     for id in defs.ids() {
         if lowering.is_calibrated(id) && context.parameter_count(id) == 0 {
@@ -117,6 +144,7 @@ pub fn program(context: &Context) -> Program {
     }
     if !lowering.is_given_up() {
         lowering.mark_exposed();
+        lowering.open_unguarded();
         lowering.find_implementations();
     }
     lowering.program
@@ -139,7 +167,7 @@ impl<'a> Lowering<'a> {
     fn new(context: &'a Context) -> Self {
         Lowering {
             context,
-            program: Program { pointer_bits: context.options.pointer_bits, ..Program::default() },
+            program: Program { pointer_bits: crate::ty::POINTER_BITS.get(), ..Program::default() },
             instances: FxHashMap::default(),
             queue: VecDeque::new(),
             instantiated: FxHashMap::default(),
@@ -158,7 +186,10 @@ impl<'a> Lowering<'a> {
             method_keys: FxHashMap::default(),
             captures: FxHashMap::default(),
             drop_needs: FxHashMap::default(),
-            has_drop_impls: context.impls().of_trait.contains_key(&context.core("ops", "Drop")),
+            scopes: dependencies::Scopes::default(),
+            symbols: None,
+            has_drop_impls: context.has_sourceless_types.get()
+                || context.impls().of_trait.contains_key(&context.core("ops", "Drop")),
         }
     }
 
@@ -173,14 +204,64 @@ impl<'a> Lowering<'a> {
             }
             _ => Instance::Getter(id),
         };
-        let function = self.function(instance);
+        let mut functions = vec![self.function(instance)];
+        functions.extend(self.promised_methods(id));
         if let Access::Holders(owner) = access {
-            let entry = (self.family(context.type_of(owner)), function);
-            self.program.entries_by_family.push(entry);
+            let family = self.family(context.type_of(owner));
+            self.program.entries_by_family.extend(functions.into_iter().map(|function| (family, function)));
             return false;
         }
-        self.program.entries.push(function);
+        self.program.entries.extend(functions);
         true
+    }
+
+    /// The caller cannot see that an `impl Trait` is a library's type, so what fails in its methods is the function's.
+    fn promised_methods(&mut self, id: DefId) -> Vec<FunctionId> {
+        let context = self.context;
+        let defs = context.defs;
+        let mut opaque = Vec::new();
+        let declared = context.type_of(id).substitute(&context.identity(id));
+        if declared.has(HAS_OPAQUE) {
+            declared.walk(&mut |part| opaque.extend(matches!(part.head, Head::Opaque(_)).then_some(part)));
+        }
+        let mut functions = Vec::new();
+        for ty in opaque {
+            let mut hidden = self.normalize(ty);
+            while let Some(inner) = hidden.pointee() {
+                hidden = inner;
+            }
+            if matches!(hidden.head, Head::Data(data) if defs.is_users(data))
+                || matches!(hidden.head, Head::Parameter(..) | Head::Unknown)
+            {
+                continue;
+            }
+            for promise in context.elaborate(context.promises(ty)) {
+                let Predicate::Implements(bound) = promise else { continue };
+                let is_required = |&&method: &&DefId| {
+                    defs[method].function().is_some_and(|function| function.has_self)
+                        && !defs[method].has_body()
+                        && defs[method].generics.parameters.is_empty()
+                };
+                for &method in defs[bound.def]
+                    .members()
+                    .iter()
+                    .filter(is_required)
+                    .filter(|_| bound.arguments[0] == ty && !defs.is_users(bound.def))
+                {
+                    let callee = self.normalize(Ty::new(Head::Function(method), &bound.arguments));
+                    functions.push(self.function(Instance::Promised(callee, id)));
+                }
+            }
+        }
+        functions
+    }
+
+    /// An `unsupported` check that belongs to no line.
+    fn report_at_root(&mut self, construct: Name) {
+        if let Some(root) = self.program.root_site {
+            let site = self.add_site(self.program[root].span, self.program[root].function, construct);
+            self.program.unsupported_items.push(site);
+        }
     }
 
     fn is_calibrated(&self, id: DefId) -> bool {

@@ -129,6 +129,10 @@ impl Builder<'_, '_> {
             (PatternKind::Or(cases), _) => return self.alternatives(cases, location, otherwise, moves),
             (PatternKind::Binding { inner, .. }, &Meaning::Binding { variable, by_reference, .. }) => {
                 inner.iter().for_each(|inner| self.test(inner, location.clone(), otherwise, moves));
+                // If it is a constant and matches, it equals the value, as the variable does.
+                if self.typed.as_ref().is_some_and(|typed| typed.doubtful_bindings.contains(&pattern.id)) {
+                    self.maybe_jump(otherwise);
+                }
                 let target = self.variables[&variable].clone();
                 let value = match by_reference {
                     Some(mutable) => self.borrow(location, mutable),

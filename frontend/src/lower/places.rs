@@ -69,14 +69,14 @@ impl Builder<'_, '_> {
             (ExprKind::Field(base, _), &Meaning::Member { derefs, field }) => {
                 let (record, ty) = (self.base(expr, base, derefs, mutable), self.type_of(expr.id));
                 if record.ty.is_unknown() {
-                    self.unseen_place("", vec![record], ty)
+                    self.unseen_place(self.unseen_field(), vec![record], ty)
                 } else {
                     record.project(Projection::Field(field), ty)
                 }
             }
             (ExprKind::Field(base, _), _) => {
                 let record = self.base(expr, base, 0, mutable);
-                self.unseen_place("", vec![record], Ty::unknown())
+                self.unseen_place(self.unseen_field(), vec![record], Ty::unknown())
             }
             (ExprKind::Index(base, index), _) => self.index(expr, base, index, mutable),
             _ => return None,
@@ -108,21 +108,20 @@ impl Builder<'_, '_> {
         (self.lend(location), container.map(|own| self.lend(Location::clone(&own))))
     }
 
-    /// A place that unseen code finds from these.
-    fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
-        let operation = if operation.is_empty() && self.in_unsafe {
+    /// It may lie behind a `Deref`.
+    fn unseen_field(&self) -> &'static str {
+        if self.in_unsafe {
             "a field of a union or of a type with no source"
         } else {
-            operation
-        };
+            "a field of a type with no source"
+        }
+    }
+
+    /// A place that unseen code finds from these.
+    fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
         let container: Option<Rc<Location>> = bases.first().and_then(|own| own.container.clone());
         let arguments = bases.into_iter().map(|base| self.lend(base)).collect();
-        let pointer = self.call(
-            if operation.is_empty() { Callee::Outside } else { Callee::Unseen(CheckKind::Call) },
-            operation,
-            arguments,
-            ty.reference(true),
-        );
+        let pointer = self.call(Callee::Unseen(CheckKind::Call), operation, arguments, ty.reference(true));
         Location { container, ..self.locate(pointer).project(Projection::Deref, ty) }
     }
 

@@ -22,14 +22,17 @@ pub enum Target {
     Replaceable(DefId, Vec<Ty>),
     Unseen(Name),
     Foreign(Name),
+    /// A symbol that a dependency leaves to the final program.
+    Callback(Name),
 }
 
-fn check_of_operator(of_trait: &str) -> Option<CheckKind> {
+fn check_of_operator(of_trait: &str, method: &str) -> Option<CheckKind> {
     match of_trait.trim_end_matches("Assign") {
         "Add" | "Sub" | "Mul" | "Neg" | "Sum" | "Product" => Some(CheckKind::Overflow),
         "Div" | "Rem" => Some(CheckKind::DivisionByZero),
         "Shl" | "Shr" => Some(CheckKind::Shift),
         "Index" | "IndexMut" => Some(CheckKind::OutOfBounds),
+        "SliceIndex" if method == "demand" => Some(CheckKind::OutOfBounds),
         _ => None,
     }
 }
@@ -45,29 +48,37 @@ impl Lowering<'_> {
             _ if Self::is_too_large(arguments) => Target::Foreign("an instance whose types grow without end"),
             (DefKind::Struct(_) | DefKind::Variant { .. }, _) => Target::Constructor(def),
             (_, Some(of_trait)) => self.trait_target(def, of_trait, arguments),
-            _ if item.body().is_some() => Target::Defined(def, arguments.to_vec()),
+            _ if item.has_body() => Target::Defined(def, arguments.to_vec()),
             _ if item.krate == MODEL => Target::Intrinsic(item.name),
+            _ if let Some(symbol) = item.symbol.filter(|_| context.defs.is_of_dependency(def)) => {
+                self.linked(def, symbol)
+            }
             _ => Target::Foreign(intern(&context.path_of(def))),
         };
-        // Code that is given a type can call its trait functions without holding a value.
         if matches!(target, Target::Outside | Target::Replaceable(..) | Target::Unseen(_)) {
-            Ty::new(Head::Tuple, arguments).walk(&mut |part| {
-                if let Head::Data(id) = part.head
-                    && context.defs[id].krate != MODEL
-                {
-                    let family = self.family(context.type_of(id));
-                    self.program.named_families.push(family);
-                }
-            });
+            self.name_families(arguments);
         }
         self.targets.insert(key, target.clone());
         target
     }
 
+    /// What the linker puts behind a function that a dependency declares.
+    fn linked(&mut self, declared: DefId, symbol: Name) -> Target {
+        let context = self.context;
+        let defs = context.defs;
+        let defined =
+            || defs.ids().filter(|&id| defs[id].has_body()).filter_map(|id| Some((defs[id].symbol?, id))).collect();
+        match self.symbols.get_or_insert_with(defined).get(symbol) {
+            Some(&id) if context.signature(id) == context.signature(declared) => Target::Defined(id, Vec::new()),
+            Some(_) => Target::Foreign(symbol),
+            None => Target::Callback(symbol),
+        }
+    }
+
     fn trait_target(&mut self, def: DefId, of_trait: DefId, arguments: &[Ty]) -> Target {
         let (context, defs) = (self.context, self.context.defs);
         let (inherited, own) = arguments.split_at(context.parameter_count(of_trait));
-        let provided = defs[def].body().map(|_| Target::Defined(def, arguments.to_vec()));
+        let provided = defs[def].has_body().then(|| Target::Defined(def, arguments.to_vec()));
         let mut solver = Solver::for_instance(context);
         let found = match solver.select(&TraitRef { def: of_trait, arguments: inherited.to_vec() }) {
             Selection::Impl(id, for_impl) => {
@@ -87,11 +98,15 @@ impl Lowering<'_> {
                 {
                     Some(Target::Intrinsic("read"))
                 }
+                // The caller may supply a built-in type, whose operator fails as any other does.
+                _ if let Some(kind) = check_of_operator(context.core_name(of_trait), defs[def].name) => {
+                    Some(Target::Operator(kind))
+                }
                 Head::Dyn(_) if self.is_dispatched(def) && context.signature(def).arguments[0].pointee().is_some() => {
                     Some(Target::Virtual(self.method_key(Ty::new(Head::Function(def), &inherited[1..]))))
                 }
                 Head::Dyn(_) if !self.is_dispatched(def) && provided.is_some() => provided,
-                _ if let Some(kind) = check_of_operator(context.core_name(of_trait)) => Some(Target::Operator(kind)),
+
                 _ if defs[def].krate == MODEL && provided.is_some() => {
                     Some(Target::Replaceable(def, arguments.to_vec()))
                 }
@@ -100,7 +115,7 @@ impl Lowering<'_> {
             _ => None,
         };
         found.unwrap_or_else(|| {
-            context.loose_names.borrow_mut().insert(defs[def].name);
+            context.loosen(def, [defs[def].name]);
             Target::Unseen(intern(&format!(
                 "<{} as {}>::{}",
                 context.show(inherited[0]),

@@ -64,6 +64,40 @@ impl Lowering<'_> {
         self.holds(Ty::new(Head::Tuple, &[ty]), &|part| part.head == cell, &mut FxHashSet::default())
     }
 
+    /// Whether the type, or one that its values hold or refer to, is wanted.
+    fn leads_to(&mut self, ty: Ty, is_wanted: &dyn Fn(Ty) -> bool, seen: &mut FxHashSet<Ty>) -> bool {
+        is_wanted(ty)
+            || seen.insert(ty)
+                && self.parts(ty).into_iter().chain(ty.pointee()).any(|part| self.leads_to(part, is_wanted, seen))
+    }
+
+    pub(super) fn may_lead_to_cell(&mut self, ty: Ty) -> bool {
+        let cell = Head::Data(self.context.core("cell", "Cell"));
+        self.leads_to(ty, &|part| part.head == cell || matches!(part.head, Head::Dyn(_)), &mut FxHashSet::default())
+    }
+
+    /// Whether a value of the type may decide which function a call means.
+    pub(super) fn may_lead_to_code(&mut self, ty: Ty) -> bool {
+        let is_code = |part: Ty| {
+            matches!(part.head, Head::FunctionPointer | Head::Function(_) | Head::Closure(..) | Head::Dyn(_))
+        };
+        self.leads_to(ty, &is_code, &mut FxHashSet::default())
+    }
+
+    /// Code that is given a type can call its trait functions without holding a value.
+    pub(super) fn name_families(&mut self, arguments: &[Ty]) {
+        Ty::new(Head::Tuple, arguments).walk(&mut |part| {
+            if let Head::Data(id) = part.head
+                && self.context.defs.is_users(id)
+            {
+                let family = self.family(self.context.type_of(id));
+                if !self.program.named_families.contains(&family) {
+                    self.program.named_families.push(family);
+                }
+            }
+        });
+    }
+
     pub(super) fn family(&mut self, key: Ty) -> FamilyId {
         let next = FamilyId::new(self.families.len());
         *self.families.entry(key).or_insert(next)
@@ -184,7 +218,7 @@ impl Lowering<'_> {
                 }
                 record.role = if record.fields.iter().all(|field| field.public) { Role::Plain } else { Role::Guarded };
                 let family = self.family(context.type_of(def));
-                if self.runs_drop_code(ty) {
+                if context.defs.is_users(def) && self.runs_drop_code(ty) {
                     let discard = self.function(Instance::Discard(ty));
                     self.program.entries_by_family.push((family, discard));
                 }

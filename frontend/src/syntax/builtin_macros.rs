@@ -1,55 +1,24 @@
 //! The standard macros that `macro_rules!` cannot express. The others are in the model of `core`.
 
+use super::Reader;
+use super::formats::mark_of;
 use super::macro_calls::{macro_name, parse_expression};
-use super::macro_rules::{plain, split_suffix};
-use super::{Reader, split_mark};
+use super::macro_rules::plain;
 use crate::ast::*;
 use crate::name::{Name, intern, is_among};
 use gca_ir::{Comparison, Span};
+use quote::ToTokens;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 
-/// Whether the standard prelude has this macro, and the model has no rules for it.
+/// Whether the standard library has this macro, and the model has no rules for it.
 pub fn is_standard(name: Name) -> bool {
-    const NAMES: &str = "assert assert_eq assert_ne cfg cfg_select column compile_error concat dbg debug_assert \
-        debug_assert_eq debug_assert_ne env file format_args include include_bytes include_str line module_path \
-        option_env panic stringify thread_local todo try unimplemented unreachable";
+    const NAMES: &str = "Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd __checked_format_args addr_of \
+    addr_of_mut asm assert assert_eq assert_ne cfg cfg_select column compile_error concat debug_assert \
+    debug_assert_eq debug_assert_ne env file format_args global_asm include include_bytes include_str \
+    is_x86_feature_detected line module_path naked_asm offset_of option_env panic pin ready stringify thread_local \
+    todo unimplemented unreachable";
     is_among(name, NAMES)
-}
-
-/// What a format string refers to: names or positions, each with whether it gives a width or precision.
-fn references(format: &str) -> Vec<(String, bool)> {
-    let (format, mut found, mut next) = (format.replace("{{", ""), Vec::new(), 0..);
-    for placeholder in format.split('{').skip(1).filter_map(|rest| rest.split('}').next()) {
-        let (value, options) = placeholder.split_once(':').unwrap_or((placeholder, ""));
-        found.extend(
-            options.contains(".*").then(|| next.next()).flatten().map(|position: u32| (position.to_string(), true)),
-        );
-        for count in options.split_inclusive('$').filter_map(|part| part.strip_suffix('$')) {
-            let word = count.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
-            // A leading zero asks for padding.
-            found.push((word.strip_prefix('0').filter(|rest| !rest.is_empty()).unwrap_or(word).to_owned(), true));
-        }
-        found.push((
-            if value.trim().is_empty() { next.next().unwrap_or_default().to_string() } else { value.trim().to_owned() },
-            false,
-        ));
-    }
-    found
-}
-
-/// The variables that a format string names, as in `{speed}` and `{:width$}`.
-pub fn captured_names(format: &str) -> Vec<Name> {
-    let words = references(format).into_iter().map(|(word, _)| word);
-    words.filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(|word| intern(&word)).collect()
-}
-
-fn mark_of(format: &syn::Expr) -> Mark {
-    match format {
-        syn::Expr::Group(group) => mark_of(&group.expr),
-        syn::Expr::Lit(literal) => split_suffix(literal.lit.suffix()).1,
-        _ => NO_MARK,
-    }
 }
 
 impl Reader<'_> {
@@ -66,6 +35,7 @@ impl Reader<'_> {
                 syn::Lit::Str(text) => Some(text.value()),
                 syn::Lit::Char(character) => Some(character.value().to_string()),
                 syn::Lit::Int(number) => Some(number.base10_digits().to_owned()),
+                syn::Lit::Bool(flag) => Some(flag.value.to_string()),
                 _ => None,
             },
             syn::Expr::Macro(call) => self.macro_text(&call.mac),
@@ -73,36 +43,66 @@ impl Reader<'_> {
         }
     }
 
+    /// A variable of the compiler's environment.
+    fn variable(&mut self, call: &syn::Macro) -> Option<(String, String)> {
+        let name = self.constant_text(self.arguments(call)?.first()?)?;
+        let value = match name.as_str() {
+            "OUT_DIR" => std::path::absolute(self.source.out_dir.as_ref()?).ok()?.to_str()?.to_owned(),
+            name => self.source.environment.get(name)?.clone(),
+        };
+        Some((name, value))
+    }
+
     fn macro_text(&mut self, call: &syn::Macro) -> Option<String> {
-        let arguments = self.arguments(call)?;
-        match self.builtin_name(call)? {
-            "concat" => arguments.iter().map(|part| self.constant_text(part)).collect(),
-            "env" => {
-                let folder = match self.constant_text(arguments.first()?)?.as_str() {
-                    "OUT_DIR" => self.source.out_dir.as_ref(),
-                    "CARGO_MANIFEST_DIR" => self.source.package.as_ref(),
-                    _ => None,
-                };
-                Some(std::path::absolute(folder?).ok()?.to_str()?.to_owned())
-            }
-            _ => None,
+        match self.builtin_name(call) {
+            Some("concat") => self.arguments(call)?.iter().map(|part| self.constant_text(part)).collect(),
+            Some("env") => self.variable(call).map(|(_, value)| value),
+            // The spaces between several tokens are the compiler's choice.
+            Some("stringify") => match &self.arguments(call)?[..] {
+                [only] => syn::parse2::<syn::Ident>(only.to_token_stream())
+                    .ok()
+                    .map(|word| super::split_mark(&word).name.to_owned()),
+                _ => None,
+            },
+            Some(_) => None,
+            None => self.expand(call, parse_expression, |reader, expr| reader.constant_text(&expr))?,
         }
+    }
+
+    /// Paths, and what comes from the shell, may differ in the build that ships.
+    fn lasting_variable(&mut self, call: &syn::Macro) -> Option<Name> {
+        let (name, value) = self.variable(call)?;
+        let is_lasting = std::env::var_os(name).is_none() && !std::path::Path::new(&value).is_absolute();
+        is_lasting.then(|| intern(&value))
     }
 
     pub(super) fn expr_macro(&mut self, call: &syn::Macro) -> Expr {
         let span = self.macro_span(call);
         let expanded = match self.builtin_name(call) {
-            Some(name) => self.builtin_macro(name, call, span),
-            None => self.expand(call, parse_expression, |reader, expr| reader.expr(&expr)),
+            Some(name) if name != "cfg_select" => self.builtin_macro(name, call, span),
+            _ => self.expand(call, parse_expression, |reader, expr| reader.expr(&expr)),
         };
         expanded.unwrap_or_else(|| {
-            self.unsupported(&format!("the macro `{}!`", macro_name(call)), call.tokens.clone(), span, true)
+            let mut unexpanded =
+                self.unsupported(&format!("the macro `{}!`", macro_name(call)), call.tokens.clone(), span, true);
+            if let ExprKind::Unsupported(unsupported) = &mut unexpanded.kind {
+                unsupported.may_name_any_variable = self.builtin_name(call).is_none();
+            }
+            unexpanded
         })
     }
 
     fn builtin_macro(&mut self, name: Name, call: &syn::Macro, span: Span) -> Option<Expr> {
-        let debug_only = name.starts_with("debug_assert");
-        let kind = match if debug_only { &name["debug_".len()..] } else { name } {
+        let is_debug = name.starts_with("debug_assert");
+        let debug_only = is_debug && !self.is_dependency();
+        let kind = match if is_debug { &name["debug_".len()..] } else { name } {
+            _ if is_debug && self.is_dependency() && !self.source.cfg.has("debug_assertions") => {
+                ExprKind::Tuple(Vec::new())
+            }
+            "compile_error" => {
+                self.refuse_to_compile(call);
+                return None;
+            }
             "panic" | "unreachable" | "todo" | "unimplemented" => {
                 let message = Box::new(self.message(name, &self.arguments(call)?, span));
                 ExprKind::Assert { name: intern(&format!("{name}!")), condition: None, message, debug_only }
@@ -123,14 +123,15 @@ impl Reader<'_> {
                     (Some(Box::new(condition)), Box::new(self.message(assertion, message, span)));
                 ExprKind::Assert { name: intern(&format!("{name}!")), condition, message, debug_only }
             }
-            "format_args" => return Some(self.format(&self.arguments(call)?, span)),
-            // Either build may ship, so both are analysed.
-            "cfg" if call.tokens.to_string().contains("debug_assertions") => {
+            "format_args" | "__checked_format_args" => {
+                return Some(self.format(&self.arguments(call)?, name != "format_args", span));
+            }
+            // A loose file has no profile, so both builds are analysed.
+            "cfg" if self.source.package.is_none() && call.tokens.to_string().contains("debug_assertions") => {
                 return Some(self.any_of("any_flag", span));
             }
             "cfg" => {
-                let holds =
-                    |input: ParseStream<'_>| self.source.cfg.evaluate(input, &mut self.definitions.tested_options);
+                let holds = |input: ParseStream<'_>| self.source.cfg.evaluate(input, &mut self.tested_options);
                 ExprKind::Literal(Literal::Bool(holds.parse2(plain(call.tokens.clone())).ok()?))
             }
             "include" => {
@@ -147,6 +148,12 @@ impl Reader<'_> {
             "include_str" => ExprKind::Literal(Literal::Str(
                 String::from_utf8(crate::read_bytes(&self.included_path(call)?).ok()?).ok()?.leak(),
             )),
+            "env" if let Some(text) = self.lasting_variable(call) => ExprKind::Literal(Literal::Str(text)),
+            "option_env" => {
+                let Some(text) = self.lasting_variable(call) else { return Some(self.any_of("any_variable", span)) };
+                let text = self.expr_of(span, ExprKind::Literal(Literal::Str(text)));
+                return Some(self.core_call(&["option", "Option", "Some"], vec![text], span));
+            }
             "concat" | "env" | "stringify" | "file" | "module_path" => match self.macro_text(call) {
                 Some(text) if name == "concat" && !call.tokens.to_string().contains("env") => {
                     ExprKind::Literal(Literal::Str(intern(&text)))
@@ -167,38 +174,6 @@ impl Reader<'_> {
     fn message(&mut self, name: Name, arguments: &[syn::Expr], span: Span) -> Expr {
         let is_literal: bool = matches!(name, "assert" | "panic" | "unreachable")
             && matches!(arguments, [only] if self.definitions.edition_of(mark_of(only), self.krate) < 2021 && self.constant_text(only).is_some());
-        self.format(if is_literal { &[] } else { arguments }, span)
-    }
-
-    /// Evaluates and borrows the arguments of a format string, and the variables that it captures.
-    fn format(&mut self, arguments: &[syn::Expr], span: Span) -> Expr {
-        let text = arguments.first().and_then(|format| self.constant_text(format));
-        let mut values: Vec<(Name, Expr)> = Vec::new();
-        for argument in arguments.iter().skip(usize::from(text.is_some())) {
-            values.push(match argument {
-                syn::Expr::Assign(named) if let syn::Expr::Path(name) = &*named.left => {
-                    (split_mark(&name.path.segments[0].ident).name, self.expr(&named.right))
-                }
-                _ => ("", self.expr(argument)),
-            });
-        }
-        let text = text.unwrap_or_default();
-        for name in captured_names(&text) {
-            if !values.iter().any(|(known, _)| *known == name) {
-                self.mentions.insert(name);
-                let mark: Mark = if name == "self" { NO_MARK } else { mark_of(&arguments[0]) };
-                let path = Path { mark, ..Path::plain(&[name], span) };
-                values.push((name, self.expr_of(span, ExprKind::Path(Box::new(path)))));
-            }
-        }
-        let references = references(&text);
-        let borrow = |(position, (name, value)): (usize, (Name, Expr))| {
-            let borrowed = self.expr_of(span, ExprKind::Borrow(false, Box::new(value)));
-            let is_count =
-                references.iter().any(|(word, is_count)| *is_count && (word == name || *word == position.to_string()));
-            if is_count { self.core_call(&["fmt", "width"], vec![borrowed], span) } else { borrowed }
-        };
-        let kind = ExprKind::Format(values.into_iter().enumerate().map(borrow).collect());
-        self.expr_of(span, kind)
+        self.format(if is_literal { &[] } else { arguments }, false, span)
     }
 }

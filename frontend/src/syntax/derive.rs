@@ -2,14 +2,11 @@
 
 use super::macro_rules::CRATE_PREFIX;
 use super::{Reader, attribute_name, split_mark};
-use crate::ast::Type;
-use crate::defs::{DefId, Definitions, MODEL};
-use crate::name::intern;
+use crate::defs::MODEL;
+use crate::name::Name;
 use crate::ty::Ty;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::punctuated::Punctuated;
-use syn::spanned::Spanned;
 
 /// A struct, or one variant of an enum.
 struct Shape {
@@ -22,24 +19,33 @@ struct Shape {
 /// Writes code for the fields that two values of one shape have bound.
 type OfPair<'a> = &'a dyn Fn(&Shape, &[Ident], &[Ident]) -> TokenStream;
 
-fn looks_scalar(ty: &Type) -> bool {
+fn looks_scalar(ty: &syn::Type) -> bool {
     match ty {
-        Type::Reference(_, inner) => looks_scalar(inner),
-        Type::Path(path) => path.as_ident().and_then(|own| Ty::primitive(own.name)).is_some_and(Ty::is_scalar),
+        syn::Type::Reference(syn::TypeReference { elem, .. }) | syn::Type::Group(syn::TypeGroup { elem, .. }) => {
+            looks_scalar(elem)
+        }
+        syn::Type::Path(path) => {
+            path.path.get_ident().and_then(|name| Ty::primitive(split_mark(name).name)).is_some_and(Ty::is_scalar)
+        }
         _ => false,
     }
 }
 
+/// Without its place, which would widen that of each expression around it.
+fn unplaced(name: &Ident) -> Ident {
+    Ident::new_raw(split_mark(name).name, Span::call_site())
+}
+
 impl Shape {
-    fn of(definitions: &Definitions, id: DefId) -> Self {
-        let name = Ident::new_raw(definitions[id].name, Span::call_site());
-        let members = definitions[id].fields().iter().map(|field| match field.name.parse::<usize>() {
-            Ok(index) => syn::Member::from(index),
-            Err(_) => syn::Member::from(Ident::new_raw(field.name, Span::call_site())),
-        });
-        let path = if definitions[id].parent.is_some() { quote!(Self::#name) } else { quote!(Self) };
-        let are_scalar: Vec<bool> = definitions[id].fields().iter().map(|field| looks_scalar(&field.ty)).collect();
-        Shape { path, members: members.collect(), are_scalar }
+    fn of(variant: Option<&Ident>, fields: &syn::Fields) -> Self {
+        let member = |(index, field): (usize, &syn::Field)| {
+            field.ident.as_ref().map_or_else(|| syn::Member::from(index), |name| unplaced(name).into())
+        };
+        Shape {
+            path: variant.map(unplaced).map_or(quote!(Self), |name| quote!(Self::#name)),
+            members: fields.iter().enumerate().map(member).collect(),
+            are_scalar: fields.iter().map(|field| looks_scalar(&field.ty)).collect(),
+        }
     }
 
     /// A pattern that binds every field, and the names that it binds.
@@ -76,7 +82,7 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
         let fields = |_: &Shape, own: &[Ident], other: &[Ident]| quote!({ #(match #core::cmp::#method(#own, #other) { #equal => {} __order => return __order })* #equal });
         pairwise(&fields, quote!(#core::cmp::#method(#own, #other)))
     };
-    let shown = each(&|_, fields| quote!({ #(#core::intrinsics::outside::<_, ()>(#fields);)* }));
+
     Some(match name {
         "Copy" => (quote!(#core::marker::Copy), quote!()),
         "Eq" => (quote!(#core::cmp::Eq), quote!()),
@@ -119,60 +125,63 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
         }
         "Debug" => {
             let signature = quote!(fn fmt(&self, __out: &mut #core::fmt::Formatter) -> #core::fmt::Result);
-            (quote!(#core::fmt::Debug), quote!(#signature { #shown; #core::intrinsics::outside(__out) }))
+            let shown = each(&|_, fields| quote!(#core::fmt::DebugTuple::of(__out) #(.field(#fields))* .finish()));
+            (quote!(#core::fmt::Debug), quote!(#signature { #shown }))
         }
         "Hash" => {
             let signature = quote!(fn hash<__H: #core::hash::Hasher>(&self, __state: &mut __H));
-            (quote!(#core::hash::Hash), quote!(#signature { #shown; #core::intrinsics::outside(__state) }))
+            let hashed = each(&|_, fields| quote!({ #(#core::hash::Hash::hash(#fields, __state);)* }));
+            (quote!(#core::hash::Hash), quote!(#signature { #core::hash::feed(__state); #hashed }))
         }
         _ => return None,
     })
 }
 
-impl Reader<'_> {
-    pub(super) fn derive(
-        &mut self,
-        id: DefId,
-        generics: &syn::Generics,
-        attributes: &[syn::Meta],
-        default: Option<DefId>,
-    ) {
-        let lists = attributes.iter().filter(|attribute| attribute_name(attribute) == "derive");
-        let parse = Punctuated::<syn::Path, syn::Token![,]>::parse_terminated;
-        let lists = lists.filter_map(|list| list.require_list().ok()?.parse_args_with(parse).ok());
-        let paths: Vec<(usize, syn::Path)> =
-            lists.enumerate().flat_map(|(list, all)| all.into_iter().map(move |own| (list, own))).collect();
-        let name_of = |path: &syn::Path| path.segments.last().map_or("", |segment| split_mark(&segment.ident).name);
-        let is_enum = matches!(self.definitions[id].kind, crate::defs::DefKind::Enum(_));
-        let ids = if is_enum { self.definitions[id].members().to_vec() } else { vec![id] };
-        let shapes: Vec<Shape> = ids.iter().map(|&id| Shape::of(self.definitions, id)).collect();
-        let default = ids.iter().position(|&shape| !is_enum || Some(shape) == default).map(|index| &shapes[index]);
-        for (list, path) in &paths {
-            // A derive does not see the attributes after its own.
-            let is_copy: bool = paths.iter().any(|own| own.0 <= *list && name_of(&own.1) == "Copy")
-                && generics.type_params().next().is_none();
-            let first = split_mark(&path.segments[0].ident).name;
-            let standard = path.segments.len() == 1 || first == "core" || first == "std";
-            let Some((of_trait, items)) = derived(name_of(path), &shapes, default, is_copy).filter(|_| standard) else {
-                self.definitions[id].exposed = true;
-                self.unsupported_item(self.span(path.span()), intern(&format!("the derive `{}`", name_of(path))));
-                continue;
-            };
-            let (declared, arguments, clause) = generics.split_for_impl();
-            let stated = clause.iter().flat_map(|clause| &clause.predicates);
-            let parameters = generics.type_params().map(|parameter| &parameter.ident);
-            let name = Ident::new_raw(self.definitions[id].name, path.span());
-            let tokens = quote_spanned! {path.span()=>
-                impl #declared #of_trait for #name #arguments where #(#parameters: #of_trait,)* #(#stated,)* { #items }
-            };
-            match syn::parse2(tokens) {
-                Ok(item) => {
-                    self.in_derive = true;
-                    self.item(&item);
-                    self.in_derive = false;
-                }
-                Err(error) => self.fail(path.span(), format!("this derive cannot be expanded: {error}")),
-            }
+/// The tokens, each at `span`.
+fn placed(tokens: TokenStream, span: Span) -> TokenStream {
+    let place = |mut token: proc_macro2::TokenTree| {
+        if let proc_macro2::TokenTree::Group(group) = &token {
+            token = proc_macro2::Group::new(group.delimiter(), placed(group.stream(), span)).into();
         }
+        token.set_span(span);
+        token
+    };
+    tokens.into_iter().map(place).collect()
+}
+
+impl Reader<'_> {
+    /// Tells whether there is such a derive.
+    pub(super) fn standard_derive(&mut self, name: Name, span: Span, input: &syn::DeriveInput, is_copy: bool) -> bool {
+        let is_default =
+            |variant: &syn::Variant| variant.attrs.iter().any(|attribute| attribute_name(&attribute.meta) == "default");
+        let (shapes, default) = match &input.data {
+            syn::Data::Struct(record) => (vec![Shape::of(None, &record.fields)], Some(0)),
+            syn::Data::Enum(choice) => {
+                let shapes = choice.variants.iter().map(|variant| Shape::of(Some(&variant.ident), &variant.fields));
+                (shapes.collect(), choice.variants.iter().position(is_default))
+            }
+            // gca does not look into a union.
+            syn::Data::Union(_) => return true,
+        };
+        let generics = &input.generics;
+        let is_copy = is_copy && generics.type_params().next().is_none();
+        let Some((of_trait, items)) = derived(name, &shapes, default.map(|index| &shapes[index]), is_copy) else {
+            return false;
+        };
+        let (declared, arguments, clause) = generics.split_for_impl();
+        let stated = clause.iter().flat_map(|clause| &clause.predicates);
+        // The default of an enum is a variant without fields, so it needs no bounds.
+        let is_bounded = name != "Default" || !matches!(input.data, syn::Data::Enum(_));
+        let parameters = generics.type_params().filter(|_| is_bounded).map(|parameter| &parameter.ident);
+        let items = placed(items, span);
+        let name = &input.ident;
+        let tokens = quote_spanned! {span=>
+        impl #declared #of_trait for #name #arguments where #(#parameters: #of_trait,)* #(#stated,)* { #items }
+        };
+        let Ok(item) = syn::parse2(tokens) else { return false };
+        self.in_derive = true;
+        self.item(&item);
+        self.in_derive = false;
+        true
     }
 }

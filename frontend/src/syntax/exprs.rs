@@ -73,11 +73,20 @@ impl Reader<'_> {
     }
 
     pub(super) fn unsupported(&mut self, construct: &str, tokens: TokenStream, span: Span, may_jump: bool) -> Expr {
+        // Each `?` in it may call a `From`.
+        if tokens.to_string().contains('?') {
+            self.definitions.exposed_names.insert((self.krate, "from"));
+        }
         let words = self.expose(tokens).into_iter().map(|word| {
             let path = Path { mark: word.mark, ..Path::plain(&[word.name], span) };
             self.expr_of(span, ExprKind::Path(Box::new(path)))
         });
-        let kind = Unsupported { words: words.collect(), construct: intern(construct), may_jump };
+        let kind = Unsupported {
+            words: words.collect(),
+            construct: intern(construct),
+            may_jump,
+            may_name_any_variable: false,
+        };
         self.expr_of(span, ExprKind::Unsupported(Box::new(kind)))
     }
 
@@ -326,7 +335,7 @@ impl Reader<'_> {
         }
         self.statements(&source.stmts, &mut block);
         self.scope = outer_scope;
-        self.macros.truncate(outer_macros);
+        self.keep_macros(outer_macros);
         self.expr_of(span, ExprKind::Block(Box::new(block)))
     }
 
@@ -355,12 +364,18 @@ impl Reader<'_> {
                     block.statements.push(Statement::Let { pattern, ty: ty.map(Box::new), value, otherwise });
                     true
                 }
+                syn::Stmt::Macro(call) if self.builtin_name(&call.mac) == Some("thread_local") => {
+                    self.item_macro(&call.mac);
+                    true
+                }
                 syn::Stmt::Macro(syn::StmtMacro { mac, semi_token, .. })
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), semi_token) => {
                     let read = |reader: &mut Self, inner: Vec<syn::Stmt>| reader.statements(&inner, block);
                     if self.expand(mac, syn::Block::parse_within, read).is_none() {
                         let expanded = self.expr_macro(mac);
-                        if matches!(expanded.kind, ExprKind::Unsupported(_)) && block.scope.is_some() {
+                        if matches!(&expanded.kind, ExprKind::Unsupported(call) if call.may_name_any_variable)
+                            && block.scope.is_some()
+                        {
                             self.mark_scope_incomplete();
                         }
                         block.tail = Some(expanded);

@@ -5,6 +5,7 @@ use crate::defs::*;
 use crate::error::InputError;
 use crate::input::source::{describe_stray, read_text};
 use crate::name::intern;
+use crate::standard_names::Layer;
 use gca_ir::{FileId, SourceFile, Span};
 use proc_macro2::TokenStream;
 use std::path::{Path, PathBuf};
@@ -18,14 +19,29 @@ fn may_name_files(text: &str) -> bool {
     text.contains("include") || text.match_indices("mod").any(declares_module)
 }
 
+fn may_have_unsafe_code(text: &str) -> bool {
+    let starts_code =
+        |rest: &str| ["{", "extern", "fn", "impl", "trait"].iter().any(|next| rest.trim_start().starts_with(next));
+    text.split("unsafe").skip(1).any(starts_code)
+}
+
 impl Reader<'_> {
-    pub(super) fn read_root(&mut self) {
+    pub(super) fn define_root(&mut self) {
         let span = Span { file: self.file, start: (1, 1), end: (1, 1) };
         let root = self.define(intern(&self.source.name), Visibility::Public, span);
         self.definitions[root].kind = DefKind::Module(Module::default());
+    }
+
+    pub(super) fn read_root(&mut self) {
+        self.define_root();
         let path = self.source.root.clone();
         self.module_folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        self.read_module_file(&path);
+        let attributes = self.read_module_file(&path).unwrap_or_default();
+        let krate = &mut self.definitions.crates[self.krate];
+        krate.is_no_std = attributes.iter().any(|attribute| attribute_name(attribute) == "no_std");
+        if !krate.is_no_std {
+            krate.declared_layer = Layer::Std;
+        }
     }
 
     /// Runs `read` on the tokens of a file, which is the current file meanwhile.
@@ -47,11 +63,21 @@ impl Reader<'_> {
         let has_shebang = text.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
         let code = if has_shebang { &text[text.find('\n').unwrap_or(text.len())..] } else { &text };
         let tokens = if self.listing_files && !may_name_files(code) { "" } else { code }.parse::<TokenStream>();
+        let tokens = tokens
+            .map(|tokens| if self.source.edition == 2015 { super::old_edition::modernised(tokens) } else { tokens });
+        self.definitions.crates[self.krate].has_unsafe_code |= self.is_dependency() && may_have_unsafe_code(&text);
         let known = self.definitions.files.iter().position(|file| file.path == path);
         let file = FileId::new(known.unwrap_or(self.definitions.files.len()));
         if known.is_none() {
-            self.definitions.files.push(SourceFile { path: path.clone(), text, reported: false });
+            self.definitions.files.push(SourceFile {
+                path: path.clone(),
+                shown_as: None,
+                text,
+                is_users: false,
+                reported: false,
+            });
         }
+        self.definitions.files[file.index()].is_users |= self.source.analysed;
         let outer = std::mem::replace(&mut self.file, file);
         self.open_files.push(path);
         let result = match tokens.map(|tokens| (crate::limits::count_tokens(&tokens).err(), tokens)) {
@@ -120,15 +146,26 @@ impl Reader<'_> {
     /// file's own attributes, unless they remove it.
     fn read_items_of(&mut self, path: &Path) -> Option<Vec<syn::Meta>> {
         let read = |reader: &mut Self, input: ParseStream<'_>| {
-            let attributes: Option<Vec<syn::Meta>> =
-                reader.active_attributes(&input.call(syn::Attribute::parse_inner)?);
+            let inner = input.call(syn::Attribute::parse_inner)?;
+            let attributes = reader.active_attributes(&inner);
+            if attributes.is_none() {
+                reader.note_left_out(&inner);
+            }
             while !input.is_empty() {
                 let item: syn::Item = input.parse()?;
                 attributes.is_some().then(|| reader.item(&item));
             }
             Ok(attributes)
         };
-        self.in_file(path, |reader, tokens| reader.parse_file_with(tokens, read)).flatten()
+        let parse = |reader: &mut Self, tokens: TokenStream| {
+            let tokens = reader.without_bodies(tokens);
+            reader.parse_file_with(tokens, read)
+        };
+        let attributes = self.in_file(path, parse);
+        if attributes.is_none() {
+            self.mark_scope_incomplete();
+        }
+        attributes.unwrap_or(Some(Vec::new()))
     }
 
     pub(super) fn module(&mut self, item: &syn::ItemMod, attributes: &[syn::Meta]) {
@@ -158,7 +195,7 @@ impl Reader<'_> {
             items.extend(twin.map(|own| ((name, Namespace::Types), own)));
         }
         if !attributes.iter().chain(inner.iter().flatten()).any(|attribute| attribute_name(attribute) == "macro_use") {
-            self.macros.truncate(outer.3);
+            self.keep_macros(outer.3);
         }
     }
 
@@ -190,6 +227,9 @@ impl Reader<'_> {
 
     /// The file that an `include!` or one of its kin names.
     pub(super) fn included_path(&mut self, call: &syn::Macro) -> Option<PathBuf> {
+        if self.is_late {
+            return None;
+        }
         let stated = self.arguments(call).and_then(|arguments| self.constant_text(arguments.first()?));
         let path = stated.map(|path| self.current_folder().join(path));
         let message = match &path {
@@ -197,9 +237,12 @@ impl Reader<'_> {
             Some(path) => format!("the included file `{}` does not exist", self.beside_this_file(path)),
             None => "the included path is not known".to_owned(),
         };
-        let advice = match call.tokens.to_string().contains("OUT_DIR") {
-            true => "; run `cargo build` first, or name the build script's output folder with `--out-dir FOLDER`",
-            false => "",
+        let advice = match (call.tokens.to_string().contains("OUT_DIR"), self.source.lacks_build_script) {
+            (true, true) => "; `--no-build` runs no build script, so name its output folder with `--out-dir FOLDER`",
+            (true, false) if self.source.package.is_none() => {
+                "; name the build script's output folder with `--out-dir FOLDER`"
+            }
+            _ => "",
         };
         self.fail(call.path.segments[0].ident.span(), message + advice);
         None

@@ -4,6 +4,7 @@ use super::{Noted, Reader, split_mark};
 use crate::ast::{self, Path};
 use crate::defs::{Import, Visibility};
 use crate::name::intern;
+use crate::standard_names::Layer;
 
 impl Reader<'_> {
     pub(super) fn extern_crate(&mut self, source: &syn::ItemExternCrate, attributes: &[syn::Meta]) {
@@ -13,6 +14,11 @@ impl Reader<'_> {
         let target =
             if original == "self" { Some(self.krate) } else { krate.dependencies.get(original).copied().flatten() };
         krate.dependencies.insert(name, target);
+        match original {
+            "std" => krate.declared_layer = Layer::Std,
+            "alloc" => krate.declared_layer = krate.declared_layer.max(Layer::Alloc),
+            _ => {}
+        }
         self.use_macros_of(target, attributes);
         let path = Path { global: true, ..Path::plain(&[name], self.span(source.ident.span())) };
         let visibility = self.visibility(&source.vis);

@@ -1,23 +1,16 @@
 //! Items, which become entries of `Definitions`.
 
+use super::attributes::Applied;
 use super::macro_calls::parse_all;
 use super::{Noted, Reader, attribute_name, split_mark};
 use crate::ast::{self, Body, Expr, Path, Pattern, PatternKind, Type};
 use crate::defs::*;
-use crate::name::{Name, intern, is_among};
+use crate::input::cfg::OptionKind;
+use crate::name::{Name, intern};
 use gca_ir::Span;
 use quote::ToTokens;
 use std::ops::RangeInclusive;
 use syn::spanned::Spanned;
-
-/// Attributes that do not rewrite the item that they are on.
-const INERT_ATTRIBUTES: &str = "allow automatically_derived clippy cold collapse_debuginfo debugger_visualizer deny \
-    deprecated derive diagnostic expect export_name forbid global_allocator inline instruction_set link link_name \
-    link_section macro_export macro_use must_use no_implicit_prelude no_link no_mangle non_exhaustive panic_handler \
-    path repr rustfmt target_feature track_caller used warn";
-
-const LINKED_ATTRIBUTES: [&str; 6] =
-    ["no_mangle", "export_name", "used", "link_section", "panic_handler", "global_allocator"];
 
 fn attributes_of(item: &syn::Item) -> &[syn::Attribute] {
     macro_rules! of {
@@ -35,7 +28,19 @@ impl Reader<'_> {
     pub(super) fn define(&mut self, name: Name, visibility: Visibility, span: Span) -> DefId {
         let (krate, scope, derived) = (self.krate, self.scope, self.in_derive);
         let (kind, generics) = (DefKind::Unknown, Generics::default());
-        let def = Def { name, kind, krate, scope, parent: None, visibility, generics, span, exposed: false, derived };
+        let def = Def {
+            name,
+            kind,
+            krate,
+            scope,
+            parent: None,
+            visibility,
+            generics,
+            span,
+            exposed: false,
+            symbol: None,
+            derived,
+        };
         self.definitions.defs.push(def);
         DefId(self.definitions.defs.len() as u32 - 1)
     }
@@ -100,32 +105,49 @@ impl Reader<'_> {
         Some(Body { editions, parameters, value, nodes: first..self.definitions.next_node, mentions })
     }
 
-    /// Applies `cfg`, and reports an attribute macro. Also tells whether outside code has access to the item.
-    fn item_attributes(&mut self, source: &[syn::Attribute], item: &dyn ToTokens) -> Option<(Vec<syn::Meta>, bool)> {
-        let attributes = self.active_attributes(source)?;
-        let mut exposed = false;
-        // What follows a derive may be one of its helpers.
-        for attribute in attributes.iter().take_while(|attribute| attribute_name(attribute) != "derive") {
-            let name = attribute_name(attribute);
-            if name == "test" || name == "bench" {
-                return None;
-            }
-            if !is_among(name, INERT_ATTRIBUTES) {
-                self.expose(item.to_token_stream());
-                self.unsupported_item(
-                    self.span(attribute.path().span()),
-                    intern(&format!("the attribute macro `{name}`")),
-                );
-                exposed = true;
-            }
-            exposed |= LINKED_ATTRIBUTES.contains(&name);
+    /// Notes the first code of the user's that the build's options leave out. Tests do not count.
+    pub(super) fn note_left_out(&mut self, attributes: &[syn::Attribute]) {
+        let is_meant = |attribute: &&syn::Attribute| {
+            let mut tested = Vec::new();
+            let is_false =
+                self.source.cfg.apply(&attribute.meta, &mut Vec::new(), &mut tested).is_ok_and(|holds| !holds);
+            is_false && !tested.is_empty() && tested.iter().all(|name| OptionKind::of(name) != OptionKind::Fixed)
+        };
+        if self.source.analysed
+            && let Some(attribute) = attributes.iter().find(is_meant)
+        {
+            let span = self.span(attribute.span());
+            self.definitions.crates[self.krate].left_out.get_or_insert(span);
         }
-        Some((attributes, exposed))
+    }
+
+    /// The name under which the linker knows a function, if an attribute gives it one.
+    fn symbol(&mut self, name: Name, attributes: &[syn::Meta]) -> Option<Name> {
+        attributes.iter().find_map(|attribute| match attribute_name(attribute) {
+            "no_mangle" => Some(name),
+            "export_name" | "link_name" => {
+                self.constant_text(&attribute.require_name_value().ok()?.value).map(|text| intern(&text))
+            }
+            _ => None,
+        })
     }
 
     pub(super) fn item(&mut self, item: &syn::Item) {
         use Namespace::{Types, Values};
-        let Some((attributes, exposed)) = self.item_attributes(attributes_of(item), item) else { return };
+        let Some(Applied { attributes, is_exposed }) =
+            self.apply_attributes(attributes_of(item), item, &mut Self::item)
+        else {
+            if matches!(
+                item,
+                syn::Item::Mod(_)
+                    | syn::Item::Fn(_)
+                    | syn::Item::Impl(_)
+                    | syn::Item::Macro(syn::ItemMacro { ident: None, .. })
+            ) {
+                self.note_left_out(attributes_of(item));
+            }
+            return;
+        };
         let id = match item {
             syn::Item::Mod(module) => return self.module(module, &attributes),
             syn::Item::Use(import) => {
@@ -142,6 +164,7 @@ impl Reader<'_> {
             syn::Item::Fn(function) => {
                 let id = self.declare(&function.sig.ident, &function.vis, &[Values]);
                 self.function(id, &function.sig, Some(&function.block));
+                self.definitions[id].symbol = self.symbol(self.definitions[id].name, &attributes);
                 id
             }
             syn::Item::Const(constant) => {
@@ -170,14 +193,16 @@ impl Reader<'_> {
                 let named = matches!(record.fields, syn::Fields::Named(_));
                 let id = self.declare(&record.ident, &record.vis, if named { &[Types] } else { &[Types, Values] });
                 self.fill(id, Some(&record.generics), |reader| DefKind::Struct(reader.fields(&record.fields, false)));
-                self.derive(id, &record.generics, &attributes, None);
+
                 id
             }
             syn::Item::Enum(choice) => self.enumeration(choice, &attributes),
             syn::Item::Union(overlay) => {
                 self.note(Noted::Union, split_mark(&overlay.ident).name, self.span(overlay.ident.span()));
                 self.expose(overlay.fields.to_token_stream());
-                self.unsupported_item(self.span(overlay.ident.span()), "a union");
+                if !self.is_dependency() {
+                    self.unsupported_item(self.span(overlay.ident.span()), "a union");
+                }
                 self.declare(&overlay.ident, &overlay.vis, &[Types])
             }
             syn::Item::Trait(source) => self.trait_definition(source),
@@ -187,7 +212,7 @@ impl Reader<'_> {
                 return self.unsupported_item(self.span(item.span()), "this kind of item");
             }
         };
-        self.definitions[id].exposed |= exposed;
+        self.definitions[id].exposed |= is_exposed;
     }
 
     fn fields(&mut self, source: &syn::Fields, in_enum: bool) -> Fields {
@@ -213,11 +238,13 @@ impl Reader<'_> {
             super::collect_words(repr.to_token_stream(), &mut words);
         }
         let repr = words.iter().map(|word| word.name).find(|word| word.starts_with(['i', 'u'])).unwrap_or("isize");
-        let mut default = None;
+
         self.fill(id, Some(&source.generics), |reader| {
             let mut variants = Vec::new();
             for variant in &source.variants {
-                let Some(attributes) = reader.active_attributes(&variant.attrs) else { continue };
+                if !reader.is_enabled(&variant.attrs) {
+                    continue;
+                }
                 let span = reader.span(variant.ident.span());
                 let member = reader.define(split_mark(&variant.ident).name, Visibility::Public, span);
                 let discriminant = variant.discriminant.as_ref();
@@ -226,14 +253,12 @@ impl Reader<'_> {
                 let (index, fields) = (variants.len() as u32, reader.fields(&variant.fields, true));
                 reader.definitions[member].kind = DefKind::Variant { index, fields, discriminant };
                 reader.definitions[member].parent = Some(id);
-                if attributes.iter().any(|attribute| attribute_name(attribute) == "default") {
-                    default = Some(member);
-                }
+
                 variants.push(member);
             }
             DefKind::Enum(variants)
         });
-        self.derive(id, &source.generics, attributes, default);
+
         id
     }
 
@@ -254,24 +279,54 @@ impl Reader<'_> {
             reader.definitions[id].generics = reader.anonymous_parameters.take().unwrap_or_default();
             let result =
                 if signature.asyncness.is_some() { Type::Unknown } else { reader.result_type(&signature.output) };
-            let body = block.and_then(|block| {
-                reader.body(|reader| {
-                    let patterns = inputs.iter().map(|input| reader.parameter_pattern(input)).collect();
-                    let span = reader.span(signature.ident.span());
-                    match signature.asyncness {
-                        Some(_) => (patterns, reader.unsupported("`async` code", block.to_token_stream(), span, false)),
-                        None => (
-                            patterns,
-                            reader.block_with_safety(block, matches!(signature.safety, syn::Safety::Unsafe(_))),
-                        ),
-                    }
-                })
+            let is_unsafe = matches!(signature.safety, syn::Safety::Unsafe(_));
+            let is_async = signature.asyncness.is_some();
+            let is_deferred = !is_async && block.is_some_and(|block| reader.defer(id, block, &inputs, is_unsafe));
+            let body = block.filter(|_| !is_deferred).and_then(|block| match is_async {
+                true => reader.unread_body(
+                    &inputs,
+                    "`async` code",
+                    block.to_token_stream(),
+                    reader.span(signature.ident.span()),
+                ),
+                false => reader.function_body(&inputs, block, is_unsafe),
             });
-            let has_self = signature.receiver().is_some();
-            let (parameter_names, foreign) =
-                (inputs.into_iter().map(parameter_name).collect(), signature.abi.is_some());
-            DefKind::Function(Function { parameters, parameter_names, result, has_self, body, foreign })
+            DefKind::Function(Function {
+                parameters,
+                parameter_names: inputs.into_iter().map(parameter_name).collect(),
+                result,
+                has_self: signature.receiver().is_some(),
+                body,
+                is_deferred,
+                foreign: signature.abi.is_some(),
+            })
         });
+    }
+
+    pub(super) fn function_body(
+        &mut self,
+        inputs: &[&syn::FnArg],
+        block: &syn::Block,
+        is_unsafe: bool,
+    ) -> Option<Body> {
+        self.body(|reader| {
+            let patterns = inputs.iter().map(|input| reader.parameter_pattern(input)).collect();
+            (patterns, reader.block_with_safety(block, is_unsafe))
+        })
+    }
+
+    /// A body that is `unsupported` as a whole.
+    pub(super) fn unread_body(
+        &mut self,
+        inputs: &[&syn::FnArg],
+        construct: Name,
+        tokens: proc_macro2::TokenStream,
+        span: Span,
+    ) -> Option<Body> {
+        self.body(|reader| {
+            let patterns = inputs.iter().map(|input| reader.parameter_pattern(input)).collect();
+            (patterns, reader.unsupported(construct, reader.deferred.restore(tokens), span, false))
+        })
     }
 
     fn parameter_type(&mut self, input: &syn::FnArg) -> Type {
@@ -300,10 +355,15 @@ impl Reader<'_> {
 
     fn foreign_item(&mut self, item: &syn::ForeignItem) {
         match item {
-            syn::ForeignItem::Fn(function) if self.is_enabled(&function.attrs) => {
+            syn::ForeignItem::Fn(function)
+                if let Some(Applied { attributes, .. }) =
+                    self.apply_attributes(&function.attrs, item, &mut Self::foreign_item) =>
+            {
                 let id = self.declare(&function.sig.ident, &function.vis, &[Namespace::Values]);
                 self.note(Noted::Foreign, self.definitions[id].name, self.definitions[id].span);
                 self.function(id, &function.sig, None);
+                let name = self.definitions[id].name;
+                self.definitions[id].symbol = self.symbol(name, &attributes).or(Some(name));
                 if let DefKind::Function(function) = &mut self.definitions[id].kind {
                     function.foreign = true;
                 }
@@ -314,7 +374,13 @@ impl Reader<'_> {
                 self.fill(id, None, |reader| DefKind::Static { ty: reader.ty(&global.ty), body: None, mutable: true });
                 self.definitions[id].exposed = true;
             }
-            syn::ForeignItem::Macro(call) => self.unexpanded_items(&call.mac),
+            syn::ForeignItem::Macro(call) if self.is_enabled(&call.attrs) => {
+                let read = |reader: &mut Self, items: Vec<_>| items.iter().for_each(|item| reader.foreign_item(item));
+                if self.expand(&call.mac, parse_all, read).is_none() {
+                    self.unexpanded_items(&call.mac);
+                    self.mark_scope_incomplete();
+                }
+            }
             _ => {}
         }
     }
@@ -344,7 +410,11 @@ impl Reader<'_> {
 
     fn trait_item(&mut self, item: &syn::TraitItem, members: &mut Vec<DefId>) {
         match item {
-            syn::TraitItem::Fn(method) if self.item_attributes(&method.attrs, item).is_some() => {
+            syn::TraitItem::Fn(method)
+                if self
+                    .apply_attributes(&method.attrs, item, &mut |reader, item| reader.trait_item(item, members))
+                    .is_some() =>
+            {
                 let id = self.associated(&method.sig.ident, Visibility::Public, members);
                 self.function(id, &method.sig, method.default.as_ref());
             }
@@ -370,6 +440,11 @@ impl Reader<'_> {
 
     fn implementation(&mut self, source: &syn::ItemImpl) -> DefId {
         let id = self.define("{impl}", Visibility::Public, self.span(source.impl_token.span));
+        self.definitions.crates[self.krate].has_unsafe_code |= source.unsafety.is_some();
+        // `impl !Trait` gives a type nothing.
+        if source.trait_.is_some() && source.modifiers.polarity.is_some() {
+            return id;
+        }
         self.fill(id, Some(&source.generics), |reader| {
             let of_trait = source.trait_.as_ref().map(|(path, _)| reader.path(&None, path));
             if let Some((token, path)) = source.unsafety.zip(of_trait.as_ref()) {
@@ -389,10 +464,14 @@ impl Reader<'_> {
 
     fn impl_item(&mut self, item: &syn::ImplItem, members: &mut Vec<DefId>) {
         match item {
-            syn::ImplItem::Fn(method) if let Some((_, exposed)) = self.item_attributes(&method.attrs, item) => {
+            syn::ImplItem::Fn(method)
+                if let Some(applied) =
+                    self.apply_attributes(&method.attrs, item, &mut |reader, item| reader.impl_item(item, members)) =>
+            {
                 let id = self.associated(&method.sig.ident, self.visibility(&method.vis), members);
                 self.function(id, &method.sig, Some(&method.block));
-                self.definitions[id].exposed = exposed;
+                self.definitions[id].exposed = applied.is_exposed;
+                self.definitions[id].symbol = self.symbol(self.definitions[id].name, &applied.attributes);
             }
             syn::ImplItem::Const(constant) if self.is_enabled(&constant.attrs) => {
                 let id = self.associated(&constant.ident, self.visibility(&constant.vis), members);

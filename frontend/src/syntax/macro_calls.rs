@@ -1,13 +1,16 @@
 //! Reads the expansion of a macro call.
 
-use super::macro_names::Meaning;
-use super::macro_rules::{CRATE_PREFIX, plain};
+use super::macro_names::{MacroKind, Meaning};
+use super::macro_rules::{CRATE_PREFIX, Macro, is_punct, plain};
+use super::procedural::Use;
 use super::{Noted, Reader, split_mark};
-use crate::defs::{DefKind, MODEL};
+use crate::ast::Type;
+use crate::defs::{DefKind, MODEL, Namespace, Visibility};
 use crate::limits::{DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANSION, count_tokens};
 use crate::name::{Name, intern};
 use gca_ir::Span;
-use std::ops::RangeInclusive;
+use proc_macro2::{TokenStream, TokenTree};
+
 use syn::parse::{ParseStream, Parser};
 
 pub fn macro_name(call: &syn::Macro) -> Name {
@@ -34,68 +37,145 @@ impl Reader<'_> {
         self.span(call_span(call))
     }
 
-    /// Expands a `macro_rules!` call, parses the result and reads it. `None` means that gca cannot.
+    fn expand_rules(&mut self, call: &syn::Macro, definition: &Macro) -> Option<TokenStream> {
+        if definition.krate == MODEL && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX) {
+            self.note(Noted::MacroCall, macro_name(call), self.macro_span(call));
+        }
+        let tokens = definition.expand(&call.tokens, call_span(call), &mut self.definitions.marks);
+        if tokens.is_none() {
+            // The body could name any variable or item around the call, so nothing there could be trusted.
+            self.fail(call_span(call), format!("no rule of `{}!` gives valid code for this call", macro_name(call)));
+        }
+        tokens
+    }
+
+    /// The tokens of the first arm of `cfg_select!` that holds.
+    fn select_by_cfg(&mut self, call: &syn::Macro) -> Option<TokenStream> {
+        let first_arm = |input: ParseStream<'_>| {
+            let mut chosen = None;
+            while !input.is_empty() {
+                let is_last = input.parse::<Option<syn::Token![_]>>()?.is_some();
+                let holds = is_last || self.source.cfg.evaluate(input, &mut self.tested_options)?;
+                input.parse::<syn::Token![=>]>()?;
+                let tokens = match input.peek(syn::token::Brace) {
+                    true => input.parse::<proc_macro2::Group>()?.stream(),
+                    false => quote::ToTokens::into_token_stream(input.parse::<syn::Expr>()?),
+                };
+                input.parse::<Option<syn::Token![,]>>()?;
+                chosen = chosen.or(holds.then_some(tokens));
+            }
+            Ok(chosen)
+        };
+        first_arm.parse2(plain(call.tokens.clone())).ok()?
+    }
+
+    /// Expands a call, parses the result and reads it. `None` means that gca cannot.
     pub(super) fn expand<T, R>(
         &mut self,
         call: &syn::Macro,
         parser: impl Parser<Output = T>,
         read: impl FnOnce(&mut Self, T) -> R,
     ) -> Option<R> {
-        let Meaning::Rules(id) = self.macro_meaning(call) else { return None };
-        let definition = self.macro_names.rules(id);
-        if definition.krate == MODEL && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX) {
-            self.note(Noted::MacroCall, macro_name(call), self.macro_span(call));
-        }
-        self.expansions += 1;
-        if self.expansion_depth == DEEPEST_EXPANSION || self.expansions > MOST_EXPANSIONS {
-            self.expansions = MOST_EXPANSIONS;
-            self.fail(call_span(call), format!("the expansion of `{}!` does not end", macro_name(call)));
-            return None;
-        }
-        let tokens = definition.expand(&call.tokens, call_span(call), &mut self.definitions.marks);
-        let excess: Option<String> = match tokens.as_ref().map(count_tokens) {
-            Some(Ok(count)) if count > MOST_TOKENS_OF_AN_EXPANSION => {
-                Some(format!("there are more than {MOST_TOKENS_OF_AN_EXPANSION} tokens"))
+        let outer = self.editions.clone();
+        let tokens = match self.macro_meaning(&call.path, MacroKind::Call) {
+            _ if self.expansions > MOST_EXPANSIONS => return None,
+            Meaning::Rules(id) => {
+                let definition = self.macro_names.rules(id);
+                let tokens = self.expand_rules(call, &definition)?;
+                if definition.krate != MODEL {
+                    let edition = self.definitions.crates[definition.krate].edition;
+                    self.editions = edition.min(*outer.start())..=edition.max(*outer.end());
+                }
+                tokens
             }
-            counted => counted.and_then(Result::err).map(|own| own.1),
+            Meaning::Procedural { library, name, .. } => {
+                self.run_macro(Use::of(library, name, &call.path, call_span(call), call.tokens.clone()))?
+            }
+            Meaning::Standard("cfg_select") => self.select_by_cfg(call)?,
+            Meaning::Standard(_) | Meaning::Unseen => return None,
         };
-        if let Some(excess) = excess {
-            self.fail(call_span(call), format!("in the expansion of `{}!`, {excess}", macro_name(call)));
-            return None;
-        }
-        let Some(parsed) = tokens.and_then(|tokens| parser.parse2(plain(tokens)).ok()) else {
-            // The body could name any variable or item around the call, so nothing there could be trusted.
-            self.fail(call_span(call), format!("no rule of `{}!` gives valid code for this call", macro_name(call)));
-            return None;
-        };
-        let outer: RangeInclusive<u32> = self.editions.clone();
-        if definition.krate != MODEL {
-            let own: u32 = self.definitions.crates[definition.krate].edition;
-            self.editions = own.min(*outer.start())..=own.max(*outer.end());
-        }
-        self.expansion_depth += 1;
-        let result = read(self, parsed);
+        let result = self.read_expansion(&format!("{}!", macro_name(call)), call_span(call), tokens, parser, read);
         if !self.in_body {
             self.editions = outer;
         }
+        result
+    }
+
+    pub(super) fn read_expansion<T, R>(
+        &mut self,
+        name: &str,
+        call: proc_macro2::Span,
+        tokens: TokenStream,
+        parser: impl Parser<Output = T>,
+        read: impl FnOnce(&mut Self, T) -> R,
+    ) -> Option<R> {
+        self.expansions += 1;
+        let fault = match count_tokens(&tokens) {
+            _ if self.expansion_depth == DEEPEST_EXPANSION || self.expansions > MOST_EXPANSIONS => {
+                self.expansions = MOST_EXPANSIONS + 1;
+                Some(format!("the expansion of `{name}` does not end"))
+            }
+            Ok(count) if count > MOST_TOKENS_OF_AN_EXPANSION => {
+                Some(format!("in the expansion of `{name}`, there are more than {MOST_TOKENS_OF_AN_EXPANSION} tokens"))
+            }
+            Ok(_) => None,
+            Err((_, excess)) => Some(format!("in the expansion of `{name}`, {excess}")),
+        };
+        if let Some(fault) = fault {
+            self.fail(call, fault);
+            return None;
+        }
+        let Ok(parsed) = parser.parse2(plain(self.without_bodies(tokens))) else {
+            self.fail(call, format!("no rule of `{name}` gives valid code for this call"));
+            return None;
+        };
+        self.expansion_depth += 1;
+        let result = read(self, parsed);
         self.expansion_depth -= 1;
         Some(result)
     }
 
+    pub(super) fn refuse_to_compile(&mut self, call: &syn::Macro) {
+        self.fail(call_span(call), format!("the crate refuses to compile: {}", call.tokens))
+    }
+
+    /// Its statics are there, with a type that gca does not know.
+    fn thread_locals(&mut self, call: &syn::Macro) {
+        let tokens: Vec<TokenTree> = plain(call.tokens.clone()).into_iter().collect();
+        for pair in tokens.windows(3) {
+            if let [TokenTree::Ident(word), TokenTree::Ident(name), colon] = pair
+                && word == "static"
+                && is_punct(Some(colon), ':')
+            {
+                let id = self.declare(name, &syn::Visibility::Inherited, &[Namespace::Values]);
+                self.definitions[id].kind = DefKind::Static { ty: Type::Unknown, body: None, mutable: false };
+                self.definitions[id].visibility = Visibility::Public;
+            }
+        }
+    }
+
     pub(super) fn item_macro(&mut self, call: &syn::Macro) {
         match self.builtin_name(call) {
-            Some("include") => {
-                if let Some(path) = self.included_path(call) {
-                    self.read_included_items(&path);
+            Some("include") => match self.included_path(call) {
+                Some(path) => self.read_included_items(&path),
+                None => self.unexpanded_items(call),
+            },
+            Some("compile_error") => self.refuse_to_compile(call),
+            Some(name @ ("thread_local" | "global_asm")) => {
+                if name == "thread_local" {
+                    self.thread_locals(call);
                 }
-            }
-            Some("compile_error") => {
-                self.fail(call_span(call), format!("the crate refuses to compile: {}", call.tokens))
+                self.expose(call.tokens.clone());
+                // They define no impl, so they bear on no other code of a dependency.
+                if !self.is_dependency() {
+                    self.unsupported_item(self.macro_span(call), intern(&format!("the macro `{name}!`")));
+                }
             }
             _ => {
                 let read = |reader: &mut Self, items: Vec<syn::Item>| items.iter().for_each(|item| reader.item(item));
                 if self.expand(call, parse_all, read).is_none() {
                     self.unexpanded_items(call);
+                    self.mark_scope_incomplete();
                 }
             }
         }
@@ -104,12 +184,14 @@ impl Reader<'_> {
     pub(super) fn unexpanded_items(&mut self, call: &syn::Macro) {
         self.expose(call.tokens.clone());
         self.unsupported_item(self.macro_span(call), intern(&format!("the macro `{}!`", macro_name(call))));
-        self.mark_scope_incomplete();
     }
 
     pub(super) fn mark_scope_incomplete(&mut self) {
-        if let DefKind::Module(module) = &mut self.definitions[self.scope].kind {
-            module.incomplete = true;
+        // A deferred body cannot change the module around it.
+        if !self.is_late
+            || self.scope.0 as usize + self.definitions.defs.open_entries().len() >= self.definitions.defs.len()
+        {
+            self.current_module().incomplete = true;
         }
     }
 }

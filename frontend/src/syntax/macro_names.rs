@@ -23,9 +23,33 @@ type Question = ((Span, MacroPath), usize);
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning {
     Rules(MacroId),
+    Procedural {
+        library: CrateId,
+        name: Name,
+        kind: MacroKind,
+    },
     /// One of the standard library's that the model has no rules for.
     Standard(Name),
     Unseen,
+}
+
+/// How a macro is used. One of another kind does not hide it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum MacroKind {
+    Call,
+    Attribute,
+    Derive,
+}
+
+impl Meaning {
+    pub fn can_be(self, wanted: MacroKind) -> bool {
+        match self {
+            Meaning::Procedural { kind, .. } => kind == wanted,
+            Meaning::Standard(name) if name.starts_with(char::is_uppercase) => wanted == MacroKind::Derive,
+            Meaning::Rules(_) | Meaning::Standard(_) => wanted == MacroKind::Call,
+            Meaning::Unseen => true,
+        }
+    }
 }
 
 /// `#[macro_use] extern crate`.
@@ -39,7 +63,7 @@ pub struct Prelude {
 pub struct MacroNames {
     definitions: FxHashMap<MacroId, Rc<Macro>>,
     /// Those that `#[macro_export]`, or an import from textual scope, has put in a module.
-    pub by_path: FxHashMap<(DefId, Name), (MacroId, Visibility)>,
+    pub by_path: FxHashMap<(DefId, Name), (Meaning, Visibility)>,
     pub preludes: Vec<Prelude>,
     /// What the last reading of the crate has shown.
     expected: FxHashMap<Question, Meaning>,
@@ -84,6 +108,12 @@ impl MacroNames {
         mistaken.into_iter().min()
     }
 
+    /// Tells whether a macro in a deferred body was taken for another.
+    pub fn end_late_reading(&mut self, defs: &Definitions) -> bool {
+        let answers = std::mem::take(&mut self.reading).answers;
+        answers.into_iter().any(|((scope, path), (_, used))| resolve(defs, self, scope, &path) != used)
+    }
+
     pub fn rules(&self, id: MacroId) -> Rc<Macro> {
         self.definitions[&id].clone()
     }
@@ -98,15 +128,27 @@ impl Reader<'_> {
         };
         let (name, span) = (split_mark(name).name, self.macro_span(call));
         self.definitions.macros.push(span);
+        // Those of earlier readings of a deferred body must stay.
+        let krate =
+            if self.is_late { self.macro_names.definitions.len() + self.definitions.crates.len() } else { self.krate };
         self.note(Noted::MacroDefinition, name, span);
-        let id: MacroId = numbered(&mut self.macro_names.reading.definitions, (self.krate, span));
+        let id: MacroId = numbered(&mut self.macro_names.reading.definitions, (krate, span));
         if let Some(export) = attributes.iter().find(|attribute| attribute_name(attribute) == "macro_export") {
             definition.has_local_inner_macros =
                 listed_words(export).is_some_and(|own| own.contains(&"local_inner_macros"));
-            self.macro_names.by_path.insert((self.definitions.crates[self.krate].root, name), (id, Visibility::Public));
+            self.macro_names
+                .by_path
+                .insert((self.definitions.crates[self.krate].root, name), (Meaning::Rules(id), Visibility::Public));
         }
         self.macro_names.definitions.insert(id, Rc::new(definition));
-        self.macros.push((name, id));
+        Rc::make_mut(&mut self.macros).push((name, id));
+    }
+
+    /// Ends the textual scope of all but the first macros.
+    pub(super) fn keep_macros(&mut self, count: usize) {
+        if self.macros.len() > count {
+            Rc::make_mut(&mut self.macros).truncate(count);
+        }
     }
 
     fn textual_macro(&self, name: Name) -> Option<MacroId> {
@@ -116,7 +158,7 @@ impl Reader<'_> {
     /// Lets paths reach the macro in textual scope that has this name, if there is one.
     pub(super) fn import_textual_macro(&mut self, name: Name, alias: Name, visibility: Visibility) {
         let found: Option<MacroId> = self.textual_macro(name);
-        self.macro_names.by_path.extend(found.map(|id| ((self.scope, alias), (id, visibility))));
+        self.macro_names.by_path.extend(found.map(|id| ((self.scope, alias), (Meaning::Rules(id), visibility))));
     }
 
     pub(super) fn use_macros_of(&mut self, source: Option<CrateId>, attributes: &[syn::Meta]) {
@@ -125,13 +167,11 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn macro_meaning(&mut self, call: &syn::Macro) -> Meaning {
-        let words: Vec<Ident> = call.path.segments.iter().map(|own| split_mark(&own.ident)).collect();
-        let mut path: MacroPath = MacroPath {
-            global: call.path.leading_colon.is_some(),
-            segments: words.iter().map(|own| own.name).collect(),
-        };
-        if let ([Ident { name, mark }], false) = (&words[..], path.global) {
+    pub(super) fn macro_meaning(&mut self, written: &syn::Path, kind: MacroKind) -> Meaning {
+        let words: Vec<Ident> = written.segments.iter().map(|segment| split_mark(&segment.ident)).collect();
+        let segments = words.iter().map(|word| word.name).collect();
+        let mut path = MacroPath { global: written.leading_colon.is_some(), segments, kind };
+        if let ([Ident { name, mark }], false, MacroKind::Call) = (&words[..], path.global, kind) {
             match self.definitions.origin_of(*mark).filter(|own| own.has_local_inner_macros).map(|own| own.krate) {
                 Some(krate) => path.segments.insert(0, intern(&format!("{CRATE_PREFIX}{krate}"))),
                 None if let Some(id) = self.textual_macro(name) => return Meaning::Rules(id),
@@ -152,6 +192,6 @@ impl Reader<'_> {
 
     /// The macro's own name, if the call means one of the standard library's that has no rules.
     pub(super) fn builtin_name(&mut self, call: &syn::Macro) -> Option<Name> {
-        if let Meaning::Standard(name) = self.macro_meaning(call) { Some(name) } else { None }
+        if let Meaning::Standard(name) = self.macro_meaning(&call.path, MacroKind::Call) { Some(name) } else { None }
     }
 }

@@ -1,16 +1,20 @@
 //! Follows a macro's path through modules, imports and globs, as far as they have been read.
 
 use super::builtin_macros::is_standard;
-use super::macro_names::{MacroNames, Meaning};
+use super::macro_names::{MacroKind, MacroNames, Meaning};
 use super::macro_rules::CRATE_PREFIX;
 use crate::defs::{CrateId, DefId, Definitions, Import, MODEL, Namespace, Visibility};
-use crate::name::Name;
+use crate::name::{Name, is_among};
 use rustc_hash::FxHashMap;
+
+/// The standard modules that have macros. The root stands for them all.
+const MODULES_WITH_MACROS: &str = "arch clone cmp default fmt hash marker mem pin prelude ptr task v1";
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct MacroPath {
     pub global: bool,
     pub segments: Vec<Name>,
+    pub kind: MacroKind,
 }
 
 #[derive(Clone, Copy)]
@@ -39,13 +43,14 @@ type Lookup = (DefId, Name, Space, Among);
 struct Search<'a> {
     defs: &'a Definitions,
     names: &'a MacroNames,
+    kind: MacroKind,
     /// A lookup in progress has `None`, which ends a cycle of globs.
     known: FxHashMap<Lookup, Option<(Found, Visibility)>>,
 }
 
 pub fn resolve(defs: &Definitions, names: &MacroNames, scope: DefId, path: &MacroPath) -> Meaning {
-    match (Search { defs, names, known: FxHashMap::default() }).walk(scope, path, Space::Macros) {
-        Some(Found::Macro(meaning)) => meaning,
+    match (Search { defs, names, kind: path.kind, known: FxHashMap::default() }).walk(scope, path, Space::Macros) {
+        Some(Found::Macro(meaning)) if meaning.can_be(path.kind) => meaning,
         _ => Meaning::Unseen,
     }
 }
@@ -116,7 +121,8 @@ impl Search<'_> {
                 let (found, visibility) = self.lookup_in(self.root_of(source), name, Space::Macros)?;
                 (visibility == Visibility::Public).then_some(found)
             }
-            (None, only) => only.as_ref().map(|_| Found::Unseen),
+            // Its macros hide the standard ones.
+            (None, _) => Some(Found::Unseen),
         });
         used.or_else(|| Some(self.lookup_in(self.root_of(MODEL), name, Space::Macros)?.0))
     }
@@ -141,13 +147,14 @@ impl Search<'_> {
     /// What the module defines or imports by this very name.
     fn named_in(&mut self, module: DefId, name: Name, space: Space) -> Option<(Found, Visibility)> {
         let defs: &Definitions = self.defs;
-        if let (Space::Macros, Some(&(id, visibility))) = (space, self.names.by_path.get(&(module, name))) {
-            return Some((Found::Macro(Meaning::Rules(id)), visibility));
+        if let (Space::Macros, Some(&(meaning, visibility))) = (space, self.names.by_path.get(&(module, name))) {
+            return meaning.can_be(self.kind).then_some((Found::Macro(meaning), visibility));
         }
         if module == self.root_of(MODEL) {
             let found: Found = match space {
-                Space::Macros => is_standard(name).then_some(Found::Macro(Meaning::Standard(name)))?,
-                Space::Modules if matches!(name, "prelude" | "v1") || name.starts_with("rust_20") => {
+                Space::Macros => (is_standard(name) && Meaning::Standard(name).can_be(self.kind))
+                    .then_some(Found::Macro(Meaning::Standard(name)))?,
+                Space::Modules if is_among(name, MODULES_WITH_MACROS) || name.starts_with("rust_20") => {
                     Found::Module(module)
                 }
                 Space::Modules => return None,
@@ -186,6 +193,6 @@ impl Search<'_> {
 
     fn target(&mut self, scope: DefId, import: &Import, space: Space) -> Option<Found> {
         let segments: Vec<Name> = import.path.segments.iter().map(|own| own.name).collect();
-        self.walk(scope, &MacroPath { global: import.path.global, segments }, space)
+        self.walk(scope, &MacroPath { global: import.path.global, segments, kind: self.kind }, space)
     }
 }

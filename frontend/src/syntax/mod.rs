@@ -1,37 +1,66 @@
 //! Reads source into `Definitions`: parses it with `syn`, applies `cfg`, expands macros and drops each `syn` tree.
 
 mod assignments;
+mod attributes;
 mod builtin_macros;
+mod deferred;
 mod derive;
 mod desugar;
 mod exprs;
 mod files;
+mod formats;
 mod imports;
 mod items;
 mod macro_calls;
 mod macro_names;
 mod macro_paths;
 mod macro_rules;
+mod old_edition;
 mod patterns;
+mod procedural;
 mod types;
 
+pub use deferred::LateReader;
 pub use macro_rules::{CRATE_PREFIX, split_mark};
 
 use crate::ast::{self, NodeId};
 use crate::defs::*;
 use crate::error::InputError;
-use crate::input::{CrateSource, Options};
-use crate::name::{Name, intern};
+use crate::input::Options;
+use crate::input::cfg::OptionKind;
+use crate::input::plan::{CrateSource, Plan};
+use crate::name::{Name, intern, is_among};
+use crate::standard_names::Layer;
+use deferred::Deferred;
 use gca_ir::tree::Mark as Noted;
 use gca_ir::{FileId, Span};
 use macro_names::{MacroId, MacroNames};
 use proc_macro2::{TokenStream, TokenTree};
+use procedural::Expander;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 /// Each reading of a crate settles the macros that those before have led to.
 const MOST_READINGS: usize = 16;
+
+/// The options of `#[cfg]` that rustc sets, apart from those of the target.
+const PROFILE_OPTIONS: &str = "clippy docsrs overflow_checks panic proc_macro rustfmt ub_checks";
+
+/// All crates, as far as they have been read.
+pub struct Library {
+    pub definitions: Definitions,
+    pub late_reader: LateReader,
+}
+
+/// What one crate's reader leaves to the next.
+#[derive(Default)]
+struct Shared {
+    macro_names: MacroNames,
+    expander: Expander,
+    deferred: Deferred,
+}
 
 struct Reader<'a> {
     definitions: &'a mut Definitions,
@@ -46,8 +75,16 @@ struct Reader<'a> {
     attribute_folder: PathBuf,
     open_files: Vec<PathBuf>,
     /// Macros in textual scope, the latest last.
-    macros: Vec<(Name, MacroId)>,
+    macros: Rc<Vec<(Name, MacroId)>>,
     macro_names: &'a mut MacroNames,
+    expander: &'a mut Expander,
+    deferred: &'a mut Deferred,
+    /// The options of `#[cfg]` that have decided what the code is.
+    tested_options: Vec<Name>,
+    /// Whether it reads a deferred body, and so can change nothing outside that.
+    is_late: bool,
+    /// Whether a derive has been applied whose own attributes may still be there.
+    expects_helpers: bool,
     expansion_depth: usize,
     expansions: usize,
     mentions: FxHashSet<Name>,
@@ -69,73 +106,129 @@ pub fn attribute_name(attribute: &syn::Meta) -> Name {
 }
 
 /// Reads the model of `core`, then the crates.
-pub fn read_crates(sources: &[CrateSource]) -> Result<Definitions, InputError> {
+pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError> {
     let mut definitions = Definitions::default();
-    let mut macros = MacroNames::default();
-    let mut model = CrateSource::loose(PathBuf::from(crate::model::ROOT), &Options::default());
+    let mut shared = Shared::default();
+    shared.expander.timeout = options.macro_timeout;
+    let mut model = CrateSource::at(PathBuf::from(crate::model::ROOT));
     // The model asks only for the width of pointers, which all crates share.
-    sources.first().into_iter().for_each(|own| model.cfg = own.cfg.clone());
-    read_crate(&mut definitions, &model, &mut macros)?;
-    definitions.tested_options.clear();
-    for source in sources {
-        read_crate(&mut definitions, source, &mut macros)?;
+    model.cfg.set_pointer_bits(plan.pointer_bits());
+    crate::ty::POINTER_BITS.set(plan.pointer_bits());
+    let sources: Vec<CrateSource> = [model].into_iter().chain(plan.crates.iter().cloned()).collect();
+    for source in &sources {
+        let tested = read_crate(&mut definitions, source, &mut shared)?;
+        if source.lacks_build_script && options.cfg.is_none() {
+            refuse_options_of_script(source, &tested)?;
+        }
+        definitions.tested_options.extend(tested.into_iter().filter(|_| source.analysed));
+        definitions.defs.seal();
+        definitions.marks.seal();
     }
-    proc_macro2::extra::invalidate_current_thread_spans();
-    Ok(definitions)
+    if shared.deferred.is_empty() {
+        proc_macro2::extra::invalidate_current_thread_spans();
+    }
+    Ok(Library { late_reader: LateReader::new(&definitions, shared, sources), definitions })
+}
+
+/// A build script that has not run may set any option.
+fn refuse_options_of_script(source: &CrateSource, tested: &[Name]) -> Result<(), InputError> {
+    let is_open = |name: &&Name| OptionKind::of(name) == OptionKind::Other && !is_among(name, PROFILE_OPTIONS);
+    let Some(name) = tested.iter().find(is_open) else { return Ok(()) };
+    let message = format!(
+        "the code depends on `{name}` in `#[cfg]`, which the build script may set, and `--no-build` does not run that\n\
+ help: state the script's options as `cfg` under `[build]` in gca.toml"
+    );
+    Err(InputError::in_file(&source.root, message))
 }
 
 /// The files that a crate names under any `cfg`, as far as it can be read.
 pub fn files_of(source: &CrateSource) -> BTreeSet<PathBuf> {
-    let (mut definitions, mut macros) = (Definitions::default(), MacroNames::default());
-    let mut reader = Reader::new(&mut definitions, source, &mut macros);
+    let mut definitions = Definitions::default();
+    let mut shared = Shared::default();
+    let mut reader = Reader::new(&mut definitions, source, &mut shared);
     reader.listing_files = true;
     crate::input::ledger::aside(|| reader.read_root());
     definitions.files.into_iter().map(|file| file.path).collect()
 }
 
 pub fn check_file(path: &std::path::Path) -> Result<(), InputError> {
-    let (mut definitions, mut macros) = (Definitions::default(), MacroNames::default());
-    let source = CrateSource::loose(path.to_owned(), &Options::default());
-    let mut reader = Reader::new(&mut definitions, &source, &mut macros);
+    let mut definitions = Definitions::default();
+    let mut shared = Shared::default();
+    let source = CrateSource::at(path.to_owned());
+    let mut reader = Reader::new(&mut definitions, &source, &mut shared);
     reader.in_file(path, Reader::parse_file::<syn::File>);
     reader.error.map_or(Ok(()), Err)
 }
 
-fn read_crate(definitions: &mut Definitions, source: &CrateSource, macros: &mut MacroNames) -> Result<(), InputError> {
-    let before =
-        (definitions.defs.len(), definitions.files.len(), definitions.unsupported_items.len(), definitions.notes.len());
-    let mut reading: usize = 0;
+/// Returns the options of `#[cfg]` that have decided what its code is.
+fn read_crate(
+    definitions: &mut Definitions,
+    source: &CrateSource,
+    shared: &mut Shared,
+) -> Result<Vec<Name>, InputError> {
+    if source.is_macro_library {
+        let mut reader = Reader::new(definitions, source, shared);
+        reader.file = FileId::new(0);
+        reader.define_root();
+        return reader.list_macros().map(|()| Vec::new());
+    }
+    let files = definitions.files.len();
+    let unsupported_items = definitions.unsupported_items.len();
+    let notes = definitions.notes.len();
+    let mut reading = 0;
     loop {
         reading += 1;
-        let mut reader = Reader::new(definitions, source, macros);
+        let mut reader = Reader::new(definitions, source, shared);
         reader.read_root();
-        let Reader { krate, error, .. } = reader;
-        match macros.end_reading(definitions, krate) {
-            None => return error.map_or(Ok(()), Err),
+        let Reader { krate, error, tested_options, .. } = reader;
+        match shared.macro_names.end_reading(definitions, krate) {
+            None => return error.map_or(Ok(tested_options), Err),
             Some(name) if reading == MOST_READINGS => {
                 return Err(InputError::in_file(&source.root, format!("cannot tell which macro `{name}!` means")));
             }
             Some(_) => {}
         }
-        definitions.defs.truncate(before.0);
-        definitions.files.truncate(before.1);
-        definitions.unsupported_items.truncate(before.2);
-        definitions.notes.truncate(before.3);
+        definitions.defs.discard_open();
+        definitions.files.truncate(files);
+        definitions.unsupported_items.truncate(unsupported_items);
+        definitions.notes.truncate(notes);
+        definitions.included_expressions.retain(|(outer, inner)| outer.max(inner).index() < files);
         definitions.exposed_names.retain(|(owner, _)| *owner != krate);
         definitions.crates.pop();
     }
 }
 
 impl<'a> Reader<'a> {
-    fn new(definitions: &'a mut Definitions, source: &'a CrateSource, macro_names: &'a mut MacroNames) -> Self {
-        let root = DefId(definitions.defs.len() as u32);
+    /// Starts a new crate.
+    fn new(definitions: &'a mut Definitions, source: &'a CrateSource, shared: &'a mut Shared) -> Self {
         let stated = source.dependencies.iter().map(|(name, index)| (intern(name), index.map(|index| index + 1)));
-        let dependencies = stated.chain(["core", "std", "alloc"].map(|name| (name, Some(MODEL)))).collect();
-        let (edition, analysed) = (source.edition, source.analysed);
-        let knows_all_crates = source.package.is_some() && source.dependencies.iter().all(|(_, index)| index.is_some());
-        definitions.crates.push(Crate { root, edition, dependencies, knows_all_crates, analysed });
+        let standard = ["core", "std", "alloc"].map(|name| (name, Some(MODEL)));
+        definitions.crates.push(Crate {
+            root: DefId(definitions.defs.len() as u32),
+            edition: source.edition,
+            dependencies: standard.into_iter().chain(stated).collect(),
+            knows_all_crates: source.package.is_some() && source.dependencies.iter().all(|(_, index)| index.is_some()),
+            analysed: source.analysed,
+            overflow_wraps: source.overflow_wraps,
+            is_no_std: false,
+            declared_layer: Layer::Core,
+            has_unsafe_code: false,
+            left_out: None,
+        });
+        let krate = definitions.crates.len() - 1;
+        Reader::for_crate(definitions, source, shared, krate)
+    }
+
+    fn for_crate(
+        definitions: &'a mut Definitions,
+        source: &'a CrateSource,
+        shared: &'a mut Shared,
+        krate: CrateId,
+    ) -> Self {
+        let Shared { macro_names, expander, deferred } = shared;
+        let Crate { root, edition, .. } = definitions.crates[krate];
         Reader {
-            krate: definitions.crates.len() - 1,
+            krate,
             file: FileId::new(definitions.files.len()),
             definitions,
             source,
@@ -144,8 +237,13 @@ impl<'a> Reader<'a> {
             module_folder: PathBuf::new(),
             attribute_folder: PathBuf::new(),
             open_files: Vec::new(),
-            macros: Vec::new(),
+            macros: Rc::default(),
             macro_names,
+            expander,
+            deferred,
+            tested_options: Vec::new(),
+            is_late: false,
+            expects_helpers: false,
             expansion_depth: 0,
             expansions: 0,
             mentions: FxHashSet::default(),
@@ -165,8 +263,19 @@ impl<'a> Reader<'a> {
         Span { file: self.file, start: position(span.start()), end: position(span.end()) }
     }
 
+    fn is_dependency(&self) -> bool {
+        self.source.package.is_some() && !self.source.analysed
+    }
+
     /// Keeps the first error. Reading goes on, so that no caller has to pass errors up.
     fn fail(&mut self, span: proc_macro2::Span, message: impl Into<String>) {
+        // The user cannot mend it, and may never call it.
+        if self.is_dependency() {
+            if !self.in_body {
+                self.unsupported_item(self.span(span), "code that gca cannot read");
+            }
+            return;
+        }
         let path = &self.definitions.files[self.file.index()].path;
         let error = InputError::at(path, self.span(span).start, message);
         self.error.get_or_insert(error);
@@ -182,12 +291,14 @@ impl<'a> Reader<'a> {
     }
 
     fn name_fork(&mut self, fork: Fork, token: proc_macro2::Span) {
-        self.definitions.forks.insert(fork, self.span(token));
+        if !self.is_dependency() {
+            self.definitions.forks.insert(fork, self.span(token));
+        }
     }
 
     fn note(&mut self, mark: Noted, text: Name, span: Span) -> Option<&mut Note> {
         let note: Note = Note { mark, text, span, scope: self.scope, owner: self.owner, path: None };
-        (self.krate != MODEL && !self.in_derive).then(|| self.definitions.notes.push_mut(note))
+        (self.source.analysed && !self.in_derive).then(|| self.definitions.notes.push_mut(note))
     }
 
     fn note_attributes(&mut self, attributes: &[syn::Meta]) {
@@ -203,7 +314,7 @@ impl<'a> Reader<'a> {
     fn active_attributes(&mut self, attributes: &[syn::Attribute]) -> Option<Vec<syn::Meta>> {
         let mut active = Vec::new();
         for attribute in attributes {
-            match self.source.cfg.apply(&attribute.meta, &mut active, &mut self.definitions.tested_options) {
+            match self.source.cfg.apply(&attribute.meta, &mut active, &mut self.tested_options) {
                 Ok(false) if !self.listing_files => return None,
                 Ok(_) => {}
                 Err(error) => self.fail(error.span(), format!("syntax error: {error}")),
@@ -237,7 +348,7 @@ fn collect_words(tokens: TokenStream, words: &mut Vec<ast::Ident>) {
             TokenTree::Literal(literal) => {
                 let text: String = literal.to_string();
                 let mark: ast::Mark = macro_rules::split_suffix(&text).1;
-                words.extend(builtin_macros::captured_names(&text).into_iter().map(|name| ast::Ident { name, mark }));
+                words.extend(formats::captured_names(&text).into_iter().map(|name| ast::Ident { name, mark }));
             }
             TokenTree::Punct(_) => {}
         }

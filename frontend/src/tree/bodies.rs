@@ -175,7 +175,8 @@ impl Builder<'_> {
             ExprKind::Call(first, rest) | ExprKind::MethodCall(first, _, rest) => {
                 builder.exprs([&**first].into_iter().chain(rest))
             }
-            ExprKind::Tuple(parts) | ExprKind::Array(parts) | ExprKind::Format(parts) => builder.exprs(parts),
+            ExprKind::Tuple(parts) | ExprKind::Array(parts) => builder.exprs(parts),
+            ExprKind::Format(format) => builder.exprs(&format.values),
             ExprKind::Unsupported(own) => builder.exprs(&own.words),
             ExprKind::Struct(_, fields, base) => {
                 for (name, value) in fields {

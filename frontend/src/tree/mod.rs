@@ -32,9 +32,8 @@ pub fn build(context: &Context) -> Tree {
         Builder { context, tree, sorts, paths, owner: "", typed: None, open: None, in_unsafe: false };
     let is_reported = |span: Span| defs.files[span.file.index()].reported;
     defs.ids()
-        .filter(|&id| defs[id].krate != MODEL && !defs[id].derived)
         // A rule on a reported function may depend on the rest of its crate.
-        .filter(|&id| defs.crates[defs[id].krate].analysed || is_reported(defs[id].span))
+        .filter(|&id| defs.is_users(id) && !defs[id].derived)
         .for_each(|id| builder.item(id));
     defs.notes.iter().filter(|note| is_reported(note.span)).for_each(|note| builder.note(note));
     for &(span, scope, construct) in defs.unsupported_items.iter().filter(|own| is_reported(own.0)) {
@@ -81,8 +80,7 @@ impl Builder<'_> {
         }
         let kind: Kind = match def.kind {
             DefKind::Function(_) if def.body().is_some() => Kind::Function {
-                is_foreign_impl: of_trait()
-                    .is_some_and(|own| own.is_none_or(|own| context.defs[own.def].krate == MODEL)),
+                is_foreign_impl: of_trait().is_some_and(|own| own.is_none_or(|own| !context.defs.is_users(own.def))),
             },
             DefKind::Const { .. }
                 if def.body().is_some_and(|own| {

@@ -104,6 +104,7 @@ impl Machine<'_> {
         left: &Value,
         right: &Value,
         site: Option<SiteId>,
+        overflow_wraps: bool,
     ) -> Result<Value> {
         if let (&Value::Float(a), &Value::Float(b)) = (left, right) {
             return Ok(Value::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
@@ -118,7 +119,7 @@ impl Machine<'_> {
             if matches!(op, Arithmetic::Shl | Arithmetic::Shr) { CheckKind::Shift } else { CheckKind::Overflow };
         let escapes: [Term; 2] = self.terms.escapes(op, a, b);
         let fails: Term = self.terms.any(escapes);
-        self.check(state, site, kind, fails, is_division || !self.program.overflow_wraps || self.chance.is_some())?;
+        self.check(state, site, kind, fails, is_division || !overflow_wraps || self.chance.is_some())?;
         Ok(Value::Int(self.terms.wrapped(op, a, b), a.1))
     }
 
@@ -157,11 +158,18 @@ impl Machine<'_> {
             Rvalue::Use(value) | Rvalue::ToSlice(value) => self.operand(state, value)?,
             Rvalue::Arithmetic(op, left, right, site) => {
                 let (left, right): (Value, Value) = (self.operand(state, left)?, self.operand(state, right)?);
-                self.arithmetic(state, *op, &left, &right, *site)?
+                self.arithmetic(state, *op, &left, &right, *site, function.overflow_wraps)?
             }
             Rvalue::Negate(value, site) => match self.operand(state, value)? {
                 Value::Float(own) => Value::Float(self.terms.float_negated(own)),
-                own => self.arithmetic(state, Arithmetic::Sub, &own.map(&mut |term| term.like(0)), &own, *site)?,
+                own => self.arithmetic(
+                    state,
+                    Arithmetic::Sub,
+                    &own.map(&mut |term| term.like(0)),
+                    &own,
+                    *site,
+                    function.overflow_wraps,
+                )?,
             },
             Rvalue::Not(value) => {
                 number(&self.operand(state, value)?).map(|(own, int)| Value::Int(self.terms.not(own), int))?

@@ -53,6 +53,8 @@ struct More<'a> {
     baseline: Option<Change>,
     origin: Option<&'a str>,
     callers: &'a [Call],
+    #[serde(skip_serializing_if = "<[Call]>::is_empty")]
+    inside: &'a [Call],
     inputs: &'a [&'static str],
     in_model: &'a [Side],
     in_code: &'a [Side],
@@ -105,6 +107,7 @@ fn of_check(own: &Check) -> Item<'_> {
     let more = |tracking| More {
         listings: listings(),
         callers: &own.callers,
+        inside: &own.inside,
         inputs: &own.inputs,
         ..tracked(tracking, &own.origin)
     };

@@ -15,6 +15,7 @@
  * @property {?string} baseline
  * @property {?string} origin
  * @property {{function: string, file: string, line: number}[]} callers
+ * @property {{function: string, file: string, line: number}[]} [inside]
  * @property {string[]} inputs
  * @property {Side[]} in_model
  * @property {Side[]} in_code

@@ -58,6 +58,8 @@ function showDetail(item) {
   const { more, place, detail } = item;
   const calls = more?.callers.map(call => make('li', '', make('span', 'code', call.function), '\n', lineLink(call.file, call.line))) ?? [];
   const last = place && item.function && make('li', '', make('span', 'code', item.function), '\n', lineLink(place[0], place[1][0]));
+  // The page has no source of dependencies to link to.
+  const inside = more?.inside?.map(call => make('li', '', make('span', 'code', call.function), '\n', `${call.file}:${call.line}`)) ?? [];
   const hasSides = more && more.in_model.length + more.in_code.length > 0;
   const all = make('div', '',
     make('p', '', badge(item), ` ${item.kind}`, more?.baseline && more.baseline !== 'unchanged' && ` (${more.baseline})`, ' ', link(address('finding', item.id), `#${item.id}`)),
@@ -69,7 +71,7 @@ function showDetail(item) {
       sideOf('Model', more.in_model, 'Nothing in the model stands behind it.'),
       sideOf('Code', more.in_code, 'No code stands for it.')),
     ...titled('Generated from', more?.origin && make('p', '', more.origin)),
-    ...titled(calls.length ? 'Call path' : 'Function', last && make('ol', '', ...calls, last)),
+    ...titled(calls.length + inside.length ? 'Call path' : 'Function', last && make('ol', '', ...calls, last, ...inside)),
     ...titled('Inputs without a range', ...more?.inputs.map(name => make('p', 'code', name)) ?? []),
     ...titled('Recorded', ...more ? recorded(more) : []),
     more?.identity && reviewForm(item, () => listRows.refresh()));

@@ -7,16 +7,20 @@ mod tokens;
 mod transcriber;
 
 pub use plain::plain;
-pub use tokens::{CRATE_PREFIX, split_mark, split_suffix};
+pub use tokens::{
+    CRATE_PREFIX, group_of, is_keyword, is_punct, open_fragment, split_mark, split_suffix, untagged, with_mark,
+    with_suffix,
+};
 
 use crate::ast::{Ident, Mark, NodeId};
 use crate::defs::{CrateId, MarkOrigin};
 use crate::name::{Name, intern};
+use crate::table::Table;
 use matcher::{Input, Matcher};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use rustc_hash::FxHashMap;
 use syn::ext::IdentExt;
-use tokens::{detached, first_text, first_width, is_punct};
+use tokens::{detached, first_text, first_width};
 use transcriber::Transcriber;
 
 pub struct Macro {
@@ -133,7 +137,7 @@ impl Macro {
     }
 
     /// The expansion by the first rule that matches. Tokens from the macro's body take the span of the call.
-    pub fn expand(&self, input: &TokenStream, call: Span, marks: &mut Vec<MarkOrigin>) -> Option<TokenStream> {
+    pub fn expand(&self, input: &TokenStream, call: Span, marks: &mut Table<MarkOrigin>) -> Option<TokenStream> {
         let first_match = |input: &mut Input<'_>| {
             for (matcher, body) in &self.rules {
                 if let Some(bindings) = matcher.bindings(input)? {

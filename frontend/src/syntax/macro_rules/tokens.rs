@@ -126,3 +126,15 @@ pub fn open_fragment(token: &TokenTree) -> Option<(Name, Vec<TokenTree>)> {
     let mut content = (group.delimiter() == Delimiter::None).then(|| group.stream().into_iter())?;
     Some((intern(content.next()?.to_string().trim_matches('"')), content.collect()))
 }
+
+/// The tokens in a group, without the kind that a fragment starts with.
+pub fn untagged(group: &Group) -> Vec<TokenTree> {
+    let mut tokens = group.stream().into_iter().peekable();
+    // Only the kind has no place in any file.
+    tokens.next_if(|first| {
+        group.delimiter() == Delimiter::None
+            && matches!(first, TokenTree::Literal(_))
+            && first.span().byte_range().is_empty()
+    });
+    tokens.collect()
+}

@@ -7,13 +7,14 @@ use super::{Binding, Macro, Part, variables};
 use crate::ast::{Ident, Mark};
 use crate::defs::MarkOrigin;
 use crate::name::Name;
+use crate::table::Table;
 use proc_macro2::{Group, Literal, Spacing, Span, TokenTree};
 use rustc_hash::FxHashMap;
 
 pub struct Transcriber<'a> {
     pub definition: &'a Macro,
     pub call: Span,
-    pub marks: &'a mut Vec<MarkOrigin>,
+    pub marks: &'a mut Table<MarkOrigin>,
     pub renamed: FxHashMap<Mark, Mark>,
 }
 
