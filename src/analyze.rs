@@ -133,11 +133,11 @@ impl Job<'_> {
         // rustc can speak only for the build that Cargo makes.
         let is_real = options.reading.follows_cargo
             || crate::readings::after(options.reading, &analysed.loaded).iter().all(|next| !next.follows_cargo);
-        if !is_real || !self.settings.cross_check && !self.settings.tries_cross_check {
+        if !is_real || !options.wants_calls {
             return Ok(());
         }
         self.spinner.set_message("asking rustc");
-        match crate::cross_check::run(&self.source.path, &analysed.loaded, options, &analysed.outcome) {
+        match crate::cross_check::run(&self.source.path, analysed, options) {
             Ok(compared) => evidence.cross_check = Some(compared),
             Err(cause) if self.settings.cross_check => return Err(cause),
             Err(cause) => evidence.warnings.push(format!("rustc has not confirmed the checks: {cause}")),
@@ -147,7 +147,8 @@ impl Job<'_> {
 
     fn read(&self, reading: Reading) -> Result<Part, String> {
         let Job { source, config, settings, spinner, profile, .. } = self;
-        let options = Options { reading, ..source.options(config) };
+        let wants_calls = settings.cross_check || settings.tries_cross_check;
+        let options = Options { reading, wants_calls, ..source.options(config) };
         let precision = settings.precision.and_then(config::precision_of).unwrap_or(config.precision());
         let budget = config.budget(&settings.limits).map_err(|error| error.to_string())?;
         let work =

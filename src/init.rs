@@ -178,7 +178,7 @@ fn template(findings: &Findings<'_>, outcome: &gca_analyzer::Outcome, overflow_w
         "## Remove the `# ` from what holds for your application. Each report prints what is assumed here, with its reason.\n\
          format = {FORMAT}\n\n\
          [build]\n\
-         # target = \"thumbv7em-none-eabihf\"  # a package takes it, and all of this table, from Cargo\n\
+         ## A package takes all this from Cargo. For loose files, `target = \"thumbv7em-none-eabihf\"` gives every `#[cfg]`.\n\
          # pointer-width = {}  # 16, 32 or 64\n\
          # overflow = \"{}\"  # \"panic\" or \"wrap\", as the target is built\n\
          # features = []\n\n\

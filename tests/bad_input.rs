@@ -59,7 +59,10 @@ fn nothing_to_analyse() {
 
 #[test]
 fn a_broken_manifest() {
-    assert_refused(project(&[("Cargo.toml", "[package]\nname = demo\n")]).path(), &["Cargo.toml:2:8", "invalid TOML"]);
+    assert_refused(
+        project(&[("Cargo.toml", "[package]\nname = demo\n")]).path(),
+        &["Cargo.toml:2:8", "must be quoted"],
+    );
 }
 
 #[test]

@@ -118,19 +118,34 @@ fn every_report_prints_the_assumptions_with_their_reasons() {
 
 #[test]
 fn a_contract_gives_a_dependency_its_result() {
-    let manifest = "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\nboard = '1'";
-    let files = [("Cargo.toml", manifest), ("src/lib.rs", "pub fn read() -> u16 {\nboard::adc(3) * 16 }")];
-    assert!(support::analyze(project(&files).path()).alarms().contains(&"src/lib.rs:2 call".to_owned()));
-    for (most, alarms) in [(4095, 0), (4096, 1)] {
+    let manifest = "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\nboard = { path = 'board' }";
+    let files = [
+        ("Cargo.toml", manifest),
+        ("src/lib.rs", "pub fn read() -> u16 {\nboard::adc(3) * 16 }"),
+        ("board/Cargo.toml", "[package]\nname = 'board'\nedition = '2021'"),
+        ("board/src/lib.rs", "mod pins { pub fn adc(pin: usize) -> u16 { [1, 2][pin] } }\npub use pins::adc;"),
+    ];
+    let analyze = |config: &str| {
+        support::analyze(&project(&[&files[..], &[("gca.toml", config)]].concat()).path().join("src")).alarms()
+    };
+    assert_eq!(analyze(""), ["lib.rs:2 out-of-bounds"]);
+    for (name, most, alarms) in [("board::adc", 4095, 0), ("board::adc", 4096, 1), ("adc", 4095, 0)] {
         let config = format!(
-            "[[contract]]\nfunction = 'board::adc'\nreturns = 'u16'\n{}",
-            input("board::adc.return", &format!("max = {most}"))
+            "[[contract]]\nfunction = '{name}'\nreturns = 'u16'\n{}",
+            input(&format!("{name}.return"), &format!("max = {most}"))
         );
-        assert_eq!(
-            support::analyze(project(&[files[0], files[1], ("gca.toml", &config)]).path()).alarms().len(),
-            alarms
-        );
+        assert_eq!(analyze(&config).len(), alarms);
     }
+}
+
+#[test]
+fn a_contract_for_a_method_of_any_type_is_refused() {
+    let code = "pub fn f() -> u8 { other::make().unwrap() }";
+    let folder = project(&[("lib.rs", code)]);
+    assert_eq!(support::gca(folder.path(), &["init", "."]).status, 0);
+    assert!(!std::fs::read_to_string(folder.path().join("gca.toml")).unwrap().contains("<_>"));
+    let folder = project(&[("lib.rs", code), ("gca.toml", "[[contract]]\nfunction = '<_>::unwrap'")]);
+    support::assert_says(&support::analyze(folder.path()), 2, "gca.toml:2:12: a contract must name one function");
 }
 
 fn with_list(name: &str, bytes: &[u8]) -> Run {

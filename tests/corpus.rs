@@ -158,6 +158,21 @@ fn the_balise_lexer_really_overflows_where_gca_says() {
 }
 
 #[test]
+fn the_firmware_has_one_fault_and_it_lies_in_a_dependency() {
+    let folder = support::study("brake-firmware");
+    let fetch = std::process::Command::new("cargo").current_dir(folder.path()).args(["fetch", "--locked"]).output();
+    if !support::is_available(fetch.unwrap().status.success(), "its crates cannot be fetched", "brake-firmware") {
+        return;
+    }
+    let run = support::analyze(folder.path());
+    assert_eq!(run.alarms(), ["src/lib.rs:75 division-by-zero"]);
+    let shown = include_str!("../README.md").split("```text\n").find(|block| block.contains("set_duty_cycle")).unwrap();
+    assert!(run.stdout.contains(shown.split("```").next().unwrap()), "{}", run.stdout);
+    support::edit(&folder, "src/lib.rs", "u16::from(supply)", "u16::from(supply.max(1))");
+    assert_eq!(support::analyze(folder.path()).status, 0);
+}
+
+#[test]
 fn the_tutorial_works_as_it_is_written() {
     let (folder, mut last) = (support::project(&[]), None);
     let gca = |line: &str| {

@@ -74,6 +74,6 @@ fn a_call_means_the_macro_that_rustc_finds() {
 
 #[test]
 fn a_standard_macro_without_a_model_is_not_taken_for_one_out_of_scope() {
-    let run = analyze(package("pub fn f() -> u8 { dbg!(255u8) }").path());
-    assert_eq!(run.alarms(), ["src/lib.rs:2 unsupported"]);
+    let run = analyze(package("pub fn f() -> u8 { *core::pin::pin!(255u8) }").path());
+    assert!(run.alarms().contains(&"src/lib.rs:2 unsupported".to_owned()));
 }

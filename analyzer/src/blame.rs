@@ -68,7 +68,10 @@ impl Analysis<'_> {
     pub(crate) fn note_hand_out(&mut self, function: FunctionId) {
         let in_source = self.stack.iter().rev().filter(|frame| self.program[frame.function].origin == Origin::Source);
         let mut places = in_source.filter_map(|frame| frame.calling_at.or(self.program[frame.function].site));
-        let site = places.next().or(self.leaving.filter(|_| !self.charges.is_empty()));
+        let returning = self.leaving.filter(|_| !self.charges.is_empty());
+        let site = places
+            .next()
+            .or_else(|| returning.map(|name| self.program[self.entries.running].result_site.unwrap_or(name)));
         self.add_cause(function, site.map(Cause::HandOut));
     }
 

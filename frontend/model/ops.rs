@@ -1,7 +1,7 @@
 use crate::classes::*;
 use crate::intrinsics::*;
 
-pub use crate::range::{Range, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
+pub use crate::range::{Bound, Range, RangeBounds, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
 
 pub trait FnOnce<Arguments> { type Output; }
 pub trait FnMut<Arguments>: FnOnce<Arguments> {}

@@ -41,6 +41,43 @@ impl<T: PartialOrd> RangeFrom<T> { pub fn contains(&self, value: &T) -> bool { s
 impl<T: PartialOrd> RangeTo<T> { pub fn contains(&self, value: &T) -> bool { *value < self.end } }
 impl<T: PartialOrd> RangeToInclusive<T> { pub fn contains(&self, value: &T) -> bool { *value <= self.end } }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bound<T> { Included(T), Excluded(T), Unbounded }
+
+impl<T> Bound<T> {
+    pub fn as_ref(&self) -> Bound<&T> {
+        match self { Bound::Included(value) => Bound::Included(value), Bound::Excluded(value) => Bound::Excluded(value), Bound::Unbounded => Bound::Unbounded }
+    }
+}
+
+pub trait RangeBounds<T> {
+    fn start_bound(&self) -> Bound<&T>;
+    fn end_bound(&self) -> Bound<&T>;
+    fn contains<U: PartialOrd<T>>(&self, value: &U) -> bool where T: PartialOrd<U> {
+        (match self.start_bound() { Bound::Included(start) => *start <= *value, Bound::Excluded(start) => *start < *value, Bound::Unbounded => true })
+            && match self.end_bound() { Bound::Included(end) => *value <= *end, Bound::Excluded(end) => *value < *end, Bound::Unbounded => true }
+    }
+}
+
+macro_rules! bounded {
+    ($($ty:ty, |$range:ident| $start:expr, $end:expr;)*) => {$(
+        impl<T> RangeBounds<T> for $ty {
+            fn start_bound(&self) -> Bound<&T> { let $range = self; $start }
+            fn end_bound(&self) -> Bound<&T> { let $range = self; $end }
+        }
+    )*};
+}
+
+bounded! {
+    Range<T>, |range| Bound::Included(&range.start), Bound::Excluded(&range.end);
+    RangeInclusive<T>, |range| Bound::Included(&range.start), if range.exhausted { Bound::Excluded(&range.end) } else { Bound::Included(&range.end) };
+    RangeFrom<T>, |range| Bound::Included(&range.start), Bound::Unbounded;
+    RangeTo<T>, |range| Bound::Unbounded, Bound::Excluded(&range.end);
+    RangeToInclusive<T>, |range| Bound::Unbounded, Bound::Included(&range.end);
+    RangeFull, |range| Bound::Unbounded, Bound::Unbounded;
+    (Bound<T>, Bound<T>), |pair| pair.0.as_ref(), pair.1.as_ref();
+}
+
 /// A range counts its items at once, so here the count can overflow on any target.
 fn steps<T: Integer>(start: T, end: T) -> usize {
     let (first, last): (i128, i128) = (convert(start), convert(end));

@@ -24,7 +24,7 @@ mod unseen;
 mod written_types;
 
 pub use error::InputError;
-pub use input::cargo::{serve_cargo, use_copy_of_lock_file};
+pub use input::cargo::{Compilation, serve_cargo};
 pub use input::cfg::{Cfg, OptionKind, parse_option};
 pub use input::ledger::{Ledger, read_bytes, watch};
 pub use input::plan::{Build, CrateSource, Departure};
@@ -110,13 +110,19 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<(Loa
     }
 
     report_unresolved(&context)?;
-    let loaded: Loaded = Loaded {
+    let bears_on_code = |departure: &Departure| match departure {
+        Departure::Option(name) => context.defs.tested_options.contains(&name.as_str()),
+        _ => true,
+    };
+    let loaded = Loaded {
         program,
         files: &context.defs.files,
-        unused_files, crates: plan.analysed().cloned().collect(), width_count,
-departures: plan.departures.into_iter().filter(|departure| !matches!(departure, Departure::Option(name) if !context.defs.tested_options.contains(&name.as_str()))).collect(),
-broken_packages: plan.broken_packages,
-left_out: context.defs.crates.iter().filter(|krate| krate.analysed).map(|krate| krate.left_out).collect(),
+        unused_files,
+        crates: plan.analysed().cloned().collect(),
+        width_count,
+        departures: plan.departures.into_iter().filter(bears_on_code).collect(),
+        broken_packages: plan.broken_packages,
+        left_out: context.defs.crates.iter().filter(|krate| krate.analysed).map(|krate| krate.left_out).collect(),
         macros: &context.defs.macros,
         tested_options: context.defs.tested_options.iter().copied().collect(),
     };

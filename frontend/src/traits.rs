@@ -237,8 +237,12 @@ impl<'a> Solver<'a> {
         match candidates[..] {
             [] if may_be_derived => Selection::Unknown,
             [] => {
-                let is_users: bool = matches!(own.head, Head::Data(id) if context.defs[id].krate != MODEL);
-                self.doubts += usize::from(context.defs[goal.def].krate == MODEL && !is_users);
+                // The model may lack an impl for a standard type. Other types have only what their source states.
+                let has_source = match own.head {
+                    Head::Data(id) => context.defs[id].krate != MODEL,
+                    head => matches!(head, Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_)),
+                };
+                self.doubts += usize::from(context.defs[goal.def].krate == MODEL && !has_source);
                 Selection::No
             }
             [(id, false, bounds)] if bounds == Certainty::Possible || !is_blanket_in_model(id) => {

@@ -148,9 +148,9 @@ impl Ty {
         Head::Unknown.into()
     }
 
-    /// An unknown type that the source names by this path. `owned` are arguments that it may drop.
-    pub fn sourceless(path: Name, owned: &[Ty]) -> Ty {
-        Ty::new(Head::Unknown, &[&[Head::Binding(path).into()], owned].concat())
+    /// An unknown type that the source names by this path.
+    pub fn sourceless(path: Name, arguments: &[Ty]) -> Ty {
+        Ty::new(Head::Unknown, &[&[Head::Binding(path).into()], arguments].concat())
     }
 
     pub fn sourceless_path(self) -> Option<Name> {

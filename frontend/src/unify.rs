@@ -1,6 +1,7 @@
 //! Inference variables and their unification.
 
 use crate::ty::{HAS_VARIABLE, Head, Ty};
+use crate::unseen::standard_item;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -122,6 +123,13 @@ impl Table {
                     self.bind(variable, b);
                 }
                 !occurs
+            }
+            // One path of the standard library is one type, even where the model lacks it.
+            _ if a.sourceless_path().is_some_and(|path| standard_item(path).is_some())
+                && a.sourceless_path() == b.sourceless_path()
+                && self.unify_all(a.arguments, b.arguments) =>
+            {
+                true
             }
             _ if a.is_unknown() || b.is_unknown() => {
                 self.tainted.push(if a.is_unknown() { b } else { a });

@@ -17,6 +17,14 @@ pub struct TypeReader<'a> {
     pub table: Option<&'a mut Table>,
 }
 
+fn without_open_parts(ty: Ty) -> Ty {
+    match ty.head {
+        Head::Variable(_) | Head::Projection(_) => Ty::unknown(),
+        _ if ty.has(HAS_VARIABLE | HAS_PROJECTION) => ty.map_arguments(without_open_parts),
+        _ => ty,
+    }
+}
+
 impl TypeReader<'_> {
     fn inferred(&mut self) -> Ty {
         self.table.as_mut().map_or_else(Ty::unknown, |table| table.fresh())
@@ -128,26 +136,28 @@ impl TypeReader<'_> {
 
     fn sourceless(&mut self, name: Name, path: &Path) -> Ty {
         let context = self.context;
-        let mut owned = Vec::new();
-        for argument in path.segments.iter().flat_map(|segment| self.lend_arguments(segment)) {
-            // The user's own types are handed out, so their `Drop` is an entry point.
-            argument.walk(&mut |part| {
-                let is_foreign = part.sourceless_path().is_some()
-                    || matches!(part.head, Head::Data(id) if context.defs.is_of_dependency(id));
-                owned.extend((is_foreign && !part.has(HAS_VARIABLE | HAS_PROJECTION)).then_some(part));
-            });
-        }
+        let mut arguments: Vec<Ty> = path.segments.iter().flat_map(|segment| self.lend_arguments(segment)).collect();
+        // Its constants, and what inference would decide, may make it any of several types.
+        let is_partial = arguments.len() != path.segments.iter().map(|segment| segment.arguments.len()).sum::<usize>();
+        arguments.extend(is_partial.then(Ty::unknown));
+        let arguments: Vec<Ty> = arguments.into_iter().map(without_open_parts).collect();
         if context.defs.is_users(self.owner) && standard_item(name).is_none() {
             context.has_sourceless_types.set(true);
         }
-        Ty::sourceless(name, &owned)
+        Ty::sourceless(name, &arguments)
     }
 
     pub fn lend_arguments(&mut self, segment: &Segment) -> Vec<Ty> {
         let (context, scope) = (self.context, self.scope);
+        let parameters = context.parameters(self.owner);
+        let is_type_parameter =
+            |name: Name| parameters.iter().any(|parameter| parameter.name == name && parameter.const_type.is_none());
         let is_constant = |written: &&Type| match written {
             Type::Path(path) => path.as_ident().is_some_and(|ident| {
-                ident.name != "Self" && context.lookup(scope, ident.name, Namespace::Types).is_none()
+                ident.name != "Self"
+                    && !is_type_parameter(ident.name)
+                    && Ty::primitive(ident.name).is_none()
+                    && context.lookup(scope, ident.name, Namespace::Types).is_none()
             }),
             other => matches!(other, Type::Computed(_)),
         };

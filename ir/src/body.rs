@@ -12,6 +12,8 @@ pub struct Function {
     pub site: Option<SiteId>,
     /// For code that the compiler writes, such as a derive or a drop, the item that it is written for.
     pub written_for: Option<SiteId>,
+    /// The expression that gives its result, if that can hold code for the caller to run.
+    pub result_site: Option<SiteId>,
     /// Local 0 is the result, and the parameters follow it.
     pub locals: Vec<TypeId>,
     pub parameters: usize,

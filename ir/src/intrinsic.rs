@@ -23,6 +23,8 @@ pub enum Intrinsic {
     Push,
     Scramble,
     Share,
+    /// Whether a reference may lead to a trait object whose type is the caller's.
+    IsCallersObject,
     /// For drivers: the caller gets a reference. Before the first step, the inputs in it need not be in range yet.
     Lend {
         has_stepped: bool,

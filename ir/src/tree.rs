@@ -1,7 +1,7 @@
 //! The reported source as a tree with types and resolved names, after `cfg` and macros. Rules and reviews read it.
 
 use crate::{FloatType, IntType, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub struct Tree {
@@ -9,6 +9,44 @@ pub struct Tree {
     pub nodes: Vec<Node>,
     /// By the number under which sites and landmarks know a node.
     pub numbered: FxHashMap<u32, u32>,
+    /// Only if the options have asked for them.
+    pub calls: Vec<Call>,
+    /// The names that some `use ... as` has given. rustc may call an item of another crate by one of them.
+    pub aliases: FxHashSet<&'static str>,
+}
+
+/// A call of a function or a method by its name.
+pub struct Call {
+    pub span: Span,
+    /// As it is written.
+    pub name: &'static str,
+    /// `None` if it is no function that gca can see.
+    pub callee: Option<Callee>,
+    /// Of each argument and then of the result, where gca knows them. Each is an outline: a `&` for each reference
+    /// and a `[` for each array or slice, then the name of a primitive type, or `_` for any other.
+    pub types: Vec<Option<String>>,
+}
+
+pub struct Callee {
+    /// For a trait's method, that of the trait.
+    pub home: Home,
+    pub owner: Owner<'static>,
+    pub name: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Home {
+    Standard,
+    SameCrate,
+    OtherCrate,
+}
+
+/// What declares a function, by the last part of its path.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Owner<'a> {
+    Trait(&'a str),
+    Type(&'a str),
+    Module(&'a str),
 }
 
 pub struct Node {

@@ -145,8 +145,8 @@ pub struct Call {
     pub line: u32,
 }
 
-/// How gca's checks compare with the assertions that rustc makes.
-#[derive(Serialize, Deserialize, JsonSchema)]
+/// How gca's checks and calls compare with those of rustc.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub struct CrossCheck {
     pub rustc: String,
     pub matched: usize,
@@ -154,7 +154,23 @@ pub struct CrossCheck {
     pub in_unsupported_code: usize,
     /// Those in constants and statics, where a failure is an error of the compiler.
     pub at_compile_time: usize,
+    /// The written calls on whose callee and types rustc and gca agree.
+    #[serde(default)]
+    pub matched_calls: usize,
+    /// The assertions that gca lacks, and the calls on which the two differ.
     pub missing: Vec<Missing>,
+}
+
+impl CrossCheck {
+    pub fn summary(&self) -> String {
+        let CrossCheck { rustc, matched, in_unsupported_code, at_compile_time, matched_calls, missing } = self;
+        let differing_calls = missing.iter().filter(|missing| missing.kind == "call").count();
+        format!(
+            "Assertions of {rustc}: {matched} matched, {} missing, {in_unsupported_code} in unsupported code, \
+            {at_compile_time} at compile time. Calls: {matched_calls} matched, {differing_calls} different.",
+            missing.len() - differing_calls
+        )
+    }
 }
 
 #[derive(Serialize, Deserialize, PartialEq, Eq, PartialOrd, Ord, JsonSchema)]
@@ -164,7 +180,7 @@ pub struct Missing {
     pub column: u32,
     #[serde(deserialize_with = "name")]
     pub kind: Name,
-    /// What rustc checks, and what gca has there instead.
+    /// What rustc checks or calls, and what gca has there instead.
     pub detail: String,
 }
 

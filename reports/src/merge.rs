@@ -77,6 +77,7 @@ fn add_rule(all: &mut RuleSummary, own: &RuleSummary) {
 
 fn add_cross_check(all: &mut CrossCheck, own: CrossCheck) {
     all.matched += own.matched;
+    all.matched_calls += own.matched_calls;
     all.in_unsupported_code += own.in_unsupported_code;
     all.at_compile_time += own.at_compile_time;
     all.missing.extend(own.missing);

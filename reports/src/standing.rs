@@ -165,8 +165,7 @@ fn of_checks(analysis: &Evidence) -> (Grade, String) {
     let (crate::Summary { proven, unreachable, unproven, fails }, excused) =
         (analysis.summary, analysis.summary.alarms() - open);
     let all: String = counted(analysis.summary.total(), "check");
-    let missing: &str =
-        if analysis.lacks_checks() { " rustc makes assertions for which gca has no check." } else { "" };
+    let missing: &str = if analysis.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
     (
         Grade::of(open + missing.len(), excused),
         format!(

@@ -167,12 +167,8 @@ fn row(name: &str, counts: &Summary) -> String {
 }
 
 fn cross_check(compared: &CrossCheck) -> String {
-    let CrossCheck { rustc, matched, in_unsupported_code, at_compile_time, missing } = compared;
-    let mut out = format!(
-        "\nAssertions of {rustc}: {matched} matched, {} missing, {in_unsupported_code} in unsupported code, {at_compile_time} at compile time.\n",
-        missing.len()
-    );
-    for Missing { file, line, column, kind, detail } in missing.iter().take(MOST_SNIPPETS) {
+    let mut out = format!("\n{}\n", compared.summary());
+    for Missing { file, line, column, kind, detail } in compared.missing.iter().take(MOST_SNIPPETS) {
         out += &printable(&format!("  missing {kind} at {file}:{line}:{column}: {detail}\n"));
     }
     out

@@ -230,6 +230,7 @@ pub fn add(program: &mut Program, schedule: &Schedule) {
         is_derived: false,
         is_unsafe: false,
         written_for: None,
+        result_site: None,
         overflow_wraps: false,
         foreign_arguments: false,
     });

@@ -244,6 +244,7 @@ impl Config {
             calibrated: calibrated
                 .filter_map(|range| Some(paths::split(&range.name).0.rsplit("::").next()?.to_owned()))
                 .collect(),
+            contracted: contract.iter().map(|contract| contract.function.get_ref().trim().to_owned()).collect(),
             result_types: typed
                 .map(|(function, ty)| (function.get_ref().trim().to_owned(), ty.get_ref().clone()))
                 .collect(),

@@ -1,87 +1,95 @@
-//! Has rustc print the MIR of a crate. Everything is built in a scratch folder.
+//! Has rustc print the MIR of a crate. Everything is written to a scratch folder.
 
-use gca_frontend::{CrateSource, Options};
-use std::path::Path;
+use gca_frontend::{Compilation, CrateSource, Options};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::process::Command;
+use tempfile::TempDir;
 
-/// The output of MIR is unstable, so a stable compiler gives it only under `RUSTC_BOOTSTRAP`.
-const FLAGS: [&str; 5] = [
+/// The text of MIR is unstable, so a stable compiler gives it only under `RUSTC_BOOTSTRAP`.
+const MIR_FLAGS: [&str; 5] = [
     "-Coverflow-checks=on",
-    "-Cdebug-assertions=off",
+    "-Zunpretty=mir",
     "-Zmir-include-spans=on",
     "-Zmir-opt-level=0",
-    "--cap-lints=allow",
+    "-Ztrim-diagnostic-paths=no",
 ];
+
+/// rustc takes the first of these, so a dependency keeps its own.
+const NO_LINTS: &str = "--cap-lints=allow";
 
 const MOST_LINES: usize = 30;
 
 fn run(command: &mut Command) -> Result<String, String> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    let output = command
-        .env("RUSTC_BOOTSTRAP", "1")
-        .output()
-        .map_err(|error| format!("`--cross-check` cannot run `{program}`: {error}"))?;
+    let output = command.output().map_err(|error| format!("the cross-check cannot run rustc: {error}"))?;
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
     }
     let complaint = String::from_utf8_lossy(&output.stderr).lines().take(MOST_LINES).collect::<Vec<_>>().join("\n");
-    Err(format!("`--cross-check` needs the code to compile, and `{program}` says:\n{complaint}"))
+    Err(format!("the cross-check needs the code to compile, and rustc says:\n{complaint}"))
+}
+
+fn without_lints(mut command: Command) -> Command {
+    if !command.get_args().any(|argument| argument.to_string_lossy().starts_with("--cap-lints")) {
+        command.arg(NO_LINTS);
+    }
+    command
 }
 
 pub fn version() -> Result<String, String> {
     run(Command::new("rustc").arg("--version"))
 }
 
-fn for_loose_file(krate: &CrateSource, options: &Options, scratch: &Path) -> Command {
-    let mut command = Command::new("rustc");
-    command.arg(&krate.root).args([
-        "--crate-type=lib",
-        "--crate-name=checked",
-        &format!("--edition={}", krate.edition),
-    ]);
-    command.args(krate.features().iter().map(|feature| format!("--cfg=feature={feature:?}")));
-    command.envs(options.out_dir.iter().filter_map(|folder| Some(("OUT_DIR", folder.canonicalize().ok()?))));
-    command.current_dir(scratch);
-    command
+pub struct Compiler {
+    scratch: TempDir,
+    /// The dependencies that are in the scratch folder.
+    checked: BTreeSet<Option<PathBuf>>,
 }
 
-fn for_package(krate: &CrateSource, package: &Path, scratch: &Path) -> Result<Command, String> {
-    // Cargo may want to write the lock file, so it gets a copy.
-    let lock = scratch.join("Cargo.lock");
-    if let Some(own) = package.ancestors().map(|folder| folder.join("Cargo.lock")).find(|file| file.is_file()) {
-        std::fs::read(&own)
-            .and_then(|bytes| std::fs::write(&lock, bytes))
-            .map_err(|error| format!("{}: {error}", own.display()))?;
+impl Compiler {
+    pub fn new() -> Result<Self, String> {
+        let scratch = tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
+        Ok(Compiler { scratch, checked: BTreeSet::new() })
     }
-    let mut command = Command::new("cargo");
-    command.args([
-        "rustc",
-        "--quiet",
-        "-Zlockfile-path",
-        "--no-default-features",
-        "--features",
-        &krate.features().join(","),
-    ]);
-    command
-        .env("CARGO_RESOLVER_LOCKFILE_PATH", lock)
-        .arg("--target-dir")
-        .arg(scratch.join("target"))
-        .current_dir(package);
-    match &krate.binary {
-        Some(name) => command.args(["--bin", name, "--"]),
-        None => command.args(["--lib", "--"]),
-    };
-    Ok(command)
-}
 
-pub fn mir(krate: &CrateSource, options: &Options, scratch: &Path) -> Result<String, String> {
-    let file = scratch.join("crate.mir");
-    let mut command = match &krate.package {
-        Some(package) => for_package(krate, package, scratch)?,
-        None => for_loose_file(krate, options, scratch),
-    };
-    run(command.args(FLAGS).arg(format!("--emit=mir={}", file.display())))?;
-    let bytes = std::fs::read(&file).and_then(|bytes| std::fs::remove_file(&file).map(|()| bytes));
-    Ok(String::from_utf8_lossy(&bytes.map_err(|error| format!("rustc wrote no MIR for `{}`: {error}", krate.name))?)
-        .into_owned())
+    fn for_loose_file(&self, source: &CrateSource, options: &Options) -> Command {
+        let mut command = Command::new("rustc");
+        command.arg(&source.root).args(["--crate-type=lib", "--crate-name=checked", "--emit=metadata"]);
+        command.arg(format!("--edition={}", source.edition));
+        command.args(options.target.iter().map(|target| format!("--target={target}")));
+        command.arg(format!("-Cdebug-assertions={}", source.cfg.has("debug_assertions")));
+        command.args(source.features().iter().map(|feature| format!("--cfg=feature={feature:?}")));
+        command.args(options.cfg.iter().flatten().map(|(name, value)| match value {
+            Some(value) => format!("--cfg={name}={value:?}"),
+            None => format!("--cfg={name}"),
+        }));
+        command.envs(options.out_dir.iter().filter_map(|folder| Some(("OUT_DIR", folder.canonicalize().ok()?))));
+        command.current_dir(self.scratch.path());
+        command
+    }
+
+    fn check_dependencies(&mut self, compilation: &Compilation) -> Result<(), String> {
+        for dependency in &compilation.dependencies {
+            if self.checked.insert(dependency.id()) {
+                self.check_dependencies(dependency)?;
+                run(&mut without_lints(dependency.command(self.scratch.path())))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn mir(&mut self, source: &CrateSource, options: &Options) -> Result<String, String> {
+        if let Some(build) = source.build.as_ref().filter(|build| !build.can_compile) {
+            let target = &build.target;
+            return Err(format!("the cross-check needs the target's standard library: `rustup target add {target}`"));
+        }
+        let command = match &source.compilation {
+            Some(compilation) => {
+                self.check_dependencies(compilation)?;
+                compilation.command(self.scratch.path())
+            }
+            None => self.for_loose_file(source, options),
+        };
+        run(without_lints(command).args(MIR_FLAGS).env("RUSTC_BOOTSTRAP", "1"))
+    }
 }

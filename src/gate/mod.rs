@@ -217,9 +217,8 @@ pub fn evidence(
     findings.warnings.extend(system.iter().flat_map(|own| own.warnings.clone()));
     let of_model: Vec<Element> = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
 
-    let mut options: Options = source.options(config);
-    let (workshop, mut copy): (Workshop, Copy) =
-        prove::replay::prepare(source, &mut options, arguments.work.as_deref())?;
+    let options = source.options(config);
+    let (workshop, mut copy): (Workshop, Copy) = prove::replay::prepare(source, &options, arguments.work.as_deref())?;
     let budget: Option<Budget> = Some(config.budget(&arguments.limits).map_err(|error| error.to_string())?)
         .filter(|_| arguments.prove || config.gate().prove);
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();

@@ -210,8 +210,8 @@ impl Job<'_> {
 
     /// Bad input is refused before anything is built.
     pub fn run(&self, scenarios: &[Scenario]) -> Result<Results, String> {
-        let (config, mut options, mut results) = (self.config, self.source.options(self.config), Results::default());
-        let (workshop, mut copy) = replay::prepare(self.source, &mut options, Some(&self.scratch.join("build")))?;
+        let (config, options, mut results) = (self.config, self.source.options(self.config), Results::default());
+        let (workshop, mut copy) = replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
         let (mut code, mut terms, mut memory) =
             (Code::load(self.arguments, self.source, config, &options)?, Terms::default(), Memory::default());
         let period: Option<f64> = crate::gate::period_of(self.model, &code)?;

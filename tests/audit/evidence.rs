@@ -61,7 +61,7 @@ fn included_data_and_manifests_are_inputs_and_a_package_around_loose_code_is_not
         ("loose/gca.toml", BUILD),
         ("loose/lib.rs", CODE),
     ]);
-    assert_eq!(inputs(&audit(&folder)), ["Cargo.toml", "gca.toml", "src/lib.rs", "src/table.bin"]);
+    assert_eq!(inputs(&audit(&folder)), ["Cargo.lock", "Cargo.toml", "gca.toml", "src/lib.rs", "src/table.bin"]);
     assert_eq!(inputs(&gca(folder.path(), &["audit", "loose"])), ["gca.toml", "lib.rs"]);
 }
 

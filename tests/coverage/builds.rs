@@ -102,10 +102,10 @@ fn code_outside_the_build_is_left_out_only_where_the_build_is_known() {
     let run = gca(folder.path(), &["cover", "."]).expect(0);
     assert_eq!(
         (names(&run).as_str(), run.all("statements").len(), list(run.coverage(), "left_out").len()),
-        ("always unknown", 1, 4)
+        ("always", 1, 5)
     );
     assert_eq!(list(run.coverage(), "unused_files"), ["src/stray.rs"]);
-    assert_eq!(names(&gca(folder.path(), &["cover", ".", "--features", "extra"]).expect(0)), "always extra unknown");
+    assert_eq!(names(&gca(folder.path(), &["cover", ".", "--features", "extra"]).expect(0)), "always extra");
     let run = gca(folder.path(), &["cover", ".", "--", "cargo", "test", "--lib"]).expect(0);
     assert_eq!(names(&run), "always extra unknown other::other");
     assert_eq!(

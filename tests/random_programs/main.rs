@@ -1,8 +1,9 @@
 //! Runs random programs for real, and holds gca's verdicts and ranges to what happened.
 //!
-//! `GCA_FIRST_SEED` and `GCA_PROGRAMS` choose another batch than the quick one.
+//! `GCA_FIRST_SEED`, `GCA_PROGRAMS` and `GCA_PROJECTS` choose another batch than the quick one.
 
 mod generator;
+mod projects;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -134,10 +135,14 @@ fn reduce(mut program: Program, setting: Setting) -> Program {
     program
 }
 
+fn number_from(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
 #[test]
 fn verdicts_and_ranges_cover_real_runs() {
-    let number = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let (first, count) = (number("GCA_FIRST_SEED", 0), number("GCA_PROGRAMS", 120));
+    let first = number_from("GCA_FIRST_SEED", 0);
+    let count = number_from("GCA_PROGRAMS", 120);
     let mut observations = 0;
     for start in (first..first + count).step_by(PROGRAMS_IN_ONE_CRATE as usize) {
         let (seeds, setting) = (start..(start + PROGRAMS_IN_ONE_CRATE).min(first + count), Setting::of(start));

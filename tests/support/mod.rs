@@ -48,6 +48,7 @@ pub fn gca(folder: &Path, arguments: &[&str]) -> Run {
         .current_dir(folder)
         .args(arguments)
         .env_remove("CARGO_TARGET_DIR")
+        .env("GCA_BUILD_DIR", concat!(env!("CARGO_TARGET_TMPDIR"), "/builds"))
         .env("SOURCE_DATE_EPOCH", "1798200000")
         .output()
         .unwrap();
@@ -116,14 +117,14 @@ pub fn schema_faults(schema: &Value, value: &Value) -> Option<String> {
 
 /// Whether a program that only some tests need is here. If not, that is said past the capture of the test's output.
 pub fn has_program(name: &str, flag: &str, skipped: &str) -> bool {
-    let is_here = Command::new(name).arg(flag).output().is_ok();
-    assert!(is_here || std::env::var_os("GCA_SKIP_NOTHING").is_none(), "`{name}` is not installed");
+    is_available(Command::new(name).arg(flag).output().is_ok(), &format!("`{name}` is not installed"), skipped)
+}
+
+pub fn is_available(is_here: bool, cause: &str, skipped: &str) -> bool {
+    assert!(is_here || std::env::var_os("GCA_SKIP_NOTHING").is_none(), "{cause}");
     if !is_here {
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("skipped, as `{name}` is not installed: {skipped}\n").as_bytes(),
-        )
-        .unwrap();
+        std::io::Write::write_all(&mut std::io::stderr(), format!("skipped, as {cause}: {skipped}\n").as_bytes())
+            .unwrap();
     }
     is_here
 }

@@ -35,6 +35,11 @@ impl Analysis<'_> {
     ) -> Option<Value> {
         let facts = &mut state.facts;
         match (intrinsic, &arguments[..]) {
+            (Intrinsic::IsCallersObject, [object]) => {
+                let is_known = matches!(object, Value::Pointer(pointer) if pointer.targets.iter().all(|target| target.vtable.is_some()));
+                let answers = Interval::new(0, u8::from(!is_known));
+                return Some(Value::Int(Symbol::int(answers), IntType::BOOL));
+            }
             (Intrinsic::Wrapping(op @ (Arithmetic::Add | Arithmetic::Sub)), [Value::Int(a, int), Value::Int(b, _)])
                 if self.loops.is_guessing =>
             {

@@ -163,12 +163,30 @@ impl Inference<'_> {
         standard_names::layer_of(primitive, name)
     }
 
+    /// Whether the stand-in has this inherent item for every instance of the type, under its real bounds.
+    fn is_modelled(&self, ty: Ty, name: Name) -> bool {
+        let context = self.context;
+        let is_parameter = |argument: &Ty| matches!(argument.head, Head::Parameter(..));
+        // The stand-in's classes of numbers are narrower than the real bounds.
+        let is_real = |predicate: &Predicate| matches!(predicate, Predicate::Implements(bound) if !context.path_of(bound.def).starts_with("core::classes"));
+        let is_general = |owner: DefId| {
+            let bounds = context.predicates(owner);
+            context.type_of(owner).arguments.iter().all(is_parameter)
+                && !bounds.is_empty()
+                && bounds.iter().all(is_real)
+        };
+        // Only for a type with source is it known which bounds it fails.
+        let has_source = |argument: &Ty| matches!(self.solver.table.shallow(*argument).head, Head::Data(id) if context.defs[id].krate != MODEL);
+        let mut items = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
+        ty.arguments.iter().all(has_source) && items.any(|&item| context.defs[item].parent.is_some_and(is_general))
+    }
+
     /// Whether the real type may have an inherent item of this name that gca has not found, and that would win.
     pub(super) fn may_hide(&self, ty: Ty, item: DefId) -> bool {
         let defs = self.context.defs;
         let name = defs[item].name;
         let has_item = || match ty.head {
-            Head::Data(id) => defs[id].krate == MODEL && standard_names::is_method(name),
+            Head::Data(id) => defs[id].krate == MODEL && standard_names::is_method(name) && !self.is_modelled(ty, name),
             _ => self.layer_of(ty, name).is_some_and(|layer| {
                 layer == Layer::Core || layer <= self.context.links(defs[self.owner].krate).possibly
             }),
@@ -220,8 +238,8 @@ impl Inference<'_> {
         let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
         let editions = context.editions(self.owner);
         let skips_arrays: bool = name == "into_iter" && *editions.start() < 2021;
-        let has_rivals: bool =
-            inherent.iter().chain(&from_traits).filter(|&&own| context.defs[own].krate != MODEL).count() > 1;
+        let mut rivals = inherent.iter().chain(&from_traits).filter(|&&item| context.defs[item].krate != MODEL);
+        let has_rivals = rivals.next().is_some_and(|first| rivals.any(|other| other != first));
         let doubts: usize = self.solver.doubts;
         for (position, &(derefs, step)) in steps.iter().enumerate() {
             // The editions disagree on whether these give their items by value.

@@ -36,6 +36,8 @@ pub struct Options {
     pub progress: fn(&str),
     /// The last names of constants whose value is not to be copied into the code that uses them.
     pub calibrated: Vec<String>,
+    /// The names in contracts. A dependency's function of such a name is not followed.
+    pub contracted: Vec<String>,
     /// Functions without source, as calls spell them, each with the name of the primitive type that it returns.
     pub result_types: Vec<(String, String)>,
     /// The paths of functions that are to be `unsupported`, as the analysis has lost track of a value in them.
@@ -44,6 +46,8 @@ pub struct Options {
     pub waypoints: BTreeSet<gca_ir::Waypoint>,
     /// Whether the tree and the landmarks are wanted.
     pub wants_tree: bool,
+    /// Whether the tree is to have the meaning of each call.
+    pub wants_calls: bool,
     /// Whether `Program::defaults` is wanted.
     pub wants_defaults: bool,
 }
@@ -65,10 +69,12 @@ impl Default for Options {
             reading: Reading::default(),
             progress: |_| {},
             calibrated: Vec::new(),
+            contracted: Vec::new(),
             result_types: Vec::new(),
             given_up: Vec::new(),
             waypoints: BTreeSet::new(),
             wants_tree: false,
+            wants_calls: false,
             wants_defaults: false,
         }
     }

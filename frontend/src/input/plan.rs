@@ -1,6 +1,6 @@
 //! The crates to read, each with all that its build says of it.
 
-use super::cargo::Request;
+use super::cargo::{Compilation, Request};
 use super::cfg::{Cfg, CfgOption};
 use super::{Options, rustc};
 use std::collections::{BTreeMap, BTreeSet};
@@ -76,6 +76,7 @@ pub struct CrateSource {
     /// The name and the version, if it comes from a registry or from git.
     pub published_as: Option<String>,
     pub build: Option<Arc<Build>>,
+    pub compilation: Option<Arc<Compilation>>,
     /// Cargo's name for it, if it is a binary.
     pub binary: Option<String>,
     /// Where its build script has written.

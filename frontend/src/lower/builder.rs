@@ -141,6 +141,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             name: self.name,
             overflow_wraps,
             written_for: None,
+            result_site: None,
             origin: self.origin,
             span: None,
             site: None,

@@ -9,7 +9,7 @@ use crate::defs::{DefId, DefKind, MODEL};
 use crate::infer::Meaning;
 use crate::name::{Name, intern};
 use crate::ty::{Head, Ty};
-use gca_ir::{Callee, CheckKind, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
+use gca_ir::{Callee, CheckKind, Condition, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
 
 impl Builder<'_, '_> {
     pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
@@ -133,21 +133,13 @@ impl Builder<'_, '_> {
         let name = self.context.defs[def].name;
         match self.lowering.target(def, generic) {
             Target::Defined(item, generic) => self.call_defined(item, generic, arguments, ty),
-            Target::Replaceable(item, generic) => {
-                let (result, replaced, after) = (self.local(ty), self.block(), self.block());
-                self.maybe_jump(replaced);
-                let provided = self.call_defined(item, generic, arguments.clone(), ty);
-                self.define(result, provided);
-                self.end(Terminator::Goto(after), replaced);
-                let replacement = self.call(Callee::Outside, "", arguments, ty);
-                self.define(result, replacement);
-                self.end(Terminator::Goto(after), after);
-                self.own(result, true);
-                self.location_of(result).value()
-            }
+            Target::Replaceable(item, generic) => self.call_replaceable(item, generic, Callee::Outside, arguments, ty),
             Target::Constructor(def) => self.construct(def, arguments, ty),
             Target::Intrinsic(name) => self.intrinsic(name, generic, arguments, ty),
-            Target::Virtual(key) => self.call_unseen(Callee::Virtual(key), def, name, arguments, ty),
+            Target::Virtual(key, Some(generic)) => {
+                self.call_replaceable(def, generic, Callee::Virtual(key), arguments, ty)
+            }
+            Target::Virtual(key, None) => self.call_unseen(Callee::Virtual(key), def, name, arguments, ty),
             Target::Outside => self.call_unseen(Callee::Outside, def, name, arguments, ty),
             Target::Operator(kind) => self.call(Callee::Unseen(kind), name, arguments, ty),
             Target::Unseen(name) => self.call(Callee::Unseen(CheckKind::Call), name, arguments, ty),
@@ -159,12 +151,47 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// The caller's impl may keep the provided body of a method, or replace it.
+    fn call_replaceable(
+        &mut self,
+        method: DefId,
+        generic: Vec<Ty>,
+        replacement: Callee,
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
+        let result = self.local(ty);
+        let replaced = self.block();
+        let after = self.block();
+        if let Callee::Virtual(_) = replacement {
+            let question = Callee::Intrinsic(Intrinsic::IsCallersObject);
+            let is_callers = self.call(question, "", arguments[..1].to_vec(), Head::Bool.into());
+            self.require(Condition::is_true(is_callers.operand), replaced);
+        }
+        self.maybe_jump(replaced);
+        let provided = self.call_defined(method, generic, arguments.clone(), ty);
+        self.define(result, provided);
+        self.end(Terminator::Goto(after), replaced);
+        let value = self.call_unseen(replacement, method, self.context.defs[method].name, arguments, ty);
+        self.define(result, value);
+        self.end(Terminator::Goto(after), after);
+        self.own(result, true);
+        self.location_of(result).value()
+    }
+
     /// Calls a function that is declared in the source, and defined elsewhere.
     fn call_unseen(&mut self, callee: Callee, def: DefId, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
         let context = self.context;
         let function = context.defs[def].function().filter(|_| context.defs[def].krate != MODEL);
+        // A function with a body is unseen only by a contract, which has its own name for it.
+        let has_contract = matches!(callee, Callee::Unbound(_)) && context.defs[def].has_body();
         let declaration = function.and_then(|function| {
-            self.declare(intern(&context.path_of(def)), &function.parameter_names, &arguments, ty)
+            self.declare(
+                if has_contract { operation } else { intern(&context.path_of(def)) },
+                &function.parameter_names,
+                &arguments,
+                ty,
+            )
         });
         self.lowering.declared_methods.extend(declaration.zip(context.defs.trait_of(def).map(|_| def)));
         self.call_declared(callee, operation, declaration, arguments, ty)

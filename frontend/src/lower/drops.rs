@@ -58,7 +58,14 @@ impl Lowering<'_> {
     /// Whether dropping it may run code that has no source, and that is not the standard library's.
     fn has_sourceless_drop(&mut self, ty: Ty) -> bool {
         let Some(path) = ty.sourceless_path().filter(|_| self.has_drop_impls) else { return false };
-        standard_item(path).is_none() || ty.arguments[1..].iter().any(|&owned| self.runs_drop_code(owned))
+        // The user's types are handed out, so their `Drop` is an entry point.
+        let defs = self.context.defs;
+        let mut foreign_parts = Vec::new();
+        Ty::new(Head::Tuple, &ty.arguments[1..]).walk(&mut |part| {
+            let is_of_dependency = matches!(part.head, Head::Data(id) if defs.is_of_dependency(id));
+            foreign_parts.extend((is_of_dependency || part.sourceless_path().is_some()).then_some(part));
+        });
+        standard_item(path).is_none() || foreign_parts.into_iter().any(|part| self.runs_drop_code(part))
     }
 
     fn drop_need(&mut self, ty: Ty) -> DropNeed {

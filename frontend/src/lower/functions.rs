@@ -24,11 +24,17 @@ impl Lowering<'_> {
                     builder.drop_location(builder.location_of(Local(1)));
                     builder.unit()
                 });
-                let Head::Data(def) = ty.head else { return function };
-                Function { written_for: self.site_of(def), ..function }
+                let def = match ty.head {
+                    Head::Data(def) if self.context.defs[def].krate != MODEL => def,
+                    _ => return function,
+                };
+                let span = self.context.defs[def].span;
+                let operation = intern(&format!("the drop of `{}`", self.context.defs[def].name));
+                let site = self.add_site(span, intern(&self.context.path_of(def)), operation);
+                Function { written_for: Some(site), ..function }
             }
             Instance::Pointer(ty) => self.pointer(*ty),
-            Instance::Promised(ty, def) => Function { written_for: self.site_of(*def), ..self.pointer(*ty) },
+            Instance::Promised(ty, def) => Function { written_for: self.site_of_result(*def), ..self.pointer(*ty) },
             Instance::Sourceless(signature) => self.glue(signature.arguments, |builder, arguments| {
                 builder.call(
                     Callee::Unseen(CheckKind::Call),
@@ -94,6 +100,23 @@ impl Lowering<'_> {
         })
     }
 
+    /// The expression that gives a function's result, or else its name.
+    fn site_of_result(&mut self, function: DefId) -> Option<SiteId> {
+        let defs = self.context.defs;
+        let tail = match defs[function].body().map(|body| &body.value.kind) {
+            Some(ExprKind::Block(block)) => block.tail.as_ref().filter(|_| defs.is_users(function)),
+            _ => None,
+        };
+        let Some(tail) = tail else { return self.site_of(function) };
+        let operation = "the use of what is returned";
+        let known = self.sites.get(&(tail.id, operation)).copied();
+        let site =
+            known.unwrap_or_else(|| self.add_site(tail.span, intern(&self.context.path_of(function)), operation));
+        self.sites.insert((tail.id, operation), site);
+        self.program.sites[site.index()].node = Some(tail.id);
+        Some(site)
+    }
+
     fn getter(&mut self, def: DefId) -> Function {
         let identity = self.context.identity(def);
         let (ty, global) =
@@ -155,6 +178,14 @@ impl Lowering<'_> {
         function.is_unsafe =
             def.function().is_some() && matches!(&body.value.kind, ExprKind::Block(own) if own.is_unsafe);
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);
+        let mut returns_code = false;
+        signature[signature.len() - 1].walk(&mut |part| {
+            returns_code |=
+                matches!(part.head, Head::Closure(..) | Head::Dyn(_) | Head::Function(_) | Head::FunctionPointer);
+        });
+        if returns_code && origin == Origin::Source {
+            function.result_site = self.site_of_result(id);
+        }
         function.parameter_names = def.function().map_or(&[], |function| &function.parameter_names);
         function.foreign_arguments = def.exposed || def.function().is_some_and(|function| function.foreign);
         function

@@ -1,8 +1,10 @@
 //! Decides which code a call or a constant means in one instance.
 
 use super::{Instance, Lowering};
-use crate::defs::{DefId, DefKind, MODEL};
+use crate::ast::Path;
+use crate::defs::{DefId, DefKind, MODEL, Namespace};
 use crate::name::{Name, intern};
+use crate::resolve::Resolution;
 use crate::traits::{Selection, Solver};
 use crate::ty::{Head, Predicate, TraitRef, Ty};
 use gca_ir::*;
@@ -13,12 +15,13 @@ pub enum Target {
     Defined(DefId, Vec<Ty>),
     Constructor(DefId),
     Intrinsic(Name),
-    Virtual(MethodKey),
+    /// With generic arguments if a dependency provides a body, which an object of the caller's may have kept.
+    Virtual(MethodKey, Option<Vec<Ty>>),
     /// An impl that the caller supplies.
     Outside,
     /// The same, for an operator that a built-in type implements with this check.
     Operator(CheckKind),
-    /// A provided method of a standard trait, which the caller's impl may or may not replace.
+    /// A provided method of a library's trait, which the caller's impl may or may not replace.
     Replaceable(DefId, Vec<Ty>),
     Unseen(Name),
     Foreign(Name),
@@ -48,6 +51,7 @@ impl Lowering<'_> {
             _ if Self::is_too_large(arguments) => Target::Foreign("an instance whose types grow without end"),
             (DefKind::Struct(_) | DefKind::Variant { .. }, _) => Target::Constructor(def),
             (_, Some(of_trait)) => self.trait_target(def, of_trait, arguments),
+            _ if let Some(name) = self.contract_of(def) => Target::Foreign(name),
             _ if item.has_body() => Target::Defined(def, arguments.to_vec()),
             _ if item.krate == MODEL => Target::Intrinsic(item.name),
             _ if let Some(symbol) = item.symbol.filter(|_| context.defs.is_of_dependency(def)) => {
@@ -60,6 +64,32 @@ impl Lowering<'_> {
         }
         self.targets.insert(key, target.clone());
         target
+    }
+
+    /// The name under which a contract stands for this function of a dependency.
+    fn contract_of(&self, function: DefId) -> Option<Name> {
+        let context = self.context;
+        let defs = context.defs;
+        let def = &defs[function];
+        let mut names = context.options.contracted.iter().filter(|name| name.rsplit("::").next() == Some(def.name));
+        let name_for = |name: &String| {
+            let path = Path::plain(&name.split("::").map(intern).collect::<Vec<_>>(), def.span);
+            let count = path.segments.len();
+            let leads_here = |root: DefId| match context.resolve(root, &path, count, Namespace::Values) {
+                (Resolution::Def(id), used) if used == count => id == function,
+                (Resolution::Def(id), _) => {
+                    def.parent.is_some_and(|parent| context.type_of(parent).head == context.type_of(id).head)
+                }
+                _ => false,
+            };
+            // The path by which it is exported need not be that at which it is written.
+            if count > 1 && defs.crates.iter().filter(|krate| krate.analysed).any(|krate| leads_here(krate.root)) {
+                return Some(intern(name));
+            }
+            let whole = context.path_of(function);
+            format!("::{whole}").ends_with(&format!("::{name}")).then(|| intern(&whole))
+        };
+        if defs.is_of_dependency(function) && def.function().is_some() { names.find_map(name_for) } else { None }
     }
 
     /// What the linker puts behind a function that a dependency declares.
@@ -103,13 +133,12 @@ impl Lowering<'_> {
                     Some(Target::Operator(kind))
                 }
                 Head::Dyn(_) if self.is_dispatched(def) && context.signature(def).arguments[0].pointee().is_some() => {
-                    Some(Target::Virtual(self.method_key(Ty::new(Head::Function(def), &inherited[1..]))))
+                    let key = self.method_key(Ty::new(Head::Function(def), &inherited[1..]));
+                    let may_be_kept = defs.is_of_dependency(def) && provided.is_some();
+                    Some(Target::Virtual(key, may_be_kept.then(|| arguments.to_vec())))
                 }
                 Head::Dyn(_) if !self.is_dispatched(def) && provided.is_some() => provided,
-
-                _ if defs[def].krate == MODEL && provided.is_some() => {
-                    Some(Target::Replaceable(def, arguments.to_vec()))
-                }
+                _ if !defs.is_users(def) && provided.is_some() => Some(Target::Replaceable(def, arguments.to_vec())),
                 _ => Some(Target::Outside),
             },
             _ => None,

@@ -239,8 +239,8 @@ impl Reader<'_> {
         };
         let advice = match (call.tokens.to_string().contains("OUT_DIR"), self.source.lacks_build_script) {
             (true, true) => "; `--no-build` runs no build script, so name its output folder with `--out-dir FOLDER`",
-            (true, false) if self.source.package.is_none() => {
-                "; name the build script's output folder with `--out-dir FOLDER`"
+            (true, false) if self.source.out_dir.is_none() => {
+                "; no build script sets OUT_DIR here, so name the folder with `--out-dir FOLDER`"
             }
             _ => "",
         };

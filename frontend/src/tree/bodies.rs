@@ -20,7 +20,7 @@ fn literal_text(literal: &Literal) -> Name {
 }
 
 impl Builder<'_> {
-    fn node(&self, id: NodeId) -> &Node {
+    pub(super) fn node(&self, id: NodeId) -> &Node {
         &self.typed.as_ref().expect("only bodies have nodes")[id]
     }
 
@@ -159,6 +159,9 @@ impl Builder<'_> {
 
     pub(super) fn expr(&mut self, expr: &Expr) {
         let ((kind, text), ty) = (self.head(expr), self.node(expr.id).ty);
+        if self.context.options.wants_calls {
+            self.note_call(expr);
+        }
         self.tree.numbered.insert(expr.id, self.tree.nodes.len() as u32);
         self.add(kind, text, expr.span, ty, |builder| match &expr.kind {
             ExprKind::Literal(_) | ExprKind::Path(_) | ExprKind::Continue(_) => {}

@@ -1,10 +1,11 @@
 //! Builds the tree that rules read, from the typed bodies of the reported files.
 
 mod bodies;
+mod calls;
 mod sorts;
 
 use crate::context::Context;
-use crate::defs::{DefId, DefKind, MODEL, Namespace, Note, Visibility};
+use crate::defs::{CrateId, DefId, DefKind, MODEL, Namespace, Note, Visibility};
 use crate::infer::Typed;
 use crate::name::{Name, intern};
 use crate::resolve::Resolution;
@@ -20,6 +21,7 @@ struct Builder<'a> {
     sorts: FxHashMap<Ty, &'static Sort>,
     paths: FxHashMap<(DefId, Name), Name>,
     owner: Name,
+    krate: CrateId,
     typed: Option<Rc<Typed>>,
     /// The node whose parts are being added.
     open: Option<u32>,
@@ -29,7 +31,7 @@ struct Builder<'a> {
 pub fn build(context: &Context) -> Tree {
     let (defs, (tree, sorts, paths)) = (context.defs, Default::default());
     let mut builder: Builder<'_> =
-        Builder { context, tree, sorts, paths, owner: "", typed: None, open: None, in_unsafe: false };
+        Builder { context, tree, sorts, paths, owner: "", krate: MODEL, typed: None, open: None, in_unsafe: false };
     let is_reported = |span: Span| defs.files[span.file.index()].reported;
     defs.ids()
         // A rule on a reported function may depend on the rest of its crate.
@@ -39,6 +41,13 @@ pub fn build(context: &Context) -> Tree {
     for &(span, scope, construct) in defs.unsupported_items.iter().filter(|own| is_reported(own.0)) {
         builder.owner = builder.path(scope, "");
         builder.add(Kind::Unsupported, construct, span, Ty::unit(), |_| {});
+    }
+    if context.options.wants_calls {
+        let modules = defs.ids().filter_map(|id| defs[id].module());
+        let renames = modules.flat_map(|module| &module.imports).filter_map(|import| {
+            import.name.filter(|&name| import.path.segments.last().is_some_and(|last| last.name != name))
+        });
+        builder.tree.aliases = renames.collect();
     }
     builder.tree
 }
@@ -95,6 +104,7 @@ impl Builder<'_> {
             _ => return,
         };
         (self.owner, self.typed) = (self.path(id, ""), context.typed_body(id));
+        self.krate = def.krate;
         let ty: Ty = if def.function().is_some() { Ty::unit() } else { context.type_of(id) };
         self.add(kind, self.owner, def.span, ty, |builder| {
             match (def.body(), builder.typed.as_ref().and_then(|typed| typed.failure)) {

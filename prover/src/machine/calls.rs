@@ -134,6 +134,8 @@ impl Machine<'_> {
             }
             (Intrinsic::Assume, [holds]) => self.assume(state, number(holds)?.0)?,
             (Intrinsic::FloatArises, []) => {}
+            // The call that follows is a gap for such an object.
+            (Intrinsic::IsCallersObject, _) => return Ok(Value::Int(Term::FALSE, IntType::BOOL)),
             (Intrinsic::Share | Intrinsic::Scramble, _) if is_guessing => {}
             (Intrinsic::Share, _) => return Err(Halt::Unsupported("an atomic")),
             (Intrinsic::Scramble, _) => return Err(Halt::Unsupported("a reordering of a slice")),

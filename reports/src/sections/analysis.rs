@@ -5,7 +5,7 @@ use crate::document::{Face, Section, Text, Tone};
 use crate::findings::{Entry, Weight};
 use crate::guidelines::{self, Compliance as Guidelines};
 use crate::rules::{Compliance, Level, RuleSummary};
-use crate::{Check, CrossCheck, Evidence, Summary, Verdict};
+use crate::{Check, Evidence, Summary, Verdict};
 
 fn origin(own: Option<&str>) -> Text {
     Text::faint(own.map(|own| format!("Generated from {own}.")).unwrap_or_default())
@@ -67,12 +67,9 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
     section.table("Proven by the solver", ["Check", "Finding", "Method"], evidence.checks.iter().filter_map(by_solver));
     let inputs = evidence.inputs.iter().map(|own| [Text::path(own.name), Text::plain(own.unproven)]);
     section.table("Inputs without a range", ["Input", "Orange checks that depend on it"], inputs);
-    if let Some(CrossCheck { rustc, matched, missing, in_unsupported_code, at_compile_time }) = &evidence.cross_check {
+    if let Some(compared) = &evidence.cross_check {
         section.heading("Cross-check");
-        section.say(&format!(
-            "Assertions of {rustc}: {matched} matched, {} missing, {in_unsupported_code} in unsupported code, {at_compile_time} at compile time.",
-            missing.len()
-        ));
+        section.say(&compared.summary());
         let row = |own: &crate::Missing| {
             [
                 Text::code(format!("{}:{}:{}", own.file, own.line, own.column)),
@@ -80,7 +77,7 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
                 Text::prose(&own.detail),
             ]
         };
-        section.table("", ["Missing at", "Kind", "Detail"], missing.iter().map(row));
+        section.table("", ["Missing at", "Kind", "Detail"], compared.missing.iter().map(row));
     }
     section.warnings(&evidence.warnings);
 }

@@ -12,7 +12,7 @@ pub fn raw_pointer() -> u8 {
 // witness: unknown_macro()
 pub fn unknown_macro() -> u8 {
     let mut divisor = 1u8;
-    dbg!(divisor = 0); //~ unproven unsupported
+    std::pin::pin!(divisor = 0); //~ unproven unsupported
     10 / divisor //~ unproven division-by-zero
 }
 

@@ -71,6 +71,6 @@ impl Real for f32 {
 
 // witness: a_standard_constant_comes_first()
 pub fn a_standard_constant_comes_first() -> u32 {
-    let digits: u32 = f32::DIGITS; //~ any
-    digits - 7 //~ unproven overflow
+    let digits: u32 = f32::DIGITS;
+    digits - 7 //~ fails overflow
 }

@@ -133,7 +133,7 @@ fn build_folder(workspace: &Path) -> Result<Arc<BuildFolder>, String> {
 }
 
 /// Has Cargo work on a copy of the lock file, which it may then bring up to date.
-pub fn use_copy_of_lock_file(command: &mut Command, workspace: &Path, scratch: &Path) -> std::io::Result<()> {
+fn use_copy_of_lock_file(command: &mut Command, workspace: &Path, scratch: &Path) -> std::io::Result<()> {
     let copy = scratch.join("Cargo.lock");
     if workspace.join("Cargo.lock").is_file() {
         std::fs::write(&copy, std::fs::read(workspace.join("Cargo.lock"))?)?;

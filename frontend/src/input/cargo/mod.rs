@@ -3,9 +3,10 @@
 mod commands;
 mod folder;
 mod inert;
+mod replay;
 mod wrapper;
 
-pub use commands::use_copy_of_lock_file;
+pub use replay::Compilation;
 pub use wrapper::serve_cargo;
 
 use super::cfg::{Cfg, parse_option};
@@ -231,7 +232,11 @@ impl<'a> Planner<'a> {
             .map_or(cfg.has("debug_assertions"), |value| matches!(value, "y" | "yes" | "on" | "true"));
         let out_dir = invocation.variable("OUT_DIR").filter(|_| used.has_build_script && !lacks_build_script);
         let version = [invocation.variable("CARGO_PKG_NAME"), invocation.variable("CARGO_PKG_VERSION")];
+        let checked_before =
+            dependencies.iter().filter_map(|(_, index)| self.plan.crates[(*index)?].compilation.clone());
+        let compilation = Compilation { invocation: invocation.clone(), dependencies: checked_before.collect() };
         self.plan.crates.push(CrateSource {
+            compilation: Some(Arc::new(compilation)),
             name: invocation.values("--crate-name").next().unwrap_or_default().to_owned(),
             edition: invocation.values("--edition").last().and_then(|year| year.parse().ok()).unwrap_or(2015),
             flagged_options: invocation.values("--cfg").map(parse_option).collect(),

@@ -17,7 +17,7 @@ pub const NO_BUILD_VARIABLE: &str = "GCA_BUILD_NOTHING";
 pub const BUILD_SCRIPT_VARIABLE: &str = "CARGO_CFG_TARGET_ARCH";
 
 /// One call of rustc.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Invocation {
     pub rustc: PathBuf,
     pub arguments: Vec<String>,

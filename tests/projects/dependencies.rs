@@ -1,0 +1,152 @@
+//! What can fail in a dependency is charged to the user's call.
+
+use crate::support::{Run, analyze, is_alarm, project, text};
+use crate::{application, assert_alarms, manifest};
+use tempfile::TempDir;
+
+const FROM_FOLDER: &str = "[source.crates-io]\nreplace-with = 'ours'\n[source.ours]\ndirectory = 'vendor'";
+
+/// `dep` comes as if from the registry.
+fn with_dependency(edition: u32, library: &str, code: &str) -> TempDir {
+    let files = [
+        (".cargo/config.toml", FROM_FOLDER),
+        ("vendor/dep/.cargo-checksum.json", "{\"files\":{}}"),
+        ("vendor/dep/Cargo.toml", &manifest("dep", "").replace("2021", &edition.to_string())),
+        ("vendor/dep/src/lib.rs", library),
+    ];
+    application("[dependencies]\ndep = '1'", code, &files)
+}
+
+#[track_caller]
+fn assert_kinds(library: &str, code: &str, expected: &[&str]) -> Run {
+    let expected: Vec<String> = expected.iter().map(|alarm| format!("src/main.rs:{alarm}")).collect();
+    let expected: Vec<&str> = expected.iter().map(String::as_str).collect();
+    assert_alarms(with_dependency(2021, library, code).path(), &[], &expected)
+}
+
+#[test]
+fn only_what_is_called_counts_and_the_inner_place_is_given() {
+    let library = "pub fn unused(a: u8) -> u8 { a + 1 }\npub fn gain(gear: usize) -> u8 { look_up(gear) }\n\
+        fn look_up(gear: usize) -> u8 { [1, 2][gear] }";
+    assert_kinds(library, "fn main() { let _ = 10 / dep::gain(1); }", &[]);
+    let run = assert_kinds(library, "fn main() {\ndep::gain(2); }", &["2 out-of-bounds"]);
+    let alarm = run.checks().iter().find(|check| is_alarm(check)).unwrap();
+    let innermost = alarm["inside"].as_array().unwrap().last().unwrap();
+    assert_eq!((text(innermost, "file"), innermost["line"].as_u64()), ("dep-1.0.0/src/lib.rs", Some(3)));
+    assert!(run.stdout.contains("dep-1.0.0/src/lib.rs:3"));
+}
+
+#[test]
+fn code_that_runs_without_a_written_call_is_checked() {
+    let library = "pub struct Code(pub usize);
+impl core::fmt::Display for Code { fn fmt(&self, out: &mut core::fmt::Formatter) -> core::fmt::Result { out.write_str([\"ok\"][self.0]) } }
+pub struct Late(pub Option<u8>);
+impl core::ops::Deref for Late { type Target = u8; fn deref(&self) -> &u8 { self.0.as_ref().unwrap() } }
+pub struct Bomb(pub u8);
+impl Drop for Bomb { fn drop(&mut self) { let _ = 1 / self.0; } }
+pub fn stop(channel: u8) { assert!(channel < 4) }";
+    let cases = [
+        ("let _ = format!(\"{}\", dep::Code(1));", "2 out-of-bounds"),
+        ("dep::Late(None).count_ones();", "2 panic"),
+        ("let _bomb = dep::Bomb(0);", "2 division-by-zero"),
+        ("let handlers: [fn(u8); 1] = [dep::stop]; for handler in handlers { handler(9) }", "2 panic"),
+    ];
+    for (statement, alarm) in cases {
+        let folder = with_dependency(2021, library, &format!("fn main() {{\n{statement} }}"));
+        assert!(analyze(folder.path()).alarms().contains(&format!("src/main.rs:{alarm}")), "{statement}");
+        assert!(crate::really_panics(folder.path(), &[]));
+    }
+}
+
+#[test]
+fn other_code_may_use_every_public_function_of_a_dependency() {
+    let library = "use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+static PERIOD: AtomicU8 = AtomicU8::new(1);
+static FIXED: AtomicU8 = AtomicU8::new(1);
+pub fn period() -> u8 { PERIOD.load(Relaxed) }
+pub fn fixed() -> u8 { FIXED.load(Relaxed) }
+pub fn stop() { PERIOD.store(0, Relaxed) }
+pub struct Gain(u8);
+impl Gain { pub fn new() -> Gain { Gain(1) } pub fn get(&self) -> u8 { self.0 } pub fn mute(&mut self) { self.0 = 0 } }";
+    let code = "pub fn by_static() -> u8 { 10 / dep::period() }
+pub fn by_value(gain: &dep::Gain) -> u8 { 10 / gain.get() }
+pub fn by_fresh_value() -> u8 { 10 / dep::Gain::new().get() }
+pub fn by_fixed_static() -> u8 { 10 / dep::fixed() }";
+    let folder = with_dependency(2021, library, "fn main() {}");
+    std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+    assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:1 division-by-zero", "src/lib.rs:2 division-by-zero"]);
+}
+
+#[test]
+fn a_type_of_the_caller_may_keep_a_provided_method() {
+    let library = "pub trait Valve { fn open(&self, share: u8) -> u8 { 100 / share } }";
+    let code = "pub fn generic(valve: &impl dep::Valve, share: u8) -> u8 { valve.open(share) }
+pub fn object(valve: &dyn dep::Valve, share: u8) -> u8 { valve.open(share) }
+pub fn guarded(valve: &dyn dep::Valve, share: u8) -> u8 { valve.open(share.max(1)) }
+struct Fixed;
+impl dep::Valve for Fixed { fn open(&self, _: u8) -> u8 { 1 } }
+pub fn replaced(share: u8) -> u8 { (&Fixed as &dyn dep::Valve).open(share) }";
+    let folder = with_dependency(2021, library, "fn main() {}");
+    std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+    assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:1 division-by-zero", "src/lib.rs:2 division-by-zero"]);
+}
+
+#[test]
+fn edition_2015_is_read() {
+    let library = "mod inner { use Gap; pub trait Source { fn read(&self, u8) -> Result<u8, ()>; }
+    pub fn async(source: &Source, dyn: Gap) -> Result<u8, ()> { Ok(match try!(source.read(0)) { 0...9 => ::base() + dyn.0, _ => 1 }) } }
+pub struct Gap(pub u8);
+fn base() -> u8 { 0 }
+impl inner::Source for Gap { fn read(&self, _: u8) -> Result<u8, ()> { Ok(self.0) } }
+pub fn gap(a: u8) -> u8 { inner::async(&Gap(a), Gap(a)).unwrap() }";
+    assert_alarms(with_dependency(2015, library, "fn main() { let _ = 10 / dep::gap(1); }").path(), &[], &[]);
+    let failing = with_dependency(2015, library, "fn main() { let _ = 10 / dep::gap(0); }");
+    assert_alarms(failing.path(), &[], &["src/main.rs:1 division-by-zero"]);
+}
+
+#[test]
+fn a_macro_of_a_dependency_leaves_its_arguments_in_place() {
+    let library = "#[macro_export] macro_rules! twice { ($value:expr) => { $crate::double($value) } }
+pub fn double(a: u8) -> u8 { a.checked_mul(2).unwrap() }";
+    assert_kinds(library, "fn gap() -> u8 { 0 }\nfn main() { dep::twice!(\n1 / gap()); }", &["3 division-by-zero"]);
+    assert_kinds(library, "fn main() {\ndep::twice!(\n200); }", &["2 panic"]);
+}
+
+#[test]
+fn a_dependency_follows_its_own_profile() {
+    let library = "pub fn next(a: u8) -> u8 { debug_assert!(a < 9); a }";
+    let folder = with_dependency(2021, library, "fn main() { dep::next(9); }");
+    assert_alarms(folder.path(), &[], &[]);
+    crate::support::edit(&folder, "Cargo.toml", "[dep", "[profile.release.package.dep]\ndebug-assertions = true\n[dep");
+    assert_alarms(folder.path(), &[], &["src/main.rs:1 panic"]);
+}
+
+#[test]
+fn a_symbol_that_the_final_program_defines_is_a_named_callback() {
+    let library = "extern \"Rust\" { fn log_byte(byte: u8); }\npub fn log(byte: u8) { unsafe { log_byte(byte) } }";
+    let folder = with_dependency(2021, library, "fn main() { dep::log(4 / 2); }");
+    crate::support::assert_says(&analyze(folder.path()), 0, "Dependencies call `log_byte`");
+    let defined = "#[no_mangle] fn log_byte(byte: u8) {\nassert!(byte > 2) }\nfn main() { dep::log(2); }";
+    assert_kinds(library, defined, &["2 panic"]);
+}
+
+#[test]
+fn without_std_a_name_is_that_of_a_trait_or_a_dependency() {
+    let library = "#![no_std]
+pub trait Math { fn sqrt(self) -> f32; }
+impl Math for f32 { fn sqrt(self) -> f32 { -1.0 } }
+pub struct Vec<T>(Option<T>);
+impl<T> Vec<T> { pub fn new() -> Self { Vec(None) } pub fn push(&mut self, _: T) { panic!(\"full\") } }";
+    let code = "#![no_std]\nuse dep::*;
+pub fn root(a: u8) { assert!(f32::from(a).sqrt() >= 0.0) }
+pub fn store(a: u8) { Vec::new().push(a) }";
+    let folder = project(&[
+        ("Cargo.toml", &manifest("app", "[dependencies]\ndep = { path = 'dep' }")),
+        ("src/lib.rs", code),
+        ("dep/Cargo.toml", &manifest("dep", "")),
+        ("dep/src/lib.rs", library),
+    ]);
+    let run = crate::support::analyze_with(&folder.path().join("src"), &["--cross-check"]);
+    assert_eq!(run.report["cross_check"]["missing"], serde_json::json!([]));
+    assert_eq!(run.alarms(), ["lib.rs:3 panic", "lib.rs:4 panic"]);
+}

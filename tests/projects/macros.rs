@@ -1,0 +1,94 @@
+//! Procedural macros are expanded, with their spans.
+
+use crate::support::{analyze, analyze_with, assert_says};
+use crate::{application, assert_alarms, manifest};
+use tempfile::TempDir;
+
+const MACROS: &str = r#"use proc_macro::{Delimiter, Group, TokenStream, TokenTree};
+fn code(text: &str) -> TokenStream { text.parse().unwrap() }
+
+#[proc_macro]
+pub fn inverse(value: TokenStream) -> TokenStream {
+    let mut output = code("100u8 /");
+    output.extend([TokenTree::from(Group::new(Delimiter::Parenthesis, value))]);
+    output
+}
+
+#[proc_macro_attribute]
+pub fn unchanged(_: TokenStream, item: TokenStream) -> TokenStream { item }
+
+#[proc_macro_attribute]
+pub fn settable(_: TokenStream, mut item: TokenStream) -> TokenStream {
+    item.extend(code("impl Timer { pub fn set(&mut self, period: u8) { self.period = period } }"));
+    item
+}
+
+#[proc_macro_derive(Write, attributes(wire))]
+pub fn write(_: TokenStream) -> TokenStream { code("impl Timer { pub fn write(&self) -> u8 { self.period } }") }
+
+#[proc_macro_derive(Read)]
+pub fn read(_: TokenStream) -> TokenStream { code("impl Timer { pub fn read(period: u8) -> Timer { Timer { period } } }") }
+
+#[proc_macro]
+pub fn broken(_: TokenStream) -> TokenStream { panic!("no such signal") }
+
+#[proc_macro]
+pub fn endless(_: TokenStream) -> TokenStream { loop { std::thread::park() } }
+
+#[proc_macro]
+pub fn fatal(_: TokenStream) -> TokenStream { std::process::abort() }
+
+#[proc_macro]
+pub fn chatty(value: TokenStream) -> TokenStream { println!("expanding"); value }
+"#;
+
+fn with_macros(code: &str) -> TempDir {
+    let files =
+        [("macros/Cargo.toml", &manifest("macros", "[lib]\nproc-macro = true")[..]), ("macros/src/lib.rs", MACROS)];
+    application("[dependencies]\nmacros = { path = 'macros' }", code, &files)
+}
+
+fn rewrite(folder: &TempDir, file: &str, code: &str) {
+    std::fs::write(folder.path().join(file), code).unwrap();
+}
+
+#[test]
+fn a_check_is_where_it_was_written() {
+    let folder = with_macros("fn main() { let _ = macros::inverse!(macros::chatty!(4)); }");
+    assert_alarms(folder.path(), &[], &[]);
+    let code = "#[macros::unchanged]\nfn share(gap: u8, gear: usize) -> u8 {\nmacros::inverse!(\n[gap][gear]) }\n\
+        fn main() { share(0, std::hint::black_box(0)); share(1, 1); }";
+    rewrite(&folder, "src/main.rs", code);
+    let alarms = analyze(folder.path()).alarms();
+    assert_eq!(alarms, ["src/main.rs:3 division-by-zero"]);
+    rewrite(&folder, "src/main.rs", &code.replace("share(0,", "share(1,"));
+    assert_alarms(folder.path(), &[], &["src/main.rs:4 out-of-bounds"]);
+}
+
+#[test]
+fn generated_code_breaks_an_invariant_only_if_it_writes() {
+    let folder = with_macros("fn main() {}");
+    let alarms = |attributes: &str, helper: &str| {
+        let code = format!(
+            "{attributes} pub struct Timer {{ {helper} period: u8 }}\nimpl Timer {{ pub fn new() -> Timer {{ Timer {{ period: 1 }} }}\n\
+            pub fn rate(&self) -> u8 {{ 100 / self.period }} }}"
+        );
+        rewrite(&folder, "src/lib.rs", &code);
+        analyze(folder.path()).alarms()
+    };
+    assert_eq!(alarms("#[derive(Clone, macros::Write)]", "#[wire(big)]"), [""; 0]);
+    for attributes in ["#[derive(macros::Read)]", "#[macros::settable]", "#[derive(Clone)] #[macros::settable]"] {
+        assert_eq!(alarms(attributes, ""), ["src/lib.rs:3 division-by-zero"], "{attributes}");
+    }
+}
+
+#[test]
+fn a_macro_that_fails_is_an_error_with_its_place() {
+    let folder = with_macros("");
+    for (name, cause) in [("broken", "no such signal"), ("endless", "--macro-timeout"), ("fatal", "fatal")] {
+        rewrite(&folder, "src/main.rs", &format!("fn main() {{\n    macros::{name}!(); }}"));
+        let run = analyze_with(folder.path(), &["--macro-timeout", if name == "endless" { "1" } else { "60" }]);
+        assert_says(&run, 2, "main.rs:2:5");
+        assert_says(&run, 2, cause);
+    }
+}
