@@ -11,12 +11,14 @@ macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../tests/cases/", $name)))),*] };
 }
 
-const MARKED: [(&str, &str); 18] = embedded![
+const MARKED: [(&str, &str); 20] = embedded![
     "sound/arithmetic.rs",
     "sound/casts.rs",
     "sound/callers.rs",
     "sound/effects.rs",
+    "sound/hidden_meanings.rs",
     "sound/library.rs",
+    "sound/library_code_out_of_sight.rs",
     "sound/names_and_types.rs",
     "sound/state.rs",
     "language/control_flow.rs",
