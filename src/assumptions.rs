@@ -149,9 +149,10 @@ fn of_loose_files(loaded: &Loaded, options: &Options) -> Vec<String> {
         loaded.tested_options.iter().filter(|name| OptionKind::of(name) == OptionKind::Other).collect();
     if options.cfg.is_none() && !unknown.is_empty() {
         all.push(format!(
-"The code depends on {} in `#[cfg]`. No such option may be set, apart from the target's `panic`; `build.cfg` can state them.",
-crate::spelling::quoted(unknown, ", ")
-));
+            "The code depends on {} in `#[cfg]`. No such option may be set, apart from the target's `panic`; \
+            `build.cfg` can state them.",
+            crate::spelling::quoted(unknown, ", ")
+        ));
     }
     all
 }

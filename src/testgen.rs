@@ -135,7 +135,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         .map(StatedModel::open)
         .transpose()
         .map_err(as_text)?;
-    let (options, base) = (source.options(&config), base_of(config.path().unwrap_or(&source.path)));
+    let options = source.options(&config);
+    let base = base_of(config.path().unwrap_or(&source.path));
     let (workshop, mut copy): (Workshop, Copy) = replay::prepare(source, &options, None)?;
     let code: Code = Code::load(&arguments.vectors, source, &config, &options)?;
     let places: Vec<PathBuf> = match &arguments.vectors.vectors[..] {

@@ -46,7 +46,10 @@ impl Blame {
 
 fn may_mean(program: &Program, indirection: Indirection, function: FunctionId) -> bool {
     let mut methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
-    let takes_address = |statement: &Statement| matches!(statement, Statement::Define(_, Rvalue::FunctionAddress(taken)) if *taken == function);
+    let takes_address = |statement: &Statement| match statement {
+        Statement::Define(_, Rvalue::FunctionAddress(taken)) => *taken == function,
+        _ => false,
+    };
     match indirection {
         Indirection::Method(key) => methods.any(|&method| method == (key, function)),
         Indirection::Pointer { result, parameters } => {

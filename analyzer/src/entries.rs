@@ -169,7 +169,8 @@ impl Analysis<'_> {
     /// Runs the entry points, then those with an open check again with more care, and adds what they observed.
     fn finish_entries(&mut self, all: &mut Observations, progress: Progress<'_>) -> Option<()> {
         self.run_to_fixpoint(progress)?;
-        let (program, mut observations) = (self.program, self.observations_of_entries());
+        let program = self.program;
+        let mut observations = self.observations_of_entries();
         if self.memos.are_used() {
             absorb(all, &observations);
             self.entries.all.clear();

@@ -57,7 +57,8 @@ fn inventories(program: &Program, outcome: &Outcome) -> BTreeMap<(FileId, Positi
         .filter_map(|function| function.span);
     let mut all: BTreeMap<(FileId, Position), Inventory> =
         written.map(|span| ((span.file, span.start), Inventory::default())).collect();
-    let (mut owners, types) = (HashMap::<&str, BTreeSet<Span>>::new(), operand_types(program));
+    let mut owners: HashMap<&str, BTreeSet<Span>> = HashMap::new();
+    let types = operand_types(program);
     program.functions.iter().for_each(|function| owners.entry(function.name).or_default().extend(function.span));
     for check in &outcome.checks {
         let Site { span, function, operation, .. } = program[check.id.site];
@@ -180,7 +181,7 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn judge(&self, assertion: &Assertion, file: FileId, function: Option<(FileId, Position)>) -> Finding {
-        let (start, end) = (assertion.span.start, assertion.span.end);
+        let mir::Span { start, end, .. } = assertion.span;
         let inventory = function.and_then(|place| self.inventory_at(place));
         let checks = || inventory.into_iter().flat_map(|inventory| &inventory.checks);
         let mut candidates: Vec<&(Span, CheckKind, Vec<IntType>)> = checks()

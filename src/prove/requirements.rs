@@ -210,7 +210,9 @@ impl Job<'_> {
 
     /// Bad input is refused before anything is built.
     pub fn run(&self, scenarios: &[Scenario]) -> Result<Results, String> {
-        let (config, options, mut results) = (self.config, self.source.options(self.config), Results::default());
+        let config = self.config;
+        let options = self.source.options(config);
+        let mut results = Results::default();
         let (workshop, mut copy) = replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
         let (mut code, mut terms, mut memory) =
             (Code::load(self.arguments, self.source, config, &options)?, Terms::default(), Memory::default());

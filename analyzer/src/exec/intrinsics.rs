@@ -36,7 +36,10 @@ impl Analysis<'_> {
         let facts = &mut state.facts;
         match (intrinsic, &arguments[..]) {
             (Intrinsic::IsCallersObject, [object]) => {
-                let is_known = matches!(object, Value::Pointer(pointer) if pointer.targets.iter().all(|target| target.vtable.is_some()));
+                let is_known = match object {
+                    Value::Pointer(pointer) => pointer.targets.iter().all(|target| target.vtable.is_some()),
+                    _ => false,
+                };
                 let answers = Interval::new(0, u8::from(!is_known));
                 return Some(Value::Int(Symbol::int(answers), IntType::BOOL));
             }

@@ -168,7 +168,10 @@ impl Inference<'_> {
         let context = self.context;
         let is_parameter = |argument: &Ty| matches!(argument.head, Head::Parameter(..));
         // The stand-in's classes of numbers are narrower than the real bounds.
-        let is_real = |predicate: &Predicate| matches!(predicate, Predicate::Implements(bound) if !context.path_of(bound.def).starts_with("core::classes"));
+        let is_real = |predicate: &Predicate| match predicate {
+            Predicate::Implements(bound) => !context.path_of(bound.def).starts_with("core::classes"),
+            _ => false,
+        };
         let is_general = |owner: DefId| {
             let bounds = context.predicates(owner);
             context.type_of(owner).arguments.iter().all(is_parameter)
@@ -176,7 +179,10 @@ impl Inference<'_> {
                 && bounds.iter().all(is_real)
         };
         // Only for a type with source is it known which bounds it fails.
-        let has_source = |argument: &Ty| matches!(self.solver.table.shallow(*argument).head, Head::Data(id) if context.defs[id].krate != MODEL);
+        let has_source = |argument: &Ty| match self.solver.table.shallow(*argument).head {
+            Head::Data(id) => context.defs[id].krate != MODEL,
+            _ => false,
+        };
         let mut items = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
         ty.arguments.iter().all(has_source) && items.any(|&item| context.defs[item].parent.is_some_and(is_general))
     }

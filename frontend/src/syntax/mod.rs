@@ -9,6 +9,7 @@ mod desugar;
 mod exprs;
 mod files;
 mod formats;
+mod impls;
 mod imports;
 mod items;
 mod macro_calls;

@@ -31,7 +31,10 @@ fn with_named_parameters(list: TokenStream) -> TokenStream {
         let names_it = |(position, &(token, _)): (usize, &(&TokenTree, usize))| match token {
             TokenTree::Ident(word) => word == "self",
             TokenTree::Punct(colon) if colon.as_char() == ':' => {
-                let is_joint = |other: Option<&(&TokenTree, usize)>| matches!(other, Some((TokenTree::Punct(first), _)) if first.as_char() == ':' && first.spacing() == Spacing::Joint);
+                let is_joint = |other: Option<&(&TokenTree, usize)>| match other {
+                    Some((TokenTree::Punct(first), _)) => first.as_char() == ':' && first.spacing() == Spacing::Joint,
+                    _ => false,
+                };
                 let starts_path = is_joint(parameter.get(position))
                     && parameter.get(position + 1).is_some_and(|next| is_punct(Some(next.0), ':'));
                 !starts_path && !is_joint(position.checked_sub(1).and_then(|before| parameter.get(before)))

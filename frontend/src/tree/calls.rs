@@ -33,7 +33,8 @@ impl Builder<'_> {
     }
 
     fn callee(&self, function: DefId) -> Callee {
-        let (context, defs) = (self.context, self.context.defs);
+        let context = self.context;
+        let defs = context.defs;
         let parent = defs[function].parent;
         let of_trait = defs.trait_of(function).or_else(|| Some(context.impl_trait(parent?)?.def));
         let owner = match (of_trait, parent.filter(|&id| matches!(defs[id].kind, DefKind::Impl { .. }))) {
