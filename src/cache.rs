@@ -56,7 +56,7 @@ impl gca_analyzer::Cache for Folder {
     /// What cannot be stored is only worked out again.
     fn store(&self, question: &[u8], answer: &[u8]) {
         let key: String = self.key(question);
-        _ = crate::output::replace(&self.file(&key), |out| {
+        _ = crate::output::write(&self.file(&key), crate::output::Content::Private, &[], |out| {
             out.write_all(&[seal(&key, answer).as_bytes(), answer].concat())
         });
     }

@@ -151,6 +151,7 @@ pub fn gather(
         metrics: Default::default(),
         objectives: Vec::new(),
         baseline: None,
+        read: Vec::new(),
         warnings: Vec::new(),
     }
 }

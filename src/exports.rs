@@ -1,6 +1,6 @@
 //! The flags for other tools' formats. Each set serves its own command and `gca render`.
 
-use crate::output::Output;
+use crate::output::{Content, Output};
 use gca_reports::{Report, coverage, exchange, gate};
 use std::path::{Path, PathBuf};
 
@@ -45,7 +45,7 @@ fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) ->
     for (title, path, writer) in formats {
         let Some(path) = path else { continue };
         let part: &T = part.ok_or_else(|| format!("this report holds nothing for a {title}"))?;
-        output.file(title, path, |out| writer(part, out))?;
+        output.file(title, path, Content::Report, |out| writer(part, out))?;
     }
     Ok(formats.iter().any(|own| own.1.is_some()))
 }
@@ -55,7 +55,14 @@ pub fn way_to(base: &Path) -> String {
     crate::evidence::relative(base, &crate::evidence::base_of(Path::new(".")))
 }
 
+fn stated<'a>(flags: &[&'a Option<PathBuf>]) -> Vec<&'a Path> {
+    flags.iter().filter_map(|flag| flag.as_deref()).collect()
+}
+
 impl OfFindings {
+    pub fn paths(&self) -> Vec<&Path> {
+        stated(&[&self.sarif, &self.code_quality, &self.csv])
+    }
     pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, String> {
         let folder: String = way_to(base);
         write(
@@ -75,6 +82,9 @@ impl OfFindings {
 }
 
 impl OfCoverage {
+    pub fn paths(&self) -> Vec<&Path> {
+        stated(&[&self.lcov, &self.cobertura])
+    }
     pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, String> {
         write(
             output,
@@ -90,6 +100,9 @@ impl OfCoverage {
 }
 
 impl OfGate {
+    pub fn paths(&self) -> Vec<&Path> {
+        stated(&[&self.junit, &self.markdown])
+    }
     pub fn write(&self, output: &mut Output, report: &Report) -> Result<bool, String> {
         write(
             output,

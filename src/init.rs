@@ -5,7 +5,6 @@ use crate::source::Source;
 use gca_analyzer::{Interval, Precision};
 use gca_ir::*;
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
 
 const MOST_INPUTS: usize = 100;
 
@@ -242,7 +241,7 @@ pub fn run(Arguments { source }: &Arguments) -> Result<(), String> {
         &outcome,
         crates.iter().any(|krate| krate.overflow_wraps),
     );
-    let written = std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes()));
+    let written = crate::output::write(&path, crate::output::Content::New, &[], |out| out.write_all(text.as_bytes()));
     written.map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
     crate::print(&gca_reports::printable(&format!("Wrote {}. It assumes nothing until you edit it.\n", path.display())))
 }

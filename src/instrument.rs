@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 pub struct Arguments {
     #[command(flatten)]
     input: Configured,
-    /// Write the copy into this folder, which must be empty or an earlier copy
+    /// Write the copy into this folder, which must be empty or an earlier copy. Your own files in it stay
     #[arg(long, short, value_name = "FOLDER", default_value = "gca-instrumented")]
     out: PathBuf,
     #[command(flatten)]
@@ -25,8 +25,10 @@ pub fn run(arguments: &Arguments) -> Result<(), String> {
     // Code outside the copy may use a public `const fn` in a constant.
     let usual = Settings { level: Level::Mcdc, const_functions: ConstFunctions::Private, is_for_target: true };
     let mut copy = subject.instrument(&arguments.probes.settings(usual))?;
-    let tree = Tree { top: copy.top(), root: copy::prepare_folder(&arguments.out, &copy.path)?, is_linked: false };
+    let scratch = gca_frontend::Scratch::new()?;
+    let tree = Tree { top: copy.top(), root: scratch.path().to_owned(), is_linked: false };
     copy.write(&tree, Store::Ram, Path::new(""))?;
+    copy::export(&tree.root, &arguments.out, &copy.path)?;
     let judged = Judge::new(&copy.instrumented, &Counts::default()).finish(Criterion::Masking);
     let place = format!(
         "The instrumented copy is in {}, with {} counters.\n",

@@ -1,7 +1,7 @@
 //! `gca render`: any report again, from its JSON alone.
 
 use crate::exports::{OfCoverage, OfFindings, OfGate};
-use crate::output::{Destinations, Output, read_evidence};
+use crate::output::{Destinations, Output, Plan, read_evidence};
 use gca_reports::Report;
 use std::path::PathBuf;
 
@@ -27,6 +27,20 @@ pub struct Arguments {
     /// Print the JSON Schema of all reports instead
     #[arg(long, exclusive = true)]
     schema: bool,
+}
+
+impl Arguments {
+    pub fn plan(&self) -> Plan {
+        let exports =
+            [self.findings.paths(), self.coverage.paths(), self.gate.paths(), Vec::from_iter(self.pdf.as_deref())];
+        let exports: Vec<PathBuf> = exports.concat().into_iter().map(PathBuf::from).collect();
+        let plan = match exports.is_empty() && !self.destinations.are_stated() {
+            _ if self.schema => Plan::default(),
+            true => Destinations::only_html().plan(&[]),
+            false => self.destinations.plan_with(true, exports),
+        };
+        plan.reading([self.report.as_path()])
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), String> {

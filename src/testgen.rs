@@ -46,6 +46,12 @@ pub struct Arguments {
     destinations: Destinations,
 }
 
+impl Arguments {
+    pub fn plan(&self) -> crate::output::Plan {
+        self.destinations.plan(&[])
+    }
+}
+
 pub fn is_generated(vector: &Path) -> bool {
     gca_frontend::read_bytes(vector)
         .is_ok_and(|bytes| String::from_utf8_lossy(&bytes[..bytes.len().min(2 * MARK.len())]).contains(MARK))
@@ -195,7 +201,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         let mut vector: Vector = table.vector("");
         system.iter().try_for_each(|own| add_expected(&mut table, own, &inputs)).map_err(as_text)?;
         let expected: &str = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
-        output.file("Vector", &path, |out| write!(out, "{MARK} for coverage {expected}\n{}", table.csv()))?;
+        output.file("Vector", &path, crate::output::Content::New, |out| {
+            write!(out, "{MARK} for coverage {expected}\n{}", table.csv())
+        })?;
         vector.name = shown(&path, &base);
         meter.add(vector)?;
     }
@@ -209,8 +217,15 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         |metric: Metric| coverage.summary.get(&metric).is_none_or(|own| own.uncovered + own.not_measured == 0);
     let passed: bool = is_closed(Metric::Branch) && is_closed(Metric::Mcdc) && coverage.failures().is_empty();
     let configuration: Option<String> = config.path().map(|path| shown(path, &base_of(&copy.path)));
-    let evidence: Evidence =
-        Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, checks: [], coverage };
+    let evidence: Evidence = Evidence {
+        format: REPORT_FORMAT,
+        tool: TOOL,
+        configuration,
+        assumptions,
+        read: crate::table::accounts(&base),
+        checks: [],
+        coverage,
+    };
     let text: String = coverage::terminal(&evidence);
     let written: Result<(), String> =
         output.json_and_html(&arguments.destinations, false, &Report::Coverage(Box::new(evidence)));

@@ -91,18 +91,22 @@ pub fn half(a: u8) -> u8 { a / 2 }",
 fn rustc_gets_the_build_that_ships() {
     let manifest = "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\nboard = { path = 'board' }";
     let code = "#[cfg(not(all(fast, not(debug_assertions))))] compile_error!(\"another build\");
-pub fn half(a: u8) -> u8 { board::read(a) / 2 }";
+pub fn half(a: u8) -> u8 { board::read(a).pow(1) / 2 }
+pub static SCALE: fn(u8) -> u8 = |a| a >> 1;";
     let folder = project(&[
         ("Cargo.toml", manifest),
         (".cargo/config.toml", "[build]\nrustflags = ['--cfg', 'fast']"),
         ("src/lib.rs", code),
         ("board/Cargo.toml", "[package]\nname = 'board'\nedition = '2021'"),
-        ("board/src/lib.rs", "mod pins { pub fn sample(a: u8) -> u8 { a } }\npub use pins::sample as read;"),
+        (
+            "board/src/lib.rs",
+            "mod pins { pub fn sample(a: u8) -> u8 { a } }\npub use pins::sample as read; pub extern crate core;",
+        ),
     ]);
     for _ in 0..2 {
         let run = analyze_with(folder.path(), &["--cross-check"]);
         assert_eq!((run.status, differences(&run)), (0, vec![]));
-        assert_eq!(run.report["cross_check"]["matched_calls"], 1);
+        assert_eq!(run.report["cross_check"]["matched_calls"], 2);
     }
 }
 

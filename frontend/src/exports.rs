@@ -61,7 +61,7 @@ impl<'a> Exports<'a> {
             return;
         }
         if def.module().is_some() {
-            let public = context.bindings_of(id, &mut FxHashSet::default()).into_iter();
+            let public = context.bindings_of(id).into_iter();
             return public
                 .filter(|&(.., visibility)| visibility == Visibility::Public)
                 .for_each(|(item, ..)| self.reach(item));

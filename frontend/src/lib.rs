@@ -28,7 +28,8 @@ pub use input::cargo::{Compilation, serve_cargo};
 pub use input::cfg::{Cfg, OptionKind, parse_option};
 pub use input::ledger::{Ledger, read_bytes, watch};
 pub use input::plan::{Build, CrateSource, Departure};
-pub use input::source::{describe_stray, read_text};
+pub use input::scratch::{COPY_MARK, Scratch, cache_folder, is_working_copy};
+pub use input::source::{decode, describe_stray, read_text};
 pub use input::{Options, Reading};
 
 use context::Context;

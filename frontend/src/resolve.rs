@@ -287,9 +287,14 @@ impl Context {
     }
 
     /// Every definition that the module names, with that name and its visibility.
-    pub fn bindings_of(&self, id: DefId, seen: &mut FxHashSet<DefId>) -> Vec<(DefId, Name, Visibility)> {
+    pub fn bindings_of(&self, id: DefId) -> Vec<(DefId, Name, Visibility)> {
+        self.bindings_through(id, &mut Vec::new())
+    }
+
+    /// `importers` are the modules whose globs have led here.
+    fn bindings_through(&self, id: DefId, importers: &mut Vec<DefId>) -> Vec<(DefId, Name, Visibility)> {
         let defs: &Definitions = self.defs;
-        let Some(module) = defs[id].module().filter(|_| seen.insert(id)) else { return Vec::new() };
+        let Some(module) = defs[id].module().filter(|_| !importers.contains(&id)) else { return Vec::new() };
         let mut found: Vec<_> =
             module.items.iter().map(|(&(name, _), &item)| (item, name, defs[item].visibility)).collect();
         let target =
@@ -299,20 +304,25 @@ impl Context {
             name != "_" && (module.items.contains_key(&(name, Namespace::Types)) || module.imports.iter().any(is_named))
         };
         for import in &module.imports {
+            // Modules often import each other's names, and to follow every way among them would never end.
+            if importers.last().is_some_and(|&importer| !defs.is_visible(import.visibility, importer)) {
+                continue;
+            }
             for space in [Namespace::Types, Namespace::Values] {
                 let Some(Resolution::Def(target)) = target(import, space) else { continue };
                 if import.name.is_some() || defs[target].module().is_none() {
                     found.push((target, import.name.unwrap_or_default(), import.visibility));
                     continue;
                 }
-                for (item, name, own) in self.bindings_of(target, seen) {
+                importers.push(id);
+                for (item, name, own) in self.bindings_through(target, importers) {
                     let narrower: Visibility = defs.narrower(own, import.visibility);
                     found.extend(
                         (defs.is_visible(own, id) && !(defs[item].is_trait() && hides(name)))
                             .then_some((item, name, narrower)),
                     );
                 }
-                seen.remove(&target);
+                importers.pop();
             }
         }
         found
@@ -320,7 +330,7 @@ impl Context {
 
     pub fn traits_in_scope(&self, scope: DefId) -> Rc<FxHashSet<DefId>> {
         self.traits_in_scope.get(scope, Rc::default, || {
-            let bindings = |id: DefId| self.bindings_of(id, &mut FxHashSet::default());
+            let bindings = |id: DefId| self.bindings_of(id);
             let standard =
                 bindings(self.core("prelude", "v1")).into_iter().filter(|own| self.is_in_prelude_of(scope, own.1));
             let all = self.defs.lexical_scopes(scope).flat_map(bindings).chain(standard);

@@ -54,7 +54,7 @@ impl Context {
             // It is an enum, and its variants are not listed.
             return hidden.items.is_all = true;
         };
-        let modelled = model.map(|id| self.bindings_of(id, &mut FxHashSet::default())).unwrap_or_default();
+        let modelled = model.map(|id| self.bindings_of(id)).unwrap_or_default();
         for &name in names.iter().filter(|&&name| modelled.iter().all(|binding| binding.1 != name)) {
             hidden.items.listed.insert(name);
             hidden.methods.listed.extend(standard_names::in_trait(name));

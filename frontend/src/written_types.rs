@@ -262,11 +262,13 @@ impl TypeReader<'_> {
         }
     }
 
-    /// The trait of a `dyn` type that has the methods.
+    /// The trait of a `dyn` type that has the methods. A type of markers alone still has a destructor, so one of
+    /// them stands for it, and the same one in whichever order they are written.
     pub fn principal<'p>(&self, bounds: &'p [Path]) -> Option<(DefId, &'p Path)> {
         let is_marker = |id: DefId| matches!(self.context.core_name(id), "Send" | "Sync" | "Unpin");
-        let (id, path) =
-            bounds.iter().map(|path| (self.trait_named(path), path)).find(|(id, _)| !id.is_some_and(is_marker))?;
+        let traits = || bounds.iter().map(|path| (self.trait_named(path), path));
+        let first_marker = || traits().min_by_key(|(id, _)| *id);
+        let (id, path) = traits().find(|(id, _)| !id.is_some_and(is_marker)).or_else(first_marker)?;
         Some((id?, path))
     }
 

@@ -13,6 +13,10 @@ pub struct Tree {
     pub calls: Vec<Call>,
     /// The names that some `use ... as` has given. rustc may call an item of another crate by one of them.
     pub aliases: FxHashSet<&'static str>,
+    /// The names of all types, traits and free functions with source.
+    pub declared: FxHashSet<&'static str>,
+    /// Both as they call themselves and as other crates call them.
+    pub crate_names: FxHashSet<&'static str>,
 }
 
 /// A call of a function or a method by its name.

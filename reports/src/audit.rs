@@ -89,6 +89,11 @@ impl Audit {
         self.verdict().0 != Tone::Bad
     }
 
+    /// In a few sentences.
+    pub fn result(&self) -> String {
+        self.verdict().1
+    }
+
     pub(crate) fn verdict(&self) -> (Tone, String) {
         let grades: [Grade; 9] = Part::ALL.map(|own| self.parts().standing(own).result);
         let named = |grade: Grade, words: &str| {

@@ -18,6 +18,8 @@ pub struct Evidence {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub configuration: Option<String>,
     pub assumptions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub read: Vec<FileRead>,
     /// Whether shared functions were analysed apart from their callers, to save time.
     pub coarse: bool,
     /// The functions that have used up a budget, and were analysed more coarsely from there on.
@@ -49,6 +51,13 @@ pub struct Source {
     pub path: String,
     #[serde(deserialize_with = "name")]
     pub text: Name,
+}
+
+/// What has been read from a table's file, and what has been passed over.
+#[derive(PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct FileRead {
+    pub path: String,
+    pub notes: Vec<String>,
 }
 
 /// In order of severity.

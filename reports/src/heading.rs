@@ -3,6 +3,7 @@
 pub struct Heading<'a> {
     pub tool: &'a str,
     pub assumptions: &'a [String],
+    pub read: &'a [crate::FileRead],
     /// Of a model.
     pub name: &'a str,
     pub file: &'a str,

@@ -27,7 +27,9 @@ mod terminal;
 
 use std::io::{BufWriter, Write};
 
-pub use evidence::{Call, Check, CrossCheck, Evidence, Input, Missing, Source, Summary, Verdict, Witness, rank_inputs};
+pub use evidence::{
+    Call, Check, CrossCheck, Evidence, FileRead, Input, Missing, Source, Summary, Verdict, Witness, rank_inputs,
+};
 pub use ids::Ids;
 pub use lines::Lines;
 pub use report::{Report, schema};

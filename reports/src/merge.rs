@@ -1,7 +1,7 @@
 //! One analysis from those of several parts of a system.
 
 use crate::rules::{Compliance, RuleSummary, Stack};
-use crate::{Check, CrossCheck, Evidence, Summary, Verdict, rank_inputs};
+use crate::{Check, CrossCheck, Evidence, FileRead, Summary, Verdict, rank_inputs};
 use std::collections::{HashMap, HashSet};
 
 pub struct Part {
@@ -23,6 +23,7 @@ impl Part {
             files.extend(check.callers.iter_mut().map(|own| &mut own.file));
         }
         files.extend(evidence.files.iter_mut().chain(&mut evidence.unused_files).chain(&mut evidence.configuration));
+        files.extend(evidence.read.iter_mut().map(|file| &mut file.path));
         files.extend(evidence.sources.iter_mut().map(|own| &mut own.path));
         files.extend(evidence.rules.findings.iter_mut().map(|own| &mut own.file));
         files.extend(evidence.metrics.functions.iter_mut().map(|own| &mut own.file));
@@ -90,6 +91,8 @@ fn add(mut all: Evidence, own: Evidence) -> Evidence {
     all.passed &= own.passed;
     all.coarse |= own.coarse;
     all.configuration = all.configuration.filter(|first| own.configuration.as_ref() == Some(first));
+    let unknown: Vec<FileRead> = own.read.into_iter().filter(|file| !all.read.contains(file)).collect();
+    all.read.extend(unknown);
     all.cross_check.iter_mut().zip(own.cross_check).for_each(|(all, own)| add_cross_check(all, own));
     all.exhausted.extend(own.exhausted);
     all.files.extend(own.files);

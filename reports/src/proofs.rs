@@ -17,6 +17,8 @@ pub struct Evidence {
     #[serde(deserialize_with = "name")]
     pub tool: Name,
     pub assumptions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub read: Vec<crate::FileRead>,
     pub checks: [(); 0],
     pub proofs: Proofs,
 }
@@ -48,6 +50,9 @@ pub struct Proof {
     pub id: String,
     /// The ids of all the requirements that it serves.
     pub serves: Vec<String>,
+    /// The tags of its feature and of its rule. It serves those that are listed requirements too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inherits: Vec<String>,
     pub text: String,
     /// As the scenario states them, with its background.
     pub clauses: Vec<String>,

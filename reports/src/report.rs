@@ -101,7 +101,7 @@ impl Report {
             Report::Coverage(own) => {
                 return coverage::html(
                     &own.coverage,
-                    Heading { tool: own.tool, assumptions: &own.assumptions, ..Heading::default() },
+                    Heading { tool: own.tool, assumptions: &own.assumptions, read: &own.read, ..Heading::default() },
                     write,
                 );
             }
@@ -110,7 +110,13 @@ impl Report {
                     "index.html",
                     &model::html(
                         &own.model,
-                        Heading { tool: own.tool, assumptions: &own.assumptions, name: &own.name, file: &own.file },
+                        Heading {
+                            tool: own.tool,
+                            assumptions: &own.assumptions,
+                            read: &own.read,
+                            name: &own.name,
+                            file: &own.file,
+                        },
                     )?,
                 );
             }
@@ -121,6 +127,8 @@ impl Report {
         for (number, own) in (1..).zip(page.parts.all_proofs()) {
             own.vector.iter().try_for_each(|text| write(&own.vector_name(number), text))?;
         }
+        let separating = page.parts.gate.and_then(|gate| gate.separating_vector.as_deref());
+        separating.iter().try_for_each(|text| write("counterexamples/separating.csv", text))?;
         for own in page.parts.analysis.iter().flat_map(|own| &own.checks) {
             let name: String =
                 format!("witnesses/{}.csv", own.id.replace(|own: char| !own.is_ascii_alphanumeric(), "-"));
@@ -128,7 +136,7 @@ impl Report {
         }
         let Parts { coverage, model, .. } = page.parts;
         let heading: Heading<'_> =
-            Heading { tool: page.tool, assumptions: page.assumptions, name: "the charts", file: "" };
+            Heading { tool: page.tool, assumptions: page.assumptions, read: page.read, name: "the charts", file: "" };
         coverage
             .iter()
             .try_for_each(|own| coverage::html(own, heading, |name, text| write(&format!("coverage/{name}"), text)))?;

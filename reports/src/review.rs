@@ -42,6 +42,9 @@ pub struct Review {
     pub author: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub approver: Option<String>,
+    /// Why a recorded approval does not count, if it does not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lapsed: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub date: Option<String>,
     /// Why it is stale, if it is.
@@ -106,11 +109,12 @@ impl Review {
     /// Who gave it and when.
     pub(crate) fn facts(&self) -> String {
         let source: Option<String> = self.key.is_none().then(|| "a comment in the source".to_owned());
-        let facts: [Option<String>; 5] = [
+        let facts: [Option<String>; 6] = [
             source,
             self.severity.as_ref().map(|own| format!("severity {own}")),
             self.author.as_ref().map(|own| format!("by {own}")),
             self.approver.as_ref().map(|own| format!("approved by {own}")),
+            self.lapsed.clone(),
             self.date.clone(),
         ];
         facts.into_iter().flatten().collect::<Vec<String>>().join(", ")

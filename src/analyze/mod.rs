@@ -9,7 +9,7 @@ use crate::config::prove::Limits;
 use crate::config::standard::HIGHEST_SIL;
 use crate::evidence::base_of;
 use crate::exports::OfFindings;
-use crate::output::{Destinations, Output, read_evidence, read_report};
+use crate::output::{Destinations, Output, Plan, read_evidence, read_report};
 use crate::review::{self, ReviewFile};
 use crate::source::{Configured, Source};
 use crate::{analysis, threads};
@@ -72,6 +72,14 @@ pub struct Settings {
     pub limits: Limits,
 }
 
+impl Arguments {
+    pub fn plan(&self) -> Plan {
+        let exports: Vec<PathBuf> = self.exports.paths().into_iter().map(PathBuf::from).collect();
+        let plan = self.destinations.plan_with(!exports.is_empty() || self.message_format == "json", exports);
+        plan.with_baseline(self.baseline.as_deref()).reading(self.coverage.as_deref())
+    }
+}
+
 impl Settings {
     pub fn for_audit(&self) -> Self {
         Settings { tries_cross_check: true, ..self.clone() }
@@ -116,6 +124,7 @@ pub fn evidence(
         ));
     }
     evidence.warnings.extend(empty_crates);
+    evidence.read = crate::table::accounts(&base_of(&source.path));
     review::settle(&mut evidence, job.reviews);
     let is_excused = |check: &&gca_reports::Check| {
         check.witness.is_some() && check.tracking.as_ref().is_some_and(|tracking| !tracking.status.fails())

@@ -89,7 +89,7 @@ pub fn verify(input: &Configured, config: &Config, base: &Path, path: &Path) -> 
         .filter(|own| record.inputs.iter().all(|input| input.path != **own))
         .map(|own| format!("added    {own}\n"));
     let changes: Vec<String> = record.inputs.iter().filter_map(change).chain(added).collect();
-    let result: &str = if audit.holds() { "" } else { " That audit did not pass." };
+    let result = format!(" That audit {}. {}", if audit.holds() { "passed" } else { "did not pass" }, audit.result());
     let summary: String = match changes.len() {
         0 => format!(
             "All {} inputs are as in the audit of {}, whose digest is {}.{result}",
@@ -97,7 +97,7 @@ pub fn verify(input: &Configured, config: &Config, base: &Path, path: &Path) -> 
             record.date,
             record.digest
         ),
-        count => format!("\nInputs that differ from the audit of {}: {count}.", record.date),
+        count => format!("\nInputs that differ from the audit of {}: {count}.{result}", record.date),
     };
     crate::print(&gca_reports::printable(&format!("{}{summary}\n", changes.concat()))).map(|()| changes.is_empty())
 }

@@ -6,7 +6,7 @@ use crate::config::audit::filled;
 use crate::config::prove::Limits;
 use crate::config::{Config, FILE_NAME};
 use crate::evidence::{base_of, shown};
-use crate::output::{Destinations, Output};
+use crate::output::{Destinations, Output, Plan};
 use crate::source::Configured;
 use crate::{analyze, cover, gate, model, prove};
 use gca_frontend::Ledger;
@@ -33,6 +33,15 @@ pub struct Arguments {
     /// Run nothing, and say which inputs have changed since this JSON report
     #[arg(long, value_name = "REPORT", num_args = 0..=1, default_missing_value = crate::output::DEFAULT_JSON, conflicts_with_all = ["pdf", "json", "html"])]
     verify: Option<PathBuf>,
+}
+
+impl Arguments {
+    pub fn plan(&self) -> Plan {
+        match self.verify {
+            Some(_) => Plan::default(),
+            None => self.destinations.plan_document(self.pdf.as_deref(), &["audit.pdf", "audit.html"]),
+        }
+    }
 }
 
 struct Auditor<'a> {
@@ -203,16 +212,14 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     if let Some(report) = &arguments.verify {
         return inputs::verify(&arguments.input, &config, &base, report);
     }
-    let scratch = tempfile::Builder::new()
-        .prefix("gca-")
-        .tempdir()
-        .map_err(|error| format!("cannot make a folder for the copy: {error}"))?;
-    let work: PathBuf = base_of(scratch.path());
+    let scratch = gca_frontend::Scratch::new()?;
+    let work = scratch.path().to_owned();
     let (gathered, mut ledger): (_, Ledger) = gca_frontend::watch(|| gather(arguments, &base, &work));
     let mut audit: Audit = gathered?;
     ledger.retain(|path, _| !path.starts_with(&work));
     inputs::drop_derived(&mut ledger, &arguments.input, &config);
     let ledger: Ledger = inputs::complete(ledger, &config);
+    audit.analysis.read = crate::table::accounts(&base);
     audit.audit.inputs = inputs::list(&ledger, &base)?;
     audit.audit.digest = inputs::digest(&audit.audit.inputs);
 

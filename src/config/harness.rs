@@ -8,7 +8,7 @@ use gca_frontend::InputError;
 use gca_ir::Program;
 use std::path::PathBuf;
 
-pub const DEFAULT_FOLDER: &str = "vectors";
+const DEFAULT_FOLDER: &str = "vectors";
 
 pub struct Harness {
     pub schedule: Schedule,
@@ -21,10 +21,14 @@ pub struct Harness {
 }
 
 impl Config {
+    /// The folder `vectors`, in any letter case.
+    pub(super) fn usual_vectors(&self) -> Vec<PathBuf> {
+        // A link that leads nowhere must get its error.
+        super::in_any_case(&self.beside(DEFAULT_FOLDER)).into_iter().filter(|path| !path.is_file()).collect()
+    }
     pub(super) fn vectors_of(&self, component: &Component) -> Result<Vec<PathBuf>, InputError> {
         let Some(stated) = &component.vectors else {
-            let usual = self.beside(DEFAULT_FOLDER);
-            return Ok(Vec::from_iter((self.schema.component.len() == 1 && usual.is_dir()).then_some(usual)));
+            return Ok(if self.schema.component.len() == 1 { self.usual_vectors() } else { Vec::new() });
         };
         self.paths(stated)
     }
@@ -36,7 +40,7 @@ impl Config {
             let pattern = glob::Pattern::escape(&self.beside("").to_string_lossy()) + &name.replace('\\', "/");
             let found: Vec<PathBuf> = match self.beside(name) {
                 path if path.exists() => vec![path],
-                _ => glob::glob(&pattern).into_iter().flatten().flatten().collect(),
+                _ => glob::glob_with(&pattern, glob::MatchOptions::default()).into_iter().flatten().flatten().collect(),
             };
             found.first().ok_or_else(|| self.error(stated, format!("there is no file or folder `{name}`")))?;
             paths.extend(found);
@@ -45,6 +49,15 @@ impl Config {
     }
 
     pub fn has_vectors(&self) -> Result<bool, InputError> {
+        let is_claimed = self.has_model() || self.schema.component.iter().any(|component| component.vectors.is_some());
+        if let ([first, _, ..], [folder, ..], false) =
+            (&self.schema.component[..], &self.usual_vectors()[..], is_claimed)
+        {
+            let name = folder.file_name().unwrap_or_default().to_string_lossy();
+            let message =
+                format!("there are several components; say with `vectors` which of them the folder `{name}` is for");
+            return Err(self.error(&first.step, message));
+        }
         self.schema
             .component
             .iter()

@@ -1,6 +1,5 @@
 //! What the configuration says about the model.
 
-use super::harness::DEFAULT_FOLDER;
 use super::{Config, schema};
 use crate::spelling::suggestion;
 use gca_frontend::InputError;
@@ -53,7 +52,7 @@ impl Config {
 
     pub fn model(&self) -> Result<Option<StatedModel>, InputError> {
         let Some(model) = &self.schema.model else { return Ok(None) };
-        let (file, usual): (PathBuf, PathBuf) = (self.beside(model.file.get_ref()), self.beside(DEFAULT_FOLDER));
+        let file = self.beside(model.file.get_ref());
         if !file.is_file() {
             return Err(self.error(&model.file, format!("there is no file `{}`", file.display())));
         }
@@ -62,10 +61,7 @@ impl Config {
             chart: model.chart.clone(),
             data: model.data.as_ref().map_or(Ok(Vec::new()), |stated| self.paths(stated))?,
             period: model.period.as_ref().map(|stated| self.seconds(stated)).transpose()?,
-            vectors: model
-                .vectors
-                .as_ref()
-                .map_or(Ok(Vec::from_iter(usual.is_dir().then_some(usual))), |stated| self.paths(stated))?,
+            vectors: model.vectors.as_ref().map_or(Ok(self.usual_vectors()), |stated| self.paths(stated))?,
             deviations: model.deviation.iter().map(|own| self.deviation(own)).collect::<Result<_, _>>()?,
         }))
     }

@@ -41,6 +41,12 @@ pub struct Limits {
     memory_limit: Option<NonZeroU32>,
 }
 
+impl Limits {
+    pub fn with_conflicts(&self, conflicts: u64) -> Self {
+        Limits { conflicts: u32::try_from(conflicts).ok().and_then(NonZeroU32::new), ..self.clone() }
+    }
+}
+
 /// A longer cap is none, and could not be added to a clock.
 const LONGEST_SECONDS: f64 = 1e9;
 
@@ -51,9 +57,16 @@ impl Config {
 
     /// The file that is stated, or else the usual one if it exists.
     pub fn feature_file(&self) -> Option<PathBuf> {
-        let usual =
-            || Some(self.beside(FEATURE_FILE)).filter(|own| self.path().is_some() && own.symlink_metadata().is_ok());
-        self.prove().requirements.as_ref().map(|own| self.beside(own.get_ref())).or_else(usual)
+        self.feature_files().into_iter().next()
+    }
+
+    /// There are several only if their names differ in letter case.
+    pub fn feature_files(&self) -> Vec<PathBuf> {
+        match &self.prove().requirements {
+            Some(stated) => vec![self.beside(stated.get_ref())],
+            None if self.path().is_some() => super::in_any_case(&self.beside(FEATURE_FILE)),
+            None => Vec::new(),
+        }
     }
 
     pub fn has_component(&self) -> bool {

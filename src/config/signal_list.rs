@@ -4,7 +4,7 @@ use super::Place;
 use super::ranges::StatedRange;
 use super::schema::Signals;
 use crate::spelling::suggestion;
-use crate::table::{self, Cell, Row, Table, simplified};
+use crate::table::{self, Cell, Layout, Row, Table, simplified};
 use gca_frontend::InputError;
 use gca_ir::Duty;
 use std::path::Path;
@@ -50,15 +50,12 @@ impl SignalList<'_> {
 
     /// `None` for a row without limits, such as a heading or a signal that has no range.
     fn range(&self, row: &Row) -> Result<Option<StatedRange>, InputError> {
-        let limit = |(cell, place): (&Cell, Place)| match cell.plain_number(self.table.has_decimal_commas) {
+        let limit = |(cell, place): (&Cell, Place)| match cell.plain_number(self.table.origin.has_decimal_commas) {
             Ok(text) => Ok((text, place)),
             Err(message) => Err(place.error(message)),
         };
         let limits = [self.filled(row, MIN).map(limit).transpose()?, self.filled(row, MAX).map(limit).transpose()?];
         let Some((_, limit_place)) = limits.iter().flatten().next() else { return Ok(None) };
-        if let Some((column, message)) = self.table.surplus_in(row) {
-            return Err(self.place(row, column).error(message));
-        }
         let (name, place) =
             self.filled(row, NAME).ok_or_else(|| limit_place.error("this row has a limit, but no name"))?;
         let duty =
@@ -76,9 +73,19 @@ impl SignalList<'_> {
 
 pub fn read(path: &Path, settings: &Signals) -> Result<Vec<StatedRange>, InputError> {
     let is_header = |row: &Row| [NAME, MIN, MAX].iter().all(|headings| columns(row, headings).next().is_some());
-    let table = table::read(path, settings.sheet.as_deref(), &is_header)?;
-    let table = table.ok_or_else(|| InputError::in_file(path, "no row has the headings `name`, `min` and `max`"))?;
-    let list = SignalList { path, table: &table, settings };
+    let tables =
+        table::read_all(path, settings.sheet.as_deref(), &Layout { headers: &[&is_header], is_data: &|_| false })?;
+    let table = match &tables[..] {
+        [] => return Err(InputError::in_file(path, "no row has the headings `name`, `min` and `max`")),
+        [only] => only,
+        [first, second, ..] => {
+            let [first, second] = [first, second].map(|table| table.origin.sheet.as_deref().unwrap_or_default());
+            let message =
+                format!("the sheets `{first}` and `{second}` both hold such a table; choose one with `sheet`");
+            return Err(InputError::in_file(path, message));
+        }
+    };
+    let list = SignalList { path, table, settings };
     for headings in [NAME, MIN, MAX, DIRECTION, FROM] {
         if let Some(second) = columns(&table.header, headings).nth(1) {
             return Err(list
@@ -86,7 +93,22 @@ pub fn read(path: &Path, settings: &Signals) -> Result<Vec<StatedRange>, InputEr
                 .error(format!("this is the second column for `{}`", headings[0])));
         }
     }
-    let rows = table.rows.iter().filter(|row| !is_header(row) && !row.cells[0].text.starts_with('#'));
-    let ranges: Vec<StatedRange> = rows.filter_map(|row| list.range(row).transpose()).collect::<Result<_, _>>()?;
+    if let Some(row) = table.rows.iter().find(|row| is_header(row)) {
+        return Err(list.place(row, 0).error("this header differs from the first; give each table a file or a sheet"));
+    }
+    let used = [NAME, MIN, MAX, DIRECTION, FROM, REASON].map(|headings| columns(&table.header, headings).next());
+    table.note_unused_columns(&used.into_iter().flatten().collect::<Vec<usize>>());
+    // `#2` numbers a row.
+    let is_skipped =
+        |row: &&Row| table::is_skipped(row.text(0)) && !row.text(0)[1..].trim_start().starts_with(char::is_numeric);
+    let (skipped, rows): (Vec<&Row>, Vec<&Row>) = table.rows.iter().partition(is_skipped);
+    let ranges: Vec<StatedRange> =
+        rows.iter().filter_map(|row| list.range(row).transpose()).collect::<Result<_, _>>()?;
+    table.origin.note(&format!(
+        "ranges: {}; rows without limits: {}; rows skipped by `#`: {}",
+        ranges.len(),
+        rows.len() - ranges.len(),
+        skipped.len()
+    ));
     if ranges.is_empty() { Err(InputError::in_file(path, "no row below the header has a limit")) } else { Ok(ranges) }
 }

@@ -13,17 +13,17 @@ fn read(path: &Path) -> Result<DocumentMut, String> {
     text.parse().map_err(|error| format!("{}: {error}", path.display()))
 }
 
-/// A dependency that is not copied is taken from where it is.
-fn anchor_paths(table: &mut dyn TableLike, is_dependency: bool, folder: &Path, copy: &Copy) {
+/// A dependency that the copy does not reach is taken from where it is.
+fn anchor_paths(table: &mut dyn TableLike, is_dependency: bool, folder: &Path, is_reached: &dyn Fn(&Path) -> bool) {
     for (key, item) in table.iter_mut() {
         let target = item
             .as_str()
             .filter(|_| is_dependency && key == "path")
             .and_then(|path| folder.join(path).canonicalize().ok());
-        if let Some(target) = target.filter(|target| !copy.folders.iter().any(|copied| target.starts_with(copied))) {
+        if let Some(target) = target.filter(|target| !is_reached(target)) {
             *item = value(target.to_string_lossy().as_ref());
         } else if let Some(inner) = item.as_table_like_mut() {
-            anchor_paths(inner, is_dependency || key.ends_with("dependencies") || key == "patch", folder, copy);
+            anchor_paths(inner, is_dependency || key.ends_with("dependencies") || key == "patch", folder, is_reached);
         }
     }
 }
@@ -63,14 +63,15 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), String> {
     let (mut users, mut paths): (BTreeSet<String>, BTreeSet<PathBuf>) = Default::default();
     crates.iter().flat_map(|krate| krate.workspace()).for_each(|workspace| super::tree::list(workspace, &mut paths));
     paths.extend(packages.iter().map(|package| package.join("Cargo.toml")));
+    let is_reached = |target: &Path| {
+        copy.folders.iter().any(|copied| target.starts_with(copied)) || tree.is_linked && tree.map(target).exists()
+    };
     for path in paths.iter().filter(|path| path.ends_with("Cargo.toml")) {
         let folder = path.parent().unwrap_or(path).to_owned();
         // Any other manifest may be a test's data, and need not be valid.
         let Ok(mut document) = read(path) else { continue };
         let before = document.to_string();
-        if !tree.is_linked {
-            anchor_paths(document.as_table_mut(), false, &folder, copy);
-        }
+        anchor_paths(document.as_table_mut(), false, &folder, &is_reached);
         // Not every target of a package uses the runtime.
         for table in [&["lints", "rust"][..], &["workspace", "lints", "rust"]] {
             let lints = table.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |outer, key| {

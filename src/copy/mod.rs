@@ -1,9 +1,11 @@
 //! The code that is measured, and its instrumented copy.
 
+mod export;
 mod manifests;
 mod tree;
 
-pub use tree::{Tree, list, prepare_folder};
+pub use export::export;
+pub use tree::{Tree, claim_folder, list};
 
 use crate::evidence::{base_of, relative};
 use gca_frontend::{Build, CrateSource, Options};
@@ -216,7 +218,7 @@ impl Copy {
             .runtime(store, counts)
             .iter()
             .try_for_each(|(name, text)| tree.write(&runtime.join(name), text))?;
-        manifests::write(self, tree)?;
-        tree.link_surroundings(&self.folders, &self.needed_files())
+        tree.link_surroundings(&self.folders, &self.needed_files(), tree::project_around(&self.top()))?;
+        manifests::write(self, tree)
     }
 }

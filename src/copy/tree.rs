@@ -1,20 +1,18 @@
 //! Copies the user's files.
 
 use crate::evidence::relative;
+use gca_frontend::{COPY_MARK, is_working_copy};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-/// Marks a folder as one that gca has filled, and may empty.
-const MARK: &str = ".gca-copy";
-
-/// A folder with more entries, such as that for temporary files, gets links only to its settings.
+/// A folder with more entries gets links only to its settings, and is not copied where a link leads to it.
 const MOST_LINKS: usize = 2000;
 
 /// A copy of what lies under `top`.
 pub struct Tree {
     pub top: PathBuf,
     pub root: PathBuf,
-    /// Whether links lead to all that is around the copied files, so that every relative path leads where it did.
+    /// Whether links lead to the rest of the project, so that relative paths into that lead where they did.
     pub is_linked: bool,
 }
 
@@ -22,35 +20,43 @@ fn failed(path: &Path) -> impl Fn(std::io::Error) -> String {
     move |error| format!("{}: cannot be copied: {error}", path.display())
 }
 
-/// Makes a folder ready to be filled, and returns its full path. Of an earlier copy, it keeps only `target`.
-pub fn prepare_folder(folder: &Path, original: &Path) -> Result<PathBuf, String> {
+/// Marks a folder as one for a copy, and returns its full path.
+pub fn claim_folder(folder: &Path, original: &Path) -> Result<PathBuf, String> {
     let prepare = || {
         std::fs::create_dir_all(folder)?;
-        let entries: Vec<std::fs::DirEntry> = std::fs::read_dir(folder)?.collect::<Result<_, _>>()?;
-        if !entries.is_empty() && !folder.join(MARK).is_file() {
+        if entries(folder).next().is_some() && !is_working_copy(folder) {
             return Err(std::io::Error::other("it is not empty, and is no earlier copy of gca's"));
         }
         if original.starts_with(folder.canonicalize()?) {
             return Err(std::io::Error::other("it holds the code that is to be copied"));
         }
-        for entry in entries.iter().filter(|entry| entry.file_name() != "target" && entry.file_name() != MARK) {
-            if entry.file_type()?.is_dir() {
-                std::fs::remove_dir_all(entry.path())
-            } else {
-                std::fs::remove_file(entry.path())
-            }?;
+        if !is_working_copy(folder) {
+            std::fs::write(folder.join(COPY_MARK), "gca keeps a copy of the code in this folder.\n")?;
         }
-        std::fs::write(folder.join(MARK), "gca replaces what is in this folder.\n")?;
         folder.canonicalize()
     };
     prepare().map_err(|error| format!("{}: cannot take the copy: {error}", folder.display()))
+}
+
+/// Whether a folder holds much that is no part of any one project.
+fn is_shared(folder: &Path) -> bool {
+    let places =
+        [std::env::home_dir(), Some(std::env::temp_dir())].into_iter().flatten().flat_map(|place| place.canonicalize());
+    folder.parent().is_none() || places.into_iter().any(|place| place.starts_with(folder))
+}
+
+/// The outermost folder from `top` upwards that shows a sign of belonging to the same project.
+pub fn project_around(top: &Path) -> &Path {
+    let signs = [".cargo/config", ".cargo/config.toml", ".git", "gca.toml", "rust-toolchain", "rust-toolchain.toml"];
+    let above = top.ancestors().take_while(|folder| !is_shared(folder));
+    above.filter(|folder| signs.iter().any(|sign| folder.join(sign).exists())).last().unwrap_or(top)
 }
 
 /// Builds, reports, version control and other copies.
 fn is_passed_over(path: &Path) -> bool {
     path.ends_with(".git")
         || path.ends_with("gca-report")
-        || ["CACHEDIR.TAG", ".rustc_info.json", MARK].iter().any(|mark| path.join(mark).is_file())
+        || ["CACHEDIR.TAG", ".rustc_info.json", COPY_MARK].iter().any(|mark| path.join(mark).is_file())
 }
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
@@ -89,7 +95,35 @@ impl Tree {
         self.clear(path).and_then(|copy| std::fs::write(copy, text)).map_err(failed(path))
     }
 
-    pub fn link(&self, path: &Path, target: &Path) -> Result<(), String> {
+    /// Makes a relative link to a place in the folder of the copy.
+    pub fn link_within(&self, path: &Path, target: &Path) -> Result<(), String> {
+        let way = relative(target, &self.map(path).with_file_name(""));
+        self.link(path, Path::new(&format!("./{way}")))
+    }
+
+    /// Stands in for a link that leads out of the project.
+    fn copy_target(&self, link: &Path, target: &Path) -> Result<(), String> {
+        let mut files = Vec::new();
+        let mut waiting = vec![(link.to_owned(), target.to_owned())];
+        let mut seen = 0;
+        while let Some((place, original)) = waiting.pop() {
+            seen += 1;
+            if seen + waiting.len() > MOST_LINKS {
+                return Ok(());
+            } else if original.is_file() {
+                files.push((place, original));
+            } else if !original.is_symlink() {
+                let inner = entries(&original).filter(|entry| !is_passed_over(entry));
+                waiting.extend(inner.map(|entry| (place.join(entry.file_name().unwrap_or_default()), entry)));
+            }
+        }
+        for (place, original) in files.into_iter().filter(|(place, _)| self.map(place).symlink_metadata().is_err()) {
+            self.clear(&place).and_then(|copy| std::fs::copy(original, copy)).map_err(failed(&place))?;
+        }
+        Ok(())
+    }
+
+    fn link(&self, path: &Path, target: &Path) -> Result<(), String> {
         #[cfg(unix)]
         let link = |copy: PathBuf| std::os::unix::fs::symlink(target, copy);
         #[cfg(not(unix))]
@@ -102,15 +136,12 @@ impl Tree {
         folders.iter().for_each(|folder| list(folder, &mut paths));
         for path in &paths {
             let is_copied = |target: &PathBuf| {
-                self.is_linked
-                    || folders.iter().any(|folder| target.starts_with(folder))
+                folders.iter().any(|folder| target.starts_with(folder))
                     || files.iter().any(|file| file.starts_with(target))
             };
             match path.canonicalize() {
-                Ok(target) if path.is_symlink() && is_copied(&target) => {
-                    self.link(path, Path::new(&format!("./{}", relative(&target, path.parent().unwrap_or(path)))))?
-                }
-                Ok(target) if path.is_symlink() => self.link(path, &target)?,
+                Ok(target) if path.is_symlink() && is_copied(&target) => self.link_within(path, &self.map(&target))?,
+                Ok(target) if path.is_symlink() => self.copy_target(path, &target)?,
                 Ok(_) if path.is_dir() => std::fs::create_dir_all(self.map(path)).map_err(failed(path))?,
                 Ok(_) if path.is_file() => {
                     _ = self.clear(path).and_then(|copy| std::fs::copy(path, copy)).map_err(failed(path))?
@@ -121,15 +152,25 @@ impl Tree {
         Ok(())
     }
 
-    pub fn link_surroundings(&self, folders: &BTreeSet<PathBuf>, files: &BTreeSet<PathBuf>) -> Result<(), String> {
+    /// No link leads out of `project`.
+    pub fn link_surroundings(
+        &self,
+        folders: &BTreeSet<PathBuf>,
+        files: &BTreeSet<PathBuf>,
+        project: &Path,
+    ) -> Result<(), String> {
         let around = folders.iter().chain(files).flat_map(|path| path.ancestors().skip(1)).filter(|_| self.is_linked);
-        for folder in
-            around.filter(|outer| !folders.iter().any(|folder| outer.starts_with(folder))).collect::<BTreeSet<&Path>>()
-        {
+        let around: BTreeSet<&Path> =
+            around.filter(|outer| !folders.iter().any(|folder| outer.starts_with(folder))).collect();
+        for folder in around.into_iter().filter(|folder| folder.starts_with(project) && !is_shared(folder)) {
             let is_crowded = entries(folder).nth(MOST_LINKS).is_some();
             let is_wanted = |path: &PathBuf| if is_crowded { path.ends_with(".cargo") } else { !is_passed_over(path) };
             for path in entries(folder).filter(is_wanted).filter(|path| self.map(path).symlink_metadata().is_err()) {
-                self.link(&path, &path)?;
+                match path.canonicalize() {
+                    Ok(target) if target.starts_with(project) => self.link(&path, &target)?,
+                    Ok(target) => self.copy_target(&path, &target)?,
+                    Err(_) => {}
+                }
             }
         }
         Ok(())

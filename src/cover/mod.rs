@@ -101,6 +101,10 @@ impl Arguments {
         }
     }
 
+    pub fn plan(&self) -> crate::output::Plan {
+        self.destinations.plan(&self.exports.paths())
+    }
+
     /// Whether the vectors run, and whether the tests do.
     fn choose_runs(&self, config: &Config) -> Result<(bool, bool), String> {
         let is_open = self.command.is_empty() && self.counts.is_empty() && !self.tests && !self.vectors.are_asked_for();
@@ -154,7 +158,7 @@ impl Arguments {
             if !self.command.is_empty() {
                 measured.runs.push(tests::run_command(workshop, &mut copy, &self.command, &mut measured.counts)?);
             }
-            prepared.map_or(Ok(()), |prepared| prepared.run(workshop, &mut copy, &mut measured))?;
+            prepared.map_or(Ok(()), |prepared| prepared.run(config, workshop, &mut copy, &mut measured))?;
         }
         Ok((copy, measured, workshop))
     }
@@ -219,10 +223,14 @@ pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Out
     }
     crate::assumptions::add(&mut assumptions, crate::assumptions::builds(&copy.instrumented.sources.crates));
     let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
-    let evidence = Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, checks: [], coverage };
+    let read = crate::table::accounts(&base_of(&copy.path));
+    let evidence =
+        Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, read, checks: [], coverage };
     let mut output = Output::new(copy.instrumented.sources.files.iter().map(|file| file.path.clone()).chain(inputs));
     if let Some(path) = &arguments.save_counts {
-        output.file("Counts", path, |out| out.write_all(&copy.instrumented.save(&counts)))?;
+        output.file("Counts", path, crate::output::Content::Data, |out| {
+            out.write_all(&copy.instrumented.save(&counts))
+        })?;
     }
     Ok((evidence, output))
 }

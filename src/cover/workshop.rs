@@ -1,7 +1,7 @@
 //! The folder in which a copy is built and run, and the tools that do so.
 
 use crate::copy::{self, Copy, Tree};
-use gca_frontend::{CrateSource, Options};
+use gca_frontend::{CrateSource, Options, Scratch};
 use gca_instrument::Counts;
 use gca_instrument::runtime::Store;
 use std::collections::BTreeMap;
@@ -17,13 +17,15 @@ case "$*" in
 esac
 "#;
 
+/// The folders that each run fills anew.
+const PARTS: [&str; 3] = ["bin", "copy", "counts"];
+
 const ON_HOST: &str = "--target=host-tuple";
 
 pub struct Workshop {
     pub folder: PathBuf,
     pub tree: Tree,
-
-    _scratch: Option<tempfile::TempDir>,
+    _scratch: Option<Scratch>,
 }
 
 pub fn status_of(command: &mut Command) -> Result<ExitStatus, String> {
@@ -78,11 +80,11 @@ impl Workshop {
                 "running a copy needs Linux or another Unix; elsewhere use `gca instrument` and `--counts`".to_owned()
             );
         }
-        let scratch = kept.is_none().then(|| tempfile::Builder::new().prefix("gca-").tempdir()).transpose();
-        let scratch = scratch.map_err(|error| format!("cannot make a folder for the copy: {error}"))?;
-        let folder =
-            copy::prepare_folder(kept.or(scratch.as_ref().map(tempfile::TempDir::path)).unwrap_or(original), original)?;
-
+        let scratch = kept.is_none().then(Scratch::new).transpose()?;
+        let folder = copy::claim_folder(kept.or(scratch.as_ref().map(Scratch::path)).unwrap_or(original), original)?;
+        // Builds are kept, and so is whatever the user has put there.
+        PARTS.iter().for_each(|part| _ = std::fs::remove_dir_all(folder.join(part)));
+        Scratch::sweep_in(&folder);
         let tree = Tree { top: PathBuf::from("/"), root: folder.join("copy"), is_linked: true };
         let workshop = Workshop { folder, tree, _scratch: scratch };
         ["counts", "bin", "target"]
@@ -142,7 +144,7 @@ impl Workshop {
             .map(|workspace| workspace.join("target"));
         usual
             .filter(|usual| !self.tree.map(usual).exists())
-            .try_for_each(|usual| self.tree.link(&usual, &self.folder.join("target")))
+            .try_for_each(|usual| self.tree.link_within(&usual, &self.folder.join("target")))
     }
 
     /// Builds the runtime for crates that Cargo does not build.

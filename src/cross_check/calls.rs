@@ -12,6 +12,7 @@ struct Printed<'a> {
     /// A type or a module, which the text does not tell apart, or else a trait.
     owner: &'a str,
     is_of_trait: bool,
+    is_of_primitive: bool,
     name: &'a str,
 }
 
@@ -30,7 +31,13 @@ impl<'a> Printed<'a> {
         let name = parts.pop()?;
         let owner = parts.last().copied().unwrap_or_default();
         let Some(qualified) = owner.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')) else {
-            return Some(Printed { first: parts.first().unwrap_or(&name), owner, is_of_trait: false, name });
+            return Some(Printed {
+                first: parts.first().unwrap_or(&name),
+                owner,
+                is_of_trait: false,
+                is_of_primitive: false,
+                name,
+            });
         };
         let sides = split_outside_brackets(qualified.trim_start_matches("impl "), " as ");
         let is_of_trait = sides.len() > 1;
@@ -38,7 +45,8 @@ impl<'a> Printed<'a> {
         let inner = segments(path.split([' ', ')']).next()?);
         let first =
             if qualified.starts_with("impl ") && !is_of_trait && parts.len() > 1 { parts[0] } else { inner.first()? };
-        Some(Printed { first, owner: inner.last()?, is_of_trait, name })
+        let is_of_primitive = !is_of_trait && (path.starts_with(['[', '*']) || outline(path) != "_");
+        Some(Printed { first, owner: inner.last()?, is_of_trait, is_of_primitive, name })
     }
 }
 
@@ -69,7 +77,12 @@ fn is_same_callee(ours: &Callee, theirs: &Printed<'_>, tree: &Tree) -> bool {
                 && (ours.home == Home::OtherCrate || theirs.owner == name || theirs.owner.starts_with('{'))
         }
     };
-    STANDARD_CRATES.contains(&theirs.first) == (ours.home == Home::Standard)
+    // rustc may name a standard item by the path under which a dependency exports it.
+    let item = if theirs.owner.starts_with(char::is_uppercase) { theirs.owner } else { theirs.name };
+    let is_exported = ours.home == Home::Standard
+        && tree.crate_names.contains(theirs.first)
+        && (theirs.is_of_primitive || !tree.declared.contains(item));
+    (STANDARD_CRATES.contains(&theirs.first) || is_exported) == (ours.home == Home::Standard)
         && is_same_owner
         && (theirs.name == ours.name || is_alias(theirs.name))
 }

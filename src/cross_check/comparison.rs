@@ -8,6 +8,9 @@ use gca_ir::tree::{Call, Tree};
 use gca_ir::*;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+/// Stands for the place of a function, for the checks that are in none.
+const START_OF_FILE: Position = (0, 0);
+
 /// What gca has in one function, with its closures.
 #[derive(Default)]
 struct Inventory {
@@ -57,6 +60,9 @@ fn inventories(program: &Program, outcome: &Outcome) -> BTreeMap<(FileId, Positi
         .filter_map(|function| function.span);
     let mut all: BTreeMap<(FileId, Position), Inventory> =
         written.map(|span| ((span.file, span.start), Inventory::default())).collect();
+    all.extend(
+        outcome.checks.iter().map(|check| ((program[check.id.site].span.file, START_OF_FILE), Inventory::default())),
+    );
     let mut owners: HashMap<&str, BTreeSet<Span>> = HashMap::new();
     let types = operand_types(program);
     program.functions.iter().for_each(|function| owners.entry(function.name).or_default().extend(function.span));
@@ -65,7 +71,9 @@ fn inventories(program: &Program, outcome: &Outcome) -> BTreeMap<(FileId, Positi
         let spans = owners.get(function.split("::{closure}").next().unwrap_or(function));
         // Methods of different traits may share a path.
         let owner = spans.and_then(|spans| spans.range(..=span).next_back().or(spans.first()));
-        if let Some(inventory) = owner.and_then(|owner| all.get_mut(&(owner.file, owner.start))) {
+        // A closure in a static has no function around it.
+        let home = owner.map(|owner| (owner.file, owner.start)).filter(|home| all.contains_key(home));
+        if let Some(inventory) = all.get_mut(&home.unwrap_or((span.file, START_OF_FILE))) {
             inventory.checks.push((span, check.id.kind, types.get(&check.id.site).cloned().unwrap_or_default()));
             inventory.is_unsupported |= check.id.kind == CheckKind::Unsupported && operation.starts_with("a function ");
         }
@@ -183,7 +191,12 @@ impl<'a> Comparison<'a> {
     pub fn judge(&self, assertion: &Assertion, file: FileId, function: Option<(FileId, Position)>) -> Finding {
         let mir::Span { start, end, .. } = assertion.span;
         let inventory = function.and_then(|place| self.inventory_at(place));
-        let checks = || inventory.into_iter().flat_map(|inventory| &inventory.checks);
+        let checks = || {
+            inventory
+                .into_iter()
+                .chain(self.inventories.get(&(file, START_OF_FILE)))
+                .flat_map(|inventory| &inventory.checks)
+        };
         let mut candidates: Vec<&(Span, CheckKind, Vec<IntType>)> = checks()
             .filter(|(span, kind, _)| *kind == assertion.kind && self.is_same_expression(span, file, &assertion.span))
             .collect();

@@ -1,10 +1,9 @@
 //! Has rustc print the MIR of a crate. Everything is written to a scratch folder.
 
-use gca_frontend::{Compilation, CrateSource, Options};
+use gca_frontend::{Compilation, CrateSource, Options, Scratch};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::Command;
-use tempfile::TempDir;
 
 /// The text of MIR is unstable, so a stable compiler gives it only under `RUSTC_BOOTSTRAP`.
 const MIR_FLAGS: [&str; 5] = [
@@ -41,15 +40,14 @@ pub fn version() -> Result<String, String> {
 }
 
 pub struct Compiler {
-    scratch: TempDir,
+    scratch: Scratch,
     /// The dependencies that are in the scratch folder.
     checked: BTreeSet<Option<PathBuf>>,
 }
 
 impl Compiler {
     pub fn new() -> Result<Self, String> {
-        let scratch = tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
-        Ok(Compiler { scratch, checked: BTreeSet::new() })
+        Ok(Compiler { scratch: Scratch::new()?, checked: BTreeSet::new() })
     }
 
     fn for_loose_file(&self, source: &CrateSource, options: &Options) -> Command {

@@ -4,6 +4,7 @@ use super::cases::{Case, Rig};
 use super::findings::Findings;
 use super::recordings::Recording;
 use super::requirements::Requirements;
+use super::separating::{SEPARATING, allow_for_delays};
 use super::signals::{self, Signals, Trace};
 use super::steps::Steps;
 use super::{Arguments, scenario};
@@ -24,8 +25,6 @@ use gca_reports::gate::{Kind, Test};
 use gca_reports::proofs::{Proof, Verdict};
 use std::path::{Path, PathBuf};
 
-const SEPARATING: &str = "the solver's vector";
-
 /// What the tests have left.
 #[derive(Default)]
 pub struct Outcome {
@@ -36,6 +35,8 @@ pub struct Outcome {
     /// The files that were read.
     pub files: Vec<PathBuf>,
     pub equivalence: Option<Proof>,
+    /// What a search has found where no proof was asked for, as CSV.
+    pub separating_vector: Option<String>,
     /// What a proof of that rests on.
     pub assumptions: Vec<String>,
 }
@@ -126,12 +127,13 @@ impl Setup<'_> {
         cases: &[Case],
         period: Option<f64>,
         files: &mut Vec<PathBuf>,
+        findings: &mut Findings,
     ) -> Result<Vec<Recording>, InputError> {
         let (gate, is_partial) = (self.config.gate(), self.arguments.is_partial());
         let stated: Vec<PathBuf> =
             gate.recorded.as_ref().filter(|_| !is_partial).map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
         let recorded: Vec<PathBuf> = files_at(&[&stated[..], &self.arguments.recorded].concat())?;
-        let mut all: Vec<Recording> = rig.recorded(&recorded, cases, period, &|path| self.shown(path))?;
+        let mut all: Vec<Recording> = rig.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
         files.extend(
             recorded.into_iter().chain(gate.reference.iter().map(|own| self.config.beside(own.file.get_ref()))),
         );
@@ -192,7 +194,7 @@ impl Setup<'_> {
             config: self.config,
             code: rig.code,
             model,
-            signals: rig.signals,
+            signals: &rig.signals.all.iter().collect::<Vec<_>>(),
             work: &self.workshop.folder,
             budget,
         }
@@ -222,11 +224,14 @@ impl Setup<'_> {
         let rig: Rig<'_> =
             Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
         let mut cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
-        let recordings: Vec<Recording> = self.recordings(&rig, &cases, period, &mut outcome.files).map_err(as_text)?;
+        let recordings: Vec<Recording> =
+            self.recordings(&rig, &cases, period, &mut outcome.files, findings).map_err(as_text)?;
         self.report_uncompared(&rig, &cases, &recordings, findings);
-        let separating: Option<Table> = self.prove(&rig, &mut outcome)?;
-        if let Some(table) = &separating {
-            cases.push(rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings).map_err(as_text)?);
+        let mut separating: Option<Table> = self.prove(&rig, &mut outcome)?;
+        if let Some(table) = &mut separating {
+            let judged_steps = Some(allow_for_delays(table, &signals.all));
+            let case = rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings).map_err(as_text)?;
+            cases.push(Case { judged_steps, ..case });
         }
 
         let (program, mut instrumented) = (
@@ -260,6 +265,9 @@ impl Setup<'_> {
             let generated: bool = case.name == SEPARATING || case.in_loop.is_none() && is_generated(&case.origin.path);
             outcome.tests.push(Test { name: case.name, steps: case.script.steps, generated, passed: false, compared });
             outcome.of_model.extend(case.simulated.map(|own| own.counts));
+        }
+        if self.budget.is_none() && !self.arguments.is_partial() {
+            outcome.separating_vector = self.separate(&rig, &program, findings)?;
         }
         let shown = findings
             .all

@@ -1,5 +1,6 @@
 //! The tests: each vector and each case of a scenario, run on the model and made ready for the code.
 
+use super::expectations::Expectations;
 use super::findings::Findings;
 use super::scenario::Loop;
 use super::signals::{self, Signals, Trace, name_in_code};
@@ -9,6 +10,7 @@ use crate::table::Cell;
 use crate::vectors::binding::Binding;
 use crate::vectors::code::Code;
 use crate::vectors::columns::{Clock, Column, Origin, Sample, Vector};
+use crate::vectors::layouts::is_for_requirements;
 use crate::vectors::model::{self, Stimulus};
 use crate::vectors::names::Names;
 use crate::vectors::script::Script;
@@ -35,6 +37,8 @@ pub struct Case {
     pub script: Script,
     /// What the vector itself expects.
     pub expected: Trace,
+    /// For the solver's vector. Later steps are only there for an output that lags.
+    pub judged_steps: Option<usize>,
     pub simulated: Option<Simulated>,
     pub in_loop: Option<Loop>,
 }
@@ -95,11 +99,11 @@ impl Rig<'_> {
         steps: &mut Steps,
         findings: &mut Findings,
     ) -> Result<Case, InputError> {
-        let expected: Trace = self.signals.in_table(&vector, self.inputs)?;
+        let expectations = Expectations::read(self.signals, &vector, self.inputs)?;
+        expectations.report_unseen(&vector.name, &vector.name, findings);
         let is_input = |column: &Column| self.inputs.may_name_signal(&column.name);
         vector.columns.retain(|own| {
-            is_input(own)
-                || !self.signals.names.may_name_signal(&own.name) && !super::requirements::is_heading(&own.name)
+            is_input(own) || !self.signals.names.may_name_signal(&own.name) && !is_for_requirements(&own.name)
         });
         let in_code = |column: &Column| name_in_code(self.config, &column.name);
         // A column that is misspelt may be an expected output, which would then go unchecked.
@@ -140,7 +144,8 @@ impl Rig<'_> {
             origin: vector.origin,
             clock: vector.clock,
             script,
-            expected,
+            expected: expectations.trace,
+            judged_steps: None,
             simulated,
             in_loop: None,
         })
@@ -173,6 +178,7 @@ impl Rig<'_> {
             name: name.clone(),
             origin: origin.clone(),
             header_row: 1,
+            mentions: Vec::new(),
             columns,
             steps: simulated.stimulus.steps.max(1),
             clock: clock.clone(),
@@ -184,6 +190,7 @@ impl Rig<'_> {
             clock,
             script,
             expected: self.signals.empty_trace(),
+            judged_steps: None,
             simulated: Some(simulated),
             in_loop: Some(own),
         })

@@ -51,7 +51,11 @@ impl Rig<'_> {
         let mut has_compared: bool = false;
         for ((signal, wanted), found) in self.signals.all.iter().zip(expected.1).zip(actual.1) {
             has_compared |= wanted.iter().zip(found).any(|(first, second)| first.is_some() && second.is_some());
-            let steps: Vec<usize> = tolerance.unwrap_or(signal.tolerance).mismatches(wanted, found);
+            let mut steps = tolerance.unwrap_or(signal.tolerance).mismatches(wanted, found);
+            // The solver does not start at rest, so at first a lagging output has nothing to match.
+            steps.retain(|step| {
+                case.judged_steps.is_none_or(|end| (signal.tolerance.longest_delay()..end).contains(step))
+            });
             let Some(&step) = steps.first() else { continue };
             let values = |step: usize| {
                 [wanted, found].map(|series| series[step].as_ref().map(ToString::to_string).unwrap_or_default())

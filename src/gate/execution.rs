@@ -55,6 +55,7 @@ impl Rig<'_> {
             name: case.name.clone(),
             origin: case.origin.clone(),
             header_row: 1,
+            mentions: Vec::new(),
             columns,
             steps: 2,
             clock: case.clock.clone(),

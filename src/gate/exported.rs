@@ -2,7 +2,7 @@
 
 use super::objectives::{Decision, Gap, Objectives, Outcome, Role};
 use crate::origins::Element;
-use crate::table::{self, Row, simplified};
+use crate::table::{self, Layout, Row, simplified};
 use gca_frontend::InputError;
 use gca_reports::coverage::Tally;
 use serde_json::Value;
@@ -69,22 +69,16 @@ fn cobertura(text: &str) -> Result<Tally, String> {
 
 fn rows(path: &Path) -> Result<Vec<Record>, InputError> {
     let is_header = |row: &Row| row.cells.iter().any(|cell| simplified(&cell.text) == COUNT);
-    let table = table::read(path, None, &is_header)?
-        .ok_or_else(|| InputError::in_file(path, "no row names a column `executionCount`"))?;
-    let record = |row: &Row| match table.surplus_in(row) {
-        Some((column, message)) => Err(InputError::at(path, (row.number, column as u32 + 1), message)),
-        None => Ok((
-            table
-                .header
-                .cells
-                .iter()
-                .zip(&row.cells)
-                .map(|(name, cell)| (simplified(&name.text), cell.text.clone()))
-                .collect(),
-            Some(row.number),
-        )),
+    let tables = table::read_all(path, None, &Layout { headers: &[&is_header], is_data: &|_| false })?;
+    if tables.is_empty() {
+        return Err(InputError::in_file(path, "no row names a column `executionCount`"));
+    }
+    let record = |header: &Row, row: &Row| {
+        let fields =
+            header.cells.iter().zip(&row.cells).map(|(name, cell)| (simplified(&name.text), cell.text.clone()));
+        (fields.collect(), Some(row.number))
     };
-    table.rows.iter().map(record).collect()
+    Ok(tables.iter().flat_map(|table| table.rows.iter().map(|row| record(&table.header, row))).collect())
 }
 
 /// An outcome inherits the fields of the objects around it. MATLAB writes a list of one as that one.

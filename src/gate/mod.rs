@@ -6,14 +6,17 @@ mod comparison;
 mod conditions;
 mod differences;
 mod execution;
+pub mod expectations;
 mod exported;
 mod findings;
 mod map;
 mod members;
 mod objectives;
 mod recordings;
+mod requirement_list;
 mod requirements;
 mod scenario;
+mod separating;
 mod sides;
 pub mod signals;
 mod steps;
@@ -26,10 +29,10 @@ use crate::config::prove::Limits;
 use crate::config::{Config, FILE_NAME, StatedModel};
 use crate::copy::Copy;
 use crate::cover::{self, Mcdc, proofs, workshop::Workshop};
-use crate::evidence::{REPORT_FORMAT, TOOL};
+use crate::evidence::{REPORT_FORMAT, TOOL, base_of};
 use crate::exports::OfGate;
 use crate::origins::{self, Element, Origins};
-use crate::output::{Destinations, Output};
+use crate::output::{Destinations, Output, Plan};
 use crate::prove::{self, objectives::Quest};
 use crate::review::{ReviewFile, fingerprint};
 use crate::source::Configured;
@@ -43,7 +46,7 @@ use gca_model::System;
 use gca_prover::engines::Budget;
 use gca_reports::coverage::{self, Coverage, Metric, Run, Tally};
 use gca_reports::gate::{self as report, Evidence, Gate};
-use gca_reports::proofs::Proofs;
+use gca_reports::proofs::{Proofs, Verdict};
 use gca_reports::{Report, model, rules};
 use map::Map;
 use objectives::Objectives;
@@ -110,6 +113,43 @@ impl<'a> Project<'a> {
 impl Arguments {
     pub fn for_audit(input: Configured, limits: Limits, work: PathBuf) -> Self {
         Arguments { input, limits, work: Some(work), ..Arguments::default() }
+    }
+
+    pub fn plan(&self) -> Plan {
+        self.destinations.plan(&self.exports.paths())
+    }
+
+    fn for_scenarios(&self, limits: Limits, workshop: &Workshop) -> prove::Arguments {
+        prove::Arguments::configured(
+            self.input.clone(),
+            self.vectors.component.clone(),
+            limits,
+            workshop.folder.clone(),
+        )
+    }
+
+    /// Where nobody has asked for proofs, a short search must still not break a scenario. Gives those that it does.
+    fn falsified_scenarios(
+        &self,
+        config: &Config,
+        workshop: &Workshop,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Proofs>, String> {
+        let Some(file) = config.feature_file().filter(|_| !self.is_partial()) else { return Ok(None) };
+        let limits = self.limits.with_conflicts(separating::small_budget().conflicts);
+        match prove::evidence(&self.for_scenarios(limits, workshop), config) {
+            Ok((evidence, _)) => {
+                let mut proofs = evidence.proofs;
+                proofs.requirements.retain(|proof| proof.result == Verdict::Falsified);
+                Ok((!proofs.requirements.is_empty()).then_some(proofs))
+            }
+            // A fault in the file would hide a scenario.
+            Err(cause) if cause.starts_with(InputError::in_file(&file, "").to_string().trim_end()) => Err(cause),
+            Err(cause) => {
+                warnings.push(format!("the scenarios were not tried: {cause}"));
+                Ok(None)
+            }
+        }
     }
 
     /// Whether only some of the tests run.
@@ -223,14 +263,10 @@ pub fn evidence(
         .filter(|_| arguments.prove || config.gate().prove);
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
     if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
-        let asked = prove::Arguments::configured(
-            arguments.input.clone(),
-            arguments.vectors.component.clone(),
-            arguments.limits.clone(),
-            workshop.folder.clone(),
-        );
-        let (own, files) = prove::evidence(&asked, config)?;
+        let (own, files) = prove::evidence(&arguments.for_scenarios(arguments.limits.clone(), &workshop), config)?;
         (*proofs, of_scenarios) = (Some(own.proofs), (own.assumptions, files));
+    } else if proofs.is_none() {
+        *proofs = arguments.falsified_scenarios(config, &workshop, &mut findings.warnings)?;
     }
     proofs.iter().flat_map(|own| &own.requirements).try_for_each(|own| requirements.add_proof(own))?;
     let texts = copy
@@ -315,14 +351,10 @@ pub fn evidence(
     for test in &mut outcome.tests {
         test.passed = !findings.all.iter().any(|own| own.status.fails() && own.test.as_ref() == Some(&test.name));
     }
-    let run = |own: &report::Test| {
-        let has_stopped =
-            |finding: &report::Finding| finding.kind == report::Kind::Run && finding.test.as_ref() == Some(&own.name);
-        Run {
-            name: own.name.clone(),
-            passed: !findings.all.iter().any(has_stopped),
-            detail: coverage::BACK_TO_BACK.to_owned(),
-        }
+    let run = |test: &report::Test| Run {
+        name: test.name.clone(),
+        passed: test.passed,
+        detail: coverage::BACK_TO_BACK.to_owned(),
     };
     let runs: Vec<Run> = outcome.tests.iter().map(run).collect();
     let gate: Gate = Gate {
@@ -335,6 +367,7 @@ pub fn evidence(
         floor: project.floor,
         requirements: requirements.matrix(&outcome.tests, &findings),
         equivalence: outcome.equivalence,
+        separating_vector: outcome.separating_vector,
         tests: outcome.tests,
         links: map.reported_links(),
         findings: findings.all,
@@ -363,6 +396,7 @@ pub fn evidence(
         format: REPORT_FORMAT,
         tool: TOOL,
         assumptions,
+        read: crate::table::accounts(&base_of(config.path().unwrap_or(&source.path))),
         checks,
         violations,
         gate,

@@ -1,6 +1,8 @@
 //! Signals that were not computed here: outputs recorded on a target, and continuous references.
 
 use super::cases::{Case, Rig};
+use super::expectations::Expectations;
+use super::findings::Findings;
 use super::signals::Trace;
 use super::tolerance::{Series, Tolerance};
 use crate::config::gate::Reference;
@@ -70,6 +72,7 @@ impl Rig<'_> {
         cases: &[Case],
         period: Option<f64>,
         shown: &dyn Fn(&Path) -> String,
+        findings: &mut Findings,
     ) -> Result<Vec<Recording>, InputError> {
         let one = |table: Vector| {
             let wrong = |message: String| table.origin.error((table.header_row, 0), message);
@@ -80,12 +83,9 @@ impl Rig<'_> {
                     table.steps, cases[case].script.steps
                 )));
             }
-            Ok(Recording {
-                trace: self.signals.in_table(&table, self.inputs)?,
-                name: table.name,
-                case,
-                tolerance: None,
-            })
+            let recorded = Expectations::read(self.signals, &table, self.inputs)?;
+            recorded.report_unseen(&table.name, &cases[case].name, findings);
+            Ok(Recording { trace: recorded.trace, name: table.name, case, tolerance: None })
         };
         // An input may have the name of a column of times.
         let inputs = self.inputs.signals.iter().map(|(name, _)| (name.clone(), false));

@@ -1,10 +1,10 @@
-//! The master list of requirements, what names each of them, and the traceability matrix.
+//! What names each requirement, and the traceability matrix.
 
 use super::findings::Findings;
+use super::requirement_list::ids_in;
 use crate::origins::Element;
 use crate::review::fingerprint;
 use crate::spelling::suggestion;
-use crate::table::{self, Row, simplified};
 use crate::vectors::columns::Vector;
 use gca_frontend::InputError;
 use gca_reports::gate::{Finding, Kind, Requirement, Test};
@@ -12,13 +12,6 @@ use gca_reports::proofs::{Proof, Verdict};
 use gca_reports::review::Status;
 use std::collections::HashMap;
 use std::path::Path;
-
-const METHODS: [&str; 3] = ["test", "proof", "inspection"];
-const HEADINGS: [&[&str]; 3] = [
-    &["id", "requirementid", "reqid"],
-    &["text", "description", "requirement"],
-    &["method", "verification", "verificationmethod"],
-];
 
 #[derive(Default)]
 pub struct Requirements {
@@ -31,8 +24,9 @@ pub struct Requirements {
     scenarios: HashMap<usize, (String, Verdict)>,
 }
 
-pub fn is_heading(text: &str) -> bool {
-    simplified(text).trim_end_matches('s') == "requirement"
+/// Whether a recorded reason is the method's own evidence, and no excuse.
+fn is_by_people(method: &str) -> bool {
+    method != "test" && method != "proof"
 }
 
 /// What follows `requirement:` or `requirements:` on each line.
@@ -46,50 +40,9 @@ fn named_in(text: &str) -> Vec<String> {
     text.lines().filter_map(list).flat_map(|list| ids_in(&list)).collect()
 }
 
-fn ids_in(list: &str) -> Vec<String> {
-    list.split([',', ';', ' ', '\t', '\n']).filter(|id| !id.is_empty()).map(str::to_owned).collect()
-}
-
 impl Requirements {
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let columns = |row: &Row| {
-            HEADINGS.map(|names| {
-                names.iter().find_map(|name| row.cells.iter().position(|cell| simplified(&cell.text) == *name))
-            })
-        };
-        let table = table::read(path, None, &|row| columns(row).iter().all(Option::is_some))?;
-        let table = table.filter(|own| !own.rows.is_empty()).ok_or_else(|| {
-            InputError::in_file(path, "expected the columns `id`, `text` and `method`, and rows below them")
-        })?;
-        let (columns, mut all): ([usize; 3], Vec<Requirement>) =
-            (columns(&table.header).map(Option::unwrap_or_default), Vec::new());
-        for row in &table.rows {
-            let [id, text, method] = columns.map(|column| row.cells.get(column).map_or("", |cell| cell.text.as_str()));
-            let wrong = |column: usize, message: &str| InputError::at(path, (row.number, column as u32 + 1), message);
-            if let Some((column, message)) = table.surplus_in(row) {
-                return Err(wrong(column, message));
-            }
-            if ids_in(id) != [id] || all.iter().any(|own| own.id.eq_ignore_ascii_case(id)) {
-                return Err(wrong(columns[0], "a requirement needs an id of its own, with no space or comma"));
-            }
-            let method: &str = METHODS
-                .into_iter()
-                .find(|own| own.eq_ignore_ascii_case(method))
-                .ok_or_else(|| wrong(columns[2], "the method is `test`, `proof` or `inspection`"))?;
-            let text: String = Some(text.split_whitespace().collect::<Vec<&str>>().join(" "))
-                .filter(|own| !own.is_empty())
-                .ok_or_else(|| wrong(columns[1], "this requirement has no text"))?;
-            all.push(Requirement {
-                id: id.to_owned(),
-                text,
-                method,
-                elements: Vec::new(),
-                code: Vec::new(),
-                tests: Vec::new(),
-                proofs: Vec::new(),
-                result: "",
-            });
-        }
+        let all = super::requirement_list::read(path)?;
         Ok(Requirements { labels: vec![String::new(); all.len()], all, ..Requirements::default() })
     }
 
@@ -115,7 +68,9 @@ impl Requirements {
 
     /// With no list, a scenario stands for itself.
     pub fn add_proof(&mut self, proof: &Proof) -> Result<(), String> {
-        for id in proof.serves.iter().take(if self.all.is_empty() { 0 } else { usize::MAX }) {
+        // A tag on a whole feature is often no id.
+        let inherited: Vec<&String> = proof.inherits.iter().filter(|tag| self.index_of(tag).is_ok()).collect();
+        for id in proof.serves.iter().chain(inherited).take(if self.all.is_empty() { 0 } else { usize::MAX }) {
             let index: usize = self.index_of(id).map_err(|message| format!("{}: {message}", proof.place))?;
             self.all[index].proofs.push(format!("{}: {}", proof.place, proof.result.name()));
             let (text, worst): &mut (String, Verdict) =
@@ -126,7 +81,10 @@ impl Requirements {
     }
 
     /// A vector names them in a title row, or in a column.
-    pub fn add_vector(&mut self, Vector { origin, name: test, columns, steps, .. }: &Vector) -> Result<(), InputError> {
+    pub fn add_vector(
+        &mut self,
+        Vector { name: test, columns, steps, mentions, .. }: &Vector,
+    ) -> Result<(), InputError> {
         let cells = columns.iter().flat_map(|column| {
             column.samples.iter().map(move |own| format!("{} {} {}", column.name, own.step, own.cell.text))
         });
@@ -134,21 +92,12 @@ impl Requirements {
             test.clone(),
             fingerprint(cells.chain([steps.to_string()]).collect::<Vec<String>>().iter().map(String::as_str)),
         );
-        let joined = |row: &Row| row.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<&str>>().join(",");
-        let tables = table::read_all(&origin.path, origin.sheet.as_deref(), &|row| !named_in(&joined(row)).is_empty())?;
-        let rows = tables.iter().flat_map(|table| std::iter::once(&table.header).chain(&table.rows));
-        let mut named: Vec<(u32, usize, Vec<String>)> =
-            rows.map(|row| (row.number, 0, named_in(&joined(row)))).collect();
-        for table in table::read_all(&origin.path, origin.sheet.as_deref(), &|row| {
-            row.cells.iter().any(|cell| is_heading(&cell.text) && !cell.text.contains(':'))
-        })? {
-            let column: usize = table.header.cells.iter().position(|cell| is_heading(&cell.text)).unwrap_or_default();
-            named.extend(
-                table.rows.iter().filter_map(|row| Some((row.number, column, ids_in(&row.cells.get(column)?.text)))),
-            );
+        for mention in mentions {
+            for id in if mention.is_list { ids_in(&mention.text) } else { named_in(&mention.text) } {
+                self.add_test(&id, test).map_err(|message| mention.origin.error(mention.place, message))?;
+            }
         }
-        let mut each = named.iter().flat_map(|(row, column, ids)| ids.iter().map(move |id| ((*row, *column), id)));
-        each.try_for_each(|(place, id)| self.add_test(id, test).map_err(|message| origin.error(place, message)))
+        Ok(())
     }
 
     /// An element names them in a comment of its label. `code_of` gives its places in the code.
@@ -182,7 +131,7 @@ impl Requirements {
                 .map(String::as_str)
                 .collect();
             // An inspection is of its elements, if it names any.
-            let inspected: &str = if own.method == "inspection" && !labels.is_empty() { labels } else { sources };
+            let inspected: &str = if is_by_people(own.method) && !labels.is_empty() { labels } else { sources };
             if !users.is_empty() {
                 findings.add(
                     Kind::Requirement,
@@ -224,7 +173,7 @@ impl Requirements {
             };
             let is_justified = |finding: &Finding| match (finding.kind, &finding.test) {
                 (Kind::NoEvidence, _) => {
-                    own.method != "inspection" && finding.subject == format!("requirement {}", own.id)
+                    !is_by_people(own.method) && finding.subject == format!("requirement {}", own.id)
                 }
                 (_, test) => {
                     finding.status == Status::Justified && test.as_ref().is_some_and(|test| own.tests.contains(test))

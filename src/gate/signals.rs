@@ -4,12 +4,12 @@ use super::findings::Findings;
 use super::tolerance::{Series, Tolerance};
 use crate::config::Config;
 use crate::spelling::suggestion;
-use crate::vectors::binding::Binding;
+
 use crate::vectors::code::Code;
-use crate::vectors::columns::{Column, Sample, Vector};
+use crate::vectors::columns::{Sample, Vector};
 use crate::vectors::model;
 use crate::vectors::names::{Names, key};
-use gca_frontend::InputError;
+
 use gca_model::{System, Type, Value};
 use gca_reports::gate::Kind;
 
@@ -118,10 +118,9 @@ fn wanted(
             .collect();
     }
     let mut all: Vec<(String, Type, Option<usize>)> = Vec::new();
-    let columns = vectors
-        .iter()
-        .flat_map(|vector| &vector.columns)
-        .filter(|own| !code.inputs.may_name_signal(&name_in_code(config, &own.name)));
+    let columns = vectors.iter().flat_map(|vector| &vector.columns).filter(|own| {
+        !crate::table::is_skipped(&own.name) && !code.inputs.may_name_signal(&name_in_code(config, &own.name))
+    });
     for name in columns.map(|own| own.name.strip_prefix("outputs.").unwrap_or(&own.name)) {
         if let Some(place) = place_of(name)?
             && all.iter().all(|(own, ..)| key(own) != key(name))
@@ -192,21 +191,45 @@ impl Signals {
                 &[name],
             );
         }
-        let (mut positions, mut all) = (code.observe(&places).into_iter(), Vec::<Signal>::new());
+        for (name, ty, _) in wanted.iter().filter(|(.., place)| place.is_none()) {
+            let detail = format!(
+                "the code shows no number, `bool` or plain enum called `{}` to its caller; name its field with `[[gate.signal]]`",
+                name_in_code(config, name)
+            );
+            let subject = format!("the model's output `{name}`");
+            findings.add(Kind::NotCompared, &["model", name], subject, detail, &[name, &ty.to_string()]);
+        }
+        Self::with_tolerances(config, wanted, code.observe(&places), period)
+    }
+
+    /// The model's outputs, with no code beside them.
+    pub fn of_model(config: &Config, system: &System) -> Result<Self, String> {
+        let wanted = model::leaves(&system.outputs).into_iter().map(|(.., name, ty)| (name, ty, None));
+        Self::with_tolerances(
+            config,
+            wanted.collect(),
+            Vec::new(),
+            system.period.or(config.sole_period().ok().flatten()),
+        )
+    }
+
+    /// The code's outputs that these vectors name, with no model beside them.
+    pub fn of_columns(config: &Config, code: &mut Code, vectors: &[Vector]) -> Result<Self, String> {
+        let wanted = wanted(config, None, code, vectors)?;
+        let places: Vec<usize> = wanted.iter().filter_map(|(.., place)| *place).collect();
+        Self::with_tolerances(config, wanted, code.observe(&places), code.period)
+    }
+
+    /// `positions` has one for each signal with a place.
+    fn with_tolerances(
+        config: &Config,
+        wanted: Vec<(String, Type, Option<usize>)>,
+        positions: Vec<usize>,
+        period: Option<f64>,
+    ) -> Result<Self, String> {
+        let mut positions = positions.into_iter();
+        let mut all = Vec::new();
         for (name, ty, place) in wanted {
-            if place.is_none() {
-                let detail: String = format!(
-                    "the code shows no number, `bool` or plain enum called `{}` to its caller; name its field with `[[gate.signal]]`",
-                    name_in_code(config, &name)
-                );
-                findings.add(
-                    Kind::NotCompared,
-                    &["model", &name],
-                    format!("the model's output `{name}`"),
-                    detail,
-                    &[&name, &ty.to_string()],
-                );
-            }
             let stated = entries(config, &name).into_iter().map(|(own, _)| own).find(|own| {
                 own.absolute.is_some() || own.relative.is_some() || own.lead.is_some() || own.lag.is_some()
             });
@@ -234,23 +257,10 @@ impl Signals {
         self.all.iter().map(|own| Some(values[own.position?].clone())).collect()
     }
 
-    /// The values in those columns that name outputs. A blank cell, or `-`, is none.
-    pub fn in_table(&self, vector: &Vector, inputs: &Names) -> Result<Trace, InputError> {
-        let (binding, mut trace): (Binding<'_>, Trace) =
-            (Binding::new(&self.names, inputs, vector, &mut Vec::new())?, self.empty_trace());
-        let is_output = |column: &&Column| !inputs.may_name_signal(&column.name);
-        for ((column, signal), series) in binding.columns.iter().zip(&self.all).zip(&mut trace) {
-            let Some(column) = column.filter(is_output) else { continue };
-            for sample in &column.samples {
-                let is_blank: bool = ["", "-"].contains(&sample.cell.text.as_str());
-                let value = (!is_blank)
-                    .then(|| model::value_in(&sample.cell, column.origin.has_decimal_commas, &signal.ty))
-                    .transpose();
-                series.resize(sample.step as usize, series.last().cloned().flatten());
-                series.push(value.map_err(|cause| column.bad_cell(sample, &model::expected(&signal.ty), cause))?);
-            }
-            series.resize(vector.steps as usize, series.last().cloned().flatten());
-        }
-        Ok(trace)
+    /// From the values that a driver has shown in each step.
+    pub fn trace_of_code(&self, steps: &[Vec<Value>]) -> Trace {
+        let series =
+            |signal: &Signal| steps.iter().filter_map(|shown| Some(Some(shown[signal.position?].clone()))).collect();
+        self.all.iter().map(series).collect()
     }
 }

@@ -72,7 +72,46 @@ impl Tolerance {
                 && !(around(self.lag, self.lead).any(|own| is_close(own, step))
                     && around(self.lead, self.lag).any(|own| is_close(step, own)))
         };
-        (0..expected.len().min(actual.len())).filter(differs).collect()
+        let steps: Vec<usize> = (0..expected.len().min(actual.len())).filter(differs).collect();
+        if steps.is_empty() && self.longest_delay() > 0 {
+            Vec::from_iter(self.first_out_of_order(expected, actual))
+        } else {
+            steps
+        }
+    }
+
+    pub fn longest_delay(&self) -> usize {
+        self.lead.max(self.lag)
+    }
+
+    /// A delay may stretch a signal, but keeps the order of its values, and so the number of its pulses. This looks for
+    /// a warping path as in Sakoe and Chiba, "Dynamic Programming Algorithm Optimization for Spoken Word Recognition"
+    /// (1978), and gives a differing step at which all paths end.
+    fn first_out_of_order(&self, expected: &Series, actual: &Series) -> Option<usize> {
+        let length = expected.len().min(actual.len());
+        let fits = |step: usize, other: usize| match (&expected[step], &actual[other]) {
+            (Some(wanted), Some(found)) => self.is_close(wanted, found),
+            _ => true,
+        };
+        let first_difference = (0..length).find(|&step| !fits(step, step))?;
+        // The steps of the actual signal with which the expected one's last step can be paired, in their order.
+        let mut reached: Vec<usize> = Vec::new();
+        for step in 0..length {
+            let mut next: Vec<usize> = Vec::new();
+            for other in step.saturating_sub(self.lead)..length.min(step.saturating_add(self.lag).saturating_add(1)) {
+                let was_reached = |earlier: usize| reached.binary_search(&earlier).is_ok();
+                let follows = match other.checked_sub(1) {
+                    None => step == 0 || was_reached(0),
+                    Some(before) => was_reached(other) || was_reached(before) || next.last() == Some(&before),
+                };
+                next.extend((follows && fits(step, other)).then_some(other));
+            }
+            if next.is_empty() || step + 1 == length && next.last() != Some(&step) {
+                return Some((0..=step).rfind(|&earlier| !fits(earlier, earlier)).unwrap_or(first_difference));
+            }
+            reached = next;
+        }
+        None
     }
 }
 
@@ -111,6 +150,27 @@ mod tests {
         );
         assert_eq!(mismatches(tolerance, &pulse(9), &pulse(2)), [2]);
         assert_eq!(mismatches(tolerance, &pulse(5), &pulse(9)), [5]);
+    }
+
+    /// A flag is within the tolerance exactly if it has the same edges, each within the lead and the lag.
+    #[test]
+    fn no_delay_merges_or_splits_a_pulse() {
+        let flag = |bits: u32| (0..9).map(|step| f64::from(bits << 1 >> step & 1)).collect::<Vec<f64>>();
+        let edges =
+            |values: &[f64]| (1..values.len()).filter(|&step| values[step] != values[step - 1]).collect::<Vec<usize>>();
+        for (lead, lag) in [(0, 1), (0, 2), (2, 0), (1, 2)] {
+            for (first, second) in (0..128).flat_map(|first| (0..128).map(move |second| (flag(first), flag(second)))) {
+                let [wanted, found] = [edges(&first), edges(&second)];
+                let is_within = wanted.len() == found.len()
+                    && wanted.iter().zip(&found).all(|(&due, &edge)| due <= edge + lead && edge <= due + lag);
+                let tolerance = Tolerance { lead, lag, ..Tolerance::default() };
+                assert_eq!(
+                    mismatches(tolerance, &first, &second).is_empty(),
+                    is_within,
+                    "{first:?} {second:?} {lead} {lag}"
+                );
+            }
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@ mod runs;
 mod subject;
 
 use crate::config::Config;
-use crate::output::{Destinations, Output};
+use crate::output::{Content, Destinations, Output, Plan};
 use gca_reports::guidelines::{self, Compliance};
 use gca_reports::model::{Coverage, Evidence};
 use gca_reports::{Report, printable};
@@ -36,6 +36,16 @@ pub enum Command {
     },
 }
 
+impl Command {
+    pub fn plan(&self) -> Plan {
+        match self {
+            Command::Run(arguments) | Command::Cover(arguments) => arguments.plan(),
+            Command::Check { destinations, .. } => destinations.plan(&[]),
+            Command::List(_) | Command::Translate { .. } => Plan::default(),
+        }
+    }
+}
+
 pub fn run(command: &Command) -> Result<bool, String> {
     match command {
         Command::List(choice) => list(choice).map(|()| true),
@@ -47,7 +57,7 @@ pub fn run(command: &Command) -> Result<bool, String> {
 }
 
 fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {}", printable(warning)));
+    warnings.iter().for_each(|warning| crate::print_aside(&format!("warning: {warning}\n")));
 }
 
 fn list(choice: &Choice) -> Result<(), String> {
@@ -97,13 +107,6 @@ fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), String> {
             .collect::<Vec<String>>(),
     );
     let Some(path) = out else { return crate::print(&code) };
-    let mark: &str = code.split(" from ").next().unwrap_or_default();
-    if std::fs::read(path).is_ok_and(|old| !old.is_empty() && !old.starts_with(mark.as_bytes())) {
-        return Err(format!("{}: this file is no translation by gca, so it is not replaced", path.display()));
-    }
-    (path
-        .parent()
-        .map_or(Ok(()), std::fs::create_dir_all)
-        .and_then(|()| crate::output::replace(path, |out| out.write_all(code.as_bytes()))))
-    .map_err(|error| format!("{}: cannot be written: {error}", path.display()))
+    crate::output::write(path, Content::Translation, &subject.system.files, |out| out.write_all(code.as_bytes()))
+        .map_err(|error| format!("{}: cannot be written: {error}", path.display()))
 }

@@ -2,9 +2,11 @@
 
 use super::subject::{Choice, Subject};
 use crate::cover::{Mcdc, thresholds};
-use crate::output::{Destinations, Output};
+use crate::gate::expectations::Checker;
+use crate::gate::signals::{Signals, Trace};
+use crate::output::{Content, Destinations, Output, Plan};
 use crate::spelling::quoted;
-use crate::vectors::model::{Recorder, Stimulus};
+use crate::vectors::model::{Read, Recorder, Stimulus};
 use gca_model::{Counts, Simulation, System};
 use gca_reports::coverage::{Metric, Run};
 use gca_reports::model::{self as report, Coverage};
@@ -38,12 +40,14 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// Also gives the files that they come from.
+    pub fn plan(&self) -> Plan {
+        self.destinations.plan(&[])
+    }
     fn stimuli(
         &self,
         subject @ Subject { system, stated, .. }: &Subject,
         warnings: &mut Vec<String>,
-    ) -> Result<(Vec<Stimulus>, Vec<PathBuf>), String> {
+    ) -> Result<Read, String> {
         let steps: Option<u64> = self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
         let paths: &[PathBuf] =
             if self.vectors.is_empty() && steps.is_none() { &stated.vectors } else { &self.vectors };
@@ -51,12 +55,12 @@ impl Arguments {
             let steps: u64 = steps.ok_or("say what to run, with `--steps` or `--vectors`")?;
             let names: String = quoted(system.inputs.iter().map(|port| &port.name), ", ");
             warnings.extend((!names.is_empty()).then(|| format!("with no vector, these inputs are zero: {names}")));
-            return Ok((vec![Stimulus::idle(system, steps)], Vec::new()));
+            return Ok(Read { vectors: Vec::new(), stimuli: vec![Stimulus::idle(system, steps)], files: Vec::new() });
         }
-        let (mut stimuli, files) = crate::vectors::model::read(system, paths, &|path| subject.shown(path), warnings)
+        let mut read = crate::vectors::model::read(system, paths, &|path| subject.shown(path), warnings)
             .map_err(|error| error.to_string())?;
-        stimuli.iter_mut().for_each(|own| own.steps = steps.unwrap_or(own.steps));
-        Ok((stimuli, files))
+        read.stimuli.iter_mut().for_each(|stimulus| stimulus.steps = steps.unwrap_or(stimulus.steps));
+        Ok(read)
     }
 
     /// Where each run is recorded.
@@ -84,20 +88,31 @@ impl Arguments {
 fn simulate(
     simulation: &mut Simulation<'_>,
     stimulus: &Stimulus,
+    checker: Option<&Checker<'_>>,
     mut recorder: Option<&mut Recorder>,
     is_printing: bool,
 ) -> Result<Run, String> {
     let run = |passed: bool, detail: String| Ok(Run { name: stimulus.name.clone(), passed, detail });
+    let mut trace = Trace::new();
     for step in 0..stimulus.steps {
         let (outputs, printed) = (simulation.step(stimulus.inputs(step)), simulation.take_printed());
         if is_printing && !printed.is_empty() {
             crate::print(&printed)?;
         }
-        match (outputs, &mut recorder) {
-            (Ok(outputs), Some(recorder)) => recorder.add(stimulus.inputs(step), &outputs),
-            (Ok(_), None) => {}
-            (Err(fault), _) => return run(false, format!("stops in {}: {fault}", stimulus.place(step))),
+        let outputs = match outputs {
+            Ok(outputs) => outputs,
+            Err(fault) => return run(false, format!("stops in {}: {fault}", stimulus.place(step))),
+        };
+        recorder.iter_mut().for_each(|recorder| recorder.add(stimulus.inputs(step), &outputs));
+        if checker.is_some_and(Checker::expects_anything) {
+            let mut leaves = Vec::new();
+            outputs.iter().for_each(|output| output.leaves(&mut leaves));
+            trace.resize(leaves.len(), Vec::new());
+            trace.iter_mut().zip(leaves).for_each(|(series, leaf)| series.push(Some(leaf)));
         }
+    }
+    if let Some(objection) = checker.and_then(|checker| checker.objection(&trace)) {
+        return run(false, objection);
     }
     let states: String = quoted(simulation.active_states().iter().take(8), ", ");
     run(
@@ -123,13 +138,17 @@ pub fn evidence(
 ) -> Result<(report::Evidence<Coverage>, Output), String> {
     let (system, mut warnings): (&System, Vec<String>) = (&subject.system, subject.system.warnings.clone());
     system.check_period().map_err(|fault| fault.to_string())?;
-    let (stimuli, files): (Vec<Stimulus>, Vec<PathBuf>) = arguments.stimuli(subject, &mut warnings)?;
+    let Read { vectors, stimuli, files } = arguments.stimuli(subject, &mut warnings)?;
+    let signals = Signals::of_model(&subject.config()?, system)?;
+    let inputs = crate::vectors::model::names("inputs", &system.inputs);
+    let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &inputs, signals.all.len()));
+    let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>().map_err(|error| error.to_string())?;
     let (mut output, mut runs, mut counts): (Output, Vec<Run>, Vec<Vec<Counts>>) =
         (subject.output(files), Vec::new(), Vec::new());
-    for (stimulus, record) in stimuli.iter().zip(arguments.records(&stimuli)) {
+    for (index, (stimulus, record)) in stimuli.iter().zip(arguments.records(&stimuli)).enumerate() {
         let (mut simulation, mut recorder) =
             (Simulation::new(system, arguments.seed), record.as_ref().map(|_| Recorder::new(system)));
-        runs.push(simulate(&mut simulation, stimulus, recorder.as_mut(), is_printing)?);
+        runs.push(simulate(&mut simulation, stimulus, checkers.get(index), recorder.as_mut(), is_printing)?);
         warnings.extend(
             simulation
                 .wraps()
@@ -138,7 +157,7 @@ pub fn evidence(
         );
         counts.push(simulation.into_counts());
         if let Some((path, recorder)) = record.zip(recorder) {
-            output.file("Recorded", &path, |out| out.write_all(&recorder.finish()))?;
+            output.file("Recorded", &path, Content::Data, |out| out.write_all(&recorder.finish()))?;
         }
     }
     let (criterion, mcdc) = arguments.mcdc.criterion();
@@ -154,12 +173,12 @@ pub fn run(arguments: &Arguments, is_printing: bool) -> Result<bool, String> {
     let (failures, text): (Vec<String>, String) = (evidence.model.failures(), report::terminal(&evidence.model));
     if is_printing {
         super::warn(&evidence.model.warnings);
-        failures.iter().for_each(|failure| eprintln!("error: {}", gca_reports::printable(failure)));
+        failures.iter().for_each(|failure| crate::print_aside(&format!("error: {failure}\n")));
     }
     let written =
         output.json_and_html(&arguments.destinations, false, &gca_reports::Report::ModelCoverage(Box::new(evidence)));
     match is_printing {
-        true => eprint!("{}", output.written()),
+        true => crate::print_aside(&output.written()),
         false => crate::print(&(text + &output.written()))?,
     }
     written.map(|()| failures.is_empty())

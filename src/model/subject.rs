@@ -28,6 +28,8 @@ pub struct Subject {
     pub stated: StatedModel,
     /// What the paths in reports start from.
     base: PathBuf,
+    /// The configuration that names it.
+    configuration: Option<PathBuf>,
 }
 
 impl Choice {
@@ -59,14 +61,30 @@ impl Choice {
     pub fn open(&self) -> Result<Subject, String> {
         let (system, stated): (System, StatedModel) =
             self.stated().and_then(|stated| Ok((stated.open()?, stated))).map_err(|error| error.to_string())?;
-        Ok(Subject { system, stated, base: crate::evidence::base_of(&self.path) })
+        let config = Config::find(&self.path).map_err(|error| error.to_string())?;
+        let is_it = |configured: StatedModel| configured.file == stated.file && configured.chart == stated.chart;
+        let configuration =
+            config.path().filter(|_| config.model().ok().flatten().is_some_and(is_it)).map(Path::to_owned);
+        Ok(Subject { system, stated, base: crate::evidence::base_of(&self.path), configuration })
     }
 }
 
 impl Subject {
     pub fn configured(config: &Config, base: &Path) -> Result<Self, String> {
         let stated: StatedModel = config.model().map_err(|error| error.to_string())?.ok_or("no model is configured")?;
-        Ok(Subject { system: stated.open().map_err(|error| error.to_string())?, stated, base: base.to_owned() })
+        Ok(Subject {
+            system: stated.open().map_err(|error| error.to_string())?,
+            stated,
+            base: base.to_owned(),
+            configuration: config.path().map(Path::to_owned),
+        })
+    }
+
+    pub fn config(&self) -> Result<Config, String> {
+        self.configuration
+            .as_deref()
+            .map_or_else(|| Ok(Config::default()), Config::read)
+            .map_err(|error| error.to_string())
     }
 
     pub fn shown(&self, path: &Path) -> String {
@@ -75,7 +93,16 @@ impl Subject {
 
     pub fn evidence<T>(&self, assumptions: Vec<String>, model: T) -> Evidence<T> {
         let (name, file): (String, String) = (self.system.name.clone(), self.shown(&self.stated.file));
-        Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks: [], name, file, model }
+        Evidence {
+            format: REPORT_FORMAT,
+            tool: TOOL,
+            assumptions,
+            read: crate::table::accounts(&self.base),
+            checks: [],
+            name,
+            file,
+            model,
+        }
     }
 
     /// It overwrites neither the model nor these files.

@@ -5,7 +5,7 @@ use super::replay::{Table, recorded};
 use super::translation::{Translation, free_inputs, output_place, scratch_in};
 use super::wires::Wire;
 use crate::config::Config;
-use crate::gate::signals::Signals;
+use crate::gate::signals::Signal;
 use crate::spelling::quoted;
 use crate::vectors::code::Code;
 use gca_prover::engines::{Answer, Budget, Effort};
@@ -19,7 +19,7 @@ pub struct Comparison<'a> {
     pub config: &'a Config,
     pub code: &'a Code,
     pub model: &'a gca_model::System,
-    pub signals: &'a Signals,
+    pub signals: &'a [&'a Signal],
     pub work: &'a Path,
     pub budget: Budget,
 }
@@ -40,7 +40,7 @@ impl Comparison<'_> {
     }
 
     fn search(&self, effort: &mut Effort) -> Result<Result<String, Table>, String> {
-        let scratch: tempfile::TempDir = scratch_in(Some(self.work))?;
+        let scratch = scratch_in(Some(self.work))?;
         let (translation, mut terms, mut memory) =
             (Translation::new(self.model, scratch.path())?, Terms::default(), Memory::default());
         let (reference, (ports, variables)): (Code, (Vec<Wire>, Vec<Term>)) =
@@ -49,7 +49,7 @@ impl Comparison<'_> {
             (supply(&translation.config, &reference, &ports)?, supply(self.config, self.code, &ports)?);
         let expected: Plant = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
         let actual: Plant = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
-        let agrees = |own: &crate::gate::signals::Signal| {
+        let agrees = |own: &&Signal| {
             let place: usize = own.place.ok_or_else(|| format!("the code does not show the output `{}`", own.name))?;
             let (first, second): (&Wire, &Wire) =
                 (expected.output(&reference, output_place(&reference, &own.name)?)?, actual.output(self.code, place)?);
@@ -57,7 +57,7 @@ impl Comparison<'_> {
                 format!("the prover cannot compare `{}` as `{}` and as `{}`", own.name, first.ty, second.ty)
             })
         };
-        let each: Vec<Term> = self.signals.all.iter().map(agrees).collect::<Result<_, String>>()?;
+        let each: Vec<Term> = self.signals.iter().map(agrees).collect::<Result<_, String>>()?;
         let (is_same, is_real): (Term, Term) = (terms.all(each), terms.and(expected.is_real, actual.is_real));
         let mut gaps: Vec<(Term, &str)> = [&expected.gaps[..], &actual.gaps].concat();
         let has_failed: Term = terms.unless(expected.panics, actual.panics);

@@ -25,6 +25,7 @@ use gca_prover::requirements::Scenario;
 use gca_reports::Report;
 use gca_reports::proofs::{self, Evidence, Proofs};
 use requirements::{Job, Results};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use translation::{Translation, scratch_in};
 
@@ -77,6 +78,10 @@ impl Arguments {
         }
     }
 
+    pub fn plan(&self) -> crate::output::Plan {
+        self.destinations.plan(&[])
+    }
+
     fn names_a_model(&self) -> bool {
         self.input
             .source
@@ -86,12 +91,16 @@ impl Arguments {
     }
 
     fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, String> {
+        if let ([first, second, ..], None) = (&config.feature_files()[..], &self.requirements) {
+            let message = format!("there is {} as well; keep one of the two", second.display());
+            return Err(as_text(InputError::in_file(first, message)));
+        }
         let path: Option<PathBuf> = self.requirements.clone().or(config.feature_file());
         let path: PathBuf =
             path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.input.source.path)).join(FEATURE_FILE));
         let mut all: Vec<Scenario> = gca_prover::requirements::read(&path).map_err(as_text)?;
         let has = |own: &Scenario, id: &String| {
-            own.ids.iter().any(|own| own.eq_ignore_ascii_case(id.trim_start_matches('@')))
+            own.ids.iter().chain(&own.inherited_tags).any(|tag| tag.eq_ignore_ascii_case(id.trim_start_matches('@')))
         };
         if let Some(id) = self.only.iter().find(|id| !all.iter().any(|own| has(own, id))) {
             return Err(format!("{}: no scenario has the id `{id}`", path.display()));
@@ -141,6 +150,22 @@ impl Arguments {
     }
 }
 
+/// Each assumption of the scenarios, once.
+fn assumed_in(scenarios: &[Scenario], base: &Path) -> Vec<String> {
+    let mut users: BTreeMap<(u32, &str), Vec<&str>> = BTreeMap::new();
+    for scenario in scenarios {
+        for clause in scenario.assumptions() {
+            users.entry((clause.position.0, &clause.text)).or_default().push(&scenario.ids[0]);
+        }
+    }
+    let sentence = |((line, text), mut ids): ((u32, &str), Vec<&str>)| {
+        ids.dedup();
+        let file = shown(&scenarios[0].path, base);
+        format!("For {}, the inputs must keep `{text}` in every step ({file}:{line}).", ids.join(", "))
+    };
+    users.into_iter().map(sentence).collect()
+}
+
 /// Also gives the files that were read.
 pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Vec<PathBuf>), String> {
     let (scenarios, stated): (Vec<Scenario>, Option<StatedModel>) =
@@ -188,7 +213,8 @@ pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Vec
     let of_environment = environment
         .iter()
         .map(|own| format!("The inputs must be such as the chart `{}` can make.", own.name))
-        .chain(wiring);
+        .chain(wiring)
+        .chain(assumed_in(&scenarios, &base));
     let assumptions: Vec<String> =
         if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }.into_iter().chain(of_environment).collect();
     let subject: String =
@@ -200,7 +226,14 @@ pub fn evidence(arguments: &Arguments, config: &Config) -> Result<(Evidence, Vec
         .chain(model.iter().chain(&environment).flat_map(|own| own.files.clone()))
         .chain([scenarios[0].path.clone()]);
     Ok((
-        Evidence { format: REPORT_FORMAT, tool: TOOL, assumptions, checks: [], proofs },
+        Evidence {
+            format: REPORT_FORMAT,
+            tool: TOOL,
+            assumptions,
+            read: crate::table::accounts(&base),
+            checks: [],
+            proofs,
+        },
         read.flat_map(|own| own.canonicalize()).collect(),
     ))
 }

@@ -86,6 +86,7 @@ impl Table {
             name: name.to_owned(),
             origin,
             header_row: 1,
+            mentions: Vec::new(),
             columns,
             steps: steps as u64,
             clock: Clock::Rows((2..).take(steps).collect()),

@@ -121,6 +121,7 @@ impl Prover<'_> {
         let mut proof: Proof = Proof {
             id: scenario.ids[0].clone(),
             serves: scenario.ids.clone(),
+            inherits: scenario.inherited_tags.clone(),
             text: scenario.prose.clone(),
             clauses: scenario.clauses.iter().map(|own| own.text.clone()).collect(),
             place: format!("{}:{}", (self.job.shown)(&scenario.path), scenario.line),

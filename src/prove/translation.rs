@@ -15,11 +15,8 @@ pub struct Translation {
 }
 
 /// It is removed with all in it. An audit leaves what lies in `work` out of its inputs.
-pub fn scratch_in(work: Option<&Path>) -> Result<tempfile::TempDir, String> {
-    let parent = work.map_or_else(std::env::temp_dir, Path::to_owned);
-    let made =
-        std::fs::create_dir_all(&parent).and_then(|()| tempfile::Builder::new().prefix("gca-").tempdir_in(&parent));
-    made.map_err(|error| format!("cannot make a folder in {}: {error}", parent.display()))
+pub fn scratch_in(work: Option<&Path>) -> Result<gca_frontend::Scratch, String> {
+    work.map_or_else(gca_frontend::Scratch::new, gca_frontend::Scratch::inside)
 }
 
 /// A free wire for each of a model's inputs, and their variables.

@@ -156,7 +156,7 @@ impl Case {
 
     /// With none, it has passed.
     pub fn faults(&self, gca: &Path, projects: &BTreeMap<String, Files>) -> Result<Vec<String>, String> {
-        let scratch = tempfile::Builder::new().prefix("gca-").tempdir().map_err(|error| error.to_string())?;
+        let scratch = gca_frontend::Scratch::new()?;
         let Some(project) = &self.project else { return self.of_marks(gca, scratch.path()) };
         projects
             .get(project)

@@ -22,6 +22,12 @@ pub struct Arguments {
     destinations: Destinations,
 }
 
+impl Arguments {
+    pub fn plan(&self) -> crate::output::Plan {
+        self.destinations.plan_document(self.pdf.as_deref(), &["validation.pdf"])
+    }
+}
+
 #[derive(serde::Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Suite {

@@ -1,11 +1,11 @@
 //! `gca review`.
 
-use super::file::{Edit, Judgement, ReviewFile, Severity, is_same_person, name_of};
+use super::file::{Edit, Judgement, ReviewFile, Severity};
+use super::finding::{Finding, Opinion, findings_in, named};
 use crate::config::Config;
-use crate::spelling::suggestion;
-use gca_reports::Verdict;
-use gca_reports::review::{Identity, Review, Status, Tracking};
-use serde::Deserialize;
+use crate::currency::{Currency, Sources, folders_under};
+use crate::evidence::base_of;
+use gca_reports::review::Status;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 
@@ -35,6 +35,9 @@ pub struct Arguments {
     severity: Option<Severity>,
     #[arg(long, value_name = "NAME", requires = "action")]
     author: Option<String>,
+    /// Let the new reason take the place of a recorded review, and show what goes
+    #[arg(long, requires = "action", conflicts_with_all = ["reconfirm", "approve"])]
+    replace: bool,
     /// Keep the reasons of stale reviews for the code as it is now [default: of all]
     #[arg(long)]
     reconfirm: bool,
@@ -52,181 +55,16 @@ pub struct Arguments {
     report: PathBuf,
 }
 
-/// Of any command. With no anchors, no reason can excuse it.
-struct Finding {
-    id: String,
-    kind: String,
-    file: String,
-    function: String,
-    subject: String,
-    detail: String,
-    tracking: Tracking,
+/// The edits of one run, and what the user must hear of them.
+#[derive(Default)]
+struct Changes {
+    edits: Vec<Edit>,
+    told: String,
+    /// The reviews that would have gone.
+    kept: String,
 }
 
-#[derive(Deserialize)]
-struct Export {
-    format: u32,
-    reviews: Vec<Decision>,
-}
-
-/// What a person says of a finding.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Decision {
-    id: String,
-    /// As the person saw the finding.
-    identity: Identity,
-    status: Judgement,
-    severity: Option<Severity>,
-    reason: String,
-    author: Option<String>,
-}
-
-fn text(value: &Value, key: &str) -> String {
-    value[key].as_str().unwrap_or_default().to_owned()
-}
-
-fn of_analysis(own: &Value) -> Option<Finding> {
-    let [id, file, function, kind, rule] = ["id", "file", "function", "kind", "rule"].map(|key| text(own, key));
-    let detail: String = match Verdict::deserialize(&own["verdict"]) {
-        Ok(verdict) => format!("{}: `{}`", verdict.headline(&kind, &text(own, "operation")), text(own, "expression")),
-        Err(_) => text(own, "message"),
-    };
-    let (subject, tracking): (String, Tracking) =
-        (format!("{file}:{}, in `{function}`", own["line"]), Tracking::deserialize(own.get("tracking")?).ok()?);
-    Some(Finding { id, kind: kind + &rule, file, function, subject, detail, tracking })
-}
-
-fn of_gate(own: &Value) -> Option<Finding> {
-    let [id, kind, subject, detail, fingerprint] =
-        ["id", "kind", "subject", "detail", "fingerprint"].map(|key| text(own, key));
-    let identity: Identity = Identity {
-        anchors: Vec::from_iter((!fingerprint.is_empty()).then(|| id.clone())),
-        fingerprint,
-        ..Identity::default()
-    };
-    let (status, review) = (Status::deserialize(&own["status"]).ok()?, Review::deserialize(&own["review"]).ok());
-    let file: String = subject.split(':').next().unwrap_or_default().to_owned();
-    Some(Finding {
-        id,
-        kind,
-        file,
-        function: String::new(),
-        subject,
-        detail,
-        tracking: Tracking { status, identity, review, baseline: None },
-    })
-}
-
-fn findings(path: &Path) -> Result<Vec<Finding>, String> {
-    let report: Value =
-        crate::output::read_report(path).map_err(|error| format!("{error}; run `gca analyze` or `gca gate` first"))?;
-    let list = |pointer: &str| report.pointer(pointer).and_then(Value::as_array).into_iter().flatten();
-    let of_code = list("/checks").chain(list("/rules/findings")).filter_map(of_analysis);
-    Ok(of_code.chain(list("/gate/findings").filter_map(of_gate)).collect())
-}
-
-fn named<'a>(all: &'a [Finding], id: &str) -> Result<&'a Finding, String> {
-    let is_there = |own: &Finding| own.subject.split_once(", in `").is_some_and(|own| Path::new(own.0).ends_with(id));
-    let meant: Vec<&Finding> = all.iter().filter(|own| own.id.starts_with(id) || is_there(own)).collect();
-    match meant[..] {
-        _ if let Some(exact) = all.iter().find(|own| own.id == id) => Ok(exact),
-        [only] if !id.is_empty() => Ok(only),
-        [] => Err(format!("the report has no finding `{id}`{}", suggestion(id, all.iter().map(|own| own.id.as_str())))),
-        _ if id.contains(':') => {
-            let ids: Vec<String> = meant.iter().map(|own| format!("{} ({})", own.id, own.kind)).collect();
-            Err(format!("several findings are at `{id}`; choose among {}", ids.join(", ")))
-        }
-        _ => Err(format!("several findings start with `{id}`")),
-    }
-}
-
-impl Finding {
-    /// The key of its review, or of the one that it is to get.
-    fn key(&self) -> Result<String, String> {
-        let own: Option<&String> = self.tracking.review.as_ref().and_then(|review| review.key.as_ref());
-        own.or(self.tracking.identity.anchors.first())
-            .cloned()
-            .ok_or_else(|| format!("no reason can excuse `{}`: {}", self.id, self.detail))
-    }
-
-    /// Ties its review to the code as it is now. Whoever judged or approved it before has not seen that.
-    fn renewed(&self, author: Option<&String>, more: Vec<(&'static str, Option<String>)>) -> Result<Edit, String> {
-        let (key, Identity { anchors, near, fingerprint, values }): (String, &Identity) =
-            (self.key()?, &self.tracking.identity);
-        let subject: String = if self.function.is_empty() {
-            self.subject.clone()
-        } else {
-            format!("in `{}`, {}", self.function, self.detail)
-        };
-        let filled = |(key, text): (&'static str, String)| (key, Some(text).filter(|own| !own.is_empty()));
-        let first = [("finding", anchors[0].clone()), ("kind", self.kind.clone()), ("subject", subject)].map(filled);
-        let people = [
-            ("author", author.map(|own| own.trim().to_owned()).unwrap_or_default()),
-            ("approver", String::new()),
-            ("date", crate::clock::today()?),
-        ];
-        let last = [
-            ("values", values.clone()),
-            ("fingerprint", fingerprint.clone()),
-            ("also", anchors[1..].join(" ")),
-            ("near", near.join(" ")),
-        ];
-        Ok(Edit {
-            key,
-            fields: first.into_iter().chain(more).chain(people.map(filled)).chain(last.map(filled)).collect(),
-        })
-    }
-
-    fn judged(
-        &self,
-        status: Judgement,
-        severity: Option<Severity>,
-        reason: &str,
-        author: Option<&String>,
-    ) -> Result<Edit, String> {
-        if reason.trim().is_empty() {
-            return Err("a review needs a reason".to_owned());
-        }
-        self.renewed(
-            author,
-            vec![
-                ("status", Some(name_of(status))),
-                ("severity", severity.map(name_of)),
-                ("reason", Some(reason.to_owned())),
-            ],
-        )
-    }
-
-    fn approved(&self, name: &str, file: &ReviewFile) -> Result<Edit, String> {
-        let key: String = self.key()?;
-        let review = file.reviews.iter().find(|own| {
-            let (recorded, seen): (Identity, &Identity) = (own.identity(), &self.tracking.identity);
-            *own.finding.get_ref() == key
-                && (&recorded.fingerprint, &recorded.values) == (&seen.fingerprint, &seen.values)
-        });
-        match review.filter(|_| self.tracking.status != Status::Stale).map(|own| own.author.as_deref()) {
-            Some(Some(author)) if !is_same_person(author, name) && !name.trim().is_empty() => {
-                Ok(Edit { key, fields: vec![("approver", Some(name.trim().to_owned()))] })
-            }
-            Some(Some(_)) => Err(format!("the review of `{}` needs an approver other than its author", self.id)),
-            Some(None) => Err(format!("the review of `{}` names no author", self.id)),
-            None => Err(format!("`{}` has no review of the code and the values that the report shows", self.id)),
-        }
-    }
-
-    fn line(&self) -> String {
-        let review: String = self.tracking.in_words().map(|own| format!("    {own}\n")).unwrap_or_default();
-        format!(
-            "{}[{}] {}: {}\n    {}\n{review}",
-            self.tracking.status.name(),
-            self.kind,
-            self.id,
-            self.subject,
-            self.detail
-        )
-    }
-}
+const ADVICE_TO_REPLACE: &str = "help: `--replace` puts the new reason in the place of a recorded one";
 
 impl Arguments {
     fn is_in_group(&self, own: &Finding) -> bool {
@@ -248,88 +86,127 @@ impl Arguments {
         self.ids.iter().map(|id| named(all, id.trim())).chain(group.map(Ok)).collect()
     }
 
-    fn imported(&self, path: &Path, all: &[Finding]) -> Result<Vec<Edit>, String> {
-        let wrong = |message: &dyn std::fmt::Display| format!("{}: {message}", path.display());
-        let export: Export = serde_json::from_str(&gca_frontend::read_text(path).map_err(|error| error.to_string())?)
-            .map_err(|error| wrong(&error))?;
-        if export.format != 1 {
-            return Err(wrong(&format!("this gca reads format 1, not format {}", export.format)));
-        }
-        let now: Vec<&Identity> = all.iter().map(|own| &own.tracking.identity).collect();
-        let pairs =
-            super::matching::pair(&now, &export.reviews.iter().map(|own| &own.identity).collect::<Vec<&Identity>>());
-        let edit = |(index, own): (usize, &Decision)| {
-            let position: Option<usize> =
-                pairs.iter().position(|pair| pair.is_some_and(|pair| pair.earlier == index && pair.change.is_none()));
-            let finding: &Finding = position
-                .map(|own| &all[own])
-                .ok_or_else(|| wrong(&format!("`{}` is gone or has changed since the page was written", own.id)))?;
-            finding.judged(
-                own.status,
-                own.severity,
-                &own.reason,
-                own.author.as_ref().filter(|name| !name.trim().is_empty()).or(self.author.as_ref()),
-            )
-        };
-        export.reviews.iter().enumerate().map(edit).collect()
+    fn config_for(&self, path: &Path) -> Result<Config, String> {
+        self.config.as_deref().map_or_else(|| Config::find(path), Config::read).map_err(|error| error.to_string())
     }
 
-    fn edits(&self, all: &[Finding], file: &ReviewFile) -> Result<Vec<Edit>, String> {
-        let has_review = |own: &Finding| {
-            own.key().is_ok_and(|key| file.reviews.iter().any(|review| *review.finding.get_ref() == key))
+    /// The report may be of a folder above or below the path, as long as that has the same review file.
+    fn refuse_other_code(&self, report: &Value, review_file: &Path) -> Result<(), String> {
+        let files = ["/sources", "/coverage/files"].into_iter().find_map(|list| report.pointer(list)?.as_array());
+        let sources = Sources::new(
+            files.into_iter().flatten().filter_map(|file| file["path"].as_str().zip(file["text"].as_str())),
+        );
+        let shares_file = |folder: &PathBuf| {
+            let home = |file: &Path| base_of(&file.with_file_name("."));
+            !matches!(sources.at(folder), Currency::Absent)
+                && self
+                    .config_for(folder)
+                    .is_ok_and(|config| home(&ReviewFile::path_for(&config, folder)) == home(review_file))
         };
-        if let Some(path) = &self.import {
-            self.imported(path, all)
-        } else if let Some(reason) = &self.reason {
-            let chosen: Vec<&Finding> = self.chosen(all, |own| own.tracking.status.fails())?;
-            chosen.iter().map(|own| own.judged(self.status, self.severity, reason, self.author.as_ref())).collect()
-        } else if let Some(name) = &self.approve {
-            let waits =
-                |own: &Finding| matches!(own.tracking.status, Status::Unapproved | Status::Open) && has_review(own);
-            self.chosen(all, waits)?.iter().map(|own| own.approved(name, file)).collect()
-        } else {
-            let renewed = |own: &&Finding| {
-                if has_review(own) {
-                    own.renewed(self.author.as_ref(), Vec::new())
-                } else {
-                    Err(format!("`{}` has no review to reconfirm", own.id))
-                }
-            };
-            self.chosen(all, |own| own.tracking.status == Status::Stale)?.iter().map(renewed).collect()
+        let base = base_of(&self.path);
+        let folders = base.ancestors().map(Path::to_owned).chain(folders_under(&base).skip(1));
+        let folders = folders.chain(folders_under(&base_of(&review_file.with_file_name("."))));
+        let report = self.report.display();
+        match if sources.is_empty() { return Ok(()) } else { sources.among(folders.filter(shares_file)) } {
+            Currency::Same(_) => Ok(()),
+            Currency::Changed(file) => Err(format!(
+                "{report} is of another project, or of code that has changed since: {} differs; make the report again",
+                file.display()
+            )),
+            Currency::Absent => Err(format!(
+                "{report} is of another project than {}; name the path that the report is of",
+                self.path.display()
+            )),
         }
+    }
+
+    fn judge(
+        &self,
+        finding: &Finding,
+        opinion: &Opinion,
+        file: &ReviewFile,
+        changes: &mut Changes,
+    ) -> Result<(), String> {
+        let edit = finding.judged(opinion, file)?;
+        match finding.recorded(file).filter(|review| Opinion::of(review) != *opinion) {
+            Some(review) if self.replace => {
+                changes.told += &format!("Replaced for {}: {}\n", finding.id, review.in_words())
+            }
+            Some(review) => {
+                changes.kept += &format!("Kept for {}: {}\n", finding.id, review.in_words());
+                return Ok(());
+            }
+            None => {}
+        }
+        changes.edits.push(edit);
+        Ok(())
+    }
+
+    fn changes(&self, all: &[Finding], file: &ReviewFile) -> Result<Changes, String> {
+        let mut changes = Changes::default();
+        let author = self.author.as_deref();
+        if let Some(path) = &self.import {
+            for (finding, opinion) in super::import::read(path, all, file, author)? {
+                self.judge(finding, &opinion, file, &mut changes)?;
+            }
+        } else if let Some(reason) = &self.reason {
+            let opinion = Opinion::new(self.status, self.severity, reason, author);
+            for finding in self.chosen(all, |finding| finding.tracking.status.fails())? {
+                self.judge(finding, &opinion, file, &mut changes)?;
+            }
+        } else if let Some(name) = &self.approve {
+            let waits = |finding: &Finding| {
+                matches!(finding.tracking.status, Status::Unapproved | Status::Open) && finding.recorded(file).is_some()
+            };
+            for finding in self.chosen(all, waits)? {
+                changes.edits.push(finding.approved(name, file)?);
+                let approved = finding.recorded(file).map(|review| review.in_words()).unwrap_or_default();
+                changes.told += &format!("Approved for {}: {approved}\n", finding.id);
+            }
+        } else {
+            for finding in self.chosen(all, |finding| finding.tracking.status == Status::Stale)? {
+                finding.recorded(file).ok_or_else(|| format!("`{}` has no review to reconfirm", finding.id))?;
+                changes.edits.push(finding.renewed(author, Vec::new(), file)?);
+            }
+        }
+        Ok(changes)
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), String> {
-    let all: Vec<Finding> = findings(&arguments.report)?;
-    if arguments.reason.is_none() && arguments.approve.is_none() && arguments.import.is_none() && !arguments.reconfirm {
-        return crate::print(&gca_reports::printable(
-            &arguments.chosen(&all, |_| true)?.into_iter().map(Finding::line).collect::<String>(),
-        ));
-    }
+    let report = crate::output::read_report(&arguments.report)
+        .map_err(|error| format!("{error}; run `gca analyze` or `gca gate` first"))?;
+    let all = findings_in(&report);
     std::fs::metadata(&arguments.path).map_err(|error| format!("{}: {error}", arguments.path.display()))?;
-    let config: Config = arguments
-        .config
-        .as_deref()
-        .map_or_else(|| Config::find(&arguments.path), Config::read)
-        .map_err(|error| error.to_string())?;
-    // Two runs at once would otherwise each lose the other's reviews. Not every system can lock a folder.
-    let folder = std::fs::File::open(ReviewFile::path_for(&config, &arguments.path).with_file_name("."));
-    folder.iter().for_each(|own| _ = own.lock());
-    let file: ReviewFile = ReviewFile::read(&config, &arguments.path).map_err(|error| error.to_string())?;
-    // Identities name files from the review file's folder, which until now was that of the analysed path.
-    let is_elsewhere = |own: &&Finding| !own.function.is_empty() && !file.path.with_file_name(&own.file).exists();
-    if let Some(own) = all.iter().find(is_elsewhere).filter(|_| config.path().is_none() && !file.path.exists()) {
-        return Err(format!("{} has no `{}`; name the path that the report is of", arguments.path.display(), own.file));
+    let config = arguments.config_for(&arguments.path)?;
+    let path = ReviewFile::path_for(&config, &arguments.path);
+    arguments.refuse_other_code(&report, &path)?;
+    if arguments.reason.is_none() && arguments.approve.is_none() && arguments.import.is_none() && !arguments.reconfirm {
+        let lines: String = arguments.chosen(&all, |_| true)?.into_iter().map(Finding::line).collect();
+        return crate::print(&gca_reports::printable(&lines));
     }
-    let edits: Vec<Edit> = arguments.edits(&all, &file)?;
+    // Two runs at once would otherwise each lose the other's reviews. Not every system can lock a folder.
+    let folder = std::fs::File::open(path.with_file_name("."));
+    folder.iter().for_each(|folder| _ = folder.lock());
+    let file = ReviewFile::read(&config, &arguments.path).map_err(|error| error.to_string())?;
+    let Changes { edits, told, kept } = arguments.changes(&all, &file)?;
+    // A group leaves out what has a review. What was chosen one by one is recorded whole or not at all.
+    let is_group = arguments.import.is_none() && arguments.ids.is_empty();
+    if !kept.is_empty() && (edits.is_empty() || !is_group) {
+        return Err(format!("nothing is recorded, as that would replace a review\n{kept}{ADVICE_TO_REPLACE}"));
+    }
     if edits.is_empty() {
         return Err("no finding of the report needs that; name findings by their ids, or with `--kind`, `--function` or `--file`".to_owned());
     }
-    let lacks_author = |own: &Edit| own.fields.contains(&("author", None));
+    let lacks_author = |edit: &Edit| edit.fields.contains(&("author", None));
     if file.policy.second_approver && edits.iter().any(lacks_author) {
         return Err("this project demands a second approver, so a review needs `--author`".to_owned());
     }
     file.record(&edits)?;
-    crate::print(&gca_reports::printable(&format!("Reviews recorded in {}: {}\n", file.path.display(), edits.len())))
+    let advice = if kept.is_empty() { String::new() } else { format!("{kept}{ADVICE_TO_REPLACE}\n") };
+    crate::print(&gca_reports::printable(&format!(
+        "{told}{advice}Reviews recorded in {}: {}\n",
+        file.path.display(),
+        edits.len()
+    )))
 }

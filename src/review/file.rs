@@ -7,6 +7,7 @@ use gca_frontend::InputError;
 use gca_reports::review::{self as report, Identity, Status};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 
@@ -23,7 +24,7 @@ pub enum Judgement {
     ToFix,
 }
 
-#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Severity {
     Low,
@@ -45,9 +46,11 @@ pub struct Review {
     pub status: Judgement,
     pub reason: Spanned<String>,
     pub subject: Option<String>,
-    severity: Option<Severity>,
+    pub severity: Option<Severity>,
     pub author: Option<String>,
     approver: Option<String>,
+    /// The digest of what was approved.
+    approved: Option<String>,
     date: Option<toml::Value>,
     // The rest of an identity, with spaces between the parts of each.
     #[serde(default)]
@@ -74,12 +77,36 @@ impl Review {
         }
     }
 
+    /// Of all that an approver answers for.
+    pub fn digest_for(&self, approver: &str) -> String {
+        let status = name_of(self.status);
+        let severity = self.severity.map(name_of).unwrap_or_default();
+        let people = [self.author.as_deref().unwrap_or_default(), approver];
+        let judged = [self.finding.get_ref(), &self.also, &self.fingerprint, &self.values];
+        let words = [&status, &severity, self.reason.get_ref()];
+        fingerprint(words.into_iter().chain(judged).map(String::as_str).chain(people))
+    }
+
+    /// The approver, or else why the one that it names does not count.
+    fn approval(&self) -> Option<Result<&str, String>> {
+        let approver = self.approver.as_deref().filter(|name| !name.trim().is_empty())?;
+        Some(match &self.approved {
+            Some(digest) if *digest == self.digest_for(approver) => Ok(approver),
+            Some(_) => Err(format!("changed since {approver} approved it")),
+            None => Err(format!("the approval by {approver} needs confirming")),
+        })
+    }
+
+    pub fn in_words(&self) -> String {
+        let (_, review) = self.judge(None, Policy::default());
+        format!("{}: {}", review.judgement, review.in_words())
+    }
+
     /// What it makes of a finding that has changed in this way since.
     pub fn judge(&self, change: Option<&str>, policy: Policy) -> (Status, report::Review) {
-        let names: Option<(&str, &str)> = self.author.as_deref().zip(self.approver.as_deref());
-        let is_approved: bool = names.is_some_and(|(author, approver)| {
-            ![(author, approver), (author, ""), (approver, "")].iter().any(|own| is_same_person(own.0, own.1))
-        });
+        let approver = self.approval().and_then(Result::ok);
+        let author = self.author.as_deref().filter(|name| !name.trim().is_empty());
+        let is_approved = author.zip(approver).is_some_and(|(author, approver)| !is_same_person(author, approver));
         let status: Status = match self.status {
             _ if change.is_some() => Status::Stale,
             Judgement::ToFix => Status::ToFix,
@@ -92,7 +119,8 @@ impl Review {
             reason: self.reason.get_ref().clone(),
             severity: self.severity.map(name_of),
             author: self.author.clone(),
-            approver: self.approver.clone(),
+            approver: approver.map(str::to_owned),
+            lapsed: self.approval().and_then(Result::err),
             date: self.date.as_ref().map(|own| own.as_str().map_or_else(|| own.to_string(), str::to_owned)),
             change: change.map(str::to_owned),
         };
@@ -120,6 +148,8 @@ pub struct ReviewFile {
     text: String,
     pub reviews: Vec<Review>,
     pub policy: Policy,
+    /// The position of each review, by each of its anchors.
+    positions: HashMap<String, usize>,
 }
 
 pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
@@ -132,8 +162,10 @@ impl ReviewFile {
     /// Beside `gca.toml`. With none, it is the nearest from `code` upwards, or else beside the code.
     pub fn path_for(config: &Config, code: &Path) -> PathBuf {
         let folder: PathBuf = crate::evidence::base_of(code);
-        let nearest = || folder.ancestors().map(|own| own.join(FILE_NAME)).find(|own| own.exists());
-        config.path().map(|_| config.beside(FILE_NAME)).or_else(nearest).unwrap_or_else(|| folder.join(FILE_NAME))
+        let existing = |usual: PathBuf| crate::config::in_any_case(&usual).into_iter().next();
+        let nearest = || folder.ancestors().find_map(|above| existing(above.join(FILE_NAME)));
+        let beside = || existing(config.beside(FILE_NAME)).unwrap_or_else(|| config.beside(FILE_NAME));
+        config.path().map(|_| beside()).or_else(nearest).unwrap_or_else(|| folder.join(FILE_NAME))
     }
 
     /// It need not exist yet.
@@ -158,7 +190,16 @@ impl ReviewFile {
                 return Err(wrong(finding.span().start, "this finding has two reviews"));
             }
         }
-        Ok(ReviewFile { path, text, reviews, policy: config.policy() })
+        let numbered = || reviews.iter().enumerate();
+        let further =
+            numbered().flat_map(|(index, review)| review.also.split_whitespace().map(move |anchor| (anchor, index)));
+        let keys = numbered().map(|(index, review)| (review.finding.get_ref().as_str(), index));
+        let positions = further.chain(keys).map(|(anchor, index)| (anchor.to_owned(), index)).collect();
+        Ok(ReviewFile { path, text, reviews, policy: config.policy(), positions })
+    }
+
+    pub fn with_anchor(&self, anchor: &str) -> Option<&Review> {
+        self.positions.get(anchor).map(|&index| &self.reviews[index])
     }
 
     /// All else stays, comments too, and the file is never half written.
@@ -168,7 +209,7 @@ impl ReviewFile {
         let list =
             document.entry("review").or_insert_with(|| toml_edit::ArrayOfTables::new().into()).as_array_of_tables_mut();
         let list = list.ok_or_else(|| failed(&"each review must be a `[[review]]`"))?;
-        let mut positions: std::collections::HashMap<String, usize> =
+        let mut positions: HashMap<String, usize> =
             self.reviews.iter().enumerate().map(|(index, own)| (own.finding.get_ref().clone(), index)).collect();
         for Edit { key, fields } in edits {
             let position: usize = *positions.entry(key.clone()).or_insert(list.len());
@@ -198,7 +239,8 @@ impl ReviewFile {
         // A file from Windows keeps its line endings, and so its history.
         let uses_crlf: bool = std::fs::read(&self.path).is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
         let text: String = if uses_crlf { document.to_string().replace('\n', "\r\n") } else { document.to_string() };
-        crate::output::replace(&self.path, |out| out.write_all(text.as_bytes())).map_err(|error| failed(&error))
+        crate::output::write(&self.path, crate::output::Content::Edit, &[], |out| out.write_all(text.as_bytes()))
+            .map_err(|error| failed(&error))
     }
 }
 

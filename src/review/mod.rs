@@ -3,7 +3,9 @@
 mod command;
 mod comments;
 mod file;
+mod finding;
 mod identity;
+mod import;
 mod matching;
 mod shapes;
 mod sources;

@@ -12,6 +12,28 @@ pub struct Binding<'a> {
     pub columns: Vec<Option<&'a Column>>,
 }
 
+/// The row of the first value that the next replaces before any step comes, and what to say of such values.
+pub fn unseen_values(column: &Column) -> Option<(u32, String)> {
+    let samples = &column.samples;
+    let differs = |first: &Sample, second: &Sample| first.cell.text != second.cell.text;
+    // A step change is often written as the old and the new value at one time.
+    let is_lost = |&index: &usize| {
+        let sample = &samples[index];
+        let next = &samples[index + 1];
+        sample.step == next.step
+            && differs(sample, next)
+            && sample.cell.text != "-"
+            && samples[..index].last().is_none_or(|before| differs(before, sample))
+    };
+    let mut lost = (0..samples.len().saturating_sub(1)).filter(is_lost);
+    let row = samples[lost.next()?].row;
+    let count = lost.count() + 1;
+    Some((
+        row,
+        format!("no step sees this value of `{}`, as the next comes within the period ({count} such)", column.name),
+    ))
+}
+
 impl<'a> Binding<'a> {
     /// `outputs` may have columns, which are not read.
     pub fn new(
@@ -32,30 +54,12 @@ impl<'a> Binding<'a> {
                     .origin
                     .error(column.named_at, format!("this is the second column for `{}`", names.signals[signal].0)));
             }
-            // A step change is often written as the old and the new value at one time.
-            let (samples, differs) = (&column.samples, |a: &Sample, b: &Sample| a.cell.text != b.cell.text);
-            let is_lost = |&index: &usize| {
-                let (own, next) = (&samples[index], &samples[index + 1]);
-                own.step == next.step
-                    && differs(own, next)
-                    && samples[..index].last().is_none_or(|before| differs(before, own))
-            };
-            let mut lost = (0..samples.len().saturating_sub(1)).filter(|_| !signals.is_empty()).filter(is_lost);
-            warnings.extend(lost.next().map(|first| {
-                let message = format!(
-                    "no step sees this value of `{}`, as the next comes within the period ({} such)",
-                    column.name,
-                    lost.count() + 1
-                );
-                column.origin.error((samples[first].row, column.index), message).to_string()
-            }));
+            if let Some((row, message)) = unseen_values(column).filter(|_| !signals.is_empty()) {
+                warnings.push(column.origin.error((row, column.index), message).to_string());
+            }
         }
         if !unused.is_empty() {
-            warnings.push(format!(
-                "{}: no input goes by these columns, so they are not used: {}",
-                vector.name,
-                quoted(unused, ", ")
-            ));
+            warnings.push(format!("{}: no input goes by these columns: {}", vector.name, quoted(unused, ", ")));
         }
         Ok(Binding { names, vector, columns })
     }

@@ -2,7 +2,8 @@
 
 use super::layouts::{Reader, SIGNAL, STEP, TIME, VALUE, reserved};
 use super::names::Names;
-use crate::table::{self, Cell, Row, Table};
+pub use crate::table::Origin;
+use crate::table::{self, Cell, Layout, Row, Table};
 use gca_frontend::InputError;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -10,12 +11,6 @@ use std::rc::Rc;
 /// A time this many periods after a step still belongs to it, as decimal fractions are not exact.
 const TOLERANCE: f64 = 1e-6;
 const MOST_STEPS: f64 = 1e8;
-
-pub struct Origin {
-    pub path: PathBuf,
-    pub sheet: Option<String>,
-    pub has_decimal_commas: bool,
-}
 
 pub struct Sample {
     /// From 0.
@@ -41,6 +36,16 @@ pub struct Vector {
     pub columns: Vec<Column>,
     pub steps: u64,
     pub clock: Clock,
+    pub mentions: Vec<Mention>,
+}
+
+/// A text of a vector that may name requirements.
+pub struct Mention {
+    pub origin: Rc<Origin>,
+    pub place: (u32, usize),
+    pub text: String,
+    /// Whether it is in the column for them, and so is all ids.
+    pub is_list: bool,
 }
 
 #[derive(Clone)]
@@ -60,16 +65,6 @@ impl Clock {
                 format!("step {} (at {} s)", step + 1, ((first + step as f64 * period) * 1e9).round() / 1e9)
             }
         }
-    }
-}
-
-impl Origin {
-    pub fn error(&self, (row, column): (u32, usize), message: impl std::fmt::Display) -> InputError {
-        let digits = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
-        let letters: String =
-            digits.map(|digit| char::from(b'A' + (digit % 26) as u8)).collect::<Vec<_>>().into_iter().rev().collect();
-        let sheet = self.sheet.as_ref().map(|name| format!("sheet `{name}`, ")).unwrap_or_default();
-        InputError::at(&self.path, (row, column as u32 + 1), format!("{sheet}row {row}, column {letters}: {message}"))
     }
 }
 
@@ -126,21 +121,19 @@ fn tables(path: &Path, inputs: &Names) -> Result<Vec<Table>, InputError> {
         }
         None => has(row, TIME) || has(row, STEP),
     };
-    // A table that lacks a column must get its error, even beside one that is whole.
-    let partial = table::read_all(path, None, &|row| {
-        is_whole(row) || has(row, TIME) || row.cells.iter().any(|cell| inputs.may_name_signal(&cell.text))
-    })?;
-    let mut tables = table::read_all(path, None, &is_whole)?;
-    let others: Vec<Table> =
-        partial.into_iter().filter(|own| tables.iter().all(|whole| whole.sheet != own.sheet)).collect();
-    let is_data = |own: &Table| {
-        own.sheet.is_none()
-            || own.header.cells.iter().filter(|cell| inputs.may_name_signal(&cell.text)).count()
-                + usize::from(has(&own.header, TIME))
-                > 1
+    let count_known = |row: &Row| {
+        row.cells.iter().filter(|cell| inputs.may_name_signal(&cell.text)).count() + usize::from(has(row, TIME))
     };
-    let has_none = tables.is_empty();
-    tables.extend(others.into_iter().filter(|own| has_none || is_data(own)));
+    // A table that lacks a column must get its error, even beside one that is whole.
+    let is_partial = |row: &Row| count_known(row) > 1;
+    let is_data = |row: &Row| {
+        let names_input = row.cells.iter().any(|cell| inputs.may_name_signal(&cell.text));
+        names_input && row.filled().count() > 1 && !row.filled().any(Cell::is_prose)
+    };
+    let mut tables = table::read_all(path, None, &Layout { headers: &[&is_whole, &is_partial], is_data: &is_data })?;
+    if tables.is_empty() {
+        tables = table::read_all(path, None, &Layout { headers: &[&|row| count_known(row) > 0], is_data: &is_data })?;
+    }
     let names = required().take(8).map(|signal| {
         inputs.signals[signal].0.split_once('.').map_or(inputs.signals[signal].0.as_str(), |(_, own)| own)
     });
@@ -165,13 +158,8 @@ pub fn read(
         let all = tables(path, inputs)?;
         let has_several = all.len() > 1;
         for table in all {
-            let origin = Rc::new(Origin {
-                path: path.clone(),
-                sheet: table.sheet.clone(),
-                has_decimal_commas: table.has_decimal_commas,
-            });
-            let mut reader = Reader { inputs, table, origin: origin.clone() };
-            reader.tidy()?;
+            let reader = Reader::new(inputs, table)?;
+            let origin = reader.origin.clone();
             let (is_series, sheet) = (!reader.reserved(TIME).is_empty(), origin.sheet.clone().filter(|_| has_several));
             let mut columns = if is_series { reader.by_time() } else { reader.by_rows() }?;
             let mut name = shown(path) + &sheet.as_ref().map(|sheet| format!(" ({sheet})")).unwrap_or_default();
@@ -189,20 +177,20 @@ pub fn read(
                     }
                 }
             }
-            let (rows, times): (Vec<u32>, _) = (
-                reader.table.rows.iter().map(|row| row.number).collect(),
-                is_series.then(|| reader.extent()).transpose()?,
-            );
+            let (rows, times): (Vec<u32>, _) =
+                (reader.rows.iter().map(|row| row.number).collect(), is_series.then(|| reader.extent()).transpose()?);
             match (vectors.iter_mut().find(|(vector, _)| vector.name == name), times) {
                 (Some((vector, Some(all))), Some(times)) => {
                     vector.columns.extend(columns);
+                    vector.mentions.extend(reader.mentions());
                     all.extend(times);
                 }
                 (_, times) => vectors.push((
                     Vector {
                         name,
                         origin,
-                        header_row: reader.table.header.number,
+                        header_row: reader.header.number,
+                        mentions: reader.mentions(),
                         columns,
                         steps: rows.len() as u64,
                         clock: Clock::Rows(rows),

@@ -1,9 +1,9 @@
 //! Reads the columns of one table, in each layout that a vector may have.
 
-use super::columns::{Column, Origin, Sample};
+use super::columns::{Column, Mention, Origin, Sample};
 use super::names::Names;
 use crate::config::seconds_in;
-use crate::table::{Cell, Row, Table, simplified};
+use crate::table::{Cell, Row, Table, bare_unit, is_remark, simplified};
 use gca_frontend::InputError;
 use std::rc::Rc;
 
@@ -13,9 +13,16 @@ pub const SIGNAL: &[&str] = &["signal", "name", "signalname", "input"];
 pub const VALUE: &[&str] = &["value", "data"];
 
 pub struct Reader<'a> {
-    pub inputs: &'a Names,
-    pub table: Table,
+    inputs: &'a Names,
     pub origin: Rc<Origin>,
+    pub header: Row,
+    pub rows: Vec<Row>,
+    remarks: Vec<Row>,
+}
+
+/// Whether a column of this name lists the requirements that its vector serves.
+pub fn is_for_requirements(heading: &str) -> bool {
+    simplified(heading).trim_end_matches('s') == "requirement"
 }
 
 /// The columns with one of these headings. An input of that name comes first.
@@ -47,57 +54,95 @@ fn cell_at(row: &Row, index: usize) -> Cell {
     row.cells.get(index).cloned().unwrap_or_default()
 }
 
-impl Reader<'_> {
-    pub fn reserved(&self, headings: &[&str]) -> Vec<usize> {
-        reserved(self.inputs, &self.table.header, headings)
+impl<'a> Reader<'a> {
+    pub fn new(inputs: &'a Names, table: Table) -> Result<Self, InputError> {
+        let Table { origin, header, units, rows, remarks } = table;
+        let mut reader = Reader { inputs, origin: Rc::new(origin), header, rows, remarks };
+        if reader.rows.is_empty() {
+            return Err(reader.origin.error((reader.header.number, 0), "there is no row below this header"));
+        }
+        units.iter().try_for_each(|units| reader.take_units_of_time(units))?;
+        (0..reader.header.cells.len()).try_for_each(|column| reader.account_for_blank_heading(column))?;
+        Ok(reader)
     }
 
-    /// Drops comments and repeated headers, and moves a row of units into the header.
-    pub fn tidy(&mut self) -> Result<(), InputError> {
-        let Table { header, rows, .. } = &mut self.table;
-        let is_header =
-            |row: &Row| row.cells.iter().map(|cell| &cell.text).eq(header.cells.iter().map(|cell| &cell.text));
-        // A row that fills the table is data, whatever its first cell.
-        let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.text.is_empty()).count();
-        let has_numbers = |row: &Row| {
-            row.cells[1..].iter().any(|cell| cell.text.starts_with(|c: char| c.is_ascii_digit() || c == '-'))
-        };
-        let is_comment = |row: &Row| {
-            ["# ", "% ", "//"].iter().any(|mark| row.cells[0].text.starts_with(mark))
-                && !has_numbers(row)
-                && (filled(row) == 1 || filled(row) != filled(header))
-        };
-        rows.retain(|row| !is_header(row) && !is_comment(row));
-        let is_unit = |cell: &Cell| {
-            cell.text.is_empty()
-                || cell.text.starts_with(['[', '('])
-                    && cell.text.ends_with([']', ')'])
-                    && !cell.text.contains(char::is_numeric)
-        };
-        if rows.first().is_some_and(|row| row.cells.iter().all(is_unit)) {
-            header.cells.iter_mut().zip(rows.remove(0).cells).for_each(|(heading, unit)| heading.text += &unit.text);
-        }
-        let surplus = self.table.rows.iter().find_map(|row| Some((row.number, self.table.surplus_in(row)?)));
-        match surplus {
-            Some((row, (column, message))) => Err(self.origin.error((row, column), message)),
-            None if self.table.rows.is_empty() => {
-                Err(self.origin.error((self.table.header.number, 0), "there is no row below this header"))
+    pub fn reserved(&self, headings: &[&str]) -> Vec<usize> {
+        reserved(self.inputs, &self.header, headings)
+    }
+
+    fn take_units_of_time(&mut self, units: &Row) -> Result<(), InputError> {
+        for column in self.reserved(TIME) {
+            let heading = &mut self.header.cells[column].text;
+            match (unit_apart(heading).1, bare_unit(units.text(column))) {
+                (_, "" | "-") => {}
+                (None, unit) => *heading += &format!(" [{unit}]"),
+                (Some(stated), unit) if seconds_in(stated) == seconds_in(unit) => {}
+                (Some(stated), unit) => {
+                    let message = format!("this gives the unit `{unit}`, and the heading `{stated}`");
+                    return Err(self.origin.error((units.number, column), message));
+                }
             }
-            None => Ok(()),
         }
+        Ok(())
+    }
+
+    /// Only prose, and the numbers of the rows in the first column, can be no signal.
+    fn account_for_blank_heading(&self, column: usize) -> Result<(), InputError> {
+        let mut filled = self.rows.iter().filter(|row| !row.text(column).is_empty());
+        if !self.header.text(column).is_empty() || filled.clone().next().is_none() {
+            return Ok(());
+        }
+        let counts_from =
+            |first: usize| (first..).zip(&self.rows).all(|(number, row)| row.text(0) == number.to_string());
+        // Fewer numbers could be the values of a flag.
+        let is_index = column == 0 && self.rows.len() > 2 && (counts_from(0) || counts_from(1));
+        if let Some(row) = filled.find(|row| !is_index && !row.cells[column].is_prose()) {
+            let message = "this column has values and no heading; name its signal, or head it `comment` to skip it";
+            return Err(self.origin.error((row.number, column), message));
+        }
+        self.origin.note(&format!("column {} has no heading and no signal, and is passed over", column + 1));
+        Ok(())
+    }
+
+    pub fn mentions(&self) -> Vec<Mention> {
+        let mention = |row: &Row, column: usize, text: String, is_list: bool| Mention {
+            origin: self.origin.clone(),
+            place: (row.number, column),
+            text,
+            is_list,
+        };
+        // The commas of a list may have divided it into cells.
+        let joined = |row: &Row| row.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<&str>>().join(",");
+        let mut all: Vec<Mention> = self.remarks.iter().map(|row| mention(row, 0, joined(row), false)).collect();
+        for (column, heading) in self.header.cells.iter().enumerate() {
+            let is_list = is_for_requirements(&heading.text);
+            let rows = self.rows.iter().filter(|row| is_list || row.text(column).contains(':'));
+            all.extend(rows.map(|row| mention(row, column, row.text(column).to_owned(), is_list)));
+        }
+        all
+    }
+
+    /// With one row for each sample, no further column can hold a signal.
+    fn refuse_further_columns(&self, used: &[usize]) -> Result<(), InputError> {
+        let is_harmless = |heading: &str| {
+            is_remark(heading) || is_for_requirements(heading) || simplified(heading).starts_with("unit")
+        };
+        let mut further = self.signal_columns().filter(|column| !used.contains(column));
+        let Some(column) = further.find(|&column| !is_harmless(self.header.text(column))) else { return Ok(()) };
+        let message = "each row here is one sample, so this column cannot be used; give its values rows of their own, or start its heading with `#` to skip it";
+        Err(self.origin.error((self.header.number, column), message))
     }
 
     fn seconds(&self, row: &Row, column: usize) -> Result<f64, InputError> {
-        let (cell, heading) = (cell_at(row, column), &self.table.header.cells[column].text);
+        let (cell, heading) = (cell_at(row, column), &self.header.cells[column].text);
         let digits = cell.text.trim_end_matches(char::is_alphabetic);
         let unit =
             Some(&cell.text[digits.len()..]).filter(|unit| !unit.is_empty()).or(unit_apart(heading).1).unwrap_or("s");
         let wrong = |message: String| self.origin.error((row.number, column), message);
         if let Some(unit) = unit_apart(heading).1.filter(|unit| seconds_in(unit).is_none()) {
-            return Err(self.origin.error(
-                (self.table.header.number, column),
-                format!("`{unit}` is no unit of time, such as `s` or `ms`"),
-            ));
+            return Err(self
+                .origin
+                .error((self.header.number, column), format!("`{unit}` is no unit of time, such as `s` or `ms`")));
         }
         let number =
             Cell { text: digits.to_owned(), ..cell }.plain_number(self.origin.has_decimal_commas).map_err(wrong)?;
@@ -107,20 +152,14 @@ impl Reader<'_> {
     }
 
     fn column(&self, index: usize) -> Column {
-        let name = self.table.header.cells[index].text.clone();
-        Column {
-            name,
-            origin: self.origin.clone(),
-            named_at: (self.table.header.number, index),
-            index,
-            samples: Vec::new(),
-        }
+        let name = self.header.cells[index].text.clone();
+        Column { name, origin: self.origin.clone(), named_at: (self.header.number, index), index, samples: Vec::new() }
     }
 
     fn signal_columns(&self) -> impl Iterator<Item = usize> {
         let others = [self.reserved(TIME), self.reserved(STEP)].concat();
-        (0..self.table.header.cells.len())
-            .filter(move |index| !others.contains(index) && !self.table.header.cells[*index].text.is_empty())
+        (0..self.header.cells.len())
+            .filter(move |index| !others.contains(index) && !self.header.cells[*index].text.is_empty())
     }
 
     /// One row a step.
@@ -131,13 +170,13 @@ impl Reader<'_> {
             };
             let is_gap =
                 |two: &&[Row]| number(&two[0]).zip(number(&two[1])).is_some_and(|(last, next)| last + 1 != next);
-            if let Some(two) = self.table.rows.windows(2).find(is_gap) {
+            if let Some(two) = self.rows.windows(2).find(is_gap) {
                 let message = "each row is one step, and this number does not follow the last; to hold values, use a column `time`";
                 return Err(self.origin.error((two[1].number, index), message));
             }
         }
         let samples = |index: usize| {
-            (0..).zip(&self.table.rows).map(move |(step, row)| Sample {
+            (0..).zip(&self.rows).map(move |(step, row)| Sample {
                 step,
                 seconds: 0.0,
                 row: row.number,
@@ -154,10 +193,11 @@ impl Reader<'_> {
     pub fn by_time(&self) -> Result<Vec<Column>, InputError> {
         let (times, mut columns): (Vec<usize>, Vec<Column>) = (self.reserved(TIME), Vec::new());
         let names = self.reserved(SIGNAL).first().copied().filter(|_| self.reserved(VALUE).len() == 1);
+        names.iter().try_for_each(|&names| self.refuse_further_columns(&[names, self.reserved(VALUE)[0]]))?;
         for index in names.map_or_else(|| self.signal_columns().collect(), |_| self.reserved(VALUE)) {
             let (time, first) = (times.iter().copied().rfind(|&time| time < index).unwrap_or(times[0]), columns.len());
             columns.extend(names.is_none().then(|| self.column(index)));
-            for row in self.table.rows.iter().filter(|row| !cell_at(row, index).text.is_empty()) {
+            for row in self.rows.iter().filter(|row| !cell_at(row, index).text.is_empty()) {
                 let name = names.map(|names| (names, cell_at(row, names).text));
                 let known = name.as_ref().map_or(Some(first), |(_, name)| {
                     columns.iter().position(|column| column.name.eq_ignore_ascii_case(name))
@@ -181,7 +221,7 @@ impl Reader<'_> {
     /// Every time, those of rows without a value included.
     pub fn extent(&self) -> Result<Vec<f64>, InputError> {
         let filled = self.reserved(TIME).into_iter().flat_map(|time| {
-            self.table.rows.iter().filter(move |row| !cell_at(row, time).text.is_empty()).map(move |row| (row, time))
+            self.rows.iter().filter(move |row| !cell_at(row, time).text.is_empty()).map(move |row| (row, time))
         });
         filled.map(|(row, time)| self.seconds(row, time)).collect()
     }

@@ -4,8 +4,9 @@ pub mod binding;
 pub mod code;
 pub mod columns;
 mod driver;
+mod files;
 pub mod interface;
-mod layouts;
+pub mod layouts;
 pub mod model;
 pub mod names;
 pub mod outputs;
@@ -21,8 +22,11 @@ use crate::copy::Copy;
 use crate::cover::Measured;
 use crate::cover::workshop::Workshop;
 use crate::evidence::{base_of, shown};
+use crate::gate::expectations::{may_hold_expectations, objections_to_code};
 use crate::source::Source;
 use crate::spelling::quoted;
+use code::Code;
+use columns::Vector;
 use gca_frontend::{InputError, Loaded, Options};
 use gca_instrument::runtime::Store;
 use interface::Interface;
@@ -30,7 +34,7 @@ use script::Script;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"];
+pub use files::{any_files_at, files_at};
 
 const USUAL_TIMEOUT: &str = "10";
 
@@ -70,59 +74,19 @@ impl Arguments {
     }
 }
 
+struct Component {
+    interface: Interface,
+    scripts: Vec<Script>,
+    /// The vectors, if one of them has more than inputs.
+    expecting: Option<(Code, Vec<Vector>)>,
+}
+
 /// Vectors that are read and checked.
 pub struct Prepared {
     loaded: Loaded,
-    components: Vec<(Interface, Vec<Script>)>,
+    components: Vec<Component>,
     timeout: Duration,
     overflow_wraps: bool,
-}
-
-/// The tables at or under a path. What spreadsheets leave beside an open file is none.
-fn list(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), InputError> {
-    if !path.is_dir() {
-        files.push(path.to_owned());
-        return Ok(());
-    }
-    let entries =
-        std::fs::read_dir(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
-    let is_wanted = |path: &PathBuf| {
-        let (name, extension) = (
-            path.file_name().unwrap_or_default().to_string_lossy().to_lowercase(),
-            path.extension().unwrap_or_default(),
-        );
-        let is_table =
-            EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) && !name.starts_with("readme");
-        !name.starts_with(['.', '~']) && (is_table || path.is_dir() && !path.is_symlink())
-    };
-    let mut wanted: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_wanted).collect();
-    wanted.sort();
-    wanted.iter().try_for_each(|path| list(path, files))
-}
-
-/// As `files_at`, but a folder may be empty.
-pub fn any_files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
-    let mut files: Vec<PathBuf> = Vec::new();
-    paths.iter().try_for_each(|path| list(path, &mut files))?;
-    files_at(&files)
-}
-
-/// Each once.
-pub fn files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
-    let mut files: Vec<PathBuf> = Vec::new();
-    for path in paths {
-        let before = files.len();
-        list(path, &mut files)?;
-        files.get(before).ok_or_else(|| {
-            InputError::in_file(
-                path,
-                format!("there is no vector in this folder: no file ends in {}", quoted(EXTENSIONS, ", ")),
-            )
-        })?;
-    }
-    let mut seen = std::collections::BTreeSet::new();
-    files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
-    Ok(files)
 }
 
 /// The components that `--component` leaves.
@@ -165,12 +129,13 @@ fn choose(arguments: &Arguments, loaded: &Loaded, harnesses: Vec<Harness>) -> Re
         .ok_or_else(|| "the component has no `vectors` in gca.toml; name some with `--vectors`".to_owned())
 }
 
+/// Also gives the vectors, if one of them has more than inputs.
 fn read(
     loaded: &Loaded,
     harness: &Harness,
     base: &Path,
     measured: &mut Measured,
-) -> Result<(Interface, Vec<Script>), InputError> {
+) -> Result<(Component, Option<Vec<Vector>>), InputError> {
     let (interface, files) = (Interface::of(&loaded.program, harness)?, files_at(&harness.vectors)?);
     measured.inputs.extend(files.iter().flat_map(|file| file.canonicalize()));
     let inputs =
@@ -180,7 +145,9 @@ fn read(
     let scripts =
         vectors.iter().map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
     let scripts: Vec<Script> = scripts.collect::<Result<_, _>>()?;
-    Ok((interface, scripts))
+    let expects =
+        vectors.iter().flat_map(|vector| &vector.columns).any(|column| may_hold_expectations(column, &inputs.names));
+    Ok((Component { interface, scripts, expecting: None }, expects.then_some(vectors)))
 }
 
 pub fn prepare(
@@ -194,21 +161,46 @@ pub fn prepare(
         (source.load(&Options { wants_defaults: true, ..options.clone() })?, |error: InputError| error.to_string());
     let harnesses = choose(arguments, &loaded, config.harnesses(&loaded.program).map_err(as_text)?)?;
     config.apply(&mut loaded.program).map_err(as_text)?;
-    let components = harnesses.iter().map(|harness| read(&loaded, harness, &base_of(&source.path), measured));
-    let components = components.collect::<Result<_, _>>().map_err(as_text)?;
+    let mut components = Vec::new();
+    for harness in &harnesses {
+        let (component, vectors) = read(&loaded, harness, &base_of(&source.path), measured).map_err(as_text)?;
+        let only_this = Arguments::of_component(Some(loaded.program[harness.schedule.step].name.to_owned()));
+        let code = vectors.as_ref().map(|_| Code::load(&only_this, source, config, options)).transpose()?;
+        components.push(Component { expecting: code.zip(vectors), ..component });
+    }
     Ok(Prepared { loaded, components, timeout: arguments.timeout, overflow_wraps: config.states_wrapping() })
 }
 
 impl Prepared {
-    pub fn run(self, workshop: &Workshop, copy: &mut Copy, measured: &mut Measured) -> Result<(), String> {
-        let drivers = driver::add(&self.loaded, self.components.iter().map(|(interface, _)| interface), copy)?;
+    pub fn run(
+        self,
+        config: &Config,
+        workshop: &Workshop,
+        copy: &mut Copy,
+        measured: &mut Measured,
+    ) -> Result<(), String> {
+        let drivers = driver::add(&self.loaded, self.components.iter().map(|component| &component.interface), copy)?;
         workshop.install(copy, Store::Driver)?;
-        for (driver, (_, scripts)) in drivers.iter().zip(&self.components) {
+        let mut first_run = measured.runs.len();
+        for (driver, Component { scripts, .. }) in drivers.iter().zip(&self.components) {
             let program = driver.build(workshop, copy, self.overflow_wraps, false)?;
             for script in scripts {
                 measured.runs.push(driver::run(workshop, &program, copy, script, self.timeout)?);
                 workshop.collect(copy, &mut measured.counts, |_| script.name.clone())?;
             }
+        }
+        for Component { scripts, expecting, .. } in self.components {
+            let objections = match expecting {
+                Some((code, vectors)) => objections_to_code(config, code, vectors, workshop, copy, self.timeout)?,
+                None => Vec::new(),
+            };
+            for (run, objection) in measured.runs[first_run..].iter_mut().zip(objections) {
+                if let Some(detail) = objection.filter(|_| run.passed) {
+                    run.passed = false;
+                    run.detail = detail;
+                }
+            }
+            first_run += scripts.len();
         }
         Ok(())
     }

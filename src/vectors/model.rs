@@ -120,18 +120,24 @@ impl Stimulus {
     }
 }
 
-/// Also gives the files.
+pub struct Read {
+    pub vectors: Vec<Vector>,
+    /// One for each vector.
+    pub stimuli: Vec<Stimulus>,
+    pub files: Vec<PathBuf>,
+}
+
 pub fn read(
     system: &System,
     paths: &[PathBuf],
     shown: &dyn Fn(&Path) -> String,
     warnings: &mut Vec<String>,
-) -> Result<(Vec<Stimulus>, Vec<PathBuf>), InputError> {
+) -> Result<Read, InputError> {
     let files: Vec<PathBuf> = super::files_at(paths)?;
     let (inputs, outputs): (Names, Names) = (names("inputs", &system.inputs), names("outputs", &system.outputs));
     let vectors: Vec<Vector> = columns::read(&files, &inputs, system.period, shown, warnings)?;
     let stimulus = |vector: &Vector| Stimulus::of(system, vector, &Binding::new(&inputs, &outputs, vector, warnings)?);
-    Ok((vectors.iter().map(stimulus).collect::<Result<_, _>>()?, files))
+    Ok(Read { stimuli: vectors.iter().map(stimulus).collect::<Result<_, _>>()?, vectors, files })
 }
 
 /// No other column may be read back as an input, or as a time.

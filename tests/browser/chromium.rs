@@ -37,15 +37,28 @@ impl Browser {
         let answers: BufReader<ChildStdout> = BufReader::new(process.stdout.take().unwrap());
         let mut browser: Browser =
             Browser { process, answers, session: Value::Null, calls: 0, errors: Vec::new(), _profile: profile };
-        let target: Value = browser.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
-        browser.session =
-            browser.call("Target.attachToTarget", json!({"targetId": target, "flatten": true}))["sessionId"].take();
-        ["Page.enable", "Runtime.enable", "Log.enable"].iter().for_each(|own| _ = browser.call(own, json!({})));
-        browser.call(
-            "Emulation.setDeviceMetricsOverride",
-            json!({"width": 1500, "height": 760, "deviceScaleFactor": 1, "mobile": false}),
-        );
+        browser.new_tab();
         browser
+    }
+
+    /// Opens an empty one, and turns to it.
+    pub fn new_tab(&mut self) {
+        self.session = Value::Null;
+        let target = self.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
+        self.session =
+            self.call("Target.attachToTarget", json!({"targetId": target, "flatten": true}))["sessionId"].take();
+        ["Page.enable", "Runtime.enable", "Log.enable"].iter().for_each(|method| _ = self.call(method, json!({})));
+        let screen = json!({"width": 1500, "height": 760, "deviceScaleFactor": 1, "mobile": false});
+        self.call("Emulation.setDeviceMetricsOverride", screen);
+    }
+
+    pub fn tab(&self) -> Value {
+        self.session.clone()
+    }
+
+    pub fn turn_to(&mut self, tab: &Value) {
+        self.session = tab.clone();
+        self.call("Page.bringToFront", json!({}));
     }
 
     pub fn call(&mut self, method: &str, parameters: Value) -> Value {

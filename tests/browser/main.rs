@@ -60,6 +60,26 @@ impl Browser {
         ));
     }
 
+    /// Saves the drafts as `gca-reviews.json`, and gives their reasons.
+    fn export(&mut self, folder: &TempDir) -> Vec<String> {
+        let file = folder.path().join("gca-reviews.json");
+        _ = std::fs::remove_file(&file);
+        self.call("Page.setDownloadBehavior", json!({"behavior": "allow", "downloadPath": folder.path()}));
+        self.click("#export");
+        for _ in (0..600).take_while(|_| std::fs::metadata(&file).map_or(true, |saved| saved.len() == 0)) {
+            self.value("new Promise(done => setTimeout(done, 50))");
+        }
+        let export: serde_json::Value = serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
+        export["reviews"].as_array().unwrap().iter().map(|draft| text(draft, "reason").to_owned()).collect()
+    }
+
+    /// What another tab stores arrives a little later.
+    fn wait_for(&mut self, selector: &str, wanted: &str) {
+        let found = (0..600)
+            .any(|_| self.text(selector) == wanted || self.value("new Promise(done => setTimeout(done, 50))") == true);
+        assert!(found, "{selector} has {}", self.text(selector));
+    }
+
     /// Where each listed finding is.
     fn listed(&mut self) -> String {
         self.texts(".item .faint").iter().map(|own| own.rsplit(' ').next().unwrap()).collect::<Vec<_>>().join(" ")
@@ -131,13 +151,7 @@ fn a_typed_reason_is_imported_and_markup_stays_text() {
     page.enter("<b>team</b>");
     page.reopen(&folder, "");
     assert_eq!((page.text("#export"), page.text(".item .bold")), ("Export 1 draft".to_owned(), "draft · ".to_owned()));
-    page.call("Page.setDownloadBehavior", json!({"behavior": "allow", "downloadPath": folder.path()}));
-    page.click("#export");
-    for _ in (0..600)
-        .take_while(|_| std::fs::metadata(folder.path().join("gca-reviews.json")).map_or(true, |own| own.len() == 0))
-    {
-        page.value("new Promise(done => setTimeout(done, 50))");
-    }
+    assert_eq!(page.export(&folder), [MARKUP]);
     let import = ["review", ".", "--import", "gca-reviews.json"];
     assert_says(&gca(folder.path(), &import), 0, ": 1");
     assert_eq!(gca(folder.path(), &["audit", "."]).status, 0);
@@ -174,4 +188,71 @@ fn a_difference_shows_both_sides_and_a_mismatch_its_signals() {
     let sides = page.texts(".sides > div");
     assert!(sides[0].contains("PRESS_CYCLES - 1") && sides[1].contains("(PRESS_CYCLES) - 2"), "{sides:?}");
     assert!(page.text(".line.chosen").contains("else if !self.trip") && page.errors.is_empty());
+}
+
+const TWO_ALARMS: &str = "pub fn next(a: u8) -> u8 { a + 1 }\npub fn last(a: u8) -> u8 { a - 1 }";
+const IMPORT: [&str; 4] = ["review", ".", "--import", "gca-reviews.json"];
+
+#[test]
+fn a_draft_goes_once_it_is_recorded_and_never_replaces_a_newer_review_unasked() {
+    let folder = project(&[("lib.rs", TWO_ALARMS)]);
+    let run = |arguments: &[&str]| gca(folder.path(), arguments);
+    run(&["analyze", "."]);
+    let Some(mut page) = opened(&folder, "stale drafts in the review page") else { return };
+    page.press("r");
+    page.enter("Small inputs");
+    page.export(&folder);
+    assert_says(&run(&IMPORT), 0, ": 1");
+    run(&["analyze", "."]);
+    page.reopen(&folder, "");
+    assert_eq!(page.value("localStorage.getItem('gca-drafts-1')"), "{}");
+
+    assert_eq!(page.listed(), "lib.rs:2");
+    page.press("r");
+    page.enter("Never zero");
+    page.export(&folder);
+    assert_says(&run(&["review", ".", "lib.rs:2", "--status", "to-fix", "--reason", "Zero at start"]), 0, ": 1");
+    assert_says(&run(&[&IMPORT[..], &["--replace"]].concat()), 2, "Zero at start");
+    assert_eq!(run(&["analyze", "."]).status, 1);
+    page.reopen(&folder, "");
+    assert_eq!(
+        page.value("[document.querySelector('#export').hidden, document.querySelector('.overtaken').hidden]"),
+        json!([true, false])
+    );
+    page.press("r");
+    page.enter("!");
+    assert_eq!(page.value("document.querySelector('#export').hidden"), true);
+
+    page.click("[name=keep]");
+    page.export(&folder);
+    assert_says(&run(&IMPORT), 2, "Zero at start");
+    assert_says(&run(&[&IMPORT[..], &["--replace"]].concat()), 0, "to-fix: Zero at start");
+    assert_eq!((run(&["analyze", "."]).status, page.errors.clone()), (0, vec![]));
+}
+
+#[test]
+fn two_tabs_lose_no_draft_and_revive_none() {
+    let folder = project(&[("lib.rs", TWO_ALARMS)]);
+    gca(folder.path(), &["analyze", "."]);
+    let Some(mut page) = opened(&folder, "two tabs of the review page") else { return };
+    let first = page.tab();
+    page.new_tab();
+    page.reopen(&folder, "");
+    let second = page.tab();
+    page.press("j");
+    page.press("r");
+    page.enter("second");
+    page.turn_to(&first);
+    page.wait_for("#export", "Export 1 draft");
+    page.press("r");
+    page.enter("first");
+    assert_eq!(page.export(&folder), ["first", "second"]);
+
+    page.turn_to(&second);
+    page.wait_for("#export", "Export 2 drafts");
+    page.select("[name=reason]", "");
+    page.turn_to(&first);
+    page.wait_for("#export", "Export 1 draft");
+    page.select("[name=reason]", "first, again");
+    assert_eq!((page.export(&folder), page.errors.clone()), (vec!["first, again".to_owned()], vec![]));
 }

@@ -92,6 +92,64 @@ pub fn replaced(share: u8) -> u8 { (&Fixed as &dyn dep::Valve).open(share) }";
 }
 
 #[test]
+fn the_caller_may_choose_a_type_of_the_dependency() {
+    let library = "pub trait Order { fn word(bytes: &[u8]) -> u8; fn name() -> u8 { unimplemented!() } }
+pub enum Little {}
+impl Order for Little { fn word(bytes: &[u8]) -> u8 { bytes[1] } }
+pub trait Share { fn share(&self, by: u8) -> u8; }
+impl<T: Copy> Share for T { fn share(&self, by: u8) -> u8 { 100 / by } }";
+    let code = "pub fn word<B: dep::Order>(bytes: &[u8]) -> u8 { B::word(bytes) }
+pub fn whole<B: dep::Order>(bytes: &[u8; 2]) -> u8 { B::word(bytes) }
+pub fn name<B: dep::Order>() -> u8 { B::name() }
+pub fn share(value: impl dep::Share, by: u8) -> u8 { value.share(by) }";
+    let folder = with_dependency(2021, library, "fn main() {}");
+    std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+    let run = analyze(folder.path());
+    assert_eq!(run.alarms(), ["src/lib.rs:1 out-of-bounds", "src/lib.rs:3 panic", "src/lib.rs:4 division-by-zero"]);
+    assert_eq!(run.report["summary"]["fails"], 0);
+}
+
+#[test]
+fn a_hidden_type_of_the_dependency_is_dropped_and_used() {
+    let library = "pub struct Bomb(pub u8);
+impl Drop for Bomb { fn drop(&mut self) { assert!(self.0 != 0) } }
+pub struct Holder(Box<dyn Send>);
+pub fn holder() -> Holder { Holder(Box::new(Bomb(0))) }
+pub struct Ratio(pub u8);
+impl core::fmt::Debug for Ratio { fn fmt(&self, _: &mut core::fmt::Formatter) -> core::fmt::Result { Ok(_ = 1 / self.0) } }
+pub trait Part { fn size(&self) -> u8 { panic!() } }
+impl Part for Ratio {}";
+    let cases = [
+        "pub fn f() { let _kept: Box<dyn Send> = Box::new(dep::Bomb(0)); }",
+        "pub fn f() { dep::holder(); }",
+        "pub fn f(_: dep::Holder) {}",
+        "pub fn f() { let mut all: Vec<Box<dyn Send>> = vec![Box::new(dep::Bomb(0))]; all.clear() }",
+        "pub fn f() -> impl Sized { dep::Bomb(0) }",
+        "pub fn f() -> Box<dyn Send> { Box::new(dep::Bomb(0)) }",
+        "pub fn f() -> impl dep::Part { dep::Ratio(0) }",
+        "pub fn f() -> impl Iterator<Item = impl core::fmt::Debug> { core::iter::once(dep::Ratio(0)) }",
+    ];
+    let folder = with_dependency(2021, library, "fn main() {}");
+    for code in cases {
+        std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+        let alarms = analyze(folder.path()).alarms();
+        assert!(
+            alarms.iter().any(|alarm| alarm.ends_with(":1 panic") || alarm.ends_with(":1 division-by-zero")),
+            "{code}"
+        );
+    }
+}
+
+#[test]
+fn modules_may_import_each_others_names() {
+    let module =
+        |name: char| format!("mod {name} {{ use super::*; pub fn {name}1() -> u8 {{ 0 }} }} pub use {name}::*;\n");
+    let library = ('a'..='p').map(module).collect::<String>()
+        + "mod last { use super::*; pub fn gap() -> u8 { a1().min(b1()) } } pub use last::*;";
+    assert_kinds(&library, "fn main() { let _ = 10 / dep::gap(); }", &["1 division-by-zero"]);
+}
+
+#[test]
 fn edition_2015_is_read() {
     let library = "mod inner { use Gap; pub trait Source { fn read(&self, u8) -> Result<u8, ()>; }
     pub fn async(source: &Source, dyn: Gap) -> Result<u8, ()> { Ok(match try!(source.read(0)) { 0...9 => ::base() + dyn.0, _ => 1 }) } }

@@ -6,6 +6,7 @@ pub mod ledger;
 mod options;
 pub mod plan;
 pub mod rustc;
+pub mod scratch;
 pub mod source;
 
 pub use options::{Options, Reading};
@@ -71,7 +72,7 @@ impl Contents {
             let loops_back = entry.canonicalize().is_ok_and(|real| here.starts_with(real));
             // Cargo marks its builds with the first, and vendored copies of dependencies with the second.
             let is_cargos = ["CACHEDIR.TAG", ".cargo-checksum.json"].iter().any(|mark| entry.join(mark).is_file());
-            if hidden || loops_back || is_cargos {
+            if hidden || loops_back || is_cargos || scratch::is_working_copy(&entry) {
                 continue;
             } else if entry.join(MANIFEST).is_file() {
                 self.packages.insert(entry.canonicalize().map_err(unreadable)?);

@@ -9,7 +9,7 @@ use crate::defs::{DefId, DefKind, MODEL};
 use crate::infer::Meaning;
 use crate::name::{Name, intern};
 use crate::ty::{Head, Ty};
-use gca_ir::{Callee, CheckKind, Condition, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
+use gca_ir::{Callee, CheckKind, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
 
 impl Builder<'_, '_> {
     pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
@@ -133,14 +133,17 @@ impl Builder<'_, '_> {
         let name = self.context.defs[def].name;
         match self.lowering.target(def, generic) {
             Target::Defined(item, generic) => self.call_defined(item, generic, arguments, ty),
-            Target::Replaceable(item, generic) => self.call_replaceable(item, generic, Callee::Outside, arguments, ty),
+            Target::Replaceable(item, generic) => self.call_replaceable(item, generic, arguments, ty),
             Target::Constructor(def) => self.construct(def, arguments, ty),
             Target::Intrinsic(name) => self.intrinsic(name, generic, arguments, ty),
-            Target::Virtual(key, Some(generic)) => {
-                self.call_replaceable(def, generic, Callee::Virtual(key), arguments, ty)
+            Target::Virtual(key) => {
+                self.try_library_impls(def, generic, &arguments);
+                self.call_unseen(Callee::Virtual(key), def, name, arguments, ty)
             }
-            Target::Virtual(key, None) => self.call_unseen(Callee::Virtual(key), def, name, arguments, ty),
-            Target::Outside => self.call_unseen(Callee::Outside, def, name, arguments, ty),
+            Target::Outside => {
+                self.try_library_impls(def, generic, &arguments);
+                self.call_unseen(Callee::Outside, def, name, arguments, ty)
+            }
             Target::Operator(kind) => self.call(Callee::Unseen(kind), name, arguments, ty),
             Target::Unseen(name) => self.call(Callee::Unseen(CheckKind::Call), name, arguments, ty),
             Target::Callback(symbol) => {
@@ -152,27 +155,15 @@ impl Builder<'_, '_> {
     }
 
     /// The caller's impl may keep the provided body of a method, or replace it.
-    fn call_replaceable(
-        &mut self,
-        method: DefId,
-        generic: Vec<Ty>,
-        replacement: Callee,
-        arguments: Vec<Value>,
-        ty: Ty,
-    ) -> Value {
+    fn call_replaceable(&mut self, method: DefId, generic: Vec<Ty>, arguments: Vec<Value>, ty: Ty) -> Value {
         let result = self.local(ty);
         let replaced = self.block();
         let after = self.block();
-        if let Callee::Virtual(_) = replacement {
-            let question = Callee::Intrinsic(Intrinsic::IsCallersObject);
-            let is_callers = self.call(question, "", arguments[..1].to_vec(), Head::Bool.into());
-            self.require(Condition::is_true(is_callers.operand), replaced);
-        }
         self.maybe_jump(replaced);
         let provided = self.call_defined(method, generic, arguments.clone(), ty);
         self.define(result, provided);
         self.end(Terminator::Goto(after), replaced);
-        let value = self.call_unseen(replacement, method, self.context.defs[method].name, arguments, ty);
+        let value = self.call_unseen(Callee::Outside, method, self.context.defs[method].name, arguments, ty);
         self.define(result, value);
         self.end(Terminator::Goto(after), after);
         self.own(result, true);
@@ -197,7 +188,7 @@ impl Builder<'_, '_> {
         self.call_declared(callee, operation, declaration, arguments, ty)
     }
 
-    fn call_defined(&mut self, item: DefId, generic: Vec<Ty>, arguments: Vec<Value>, ty: Ty) -> Value {
+    pub(super) fn call_defined(&mut self, item: DefId, generic: Vec<Ty>, arguments: Vec<Value>, ty: Ty) -> Value {
         let signature = self.lowering.normalize(self.context.signature(item).substitute(&generic));
         let function = self.lowering.function(Instance::Item(item, generic));
         self.call_as_declared(function, self.context.defs[item].name, signature, None, arguments, ty)

@@ -14,7 +14,18 @@ impl Builder<'_, '_> {
         } else if value.ty.has(HAS_UNKNOWN) && self.lowering.may_lead_to_code(to) {
             self.call(Callee::Unseen(CheckKind::Call), "a function in a value with no source", vec![value], to)
         } else {
+            self.hand_out_drop(value.ty);
             self.call(Callee::Outside, "", vec![value], to)
+        }
+    }
+
+    /// A value whose type gca loses sight of may be dropped at any time.
+    fn hand_out_drop(&mut self, ty: Ty) {
+        if self.lowering.drops_dependency(ty) {
+            let glue = self.lowering.function(Instance::Drop(ty));
+            let pointer_type = Ty::new(Head::FunctionPointer, &[ty.reference(true), Ty::unit()]);
+            let pointer = self.temporary(pointer_type, Rvalue::FunctionAddress(glue));
+            self.call(Callee::Outside, "drop", vec![pointer], Ty::unit());
         }
     }
 
@@ -40,6 +51,9 @@ impl Builder<'_, '_> {
                 if own.head == Head::Array && wanted.head == Head::Slice {
                     let array = self.take(content.value());
                     return self.temporary(to, Rvalue::Record(vec![array]));
+                }
+                if wanted.has(HAS_UNKNOWN) {
+                    self.hand_out_drop(own);
                 }
                 // A boxed `dyn` is kept outside, where its methods become entry points.
                 let pointer = self.borrow(content.clone(), true);

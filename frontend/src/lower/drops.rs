@@ -55,6 +55,31 @@ impl Lowering<'_> {
         self.has_drop_impls && self.drop_need(ty) == DropNeed::Code
     }
 
+    /// Whether dropping it may run a dependency's code. The user's own `Drop` is an entry point wherever it may be hidden.
+    pub(super) fn drops_dependency(&mut self, ty: Ty) -> bool {
+        let defs = self.context.defs;
+        let mut parts = Vec::from_iter(self.has_dependency_drops.then_some(ty));
+        let mut next = 0;
+        while let Some(&part) = parts.get(next) {
+            next += 1;
+            let is_of_dependency = matches!(part.head, Head::Data(id) if defs.is_of_dependency(id));
+            if is_of_dependency && self.has_drop_impl(part)
+                || matches!(part.head, Head::Dyn(_))
+                || self.has_sourceless_drop(part)
+            {
+                return true;
+            }
+            let inner: Vec<Ty> = self.parts(part).into_iter().filter(|inner| !parts.contains(inner)).collect();
+            parts.extend(inner);
+        }
+        false
+    }
+
+    /// Under this key a vtable has the drop of its type, if that runs a dependency's code.
+    pub(super) fn drop_key(&mut self) -> MethodKey {
+        self.method_key(Head::Function(self.context.core_member("ops", "Drop", "drop")).into())
+    }
+
     /// Whether dropping it may run code that has no source, and that is not the standard library's.
     fn has_sourceless_drop(&mut self, ty: Ty) -> bool {
         let Some(path) = ty.sourceless_path().filter(|_| self.has_drop_impls) else { return false };
@@ -71,6 +96,7 @@ impl Lowering<'_> {
     fn drop_need(&mut self, ty: Ty) -> DropNeed {
         match ty.head {
             Head::Unknown if self.has_sourceless_drop(ty) => return DropNeed::Code,
+            Head::Dyn(_) if self.has_dependency_drops => return DropNeed::Code,
             Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => return DropNeed::Outside,
             Head::Data(_) | Head::Tuple | Head::Array | Head::Slice | Head::Closure(..) => {}
             _ => return DropNeed::Nothing,
@@ -86,6 +112,7 @@ impl Lowering<'_> {
             need = need.max(match part.head {
                 Head::Data(_) if self.has_drop_impl(part) => DropNeed::Code,
                 Head::Unknown if self.has_sourceless_drop(part) => DropNeed::Code,
+                Head::Dyn(_) if self.has_dependency_drops => DropNeed::Code,
                 Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => DropNeed::Outside,
                 _ => DropNeed::Nothing,
             });
@@ -192,6 +219,11 @@ impl Builder<'_, '_> {
     pub fn drop_location(&mut self, location: Location) {
         match self.lowering.drop_need(location.ty) {
             DropNeed::Code if let Some(path) = location.ty.sourceless_path() => self.drop_sourceless(location, path),
+            DropNeed::Code if matches!(location.ty.head, Head::Dyn(_)) => {
+                let key = self.lowering.drop_key();
+                let object = self.borrow(location, true);
+                self.call(Callee::Virtual(key), "drop", vec![object], Ty::unit());
+            }
             DropNeed::Nothing => {}
             DropNeed::Outside => drop(self.call(Callee::Outside, "", Vec::new(), Ty::unit())),
             DropNeed::Code => {

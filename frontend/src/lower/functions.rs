@@ -20,10 +20,7 @@ impl Lowering<'_> {
                 builder.unit()
             }),
             Instance::Discard(ty) => {
-                let function = self.glue(&[*ty, Ty::unit()], |builder, _| {
-                    builder.drop_location(builder.location_of(Local(1)));
-                    builder.unit()
-                });
+                let function = self.discard(*ty);
                 let def = match ty.head {
                     Head::Data(def) if self.context.defs[def].krate != MODEL => def,
                     _ => return function,
@@ -34,7 +31,20 @@ impl Lowering<'_> {
                 Function { written_for: Some(site), ..function }
             }
             Instance::Pointer(ty) => self.pointer(*ty),
-            Instance::Promised(ty, def) => Function { written_for: self.site_of_result(*def), ..self.pointer(*ty) },
+            Instance::Promised(hidden, method, def) => {
+                let function = match method {
+                    Some(method) => self.pointer(*method),
+                    None => self.discard(*hidden),
+                };
+                Function { written_for: self.site_of_result(*def), ..function }
+            }
+            Instance::Trial(method, generic) => {
+                let signature = self.trial_signature(*method, generic);
+                self.glue(&signature, |builder, arguments| {
+                    builder.try_each_body(*method, generic, &arguments);
+                    builder.unit()
+                })
+            }
             Instance::Sourceless(signature) => self.glue(signature.arguments, |builder, arguments| {
                 builder.call(
                     Callee::Unseen(CheckKind::Call),
@@ -87,6 +97,13 @@ impl Lowering<'_> {
             let result = body(builder, arguments);
             builder.define(Local(0), result);
             builder.diverge(Terminator::Return);
+        })
+    }
+
+    fn discard(&mut self, ty: Ty) -> Function {
+        self.glue(&[ty, Ty::unit()], |builder, _| {
+            builder.drop_location(builder.location_of(Local(1)));
+            builder.unit()
         })
     }
 

@@ -11,6 +11,7 @@ mod drops;
 mod exprs;
 mod formats;
 mod functions;
+mod library_impls;
 mod operators;
 mod patterns;
 mod places;
@@ -44,8 +45,10 @@ enum Instance {
     CallThrough(Ty, Ty),
     /// Stands for a function without source that has this signature.
     Sourceless(Ty),
-    /// A library's method, as outside code calls it on the `impl Trait` that this function returns.
-    Promised(Ty, DefId),
+    /// A library's method, or else the drop, as outside code runs it on the `impl Trait` that this function returns.
+    Promised(Ty, Option<Ty>, DefId),
+    /// Tries each body in a dependency that a trait's method may have, for a type that the caller chooses.
+    Trial(DefId, Vec<Ty>),
     Drop(Ty),
     /// Takes a value and drops it, as outside code does.
     Discard(Ty),
@@ -80,6 +83,7 @@ struct Lowering<'a> {
     symbols: Option<FxHashMap<Name, DefId>>,
     /// Whether any type has a `Drop` impl. Most generated code has none, and then needs no bookkeeping.
     has_drop_impls: bool,
+    has_dependency_drops: bool,
 }
 
 /// `unread` describes what is not part of any crate, and should be.
@@ -163,6 +167,14 @@ pub fn evaluate(context: &Context, id: DefId) -> Option<Integer> {
     if lowering.is_given_up() { None } else { (context.evaluator)(&lowering.program, function) }
 }
 
+fn opaque_parts(ty: Ty) -> Vec<Ty> {
+    let mut parts = Vec::new();
+    if ty.has(HAS_OPAQUE) {
+        ty.walk(&mut |part| parts.extend(matches!(part.head, Head::Opaque(_)).then_some(part)));
+    }
+    parts
+}
+
 impl<'a> Lowering<'a> {
     fn new(context: &'a Context) -> Self {
         Lowering {
@@ -188,6 +200,11 @@ impl<'a> Lowering<'a> {
             drop_needs: FxHashMap::default(),
             scopes: dependencies::Scopes::default(),
             symbols: None,
+            has_dependency_drops: context
+                .impls()
+                .of_trait
+                .get(&context.core("ops", "Drop"))
+                .is_some_and(|impls| impls.iter().any(|&(id, _)| context.defs.is_of_dependency(id))),
             has_drop_impls: context.has_sourceless_types.get()
                 || context.impls().of_trait.contains_key(&context.core("ops", "Drop")),
         }
@@ -219,14 +236,18 @@ impl<'a> Lowering<'a> {
     fn promised_methods(&mut self, id: DefId) -> Vec<FunctionId> {
         let context = self.context;
         let defs = context.defs;
-        let mut opaque = Vec::new();
         let declared = context.type_of(id).substitute(&context.identity(id));
-        if declared.has(HAS_OPAQUE) {
-            declared.walk(&mut |part| opaque.extend(matches!(part.head, Head::Opaque(_)).then_some(part)));
-        }
+        let mut waiting = opaque_parts(declared);
         let mut functions = Vec::new();
-        for ty in opaque {
+        while let Some(ty) = waiting.pop() {
+            let promises = context.elaborate(context.promises(ty));
+            // As in `impl Iterator<Item = impl Debug>`.
+            let inner = context.promises(ty).into_iter().flat_map(|promise| opaque_parts(promise.types()));
+            waiting.extend(inner.filter(|&part| part != ty));
             let mut hidden = self.normalize(ty);
+            if self.drops_dependency(hidden) {
+                functions.push(self.function(Instance::Promised(hidden, None, id)));
+            }
             while let Some(inner) = hidden.pointee() {
                 hidden = inner;
             }
@@ -235,25 +256,31 @@ impl<'a> Lowering<'a> {
             {
                 continue;
             }
-            for promise in context.elaborate(context.promises(ty)) {
+            for promise in promises {
                 let Predicate::Implements(bound) = promise else { continue };
-                let is_required = |&&method: &&DefId| {
-                    defs[method].function().is_some_and(|function| function.has_self)
-                        && !defs[method].has_body()
-                        && defs[method].generics.parameters.is_empty()
-                };
-                for &method in defs[bound.def]
-                    .members()
-                    .iter()
-                    .filter(is_required)
-                    .filter(|_| bound.arguments[0] == ty && !defs.is_users(bound.def))
+                for &method in
+                    defs[bound.def].members().iter().filter(|_| bound.arguments[0] == ty && !defs.is_users(bound.def))
                 {
-                    let callee = self.normalize(Ty::new(Head::Function(method), &bound.arguments));
-                    functions.push(self.function(Instance::Promised(callee, id)));
+                    let of_method = context.identity(method).split_off(bound.arguments.len());
+                    let callee =
+                        self.normalize(Ty::new(Head::Function(method), &[&bound.arguments[..], &of_method].concat()));
+                    if self.is_promised(method, callee.arguments) {
+                        functions.push(self.function(Instance::Promised(hidden, Some(callee), id)));
+                    }
                 }
             }
         }
         functions
+    }
+
+    /// What the standard library provides, such as `step_by`, fails only by the caller's own arguments.
+    fn is_promised(&mut self, method: DefId, generic: &[Ty]) -> bool {
+        let defs = self.context.defs;
+        defs[method].function().is_some_and(|function| function.has_self)
+            && match self.target(method, generic) {
+                Target::Defined(item, _) if defs.is_of_dependency(item) => true,
+                _ => !defs[method].has_body() && defs[method].generics.parameters.is_empty(),
+            }
     }
 
     /// An `unsupported` check that belongs to no line.

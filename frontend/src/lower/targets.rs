@@ -15,13 +15,12 @@ pub enum Target {
     Defined(DefId, Vec<Ty>),
     Constructor(DefId),
     Intrinsic(Name),
-    /// With generic arguments if a dependency provides a body, which an object of the caller's may have kept.
-    Virtual(MethodKey, Option<Vec<Ty>>),
+    Virtual(MethodKey),
     /// An impl that the caller supplies.
     Outside,
     /// The same, for an operator that a built-in type implements with this check.
     Operator(CheckKind),
-    /// A provided method of a library's trait, which the caller's impl may or may not replace.
+    /// A provided method of a standard trait, which the caller's impl may or may not replace.
     Replaceable(DefId, Vec<Ty>),
     Unseen(Name),
     Foreign(Name),
@@ -133,12 +132,12 @@ impl Lowering<'_> {
                     Some(Target::Operator(kind))
                 }
                 Head::Dyn(_) if self.is_dispatched(def) && context.signature(def).arguments[0].pointee().is_some() => {
-                    let key = self.method_key(Ty::new(Head::Function(def), &inherited[1..]));
-                    let may_be_kept = defs.is_of_dependency(def) && provided.is_some();
-                    Some(Target::Virtual(key, may_be_kept.then(|| arguments.to_vec())))
+                    Some(Target::Virtual(self.method_key(Ty::new(Head::Function(def), &inherited[1..]))))
                 }
                 Head::Dyn(_) if !self.is_dispatched(def) && provided.is_some() => provided,
-                _ if !defs.is_users(def) && provided.is_some() => Some(Target::Replaceable(def, arguments.to_vec())),
+                _ if defs[def].krate == MODEL && provided.is_some() => {
+                    Some(Target::Replaceable(def, arguments.to_vec()))
+                }
                 _ => Some(Target::Outside),
             },
             _ => None,
@@ -196,6 +195,9 @@ impl Lowering<'_> {
                     ));
                 }
             }
+        }
+        if self.drops_dependency(concrete) {
+            methods.push((self.drop_key(), self.function(Instance::Drop(concrete))));
         }
         let (id, vtable) =
             (VtableId::new(self.program.vtables.len()), Vtable { concrete: self.type_id(concrete), methods });

@@ -48,6 +48,12 @@ pub fn build(context: &Context) -> Tree {
             import.name.filter(|&name| import.path.segments.last().is_some_and(|last| last.name != name))
         });
         builder.tree.aliases = renames.collect();
+        let items =
+            defs.ids().filter(|&id| defs[id].krate != MODEL && defs[id].parent.is_none() && !defs[id].is_alias());
+        let names_in =
+            |krate: &'static crate::defs::Crate| krate.dependencies.keys().copied().chain([defs[krate.root].name]);
+        builder.tree.crate_names = defs.crates.iter().flat_map(names_in).collect();
+        builder.tree.declared = items.map(|id| defs[id].name).collect();
     }
     builder.tree
 }

@@ -20,6 +20,7 @@ use crate::place::{Fault, Place};
 use crate::system::System;
 use drawing::Drawing;
 use element::Element;
+use gca_frontend::decode;
 use std::path::{Path, PathBuf};
 use wiring::Wiring;
 
@@ -37,18 +38,6 @@ pub struct Entry {
     pub path: String,
     /// Its size, or why it cannot run.
     pub summary: Result<String, Fault>,
-}
-
-/// MATLAB saves in the encoding of its platform, and a `.mdl` file names it.
-fn decode(bytes: &[u8]) -> String {
-    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(4096)]);
-    let named: Option<&str> = start.split("SavedCharacterEncoding").nth(1).and_then(|rest| rest.split('"').nth(1));
-    let named = named
-        .and_then(|name| encoding_rs::Encoding::for_label(name.as_bytes()))
-        .filter(|own| *own != encoding_rs::UTF_8);
-    let encoding =
-        if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { named.unwrap_or(encoding_rs::WINDOWS_1252) };
-    encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 fn extension(path: &Path) -> String {

@@ -117,14 +117,14 @@ pub fn decide(
 ) -> (Decision, Effort) {
     let stops: Term = terms.any(subject.gaps.iter().map(|own| own.0).chain([subject.panics]));
     let (is_real, was_unreal): (Term, Term) = (subject.is_real, memory.has_failed_before(terms, subject.is_real));
-    let ways: [Term; 2] = [terms.and(monitor.violated, is_real), terms.and(stops, monitor.inputs_assumed)];
+    let ways: [Term; 2] = [terms.and(monitor.violated, is_real), terms.and(stops, monitor.assumed)];
     let either: Term = terms.any(ways);
     let (bad, triggered): (Term, Term) = (terms.unless(either, was_unreal), terms.and(monitor.triggered, is_real));
     let waits: Vec<Term> = monitor.waiting.iter().map(|&own| terms.and(own, is_real)).collect();
     let is_waiting: Term = terms.any(waits.iter().copied());
     let was_waiting: Term =
         if subject.fails_late == Term::FALSE { Term::FALSE } else { memory.register(terms, 1, |_, _| is_waiting) };
-    let waits_in_vain: Term = terms.all([was_waiting, subject.fails_late, monitor.inputs_assumed]);
+    let waits_in_vain: Term = terms.all([was_waiting, subject.fails_late, monitor.assumed]);
     // Only an assumption or a mission can end every run before an obligation is due.
     let may_end: bool = monitor.assumed != Term::TRUE || subject.mission.is_some();
     let met: Vec<Term> = monitor.met_later.iter().filter(|_| may_end).map(|&own| terms.and(own, is_real)).collect();

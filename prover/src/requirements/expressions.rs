@@ -216,7 +216,12 @@ impl Context<'_> {
             Ok(own) => own,
             Err(cause) => return Ok(Typed::Name(name, cause)),
         };
-        self.reads_only_inputs &= is_input;
+        match (is_input, self.depth) {
+            (true, 0) => self.reads.input = true,
+            (true, _) => {}
+            (false, 0) => self.reads.output = true,
+            (false, _) => self.reads.earlier_output = true,
+        }
         self.names.extend((!self.names.contains(&name)).then_some(name));
         Ok(match sort {
             Sort::Int(IntType::BOOL) => Typed::Truth(term),

@@ -16,17 +16,35 @@ pub struct Context<'a> {
     /// Of the clause that is being read: how many `previous` are open, and the most that have been.
     pub(super) depth: u64,
     pub(super) history: u64,
-    pub(super) reads_only_inputs: bool,
+    pub(super) reads: Reads,
     pub(super) names: Vec<String>,
     met_later: Vec<Term>,
+}
+
+/// The kinds of signal in a condition. An output here is all that the component makes, its state included.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reads {
+    pub input: bool,
+    pub output: bool,
+    pub earlier_output: bool,
+}
+
+/// The conditions that must each hold for this one to.
+fn conjuncts(condition: &syn::Expr) -> Vec<&syn::Expr> {
+    match condition {
+        syn::Expr::Paren(inner) => conjuncts(&inner.expr),
+        syn::Expr::Binary(both) if matches!(both.op, syn::BinOp::And(_)) => {
+            [conjuncts(&both.left), conjuncts(&both.right)].concat()
+        }
+        _ => vec![condition],
+    }
 }
 
 /// Each term is about the present step.
 pub struct Monitor {
     /// The assumptions hold, as they have in each step before.
     pub assumed: Term,
-    /// The same, without what this step's outputs must be.
-    pub inputs_assumed: Term,
+
     pub triggered: Term,
     pub violated: Term,
     /// For each `eventually`: it is due, and has not come.
@@ -54,7 +72,7 @@ impl<'a> Context<'a> {
             steps,
             depth: 0,
             history: 0,
-            reads_only_inputs: true,
+            reads: Reads::default(),
             names: Vec::new(),
             met_later: Vec::new(),
         }
@@ -78,7 +96,7 @@ impl<'a> Context<'a> {
 
     /// Its value, and whether the steps that it looks back on exist.
     fn clause(&mut self, own: &Clause) -> Result<(Term, Term), String> {
-        (self.history, self.reads_only_inputs) = (0, true);
+        self.history = 0;
         let holds: Term = self.condition(&own.condition)?;
         Ok((holds, lasts(self.terms, self.memory, Term::TRUE, self.history + 1)))
     }
@@ -129,18 +147,32 @@ impl<'a> Context<'a> {
         Ok(self.terms.and(is_due, fails))
     }
 
+    /// An assumption about the component would leave out the very runs in which that goes wrong.
+    fn refuse_constraint_on_component(&mut self, assumption: &Clause) -> Result<(), String> {
+        for part in conjuncts(&assumption.condition) {
+            self.reads = Reads::default();
+            self.condition(part)?;
+            if self.reads.output || self.reads.earlier_output && !self.reads.input {
+                return Err("this assumes what the component does, and an assumption may only constrain its inputs; \
+                    an input may depend on `previous(OUTPUT)`, and a scenario's own `Given` can name an output"
+                    .to_owned());
+            }
+        }
+        Ok(())
+    }
+
     pub fn monitor(mut self, scenario: &Scenario) -> Result<Monitor, InputError> {
         let wrong = |own: &Clause, message: String| InputError::at(&scenario.path, own.position, message);
         let with_role = |role: Role| scenario.clauses.iter().filter(move |own| own.role == role);
-        let (mut of_inputs, mut of_all): (Term, Term) = (Term::TRUE, Term::TRUE);
+        let mut of_all = Term::TRUE;
         for own in with_role(Role::Assumed) {
             let (holds, is_known): (Term, Term) = self.clause(own).map_err(|message| wrong(own, message))?;
             let fails: Term = self.terms.unless(is_known, holds);
             of_all = self.terms.unless(of_all, fails);
-            of_inputs = self.terms.unless(of_inputs, if self.reads_only_inputs { fails } else { Term::FALSE });
+            self.refuse_constraint_on_component(own).map_err(|message| wrong(own, message))?;
         }
         let assumed: Term = self.memory.always(self.terms, of_all);
-        let was_broken: Term = self.memory.has_failed_before(self.terms, assumed);
+
         let triggers: Vec<Term> = with_role(Role::Trigger)
             .map(|own| self.trigger(own).map_err(|message| wrong(own, message)))
             .collect::<Result<_, _>>()?;
@@ -156,7 +188,7 @@ impl<'a> Context<'a> {
         let [triggered, violated]: [Term; 2] = [triggered, violated].map(|own| self.terms.and(own, assumed));
         Ok(Monitor {
             assumed,
-            inputs_assumed: self.terms.unless(of_inputs, was_broken),
+
             triggered,
             violated,
             waiting,

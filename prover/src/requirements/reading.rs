@@ -35,10 +35,18 @@ pub struct Clause {
 pub struct Scenario {
     /// The first is its own. Each is a requirement that it serves.
     pub ids: Vec<String>,
+    /// The tags of its feature and of its rule.
+    pub inherited_tags: Vec<String>,
     pub prose: String,
     pub path: PathBuf,
     pub line: u32,
     pub clauses: Vec<Clause>,
+}
+
+impl Scenario {
+    pub fn assumptions(&self) -> impl Iterator<Item = &Clause> {
+        self.clauses.iter().filter(|clause| clause.role == Role::Assumed)
+    }
 }
 
 const WORDS: [(&str, &str); 6] =
@@ -106,19 +114,53 @@ fn clause(
     Ok(Clause { role, timing, condition, text: format!("{} {text}", step.keyword.trim()), position })
 }
 
-fn scenarios(path: &Path, own: &gherkin::Scenario, background: &[&Step]) -> Result<Vec<Scenario>, InputError> {
-    let (line, ids): (u32, Vec<String>) =
-        (own.position.line as u32, own.tags.iter().map(|tag| tag.trim_start_matches('@').to_owned()).collect());
+/// The ids of one row of examples, and the value of each placeholder.
+type Example<'a> = (Vec<String>, Vec<(&'a String, &'a String)>);
+
+fn without_signs<'a>(tags: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    tags.into_iter().map(|tag| tag.trim_start_matches('@').to_owned()).collect()
+}
+
+/// `*` goes on as `And` does. In the prose of a feature or a rule it starts an item of a list.
+fn with_plain_keywords(text: &str) -> String {
+    let mut is_among_steps = false;
+    let plain = |line: &str| {
+        match line.split_once(':').map(|(keyword, _)| keyword.trim()) {
+            Some("Feature" | "Rule") => is_among_steps = false,
+            Some("Background" | "Example" | "Scenario" | "Scenario Outline" | "Scenario Template") => {
+                is_among_steps = true
+            }
+            _ => {}
+        }
+        let is_step = is_among_steps && line.trim_start().starts_with("* ");
+        if is_step { line.replacen('*', "And", 1) } else { line.to_owned() }
+    };
+    text.split_inclusive('\n').map(plain).collect()
+}
+
+fn scenarios(
+    path: &Path,
+    own: &gherkin::Scenario,
+    background: &[&Step],
+    inherited_tags: &[String],
+) -> Result<Vec<Scenario>, InputError> {
+    let line = own.position.line as u32;
     let wrong = |message: &str| InputError::at(path, (line, own.position.col as u32), message);
-    if ids.is_empty() {
+    if own.tags.is_empty() && (own.examples.is_empty() || own.examples.iter().any(|examples| examples.tags.is_empty()))
+    {
         return Err(wrong("a scenario needs its id as a tag above it, such as `@R-1`"));
     }
     if own.steps.iter().all(|step| step.ty != StepType::Then) {
         return Err(wrong("a scenario needs a `Then`"));
     }
-    let tables = own.examples.iter().filter_map(|own| own.table.as_ref()?.rows.split_first());
-    let mut rows: Vec<Vec<(&String, &String)>> =
-        tables.flat_map(|(names, rows)| rows.iter().map(move |row| names.iter().zip(row).collect())).collect();
+    let mut rows: Vec<Example<'_>> = Vec::new();
+    for examples in &own.examples {
+        let Some((names, values)) = examples.table.as_ref().and_then(|table| table.rows.split_first()) else {
+            continue;
+        };
+        let ids = without_signs(own.tags.iter().chain(&examples.tags));
+        rows.extend(values.iter().map(|row| (ids.clone(), names.iter().zip(row).collect())));
+    }
     if own.examples.iter().any(|own| own.table.as_ref().is_none_or(|own| own.rows.len() < 2)) {
         return Err(wrong("each table of examples needs a row of names, and a row of values"));
     }
@@ -129,7 +171,7 @@ fn scenarios(path: &Path, own: &gherkin::Scenario, background: &[&Step]) -> Resu
             "all steps of a scenario are about one moment, so this cannot follow a `Then`; start another scenario";
         return Err(InputError::at(path, (late.position.line as u32, late.position.col as u32), message));
     }
-    rows.resize(rows.len().max(1), Vec::new());
+    rows.resize(rows.len().max(1), (without_signs(&own.tags), Vec::new()));
     // A mistyped keyword right under the title would be taken for prose, and its condition lost.
     let description: Vec<&str> = own.description.iter().flat_map(|own| own.lines()).map(str::trim).collect();
     let is_step = |line: &&&str| {
@@ -143,17 +185,26 @@ fn scenarios(path: &Path, own: &gherkin::Scenario, background: &[&Step]) -> Resu
     }
     let prose: String =
         [own.name.trim()].into_iter().chain(description).collect::<Vec<&str>>().join(" ").trim().to_owned();
-    let scenario = |row: &Vec<(&String, &String)>| {
+    let scenario = |(ids, row): &Example<'_>| {
         let steps = background.iter().map(|&step| (step, true)).chain(own.steps.iter().map(|step| (step, false)));
         let clauses: Vec<Clause> =
             steps.map(|(step, is_background)| clause(path, step, is_background, row)).collect::<Result<_, _>>()?;
-        Ok(Scenario { ids: ids.clone(), prose: prose.clone(), path: path.to_owned(), line, clauses })
+        Ok(Scenario {
+            ids: ids.clone(),
+            inherited_tags: inherited_tags.to_vec(),
+            prose: prose.clone(),
+            path: path.to_owned(),
+            line,
+            clauses,
+        })
     };
     rows.iter().map(scenario).collect()
 }
 
 pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
-    let text: String = gca_frontend::read_text(path)?;
+    let bytes = gca_frontend::read_bytes(path)
+        .map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    let text = with_plain_keywords(&gca_frontend::decode(&bytes));
     let feature: Feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
         // The parser gives its place only in its message.
         let place: Vec<u32> = error.to_string().split([' ', ':']).filter_map(|own| own.parse().ok()).take(2).collect();
@@ -171,13 +222,12 @@ pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
             ),
         )
     })?;
-    let groups = [(&None, &feature.scenarios)]
-        .into_iter()
-        .chain(feature.rules.iter().map(|own| (&own.background, &own.scenarios)));
+    let of_rules = feature.rules.iter().map(|rule| (&rule.background, &rule.scenarios, &rule.tags[..]));
     let mut all: Vec<Scenario> = Vec::new();
-    for (background, group) in groups {
+    for (background, group, tags) in [(&None, &feature.scenarios, &[][..])].into_iter().chain(of_rules) {
+        let tags = without_signs(feature.tags.iter().chain(tags));
         let steps: Vec<&Step> = feature.background.iter().chain(background).flat_map(|own| &own.steps).collect();
-        group.iter().try_for_each(|own| scenarios(path, own, &steps).map(|found| all.extend(found)))?;
+        group.iter().try_for_each(|own| scenarios(path, own, &steps, &tags).map(|found| all.extend(found)))?;
     }
     // So would a mistyped `Scenario:` or `Background:` be, with all its steps.
     let is_read = |number: u32| all.iter().flat_map(|own| &own.clauses).any(|own| own.position.0 == number);

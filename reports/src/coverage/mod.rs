@@ -30,6 +30,8 @@ pub struct Evidence {
     pub configuration: Option<String>,
     /// What each `unreachable` rests on.
     pub assumptions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub read: Vec<crate::FileRead>,
     /// Every report has this field.
     pub checks: [(); 0],
     pub coverage: Coverage,

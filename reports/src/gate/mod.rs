@@ -21,6 +21,8 @@ pub struct Evidence {
     #[serde(deserialize_with = "name")]
     pub tool: Name,
     pub assumptions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub read: Vec<crate::FileRead>,
     /// The alarms of the analysis. They do not fail the gate.
     pub checks: Vec<Check>,
     /// Likewise, what breaks a mandatory rule.
@@ -52,6 +54,9 @@ pub struct Gate {
     pub links: Vec<Link>,
     pub requirements: Vec<Requirement>,
     pub equivalence: Option<crate::proofs::Proof>,
+    /// Inputs on which the code parts from the model, as CSV, if a search has found some that no test has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub separating_vector: Option<String>,
     pub warnings: Vec<String>,
 }
 
@@ -136,7 +141,7 @@ pub struct Link {
     pub basis: Name,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub struct Requirement {
     pub id: String,
     pub text: String,

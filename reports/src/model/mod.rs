@@ -20,6 +20,8 @@ pub struct Evidence<T> {
     #[serde(deserialize_with = "name")]
     pub tool: Name,
     pub assumptions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub read: Vec<crate::FileRead>,
     pub checks: [(); 0],
     /// The chart or the system.
     pub name: String,

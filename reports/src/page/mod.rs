@@ -26,6 +26,7 @@ const SCRIPT: &str = concat!(
 pub struct Page<'a> {
     pub tool: &'a str,
     pub assumptions: &'a [String],
+    pub read: &'a [crate::FileRead],
     pub parts: Parts<'a>,
     title: String,
     result: (Tone, String),
@@ -61,10 +62,11 @@ impl<'a> Page<'a> {
             true => Tone::Warning,
             false => Tone::Good,
         };
-        let lacking: &str = if own.lacks_checks() { " rustc makes assertions for which gca has no check." } else { "" };
+        let lacking: &str = if own.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
         Page {
             tool: &own.tool,
             assumptions: &own.assumptions,
+            read: &own.read,
             parts: Parts { analysis: Some(own), ..Parts::default() },
             title: "Analysis".to_owned(),
             result: (tone, crate::terminal::conclusion(own).join(" ") + lacking),
@@ -90,6 +92,7 @@ impl<'a> Page<'a> {
         Page {
             tool: own.tool,
             assumptions: &own.assumptions,
+            read: &own.read,
             parts: Parts {
                 gate: Some(&own.gate),
                 coverage: Some(&own.coverage),
@@ -110,6 +113,7 @@ impl<'a> Page<'a> {
         Page {
             tool: own.tool,
             assumptions: &own.assumptions,
+            read: &own.read,
             parts: Parts { proofs: Some(&own.proofs), ..Parts::default() },
             title: "Proofs".to_owned(),
             result: (if own.proofs.passed { Tone::Good } else { Tone::Bad }, own.proofs.verdict()),
@@ -134,6 +138,7 @@ impl<'a> Page<'a> {
             let section: &mut Section<'_> = all.push_mut(Section::new("Assumptions and limits"));
             section.table("", ["Assumption"], self.assumptions.iter().map(|own| [Text::plain(own)]));
             self.parts.analysis.into_iter().for_each(|own| sections::not_analysed(own, section));
+            sections::tables_read(self.read, section);
         }
         all
     }

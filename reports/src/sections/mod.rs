@@ -11,7 +11,7 @@ mod testing;
 pub(crate) use analysis::tone_of as tone_of_guideline;
 pub(crate) use conclusion::{conclusion, overview};
 pub(crate) use metrics::{call_graph, each_function, metrics};
-pub(crate) use scope::{assumptions, not_analysed, scope};
+pub(crate) use scope::{assumptions, not_analysed, scope, tables_read};
 pub(crate) use techniques::techniques;
 
 use crate::document::{Block, Section, Text, Tone};

@@ -82,6 +82,12 @@ pub fn not_analysed(analysis: &Evidence, section: &mut Section<'_>) {
     section.table("", ["Code", "Limit"], of_code.chain(files).chain(uncalled));
 }
 
+pub fn tables_read(files: &[crate::FileRead], section: &mut Section<'_>) {
+    let row =
+        |file: &crate::FileRead| [Text::path(&file.path), Text::lines(file.notes.iter().map(|note| Text::prose(note)))];
+    section.table("What was read from each table", ["File", "Content"], files.iter().map(row));
+}
+
 pub fn assumptions(audit: &Audit) -> Section<'static> {
     let mut section: Section<'_> = Section::new("Assumptions and limits");
     section.heading("Conditions that the application must meet");
@@ -94,5 +100,6 @@ pub fn assumptions(audit: &Audit) -> Section<'static> {
     let of_tests = audit.audit.assumptions_of_tests.iter().map(|own| [Text::prose(own)]);
     section.table("What the tests and the checks of the model rest on", ["Assumption"], of_tests);
     not_analysed(&audit.analysis, &mut section);
+    tables_read(&audit.analysis.read, &mut section);
     section
 }

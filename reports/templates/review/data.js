@@ -2,7 +2,7 @@
 
 /** @typedef {'good' | 'neutral' | 'warning' | 'bad'} Tone */
 /** @typedef {{anchors: string[], near: string[], fingerprint: string, values: string}} Identity */
-/** @typedef {{judgement: string, reason: string, severity?: string, author?: string, approver?: string, date?: string, change?: string}} Review */
+/** @typedef {{key?: string, judgement: string, reason: string, severity?: string, author?: string, approver?: string, lapsed?: string, date?: string, change?: string}} Review */
 /** @typedef {{title: string, text: string, outcomes: [string, number][], span?: {line: number}}} Side */
 /** @typedef {{paths: string[], mismatch: number[], bounds: number[], steps: number[], legend: string}} Curves */
 /**

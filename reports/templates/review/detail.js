@@ -43,8 +43,8 @@ function plotOf({ paths, mismatch, bounds, steps, legend }) {
 
 /** @type {(more: More) => (HTMLElement | false | '' | null | undefined)[]} */
 function recorded({ status, review, reason }) {
-  const { severity, author, approver, date, change } = review ?? {};
-  const facts = [severity && `severity ${severity}`, author && `by ${author}`, approver && `approved by ${approver}`, date];
+  const { severity, author, approver, lapsed, date, change } = review ?? {};
+  const facts = [severity && `severity ${severity}`, author && `by ${author}`, approver && `approved by ${approver}`, lapsed, date];
   return [
     review && make('p', 'bold', status === 'justified' ? review.judgement.replaceAll('-', ' ') : status, change && `, as ${change}`),
     (review ?? reason) && make('p', '', review?.reason ?? reason),

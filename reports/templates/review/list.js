@@ -43,7 +43,7 @@ function searchText(item) {
 /** @type {(index: number) => HTMLElement} */
 function drawItem(index) {
   const item = list.items[index];
-  const status = draftOf(item) ? 'draft' : item.more?.status !== 'open' && item.more?.status !== item.result && item.more?.status;
+  const status = draftOf(item) && !isOvertaken(item) ? 'draft' : item.more?.status !== 'open' && item.more?.status !== item.result && item.more?.status;
   const where = item.place ? `${item.place[0]}:${item.place[1][0]}` : PARTS[item.part];
   const row = make('div', 'item',
     make('div', '', badge(item), ' ', ...prose(item.headline)),

@@ -181,7 +181,7 @@ fn check(
     // What stands in for a build script must never be taken for the script itself.
     let target_dir = folder.path.join(if request.no_build { "planned" } else { "built" });
     let attempt = |on_a_copy: bool| {
-        let scratch = tempfile::Builder::new().prefix("gca-").tempdir().map_err(failed)?;
+        let scratch = crate::Scratch::new()?;
         let records = scratch.path().join("records");
         std::fs::create_dir(&records).map_err(failed)?;
         let mut command = cargo("check", &request.folder, start_in);

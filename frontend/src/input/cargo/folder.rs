@@ -1,11 +1,11 @@
 //! The folder in which Cargo builds for gca. Each workspace has one in the user's cache, apart from its `target/`.
 
+use crate::input::scratch::{CACHE_VARIABLE, cache_folder};
 use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-const ROOT_VARIABLE: &str = "GCA_BUILD_DIR";
 /// Holds the path of the workspace. Each run that uses the folder keeps a shared lock on it.
 const OWNER_FILE: &str = "workspace";
 /// Lists what the workspace's own build scripts have written.
@@ -14,11 +14,6 @@ const OUTPUTS_FILE: &str = "script-outputs";
 pub struct BuildFolder {
     pub path: PathBuf,
     _lock: File,
-}
-
-fn root() -> PathBuf {
-    let usual = || dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("gca").join("builds");
-    std::env::var_os(ROOT_VARIABLE).filter(|stated| !stated.is_empty()).map_or_else(usual, PathBuf::from)
 }
 
 /// Without this, the cache would keep a build for each checkout that there ever was.
@@ -38,9 +33,9 @@ fn name_for(workspace: &str) -> String {
 
 impl BuildFolder {
     pub fn open(workspace: &Path) -> Result<Self, String> {
-        let root = root();
+        let root = cache_folder();
         Self::open_in(&root, &workspace.to_string_lossy()).map_err(|error| {
-            format!("cannot build in `{}`: {error}\nhelp: name another folder in {ROOT_VARIABLE}", root.display())
+            format!("cannot build in `{}`: {error}\nhelp: name another folder in {CACHE_VARIABLE}", root.display())
         })
     }
 

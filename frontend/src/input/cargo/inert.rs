@@ -16,7 +16,7 @@ const PATH_KEYS: [&str; 4] = ["directory", "local-registry", "path", "paths"];
 
 pub struct InertFolder {
     pub path: PathBuf,
-    _scratch: tempfile::TempDir,
+    _scratch: crate::Scratch,
 }
 
 fn anchored(value: &Value, is_path: bool, base: &Path) -> Value {
@@ -86,9 +86,7 @@ pub fn configuration_files(folder: &Path) -> Vec<PathBuf> {
 impl InertFolder {
     /// One with none of the project's configuration.
     pub fn empty(package: &Path) -> Result<Self, InputError> {
-        let scratch = tempfile::Builder::new().prefix("gca-").tempdir();
-        let scratch =
-            scratch.map_err(|error| InputError::in_file(package, format!("cannot make a scratch folder: {error}")))?;
+        let scratch = crate::Scratch::new().map_err(|message| InputError::in_file(package, message))?;
         Ok(InertFolder { path: scratch.path().to_owned(), _scratch: scratch })
     }
 

@@ -1,8 +1,14 @@
 //! Where reports go.
 
+mod authorship;
+mod plan;
+mod writing;
+
+pub use plan::Plan;
+pub use writing::{Content, write};
+
 use gca_reports::Report;
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 const DEFAULT_FOLDER: &str = "gca-report";
@@ -26,28 +32,32 @@ impl Destinations {
     pub fn are_stated(&self) -> bool {
         self.json.is_some() || self.html.is_some()
     }
-}
 
-/// A reader sees the old file or the whole of the new one. A device or a pipe is just written to.
-pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> std::io::Result<()> {
-    let fill = |file: &File| {
-        let mut out: BufWriter<&File> = BufWriter::with_capacity(1 << 16, file);
-        write(&mut out).and_then(|()| out.flush())
-    };
-    let (real, old): (PathBuf, Option<std::fs::Metadata>) =
-        (path.canonicalize().unwrap_or_else(|_| path.to_owned()), path.metadata().ok());
-    if old.as_ref().is_some_and(|own| !own.is_file() || own.permissions().readonly()) || path.starts_with("/dev") {
-        return fill(&File::create(path)?);
+    /// With no report flag, here or `elsewhere`, both reports go to their usual place.
+    fn json_and_folder(&self, elsewhere: bool) -> (Option<&Path>, Option<&Path>) {
+        match (self.json.as_deref(), self.html.as_deref()) {
+            (None, None) if !elsewhere => (Some(Path::new(DEFAULT_JSON)), Some(Path::new(DEFAULT_FOLDER))),
+            stated => stated,
+        }
     }
-    let folder: &Path = real.parent().filter(|own| !own.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let draft = tempfile::Builder::new().prefix(".gca-").make_in(folder, |own| File::create_new(own))?;
-    fill(draft.as_file())?;
-    old.iter().try_for_each(|own| draft.as_file().set_permissions(own.permissions()))?;
-    // What people have typed must outlast a loss of power. A report can be made again.
-    if path.extension().is_some_and(|own| own == "toml") {
-        draft.as_file().sync_all()?;
+
+    /// For a run that writes these reports too.
+    pub fn plan(&self, exports: &[&Path]) -> Plan {
+        self.plan_with(!exports.is_empty(), exports.iter().map(PathBuf::from).collect())
     }
-    draft.persist(real).map(drop).map_err(|error| error.error)
+
+    pub fn plan_with(&self, elsewhere: bool, mut files: Vec<PathBuf>) -> Plan {
+        let (json, folder) = self.json_and_folder(elsewhere);
+        files.extend(json.map(Path::to_owned));
+        Plan::new(files, folder.map(Path::to_owned))
+    }
+
+    /// `names` are those of the document beside the HTML, of which the first is the PDF's.
+    pub fn plan_document(&self, pdf: Option<&Path>, names: &[&str]) -> Plan {
+        let folder = self.json_and_folder(false).1;
+        let beside = names[usize::from(pdf.is_some())..].iter().filter_map(|name| Some(folder?.join(name)));
+        self.plan_with(false, beside.chain(pdf.map(Path::to_owned)).collect())
+    }
 }
 
 /// A JSON report of any command.
@@ -79,15 +89,6 @@ impl Output {
         Output { inputs: inputs.into_iter().collect(), written: String::new() }
     }
 
-    fn create(&self, path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> std::io::Result<()> {
-        let is_input = path.canonicalize().is_ok_and(|real| self.inputs.contains(&real));
-        if is_input || path.extension().is_some_and(|extension| extension == "rs" || extension == "toml") {
-            return Err(std::io::Error::other("a report would overwrite source there"));
-        }
-        path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
-        replace(path, write)
-    }
-
     fn finish(&mut self, title: &str, path: &Path, result: std::io::Result<()>) -> Result<(), String> {
         result.map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
         self.written += &format!("{title}: {}\n", path.display());
@@ -98,22 +99,29 @@ impl Output {
         &mut self,
         title: &str,
         path: &Path,
-        write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+        content: Content,
+        fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
     ) -> Result<(), String> {
-        let result = self.create(path, write);
+        let result = write(path, content, &self.inputs, fill);
         self.finish(title, path, result)
     }
 
-    /// With no report flag, here or `elsewhere`, both reports go to their usual place.
     pub fn json_and_html(&mut self, to: &Destinations, elsewhere: bool, report: &Report) -> Result<(), String> {
-        let (json, folder) = match (to.json.as_deref(), to.html.as_deref()) {
-            (None, None) if !elsewhere => (Some(Path::new(DEFAULT_JSON)), Some(Path::new(DEFAULT_FOLDER))),
-            stated => stated,
+        let (json, folder) = to.json_and_folder(elsewhere);
+        let write_json = |path: &Path| {
+            write(path, Content::Report, &self.inputs, |out| {
+                gca_reports::json(report, &mut *out).and_then(|()| writeln!(out))
+            })
         };
-        let write_json =
-            |path: &Path| self.create(path, |out| gca_reports::json(report, &mut *out).and_then(|()| writeln!(out)));
         let write_html = |folder: &Path| {
-            report.html(&mut |name, page| self.create(&folder.join(name), |out| out.write_all(page.as_bytes())))
+            report.html(&mut |name, text| {
+                let content = if name.ends_with(".html") { Content::Report } else { Content::Private };
+                write(&folder.join(name), content, &self.inputs, |out| out.write_all(text.as_bytes())).map_err(
+                    |error| {
+                        if name == "index.html" { error } else { std::io::Error::other(format!("{name}: {error}")) }
+                    },
+                )
+            })
         };
         let (of_json, of_html): (Option<std::io::Result<()>>, Option<std::io::Result<()>>) =
             crate::threads::both(|| json.map(write_json), || folder.map(write_html));
@@ -123,7 +131,7 @@ impl Output {
 
     pub fn pdf(&mut self, path: &Path, report: &Report) -> Result<(), String> {
         let document = report.document().ok_or("only an audit or a validation record makes a PDF")?;
-        self.file("PDF report", path, |out| out.write_all(&gca_reports::document::pdf(&document)?))
+        self.file("PDF report", path, Content::Report, |out| out.write_all(&gca_reports::document::pdf(&document)?))
     }
 
     /// All three forms. Unless it has its own place, the PDF goes beside the HTML under `name`.
@@ -134,7 +142,7 @@ impl Output {
         to: &Destinations,
         report: &Report,
     ) -> Result<(), String> {
-        let folder: Option<&Path> = to.html.as_deref().or((!to.are_stated()).then_some(Path::new(DEFAULT_FOLDER)));
+        let folder = to.json_and_folder(false).1;
         let pdf: Option<PathBuf> = pdf.map(Path::to_owned).or(folder.map(|own| own.join(name)));
         pdf.iter().try_for_each(|path| self.pdf(path, report)).and_then(|()| self.json_and_html(to, false, report))
     }

@@ -1,0 +1,142 @@
+use crate::{Project, SETTINGS};
+
+const RUN: &str = "model run . --vectors case.csv";
+
+#[test]
+fn what_a_vector_would_lose_is_refused_with_its_place() {
+    let project = Project::guard(&[]);
+    let cases = [
+        ("speed,brake,comment\n0,0,\"start\n200,0,fast\n", 2, "case.csv:2:3: this cell starts with a quote"),
+        ("speed,brake,comment\n0,0,\"\n200,0,\"\n", 2, "case.csv:2:3: this cell's quote takes in the rows"),
+        ("comment;speed;brake\n\";0;0\nx;200;0\n\";0;0\n", 2, "case.csv:2:1: this cell's quote"),
+        ("speed,brake,comment\n0,0,\"a\n200,0\n0,0,5\" pipe\n", 2, "case.csv:2:3: this cell's quote"),
+        ("speed,,comment\n0,0,a\n200,0,b\n", 2, "case.csv:2:2: row 2, column B: this column has values and no heading"),
+        ("sped,brake\n200,0\nspeed,brake\n0,0\n", 2, "the first whole header is in row 3"),
+        ("speed,brake\n0,0\n# 200,0\n", 2, "case.csv:3:1"),
+        ("speed,brake\n2OO,-\n0,0\n", 2, "found `2OO`"),
+        ("time,signal,value,expected\n0,speed,200,0\n", 2, "this column cannot be used"),
+        ("time [s],speed\nms,-\n0,0\n", 2, "this gives the unit `ms`, and the heading `s`"),
+        ("speed,brake\n0,0\n200,0\n", 1, "in step 2 (row 3), `brake` is true, and the vector expects false"),
+        ("step,speed,brake\n#1,0,0\n#2,200,0\n", 1, "in step 2 (row 3)"),
+        ("speed,brak\n0,0\n200,0\n", 1, "the column `brak` names no input and no output"),
+        ("time,speed,brake\n0,0,0\n0.02,,1\n0.04,,0\n0.2,,\n", 1, "row 3: no step sees this value of `brake`"),
+    ];
+    for (vector, status, message) in cases {
+        project.write("case.csv", vector);
+        project.expect(RUN, status, message);
+    }
+}
+
+#[test]
+fn ordinary_vectors_are_read_and_accounted_for() {
+    let project = Project::guard(&[]);
+    let cases = [
+        ("time,speed,brake\nms,km/h,-\n0,0,0\n100,120,1\n", "units in row 2"),
+        ("time;speed;brake;note\n[ms];m/s^2;bool;why\n0;0;0;\n100;120;1;\n", "units in row 2"),
+        ("Brake test, first of two, by the depot\nVersion,3\nspeed,brake\n0,0\n120,1\n", "titles and comments: 2"),
+        ("speed,brake,comment\n0,0,\"at rest, released,\nand idle, too\"\n120,1,5\" pipe\n", "rows of data: 2"),
+        ("speed,#brake,,comment\n0,1,at rest,a\n120,0,,b\n", "column 3 has no heading"),
+    ];
+    for (vector, note) in cases {
+        project.write("case.csv", vector);
+        let run = project.expect(RUN, 0, "");
+        assert!(crate::support::text(&run.report["model"]["runs"][0], "detail").starts_with("steps: 2"), "{vector}");
+        assert!(run.report["read"][0]["notes"].to_string().contains(note), "{}", run.report["read"]);
+        assert!(project.read("gca-report/index.html").contains(note));
+    }
+}
+
+#[test]
+fn a_sheet_with_data_is_run_or_refused_unless_it_is_marked() {
+    let project = Project::guard(&[]);
+    let with = |name: &str| {
+        let history = ("History", "Version,Change,By\n1,first draft,depot\n2,more speeds,depot");
+        project.write_workbook(
+            "vectors/more.xlsx",
+            &[("TC1", "speed,brake\n0,0"), history, (name, "Speed_kmh,brake\n200,0")],
+        );
+    };
+    with("TC2");
+    project.expect("model run .", 2, "sheet `TC2`, row 2");
+    with("#TC2");
+    let read = project.expect("model run .", 0, "").report["read"].to_string();
+    assert!(read.contains("sheet `#TC2` is skipped on request") && read.contains("sheet `History` has no table"));
+}
+
+#[cfg(unix)]
+#[test]
+fn each_file_of_a_folder_of_vectors_counts() {
+    let wrong = "speed,brake\n200,0\n";
+    let project = Project::guard(&[("common/b.csv", wrong)]);
+    std::os::unix::fs::symlink("..", project.path("vectors/up")).unwrap();
+    project.expect("model run .", 0, "");
+    for name in ["Vectors/b.csv", "vectors/readme-case.csv", "vectors/B.CSV"] {
+        project.write(name, wrong);
+        project.expect("model run .", 1, "the vector expects");
+        project.write(name, "speed\n0");
+    }
+    project.write("vectors/run.mat", "MATLAB");
+    project.expect("model run .", 2, "run.mat: gca cannot read a vector of this kind");
+    project.write("vectors/run.csv", "speed\n0");
+    std::os::unix::fs::symlink("../common", project.path("vectors/shared")).unwrap();
+    project.expect("model run .", 1, "b.csv");
+    std::fs::remove_dir_all(project.path("common")).unwrap();
+    project.expect("model run .", 2, "this link leads nowhere");
+}
+
+#[test]
+fn the_code_is_held_to_expected_values_wherever_it_runs() {
+    let project = Project::guard(&[("vectors/b.csv", "speed,brake\n0,0\n200,1\n")]);
+    project.expect("cover .", 0, "");
+    project.edit("vectors/b.csv", "200,1", "200,0");
+    project.expect("cover .", 1, "`brake` is true, and the vector expects false");
+    project.write("vectors/b.csv", "time,speed,brake\n0,0,0\n0.02,,1\n0.04,,0\n0.2,,\n");
+    project.expect("gate . --no-analysis", 1, "no step sees this value of `brake`");
+}
+
+#[test]
+fn each_row_of_a_signal_list_counts() {
+    let project =
+        Project::of(&[("lib.rs", "pub fn step(a: u8) -> u8 { a }"), ("gca.toml", "[[signals]]\nfile = 'list.csv'")]);
+    let cases = [
+        ("No,name,min,max\n#1,step.a,0,9\n#2,step.return,0,5\n", 1, "range"),
+        ("name,min,max\n-,km/h,km/h\nstep.a,0,9\n#step.return,0,5\n", 0, ""),
+        ("name,min,max\nstep.a,0,9\nname,max,min\nstep.return,5,0\n", 2, "this header differs from the first"),
+        ("name,low,high\nstep.return,0,5\nname,min,max\nstep.a,0,9\n", 2, "the first whole header is in row 3"),
+    ];
+    for (list, status, message) in cases {
+        project.write("list.csv", list);
+        project.expect("analyze .", status, message);
+    }
+}
+
+#[test]
+fn requirements_are_read_as_tools_export_them() {
+    let project = Project::guard(&[("vectors/b.csv", "Requirements: R-1\nspeed\n0\n")]);
+    project.write("gca.toml", format!("{SETTINGS}[gate]\nrequirements = 'list.xlsx'"));
+    let brake = ("Brake", "ID,Type,Text,Method\nH-1,Heading,Braking,\nR-1,Requirement,It brakes.,Test");
+    let with = |timing: &str| {
+        project.write_workbook("list.xlsx", &[("Cover", "Requirements of the guard"), brake, ("Timing", timing)])
+    };
+    with("id,text,method\nR-2,It is fast.,");
+    project.expect("gate .", 2, "sheet `Timing`, row 2, column C: the method is");
+    with("number,wording,means\nR-2,It is fast.,Test");
+    project.expect("gate .", 2, "sheet `Timing`, row 2, column A: this sheet has data");
+    with("id,text,method\nR-2,It is fast.,Analysis\nR-3,It is plain.,Review\nR-4,It works.,Demonstration");
+    project.expect("gate . --no-analysis", 1, "record its demonstration");
+    project.expect("review . --kind no-evidence --reason done", 0, ": 3");
+    project.expect("review . --kind requirement --reason done", 0, ": 1");
+    project.expect("gate . --no-analysis", 0, "4 of 4");
+}
+
+#[test]
+fn a_feature_is_read_in_any_case_with_its_stars_and_all_its_tags() {
+    let feature = "@R-0\nFeature: Guard\n  * a list in prose\n\n  Scenario Outline: It brakes.\n    * speed > <least>\n    Then speed > 0\n    * brake\n
+    @R-1\n    Examples:\n      | least |\n      | 100 |\n\n    @R-2\n    Examples:\n      | least |\n      | 50 |\n";
+    let project = Project::guard(&[("Requirements.feature", feature)]);
+    let run = project.expect("prove . --only R-0", 1, "");
+    let results = run.report["proofs"]["requirements"].as_array().unwrap().iter();
+    let results: Vec<String> =
+        results.map(|proof| format!("{} {}", proof["id"], proof["result"]).replace('"', "")).collect();
+    assert_eq!(results, ["R-1 proven", "R-2 falsified"]);
+}
