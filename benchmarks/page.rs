@@ -2,6 +2,8 @@
 //!
 //! Usage: cargo run --example page -- gca-report/index.html
 
+// The tests use more of it.
+#[allow(dead_code)]
 #[path = "../tests/browser/chromium.rs"]
 mod chromium;
 

@@ -168,6 +168,9 @@ fn of_packages(loaded: &Loaded, options: &Options) -> Vec<String> {
     if loaded.files.iter().any(|file| file.path.is_absolute() && !file.is_users) {
         all.push("Behind its safe functions, the `unsafe` code of a dependency must be sound. Dependencies are analysed only as far as this code reaches them.".to_owned());
     }
+    if loaded.has_procedural_macros {
+        all.push("A procedural macro must mean the same in each build. It must not depend on chance, or on the spaces in its input's text, which Rust leaves open.".to_owned());
+    }
     if !loaded.program.callbacks.is_empty() {
         let symbols = crate::spelling::quoted(&loaded.program.callbacks, ", ");
         all.push(format!(

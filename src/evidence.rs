@@ -152,6 +152,7 @@ pub fn gather(
         objectives: Vec::new(),
         baseline: None,
         read: Vec::new(),
+        rests_on: Vec::new(),
         warnings: Vec::new(),
     }
 }

@@ -1,8 +1,10 @@
 //! `gca merge`.
 
 use crate::currency::{Currency, Sources, folders_under};
+use crate::digest::sha256;
 use crate::exports::OfFindings;
 use crate::output::{Destinations, Output, Plan, read_evidence};
+use gca_reports::audit::Input;
 use gca_reports::merge::{Part, merge};
 use gca_reports::{Evidence, Report};
 use std::collections::BTreeSet;
@@ -53,7 +55,20 @@ fn home_of(part: &Part, top: &Path) -> Result<Option<PathBuf>, String> {
         stated => stated,
     };
     match currency {
-        Currency::Same(folder) => Ok(Some(folder)),
+        Currency::Same(folder) => {
+            // gca may have made the lock file on the machine of that part.
+            let is_changed = |input: &&Input| {
+                std::fs::read(folder.join(&input.path))
+                    .map_or(!input.path.ends_with("Cargo.lock"), |now| sha256(now) != input.sha256)
+            };
+            match part.evidence.rests_on.iter().find(is_changed) {
+                Some(input) => Err(format!(
+                    "{}: its {} has changed since this report was made, or is gone; analyse it again",
+                    part.name, input.path
+                )),
+                None => Ok(Some(folder)),
+            }
+        }
         Currency::Absent => Ok(None),
         Currency::Changed(file) => Err(format!(
             "{}: {} has changed since this report was made; analyse it again, or say where the part lies, as in `FOLDER=REPORT`",

@@ -6,7 +6,8 @@ use crate::copy::Copy;
 use crate::cover::workshop::Workshop;
 use crate::cover::{self, Mcdc};
 use crate::evidence::{REPORT_FORMAT, TOOL, base_of, shown};
-use crate::gate::signals::inputs_in_vectors;
+use crate::gate::expectations::Checker;
+use crate::gate::signals::{Signals, inputs_in_vectors};
 use crate::output::{Destinations, Output};
 use crate::prove::objectives::{Found, Quest};
 use crate::prove::replay::{self, Player, Table};
@@ -81,6 +82,7 @@ fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<()
 
 struct Meter<'a> {
     player: Player<'a>,
+    signals: &'a Signals,
     workshop: &'a Workshop,
     copy: &'a Copy,
     counts: Counts,
@@ -90,7 +92,11 @@ struct Meter<'a> {
 
 impl Meter<'_> {
     fn run(&mut self, mut vector: Vector) -> Result<(Run, Counts), String> {
-        let ((_, failure), mut counts) = (self.player.run(&mut vector, &mut self.warnings)?, Counts::default());
+        let outputs = self.signals.count_outputs(self.player.code);
+        let checker = Checker::new(self.signals, &vector, self.player.inputs, outputs).map_err(as_text)?;
+        let (shown, failure) = self.player.run(&mut vector, &mut self.warnings)?;
+        let failure = failure.or_else(|| checker.objection(&self.signals.trace_of_code(&shown)));
+        let mut counts = Counts::default();
         self.workshop.collect(self.copy, &mut counts, |_| vector.name.clone())?;
         Ok((
             Run {
@@ -144,7 +150,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let options = source.options(&config);
     let base = base_of(config.path().unwrap_or(&source.path));
     let (workshop, mut copy): (Workshop, Copy) = replay::prepare(source, &options, None)?;
-    let code: Code = Code::load(&arguments.vectors, source, &config, &options)?;
+    let mut code: Code = Code::load(&arguments.vectors, source, &config, &options)?;
     let places: Vec<PathBuf> = match &arguments.vectors.vectors[..] {
         [] => [stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat(),
         given => given.to_vec(),
@@ -166,11 +172,19 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     )
     .map_err(as_text)?;
 
+    let signals = Signals::of_either(&config, system.as_ref(), &mut code, &existing)?;
     let program = code.build(&workshop, &mut copy, false, arguments.vectors.timeout)?;
     let player: Player<'_> =
         Player { config: &config, code: &code, program: &program, system: system.as_ref(), inputs: &inputs };
-    let mut meter: Meter<'_> =
-        Meter { player, workshop: &workshop, copy: &copy, counts: Counts::default(), runs: Vec::new(), warnings };
+    let mut meter: Meter<'_> = Meter {
+        player,
+        signals: &signals,
+        workshop: &workshop,
+        copy: &copy,
+        counts: Counts::default(),
+        runs: Vec::new(),
+        warnings,
+    };
     existing.into_iter().try_for_each(|own| meter.add(own))?;
     let (criterion, budget) = (arguments.mcdc.criterion().0, config.budget(&arguments.limits).map_err(as_text)?);
     let quest: Quest<'_> = Quest {
@@ -198,14 +212,12 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         .map(|number: u32| folder.join(format!("generated-{number:03}.csv")))
         .filter(|own| own.symlink_metadata().is_err());
     for (mut table, path) in meter.useful(tables)?.into_iter().zip(free_paths) {
-        let mut vector: Vector = table.vector("");
         system.iter().try_for_each(|own| add_expected(&mut table, own, &inputs)).map_err(as_text)?;
         let expected: &str = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
         output.file("Vector", &path, crate::output::Content::New, |out| {
             write!(out, "{MARK} for coverage {expected}\n{}", table.csv())
         })?;
-        vector.name = shown(&path, &base);
-        meter.add(vector)?;
+        meter.add(table.vector(&shown(&path, &base)))?;
     }
     let judged = judge.recount(&meter.counts).finish(criterion);
     let coverage: Coverage = Coverage {

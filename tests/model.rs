@@ -13,7 +13,7 @@ const SAMPLES: usize = 6;
 
 /// Model functions with no result to compare: formatting, hashing, raw pointers, undefined behaviour, ending the process.
 const NOT_CALLED: &str = "abort exit alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish fmt format hash write_char \
-    get_unchecked get_unchecked_mut pad unreachable_unchecked unwrap_unchecked width write_fmt write_str \
+    get_unchecked get_unchecked_mut pad report unreachable_unchecked unwrap_unchecked width write_fmt write_str \
     align debug_list debug_map debug_set entries entry finish_non_exhaustive hash_slice pad_integral precision \
     sign_aware_zero_pad sign_minus sign_plus write";
 /// Those that the real library does not have, which `?`, `vec!`, atomics, formatting, hashing and indexing reach.

@@ -153,6 +153,33 @@ pub mod hint {
 pub mod process {
     pub fn exit(_: i32) -> ! { crate::intrinsics::stop() }
     pub fn abort() -> ! { panic!() }
+
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub struct ExitCode(u8);
+
+    impl ExitCode {
+        pub const SUCCESS: ExitCode = ExitCode(0);
+        pub const FAILURE: ExitCode = ExitCode(1);
+    }
+
+    impl Default for ExitCode { fn default() -> Self { ExitCode::SUCCESS } }
+    impl From<u8> for ExitCode { fn from(code: u8) -> Self { ExitCode(code) } }
+
+    pub trait Termination { fn report(self) -> ExitCode; }
+
+    impl Termination for () { fn report(self) -> ExitCode { ExitCode::SUCCESS } }
+    impl Termination for ! { fn report(self) -> ExitCode { self } }
+    impl Termination for crate::convert::Infallible { fn report(self) -> ExitCode { match self {} } }
+    impl Termination for ExitCode { fn report(self) -> ExitCode { self } }
+
+    impl<T: Termination, E: crate::fmt::Debug> Termination for Result<T, E> {
+        fn report(self) -> ExitCode {
+            match self {
+                Ok(value) => value.report(),
+                Err(error) => { crate::print!("{:?}", error); ExitCode::FAILURE }
+            }
+        }
+    }
 }
 
 pub mod num {

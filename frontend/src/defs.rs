@@ -70,6 +70,8 @@ pub struct Crate {
     pub knows_all_crates: bool,
     /// Whether its public items are entry points. Those of a mere dependency are not.
     pub analysed: bool,
+    /// Whether it may be built as a program, as a loose file may.
+    pub is_program: bool,
     pub overflow_wraps: bool,
     pub is_no_std: bool,
     /// The standard libraries that it links by itself.

@@ -53,6 +53,9 @@ pub struct Loaded {
     pub departures: Vec<Departure>,
     /// The manifests of packages that Cargo cannot build, each with its words.
     pub broken_packages: Vec<(PathBuf, String)>,
+    pub has_procedural_macros: bool,
+    /// The manifests and other files in which Cargo has found the build. Not all need exist.
+    pub settings_files: Vec<PathBuf>,
     /// For each of `crates`, the first `#[cfg]` that leaves code out of the product.
     pub left_out: Vec<Option<Span>>,
     /// Where each `macro_rules!` is written.
@@ -105,7 +108,8 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<(Loa
     let unbuilt = plan.broken_packages.iter().map(|(manifest, _)| {
         name::intern(&format!("the package in `{}`, which Cargo cannot build", folder_name(manifest)))
     });
-    let program = lower::program(&context, unbuilt);
+    let wrapper = plan.has_unseen_wrapper.then_some("what Cargo's wrapper of rustc makes of the build");
+    let program = lower::program(&context, unbuilt.chain(wrapper));
     if let Some((span, message)) = context.excess.take() {
         return Err(InputError::at(&context.defs.files[span.file.index()].path, span.start, message));
     }
@@ -121,8 +125,10 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<(Loa
         unused_files,
         crates: plan.analysed().cloned().collect(),
         width_count,
+        has_procedural_macros: plan.crates.iter().any(|source| source.is_macro_library),
         departures: plan.departures.into_iter().filter(bears_on_code).collect(),
         broken_packages: plan.broken_packages,
+        settings_files: plan.settings_files.into_iter().collect(),
         left_out: context.defs.crates.iter().filter(|krate| krate.analysed).map(|krate| krate.left_out).collect(),
         macros: &context.defs.macros,
         tested_options: context.defs.tested_options.iter().copied().collect(),

@@ -60,7 +60,7 @@ pub struct Target {
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "AuditInput")]
 pub struct Input {
-    /// From the folder of `gca.toml`.
+    /// In an audit, from the folder of `gca.toml`.
     pub path: String,
     pub sha256: String,
 }

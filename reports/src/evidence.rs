@@ -20,6 +20,9 @@ pub struct Evidence {
     pub assumptions: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub read: Vec<FileRead>,
+    /// The local files beside `sources` that decide the result, named as those are.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rests_on: Vec<crate::audit::Input>,
     /// Whether shared functions were analysed apart from their callers, to save time.
     pub coarse: bool,
     /// The functions that have used up a budget, and were analysed more coarsely from there on.

@@ -24,6 +24,7 @@ impl Part {
         }
         files.extend(evidence.files.iter_mut().chain(&mut evidence.unused_files).chain(&mut evidence.configuration));
         files.extend(evidence.read.iter_mut().map(|file| &mut file.path));
+        files.extend(evidence.rests_on.iter_mut().map(|file| &mut file.path));
         files.extend(evidence.sources.iter_mut().map(|own| &mut own.path));
         files.extend(evidence.rules.findings.iter_mut().map(|own| &mut own.file));
         files.extend(evidence.metrics.functions.iter_mut().map(|own| &mut own.file));
@@ -93,6 +94,9 @@ fn add(mut all: Evidence, own: Evidence) -> Evidence {
     all.configuration = all.configuration.filter(|first| own.configuration.as_ref() == Some(first));
     let unknown: Vec<FileRead> = own.read.into_iter().filter(|file| !all.read.contains(file)).collect();
     all.read.extend(unknown);
+    let is_new = |input: &crate::audit::Input| all.rests_on.iter().all(|known| known.path != input.path);
+    let further: Vec<crate::audit::Input> = own.rests_on.into_iter().filter(is_new).collect();
+    all.rests_on.extend(further);
     all.cross_check.iter_mut().zip(own.cross_check).for_each(|(all, own)| add_cross_check(all, own));
     all.exhausted.extend(own.exhausted);
     all.files.extend(own.files);

@@ -13,6 +13,7 @@ use gca_analyzer::{Cache, Work};
 use gca_frontend::{CrateSource, Loaded, Options, Reading};
 use gca_ir::tree::At;
 use gca_reports::Evidence;
+use gca_reports::audit::Input;
 use gca_rules::Code;
 use indicatif::ProgressBar;
 use std::path::{Path, PathBuf};
@@ -103,6 +104,17 @@ impl Job<'_> {
         let broken = loaded.broken_packages.iter();
         evidence.warnings.extend(broken.map(|(manifest, cause)| format!("{}: {cause}", relative(manifest, &base))));
         self.cross_check(&analysed, &options, &mut evidence)?;
+        let unreported =
+            loaded.files.iter().filter(|file| !file.reported && file.shown_as.is_none() && file.path.is_absolute());
+        let local =
+            [&self.reviews.path].into_iter().chain(&loaded.settings_files).chain(unreported.map(|file| &file.path));
+        let input = |path: PathBuf| {
+            Some(Input {
+                sha256: crate::digest::sha256(std::fs::read(&path).ok()?),
+                path: crate::evidence::shown(&path, &base),
+            })
+        };
+        evidence.rests_on = config.files().into_iter().chain(local.cloned()).filter_map(input).collect();
         let part = Part {
             evidence,
             files: loaded.files.iter().map(|file| file.path.clone()).collect(),
@@ -146,6 +158,7 @@ impl Job<'_> {
                         &mut all.evidence.assumptions,
                         std::mem::take(&mut part.evidence.assumptions),
                     );
+
                     all.evidence = gca_reports::merge::overlay(all.evidence, part.evidence);
                     all.files.append(&mut part.files);
                     all.empty_crates.append(&mut part.empty_crates);

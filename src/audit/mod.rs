@@ -219,6 +219,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     ledger.retain(|path, _| !path.starts_with(&work));
     inputs::drop_derived(&mut ledger, &arguments.input, &config);
     let ledger: Ledger = inputs::complete(ledger, &config);
+    // The audit's own list has these.
+    audit.analysis.rests_on.clear();
     audit.analysis.read = crate::table::accounts(&base);
     audit.audit.inputs = inputs::list(&ledger, &base)?;
     audit.audit.digest = inputs::digest(&audit.audit.inputs);

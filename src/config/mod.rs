@@ -121,6 +121,12 @@ impl Config {
         Some(self.path.as_path()).filter(|path| !path.as_os_str().is_empty())
     }
 
+    /// Its own, and its signal lists.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let lists = self.schema.signals.iter().map(|list| self.beside(list.file.get_ref()));
+        self.path().map(Path::to_owned).into_iter().chain(lists).collect()
+    }
+
     fn place(&self, span: Range<usize>) -> Place {
         let at = InputError::after(&self.path, self.text.get(..span.start).unwrap_or_default(), "");
         Place { path: at.path, position: at.position.unwrap_or((1, 1)) }

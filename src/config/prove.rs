@@ -55,16 +55,28 @@ impl Config {
         &self.schema.prove
     }
 
-    /// The file that is stated, or else the usual one if it exists.
+    /// The file that is stated, or else the one beside the configuration.
     pub fn feature_file(&self) -> Option<PathBuf> {
         self.feature_files().into_iter().next()
     }
 
-    /// There are several only if their names differ in letter case.
+    /// Unless one is stated, the usual one and all others beside it, which would go unread.
     pub fn feature_files(&self) -> Vec<PathBuf> {
         match &self.prove().requirements {
             Some(stated) => vec![self.beside(stated.get_ref())],
-            None if self.path().is_some() => super::in_any_case(&self.beside(FEATURE_FILE)),
+            None if self.path().is_some() => {
+                let mut files = super::in_any_case(&self.beside(FEATURE_FILE));
+                let beside = std::fs::read_dir(self.beside(".")).into_iter().flatten().flatten();
+                let mut others: Vec<PathBuf> =
+                    beside.map(|entry| self.beside(&entry.file_name().to_string_lossy())).collect();
+                others.retain(|other| {
+                    other.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("feature"))
+                        && !files.contains(other)
+                });
+                others.sort();
+                files.extend(others);
+                files
+            }
             None => Vec::new(),
         }
     }

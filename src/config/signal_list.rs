@@ -55,7 +55,17 @@ impl SignalList<'_> {
             Err(message) => Err(place.error(message)),
         };
         let limits = [self.filled(row, MIN).map(limit).transpose()?, self.filled(row, MAX).map(limit).transpose()?];
-        let Some((_, limit_place)) = limits.iter().flatten().next() else { return Ok(None) };
+        let Some((_, limit_place)) = limits.iter().flatten().next() else {
+            let ends_in_number = |text: &str| {
+                text.rsplit([',', ';', '\t', '|']).any(|part| part != text && part.trim().parse::<f64>().is_ok())
+            };
+            return match row.cells.iter().position(|cell| row.filled().count() == 1 && ends_in_number(&cell.text)) {
+                Some(column) => {
+                    Err(self.place(row, column).error("this cell holds a whole row; divide it as the header is"))
+                }
+                None => Ok(None),
+            };
+        };
         let (name, place) =
             self.filled(row, NAME).ok_or_else(|| limit_place.error("this row has a limit, but no name"))?;
         let duty =
@@ -71,10 +81,18 @@ impl SignalList<'_> {
     }
 }
 
+/// Whether it has a signal's path, and something beside that.
+fn is_data(row: &Row) -> bool {
+    let is_path = |cell: &Cell| !cell.is_prose() && cell.text.contains("::");
+    let has_number = |cell: &Cell| cell.is_value() || cell.text.contains("..");
+    row.filled().count() > 1
+        && (row.filled().any(is_path) || row.filled().count() > 2 && row.filled().skip(1).all(has_number))
+}
+
 pub fn read(path: &Path, settings: &Signals) -> Result<Vec<StatedRange>, InputError> {
     let is_header = |row: &Row| [NAME, MIN, MAX].iter().all(|headings| columns(row, headings).next().is_some());
     let tables =
-        table::read_all(path, settings.sheet.as_deref(), &Layout { headers: &[&is_header], is_data: &|_| false })?;
+        table::read_all(path, settings.sheet.as_deref(), &Layout { headers: &[&is_header], is_data: &is_data })?;
     let table = match &tables[..] {
         [] => return Err(InputError::in_file(path, "no row has the headings `name`, `min` and `max`")),
         [only] => only,

@@ -138,7 +138,7 @@ impl Setup<'_> {
             recorded.into_iter().chain(gate.reference.iter().map(|own| self.config.beside(own.file.get_ref()))),
         );
         for reference in &gate.reference {
-            all.extend(rig.reference(reference, cases, is_partial, period)?);
+            all.extend(rig.reference(reference, cases, is_partial, period, findings)?);
         }
         Ok(all)
     }
@@ -266,7 +266,7 @@ impl Setup<'_> {
             outcome.tests.push(Test { name: case.name, steps: case.script.steps, generated, passed: false, compared });
             outcome.of_model.extend(case.simulated.map(|own| own.counts));
         }
-        if self.budget.is_none() && !self.arguments.is_partial() {
+        if self.budget.is_none() {
             outcome.separating_vector = self.separate(&rig, &program, findings)?;
         }
         let shown = findings

@@ -2,6 +2,7 @@
 
 use super::expectations::Expectations;
 use super::findings::Findings;
+use super::recordings::InputChanges;
 use super::scenario::Loop;
 use super::signals::{self, Signals, Trace, name_in_code};
 use super::steps::{ModelRun, Steps};
@@ -37,6 +38,8 @@ pub struct Case {
     pub script: Script,
     /// What the vector itself expects.
     pub expected: Trace,
+    /// As the vector has them, for a recording to be held to.
+    pub inputs: InputChanges,
     /// For the solver's vector. Later steps are only there for an output that lags.
     pub judged_steps: Option<usize>,
     pub simulated: Option<Simulated>,
@@ -101,6 +104,7 @@ impl Rig<'_> {
     ) -> Result<Case, InputError> {
         let expectations = Expectations::read(self.signals, &vector, self.inputs)?;
         expectations.report_unseen(&vector.name, &vector.name, findings);
+        let inputs = InputChanges::of(&vector, self.inputs);
         let is_input = |column: &Column| self.inputs.may_name_signal(&column.name);
         vector.columns.retain(|own| {
             is_input(own) || !self.signals.names.may_name_signal(&own.name) && !is_for_requirements(&own.name)
@@ -145,6 +149,7 @@ impl Rig<'_> {
             clock: vector.clock,
             script,
             expected: expectations.trace,
+            inputs,
             judged_steps: None,
             simulated,
             in_loop: None,
@@ -190,6 +195,7 @@ impl Rig<'_> {
             clock,
             script,
             expected: self.signals.empty_trace(),
+            inputs: InputChanges::of(&vector, self.inputs),
             judged_steps: None,
             simulated: Some(simulated),
             in_loop: Some(own),

@@ -28,6 +28,14 @@ pub fn may_hold_expectations(column: &Column, inputs: &Names) -> bool {
     !inputs.may_name_signal(&column.name) && !is_remark(&column.name) && !is_for_requirements(&column.name)
 }
 
+/// Whether a heading is an output's name with a slip, or with something added, as in `airflow_expected`.
+fn is_near(heading: &str, output: &str) -> bool {
+    let heading = crate::table::simplified(heading);
+    let output = crate::table::simplified(output.rsplit('.').next().unwrap_or(output));
+    output.len() > 2
+        && (heading.contains(&output) || strsim::damerau_levenshtein(&heading, &output) <= output.len() / 3)
+}
+
 impl Expectations {
     /// The values in those columns that name outputs. A blank cell, or `-`, is none.
     pub fn read(signals: &Signals, vector: &Vector, inputs: &Names) -> Result<Self, InputError> {
@@ -81,10 +89,11 @@ impl<'a> Checker<'a> {
             may_hold_expectations(column, inputs)
                 && !signals.names.may_name_signal(&column.name)
                 && cells.any(|cell| !cell.is_prose())
+                && (lacks_output || signals.all.iter().any(|signal| is_near(&column.name, &signal.name)))
         };
-        let unknown = vector.columns.iter().find(may_be_misspelt).filter(|_| lacks_output).map(|column| {
+        let unknown = vector.columns.iter().find(may_be_misspelt).map(|column| {
             format!(
-                "the column `{}` names no input and no output, and an output has no column; mend the heading, or start it with `#` to skip it",
+                "the column `{}` names no input and no output, and may be meant for one; mend the heading, or start it with `#` to skip it",
                 column.name
             )
         });
@@ -120,10 +129,8 @@ pub fn objections_to_code(
     copy: &mut Copy,
     timeout: Duration,
 ) -> Result<Vec<Option<String>>, String> {
-    let signals = Signals::of_columns(config, &mut code, &vectors)?;
-    let is_result = |place: &usize| !code.places[*place].is_state;
-    let in_state = signals.all.iter().filter_map(|signal| signal.place).filter(|place| !is_result(place));
-    let outputs = (0..code.places.len()).filter(is_result).count() + in_state.count();
+    let signals = Signals::of_either(config, None, &mut code, &vectors)?;
+    let outputs = signals.count_outputs(&code);
     let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &code.inputs, outputs));
     let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>().map_err(|error| error.to_string())?;
     if !checkers.iter().any(Checker::expects_anything) {

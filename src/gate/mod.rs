@@ -135,7 +135,7 @@ impl Arguments {
         workshop: &Workshop,
         warnings: &mut Vec<String>,
     ) -> Result<Option<Proofs>, String> {
-        let Some(file) = config.feature_file().filter(|_| !self.is_partial()) else { return Ok(None) };
+        let Some(file) = config.feature_file() else { return Ok(None) };
         let limits = self.limits.with_conflicts(separating::small_budget().conflicts);
         match prove::evidence(&self.for_scenarios(limits, workshop), config) {
             Ok((evidence, _)) => {

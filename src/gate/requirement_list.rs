@@ -1,6 +1,6 @@
 //! Reads the master list of requirements, as people write it and as requirement tools export it.
 
-use crate::table::{self, Layout, Row, Table, simplified};
+use crate::table::{self, Cell, Layout, Row, Table, simplified};
 use gca_frontend::InputError;
 use gca_reports::gate::Requirement;
 use std::path::Path;
@@ -8,7 +8,7 @@ use std::path::Path;
 /// For all but the first two, a recorded reason is the evidence.
 const METHODS: [&str; 6] = ["test", "proof", "inspection", "analysis", "review", "demonstration"];
 
-const ID: &[&str] = &["id", "requirementid", "reqid", "identifier", "objectidentifier"];
+const ID: &[&str] = &["id", "requirementid", "reqid", "identifier", "objectidentifier", "uid"];
 const TEXT: &[&str] = &["text", "description", "requirement", "objecttext", "primarytext"];
 const METHOD: &[&str] = &["method", "verification", "verificationmethod"];
 const KIND: &[&str] = &["type", "objecttype", "artifacttype", "itemtype", "kind"];
@@ -26,6 +26,32 @@ fn column(header: &Row, headings: &[&str]) -> Option<usize> {
     headings.iter().find_map(|heading| header.cells.iter().position(|cell| simplified(&cell.text) == *heading))
 }
 
+fn columns(header: &Row, headings: &[&str]) -> Vec<usize> {
+    let with_heading = |heading: &&str| -> Vec<usize> {
+        (0..header.cells.len()).filter(|&column| simplified(header.text(column)) == *heading).collect()
+    };
+    headings.iter().flat_map(with_heading).collect()
+}
+
+/// A second table may stand beside the first, and a second column may give another method.
+fn refuse_second_columns(table: &Table) -> Result<(), InputError> {
+    let repeated =
+        [ID, TEXT, METHOD].concat().into_iter().find_map(|heading| columns(&table.header, &[heading]).get(1).copied());
+    if let Some(second) = repeated {
+        let message = "this heading is there twice; give each table a sheet of its own";
+        return Err(table.origin.error((table.header.number, second), message));
+    }
+    let methods = columns(&table.header, METHOD);
+    for row in &table.rows {
+        let used = method_named(row.text(methods[0]));
+        let differs = |&&column: &&usize| method_named(row.text(column)).is_some_and(|method| Some(method) != used);
+        if let Some(&other) = methods.iter().find(differs) {
+            return Err(table.origin.error((row.number, other), "this row has two methods; keep one column for them"));
+        }
+    }
+    Ok(())
+}
+
 fn method_named(text: &str) -> Option<&'static str> {
     METHODS.into_iter().find(|method| method.eq_ignore_ascii_case(text))
 }
@@ -35,7 +61,8 @@ fn is_data(row: &Row) -> bool {
     let is_id = |text: &str| text.starts_with(char::is_alphabetic) && text.ends_with(|c: char| c.is_ascii_digit());
     let starts_with_id = row.filled().next().is_some_and(|cell| !cell.is_prose() && is_id(&cell.text));
     let count = row.filled().count();
-    count > 1 && row.filled().skip(1).any(|cell| method_named(&cell.text).is_some()) || count > 2 && starts_with_id
+    let has_method = row.filled().skip(1).any(|cell| method_named(&cell.text).is_some());
+    has_method || starts_with_id && (count > 2 || row.filled().any(Cell::is_prose))
 }
 
 fn is_heading(row: &Row, header: &Row) -> bool {
@@ -52,8 +79,11 @@ fn is_heading(row: &Row, header: &Row) -> bool {
 fn add_table(table: &Table, all: &mut Vec<Requirement>) -> Result<(), InputError> {
     let [id_column, text_column, method_column] =
         [ID, TEXT, METHOD].map(|headings| column(&table.header, headings).unwrap_or_default());
-    let used = [ID, TEXT, METHOD, KIND, HEADING].map(|headings| column(&table.header, headings));
-    table.note_unused_columns(&used.into_iter().flatten().collect::<Vec<usize>>());
+    refuse_second_columns(table)?;
+    // Either of `Requirement` and `Description` may be what is demanded, so a review must cover both.
+    let text_columns = columns(&table.header, TEXT);
+    let used = [ID, METHOD, KIND, HEADING].map(|headings| column(&table.header, headings));
+    table.note_unused_columns(&used.into_iter().flatten().chain(text_columns.clone()).collect::<Vec<usize>>());
     let (headings, rows): (Vec<&Row>, Vec<&Row>) = table.rows.iter().partition(|row| is_heading(row, &table.header));
     table.origin.note(&format!("requirements: {}; rows marked as headings: {}", rows.len(), headings.len()));
     for row in rows {
@@ -65,7 +95,8 @@ fn add_table(table: &Table, all: &mut Vec<Requirement>) -> Result<(), InputError
         let methods = "the method is `test`, `proof`, `inspection`, `analysis`, `review` or `demonstration`; \
             a row that is no requirement needs `Heading` in a column `type`";
         let method = method_named(row.text(method_column)).ok_or_else(|| wrong(method_column, methods))?;
-        let text = row.text(text_column).split_whitespace().collect::<Vec<&str>>().join(" ");
+        let words = text_columns.iter().flat_map(|&column| row.text(column).split_whitespace());
+        let text = words.collect::<Vec<&str>>().join(" ");
         if text.is_empty() {
             return Err(wrong(text_column, "this requirement has no text"));
         }
@@ -82,7 +113,10 @@ pub fn read(path: &Path) -> Result<Vec<Requirement>, InputError> {
         add_table(&table, &mut all)?;
     }
     if all.is_empty() {
-        return Err(InputError::in_file(path, "expected the columns `id`, `text` and `method`, and rows below them"));
+        return Err(InputError::in_file(
+            path,
+            "expected the columns `id`, `text` and `method`, all three in one row, and rows below them",
+        ));
     }
     Ok(all)
 }

@@ -213,11 +213,24 @@ impl Signals {
         )
     }
 
-    /// The code's outputs that these vectors name, with no model beside them.
-    pub fn of_columns(config: &Config, code: &mut Code, vectors: &[Vector]) -> Result<Self, String> {
-        let wanted = wanted(config, None, code, vectors)?;
+    /// The model's outputs, or with no model those of the code that these vectors name. One that the code lacks is no finding.
+    pub fn of_either(
+        config: &Config,
+        system: Option<&System>,
+        code: &mut Code,
+        vectors: &[Vector],
+    ) -> Result<Self, String> {
+        let wanted = wanted(config, system, code, vectors)?;
         let places: Vec<usize> = wanted.iter().filter_map(|(.., place)| *place).collect();
-        Self::with_tolerances(config, wanted, code.observe(&places), code.period)
+        let period = super::period_of(system, code)?;
+        Self::with_tolerances(config, wanted, code.observe(&places), period)
+    }
+
+    /// All that a vector could have a column for.
+    pub fn count_outputs(&self, code: &Code) -> usize {
+        let is_result = |place: &usize| !code.places[*place].is_state;
+        let in_state = self.all.iter().filter_map(|signal| signal.place).filter(|place| !is_result(place));
+        (0..code.places.len()).filter(is_result).count() + in_state.count()
     }
 
     /// `positions` has one for each signal with a place.

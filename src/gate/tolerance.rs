@@ -45,7 +45,7 @@ impl Tolerance {
         Ok(Tolerance { absolute: absolute?, relative: relative?, lead: lead?, lag: lag? })
     }
 
-    fn is_close(&self, expected: &Value, actual: &Value) -> bool {
+    pub fn is_close(&self, expected: &Value, actual: &Value) -> bool {
         let (Ok(first), Ok(second)) = (expected.real(), actual.real()) else { return expected == actual };
         let allowed: f64 = self.absolute.max(self.relative * first.abs());
         match (expected, actual, expected.whole().zip(actual.whole())) {

@@ -115,7 +115,7 @@ impl Output {
         };
         let write_html = |folder: &Path| {
             report.html(&mut |name, text| {
-                let content = if name.ends_with(".html") { Content::Report } else { Content::Private };
+                let content = if name.ends_with(".html") { Content::Report } else { Content::Data };
                 write(&folder.join(name), content, &self.inputs, |out| out.write_all(text.as_bytes())).map_err(
                     |error| {
                         if name == "index.html" { error } else { std::io::Error::other(format!("{name}: {error}")) }

@@ -20,7 +20,7 @@ pub enum Content {
     Data,
     /// Nothing.
     New,
-    /// Whatever is there, as the place is gca's: in its cache, or among a report's attachments.
+    /// Whatever is there, as the place is in gca's cache.
     Private,
     /// The file that it is an edit of. What people have typed must outlast a loss of power.
     Edit,

@@ -92,7 +92,10 @@ impl Arguments {
 
     fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, String> {
         if let ([first, second, ..], None) = (&config.feature_files()[..], &self.requirements) {
-            let message = format!("there is {} as well; keep one of the two", second.display());
+            let message = format!(
+                "there is {} as well, and gca reads one file; join them, or name one as `requirements` under `[prove]`",
+                second.display()
+            );
             return Err(as_text(InputError::in_file(first, message)));
         }
         let path: Option<PathBuf> = self.requirements.clone().or(config.feature_file());

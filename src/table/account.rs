@@ -29,7 +29,11 @@ pub(super) fn note_table(table: &Table) {
         0 => String::new(),
         count => format!("; rows of titles and comments: {count}"),
     };
-    table.origin.note(&format!("rows of data: {}, under {headings}{units}{remarks}", table.rows.len()));
+    let repeats = match table.repeated_headers.len() {
+        0 => String::new(),
+        count => format!("; rows with the header again: {count}"),
+    };
+    table.origin.note(&format!("rows of data: {}, under {headings}{units}{remarks}{repeats}", table.rows.len()));
 }
 
 /// Files are named from `base`.

@@ -44,6 +44,8 @@ pub struct Table {
     pub rows: Vec<Row>,
     /// Titles above the header, and comments anywhere.
     pub remarks: Vec<Row>,
+    /// The numbers of the rows below that have the header again.
+    pub repeated_headers: Vec<u32>,
 }
 
 /// How to know one kind of table.
@@ -155,9 +157,10 @@ impl Table {
         let header = rows.remove(0);
         let mut origin = Origin { path: path.to_owned(), sheet: grid.sheet, has_decimal_commas: grid.has_semicolons };
         strays::refuse_above(&origin, &remarks, &header, layout)?;
-        rows.retain(|row| !row.repeats(&header));
+        let repeated_headers = rows.extract_if(.., |row| row.repeats(&header)).map(|row| row.number).collect();
         remarks.extend(rows.extract_if(.., |row| row.is_comment(&header)));
-        let units = units::are_first(&rows, &header).then(|| rows.remove(0));
+        let labelled = units::take_labelled(&mut rows, &mut remarks);
+        let units = labelled.or_else(|| units::are_first(&rows, &header).then(|| rows.remove(0)));
         if let Some(row) = rows.iter().find(|row| row.width() > header.width()) {
             let message = "this row has more cells than the header; a comma in a number or a text needs quotes";
             return Err(origin.error((row.number, header.width()), message));
@@ -166,7 +169,7 @@ impl Table {
         let mut marks = fractions.filter_map(Cell::has_decimal_comma);
         let agreed = marks.next().filter(|&first| marks.all(|mark| mark == first));
         origin.has_decimal_commas = agreed.unwrap_or(grid.has_semicolons);
-        let table = Table { origin, header, units, rows, remarks };
+        let table = Table { origin, header, units, rows, remarks, repeated_headers };
         account::note_table(&table);
         Ok(table)
     }

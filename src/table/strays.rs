@@ -60,8 +60,14 @@ pub(super) fn pass_over_sheet(
             || tables.iter().any(fits)
             || (layout.is_data)(row)
     };
-    // The first row is a title, or else the header that is not understood.
-    if let Some(row) = grid.rows.iter().skip(1).find(is_data).filter(|_| !is_remark(name)) {
+    let is_known =
+        |cell: &&Cell| tables[0].header.filled().any(|heading| simplified(&heading.text) == simplified(&cell.text));
+    // The first row may be a title, or else the header that is not understood.
+    let (first, below) = grid.rows.split_at(grid.rows.len().min(1));
+    let headless = first.iter().find(|row| count_values(row) > 1 || (layout.is_data)(row));
+    let below_headings =
+        grid.rows.windows(2).find(|pair| pair[0].filled().filter(is_known).count() > 1).map(|pair| &pair[1]);
+    if let Some(row) = below.iter().find(is_data).or(headless).or(below_headings).filter(|_| !is_remark(name)) {
         let origin = Origin { path: path.to_owned(), sheet: grid.sheet.clone(), has_decimal_commas: false };
         let expected = crate::spelling::quoted(tables[0].header.filled().take(8).map(|cell| &cell.text), ", ");
         let message = format!(

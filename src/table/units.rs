@@ -49,3 +49,21 @@ pub(super) fn are_first(rows: &[Row], header: &Row) -> bool {
     let mut columns = 0..first.cells.len();
     columns.clone().any(states_unit) && columns.all(|column| states_unit(column) || has_no_unit(column))
 }
+
+/// Simulink writes rows such as `Type: int16` and `Unit: ms` below the header. Gives that of the units.
+pub(super) fn take_labelled(rows: &mut Vec<Row>, remarks: &mut Vec<Row>) -> Option<Row> {
+    // Only the holding of values is an interpolation that gca has.
+    let labels = ["Type:", "Unit:", "Source:", "BlockPath:", "PortIndex:", "Interp: zoh"];
+    let is_labelled = |row: &&Row| row.filled().all(|cell| labels.iter().any(|label| cell.text.starts_with(label)));
+    let mut units: Option<Row> = None;
+    for row in rows.drain(..rows.iter().take_while(is_labelled).count()) {
+        for (column, cell) in row.cells.iter().enumerate() {
+            let Some(unit) = cell.text.strip_prefix("Unit:") else { continue };
+            let cells = &mut units.get_or_insert(Row { number: row.number, cells: Vec::new() }).cells;
+            cells.resize(cells.len().max(column + 1), Cell::default());
+            cells[column] = Cell::new(unit, false);
+        }
+        remarks.push(row);
+    }
+    units
+}

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 const EXTENSIONS: [&str; 8] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 /// Files of these kinds hold tables too, so they may be tests.
-const UNREADABLE: [&str; 10] = ["dat", "fods", "mat", "mf4", "mldatx", "numbers", "parquet", "prn", "tab", "xltx"];
+const UNREADABLE: [&str; 12] =
+    ["dat", "fods", "gz", "mat", "mf4", "mldatx", "numbers", "parquet", "prn", "tab", "xltx", "zip"];
 
 fn lower_case(part: Option<&std::ffi::OsStr>) -> String {
     part.unwrap_or_default().to_string_lossy().to_lowercase()
@@ -52,8 +53,10 @@ impl Search {
         let name = lower_case(entry.file_name());
         let has_export = || siblings.iter().any(|other| other.file_stem() == entry.file_stem() && is_table(other));
         match name.chars().next() {
-            // Version control, and what a spreadsheet leaves beside an open file.
-            Some('.' | '~') => {}
+            // What a spreadsheet leaves beside an open file, and macOS beside any.
+            _ if ["~$", ".~lock", "._"].iter().any(|start| name.starts_with(start)) => {}
+            Some('.') if is_table(entry) => note(entry, "it is hidden, and is passed over".to_owned()),
+            Some('.') => {}
             Some('#') => note(entry, "it is skipped on request".to_owned()),
             _ if !entry.exists() => return Err(InputError::in_file(entry, "this link leads nowhere")),
             _ if entry.is_dir() || is_table(entry) => self.add(entry)?,
@@ -62,7 +65,7 @@ impl Search {
                     "gca cannot read a vector of this kind; save it as CSV, or start its name with `#` to skip it";
                 return Err(InputError::in_file(entry, message));
             }
-            _ => note(entry, "it is no table, and is passed over".to_owned()),
+            _ => note(entry, "its name is not that of a table, so it is passed over".to_owned()),
         }
         Ok(())
     }

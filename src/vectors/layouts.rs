@@ -56,10 +56,16 @@ fn cell_at(row: &Row, index: usize) -> Cell {
 
 impl<'a> Reader<'a> {
     pub fn new(inputs: &'a Names, table: Table) -> Result<Self, InputError> {
-        let Table { origin, header, units, rows, remarks } = table;
+        let Table { origin, header, units, rows, remarks, repeated_headers } = table;
         let mut reader = Reader { inputs, origin: Rc::new(origin), header, rows, remarks };
         if reader.rows.is_empty() {
             return Err(reader.origin.error((reader.header.number, 0), "there is no row below this header"));
+        }
+        // Only times or numbers show whether the rows below go on with the same test.
+        let is_ordered = !reader.reserved(TIME).is_empty() || !reader.reserved(STEP).is_empty();
+        if let Some(&row) = repeated_headers.iter().find(|&&row| !is_ordered && row > reader.rows[0].number) {
+            let message = "this is the header again; remove it if the test goes on, or give the next test a file or a sheet of its own";
+            return Err(reader.origin.error((row, 0), message));
         }
         units.iter().try_for_each(|units| reader.take_units_of_time(units))?;
         (0..reader.header.cells.len()).try_for_each(|column| reader.account_for_blank_heading(column))?;

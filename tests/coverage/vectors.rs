@@ -170,7 +170,7 @@ fn panics_hangs_and_values_out_of_range_are_named() {
     );
     assert_eq!(run.counts("if bus"), [1, 6]);
     assert!(run.stdout.contains("range.csv:3:3: row 3, column C: 701 is outside the configured range of `crate::types::Bus.wheels[*]`, -100..=700"), "{}", run.stdout);
-    assert!(run.stdout.contains("so they are not used: `brake`"));
+    assert!(run.stdout.contains("no input goes by these columns: `brake`"));
 }
 
 #[test]
@@ -202,9 +202,9 @@ fn components_of_every_shape_are_driven() {
         ("gca.toml", configuration),
         (
             "lexer.csv",
-            "gain,telegram[0],telegram[1],command,Brake.force,Set.0,Set.1,limit,out[1]\n-7,0xFF,2,Brake,9,,,None,50\n,1,,Set,,-1,TRUE,4,50\n,,,Coast,,,,0,50\n",
+            "gain,telegram[0],telegram[1],command,Brake.force,Set.0,Set.1,limit,out[1]\n-7,0xFF,2,Brake,9,,,None,1\n,1,,Set,,-1,TRUE,4,2\n,,,Coast,,,,0,3\n",
         ),
-        ("model.csv", "u.a,b,gain,y\n2,1,1,99\n3,0,2,99\n"),
+        ("model.csv", "u.a,b,gain,y\n2,1,1,2\n3,0,2,8\n"),
         ("tick.csv", "step\n0\n1\n"),
     ]);
     let run = gca(folder.path(), &["cover", ".", "--no-analysis"]).expect(0);

@@ -152,6 +152,26 @@ fn a_merge_refuses_a_changed_part_and_finds_a_missing_one() {
     assert!(!project.path("gca-report/report.json").exists() && project.path("doors.json").exists());
 }
 
+#[test]
+fn a_merge_refuses_a_part_whose_ranges_have_changed() {
+    let files = [("lib.rs", "pub fn step(a: u8) -> u8 { a / 2 }"), ("list.csv", "name,min,max\nstep.return,0,200\n")];
+    let project = Project::of(&[&files[..], &[("gca.toml", "[[signals]]\nfile = 'list.csv'")]].concat());
+    project.expect("analyze . --json part.json", 0, "");
+    project.expect("merge part.json", 0, "");
+    project.edit("list.csv", "200", "5");
+    project.expect("merge part.json", 2, "its list.csv has changed");
+}
+
+#[test]
+fn an_edited_counterexample_is_kept() {
+    let project =
+        Project::guard(&[("requirements.feature", "Feature: Guard\n@R-1\nScenario: Never.\nThen not brake\n")]);
+    (0..2).for_each(|_| _ = project.expect("prove .", 1, "falsified"));
+    project.write("gca-report/counterexamples/1-R-1.csv", "mine");
+    project.expect("prove .", 2, "not as gca has written it");
+    assert_eq!(project.read("gca-report/counterexamples/1-R-1.csv"), "mine");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_or_closed_stream_is_no_panic() {

@@ -19,6 +19,8 @@ fn what_a_vector_would_lose_is_refused_with_its_place() {
         ("speed,brake\n0,0\n200,0\n", 1, "in step 2 (row 3), `brake` is true, and the vector expects false"),
         ("step,speed,brake\n#1,0,0\n#2,200,0\n", 1, "in step 2 (row 3)"),
         ("speed,brak\n0,0\n200,0\n", 1, "the column `brak` names no input and no output"),
+        ("speed,brake,brake_expected\n0,0,1\n", 1, "the column `brake_expected` names no input"),
+        ("speed,brake\n200,1\n\nspeed,brake\n0,0\n", 2, "case.csv:4:1: row 4, column A: this is the header again"),
         ("time,speed,brake\n0,0,0\n0.02,,1\n0.04,,0\n0.2,,\n", 1, "row 3: no step sees this value of `brake`"),
     ];
     for (vector, status, message) in cases {
@@ -33,6 +35,8 @@ fn ordinary_vectors_are_read_and_accounted_for() {
     let cases = [
         ("time,speed,brake\nms,km/h,-\n0,0,0\n100,120,1\n", "units in row 2"),
         ("time;speed;brake;note\n[ms];m/s^2;bool;why\n0;0;0;\n100;120;1;\n", "units in row 2"),
+        ("time,speed,brake\n,Type: int16,Type: boolean\nUnit: ms,Unit: km/h,\n0,0,0\n100,120,1\n", "units in row 3"),
+        ("step,speed\n1,0\nstep,speed\n2,0\n", "rows with the header again: 1"),
         ("Brake test, first of two, by the depot\nVersion,3\nspeed,brake\n0,0\n120,1\n", "titles and comments: 2"),
         ("speed,brake,comment\n0,0,\"at rest, released,\nand idle, too\"\n120,1,5\" pipe\n", "rows of data: 2"),
         ("speed,#brake,,comment\n0,1,at rest,a\n120,0,,b\n", "column 3 has no heading"),
@@ -70,7 +74,7 @@ fn each_file_of_a_folder_of_vectors_counts() {
     let project = Project::guard(&[("common/b.csv", wrong)]);
     std::os::unix::fs::symlink("..", project.path("vectors/up")).unwrap();
     project.expect("model run .", 0, "");
-    for name in ["Vectors/b.csv", "vectors/readme-case.csv", "vectors/B.CSV"] {
+    for name in ["Vectors/b.csv", "vectors/readme-case.csv", "vectors/B.CSV", "vectors/~b.csv"] {
         project.write(name, wrong);
         project.expect("model run .", 1, "the vector expects");
         project.write(name, "speed\n0");
@@ -89,7 +93,9 @@ fn the_code_is_held_to_expected_values_wherever_it_runs() {
     let project = Project::guard(&[("vectors/b.csv", "speed,brake\n0,0\n200,1\n")]);
     project.expect("cover .", 0, "");
     project.edit("vectors/b.csv", "200,1", "200,0");
-    project.expect("cover .", 1, "`brake` is true, and the vector expects false");
+    for command in ["cover .", "testgen ."] {
+        project.expect(command, 1, "`brake` is true, and the vector expects false");
+    }
     project.write("vectors/b.csv", "time,speed,brake\n0,0,0\n0.02,,1\n0.04,,0\n0.2,,\n");
     project.expect("gate . --no-analysis", 1, "no step sees this value of `brake`");
 }
@@ -102,6 +108,7 @@ fn each_row_of_a_signal_list_counts() {
         ("No,name,min,max\n#1,step.a,0,9\n#2,step.return,0,5\n", 1, "range"),
         ("name,min,max\n-,km/h,km/h\nstep.a,0,9\n#step.return,0,5\n", 0, ""),
         ("name,min,max\nstep.a,0,9\nname,max,min\nstep.return,5,0\n", 2, "this header differs from the first"),
+        ("name,min,max\nstep.a,0,9\nstep.return;0;5\n", 2, "list.csv:3:1: this cell holds a whole row"),
         ("name,low,high\nstep.return,0,5\nname,min,max\nstep.a,0,9\n", 2, "the first whole header is in row 3"),
     ];
     for (list, status, message) in cases {
@@ -122,6 +129,17 @@ fn requirements_are_read_as_tools_export_them() {
     project.expect("gate .", 2, "sheet `Timing`, row 2, column C: the method is");
     with("number,wording,means\nR-2,It is fast.,Test");
     project.expect("gate .", 2, "sheet `Timing`, row 2, column A: this sheet has data");
+    for headless in ["ID,Text\n2,It is fast.", "R-2,It is fast.,Test", "number,wording\nR-2,It is fast."] {
+        with(headless);
+        project.expect("gate .", 2, "this sheet has data");
+    }
+    with("id,text,method,,id,text,method\nR-2,It is fast.,Test,,R-3,It is plain.,Test");
+    project.expect("gate .", 2, "row 1, column E: this heading is there twice");
+    with("id,text,method,verification\nR-2,It is fast.,Test,Review");
+    project.expect("gate .", 2, "this row has two methods");
+    with("id,description,requirement,method\nR-2,Speed,It is fast.,Review");
+    let run = project.expect("gate . --no-analysis", 1, "");
+    assert_eq!(run.report["gate"]["requirements"][1]["text"], "Speed It is fast.");
     with("id,text,method\nR-2,It is fast.,Analysis\nR-3,It is plain.,Review\nR-4,It works.,Demonstration");
     project.expect("gate . --no-analysis", 1, "record its demonstration");
     project.expect("review . --kind no-evidence --reason done", 0, ": 3");
@@ -139,4 +157,40 @@ fn a_feature_is_read_in_any_case_with_its_stars_and_all_its_tags() {
     let results: Vec<String> =
         results.map(|proof| format!("{} {}", proof["id"], proof["result"]).replace('"', "")).collect();
     assert_eq!(results, ["R-1 proven", "R-2 falsified"]);
+}
+
+#[test]
+fn no_scenario_or_example_is_lost() {
+    let holds = "@R-1\nScenario: It brakes.\nGiven speed > 100\nThen brake\n";
+    let outline = "@R-2\nScenario Outline: Limits.\nGiven speed > <least>\nThen brake\nExamples:\n";
+    let project = Project::guard(&[]);
+    for (feature, message) in [
+        (format!("Feature: Guard\nscenario: Never.\nthen not brake\n\n{holds}"), "this step is in no `Scenario:`"),
+        (format!("Feature: Guard\n{outline}| least | least |\n| 100 | 5 |\n"), "two columns `least`"),
+        (format!("Feature: Guard\n{outline}| least | most |\n| 100 | 5 |\n"), "no step has `<most>`"),
+    ] {
+        project.write("requirements.feature", feature);
+        project.expect("prove .", 2, message);
+    }
+    project.write("requirements.feature", format!("Feature: Guard\n{holds}"));
+    project.write("safety.feature", "Feature: Safety\n@R-3\nScenario: Never.\nThen not brake\n");
+    for command in ["prove .", "gate . --no-analysis"] {
+        project.expect(command, 2, "safety.feature as well");
+    }
+}
+
+#[test]
+fn a_recording_and_a_reference_count_whole() {
+    let project = Project::guard(&[("logs/all.csv", "speed,brake\n0,0\n0,0\n200,1\n200.0,1\n0,0\n")]);
+    project.expect("gate . --no-analysis --recorded logs", 0, "");
+    project.edit("logs/all.csv", "200.0", "20");
+    project.expect("gate . --no-analysis --recorded logs", 1, "in step 4 (row 5), the target has had another `speed`");
+
+    project.write("gca.toml", format!("{SETTINGS}[[gate.reference]]\nvector = 'all'\nfile = 'curve.csv'"));
+    for (points, status, message) in
+        [("0.05,0\n0.1,0", 0, ""), ("0.05,1\n0.1,0", 1, "at 0.05 s"), ("0.1,0\n0.2,1\n0.3,1\n0.4,0\n9,1", 1, "at 9 s")]
+    {
+        project.write("curve.csv", format!("time,brake\n0,0\n{points}\n"));
+        project.expect("gate . --no-analysis", status, message);
+    }
 }

@@ -7,6 +7,12 @@ fn with_code(code: &str) -> Run {
     gate(&latch("", &[("lib.rs", code)]))
 }
 
+/// Without an output that differs on the solver's vector.
+fn findings_of_tests(run: &Run) -> Vec<String> {
+    let has_vector = run.report["gate"]["separating_vector"].is_string();
+    findings(run).into_iter().filter(|finding| !has_vector || finding != "open output").collect()
+}
+
 #[test]
 fn a_right_translation_passes_by_inference_and_by_comments() {
     for (code, basis) in [(CODE.to_owned(), "inferred"), (with_comments(CODE), "comment")] {
@@ -25,14 +31,14 @@ fn a_right_translation_passes_by_inference_and_by_comments() {
 #[test]
 fn what_a_generator_adds_is_found_though_no_output_differs() {
     for (old, new, finding) in [
-        ("/*end*/", "if level == 999 { self.mode = Mode::Low; }", "open no-origin"),
+        ("/*end*/", "if level == 999 { self.spare = 1; }", "open no-origin"),
         ("/*end*/", "if level % 2 == 0 { self.spare = 1; }", "open no-origin"),
         ("/*end*/", "let _ = u8::try_from(level).unwrap_or_else(|_| { self.mode = Mode::Low; 0 });", "open no-origin"),
         ("/*end*/", "#[cfg(target_os = \"none\")] { self.mode = Mode::Low; }", "open not-measured"),
         ("level < 5", "level < 5 || level == 999", "open one-sided"),
         ("impl Latch {", "impl Latch { pub fn unlock(&mut self) { self.mode = Mode::Low; }", "open no-origin"),
     ] {
-        assert_eq!(findings(&with_code(&with_comments(CODE).replace(old, new))), [finding], "{new}");
+        assert_eq!(findings_of_tests(&with_code(&with_comments(CODE).replace(old, new))), [finding], "{new}");
     }
     let twice = CODE.replace("/*high*/", "if level < 5 { self.spare = 1; }");
     assert_eq!(findings(&with_code(&twice)), ["open ambiguous"; 2]);
@@ -46,13 +52,13 @@ fn the_codes_own_tests_are_no_addition() {
 #[test]
 fn a_dropped_input_or_condition_is_found_though_no_test_varies_it() {
     let chart = CHART.replace("level < 5", "level < 5 && level > -99");
-    assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart)]))), ["open no-code"]);
+    assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart)]))), ["open output", "open no-code"]);
     let code = CODE.replace("level < 5", "level < 5 && level > -99");
     assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &code)]))), [""; 0]);
     let (chart, guard) =
         (CHART.replace("level < 5", "level < 5 && level < 9"), "level < 5 && level < 9 || level == 99");
     let run = gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &CODE.replace("level < 5", guard))]));
-    assert_eq!(findings(&run), ["open one-sided"]);
+    assert_eq!(findings_of_tests(&run), ["open one-sided"]);
     let chart = CHART.replace("  output", "  input bias: int16\n  output").replace("level < 5", "level + bias < 5");
     let vector = "level,bias\n0,0\n10,0\n11,0\n5,0\n4,0\n0,0\n";
     assert_says(
@@ -114,7 +120,7 @@ fn a_review_outlives_moved_lines_and_goes_stale_with_its_code() {
     gate(&folder);
     review(&folder, &["--kind", "no-origin", "--status", "to-fix"]);
     assert_eq!(findings(&gate(&folder)), ["to-fix no-origin"]);
-    review(&folder, &["--kind", "no-origin"]);
+    review(&folder, &["--kind", "no-origin", "--replace"]);
     edit(&folder, "lib.rs", "if level == 999 {", "\n\nif level==999 { // moved\n");
     assert_eq!(findings(&gate(&folder)), ["justified no-origin"]);
     edit(&folder, "lib.rs", "spare = 1", "spare = 2");
@@ -140,7 +146,9 @@ fn a_gap_in_the_model_needs_a_reason_or_a_floor() {
 #[test]
 fn an_alarm_names_its_transition() {
     let code = CODE.replace("/*up*/", "/*up*/ self.spare += 1;");
-    assert_says(&with_code(&code), 0, "from transition Low -> High of Latch: `level > 10`, true (inferred)");
+    let run = with_code(&code);
+    assert_says(&run, 1, "from transition Low -> High of Latch: `level > 10`, true (inferred)");
+    assert_says(&run, 1, "step 512 (row 513) panics at lib.rs:12");
     let folder =
         latch("[gate]\ntrace-pattern = 'ssid (?<id>\\d+)'", &[("lib.rs", &code.replace("/*up*/", "/* ssid 2 */"))]);
     assert_says(&gca(folder.path(), &["analyze", "."]), 1, "generated from transition Low -> High of Latch");

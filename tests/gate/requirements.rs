@@ -50,7 +50,11 @@ fn an_unknown_id_is_an_error() {
     assert_says(
         &with("list.csv", &LIST.replace("Test", "demo")),
         2,
-        "list.csv:3:3: the method is `test`, `proof` or `inspection`",
+        "list.csv:3:3: row 3, column C: the method is `test`, `proof`,",
     );
-    assert_says(&with("list.csv", &LIST.replace("R2", "r1")), 2, "list.csv:4:1: a requirement needs an id of its own");
+    assert_says(
+        &with("list.csv", &LIST.replace("R2", "r1")),
+        2,
+        "list.csv:4:1: row 4, column A: a requirement needs an id of its own",
+    );
 }

@@ -118,11 +118,17 @@ pub fn holder() -> Holder { Holder(Box::new(Bomb(0))) }
 pub struct Ratio(pub u8);
 impl core::fmt::Debug for Ratio { fn fmt(&self, _: &mut core::fmt::Formatter) -> core::fmt::Result { Ok(_ = 1 / self.0) } }
 pub trait Part { fn size(&self) -> u8 { panic!() } }
-impl Part for Ratio {}";
+impl Part for Ratio {}
+pub trait Run { fn run(&self) -> u8; }
+impl Run for Ratio { fn run(&self) -> u8 { 1 / self.0 } }
+pub struct Task(Box<dyn Run>);
+pub fn task() -> Task { Task(Box::new(Ratio(0))) }
+impl Task { pub fn start(&self) -> u8 { self.0.run() } }";
     let cases = [
         "pub fn f() { let _kept: Box<dyn Send> = Box::new(dep::Bomb(0)); }",
         "pub fn f() { dep::holder(); }",
-        "pub fn f(_: dep::Holder) {}",
+        "pub fn f(task: &dep::Task) -> u8 { task.start() }",
+        "struct Mine; impl dep::Part for Mine {} pub fn f() -> impl dep::Part { Mine }",
         "pub fn f() { let mut all: Vec<Box<dyn Send>> = vec![Box::new(dep::Bomb(0))]; all.clear() }",
         "pub fn f() -> impl Sized { dep::Bomb(0) }",
         "pub fn f() -> Box<dyn Send> { Box::new(dep::Bomb(0)) }",
@@ -207,4 +213,29 @@ pub fn store(a: u8) { Vec::new().push(a) }";
     let run = crate::support::analyze_with(&folder.path().join("src"), &["--cross-check"]);
     assert_eq!(run.report["cross_check"]["missing"], serde_json::json!([]));
     assert_eq!(run.alarms(), ["lib.rs:3 panic", "lib.rs:4 panic"]);
+}
+
+#[test]
+fn the_runtime_calls_main_and_reports_its_result() {
+    let library = "pub fn run() { assert!(std::hint::black_box(false)) }
+pub struct Loud;
+impl core::fmt::Debug for Loud { fn fmt(&self, _: &mut core::fmt::Formatter) -> core::fmt::Result { panic!() } }
+impl std::process::Termination for Loud { fn report(self) -> std::process::ExitCode { panic!() } }
+#[derive(Debug)] pub struct Bomb;
+impl Drop for Bomb { fn drop(&mut self) { panic!() } }
+#[derive(Debug)] pub enum Plain { Lost(u8) }";
+    let folder = with_dependency(2021, library, "");
+    for (code, panics) in [
+        ("use dep::run as main;", true),
+        ("fn main() -> dep::Loud { dep::Loud }", true),
+        ("fn main() -> Result<(), dep::Loud> { Err(dep::Loud) }", true),
+        ("fn main() -> Result<(), dep::Bomb> { Err(dep::Bomb) }", true),
+        ("fn main() -> Result<(), dep::Plain> { Err(dep::Plain::Lost(4 / 2)) }", false),
+        ("fn main() -> std::io::Result<()> { Ok(_ = 4 / 2) }", false),
+        ("fn main() -> Result<(), Box<dyn std::error::Error>> { Ok(_ = 4 / 2) }", false),
+        ("fn main() -> std::process::ExitCode { std::process::ExitCode::from(4 / 2) }", false),
+    ] {
+        std::fs::write(folder.path().join("src/main.rs"), format!("{code} fn _other() {{}}")).unwrap();
+        assert_alarms(folder.path(), &[], if panics { &["src/main.rs:1 panic"] } else { &[] });
+    }
 }

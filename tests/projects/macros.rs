@@ -92,3 +92,15 @@ fn a_macro_that_fails_is_an_error_with_its_place() {
         assert_says(&run, 2, cause);
     }
 }
+
+#[test]
+fn a_macro_that_asks_for_its_place_is_not_trusted() {
+    let library = "#[proc_macro] pub fn here(_: proc_macro::TokenStream) -> proc_macro::TokenStream {
+        proc_macro::Span::call_site().line().to_string().parse().unwrap() }";
+    let tables = "[dependencies]\nplace = { path = '.place' }\n[profile.release]\nstrip = true";
+    let files =
+        [(".place/Cargo.toml", &manifest("place", "[lib]\nproc-macro = true")[..]), (".place/src/lib.rs", library)];
+    let folder = application(tables, "fn main() {\nlet _line: u32 = place::here!();\nassert!(_line == 1) }", &files);
+    assert!(crate::really_panics(folder.path(), &[]));
+    assert!(analyze(folder.path()).alarms().contains(&"src/main.rs:2 unsupported".to_owned()));
+}

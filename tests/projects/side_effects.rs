@@ -72,6 +72,41 @@ fn no_build_starts_no_program_that_the_project_names() {
         let folder = application("", "fn main() { let _ = 4 / 2u8; }", &files);
         std::fs::set_permissions(folder.path().join("tool.sh"), std::fs::Permissions::from_mode(0o755)).unwrap();
         let run = analyze_with(folder.path(), &["--no-build"]);
-        assert_eq!((run.status, folder.path().join("tool.sh.ran").exists()), (0, false), "{key}: {}", run.stderr);
+        assert_eq!(
+            (run.status, folder.path().join("tool.sh.ran").exists()),
+            (i32::from(key != "rustc"), false),
+            "{key}: {}",
+            run.stderr
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_wrapper_of_rustc_is_part_of_the_build() {
+    use std::os::unix::fs::PermissionsExt;
+    let passes_on = "#!/bin/sh\nexec \"$@\" --cfg checked";
+    let ignores_compiler = "#!/bin/sh\nshift\nexec rustc \"$@\" --cfg checked";
+    for (key, script, alarm) in [
+        ("rustc-wrapper", passes_on, "src/main.rs:2 panic"),
+        ("rustc-workspace-wrapper", passes_on, "src/main.rs:2 panic"),
+        ("rustc-wrapper", ignores_compiler, "src/main.rs:1 unsupported"),
+    ] {
+        let config = format!("[build]\n{key} = './tool.sh'");
+        let files = [(".cargo/config.toml", &config[..]), ("tool.sh", script)];
+        let folder = application("", "fn main() {\nassert!(!cfg!(checked)) }", &files);
+        std::fs::set_permissions(folder.path().join("tool.sh"), std::fs::Permissions::from_mode(0o755)).unwrap();
+        crate::assert_alarms(folder.path(), &[], &[alarm]);
+    }
+}
+
+#[test]
+fn a_script_that_has_not_run_may_set_a_feature_or_a_variable() {
+    let script =
+        r#"fn main() { println!("cargo:rustc-cfg=feature=\"x\"\ncargo:rustc-env=CARGO_PKG_VERSION=1.0.0-rc"); }"#;
+    for (claim, status) in [("!cfg!(feature = \"x\")", 2), ("env!(\"CARGO_PKG_VERSION\").len() == 5", 1)] {
+        let folder = application("", &format!("fn main() {{ assert!({claim}) }}"), &[("build.rs", script)]);
+        assert!(crate::really_panics(folder.path(), &[]));
+        assert_eq!(analyze_with(folder.path(), &["--no-build"]).status, status, "{claim}");
     }
 }

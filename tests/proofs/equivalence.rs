@@ -20,7 +20,6 @@ fn code_of_another_shape_is_equivalent_until_it_differs_where_no_vector_looks() 
         "self.inputs = *inputs;",
         "self.inputs = *inputs; self.inputs.temperature &= 0x3FFF;",
     );
-    assert_eq!(gca(folder.path(), &["gate", "."]).status, 0);
     let run = gca(folder.path(), &["gate", ".", "--prove"]);
     assert_eq!((run.status, result(&run)), (1, "falsified"));
     assert_says(&run, 1, "in the solver's vector");
@@ -41,7 +40,7 @@ fn a_proof_is_evidence_in_the_matrix_and_in_the_audit() {
     let folder = study("train-trip");
     edit(&folder, "requirements.csv", "the brake is applied.\",test", "the brake is applied.\",proof");
     assert_says(&gca(folder.path(), &["gate", "."]), 1, "its scenarios");
-    assert_eq!(gca(folder.path(), &["review", ".", "--kind", "requirement", "--reason", "An example."]).status, 0);
+    assert_eq!(gca(folder.path(), &["review", ".", "--kind", "requirement", "--reconfirm"]).status, 0);
     let run = gca(folder.path(), &["audit", "."]);
     let row = &run.report["gate"]["requirements"][3];
     assert_eq!((run.status, text(row, "result")), (0, "passed"), "{}", run.stdout);
@@ -72,7 +71,10 @@ fn a_requirement_whose_proof_is_excused_passes_only_with_reasons() {
     );
     gca(folder.path(), &["gate", "."]);
     for kind in ["proof", "requirement"] {
-        assert_eq!(gca(folder.path(), &["review", ".", "--kind", kind, "--reason", "An example."]).status, 0);
+        assert_eq!(
+            gca(folder.path(), &["review", ".", "--kind", kind, "--reason", "An example.", "--replace"]).status,
+            0
+        );
     }
     let run = gca(folder.path(), &["gate", "."]);
     assert_eq!(text(&run.report["gate"]["requirements"][3], "result"), "passed with reasons", "{}", run.stdout);

@@ -228,8 +228,8 @@ impl Unit {
 }";
     let cases = [
         ("undecided", "When speed > 100.0; Then speed > 50.0"),
-        ("vacuous", "Given always not fault; When trip; Then false in the next step"),
-        ("vacuous", "Given always not fault; When trip; Then eventually false"),
+        ("vacuous", "Given always not previous(trip); When trip; Then false in the next step"),
+        ("vacuous", "Given always not previous(trip); When trip; Then eventually false"),
         ("proven", "When trip; Then fault in the next step"),
         ("falsified", "Then big <= limit"),
         ("falsified", "Then limit >= 16777217"),

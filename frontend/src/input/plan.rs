@@ -159,6 +159,8 @@ pub struct Plan {
     pub settings_files: BTreeSet<PathBuf>,
     /// The manifests of packages that the main build leaves out and that Cargo cannot build, each with its words.
     pub broken_packages: Vec<(PathBuf, String)>,
+    /// Whether the user has a wrapper of rustc, and gca has not seen what that makes of each call.
+    pub has_unseen_wrapper: bool,
     pub departures: BTreeSet<Departure>,
 }
 

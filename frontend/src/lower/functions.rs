@@ -38,6 +38,7 @@ impl Lowering<'_> {
                 };
                 Function { written_for: self.site_of_result(*def), ..function }
             }
+            &Instance::Runtime { main, has_report } => self.runtime(main, has_report),
             Instance::Trial(method, generic) => {
                 let signature = self.trial_signature(*method, generic);
                 self.glue(&signature, |builder, arguments| {
@@ -98,6 +99,24 @@ impl Lowering<'_> {
             builder.define(Local(0), result);
             builder.diverge(Terminator::Return);
         })
+    }
+
+    fn runtime(&mut self, main: DefId, has_report: bool) -> Function {
+        let context = self.context;
+        let result = self.normalize(context.signature(main)).arguments[0];
+        let report = Ty::new(Head::Function(context.core_member("process", "Termination", "report")), &[result]);
+        let status = context.type_of(context.core("process", "ExitCode"));
+        let function = self.glue(&[Ty::unit()], |builder, _| {
+            let returned = builder.call_defined(main, Vec::new(), Vec::new(), result);
+            if has_report {
+                let callee = builder.temporary(report, Rvalue::Record(Vec::new()));
+                let callee = builder.locate(callee);
+                builder.call_location(callee, vec![returned], status);
+            }
+            builder.unit()
+        });
+        let written_for = if context.defs.is_users(main) { self.site_of_result(main) } else { self.program.root_site };
+        Function { written_for, ..function }
     }
 
     fn discard(&mut self, ty: Ty) -> Function {

@@ -30,13 +30,12 @@ impl Lowering<'_> {
         let Some(of_trait) = defs.trait_of(method).filter(|_| defs.is_of_dependency(method)) else { return Vec::new() };
         let (inherited, of_method) = generic.split_at(context.parameter_count(of_trait));
         let mut bodies = Vec::from_iter(defs[method].has_body().then(|| (method, generic.to_vec())));
-        // The impls behind an object are known by their vtables.
-        if matches!(inherited[0].head, Head::Dyn(_)) {
-            return bodies;
-        }
+        let is_object = matches!(inherited[0].head, Head::Dyn(_));
         for &(id, _) in context.impls().of_trait.get(&of_trait).into_iter().flatten() {
             let Some(header) = context.impl_trait(id).filter(|_| defs.is_of_dependency(id)) else { continue };
-            let fits = header.arguments.iter().zip(inherited).all(|(&stated, &wanted)| may_be_same(stated, wanted));
+            // Any type may be behind an object.
+            let mut pairs = header.arguments.iter().zip(inherited).skip(usize::from(is_object));
+            let fits = pairs.all(|(&stated, &wanted)| may_be_same(stated, wanted));
             // A generic method of a generic type passes the work on to types that the caller chooses in turn.
             let passes_on = !of_method.is_empty()
                 && header.arguments[0].has(HAS_PARAMETER)

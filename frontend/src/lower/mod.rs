@@ -21,11 +21,13 @@ mod waypoints;
 
 use crate::ast::NodeId;
 use crate::context::Context;
-use crate::defs::{DefId, DefKind, MODEL};
+use crate::defs::{DefId, DefKind, MODEL, Namespace};
 use crate::exports::{Access, Exports};
 use crate::limits::{DEEPEST_ARGUMENT, MOST_INSTANCES};
 use crate::name::{Name, intern};
+use crate::resolve::Resolution;
 use crate::ty::{HAS_OPAQUE, Head, Predicate, Ty};
+use crate::unseen::standard_item;
 use drops::DropNeed;
 use gca_ir::*;
 use rustc_hash::FxHashMap;
@@ -45,6 +47,11 @@ enum Instance {
     CallThrough(Ty, Ty),
     /// Stands for a function without source that has this signature.
     Sourceless(Ty),
+    /// Calls `main`, and perhaps `Termination::report` on its result.
+    Runtime {
+        main: DefId,
+        has_report: bool,
+    },
     /// A library's method, or else the drop, as outside code runs it on the `impl Trait` that this function returns.
     Promised(Ty, Option<Ty>, DefId),
     /// Tries each body in a dependency that a trait's method may have, for a type that the caller chooses.
@@ -109,6 +116,7 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
     let first_crate = defs.crates.iter().find(|krate| krate.analysed).map_or("", |krate| defs[krate.root].name);
     lowering.program.root_site =
         start.map(|span| lowering.add_site(span, first_crate, "library code that is handed out"));
+    lowering.add_runtime_calls();
     // Lowering can expose more names, and so more entry points.
     loop {
         exports.extend();
@@ -232,6 +240,31 @@ impl<'a> Lowering<'a> {
         true
     }
 
+    /// The runtime calls `main`, whichever crate has written it, and then reports its result.
+    fn add_runtime_calls(&mut self) {
+        let context = self.context;
+        let defs = context.defs;
+        for krate in defs.crates.iter().filter(|krate| krate.analysed) {
+            let main = match context.lookup(krate.root, "main", Namespace::Values) {
+                Some(Resolution::Def(main)) if defs[main].function().is_some() => main,
+                Some(Resolution::Foreign(path)) if krate.is_program => {
+                    self.report_at_root(intern(&format!("`{path}` as `main`, which has no source")));
+                    continue;
+                }
+                _ => continue,
+            };
+            let &[result] = self.normalize(context.signature(main)).arguments else { continue };
+            // Only code that is an alarm already can make the error of an `io::Result`.
+            let is_standard_result =
+                result.sourceless_path().and_then(standard_item).is_some() && result.arguments[1..] == [Ty::unit()];
+            let has_report = result != Ty::unit() && result.head != Head::Never && !is_standard_result;
+            if krate.is_program && (has_report || defs.is_of_dependency(main)) {
+                let entry = self.function(Instance::Runtime { main, has_report });
+                self.program.entries.push(entry);
+            }
+        }
+    }
+
     /// The caller cannot see that an `impl Trait` is a library's type, so what fails in its methods is the function's.
     fn promised_methods(&mut self, id: DefId) -> Vec<FunctionId> {
         let context = self.context;
@@ -251,9 +284,7 @@ impl<'a> Lowering<'a> {
             while let Some(inner) = hidden.pointee() {
                 hidden = inner;
             }
-            if matches!(hidden.head, Head::Data(data) if defs.is_users(data))
-                || matches!(hidden.head, Head::Parameter(..) | Head::Unknown)
-            {
+            if matches!(hidden.head, Head::Parameter(..) | Head::Unknown) {
                 continue;
             }
             for promise in promises {
@@ -264,7 +295,7 @@ impl<'a> Lowering<'a> {
                     let of_method = context.identity(method).split_off(bound.arguments.len());
                     let callee =
                         self.normalize(Ty::new(Head::Function(method), &[&bound.arguments[..], &of_method].concat()));
-                    if self.is_promised(method, callee.arguments) {
+                    if self.is_promised(method, callee.arguments, hidden) {
                         functions.push(self.function(Instance::Promised(hidden, Some(callee), id)));
                     }
                 }
@@ -274,11 +305,13 @@ impl<'a> Lowering<'a> {
     }
 
     /// What the standard library provides, such as `step_by`, fails only by the caller's own arguments.
-    fn is_promised(&mut self, method: DefId, generic: &[Ty]) -> bool {
+    fn is_promised(&mut self, method: DefId, generic: &[Ty], hidden: Ty) -> bool {
         let defs = self.context.defs;
         defs[method].function().is_some_and(|function| function.has_self)
             && match self.target(method, generic) {
                 Target::Defined(item, _) if defs.is_of_dependency(item) => true,
+                // The user's own impls are entry points.
+                _ if matches!(hidden.head, Head::Data(data) if defs.is_users(data)) => false,
                 _ => !defs[method].has_body() && defs[method].generics.parameters.is_empty(),
             }
     }

@@ -69,11 +69,11 @@ impl Reader<'_> {
         }
     }
 
-    /// Paths, and what comes from the shell, may differ in the build that ships.
+    /// Paths, what comes from the shell, and what an unrun script may set, may differ in the build that ships.
     fn lasting_variable(&mut self, call: &syn::Macro) -> Option<Name> {
         let (name, value) = self.variable(call)?;
         let is_lasting = std::env::var_os(name).is_none() && !std::path::Path::new(&value).is_absolute();
-        is_lasting.then(|| intern(&value))
+        (is_lasting && !self.source.lacks_build_script).then(|| intern(&value))
     }
 
     pub(super) fn expr_macro(&mut self, call: &syn::Macro) -> Expr {

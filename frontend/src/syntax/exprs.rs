@@ -353,7 +353,10 @@ impl Reader<'_> {
             if !is_present {
                 continue;
             }
-            block.statements.extend(block.tail.take().map(Statement::Expr));
+            // A macro may expand to nothing, and what stands before it then gives the block's value.
+            if !matches!(statement, syn::Stmt::Macro(_) | syn::Stmt::Expr(syn::Expr::Macro(_), _)) {
+                block.statements.extend(block.tail.take().map(Statement::Expr));
+            }
             let ends_in_semicolon = match statement {
                 syn::Stmt::Local(local) => {
                     let value = local.init.as_ref().map(|init| self.expr(&init.expr));
@@ -378,7 +381,7 @@ impl Reader<'_> {
                         {
                             self.mark_scope_incomplete();
                         }
-                        block.tail = Some(expanded);
+                        block.statements.extend(block.tail.replace(expanded).map(Statement::Expr));
                     }
                     semi_token.is_some()
                 }

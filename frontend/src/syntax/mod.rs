@@ -131,9 +131,11 @@ pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError
     Ok(Library { late_reader: LateReader::new(&definitions, shared, sources), definitions })
 }
 
-/// A build script that has not run may set any option.
+/// A build script that has not run may set any option, a feature included.
 fn refuse_options_of_script(source: &CrateSource, tested: &[Name]) -> Result<(), InputError> {
-    let is_open = |name: &&Name| OptionKind::of(name) == OptionKind::Other && !is_among(name, PROFILE_OPTIONS);
+    let is_open = |name: &&Name| {
+        matches!(OptionKind::of(name), OptionKind::Feature | OptionKind::Other) && !is_among(name, PROFILE_OPTIONS)
+    };
     let Some(name) = tested.iter().find(is_open) else { return Ok(()) };
     let message = format!(
         "the code depends on `{name}` in `#[cfg]`, which the build script may set, and `--no-build` does not run that\n\
@@ -210,6 +212,7 @@ impl<'a> Reader<'a> {
             dependencies: standard.into_iter().chain(stated).collect(),
             knows_all_crates: source.package.is_some() && source.dependencies.iter().all(|(_, index)| index.is_some()),
             analysed: source.analysed,
+            is_program: source.binary.is_some() || source.package.is_none(),
             overflow_wraps: source.overflow_wraps,
             is_no_std: false,
             declared_layer: Layer::Core,

@@ -138,6 +138,23 @@ fn with_plain_keywords(text: &str) -> String {
     text.split_inclusive('\n').map(plain).collect()
 }
 
+/// A column of words may be a label for people, and so may one that numbers the rows.
+fn refuse_lost_column(scenario: &gherkin::Scenario, names: &[String], rows: &[Vec<String>]) -> Result<(), String> {
+    for (column, name) in names.iter().enumerate() {
+        let is_used = scenario.steps.iter().any(|step| step.value.contains(&format!("<{name}>")));
+        let is_label = name.starts_with('#') || ["case", "id", "no"].contains(&name.to_lowercase().as_str());
+        let is_value = |cell: &String| cell.parse::<f64>().is_ok() || cell.parse::<bool>().is_ok();
+        if names[..column].contains(name) {
+            return Err(format!("these examples have two columns `{name}`"));
+        } else if !is_used && !is_label && rows.iter().filter_map(|row| row.get(column)).any(is_value) {
+            return Err(format!(
+                "no step has `<{name}>`, so its values would be lost; start its heading with `#` to skip it"
+            ));
+        }
+    }
+    Ok(())
+}
+
 fn scenarios(
     path: &Path,
     own: &gherkin::Scenario,
@@ -158,6 +175,8 @@ fn scenarios(
         let Some((names, values)) = examples.table.as_ref().and_then(|table| table.rows.split_first()) else {
             continue;
         };
+        refuse_lost_column(own, names, values)
+            .map_err(|message| InputError::at(path, (examples.position.line as u32, 1), message))?;
         let ids = without_signs(own.tags.iter().chain(&examples.tags));
         rows.extend(values.iter().map(|row| (ids.clone(), names.iter().zip(row).collect())));
     }
@@ -231,9 +250,20 @@ pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
     }
     // So would a mistyped `Scenario:` or `Background:` be, with all its steps.
     let is_read = |number: u32| all.iter().flat_map(|own| &own.clauses).any(|own| own.position.0 == number);
-    let is_step = |line: &str| ["Given ", "When ", "Then "].iter().any(|own| line.trim_start().starts_with(own));
+    // Prose may go on with `then` in any line, but not under such a title.
+    let is_step = |line: &str| {
+        let line = line.trim_start();
+        let is_title =
+            |title: &&str| line.to_lowercase().starts_with(&title.to_lowercase()) && !line.starts_with(title);
+        ["Given ", "When ", "Then ", "GIVEN ", "WHEN ", "THEN "].iter().any(|keyword| line.starts_with(keyword))
+            || ["Background:", "Scenario:", "Scenario Outline:", "Scenario Template:"].iter().any(is_title)
+    };
     match (1..).zip(text.lines()).find(|&(number, line)| is_step(line) && !is_read(number)) {
-        Some((number, _)) => Err(InputError::at(path, (number, 1), "this step is in no `Scenario:` or `Background:`")),
+        Some((number, _)) => Err(InputError::at(
+            path,
+            (number, 1),
+            "this step is in no `Scenario:` or `Background:`; spell each keyword with one capital",
+        )),
         None if all.is_empty() => Err(InputError::in_file(path, "this file has no scenario")),
         None => Ok(all),
     }

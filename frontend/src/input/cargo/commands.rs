@@ -2,7 +2,10 @@
 
 use super::folder::BuildFolder;
 use super::inert::InertFolder;
-use super::wrapper::{BUILD_SCRIPT_VARIABLE, Invocation, NO_BUILD_VARIABLE, RECORDS_VARIABLE};
+use super::wrapper::{
+    BUILD_SCRIPT_VARIABLE, COMPILER_VARIABLE, Invocation, NO_BUILD_VARIABLE, RECORDS_VARIABLE, WRAPPER_VARIABLE,
+    read_records,
+};
 use super::{MANIFEST, Request};
 use crate::error::InputError;
 use serde::Deserialize;
@@ -144,10 +147,6 @@ fn use_copy_of_lock_file(command: &mut Command, workspace: &Path, scratch: &Path
     Ok(())
 }
 
-fn read_records(folder: &Path) -> std::io::Result<Vec<Invocation>> {
-    std::fs::read_dir(folder)?.map(|entry| Ok(serde_json::from_slice(&std::fs::read(entry?.path())?)?)).collect()
-}
-
 fn used_packages(messages: &str, folder: &BuildFolder) -> std::io::Result<BTreeMap<PathBuf, UsedPackage>> {
     let mut by_id: BTreeMap<String, (PathBuf, UsedPackage)> = BTreeMap::new();
     for message in messages.lines().filter_map(|line| serde_json::from_str(line).ok()) {
@@ -180,6 +179,12 @@ fn check(
     let folder = build_folder(workspace)?;
     // What stands in for a build script must never be taken for the script itself.
     let target_dir = folder.path.join(if request.no_build { "planned" } else { "built" });
+    let configuration = cargo_config2::Config::load_with_cwd(&request.folder)
+        .map_err(|error| format!("cannot read Cargo's configuration: {error}"))?;
+    let is_named = |wrapper: &PathBuf| !wrapper.as_os_str().is_empty();
+    let users_wrapper = configuration.build.rustc_wrapper.filter(is_named);
+    let has_wrapper = users_wrapper.is_some()
+        || configuration.build.rustc_workspace_wrapper.is_some_and(|wrapper| is_named(&wrapper));
     let attempt = |on_a_copy: bool| {
         let scratch = crate::Scratch::new()?;
         let records = scratch.path().join("records");
@@ -187,9 +192,15 @@ fn check(
         let mut command = cargo("check", &request.folder, start_in);
         command.args(request.flags()).arg("--message-format=json-render-diagnostics");
         command.env("CARGO_TARGET_DIR", &target_dir).env("CARGO_BUILD_BUILD_DIR", &target_dir);
-        command.env("RUSTC_WRAPPER", std::env::current_exe().map_err(failed)?).env("RUSTC_WORKSPACE_WRAPPER", "");
+        command
+            .env("RUSTC_WRAPPER", std::env::current_exe().map_err(failed)?)
+            .env_remove(WRAPPER_VARIABLE)
+            .env_remove(COMPILER_VARIABLE);
         command.env(RECORDS_VARIABLE, &records).env_remove(BUILD_SCRIPT_VARIABLE).env_remove(NO_BUILD_VARIABLE);
-        command.envs(request.no_build.then_some((NO_BUILD_VARIABLE, "1")));
+        match request.no_build {
+            true => command.env(NO_BUILD_VARIABLE, "1").env("RUSTC_WORKSPACE_WRAPPER", ""),
+            false => command.envs(users_wrapper.iter().map(|wrapper| (WRAPPER_VARIABLE, wrapper))),
+        };
         if on_a_copy {
             use_copy_of_lock_file(&mut command, workspace, scratch.path()).map_err(failed)?;
         } else if workspace.join("Cargo.lock").is_file() {
@@ -197,7 +208,9 @@ fn check(
         }
         let messages = output_of(&mut command, progress)?;
         let packages = used_packages(&messages, &folder).map_err(failed)?;
-        Ok(Build { workspace: workspace.to_owned(), invocations: read_records(&records).map_err(failed)?, packages })
+        let mut invocations = read_records(&records).map_err(failed)?;
+        invocations.iter_mut().for_each(|invocation| invocation.may_be_rewritten |= request.no_build && has_wrapper);
+        Ok(Build { workspace: workspace.to_owned(), invocations, packages })
     };
     // The user's lock file is out of date, or cannot be written.
     attempt(false)

@@ -226,6 +226,7 @@ impl<'a> Planner<'a> {
         for (name, file) in invocation.externs() {
             dependencies.push((name.to_owned(), self.add_dependency(units, name, file)?));
         }
+        self.plan.has_unseen_wrapper |= invocation.may_be_rewritten;
         let cfg = invocation.options()?;
         let checks_overflow = invocation
             .codegen_option("overflow-checks")

@@ -1,6 +1,6 @@
 //! Repeats Cargo's calls of rustc with their output in another folder, so that rustc sees the very same build.
 
-use super::wrapper::{Invocation, RECORDS_VARIABLE};
+use super::wrapper::{COMPILER_VARIABLE, Invocation, RECORDS_VARIABLE};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ pub struct Compilation {
 /// These say where the output goes, and in what form.
 const OUTPUT_FLAGS: [&str; 4] = ["--emit", "--error-format", "--json", "--out-dir"];
 /// These lead to a run of Cargo that has ended.
-const STALE_VARIABLES: [&str; 3] = ["CARGO_MAKEFLAGS", "RUSTC_WRAPPER", RECORDS_VARIABLE];
+const STALE_VARIABLES: [&str; 4] = ["CARGO_MAKEFLAGS", "RUSTC_WRAPPER", COMPILER_VARIABLE, RECORDS_VARIABLE];
 
 impl Compilation {
     /// Tells it from all others of its build.

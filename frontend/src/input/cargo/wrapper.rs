@@ -13,6 +13,10 @@ use std::process::{Command, ExitCode};
 pub const RECORDS_VARIABLE: &str = "GCA_RECORD_UNITS";
 /// Set where nothing of the project may be compiled or run.
 pub const NO_BUILD_VARIABLE: &str = "GCA_BUILD_NOTHING";
+/// The wrapper that the user has configured, whose place gca has taken.
+pub const WRAPPER_VARIABLE: &str = "GCA_USERS_WRAPPER";
+/// The real compiler, while gca stands in for it behind the user's wrappers.
+pub const COMPILER_VARIABLE: &str = "GCA_BEHIND_WRAPPER";
 /// Cargo sets this for a build script, and so for each compiler that the script starts.
 pub const BUILD_SCRIPT_VARIABLE: &str = "CARGO_CFG_TARGET_ARCH";
 
@@ -23,6 +27,8 @@ pub struct Invocation {
     pub arguments: Vec<String>,
     pub folder: PathBuf,
     pub environment: BTreeMap<String, String>,
+    /// Whether a wrapper of the user's may change it in a way that gca has not seen.
+    pub may_be_rewritten: bool,
 }
 
 impl Invocation {
@@ -38,7 +44,8 @@ impl Invocation {
         let environment = std::env::vars_os()
             .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
             .collect();
-        Ok(Invocation { rustc: rustc.into(), arguments: expanded, folder: std::env::current_dir()?, environment })
+        let folder = std::env::current_dir()?;
+        Ok(Invocation { rustc: rustc.into(), arguments: expanded, folder, environment, may_be_rewritten: false })
     }
 
     /// Each value of a flag, whether it is written as `--flag value`, as `--flag=value` or as `-Fvalue`.
@@ -59,6 +66,10 @@ impl Invocation {
         let name = self.values("--crate-name").next()?;
         let suffix = self.codegen_option("extra-filename").unwrap_or_default();
         Some(Path::new(self.values("--out-dir").next()?).join(format!("{name}{suffix}")))
+    }
+
+    fn only_checks(&self) -> bool {
+        self.emits("metadata") && !self.emits("link")
     }
 
     fn emits(&self, kind: &str) -> bool {
@@ -101,22 +112,54 @@ fn stand_in_for_build_script(invocation: &Invocation) -> io::Result<()> {
     return std::fs::copy(std::env::current_exe()?, script).map(drop);
 }
 
+pub fn read_records(folder: &Path) -> io::Result<Vec<Invocation>> {
+    std::fs::read_dir(folder)?.map(|entry| Ok(serde_json::from_slice(&std::fs::read(entry?.path())?)?)).collect()
+}
+
+/// The call as the user's wrappers pass it on, to gca in the compiler's place.
+fn rewritten(invocation: Invocation, wrappers: &[OsString]) -> io::Result<Invocation> {
+    let Some((outermost, inner)) = wrappers.split_first() else { return Ok(invocation) };
+    let records = tempfile::tempdir()?;
+    let mut command = Command::new(outermost);
+    command.args(inner).arg(std::env::current_exe()?).args(&invocation.arguments);
+    // A cache of compilations passes an incremental one straight on.
+    command.args(["-C", "incremental=unused"]);
+    command.env(RECORDS_VARIABLE, records.path()).env(COMPILER_VARIABLE, &invocation.rustc).output()?;
+    let passed_on = read_records(records.path())?.pop();
+    Ok(passed_on.unwrap_or(Invocation { may_be_rewritten: true, ..invocation }))
+}
+
+fn run(command_line: &[OsString]) -> io::Result<ExitCode> {
+    let status = Command::new(&command_line[0]).args(&command_line[1..]).status()?;
+    Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
 fn wrap(records: &Path) -> io::Result<ExitCode> {
-    let command_line: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let behind_wrapper = std::env::var_os(COMPILER_VARIABLE);
+    let first = behind_wrapper.clone().or(std::env::var_os(WRAPPER_VARIABLE));
+    let command_line: Vec<OsString> = first.into_iter().chain(std::env::args_os().skip(1)).collect();
     // With no arguments, it has been started in place of a build script.
-    let Some((rustc, arguments)) = command_line.split_first() else { return Ok(ExitCode::SUCCESS) };
+    if command_line.is_empty() {
+        return Ok(ExitCode::SUCCESS);
+    }
     // A build script that probes the compiler needs the true answer.
     if std::env::var_os(BUILD_SCRIPT_VARIABLE).is_none() {
+        let is_program = |word: &&OsString| !word.to_string_lossy().starts_with(['-', '@']);
+        let (programs, arguments) = command_line.split_at(command_line.iter().take_while(is_program).count());
+        let (rustc, wrappers) = programs.split_last().ok_or_else(|| io::Error::other("no compiler is named"))?;
         let invocation = Invocation::current(rustc, arguments)?;
-        if invocation.emits("metadata") && !invocation.emits("link") {
-            return record(&invocation, records).map(|()| ExitCode::SUCCESS);
+        if invocation.only_checks() {
+            return record(&rewritten(invocation, wrappers)?, records).map(|()| ExitCode::SUCCESS);
         }
         if invocation.emits("link") && std::env::var_os(NO_BUILD_VARIABLE).is_some() {
             return stand_in_for_build_script(&invocation).map(|()| ExitCode::SUCCESS);
         }
+        // The symbols of a library of macros show what those may ask of the compiler.
+        if invocation.values("--crate-type").any(|kind| kind == "proc-macro") {
+            return run(&[command_line, vec!["-Cstrip=debuginfo".into()]].concat());
+        }
     }
-    let status = Command::new(rustc).args(arguments).status()?;
-    Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    run(&command_line)
 }
 
 /// Does the wrapper's job if that is what this process was started for. A program that loads packages calls it first.

@@ -21,6 +21,16 @@ use std::rc::Rc;
 use std::time::Duration;
 use wire::{CALL_SITE, Decoder, FlatTree, MIXED_SITE, Sites};
 
+/// The ends of the symbols by which a macro asks where a token stands. The server's answers are not rustc's.
+const QUESTIONS_OF_PLACE: [&str; 5] =
+    ["4Span4file", "4Span4line", "4Span6column", "4Span10local_file", "4Span11source_text"];
+
+/// The linker keeps only the functions that a macro may call.
+fn asks_for_places(library: &Path) -> std::io::Result<bool> {
+    let code = std::fs::read(library)?;
+    Ok(QUESTIONS_OF_PLACE.iter().any(|symbol| memchr::memmem::find(&code, symbol.as_bytes()).is_some()))
+}
+
 #[derive(Deserialize)]
 struct Expansion {
     tree: FlatTree,
@@ -32,7 +42,7 @@ pub struct Expander {
     pub timeout: Duration,
     /// By compiler, as a library loads only into the server of the one that has built it.
     servers: FxHashMap<PathBuf, Server>,
-    /// The compiler and the file of each library.
+    /// The compiler and the file of each library whose macros the server runs as rustc would.
     libraries: FxHashMap<CrateId, (PathBuf, PathBuf)>,
     /// A crate may be read several times. By the calling crate and the request.
     answers: FxHashMap<(CrateId, String), Result<Rc<Expansion>, String>>,
@@ -106,12 +116,15 @@ impl Reader<'_> {
             let meaning = Meaning::Procedural { library: self.krate, name, kind };
             self.macro_names.by_path.insert((self.scope, name), (meaning, Visibility::Public));
         }
-        self.expander.libraries.insert(self.krate, (rustc.clone(), source.root.clone()));
+        if !asks_for_places(&source.root).map_err(|error| refusal(error.to_string()))? {
+            self.expander.libraries.insert(self.krate, (rustc.clone(), source.root.clone()));
+        }
         Ok(())
     }
 
     /// What the macro writes. `None` if it fails, or if gca cannot tell what that means.
     pub(super) fn run_macro(&mut self, used: Use) -> Option<TokenStream> {
+        self.expander.libraries.get(&used.library)?;
         let mut sites = Sites::of_call(used.span, used.mark);
         let body = sites.encode(self.deferred.restore(used.input));
         let arguments = used.arguments.map(|tokens| sites.encode(tokens));
