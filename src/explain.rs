@@ -1,9 +1,8 @@
 //! `gca explain`: one check of a JSON report, at length.
 
-use crate::spelling::suggestion;
-use gca_reports::Verdict;
-use gca_reports::review::Tracking;
-use serde::Deserialize;
+use gca_base::spelling::suggestion;
+use gca_evidence::review::Tracking;
+use gca_evidence::{Call, Check, Verdict};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -15,48 +14,9 @@ pub struct Arguments {
     report: PathBuf,
 }
 
-#[derive(Deserialize)]
-struct Report {
-    checks: Vec<Check>,
-}
-
-#[derive(Deserialize)]
-struct Check {
-    id: String,
-    kind: String,
-    verdict: Verdict,
-    #[serde(flatten)]
-    place: Place,
-    column: u32,
-    operation: String,
-    #[serde(default)]
-    expression: String,
-    #[serde(default)]
-    ranges: String,
-    #[serde(default)]
-    callers: Vec<Place>,
-    #[serde(default)]
-    inside: Vec<Place>,
-    #[serde(default)]
-    inputs: Vec<String>,
-    origin: Option<String>,
-    tracking: Option<Tracking>,
-}
-
-#[derive(Deserialize)]
-struct Place {
-    function: String,
-    file: String,
-    line: u32,
-}
-
 fn explanation(check: &Check) -> String {
-    let Check { id, kind, verdict, place: Place { file, line, .. }, column, .. } = check;
-    let mut text = format!(
-        "{}[{kind}] {id}: {}\n  at {file}:{line}:{column}\n",
-        verdict.name(),
-        verdict.headline(kind, &check.operation)
-    );
+    let Check { id, kind, verdict, file, line, column, .. } = check;
+    let mut text = format!("{}[{kind}] {id}: {}\n  at {file}:{line}:{column}\n", verdict.name(), check.headline());
     let mut section = |title: &str, lines: Vec<String>| {
         if lines.iter().any(|line| !line.is_empty()) {
             text += &format!("\n{title}:\n  {}\n", lines.join("\n  "));
@@ -65,20 +25,21 @@ fn explanation(check: &Check) -> String {
     section("Expression", vec![check.expression.clone()]);
     section("Values", check.ranges.split("; ").map(str::to_owned).collect());
     section("Generated from", Vec::from_iter(check.origin.clone()));
-    section("Review", Vec::from_iter(check.tracking.as_ref().and_then(Tracking::in_words)));
+    section("Review", Vec::from_iter(check.tracking.as_deref().and_then(Tracking::in_words)));
+    let here = Call { function: check.function, file: (*file).to_owned(), line: *line };
     let path = check
         .callers
         .iter()
-        .chain([&check.place])
+        .chain([&here])
         .chain(&check.inside)
-        .map(|Place { function, file, line }| format!("{function}  ({file}:{line})"));
+        .map(|Call { function, file, line }| format!("{function}  ({file}:{line})"));
     section(if verdict.is_alarm() { "Call path, from the entry point" } else { "Function" }, path.collect());
-    section("Inputs without a range that it depends on", check.inputs.clone());
+    section("Inputs without a range that it depends on", check.inputs.iter().map(|&input| input.to_owned()).collect());
     if let Some(input) = check.inputs.first() {
         text += &format!(
             "\nIf the application bounds an input, say so in gca.toml:\n  [[input]]\n  name = {input:?}\n  min = ...\n  max = ...\n"
         );
-    } else if *verdict == Verdict::Unproven && !matches!(kind.as_str(), "call" | "unsupported") {
+    } else if *verdict == Verdict::Unproven && !matches!(*kind, "call" | "unsupported") {
         text += "\ngca traced no input without a range to it. It may come from state that grows with each step, which a\n\
                  `[mission]` bounds, from a range that is too wide, or from a relation that gca does not keep.\n";
     }
@@ -86,21 +47,20 @@ fn explanation(check: &Check) -> String {
 }
 
 pub fn run(Arguments { id, report: path }: &Arguments) -> Result<(), String> {
-    let text = gca_frontend::read_text(path)
-        .map_err(|error| format!("{error}\nhelp: run `gca analyze` first, or name a report with `--report`"))?;
-    let report: Report = serde_json::from_str(&text)
-        .map_err(|error| format!("{}: not a JSON report of gca: {error}", path.display()))?;
+    let report = gca_project::reports::read_evidence(path).map_err(|error| match path.exists() {
+        true => error,
+        false => format!("{error}\nhelp: run `gca analyze` first, or name a report with `--report`"),
+    })?;
     let id = id.trim();
     let is_meant = |check: &&Check| match id.rsplit_once(':') {
-        Some((file, line)) => {
-            line.parse() == Ok(check.place.line) && std::path::Path::new(&check.place.file).ends_with(file)
-        }
+        Some((file, line)) => line.parse() == Ok(check.line) && std::path::Path::new(&check.file).ends_with(file),
         None => check.id == id || !id.is_empty() && !id.contains('-') && check.id.starts_with(id),
     };
-    let found: Vec<String> = report.checks.iter().filter(is_meant).map(explanation).collect();
+    let found: Vec<String> = report.checks().iter().filter(is_meant).map(explanation).collect();
     if found.is_empty() {
-        let nearest = suggestion(id, report.checks.iter().map(|check| check.id.as_str()).filter(|_| !id.contains(':')));
+        let nearest =
+            suggestion(id, report.checks().iter().map(|check| check.id.as_str()).filter(|_| !id.contains(':')));
         return Err(format!("{} has no check `{id}`{nearest}", path.display()));
     }
-    crate::print(&gca_reports::printable(&found.join("\n")))
+    crate::console::print(&gca_base::printable(&found.join("\n")))
 }

@@ -1,7 +1,9 @@
 //! The flags for other tools' formats. Each set serves its own command and `gca render`.
 
-use crate::output::{Content, Output};
-use gca_reports::{Report, coverage, exchange, gate};
+use crate::output::Output;
+use gca_base::writing::Content;
+use gca_evidence::Report;
+use gca_reports::exchange;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -52,7 +54,7 @@ fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) ->
 
 /// Leads from the working directory to `base`, from which a report names its files.
 pub fn way_to(base: &Path) -> String {
-    crate::evidence::relative(base, &crate::evidence::base_of(Path::new(".")))
+    gca_base::paths::relative(base, &gca_base::paths::base_of(Path::new(".")))
 }
 
 fn stated<'a>(flags: &[&'a Option<PathBuf>]) -> Vec<&'a Path> {
@@ -90,9 +92,11 @@ impl OfCoverage {
             output,
             report.coverage(),
             &[
-                ("LCOV report", &self.lcov, &|own, out| out.write_all(coverage::lcov(own, base).as_bytes())),
+                ("LCOV report", &self.lcov, &|own, out| {
+                    out.write_all(gca_reports::coverage::lcov(own, base).as_bytes())
+                }),
                 ("Cobertura report", &self.cobertura, &|own, out| {
-                    out.write_all(coverage::cobertura(own, report.tool(), base)?.as_bytes())
+                    out.write_all(gca_reports::coverage::cobertura(own, report.tool(), base)?.as_bytes())
                 }),
             ],
         )
@@ -108,8 +112,10 @@ impl OfGate {
             output,
             report.gate(),
             &[
-                ("JUnit report", &self.junit, &|own, out| out.write_all(gate::junit(own)?.as_bytes())),
-                ("Markdown summary", &self.markdown, &|own, out| out.write_all(gate::markdown(own).as_bytes())),
+                ("JUnit report", &self.junit, &|own, out| out.write_all(gca_reports::gate::junit(own)?.as_bytes())),
+                ("Markdown summary", &self.markdown, &|own, out| {
+                    out.write_all(gca_reports::gate::markdown(own).as_bytes())
+                }),
             ],
         )
     }

@@ -1,31 +1,30 @@
 //! `gca instrument`.
 
-use crate::copy::{self, Probes, Subject, Tree};
-use crate::source::Configured;
+use crate::flags;
+use gca_harness::copy::{self, Subject, Tree};
 use gca_instrument::runtime::Store;
 use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Level, Settings};
-
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    input: Configured,
+    input: flags::Configured,
     /// Write the copy into this folder, which must be empty or an earlier copy. Your own files in it stay
     #[arg(long, short, value_name = "FOLDER", default_value = "gca-instrumented")]
     out: PathBuf,
     #[command(flatten)]
-    probes: Probes,
+    probes: flags::Probes,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), String> {
-    let (source, config) = (&arguments.input.source, arguments.input.config()?);
+    let (source, config) = (arguments.input.source.get(), arguments.input.config()?);
     let options = source.options(&config);
     let subject = Subject::read(&source.path, &options, false)?;
     // Code outside the copy may use a public `const fn` in a constant.
     let usual = Settings { level: Level::Mcdc, const_functions: ConstFunctions::Private, is_for_target: true };
-    let mut copy = subject.instrument(&arguments.probes.settings(usual))?;
-    let scratch = gca_frontend::Scratch::new()?;
+    let mut copy = subject.instrument(&arguments.probes.get().settings(usual))?;
+    let scratch = gca_base::scratch::Scratch::new()?;
     let tree = Tree { top: copy.top(), root: scratch.path().to_owned(), is_linked: false };
     copy.write(&tree, Store::Ram, Path::new(""))?;
     copy::export(&tree.root, &arguments.out, &copy.path)?;
@@ -35,5 +34,5 @@ pub fn run(arguments: &Arguments) -> Result<(), String> {
         arguments.out.display(),
         copy.instrumented.counters()
     );
-    crate::print(&(gca_reports::coverage::not_measured(&judged.not_measured) + &gca_reports::printable(&place)))
+    crate::console::print(&(gca_reports::coverage::not_measured(&judged.not_measured) + &gca_base::printable(&place)))
 }

@@ -1,8 +1,9 @@
 //! `gca render`: any report again, from its JSON alone.
 
 use crate::exports::{OfCoverage, OfFindings, OfGate};
-use crate::output::{Destinations, Output, Plan, read_evidence};
-use gca_reports::Report;
+use crate::output::{Destinations, Output, Plan};
+use gca_evidence::Report;
+use gca_project::reports::read_evidence;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -45,10 +46,10 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), String> {
     if arguments.schema {
-        return crate::print(&format!("{:#}\n", gca_reports::schema()));
+        return crate::console::print(&format!("{:#}\n", gca_evidence::schema()));
     }
     let (report, base): (Report, PathBuf) =
-        (read_evidence(&arguments.report)?, crate::evidence::base_of(&arguments.source));
+        (read_evidence(&arguments.report)?, gca_base::paths::base_of(&arguments.source));
     let mut output: Output = Output::new(arguments.report.canonicalize());
     arguments.pdf.iter().try_for_each(|path| output.pdf(path, &report))?;
     let is_elsewhere: bool = arguments.pdf.is_some()
@@ -61,5 +62,5 @@ pub fn run(arguments: &Arguments) -> Result<(), String> {
         true,
         &report,
     )?;
-    crate::print(&output.written())
+    crate::console::print(&output.written())
 }

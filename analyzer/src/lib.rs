@@ -27,7 +27,7 @@ pub use effort::Precision;
 pub use gca_lattices::{FloatInterval, Int, Interval};
 pub use sightings::{Leaves, Sightings};
 pub use verdicts::{CheckId, Hop, Ranges, Verdict};
-pub use work::{Cache, STACK_BYTES, Work, analyze};
+pub use work::{Cache, Work, analyze};
 
 use focus::{Care, Focus};
 use gca_ir::*;

@@ -4,13 +4,11 @@ use crate::findings::{self, Findings};
 use crate::units::{self, Graph, Listing, Unit};
 use crate::verdicts::{Observations, absorb};
 use crate::{Analysis, Outcome, Precision, Progress};
+use gca_base::threads::STACK_BYTES;
 use gca_ir::{Program, References};
 use std::cmp::Reverse;
 use std::num::NonZero;
 use std::sync::{Mutex, PoisonError};
-
-/// Generated expressions and calls nest thousands deep. Only the part that is used takes memory.
-pub const STACK_BYTES: usize = 1 << 30;
 
 /// It must give back only what was stored whole, for the same question, by the same build of gca.
 pub trait Cache: Sync {

@@ -3,7 +3,6 @@
 mod ast;
 mod context;
 mod defs;
-mod error;
 mod exports;
 mod infer;
 mod input;
@@ -23,16 +22,13 @@ mod unify;
 mod unseen;
 mod written_types;
 
-pub use error::InputError;
 pub use input::cargo::{Compilation, serve_cargo};
 pub use input::cfg::{Cfg, OptionKind, parse_option};
-pub use input::ledger::{Ledger, read_bytes, watch};
 pub use input::plan::{Build, CrateSource, Departure};
-pub use input::scratch::{COPY_MARK, Scratch, cache_folder, is_working_copy};
-pub use input::source::{decode, describe_stray, read_text};
 pub use input::{Options, Reading};
 
 use context::Context;
+use gca_base::InputError;
 use gca_ir::{FunctionId, Integer, Program, SourceFile, Span};
 use std::path::{Path, PathBuf};
 

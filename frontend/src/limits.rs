@@ -2,7 +2,6 @@
 
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
-pub const MOST_BYTES: u64 = 512 << 20;
 /// Parsing recurses once for each bracket, and for each operator of an expression or a type.
 const DEEPEST_NESTING: usize = 2000;
 const MOST_OPERATORS: usize = 50_000;

@@ -1,7 +1,7 @@
 //! Counts by test: from the files of running code, and from records that were saved or dumped.
 
 use crate::{ConstFunctions, Instrumented, Level};
-use gca_frontend::InputError;
+use gca_base::InputError;
 use gca_probes::record::{self, FORMAT, MAGIC, Stamp, read_number};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -110,7 +110,7 @@ impl Saved {
     /// Bytes between records are passed over, as a capture of a serial line has them.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let fail = |message: String| InputError::in_file(path, message);
-        let bytes = gca_frontend::read_bytes(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
+        let bytes = gca_base::read_bytes(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
         let (mut rest, mut stamps, mut counts): (&[u8], Vec<Stamp>, Counts) = (&bytes, Vec::new(), Counts::default());
         while let Some(skipped) = rest.windows(MAGIC.len()).position(|start| start == MAGIC) {
             let (start, whole) = (bytes.len() - rest.len() + skipped, &rest[skipped..]);

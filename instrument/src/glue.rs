@@ -4,9 +4,9 @@
 
 use crate::Instrumented;
 use crate::syntax::{self, bytes};
-use gca_reports::Lines;
-use ra_ap_syntax::ast::{HasGenericParams, HasName};
-use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, ast};
+use gca_evidence::Lines;
+use ra_ap_syntax::ast::{self, HasGenericParams, HasName};
+use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode};
 use std::path::Path;
 
 /// What the additions may set off, since a crate can deny lints that are off by default.

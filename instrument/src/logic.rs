@@ -128,13 +128,19 @@ impl Formula {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Criterion {
+    #[default]
     Masking,
     UniqueCause,
 }
 
 impl Criterion {
+    /// As reports give it.
+    pub fn name(self) -> &'static str {
+        ["masking", "unique-cause"][self as usize]
+    }
+
     /// Two evaluations that show the condition's effect: one from `with_true` in which it is true, and one from
     /// `with_false` in which it is false. Both list indices into `all`.
     pub fn pair(

@@ -1,8 +1,8 @@
 //! What the probes count.
 
 use crate::logic::Formula;
+use gca_evidence::coverage::{DecisionKind, Metric};
 use gca_ir::Way;
-use gca_reports::coverage::{DecisionKind, Metric};
 use std::collections::BTreeMap;
 use std::ops::Range;
 

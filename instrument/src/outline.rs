@@ -1,10 +1,10 @@
 //! The comments in and around each branch of a file, and what each branch does.
 
 use crate::syntax::{self, bytes};
-use gca_reports::Lines;
-use gca_reports::coverage::{Decision, DecisionKind, Span};
-use ra_ap_syntax::ast::HasLoopBody;
-use ra_ap_syntax::{AstNode, Edition, NodeOrToken, SourceFile, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
+use gca_evidence::Lines;
+use gca_evidence::coverage::{Decision, DecisionKind, Span};
+use ra_ap_syntax::ast::{self, HasLoopBody};
+use ra_ap_syntax::{AstNode, Edition, NodeOrToken, SourceFile, SyntaxKind as Kind, SyntaxNode, SyntaxToken};
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 

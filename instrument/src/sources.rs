@@ -3,7 +3,8 @@
 use crate::gates::{Build, Known, Presence, attributes_on};
 use crate::map::Place;
 use crate::syntax::{self, bytes, token_bytes};
-use gca_frontend::{CrateSource, InputError};
+use gca_base::InputError;
+use gca_frontend::CrateSource;
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -151,7 +152,7 @@ impl Walk {
     }
 
     fn new_file(&self, path: &Path, scope: &Scope, holds_items: bool) -> Result<File, InputError> {
-        let text = gca_frontend::read_text(path)?;
+        let text = gca_base::read_text(path)?;
         let (tree, is_valid) = syntax::parse(&text, self.sources.crates[scope.krate].edition);
         if !is_valid && holds_items && scope.presence == Presence::Present {
             gca_frontend::check_syntax(path)?;

@@ -1,7 +1,7 @@
 //! Judges condition coverage and MC/DC from the evaluations of a decision that have been seen.
 
 use crate::logic::{Criterion, Evaluation};
-use gca_reports::coverage::{ConditionHits, Hits, Mcdc, Row, Status};
+use gca_evidence::coverage::{ConditionHits, Hits, Mcdc, Row, Status};
 use std::collections::BTreeSet;
 
 /// A longer truth table shows only the rows that were seen or are needed.

@@ -1,6 +1,6 @@
 //! Where something stands in a model, and what is wrong there.
 
-use gca_frontend::InputError;
+use gca_base::InputError;
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;

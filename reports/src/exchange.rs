@@ -1,8 +1,8 @@
 //! The findings for other tools. `folder` leads from the working directory to the one that the evidence names files from.
 
-use crate::findings::{Entry, Weight};
-use crate::review::{Change, Review};
-use crate::{Evidence, Lines};
+use gca_evidence::finding::{Finding, Weight};
+use gca_evidence::review::{Change, Review};
+use gca_evidence::{Evidence, Lines};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, HashMap};
 use std::io::Write;
@@ -24,7 +24,7 @@ fn uri(path: &str) -> String {
         .collect()
 }
 
-fn sarif_result(own: &Entry<'_>, folder: &str) -> Value {
+fn sarif_result(own: &Finding<'_>, folder: &str) -> Value {
     let suppression = |review: &Review| json!({"kind": if review.key.is_some() { "external" } else { "inSource" }, "status": "accepted", "justification": review.in_words()});
     // Some viewers hide a result with any suppression, whatever its status.
     let review: Option<&Review> = own.tracking.review.as_ref().filter(|_| !own.tracking.status.fails());
@@ -62,7 +62,7 @@ pub fn sarif(evidence: &Evidence, folder: &str) -> Value {
         "runs": [{
             "tool": {"driver": {"name": "gca", "version": evidence.tool.trim_start_matches("gca "), "rules": rules}},
             "columnKind": "unicodeCodePoints",
-            "results": evidence.entries().map(|own| sarif_result(&own, folder)).collect::<Vec<Value>>(),
+            "results": evidence.findings().map(|own| sarif_result(&own, folder)).collect::<Vec<Value>>(),
             "properties": {"assumptions": evidence.assumptions},
         }],
     })
@@ -70,7 +70,7 @@ pub fn sarif(evidence: &Evidence, folder: &str) -> Value {
 
 /// GitLab's format has no suppressions, so what is justified is left out.
 pub fn code_quality(evidence: &Evidence, folder: &str) -> Value {
-    let issue = |own: Entry<'_>| {
+    let issue = |own: Finding<'_>| {
         json!({
             "description": own.message(),
             "check_name": own.kind,
@@ -79,7 +79,7 @@ pub fn code_quality(evidence: &Evidence, folder: &str) -> Value {
             "location": {"path": path_of(folder, own.file), "lines": {"begin": own.start.0, "end": own.end.0}},
         })
     };
-    evidence.entries().filter(|own| own.tracking.status.fails()).map(issue).collect()
+    evidence.findings().filter(|own| own.tracking.status.fails()).map(issue).collect()
 }
 
 /// A spreadsheet takes a cell that starts with an apostrophe as text.
@@ -100,12 +100,12 @@ pub fn csv(evidence: &Evidence, mut out: impl Write) -> std::io::Result<()> {
         "id kind result level file line column function message status reason severity author approver date baseline"
             .split(' '),
     )?;
-    for own in evidence.entries() {
+    for own in evidence.findings() {
         let of_review = |field: fn(&Review) -> Option<&String>| {
             own.tracking.review.as_ref().and_then(field).map_or("", String::as_str)
         };
         let cells: [&str; 16] = [
-            own.id,
+            &own.id,
             own.kind,
             own.result,
             if own.weight == Weight::Advice { "advisory" } else { "mandatory" },
@@ -132,7 +132,7 @@ pub fn diagnostics(evidence: &Evidence, folder: &str) -> String {
     let files: HashMap<&str, Lines<'_>> =
         evidence.sources.iter().map(|own| (own.path.as_str(), Lines::new(own.text))).collect();
     let has_profile: bool = evidence.rules.has_profile();
-    let diagnostic = |own: Entry<'_>| {
+    let diagnostic = |own: Finding<'_>| {
         let lines: &Lines<'_> = &files[own.file];
         let line = |number: u32| {
             let text: &str = lines.between((number, 1), (number, u32::MAX));
@@ -156,7 +156,7 @@ pub fn diagnostics(evidence: &Evidence, folder: &str) -> String {
                 "column_end": own.end.1,
                 "is_primary": true,
                 "text": (own.start.0..=own.end.0).map(line).collect::<Vec<Value>>(),
-                "label": Some(own.ranges).filter(|ranges| !ranges.is_empty()),
+                "label": Some(&*own.detail).filter(|ranges| !ranges.is_empty()),
                 "suggested_replacement": null,
                 "suggestion_applicability": null,
                 "expansion": null,
@@ -166,5 +166,9 @@ pub fn diagnostics(evidence: &Evidence, folder: &str) -> String {
         });
         format!("{diagnostic}\n")
     };
-    evidence.entries().filter(|own| own.fails() || has_profile && own.tracking.status.fails()).map(diagnostic).collect()
+    evidence
+        .findings()
+        .filter(|own| own.fails() || has_profile && own.tracking.status.fails())
+        .map(diagnostic)
+        .collect()
 }

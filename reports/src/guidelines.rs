@@ -1,96 +1,12 @@
-//! The evidence of a check of the modelling guidelines, and its writers.
+//! The writers of a check of the modelling guidelines.
 
 use crate::coverage::section;
-use crate::model::Evidence;
-use crate::reading::{Name, name};
 use askama::Template;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "GuidelineCompliance")]
-pub struct Compliance {
-    pub guidelines: Vec<Guideline>,
-    pub findings: Vec<Finding>,
-    pub warnings: Vec<String>,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Priority {
-    Mandatory,
-    StronglyRecommended,
-}
-
-/// In order of severity.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[schemars(rename = "GuidelineStanding")]
-pub enum Standing {
-    Compliant,
-    /// No breach was found, but a tool cannot find them all.
-    CheckedInPart,
-    Deviated,
-    Undecided,
-    Violated,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Guideline {
-    #[serde(deserialize_with = "name")]
-    pub id: Name,
-    #[serde(deserialize_with = "name")]
-    pub title: Name,
-    pub priority: Priority,
-    #[serde(deserialize_with = "name")]
-    pub scope: Name,
-    #[serde(deserialize_with = "name")]
-    pub rationale: Name,
-    pub status: Standing,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "GuidelineFinding")]
-pub struct Finding {
-    #[serde(deserialize_with = "name")]
-    pub guideline: Name,
-    /// `Violated` or `Undecided`, with a deviation too.
-    pub status: Standing,
-    pub chart: String,
-    pub element: String,
-    /// With the place.
-    pub message: String,
-    /// The reason.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub deviation: Option<String>,
-}
-
-impl Priority {
-    pub(crate) fn name(self) -> &'static str {
-        ["mandatory", "strongly recommended"][self as usize]
-    }
-}
-
-impl Standing {
-    pub(crate) fn name(self) -> &'static str {
-        ["compliant", "checked in part", "deviated", "undecided", "violated"][self as usize]
-    }
-
-    fn class(self) -> &'static str {
-        ["proven", "unproven", "unreachable", "unproven", "fails"][self as usize]
-    }
-}
-
-impl Compliance {
-    /// The mandatory guidelines that are violated or undecided, with no deviation.
-    pub fn failures(&self) -> Vec<String> {
-        let fails = |own: &&Guideline| own.priority == Priority::Mandatory && own.status >= Standing::Undecided;
-        self.guidelines.iter().filter(fails).map(|own| format!("{} is {}", own.id, own.status.name())).collect()
-    }
-}
+use gca_evidence::guidelines::{Compliance, Guideline, GuidelineRecord};
+use gca_evidence::model::Evidence;
 
 pub fn terminal(compliance: &Compliance) -> String {
-    let entry = |own: &Finding| match &own.deviation {
+    let entry = |own: &GuidelineRecord| match &own.deviation {
         Some(reason) => format!("{} in {}, {}: {reason}", own.guideline, own.chart, own.element),
         None => format!("{}[{}]: {}", own.status.name(), own.guideline, own.message),
     };
@@ -106,7 +22,7 @@ pub fn terminal(compliance: &Compliance) -> String {
         compliance.guidelines.iter().map(row).collect::<String>() + "\n",
         section("Failed", &compliance.failures()),
     ];
-    crate::printable(&parts.concat())
+    gca_base::printable(&parts.concat())
 }
 
 #[derive(Template)]

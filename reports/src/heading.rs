@@ -3,7 +3,7 @@
 pub struct Heading<'a> {
     pub tool: &'a str,
     pub assumptions: &'a [String],
-    pub read: &'a [crate::FileRead],
+    pub read: &'a [gca_evidence::FileRead],
     /// Of a model.
     pub name: &'a str,
     pub file: &'a str,

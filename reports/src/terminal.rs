@@ -1,10 +1,11 @@
 //! The report for a terminal: a snippet for each alarm, then the assumptions and a summary.
 
 use crate::coverage::section;
-use crate::findings::{Entry, Weight};
-use crate::rules::{Compliance, Level as RuleLevel, RuleSummary, Rules};
-use crate::{CrossCheck, Evidence, Lines, Missing, Summary};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use gca_base::printable;
+use gca_evidence::finding::{Finding, Weight};
+use gca_evidence::rules::{Compliance, Level as RuleLevel, RuleSummary, Rules};
+use gca_evidence::{CrossCheck, Evidence, Lines, Missing, Summary};
 use std::collections::HashMap;
 
 /// More than this scrolls out of sight. The other reports have them all.
@@ -12,25 +13,20 @@ pub(crate) const MOST_SNIPPETS: usize = 50;
 const MOST_NAMES: usize = 10;
 const MOST_OF_A_LINE: usize = 200;
 
-/// The text with control characters spelt out, so that a file's name or content cannot steer the terminal.
-pub fn printable(text: &str) -> String {
-    text.chars().flat_map(|c| if c.is_control() && c != '\n' { c.escape_debug().collect() } else { vec![c] }).collect()
-}
-
-pub(crate) fn notes(own: &Entry<'_>) -> Vec<String> {
-    let place: String = match own.is_check {
+pub(crate) fn notes(own: &Finding<'_>) -> Vec<String> {
+    let place: String = match own.is_check() {
         true => format!("in `{}`; see `gca explain {}`", own.function, own.id),
         false => format!("in `{}`, as {}; see `gca rules {}`", own.function, own.id, own.kind),
     };
     let change: Option<String> = own.tracking.baseline.map(|change| format!("{} since the baseline", change.name()));
-    let witness: Option<String> = own.witness.map(|own| {
+    let witness: Option<String> = own.witness().map(|own| {
         let lines: Vec<String> =
             own.test.lines().take(MOST_NAMES).map(|line| line.chars().take(MOST_OF_A_LINE).collect()).collect();
         format!("this test panics here, with \"{}\":\n{}", own.panic, lines.join("\n"))
     });
     let all = [
         Some(place),
-        own.inner_place.map(|inner| format!("it arises in `{}`, at {}:{}", inner.function, inner.file, inner.line)),
+        own.inner_place().map(|inner| format!("it arises in `{}`, at {}:{}", inner.function, inner.file, inner.line)),
         witness,
         own.origin.map(|origin| format!("generated from {origin}")),
         own.tracking.in_words(),
@@ -40,13 +36,13 @@ pub(crate) fn notes(own: &Entry<'_>) -> Vec<String> {
 }
 
 /// `others` have the same cause.
-pub(crate) fn snippet(own: &Entry<'_>, others: &[Entry<'_>], lines: &Lines<'_>, coloured: bool) -> String {
+pub(crate) fn snippet(own: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'_>, coloured: bool) -> String {
     // A rule may be about a whole block.
-    let end: (u32, u32) = if own.is_check { own.end } else { own.end.min((own.start.0, u32::MAX)) };
+    let end: (u32, u32) = if own.is_check() { own.end } else { own.end.min((own.start.0, u32::MAX)) };
     let (before, marked) = (lines.between((own.start.0, 1), own.start).len(), lines.between(own.start, end).len());
     let marked = AnnotationKind::Primary
         .span(before..before + marked)
-        .label(Some(own.ranges).filter(|ranges| !ranges.is_empty()));
+        .label(Some(&*own.detail).filter(|ranges| !ranges.is_empty()));
     let source = Snippet::source(lines.between((own.start.0, 1), (end.0, u32::MAX)))
         .line_start(own.start.0 as usize)
         .path(printable(own.file))
@@ -64,17 +60,17 @@ pub(crate) fn snippet(own: &Entry<'_>, others: &[Entry<'_>], lines: &Lines<'_>, 
 }
 
 /// The findings that fail, checks first and the worst first. Those with one cause form a group.
-fn groups(evidence: &Evidence) -> Vec<Vec<Entry<'_>>> {
-    let (mut groups, mut by_cause) = (Vec::<Vec<Entry<'_>>>::new(), HashMap::new());
-    for own in evidence.entries().filter(Entry::fails) {
+fn groups(evidence: &Evidence) -> Vec<Vec<Finding<'_>>> {
+    let (mut groups, mut by_cause) = (Vec::<Vec<Finding<'_>>>::new(), HashMap::new());
+    for own in evidence.findings().filter(Finding::fails) {
         let shares_cause: bool =
-            (!own.is_check || matches!(own.kind, "call" | "unsupported")) && own.tracking.review.is_none();
+            (!own.is_check() || matches!(own.kind, "call" | "unsupported")) && own.tracking.review.is_none();
         let cause = (own.kind, own.headline.clone(), own.is_new_or_changed());
         let index: usize = if shares_cause { *by_cause.entry(cause).or_insert(groups.len()) } else { groups.len() };
         groups.resize_with(groups.len().max(index + 1), Vec::new);
         groups[index].push(own);
     }
-    groups.sort_by_key(|group| (!group[0].is_new_or_changed(), !group[0].is_check, group[0].weight));
+    groups.sort_by_key(|group| (!group[0].is_new_or_changed(), !group[0].is_check(), group[0].weight));
     groups
 }
 
@@ -122,7 +118,7 @@ fn rules(rules: &Rules) -> String {
 
 /// In sentences, of which the first is about the run-time checks.
 pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
-    let justified: usize = evidence.entries().filter(|own| own.is_check && !own.fails()).count();
+    let justified: usize = evidence.findings().filter(|own| own.is_check() && !own.fails()).count();
     let mut all: Vec<String> = vec![match (evidence.summary.alarms(), evidence.summary.total()) {
         (0, 0) => "No alarm: the code has no operation that could fail.".to_owned(),
         (0, _) => "No alarm: every check is proven or unreachable.".to_owned(),
@@ -131,14 +127,14 @@ pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
         }
         (alarms, total) => format!("{alarms} of {total} checks could not be proven."),
     }];
-    let counted = |words: &str, has: fn(&crate::Check) -> bool| {
+    let counted = |words: &str, has: fn(&gca_evidence::Check) -> bool| {
         Some(evidence.checks.iter().filter(|own| has(own)).count())
             .filter(|&own| own > 0)
             .map(|own| format!("{words}: {own}."))
     };
     all.extend(counted("Shown to fail by a test", |own| own.witness.is_some()));
     all.extend(counted("Proven by the solver", |own| own.proof.is_some()));
-    let open: usize = evidence.entries().filter(|own| !own.is_check && own.fails()).count();
+    let open: usize = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
     all.extend((open > 0).then(|| format!("Findings of mandatory rules without a deviation: {open}.")));
     all.extend(evidence.baseline.as_ref().map(|own| {
         format!(
@@ -184,7 +180,7 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
     if let Some(hidden @ 1..) = groups.get(MOST_SNIPPETS..).map(|rest| rest.iter().map(Vec::len).sum::<usize>()) {
         out += &format!("{hidden} more findings are in the HTML and JSON reports.\n\n");
     }
-    let justified = |own: Entry<'_>| {
+    let justified = |own: Finding<'_>| {
         format!(
             "{}[{}] {}:{}: {}\n    {}",
             own.result,
@@ -195,7 +191,8 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
             own.tracking.in_words().unwrap_or_default()
         )
     };
-    let justified: Vec<String> = evidence.entries().filter(|own| own.is_check && !own.fails()).map(justified).collect();
+    let justified: Vec<String> =
+        evidence.findings().filter(|own| own.is_check() && !own.fails()).map(justified).collect();
     let fixed: &[String] = evidence.baseline.as_ref().map_or(&[], |own| &own.fixed);
     out += &printable(
         &[

@@ -1,8 +1,8 @@
 //! Who reads and who writes each static and each field.
 
 use crate::code::last_name;
+use gca_evidence::rules::Variable;
 use gca_ir::tree::{At, Class, Kind, Named, Tree};
-use gca_reports::rules::Variable;
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, PartialEq)]

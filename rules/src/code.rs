@@ -5,10 +5,10 @@ use crate::calls::Calls;
 use crate::effects::Effects;
 use crate::{metrics, stack};
 use gca_analyzer::{Check, Outcome};
+use gca_evidence::Lines;
+use gca_evidence::rules::{Function, Metrics, Views};
 use gca_ir::tree::{At, Kind, Mark, Named, Tree};
 use gca_ir::{CheckKind, Landmark, Program, SourceFile};
-use gca_reports::Lines;
-use gca_reports::rules::{Function, Metrics, Views};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
 //! The HIS metrics of each function. Its closures count as a part of it.
 
 use crate::calls::Calls;
+use gca_evidence::rules::Metrics;
 use gca_ir::tree::{At, Kind, Tree};
-use gca_reports::rules::Metrics;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// The ways through some code: those that go on after it, and those that jump away.

@@ -2,8 +2,8 @@
 
 use crate::Code;
 use gca_analyzer::Check;
+use gca_evidence::rules::Outcome;
 use gca_ir::tree::At;
-use gca_reports::rules::Outcome;
 
 pub struct Rule {
     pub id: &'static str,
@@ -48,7 +48,7 @@ pub const PLAIN: Rule = Rule {
     check: |_, _, _| {},
 };
 
-pub struct Finding<'a> {
+pub struct Observation<'a> {
     pub rule: &'static Rule,
     pub at: At<'a>,
     pub outcome: Outcome,
@@ -63,13 +63,13 @@ pub struct Finding<'a> {
 #[derive(Default)]
 pub struct Report<'a> {
     pub current: Option<(&'static Rule, Option<u64>)>,
-    pub findings: Vec<Finding<'a>>,
+    pub findings: Vec<Observation<'a>>,
 }
 
 impl<'a> Report<'a> {
-    pub fn add(&mut self, outcome: Outcome, at: At<'a>, message: impl Into<String>) -> &mut Finding<'a> {
+    pub fn add(&mut self, outcome: Outcome, at: At<'a>, message: impl Into<String>) -> &mut Observation<'a> {
         let (rule, _) = self.current.expect("a rule is running");
-        self.findings.push_mut(Finding {
+        self.findings.push_mut(Observation {
             rule,
             at,
             outcome,

@@ -2,9 +2,9 @@
 
 use crate::Code;
 use crate::calls::Certainty;
+use gca_evidence::rules::Stack;
 use gca_ir::tree::{At, Class, Kind};
 use gca_ir::{FloatType, FunctionId, Length, Origin, Program, Role, Type, TypeId};
-use gca_reports::rules::Stack;
 use std::collections::HashMap;
 
 /// The return address and the frame pointer.

@@ -1,13 +1,10 @@
 //! Where reports go.
 
-mod authorship;
 mod plan;
-mod writing;
 
+use gca_base::writing::{Content, write};
+use gca_evidence::Report;
 pub use plan::Plan;
-pub use writing::{Content, write};
-
-use gca_reports::Report;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -60,23 +57,6 @@ impl Destinations {
     }
 }
 
-/// A JSON report of any command.
-pub fn read_report(path: &Path) -> Result<serde_json::Value, String> {
-    let text: String = gca_frontend::read_text(path).map_err(|error| error.to_string())?;
-    let report: serde_json::Value = serde_json::from_str(&text)
-        .map_err(|error| format!("{}: not a JSON report of gca: {error}", path.display()))?;
-    match report["format"].as_u64().filter(|_| report["checks"].is_array()) {
-        Some(format) if format == u64::from(crate::evidence::REPORT_FORMAT) => Ok(report),
-        Some(format) => Err(format!("{}: this gca does not read reports of format {format}", path.display())),
-        None => Err(format!("{}: not a JSON report of gca", path.display())),
-    }
-}
-
-/// The same, whole.
-pub fn read_evidence(path: &Path) -> Result<Report, String> {
-    Report::read(read_report(path)?).map_err(|error| format!("{}: this report is damaged: {error}", path.display()))
-}
-
 pub struct Output {
     /// The files that no report may replace.
     inputs: Vec<PathBuf>,
@@ -91,7 +71,7 @@ impl Output {
 
     fn finish(&mut self, title: &str, path: &Path, result: std::io::Result<()>) -> Result<(), String> {
         result.map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
-        self.written += &format!("{title}: {}\n", path.display());
+        self.mention(title, path);
         Ok(())
     }
 
@@ -114,7 +94,7 @@ impl Output {
             })
         };
         let write_html = |folder: &Path| {
-            report.html(&mut |name, text| {
+            gca_reports::html(report, &mut |name, text| {
                 let content = if name.ends_with(".html") { Content::Report } else { Content::Data };
                 write(&folder.join(name), content, &self.inputs, |out| out.write_all(text.as_bytes())).map_err(
                     |error| {
@@ -124,13 +104,13 @@ impl Output {
             })
         };
         let (of_json, of_html): (Option<std::io::Result<()>>, Option<std::io::Result<()>>) =
-            crate::threads::both(|| json.map(write_json), || folder.map(write_html));
+            gca_base::threads::both(|| json.map(write_json), || folder.map(write_html));
         json.zip(of_json).map_or(Ok(()), |(path, result)| self.finish("JSON report", path, result))?;
         folder.zip(of_html).map_or(Ok(()), |(own, result)| self.finish("HTML report", &own.join("index.html"), result))
     }
 
     pub fn pdf(&mut self, path: &Path, report: &Report) -> Result<(), String> {
-        let document = report.document().ok_or("only an audit or a validation record makes a PDF")?;
+        let document = gca_reports::document_of(report).ok_or("only an audit or a validation record makes a PDF")?;
         self.file("PDF report", path, Content::Report, |out| out.write_all(&gca_reports::document::pdf(&document)?))
     }
 
@@ -147,7 +127,25 @@ impl Output {
         pdf.iter().try_for_each(|path| self.pdf(path, report)).and_then(|()| self.json_and_html(to, false, report))
     }
 
+    /// For a file that an engine has written.
+    pub fn mention(&mut self, title: &str, path: &Path) {
+        self.written += &format!("{title}: {}\n", path.display());
+    }
+
+    /// Writes the reports, and prints `text` even if that fails. `write` tells whether a flag has asked for a report elsewhere.
+    pub fn deliver(
+        mut self,
+        text: &str,
+        to: &Destinations,
+        report: &Report,
+        write: impl FnOnce(&mut Self) -> Result<bool, String>,
+    ) -> Result<(), String> {
+        let written = write(&mut self).and_then(|is_elsewhere| self.json_and_html(to, is_elsewhere, report));
+        crate::console::print(&format!("{text}{}", self.written()))?;
+        written
+    }
+
     pub fn written(&self) -> String {
-        gca_reports::printable(&self.written)
+        gca_base::printable(&self.written)
     }
 }

@@ -1,7 +1,7 @@
 //! Sees to it that no earlier report can be taken for the result of a run that has failed.
 
-use super::writing::{Content, check_replaceable, is_stream, was_written};
-use super::{DEFAULT_FOLDER, authorship};
+use super::DEFAULT_FOLDER;
+use gca_base::writing::{Content, check_replaceable, is_report, is_stream, was_written};
 use std::path::{Path, PathBuf};
 
 /// What the commands put into a folder of reports.
@@ -52,7 +52,7 @@ impl Plan {
     fn is_earlier_report(&self, path: &Path) -> bool {
         path.canonicalize().is_ok_and(|real| real.is_file() && !self.inputs.contains(&real))
             && !was_written(path)
-            && authorship::is_report(path)
+            && is_report(path)
     }
 
     /// Refuses at once what could not be written at the end. Earlier reports are emptied, as the run may be killed.
@@ -71,8 +71,7 @@ impl Plan {
     /// In a folder of the user's choice, a PDF or a page of another name may be an archived one.
     fn neighbours(&self) -> Vec<PathBuf> {
         let of_files = self.files.iter().filter_map(|file| file.parent());
-        let holds_reports =
-            |folder: &&Path| folder.ends_with(DEFAULT_FOLDER) || authorship::is_report(&folder.join("index.html"));
+        let holds_reports = |folder: &&Path| folder.ends_with(DEFAULT_FOLDER) || is_report(&folder.join("index.html"));
         let mut all = Vec::new();
         for folder in self.folder.as_deref().into_iter().chain(of_files.filter(holds_reports)) {
             let is_page_or_pdf = |path: &Path| has_extension(path, "html") || has_extension(path, "pdf");

@@ -87,7 +87,7 @@ fn write(folder: &Path, name: &str, text: &str) -> Result<(), String> {
 }
 
 fn report_in(folder: &Path) -> Value {
-    crate::output::read_report(&folder.join(crate::output::DEFAULT_JSON)).unwrap_or_default()
+    gca_project::reports::read_report(&folder.join(crate::output::DEFAULT_JSON)).unwrap_or_default()
 }
 
 fn first_line(bytes: &[u8]) -> String {
@@ -156,7 +156,7 @@ impl Case {
 
     /// With none, it has passed.
     pub fn faults(&self, gca: &Path, projects: &BTreeMap<String, Files>) -> Result<Vec<String>, String> {
-        let scratch = gca_frontend::Scratch::new()?;
+        let scratch = gca_base::scratch::Scratch::new()?;
         let Some(project) = &self.project else { return self.of_marks(gca, scratch.path()) };
         projects
             .get(project)

@@ -3,11 +3,11 @@
 mod cases;
 mod marks;
 
-use crate::digest::sha256;
 use crate::output::{Destinations, Output};
-use gca_reports::Report;
-use gca_reports::qualification::{Case, Failure, Qualification, Record, Requirement};
-use gca_reports::standing::Grade;
+use gca_base::digest::sha256;
+use gca_evidence::Report;
+use gca_evidence::qualification::{Case, Failure, Qualification, Record, Requirement};
+use gca_evidence::standing::Grade;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -46,10 +46,11 @@ fn suite() -> Suite {
 pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let unreadable = |error: std::io::Error| format!("cannot read gca's own executable: {error}");
     let (suite, date, rustc): (Suite, String, Option<String>) =
-        (suite(), crate::clock::now()?, crate::cross_check::rustc_version());
-    let (gca, spinner): (PathBuf, _) = (std::env::current_exe().map_err(unreadable)?, crate::analysis::spinner()?);
+        (suite(), gca_base::clock::now()?, gca_verify::cross_check::rustc_version());
+    let (gca, activity): (PathBuf, _) =
+        (std::env::current_exe().map_err(unreadable)?, gca_base::progress::Activity::start());
     let run = |own: &cases::Case| {
-        spinner.set_message(own.name.clone());
+        activity.set_message(&own.name);
         let (result, faults): (Grade, Vec<String>) = match own.needs_rustc() && rustc.is_none() {
             true => (Grade::NotRun, vec!["It needs rustc.".to_owned()]),
             false => match own.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault]) {
@@ -72,16 +73,16 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         suite_sha256: sha256(SUITE.to_owned() + &cases::sources()),
         system: format!("{} {}", std::env::consts::ARCH, std::env::consts::OS),
         rustc,
-        roles: crate::audit::ROLES[..2].iter().map(|&own| own.to_owned()).collect(),
+        roles: gca_audit::ROLES[..2].iter().map(|&own| own.to_owned()).collect(),
         requirements: suite.requirement,
         limits: suite.limits,
         failures: suite.failure,
     };
-    drop(spinner);
+    drop(activity);
     let (text, passed, tool): (String, bool, String) =
-        (record.terminal(), record.holds(), crate::evidence::TOOL.to_owned());
+        (gca_reports::qualification::terminal(&record), record.holds(), gca_evidence::TOOL.to_owned());
     let whole: Qualification = Qualification {
-        format: crate::evidence::REPORT_FORMAT,
+        format: gca_evidence::REPORT_FORMAT,
         tool,
         assumptions: Vec::new(),
         checks: [],
@@ -91,6 +92,6 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let (report, mut output): (Report, Output) = (Report::Qualification(Box::new(whole)), Output::new([gca]));
     let written: Result<(), String> =
         output.document(arguments.pdf.as_deref(), "validation.pdf", &arguments.destinations, &report);
-    crate::print(&(text + &output.written()))?;
+    crate::console::print(&(text + &output.written()))?;
     written.map(|()| passed)
 }

@@ -70,7 +70,7 @@ fn what_is_not_run_or_not_judged_does_not_read_as_passed() {
     let run = audit(&small("", CODE));
     assert_eq!(
         results(&run),
-        format!("passed not-judged{}", " not-run".repeat(gca_reports::standing::Part::ALL.len() - 2))
+        format!("passed not-judged{}", " not-run".repeat(gca_evidence::standing::Part::ALL.len() - 2))
     );
     assert_says(&run, 0, "The verification is partial");
     assert_says(&audit(&small("[objectives.coverage]\nbranch = 1", CODE)), 1, "it was not measured");
@@ -114,7 +114,7 @@ fn the_validation_suite_passes_and_without_a_compiler_says_what_did_not_run() {
     let run = gca(folder.path(), &["qualify"]);
     assert_says(&run, 0, "give their known answers");
     assert!(read(&folder, "gca-report/validation.pdf").starts_with(b"%PDF"));
-    assert_eq!(super::support::schema_faults(&gca_reports::schema(), &run.report), None);
+    assert_eq!(super::support::schema_faults(&gca_evidence::schema(), &run.report), None);
     let output = Command::new(env!("CARGO_BIN_EXE_gca"))
         .arg("qualify")
         .env("PATH", "")

@@ -175,7 +175,7 @@ fn no_scenario_or_example_is_lost() {
     project.write("requirements.feature", format!("Feature: Guard\n{holds}"));
     project.write("safety.feature", "Feature: Safety\n@R-3\nScenario: Never.\nThen not brake\n");
     for command in ["prove .", "gate . --no-analysis"] {
-        project.expect(command, 2, "safety.feature as well");
+        assert!(project.expect(command, 0, "").report["read"].to_string().contains("safety.feature"));
     }
 }
 
@@ -193,4 +193,61 @@ fn a_recording_and_a_reference_count_whole() {
         project.write("curve.csv", format!("time,brake\n0,0\n{points}\n"));
         project.expect("gate . --no-analysis", status, message);
     }
+}
+
+#[test]
+fn a_merged_cell_counts_for_each_of_its_rows() {
+    let project = Project::guard(&[]);
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.merge_range(0, 0, 0, 1, "Braking", &Default::default()).unwrap();
+    sheet.write_row(1, 0, ["speed", "brake"]).unwrap().write_column(2, 0, [200, 0]).unwrap();
+    sheet.merge_range(2, 1, 3, 1, "TRUE", &Default::default()).unwrap();
+    project.write("case.xlsx", workbook.save_to_buffer().unwrap());
+    project.expect("model run . --vectors case.xlsx", 1, "in step 2 (row 4), `brake` is false");
+}
+
+#[test]
+fn no_cell_of_an_opendocument_sheet_passes_for_empty() {
+    use std::io::Write;
+    let project = Project::guard(&[]);
+    let text = |content: &str| format!("<t:table-cell><t:p>{content}</t:p></t:table-cell>");
+    let number = |value: u8| format!("<t:table-cell t:value-type='float' t:value='{value}'/>");
+    let cases = [
+        (text("TRUE"), number(0), 0, ""),
+        (number(1), text("TRUE"), 1, "in step 3 (row 4)"),
+        (
+            number(1).replace("/>", " t:number-rows-spanned='3'/>"),
+            "<t:covered-table-cell/>".to_owned(),
+            1,
+            "in step 3 (row 4)",
+        ),
+        (
+            number(1),
+            "<t:table-cell t:formula='1/0' t:value-type='float' t:value='0'><t:p>#DIV/0!</t:p></t:table-cell>"
+                .to_owned(),
+            2,
+            "#DIV/0!",
+        ),
+        (number(1), "<t:table-cell t:formula='B2'/>".to_owned(), 2, "`=B2`"),
+    ];
+    for (first, last, status, message) in cases {
+        let rows = [text("speed") + &text("brake"), number(200) + &first, number(200), number(0) + &last];
+        let rows = rows.map(|cells| format!("<t:table-row>{cells}</t:table-row>")).concat();
+        let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        archive.start_file("content.xml", zip::write::SimpleFileOptions::default()).unwrap();
+        write!(archive, "<t:spreadsheet xmlns:t='urn:t'><t:table t:name='A'>{rows}</t:table></t:spreadsheet>").unwrap();
+        project.write("case.ods", archive.finish().unwrap().into_inner());
+        project.expect("model run . --vectors case.ods", status, message);
+    }
+}
+
+#[test]
+fn each_element_of_a_slice_reaches_the_run_that_is_held_to_expected_values() {
+    let code = "pub fn step(words: &[u8]) -> u8 { words.len() as u8 }";
+    let project = Project::of(&[("lib.rs", code), ("gca.toml", "[[component]]\nstep = 'step'")]);
+    project.write("vectors/a.csv", "words[0],words[1],result\n7,8,2\n");
+    project.expect("cover . --no-analysis", 0, "");
+    project.edit("vectors/a.csv", "8,2", "8,1");
+    project.expect("cover . --no-analysis", 1, "`result` is 2");
 }

@@ -2,18 +2,15 @@
 
 pub mod cargo;
 pub mod cfg;
-pub mod ledger;
 mod options;
 pub mod plan;
 pub mod rustc;
-pub mod scratch;
-pub mod source;
 
 pub use options::{Options, Reading};
 
-use crate::error::InputError;
 use crate::syntax::{self, Library};
 use cargo::{MANIFEST, Planner, Request};
+use gca_base::InputError;
 use gca_ir::SourceFile;
 use plan::{CrateSource, Plan};
 use std::collections::BTreeSet;
@@ -72,7 +69,7 @@ impl Contents {
             let loops_back = entry.canonicalize().is_ok_and(|real| here.starts_with(real));
             // Cargo marks its builds with the first, and vendored copies of dependencies with the second.
             let is_cargos = ["CACHEDIR.TAG", ".cargo-checksum.json"].iter().any(|mark| entry.join(mark).is_file());
-            if hidden || loops_back || is_cargos || scratch::is_working_copy(&entry) {
+            if hidden || loops_back || is_cargos || gca_base::scratch::is_working_copy(&entry) {
                 continue;
             } else if entry.join(MANIFEST).is_file() {
                 self.packages.insert(entry.canonicalize().map_err(unreadable)?);
@@ -191,7 +188,7 @@ impl Input {
         }
         plan.keep_width(widths[options.reading.width_index.unwrap_or(0)]);
         for file in plan.settings_files.iter().filter(|file| file.is_file()) {
-            source::read_text(file)?;
+            gca_base::read_text(file)?;
         }
         let library = syntax::read_crates(&plan, options)?;
         Ok(Input { library, plan, width_count: widths.len(), unused_files: Vec::new() })

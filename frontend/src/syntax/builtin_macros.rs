@@ -143,10 +143,10 @@ impl Reader<'_> {
                 });
             }
             "include_bytes" => {
-                ExprKind::Literal(Literal::Bytes(crate::read_bytes(&self.included_path(call)?).ok()?.leak()))
+                ExprKind::Literal(Literal::Bytes(gca_base::read_bytes(&self.included_path(call)?).ok()?.leak()))
             }
             "include_str" => ExprKind::Literal(Literal::Str(
-                String::from_utf8(crate::read_bytes(&self.included_path(call)?).ok()?).ok()?.leak(),
+                String::from_utf8(gca_base::read_bytes(&self.included_path(call)?).ok()?).ok()?.leak(),
             )),
             "env" if let Some(text) = self.lasting_variable(call) => ExprKind::Literal(Literal::Str(text)),
             "option_env" => {

@@ -2,10 +2,9 @@
 
 use super::{Reader, attribute_name, split_mark};
 use crate::defs::*;
-use crate::error::InputError;
-use crate::input::source::{describe_stray, read_text};
 use crate::name::intern;
 use crate::standard_names::Layer;
+use gca_base::{InputError, describe_stray, read_text};
 use gca_ir::{FileId, SourceFile, Span};
 use proc_macro2::TokenStream;
 use std::path::{Path, PathBuf};

@@ -10,7 +10,6 @@ use crate::limits::{DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANS
 use crate::name::{Name, intern};
 use gca_ir::Span;
 use proc_macro2::{TokenStream, TokenTree};
-
 use syn::parse::{ParseStream, Parser};
 
 pub fn macro_name(call: &syn::Macro) -> Name {

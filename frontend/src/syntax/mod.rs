@@ -26,13 +26,13 @@ pub use macro_rules::{CRATE_PREFIX, split_mark};
 
 use crate::ast::{self, NodeId};
 use crate::defs::*;
-use crate::error::InputError;
 use crate::input::Options;
 use crate::input::cfg::OptionKind;
 use crate::input::plan::{CrateSource, Plan};
 use crate::name::{Name, intern, is_among};
 use crate::standard_names::Layer;
 use deferred::Deferred;
+use gca_base::InputError;
 use gca_ir::tree::Mark as Noted;
 use gca_ir::{FileId, Span};
 use macro_names::{MacroId, MacroNames};
@@ -150,7 +150,7 @@ pub fn files_of(source: &CrateSource) -> BTreeSet<PathBuf> {
     let mut shared = Shared::default();
     let mut reader = Reader::new(&mut definitions, source, &mut shared);
     reader.listing_files = true;
-    crate::input::ledger::aside(|| reader.read_root());
+    gca_base::ledger::aside(|| reader.read_root());
     definitions.files.into_iter().map(|file| file.path).collect()
 }
 

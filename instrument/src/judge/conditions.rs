@@ -3,7 +3,7 @@
 use super::{Judge, holds_in};
 use crate::logic::{Criterion, Evaluation, Formula};
 use crate::map::{self, Logic};
-use gca_reports::coverage::{ConditionHits, Mcdc, Row, Status};
+use gca_evidence::coverage::{ConditionHits, Mcdc, Row, Status};
 
 impl Judge<'_> {
     /// Each way to evaluate the decision, with its counter.

@@ -8,9 +8,9 @@ pub use objectives::Objective;
 use crate::logic::Criterion;
 use crate::map::{self, Anchor, Cause, Logic, Place, Point};
 use crate::{Counts, Instrumented};
+use gca_evidence::coverage::*;
+use gca_evidence::{Ids, Lines};
 use gca_ir::Waypoint;
-use gca_reports::coverage::*;
-use gca_reports::{Ids, Lines};
 use std::collections::BTreeSet;
 use std::ops::Range;
 

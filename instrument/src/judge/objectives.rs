@@ -3,8 +3,8 @@
 use super::{Judge, holds_in};
 use crate::logic::{Criterion, Evaluation};
 use crate::map::{self, Anchor, Logic};
+use gca_evidence::coverage::Status;
 use gca_ir::Waypoint;
-use gca_reports::coverage::Status;
 
 /// Of the ways to evaluate one decision, so many are asked for.
 const MOST_ROWS: usize = 64;

@@ -5,10 +5,10 @@ use super::blocks::{Entry, hit};
 use super::conditions::{Probed, has_let};
 use crate::map::{Cause, Condition, Decision, Logic, Point};
 use crate::syntax::{self, own_token, without_parentheses};
+use gca_evidence::coverage::DecisionKind;
 use gca_ir::Way;
-use gca_reports::coverage::DecisionKind;
-use ra_ap_syntax::ast::{ElseBranch, HasLoopBody};
-use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxToken, ast};
+use ra_ap_syntax::ast::{self, ElseBranch, HasLoopBody};
+use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxToken};
 use std::ops::Range;
 
 /// What runs on one outcome, and the region of the code that depends on it.

@@ -2,7 +2,7 @@
 
 use super::{Mode, Rewriter};
 use crate::syntax::{self, PLAIN_MACROS, own_token};
-use gca_reports::coverage::Metric;
+use gca_evidence::coverage::Metric;
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
 
 fn is_in_pattern(token: &SyntaxToken) -> bool {

@@ -3,9 +3,9 @@
 use super::Rewriter;
 use crate::map::{Condition, Logic};
 use crate::syntax::{self, without_parentheses};
-use gca_reports::coverage::{DecisionKind, Metric};
-use ra_ap_syntax::ast::{BinaryOp, UnaryOp};
-use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
+use gca_evidence::coverage::{DecisionKind, Metric};
+use ra_ap_syntax::ast::{self, BinaryOp, UnaryOp};
+use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken};
 
 /// The extra arms repeat the pattern for each alternative, so they grow with the square of a nested one's size.
 const MOST_REPEATED_BYTES: usize = 200_000;

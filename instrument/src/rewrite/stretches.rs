@@ -9,9 +9,9 @@ use super::blocks::Entry;
 use super::conditions::has_let;
 use crate::map::PathStep;
 use crate::syntax;
-use gca_reports::coverage::DecisionKind;
-use ra_ap_syntax::ast::ElseBranch;
-use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, ast};
+use gca_evidence::coverage::DecisionKind;
+use ra_ap_syntax::ast::{self, ElseBranch};
+use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode};
 use std::ops::Range;
 
 /// Fewer paths gain nothing, and more make the tables large.

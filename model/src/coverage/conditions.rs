@@ -3,9 +3,9 @@
 use super::Judge;
 use crate::ast::{Binary, Expr, Kind, Unary};
 use crate::chart::DecisionId;
+use gca_evidence::coverage::{ConditionHits, Mcdc, Row, Status};
+use gca_evidence::model::Condition;
 use gca_instrument::logic::{Evaluation, Formula, Operator};
-use gca_reports::coverage::{ConditionHits, Mcdc, Row, Status};
-use gca_reports::model::Condition;
 
 /// The conditions that are evaluated, in order.
 type Values = Vec<(usize, bool)>;

@@ -6,10 +6,10 @@ mod exits;
 use crate::chart::*;
 use crate::simulate::Counts;
 use crate::system::System;
+use gca_evidence::Ids;
+use gca_evidence::coverage::{Hits, Status};
+use gca_evidence::model::{self as report, Element, ElementKind, Outcome};
 use gca_instrument::Criterion;
-use gca_reports::Ids;
-use gca_reports::coverage::{Hits, Status};
-use gca_reports::model::{self as report, Element, ElementKind, Outcome};
 
 /// One use of a chart, in every run.
 struct Judge<'a> {

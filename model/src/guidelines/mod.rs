@@ -13,7 +13,7 @@ use crate::chart::{Chart, Owner};
 use crate::place::Place;
 use crate::system::System;
 use crate::typing::Types;
-use gca_reports::guidelines::{Compliance, Finding, Guideline, Priority, Standing};
+use gca_evidence::guidelines::{Compliance, Guideline, GuidelineRecord, Priority, Standing};
 
 struct Rule {
     id: &'static str,
@@ -56,7 +56,7 @@ struct Checker<'a> {
     chart: &'a Chart,
     types: &'a Types<'a>,
     rule: &'static str,
-    findings: &'a mut Vec<Finding>,
+    findings: &'a mut Vec<GuidelineRecord>,
 }
 
 impl Checker<'_> {
@@ -64,7 +64,14 @@ impl Checker<'_> {
         let (chart, element, message) = (self.chart.path.clone(), element.to_owned(), place.fault(message).to_string());
         // An action for both entry and during is checked twice.
         if !self.findings.iter().any(|own| own.guideline == self.rule && own.chart == chart && own.message == message) {
-            self.findings.push(Finding { guideline: self.rule, status, chart, element, message, deviation: None });
+            self.findings.push(GuidelineRecord {
+                guideline: self.rule,
+                status,
+                chart,
+                element,
+                message,
+                deviation: None,
+            });
         }
     }
 
@@ -82,7 +89,7 @@ pub fn ids() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
-    let (mut findings, mut warnings): (Vec<Finding>, Vec<String>) = (Vec::new(), system.warnings.clone());
+    let (mut findings, mut warnings): (Vec<GuidelineRecord>, Vec<String>) = (Vec::new(), system.warnings.clone());
     for chart in &system.charts {
         let types: Types<'_> = Types::of(chart);
         RULES.iter().for_each(|rule| {
@@ -91,12 +98,12 @@ pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
     }
     for Deviation { guideline, chart, element, reason, place } in deviations {
         let bare = |text: &str| text.replace(' ', "");
-        let applies = |own: &&mut Finding| {
+        let applies = |own: &&mut GuidelineRecord| {
             own.guideline == guideline
                 && chart.as_ref().is_none_or(|chart| format!("/{}", own.chart).ends_with(&format!("/{chart}")))
                 && element.as_ref().is_none_or(|element| bare(element) == bare(&own.element))
         };
-        let covered: Vec<&mut Finding> = findings.iter_mut().filter(applies).collect();
+        let covered: Vec<&mut GuidelineRecord> = findings.iter_mut().filter(applies).collect();
         if covered.is_empty() {
             warnings.push(format!("{place}: this deviation from {guideline} applies to no finding"));
         }

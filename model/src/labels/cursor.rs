@@ -116,7 +116,7 @@ impl Cursor {
                     (Token::Symbol, symbol.len())
                 }
                 _ => {
-                    let stray: Option<&str> = gca_frontend::describe_stray(first);
+                    let stray: Option<&str> = gca_base::describe_stray(first);
                     return Err(fault(format!("found {}", stray.map_or_else(|| format!("`{first}`"), str::to_owned))));
                 }
             };

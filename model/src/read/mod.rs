@@ -20,7 +20,7 @@ use crate::place::{Fault, Place};
 use crate::system::System;
 use drawing::Drawing;
 use element::Element;
-use gca_frontend::decode;
+use gca_base::decode;
 use std::path::{Path, PathBuf};
 use wiring::Wiring;
 
@@ -62,7 +62,7 @@ impl Model {
             return Ok(None);
         }
         self.files.push(real);
-        gca_frontend::read_bytes(path).map(Some).map_err(unreadable)
+        gca_base::read_bytes(path).map(Some).map_err(unreadable)
     }
 
     fn read(&mut self, path: &Path) -> Result<(), Fault> {
@@ -79,7 +79,7 @@ impl Model {
                 }
                 text => mdl::parse(&text, &file)?,
             },
-            _ => return self.read_chart_file(&gca_frontend::read_text(path)?, &file),
+            _ => return self.read_chart_file(&gca_base::read_text(path)?, &file),
         };
         self.drawings.extend(objects::drawings(&root, &file));
         Ok(())

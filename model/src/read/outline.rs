@@ -46,7 +46,7 @@ pub fn parse(text: &str, file: &Place) -> Result<Vec<Line>, Fault> {
         let code: &str =
             whole.split(['"', '\'', '%']).next().unwrap_or_default().split("//").next().unwrap_or_default();
         if let Some((column, stray)) =
-            (1..).zip(code.chars()).find_map(|(column, own)| Some((column, gca_frontend::describe_stray(own)?)))
+            (1..).zip(code.chars()).find_map(|(column, own)| Some((column, gca_base::describe_stray(own)?)))
         {
             return Err(file.at(number, column).fault(format!("found {stray}")));
         }

@@ -80,7 +80,7 @@ impl Unit<'_> {
             "xor" => Type::Bool,
             "bitshift"
                 if let (&Type::Int(int), Some(count)) = (&ty, count)
-                    && count.abs() < int.bits.into() =>
+                    && count.abs() < i128::from(int.bits) =>
             {
                 let (left, bits): (Code, Literal) =
                     (self.convert(left, &ty, expr)?.typed(), Literal::i128_unsuffixed(count.abs()));

@@ -4,7 +4,7 @@ use super::reading::{Clause, Role, Timing};
 use super::{Scenario, Signal};
 use crate::Memory;
 use crate::logic::{Op, Term, Terms};
-use gca_frontend::InputError;
+use gca_base::InputError;
 
 /// What a monitor is built in.
 pub struct Context<'a> {

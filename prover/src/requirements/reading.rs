@@ -1,6 +1,6 @@
 //! Reads a feature file.
 
-use gca_frontend::InputError;
+use gca_base::InputError;
 use gherkin::{Feature, GherkinEnv, Step, StepType};
 use std::path::{Path, PathBuf};
 
@@ -83,7 +83,7 @@ fn clause(
         examples.iter().fold(step.value.clone(), |text, (name, value)| text.replace(&format!("<{name}>"), value));
     let text: String =
         filled.split(" #").next().unwrap_or_default().split_whitespace().collect::<Vec<&str>>().join(" ");
-    if let Some(stray) = text.chars().find_map(gca_frontend::describe_stray) {
+    if let Some(stray) = text.chars().find_map(gca_base::describe_stray) {
         return Err(wrong(&format!("found {stray}")));
     }
     let always: Option<&str> = text.strip_prefix("always ");
@@ -221,17 +221,15 @@ fn scenarios(
 }
 
 pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
-    let bytes = gca_frontend::read_bytes(path)
-        .map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
-    let text = with_plain_keywords(&gca_frontend::decode(&bytes));
+    let bytes =
+        gca_base::read_bytes(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    let text = with_plain_keywords(&gca_base::decode(&bytes));
     let feature: Feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
         // The parser gives its place only in its message.
         let place: Vec<u32> = error.to_string().split([' ', ':']).filter_map(|own| own.parse().ok()).take(2).collect();
         let (line, column): (u32, u32) = (place.first().copied().unwrap_or(1), place.get(1).copied().unwrap_or(1));
-        let stray: Option<&str> = text
-            .lines()
-            .nth(line.max(1) as usize - 1)
-            .and_then(|own| own.chars().find_map(gca_frontend::describe_stray));
+        let stray: Option<&str> =
+            text.lines().nth(line.max(1) as usize - 1).and_then(|own| own.chars().find_map(gca_base::describe_stray));
         InputError::at(
             path,
             (line, column),

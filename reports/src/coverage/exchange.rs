@@ -1,26 +1,13 @@
 //! LCOV and Cobertura. Neither can say "unreachable" or "not measured": the first is a miss, and the second is absent.
 
-use super::*;
-use crate::printable;
 use askama::Template;
-use std::collections::BTreeSet;
-use std::path::Path;
+use gca_base::printable;
+use gca_evidence::coverage::*;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 fn on_one_line(text: &str) -> String {
     printable(text).replace('\n', "\\n")
-}
-
-impl File {
-    fn measured_functions(&self) -> impl Iterator<Item = &Function> {
-        self.functions.iter().filter(|function| function.hits.status != Status::NotMeasured)
-    }
-
-    fn measured_branches(&self) -> impl Iterator<Item = &Decision> {
-        let is_measured = |outcome: &Outcome| outcome.hits.status != Status::NotMeasured;
-        self.decisions
-            .iter()
-            .filter(move |decision| !decision.outcomes.is_empty() && decision.outcomes.iter().all(is_measured))
-    }
 }
 
 /// How many are hit, and how many there are.

@@ -1,11 +1,12 @@
 //! Coverage as HTML. It has no scripts and loads nothing, and `askama` escapes all text in it.
 
-use super::*;
-use crate::Lines;
 use crate::heading::Heading;
 use crate::listing::{Line, listing};
 use crate::terminal::first_few;
 use askama::Template;
+use gca_evidence::Lines;
+use gca_evidence::coverage::*;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// With more source, each file gets a page of its own. The tables make a page several times as long as its source.
@@ -58,27 +59,6 @@ impl Page<'_> {
 
     fn tests(&self, hits: &Hits) -> String {
         first_few(&hits.tests.iter().map(|&test| self.coverage.tests[test as usize].clone()).collect::<Vec<_>>())
-    }
-}
-
-impl Decision {
-    fn figures(&self) -> String {
-        let figure = |metric: Metric| {
-            let statuses: Vec<Status> =
-                self.objectives().filter(|&(own, _)| own == metric).map(|(_, status)| status).collect();
-            let covered = statuses.iter().filter(|&&status| status == Status::Covered).count();
-            (!statuses.is_empty() && (metric == Metric::Branch || self.has_own_conditions()))
-                .then(|| format!("{} {covered} of {}", metric.title(), statuses.len()))
-        };
-        Metric::ALL.into_iter().filter_map(figure).collect::<Vec<_>>().join(", ")
-    }
-
-    /// The conditions whose gap in MC/DC this row helps to close, by their number.
-    fn needing(&self, row: &Row) -> String {
-        let needs = |(_, condition): &(usize, &Condition)| {
-            condition.hits.mcdc.status == Status::Uncovered && condition.hits.mcdc.missing.contains(&row.values)
-        };
-        (1..).zip(&self.conditions).filter(needs).map(|(number, _)| format!("C{number}")).collect::<Vec<_>>().join(", ")
     }
 }
 

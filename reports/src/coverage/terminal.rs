@@ -1,9 +1,9 @@
 //! Coverage for a terminal: where each gap starts, what is not measured, and a summary.
 
-use super::gaps::Gap;
-use super::*;
-use crate::printable;
 use crate::terminal::{MOST_SNIPPETS, first_few};
+use gca_base::printable;
+use gca_evidence::coverage::*;
+use std::collections::BTreeMap;
 
 fn gaps_in(file: &File) -> Vec<String> {
     let entry = |Gap { span, headline, details, .. }: Gap| {

@@ -6,8 +6,8 @@ mod pdf;
 pub use html::html;
 pub use pdf::pdf;
 
-use crate::gate::Plot;
-use serde::Serialize;
+use crate::graph::Graph;
+use gca_evidence::Tone;
 
 pub struct Document<'a> {
     pub(crate) title: &'static str,
@@ -32,23 +32,13 @@ pub(crate) enum Block<'a> {
     Paragraph(Text),
     Result(Tone, String),
     Table(Table),
-    Plot(&'a Plot),
+    Plot(Graph<'a>),
 }
 
 /// With no titles, the first cell of each row names it.
 pub(crate) struct Table {
     pub titles: Vec<&'static str>,
     pub rows: Vec<Vec<Text>>,
-}
-
-/// In order of severity. Each has a symbol, so that none rests on colour.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Tone {
-    Good,
-    Neutral,
-    Warning,
-    Bad,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,16 +54,6 @@ pub(crate) enum Face {
 #[derive(Clone, Default)]
 pub(crate) struct Text(pub Vec<(String, Face)>);
 
-impl Tone {
-    pub fn symbol(self) -> char {
-        ['✔', '○', '▲', '✖'][self as usize]
-    }
-
-    pub fn class(self) -> &'static str {
-        ["good", "neutral", "warning", "bad"][self as usize]
-    }
-}
-
 impl Face {
     pub fn class(self) -> &'static str {
         match self {
@@ -87,8 +67,12 @@ impl Face {
 }
 
 impl Text {
+    pub fn grade(grade: gca_evidence::standing::Grade) -> Text {
+        Text::mark(grade.tone(), grade.name())
+    }
+
     pub fn new(text: impl ToString, face: Face) -> Text {
-        Text(vec![(crate::printable(&text.to_string().replace('\t', " ").replace("\r\n", "\n")), face)])
+        Text(vec![(gca_base::printable(&text.to_string().replace('\t', " ").replace("\r\n", "\n")), face)])
     }
 
     /// Just as it is given, as users' text must be.

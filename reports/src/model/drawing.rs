@@ -1,6 +1,6 @@
 //! Lays a chart out, from the innermost states outwards.
 
-use super::{Element, ElementKind};
+use gca_evidence::model::{Element, ElementKind};
 use layout::core::base::Orientation;
 use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::Point;

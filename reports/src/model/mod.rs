@@ -1,156 +1,42 @@
-//! The evidence of a model's runs, and its writers. `docs/models.md` describes each field.
+//! A model's coverage for a terminal and for a browser.
 
 mod drawing;
-mod writers;
 
-pub(crate) use writers::html;
-pub use writers::terminal;
+use crate::coverage::{section, table};
+use crate::heading::Heading;
+use askama::Template;
+use drawing::Shape;
+use gca_evidence::coverage::Hits;
+use gca_evidence::model::{Coverage, ElementKind};
 
-use crate::coverage::{ConditionHits, Hits, Metric, Row, Run, Status, Summary, Tally};
-use crate::reading::{Name, name};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-
-/// What every report of a model starts with.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "ReportOf{T}")]
-pub struct Evidence<T> {
-    pub format: u32,
-    #[serde(deserialize_with = "name")]
-    pub tool: Name,
-    pub assumptions: Vec<String>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub read: Vec<crate::FileRead>,
-    pub checks: [(); 0],
-    /// The chart or the system.
-    pub name: String,
-    pub file: String,
-    pub model: T,
+pub fn terminal(coverage: &Coverage) -> String {
+    let entries = coverage.gaps().into_iter().map(|(element, all)| format!("{element}\n    {}", all.join("\n    ")));
+    let runs: Vec<String> = coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
+    let parts: [String; 5] = [
+        section("Gaps", &entries.collect::<Vec<String>>()),
+        section("Runs", &runs),
+        section("Warnings", &coverage.warnings),
+        table(&coverage.summary, coverage.mcdc) + "\n",
+        section("Failed", &coverage.failures()),
+    ];
+    gca_base::printable(&parts.concat())
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "ModelCoverage")]
-pub struct Coverage {
-    /// `masking` or `unique-cause`.
-    #[serde(deserialize_with = "name")]
-    pub mcdc: Name,
-    pub summary: Summary,
-    pub thresholds: BTreeMap<Metric, f64>,
-    pub runs: Vec<Run>,
-    pub warnings: Vec<String>,
-    pub charts: Vec<Chart>,
+#[derive(Template)]
+#[template(path = "model/coverage.html")]
+struct Page<'a> {
+    evidence: Heading<'a>,
+    coverage: &'a Coverage,
 }
 
-/// One use of a chart.
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Chart {
-    pub name: String,
-    pub path: String,
-    pub summary: Summary,
-    /// The first is the chart itself. Each comes after its parent.
-    pub elements: Vec<Element>,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum ElementKind {
-    Chart,
-    State,
-    Parallel,
-    Box,
-    Function,
-    Junction,
-    History,
-    Transition,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Element {
-    pub id: String,
-    pub kind: ElementKind,
-    pub name: String,
-    pub label: String,
-    /// These three are indices into the chart's elements.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub parent: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub source: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub target: Option<usize>,
-    /// How often it was entered, called or passed.
-    pub count: u64,
-    pub decisions: Vec<Decision>,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "ModelDecision")]
-pub struct Decision {
-    pub id: String,
-    #[serde(deserialize_with = "name")]
-    pub kind: Name,
-    pub text: String,
-    pub outcomes: Vec<Outcome>,
-    pub conditions: Vec<Condition>,
-    pub rows: Vec<Row>,
-}
-
-/// `Hits` point into the runs.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "ModelOutcome")]
-pub struct Outcome {
-    pub name: String,
-    #[serde(flatten)]
-    pub hits: Hits,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "ModelCondition")]
-pub struct Condition {
-    pub text: String,
-    #[serde(flatten)]
-    pub hits: ConditionHits,
-}
-
-impl Decision {
-    fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
-        let of_condition = |Condition { hits, .. }: &Condition| {
-            let values =
-                [Some(&hits.if_true), hits.if_false.as_ref()].map(|own| own.map(|own| (Metric::Condition, own.status)));
-            values.into_iter().flatten().chain([(Metric::Mcdc, hits.mcdc.status)])
-        };
-        (self.outcomes.iter().map(|own| (Metric::Decision, own.hits.status)))
-            .chain(self.conditions.iter().flat_map(of_condition))
+impl Page<'_> {
+    fn runs(&self, hits: &Hits) -> String {
+        crate::terminal::first_few(
+            &hits.tests.iter().map(|&run| self.coverage.runs[run as usize].name.clone()).collect::<Vec<String>>(),
+        )
     }
 }
 
-impl Element {
-    fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
-        self.decisions.iter().flat_map(Decision::objectives)
-    }
-
-    /// How it is coloured: `covered`, `partly` or `uncovered`.
-    fn standing(&self) -> &'static str {
-        let has = |is_covered: bool| self.objectives().any(|(_, status)| (status == Status::Covered) == is_covered);
-        match (self.count > 0 || has(true), self.count == 0 || has(false)) {
-            (true, false) => "covered",
-            (true, true) => "partly",
-            (false, _) => "uncovered",
-        }
-    }
-}
-
-pub fn sum<'a>(elements: impl IntoIterator<Item = &'a Element>) -> Summary {
-    let mut summary: Summary = Metric::OF_MODELS.into_iter().map(|metric| (metric, Tally::default())).collect();
-    elements
-        .into_iter()
-        .flat_map(Element::objectives)
-        .for_each(|(metric, status)| summary.entry(metric).or_default().count(status));
-    summary
-}
-
-impl Coverage {
-    pub fn failures(&self) -> Vec<String> {
-        crate::coverage::failures(&self.runs, &self.summary, &self.thresholds)
-    }
+pub fn html(coverage: &Coverage, evidence: Heading<'_>) -> std::io::Result<String> {
+    Page { evidence, coverage }.render().map_err(std::io::Error::other)
 }

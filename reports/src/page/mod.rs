@@ -2,14 +2,14 @@
 
 mod items;
 
-use crate::audit::Audit;
-use crate::document::{Block, Section, Text, Tone};
-use crate::rules::Finding;
+use crate::document::{Block, Section, Text};
 use crate::sections::{self, Reader};
-use crate::standing::{Part, Parts, Standing};
-use crate::{Check, Evidence, gate};
 use askama::Template;
 use base64::Engine;
+use gca_evidence::audit::Audit;
+use gca_evidence::rules::RuleRecord;
+use gca_evidence::standing::{Part, Parts, Standing};
+use gca_evidence::{Check, Evidence, Tone, gate};
 use sha2::{Digest, Sha256};
 
 const SCRIPT: &str = concat!(
@@ -26,13 +26,13 @@ const SCRIPT: &str = concat!(
 pub struct Page<'a> {
     pub tool: &'a str,
     pub assumptions: &'a [String],
-    pub read: &'a [crate::FileRead],
+    pub read: &'a [gca_evidence::FileRead],
     pub parts: Parts<'a>,
     title: String,
     result: (Tone, String),
     shown: &'static [Part],
     checks: &'a [Check],
-    of_rules: &'a [Finding],
+    of_rules: &'a [RuleRecord],
     audit: Option<&'a Audit>,
 }
 
@@ -57,7 +57,7 @@ impl Html<'_> {
 
 impl<'a> Page<'a> {
     pub fn of_analysis(own: &'a Evidence) -> Self {
-        let tone: Tone = match own.entries().any(|own| own.is_check || own.fails()) {
+        let tone: Tone = match own.findings().any(|own| own.is_check() || own.fails()) {
             _ if !own.passed => Tone::Bad,
             true => Tone::Warning,
             false => Tone::Good,
@@ -109,7 +109,7 @@ impl<'a> Page<'a> {
         }
     }
 
-    pub fn of_proofs(own: &'a crate::proofs::Evidence) -> Self {
+    pub fn of_proofs(own: &'a gca_evidence::proofs::Evidence) -> Self {
         Page {
             tool: own.tool,
             assumptions: &own.assumptions,

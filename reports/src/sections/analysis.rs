@@ -1,11 +1,11 @@
 //! Run-time checks, coding rules and modelling guidelines.
 
 use super::{Reader, places, review};
-use crate::document::{Face, Section, Text, Tone};
-use crate::findings::{Entry, Weight};
-use crate::guidelines::{self, Compliance as Guidelines};
-use crate::rules::{Compliance, Level, RuleSummary};
-use crate::{Check, Evidence, Summary, Verdict};
+use crate::document::{Face, Section, Text};
+use gca_evidence::finding::{Finding, Weight};
+use gca_evidence::guidelines::{self, Compliance as Guidelines};
+use gca_evidence::rules::{Compliance, Level, RuleSummary};
+use gca_evidence::{Check, Evidence, Summary, Tone, Verdict};
 
 fn origin(own: Option<&str>) -> Text {
     Text::faint(own.map(|own| format!("Generated from {own}.")).unwrap_or_default())
@@ -70,7 +70,7 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
     if let Some(compared) = &evidence.cross_check {
         section.heading("Cross-check");
         section.say(&compared.summary());
-        let row = |own: &crate::Missing| {
+        let row = |own: &gca_evidence::Missing| {
             [
                 Text::code(format!("{}:{}:{}", own.file, own.line, own.column)),
                 Text::plain(own.kind),
@@ -104,10 +104,10 @@ fn rule(own: &RuleSummary) -> [Text; 7] {
 }
 
 /// Findings of one rule with one review share a row.
-fn deviations<'a>(entries: impl Iterator<Item = Entry<'a>>) -> Vec<[Text; 3]> {
-    let mut all: Vec<Entry<'_>> = entries.collect();
+fn deviations<'a>(entries: impl Iterator<Item = Finding<'a>>) -> Vec<[Text; 3]> {
+    let mut all: Vec<Finding<'_>> = entries.collect();
     all.sort_by_cached_key(|own| (own.kind, own.tracking.in_words()));
-    let row = |same: &[Entry<'_>]| {
+    let row = |same: &[Finding<'_>]| {
         let mut circumstances: Vec<(&str, &str)> =
             same.iter().map(|own| (own.function, own.headline.as_str())).collect();
         circumstances.dedup();
@@ -141,12 +141,12 @@ pub fn rules(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
         section.table(heading, ["Rule", "Demand", "Result", "Viol.", "Undec.", "Dev.", "Proof"], rows);
     }
     if reader == Reader::Assessor {
-        let entries = || evidence.entries().filter(|own| !own.is_check);
+        let entries = || evidence.findings().filter(|own| !own.is_check());
         let titles: [&str; 3] = ["Rule and places", "Circumstances", "Review"];
-        section.table("Open findings of mandatory rules", titles, deviations(entries().filter(Entry::fails)));
+        section.table("Open findings of mandatory rules", titles, deviations(entries().filter(Finding::fails)));
         section.table("Deviations", titles, deviations(entries().filter(|own| !own.tracking.status.fails())));
-        let is_advice = |own: &Entry<'_>| own.weight == Weight::Advice && own.tracking.status.fails();
-        let advice: Vec<Entry<'_>> = entries().filter(is_advice).collect();
+        let is_advice = |own: &Finding<'_>| own.weight == Weight::Advice && own.tracking.status.fails();
+        let advice: Vec<Finding<'_>> = entries().filter(is_advice).collect();
         let of_rule = |rule: &RuleSummary| {
             let own: Text =
                 places(advice.iter().filter(|own| own.kind == rule.id).map(|own| (own.file, own.start.0.to_string())));
@@ -154,10 +154,6 @@ pub fn rules(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
         };
         section.table("Advisory findings", ["Rule", "Places"], evidence.rules.summary.iter().filter_map(of_rule));
     }
-}
-
-pub(crate) fn tone_of(standing: guidelines::Standing) -> Tone {
-    [Tone::Good, Tone::Neutral, Tone::Warning, Tone::Warning, Tone::Bad][standing as usize]
 }
 
 pub fn guidelines(compliance: &Guidelines, section: &mut Section<'_>) {
@@ -168,18 +164,18 @@ pub fn guidelines(compliance: &Guidelines, section: &mut Section<'_>) {
             Text::code(own.id),
             Text::prose(own.title),
             Text::plain(own.priority.name()),
-            Text::mark(tone_of(own.status), own.status.name()),
+            Text::mark(own.status.tone(), own.status.name()),
         ]
     };
     section.table("", ["Guideline", "Demand", "Priority", "Result"], compliance.guidelines.iter().map(guideline));
-    let finding = |own: &guidelines::Finding| {
+    let finding = |own: &guidelines::GuidelineRecord| {
         let status: guidelines::Standing =
             if own.deviation.is_some() { guidelines::Standing::Deviated } else { own.status };
         [
             Text::lines([Text::code(own.guideline), Text::plain(format!("{}, {}", own.chart, own.element))]),
             Text::prose(&own.message),
             Text::lines([
-                Text::mark(tone_of(status), status.name()),
+                Text::mark(status.tone(), status.name()),
                 Text::plain(own.deviation.clone().unwrap_or_default()),
             ]),
         ]

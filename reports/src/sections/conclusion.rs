@@ -1,9 +1,10 @@
 //! All results on one page.
 
-use crate::audit::Audit;
-use crate::document::{Block, Section, Text, Tone};
-use crate::review::Objective;
-use crate::standing::{Part, Parts, Standing};
+use crate::document::{Block, Section, Text};
+use gca_evidence::Tone;
+use gca_evidence::audit::Audit;
+use gca_evidence::review::Objective;
+use gca_evidence::standing::{Part, Parts, Standing};
 
 /// Of a part's summary. Its own section has the rest.
 const MOST_CHARACTERS: usize = 220;
@@ -12,7 +13,11 @@ fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
     let row = |&part: &Part| {
         let Standing { result, detail, .. } = parts.standing(part);
         let start: String = detail.lines().next().unwrap_or_default().chars().take(MOST_CHARACTERS).collect();
-        [Text::plain(part.title()), result.mark(), Text::plain(if start == detail { start } else { start + " …" })]
+        [
+            Text::plain(part.title()),
+            Text::grade(result),
+            Text::plain(if start == detail { start } else { start + " …" }),
+        ]
     };
     section.table("", ["Part", "Result", "Summary"], shown.iter().map(row));
     let objective = |own: &Objective| {
@@ -30,7 +35,7 @@ pub fn conclusion(audit: &Audit) -> Section<'static> {
     section.heading("How to read this");
     section.say(&format!(
         "The results hold for the inputs in section 2, and only if the application meets the {} in section 3.",
-        crate::standing::counted(audit.audit.conditions.len(), "condition")
+        gca_evidence::standing::counted(audit.audit.conditions.len(), "condition")
     ));
     section.say(
         "\"Passed with reasons\" rests on reviews or tolerances that people have recorded, and that gca cannot check. \"Not judged\" has \

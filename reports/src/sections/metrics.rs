@@ -1,8 +1,8 @@
 //! Metrics, calls and the use of data.
 
-use crate::Evidence;
 use crate::document::{Section, Text};
-use crate::rules::{Function, Metrics, Variable};
+use gca_evidence::Evidence;
+use gca_evidence::rules::{Function, Metrics, Variable};
 
 fn names(all: &[String]) -> Text {
     Text::lines(all.iter().map(Text::path))
@@ -16,7 +16,7 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
     let (mut section, views) = (Section::new("Metrics"), &evidence.metrics);
     let lines: usize = evidence.sources.iter().map(|own| own.text.lines().count()).sum();
     let [functions, lines] = [(views.functions.len(), "function"), (lines, "line")]
-        .map(|(count, noun)| crate::standing::counted(count, noun));
+        .map(|(count, noun)| gca_evidence::standing::counted(count, noun));
     section.say(&format!("These are the HIS metrics of {functions} in {lines}. A limit is that of a coding rule, under which it is judged."));
     let row = |(index, name): (usize, &str)| {
         let value = |own: &&Function| own.metrics.values()[index];

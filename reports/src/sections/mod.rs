@@ -8,15 +8,14 @@ mod scope;
 mod techniques;
 mod testing;
 
-pub(crate) use analysis::tone_of as tone_of_guideline;
 pub(crate) use conclusion::{conclusion, overview};
 pub(crate) use metrics::{call_graph, each_function, metrics};
 pub(crate) use scope::{assumptions, not_analysed, scope, tables_read};
 pub(crate) use techniques::techniques;
 
-use crate::document::{Block, Section, Text, Tone};
-use crate::review::{Review, Status};
-use crate::standing::{Grade, Part, Parts, Standing};
+use crate::document::{Block, Section, Text};
+use gca_evidence::review::{Review, Status};
+use gca_evidence::standing::{Grade, Part, Parts, Standing};
 
 /// The review page has its own list of findings.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,21 +24,13 @@ pub(crate) enum Reader {
     Engineer,
 }
 
-pub(crate) fn tone_of(status: Status) -> Tone {
-    match status {
-        Status::Proven => Tone::Neutral,
-        Status::Justified | Status::Tolerated => Tone::Warning,
-        _ => Tone::Bad,
-    }
-}
-
 /// A review that does not hold is shown too, under its status.
 fn review(status: Status, review: Option<&Review>, reason: Option<&String>) -> Text {
     let word: String = review
         .filter(|_| status == Status::Justified)
         .map_or(status.name().to_owned(), |own| own.judgement.replace('-', " "));
     Text::lines([
-        Text::mark(tone_of(status), &word),
+        Text::mark(status.tone(), &word),
         Text::faint(
             review
                 .and_then(|own| own.change.as_ref())

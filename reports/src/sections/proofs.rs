@@ -1,8 +1,8 @@
 //! Proofs of requirements and of equivalence.
 
 use crate::document::{Block, Face, Section, Text};
-use crate::proofs::Proof;
-use crate::standing::Parts;
+use gca_evidence::proofs::Proof;
+use gca_evidence::standing::Parts;
 
 pub fn proofs<'a>(parts: &Parts<'a>, section: &mut Section<'a>) {
     section.say(
@@ -14,7 +14,7 @@ pub fn proofs<'a>(parts: &Parts<'a>, section: &mut Section<'a>) {
         let tests: String = if own.tests.is_empty() {
             String::new()
         } else {
-            format!("Also seen in {}.", crate::standing::counted(own.tests.len(), "test"))
+            format!("Also seen in {}.", gca_evidence::standing::counted(own.tests.len(), "test"))
         };
         [
             Text::lines([Text::new(&own.id, Face::Bold), Text::plain(&own.text), Text::faint(&own.place)]),
@@ -30,7 +30,7 @@ pub fn proofs<'a>(parts: &Parts<'a>, section: &mut Section<'a>) {
     section.table("", ["Claim", "Scenario", "Result"], parts.all_proofs().map(row));
     for own in parts.all_proofs().filter(|own| !own.plots.is_empty()) {
         section.heading(format!("Counterexample to {}", own.id));
-        section.blocks.extend(own.plots.iter().map(Block::Plot));
+        section.blocks.extend(own.plots.iter().map(|plot| Block::Plot(crate::graph::Graph(plot))));
     }
     section.warnings(parts.proofs.map_or(&[], |own| &own.warnings));
 }

@@ -1,8 +1,8 @@
 //! What an audit is of, and what it rests on.
 
-use crate::Evidence;
-use crate::audit::{Audit, Condition, Record};
-use crate::document::{Block, Section, Table, Text, Tone};
+use crate::document::{Block, Section, Table, Text};
+use gca_evidence::audit::{Audit, Condition, Record};
+use gca_evidence::{Evidence, Tone};
 
 fn stated(text: &Option<String>) -> Text {
     text.as_ref().map_or_else(|| Text::mark(Tone::Warning, "not stated"), Text::plain)
@@ -66,7 +66,7 @@ pub fn not_analysed(analysis: &Evidence, section: &mut Section<'_>) {
     }
     let unseen =
         analysis.checks.iter().filter(|own| own.verdict.is_alarm() && matches!(own.kind, "call" | "unsupported"));
-    let mut unseen: Vec<&crate::Check> = unseen.collect();
+    let mut unseen: Vec<&gca_evidence::Check> = unseen.collect();
     unseen.sort_by_key(|own| own.operation);
     let of_code = unseen.chunk_by(|first, second| first.operation == second.operation).map(|same| {
         [
@@ -82,9 +82,10 @@ pub fn not_analysed(analysis: &Evidence, section: &mut Section<'_>) {
     section.table("", ["Code", "Limit"], of_code.chain(files).chain(uncalled));
 }
 
-pub fn tables_read(files: &[crate::FileRead], section: &mut Section<'_>) {
-    let row =
-        |file: &crate::FileRead| [Text::path(&file.path), Text::lines(file.notes.iter().map(|note| Text::prose(note)))];
+pub fn tables_read(files: &[gca_evidence::FileRead], section: &mut Section<'_>) {
+    let row = |file: &gca_evidence::FileRead| {
+        [Text::path(&file.path), Text::lines(file.notes.iter().map(|note| Text::prose(note)))]
+    };
     section.table("What was read from each table", ["File", "Content"], files.iter().map(row));
 }
 

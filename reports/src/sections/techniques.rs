@@ -1,10 +1,11 @@
 //! Which techniques of EN 50128 the evidence supports.
 
-use crate::audit::Audit;
-use crate::coverage::Metric;
-use crate::document::{Section, Text, Tone};
-use crate::rules::{Compliance, Level, RuleSummary};
-use crate::standing::{Grade, Part, Parts};
+use crate::document::{Section, Text};
+use gca_evidence::Tone;
+use gca_evidence::audit::Audit;
+use gca_evidence::coverage::Metric;
+use gca_evidence::rules::{Compliance, Level, RuleSummary};
+use gca_evidence::standing::{Grade, Part, Parts};
 
 /// The entries of table A.12 as rules name them, with their ratings at SIL 3 and 4.
 const CODING: [(&str, &str); 10] = [
@@ -91,7 +92,7 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
         ("reviews", of_people),
     ];
     section.table("Table A.19, static analysis", ["Technique", "Rating", "Evidence", "Support"], of_analysis.map(row));
-    let of_proofs: crate::standing::Standing = parts.standing(Part::Proofs);
+    let of_proofs: gca_evidence::standing::Standing = parts.standing(Part::Proofs);
     section.table(
         "Table A.5, verification and testing",
         ["Technique", "Rating", "Evidence", "Support"],

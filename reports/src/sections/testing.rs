@@ -1,11 +1,12 @@
 //! Back-to-back tests, coverage and traceability.
 
 use super::{Reader, places, review};
-use crate::coverage::{self, Coverage, Metric, Omission, Run, Summary, Tally};
-use crate::document::{Block, Face, Section, Text, Tone};
-use crate::gate::{Finding, Gate, Kind, Link, Requirement, Test};
-use crate::review::Status;
-use crate::standing::Parts;
+use crate::document::{Block, Face, Section, Text};
+use gca_evidence::Tone;
+use gca_evidence::coverage::{self, Coverage, Metric, Omission, Run, Summary, Tally};
+use gca_evidence::gate::{Gate, GateRecord, Kind, Link, Requirement, Test};
+use gca_evidence::review::Status;
+use gca_evidence::standing::Parts;
 
 fn passed(has_passed: bool) -> Text {
     if has_passed { Text::mark(Tone::Good, "passed") } else { Text::mark(Tone::Bad, "failed") }
@@ -35,8 +36,8 @@ fn share(summary: &Summary, metric: Metric) -> Text {
 }
 
 /// Those that only confirm a requirement's links are in the matrix.
-pub fn findings<'a>(all: impl Iterator<Item = &'a Finding> + Clone, section: &mut Section<'a>) {
-    let row = |own: &Finding| {
+pub fn findings<'a>(all: impl Iterator<Item = &'a GateRecord> + Clone, section: &mut Section<'a>) {
+    let row = |own: &GateRecord| {
         [
             Text::lines([Text::new(own.kind.name(), Face::Bold), Text::faint(format!("id {}", own.id))]),
             Text::lines([Text::prose(&own.subject), Text::prose(&own.detail)]),
@@ -47,7 +48,7 @@ pub fn findings<'a>(all: impl Iterator<Item = &'a Finding> + Clone, section: &mu
     section.table("Findings", ["Kind", "Finding", "Review"], listed.clone().map(row));
     for (own, plot) in listed.filter_map(|own| Some((own, own.plot.as_ref()?))) {
         section.heading(format!("Signals of finding {}", own.id));
-        section.blocks.push(Block::Plot(plot));
+        section.blocks.push(Block::Plot(crate::graph::Graph(plot)));
     }
 }
 
@@ -81,7 +82,7 @@ pub fn model_coverage(parts: &Parts<'_>, section: &mut Section<'_>) {
         "The objectives are counted as Simulink Coverage counts them for Stateflow, over the runs of gca's simulator.",
     );
     figures(&model.summary, model.mcdc, section);
-    let chart = |own: &crate::model::Chart| {
+    let chart = |own: &gca_evidence::model::Chart| {
         let [decision, condition, mcdc] = Metric::OF_MODELS.map(|metric| share(&own.summary, metric));
         [Text::plain(&own.name), decision, condition, mcdc]
     };
@@ -184,10 +185,10 @@ pub fn traceability(gate: &Gate, section: &mut Section<'_>) {
         ["Requirement", "Model elements and code", "Evidence", "Result"],
         gate.requirements.iter().map(row),
     );
-    let confirmed: Vec<&Finding> =
+    let confirmed: Vec<&GateRecord> =
         gate.findings.iter().filter(|own| own.kind == Kind::Requirement && !own.status.fails()).collect();
-    let words = |own: &Finding| own.review.as_ref().map(|review| review.in_words()).unwrap_or_default();
-    let row = |same: &[&Finding]| {
+    let words = |own: &GateRecord| own.review.as_ref().map(|review| review.in_words()).unwrap_or_default();
+    let row = |same: &[&GateRecord]| {
         let ids: Vec<&str> = same.iter().map(|own| own.subject.trim_start_matches("requirement ")).collect();
         [Text::plain(ids.join(", ")), Text::plain(words(same[0]))]
     };

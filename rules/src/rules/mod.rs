@@ -55,9 +55,9 @@ mod prelude {
     pub use crate::code::{is_condition, last_name, standard_among, standard_path};
     pub use crate::rule::{CODING_STANDARD, PLAIN, Report, Rule, Standards};
     pub use gca_analyzer::{Check, Verdict};
+    pub use gca_evidence::rules::Outcome;
     pub use gca_ir::tree::{At, Class, Kind, Mark, Named, Sort};
     pub use gca_ir::{CheckKind, Landmark};
-    pub use gca_reports::rules::Outcome;
 }
 
 use crate::Rule;

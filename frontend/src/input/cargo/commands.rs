@@ -7,7 +7,7 @@ use super::wrapper::{
     read_records,
 };
 use super::{MANIFEST, Request};
-use crate::error::InputError;
+use gca_base::InputError;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Read};
@@ -186,7 +186,7 @@ fn check(
     let has_wrapper = users_wrapper.is_some()
         || configuration.build.rustc_workspace_wrapper.is_some_and(|wrapper| is_named(&wrapper));
     let attempt = |on_a_copy: bool| {
-        let scratch = crate::Scratch::new()?;
+        let scratch = gca_base::scratch::Scratch::new()?;
         let records = scratch.path().join("records");
         std::fs::create_dir(&records).map_err(failed)?;
         let mut command = cargo("check", &request.folder, start_in);

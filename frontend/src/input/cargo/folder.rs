@@ -1,6 +1,6 @@
 //! The folder in which Cargo builds for gca. Each workspace has one in the user's cache, apart from its `target/`.
 
-use crate::input::scratch::{CACHE_VARIABLE, cache_folder};
+use gca_base::scratch::{CACHE_VARIABLE, cache_folder};
 use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io;

@@ -4,9 +4,8 @@
 //! library into its environment. So Cargo starts elsewhere, below copies that keep only what describes the build.
 
 use super::wrapper::{codegen_options, flag_values};
-use crate::error::InputError;
 use crate::input::rustc::decides_cfg;
-use crate::input::source::read_text;
+use gca_base::{InputError, read_text};
 use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
@@ -16,7 +15,7 @@ const PATH_KEYS: [&str; 4] = ["directory", "local-registry", "path", "paths"];
 
 pub struct InertFolder {
     pub path: PathBuf,
-    _scratch: crate::Scratch,
+    _scratch: gca_base::scratch::Scratch,
 }
 
 fn anchored(value: &Value, is_path: bool, base: &Path) -> Value {
@@ -86,7 +85,7 @@ pub fn configuration_files(folder: &Path) -> Vec<PathBuf> {
 impl InertFolder {
     /// One with none of the project's configuration.
     pub fn empty(package: &Path) -> Result<Self, InputError> {
-        let scratch = crate::Scratch::new().map_err(|message| InputError::in_file(package, message))?;
+        let scratch = gca_base::scratch::Scratch::new().map_err(|message| InputError::in_file(package, message))?;
         Ok(InertFolder { path: scratch.path().to_owned(), _scratch: scratch })
     }
 

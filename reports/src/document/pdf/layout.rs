@@ -5,8 +5,9 @@ use super::sheets::{
 };
 use super::tables::Grid;
 use super::text::{Fonts, Line};
-use crate::document::{Block, Document, Face, Section, Text, Tone};
-use crate::gate::Plot;
+use crate::document::{Block, Document, Face, Section, Text};
+use crate::graph::Graph;
+use gca_evidence::Tone;
 
 const BODY: f32 = 9.5;
 const SMALL: f32 = 8.0;
@@ -32,12 +33,12 @@ impl Sheets<'_> {
         self.y += height;
     }
 
-    fn plot(&mut self, plot: &Plot) {
+    fn plot(&mut self, plot: &Graph<'_>) {
         self.need(PLOT_HEIGHT);
         let (left, top): (f32, f32) = (LEFT + 70.0, self.y + 4.0);
         let at = |(x, y): (f64, f64)| (left + x as f32 * PLOT_SCALE, top + y as f32 * PLOT_SCALE);
         let ((right, bottom), [from, to]) =
-            (at(Plot::SIZE), [0, 1].map(|own| at((plot.x(plot.mismatch + own), 0.0)).0));
+            (at(Graph::SIZE), [0, 1].map(|own| at((plot.x(plot.mismatch + own), 0.0)).0));
         self.add(Mark::Area { at: (from, top), size: (to - from, bottom - top), colour: RULE });
         for (signal, colour) in [BLUE, colour_of(Face::Mark(Tone::Warning))].into_iter().enumerate() {
             for points in plot.curves(signal) {

@@ -97,7 +97,7 @@ pub fn pdf(document: &Document<'_>) -> std::io::Result<Vec<u8>> {
         .into_iter()
         .for_each(|(title, page, height)| outline.push_child(OutlineNode::new(title, destination(page, height))));
     file.set_outline(outline);
-    let title: String = crate::printable(&format!("{}: {}", document.title, document.subject));
+    let title: String = gca_base::printable(&format!("{}: {}", document.title, document.subject));
     file.set_metadata(Metadata::new().title(title).language("en".to_owned()).creator("gca".to_owned()));
     file.finish().map_err(|error| std::io::Error::other(format!("{error:?}")))
 }

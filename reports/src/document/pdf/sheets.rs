@@ -1,7 +1,8 @@
 //! Pages as lists of marks, filled from the top down. Lengths are in points.
 
 use super::text::{Fonts, Line, Run};
-use crate::document::{Face, Text, Tone};
+use crate::document::{Face, Text};
+use gca_evidence::Tone;
 
 pub const PAPER: (f32, f32) = (595.28, 841.89);
 pub const LEFT: f32 = 56.0;

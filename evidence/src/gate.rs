@@ -1,0 +1,237 @@
+//! The evidence of a run of `gca gate`. `docs/gate.md` describes each field.
+
+pub use crate::review::Status;
+
+use crate::Check;
+use crate::coverage::Tally;
+use crate::reading::{Name, name};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// The report of `gca gate`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "GateEvidence")]
+pub struct Evidence {
+    pub format: u32,
+    #[serde(deserialize_with = "name")]
+    pub tool: Name,
+    pub assumptions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub read: Vec<crate::FileRead>,
+    /// The alarms of the analysis. They do not fail the gate.
+    pub checks: Vec<Check>,
+    /// Likewise, what breaks a mandatory rule.
+    pub violations: Vec<crate::rules::RuleRecord>,
+    pub gate: Gate,
+    /// Of the gate's tests, with the source.
+    pub coverage: crate::coverage::Coverage,
+    /// Absent if the model's results are exported.
+    pub model_coverage: Option<crate::model::Coverage>,
+    /// Of the requirements, if the gate has asked for them.
+    pub proofs: Option<crate::proofs::Proofs>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Gate {
+    pub passed: bool,
+    /// `simulated` or `exported`.
+    #[serde(deserialize_with = "name")]
+    pub model_results: Name,
+    /// Whether the model's coverage is known only in sum, so that only percentages are compared.
+    pub totals_only: bool,
+    pub model_coverage: Tally,
+    /// The values of conditions. A fault in one that no test varies cannot show.
+    pub model_conditions: Option<Tally>,
+    pub code_coverage: Tally,
+    pub floor: f64,
+    pub tests: Vec<Test>,
+    pub findings: Vec<GateRecord>,
+    pub links: Vec<Link>,
+    pub requirements: Vec<Requirement>,
+    pub equivalence: Option<crate::proofs::Proof>,
+    /// Inputs on which the code parts from the model, as CSV, if a search has found some that no test has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub separating_vector: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Test {
+    pub name: String,
+    pub steps: u64,
+    /// Whether gca has made it, and not a person from a requirement.
+    #[serde(default)]
+    pub generated: bool,
+    pub passed: bool,
+    /// Such as "the release build with the model".
+    pub compared: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[schemars(rename = "GateKind")]
+pub enum Kind {
+    Run,
+    Oracle,
+    Output,
+    NotCompared,
+    NoOrigin,
+    NoCode,
+    OneSided,
+    OtherSteps,
+    Ambiguous,
+    NotMeasured,
+    ModelGap,
+    Requirement,
+    NoEvidence,
+    Proof,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "GateFinding")]
+pub struct GateRecord {
+    pub id: String,
+    pub kind: Kind,
+    pub status: Status,
+    pub subject: String,
+    pub detail: String,
+    /// Of all that a review of it rests on. With none, no reason can excuse it.
+    pub fingerprint: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub review: Option<crate::review::Review>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plot: Option<Plot>,
+    /// What a difference in coverage is about.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub in_model: Vec<Side>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub in_code: Vec<Side>,
+}
+
+/// An element of the model, or a stretch of the code.
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Side {
+    /// For code, its file.
+    pub title: String,
+    /// The element's label, or the start of the code.
+    pub text: String,
+    /// Each outcome of its decision, with how often the tests take it.
+    pub outcomes: Vec<(String, u64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub span: Option<crate::coverage::Span>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Link {
+    pub model: String,
+    pub model_count: u64,
+    pub code: String,
+    pub code_count: u64,
+    /// `comment`, `inferred` or `ambiguous`.
+    #[serde(deserialize_with = "name")]
+    pub basis: Name,
+}
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+pub struct Requirement {
+    pub id: String,
+    pub text: String,
+    #[serde(deserialize_with = "name")]
+    pub method: Name,
+    pub elements: Vec<String>,
+    pub code: Vec<String>,
+    pub tests: Vec<String>,
+    /// Each scenario that names it, with its result.
+    #[serde(default)]
+    pub proofs: Vec<String>,
+    /// `passed`, `passed with reasons`, `failed`, `to review` or `no evidence`.
+    #[serde(deserialize_with = "name")]
+    pub result: Name,
+}
+
+impl Requirement {
+    pub fn has_passed(&self) -> bool {
+        self.result.starts_with("passed")
+    }
+}
+
+impl Kind {
+    pub fn named(name: &str) -> Option<Kind> {
+        serde_json::from_value(name.into()).ok()
+    }
+
+    pub fn name(self) -> &'static str {
+        let names: &str = "run oracle output not-compared no-origin no-code one-sided other-steps ambiguous not-measured model-gap requirement no-evidence proof";
+        names.split(' ').nth(self as usize).unwrap_or_default()
+    }
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Plot {
+    /// Steps count from 1.
+    pub first_step: u64,
+    pub mismatch: u64,
+    /// The expected signal, then the one that is held to it. A value is absent where there is no finite one.
+    pub names: [String; 2],
+    pub values: [Vec<Option<f64>>; 2],
+}
+
+impl Gate {
+    pub fn failing(&self) -> Vec<&GateRecord> {
+        self.findings.iter().filter(|own| own.status.fails()).collect()
+    }
+
+    pub fn verdict(&self) -> String {
+        match self.failing().len() {
+            0 => "The gate passes.".to_owned(),
+            1 => "The gate fails: 1 finding is not accounted for.".to_owned(),
+            count => format!("The gate fails: {count} findings are not accounted for."),
+        }
+    }
+
+    pub fn figures(&self) -> Vec<(&'static str, String)> {
+        let share = |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total());
+        let links = |basis: &str| self.links.iter().filter(|own| own.basis == basis).count();
+        let map: String = match self.totals_only {
+            true => "none; only the percentages are compared".to_owned(),
+            false => format!(
+                "{} links by comment, {} inferred, {} ambiguous",
+                links("comment"),
+                links("inferred"),
+                links("ambiguous")
+            ),
+        };
+        let passed = |all: Vec<bool>| format!("{} of {} pass", all.iter().filter(|own| **own).count(), all.len());
+        let mut all: Vec<(&str, String)> = vec![
+            ("Tests", passed(self.tests.iter().map(|own| own.passed).collect())),
+            (
+                "Model decisions",
+                format!("{}, {}; the floor is {}%", share(&self.model_coverage), self.model_results, self.floor),
+            ),
+            ("Code branches", share(&self.code_coverage)),
+            ("Map", map),
+        ];
+        all.splice(
+            2..2,
+            self.model_conditions.iter().filter(|own| own.total() > 0).map(|own| ("Model conditions", share(own))),
+        );
+        all.extend(
+            (!self.requirements.is_empty())
+                .then(|| ("Requirements", passed(self.requirements.iter().map(Requirement::has_passed).collect()))),
+        );
+        all.extend(
+            self.equivalence
+                .as_ref()
+                .map(|own| ("Equivalence", format!("{}: {} ({})", own.result.name(), own.outcome(), own.cost()))),
+        );
+        all
+    }
+
+    pub fn failing_in(&self, test: Option<&Test>) -> Vec<&GateRecord> {
+        self.failing().into_iter().filter(|own| own.test.as_ref() == test.map(|test| &test.name)).collect()
+    }
+}

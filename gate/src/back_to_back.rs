@@ -1,0 +1,272 @@
+//! Reads the tests, and runs each on the model and on both builds of the code.
+
+use super::cases::{Case, Rig};
+use super::findings::Findings;
+use super::recordings::Recording;
+use super::requirements::Requirements;
+use super::separating::{SEPARATING, allow_for_delays};
+use super::steps::Steps;
+use super::{Request, scenario};
+use gca_base::InputError;
+use gca_base::paths::{base_of, shown};
+use gca_evidence::gate::{Kind, Test};
+use gca_evidence::proofs::{Proof, Verdict};
+use gca_harness::copy::Copy;
+use gca_harness::replay::{Table, is_generated};
+use gca_harness::signals::{self, Signals, Trace, period_of};
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::columns::{self, Vector};
+use gca_harness::vectors::names::Names;
+use gca_harness::vectors::{files_at, model};
+use gca_harness::workshop::Workshop;
+use gca_model::System;
+use gca_project::config::{Config, StatedModel};
+use gca_verify::prove::equivalence::Comparison;
+use std::path::{Path, PathBuf};
+
+/// What the tests have left.
+#[derive(Default)]
+pub struct Outcome {
+    pub tests: Vec<Test>,
+    pub steps: Steps,
+    pub of_model: Vec<Vec<gca_model::Counts>>,
+    pub of_code: gca_instrument::Counts,
+    /// The files that were read.
+    pub files: Vec<PathBuf>,
+    pub equivalence: Option<Proof>,
+    /// What a search has found where no proof was asked for, as CSV.
+    pub separating_vector: Option<String>,
+    /// What a proof of that rests on.
+    pub assumptions: Vec<String>,
+}
+
+pub struct Setup<'a> {
+    pub request: &'a Request,
+    pub config: &'a Config,
+    pub stated: Option<&'a StatedModel>,
+    pub model: Option<&'a System>,
+    /// The same, or `None` if the model's results are exported.
+    pub system: Option<&'a System>,
+    pub workshop: &'a Workshop,
+    /// Stands for the code and the model as they are now.
+    pub sources: &'a str,
+    /// With one, equivalence is to be proven.
+    pub budget: Option<gca_prover::engines::Budget>,
+}
+
+fn as_text(error: InputError) -> String {
+    error.to_string()
+}
+
+impl Setup<'_> {
+    fn shown(&self, path: &Path) -> String {
+        shown(path, &base_of(self.config.path().unwrap_or(&self.request.source.path)))
+    }
+
+    fn vector_files(&self, code: &Code) -> Result<Vec<PathBuf>, InputError> {
+        match &self.request.vectors.vectors[..] {
+            [] => files_at(&[self.stated.map_or(&[][..], |own| &own.vectors), &code.vectors].concat()),
+            given => files_at(given),
+        }
+    }
+
+    fn cases(
+        &self,
+        rig: &Rig<'_>,
+        vectors: Vec<Vector>,
+        outcome: &mut Outcome,
+        requirements: &mut Requirements,
+        findings: &mut Findings,
+    ) -> Result<Vec<Case>, String> {
+        let mut cases: Vec<Case> = Vec::new();
+        for vector in vectors {
+            if !is_generated(&vector.origin.path) {
+                requirements.add_vector(&vector).map_err(as_text)?;
+            }
+            cases.push(rig.of_vector(vector, &mut outcome.steps, findings).map_err(as_text)?);
+        }
+        for stated in self.config.gate().scenario.iter().filter(|_| !self.request.is_partial()) {
+            let (system, model) = self.system.zip(self.stated).ok_or_else(|| {
+                as_text(self.config.error(&stated.name, "a scenario needs a `[model]` that gca simulates"))
+            })?;
+            for own in scenario::expand(self.config, stated, system, model)? {
+                if cases.iter().any(|other| other.name == own.name) {
+                    return Err(as_text(
+                        self.config.error(&stated.name, format!("two tests are called `{}`", own.name)),
+                    ));
+                }
+                let mut named = stated.requirements.iter();
+                named.try_for_each(|id| {
+                    requirements
+                        .add_test(id.get_ref(), &own.name)
+                        .map_err(|message| as_text(self.config.error(id, message)))
+                })?;
+                outcome.files.extend(own.files().iter().cloned());
+                cases.push(rig.of_loop(system, own, &mut outcome.steps, findings).map_err(as_text)?);
+            }
+        }
+        Some(cases).filter(|all| !all.is_empty()).ok_or_else(|| {
+            "there is no test: name `vectors` in gca.toml, or put a folder of that name beside it".to_owned()
+        })
+    }
+
+    fn recordings(
+        &self,
+        rig: &Rig<'_>,
+        cases: &[Case],
+        period: Option<f64>,
+        files: &mut Vec<PathBuf>,
+        findings: &mut Findings,
+    ) -> Result<Vec<Recording>, InputError> {
+        let (gate, is_partial) = (self.config.gate(), self.request.is_partial());
+        let stated: Vec<PathBuf> =
+            gate.recorded.as_ref().filter(|_| !is_partial).map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
+        let recorded: Vec<PathBuf> = files_at(&[&stated[..], &self.request.recorded].concat())?;
+        let mut all: Vec<Recording> = rig.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
+        files.extend(
+            recorded.into_iter().chain(gate.reference.iter().map(|own| self.config.beside(own.file.get_ref()))),
+        );
+        for reference in &gate.reference {
+            all.extend(rig.reference(reference, cases, is_partial, period, findings)?);
+        }
+        Ok(all)
+    }
+
+    fn report_uncompared(&self, rig: &Rig<'_>, cases: &[Case], recordings: &[Recording], findings: &mut Findings) {
+        let mut report = |side: &str, name: &str, detail: &str| {
+            _ = findings.add(
+                Kind::NotCompared,
+                &[side, name],
+                format!("the model's {side} `{name}`"),
+                detail.to_owned(),
+                &[name],
+            )
+        };
+        for (.., name, _) in self
+            .model
+            .iter()
+            .flat_map(|own| model::leaves(&own.inputs))
+            .filter(|(.., name, _)| !rig.code.inputs.may_name_signal(&signals::name_in_code(self.config, name)))
+        {
+            report("input", &name, "the code does not take it");
+        }
+        if self.system.is_none() {
+            let is_expected = |name: &str| {
+                rig.signals
+                    .names
+                    .named_by(name)
+                    .unwrap_or_default()
+                    .iter()
+                    .any(|&index| cases.iter().any(|own| own.expected[index].iter().any(Option::is_some)))
+            };
+            let of_model = self.model.iter().flat_map(|own| model::leaves(&own.outputs)).map(|(.., name, _)| name);
+            let all: std::collections::BTreeSet<String> =
+                of_model.chain(rig.signals.all.iter().map(|own| own.name.clone())).collect();
+            all.iter().filter(|name| !is_expected(name)).for_each(|name| {
+                report("output", name, "no vector has expected values for it that the code is held to")
+            });
+        }
+        let recorded: Vec<usize> =
+            recordings.iter().filter(|own| own.tolerance.is_none()).map(|own| own.case).collect();
+        let lacking = (0..cases.len())
+            .filter(|index| !recorded.is_empty() && !recorded.contains(index) && cases[*index].in_loop.is_none());
+        findings
+            .warnings
+            .extend(lacking.map(|index| format!("{} has no recording from the target", cases[index].name)));
+    }
+
+    /// Gives the inputs on which the solver expects the code to part from the model.
+    fn prove(&self, rig: &Rig<'_>, outcome: &mut Outcome) -> Result<Option<Table>, String> {
+        let Some(budget) = self.budget else { return Ok(None) };
+        let model: &System = self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
+        let (proof, table, assumptions) = Comparison {
+            config: self.config,
+            code: rig.code,
+            model,
+            signals: &rig.signals.all.iter().collect::<Vec<_>>(),
+            work: &self.workshop.folder,
+            budget,
+        }
+        .run();
+        (outcome.assumptions, outcome.equivalence) =
+            (if proof.holds() { assumptions } else { Vec::new() }, Some(proof));
+        Ok(table)
+    }
+
+    /// Bad input is refused before anything is built.
+    pub fn run(
+        &self,
+        mut code: Code,
+        copy: &mut Copy,
+        requirements: &mut Requirements,
+        findings: &mut Findings,
+    ) -> Result<Outcome, String> {
+        let (period, mut outcome) = (
+            period_of(self.system, &code)?,
+            Outcome { files: self.vector_files(&code).map_err(as_text)?, ..Outcome::default() },
+        );
+        let inputs: Names = signals::inputs_in_vectors(self.config, self.system, &code);
+        let vectors: Vec<Vector> =
+            columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)
+                .map_err(as_text)?;
+        let signals: Signals = Signals::new(self.config, self.system, &mut code, &vectors, period)?;
+        findings.add_unmatched(self.config, &code, &signals, self.system.is_some());
+        let rig: Rig<'_> =
+            Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
+        let mut cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
+        let recordings: Vec<Recording> =
+            self.recordings(&rig, &cases, period, &mut outcome.files, findings).map_err(as_text)?;
+        self.report_uncompared(&rig, &cases, &recordings, findings);
+        let mut separating: Option<Table> = self.prove(&rig, &mut outcome)?;
+        if let Some(table) = &mut separating {
+            let judged_steps = Some(allow_for_delays(table, &signals.all));
+            let case = rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings).map_err(as_text)?;
+            cases.push(Case { judged_steps, ..case });
+        }
+
+        let (program, mut instrumented) = (
+            code.build(self.workshop, copy, false, self.request.vectors.timeout)?,
+            Vec::<(Trace, Option<String>)>::new(),
+        );
+        for case in &cases {
+            let discard = || self.workshop.collect(copy, &mut Default::default(), str::to_owned);
+            instrumented.push(rig.run(&program, case, &mut outcome.steps, discard)?);
+            self.workshop.collect(copy, &mut outcome.of_code, |_| case.name.clone())?;
+        }
+        let program = code.build(self.workshop, copy, true, self.request.vectors.timeout)?;
+        for (index, (case, (first, failure))) in cases.into_iter().zip(instrumented).enumerate() {
+            let (second, in_release): (Trace, Option<String>) =
+                rig.run(&program, &case, &mut Steps::default(), || Ok(()))?;
+            let of_probes =
+                failure.filter(|_| in_release.is_none() || first != second).map(|own| ("the instrumented build", own));
+            of_probes
+                .into_iter()
+                .chain(in_release.map(|own| ("the release build", own)))
+                .for_each(|(side, detail)| findings.failed(Kind::Run, &case.name, side, detail));
+            let own: Vec<&Recording> = recordings.iter().filter(|own| own.case == index).collect();
+            let mut compared: Vec<String> = rig.compare_all(&case, [&first, &second], &own, self.sources, findings);
+            if let (Some(system), Some(own), Some(simulated)) = (self.system, &case.in_loop, &case.simulated) {
+                // Where the code gives the model's very outputs, the loop with it is the loop that has just been judged.
+                if !gca_harness::tolerance::is_identical(&simulated.trace, &second) {
+                    rig.run_in_loop(&program, system, &case, own, findings)?;
+                }
+                compared.push("both in the loop".to_owned());
+            }
+            let generated: bool = case.name == SEPARATING || case.in_loop.is_none() && is_generated(&case.origin.path);
+            outcome.tests.push(Test { name: case.name, steps: case.script.steps, generated, passed: false, compared });
+            outcome.of_model.extend(case.simulated.map(|own| own.counts));
+        }
+        if self.budget.is_none() {
+            outcome.separating_vector = self.separate(&rig, &program, findings)?;
+        }
+        let shown = findings
+            .all
+            .iter()
+            .find(|own| own.test.as_deref() == Some(SEPARATING) && matches!(own.kind, Kind::Output | Kind::Run));
+        if let (Some(proof), Some(table), Some(own)) = (&mut outcome.equivalence, separating, shown) {
+            (proof.result, proof.detail, proof.vector) =
+                (Verdict::Falsified, format!("{}: {}", own.subject, own.detail), Some(table.csv()));
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,204 @@
+//! The tests: each vector and each case of a scenario, run on the model and made ready for the code.
+
+use super::findings::Findings;
+use super::recordings::InputChanges;
+use super::scenario::Loop;
+use super::steps::{ModelRun, Steps};
+use gca_base::InputError;
+use gca_base::table::Cell;
+use gca_evidence::gate::Kind;
+use gca_harness::expectations::Expectations;
+use gca_harness::signals::{self, Signals, Trace, name_in_code};
+use gca_harness::vectors::binding::Binding;
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::columns::{Clock, Column, Origin, Sample, Vector};
+use gca_harness::vectors::layouts::is_for_requirements;
+use gca_harness::vectors::model::{self, Stimulus};
+use gca_harness::vectors::names::Names;
+use gca_harness::vectors::script::Script;
+use gca_model::{Counts, Simulation, System, Value};
+use gca_project::config::Config;
+use std::rc::Rc;
+
+/// What every test is run with.
+pub struct Rig<'a> {
+    pub config: &'a Config,
+    /// `None` if the model's results are exported.
+    pub system: Option<&'a System>,
+    pub code: &'a Code,
+    pub signals: &'a Signals,
+    /// By the names that vectors have for them.
+    pub inputs: &'a Names,
+}
+
+pub struct Case {
+    pub name: String,
+    pub origin: Rc<Origin>,
+    pub clock: Clock,
+    pub script: Script,
+    /// What the vector itself expects.
+    pub expected: Trace,
+    /// As the vector has them, for a recording to be held to.
+    pub inputs: InputChanges,
+    /// For the solver's vector. Later steps are only there for an output that lags.
+    pub judged_steps: Option<usize>,
+    pub simulated: Option<Simulated>,
+    pub in_loop: Option<Loop>,
+}
+
+pub struct Simulated {
+    pub stimulus: Stimulus,
+    pub trace: Trace,
+    pub patterns: Vec<u32>,
+    pub counts: Vec<Counts>,
+}
+
+fn finished(run: ModelRun<'_>, findings: &mut Findings) -> Simulated {
+    let ModelRun { simulation, stimulus, trace, patterns, .. } = run;
+    findings.warnings.extend(
+        simulation
+            .wraps()
+            .into_iter()
+            .map(|(fault, step)| format!("{fault}, first in {} of {}", stimulus.place(step), stimulus.name)),
+    );
+    Simulated { stimulus, trace, patterns, counts: simulation.into_counts() }
+}
+
+impl Rig<'_> {
+    /// The model's inputs, named and spelt for the code.
+    pub fn columns(&self, system: &System, changes: &[(u64, Vec<Value>)], origin: &Rc<Origin>) -> Vec<Column> {
+        let column = |(index, (.., name, _)): (usize, (usize, usize, String, _))| Column {
+            name: name_in_code(self.config, &name),
+            origin: origin.clone(),
+            named_at: (1, index),
+            index,
+            samples: Vec::new(),
+        };
+        let mut columns: Vec<Column> = model::leaves(&system.inputs).into_iter().enumerate().map(column).collect();
+        let takes_enum: Vec<bool> = columns.iter().map(|own| self.code.takes_enum(&own.name)).collect();
+        for (step, inputs) in changes {
+            let mut leaves: Vec<Value> = Vec::new();
+            inputs.iter().for_each(|value| value.leaves(&mut leaves));
+            for ((column, value), &takes_enum) in columns.iter_mut().zip(&leaves).zip(&takes_enum) {
+                let text: String = match value {
+                    Value::Enum(own, index) if !takes_enum => own.members[*index].1.to_string(),
+                    &Value::Single(real) => f64::from(real).to_string(),
+                    _ => model::cell_of(value),
+                };
+                column.samples.push(Sample {
+                    step: *step,
+                    seconds: 0.0,
+                    row: *step as u32 + 1,
+                    cell: Cell { text, is_number: true },
+                });
+            }
+        }
+        columns
+    }
+
+    pub fn of_vector(
+        &self,
+        mut vector: Vector,
+        steps: &mut Steps,
+        findings: &mut Findings,
+    ) -> Result<Case, InputError> {
+        let expectations = Expectations::read(self.signals, &vector, self.inputs)?;
+        findings.add_unseen(&expectations, &vector.name, &vector.name);
+        let inputs = InputChanges::of(&vector, self.inputs);
+        let is_input = |column: &Column| self.inputs.may_name_signal(&column.name);
+        vector.columns.retain(|own| {
+            is_input(own) || !self.signals.names.may_name_signal(&own.name) && !is_for_requirements(&own.name)
+        });
+        let in_code = |column: &Column| name_in_code(self.config, &column.name);
+        // A column that is misspelt may be an expected output, which would then go unchecked.
+        for column in vector.columns.iter().filter(|own| {
+            !is_input(own) && !self.code.inputs.may_name_signal(&in_code(own)) && !gca_base::table::is_remark(&own.name)
+        }) {
+            let subject: String = format!("the column `{}` of {}", column.name, vector.name);
+            findings
+                .add(
+                    Kind::NotCompared,
+                    &[&vector.name, &column.name],
+                    subject,
+                    "it names no input and no output".to_owned(),
+                    &[&column.name],
+                )
+                .test = Some(vector.name.clone());
+        }
+        let simulate = |system: &System| {
+            let stimulus: Stimulus = Stimulus::of(
+                system,
+                &vector,
+                &Binding::new(self.inputs, &Names::default(), &vector, &mut Vec::new())?,
+            )?;
+            let mut run: ModelRun<'_> =
+                ModelRun::new(Simulation::new(system, 0), &stimulus, self.signals.empty_trace());
+            if let Err(detail) =
+                (0..stimulus.steps).try_for_each(|step| run.step(stimulus.inputs(step), steps).map(drop))
+            {
+                findings.failed(Kind::Run, &vector.name, "the model", detail);
+            }
+            Ok(finished(run, findings))
+        };
+        let simulated: Option<Simulated> = self.system.map(simulate).transpose()?;
+        signals::for_code(self.config, self.system, self.code, self.inputs, &mut vector);
+        let script: Script = self.code.script(&vector, &mut findings.warnings)?;
+        Ok(Case {
+            name: vector.name,
+            origin: vector.origin,
+            clock: vector.clock,
+            script,
+            expected: expectations.trace,
+            inputs,
+            judged_steps: None,
+            simulated,
+            in_loop: None,
+        })
+    }
+
+    pub fn of_loop(
+        &self,
+        system: &System,
+        own: Loop,
+        steps: &mut Steps,
+        findings: &mut Findings,
+    ) -> Result<Case, InputError> {
+        let clock: Clock = Clock::Time { first: 0.0, period: system.period.unwrap_or_default() };
+        let empty: Stimulus =
+            Stimulus { name: own.name.clone(), steps: 0, clock: Some(clock.clone()), changes: Vec::new() };
+        let mut run: ModelRun<'_> = ModelRun::new(Simulation::new(system, 0), &empty, self.signals.empty_trace());
+        match own.run(system, |inputs| run.step(inputs, steps)) {
+            Ok(objection) => {
+                objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &own.name, "the model", detail))
+            }
+            Err(detail) => findings.failed(Kind::Run, &own.name, "the model", detail),
+        }
+        let (mut simulated, name): (Simulated, String) = (finished(run, findings), own.name.clone());
+        if simulated.stimulus.changes.is_empty() {
+            simulated.stimulus.changes.push((0, model::zeros(&system.inputs)));
+        }
+        let origin: Rc<Origin> = Rc::new(Origin { path: name.clone().into(), sheet: None, has_decimal_commas: false });
+        let columns: Vec<Column> = self.columns(system, &simulated.stimulus.changes, &origin);
+        let vector = Vector {
+            name: name.clone(),
+            origin: origin.clone(),
+            header_row: 1,
+            mentions: Vec::new(),
+            columns,
+            steps: simulated.stimulus.steps.max(1),
+            clock: clock.clone(),
+        };
+        let script: Script = self.code.script(&vector, &mut findings.warnings)?;
+        Ok(Case {
+            name,
+            origin,
+            clock,
+            script,
+            expected: self.signals.empty_trace(),
+            inputs: InputChanges::of(&vector, self.inputs),
+            judged_steps: None,
+            simulated: Some(simulated),
+            in_loop: Some(own),
+        })
+    }
+}

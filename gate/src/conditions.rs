@@ -1,0 +1,120 @@
+//! Finds conditions that a generator has added or dropped. One that no test varies shows in neither branches nor outputs,
+//! so both sides must lack as many values of their conditions.
+
+use super::findings::Findings;
+use super::map::Map;
+use gca_evidence::coverage::{Decision, Hits, Status as Covered};
+use gca_evidence::gate::{Kind, Status};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The element and the text of a decision or an assignment of the model.
+type Key = (usize, String);
+
+/// Each value that a condition has never had, in words, and whether it cannot have it.
+fn unseen(decision: &Decision) -> Vec<(String, bool)> {
+    let values = decision
+        .conditions
+        .iter()
+        .flat_map(|own| [(own, true, Some(&own.hits.if_true)), (own, false, own.hits.if_false.as_ref())]);
+    let missing = values.filter_map(|(own, value, hits): (_, bool, Option<&Hits>)| {
+        Some((own, value, hits.filter(|hits| hits.count == 0)?))
+    });
+    missing
+        .map(|(own, value, hits)| (format!("`{}` is never {value}", own.text), hits.status == Covered::Unreachable))
+        .collect()
+}
+
+impl Map<'_> {
+    fn key_of(&self, decision: usize) -> Key {
+        (self.objectives.decisions[decision].element, self.objectives.decisions[decision].text.clone())
+    }
+
+    fn added(&self, file: usize, decision: &Decision, allowed: usize, findings: &mut Findings) {
+        let all: Vec<(String, bool)> = unseen(decision);
+        // A decision that is never reached, or has one condition, is judged by its branches.
+        if all.len() <= allowed
+            || decision.conditions.len() < 2
+            || decision.rows.iter().all(|row| row.hits.count == 0) && !decision.rows.is_empty()
+        {
+            return;
+        }
+        let subject: String = format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
+        let values: String = all.iter().map(|own| own.0.as_str()).collect::<Vec<&str>>().join(", ");
+        let (detail, code) = (
+            format!("its conditions are covered less than the model's: {values}"),
+            self.outlines[file].code(Some(decision.span)),
+        );
+        let finding = findings.add(
+            Kind::OneSided,
+            &[&decision.id, "conditions"],
+            subject,
+            detail,
+            &[&self.grounds(&code), &values],
+        );
+        let site: Option<usize> = self.sites.iter().position(|own| std::ptr::eq(own.decision, decision));
+        self.show_sides(finding, site, None);
+        finding.in_code = vec![super::sides::of_decision(&self.files[file], decision)];
+        // Of a proven value and an unproven one, either could be the twin of the one that the model lacks.
+        if all.iter().all(|&(_, is_proven)| is_proven) {
+            (finding.status, finding.reason) =
+                (Status::Proven, Some("No input can give its conditions the values that they lack.".to_owned()));
+        }
+    }
+
+    fn dropped(&self, (element, text): &Key, code: &str, findings: &mut Findings) {
+        let subject: String = format!("{}: `{text}`", self.objectives.elements[*element].title);
+        let detail: &str = "no test varies one of its conditions, and the code has no condition like that";
+        findings.add(
+            Kind::NoCode,
+            &[&subject, "conditions"],
+            subject.clone(),
+            detail.to_owned(),
+            &[text, &self.grounds(code)],
+        );
+    }
+
+    pub fn compare_conditions(&self, findings: &mut Findings) {
+        let Some(of_model) = &self.objectives.conditions else { return };
+        let lacking = |key: &Key| of_model.get(key).map_or(0, |seen| seen.iter().filter(|is_seen| !**is_seen).count());
+        let pairs: BTreeSet<(Key, usize)> =
+            self.links.iter().map(|own| (self.key_of(own.model.0), own.code.0)).collect();
+        let mut allowed: BTreeMap<usize, usize> = BTreeMap::new();
+        let mut in_code: BTreeMap<&Key, (usize, String)> = BTreeMap::new();
+        for (key, site) in &pairs {
+            let (own, (count, code)) = (&self.sites[*site], in_code.entry(key).or_default());
+            (*count, *code) = (
+                *count + unseen(own.decision).len(),
+                format!("{code}{}", self.outlines[own.file].code(Some(own.decision.span))),
+            );
+            *allowed.entry(*site).or_default() += lacking(key);
+        }
+        allowed
+            .into_iter()
+            .for_each(|(site, count)| self.added(self.sites[site].file, self.sites[site].decision, count, findings));
+        in_code
+            .iter()
+            .filter(|(key, (count, _))| *count < lacking(key))
+            .for_each(|(key, (_, code))| self.dropped(key, code, findings));
+
+        // Assignments have no links, so they are compared in sum.
+        let branching: BTreeSet<Key> = (0..self.objectives.decisions.len()).map(|own| self.key_of(own)).collect();
+        let assignments: Vec<&Key> =
+            of_model.keys().filter(|key| !branching.contains(key) && lacking(key) > 0).collect();
+        let (mut spare, mut count, mut code): (usize, usize, String) =
+            (assignments.iter().map(|key| lacking(key)).sum(), 0, String::new());
+        let whole: usize = spare;
+        for (file, decision) in self
+            .files
+            .iter()
+            .enumerate()
+            .flat_map(|(index, file)| file.decisions.iter().map(move |own| (index, own)))
+            .filter(|(_, own)| own.outcomes.is_empty())
+        {
+            let taken: usize = spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
+            self.added(file, decision, taken, findings);
+            (spare, count, code) =
+                (spare - taken, count + unseen(decision).len(), code + &self.outlines[file].code(Some(decision.span)));
+        }
+        assignments.into_iter().filter(|_| count < whole).for_each(|key| self.dropped(key, &code, findings));
+    }
+}

@@ -1,0 +1,287 @@
+//! What the map leaves unexplained, and what the model's coverage lacks.
+
+use super::findings::Findings;
+use super::map::{Map, Site};
+use super::objectives::{Gap, Objectives, Role};
+use super::sides;
+use gca_evidence::coverage::{Omission, Status as Covered, Tally};
+use gca_evidence::gate::{GateRecord, Kind, Status};
+use gca_instrument::diff::{self, Basis, Link};
+
+impl Map<'_> {
+    /// About one branch, or with none about the whole decision.
+    fn in_code<'f>(
+        &self,
+        findings: &'f mut Findings,
+        kind: Kind,
+        (site, outcome): (usize, Option<usize>),
+        detail: String,
+    ) -> &'f mut GateRecord {
+        let Site { file, decision, branches, .. } = &self.sites[site];
+        let (subject, name): (String, &str) = outcome.map_or_else(
+            || (self.title(site), ""),
+            |own| (self.branch_title((site, own)), &decision.outcomes[own].name),
+        );
+        let of_model: String = self
+            .links
+            .iter()
+            .filter(|own| own.code.0 == site)
+            .map(|own| self.objectives.grounds(own.model.0))
+            .collect();
+        let bodies = branches
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| outcome.is_none_or(|own| own == *index))
+            .map(|(_, own)| own.code.as_str());
+        let code: String = self.outlines[*file].code(Some(decision.span)) + &bodies.collect::<String>();
+        let finding: &mut GateRecord =
+            findings.add(kind, &[&decision.id, name], subject, detail, &[&self.grounds(&code), &of_model]);
+        self.show_sides(finding, Some(site), None);
+        finding
+    }
+
+    fn in_model(
+        &self,
+        findings: &mut Findings,
+        kind: Kind,
+        (decision, outcome): (usize, Option<usize>),
+        detail: String,
+    ) {
+        let subject: String = outcome
+            .map_or_else(|| self.objectives.title(decision), |own| self.objectives.outcome_title((decision, own)));
+        let of_code = self.links.iter().filter(|own| own.model.0 == decision).map(|own| &self.sites[own.code.0]);
+        let of_code: String = of_code.map(|site| self.outlines[site.file].code(Some(site.decision.span))).collect();
+        let finding: &mut GateRecord = findings.add(
+            kind,
+            &[&subject],
+            subject.clone(),
+            detail,
+            &[&self.objectives.grounds(decision), &self.grounds(&of_code)],
+        );
+        self.show_sides(finding, None, Some(decision));
+    }
+
+    fn of_site(&self, index: usize, findings: &mut Findings) {
+        let (site, links): (&Site<'_>, Vec<&Link>) =
+            (&self.sites[index], self.links.iter().filter(|own| own.code.0 == index).collect());
+        let titles = |links: &mut dyn Iterator<Item = &&Link>| {
+            links.map(|own| self.objectives.outcome_title(own.model)).collect::<Vec<String>>().join("; ")
+        };
+        if links.iter().any(|own| own.basis == Basis::Ambiguous) {
+            let candidates: std::collections::BTreeSet<String> =
+                links.iter().map(|own| self.objectives.title(own.model.0)).collect();
+            let detail: String = format!(
+                "the steps do not single out its origin; it behaves as {}",
+                Vec::from_iter(candidates).join("; and as ")
+            );
+            self.in_code(findings, Kind::Ambiguous, (index, None), detail);
+        }
+        let outcomes = || 0..site.branches.len();
+        let taken: usize = outcomes().filter(|&own| self.code_count((index, own)) > 0).count();
+        let is_foreign: bool = links.is_empty() && !self.objectives.is_totals_only;
+        if is_foreign
+            && (taken > 1
+                || taken == 0 && site.decision.outcomes.iter().any(|own| own.hits.status != Covered::Unreachable))
+        {
+            self.in_code(
+                findings,
+                Kind::NoOrigin,
+                (index, None),
+                "no decision of the model stands behind it".to_owned(),
+            );
+            return;
+        }
+        for outcome in outcomes() {
+            let own = || links.iter().filter(move |own| own.code.1 == outcome);
+            let (kind, detail): (Kind, String) = match (
+                self.code_count((index, outcome)) > 0,
+                own().next(),
+                own().any(|own| self.model_count(own.model) > 0),
+            ) {
+                (true, Some(_), false) => {
+                    (Kind::OneSided, format!("the code takes it, and the model never takes {}", titles(&mut own())))
+                }
+                (true, None, _) if !links.is_empty() => {
+                    (Kind::NoOrigin, "no outcome of the model stands behind it".to_owned())
+                }
+                (false, Some(_), true) => {
+                    (Kind::OneSided, format!("the code never takes it, and the model takes {}", titles(&mut own())))
+                }
+                (false, None, _) if self.objectives.is_totals_only => (Kind::OneSided, "no test takes it".to_owned()),
+                (false, None, _) => {
+                    (Kind::NoOrigin, "no test takes it, and no outcome of the model stands behind it".to_owned())
+                }
+                _ => continue,
+            };
+            let is_proven: bool = site.decision.outcomes[outcome].hits.status == Covered::Unreachable;
+            let finding: &mut GateRecord = self.in_code(findings, kind, (index, Some(outcome)), detail);
+            match (is_proven, site.branches[outcome].is_defensive && own().next().is_none()) {
+                (true, true) => {
+                    (finding.status, finding.reason) =
+                        (Status::Proven, Some("It is defensive, and proven unreachable for any input.".to_owned()))
+                }
+                (true, false) => finding.detail += "; it is proven unreachable, but is more than defensive",
+                _ => {}
+            }
+        }
+    }
+
+    fn of_decision(&self, index: usize, findings: &mut Findings) {
+        let (decision, links) = (
+            &self.objectives.decisions[index],
+            self.links.iter().filter(|own| own.model.0 == index).collect::<Vec<&Link>>(),
+        );
+        // With one outcome there is nothing to branch on.
+        if decision.outcomes.len() < 2 {
+            return;
+        }
+        if links.is_empty() {
+            return self.in_model(
+                findings,
+                Kind::NoCode,
+                (index, None),
+                "no decision of the code stands for it".to_owned(),
+            );
+        }
+        for (position, outcome) in decision.outcomes.iter().enumerate() {
+            let own = || links.iter().filter(move |own| own.model.1 == position);
+            let in_code = |least: Basis| {
+                let shares = own().filter(|own| own.is_share && own.basis <= least);
+                diff::sum(shares.map(|own| &self.sites[own.code.0].signatures[own.code.1]))
+            };
+            // Code may test exclusive guards in another order, so only a transition's being taken must agree.
+            let must_agree: bool =
+                decision.role == Role::Transition && position == 0 && !in_code(Basis::Comment).is_empty();
+            let agrees = || [Basis::Comment, Basis::Ambiguous].map(in_code).contains(&outcome.signature);
+            if own().next().is_none() {
+                self.in_model(
+                    findings,
+                    Kind::NoCode,
+                    (index, Some(position)),
+                    "no branch of the code stands for it".to_owned(),
+                );
+            } else if must_agree && outcome.count > 0 && !agrees() {
+                let (count, places): (u64, Vec<String>) = own().fold((0, Vec::new()), |(count, places), own| {
+                    (count + self.code_count(own.code), [places, vec![self.title(own.code.0)]].concat())
+                });
+                let detail: String = format!(
+                    "the code takes it in other steps ({count} times, and the model {}), at {}",
+                    outcome.count,
+                    places.join("; ")
+                );
+                self.in_model(findings, Kind::OtherSteps, (index, Some(position)), detail);
+            }
+        }
+    }
+
+    /// A function or a closure has no branch to show that it has been added.
+    fn of_functions(&self, findings: &mut Findings) {
+        for (file, outline) in self.files.iter().zip(self.outlines) {
+            let comments: Vec<(u32, String)> = outline.comments();
+            // What follows a panic is not worth a finding of its own.
+            let has_stopped: bool = findings.all.iter().any(|own| own.kind == Kind::Run);
+            for statement in file.statements.iter().filter(|own| own.starts_gap && !has_stopped) {
+                let (subject, code): (String, String) =
+                    (format!("{}:{}", file.path, statement.span.line), outline.code(Some(statement.span)));
+                findings
+                    .add(
+                        Kind::NoOrigin,
+                        &[&file.path, &code],
+                        subject,
+                        format!("no test runs `{}`", code.trim()),
+                        &[&self.grounds(&code)],
+                    )
+                    .in_code = vec![sides::of_code(file, statement.span)];
+            }
+            for function in
+                file.functions.iter().filter(|own| own.hits.count == 0 && own.hits.status != Covered::NotMeasured)
+            {
+                let inside =
+                    comments.iter().filter(|(line, _)| (function.span.line..=function.span.end_line).contains(line));
+                let first: Option<usize> =
+                    inside.flat_map(|(_, comment)| self.origins.mentions(comment)).next().and_then(|own| own.element);
+                // What only a gap of the model keeps from running is a part of that gap.
+                if first.is_none() || self.objectives.gaps.is_empty() {
+                    let subject: String = format!("{}:{}: `{}`", file.path, function.span.line, function.name);
+                    findings
+                        .add(
+                            Kind::NoOrigin,
+                            &[&function.name],
+                            subject,
+                            "no test calls this function".to_owned(),
+                            &[&self.grounds(&outline.code(Some(function.span)))],
+                        )
+                        .in_code = vec![sides::of_code(file, function.span)];
+                }
+            }
+        }
+    }
+
+    pub fn differences(&self, not_measured: &[Omission], left_out: &[Omission], findings: &mut Findings) {
+        (0..self.sites.len()).for_each(|site| self.of_site(site, findings));
+        (0..self.objectives.decisions.len())
+            .filter(|_| !self.objectives.is_totals_only)
+            .for_each(|own| self.of_decision(own, findings));
+        self.of_functions(findings);
+        for Omission { file, span, reason, .. } in
+            not_measured.iter().filter(|own| !own.metrics.is_empty()).chain(left_out)
+        {
+            let code: String = self
+                .files
+                .iter()
+                .position(|own| own.path == *file)
+                .map(|index| self.outlines[index].code(Some(*span)))
+                .unwrap_or_default();
+            findings
+                .add(Kind::NotMeasured, &[file, &code], format!("{file}:{}", span.line), reason.clone(), &[&code])
+                .in_code =
+                self.files.iter().filter(|own| own.path == *file).map(|own| sides::of_code(own, *span)).collect();
+        }
+    }
+}
+
+pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
+    for Gap { outcome, instance, reason } in &objectives.gaps {
+        let subject: String = objectives.outcome_title(*outcome)
+            + &if instance.is_empty() { String::new() } else { format!(", as `{instance}`") };
+        let finding: &mut GateRecord = findings.add(
+            Kind::ModelGap,
+            &[&subject],
+            subject.clone(),
+            "no test takes it".to_owned(),
+            &[&objectives.grounds(outcome.0)],
+        );
+        finding.in_model = vec![objectives.side(outcome.0)];
+        (finding.status, finding.reason) =
+            (if reason.is_some() { Status::Justified } else { Status::Open }, reason.clone());
+    }
+    let tally: &Tally = &objectives.tally;
+    if objectives.decisions.is_empty() && tally.percent().is_some_and(|percent| percent < floor) {
+        let detail: String = format!("it is {}, which is under {floor}%", tally.percentage());
+        findings.add(
+            Kind::ModelGap,
+            &["total"],
+            "the model's decision coverage".to_owned(),
+            detail,
+            &[&format!("{} {}", tally.covered, tally.total())],
+        );
+    }
+}
+
+/// Once the gaps with a reason bring the coverage up to the floor, the others need none. With totals only, the code's
+/// gaps need none if its percentage is at least that.
+pub fn tolerate(objectives: &Objectives, code: &Tally, floor: f64, findings: &mut Findings) {
+    let is_excused = |own: &&GateRecord| own.kind == Kind::ModelGap && own.status == Status::Justified;
+    let (excused, model): (usize, &Tally) = (findings.all.iter().filter(is_excused).count(), &objectives.tally);
+    // One reason stands for all that a total lacks.
+    let reached: usize =
+        if objectives.gaps.is_empty() && excused > 0 { model.total() } else { model.covered + excused };
+    for finding in findings.all.iter_mut().filter(|own| matches!(own.status, Status::Open | Status::Stale)) {
+        let is_tolerated: bool = match finding.kind {
+            Kind::ModelGap => !objectives.gaps.is_empty() && (100 * reached) as f64 >= floor * model.total() as f64,
+            Kind::OneSided => objectives.is_totals_only && code.covered * model.total() >= reached * code.total(),
+            _ => false,
+        };
+        finding.status = if is_tolerated { Status::Tolerated } else { finding.status };
+    }
+}

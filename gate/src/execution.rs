@@ -1,0 +1,120 @@
+//! Runs the tests on a build of the code.
+
+use super::cases::{Case, Rig};
+use super::findings::Findings;
+use super::scenario::Loop;
+use super::steps::Steps;
+use gca_evidence::gate::Kind;
+use gca_harness::members::counterpart;
+use gca_harness::signals::Trace;
+use gca_harness::vectors::columns::Vector;
+use gca_harness::vectors::model;
+use gca_harness::vectors::session::{Program, Session};
+use gca_model::{System, Type, Value};
+use std::collections::HashMap;
+
+impl Rig<'_> {
+    /// `discard` forgets the counts of a run.
+    pub fn run(
+        &self,
+        program: &Program<'_>,
+        case: &Case,
+        steps: &mut Steps,
+        mut discard: impl FnMut() -> Result<(), String>,
+    ) -> Result<(Trace, Option<String>), String> {
+        let mut attempt = |is_eager: bool| {
+            let (mut trace, mut done, mut grown): (Trace, usize, Vec<u8>) = (self.signals.empty_trace(), 0, Vec::new());
+            let failure: Option<String> = program.run(&case.script, is_eager, |[shown, gains]| {
+                // What `init` takes counts with the first step.
+                grown.extend(gains);
+                if done > 0 {
+                    trace
+                        .iter_mut()
+                        .zip(self.signals.of_code(self.code, shown))
+                        .for_each(|(series, value)| series.extend(value.map(Some)));
+                    if let Some(&pattern) = case.simulated.as_ref().and_then(|own| own.patterns.get(done - 1)) {
+                        steps.add(pattern, &grown);
+                    }
+                    grown.clear();
+                }
+                done += 1;
+            })?;
+            Ok((trace, failure))
+        };
+        match attempt(false)? {
+            // Answers that were still in the driver's buffer are lost, so only a second run can tell the step.
+            (_, Some(_)) => discard().and_then(|()| attempt(true)),
+            whole => Ok(whole),
+        }
+    }
+
+    /// The calls of `init`, of the first step and of any later one.
+    fn calls(&self, system: &System, case: &Case, inputs: &[Value]) -> Result<Vec<Vec<u8>>, String> {
+        let columns = self.columns(system, &[(0, inputs.to_vec())], &case.origin);
+        let vector = Vector {
+            name: case.name.clone(),
+            origin: case.origin.clone(),
+            header_row: 1,
+            mentions: Vec::new(),
+            columns,
+            steps: 2,
+            clock: case.clock.clone(),
+        };
+        Ok(self
+            .code
+            .script(&vector, &mut Vec::new())
+            .map_err(|error| error.to_string())?
+            .blocks()
+            .map(|(_, calls)| calls.to_vec())
+            .collect())
+    }
+
+    fn as_model_outputs(&self, system: &System, shown: &[u8]) -> Result<Vec<Value>, String> {
+        let mut outputs: Vec<Value> = model::zeros(&system.outputs);
+        for ((port, leaf, name, ty), value) in
+            model::leaves(&system.outputs).into_iter().zip(self.signals.of_code(self.code, shown))
+        {
+            let converted: Option<Value> = match (&value, &ty) {
+                (None, _) => continue,
+                (Some(Value::Enum(own, index)), Type::Enum(wanted)) => {
+                    counterpart(own, *index, wanted).map(|index| Value::Enum(wanted.clone(), index))
+                }
+                (Some(value), _) => super::scenario::held_by(value, &ty),
+            };
+            *outputs[port].leaf_mut(leaf) =
+                converted.ok_or_else(|| format!("the code gives `{name}` a value that is no `{ty}`"))?;
+        }
+        Ok(outputs)
+    }
+
+    /// With the code's own outputs fed back to the environment.
+    pub fn run_in_loop(
+        &self,
+        program: &Program<'_>,
+        system: &System,
+        case: &Case,
+        own: &Loop,
+        findings: &mut Findings,
+    ) -> Result<(), String> {
+        let (mut session, mut known, mut step): (Session<'_>, HashMap<String, Vec<Vec<u8>>>, u64) =
+            (program.start(true)?, HashMap::new(), 0);
+        let plant = |inputs: &[Value]| {
+            let key: String = inputs.iter().map(|own| format!("{own};")).collect();
+            if !known.contains_key(&key) {
+                known.insert(key.clone(), self.calls(system, case, inputs)?);
+            }
+            for calls in if step == 0 { &known[&key][..2] } else { &known[&key][2..] } {
+                session.step(calls, || case.clock.place(step))?;
+            }
+            step += 1;
+            self.as_model_outputs(system, &session.answer[0])
+        };
+        match own.run(system, plant) {
+            Ok(objection) => {
+                objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &case.name, "the code", detail))
+            }
+            Err(detail) => findings.failed(Kind::Run, &case.name, "the code in the loop", detail),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,133 @@
+//! Collects findings, and settles them by their reviews.
+
+use gca_evidence::gate::{GateRecord, Kind, Status};
+use gca_evidence::proofs::{Proof, Verdict};
+use gca_harness::expectations::Expectations;
+use gca_harness::signals::{Signal, Signals, name_in_code};
+use gca_harness::vectors::code::Code;
+use gca_project::config::Config;
+use gca_review::{ReviewFile, fingerprint};
+use std::collections::HashMap;
+
+#[derive(Default)]
+pub struct Findings {
+    pub all: Vec<GateRecord>,
+    pub warnings: Vec<String>,
+    occurrences: HashMap<String, usize>,
+}
+
+impl Findings {
+    /// `identity` stays the same from one generation to the next. A review goes stale once `grounds` change, and with
+    /// none it cannot be given.
+    pub fn add(
+        &mut self,
+        kind: Kind,
+        identity: &[&str],
+        subject: String,
+        detail: String,
+        grounds: &[&str],
+    ) -> &mut GateRecord {
+        let hash: String = fingerprint(identity.iter().copied().chain([kind.name()]))[..10].to_owned();
+        let occurrence: &mut usize = self.occurrences.entry(hash.clone()).or_default();
+        *occurrence += 1;
+        let id: String = if *occurrence == 1 { hash } else { format!("{hash}-{occurrence}") };
+        let fingerprint: Option<String> = (!grounds.is_empty()).then(|| fingerprint(grounds.iter().copied()));
+        self.all.push_mut(GateRecord {
+            id,
+            kind,
+            status: Status::Open,
+            subject,
+            detail,
+            fingerprint,
+            reason: None,
+            review: None,
+            test: None,
+            plot: None,
+            in_model: Vec::new(),
+            in_code: Vec::new(),
+        })
+    }
+
+    /// The outputs that only one side has.
+    pub fn add_unmatched(&mut self, config: &Config, code: &Code, signals: &Signals, has_model: bool) {
+        let unmatched = code
+            .places
+            .iter()
+            .enumerate()
+            .filter(|(index, own)| !own.is_state && signals.all.iter().all(|signal| signal.place != Some(*index)))
+            .map(|(_, own)| &own.name);
+        for name in unmatched.chain(&code.hidden) {
+            let detail: &str = if has_model {
+                "no output of the model is compared with it"
+            } else {
+                "no vector has expected values for it"
+            };
+            self.add(
+                Kind::NotCompared,
+                &["code", name],
+                format!("the code's output `{name}`"),
+                detail.to_owned(),
+                &[name],
+            );
+        }
+        for Signal { name, ty, .. } in signals.all.iter().filter(|signal| signal.place.is_none()) {
+            let detail = format!(
+                "the code shows no number, `bool` or plain enum called `{}` to its caller; name its field with `[[gate.signal]]`",
+                name_in_code(config, name)
+            );
+            let subject = format!("the model's output `{name}`");
+            self.add(Kind::NotCompared, &["model", name], subject, detail, &[name, &ty.to_string()]);
+        }
+    }
+
+    /// `table` is the vector of the test, or a recording of it.
+    pub fn add_unseen(&mut self, expectations: &Expectations, table: &str, test: &str) {
+        for (signal, detail) in &expectations.unseen {
+            let subject = format!("a value of `{signal}` in {table}");
+            let finding =
+                self.add(Kind::NotCompared, &[table, signal, "between steps"], subject, detail.clone(), &[detail]);
+            finding.test = Some(test.to_owned());
+        }
+    }
+
+    /// A run that stops, or that the observer rejects.
+    pub fn failed(&mut self, kind: Kind, test: &str, side: &str, detail: String) {
+        self.add(kind, &[test, side], format!("{test}, on {side}"), detail, &[]).test = Some(test.to_owned());
+    }
+
+    /// Unless it is proven. No reason can excuse one that is falsified or vacuous. `sources` stands for the code and the model.
+    pub fn unproven(&mut self, own: &Proof, sources: &str) {
+        let grounds: [&str; 2] = [sources, &own.clauses.join("\n")];
+        if !own.holds() {
+            let (subject, detail): (String, String) = (format!("{} is {}", own.id, own.result.name()), own.outcome());
+            self.add(
+                Kind::Proof,
+                &[&own.id, &own.text],
+                subject,
+                detail,
+                if own.result == Verdict::Undecided { &grounds } else { &[] },
+            );
+        }
+    }
+
+    /// It can be called again for findings that have been added since.
+    pub fn settle(&mut self, file: &ReviewFile) {
+        let reviews: HashMap<&String, _> = file.reviews.iter().map(|own| (own.finding.get_ref(), own)).collect();
+        for finding in self.all.iter_mut().filter(|own| own.status == Status::Open && own.fingerprint.is_some()) {
+            let Some(review) = reviews.get(&finding.id) else { continue };
+            let is_changed: bool = finding.fingerprint.as_ref() != Some(&review.fingerprint);
+            let (status, review) = review.judge(is_changed.then_some("what it rests on has changed"), file.policy);
+            (finding.status, finding.reason, finding.review) = (status, Some(review.reason.clone()), Some(review));
+        }
+    }
+
+    pub fn warn_of_unused(&mut self, file: &ReviewFile) {
+        let is_ours = |kind: &str| Kind::named(kind).is_some();
+        let unused = file
+            .reviews
+            .iter()
+            .filter(|own| is_ours(&own.kind) && self.all.iter().all(|finding| finding.id != *own.finding.get_ref()));
+        self.warnings
+            .extend(unused.map(|own| format!("the review of `{}` has no finding any more", own.finding.get_ref())));
+    }
+}

@@ -1,0 +1,402 @@
+//! Holds generated code to its model: back-to-back tests, the coverage diff and the requirements.
+
+mod back_to_back;
+mod cases;
+mod comparison;
+mod conditions;
+mod differences;
+mod execution;
+mod exported;
+mod findings;
+mod map;
+mod objectives;
+mod recordings;
+mod requirement_list;
+mod requirements;
+mod scenario;
+mod separating;
+mod sides;
+mod steps;
+
+use back_to_back::{Outcome, Setup};
+use findings::Findings;
+use gca_base::InputError;
+use gca_base::paths::base_of;
+use gca_evidence::coverage::{self, Coverage, Metric, Run, Tally};
+use gca_evidence::gate::{self as report, Evidence, Gate};
+use gca_evidence::proofs::{Proofs, Verdict};
+use gca_evidence::{REPORT_FORMAT, TOOL, model, rules};
+use gca_frontend::Options;
+use gca_harness::copy::Copy;
+use gca_harness::vectors;
+use gca_harness::vectors::code::Code;
+use gca_harness::workshop::Workshop;
+use gca_instrument::outline::Outline;
+use gca_instrument::{Criterion, Judge, Judged};
+use gca_model::System;
+use gca_project::config::prove::Limits;
+use gca_project::config::{Config, FILE_NAME, StatedModel};
+use gca_project::source::Source;
+use gca_prover::engines::Budget;
+use gca_review::{ReviewFile, fingerprint};
+use gca_verify::origins::{self, Element, Origins};
+use gca_verify::prove::objectives::Quest;
+use gca_verify::{cover, prove};
+use map::Map;
+use objectives::Objectives;
+use requirements::Requirements;
+use std::path::PathBuf;
+
+#[derive(Default)]
+pub struct Request {
+    pub source: Source,
+    pub vectors: vectors::Selection,
+    /// Further recordings from a target.
+    pub recorded: Vec<PathBuf>,
+    pub prove: bool,
+    pub limits: Limits,
+    pub no_analysis: bool,
+    /// Where to keep the copy and its builds.
+    pub work: Option<PathBuf>,
+}
+
+/// What the configuration names.
+struct Project<'a> {
+    config: &'a Config,
+    stated: Option<StatedModel>,
+    system: Option<System>,
+    /// The model's coverage, if gca does not simulate it.
+    exported: Option<Objectives>,
+    reviews: ReviewFile,
+    floor: f64,
+    files: Vec<PathBuf>,
+}
+
+impl<'a> Project<'a> {
+    fn read(config: &'a Config, code: &std::path::Path) -> Result<(Self, Requirements), InputError> {
+        let (gate, stated): (_, Option<StatedModel>) = (config.gate(), config.model()?);
+        let [coverage, list] = [&gate.model_coverage, &gate.requirements]
+            .map(|name| name.as_ref().map(|own| config.beside(own.get_ref())));
+        let (system, exported): (Option<System>, Option<Objectives>) =
+            (stated.as_ref().map(StatedModel::open).transpose()?, coverage.as_deref().map(exported::read).transpose()?);
+        system.iter().filter(|_| exported.is_none()).try_for_each(System::check_period)?;
+        if let Some(floor) = gate.floor.as_ref().filter(|own| !(0.0..=100.0).contains(own.get_ref())) {
+            return Err(config.error(floor, "the floor is a percentage from 0 to 100"));
+        }
+        let requirements: Requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
+        let (reviews, floor): (ReviewFile, f64) =
+            (ReviewFile::read(config, code)?, gate.floor.as_ref().map_or(100.0, |own| *own.get_ref()));
+        let files: Vec<PathBuf> = system.iter().flat_map(|own| own.files.clone()).chain(coverage).chain(list).collect();
+        Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
+    }
+}
+
+impl Request {
+    fn for_scenarios(&self, limits: Limits, workshop: &Workshop) -> prove::Request {
+        prove::Request {
+            source: self.source.clone(),
+            limits,
+            vectors: vectors::Selection::of_component(self.vectors.component.clone()),
+            work: Some(workshop.folder.clone()),
+            ..prove::Request::default()
+        }
+    }
+
+    /// Where nobody has asked for proofs, a short search must still not break a scenario. Gives those that it does.
+    fn falsified_scenarios(
+        &self,
+        config: &Config,
+        workshop: &Workshop,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Proofs>, String> {
+        let Some(file) = config.feature_file() else { return Ok(None) };
+        let limits = self.limits.with_conflicts(separating::small_budget().conflicts);
+        match prove::evidence(&self.for_scenarios(limits, workshop), config) {
+            Ok((evidence, _)) => {
+                let mut proofs = evidence.proofs;
+                proofs.requirements.retain(|proof| proof.result == Verdict::Falsified);
+                Ok((!proofs.requirements.is_empty()).then_some(proofs))
+            }
+            // A fault in the file would hide a scenario.
+            Err(cause) if cause.starts_with(InputError::in_file(&file, "").to_string().trim_end()) => Err(cause),
+            Err(cause) => {
+                warnings.push(format!("the scenarios were not tried: {cause}"));
+                Ok(None)
+            }
+        }
+    }
+
+    /// Whether only some of the tests run.
+    fn is_partial(&self) -> bool {
+        !self.vectors.vectors.is_empty()
+    }
+
+    /// The code's coverage, and what its proofs rest on. A configured range takes no part in those.
+    fn judged(
+        &self,
+        config: &Config,
+        copy: &Copy,
+        outcome: &Outcome,
+        options: &Options,
+        budget: Option<Budget>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Judged, Vec<String>), String> {
+        let (mut judge, mut assumptions): (Judge<'_>, Vec<String>) =
+            (Judge::new(&copy.instrumented, &outcome.of_code), Vec::new());
+        let asking: Options = Options { waypoints: judge.questions(), ..options.clone() };
+        let (unbounded, source, known) = (
+            config.without_ranges().map_err(|error| error.to_string())?,
+            &self.source,
+            copy.instrumented.sources.known,
+        );
+        if !self.no_analysis && !asking.waypoints.is_empty() {
+            match gca_verify::unreachable::find(source, &unbounded, asking, None, known) {
+                Ok((proven, rests_on)) => {
+                    judge.accept(proven);
+                    assumptions = rests_on;
+                }
+                Err(cause) => warnings.push(format!("nothing is shown as unreachable: {cause}")),
+            }
+        }
+        if let Some(budget) = budget {
+            let quest: Quest<'_> =
+                Quest { source, config: &unbounded, options, selection: &self.vectors, model: None, known, budget };
+            match quest.pursue(&mut judge, Criterion::Masking) {
+                Ok(found) => assumptions.extend(found.assumptions),
+                Err(cause) => warnings.push(format!("the solver shows nothing as unreachable: {cause}")),
+            }
+        }
+        let crates = &copy.instrumented.sources.crates;
+        warnings.extend(gca_harness::copy::host_notes(crates, true));
+        gca_project::assumptions::add(&mut assumptions, gca_project::assumptions::builds(crates));
+        Ok((judge.finish(Criterion::Masking), assumptions))
+    }
+}
+
+/// Gives each finding of an analysis the element that its code comes from.
+fn name_origins(analysis: &mut gca_evidence::Evidence, map: &Map<'_>) {
+    for own in analysis.checks.iter_mut().filter(|own| own.verdict.is_alarm()) {
+        own.origin = map.origin(own.file, (own.line, own.column));
+    }
+    for own in analysis.rules.findings.iter_mut().filter(|own| own.tracking.is_some()) {
+        own.origin = map.origin(&own.file, (own.line, own.column));
+    }
+}
+
+/// What the tests have covered of the model.
+fn model_coverage(system: &System, runs: Vec<Run>, counts: &[Vec<gca_model::Counts>]) -> model::Coverage {
+    let criterion = Criterion::Masking;
+    let mcdc = criterion.name();
+    let charts: Vec<model::Chart> = gca_model::coverage::judge(system, counts, criterion);
+    let summary: coverage::Summary = model::sum(charts.iter().flat_map(|own| &own.elements));
+    model::Coverage { mcdc, summary, thresholds: Default::default(), runs, warnings: Vec::new(), charts }
+}
+
+fn assumptions(project: &Project<'_>, is_exported: bool) -> Vec<String> {
+    let of_model: &str = match is_exported {
+        true => "The expected outputs and the model's coverage come from the model as it is now, run on these vectors.",
+        false => "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
+    };
+    let overflow: &str = if project.config.states_wrapping() {
+        "wraps round"
+    } else {
+        "panics, or in a package's release build follows its profile"
+    };
+    vec![
+        of_model.to_owned(),
+        format!(
+            "The code is built for and run on the machine that gca runs on, not the target. Overflow there {overflow}."
+        ),
+    ]
+}
+
+/// With none of the analysis's findings, which get their origins instead. It proves the requirements if it needs that
+/// and `proofs` is empty. Also gives the files that were read.
+pub fn evidence(
+    request: &Request,
+    config: &Config,
+    analysis: Option<&mut gca_evidence::Evidence>,
+    proofs: &mut Option<Proofs>,
+) -> Result<(Evidence, Vec<PathBuf>), String> {
+    let (source, mut findings) = (&request.source, Findings::default());
+    let (mut project, mut requirements): (Project<'_>, Requirements) =
+        Project::read(config, &source.path).map_err(|error| error.to_string())?;
+    let exported: Option<Objectives> = project.exported.take();
+    let system: Option<&System> = project.system.as_ref().filter(|_| exported.is_none());
+    if system.is_none() && exported.is_none() {
+        return Err(format!(
+            "{}: the gate needs a {FILE_NAME} with a `[model]`, or with `model-coverage` under `[gate]`",
+            source.path.display()
+        ));
+    }
+    findings.warnings.extend(system.iter().flat_map(|own| own.warnings.clone()));
+    let of_model: Vec<Element> = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
+
+    let options = source.options(config);
+    let (workshop, mut copy): (Workshop, Copy) =
+        gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
+    let budget: Option<Budget> = Some(config.budget(&request.limits).map_err(|error| error.to_string())?)
+        .filter(|_| request.prove || config.gate().prove);
+    let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
+    if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
+        let (own, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &workshop), config)?;
+        (*proofs, of_scenarios) = (Some(own.proofs), (own.assumptions, files));
+    } else if proofs.is_none() {
+        *proofs = request.falsified_scenarios(config, &workshop, &mut findings.warnings)?;
+    }
+    proofs.iter().flat_map(|own| &own.requirements).try_for_each(|own| requirements.add_proof(own))?;
+    let texts = copy
+        .instrumented
+        .sources
+        .files
+        .iter()
+        .map(|file| Outline::new(&file.text).code(None))
+        .chain(of_model.iter().map(|own| format!("{} {}", own.title, own.label)));
+    let sources: String = fingerprint(texts.collect::<Vec<String>>().iter().map(String::as_str));
+    let setup: Setup<'_> = Setup {
+        request,
+        config,
+        stated: project.stated.as_ref(),
+        model: project.system.as_ref(),
+        system,
+        workshop: &workshop,
+        sources: &sources,
+        budget,
+    };
+    let mut outcome: Outcome = setup.run(
+        Code::load(&request.vectors, source, config, &options)?,
+        &mut copy,
+        &mut requirements,
+        &mut findings,
+    )?;
+
+    let (judged, of_proofs) = request.judged(config, &copy, &outcome, &options, budget, &mut findings.warnings)?;
+    let mut coverage: Coverage = cover::coverage_of(&copy, judged, Criterion::Masking);
+    let Coverage { files, not_measured, left_out, .. } = &coverage;
+    let ([in_model, in_code], outlines) = (
+        outcome.steps.signatures(&copy.instrumented),
+        files.iter().map(|file| Outline::new(&file.text)).collect::<Vec<Outline<'_>>>(),
+    );
+    let mut objectives: Objectives =
+        system.map(|own| Objectives::simulated(own, &outcome.of_model, &in_model)).or(exported).unwrap_or_default();
+    let origins: Origins = Origins::new(
+        config,
+        copy.instrumented.sources.files.iter().map(|file| file.text.as_str()),
+        objectives.elements.clone(),
+    )?;
+    // Exported counts can be told apart only by comments.
+    objectives.is_totals_only |= system.is_none()
+        && !outlines
+            .iter()
+            .flat_map(Outline::comments)
+            .any(|(_, own)| origins.mentions(&own).iter().any(|own| own.element.is_some()));
+    let signature = |own: &coverage::Outcome| match system {
+        Some(_) => in_code.get(&own.counter).cloned().unwrap_or_default(),
+        None => (own.hits.count > 0).then_some((0, own.hits.count)).into_iter().collect(),
+    };
+    let map: Map<'_> = Map::new(files, &outlines, &objectives, &origins, signature, system.is_some());
+    let code_coverage: Tally = coverage.summary[&Metric::Branch];
+    let code_coverage: Tally =
+        Tally { uncovered: code_coverage.uncovered + code_coverage.unreachable, unreachable: 0, ..code_coverage };
+    map.differences(not_measured, left_out, &mut findings);
+    map.compare_conditions(&mut findings);
+    differences::gaps(&objectives, project.floor, &mut findings);
+    let lines = map.lines_by_element();
+    let code_of = |element: &Element| {
+        let same = origins
+            .elements
+            .iter()
+            .zip(&lines)
+            .filter(|(own, _)| own.id == element.id && origins::is_same_chart(&own.chart, &element.chart));
+        same.flat_map(|(_, lines)| lines).map(|(path, line)| format!("{path}:{line}")).collect()
+    };
+    requirements.add_elements(&of_model, code_of)?;
+    requirements.report(&sources, &mut findings);
+    proofs
+        .iter()
+        .flat_map(|own| &own.requirements)
+        .chain(&outcome.equivalence)
+        .for_each(|own| findings.unproven(own, &sources));
+
+    findings.settle(&project.reviews);
+    differences::tolerate(&objectives, &code_coverage, project.floor, &mut findings);
+    if !request.is_partial() {
+        findings.warn_of_unused(&project.reviews);
+    }
+    findings.all.sort_by_key(|own| (!own.status.fails(), own.kind));
+    for test in &mut outcome.tests {
+        test.passed = !findings.all.iter().any(|own| own.status.fails() && own.test.as_ref() == Some(&test.name));
+    }
+    let run = |test: &report::Test| Run {
+        name: test.name.clone(),
+        passed: test.passed,
+        detail: coverage::BACK_TO_BACK.to_owned(),
+    };
+    let runs: Vec<Run> = outcome.tests.iter().map(run).collect();
+    let gate: Gate = Gate {
+        passed: !findings.all.iter().any(|own| own.status.fails()),
+        model_results: if system.is_some() { "simulated" } else { "exported" },
+        totals_only: objectives.is_totals_only,
+        model_coverage: objectives.tally,
+        model_conditions: objectives.condition_tally(),
+        code_coverage,
+        floor: project.floor,
+        requirements: requirements.matrix(&outcome.tests, &findings),
+        equivalence: outcome.equivalence,
+        separating_vector: outcome.separating_vector,
+        tests: outcome.tests,
+        links: map.reported_links(),
+        findings: findings.all,
+        warnings: findings.warnings,
+    };
+    analysis.into_iter().for_each(|own| name_origins(own, &map));
+    let has_proof: bool = coverage.summary.values().any(|own| own.unreachable > 0);
+    let mut assumptions: Vec<String> = assumptions(&project, system.is_none());
+    for own in [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0].concat() {
+        assumptions.extend((!assumptions.contains(&own)).then_some(own));
+    }
+    let model_coverage: Option<model::Coverage> =
+        system.map(|own| model_coverage(own, runs.clone(), &outcome.of_model));
+    coverage.runs = runs;
+    let read = copy
+        .instrumented
+        .sources
+        .files
+        .iter()
+        .map(|file| &file.path)
+        .chain(&project.files)
+        .chain(&outcome.files)
+        .chain(&of_scenarios.1);
+    let (checks, violations) = Default::default();
+    let evidence: Evidence = Evidence {
+        format: REPORT_FORMAT,
+        tool: TOOL,
+        assumptions,
+        read: gca_project::reports::files_read(&base_of(config.path().unwrap_or(&source.path))),
+        checks,
+        violations,
+        gate,
+        coverage,
+        model_coverage,
+        proofs: None,
+    };
+    Ok((evidence, read.flat_map(|path| path.canonicalize()).collect()))
+}
+
+/// With the alarms of an analysis. Also gives the files that were read.
+pub fn run(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), String> {
+    let analyse = || gca_verify::analyze::evidence(&request.source, config, &Default::default(), None).map(|own| own.0);
+    let mut analysis: Option<gca_evidence::Evidence> =
+        (!request.no_analysis && config.has_model_side()).then(analyse).transpose()?;
+    let mut proofs: Option<Proofs> = None;
+    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(request, config, analysis.as_mut(), &mut proofs)?;
+    evidence.proofs = proofs;
+    if let Some(gca_evidence::Evidence { checks, rules, .. }) = analysis {
+        let is_open = |own: &rules::RuleRecord| {
+            own.level == rules::Level::Mandatory && own.tracking.as_ref().is_some_and(|own| own.status.fails())
+        };
+        evidence.checks = checks.into_iter().filter(|own| own.verdict.is_alarm()).collect();
+        evidence.violations = rules.findings.into_iter().filter(is_open).collect();
+    }
+    Ok((evidence, inputs))
+}

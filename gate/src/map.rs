@@ -1,0 +1,178 @@
+//! The code's decisions, and their links to the model's.
+
+use super::objectives::{Objectives, Role};
+use gca_evidence::coverage::{Decision, File};
+use gca_instrument::diff::{self, CodeDecision, Link, ModelDecision, Signature};
+use gca_instrument::outline::{Branch, Outline};
+use gca_verify::origins::{Mention, Origins};
+use std::collections::BTreeSet;
+
+pub struct Site<'a> {
+    pub file: usize,
+    pub decision: &'a Decision,
+    pub branches: Vec<Branch>,
+    pub signatures: Vec<Signature>,
+}
+
+pub struct Map<'a> {
+    pub files: &'a [File],
+    pub outlines: &'a [Outline<'a>],
+    pub objectives: &'a Objectives,
+    pub origins: &'a Origins,
+    pub sites: Vec<Site<'a>>,
+    pub links: Vec<Link>,
+}
+
+impl<'a> Map<'a> {
+    /// Links can be inferred only if `signature` tells the steps apart.
+    pub fn new(
+        files: &'a [File],
+        outlines: &'a [Outline<'a>],
+        objectives: &'a Objectives,
+        origins: &'a Origins,
+        signature: impl Fn(&gca_evidence::coverage::Outcome) -> Signature,
+        may_infer: bool,
+    ) -> Self {
+        let decisions =
+            files.iter().enumerate().flat_map(|(file, own)| own.decisions.iter().map(move |decision| (file, decision)));
+        let site = |(file, decision): (usize, &'a Decision)| Site {
+            file,
+            decision,
+            branches: outlines[file].branches(decision),
+            signatures: decision.outcomes.iter().map(&signature).collect(),
+        };
+        let mut map = Map {
+            files,
+            outlines,
+            objectives,
+            origins,
+            sites: decisions.filter(|(_, own)| !own.outcomes.is_empty()).map(site).collect(),
+            links: Vec::new(),
+        };
+        let of_model = |own: &super::objectives::Decision| ModelDecision {
+            outcomes: own.outcomes.iter().map(|own| own.signature.clone()).collect(),
+            is_implicit: own.role == Role::Implicit,
+        };
+        let (model, code): (Vec<ModelDecision>, Vec<CodeDecision>) = (
+            objectives.decisions.iter().map(of_model).collect(),
+            map.sites.iter().map(|own| map.annotated(own)).collect(),
+        );
+        map.links = diff::link(&model, &code, may_infer);
+        map
+    }
+
+    fn mentions<'c>(&self, comments: impl IntoIterator<Item = &'c String>) -> Vec<Mention> {
+        comments.into_iter().flat_map(|comment| self.origins.mentions(comment)).collect()
+    }
+
+    /// The element's own, and those that choose it among its siblings.
+    fn decisions_about(&self, mention: &Mention) -> impl Iterator<Item = usize> {
+        let parent: Option<usize> = mention.element.and_then(|own| self.origins.elements[own].parent);
+        let is_named = move |text: &str| {
+            text.split(|own: char| !own.is_alphanumeric() && own != '_')
+                .any(|word| Some(word) == mention.name.as_deref())
+        };
+        let is_about = move |&index: &usize| {
+            let own = &self.objectives.decisions[index];
+            let chooses: bool = own.role == Role::Substates
+                && parent
+                    .map_or_else(|| own.outcomes.iter().any(|own| is_named(&own.name)), |parent| parent == own.element);
+            Some(own.element) == mention.element || chooses
+        };
+        (0..self.objectives.decisions.len()).filter(is_about)
+    }
+
+    fn annotated(&self, site: &Site<'_>) -> CodeDecision {
+        let outline: &Outline<'_> = &self.outlines[site.file];
+        let nearest: Option<Mention> =
+            self.mentions(&outline.comments_before(outline.offset(site.decision.span))).into_iter().next();
+        let (mut stated, mut hinted): (Vec<(usize, usize)>, BTreeSet<usize>) =
+            (Vec::new(), nearest.iter().flat_map(|own| self.decisions_about(own)).collect());
+        for (outcome, branch) in site.branches.iter().enumerate() {
+            let (own, of_callees): (Vec<Mention>, Vec<Mention>) =
+                (self.mentions(&branch.comments), self.mentions(&branch.comments_of_callees));
+            let is_guard = |&index: &usize| self.objectives.decisions[index].role == Role::Transition;
+            stated.extend(
+                own.iter().flat_map(|own| self.decisions_about(own)).find(is_guard).map(|decision| (outcome, decision)),
+            );
+            hinted.extend(own.iter().chain(&of_callees).flat_map(|own| self.decisions_about(own)));
+        }
+        CodeDecision { outcomes: site.signatures.clone(), stated, hinted }
+    }
+
+    /// All that a review of this code rests on.
+    pub fn grounds(&self, code: &str) -> String {
+        gca_instrument::outline::with_what_it_uses(code, self.outlines)
+    }
+
+    pub fn title(&self, site: usize) -> String {
+        let Site { file, decision, .. } = self.sites[site];
+        format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text)
+    }
+
+    pub fn branch_title(&self, (site, outcome): diff::Outcome) -> String {
+        format!("{}, {}", self.title(site), self.sites[site].decision.outcomes[outcome].name)
+    }
+
+    pub fn code_count(&self, (site, outcome): diff::Outcome) -> u64 {
+        self.sites[site].decision.outcomes[outcome].hits.count
+    }
+
+    pub fn model_count(&self, (decision, outcome): diff::Outcome) -> u64 {
+        self.objectives.decisions[decision].outcomes[outcome].count
+    }
+
+    pub fn reported_links(&self) -> Vec<gca_evidence::gate::Link> {
+        let link = |own: &Link| gca_evidence::gate::Link {
+            model: self.objectives.outcome_title(own.model),
+            model_count: self.model_count(own.model),
+            code: self.branch_title(own.code),
+            code_count: self.code_count(own.code),
+            basis: ["comment", "inferred", "ambiguous"][own.basis as usize],
+        };
+        self.links.iter().map(link).collect()
+    }
+
+    /// Of the code at this place: by a comment, or else by the innermost linked branch around it.
+    pub fn origin(&self, path: &str, (line, column): (u32, u32)) -> Option<String> {
+        let file: usize = self.files.iter().position(|own| own.path == path)?;
+        let offset: usize = self.outlines[file].offset(gca_evidence::coverage::Span {
+            line,
+            column,
+            end_line: line,
+            end_column: column,
+        });
+        let bytes = |link: &Link| {
+            Some(&self.sites[link.code.0])
+                .filter(|site| site.file == file)
+                .map(|site| site.branches[link.code.1].bytes.clone())
+                .unwrap_or_default()
+        };
+        let innermost =
+            || self.links.iter().filter(|own| bytes(own).contains(&offset)).min_by_key(|own| bytes(own).len());
+        (self.origins.of_check(&self.outlines[file], offset))
+            .or_else(|| Some(format!("{} (inferred)", self.objectives.outcome_title(innermost()?.model))))
+    }
+
+    /// Each line with a comment on an element, or with a decision that is linked to one of its own.
+    pub fn lines_by_element(&self) -> Vec<BTreeSet<(&'a str, u32)>> {
+        let mut all: Vec<BTreeSet<(&str, u32)>> = vec![BTreeSet::new(); self.origins.elements.len()];
+        for (file, (line, comment)) in self
+            .files
+            .iter()
+            .zip(self.outlines)
+            .flat_map(|(file, outline)| outline.comments().into_iter().map(move |own| (file, own)))
+        {
+            self.origins
+                .mentions(&comment)
+                .iter()
+                .filter_map(|own| own.element)
+                .for_each(|element| _ = all[element].insert((&file.path, line)));
+        }
+        for Link { model, code, .. } in &self.links {
+            let Site { file, decision, .. } = self.sites[code.0];
+            all[self.objectives.decisions[model.0].element].insert((&self.files[file].path, decision.span.line));
+        }
+        all
+    }
+}

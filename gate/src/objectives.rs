@@ -1,0 +1,171 @@
+//! The model's side of the coverage diff, from the simulator.
+
+use gca_evidence::coverage::{Metric, Tally};
+use gca_evidence::model::{self as report, Chart};
+use gca_instrument::Criterion;
+use gca_instrument::diff::{self, Signature};
+use gca_model::{Counts, System};
+use gca_verify::origins::{self, Element};
+use std::collections::{BTreeMap, HashMap};
+
+#[derive(Default)]
+pub struct Objectives {
+    pub elements: Vec<Element>,
+    /// Summed over the uses of each chart, as its code may be shared.
+    pub decisions: Vec<Decision>,
+    pub gaps: Vec<Gap>,
+    pub tally: Tally,
+    pub is_totals_only: bool,
+    /// By the element and the text of a decision or an assignment: whether each condition has been true, and false.
+    /// An export has none.
+    pub conditions: Option<BTreeMap<(usize, String), Vec<bool>>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// Its first outcome is that the transition is taken.
+    Transition,
+    /// Its outcomes are named after substates.
+    Substates,
+    Other,
+    Implicit,
+}
+
+pub struct Decision {
+    pub element: usize,
+    pub text: String,
+    pub role: Role,
+    pub outcomes: Vec<Outcome>,
+}
+
+pub struct Outcome {
+    pub name: String,
+    pub count: u64,
+    pub signature: Signature,
+}
+
+/// An outcome that one use of a chart never takes.
+pub struct Gap {
+    pub outcome: diff::Outcome,
+    /// Empty if the chart has only one.
+    pub instance: String,
+    /// The reason that the user's own tool has for it.
+    pub reason: Option<String>,
+}
+
+impl Objectives {
+    /// `signatures` are by the model's counters.
+    pub fn simulated(system: &System, runs: &[Vec<Counts>], signatures: &HashMap<usize, Signature>) -> Self {
+        let (charts, counters): (Vec<Chart>, Vec<Chart>) =
+            (gca_model::coverage::judge(system, runs, Criterion::Masking), gca_model::coverage::counters(system));
+        let (elements, starts): (Vec<Element>, Vec<usize>) = origins::elements_of(&charts);
+        let tally: Tally = report::sum(charts.iter().flat_map(|own| &own.elements))[&Metric::Decision];
+        let (mut objectives, mut known) = (
+            Objectives { elements, tally, conditions: Some(BTreeMap::new()), ..Objectives::default() },
+            HashMap::<(usize, usize), usize>::new(),
+        );
+        let outcome = |name: &str, count: u64, counter: u64| Outcome {
+            name: name.to_owned(),
+            count,
+            signature: signatures.get(&(counter as usize)).cloned().unwrap_or_default(),
+        };
+        for ((chart, numbered), &start) in charts.iter().zip(&counters).zip(&starts) {
+            let instance: &str = if starts.iter().filter(|&&own| own == start).count() > 1 { &chart.name } else { "" };
+            for (element, (own, numbered)) in (start..).zip(chart.elements.iter().zip(&numbered.elements)) {
+                let mut all: Vec<Decision> = Vec::new();
+                own.decisions.iter().for_each(|decision| objectives.add_conditions(element, decision));
+                for (decision, numbered) in
+                    own.decisions.iter().zip(&numbered.decisions).filter(|(own, _)| !own.outcomes.is_empty())
+                {
+                    let outcomes: Vec<Outcome> = decision
+                        .outcomes
+                        .iter()
+                        .zip(&numbered.outcomes)
+                        .map(|(own, its)| outcome(&own.name, own.hits.count, its.hits.count))
+                        .collect();
+                    let role: Role = match decision.kind {
+                        "transition" => Role::Transition,
+                        "substate-executed" | "substate-exited" | "history" => Role::Substates,
+                        _ => Role::Other,
+                    };
+                    if decision.kind == "history" {
+                        let (count, signature) = (
+                            outcomes.iter().map(|own| own.count).sum(),
+                            diff::sum(outcomes.iter().map(|own| &own.signature)),
+                        );
+                        all.push(implicit(
+                            element,
+                            "a history exists",
+                            Outcome { name: "true".to_owned(), count, signature },
+                        ));
+                    }
+                    all.push(Decision { element, text: decision.text.clone(), role, outcomes });
+                }
+                all.extend(
+                    (element == start)
+                        .then(|| implicit(element, "the chart starts", outcome("true", own.count, numbered.count))),
+                );
+                for (position, decision) in all.into_iter().enumerate() {
+                    let index: usize = *known.entry((element, position)).or_insert(objectives.decisions.len());
+                    objectives.add(index, decision, instance);
+                }
+            }
+        }
+        objectives
+    }
+
+    fn add_conditions(&mut self, element: usize, decision: &report::Decision) {
+        // The tick of a temporal operator is never false, and no code asks for it.
+        let stated = decision
+            .conditions
+            .iter()
+            .filter(|own| !["tick", "wakeup", "sec", "msec", "usec"].contains(&own.text.as_str()));
+        let seen = stated
+            .flat_map(|own| [Some(&own.hits.if_true), own.hits.if_false.as_ref()])
+            .flatten()
+            .map(|hits| hits.count > 0);
+        let known: &mut Vec<bool> =
+            self.conditions.get_or_insert_default().entry((element, decision.text.clone())).or_default();
+        *known = seen.enumerate().map(|(index, is_seen)| is_seen || known.get(index) == Some(&true)).collect();
+    }
+
+    fn add(&mut self, index: usize, decision: Decision, instance: &str) {
+        let missed = (0..decision.outcomes.len())
+            .filter(|&own| decision.outcomes[own].count == 0 && decision.role != Role::Implicit);
+        self.gaps.extend(missed.map(|own| Gap { outcome: (index, own), instance: instance.to_owned(), reason: None }));
+        let Some(known) = self.decisions.get_mut(index) else { return self.decisions.push(decision) };
+        for (sum, part) in known.outcomes.iter_mut().zip(decision.outcomes) {
+            (sum.count, sum.signature) = (sum.count + part.count, diff::sum([&sum.signature, &part.signature]));
+        }
+    }
+
+    pub fn condition_tally(&self) -> Option<Tally> {
+        let count =
+            |is_seen: bool| Some(self.conditions.as_ref()?.values().flatten().filter(|own| **own == is_seen).count());
+        Some(Tally { covered: count(true)?, uncovered: count(false)?, ..Tally::default() })
+    }
+
+    pub fn title(&self, decision: usize) -> String {
+        format!("{}: `{}`", self.elements[self.decisions[decision].element].title, self.decisions[decision].text)
+    }
+
+    pub fn outcome_title(&self, (decision, outcome): diff::Outcome) -> String {
+        format!("{}, {}", self.title(decision), self.decisions[decision].outcomes[outcome].name)
+    }
+
+    /// All that a review of the decision rests on.
+    pub fn grounds(&self, decision: usize) -> String {
+        let (own, elements): (&Decision, &[Element]) = (&self.decisions[decision], &self.elements);
+        let substates =
+            elements.iter().filter(|other| own.role == Role::Substates && other.parent == Some(own.element));
+        let labels: String = std::iter::once(&elements[own.element])
+            .chain(substates)
+            .flat_map(|own| own.label.split_whitespace())
+            .collect();
+        format!("{labels} {} {:?}", own.text, own.outcomes.iter().map(|own| &own.name).collect::<Vec<&String>>())
+    }
+}
+
+fn implicit(element: usize, text: &str, outcome: Outcome) -> Decision {
+    Decision { element, text: text.to_owned(), role: Role::Implicit, outcomes: vec![outcome] }
+}

@@ -1,0 +1,200 @@
+//! What names each requirement, and the traceability matrix.
+
+use super::findings::Findings;
+use super::requirement_list::ids_in;
+use gca_base::InputError;
+use gca_base::spelling::suggestion;
+use gca_evidence::gate::{GateRecord, Kind, Requirement, Test};
+use gca_evidence::proofs::{Proof, Verdict};
+use gca_evidence::review::Status;
+use gca_harness::vectors::columns::Vector;
+use gca_review::fingerprint;
+use gca_verify::origins::Element;
+use std::collections::HashMap;
+use std::path::Path;
+
+#[derive(Default)]
+pub struct Requirements {
+    all: Vec<Requirement>,
+    /// By requirement: the labels of its elements.
+    labels: Vec<String>,
+    /// By test: what it does.
+    contents: HashMap<String, String>,
+    /// By requirement: what its scenarios say, and the worst of their results.
+    scenarios: HashMap<usize, (String, Verdict)>,
+}
+
+/// Whether a recorded reason is the method's own evidence, and no excuse.
+fn is_by_people(method: &str) -> bool {
+    method != "test" && method != "proof"
+}
+
+/// What follows `requirement:` or `requirements:` on each line.
+fn named_in(text: &str) -> Vec<String> {
+    let list = |line: &str| {
+        let lower: String = line.to_ascii_lowercase();
+        let start: usize =
+            ["requirement:", "requirements:"].iter().find_map(|mark| Some(lower.find(mark)? + mark.len()))?;
+        line[start..].split("*/").next().map(str::to_owned)
+    };
+    text.lines().filter_map(list).flat_map(|list| ids_in(&list)).collect()
+}
+
+impl Requirements {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        let all = super::requirement_list::read(path)?;
+        Ok(Requirements { labels: vec![String::new(); all.len()], all, ..Requirements::default() })
+    }
+
+    fn index_of(&self, id: &str) -> Result<usize, String> {
+        self.all.iter().position(|own| own.id.eq_ignore_ascii_case(id)).ok_or_else(|| match self.all.is_empty() {
+            true => format!("this names the requirement `{id}`, and gca.toml names no list of `requirements`"),
+            false => format!(
+                "the list has no requirement `{id}`{}",
+                suggestion(id, self.all.iter().map(|own| own.id.as_str()))
+            ),
+        })
+    }
+
+    pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), String> {
+        let tests: &mut Vec<String> = self.index_of(id).map(|index| &mut self.all[index].tests)?;
+        tests.extend(tests.iter().all(|own| own != test).then(|| test.to_owned()));
+        Ok(())
+    }
+
+    pub fn want_proofs(&self) -> bool {
+        self.all.iter().any(|own| own.method == "proof")
+    }
+
+    /// With no list, a scenario stands for itself.
+    pub fn add_proof(&mut self, proof: &Proof) -> Result<(), String> {
+        // A tag on a whole feature is often no id.
+        let inherited: Vec<&String> = proof.inherits.iter().filter(|tag| self.index_of(tag).is_ok()).collect();
+        for id in proof.serves.iter().chain(inherited).take(if self.all.is_empty() { 0 } else { usize::MAX }) {
+            let index: usize = self.index_of(id).map_err(|message| format!("{}: {message}", proof.place))?;
+            self.all[index].proofs.push(format!("{}: {}", proof.place, proof.result.name()));
+            let (text, worst): &mut (String, Verdict) =
+                self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
+            (*text, *worst) = (text.clone() + &proof.clauses.join("\n"), proof.result.max(*worst));
+        }
+        Ok(())
+    }
+
+    /// A vector names them in a title row, or in a column.
+    pub fn add_vector(
+        &mut self,
+        Vector { name: test, columns, steps, mentions, .. }: &Vector,
+    ) -> Result<(), InputError> {
+        let cells = columns.iter().flat_map(|column| {
+            column.samples.iter().map(move |own| format!("{} {} {}", column.name, own.step, own.cell.text))
+        });
+        self.contents.insert(
+            test.clone(),
+            fingerprint(cells.chain([steps.to_string()]).collect::<Vec<String>>().iter().map(String::as_str)),
+        );
+        for mention in mentions {
+            for id in if mention.is_list { ids_in(&mention.text) } else { named_in(&mention.text) } {
+                self.add_test(&id, test).map_err(|message| mention.origin.error(mention.place, message))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// An element names them in a comment of its label. `code_of` gives its places in the code.
+    pub fn add_elements(
+        &mut self,
+        elements: &[Element],
+        code_of: impl Fn(&Element) -> Vec<String>,
+    ) -> Result<(), String> {
+        for (element, id) in elements.iter().flat_map(|own| named_in(&own.label).into_iter().map(move |id| (own, id))) {
+            let index: usize = self.index_of(&id).map_err(|message| format!("{}: {message}", element.title))?;
+            self.all[index].elements.push(element.title.clone());
+            self.all[index].code.extend(code_of(element));
+            self.labels[index].extend(element.label.split_whitespace());
+        }
+        Ok(())
+    }
+
+    /// Each text needs a review that ties its tests and elements to it, and that a change of any of them makes stale.
+    pub fn report(&self, sources: &str, findings: &mut Findings) {
+        for (index, (own, labels)) in self.all.iter().zip(&self.labels).enumerate() {
+            let scenarios: Option<&String> =
+                self.scenarios.get(&index).filter(|_| own.method == "proof").map(|own| &own.0);
+            let of_proofs: Vec<String> = Vec::from_iter(scenarios.map(|_| "its scenarios".to_owned()));
+            let (subject, users): (String, String) =
+                (format!("requirement {}", own.id), [&own.elements[..], &own.tests, &of_proofs].concat().join("; "));
+            let tests: String = own
+                .tests
+                .iter()
+                .map(|test| self.contents.get(test).unwrap_or(test))
+                .chain(scenarios)
+                .map(String::as_str)
+                .collect();
+            // An inspection is of its elements, if it names any.
+            let inspected: &str = if is_by_people(own.method) && !labels.is_empty() { labels } else { sources };
+            if !users.is_empty() {
+                findings.add(
+                    Kind::Requirement,
+                    &[&own.id],
+                    subject.clone(),
+                    format!("confirm that these serve its text as it is now: {users}"),
+                    &[&own.text, own.method, labels, &tests],
+                );
+            }
+            match own.method {
+                "test" if own.tests.is_empty() => {
+                    _ = findings.add(Kind::NoEvidence, &[&own.id], subject, "no test names it".to_owned(), &[])
+                }
+                "test" => {}
+                "proof" if scenarios.is_some() => {}
+                method => {
+                    _ = findings.add(
+                        Kind::NoEvidence,
+                        &[&own.id],
+                        subject,
+                        format!("record its {method} as the reason of this finding"),
+                        &[&own.text, method, inspected],
+                    )
+                }
+            }
+        }
+    }
+
+    pub fn matrix(mut self, tests: &[Test], findings: &Findings) -> Vec<Requirement> {
+        for (index, own) in self.all.iter_mut().enumerate() {
+            let proven: Verdict = self.scenarios.get(&index).map_or(Verdict::Proven, |own| own.1);
+            let is_excused = || findings.all.iter().all(|own| own.kind != Kind::Proof || !own.status.fails());
+            let has = |kind: Kind| {
+                findings.all.iter().any(|finding| {
+                    finding.kind == kind
+                        && finding.status.fails()
+                        && finding.subject == format!("requirement {}", own.id)
+                })
+            };
+            let is_justified = |finding: &GateRecord| match (finding.kind, &finding.test) {
+                (Kind::NoEvidence, _) => {
+                    !is_by_people(own.method) && finding.subject == format!("requirement {}", own.id)
+                }
+                (_, test) => {
+                    finding.status == Status::Justified && test.as_ref().is_some_and(|test| own.tests.contains(test))
+                }
+            };
+            let rests_on_reasons: bool =
+                own.method == "proof" && proven == Verdict::Undecided || findings.all.iter().any(is_justified);
+            own.result = match tests.iter().any(|test| !test.passed && own.tests.contains(&test.name)) {
+                true => "failed",
+                false if proven > Verdict::Undecided => "failed",
+                false
+                    if has(Kind::NoEvidence)
+                        || own.method == "proof" && proven == Verdict::Undecided && !is_excused() =>
+                {
+                    "no evidence"
+                }
+                false if has(Kind::Requirement) => "to review",
+                false if rests_on_reasons => "passed with reasons",
+                false => "passed",
+            };
+        }
+        self.all
+    }
+}

@@ -1,0 +1,192 @@
+//! Tests in a loop: an environment chart makes the inputs from the outputs, and an observer chart judges both.
+
+use gca_harness::vectors::model::zeros;
+use gca_model::{Model, Port, Simulation, System, Type, Value};
+use gca_project::config::gate::{Choice, Scenario};
+use gca_project::config::{Config, StatedModel};
+
+const VERDICT: &str = "failed";
+const MOST_CASES: usize = 10_000;
+const MOST_STEPS: f64 = 1e8;
+
+/// For each port: whether it is fed by the environment and not by the system, and by which output.
+type Feeds = Vec<(bool, usize)>;
+
+pub struct Loop {
+    pub name: String,
+    pub steps: u64,
+    seed: u32,
+    environment: (System, Feeds),
+    feeds: Feeds,
+    /// With the output that is its verdict.
+    observer: Option<(System, Feeds, usize)>,
+}
+
+/// Every combination of the plain choices, then each constrained choice once, beside the first plain ones.
+fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choice>>, String> {
+    let mut combinations: Vec<Vec<&Choice>> = vec![Vec::new()];
+    for category in &scenario.category {
+        let plain: Vec<&Choice> = category.choices.iter().filter(|own| own.constraint.is_none()).collect();
+        if !(1..=MOST_CASES).contains(&(plain.len() * combinations.len())) {
+            let message: String =
+                format!("a category needs a choice with no constraint, and all may make up to {MOST_CASES} cases");
+            return Err(config.error(&category.name, message).to_string());
+        }
+        combinations = combinations
+            .iter()
+            .flat_map(|start| plain.iter().map(move |&last| [&start[..], &[last]].concat()))
+            .collect();
+    }
+    let first: Vec<&Choice> = combinations[0].clone();
+    for (index, category) in scenario.category.iter().enumerate() {
+        let constrained = category.choices.iter().filter(|own| own.constraint.is_some());
+        combinations.extend(constrained.map(|own| [&first[..index], &first[index + 1..], &[own]].concat()));
+    }
+    Ok(combinations)
+}
+
+fn in_matlab(value: &toml::Value) -> String {
+    match value {
+        toml::Value::String(expression) => expression.clone(),
+        other => other.to_string(),
+    }
+}
+
+/// Each port is fed by the output of its name, in the first of these that has one.
+fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, String> {
+    let feed = |port: &Port| {
+        let found = sources.iter().find_map(|&(is_environment, own)| {
+            Some((is_environment, own, own.outputs.iter().position(|other| other.name == port.name)?))
+        });
+        let (is_environment, source, index) =
+            found.ok_or_else(|| format!("no output feeds the input `{}` of `{}`", port.name, taker.name))?;
+        Value::zero(&source.outputs[index].ty)
+            .converted(&port.ty)
+            .map(|_| (is_environment, index))
+            .map_err(|message| format!("`{}` of `{}`: {message}", port.name, taker.name))
+    };
+    taker.inputs.iter().map(feed).collect()
+}
+
+/// As a wire converts it, unless a number would saturate: that could hide what an observer looks for.
+pub fn held_by(value: &Value, ty: &gca_model::Type) -> Option<Value> {
+    let (converted, mut before, mut after) = (value.converted(ty).ok()?, Vec::<Value>::new(), Vec::<Value>::new());
+    value.leaves(&mut before);
+    converted.leaves(&mut after);
+    let is_kept = |(old, new): (&Value, &Value)| match (new, old.whole(), old.real()) {
+        (&Value::Int(number, _), Some(whole), _) => number == whole,
+        (&Value::Int(number, _), _, Ok(real)) => (number as f64 - real).abs() < 1.0,
+        _ => true,
+    };
+    before.iter().cycle().zip(&after).all(is_kept).then_some(converted)
+}
+
+fn fed(ports: &[Port], feeds: &Feeds, of_environment: &[Value], of_system: &[Value]) -> Result<Vec<Value>, String> {
+    let value = |(port, &(is_environment, index)): (&Port, &(bool, usize))| match is_environment {
+        true => of_environment[index].converted(&port.ty),
+        false => held_by(&of_system[index], &port.ty).ok_or_else(|| {
+            format!("the input `{}` is a `{}`, which cannot hold {}", port.name, port.ty, of_system[index])
+        }),
+    };
+    ports.iter().zip(feeds).map(value).collect()
+}
+
+pub fn expand(
+    config: &Config,
+    scenario: &Scenario,
+    system: &System,
+    stated: &StatedModel,
+) -> Result<Vec<Loop>, String> {
+    let wrong = |message: String| config.error(&scenario.name, message).to_string();
+    let period: f64 = system.period.ok_or_else(|| wrong("a scenario needs a model with a period".to_owned()))?;
+    let steps: f64 = (config.seconds(&scenario.duration).map_err(|error| error.to_string())? / period - 1e-6).ceil();
+    if steps > MOST_STEPS {
+        return Err(wrong(format!("a run may have {MOST_STEPS} steps")));
+    }
+    let one = |(index, choices): (usize, Vec<&Choice>)| {
+        let mut model: Model =
+            Model::open(&config.beside(scenario.file.get_ref()), &stated.data).map_err(|error| error.to_string())?;
+        for (choice, (name, value)) in
+            choices.iter().flat_map(|choice| choice.set.get_ref().iter().map(move |own| (choice, own)))
+        {
+            model.set(name, &in_matlab(value)).map_err(|message| config.error(&choice.set, message).to_string())?;
+        }
+        let chart = |name: &String| match model.system(Some(name)).map_err(|error| error.to_string())? {
+            own if own.period.is_some_and(|own| (own - period).abs() > 1e-9 * period) => {
+                Err(wrong(format!("`{name}` has another period than the model")))
+            }
+            mut own => {
+                own.period = Some(period);
+                Ok(own)
+            }
+        };
+        let environment: System = chart(&scenario.environment)?;
+        let observer = |observer: System| {
+            let verdict: Option<usize> =
+                observer.outputs.iter().position(|port| port.name == VERDICT && port.ty == Type::Bool);
+            let feeds: Feeds = feeds(&observer, &[(false, system), (true, &environment)])?;
+            Ok((observer, feeds, verdict.ok_or(format!("the observer needs an output `{VERDICT}: boolean`"))?))
+        };
+        let observer = scenario.observer.as_ref().map(chart).transpose()?.map(observer).transpose().map_err(wrong)?;
+        let (own, feeds): (Feeds, Feeds) = (
+            feeds(&environment, &[(false, system)]).map_err(wrong)?,
+            feeds(system, &[(true, &environment)]).map_err(wrong)?,
+        );
+        let case: String = choices
+            .last()
+            .and_then(|own| own.case.clone().filter(|_| own.constraint.is_some()))
+            .unwrap_or_else(|| format!("TC{}", index + 1));
+        Ok(Loop {
+            name: format!("{} {case}", scenario.name.get_ref()),
+            steps: steps as u64,
+            seed: scenario.seed,
+            environment: (environment, own),
+            feeds,
+            observer,
+        })
+    };
+    cases(config, scenario)?.into_iter().enumerate().map(one).collect()
+}
+
+impl Loop {
+    pub fn files(&self) -> &[std::path::PathBuf] {
+        &self.environment.0.files
+    }
+
+    /// `plant` takes one step of the model or of the code. Gives what the observer first objects to.
+    pub fn run(
+        &self,
+        system: &System,
+        mut plant: impl FnMut(&[Value]) -> Result<Vec<Value>, String>,
+    ) -> Result<Option<String>, String> {
+        let ((environment, own_feeds), mut outputs, mut objection) =
+            (&self.environment, zeros(&system.outputs), None::<String>);
+        let (mut driving, mut observing) = (
+            Simulation::new(environment, self.seed),
+            self.observer.as_ref().map(|own| (Simulation::new(&own.0, self.seed), own)),
+        );
+        for step in 0..self.steps {
+            let place = || {
+                format!(
+                    "step {} (at {} s)",
+                    step + 1,
+                    (step as f64 * system.period.unwrap_or_default() * 1e9).round() / 1e9
+                )
+            };
+            let stops = |fault: gca_model::Fault| format!("{} stops: {fault}", place());
+            let made: Vec<Value> = driving.step(&fed(&environment.inputs, own_feeds, &[], &outputs)?).map_err(stops)?;
+            outputs = plant(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
+            driving.take_printed();
+            if let Some((simulation, (observer, feeds, verdict))) = observing.as_mut().filter(|_| objection.is_none()) {
+                let has_failed: bool =
+                    simulation.step(&fed(&observer.inputs, feeds, &made, &outputs)?).map_err(stops)?[*verdict]
+                        == Value::Bool(true);
+                let said: String = simulation.take_printed();
+                let states = || gca_base::spelling::quoted(simulation.active_states(), ", ");
+                objection = has_failed
+                    .then(|| format!("the observer fails in {}, in {} {}", place(), states(), said).trim().to_owned());
+            }
+        }
+        Ok(objection)
+    }
+}

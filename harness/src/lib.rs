@@ -1,0 +1,10 @@
+//! Builds a copy of the code and runs it: vectors, drivers and replay.
+
+pub mod copy;
+pub mod expectations;
+pub mod members;
+pub mod replay;
+pub mod signals;
+pub mod tolerance;
+pub mod vectors;
+pub mod workshop;

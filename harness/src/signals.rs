@@ -1,0 +1,256 @@
+//! The outputs that are compared, and where the code has each of the model's signals.
+
+use crate::tolerance::{Series, Tolerance};
+use crate::vectors::code::Code;
+use crate::vectors::columns::{Sample, Vector};
+use crate::vectors::model;
+use crate::vectors::names::{Names, key};
+use gca_base::spelling::suggestion;
+use gca_model::{System, Type, Value};
+use gca_project::config::Config;
+
+/// By signal. One that a source lacks has no steps.
+pub type Trace = Vec<Series>;
+
+pub struct Signal {
+    pub name: String,
+    pub ty: Type,
+    pub tolerance: Tolerance,
+    /// Among the code's places.
+    pub place: Option<usize>,
+    /// Among the values that the driver shows.
+    position: Option<usize>,
+}
+
+pub struct Signals {
+    pub all: Vec<Signal>,
+    pub names: Names,
+}
+
+/// What follows `start` in the name of a part of it.
+fn rest_of<'a>(name: &'a str, start: &str) -> Option<&'a str> {
+    let is_part = |rest: &&str| rest.is_empty() || rest.starts_with(['.', '(', '[']);
+    name.get(start.len()..).filter(|rest| name[..start.len()].eq_ignore_ascii_case(start) && is_part(rest))
+}
+
+/// The entries for the signal or for a bus that holds it, the closest first.
+fn entries<'a>(config: &'a Config, name: &'a str) -> Vec<(&'a gca_project::config::gate::Signal, &'a str)> {
+    let mut all: Vec<_> =
+        config.gate().signal.iter().filter_map(|own| Some((own, rest_of(name, own.name.get_ref())?))).collect();
+    all.sort_by_key(|(_, rest)| rest.len());
+    all
+}
+
+pub fn name_in_code(config: &Config, name: &str) -> String {
+    entries(config, name)
+        .into_iter()
+        .find_map(|(own, rest)| Some(own.code.clone()? + rest))
+        .unwrap_or_else(|| name.to_owned())
+}
+
+/// The code's inputs, by the names that vectors have for them.
+pub fn inputs_of(config: &Config, code: &Code) -> Names {
+    let in_model = |name: &str| {
+        let endings = || name.match_indices(['.', ':']).map(|(mark, _)| &name[mark + 1..]);
+        config.gate().signal.iter().find_map(|own| {
+            let rest: &str = endings().find_map(|end| rest_of(end, own.code.as_ref()?))?;
+            Some(format!("{}.{}{rest}", name.split('.').next()?, own.name.get_ref()))
+        })
+    };
+    let renamed = |(name, is_required): &(String, bool)| (in_model(name).unwrap_or_else(|| name.clone()), *is_required);
+    let mut names: Names = Names::new(code.inputs.signals.iter().map(renamed).collect());
+    names.state.clone_from(&code.inputs.state);
+    names
+}
+
+/// The inputs by the names that vectors have for them: the model's, if there is one.
+pub fn inputs_in_vectors(config: &Config, system: Option<&System>, code: &Code) -> Names {
+    system.map_or_else(|| inputs_of(config, code), |own| model::names("inputs", &own.inputs))
+}
+
+/// Leaves only the inputs. The code may have another name for one, and a number for a member of an enum.
+pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &Names, vector: &mut Vector) {
+    let is_input =
+        |name: &str| inputs.may_name_signal(name) || code.inputs.may_name_signal(&name_in_code(config, name));
+    vector.columns.retain(|own| is_input(&own.name));
+    for column in &mut vector.columns {
+        let signal: Option<usize> = inputs.named_by(&column.name).unwrap_or_default().first().copied();
+        let leaf = system.zip(signal).map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
+        column.name = name_in_code(config, leaf.as_ref().map_or(&column.name, |(.., name, _)| name));
+        let (Some((.., ty)), takes_enum) = (leaf, code.takes_enum(&column.name)) else { continue };
+        for Sample { cell, .. } in &mut column.samples {
+            match model::value_in(cell, column.origin.has_decimal_commas, &ty) {
+                Ok(Value::Enum(own, index)) => {
+                    cell.text = if takes_enum { own.members[index].0.clone() } else { own.members[index].1.to_string() }
+                }
+                // The code may take it as an `f64`.
+                Ok(Value::Single(real)) => (cell.text, cell.is_number) = (f64::from(real).to_string(), true),
+                Ok(Value::Bool(truth)) => cell.text = u8::from(truth).to_string(),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Each of the model's outputs or, with no model, each column that names one of the code's.
+fn wanted(
+    config: &Config,
+    system: Option<&System>,
+    code: &Code,
+    vectors: &[Vector],
+) -> Result<Vec<(String, Type, Option<usize>)>, String> {
+    // What a caller cannot read is an output only if the configuration says so.
+    let place_of = |name: &str| {
+        let is_stated: bool = entries(config, name).iter().any(|(own, _)| own.code.is_some());
+        let found = code
+            .place_of(&name_in_code(config, name))
+            .map_err(|message| format!("{message}; say which with `[[gate.signal]]`"));
+        found.map(|place| place.filter(|&own| is_stated || !(code.places[own].is_state && code.places[own].is_private)))
+    };
+    if let Some(system) = system {
+        return model::leaves(&system.outputs)
+            .into_iter()
+            .map(|(.., name, ty)| Ok((name.clone(), ty, place_of(&name)?)))
+            .collect();
+    }
+    let mut all: Vec<(String, Type, Option<usize>)> = Vec::new();
+    let columns = vectors.iter().flat_map(|vector| &vector.columns).filter(|own| {
+        !gca_base::table::is_skipped(&own.name) && !code.inputs.may_name_signal(&name_in_code(config, &own.name))
+    });
+    for name in columns.map(|own| own.name.strip_prefix("outputs.").unwrap_or(&own.name)) {
+        if let Some(place) = place_of(name)?
+            && all.iter().all(|(own, ..)| key(own) != key(name))
+        {
+            all.push((name.to_owned(), code.places[place].model_type.clone(), Some(place)));
+        }
+    }
+    Ok(all)
+}
+
+impl Signals {
+    pub fn new(
+        config: &Config,
+        system: Option<&System>,
+        code: &mut Code,
+        vectors: &[Vector],
+        period: Option<f64>,
+    ) -> Result<Self, String> {
+        let wanted: Vec<(String, Type, Option<usize>)> = wanted(config, system, code, vectors)?;
+        let inputs: Names = inputs_in_vectors(config, system, code);
+        let known = || {
+            wanted
+                .iter()
+                .map(|own| own.0.as_str())
+                .chain(inputs.signals.iter().filter_map(|own| Some(own.0.split_once('.')?.1)))
+        };
+        if let Some(entry) =
+            config.gate().signal.iter().find(|own| !known().any(|name| rest_of(name, own.name.get_ref()).is_some()))
+        {
+            let name: &String = entry.name.get_ref();
+            return Err(config
+                .error(
+                    &entry.name,
+                    format!(
+                        "there is no input, and no output to compare, called `{name}`{}",
+                        suggestion(name, known())
+                    ),
+                )
+                .to_string());
+        }
+        let places: Vec<usize> = wanted.iter().filter_map(|own| own.2).collect();
+        if let Some((_, &twice)) = places.iter().enumerate().find(|(index, own)| places[..*index].contains(own)) {
+            let both: String =
+                gca_base::spelling::quoted(wanted.iter().filter(|own| own.2 == Some(twice)).map(|own| &own.0), " and ");
+            return Err(format!(
+                "{both} both name `{}` in the code; give each its own with `[[gate.signal]]`",
+                code.places[twice].name
+            ));
+        }
+        Self::with_tolerances(config, wanted, code.observe(&places), period)
+    }
+
+    /// The model's outputs, with no code beside them.
+    pub fn of_model(config: &Config, system: &System) -> Result<Self, String> {
+        let wanted = model::leaves(&system.outputs).into_iter().map(|(.., name, ty)| (name, ty, None));
+        Self::with_tolerances(
+            config,
+            wanted.collect(),
+            Vec::new(),
+            system.period.or(config.sole_period().ok().flatten()),
+        )
+    }
+
+    /// The model's outputs, or with no model those of the code that these vectors name. One that the code lacks is no finding.
+    pub fn of_either(
+        config: &Config,
+        system: Option<&System>,
+        code: &mut Code,
+        vectors: &[Vector],
+    ) -> Result<Self, String> {
+        let wanted = wanted(config, system, code, vectors)?;
+        let places: Vec<usize> = wanted.iter().filter_map(|(.., place)| *place).collect();
+        let period = period_of(system, code)?;
+        Self::with_tolerances(config, wanted, code.observe(&places), period)
+    }
+
+    /// All that a vector could have a column for.
+    pub fn count_outputs(&self, code: &Code) -> usize {
+        let is_result = |place: &usize| !code.places[*place].is_state;
+        let in_state = self.all.iter().filter_map(|signal| signal.place).filter(|place| !is_result(place));
+        (0..code.places.len()).filter(is_result).count() + in_state.count()
+    }
+
+    /// `positions` has one for each signal with a place.
+    fn with_tolerances(
+        config: &Config,
+        wanted: Vec<(String, Type, Option<usize>)>,
+        positions: Vec<usize>,
+        period: Option<f64>,
+    ) -> Result<Self, String> {
+        let mut positions = positions.into_iter();
+        let mut all = Vec::new();
+        for (name, ty, place) in wanted {
+            let stated = entries(config, &name).into_iter().map(|(own, _)| own).find(|own| {
+                own.absolute.is_some() || own.relative.is_some() || own.lead.is_some() || own.lag.is_some()
+            });
+            let tolerance = stated
+                .map(|own| Tolerance::new(config, [&own.absolute, &own.relative], [&own.lead, &own.lag], period))
+                .transpose();
+            all.push(Signal {
+                tolerance: tolerance.map_err(|error| error.to_string())?.unwrap_or_default(),
+                position: place.and_then(|_| positions.next()),
+                place,
+                name,
+                ty,
+            });
+        }
+        Ok(Signals { names: Names::new(all.iter().map(|own| (format!("outputs.{}", own.name), false)).collect()), all })
+    }
+
+    pub fn empty_trace(&self) -> Trace {
+        vec![Series::new(); self.all.len()]
+    }
+
+    /// By signal, from what a driver shows.
+    pub fn of_code(&self, code: &Code, shown: &[u8]) -> Vec<Option<Value>> {
+        let values: Vec<Value> = code.decode(shown);
+        self.all.iter().map(|own| Some(values[own.position?].clone())).collect()
+    }
+
+    /// From the values that a driver has shown in each step.
+    pub fn trace_of_code(&self, steps: &[Vec<Value>]) -> Trace {
+        let series =
+            |signal: &Signal| steps.iter().filter_map(|shown| Some(Some(shown[signal.position?].clone()))).collect();
+        self.all.iter().map(series).collect()
+    }
+}
+
+/// The model's, which must be the component's too.
+pub fn period_of(system: Option<&System>, code: &Code) -> Result<Option<f64>, String> {
+    match (system.and_then(|own| own.period), code.period) {
+        (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => {
+            Err(format!("the model's period is {model} s, and the component's is {code} s"))
+        }
+        (model, code) => Ok(model.or(code)),
+    }
+}

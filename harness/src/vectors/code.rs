@@ -1,0 +1,149 @@
+//! One component of the code, as something that takes inputs and shows outputs.
+
+use super::columns::Vector;
+use super::interface::{Action, Interface};
+use super::names::Names;
+use super::outputs::{self, Place, Root};
+use super::script::{self, Script};
+use super::session::Program;
+use super::shape::Inputs;
+use super::{Selection, driver};
+use crate::copy::Copy;
+use crate::workshop::Workshop;
+use gca_base::InputError;
+use gca_frontend::{Loaded, Options};
+use gca_instrument::runtime::Store;
+use gca_model::Value;
+use gca_project::config::{Config, Harness, Schedule};
+use gca_project::source::Source;
+use std::path::PathBuf;
+
+pub struct Code {
+    pub loaded: Loaded,
+    pub interface: Interface,
+    pub schedule: Schedule,
+    /// Those of an analysis of this code.
+    pub assumptions: Vec<String>,
+    /// Where an output may be, and by rank the names of those: first what the step gives back, then its state.
+    pub places: Vec<Place>,
+    /// One that cannot be shown has no place, and keeps a deeper field from being taken for it.
+    ranks: [(Vec<Option<usize>>, Names); 2],
+    /// The parts of the step's result that cannot be shown.
+    pub hidden: Vec<String>,
+    pub inputs: Names,
+    /// By input.
+    is_enum: Vec<bool>,
+    pub period: Option<f64>,
+    pub vectors: Vec<PathBuf>,
+    overflow_wraps: bool,
+}
+
+impl Code {
+    pub fn load(selection: &Selection, source: &Source, config: &Config, options: &Options) -> Result<Self, String> {
+        let (mut loaded, as_text) =
+            (source.load(&Options { wants_defaults: true, ..options.clone() })?, |error: InputError| error.to_string());
+        let harness: Harness =
+            super::named(selection, &loaded, config.harnesses(&loaded.program).map_err(as_text)?, true)?.remove(0);
+        let applied = config.apply(&mut loaded.program).map_err(as_text)?;
+        let schedule: Option<Schedule> = applied.schedules.into_iter().find(|own| own.step == harness.schedule.step);
+        let assumptions: Vec<String> = gca_project::assumptions::assumptions(&loaded, options, applied.assumptions);
+        let interface: Interface = Interface::of(&loaded.program, &harness).map_err(as_text)?;
+        let inputs: Inputs<'_> = Inputs::new(&loaded.program, &interface, &[])
+            .map_err(|message| harness.place.error(message).to_string())?;
+        let is_enum: Vec<bool> =
+            inputs.signals.iter().map(|own| matches!(loaded.program[own.value.ty], gca_ir::Type::Enum(_))).collect();
+        let (inputs, (places, hidden)): (Names, _) = (inputs.names, outputs::places(&loaded.program, &interface));
+        let ranks = [false, true].map(|is_state: bool| {
+            let shown = places.iter().enumerate().map(|(index, own)| (Some(index), own));
+            let all = shown.chain(hidden.iter().map(|own| (None, own))).filter(|own| own.1.is_state == is_state);
+            let (indices, names) =
+                all.clone().map(|(index, own)| (index, (format!("output.{}", own.name), false))).unzip();
+            let mut names: Names = Names::new(names);
+            let mut of_state = all.filter(|own| is_state && matches!(own.1.root, Root::Argument(_)));
+            names.state = of_state.find_map(|own| own.1.name.split(['.', '[']).next()).map(str::to_owned);
+            (indices, names)
+        });
+        let Harness { period, vectors, .. } = harness;
+        Ok(Code {
+            loaded,
+            interface,
+            schedule: schedule.expect("each component has one"),
+            assumptions,
+            places,
+            ranks,
+            hidden: hidden.into_iter().filter(|own| !own.is_state).map(|own| own.name).collect(),
+            inputs,
+            is_enum,
+            period,
+            vectors,
+            overflow_wraps: config.states_wrapping(),
+        })
+    }
+
+    pub fn takes_enum(&self, column: &str) -> bool {
+        self.inputs.named_by(column).unwrap_or_default().iter().any(|&signal| self.is_enum[signal])
+    }
+
+    /// The place that a name means. An error if it may mean two.
+    pub fn place_of(&self, name: &str) -> Result<Option<usize>, String> {
+        let in_rank = |(places, names): &(Vec<Option<usize>>, Names)| {
+            names.named_by(name).map(|found| found.first().map(|&own| places[own])).transpose()
+        };
+        let found = self.ranks.iter().skip(name.starts_with("self.").into()).find_map(in_rank).transpose();
+        found.map(Option::flatten).map_err(|message| message.replace("`output.", "`"))
+    }
+
+    /// Has the driver show these places. Gives each one's position among the values that it shows.
+    pub fn observe(&mut self, places: &[usize]) -> Vec<usize> {
+        let chosen: Vec<usize> =
+            places.iter().copied().collect::<std::collections::BTreeSet<usize>>().into_iter().collect();
+        self.interface.outputs = chosen.iter().map(|&own| self.places[own].clone()).collect();
+        let mut statics: Vec<_> = self
+            .interface
+            .outputs
+            .iter()
+            .filter_map(|own| if let Root::Static(id) = own.root { Some(id) } else { None })
+            .collect();
+        statics.dedup();
+        self.interface.step.extend(statics.into_iter().map(Action::Show));
+        places.iter().map(|place| chosen.partition_point(|own| own < place)).collect()
+    }
+
+    pub fn decode(&self, mut shown: &[u8]) -> Vec<Value> {
+        self.interface
+            .outputs
+            .iter()
+            .map(|place| {
+                outputs::value_of(&place.model_type, gca_probes::record::read_number(&mut shown).unwrap_or_default())
+            })
+            .collect()
+    }
+
+    pub fn script(&self, vector: &Vector, warnings: &mut Vec<String>) -> Result<Script, InputError> {
+        script::write(&self.loaded.program, &self.interface, vector, warnings)
+    }
+
+    /// It replaces the program of the build before. A release build has no probes.
+    pub fn build<'a>(
+        &self,
+        workshop: &'a Workshop,
+        copy: &mut Copy,
+        is_release: bool,
+        timeout: std::time::Duration,
+    ) -> Result<Program<'a>, String> {
+        if is_release {
+            copy.instrumented.remove_edits();
+            copy.drivers.clear();
+        }
+        let drivers: Vec<driver::Driver> = driver::add(&self.loaded, [&self.interface].into_iter(), copy)?;
+        if self.interface.outputs.iter().any(|own| own.is_private && own.way.len() > 1) {
+            copy.instrumented.open_fields();
+        }
+        workshop.install(copy, Store::Driver)?;
+        let (path, name): (PathBuf, &str) = drivers[0].build(workshop, copy, self.overflow_wraps, is_release).map_err(|message| match message.split_once(';') {
+            Some((what, _)) => format!("{what}; if the original does, see that the step's crate can read each output. `gca gate --work FOLDER` keeps the copy"),
+            None => message,
+        })?;
+        Ok(Program { workshop, path, name: name.to_owned(), folder: gca_base::paths::base_of(&copy.path), timeout })
+    }
+}

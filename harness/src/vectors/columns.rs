@@ -1,0 +1,207 @@
+//! Reads tables into vectors: columns of cells, each of which holds from its step on.
+
+use super::layouts::{Reader, SIGNAL, STEP, TIME, VALUE, reserved};
+use super::names::Names;
+use gca_base::InputError;
+pub use gca_base::table::Origin;
+use gca_base::table::{self, Cell, Layout, Row, Table};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// A time this many periods after a step still belongs to it, as decimal fractions are not exact.
+const TOLERANCE: f64 = 1e-6;
+const MOST_STEPS: f64 = 1e8;
+
+pub struct Sample {
+    /// From 0.
+    pub step: u64,
+    pub seconds: f64,
+    pub row: u32,
+    pub cell: Cell,
+}
+
+pub struct Column {
+    pub name: String,
+    pub origin: Rc<Origin>,
+    /// The row and column of its name, and the column of its cells. Columns count from 0.
+    pub named_at: (u32, usize),
+    pub index: usize,
+    pub samples: Vec<Sample>,
+}
+
+pub struct Vector {
+    pub name: String,
+    pub origin: Rc<Origin>,
+    pub header_row: u32,
+    pub columns: Vec<Column>,
+    pub steps: u64,
+    pub clock: Clock,
+    pub mentions: Vec<Mention>,
+}
+
+/// A text of a vector that may name requirements.
+pub struct Mention {
+    pub origin: Rc<Origin>,
+    pub place: (u32, usize),
+    pub text: String,
+    /// Whether it is in the column for them, and so is all ids.
+    pub is_list: bool,
+}
+
+#[derive(Clone)]
+pub enum Clock {
+    /// The row of each step.
+    Rows(Vec<u32>),
+    /// In seconds.
+    Time { first: f64, period: f64 },
+}
+
+impl Clock {
+    /// The step counts from 0, and is shown from 1.
+    pub fn place(&self, step: u64) -> String {
+        match self {
+            Clock::Rows(rows) => format!("step {} (row {})", step + 1, rows[(step as usize).min(rows.len() - 1)]),
+            Clock::Time { first, period } => {
+                format!("step {} (at {} s)", step + 1, ((first + step as f64 * period) * 1e9).round() / 1e9)
+            }
+        }
+    }
+}
+
+/// Puts the samples of a time series on the steps. There is one at the first time, and the last is at or after the last.
+fn schedule(
+    vector: &mut Vector,
+    mut times: Vec<f64>,
+    period: Option<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<(), InputError> {
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    let wrong = |message: &str| vector.origin.error((vector.header_row, 0), message);
+    let (&first, &last) = times.first().zip(times.last()).ok_or_else(|| wrong("no row has a time"))?;
+    // Times since 1970 leave a float few digits for the fraction.
+    let rounding = 4.0 * f64::EPSILON * first.abs().max(last.abs());
+    let spacing = if times.len() > 1 { (last - first) / (times.len() - 1) as f64 } else { 1.0 };
+    if period.is_none() {
+        if times.windows(2).any(|two| (two[1] - two[0] - spacing).abs() > 1e-3 * spacing + rounding) {
+            return Err(wrong("the times are not evenly spaced, so a `period` must be stated"));
+        }
+        warnings.push(format!("{}: no `period` is stated, so each time is taken as one step", vector.name));
+    }
+    let step = |seconds: f64| match period {
+        Some(period) => ((seconds - first - rounding) / period - TOLERANCE).ceil().max(0.0),
+        None => ((seconds - first) / spacing).round(),
+    };
+    if step(last) >= MOST_STEPS {
+        return Err(wrong("this vector has more than 100 million steps; check the unit of its times"));
+    }
+    (vector.steps, vector.clock) = (step(last) as u64 + 1, Clock::Time { first, period: period.unwrap_or(spacing) });
+    vector
+        .columns
+        .iter_mut()
+        .flat_map(|column| &mut column.samples)
+        .for_each(|sample| sample.step = step(sample.seconds) as u64);
+    Ok(())
+}
+
+fn tables(path: &Path, inputs: &Names) -> Result<Vec<Table>, InputError> {
+    let has = |row: &Row, headings: &[&str]| !reserved(inputs, row, headings).is_empty();
+    let named = |row: &Row| {
+        row.cells
+            .iter()
+            .filter_map(|cell| inputs.named_by(&cell.text).ok())
+            .flatten()
+            .collect::<std::collections::BTreeSet<usize>>()
+    };
+    let required = || (0..inputs.signals.len()).filter(|&signal| inputs.signals[signal].1);
+    let is_whole = |row: &Row| match required().next() {
+        Some(_) => {
+            has(row, TIME) && has(row, VALUE)
+                || Some(named(row)).is_some_and(|named| required().all(|signal| named.contains(&signal)))
+        }
+        None => has(row, TIME) || has(row, STEP),
+    };
+    let count_known = |row: &Row| {
+        row.cells.iter().filter(|cell| inputs.may_name_signal(&cell.text)).count() + usize::from(has(row, TIME))
+    };
+    // A table that lacks a column must get its error, even beside one that is whole.
+    let is_partial = |row: &Row| count_known(row) > 1;
+    let is_data = |row: &Row| {
+        let names_input = row.cells.iter().any(|cell| inputs.may_name_signal(&cell.text));
+        names_input && row.filled().count() > 1 && !row.filled().any(Cell::is_prose)
+    };
+    let mut tables = table::read_all(path, None, &Layout { headers: &[&is_whole, &is_partial], is_data: &is_data })?;
+    if tables.is_empty() {
+        tables = table::read_all(path, None, &Layout { headers: &[&|row| count_known(row) > 0], is_data: &is_data })?;
+    }
+    let names = required().take(8).map(|signal| {
+        inputs.signals[signal].0.split_once('.').map_or(inputs.signals[signal].0.as_str(), |(_, own)| own)
+    });
+    let expected = Some(gca_base::spelling::quoted(names, ", "))
+        .filter(|names| !names.is_empty())
+        .unwrap_or_else(|| "`step` or `time`".to_owned());
+    Some(tables)
+        .filter(|tables| !tables.is_empty())
+        .ok_or_else(|| InputError::in_file(path, format!("no row names the columns; expected {expected}")))
+}
+
+/// Each table is a vector. The series of one signal each that lie in one folder or workbook make one together.
+pub fn read(
+    files: &[PathBuf],
+    inputs: &Names,
+    period: Option<f64>,
+    shown: &dyn Fn(&Path) -> String,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Vector>, InputError> {
+    let mut vectors: Vec<(Vector, Option<Vec<f64>>)> = Vec::new();
+    for path in files {
+        let all = tables(path, inputs)?;
+        let has_several = all.len() > 1;
+        for table in all {
+            let reader = Reader::new(inputs, table)?;
+            let origin = reader.origin.clone();
+            let (is_series, sheet) = (!reader.reserved(TIME).is_empty(), origin.sheet.clone().filter(|_| has_several));
+            let mut columns = if is_series { reader.by_time() } else { reader.by_rows() }?;
+            let mut name = shown(path) + &sheet.as_ref().map(|sheet| format!(" ({sheet})")).unwrap_or_default();
+            if let ([only], [_], true) =
+                (&mut columns[..], &reader.reserved(VALUE)[..], is_series && reader.reserved(SIGNAL).is_empty())
+            {
+                match &inputs.signals[..] {
+                    [signal] => only.name = signal.0.clone(),
+                    _ if let Some(sheet) = sheet => (only.name, name) = (sheet, shown(path)),
+                    _ => {
+                        (only.name, name) = (
+                            path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                            shown(&path.with_file_name("")),
+                        )
+                    }
+                }
+            }
+            let (rows, times): (Vec<u32>, _) =
+                (reader.rows.iter().map(|row| row.number).collect(), is_series.then(|| reader.extent()).transpose()?);
+            match (vectors.iter_mut().find(|(vector, _)| vector.name == name), times) {
+                (Some((vector, Some(all))), Some(times)) => {
+                    vector.columns.extend(columns);
+                    vector.mentions.extend(reader.mentions());
+                    all.extend(times);
+                }
+                (_, times) => vectors.push((
+                    Vector {
+                        name,
+                        origin,
+                        header_row: reader.header.number,
+                        mentions: reader.mentions(),
+                        columns,
+                        steps: rows.len() as u64,
+                        clock: Clock::Rows(rows),
+                    },
+                    times,
+                )),
+            }
+        }
+    }
+    let finish = |(mut vector, times): (Vector, Option<Vec<f64>>)| {
+        times.map_or(Ok(()), |times| schedule(&mut vector, times, period, warnings)).map(|()| vector)
+    };
+    vectors.into_iter().map(finish).collect()
+}

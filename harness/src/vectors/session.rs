@@ -1,0 +1,119 @@
+//! Talks to a running driver, which answers each step with its outputs and the counters that have grown.
+
+use super::script::Script;
+use crate::workshop::Workshop;
+use std::io::{BufReader, Read, Write};
+use std::path::PathBuf;
+use std::process::{Child, Stdio};
+use std::time::Duration;
+
+#[cfg(not(unix))]
+use std::net::TcpStream as Socket;
+#[cfg(unix)]
+use std::os::unix::net::UnixStream as Socket;
+
+pub struct Program<'a> {
+    pub workshop: &'a Workshop,
+    pub path: PathBuf,
+    pub name: String,
+    /// Among the user's own.
+    pub folder: PathBuf,
+    pub timeout: Duration,
+}
+
+pub struct Session<'a> {
+    program: &'a Program<'a>,
+    child: Child,
+    socket: BufReader<Socket>,
+    /// The outputs and the gains of the last step.
+    pub answer: [Vec<u8>; 2],
+}
+
+#[cfg(unix)]
+fn socket_pair() -> std::io::Result<(Socket, Stdio)> {
+    Socket::pair().map(|(ours, theirs)| (ours, std::os::fd::OwnedFd::from(theirs).into()))
+}
+
+#[cfg(not(unix))]
+fn socket_pair() -> std::io::Result<(Socket, Stdio)> {
+    Err(std::io::ErrorKind::Unsupported.into())
+}
+
+fn request(steps: u64, calls: &[u8]) -> Vec<u8> {
+    [&steps.to_le_bytes()[..], &(calls.len() as u64).to_le_bytes(), calls].concat()
+}
+
+impl Program<'_> {
+    /// An eager one answers each step at once.
+    pub fn start(&self, is_eager: bool) -> Result<Session<'_>, String> {
+        let start = || {
+            let ((socket, theirs), mut command) = (socket_pair()?, self.workshop.command(&self.path, &self.folder));
+            command
+                .args([self.name.as_str(), "serve", if is_eager { "eagerly" } else { "in bulk" }])
+                .env("RUST_BACKTRACE", "0");
+            command
+                .stdin(theirs)
+                .stdout(Stdio::null())
+                .stderr(std::fs::File::create(self.workshop.folder.join("errors"))?);
+            socket.set_read_timeout(Some(self.timeout))?;
+            Ok(Session {
+                program: self,
+                child: command.spawn()?,
+                socket: BufReader::new(socket),
+                answer: Default::default(),
+            })
+        };
+        start().map_err(|error: std::io::Error| format!("cannot run the driver: {error}"))
+    }
+
+    /// Passes each answer on, that of `init` first. Gives the reason if the script does not run to its end.
+    pub fn run(
+        &self,
+        script: &Script,
+        is_eager: bool,
+        mut take: impl FnMut(&[Vec<u8>; 2]),
+    ) -> Result<Option<String>, String> {
+        let mut session: Session<'_> = self.start(is_eager)?;
+        let mut socket: Socket = session.socket.get_ref().try_clone().map_err(|error| error.to_string())?;
+        let requests: Vec<u8> = script.blocks().flat_map(|(steps, calls)| request(steps, calls)).collect();
+        let writer = std::thread::spawn(move || {
+            socket.write_all(&requests).and_then(|()| socket.shutdown(std::net::Shutdown::Write))
+        });
+        let failure = (0..=script.steps)
+            .try_for_each(|done| session.receive(|| script.place(done)).map(|()| take(&session.answer)))
+            .err();
+        drop(session);
+        // A driver that has stopped takes no more, and that is reported above.
+        _ = writer.join();
+        Ok(failure)
+    }
+}
+
+impl Session<'_> {
+    fn receive(&mut self, place: impl FnOnce() -> String) -> Result<(), String> {
+        let read = |list: &mut Vec<u8>| {
+            let mut length: [u8; 4] = [0; 4];
+            self.socket.read_exact(&mut length)?;
+            list.resize(u32::from_le_bytes(length) as usize, 0);
+            self.socket.read_exact(list)
+        };
+        self.answer.iter_mut().try_for_each(read).map_err(|error: std::io::Error| {
+            let hangs: bool = matches!(error.kind(), std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut);
+            let status = if hangs { None } else { self.child.wait().ok() };
+            super::driver::failure(&place(), status, &self.program.workshop.folder.join("errors"), self.program.timeout)
+        })
+    }
+
+    /// One step of an eager session.
+    pub fn step(&mut self, calls: &[u8], place: impl FnOnce() -> String) -> Result<(), String> {
+        // If the driver has stopped, its answer says why.
+        _ = self.socket.get_ref().write_all(&request(1, calls));
+        self.receive(place)
+    }
+}
+
+impl Drop for Session<'_> {
+    fn drop(&mut self) {
+        _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}

@@ -1,0 +1,68 @@
+//! What the configuration says about the model.
+
+use super::{Config, schema};
+use gca_base::InputError;
+use gca_base::spelling::suggestion;
+use gca_model::guidelines::{self, Deviation};
+use gca_model::{Model, System};
+use std::path::PathBuf;
+
+#[derive(Default)]
+pub struct StatedModel {
+    pub file: PathBuf,
+    pub chart: Option<String>,
+    pub data: Vec<PathBuf>,
+    /// In seconds.
+    pub period: Option<f64>,
+    pub vectors: Vec<PathBuf>,
+    pub deviations: Vec<Deviation>,
+}
+
+impl StatedModel {
+    pub fn open(&self) -> Result<System, InputError> {
+        let mut system: System = Model::open(&self.file, &self.data)?.system(self.chart.as_deref())?;
+        system.period = self.period.or(system.period);
+        Ok(system)
+    }
+}
+
+impl Config {
+    fn deviation(
+        &self,
+        schema::Deviation { guideline, chart, element, reason }: &schema::Deviation,
+    ) -> Result<Deviation, InputError> {
+        let id: &String = guideline.get_ref();
+        if guidelines::ids().all(|own| own != id) {
+            return Err(
+                self.error(guideline, format!("there is no guideline `{id}`{}", suggestion(id, guidelines::ids())))
+            );
+        }
+        if reason.get_ref().trim().is_empty() {
+            return Err(self.error(reason, "a deviation needs a reason"));
+        }
+        let place: String = self.error(guideline, "").to_string().trim_end_matches(": ").to_owned();
+        Ok(Deviation {
+            guideline: id.clone(),
+            chart: chart.clone(),
+            element: element.clone(),
+            reason: reason.get_ref().clone(),
+            place,
+        })
+    }
+
+    pub fn model(&self) -> Result<Option<StatedModel>, InputError> {
+        let Some(model) = &self.schema.model else { return Ok(None) };
+        let file = self.beside(model.file.get_ref());
+        if !file.is_file() {
+            return Err(self.error(&model.file, format!("there is no file `{}`", file.display())));
+        }
+        Ok(Some(StatedModel {
+            file,
+            chart: model.chart.clone(),
+            data: model.data.as_ref().map_or(Ok(Vec::new()), |stated| self.paths(stated))?,
+            period: model.period.as_ref().map(|stated| self.seconds(stated)).transpose()?,
+            vectors: model.vectors.as_ref().map_or(Ok(self.usual_vectors()), |stated| self.paths(stated))?,
+            deviations: model.deviation.iter().map(|own| self.deviation(own)).collect::<Result<_, _>>()?,
+        }))
+    }
+}

@@ -1,0 +1,93 @@
+//! What `gca.toml` may say under `[prove]`. `docs/proofs.md` explains each key.
+
+use super::Config;
+use super::schema::Text;
+use gca_base::InputError;
+use gca_prover::engines::Budget;
+use serde::Deserialize;
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub const FEATURE_FILE: &str = "requirements.feature";
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
+pub struct Prove {
+    requirements: Option<Text>,
+    pub environment: Option<Environment>,
+    conflicts: Option<NonZeroU32>,
+    time: Option<Text>,
+    memory_mb: Option<NonZeroU32>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Environment {
+    pub file: Text,
+    pub chart: Option<String>,
+}
+
+/// Those that the user has asked for, in place of the configured ones.
+#[derive(Clone, Default)]
+pub struct Limits {
+    pub conflicts: Option<NonZeroU32>,
+    /// In seconds.
+    pub time_limit: Option<f64>,
+    /// In megabytes.
+    pub memory_limit: Option<NonZeroU32>,
+}
+
+impl Limits {
+    pub fn with_conflicts(&self, conflicts: u64) -> Self {
+        Limits { conflicts: u32::try_from(conflicts).ok().and_then(NonZeroU32::new), ..self.clone() }
+    }
+}
+
+/// A longer cap is none, and could not be added to a clock.
+const LONGEST_SECONDS: f64 = 1e9;
+
+impl Config {
+    pub fn prove(&self) -> &Prove {
+        &self.schema.prove
+    }
+
+    /// The file that is stated, or else the usual one if it exists.
+    pub fn feature_file(&self) -> Option<PathBuf> {
+        self.feature_files().into_iter().next()
+    }
+
+    /// There are several only if their names differ in letter case.
+    pub fn feature_files(&self) -> Vec<PathBuf> {
+        match &self.prove().requirements {
+            Some(stated) => vec![self.beside(stated.get_ref())],
+            None if self.path().is_some() => gca_base::paths::in_any_case(&self.beside(FEATURE_FILE)),
+            None => Vec::new(),
+        }
+    }
+
+    /// The names of the files of scenarios beside the configuration that nobody has said to read or to leave.
+    pub fn unread_features(&self) -> Vec<String> {
+        let is_open = self.path().is_some() && self.prove().requirements.is_none();
+        let beside = std::fs::read_dir(self.beside(".")).into_iter().filter(|_| is_open).flatten().flatten();
+        let mut names: Vec<String> = beside.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+        names.retain(|name| name.to_lowercase().ends_with(".feature") && !name.eq_ignore_ascii_case(FEATURE_FILE));
+        names.sort();
+        names
+    }
+
+    pub fn has_component(&self) -> bool {
+        !self.schema.component.is_empty()
+    }
+
+    pub fn budget(&self, flags: &Limits) -> Result<Budget, InputError> {
+        let (stated, usual): (&Prove, Budget) = (self.prove(), Budget::default());
+        let seconds: Option<f64> =
+            flags.time_limit.or(stated.time.as_ref().map(|own| self.seconds(own)).transpose()?);
+        Ok(Budget {
+            conflicts: flags.conflicts.or(stated.conflicts).map_or(usual.conflicts, |own| own.get().into()),
+            time: seconds.map_or(usual.time, |own| Duration::from_secs_f64(own.min(LONGEST_SECONDS))),
+            bytes: flags.memory_limit.or(stated.memory_mb).map_or(usual.bytes, |own| u64::from(own.get()) << 20),
+        })
+    }
+}

@@ -1,0 +1,105 @@
+//! What `gca.toml` says about rules, reviews and objectives.
+
+use super::Config;
+use gca_base::InputError;
+use gca_base::spelling::suggestion;
+use gca_evidence::coverage::Metric;
+use gca_evidence::rules::Level;
+use gca_rules::{ALL, Rule, UNSEEN_CODE};
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use toml::Spanned;
+
+pub const HIGHEST_SIL: u8 = 4;
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields, default)]
+pub struct Rules {
+    sil: Option<Spanned<u8>>,
+    levels: BTreeMap<Spanned<String>, Level>,
+    limits: BTreeMap<Spanned<String>, u64>,
+}
+
+#[derive(Deserialize, Default, Clone, Copy)]
+#[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
+pub struct Policy {
+    pub second_approver: bool,
+    pub comments: bool,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
+pub struct Objectives {
+    pub no_red: bool,
+    pub no_open_violation: bool,
+    pub proven: Option<Spanned<f64>>,
+    pub coverage: BTreeMap<Spanned<String>, Spanned<f64>>,
+}
+
+pub struct Profile {
+    pub sil: Option<u8>,
+    /// Every rule, with its level and its limit.
+    pub rules: Vec<(&'static Rule, Level, Option<u64>)>,
+}
+
+impl Profile {
+    pub fn level(&self, id: &str) -> Level {
+        self.rules.iter().find(|own| own.0.id == id).map_or(Level::Off, |own| own.1)
+    }
+}
+
+impl Config {
+    pub(super) fn check_standard(&self) -> Result<(), InputError> {
+        let (Rules { sil, levels, limits }, objectives) = (&self.schema.rules, self.objectives());
+        if let Some(sil) = sil.as_ref().filter(|own| *own.get_ref() > HIGHEST_SIL) {
+            return Err(self.error(sil, "`sil` must be 0, 1, 2, 3 or 4"));
+        }
+        let known = |name: &Spanned<String>, what: &str, all: Vec<&str>| match all.contains(&name.get_ref().as_str()) {
+            true => Ok(()),
+            false => {
+                Err(self
+                    .error(name, format!("there is no {what} `{}`{}", name.get_ref(), suggestion(name.get_ref(), all))))
+            }
+        };
+        levels.keys().try_for_each(|name| known(name, "rule", ALL.iter().map(|own| own.id).collect()))?;
+        let with_limit = || ALL.iter().filter(|own| own.limit.is_some()).map(|own| own.id).collect();
+        limits.keys().try_for_each(|name| known(name, "rule with a limit called", with_limit()))?;
+        objectives.coverage.keys().try_for_each(|name| known(name, "metric", Metric::ALL.map(Metric::name).into()))?;
+        match objectives
+            .proven
+            .iter()
+            .chain(objectives.coverage.values())
+            .find(|own| !(0.0..=100.0).contains(own.get_ref()))
+        {
+            Some(share) => Err(self.error(share, "this is a percentage from 0 to 100")),
+            None => Ok(()),
+        }
+    }
+
+    /// A level on the command line replaces the file's.
+    pub fn profile(&self, sil: Option<u8>) -> Profile {
+        let stated: &Rules = &self.schema.rules;
+        let sil: Option<u8> = sil.or(stated.sil.as_ref().map(|own| *own.get_ref()));
+        let setting = |rule: &'static Rule| {
+            let is_mandatory: bool = rule.mandatory_from.is_some() && rule.mandatory_from <= sil;
+            let usual: Level = if is_mandatory { Level::Mandatory } else { Level::Advisory };
+            (
+                rule,
+                stated.levels.get(rule.id).copied().unwrap_or(usual),
+                stated.limits.get(rule.id).copied().or(rule.limit),
+            )
+        };
+        let mut rules: Vec<(&Rule, Level, Option<u64>)> = ALL.iter().map(setting).collect();
+        let strictest: Level = rules.iter().map(|own| own.1).max().unwrap_or(Level::Off);
+        rules.iter_mut().filter(|own| own.0.id == UNSEEN_CODE).for_each(|own| own.1 = strictest);
+        Profile { sil, rules }
+    }
+
+    pub fn policy(&self) -> Policy {
+        self.schema.review
+    }
+
+    pub fn objectives(&self) -> &Objectives {
+        &self.schema.objectives
+    }
+}

@@ -1,0 +1,10 @@
+//! The user's project: `gca.toml`, the build that is meant, earlier reports and the cache.
+
+pub mod assumptions;
+pub mod cache;
+pub mod config;
+pub mod currency;
+pub mod integers;
+pub mod reports;
+pub mod source;
+pub mod template;

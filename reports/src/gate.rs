@@ -1,0 +1,101 @@
+//! The gate's result for a terminal, a CI server and a merge request.
+
+use crate::coverage::section;
+use askama::Template;
+use gca_base::printable;
+use gca_evidence::gate::{Evidence, Gate, GateRecord};
+
+/// Of findings in a summary.
+const MOST_ROWS: usize = 50;
+
+fn alarms(evidence: &Evidence) -> Vec<String> {
+    let from = |origin: &Option<String>| origin.as_ref().map(|own| format!(", from {own}")).unwrap_or_default();
+    let of_rules = evidence
+        .violations
+        .iter()
+        .map(|own| format!("{}:{}: {}: {}{}", own.file, own.line, own.rule, own.message, from(&own.origin)));
+    evidence
+        .checks
+        .iter()
+        .map(|own| format!("{}:{}: {}{}", own.file, own.line, own.headline(), from(&own.origin)))
+        .chain(of_rules)
+        .collect()
+}
+
+pub fn terminal(evidence: &Evidence) -> String {
+    let gate: &Gate = &evidence.gate;
+    let entry = |own: &GateRecord| {
+        let detail: &String = own.reason.as_ref().filter(|_| !own.status.fails()).unwrap_or(&own.detail);
+        format!("{}[{}] {}: {}\n    {detail}", own.status.name(), own.kind.name(), own.id, own.subject)
+    };
+    let entries = |fails: bool| {
+        gate.findings.iter().filter(|own| own.status.fails() == fails).map(entry).collect::<Vec<String>>()
+    };
+    let is_confirmation = |entry: &String| entry.starts_with("justified[requirement]");
+    let parts: [String; 7] = [
+        section(
+            "Accounted for",
+            &entries(false).into_iter().filter(|own| !is_confirmation(own)).collect::<Vec<String>>(),
+        ),
+        section("Alarms of the analysis", &alarms(evidence)),
+        section("Warnings", &gate.warnings),
+        section("Findings", &entries(true)),
+        gate.figures().iter().map(|(title, figure)| format!("{title:<18}{figure}\n")).collect(),
+        evidence
+            .proofs
+            .iter()
+            .map(|own| format!("{:<18}{}\n", "Scenarios", gca_evidence::proofs::tally(own.requirements.iter())))
+            .collect(),
+        format!("\n{}\n", gate.verdict()),
+    ];
+    printable(&parts.concat())
+}
+
+/// Markdown takes any punctuation as text after a backslash.
+fn escaped(text: &str) -> String {
+    let each =
+        |own: char| own.is_ascii_punctuation().then_some('\\').into_iter().chain([if own == '\n' { ' ' } else { own }]);
+    printable(text).chars().flat_map(each).collect()
+}
+
+pub fn markdown(gate: &Gate) -> String {
+    let mut out: String = format!("### {}\n\n| | |\n|---|---|\n", gate.verdict());
+    gate.figures().iter().for_each(|(title, figure)| {
+        out += &format!("| {title} | {} |\n", if *title == "Equivalence" { escaped(figure) } else { figure.clone() })
+    });
+    let failing: Vec<&GateRecord> = gate.failing();
+    out += if failing.is_empty() { "" } else { "\n| Status | Kind | Id | Where | What |\n|---|---|---|---|---|\n" };
+    for own in failing.iter().take(MOST_ROWS) {
+        out += &format!(
+            "| {} | {} | {} | {} | {} |\n",
+            own.status.name(),
+            own.kind.name(),
+            escaped(&own.id),
+            escaped(&own.subject),
+            escaped(&own.detail)
+        );
+    }
+    out + if failing.len() > MOST_ROWS { "\nThe rest are in the HTML and JSON reports.\n" } else { "" }
+}
+
+#[derive(Template)]
+#[template(path = "gate/junit.xml")]
+struct Junit<'a> {
+    gate: &'a Gate,
+    /// The findings of no one test.
+    others: Vec<&'a GateRecord>,
+}
+
+impl Junit<'_> {
+    fn passed(&self) -> usize {
+        self.gate.tests.iter().filter(|own| own.passed).count()
+    }
+}
+
+/// XML has no place for control characters.
+pub fn junit(gate: &Gate) -> std::io::Result<String> {
+    Junit { gate, others: gate.failing_in(None) }
+        .render()
+        .map(|text| printable(&text) + "\n")
+        .map_err(std::io::Error::other)
+}

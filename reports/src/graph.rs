@@ -1,0 +1,65 @@
+//! Two signals around the first step in which they differ, or one up to the step that breaks a requirement.
+
+use gca_evidence::gate::Plot;
+
+/// A plot with the coordinates at which it is drawn.
+#[derive(Clone, Copy)]
+pub(crate) struct Graph<'a>(pub &'a Plot);
+
+impl std::ops::Deref for Graph<'_> {
+    type Target = Plot;
+
+    fn deref(&self) -> &Plot {
+        self.0
+    }
+}
+
+impl Graph<'_> {
+    pub(crate) const SIZE: (f64, f64) = (640.0, 140.0);
+
+    pub(crate) fn legend(&self) -> String {
+        match &self.names {
+            [only, none] if none.is_empty() => format!("{only}; shaded: step {}", self.mismatch),
+            [first, second] => format!("solid: {first}; dashed: {second}; shaded: step {}", self.mismatch),
+        }
+    }
+
+    pub(crate) fn bounds(&self) -> [f64; 2] {
+        // A signal by itself is drawn against zero, so that a constant one shows its level.
+        let all = || self.values.iter().flatten().flatten().copied().chain(self.names[1].is_empty().then_some(0.0));
+        [all().reduce(f64::min).unwrap_or(0.0), all().reduce(f64::max).unwrap_or(0.0)]
+    }
+
+    pub(crate) fn last_step(&self) -> u64 {
+        self.first_step + self.values[0].len().max(self.values[1].len()).max(1) as u64 - 1
+    }
+
+    pub(crate) fn x(&self, step: u64) -> f64 {
+        (step.saturating_sub(self.first_step) as f64 * Self::SIZE.0 / (self.last_step() + 1 - self.first_step) as f64)
+            .round()
+    }
+
+    /// Each unbroken stretch of a signal, which holds each value for its step.
+    pub(crate) fn curves(&self, signal: usize) -> Vec<Vec<(f64, f64)>> {
+        let ([least, most], values): ([f64; 2], Vec<(u64, &Option<f64>)>) =
+            (self.bounds(), (self.first_step..).zip(&self.values[signal]).collect());
+        let height = |value: f64| {
+            Self::SIZE.1 * if most > least { (most / 2.0 - value / 2.0) / (most / 2.0 - least / 2.0) } else { 0.5 }
+        };
+        let level = |&(step, value): &(u64, &Option<f64>)| {
+            value.map(|own| [step, step + 1].map(|end| (self.x(end), height(own))))
+        };
+        values
+            .split(|own| own.1.is_none())
+            .filter(|own| !own.is_empty())
+            .map(|own| own.iter().filter_map(level).flatten().collect())
+            .collect()
+    }
+
+    /// The same, as the data of an SVG path.
+    pub(crate) fn path(&self, signal: usize) -> String {
+        let curve =
+            |points: Vec<(f64, f64)>| points.iter().fold("M".to_owned(), |path, (x, y)| format!("{path} {x},{y:.1}"));
+        self.curves(signal).into_iter().map(curve).collect()
+    }
+}

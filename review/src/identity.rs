@@ -1,0 +1,257 @@
+//! Names a finding by what it is and by the branches around it, so that its review can follow it.
+
+use super::shapes::{Shape, Shapes, View};
+use super::sources::Sources;
+use gca_analyzer::Ranges;
+use gca_evidence::review::Identity;
+use gca_ir::tree::{At, Class, Kind, Tree};
+use rustc_hash::FxHashMap;
+
+pub struct Subject<'a> {
+    pub node: Option<At<'a>>,
+    /// From the review file's folder.
+    pub file: String,
+    pub function: &'a str,
+    pub kind: &'a str,
+    /// The operator or the callee, or for a finding with no node its text.
+    pub operation: &'a str,
+    /// Its verdict or outcome.
+    pub result: &'a str,
+    pub values: Vec<String>,
+    /// How much of the code around it a review rests on. A metric rests on its value alone.
+    pub grounds: Option<View>,
+    /// Whether no range shows what reaches it, so that the code that its values come from must.
+    pub follows_sources: bool,
+    /// Anything else that a review rests on.
+    pub more: String,
+}
+
+/// The branches that lead to a node. An `else` goes by the first test of its chain, or by the last.
+#[derive(Clone, Copy)]
+struct Context {
+    by_labels: [Shape; 2],
+    /// The same, with each numbered state by its code, as the numbers may shift.
+    by_bodies: [Shape; 2],
+}
+
+struct Identities<'a> {
+    tree: &'a Tree,
+    shapes: Shapes<'a>,
+    sources: Option<Sources<'a>>,
+    contexts: FxHashMap<u32, Context>,
+    /// By item: the nodes of each shape.
+    alike: FxHashMap<&'static str, FxHashMap<Shape, Vec<u32>>>,
+    roots: FxHashMap<&'static str, Vec<u32>>,
+    /// By node.
+    anchors: FxHashMap<u32, Vec<Shape>>,
+}
+
+pub fn bounds(ranges: &Ranges) -> Vec<String> {
+    let whole = |own: &gca_analyzer::Interval| format!("{}..={}", own.lo(), own.hi());
+    match ranges {
+        Ranges::Result { operands, .. } => operands.iter().map(whole).collect(),
+        Ranges::Divisor(value) | Ranges::ShiftAmount { amount: value, .. } => vec![whole(value)],
+        Ranges::Bound { left, right, .. } => vec![whole(left), whole(right)],
+        Ranges::Within { value, .. } => vec![whole(value)],
+        Ranges::FloatWithin { value, .. } => vec![value.to_string()],
+        Ranges::FloatResult { operands, .. } => operands.iter().map(ToString::to_string).collect(),
+    }
+}
+
+/// The statement, the condition or the arm's value that holds the node.
+fn statement(node: At<'_>) -> At<'_> {
+    let is_plain = |own: &At<'_>| {
+        !matches!(
+            own.kind,
+            Kind::Block { .. }
+                | Kind::If
+                | Kind::Match
+                | Kind::Arm
+                | Kind::Loop
+                | Kind::Closure
+                | Kind::Function { .. }
+        )
+    };
+    node.ancestors().take_while(is_plain).last().unwrap_or(node)
+}
+
+fn is_number(node: At<'_>) -> bool {
+    node.kind == Kind::Literal && matches!(node.sort.class, Class::Int(int) if int.bits > 1)
+}
+
+impl<'a> Identities<'a> {
+    fn new(tree: &'a Tree) -> Self {
+        let mut roots: FxHashMap<&str, Vec<u32>> = FxHashMap::default();
+        tree.roots().for_each(|own| roots.entry(own.owner).or_default().push(own.index));
+        Identities {
+            tree,
+            shapes: Shapes::new(tree),
+            sources: None,
+            contexts: FxHashMap::default(),
+            alike: FxHashMap::default(),
+            roots,
+            anchors: FxHashMap::default(),
+        }
+    }
+
+    fn plain(&mut self, node: At<'a>) -> Shape {
+        if matches!(node.kind, Kind::Function { .. }) {
+            Shape::EMPTY.text("fn")
+        } else {
+            self.shapes.of(node, View::Plain)
+        }
+    }
+
+    /// What picks this part of its parent, in both forms, and the place that holds a state's number if it is one.
+    fn label(&mut self, node: At<'a>, parent: At<'a>) -> Option<([Shape; 2], Option<At<'a>>)> {
+        let named = |text: &str| Shape::EMPTY.text(text);
+        match parent.kind {
+            Kind::If if node.index == parent.part(1).index => {
+                let test: At<'a> = parent.part(0);
+                let is_state: bool = test.kind == Kind::Comparison && test.text == "==" && is_number(test.part(1));
+                Some(([named("if").and(self.plain(test)); 2], is_state.then(|| test.part(0))))
+            }
+            // In a chain of tests of one state, the earlier tests say nothing more.
+            Kind::If if node.kind == Kind::If && !node.is_first_part() => {
+                let mut tested = |own: At<'a>| {
+                    Some(own.part(0))
+                        .filter(|own| own.kind == Kind::Comparison && own.text == "==")
+                        .map(|own| self.plain(own.part(0)))
+                };
+                let is_same_state: bool = tested(node).is_some_and(|own| Some(own) == tested(parent));
+                (!is_same_state).then(|| ([named("unless").and(self.plain(parent.part(0))); 2], None))
+            }
+            Kind::If if !node.is_first_part() => {
+                let first: At<'a> = parent
+                    .ancestors()
+                    .take_while(|own| own.kind == Kind::If && own.end == parent.end)
+                    .last()
+                    .unwrap_or(parent);
+                Some(([first, parent].map(|own| named("else").and(self.plain(own.part(0)))), None))
+            }
+            Kind::Arm if !node.is_first_part() => {
+                let (tested, before) =
+                    (parent.parent()?.part(0), parent.parts().take_while(|own| own.index < node.index));
+                let label: Shape =
+                    before.fold(named("arm").and(self.plain(tested)), |shape, own| shape.and(self.plain(own)));
+                Some(([label; 2], parent.part(0).all().any(is_number).then_some(tested)))
+            }
+            Kind::Loop => Some(([named("loop"); 2], None)),
+            Kind::Closure => Some(([named("closure"); 2], None)),
+            _ => None,
+        }
+    }
+
+    fn context(&mut self, node: At<'a>) -> Context {
+        let Some(parent) = node.parent() else {
+            return Context { by_labels: [Shape::EMPTY; 2], by_bodies: [Shape::EMPTY; 2] };
+        };
+        if let Some(&known) = self.contexts.get(&node.index) {
+            return known;
+        }
+        let mut context: Context = self.context(parent);
+        if let Some((labels, state)) = self.label(node, parent) {
+            let state: Option<Shape> = state.map(|own| self.plain(own));
+            let body: Option<Shape> = state.map(|own| own.and(self.shapes.of(node, View::Unnumbered(own))));
+            context = Context {
+                by_labels: [0, 1].map(|own| context.by_labels[own].and(labels[own])),
+                by_bodies: [0, 1].map(|own| context.by_bodies[own].and(body.unwrap_or(labels[own]))),
+            };
+        }
+        *self.contexts.entry(node.index).or_insert(context)
+    }
+
+    fn code(&mut self, node: At<'a>) -> Shape {
+        self.plain(statement(node)).and(self.plain(node))
+    }
+
+    fn twins(&mut self, node: At<'a>) -> Vec<u32> {
+        if node.parent().is_none() {
+            let (all, shape): (Vec<u32>, Shape) = (self.roots[node.owner].clone(), self.plain(node));
+            return all
+                .into_iter()
+                .filter(|&own| node.other(own).kind == node.kind && self.plain(node.other(own)) == shape)
+                .collect();
+        }
+        if !self.alike.contains_key(node.owner) {
+            let (mut all, tree): (FxHashMap<Shape, Vec<u32>>, &'a Tree) = (FxHashMap::default(), self.tree);
+            for own in self.roots[node.owner].clone().into_iter().flat_map(|root| tree.at(root).all().skip(1)) {
+                all.entry(self.code(own)).or_default().push(own.index);
+            }
+            self.alike.insert(node.owner, all);
+        }
+        let code: Shape = self.code(node);
+        self.alike[node.owner][&code].iter().copied().filter(|&own| node.other(own).kind == node.kind).collect()
+    }
+
+    /// Twins that nothing tells apart are numbered, along with their count, so that one more shifts no review.
+    fn anchors(&mut self, node: At<'a>) -> Vec<Shape> {
+        if !self.anchors.contains_key(&node.index) {
+            let twins: Vec<u32> = self.twins(node);
+            let places = |own: &u32| {
+                let Context { by_labels, by_bodies } = self.context(node.other(*own));
+                let mut all: Vec<Shape> = Vec::new();
+                for place in by_labels.into_iter().filter(|_| twins.len() == 1).chain(by_bodies) {
+                    all.extend((!all.contains(&place)).then_some(place));
+                }
+                all
+            };
+            let places: Vec<Vec<Shape>> = twins.iter().map(places).collect();
+            let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
+            places.iter().flatten().for_each(|&own| counts.entry(own).or_default().1 += 1);
+            for (twin, places) in twins.into_iter().zip(places) {
+                let numbered = |place: Shape| {
+                    let (ordinal, count) = counts.entry(place).or_default();
+                    *ordinal += 1;
+                    place.and(Shape(*ordinal)).and(Shape(*count))
+                };
+                self.anchors.insert(twin, places.into_iter().map(numbered).collect());
+            }
+        }
+        self.anchors[&node.index].clone()
+    }
+
+    fn of(&mut self, subject: &Subject<'a>) -> (Vec<Shape>, Identity) {
+        let kind: Shape = Shape::EMPTY.text(subject.function).text(subject.kind);
+        let (code, context, places): (Shape, Shape, Vec<Shape>) = match subject.node {
+            Some(node) => (self.code(node), self.context(node).by_labels[0], self.anchors(node)),
+            None => (Shape::EMPTY, Shape::EMPTY, vec![Shape::EMPTY]),
+        };
+        let code: Shape = kind.text(subject.operation).and(code);
+        let grounds: Shape =
+            subject.node.zip(subject.grounds).map_or(Shape::EMPTY, |(node, view)| self.shapes.of(node, view));
+        let followed: Option<At<'a>> = subject.node.filter(|_| subject.follows_sources);
+        let of_sources =
+            |node: At<'a>| self.sources.get_or_insert_with(|| Sources::new(self.tree)).of(node, &mut self.shapes);
+        let grounds: Shape = grounds.and(followed.map_or(Shape::EMPTY, of_sources)).text(&subject.more);
+        let identity: Identity = Identity {
+            anchors: Vec::new(),
+            near: [code.and(context), kind.and(context), code, kind].map(|own| own.hex()[..10].to_owned()).into(),
+            fingerprint: grounds.text(subject.result).hex(),
+            values: subject.values.join(", "),
+        };
+        (places.into_iter().map(|place| code.text(&subject.file).and(place)).collect(), identity)
+    }
+}
+
+/// No two of the identities share an anchor.
+pub fn identities<'a>(tree: &'a Tree, subjects: &[Subject<'a>]) -> Vec<Identity> {
+    let of_part = |part: &[Subject<'a>]| {
+        let mut known: Option<Identities<'a>> = None;
+        part.iter().map(|own| known.get_or_insert_with(|| Identities::new(tree)).of(own)).collect::<Vec<_>>()
+    };
+    let (first, second): (&[Subject<'a>], &[Subject<'a>]) = subjects.split_at(subjects.len() / 2);
+    let (mut all, rest): (Vec<(Vec<Shape>, Identity)>, Vec<_>) =
+        gca_base::threads::both(|| of_part(first), || of_part(second));
+    all.extend(rest);
+    let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
+    all.iter().flat_map(|own| &own.0).for_each(|&own| counts.entry(own).or_default().1 += 1);
+    let mut numbered = |anchor: Shape| {
+        let (ordinal, count) = counts.entry(anchor).or_default();
+        *ordinal += 1;
+        anchor.and(Shape(*ordinal)).and(Shape(*count)).hex()
+    };
+    all.into_iter()
+        .map(|(anchors, own)| Identity { anchors: anchors.into_iter().map(&mut numbered).collect(), ..own })
+        .collect()
+}

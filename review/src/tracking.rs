@@ -1,0 +1,202 @@
+//! Gives each alarm and each finding of a rule its identity, its review and its standing against a baseline.
+
+use super::file::{Review, ReviewFile};
+use super::identity::{Subject, bounds, identities};
+use super::matching::{Pairing, pair};
+use super::shapes::View;
+use gca_analyzer::Outcome;
+use gca_base::paths::{base_of, relative};
+use gca_evidence::finding::{Finding, Record, Weight};
+use gca_evidence::review::{self as report, Baseline, Change, Identity, Status, Tracking};
+use gca_evidence::rules::Level;
+use gca_evidence::{Evidence, gate};
+use gca_frontend::Loaded;
+use gca_ir::tree::{At, Class, Kind};
+use gca_ir::{CheckKind, Site, Span};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+/// What the evidence was made from.
+pub struct Basis<'a> {
+    pub loaded: &'a Loaded,
+    pub tree: &'a gca_ir::tree::Tree,
+    pub outcome: &'a Outcome,
+    /// In the order of the evidence's.
+    pub findings: &'a [gca_rules::Observation<'a>],
+    /// The configured assumptions, without their reasons.
+    pub assumed: String,
+}
+
+impl<'a> Basis<'a> {
+    /// A file that a build script wrote lies in a folder whose name changes.
+    fn file(&self, span: Span, folder: &Path) -> String {
+        let (path, crates): (&PathBuf, _) = (&self.loaded.files[span.file.index()].path, self.loaded.crates.iter());
+        let built: Option<PathBuf> =
+            crates.filter_map(|own| own.out_dir.as_deref().map(base_of)).find(|own| path.starts_with(own));
+        relative(path, built.as_deref().unwrap_or(folder))
+    }
+
+    fn values(&self, check: &gca_analyzer::Check) -> Vec<String> {
+        let sighted = self.outcome.sightings.operands(check.id.site).filter(|_| check.ranges.is_none());
+        check.ranges.as_deref().into_iter().chain(sighted).flat_map(bounds).collect()
+    }
+
+    /// An assertion of one comparison has that comparison's ranges, as has a precondition of the standard library.
+    fn is_blind(&self, check: &gca_analyzer::Check) -> bool {
+        let node: Option<At<'_>> = self.loaded.program[check.id.site].node.and_then(|number| self.tree.find(number));
+        let compares = |own: At<'_>| {
+            own.kind == Kind::Panic { has_condition: true }
+                && own.part(0).kind == Kind::Comparison
+                && matches!(own.part(0).part(0).sort.class, Class::Int(_) | Class::Float(_))
+        };
+        check.id.kind == CheckKind::Panic
+            && check.ranges.is_none()
+            && (!node.is_some_and(compares) || self.values(check).is_empty())
+    }
+
+    fn of_check(&self, check: &'a gca_evidence::Check, folder: &Path) -> Subject<'a> {
+        let own: &gca_analyzer::Check = &self.outcome.checks[check.number];
+        let (site, values): (&Site, Vec<String>) = (&self.loaded.program[own.id.site], self.values(own));
+        Subject {
+            node: site.node.and_then(|number| self.tree.find(number)),
+            file: self.file(site.span, folder),
+            function: check.function,
+            kind: check.kind,
+            operation: check.operation,
+            result: check.verdict.name(),
+            grounds: Some(if values.is_empty() { View::Deep } else { View::Meaning }),
+            follows_sources: self.is_blind(own),
+            more: if self.is_blind(own) { self.assumed.clone() } else { String::new() },
+            values,
+        }
+    }
+
+    fn of_rule(&self, own: &gca_rules::Observation<'a>, folder: &Path) -> Subject<'a> {
+        let values: Vec<String> = own
+            .check
+            .map(|check| self.values(check))
+            .unwrap_or_else(|| Vec::from_iter(own.measure.map(|most| format!("0..={most}"))));
+        let is_blind: bool = own.check.is_some_and(|check| self.is_blind(check));
+        Subject {
+            node: Some(own.at),
+            file: self.file(own.at.span, folder),
+            function: own.at.owner,
+            kind: own.rule.id,
+            operation: "",
+            result: own.outcome.name(),
+            grounds: own.measure.is_none().then_some(if own.check.is_some() && values.is_empty() {
+                View::Deep
+            } else {
+                View::Meaning
+            }),
+            follows_sources: is_blind,
+            more: own.rests_on.clone() + if is_blind { &self.assumed } else { "" },
+            values,
+        }
+    }
+}
+
+fn trackings(evidence: &mut Evidence) -> Vec<&mut Tracking> {
+    let of_rules = evidence.rules.findings.iter_mut().map(|own| &mut own.tracking);
+    evidence
+        .checks
+        .iter_mut()
+        .map(|own| &mut own.tracking)
+        .chain(of_rules)
+        .filter_map(|own| own.as_deref_mut())
+        .collect()
+}
+
+pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
+    let folder: PathBuf = base_of(reviews.path.parent().filter(|own| own.is_dir()).unwrap_or(Path::new(".")));
+    let is_open = |outcome: gca_evidence::rules::Outcome| outcome != gca_evidence::rules::Outcome::Compliant;
+    let alarms = evidence.checks.iter().filter(|own| own.verdict.is_alarm()).map(|own| basis.of_check(own, &folder));
+    let of_rules = basis.findings.iter().filter(|own| is_open(own.outcome)).map(|own| basis.of_rule(own, &folder));
+    let subjects: Vec<Subject<'_>> = alarms.chain(of_rules).collect();
+    let identities: Vec<Identity> = identities(basis.tree, &subjects);
+    let alarms = evidence.checks.iter_mut().filter(|own| own.verdict.is_alarm()).map(|own| &mut own.tracking);
+    let of_rules = evidence.rules.findings.iter_mut().filter(|own| is_open(own.outcome)).map(|own| &mut own.tracking);
+    for (tracking, identity) in alarms.chain(of_rules).zip(identities) {
+        *tracking = Some(Box::new(Tracking { status: Status::Open, identity, review: None, baseline: None }));
+    }
+}
+
+fn pairings(evidence: &Evidence, earlier: &[Identity]) -> Vec<Option<Pairing>> {
+    let findings: Vec<Finding<'_>> = evidence.findings().collect();
+    let now: Vec<&Identity> = findings.iter().map(|finding| &finding.tracking.identity).collect();
+    pair(&now, &earlier.iter().collect::<Vec<&Identity>>())
+}
+
+fn unpaired(pairs: &[Option<Pairing>], count: usize) -> impl Iterator<Item = usize> + use<> {
+    let mut is_paired: Vec<bool> = vec![false; count];
+    pairs.iter().flatten().for_each(|own| is_paired[own.earlier] = true);
+    (0..count).filter(move |&index| !is_paired[index])
+}
+
+pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
+    let reviews: Vec<&Review> = file.reviews.iter().filter(|own| gate::Kind::named(&own.kind).is_none()).collect();
+    let pairs: Vec<Option<Pairing>> =
+        pairings(evidence, &reviews.iter().map(|own| own.identity()).collect::<Vec<Identity>>());
+    let is_off = |kind: &str| evidence.rules.summary.iter().any(|own| own.id == kind && own.level == Level::Off);
+    let unused = unpaired(&pairs, reviews.len()).map(|index| reviews[index]).filter(|own| !is_off(&own.kind));
+    let unused = unused.map(|own| {
+        format!(
+            "the review of `{}` has no finding here: {}",
+            own.finding.get_ref(),
+            own.subject.as_ref().unwrap_or(&own.kind)
+        )
+    });
+    let mut warnings: Vec<String> = unused.collect();
+    let comments: HashMap<(String, u32, String), String> = super::comments::in_files(&evidence.sources);
+    if !comments.is_empty() && !file.policy.comments {
+        warnings.push("`gca-justify` comments count only with `comments = true` under `[review]`".to_owned());
+    }
+    let comment = |own: Finding<'_>| {
+        comments.get(&(own.file.to_owned(), own.start.0, own.kind.to_owned())).filter(|_| file.policy.comments)
+    };
+    let comments: Vec<Option<&String>> = evidence.findings().map(comment).collect();
+    for ((tracking, pair), comment) in trackings(evidence).into_iter().zip(pairs).zip(comments) {
+        let of_comment = |reason: &String| {
+            let (judgement, reason): (String, String) = (Status::Justified.name().to_owned(), reason.clone());
+            (
+                if file.policy.second_approver { Status::Unapproved } else { Status::Justified },
+                report::Review { judgement, reason, ..Default::default() },
+            )
+        };
+        if let Some((status, review)) =
+            pair.map(|own| reviews[own.earlier].judge(own.change, file.policy)).or(comment.map(of_comment))
+        {
+            (tracking.status, tracking.review) = (status, Some(review));
+        }
+    }
+    evidence.warnings.append(&mut warnings);
+}
+
+pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
+    let earlier: Vec<Finding<'_>> = earlier.findings().collect();
+    let identities: Vec<Identity> = earlier.iter().map(|finding| finding.tracking.identity.clone()).collect();
+    let pairs = pairings(evidence, &identities);
+    let in_words = |finding: &Finding<'_>| {
+        let text = if let Record::Check(check) = finding.record { &check.expression } else { &finding.headline };
+        format!("{}[{}] {}:{}: {text}", finding.result, finding.kind, finding.file, finding.start.0)
+    };
+    let mut baseline: Baseline = Baseline {
+        new: 0,
+        changed: 0,
+        unchanged: 0,
+        fixed: unpaired(&pairs, earlier.len()).map(|own| in_words(&earlier[own])).collect(),
+    };
+    let is_advice: Vec<bool> = evidence.findings().map(|own| own.weight == Weight::Advice).collect();
+    for ((tracking, pair), is_advice) in trackings(evidence).into_iter().zip(pairs).zip(is_advice) {
+        let (change, count): (Change, &mut usize) = match pair {
+            None => (Change::New, &mut baseline.new),
+            Some(Pairing { change: Some(_), .. }) => (Change::Changed, &mut baseline.changed),
+            Some(own) if !is_advice && earlier[own.earlier].weight == Weight::Advice => {
+                (Change::Changed, &mut baseline.changed)
+            }
+            Some(_) => (Change::Unchanged, &mut baseline.unchanged),
+        };
+        (tracking.baseline, *count) = (Some(change), *count + 1);
+    }
+    evidence.baseline = Some(baseline);
+}

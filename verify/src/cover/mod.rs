@@ -1,0 +1,190 @@
+//! Measures the coverage of code.
+
+mod tests;
+pub mod thresholds;
+mod vectors;
+
+use gca_base::paths::{base_of, shown};
+use gca_evidence::coverage::{self, Coverage, Evidence, Run};
+use gca_evidence::{REPORT_FORMAT, TOOL};
+use gca_frontend::Options;
+use gca_harness::copy::{self, Copy, Probes, Subject};
+use gca_harness::vectors::Selection;
+use gca_harness::workshop::Workshop;
+use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Judged, Level, Saved, Settings};
+use gca_project::config::{self, Config};
+use gca_project::source::Source;
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+#[derive(Default)]
+pub struct Request {
+    pub source: Source,
+    pub fail_under: Vec<thresholds::Threshold>,
+    pub criterion: Criterion,
+    pub probes: Probes,
+    pub vectors: Selection,
+    /// Whether the configured vectors run, whatever else is asked for.
+    pub adds_vectors: bool,
+    /// The same for the code's own tests.
+    pub tests: bool,
+    pub command: Vec<OsString>,
+    /// Files of counts to add.
+    pub counts: Vec<PathBuf>,
+    pub saves_counts: bool,
+    pub no_analysis: bool,
+    pub precision: Option<u8>,
+    /// Where to keep the copy and its build.
+    pub work: Option<PathBuf>,
+}
+
+pub struct Outcome {
+    pub evidence: Evidence,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+    /// As `counts` takes them, if they were asked for.
+    pub saved_counts: Option<Vec<u8>>,
+}
+
+/// What has been counted, and how.
+#[derive(Default)]
+pub struct Measured {
+    pub counts: Counts,
+    pub runs: Vec<Run>,
+    pub warnings: Vec<String>,
+    /// The files that were read, which no report may replace.
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Request {
+    /// Whether the vectors run, and whether the tests do.
+    fn choose_runs(&self, config: &Config) -> Result<(bool, bool), String> {
+        let is_open = self.command.is_empty() && self.counts.is_empty() && !self.tests && !self.vectors.are_asked_for();
+        let has_vectors = is_open && config.has_vectors().map_err(|error| error.to_string())?;
+        Ok((has_vectors || self.adds_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
+    }
+
+    fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<Workshop>), String> {
+        let (source, (runs_vectors, runs_tests)) = (&self.source, self.choose_runs(config)?);
+        let saved: Vec<Saved> = self
+            .counts
+            .iter()
+            .map(|path| Saved::read(path))
+            .collect::<Result<_, _>>()
+            .map_err(|error| error.to_string())?;
+        let runs_anything = runs_vectors || runs_tests || !self.command.is_empty();
+        let of_saved = saved.iter().map(|own| own.const_functions).max().filter(|_| !runs_anything);
+        let settings = self.probes.settings(Settings {
+            level: saved.first().map_or(Level::Mcdc, |first| first.level),
+            const_functions: of_saved.unwrap_or(ConstFunctions::All),
+            is_for_target: false,
+        });
+        thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
+
+        let subject = Subject::read(&source.path, options, self.command.is_empty() && saved.is_empty())?;
+        let workshop =
+            runs_anything.then(|| Workshop::new(self.work.as_deref(), &subject.path, options)).transpose()?;
+
+        let (mut copy, mut measured) = (subject.instrument(&settings)?, Measured::default());
+        for (path, own) in self.counts.iter().zip(&saved) {
+            copy.instrumented
+                .merge(own, &mut measured.counts)
+                .map_err(|refusal| format!("{}: {refusal}", path.display()))?;
+            measured.runs.push(Run {
+                name: shown(path, &base_of(&copy.path)),
+                passed: true,
+                detail: "counts read".to_owned(),
+            });
+        }
+        if let Some(workshop) = &workshop {
+            if runs_vectors || runs_tests {
+                measured.warnings.extend(copy::host_notes(&copy.instrumented.sources.crates, runs_vectors));
+            }
+            // Bad vectors are refused before anything is built.
+            let prepared = runs_vectors
+                .then(|| vectors::prepare(&self.vectors, source, config, options, &mut measured))
+                .transpose()?;
+            if runs_tests {
+                measured.runs.extend(tests::run_tests(workshop, &mut copy, &mut measured.counts)?);
+            }
+            if !self.command.is_empty() {
+                measured.runs.push(tests::run_command(workshop, &mut copy, &self.command, &mut measured.counts)?);
+            }
+            prepared.map_or(Ok(()), |prepared| prepared.run(config, workshop, &mut copy, &mut measured))?;
+        }
+        Ok((copy, measured, workshop))
+    }
+}
+
+/// With no run and no threshold.
+pub fn coverage_of(
+    copy: &Copy,
+    Judged { tests, files, not_measured, left_out }: Judged,
+    criterion: Criterion,
+) -> Coverage {
+    Coverage {
+        fingerprint: copy.instrumented.fingerprint(),
+        sources: copy.instrumented.sources.files.iter().map(|own| gca_base::digest::sha256(&own.text)).collect(),
+        mcdc: criterion.name(),
+        summary: coverage::sum(copy.instrumented.level.metrics(), &files),
+        thresholds: BTreeMap::new(),
+        runs: Vec::new(),
+        warnings: Vec::new(),
+        tests,
+        not_measured,
+        left_out,
+        unused_files: copy.unused_files.clone(),
+        files,
+    }
+}
+
+pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, String> {
+    let source = &request.source;
+    let mut options = source.options(config);
+    let (copy, Measured { counts, mut runs, mut warnings, inputs }, _workshop) = request.measure(config, &options)?;
+    if let Some(last) = runs.last_mut().filter(|_| counts.is_empty()) {
+        if !last.passed && !request.command.is_empty() {
+            return Err(format!("`{}` {} before any measured code ran", last.name, last.detail));
+        }
+        (last.passed, last.detail) = (false, format!("{}, but no measured code ran", last.detail));
+    }
+
+    let (mut judge, mut assumptions) = (Judge::new(&copy.instrumented, &counts), Vec::new());
+    options.waypoints = judge.questions();
+    if !request.no_analysis && !options.waypoints.is_empty() {
+        match crate::unreachable::find(
+            source,
+            config,
+            options,
+            request.precision.and_then(config::precision_of),
+            copy.instrumented.sources.known,
+        ) {
+            Ok((proven, rests_on)) => {
+                judge.accept(proven);
+                assumptions = rests_on;
+            }
+            Err(cause) => warnings.push(format!("nothing is shown as unreachable: {cause}")),
+        }
+    }
+    let thresholds = thresholds::by_metric(&request.fail_under, copy.instrumented.level.metrics())?;
+    let coverage = Coverage {
+        thresholds,
+        runs,
+        warnings,
+        ..coverage_of(&copy, judge.finish(request.criterion), request.criterion)
+    };
+    if coverage.files.is_empty() {
+        return Err(format!("{}: there is no function to measure in this build", source.path.display()));
+    }
+    gca_project::assumptions::add(
+        &mut assumptions,
+        gca_project::assumptions::builds(&copy.instrumented.sources.crates),
+    );
+    let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
+    let read = gca_project::reports::files_read(&base_of(&copy.path));
+    let evidence =
+        Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, read, checks: [], coverage };
+    let inputs = copy.instrumented.sources.files.iter().map(|file| file.path.clone()).chain(inputs).collect();
+    Ok(Outcome { evidence, inputs, saved_counts: request.saves_counts.then(|| copy.instrumented.save(&counts)) })
+}

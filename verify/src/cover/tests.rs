@@ -1,0 +1,103 @@
+//! Runs the code's own tests, or the user's command, on the copy.
+
+use gca_base::paths::{base_of, relative};
+use gca_evidence::coverage::Run;
+use gca_harness::copy::Copy;
+use gca_harness::workshop::{Workshop, built, cargo_runs, status_of};
+use gca_instrument::Counts;
+use gca_instrument::runtime::Store;
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
+
+fn install(workshop: &Workshop, copy: &mut Copy) -> Result<Store, String> {
+    let store = if copy.instrumented.survey.has_panic_handler { Store::Files } else { Store::Threads };
+    workshop.install(copy, store).map(|()| store)
+}
+
+fn measure(
+    workshop: &Workshop,
+    copy: &Copy,
+    name: String,
+    command: &mut Command,
+    counts: &mut Counts,
+) -> Result<Run, String> {
+    // With one thread, the test harness runs every test on the main thread, where counts have no test's name.
+    if std::env::var_os("RUST_TEST_THREADS").is_none()
+        && std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1)
+    {
+        command.env("RUST_TEST_THREADS", "2");
+    }
+    let status = status_of(command)?;
+    let test = |thread: &str| match thread {
+        "main" => format!("{name} (main thread)"),
+        "" => format!("{name} (unnamed threads)"),
+        named => named.to_owned(),
+    };
+    workshop.collect(copy, counts, test)?;
+    Ok(Run {
+        detail: if status.success() { "passed".to_owned() } else { format!("ended with {status}") },
+        name,
+        passed: status.success(),
+    })
+}
+
+pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, String> {
+    let (store, mut runs) = (install(workshop, copy)?, Vec::new());
+    let crates = &copy.instrumented.sources.crates;
+    for folder in cargo_runs(crates) {
+        built(workshop.cargo("test", &folder).arg("--no-run"), "the instrumented copy")?;
+        runs.push(measure(
+            workshop,
+            copy,
+            "cargo test".to_owned(),
+            workshop.cargo("test", &folder).arg("--no-fail-fast"),
+            counts,
+        )?);
+    }
+    for (index, krate) in crates.iter().filter(|krate| krate.package.is_none()).enumerate() {
+        if index == 0 {
+            workshop.build_runtime(copy, store)?;
+        }
+        let (program, name) = (workshop.folder.join("bin/tests"), relative(&krate.root, &base_of(&copy.path)));
+        let mut compile = workshop.rustc(&krate.root, krate.edition, &krate.features(), &program);
+        built(compile.args(["--test", "--crate-name=tests"]), "the instrumented copy")?;
+        runs.push(measure(
+            workshop,
+            copy,
+            format!("rustc --test {name}"),
+            &mut workshop.command(&program, &base_of(&krate.root)),
+            counts,
+        )?);
+    }
+    Ok(runs)
+}
+
+pub fn run_command(
+    workshop: &Workshop,
+    copy: &mut Copy,
+    words: &[OsString],
+    counts: &mut Counts,
+) -> Result<Run, String> {
+    let store = install(workshop, copy)?;
+    workshop.build_runtime(copy, store)?;
+    let (crates, top) = (&copy.instrumented.sources.crates, copy.top());
+    let usual = match &Vec::from_iter(cargo_runs(crates))[..] {
+        [only] => only.folder.clone(),
+        _ => top.clone(),
+    };
+    let is_copied = |here: &Path| crates.iter().any(|krate| here.starts_with(krate.workspace().unwrap_or(&top)));
+    let here = std::env::current_dir()
+        .and_then(|here| here.canonicalize())
+        .ok()
+        .filter(|here| is_copied(here) && workshop.tree.map(here).is_dir());
+    let mut command = workshop.command(&words[0], &here.unwrap_or(usual));
+    workshop.wrap_rustc(command.args(&words[1..]), crates.iter().any(|krate| krate.package.is_none()))?;
+    measure(
+        workshop,
+        copy,
+        words.iter().map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" "),
+        &mut command,
+        counts,
+    )
+}

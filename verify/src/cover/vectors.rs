@@ -1,0 +1,122 @@
+//! Runs the vectors of each component on the instrumented copy.
+
+use super::Measured;
+use gca_base::InputError;
+use gca_base::paths::{base_of, shown};
+use gca_frontend::{Loaded, Options};
+use gca_harness::copy::Copy;
+use gca_harness::expectations::{may_hold_expectations, objections_to_code};
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::columns::{self, Vector};
+use gca_harness::vectors::interface::Interface;
+use gca_harness::vectors::script::{self, Script};
+use gca_harness::vectors::{Selection, driver, files_at, named, shape};
+use gca_harness::workshop::Workshop;
+use gca_instrument::runtime::Store;
+use gca_project::config::{Config, Harness};
+use gca_project::source::Source;
+use std::path::Path;
+use std::time::Duration;
+
+struct Component {
+    interface: Interface,
+    scripts: Vec<Script>,
+    /// The vectors, if one of them has more than inputs.
+    expecting: Option<(Code, Vec<Vector>)>,
+}
+
+/// Vectors that are read and checked.
+pub struct Prepared {
+    loaded: Loaded,
+    components: Vec<Component>,
+    timeout: Duration,
+    overflow_wraps: bool,
+}
+
+fn choose(selection: &Selection, loaded: &Loaded, harnesses: Vec<Harness>) -> Result<Vec<Harness>, String> {
+    let mut harnesses: Vec<Harness> = named(selection, loaded, harnesses, !selection.vectors.is_empty())?;
+    match (&mut harnesses[..], &selection.vectors[..]) {
+        ([only], [_, ..]) => only.vectors = selection.vectors.clone(),
+        _ => harnesses.retain(|harness| !harness.vectors.is_empty()),
+    }
+    Some(harnesses)
+        .filter(|chosen| !chosen.is_empty())
+        .ok_or_else(|| "the component has no `vectors` in gca.toml; name some with `--vectors`".to_owned())
+}
+
+/// Also gives the vectors, if one of them has more than inputs.
+fn read(
+    loaded: &Loaded,
+    harness: &Harness,
+    base: &Path,
+    measured: &mut Measured,
+) -> Result<(Component, Option<Vec<Vector>>), InputError> {
+    let (interface, files) = (Interface::of(&loaded.program, harness)?, files_at(&harness.vectors)?);
+    measured.inputs.extend(files.iter().flat_map(|file| file.canonicalize()));
+    let inputs =
+        shape::Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
+    let vectors =
+        columns::read(&files, &inputs.names, harness.period, &|path| shown(path, base), &mut measured.warnings)?;
+    let scripts =
+        vectors.iter().map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
+    let scripts: Vec<Script> = scripts.collect::<Result<_, _>>()?;
+    let expects =
+        vectors.iter().flat_map(|vector| &vector.columns).any(|column| may_hold_expectations(column, &inputs.names));
+    Ok((Component { interface, scripts, expecting: None }, expects.then_some(vectors)))
+}
+
+pub fn prepare(
+    selection: &Selection,
+    source: &Source,
+    config: &Config,
+    options: &Options,
+    measured: &mut Measured,
+) -> Result<Prepared, String> {
+    let (mut loaded, as_text) =
+        (source.load(&Options { wants_defaults: true, ..options.clone() })?, |error: InputError| error.to_string());
+    let harnesses = choose(selection, &loaded, config.harnesses(&loaded.program).map_err(as_text)?)?;
+    config.apply(&mut loaded.program).map_err(as_text)?;
+    let mut components = Vec::new();
+    for harness in &harnesses {
+        let (component, vectors) = read(&loaded, harness, &base_of(&source.path), measured).map_err(as_text)?;
+        let only_this = Selection::of_component(Some(loaded.program[harness.schedule.step].name.to_owned()));
+        let code = vectors.as_ref().map(|_| Code::load(&only_this, source, config, options)).transpose()?;
+        components.push(Component { expecting: code.zip(vectors), ..component });
+    }
+    Ok(Prepared { loaded, components, timeout: selection.timeout, overflow_wraps: config.states_wrapping() })
+}
+
+impl Prepared {
+    pub fn run(
+        self,
+        config: &Config,
+        workshop: &Workshop,
+        copy: &mut Copy,
+        measured: &mut Measured,
+    ) -> Result<(), String> {
+        let drivers = driver::add(&self.loaded, self.components.iter().map(|component| &component.interface), copy)?;
+        workshop.install(copy, Store::Driver)?;
+        let mut first_run = measured.runs.len();
+        for (driver, Component { scripts, .. }) in drivers.iter().zip(&self.components) {
+            let program = driver.build(workshop, copy, self.overflow_wraps, false)?;
+            for script in scripts {
+                measured.runs.push(driver::run(workshop, &program, copy, script, self.timeout)?);
+                workshop.collect(copy, &mut measured.counts, |_| script.name.clone())?;
+            }
+        }
+        for Component { scripts, expecting, .. } in self.components {
+            let objections = match expecting {
+                Some((code, vectors)) => objections_to_code(config, code, vectors, workshop, copy, self.timeout)?,
+                None => Vec::new(),
+            };
+            for (run, objection) in measured.runs[first_run..].iter_mut().zip(objections) {
+                if let Some(detail) = objection.filter(|_| run.passed) {
+                    run.passed = false;
+                    run.detail = detail;
+                }
+            }
+            first_run += scripts.len();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,137 @@
+//! Simulates a model, and measures its coverage.
+
+use super::subject::Subject;
+use crate::cover::thresholds;
+use gca_base::spelling::quoted;
+use gca_evidence::coverage::{Metric, Run};
+use gca_evidence::model::{self as report, Coverage};
+use gca_harness::expectations::Checker;
+use gca_harness::signals::{Signals, Trace};
+use gca_harness::vectors::model::{Read, Recorder, Stimulus};
+use gca_instrument::Criterion;
+use gca_model::{Simulation, System};
+use std::path::PathBuf;
+
+#[derive(Default)]
+pub struct Request {
+    /// After the initial states are entered.
+    pub steps: Option<u32>,
+    /// In place of the configured ones.
+    pub vectors: Vec<PathBuf>,
+    pub records: bool,
+    pub seed: u32,
+    pub fail_under: Vec<thresholds::Threshold>,
+    pub criterion: Criterion,
+}
+
+pub struct Outcome {
+    pub evidence: report::Evidence<Coverage>,
+    /// The files of the vectors.
+    pub inputs: Vec<PathBuf>,
+    /// Each run as a vector, if that was asked for.
+    pub recordings: Vec<Vec<u8>>,
+}
+
+/// Takes what the charts print.
+pub type Printer<'a> = &'a dyn Fn(&str) -> Result<(), String>;
+
+impl Request {
+    fn stimuli(
+        &self,
+        subject @ Subject { system, stated, .. }: &Subject,
+        warnings: &mut Vec<String>,
+    ) -> Result<Read, String> {
+        let steps: Option<u64> = self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
+        let paths: &[PathBuf] =
+            if self.vectors.is_empty() && steps.is_none() { &stated.vectors } else { &self.vectors };
+        if paths.is_empty() {
+            let steps: u64 = steps.ok_or("say what to run, with `--steps` or `--vectors`")?;
+            let names: String = quoted(system.inputs.iter().map(|port| &port.name), ", ");
+            warnings.extend((!names.is_empty()).then(|| format!("with no vector, these inputs are zero: {names}")));
+            return Ok(Read { vectors: Vec::new(), stimuli: vec![Stimulus::idle(system, steps)], files: Vec::new() });
+        }
+        let mut read = gca_harness::vectors::model::read(system, paths, &|path| subject.shown(path), warnings)
+            .map_err(|error| error.to_string())?;
+        read.stimuli.iter_mut().for_each(|stimulus| stimulus.steps = steps.unwrap_or(stimulus.steps));
+        Ok(read)
+    }
+}
+
+fn simulate(
+    simulation: &mut Simulation<'_>,
+    stimulus: &Stimulus,
+    checker: Option<&Checker<'_>>,
+    mut recorder: Option<&mut Recorder>,
+    print: Printer<'_>,
+) -> Result<Run, String> {
+    let run = |passed: bool, detail: String| Ok(Run { name: stimulus.name.clone(), passed, detail });
+    let mut trace = Trace::new();
+    for step in 0..stimulus.steps {
+        let (outputs, printed) = (simulation.step(stimulus.inputs(step)), simulation.take_printed());
+        if !printed.is_empty() {
+            print(&printed)?;
+        }
+        let outputs = match outputs {
+            Ok(outputs) => outputs,
+            Err(fault) => return run(false, format!("stops in {}: {fault}", stimulus.place(step))),
+        };
+        recorder.iter_mut().for_each(|recorder| recorder.add(stimulus.inputs(step), &outputs));
+        if checker.is_some_and(Checker::expects_anything) {
+            let mut leaves = Vec::new();
+            outputs.iter().for_each(|output| output.leaves(&mut leaves));
+            trace.resize(leaves.len(), Vec::new());
+            trace.iter_mut().zip(leaves).for_each(|(series, leaf)| series.push(Some(leaf)));
+        }
+    }
+    if let Some(objection) = checker.and_then(|checker| checker.objection(&trace)) {
+        return run(false, objection);
+    }
+    let states: String = quoted(simulation.active_states().iter().take(8), ", ");
+    run(
+        true,
+        format!("steps: {}{}", stimulus.steps, if states.is_empty() { states } else { format!("; ends in {states}") }),
+    )
+}
+
+fn assumptions(system: &System) -> Vec<String> {
+    let timing: Option<String> = system.period.map(|period| format!("One step takes {period} s."));
+    let always: [&str; 2] = [
+        "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
+        "Each chart runs once a step, whatever blocks surround it in the model.",
+    ];
+    always.map(str::to_owned).into_iter().chain(timing).collect()
+}
+
+pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Result<Outcome, String> {
+    let (system, mut warnings): (&System, Vec<String>) = (&subject.system, subject.system.warnings.clone());
+    system.check_period().map_err(|fault| fault.to_string())?;
+    let Read { vectors, stimuli, files } = request.stimuli(subject, &mut warnings)?;
+    let signals = Signals::of_model(&subject.config()?, system)?;
+    let inputs = gca_harness::vectors::model::names("inputs", &system.inputs);
+    let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &inputs, signals.all.len()));
+    let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>().map_err(|error| error.to_string())?;
+    let mut runs = Vec::new();
+    let mut counts = Vec::new();
+    let mut recordings = Vec::new();
+    for (index, stimulus) in stimuli.iter().enumerate() {
+        let mut simulation = Simulation::new(system, request.seed);
+        let mut recorder = request.records.then(|| Recorder::new(system));
+        runs.push(simulate(&mut simulation, stimulus, checkers.get(index), recorder.as_mut(), print)?);
+        warnings.extend(
+            simulation
+                .wraps()
+                .into_iter()
+                .map(|(fault, step)| format!("{fault}, first in {} of {}", stimulus.place(step), stimulus.name)),
+        );
+        counts.push(simulation.into_counts());
+        recordings.extend(recorder.map(Recorder::finish));
+    }
+    let criterion = request.criterion;
+    let mcdc = criterion.name();
+    let charts: Vec<report::Chart> = gca_model::coverage::judge(system, &counts, criterion);
+    let summary = report::sum(charts.iter().flat_map(|chart| &chart.elements));
+    let thresholds = thresholds::by_metric(&request.fail_under, &Metric::OF_MODELS)?;
+    let evidence =
+        subject.evidence(assumptions(system), Coverage { mcdc, summary, thresholds, runs, warnings, charts });
+    Ok(Outcome { evidence, inputs: files, recordings })
+}

@@ -1,0 +1,58 @@
+//! The quality objectives of `gca.toml`.
+
+use gca_evidence::Evidence;
+use gca_evidence::coverage::{Coverage, Tally};
+use gca_evidence::review::Objective;
+use gca_evidence::rules::Level;
+use gca_project::config::standard::Objectives;
+
+/// It counts only if it is of the same source, and its runs passed.
+fn tally(evidence: &Evidence, coverage: Option<&Coverage>, metric: &str) -> Result<Tally, String> {
+    let coverage: &Coverage = coverage.ok_or("it was not measured")?;
+    if let Some(file) =
+        evidence.sources.iter().find(|own| !coverage.sources.contains(&gca_base::digest::sha256(own.text)))
+    {
+        return Err(format!("it was not measured on `{}` as that is now", file.path));
+    }
+    if let Some(run) = coverage.runs.iter().find(|own| !own.passed) {
+        return Err(format!("the run `{}` failed", run.name));
+    }
+    coverage
+        .summary
+        .iter()
+        .find(|own| own.0.name() == metric)
+        .map(|own| *own.1)
+        .ok_or_else(|| "it was not measured".to_owned())
+}
+
+pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverage>) -> Vec<Objective> {
+    let (mut all, summary): (Vec<Objective>, _) = (Vec::new(), evidence.summary);
+    let mut add = |name: String, is_met: bool, detail: String| all.push(Objective { name, is_met, detail });
+    let share =
+        |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total() - tally.unreachable);
+    if stated.no_red {
+        add("no red check".to_owned(), summary.fails == 0, format!("{} red", summary.fails));
+    }
+    if let Some(&least) = stated.proven.as_ref().map(|own| own.get_ref()) {
+        let tally: Tally =
+            Tally { covered: summary.proven + summary.unreachable, uncovered: summary.alarms(), ..Tally::default() };
+        add(
+            format!("{least}% of checks proven or unreachable"),
+            tally.percent().is_none_or(|own| own >= least),
+            share(&tally),
+        );
+    }
+    if stated.no_open_violation {
+        let open: usize = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
+        let is_checked: bool = evidence.rules.summary.iter().any(|own| own.level == Level::Mandatory);
+        let detail: String =
+            if is_checked { format!("{open} open") } else { "no rule is mandatory; state a SIL".to_owned() };
+        add("no open violation of a mandatory rule".to_owned(), is_checked && open == 0, detail);
+    }
+    for (metric, &least) in stated.coverage.iter().map(|(metric, least)| (metric.get_ref(), least.get_ref())) {
+        let tally: Result<Tally, String> = tally(evidence, coverage, metric);
+        let is_met: bool = tally.as_ref().is_ok_and(|own| own.percent().is_none_or(|percent| percent >= least));
+        add(format!("{least}% {metric} coverage"), is_met, tally.map_or_else(|cause| cause, |own| share(&own)));
+    }
+    all
+}

@@ -1,0 +1,154 @@
+//! Finds the element of the model that a comment in the code speaks of.
+
+use gca_evidence::Lines;
+use gca_evidence::model::Chart;
+use gca_instrument::outline::Outline;
+use gca_model::System;
+use gca_project::config::Config;
+use regex_lite::Regex;
+use std::collections::HashMap;
+
+/// As Embedded Coder writes them: `Transition: '<S1>:9'` and `Entry 'Idle': '<S1>:3'`.
+const USUAL_PATTERN: &str = r"(?:'(?<name>[^']*)': )?'<(?<chart>S\d+)>:(?<id>\d+)(?::\d+)*'";
+/// A line of its table of systems: `'<S1>' : 'model/Chart'`.
+const TABLE_PATTERN: &str = r"'<(S\d+)>'\s*:\s*'([^']+)'";
+
+/// A state, a function or a transition.
+#[derive(Clone, Default)]
+pub struct Element {
+    /// The chart's path.
+    pub chart: String,
+    pub id: String,
+    pub name: String,
+    /// Such as "state On.Fast of Fan".
+    pub title: String,
+    pub label: String,
+    pub parent: Option<usize>,
+    pub was_reached: bool,
+}
+
+pub struct Mention {
+    pub element: Option<usize>,
+    pub name: Option<String>,
+}
+
+pub struct Origins {
+    pattern: Regex,
+    /// The path of each chart, by what comments call it.
+    charts: HashMap<String, String>,
+    pub elements: Vec<Element>,
+}
+
+/// Of each chart once, however often it is used. Also gives where each use's elements start.
+pub fn elements_of(charts: &[Chart]) -> (Vec<Element>, Vec<usize>) {
+    let (mut all, mut starts): (Vec<Element>, Vec<usize>) = Default::default();
+    for chart in charts {
+        let start: usize = *starts.push_mut(all.iter().position(|own| own.chart == chart.path).unwrap_or(all.len()));
+        for (index, own) in chart.elements.iter().enumerate() {
+            if start + index == all.len() {
+                let title: String = if index == 0 { own.title() } else { format!("{} of {}", own.title(), chart.path) };
+                let (chart, id, name, label) =
+                    (chart.path.clone(), own.id.clone(), own.name.clone(), own.label.clone());
+                all.push(Element {
+                    chart,
+                    id,
+                    name,
+                    title,
+                    label,
+                    parent: own.parent.map(|parent| start + parent),
+                    was_reached: false,
+                });
+            }
+            all[start + index].was_reached |= own.count > 0;
+        }
+    }
+    (all, starts)
+}
+
+pub fn elements_in(system: &System) -> Vec<Element> {
+    elements_of(&gca_model::coverage::judge(system, &[], gca_instrument::Criterion::Masking)).0
+}
+
+/// One path is an end of the other.
+pub fn is_same_chart(first: &str, second: &str) -> bool {
+    format!("/{first}").ends_with(&format!("/{second}")) || format!("/{second}").ends_with(&format!("/{first}"))
+}
+
+impl Origins {
+    pub fn new<'a>(
+        config: &Config,
+        texts: impl Iterator<Item = &'a str>,
+        elements: Vec<Element>,
+    ) -> Result<Self, String> {
+        let stated = config.gate().trace_pattern.as_ref();
+        let wrong = |message: String| stated.map_or(message.clone(), |text| config.error(text, message).to_string());
+        let pattern: Regex = Regex::new(stated.map_or(USUAL_PATTERN, |text| text.get_ref()))
+            .map_err(|error| wrong(format!("this is no regular expression: {error}")))?;
+        if !pattern.capture_names().flatten().any(|group| ["id", "name"].contains(&group)) {
+            return Err(wrong("the pattern needs a group `(?<id>...)` or `(?<name>...)`".to_owned()));
+        }
+        let table: Regex = Regex::new(TABLE_PATTERN).map_err(|error| error.to_string())?;
+        let lines =
+            texts.flat_map(str::lines).filter(|line| line.contains(">'")).filter_map(|line| table.captures(line));
+        Ok(Origins { pattern, charts: lines.map(|own| (own[1].to_owned(), own[2].to_owned())).collect(), elements })
+    }
+
+    pub fn mentions(&self, comment: &str) -> Vec<Mention> {
+        let mention = |found: regex_lite::Captures<'_>| {
+            let [chart, id, name] =
+                ["chart", "id", "name"].map(|group| found.name(group).map(|own| own.as_str().trim()));
+            let is_known = |chart: &&str| self.elements.iter().any(|own| is_same_chart(&own.chart, chart));
+            let chart: Option<&str> =
+                chart.and_then(|own| self.charts.get(own).map(String::as_str).or(Some(own).filter(is_known)));
+            let is_meant = |(_, own): &(usize, &Element)| {
+                let has_name = || {
+                    name.is_some_and(|name| {
+                        format!(".{}", own.name.replace(' ', "")).ends_with(&format!(".{}", name.replace(' ', "")))
+                    })
+                };
+                chart.is_none_or(|chart| own.chart.is_empty() || is_same_chart(&own.chart, chart))
+                    && id.map_or_else(has_name, |id| own.id == id)
+            };
+            let mut meant = self.elements.iter().enumerate().filter(is_meant).map(|(index, _)| index);
+            Mention { element: meant.next().filter(|_| meant.next().is_none()), name: name.map(str::to_owned) }
+        };
+        self.pattern.captures_iter(comment).map(mention).collect()
+    }
+
+    /// By the nearest trace comment, which is quoted if its element is not known.
+    pub fn of_check(&self, outline: &Outline<'_>, offset: usize) -> Option<String> {
+        outline.comments_before(offset).iter().find_map(|comment| match self.mentions(comment).first()?.element {
+            Some(element) => Some(self.elements[element].title.clone()),
+            None => Some(comment.trim_matches(['/', '*', ' ']).to_owned()),
+        })
+    }
+}
+
+/// Gives each alarm and each finding of a rule the element that a trace comment names.
+pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) -> Result<(), String> {
+    if evidence.findings().next().is_none() {
+        return Ok(());
+    }
+    // An alarm is worth showing even if the model cannot be read.
+    let system: Option<System> = config.model().ok().flatten().and_then(|stated| stated.open().ok());
+    let origins: Origins = Origins::new(
+        config,
+        evidence.sources.iter().map(|file| file.text),
+        system.as_ref().map(elements_in).unwrap_or_default(),
+    )?;
+    for file in &evidence.sources {
+        let alarms = evidence.checks.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
+        let of_rules = evidence.rules.findings.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
+        let wanted: Vec<(&mut Option<String>, u32, u32)> = alarms
+            .map(|own| (&mut own.origin, own.line, own.column))
+            .chain(of_rules.map(|own| (&mut own.origin, own.line, own.column)))
+            .collect();
+        if !wanted.is_empty() && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line)) {
+            let (outline, lines): (Outline<'_>, Lines<'_>) = (Outline::new(file.text), Lines::new(file.text));
+            wanted
+                .into_iter()
+                .for_each(|(origin, line, column)| *origin = origins.of_check(&outline, lines.offset(line, column)));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! Refuses a proof if a call between two steps may change what the component remembers.
+
+use super::facts::Facts;
+use gca_base::spelling::quoted;
+use gca_harness::vectors::code::Code;
+use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, Type, TypeId};
+use gca_project::config::access::{takes_indirectly, takes_part};
+use gca_prover::machine::{Machine, Outer, Root, State, Value};
+use gca_prover::witness::referent;
+use std::collections::BTreeSet;
+
+/// Of one function, the ways to hand it what lasts.
+const MOST_CALLS: usize = 64;
+
+/// The component after any number of steps.
+pub struct Pause<'a, 'p> {
+    pub machine: &'a mut Machine<'p>,
+    pub state: &'a State,
+    pub lasting: &'a [(Outer, TypeId)],
+    pub references: &'a References,
+}
+
+pub fn can_change(program: &Program, global: GlobalId) -> bool {
+    program[global].mutable || program.holds_cell(program[global].ty)
+}
+
+impl Pause<'_, '_> {
+    /// An argument with no place may be any value.
+    fn is_changed_by(&mut self, function: FunctionId, places: &[Option<Outer>]) -> bool {
+        let (program, mut state): (&Program, State) = (self.machine.program, self.state.clone());
+        // The statics that the step does not use may hold anything by now.
+        for global in self.references.globals_behind(function).into_iter().filter(|&own| can_change(program, own)) {
+            let Ok(any) = self.machine.variables(program[global].ty) else { return true };
+            state.outer.entry(Outer::Global(global)).or_insert(any);
+        }
+        let [failures, late, gaps]: [usize; 3] =
+            [self.machine.failures.len(), self.machine.late_failures.len(), self.machine.gaps.len()];
+        let argument = |(place, &ty): (&Option<Outer>, &TypeId)| match *place {
+            Some(own) => Some(Value::pointer(Root::Outer(own))),
+            // `arbitrary` refuses a shared `Cell`, as it could be one that lasts. That is another of the calls.
+            None if self.lasting.iter().any(|own| own.1 != ty && own.1 == referent(program, ty)) => {
+                self.machine.arbitrary(referent(program, ty)).ok().map(|own| state.place(&Value::Lent(own.into())))
+            }
+            None => self.machine.arbitrary(ty).ok().map(|own| state.place(&own)),
+        };
+        let arguments: Option<Vec<Value>> = places.iter().zip(&program[function].locals[1..]).map(argument).collect();
+        let has_returned: bool = arguments.is_some_and(|all| self.machine.call(&mut state, function, all).is_ok());
+        let is_lost: bool = self.machine.gaps.drain(gaps..).count() > 0;
+        self.machine.failures.truncate(failures);
+        self.machine.late_failures.truncate(late);
+        !has_returned || is_lost || self.state.outer.iter().any(|(place, own)| state.outer.get(place) != Some(own))
+    }
+
+    /// Each reference may be to a thing that lasts, or to another of its type, such as a saved copy.
+    fn is_disturbed_by(&mut self, function: FunctionId) -> bool {
+        let program: &Program = self.machine.program;
+        let parameters: &[TypeId] = &program[function].locals[1..=program[function].parameters];
+        let mut calls: Vec<Vec<Option<Outer>>> = vec![Vec::new()];
+        for &ty in parameters {
+            let fitting = self.lasting.iter().filter(|own| own.1 != ty && own.1 == referent(program, ty));
+            let choices = fitting.map(|own| Some(own.0)).chain([None]);
+            calls = choices.flat_map(|own| calls.iter().map(move |start| [start, &[own][..]].concat())).collect();
+            if calls.len() > MOST_CALLS {
+                return true;
+            }
+        }
+        let has_cell: bool = self.lasting.iter().any(|own| program.holds_cell(own.1));
+        let can_write = |ty: TypeId| {
+            program.holds(ty, |own| matches!(*own, Type::Reference { mutable, .. } if mutable || has_cell))
+        };
+        let hands_out: bool =
+            can_write(program[function].locals[0]) || parameters.iter().any(|&own| can_write(referent(program, own)));
+        let is_reached =
+            |own: &(Outer, TypeId)| takes_indirectly(program, function, own.1) || takes_part(program, function, own.1);
+        hands_out
+            || self.lasting.iter().any(is_reached)
+            || calls.iter().any(|places| self.is_changed_by(function, places))
+    }
+
+    pub fn refuse_disturbers(&mut self, code: &Code, facts: &Facts) -> Result<(), String> {
+        let (program, state): (&Program, Option<TypeId>) = (self.machine.program, code.schedule.state);
+        let can_reach = |&id: &FunctionId| {
+            let shares_cell: bool = state.is_some_and(|own| {
+                program.holds_cell(own) && program[id].locals.iter().any(|&ty| program.leads_to(ty, own))
+            });
+            let shares_static: bool = self
+                .references
+                .globals_behind(id)
+                .iter()
+                .any(|&own| self.state.outer.contains_key(&Outer::Global(own)));
+            program[id].site.is_some() && shares_cell
+                || shares_static && program.globals.iter().all(|own| own.getter != Some(id))
+        };
+        let suspects: BTreeSet<FunctionId> =
+            facts.others.iter().copied().filter(can_reach).chain(code.schedule.between.iter().copied()).collect();
+        let found: Vec<FunctionId> = suspects.into_iter().filter(|&own| self.is_disturbed_by(own)).collect();
+        // What stands behind a function pointer has no name of its own.
+        let name = |&id: &FunctionId| {
+            let callee = |own: &Statement| match own {
+                Statement::Call(Call { callee: Callee::Function(callee), .. }) => Some(*callee),
+                _ => None,
+            };
+            let behind = program[id].statements().find_map(callee).filter(|_| program[id].name.starts_with('{'));
+            program[behind.unwrap_or(id)].name
+        };
+        let mut names: BTreeSet<&str> = found.iter().map(name).collect();
+        names.retain(|own| !own.starts_with('{') || found.iter().map(name).all(|other| other.starts_with('{')));
+        let advice: &str = match found.iter().all(|own| code.schedule.between.contains(own)) {
+            true => "; if no such call is made, state `between = []` in its `[[component]]`",
+            false => "",
+        };
+        match found.is_empty() {
+            true => Ok(()),
+            false => Err(format!(
+                "{} may change the component between two steps, which a proof does not cover{advice}",
+                quoted(names, ", ")
+            )),
+        }
+    }
+}

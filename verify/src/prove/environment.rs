@@ -1,0 +1,69 @@
+//! Closes the loop round a component with an environment chart.
+
+use super::inputs::Supplied;
+use super::plant::{Plant, supply};
+use super::translation::{Translation, output_place};
+use super::wires::{Wire, constant_of, width_of};
+use gca_harness::signals::name_in_code;
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::model::leaves;
+use gca_model::{System, Value};
+use gca_project::config::Config;
+use gca_prover::Memory;
+use gca_prover::logic::{Term, Terms};
+use std::path::Path;
+
+/// Each input of the environment has the component's output of its name, from the step before, or else is free. Each of
+/// its outputs must be an input of the component, whose other inputs are free. Also says which inputs are not free.
+pub fn close_loop(
+    config: &Config,
+    code: &Code,
+    environment: &System,
+    folder: &Path,
+    terms: &mut Terms,
+    memory: &mut Memory,
+) -> Result<(Plant, Vec<String>), String> {
+    let translation: Translation = Translation::new(environment, folder)?;
+    let (its_code, mut fed_back): (Code, Vec<(usize, Wire)>) = (translation.load()?, Vec::new());
+    for (.., name, ty) in leaves(&environment.inputs) {
+        let place: Option<usize> =
+            code.place_of(&name_in_code(config, &name))?.filter(|&own| !code.places[own].is_private);
+        fed_back.extend(place.map(|own| (own, Wire::new(&name, terms.variable(width_of(&ty)), &ty))));
+    }
+    let earlier: Vec<Wire> = fed_back.iter().map(|own| own.1.clone()).collect();
+    let outer: Plant =
+        Plant::new(&translation.config, &its_code, &supply(&translation.config, &its_code, &earlier)?, terms, memory)?;
+    let output = |(.., name, _): (usize, usize, String, gca_model::Type)| match code
+        .inputs
+        .may_name_signal(&name_in_code(config, &name))
+    {
+        true => Ok(Wire { name: name.clone(), ..outer.output(&its_code, output_place(&its_code, &name)?)?.clone() }),
+        false => Err(format!("the environment's output `{name}` is no input of the component")),
+    };
+    let made: Vec<Wire> = leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, String>>()?;
+    let supplied: Supplied = supply(config, code, &made)?;
+    let mut plant: Plant = Plant::new(config, code, &supplied, terms, memory)?;
+    let wiring = |(place, own): &(usize, Wire)| {
+        format!(
+            "The input `{}` of the chart `{}` is not free: it is `{}` from the step before, and zero in the first.",
+            own.name, environment.name, code.places[*place].name
+        )
+    };
+    let assumptions: Vec<String> = fed_back.iter().map(wiring).collect();
+    for (place, own) in fed_back {
+        let next: Option<Term> = plant.output(code, place)?.converted(terms, &own.ty);
+        let next: Term = next.ok_or_else(|| {
+            format!("the environment takes `{}` as `{}`, which cannot hold all its values", own.name, own.ty)
+        })?;
+        memory.add(own.term, constant_of(&Value::zero(&own.ty)), next);
+    }
+    let leaves_range: Term = terms.not(plant.keeps_ranges);
+    let of_environment = [
+        (outer.panics, "an overflow or another failure in the environment"),
+        (leaves_range, "an environment that leaves a configured range"),
+    ];
+    plant.gaps.extend(outer.gaps.into_iter().chain(of_environment));
+    plant.variables.extend(outer.variables);
+    plant.is_real = terms.and(plant.is_real, outer.is_real);
+    Ok((plant, assumptions))
+}

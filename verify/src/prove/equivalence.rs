@@ -1,0 +1,107 @@
+//! Proves that the code gives the reference translation's outputs, or finds the inputs on which they part.
+
+use super::plant::{Plant, supply};
+use super::translation::{Translation, free_inputs, output_place, scratch_in};
+use super::wires::{Wire, recorded};
+use gca_base::spelling::quoted;
+use gca_evidence::proofs::{Proof, Verdict};
+use gca_harness::replay::Table;
+use gca_harness::signals::Signal;
+use gca_harness::vectors::code::Code;
+use gca_project::config::Config;
+use gca_prover::engines::{Answer, Budget, Effort};
+use gca_prover::logic::{Term, Terms};
+use gca_prover::{Memory, System};
+use std::path::Path;
+use std::time::Instant;
+
+pub struct Comparison<'a> {
+    pub config: &'a Config,
+    pub code: &'a Code,
+    pub model: &'a gca_model::System,
+    pub signals: &'a [&'a Signal],
+    pub work: &'a Path,
+    pub budget: Budget,
+}
+
+impl Comparison<'_> {
+    /// Which sequences of inputs a proof leaves out.
+    fn reservations(&self, actual: &Plant) -> String {
+        let list = |what: &str, names: &[String]| {
+            (!names.is_empty())
+                .then(|| format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", ")))
+        };
+        let mission: Option<String> =
+            self.code.schedule.steps.map(|own| format!(", for only the mission's {own} steps"));
+        [list("the model's values", &actual.narrowed), list("the configured ranges", &actual.confined), mission]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    fn search(&self, effort: &mut Effort) -> Result<Result<String, Table>, String> {
+        let scratch = scratch_in(Some(self.work))?;
+        let (translation, mut terms, mut memory) =
+            (Translation::new(self.model, scratch.path())?, Terms::default(), Memory::default());
+        let (reference, (ports, variables)): (Code, (Vec<Wire>, Vec<Term>)) =
+            (translation.load()?, free_inputs(&mut terms, self.model));
+        let (to_reference, to_code) =
+            (supply(&translation.config, &reference, &ports)?, supply(self.config, self.code, &ports)?);
+        let expected: Plant = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
+        let actual: Plant = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
+        let agrees = |own: &&Signal| {
+            let place: usize = own.place.ok_or_else(|| format!("the code does not show the output `{}`", own.name))?;
+            let (first, second): (&Wire, &Wire) =
+                (expected.output(&reference, output_place(&reference, &own.name)?)?, actual.output(self.code, place)?);
+            first.agrees(&mut terms, second).ok_or_else(|| {
+                format!("the prover cannot compare `{}` as `{}` and as `{}`", own.name, first.ty, second.ty)
+            })
+        };
+        let each: Vec<Term> = self.signals.iter().map(agrees).collect::<Result<_, String>>()?;
+        let (is_same, is_real): (Term, Term) = (terms.all(each), terms.and(expected.is_real, actual.is_real));
+        let mut gaps: Vec<(Term, &str)> = [&expected.gaps[..], &actual.gaps].concat();
+        let has_failed: Term = terms.unless(expected.panics, actual.panics);
+        gaps.push((has_failed, "an overflow or another failure in the reference translation"));
+        let stops: Term = terms.any(gaps.iter().map(|own| own.0).chain([actual.panics]));
+        let [stops, differs]: [Term; 2] = [terms.and(stops, actual.keeps_ranges), terms.unless(is_real, is_same)];
+        let (either, was_unreal): (Term, Term) =
+            (terms.or(stops, differs), memory.has_failed_before(&mut terms, is_real));
+        let (bad, columns): (Term, Vec<Wire>) = (terms.unless(either, was_unreal), actual.columns(ports, &to_code));
+        let watched = [bad, is_real].into_iter().chain(gaps.iter().map(|own| own.0)).chain(recorded(&columns));
+        let (system, answer): (System, Answer);
+        system = System::new(&terms, &memory, watched);
+        (answer, *effort) = system.check_twins(bad, self.budget);
+        let trace = match answer {
+            // With an `init` that never gives a state, there would be nothing to compare.
+            Answer::Never(method) if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) => {
+                return Ok(Ok(method + &self.reservations(&actual)));
+            }
+            Answer::Never(_) => return Err("no step of the code is known to return".to_owned()),
+            Answer::Unknown(limit) => return Err(format!("the search has reached {limit}")),
+            Answer::Reached(trace) => system.tidy(trace, bad, &[variables, actual.variables].concat()),
+        };
+        match system.gap_in(&trace, &gaps) {
+            Some(cause) => Err(format!("the prover cannot follow {cause}")),
+            None if self.code.schedule.steps.is_some_and(|most| trace.0.len() as u64 > most) => {
+                Err(format!("the solver has parted them only in step {}, after the mission's end", trace.0.len()))
+            }
+            None => Ok(Err(super::wires::table_of(&columns, &system.values(&trace, &recorded(&columns))))),
+        }
+    }
+
+    /// With a table, it is undecided until that has run on the model and on the compiled code.
+    pub fn run(&self) -> (Proof, Option<Table>, Vec<String>) {
+        let (start, mut effort): (Instant, Effort) = (Instant::now(), Effort::default());
+        let (result, detail, table): (Verdict, String, Option<Table>) = match self.search(&mut effort) {
+            Ok(Ok(method)) => (Verdict::Proven, format!("by {method}"), None),
+            Ok(Err(table)) => (Verdict::Undecided, "the solver's vector shows no difference beyond the tolerances on the compiled code; it may rest on floats, a calibration or a result from outside".to_owned(), Some(table)),
+            Err(cause) => (Verdict::Undecided, cause, None),
+        };
+        let text: String =
+            "The code gives the same outputs as the reference translation of the model, for every sequence of its inputs."
+                .to_owned();
+        let mut proof: Proof = Proof { id: "equivalence".to_owned(), text, result, detail, ..Proof::default() };
+        proof.note_effort(effort.depth, effort.conflicts, effort.bytes, start.elapsed());
+        (proof, table, super::plant::assumptions(self.code))
+    }
+}

@@ -1,0 +1,214 @@
+//! Proves requirements of a component, and has what other uses of the solver share with that.
+
+mod between;
+mod environment;
+pub mod equivalence;
+pub mod facts;
+mod inputs;
+pub mod objectives;
+mod plant;
+
+mod requirements;
+mod translation;
+mod watching;
+mod wires;
+
+use gca_base::InputError;
+use gca_base::paths::{base_of, shown};
+use gca_evidence::proofs::{self, Evidence, Proofs};
+use gca_evidence::{REPORT_FORMAT, TOOL};
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::{self, any_files_at};
+use gca_model::System;
+use gca_project::config::prove::{FEATURE_FILE, Limits};
+use gca_project::config::{Config, StatedModel};
+use gca_project::source::Source;
+use gca_prover::requirements::Scenario;
+use requirements::{Job, Results};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use translation::{Translation, scratch_in};
+
+const OF_A_CHART: &str =
+    "The chart must behave as gca's translation of it does. An overflow in that counts as a failure.";
+
+#[derive(Default)]
+pub struct Request {
+    /// The code, or a model's file.
+    pub source: Source,
+    /// In place of the configured file of scenarios.
+    pub requirements: Option<PathBuf>,
+    /// The ids to prove. With none, all are.
+    pub only: Vec<String>,
+    /// Whether they are proven of the configured model.
+    pub model: bool,
+    pub chart: Option<String>,
+    pub environment: Option<PathBuf>,
+    pub limits: Limits,
+    pub vectors: vectors::Selection,
+    /// Where to build.
+    pub work: Option<PathBuf>,
+}
+
+fn as_text(error: InputError) -> String {
+    error.to_string()
+}
+
+impl Request {
+    fn names_a_model(&self) -> bool {
+        self.source
+            .path
+            .extension()
+            .is_some_and(|own| ["slx", "mdl", "chart"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+    }
+
+    fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, String> {
+        if let ([first, second, ..], None) = (&config.feature_files()[..], &self.requirements) {
+            let message = format!("there is {} as well; keep one of the two", second.display());
+            return Err(as_text(InputError::in_file(first, message)));
+        }
+        for name in config.unread_features().iter().filter(|_| self.requirements.is_none()) {
+            gca_base::table::note(
+                &config.beside(name),
+                format!("it is not read, as the scenarios are those of {FEATURE_FILE}"),
+            );
+        }
+        let path: Option<PathBuf> = self.requirements.clone().or(config.feature_file());
+        let path: PathBuf =
+            path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.source.path)).join(FEATURE_FILE));
+        let mut all: Vec<Scenario> = gca_prover::requirements::read(&path).map_err(as_text)?;
+        let has = |own: &Scenario, id: &String| {
+            own.ids.iter().chain(&own.inherited_tags).any(|tag| tag.eq_ignore_ascii_case(id.trim_start_matches('@')))
+        };
+        if let Some(id) = self.only.iter().find(|id| !all.iter().any(|own| has(own, id))) {
+            return Err(format!("{}: no scenario has the id `{id}`", path.display()));
+        }
+        all.retain(|own| self.only.is_empty() || self.only.iter().any(|id| has(own, id)));
+        Ok(all)
+    }
+
+    /// The configuration counts only for the model that it names.
+    fn stated_model(&self, config: &Config) -> Result<Option<StatedModel>, InputError> {
+        let (path, stated): (&Path, Option<StatedModel>) = (&self.source.path, config.model()?);
+        let mut stated: Option<StatedModel> = match self.names_a_model() {
+            true => stated
+                .filter(|own| own.file.canonicalize().ok() == path.canonicalize().ok())
+                .or(Some(StatedModel { file: path.to_owned(), ..StatedModel::default() })),
+            false => stated,
+        };
+        if let Some(own) = stated.as_mut().filter(|own| self.chart.is_some() && own.chart != self.chart) {
+            (own.chart, own.vectors) = (self.chart.clone(), Vec::new());
+        }
+        Ok(stated)
+    }
+
+    fn environment(
+        &self,
+        config: &Config,
+        model: Option<&StatedModel>,
+        period: Option<f64>,
+    ) -> Result<Option<System>, InputError> {
+        let stated =
+            config.prove().environment.as_ref().map(|own| (config.beside(own.file.get_ref()), own.chart.clone()));
+        let data: Vec<PathBuf> = model.map(|own| own.data.clone()).unwrap_or_default();
+        let open = |(file, chart): (PathBuf, Option<String>)| {
+            let mut own: System = StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
+            match own.period.zip(period).filter(|(own, period)| (own - period).abs() > 1e-9 * period) {
+                Some((own, period)) => Err(InputError::in_file(
+                    &file,
+                    format!("the environment's period is {own} s, and the component's is {period} s"),
+                )),
+                None => {
+                    own.period = own.period.or(period);
+                    Ok(own)
+                }
+            }
+        };
+        self.environment.clone().map(|own| (own, None)).or(stated).map(open).transpose()
+    }
+}
+
+/// Each assumption of the scenarios, once.
+fn assumed_in(scenarios: &[Scenario], base: &Path) -> Vec<String> {
+    let mut users: BTreeMap<(u32, &str), Vec<&str>> = BTreeMap::new();
+    for scenario in scenarios {
+        for clause in scenario.assumptions() {
+            users.entry((clause.position.0, &clause.text)).or_default().push(&scenario.ids[0]);
+        }
+    }
+    let sentence = |((line, text), mut ids): ((u32, &str), Vec<&str>)| {
+        ids.dedup();
+        let file = shown(&scenarios[0].path, base);
+        format!("For {}, the inputs must keep `{text}` in every step ({file}:{line}).", ids.join(", "))
+    };
+    users.into_iter().map(sentence).collect()
+}
+
+/// Also gives the files that were read.
+pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), String> {
+    let (scenarios, stated): (Vec<Scenario>, Option<StatedModel>) =
+        (request.scenarios(config)?, request.stated_model(config).map_err(as_text)?);
+    let is_of_model: bool = request.model
+        || request.chart.is_some()
+        || request.names_a_model()
+        || stated.is_some() && !config.has_component();
+    // Code can be proven even where gca cannot read its model.
+    let model: Option<System> = match stated.as_ref().map(StatedModel::open) {
+        None if is_of_model => return Err("there is no `[model]` in gca.toml; name a model's file".to_owned()),
+        Some(opened) if is_of_model => Some(opened.map_err(as_text)?),
+        opened => opened.and_then(Result::ok).filter(|_| config.gate().model_coverage.is_none()),
+    };
+    let period: Option<f64> = model.as_ref().and_then(|own| own.period).or(config.sole_period().map_err(as_text)?);
+    let (environment, scratch) =
+        (request.environment(config, stated.as_ref(), period).map_err(as_text)?, scratch_in(request.work.as_deref())?);
+    let translation: Option<Translation> = model
+        .as_ref()
+        .filter(|_| is_of_model)
+        .map(|own| Translation::new(own, &scratch.path().join("model")))
+        .transpose()?;
+    let (source, of_subject) = translation.as_ref().map_or((&request.source, config), |own| (&own.source, &own.config));
+    let base: PathBuf = base_of(config.path().unwrap_or(&request.source.path));
+    let vectors = |code: &Code| match &request.vectors.vectors[..] {
+        [] => any_files_at(&[stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat())
+            .map_err(as_text),
+        given => vectors::files_at(given).map_err(as_text),
+    };
+    let job: Job<'_> = Job {
+        source,
+        config: of_subject,
+        selection: &request.vectors,
+        model: model.as_ref(),
+        environment: environment.as_ref(),
+        vectors: &vectors,
+        shown: &|path| shown(path, &base),
+        scratch: scratch.path(),
+        budget: config.budget(&request.limits).map_err(as_text)?,
+    };
+    let Results { proofs: requirements, assumptions, wiring, warnings, files } = job.run(&scenarios)?;
+    let of_environment = environment
+        .iter()
+        .map(|own| format!("The inputs must be such as the chart `{}` can make.", own.name))
+        .chain(wiring)
+        .chain(assumed_in(&scenarios, &base));
+    let assumptions: Vec<String> =
+        if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }.into_iter().chain(of_environment).collect();
+    let subject: String =
+        model.as_ref().filter(|_| is_of_model).map_or("the code".to_owned(), |own| format!("the chart `{}`", own.name));
+    let proofs: Proofs =
+        Proofs { passed: requirements.iter().all(proofs::Proof::holds), subject, requirements, warnings };
+    let read = files
+        .into_iter()
+        .chain(model.iter().chain(&environment).flat_map(|own| own.files.clone()))
+        .chain([scenarios[0].path.clone()]);
+    Ok((
+        Evidence {
+            format: REPORT_FORMAT,
+            tool: TOOL,
+            assumptions,
+            read: gca_project::reports::files_read(&base),
+            checks: [],
+            proofs,
+        },
+        read.flat_map(|own| own.canonicalize()).collect(),
+    ))
+}

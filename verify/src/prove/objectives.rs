@@ -1,0 +1,146 @@
+//! Looks for inputs that meet the coverage objectives that are left, or proves that none do.
+
+use super::plant::{self, Plant, supply};
+use super::translation::free_inputs;
+use super::wires::{Wire, recorded};
+use crate::unreachable::{refuse_unknown_options, run_by_drops};
+use gca_base::spelling::quoted;
+use gca_frontend::Options;
+use gca_harness::replay::Table;
+use gca_harness::vectors;
+use gca_harness::vectors::code::Code;
+use gca_instrument::{Criterion, Judge, Known, Objective};
+use gca_ir::{FunctionId, Program, References, SiteId, Waypoint};
+use gca_project::config::Config;
+use gca_project::source::Source;
+use gca_prover::engines::{Answer, Budget, Trace};
+use gca_prover::logic::{Term, Terms};
+use gca_prover::{Memory, System};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Of a search's budget, each objective gets this part, as there are many.
+const SHARE: u64 = 5;
+
+pub struct Quest<'a> {
+    pub source: &'a Source,
+    pub config: &'a Config,
+    pub options: &'a Options,
+    pub selection: &'a vectors::Selection,
+    /// With one, the tables have its inputs.
+    pub model: Option<&'a gca_model::System>,
+    pub known: Known,
+    pub budget: Budget,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub tables: Vec<Table>,
+    /// Each objective that is neither met nor refuted, with the cause.
+    pub open: Vec<String>,
+    /// What the refutations rest on, if there are any.
+    pub assumptions: Vec<String>,
+}
+
+/// When one evaluation passes all these waypoints. Each passing of the last goes with the latest of each other.
+fn passing(terms: &mut Terms, passes: &[(SiteId, Term)], sites: &[&Vec<SiteId>]) -> Term {
+    let (mut latest, mut each): (Vec<Term>, Vec<Term>) = (vec![Term::FALSE; sites.len()], Vec::new());
+    for (site, when) in passes {
+        for index in (0..sites.len()).filter(|&own| sites[own].contains(site)) {
+            latest[index] = *when;
+            each.extend((index + 1 == sites.len()).then(|| terms.all(latest.iter().copied())));
+        }
+    }
+    terms.any(each)
+}
+
+/// The functions of which the component's steps do not tell the whole story.
+fn beyond_reach(program: &Program, plant: &Plant) -> BTreeSet<&'static str> {
+    let (references, mut reached): (References, BTreeSet<FunctionId>) = (References::of(program), BTreeSet::new());
+    references.reach(&mut reached, plant.others.iter().copied());
+    reached.into_iter().chain(references.recursive()).map(|id| program[id].name).chain(run_by_drops(program)).collect()
+}
+
+impl Quest<'_> {
+    /// Tells the judge what it refutes.
+    pub fn pursue(&self, judge: &mut Judge<'_>, criterion: Criterion) -> Result<Found, String> {
+        let (objectives, mut found): (Vec<Objective>, Found) = (judge.objectives(criterion), Found::default());
+        if objectives.is_empty() {
+            return Ok(found);
+        }
+        let options: Options = Options {
+            waypoints: objectives.iter().flat_map(|own| own.passes.clone()).collect(),
+            ..self.options.clone()
+        };
+        let (code, mut terms, mut memory) =
+            (Code::load(self.selection, self.source, self.config, &options)?, Terms::default(), Memory::default());
+        refuse_unknown_options(&code.loaded, self.known)?;
+        let (ports, variables): (Vec<Wire>, Vec<Term>) =
+            self.model.map(|own| free_inputs(&mut terms, own)).unwrap_or_default();
+        let (program, supplied) = (&code.loaded.program, supply(self.config, &code, &ports)?);
+        let plant: Plant = Plant::new(self.config, &code, &supplied, &mut terms, &mut memory)?;
+        let (columns, variables, beyond) = (
+            plant.columns(ports, &supplied),
+            [&variables[..], &plant.variables].concat(),
+            beyond_reach(program, &plant),
+        );
+        let mut sites: BTreeMap<&Waypoint, Vec<SiteId>> = BTreeMap::new();
+        program.waypoints.iter().for_each(|(waypoint, site)| sites.entry(waypoint).or_default().push(*site));
+        let (is_lost, was_unreal): (Term, Term) =
+            (terms.any(plant.gaps.iter().map(|own| own.0)), memory.has_failed_before(&mut terms, plant.is_real));
+        let is_lost: Term = terms.unless(is_lost, was_unreal);
+        let mut waiting: Vec<(Objective, [Term; 2], bool)> = Vec::new();
+        for own in objectives {
+            let Some(sites) = own.passes.iter().map(|own| sites.get(own)).collect::<Option<Vec<&Vec<SiteId>>>>() else {
+                found.open.push(format!("{}: the prover does not see this code", own.place));
+                continue;
+            };
+            let passes: Term = passing(&mut terms, &plant.passes, &sites);
+            let passes: Term = terms.unless(passes, was_unreal);
+            let is_refutable: bool =
+                sites.iter().copied().flatten().all(|&site| !beyond.contains(program[site].function));
+            waiting.push((own, [passes, terms.or(passes, is_lost)], is_refutable));
+        }
+        let watched =
+            waiting.iter().flat_map(|own| own.1).chain(plant.gaps.iter().map(|own| own.0)).chain(recorded(&columns));
+        let (system, activity) =
+            (System::new(&terms, &memory, watched.collect::<Vec<Term>>()), gca_base::progress::Activity::start());
+        let budget: Budget = Budget { conflicts: self.budget.conflicts.div_ceil(SHARE), ..self.budget };
+        while let Some((own, [passes, may_pass], is_refutable)) = waiting.pop() {
+            activity.set_message(&format!("objectives left: {}", waiting.len() + 1));
+            let cause: String = match system.check(passes, budget).0 {
+                Answer::Reached(trace) => {
+                    let trace: Trace = system.tidy(trace, passes, &variables);
+                    let seen: Vec<Vec<Term>> =
+                        system.values(&trace, &waiting.iter().map(|own| own.1[0]).collect::<Vec<Term>>());
+                    let mut is_met = (0..waiting.len()).map(|index| seen.iter().any(|row| row[index] == Term::TRUE));
+                    waiting.retain(|_| is_met.next() == Some(false));
+                    found.tables.push(super::wires::table_of(&columns, &system.values(&trace, &recorded(&columns))));
+                    continue;
+                }
+                Answer::Never(_) if !is_refutable => "no step reaches it, but another call may".to_owned(),
+                Answer::Never(_) if !plant.narrowed.is_empty() => {
+                    format!(
+                        "no input of the model reaches it, but the code takes more values of {}",
+                        quoted(plant.narrowed.iter().map(String::as_str), ", ")
+                    )
+                }
+                Answer::Never(_) => match (may_pass != passes).then(|| system.check(may_pass, budget).0) {
+                    None | Some(Answer::Never(_)) => {
+                        judge.refute(&own);
+                        found.assumptions = plant::assumptions(&code);
+                        continue;
+                    }
+                    Some(Answer::Reached(trace)) => {
+                        format!("the prover cannot follow {}", system.gap_in(&trace, &plant.gaps).unwrap_or("the code"))
+                    }
+                    Some(Answer::Unknown(limit)) => format!("the search has reached {limit}"),
+                },
+                Answer::Unknown(limit) => format!("the search has reached {limit}"),
+            };
+            found.open.push(format!("{}: {cause}", own.place));
+        }
+        found.open.reverse();
+        found.open.dedup();
+        Ok(found)
+    }
+}

@@ -1,0 +1,278 @@
+//! Holds a component to each scenario: over its tests first, and then with the solver.
+
+use super::plant::Plant;
+use super::watching::{Read, Spot, Vocabulary, Watched};
+use super::wires::Wire;
+use gca_evidence::proofs::{Proof, Verdict};
+use gca_harness::replay::{self, Player, Run, Table};
+use gca_harness::signals::{inputs_in_vectors, inputs_of};
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::columns::{self, Vector};
+use gca_harness::vectors::names::Names;
+use gca_model::System;
+use gca_project::config::Config;
+use gca_project::source::Source;
+use gca_prover::Memory;
+use gca_prover::engines::{Budget, Effort};
+use gca_prover::logic::{Term, Terms};
+use gca_prover::requirements::{Decision, Monitor, Scenario, Subject, decide};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+/// A livelock's loop is replayed so many times.
+const ROUNDS: usize = 3;
+const NOT_REPLAYED: &str = "the solver's counterexample does not fail on the compiled code: it rests on floats, a calibration or a result from outside";
+const NOT_TRIGGERED: &str =
+    "nothing breaks it, but no run of the compiled code is known to meet its condition; add a vector that does";
+
+pub struct Job<'a> {
+    pub source: &'a Source,
+    pub config: &'a Config,
+    pub selection: &'a gca_harness::vectors::Selection,
+    /// The model whose names the vectors have.
+    pub model: Option<&'a System>,
+    pub environment: Option<&'a System>,
+    pub vectors: &'a dyn Fn(&Code) -> Result<Vec<PathBuf>, String>,
+    pub shown: &'a dyn Fn(&Path) -> String,
+    pub scratch: &'a Path,
+    pub budget: Budget,
+}
+
+#[derive(Default)]
+pub struct Results {
+    pub proofs: Vec<Proof>,
+    pub assumptions: Vec<String>,
+    /// Those about the inputs of an environment.
+    pub wiring: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Those that were read.
+    pub files: Vec<PathBuf>,
+}
+
+/// A scenario, watching the plant.
+struct Claim<'a> {
+    scenario: &'a Scenario,
+    memory: Memory,
+    monitor: Monitor,
+    reads: Vec<Read>,
+}
+
+struct Prover<'a> {
+    job: &'a Job<'a>,
+    vocabulary: Vocabulary<'a>,
+    plant: &'a Plant,
+    /// It takes the code's own names.
+    player: Player<'a>,
+    positions: BTreeMap<usize, usize>,
+    tests: Vec<(Vector, Run)>,
+}
+
+impl Prover<'_> {
+    fn watch(&self, claim: &Claim<'_>, vector: &Vector, run: &Run) -> Result<Watched, String> {
+        self.vocabulary.watch(claim.scenario, &claim.reads, vector, run, &self.positions)
+    }
+
+    /// The solver makes up the results of floats, so with those its run must meet the condition on the compiled code.
+    fn is_triggered_by(&self, claim: &Claim<'_>, rows: &[Vec<Term>]) -> Result<bool, String> {
+        if !self.vocabulary.code.loaded.program.types.iter().any(|own| matches!(own, gca_ir::Type::Float(_))) {
+            return Ok(true);
+        }
+        let mut vector: Vector = super::wires::table_of(&self.plant.inputs, rows).vector("the example");
+        let run: Run = self.player.run(&mut vector, &mut Vec::new())?;
+        Ok(self.watch(claim, &vector, &run)?.is_triggered)
+    }
+
+    /// A counterexample counts only if the compiled code follows it.
+    fn confirm(
+        &self,
+        claim: &Claim<'_>,
+        table: Table,
+        loop_start: Option<usize>,
+        proof: &mut Proof,
+    ) -> Result<(), String> {
+        let (steps, mut whole, mut warnings): (usize, Table, Vec<String>) =
+            (table.rows.len(), table.clone(), Vec::new());
+        (1..ROUNDS).for_each(|_| whole.rows.extend_from_slice(&table.rows[loop_start.unwrap_or(steps)..]));
+        let mut vector: Vector = whole.vector("the counterexample");
+        let run: Run = self.player.run(&mut vector, &mut warnings)?;
+        let watched: Watched = self.watch(claim, &vector, &run)?;
+        let is_too_long: bool = self.vocabulary.code.schedule.steps.is_some_and(|most| steps as u64 > most);
+        let seen: Result<(String, usize, usize), String> = match (watched.violated_at, &run.1, loop_start) {
+            _ if is_too_long => Err(format!("it is broken only in step {steps}, after the mission's end")),
+            _ if !warnings.is_empty() => Err(format!("the solver's counterexample leaves a range: {}", warnings[0])),
+            (Some(step), ..) => Ok((format!("it is broken in step {}", step + 1), step, step)),
+            (_, Some(failure), _) => Ok((failure.clone(), steps - 1, steps - 1)),
+            (.., Some(start)) if watched.waiting_since.iter().any(|&own| own <= start) => {
+                let detail: String =
+                    format!("a livelock: steps {} to {steps} can repeat for ever, and it never comes", start + 1);
+                Ok((detail, whole.rows.len() - 1, start))
+            }
+            _ => Err(NOT_REPLAYED.to_owned()),
+        };
+        let Ok((detail, last, marked)) = seen.map_err(|cause| proof.detail = cause) else { return Ok(()) };
+        (proof.result, proof.detail, proof.vector) = (Verdict::Falsified, detail, Some(whole.csv()));
+        proof.plots = watched.plots(&claim.reads, last, marked);
+        Ok(())
+    }
+
+    fn prove(&self, terms: &mut Terms, claim: Claim<'_>, warnings: &mut Vec<String>) -> Result<Proof, String> {
+        let (scenario, plant, start): (&Scenario, &Plant, Instant) = (claim.scenario, self.plant, Instant::now());
+        let mut proof: Proof = Proof {
+            id: scenario.ids[0].clone(),
+            serves: scenario.ids.clone(),
+            inherits: scenario.inherited_tags.clone(),
+            text: scenario.prose.clone(),
+            clauses: scenario.clauses.iter().map(|own| own.text.clone()).collect(),
+            place: format!("{}:{}", (self.job.shown)(&scenario.path), scenario.line),
+            ..Proof::default()
+        };
+        let mut broken: Option<(&Vector, usize, Watched)> = None;
+        for (vector, run) in &self.tests {
+            let watched: Watched = self.watch(&claim, vector, run)?;
+            proof.tests.extend((watched.is_triggered && watched.violated_at.is_none()).then(|| vector.name.clone()));
+            broken = broken.or(watched.violated_at.map(|step| (vector, step, watched)));
+        }
+        let recorded: Vec<Term> = super::wires::recorded(&plant.inputs);
+        let subject: Subject<'_> = Subject {
+            panics: plant.panics,
+            gaps: &plant.gaps,
+            is_real: plant.is_real,
+            mission: self.vocabulary.code.schedule.steps,
+            fails_late: plant.fails_late,
+            variables: &plant.variables,
+            recorded: &recorded,
+        };
+        // A test need not keep to the environment, and so shows nothing about what happens under it.
+        let is_open: bool = self.job.environment.is_none();
+        let (decision, effort): (Decision, Effort) = decide(
+            terms,
+            claim.memory.clone(),
+            &subject,
+            &claim.monitor,
+            is_open && !proof.tests.is_empty(),
+            self.job.budget,
+        );
+        match decision {
+            Decision::Proven(_, Some(rows)) if !self.is_triggered_by(&claim, &rows)? => {
+                proof.detail = NOT_TRIGGERED.to_owned()
+            }
+            Decision::Proven(method, _) => (proof.result, proof.detail) = (Verdict::Proven, format!("by {method}")),
+            Decision::Vacuous(cause) => (proof.result, proof.detail) = (Verdict::Vacuous, cause.to_owned()),
+            Decision::Undecided(cause) => proof.detail = cause,
+            Decision::Falsified { rows, loop_start } => {
+                self.confirm(&claim, super::wires::table_of(&plant.inputs, &rows), loop_start, &mut proof)?
+            }
+        }
+        if let Some((vector, step, watched)) = broken {
+            let detail: String = format!("{} breaks it in {}", vector.name, vector.clock.place(step as u64));
+            match proof.result {
+                _ if !is_open => warnings.push(format!("{}: {detail}, perhaps outside the environment", proof.id)),
+                Verdict::Falsified => proof.detail += &format!("; {detail} too"),
+                _ => {
+                    (proof.result, proof.detail, proof.plots) =
+                        (Verdict::Falsified, detail, watched.plots(&claim.reads, step, step))
+                }
+            }
+        }
+        proof.note_effort(effort.depth, effort.conflicts, effort.bytes, start.elapsed());
+        Ok(proof)
+    }
+}
+
+impl Job<'_> {
+    fn claims<'s>(
+        &self,
+        vocabulary: Vocabulary<'_>,
+        plant: &Plant,
+        terms: &mut Terms,
+        memory: &Memory,
+        scenarios: &'s [Scenario],
+    ) -> Result<Vec<Claim<'s>>, String> {
+        let wire_at = |spot: Spot| match spot {
+            Spot::Input(own) => Ok(plant.inputs[own].clone()),
+            Spot::Place(own) => plant.output(vocabulary.code, own).cloned(),
+        };
+        let read = |name: &String| {
+            vocabulary.locate(name).and_then(|spot| Ok((spot, Wire { name: name.clone(), ..wire_at(spot)? })))
+        };
+        let claim = |scenario: &'s Scenario| {
+            let mut memory: Memory = memory.clone();
+            let monitor: Monitor = vocabulary.monitor(scenario, terms, &mut memory, &wire_at)?;
+            Ok(Claim {
+                scenario,
+                memory,
+                reads: monitor.names.iter().map(read).collect::<Result<_, String>>()?,
+                monitor,
+            })
+        };
+        scenarios.iter().map(claim).collect()
+    }
+
+    /// Bad input is refused before anything is built.
+    pub fn run(&self, scenarios: &[Scenario]) -> Result<Results, String> {
+        let config = self.config;
+        let options = self.source.options(config);
+        let mut results = Results::default();
+        let (workshop, mut copy) = replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
+        let (mut code, mut terms, mut memory) =
+            (Code::load(self.selection, self.source, config, &options)?, Terms::default(), Memory::default());
+        let period: Option<f64> = gca_harness::signals::period_of(self.model, &code)?;
+        let (plant, wiring): (Plant, Vec<String>) = match self.environment {
+            Some(own) => super::environment::close_loop(
+                config,
+                &code,
+                own,
+                &self.scratch.join("environment"),
+                &mut terms,
+                &mut memory,
+            )?,
+            None => (Plant::new(config, &code, &Default::default(), &mut terms, &mut memory)?, Vec::new()),
+        };
+        let claims: Vec<Claim<'_>> =
+            self.claims(Vocabulary { config, code: &code, period }, &plant, &mut terms, &memory, scenarios)?;
+        let places: Vec<usize> = claims
+            .iter()
+            .flat_map(|own| &own.reads)
+            .filter_map(|own| if let Spot::Place(place) = own.0 { Some(place) } else { None })
+            .collect();
+        let positions: BTreeMap<usize, usize> = places.iter().copied().zip(code.observe(&places)).collect();
+        let (in_vectors, own_names): (Names, Names) =
+            (inputs_in_vectors(config, self.model, &code), inputs_of(config, &code));
+        results.files = (self.vectors)(&code)?;
+        let vectors: Vec<Vector> =
+            columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)
+                .map_err(|error| error.to_string())?;
+        results.files.extend(code.loaded.files.iter().map(|own| own.path.clone()));
+
+        let program = code.build(&workshop, &mut copy, true, self.selection.timeout)?;
+        let (of_tests, mut tests) = (
+            Player { config, code: &code, program: &program, system: self.model, inputs: &in_vectors },
+            Vec::<(Vector, Run)>::new(),
+        );
+        for mut vector in vectors {
+            let mut warnings: Vec<String> = Vec::new();
+            let run: Run = of_tests.run(&mut vector, &mut warnings)?;
+            results.warnings.extend(run.1.as_ref().map(|own| format!("{}: {own}", vector.name)));
+            match warnings.iter().find(|own| own.contains(gca_harness::vectors::script::OUT_OF_RANGE)) {
+                Some(own) => results.warnings.push(format!("{own}, so no requirement is held to this vector")),
+                None => tests.push((vector, run)),
+            }
+        }
+        let player: Player<'_> = Player { system: None, inputs: &own_names, ..of_tests };
+        let prover: Prover<'_> = Prover {
+            job: self,
+            vocabulary: Vocabulary { config, code: &code, period },
+            plant: &plant,
+            player,
+            positions,
+            tests,
+        };
+        let activity = gca_base::progress::Activity::start();
+        for claim in claims {
+            activity.set_message(&claim.scenario.ids[0]);
+            results.proofs.push(prover.prove(&mut terms, claim, &mut results.warnings)?);
+        }
+        Ok(Results { assumptions: super::plant::assumptions(&code), wiring, ..results })
+    }
+}

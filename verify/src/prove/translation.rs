@@ -1,0 +1,49 @@
+//! A chart as code, through the reference translator.
+
+use super::wires::Wire;
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::model::leaves;
+use gca_model::System;
+use gca_project::config::{Config, FILE_NAME};
+use gca_project::source::Source;
+use gca_prover::logic::{Term, Terms};
+use std::path::Path;
+
+pub struct Translation {
+    pub source: Source,
+    pub config: Config,
+}
+
+/// It is removed with all in it. An audit leaves what lies in `work` out of its inputs.
+pub fn scratch_in(work: Option<&Path>) -> Result<gca_base::scratch::Scratch, String> {
+    work.map_or_else(gca_base::scratch::Scratch::new, gca_base::scratch::Scratch::inside)
+}
+
+/// A free wire for each of a model's inputs, and their variables.
+pub fn free_inputs(terms: &mut Terms, system: &System) -> (Vec<Wire>, Vec<Term>) {
+    leaves(&system.inputs).into_iter().map(|(.., name, ty)| Wire::free(terms, &name, &ty)).unzip()
+}
+
+impl Translation {
+    pub fn new(system: &System, folder: &Path) -> Result<Self, String> {
+        let (code, name): (String, String) =
+            (gca_model::translate(system).map_err(|fault| fault.to_string())?, gca_model::translated_name(system));
+        let period: String = system.period.map(|own| format!("period = \"{:.0} ns\"\n", own * 1e9)).unwrap_or_default();
+        let settings: String = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
+        let write = |(name, text): (&str, String)| std::fs::write(folder.join(name), text);
+        (std::fs::create_dir_all(folder)
+            .and_then(|()| [("translation.rs", code), (FILE_NAME, settings)].into_iter().try_for_each(write)))
+        .map_err(|error| format!("{}: cannot be written: {error}", folder.display()))?;
+        let config: Config = Config::read(&folder.join(FILE_NAME)).map_err(|error| error.to_string())?;
+        Ok(Translation { source: Source::at(folder.join("translation.rs")), config })
+    }
+
+    pub fn load(&self) -> Result<Code, String> {
+        Code::load(&Default::default(), &self.source, &self.config, &self.source.options(&self.config))
+    }
+}
+
+/// The place in which a translation gives this output of its model.
+pub fn output_place(code: &Code, name: &str) -> Result<usize, String> {
+    code.place_of(name)?.ok_or_else(|| format!("the translation gives no number, `bool` or enum called `{name}`"))
+}

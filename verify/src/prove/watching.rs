@@ -1,0 +1,183 @@
+//! Finds the signals that a scenario names, and runs it as a monitor over a trace of compiled code.
+
+use super::wires::{Wire, constant_of};
+use gca_base::spelling::suggestion;
+use gca_evidence::gate::Plot;
+use gca_harness::replay::Run;
+use gca_harness::signals::name_in_code;
+use gca_harness::vectors::binding::Binding;
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::columns::Vector;
+use gca_harness::vectors::model::value_in;
+use gca_harness::vectors::names::Names;
+use gca_model::Value;
+use gca_project::config::{Config, seconds};
+use gca_prover::logic::{Term, Terms};
+use gca_prover::requirements::{Context, Monitor, Scenario, Signal};
+use gca_prover::{Memory, System};
+use std::collections::BTreeMap;
+
+/// Of a counterexample's signals and of its last steps, so many are plotted.
+const MOST_PLOTS: usize = 8;
+const MOST_PLOTTED_STEPS: usize = 320;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spot {
+    Input(usize),
+    Place(usize),
+}
+
+/// What gives the words of a scenario their meaning.
+#[derive(Clone, Copy)]
+pub struct Vocabulary<'a> {
+    pub config: &'a Config,
+    pub code: &'a Code,
+    pub period: Option<f64>,
+}
+
+/// A signal that a scenario reads, under the name that it has there.
+pub type Read = (Spot, Wire);
+
+/// What a monitor has seen in each step.
+pub struct Watched {
+    /// By the signal that it reads.
+    values: Vec<Vec<Value>>,
+    pub is_triggered: bool,
+    pub violated_at: Option<usize>,
+    /// For each `eventually`, the step from which it has been waited for until the end.
+    pub waiting_since: Vec<usize>,
+}
+
+impl Vocabulary<'_> {
+    /// An input or an output goes before the state. `self.` asks for the state.
+    pub fn locate(&self, name: &str) -> Result<Spot, String> {
+        let (code, in_code): (&Code, String) = (self.code, name_in_code(self.config, name));
+        let input: Option<usize> = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
+        let output: Option<&str> = code
+            .place_of(&in_code)
+            .ok()
+            .flatten()
+            .map(|own| &code.places[own])
+            .filter(|own| !own.is_state)
+            .map(|own| own.name.as_str());
+        if let Some((input, output)) = input.zip(output) {
+            return Err(format!(
+                "`{name}` may mean the input `{}` or the output `{output}`",
+                code.inputs.signals[input].0
+            ));
+        }
+        let (spot, found): (Option<Spot>, &str) = match input {
+            Some(own) => (Some(Spot::Input(own)), &code.inputs.signals[own].0),
+            None => code.place_of(&in_code)?.map_or((None, ""), |own| (Some(Spot::Place(own)), &code.places[own].name)),
+        };
+        // A variant may be spelt as a signal is, but for its capital.
+        let last: &str = in_code.rsplit('.').next().unwrap_or_default();
+        spot.filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last)).ok_or_else(|| {
+            let all = code.inputs.signals.iter().map(|own| &own.0).chain(code.places.iter().map(|own| &own.name));
+            format!(
+                "there is no input, output or field of the state called `{name}`{}",
+                suggestion(last, all.filter_map(|own| own.rsplit('.').next()))
+            )
+        })
+    }
+
+    fn steps_in(&self, time: &str) -> Result<f64, String> {
+        match time.strip_suffix('s').unwrap_or(time).rsplit_once(' ').filter(|own| ["step", "cycle"].contains(&own.1)) {
+            Some((count, _)) => {
+                count.parse::<u32>().map(f64::from).map_err(|_| format!("`{count}` is no number of steps"))
+            }
+            None => Ok(seconds(time)? / self.period.ok_or("a time needs a `period`; or count steps, as in `3 steps`")?),
+        }
+    }
+
+    pub fn monitor(
+        &self,
+        scenario: &Scenario,
+        terms: &mut Terms,
+        memory: &mut Memory,
+        wire_at: &dyn Fn(Spot) -> Result<Wire, String>,
+    ) -> Result<Monitor, String> {
+        let signal = |name: &str| -> Result<Signal, String> {
+            let spot: Spot = self.locate(name)?;
+            let wire: Option<Wire> = Some(wire_at(spot)?).filter(|own| own.is_present == Term::TRUE);
+            wire.map(|own| own.signal(matches!(spot, Spot::Input(_))))
+                .ok_or_else(|| format!("`{name}` is an `Option`, which a requirement cannot read"))
+        };
+        Context::new(terms, memory, &signal, &|time| self.steps_in(time))
+            .monitor(scenario)
+            .map_err(|error| error.to_string())
+    }
+
+    /// `positions` gives where each place is among the values that the run shows. The vector is as the code takes it.
+    pub fn watch(
+        &self,
+        scenario: &Scenario,
+        reads: &[Read],
+        vector: &Vector,
+        (shown, _): &Run,
+        positions: &BTreeMap<usize, usize>,
+    ) -> Result<Watched, String> {
+        let (mut terms, mut memory): (Terms, Memory) = Default::default();
+        let variables: Vec<Term> = reads.iter().map(|own| terms.variable(own.1.term.width)).collect();
+        let wire_at = |spot: Spot| {
+            let found = reads.iter().zip(&variables).find(|own| own.0.0 == spot);
+            found.map(|((_, wire), &term)| Wire { term, ..wire.clone() }).ok_or_else(String::new)
+        };
+        let monitor: Monitor = self.monitor(scenario, &mut terms, &mut memory, &wire_at)?;
+        let binding: Binding<'_> = Binding::new(&self.code.inputs, &Names::default(), vector, &mut Vec::new())
+            .map_err(|error| error.to_string())?;
+        let value = |(spot, wire): &Read, step: usize| match *spot {
+            Spot::Place(own) => Ok(shown[step][positions[&own]].clone()),
+            Spot::Input(own) => {
+                let (column, sample) = binding.sample(own, step as u64).map_err(|error| error.to_string())?;
+                value_in(&sample.cell, column.origin.has_decimal_commas, &wire.ty)
+                    .map_err(|cause| column.bad_cell(sample, "a value", cause).to_string())
+            }
+        };
+        let values: Vec<Vec<Value>> = (0..shown.len())
+            .map(|step| reads.iter().map(|own| value(own, step)).collect())
+            .collect::<Result<_, String>>()?;
+        let rows: Vec<Vec<Term>> = values.iter().map(|row| row.iter().map(constant_of).collect()).collect();
+        let watched: Vec<Term> = [&[monitor.triggered, monitor.violated][..], &monitor.waiting].concat();
+        let seen: Vec<Vec<Term>> = System::run(&terms, &memory, &variables, &rows, &watched);
+        let since = |index: usize| seen.iter().rposition(|row| row[index] != Term::TRUE).map_or(0, |own| own + 1);
+        Ok(Watched {
+            is_triggered: seen.iter().any(|row| row[0] == Term::TRUE),
+            violated_at: seen.iter().position(|row| row[1] == Term::TRUE),
+            waiting_since: (2..watched.len()).map(since).collect(),
+            values,
+        })
+    }
+}
+
+impl Watched {
+    /// Up to the last step, with one step marked.
+    pub fn plots(&self, reads: &[Read], last: usize, marked: usize) -> Vec<Plot> {
+        let (end, first): (usize, usize) =
+            (self.values.len().min(last + 1), last.saturating_sub(MOST_PLOTTED_STEPS).min(marked));
+        let plot = |(index, (_, wire)): (usize, &Read)| {
+            let values =
+                self.values[first.min(end)..end].iter().map(|row| row[index].real().ok().filter(|own| own.is_finite()));
+            let members: String = match &wire.ty {
+                gca_model::Type::Enum(own) if own.members.len() <= 5 => {
+                    format!(
+                        " ({})",
+                        own.members
+                            .iter()
+                            .map(|(name, number)| format!("{number} {name}"))
+                            .collect::<Vec<String>>()
+                            .join(", ")
+                    )
+                }
+                _ => String::new(),
+            };
+            Plot {
+                first_step: first as u64 + 1,
+                mismatch: marked as u64 + 1,
+                names: [wire.name.clone() + &members, String::new()],
+                values: [values.collect(), Vec::new()],
+            }
+        };
+        reads.iter().enumerate().rev().take(if first < end { MOST_PLOTS } else { 0 }).rev().map(plot).collect()
+    }
+}

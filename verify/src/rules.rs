@@ -1,0 +1,68 @@
+//! Runs the coding rules, and sums up what they find.
+
+use gca_evidence::Ids;
+use gca_evidence::rules::{Compliance, Level, Outcome, RuleRecord, RuleSummary, Rules};
+use gca_ir::tree::At;
+use gca_project::config::standard::Profile;
+use gca_rules::{Code, Rule, UNSEEN_CODE};
+
+/// The findings in order of file and position, as the rules make them and as reports show them.
+pub fn check<'a>(
+    code: &'a Code<'a>,
+    profile: &Profile,
+    file_of: impl Fn(At<'_>) -> &'a str,
+) -> (Vec<gca_rules::Observation<'a>>, Rules) {
+    let active: Vec<(&Rule, Option<u64>)> =
+        profile.rules.iter().filter(|own| own.1 != Level::Off).map(|own| (own.0, own.2)).collect();
+    let (count, mut ids): (u32, Ids) = (code.count_nodes(), Ids::default());
+    let (mut found, rest): (Vec<gca_rules::Observation<'a>>, Vec<gca_rules::Observation<'a>>) = gca_base::threads::both(
+        || gca_rules::check(code, &active, 0..count / 2),
+        || gca_rules::check(code, &active, count / 2..count),
+    );
+    found.extend(rest);
+    found.sort_by_key(|own| (file_of(own.at), own.at.span.start));
+    let shown = |own: &gca_rules::Observation<'_>| RuleRecord {
+        id: ids.next([own.at.owner, own.rule.id, ""], code.text(own.at).lines().next().unwrap_or_default()),
+        rule: own.rule.id.to_owned(),
+        level: profile.level(own.rule.id),
+        outcome: own.outcome,
+        file: file_of(own.at).to_owned(),
+        line: own.at.span.start.0,
+        column: own.at.span.start.1,
+        end_line: own.at.span.end.0,
+        end_column: own.at.span.end.1,
+        function: own.at.owner.to_owned(),
+        message: own.message.clone(),
+        origin: None,
+        tracking: None,
+    };
+    let findings: Vec<RuleRecord> = found.iter().map(shown).collect();
+    (found, Rules { sil: profile.sil, summary: summary(profile, &[]), findings })
+}
+
+/// Once the findings have their reviews.
+pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
+    let is_all_seen: bool = findings.iter().all(|own| own.rule != UNSEEN_CODE);
+    let sum_up = |&(rule, level, limit): &(&Rule, Level, Option<u64>)| {
+        let [mut proven, mut undecided, mut violations, mut deviations]: [usize; 4] = [0; 4];
+        for own in findings.iter().filter(|own| own.rule == rule.id) {
+            *match own.outcome {
+                Outcome::Compliant => &mut proven,
+                _ if own.tracking.as_ref().is_some_and(|own| !own.status.fails()) => &mut deviations,
+                Outcome::Undecided => &mut undecided,
+                Outcome::Violation => &mut violations,
+            } += 1;
+        }
+        let compliance: Compliance = match level {
+            Level::Off => Compliance::Disapplied,
+            _ if violations > 0 => Compliance::Violations,
+            _ if undecided > 0 || !is_all_seen && rule.id != UNSEEN_CODE => Compliance::Undecided,
+            _ if deviations > 0 => Compliance::Deviations,
+            _ if rule.misses.is_some() => Compliance::NoneFound,
+            _ => Compliance::Compliant,
+        };
+        let [id, title, technique]: [String; 3] = [rule.id, rule.title, rule.standards.railway].map(str::to_owned);
+        RuleSummary { id, title, level, limit, compliance, violations, undecided, deviations, proven, technique }
+    };
+    profile.rules.iter().map(sum_up).collect()
+}

@@ -1,0 +1,222 @@
+//! Writes vectors for what no test covers.
+
+use crate::cover;
+use crate::prove::objectives::{Found, Quest};
+use gca_base::InputError;
+use gca_base::paths::{base_of, shown};
+use gca_evidence::coverage::{Coverage, Evidence, Metric, Run};
+use gca_evidence::{REPORT_FORMAT, TOOL};
+use gca_harness::copy::Copy;
+use gca_harness::expectations::Checker;
+use gca_harness::replay::{self, GENERATED_MARK, Player, Table};
+use gca_harness::signals::{Signals, inputs_in_vectors};
+use gca_harness::vectors::binding::Binding;
+use gca_harness::vectors::code::Code;
+use gca_harness::vectors::columns::{self, Vector};
+use gca_harness::vectors::model::{self, Stimulus};
+use gca_harness::vectors::names::Names;
+use gca_harness::vectors::{self, any_files_at};
+use gca_harness::workshop::Workshop;
+use gca_instrument::{Counts, Criterion, Judge};
+use gca_model::{Simulation, System, Value};
+use gca_project::config::prove::Limits;
+use gca_project::config::{Config, StatedModel};
+use gca_project::source::Source;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+pub struct Request {
+    pub source: Source,
+    /// The folder for the new vectors, in place of the usual one.
+    pub out: Option<PathBuf>,
+    pub criterion: Criterion,
+    pub limits: Limits,
+    pub vectors: vectors::Selection,
+}
+
+pub struct Outcome {
+    pub evidence: Evidence,
+    /// Whether every branch and every condition's effect is now covered or refuted.
+    pub passed: bool,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+    pub written: Vec<PathBuf>,
+}
+
+fn as_text(error: InputError) -> String {
+    error.to_string()
+}
+
+/// Adds a column for each of the model's outputs. A step in which the model stops has none.
+fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<(), InputError> {
+    let vector: Vector = table.vector("a generated vector");
+    let stimulus: Stimulus =
+        Stimulus::of(system, &vector, &Binding::new(inputs, &Names::default(), &vector, &mut Vec::new())?)?;
+    let (mut simulation, mut is_running): (Simulation<'_>, bool) = (Simulation::new(system, 0), true);
+    table.columns.extend(model::output_columns(system));
+    for (step, row) in (0..).zip(&mut table.rows) {
+        let (outputs, mut leaves): (Option<Vec<Value>>, Vec<Value>) =
+            (simulation.step(stimulus.inputs(step)).ok().filter(|_| is_running), Vec::new());
+        is_running = outputs.is_some();
+        outputs.iter().flatten().for_each(|own| own.leaves(&mut leaves));
+        row.extend(leaves.iter().map(model::cell_of));
+        row.resize(table.columns.len(), "-".to_owned());
+    }
+    Ok(())
+}
+
+struct Meter<'a> {
+    player: Player<'a>,
+    signals: &'a Signals,
+    workshop: &'a Workshop,
+    copy: &'a Copy,
+    counts: Counts,
+    runs: Vec<Run>,
+    warnings: Vec<String>,
+}
+
+impl Meter<'_> {
+    fn run(&mut self, mut vector: Vector) -> Result<(Run, Counts), String> {
+        let outputs = self.signals.count_outputs(self.player.code);
+        let checker = Checker::new(self.signals, &vector, self.player.inputs, outputs).map_err(as_text)?;
+        let (shown, failure) = self.player.run(&mut vector, &mut self.warnings)?;
+        let failure = failure.or_else(|| checker.objection(&self.signals.trace_of_code(&shown)));
+        let mut counts = Counts::default();
+        self.workshop.collect(self.copy, &mut counts, |_| vector.name.clone())?;
+        Ok((
+            Run {
+                name: vector.name,
+                passed: failure.is_none(),
+                detail: failure.unwrap_or(format!("steps: {}", vector.steps)),
+            },
+            counts,
+        ))
+    }
+
+    fn add(&mut self, vector: Vector) -> Result<(), String> {
+        let (run, counts): (Run, Counts) = self.run(vector)?;
+        self.counts.absorb(counts);
+        self.runs.push(run);
+        Ok(())
+    }
+
+    /// The solver's word is not taken: a table stays only if the compiled code gains by it. Those that gain most go first.
+    fn useful(&mut self, tables: Vec<Table>) -> Result<Vec<Table>, String> {
+        let (mut seen, mut left, mut kept) =
+            (self.counts.raised(), Vec::<(Table, BTreeSet<usize>)>::new(), Vec::<Table>::new());
+        for own in tables {
+            let (_, counts): (Run, Counts) = self.run(own.vector("a generated vector"))?;
+            left.push((own, counts.raised()));
+        }
+        let worth = |(table, own): &(Table, BTreeSet<usize>), seen: &BTreeSet<usize>| {
+            (own.difference(seen).count(), std::cmp::Reverse(table.rows.len()))
+        };
+        while let Some(best) =
+            (0..left.len()).max_by_key(|&own| worth(&left[own], &seen)).filter(|&own| worth(&left[own], &seen).0 > 0)
+        {
+            let (table, own): (Table, BTreeSet<usize>) = left.remove(best);
+            seen.extend(own);
+            kept.push(table);
+        }
+        Ok(kept)
+    }
+}
+
+pub fn run(request: &Request, config: &Config) -> Result<Outcome, String> {
+    let source = &request.source;
+    let stated: Option<StatedModel> = config.model().map_err(as_text)?;
+    let system: Option<System> = stated
+        .as_ref()
+        .filter(|_| config.gate().model_coverage.is_none())
+        .map(StatedModel::open)
+        .transpose()
+        .map_err(as_text)?;
+    let options = source.options(config);
+    let base = base_of(config.path().unwrap_or(&source.path));
+    let (workshop, mut copy): (Workshop, Copy) = replay::prepare(source, &options, None)?;
+    let mut code: Code = Code::load(&request.vectors, source, config, &options)?;
+    let places: Vec<PathBuf> = match &request.vectors.vectors[..] {
+        [] => [stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat(),
+        given => given.to_vec(),
+    };
+    let usual = || {
+        places.iter().find(|own| own.is_dir()).cloned().unwrap_or_else(|| config.beside("vectors")).join("generated")
+    };
+    let folder: PathBuf = request.out.clone().unwrap_or_else(usual);
+    let files: Vec<PathBuf> =
+        any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())
+            .map_err(as_text)?;
+    let (inputs, mut warnings): (Names, Vec<String>) = (inputs_in_vectors(config, system.as_ref(), &code), Vec::new());
+    let existing: Vec<Vector> = columns::read(
+        &files,
+        &inputs,
+        gca_harness::signals::period_of(system.as_ref(), &code)?,
+        &|own| shown(own, &base),
+        &mut warnings,
+    )
+    .map_err(as_text)?;
+
+    let signals = Signals::of_either(config, system.as_ref(), &mut code, &existing)?;
+    let program = code.build(&workshop, &mut copy, false, request.vectors.timeout)?;
+    let player: Player<'_> =
+        Player { config, code: &code, program: &program, system: system.as_ref(), inputs: &inputs };
+    let mut meter: Meter<'_> = Meter {
+        player,
+        signals: &signals,
+        workshop: &workshop,
+        copy: &copy,
+        counts: Counts::default(),
+        runs: Vec::new(),
+        warnings,
+    };
+    existing.into_iter().try_for_each(|own| meter.add(own))?;
+    let (criterion, budget) = (request.criterion, config.budget(&request.limits).map_err(as_text)?);
+    let quest: Quest<'_> = Quest {
+        source,
+        config,
+        options: &options,
+        selection: &request.vectors,
+        model: system.as_ref(),
+        known: copy.instrumented.sources.known,
+        budget,
+    };
+    let mut judge: Judge<'_> = Judge::new(&copy.instrumented, &meter.counts);
+    let Found { mut tables, open, assumptions } = quest.pursue(&mut judge, criterion)?;
+    tables.retain(|own| code.schedule.steps.is_none_or(|most| own.rows.len() as u64 <= most));
+
+    let sources = copy.instrumented.sources.files.iter().map(|file| file.path.clone());
+    let read: Vec<PathBuf> = sources.chain(files.iter().flat_map(|file| file.canonicalize())).collect();
+    let mut written = Vec::new();
+    let free_paths = (1..)
+        .map(|number: u32| folder.join(format!("generated-{number:03}.csv")))
+        .filter(|own| own.symlink_metadata().is_err());
+    for (mut table, path) in meter.useful(tables)?.into_iter().zip(free_paths) {
+        system.iter().try_for_each(|own| add_expected(&mut table, own, &inputs)).map_err(as_text)?;
+        let expected: &str = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
+        let text = format!("{GENERATED_MARK} for coverage {expected}\n{}", table.csv());
+        gca_base::writing::write(&path, gca_base::writing::Content::New, &read, |out| out.write_all(text.as_bytes()))
+            .map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
+        meter.add(table.vector(&shown(&path, &base)))?;
+        written.push(path);
+    }
+    let judged = judge.recount(&meter.counts).finish(criterion);
+    let coverage: Coverage = Coverage {
+        runs: meter.runs,
+        warnings: [meter.warnings, open].concat(),
+        ..cover::coverage_of(&copy, judged, criterion)
+    };
+    let is_closed =
+        |metric: Metric| coverage.summary.get(&metric).is_none_or(|own| own.uncovered + own.not_measured == 0);
+    let passed: bool = is_closed(Metric::Branch) && is_closed(Metric::Mcdc) && coverage.failures().is_empty();
+    let configuration: Option<String> = config.path().map(|path| shown(path, &base_of(&copy.path)));
+    let evidence: Evidence = Evidence {
+        format: REPORT_FORMAT,
+        tool: TOOL,
+        configuration,
+        assumptions,
+        read: gca_project::reports::files_read(&base),
+        checks: [],
+        coverage,
+    };
+    Ok(Outcome { evidence, passed, inputs: read, written })
+}

@@ -1,0 +1,239 @@
+//! Compiles candidates as tests in a copy of the code, and sees where each of them panics.
+
+use gca_base::paths::base_of;
+use gca_frontend::{CrateSource, Options};
+use gca_harness::copy::Copy;
+use gca_harness::workshop::Workshop;
+use gca_instrument::runtime::Store;
+use gca_ir::{CheckKind, Span};
+use gca_project::source::Source;
+use serde_json::Value;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+/// Each build leaves out the tests that the one before has refused.
+const MOST_BUILDS: usize = 5;
+const LONGEST_TEST: Duration = Duration::from_secs(20);
+const MODULE: &str = "gca_witnesses";
+/// As `cargo test` builds, but with each macro's code placed at its call, as checks are.
+const FLAGS: [&str; 5] =
+    ["-Copt-level=0", "-Cdebuginfo=1", "-Cstrip=none", "-Coverflow-checks=on", "-Ccollapse-macro-debuginfo=yes"];
+
+pub struct Candidate {
+    /// Among the evidence's checks.
+    pub index: usize,
+    pub name: String,
+    pub test: String,
+    /// The file that the test is added to.
+    pub home: PathBuf,
+    /// Where it must panic, and how.
+    pub file: PathBuf,
+    pub span: Span,
+    pub kind: CheckKind,
+}
+
+/// By candidate, the file in the copy and the lines that it takes there.
+type Layout = Vec<(PathBuf, Range<u64>)>;
+
+/// Whether a panic with this message is one of that kind, and not that of an operand in the same place.
+fn is_of_kind(message: &str, kind: CheckKind) -> bool {
+    let of_operators: [(&str, CheckKind); 5] = [
+        ("attempt to shift", CheckKind::Shift),
+        ("attempt to divide by zero", CheckKind::DivisionByZero),
+        ("attempt to calculate the remainder with a divisor of zero", CheckKind::DivisionByZero),
+        ("attempt to", CheckKind::Overflow),
+        ("index out of bounds", CheckKind::OutOfBounds),
+    ];
+    kind == CheckKind::Panic
+        || of_operators.iter().find(|own| message.starts_with(own.0)).is_none_or(|own| own.1 == kind)
+}
+
+struct Builder<'a> {
+    workshop: &'a Workshop,
+    copy: &'a Copy,
+    krate: &'a CrateSource,
+    has_debug_assertions: bool,
+}
+
+impl Builder<'_> {
+    /// Where the compiler runs, and names files from.
+    fn folder(&self) -> PathBuf {
+        self.workshop.tree.map(&self.krate.workspace().cloned().unwrap_or_else(|| base_of(&self.krate.root)))
+    }
+
+    fn resolved(&self, named: &str) -> Option<PathBuf> {
+        self.folder().join(named).canonicalize().ok()
+    }
+
+    fn write(&self, homes: &BTreeSet<PathBuf>, all: &[Candidate]) -> Result<Layout, String> {
+        let (instrumented, mut layout): (_, Layout) = (&self.copy.instrumented, vec![Default::default(); all.len()]);
+        for (home, file) in homes.iter().filter_map(|own| Some((own, instrumented.sources.find(own)?))) {
+            let mut text: String =
+                instrumented.text(file) + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
+            let mut line: u64 = text.lines().count() as u64 + 1;
+            for (own, place) in all.iter().zip(&mut layout).filter(|own| own.0.home == *home) {
+                *place = (self.workshop.tree.map(home), line..line + own.test.lines().count() as u64);
+                (text, line) = (text + &own.test, place.1.end);
+            }
+            self.workshop.tree.write(home, &(text + "}\n"))?;
+        }
+        Ok(layout)
+    }
+
+    /// The program, or else the compiler's errors.
+    fn compile(&self) -> Result<Result<PathBuf, Vec<Value>>, String> {
+        let (krate, program): (&CrateSource, PathBuf) = (self.krate, self.workshop.folder.join("bin/witnesses"));
+        let mut command: Command = match &krate.package {
+            None => self.workshop.rustc(&krate.root, krate.edition, &krate.features(), &program),
+            Some(package) => self.workshop.cargo_for("rustc", package, krate),
+        };
+        match (&krate.package, &krate.binary) {
+            (None, _) => command.args(["--test", "--crate-name=witnesses", "--error-format=json"]),
+            (_, binary) => command
+                .arg(binary.as_ref().map_or("--lib".to_owned(), |own| format!("--bin={own}")))
+                .args(["--profile=test", "--message-format=json", "--", "--cap-lints=allow"]),
+        };
+        let output: Output = command
+            .args(FLAGS)
+            .arg(format!("-Cdebug-assertions={}", self.has_debug_assertions))
+            .output()
+            .map_err(|error| format!("cannot run `{}`: {error}", command.get_program().display()))?;
+        let said: String = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let messages = said.lines().filter_map(|own| own.parse::<Value>().ok());
+        Ok(match output.status.success() {
+            true => Ok(messages
+                .filter_map(|own| own["executable"].as_str().map(PathBuf::from))
+                .next_back()
+                .unwrap_or(program)),
+            false => Err(messages
+                .map(|own| if own["message"].is_object() { own["message"].clone() } else { own })
+                .filter(|own| own["level"] == "error")
+                .collect()),
+        })
+    }
+
+    /// A candidate may name what is private, or leave a type open. Those that do not compile are dropped.
+    fn build(&self, all: &mut Vec<Candidate>) -> Result<Option<PathBuf>, String> {
+        let homes: BTreeSet<PathBuf> = all.iter().map(|own| own.home.clone()).collect();
+        for _ in 0..MOST_BUILDS {
+            let (layout, errors): (Layout, Vec<Value>) = match (self.write(&homes, all)?, self.compile()?) {
+                (_, Ok(program)) => return Ok(Some(program)),
+                (layout, Err(errors)) => (layout, errors),
+            };
+            let place =
+                |span: &Value| Some((self.resolved(span["file_name"].as_str()?)?, span["line_start"].as_u64()?));
+            let blamed: Vec<(PathBuf, u64)> =
+                errors.iter().flat_map(|own| own["spans"].as_array()).flatten().filter_map(place).collect();
+            let (before, mut is_kept) = (
+                all.len(),
+                layout.iter().map(|(path, lines)| !blamed.iter().any(|own| own.0 == *path && lines.contains(&own.1))),
+            );
+            all.retain(|_| is_kept.next() == Some(true));
+            if all.len() == before {
+                return Err(format!(
+                    "the code does not compile with its tests: {}",
+                    errors.first().and_then(|own| own["message"].as_str()).unwrap_or("see `cargo test`")
+                ));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Its standard error. `None` if it takes too long.
+    fn run(&self, program: &Path, name: &str) -> std::io::Result<Option<String>> {
+        let (errors, start): (PathBuf, Instant) = (self.workshop.folder.join("errors"), Instant::now());
+        let mut command: Command = Command::new(program);
+        command.current_dir(self.folder()).args([name, "--exact", "--nocapture"]).env("RUST_BACKTRACE", "1");
+        let mut child =
+            command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(std::fs::File::create(&errors)?).spawn()?;
+        while child.try_wait()?.is_none() {
+            if start.elapsed() > LONGEST_TEST {
+                return child.kill().and_then(|()| child.wait()).map(|_| None);
+            }
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        Ok(Some(String::from_utf8_lossy(&std::fs::read(errors)?).into_owned()))
+    }
+
+    /// The message of the first panic, if its innermost frame in the user's code is the candidate's place.
+    fn panic_at(&self, own: &Candidate, errors: &str) -> Option<String> {
+        let mut lines = errors.split_once("panicked at ")?.1.lines().skip(1);
+        let message: &str = lines.next()?;
+        let frame = |line: &str| {
+            let mut parts = line.trim_start().strip_prefix("at ")?.rsplitn(3, ':');
+            let (column, line): (u32, u32) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
+            let path: PathBuf = self.resolved(parts.next()?).filter(|own| {
+                own.starts_with(&self.workshop.tree.root) || self.copy.instrumented.sources.find(own).is_some()
+            })?;
+            Some((path, (line, column)))
+        };
+        let (path, position): (PathBuf, (u32, u32)) = lines.find_map(frame)?;
+        let is_there: bool = (path == own.file || path == self.workshop.tree.map(&own.file))
+            && (own.span.start..=own.span.end).contains(&position);
+        (is_there && is_of_kind(message, own.kind)).then(|| message.to_owned())
+    }
+
+    /// Leaves those that compile and panic nowhere, or elsewhere.
+    fn confirm(&self, all: &mut Vec<Candidate>) -> Result<Vec<(Candidate, String)>, String> {
+        let failed = |error: std::io::Error| format!("cannot run the tests: {error}");
+        let Some(program) = self.build(all)? else { return Ok(Vec::new()) };
+        let listed: String =
+            String::from_utf8_lossy(&Command::new(&program).arg("--list").output().map_err(failed)?.stdout)
+                .into_owned();
+        let mut confirmed: Vec<(Candidate, String)> = Vec::new();
+        for own in std::mem::take(all) {
+            let Some(name) = listed
+                .lines()
+                .filter_map(|line| line.strip_suffix(": test"))
+                .find(|name| name.ends_with(&format!("{MODULE}::{}", own.name)))
+            else {
+                continue;
+            };
+            let panic: Option<String> =
+                self.run(&program, name).map_err(failed)?.and_then(|errors| self.panic_at(&own, &errors));
+            match panic {
+                Some(message) => confirmed.push((own, message)),
+                None => all.push(own),
+            }
+        }
+        Ok(confirmed)
+    }
+}
+
+/// Those that panic where they should, each with its message.
+pub fn confirm(
+    source: &Source,
+    options: &Options,
+    candidates: Vec<Candidate>,
+) -> Result<Vec<(Candidate, String)>, String> {
+    if candidates.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (workshop, mut copy): (Workshop, Copy) = gca_harness::replay::prepare(source, options, None)?;
+    let (mut by_crate, mut confirmed) = (BTreeMap::<usize, Vec<Candidate>>::new(), Vec::<(Candidate, String)>::new());
+    for mut own in candidates {
+        let sources = &copy.instrumented.sources;
+        let Some(file) = sources.find(&own.home).map(|own| &sources.files[own]) else { continue };
+        own.home = if file.generated_as.is_some() { sources.crates[file.krate].root.clone() } else { own.home };
+        by_crate.entry(file.krate).or_default().push(own);
+    }
+    copy.instrumented.remove_edits();
+    copy.instrumented.remove_panic_handlers();
+    workshop.install(&mut copy, Store::Threads)?;
+    for (krate, mut all) in by_crate {
+        // A debug assertion may stand in the way of a failure in the release build.
+        for has_debug_assertions in [true, false] {
+            let builder: Builder<'_> = Builder {
+                workshop: &workshop,
+                copy: &copy,
+                krate: &copy.instrumented.sources.crates[krate],
+                has_debug_assertions,
+            };
+            confirmed.extend(if all.is_empty() { Vec::new() } else { builder.confirm(&mut all)? });
+        }
+    }
+    Ok(confirmed)
+}
