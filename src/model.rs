@@ -114,7 +114,7 @@ fn warn(warnings: &[String]) {
 }
 
 fn list(choice: &Choice) -> Result<(), String> {
-    let line = |entry: gca_model::Entry| {
+    let line = |entry: gca_charts::Entry| {
         format!("{}\n    {}\n", entry.path, entry.summary.unwrap_or_else(|fault| format!("cannot run: {fault}")))
     };
     crate::console::print(&printable(&choice.get().model()?.entries().into_iter().map(line).collect::<String>()))
@@ -131,8 +131,8 @@ fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, String>
 }
 
 fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), String> {
-    let code: String = gca_model::translate(&subject.system).map_err(|fault| fault.to_string())?;
-    let failures: Vec<String> = gca_model::guidelines::check(&subject.system, &subject.stated.deviations).failures();
+    let code: String = gca_charts::translate(&subject.system).map_err(|fault| fault.to_string())?;
+    let failures: Vec<String> = gca_charts::guidelines::check(&subject.system, &subject.stated.deviations).failures();
     warn(&subject.system.warnings);
     warn(
         &failures

@@ -174,7 +174,7 @@ impl Hints {
 
     fn general_constant(&mut self, scan: &Scan<'_>, operand: &Operand) {
         match operand {
-            _ if scan.program[scan.function].origin == Origin::Model => {}
+            _ if scan.program[scan.function].origin == Origin::Standard => {}
             Operand::Int(value, _) => self.general.extend([wide(*value) - 1, wide(*value), wide(*value) + 1]),
             Operand::Float(value, _) if !value.is_nan() => self.floats.push(value.abs()),
             _ => {}

@@ -196,25 +196,26 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(7);
         let mut versions = vec![(Map::default(), BTreeMap::new())];
         for step in 0..4000 {
-            let (mut map, mut model) = versions[rng.usize(versions.len().saturating_sub(5)..versions.len())].clone();
+            let (mut map, mut reference) =
+                versions[rng.usize(versions.len().saturating_sub(5)..versions.len())].clone();
             let key = rng.u64(..48) << (rng.u32(..3) * 29);
             if rng.u8(..8) == 0 {
                 let last = key + rng.u64(..9);
                 map.remove_range(key, last);
-                model.retain(|own, _| !(key..=last).contains(own));
+                reference.retain(|own, _| !(key..=last).contains(own));
             } else {
                 map.insert(key, step);
-                model.insert(key, step);
+                reference.insert(key, step);
             }
-            assert_eq!(map.get(key), model.get(&key));
-            assert_eq!(map.keys_below(1 << 33), model.range(..1 << 33).map(|(&key, _)| key).collect::<Vec<_>>());
+            assert_eq!(map.get(key), reference.get(&key));
+            assert_eq!(map.keys_below(1 << 33), reference.range(..1 << 33).map(|(&key, _)| key).collect::<Vec<_>>());
             let (other, mut patched) = versions[rng.usize(..versions.len())].clone();
             for (key, old, new) in other.differences(&map) {
                 assert_eq!(old.copied(), patched.remove(&key));
                 patched.extend(new.map(|&new| (key, new)));
             }
-            assert_eq!(patched, model);
-            versions.push((map, model));
+            assert_eq!(patched, reference);
+            versions.push((map, reference));
         }
     }
 }

@@ -11,7 +11,7 @@ pub type NodeId = u32;
 pub type Mark = u32;
 pub const NO_MARK: Mark = 0;
 
-/// The first segment of a path into the model of `core`, which no user's name can shadow.
+/// The first segment of a path into the stand-in for `core`, which no user's name can shadow.
 pub const CORE: Name = "$core";
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

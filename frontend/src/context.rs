@@ -156,27 +156,27 @@ impl Context {
         self.loose_names.borrow().len() + self.lent_types.borrow().len()
     }
 
-    /// An item of the model of `core`.
+    /// An item of the stand-in for `core`.
     pub fn core(&self, module: Name, name: Name) -> DefId {
         *self.core_items.borrow_mut().entry((module, name)).or_insert_with(|| {
-            let found = self.defs.item_in(self.defs.crates[MODEL].root, module, Namespace::Types).and_then(|module| {
+            let found = self.defs.item_in(self.defs.crates[STDLIB].root, module, Namespace::Types).and_then(|module| {
                 self.defs
                     .item_in(module, name, Namespace::Types)
                     .or_else(|| self.defs.item_in(module, name, Namespace::Values))
             });
-            found.unwrap_or_else(|| panic!("the model of core lacks {module}::{name}"))
+            found.unwrap_or_else(|| panic!("the stand-in for core lacks {module}::{name}"))
         })
     }
 
     pub fn core_member(&self, module: Name, owner: Name, name: Name) -> DefId {
         self.defs
             .member(self.core(module, owner), name)
-            .unwrap_or_else(|| panic!("the model of core lacks {owner}::{name}"))
+            .unwrap_or_else(|| panic!("the stand-in for core lacks {owner}::{name}"))
     }
 
-    /// The name of a definition, if it belongs to the model of `core`.
+    /// The name of a definition, if it belongs to the stand-in for `core`.
     pub fn core_name(&self, id: DefId) -> Name {
-        if self.defs[id].krate == MODEL { self.defs[id].name } else { "" }
+        if self.defs[id].krate == STDLIB { self.defs[id].name } else { "" }
     }
 
     /// What a `Box` holds.
@@ -218,7 +218,7 @@ impl Context {
         let def = &self.defs[id];
         let is_loose = |name: Name| self.loose_names.borrow().contains(&(self.realm_of(id), name));
         let named = is_loose(def.name) || def.fields().iter().any(|field| is_loose(field.name));
-        def.krate != MODEL && (named || self.defs.is_exposed(id))
+        def.krate != STDLIB && (named || self.defs.is_exposed(id))
     }
 
     /// The path of a definition from its crate, as reports show it.
@@ -230,7 +230,7 @@ impl Context {
                 Head::Data(data) if self.defs[data].krate == def.krate => return self.path_of(data),
                 _ => self.show(self.type_of(id)),
             },
-            _ if outer == id => return if def.krate == MODEL { "core".to_owned() } else { def.name.to_owned() },
+            _ if outer == id => return if def.krate == STDLIB { "core".to_owned() } else { def.name.to_owned() },
             DefKind::Module(Module { is_block: true, .. }) if self.defs[outer].name == def.name => {
                 return self.path_of(outer);
             }

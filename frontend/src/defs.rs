@@ -12,8 +12,8 @@ pub struct DefId(pub u32);
 
 pub type CrateId = usize;
 
-/// The model of `core` is loaded first. It also stands for `alloc` and `std`.
-pub const MODEL: CrateId = 0;
+/// The stand-in for `core` is loaded first. It also stands for `alloc` and `std`.
+pub const STDLIB: CrateId = 0;
 
 #[derive(Default)]
 pub struct Definitions {
@@ -292,7 +292,7 @@ impl Definitions {
     }
 
     pub fn is_of_dependency(&self, id: DefId) -> bool {
-        self[id].krate != MODEL && !self.is_users(id)
+        self[id].krate != STDLIB && !self.is_users(id)
     }
 
     pub fn member(&self, owner: DefId, name: &str) -> Option<DefId> {

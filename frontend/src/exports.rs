@@ -57,7 +57,7 @@ impl<'a> Exports<'a> {
         let (context, def) = (self.context, &self.context.defs[id]);
         // A dependency's items are for its own users to call. Only the types of the user's signatures matter here.
         let is_type = matches!(def.kind, DefKind::Struct(_) | DefKind::Enum(_) | DefKind::Variant { .. });
-        if def.krate == MODEL || !is_type && !context.defs.is_users(id) || !self.reachable.insert(id) {
+        if def.krate == STDLIB || !is_type && !context.defs.is_users(id) || !self.reachable.insert(id) {
             return;
         }
         if def.module().is_some() {
@@ -102,10 +102,10 @@ impl<'a> Exports<'a> {
         if bound.as_ref().is_some_and(|bound| is_private(bound.def)) {
             return Access::Inside;
         }
-        // The standard library may call a replaced method such as `nth` or `lt` where the model calls the required one.
+        // The standard library may call a replaced method such as `nth` or `lt` where the stand-in calls the required one.
         let is_required =
             |of_trait: DefId| defs.member(of_trait, defs[item].name).is_some_and(|own| !defs[own].has_body());
-        if bound.as_ref().is_some_and(|bound| defs[bound.def].krate == MODEL && !is_required(bound.def)) {
+        if bound.as_ref().is_some_and(|bound| defs[bound.def].krate == STDLIB && !is_required(bound.def)) {
             return Access::Outside;
         }
         let header = bound.map_or_else(|| vec![context.type_of(owner)], |bound| bound.arguments);
@@ -131,7 +131,7 @@ impl<'a> Exports<'a> {
     fn only_reads(&self, id: DefId) -> bool {
         let (context, def) = (self.context, &self.context.defs[id]);
         let is_written =
-            |&(other, _): &(DefId, Head)| context.defs[other].krate != MODEL && !context.defs[other].derived;
+            |&(other, _): &(DefId, Head)| context.defs[other].krate != STDLIB && !context.defs[other].derived;
         let impls = || context.impls().of_trait.get(&context.impl_trait(def.parent?)?.def);
         let has_unknown_part = || {
             let Some(Head::Data(data)) = def.parent.map(|owner| context.type_of(owner).head) else { return true };

@@ -1,4 +1,4 @@
-//! Turns Rust source into `gca_ir`: files, macros, names, types, instances, and the model of `core`.
+//! Turns Rust source into `gca_ir`: files, macros, names, types, instances, and the stand-in for `core`.
 
 mod ast;
 mod context;
@@ -8,11 +8,11 @@ mod infer;
 mod input;
 mod limits;
 mod lower;
-mod model;
 mod name;
 mod resolve;
 mod signatures;
 mod standard_names;
+mod stdlib;
 mod syntax;
 mod table;
 mod traits;

@@ -20,7 +20,7 @@ pub enum Resolution {
 /// The lookups in progress, which imports may refer back to.
 type Trail = Vec<(DefId, Name, Namespace)>;
 
-/// Names of the standard prelude that the model of `core` leaves out.
+/// Names of the standard prelude that the stand-in for `core` leaves out.
 const UNMODELLED_PRELUDE: [&str; 7] =
     ["AsyncFn", "AsyncFnMut", "AsyncFnOnce", "Future", "IntoFuture", "align_of_val", "size_of_val"];
 
@@ -99,7 +99,7 @@ impl Context {
                 .filter(|(_, used)| *used == path.segments.len())
         };
         let other = if space == Namespace::Types { Namespace::Values } else { Namespace::Types };
-        let is_defined = |found: Option<(Resolution, usize)>| matches!(found, Some((Resolution::Def(id), _)) if space == Namespace::Values || self.defs[id].krate == MODEL);
+        let is_defined = |found: Option<(Resolution, usize)>| matches!(found, Some((Resolution::Def(id), _)) if space == Namespace::Values || self.defs[id].krate == STDLIB);
         match whole(space, trail) {
             Some((Resolution::Foreign(_), _)) if is_defined(whole(other, trail)) => None,
             Some((found, _)) => Some(found),
@@ -128,7 +128,7 @@ impl Context {
             _ => true,
         };
         module.incomplete
-            || self.defs[id].krate == MODEL
+            || self.defs[id].krate == STDLIB
             || module.imports.iter().filter(|import| import.name.is_none()).any(opaque_glob)
     }
 
@@ -139,7 +139,7 @@ impl Context {
     }
 
     pub fn scope_is_incomplete(&self, scope: DefId) -> bool {
-        self.defs[scope].krate != MODEL
+        self.defs[scope].krate != STDLIB
             && self
                 .defs
                 .lexical_scopes(scope)
@@ -208,12 +208,12 @@ impl Context {
         let root_of = |krate: CrateId| Resolution::Def(self.defs.crates[krate].root);
         let above = |module: DefId| Resolution::Def(self.defs.named_module(self.defs[module].scope));
         let krate = &self.defs.crates[self.defs[scope].krate];
-        // An import takes a name in each namespace in which it is visible. The model keeps no privacy.
-        let is_import: bool = !trail.is_empty() && self.defs[scope].krate != MODEL;
+        // An import takes a name in each namespace in which it is visible. The stand-in keeps no privacy.
+        let is_import: bool = !trail.is_empty() && self.defs[scope].krate != STDLIB;
         let needed_in =
             |module: DefId| self.defs.widened(Visibility::Within(module), if is_import { scope } else { module });
         let mut current = match path.segments.first()?.name {
-            CORE => root_of(MODEL),
+            CORE => root_of(STDLIB),
             "crate" => Resolution::Def(krate.root),
             "self" => Resolution::Def(self.defs.named_module(scope)),
             "super" => above(self.defs.named_module(scope)),

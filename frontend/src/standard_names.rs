@@ -1,4 +1,4 @@
-//! What the real standard library of Rust 1.95 has, whether or not the model does. `model/list_names.py` lists it.
+//! What the real standard library of Rust 1.95 has, whether or not the stand-in does. `stdlib/list_names.py` lists it.
 
 use crate::name::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,11 +18,11 @@ static LISTS: LazyLock<FxHashMap<[Name; 2], FxHashSet<Name>>> = LazyLock::new(||
         let mut words = line.split(' ');
         Some(([words.next()?, words.next()?], words.collect()))
     };
-    include_str!("../model/standard_names.txt").lines().filter_map(list).collect()
+    include_str!("../stdlib/standard_names.txt").lines().filter_map(list).collect()
 });
 
 static METHODS: LazyLock<FxHashSet<Name>> =
-    LazyLock::new(|| include_str!("../model/standard_methods.txt").split_whitespace().collect());
+    LazyLock::new(|| include_str!("../stdlib/standard_methods.txt").split_whitespace().collect());
 
 /// Whether any standard type or iterator has a method or constant of this name.
 pub fn is_method(name: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Selects impls and works out associated types, during inference and for each instance.
 
 use crate::context::Context;
-use crate::defs::{DefId, MODEL, Visibility};
+use crate::defs::{DefId, STDLIB, Visibility};
 use crate::ty::*;
 use crate::unify::{Kind, Table};
 
@@ -231,18 +231,18 @@ impl<'a> Solver<'a> {
             candidates.retain(is_sure);
         }
         let is_blanket_in_model =
-            |id: DefId| context.defs[id].krate == MODEL && matches!(context.type_of(id).head, Head::Parameter(..));
+            |id: DefId| context.defs[id].krate == STDLIB && matches!(context.type_of(id).head, Head::Parameter(..));
         let may_be_derived = matches!(own.head, Head::Data(id) if context.defs[id].exposed)
             && context.defs[goal.def].visibility == Visibility::Public;
         match candidates[..] {
             [] if may_be_derived => Selection::Unknown,
             [] => {
-                // The model may lack an impl for a standard type. Other types have only what their source states.
+                // The stand-in may lack an impl for a standard type. Other types have only what their source states.
                 let has_source = match own.head {
-                    Head::Data(id) => context.defs[id].krate != MODEL,
+                    Head::Data(id) => context.defs[id].krate != STDLIB,
                     head => matches!(head, Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_)),
                 };
-                self.doubts += usize::from(context.defs[goal.def].krate == MODEL && !has_source);
+                self.doubts += usize::from(context.defs[goal.def].krate == STDLIB && !has_source);
                 Selection::No
             }
             [(id, false, bounds)] if bounds == Certainty::Possible || !is_blanket_in_model(id) => {

@@ -124,7 +124,7 @@ impl Table {
                 }
                 !occurs
             }
-            // One path of the standard library is one type, even where the model lacks it.
+            // One path of the standard library is one type, even where the stand-in lacks it.
             _ if a.sourceless_path().is_some_and(|path| standard_item(path).is_some())
                 && a.sourceless_path() == b.sourceless_path()
                 && self.unify_all(a.arguments, b.arguments) =>

@@ -49,12 +49,12 @@ impl Hidden {
 }
 
 impl Context {
-    fn add_standard_glob(&self, hidden: &mut Hidden, module: Name, model: Option<DefId>) {
+    fn add_standard_glob(&self, hidden: &mut Hidden, module: Name, stand_in: Option<DefId>) {
         let Some(names) = standard_names::in_module(module) else {
             // It is an enum, and its variants are not listed.
             return hidden.items.is_all = true;
         };
-        let modelled = model.map(|id| self.bindings_of(id)).unwrap_or_default();
+        let modelled = stand_in.map(|id| self.bindings_of(id)).unwrap_or_default();
         for &name in names.iter().filter(|&&name| modelled.iter().all(|binding| binding.1 != name)) {
             hidden.items.listed.insert(name);
             hidden.methods.listed.extend(standard_names::in_trait(name));
@@ -70,11 +70,11 @@ impl Context {
         }
         for import in content.imports.iter().filter(|import| defs.is_visible(import.visibility, viewer)) {
             match (import.name, self.type_imported_by(module, import)) {
-                (None, Some(Resolution::Def(source))) if defs[source].krate != MODEL => {
+                (None, Some(Resolution::Def(source))) if defs[source].krate != STDLIB => {
                     self.gather_hidden(source, viewer, hidden, seen)
                 }
                 (None, Some(Resolution::Def(source))) if defs[source].module().is_some() => {
-                    let is_root = source == defs.crates[MODEL].root;
+                    let is_root = source == defs.crates[STDLIB].root;
                     self.add_standard_glob(hidden, if is_root { "core" } else { defs[source].name }, Some(source))
                 }
                 (None, Some(Resolution::Foreign(path))) if let Some(name) = standard_item(path) => {
@@ -96,7 +96,7 @@ impl Context {
     pub fn hidden_in(&self, scope: DefId) -> Rc<Hidden> {
         self.hidden.get(scope, Rc::default, || {
             let mut hidden = Hidden::default();
-            if self.defs[scope].krate != MODEL {
+            if self.defs[scope].krate != STDLIB {
                 self.gather_hidden(scope, scope, &mut hidden, &mut FxHashSet::default());
             }
             Rc::new(hidden)
@@ -118,7 +118,7 @@ impl Context {
             for (id, module) in modules.filter_map(|id| Some((id, defs[id].module()?))) {
                 for import in &module.imports {
                     match self.start_of_import(id, import) {
-                        Some(Resolution::Def(first)) if ![krate, MODEL].contains(&defs[first].krate) => {
+                        Some(Resolution::Def(first)) if ![krate, STDLIB].contains(&defs[first].krate) => {
                             links.surely = links.surely.max(self.links(defs[first].krate).surely)
                         }
                         None if !defs.crates[krate].knows_all_crates => links.possibly = Layer::Std,
@@ -127,7 +127,7 @@ impl Context {
                 }
             }
             let others =
-                defs.crates[krate].dependencies.values().filter(|other| ![Some(krate), Some(MODEL)].contains(other));
+                defs.crates[krate].dependencies.values().filter(|other| ![Some(krate), Some(STDLIB)].contains(other));
             let layers = others.map(|other| other.map_or(Layer::Std, |other| self.links(other).possibly));
             Links { possibly: layers.fold(links.possibly, Layer::max), ..links }
         };

@@ -9,6 +9,7 @@ use super::steps::Steps;
 use super::{Request, scenario};
 use gca_base::InputError;
 use gca_base::paths::{base_of, shown};
+use gca_charts::System;
 use gca_evidence::gate::{Kind, Test};
 use gca_evidence::proofs::{Proof, Verdict};
 use gca_harness::copy::Copy;
@@ -19,7 +20,6 @@ use gca_harness::vectors::columns::{self, Vector};
 use gca_harness::vectors::names::Names;
 use gca_harness::vectors::{files_at, model};
 use gca_harness::workshop::Workshop;
-use gca_model::System;
 use gca_project::config::{Config, StatedModel};
 use gca_verify::prove::equivalence::Comparison;
 use std::path::{Path, PathBuf};
@@ -29,7 +29,7 @@ use std::path::{Path, PathBuf};
 pub struct Outcome {
     pub tests: Vec<Test>,
     pub steps: Steps,
-    pub of_model: Vec<Vec<gca_model::Counts>>,
+    pub of_model: Vec<Vec<gca_charts::Counts>>,
     pub of_code: gca_instrument::Counts,
     /// The files that were read.
     pub files: Vec<PathBuf>,

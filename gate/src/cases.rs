@@ -6,6 +6,7 @@ use super::scenario::Loop;
 use super::steps::{ModelRun, Steps};
 use gca_base::InputError;
 use gca_base::table::Cell;
+use gca_charts::{Counts, Simulation, System, Value};
 use gca_evidence::gate::Kind;
 use gca_harness::expectations::Expectations;
 use gca_harness::signals::{self, Signals, Trace, name_in_code};
@@ -16,7 +17,6 @@ use gca_harness::vectors::layouts::is_for_requirements;
 use gca_harness::vectors::model::{self, Stimulus};
 use gca_harness::vectors::names::Names;
 use gca_harness::vectors::script::Script;
-use gca_model::{Counts, Simulation, System, Value};
 use gca_project::config::Config;
 use std::rc::Rc;
 

@@ -4,10 +4,10 @@ use super::cases::{Case, Rig};
 use super::findings::Findings;
 use super::recordings::Recording;
 use gca_base::spelling::quoted;
+use gca_charts::Simulation;
 use gca_evidence::gate::{Kind, Plot};
 use gca_harness::signals::Trace;
 use gca_harness::tolerance::{Series, Tolerance};
-use gca_model::Simulation;
 
 /// Steps that a plot shows on each side of the first that differs.
 const MARGIN: usize = 40;

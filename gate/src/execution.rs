@@ -4,13 +4,13 @@ use super::cases::{Case, Rig};
 use super::findings::Findings;
 use super::scenario::Loop;
 use super::steps::Steps;
+use gca_charts::{System, Type, Value};
 use gca_evidence::gate::Kind;
 use gca_harness::members::counterpart;
 use gca_harness::signals::Trace;
 use gca_harness::vectors::columns::Vector;
 use gca_harness::vectors::model;
 use gca_harness::vectors::session::{Program, Session};
-use gca_model::{System, Type, Value};
 use std::collections::HashMap;
 
 impl Rig<'_> {

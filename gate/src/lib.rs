@@ -22,6 +22,7 @@ use back_to_back::{Outcome, Setup};
 use findings::Findings;
 use gca_base::InputError;
 use gca_base::paths::base_of;
+use gca_charts::System;
 use gca_evidence::coverage::{self, Coverage, Metric, Run, Tally};
 use gca_evidence::gate::{self as report, Evidence, Gate};
 use gca_evidence::proofs::{Proofs, Verdict};
@@ -33,7 +34,6 @@ use gca_harness::vectors::code::Code;
 use gca_harness::workshop::Workshop;
 use gca_instrument::outline::Outline;
 use gca_instrument::{Criterion, Judge, Judged};
-use gca_model::System;
 use gca_project::config::prove::Limits;
 use gca_project::config::{Config, FILE_NAME, StatedModel};
 use gca_project::source::Source;
@@ -184,10 +184,10 @@ fn name_origins(analysis: &mut gca_evidence::Evidence, map: &Map<'_>) {
 }
 
 /// What the tests have covered of the model.
-fn model_coverage(system: &System, runs: Vec<Run>, counts: &[Vec<gca_model::Counts>]) -> model::Coverage {
+fn model_coverage(system: &System, runs: Vec<Run>, counts: &[Vec<gca_charts::Counts>]) -> model::Coverage {
     let criterion = Criterion::Masking;
     let mcdc = criterion.name();
-    let charts: Vec<model::Chart> = gca_model::coverage::judge(system, counts, criterion);
+    let charts: Vec<model::Chart> = gca_charts::coverage::judge(system, counts, criterion);
     let summary: coverage::Summary = model::sum(charts.iter().flat_map(|own| &own.elements));
     model::Coverage { mcdc, summary, thresholds: Default::default(), runs, warnings: Vec::new(), charts }
 }

@@ -1,10 +1,10 @@
 //! The model's side of the coverage diff, from the simulator.
 
+use gca_charts::{Counts, System};
 use gca_evidence::coverage::{Metric, Tally};
 use gca_evidence::model::{self as report, Chart};
 use gca_instrument::Criterion;
 use gca_instrument::diff::{self, Signature};
-use gca_model::{Counts, System};
 use gca_verify::origins::{self, Element};
 use std::collections::{BTreeMap, HashMap};
 
@@ -57,7 +57,7 @@ impl Objectives {
     /// `signatures` are by the model's counters.
     pub fn simulated(system: &System, runs: &[Vec<Counts>], signatures: &HashMap<usize, Signature>) -> Self {
         let (charts, counters): (Vec<Chart>, Vec<Chart>) =
-            (gca_model::coverage::judge(system, runs, Criterion::Masking), gca_model::coverage::counters(system));
+            (gca_charts::coverage::judge(system, runs, Criterion::Masking), gca_charts::coverage::counters(system));
         let (elements, starts): (Vec<Element>, Vec<usize>) = origins::elements_of(&charts);
         let tally: Tally = report::sum(charts.iter().flat_map(|own| &own.elements))[&Metric::Decision];
         let (mut objectives, mut known) = (

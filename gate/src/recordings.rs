@@ -3,6 +3,7 @@
 use super::cases::{Case, Rig};
 use super::findings::Findings;
 use gca_base::InputError;
+use gca_charts::{Type, Value};
 use gca_evidence::gate::Kind;
 use gca_harness::expectations::Expectations;
 use gca_harness::signals::Trace;
@@ -10,7 +11,6 @@ use gca_harness::tolerance::{Series, Tolerance};
 use gca_harness::vectors::columns::{self, Clock, Column, Vector};
 use gca_harness::vectors::model;
 use gca_harness::vectors::names::Names;
-use gca_model::{Type, Value};
 use gca_project::config::gate::Reference;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

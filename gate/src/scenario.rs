@@ -1,7 +1,7 @@
 //! Tests in a loop: an environment chart makes the inputs from the outputs, and an observer chart judges both.
 
+use gca_charts::{Model, Port, Simulation, System, Type, Value};
 use gca_harness::vectors::model::zeros;
-use gca_model::{Model, Port, Simulation, System, Type, Value};
 use gca_project::config::gate::{Choice, Scenario};
 use gca_project::config::{Config, StatedModel};
 
@@ -69,7 +69,7 @@ fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, String> {
 }
 
 /// As a wire converts it, unless a number would saturate: that could hide what an observer looks for.
-pub fn held_by(value: &Value, ty: &gca_model::Type) -> Option<Value> {
+pub fn held_by(value: &Value, ty: &gca_charts::Type) -> Option<Value> {
     let (converted, mut before, mut after) = (value.converted(ty).ok()?, Vec::<Value>::new(), Vec::<Value>::new());
     value.leaves(&mut before);
     converted.leaves(&mut after);
@@ -173,7 +173,7 @@ impl Loop {
                     (step as f64 * system.period.unwrap_or_default() * 1e9).round() / 1e9
                 )
             };
-            let stops = |fault: gca_model::Fault| format!("{} stops: {fault}", place());
+            let stops = |fault: gca_charts::Fault| format!("{} stops: {fault}", place());
             let made: Vec<Value> = driving.step(&fed(&environment.inputs, own_feeds, &[], &outputs)?).map_err(stops)?;
             outputs = plant(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
             driving.take_printed();

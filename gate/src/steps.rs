@@ -1,10 +1,10 @@
 //! Sorts steps by what they take in the model and in the code.
 
+use gca_charts::{Simulation, Value};
 use gca_harness::signals::Trace;
 use gca_harness::vectors::model::Stimulus;
 use gca_instrument::Instrumented;
 use gca_instrument::diff::Signature;
-use gca_model::{Simulation, Value};
 use gca_probes::record::read_number;
 use std::collections::{BTreeSet, HashMap};
 

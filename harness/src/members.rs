@@ -1,6 +1,6 @@
 //! Which members of two enums mean the same.
 
-use gca_model::Enum;
+use gca_charts::Enum;
 
 fn is_alike(first: &str, second: &str) -> bool {
     first.replace('_', "").eq_ignore_ascii_case(&second.replace('_', ""))

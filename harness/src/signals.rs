@@ -6,7 +6,7 @@ use crate::vectors::columns::{Sample, Vector};
 use crate::vectors::model;
 use crate::vectors::names::{Names, key};
 use gca_base::spelling::suggestion;
-use gca_model::{System, Type, Value};
+use gca_charts::{System, Type, Value};
 use gca_project::config::Config;
 
 /// By signal. One that a source lacks has no steps.

@@ -2,7 +2,7 @@
 
 use crate::members::counterpart;
 use gca_base::InputError;
-use gca_model::Value;
+use gca_charts::Value;
 use gca_project::config::gate::Delay;
 use gca_project::config::{Config, seconds};
 use toml::Spanned;
@@ -182,7 +182,7 @@ mod tests {
 
     #[test]
     fn wide_integers_are_compared_exactly() {
-        let of = |number: i128| vec![Some(Value::Int(number, gca_model::IntType { bits: 64, is_signed: false }))];
+        let of = |number: i128| vec![Some(Value::Int(number, gca_charts::IntType { bits: 64, is_signed: false }))];
         assert_eq!(Tolerance::default().mismatches(&of(1 << 60), &of((1 << 60) + 1)), [0]);
     }
 }

@@ -46,8 +46,8 @@ pub enum Landmark {
 pub enum Origin {
     /// Written in the analysed source. Its operations have sites.
     Source,
-    /// The model of `core`, or a derived method. What fails in it is a check at the user's call.
-    Model,
+    /// The stand-in for `core`, or a derived method. What fails in it is a check at the user's call.
+    Standard,
     /// Written in a crate that is not analysed. What fails in it is a check at the user's call too.
     Dependency,
     /// An initializer that the compiler evaluates, which makes no checks.
@@ -59,7 +59,7 @@ pub enum Origin {
 impl Origin {
     /// Whether the user's call answers for it.
     pub fn is_library(self) -> bool {
-        matches!(self, Origin::Model | Origin::Dependency)
+        matches!(self, Origin::Standard | Origin::Dependency)
     }
 }
 

@@ -1,7 +1,7 @@
 use crate::{Arithmetic, CheckKind, Comparison};
 use serde::Serialize;
 
-/// The operations that the model of `core` is built on. `frontend/model/intrinsics.rs` declares and explains them.
+/// The operations that the stand-in for `core` is built on. `frontend/stdlib/intrinsics.rs` declares and explains them.
 #[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub enum Intrinsic {
     Wrapping(Arithmetic),

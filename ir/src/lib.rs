@@ -171,7 +171,7 @@ impl Program {
 /// A static, a constant, or an unknown const parameter.
 #[derive(Serialize)]
 pub struct Global {
-    /// Its path, and where that is written. A const parameter and a constant of the model have none.
+    /// Its path, and where that is written. A const parameter and a constant of the stand-in have none.
     pub site: Option<SiteId>,
     pub ty: TypeId,
     /// Without one, the value is any of its type.

@@ -163,7 +163,7 @@ pub enum Kind {
 pub enum Named {
     /// One of the user's.
     Function,
-    /// A function of the model of the standard library.
+    /// A function of the stand-in for the standard library.
     Standard,
     Constant,
     Static,

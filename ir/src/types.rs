@@ -108,7 +108,7 @@ impl Type {
 pub struct Record {
     /// The path and the declaration of a struct in the source.
     pub site: Option<SiteId>,
-    /// Whether it is a type of the model, such as `Vec` or `Cell`, that stands for its one field.
+    /// Whether it is a type of the stand-in, such as `Vec` or `Cell`, that stands for its one field.
     pub is_wrapper: bool,
     /// Shared by all instances of one struct, whose private fields have one invariant.
     pub family: Option<FamilyId>,

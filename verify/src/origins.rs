@@ -1,9 +1,9 @@
 //! Finds the element of the model that a comment in the code speaks of.
 
+use gca_charts::System;
 use gca_evidence::Lines;
 use gca_evidence::model::Chart;
 use gca_instrument::outline::Outline;
-use gca_model::System;
 use gca_project::config::Config;
 use regex_lite::Regex;
 use std::collections::HashMap;
@@ -66,7 +66,7 @@ pub fn elements_of(charts: &[Chart]) -> (Vec<Element>, Vec<usize>) {
 }
 
 pub fn elements_in(system: &System) -> Vec<Element> {
-    elements_of(&gca_model::coverage::judge(system, &[], gca_instrument::Criterion::Masking)).0
+    elements_of(&gca_charts::coverage::judge(system, &[], gca_instrument::Criterion::Masking)).0
 }
 
 /// One path is an end of the other.

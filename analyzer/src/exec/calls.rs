@@ -172,7 +172,8 @@ impl<'p> Analysis<'p> {
             true => self.stack.len() > DEEPEST_AT_COMPILE_TIME,
             false => self.stack.iter().any(|frame| frame.function == function),
         };
-        let is_always_followed = self.program[function].origin == Origin::Model && !self.program[function].is_derived;
+        let is_always_followed =
+            self.program[function].origin == Origin::Standard && !self.program[function].is_derived;
         if is_recursive {
             self.observe(call.site, CheckKind::Termination, Evaluation::UNKNOWN);
         } else if is_always_followed || self.at_compile_time {

@@ -1,4 +1,4 @@
-//! The operations that the model of `core` is built on.
+//! The operations that the stand-in for `core` is built on.
 
 use super::arithmetic::wrapping;
 use crate::Analysis;

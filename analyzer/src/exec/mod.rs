@@ -151,7 +151,7 @@ impl<'p> Analysis<'p> {
 
         let mut returned = std::mem::take(&mut run.returned);
         returned.iter_mut().for_each(|state| state.memory.remove_range(base + 1, u64::MAX));
-        // The caller's selectors may tell apart what the model's cannot, such as an iterator that is spent.
+        // The caller's selectors may tell apart what the stand-in's cannot, such as an iterator that is spent.
         let stay_apart = function.origin.is_library() && detail != Detail::Flags && returned.len() <= MOST_MODEL_CASES;
         let returned = if stay_apart { returned } else { self.partition(&run, &[Local(0)], returned) };
         let finish = |mut state: State| {

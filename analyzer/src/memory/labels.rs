@@ -20,7 +20,7 @@ pub fn inputs_of(value: &Value) -> Inputs {
     }
 }
 
-/// The model gives some results only as a range, which hides that they come from the arguments.
+/// The stand-in gives some results only as a range, which hides that they come from the arguments.
 pub fn label_result(result: &Value, arguments: &Inputs) {
     match result {
         Value::Int(symbol, _) | Value::Float(symbol, _) if symbol.inputs().is_empty() => symbol.add_inputs(arguments),

@@ -2,7 +2,7 @@
 
 use super::{Adjustment, Inference, Meaning};
 use crate::ast::*;
-use crate::defs::{DefId, MODEL};
+use crate::defs::{DefId, STDLIB};
 use crate::name::{Name, intern};
 use crate::standard_names::{self, Layer};
 use crate::traits::{Certainty, Solver};
@@ -78,7 +78,7 @@ impl Inference<'_> {
         let mut items: Vec<DefId> =
             declared.copied().filter(|&item| defs.is_visible(defs[item].visibility, self.scope)).collect();
         // Without `std`, a float has no `sqrt` of its own, and a trait's is meant.
-        if defs[self.owner].krate != MODEL
+        if defs[self.owner].krate != STDLIB
             && !items.is_empty()
             && let Some(layer @ (Layer::Alloc | Layer::Std)) = self.layer_of(ty, name)
             && !self.trait_items_in_scope(name).is_empty()
@@ -89,7 +89,7 @@ impl Inference<'_> {
         if matches!(ty.head, Head::Parameter(..) | Head::Dyn(_) | Head::Projection(_) | Head::Opaque(_)) {
             // Other bounds than those of a parameter or an object count only if their trait is in scope.
             let needs_import: bool =
-                matches!(ty.head, Head::Projection(_) | Head::Opaque(_)) && defs[self.owner].krate != MODEL;
+                matches!(ty.head, Head::Projection(_) | Head::Opaque(_)) && defs[self.owner].krate != STDLIB;
             let usable: Option<Vec<DefId>> = needs_import.then(|| self.trait_items_in_scope(name));
             items.extend(self.solver.givens(&[ty]).iter().filter_map(|given| match given {
                 Predicate::Implements(bound) if bound.arguments[0] == self.solver.table.deep(ty) => {
@@ -140,7 +140,7 @@ impl Inference<'_> {
                     || solver.table.met_unknown_since(before)
                     || solver.doubts > doubts
                     || context.defs[item].parent.is_some_and(is_of_object);
-                guesses.extend((is_guess && context.defs[item].krate != MODEL).then_some(item));
+                guesses.extend((is_guess && context.defs[item].krate != STDLIB).then_some(item));
                 certainty
             })
         };
@@ -180,7 +180,7 @@ impl Inference<'_> {
         };
         // Only for a type with source is it known which bounds it fails.
         let has_source = |argument: &Ty| match self.solver.table.shallow(*argument).head {
-            Head::Data(id) => context.defs[id].krate != MODEL,
+            Head::Data(id) => context.defs[id].krate != STDLIB,
             _ => false,
         };
         let mut items = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
@@ -192,15 +192,17 @@ impl Inference<'_> {
         let defs = self.context.defs;
         let name = defs[item].name;
         let has_item = || match ty.head {
-            Head::Data(id) => defs[id].krate == MODEL && standard_names::is_method(name) && !self.is_modelled(ty, name),
+            Head::Data(id) => {
+                defs[id].krate == STDLIB && standard_names::is_method(name) && !self.is_modelled(ty, name)
+            }
             _ => self.layer_of(ty, name).is_some_and(|layer| {
                 layer == Layer::Core || layer <= self.context.links(defs[self.owner].krate).possibly
             }),
         };
-        ty.is_unknown() || defs[item].krate != MODEL && has_item()
+        ty.is_unknown() || defs[item].krate != STDLIB && has_item()
     }
 
-    /// Whether an impl or a trait's method that the model lacks may have matched at an earlier step.
+    /// Whether an impl or a trait's method that the stand-in lacks may have matched at an earlier step.
     fn may_be_preceded(&mut self, item: DefId, receiver: Ty, adjustment: Adjustment) -> bool {
         let (context, receiver, name) = (self.context, self.solver.table.deep(receiver), self.context.defs[item].name);
         if adjustment.borrow.is_none() && adjustment.derefs == 0 {
@@ -209,10 +211,10 @@ impl Inference<'_> {
         if context.may_have_unseen_method(self.scope, name) {
             return true;
         }
-        if context.defs[item].krate == MODEL {
+        if context.defs[item].krate == STDLIB {
             let is_standard = |ty: Ty| {
                 matches!(ty.head, Head::Tuple | Head::Array)
-                    || matches!(ty.head, Head::Data(id) if context.defs[id].krate == MODEL)
+                    || matches!(ty.head, Head::Data(id) if context.defs[id].krate == STDLIB)
             };
             return matches!(name, "clone" | "to_owned")
                 && adjustment.derefs == 0
@@ -244,7 +246,7 @@ impl Inference<'_> {
         let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
         let editions = context.editions(self.owner);
         let skips_arrays: bool = name == "into_iter" && *editions.start() < 2021;
-        let mut rivals = inherent.iter().chain(&from_traits).filter(|&&item| context.defs[item].krate != MODEL);
+        let mut rivals = inherent.iter().chain(&from_traits).filter(|&&item| context.defs[item].krate != STDLIB);
         let has_rivals = rivals.next().is_some_and(|first| rivals.any(|other| other != first));
         let doubts: usize = self.solver.doubts;
         for (position, &(derefs, step)) in steps.iter().enumerate() {
@@ -281,7 +283,7 @@ impl Inference<'_> {
                 };
                 let Some((item, is_guess)) = picked else { return Some(None) };
                 let adjustment = Adjustment { derefs, borrow };
-                let is_doubtful: bool = has_rivals && self.solver.doubts > doubts && context.defs[item].krate != MODEL;
+                let is_doubtful: bool = has_rivals && self.solver.doubts > doubts && context.defs[item].krate != STDLIB;
                 let is_sure: bool = !is_doubtful && !self.may_be_preceded(item, receiver, adjustment);
                 return Some(is_sure.then_some(Method { item, adjusted, adjustment, is_guess }));
             }

@@ -4,7 +4,7 @@ use super::Lowering;
 use super::drops::Drops;
 use crate::ast::NodeId;
 use crate::context::Context;
-use crate::defs::{DefId, MODEL};
+use crate::defs::{DefId, STDLIB};
 use crate::infer::{Meaning, Node, Typed};
 use crate::name::Name;
 use crate::traits::Solver;
@@ -134,7 +134,7 @@ impl<'a, 'l> Builder<'a, 'l> {
         // The standard library's operators follow whichever crate has instantiated them.
         let crates = &self.context.defs.crates;
         let overflow_wraps = match self.owner.map(|owner| self.context.defs[owner].krate) {
-            None | Some(MODEL) => crates.iter().any(|krate| krate.overflow_wraps),
+            None | Some(STDLIB) => crates.iter().any(|krate| krate.overflow_wraps),
             Some(krate) => crates[krate].overflow_wraps,
         };
         Function {
@@ -393,7 +393,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             if let Head::Dyn(_) = part.head {
                 for given in Solver::for_instance(context).givens(&[part]) {
                     if let Predicate::Implements(bound) = given
-                        && context.defs[bound.def].krate != MODEL
+                        && context.defs[bound.def].krate != STDLIB
                     {
                         let names = context.defs[bound.def].members().iter().map(|&id| context.defs[id].name);
                         context.loosen(bound.def, names);

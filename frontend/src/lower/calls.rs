@@ -5,7 +5,7 @@ use super::builder::{Builder, Location, Value, size};
 use super::formats::flag;
 use super::targets::Target;
 use crate::ast::*;
-use crate::defs::{DefId, DefKind, MODEL};
+use crate::defs::{DefId, DefKind, STDLIB};
 use crate::infer::Meaning;
 use crate::name::{Name, intern};
 use crate::ty::{Head, Ty};
@@ -32,7 +32,7 @@ impl Builder<'_, '_> {
             }
         };
         // An `FnMut` is reached through `DerefMut` or `IndexMut`, and the user's may do anything.
-        let is_users = |own: Ty| matches!(own.head, Head::Data(def) if self.context.defs[def].krate != MODEL);
+        let is_users = |own: Ty| matches!(own.head, Head::Data(def) if self.context.defs[def].krate != STDLIB);
         if let Some(container) = location.container.clone().filter(|own| is_users(own.ty))
             && !matches!(location.ty.head, Head::FunctionPointer | Head::Function(_))
         {
@@ -173,7 +173,7 @@ impl Builder<'_, '_> {
     /// Calls a function that is declared in the source, and defined elsewhere.
     fn call_unseen(&mut self, callee: Callee, def: DefId, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
         let context = self.context;
-        let function = context.defs[def].function().filter(|_| context.defs[def].krate != MODEL);
+        let function = context.defs[def].function().filter(|_| context.defs[def].krate != STDLIB);
         // A function with a body is unseen only by a contract, which has its own name for it.
         let has_contract = matches!(callee, Callee::Unbound(_)) && context.defs[def].has_body();
         let declaration = function.and_then(|function| {
@@ -261,7 +261,7 @@ impl Builder<'_, '_> {
             "as_array" => Rvalue::Borrow(self.locate(arguments.remove(0)).place.project(Projection::Deref)),
             "outside" => return self.call(Callee::Outside, "", arguments, ty),
             "size_of" if let Some(bytes) = scalar_size(generic[0]) => return Value { operand: size(bytes), ty },
-            "is_standard" => return flag(matches!(generic[0].head, Head::Data(def) if defs[def].krate == MODEL)),
+            "is_standard" => return flag(matches!(generic[0].head, Head::Data(def) if defs[def].krate == STDLIB)),
             "is_callers" => {
                 let base = std::iter::successors(Some(generic[0]), |ty| ty.pointee()).last();
                 return flag(base.is_some_and(|ty| matches!(ty.head, Head::Parameter(..) | Head::Projection(_))));

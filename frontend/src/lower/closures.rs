@@ -47,7 +47,7 @@ impl Lowering<'_> {
             return known.clone();
         }
         let Parts { owner, source, variables, arguments, signature } = self.closure_parts(ty);
-        let mut trial = Builder::new(self, "", Origin::Model, signature);
+        let mut trial = Builder::new(self, "", Origin::Standard, signature);
         trial.for_body_of(owner, arguments);
         let mut found = Vec::new();
         for variable in variables {

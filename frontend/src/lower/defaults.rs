@@ -2,7 +2,7 @@
 
 use super::targets::Target;
 use super::{Instance, Lowering};
-use crate::defs::{DefId, MODEL};
+use crate::defs::{DefId, STDLIB};
 use crate::traits::{Selection, Solver};
 use crate::ty::{Head, TraitRef, Ty};
 use gca_ir::FunctionId;
@@ -14,7 +14,7 @@ impl Lowering<'_> {
     /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a range may forbid.
     fn may_have_own_default(&self, ty: Ty) -> bool {
         let (mut has_own, mut is_short): (bool, bool) = (false, true);
-        let is_own = |own: Ty| matches!(own.head, Head::Data(id) if self.context.defs[id].krate != MODEL);
+        let is_own = |own: Ty| matches!(own.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
         ty.walk(&mut |part: Ty| {
             has_own |= is_own(part);
             is_short &= part.head != Head::Array

@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::builder::{Builder, Value, int};
 use crate::ast::{Expr, Format};
-use crate::defs::MODEL;
+use crate::defs::STDLIB;
 use crate::ty::{Head, Ty};
 use gca_ir::{Callee, IntType, Rvalue};
 
@@ -15,7 +15,7 @@ impl Lowering<'_> {
     /// Whether only the standard library has a say in how it is shown, which then cannot fail.
     pub(super) fn is_plainly_shown(&self, ty: Ty) -> bool {
         match ty.head {
-            Head::Data(id) if self.context.defs[id].krate != MODEL || self.context.core_name(id) == "Arguments" => {
+            Head::Data(id) if self.context.defs[id].krate != STDLIB || self.context.core_name(id) == "Arguments" => {
                 false
             }
             Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_) | Head::Dyn(_) | Head::Unknown => false,

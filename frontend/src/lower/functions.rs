@@ -3,7 +3,7 @@
 use super::builder::{Builder, Value};
 use super::{Instance, Lowering};
 use crate::ast::{Expr, ExprKind, Pattern};
-use crate::defs::{DefId, DefKind, MODEL};
+use crate::defs::{DefId, DefKind, STDLIB};
 use crate::name::intern;
 use crate::traits::Solver;
 use crate::ty::{Head, Ty};
@@ -22,7 +22,7 @@ impl Lowering<'_> {
             Instance::Discard(ty) => {
                 let function = self.discard(*ty);
                 let def = match ty.head {
-                    Head::Data(def) if self.context.defs[def].krate != MODEL => def,
+                    Head::Data(def) if self.context.defs[def].krate != STDLIB => def,
                     _ => return function,
                 };
                 let span = self.context.defs[def].span;
@@ -93,7 +93,7 @@ impl Lowering<'_> {
     }
 
     fn glue(&mut self, signature: &[Ty], body: impl Fn(&mut Builder<'_, '_>, Vec<Value>) -> Value) -> Function {
-        self.build("{glue}", Origin::Model, signature, |builder| {
+        self.build("{glue}", Origin::Standard, signature, |builder| {
             let arguments = (1..signature.len()).map(|index| builder.location_of(Local::new(index)).value()).collect();
             let result = body(builder, arguments);
             builder.define(Local(0), result);
@@ -169,8 +169,8 @@ impl Lowering<'_> {
         let defs = self.context.defs;
         if defs.is_of_dependency(def) {
             Origin::Dependency
-        } else if defs[def].krate == MODEL || defs[def].derived {
-            Origin::Model
+        } else if defs[def].krate == STDLIB || defs[def].derived {
+            Origin::Standard
         } else {
             Origin::Source
         }

@@ -21,7 +21,7 @@ mod waypoints;
 
 use crate::ast::NodeId;
 use crate::context::Context;
-use crate::defs::{DefId, DefKind, MODEL, Namespace};
+use crate::defs::{DefId, DefKind, Namespace, STDLIB};
 use crate::exports::{Access, Exports};
 use crate::limits::{DEEPEST_ARGUMENT, MOST_INSTANCES};
 use crate::name::{Name, intern};
@@ -327,7 +327,7 @@ impl<'a> Lowering<'a> {
     fn is_calibrated(&self, id: DefId) -> bool {
         let def = &self.context.defs[id];
         matches!(def.kind, DefKind::Const { .. } | DefKind::Static { .. })
-            && def.krate != MODEL
+            && def.krate != STDLIB
             && self.context.options.calibrated.iter().any(|name| name == def.name)
     }
 
@@ -337,10 +337,10 @@ impl<'a> Lowering<'a> {
         SiteId::new(self.program.sites.len() - 1)
     }
 
-    /// The place of a definition's name, unless it is in the model.
+    /// The place of a definition's name, unless it is in the stand-in.
     fn site_of(&mut self, id: DefId) -> Option<SiteId> {
         let def = &self.context.defs[id];
-        if def.krate == MODEL {
+        if def.krate == STDLIB {
             return None;
         }
         let known = self.definition_sites.get(&id).copied();
@@ -356,7 +356,7 @@ impl<'a> Lowering<'a> {
         if let Instance::Item(id, arguments) = &instance {
             let (count, def): (&mut usize, _) = (self.instantiated.entry(*id).or_default(), &self.context.defs[*id]);
             *count += 1;
-            if def.krate != MODEL
+            if def.krate != STDLIB
                 && (*count > MOST_INSTANCES || arguments.iter().any(|own| own.depth > DEEPEST_ARGUMENT))
             {
                 let message: String = format!(

@@ -2,7 +2,7 @@
 
 use super::{Instance, Lowering};
 use crate::ast::Path;
-use crate::defs::{DefId, DefKind, MODEL, Namespace};
+use crate::defs::{DefId, DefKind, Namespace, STDLIB};
 use crate::name::{Name, intern};
 use crate::resolve::Resolution;
 use crate::traits::{Selection, Solver};
@@ -52,7 +52,7 @@ impl Lowering<'_> {
             (_, Some(of_trait)) => self.trait_target(def, of_trait, arguments),
             _ if let Some(name) = self.contract_of(def) => Target::Foreign(name),
             _ if item.has_body() => Target::Defined(def, arguments.to_vec()),
-            _ if item.krate == MODEL => Target::Intrinsic(item.name),
+            _ if item.krate == STDLIB => Target::Intrinsic(item.name),
             _ if let Some(symbol) = item.symbol.filter(|_| context.defs.is_of_dependency(def)) => {
                 self.linked(def, symbol)
             }
@@ -135,7 +135,7 @@ impl Lowering<'_> {
                     Some(Target::Virtual(self.method_key(Ty::new(Head::Function(def), &inherited[1..]))))
                 }
                 Head::Dyn(_) if !self.is_dispatched(def) && provided.is_some() => provided,
-                _ if defs[def].krate == MODEL && provided.is_some() => {
+                _ if defs[def].krate == STDLIB && provided.is_some() => {
                     Some(Target::Replaceable(def, arguments.to_vec()))
                 }
                 _ => Some(Target::Outside),

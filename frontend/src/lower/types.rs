@@ -1,7 +1,7 @@
 //! The types and globals of instances.
 
 use super::{Instance, Lowering};
-use crate::defs::{DefId, DefKind, MODEL, Visibility};
+use crate::defs::{DefId, DefKind, STDLIB, Visibility};
 use crate::name::intern;
 use crate::traits::{Selection, Solver};
 use crate::ty::*;
@@ -190,7 +190,7 @@ impl Lowering<'_> {
     }
 
     fn enum_type(&mut self, def: DefId, variants: &[DefId], ty: Ty) -> Type {
-        let family = (self.context.defs[def].krate != MODEL).then(|| self.family(self.context.type_of(def)));
+        let family = (self.context.defs[def].krate != STDLIB).then(|| self.family(self.context.type_of(def)));
         let discriminants = self.context.discriminants(def);
         let variant = |(&variant, discriminant): (&DefId, Option<Integer>)| {
             let record = Record { family, ..self.named_record(variant, ty.arguments) };

@@ -1,4 +1,4 @@
-//! The standard macros that `macro_rules!` cannot express. The others are in the model of `core`.
+//! The standard macros that `macro_rules!` cannot express. The others are in the stand-in for `core`.
 
 use super::Reader;
 use super::formats::mark_of;
@@ -11,7 +11,7 @@ use quote::ToTokens;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 
-/// Whether the standard library has this macro, and the model has no rules for it.
+/// Whether the standard library has this macro, and the stand-in has no rules for it.
 pub fn is_standard(name: Name) -> bool {
     const NAMES: &str = "Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd __checked_format_args addr_of \
     addr_of_mut asm assert assert_eq assert_ne cfg cfg_select column compile_error concat debug_assert \

@@ -2,7 +2,7 @@
 
 use super::macro_rules::CRATE_PREFIX;
 use super::{Reader, attribute_name, split_mark};
-use crate::defs::MODEL;
+use crate::defs::STDLIB;
 use crate::name::Name;
 use crate::ty::Ty;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -56,9 +56,9 @@ impl Shape {
     }
 }
 
-/// The trait's path in the model and the items of its impl, or `None` for a derive that is not standard.
+/// The trait's path in the stand-in and the items of its impl, or `None` for a derive that is not standard.
 fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool) -> Option<(TokenStream, TokenStream)> {
-    let core = format_ident!("{CRATE_PREFIX}{MODEL}");
+    let core = format_ident!("{CRATE_PREFIX}{STDLIB}");
     let each = |body: &dyn Fn(&Shape, &[Ident]) -> TokenStream| {
         let arms = shapes.iter().map(|shape| {
             let (pattern, fields) = shape.bind("own");

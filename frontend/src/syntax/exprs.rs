@@ -2,7 +2,7 @@
 
 use super::{Reader, split_mark};
 use crate::ast::*;
-use crate::defs::{DefKind, Fork, Import, MODEL, Module, Visibility};
+use crate::defs::{DefKind, Fork, Import, Module, STDLIB, Visibility};
 use crate::name::{Name, intern};
 use gca_ir::{Arithmetic, Comparison, Span};
 use proc_macro2::TokenStream;
@@ -328,7 +328,7 @@ impl Reader<'_> {
             self.definitions[self.scope].name = self.owner.map_or("", |owner| self.definitions[owner].name);
             block.scope = Some(self.scope);
             // An impl's trait is in scope in the functions inside its methods too.
-            if let Some(path) = self.implemented.clone().filter(|_| self.krate != MODEL) {
+            if let Some(path) = self.implemented.clone().filter(|_| self.krate != STDLIB) {
                 let visibility: Visibility = Visibility::Within(self.scope);
                 self.current_module().imports.push(Import { name: Some("_"), path, visibility, is_of_types: true });
             }

@@ -49,7 +49,7 @@ impl Reader<'_> {
         path: &Path,
         read: impl FnOnce(&mut Self, TokenStream) -> Option<T>,
     ) -> Option<T> {
-        let embedded = crate::model::source(path).filter(|_| self.krate == MODEL);
+        let embedded = crate::stdlib::source(path).filter(|_| self.krate == STDLIB);
         let path = if embedded.is_some() { path.to_owned() } else { path.canonicalize().unwrap_or(path.to_owned()) };
         let text = match embedded.map_or_else(|| read_text(&path), |text| Ok(text.to_owned())) {
             Ok(_) if self.open_files.contains(&path) => Err(InputError::in_file(&path, "the file includes itself")),
@@ -202,7 +202,7 @@ impl Reader<'_> {
         let name = split_mark(&item.ident).name;
         let usual = [format!("{name}.rs"), format!("{name}/mod.rs")].map(|file| self.module_folder.join(file));
         let candidates = stated.map_or(usual.to_vec(), |path| vec![path]);
-        let is_embedded = |path: &Path| self.krate == MODEL && crate::model::source(path).is_some();
+        let is_embedded = |path: &Path| self.krate == STDLIB && crate::stdlib::source(path).is_some();
         let found: Vec<&PathBuf> = candidates.iter().filter(|path| is_embedded(path) || path.is_file()).collect();
         if let [path] = found[..] {
             return Some(path.clone());

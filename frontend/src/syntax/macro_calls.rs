@@ -5,7 +5,7 @@ use super::macro_rules::{CRATE_PREFIX, Macro, is_punct, plain};
 use super::procedural::Use;
 use super::{Noted, Reader, split_mark};
 use crate::ast::Type;
-use crate::defs::{DefKind, MODEL, Namespace, Visibility};
+use crate::defs::{DefKind, Namespace, STDLIB, Visibility};
 use crate::limits::{DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANSION, count_tokens};
 use crate::name::{Name, intern};
 use gca_ir::Span;
@@ -37,7 +37,7 @@ impl Reader<'_> {
     }
 
     fn expand_rules(&mut self, call: &syn::Macro, definition: &Macro) -> Option<TokenStream> {
-        if definition.krate == MODEL && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX) {
+        if definition.krate == STDLIB && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX) {
             self.note(Noted::MacroCall, macro_name(call), self.macro_span(call));
         }
         let tokens = definition.expand(&call.tokens, call_span(call), &mut self.definitions.marks);
@@ -81,7 +81,7 @@ impl Reader<'_> {
             Meaning::Rules(id) => {
                 let definition = self.macro_names.rules(id);
                 let tokens = self.expand_rules(call, &definition)?;
-                if definition.krate != MODEL {
+                if definition.krate != STDLIB {
                     let edition = self.definitions.crates[definition.krate].edition;
                     self.editions = edition.min(*outer.start())..=edition.max(*outer.end());
                 }

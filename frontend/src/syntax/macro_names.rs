@@ -28,7 +28,7 @@ pub enum Meaning {
         name: Name,
         kind: MacroKind,
     },
-    /// One of the standard library's that the model has no rules for.
+    /// One of the standard library's that the stand-in has no rules for.
     Standard(Name),
     Unseen,
 }

@@ -3,7 +3,7 @@
 use super::builtin_macros::is_standard;
 use super::macro_names::{MacroKind, MacroNames, Meaning};
 use super::macro_rules::CRATE_PREFIX;
-use crate::defs::{CrateId, DefId, Definitions, Import, MODEL, Namespace, Visibility};
+use crate::defs::{CrateId, DefId, Definitions, Import, Namespace, STDLIB, Visibility};
 use crate::name::{Name, is_among};
 use rustc_hash::FxHashMap;
 
@@ -124,7 +124,7 @@ impl Search<'_> {
             // Its macros hide the standard ones.
             (None, _) => Some(Found::Unseen),
         });
-        used.or_else(|| Some(self.lookup_in(self.root_of(MODEL), name, Space::Macros)?.0))
+        used.or_else(|| Some(self.lookup_in(self.root_of(STDLIB), name, Space::Macros)?.0))
     }
 
     fn lookup_in(&mut self, module: DefId, name: Name, space: Space) -> Option<(Found, Visibility)> {
@@ -134,7 +134,7 @@ impl Search<'_> {
         let defs: &Definitions = self.defs;
         self.once((module, name, space, Among::Globs), |search| {
             let imports: &[Import] = &defs[module].module()?.imports;
-            let globs = imports.iter().filter(|own| own.name.is_none() && defs[module].krate != MODEL);
+            let globs = imports.iter().filter(|own| own.name.is_none() && defs[module].krate != STDLIB);
             let each = globs.filter_map(|glob| {
                 let Found::Module(source) = search.target(module, glob, Space::Modules)? else { return None };
                 let (found, own): (Found, Visibility) = search.lookup_in(source, name, space)?;
@@ -150,7 +150,7 @@ impl Search<'_> {
         if let (Space::Macros, Some(&(meaning, visibility))) = (space, self.names.by_path.get(&(module, name))) {
             return meaning.can_be(self.kind).then_some((Found::Macro(meaning), visibility));
         }
-        if module == self.root_of(MODEL) {
+        if module == self.root_of(STDLIB) {
             let found: Found = match space {
                 Space::Macros => (is_standard(name) && Meaning::Standard(name).can_be(self.kind))
                     .then_some(Found::Macro(Meaning::Standard(name)))?,

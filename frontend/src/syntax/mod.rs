@@ -106,16 +106,16 @@ pub fn attribute_name(attribute: &syn::Meta) -> Name {
     split_mark(&attribute.path().segments[0].ident).name
 }
 
-/// Reads the model of `core`, then the crates.
+/// Reads the stand-in for `core`, then the crates.
 pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError> {
     let mut definitions = Definitions::default();
     let mut shared = Shared::default();
     shared.expander.timeout = options.macro_timeout;
-    let mut model = CrateSource::at(PathBuf::from(crate::model::ROOT));
-    // The model asks only for the width of pointers, which all crates share.
-    model.cfg.set_pointer_bits(plan.pointer_bits());
+    let mut stdlib = CrateSource::at(PathBuf::from(crate::stdlib::ROOT));
+    // The stand-in asks only for the width of pointers, which all crates share.
+    stdlib.cfg.set_pointer_bits(plan.pointer_bits());
     crate::ty::POINTER_BITS.set(plan.pointer_bits());
-    let sources: Vec<CrateSource> = [model].into_iter().chain(plan.crates.iter().cloned()).collect();
+    let sources: Vec<CrateSource> = [stdlib].into_iter().chain(plan.crates.iter().cloned()).collect();
     for source in &sources {
         let tested = read_crate(&mut definitions, source, &mut shared)?;
         if source.lacks_build_script && options.cfg.is_none() {
@@ -205,7 +205,7 @@ impl<'a> Reader<'a> {
     /// Starts a new crate.
     fn new(definitions: &'a mut Definitions, source: &'a CrateSource, shared: &'a mut Shared) -> Self {
         let stated = source.dependencies.iter().map(|(name, index)| (intern(name), index.map(|index| index + 1)));
-        let standard = ["core", "std", "alloc"].map(|name| (name, Some(MODEL)));
+        let standard = ["core", "std", "alloc"].map(|name| (name, Some(STDLIB)));
         definitions.crates.push(Crate {
             root: DefId(definitions.defs.len() as u32),
             edition: source.edition,

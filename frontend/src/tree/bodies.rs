@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::ast::{self, Arm, Binary, Block, Expr, ExprKind, Literal, NodeId, Pattern, PatternKind, Statement, Unary};
-use crate::defs::{DefId, DefKind, Fork, MODEL};
+use crate::defs::{DefId, DefKind, Fork, STDLIB};
 use crate::infer::{Meaning, Node};
 use crate::name::{Name, intern};
 use crate::ty::{Head, Ty};
@@ -31,7 +31,7 @@ impl Builder<'_> {
     fn named(&mut self, id: DefId) -> (Named, Name) {
         let def = &self.context.defs[id];
         let named: Named = match &def.kind {
-            DefKind::Function(_) if def.krate == MODEL => Named::Standard,
+            DefKind::Function(_) if def.krate == STDLIB => Named::Standard,
             DefKind::Function(function) if function.foreign && function.body.is_none() => Named::Unseen,
             DefKind::Function(_) => Named::Function,
             DefKind::Const { .. } => Named::Constant,

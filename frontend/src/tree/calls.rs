@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::ast::{Expr, ExprKind};
-use crate::defs::{DefId, DefKind, MODEL};
+use crate::defs::{DefId, DefKind, STDLIB};
 use crate::infer::Meaning;
 use crate::name::Name;
 use crate::ty::{Head, Ty};
@@ -46,7 +46,7 @@ impl Builder<'_> {
             (None, None) => Owner::Module(self.module_name(function)),
         };
         let home = match defs[of_trait.unwrap_or(function)].krate {
-            MODEL => Home::Standard,
+            STDLIB => Home::Standard,
             krate if krate == self.krate => Home::SameCrate,
             _ => Home::OtherCrate,
         };

@@ -5,7 +5,7 @@ mod calls;
 mod sorts;
 
 use crate::context::Context;
-use crate::defs::{CrateId, DefId, DefKind, MODEL, Namespace, Note, Visibility};
+use crate::defs::{CrateId, DefId, DefKind, Namespace, Note, STDLIB, Visibility};
 use crate::infer::Typed;
 use crate::name::{Name, intern};
 use crate::resolve::Resolution;
@@ -31,7 +31,7 @@ struct Builder<'a> {
 pub fn build(context: &Context) -> Tree {
     let (defs, (tree, sorts, paths)) = (context.defs, Default::default());
     let mut builder: Builder<'_> =
-        Builder { context, tree, sorts, paths, owner: "", krate: MODEL, typed: None, open: None, in_unsafe: false };
+        Builder { context, tree, sorts, paths, owner: "", krate: STDLIB, typed: None, open: None, in_unsafe: false };
     let is_reported = |span: Span| defs.files[span.file.index()].reported;
     defs.ids()
         // A rule on a reported function may depend on the rest of its crate.
@@ -49,7 +49,7 @@ pub fn build(context: &Context) -> Tree {
         });
         builder.tree.aliases = renames.collect();
         let items =
-            defs.ids().filter(|&id| defs[id].krate != MODEL && defs[id].parent.is_none() && !defs[id].is_alias());
+            defs.ids().filter(|&id| defs[id].krate != STDLIB && defs[id].parent.is_none() && !defs[id].is_alias());
         let names_in =
             |krate: &'static crate::defs::Crate| krate.dependencies.keys().copied().chain([defs[krate.root].name]);
         builder.tree.crate_names = defs.crates.iter().flat_map(names_in).collect();
@@ -139,7 +139,7 @@ impl Builder<'_> {
             |path: &crate::ast::Path| self.context.resolve(note.scope, path, path.segments.len(), Namespace::Types).0;
         let text: Name = match note.path.as_deref().map(|path| (path, resolve(path))) {
             None => note.text,
-            Some((_, Resolution::Def(id))) if self.context.defs[id].krate == MODEL => self.path(id, ""),
+            Some((_, Resolution::Def(id))) if self.context.defs[id].krate == STDLIB => self.path(id, ""),
             // What is left is a generic parameter, or `Self`.
             Some((_, Resolution::Foreign(name))) if name.contains("::") && name.starts_with(char::is_lowercase) => name,
             Some(_) => return,

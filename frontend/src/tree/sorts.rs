@@ -1,7 +1,7 @@
 //! What rules ask of a type.
 
 use super::Builder;
-use crate::defs::{DefId, DefKind, MODEL};
+use crate::defs::{DefId, DefKind, STDLIB};
 use crate::name::intern;
 use crate::ty::{Head, Ty};
 use gca_ir::IntType;
@@ -60,7 +60,7 @@ impl Builder<'_> {
             match ty.head {
                 Head::Data(id) if id == wanted => return true,
                 Head::Data(id)
-                    if self.context.defs[id].krate != MODEL && seen.insert(id) && self.owns(id, wanted, seen) =>
+                    if self.context.defs[id].krate != STDLIB && seen.insert(id) && self.owns(id, wanted, seen) =>
                 {
                     return true;
                 }
@@ -81,7 +81,7 @@ impl Builder<'_> {
             Head::RawPointer(_) => holds.pointer = true,
             Head::FunctionPointer => return holds.pointer = true,
             Head::Function(_) | Head::Closure(..) => return,
-            Head::Data(id) if defs[id].krate == MODEL => {
+            Head::Data(id) if defs[id].krate == STDLIB => {
                 holds.cell |= matches!(defs[id].name, "Cell" | "Atomic");
                 holds.heap |= matches!(defs[id].name, "Box" | "Vec" | "String");
             }

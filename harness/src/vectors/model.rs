@@ -8,8 +8,8 @@ use gca_analyzer::Int;
 use gca_base::InputError;
 use gca_base::spelling::quoted;
 use gca_base::table::Cell;
+use gca_charts::{Port, System, Type, Value};
 use gca_ir::{FloatType, IntType};
-use gca_model::{Port, System, Type, Value};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,8 @@
 //! The places in which a step can leave an output.
 
 use super::interface::{Action, Argument, Interface, STATE, as_rust, type_name, within_crate};
+use gca_charts::Value;
 use gca_ir::*;
-use gca_model::Value;
 use std::rc::Rc;
 
 const MOST_PLACES: usize = 100_000;
@@ -33,7 +33,7 @@ pub struct Place {
     pub way: Vec<Option<usize>>,
     pub ty: TypeId,
     /// As a model would have it.
-    pub model_type: gca_model::Type,
+    pub model_type: gca_charts::Type,
 }
 
 impl Place {
@@ -49,40 +49,40 @@ impl Place {
         );
         // A number is copied, as it may lie in a packed struct.
         match (&self.model_type, self.root) {
-            (gca_model::Type::Enum(_), Root::Static(_)) => format!("&*&raw const {place}"),
-            (gca_model::Type::Enum(_), _) => format!("&{place}"),
+            (gca_charts::Type::Enum(_), Root::Static(_)) => format!("&*&raw const {place}"),
+            (gca_charts::Type::Enum(_), _) => format!("&{place}"),
             _ => format!("&{{ {place} }}"),
         }
     }
 }
 
 /// From the number that a driver shows, which has its sign extended.
-pub fn value_of(ty: &gca_model::Type, number: u128) -> Value {
+pub fn value_of(ty: &gca_charts::Type, number: u128) -> Value {
     match ty {
-        &gca_model::Type::Int(int) => Value::Int(number as i128, int),
-        gca_model::Type::Single => Value::Single(f32::from_bits(number as u32)),
-        gca_model::Type::Double => Value::Double(f64::from_bits(number as u64)),
-        gca_model::Type::Enum(own) => Value::Enum(own.clone(), number as usize),
+        &gca_charts::Type::Int(int) => Value::Int(number as i128, int),
+        gca_charts::Type::Single => Value::Single(f32::from_bits(number as u32)),
+        gca_charts::Type::Double => Value::Double(f64::from_bits(number as u64)),
+        gca_charts::Type::Enum(own) => Value::Enum(own.clone(), number as usize),
         _ => Value::Bool(number != 0),
     }
 }
 
 /// Without the fields of its variants.
-pub fn enum_type(name: &str, variants: &[Variant]) -> gca_model::Type {
+pub fn enum_type(name: &str, variants: &[Variant]) -> gca_charts::Type {
     let number = |own: Integer| u64::try_from(own.magnitude).ok().map(|_| gca_project::integers::wide(own).as_i128());
     let member = |own: &Variant| (own.name.to_owned(), own.discriminant.and_then(number).unwrap_or(NO_NUMBER));
     let members: Vec<(String, i128)> = variants.iter().map(member).collect();
-    gca_model::Type::Enum(Rc::new(gca_model::Enum { name: name.to_owned(), members, default: 0 }))
+    gca_charts::Type::Enum(Rc::new(gca_charts::Enum { name: name.to_owned(), members, default: 0 }))
 }
 
-pub fn model_type(program: &Program, ty: TypeId) -> Option<gca_model::Type> {
+pub fn model_type(program: &Program, ty: TypeId) -> Option<gca_charts::Type> {
     Some(match &program[ty] {
-        Type::Int(IntType::BOOL) => gca_model::Type::Bool,
+        Type::Int(IntType::BOOL) => gca_charts::Type::Bool,
         &Type::Int(int) if int != IntType::CHAR && int.bits <= 64 => {
-            gca_model::Type::Int(gca_model::IntType { bits: int.bits.into(), is_signed: int.signed })
+            gca_charts::Type::Int(gca_charts::IntType { bits: int.bits.into(), is_signed: int.signed })
         }
-        Type::Float(FloatType::F32) => gca_model::Type::Single,
-        Type::Float(_) => gca_model::Type::Double,
+        Type::Float(FloatType::F32) => gca_charts::Type::Single,
+        Type::Float(_) => gca_charts::Type::Double,
         Type::Enum(variants)
             if !variants.is_empty() && variants.iter().all(|own| program[own.fields].parts().is_empty()) =>
         {
@@ -148,7 +148,7 @@ impl Finder<'_> {
             path: "@".to_owned(),
             way: Vec::new(),
             ty,
-            model_type: gca_model::Type::Bool,
+            model_type: gca_charts::Type::Bool,
         };
         self.walk(place, &assigned.iter().map(|own| own.fields.as_str()).collect::<Vec<&str>>(), 0);
     }

@@ -3,8 +3,8 @@
 use super::{Config, schema};
 use gca_base::InputError;
 use gca_base::spelling::suggestion;
-use gca_model::guidelines::{self, Deviation};
-use gca_model::{Model, System};
+use gca_charts::guidelines::{self, Deviation};
+use gca_charts::{Model, System};
 use std::path::PathBuf;
 
 #[derive(Default)]

@@ -50,7 +50,7 @@ impl Machine<'_> {
         self.fresh(ty, false, 0)
     }
 
-    /// What the model or outside code makes up.
+    /// What the stand-in or outside code makes up.
     pub(super) fn unknown(&mut self, ty: TypeId) -> Result<Value> {
         let value: Value = self.variables(ty)?;
         Ok(self.chance.as_mut().map_or_else(

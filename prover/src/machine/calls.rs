@@ -1,4 +1,4 @@
-//! Calls, and the operations that the model of the standard library is built on.
+//! Calls, and the operations that the stand-in for the standard library is built on.
 
 use super::memory::LOST;
 use super::statements::{Number, number};
@@ -19,7 +19,7 @@ impl Machine<'_> {
         site: Option<SiteId>,
     ) -> Result<Value> {
         // It is no panic, and yet the caller never gets its result.
-        if self.program[id].origin == Origin::Model && self.program[id].name.ends_with("process::exit") {
+        if self.program[id].origin == Origin::Standard && self.program[id].name.ends_with("process::exit") {
             return Err(Halt::Unsupported("an exit of the process"));
         }
         let outer: Option<SiteId> = self.site;

@@ -1,4 +1,4 @@
-//! The functions of numbers that the model of the standard library gives only ranges for.
+//! The functions of numbers that the stand-in for the standard library gives only ranges for.
 
 use super::{Machine, Value};
 use crate::logic::{Op, Term};
@@ -8,7 +8,7 @@ impl Machine<'_> {
     /// `None` for any other function.
     pub(super) fn exactly(&mut self, function: &Function, arguments: &[Value]) -> Option<Value> {
         let first: Term =
-            arguments.first().filter(|_| function.origin == Origin::Model && !function.is_derived)?.term()?;
+            arguments.first().filter(|_| function.origin == Origin::Standard && !function.is_derived)?.term()?;
         let (terms, count): (_, IntType) = (&mut self.terms, IntType::unsigned(32));
         Some(match (function.name.rsplit(':').next()?, arguments, &self.program[function.locals[0]]) {
             ("between", [low, high], _) => {

@@ -67,7 +67,7 @@ pub struct Machine<'a> {
     pub visits: FxHashMap<(FunctionId, BlockId), u32>,
     orders: FxHashMap<FunctionId, Rc<Order>>,
     globals: FxHashMap<GlobalId, Result<Value>>,
-    /// The user's call that the model's code is running for.
+    /// The user's call that the stand-in's code is running for.
     site: Option<SiteId>,
     serial: u32,
     /// How often a path has been narrowed or ended for a reason that its caller must know.

@@ -183,17 +183,17 @@ impl Value {
         all
     }
 
-    /// Its terms in the order of those of `model`, with zero for what it lacks. `None` if its shape is another.
-    pub fn terms_like(&self, model: &Value) -> Option<Vec<Term>> {
+    /// Its terms in the order of those of `pattern`, with zero for what it lacks. `None` if its shape is another.
+    pub fn terms_like(&self, pattern: &Value) -> Option<Vec<Term>> {
         let each = |own: &[Value], models: &[Value]| {
             let all = models
                 .iter()
                 .enumerate()
-                .map(|(index, model)| own.get(index).unwrap_or(&Value::Absent).terms_like(model));
+                .map(|(index, pattern)| own.get(index).unwrap_or(&Value::Absent).terms_like(pattern));
             all.collect::<Option<Vec<Vec<Term>>>>().map(|own| own.concat())
         };
-        match (self, model) {
-            (Value::Absent, _) => Some(model.terms().iter().map(|own| own.like(0)).collect()),
+        match (self, pattern) {
+            (Value::Absent, _) => Some(pattern.terms().iter().map(|own| own.like(0)).collect()),
             (Value::Parts(own), Value::Parts(models)) if own.len() == models.len() => each(own, models),
             (Value::Enum(tag, own), Value::Enum(_, models)) => Some([vec![*tag], each(own, models)?].concat()),
             (Value::Int(..), Value::Int(..)) | (Value::Float(_), Value::Float(_)) => self.term().map(|own| vec![own]),

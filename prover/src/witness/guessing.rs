@@ -55,7 +55,8 @@ impl<'a> Guesser<'a> {
             Operand::Float(value, _) if reals.len() < 1000 => reals.push(value),
             _ => {}
         };
-        for block in code.iter().filter(|&&id| program[id].origin != Origin::Model).flat_map(|&id| &program[id].blocks)
+        for block in
+            code.iter().filter(|&&id| program[id].origin != Origin::Standard).flat_map(|&id| &program[id].blocks)
         {
             block.statements.iter().for_each(|own| own.for_each_operand(&mut note));
             if let Terminator::Branch { condition, .. } = &block.terminator {

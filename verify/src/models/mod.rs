@@ -17,7 +17,7 @@ pub fn compliance(subject: &Subject) -> Evidence<Compliance> {
     ];
     subject.evidence(
         assumptions.map(str::to_owned).into(),
-        gca_model::guidelines::check(&subject.system, &subject.stated.deviations),
+        gca_charts::guidelines::check(&subject.system, &subject.stated.deviations),
     )
 }
 

@@ -3,13 +3,13 @@
 use super::subject::Subject;
 use crate::cover::thresholds;
 use gca_base::spelling::quoted;
+use gca_charts::{Simulation, System};
 use gca_evidence::coverage::{Metric, Run};
 use gca_evidence::model::{self as report, Coverage};
 use gca_harness::expectations::Checker;
 use gca_harness::signals::{Signals, Trace};
 use gca_harness::vectors::model::{Read, Recorder, Stimulus};
 use gca_instrument::Criterion;
-use gca_model::{Simulation, System};
 use std::path::PathBuf;
 
 #[derive(Default)]
@@ -128,7 +128,7 @@ pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Res
     }
     let criterion = request.criterion;
     let mcdc = criterion.name();
-    let charts: Vec<report::Chart> = gca_model::coverage::judge(system, &counts, criterion);
+    let charts: Vec<report::Chart> = gca_charts::coverage::judge(system, &counts, criterion);
     let summary = report::sum(charts.iter().flat_map(|chart| &chart.elements));
     let thresholds = thresholds::by_metric(&request.fail_under, &Metric::OF_MODELS)?;
     let evidence =

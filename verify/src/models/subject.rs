@@ -1,9 +1,9 @@
 //! Finds the chart or the system that a command is about.
 
 use gca_base::InputError;
+use gca_charts::{Model, System};
 use gca_evidence::model::Evidence;
 use gca_evidence::{REPORT_FORMAT, TOOL};
-use gca_model::{Model, System};
 use gca_project::config::{Config, FILE_NAME, StatedModel};
 use std::path::{Path, PathBuf};
 

@@ -4,10 +4,10 @@ use super::inputs::Supplied;
 use super::plant::{Plant, supply};
 use super::translation::{Translation, output_place};
 use super::wires::{Wire, constant_of, width_of};
+use gca_charts::{System, Value};
 use gca_harness::signals::name_in_code;
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::model::leaves;
-use gca_model::{System, Value};
 use gca_project::config::Config;
 use gca_prover::Memory;
 use gca_prover::logic::{Term, Terms};
@@ -33,7 +33,7 @@ pub fn close_loop(
     let earlier: Vec<Wire> = fed_back.iter().map(|own| own.1.clone()).collect();
     let outer: Plant =
         Plant::new(&translation.config, &its_code, &supply(&translation.config, &its_code, &earlier)?, terms, memory)?;
-    let output = |(.., name, _): (usize, usize, String, gca_model::Type)| match code
+    let output = |(.., name, _): (usize, usize, String, gca_charts::Type)| match code
         .inputs
         .may_name_signal(&name_in_code(config, &name))
     {

@@ -18,7 +18,7 @@ use std::time::Instant;
 pub struct Comparison<'a> {
     pub config: &'a Config,
     pub code: &'a Code,
-    pub model: &'a gca_model::System,
+    pub model: &'a gca_charts::System,
     pub signals: &'a [&'a Signal],
     pub work: &'a Path,
     pub budget: Budget,

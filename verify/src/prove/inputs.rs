@@ -43,7 +43,7 @@ impl Feeder<'_> {
         let of_enum =
             || if let Type::Enum(all) = &program[stated.ty] { Some(enum_type(WITH_FIELDS, all)) } else { None };
         let name: &str = column_of(self.names, signal);
-        let ty: gca_model::Type = model_type(program, stated.ty)
+        let ty: gca_charts::Type = model_type(program, stated.ty)
             .or_else(of_enum)
             .ok_or_else(|| format!("a proof cannot take the input `{name}`, which is a `char` or has 128 bits"))?;
         let term: Term = match self.supplied.get(&signal) {

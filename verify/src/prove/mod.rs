@@ -15,11 +15,11 @@ mod wires;
 
 use gca_base::InputError;
 use gca_base::paths::{base_of, shown};
+use gca_charts::System;
 use gca_evidence::proofs::{self, Evidence, Proofs};
 use gca_evidence::{REPORT_FORMAT, TOOL};
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::{self, any_files_at};
-use gca_model::System;
 use gca_project::config::prove::{FEATURE_FILE, Limits};
 use gca_project::config::{Config, StatedModel};
 use gca_project::source::Source;

@@ -27,7 +27,7 @@ pub struct Quest<'a> {
     pub options: &'a Options,
     pub selection: &'a vectors::Selection,
     /// With one, the tables have its inputs.
-    pub model: Option<&'a gca_model::System>,
+    pub model: Option<&'a gca_charts::System>,
     pub known: Known,
     pub budget: Budget,
 }

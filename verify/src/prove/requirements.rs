@@ -3,13 +3,13 @@
 use super::plant::Plant;
 use super::watching::{Read, Spot, Vocabulary, Watched};
 use super::wires::Wire;
+use gca_charts::System;
 use gca_evidence::proofs::{Proof, Verdict};
 use gca_harness::replay::{self, Player, Run, Table};
 use gca_harness::signals::{inputs_in_vectors, inputs_of};
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::columns::{self, Vector};
 use gca_harness::vectors::names::Names;
-use gca_model::System;
 use gca_project::config::Config;
 use gca_project::source::Source;
 use gca_prover::Memory;

@@ -1,9 +1,9 @@
 //! A chart as code, through the reference translator.
 
 use super::wires::Wire;
+use gca_charts::System;
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::model::leaves;
-use gca_model::System;
 use gca_project::config::{Config, FILE_NAME};
 use gca_project::source::Source;
 use gca_prover::logic::{Term, Terms};
@@ -27,7 +27,7 @@ pub fn free_inputs(terms: &mut Terms, system: &System) -> (Vec<Wire>, Vec<Term>)
 impl Translation {
     pub fn new(system: &System, folder: &Path) -> Result<Self, String> {
         let (code, name): (String, String) =
-            (gca_model::translate(system).map_err(|fault| fault.to_string())?, gca_model::translated_name(system));
+            (gca_charts::translate(system).map_err(|fault| fault.to_string())?, gca_charts::translated_name(system));
         let period: String = system.period.map(|own| format!("period = \"{:.0} ns\"\n", own * 1e9)).unwrap_or_default();
         let settings: String = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
         let write = |(name, text): (&str, String)| std::fs::write(folder.join(name), text);

@@ -2,6 +2,7 @@
 
 use super::wires::{Wire, constant_of};
 use gca_base::spelling::suggestion;
+use gca_charts::Value;
 use gca_evidence::gate::Plot;
 use gca_harness::replay::Run;
 use gca_harness::signals::name_in_code;
@@ -10,7 +11,6 @@ use gca_harness::vectors::code::Code;
 use gca_harness::vectors::columns::Vector;
 use gca_harness::vectors::model::value_in;
 use gca_harness::vectors::names::Names;
-use gca_model::Value;
 use gca_project::config::{Config, seconds};
 use gca_prover::logic::{Term, Terms};
 use gca_prover::requirements::{Context, Monitor, Scenario, Signal};
@@ -159,7 +159,7 @@ impl Watched {
             let values =
                 self.values[first.min(end)..end].iter().map(|row| row[index].real().ok().filter(|own| own.is_finite()));
             let members: String = match &wire.ty {
-                gca_model::Type::Enum(own) if own.members.len() <= 5 => {
+                gca_charts::Type::Enum(own) if own.members.len() <= 5 => {
                     format!(
                         " ({})",
                         own.members

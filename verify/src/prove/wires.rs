@@ -1,11 +1,11 @@
 //! Scalar signals as terms, with the types that a model would give them.
 
+use gca_charts::{Type, Value};
 use gca_harness::members::counterpart;
 use gca_harness::replay::Table;
 use gca_harness::vectors::model::cell_of;
 use gca_harness::vectors::outputs::value_of;
 use gca_ir::IntType;
-use gca_model::{Type, Value};
 use gca_prover::logic::{FloatOp, Term, Terms};
 use gca_prover::machine::tag_width;
 use gca_prover::requirements::{Signal, Sort, Variants};

@@ -1,11 +1,11 @@
-//! The model of `core`: Rust source that is embedded in the binary and read like any other crate.
+//! The stand-in for `core`: Rust source that is embedded in the binary and read like any other crate.
 
 use std::path::Path;
 
 pub const ROOT: &str = "lib.rs";
 
 macro_rules! files {
-    ($($name:literal)*) => { &[$(($name, include_str!(concat!("../model/", $name)))),*] };
+    ($($name:literal)*) => { &[$(($name, include_str!(concat!("../stdlib/", $name)))),*] };
 }
 
 const FILES: &[(&str, &str)] = files!(
@@ -24,7 +24,7 @@ mod tests {
     use crate::context::Context;
     use crate::ty::HAS_UNKNOWN;
 
-    /// rustc never sees the model, so this is its type check.
+    /// rustc never sees the stand-in, so this is its type check.
     #[test]
     fn every_body_has_known_types() {
         let library = crate::syntax::read_crates(&Default::default(), &Default::default()).unwrap();

@@ -1,4 +1,4 @@
-//! Holds the model of the standard library to the real one, with the calls in `model_calls.txt`.
+//! Holds the stand-in for the standard library to the real one, with the calls in `stdlib_calls.txt`.
 
 mod support;
 
@@ -8,10 +8,10 @@ use gca_prover::logic::{Term, Terms};
 use gca_prover::machine::{Machine, State, Value};
 use support::{is_alarm, text};
 
-const CALLS: &str = include_str!("model_calls.txt");
+const CALLS: &str = include_str!("stdlib_calls.txt");
 const SAMPLES: usize = 6;
 
-/// Model functions with no result to compare: formatting, hashing, raw pointers, undefined behaviour, ending the process.
+/// Functions of the stand-in with no result to compare: formatting, hashing, raw pointers, undefined behaviour, ending the process.
 const NOT_CALLED: &str = "abort exit alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish fmt format hash write_char \
     get_unchecked get_unchecked_mut pad report unreachable_unchecked unwrap_unchecked width write_fmt write_str \
     align debug_list debug_map debug_set entries entry finish_non_exhaustive hash_slice pad_integral precision \
@@ -118,7 +118,7 @@ fn compare_with_the_real_library() {
     assert!(faults.is_empty(), "{}", faults.concat());
 }
 
-/// The public functions, and the methods of traits and their impls. The model's own helpers are neither.
+/// The public functions, and the methods of traits and their impls. The stand-in's own helpers are neither.
 fn names_in(items: &str) -> Vec<&str> {
     let name = |line: &'_ str| -> Option<std::ops::Range<usize>> {
         let start = line.find("fn ")? + 3;
@@ -135,7 +135,7 @@ fn every_function_of_the_model_is_called() {
         .chain([NOT_CALLED, HELPERS].into_iter().flat_map(str::split_whitespace))
         .collect();
     let mut missing = Vec::new();
-    for file in std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("frontend/model").read_dir().unwrap() {
+    for file in std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("frontend/stdlib").read_dir().unwrap() {
         let path = file.unwrap().path();
         let source =
             if path.ends_with("intrinsics.rs") { String::new() } else { std::fs::read_to_string(path).unwrap() };

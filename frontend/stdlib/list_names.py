@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Writes standard_names.txt from the documentation in the toolchain: what the real library has, modelled or not.
 
-usage: frontend/model/list_names.py
+usage: frontend/stdlib/list_names.py
 """
 import json
 import re

@@ -1,6 +1,6 @@
-//! The model of `core`, `alloc` and `std`. gca's own front end reads it; rustc never does.
+//! The stand-in for `core`, `alloc` and `std`. gca's own front end reads it; rustc never does.
 //!
-//! Whatever can fail in here is a check at the user's call, so the model's own steps use intrinsics, which cannot.
+//! Whatever can fail in here is a check at the user's call, so the stand-in's own steps use intrinsics, which cannot.
 //! There is no borrow checker: code may write through `&` and copy what is not `Copy`.
 
 #[macro_use]

@@ -1,4 +1,4 @@
-//! What the model is built on. The front end or the analyzer gives each of these its meaning.
+//! What the stand-in is built on. The front end or the analyzer gives each of these its meaning.
 
 extern "intrinsic" {
     /// The result modulo the size of the type, with a `wrap` check.

@@ -3,7 +3,7 @@
 mod expressions;
 mod generator;
 
-use gca_model::{Model, Simulation, System, Type, Value};
+use gca_charts::{Model, Simulation, System, Type, Value};
 use std::fmt::Write;
 use std::process::Command;
 
@@ -84,7 +84,7 @@ fn simulator_and_translation_agree() {
         let system = Model::open(&path, &[])
             .and_then(|model| model.system(None))
             .unwrap_or_else(|fault| panic!("{fault}\n{text}"));
-        let code = gca_model::translate(&system).unwrap_or_else(|fault| panic!("{fault}\n{text}"));
+        let code = gca_charts::translate(&system).unwrap_or_else(|fault| panic!("{fault}\n{text}"));
         let (inputs, outputs) = simulate(&system, seed);
         let rows: Vec<String> =
             inputs.iter().map(|row| row.iter().map(f64::to_string).collect::<Vec<_>>().join(" ")).collect();
