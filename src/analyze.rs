@@ -3,6 +3,7 @@
 use crate::exports::OfFindings;
 use crate::flags;
 use crate::output::{Destinations, Output, Plan};
+use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_evidence::Report;
 use gca_project::cache::Folder;
@@ -56,7 +57,7 @@ enum FailOn {
 }
 
 /// Tells whether the code passes.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let source = arguments.input.source.get();
     let config = arguments.input.config()?;
     let baseline = arguments.baseline.as_deref().map(read_evidence).transpose()?;
@@ -65,8 +66,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let (mut evidence, inputs) =
         analyze::evidence(&source, &config, &arguments.settings.get(), cache.as_ref().map(|folder| folder as _))?;
     if let Some((path, report)) = arguments.baseline.as_ref().zip(baseline) {
-        let earlier =
-            report.analysis().ok_or_else(|| format!("{}: this is no report of `gca analyze`", path.display()))?;
+        let earlier = report
+            .analysis()
+            .ok_or_else(|| Error::input(format!("{}: this is no report of `gca analyze`", path.display())))?;
         gca_review::compare_with(&mut evidence, earlier);
     }
     let fail_on = match arguments.fail_on {

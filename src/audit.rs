@@ -3,6 +3,7 @@
 use crate::flags;
 use crate::output::{self, Destinations, Output, Plan};
 use gca_audit::Verification;
+use gca_base::Error;
 use gca_evidence::Report;
 use gca_evidence::standing::Grade;
 use std::path::PathBuf;
@@ -49,7 +50,7 @@ fn in_words(Verification { audit, changes }: &Verification) -> String {
 }
 
 /// Tells whether each part that is configured passes, or with `--verify` whether all inputs are the same.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let request = gca_audit::Request {
         source: arguments.input.source.get(),
         config: arguments.input.config.clone(),
@@ -74,7 +75,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     crate::console::print(&(text + &output.written()))?;
     written?;
     match stopped {
-        Some(standing) => Err(format!("a configured part could not run: {}", standing.detail)),
+        Some(standing) => Err(Error::input(format!("a configured part could not run: {}", standing.detail))),
         None => Ok(passed),
     }
 }

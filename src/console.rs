@@ -1,11 +1,14 @@
 //! The standard output and error.
 
+use gca_base::Error;
 use std::io::{IsTerminal, Write};
 
 /// A reader that has seen enough, such as `head`, is no error.
-pub fn print(text: &str) -> Result<(), String> {
+pub fn print(text: &str) -> Result<(), Error> {
     match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(format!("cannot print: {error}")),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::system(format!("cannot print: {error}")))
+        }
         _ => Ok(()),
     }
 }

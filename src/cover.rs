@@ -3,6 +3,7 @@
 use crate::exports::OfCoverage;
 use crate::flags;
 use crate::output::{Destinations, Output, Plan};
+use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_base::writing::Content;
 use gca_evidence::Report;
@@ -58,7 +59,7 @@ impl Arguments {
 }
 
 /// Tells whether every run has passed and every threshold is met.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let request = cover::Request {
         source: arguments.input.source.get(),
         fail_under: arguments.fail_under.clone(),

@@ -1,5 +1,6 @@
 //! `gca explain`: one check of a JSON report, at length.
 
+use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_evidence::review::Tracking;
 use gca_evidence::{Call, Check, Verdict};
@@ -46,10 +47,10 @@ fn explanation(check: &Check) -> String {
     text
 }
 
-pub fn run(Arguments { id, report: path }: &Arguments) -> Result<(), String> {
+pub fn run(Arguments { id, report: path }: &Arguments) -> Result<(), Error> {
     let report = gca_project::reports::read_evidence(path).map_err(|error| match path.exists() {
         true => error,
-        false => format!("{error}\nhelp: run `gca analyze` first, or name a report with `--report`"),
+        false => Error::input(format!("{error}\nhelp: run `gca analyze` first, or name a report with `--report`")),
     })?;
     let id = id.trim();
     let is_meant = |check: &&Check| match id.rsplit_once(':') {
@@ -60,7 +61,7 @@ pub fn run(Arguments { id, report: path }: &Arguments) -> Result<(), String> {
     if found.is_empty() {
         let nearest =
             suggestion(id, report.checks().iter().map(|check| check.id.as_str()).filter(|_| !id.contains(':')));
-        return Err(format!("{} has no check `{id}`{nearest}", path.display()));
+        return Err(Error::input(format!("{} has no check `{id}`{nearest}", path.display())));
     }
     crate::console::print(&gca_base::printable(&found.join("\n")))
 }

@@ -1,6 +1,7 @@
 //! The flags for other tools' formats. Each set serves its own command and `gca render`.
 
 use crate::output::Output;
+use gca_base::Error;
 use gca_base::writing::Content;
 use gca_evidence::Report;
 use gca_reports::exchange;
@@ -43,10 +44,10 @@ pub struct OfGate {
 type Format<'a, T> = (&'a str, &'a Option<PathBuf>, &'a dyn Fn(&T, &mut dyn std::io::Write) -> std::io::Result<()>);
 
 /// Tells whether any was asked for.
-fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) -> Result<bool, String> {
+fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) -> Result<bool, Error> {
     for (title, path, writer) in formats {
         let Some(path) = path else { continue };
-        let part: &T = part.ok_or_else(|| format!("this report holds nothing for a {title}"))?;
+        let part: &T = part.ok_or_else(|| Error::input(format!("this report holds nothing for a {title}")))?;
         output.file(title, path, Content::Report, |out| writer(part, out))?;
     }
     Ok(formats.iter().any(|own| own.1.is_some()))
@@ -65,7 +66,7 @@ impl OfFindings {
     pub fn paths(&self) -> Vec<&Path> {
         stated(&[&self.sarif, &self.code_quality, &self.csv])
     }
-    pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, String> {
+    pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, Error> {
         let folder: String = way_to(base);
         write(
             output,
@@ -87,7 +88,7 @@ impl OfCoverage {
     pub fn paths(&self) -> Vec<&Path> {
         stated(&[&self.lcov, &self.cobertura])
     }
-    pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, String> {
+    pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, Error> {
         write(
             output,
             report.coverage(),
@@ -107,7 +108,7 @@ impl OfGate {
     pub fn paths(&self) -> Vec<&Path> {
         stated(&[&self.junit, &self.markdown])
     }
-    pub fn write(&self, output: &mut Output, report: &Report) -> Result<bool, String> {
+    pub fn write(&self, output: &mut Output, report: &Report) -> Result<bool, Error> {
         write(
             output,
             report.gate(),

@@ -1,5 +1,6 @@
 //! The flags that several commands share, and the plain values that the engines take for them.
 
+use gca_base::Error;
 use gca_instrument::Criterion;
 use gca_project::config::Config;
 use gca_project::config::standard::HIGHEST_SIL;
@@ -63,8 +64,8 @@ impl Source {
 }
 
 impl Configured {
-    pub fn config(&self) -> Result<Config, String> {
-        Config::of(&self.source.path, self.config.as_deref()).map_err(|error| error.to_string())
+    pub fn config(&self) -> Result<Config, Error> {
+        Config::of(&self.source.path, self.config.as_deref()).map_err(Error::from)
     }
 }
 

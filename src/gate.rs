@@ -3,6 +3,7 @@
 use crate::exports::OfGate;
 use crate::flags;
 use crate::output::{Destinations, Output, Plan};
+use gca_base::Error;
 use gca_evidence::Report;
 use std::path::PathBuf;
 
@@ -39,7 +40,7 @@ impl Arguments {
 }
 
 /// Tells whether every difference is accounted for.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let request = gca_gate::Request {
         source: arguments.input.source.get(),
         vectors: arguments.vectors.get(),

@@ -1,6 +1,7 @@
 //! `gca init`.
 
 use crate::flags;
+use gca_base::Error;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -8,7 +9,7 @@ pub struct Arguments {
     source: flags::Source,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), String> {
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let path = gca_project::template::write_for(&arguments.source.get())?;
     crate::console::print(&gca_base::printable(&format!(
         "Wrote {}. It assumes nothing until you edit it.\n",

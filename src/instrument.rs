@@ -1,6 +1,7 @@
 //! `gca instrument`.
 
 use crate::flags;
+use gca_base::Error;
 use gca_harness::copy::{self, Subject, Tree};
 use gca_instrument::runtime::Store;
 use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Level, Settings};
@@ -17,7 +18,7 @@ pub struct Arguments {
     probes: flags::Probes,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), String> {
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let (source, config) = (arguments.input.source.get(), arguments.input.config()?);
     let options = source.options(&config);
     let subject = Subject::read(&source.path, &options, false)?;

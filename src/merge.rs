@@ -2,6 +2,7 @@
 
 use crate::exports::OfFindings;
 use crate::output::{Destinations, Output, Plan};
+use gca_base::Error;
 use gca_evidence::merge::{Part, merge};
 use gca_evidence::{Evidence, Report};
 use gca_project::reports::read_evidence;
@@ -27,14 +28,14 @@ fn split(argument: &str) -> (&str, &Path) {
     (folder.trim_start_matches("./").trim_end_matches('/'), Path::new(file))
 }
 
-fn read_part(argument: &str) -> Result<Part, String> {
+fn read_part(argument: &str) -> Result<Part, Error> {
     let (folder, path): (&str, &Path) = split(argument);
     match read_evidence(path)? {
         Report::Analysis(own) => {
             let name: String = if folder.is_empty() { path.display().to_string() } else { folder.to_owned() };
             Ok(Part { name, folder: folder.to_owned(), evidence: *own })
         }
-        _ => Err(format!("{}: this is no report of `gca analyze`", path.display())),
+        _ => Err(Error::input(format!("{}: this is no report of `gca analyze`", path.display()))),
     }
 }
 
@@ -45,7 +46,7 @@ impl Arguments {
 }
 
 /// Tells whether every part has passed.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let parts: Vec<Part> = arguments.reports.iter().map(|argument| read_part(argument)).collect::<Result<_, _>>()?;
     let checked = gca_verify::parts::check(&parts, arguments.whole.as_deref());
     let mut evidence: Evidence = merge(parts)?;

@@ -2,8 +2,8 @@
 
 use crate::flags;
 use crate::output::{Destinations, Output, Plan};
-use gca_base::printable;
 use gca_base::writing::Content;
+use gca_base::{Error, printable};
 use gca_evidence::Report;
 use gca_evidence::guidelines::Compliance;
 use gca_evidence::model::Evidence;
@@ -99,7 +99,7 @@ impl Command {
     }
 }
 
-pub fn run(command: &Command) -> Result<bool, String> {
+pub fn run(command: &Command) -> Result<bool, Error> {
     match command {
         Command::List(choice) => list(choice).map(|()| true),
         Command::Run(arguments) => simulate(arguments, true),
@@ -113,14 +113,14 @@ fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| crate::console::print_aside(&format!("warning: {warning}\n")));
 }
 
-fn list(choice: &Choice) -> Result<(), String> {
+fn list(choice: &Choice) -> Result<(), Error> {
     let line = |entry: gca_charts::Entry| {
         format!("{}\n    {}\n", entry.path, entry.summary.unwrap_or_else(|fault| format!("cannot run: {fault}")))
     };
     crate::console::print(&printable(&choice.get().model()?.entries().into_iter().map(line).collect::<String>()))
 }
 
-fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, String> {
+fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, Error> {
     let (evidence, mut output): (Evidence<Compliance>, Output) =
         (models::compliance(subject), output_for(subject, Vec::new()));
     let (text, passed): (String, bool) =
@@ -130,8 +130,8 @@ fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, String>
     written.map(|()| passed)
 }
 
-fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), String> {
-    let code: String = gca_charts::translate(&subject.system).map_err(|fault| fault.to_string())?;
+fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), Error> {
+    let code: String = gca_charts::translate(&subject.system)?;
     let failures: Vec<String> = gca_charts::guidelines::check(&subject.system, &subject.stated.deviations).failures();
     warn(&subject.system.warnings);
     warn(
@@ -142,7 +142,7 @@ fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), String> {
     );
     let Some(path) = out else { return crate::console::print(&code) };
     gca_base::writing::write(path, Content::Translation, &subject.system.files, |out| out.write_all(code.as_bytes()))
-        .map_err(|error| format!("{}: cannot be written: {error}", path.display()))
+        .map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))
 }
 
 /// It overwrites neither the model nor these files.
@@ -165,7 +165,7 @@ fn record_paths(record: &Path, names: &[&str]) -> Vec<PathBuf> {
 }
 
 /// Standard output is either what the charts print, or the coverage.
-fn simulate(arguments: &Runs, is_printing: bool) -> Result<bool, String> {
+fn simulate(arguments: &Runs, is_printing: bool) -> Result<bool, Error> {
     let request = runs::Request {
         steps: arguments.steps,
         vectors: arguments.vectors.clone(),

@@ -2,6 +2,7 @@
 
 use crate::flags;
 use crate::output::{Destinations, Output, Plan};
+use gca_base::Error;
 use gca_evidence::Report;
 use gca_verify::prove;
 use std::path::PathBuf;
@@ -41,7 +42,7 @@ impl Arguments {
 }
 
 /// Tells whether every requirement is proven.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let request = prove::Request {
         source: arguments.input.source.get(),
         requirements: arguments.requirements.clone(),

@@ -2,6 +2,7 @@
 
 use crate::exports::{OfCoverage, OfFindings, OfGate};
 use crate::output::{Destinations, Output, Plan};
+use gca_base::Error;
 use gca_evidence::Report;
 use gca_project::reports::read_evidence;
 use std::path::PathBuf;
@@ -44,7 +45,7 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), String> {
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
     if arguments.schema {
         return crate::console::print(&format!("{:#}\n", gca_evidence::schema()));
     }

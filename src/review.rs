@@ -1,7 +1,8 @@
 //! `gca review`.
 
-use crate::output::{self};
+use crate::output;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use gca_base::Error;
 use gca_review::{Action, Judgement, Severity};
 use std::path::PathBuf;
 
@@ -61,7 +62,7 @@ pub struct Arguments {
     report: PathBuf,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), String> {
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let action = match (arguments.reason.clone(), arguments.approve.clone(), arguments.import.clone()) {
         (Some(reason), ..) => Action::Judge { status: arguments.status, severity: arguments.severity, reason },
         (_, Some(approver), _) => Action::Approve(approver),

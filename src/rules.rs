@@ -1,5 +1,6 @@
 //! `gca rules`, and the pages of the manual that come from the same text.
 
+use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_evidence::rules::Level;
 use gca_project::config::Config;
@@ -67,17 +68,18 @@ fn list(profile: &Profile) -> String {
     profile.rules.iter().map(line).collect()
 }
 
-pub fn run(Arguments { ids, sil, all }: &Arguments) -> Result<(), String> {
+pub fn run(Arguments { ids, sil, all }: &Arguments) -> Result<(), Error> {
     let named = |id: &String| {
-        let unknown = || format!("there is no rule `{id}`{}", suggestion(id, ALL.iter().map(|own| own.id)));
+        let unknown =
+            || Error::input(format!("there is no rule `{id}`{}", suggestion(id, ALL.iter().map(|own| own.id))));
         ALL.iter().find(|own| own.id == id).map(page).ok_or_else(unknown)
     };
     crate::console::print(&if *all {
         let head: &str = "# The rules\n\nThis page is the output of `gca rules --all`. [rules.md](rules.md) says how they are applied.\n\n";
         head.to_owned() + &ALL.iter().map(page).collect::<Vec<String>>().join("\n")
     } else if ids.is_empty() {
-        list(&Config::find(Path::new(".")).map_err(|error| error.to_string())?.profile(*sil))
+        list(&Config::find(Path::new("."))?.profile(*sil))
     } else {
-        ids.iter().map(named).collect::<Result<Vec<String>, String>>()?.join("\n")
+        ids.iter().map(named).collect::<Result<Vec<String>, Error>>()?.join("\n")
     })
 }

@@ -2,6 +2,7 @@
 
 use crate::flags;
 use crate::output::{Destinations, Output, Plan};
+use gca_base::Error;
 use gca_evidence::Report;
 use gca_verify::testgen;
 use std::path::PathBuf;
@@ -31,7 +32,7 @@ impl Arguments {
 }
 
 /// Tells whether every branch and every condition's effect is now covered or refuted.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let request = testgen::Request {
         source: arguments.input.source.get(),
         out: arguments.out.clone(),

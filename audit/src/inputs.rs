@@ -4,7 +4,7 @@ use super::Request;
 use gca_base::digest::sha256;
 use gca_base::ledger::Ledger;
 use gca_base::paths::relative;
-use gca_base::read_bytes;
+use gca_base::{Error, read_bytes};
 use gca_evidence::Report;
 use gca_evidence::audit::{Audit, Input, Record};
 use gca_project::config::Config;
@@ -42,12 +42,14 @@ pub fn drop_derived(ledger: &mut Ledger, source: &Source, config: &Config) {
 }
 
 /// Named from `base`, in order.
-pub fn list(ledger: &Ledger, base: &Path) -> Result<Vec<Input>, String> {
+pub fn list(ledger: &Ledger, base: &Path) -> Result<Vec<Input>, Error> {
     let input = |(path, contents): (&PathBuf, &BTreeSet<Vec<u8>>)| match std::fs::read(path) {
         Ok(now) if contents.iter().all(|own| *own == now) => {
             Ok(Input { path: relative(path, base), sha256: sha256(now) })
         }
-        _ => Err(format!("{}: this file changed during the audit, so there is no report", path.display())),
+        _ => {
+            Err(Error::input(format!("{}: this file changed during the audit, so there is no report", path.display())))
+        }
     };
     let mut all: Vec<Input> = ledger.iter().map(input).collect::<Result<_, _>>()?;
     all.sort_by(|first, second| first.path.cmp(&second.path));
@@ -76,15 +78,18 @@ pub struct Verification {
 }
 
 /// `path` is that of an earlier report.
-pub fn verify(request: &Request, path: &Path) -> Result<Verification, String> {
+pub fn verify(request: &Request, path: &Path) -> Result<Verification, Error> {
     let config = request.read_config()?;
     let base = &request.base(&config);
     let Report::Audit(audit) = gca_project::reports::read_evidence(path)? else {
-        return Err(format!("{}: this is no report of `gca audit`", path.display()));
+        return Err(Error::input(format!("{}: this is no report of `gca audit`", path.display())));
     };
     let record: &Record = &audit.audit;
     if digest(&record.inputs) != record.digest {
-        return Err(format!("{}: this report is damaged: its inputs do not give its digest", path.display()));
+        return Err(Error::input(format!(
+            "{}: this report is damaged: its inputs do not give its digest",
+            path.display()
+        )));
     }
     let change = |own: &Input| match std::fs::read(base.join(&own.path)) {
         Ok(now) => (sha256(now) != own.sha256).then(|| ("changed", own.path.clone())),

@@ -4,6 +4,7 @@ mod inputs;
 
 pub use inputs::{Verification, verify};
 
+use gca_base::Error;
 use gca_base::ledger::Ledger;
 use gca_base::paths::{base_of, shown};
 use gca_evidence::audit::{Audit, Record};
@@ -28,8 +29,8 @@ pub struct Request {
 
 impl Request {
     /// An audit reads it while it watches what is read, so that it is among the inputs.
-    fn read_config(&self) -> Result<Config, String> {
-        Config::of(&self.source.path, self.config.as_deref()).map_err(|error| error.to_string())
+    fn read_config(&self) -> Result<Config, Error> {
+        Config::of(&self.source.path, self.config.as_deref()).map_err(Error::from)
     }
 
     /// The folder that the report names files from.
@@ -50,9 +51,12 @@ struct Auditor<'a> {
 
 impl Auditor<'_> {
     /// A part that cannot run is recorded as such, so that no older report stays in its place.
-    fn attempt<T>(&mut self, parts: &[Part], result: Result<T, String>) -> Option<T> {
-        let cause = |message: &String| {
-            message.replace(&format!("{}/", self.base.display()), "").replace(&*self.work.to_string_lossy(), "…")
+    fn attempt<T>(&mut self, parts: &[Part], result: Result<T, Error>) -> Option<T> {
+        let cause = |error: &Error| {
+            error
+                .to_string()
+                .replace(&format!("{}/", self.base.display()), "")
+                .replace(&*self.work.to_string_lossy(), "…")
         };
         let stopped =
             |&part: &Part| Some(Standing { part, result: Grade::Stopped, detail: cause(result.as_ref().err()?) });
@@ -100,7 +104,7 @@ impl Auditor<'_> {
 
     /// The gate measures the code's coverage too, unless tests or counts are to be added.
     fn run_tests(&mut self) {
-        let (config, counts) = (self.config, self.config.saved_counts().map_err(|error| error.to_string()));
+        let (config, counts) = (self.config, self.config.saved_counts().map_err(Error::from));
         let has_more: bool = config.audit().tests || counts.as_ref().map_or(true, |own| !own.is_empty());
         if config.has_gate() {
             let request: gate::Request = gate::Request {
@@ -156,24 +160,24 @@ impl Auditor<'_> {
 }
 
 /// All but the inputs.
-fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, String> {
+fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
     let source = &request.source;
     let config = request.read_config()?;
     let settings = analyze::Settings { tries_cross_check: true, ..request.settings.clone() };
     let options = source.options(&config);
-    let (crates, _) = gca_frontend::find_crates(&source.path, &options).map_err(|error| error.to_string())?;
+    let (crates, _) = gca_frontend::find_crates(&source.path, &options)?;
     let target = config.target(&options, &crates).ok_or_else(|| {
-        format!(
+        Error::input(format!(
             "an audit needs the overflow mode and the target to be stated in {FILE_NAME}, which `gca init` writes:\n\n\
              [build]\noverflow = \"panic\"  # or \"wrap\"\npointer-width = 32  # or `target = \"thumbv7em-none-eabihf\"`"
-        )
+        ))
     })?;
     let date = gca_base::clock::now()?;
     let (analysis, _) = analyze::evidence(source, &config, &settings, None)?;
     if gca_project::assumptions::guess_the_target(&analysis.assumptions) {
-        return Err(format!(
+        return Err(Error::input(format!(
             "the code differs by target, so an audit needs `target`, or the target's options as `cfg`, under `[build]` in {FILE_NAME}"
-        ));
+        )));
     }
     let record: Record = Record {
         project: filled(&config.audit().project)
@@ -209,7 +213,7 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, String> 
 }
 
 /// Also gives the files that were read.
-pub fn run(request: &Request) -> Result<(Audit, Vec<PathBuf>), String> {
+pub fn run(request: &Request) -> Result<(Audit, Vec<PathBuf>), Error> {
     let config = request.read_config()?;
     let base = request.base(&config);
     let scratch = gca_base::scratch::Scratch::new()?;

@@ -1,12 +1,13 @@
 //! The date that gca writes into what it records.
 
+use crate::Error;
 use std::time::{Duration, SystemTime};
 
 /// The last second of the year 9999.
 const LATEST: u64 = 253_402_300_799;
 
 /// As in `2026-12-25T12:00:00Z`. `SOURCE_DATE_EPOCH` replaces the present.
-pub fn now() -> Result<String, String> {
+pub fn now() -> Result<String, Error> {
     let time: SystemTime = match std::env::var("SOURCE_DATE_EPOCH").ok().filter(|own| !own.trim().is_empty()) {
         None => SystemTime::now(),
         Some(stated) => {
@@ -18,6 +19,6 @@ pub fn now() -> Result<String, String> {
     Ok(humantime::format_rfc3339_seconds(time).to_string())
 }
 
-pub fn today() -> Result<String, String> {
+pub fn today() -> Result<String, Error> {
     now().map(|own| own[..10].to_owned())
 }

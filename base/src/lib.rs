@@ -14,6 +14,6 @@ mod text;
 pub mod threads;
 pub mod writing;
 
-pub use error::InputError;
+pub use error::{Error, InputError};
 pub use ledger::read_bytes;
 pub use text::{decode, describe_stray, printable, read_text};

@@ -1,5 +1,6 @@
 //! gca's own folders: temporary ones, working copies, and its cache.
 
+use crate::Error;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -29,12 +30,13 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    pub fn new() -> Result<Self, String> {
+    pub fn new() -> Result<Self, Error> {
         Self::inside(&std::env::temp_dir())
     }
 
-    pub fn inside(parent: &Path) -> Result<Self, String> {
-        Self::make(parent).map_err(|error| format!("cannot make a folder in {}: {error}", parent.display()))
+    pub fn inside(parent: &Path) -> Result<Self, Error> {
+        Self::make(parent)
+            .map_err(|error| Error::system(format!("cannot make a folder in {}: {error}", parent.display())))
     }
 
     /// Clears what killed runs have left.

@@ -27,9 +27,9 @@ impl Place {
         Place { element: Some(element.into()), ..self.clone() }
     }
 
-    pub fn fault(&self, message: impl Into<String>) -> Fault {
+    pub fn fault(&self, message: impl std::fmt::Display) -> Fault {
         let element: String = self.element.as_ref().map(|element| format!("{element}: ")).unwrap_or_default();
-        InputError { path: self.file.to_path_buf(), position: self.position, message: element + &message.into() }
+        InputError { path: self.file.to_path_buf(), position: self.position, message: format!("{element}{message}") }
     }
 
     /// Something that Stateflow has and gca lacks.
@@ -100,7 +100,7 @@ impl Snippet {
         }
     }
 
-    pub(crate) fn fault(&self, message: impl Into<String>) -> Fault {
+    pub(crate) fn fault(&self, message: impl std::fmt::Display) -> Fault {
         self.place().fault(message)
     }
 

@@ -1,5 +1,6 @@
 //! The types of a chart's data.
 
+use gca_base::Error;
 use std::fmt;
 use std::rc::Rc;
 
@@ -51,9 +52,9 @@ pub struct Bus {
 }
 
 impl Bus {
-    pub(crate) fn field(&self, name: &str) -> Result<usize, String> {
+    pub(crate) fn field(&self, name: &str) -> Result<usize, Error> {
         let position: Option<usize> = self.fields.iter().position(|(own, _)| own == name);
-        position.ok_or_else(|| format!("the bus `{}` has no field `{name}`", self.name))
+        position.ok_or_else(|| Error::input(format!("the bus `{}` has no field `{name}`", self.name)))
     }
 }
 
@@ -86,12 +87,12 @@ impl Type {
     }
 
     /// With a single element, it is the type itself.
-    pub(crate) fn array(self, dimensions: &[usize]) -> Result<Type, String> {
+    pub(crate) fn array(self, dimensions: &[usize]) -> Result<Type, Error> {
         let count: usize = dimensions.iter().fold(1, |count: usize, &own| count.saturating_mul(own));
         match dimensions {
-            _ if count == 0 => Err("gca does not support empty arrays".to_owned()),
+            _ if count == 0 => Err(Error::input("gca does not support empty arrays")),
             _ if count.saturating_mul(self.leaf_count()) > MOST_ELEMENTS => {
-                Err(format!("this has more than {MOST_ELEMENTS} elements"))
+                Err(Error::input(format!("this has more than {MOST_ELEMENTS} elements")))
             }
             _ if count == 1 => Ok(self),
             _ if dimensions.contains(&count) => Ok(Type::Array(self.into(), vec![count])),

@@ -1,6 +1,7 @@
 //! The values of a chart's data.
 
 use crate::types::{Bus, Enum, IntType, MOST_ELEMENTS, Type};
+use gca_base::Error;
 use std::fmt;
 use std::rc::Rc;
 
@@ -72,21 +73,21 @@ impl Value {
     }
 
     /// Joins values side by side, and those rows from top to bottom.
-    pub(crate) fn matrix(rows: Vec<Vec<Value>>) -> Result<Value, String> {
-        let beside = |parts: Vec<Value>| -> Result<Value, String> {
+    pub(crate) fn matrix(rows: Vec<Vec<Value>>) -> Result<Value, Error> {
+        let beside = |parts: Vec<Value>| -> Result<Value, Error> {
             let parts: Vec<Value> = parts.into_iter().filter(|part| !part.items().is_empty()).collect();
             let height: usize = parts.first().map_or(0, |first| first.shape().0);
             if parts.iter().any(|part| part.shape().0 != height) {
-                return Err("the parts of this array differ in size".to_owned());
+                return Err(Error::input("the parts of this array differ in size"));
             }
             if parts.iter().map(|part| part.items().len()).sum::<usize>() > MOST_ELEMENTS {
-                return Err(format!("this has more than {MOST_ELEMENTS} elements"));
+                return Err(Error::input(format!("this has more than {MOST_ELEMENTS} elements")));
             }
             let items: Vec<Value> = parts.iter().flat_map(Value::items).cloned().collect();
             Ok(Value::array(vec![height, items.len() / height.max(1)], items))
         };
         let rows: Vec<Value> =
-            rows.into_iter().map(|row| Ok(beside(row)?.transposed())).collect::<Result<_, String>>()?;
+            rows.into_iter().map(|row| Ok(beside(row)?.transposed())).collect::<Result<_, Error>>()?;
         Ok(beside(rows)?.transposed())
     }
 
@@ -116,19 +117,19 @@ impl Value {
         }
     }
 
-    pub fn real(&self) -> Result<f64, String> {
+    pub fn real(&self) -> Result<f64, Error> {
         match self {
             &Value::Bool(truth) => Ok(truth.into()),
             &Value::Int(number, _) => Ok(number as f64),
             &Value::Single(real) => Ok(real.into()),
             &Value::Double(real) => Ok(real),
             Value::Enum(own, index) => Ok(own.members[*index].1 as f64),
-            _ => Err(format!("expected a number, and found a value of the type `{}`", self.ty())),
+            _ => Err(Error::input(format!("expected a number, and found a value of the type `{}`", self.ty()))),
         }
     }
 
     /// As a wire converts it.
-    pub fn converted(&self, ty: &Type) -> Result<Value, String> {
+    pub fn converted(&self, ty: &Type) -> Result<Value, Error> {
         crate::arithmetic::Arithmetic::matlab().convert(self, ty)
     }
 

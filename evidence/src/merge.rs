@@ -2,6 +2,7 @@
 
 use crate::rules::{Compliance, RuleSummary, Stack};
 use crate::{Check, CrossCheck, Evidence, FileRead, Summary, Verdict, rank_inputs};
+use gca_base::Error;
 use std::collections::{HashMap, HashSet};
 
 pub struct Part {
@@ -35,7 +36,7 @@ impl Part {
     }
 }
 
-fn refuse_misfits(parts: &[Part]) -> Result<(), String> {
+fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
     let (first, mut owners): (&Part, HashMap<&str, &str>) = (&parts[0], HashMap::new());
     let profile = |own: &Evidence| {
         (own.rules.sil, own.rules.summary.iter().map(|own| (own.id.clone(), own.level, own.limit)).collect::<Vec<_>>())
@@ -48,12 +49,12 @@ fn refuse_misfits(parts: &[Part]) -> Result<(), String> {
             ("use of `--baseline`", evidence.baseline.is_some() != first.evidence.baseline.is_some()),
         ];
         if let Some((what, _)) = differing.into_iter().find(|own| own.1) {
-            return Err(format!("{name}: it was made with another {what} than {}", first.name));
+            return Err(Error::input(format!("{name}: it was made with another {what} than {}", first.name)));
         }
         if let Some((file, other)) = evidence.files.iter().find_map(|own| Some((own, owners.insert(own, name)?))) {
-            return Err(format!(
+            return Err(Error::input(format!(
                 "{name}: {other} has a file `{file}` too; if they are two files, say where each part lies, as in `FOLDER=REPORT`"
-            ));
+            )));
         }
     }
     Ok(())
@@ -131,7 +132,7 @@ fn renumber<'a>(ids: impl Iterator<Item = &'a mut String>) {
     }
 }
 
-pub fn merge(mut parts: Vec<Part>) -> Result<Evidence, String> {
+pub fn merge(mut parts: Vec<Part>) -> Result<Evidence, Error> {
     parts.first().ok_or("there is no report to merge")?;
     parts.iter_mut().for_each(Part::move_files);
     refuse_misfits(&parts)?;

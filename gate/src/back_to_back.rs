@@ -7,8 +7,8 @@ use super::requirements::Requirements;
 use super::separating::{SEPARATING, allow_for_delays};
 use super::steps::Steps;
 use super::{Request, scenario};
-use gca_base::InputError;
 use gca_base::paths::{base_of, shown};
+use gca_base::{Error, InputError};
 use gca_charts::System;
 use gca_evidence::gate::{Kind, Test};
 use gca_evidence::proofs::{Proof, Verdict};
@@ -54,10 +54,6 @@ pub struct Setup<'a> {
     pub budget: Option<gca_prover::engines::Budget>,
 }
 
-fn as_text(error: InputError) -> String {
-    error.to_string()
-}
-
 impl Setup<'_> {
     fn shown(&self, path: &Path) -> String {
         shown(path, &base_of(self.config.path().unwrap_or(&self.request.source.path)))
@@ -77,21 +73,21 @@ impl Setup<'_> {
         outcome: &mut Outcome,
         requirements: &mut Requirements,
         findings: &mut Findings,
-    ) -> Result<Vec<Case>, String> {
+    ) -> Result<Vec<Case>, Error> {
         let mut cases: Vec<Case> = Vec::new();
         for vector in vectors {
             if !is_generated(&vector.origin.path) {
-                requirements.add_vector(&vector).map_err(as_text)?;
+                requirements.add_vector(&vector)?;
             }
-            cases.push(rig.of_vector(vector, &mut outcome.steps, findings).map_err(as_text)?);
+            cases.push(rig.of_vector(vector, &mut outcome.steps, findings)?);
         }
         for stated in self.config.gate().scenario.iter().filter(|_| !self.request.is_partial()) {
             let (system, model) = self.system.zip(self.stated).ok_or_else(|| {
-                as_text(self.config.error(&stated.name, "a scenario needs a `[model]` that gca simulates"))
+                Error::from(self.config.error(&stated.name, "a scenario needs a `[model]` that gca simulates"))
             })?;
             for own in scenario::expand(self.config, stated, system, model)? {
                 if cases.iter().any(|other| other.name == own.name) {
-                    return Err(as_text(
+                    return Err(Error::from(
                         self.config.error(&stated.name, format!("two tests are called `{}`", own.name)),
                     ));
                 }
@@ -99,14 +95,14 @@ impl Setup<'_> {
                 named.try_for_each(|id| {
                     requirements
                         .add_test(id.get_ref(), &own.name)
-                        .map_err(|message| as_text(self.config.error(id, message)))
+                        .map_err(|message| Error::from(self.config.error(id, message)))
                 })?;
                 outcome.files.extend(own.files().iter().cloned());
-                cases.push(rig.of_loop(system, own, &mut outcome.steps, findings).map_err(as_text)?);
+                cases.push(rig.of_loop(system, own, &mut outcome.steps, findings)?);
             }
         }
         Some(cases).filter(|all| !all.is_empty()).ok_or_else(|| {
-            "there is no test: name `vectors` in gca.toml, or put a folder of that name beside it".to_owned()
+            Error::input("there is no test: name `vectors` in gca.toml, or put a folder of that name beside it")
         })
     }
 
@@ -176,7 +172,7 @@ impl Setup<'_> {
     }
 
     /// Gives the inputs on which the solver expects the code to part from the model.
-    fn prove(&self, rig: &Rig<'_>, outcome: &mut Outcome) -> Result<Option<Table>, String> {
+    fn prove(&self, rig: &Rig<'_>, outcome: &mut Outcome) -> Result<Option<Table>, Error> {
         let Some(budget) = self.budget else { return Ok(None) };
         let model: &System = self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
         let (proof, table, assumptions) = Comparison {
@@ -200,27 +196,23 @@ impl Setup<'_> {
         copy: &mut Copy,
         requirements: &mut Requirements,
         findings: &mut Findings,
-    ) -> Result<Outcome, String> {
-        let (period, mut outcome) = (
-            period_of(self.system, &code)?,
-            Outcome { files: self.vector_files(&code).map_err(as_text)?, ..Outcome::default() },
-        );
+    ) -> Result<Outcome, Error> {
+        let (period, mut outcome) =
+            (period_of(self.system, &code)?, Outcome { files: self.vector_files(&code)?, ..Outcome::default() });
         let inputs: Names = signals::inputs_in_vectors(self.config, self.system, &code);
         let vectors: Vec<Vector> =
-            columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)
-                .map_err(as_text)?;
+            columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)?;
         let signals: Signals = Signals::new(self.config, self.system, &mut code, &vectors, period)?;
         findings.add_unmatched(self.config, &code, &signals, self.system.is_some());
         let rig: Rig<'_> =
             Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
         let mut cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
-        let recordings: Vec<Recording> =
-            self.recordings(&rig, &cases, period, &mut outcome.files, findings).map_err(as_text)?;
+        let recordings: Vec<Recording> = self.recordings(&rig, &cases, period, &mut outcome.files, findings)?;
         self.report_uncompared(&rig, &cases, &recordings, findings);
         let mut separating: Option<Table> = self.prove(&rig, &mut outcome)?;
         if let Some(table) = &mut separating {
             let judged_steps = Some(allow_for_delays(table, &signals.all));
-            let case = rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings).map_err(as_text)?;
+            let case = rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings)?;
             cases.push(Case { judged_steps, ..case });
         }
 

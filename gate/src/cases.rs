@@ -4,8 +4,8 @@ use super::findings::Findings;
 use super::recordings::InputChanges;
 use super::scenario::Loop;
 use super::steps::{ModelRun, Steps};
-use gca_base::InputError;
 use gca_base::table::Cell;
+use gca_base::InputError;
 use gca_charts::{Counts, Simulation, System, Value};
 use gca_evidence::gate::Kind;
 use gca_harness::expectations::Expectations;
@@ -136,7 +136,7 @@ impl Rig<'_> {
             if let Err(detail) =
                 (0..stimulus.steps).try_for_each(|step| run.step(stimulus.inputs(step), steps).map(drop))
             {
-                findings.failed(Kind::Run, &vector.name, "the model", detail);
+                findings.failed(Kind::Run, &vector.name, "the model", detail.to_string());
             }
             Ok(finished(run, findings))
         };
@@ -171,7 +171,7 @@ impl Rig<'_> {
             Ok(objection) => {
                 objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &own.name, "the model", detail))
             }
-            Err(detail) => findings.failed(Kind::Run, &own.name, "the model", detail),
+            Err(detail) => findings.failed(Kind::Run, &own.name, "the model", detail.to_string()),
         }
         let (mut simulated, name): (Simulated, String) = (finished(run, findings), own.name.clone());
         if simulated.stimulus.changes.is_empty() {

@@ -4,6 +4,7 @@ use super::cases::{Case, Rig};
 use super::findings::Findings;
 use super::scenario::Loop;
 use super::steps::Steps;
+use gca_base::Error;
 use gca_charts::{System, Type, Value};
 use gca_evidence::gate::Kind;
 use gca_harness::members::counterpart;
@@ -20,8 +21,8 @@ impl Rig<'_> {
         program: &Program<'_>,
         case: &Case,
         steps: &mut Steps,
-        mut discard: impl FnMut() -> Result<(), String>,
-    ) -> Result<(Trace, Option<String>), String> {
+        mut discard: impl FnMut() -> Result<(), Error>,
+    ) -> Result<(Trace, Option<String>), Error> {
         let mut attempt = |is_eager: bool| {
             let (mut trace, mut done, mut grown): (Trace, usize, Vec<u8>) = (self.signals.empty_trace(), 0, Vec::new());
             let failure: Option<String> = program.run(&case.script, is_eager, |[shown, gains]| {
@@ -49,7 +50,7 @@ impl Rig<'_> {
     }
 
     /// The calls of `init`, of the first step and of any later one.
-    fn calls(&self, system: &System, case: &Case, inputs: &[Value]) -> Result<Vec<Vec<u8>>, String> {
+    fn calls(&self, system: &System, case: &Case, inputs: &[Value]) -> Result<Vec<Vec<u8>>, Error> {
         let columns = self.columns(system, &[(0, inputs.to_vec())], &case.origin);
         let vector = Vector {
             name: case.name.clone(),
@@ -60,16 +61,10 @@ impl Rig<'_> {
             steps: 2,
             clock: case.clock.clone(),
         };
-        Ok(self
-            .code
-            .script(&vector, &mut Vec::new())
-            .map_err(|error| error.to_string())?
-            .blocks()
-            .map(|(_, calls)| calls.to_vec())
-            .collect())
+        Ok(self.code.script(&vector, &mut Vec::new())?.blocks().map(|(_, calls)| calls.to_vec()).collect())
     }
 
-    fn as_model_outputs(&self, system: &System, shown: &[u8]) -> Result<Vec<Value>, String> {
+    fn as_model_outputs(&self, system: &System, shown: &[u8]) -> Result<Vec<Value>, Error> {
         let mut outputs: Vec<Value> = model::zeros(&system.outputs);
         for ((port, leaf, name, ty), value) in
             model::leaves(&system.outputs).into_iter().zip(self.signals.of_code(self.code, shown))
@@ -82,7 +77,7 @@ impl Rig<'_> {
                 (Some(value), _) => super::scenario::held_by(value, &ty),
             };
             *outputs[port].leaf_mut(leaf) =
-                converted.ok_or_else(|| format!("the code gives `{name}` a value that is no `{ty}`"))?;
+                converted.ok_or_else(|| Error::input(format!("the code gives `{name}` a value that is no `{ty}`")))?;
         }
         Ok(outputs)
     }
@@ -95,7 +90,7 @@ impl Rig<'_> {
         case: &Case,
         own: &Loop,
         findings: &mut Findings,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         let (mut session, mut known, mut step): (Session<'_>, HashMap<String, Vec<Vec<u8>>>, u64) =
             (program.start(true)?, HashMap::new(), 0);
         let plant = |inputs: &[Value]| {
@@ -113,7 +108,7 @@ impl Rig<'_> {
             Ok(objection) => {
                 objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &case.name, "the code", detail))
             }
-            Err(detail) => findings.failed(Kind::Run, &case.name, "the code in the loop", detail),
+            Err(detail) => findings.failed(Kind::Run, &case.name, "the code in the loop", detail.to_string()),
         }
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! The model's side of the coverage diff, as the user's own tool has exported it.
 
 use super::objectives::{Decision, Gap, Objectives, Outcome, Role};
-use gca_base::InputError;
 use gca_base::table::{self, Layout, Row, simplified};
+use gca_base::{Error, InputError};
 use gca_evidence::coverage::Tally;
 use gca_verify::origins::Element;
 use serde_json::Value;
@@ -43,9 +43,9 @@ pub fn read(path: &Path) -> Result<Objectives, InputError> {
 }
 
 /// It has a line for each decision, but nothing that says which element that is.
-fn cobertura(text: &str) -> Result<Tally, String> {
+fn cobertura(text: &str) -> Result<Tally, Error> {
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    let document = roxmltree::Document::parse_with_options(text, options).map_err(|error| error.to_string())?;
+    let document = roxmltree::Document::parse_with_options(text, options).map_err(Error::input)?;
     let number = |text: &str| text.trim().parse::<usize>().ok();
     let stated = |name: &str| number(document.root_element().attribute(name)?);
     let of_line = |line: roxmltree::Node<'_, '_>| {

@@ -20,8 +20,8 @@ mod steps;
 
 use back_to_back::{Outcome, Setup};
 use findings::Findings;
-use gca_base::InputError;
 use gca_base::paths::base_of;
+use gca_base::{Error, InputError};
 use gca_charts::System;
 use gca_evidence::coverage::{self, Coverage, Metric, Run, Tally};
 use gca_evidence::gate::{self as report, Evidence, Gate};
@@ -108,7 +108,7 @@ impl Request {
         config: &Config,
         workshop: &Workshop,
         warnings: &mut Vec<String>,
-    ) -> Result<Option<Proofs>, String> {
+    ) -> Result<Option<Proofs>, Error> {
         let Some(file) = config.feature_file() else { return Ok(None) };
         let limits = self.limits.with_conflicts(separating::small_budget().conflicts);
         match prove::evidence(&self.for_scenarios(limits, workshop), config) {
@@ -118,7 +118,7 @@ impl Request {
                 Ok((!proofs.requirements.is_empty()).then_some(proofs))
             }
             // A fault in the file would hide a scenario.
-            Err(cause) if cause.starts_with(InputError::in_file(&file, "").to_string().trim_end()) => Err(cause),
+            Err(cause) if cause.is_in(&file) => Err(cause),
             Err(cause) => {
                 warnings.push(format!("the scenarios were not tried: {cause}"));
                 Ok(None)
@@ -140,15 +140,11 @@ impl Request {
         options: &Options,
         budget: Option<Budget>,
         warnings: &mut Vec<String>,
-    ) -> Result<(Judged, Vec<String>), String> {
+    ) -> Result<(Judged, Vec<String>), Error> {
         let (mut judge, mut assumptions): (Judge<'_>, Vec<String>) =
             (Judge::new(&copy.instrumented, &outcome.of_code), Vec::new());
         let asking: Options = Options { waypoints: judge.questions(), ..options.clone() };
-        let (unbounded, source, known) = (
-            config.without_ranges().map_err(|error| error.to_string())?,
-            &self.source,
-            copy.instrumented.sources.known,
-        );
+        let (unbounded, source, known) = (config.without_ranges()?, &self.source, copy.instrumented.sources.known);
         if !self.no_analysis && !asking.waypoints.is_empty() {
             match gca_verify::unreachable::find(source, &unbounded, asking, None, known) {
                 Ok((proven, rests_on)) => {
@@ -217,17 +213,16 @@ pub fn evidence(
     config: &Config,
     analysis: Option<&mut gca_evidence::Evidence>,
     proofs: &mut Option<Proofs>,
-) -> Result<(Evidence, Vec<PathBuf>), String> {
+) -> Result<(Evidence, Vec<PathBuf>), Error> {
     let (source, mut findings) = (&request.source, Findings::default());
-    let (mut project, mut requirements): (Project<'_>, Requirements) =
-        Project::read(config, &source.path).map_err(|error| error.to_string())?;
+    let (mut project, mut requirements): (Project<'_>, Requirements) = Project::read(config, &source.path)?;
     let exported: Option<Objectives> = project.exported.take();
     let system: Option<&System> = project.system.as_ref().filter(|_| exported.is_none());
     if system.is_none() && exported.is_none() {
-        return Err(format!(
+        return Err(Error::input(format!(
             "{}: the gate needs a {FILE_NAME} with a `[model]`, or with `model-coverage` under `[gate]`",
             source.path.display()
-        ));
+        )));
     }
     findings.warnings.extend(system.iter().flat_map(|own| own.warnings.clone()));
     let of_model: Vec<Element> = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
@@ -235,8 +230,7 @@ pub fn evidence(
     let options = source.options(config);
     let (workshop, mut copy): (Workshop, Copy) =
         gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
-    let budget: Option<Budget> = Some(config.budget(&request.limits).map_err(|error| error.to_string())?)
-        .filter(|_| request.prove || config.gate().prove);
+    let budget: Option<Budget> = Some(config.budget(&request.limits)?).filter(|_| request.prove || config.gate().prove);
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
     if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
         let (own, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &workshop), config)?;
@@ -384,7 +378,7 @@ pub fn evidence(
 }
 
 /// With the alarms of an analysis. Also gives the files that were read.
-pub fn run(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), String> {
+pub fn run(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), Error> {
     let analyse = || gca_verify::analyze::evidence(&request.source, config, &Default::default(), None).map(|own| own.0);
     let mut analysis: Option<gca_evidence::Evidence> =
         (!request.no_analysis && config.has_model_side()).then(analyse).transpose()?;

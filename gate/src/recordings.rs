@@ -2,7 +2,7 @@
 
 use super::cases::{Case, Rig};
 use super::findings::Findings;
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use gca_charts::{Type, Value};
 use gca_evidence::gate::Kind;
 use gca_harness::expectations::Expectations;
@@ -89,7 +89,7 @@ fn stem(name: &str) -> String {
     }
 }
 
-fn case_named(cases: &[Case], name: &str) -> Result<usize, String> {
+fn case_named(cases: &[Case], name: &str) -> Result<usize, Error> {
     let exact: Option<usize> = cases.iter().position(|own| own.name == name);
     match exact.map_or_else(
         || (0..cases.len()).filter(|&own| stem(&cases[own].name) == stem(name)).collect(),
@@ -97,8 +97,8 @@ fn case_named(cases: &[Case], name: &str) -> Result<usize, String> {
     )[..]
     {
         [only] => Ok(only),
-        [] => Err(format!("no vector is called `{}`", stem(name))),
-        _ => Err(format!("several vectors are called `{}`", stem(name))),
+        [] => Err(Error::input(format!("no vector is called `{}`", stem(name)))),
+        _ => Err(Error::input(format!("several vectors are called `{}`", stem(name)))),
     }
 }
 
@@ -153,13 +153,13 @@ impl Rig<'_> {
         findings: &mut Findings,
     ) -> Result<Vec<Recording>, InputError> {
         let one = |table: Vector| {
-            let wrong = |message: String| table.origin.error((table.header_row, 0), message);
+            let wrong = |message: Error| table.origin.error((table.header_row, 0), message);
             let case: usize = case_named(cases, &table.name).map_err(wrong)?;
             if table.steps != cases[case].script.steps {
-                return Err(wrong(format!(
+                return Err(wrong(Error::input(format!(
                     "this has {} steps, and its vector has {}",
                     table.steps, cases[case].script.steps
-                )));
+                ))));
             }
             let recorded = Expectations::read(self.signals, &table, self.inputs)?;
             findings.add_unseen(&recorded, &table.name, &cases[case].name);

@@ -2,8 +2,8 @@
 
 use super::findings::Findings;
 use super::requirement_list::ids_in;
-use gca_base::InputError;
 use gca_base::spelling::suggestion;
+use gca_base::{Error, InputError};
 use gca_evidence::gate::{GateRecord, Kind, Requirement, Test};
 use gca_evidence::proofs::{Proof, Verdict};
 use gca_evidence::review::Status;
@@ -46,17 +46,19 @@ impl Requirements {
         Ok(Requirements { labels: vec![String::new(); all.len()], all, ..Requirements::default() })
     }
 
-    fn index_of(&self, id: &str) -> Result<usize, String> {
-        self.all.iter().position(|own| own.id.eq_ignore_ascii_case(id)).ok_or_else(|| match self.all.is_empty() {
-            true => format!("this names the requirement `{id}`, and gca.toml names no list of `requirements`"),
-            false => format!(
-                "the list has no requirement `{id}`{}",
-                suggestion(id, self.all.iter().map(|own| own.id.as_str()))
-            ),
+    fn index_of(&self, id: &str) -> Result<usize, Error> {
+        self.all.iter().position(|own| own.id.eq_ignore_ascii_case(id)).ok_or_else(|| {
+            Error::input(match self.all.is_empty() {
+                true => format!("this names the requirement `{id}`, and gca.toml names no list of `requirements`"),
+                false => format!(
+                    "the list has no requirement `{id}`{}",
+                    suggestion(id, self.all.iter().map(|own| own.id.as_str()))
+                ),
+            })
         })
     }
 
-    pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), String> {
+    pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), Error> {
         let tests: &mut Vec<String> = self.index_of(id).map(|index| &mut self.all[index].tests)?;
         tests.extend(tests.iter().all(|own| own != test).then(|| test.to_owned()));
         Ok(())
@@ -67,11 +69,12 @@ impl Requirements {
     }
 
     /// With no list, a scenario stands for itself.
-    pub fn add_proof(&mut self, proof: &Proof) -> Result<(), String> {
+    pub fn add_proof(&mut self, proof: &Proof) -> Result<(), Error> {
         // A tag on a whole feature is often no id.
         let inherited: Vec<&String> = proof.inherits.iter().filter(|tag| self.index_of(tag).is_ok()).collect();
         for id in proof.serves.iter().chain(inherited).take(if self.all.is_empty() { 0 } else { usize::MAX }) {
-            let index: usize = self.index_of(id).map_err(|message| format!("{}: {message}", proof.place))?;
+            let index: usize =
+                self.index_of(id).map_err(|message| Error::input(format!("{}: {message}", proof.place)))?;
             self.all[index].proofs.push(format!("{}: {}", proof.place, proof.result.name()));
             let (text, worst): &mut (String, Verdict) =
                 self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
@@ -105,9 +108,10 @@ impl Requirements {
         &mut self,
         elements: &[Element],
         code_of: impl Fn(&Element) -> Vec<String>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         for (element, id) in elements.iter().flat_map(|own| named_in(&own.label).into_iter().map(move |id| (own, id))) {
-            let index: usize = self.index_of(&id).map_err(|message| format!("{}: {message}", element.title))?;
+            let index: usize =
+                self.index_of(&id).map_err(|message| Error::input(format!("{}: {message}", element.title)))?;
             self.all[index].elements.push(element.title.clone());
             self.all[index].code.extend(code_of(element));
             self.labels[index].extend(element.label.split_whitespace());

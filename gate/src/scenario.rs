@@ -1,5 +1,6 @@
 //! Tests in a loop: an environment chart makes the inputs from the outputs, and an observer chart judges both.
 
+use gca_base::Error;
 use gca_charts::{Model, Port, Simulation, System, Type, Value};
 use gca_harness::vectors::model::zeros;
 use gca_project::config::gate::{Choice, Scenario};
@@ -23,14 +24,14 @@ pub struct Loop {
 }
 
 /// Every combination of the plain choices, then each constrained choice once, beside the first plain ones.
-fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choice>>, String> {
+fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choice>>, Error> {
     let mut combinations: Vec<Vec<&Choice>> = vec![Vec::new()];
     for category in &scenario.category {
         let plain: Vec<&Choice> = category.choices.iter().filter(|own| own.constraint.is_none()).collect();
         if !(1..=MOST_CASES).contains(&(plain.len() * combinations.len())) {
             let message: String =
                 format!("a category needs a choice with no constraint, and all may make up to {MOST_CASES} cases");
-            return Err(config.error(&category.name, message).to_string());
+            return Err(config.error(&category.name, message).into());
         }
         combinations = combinations
             .iter()
@@ -53,17 +54,17 @@ fn in_matlab(value: &toml::Value) -> String {
 }
 
 /// Each port is fed by the output of its name, in the first of these that has one.
-fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, String> {
+fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, Error> {
     let feed = |port: &Port| {
         let found = sources.iter().find_map(|&(is_environment, own)| {
             Some((is_environment, own, own.outputs.iter().position(|other| other.name == port.name)?))
         });
-        let (is_environment, source, index) =
-            found.ok_or_else(|| format!("no output feeds the input `{}` of `{}`", port.name, taker.name))?;
+        let (is_environment, source, index) = found
+            .ok_or_else(|| Error::input(format!("no output feeds the input `{}` of `{}`", port.name, taker.name)))?;
         Value::zero(&source.outputs[index].ty)
             .converted(&port.ty)
             .map(|_| (is_environment, index))
-            .map_err(|message| format!("`{}` of `{}`: {message}", port.name, taker.name))
+            .map_err(|message| Error::input(format!("`{}` of `{}`: {message}", port.name, taker.name)))
     };
     taker.inputs.iter().map(feed).collect()
 }
@@ -81,39 +82,36 @@ pub fn held_by(value: &Value, ty: &gca_charts::Type) -> Option<Value> {
     before.iter().cycle().zip(&after).all(is_kept).then_some(converted)
 }
 
-fn fed(ports: &[Port], feeds: &Feeds, of_environment: &[Value], of_system: &[Value]) -> Result<Vec<Value>, String> {
+fn fed(ports: &[Port], feeds: &Feeds, of_environment: &[Value], of_system: &[Value]) -> Result<Vec<Value>, Error> {
     let value = |(port, &(is_environment, index)): (&Port, &(bool, usize))| match is_environment {
         true => of_environment[index].converted(&port.ty),
         false => held_by(&of_system[index], &port.ty).ok_or_else(|| {
-            format!("the input `{}` is a `{}`, which cannot hold {}", port.name, port.ty, of_system[index])
+            Error::input(format!(
+                "the input `{}` is a `{}`, which cannot hold {}",
+                port.name, port.ty, of_system[index]
+            ))
         }),
     };
     ports.iter().zip(feeds).map(value).collect()
 }
 
-pub fn expand(
-    config: &Config,
-    scenario: &Scenario,
-    system: &System,
-    stated: &StatedModel,
-) -> Result<Vec<Loop>, String> {
-    let wrong = |message: String| config.error(&scenario.name, message).to_string();
-    let period: f64 = system.period.ok_or_else(|| wrong("a scenario needs a model with a period".to_owned()))?;
-    let steps: f64 = (config.seconds(&scenario.duration).map_err(|error| error.to_string())? / period - 1e-6).ceil();
+pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &StatedModel) -> Result<Vec<Loop>, Error> {
+    let wrong = |message: Error| Error::from(config.error(&scenario.name, message));
+    let period: f64 = system.period.ok_or_else(|| wrong(Error::input("a scenario needs a model with a period")))?;
+    let steps: f64 = (config.seconds(&scenario.duration)? / period - 1e-6).ceil();
     if steps > MOST_STEPS {
-        return Err(wrong(format!("a run may have {MOST_STEPS} steps")));
+        return Err(wrong(Error::input(format!("a run may have {MOST_STEPS} steps"))));
     }
     let one = |(index, choices): (usize, Vec<&Choice>)| {
-        let mut model: Model =
-            Model::open(&config.beside(scenario.file.get_ref()), &stated.data).map_err(|error| error.to_string())?;
+        let mut model: Model = Model::open(&config.beside(scenario.file.get_ref()), &stated.data)?;
         for (choice, (name, value)) in
             choices.iter().flat_map(|choice| choice.set.get_ref().iter().map(move |own| (choice, own)))
         {
-            model.set(name, &in_matlab(value)).map_err(|message| config.error(&choice.set, message).to_string())?;
+            model.set(name, &in_matlab(value)).map_err(|message| config.error(&choice.set, message))?;
         }
-        let chart = |name: &String| match model.system(Some(name)).map_err(|error| error.to_string())? {
+        let chart = |name: &String| match model.system(Some(name))? {
             own if own.period.is_some_and(|own| (own - period).abs() > 1e-9 * period) => {
-                Err(wrong(format!("`{name}` has another period than the model")))
+                Err(wrong(Error::input(format!("`{name}` has another period than the model"))))
             }
             mut own => {
                 own.period = Some(period);
@@ -125,7 +123,11 @@ pub fn expand(
             let verdict: Option<usize> =
                 observer.outputs.iter().position(|port| port.name == VERDICT && port.ty == Type::Bool);
             let feeds: Feeds = feeds(&observer, &[(false, system), (true, &environment)])?;
-            Ok((observer, feeds, verdict.ok_or(format!("the observer needs an output `{VERDICT}: boolean`"))?))
+            Ok((
+                observer,
+                feeds,
+                verdict.ok_or(Error::input(format!("the observer needs an output `{VERDICT}: boolean`")))?,
+            ))
         };
         let observer = scenario.observer.as_ref().map(chart).transpose()?.map(observer).transpose().map_err(wrong)?;
         let (own, feeds): (Feeds, Feeds) = (
@@ -157,8 +159,8 @@ impl Loop {
     pub fn run(
         &self,
         system: &System,
-        mut plant: impl FnMut(&[Value]) -> Result<Vec<Value>, String>,
-    ) -> Result<Option<String>, String> {
+        mut plant: impl FnMut(&[Value]) -> Result<Vec<Value>, Error>,
+    ) -> Result<Option<String>, Error> {
         let ((environment, own_feeds), mut outputs, mut objection) =
             (&self.environment, zeros(&system.outputs), None::<String>);
         let (mut driving, mut observing) = (
@@ -173,7 +175,7 @@ impl Loop {
                     (step as f64 * system.period.unwrap_or_default() * 1e9).round() / 1e9
                 )
             };
-            let stops = |fault: gca_charts::Fault| format!("{} stops: {fault}", place());
+            let stops = |fault: gca_charts::Fault| Error::input(format!("{} stops: {fault}", place()));
             let made: Vec<Value> = driving.step(&fed(&environment.inputs, own_feeds, &[], &outputs)?).map_err(stops)?;
             outputs = plant(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
             driving.take_printed();

@@ -4,6 +4,7 @@ use super::back_to_back::Setup;
 use super::cases::Rig;
 use super::findings::Findings;
 use super::steps::Steps;
+use gca_base::Error;
 use gca_evidence::gate::Kind;
 use gca_harness::replay::Table;
 use gca_harness::signals::Signal;
@@ -33,7 +34,7 @@ impl Setup<'_> {
         rig: &Rig<'_>,
         program: &Program<'_>,
         findings: &mut Findings,
-    ) -> Result<Option<String>, String> {
+    ) -> Result<Option<String>, Error> {
         let Some(model) = self.system else { return Ok(None) };
         // A difference that a test shows has its finding, and perhaps its reason.
         let differs = |signal: &Signal| {

@@ -1,5 +1,6 @@
 //! Sorts steps by what they take in the model and in the code.
 
+use gca_base::Error;
 use gca_charts::{Simulation, Value};
 use gca_harness::signals::Trace;
 use gca_harness::vectors::model::Stimulus;
@@ -40,13 +41,15 @@ impl<'a> ModelRun<'a> {
         ModelRun { simulation, stimulus, trace, patterns: Vec::new(), counts: Vec::new() }
     }
 
-    pub fn step(&mut self, inputs: &[Value], steps: &mut Steps) -> Result<Vec<Value>, String> {
+    pub fn step(&mut self, inputs: &[Value], steps: &mut Steps) -> Result<Vec<Value>, Error> {
         let step: u64 = self.stimulus.steps;
         if self.stimulus.changes.last().is_none_or(|(_, last)| last != inputs) {
             self.stimulus.changes.push((step, inputs.to_vec()));
         }
-        let outputs: Vec<Value> =
-            self.simulation.step(inputs).map_err(|fault| format!("{} stops: {fault}", self.stimulus.place(step)))?;
+        let outputs: Vec<Value> = self
+            .simulation
+            .step(inputs)
+            .map_err(|fault| Error::input(format!("{} stops: {fault}", self.stimulus.place(step))))?;
         let (mut leaves, mut grown): (Vec<Value>, Vec<(u32, u64)>) = Default::default();
         outputs.iter().for_each(|value| value.leaves(&mut leaves));
         self.trace.iter_mut().zip(leaves).for_each(|(series, value)| series.push(Some(value)));

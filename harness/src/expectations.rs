@@ -10,8 +10,8 @@ use crate::vectors::layouts::is_for_requirements;
 use crate::vectors::model;
 use crate::vectors::names::Names;
 use crate::workshop::Workshop;
-use gca_base::InputError;
 use gca_base::table::is_remark;
+use gca_base::{Error, InputError};
 use gca_project::config::Config;
 use std::time::Duration;
 
@@ -116,11 +116,11 @@ pub fn objections_to_code(
     workshop: &Workshop,
     copy: &mut Copy,
     timeout: Duration,
-) -> Result<Vec<Option<String>>, String> {
+) -> Result<Vec<Option<String>>, Error> {
     let signals = Signals::of_either(config, None, &mut code, &vectors)?;
     let outputs = signals.count_outputs(&code);
     let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &code.inputs, outputs));
-    let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>().map_err(|error| error.to_string())?;
+    let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>()?;
     if !checkers.iter().any(Checker::expects_anything) {
         return Ok(checkers.iter().map(|checker| checker.objection(&Trace::new())).collect());
     }

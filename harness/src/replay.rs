@@ -8,6 +8,7 @@ use crate::vectors::names::Names;
 use crate::vectors::script::Script;
 use crate::vectors::session::Program;
 use crate::workshop::Workshop;
+use gca_base::Error;
 use gca_base::table::Cell;
 use gca_charts::{System, Value};
 use gca_frontend::Options;
@@ -28,7 +29,7 @@ pub struct Table {
 pub type Run = (Vec<Vec<Value>>, Option<String>);
 
 /// A copy of the source with probes, and the place to build it.
-pub fn prepare(source: &Source, options: &Options, work: Option<&Path>) -> Result<(Workshop, Copy), String> {
+pub fn prepare(source: &Source, options: &Options, work: Option<&Path>) -> Result<(Workshop, Copy), Error> {
     let subject: Subject = Subject::read(&source.path, options, true)?;
     let workshop: Workshop = Workshop::new(work, &subject.path, options)?;
     let settings: Settings =
@@ -93,9 +94,9 @@ pub struct Player<'a> {
 
 impl Player<'_> {
     /// It leaves the vector as the code takes it. Values outside their ranges get warnings.
-    pub fn run(&self, vector: &mut Vector, warnings: &mut Vec<String>) -> Result<Run, String> {
+    pub fn run(&self, vector: &mut Vector, warnings: &mut Vec<String>) -> Result<Run, Error> {
         for_code(self.config, self.system, self.code, self.inputs, vector);
-        let script: Script = self.code.script(vector, warnings).map_err(|error| error.to_string())?;
+        let script: Script = self.code.script(vector, warnings)?;
         let attempt = |is_eager: bool| {
             let mut shown: Vec<Vec<Value>> = Vec::new();
             let failure: Option<String> =

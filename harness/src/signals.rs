@@ -5,6 +5,7 @@ use crate::vectors::code::Code;
 use crate::vectors::columns::{Sample, Vector};
 use crate::vectors::model;
 use crate::vectors::names::{Names, key};
+use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_charts::{System, Type, Value};
 use gca_project::config::Config;
@@ -98,13 +99,13 @@ fn wanted(
     system: Option<&System>,
     code: &Code,
     vectors: &[Vector],
-) -> Result<Vec<(String, Type, Option<usize>)>, String> {
+) -> Result<Vec<(String, Type, Option<usize>)>, Error> {
     // What a caller cannot read is an output only if the configuration says so.
     let place_of = |name: &str| {
         let is_stated: bool = entries(config, name).iter().any(|(own, _)| own.code.is_some());
         let found = code
             .place_of(&name_in_code(config, name))
-            .map_err(|message| format!("{message}; say which with `[[gate.signal]]`"));
+            .map_err(|message| Error::input(format!("{message}; say which with `[[gate.signal]]`")));
         found.map(|place| place.filter(|&own| is_stated || !(code.places[own].is_state && code.places[own].is_private)))
     };
     if let Some(system) = system {
@@ -134,7 +135,7 @@ impl Signals {
         code: &mut Code,
         vectors: &[Vector],
         period: Option<f64>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Error> {
         let wanted: Vec<(String, Type, Option<usize>)> = wanted(config, system, code, vectors)?;
         let inputs: Names = inputs_in_vectors(config, system, code);
         let known = || {
@@ -155,22 +156,22 @@ impl Signals {
                         suggestion(name, known())
                     ),
                 )
-                .to_string());
+                .into());
         }
         let places: Vec<usize> = wanted.iter().filter_map(|own| own.2).collect();
         if let Some((_, &twice)) = places.iter().enumerate().find(|(index, own)| places[..*index].contains(own)) {
             let both: String =
                 gca_base::spelling::quoted(wanted.iter().filter(|own| own.2 == Some(twice)).map(|own| &own.0), " and ");
-            return Err(format!(
+            return Err(Error::input(format!(
                 "{both} both name `{}` in the code; give each its own with `[[gate.signal]]`",
                 code.places[twice].name
-            ));
+            )));
         }
         Self::with_tolerances(config, wanted, code.observe(&places), period)
     }
 
     /// The model's outputs, with no code beside them.
-    pub fn of_model(config: &Config, system: &System) -> Result<Self, String> {
+    pub fn of_model(config: &Config, system: &System) -> Result<Self, Error> {
         let wanted = model::leaves(&system.outputs).into_iter().map(|(.., name, ty)| (name, ty, None));
         Self::with_tolerances(
             config,
@@ -186,7 +187,7 @@ impl Signals {
         system: Option<&System>,
         code: &mut Code,
         vectors: &[Vector],
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Error> {
         let wanted = wanted(config, system, code, vectors)?;
         let places: Vec<usize> = wanted.iter().filter_map(|(.., place)| *place).collect();
         let period = period_of(system, code)?;
@@ -206,7 +207,7 @@ impl Signals {
         wanted: Vec<(String, Type, Option<usize>)>,
         positions: Vec<usize>,
         period: Option<f64>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Error> {
         let mut positions = positions.into_iter();
         let mut all = Vec::new();
         for (name, ty, place) in wanted {
@@ -217,7 +218,7 @@ impl Signals {
                 .map(|own| Tolerance::new(config, [&own.absolute, &own.relative], [&own.lead, &own.lag], period))
                 .transpose();
             all.push(Signal {
-                tolerance: tolerance.map_err(|error| error.to_string())?.unwrap_or_default(),
+                tolerance: tolerance?.unwrap_or_default(),
                 position: place.and_then(|_| positions.next()),
                 place,
                 name,
@@ -246,10 +247,10 @@ impl Signals {
 }
 
 /// The model's, which must be the component's too.
-pub fn period_of(system: Option<&System>, code: &Code) -> Result<Option<f64>, String> {
+pub fn period_of(system: Option<&System>, code: &Code) -> Result<Option<f64>, Error> {
     match (system.and_then(|own| own.period), code.period) {
         (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => {
-            Err(format!("the model's period is {model} s, and the component's is {code} s"))
+            Err(Error::input(format!("the model's period is {model} s, and the component's is {code} s")))
         }
         (model, code) => Ok(model.or(code)),
     }

@@ -1,6 +1,7 @@
 //! The folder in which a copy is built and run, and the tools that do so.
 
 use crate::copy::{self, Copy, Tree};
+use gca_base::Error;
 use gca_base::scratch::Scratch;
 use gca_frontend::{CrateSource, Options};
 use gca_instrument::Counts;
@@ -29,13 +30,18 @@ pub struct Workshop {
     _scratch: Option<Scratch>,
 }
 
-pub fn status_of(command: &mut Command) -> Result<ExitStatus, String> {
-    command.status().map_err(|error| format!("cannot run `{}`: {error}", command.get_program().display()))
+pub fn status_of(command: &mut Command) -> Result<ExitStatus, Error> {
+    command
+        .status()
+        .map_err(|error| Error::system(format!("cannot run `{}`: {error}", command.get_program().display())))
 }
 
-pub fn built(command: &mut Command, what: &str) -> Result<(), String> {
+pub fn built(command: &mut Command, what: &str) -> Result<(), Error> {
     let advice = "if the original does, try `--const-fn none`, and keep the copy with `--work FOLDER` to look at it";
-    status_of(command)?.success().then_some(()).ok_or_else(|| format!("{what} does not compile; {advice}"))
+    status_of(command)?
+        .success()
+        .then_some(())
+        .ok_or_else(|| Error::input(format!("{what} does not compile; {advice}")))
 }
 
 fn rustc() -> OsString {
@@ -72,14 +78,14 @@ pub fn cargo_runs(crates: &[CrateSource]) -> Vec<CargoRun> {
 }
 
 impl Workshop {
-    pub fn new(kept: Option<&Path>, original: &Path, options: &Options) -> Result<Self, String> {
+    pub fn new(kept: Option<&Path>, original: &Path, options: &Options) -> Result<Self, Error> {
         if options.no_build {
-            return Err("this compiles and runs the code, which `--no-build` forbids".to_owned());
+            return Err(Error::input("this compiles and runs the code, which `--no-build` forbids"));
         }
         if !cfg!(unix) {
-            return Err(
-                "running a copy needs Linux or another Unix; elsewhere use `gca instrument` and `--counts`".to_owned()
-            );
+            return Err(Error::system(
+                "running a copy needs Linux or another Unix; elsewhere use `gca instrument` and `--counts`",
+            ));
         }
         let scratch = kept.is_none().then(Scratch::new).transpose()?;
         let folder = copy::claim_folder(kept.or(scratch.as_ref().map(Scratch::path)).unwrap_or(original), original)?;
@@ -88,10 +94,7 @@ impl Workshop {
         Scratch::sweep_in(&folder);
         let tree = Tree { top: PathBuf::from("/"), root: folder.join("copy"), is_linked: true };
         let workshop = Workshop { folder, tree, _scratch: scratch };
-        ["counts", "bin", "target"]
-            .iter()
-            .try_for_each(|part| std::fs::create_dir_all(workshop.folder.join(part)))
-            .map_err(|error| error.to_string())?;
+        ["counts", "bin", "target"].iter().try_for_each(|part| std::fs::create_dir_all(workshop.folder.join(part)))?;
         Ok(workshop)
     }
 
@@ -122,17 +125,14 @@ impl Workshop {
     }
 
     /// Runs a build, and returns what Cargo says of it.
-    pub fn messages(&self, cargo: &mut Command, what: &str) -> Result<Vec<serde_json::Value>, String> {
-        let (path, failed) = (self.folder.join("messages"), |error: std::io::Error| error.to_string());
-        built(
-            cargo.arg("--message-format=json-render-diagnostics").stdout(std::fs::File::create(&path).map_err(failed)?),
-            what,
-        )?;
-        Ok(std::fs::read_to_string(path).map_err(failed)?.lines().filter_map(|line| line.parse().ok()).collect())
+    pub fn messages(&self, cargo: &mut Command, what: &str) -> Result<Vec<serde_json::Value>, Error> {
+        let path = self.folder.join("messages");
+        built(cargo.arg("--message-format=json-render-diagnostics").stdout(std::fs::File::create(&path)?), what)?;
+        Ok(std::fs::read_to_string(path)?.lines().filter_map(|line| line.parse().ok()).collect())
     }
 
     /// Replaces the copy.
-    pub fn install(&self, copy: &mut Copy, store: Store) -> Result<(), String> {
+    pub fn install(&self, copy: &mut Copy, store: Store) -> Result<(), Error> {
         _ = std::fs::remove_dir_all(&self.tree.root);
         copy.write(&self.tree, store, &self.folder.join("counts"))?;
         // A command may expect its build in the usual place.
@@ -149,7 +149,7 @@ impl Workshop {
     }
 
     /// Builds the runtime for crates that Cargo does not build.
-    pub fn build_runtime(&self, copy: &Copy, store: Store) -> Result<(), String> {
+    pub fn build_runtime(&self, copy: &Copy, store: Store) -> Result<(), Error> {
         let mut command = self.command(rustc(), &copy.runtime_folder());
         command.args([
             "src/lib.rs",
@@ -178,7 +178,7 @@ impl Workshop {
         command
     }
 
-    pub fn wrap_rustc(&self, command: &mut Command, for_cargo_too: bool) -> Result<(), String> {
+    pub fn wrap_rustc(&self, command: &mut Command, for_cargo_too: bool) -> Result<(), Error> {
         let (folder, paths) = (self.folder.join("bin"), std::env::var_os("PATH").unwrap_or_default());
         let real = std::env::split_paths(&paths)
             .map(|folder| folder.join(rustc()))
@@ -188,10 +188,9 @@ impl Workshop {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o755);
         let file = options.write(true).create(true).truncate(true).open(folder.join("rustc"));
-        file.and_then(|mut file| std::io::Write::write_all(&mut file, RUSTC_WRAPPER.as_bytes()))
-            .map_err(|error| error.to_string())?;
+        file.and_then(|mut file| std::io::Write::write_all(&mut file, RUSTC_WRAPPER.as_bytes()))?;
         let paths = std::env::join_paths([folder.clone()].into_iter().chain(std::env::split_paths(&paths)))
-            .map_err(|error| error.to_string())?;
+            .map_err(Error::system)?;
         command
             .envs(for_cargo_too.then(|| ("RUSTC", folder.join("rustc"))))
             .env("GCA_RUSTC", real)
@@ -201,9 +200,9 @@ impl Workshop {
     }
 
     /// Takes in what has been counted since the last time. `test` names the test of a thread.
-    pub fn collect(&self, copy: &Copy, counts: &mut Counts, test: impl Fn(&str) -> String) -> Result<(), String> {
+    pub fn collect(&self, copy: &Copy, counts: &mut Counts, test: impl Fn(&str) -> String) -> Result<(), Error> {
         counts
             .collect(&copy.instrumented, &self.folder.join("counts"), test)
-            .map_err(|error| format!("cannot read the counts: {error}"))
+            .map_err(|error| Error::system(format!("cannot read the counts: {error}")))
     }
 }

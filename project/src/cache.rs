@@ -1,5 +1,6 @@
 //! Keeps the analyzer's answers in a folder, one file each.
 
+use gca_base::Error;
 use gca_base::digest::sha256;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -14,13 +15,13 @@ pub struct Folder {
 }
 
 impl Folder {
-    pub fn open(path: &Path) -> Result<Self, String> {
+    pub fn open(path: &Path) -> Result<Self, Error> {
         let program: Vec<u8> = std::env::current_exe()
             .and_then(std::fs::read)
-            .map_err(|error| format!("`--cache` needs to read gca's own file: {error}"))?;
+            .map_err(|error| Error::system(format!("`--cache` needs to read gca's own file: {error}")))?;
         let entries: std::fs::ReadDir = std::fs::create_dir_all(path)
             .and_then(|()| std::fs::read_dir(path))
-            .map_err(|error| format!("{}: cannot be used as a cache: {error}", path.display()))?;
+            .map_err(|error| Error::system(format!("{}: cannot be used as a cache: {error}", path.display())))?;
         let is_old = |file: &PathBuf| {
             let age: Option<Duration> =
                 file.metadata().and_then(|own| own.modified()).ok().and_then(|own| own.elapsed().ok());

@@ -1,6 +1,7 @@
 //! Which code a command works on, and the loading of that code.
 
 use crate::config::Config;
+use gca_base::Error;
 use gca_frontend::{Loaded, Options, PendingTree};
 use gca_ir::Origin;
 use std::path::PathBuf;
@@ -42,13 +43,12 @@ impl Source {
         }
     }
 
-    pub fn load(&self, options: &Options) -> Result<Loaded, String> {
+    pub fn load(&self, options: &Options) -> Result<Loaded, Error> {
         self.load_with_tree(options).map(|own| own.0)
     }
 
-    pub fn load_with_tree(&self, options: &Options) -> Result<(Loaded, PendingTree), String> {
-        let (loaded, tree): (Loaded, PendingTree) =
-            gca_frontend::load(&self.path, options, gca_analyzer::evaluate).map_err(|error| error.to_string())?;
+    pub fn load_with_tree(&self, options: &Options) -> Result<(Loaded, PendingTree), Error> {
+        let (loaded, tree): (Loaded, PendingTree) = gca_frontend::load(&self.path, options, gca_analyzer::evaluate)?;
         let Loaded { program, files, .. } = &loaded;
         let functions = program.functions.iter().filter(|function| function.origin == Origin::Source);
         let mut spans = functions
@@ -59,7 +59,7 @@ impl Source {
         // The code may be in the crates of another width.
         match has_code || loaded.width_count > 1 || spans.any(|span| files[span.file.index()].reported) {
             true => Ok((loaded, tree)),
-            false => Err(format!("{}: there is no function to analyse", self.path.display())),
+            false => Err(Error::input(format!("{}: there is no function to analyse", self.path.display()))),
         }
     }
 }

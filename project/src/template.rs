@@ -3,6 +3,7 @@
 use crate::config::{Config, FILE_NAME, FORMAT, Names, number_at, shortest_name, takes_state};
 use crate::source::Source;
 use gca_analyzer::{Interval, Precision};
+use gca_base::Error;
 use gca_ir::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -201,11 +202,11 @@ fn template(survey: &Survey<'_>, outcome: &gca_analyzer::Outcome, overflow_wraps
 }
 
 /// Gives the path of the new file.
-pub fn write_for(source: &Source) -> Result<PathBuf, String> {
+pub fn write_for(source: &Source) -> Result<PathBuf, Error> {
     let gca_frontend::Loaded { mut program, crates, .. } = source.load(&source.options(&Config::default()))?;
     let path = gca_base::paths::base_of(&source.path).join(FILE_NAME);
     if path.exists() {
-        return Err(format!("{}: it exists already, and is left as it is", path.display()));
+        return Err(Error::input(format!("{}: it exists already, and is left as it is", path.display())));
     }
     let mut outcome = gca_analyzer::analyze(&program, Precision::default(), &|_, _, _| ());
     // Code that only computes with floats cannot panic, but its inputs still want ranges.
@@ -239,6 +240,6 @@ pub fn write_for(source: &Source) -> Result<PathBuf, String> {
     );
     let written =
         gca_base::writing::write(&path, gca_base::writing::Content::New, &[], |out| out.write_all(text.as_bytes()));
-    written.map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
+    written.map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))?;
     Ok(path)
 }

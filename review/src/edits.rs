@@ -1,6 +1,7 @@
 //! The edits of the review file that a finding can get.
 
 use super::file::{Edit, Judgement, Review, ReviewFile, Severity, is_same_person};
+use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_evidence::finding::{Finding, Record};
 use gca_evidence::review::{self as report, Identity, Status};
@@ -40,19 +41,22 @@ pub fn file_of<'a>(finding: &Finding<'a>) -> &'a str {
     }
 }
 
-pub fn named<'a>(all: &'a [Finding<'a>], id: &str) -> Result<&'a Finding<'a>, String> {
+pub fn named<'a>(all: &'a [Finding<'a>], id: &str) -> Result<&'a Finding<'a>, Error> {
     let is_there =
         |own: &Finding<'_>| subject_of(own).split_once(", in `").is_some_and(|own| Path::new(own.0).ends_with(id));
     let meant: Vec<&Finding<'_>> = all.iter().filter(|own| own.id.starts_with(id) || is_there(own)).collect();
     match meant[..] {
         _ if let Some(exact) = all.iter().find(|own| own.id == id) => Ok(exact),
         [only] if !id.is_empty() => Ok(only),
-        [] => Err(format!("the report has no finding `{id}`{}", suggestion(id, all.iter().map(|own| &*own.id)))),
+        [] => Err(Error::input(format!(
+            "the report has no finding `{id}`{}",
+            suggestion(id, all.iter().map(|own| &*own.id))
+        ))),
         _ if id.contains(':') => {
             let ids: Vec<String> = meant.iter().map(|own| format!("{} ({})", own.id, own.kind)).collect();
-            Err(format!("several findings are at `{id}`; choose among {}", ids.join(", ")))
+            Err(Error::input(format!("several findings are at `{id}`; choose among {}", ids.join(", "))))
         }
-        _ => Err(format!("several findings start with `{id}`")),
+        _ => Err(Error::input(format!("several findings start with `{id}`"))),
     }
 }
 
@@ -76,13 +80,13 @@ impl ReviewFile {
     }
 
     /// The key of its review, or of the one that it is to get.
-    fn key(&self, finding: &Finding<'_>) -> Result<String, String> {
+    fn key(&self, finding: &Finding<'_>) -> Result<String, Error> {
         let recorded = self.review_of(finding).map(|review| review.finding.get_ref());
         recorded
             .or(finding.tracking.identity.anchors.first())
             .filter(|_| !finding.tracking.identity.anchors.is_empty())
             .cloned()
-            .ok_or_else(|| format!("no reason can excuse `{}`: {}", finding.id, detail_of(finding)))
+            .ok_or_else(|| Error::input(format!("no reason can excuse `{}`: {}", finding.id, detail_of(finding))))
     }
 
     /// Ties its review to the code as it is now. Whoever judged or approved it before has not seen that.
@@ -91,7 +95,7 @@ impl ReviewFile {
         author: Option<&str>,
         more: Vec<(&'static str, Option<String>)>,
         finding: &Finding<'_>,
-    ) -> Result<Edit, String> {
+    ) -> Result<Edit, Error> {
         let (key, Identity { anchors, near, fingerprint, values }): (String, &Identity) =
             (self.key(finding)?, &finding.tracking.identity);
         let subject: String = if finding.function.is_empty() {
@@ -120,9 +124,9 @@ impl ReviewFile {
         })
     }
 
-    pub fn judged(&self, opinion: &Opinion, finding: &Finding<'_>) -> Result<Edit, String> {
+    pub fn judged(&self, opinion: &Opinion, finding: &Finding<'_>) -> Result<Edit, Error> {
         if opinion.reason.trim().is_empty() {
-            return Err("a review needs a reason".to_owned());
+            return Err(Error::input("a review needs a reason"));
         }
         // To say the same again must not cost an approval.
         if self
@@ -139,26 +143,28 @@ impl ReviewFile {
         self.renewed(opinion.author.as_deref(), fields, finding)
     }
 
-    pub fn approved(&self, name: &str, finding: &Finding<'_>) -> Result<Edit, String> {
+    pub fn approved(&self, name: &str, finding: &Finding<'_>) -> Result<Edit, Error> {
         let id = &finding.id;
         let review = self.review_of(finding).filter(|review| is_judged_by(finding, review));
-        let review =
-            review.ok_or_else(|| format!("`{id}` has no review of the code and the values that the report shows"))?;
+        let review = review.ok_or_else(|| {
+            Error::input(format!("`{id}` has no review of the code and the values that the report shows"))
+        })?;
         let is_as_shown = |shown: &report::Review| {
             shown.judgement == review.status.name().to_owned()
                 && shown.reason == *review.reason.get_ref()
                 && shown.severity == review.severity.map(|severity| severity.name().to_owned())
         };
         if !finding.tracking.review.as_ref().filter(|shown| shown.key.is_some()).is_none_or(is_as_shown) {
-            return Err(format!(
+            return Err(Error::input(format!(
                 "the review of `{id}` has changed since the report was made; it is now {}",
                 review.in_words()
-            ));
+            )));
         }
-        let author = review.author.as_deref().ok_or_else(|| format!("the review of `{id}` names no author"))?;
+        let author =
+            review.author.as_deref().ok_or_else(|| Error::input(format!("the review of `{id}` names no author")))?;
         let name = name.trim();
         if is_same_person(author, name) || name.is_empty() {
-            return Err(format!("the review of `{id}` needs an approver other than its author"));
+            return Err(Error::input(format!("the review of `{id}` needs an approver other than its author")));
         }
         let fields = vec![("approver", Some(name.to_owned())), ("approved", Some(review.digest_for(name)))];
         Ok(Edit { key: self.key(finding)?, fields })

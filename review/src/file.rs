@@ -1,6 +1,6 @@
 //! The review file: a recorded judgement for each finding, tied to what it was made about.
 
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use gca_evidence::review::{self as report, Identity, Status};
 use gca_project::config::Config;
 use gca_project::config::standard::Policy;
@@ -100,12 +100,12 @@ impl Review {
     }
 
     /// The approver, or else why the one that it names does not count.
-    fn approval(&self) -> Option<Result<&str, String>> {
+    fn approval(&self) -> Option<Result<&str, Error>> {
         let approver = self.approver.as_deref().filter(|name| !name.trim().is_empty())?;
         Some(match &self.approved {
             Some(digest) if *digest == self.digest_for(approver) => Ok(approver),
-            Some(_) => Err(format!("changed since {approver} approved it")),
-            None => Err(format!("the approval by {approver} needs confirming")),
+            Some(_) => Err(Error::input(format!("changed since {approver} approved it"))),
+            None => Err(Error::input(format!("the approval by {approver} needs confirming"))),
         })
     }
 
@@ -132,7 +132,7 @@ impl Review {
             severity: self.severity.map(|severity| severity.name().to_owned()),
             author: self.author.clone(),
             approver: approver.map(str::to_owned),
-            lapsed: self.approval().and_then(Result::err),
+            lapsed: self.approval().and_then(Result::err).map(|cause| cause.to_string()),
             date: self.date.as_ref().map(|own| own.as_str().map_or_else(|| own.to_string(), str::to_owned)),
             change: change.map(str::to_owned),
         };
@@ -215,8 +215,10 @@ impl ReviewFile {
     }
 
     /// All else stays, comments too, and the file is never half written.
-    pub fn record(&self, edits: &[Edit]) -> Result<(), String> {
-        let failed = |error: &dyn std::fmt::Display| format!("{}: cannot be written: {error}", self.path.display());
+    pub fn record(&self, edits: &[Edit]) -> Result<(), Error> {
+        let failed = |error: &dyn std::fmt::Display| {
+            Error::system(format!("{}: cannot be written: {error}", self.path.display()))
+        };
         let mut document: toml_edit::DocumentMut = self.text.parse().map_err(|error| failed(&error))?;
         let list =
             document.entry("review").or_insert_with(|| toml_edit::ArrayOfTables::new().into()).as_array_of_tables_mut();
@@ -246,7 +248,9 @@ impl ReviewFile {
         }
         let mut keys: std::collections::HashSet<Option<&str>> = Default::default();
         if !list.iter().all(|own| keys.insert(own.get("finding").and_then(toml_edit::Item::as_str))) {
-            return Err(failed(&"a finding would have two reviews, as the report is older than this file"));
+            return Err(Error::input(failed(
+                &"a finding would have two reviews, as the report is older than this file",
+            )));
         }
         // A file from Windows keeps its line endings, and so its history.
         let uses_crlf: bool = std::fs::read(&self.path).is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));

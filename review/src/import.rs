@@ -2,6 +2,7 @@
 
 use super::edits::Opinion;
 use super::file::{Judgement, ReviewFile, Severity};
+use gca_base::{Error, InputError};
 use gca_evidence::finding::Finding;
 use gca_evidence::review::Identity;
 use serde::Deserialize;
@@ -33,12 +34,12 @@ pub fn read<'a>(
     all: &'a [Finding<'a>],
     file: &ReviewFile,
     author: Option<&str>,
-) -> Result<Vec<(&'a Finding<'a>, Opinion)>, String> {
-    let wrong = |message: String| format!("{}: {message}", path.display());
-    let text = gca_base::read_text(path).map_err(|error| error.to_string())?;
+) -> Result<Vec<(&'a Finding<'a>, Opinion)>, Error> {
+    let wrong = |message: String| Error::from(InputError::in_file(path, message));
+    let text = gca_base::read_text(path)?;
     let export: Export = serde_json::from_str(&text).map_err(|error| wrong(error.to_string()))?;
     if export.format != 1 {
-        return Err(wrong(format!("this gca reads format 1, not format {}", export.format)));
+        return Err(Error::input(wrong(format!("this gca reads format 1, not format {}", export.format))));
     }
     let now: Vec<&Identity> = all.iter().map(|finding| &finding.tracking.identity).collect();
     let seen: Vec<&Identity> = export.reviews.iter().map(|draft| &draft.identity).collect();

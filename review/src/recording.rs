@@ -2,6 +2,7 @@
 
 use super::edits::{Opinion, file_of, listed, named};
 use super::file::{Edit, Judgement, ReviewFile, Severity};
+use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_evidence::Report;
 use gca_evidence::finding::Finding;
@@ -68,7 +69,7 @@ impl Request {
         &self,
         all: &'a [Finding<'a>],
         wanted: impl Fn(&Finding<'_>) -> bool,
-    ) -> Result<Vec<&'a Finding<'a>>, String> {
+    ) -> Result<Vec<&'a Finding<'a>>, Error> {
         let has_group: bool = self.kind.is_some()
             || self.function.is_some()
             || self.file.is_some()
@@ -79,12 +80,12 @@ impl Request {
         self.ids.iter().map(|id| named(all, id.trim())).chain(group.map(Ok)).collect()
     }
 
-    fn config_for(&self, path: &Path) -> Result<Config, String> {
-        Config::of(path, self.config.as_deref()).map_err(|error| error.to_string())
+    fn config_for(&self, path: &Path) -> Result<Config, Error> {
+        Config::of(path, self.config.as_deref()).map_err(Error::from)
     }
 
     /// The report may be of a folder above or below the path, as long as that has the same review file.
-    fn refuse_other_code(&self, report: &Report, review_file: &Path) -> Result<(), String> {
+    fn refuse_other_code(&self, report: &Report, review_file: &Path) -> Result<(), Error> {
         let sources = Sources::new(report.sources().into_iter());
         let shares_file = |folder: &PathBuf| {
             let home = |file: &Path| base_of(&file.with_file_name("."));
@@ -99,14 +100,14 @@ impl Request {
         let report = self.report.display();
         match if sources.is_empty() { return Ok(()) } else { sources.among(folders.filter(shares_file)) } {
             Currency::Same(_) => Ok(()),
-            Currency::Changed(file) => Err(format!(
+            Currency::Changed(file) => Err(Error::input(format!(
                 "{report} is of another project, or of code that has changed since: {} differs; make the report again",
                 file.display()
-            )),
-            Currency::Absent => Err(format!(
+            ))),
+            Currency::Absent => Err(Error::input(format!(
                 "{report} is of another project than {}; name the path that the report is of",
                 self.path.display()
-            )),
+            ))),
         }
     }
 
@@ -116,7 +117,7 @@ impl Request {
         opinion: &Opinion,
         file: &ReviewFile,
         changes: &mut Changes,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         let edit = file.judged(opinion, finding)?;
         match file.review_of(finding).filter(|review| Opinion::of(review) != *opinion) {
             Some(review) if self.replace => {
@@ -132,7 +133,7 @@ impl Request {
         Ok(())
     }
 
-    fn changes(&self, all: &[Finding<'_>], file: &ReviewFile) -> Result<Changes, String> {
+    fn changes(&self, all: &[Finding<'_>], file: &ReviewFile) -> Result<Changes, Error> {
         let mut changes = Changes::default();
         let author = self.author.as_deref();
         if let Action::Import(path) = &self.action {
@@ -156,7 +157,8 @@ impl Request {
             }
         } else {
             for finding in self.chosen(all, |finding| finding.tracking.status == Status::Stale)? {
-                file.review_of(finding).ok_or_else(|| format!("`{}` has no review to reconfirm", finding.id))?;
+                file.review_of(finding)
+                    .ok_or_else(|| Error::input(format!("`{}` has no review to reconfirm", finding.id)))?;
                 changes.edits.push(file.renewed(author, Vec::new(), finding)?);
             }
         }
@@ -165,11 +167,11 @@ impl Request {
 }
 
 /// Gives what the user must hear.
-pub fn run(request: &Request) -> Result<String, String> {
+pub fn run(request: &Request) -> Result<String, Error> {
     let report = gca_project::reports::read_evidence(&request.report)
-        .map_err(|error| format!("{error}; run `gca analyze` or `gca gate` first"))?;
+        .map_err(|error| Error::input(format!("{error}; run `gca analyze` or `gca gate` first")))?;
     let all = report.reviewable_findings();
-    std::fs::metadata(&request.path).map_err(|error| format!("{}: {error}", request.path.display()))?;
+    std::fs::metadata(&request.path).map_err(|error| Error::input(format!("{}: {error}", request.path.display())))?;
     let config = request.config_for(&request.path)?;
     let path = ReviewFile::path_for(&config, &request.path);
     request.refuse_other_code(&report, &path)?;
@@ -179,19 +181,23 @@ pub fn run(request: &Request) -> Result<String, String> {
     // Two runs at once would otherwise each lose the other's reviews. Not every system can lock a folder.
     let folder = std::fs::File::open(path.with_file_name("."));
     folder.iter().for_each(|folder| _ = folder.lock());
-    let file = ReviewFile::read(&config, &request.path).map_err(|error| error.to_string())?;
+    let file = ReviewFile::read(&config, &request.path)?;
     let Changes { edits, told, kept } = request.changes(&all, &file)?;
     // A group leaves out what has a review. What was chosen one by one is recorded whole or not at all.
     let is_group = !matches!(request.action, Action::Import(_)) && request.ids.is_empty();
     if !kept.is_empty() && (edits.is_empty() || !is_group) {
-        return Err(format!("nothing is recorded, as that would replace a review\n{kept}{ADVICE_TO_REPLACE}"));
+        return Err(Error::input(format!(
+            "nothing is recorded, as that would replace a review\n{kept}{ADVICE_TO_REPLACE}"
+        )));
     }
     if edits.is_empty() {
-        return Err("no finding of the report needs that; name findings by their ids, or with `--kind`, `--function` or `--file`".to_owned());
+        return Err(Error::input(
+            "no finding of the report needs that; name findings by their ids, or with `--kind`, `--function` or `--file`",
+        ));
     }
     let lacks_author = |edit: &Edit| edit.fields.contains(&("author", None));
     if file.policy.second_approver && edits.iter().any(lacks_author) {
-        return Err("this project demands a second approver, so a review needs `--author`".to_owned());
+        return Err(Error::input("this project demands a second approver, so a review needs `--author`"));
     }
     file.record(&edits)?;
     let advice = if kept.is_empty() { String::new() } else { format!("{kept}{ADVICE_TO_REPLACE}\n") };

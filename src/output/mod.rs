@@ -2,6 +2,7 @@
 
 mod plan;
 
+use gca_base::Error;
 use gca_base::writing::{Content, write};
 use gca_evidence::Report;
 pub use plan::Plan;
@@ -69,8 +70,8 @@ impl Output {
         Output { inputs: inputs.into_iter().collect(), written: String::new() }
     }
 
-    fn finish(&mut self, title: &str, path: &Path, result: std::io::Result<()>) -> Result<(), String> {
-        result.map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
+    fn finish(&mut self, title: &str, path: &Path, result: std::io::Result<()>) -> Result<(), Error> {
+        result.map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))?;
         self.mention(title, path);
         Ok(())
     }
@@ -81,12 +82,12 @@ impl Output {
         path: &Path,
         content: Content,
         fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         let result = write(path, content, &self.inputs, fill);
         self.finish(title, path, result)
     }
 
-    pub fn json_and_html(&mut self, to: &Destinations, elsewhere: bool, report: &Report) -> Result<(), String> {
+    pub fn json_and_html(&mut self, to: &Destinations, elsewhere: bool, report: &Report) -> Result<(), Error> {
         let (json, folder) = to.json_and_folder(elsewhere);
         let write_json = |path: &Path| {
             write(path, Content::Report, &self.inputs, |out| {
@@ -109,7 +110,7 @@ impl Output {
         folder.zip(of_html).map_or(Ok(()), |(own, result)| self.finish("HTML report", &own.join("index.html"), result))
     }
 
-    pub fn pdf(&mut self, path: &Path, report: &Report) -> Result<(), String> {
+    pub fn pdf(&mut self, path: &Path, report: &Report) -> Result<(), Error> {
         let document = gca_reports::document_of(report).ok_or("only an audit or a validation record makes a PDF")?;
         self.file("PDF report", path, Content::Report, |out| out.write_all(&gca_reports::document::pdf(&document)?))
     }
@@ -121,7 +122,7 @@ impl Output {
         name: &str,
         to: &Destinations,
         report: &Report,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         let folder = to.json_and_folder(false).1;
         let pdf: Option<PathBuf> = pdf.map(Path::to_owned).or(folder.map(|own| own.join(name)));
         pdf.iter().try_for_each(|path| self.pdf(path, report)).and_then(|()| self.json_and_html(to, false, report))
@@ -138,8 +139,8 @@ impl Output {
         text: &str,
         to: &Destinations,
         report: &Report,
-        write: impl FnOnce(&mut Self) -> Result<bool, String>,
-    ) -> Result<(), String> {
+        write: impl FnOnce(&mut Self) -> Result<bool, Error>,
+    ) -> Result<(), Error> {
         let written = write(&mut self).and_then(|is_elsewhere| self.json_and_html(to, is_elsewhere, report));
         crate::console::print(&format!("{text}{}", self.written()))?;
         written

@@ -1,6 +1,7 @@
 //! Sees to it that no earlier report can be taken for the result of a run that has failed.
 
 use super::DEFAULT_FOLDER;
+use gca_base::Error;
 use gca_base::writing::{Content, check_replaceable, is_report, is_stream, was_written};
 use std::path::{Path, PathBuf};
 
@@ -56,14 +57,15 @@ impl Plan {
     }
 
     /// Refuses at once what could not be written at the end. Earlier reports are emptied, as the run may be killed.
-    pub fn begin(&mut self) -> Result<(), String> {
+    pub fn begin(&mut self) -> Result<(), Error> {
         let mut result = Ok(());
         for file in self.files.clone() {
             let mut outcome = check_replaceable(&file, Content::Report, None);
             if outcome.is_ok() && self.is_earlier_report(&file) {
                 outcome = std::fs::File::create(&file).map(|_| self.emptied.push(file.clone()));
             }
-            result = result.and(outcome.map_err(|error| format!("{}: cannot be written: {error}", file.display())));
+            result = result
+                .and(outcome.map_err(|error| Error::system(format!("{}: cannot be written: {error}", file.display()))));
         }
         result
     }

@@ -1,6 +1,7 @@
 //! Runs one case of the validation suite through this very executable, as a user would.
 
 use super::marks;
+use gca_base::Error;
 use serde::Deserialize;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -72,18 +73,18 @@ pub fn sources() -> String {
     MARKED.map(|own| own.1).concat()
 }
 
-fn output_of(program: &Path, arguments: &[&str], folder: &Path) -> Result<Output, String> {
+fn output_of(program: &Path, arguments: &[&str], folder: &Path) -> Result<Output, Error> {
     let mut command: Command = Command::new(program);
     command.args(arguments).current_dir(folder).env_remove("CARGO_TARGET_DIR");
-    command.output().map_err(|error| format!("`{}` did not start: {error}", program.display()))
+    command.output().map_err(|error| Error::system(format!("`{}` did not start: {error}", program.display())))
 }
 
-fn write(folder: &Path, name: &str, text: &str) -> Result<(), String> {
+fn write(folder: &Path, name: &str, text: &str) -> Result<(), Error> {
     let path = folder.join(name);
     path.parent()
         .map_or(Ok(()), std::fs::create_dir_all)
         .and_then(|()| std::fs::write(path, text))
-        .map_err(|error| format!("{name}: {error}"))
+        .map_err(|error| Error::input(format!("{name}: {error}")))
 }
 
 fn report_in(folder: &Path) -> Value {
@@ -95,12 +96,12 @@ fn first_line(bytes: &[u8]) -> String {
 }
 
 impl Step {
-    fn faults(&self, gca: &Path, folder: &Path) -> Result<Vec<String>, String> {
+    fn faults(&self, gca: &Path, folder: &Path) -> Result<Vec<String>, Error> {
         for [name, old, new] in &self.edit {
             let text: String = std::fs::read_to_string(folder.join(name))
                 .ok()
                 .filter(|own| own.contains(old))
-                .ok_or_else(|| format!("{name} has no `{old}`"))?;
+                .ok_or_else(|| Error::input(format!("{name} has no `{old}`")))?;
             write(folder, name, &text.replacen(old, new, 1))?;
         }
         let output: Output = output_of(gca, &self.run.split(' ').collect::<Vec<&str>>(), folder)?;
@@ -133,19 +134,21 @@ impl Case {
         })
     }
 
-    fn of_marks(&self, gca: &Path, folder: &Path) -> Result<Vec<String>, String> {
+    fn of_marks(&self, gca: &Path, folder: &Path) -> Result<Vec<String>, Error> {
         let source: &str = embedded(&self.name).ok_or("this case is not embedded")?;
         let name: &str = self.name.rsplit('/').next().unwrap_or_default();
         write(folder, name, source)?;
         write(folder, "gca.toml", embedded(&self.name.replace(".rs", ".toml")).unwrap_or_default())?;
         let analysed: Output = output_of(gca, &["analyze", name], folder)?;
         let report: Value = report_in(folder);
-        let mut faults: Vec<String> =
-            marks::wrong_verdicts(source, report["checks"].as_array().ok_or_else(|| first_line(&analysed.stderr))?);
+        let mut faults: Vec<String> = marks::wrong_verdicts(
+            source,
+            report["checks"].as_array().ok_or_else(|| first_line(&analysed.stderr)).map_err(Error::input)?,
+        );
         write(folder, "case.rs", &marks::with_witnesses(source))?;
         let built: Output = output_of(Path::new("rustc"), &[&marks::FLAGS[..], &["case.rs"]].concat(), folder)?;
         if !built.status.success() {
-            return Err(format!("rustc says: {}", first_line(&built.stderr)));
+            return Err(Error::input(format!("rustc says: {}", first_line(&built.stderr))));
         }
         faults.extend(marks::wrong_marks(
             source,
@@ -155,7 +158,7 @@ impl Case {
     }
 
     /// With none, it has passed.
-    pub fn faults(&self, gca: &Path, projects: &BTreeMap<String, Files>) -> Result<Vec<String>, String> {
+    pub fn faults(&self, gca: &Path, projects: &BTreeMap<String, Files>) -> Result<Vec<String>, Error> {
         let scratch = gca_base::scratch::Scratch::new()?;
         let Some(project) = &self.project else { return self.of_marks(gca, scratch.path()) };
         projects
@@ -167,7 +170,7 @@ impl Case {
             .step
             .iter()
             .map(|own| own.faults(gca, scratch.path()))
-            .collect::<Result<Vec<Vec<String>>, String>>()?
+            .collect::<Result<Vec<Vec<String>>, Error>>()?
             .concat())
     }
 }

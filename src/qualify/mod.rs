@@ -4,6 +4,7 @@ mod cases;
 mod marks;
 
 use crate::output::{Destinations, Output};
+use gca_base::Error;
 use gca_base::digest::sha256;
 use gca_evidence::Report;
 use gca_evidence::qualification::{Case, Failure, Qualification, Record, Requirement};
@@ -43,17 +44,17 @@ fn suite() -> Suite {
 }
 
 /// Tells whether every case has run and passed.
-pub fn run(arguments: &Arguments) -> Result<bool, String> {
+pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let unreadable = |error: std::io::Error| format!("cannot read gca's own executable: {error}");
     let (suite, date, rustc): (Suite, String, Option<String>) =
         (suite(), gca_base::clock::now()?, gca_verify::cross_check::rustc_version());
     let (gca, activity): (PathBuf, _) =
-        (std::env::current_exe().map_err(unreadable)?, gca_base::progress::Activity::start());
+        (std::env::current_exe().map_err(unreadable).map_err(Error::input)?, gca_base::progress::Activity::start());
     let run = |own: &cases::Case| {
         activity.set_message(&own.name);
         let (result, faults): (Grade, Vec<String>) = match own.needs_rustc() && rustc.is_none() {
             true => (Grade::NotRun, vec!["It needs rustc.".to_owned()]),
-            false => match own.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault]) {
+            false => match own.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault.to_string()]) {
                 faults if faults.is_empty() => (Grade::Passed, faults),
                 faults => (Grade::Failed, faults),
             },
@@ -69,7 +70,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
     let record: Record = Record {
         cases: suite.case.iter().map(run).collect(),
         date,
-        executable_sha256: sha256(std::fs::read(&gca).map_err(unreadable)?),
+        executable_sha256: sha256(std::fs::read(&gca).map_err(unreadable).map_err(Error::input)?),
         suite_sha256: sha256(SUITE.to_owned() + &cases::sources()),
         system: format!("{} {}", std::env::consts::ARCH, std::env::consts::OS),
         rustc,
@@ -90,7 +91,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, String> {
         qualification: record,
     };
     let (report, mut output): (Report, Output) = (Report::Qualification(Box::new(whole)), Output::new([gca]));
-    let written: Result<(), String> =
+    let written: Result<(), Error> =
         output.document(arguments.pdf.as_deref(), "validation.pdf", &arguments.destinations, &report);
     crate::console::print(&(text + &output.written()))?;
     written.map(|()| passed)

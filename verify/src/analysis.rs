@@ -1,6 +1,7 @@
 //! Runs the analyzer on configured code.
 
 use gca_analyzer::{Outcome, Verdict, Work};
+use gca_base::Error;
 use gca_evidence::rules::Level;
 use gca_frontend::{Loaded, Options, PendingTree};
 use gca_ir::CheckKind;
@@ -30,7 +31,7 @@ pub fn analyse(
     work: Work<'_>,
     profile: Option<&Profile>,
     activity: &gca_base::progress::Activity,
-) -> Result<Analysed, String> {
+) -> Result<Analysed, Error> {
     let show = |done: usize, total: usize, name: &str| {
         activity.set_message(&format!("entry point {done} of {total}: {}", name))
     };
@@ -44,21 +45,21 @@ pub fn analyse(
         let environment = &mut loaded.program.environment;
         (environment.rule_checks, environment.pursued_checks) =
             (asked_for(Level::Advisory), asked_for(Level::Mandatory));
-        let applied = config.apply(&mut loaded.program).map_err(|error| error.to_string())?;
+        let applied = config.apply(&mut loaded.program)?;
         let (outcome, tree): (Outcome, Tree) =
             gca_base::threads::both(|| gca_analyzer::analyze(&loaded.program, work, &show), || tree.build());
         if outcome.lost_in.is_empty() {
-            applied.check_reachable(&loaded.program, &outcome).map_err(|error| error.to_string())?;
+            applied.check_reachable(&loaded.program, &outcome)?;
             let assumptions = gca_project::assumptions::assumptions(&loaded, &options, applied.assumptions);
             return Ok(Analysed { loaded, tree, outcome, assumptions, schedules: applied.schedules });
         }
         let owner = |name: &str| name.split("::{closure}").next().unwrap_or(name).to_owned();
         options.given_up.extend(outcome.lost_in.iter().map(|&function| owner(loaded.program[function].name)));
     }
-    Err(format!(
+    Err(Error::fault(format!(
         "gca lost track of a value in `{}`, so there is no verdict; this is a fault in gca, or the code does not compile",
         options.given_up.last().map_or("", String::as_str)
-    ))
+    )))
 }
 
 pub fn proven_in(outcome: &Outcome) -> BTreeSet<Check> {

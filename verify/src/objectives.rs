@@ -1,5 +1,6 @@
 //! The quality objectives of `gca.toml`.
 
+use gca_base::Error;
 use gca_evidence::Evidence;
 use gca_evidence::coverage::{Coverage, Tally};
 use gca_evidence::review::Objective;
@@ -7,22 +8,22 @@ use gca_evidence::rules::Level;
 use gca_project::config::standard::Objectives;
 
 /// It counts only if it is of the same source, and its runs passed.
-fn tally(evidence: &Evidence, coverage: Option<&Coverage>, metric: &str) -> Result<Tally, String> {
+fn tally(evidence: &Evidence, coverage: Option<&Coverage>, metric: &str) -> Result<Tally, Error> {
     let coverage: &Coverage = coverage.ok_or("it was not measured")?;
     if let Some(file) =
         evidence.sources.iter().find(|own| !coverage.sources.contains(&gca_base::digest::sha256(own.text)))
     {
-        return Err(format!("it was not measured on `{}` as that is now", file.path));
+        return Err(Error::input(format!("it was not measured on `{}` as that is now", file.path)));
     }
     if let Some(run) = coverage.runs.iter().find(|own| !own.passed) {
-        return Err(format!("the run `{}` failed", run.name));
+        return Err(Error::input(format!("the run `{}` failed", run.name)));
     }
     coverage
         .summary
         .iter()
         .find(|own| own.0.name() == metric)
         .map(|own| *own.1)
-        .ok_or_else(|| "it was not measured".to_owned())
+        .ok_or_else(|| Error::input("it was not measured"))
 }
 
 pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverage>) -> Vec<Objective> {
@@ -50,9 +51,13 @@ pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverag
         add("no open violation of a mandatory rule".to_owned(), is_checked && open == 0, detail);
     }
     for (metric, &least) in stated.coverage.iter().map(|(metric, least)| (metric.get_ref(), least.get_ref())) {
-        let tally: Result<Tally, String> = tally(evidence, coverage, metric);
+        let tally: Result<Tally, Error> = tally(evidence, coverage, metric);
         let is_met: bool = tally.as_ref().is_ok_and(|own| own.percent().is_none_or(|percent| percent >= least));
-        add(format!("{least}% {metric} coverage"), is_met, tally.map_or_else(|cause| cause, |own| share(&own)));
+        add(
+            format!("{least}% {metric} coverage"),
+            is_met,
+            tally.map_or_else(|cause| cause.to_string(), |tally| share(&tally)),
+        );
     }
     all
 }

@@ -1,5 +1,6 @@
 //! Finds the element of the model that a comment in the code speaks of.
 
+use gca_base::Error;
 use gca_charts::System;
 use gca_evidence::Lines;
 use gca_evidence::model::Chart;
@@ -79,15 +80,15 @@ impl Origins {
         config: &Config,
         texts: impl Iterator<Item = &'a str>,
         elements: Vec<Element>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Error> {
         let stated = config.gate().trace_pattern.as_ref();
-        let wrong = |message: String| stated.map_or(message.clone(), |text| config.error(text, message).to_string());
+        let wrong = |message: String| stated.map_or(Error::fault(&message), |text| config.error(text, message).into());
         let pattern: Regex = Regex::new(stated.map_or(USUAL_PATTERN, |text| text.get_ref()))
             .map_err(|error| wrong(format!("this is no regular expression: {error}")))?;
         if !pattern.capture_names().flatten().any(|group| ["id", "name"].contains(&group)) {
-            return Err(wrong("the pattern needs a group `(?<id>...)` or `(?<name>...)`".to_owned()));
+            return Err(Error::input(wrong("the pattern needs a group `(?<id>...)` or `(?<name>...)`".to_owned())));
         }
-        let table: Regex = Regex::new(TABLE_PATTERN).map_err(|error| error.to_string())?;
+        let table: Regex = Regex::new(TABLE_PATTERN).map_err(Error::fault)?;
         let lines =
             texts.flat_map(str::lines).filter(|line| line.contains(">'")).filter_map(|line| table.captures(line));
         Ok(Origins { pattern, charts: lines.map(|own| (own[1].to_owned(), own[2].to_owned())).collect(), elements })
@@ -125,7 +126,7 @@ impl Origins {
 }
 
 /// Gives each alarm and each finding of a rule the element that a trace comment names.
-pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) -> Result<(), String> {
+pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) -> Result<(), Error> {
     if evidence.findings().next().is_none() {
         return Ok(());
     }

@@ -1,5 +1,6 @@
 //! Holds the reports of parts to the code that they are of, before they are merged.
 
+use gca_base::Error;
 use gca_base::digest::sha256;
 use gca_evidence::audit::Input;
 use gca_evidence::merge::Part;
@@ -8,7 +9,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// The folder that a part is of, if its code is here.
-fn home_of(part: &Part, top: &Path) -> Result<Option<PathBuf>, String> {
+fn home_of(part: &Part, top: &Path) -> Result<Option<PathBuf>, Error> {
     let sources = Sources::new(part.evidence.sources.iter().map(|source| (source.path.as_str(), source.text)));
     let currency = match sources.at(&top.join(&part.folder)) {
         Currency::Absent => sources.among(folders_under(top).map(|folder| folder.join(&part.folder))),
@@ -22,19 +23,19 @@ fn home_of(part: &Part, top: &Path) -> Result<Option<PathBuf>, String> {
                     .map_or(!input.path.ends_with("Cargo.lock"), |now| sha256(now) != input.sha256)
             };
             match part.evidence.rests_on.iter().find(is_changed) {
-                Some(input) => Err(format!(
+                Some(input) => Err(Error::input(format!(
                     "{}: its {} has changed since this report was made, or is gone; analyse it again",
                     part.name, input.path
-                )),
+                ))),
                 None => Ok(Some(folder)),
             }
         }
         Currency::Absent => Ok(None),
-        Currency::Changed(file) => Err(format!(
+        Currency::Changed(file) => Err(Error::input(format!(
             "{}: {} has changed since this report was made; analyse it again, or say where the part lies, as in `FOLDER=REPORT`",
             part.name,
             file.strip_prefix(".").unwrap_or(&file).display()
-        )),
+        ))),
     }
 }
 
@@ -55,9 +56,9 @@ fn rust_files(whole: &Path) -> Vec<PathBuf> {
 }
 
 /// Gives a warning for each part whose code is not here to compare.
-pub fn check(parts: &[Part], whole: Option<&Path>) -> Result<Vec<String>, String> {
+pub fn check(parts: &[Part], whole: Option<&Path>) -> Result<Vec<String>, Error> {
     if let Some(whole) = whole.filter(|whole| !whole.is_dir()) {
-        return Err(format!("{}: `--whole` takes the folder that holds all parts", whole.display()));
+        return Err(Error::input(format!("{}: `--whole` takes the folder that holds all parts", whole.display())));
     }
     let mut warnings = Vec::new();
     let mut covered = BTreeSet::new();
@@ -67,7 +68,9 @@ pub fn check(parts: &[Part], whole: Option<&Path>) -> Result<Vec<String>, String
                 let names = part.evidence.files.iter().chain(&part.evidence.unused_files);
                 covered.extend(names.flat_map(|name| home.join(name).canonicalize()));
             }
-            None if whole.is_some() => return Err(format!("{}: its files are not in the whole", part.name)),
+            None if whole.is_some() => {
+                return Err(Error::input(format!("{}: its files are not in the whole", part.name)));
+            }
             None => warnings
                 .push(format!("{}: its code is not here, so gca cannot tell whether that has changed", part.name)),
         }
@@ -77,6 +80,6 @@ pub fn check(parts: &[Part], whole: Option<&Path>) -> Result<Vec<String>, String
     missing.sort();
     match gca_base::spelling::quoted(missing.iter().map(|file| file.display().to_string()), ", ") {
         names if names.is_empty() => Ok(warnings),
-        names => Err(format!("a part is missing, as no report has {names}")),
+        names => Err(Error::input(format!("a part is missing, as no report has {names}"))),
     }
 }

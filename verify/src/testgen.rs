@@ -2,8 +2,8 @@
 
 use crate::cover;
 use crate::prove::objectives::{Found, Quest};
-use gca_base::InputError;
 use gca_base::paths::{base_of, shown};
+use gca_base::{Error, InputError};
 use gca_charts::{Simulation, System, Value};
 use gca_evidence::coverage::{Coverage, Evidence, Metric, Run};
 use gca_evidence::{REPORT_FORMAT, TOOL};
@@ -43,10 +43,6 @@ pub struct Outcome {
     pub written: Vec<PathBuf>,
 }
 
-fn as_text(error: InputError) -> String {
-    error.to_string()
-}
-
 /// Adds a column for each of the model's outputs. A step in which the model stops has none.
 fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<(), InputError> {
     let vector: Vector = table.vector("a generated vector");
@@ -76,9 +72,9 @@ struct Meter<'a> {
 }
 
 impl Meter<'_> {
-    fn run(&mut self, mut vector: Vector) -> Result<(Run, Counts), String> {
+    fn run(&mut self, mut vector: Vector) -> Result<(Run, Counts), Error> {
         let outputs = self.signals.count_outputs(self.player.code);
-        let checker = Checker::new(self.signals, &vector, self.player.inputs, outputs).map_err(as_text)?;
+        let checker = Checker::new(self.signals, &vector, self.player.inputs, outputs)?;
         let (shown, failure) = self.player.run(&mut vector, &mut self.warnings)?;
         let failure = failure.or_else(|| checker.objection(&self.signals.trace_of_code(&shown)));
         let mut counts = Counts::default();
@@ -93,7 +89,7 @@ impl Meter<'_> {
         ))
     }
 
-    fn add(&mut self, vector: Vector) -> Result<(), String> {
+    fn add(&mut self, vector: Vector) -> Result<(), Error> {
         let (run, counts): (Run, Counts) = self.run(vector)?;
         self.counts.absorb(counts);
         self.runs.push(run);
@@ -101,7 +97,7 @@ impl Meter<'_> {
     }
 
     /// The solver's word is not taken: a table stays only if the compiled code gains by it. Those that gain most go first.
-    fn useful(&mut self, tables: Vec<Table>) -> Result<Vec<Table>, String> {
+    fn useful(&mut self, tables: Vec<Table>) -> Result<Vec<Table>, Error> {
         let (mut seen, mut left, mut kept) =
             (self.counts.raised(), Vec::<(Table, BTreeSet<usize>)>::new(), Vec::<Table>::new());
         for own in tables {
@@ -122,15 +118,11 @@ impl Meter<'_> {
     }
 }
 
-pub fn run(request: &Request, config: &Config) -> Result<Outcome, String> {
+pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     let source = &request.source;
-    let stated: Option<StatedModel> = config.model().map_err(as_text)?;
-    let system: Option<System> = stated
-        .as_ref()
-        .filter(|_| config.gate().model_coverage.is_none())
-        .map(StatedModel::open)
-        .transpose()
-        .map_err(as_text)?;
+    let stated: Option<StatedModel> = config.model()?;
+    let system: Option<System> =
+        stated.as_ref().filter(|_| config.gate().model_coverage.is_none()).map(StatedModel::open).transpose()?;
     let options = source.options(config);
     let base = base_of(config.path().unwrap_or(&source.path));
     let (workshop, mut copy): (Workshop, Copy) = replay::prepare(source, &options, None)?;
@@ -144,8 +136,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, String> {
     };
     let folder: PathBuf = request.out.clone().unwrap_or_else(usual);
     let files: Vec<PathBuf> =
-        any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())
-            .map_err(as_text)?;
+        any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())?;
     let (inputs, mut warnings): (Names, Vec<String>) = (inputs_in_vectors(config, system.as_ref(), &code), Vec::new());
     let existing: Vec<Vector> = columns::read(
         &files,
@@ -153,8 +144,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, String> {
         gca_harness::signals::period_of(system.as_ref(), &code)?,
         &|own| shown(own, &base),
         &mut warnings,
-    )
-    .map_err(as_text)?;
+    )?;
 
     let signals = Signals::of_either(config, system.as_ref(), &mut code, &existing)?;
     let program = code.build(&workshop, &mut copy, false, request.vectors.timeout)?;
@@ -170,7 +160,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, String> {
         warnings,
     };
     existing.into_iter().try_for_each(|own| meter.add(own))?;
-    let (criterion, budget) = (request.criterion, config.budget(&request.limits).map_err(as_text)?);
+    let (criterion, budget) = (request.criterion, config.budget(&request.limits)?);
     let quest: Quest<'_> = Quest {
         source,
         config,
@@ -191,11 +181,11 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, String> {
         .map(|number: u32| folder.join(format!("generated-{number:03}.csv")))
         .filter(|own| own.symlink_metadata().is_err());
     for (mut table, path) in meter.useful(tables)?.into_iter().zip(free_paths) {
-        system.iter().try_for_each(|own| add_expected(&mut table, own, &inputs)).map_err(as_text)?;
+        system.iter().try_for_each(|own| add_expected(&mut table, own, &inputs))?;
         let expected: &str = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
         let text = format!("{GENERATED_MARK} for coverage {expected}\n{}", table.csv());
         gca_base::writing::write(&path, gca_base::writing::Content::New, &read, |out| out.write_all(text.as_bytes()))
-            .map_err(|error| format!("{}: cannot be written: {error}", path.display()))?;
+            .map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))?;
         meter.add(table.vector(&shown(&path, &base)))?;
         written.push(path);
     }

@@ -2,6 +2,7 @@
 
 use crate::analysis::{self, Analysed};
 use gca_analyzer::{Precision, Verdict};
+use gca_base::Error;
 use gca_base::spelling::quoted;
 use gca_frontend::{Loaded, Options};
 use gca_instrument::Known;
@@ -24,13 +25,13 @@ pub fn run_by_drops(program: &Program) -> BTreeSet<&'static str> {
 }
 
 /// What is unreachable in one build may be reached in another.
-pub fn refuse_unknown_options(loaded: &Loaded, known: Known) -> Result<(), String> {
+pub fn refuse_unknown_options(loaded: &Loaded, known: Known) -> Result<(), Error> {
     let unknown: Vec<&&str> = loaded.tested_options.iter().filter(|name| !known.includes(name)).collect();
     if !unknown.is_empty() {
-        return Err(format!(
+        return Err(Error::input(format!(
             "the code depends on {} in `#[cfg]`; state the build with `--features`, `--no-default-features` or `build.cfg`",
             quoted(unknown, ", ")
-        ));
+        )));
     }
     Ok(())
 }
@@ -42,15 +43,15 @@ pub fn find(
     options: Options,
     precision: Option<Precision>,
     known: Known,
-) -> Result<(BTreeSet<Waypoint>, Vec<String>), String> {
+) -> Result<(BTreeSet<Waypoint>, Vec<String>), Error> {
     let most = if options.waypoints.len() > MOST_FOR_THOROUGH_RUNS { Precision::Quick } else { Precision::Exhaustive };
     let precision = precision.unwrap_or(config.precision().min(most));
     let Analysed { loaded, outcome, assumptions, .. } =
         analysis::analyse(source, config, options, precision.into(), None, &gca_base::progress::Activity::start())?;
     if analysis::may_leave_a_range(&outcome) {
-        return Err(
-            "the code may leave a configured range, on which a proof would rest; `gca analyze` shows where".to_owned()
-        );
+        return Err(Error::input(
+            "the code may leave a configured range, on which a proof would rest; `gca analyze` shows where",
+        ));
     }
     refuse_unknown_options(&loaded, known)?;
     let after_panic = run_by_drops(&loaded.program);

@@ -1,10 +1,11 @@
 //! The number in a cell, with whichever decimal mark.
 
 use super::Cell;
+use crate::Error;
 
 impl Cell {
     /// The number with a decimal point and no separators of thousands.
-    pub fn plain_number(&self, has_decimal_commas: bool) -> Result<String, String> {
+    pub fn plain_number(&self, has_decimal_commas: bool) -> Result<String, Error> {
         let text: String = self.text.chars().filter(|&c| !c.is_whitespace() && c != '\'' && c != '’').collect();
         let marks: Vec<(usize, &str)> = text.match_indices(['.', ',']).collect();
         let Some(&(position, last)) = marks.last().filter(|_| !self.is_number) else { return Ok(text) };
@@ -16,16 +17,16 @@ impl Cell {
         };
         let (groups, usual) = (&marks[..marks.len() - 1], if has_decimal_commas { "," } else { "." });
         match groups {
-            [] if last != usual && are_grouped(&marks) => Err(format!(
+            [] if last != usual && are_grouped(&marks) => Err(Error::input(format!(
                 "`{}` may have a decimal mark or a separator of thousands; write it without the latter, or with `{usual}` as the former",
                 self.text
-            )),
+            ))),
             [] => Ok(text.replace(',', ".")),
             _ if groups.iter().all(|(_, mark)| *mark == last) && are_grouped(&marks) => Ok(text.replace(last, "")),
             _ if groups.iter().all(|(_, mark)| *mark != last) && are_grouped(groups) => {
                 Ok(format!("{}.{}", text[..position].replace(['.', ','], ""), &text[position + 1..]))
             }
-            _ => Err(format!("`{}` is no number", self.text)),
+            _ => Err(Error::input(format!("`{}` is no number", self.text))),
         }
     }
 

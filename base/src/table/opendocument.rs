@@ -2,6 +2,7 @@
 //! type, and some errors, for an empty cell.
 
 use super::{Cell, Grid, Merge, Row};
+use crate::Error;
 use roxmltree::Node;
 use std::io::{Cursor, Read};
 
@@ -59,7 +60,7 @@ fn cell(node: Node<'_, '_>) -> Cell {
 }
 
 /// Up to the last cell that is not blank. Adds the merged cells that start in it.
-fn cells_of(row: Node<'_, '_>, number: u32, merges: &mut Vec<Merge>) -> Result<Vec<Cell>, String> {
+fn cells_of(row: Node<'_, '_>, number: u32, merges: &mut Vec<Merge>) -> Result<Vec<Cell>, Error> {
     let mut cells = Vec::new();
     let mut column = 0;
     for node in row.children().filter(|child| child.tag_name().name().ends_with("table-cell")) {
@@ -73,7 +74,7 @@ fn cells_of(row: Node<'_, '_>, number: u32, merges: &mut Vec<Merge>) -> Result<V
         let content = cell(node);
         if !content.text.is_empty() {
             if end > MOST_CELLS {
-                return Err(format!("it has more than {MOST_CELLS} cells"));
+                return Err(Error::input(format!("it has more than {MOST_CELLS} cells")));
             }
             cells.resize(column, Cell::default());
             cells.resize(end, content);
@@ -83,7 +84,7 @@ fn cells_of(row: Node<'_, '_>, number: u32, merges: &mut Vec<Merge>) -> Result<V
     Ok(cells)
 }
 
-fn grid(sheet: Node<'_, '_>) -> Result<Grid, String> {
+fn grid(sheet: Node<'_, '_>) -> Result<Grid, Error> {
     let name = attribute(sheet, "name").unwrap_or_default().to_owned();
     let mut grid = Grid { sheet: Some(name), ..Grid::default() };
     let mut number: u32 = 1;
@@ -93,7 +94,7 @@ fn grid(sheet: Node<'_, '_>) -> Result<Grid, String> {
         let repeats = count(row, "number-rows-repeated");
         total = total.saturating_add(cells.len().saturating_mul(repeats));
         if total > MOST_CELLS {
-            return Err(format!("it has more than {MOST_CELLS} cells"));
+            return Err(Error::input(format!("it has more than {MOST_CELLS} cells")));
         }
         let end = number.saturating_add(repeats as u32);
         if !cells.is_empty() {
@@ -104,8 +105,8 @@ fn grid(sheet: Node<'_, '_>) -> Result<Grid, String> {
     Ok(grid)
 }
 
-pub(super) fn read(content: &str) -> Result<Vec<Grid>, String> {
-    let document = roxmltree::Document::parse(content).map_err(|error| error.to_string())?;
+pub(super) fn read(content: &str) -> Result<Vec<Grid>, Error> {
+    let document = roxmltree::Document::parse(content).map_err(Error::input)?;
     let is_sheet = |node: &Node<'_, '_>| {
         node.tag_name().name() == "table"
             && node.parent().is_some_and(|parent| parent.tag_name().name() == "spreadsheet")

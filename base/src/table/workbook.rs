@@ -1,7 +1,7 @@
 //! The sheets of a workbook.
 
 use super::{Cell, Grid, Merge, Row, note, opendocument};
-use crate::InputError;
+use crate::{Error, InputError};
 use calamine::{Data, Dimensions, Reader, Sheets};
 use std::io::Cursor;
 use std::path::Path;
@@ -69,14 +69,14 @@ pub(super) fn read(path: &Path, bytes: Vec<u8>, wanted: Option<&str>) -> Result<
 }
 
 /// The sheet that is wanted, or else all that the user has not said to skip.
-fn chosen(path: &Path, names: Vec<String>, wanted: Option<&str>) -> Result<Vec<String>, String> {
+fn chosen(path: &Path, names: Vec<String>, wanted: Option<&str>) -> Result<Vec<String>, Error> {
     let is_wanted = |name: &str| match wanted {
         Some(wanted) => name.trim().eq_ignore_ascii_case(wanted.trim()),
         None => !super::is_skipped(name),
     };
     if let Some(wanted) = wanted.filter(|_| !names.iter().any(|name| is_wanted(name))) {
         let nearest = crate::spelling::suggestion(wanted, names.iter().map(String::as_str));
-        return Err(format!("there is no sheet `{wanted}`{nearest}"));
+        return Err(Error::input(format!("there is no sheet `{wanted}`{nearest}")));
     }
     let (chosen, skipped): (Vec<String>, Vec<String>) = names.into_iter().partition(|name| is_wanted(name));
     skipped.iter().for_each(|name| note(path, format!("sheet `{name}` is skipped on request")));

@@ -4,6 +4,7 @@ use super::{Arithmetic, Outcome, printing, truth, wrapped};
 use crate::ast::{Binary, Comparison};
 use crate::types::Type;
 use crate::value::Value;
+use gca_base::Error;
 
 fn on_reals(name: &str) -> Option<fn(f64) -> f64> {
     Some(match name {
@@ -30,13 +31,16 @@ fn on_reals(name: &str) -> Option<fn(f64) -> f64> {
 
 fn filled(number: f64, arguments: &[Value]) -> Outcome {
     let (element, sizes): (Type, &[Value]) = match arguments {
-        [sizes @ .., Value::Text(name)] => (Type::built_in(name).ok_or_else(|| format!("`{name}` is no type"))?, sizes),
+        [sizes @ .., Value::Text(name)] => {
+            (Type::built_in(name).ok_or_else(|| Error::input(format!("`{name}` is no type")))?, sizes)
+        }
         _ => (Type::Double, arguments),
     };
     let size = |own: &Value| {
         own.whole().and_then(|whole| usize::try_from(whole).ok()).ok_or_else(|| format!("{own} is no size"))
     };
-    let mut dimensions: Vec<usize> = sizes.iter().flat_map(Value::items).map(size).collect::<Result<_, _>>()?;
+    let mut dimensions: Vec<usize> =
+        sizes.iter().flat_map(Value::items).map(size).collect::<Result<_, _>>().map_err(Error::input)?;
     dimensions.resize(dimensions.len().max(2), dimensions.first().copied().unwrap_or(1));
     let value: Value = Arithmetic::matlab().convert(&Value::Double(number), &element.array(&dimensions)?)?;
     Ok(Value::array(dimensions, value.items().to_vec()))
@@ -64,7 +68,7 @@ impl Arithmetic {
                     .find(|own| dimension.whole() == Some(own.0))
                     .map_or(1, |own| own.1),
             ),
-            ("size", _) => Err("gca does not support `size` of a vector; use `numel`".to_owned()),
+            ("size", _) => Err(Error::input("gca does not support `size` of a vector; use `numel`")),
             ("isequal", [left, right]) => {
                 let (left, right): (Vec<Value>, Vec<Value>) = (leaves(left), leaves(right));
                 let is_equal = |(a, b): (&Value, &Value)| self.compare(Comparison::Equal, a, b) == Ok(true);
@@ -73,7 +77,7 @@ impl Arithmetic {
             ("sum" | "min" | "max" | "any" | "all", [value]) => self.reduce(name, value),
             (_, [value]) => self.each(value, |own, item| own.of_one(name, item)),
             (_, [left, right]) => self.pairs(left, right, |own, a, b| own.of_two(name, a, b)),
-            _ => Err(format!("`{name}` has no fixed value")),
+            _ => Err(Error::input(format!("`{name}` has no fixed value"))),
         }
     }
 
@@ -82,7 +86,7 @@ impl Arithmetic {
             .items()
             .split_first()
             .filter(|_| vector.shape().0.min(vector.shape().1) == 1)
-            .ok_or_else(|| format!("gca supports `{name}` only of a vector"))?;
+            .ok_or_else(|| Error::input(format!("gca supports `{name}` only of a vector")))?;
         let first: Value = if matches!(name, "any" | "all") { Value::Bool(truth(first)?) } else { first.clone() };
         rest.iter().try_fold(first, |so_far: Value, item: &Value| match name {
             "sum" => self.binary(Binary::Add, &so_far, item),
@@ -102,7 +106,7 @@ impl Arithmetic {
             ("sign", ..) => self.number(if real == 0.0 { 0.0 } else { real.signum() }, &ty),
             ("ceil" | "floor" | "fix" | "round", Type::Int(_), _) if self.is_matlab => value.clone(),
             _ => {
-                let function = on_reals(name).ok_or_else(|| format!("`{name}` has no fixed value"))?;
+                let function = on_reals(name).ok_or_else(|| Error::input(format!("`{name}` has no fixed value")))?;
                 self.number(function(real), if ty == Type::Single { &ty } else { &Type::Double })
             }
         })
@@ -140,7 +144,7 @@ impl Arithmetic {
             ("bitor", Some((a, b))) => bits(a | b),
             ("bitxor", Some((a, b))) => bits(a ^ b),
             ("bitshift", Some((a, b))) => bits(if b < 0 { a >> (-b).min(127) } else { a << b.min(64) }),
-            _ => return Err(format!("`{name}` cannot take {left} and {right}")),
+            _ => return Err(Error::input(format!("`{name}` cannot take {left} and {right}"))),
         })
     }
 }

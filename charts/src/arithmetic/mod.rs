@@ -8,6 +8,7 @@ pub use printing::formatted;
 use crate::ast::{Binary, Comparison, Unary};
 use crate::types::{IntType, MOST_ELEMENTS, Type};
 use crate::value::Value;
+use gca_base::Error;
 use std::cmp::Ordering;
 
 pub struct Arithmetic {
@@ -17,10 +18,10 @@ pub struct Arithmetic {
     pub has_wrapped: bool,
 }
 
-type Outcome = Result<Value, String>;
+type Outcome = Result<Value, Error>;
 
 /// An array is true if all its elements are.
-pub fn truth(value: &Value) -> Result<bool, String> {
+pub fn truth(value: &Value) -> Result<bool, Error> {
     match value {
         &Value::Bool(truth) => Ok(truth),
         _ => {
@@ -30,13 +31,13 @@ pub fn truth(value: &Value) -> Result<bool, String> {
 }
 
 /// The place among an array's items that the subscripts name. A single one counts through all the items.
-pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize, String> {
+pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize, Error> {
     let dimensions: &[usize] = match array {
         Value::Array(array) if subscripts.len() > 1 => &array.dimensions,
         _ => &[array.items().len()],
     };
     if subscripts.len() < dimensions.len() {
-        return Err(format!("this array takes {} subscripts", dimensions.len()));
+        return Err(Error::input(format!("this array takes {} subscripts", dimensions.len())));
     }
     // A vector does not know whether it is a row or a column.
     let is_row: bool = dimensions.len() == 1 && subscripts.len() == 2 && subscripts[0].whole() == Some(first);
@@ -46,10 +47,10 @@ pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize,
         let last: i128 = first + size as i128 - 1;
         match subscript.whole() {
             _ if matches!(subscript, Value::Array(_)) => {
-                return Err("gca does not support an array as a subscript".to_owned());
+                return Err(Error::input("gca does not support an array as a subscript"));
             }
             Some(whole) if (first..=last).contains(&whole) => offset += (whole - first) as usize * stride,
-            _ => return Err(format!("the subscript {subscript} is not one of {first} to {last}")),
+            _ => return Err(Error::input(format!("the subscript {subscript} is not one of {first} to {last}"))),
         }
         stride *= size;
     }
@@ -87,7 +88,7 @@ impl Arithmetic {
             (_, Type::Array(element, dimensions)) => {
                 let count: usize = dimensions.iter().product();
                 if value.items().len() != 1 && !matches!(value.ty(), Type::Array(_, own) if own == *dimensions) {
-                    return Err(mismatch());
+                    return Err(Error::input(mismatch()));
                 }
                 let items = value.items().iter().cycle().take(count).map(|item| self.convert(item, element));
                 Value::array(dimensions.clone(), items.collect::<Result<_, _>>()?)
@@ -101,11 +102,14 @@ impl Arithmetic {
             (Value::Text(_) | Value::Bus(..) | Value::Array(_), _)
             | (_, Type::Text | Type::Bus(_))
             | (Value::Enum(..), Type::Enum(_)) => {
-                return Err(mismatch());
+                return Err(Error::input(mismatch()));
             }
             (_, Type::Enum(own)) => {
                 let member: Option<usize> = own.members.iter().position(|&(_, number)| value.whole() == Some(number));
-                Value::Enum(own.clone(), member.ok_or_else(|| format!("no member of `{ty}` has the number {value}"))?)
+                Value::Enum(
+                    own.clone(),
+                    member.ok_or_else(|| Error::input(format!("no member of `{ty}` has the number {value}")))?,
+                )
             }
             (_, Type::Bool) => Value::Bool(truth(value)?),
             (&Value::Int(number, _), Type::Single) => Value::Single(number as f32),
@@ -131,7 +135,11 @@ impl Arithmetic {
                     && !(first.items.len() == second.items.len()
                         && (first.dimensions.len() == 1 || second.dimensions.len() == 1))
                 {
-                    return Err(format!("the operands differ in size: `{}` and `{}`", left.ty(), right.ty()));
+                    return Err(Error::input(format!(
+                        "the operands differ in size: `{}` and `{}`",
+                        left.ty(),
+                        right.ty()
+                    )));
                 }
                 let items = first.items.iter().zip(&second.items).map(|(a, b)| operation(self, a, b));
                 Ok(Value::array(first.dimensions.clone(), items.collect::<Result<_, _>>()?))
@@ -156,7 +164,7 @@ impl Arithmetic {
     }
 
     /// The type in which an operation on two scalars is done.
-    fn common(&self, left: &Value, right: &Value) -> Result<Type, String> {
+    fn common(&self, left: &Value, right: &Value) -> Result<Type, Error> {
         let int = |value: &Value| match *value {
             Value::Int(_, int) => Some(if self.is_matlab || int.bits >= 32 { int } else { IntType::INT32 }),
             Value::Enum(..) => Some(IntType::INT32),
@@ -166,7 +174,11 @@ impl Arithmetic {
         let has = |is_it: fn(&Value) -> bool| is_it(left) || is_it(right);
         Ok(match (int(left), int(right)) {
             (Some(a), Some(b)) if self.is_matlab && a != b => {
-                return Err(format!("MATLAB cannot combine `{}` with `{}`; cast one of them", left.ty(), right.ty()));
+                return Err(Error::input(format!(
+                    "MATLAB cannot combine `{}` with `{}`; cast one of them",
+                    left.ty(),
+                    right.ty()
+                )));
             }
             (Some(a), Some(b)) => Type::Int(std::cmp::max_by_key(a, b, |own| (own.bits, !own.is_signed))),
             (Some(int), _) | (_, Some(int)) if self.is_matlab => Type::Int(int),
@@ -177,16 +189,19 @@ impl Arithmetic {
     }
 
     /// An operand as an operation in this type sees it.
-    fn operand(value: &Value, ty: &Type) -> Result<f64, String> {
+    fn operand(value: &Value, ty: &Type) -> Result<f64, Error> {
         value.real().map(|real| if *ty == Type::Single { f64::from(real as f32) } else { real })
     }
 
-    fn order(&self, left: &Value, right: &Value) -> Result<Option<Ordering>, String> {
+    fn order(&self, left: &Value, right: &Value) -> Result<Option<Ordering>, Error> {
         Ok(match (left, right) {
             (Value::Int(a, _), Value::Int(b, _)) => Some(a.cmp(b)),
             (Value::Text(a), Value::Text(b)) => Some(a.cmp(b)),
             (Value::Enum(a, _), Value::Enum(b, _)) if a.name != b.name => {
-                return Err(format!("a value of `{}` cannot be compared with one of `{}`", a.name, b.name));
+                return Err(Error::input(format!(
+                    "a value of `{}` cannot be compared with one of `{}`",
+                    a.name, b.name
+                )));
             }
             _ => match (self.common(left, right).unwrap_or(Type::Double), left.whole().zip(right.whole())) {
                 (Type::Int(_), Some((a, b))) => Some(a.cmp(&b)),
@@ -195,7 +210,7 @@ impl Arithmetic {
         })
     }
 
-    pub fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> Result<bool, String> {
+    pub fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> Result<bool, Error> {
         let order: Option<Ordering> = self.order(left, right)?;
         Ok(match comparison {
             Comparison::Equal => order.is_some_and(Ordering::is_eq),
@@ -225,10 +240,10 @@ impl Arithmetic {
         match operator {
             _ if !is_left_array && !is_right_array => self.scalars(operator, left, right),
             Binary::MatrixMultiply if is_left_array && is_right_array => {
-                Err("gca does not support the matrix product".to_owned())
+                Err(Error::input("gca does not support the matrix product"))
             }
-            Binary::MatrixDivide if is_right_array => Err("gca does not support matrix division".to_owned()),
-            Binary::MatrixPower => Err("gca does not support matrix powers".to_owned()),
+            Binary::MatrixDivide if is_right_array => Err(Error::input("gca does not support matrix division")),
+            Binary::MatrixPower => Err(Error::input("gca does not support matrix powers")),
             _ => self.pairs(left, right, |own, a, b| own.scalars(operator, a, b)),
         }
     }
@@ -241,7 +256,7 @@ impl Arithmetic {
             Binary::Add if matches!(left, Value::Text(_)) || matches!(right, Value::Text(_)) => {
                 let (first, second): (String, String) = (printing::plain(left), printing::plain(right));
                 let is_short: bool = first.len() + second.len() <= MOST_ELEMENTS;
-                is_short.then(|| Value::text(&(first + &second))).ok_or_else(|| "this text is too long".to_owned())
+                is_short.then(|| Value::text(&(first + &second))).ok_or_else(|| Error::input("this text is too long"))
             }
             Binary::Remainder
             | Binary::ShiftLeft
@@ -267,7 +282,7 @@ impl Arithmetic {
                 Binary::Multiply | Binary::MatrixMultiply => {
                     a.checked_mul(b).unwrap_or_else(|| wrapped(a.wrapping_mul(b), int) + (1 << 64))
                 }
-                _ if b == 0 && !(self.is_matlab && self.saturates) => return Err("this divides by zero".to_owned()),
+                _ if b == 0 && !(self.is_matlab && self.saturates) => return Err(Error::input("this divides by zero")),
                 _ if b == 0 => a.signum() * i128::MAX,
                 _ if self.is_matlab => (2 * a + a.signum() * b.abs()) / (2 * b),
                 _ => a / b,
@@ -294,12 +309,12 @@ impl Arithmetic {
         let (Type::Int(int), Some(a), Some(b)) =
             (self.common(&left, if is_shift { &left } else { &right })?, left.whole(), right.whole())
         else {
-            return Err("this operator takes whole numbers".to_owned());
+            return Err(Error::input("this operator takes whole numbers"));
         };
         let bits: i128 = match operator {
             Binary::Remainder => a.checked_rem(b).ok_or("this divides by zero")?,
             _ if is_shift && !(0..int.bits.into()).contains(&b) => {
-                return Err(format!("this shifts {} bits by {b}", int.bits));
+                return Err(Error::input(format!("this shifts {} bits by {b}", int.bits)));
             }
             Binary::ShiftLeft => {
                 self.has_wrapped |= !int.holds(a << b);
@@ -319,7 +334,7 @@ impl Arithmetic {
         let step: f64 = if parts.len() == 3 { parts[1].real()? } else { 1.0 };
         let count: f64 = if step == 0.0 { 0.0 } else { ((last - first) / step + 1e-10).floor() + 1.0 };
         if count > MOST_ELEMENTS as f64 {
-            return Err(format!("this has more than {MOST_ELEMENTS} elements"));
+            return Err(Error::input(format!("this has more than {MOST_ELEMENTS} elements")));
         }
         let ty: Type = parts.iter().map(Value::ty).find(|ty| *ty != Type::Double).unwrap_or(Type::Double);
         Ok(Value::row((0..count as usize).map(|index| self.number(first + index as f64 * step, &ty)).collect()))

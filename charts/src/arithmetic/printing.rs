@@ -1,6 +1,7 @@
 //! MATLAB's `sprintf`.
 
 use crate::value::Value;
+use gca_base::Error;
 
 const WIDEST: usize = 1000;
 
@@ -44,7 +45,7 @@ pub fn plain(value: &Value) -> String {
 }
 
 impl Conversion {
-    fn apply(&self, value: &Value) -> Result<String, String> {
+    fn apply(&self, value: &Value) -> Result<String, Error> {
         let precision: usize = self.precision.unwrap_or(6);
         let text: String = match (self.letter, value.whole(), value) {
             (_, _, Value::Text(text)) => text.chars().take(self.precision.unwrap_or(usize::MAX)).collect(),
@@ -75,7 +76,7 @@ impl Conversion {
 }
 
 /// Each conversion with the text before it, and the text after the last.
-fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), String> {
+fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
     let (mut characters, mut pieces, mut text) = (format.chars().peekable(), Vec::new(), String::new());
     while let Some(character) = characters.next() {
         match character {
@@ -103,8 +104,8 @@ fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), String> {
 }
 
 /// The format is used again while values are left, and ends at the first conversion that has none.
-pub fn formatted(arguments: &[Value]) -> Result<String, String> {
-    let [Value::Text(format), rest @ ..] = arguments else { return Err("expected a format in quotes".to_owned()) };
+pub fn formatted(arguments: &[Value]) -> Result<String, Error> {
+    let [Value::Text(format), rest @ ..] = arguments else { return Err(Error::input("expected a format in quotes")) };
     let (pieces, end): (Vec<(String, Conversion)>, String) = parse(format)?;
     let (mut values, mut out) = (rest.iter().flat_map(Value::items).peekable(), String::new());
     loop {

@@ -6,6 +6,7 @@ use crate::chart::Language;
 use crate::labels::cursor::{Cursor, Token};
 use crate::place::{Fault, Label, Place, Snippet};
 use crate::value::Value;
+use gca_base::Error;
 
 /// They leave the workspace's values alone.
 const HARMLESS: [&str; 7] = ["clc", "close", "disp", "fprintf", "format", "warning", "addpath"];
@@ -172,7 +173,7 @@ impl Script<'_> {
                 self.cursor.restart(position);
                 self.cursor.pass_dotted(path.len());
                 let arguments: Vec<Item> = self.evaluator().arguments()?;
-                let unreadable = || Err(format!("gca cannot read these arguments of `{name}`"));
+                let unreadable = || Err(Error::input(format!("gca cannot read these arguments of `{name}`")));
                 self.call(&path[path.len() - 1], &arguments)
                     .unwrap_or_else(unreadable)
                     .map_err(|message| start.fault(message))?;
@@ -213,7 +214,7 @@ impl Script<'_> {
         Ok((steps, item.unwrap_or_else(|fault| Item::Unknown(fault.to_string()))))
     }
 
-    fn call(&mut self, function: &str, arguments: &[Item]) -> Option<Result<(), String>> {
+    fn call(&mut self, function: &str, arguments: &[Item]) -> Option<Result<(), Error>> {
         match (function, arguments) {
             ("assignin", [_, name, item]) if self.blocks == 0 => {
                 drop(self.workspace.items.insert(name.text()?.to_owned(), item.clone()))

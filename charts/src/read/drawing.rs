@@ -6,6 +6,7 @@ use crate::chart::*;
 use crate::place::{Fault, Place};
 use crate::types::Type;
 use crate::value::Value;
+use gca_base::Error;
 
 #[derive(Clone)]
 pub struct Drawing {
@@ -29,19 +30,19 @@ pub struct Declaration {
 }
 
 /// Makes a stated value one of this type. A scalar fills an array.
-pub fn fitted(value: &Value, ty: &Type) -> Result<Value, String> {
+pub fn fitted(value: &Value, ty: &Type) -> Result<Value, Error> {
     let fitted: Value = Arithmetic::matlab().convert(value, ty)?;
     let (mut before, mut after): (Vec<Value>, Vec<Value>) = Default::default();
     value.leaves(&mut before);
     fitted.leaves(&mut after);
     match before.iter().zip(&after).find(|(old, new)| matches!(new, Value::Int(..)) && old.whole() != new.whole()) {
-        Some((old, new)) => Err(format!("{old} is no value of the type `{}`", new.ty())),
+        Some((old, new)) => Err(Error::input(format!("{old} is no value of the type `{}`", new.ty()))),
         None => Ok(fitted),
     }
 }
 
 impl Declaration {
-    fn apply(&self, data: &mut Data, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<(), String> {
+    fn apply(&self, data: &mut Data, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<(), Error> {
         let stated = || self.initial.as_ref().map(|text| workspace.evaluate(text)).transpose();
         let initial: Option<Value> = match data.scope {
             Scope::Parameter => match workspace.parameter(&data.name)? {

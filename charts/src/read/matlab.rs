@@ -9,6 +9,7 @@ use crate::labels::operators::{self, RANGE, UNARY};
 use crate::place::{Fault, Label, Place, Snippet};
 use crate::types::Type;
 use crate::value::Value;
+use gca_base::Error;
 
 pub struct Evaluator<'a> {
     pub cursor: &'a mut Cursor,
@@ -22,7 +23,7 @@ impl Parse for Evaluator<'_> {
 }
 
 impl Workspace {
-    pub(super) fn evaluate(&self, text: &str) -> Result<Value, String> {
+    pub(super) fn evaluate(&self, text: &str) -> Result<Value, Error> {
         let evaluate = || -> Result<Item, Fault> {
             let mut cursor: Cursor = Cursor::new(&Label::new(text, Place::of_file("".as_ref())), Language::Matlab)?;
             cursor.skip(&["\n"]);
@@ -30,7 +31,7 @@ impl Workspace {
             cursor.skip(&["\n", ";"]);
             if cursor.is_done() { Ok(item) } else { Err(cursor.expected("the end of the value")) }
         };
-        self.value_of(&evaluate().map_err(|fault| fault.message)?)
+        self.value_of(&evaluate().map_err(|fault| Error::input(fault.message))?)
     }
 }
 
@@ -44,9 +45,9 @@ impl Evaluator<'_> {
         &self,
         operands: &[Item],
         start: &Snippet,
-        operation: impl FnOnce(&[Value]) -> Result<Value, String>,
+        operation: impl FnOnce(&[Value]) -> Result<Value, Error>,
     ) -> Result<Item, Fault> {
-        let values = operands.iter().map(|item| self.workspace.value_of(item)).collect::<Result<Vec<Value>, String>>();
+        let values = operands.iter().map(|item| self.workspace.value_of(item)).collect::<Result<Vec<Value>, Error>>();
         let value: Value = values.and_then(|values| operation(&values)).map_err(|message| start.fault(message))?;
         Ok(Item::Value(value, operands.iter().any(|item| matches!(item, Item::Value(_, true)))))
     }

@@ -2,6 +2,7 @@
 
 use super::element::{DEEPEST, Element};
 use crate::place::{Fault, Place};
+use gca_base::Error;
 use std::collections::HashMap;
 
 fn unquoted(text: &str) -> Option<String> {
@@ -53,7 +54,7 @@ pub fn parse(text: &str, file: &Place) -> Result<Element, Fault> {
 }
 
 /// Stateflow's objects are listed flat, each with the id of its parent.
-fn nested(objects: Vec<Element>) -> Result<Vec<Element>, String> {
+fn nested(objects: Vec<Element>) -> Result<Vec<Element>, Error> {
     fn take(by_parent: &mut HashMap<String, Vec<Element>>, parent: &str, depth: usize) -> Vec<Element> {
         let mut own: Vec<Element> =
             if depth > DEEPEST { Vec::new() } else { by_parent.remove(parent).unwrap_or_default() };
@@ -75,5 +76,5 @@ fn nested(objects: Vec<Element>) -> Result<Vec<Element>, String> {
     }
     let roots: Vec<Element> = take(&mut by_parent, "0", 0);
     let lost = by_parent.keys().min().map(|id| format!("the file is damaged: the Stateflow object {id} is missing"));
-    lost.map_or(Ok(roots), Err)
+    lost.map_or(Ok(roots), |message| Err(Error::input(message)))
 }

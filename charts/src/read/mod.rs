@@ -20,7 +20,7 @@ use crate::place::{Fault, Place};
 use crate::system::System;
 use drawing::Drawing;
 use element::Element;
-use gca_base::decode;
+use gca_base::{Error, decode};
 use std::path::{Path, PathBuf};
 use wiring::Wiring;
 
@@ -109,10 +109,10 @@ impl Model {
     }
 
     /// Gives a parameter another value, in MATLAB's syntax.
-    pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let is_it = |own: &crate::chart::Data| own.name == name && own.scope == crate::chart::Scope::Parameter;
         if !self.drawings.iter().flat_map(|own| &own.chart.data).any(is_it) {
-            return Err(format!("no chart has a parameter `{name}`"));
+            return Err(Error::input(format!("no chart has a parameter `{name}`")));
         }
         self.workspace.evaluate(value).map(|value| self.workspace.define(name, value))
     }
@@ -127,7 +127,7 @@ impl Model {
     }
 
     /// By its path, with or without the model's name, or by an end of it that no other has.
-    fn find(&self, wanted: &str) -> Result<usize, String> {
+    fn find(&self, wanted: &str) -> Result<usize, Error> {
         let whole = |index: usize| {
             let chart = &self.drawings[index].chart;
             format!("/{}/{}", chart.place().file.file_stem().unwrap_or_default().to_string_lossy(), chart.path)
@@ -140,9 +140,9 @@ impl Model {
         }
         match found[..] {
             [only] => Ok(only),
-            [] => Err(format!("there is no chart `{wanted}`; the model has {}", self.choices())),
+            [] => Err(Error::input(format!("there is no chart `{wanted}`; the model has {}", self.choices()))),
             [first, second, ..] => {
-                Err(format!("`{wanted}` may mean `{}` or `{}`", &whole(first)[1..], &whole(second)[1..]))
+                Err(Error::input(format!("`{wanted}` may mean `{}` or `{}`", &whole(first)[1..], &whole(second)[1..])))
             }
         }
     }

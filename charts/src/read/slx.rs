@@ -1,6 +1,7 @@
 //! Reads the XML parts of a model, from a zip archive or from the text that newer releases save as `.mdl`.
 
 use super::element::{DEEPEST, Element};
+use gca_base::Error;
 use std::collections::BTreeMap;
 use std::io::Read;
 
@@ -16,8 +17,8 @@ fn is_wanted(name: &str) -> bool {
     name.ends_with(".xml") && starts.iter().any(|start| name.starts_with(start))
 }
 
-pub fn unzip(bytes: &[u8]) -> Result<Element, String> {
-    let damaged = |error: &dyn std::fmt::Display| format!("the archive is damaged: {error}");
+pub fn unzip(bytes: &[u8]) -> Result<Element, Error> {
+    let damaged = |error: &dyn std::fmt::Display| Error::input(format!("the archive is damaged: {error}"));
     let mut archive = zip::ZipArchive::new(std::io::Cursor::new(bytes)).map_err(|error| damaged(&error))?;
     let (mut parts, mut left): (Parts, u64) = (Parts::new(), MOST_BYTES);
     for index in 0..archive.len() {
@@ -28,14 +29,14 @@ pub fn unzip(bytes: &[u8]) -> Result<Element, String> {
             let mut content: Vec<u8> = Vec::new();
             entry.take(left + 1).read_to_end(&mut content).map_err(|error| damaged(&error))?;
             left = (left.checked_sub(content.len() as u64))
-                .ok_or_else(|| format!("the model unpacks to more than {} MiB", MOST_BYTES >> 20))?;
+                .ok_or_else(|| Error::input(format!("the model unpacks to more than {} MiB", MOST_BYTES >> 20)))?;
             parts.insert(name, super::decode(&content));
         }
     }
     assemble(parts)
 }
 
-pub fn unpack_text(text: &str) -> Result<Element, String> {
+pub fn unpack_text(text: &str) -> Result<Element, Error> {
     let part = |section: &str| {
         let (header, content): (&str, &str) = section.split_once('\n')?;
         let content: &str = content.split("__MWOPC_PACKAGE_END__").next()?;
@@ -44,28 +45,29 @@ pub fn unpack_text(text: &str) -> Result<Element, String> {
     assemble(text.split(PART_MARK).skip(1).filter_map(part).filter(|(name, _)| is_wanted(name)).collect())
 }
 
-fn assemble(mut parts: Parts) -> Result<Element, String> {
+fn assemble(mut parts: Parts) -> Result<Element, Error> {
     let is_root = |name: &&String| name.matches('/').count() == 1 || name.ends_with("/machine.xml");
     let roots: Vec<String> = parts.keys().filter(is_root).cloned().collect();
     if roots.is_empty() {
-        return Err("this archive is no Simulink model".to_owned());
+        return Err(Error::input("this archive is no Simulink model"));
     }
     let children: Vec<Element> = roots.iter().map(|name| part(&mut parts, name, 0)).collect::<Result<_, _>>()?;
     Ok(Element { children, ..Element::default() })
 }
 
 /// Each part can be used once, so that references neither loop nor multiply.
-fn part(parts: &mut Parts, name: &str, depth: usize) -> Result<Element, String> {
-    let text: String = parts.remove(name).ok_or_else(|| format!("the part `{name}` is missing, or is used twice"))?;
-    let document =
-        roxmltree::Document::parse(&text).map_err(|error| format!("the part `{name}` is damaged: {error}"))?;
+fn part(parts: &mut Parts, name: &str, depth: usize) -> Result<Element, Error> {
+    let text: String =
+        parts.remove(name).ok_or_else(|| Error::input(format!("the part `{name}` is missing, or is used twice")))?;
+    let document = roxmltree::Document::parse(&text)
+        .map_err(|error| Error::input(format!("the part `{name}` is damaged: {error}")))?;
     convert(parts, document.root_element(), depth)
 }
 
-fn convert(parts: &mut Parts, node: roxmltree::Node<'_, '_>, depth: usize) -> Result<Element, String> {
+fn convert(parts: &mut Parts, node: roxmltree::Node<'_, '_>, depth: usize) -> Result<Element, Error> {
     let mut element: Element = Element::named(node.tag_name().name());
     match (node.attribute("Ref"), element.tag.as_str()) {
-        _ if depth > DEEPEST => return Err(format!("the model is nested more than {DEEPEST} deep")),
+        _ if depth > DEEPEST => return Err(Error::input(format!("the model is nested more than {DEEPEST} deep"))),
         (Some(name), "chart") => return part(parts, &format!("simulink/stateflow/{name}.xml"), depth + 1),
         (Some(name), "System") => return part(parts, &format!("simulink/systems/{name}.xml"), depth + 1),
         _ => element.properties.extend(node.attributes().map(|own| (own.name().to_owned(), own.value().to_owned()))),

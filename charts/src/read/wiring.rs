@@ -7,6 +7,7 @@ use crate::chart::{Chart, DataId, Scope};
 use crate::place::{Fault, Place};
 use crate::system::{Instance, Port, Source, System, Wire};
 use crate::types::Type;
+use gca_base::Error;
 
 /// `name = source`
 struct Connection {
@@ -96,7 +97,7 @@ impl Wiring {
             };
             system
                 .inputs
-                .push(Port { name: name.clone(), ty: stated().map_err(|message: String| place.fault(message))? });
+                .push(Port { name: name.clone(), ty: stated().map_err(|message: Error| place.fault(message))? });
         }
         let mut drawings: Vec<usize> = Vec::new();
         for Use { chart, name, place, .. } in &self.uses {
@@ -172,7 +173,7 @@ fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Ve
 }
 
 /// An input of the system, an output of an instance, a field of either, or a constant.
-fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place: &Place) -> Result<Wire, String> {
+fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place: &Place) -> Result<Wire, Error> {
     let path: Vec<&str> = text.split('.').map(str::trim).collect();
     let (source, mut ty, rest): (Source, Type, &[&str]) =
         if let Some(input) = system.inputs.iter().position(|own| own.name == path[0]) {
@@ -180,19 +181,21 @@ fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place
         } else if let Some(instance) = system.instances.iter().position(|own| own.name == path[0]) {
             let (chart, name): (&Chart, &str) = (system.chart_of(instance), path.get(1).copied().unwrap_or_default());
             let data: Option<DataId> = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);
-            let data: DataId = data.ok_or_else(|| format!("the chart `{}` has no output `{name}`", chart.path))?;
+            let data: DataId =
+                data.ok_or_else(|| Error::input(format!("the chart `{}` has no output `{name}`", chart.path)))?;
             (Source::Output(instance, data), chart.data[data].start_value().ty(), &path[2..])
         } else {
-            let value = model
-                .workspace
-                .evaluate(text)
-                .map_err(|cause| format!("`{text}` is no signal of the system, and no constant: {cause}"))?;
+            let value = model.workspace.evaluate(text).map_err(|cause| {
+                Error::input(format!("`{text}` is no signal of the system, and no constant: {cause}"))
+            })?;
             let value = fitted(&value, wanted.unwrap_or(&value.ty()))?;
             (Source::Constant(value.clone()), value.ty(), &[])
         };
     let mut fields: Vec<usize> = Vec::new();
     for name in rest {
-        let Type::Bus(bus) = ty else { return Err(format!("`{ty}` is no bus, so it has no field `{name}`")) };
+        let Type::Bus(bus) = ty else {
+            return Err(Error::input(format!("`{ty}` is no bus, so it has no field `{name}`")));
+        };
         ty = bus.fields[*fields.push_mut(bus.field(name)?)].1.clone();
     }
     Ok(Wire { source, fields, ty, place: place.clone() })

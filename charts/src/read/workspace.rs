@@ -3,6 +3,7 @@
 use super::drawing::fitted;
 use crate::types::{Bus, Enum, Type};
 use crate::value::Value;
+use gca_base::Error;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -59,15 +60,15 @@ impl Item {
 }
 
 /// Names go into code and spreadsheets.
-pub fn check_name(name: &str) -> Result<(), String> {
+pub fn check_name(name: &str) -> Result<(), Error> {
     let is_name: bool = name.starts_with(|first: char| !first.is_ascii_digit())
         && name.chars().all(|own| own.is_ascii_alphanumeric() || own == '_');
-    if is_name { Ok(()) } else { Err(format!("`{name}` is no name")) }
+    if is_name { Ok(()) } else { Err(Error::input(format!("`{name}` is no name"))) }
 }
 
-pub fn dimensions_in(size: &Value) -> Result<Vec<usize>, String> {
+pub fn dimensions_in(size: &Value) -> Result<Vec<usize>, Error> {
     let dimension = |own: &Value| usize::try_from(own.whole()?).ok().filter(|&count| count > 0);
-    size.items().iter().map(dimension).collect::<Option<_>>().ok_or_else(|| format!("{size} is no size"))
+    size.items().iter().map(dimension).collect::<Option<_>>().ok_or_else(|| Error::input(format!("{size} is no size")))
 }
 
 impl Workspace {
@@ -80,20 +81,23 @@ impl Workspace {
         name: &str,
         members: Vec<(String, i32)>,
         default: Option<&str>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         members.iter().map(|(own, _)| own.as_str()).chain([name]).try_for_each(check_name)?;
         let members: Vec<(String, i128)> = members.into_iter().map(|(name, number)| (name, number.into())).collect();
         let mut own: Enum = Enum { name: name.to_owned(), members, default: 0 };
         if let Some((_, (twice, _))) =
             own.members.iter().enumerate().find(|(index, (name, _))| own.member(name) != Some(*index))
         {
-            return Err(format!("the enum `{name}` has two members `{twice}`"));
+            return Err(Error::input(format!("the enum `{name}` has two members `{twice}`")));
         }
         let default: &str =
             default.or(own.members.first().map(|first| first.0.as_str())).ok_or("this enum has no member")?;
-        own.default = own.member(default).ok_or_else(|| format!("the enum `{name}` has no member `{default}`"))?;
+        own.default =
+            own.member(default).ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{default}`")))?;
         match self.enums.get(name) {
-            Some(old) if **old != own => return Err(format!("the enum `{name}` is defined twice, and differently")),
+            Some(old) if **old != own => {
+                return Err(Error::input(format!("the enum `{name}` is defined twice, and differently")));
+            }
             _ => self.enums.insert(name.to_owned(), own.into()),
         };
         Ok(())
@@ -104,41 +108,42 @@ impl Workspace {
     }
 
     /// The member of an enum that a dotted name starts with, and how many of its parts that takes.
-    pub fn member(&self, path: &[String]) -> Result<Option<(Value, usize)>, String> {
+    pub fn member(&self, path: &[String]) -> Result<Option<(Value, usize)>, Error> {
         let of = |own: &Rc<Enum>, name: &str| Some(Value::Enum(own.clone(), own.member(name)?));
         match path {
-            [name, member, ..] if let Some(own) = self.enums.get(name) => {
-                Ok(Some((of(own, member).ok_or_else(|| format!("the enum `{name}` has no member `{member}`"))?, 2)))
-            }
+            [name, member, ..] if let Some(own) = self.enums.get(name) => Ok(Some((
+                of(own, member).ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{member}`")))?,
+                2,
+            ))),
             [name] => match &self.enums.values().filter_map(|own| of(own, name)).collect::<Vec<Value>>()[..] {
-                [first, second, ..] => Err(format!("`{name}` may mean `{first}` or `{second}`")),
+                [first, second, ..] => Err(Error::input(format!("`{name}` may mean `{first}` or `{second}`"))),
                 found => Ok(found.first().map(|value| (value.clone(), 1))),
             },
             _ => Ok(None),
         }
     }
 
-    pub fn type_named(&self, text: &str) -> Result<Type, String> {
+    pub fn type_named(&self, text: &str) -> Result<Type, Error> {
         self.type_within(text, 0)
     }
 
-    fn type_within(&self, text: &str, depth: usize) -> Result<Type, String> {
+    fn type_within(&self, text: &str, depth: usize) -> Result<Type, Error> {
         let name: &str = text.rsplit([':', '?']).next().unwrap_or(text).trim();
         let item: Option<&Item> = self.items.get(name);
         match item {
-            _ if depth > DEEPEST => Err(format!("the type `{name}` holds itself")),
+            _ if depth > DEEPEST => Err(Error::input(format!("the type `{name}` holds itself"))),
             _ if let Some(ty) = Type::built_in(name).or_else(|| self.enum_named(name)) => Ok(ty),
             _ if ["fix", "sfix", "ufix", "numerictype"].iter().any(|start| name.starts_with(start))
                 && item.is_none() =>
             {
-                Err(format!("gca does not support fixed-point types, such as `{name}`"))
+                Err(Error::input(format!("gca does not support fixed-point types, such as `{name}`")))
             }
-            Some(Item::Unknown(reason)) => Err(format!("the type `{name}` is not known: {reason}")),
+            Some(Item::Unknown(reason)) => Err(Error::input(format!("the type `{name}` is not known: {reason}"))),
             Some(item) if let Some(base) = item.field("BaseType").and_then(Item::text) => {
                 self.type_within(base, depth + 1)
             }
             Some(item @ Item::Object(class, _)) if class == "Simulink.Bus" => {
-                let field = |element: &Item| -> Result<(String, Type), String> {
+                let field = |element: &Item| -> Result<(String, Type), Error> {
                     let text = |key: &str, default: &'static str| match element.field(key) {
                         Some(Item::Unknown(reason)) => Err(reason.clone()),
                         stated => Ok(stated.and_then(Item::text).unwrap_or(default)),
@@ -149,11 +154,12 @@ impl Workspace {
                             size => size.as_ref().map_or(Ok(Vec::new()), dimensions_in)?,
                         };
                     if let Item::Unknown(reason) = element {
-                        return Err(reason.clone());
+                        return Err(Error::input(reason.clone()));
                     }
                     Ok((
-                        text("Name", "a")?.to_owned(),
-                        self.type_within(text("DataType", "double")?, depth + 1)?.array(&dimensions)?,
+                        text("Name", "a").map_err(Error::input)?.to_owned(),
+                        self.type_within(text("DataType", "double").map_err(Error::input)?, depth + 1)?
+                            .array(&dimensions)?,
                     ))
                 };
                 let elements: Vec<&Item> = item.field("Elements").map(Item::list).unwrap_or_default();
@@ -161,19 +167,21 @@ impl Workspace {
                 fields.iter().try_for_each(|(own, _)| check_name(own))?;
                 let bus: Bus = Bus { name: name.to_owned(), fields };
                 match bus.fields.iter().enumerate().find(|(index, (own, _))| bus.field(own) != Ok(*index)) {
-                    Some((_, (twice, _))) => Err(format!("the bus `{name}` has two fields `{twice}`")),
-                    None if bus.fields.is_empty() => Err(format!("the bus `{name}` has no field")),
+                    Some((_, (twice, _))) => Err(Error::input(format!("the bus `{name}` has two fields `{twice}`"))),
+                    None if bus.fields.is_empty() => Err(Error::input(format!("the bus `{name}` has no field"))),
                     None => Type::Bus(bus.into()).array(&[]),
                 }
             }
-            _ => Err(format!("the type `{name}` is not defined; a bus or an enum comes from a data file")),
+            _ => {
+                Err(Error::input(format!("the type `{name}` is not defined; a bus or an enum comes from a data file")))
+            }
         }
     }
 
-    pub(super) fn value_of(&self, item: &Item) -> Result<Value, String> {
+    pub(super) fn value_of(&self, item: &Item) -> Result<Value, Error> {
         match item {
             Item::Value(value, _) => Ok(value.clone()),
-            Item::Unknown(reason) => Err(reason.clone()),
+            Item::Unknown(reason) => Err(Error::input(reason.clone())),
             Item::Object(class, fields) if class == "struct" => {
                 let values: Vec<Value> = fields.iter().map(|(_, own)| self.value_of(own)).collect::<Result<_, _>>()?;
                 fields.iter().try_for_each(|(own, _)| check_name(own))?;
@@ -181,8 +189,9 @@ impl Workspace {
                 Ok(Value::Bus(Bus { name: class.clone(), fields: fields.collect() }.into(), values.into()))
             }
             Item::Object(class, _) => {
-                let value: Value =
-                    self.value_of(item.field("Value").ok_or_else(|| format!("this `{class}` has no value"))?)?;
+                let value: Value = self.value_of(
+                    item.field("Value").ok_or_else(|| Error::input(format!("this `{class}` has no value")))?,
+                )?;
                 match item.field("DataType").map(|ty| self.value_of(ty)).transpose()? {
                     Some(Value::Text(name)) if *name != "auto" => {
                         let (rows, columns): (usize, usize) = value.shape();
@@ -193,21 +202,21 @@ impl Workspace {
             }
             Item::Cells(rows) => {
                 let row =
-                    |row: &Vec<Item>| row.iter().map(|own| self.value_of(own)).collect::<Result<Vec<Value>, String>>();
+                    |row: &Vec<Item>| row.iter().map(|own| self.value_of(own)).collect::<Result<Vec<Value>, Error>>();
                 Value::matrix(rows.iter().map(row).collect::<Result<_, _>>()?)
             }
         }
     }
 
     /// Its value, and whether its type is stated.
-    pub(super) fn parameter(&self, name: &str) -> Result<Option<(Value, bool)>, String> {
+    pub(super) fn parameter(&self, name: &str) -> Result<Option<(Value, bool)>, Error> {
         let Some(item) = self.items.get(name) else { return Ok(None) };
         let is_stated: bool = matches!(item.field("Value").unwrap_or(item), Item::Value(_, true))
             || item.field("DataType").and_then(Item::text).is_some_and(|ty| ty != "auto");
         Ok(Some((self.value_of(item)?, is_stated)))
     }
 
-    pub(super) fn dimensions(&self, size: &str) -> Result<Vec<usize>, String> {
+    pub(super) fn dimensions(&self, size: &str) -> Result<Vec<usize>, Error> {
         dimensions_in(&self.evaluate(&format!("[{size}]"))?)
     }
 }

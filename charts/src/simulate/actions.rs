@@ -6,6 +6,7 @@ use crate::ast::{Block, Comparison, Expr, Kind, Statement, Test};
 use crate::chart::{Data, DataId, EventKind, Node, NodeKind};
 use crate::types::Type;
 use crate::value::Value;
+use gca_base::Error;
 use std::rc::Rc;
 
 /// How a block has ended.
@@ -23,11 +24,11 @@ enum Access<'a> {
     Element(Vec<Value>, i128),
 }
 
-fn part<'a>(whole: &'a mut Value, access: &Access<'_>) -> Result<&'a mut Value, String> {
+fn part<'a>(whole: &'a mut Value, access: &Access<'_>) -> Result<&'a mut Value, Error> {
     match access {
         Access::Field(name) => match whole {
             Value::Bus(bus, fields) => Ok(&mut Rc::make_mut(fields)[bus.field(name)?]),
-            other => Err(format!("`{}` is no bus", other.ty())),
+            other => Err(Error::input(format!("`{}` is no bus", other.ty()))),
         },
         Access::Element(subscripts, first) => {
             let offset: usize = offset(whole, subscripts, *first)?;
@@ -129,7 +130,7 @@ impl<'a> Machine<'a> {
         Ok(all)
     }
 
-    fn store(&mut self, data: DataId, accesses: &[Access<'_>], value: Value) -> Result<(), String> {
+    fn store(&mut self, data: DataId, accesses: &[Access<'_>], value: Value) -> Result<(), Error> {
         let Data { ty, element, .. } = &self.chart.data[data];
         let slot: &mut Value = accesses.iter().try_fold(&mut self.memory.data[data], part)?;
         *slot = match (ty, element) {
@@ -147,7 +148,7 @@ impl<'a> Machine<'a> {
     fn assign(&mut self, target: &Expr, value: Value) -> Run {
         let (data, accesses): (DataId, Vec<Access<'_>>) =
             (target.root().expect("only data is assigned"), self.accesses(target)?);
-        let stored: Result<(), String> = self.store(data, &accesses, value);
+        let stored: Result<(), Error> = self.store(data, &accesses, value);
         self.checked(stored, target)?;
         self.follow_durations()?;
         self.send_implicit(EventKind::Changed(data))
@@ -161,7 +162,7 @@ impl<'a> Machine<'a> {
         let fresh = |&data: &DataId| std::mem::replace(&mut self.memory.data[data], chart.data[data].start_value());
         let set_aside: Vec<Value> = node.function.frame.iter().map(fresh).collect();
         for (&data, value) in node.function.inputs.iter().zip(arguments) {
-            let stored: Result<(), String> = self.store(data, &[], value);
+            let stored: Result<(), Error> = self.store(data, &[], value);
             self.checked(stored, call)?;
         }
         self.memory.counts.entered[*index] += 1;

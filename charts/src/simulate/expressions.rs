@@ -5,13 +5,14 @@ use crate::arithmetic::{formatted, offset, truth};
 use crate::ast::{Base, Binary, Expr, Kind, Unary};
 use crate::chart::DecisionId;
 use crate::value::Value;
+use gca_base::Error;
 
 /// Of what one step prints.
 const MOST_PRINTED: usize = 64 << 20;
 
 impl Machine<'_> {
     /// Places an error at the expression, and notes a result that has wrapped round.
-    pub(super) fn checked<T>(&mut self, result: Result<T, String>, expr: &Expr) -> Run<T> {
+    pub(super) fn checked<T>(&mut self, result: Result<T, Error>, expr: &Expr) -> Run<T> {
         if std::mem::take(&mut self.arithmetic.has_wrapped) {
             let key: (usize, usize) = (std::rc::Rc::as_ptr(&expr.snippet.label) as usize, expr.snippet.range.start);
             let fault = || expr.snippet.fault(format!("`{}` overflows and wraps round", expr.snippet.text()));
@@ -47,12 +48,12 @@ impl Machine<'_> {
     }
 
     pub(super) fn value(&mut self, expr: &Expr) -> Run<Value> {
-        let result: Result<Value, String> = match &expr.kind {
+        let result: Result<Value, Error> = match &expr.kind {
             Kind::Literal(value) => return Ok(value.clone()),
             &Kind::Data(data) => return Ok(self.memory.data[data].clone()),
             Kind::Field(base, name) => match self.value(base)? {
                 Value::Bus(bus, fields) => bus.field(name).map(|index| fields[index].clone()),
-                other => Err(format!("`{}` is no bus", other.ty())),
+                other => Err(Error::input(format!("`{}` is no bus", other.ty()))),
             },
             Kind::Index(base, subscripts, first) => {
                 let (subscripts, array): (Vec<Value>, Value) = (self.values(subscripts)?, self.value(base)?);
@@ -76,7 +77,7 @@ impl Machine<'_> {
                 self.values(arguments).map(|arguments| self.built_in(name, &arguments))?
             }
             Kind::Call(..) => {
-                self.call(expr)?.into_iter().next().ok_or_else(|| "this function has no output".to_owned())
+                self.call(expr)?.into_iter().next().ok_or_else(|| Error::input("this function has no output"))
             }
             &Kind::In(state) => Ok(Value::Bool(self.memory.is_active[state])),
             &Kind::Event(Base::Event(event)) => Ok(Value::Bool(self.event == Some(event))),
@@ -97,7 +98,7 @@ impl Machine<'_> {
         (f64::from(high) * 67_108_864.0 + f64::from(low)) / 9_007_199_254_740_992.0
     }
 
-    fn built_in(&mut self, name: &str, arguments: &[Value]) -> Result<Value, String> {
+    fn built_in(&mut self, name: &str, arguments: &[Value]) -> Result<Value, Error> {
         let text: String = match (name, arguments) {
             ("rand", _) => return Ok(Value::Double(self.random())),
             ("randi" | "unidrnd", [most]) => return Ok(Value::Double((most.real()? * self.random()).floor() + 1.0)),
@@ -108,7 +109,7 @@ impl Machine<'_> {
         };
         self.world.printed += &text;
         if self.world.printed.len() > MOST_PRINTED {
-            return Err(format!("one step prints more than {} MiB", MOST_PRINTED >> 20));
+            return Err(Error::input(format!("one step prints more than {} MiB", MOST_PRINTED >> 20)));
         }
         Ok(Value::Double(text.len() as f64))
     }

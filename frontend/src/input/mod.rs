@@ -10,7 +10,7 @@ pub use options::{Options, Reading};
 
 use crate::syntax::{self, Library};
 use cargo::{MANIFEST, Planner, Request};
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use gca_ir::SourceFile;
 use plan::{CrateSource, Plan};
 use std::collections::BTreeSet;
@@ -146,14 +146,14 @@ impl Contents {
     }
 
     fn plan(&self, package: Option<&Path>, options: &Options) -> Result<Plan, InputError> {
-        let refusal = |message: String| InputError::in_file(&self.path, message);
+        let refusal = |message: Error| InputError::in_file(&self.path, message);
         let mut plan = Plan::default();
         if package.is_none() {
             if self.files.is_empty() && self.packages.is_empty() {
-                return Err(refusal("there is no `.rs` file in this folder".to_owned()));
+                return Err(refusal(Error::input("there is no `.rs` file in this folder")));
             }
             if self.packages.is_empty() && (options.profile.is_some() || !options.packages.is_empty()) {
-                return Err(refusal("a profile or a package is named, and this is no Cargo package".to_owned()));
+                return Err(refusal(Error::input("a profile or a package is named, and this is no Cargo package")));
             }
             for root in self.loose_roots() {
                 plan.crates.push(CrateSource::loose(root, options).map_err(refusal)?);
@@ -161,7 +161,7 @@ impl Contents {
         }
         self.add_packages(&mut plan, package, options)?;
         if plan.analysed().next().is_none() {
-            return Err(refusal("found no library or binary to analyse".to_owned()));
+            return Err(refusal(Error::input("found no library or binary to analyse")));
         }
         Ok(plan)
     }

@@ -3,6 +3,7 @@
 use super::cargo::{Compilation, Request};
 use super::cfg::{Cfg, CfgOption};
 use super::{Options, rustc};
+use gca_base::Error;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -36,7 +37,7 @@ impl Build {
         workspace: &Path,
         rustc: &Path,
         target: Option<&str>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Error> {
         let host = rustc::host(rustc)?;
         let can_compile = target.is_none_or(|name| rustc::has_standard_library(rustc, name));
         let on_target = rustc::options(rustc, target, &[], &[]).unwrap_or_default();
@@ -99,7 +100,7 @@ impl CrateSource {
     }
 
     /// Only the user can say how a file without a manifest is built.
-    pub(super) fn loose(root: PathBuf, options: &Options) -> Result<Self, String> {
+    pub(super) fn loose(root: PathBuf, options: &Options) -> Result<Self, Error> {
         let ask = || rustc::options(&rustc::usual(), options.target.as_deref(), &["debug-assertions=off"], &[]);
         let mut cfg = match (&options.target, &options.cfg) {
             (Some(_), _) => ask()?,
@@ -110,7 +111,9 @@ impl CrateSource {
         cfg.extend(options.features.iter().map(|feature| ("feature".to_owned(), Some(feature.clone()))));
         match (&options.target, options.pointer_bits) {
             (Some(target), Some(stated)) if Some(stated) != cfg.pointer_bits() => {
-                return Err(format!("`pointer-width` is {stated}, which is not that of the target `{target}`"));
+                return Err(Error::input(format!(
+                    "`pointer-width` is {stated}, which is not that of the target `{target}`"
+                )));
             }
             (Some(_), _) => {}
             (None, stated) => cfg.set_pointer_bits(stated.unwrap_or(USUAL_POINTER_BITS)),

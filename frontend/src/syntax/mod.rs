@@ -272,7 +272,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Keeps the first error. Reading goes on, so that no caller has to pass errors up.
-    fn fail(&mut self, span: proc_macro2::Span, message: impl Into<String>) {
+    fn fail(&mut self, span: proc_macro2::Span, message: impl std::fmt::Display) {
         // The user cannot mend it, and may never call it.
         if self.is_dependency() {
             if !self.in_body {

@@ -1,6 +1,7 @@
 //! Puts a copy into a folder in which the user works too. Only what gca has written there is replaced.
 
 use super::tree;
+use gca_base::Error;
 use gca_base::digest::sha256;
 use gca_base::paths::relative;
 use gca_base::scratch::COPY_MARK;
@@ -75,7 +76,8 @@ fn update(fresh: &Path, folder: &Path) -> io::Result<()> {
 }
 
 /// `fresh` holds the new copy of `original`.
-pub fn export(fresh: &Path, folder: &Path, original: &Path) -> Result<(), String> {
+pub fn export(fresh: &Path, folder: &Path, original: &Path) -> Result<(), Error> {
     let folder = tree::claim_folder(folder, original)?;
-    update(fresh, &folder).map_err(|error| format!("{}: cannot take the copy: {error}", folder.display()))
+    update(fresh, &folder)
+        .map_err(|error| Error::system(format!("{}: cannot take the copy: {error}", folder.display())))
 }

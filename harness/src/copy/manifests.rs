@@ -1,6 +1,7 @@
 //! Has each package of the copy depend on the probe runtime.
 
 use super::{Copy, Tree};
+use gca_base::Error;
 use gca_base::paths::relative;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -8,9 +9,9 @@ use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Tab
 
 const RUNTIME: &str = "gca-probes";
 
-fn read(path: &Path) -> Result<DocumentMut, String> {
-    let text = gca_base::read_text(path).map_err(|error| error.to_string())?;
-    text.parse().map_err(|error| format!("{}: {error}", path.display()))
+fn read(path: &Path) -> Result<DocumentMut, Error> {
+    let text = gca_base::read_text(path)?;
+    text.parse().map_err(|error| Error::input(format!("{}: {error}", path.display())))
 }
 
 /// A dependency that the copy does not reach is taken from where it is.
@@ -37,7 +38,7 @@ fn append(document: &mut DocumentMut, key: &str, entries: [(&str, &str); 2]) {
 }
 
 /// So that `--locked` still holds.
-fn lock(path: &Path, users: &BTreeSet<String>, tree: &Tree) -> Result<(), String> {
+fn lock(path: &Path, users: &BTreeSet<String>, tree: &Tree) -> Result<(), Error> {
     let mut document = read(path)?;
     for package in
         document.get_mut("package").and_then(Item::as_array_of_tables_mut).into_iter().flat_map(ArrayOfTables::iter_mut)
@@ -57,7 +58,7 @@ fn lock(path: &Path, users: &BTreeSet<String>, tree: &Tree) -> Result<(), String
     tree.write(path, &document.to_string())
 }
 
-pub fn write(copy: &Copy, tree: &Tree) -> Result<(), String> {
+pub fn write(copy: &Copy, tree: &Tree) -> Result<(), Error> {
     let crates = &copy.instrumented.sources.crates;
     let packages: BTreeSet<&PathBuf> = crates.iter().flat_map(|krate| &krate.package).collect();
     let (mut users, mut paths): (BTreeSet<String>, BTreeSet<PathBuf>) = Default::default();

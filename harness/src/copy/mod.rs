@@ -7,6 +7,7 @@ mod tree;
 pub use export::export;
 pub use tree::{Tree, claim_folder, list};
 
+use gca_base::Error;
 use gca_base::paths::{base_of, relative};
 use gca_frontend::{Build, CrateSource, Options};
 use gca_instrument::runtime::{self, Store};
@@ -74,14 +75,14 @@ pub struct Copy {
 
 impl Subject {
     /// `is_own_build` tells whether gca will build the copy itself.
-    pub fn read(path: &Path, options: &Options, is_own_build: bool) -> Result<Self, String> {
-        let (crates, files) = gca_frontend::find_crates(path, options).map_err(|error| error.to_string())?;
+    pub fn read(path: &Path, options: &Options, is_own_build: bool) -> Result<Self, Error> {
+        let (crates, files) = gca_frontend::find_crates(path, options)?;
         let known = known(options, &crates, is_own_build);
-        let mut path = path.canonicalize().map_err(|error| format!("{}: {error}", path.display()))?;
+        let mut path = path.canonicalize().map_err(|error| Error::input(format!("{}: {error}", path.display())))?;
         if path.ends_with("Cargo.toml") {
             path.pop();
         }
-        Ok(Subject { path, sources: Sources::read(crates, known).map_err(|error| error.to_string())?, files })
+        Ok(Subject { path, sources: Sources::read(crates, known)?, files })
     }
 
     pub fn folders(&self) -> BTreeSet<PathBuf> {
@@ -114,7 +115,7 @@ impl Subject {
         survey
     }
 
-    pub fn instrument(self, settings: &Settings) -> Result<Copy, String> {
+    pub fn instrument(self, settings: &Settings) -> Result<Copy, Error> {
         let (folders, base, crates) = (self.folders(), base_of(&self.path), &self.sources.crates);
         let is_whole = |krate: usize| crates[krate].root.starts_with(&self.path);
         let name = |file: &gca_instrument::File| match &file.generated_as {
@@ -136,7 +137,7 @@ impl Subject {
         let (unused_files, survey) = (unused.map(|file| relative(file, &base)).collect(), self.survey(&folders));
         let instrumented = Instrumented::new(self.sources, names, survey, settings);
         if instrumented.is_empty() {
-            return Err(format!("{}: there is no function to measure", self.path.display()));
+            return Err(Error::input(format!("{}: there is no function to measure", self.path.display())));
         }
         Ok(Copy { path: self.path, instrumented, unused_files, folders, drivers: BTreeMap::new() })
     }
@@ -175,7 +176,7 @@ impl Copy {
     }
 
     /// Files of counts go to `counts`.
-    pub fn write(&mut self, tree: &Tree, store: Store, counts: &Path) -> Result<(), String> {
+    pub fn write(&mut self, tree: &Tree, store: Store, counts: &Path) -> Result<(), Error> {
         let homes: Vec<PathBuf> = (0..self.instrumented.sources.files.len()).map(|file| self.home_of(file)).collect();
         let (runtime, from_beside) =
             (self.runtime_folder(), |file: &Path, target: &Path| relative(target, file.parent().unwrap_or(file)));

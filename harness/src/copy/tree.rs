@@ -1,5 +1,6 @@
 //! Copies the user's files.
 
+use gca_base::Error;
 use gca_base::paths::relative;
 use gca_base::scratch::{COPY_MARK, is_working_copy};
 use std::collections::BTreeSet;
@@ -16,12 +17,12 @@ pub struct Tree {
     pub is_linked: bool,
 }
 
-fn failed(path: &Path) -> impl Fn(std::io::Error) -> String {
-    move |error| format!("{}: cannot be copied: {error}", path.display())
+fn failed(path: &Path) -> impl Fn(std::io::Error) -> Error {
+    move |error| Error::system(format!("{}: cannot be copied: {error}", path.display()))
 }
 
 /// Marks a folder as one for a copy, and returns its full path.
-pub fn claim_folder(folder: &Path, original: &Path) -> Result<PathBuf, String> {
+pub fn claim_folder(folder: &Path, original: &Path) -> Result<PathBuf, Error> {
     let prepare = || {
         std::fs::create_dir_all(folder)?;
         if entries(folder).next().is_some() && !is_working_copy(folder) {
@@ -35,7 +36,7 @@ pub fn claim_folder(folder: &Path, original: &Path) -> Result<PathBuf, String> {
         }
         folder.canonicalize()
     };
-    prepare().map_err(|error| format!("{}: cannot take the copy: {error}", folder.display()))
+    prepare().map_err(|error| Error::system(format!("{}: cannot take the copy: {error}", folder.display())))
 }
 
 /// Whether a folder holds much that is no part of any one project.
@@ -91,18 +92,18 @@ impl Tree {
         Ok(copy)
     }
 
-    pub fn write(&self, path: &Path, text: &str) -> Result<(), String> {
+    pub fn write(&self, path: &Path, text: &str) -> Result<(), Error> {
         self.clear(path).and_then(|copy| std::fs::write(copy, text)).map_err(failed(path))
     }
 
     /// Makes a relative link to a place in the folder of the copy.
-    pub fn link_within(&self, path: &Path, target: &Path) -> Result<(), String> {
+    pub fn link_within(&self, path: &Path, target: &Path) -> Result<(), Error> {
         let way = relative(target, &self.map(path).with_file_name(""));
         self.link(path, Path::new(&format!("./{way}")))
     }
 
     /// Stands in for a link that leads out of the project.
-    fn copy_target(&self, link: &Path, target: &Path) -> Result<(), String> {
+    fn copy_target(&self, link: &Path, target: &Path) -> Result<(), Error> {
         let mut files = Vec::new();
         let mut waiting = vec![(link.to_owned(), target.to_owned())];
         let mut seen = 0;
@@ -123,7 +124,7 @@ impl Tree {
         Ok(())
     }
 
-    fn link(&self, path: &Path, target: &Path) -> Result<(), String> {
+    fn link(&self, path: &Path, target: &Path) -> Result<(), Error> {
         #[cfg(unix)]
         let link = |copy: PathBuf| std::os::unix::fs::symlink(target, copy);
         #[cfg(not(unix))]
@@ -131,7 +132,7 @@ impl Tree {
         self.clear(path).and_then(link).map_err(failed(path))
     }
 
-    pub fn copy(&self, folders: &BTreeSet<PathBuf>, files: &BTreeSet<PathBuf>) -> Result<(), String> {
+    pub fn copy(&self, folders: &BTreeSet<PathBuf>, files: &BTreeSet<PathBuf>) -> Result<(), Error> {
         let mut paths = files.clone();
         folders.iter().for_each(|folder| list(folder, &mut paths));
         for path in &paths {
@@ -158,7 +159,7 @@ impl Tree {
         folders: &BTreeSet<PathBuf>,
         files: &BTreeSet<PathBuf>,
         project: &Path,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         let around = folders.iter().chain(files).flat_map(|path| path.ancestors().skip(1)).filter(|_| self.is_linked);
         let around: BTreeSet<&Path> =
             around.filter(|outer| !folders.iter().any(|folder| outer.starts_with(folder))).collect();

@@ -2,8 +2,8 @@
 
 use super::columns::{Column, Sample, Vector};
 use super::names::Names;
-use gca_base::InputError;
 use gca_base::spelling::{quoted, suggestion};
+use gca_base::{Error, InputError};
 
 pub struct Binding<'a> {
     names: &'a Names,
@@ -85,13 +85,15 @@ impl<'a> Binding<'a> {
 
 impl Column {
     /// `cause` is what is wrong with the cell, if there is more to say than what was expected.
-    pub fn bad_cell(&self, sample: &Sample, expected: &str, cause: Option<String>) -> InputError {
+    pub fn bad_cell(&self, sample: &Sample, expected: &str, cause: Option<Error>) -> InputError {
         let found: String = if sample.cell.text.is_empty() {
             "the cell is empty".to_owned()
         } else {
             format!("found `{}`", sample.cell.text)
         };
-        self.origin
-            .error((sample.row, self.index), format!("`{}` takes {expected}; {}", self.name, cause.unwrap_or(found)))
+        self.origin.error(
+            (sample.row, self.index),
+            format!("`{}` takes {expected}; {}", self.name, cause.map_or(found, |cause| cause.to_string())),
+        )
     }
 }

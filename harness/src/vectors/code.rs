@@ -10,7 +10,7 @@ use super::shape::Inputs;
 use super::{Selection, driver};
 use crate::copy::Copy;
 use crate::workshop::Workshop;
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use gca_charts::Value;
 use gca_frontend::{Loaded, Options};
 use gca_instrument::runtime::Store;
@@ -39,17 +39,15 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn load(selection: &Selection, source: &Source, config: &Config, options: &Options) -> Result<Self, String> {
-        let (mut loaded, as_text) =
-            (source.load(&Options { wants_defaults: true, ..options.clone() })?, |error: InputError| error.to_string());
-        let harness: Harness =
-            super::named(selection, &loaded, config.harnesses(&loaded.program).map_err(as_text)?, true)?.remove(0);
-        let applied = config.apply(&mut loaded.program).map_err(as_text)?;
+    pub fn load(selection: &Selection, source: &Source, config: &Config, options: &Options) -> Result<Self, Error> {
+        let mut loaded = source.load(&Options { wants_defaults: true, ..options.clone() })?;
+        let harness: Harness = super::named(selection, &loaded, config.harnesses(&loaded.program)?, true)?.remove(0);
+        let applied = config.apply(&mut loaded.program)?;
         let schedule: Option<Schedule> = applied.schedules.into_iter().find(|own| own.step == harness.schedule.step);
         let assumptions: Vec<String> = gca_project::assumptions::assumptions(&loaded, options, applied.assumptions);
-        let interface: Interface = Interface::of(&loaded.program, &harness).map_err(as_text)?;
-        let inputs: Inputs<'_> = Inputs::new(&loaded.program, &interface, &[])
-            .map_err(|message| harness.place.error(message).to_string())?;
+        let interface: Interface = Interface::of(&loaded.program, &harness)?;
+        let inputs: Inputs<'_> =
+            Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
         let is_enum: Vec<bool> =
             inputs.signals.iter().map(|own| matches!(loaded.program[own.value.ty], gca_ir::Type::Enum(_))).collect();
         let (inputs, (places, hidden)): (Names, _) = (inputs.names, outputs::places(&loaded.program, &interface));
@@ -85,12 +83,12 @@ impl Code {
     }
 
     /// The place that a name means. An error if it may mean two.
-    pub fn place_of(&self, name: &str) -> Result<Option<usize>, String> {
+    pub fn place_of(&self, name: &str) -> Result<Option<usize>, Error> {
         let in_rank = |(places, names): &(Vec<Option<usize>>, Names)| {
             names.named_by(name).map(|found| found.first().map(|&own| places[own])).transpose()
         };
         let found = self.ranks.iter().skip(name.starts_with("self.").into()).find_map(in_rank).transpose();
-        found.map(Option::flatten).map_err(|message| message.replace("`output.", "`"))
+        found.map(Option::flatten).map_err(|message| Error::input(message.to_string().replace("`output.", "`")))
     }
 
     /// Has the driver show these places. Gives each one's position among the values that it shows.
@@ -130,7 +128,7 @@ impl Code {
         copy: &mut Copy,
         is_release: bool,
         timeout: std::time::Duration,
-    ) -> Result<Program<'a>, String> {
+    ) -> Result<Program<'a>, Error> {
         if is_release {
             copy.instrumented.remove_edits();
             copy.drivers.clear();
@@ -140,10 +138,13 @@ impl Code {
             copy.instrumented.open_fields();
         }
         workshop.install(copy, Store::Driver)?;
-        let (path, name): (PathBuf, &str) = drivers[0].build(workshop, copy, self.overflow_wraps, is_release).map_err(|message| match message.split_once(';') {
-            Some((what, _)) => format!("{what}; if the original does, see that the step's crate can read each output. `gca gate --work FOLDER` keeps the copy"),
-            None => message,
-        })?;
+        let with_advice = |error: Error| match error.to_string().split_once(';') {
+            Some((what, _)) => Error::input(format!(
+                "{what}; if the original does, see that the step's crate can read each output. `gca gate --work FOLDER` keeps the copy"
+            )),
+            None => error,
+        };
+        let (path, name) = drivers[0].build(workshop, copy, self.overflow_wraps, is_release).map_err(with_advice)?;
         Ok(Program { workshop, path, name: name.to_owned(), folder: gca_base::paths::base_of(&copy.path), timeout })
     }
 }

@@ -5,6 +5,7 @@ use super::outputs::{Place, Root};
 use super::script::Script;
 use crate::copy::Copy;
 use crate::workshop::{Workshop, built};
+use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_evidence::coverage::Run;
 use gca_frontend::Loaded;
@@ -82,7 +83,7 @@ impl Glue<'_> {
     }
 
     /// Gives each struct and enum in the type an impl that reads it.
-    fn make_readable(&mut self, ty: TypeId) -> Result<(), String> {
+    fn make_readable(&mut self, ty: TypeId) -> Result<(), Error> {
         let program = &self.loaded.program;
         let fields = |ty: TypeId| match &program[ty] {
             Type::Record(Record { fields, .. }) => {
@@ -104,8 +105,9 @@ impl Glue<'_> {
         if let Some((site, value)) = declaration.filter(|&(site, _)| self.declared.insert(site)) {
             let (name, declared) = (program[site].function, self.declared_at(program[site].span));
             let added = self.copy.instrumented.add_signal(declared, last_segment(name), &value);
-            added
-                .ok_or_else(|| format!("a vector cannot supply a `{name}`, which is declared outside the workspace"))?;
+            added.ok_or_else(|| {
+                Error::input(format!("a vector cannot supply a `{name}`, which is declared outside the workspace"))
+            })?;
         }
         program[ty]
             .parts()
@@ -114,7 +116,7 @@ impl Glue<'_> {
             .try_for_each(|part| self.make_readable(part))
     }
 
-    fn make_showable(&mut self, ty: TypeId) -> Result<(), String> {
+    fn make_showable(&mut self, ty: TypeId) -> Result<(), Error> {
         let program = &self.loaded.program;
         let (Type::Enum(variants), Some(&site)) = (&program[ty], program.enum_sites.get(&ty)) else { return Ok(()) };
         let arms: String = variants
@@ -128,11 +130,13 @@ impl Glue<'_> {
         } else {
             Some(())
         };
-        added.ok_or_else(|| format!("a driver cannot show a `{name}`, which is declared outside the workspace"))
+        added.ok_or_else(|| {
+            Error::input(format!("a driver cannot show a `{name}`, which is declared outside the workspace"))
+        })
     }
 
     /// Returns the crate.
-    fn action(&mut self, action: &Action, outputs: &[&Place], exported: &str) -> Result<usize, String> {
+    fn action(&mut self, action: &Action, outputs: &[&Place], exported: &str) -> Result<usize, Error> {
         let program = &self.loaded.program;
         outputs.iter().try_for_each(|place| self.make_showable(place.ty))?;
         let shown = |local: &str| {
@@ -156,7 +160,7 @@ impl Glue<'_> {
         let declared = span.map(|span| self.declared_at(span));
         let krate = declared.and_then(|declared| self.copy.instrumented.add_function(declared, name, exported, body));
         krate.ok_or_else(|| {
-            format!("a driver cannot call `{name}`; name a function or a method of an impl that calls it")
+            Error::input(format!("a driver cannot call `{name}`; name a function or a method of an impl that calls it"))
         })
     }
 }
@@ -166,7 +170,7 @@ pub fn add<'a>(
     loaded: &Loaded,
     interfaces: impl Iterator<Item = &'a Interface>,
     copy: &mut Copy,
-) -> Result<Vec<Driver>, String> {
+) -> Result<Vec<Driver>, Error> {
     copy.instrumented.remove_panic_handlers();
     let (mut glue, mut drivers) =
         (Glue { loaded, copy, seen: BTreeSet::new(), declared: BTreeSet::new(), shown: BTreeSet::new() }, Vec::new());
@@ -184,7 +188,7 @@ pub fn add<'a>(
         let crates: BTreeSet<usize> =
             interface.actions().enumerate().zip(&functions).map(add).collect::<Result<_, _>>()?;
         let [krate] = Vec::from_iter(crates)[..] else {
-            return Err("to run vectors, a component's `init`, `step` and inputs must be in one crate".to_owned());
+            return Err(Error::input("to run vectors, a component's `init`, `step` and inputs must be in one crate"));
         };
         let driver = Driver { krate, name: format!("gca-driver-{component}"), functions };
         let own = &glue.copy.instrumented.sources.crates[krate];
@@ -200,7 +204,7 @@ pub fn add<'a>(
                     format!(" if gca_probes::driver::is_chosen({:?}) {{ {} }}", driver.name, driver.run_from("crate")),
                     format!("the binary `{binary}` has no `fn main` in which to run vectors"),
                 );
-                glue.copy.instrumented.start_main_with(krate, &start).ok_or(refusal)?;
+                glue.copy.instrumented.start_main_with(krate, &start).ok_or(Error::input(refusal))?;
             }
             (None, None) => {}
         }
@@ -224,7 +228,7 @@ impl Driver {
         copy: &Copy,
         overflow_wraps: bool,
         is_release: bool,
-    ) -> Result<(PathBuf, &str), String> {
+    ) -> Result<(PathBuf, &str), Error> {
         let (krate, checks) = (&copy.instrumented.sources.crates[self.krate], (!overflow_wraps).to_string());
         let folder = krate.package.clone().unwrap_or_else(|| base_of(&krate.root));
         let (main, library) = (
@@ -297,7 +301,7 @@ pub fn run(
     copy: &Copy,
     script: &Script,
     timeout: Duration,
-) -> Result<Run, String> {
+) -> Result<Run, Error> {
     let [bytes, progress, errors] = ["script", "progress", "errors"].map(|file| workshop.folder.join(file));
     let done = || std::fs::metadata(&progress).map_or(0, |file| file.len());
     let watch = || {
@@ -321,7 +325,7 @@ pub fn run(
             std::thread::sleep(Duration::from_millis(2));
         }
     };
-    let status = watch().map_err(|error: std::io::Error| format!("cannot run the driver: {error}"))?;
+    let status = watch().map_err(|error: std::io::Error| Error::system(format!("cannot run the driver: {error}")))?;
     let passed = status.is_some_and(|status| status.success()) && done() > script.steps;
     let detail: String = match passed {
         true => format!("{} step{}", script.steps, if script.steps == 1 { "" } else { "s" }),

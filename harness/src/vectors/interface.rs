@@ -1,8 +1,8 @@
 //! The calls that run a component, and the values that a vector supplies to each.
 
 use super::reading::may_read;
-use gca_base::InputError;
 use gca_base::spelling::suggestion;
+use gca_base::{Error, InputError};
 use gca_ir::*;
 use gca_project::config::access::{declaration, has_private_fields, holds_input, parameters, returns};
 use gca_project::config::{Harness, Schedule, Start};
@@ -221,18 +221,20 @@ impl Builder<'_> {
         all
     }
 
-    fn made(&self, value: &Value) -> Result<Made, String> {
+    fn made(&self, value: &Value) -> Result<Made, Error> {
         let program = self.program;
         match type_name(program, value.ty) {
             _ if program.defaults.contains_key(&value.ty) => Ok(Made::ByDefault),
             Some(name) if has_private_fields(&program[value.ty]) && self.schedule.inits.is_empty() => {
-                Err(format!("to run vectors, gca must make a `{name}`; name the function that does so as `init`"))
+                Err(Error::input(format!(
+                    "to run vectors, gca must make a `{name}`; name the function that does so as `init`"
+                )))
             }
             _ => Ok(Made::OfZeros(value.clone())),
         }
     }
 
-    fn argument(&mut self, id: FunctionId, index: usize) -> Result<Argument, String> {
+    fn argument(&mut self, id: FunctionId, index: usize) -> Result<Argument, Error> {
         let (program, function) = (self.program, &self.program[id]);
         let name = function
             .parameter_names
@@ -266,7 +268,7 @@ impl Builder<'_> {
     }
 
     /// The call comes last, after the statics that it reads are set.
-    fn call(&mut self, id: FunctionId) -> Result<Vec<Action>, String> {
+    fn call(&mut self, id: FunctionId) -> Result<Vec<Action>, Error> {
         let (program, schedule) = (self.program, self.schedule);
         let returns_state = match (&schedule.start, &program[program[id].locals[0]]) {
             (Start::Existing, _) => None,
@@ -284,10 +286,10 @@ impl Builder<'_> {
             && id != schedule.step
             && let Some(name) = parameters(program, schedule.step).find_map(dropped)
         {
-            return Err(format!(
+            return Err(Error::input(format!(
                 "`{}` returns `{name}`, which gca would not pass to the step; only the first `init` may return one, as the state, so set it up through a `&mut` or give it a `Default`",
                 program[id].name
-            ));
+            )));
         }
         self.is_state_made |= returns_state.is_some();
         let arguments = (1..=program[id].parameters).map(|index| self.argument(id, index)).collect::<Result<_, _>>()?;

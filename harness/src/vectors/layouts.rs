@@ -2,8 +2,8 @@
 
 use super::columns::{Column, Mention, Origin, Sample};
 use super::names::Names;
-use gca_base::InputError;
 use gca_base::table::{Cell, Row, Table, bare_unit, is_remark, simplified};
+use gca_base::{Error, InputError};
 use gca_project::config::seconds_in;
 use std::rc::Rc;
 
@@ -144,7 +144,7 @@ impl<'a> Reader<'a> {
         let digits = cell.text.trim_end_matches(char::is_alphabetic);
         let unit =
             Some(&cell.text[digits.len()..]).filter(|unit| !unit.is_empty()).or(unit_apart(heading).1).unwrap_or("s");
-        let wrong = |message: String| self.origin.error((row.number, column), message);
+        let wrong = |message: Error| self.origin.error((row.number, column), message);
         if let Some(unit) = unit_apart(heading).1.filter(|unit| seconds_in(unit).is_none()) {
             return Err(self
                 .origin
@@ -153,8 +153,9 @@ impl<'a> Reader<'a> {
         let number =
             Cell { text: digits.to_owned(), ..cell }.plain_number(self.origin.has_decimal_commas).map_err(wrong)?;
         let time = number.parse::<f64>().ok().filter(|time| time.is_finite()).zip(seconds_in(unit));
-        time.map(|(time, unit)| time * unit)
-            .ok_or_else(|| wrong(format!("`{heading}` takes a time in `s`, `ms` or the like, and has `{}`", cell.text)))
+        time.map(|(time, unit)| time * unit).ok_or_else(|| {
+            wrong(Error::input(format!("`{heading}` takes a time in `s`, `ms` or the like, and has `{}`", cell.text)))
+        })
     }
 
     fn column(&self, index: usize) -> Column {

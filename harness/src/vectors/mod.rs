@@ -17,6 +17,7 @@ pub mod shape;
 mod sharing;
 mod values;
 
+use gca_base::Error;
 use gca_base::spelling::quoted;
 use gca_frontend::Loaded;
 use gca_project::config::Harness;
@@ -59,14 +60,13 @@ pub fn named(
     loaded: &Loaded,
     mut harnesses: Vec<Harness>,
     needs_one: bool,
-) -> Result<Vec<Harness>, String> {
+) -> Result<Vec<Harness>, Error> {
     let step = |harness: &Harness| loaded.program[harness.schedule.step].name;
     let all = quoted(harnesses.iter().map(step), ", ");
     if harnesses.is_empty() {
-        return Err(
-            "this needs a `[[component]]` in gca.toml, with its `init` and its `step`; `gca init` suggests one"
-                .to_owned(),
-        );
+        return Err(Error::input(
+            "this needs a `[[component]]` in gca.toml, with its `init` and its `step`; `gca init` suggests one",
+        ));
     }
     harnesses.retain(|harness| {
         selection.component.as_ref().is_none_or(|name| format!("::{}", step(harness)).ends_with(&format!("::{name}")))
@@ -75,9 +75,12 @@ pub fn named(
         true if let [first, second] = &harnesses[..]
             && step(first) == step(second) =>
         {
-            Err(format!("two components have the step `{}`; give each a gca.toml of its own", step(first)))
+            Err(Error::input(format!(
+                "two components have the step `{}`; give each a gca.toml of its own",
+                step(first)
+            )))
         }
-        true => Err(format!("choose one of the components {all} with `--component`")),
+        true => Err(Error::input(format!("choose one of the components {all} with `--component`"))),
         false => Ok(harnesses),
     }
 }

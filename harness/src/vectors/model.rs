@@ -5,9 +5,9 @@ use super::columns::{self, Clock, Vector};
 use super::names::Names;
 use super::values::{self, Number};
 use gca_analyzer::Int;
-use gca_base::InputError;
 use gca_base::spelling::quoted;
 use gca_base::table::Cell;
+use gca_base::{Error, InputError};
 use gca_charts::{Port, System, Type, Value};
 use gca_ir::{FloatType, IntType};
 use std::collections::BTreeSet;
@@ -48,7 +48,7 @@ pub fn expected(ty: &Type) -> String {
     }
 }
 
-pub fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, Option<String>> {
+pub fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, Option<Error>> {
     let in_rust: gca_ir::Type = match ty {
         Type::Enum(own) => {
             let members: Vec<(&str, Option<Int>)> =

@@ -1,6 +1,7 @@
 //! Finds the signals that a column names.
 
 use super::interface::last_segment;
+use gca_base::Error;
 use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
@@ -64,7 +65,7 @@ impl Names {
     }
 
     /// The signals that a column names. Parameters of one name in `init` and `step` share it.
-    pub fn named_by(&self, column: &str) -> Result<Vec<usize>, String> {
+    pub fn named_by(&self, column: &str) -> Result<Vec<usize>, Error> {
         let column: &str = column.trim();
         let in_state = |start: &str| Some(format!("{}.{}", self.state.as_ref()?, column.strip_prefix(start)?));
         let spellings: [Option<String>; 3] =
@@ -82,7 +83,9 @@ impl Names {
         }
         let parameter = |signal: usize| name(signal).split_once('.').map(|(_, parameter)| parameter);
         match signals.iter().find(|&&other| parameter(other) != parameter(signals[0])) {
-            Some(&other) => Err(format!("`{column}` may mean `{}` or `{}`", name(signals[0]), name(other))),
+            Some(&other) => {
+                Err(Error::input(format!("`{column}` may mean `{}` or `{}`", name(signals[0]), name(other))))
+            }
             None => Ok(signals),
         }
     }

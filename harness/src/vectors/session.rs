@@ -2,6 +2,7 @@
 
 use super::script::Script;
 use crate::workshop::Workshop;
+use gca_base::Error;
 use std::io::{BufReader, Read, Write};
 use std::path::PathBuf;
 use std::process::{Child, Stdio};
@@ -45,7 +46,7 @@ fn request(steps: u64, calls: &[u8]) -> Vec<u8> {
 
 impl Program<'_> {
     /// An eager one answers each step at once.
-    pub fn start(&self, is_eager: bool) -> Result<Session<'_>, String> {
+    pub fn start(&self, is_eager: bool) -> Result<Session<'_>, Error> {
         let start = || {
             let ((socket, theirs), mut command) = (socket_pair()?, self.workshop.command(&self.path, &self.folder));
             command
@@ -63,7 +64,7 @@ impl Program<'_> {
                 answer: Default::default(),
             })
         };
-        start().map_err(|error: std::io::Error| format!("cannot run the driver: {error}"))
+        start().map_err(|error: std::io::Error| Error::system(format!("cannot run the driver: {error}")))
     }
 
     /// Passes each answer on, that of `init` first. Gives the reason if the script does not run to its end.
@@ -72,9 +73,9 @@ impl Program<'_> {
         script: &Script,
         is_eager: bool,
         mut take: impl FnMut(&[Vec<u8>; 2]),
-    ) -> Result<Option<String>, String> {
+    ) -> Result<Option<String>, Error> {
         let mut session: Session<'_> = self.start(is_eager)?;
-        let mut socket: Socket = session.socket.get_ref().try_clone().map_err(|error| error.to_string())?;
+        let mut socket: Socket = session.socket.get_ref().try_clone()?;
         let requests: Vec<u8> = script.blocks().flat_map(|(steps, calls)| request(steps, calls)).collect();
         let writer = std::thread::spawn(move || {
             socket.write_all(&requests).and_then(|()| socket.shutdown(std::net::Shutdown::Write))
@@ -85,27 +86,36 @@ impl Program<'_> {
         drop(session);
         // A driver that has stopped takes no more, and that is reported above.
         _ = writer.join();
-        Ok(failure)
+        Ok(failure.map(|cause| cause.to_string()))
     }
 }
 
 impl Session<'_> {
-    fn receive(&mut self, place: impl FnOnce() -> String) -> Result<(), String> {
+    fn receive(&mut self, place: impl FnOnce() -> String) -> Result<(), Error> {
         let read = |list: &mut Vec<u8>| {
             let mut length: [u8; 4] = [0; 4];
             self.socket.read_exact(&mut length)?;
             list.resize(u32::from_le_bytes(length) as usize, 0);
             self.socket.read_exact(list)
         };
-        self.answer.iter_mut().try_for_each(read).map_err(|error: std::io::Error| {
-            let hangs: bool = matches!(error.kind(), std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut);
-            let status = if hangs { None } else { self.child.wait().ok() };
-            super::driver::failure(&place(), status, &self.program.workshop.folder.join("errors"), self.program.timeout)
-        })
+        self.answer
+            .iter_mut()
+            .try_for_each(read)
+            .map_err(|error: std::io::Error| {
+                let hangs: bool = matches!(error.kind(), std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut);
+                let status = if hangs { None } else { self.child.wait().ok() };
+                super::driver::failure(
+                    &place(),
+                    status,
+                    &self.program.workshop.folder.join("errors"),
+                    self.program.timeout,
+                )
+            })
+            .map_err(Error::input)
     }
 
     /// One step of an eager session.
-    pub fn step(&mut self, calls: &[u8], place: impl FnOnce() -> String) -> Result<(), String> {
+    pub fn step(&mut self, calls: &[u8], place: impl FnOnce() -> String) -> Result<(), Error> {
         // If the driver has stopped, its answer says why.
         _ = self.socket.get_ref().write_all(&request(1, calls));
         self.receive(place)

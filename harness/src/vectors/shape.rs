@@ -2,6 +2,7 @@
 
 use super::interface::{Action, Argument, Assignment, Interface, Made, Value};
 use super::names::{Names, endings, key};
+use gca_base::Error;
 use gca_ir::*;
 
 /// A spreadsheet has 16,384 columns.
@@ -46,7 +47,7 @@ pub struct Inputs<'a> {
 
 impl<'a> Inputs<'a> {
     /// `columns` decide how long each slice can be.
-    pub fn new(program: &'a Program, interface: &Interface, columns: &[&str]) -> Result<Self, String> {
+    pub fn new(program: &'a Program, interface: &Interface, columns: &[&str]) -> Result<Self, Error> {
         let (columns, empty) = (columns.iter().map(|name| key(name)).collect(), || Shape::Group(Vec::new()));
         let mut inputs = Inputs {
             program,
@@ -70,7 +71,7 @@ impl<'a> Inputs<'a> {
     }
 
     /// In the order in which `driver` has the copy read them: what is made, what is assigned, then the arguments.
-    fn action(&mut self, action: &Action) -> Result<Shape, String> {
+    fn action(&mut self, action: &Action) -> Result<Shape, Error> {
         let arguments = match action {
             Action::Call(_, arguments, _) => arguments,
             Action::Set(_, assignments) => return self.assigned(assignments),
@@ -93,15 +94,15 @@ impl<'a> Inputs<'a> {
         Ok(Shape::Group([made, assigned, read].map(Shape::Group).into()))
     }
 
-    fn assigned(&mut self, assignments: &[Assignment]) -> Result<Shape, String> {
+    fn assigned(&mut self, assignments: &[Assignment]) -> Result<Shape, Error> {
         assignments.iter().map(|own| self.shape(&own.value, 0)).collect::<Result<_, _>>().map(Shape::Group)
     }
 
-    fn signal(&mut self, value: &Value) -> Result<usize, String> {
+    fn signal(&mut self, value: &Value) -> Result<usize, Error> {
         self.signals.push(Signal { value: value.clone(), is_required: !self.is_in_variant });
         Some(self.signals.len() - 1)
             .filter(|&index| index < MOST_SIGNALS)
-            .ok_or_else(|| format!("the inputs have more than {MOST_SIGNALS} signals"))
+            .ok_or_else(|| Error::input(format!("the inputs have more than {MOST_SIGNALS} signals")))
     }
 
     /// One more than the last element that a column names.
@@ -122,13 +123,13 @@ impl<'a> Inputs<'a> {
         made
     }
 
-    fn shape(&mut self, value: &Value, depth: usize) -> Result<Shape, String> {
+    fn shape(&mut self, value: &Value, depth: usize) -> Result<Shape, Error> {
         let program = self.program;
         let element = |inputs: &mut Self, ty: TypeId, index: u64| {
             inputs.shape(&value.part(program, &format!("[{index}]"), Access::Elements(index, index), ty), depth + 1)
         };
         match &program[value.ty] {
-            _ if depth > DEEPEST => Err(unsupported(value)),
+            _ if depth > DEEPEST => Err(Error::input(unsupported(value))),
             Type::Int(_) | Type::Float(_) => self.signal(value).map(Shape::Number),
             &Type::Reference { pointee, .. } => self.shape(&value.part(program, "", Access::Deref, pointee), depth + 1),
             Type::Record(record) if is_plain(program, value.ty, record) => (0..record.fields.len())
@@ -166,15 +167,15 @@ impl<'a> Inputs<'a> {
                 });
                 Ok(Shape::Choice(signal, cases?))
             }
-            _ => Err(unsupported(value)),
+            _ => Err(Error::input(unsupported(value))),
         }
     }
 
     /// A slice is as long as its range allows, or as the columns that name its elements.
-    fn zeros(&self, value: &Value, depth: usize, zeros: &mut Vec<u128>) -> Result<(), String> {
+    fn zeros(&self, value: &Value, depth: usize, zeros: &mut Vec<u128>) -> Result<(), Error> {
         let program = self.program;
         let (length, parts): (u64, Vec<Value>) = match &program[value.ty] {
-            _ if depth > DEEPEST || zeros.len() > 100 * MOST_SIGNALS => return Err(unsupported(value)),
+            _ if depth > DEEPEST || zeros.len() > 100 * MOST_SIGNALS => return Err(Error::input(unsupported(value))),
             Type::Int(_) | Type::Float(_) => {
                 zeros.push(0);
                 (0, Vec::new())
@@ -206,7 +207,7 @@ impl<'a> Inputs<'a> {
                 zeros.push(0);
                 (1, vec![value.part(program, "", Access::Variant(0), first.fields)])
             }
-            _ => return Err(unsupported(value)),
+            _ => return Err(Error::input(unsupported(value))),
         };
         (0..length).try_for_each(|_| parts.iter().try_for_each(|part| self.zeros(part, depth + 1, zeros)))
     }

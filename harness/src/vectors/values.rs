@@ -1,6 +1,7 @@
 //! Reads one cell as a value of a signal's type.
 
 use gca_analyzer::{Int, Interval};
+use gca_base::Error;
 use gca_base::numbers::integer;
 use gca_base::spelling::quoted;
 use gca_base::table::Cell;
@@ -83,7 +84,7 @@ pub fn variant(cell: &Cell, has_decimal_commas: bool, variants: &[(&str, Option<
 }
 
 /// A variant is given by its index. An error says what is wrong, if there is more to say than what was expected.
-pub fn read(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Number, Option<String>> {
+pub fn read(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Number, Option<Error>> {
     let (text, plain) = (cell.text.as_str(), || cell.plain_number(has_decimal_commas));
     let number = match ty {
         Type::Int(IntType::BOOL)

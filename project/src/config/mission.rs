@@ -2,8 +2,8 @@
 
 use super::Config;
 use super::schema::{Component, Text};
-use gca_base::InputError;
 use gca_base::spelling::suggestion;
+use gca_base::{Error, InputError};
 
 const SECOND: u128 = 1_000_000_000;
 const DAY: u128 = 86_400 * SECOND;
@@ -29,20 +29,24 @@ pub fn seconds_in(unit: &str) -> Option<f64> {
 }
 
 /// Exact, as decimal fractions of a unit would not be in a float.
-fn nanoseconds(text: &str) -> Result<u128, String> {
+fn nanoseconds(text: &str) -> Result<u128, Error> {
     let (number, unit) = text.trim().split_at(text.trim().find(char::is_alphabetic).unwrap_or(text.trim().len()));
-    let wrong = || format!("`{text}` is no time such as \"12.5 ms\" or \"20 h\"");
+    let wrong = || Error::input(format!("`{text}` is no time such as \"12.5 ms\" or \"20 h\""));
     let (whole, fraction) = number.trim().split_once('.').unwrap_or((number.trim(), ""));
     let digits: u64 = format!("{whole}{fraction}").replace('_', "").parse().map_err(|_| wrong())?;
     let Some(size) = size_of_unit(unit) else {
         let nearest = suggestion(unit, UNITS.iter().flat_map(|(names, _)| names.iter().copied()));
-        return Err(if unit.is_empty() { wrong() } else { format!("`{unit}` is no unit of time{nearest}") });
+        return Err(if unit.is_empty() {
+            Error::input(wrong())
+        } else {
+            Error::input(format!("`{unit}` is no unit of time{nearest}"))
+        });
     };
     let total = u128::from(digits) * size / 10u128.checked_pow(fraction.len() as u32).ok_or_else(wrong)?;
-    if total == 0 { Err(format!("`{text}` is too short")) } else { Ok(total) }
+    if total == 0 { Err(Error::input(format!("`{text}` is too short"))) } else { Ok(total) }
 }
 
-pub fn seconds(text: &str) -> Result<f64, String> {
+pub fn seconds(text: &str) -> Result<f64, Error> {
     Ok(nanoseconds(text)? as f64 / SECOND as f64)
 }
 

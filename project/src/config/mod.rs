@@ -51,7 +51,7 @@ pub struct Place {
 }
 
 impl Place {
-    pub fn error(&self, message: impl Into<String>) -> InputError {
+    pub fn error(&self, message: impl std::fmt::Display) -> InputError {
         InputError::at(&self.path, self.position, message)
     }
 }
@@ -126,7 +126,7 @@ impl Config {
         Place { path: at.path, position: at.position.unwrap_or((1, 1)) }
     }
 
-    pub fn error<T>(&self, at: &Spanned<T>, message: impl Into<String>) -> InputError {
+    pub fn error<T>(&self, at: &Spanned<T>, message: impl std::fmt::Display) -> InputError {
         self.place(at.span()).error(message)
     }
 

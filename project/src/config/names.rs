@@ -1,5 +1,6 @@
 //! Finds the item that a name means. A name may leave out any number of leading modules.
 
+use gca_base::Error;
 use gca_base::spelling::{quoted, suggestion};
 use gca_ir::*;
 use std::collections::BTreeMap;
@@ -78,7 +79,7 @@ impl Names {
         name: &str,
         what: &str,
         choose: impl Fn(&Item) -> Option<T>,
-    ) -> Result<(&'static str, T), String> {
+    ) -> Result<(&'static str, T), Error> {
         let name: String = name.split("::").map(str::trim).collect::<Vec<_>>().join("::");
         let count = name.split("::").count();
         // Any crate may be called `crate`.
@@ -105,25 +106,25 @@ impl Names {
             1 => Ok(found.remove(0)),
             0 => {
                 let candidates = self.items.values().flatten().filter(|(_, item)| choose(item).is_some());
-                Err(format!(
+                Err(Error::input(format!(
                     "there is no {what} `{name}`{}",
                     suggestion(&name, candidates.map(|((path, _), _)| tail(path, count)))
-                ))
+                )))
             }
-            _ => Err(format!("`{name}` may mean {}", quoted(found.iter().map(|(path, _)| path), " or "))),
+            _ => Err(Error::input(format!("`{name}` may mean {}", quoted(found.iter().map(|(path, _)| path), " or ")))),
         }
     }
 
     /// A function of which the program has one instance, or else the instance that outside code calls.
-    pub fn function(&self, program: &Program, name: &str) -> Result<FunctionId, String> {
+    pub fn function(&self, program: &Program, name: &str) -> Result<FunctionId, Error> {
         let (path, instances) =
             self.find(name, "function", |item| if let Item::Function(all) = item { Some(all.clone()) } else { None })?;
         match instances[..] {
             [only] => Ok(only),
             _ => instances.into_iter().find(|id| program.entries.contains(id)).ok_or_else(|| {
-                format!(
+                Error::input(format!(
                     "`{path}` is generic and has several instances; name a function that calls the one that you mean"
-                )
+                ))
             }),
         }
     }

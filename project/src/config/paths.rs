@@ -1,5 +1,6 @@
 //! Follows the part of a name that leads into a value, such as `.bus.speeds[2]` or `.len`.
 
+use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_ir::*;
 
@@ -34,18 +35,20 @@ fn elements(text: &str) -> Option<Step<'_>> {
     (first <= last).then_some(Step::Elements(first, last))
 }
 
-pub fn steps(mut rest: &str) -> Result<Vec<Step<'_>>, String> {
+pub fn steps(mut rest: &str) -> Result<Vec<Step<'_>>, Error> {
     let mut steps = Vec::new();
     while !rest.trim().is_empty() {
         if let Some(after) = rest.trim_start().strip_prefix('[') {
             let (inside, after) = after.split_once(']').ok_or("a `[` is not closed")?;
             steps.push(elements(inside).ok_or_else(|| {
-                format!("`[{inside}]` is not `[*]`, an index such as `[3]`, or indices such as `[0..=3]`")
+                Error::input(format!("`[{inside}]` is not `[*]`, an index such as `[3]`, or indices such as `[0..=3]`"))
             })?);
             rest = after;
         } else {
             let (name, after) = split(
-                rest.trim_start().strip_prefix('.').ok_or_else(|| format!("expected `.` or `[` before `{rest}`"))?,
+                rest.trim_start()
+                    .strip_prefix('.')
+                    .ok_or_else(|| Error::input(format!("expected `.` or `[` before `{rest}`")))?,
             );
             steps.push(Step::Name(name.trim_end_matches("()")));
             rest = after;
@@ -55,7 +58,7 @@ pub fn steps(mut rest: &str) -> Result<Vec<Step<'_>>, String> {
 }
 
 /// The local that a step names among a function's result and parameters.
-pub fn local(function: &str, names: &[&str], step: Option<&Step<'_>>) -> Result<Local, String> {
+pub fn local(function: &str, names: &[&str], step: Option<&Step<'_>>) -> Result<Local, Error> {
     let known = || {
         names
             .iter()
@@ -64,17 +67,20 @@ pub fn local(function: &str, names: &[&str], step: Option<&Step<'_>>) -> Result<
             .chain(["return".to_owned()])
     };
     let Some(&Step::Name(name)) = step else {
-        return Err(format!("`{function}` is a function; add one of `.{}`", known().collect::<Vec<_>>().join("`, `.")));
+        return Err(Error::input(format!(
+            "`{function}` is a function; add one of `.{}`",
+            known().collect::<Vec<_>>().join("`, `.")
+        )));
     };
     let position =
         names.iter().position(|own| *own == name).or_else(|| name.parse().ok().filter(|&index| index < names.len()));
     match position {
         _ if name == "return" => Ok(Local(0)),
         Some(index) => Ok(Local::new(index + 1)),
-        None => Err(format!(
+        None => Err(Error::input(format!(
             "`{function}` has no parameter `{name}`{}",
             suggestion(name, known().collect::<Vec<_>>().iter().map(String::as_str))
-        )),
+        ))),
     }
 }
 
@@ -97,7 +103,7 @@ fn implied(program: &Program, ty: TypeId, next: Option<&Step<'_>>) -> Option<(Ac
     }
 }
 
-pub fn resolve(program: &Program, mut ty: TypeId, mut steps: &[Step<'_>]) -> Result<Resolved, String> {
+pub fn resolve(program: &Program, mut ty: TypeId, mut steps: &[Step<'_>]) -> Result<Resolved, Error> {
     let (mut path, mut is_private) = (Vec::new(), false);
     loop {
         if let Some((access, inner)) = implied(program, ty, steps.first()) {
@@ -109,7 +115,7 @@ pub fn resolve(program: &Program, mut ty: TypeId, mut steps: &[Step<'_>]) -> Res
                 return Ok(Resolved { path, number: number.clone(), is_private });
             }
             (Type::Array { length: Length::Known(length), .. }, [Step::Name("len")]) => {
-                return Err(format!("the length is always {length}"));
+                return Err(Error::input(format!("the length is always {length}")));
             }
             (Type::Array { .. }, [Step::Name("len")]) => {
                 path.push(Access::Length);
@@ -118,42 +124,45 @@ pub fn resolve(program: &Program, mut ty: TypeId, mut steps: &[Step<'_>]) -> Res
             (&Type::Array { length: Length::Known(length), .. }, &[Step::Elements(_, last), ..])
                 if last >= length && last != u64::MAX =>
             {
-                return Err(format!("there is no element {last} in an array of {length}"));
+                return Err(Error::input(format!("there is no element {last} in an array of {length}")));
             }
             (Type::Array { element, .. }, &[Step::Elements(first, last), ..]) => {
                 (Access::Elements(first, last), *element)
             }
             (Type::Array { .. }, _) => {
-                return Err("this is an array; add `[*]`, an index such as `[0]`, or `.len`".to_owned());
+                return Err(Error::input("this is an array; add `[*]`, an index such as `[0]`, or `.len`"));
             }
             (Type::Record(Record { fields, role, .. }), [Step::Name(name), ..]) if *role != Role::Recursive => {
-                let missing =
-                    || format!("there is no field `{name}`{}", suggestion(name, fields.iter().map(|field| field.name)));
+                let missing = || {
+                    Error::input(format!(
+                        "there is no field `{name}`{}",
+                        suggestion(name, fields.iter().map(|field| field.name))
+                    ))
+                };
                 let index = fields.iter().position(|field| field.name == *name).ok_or_else(missing)?;
                 is_private |= fields[index].hidden;
                 (Access::Field(index as u32), fields[index].ty)
             }
             (Type::Record(Record { fields, role, .. }), _) if !fields.is_empty() && *role != Role::Recursive => {
-                return Err(format!("this is a struct; add a field such as `.{}`", fields[0].name));
+                return Err(Error::input(format!("this is a struct; add a field such as `.{}`", fields[0].name)));
             }
             (Type::Enum(variants), [Step::Name(name), ..]) => {
                 let missing = || {
-                    format!(
+                    Error::input(format!(
                         "there is no variant `{name}`{}",
                         suggestion(name, variants.iter().map(|variant| variant.name))
-                    )
+                    ))
                 };
                 let index = variants.iter().position(|variant| variant.name == *name).ok_or_else(missing)?;
                 (Access::Variant(index as u32), variants[index].fields)
             }
-            (Type::Int(_) | Type::Float(_), _) => return Err("this goes on past a number".to_owned()),
+            (Type::Int(_) | Type::Float(_), _) => return Err(Error::input("this goes on past a number")),
             (Type::Opaque, _) => {
-                return Err(
-                    "gca cannot see this value's type; for a result, state it with `returns` in a `[[contract]]`"
-                        .to_owned(),
-                );
+                return Err(Error::input(
+                    "gca cannot see this value's type; for a result, state it with `returns` in a `[[contract]]`",
+                ));
             }
-            _ => return Err("only a number, a `bool` or a length can have a range".to_owned()),
+            _ => return Err(Error::input("only a number, a `bool` or a length can have a range")),
         };
         path.push(access);
         (ty, steps) = (inner, &steps[1..]);

@@ -4,7 +4,7 @@ use super::apply::because;
 use super::names::{Item, Names};
 use super::paths::{self, Resolved, Step};
 use super::{Place, limits};
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use gca_ir::*;
 
 pub struct StatedRange {
@@ -31,15 +31,15 @@ fn targets<'a>(
     path: &str,
     item: &Item,
     steps: &'a [Step<'a>],
-) -> Result<(Vec<Target>, &'a [Step<'a>]), String> {
+) -> Result<(Vec<Target>, &'a [Step<'a>]), Error> {
     let mut found = Vec::new();
     match item {
         Item::Function(instances) => {
             for &id in instances {
                 let local = paths::local(path, program[id].parameter_names, steps.first())?;
-                let site = program[id]
-                    .site
-                    .ok_or_else(|| format!("`{path}` is derived; give the range to the field of its struct"))?;
+                let site = program[id].site.ok_or_else(|| {
+                    Error::input(format!("`{path}` is derived; give the range to the field of its struct"))
+                })?;
                 found.push(Target { holder: Holder::Function(id, local), ty: program[id].locals[local.index()], site });
             }
         }
@@ -198,7 +198,7 @@ fn attach_all(
     (name, place): (&str, &Place),
     duty: Option<Duty>,
 ) -> Result<(Duty, &'static str, String), InputError> {
-    let wrong = |message: String| place.error(format!("`{name}`: {message}"));
+    let wrong = |message: Error| place.error(format!("`{name}`: {message}"));
     let (item, rest) = paths::split(name);
     let steps = paths::steps(rest).map_err(wrong)?;
     let (path, item) = names
@@ -207,7 +207,7 @@ fn attach_all(
     let (targets, steps) = targets(program, path, &item, &steps).map_err(wrong)?;
     let whole_name: &'static str = format!("{path}{}", rest.trim()).leak();
     // The instance for an unknown type parameter may have nothing at that path.
-    let resolved: Vec<Result<Resolved, String>> =
+    let resolved: Vec<Result<Resolved, Error>> =
         targets.iter().map(|target| paths::resolve(program, target.ty, steps)).collect();
     let mut summary = None;
     for (target, Resolved { path, number, is_private }) in
@@ -215,16 +215,17 @@ fn attach_all(
     {
         let duty = duty.unwrap_or_else(|| usual_duty(program, target.holder));
         if let Some(objection) = objection(program, target, duty, path) {
-            return Err(wrong(objection.to_owned()));
+            return Err(wrong(Error::input(objection)));
         }
         if duty == Duty::Input && !can_be_assumed(program, target, path) {
-            return Err(wrong(
-                "gca cannot assume this behind a second reference; give the range to the field of its struct"
-                    .to_owned(),
-            ));
+            return Err(wrong(Error::input(
+                "gca cannot assume this behind a second reference; give the range to the field of its struct",
+            )));
         }
         if duty == Duty::Input && *is_private && matches!(target.holder, Holder::Function(..) | Holder::Declared(..)) {
-            return Err(wrong("only analysed code can set a private field; give the range to the field of its struct, where it is checked".to_owned()));
+            return Err(wrong(Error::input(
+                "only analysed code can set a private field; give the range to the field of its struct, where it is checked",
+            )));
         }
         let (bounds, text) = limits::bounds(stated, number)?;
         let clashes = |other: &&Range| {
@@ -233,7 +234,10 @@ fn attach_all(
                 && (duty == Duty::Calibration || !limits::overlap(other.bounds, bounds))
         };
         if let Some(other) = program.environment.ranges(target.holder).map(|(_, other)| other).find(clashes) {
-            return Err(wrong(format!("this contradicts the range of `{}`, so no value is left", other.name)));
+            return Err(wrong(Error::input(format!(
+                "this contradicts the range of `{}`, so no value is left",
+                other.name
+            ))));
         }
         let is_own_static = matches!(target.holder, Holder::Global(global) if !is_open(program, global));
         let range = Range {
@@ -250,7 +254,9 @@ fn attach_all(
         attach(program, target.holder, range);
         summary = Some((duty, whole_name, text));
     }
-    summary.ok_or_else(|| wrong(resolved.into_iter().find_map(Result::err).unwrap_or_default()))
+    summary.ok_or_else(|| {
+        wrong(resolved.into_iter().find_map(Result::err).unwrap_or_else(|| Error::input("it has no instance")))
+    })
 }
 
 /// Whether outside code can set a static before it first calls in.

@@ -3,9 +3,9 @@
 use super::Place;
 use super::ranges::StatedRange;
 use super::schema::Signals;
-use gca_base::InputError;
 use gca_base::spelling::suggestion;
 use gca_base::table::{self, Cell, Layout, Row, Table, simplified};
+use gca_base::{Error, InputError};
 use gca_ir::Duty;
 use std::path::Path;
 
@@ -20,15 +20,15 @@ fn columns<'a>(header: &'a Row, headings: &'a [&str]) -> impl Iterator<Item = us
     (0..header.cells.len()).filter(|&index| headings.contains(&simplified(&header.cells[index].text).as_str()))
 }
 
-fn duty(text: &str) -> Result<Duty, String> {
+fn duty(text: &str) -> Result<Duty, Error> {
     match simplified(text).as_str() {
         "in" | "input" => Ok(Duty::Input),
         "out" | "output" => Ok(Duty::Output),
         "calibration" | "cal" => Ok(Duty::Calibration),
-        _ => Err(format!(
+        _ => Err(Error::input(format!(
             "`{text}` is not `input`, `output` or `calibration`{}",
             suggestion(text, ["input", "output", "calibration"])
-        )),
+        ))),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::access::{is_declared, is_guarded, takes_state};
 use super::driver::Start;
+use gca_base::Error;
 use gca_ir::{FunctionId, Program, Type, TypeId};
 
 /// How the first `init` gives a value of the type, if it does.
@@ -21,7 +22,7 @@ pub fn find_state(
     inits: &[FunctionId],
     step: FunctionId,
     has_owned: bool,
-) -> Result<(Option<TypeId>, Start), String> {
+) -> Result<(Option<TypeId>, Start), Error> {
     let (function, is_method) = (&program[step], program[step].parameter_names.first() == Some(&"self"));
     let reference = |(index, &ty): (usize, &TypeId)| match program[ty] {
         Type::Reference { mutable, pointee } => Some((is_method && index == 0, mutable, pointee)),
@@ -45,17 +46,17 @@ pub fn find_state(
         (Some(((.., ty), Start::Wrapped(_))), Type::Enum(variants))
             if variants.iter().filter(|own| program.leads_to(own.fields, ty)).count() > 1 =>
         {
-            Err(format!(
+            Err(Error::input(format!(
                 "`{}` gives the state in more than one variant; name a function that gives it in one",
                 program[first].name
-            ))
+            )))
         }
         (Some(((.., ty), start)), _) => Ok((Some(ty), start)),
         (None, own) if is_method || !is_related && matches!(own, Type::Record(record) if record.site.is_some()) => {
-            Err(format!(
+            Err(Error::input(format!(
                 "`{}` takes no reference to what `{}` returns or sets up; if the state is generic, name functions that fix its type",
                 function.name, program[first].name
-            ))
+            )))
         }
         (None, _) => Ok((None, Start::Existing)),
     }

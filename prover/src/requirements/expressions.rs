@@ -2,6 +2,7 @@
 
 use super::Context;
 use crate::logic::{FloatOp, Op, Term};
+use gca_base::Error;
 use gca_ir::{Arithmetic, Comparison, IntType};
 use std::rc::Rc;
 use syn::{BinOp, Expr, Lit, UnOp};
@@ -36,10 +37,10 @@ enum Typed {
     Real(f64),
     Enum(Term, Rc<Variants>),
     /// A name that is no signal's, with why not. It may be a variant's.
-    Name(String, String),
+    Name(String, Error),
 }
 
-type Made<T = Typed> = Result<T, String>;
+type Made<T = Typed> = Result<T, Error>;
 
 const TOO_WIDE: &str = "this needs more than 128 bits";
 
@@ -79,8 +80,8 @@ impl Context<'_> {
         match own {
             Typed::Whole(own) => Ok(own),
             Typed::Truth(own) => Ok(self.terms.resize(own, false, 2)),
-            Typed::Name(_, cause) => Err(cause),
-            _ => Err("a whole number is compared with, or added to, something else".to_owned()),
+            Typed::Name(_, cause) => Err(Error::input(cause)),
+            _ => Err(Error::input("a whole number is compared with, or added to, something else")),
         }
     }
 
@@ -111,7 +112,7 @@ impl Context<'_> {
             Typed::Real(own) => Ok(Term::of_float(own, width)),
             Typed::Whole(own) => Ok(self.terms.float(FloatOp::FromInt { is_signed: true }, width, own, Term::FALSE)),
             Typed::Name(_, ref cause) => Err(cause.clone()),
-            _ => Err("a float is compared with something that is no number".to_owned()),
+            _ => Err(Error::input("a float is compared with something that is no number")),
         });
         Some(first.and_then(|first| Ok([first, second?])))
     }
@@ -119,29 +120,32 @@ impl Context<'_> {
     fn compare(&mut self, comparison: Comparison, both: [Typed; 2]) -> Made<Term> {
         let variant = |names: &[String], name: &str| {
             let found: Option<usize> = names.iter().position(|own| Some(own.as_str()) == name.rsplit('.').next());
-            found.ok_or_else(|| format!("`{name}` is none of `{}`", names.join("`, `")))
+            found.ok_or_else(|| Error::input(format!("`{name}` is none of `{}`", names.join("`, `"))))
         };
         let is_same: Term = match both {
             [Typed::Enum(..), _] | [_, Typed::Enum(..)] if !matches!(comparison, Comparison::Eq | Comparison::Ne) => {
-                return Err("an enum has no order".to_owned());
+                return Err(Error::input("an enum has no order"));
             }
             [Typed::Enum(tag, names), Typed::Name(name, _)] | [Typed::Name(name, _), Typed::Enum(tag, names)] => {
                 self.terms.equal(tag, tag.like(variant(&names.names, &name)? as u128))
             }
             [Typed::Enum(_, own), Typed::Enum(..)] if own.have_fields => {
-                return Err("an enum with fields is compared only with a variant's name".to_owned());
+                return Err(Error::input("an enum with fields is compared only with a variant's name"));
             }
             [Typed::Enum(first, names), Typed::Enum(second, others)] if names == others => {
                 self.terms.equal(first, second)
             }
             [Typed::Enum(_, names), _] | [_, Typed::Enum(_, names)] => {
-                return Err(format!("an enum is compared with a variant's name: `{}`", names.names.join("`, `")));
+                return Err(Error::input(format!(
+                    "an enum is compared with a variant's name: `{}`",
+                    names.names.join("`, `")
+                )));
             }
             _ if let Some(floats) = self.floats(&both, if fit_in(&both, f32::MANTISSA_DIGITS) { 32 } else { 64 }) => {
                 if !fit_in(&both, f64::MANTISSA_DIGITS) {
-                    return Err(
-                        "no float can hold every value of this whole number, so they cannot be compared".to_owned()
-                    );
+                    return Err(Error::input(
+                        "no float can hold every value of this whole number, so they cannot be compared",
+                    ));
                 }
                 return floats.map(|[a, b]| self.terms.compare_floats(comparison, a, b));
             }
@@ -157,7 +161,7 @@ impl Context<'_> {
         let [a, b]: [Term; 2] =
             self.wholes(both, |first, second| if op == Arithmetic::Mul { first.min(second) } else { 1 })?;
         if matches!(op, Arithmetic::Div | Arithmetic::Rem) && b.value().is_none_or(|own| own == 0) {
-            return Err("a divisor must be a constant, and not zero".to_owned());
+            return Err(Error::input("a divisor must be a constant, and not zero"));
         }
         Ok(Typed::Whole(self.terms.wrapped(op, signed(a), signed(b))))
     }
@@ -207,7 +211,7 @@ impl Context<'_> {
                     self.terms.compare(if name == "min" { Comparison::Lt } else { Comparison::Gt }, a, b, true);
                 Ok(Typed::Whole(self.terms.choose(is_first, a, b)))
             }
-            _ => Err("the functions are `previous(a)`, `abs(a)`, `min(a, b)` and `max(a, b)`".to_owned()),
+            _ => Err(Error::input("the functions are `previous(a)`, `abs(a)`, `min(a, b)` and `max(a, b)`")),
         }
     }
 
@@ -226,7 +230,7 @@ impl Context<'_> {
         Ok(match sort {
             Sort::Int(IntType::BOOL) => Typed::Truth(term),
             Sort::Int(IntType { signed: true, .. }) => Typed::Whole(term),
-            Sort::Int(IntType { bits: 128, .. }) => return Err(TOO_WIDE.to_owned()),
+            Sort::Int(IntType { bits: 128, .. }) => return Err(Error::input(TOO_WIDE)),
             Sort::Int(_) => Typed::Whole(self.terms.resize(term, false, term.width + 1)),
             Sort::Float => Typed::Float(term),
             Sort::Enum(names) => Typed::Enum(term, names),
@@ -257,9 +261,9 @@ impl Context<'_> {
             BinOp::Gt(_) => Comparison::Gt,
             BinOp::Ge(_) => Comparison::Ge,
             _ => {
-                return Err(
-                    "the operators are `and`, `or`, `not`, the comparisons, `+`, `-`, `*`, `/`, `%` and `&`".to_owned()
-                );
+                return Err(Error::input(
+                    "the operators are `and`, `or`, `not`, the comparisons, `+`, `-`, `*`, `/`, `%` and `&`",
+                ));
             }
         };
         self.compare(comparison, both).map(Typed::Truth)
@@ -274,9 +278,9 @@ impl Context<'_> {
                 Lit::Int(own) => own
                     .base10_parse::<i128>()
                     .map(|own| Typed::Whole(Term::constant(own as u128, 129 - own.leading_zeros() as u8)))
-                    .map_err(|_| TOO_WIDE.to_owned()),
-                Lit::Float(own) => own.base10_parse().map(Typed::Real).map_err(|error| error.to_string()),
-                _ => Err("a variant's name needs no quotes".to_owned()),
+                    .map_err(|_| Error::input(TOO_WIDE)),
+                Lit::Float(own) => own.base10_parse().map(Typed::Real).map_err(Error::input),
+                _ => Err(Error::input("a variant's name needs no quotes")),
             },
             Expr::Unary(own) if matches!(own.op, UnOp::Not(_)) => {
                 self.condition(&own.expr).map(|own| Typed::Truth(self.terms.not(own)))
@@ -288,16 +292,18 @@ impl Context<'_> {
             Expr::Call(own) => {
                 self.call(&name_of(&own.func).unwrap_or_default(), &own.args.iter().collect::<Vec<&Expr>>())
             }
-            Expr::Assign(_) => Err("write `==` or `is` to compare".to_owned()),
-            _ => Err("this is no condition on signals".to_owned()),
+            Expr::Assign(_) => Err(Error::input("write `==` or `is` to compare")),
+            _ => Err(Error::input("this is no condition on signals")),
         }
     }
 
     pub(super) fn condition(&mut self, expr: &Expr) -> Made<Term> {
         match self.typed(expr)? {
             Typed::Truth(own) => Ok(own),
-            Typed::Name(_, cause) => Err(cause),
-            _ => Err("expected something that is true or false; `not` before a comparison needs brackets".to_owned()),
+            Typed::Name(_, cause) => Err(Error::input(cause)),
+            _ => {
+                Err(Error::input("expected something that is true or false; `not` before a comparison needs brackets"))
+            }
         }
     }
 }

@@ -4,15 +4,15 @@ use super::reading::{Clause, Role, Timing};
 use super::{Scenario, Signal};
 use crate::Memory;
 use crate::logic::{Op, Term, Terms};
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 
 /// What a monitor is built in.
 pub struct Context<'a> {
     pub terms: &'a mut Terms,
     pub memory: &'a mut Memory,
-    pub(super) signals: &'a dyn Fn(&str) -> Result<Signal, String>,
+    pub(super) signals: &'a dyn Fn(&str) -> Result<Signal, Error>,
     /// The steps, perhaps not whole, that a time takes.
-    steps: &'a dyn Fn(&str) -> Result<f64, String>,
+    steps: &'a dyn Fn(&str) -> Result<f64, Error>,
     /// Of the clause that is being read: how many `previous` are open, and the most that have been.
     pub(super) depth: u64,
     pub(super) history: u64,
@@ -62,8 +62,8 @@ impl<'a> Context<'a> {
     pub fn new(
         terms: &'a mut Terms,
         memory: &'a mut Memory,
-        signals: &'a dyn Fn(&str) -> Result<Signal, String>,
-        steps: &'a dyn Fn(&str) -> Result<f64, String>,
+        signals: &'a dyn Fn(&str) -> Result<Signal, Error>,
+        steps: &'a dyn Fn(&str) -> Result<f64, Error>,
     ) -> Self {
         Context {
             terms,
@@ -95,19 +95,19 @@ impl<'a> Context<'a> {
     }
 
     /// Its value, and whether the steps that it looks back on exist.
-    fn clause(&mut self, own: &Clause) -> Result<(Term, Term), String> {
+    fn clause(&mut self, own: &Clause) -> Result<(Term, Term), Error> {
         self.history = 0;
         let holds: Term = self.condition(&own.condition)?;
         Ok((holds, lasts(self.terms, self.memory, Term::TRUE, self.history + 1)))
     }
 
-    fn at_least(&self, time: &str) -> Result<u64, String> {
+    fn at_least(&self, time: &str) -> Result<u64, Error> {
         Some(((self.steps)(time)? - TOLERANCE).ceil() as u64)
             .filter(|&own| own > 0)
-            .ok_or_else(|| "this time is zero".to_owned())
+            .ok_or_else(|| Error::input("this time is zero"))
     }
 
-    fn trigger(&mut self, own: &Clause) -> Result<Term, String> {
+    fn trigger(&mut self, own: &Clause) -> Result<Term, Error> {
         let (holds, is_known): (Term, Term) = self.clause(own)?;
         let holds: Term = self.terms.and(holds, is_known);
         Ok(match &own.timing {
@@ -120,7 +120,7 @@ impl<'a> Context<'a> {
     }
 
     /// When it is broken, or for `eventually` when it is waited for.
-    fn obligation(&mut self, own: &Clause, triggered: Term) -> Result<Term, String> {
+    fn obligation(&mut self, own: &Clause, triggered: Term) -> Result<Term, Error> {
         let (holds, is_known): (Term, Term) = self.clause(own)?;
         let (comes, fails): (Term, Term) = (self.terms.and(holds, is_known), self.terms.unless(is_known, holds));
         let is_due: Term = match &own.timing {
@@ -148,14 +148,15 @@ impl<'a> Context<'a> {
     }
 
     /// An assumption about the component would leave out the very runs in which that goes wrong.
-    fn refuse_constraint_on_component(&mut self, assumption: &Clause) -> Result<(), String> {
+    fn refuse_constraint_on_component(&mut self, assumption: &Clause) -> Result<(), Error> {
         for part in conjuncts(&assumption.condition) {
             self.reads = Reads::default();
             self.condition(part)?;
             if self.reads.output || self.reads.earlier_output && !self.reads.input {
-                return Err("this assumes what the component does, and an assumption may only constrain its inputs; \
-                    an input may depend on `previous(OUTPUT)`, and a scenario's own `Given` can name an output"
-                    .to_owned());
+                return Err(Error::input(
+                    "this assumes what the component does, and an assumption may only constrain its inputs; \
+                    an input may depend on `previous(OUTPUT)`, and a scenario's own `Given` can name an output",
+                ));
             }
         }
         Ok(())
@@ -166,20 +167,21 @@ impl<'a> Context<'a> {
         let with_role = |role: Role| scenario.clauses.iter().filter(move |own| own.role == role);
         let mut of_all = Term::TRUE;
         for own in with_role(Role::Assumed) {
-            let (holds, is_known): (Term, Term) = self.clause(own).map_err(|message| wrong(own, message))?;
+            let (holds, is_known): (Term, Term) =
+                self.clause(own).map_err(|message| wrong(own, message.to_string()))?;
             let fails: Term = self.terms.unless(is_known, holds);
             of_all = self.terms.unless(of_all, fails);
-            self.refuse_constraint_on_component(own).map_err(|message| wrong(own, message))?;
+            self.refuse_constraint_on_component(own).map_err(|message| wrong(own, message.to_string()))?;
         }
         let assumed: Term = self.memory.always(self.terms, of_all);
 
         let triggers: Vec<Term> = with_role(Role::Trigger)
-            .map(|own| self.trigger(own).map_err(|message| wrong(own, message)))
+            .map(|own| self.trigger(own).map_err(|message| wrong(own, message.to_string())))
             .collect::<Result<_, _>>()?;
         let (triggered, mut violated, mut waiting): (Term, Term, Vec<Term>) =
             (self.terms.all(triggers), Term::FALSE, Vec::new());
         for own in with_role(Role::Obligation) {
-            let broken: Term = self.obligation(own, triggered).map_err(|message| wrong(own, message))?;
+            let broken: Term = self.obligation(own, triggered).map_err(|message| wrong(own, message.to_string()))?;
             match own.timing == Timing::Eventually {
                 true => waiting.push(self.terms.and(broken, assumed)),
                 false => violated = self.terms.or(violated, broken),

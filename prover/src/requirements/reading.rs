@@ -1,6 +1,6 @@
 //! Reads a feature file.
 
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use gherkin::{Feature, GherkinEnv, Step, StepType};
 use std::path::{Path, PathBuf};
 
@@ -139,17 +139,17 @@ fn with_plain_keywords(text: &str) -> String {
 }
 
 /// A column of words may be a label for people, and so may one that numbers the rows.
-fn refuse_lost_column(scenario: &gherkin::Scenario, names: &[String], rows: &[Vec<String>]) -> Result<(), String> {
+fn refuse_lost_column(scenario: &gherkin::Scenario, names: &[String], rows: &[Vec<String>]) -> Result<(), Error> {
     for (column, name) in names.iter().enumerate() {
         let is_used = scenario.steps.iter().any(|step| step.value.contains(&format!("<{name}>")));
         let is_label = name.starts_with('#') || ["case", "id", "no"].contains(&name.to_lowercase().as_str());
         let is_value = |cell: &String| cell.parse::<f64>().is_ok() || cell.parse::<bool>().is_ok();
         if names[..column].contains(name) {
-            return Err(format!("these examples have two columns `{name}`"));
+            return Err(Error::input(format!("these examples have two columns `{name}`")));
         } else if !is_used && !is_label && rows.iter().filter_map(|row| row.get(column)).any(is_value) {
-            return Err(format!(
+            return Err(Error::input(format!(
                 "no step has `<{name}>`, so its values would be lost; start its heading with `#` to skip it"
-            ));
+            )));
         }
     }
     Ok(())

@@ -6,7 +6,7 @@ use crate::gathering::name_of;
 use crate::witness::Search;
 use gca_analyzer::{Cache, Work};
 use gca_base::paths::{base_of, relative};
-use gca_base::threads;
+use gca_base::{Error, threads};
 use gca_evidence::Evidence;
 use gca_evidence::audit::Input;
 use gca_frontend::{CrateSource, Loaded, Options, Reading};
@@ -57,7 +57,7 @@ fn empty_crates(analysed: &Analysed, base: &Path) -> Vec<String> {
 }
 
 impl Job<'_> {
-    fn cross_check(&self, analysed: &Analysed, options: &Options, evidence: &mut Evidence) -> Result<(), String> {
+    fn cross_check(&self, analysed: &Analysed, options: &Options, evidence: &mut Evidence) -> Result<(), Error> {
         // rustc can speak only for the build that Cargo makes.
         let is_real = options.reading.follows_cargo
             || readings::after(options.reading, &analysed.loaded).iter().all(|next| !next.follows_cargo);
@@ -73,12 +73,12 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn read(&self, reading: Reading) -> Result<Part, String> {
+    fn read(&self, reading: Reading) -> Result<Part, Error> {
         let Job { source, config, settings, activity, profile, .. } = self;
         let wants_calls = settings.cross_check || settings.tries_cross_check;
         let options = Options { reading, wants_calls, ..source.options(config) };
         let precision = settings.precision.and_then(config::precision_of).unwrap_or(config.precision());
-        let budget = config.budget(&settings.limits).map_err(|error| error.to_string())?;
+        let budget = config.budget(&settings.limits)?;
         let work =
             Work { precision, threads: Some(threads::count()), cache: self.cache, skips_unreported: !settings.witness };
         let mut analysed = analysis::analyse(source, config, options.clone(), work, Some(profile), activity)?;
@@ -131,7 +131,7 @@ impl Job<'_> {
     }
 
     /// `gca.toml` may name what only one of the programs has. Another is then analysed with nothing assumed.
-    pub fn read_all(&self) -> Result<Part, String> {
+    pub fn read_all(&self) -> Result<Part, Error> {
         let mut all: Option<Part> = None;
         let mut refusals = Vec::new();
         let mut waiting = vec![readings::FIRST];
@@ -140,9 +140,7 @@ impl Job<'_> {
             count += 1;
             let mut part = match self.read(reading) {
                 Err(cause) if self.config.path().is_some() && self.has_several_readings() => {
-                    let mut part =
-                        Job { config: &self.config.build_only().map_err(|error| error.to_string())?, ..*self }
-                            .read(reading)?;
+                    let mut part = Job { config: &self.config.build_only()?, ..*self }.read(reading)?;
                     part.evidence.warnings.push(format!(
                         "one of the builds is analysed without gca.toml, which does not fit it: {cause}"
                     ));

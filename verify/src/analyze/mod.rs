@@ -5,7 +5,7 @@ mod readings;
 
 use gca_analyzer::Cache;
 use gca_base::paths::base_of;
-use gca_base::threads;
+use gca_base::{Error, threads};
 use gca_evidence::Evidence;
 use gca_evidence::coverage::Coverage;
 use gca_evidence::finding::Finding;
@@ -45,14 +45,14 @@ pub fn conclude(
     config: &Config,
     coverage: Option<&Coverage>,
     fail_on: FailOn,
-) -> Result<(), String> {
+) -> Result<(), Error> {
     evidence.objectives = crate::objectives::judge(config.objectives(), evidence, coverage);
     let is_news = |finding: &Finding<'_>| finding.is_new_or_changed() || finding.tracking.status == Status::ToFix;
     let findings_pass = match fail_on {
         FailOn::Open => evidence.passed,
         FailOn::New => !evidence.findings().any(|finding| finding.fails() && is_news(&finding)),
         FailOn::Objectives if evidence.objectives.is_empty() => {
-            return Err("`--fail-on objectives` needs `[objectives]` in gca.toml".to_owned());
+            return Err(Error::input("`--fail-on objectives` needs `[objectives]` in gca.toml"));
         }
         FailOn::Objectives => true,
     };
@@ -67,12 +67,12 @@ pub fn evidence(
     config: &Config,
     settings: &Settings,
     cache: Option<&dyn Cache>,
-) -> Result<(Evidence, Vec<PathBuf>), String> {
+) -> Result<(Evidence, Vec<PathBuf>), Error> {
     if source.options(config).no_build && (settings.witness || settings.cross_check) {
-        return Err("`--witness` and `--cross-check` compile the code, which `--no-build` forbids".to_owned());
+        return Err(Error::input("`--witness` and `--cross-check` compile the code, which `--no-build` forbids"));
     }
     settings.threads.into_iter().for_each(threads::limit);
-    let reviews = ReviewFile::read(config, &source.path).map_err(|error| error.to_string())?;
+    let reviews = ReviewFile::read(config, &source.path)?;
     let job = Job {
         source,
         config,
@@ -84,9 +84,9 @@ pub fn evidence(
     };
     let Part { mut evidence, files, empty_crates, .. } = job.read_all()?;
     if let Some(first) = empty_crates.first().filter(|_| evidence.checks.is_empty()) {
-        return Err(format!(
+        return Err(Error::input(format!(
             "{first}, so there is nothing to analyse\nhelp: name the build that ships with `--features` or `--target`, or under `[build]` in gca.toml"
-        ));
+        )));
     }
     evidence.warnings.extend(empty_crates);
     evidence.read = gca_project::reports::files_read(&base_of(&source.path));

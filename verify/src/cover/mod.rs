@@ -4,6 +4,7 @@ mod tests;
 pub mod thresholds;
 mod vectors;
 
+use gca_base::Error;
 use gca_base::paths::{base_of, shown};
 use gca_evidence::coverage::{self, Coverage, Evidence, Run};
 use gca_evidence::{REPORT_FORMAT, TOOL};
@@ -59,20 +60,15 @@ pub struct Measured {
 
 impl Request {
     /// Whether the vectors run, and whether the tests do.
-    fn choose_runs(&self, config: &Config) -> Result<(bool, bool), String> {
+    fn choose_runs(&self, config: &Config) -> Result<(bool, bool), Error> {
         let is_open = self.command.is_empty() && self.counts.is_empty() && !self.tests && !self.vectors.are_asked_for();
-        let has_vectors = is_open && config.has_vectors().map_err(|error| error.to_string())?;
+        let has_vectors = is_open && config.has_vectors()?;
         Ok((has_vectors || self.adds_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
     }
 
-    fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<Workshop>), String> {
+    fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<Workshop>), Error> {
         let (source, (runs_vectors, runs_tests)) = (&self.source, self.choose_runs(config)?);
-        let saved: Vec<Saved> = self
-            .counts
-            .iter()
-            .map(|path| Saved::read(path))
-            .collect::<Result<_, _>>()
-            .map_err(|error| error.to_string())?;
+        let saved: Vec<Saved> = self.counts.iter().map(|path| Saved::read(path)).collect::<Result<_, _>>()?;
         let runs_anything = runs_vectors || runs_tests || !self.command.is_empty();
         let of_saved = saved.iter().map(|own| own.const_functions).max().filter(|_| !runs_anything);
         let settings = self.probes.settings(Settings {
@@ -90,7 +86,7 @@ impl Request {
         for (path, own) in self.counts.iter().zip(&saved) {
             copy.instrumented
                 .merge(own, &mut measured.counts)
-                .map_err(|refusal| format!("{}: {refusal}", path.display()))?;
+                .map_err(|refusal| Error::input(format!("{}: {refusal}", path.display())))?;
             measured.runs.push(Run {
                 name: shown(path, &base_of(&copy.path)),
                 passed: true,
@@ -139,13 +135,13 @@ pub fn coverage_of(
     }
 }
 
-pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, String> {
+pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, Error> {
     let source = &request.source;
     let mut options = source.options(config);
     let (copy, Measured { counts, mut runs, mut warnings, inputs }, _workshop) = request.measure(config, &options)?;
     if let Some(last) = runs.last_mut().filter(|_| counts.is_empty()) {
         if !last.passed && !request.command.is_empty() {
-            return Err(format!("`{}` {} before any measured code ran", last.name, last.detail));
+            return Err(Error::input(format!("`{}` {} before any measured code ran", last.name, last.detail)));
         }
         (last.passed, last.detail) = (false, format!("{}, but no measured code ran", last.detail));
     }
@@ -175,7 +171,7 @@ pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, String> {
         ..coverage_of(&copy, judge.finish(request.criterion), request.criterion)
     };
     if coverage.files.is_empty() {
-        return Err(format!("{}: there is no function to measure in this build", source.path.display()));
+        return Err(Error::input(format!("{}: there is no function to measure in this build", source.path.display())));
     }
     gca_project::assumptions::add(
         &mut assumptions,

@@ -1,5 +1,6 @@
 //! Runs the code's own tests, or the user's command, on the copy.
 
+use gca_base::Error;
 use gca_base::paths::{base_of, relative};
 use gca_evidence::coverage::Run;
 use gca_harness::copy::Copy;
@@ -10,7 +11,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
 
-fn install(workshop: &Workshop, copy: &mut Copy) -> Result<Store, String> {
+fn install(workshop: &Workshop, copy: &mut Copy) -> Result<Store, Error> {
     let store = if copy.instrumented.survey.has_panic_handler { Store::Files } else { Store::Threads };
     workshop.install(copy, store).map(|()| store)
 }
@@ -21,7 +22,7 @@ fn measure(
     name: String,
     command: &mut Command,
     counts: &mut Counts,
-) -> Result<Run, String> {
+) -> Result<Run, Error> {
     // With one thread, the test harness runs every test on the main thread, where counts have no test's name.
     if std::env::var_os("RUST_TEST_THREADS").is_none()
         && std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1)
@@ -42,7 +43,7 @@ fn measure(
     })
 }
 
-pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, String> {
+pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, Error> {
     let (store, mut runs) = (install(workshop, copy)?, Vec::new());
     let crates = &copy.instrumented.sources.crates;
     for folder in cargo_runs(crates) {
@@ -78,7 +79,7 @@ pub fn run_command(
     copy: &mut Copy,
     words: &[OsString],
     counts: &mut Counts,
-) -> Result<Run, String> {
+) -> Result<Run, Error> {
     let store = install(workshop, copy)?;
     workshop.build_runtime(copy, store)?;
     let (crates, top) = (&copy.instrumented.sources.crates, copy.top());

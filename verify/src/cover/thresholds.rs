@@ -1,5 +1,6 @@
 //! `--fail-under`.
 
+use gca_base::Error;
 use gca_base::spelling::{quoted, suggestion};
 use gca_evidence::coverage::Metric;
 use std::collections::BTreeMap;
@@ -8,15 +9,15 @@ use std::collections::BTreeMap;
 #[derive(Clone)]
 pub struct Threshold(Option<Metric>, f64);
 
-pub fn parse(text: &str) -> Result<Threshold, String> {
+pub fn parse(text: &str) -> Result<Threshold, Error> {
     parse_among(text, &Metric::ALL)
 }
 
-pub fn parse_for_model(text: &str) -> Result<Threshold, String> {
+pub fn parse_for_model(text: &str) -> Result<Threshold, Error> {
     parse_among(text, &Metric::OF_MODELS)
 }
 
-fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, String> {
+fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, Error> {
     let (name, number) = text.split_once(['=', ':']).map_or((None, text), |(name, number)| (Some(name), number));
     let percent =
         number.trim().trim_end_matches('%').parse().ok().filter(|percent: &f64| (0.0..=100.0).contains(percent));
@@ -24,24 +25,23 @@ fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, String> {
         let (plain, names) = (gca_base::table::simplified(name), metrics.iter().map(|own| own.name()));
         let is_meant =
             |metric: &Metric| plain.strip_prefix(metric.name()).is_some_and(|ending| ["", "s", "es"].contains(&ending));
-        metrics
-            .iter()
-            .copied()
-            .find(is_meant)
-            .ok_or_else(|| format!("the metrics are {}{}", quoted(names.clone(), ", "), suggestion(name, names)))
+        metrics.iter().copied().find(is_meant).ok_or_else(|| {
+            Error::input(format!("the metrics are {}{}", quoted(names.clone(), ", "), suggestion(name, names)))
+        })
     };
     Ok(Threshold(name.map(metric).transpose()?, percent.ok_or("expected a percentage from 0 to 100, as in `mcdc=95`")?))
 }
 
-pub fn by_metric(stated: &[Threshold], counted: &[Metric]) -> Result<BTreeMap<Metric, f64>, String> {
+pub fn by_metric(stated: &[Threshold], counted: &[Metric]) -> Result<BTreeMap<Metric, f64>, Error> {
     let general =
         stated.iter().filter(|own| own.0.is_none()).flat_map(|own| counted.iter().map(|&metric| (metric, own.1)));
     let thresholds: BTreeMap<Metric, f64> =
         general.chain(stated.iter().filter_map(|own| Some((own.0?, own.1)))).collect();
     match thresholds.keys().find(|metric| !counted.contains(metric)) {
-        Some(metric) => {
-            Err(format!("`--fail-under` names {} coverage, which `--level branch` does not count", metric.title()))
-        }
+        Some(metric) => Err(Error::input(format!(
+            "`--fail-under` names {} coverage, which `--level branch` does not count",
+            metric.title()
+        ))),
         None => Ok(thresholds),
     }
 }

@@ -1,8 +1,8 @@
 //! Runs the vectors of each component on the instrumented copy.
 
 use super::Measured;
-use gca_base::InputError;
 use gca_base::paths::{base_of, shown};
+use gca_base::{Error, InputError};
 use gca_frontend::{Loaded, Options};
 use gca_harness::copy::Copy;
 use gca_harness::expectations::{may_hold_expectations, objections_to_code};
@@ -33,7 +33,7 @@ pub struct Prepared {
     overflow_wraps: bool,
 }
 
-fn choose(selection: &Selection, loaded: &Loaded, harnesses: Vec<Harness>) -> Result<Vec<Harness>, String> {
+fn choose(selection: &Selection, loaded: &Loaded, harnesses: Vec<Harness>) -> Result<Vec<Harness>, Error> {
     let mut harnesses: Vec<Harness> = named(selection, loaded, harnesses, !selection.vectors.is_empty())?;
     match (&mut harnesses[..], &selection.vectors[..]) {
         ([only], [_, ..]) => only.vectors = selection.vectors.clone(),
@@ -41,7 +41,7 @@ fn choose(selection: &Selection, loaded: &Loaded, harnesses: Vec<Harness>) -> Re
     }
     Some(harnesses)
         .filter(|chosen| !chosen.is_empty())
-        .ok_or_else(|| "the component has no `vectors` in gca.toml; name some with `--vectors`".to_owned())
+        .ok_or_else(|| Error::input("the component has no `vectors` in gca.toml; name some with `--vectors`"))
 }
 
 /// Also gives the vectors, if one of them has more than inputs.
@@ -71,14 +71,13 @@ pub fn prepare(
     config: &Config,
     options: &Options,
     measured: &mut Measured,
-) -> Result<Prepared, String> {
-    let (mut loaded, as_text) =
-        (source.load(&Options { wants_defaults: true, ..options.clone() })?, |error: InputError| error.to_string());
-    let harnesses = choose(selection, &loaded, config.harnesses(&loaded.program).map_err(as_text)?)?;
-    config.apply(&mut loaded.program).map_err(as_text)?;
+) -> Result<Prepared, Error> {
+    let mut loaded = source.load(&Options { wants_defaults: true, ..options.clone() })?;
+    let harnesses = choose(selection, &loaded, config.harnesses(&loaded.program)?)?;
+    config.apply(&mut loaded.program)?;
     let mut components = Vec::new();
     for harness in &harnesses {
-        let (component, vectors) = read(&loaded, harness, &base_of(&source.path), measured).map_err(as_text)?;
+        let (component, vectors) = read(&loaded, harness, &base_of(&source.path), measured)?;
         let only_this = Selection::of_component(Some(loaded.program[harness.schedule.step].name.to_owned()));
         let code = vectors.as_ref().map(|_| Code::load(&only_this, source, config, options)).transpose()?;
         components.push(Component { expecting: code.zip(vectors), ..component });
@@ -93,7 +92,7 @@ impl Prepared {
         workshop: &Workshop,
         copy: &mut Copy,
         measured: &mut Measured,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         let drivers = driver::add(&self.loaded, self.components.iter().map(|component| &component.interface), copy)?;
         workshop.install(copy, Store::Driver)?;
         let mut first_run = measured.runs.len();

@@ -8,6 +8,7 @@ mod rustc;
 use crate::analysis::Analysed;
 use crate::gathering::name_of;
 use comparison::{Agreement, Comparison};
+use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_evidence::{CrossCheck, Missing};
 use gca_frontend::{CrateSource, Loaded, Options};
@@ -28,9 +29,9 @@ fn file_ids<'a>(facts: &'a mir::Facts, source: &CrateSource, loaded: &Loaded) ->
     names.into_iter().filter_map(|name| Some((name, id_of(name)?))).collect()
 }
 
-pub fn run(path: &Path, analysed: &Analysed, options: &Options) -> Result<CrossCheck, String> {
+pub fn run(path: &Path, analysed: &Analysed, options: &Options) -> Result<CrossCheck, Error> {
     if options.no_build {
-        return Err("the cross-check compiles the code, which `--no-build` forbids".to_owned());
+        return Err(Error::input("the cross-check compiles the code, which `--no-build` forbids"));
     }
     let Analysed { loaded, tree, outcome, .. } = analysed;
     let comparison = Comparison::new(loaded, tree, outcome);

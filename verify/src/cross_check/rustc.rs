@@ -1,5 +1,6 @@
 //! Has rustc print the MIR of a crate. Everything is written to a scratch folder.
 
+use gca_base::Error;
 use gca_base::scratch::Scratch;
 use gca_frontend::{Compilation, CrateSource, Options};
 use std::collections::BTreeSet;
@@ -20,13 +21,14 @@ const NO_LINTS: &str = "--cap-lints=allow";
 
 const MOST_LINES: usize = 30;
 
-fn run(command: &mut Command) -> Result<String, String> {
-    let output = command.output().map_err(|error| format!("the cross-check cannot run rustc: {error}"))?;
+fn run(command: &mut Command) -> Result<String, Error> {
+    let output =
+        command.output().map_err(|error| Error::system(format!("the cross-check cannot run rustc: {error}")))?;
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
     }
     let complaint = String::from_utf8_lossy(&output.stderr).lines().take(MOST_LINES).collect::<Vec<_>>().join("\n");
-    Err(format!("the cross-check needs the code to compile, and rustc says:\n{complaint}"))
+    Err(Error::input(format!("the cross-check needs the code to compile, and rustc says:\n{complaint}")))
 }
 
 fn without_lints(mut command: Command) -> Command {
@@ -36,7 +38,7 @@ fn without_lints(mut command: Command) -> Command {
     command
 }
 
-pub fn version() -> Result<String, String> {
+pub fn version() -> Result<String, Error> {
     run(Command::new("rustc").arg("--version"))
 }
 
@@ -47,7 +49,7 @@ pub struct Compiler {
 }
 
 impl Compiler {
-    pub fn new() -> Result<Self, String> {
+    pub fn new() -> Result<Self, Error> {
         Ok(Compiler { scratch: Scratch::new()?, checked: BTreeSet::new() })
     }
 
@@ -67,7 +69,7 @@ impl Compiler {
         command
     }
 
-    fn check_dependencies(&mut self, compilation: &Compilation) -> Result<(), String> {
+    fn check_dependencies(&mut self, compilation: &Compilation) -> Result<(), Error> {
         for dependency in &compilation.dependencies {
             if self.checked.insert(dependency.id()) {
                 self.check_dependencies(dependency)?;
@@ -77,10 +79,12 @@ impl Compiler {
         Ok(())
     }
 
-    pub fn mir(&mut self, source: &CrateSource, options: &Options) -> Result<String, String> {
+    pub fn mir(&mut self, source: &CrateSource, options: &Options) -> Result<String, Error> {
         if let Some(build) = source.build.as_ref().filter(|build| !build.can_compile) {
             let target = &build.target;
-            return Err(format!("the cross-check needs the target's standard library: `rustup target add {target}`"));
+            return Err(Error::system(format!(
+                "the cross-check needs the target's standard library: `rustup target add {target}`"
+            )));
         }
         let command = match &source.compilation {
             Some(compilation) => {

@@ -5,6 +5,7 @@ mod subject;
 
 pub use subject::{Choice, Subject};
 
+use gca_base::Error;
 use gca_evidence::guidelines::Compliance;
 use gca_evidence::model::{Coverage, Evidence};
 use gca_project::config::Config;
@@ -22,12 +23,12 @@ pub fn compliance(subject: &Subject) -> Evidence<Compliance> {
 }
 
 /// Of the configured model. `base` is the folder that paths are named from.
-pub fn guidelines_of(config: &Config, base: &Path) -> Result<Evidence<Compliance>, String> {
+pub fn guidelines_of(config: &Config, base: &Path) -> Result<Evidence<Compliance>, Error> {
     Subject::configured(config, base).map(|own| compliance(&own))
 }
 
 /// Likewise, by its vectors.
-pub fn coverage_of(config: &Config, base: &Path) -> Result<Evidence<Coverage>, String> {
+pub fn coverage_of(config: &Config, base: &Path) -> Result<Evidence<Coverage>, Error> {
     runs::evidence(&runs::Request::default(), &Subject::configured(config, base)?, &|_| Ok(()))
         .map(|outcome| outcome.evidence)
 }

@@ -2,6 +2,7 @@
 
 use super::subject::Subject;
 use crate::cover::thresholds;
+use gca_base::Error;
 use gca_base::spelling::quoted;
 use gca_charts::{Simulation, System};
 use gca_evidence::coverage::{Metric, Run};
@@ -33,14 +34,14 @@ pub struct Outcome {
 }
 
 /// Takes what the charts print.
-pub type Printer<'a> = &'a dyn Fn(&str) -> Result<(), String>;
+pub type Printer<'a> = &'a dyn Fn(&str) -> Result<(), Error>;
 
 impl Request {
     fn stimuli(
         &self,
         subject @ Subject { system, stated, .. }: &Subject,
         warnings: &mut Vec<String>,
-    ) -> Result<Read, String> {
+    ) -> Result<Read, Error> {
         let steps: Option<u64> = self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
         let paths: &[PathBuf] =
             if self.vectors.is_empty() && steps.is_none() { &stated.vectors } else { &self.vectors };
@@ -50,8 +51,7 @@ impl Request {
             warnings.extend((!names.is_empty()).then(|| format!("with no vector, these inputs are zero: {names}")));
             return Ok(Read { vectors: Vec::new(), stimuli: vec![Stimulus::idle(system, steps)], files: Vec::new() });
         }
-        let mut read = gca_harness::vectors::model::read(system, paths, &|path| subject.shown(path), warnings)
-            .map_err(|error| error.to_string())?;
+        let mut read = gca_harness::vectors::model::read(system, paths, &|path| subject.shown(path), warnings)?;
         read.stimuli.iter_mut().for_each(|stimulus| stimulus.steps = steps.unwrap_or(stimulus.steps));
         Ok(read)
     }
@@ -63,7 +63,7 @@ fn simulate(
     checker: Option<&Checker<'_>>,
     mut recorder: Option<&mut Recorder>,
     print: Printer<'_>,
-) -> Result<Run, String> {
+) -> Result<Run, Error> {
     let run = |passed: bool, detail: String| Ok(Run { name: stimulus.name.clone(), passed, detail });
     let mut trace = Trace::new();
     for step in 0..stimulus.steps {
@@ -102,14 +102,14 @@ fn assumptions(system: &System) -> Vec<String> {
     always.map(str::to_owned).into_iter().chain(timing).collect()
 }
 
-pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Result<Outcome, String> {
+pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Result<Outcome, Error> {
     let (system, mut warnings): (&System, Vec<String>) = (&subject.system, subject.system.warnings.clone());
-    system.check_period().map_err(|fault| fault.to_string())?;
+    system.check_period()?;
     let Read { vectors, stimuli, files } = request.stimuli(subject, &mut warnings)?;
     let signals = Signals::of_model(&subject.config()?, system)?;
     let inputs = gca_harness::vectors::model::names("inputs", &system.inputs);
     let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &inputs, signals.all.len()));
-    let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>().map_err(|error| error.to_string())?;
+    let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>()?;
     let mut runs = Vec::new();
     let mut counts = Vec::new();
     let mut recordings = Vec::new();

@@ -1,6 +1,6 @@
 //! Finds the chart or the system that a command is about.
 
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use gca_charts::{Model, System};
 use gca_evidence::model::Evidence;
 use gca_evidence::{REPORT_FORMAT, TOOL};
@@ -49,14 +49,13 @@ impl Choice {
         Ok(StatedModel { period: self.period.or(stated.period), ..stated })
     }
 
-    pub fn model(&self) -> Result<Model, String> {
-        self.stated().and_then(|stated| Model::open(&stated.file, &stated.data)).map_err(|error| error.to_string())
+    pub fn model(&self) -> Result<Model, Error> {
+        self.stated().and_then(|stated| Model::open(&stated.file, &stated.data)).map_err(Error::from)
     }
 
-    pub fn open(&self) -> Result<Subject, String> {
-        let (system, stated): (System, StatedModel) =
-            self.stated().and_then(|stated| Ok((stated.open()?, stated))).map_err(|error| error.to_string())?;
-        let config = Config::find(&self.path).map_err(|error| error.to_string())?;
+    pub fn open(&self) -> Result<Subject, Error> {
+        let (system, stated): (System, StatedModel) = self.stated().and_then(|stated| Ok((stated.open()?, stated)))?;
+        let config = Config::find(&self.path)?;
         let is_it = |configured: StatedModel| configured.file == stated.file && configured.chart == stated.chart;
         let configuration =
             config.path().filter(|_| config.model().ok().flatten().is_some_and(is_it)).map(Path::to_owned);
@@ -65,21 +64,18 @@ impl Choice {
 }
 
 impl Subject {
-    pub fn configured(config: &Config, base: &Path) -> Result<Self, String> {
-        let stated: StatedModel = config.model().map_err(|error| error.to_string())?.ok_or("no model is configured")?;
+    pub fn configured(config: &Config, base: &Path) -> Result<Self, Error> {
+        let stated: StatedModel = config.model()?.ok_or("no model is configured")?;
         Ok(Subject {
-            system: stated.open().map_err(|error| error.to_string())?,
+            system: stated.open()?,
             stated,
             base: base.to_owned(),
             configuration: config.path().map(Path::to_owned),
         })
     }
 
-    pub fn config(&self) -> Result<Config, String> {
-        self.configuration
-            .as_deref()
-            .map_or_else(|| Ok(Config::default()), Config::read)
-            .map_err(|error| error.to_string())
+    pub fn config(&self) -> Result<Config, Error> {
+        self.configuration.as_deref().map_or_else(|| Ok(Config::default()), Config::read).map_err(Error::from)
     }
 
     pub fn shown(&self, path: &Path) -> String {

@@ -1,6 +1,7 @@
 //! Refuses a proof if a call between two steps may change what the component remembers.
 
 use super::facts::Facts;
+use gca_base::Error;
 use gca_base::spelling::quoted;
 use gca_harness::vectors::code::Code;
 use gca_ir::{Call, Callee, FunctionId, GlobalId, Program, References, Statement, Type, TypeId};
@@ -77,7 +78,7 @@ impl Pause<'_, '_> {
             || calls.iter().any(|places| self.is_changed_by(function, places))
     }
 
-    pub fn refuse_disturbers(&mut self, code: &Code, facts: &Facts) -> Result<(), String> {
+    pub fn refuse_disturbers(&mut self, code: &Code, facts: &Facts) -> Result<(), Error> {
         let (program, state): (&Program, Option<TypeId>) = (self.machine.program, code.schedule.state);
         let can_reach = |&id: &FunctionId| {
             let shares_cell: bool = state.is_some_and(|own| {
@@ -111,10 +112,10 @@ impl Pause<'_, '_> {
         };
         match found.is_empty() {
             true => Ok(()),
-            false => Err(format!(
+            false => Err(Error::input(format!(
                 "{} may change the component between two steps, which a proof does not cover{advice}",
                 quoted(names, ", ")
-            )),
+            ))),
         }
     }
 }

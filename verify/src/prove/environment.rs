@@ -4,6 +4,7 @@ use super::inputs::Supplied;
 use super::plant::{Plant, supply};
 use super::translation::{Translation, output_place};
 use super::wires::{Wire, constant_of, width_of};
+use gca_base::Error;
 use gca_charts::{System, Value};
 use gca_harness::signals::name_in_code;
 use gca_harness::vectors::code::Code;
@@ -22,7 +23,7 @@ pub fn close_loop(
     folder: &Path,
     terms: &mut Terms,
     memory: &mut Memory,
-) -> Result<(Plant, Vec<String>), String> {
+) -> Result<(Plant, Vec<String>), Error> {
     let translation: Translation = Translation::new(environment, folder)?;
     let (its_code, mut fed_back): (Code, Vec<(usize, Wire)>) = (translation.load()?, Vec::new());
     for (.., name, ty) in leaves(&environment.inputs) {
@@ -38,9 +39,9 @@ pub fn close_loop(
         .may_name_signal(&name_in_code(config, &name))
     {
         true => Ok(Wire { name: name.clone(), ..outer.output(&its_code, output_place(&its_code, &name)?)?.clone() }),
-        false => Err(format!("the environment's output `{name}` is no input of the component")),
+        false => Err(Error::input(format!("the environment's output `{name}` is no input of the component"))),
     };
-    let made: Vec<Wire> = leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, String>>()?;
+    let made: Vec<Wire> = leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, Error>>()?;
     let supplied: Supplied = supply(config, code, &made)?;
     let mut plant: Plant = Plant::new(config, code, &supplied, terms, memory)?;
     let wiring = |(place, own): &(usize, Wire)| {
@@ -53,7 +54,10 @@ pub fn close_loop(
     for (place, own) in fed_back {
         let next: Option<Term> = plant.output(code, place)?.converted(terms, &own.ty);
         let next: Term = next.ok_or_else(|| {
-            format!("the environment takes `{}` as `{}`, which cannot hold all its values", own.name, own.ty)
+            Error::input(format!(
+                "the environment takes `{}` as `{}`, which cannot hold all its values",
+                own.name, own.ty
+            ))
         })?;
         memory.add(own.term, constant_of(&Value::zero(&own.ty)), next);
     }

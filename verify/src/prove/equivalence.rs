@@ -3,6 +3,7 @@
 use super::plant::{Plant, supply};
 use super::translation::{Translation, free_inputs, output_place, scratch_in};
 use super::wires::{Wire, recorded};
+use gca_base::Error;
 use gca_base::spelling::quoted;
 use gca_evidence::proofs::{Proof, Verdict};
 use gca_harness::replay::Table;
@@ -39,7 +40,7 @@ impl Comparison<'_> {
             .collect()
     }
 
-    fn search(&self, effort: &mut Effort) -> Result<Result<String, Table>, String> {
+    fn search(&self, effort: &mut Effort) -> Result<Result<String, Table>, Error> {
         let scratch = scratch_in(Some(self.work))?;
         let (translation, mut terms, mut memory) =
             (Translation::new(self.model, scratch.path())?, Terms::default(), Memory::default());
@@ -50,14 +51,18 @@ impl Comparison<'_> {
         let expected: Plant = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
         let actual: Plant = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
         let agrees = |own: &&Signal| {
-            let place: usize = own.place.ok_or_else(|| format!("the code does not show the output `{}`", own.name))?;
+            let place: usize =
+                own.place.ok_or_else(|| Error::input(format!("the code does not show the output `{}`", own.name)))?;
             let (first, second): (&Wire, &Wire) =
                 (expected.output(&reference, output_place(&reference, &own.name)?)?, actual.output(self.code, place)?);
             first.agrees(&mut terms, second).ok_or_else(|| {
-                format!("the prover cannot compare `{}` as `{}` and as `{}`", own.name, first.ty, second.ty)
+                Error::input(format!(
+                    "the prover cannot compare `{}` as `{}` and as `{}`",
+                    own.name, first.ty, second.ty
+                ))
             })
         };
-        let each: Vec<Term> = self.signals.iter().map(agrees).collect::<Result<_, String>>()?;
+        let each: Vec<Term> = self.signals.iter().map(agrees).collect::<Result<_, Error>>()?;
         let (is_same, is_real): (Term, Term) = (terms.all(each), terms.and(expected.is_real, actual.is_real));
         let mut gaps: Vec<(Term, &str)> = [&expected.gaps[..], &actual.gaps].concat();
         let has_failed: Term = terms.unless(expected.panics, actual.panics);
@@ -76,15 +81,15 @@ impl Comparison<'_> {
             Answer::Never(method) if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) => {
                 return Ok(Ok(method + &self.reservations(&actual)));
             }
-            Answer::Never(_) => return Err("no step of the code is known to return".to_owned()),
-            Answer::Unknown(limit) => return Err(format!("the search has reached {limit}")),
+            Answer::Never(_) => return Err(Error::input("no step of the code is known to return")),
+            Answer::Unknown(limit) => return Err(Error::input(format!("the search has reached {limit}"))),
             Answer::Reached(trace) => system.tidy(trace, bad, &[variables, actual.variables].concat()),
         };
         match system.gap_in(&trace, &gaps) {
-            Some(cause) => Err(format!("the prover cannot follow {cause}")),
-            None if self.code.schedule.steps.is_some_and(|most| trace.0.len() as u64 > most) => {
-                Err(format!("the solver has parted them only in step {}, after the mission's end", trace.0.len()))
-            }
+            Some(cause) => Err(Error::input(format!("the prover cannot follow {cause}"))),
+            None if self.code.schedule.steps.is_some_and(|most| trace.0.len() as u64 > most) => Err(Error::input(
+                format!("the solver has parted them only in step {}, after the mission's end", trace.0.len()),
+            )),
             None => Ok(Err(super::wires::table_of(&columns, &system.values(&trace, &recorded(&columns))))),
         }
     }
@@ -95,7 +100,7 @@ impl Comparison<'_> {
         let (result, detail, table): (Verdict, String, Option<Table>) = match self.search(&mut effort) {
             Ok(Ok(method)) => (Verdict::Proven, format!("by {method}"), None),
             Ok(Err(table)) => (Verdict::Undecided, "the solver's vector shows no difference beyond the tolerances on the compiled code; it may rest on floats, a calibration or a result from outside".to_owned(), Some(table)),
-            Err(cause) => (Verdict::Undecided, cause, None),
+            Err(cause) => (Verdict::Undecided, cause.to_string(), None),
         };
         let text: String =
             "The code gives the same outputs as the reference translation of the model, for every sequence of its inputs."

@@ -1,6 +1,7 @@
 //! Gives each input of a component a term, in the order in which a driver reads them.
 
 use super::wires::{WITH_FIELDS, Wire};
+use gca_base::Error;
 use gca_harness::vectors::names::Names;
 use gca_harness::vectors::outputs::{enum_type, model_type};
 use gca_harness::vectors::shape::{Inputs, Shape};
@@ -38,18 +39,18 @@ fn column_of(names: &Names, signal: usize) -> &str {
 }
 
 impl Feeder<'_> {
-    fn scalar(&mut self, machine: &mut Machine<'_>, signal: usize) -> Result<Value, String> {
+    fn scalar(&mut self, machine: &mut Machine<'_>, signal: usize) -> Result<Value, Error> {
         let (program, stated) = (self.inputs.program, &self.inputs.signals[signal].value);
         let of_enum =
             || if let Type::Enum(all) = &program[stated.ty] { Some(enum_type(WITH_FIELDS, all)) } else { None };
         let name: &str = column_of(self.names, signal);
-        let ty: gca_charts::Type = model_type(program, stated.ty)
-            .or_else(of_enum)
-            .ok_or_else(|| format!("a proof cannot take the input `{name}`, which is a `char` or has 128 bits"))?;
+        let ty: gca_charts::Type = model_type(program, stated.ty).or_else(of_enum).ok_or_else(|| {
+            Error::input(format!("a proof cannot take the input `{name}`, which is a `char` or has 128 bits"))
+        })?;
         let term: Term = match self.supplied.get(&signal) {
-            Some(own) => own
-                .converted(&mut machine.terms, &ty)
-                .ok_or_else(|| format!("the code takes `{name}` as `{ty}`, which cannot hold every `{}`", own.ty))?,
+            Some(own) => own.converted(&mut machine.terms, &ty).ok_or_else(|| {
+                Error::input(format!("the code takes `{name}` as `{ty}`, which cannot hold every `{}`", own.ty))
+            })?,
             None => {
                 let (wire, variable): (Wire, Term) = Wire::free(&mut machine.terms, name, &ty);
                 self.variables.push(variable);
@@ -77,12 +78,12 @@ impl Feeder<'_> {
         Ok(value)
     }
 
-    fn all(&mut self, machine: &mut Machine<'_>, shapes: &[Shape], ty: TypeId) -> Result<Vec<Value>, String> {
+    fn all(&mut self, machine: &mut Machine<'_>, shapes: &[Shape], ty: TypeId) -> Result<Vec<Value>, Error> {
         let types: Vec<TypeId> = self.inputs.program[ty].parts();
         shapes.iter().zip(types.into_iter().cycle()).map(|(shape, ty)| self.value(machine, shape, ty)).collect()
     }
 
-    pub fn value(&mut self, machine: &mut Machine<'_>, shape: &Shape, ty: TypeId) -> Result<Value, String> {
+    pub fn value(&mut self, machine: &mut Machine<'_>, shape: &Shape, ty: TypeId) -> Result<Value, Error> {
         let program: &Program = self.inputs.program;
         Ok(match (shape, &program[ty]) {
             (_, &Type::Reference { pointee, .. }) => Value::Lent(Rc::new(self.value(machine, shape, pointee)?)),
@@ -104,10 +105,10 @@ impl Feeder<'_> {
                 Value::Enum(is_present, Rc::new(vec![Value::Absent, content]))
             }
             (Shape::List(value, _), _) => {
-                return Err(format!(
+                return Err(Error::input(format!(
                     "a proof cannot take the input `{}`, whose length is open; use an array",
                     value.name
-                ));
+                )));
             }
             _ => unreachable!("a value's shape follows its type"),
         })

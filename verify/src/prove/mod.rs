@@ -13,8 +13,8 @@ mod translation;
 mod watching;
 mod wires;
 
-use gca_base::InputError;
 use gca_base::paths::{base_of, shown};
+use gca_base::{Error, InputError};
 use gca_charts::System;
 use gca_evidence::proofs::{self, Evidence, Proofs};
 use gca_evidence::{REPORT_FORMAT, TOOL};
@@ -50,10 +50,6 @@ pub struct Request {
     pub work: Option<PathBuf>,
 }
 
-fn as_text(error: InputError) -> String {
-    error.to_string()
-}
-
 impl Request {
     fn names_a_model(&self) -> bool {
         self.source
@@ -62,10 +58,10 @@ impl Request {
             .is_some_and(|own| ["slx", "mdl", "chart"].iter().any(|known| own.eq_ignore_ascii_case(known)))
     }
 
-    fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, String> {
+    fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, Error> {
         if let ([first, second, ..], None) = (&config.feature_files()[..], &self.requirements) {
             let message = format!("there is {} as well; keep one of the two", second.display());
-            return Err(as_text(InputError::in_file(first, message)));
+            return Err(Error::from(InputError::in_file(first, message)));
         }
         for name in config.unread_features().iter().filter(|_| self.requirements.is_none()) {
             gca_base::table::note(
@@ -76,12 +72,12 @@ impl Request {
         let path: Option<PathBuf> = self.requirements.clone().or(config.feature_file());
         let path: PathBuf =
             path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.source.path)).join(FEATURE_FILE));
-        let mut all: Vec<Scenario> = gca_prover::requirements::read(&path).map_err(as_text)?;
+        let mut all: Vec<Scenario> = gca_prover::requirements::read(&path)?;
         let has = |own: &Scenario, id: &String| {
             own.ids.iter().chain(&own.inherited_tags).any(|tag| tag.eq_ignore_ascii_case(id.trim_start_matches('@')))
         };
         if let Some(id) = self.only.iter().find(|id| !all.iter().any(|own| has(own, id))) {
-            return Err(format!("{}: no scenario has the id `{id}`", path.display()));
+            return Err(Error::input(format!("{}: no scenario has the id `{id}`", path.display())));
         }
         all.retain(|own| self.only.is_empty() || self.only.iter().any(|id| has(own, id)));
         Ok(all)
@@ -145,22 +141,22 @@ fn assumed_in(scenarios: &[Scenario], base: &Path) -> Vec<String> {
 }
 
 /// Also gives the files that were read.
-pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), String> {
+pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), Error> {
     let (scenarios, stated): (Vec<Scenario>, Option<StatedModel>) =
-        (request.scenarios(config)?, request.stated_model(config).map_err(as_text)?);
+        (request.scenarios(config)?, request.stated_model(config)?);
     let is_of_model: bool = request.model
         || request.chart.is_some()
         || request.names_a_model()
         || stated.is_some() && !config.has_component();
     // Code can be proven even where gca cannot read its model.
     let model: Option<System> = match stated.as_ref().map(StatedModel::open) {
-        None if is_of_model => return Err("there is no `[model]` in gca.toml; name a model's file".to_owned()),
-        Some(opened) if is_of_model => Some(opened.map_err(as_text)?),
+        None if is_of_model => return Err(Error::input("there is no `[model]` in gca.toml; name a model's file")),
+        Some(opened) if is_of_model => Some(opened?),
         opened => opened.and_then(Result::ok).filter(|_| config.gate().model_coverage.is_none()),
     };
-    let period: Option<f64> = model.as_ref().and_then(|own| own.period).or(config.sole_period().map_err(as_text)?);
+    let period: Option<f64> = model.as_ref().and_then(|own| own.period).or(config.sole_period()?);
     let (environment, scratch) =
-        (request.environment(config, stated.as_ref(), period).map_err(as_text)?, scratch_in(request.work.as_deref())?);
+        (request.environment(config, stated.as_ref(), period)?, scratch_in(request.work.as_deref())?);
     let translation: Option<Translation> = model
         .as_ref()
         .filter(|_| is_of_model)
@@ -170,8 +166,8 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
     let base: PathBuf = base_of(config.path().unwrap_or(&request.source.path));
     let vectors = |code: &Code| match &request.vectors.vectors[..] {
         [] => any_files_at(&[stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat())
-            .map_err(as_text),
-        given => vectors::files_at(given).map_err(as_text),
+            .map_err(Error::from),
+        given => vectors::files_at(given).map_err(Error::from),
     };
     let job: Job<'_> = Job {
         source,
@@ -182,7 +178,7 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
         vectors: &vectors,
         shown: &|path| shown(path, &base),
         scratch: scratch.path(),
-        budget: config.budget(&request.limits).map_err(as_text)?,
+        budget: config.budget(&request.limits)?,
     };
     let Results { proofs: requirements, assumptions, wiring, warnings, files } = job.run(&scenarios)?;
     let of_environment = environment

@@ -4,6 +4,7 @@ use super::plant::{self, Plant, supply};
 use super::translation::free_inputs;
 use super::wires::{Wire, recorded};
 use crate::unreachable::{refuse_unknown_options, run_by_drops};
+use gca_base::Error;
 use gca_base::spelling::quoted;
 use gca_frontend::Options;
 use gca_harness::replay::Table;
@@ -62,7 +63,7 @@ fn beyond_reach(program: &Program, plant: &Plant) -> BTreeSet<&'static str> {
 
 impl Quest<'_> {
     /// Tells the judge what it refutes.
-    pub fn pursue(&self, judge: &mut Judge<'_>, criterion: Criterion) -> Result<Found, String> {
+    pub fn pursue(&self, judge: &mut Judge<'_>, criterion: Criterion) -> Result<Found, Error> {
         let (objectives, mut found): (Vec<Objective>, Found) = (judge.objectives(criterion), Found::default());
         if objectives.is_empty() {
             return Ok(found);

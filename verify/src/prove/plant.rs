@@ -4,6 +4,7 @@ use super::between::{Pause, can_change};
 use super::facts::Facts;
 use super::inputs::{Feeder, Supplied};
 use super::wires::{Wire, width_of};
+use gca_base::Error;
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::interface::{Action, Argument, Assignment, Made, STATE};
 use gca_harness::vectors::outputs::{Place, Root as Holder};
@@ -60,12 +61,12 @@ fn parts_of(shape: &Shape) -> &[Shape] {
     if let Shape::Group(parts) = shape { parts } else { &[] }
 }
 
-fn refusal(what: &str) -> impl Fn(Halt) -> String {
+fn refusal(what: &str) -> impl Fn(Halt) -> Error {
     move |halt: Halt| {
-        format!(
+        Error::input(format!(
             "the prover cannot follow {what}: it has {}",
             if let Halt::Unsupported(own) = halt { own } else { "no value" }
-        )
+        ))
     }
 }
 
@@ -87,7 +88,7 @@ impl Builder<'_> {
     }
 
     /// Makes what a call keeps from step to step, unless that exists.
-    fn make(&mut self, arguments: &[Argument], is_step: bool) -> Result<(), String> {
+    fn make(&mut self, arguments: &[Argument], is_step: bool) -> Result<(), Error> {
         let program: &Program = self.machine.program;
         for argument in arguments {
             let &Argument::Kept { slot, ty, ref made, ref assignments } = argument else { continue };
@@ -97,10 +98,10 @@ impl Builder<'_> {
                 Made::ByDefault => self.run(program.defaults[&ty], Vec::new()).unwrap_or_default(),
                 // No caller could make it so.
                 Made::OfZeros(own) if is_step && !is_input && is_guarded(program, ty) => {
-                    return Err(format!(
+                    return Err(Error::input(format!(
                         "a proof must make `{}`, which has private fields; give it a `Default`, or have an `init` set it up",
                         own.name
-                    ));
+                    )));
                 }
                 Made::OfZeros(own) => {
                     self.machine.variables(ty).map_err(refusal(&format!("`{}`", own.name)))?.map(&mut |own| own.like(0))
@@ -111,7 +112,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn assign(&mut self, place: Outer, assignments: &[Assignment], shape: &Shape) -> Result<(), String> {
+    fn assign(&mut self, place: Outer, assignments: &[Assignment], shape: &Shape) -> Result<(), Error> {
         for (own, shape) in assignments.iter().zip(parts_of(shape)) {
             let value: Value = self.feeder.value(&mut self.machine, shape, own.value.ty)?;
             let target = self
@@ -119,12 +120,14 @@ impl Builder<'_> {
                 .outer
                 .get_mut(&place)
                 .and_then(|whole| own.way.iter().try_fold(whole, |own, &index| own.part_mut(index as usize)));
-            *target.ok_or_else(|| format!("the prover cannot follow the input `{}`", own.value.name))? = value;
+            *target
+                .ok_or_else(|| Error::input(format!("the prover cannot follow the input `{}`", own.value.name)))? =
+                value;
         }
         Ok(())
     }
 
-    fn act(&mut self, action: &Action, shape: &Shape) -> Result<Option<Value>, String> {
+    fn act(&mut self, action: &Action, shape: &Shape) -> Result<Option<Value>, Error> {
         let (program, shape): (&Program, &Shape) = (self.machine.program, &parts_of(shape)[1]);
         let (function, arguments, [_, assigned, read]) = match (action, parts_of(shape)) {
             (Action::Call(function, arguments, _), [made, assigned, read]) => {
@@ -208,7 +211,7 @@ impl Builder<'_> {
     }
 
     /// Runs `init`, and gives all that outlives a step, with its type.
-    fn start(&mut self, code: &Code, references: &References) -> Result<Vec<(Outer, TypeId)>, String> {
+    fn start(&mut self, code: &Code, references: &References) -> Result<Vec<(Outer, TypeId)>, Error> {
         let (program, interface, inputs) = (self.machine.program, &code.interface, self.feeder.inputs);
         let used: BTreeSet<GlobalId> = code
             .schedule
@@ -248,7 +251,7 @@ impl Builder<'_> {
         Ok(lasting)
     }
 
-    fn build(&mut self, code: &Code, facts: Facts, memory: &mut Memory) -> Result<Plant, String> {
+    fn build(&mut self, code: &Code, facts: Facts, memory: &mut Memory) -> Result<Plant, Error> {
         let (program, interface, inputs) = (self.machine.program, &code.interface, self.feeder.inputs);
         let references: References = References::of(program);
         let lasting: Vec<(Outer, TypeId)> = self.start(code, &references)?;
@@ -340,7 +343,7 @@ impl Plant {
         supplied: &Supplied,
         terms: &mut Terms,
         memory: &mut Memory,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Error> {
         let program: &Program = &code.loaded.program;
         // A waypoint looks like an alarm, and thorough runs for it are in vain.
         let precision = if program.waypoints.is_empty() { config.precision() } else { gca_analyzer::Precision::Quick };
@@ -356,13 +359,15 @@ impl Plant {
         let feeder: Feeder<'_> =
             Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges, narrowed, confined };
         let mut builder: Builder<'_> = Builder { machine, feeder, state, kept, started };
-        let plant: Result<Plant, String> = builder.build(code, facts, memory);
+        let plant: Result<Plant, Error> = builder.build(code, facts, memory);
         *terms = builder.machine.terms;
         plant
     }
 
-    pub fn output(&self, code: &Code, place: usize) -> Result<&Wire, String> {
-        self.outputs[place].as_ref().ok_or_else(|| format!("the prover cannot follow `{}`", code.places[place].name))
+    pub fn output(&self, code: &Code, place: usize) -> Result<&Wire, Error> {
+        self.outputs[place]
+            .as_ref()
+            .ok_or_else(|| Error::input(format!("the prover cannot follow `{}`", code.places[place].name)))
     }
 
     /// These, and then the inputs that nothing is wired to.
@@ -375,12 +380,12 @@ impl Plant {
 }
 
 /// Wires each of these, by its name in the model, to the code's input of that name.
-pub fn supply(config: &Config, code: &Code, wires: &[Wire]) -> Result<Supplied, String> {
+pub fn supply(config: &Config, code: &Code, wires: &[Wire]) -> Result<Supplied, Error> {
     let mut supplied: Supplied = Supplied::new();
     for own in wires {
         let signals: Vec<usize> = code.inputs.named_by(&gca_harness::signals::name_in_code(config, &own.name))?;
         if signals.into_iter().any(|signal| supplied.insert(signal, own.clone()).is_some()) {
-            return Err(format!("`{}` names the same input of the code as another signal", own.name));
+            return Err(Error::input(format!("`{}` names the same input of the code as another signal", own.name)));
         }
     }
     Ok(supplied)

@@ -3,6 +3,7 @@
 use super::plant::Plant;
 use super::watching::{Read, Spot, Vocabulary, Watched};
 use super::wires::Wire;
+use gca_base::Error;
 use gca_charts::System;
 use gca_evidence::proofs::{Proof, Verdict};
 use gca_harness::replay::{self, Player, Run, Table};
@@ -33,7 +34,7 @@ pub struct Job<'a> {
     /// The model whose names the vectors have.
     pub model: Option<&'a System>,
     pub environment: Option<&'a System>,
-    pub vectors: &'a dyn Fn(&Code) -> Result<Vec<PathBuf>, String>,
+    pub vectors: &'a dyn Fn(&Code) -> Result<Vec<PathBuf>, Error>,
     pub shown: &'a dyn Fn(&Path) -> String,
     pub scratch: &'a Path,
     pub budget: Budget,
@@ -69,12 +70,12 @@ struct Prover<'a> {
 }
 
 impl Prover<'_> {
-    fn watch(&self, claim: &Claim<'_>, vector: &Vector, run: &Run) -> Result<Watched, String> {
+    fn watch(&self, claim: &Claim<'_>, vector: &Vector, run: &Run) -> Result<Watched, Error> {
         self.vocabulary.watch(claim.scenario, &claim.reads, vector, run, &self.positions)
     }
 
     /// The solver makes up the results of floats, so with those its run must meet the condition on the compiled code.
-    fn is_triggered_by(&self, claim: &Claim<'_>, rows: &[Vec<Term>]) -> Result<bool, String> {
+    fn is_triggered_by(&self, claim: &Claim<'_>, rows: &[Vec<Term>]) -> Result<bool, Error> {
         if !self.vocabulary.code.loaded.program.types.iter().any(|own| matches!(own, gca_ir::Type::Float(_))) {
             return Ok(true);
         }
@@ -90,7 +91,7 @@ impl Prover<'_> {
         table: Table,
         loop_start: Option<usize>,
         proof: &mut Proof,
-    ) -> Result<(), String> {
+    ) -> Result<(), Error> {
         let (steps, mut whole, mut warnings): (usize, Table, Vec<String>) =
             (table.rows.len(), table.clone(), Vec::new());
         (1..ROUNDS).for_each(|_| whole.rows.extend_from_slice(&table.rows[loop_start.unwrap_or(steps)..]));
@@ -98,9 +99,13 @@ impl Prover<'_> {
         let run: Run = self.player.run(&mut vector, &mut warnings)?;
         let watched: Watched = self.watch(claim, &vector, &run)?;
         let is_too_long: bool = self.vocabulary.code.schedule.steps.is_some_and(|most| steps as u64 > most);
-        let seen: Result<(String, usize, usize), String> = match (watched.violated_at, &run.1, loop_start) {
-            _ if is_too_long => Err(format!("it is broken only in step {steps}, after the mission's end")),
-            _ if !warnings.is_empty() => Err(format!("the solver's counterexample leaves a range: {}", warnings[0])),
+        let seen: Result<(String, usize, usize), Error> = match (watched.violated_at, &run.1, loop_start) {
+            _ if is_too_long => {
+                Err(Error::input(format!("it is broken only in step {steps}, after the mission's end")))
+            }
+            _ if !warnings.is_empty() => {
+                Err(Error::input(format!("the solver's counterexample leaves a range: {}", warnings[0])))
+            }
             (Some(step), ..) => Ok((format!("it is broken in step {}", step + 1), step, step)),
             (_, Some(failure), _) => Ok((failure.clone(), steps - 1, steps - 1)),
             (.., Some(start)) if watched.waiting_since.iter().any(|&own| own <= start) => {
@@ -108,15 +113,15 @@ impl Prover<'_> {
                     format!("a livelock: steps {} to {steps} can repeat for ever, and it never comes", start + 1);
                 Ok((detail, whole.rows.len() - 1, start))
             }
-            _ => Err(NOT_REPLAYED.to_owned()),
+            _ => Err(Error::input(NOT_REPLAYED)),
         };
-        let Ok((detail, last, marked)) = seen.map_err(|cause| proof.detail = cause) else { return Ok(()) };
+        let Ok((detail, last, marked)) = seen.map_err(|cause| proof.detail = cause.to_string()) else { return Ok(()) };
         (proof.result, proof.detail, proof.vector) = (Verdict::Falsified, detail, Some(whole.csv()));
         proof.plots = watched.plots(&claim.reads, last, marked);
         Ok(())
     }
 
-    fn prove(&self, terms: &mut Terms, claim: Claim<'_>, warnings: &mut Vec<String>) -> Result<Proof, String> {
+    fn prove(&self, terms: &mut Terms, claim: Claim<'_>, warnings: &mut Vec<String>) -> Result<Proof, Error> {
         let (scenario, plant, start): (&Scenario, &Plant, Instant) = (claim.scenario, self.plant, Instant::now());
         let mut proof: Proof = Proof {
             id: scenario.ids[0].clone(),
@@ -188,7 +193,7 @@ impl Job<'_> {
         terms: &mut Terms,
         memory: &Memory,
         scenarios: &'s [Scenario],
-    ) -> Result<Vec<Claim<'s>>, String> {
+    ) -> Result<Vec<Claim<'s>>, Error> {
         let wire_at = |spot: Spot| match spot {
             Spot::Input(own) => Ok(plant.inputs[own].clone()),
             Spot::Place(own) => plant.output(vocabulary.code, own).cloned(),
@@ -202,7 +207,7 @@ impl Job<'_> {
             Ok(Claim {
                 scenario,
                 memory,
-                reads: monitor.names.iter().map(read).collect::<Result<_, String>>()?,
+                reads: monitor.names.iter().map(read).collect::<Result<_, Error>>()?,
                 monitor,
             })
         };
@@ -210,7 +215,7 @@ impl Job<'_> {
     }
 
     /// Bad input is refused before anything is built.
-    pub fn run(&self, scenarios: &[Scenario]) -> Result<Results, String> {
+    pub fn run(&self, scenarios: &[Scenario]) -> Result<Results, Error> {
         let config = self.config;
         let options = self.source.options(config);
         let mut results = Results::default();
@@ -241,8 +246,7 @@ impl Job<'_> {
             (inputs_in_vectors(config, self.model, &code), inputs_of(config, &code));
         results.files = (self.vectors)(&code)?;
         let vectors: Vec<Vector> =
-            columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)
-                .map_err(|error| error.to_string())?;
+            columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
         results.files.extend(code.loaded.files.iter().map(|own| own.path.clone()));
 
         let program = code.build(&workshop, &mut copy, true, self.selection.timeout)?;

@@ -1,6 +1,7 @@
 //! A chart as code, through the reference translator.
 
 use super::wires::Wire;
+use gca_base::Error;
 use gca_charts::System;
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::model::leaves;
@@ -15,7 +16,7 @@ pub struct Translation {
 }
 
 /// It is removed with all in it. An audit leaves what lies in `work` out of its inputs.
-pub fn scratch_in(work: Option<&Path>) -> Result<gca_base::scratch::Scratch, String> {
+pub fn scratch_in(work: Option<&Path>) -> Result<gca_base::scratch::Scratch, Error> {
     work.map_or_else(gca_base::scratch::Scratch::new, gca_base::scratch::Scratch::inside)
 }
 
@@ -25,25 +26,25 @@ pub fn free_inputs(terms: &mut Terms, system: &System) -> (Vec<Wire>, Vec<Term>)
 }
 
 impl Translation {
-    pub fn new(system: &System, folder: &Path) -> Result<Self, String> {
-        let (code, name): (String, String) =
-            (gca_charts::translate(system).map_err(|fault| fault.to_string())?, gca_charts::translated_name(system));
+    pub fn new(system: &System, folder: &Path) -> Result<Self, Error> {
+        let (code, name): (String, String) = (gca_charts::translate(system)?, gca_charts::translated_name(system));
         let period: String = system.period.map(|own| format!("period = \"{:.0} ns\"\n", own * 1e9)).unwrap_or_default();
         let settings: String = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
         let write = |(name, text): (&str, String)| std::fs::write(folder.join(name), text);
         (std::fs::create_dir_all(folder)
             .and_then(|()| [("translation.rs", code), (FILE_NAME, settings)].into_iter().try_for_each(write)))
-        .map_err(|error| format!("{}: cannot be written: {error}", folder.display()))?;
-        let config: Config = Config::read(&folder.join(FILE_NAME)).map_err(|error| error.to_string())?;
+        .map_err(|error| Error::system(format!("{}: cannot be written: {error}", folder.display())))?;
+        let config: Config = Config::read(&folder.join(FILE_NAME))?;
         Ok(Translation { source: Source::at(folder.join("translation.rs")), config })
     }
 
-    pub fn load(&self) -> Result<Code, String> {
+    pub fn load(&self) -> Result<Code, Error> {
         Code::load(&Default::default(), &self.source, &self.config, &self.source.options(&self.config))
     }
 }
 
 /// The place in which a translation gives this output of its model.
-pub fn output_place(code: &Code, name: &str) -> Result<usize, String> {
-    code.place_of(name)?.ok_or_else(|| format!("the translation gives no number, `bool` or enum called `{name}`"))
+pub fn output_place(code: &Code, name: &str) -> Result<usize, Error> {
+    code.place_of(name)?
+        .ok_or_else(|| Error::input(format!("the translation gives no number, `bool` or enum called `{name}`")))
 }

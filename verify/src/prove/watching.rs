@@ -1,6 +1,7 @@
 //! Finds the signals that a scenario names, and runs it as a monitor over a trace of compiled code.
 
 use super::wires::{Wire, constant_of};
+use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_charts::Value;
 use gca_evidence::gate::Plot;
@@ -50,7 +51,7 @@ pub struct Watched {
 
 impl Vocabulary<'_> {
     /// An input or an output goes before the state. `self.` asks for the state.
-    pub fn locate(&self, name: &str) -> Result<Spot, String> {
+    pub fn locate(&self, name: &str) -> Result<Spot, Error> {
         let (code, in_code): (&Code, String) = (self.code, name_in_code(self.config, name));
         let input: Option<usize> = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
         let output: Option<&str> = code
@@ -61,10 +62,10 @@ impl Vocabulary<'_> {
             .filter(|own| !own.is_state)
             .map(|own| own.name.as_str());
         if let Some((input, output)) = input.zip(output) {
-            return Err(format!(
+            return Err(Error::input(format!(
                 "`{name}` may mean the input `{}` or the output `{output}`",
                 code.inputs.signals[input].0
-            ));
+            )));
         }
         let (spot, found): (Option<Spot>, &str) = match input {
             Some(own) => (Some(Spot::Input(own)), &code.inputs.signals[own].0),
@@ -72,20 +73,23 @@ impl Vocabulary<'_> {
         };
         // A variant may be spelt as a signal is, but for its capital.
         let last: &str = in_code.rsplit('.').next().unwrap_or_default();
-        spot.filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last)).ok_or_else(|| {
-            let all = code.inputs.signals.iter().map(|own| &own.0).chain(code.places.iter().map(|own| &own.name));
-            format!(
-                "there is no input, output or field of the state called `{name}`{}",
-                suggestion(last, all.filter_map(|own| own.rsplit('.').next()))
-            )
-        })
+        spot.filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last))
+            .ok_or_else(|| {
+                let all = code.inputs.signals.iter().map(|own| &own.0).chain(code.places.iter().map(|own| &own.name));
+                format!(
+                    "there is no input, output or field of the state called `{name}`{}",
+                    suggestion(last, all.filter_map(|own| own.rsplit('.').next()))
+                )
+            })
+            .map_err(Error::input)
     }
 
-    fn steps_in(&self, time: &str) -> Result<f64, String> {
+    fn steps_in(&self, time: &str) -> Result<f64, Error> {
         match time.strip_suffix('s').unwrap_or(time).rsplit_once(' ').filter(|own| ["step", "cycle"].contains(&own.1)) {
-            Some((count, _)) => {
-                count.parse::<u32>().map(f64::from).map_err(|_| format!("`{count}` is no number of steps"))
-            }
+            Some((count, _)) => count
+                .parse::<u32>()
+                .map(f64::from)
+                .map_err(|_| Error::input(format!("`{count}` is no number of steps"))),
             None => Ok(seconds(time)? / self.period.ok_or("a time needs a `period`; or count steps, as in `3 steps`")?),
         }
     }
@@ -95,17 +99,15 @@ impl Vocabulary<'_> {
         scenario: &Scenario,
         terms: &mut Terms,
         memory: &mut Memory,
-        wire_at: &dyn Fn(Spot) -> Result<Wire, String>,
-    ) -> Result<Monitor, String> {
-        let signal = |name: &str| -> Result<Signal, String> {
+        wire_at: &dyn Fn(Spot) -> Result<Wire, Error>,
+    ) -> Result<Monitor, Error> {
+        let signal = |name: &str| -> Result<Signal, Error> {
             let spot: Spot = self.locate(name)?;
             let wire: Option<Wire> = Some(wire_at(spot)?).filter(|own| own.is_present == Term::TRUE);
             wire.map(|own| own.signal(matches!(spot, Spot::Input(_))))
-                .ok_or_else(|| format!("`{name}` is an `Option`, which a requirement cannot read"))
+                .ok_or_else(|| Error::input(format!("`{name}` is an `Option`, which a requirement cannot read")))
         };
-        Context::new(terms, memory, &signal, &|time| self.steps_in(time))
-            .monitor(scenario)
-            .map_err(|error| error.to_string())
+        Context::new(terms, memory, &signal, &|time| self.steps_in(time)).monitor(scenario).map_err(Error::from)
     }
 
     /// `positions` gives where each place is among the values that the run shows. The vector is as the code takes it.
@@ -116,27 +118,28 @@ impl Vocabulary<'_> {
         vector: &Vector,
         (shown, _): &Run,
         positions: &BTreeMap<usize, usize>,
-    ) -> Result<Watched, String> {
+    ) -> Result<Watched, Error> {
         let (mut terms, mut memory): (Terms, Memory) = Default::default();
         let variables: Vec<Term> = reads.iter().map(|own| terms.variable(own.1.term.width)).collect();
         let wire_at = |spot: Spot| {
             let found = reads.iter().zip(&variables).find(|own| own.0.0 == spot);
-            found.map(|((_, wire), &term)| Wire { term, ..wire.clone() }).ok_or_else(String::new)
+            found
+                .map(|((_, wire), &term)| Wire { term, ..wire.clone() })
+                .ok_or_else(|| Error::fault("a scenario reads a signal that was not recorded"))
         };
         let monitor: Monitor = self.monitor(scenario, &mut terms, &mut memory, &wire_at)?;
-        let binding: Binding<'_> = Binding::new(&self.code.inputs, &Names::default(), vector, &mut Vec::new())
-            .map_err(|error| error.to_string())?;
+        let binding: Binding<'_> = Binding::new(&self.code.inputs, &Names::default(), vector, &mut Vec::new())?;
         let value = |(spot, wire): &Read, step: usize| match *spot {
-            Spot::Place(own) => Ok(shown[step][positions[&own]].clone()),
+            Spot::Place(own) => Ok::<_, Error>(shown[step][positions[&own]].clone()),
             Spot::Input(own) => {
-                let (column, sample) = binding.sample(own, step as u64).map_err(|error| error.to_string())?;
+                let (column, sample) = binding.sample(own, step as u64)?;
                 value_in(&sample.cell, column.origin.has_decimal_commas, &wire.ty)
-                    .map_err(|cause| column.bad_cell(sample, "a value", cause).to_string())
+                    .map_err(|cause| column.bad_cell(sample, "a value", cause).into())
             }
         };
         let values: Vec<Vec<Value>> = (0..shown.len())
             .map(|step| reads.iter().map(|own| value(own, step)).collect())
-            .collect::<Result<_, String>>()?;
+            .collect::<Result<_, Error>>()?;
         let rows: Vec<Vec<Term>> = values.iter().map(|row| row.iter().map(constant_of).collect()).collect();
         let watched: Vec<Term> = [&[monitor.triggered, monitor.violated][..], &monitor.waiting].concat();
         let seen: Vec<Vec<Term>> = System::run(&terms, &memory, &variables, &rows, &watched);

@@ -1,5 +1,6 @@
 //! Compiles candidates as tests in a copy of the code, and sees where each of them panics.
 
+use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_frontend::{CrateSource, Options};
 use gca_harness::copy::Copy;
@@ -68,7 +69,7 @@ impl Builder<'_> {
         self.folder().join(named).canonicalize().ok()
     }
 
-    fn write(&self, homes: &BTreeSet<PathBuf>, all: &[Candidate]) -> Result<Layout, String> {
+    fn write(&self, homes: &BTreeSet<PathBuf>, all: &[Candidate]) -> Result<Layout, Error> {
         let (instrumented, mut layout): (_, Layout) = (&self.copy.instrumented, vec![Default::default(); all.len()]);
         for (home, file) in homes.iter().filter_map(|own| Some((own, instrumented.sources.find(own)?))) {
             let mut text: String =
@@ -84,7 +85,7 @@ impl Builder<'_> {
     }
 
     /// The program, or else the compiler's errors.
-    fn compile(&self) -> Result<Result<PathBuf, Vec<Value>>, String> {
+    fn compile(&self) -> Result<Result<PathBuf, Vec<Value>>, Error> {
         let (krate, program): (&CrateSource, PathBuf) = (self.krate, self.workshop.folder.join("bin/witnesses"));
         let mut command: Command = match &krate.package {
             None => self.workshop.rustc(&krate.root, krate.edition, &krate.features(), &program),
@@ -100,7 +101,7 @@ impl Builder<'_> {
             .args(FLAGS)
             .arg(format!("-Cdebug-assertions={}", self.has_debug_assertions))
             .output()
-            .map_err(|error| format!("cannot run `{}`: {error}", command.get_program().display()))?;
+            .map_err(|error| Error::system(format!("cannot run `{}`: {error}", command.get_program().display())))?;
         let said: String = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         let messages = said.lines().filter_map(|own| own.parse::<Value>().ok());
         Ok(match output.status.success() {
@@ -116,7 +117,7 @@ impl Builder<'_> {
     }
 
     /// A candidate may name what is private, or leave a type open. Those that do not compile are dropped.
-    fn build(&self, all: &mut Vec<Candidate>) -> Result<Option<PathBuf>, String> {
+    fn build(&self, all: &mut Vec<Candidate>) -> Result<Option<PathBuf>, Error> {
         let homes: BTreeSet<PathBuf> = all.iter().map(|own| own.home.clone()).collect();
         for _ in 0..MOST_BUILDS {
             let (layout, errors): (Layout, Vec<Value>) = match (self.write(&homes, all)?, self.compile()?) {
@@ -133,10 +134,10 @@ impl Builder<'_> {
             );
             all.retain(|_| is_kept.next() == Some(true));
             if all.len() == before {
-                return Err(format!(
+                return Err(Error::input(format!(
                     "the code does not compile with its tests: {}",
                     errors.first().and_then(|own| own["message"].as_str()).unwrap_or("see `cargo test`")
-                ));
+                )));
             }
         }
         Ok(None)
@@ -177,8 +178,8 @@ impl Builder<'_> {
     }
 
     /// Leaves those that compile and panic nowhere, or elsewhere.
-    fn confirm(&self, all: &mut Vec<Candidate>) -> Result<Vec<(Candidate, String)>, String> {
-        let failed = |error: std::io::Error| format!("cannot run the tests: {error}");
+    fn confirm(&self, all: &mut Vec<Candidate>) -> Result<Vec<(Candidate, String)>, Error> {
+        let failed = |error: std::io::Error| Error::system(format!("cannot run the tests: {error}"));
         let Some(program) = self.build(all)? else { return Ok(Vec::new()) };
         let listed: String =
             String::from_utf8_lossy(&Command::new(&program).arg("--list").output().map_err(failed)?.stdout)
@@ -208,7 +209,7 @@ pub fn confirm(
     source: &Source,
     options: &Options,
     candidates: Vec<Candidate>,
-) -> Result<Vec<(Candidate, String)>, String> {
+) -> Result<Vec<(Candidate, String)>, Error> {
     if candidates.is_empty() {
         return Ok(Vec::new());
     }

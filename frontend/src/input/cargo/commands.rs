@@ -7,7 +7,7 @@ use super::wrapper::{
     read_records,
 };
 use super::{MANIFEST, Request};
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Read};
@@ -92,9 +92,10 @@ fn cargo(subcommand: &str, package: &Path, start_in: Option<&InertFolder>) -> Co
 }
 
 /// Returns the standard output, or else Cargo's own words.
-fn output_of(command: &mut Command, progress: fn(&str)) -> Result<String, String> {
+fn output_of(command: &mut Command, progress: fn(&str)) -> Result<String, Error> {
     let started = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
-    let mut child = started.map_err(|error| format!("a package needs Cargo, which cannot be run: {error}"))?;
+    let mut child =
+        started.map_err(|error| Error::system(format!("a package needs Cargo, which cannot be run: {error}")))?;
     let mut stdout = child.stdout.take().expect("it is piped");
     let stderr = BufReader::new(child.stderr.take().expect("it is piped"));
     let mut output = Vec::new();
@@ -113,7 +114,7 @@ fn output_of(command: &mut Command, progress: fn(&str)) -> Result<String, String
     });
     match child.wait() {
         Ok(status) if status.success() => Ok(String::from_utf8_lossy(&output).into_owned()),
-        _ => Err(format!("Cargo says:\n{}", complaint.join("\n").trim_end())),
+        _ => Err(Error::input(format!("Cargo says:\n{}", complaint.join("\n").trim_end()))),
     }
 }
 
@@ -121,12 +122,14 @@ fn output_of(command: &mut Command, progress: fn(&str)) -> Result<String, String
 pub fn metadata(package: &Path, start_in: Option<&InertFolder>) -> Result<Metadata, InputError> {
     let mut command = cargo("metadata", package, start_in);
     output_of(command.args(["--no-deps", "--format-version", "1"]), |_| {})
-        .and_then(|text| serde_json::from_str(&text).map_err(|error| format!("cannot read Cargo's answer: {error}")))
+        .and_then(|text| {
+            serde_json::from_str(&text).map_err(|error| Error::system(format!("cannot read Cargo's answer: {error}")))
+        })
         .map_err(|message| InputError::in_file(&package.join(MANIFEST), message))
 }
 
 /// Each is opened once, and stays locked while this process may read from it.
-fn build_folder(workspace: &Path) -> Result<Arc<BuildFolder>, String> {
+fn build_folder(workspace: &Path) -> Result<Arc<BuildFolder>, Error> {
     static OPEN: Mutex<BTreeMap<PathBuf, Arc<BuildFolder>>> = Mutex::new(BTreeMap::new());
     let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
     if !open.contains_key(workspace) {
@@ -174,13 +177,13 @@ fn check(
     workspace: &Path,
     start_in: Option<&InertFolder>,
     progress: fn(&str),
-) -> Result<Build, String> {
-    let failed = |error: std::io::Error| format!("cannot record the build: {error}");
+) -> Result<Build, Error> {
+    let failed = |error: std::io::Error| Error::system(format!("cannot record the build: {error}"));
     let folder = build_folder(workspace)?;
     // What stands in for a build script must never be taken for the script itself.
     let target_dir = folder.path.join(if request.no_build { "planned" } else { "built" });
     let configuration = cargo_config2::Config::load_with_cwd(&request.folder)
-        .map_err(|error| format!("cannot read Cargo's configuration: {error}"))?;
+        .map_err(|error| Error::input(format!("cannot read Cargo's configuration: {error}")))?;
     let is_named = |wrapper: &PathBuf| !wrapper.as_os_str().is_empty();
     let users_wrapper = configuration.build.rustc_wrapper.filter(is_named);
     let has_wrapper = users_wrapper.is_some()
@@ -213,8 +216,9 @@ fn check(
         Ok(Build { workspace: workspace.to_owned(), invocations, packages })
     };
     // The user's lock file is out of date, or cannot be written.
-    attempt(false)
-        .or_else(|complaint: String| if complaint.contains("Cargo.lock") { attempt(true) } else { Err(complaint) })
+    attempt(false).or_else(
+        |complaint: Error| if complaint.to_string().contains("Cargo.lock") { attempt(true) } else { Err(complaint) },
+    )
 }
 
 /// One command may load the same code several times, and must then see the same build.

@@ -1,5 +1,6 @@
 //! The folder in which Cargo builds for gca. Each workspace has one in the user's cache, apart from its `target/`.
 
+use gca_base::Error;
 use gca_base::scratch::{CACHE_VARIABLE, cache_folder};
 use sha2::{Digest, Sha256};
 use std::fs::File;
@@ -32,10 +33,13 @@ fn name_for(workspace: &str) -> String {
 }
 
 impl BuildFolder {
-    pub fn open(workspace: &Path) -> Result<Self, String> {
+    pub fn open(workspace: &Path) -> Result<Self, Error> {
         let root = cache_folder();
         Self::open_in(&root, &workspace.to_string_lossy()).map_err(|error| {
-            format!("cannot build in `{}`: {error}\nhelp: name another folder in {CACHE_VARIABLE}", root.display())
+            Error::system(format!(
+                "cannot build in `{}`: {error}\nhelp: name another folder in {CACHE_VARIABLE}",
+                root.display()
+            ))
         })
     }
 

@@ -13,7 +13,7 @@ use super::cfg::{Cfg, parse_option};
 use super::plan::{Build, CrateSource, Plan};
 use super::{Options, rustc};
 use commands::real;
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -104,7 +104,7 @@ impl Invocation {
         stated.map(|(name, file)| (name.rsplit(':').next().unwrap_or(name), Path::new(file)))
     }
 
-    fn options(&self) -> Result<Cfg, String> {
+    fn options(&self) -> Result<Cfg, Error> {
         // A target that a file describes needs the first, and the second decides `crt-static`.
         let unstable = self.values("-Z").filter(|flag| *flag == "unstable-options").map(|flag| format!("-Z{flag}"));
         let types = self.values("--crate-type").map(|kind| format!("--crate-type={kind}"));
@@ -147,7 +147,7 @@ impl<'a> Planner<'a> {
 
     pub fn add_build(&mut self, request: &Request) -> Result<(), InputError> {
         let cargo = commands::build(request, self.options.progress)?;
-        let in_manifest = |message: String| InputError::in_file(&request.folder.join(MANIFEST), message);
+        let in_manifest = |message: Error| InputError::in_file(&request.folder.join(MANIFEST), message);
         let products = cargo.invocations.iter().filter(|invocation| !invocation.has_type("proc-macro"));
         let mut selected: Vec<&Invocation> =
             products.filter(|invocation| invocation.variable("CARGO_PRIMARY_PACKAGE").is_some()).collect();
@@ -192,7 +192,7 @@ impl<'a> Planner<'a> {
     }
 
     /// `None` if the dependency cannot be seen.
-    fn add_dependency(&mut self, units: &Units<'_>, name: &str, file: &Path) -> Result<Option<usize>, String> {
+    fn add_dependency(&mut self, units: &Units<'_>, name: &str, file: &Path) -> Result<Option<usize>, Error> {
         match stem_of(file).and_then(|stem| units.by_stem.get(&stem)) {
             Some(invocation) if !invocation.has_type("proc-macro") => self.add_unit(units, invocation),
             _ if self.options.no_build
@@ -205,9 +205,12 @@ impl<'a> Planner<'a> {
     }
 
     /// Returns the crate's place in the plan, which is after its dependencies.
-    fn add_unit(&mut self, units: &Units<'_>, invocation: &Invocation) -> Result<Option<usize>, String> {
+    fn add_unit(&mut self, units: &Units<'_>, invocation: &Invocation) -> Result<Option<usize>, Error> {
         let (Some(stem), Some(root)) = (invocation.output_stem(), invocation.root()) else {
-            return Err(format!("cannot understand Cargo's call `rustc {}`", invocation.arguments.join(" ")));
+            return Err(Error::input(format!(
+                "cannot understand Cargo's call `rustc {}`",
+                invocation.arguments.join(" ")
+            )));
         };
         if let Some(&known) = self.known.get(&stem) {
             return Ok(Some(known));

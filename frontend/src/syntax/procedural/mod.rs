@@ -9,7 +9,7 @@ use crate::ast::{Mark, NO_MARK};
 use crate::defs::{CrateId, MarkOrigin, Visibility};
 use crate::input::plan::CrateSource;
 use crate::name::{Name, intern};
-use gca_base::InputError;
+use gca_base::{Error, InputError};
 use proc_macro2::{Span, TokenStream};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -45,7 +45,7 @@ pub struct Expander {
     /// The compiler and the file of each library whose macros the server runs as rustc would.
     libraries: FxHashMap<CrateId, (PathBuf, PathBuf)>,
     /// A crate may be read several times. By the calling crate and the request.
-    answers: FxHashMap<(CrateId, String), Result<Rc<Expansion>, String>>,
+    answers: FxHashMap<(CrateId, String), Result<Rc<Expansion>, Error>>,
 }
 
 /// One use of a macro.
@@ -67,7 +67,7 @@ impl Use {
 }
 
 impl Expander {
-    fn server(&mut self, rustc: &Path) -> Result<&mut Server, String> {
+    fn server(&mut self, rustc: &Path) -> Result<&mut Server, Error> {
         Ok(match self.servers.entry(rustc.to_owned()) {
             Entry::Occupied(running) => running.into_mut(),
             Entry::Vacant(slot) => slot.insert(Server::start(rustc)?),
@@ -79,7 +79,7 @@ impl Expander {
         library: CrateId,
         caller: &CrateSource,
         mut call: serde_json::Value,
-    ) -> Result<Rc<Expansion>, String> {
+    ) -> Result<Rc<Expansion>, Error> {
         let (rustc, file) = self.libraries[&library].clone();
         call["lib"] = json!(file);
         call["env"] = json!(Vec::from_iter(&caller.environment));
@@ -89,8 +89,8 @@ impl Expander {
         let answer = answer.inspect_err(|_| drop(self.servers.remove(&rustc)))?;
         match serde_json::from_value::<Result<Expansion, String>>(answer) {
             Ok(Ok(expansion)) => Ok(Rc::new(expansion)),
-            Ok(Err(message)) => Err(format!("it panics: {message}")),
-            Err(error) => Err(format!("its answer cannot be read: {error}")),
+            Ok(Err(message)) => Err(Error::input(format!("it panics: {message}"))),
+            Err(error) => Err(Error::input(format!("its answer cannot be read: {error}"))),
         }
     }
 }
@@ -99,14 +99,14 @@ impl Reader<'_> {
     /// Puts the macros of a library into its root, which has nothing else.
     pub(super) fn list_macros(&mut self) -> Result<(), InputError> {
         let source = self.source;
-        let refusal = |message: String| {
+        let refusal = |message: Error| {
             InputError::in_file(&source.root, format!("cannot load the macros of `{}`: {message}", source.name))
         };
         let rustc = &source.build.as_ref().expect("only Cargo builds macros").rustc;
         let answer = self.expander.server(rustc).and_then(|server| server.list(&source.root)).map_err(refusal)?;
         let listed: Result<Vec<(String, String)>, String> =
-            serde_json::from_value(answer).map_err(|error| refusal(error.to_string()))?;
-        for (name, kind) in listed.map_err(refusal)? {
+            serde_json::from_value(answer).map_err(|error| refusal(Error::input(error)))?;
+        for (name, kind) in listed.map_err(|message| refusal(Error::input(message)))? {
             let kind = match kind.as_str() {
                 "CustomDerive" => MacroKind::Derive,
                 "Attr" => MacroKind::Attribute,
@@ -116,7 +116,7 @@ impl Reader<'_> {
             let meaning = Meaning::Procedural { library: self.krate, name, kind };
             self.macro_names.by_path.insert((self.scope, name), (meaning, Visibility::Public));
         }
-        if !asks_for_places(&source.root).map_err(|error| refusal(error.to_string()))? {
+        if !asks_for_places(&source.root).map_err(|error| refusal(Error::input(error)))? {
             self.expander.libraries.insert(self.krate, (rustc.clone(), source.root.clone()));
         }
         Ok(())
