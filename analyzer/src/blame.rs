@@ -61,17 +61,17 @@ fn may_mean(program: &Program, indirection: Indirection, function: FunctionId) -
 
 impl Analysis<'_> {
     fn add_cause(&mut self, function: FunctionId, stated: Option<Cause>) {
-        let running = Some(self.entries.running).filter(|_| !self.charges.is_empty());
+        let running = Some(self.entries.running).filter(|_| !self.recorder.charges.is_empty());
         let cause = stated.or(running.map(Cause::Entry)).unwrap_or(Cause::Export);
-        if self.publishing {
-            self.blame.causes.entry(function).or_default().insert(cause);
+        if self.recorder.publishes() {
+            self.recorder.blame.causes.entry(function).or_default().insert(cause);
         }
     }
 
     pub(crate) fn note_hand_out(&mut self, function: FunctionId) {
-        let in_source = self.stack.iter().rev().filter(|frame| self.program[frame.function].origin == Origin::Source);
+        let in_source = self.stack.frames().rev().filter(|frame| self.program[frame.function].origin == Origin::Source);
         let mut places = in_source.filter_map(|frame| frame.calling_at.or(self.program[frame.function].site));
-        let returning = self.leaving.filter(|_| !self.charges.is_empty());
+        let returning = self.handover.leaving.filter(|_| !self.recorder.charges.is_empty());
         let site = places
             .next()
             .or_else(|| returning.map(|name| self.program[self.entries.running].result_site.unwrap_or(name)));
@@ -80,8 +80,8 @@ impl Analysis<'_> {
 
     pub(crate) fn note_cut_off(&mut self, function: FunctionId) {
         // During the search for a fixpoint there is no charge, but the last round comes here again.
-        if self.judging {
-            let site = self.charges.last().and_then(|charge| charge.site);
+        if self.recorder.judges() {
+            let site = self.recorder.charges.last().and_then(|charge| charge.site);
             self.add_cause(function, site.map(Cause::Call));
         }
     }
@@ -91,8 +91,8 @@ impl Analysis<'_> {
             Callee::Virtual(key) => Indirection::Method(key),
             _ => Indirection::Pointer { result, parameters: call.arguments.len() },
         };
-        let site = self.charges.last().and_then(|charge| charge.site).filter(|_| self.judging);
-        self.blame.indirect_calls.extend(site.map(|site| (indirection, site)));
+        let site = self.recorder.charges.last().and_then(|charge| charge.site).filter(|_| self.recorder.judges());
+        self.recorder.blame.indirect_calls.extend(site.map(|site| (indirection, site)));
     }
 
     pub(crate) fn sites_to_blame(&self, entry: FunctionId) -> BTreeSet<SiteId> {
@@ -103,10 +103,10 @@ impl Analysis<'_> {
         let mut waiting = vec![entry];
         while let Some(function) = waiting.pop() {
             let declared = program[function].site.or(program[function].written_for);
-            let calls = self.blame.indirect_calls.iter().filter(|_| declared.is_none());
+            let calls = self.recorder.blame.indirect_calls.iter().filter(|_| declared.is_none());
             let calls = calls.filter(|(indirection, _)| may_mean(program, *indirection, function));
             let better: Vec<SiteId> = declared.into_iter().chain(calls.map(|&(_, site)| site)).collect();
-            for &cause in self.blame.causes.get(&function).into_iter().flatten() {
+            for &cause in self.recorder.blame.causes.get(&function).into_iter().flatten() {
                 match cause {
                     Cause::Call(site) => _ = sites.insert(site),
                     Cause::HandOut(_) | Cause::Export if !better.is_empty() => sites.extend(&better),

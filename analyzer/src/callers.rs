@@ -5,12 +5,24 @@ use crate::focus::Care;
 use crate::hints::Home;
 use crate::invariants::Subject;
 use crate::memory::*;
+use crate::modes::ModePath;
 use crate::numeric::{Facts, Symbol, type_range};
+use crate::recorder::Recording;
 use crate::verdicts::Observations;
 use gca_ir::*;
+use std::collections::BTreeSet;
 
 /// The statics whose modes keep a component's states apart.
 const MOST_WATCHED_STATICS: usize = 3;
+
+/// The state that the running entry point keeps from one call to the next.
+#[derive(Default)]
+pub struct EntryState {
+    /// Its keys in memory, each with the modes there that keep states apart.
+    pub watched: Vec<(u64, Vec<ModePath>)>,
+    /// The statics that only the running component writes.
+    pub own_statics: BTreeSet<GlobalId>,
+}
 
 /// The number in each value that a summary of calls keeps: a scalar itself, or the length of a slice.
 pub fn signature_numbers(values: &[Value], size: IntType) -> Value {
@@ -35,20 +47,21 @@ impl Analysis<'_> {
         {
             let (paths, subject) = (self.modes_of_invariant(pointee), Subject::Family(family));
             choices.extend(self.invariants.keys(subject).into_iter().map(|key| Some((subject, key))));
-            self.watched.extend((!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths)));
+            self.entry_state.watched.extend((!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths)));
         }
         for chosen in if choices.is_empty() { vec![None] } else { choices } {
             let mut state = State::default();
-            (state.facts.is_thorough, self.judging, self.invariants.chosen) = (self.care > Care::Split, true, chosen);
-            (self.leaving, self.spares_inputs) = (None, false);
+            state.facts.is_thorough = self.focus.care > Care::Split;
+            self.invariants.chosen = chosen;
+            self.handover.leaving = None;
+            self.handover.spares_inputs = false;
             if function.origin == Origin::Driver {
                 self.take_statics(id, &mut state);
             }
             self.call_from_outside(id, state, None, false);
         }
         self.invariants.chosen = None;
-        self.watched.clear();
-        self.own_statics.clear();
+        self.entry_state = EntryState::default();
     }
 
     /// A static that no other entry point writes starts from its initial value, and is followed from step to step.
@@ -64,23 +77,23 @@ impl Analysis<'_> {
                 && !self.is_interrupted(global)
             {
                 state.memory.insert(global_key(global), self.global_value(global));
-                self.own_statics.insert(global);
+                self.entry_state.own_statics.insert(global);
             }
         }
     }
 
     /// Keeps the states of a component apart by its modes.
     pub(crate) fn watch_component(&mut self, state_key: u64, state_type: TypeId) {
-        self.watched = vec![(state_key, self.modes_of(state_type, |_| true))];
-        for global in self.own_statics.clone() {
+        self.entry_state.watched = vec![(state_key, self.modes_of(state_type, |_| true))];
+        for global in self.entry_state.own_statics.clone() {
             let ty = self.program[global].ty;
             let is_mode = matches!(self.program[ty], Type::Enum(_) | Type::Int(IntType::BOOL))
                 || self.hints().thresholds(Home::Global(global)).is_mode;
             let paths = if is_mode { vec![Vec::new()] } else { self.modes_of(ty, |_| true) };
-            self.watched.push((global_key(global), paths));
+            self.entry_state.watched.push((global_key(global), paths));
         }
-        self.watched.retain(|(_, paths)| !paths.is_empty());
-        self.watched.truncate(1 + MOST_WATCHED_STATICS);
+        self.entry_state.watched.retain(|(_, paths)| !paths.is_empty());
+        self.entry_state.watched.truncate(1 + MOST_WATCHED_STATICS);
     }
 
     /// Any argument. What a reference leads to is put into the state under `key`.
@@ -167,11 +180,11 @@ impl Analysis<'_> {
         self.budget.begin_entry();
         let arguments = self.arguments_from_outside(id, &mut state, given.clone(), maker);
         self.invariants.chosen = None;
-        self.started.extend(arguments.is_some().then_some(id));
+        self.recorder.started.extend(arguments.is_some().then_some(id));
         let mut returns = arguments.map_or_else(Vec::new, |arguments| self.run_function(id, arguments, state));
-        self.exhausted.extend((self.care == Care::Quick && self.budget.is_overspent()).then_some(id));
+        self.recorder.exhausted.extend((self.focus.care == Care::Quick && self.budget.is_overspent()).then_some(id));
         self.budget.end_entry();
-        self.leaving = function.site;
+        self.handover.leaving = function.site;
         let is_lent =
             |&local: &usize| matches!(self.program[function.locals[local]], Type::Reference { mutable: true, .. });
         let lent: Vec<u64> =
@@ -194,9 +207,9 @@ impl Analysis<'_> {
                 let content = self.self_contained(state, &content);
                 self.write(state, pointer, content);
             }
-            self.spares_inputs = is_checked_early;
+            self.handover.spares_inputs = is_checked_early;
             self.take_back(state, &lent);
-            self.spares_inputs = false;
+            self.handover.spares_inputs = false;
         }
         returns
     }
@@ -204,12 +217,10 @@ impl Analysis<'_> {
     /// The result may let the caller write into an argument, which is then not the function's doing. Tells whether the
     /// ranges have been checked before that.
     fn check_before_lending(&mut self, state: &State, lent: &[u64]) -> bool {
-        if !self.judging || self.program.environment.ranges.is_empty() {
+        if !self.recorder.judges() || self.program.environment.ranges.is_empty() {
             return false;
         }
-        let publishing = std::mem::take(&mut self.publishing);
-        self.take_back(&mut state.clone(), lent);
-        self.publishing = publishing;
+        self.recording_as(Recording::CHECKS_ONLY, |analysis| analysis.take_back(&mut state.clone(), lent));
         true
     }
 
@@ -231,7 +242,6 @@ impl Analysis<'_> {
     /// A constant must lie in its calibration range, and a static that only this code writes must start in its ranges.
     pub(crate) fn check_initial_values(&mut self) -> Observations {
         let program = self.program;
-        self.judging = true;
         for (&holder, ranges) in &program.environment.ranges_of {
             let Holder::Global(global) = holder else { continue };
             for &id in ranges {
@@ -240,10 +250,12 @@ impl Analysis<'_> {
                     program[global].initializer.filter(|_| range.is_private || range.duty == Duty::Calibration)
                     && let Some(value) = self.run_at_compile_time(initializer)
                 {
-                    self.check_range(&State::default(), id, range.site, &value);
+                    self.recording_as(Recording::CHECKS_ONLY, |analysis| {
+                        analysis.check_range(&State::default(), id, range.site, &value)
+                    });
                 }
             }
         }
-        std::mem::take(&mut self.observations)
+        std::mem::take(&mut self.recorder.observations)
     }
 }

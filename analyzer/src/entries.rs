@@ -2,6 +2,7 @@
 
 use crate::focus::{Care, is_open};
 use crate::invariants::Subject;
+use crate::recorder::Recording;
 use crate::units::Unit;
 use crate::verdicts::{Charge, CheckId, Observation, Observations, absorb, absorb_one, refine};
 use crate::{Analysis, Precision, Progress};
@@ -86,7 +87,7 @@ impl Analysis<'_> {
     }
 
     fn make_public(&mut self, function: FunctionId) {
-        if self.publishing && !std::mem::replace(&mut self.entries.entry(function).is_public, true) {
+        if self.recorder.publishes() && !std::mem::replace(&mut self.entries.entry(function).is_public, true) {
             self.entries.waiting.insert(function);
         }
     }
@@ -94,13 +95,13 @@ impl Analysis<'_> {
     /// A call is not followed, so the function must be analysed on its own.
     pub(crate) fn cut_off(&mut self, function: FunctionId) {
         self.note_cut_off(function);
-        if self.publishing && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true) {
+        if self.recorder.publishes() && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true) {
             self.entries.waiting.insert(function);
         }
     }
 
     pub(crate) fn hand_out_family(&mut self, family: FamilyId) {
-        if self.publishing && self.entries.handed_out.insert((family, self.blame.is_in_background)) {
+        if self.recorder.publishes() && self.entries.handed_out.insert((family, self.recorder.blame.is_in_background)) {
             let callable = self.program.entries_by_family.iter().filter(|(own, _)| *own == family);
             callable.for_each(|&(_, function)| self.add_entry(function));
         }
@@ -109,14 +110,17 @@ impl Analysis<'_> {
     /// Returns what was observed, and the functions that nothing calls. `None` if a pass that must be thorough ran out,
     /// or if one with memos has left anything unproven.
     pub(crate) fn run_program(&mut self, progress: Progress<'_>) -> Option<(Observations, Vec<FunctionId>)> {
+        self.recording_as(Recording::ESCAPES_ONLY, |analysis| analysis.run_roots(progress))
+    }
+
+    fn run_roots(&mut self, progress: Progress<'_>) -> Option<(Observations, Vec<FunctionId>)> {
         let (program, references) = (self.program, self.references);
-        self.publishing = true;
         let (unit, entries): (&Unit, BTreeSet<&FunctionId>) = (self.unit, program.entries.iter().collect());
         for root in &unit.roots {
             match root {
                 Item::Function(function) if entries.contains(function) => self.add_entry(*function),
                 Item::Function(function) if program.background_entries.contains(function) => {
-                    self.blame.leave_to_caller(*function);
+                    self.recorder.blame.leave_to_caller(*function);
                     self.make_public(*function);
                 }
                 Item::Family(family) => self.hand_out_family(*family),
@@ -127,7 +131,7 @@ impl Analysis<'_> {
         self.run_to_fixpoint(progress)?;
 
         let (mut reached, mut uncalled) = (BTreeSet::new(), Vec::new());
-        (self.leaving, self.blame.is_in_background) = (None, false);
+        (self.handover.leaving, self.recorder.blame.is_in_background) = (None, false);
         references.reach(&mut reached, self.entries.all.keys().copied());
         for function in unit.root_functions() {
             if program[function].origin == Origin::Source && !reached.contains(&function) {
@@ -144,10 +148,12 @@ impl Analysis<'_> {
         // Otherwise each works on a copy of the invariants, so that its writes count for itself alone.
         self.invariants.assumes_unknown = true;
         for &function in apart {
-            let before = (self.invariants.clone(), self.entries.handed_out.clone(), self.unguarded_types.clone());
+            let invariants = self.invariants.clone();
+            let handed_out = self.entries.handed_out.clone();
             self.add_entry(function);
             self.finish_entries(&mut all, progress)?;
-            (self.invariants, self.entries.handed_out, self.unguarded_types) = before;
+            self.invariants = invariants;
+            self.entries.handed_out = handed_out;
         }
         self.memos.add_observations_to(&mut all);
         self.memos_have_cost_nothing(&all).then_some((all, uncalled))
@@ -156,7 +162,7 @@ impl Analysis<'_> {
     /// No precision would show that a loop ends from which its function cannot return.
     fn memos_have_cost_nothing(&self, observations: &Observations) -> bool {
         let is_endless = |check: &CheckId| {
-            let mut heads = self.plans.iter().flat_map(|(&(function, _), plan)| {
+            let mut heads = self.caches.plans().flat_map(|(function, plan)| {
                 self.program[function].loops.iter().map(|&(head, site)| (site, plan.can_return[head.index()]))
             });
             check.kind == CheckKind::Termination
@@ -187,11 +193,11 @@ impl Analysis<'_> {
                 open.push((entry.quick_steps, function));
             }
         }
-        if self.precision >= Precision::Adaptive && self.entries.first_care <= Care::Split && !open.is_empty() {
+        if self.focus.precision >= Precision::Adaptive && self.entries.first_care <= Care::Split && !open.is_empty() {
             self.focus.aim_at(program, self.references, &observations);
             open.sort_unstable();
             for (steps, function) in open {
-                let is_small = steps < STEPS_IN_SMALL_ENTRY || self.precision == Precision::Exhaustive;
+                let is_small = steps < STEPS_IN_SMALL_ENTRY || self.focus.precision == Precision::Exhaustive;
                 self.entries.entry(function).care = if is_small { Care::Thorough } else { Care::Focused };
                 self.budget.thorough_steps += 2 * steps;
                 self.entries.waiting.insert(function);
@@ -223,8 +229,8 @@ impl Analysis<'_> {
             waiting.remove(&function);
             let total = self.entries.all.len();
             progress(total - self.entries.waiting.len(), total, self.program[function].name);
-            if !self.run_with_care(function) {
-                (self.care != self.entries.first_care).then_some(())?;
+            if !self.recording_as(Recording::EVERYTHING, |analysis| analysis.run_with_care(function)) {
+                (self.focus.care != self.entries.first_care).then_some(())?;
                 self.entries.waiting.insert(function);
             }
             (!self.memos.has_failed).then_some(())?;
@@ -234,25 +240,28 @@ impl Analysis<'_> {
     /// Tells whether the run was complete. If not, the entry point goes back to the care that it started with.
     fn run_with_care(&mut self, function: FunctionId) -> bool {
         assert!(self.unit.position(Item::Function(function)).is_some(), "a unit holds all that it can run");
-        (self.entries.running, self.care) = (function, self.entries.entry(function).care);
+        (self.entries.running, self.focus.care) = (function, self.entries.entry(function).care);
         let quick_steps = self.entries.entry(function).quick_steps;
-        let start =
-            if self.care == Care::Quick { self.budget.steps } else { self.budget.begin_thorough_run(quick_steps) };
+        let start = if self.focus.care == Care::Quick {
+            self.budget.steps
+        } else {
+            self.budget.begin_thorough_run(quick_steps)
+        };
         self.budget.begin_run();
         let has_background = !self.program.background_entries.is_empty();
-        self.blame.is_in_background = has_background && self.sites_to_blame(function).is_empty();
-        self.charges.push(Charge::default());
+        self.recorder.blame.is_in_background = has_background && self.sites_to_blame(function).is_empty();
+        self.recorder.charges.push(Charge::default());
         self.run_in_each_mode(function);
-        let charge = self.charges.pop().unwrap_or_default();
-        let is_complete = self.care == Care::Quick || self.budget.end_thorough_run(start);
+        let charge = self.recorder.charges.pop().unwrap_or_default();
+        let is_complete = self.focus.care == Care::Quick || self.budget.end_thorough_run(start);
         // What an incomplete run hands out is kept too: it may include constants, which are evaluated only once.
         self.absorb_contributions();
         let first_care = self.entries.first_care;
         let entry = self.entries.entry(function);
         entry.relied_on = std::mem::take(&mut self.invariants.read);
-        entry.observations = std::mem::take(&mut self.observations);
+        entry.observations = std::mem::take(&mut self.recorder.observations);
         entry.uncharged = charge.inside.into_iter().filter(|(_, seen)| seen.may_fail).collect();
-        entry.quick_steps = if self.care <= Care::Split { self.budget.steps - start } else { quick_steps };
+        entry.quick_steps = if self.focus.care <= Care::Split { self.budget.steps - start } else { quick_steps };
         entry.care = if is_complete { entry.care } else { first_care };
         is_complete
     }

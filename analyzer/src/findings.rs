@@ -37,13 +37,13 @@ impl Findings {
         };
         Findings {
             checks: observations.into_iter().map(detached).collect(),
-            sightings: analysis.sightings,
+            sightings: analysis.recorder.sightings,
             uncalled: Vec::new(),
-            started: analysis.started,
-            unguarded: analysis.unguarded_types.into_iter().collect(),
+            started: analysis.recorder.started,
+            unguarded: analysis.invariants.unguarded_types.into_iter().collect(),
             was_coarse: false,
-            exhausted: analysis.exhausted,
-            lost_in: analysis.lost_in,
+            exhausted: analysis.recorder.exhausted,
+            lost_in: analysis.recorder.lost_in,
         }
     }
 
@@ -54,7 +54,7 @@ impl Findings {
         let checks = functions.iter().flat_map(|&id| analysis.checks_of(id));
         let observations: Observations = checks.map(|own| (own, unknown.clone())).collect();
         functions.iter().for_each(|&id| analysis.sight_all_of(id));
-        analysis.started.extend(functions);
+        analysis.recorder.started.extend(functions);
         Findings::of(analysis, observations)
     }
 

@@ -1,5 +1,6 @@
 //! Aims thorough runs at the checks that are still unproven.
 
+use crate::Precision;
 use crate::verdicts::{CheckId, Observation, Observations, Verdict};
 use gca_ir::{CheckKind, FunctionId, Program, References};
 use std::collections::BTreeSet;
@@ -18,6 +19,9 @@ pub enum Care {
 
 #[derive(Default)]
 pub struct Focus {
+    pub precision: Precision,
+    /// That of the running entry point.
+    pub care: Care,
     /// The functions in which an open check may fail.
     pub open_functions: BTreeSet<FunctionId>,
     /// Those, and the functions that lead to them.
@@ -35,6 +39,10 @@ pub fn is_open(program: &Program, check: &CheckId, seen: &Observation) -> bool {
 }
 
 impl Focus {
+    pub fn new(precision: Precision) -> Self {
+        Focus { precision, ..Focus::default() }
+    }
+
     pub fn aim_at(&mut self, program: &Program, references: &References, observations: &Observations) {
         let open = observations.iter().filter(|(check, seen)| is_open(program, check, seen));
         self.open_functions = open.filter_map(|(_, seen)| seen.path.last().map(|&(function, _)| function)).collect();

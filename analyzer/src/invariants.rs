@@ -1,11 +1,11 @@
 //! What private fields and mutable statics can hold whenever outside code runs.
 
 use crate::Analysis;
-use crate::hints::Home;
 use crate::memory::{FIRST_ARGUMENT_KEY, Joining, Maker, State, Value, Widening};
 use crate::modes::{Key, key_of, split};
 use crate::numeric::Facts;
 use gca_ir::{FamilyId, FunctionId, GlobalId, Holder, Item, Role, Type, TypeId, Writers};
+use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -41,6 +41,10 @@ pub struct Invariants {
     wanted: BTreeSet<FamilyId>,
     /// While only uncalled functions run, a family with no values holds anything instead.
     pub assumes_unknown: bool,
+    /// The types that unseen code gets to make.
+    pub unguarded_types: FxHashSet<TypeId>,
+    /// The static whose invariant is being widened.
+    pub widened_static: Option<GlobalId>,
 }
 
 impl Invariants {
@@ -143,7 +147,7 @@ impl Analysis<'_> {
     }
 
     pub(crate) fn contribute(&mut self, subject: Subject, value: &Value, facts: &Facts) {
-        if !self.publishing {
+        if !self.recorder.publishes() {
             return;
         }
         let paths = match (subject, value) {
@@ -166,8 +170,7 @@ impl Analysis<'_> {
     /// Widens the invariants by what an entry point has contributed.
     pub(crate) fn absorb_contributions(&mut self) {
         for ((subject, key), state) in std::mem::take(&mut self.invariants.contributions) {
-            self.subject_home =
-                if let Subject::Global(global) = subject { Home::Global(global) } else { Home::Nowhere };
+            self.invariants.widened_static = if let Subject::Global(global) = subject { Some(global) } else { None };
             let (part, changed) = match self.invariants.known.entry(subject).or_default().remove(&key) {
                 None => ((state, self.widening_for(subject)), true),
                 Some((old, mut widening)) => {
@@ -183,7 +186,7 @@ impl Analysis<'_> {
             self.invariants.known.entry(subject).or_default().insert(key, part);
             self.invariants.changed.extend(changed.then_some(subject));
         }
-        self.subject_home = Home::Nowhere;
+        self.invariants.widened_static = None;
     }
 
     pub(crate) fn abandon_invariant(&mut self, family: FamilyId) {

@@ -76,7 +76,7 @@ impl Analysis<'_> {
             kinds.dedup();
             kinds
         };
-        self.model_kinds.entry(root).or_insert_with(gather).clone()
+        self.caches.library_kinds.entry(root).or_insert_with(gather).clone()
     }
 
     pub(crate) fn checks_of(&mut self, id: FunctionId) -> Vec<CheckId> {

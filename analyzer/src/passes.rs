@@ -14,8 +14,8 @@ const MOST_SPLITTING_PASSES: usize = 4;
 impl Analysis<'_> {
     fn afresh(&self) -> Self {
         Analysis {
-            hints: self.hints.clone(),
-            ..Analysis::new(self.program, self.references, self.unit, self.precision)
+            caches: self.caches.for_next_pass(),
+            ..Analysis::new(self.program, self.references, self.unit, self.focus.precision)
         }
     }
 
@@ -27,12 +27,15 @@ impl Analysis<'_> {
         };
         // A waypoint that is passed counts as unproven.
         let has_hope: bool =
-            matches!(self.precision, Precision::Quick | Precision::Adaptive) && self.program.waypoints.is_empty();
+            matches!(self.focus.precision, Precision::Quick | Precision::Adaptive) && self.program.waypoints.is_empty();
         let with_memos = has_hope.then(|| pass(machine_calls(self.program, self.references, self.unit))).flatten();
         let (mut first, (mut observations, uncalled)): (Analysis<'_>, (Observations, Vec<FunctionId>)) =
             with_memos.or_else(|| pass(FxHashSet::default())).expect("a quick run never runs out");
         let was_coarse: bool = first.budget.is_coarse();
-        if self.precision >= Precision::Adaptive && first.entries.could_split && first.budget.allows_another_pass() {
+        if self.focus.precision >= Precision::Adaptive
+            && first.entries.could_split
+            && first.budget.allows_another_pass()
+        {
             first.split_invariants(&mut observations, progress);
         }
         let mut findings: Findings = Findings::of(first, observations);
@@ -57,7 +60,7 @@ impl Analysis<'_> {
             finer.budget.thorough_steps = self.budget.thorough_steps;
             let Some((found, _)) = finer.run_program(progress) else { return };
             self.budget.thorough_steps = finer.budget.thorough_steps;
-            self.lost_in.append(&mut finer.lost_in);
+            self.recorder.lost_in.append(&mut finer.recorder.lost_in);
             verdicts::refine(observations, found);
             if !finer.focus.has_left_out_a_mode || count_open(observations) == open {
                 return;

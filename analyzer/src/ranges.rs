@@ -3,6 +3,7 @@
 use crate::Analysis;
 use crate::memory::*;
 use crate::numeric::{Facts, Inputs, Symbol, representable, wide};
+use crate::recorder::Recording;
 use crate::verdicts::{CheckId, Evaluation, Ranges};
 use gca_ir::*;
 use gca_lattices::{FloatInterval, Interval, Lattice};
@@ -168,10 +169,11 @@ impl<'p> Analysis<'p> {
     pub(crate) fn check_handed_out(&mut self, state: &State, holder: Holder, value: &Value) {
         let program = self.program;
         for (id, range) in program.environment.ranges(holder).filter(|(_, range)| range.duty != Duty::Calibration) {
-            let blamed = self.stack.iter().rev().find_map(|frame| program[frame.function].site).or(self.leaving);
+            let blamed =
+                self.stack.frames().rev().find_map(|frame| program[frame.function].site).or(self.handover.leaving);
             // The caller answers for the inputs that it can set, and for what it does with a derived `default`.
-            let is_for_the_caller = blamed.is_none() || range.duty == Duty::Input && self.spares_inputs;
-            if range.is_private || self.is_hidden || !is_for_the_caller {
+            let is_for_the_caller = blamed.is_none() || range.duty == Duty::Input && self.handover.spares_inputs;
+            if range.is_private || self.handover.is_hidden || !is_for_the_caller {
                 self.check_range(state, id, blamed.unwrap_or(range.site), value);
             }
         }
@@ -181,7 +183,7 @@ impl<'p> Analysis<'p> {
     pub(crate) fn check_unknown_handed_out(&mut self, state: &State, ty: TypeId, maker: Maker) {
         let program = self.program;
         let structs = program.environment.ranges_of.range(Holder::Type(TypeId(0))..Holder::Global(GlobalId(0)));
-        for (&holder, _) in structs.filter(|_| self.judging).collect::<Vec<_>>() {
+        for (&holder, _) in structs.filter(|_| self.recorder.judges()).collect::<Vec<_>>() {
             let Holder::Type(inner) = holder else { continue };
             if program.environment.ranges(holder).any(|(_, range)| range.duty == Duty::Output)
                 && program.leads_to(ty, inner)
@@ -238,16 +240,14 @@ impl<'p> Analysis<'p> {
 
     /// Reads with no effect on the state, on the invariants or on any check.
     fn peek_behind(&mut self, state: &State, pointer: &Pointer) -> Option<(State, Value)> {
-        let recording = (std::mem::take(&mut self.judging), std::mem::take(&mut self.publishing));
         let mut state = state.clone();
-        let content = self.read(&mut state, pointer);
-        (self.judging, self.publishing) = recording;
+        let content = self.recording_as(Recording::NOTHING, |analysis| analysis.read(&mut state, pointer));
         Some((state, content?))
     }
 
     /// A value out of range is no panic, so execution goes on with it.
     pub(crate) fn check_range(&mut self, state: &State, id: RangeId, site: SiteId, value: &Value) {
-        if self.judging {
+        if self.recorder.judges() {
             let check = CheckId { site, kind: CheckKind::Range, range: Some(id) };
             let range = &self.program.environment.ranges[id.index()];
             self.check_at(

@@ -74,20 +74,20 @@ impl Sightings {
 
 impl Analysis<'_> {
     pub(crate) fn sight_block(&mut self, function: FunctionId, block: BlockId) {
-        if self.judging || self.at_compile_time {
+        if self.recorder.judges() || self.stack.at_compile_time() {
             let none = || vec![false; self.program[function].blocks.len()];
-            self.sightings.entered.entry(function).or_insert_with(none)[block.index()] = true;
+            self.recorder.sightings.entered.entry(function).or_insert_with(none)[block.index()] = true;
         }
     }
 
     pub(crate) fn sight_all_of(&mut self, function: FunctionId) {
-        self.sightings.entered.insert(function, vec![true; self.program[function].blocks.len()]);
+        self.recorder.sightings.entered.insert(function, vec![true; self.program[function].blocks.len()]);
     }
 
     pub(crate) fn sight_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
         let mut now: Leaves = Leaves::new();
         value.into_iter().for_each(|own| gather(own, facts, &mut Vec::new(), &mut now));
-        self.sightings.add_state(ty, now);
+        self.recorder.sightings.add_state(ty, now);
     }
 
     pub(crate) fn sight_operand(&mut self, key: (SiteId, BlockId, usize), facts: &Facts, symbol: &Symbol) {
@@ -98,6 +98,6 @@ impl Analysis<'_> {
                 Ranges::Within { value, allowed: value }
             }
         };
-        self.sightings.add_operand(key, ranges);
+        self.recorder.sightings.add_operand(key, ranges);
     }
 }

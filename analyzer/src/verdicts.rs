@@ -1,7 +1,7 @@
 //! Checks, what was observed at each, and the verdict that follows.
 
 use crate::Analysis;
-use crate::exec::Frame;
+
 use crate::numeric::{Inputs, Symbol};
 use gca_ir::*;
 use gca_lattices::{FloatInterval, Interval, Lattice};
@@ -200,26 +200,21 @@ pub struct Charge {
     pub ran_source: bool,
 }
 
-fn call_path(program: &Program, stack: &[Frame]) -> Box<[Hop]> {
-    let is_written = |frame: &&Frame| matches!(program[frame.function].origin, Origin::Source | Origin::Dependency);
-    stack.iter().filter(is_written).map(|frame| (frame.function, frame.calling_at)).collect()
-}
-
 impl Analysis<'_> {
     /// Records one evaluation of a check. Without a site it is inside a library, and is charged to the user's call.
     pub(crate) fn observe(&mut self, site: Option<SiteId>, kind: CheckKind, seen: Evaluation) {
-        if !self.judging || !self.program.environment.makes(kind) {
+        if !self.recorder.judges() || !self.program.environment.makes(kind) {
             return;
         }
         if let Some(site) = site {
             return self.record(CheckId::new(site, kind), seen);
         }
-        let charge = self.charges.last_mut().expect("each run of an entry point has a charge");
-        charge.inside.entry(kind).or_default().add(&seen, || call_path(self.program, &self.stack));
+        let charge = self.recorder.charges.last_mut().expect("each run of an entry point has a charge");
+        charge.inside.entry(kind).or_default().add(&seen, || self.stack.call_path(self.program));
     }
 
     pub(crate) fn record(&mut self, check: CheckId, seen: Evaluation) {
-        self.observations.entry(check).or_default().add(&seen, || call_path(self.program, &self.stack));
+        self.recorder.observations.entry(check).or_default().add(&seen, || self.stack.call_path(self.program));
     }
 
     /// Turns what happened inside a call into one evaluation of each of its checks.
@@ -240,7 +235,7 @@ impl Analysis<'_> {
             let may_pass = returned || charge.ran_source || may_fail_otherwise || !may_fail;
             let seen = Evaluation { may_pass, ..inside.map_or(Evaluation::PASSES, Observation::summed_up) };
             let path = || inside.map(|seen| seen.path.clone()).unwrap_or_default();
-            self.observations.entry(CheckId::new(site, kind)).or_default().add(&seen, path);
+            self.recorder.observations.entry(CheckId::new(site, kind)).or_default().add(&seen, path);
         }
     }
 }

@@ -258,7 +258,7 @@ impl<'p> Analysis<'p> {
         let was_guessing = std::mem::replace(&mut self.loops.is_guessing, true);
         let mut assumed = useful(&self.measure_round(run, this, selectors, heads, &starts, &Limits::new()));
         // What grows by another growing number is bounded only once that one is.
-        if self.overflow_wraps() && !assumed.is_empty() {
+        if self.stack.overflow_wraps(self.program) && !assumed.is_empty() {
             assumed = useful(&self.measure_round(run, this, selectors, heads, &starts, &assumed));
         }
         self.loops.is_guessing = was_guessing;

@@ -42,7 +42,7 @@ impl Analysis<'_> {
         ty: IntType,
         site: Option<SiteId>,
     ) -> Option<Symbol> {
-        let wraps = self.overflow_wraps() && !self.at_compile_time && !self.loops.is_guessing;
+        let wraps = self.stack.overflow_wraps(self.program) && !self.stack.at_compile_time() && !self.loops.is_guessing;
         match op {
             Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => self.checked(facts, op, [a, b], ty, site, wraps),
             Arithmetic::Div | Arithmetic::Rem => {
@@ -87,7 +87,7 @@ impl Analysis<'_> {
         wraps: bool,
     ) -> Option<Symbol> {
         let (exact, allowed) = (facts.compute(op, a, b)?, type_range(ty));
-        let ranges = self.judging.then(|| {
+        let ranges = self.recorder.judges().then(|| {
             let operands = [a, b].map(|symbol| *facts.refreshed(symbol, 1).range());
             Ranges::Result { operands, op, result: *facts.int(&exact).range(), allowed }
         });
@@ -134,7 +134,7 @@ impl Analysis<'_> {
         [a, b]: [&Symbol; 2],
         ty: IntType,
     ) -> Option<()> {
-        if !self.judging || !self.program.environment.makes(CheckKind::Wrap) {
+        if !self.recorder.judges() || !self.program.environment.makes(CheckKind::Wrap) {
             return Some(());
         }
         let mut facts = facts.clone();
@@ -149,7 +149,7 @@ impl Analysis<'_> {
     }
 
     pub(super) fn cast(&mut self, facts: &mut Facts, value: Value, to: TypeId, site: Option<SiteId>) -> Option<Value> {
-        let checked = site.filter(|_| self.judging && self.program.environment.makes(CheckKind::Cast));
+        let checked = site.filter(|_| self.recorder.judges() && self.program.environment.makes(CheckKind::Cast));
         let (Value::Int(symbol, _), &Type::Int(to)) = (&value, &self.program[to]) else {
             return self.cast_with_float(facts, value, to, site);
         };

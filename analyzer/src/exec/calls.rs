@@ -7,6 +7,7 @@ use crate::focus::Care;
 use crate::invariants::Subject;
 use crate::memory::*;
 use crate::numeric::Inputs;
+use crate::stack::Frame;
 use crate::verdicts::{Charge, Evaluation};
 use gca_ir::*;
 use std::rc::Rc;
@@ -18,8 +19,8 @@ type Returns = Vec<(State, Value)>;
 impl<'p> Analysis<'p> {
     pub(super) fn call(&mut self, run: &Run<'p>, call: &Call, mut state: State, after: &mut Vec<State>) -> Option<()> {
         let (arguments, ty) = (self.operands(run, &mut state, &call.arguments)?, run.type_of(call.result));
-        if let Some(frame) = self.stack.last_mut().filter(|_| run.function.origin != Origin::Dependency) {
-            frame.calling_at = call.site;
+        if run.function.origin != Origin::Dependency {
+            self.stack.set_place(call.site);
         }
         for (local, argument) in (1..).map(Local).zip(&arguments).filter(|_| call.declaration.is_some()) {
             self.check_ranges(&state, Holder::Declared(call.declaration?, local), Duty::Output, call.site, argument);
@@ -36,7 +37,7 @@ impl<'p> Analysis<'p> {
                 self.observe(call.site, *kind, Evaluation::UNKNOWN);
                 for (position, argument) in arguments.iter().enumerate() {
                     if let (Some(site), Value::Int(symbol, _) | Value::Float(symbol, _), true) =
-                        (call.site, argument, self.judging)
+                        (call.site, argument, self.recorder.judges())
                     {
                         self.sight_operand((site, BlockId(0), position), &state.facts, symbol);
                     }
@@ -49,18 +50,18 @@ impl<'p> Analysis<'p> {
             }
             Callee::Entry(function, parameter) => {
                 let keeps_result = ty == self.program[*function].locals[0];
-                let site = self.program[*function].written_for.filter(|_| self.judging);
-                self.charges.extend(site.map(|_| Charge { site, ..Charge::default() }));
+                let site = self.program[*function].written_for.filter(|_| self.recorder.judges());
+                self.recorder.charges.extend(site.map(|_| Charge { site, ..Charge::default() }));
                 let given = arguments.into_iter().next().map(|given| (*parameter, given));
                 let returns = self.call_from_outside(*function, state, given, keeps_result);
-                if let Some((site, charge)) = site.and_then(|site| Some((site, self.charges.pop()?))) {
+                if let Some((site, charge)) = site.and_then(|site| Some((site, self.recorder.charges.pop()?))) {
                     self.settle(site, &[], charge, true);
                 }
                 let unit = || Value::Record(ty, Rc::from([]));
                 returns.into_iter().map(|(state, result)| (state, if keeps_result { result } else { unit() })).collect()
             }
             Callee::Function(function) if self.memos.calls.contains(&(run.id, *function)) && self.may_use_memos() => {
-                if self.judging && !self.program.environment.ranges.is_empty() {
+                if self.recorder.judges() && !self.program.environment.ranges.is_empty() {
                     self.check_inputs_of(*function, &arguments, &state);
                 }
                 match self.call_machine(call, (run.id, *function), &arguments, state) {
@@ -116,9 +117,9 @@ impl<'p> Analysis<'p> {
 
     /// Calls of libraries answer for what they run, which a memo would hide.
     fn may_use_memos(&self) -> bool {
-        self.care == Care::Quick
-            && !self.at_compile_time
-            && self.stack.iter().all(|frame| !self.program[frame.function].origin.is_library())
+        self.focus.care == Care::Quick
+            && !self.stack.at_compile_time()
+            && self.stack.frames().all(|frame| !self.program[frame.function].origin.is_library())
     }
 
     /// Runs each of the possible callees, where `None` is one of the caller's.
@@ -131,9 +132,9 @@ impl<'p> Analysis<'p> {
     ) -> Returns {
         let site = call
             .site
-            .filter(|_| self.judging)
+            .filter(|_| self.recorder.judges())
             .map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
-        self.charges.extend(site.as_ref().map(|_| Charge { site: call.site, ..Charge::default() }));
+        self.recorder.charges.extend(site.as_ref().map(|_| Charge { site: call.site, ..Charge::default() }));
         let (last, mut returns) = (calls.pop(), Returns::new());
         for (function, arguments) in calls {
             returns.extend(self.call_one(call, function, arguments, state.clone(), ty));
@@ -142,7 +143,7 @@ impl<'p> Analysis<'p> {
             returns.extend(self.call_one(call, function, arguments, state, ty));
         }
         if let Some((site, callees)) = site
-            && let Some(charge) = self.charges.pop()
+            && let Some(charge) = self.recorder.charges.pop()
         {
             self.settle(site, &callees, charge, !returns.is_empty());
         }
@@ -162,21 +163,21 @@ impl<'p> Analysis<'p> {
             return self.call_outside(call, state, &arguments, ty, Maker::Safe);
         };
         let is_source = self.program[function].origin == Origin::Source;
-        if let Some(charge) = self.charges.last_mut().filter(|_| is_source) {
+        if let Some(charge) = self.recorder.charges.last_mut().filter(|_| is_source) {
             charge.ran_source = true;
         }
-        if is_source && self.judging && !self.program.environment.ranges.is_empty() {
+        if is_source && self.recorder.judges() && !self.program.environment.ranges.is_empty() {
             self.check_inputs_of(function, &arguments, &state);
         }
-        let is_recursive = match self.at_compile_time {
-            true => self.stack.len() > DEEPEST_AT_COMPILE_TIME,
-            false => self.stack.iter().any(|frame| frame.function == function),
+        let is_recursive = match self.stack.at_compile_time() {
+            true => self.stack.frames().len() > DEEPEST_AT_COMPILE_TIME,
+            false => self.stack.frames().any(|frame| frame.function == function),
         };
         let is_always_followed =
             self.program[function].origin == Origin::Standard && !self.program[function].is_derived;
         if is_recursive {
             self.observe(call.site, CheckKind::Termination, Evaluation::UNKNOWN);
-        } else if is_always_followed || self.at_compile_time {
+        } else if is_always_followed || self.stack.at_compile_time() {
             return self.run_function(function, arguments, state);
         } else if self.budget.follows(self.program, function) {
             let start = self.budget.steps;
@@ -189,9 +190,14 @@ impl<'p> Analysis<'p> {
 
     /// Analysed code supplies these inputs, so it must keep their ranges.
     fn check_inputs_of(&mut self, function: FunctionId, arguments: &[Value], state: &State) {
-        let in_source = |frame: &&super::Frame| self.program[frame.function].origin == Origin::Source;
-        let site =
-            self.stack.iter().rev().find(in_source).and_then(|frame| frame.calling_at).or(self.program[function].site);
+        let in_source = |frame: &&Frame| self.program[frame.function].origin == Origin::Source;
+        let site = self
+            .stack
+            .frames()
+            .rev()
+            .find(in_source)
+            .and_then(|frame| frame.calling_at)
+            .or(self.program[function].site);
         for (local, argument) in (1..).map(Local).zip(arguments) {
             self.check_ranges(state, Holder::Function(function, local), Duty::Input, site, argument);
             if self.program.environment.interface.contains(&function) {
@@ -211,7 +217,7 @@ impl<'p> Analysis<'p> {
         ty: TypeId,
     ) -> Returns {
         // A constant is evaluated only once, so it cannot wait for a summary.
-        if self.at_compile_time {
+        if self.stack.at_compile_time() {
             self.add_entry(function);
             return self.call_outside(call, state, arguments, ty, Maker::Safe);
         }
@@ -233,13 +239,13 @@ impl<'p> Analysis<'p> {
         ty: TypeId,
         maker: Maker,
     ) -> Returns {
-        if let Some(charge) = self.charges.last_mut() {
+        if let Some(charge) = self.recorder.charges.last_mut() {
             charge.ran_source = true;
         }
-        let before = self.unbound_leaks;
+        let before = self.handover.unbound_leaks;
         arguments.iter().for_each(|argument| self.leak(&mut state, argument, maker));
         // Safe code may return what it was given.
-        let result_maker = if self.unbound_leaks > before { Maker::Unbound } else { maker };
+        let result_maker = if self.handover.unbound_leaks > before { Maker::Unbound } else { maker };
         self.let_outside_run(&mut state, maker);
         let mut result = self.spell_out(&mut state.facts, ty, result_maker);
         if let Some(callee) = call.declaration {

@@ -34,7 +34,7 @@ impl Analysis<'_> {
     ) -> Value {
         let [left, right] = operands;
         let result = operation(&left, &right);
-        if self.judging && self.program.environment.makes(CheckKind::Float) {
+        if self.recorder.judges() && self.program.environment.makes(CheckKind::Float) {
             let finite = operands.map(|operand| operand.finite(precision(from)));
             let may_fail = operation(&finite[0], &finite[1]).has_infinity()
                 || operation(&left.with_nan(false), &right.with_nan(false)).may_be_nan();

@@ -4,6 +4,7 @@ use super::arithmetic::wrapping;
 use crate::Analysis;
 use crate::memory::*;
 use crate::numeric::{Facts, Symbol, type_range};
+use crate::recorder::Recording;
 use crate::verdicts::Evaluation;
 use gca_ir::*;
 use gca_lattices::Interval;
@@ -89,20 +90,19 @@ impl Analysis<'_> {
                 Evaluation { inputs: state.decided_by.clone(), ..Evaluation::UNKNOWN },
             ),
             (Intrinsic::Lend { has_stepped }, [value]) => {
-                if let (Value::Pointer(pointer), true) = (value, self.judging) {
+                if let (Value::Pointer(pointer), true) = (value, self.recorder.judges()) {
                     let mut copy: State = state.clone();
                     let held: Option<Value> = self.read(&mut copy, pointer);
                     self.sight_state(pointer.pointee, held.as_ref(), &copy.facts);
                 }
-                self.spares_inputs = !has_stepped;
+                self.handover.spares_inputs = !has_stepped;
                 self.leak(state, value, Maker::Safe);
                 self.let_outside_run(state, Maker::Safe);
-                self.spares_inputs = false;
+                self.handover.spares_inputs = false;
             }
             (Intrinsic::Overwrite, [Value::Pointer(place)]) => {
-                let judging = std::mem::take(&mut self.judging);
-                self.leak(state, &arguments[0], Maker::Safe);
-                self.judging = judging;
+                let unjudged = Recording { judges: false, ..self.recorder.recording() };
+                self.recording_as(unjudged, |analysis| analysis.leak(state, &arguments[0], Maker::Safe));
                 self.write(state, place, Value::Unknown(place.pointee, Maker::Safe))?
             }
             (Intrinsic::Confine, [Value::Pointer(place)]) => self.confine_inputs(state, place)?,

@@ -1,12 +1,13 @@
 //! Loops: unrolled while their course is known, then iterated to a fixpoint with widening, and narrowed once.
 
 use super::Run;
+use super::accumulation::Growth;
 use crate::Analysis;
-use crate::effort::Aside;
 use crate::focus::Care;
 use crate::memory::{Joining, State, Widening};
 use crate::modes::Key;
 use crate::plan::{Detail, Selector};
+use crate::recorder::Recording;
 use crate::verdicts::Evaluation;
 use gca_ir::{BlockId, CheckKind, Component, FunctionId, Local, Origin};
 use rustc_hash::FxHashMap;
@@ -67,6 +68,17 @@ pub(super) struct Head {
 
 pub(super) type Heads = BTreeMap<Key, Head>;
 
+struct LoopInvariant {
+    /// Those that there was room for.
+    selectors: Vec<Local>,
+    heads: Heads,
+    /// The states from before the loop that run a round, and those that leave at once.
+    entering: Vec<State>,
+    leaving: Vec<State>,
+    growth: Option<Growth>,
+    is_hasty: bool,
+}
+
 impl<'p> Analysis<'p> {
     pub(super) fn run_loop(&mut self, run: &mut Run<'p>, head: BlockId, body: &[Component], blocks: &[BlockId]) {
         let (this, plan) = (Loop { head, body, blocks }, run.plan.clone());
@@ -93,7 +105,9 @@ impl<'p> Analysis<'p> {
 
     /// Returns the states that are still in the loop. Even one round keeps what only holds on entry out of the invariant.
     fn unroll(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], mut states: Vec<State>) -> Vec<State> {
-        if !self.at_compile_time && (self.budget.is_overspent() || self.loops.depth >= 3 || self.is_in_haste(run)) {
+        if !self.stack.at_compile_time()
+            && (self.budget.is_overspent() || self.loops.depth >= 3 || self.is_in_haste(run))
+        {
             return states;
         }
         let (start, name, is_thorough) =
@@ -107,7 +121,7 @@ impl<'p> Analysis<'p> {
         while !states.is_empty() {
             let may_go_on =
                 is_known && states.len() == 1 || unsure_rounds < hopeful_rounds && states.len() <= MOST_HOPEFUL_STATES;
-            let is_affordable = match self.at_compile_time {
+            let is_affordable = match self.stack.at_compile_time() {
                 true => self.budget.allows_compile_time_round(start),
                 false => {
                     self.budget.steps - start < self.budget.for_unrolling(is_thorough && is_known, failures + nesting)
@@ -166,41 +180,15 @@ impl<'p> Analysis<'p> {
         let targets = this.blocks.iter().flat_map(|block| run.function.blocks[block.index()].terminator.successors());
         let exits: BTreeSet<BlockId> = targets.filter(|&target| !this.contains(target)).collect();
         let waiting_outside: Vec<_> = exits.iter().map(|exit| std::mem::take(&mut run.pending[exit.index()])).collect();
-        let recording = (std::mem::take(&mut self.judging), std::mem::take(&mut self.publishing));
-        let (environment, is_driver) = (&self.program.environment, run.function.origin == Origin::Driver);
-        self.loops.search_start = if self.loops.depth == 0 { self.budget.steps } else { self.loops.search_start };
-        self.loops.depth += usize::from(!is_driver);
-
-        let is_hasty = self.is_in_haste(run);
-        self.exhausted
-            .extend((is_hasty && self.care == Care::Quick && run.function.origin == Origin::Source).then_some(run.id));
+        let recording = self.recorder.recording();
+        let is_checked = recording.judges && self.program.environment.makes(CheckKind::Termination);
+        let must_end = run.function.loops.iter().find(|(head, _)| is_checked && *head == this.head);
         let (earlier_growths, earlier_tallies) = (self.loops.growths, self.loops.tallies);
-        run.open_loops += 1;
-        let (selectors, heads) = self.find_heads(run, this, selectors, &entering, &exits, is_hasty);
-        // States that leave at once would only blur the start of what the loop accumulates.
-        let leaves_at_once = |state: &State| {
-            heads.len() > 1 && heads.get(&self.key(run, &selectors, state)).is_some_and(|head| head.next.is_empty())
-        };
-        let (leaving, entering): (Vec<State>, Vec<State>) =
-            entering.into_iter().partition(|state| run.detail != Detail::Flags && leaves_at_once(state));
-        let must_end = run.function.loops.iter().find(|(head, _)| *head == this.head);
-        let must_end = must_end.filter(|_| recording.0 && environment.makes(CheckKind::Termination));
-        let is_wanted = run.detail != Detail::Flags || self.loops.measuring > 0 || is_driver && environment.has_mission;
-        let is_wanted = is_wanted && !is_hasty && (is_driver || heads.len() <= MOST_MEASURED_HEADS);
-        let growth = match !entering.is_empty() {
-            true if is_wanted => self.measure_growth(run, this, &selectors, &entering, &heads),
-            // The question whether a loop ends must not cost other checks their proof.
-            true if must_end.is_some() => {
-                let aside: Aside = self.budget.begin_aside();
-                let growth = self.measure_growth(run, this, &selectors, &entering, &heads);
-                self.budget.end_aside(aside).then_some(growth).flatten()
-            }
-            _ => None,
-        };
+        let LoopInvariant { selectors, heads, entering, leaving, growth, is_hasty } = self
+            .recording_as(Recording::NOTHING, |analysis| {
+                analysis.find_invariant(run, this, selectors, entering, &exits, must_end.is_some())
+            });
 
-        self.loops.depth -= usize::from(!is_driver);
-        run.open_loops -= 1;
-        (self.judging, self.publishing) = recording;
         // A loop that lengthens a vector may be bounded by nothing but the end of memory.
         let most_bits = (self.loops.growths > earlier_growths).then_some(self.program.pointer_bits / 2);
         // One that counts items may be bounded by nothing but the assumption that the count fits.
@@ -216,7 +204,7 @@ impl<'p> Analysis<'p> {
             );
         }
         // With one head, the last round started from the fixpoint. If nothing is recorded, its exits will do.
-        let is_done = is_hasty && recording == (false, false);
+        let is_done = is_hasty && recording == Recording::NOTHING;
         for (exit, earlier) in exits.iter().zip(waiting_outside) {
             let last_round = std::mem::replace(&mut run.pending[exit.index()], earlier);
             run.pending[exit.index()].extend(last_round.into_iter().filter(|_| is_done));
@@ -232,6 +220,52 @@ impl<'p> Analysis<'p> {
             None => vec![state],
         };
         states.into_iter().flat_map(bounded).chain(leaving).collect()
+    }
+
+    fn find_invariant(
+        &mut self,
+        run: &mut Run<'p>,
+        this: Loop<'_>,
+        selectors: &[Local],
+        entering: Vec<State>,
+        exits: &BTreeSet<BlockId>,
+        must_end: bool,
+    ) -> LoopInvariant {
+        let is_driver = run.function.origin == Origin::Driver;
+        if self.loops.depth == 0 {
+            self.loops.search_start = self.budget.steps;
+        }
+        self.loops.depth += usize::from(!is_driver);
+        let is_hasty = self.is_in_haste(run);
+        if is_hasty && self.focus.care == Care::Quick && run.function.origin == Origin::Source {
+            self.recorder.exhausted.insert(run.id);
+        }
+        run.open_loops += 1;
+        let (selectors, heads) = self.find_heads(run, this, selectors, &entering, exits, is_hasty);
+
+        // States that leave at once would only blur the start of what the loop accumulates.
+        let leaves_at_once = |state: &State| {
+            heads.len() > 1 && heads.get(&self.key(run, &selectors, state)).is_some_and(|head| head.next.is_empty())
+        };
+        let (leaving, entering): (Vec<State>, Vec<State>) =
+            entering.into_iter().partition(|state| run.detail != Detail::Flags && leaves_at_once(state));
+
+        let has_mission = is_driver && self.program.environment.has_mission;
+        let is_wanted = run.detail != Detail::Flags || self.loops.measuring > 0 || has_mission;
+        let is_affordable = !is_hasty && (is_driver || heads.len() <= MOST_MEASURED_HEADS);
+        let growth = match !entering.is_empty() {
+            true if is_wanted && is_affordable => self.measure_growth(run, this, &selectors, &entering, &heads),
+            // The question whether a loop ends must not cost other checks their proof.
+            true if must_end => {
+                let aside = self.budget.begin_aside();
+                let growth = self.measure_growth(run, this, &selectors, &entering, &heads);
+                self.budget.end_aside(aside).then_some(growth).flatten()
+            }
+            _ => None,
+        };
+        self.loops.depth -= usize::from(!is_driver);
+        run.open_loops -= 1;
+        LoopInvariant { selectors, heads, entering, leaving, growth, is_hasty }
     }
 
     /// A stable invariant, with as many of the selectors as there is room for.

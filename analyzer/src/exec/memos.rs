@@ -8,6 +8,7 @@ use crate::Analysis;
 use crate::machines::MachineCall;
 use crate::memory::*;
 use crate::numeric::Facts;
+use crate::recorder::Recording;
 use crate::verdicts::{Charge, Observations, absorb};
 use gca_ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -159,7 +160,8 @@ impl Analysis<'_> {
         memo.input = wider.unwrap_or(memo.input);
         self.budget.earn(self.program, name.0.1);
         loop {
-            let Some((output, observations)) = self.run_apart(name.0.1, memo.input.clone(), true) else {
+            let Some((output, observations)) = self.run_apart(name.0.1, memo.input.clone(), Recording::CHECKS_ONLY)
+            else {
                 self.memos.calls.remove(&name.0);
                 return None;
             };
@@ -186,7 +188,7 @@ impl Analysis<'_> {
             frontier = Frontier::between(&self.hints(), &memo.input, &wider).or(frontier);
             memo.input = wider;
             let start: Option<State> = frontier.as_ref().and_then(|own| own.part_of(memo.input.clone()));
-            let output: Option<State> = start.and_then(|own| self.run_apart(callee, own, false)?.0);
+            let output: Option<State> = start.and_then(|own| self.run_apart(callee, own, Recording::NOTHING)?.0);
             next = output.and_then(|own| self.fed_back(memo, own));
         }
     }
@@ -202,7 +204,7 @@ impl Analysis<'_> {
         &mut self,
         callee: FunctionId,
         mut state: State,
-        judges: bool,
+        recording: Recording,
     ) -> Option<(Option<State>, Observations)> {
         let program: &Program = self.program;
         state.facts.close()?;
@@ -214,14 +216,13 @@ impl Analysis<'_> {
         let arguments: Vec<Value> = keys().zip(parameters).map(argument).collect::<Option<_>>()?;
 
         let contacts = |own: &Self| (own.memos.contacts, own.loops.growths, own.loops.tallies);
-        let (before, flags): ((u64, u64, u64), [bool; 2]) =
-            (contacts(self), [replace(&mut self.judging, judges), take(&mut self.publishing)]);
-        let outer: Observations = take(&mut self.observations);
-        self.charges.push(Charge::default());
-        let returns: Vec<(State, Value)> = self.run_function(callee, arguments, state);
-        let charge: Charge = self.charges.pop().unwrap_or_default();
-        let observations: Observations = replace(&mut self.observations, outer);
-        [self.judging, self.publishing] = flags;
+        let before = contacts(self);
+        let outer: Observations = take(&mut self.recorder.observations);
+        self.recorder.charges.push(Charge::default());
+        let returns: Vec<(State, Value)> =
+            self.recording_as(recording, |analysis| analysis.run_function(callee, arguments, state));
+        let charge: Charge = self.recorder.charges.pop().unwrap_or_default();
+        let observations: Observations = replace(&mut self.recorder.observations, outer);
 
         let with_result = |(mut state, result): (State, Value)| {
             state.memory.insert(RESULT_KEY, result);

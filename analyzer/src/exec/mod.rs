@@ -19,7 +19,7 @@ pub use memos::Memos;
 use crate::Analysis;
 use crate::focus::Care;
 use crate::hints::Home;
-use crate::memory::{FIRST_ARGUMENT_KEY, State, Value, frame_key, split_key};
+use crate::memory::{FIRST_ARGUMENT_KEY, State, Value};
 use crate::plan::{Detail, Plan};
 use crate::verdicts::Evaluation;
 use gca_ir::*;
@@ -27,15 +27,6 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 const MOST_MODEL_CASES: usize = 3;
-
-pub struct Frame {
-    pub function: FunctionId,
-    /// The call that it is making. In a dependency it is any statement.
-    pub calling_at: Option<SiteId>,
-    /// The memory key of local 0.
-    base: u64,
-    plan: Rc<Plan>,
-}
 
 /// One call in progress.
 struct Run<'p> {
@@ -67,36 +58,23 @@ impl Run<'_> {
 }
 
 impl<'p> Analysis<'p> {
-    fn frame_of(&self, key: u64) -> Option<(&Frame, Local)> {
-        let (base, local) = split_key(key)?;
-        Some((self.stack.iter().rfind(|frame| frame.base == base)?, local))
-    }
-
     pub(crate) fn home_of(&self, key: u64) -> Home {
-        match self.frame_of(key) {
+        match self.stack.local_at(key) {
             Some((frame, local)) => Home::Local(frame.function, local),
             None if key < FIRST_ARGUMENT_KEY => Home::Global(GlobalId(key as u32)),
-            None => self.subject_home,
+            None => self.invariants.widened_static.map_or(Home::Nowhere, Home::Global),
         }
-    }
-
-    pub(crate) fn is_borrowed(&self, key: u64) -> bool {
-        self.frame_of(key).is_none_or(|(frame, local)| frame.plan.borrowed[local.index()])
-    }
-
-    pub(crate) fn type_of_live_local(&self, key: u64) -> Option<TypeId> {
-        self.frame_of(key).map(|(frame, local)| self.program[frame.function].locals[local.index()])
     }
 
     fn detail_for(&self, id: FunctionId) -> Detail {
         let is_open = |function: FunctionId| self.focus.open_functions.contains(&function);
-        match self.care {
-            _ if self.at_compile_time => Detail::Flags,
+        match self.focus.care {
+            _ if self.stack.at_compile_time() => Detail::Flags,
             Care::Quick | Care::Split => Detail::Flags,
             _ if is_open(id) => Detail::Tables,
             Care::Thorough => Detail::Constants,
             Care::Focused
-                if self.focus.leading.contains(&id) || self.stack.iter().any(|frame| is_open(frame.function)) =>
+                if self.focus.leading.contains(&id) || self.stack.frames().any(|frame| is_open(frame.function)) =>
             {
                 Detail::Constants
             }
@@ -122,16 +100,14 @@ impl<'p> Analysis<'p> {
     ) -> Vec<(State, Value)> {
         let (program, function) = (self.program, &self.program[id]);
         let detail = self.detail_for(id);
-        let plan =
-            self.plans.entry((id, detail)).or_insert_with(|| Rc::new(Plan::new(program, function, detail))).clone();
-        self.calls_made += 1;
-        let base = frame_key(self.calls_made);
+        let plan = self.caches.plan(program, id, detail);
+        let base = self.stack.next_base();
         (base + 1..).zip(arguments).for_each(|(key, argument)| state.memory.insert(key, argument));
-        if function.origin == Origin::Driver && self.care != Care::Quick {
+        if function.origin == Origin::Driver && self.focus.care != Care::Quick {
             self.watch_component(base + 1, function.locals[1]);
         }
         let promised = self.promised_arguments(id, &state, base);
-        self.stack.push(Frame { function: id, calling_at: None, base, plan: plan.clone() });
+        self.stack.push(id, base, plan.clone());
         let pending = std::iter::repeat_with(Vec::new).take(function.blocks.len()).collect();
         let mut run = Run {
             id,
@@ -189,15 +165,15 @@ impl<'p> Analysis<'p> {
         if self.budget.is_void() || self.memos.has_failed {
             return;
         }
-        if self.judging && self.program.environment.makes(CheckKind::Termination) {
+        if self.recorder.judges() && self.program.environment.makes(CheckKind::Termination) {
             let starting_here = run.function.loops.iter().filter(|(head, _)| *head == id);
             starting_here.for_each(|(_, site)| self.observe(*site, CheckKind::Termination, Evaluation::PASSES));
         }
         self.sight_block(run.id, id);
         let block = &run.function.blocks[id.index()];
         for (position, statement) in block.statements.iter().enumerate() {
-            if let Some((&place, frame)) = block.places.get(position).zip(self.stack.last_mut()) {
-                frame.calling_at = place;
+            if let Some(&place) = block.places.get(position) {
+                self.stack.set_place(place);
             }
             self.budget.steps += states.len() as u64;
             match statement {
@@ -227,7 +203,7 @@ impl<'p> Analysis<'p> {
             Terminator::Branch { condition, then, otherwise } => {
                 let mut possible = [false; 2];
                 let panic_in = |target: &BlockId| match run.function.blocks[target.index()].statements.first() {
-                    Some(&Statement::Assertion { site, .. }) if self.judging => site.map(|site| (site, id)),
+                    Some(&Statement::Assertion { site, .. }) if self.recorder.judges() => site.map(|site| (site, id)),
                     _ => None,
                 };
                 let guarded: Option<(SiteId, BlockId)> = [otherwise, then].into_iter().find_map(panic_in);

@@ -38,7 +38,7 @@ impl<'p> Analysis<'p> {
         let mut key = Key::new();
         for &local in selectors {
             if local == WATCHED {
-                for (object, paths) in &self.watched {
+                for (object, paths) in &self.entry_state.watched {
                     key.extend(key_of(&state.facts, state.memory.get(*object).unwrap_or(&Value::Absent), paths));
                 }
                 continue;
@@ -99,7 +99,7 @@ impl<'p> Analysis<'p> {
     }
 
     pub(super) fn with_watched(&self, selectors: &[Local]) -> Vec<Local> {
-        let is_missing = !self.watched.is_empty() && !selectors.contains(&WATCHED);
+        let is_missing = !self.entry_state.watched.is_empty() && !selectors.contains(&WATCHED);
         is_missing.then_some(WATCHED).into_iter().chain(selectors.iter().copied()).collect()
     }
 

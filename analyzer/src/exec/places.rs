@@ -4,6 +4,7 @@ use super::Run;
 use crate::Analysis;
 use crate::memory::*;
 use crate::numeric::{Facts, Symbol, wide};
+use crate::recorder::Recording;
 use gca_ir::*;
 use gca_lattices::FloatInterval;
 use std::mem::{replace, take};
@@ -153,7 +154,7 @@ impl<'p> Analysis<'p> {
 
     /// The value of a constant, or the initial value of a static.
     pub(crate) fn global_value(&mut self, id: GlobalId) -> Value {
-        if let Some(known) = self.global_values.get(&id) {
+        if let Some(known) = self.caches.global_values.get(&id) {
             return known.clone();
         }
         let global = &self.program[id];
@@ -161,7 +162,7 @@ impl<'p> Analysis<'p> {
             Type::Int(int) => Value::Int(Symbol::int(crate::numeric::type_range(int)), int),
             _ => Value::Unknown(global.ty, Maker::Unbound),
         };
-        self.global_values.insert(id, unknown.clone());
+        self.caches.global_values.insert(id, unknown.clone());
         let value = global.initializer.and_then(|initializer| self.run_at_compile_time(initializer)).unwrap_or(unknown);
         let calibrations =
             self.program.environment.ranges(Holder::Global(id)).filter(|(_, range)| range.duty == Duty::Calibration);
@@ -169,20 +170,33 @@ impl<'p> Analysis<'p> {
             let calibrated = self.assume_range(&mut Facts::default(), range, &range.path, value.clone());
             calibrated.or_else(|| self.dangling()).unwrap_or(value)
         });
-        self.global_values.insert(id, value.clone());
+        self.caches.global_values.insert(id, value.clone());
         value
     }
 
     pub(crate) fn run_at_compile_time(&mut self, function: FunctionId) -> Option<Value> {
-        let (flags, exact) = ((self.judging, self.publishing, self.at_compile_time), self.budget.for_compile_time());
-        let outer =
-            (replace(&mut self.budget, exact), take(&mut self.stack), take(&mut self.loops), take(&mut self.watched));
-        (self.judging, self.publishing, self.at_compile_time) = (false, true, true);
-        let results = self.run_function(function, Vec::new(), State::default());
-        let values: Vec<Value> = results.iter().map(|(state, value)| self.blend(&state.facts, [value])).collect();
-        let value = if let [only] = &values[..] { only.clone() } else { self.blend(&Default::default(), &values) };
-        (self.judging, self.publishing, self.at_compile_time) = flags;
-        (self.budget, self.stack, self.loops, self.watched) = outer;
-        (!values.is_empty()).then_some(value)
+        let exact_budget = self.budget.for_compile_time();
+        let empty_stack = self.stack.for_compile_time();
+        let budget = replace(&mut self.budget, exact_budget);
+        let stack = replace(&mut self.stack, empty_stack);
+        let loops = take(&mut self.loops);
+        let watched = take(&mut self.entry_state.watched);
+
+        let value = self.recording_as(Recording::ESCAPES_ONLY, |analysis| {
+            let results = analysis.run_function(function, Vec::new(), State::default());
+            let values: Vec<Value> =
+                results.iter().map(|(state, value)| analysis.blend(&state.facts, [value])).collect();
+            match &values[..] {
+                [] => None,
+                [only] => Some(only.clone()),
+                _ => Some(analysis.blend(&Facts::default(), &values)),
+            }
+        });
+
+        self.budget = budget;
+        self.stack.resume(stack);
+        self.loops = loops;
+        self.entry_state.watched = watched;
+        value
     }
 }

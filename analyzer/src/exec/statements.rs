@@ -48,7 +48,7 @@ impl<'p> Analysis<'p> {
         a: &Symbol,
         b: &Symbol,
     ) -> Option<()> {
-        let ranges = (self.judging && !a.is_float()).then(|| {
+        let ranges = (self.recorder.judges() && !a.is_float()).then(|| {
             let [left, right] = [a, b].map(|symbol| *state.facts.refreshed(symbol, 2).range());
             Ranges::Bound { left, comparison, right }
         });
@@ -147,6 +147,7 @@ impl<'p> Analysis<'p> {
                 let byte = |&byte: &u8| Value::Int(Symbol::constant(byte), IntType::unsigned(8));
                 let key = std::ptr::from_ref(rvalue).addr();
                 let text = self
+                    .caches
                     .texts
                     .entry(key)
                     .or_insert_with(|| Value::list(element, bytes.iter().map(byte).collect()))
@@ -184,7 +185,7 @@ impl<'p> Analysis<'p> {
     }
 
     pub(super) fn repeated(&mut self, state: &State, element: TypeId, value: &Value, length: Symbol) -> Value {
-        let most = if self.at_compile_time {
+        let most = if self.stack.at_compile_time() {
             MOST_LISTED_AT_COMPILE_TIME
         } else {
             MOST_LISTED / weight(self.program, element).max(1)

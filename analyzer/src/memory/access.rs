@@ -7,7 +7,6 @@ use gca_ir::Type;
 use gca_lattices::{Int, IntSet, Interval};
 
 const MOST_RECENT: usize = 4;
-const MOST_TABLE_PARTS: usize = 64;
 
 /// Computes the new content of a place from the old.
 pub type Change<'a, 'p> = &'a mut dyn FnMut(&mut Analysis<'p>, &mut Facts, Value) -> Option<Value>;
@@ -163,12 +162,10 @@ impl<'p> Analysis<'p> {
 
     /// Long lists are constant tables, which are read again and again at the same indices.
     fn table_part(&mut self, items: &Rc<Vec<Value>>, indices: IntSet) -> Value {
-        let known = self.table_parts.iter().find(|(table, own, _)| Rc::ptr_eq(table, items) && *own == indices);
-        known.map(|(.., covering)| covering.clone()).unwrap_or_else(|| {
+        self.caches.table_part(items, indices).unwrap_or_else(|| {
             let covering =
                 self.blend(&Facts::default(), positions(indices, items.len()).map(|position| &items[position]));
-            self.table_parts.truncate(MOST_TABLE_PARTS - 1);
-            self.table_parts.push_front((items.clone(), indices, covering.clone()));
+            self.caches.add_table_part(items.clone(), indices, covering.clone());
             covering
         })
     }
@@ -245,7 +242,7 @@ impl<'p> Analysis<'p> {
         };
         if state.memory.get(key).is_none() {
             // A variable that is declared but not yet set, or one of the type `()`.
-            let Some(ty) = self.type_of_live_local(key) else { return self.dangling() };
+            let Some(ty) = self.stack.type_at(self.program, key) else { return self.dangling() };
             state.memory.insert(key, Value::Unknown(ty, Maker::Safe));
         }
         self.modify(&mut state.facts, state.memory.get_mut(key)?, &target.path, length, is_certain, change)

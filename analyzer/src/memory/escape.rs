@@ -4,8 +4,24 @@ use super::*;
 use crate::Analysis;
 use crate::invariants::Subject;
 use crate::numeric::{Symbol, type_range};
-use gca_ir::{Holder, Record, Role, Type, TypeId};
+use gca_ir::{Holder, Record, Role, SiteId, Type, TypeId};
 use gca_lattices::FloatInterval;
+
+/// The circumstances in which values are going to outside code right now.
+#[derive(Default)]
+pub struct Handover {
+    /// The function that has just returned to outside code, which answers for the ranges of what it hands out.
+    pub leaving: Option<SiteId>,
+    /// Whether public inputs in what is handed out are the caller's own, as before a component's first step.
+    pub spares_inputs: bool,
+    /// Whether what is handed out lies in a private field, where the caller can neither see nor set it.
+    pub is_hidden: bool,
+    /// How many values that privacy does not bind have been handed out.
+    pub unbound_leaks: u64,
+    /// These two guard against cycles.
+    leaking: Vec<Target>,
+    outside_is_running: bool,
+}
 
 impl Analysis<'_> {
     /// Hands a value out. Its structs join their invariants, its functions become entry points, and what it lets
@@ -18,7 +34,7 @@ impl Analysis<'_> {
             Value::Unknown(ty, Maker::Safe) => self.check_unknown_handed_out(state, *ty, Maker::Safe),
             Value::Unknown(ty, Maker::Unbound) => {
                 self.check_unknown_handed_out(state, *ty, Maker::Unbound);
-                self.unbound_leaks += 1;
+                self.handover.unbound_leaks += 1;
                 self.unguard(*ty);
             }
             Value::Functions(functions) => functions.iter().flatten().for_each(|&function| self.add_entry(function)),
@@ -37,9 +53,9 @@ impl Analysis<'_> {
                 let Type::Record(Record { role, family, fields: declared, .. }) = &program[*ty] else {
                     return fields.iter().for_each(|field| self.leak(state, field, receiver));
                 };
-                let (family, was_hidden) = (family.filter(|_| *role == Role::Guarded), self.is_hidden);
+                let (family, was_hidden) = (family.filter(|_| *role == Role::Guarded), self.handover.is_hidden);
                 let keep_private = |(field, declared): (&Value, &gca_ir::Field)| {
-                    self.is_hidden = was_hidden || declared.hidden;
+                    self.handover.is_hidden = was_hidden || declared.hidden;
                     let is_kept = family.is_some() && !declared.public;
                     if !is_kept || receiver == Maker::Unbound {
                         self.leak(state, field, receiver);
@@ -47,7 +63,7 @@ impl Analysis<'_> {
                     if is_kept { self.self_contained(state, field) } else { Value::Absent }
                 };
                 let private = Value::Record(*ty, fields.iter().zip(declared).map(keep_private).collect());
-                self.is_hidden = was_hidden;
+                self.handover.is_hidden = was_hidden;
                 let Some(family) = &family else { return };
                 self.contribute(Subject::Family(*family), &private, &state.facts);
             }
@@ -94,10 +110,10 @@ impl Analysis<'_> {
             for &(_, method) in target.vtable.iter().flat_map(|&vtable| &self.program[vtable].methods) {
                 self.add_entry(method);
             }
-            if !self.leaking.iter().any(|open| open.has_shape_of(target)) {
-                self.leaking.push(target.clone());
+            if !self.handover.leaking.iter().any(|open| open.has_shape_of(target)) {
+                self.handover.leaking.push(target.clone());
                 self.leak_target(state, target, pointer.length.as_ref(), pointer.mutable, receiver);
-                self.leaking.pop();
+                self.handover.leaking.pop();
             }
         }
     }
@@ -118,7 +134,9 @@ impl Analysis<'_> {
                     receiver,
                 );
             }
-            Root::Object(key) if state.memory.get(key).is_none() && self.type_of_live_local(key).is_none() => return,
+            Root::Object(key) if state.memory.get(key).is_none() && self.stack.type_at(self.program, key).is_none() => {
+                return;
+            }
             _ => {}
         }
         let mut attempt = state.clone();
@@ -203,7 +221,7 @@ impl Analysis<'_> {
     /// Outside code runs now, and may call any entry point: it sees and changes statics and escaped places.
     pub(crate) fn let_outside_run(&mut self, state: &mut State, runner: Maker) {
         self.memos.contacts += 1;
-        if std::mem::replace(&mut self.outside_is_running, true) {
+        if std::mem::replace(&mut self.handover.outside_is_running, true) {
             return;
         }
         // One place may hold a reference into an earlier one, which must then be handed out again.
@@ -229,7 +247,7 @@ impl Analysis<'_> {
             self.release_global(state, GlobalId(key as u32));
             released.extend(state.memory.get(key).map(|kept| (key, kept.clone())));
         }
-        self.outside_is_running = false;
+        self.handover.outside_is_running = false;
     }
 
     /// The static's value joins its invariant, which then stands for it unless the running component owns the static.
@@ -238,7 +256,7 @@ impl Analysis<'_> {
             let value = self.self_contained(state, &value);
             self.check_handed_out(state, Holder::Global(global), &value);
             self.contribute(Subject::Global(global), &value, &state.facts);
-            match self.own_statics.contains(&global) {
+            match self.entry_state.own_statics.contains(&global) {
                 true => state.memory.insert(global_key(global), value),
                 false => state.memory.remove(global_key(global)),
             }
@@ -247,7 +265,7 @@ impl Analysis<'_> {
 
     /// Gives up the invariants of a type and of all that it leads to.
     pub(crate) fn unguard(&mut self, ty: TypeId) {
-        if !self.publishing || !self.unguarded_types.insert(ty) {
+        if !self.recorder.publishes() || !self.invariants.unguarded_types.insert(ty) {
             return;
         }
         self.hand_out_type(ty);

@@ -139,6 +139,7 @@ impl Joiner<'_, '_, '_> {
             // A local that one side lacks is dead, unless a reference or a drop flag leads to it.
             ([a, b], _) => self
                 .analysis
+                .stack
                 .is_borrowed(key)
                 .then(|| self.value(a.unwrap_or(&Value::Absent), b.unwrap_or(&Value::Absent))),
         }

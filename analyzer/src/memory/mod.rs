@@ -8,6 +8,7 @@ mod unknowns;
 mod value;
 mod widening;
 
+pub use escape::Handover;
 pub use join::{Joining, current};
 pub use labels::{inputs_of, label_result};
 pub use unknowns::{MOST_LISTED, weight};

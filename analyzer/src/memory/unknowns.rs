@@ -138,7 +138,7 @@ impl Analysis<'_> {
 
     /// Whether a value of the type can change behind a shared reference.
     pub(crate) fn has_cells(&mut self, ty: TypeId) -> bool {
-        *self.cell_types.entry(ty).or_insert_with(|| self.program.holds_cell(ty))
+        self.caches.has_cells(self.program, ty)
     }
 
     pub(crate) fn value_has_cells(&mut self, value: &Value) -> bool {

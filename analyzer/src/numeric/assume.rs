@@ -1,5 +1,6 @@
 //! Narrows a state to where a comparison holds. `None` always means that it holds nowhere.
 
+use super::relational::{RelationalDomain, Relations};
 use super::{Definition, Facts, Scalar, Symbol};
 use gca_ir::{Arithmetic, Comparison, FloatType};
 use gca_lattices::{FloatInterval, IntSet, Interval, Lattice};
@@ -111,7 +112,7 @@ impl Facts {
             return (!new.is_bottom()).then_some(());
         }
         self.set(symbol, Scalar::Int(new));
-        self.narrow_in_pack(symbol, new.range())?;
+        Relations::narrow(self, symbol, new.range())?;
         match &symbol.definition {
             Definition::Arithmetic(op, a, b) => self.narrow_operands(*op, a, b, &new),
             Definition::Comparison(comparison, a, b) => self.assume_outcome(*comparison, a, b, new.lo() == 1),

@@ -1,6 +1,7 @@
 //! Linear forms, read through the definitions of temporaries: Miné, "Symbolic Methods to Enhance the Precision of
 //! Numerical Abstract Domains" (2006).
 
+use super::relational::{RelationalDomain, Relations};
 use super::{Definition, Facts, Symbol};
 use gca_ir::Arithmetic;
 use gca_lattices::{Int, IntSet, Interval, Lattice};
@@ -160,7 +161,7 @@ impl Facts {
         Some((scaled, divisor))
     }
 
-    /// Bounds pairs of terms by the octagon, those that gain most first, and what is left of each term by its range.
+    /// Bounds pairs of terms by their relations, those that gain most first, and what is left of each term by its range.
     fn bound_by_pairs(&self, form: &Linear) -> Int {
         let times = |value: Int, count: i64| if count == 1 { value } else { value * Int::from(count) };
         let (mut alone, mut bound): (SmallVec<[Int; MOST_TERMS]>, Int) = (SmallVec::new(), form.constant);
@@ -172,14 +173,14 @@ impl Facts {
             alone.push(if *factor > 0 { values.hi() } else { -values.lo() });
             bound += times(alone[alone.len() - 1], factor.abs());
         }
-        if form.terms.len() < 2 || self.packs.is_empty() {
+        if form.terms.len() < 2 || self.relations.is_empty() {
             return bound;
         }
         let mut left: SmallVec<[i64; MOST_TERMS]> = form.terms.iter().map(|(_, factor)| factor.abs()).collect();
         let mut gains = SmallVec::<[(Int, usize, usize); 2]>::new();
         for (first, (a, a_factor)) in form.terms.iter().enumerate() {
             for (second, (b, b_factor)) in form.terms.iter().enumerate().skip(first + 1) {
-                let sum = self.packed_bound((a, *a_factor > 0), (b, *b_factor > 0));
+                let sum = self.relations.upper_bound((a, *a_factor > 0), (b, *b_factor > 0));
                 gains.extend(sum.map(|sum| (alone[first] + alone[second] - sum, first, second)));
             }
         }
@@ -211,7 +212,12 @@ impl Facts {
                 self.narrow(symbol, &(if *factor > 0 { allowed } else { allowed.neg() }).into())
             }
             [(a, a_factor), (b, b_factor)] if a_factor.abs() == b_factor.abs() => {
-                self.relate((a, *a_factor > 0), (b, *b_factor > 0), limit(*a_factor))
+                for symbol in [a, b] {
+                    if self.is_thorough && matches!(symbol.definition, Definition::Arithmetic(..)) {
+                        self.compared.insert(symbol.id, symbol.clone());
+                    }
+                }
+                Relations::assume(self, (a, *a_factor > 0), (b, *b_factor > 0), limit(*a_factor))
             }
             _ => Some(()),
         }

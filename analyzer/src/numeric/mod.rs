@@ -1,36 +1,34 @@
-//! What one state knows about its symbols: a range for each, and octagons over small packs of them.
+//! What one state knows about its symbols: a range for each, and relations between some.
 
 mod assume;
 pub mod drift;
 mod forks;
 mod inputs;
+mod join;
 mod linear;
-mod packs;
+mod octagons;
 mod proof;
-mod relations;
+mod relational;
 mod symbol;
 
 pub use assume::representable;
 pub use drift::Drift;
 pub use inputs::Inputs;
-pub use relations::{Merged, Relating, shared};
+pub use join::{Merged, Relating, shared};
 pub use symbol::*;
 
 use crate::map::Map;
 use gca_ir::{Arithmetic, Comparison};
 use gca_lattices::{FloatInterval, Int, IntSet, Interval, Lattice};
-use packs::Pack;
-use std::rc::Rc;
+use relational::{RelationalDomain, Relations};
 
 #[derive(Clone, Default)]
 pub struct Facts {
     /// Only for symbols about which more is known than at their birth.
     ranges: Map<(WeakSymbol, Scalar)>,
-    packs: Map<Rc<Pack>>,
-    /// A member of each pack that widening has left with conclusions to draw.
-    unclosed: Rc<Vec<u64>>,
+    relations: Relations,
     forks: forks::Forks,
-    /// Whether packs are wider, and more relations are sought.
+    /// Whether more relations are sought and kept.
     pub is_thorough: bool,
     /// If so, the computed symbols that comparisons have related. Their definitions hold in this state.
     compared: Map<Symbol>,
@@ -112,7 +110,7 @@ impl Facts {
         };
         let both_vary = left.as_constant().is_none() && right.as_constant().is_none();
         let is_quotient = |symbol: &Symbol| matches!(symbol.definition, Definition::Arithmetic(Div | Shr, ..));
-        if both_vary && (op == Sub || op == Add && (!self.packs.is_empty() || is_quotient(a) || is_quotient(b))) {
+        if both_vary && (op == Sub || op == Add && (!self.relations.is_empty() || is_quotient(a) || is_quotient(b))) {
             values = values.within(&self.linear_bounds(op, a, b));
         }
         if op == Div && right.as_constant().is_none() {

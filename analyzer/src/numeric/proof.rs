@@ -1,6 +1,7 @@
-//! A last attempt at a check: replaces terms by what bounds them, until ranges and octagons show the claim.
+//! A last attempt at a check: replaces terms by what bounds them, until ranges and relations show the claim.
 
 use super::linear::{LARGEST_FACTOR, Linear};
+use super::relational::RelationalDomain;
 use super::{Definition, Facts, Symbol};
 use gca_ir::{Arithmetic, Comparison};
 use gca_lattices::Int;
@@ -69,10 +70,9 @@ impl Facts {
 
     /// The computed symbols that bound this one from above or from below, each with the constant to add to it.
     fn neighbours(&self, symbol: &Symbol, from_above: bool) -> Vec<(Symbol, Int)> {
-        let members = self.packs.get(symbol.id).into_iter().flat_map(|pack| &pack.members);
-        let computed = members.filter(|(id, _)| *id != symbol.id).filter_map(|(id, _)| self.compared.get(*id));
+        let computed = self.relations.related_to(symbol).filter_map(|id| self.compared.get(id));
         let with_gap = |other: &Symbol| {
-            let gap = self.packed_bound((symbol, from_above), (other, !from_above))?;
+            let gap = self.relations.upper_bound((symbol, from_above), (other, !from_above))?;
             Some((other.clone(), if from_above { gap } else { -gap }))
         };
         computed.filter_map(with_gap).collect()

@@ -1,7 +1,9 @@
-//! The numeric half of a join: which relations hold on both sides among the symbols of the result.
+//! Which octagonal relations hold on both sides of a join, among the symbols of the result.
 
-use super::packs::{Pack, as_bound, favour_the_oldest};
-use super::{Definition, Facts, Scalar, Symbol};
+use super::{Octagons, Pack, as_bound, favour_the_oldest};
+use crate::numeric::join::{Join, Merged, Relating, shared};
+use crate::numeric::relational::RelationalDomain;
+use crate::numeric::{Definition, Facts, Symbol};
 use gca_ir::Arithmetic;
 use gca_lattices::{Int, Interval, Lattice, Octagon, Term, UNBOUNDED};
 use petgraph::unionfind::UnionFind;
@@ -9,29 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 const SIGNS: [(bool, bool); 4] = [(true, true), (true, false), (false, true), (false, false)];
-
-/// A symbol of the result, and the one that it stands for on each side.
-pub struct Merged {
-    pub result: Symbol,
-    pub sides: [Symbol; 2],
-    /// Symbols of one group are tried in pairs even if nothing relates them on either side.
-    pub group: Option<usize>,
-    /// Whether the first side's symbol stood in this place only, so that nothing need be related to it any more.
-    pub retires: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Relating {
-    Join,
-    /// Also tries all pairs, as at the head of a loop.
-    Discover,
-    /// Gives up each bound that the second side exceeds.
-    Widen {
-        discovers: bool,
-    },
-    /// Gives up every relation of a symbol that is replaced.
-    Forget,
-}
 
 /// A symbol on one side, as `±base + offset`.
 struct View<'a> {
@@ -56,9 +35,9 @@ impl<'a> View<'a> {
             let range = *if range.is_bottom() { facts.int(symbol) } else { &range }.range();
             (range, form.terms.first().map(|(base, factor)| (base.clone(), *factor > 0)), form.constant)
         };
-        let pack = base
-            .as_ref()
-            .and_then(|(base, _)| facts.packs.get(base.id).and_then(|pack| Some((pack, pack.position(base)?))));
+        let pack = base.as_ref().and_then(|(base, _)| {
+            facts.relations.packs.get(base.id).and_then(|pack| Some((pack, pack.position(base)?)))
+        });
         let is_defined = merged.result.id != symbol.id || matches!(symbol.definition, Definition::Opaque);
         View { range, base, offset, pack, facts, defined: is_defined.then(|| symbol.clone()) }
     }
@@ -105,10 +84,6 @@ impl<'a> View<'a> {
     }
 }
 
-pub fn shared(symbol: Symbol, group: Option<usize>) -> Merged {
-    Merged { sides: [symbol.clone(), symbol.clone()], result: symbol, group, retires: false }
-}
-
 /// Whether the first side says something of a symbol that it replaces, which its replacement does not keep.
 /// This decides that a fixpoint is reached, so it reads the first side's packs whole, apart from how new ones are chosen.
 fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
@@ -116,7 +91,7 @@ fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
         merged.iter().filter(|one| one.retires).map(|one| (one.sides[0].id, one)).collect();
     merged.iter().filter(|one| one.retires).any(|one| {
         let Some((pack, own)) =
-            sides[0].packs.get(one.sides[0].id).and_then(|pack| Some((pack, pack.position(&one.sides[0])?)))
+            sides[0].relations.packs.get(one.sides[0].id).and_then(|pack| Some((pack, pack.position(&one.sides[0])?)))
         else {
             return false;
         };
@@ -150,79 +125,38 @@ fn loses_a_relation(sides: &[Facts; 2], pack: &Pack, replaced: &FxHashSet<u64>) 
     })
 }
 
+pub fn weakens(join: &Join<'_>) -> bool {
+    let [first, second] = join.sides;
+    let mut seen: Vec<*const Pack> = Vec::new();
+    let loses = |pack: &Rc<Pack>| {
+        let is_new = !seen.contains(&Rc::as_ptr(pack));
+        seen.extend(is_new.then_some(Rc::as_ptr(pack)));
+        is_new && loses_a_relation(join.sides, pack, &join.replaced)
+    };
+    breaks_a_relation(join.sides, &join.merged)
+        || first
+            .relations
+            .packs
+            .differences(&second.relations.packs)
+            .into_iter()
+            .filter_map(|(_, pack, _)| pack)
+            .any(loses)
+}
+
 impl Facts {
-    /// The facts that hold on both sides. When widening, it also tells whether they say less than the first side.
-    pub fn join(sides: &[Facts; 2], mut merged: Vec<Merged>, relating: Relating) -> (Facts, bool) {
-        let (forks, first_new_id) = sides[0].forks.common(&sides[1].forks);
-        let mut result = Facts { forks, ..sides[0].clone() };
-        let tries_all = matches!(relating, Relating::Discover | Relating::Widen { discovers: true })
-            && (1..=result.largest_pack()).contains(&merged.len());
-        let loop_group = tries_all.then_some(usize::MAX);
-        let (count, is_widening) = (merged.len(), matches!(relating, Relating::Widen { .. } | Relating::Forget));
-        let replaced: FxHashSet<u64> =
-            merged.iter().filter(|one| is_widening && one.retires).map(|one| one.sides[0].id).collect();
-        let mut weakened = is_widening && breaks_a_relation(sides, &merged);
-        for (id, first, second) in sides[0].ranges.differences(&sides[1].ranges) {
-            let symbol = first.or(second).and_then(|(symbol, _)| symbol.upgrade());
-            match (first.zip(second).map(|((_, a), (_, b))| (a, b)), &symbol) {
-                (Some((Scalar::Int(a), Scalar::Int(b))), Some(symbol)) => result.set(symbol, Scalar::Int(a.join(b))),
-                (Some((Scalar::Float(a), Scalar::Float(b))), Some(symbol)) => {
-                    result.set(symbol, Scalar::Float(a.join(b)))
-                }
-                _ => result.ranges.remove(id),
-            }
-            // Another way into a loop's head may bring the same symbols, and know less about them.
-            if let Some(((_, known), symbol)) =
-                first.zip(symbol.as_ref()).filter(|_| is_widening && !replaced.contains(&id))
-                && result.scalar(symbol) != known
-            {
-                weakened = true;
-                if relating == Relating::Forget {
-                    result.ranges.remove(id);
-                }
-            }
-            // A loop's guard narrows its bound, which the counter may then be related to.
-            merged.extend(
-                symbol
-                    .filter(|symbol| tries_all && !symbol.is_float() && id < first_new_id)
-                    .map(|symbol| shared(symbol, None)),
-            );
-        }
-        for (id, first, second) in sides[0].compared.differences(&sides[1].compared) {
-            if first.is_none() || second.is_none() {
-                weakened |= is_widening && first.is_some();
-                result.compared.remove(id);
-            }
-        }
-        // A minimum or an absolute value is one number on one side, and is bounded by it on the other.
-        for index in (0..count).filter(|_| result.is_thorough && relating == Relating::Join) {
-            let bases = [0, 1].map(|side| sides[side].base_of(&merged[index].sides[side]));
-            merged.extend(
-                bases.into_iter().flatten().filter(|base| base.id < first_new_id).map(|base| shared(base, None)),
-            );
-        }
-        merged.iter_mut().for_each(|one| one.group = loop_group.or(one.group));
-        let mut seen: Vec<*const Pack> = Vec::new();
-        for (id, first, second) in sides[0].packs.differences(&sides[1].packs) {
-            result.packs.remove(id);
-            let unseen = first.filter(|pack| is_widening && !weakened && !seen.contains(&Rc::as_ptr(pack)));
-            seen.extend(unseen.map(Rc::as_ptr));
-            weakened |= unseen.is_some_and(|pack| loses_a_relation(sides, pack, &replaced));
-            let member = first.or(second).and_then(|pack| pack.members.iter().find(|(own, _)| *own == id)?.1.upgrade());
+    pub(super) fn join_packs(&mut self, join: Join<'_>) {
+        let Join { sides, mut merged, in_memory, first_new_id, relating, .. } = join;
+        for (id, first, second) in sides[0].relations.packs.differences(&sides[1].relations.packs) {
+            self.relations.packs.remove(id);
+            let member =
+                first.or(second).and_then(|pack| pack.members.iter().find(|(member, _)| *member == id)?.1.upgrade());
             merged.extend(member.filter(|_| id < first_new_id).map(|symbol| shared(symbol, None)));
         }
-        result.relate_merged(sides, merged, count, first_new_id, relating);
-        (result, weakened)
-    }
-
-    /// Gives copies of symbols the relations of their originals.
-    pub fn adopt_relations(&mut self, source: &Facts, merged: Vec<Merged>) {
-        let count = merged.len();
-        self.relate_merged(&[source.clone(), source.clone()], merged, count, 0, Relating::Discover);
+        self.relate_merged(sides, merged, in_memory, first_new_id, relating);
     }
 
     /// Entries from `count` on were not met in memory.
-    fn relate_merged(
+    pub(super) fn relate_merged(
         &mut self,
         sides: &[Facts; 2],
         mut merged: Vec<Merged>,
@@ -230,7 +164,7 @@ impl Facts {
         first_new_id: u64,
         relating: Relating,
     ) {
-        if merged.is_empty() || merged.len() == 1 && sides.iter().all(|facts| facts.packs.is_empty()) {
+        if merged.is_empty() || merged.len() == 1 && sides.iter().all(|facts| facts.relations.packs.is_empty()) {
             return;
         }
         let views_of = |one: &Merged| [0, 1].map(|side| View::new(&sides[side], one, side));
@@ -256,18 +190,18 @@ impl Facts {
             }
         }
         let retired: FxHashSet<u64> = merged.iter().filter(|one| one.retires).map(|one| one.sides[0].id).collect();
-        retired.iter().for_each(|&id| self.packs.remove(id));
+        retired.iter().for_each(|&id| self.relations.packs.remove(id));
         let is_kept = |&index: &usize| {
             first_with[&(3, merged[index].result.id)] == index && !retired.contains(&merged[index].result.id)
         };
         let mut order: Vec<usize> = (0..merged.len()).filter(is_kept).collect();
         order.sort_by_key(|&index| (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id)));
         for members in order.chunk_by(|&a, &b| sets.equiv(a, b)) {
-            members.iter().for_each(|&index| self.packs.remove(merged[index].result.id));
+            members.iter().for_each(|&index| self.relations.packs.remove(merged[index].result.id));
             let mut members = members.to_vec();
-            favour_the_oldest(&mut members, self.largest_pack());
+            favour_the_oldest(&mut members, Octagons::capacity(self));
             let members: Vec<_> =
-                members.iter().take(self.largest_pack()).map(|&index| (&merged[index], &views[index])).collect();
+                members.iter().take(Octagons::capacity(self)).map(|&index| (&merged[index], &views[index])).collect();
             self.build_pack(&members, relating);
         }
     }
@@ -283,7 +217,7 @@ impl Facts {
                 let [old, new]: [[Int; 4]; 2] = [0, 1].map(|side| a_views[side].with(&b_views[side]));
                 for ((a_sign, b_sign), (old, new)) in SIGNS.into_iter().zip(old.into_iter().zip(new)) {
                     let mut bound = old.max(new);
-                    if is_renamed && matches!(relating, Relating::Widen { .. } | Relating::Forget) {
+                    if is_renamed && relating.is_widening() {
                         // A difference may settle just above zero, as for an index and a length.
                         match relating != Relating::Forget {
                             true if new <= old => {}
@@ -316,7 +250,7 @@ impl Facts {
         } else {
             // Closing would take back what widening has added, so the widened state itself stays open.
             if relating != Relating::Join {
-                Rc::make_mut(&mut self.unclosed).push(pack.members[0].0);
+                Rc::make_mut(&mut self.relations.unclosed).push(pack.members[0].0);
             }
             self.store_pack(pack);
         }

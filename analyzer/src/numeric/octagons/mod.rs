@@ -1,7 +1,12 @@
 //! Octagons over the few symbols that comparisons have tied together, formed as the analysis goes: Singh, Püschel and
 //! Vechev, "Making Numerical Program Analysis Fast" (2015).
 
-use super::{Definition, Facts, Scalar, Symbol, WeakSymbol};
+mod join;
+
+use super::join::{Join, Merged, Relating};
+use super::relational::{RelationalDomain, Signed};
+use super::{Facts, Scalar, Symbol, WeakSymbol};
+use crate::map::Map;
 use gca_lattices::{Int, Interval, Lattice, Octagon, Term, UNBOUNDED};
 use std::rc::Rc;
 
@@ -9,29 +14,34 @@ const LARGEST_PACK: usize = 10;
 const LARGEST_WIDE_PACK: usize = 14;
 const OLDEST_KEPT: usize = 2;
 
-/// A symbol, and whether it is added rather than subtracted.
-pub type Signed<'a> = (&'a Symbol, bool);
-
 #[derive(Clone)]
-pub struct Pack {
-    pub members: Vec<(u64, WeakSymbol)>,
-    pub octagon: Octagon,
+struct Pack {
+    members: Vec<(u64, WeakSymbol)>,
+    octagon: Octagon,
 }
 
 /// A bound that is too low for the octagon is raised, and one that is too high is given up.
-pub fn as_bound(value: Int) -> i128 {
+fn as_bound(value: Int) -> i128 {
     value.clamp(Int::from(i128::MIN), Int::from(UNBOUNDED)).as_i128()
 }
 
 /// Moves the last of a list that runs from new to old into its first `size`. They tend to be lengths and parameters.
-pub fn favour_the_oldest(members: &mut [usize], size: usize) {
+fn favour_the_oldest(members: &mut [usize], size: usize) {
     if members.len() > size {
         members[size - OLDEST_KEPT..].rotate_right(OLDEST_KEPT);
     }
 }
 
+#[derive(Clone, Default)]
+pub struct Octagons {
+    /// By the id of each member.
+    packs: Map<Rc<Pack>>,
+    /// A member of each pack that widening has left with conclusions to draw.
+    unclosed: Rc<Vec<u64>>,
+}
+
 impl Pack {
-    pub fn position(&self, symbol: &Symbol) -> Option<usize> {
+    fn position(&self, symbol: &Symbol) -> Option<usize> {
         self.members.iter().position(|(id, _)| *id == symbol.id)
     }
 
@@ -58,34 +68,24 @@ impl Pack {
 }
 
 impl Facts {
-    pub(super) fn largest_pack(&self) -> usize {
-        if self.is_thorough { LARGEST_WIDE_PACK } else { LARGEST_PACK }
-    }
-
-    pub(super) fn packed_bound(&self, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>) -> Option<Int> {
-        let pack = self.packs.get(a.id)?;
-        let bound = pack.octagon.bound(Term::new(pack.position(a)?, a_sign), Term::new(pack.position(b)?, b_sign));
-        (bound != UNBOUNDED).then(|| bound.into())
-    }
-
     /// Takes the symbol's pack out of the state, or makes one for it alone.
     fn take_pack(&mut self, symbol: &Symbol) -> Pack {
-        let Some(pack) = self.packs.get(symbol.id).cloned() else {
+        let Some(pack) = self.relations.packs.get(symbol.id).cloned() else {
             let mut pack = Pack { members: vec![(symbol.id, symbol.downgrade())], octagon: Octagon::unconstrained(1) };
             pack.confine(0, self.int(symbol).range());
             return pack;
         };
-        pack.members.iter().for_each(|(id, _)| self.packs.remove(*id));
+        pack.members.iter().for_each(|(id, _)| self.relations.packs.remove(*id));
         Rc::unwrap_or_clone(pack)
     }
 
-    pub(super) fn store_pack(&mut self, pack: Pack) {
+    fn store_pack(&mut self, pack: Pack) {
         let pack = Rc::new(pack);
-        pack.members.iter().for_each(|(id, _)| self.packs.insert(*id, pack.clone()));
+        pack.members.iter().for_each(|(id, _)| self.relations.packs.insert(*id, pack.clone()));
     }
 
     /// Stores a pack that has learnt something, and passes its bounds on to the ranges of its members.
-    pub(super) fn publish(&mut self, pack: Pack) -> Option<()> {
+    fn publish(&mut self, pack: Pack) -> Option<()> {
         if pack.octagon.is_bottom() {
             return None;
         }
@@ -106,45 +106,71 @@ impl Facts {
         self.store_pack(pack);
         Some(())
     }
+}
 
-    /// Draws the conclusions that widening has left open.
-    pub fn close(&mut self) -> Option<()> {
-        for id in std::mem::take(&mut self.unclosed).iter() {
-            if let Some(mut pack) = self.packs.get(*id).map(|pack| Pack::clone(pack)) {
-                pack.octagon.close();
-                self.publish(pack)?;
-            }
-        }
-        Some(())
+impl RelationalDomain for Octagons {
+    fn is_empty(&self) -> bool {
+        self.packs.is_empty()
     }
 
-    pub(super) fn narrow_in_pack(&mut self, symbol: &Symbol, range: &Interval) -> Option<()> {
-        let Some(known) = self.packs.get(symbol.id) else { return Some(()) };
+    fn upper_bound(&self, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>) -> Option<Int> {
+        let pack = self.packs.get(a.id)?;
+        let bound = pack.octagon.bound(Term::new(pack.position(a)?, a_sign), Term::new(pack.position(b)?, b_sign));
+        (bound != UNBOUNDED).then(|| bound.into())
+    }
+
+    fn related_to(&self, symbol: &Symbol) -> impl Iterator<Item = u64> {
+        let members = self.packs.get(symbol.id).into_iter().flat_map(|pack| &pack.members);
+        members.map(|&(id, _)| id).filter(|&id| id != symbol.id)
+    }
+
+    fn capacity(facts: &Facts) -> usize {
+        if facts.is_thorough { LARGEST_WIDE_PACK } else { LARGEST_PACK }
+    }
+
+    fn narrow(facts: &mut Facts, symbol: &Symbol, range: &Interval) -> Option<()> {
+        let Some(known) = facts.relations.packs.get(symbol.id) else { return Some(()) };
         let mut pack = Pack::clone(known);
         pack.confine(known.position(symbol)?, range);
-        self.publish(pack)
+        facts.publish(pack)
     }
 
-    /// Goes on where `±a ± b <= bound`.
-    pub(super) fn relate(&mut self, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>, bound: Int) -> Option<()> {
-        for symbol in [a, b]
-            .into_iter()
-            .filter(|symbol| self.is_thorough && matches!(symbol.definition, Definition::Arithmetic(..)))
-        {
-            self.compared.insert(symbol.id, symbol.clone());
-        }
-        if self.packed_bound((a, a_sign), (b, b_sign)).is_some_and(|known| known <= bound) {
+    fn assume(facts: &mut Facts, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>, bound: Int) -> Option<()> {
+        if facts.relations.upper_bound((a, a_sign), (b, b_sign)).is_some_and(|known| known <= bound) {
             return Some(());
         }
-        let mut pack = self.take_pack(a);
+        let mut pack = facts.take_pack(a);
         if pack.position(b).is_none() {
-            let other = self.take_pack(b);
+            let other = facts.take_pack(b);
             pack.octagon = pack.octagon.concatenate(&other.octagon);
             pack.members.extend(other.members);
         }
-        pack.shrink(self.largest_pack(), [a, b]);
+        pack.shrink(Self::capacity(facts), [a, b]);
         let [first, second] = [a, b].map(|symbol| pack.position(symbol).expect("both are kept"));
         pack.octagon.constrain(Term::new(first, a_sign), Term::new(second, b_sign), as_bound(bound));
-        self.publish(pack)
+        facts.publish(pack)
+    }
+
+    fn weakens(join: &Join<'_>) -> bool {
+        join::weakens(join)
+    }
+
+    fn join(result: &mut Facts, join: Join<'_>) {
+        result.join_packs(join);
+    }
+
+    fn adopt(facts: &mut Facts, source: &Facts, copies: Vec<Merged>) {
+        let count = copies.len();
+        facts.relate_merged(&[source.clone(), source.clone()], copies, count, 0, Relating::Discover);
+    }
+
+    fn close(facts: &mut Facts) -> Option<()> {
+        for id in std::mem::take(&mut facts.relations.unclosed).iter() {
+            if let Some(mut pack) = facts.relations.packs.get(*id).map(|pack| Pack::clone(pack)) {
+                pack.octagon.close();
+                facts.publish(pack)?;
+            }
+        }
+        Some(())
     }
 }
