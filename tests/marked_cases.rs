@@ -60,3 +60,19 @@ fn a_wrong_verdict_or_a_wrong_mark_is_a_fault() {
         [0, 1, 2]
     );
 }
+
+#[test]
+fn the_ir_of_each_case_is_well_formed() {
+    for case in cases() {
+        let run = support::gca(case.parent().unwrap(), &["ir", case.to_str().unwrap()]);
+        assert_eq!(run.status, 0, "{}: {}", case.display(), run.stderr);
+    }
+}
+
+#[test]
+fn the_ir_is_printed_with_its_types_and_checks() {
+    let folder = support::project(&[("lib.rs", "pub fn f(table: &[u8; 4], i: usize) -> u8 { table[i] + 1 }")]);
+    let listing = support::gca(folder.path(), &["ir", "lib.rs"]).stdout;
+    let lines = ["fn crate::f(_1: &[u8; 4], _2: u64) -> u8 {", " < 4_u64 @ 1:45", ", 1_u8) @ 1:45", "    return\n}"];
+    assert!(lines.iter().all(|line| listing.contains(line)), "{listing}");
+}

@@ -5,19 +5,18 @@ mod support;
 use gca_ir::{FunctionId, IntType, Program};
 use gca_prover::engines::{Answer, Budget};
 use gca_prover::logic::{Term, Terms};
-use gca_prover::machine::{Machine, State, Value};
+use gca_prover::machine::{Machine, Mode, State, Value};
+use std::collections::BTreeSet;
+use std::path::Path;
 use support::{is_alarm, text};
 
 const CALLS: &str = include_str!("stdlib_calls.txt");
 const SAMPLES: usize = 6;
 
-/// Functions of the stand-in with no result to compare: formatting, hashing, raw pointers, undefined behaviour, ending the process.
-const NOT_CALLED: &str = "abort exit alternate as_mut_ptr as_ptr assert_unchecked debug_struct debug_tuple field finish fmt format hash write_char \
-    get_unchecked get_unchecked_mut pad report unreachable_unchecked unwrap_unchecked width write_fmt write_str \
-    align debug_list debug_map debug_set entries entry finish_non_exhaustive hash_slice pad_integral precision \
-    sign_aware_zero_pad sign_minus sign_plus write";
-/// Those that the real library does not have, which `?`, `vec!`, atomics, formatting, hashing and indexing reach.
-const HELPERS: &str = "add allows any_string branch change content demand feed from_array from_elem from_output from_residual outcome part part_mut span";
+/// One path a line, in which `*` stands for anything. Each group is under its reason.
+const NOT_CALLED: &str = include_str!("stdlib_not_called.txt");
+/// Ends a call that the prover cannot follow for some input. On every other call it must give the real result.
+const PROVER_GIVES_UP: &str = " # the prover gives up";
 
 fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
     let choices: &[&str] = match &ty[..1] {
@@ -28,9 +27,18 @@ fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
     choices[rng.usize(..choices.len())].to_owned()
 }
 
-/// Functions of two lines: the call, and a check whose ranges show its result. The flag picks one of two inputs.
-fn functions() -> Vec<String> {
-    let (mut rng, mut types, mut functions) = (fastrand::Rng::with_seed(8), Vec::new(), Vec::new());
+/// One call with one choice of arguments.
+struct Case {
+    /// Its line of `CALLS`.
+    call: &'static str,
+    /// A function of two lines: the call, and a check whose ranges show its result. A flag picks one of two inputs.
+    function: String,
+}
+
+fn cases() -> Vec<Case> {
+    let mut rng = fastrand::Rng::with_seed(8);
+    let mut types = Vec::new();
+    let mut cases = Vec::new();
     for call in CALLS.lines().filter(|line| !line.starts_with('#')) {
         if let Some(list) =
             call.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).filter(|list| !list.contains(['[', '(']))
@@ -41,20 +49,42 @@ fn functions() -> Vec<String> {
         for (&ty, round) in types.iter().flat_map(|ty| (0..SAMPLES).map(move |round| (ty, round))) {
             let ([a, other, b], n, m) = ([(); 3].map(|()| sample(&mut rng, ty)), rng.usize(..4), rng.usize(..4));
             let other = if round % 2 == 0 { &a } else { &other };
-            functions.push(format!(
+            let expression = call.trim_end_matches(PROVER_GIVES_UP);
+            let function = format!(
                 "pub fn f{}(flag: bool) -> i128 {{ type T = {ty}; let (a, b, n, m): (T, T, usize, usize) = (if flag {{ {a} }} else {{ {other} }}, {b}, {n}, {m}); \
-                 let (mut list, mut maybe) = ([a, b, a, 1 as T], (n > 0).then_some(a)); let result = ({call}) as i128;\nresult - 0 }}\n",
-                functions.len()
-            ));
+                 let (mut list, mut maybe) = ([a, b, a, 1 as T], (n > 0).then_some(a)); let result = ({expression}) as i128;\nresult - 0 }}\n",
+                cases.len()
+            );
+            cases.push(Case { call, function });
         }
     }
-    functions
+    cases
 }
 
-/// Whether the prover's machine can give this result, or with `None` a panic, or else says that it cannot follow the call.
-fn prover_allows(program: &Program, function: FunctionId, flag: bool, real: Option<i128>) -> bool {
-    let (mut machine, mut state) = (Machine::new(program, Terms::default()), State::default());
-    machine.fuel = 10_000;
+fn source_of(cases: &[Case]) -> String {
+    cases.iter().fold("use core::sync::atomic::{*, Ordering::*};\n".to_owned(), |source, case| source + &case.function)
+}
+
+fn load(folder: &Path) -> Program {
+    gca_frontend::load(folder, &Default::default(), gca_analyzer::evaluate).unwrap().0.program
+}
+
+fn on_large_stack(test: fn()) {
+    std::thread::Builder::new().stack_size(1 << 28).spawn(test).unwrap().join().unwrap();
+}
+
+#[derive(PartialEq)]
+enum Proved {
+    /// Some execution that the prover follows gives the real result.
+    Agrees,
+    GivesUp,
+    Disagrees,
+}
+
+/// What the prover's machine makes of a call that really gives this result, or with `None` a panic.
+fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128>) -> Proved {
+    let (mut machine, mut state) = (Machine::new(program, Terms::default(), Mode::Proving), State::default());
+    machine.fuel = 100_000;
     let result = machine
         .call(&mut state, function, vec![Value::Int(Term::truth(flag), IntType::BOOL)])
         .ok()
@@ -64,39 +94,45 @@ fn prover_allows(program: &Program, function: FunctionId, flag: bool, real: Opti
         (Some(real), Some(own)) => vec![machine.reached(&state), machine.terms.equal(own, own.like(real as u128))],
         _ => vec![Term::FALSE],
     };
-    let (agrees, is_lost) = (machine.terms.all(ways), machine.is_lost());
-    let either = machine.terms.or(agrees, is_lost);
-    either == Term::TRUE
-        || !matches!(
-            gca_prover::System::new(&machine.terms, &Default::default(), [either])
-                .check(either, Budget { conflicts: 100, ..Budget::default() })
-                .0,
-            Answer::Never(_)
-        )
+    let agrees = machine.terms.all(ways);
+    let is_lost = machine.is_lost();
+    let is_possible = |claim: Term| match claim.value() {
+        Some(truth) => truth == 1,
+        None => {
+            let system = gca_prover::System::new(&machine.terms, &Default::default(), [claim]);
+            matches!(system.check(claim, Budget { conflicts: 20_000, ..Budget::default() }).0, Answer::Reached(_))
+        }
+    };
+    if is_possible(agrees) {
+        Proved::Agrees
+    } else if is_possible(is_lost) {
+        Proved::GivesUp
+    } else {
+        Proved::Disagrees
+    }
 }
 
 #[test]
 fn results_and_panics_are_those_of_the_real_library() {
-    std::thread::Builder::new().stack_size(1 << 28).spawn(compare_with_the_real_library).unwrap().join().unwrap();
+    on_large_stack(compare_with_the_real_library);
 }
 
 fn compare_with_the_real_library() {
-    let functions = functions();
-    let source = format!("use core::sync::atomic::{{*, Ordering::*}};\n{}", functions.concat());
+    let cases = cases();
+    let source = source_of(&cases);
     let folder = support::project(&[("lib.rs", &source)]);
-    let (run, program) = (
-        support::analyze(folder.path()),
-        gca_frontend::load(folder.path(), &Default::default(), gca_analyzer::evaluate).unwrap().0.program,
-    );
+    let run = support::analyze(folder.path());
+    let program = load(folder.path());
     let ids: std::collections::HashMap<&str, FunctionId> =
         program.function_ids().map(|id| (program[id].name, id)).collect();
-    let list: String = (0..functions.len()).map(|index| format!("f{index},")).collect();
+    let list: String = (0..cases.len()).map(|index| format!("f{index},")).collect();
     let main = format!(
         "fn main() {{ std::panic::set_hook(Box::new(|_| ())); for f in [{list}] as [fn(bool) -> i128; _] {{ for flag in [false, true] {{ \
          std::panic::catch_unwind(|| f(flag)).map_or_else(|_| println!(\"panic\"), |value| println!(\"{{value}}\")) }} }} }}"
     );
     let (output, mut faults) = (support::compile_and_run(&(source + &main)), Vec::new());
-    assert_eq!(output.lines().count(), 2 * functions.len());
+    assert_eq!(output.lines().count(), 2 * cases.len());
+    let mut given_up = BTreeSet::new();
     for (position, real) in output.lines().enumerate() {
         let on_line = |line: usize| run.checks().iter().filter(move |check| check["line"] == line);
         let (mut in_call, probe) = (on_line(position / 2 * 2 + 2), on_line(position / 2 * 2 + 3).next().unwrap());
@@ -105,41 +141,57 @@ fn compare_with_the_real_library() {
             Ok(value) => text(probe, "verdict") == "proven" && support::result_covers(probe, value, value),
             Err(_) => in_call.any(is_alarm),
         };
-        let is_allowed =
-            prover_allows(&program, ids[&*format!("crate::f{}", position / 2)], position % 2 == 1, real.parse().ok());
-        faults.extend(
-            (!is_allowed).then(|| format!("really {real}, but not for the prover: {}", functions[position / 2])),
-        );
-        faults.extend(
-            (!is_modelled || !agrees)
-                .then(|| format!("really {real}, but {}: {}", probe["ranges"], functions[position / 2])),
-        );
+        let Case { call, function } = &cases[position / 2];
+        match proved(&program, ids[&*format!("crate::f{}", position / 2)], position % 2 == 1, real.parse().ok()) {
+            Proved::Agrees => {}
+            Proved::GivesUp => _ = given_up.insert(*call),
+            Proved::Disagrees => faults.push(format!("really {real}, but not for the prover: {function}")),
+        }
+        if !is_modelled || !agrees {
+            faults.push(format!("really {real}, but {}: {function}", probe["ranges"]));
+        }
     }
+    let marked: BTreeSet<&str> = CALLS.lines().filter(|call| call.ends_with(PROVER_GIVES_UP)).collect();
+    faults.extend(given_up.difference(&marked).map(|call| format!("the prover gives up on {call}\n")));
+    faults.extend(marked.difference(&given_up).map(|call| format!("the prover can now follow {call}\n")));
     assert!(faults.is_empty(), "{}", faults.concat());
 }
 
-/// The public functions, and the methods of traits and their impls. The stand-in's own helpers are neither.
-fn names_in(items: &str) -> Vec<&str> {
-    let name = |line: &'_ str| -> Option<std::ops::Range<usize>> {
-        let start = line.find("fn ")? + 3;
-        let is_helper = line.starts_with("fn ") || line.contains("pub(crate) fn ");
-        (!is_helper).then(|| start..start + line[start..].find(['(', '<']).unwrap_or(0))
-    };
-    items.lines().filter_map(|line| Some(&line[name(line)?])).filter(|name| !name.starts_with(['$', '_'])).collect()
+/// A macro writes one body for every width of number, so `u8::pow` vouches for `u64::pow`, but not for `i8::pow`.
+fn for_any_width(path: &str) -> String {
+    ["size", "128", "64", "32", "16", "8"].iter().fold(path.to_owned(), |path, width| {
+        ["u", "i", "f", "U", "I"]
+            .iter()
+            .fold(path, |path, kind| path.replace(&format!("{kind}{width}"), &format!("{kind}N")))
+    })
 }
 
 #[test]
-fn every_function_of_the_model_is_called() {
-    let called: Vec<&str> = CALLS
-        .split(|c: char| !c.is_alphanumeric() && c != '_')
-        .chain([NOT_CALLED, HELPERS].into_iter().flat_map(str::split_whitespace))
-        .collect();
-    let mut missing = Vec::new();
-    for file in std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("frontend/stdlib").read_dir().unwrap() {
-        let path = file.unwrap().path();
-        let source =
-            if path.ends_with("intrinsics.rs") { String::new() } else { std::fs::read_to_string(path).unwrap() };
-        missing.extend(names_in(&source).into_iter().filter(|name| !called.contains(name)).map(str::to_owned));
-    }
-    assert!(missing.is_empty(), "{missing:?}");
+fn every_function_of_the_stand_in_is_called() {
+    on_large_stack(|| {
+        let folder = support::project(&[("lib.rs", &source_of(&cases()))]);
+        let called: BTreeSet<String> =
+            load(folder.path()).functions.iter().map(|function| for_any_width(function.name)).collect();
+        let all: BTreeSet<String> = gca_frontend::standard_functions(gca_analyzer::evaluate)
+            .unwrap()
+            .iter()
+            .map(|path| for_any_width(path))
+            .collect();
+        let uncalled: Vec<&String> = all.difference(&called).collect();
+
+        let excuses: Vec<glob::Pattern> = NOT_CALLED
+            .lines()
+            .filter(|line| !line.is_empty() && !line.starts_with('#'))
+            .map(|line| line.parse().unwrap())
+            .collect();
+        let unexcused: Vec<_> =
+            uncalled.iter().filter(|path| !excuses.iter().any(|excuse| excuse.matches(path))).collect();
+        assert!(unexcused.is_empty(), "no call reaches {unexcused:#?}");
+        let idle: Vec<_> = excuses
+            .iter()
+            .filter(|excuse| !uncalled.iter().any(|path| excuse.matches(path)))
+            .map(glob::Pattern::as_str)
+            .collect();
+        assert!(idle.is_empty(), "all of these are called: {idle:#?}");
+    });
 }

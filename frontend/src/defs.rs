@@ -108,6 +108,8 @@ pub struct Def {
     /// The name under which the linker knows a function that is exported or foreign.
     pub symbol: Option<Name>,
     pub derived: bool,
+    /// Only a function of the stand-in has one.
+    pub primitive: Option<gca_ir::Primitive>,
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]

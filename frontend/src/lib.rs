@@ -24,7 +24,9 @@ mod written_types;
 
 pub use input::cargo::{Compilation, serve_cargo};
 pub use input::cfg::{Cfg, OptionKind, parse_option};
+pub use input::modules::ModuleFolders;
 pub use input::plan::{Build, CrateSource, Departure};
+pub use input::predicate::{Predicate, Truth};
 pub use input::{Options, Reading};
 
 use context::Context;
@@ -87,6 +89,19 @@ pub fn derived_folders(path: &Path, options: &Options) -> Result<Vec<PathBuf>, I
         .filter(|source| !source.analysed || options.out_dir.is_none())
         .filter_map(|source| source.out_dir.clone());
     Ok(downloaded.chain(generated).collect())
+}
+
+/// The paths of the stand-in's functions that a program can call, as its instances name them.
+pub fn standard_functions(evaluator: Evaluator) -> Result<Vec<String>, InputError> {
+    let library = syntax::read_crates(&Default::default(), &Default::default())?;
+    let context = Context::new(library, Options::default(), evaluator);
+    let defs = context.defs;
+    let is_callable = |&id: &defs::DefId| {
+        let is_of_trait = defs[id].parent.is_some_and(|parent| context.impl_trait(parent).is_some());
+        let is_public = is_of_trait || defs[id].visibility == defs::Visibility::Public;
+        is_public && defs[id].function().is_some() && defs[id].has_body() && !defs[id].derived
+    };
+    Ok(defs.ids().filter(is_callable).map(|id| context.path_of(id)).collect())
 }
 
 /// The error in a file's syntax, if it has one.

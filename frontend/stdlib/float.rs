@@ -78,7 +78,9 @@ macro_rules! float {
             pub fn is_sign_positive(self) -> bool { !self.is_sign_negative() }
             pub fn signum(self) -> Self { if self != self { self } else if self.is_sign_negative() { -1.0 } else { 1.0 } }
             pub fn copysign(self, sign: Self) -> Self { if sign.is_sign_negative() { -self.abs() } else { self.abs() } }
+            #[primitive(float_max)]
             pub fn max(self, other: Self) -> Self { if self != self { other } else if other != other || self > other { self } else { other } }
+            #[primitive(float_min)]
             pub fn min(self, other: Self) -> Self { if self != self { other } else if other != other || self < other { self } else { other } }
             pub fn clamp(self, low: Self, high: Self) -> Self {
                 raw::require_ordered(low, high);
@@ -117,7 +119,9 @@ macro_rules! float {
                 if product.is_finite() { raw::float_near(product) + term } else { raw::float_arises(); any() }
             }
             pub fn total_cmp(&self, _: &Self) -> crate::cmp::Ordering { any() }
+            #[primitive(to_bits)]
             pub fn to_bits(self) -> $bits { any() }
+            #[primitive(from_bits)]
             pub fn from_bits(_: $bits) -> Self { any() }
             pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
             pub fn to_le_bytes(self) -> [u8; $bytes] { any() }

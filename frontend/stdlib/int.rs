@@ -68,15 +68,21 @@ macro_rules! integer {
             pub fn isqrt(self) -> Self { assert!(self >= 0); between(0, self.min(raw::modular_shr(Self::MAX, raw::exact_sub(raw::exact_div(Self::BITS, 2), 1)))) }
             pub fn ilog2(self) -> u32 { assert!(self > 0); raw::exact_sub(raw::bit_length(self as $unsigned), 1) }
             pub fn ilog10(self) -> u32 { assert!(self > 0); between(0, raw::exact_div(Self::BITS, 2)) }
+            #[primitive(count_ones)]
             pub fn count_ones(self) -> u32 { between((self != 0) as u32, raw::bit_length(self as $unsigned)) }
             pub fn count_zeros(self) -> u32 { (!self).count_ones() }
             pub fn leading_zeros(self) -> u32 { raw::exact_sub(Self::BITS, raw::bit_length(self as $unsigned)) }
+            #[primitive(trailing_zeros)]
             pub fn trailing_zeros(self) -> u32 { if self == 0 { Self::BITS } else { between(0, raw::exact_sub(raw::bit_length(self as $unsigned), 1)) } }
             pub fn leading_ones(self) -> u32 { (!self).leading_zeros() }
             pub fn trailing_ones(self) -> u32 { (!self).trailing_zeros() }
+            #[primitive(rotate_left)]
             pub fn rotate_left(self, _: u32) -> Self { any() }
+            #[primitive(rotate_right)]
             pub fn rotate_right(self, _: u32) -> Self { any() }
+            #[primitive(swap_bytes)]
             pub fn swap_bytes(self) -> Self { any() }
+            #[primitive(reverse_bits)]
             pub fn reverse_bits(self) -> Self { any() }
             pub fn to_be(self) -> Self { any() }
             pub fn to_le(self) -> Self { any() }

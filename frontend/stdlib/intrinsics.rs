@@ -109,6 +109,7 @@ extern "intrinsic" {
 }
 
 /// Any value from `low` to `high`.
+#[primitive(between)]
 pub fn between<T: crate::classes::Scalar>(low: T, high: T) -> T {
     let value: T = any();
     assume(low <= value);

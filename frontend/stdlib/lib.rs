@@ -151,6 +151,7 @@ pub mod hint {
 }
 
 pub mod process {
+    #[primitive(exit)]
     pub fn exit(_: i32) -> ! { crate::intrinsics::stop() }
     pub fn abort() -> ! { panic!() }
 

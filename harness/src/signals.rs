@@ -4,11 +4,12 @@ use crate::tolerance::{Series, Tolerance};
 use crate::vectors::code::Code;
 use crate::vectors::columns::{Sample, Vector};
 use crate::vectors::model;
-use crate::vectors::names::{Names, key};
+use crate::vectors::names::Names;
 use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_charts::{System, Type, Value};
 use gca_project::config::Config;
+use gca_project::signal_path::SignalPath;
 
 /// By signal. One that a source lacks has no steps.
 pub type Trace = Vec<Series>;
@@ -30,8 +31,7 @@ pub struct Signals {
 
 /// What follows `start` in the name of a part of it.
 fn rest_of<'a>(name: &'a str, start: &str) -> Option<&'a str> {
-    let is_part = |rest: &&str| rest.is_empty() || rest.starts_with(['.', '(', '[']);
-    name.get(start.len()..).filter(|rest| name[..start.len()].eq_ignore_ascii_case(start) && is_part(rest))
+    SignalPath::parse(name).after(&SignalPath::parse(start))
 }
 
 /// The entries for the signal or for a bus that holds it, the closest first.
@@ -120,7 +120,7 @@ fn wanted(
     });
     for name in columns.map(|own| own.name.strip_prefix("outputs.").unwrap_or(&own.name)) {
         if let Some(place) = place_of(name)?
-            && all.iter().all(|(own, ..)| key(own) != key(name))
+            && all.iter().all(|(own, ..)| SignalPath::parse(own).key() != SignalPath::parse(name).key())
         {
             all.push((name.to_owned(), code.places[place].model_type.clone(), Some(place)));
         }

@@ -1,7 +1,7 @@
 //! Conditional compilation, where an option that gca knows nothing of is neither set nor clear.
 
 use crate::syntax;
-use gca_frontend::{Cfg, OptionKind};
+use gca_frontend::{Cfg, OptionKind, Predicate, Truth};
 use ra_ap_syntax::{SyntaxKind, SyntaxNode, ast};
 
 /// What is known of the build beside the options that are set.
@@ -39,44 +39,25 @@ pub enum Presence {
     Present,
 }
 
-/// A predicate's value, or `None` if it is not known.
-type Truth = Option<bool>;
+/// It ends at the first comma or closing bracket that is not inside it.
+fn leading_predicate(words: &[String]) -> Option<Predicate> {
+    let mut depth = 0;
+    let is_inside = |word: &&String| {
+        depth += i32::from(*word == "(") - i32::from(*word == ")");
+        depth > 0 || depth == 0 && *word != ","
+    };
+    Predicate::of_text(&words.iter().take_while(is_inside).map(String::as_str).collect::<Vec<_>>().join(" "))
+}
 
 impl Build<'_> {
     fn option(&self, name: &str, value: Option<&str>) -> Truth {
-        let is_set = self.options.options().any(|(own, stated)| own == name && stated.as_deref() == value);
-        self.known.includes(name).then_some(is_set)
-    }
-
-    /// Reads one predicate off the front of `words`. `other` gives the value of each option but `test`.
-    fn evaluate(words: &mut &[String], is_test: bool, other: &dyn Fn(&str, Option<&str>) -> Truth) -> Truth {
-        let name = words.split_off_first()?.as_str();
-        match (words.first().map(String::as_str), name) {
-            (Some("="), _) => other(name, Some(words.split_off(..2)?[1].trim_matches('"'))),
-            (Some("("), _) => {
-                let mut parts: Vec<Truth> = Vec::new();
-                while words.split_off_first()? != ")" {
-                    if words.first()? != ")" {
-                        parts.push(Self::evaluate(words, is_test, other));
-                    }
-                }
-                let decisive = Some(name == "any");
-                match name {
-                    "not" => parts.first()?.map(|holds| !holds),
-                    "all" | "any" | "cfg" if parts.contains(&decisive) => decisive,
-                    "all" | "any" | "cfg" if !parts.contains(&None) => Some(name != "any"),
-                    _ => None,
-                }
-            }
-            (_, "true" | "false") => Some(name == "true"),
-            (_, "test") => Some(is_test),
-            _ => other(name, None),
-        }
+        if name == "test" { Some(false) } else { self.known.includes(name).then(|| self.options.contains(name, value)) }
     }
 
     /// Whether the predicate at the start of `words` may hold in the product's build.
-    pub fn may_hold(&self, mut words: &[String]) -> bool {
-        Self::evaluate(&mut words, false, &|name, value| self.option(name, value)) != Some(false)
+    pub fn may_hold(&self, words: &[String]) -> bool {
+        leading_predicate(words).and_then(|predicate| predicate.truth(&|name, value| self.option(name, value)))
+            != Some(false)
     }
 
     fn presence_under(&self, attribute: &ast::Attr) -> Presence {
@@ -84,8 +65,12 @@ impl Build<'_> {
         let path: Vec<&String> = words.iter().take_while(|word| *word != "(" && *word != "=").collect();
         match path.last().map(|last| last.as_str()) {
             Some("test" | "bench") => Presence::OnlyInTests,
-            Some("cfg") if !self.may_hold(&words) => {
-                let whatever = |is_test: bool| Self::evaluate(&mut &words[..], is_test, &|_, _| None);
+            Some("cfg")
+                if let Some(arguments) = words.get(2..)
+                    && !self.may_hold(arguments) =>
+            {
+                let whatever =
+                    |is_test: bool| leading_predicate(arguments)?.truth(&|name, _| (name == "test").then_some(is_test));
                 match whatever(false) == Some(false) && whatever(true) != Some(false) {
                     true => Presence::OnlyInTests,
                     false => Presence::LeftOut(words.concat().replace(',', ", ").replace('=', " = ")),

@@ -4,7 +4,7 @@ use crate::gates::{Build, Known, Presence, attributes_on};
 use crate::map::Place;
 use crate::syntax::{self, bytes, token_bytes};
 use gca_base::InputError;
-use gca_frontend::CrateSource;
+use gca_frontend::{CrateSource, ModuleFolders};
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -59,9 +59,7 @@ struct Scope {
     file: usize,
     modules: Vec<Module>,
     presence: Presence,
-    /// Where `mod name;` looks for its file, and where `#[path]` starts from.
-    module_folder: PathBuf,
-    attribute_folder: PathBuf,
+    folders: ModuleFolders,
 }
 
 struct Walk {
@@ -85,19 +83,12 @@ impl Sources {
         let mut walk = Walk { sources, open_files: Vec::new(), suspects: Vec::new() };
         for krate in 0..walk.sources.crates.len() {
             let root = walk.sources.crates[krate].root.clone();
-            let (module_folder, attribute_folder) = (folder_of(&root), folder_of(&root));
-            let scope = Scope {
-                krate,
-                file: 0,
-                modules: Vec::new(),
-                presence: Presence::Present,
-                module_folder,
-                attribute_folder,
-            };
+            let folders = ModuleFolders::beside(&root);
+            let scope = Scope { krate, file: 0, modules: Vec::new(), presence: Presence::Present, folders };
             walk.file(&root, scope, true)?;
         }
         while let Some((module, scope)) = walk.suspects.pop() {
-            if usual_files(&module, &scope).iter().all(|path| walk.sources.find(path).is_none()) {
+            if scope.folders.usual_files(&module.name).iter().all(|path| walk.sources.find(path).is_none()) {
                 walk.module(module, &[], None, &scope)?;
             }
         }
@@ -112,14 +103,6 @@ impl Sources {
         let path = path.canonicalize().ok()?;
         self.files.iter().position(|file| file.path == path)
     }
-}
-
-fn folder_of(file: &Path) -> PathBuf {
-    file.parent().map(Path::to_owned).unwrap_or_default()
-}
-
-fn usual_files(module: &Module, scope: &Scope) -> [PathBuf; 2] {
-    ["", "/mod"].map(|rest| scope.module_folder.join(format!("{}{rest}.rs", module.name)))
 }
 
 /// What each `path = "..."` among the tokens of attributes names.
@@ -197,13 +180,12 @@ impl Walk {
         body: Option<SyntaxNode>,
         outer: &Scope,
     ) -> Result<(), InputError> {
-        let (stated, own_folder) = (stated_paths(attributes), outer.module_folder.join(&module.name));
-        let stated: Vec<PathBuf> = stated.iter().map(|path| outer.attribute_folder.join(path)).collect();
-        let usual = usual_files(&module, outer);
+        let stated: Vec<PathBuf> = stated_paths(attributes).iter().map(|path| outer.folders.stated(path)).collect();
+        let name = module.name.clone();
         let scope = Scope { modules: [&outer.modules[..], &[module]].concat(), ..outer.clone() };
         if let Some(body) = body {
-            let folder = stated.first().cloned().unwrap_or(own_folder);
-            return self.node(&body, &Scope { module_folder: folder.clone(), attribute_folder: folder, ..scope });
+            return self
+                .node(&body, &Scope { folders: outer.folders.in_braces(&name, stated.first().cloned()), ..scope });
         }
         let words: Vec<String> = attributes.iter().map(|token| token.text().to_owned()).collect();
         let choices: Vec<usize> = (0..words.len()).filter(|&index| words[index] == "cfg_attr").collect();
@@ -212,19 +194,16 @@ impl Walk {
             let is_chosen = choice.is_none_or(|&start| self.sources.build(scope.krate).may_hold(&words[start + 2..]));
             let presence =
                 if is_chosen { Presence::Present } else { Presence::LeftOut("cfg_attr(.., path = ..)".to_owned()) };
-            let (presence, folder) = (presence.min(scope.presence.clone()), folder_of(path));
-            self.file(
-                path,
-                Scope { presence, module_folder: folder.clone(), attribute_folder: folder, ..scope.clone() },
-                true,
-            )?;
+            let presence = presence.min(scope.presence.clone());
+            self.file(path, Scope { presence, folders: ModuleFolders::beside(path), ..scope.clone() }, true)?;
         }
-        for path in usual.iter().filter(|path| (stated.is_empty() || !choices.is_empty()) && path.is_file()) {
-            self.file(
-                path,
-                Scope { module_folder: own_folder.clone(), attribute_folder: folder_of(path), ..scope.clone() },
-                true,
-            )?;
+        for path in outer
+            .folders
+            .usual_files(&name)
+            .iter()
+            .filter(|path| (stated.is_empty() || !choices.is_empty()) && path.is_file())
+        {
+            self.file(path, Scope { folders: outer.folders.in_usual_file(&name, path), ..scope.clone() }, true)?;
         }
         Ok(())
     }
@@ -242,8 +221,10 @@ impl Walk {
         let words =
             tokens.iter().filter(|token| is_item && node.kind() == Kind::MACRO_CALL && token.kind() == Kind::IDENT);
         let names: BTreeSet<&str> = words.map(SyntaxToken::text).collect();
-        let suspects =
-            names.into_iter().map(module).filter(|own| usual_files(own, scope).iter().any(|path| path.is_file()));
+        let suspects = names
+            .into_iter()
+            .map(module)
+            .filter(|own| scope.folders.usual_files(&own.name).iter().any(|path| path.is_file()));
         self.suspects.extend(suspects.map(|own| (own, scope.clone())));
         for (index, token) in tokens.iter().enumerate() {
             match (token.text(), text(index + 1), text(index + 2)) {
@@ -274,7 +255,7 @@ impl Walk {
     ) -> Result<(), InputError> {
         let parts: Vec<String> = syntax::tokens(argument).filter_map(|token| syntax::string_value(&token)).collect();
         let (package, here) =
-            (&self.sources.crates[scope.krate].package, folder_of(&self.sources.files[scope.file].path));
+            (&self.sources.crates[scope.krate].package, self.sources.files[scope.file].path.with_file_name(""));
         let variable = syntax::tokens(argument).any(|token| token.text() == "env").then(|| parts.first()).flatten();
         let rest = parts.get(1..).unwrap_or_default().concat().trim_start_matches('/').to_owned();
         let path = match variable.map(String::as_str) {
@@ -290,8 +271,7 @@ impl Walk {
             }
             return Ok(());
         }
-        let inner =
-            |path: &Path| Scope { module_folder: folder_of(path), attribute_folder: folder_of(path), ..scope.clone() };
+        let inner = |path: &Path| Scope { folders: ModuleFolders::beside(path), ..scope.clone() };
         let included = path.map(|path| self.file(&path, inner(&path), holds_items)).transpose()?.flatten();
         if included.is_none() && scope.presence == Presence::Present {
             self.sources.unfollowed_includes.push(Place { file: scope.file, bytes: bytes(argument) });

@@ -4,7 +4,10 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize)]
 pub struct Function {
     pub name: &'static str,
+    /// The path of the item that it is written in. Only a closure's differs from its name.
+    pub item: &'static str,
     pub origin: Origin,
+    pub primitive: Option<Primitive>,
     /// Where its name is written, if it has one.
     #[serde(skip)]
     pub span: Option<Span>,
@@ -28,6 +31,8 @@ pub struct Function {
     pub blocks: Vec<Block>,
     pub is_derived: bool,
     pub is_unsafe: bool,
+    /// Whether it is the method of a `Drop` impl, which may run after a panic.
+    pub is_destructor: bool,
     /// Whether execution goes on with the wrapped value after an overflow.
     pub overflow_wraps: bool,
     /// Whether foreign code supplies the arguments, so that no privacy protects them.
@@ -275,6 +280,31 @@ impl Terminator {
 }
 
 impl Function {
+    /// One with no place in the source and no special traits.
+    pub fn new(name: &'static str, origin: Origin, locals: Vec<TypeId>, parameters: usize, blocks: Vec<Block>) -> Self {
+        Function {
+            name,
+            item: name,
+            origin,
+            primitive: None,
+            span: None,
+            site: None,
+            written_for: None,
+            result_site: None,
+            locals,
+            parameters,
+            parameter_names: &[],
+            loops: Vec::new(),
+            landmarks: Vec::new(),
+            blocks,
+            is_derived: false,
+            is_unsafe: false,
+            is_destructor: false,
+            overflow_wraps: false,
+            foreign_arguments: false,
+        }
+    }
+
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.blocks.iter().flat_map(|block| &block.statements)
     }

@@ -119,3 +119,43 @@ impl Intrinsic {
         })
     }
 }
+
+/// What a function of the stand-in computes, where its body gives only a range or cannot say it. The prover needs that.
+/// The stand-in states it with an attribute, such as `#[primitive(count_ones)]`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
+pub enum Primitive {
+    /// Any number from its first argument to its second.
+    Between,
+    /// Ends the process without a panic.
+    Exit,
+    ToBits,
+    FromBits,
+    FloatMax,
+    FloatMin,
+    CountOnes,
+    TrailingZeros,
+    ReverseBits,
+    SwapBytes,
+    RotateLeft,
+    RotateRight,
+}
+
+impl Primitive {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "between" => Primitive::Between,
+            "exit" => Primitive::Exit,
+            "to_bits" => Primitive::ToBits,
+            "from_bits" => Primitive::FromBits,
+            "float_max" => Primitive::FloatMax,
+            "float_min" => Primitive::FloatMin,
+            "count_ones" => Primitive::CountOnes,
+            "trailing_zeros" => Primitive::TrailingZeros,
+            "reverse_bits" => Primitive::ReverseBits,
+            "swap_bytes" => Primitive::SwapBytes,
+            "rotate_left" => Primitive::RotateLeft,
+            "rotate_right" => Primitive::RotateRight,
+            _ => return None,
+        })
+    }
+}

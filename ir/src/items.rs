@@ -96,6 +96,7 @@ impl<'p> Descriptions<'p> {
             waypoints,
             enum_sites: _,
             standard_types: _,
+            standard_enums: _,
             defaults: _,
             pointer_bits,
             root_site: _,

@@ -7,20 +7,24 @@ mod environment;
 mod intrinsic;
 mod items;
 mod order;
+mod printer;
 mod references;
 mod site;
 pub mod tree;
 mod types;
+mod verifier;
 mod waypoint;
 
 pub use body::*;
 pub use environment::*;
-pub use intrinsic::{FloatFunction, Intrinsic};
+pub use intrinsic::{FloatFunction, Intrinsic, Primitive};
 pub use items::{Descriptions, Detached, Item};
 pub use order::{Component, weak_topological_order};
+pub use printer::Listing;
 pub use references::References;
 pub use site::{CheckKind, Site, SourceFile, Span};
 pub use types::*;
+pub use verifier::{Defect, verify};
 pub use waypoint::{Way, Waypoint};
 
 use serde::{Deserialize, Serialize};
@@ -93,6 +97,8 @@ pub struct Program {
     pub enum_sites: std::collections::BTreeMap<TypeId, SiteId>,
     /// `str`, and the structs of the standard library.
     pub standard_types: std::collections::BTreeMap<TypeId, &'static str>,
+    /// The instances of the standard library's `Option` and `Result`.
+    pub standard_enums: std::collections::BTreeMap<TypeId, StandardEnum>,
     /// `Default::default` for what a parameter refers to, if that was asked for and the source has a say in it.
     pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,
     pub pointer_bits: u32,
@@ -121,12 +127,15 @@ impl Program {
             Operand::Float(_, float) => return Some(Type::Float(*float)),
             Operand::Global(global) => self[*global].ty,
             Operand::Any(ty) => *ty,
-            Operand::Copy(place) => place
-                .projections
-                .iter()
-                .try_fold(function.locals[place.local.index()], |ty, &step| self.projected(ty, step))?,
+            Operand::Copy(place) => self.place_type(function, place)?,
         };
         matches!(self[ty], Type::Int(_) | Type::Float(_)).then(|| self[ty].clone())
+    }
+
+    /// `None` if a projection does not suit the type before it.
+    pub fn place_type(&self, function: &Function, place: &Place) -> Option<TypeId> {
+        let whole = *function.locals.get(place.local.index())?;
+        place.projections.iter().try_fold(whole, |ty, &projection| self.projected(ty, projection))
     }
 
     /// Whether a value of the type can change behind a shared reference.

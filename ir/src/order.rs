@@ -17,16 +17,23 @@ pub enum Component {
 
 /// The reachable blocks, each after all its predecessors but those that loop back to it.
 pub fn weak_topological_order(function: &Function) -> Vec<Component> {
-    let mut found = vec![BlockId(0)];
-    let mut seen = vec![false; function.blocks.len()];
-    seen[0] = true;
-    let mut next = 0;
-    while let Some(block) = found.get(next) {
-        let successors = function.blocks[block.index()].terminator.successors();
-        found.extend(successors.filter(|target| !std::mem::replace(&mut seen[target.index()], true)));
-        next += 1;
+    decompose(function, &function.reachable_blocks())
+}
+
+impl Function {
+    /// In order of discovery.
+    pub fn reachable_blocks(&self) -> Vec<BlockId> {
+        let mut found = vec![BlockId(0)];
+        let mut seen = vec![false; self.blocks.len()];
+        seen[0] = true;
+        let mut next = 0;
+        while let Some(block) = found.get(next) {
+            let successors = self.blocks[block.index()].terminator.successors();
+            found.extend(successors.filter(|target| !std::mem::replace(&mut seen[target.index()], true)));
+            next += 1;
+        }
+        found
     }
-    decompose(function, &found)
 }
 
 /// `blocks` is in order of discovery, so the first block of a loop is the one through which it is entered.

@@ -40,10 +40,14 @@ impl Span {
 pub struct Site {
     pub span: Span,
     pub function: &'static str,
+    /// The same, but for a closure the item that it is written in.
+    pub item: &'static str,
     /// The operator, the callee, or the construct that is not supported.
     pub operation: &'static str,
     /// Whether it lies in the path that the user asked about.
     pub reported: bool,
+    /// Whether a release build leaves it out.
+    pub is_debug_assertion: bool,
     /// The number of its node in the tree. A site of an item has none.
     pub node: Option<u32>,
 }

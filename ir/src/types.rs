@@ -14,6 +14,11 @@ impl IntType {
     /// The index of an enum's variant.
     pub const TAG: IntType = IntType { bits: 32, signed: false };
 
+    pub fn contains(self, value: Integer) -> bool {
+        let most = u128::MAX >> (128 - u32::from(self.bits)) >> u32::from(self.signed);
+        if value.negative { self.signed && value.magnitude - 1 <= most } else { value.magnitude <= most }
+    }
+
     pub fn unsigned(bits: u32) -> Self {
         IntType { bits: bits as u8, signed: false }
     }
@@ -153,4 +158,10 @@ pub enum Length {
     Known(u64),
     Parameter(GlobalId),
     Dynamic,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum StandardEnum {
+    Option,
+    Result,
 }

@@ -6,5 +6,6 @@ pub mod config;
 pub mod currency;
 pub mod integers;
 pub mod reports;
+pub mod signal_path;
 pub mod source;
 pub mod template;

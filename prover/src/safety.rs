@@ -6,7 +6,7 @@
 
 use crate::engines::{Answer, Budget};
 use crate::logic::{Term, Terms};
-use crate::machine::{Check, Machine, Outer, Root, State, Value, tag_width};
+use crate::machine::{Check, Machine, Mode, Outer, Root, State, Value, tag_width};
 use crate::witness::{made_by, referent};
 use crate::{Memory, System};
 use gca_ir::*;
@@ -177,7 +177,7 @@ fn system(
 ) -> Option<(System, Vec<Term>)> {
     let followed: Vec<FunctionId> = subject.map_or(Some(Vec::new()), |ty| roles(program, facts, ty))?;
     let (references, mut machine): (References, Machine<'_>) =
-        (References::of(program), Machine::new(program, Terms::default()));
+        (References::of(program), Machine::new(program, Terms::default(), Mode::Proving));
     machine.proven.extend(facts.proven);
     let used: BTreeSet<GlobalId> =
         entries.iter().chain(&followed).flat_map(|&own| references.globals_behind(own)).collect();

@@ -210,7 +210,7 @@ impl<'a> Calls<'a> {
             for &callee in
                 found.iter().filter(|&&id| self.program[id].span.is_some() || self.roots[id.index()] != Some(root))
             {
-                self.callees.entry(root).or_default().insert(self.program[callee].name.trim_end_matches("::{closure}"));
+                self.callees.entry(root).or_default().insert(self.program[callee].item);
                 // A function of a dependency has no item, and stands as `u32::MAX`.
                 edge.weight().node.into_iter().for_each(|node| {
                     _ = self.targets.entry(node).or_default().insert(self.roots[callee.index()].unwrap_or(u32::MAX))

@@ -53,8 +53,8 @@ pub fn analyse(
             let assumptions = gca_project::assumptions::assumptions(&loaded, &options, applied.assumptions);
             return Ok(Analysed { loaded, tree, outcome, assumptions, schedules: applied.schedules });
         }
-        let owner = |name: &str| name.split("::{closure}").next().unwrap_or(name).to_owned();
-        options.given_up.extend(outcome.lost_in.iter().map(|&function| owner(loaded.program[function].name)));
+
+        options.given_up.extend(outcome.lost_in.iter().map(|&function| loaded.program[function].item.to_owned()));
     }
     Err(Error::fault(format!(
         "gca lost track of a value in `{}`, so there is no verdict; this is a fault in gca, or the code does not compile",

@@ -17,10 +17,7 @@ const MOST_FOR_THOROUGH_RUNS: usize = 300;
 /// The analysis ends at the first panic, and these may run after it.
 pub fn run_by_drops(program: &Program) -> BTreeSet<&'static str> {
     let mut reached = BTreeSet::new();
-    References::of(program).reach(
-        &mut reached,
-        program.function_ids().filter(|&id| program[id].name.ends_with("::drop") && program[id].site.is_some()),
-    );
+    References::of(program).reach(&mut reached, program.function_ids().filter(|&id| program[id].is_destructor));
     reached.into_iter().map(|id| program[id].name).collect()
 }
 

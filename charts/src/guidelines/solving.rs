@@ -9,7 +9,7 @@ use crate::types::{IntType, Type};
 use crate::value::Value;
 use gca_ir::Arithmetic as Op;
 use gca_prover::engines::{Answer, Budget};
-use gca_prover::logic::{Term, Terms};
+use gca_prover::logic::{Term, Terms, Unbounded};
 use gca_prover::machine::tag_width;
 use gca_prover::{Memory, System};
 use std::collections::BTreeMap;
@@ -23,37 +23,23 @@ pub enum Solved {
     Unknown,
 }
 
-/// A signed word that is wide enough for its value, and its type in the chart.
-type Number = (Term, Type);
+/// A value, and its type in the chart.
+type Number = (Unbounded, Type);
 
 struct Encoder<'a, 'b> {
     guards: &'a Abstraction<'a>,
     bench: &'a mut Bench<'b>,
     arithmetic: &'a Arithmetic,
     terms: Terms,
-    leaves: BTreeMap<(DataId, usize), Term>,
+    leaves: BTreeMap<(DataId, usize), Unbounded>,
     /// Whole numbers of which only the type is known.
     opaque: Vec<(&'a Expr, Number)>,
     /// Each of these is free where a guard would stop the chart.
     is_defined: Term,
 }
 
-fn constant(number: i128) -> Term {
-    Term::constant(number as u128, 129 - (number ^ number >> 127).leading_zeros() as u8)
-}
-
-fn signed(own: Term) -> (Term, gca_ir::IntType) {
-    (own, gca_ir::IntType { bits: own.width, signed: true })
-}
-
 impl<'a> Encoder<'a, '_> {
-    /// Both at the width of the wider, and so many bits more.
-    fn alike(&mut self, both: [Term; 2], more: u8) -> Option<[Term; 2]> {
-        let width: u8 = both[0].width.max(both[1].width).checked_add(more).filter(|&own| own <= 128)?;
-        Some(both.map(|own| self.terms.resize(own, true, width)))
-    }
-
-    fn compare(&mut self, comparison: Comparison, both: [Term; 2]) -> Option<Term> {
+    fn compare(&mut self, comparison: Comparison, both: [Unbounded; 2]) -> Option<Term> {
         use gca_ir::Comparison::*;
         let comparison: gca_ir::Comparison = match comparison {
             Comparison::Equal => Eq,
@@ -63,37 +49,32 @@ impl<'a> Encoder<'a, '_> {
             Comparison::Greater => Gt,
             Comparison::AtLeast => Ge,
         };
-        self.alike(both, 0).map(|[a, b]| self.terms.compare(comparison, a, b, true))
+        Unbounded::compare(&mut self.terms, comparison, both)
     }
 
-    fn choose(&mut self, condition: Term, both: [Term; 2]) -> Option<Term> {
-        self.alike(both, 0).map(|[a, b]| self.terms.choose(condition, a, b))
+    fn wrapped(&mut self, number: Unbounded, int: IntType) -> Option<Unbounded> {
+        number.wrapped(&mut self.terms, gca_ir::IntType { bits: int.bits as u8, signed: int.is_signed })
     }
 
-    fn wrapped(&mut self, own: Term, int: IntType) -> Term {
-        let cut: Term = self.terms.resize(own, true, int.bits as u8);
-        self.terms.resize(cut, int.is_signed, int.bits as u8 + 1)
-    }
-
-    fn fit(&mut self, mut own: Term, int: IntType) -> Option<Number> {
+    fn fit(&mut self, mut own: Unbounded, int: IntType) -> Option<Number> {
         for (limit, beyond) in [(int.least(), Comparison::Less), (int.most(), Comparison::Greater)]
             .into_iter()
             .filter(|_| self.arithmetic.saturates)
         {
-            let is_beyond: Term = self.compare(beyond, [own, constant(limit)])?;
-            own = self.choose(is_beyond, [constant(limit), own])?;
+            let is_beyond: Term = self.compare(beyond, [own, Unbounded::constant(limit)])?;
+            own = Unbounded::choose(&mut self.terms, is_beyond, [Unbounded::constant(limit), own])?;
         }
-        Some((self.wrapped(own, int), Type::Int(int)))
+        Some((self.wrapped(own, int)?, Type::Int(int)))
     }
 
-    fn any_of(&mut self, ty: &Type) -> Option<Term> {
+    fn any_of(&mut self, ty: &Type) -> Option<Unbounded> {
         let variable: Term = self.terms.variable(if let Type::Int(int) = ty { int.bits as u8 } else { 32 });
         match ty {
-            &Type::Int(int) => Some(self.wrapped(variable, int)),
-            Type::Bool => Some(self.wrapped(variable, IntType { bits: 1, is_signed: false })),
-            Type::Enum(own) => own.members.iter().try_fold(constant(own.members[0].1), |so_far, member| {
+            &Type::Int(int) => self.wrapped(Unbounded(variable), int),
+            Type::Bool => self.wrapped(Unbounded(variable), IntType { bits: 1, is_signed: false }),
+            Type::Enum(own) => own.members.iter().try_fold(Unbounded::constant(own.members[0].1), |so_far, member| {
                 let is_it: Term = self.terms.equal(variable, variable.like(member.1 as u128));
-                self.choose(is_it, [constant(member.1), so_far])
+                Unbounded::choose(&mut self.terms, is_it, [Unbounded::constant(member.1), so_far])
             }),
             _ => None,
         }
@@ -126,46 +107,45 @@ impl<'a> Encoder<'a, '_> {
         }
     }
 
-    fn binary(&mut self, operator: Binary, [a, b]: [Term; 2], int: IntType) -> Option<Number> {
-        let (op, more): (Op, u8) = match operator {
-            Binary::Add => (Op::Add, 1),
-            Binary::Subtract => (Op::Sub, 1),
-            Binary::Multiply | Binary::MatrixMultiply => (Op::Mul, a.width.min(b.width)),
-            Binary::Divide | Binary::MatrixDivide if !self.arithmetic.is_matlab => (Op::Div, 1),
-            Binary::Remainder => (Op::Rem, 1),
-            Binary::BitAnd => (Op::And, 0),
-            Binary::BitOr => (Op::Or, 0),
-            Binary::BitXor => (Op::Xor, 0),
+    fn binary(&mut self, operator: Binary, [a, b]: [Unbounded; 2], int: IntType) -> Option<Number> {
+        let op = match operator {
+            Binary::Add => Op::Add,
+            Binary::Subtract => Op::Sub,
+            Binary::Multiply | Binary::MatrixMultiply => Op::Mul,
+            Binary::Divide | Binary::MatrixDivide if !self.arithmetic.is_matlab => Op::Div,
+            Binary::Remainder => Op::Rem,
+            Binary::BitAnd => Op::And,
+            Binary::BitOr => Op::Or,
+            Binary::BitXor => Op::Xor,
             _ => return None,
         };
-        let [a, b]: [Term; 2] = self.alike([a, b], more)?;
-        let exact: Term = self.terms.wrapped(op, signed(a), signed(b));
+        let exact = Unbounded::compute(&mut self.terms, op, [a, b])?;
         if matches!(op, Op::Div | Op::Rem) {
-            let is_zero: Term = self.terms.equal(b, b.like(0));
+            let is_zero: Term = self.terms.equal(b.0, b.0.like(0));
             self.is_defined = self.terms.unless(self.is_defined, is_zero);
         }
         if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div) {
             self.fit(exact, int)
         } else {
-            Some((self.wrapped(exact, int), Type::Int(int)))
+            Some((self.wrapped(exact, int)?, Type::Int(int)))
         }
     }
 
     fn computed(&mut self, expr: &'a Expr, ty: &Type) -> Option<Number> {
         if let Some((data, leaf, _)) = self.place(expr) {
-            let fresh: Term = self.any_of(ty)?;
+            let fresh = self.any_of(ty)?;
             return Some((*self.leaves.entry((data, leaf)).or_insert(fresh), ty.clone()));
         }
         let &Type::Int(int) = ty else { return None };
         match &expr.kind {
             Kind::Cast(_, inner) => self.number(inner).and_then(|own| self.fit(own.0, int)),
             Kind::Unary(Unary::Negate, inner) => {
-                self.number(inner).and_then(|own| self.binary(Binary::Subtract, [constant(0), own.0], int))
+                self.number(inner).and_then(|own| self.binary(Binary::Subtract, [Unbounded::constant(0), own.0], int))
             }
             Kind::Binary(operator, left, right) => {
                 let both: [Number; 2] = [self.number(left)?, self.number(right)?];
                 // An operator on bits would first cut a float to 32 of them.
-                let is_cut: bool = both.iter().any(|own| own.1.is_float() && own.0.width > 32);
+                let is_cut: bool = both.iter().any(|own| own.1.is_float() && own.0.width() > 32);
                 self.binary(*operator, both.map(|own| own.0), int).filter(|_| !is_cut)
             }
             _ => None,
@@ -175,7 +155,7 @@ impl<'a> Encoder<'a, '_> {
     /// `None` for what is no whole number.
     fn number(&mut self, expr: &'a Expr) -> Option<Number> {
         if let Some(value) = self.guards.constant(expr, self.bench) {
-            return value.whole().filter(|own| own.abs() < 1 << 64).map(|own| (constant(own), value.ty()));
+            return value.whole().filter(|own| own.abs() < 1 << 64).map(|own| (Unbounded::constant(own), value.ty()));
         }
         let ty: Type = self.guards.scalar_type(expr).filter(|own| !own.is_float())?;
         let known: Option<Number> = self.opaque.iter().find(|own| own.0 == expr).map(|own| own.1.clone());
@@ -191,12 +171,12 @@ impl<'a> Encoder<'a, '_> {
             Kind::Binary(Binary::Compare(comparison), left, right) => {
                 (*comparison, [self.number(left)?, self.number(right)?])
             }
-            _ => (Comparison::Unequal, [self.number(expr)?, (constant(0), Type::Bool)]),
+            _ => (Comparison::Unequal, [self.number(expr)?, (Unbounded::constant(0), Type::Bool)]),
         };
         // C compares a whole number with a float as floats, which only rounds what is wide.
         let is_rounded: bool = self.guards.chart.language != Language::Matlab
             && both.iter().any(|own| own.1.is_float())
-            && both.iter().any(|own| own.0.width > 24);
+            && both.iter().any(|own| own.0.width() > 24);
         self.compare(comparison, both.map(|own| own.0)).filter(|_| !is_rounded)
     }
 
@@ -263,8 +243,10 @@ pub fn solve<'a>(guards: &'a Abstraction<'a>, bench: &'a mut Bench<'_>) -> Solve
     };
     let choices: Vec<Term> = guards.variables.iter().map(|own| choice(own.1.len())).collect();
     let [may_hold, is_defined]: [Term; 2] = encoder.encode(&choices);
-    let (surely, recorded): (Term, Vec<Term>) =
-        (encoder.terms.and(may_hold, is_defined), choices.iter().chain(encoder.leaves.values()).copied().collect());
+    let (surely, recorded): (Term, Vec<Term>) = (
+        encoder.terms.and(may_hold, is_defined),
+        choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect(),
+    );
     let system: System =
         System::new(&encoder.terms, &Memory::default(), recorded.iter().copied().chain([may_hold, surely]));
     let ask = |own: Term| system.check(own, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;

@@ -1,5 +1,6 @@
 //! Conditional compilation.
 
+use super::predicate::Predicate;
 use crate::name::{Name, is_among};
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
@@ -72,7 +73,11 @@ impl Cfg {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.0.contains(&(name.to_owned(), None))
+        self.contains(name, None)
+    }
+
+    pub fn contains(&self, name: &str, value: Option<&str>) -> bool {
+        self.0.contains(&(name.to_owned(), value.map(str::to_owned)))
     }
 
     pub fn value(&self, name: &str) -> Option<&str> {
@@ -94,37 +99,9 @@ impl Cfg {
 
     /// Evaluates the predicate at the start of `input`, and adds the names of the options that decide it to `tested`.
     pub fn evaluate(&self, input: syn::parse::ParseStream<'_>, tested: &mut Vec<Name>) -> syn::Result<bool> {
-        if input.peek(syn::LitBool) {
-            return Ok(input.parse::<syn::LitBool>()?.value);
-        }
-        let ident: syn::Ident = input.parse()?;
-        let name = crate::syntax::split_mark(&ident).name;
-        tested.extend((!input.peek(syn::token::Paren)).then_some(name));
-        if input.parse::<Option<Token![=]>>()?.is_some() {
-            return Ok(self.0.contains(&(name.to_owned(), Some(input.parse::<syn::LitStr>()?.value()))));
-        }
-        if !input.peek(syn::token::Paren) {
-            return Ok(self.0.contains(&(name.to_owned(), None)));
-        }
-        let content;
-        syn::parenthesized!(content in input);
-        let mut parts: Vec<(bool, Vec<Name>)> = Vec::new();
-        while !content.is_empty() {
-            let mut own = Vec::new();
-            parts.push((self.evaluate(&content, &mut own)?, own));
-            content.parse::<Option<Token![,]>>()?;
-        }
-        let decisive = parts.iter().filter(|(holds, _)| *holds == (name == "any"));
-        match decisive.min_by_key(|(_, own)| own.iter().map(|name| OptionKind::of(name)).max()) {
-            Some((_, surest)) => tested.extend(surest),
-            None => tested.extend(parts.iter().flat_map(|(_, own)| own)),
-        }
-        match (name, parts.as_slice()) {
-            ("all", _) => Ok(parts.iter().all(|(holds, _)| *holds)),
-            ("any", _) => Ok(parts.iter().any(|(holds, _)| *holds)),
-            ("not", [(holds, _)]) => Ok(!holds),
-            _ => Err(syn::Error::new(ident.span(), "expected `all`, `any`, or `not` with one predicate")),
-        }
+        let predicate: Predicate = input.parse()?;
+        tested.extend(predicate.deciding_options(self));
+        Ok(predicate.holds_in(self))
     }
 
     /// Adds an attribute to `active`, through `cfg_attr`. Returns false if it is a `cfg` that does not hold.

@@ -2,8 +2,10 @@
 
 pub mod cargo;
 pub mod cfg;
+pub mod modules;
 mod options;
 pub mod plan;
+pub mod predicate;
 pub mod rustc;
 
 pub use options::{Options, Reading};

@@ -63,6 +63,8 @@ pub struct Builder<'a, 'l> {
     pub lowering: &'l mut Lowering<'a>,
     pub context: &'a Context,
     pub name: Name,
+    /// For a closure, the item around it.
+    pub item: Name,
     pub origin: Origin,
     /// The definition whose body it is. Glue has none.
     pub owner: Option<DefId>,
@@ -103,6 +105,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             context: lowering.context,
             lowering,
             name,
+            item: name,
             origin,
             owner: None,
             editions: 2024..=2024,
@@ -138,22 +141,11 @@ impl<'a, 'l> Builder<'a, 'l> {
             Some(krate) => crates[krate].overflow_wraps,
         };
         Function {
-            name: self.name,
+            item: self.item,
             overflow_wraps,
-            written_for: None,
-            result_site: None,
-            origin: self.origin,
-            span: None,
-            site: None,
-            parameter_names: &[],
             loops: self.loops,
             landmarks: self.landmarks,
-            locals,
-            parameters,
-            blocks: self.blocks,
-            is_derived: false,
-            is_unsafe: false,
-            foreign_arguments: false,
+            ..Function::new(self.name, self.origin, locals, parameters, self.blocks)
         }
     }
 
@@ -311,7 +303,9 @@ impl<'a, 'l> Builder<'a, 'l> {
         let known = self.lowering.sites.get(&(node, operation)).copied();
         let site = known.unwrap_or_else(|| self.lowering.add_site(span, self.name, operation));
         self.lowering.sites.insert((node, operation), site);
-        self.lowering.program.sites[site.index()].node = Some(node);
+        let entry = &mut self.lowering.program.sites[site.index()];
+        entry.node = Some(node);
+        entry.item = self.item;
         Some(site)
     }
 

@@ -84,8 +84,10 @@ impl Lowering<'_> {
 
     pub(super) fn closure(&mut self, ty: Ty) -> Function {
         let (parts, captures) = (self.closure_parts(ty), self.captures(ty));
-        let name = intern(&format!("{}::{{closure}}", self.context.path_of(parts.owner)));
+        let item = intern(&self.context.path_of(parts.owner));
+        let name = intern(&format!("{item}::{{closure}}"));
         self.build(name, self.origin_of(parts.owner), &[&[ty.reference(true)], parts.signature].concat(), |builder| {
+            builder.item = item;
             builder.for_body_of(parts.owner, parts.arguments);
             for (index, capture) in captures.iter().enumerate() {
                 let field = Place::from(Local(1)).project(Projection::Deref).project(Projection::Field(index as u32));

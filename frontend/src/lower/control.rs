@@ -203,6 +203,7 @@ impl Builder<'_, '_> {
     ) {
         let (failed, after, site, ignored) = (self.block(), self.block(), self.site(name), self.type_of(message.id));
         if debug_only {
+            site.into_iter().for_each(|site| self.lowering.program.sites[site.index()].is_debug_assertion = true);
             self.maybe_jump(after);
         }
         if let Some(condition) = condition {

@@ -207,6 +207,9 @@ impl Lowering<'_> {
             builder.diverge(Terminator::Return);
         });
         function.span = Some(def.span);
+        function.primitive = def.primitive;
+        let implemented = def.parent.and_then(|parent| context.impl_trait(parent));
+        function.is_destructor = implemented.is_some_and(|bound| bound.def == context.core("ops", "Drop"));
         function.is_derived = def.derived && origin != Origin::Dependency;
         if def.derived && context.defs.is_users(id) {
             function.written_for = self.site_of(id);

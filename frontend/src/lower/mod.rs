@@ -333,7 +333,15 @@ impl<'a> Lowering<'a> {
 
     fn add_site(&mut self, span: Span, function: Name, operation: Name) -> SiteId {
         let reported = self.context.defs.files[span.file.index()].reported;
-        self.program.sites.push(Site { span, function, operation, reported, node: None });
+        self.program.sites.push(Site {
+            span,
+            function,
+            item: function,
+            operation,
+            reported,
+            is_debug_assertion: false,
+            node: None,
+        });
         SiteId::new(self.program.sites.len() - 1)
     }
 

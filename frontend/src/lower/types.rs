@@ -163,6 +163,11 @@ impl Lowering<'_> {
             Head::Data(def) if let DefKind::Enum(variants) = &self.context.defs[def].kind => {
                 let site = self.site_of(def);
                 self.program.enum_sites.extend(site.map(|site| (id, site)));
+                if def == self.context.core("option", "Option") {
+                    self.program.standard_enums.insert(id, StandardEnum::Option);
+                } else if def == self.context.core("result", "Result") {
+                    self.program.standard_enums.insert(id, StandardEnum::Result);
+                }
                 self.enum_type(def, variants, ty)
             }
             Head::Data(def) => self.struct_type(def, ty, id),

@@ -5,7 +5,9 @@ use super::macro_names::{MacroKind, Meaning};
 use super::macro_rules::is_punct;
 use super::procedural::Use;
 use super::{Reader, split_mark};
+use crate::defs::STDLIB;
 use crate::name::{Name, intern, is_among};
+use gca_ir::Primitive;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 use syn::punctuated::Punctuated;
@@ -140,6 +142,14 @@ impl Reader<'_> {
         self.attributes_for_macro(source).unwrap_or_default().iter().filter(is_kept).map(as_attribute).collect()
     }
 
+    /// What `#[primitive(name)]` says of a function of the stand-in.
+    pub(super) fn primitive(&self, attributes: &[syn::Meta]) -> Option<Primitive> {
+        let is_marked =
+            |attribute: &&syn::Meta| self.krate == STDLIB && super::attribute_name(attribute) == "primitive";
+        let name: syn::Ident = attributes.iter().find(is_marked)?.require_list().ok()?.parse_args().ok()?;
+        Some(Primitive::named(split_mark(&name).name).expect("the stand-in names only known primitives"))
+    }
+
     fn unseen_attribute(&mut self, path: &syn::Path, item: &dyn ToTokens) {
         self.expose(item.to_token_stream());
         self.unsupported_item(self.span(path.span()), intern(&format!("the attribute macro `{}`", last_name(path))));
@@ -163,6 +173,7 @@ impl Reader<'_> {
             let path = attribute.path();
             match builtin_name(path) {
                 Some("test" | "bench") => return None,
+                Some("primitive") if self.krate == STDLIB => {}
                 Some("derive") if !self.listing_files => {
                     let Some(input) = self.derive_input(item) else { continue };
                     // A derive does not see the attributes after its own.

@@ -2,6 +2,7 @@
 
 use super::{Reader, attribute_name, split_mark};
 use crate::defs::*;
+use crate::input::modules::ModuleFolders;
 use crate::name::intern;
 use crate::standard_names::Layer;
 use gca_base::{InputError, describe_stray, read_text};
@@ -34,8 +35,8 @@ impl Reader<'_> {
     pub(super) fn read_root(&mut self) {
         self.define_root();
         let path = self.source.root.clone();
-        self.module_folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        let attributes = self.read_module_file(&path).unwrap_or_default();
+        self.folders = ModuleFolders::beside(&path);
+        let attributes = self.read_items_of(&path).unwrap_or_default();
         let krate = &mut self.definitions.crates[self.krate];
         krate.is_no_std = attributes.iter().any(|attribute| attribute_name(attribute) == "no_std");
         if !krate.is_no_std {
@@ -130,15 +131,9 @@ impl Reader<'_> {
 
     /// Its modules lie beside it.
     pub(super) fn read_included_items(&mut self, path: &Path) {
-        let outer: (PathBuf, PathBuf) = (self.module_folder.clone(), self.attribute_folder.clone());
-        self.module_folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        self.read_module_file(path);
-        (self.module_folder, self.attribute_folder) = outer;
-    }
-
-    fn read_module_file(&mut self, path: &Path) -> Option<Vec<syn::Meta>> {
-        self.attribute_folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        self.read_items_of(path)
+        let outer = std::mem::replace(&mut self.folders, ModuleFolders::beside(path));
+        self.read_items_of(path);
+        self.folders = outer;
     }
 
     /// One item at a time, as the tree of a whole file would take a hundred times the file's size. Returns the
@@ -174,34 +169,34 @@ impl Reader<'_> {
         self.definitions[id].kind = DefKind::Module(Module::default());
         let stated = attributes.iter().find(|attribute| attribute_name(attribute) == "path");
         let stated = stated.and_then(|attribute| self.constant_text(&attribute.require_name_value().ok()?.value));
-        let stated = stated.map(|path| self.attribute_folder.join(path));
-        let outer = (self.scope, self.module_folder.clone(), self.attribute_folder.clone(), self.macros.len());
-        self.scope = id;
+        let stated = stated.map(|path| self.folders.stated(&path));
+        let outer_scope = std::mem::replace(&mut self.scope, id);
+        let outer_folders = self.folders.clone();
+        let outer_macros = self.macros.len();
         let mut inner: Option<Vec<syn::Meta>> = Some(Vec::new());
         if let Some((_, items)) = &item.content {
-            self.module_folder = stated.unwrap_or_else(|| outer.1.join(name));
-            self.attribute_folder = self.module_folder.clone();
+            self.folders = outer_folders.in_braces(name, stated);
             items.iter().for_each(|item| self.item(item));
         } else if let Some(path) = self.module_file(item, stated.clone()) {
-            self.module_folder =
-                stated.and_then(|path| path.parent().map(Path::to_owned)).unwrap_or(outer.1.join(name));
-            inner = self.read_module_file(&path);
+            self.folders =
+                if stated.is_some() { ModuleFolders::beside(&path) } else { outer_folders.in_usual_file(name, &path) };
+            inner = self.read_items_of(&path);
         }
-        (self.scope, self.module_folder, self.attribute_folder) = (outer.0, outer.1, outer.2);
+        self.scope = outer_scope;
+        self.folders = outer_folders;
         if inner.is_none() {
             let items = &mut self.current_module().items;
             items.remove(&(name, Namespace::Types));
             items.extend(twin.map(|own| ((name, Namespace::Types), own)));
         }
         if !attributes.iter().chain(inner.iter().flatten()).any(|attribute| attribute_name(attribute) == "macro_use") {
-            self.keep_macros(outer.3);
+            self.keep_macros(outer_macros);
         }
     }
 
     fn module_file(&mut self, item: &syn::ItemMod, stated: Option<PathBuf>) -> Option<PathBuf> {
         let name = split_mark(&item.ident).name;
-        let usual = [format!("{name}.rs"), format!("{name}/mod.rs")].map(|file| self.module_folder.join(file));
-        let candidates = stated.map_or(usual.to_vec(), |path| vec![path]);
+        let candidates = stated.map_or(self.folders.usual_files(name).to_vec(), |path| vec![path]);
         let is_embedded = |path: &Path| self.krate == STDLIB && crate::stdlib::source(path).is_some();
         let found: Vec<&PathBuf> = candidates.iter().filter(|path| is_embedded(path) || path.is_file()).collect();
         if let [path] = found[..] {

@@ -92,6 +92,7 @@ impl Reader<'_> {
             {
                 let id = self.associated(&method.sig.ident, self.visibility(&method.vis), members);
                 self.function(id, &method.sig, Some(&method.block));
+                self.definitions[id].primitive = self.primitive(&applied.attributes);
                 self.definitions[id].exposed = applied.is_exposed;
                 self.definitions[id].symbol = self.symbol(self.definitions[id].name, &applied.attributes);
             }

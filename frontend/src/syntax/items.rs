@@ -39,6 +39,7 @@ impl Reader<'_> {
             span,
             exposed: false,
             symbol: None,
+            primitive: None,
             derived,
         };
         self.definitions.defs.push(def);
@@ -169,6 +170,7 @@ impl Reader<'_> {
             syn::Item::Fn(function) => {
                 let id = self.declare(&function.sig.ident, &function.vis, &[Values]);
                 self.function(id, &function.sig, Some(&function.block));
+                self.definitions[id].primitive = self.primitive(&attributes);
                 self.definitions[id].symbol = self.symbol(self.definitions[id].name, &attributes);
                 id
             }

@@ -28,6 +28,7 @@ use crate::ast::{self, NodeId};
 use crate::defs::*;
 use crate::input::Options;
 use crate::input::cfg::OptionKind;
+use crate::input::modules::ModuleFolders;
 use crate::input::plan::{CrateSource, Plan};
 use crate::name::{Name, intern, is_among};
 use crate::standard_names::Layer;
@@ -71,9 +72,7 @@ struct Reader<'a> {
     scope: DefId,
     /// The item being read.
     owner: Option<DefId>,
-    /// Where `mod name;` looks for its file, and where `#[path]` starts from.
-    module_folder: PathBuf,
-    attribute_folder: PathBuf,
+    folders: ModuleFolders,
     open_files: Vec<PathBuf>,
     /// Macros in textual scope, the latest last.
     macros: Rc<Vec<(Name, MacroId)>>,
@@ -238,8 +237,7 @@ impl<'a> Reader<'a> {
             source,
             scope: root,
             owner: None,
-            module_folder: PathBuf::new(),
-            attribute_folder: PathBuf::new(),
+            folders: ModuleFolders::default(),
             open_files: Vec::new(),
             macros: Rc::default(),
             macro_names,

@@ -1,6 +1,6 @@
 //! Writes, builds and runs the program that takes a component through a script.
 
-use super::interface::{Action, Argument, Assignment, Interface, Made, STATE, as_rust, last_segment};
+use super::interface::{Action, Argument, Assignment, Interface, Made, STATE, as_rust};
 use super::outputs::{Place, Root};
 use super::script::Script;
 use crate::copy::Copy;
@@ -11,6 +11,7 @@ use gca_evidence::coverage::Run;
 use gca_frontend::Loaded;
 use gca_instrument::runtime::Store;
 use gca_ir::{Record, SiteId, Span, Type, TypeId};
+use gca_project::signal_path::last_segment;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;

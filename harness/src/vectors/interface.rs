@@ -6,6 +6,7 @@ use gca_base::{Error, InputError};
 use gca_ir::*;
 use gca_project::config::access::{declaration, has_private_fields, holds_input, parameters, returns};
 use gca_project::config::{Harness, Schedule, Start};
+use gca_project::signal_path::last_segment;
 
 /// Of the arrays whose elements are searched for inputs. A longer one is an input as a whole.
 const LONGEST: u64 = 10_000;
@@ -88,10 +89,6 @@ pub struct Interface {
     pub state: Option<String>,
     /// Which `&mut` parameters of its calls are taken to refer to one value, and which of one type not to.
     pub assumptions: Vec<String>,
-}
-
-pub fn last_segment(path: &str) -> &str {
-    path.rsplit("::").next().unwrap_or(path)
 }
 
 pub fn within_crate(path: &str) -> &str {
@@ -270,12 +267,11 @@ impl Builder<'_> {
     /// The call comes last, after the statics that it reads are set.
     fn call(&mut self, id: FunctionId) -> Result<Vec<Action>, Error> {
         let (program, schedule) = (self.program, self.schedule);
-        let returns_state = match (&schedule.start, &program[program[id].locals[0]]) {
-            (Start::Existing, _) => None,
+        let is_result = program.standard_enums.get(&program[id].locals[0]) == Some(&StandardEnum::Result);
+        let returns_state = match schedule.start {
+            Start::Existing => None,
             _ if schedule.inits.first() != Some(&id) => None,
-            (&Start::Wrapped(index), Type::Enum(variants)) => {
-                Some(if variants[index as usize].name == "Ok" { "Result::ok" } else { "" })
-            }
+            Start::Wrapped(_) => Some(if is_result { "Result::ok" } else { "" }),
             _ => Some("Some"),
         };
         let dropped = |ty: TypeId| match program[ty] {

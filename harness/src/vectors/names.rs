@@ -1,7 +1,7 @@
 //! Finds the signals that a column names.
 
-use super::interface::last_segment;
 use gca_base::Error;
+use gca_project::signal_path::SignalPath;
 use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
@@ -16,28 +16,6 @@ pub struct Names {
     elements: HashSet<String>,
 }
 
-/// One spelling for `bus.raw[0]`, and for MATLAB's `bus.raw(1)` and `bus_raw_1`. A unit in brackets is left out.
-pub fn key(name: &str) -> String {
-    let name: String = name.split('.').map(last_segment).collect::<Vec<&str>>().join(".").trim().to_lowercase();
-    let mut parts: Vec<String> = Vec::new();
-    for (index, part) in name.split_inclusive(['[', '(']).enumerate() {
-        let (inside, after) = if index == 0 { ("", part) } else { part.split_once([']', ')']).unwrap_or((part, "")) };
-        let first = usize::from(part[inside.len()..].starts_with(']'));
-        parts.extend(
-            inside
-                .split(',')
-                .filter_map(|number| Some(number.trim().parse::<usize>().ok()?.saturating_add(first).to_string())),
-        );
-        parts.extend(after.split(['.', '_', ' ', '[', '(']).filter(|word| !word.is_empty()).map(str::to_owned));
-    }
-    parts.join("_")
-}
-
-/// The keys of the name, and of each end of it that starts at a field.
-pub fn endings(name: &str) -> impl Iterator<Item = String> {
-    std::iter::once(0).chain(name.match_indices('.').map(|(dot, _)| dot + 1)).map(|start| key(&name[start..]))
-}
-
 fn without_indices(key: &str) -> String {
     key.split('_').map(|part| if part.parse::<usize>().is_ok() { "*" } else { part }).collect::<Vec<&str>>().join("_")
 }
@@ -46,7 +24,11 @@ impl Names {
     pub fn new(signals: Vec<(String, bool)>) -> Self {
         let mut all: HashMap<String, Vec<(usize, usize)>> = HashMap::new();
         for (index, (name, _)) in signals.iter().enumerate() {
-            endings(name).enumerate().for_each(|(left_out, key)| all.entry(key).or_default().push((index, left_out)));
+            SignalPath::parse(name)
+                .ending_keys()
+                .into_iter()
+                .enumerate()
+                .for_each(|(left_out, key)| all.entry(key).or_default().push((index, left_out)));
         }
         Names { signals, endings: all, state: None, elements: HashSet::new() }
     }
@@ -60,7 +42,7 @@ impl Names {
             paths.any(|own| own.ends_with(&path))
         };
         let paths = || column.split('.').filter(|own| own.contains("::"));
-        let all = self.endings.get(&key(column)).into_iter().flatten().copied();
+        let all = self.endings.get(&SignalPath::parse(column).key()).into_iter().flatten().copied();
         all.filter(|own| paths().all(|path| has_path(own.0, path))).collect()
     }
 
@@ -93,13 +75,16 @@ impl Names {
     /// Says that this signal lies in a slice.
     pub fn add_element(&mut self, signal: usize) {
         self.elements.extend(
-            endings(&self.signals[signal].0)
+            SignalPath::parse(&self.signals[signal].0)
+                .ending_keys()
+                .into_iter()
                 .filter(|key| without_indices(key) != *key)
                 .map(|key| without_indices(&key)),
         );
     }
 
     pub fn may_name_signal(&self, column: &str) -> bool {
-        self.named_by(column) != Ok(Vec::new()) || self.elements.contains(&without_indices(&key(column)))
+        self.named_by(column) != Ok(Vec::new())
+            || self.elements.contains(&without_indices(&SignalPath::parse(column).key()))
     }
 }

@@ -1,9 +1,10 @@
 //! The signals that a component's inputs consist of.
 
 use super::interface::{Action, Argument, Assignment, Interface, Made, Value};
-use super::names::{Names, endings, key};
+use super::names::Names;
 use gca_base::Error;
 use gca_ir::*;
+use gca_project::signal_path::SignalPath;
 
 /// A spreadsheet has 16,384 columns.
 const MOST_SIGNALS: usize = 100_000;
@@ -48,7 +49,8 @@ pub struct Inputs<'a> {
 impl<'a> Inputs<'a> {
     /// `columns` decide how long each slice can be.
     pub fn new(program: &'a Program, interface: &Interface, columns: &[&str]) -> Result<Self, Error> {
-        let (columns, empty) = (columns.iter().map(|name| key(name)).collect(), || Shape::Group(Vec::new()));
+        let (columns, empty) =
+            (columns.iter().map(|name| SignalPath::parse(name).key()).collect(), || Shape::Group(Vec::new()));
         let mut inputs = Inputs {
             program,
             signals: Vec::new(),
@@ -110,7 +112,9 @@ impl<'a> Inputs<'a> {
         let element = |ending: &str, column: &str| {
             column.strip_prefix(ending)?.strip_prefix('_')?.split('_').next()?.parse::<usize>().ok()
         };
-        endings(name)
+        SignalPath::parse(name)
+            .ending_keys()
+            .into_iter()
             .flat_map(|ending| self.columns.iter().filter_map(move |column| element(&ending, column)))
             .max()
             .unwrap_or(1)
@@ -150,7 +154,7 @@ impl<'a> Inputs<'a> {
                 let payload = |index: usize, suffix: &str| {
                     value.part(program, suffix, Access::Variant(index as u32), variants[index].fields)
                 };
-                let is_option = !program.enum_sites.contains_key(&value.ty) && variants[0].name == "None";
+                let is_option = program.standard_enums.get(&value.ty) == Some(&StandardEnum::Option);
                 let content = is_option.then(|| program[variants[1].fields].parts()[0]);
                 if content.is_some_and(|ty| is_one_cell(program, ty)) {
                     return Ok(Shape::Optional(self.signals.len(), Box::new(self.shape(&payload(1, ""), depth + 1)?)));

@@ -61,7 +61,7 @@ pub fn expected(program: &Program, ty: TypeId) -> String {
             let name = program
                 .enum_sites
                 .get(&ty)
-                .map(|&site| format!(" of `{}`", super::interface::last_segment(program[site].function)));
+                .map(|&site| format!(" of `{}`", gca_project::signal_path::last_segment(program[site].function)));
             format!(
                 "a variant{}: {}",
                 name.unwrap_or_default(),

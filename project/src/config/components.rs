@@ -1,12 +1,13 @@
 //! Replaces the arbitrary caller of each component by one that calls `init`, then `step` again and again.
 
+use super::Config;
 use super::access::{holds_input, returns, takes_indirectly, takes_part, takes_state};
 use super::apply::because;
 use super::driver::{self, Part, Schedule, state_parameters};
 use super::names::{Item, Names};
 use super::schema::{Component, Text};
 use super::state::find_state;
-use super::{Config, paths};
+use crate::signal_path::SignalPath;
 use gca_base::InputError;
 use gca_base::spelling::{quoted, suggestion};
 use gca_ir::*;
@@ -51,7 +52,9 @@ impl Config {
     ) -> Result<Owned, InputError> {
         let mut owned = Owned::default();
         for name in &component.state {
-            let (item, rest) = paths::split(name.get_ref());
+            let written = SignalPath::parse(name.get_ref());
+            let (item, _) = written.split_item();
+            let rest = written.text_after(1).unwrap_or_default();
             let found = names.find(item, "struct or static", |item| {
                 matches!(item, Item::Struct(_) | Item::Global(_)).then(|| item.clone())
             });

@@ -216,22 +216,5 @@ pub fn add(program: &mut Program, schedule: &Schedule) {
     driver.run_steps();
     let Driver { locals, blocks, .. } = driver;
     program.entries.push(FunctionId::new(program.functions.len()));
-    program.functions.push(Function {
-        landmarks: Vec::new(),
-        name: program[schedule.step].name,
-        origin: Origin::Driver,
-        span: None,
-        site: None,
-        locals,
-        parameters: 0,
-        parameter_names: &[],
-        loops: Vec::new(),
-        blocks,
-        is_derived: false,
-        is_unsafe: false,
-        written_for: None,
-        result_site: None,
-        overflow_wraps: false,
-        foreign_arguments: false,
-    });
+    program.functions.push(Function::new(program[schedule.step].name, Origin::Driver, locals, 0, blocks));
 }

@@ -27,6 +27,7 @@ pub use model::StatedModel;
 pub use names::{Names, shortest_name};
 pub use ranges::number_at;
 
+use crate::signal_path::{SignalPath, last_segment};
 use gca_analyzer::Precision;
 use gca_base::InputError;
 use gca_base::paths::in_any_case;
@@ -255,7 +256,7 @@ impl Config {
             overflow_wraps: build.overflow.map(|mode| mode == schema::Overflow::Wrap),
             cfg: build.cfg.as_ref().map(|options| options.iter().map(option).collect()),
             calibrated: calibrated
-                .filter_map(|range| Some(paths::split(&range.name).0.rsplit("::").next()?.to_owned()))
+                .map(|range| last_segment(SignalPath::parse(&range.name).split_item().0).to_owned())
                 .collect(),
             contracted: contract.iter().map(|contract| contract.function.get_ref().trim().to_owned()).collect(),
             result_types: typed

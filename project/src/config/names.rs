@@ -1,5 +1,6 @@
 //! Finds the item that a name means. A name may leave out any number of leading modules.
 
+use crate::signal_path::last_segment;
 use gca_base::Error;
 use gca_base::spelling::{quoted, suggestion};
 use gca_ir::*;
@@ -17,10 +18,6 @@ pub enum Item {
 pub struct Names {
     /// By last segment. Equal paths, as of one method name in two traits, are told apart by their place.
     items: BTreeMap<&'static str, BTreeMap<(&'static str, Option<Span>), Item>>,
-}
-
-fn last_segment(path: &str) -> &str {
-    path.rsplit("::").next().unwrap_or(path)
 }
 
 /// The last `count` segments.

@@ -1,14 +1,9 @@
 //! Follows the part of a name that leads into a value, such as `.bus.speeds[2]` or `.len`.
 
+use crate::signal_path::{Part, after_elements, after_name};
 use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_ir::*;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Step<'a> {
-    Name(&'a str),
-    Elements(u64, u64),
-}
 
 /// The numbers at the end of a path.
 pub struct Resolved {
@@ -18,75 +13,52 @@ pub struct Resolved {
     pub is_private: bool,
 }
 
-/// The item's name, and the rest.
-pub fn split(name: &str) -> (&str, &str) {
-    let (item, rest) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
-    (item.trim(), rest)
+/// One of the names that can come next, and the parts after it.
+struct Choice<'a> {
+    index: usize,
+    rest: Vec<Part<'a>>,
 }
 
-fn elements(text: &str) -> Option<Step<'_>> {
-    let index = |text: &str| text.trim().parse::<u64>().ok();
-    let (first, last) = match (text.split_once("..="), text.split_once("..")) {
-        _ if matches!(text.trim(), "*" | "" | "..") => (0, u64::MAX),
-        (Some((first, last)), _) => (index(first)?, index(last)?),
-        (None, Some((first, end))) => (index(first)?, index(end)?.checked_sub(1)?),
-        (None, None) => (index(text)?, index(text)?),
-    };
-    (first <= last).then_some(Step::Elements(first, last))
-}
-
-pub fn steps(mut rest: &str) -> Result<Vec<Step<'_>>, Error> {
-    let mut steps = Vec::new();
-    while !rest.trim().is_empty() {
-        if let Some(after) = rest.trim_start().strip_prefix('[') {
-            let (inside, after) = after.split_once(']').ok_or("a `[` is not closed")?;
-            steps.push(elements(inside).ok_or_else(|| {
-                Error::input(format!("`[{inside}]` is not `[*]`, an index such as `[3]`, or indices such as `[0..=3]`"))
-            })?);
-            rest = after;
-        } else {
-            let (name, after) = split(
-                rest.trim_start()
-                    .strip_prefix('.')
-                    .ok_or_else(|| Error::input(format!("expected `.` or `[` before `{rest}`")))?,
-            );
-            steps.push(Step::Name(name.trim_end_matches("()")));
-            rest = after;
-        }
+/// Which of the names the parts start with. `None` if they start with none.
+fn choose<'a>(parts: &[Part<'a>], names: &[&str]) -> Result<Option<Choice<'a>>, Error> {
+    let Some(&(Part::Name(written) | Part::Joined(written))) = parts.first() else { return Ok(None) };
+    if let Some(index) = names.iter().position(|name| *name == written) {
+        return Ok(Some(Choice { index, rest: parts[1..].to_vec() }));
     }
-    Ok(steps)
-}
-
-/// The local that a step names among a function's result and parameters.
-pub fn local(function: &str, names: &[&str], step: Option<&Step<'_>>) -> Result<Local, Error> {
-    let known = || {
-        names
-            .iter()
-            .enumerate()
-            .map(|(index, name)| if name.is_empty() { index.to_string() } else { (*name).to_owned() })
-            .chain(["return".to_owned()])
-    };
-    let Some(&Step::Name(name)) = step else {
-        return Err(Error::input(format!(
-            "`{function}` is a function; add one of `.{}`",
-            known().collect::<Vec<_>>().join("`, `.")
-        )));
-    };
-    let position =
-        names.iter().position(|own| *own == name).or_else(|| name.parse().ok().filter(|&index| index < names.len()));
-    match position {
-        _ if name == "return" => Ok(Local(0)),
-        Some(index) => Ok(Local::new(index + 1)),
-        None => Err(Error::input(format!(
-            "`{function}` has no parameter `{name}`{}",
-            suggestion(name, known().collect::<Vec<_>>().iter().map(String::as_str))
+    let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+    let mut choices = named.filter_map(|(index, name)| Some(Choice { index, rest: after_name(parts, name)? }));
+    match (choices.next(), choices.next()) {
+        (Some(first), Some(second)) => Err(Error::input(format!(
+            "`{written}` may start with `{}` or `{}`",
+            names[first.index], names[second.index]
         ))),
+        (only, _) => Ok(only),
     }
+}
+
+fn missing(what: &str, written: &str, names: &[&str]) -> Error {
+    Error::input(format!("{what} `{written}`{}", suggestion(written, names.iter().copied())))
+}
+
+/// The local that the parts start with among a function's result and parameters, and the parts after it.
+pub fn local<'a>(function: &str, names: &[&str], parts: &[Part<'a>]) -> Result<(Local, Vec<Part<'a>>), Error> {
+    let shown = |(index, name): (usize, &&str)| if name.is_empty() { index.to_string() } else { (*name).to_owned() };
+    let parameters: Vec<String> = names.iter().enumerate().map(shown).collect();
+    let known: Vec<&str> = parameters.iter().map(String::as_str).chain(["return"]).collect();
+    let Some(&Part::Name(written)) = parts.first() else {
+        return Err(Error::input(format!("`{function}` is a function; add one of `.{}`", known.join("`, `."))));
+    };
+    if let Some(index) = written.parse::<usize>().ok().filter(|&index| index < names.len()) {
+        return Ok((Local::new(index + 1), parts[1..].to_vec()));
+    }
+    let Choice { index, rest } =
+        choose(parts, &known)?.ok_or_else(|| missing(&format!("`{function}` has no parameter"), written, &known))?;
+    Ok((Local::new(if index == names.len() { 0 } else { index + 1 }), rest))
 }
 
 /// What a name need not spell out: references, `Option`, `Result`, and wrappers such as `Vec` and `Cell`.
-fn implied(program: &Program, ty: TypeId, next: Option<&Step<'_>>) -> Option<(Access, TypeId)> {
-    let is_named = |name: &str| next == Some(&Step::Name(name));
+fn implied(program: &Program, ty: TypeId, next: Option<&Part<'_>>) -> Option<(Access, TypeId)> {
+    let is_named = |name: &str| next == Some(&Part::Name(name));
     match &program[ty] {
         Type::Reference { pointee, .. } => Some((Access::Deref, *pointee)),
         Type::Record(record) if record.role == Role::Recursive => None,
@@ -103,68 +75,76 @@ fn implied(program: &Program, ty: TypeId, next: Option<&Step<'_>>) -> Option<(Ac
     }
 }
 
-pub fn resolve(program: &Program, mut ty: TypeId, mut steps: &[Step<'_>]) -> Result<Resolved, Error> {
-    let (mut path, mut is_private) = (Vec::new(), false);
+/// Why the parts lead to no number from a value of this type.
+fn dead_end(ty: &Type, parts: &[Part<'_>]) -> Error {
+    Error::input(match (ty, parts) {
+        (_, [Part::Remark(brackets), ..]) if !brackets.ends_with([']', ')']) => {
+            format!("a `{}` is not closed", &brackets[..1])
+        }
+        (_, [Part::Remark(brackets), ..]) => {
+            format!("`{brackets}` is not `[*]`, an index such as `[3]`, or indices such as `[0..=3]`")
+        }
+        (Type::Array { length: Length::Known(length), .. }, [Part::Name("len")]) => {
+            format!("the length is always {length}")
+        }
+        (Type::Array { .. }, _) => "this is an array; add `[*]`, an index such as `[0]`, or `.len`".to_owned(),
+        (Type::Record(Record { fields, role, .. }), _) if !fields.is_empty() && *role != Role::Recursive => {
+            format!("this is a struct; add a field such as `.{}`", fields[0].name)
+        }
+        (Type::Int(_) | Type::Float(_), _) => "this goes on past a number".to_owned(),
+        (Type::Opaque, _) => {
+            "gca cannot see this value's type; for a result, state it with `returns` in a `[[contract]]`".to_owned()
+        }
+        _ => "only a number, a `bool` or a length can have a range".to_owned(),
+    })
+}
+
+pub fn resolve(program: &Program, mut ty: TypeId, parts: &[Part<'_>]) -> Result<Resolved, Error> {
+    let mut parts = parts.to_vec();
+    let mut path = Vec::new();
+    let mut is_private = false;
     loop {
-        if let Some((access, inner)) = implied(program, ty, steps.first()) {
-            (path, ty) = ([path, vec![access]].concat(), inner);
+        if let Some((access, inner)) = implied(program, ty, parts.first()) {
+            path.push(access);
+            ty = inner;
             continue;
         }
-        let (access, inner) = match (&program[ty], steps) {
+        (ty, parts) = match (&program[ty], &parts[..]) {
             (number @ (Type::Int(_) | Type::Float(_)), []) => {
                 return Ok(Resolved { path, number: number.clone(), is_private });
             }
-            (Type::Array { length: Length::Known(length), .. }, [Step::Name("len")]) => {
-                return Err(Error::input(format!("the length is always {length}")));
-            }
-            (Type::Array { .. }, [Step::Name("len")]) => {
+            (Type::Array { length: Length::Dynamic | Length::Parameter(_), .. }, [Part::Name("len")]) => {
                 path.push(Access::Length);
-                return Ok(Resolved { path, number: Type::Int(IntType::unsigned(program.pointer_bits)), is_private });
+                let number = Type::Int(IntType::unsigned(program.pointer_bits));
+                return Ok(Resolved { path, number, is_private });
             }
-            (&Type::Array { length: Length::Known(length), .. }, &[Step::Elements(_, last), ..])
-                if last >= length && last != u64::MAX =>
+            (&Type::Array { element, length }, _) if let Some(((first, last), rest)) = after_elements(&parts) => {
+                if let Length::Known(length) = length
+                    && (length..u64::MAX).contains(&last)
+                {
+                    return Err(Error::input(format!("there is no element {last} in an array of {length}")));
+                }
+                path.push(Access::Elements(first, last));
+                (element, rest)
+            }
+            (Type::Record(Record { fields, role, .. }), [Part::Name(written) | Part::Joined(written), ..])
+                if *role != Role::Recursive =>
             {
-                return Err(Error::input(format!("there is no element {last} in an array of {length}")));
-            }
-            (Type::Array { element, .. }, &[Step::Elements(first, last), ..]) => {
-                (Access::Elements(first, last), *element)
-            }
-            (Type::Array { .. }, _) => {
-                return Err(Error::input("this is an array; add `[*]`, an index such as `[0]`, or `.len`"));
-            }
-            (Type::Record(Record { fields, role, .. }), [Step::Name(name), ..]) if *role != Role::Recursive => {
-                let missing = || {
-                    Error::input(format!(
-                        "there is no field `{name}`{}",
-                        suggestion(name, fields.iter().map(|field| field.name))
-                    ))
-                };
-                let index = fields.iter().position(|field| field.name == *name).ok_or_else(missing)?;
+                let names: Vec<&str> = fields.iter().map(|field| field.name).collect();
+                let Choice { index, rest } =
+                    choose(&parts, &names)?.ok_or_else(|| missing("there is no field", written, &names))?;
                 is_private |= fields[index].hidden;
-                (Access::Field(index as u32), fields[index].ty)
+                path.push(Access::Field(index as u32));
+                (fields[index].ty, rest)
             }
-            (Type::Record(Record { fields, role, .. }), _) if !fields.is_empty() && *role != Role::Recursive => {
-                return Err(Error::input(format!("this is a struct; add a field such as `.{}`", fields[0].name)));
+            (Type::Enum(variants), [Part::Name(written) | Part::Joined(written), ..]) => {
+                let names: Vec<&str> = variants.iter().map(|variant| variant.name).collect();
+                let Choice { index, rest } =
+                    choose(&parts, &names)?.ok_or_else(|| missing("there is no variant", written, &names))?;
+                path.push(Access::Variant(index as u32));
+                (variants[index].fields, rest)
             }
-            (Type::Enum(variants), [Step::Name(name), ..]) => {
-                let missing = || {
-                    Error::input(format!(
-                        "there is no variant `{name}`{}",
-                        suggestion(name, variants.iter().map(|variant| variant.name))
-                    ))
-                };
-                let index = variants.iter().position(|variant| variant.name == *name).ok_or_else(missing)?;
-                (Access::Variant(index as u32), variants[index].fields)
-            }
-            (Type::Int(_) | Type::Float(_), _) => return Err(Error::input("this goes on past a number")),
-            (Type::Opaque, _) => {
-                return Err(Error::input(
-                    "gca cannot see this value's type; for a result, state it with `returns` in a `[[contract]]`",
-                ));
-            }
-            _ => return Err(Error::input("only a number, a `bool` or a length can have a range")),
+            (other, _) => return Err(dead_end(other, &parts)),
         };
-        path.push(access);
-        (ty, steps) = (inner, &steps[1..]);
     }
 }

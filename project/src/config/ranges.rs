@@ -2,8 +2,9 @@
 
 use super::apply::because;
 use super::names::{Item, Names};
-use super::paths::{self, Resolved, Step};
+use super::paths::{self, Resolved};
 use super::{Place, limits};
+use crate::signal_path::{Part, SignalPath};
 use gca_base::{Error, InputError};
 use gca_ir::*;
 
@@ -30,13 +31,15 @@ fn targets<'a>(
     program: &Program,
     path: &str,
     item: &Item,
-    steps: &'a [Step<'a>],
-) -> Result<(Vec<Target>, &'a [Step<'a>]), Error> {
+    parts: &[Part<'a>],
+) -> Result<(Vec<Target>, Vec<Part<'a>>), Error> {
     let mut found = Vec::new();
+    let mut rest = parts.to_vec();
     match item {
         Item::Function(instances) => {
             for &id in instances {
-                let local = paths::local(path, program[id].parameter_names, steps.first())?;
+                let local;
+                (local, rest) = paths::local(path, program[id].parameter_names, parts)?;
                 let site = program[id].site.ok_or_else(|| {
                     Error::input(format!("`{path}` is derived; give the range to the field of its struct"))
                 })?;
@@ -46,8 +49,9 @@ fn targets<'a>(
         Item::Declared(instances) => {
             for &id in instances {
                 let Declaration { locals, first_call, .. } = &program[id];
-                let local =
-                    paths::local(path, &locals[1..].iter().map(|(name, _)| *name).collect::<Vec<_>>(), steps.first())?;
+                let names: Vec<&str> = locals[1..].iter().map(|(name, _)| *name).collect();
+                let local;
+                (local, rest) = paths::local(path, &names, parts)?;
                 found.push(Target {
                     holder: Holder::Declared(id, local),
                     ty: locals[local.index()].1,
@@ -63,16 +67,17 @@ fn targets<'a>(
             Some(Target { holder: Holder::Global(id), ty: program[id].ty, site: program[id].site? })
         })),
     }
-    Ok((found, if matches!(item, Item::Function(_) | Item::Declared(_)) { &steps[1..] } else { steps }))
+    Ok((found, rest))
 }
 
 /// The type of the input that a name means, if it can have a range.
 pub fn number_at(program: &Program, names: &Names, name: &str) -> Option<Type> {
-    let (item, rest) = paths::split(name);
-    let (steps, (path, item)) = (paths::steps(rest).ok()?, names.find(item, "", |item| Some(item.clone())).ok()?);
-    let (targets, steps) = targets(program, path, &item, &steps).ok()?;
+    let written = SignalPath::parse(name);
+    let (item, parts) = written.split_item();
+    let (path, item) = names.find(item, "", |item| Some(item.clone())).ok()?;
+    let (targets, parts) = targets(program, path, &item, parts).ok()?;
     let number = |target: &Target| {
-        let Resolved { path, number, .. } = paths::resolve(program, target.ty, steps).ok()?;
+        let Resolved { path, number, .. } = paths::resolve(program, target.ty, &parts).ok()?;
         (objection(program, target, Duty::Input, &path).is_none() && can_be_assumed(program, target, &path))
             .then_some(number)
     };
@@ -163,7 +168,7 @@ fn attach(program: &mut Program, holder: Holder, range: Range) {
 
 /// Outside code may pass an analysed impl where a trait is wanted. Analysed code is then on both sides of the call, and
 /// the side that supplies an input must keep its range.
-fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Step<'_>], range: &Range) {
+fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Part<'_>], range: &Range) {
     let suppliers: Vec<(Holder, TypeId)> = match holder {
         Holder::Declared(id, local) => {
             let supplier =
@@ -199,16 +204,16 @@ fn attach_all(
     duty: Option<Duty>,
 ) -> Result<(Duty, &'static str, String), InputError> {
     let wrong = |message: Error| place.error(format!("`{name}`: {message}"));
-    let (item, rest) = paths::split(name);
-    let steps = paths::steps(rest).map_err(wrong)?;
+    let written = SignalPath::parse(name);
+    let (item, all_parts) = written.split_item();
     let (path, item) = names
         .find(item, "function, struct, constant or static", |item| Some(item.clone()))
         .map_err(|message| place.error(message))?;
-    let (targets, steps) = targets(program, path, &item, &steps).map_err(wrong)?;
-    let whole_name: &'static str = format!("{path}{}", rest.trim()).leak();
+    let (targets, parts) = targets(program, path, &item, all_parts).map_err(wrong)?;
+    let whole_name: &'static str = format!("{path}{}", written.text_after(1).unwrap_or_default().trim()).leak();
     // The instance for an unknown type parameter may have nothing at that path.
     let resolved: Vec<Result<Resolved, Error>> =
-        targets.iter().map(|target| paths::resolve(program, target.ty, steps)).collect();
+        targets.iter().map(|target| paths::resolve(program, target.ty, &parts)).collect();
     let mut summary = None;
     for (target, Resolved { path, number, is_private }) in
         targets.iter().zip(&resolved).filter_map(|(target, resolved)| Some((target, resolved.as_ref().ok()?)))
@@ -249,7 +254,7 @@ fn attach_all(
             site: target.site,
         };
         if duty == Duty::Input {
-            attach_across_traits(program, target.holder, steps, &range);
+            attach_across_traits(program, target.holder, &parts, &range);
         }
         attach(program, target.holder, range);
         summary = Some((duty, whole_name, text));

@@ -8,6 +8,7 @@ mod gates;
 mod ranking;
 mod solver;
 mod terms;
+mod unbounded;
 
 pub use blasting::Blaster;
 pub use counting::Counting;
@@ -15,3 +16,4 @@ pub use floats::{FloatOp, float_of};
 pub use gates::{Bit, Gate, Gates};
 pub use solver::Solver;
 pub use terms::{Op, Term, Terms};
+pub use unbounded::Unbounded;

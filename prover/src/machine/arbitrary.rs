@@ -2,7 +2,7 @@
 
 use super::statements::float_width;
 use super::values::{Value, tag_width};
-use super::{Halt, Machine, Result};
+use super::{Halt, Machine, Mode, Result};
 use crate::logic::Term;
 use gca_ir::*;
 use std::rc::Rc;
@@ -53,10 +53,12 @@ impl Machine<'_> {
     /// What the stand-in or outside code makes up.
     pub(super) fn unknown(&mut self, ty: TypeId) -> Result<Value> {
         let value: Value = self.variables(ty)?;
-        Ok(self.chance.as_mut().map_or_else(
-            || value.clone(),
-            |chance| value.map(&mut |own| own.like((own.width == 1 && chance.u8(..4) == 0).into())),
-        ))
+        Ok(match &mut self.mode {
+            Mode::Proving => value,
+            Mode::Guessing(guesses) => {
+                value.map(&mut |term| term.like((term.width == 1 && guesses.chance.u8(..4) == 0).into()))
+            }
+        })
     }
 
     /// Moves a number that is out of bounds to the nearest one.

@@ -19,7 +19,7 @@ impl Machine<'_> {
         site: Option<SiteId>,
     ) -> Result<Value> {
         // It is no panic, and yet the caller never gets its result.
-        if self.program[id].origin == Origin::Standard && self.program[id].name.ends_with("process::exit") {
+        if self.program[id].primitive == Some(Primitive::Exit) {
             return Err(Halt::Unsupported("an exit of the process"));
         }
         let outer: Option<SiteId> = self.site;
@@ -57,7 +57,7 @@ impl Machine<'_> {
         let is_trusted: bool = matches!(call.callee, Callee::Outside)
             || call.declaration.is_some_and(|own| program.environment.contracts.contains(&own));
         let can_change = |own: &Global| own.mutable || program.holds_cell(own.ty);
-        if self.chance.is_none()
+        if self.mode.is_proving()
             && !(is_trusted && arguments.iter().all(is_inert) && !program.globals.iter().any(can_change))
         {
             return Err(NO_SOURCE);
@@ -125,7 +125,7 @@ impl Machine<'_> {
         arguments: &[Value],
         site: Option<SiteId>,
     ) -> Result<Value> {
-        let is_guessing: bool = self.chance.is_some();
+        let is_guessing: bool = self.mode.is_guessing();
         match (intrinsic, arguments) {
             (Intrinsic::Require(kind, comparison), [a, b]) => {
                 let holds: Term = self.compare(comparison, a, b)?;

@@ -1,32 +1,31 @@
 //! The functions of numbers that the stand-in for the standard library gives only ranges for.
 
-use super::{Machine, Value};
+use super::{Machine, Mode, Value};
 use crate::logic::{Op, Term};
-use gca_ir::{Arithmetic, Comparison, Function, IntType, Origin, Type};
+use gca_ir::{Arithmetic, Comparison, Function, IntType, Primitive, Type};
 
 impl Machine<'_> {
     /// `None` for any other function.
     pub(super) fn exactly(&mut self, function: &Function, arguments: &[Value]) -> Option<Value> {
-        let first: Term =
-            arguments.first().filter(|_| function.origin == Origin::Standard && !function.is_derived)?.term()?;
+        let first: Term = arguments.first()?.term()?;
         let (terms, count): (_, IntType) = (&mut self.terms, IntType::unsigned(32));
-        Some(match (function.name.rsplit(':').next()?, arguments, &self.program[function.locals[0]]) {
-            ("between", [low, high], _) => {
-                if self.chance.as_mut()?.bool() {
-                    low.clone()
-                } else {
-                    high.clone()
-                }
+        Some(match (function.primitive?, arguments, &self.program[function.locals[0]]) {
+            (Primitive::Between, [low, high], _) if let Mode::Guessing(guesses) = &mut self.mode => {
+                if guesses.chance.bool() { low.clone() } else { high.clone() }
             }
-            ("to_bits", [Value::Float(_)], &Type::Int(int)) if self.chance.is_some() => Value::Int(first, int),
+            (Primitive::ToBits, [Value::Float(_)], &Type::Int(int)) if self.mode.is_guessing() => {
+                Value::Int(first, int)
+            }
             // Rust leaves the bits of a NaN open, and which of two zeros is the greater.
-            ("to_bits", [Value::Float(_)], &Type::Int(int)) => {
+            (Primitive::ToBits, [Value::Float(_)], &Type::Int(int)) => {
                 let (is_number, any): (Term, Term) =
                     (terms.compare_floats(Comparison::Eq, first, first), terms.variable(int.bits));
                 Value::Int(terms.choose(is_number, first, any), int)
             }
-            (name @ ("max" | "min"), &[Value::Float(_), Value::Float(second)], _) if self.chance.is_none() => {
-                let wins: Comparison = if name == "max" { Comparison::Gt } else { Comparison::Lt };
+            (primitive @ (Primitive::FloatMax | Primitive::FloatMin), &[Value::Float(_), Value::Float(second)], _)
+                if self.mode.is_proving() =>
+            {
+                let wins: Comparison = if primitive == Primitive::FloatMax { Comparison::Gt } else { Comparison::Lt };
                 let [is_better, is_tied, second_is_nan]: [Term; 3] =
                     [(wins, first), (Comparison::Eq, first), (Comparison::Ne, second)]
                         .map(|(comparison, own)| terms.compare_floats(comparison, own, second));
@@ -35,12 +34,12 @@ impl Machine<'_> {
                 let is_first: Term = terms.any(ways);
                 Value::Float(terms.choose(is_first, first, second))
             }
-            ("from_bits", [Value::Int(..)], Type::Float(_)) => Value::Float(first),
-            ("count_ones", [Value::Int(..)], _) => {
+            (Primitive::FromBits, [Value::Int(..)], Type::Float(_)) => Value::Float(first),
+            (Primitive::CountOnes, [Value::Int(..)], _) => {
                 let ones: Vec<Term> = terms.bits(first).into_iter().map(|own| terms.resize(own, false, 32)).collect();
                 Value::Int(ones.into_iter().reduce(|sum, own| terms.binary(Op::Add, sum, own))?, count)
             }
-            ("trailing_zeros", [Value::Int(..)], _) => {
+            (Primitive::TrailingZeros, [Value::Int(..)], _) => {
                 let bits = terms.bits(first).into_iter().enumerate().rev();
                 Value::Int(
                     bits.fold(Term::constant(first.width.into(), 32), |so_far, (position, own)| {
@@ -49,15 +48,24 @@ impl Machine<'_> {
                     count,
                 )
             }
-            (name @ ("reverse_bits" | "swap_bytes"), &[Value::Int(_, int)], _) => {
-                let bits: Vec<Term> =
-                    terms.bits(first).rchunks(if name == "swap_bytes" { 8 } else { 1 }).flatten().copied().collect();
+            (primitive @ (Primitive::ReverseBits | Primitive::SwapBytes), &[Value::Int(_, int)], _) => {
+                let bits: Vec<Term> = terms
+                    .bits(first)
+                    .rchunks(if primitive == Primitive::SwapBytes { 8 } else { 1 })
+                    .flatten()
+                    .copied()
+                    .collect();
                 Value::Int(terms.word(&bits), int)
             }
-            (name @ ("rotate_left" | "rotate_right"), &[Value::Int(_, int), Value::Int(amount, _)], _) => {
+            (
+                primitive @ (Primitive::RotateLeft | Primitive::RotateRight),
+                &[Value::Int(_, int), Value::Int(amount, _)],
+                _,
+            ) => {
                 let (word, rest) =
                     ((first, IntType { signed: false, ..int }), terms.binary(Op::Sub, amount.like(0), amount));
-                let (left, right): (Term, Term) = if name == "rotate_left" { (amount, rest) } else { (rest, amount) };
+                let (left, right): (Term, Term) =
+                    if primitive == Primitive::RotateLeft { (amount, rest) } else { (rest, amount) };
                 let [high, low]: [Term; 2] = [(Arithmetic::Shl, left), (Arithmetic::Shr, right)]
                     .map(|(op, by)| terms.wrapped(op, word, (by, count)));
                 Value::Int(terms.or(high, low), int)

@@ -97,7 +97,7 @@ impl Machine<'_> {
 
     /// The value of a static that the state does not hold.
     pub(super) fn global(&mut self, id: GlobalId) -> Result<Value> {
-        match self.chance.is_none()
+        match self.mode.is_proving()
             && (self.program[id].exposed || self.program.environment.interrupts.contains_key(&id))
         {
             true => Err(Halt::Unsupported("a static that other code may change")),
@@ -114,7 +114,7 @@ impl Machine<'_> {
         let is_calibrated: bool =
             environment.ranges(gca_ir::Holder::Global(id)).any(|own| own.1.duty == gca_ir::Duty::Calibration);
         let value: Result<Value> = match own.initializer {
-            _ if is_calibrated && self.chance.is_none() => {
+            _ if is_calibrated && self.mode.is_proving() => {
                 self.arbitrary(own.ty).map(|value| self.confined(value, gca_ir::Holder::Global(id)))
             }
             Some(initializer) => {

@@ -49,6 +49,35 @@ pub struct Failure {
 /// By block: its place in the order, and for the head of a loop the place of that loop's last block.
 type Order = Vec<(u32, u32)>;
 
+/// What the machine does where it does not know a value.
+pub enum Mode {
+    /// It covers every execution: the value becomes a variable, or the path becomes a gap. Proofs rest on this.
+    Proving,
+    /// It follows one likely execution, and takes every overflow for a panic. What it finds must be run to count.
+    Guessing(Guesses),
+}
+
+pub struct Guesses {
+    chance: fastrand::Rng,
+    /// How often each block of the source has run.
+    pub visits: FxHashMap<(FunctionId, BlockId), u32>,
+}
+
+impl Mode {
+    /// The guesses are the same each time.
+    pub fn guessing() -> Self {
+        Mode::Guessing(Guesses { chance: fastrand::Rng::with_seed(1), visits: FxHashMap::default() })
+    }
+
+    pub fn is_guessing(&self) -> bool {
+        matches!(self, Mode::Guessing(_))
+    }
+
+    pub fn is_proving(&self) -> bool {
+        matches!(self, Mode::Proving)
+    }
+}
+
 pub struct Machine<'a> {
     pub program: &'a Program,
     pub terms: Terms,
@@ -61,10 +90,7 @@ pub struct Machine<'a> {
     pub late_failures: Vec<Term>,
     /// The statements that it may still run.
     pub fuel: u64,
-    /// With this, it guesses where a value is unknown, and takes every overflow for a panic.
-    pub chance: Option<fastrand::Rng>,
-    /// While it guesses: how often each block has run.
-    pub visits: FxHashMap<(FunctionId, BlockId), u32>,
+    pub mode: Mode,
     orders: FxHashMap<FunctionId, Rc<Order>>,
     globals: FxHashMap<GlobalId, Result<Value>>,
     /// The user's call that the stand-in's code is running for.
@@ -87,24 +113,22 @@ fn number(components: &[Component], order: &mut Order, next: &mut u32) {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(program: &'a Program, terms: Terms) -> Self {
-        let (failures, gaps, proven, visits, orders, globals, oracle) = Default::default();
+    pub fn new(program: &'a Program, terms: Terms, mode: Mode) -> Self {
         Machine {
             program,
             terms,
-            failures,
-            gaps,
-            proven,
+            mode,
+            failures: Vec::new(),
+            gaps: Vec::new(),
+            proven: FxHashSet::default(),
             late_failures: Vec::new(),
             fuel: USUAL_FUEL,
-            chance: None,
-            visits,
-            orders,
-            globals,
+            orders: FxHashMap::default(),
+            globals: FxHashMap::default(),
             site: None,
             serial: 0,
             narrowings: 0,
-            oracle,
+            oracle: Default::default(),
         }
     }
 
@@ -210,8 +234,10 @@ impl<'a> Machine<'a> {
     fn block(&mut self, state: &mut State, id: FunctionId, block: BlockId) -> Result<[(Option<BlockId>, Term); 2]> {
         let (function, own) = (&self.program[id], &self.program[id].blocks[block.index()]);
         self.spend(own.statements.len() as u64 + 1)?;
-        if self.chance.is_some() && function.origin == Origin::Source {
-            *self.visits.entry((id, block)).or_default() += 1;
+        if let Mode::Guessing(guesses) = &mut self.mode
+            && function.origin == Origin::Source
+        {
+            *guesses.visits.entry((id, block)).or_default() += 1;
         }
         let stops: bool = matches!(own.terminator, Terminator::Stop);
         own.statements.iter().try_for_each(|statement| self.statement(state, function, statement, stops))?;
@@ -243,7 +269,7 @@ impl<'a> Machine<'a> {
             Some((self.meet(all)?, block, place % 2 == 1))
         }) {
             let mut goes_on: Result<()> = Ok(());
-            if self.chance.is_none() && (is_again || !loops.is_empty()) {
+            if self.mode.is_proving() && (is_again || !loops.is_empty()) {
                 let (last, rounds) = loops.remove(&block).filter(|_| is_again).unwrap_or_default();
                 let end: (usize, Option<Term>) = (state.path.len(), state.path.last().copied());
                 let is_open: bool = is_again && end != last;

@@ -119,7 +119,7 @@ impl Machine<'_> {
             if matches!(op, Arithmetic::Shl | Arithmetic::Shr) { CheckKind::Shift } else { CheckKind::Overflow };
         let escapes: [Term; 2] = self.terms.escapes(op, a, b);
         let fails: Term = self.terms.any(escapes);
-        self.check(state, site, kind, fails, is_division || !overflow_wraps || self.chance.is_some())?;
+        self.check(state, site, kind, fails, is_division || !overflow_wraps || self.mode.is_guessing())?;
         Ok(Value::Int(self.terms.wrapped(op, a, b), a.1))
     }
 
@@ -177,10 +177,7 @@ impl Machine<'_> {
             Rvalue::Compare(condition) => Value::Int(self.condition(state, condition)?, IntType::BOOL),
             Rvalue::Cast(value, _) => self.operand(state, value).and_then(|own| self.cast(&own, ty))?,
             Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
-                let of_place = place
-                    .projections
-                    .iter()
-                    .try_fold(function.locals[place.local.index()], |ty, &own| program.projected(ty, own));
+                let of_place = program.place_type(function, place);
                 match (self.load(state, place)?, &program[ty], of_place.map(|own| &program[own]), rvalue) {
                     (Value::Enum(tag, _), &Type::Int(int), _, Rvalue::Tag(_)) => {
                         Value::Int(self.terms.resize(tag, false, int.bits), int)

@@ -1,7 +1,7 @@
 //! The conditions of a scenario. Whole numbers are as wide as they need to be, so nothing in them overflows.
 
 use super::Context;
-use crate::logic::{FloatOp, Op, Term};
+use crate::logic::{FloatOp, Term, Unbounded};
 use gca_base::Error;
 use gca_ir::{Arithmetic, Comparison, IntType};
 use std::rc::Rc;
@@ -30,8 +30,7 @@ pub struct Signal {
 
 enum Typed {
     Truth(Term),
-    /// Signed.
-    Whole(Term),
+    Whole(Unbounded),
     Float(Term),
     /// A literal with a point, which takes the type of what it meets.
     Real(f64),
@@ -42,19 +41,19 @@ enum Typed {
 
 type Made<T = Typed> = Result<T, Error>;
 
-const TOO_WIDE: &str = "this needs more than 128 bits";
+const FUNCTIONS: [&str; 4] = ["previous", "abs", "min", "max"];
 
-fn signed(own: Term) -> (Term, IntType) {
-    (own, IntType { bits: own.width, signed: true })
+fn fitting<T>(result: Option<T>) -> Made<T> {
+    result.ok_or_else(|| Error::input("this needs more than 128 bits"))
 }
 
 /// Whether a float with so many digits holds each whole number here without rounding.
 fn fit_in(both: &[Typed; 2], digits: u32) -> bool {
     both.iter().all(|own| match own {
-        Typed::Whole(own) if let Some(value) = own.signed_value() => {
+        Typed::Whole(own) if let Some(value) = own.0.signed_value() => {
             value.unsigned_abs().unbounded_shr(value.trailing_zeros()) < 1 << digits
         }
-        Typed::Whole(own) => u32::from(own.width) <= digits + 1,
+        Typed::Whole(own) => u32::from(own.width()) <= digits + 1,
         _ => true,
     })
 }
@@ -71,31 +70,39 @@ fn name_of(expr: &Expr) -> Option<String> {
         Expr::Index(own) if let Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) = &*own.index => {
             Some(format!("{}[{index}]", name_of(&own.expr)?))
         }
+        Expr::Call(call) => {
+            let name = name_of(&call.func).filter(|name| !FUNCTIONS.contains(&name.as_str()))?;
+            Some(format!("{name}({})", subscripts(call.args.iter())?))
+        }
+        Expr::MethodCall(call) => {
+            Some(format!("{}.{}({})", name_of(&call.receiver)?, call.method, subscripts(call.args.iter())?))
+        }
         _ => None,
     }
 }
 
+/// MATLAB's indices, as in `raw(1)` or `gains(2, 3)`.
+fn subscripts<'a>(arguments: impl Iterator<Item = &'a Expr>) -> Option<String> {
+    let index = |argument: &Expr| match argument {
+        Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) => Some(index.to_string()),
+        _ => None,
+    };
+    let indices: Vec<String> = arguments.map(index).collect::<Option<_>>()?;
+    (!indices.is_empty()).then(|| indices.join(","))
+}
+
 impl Context<'_> {
-    fn whole(&mut self, own: Typed) -> Made<Term> {
+    fn whole(&mut self, own: Typed) -> Made<Unbounded> {
         match own {
             Typed::Whole(own) => Ok(own),
-            Typed::Truth(own) => Ok(self.terms.resize(own, false, 2)),
+            Typed::Truth(own) => fitting(Unbounded::of_word(self.terms, own, false)),
             Typed::Name(_, cause) => Err(Error::input(cause)),
             _ => Err(Error::input("a whole number is compared with, or added to, something else")),
         }
     }
 
-    /// Both at the width of the wider, and so many bits more.
-    fn wholes(&mut self, both: [Typed; 2], more: impl Fn(u8, u8) -> u8) -> Made<[Term; 2]> {
-        let [first, second]: [Made<Term>; 2] = both.map(|own| self.whole(own));
-        let both: [Term; 2] = [first?, second?];
-        let width: u8 = both[0]
-            .width
-            .max(both[1].width)
-            .checked_add(more(both[0].width, both[1].width))
-            .filter(|&own| own <= 128)
-            .ok_or(TOO_WIDE)?;
-        Ok(both.map(|own| self.terms.resize(own, true, width)))
+    fn wholes(&mut self, [first, second]: [Typed; 2]) -> Made<[Unbounded; 2]> {
+        Ok([self.whole(first)?, self.whole(second)?])
     }
 
     /// `None` if neither is a float.
@@ -110,7 +117,7 @@ impl Context<'_> {
         let [first, second] = both.each_ref().map(|own| match *own {
             Typed::Float(own) => Ok(self.terms.float(FloatOp::Convert, width, own, Term::FALSE)),
             Typed::Real(own) => Ok(Term::of_float(own, width)),
-            Typed::Whole(own) => Ok(self.terms.float(FloatOp::FromInt { is_signed: true }, width, own, Term::FALSE)),
+            Typed::Whole(own) => Ok(self.terms.float(FloatOp::FromInt { is_signed: true }, width, own.0, Term::FALSE)),
             Typed::Name(_, ref cause) => Err(cause.clone()),
             _ => Err(Error::input("a float is compared with something that is no number")),
         });
@@ -149,7 +156,7 @@ impl Context<'_> {
                 }
                 return floats.map(|[a, b]| self.terms.compare_floats(comparison, a, b));
             }
-            _ => return self.wholes(both, |_, _| 0).map(|[a, b]| self.terms.compare(comparison, a, b, true)),
+            _ => return self.wholes(both).and_then(|both| fitting(Unbounded::compare(self.terms, comparison, both))),
         };
         Ok(if comparison == Comparison::Eq { is_same } else { self.terms.not(is_same) })
     }
@@ -158,19 +165,18 @@ impl Context<'_> {
         if let Some(floats) = self.floats(&both, 32) {
             return floats.map(|[a, b]| Typed::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
         }
-        let [a, b]: [Term; 2] =
-            self.wholes(both, |first, second| if op == Arithmetic::Mul { first.min(second) } else { 1 })?;
-        if matches!(op, Arithmetic::Div | Arithmetic::Rem) && b.value().is_none_or(|own| own == 0) {
+        let [a, b] = self.wholes(both)?;
+        if matches!(op, Arithmetic::Div | Arithmetic::Rem) && b.0.value().is_none_or(|own| own == 0) {
             return Err(Error::input("a divisor must be a constant, and not zero"));
         }
-        Ok(Typed::Whole(self.terms.wrapped(op, signed(a), signed(b))))
+        fitting(Unbounded::compute(self.terms, op, [a, b])).map(Typed::Whole)
     }
 
     fn negated(&mut self, own: Typed) -> Made {
         match own {
             Typed::Real(own) => Ok(Typed::Real(-own)),
             Typed::Float(own) => Ok(Typed::Float(self.terms.float_negated(own))),
-            _ => self.arithmetic(Arithmetic::Sub, [Typed::Whole(Term::FALSE), own]),
+            _ => self.arithmetic(Arithmetic::Sub, [Typed::Whole(Unbounded::ZERO), own]),
         }
     }
 
@@ -184,7 +190,7 @@ impl Context<'_> {
                 let mut earlier = |now: Term| self.memory.register(self.terms, now.width, |_, _| now);
                 match inner? {
                     Typed::Truth(own) => Ok(Typed::Truth(earlier(own))),
-                    Typed::Whole(own) => Ok(Typed::Whole(earlier(own))),
+                    Typed::Whole(own) => Ok(Typed::Whole(Unbounded(earlier(own.0)))),
                     Typed::Float(own) => Ok(Typed::Float(earlier(own))),
                     Typed::Enum(own, names) => Ok(Typed::Enum(earlier(own), names)),
                     constant => Ok(constant),
@@ -197,19 +203,14 @@ impl Context<'_> {
                     own,
                     own,
                 ))),
-                other => {
-                    let [zero, own]: [Term; 2] = self.wholes([Typed::Whole(Term::FALSE), other], |_, _| 1)?;
-                    let (is_negative, negated): (Term, Term) =
-                        (self.terms.is_negative(own, true), self.terms.binary(Op::Sub, zero, own));
-                    Ok(Typed::Whole(self.terms.choose(is_negative, negated, own)))
-                }
+                other => fitting(self.whole(other)?.abs(self.terms)).map(Typed::Whole),
             },
             ("min" | "max", [first, second]) => {
                 let both: [Typed; 2] = [self.typed(first)?, self.typed(second)?];
-                let [a, b]: [Term; 2] = self.wholes(both, |_, _| 0)?;
-                let is_first: Term =
-                    self.terms.compare(if name == "min" { Comparison::Lt } else { Comparison::Gt }, a, b, true);
-                Ok(Typed::Whole(self.terms.choose(is_first, a, b)))
+                let both = self.wholes(both)?;
+                let wins = if name == "min" { Comparison::Lt } else { Comparison::Gt };
+                let is_first = fitting(Unbounded::compare(self.terms, wins, both))?;
+                fitting(Unbounded::choose(self.terms, is_first, both)).map(Typed::Whole)
             }
             _ => Err(Error::input("the functions are `previous(a)`, `abs(a)`, `min(a, b)` and `max(a, b)`")),
         }
@@ -229,9 +230,7 @@ impl Context<'_> {
         self.names.extend((!self.names.contains(&name)).then_some(name));
         Ok(match sort {
             Sort::Int(IntType::BOOL) => Typed::Truth(term),
-            Sort::Int(IntType { signed: true, .. }) => Typed::Whole(term),
-            Sort::Int(IntType { bits: 128, .. }) => return Err(Error::input(TOO_WIDE)),
-            Sort::Int(_) => Typed::Whole(self.terms.resize(term, false, term.width + 1)),
+            Sort::Int(int) => Typed::Whole(fitting(Unbounded::of_word(self.terms, term, int.signed))?),
             Sort::Float => Typed::Float(term),
             Sort::Enum(names) => Typed::Enum(term, names),
         })
@@ -275,10 +274,9 @@ impl Context<'_> {
             Expr::Paren(own) => self.typed(&own.expr),
             Expr::Lit(own) => match &own.lit {
                 Lit::Bool(own) => Ok(Typed::Truth(Term::truth(own.value))),
-                Lit::Int(own) => own
-                    .base10_parse::<i128>()
-                    .map(|own| Typed::Whole(Term::constant(own as u128, 129 - own.leading_zeros() as u8)))
-                    .map_err(|_| Error::input(TOO_WIDE)),
+                Lit::Int(own) => {
+                    fitting(own.base10_parse().ok()).map(|number| Typed::Whole(Unbounded::constant(number)))
+                }
                 Lit::Float(own) => own.base10_parse().map(Typed::Real).map_err(Error::input),
                 _ => Err(Error::input("a variant's name needs no quotes")),
             },

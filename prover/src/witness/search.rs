@@ -4,7 +4,7 @@ use super::guessing::Guesser;
 use super::{Callers, Sequence, shrinking};
 use crate::engines::Budget;
 use crate::logic::{Bit, Blaster, Gates, Solver, Term, Terms};
-use crate::machine::{Check, FUEL_OF_A_CONFLICT, Machine, Value};
+use crate::machine::{Check, FUEL_OF_A_CONFLICT, Machine, Mode, Value};
 use gca_ir::{BlockId, FunctionId, IntType, Program, References, Type};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,10 +31,12 @@ impl Runner<'_> {
     /// The check at which it panics, if it does. The sequence is cut after that call.
     pub fn failure(&mut self, sequence: &mut Sequence, fuel: u64) -> Option<Check> {
         let machine: &mut Machine<'_> = &mut self.machine;
-        (machine.chance, machine.fuel, machine.terms) = (Some(fastrand::Rng::with_seed(1)), fuel, Terms::default());
+        machine.mode = Mode::guessing();
+        machine.fuel = fuel;
+        machine.terms = Terms::default();
         machine.failures.clear();
         machine.gaps.clear();
-        machine.visits.clear();
+
         sequence.confine(machine);
         let end: Option<(usize, u64)> = sequence.run(machine);
         self.spent += fuel - machine.fuel + FUEL_OF_A_SEQUENCE;
@@ -97,7 +99,9 @@ impl Search<'_> {
             self.attempt(&mut sequence, whole / RUNS_IN_A_BUDGET[turn]);
             spent[turn] += self.runner.spent - start;
             let before: usize = seen.len();
-            seen.extend(self.runner.machine.visits.iter().map(|(&block, count)| (block, count.ilog2().min(8))));
+            if let Mode::Guessing(guesses) = &self.runner.machine.mode {
+                seen.extend(guesses.visits.iter().map(|(&block, count)| (block, count.ilog2().min(8))));
+            }
             if seen.len() > before {
                 idle = 0;
                 sequence.actions.iter_mut().for_each(|own| own.times = own.times.min(1100));
@@ -112,7 +116,7 @@ impl Search<'_> {
     fn solve(&mut self, shape: &Sequence, calls: u64, checks: &[Check], left: &mut u64) -> Option<()> {
         let program: &Program = self.runner.machine.program;
         let (mut sequence, mut machine): (Sequence, Machine<'_>) =
-            (shape.clone(), Machine::new(program, Terms::default()));
+            (shape.clone(), Machine::new(program, Terms::default(), Mode::Proving));
         sequence.actions.iter_mut().for_each(|own| own.times = 1);
         sequence.actions.extend(vec![sequence.actions.last()?.clone(); calls as usize - 1]);
         for (value, ty) in sequence.values_mut(program) {
@@ -200,8 +204,10 @@ pub fn find(
     checks: &BTreeMap<Check, Vec<FunctionId>>,
     budget: Budget,
 ) -> BTreeMap<Check, Sequence> {
-    let (references, runner): (References, Runner<'_>) =
-        (References::of(program), Runner { machine: Machine::new(program, Terms::default()), spent: 0 });
+    let (references, runner): (References, Runner<'_>) = (
+        References::of(program),
+        Runner { machine: Machine::new(program, Terms::default(), Mode::guessing()), spent: 0 },
+    );
     let mut search: Search<'_> = Search {
         runner,
         wanted: checks.keys().copied().collect(),

@@ -67,8 +67,8 @@ fn inventories(program: &Program, outcome: &Outcome) -> BTreeMap<(FileId, Positi
     let types = operand_types(program);
     program.functions.iter().for_each(|function| owners.entry(function.name).or_default().extend(function.span));
     for check in &outcome.checks {
-        let Site { span, function, operation, .. } = program[check.id.site];
-        let spans = owners.get(function.split("::{closure}").next().unwrap_or(function));
+        let Site { span, item, operation, .. } = program[check.id.site];
+        let spans = owners.get(item);
         // Methods of different traits may share a path.
         let owner = spans.and_then(|spans| spans.range(..=span).next_back().or(spans.first()));
         // A closure in a static has no function around it.

@@ -14,7 +14,7 @@ use gca_project::config::Config;
 use gca_project::config::access::is_guarded;
 use gca_prover::Memory;
 use gca_prover::logic::{Term, Terms};
-use gca_prover::machine::{Halt, Machine, Outer, Root, State, Value};
+use gca_prover::machine::{Halt, Machine, Mode, Outer, Root, State, Value};
 use gca_prover::witness::made_by;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -317,7 +317,7 @@ impl Builder<'_> {
             inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
             variables: std::mem::take(&mut self.feeder.variables),
             // A proof is of the release build.
-            panics: self.machine.fails(|own| own.stops && !program[own.check.0].operation.starts_with("debug_assert")),
+            panics: self.machine.fails(|own| own.stops && !program[own.check.0].is_debug_assertion),
             fails_late: self.machine.terms.any(std::mem::take(&mut self.machine.late_failures)),
             narrowed: std::mem::take(&mut self.feeder.narrowed),
             confined: std::mem::take(&mut self.feeder.confined),
@@ -353,7 +353,7 @@ impl Plant {
             gca_harness::signals::inputs_of(config, code),
         );
         let (started, mut machine): (Term, Machine<'_>) =
-            (terms.variable(1), Machine::new(program, std::mem::take(terms)));
+            (terms.variable(1), Machine::new(program, std::mem::take(terms), Mode::Proving));
         machine.proven.extend(&facts.proven);
         let (wires, variables, kept_ranges, narrowed, confined, state, kept) = Default::default();
         let feeder: Feeder<'_> =

@@ -33,19 +33,18 @@ pub struct Search {
 /// The alarms, each with the instances of the function that holds it.
 fn alarms(analysed: &Analysed) -> BTreeMap<Check, Vec<FunctionId>> {
     let (program, mut by_name): (&Program, HashMap<&str, Vec<FunctionId>>) = (&analysed.loaded.program, HashMap::new());
-    let owner = |name: &'static str| name.split("::{closure}").next().unwrap_or(name);
+
     program
         .function_ids()
         .filter(|&id| program[id].origin != Origin::Driver)
-        .for_each(|id| by_name.entry(owner(program[id].name)).or_default().push(id));
+        .for_each(|id| by_name.entry(program[id].item).or_default().push(id));
     let is_wanted = |own: &&gca_analyzer::Check| {
         matches!(own.verdict, Verdict::Unproven | Verdict::Fails)
             && KINDS.contains(&own.id.kind)
             && analysed.loaded.files[program[own.id.site].span.file.index()].reported
     };
-    let holders = |own: &gca_analyzer::Check| {
-        Some(((own.id.site, own.id.kind), by_name.get(owner(program[own.id.site].function))?.clone()))
-    };
+    let holders =
+        |own: &gca_analyzer::Check| Some(((own.id.site, own.id.kind), by_name.get(program[own.id.site].item)?.clone()));
     analysed.outcome.checks.iter().filter(is_wanted).filter_map(holders).collect()
 }
 
