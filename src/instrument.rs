@@ -19,7 +19,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    let (source, config) = (arguments.input.source.get(), arguments.input.config()?);
+    let source = arguments.input.source.get();
+    let config = arguments.input.config()?;
     let options = source.options(&config);
     let subject = Subject::read(&source.path, &options, false)?;
     // Code outside the copy may use a public `const fn` in a constant.

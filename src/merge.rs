@@ -51,10 +51,10 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let checked = gca_verify::parts::check(&parts, arguments.whole.as_deref());
     let mut evidence: Evidence = merge(parts)?;
     evidence.warnings.extend(checked?);
-    let (text, passed): (String, bool) =
-        (gca_reports::terminal(&evidence, crate::console::is_coloured()), evidence.passed);
-    let (report, base): (Report, PathBuf) =
-        (Report::Analysis(Box::new(evidence)), gca_base::paths::base_of(Path::new(".")));
+    let text: String = gca_reports::terminal(&evidence, crate::console::is_coloured());
+    let passed: bool = evidence.passed;
+    let report: Report = Report::Analysis(Box::new(evidence));
+    let base: PathBuf = gca_base::paths::base_of(Path::new("."));
     let mut output: Output = Output::new(arguments.reports.iter().flat_map(|own| split(own).1.canonicalize()));
     let is_elsewhere: bool = arguments.exports.write(&mut output, &report, &base)?;
     output.json_and_html(&arguments.destinations, is_elsewhere, &report)?;

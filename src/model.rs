@@ -121,10 +121,10 @@ fn list(choice: &Choice) -> Result<(), Error> {
 }
 
 fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, Error> {
-    let (evidence, mut output): (Evidence<Compliance>, Output) =
-        (models::compliance(subject), output_for(subject, Vec::new()));
-    let (text, passed): (String, bool) =
-        (gca_reports::guidelines::terminal(&evidence.model), evidence.model.failures().is_empty());
+    let evidence: Evidence<Compliance> = models::compliance(subject);
+    let mut output: Output = output_for(subject, Vec::new());
+    let text: String = gca_reports::guidelines::terminal(&evidence.model);
+    let passed: bool = evidence.model.failures().is_empty();
     let written = output.json_and_html(destinations, false, &Report::Guidelines(Box::new(evidence)));
     crate::console::print(&(text + &output.written()))?;
     written.map(|()| passed)

@@ -49,8 +49,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     if arguments.schema {
         return crate::console::print(&format!("{:#}\n", gca_evidence::schema()));
     }
-    let (report, base): (Report, PathBuf) =
-        (read_evidence(&arguments.report)?, gca_base::paths::base_of(&arguments.source));
+    let report: Report = read_evidence(&arguments.report)?;
+    let base: PathBuf = gca_base::paths::base_of(&arguments.source);
     let mut output: Output = Output::new(arguments.report.canonicalize());
     arguments.pdf.iter().try_for_each(|path| output.pdf(path, &report))?;
     let is_elsewhere: bool = arguments.pdf.is_some()

@@ -92,8 +92,8 @@ fn a_report_never_replaces_source() {
 
 #[test]
 fn input_past_a_limit_is_refused_and_input_just_within_it_is_not() {
-    let (analysed, too_long) =
-        (|code: &str| support::analyze(support::project(&[("lib.rs", code)]).path()), "more than 50000 operators");
+    let analysed = |code: &str| support::analyze(support::project(&[("lib.rs", code)]).path());
+    let too_long = "more than 50000 operators";
     for (code, message) in [
         (format!("pub fn f(x: bool) -> bool {{ {}x }}", "!".repeat(60_000)), too_long),
         (format!("pub fn f(x: {}u8) {{}}", "&".repeat(60_000)), too_long),

@@ -212,9 +212,11 @@ fn what_init_writes_assumes_nothing_and_is_valid_once_uncommented() {
     for case in ["configured/components.rs", "configured/inputs.rs", "configured/outside.rs", "precise/machines.rs"] {
         let code = std::fs::read_to_string(format!("{}/tests/cases/{case}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         let folder = project(&[("lib.rs", &code)]);
-        let (before, path) = (support::analyze(folder.path()), folder.path().join("gca.toml"));
+        let before = support::analyze(folder.path());
+        let path = folder.path().join("gca.toml");
         assert_eq!(support::gca(folder.path(), &["init", "."]).status, 0);
-        let (after, written) = (support::analyze(folder.path()), std::fs::read_to_string(&path).unwrap());
+        let after = support::analyze(folder.path());
+        let written = std::fs::read_to_string(&path).unwrap();
         assert_eq!((assumptions(&after), after.checks()), (assumptions(&before), before.checks()));
 
         let uncommented = written.replace("\n# ", "\n");

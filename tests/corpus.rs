@@ -17,7 +17,8 @@ fn model(command: &str, name: &str, flags: &[&str]) -> support::Run {
 
 /// The rows that the model records for one of its vectors.
 fn rows(name: &str, vector: &str) -> Vec<HashMap<String, String>> {
-    let (folder, vector) = (support::project(&[]), study(name).join(format!("vectors/{vector}.csv")));
+    let folder = support::project(&[]);
+    let vector = study(name).join(format!("vectors/{vector}.csv"));
     let record = folder.path().join("out.csv");
     assert_eq!(
         model("run", name, &["--vectors", vector.to_str().unwrap(), "--record", record.to_str().unwrap()]).status,
@@ -36,7 +37,8 @@ fn changes(name: &str, vector: &str, signal: &str) -> String {
 #[test]
 fn each_railway_system_is_compliant_covered_translated_and_clean() {
     for name in RAILWAY {
-        let (check, cover) = (model("check", name, &[]), model("cover", name, &["--fail-under", "decision=100"]));
+        let check = model("check", name, &[]);
+        let cover = model("cover", name, &["--fail-under", "decision=100"]);
         assert_eq!((check.status, &check.report["model"]["findings"]), (0, &serde_json::json!([])), "{name}");
         assert_eq!((cover.status, &cover.report["model"]["warnings"]), (0, &serde_json::json!([])), "{name}");
         let generated = std::fs::read_to_string(study(name).join("generated/lib.rs")).unwrap();
@@ -174,7 +176,8 @@ fn the_firmware_has_one_fault_and_it_lies_in_a_dependency() {
 
 #[test]
 fn the_tutorial_works_as_it_is_written() {
-    let (folder, mut last) = (support::project(&[]), None);
+    let folder = support::project(&[]);
+    let mut last = None;
     let gca = |line: &str| {
         let script = line.replacen("gca", "\"$0\"", 1);
         let mut shell = std::process::Command::new("sh");

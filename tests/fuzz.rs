@@ -34,8 +34,8 @@ fn damaged(sample: &[u8], words: &str, random: &mut Rng) -> Vec<u8> {
             break;
         };
         let [name, other_name] = [(); 2].map(|()| any(random, &all, u8::is_ascii_alphabetic).unwrap_or(at));
-        let (number, end) =
-            (any(random, &all, u8::is_ascii_digit).unwrap_or(at), all.len().min(at + random.usize(1..12)));
+        let number = any(random, &all, u8::is_ascii_digit).unwrap_or(at);
+        let end = all.len().min(at + random.usize(1..12));
         match random.u8(..16) {
             0 => drop(all.drain(at..end)),
             1 => drop(all.remove(at)),
@@ -56,8 +56,9 @@ fn damaged(sample: &[u8], words: &str, random: &mut Rng) -> Vec<u8> {
 /// `mend` may make a damaged file pass a first test, so that it gets further.
 fn fuzz_with(folder: &Path, file: &str, words: &str, commands: &[&str], mend: fn(&mut Vec<u8>)) {
     let number = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let (first, count, sample) =
-        (number("GCA_FIRST_SEED", 0), number("GCA_MUTANTS", 40), std::fs::read(folder.join(file)).unwrap());
+    let first = number("GCA_FIRST_SEED", 0);
+    let count = number("GCA_MUTANTS", 40);
+    let sample = std::fs::read(folder.join(file)).unwrap();
     // An endless loop or allocation must end the run, not the machine.
     let run = |command: &str| {
         let line = format!("ulimit -t 100; ulimit -v 12000000; exec \"$0\" {command}");
@@ -67,7 +68,8 @@ fn fuzz_with(folder: &Path, file: &str, words: &str, commands: &[&str], mend: fn
         let clean = run(command);
         assert!(matches!(clean.status.code(), Some(0 | 1)), "{command}: {}", String::from_utf8_lossy(&clean.stderr));
     }
-    let (mut faults, mut refused) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut refused = 0;
     for seed in first..first + count {
         let mut bytes = damaged(&sample, words, &mut Rng::with_seed(seed));
         mend(&mut bytes);

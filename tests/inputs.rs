@@ -144,8 +144,8 @@ fn out_dir_can_be_named() {
 #[test]
 fn a_byte_order_mark_and_crlf_change_nothing() {
     let source = "#!/usr/bin/env run\n// é\npub fn add(é: u8) -> u8 {\n\té + 1\n}\n";
-    let (plain, saved) =
-        (project(&[("a.rs", source)]), project(&[("a.rs", &format!("\u{FEFF}{}", source.replace('\n', "\r\n")))]));
+    let plain = project(&[("a.rs", source)]);
+    let saved = project(&[("a.rs", &format!("\u{FEFF}{}", source.replace('\n', "\r\n")))]);
     assert_eq!(analyze(plain.path()).report, analyze(saved.path()).report);
     assert_eq!(analyze(saved.path()).alarms(), ["a.rs:4 overflow"]);
 }

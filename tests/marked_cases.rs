@@ -23,7 +23,8 @@ fn verdicts_match_the_marks() {
     for case in cases() {
         let config = case.with_extension("toml");
         let flags = if config.exists() { vec!["--config", config.to_str().unwrap()] } else { Vec::new() };
-        let (source, run) = (std::fs::read_to_string(&case).unwrap(), support::analyze_with(&case, &flags));
+        let source = std::fs::read_to_string(&case).unwrap();
+        let run = support::analyze_with(&case, &flags);
         if run.status == 2 {
             faults.push(run.stderr);
             continue;

@@ -10,7 +10,8 @@ const LIBRARY: &str =
 
 /// `code` defines `fn value() -> i32`. The dependency `dep` is of edition 2018.
 fn package(manifest: &str, code: &str, more: &[(&str, &str)], main: &str) -> tempfile::TempDir {
-    let (manifest, code) = (format!("[package]\nname = 'unit'\n{manifest}"), format!("{main}\n{code}"));
+    let manifest = format!("[package]\nname = 'unit'\n{manifest}");
+    let code = format!("{main}\n{code}");
     let usual = [
         ("Cargo.toml", manifest.as_str()),
         ("src/main.rs", &code),
@@ -35,7 +36,8 @@ fn verdict(manifest: &str, code: &str, more: &[(&str, &str)]) -> String {
 
 #[test]
 fn features_are_those_that_cargo_turns_on() {
-    let (plain, big) = ("[dependencies]\ndep = { path = 'dep' }", "dep = { path = 'dep', features = ['big'] }");
+    let plain = "[dependencies]\ndep = { path = 'dep' }";
+    let big = "dep = { path = 'dep', features = ['big'] }";
     let by_default = ("dep/Cargo.toml", "[package]\nname = 'dep'\n[features]\ndefault = ['big']\nbig = []");
     let of_macros = "[package]\nname = 'macros'\n[lib]\nproc-macro = true\n[dependencies]\ndep = { path = '../dep', features = ['big'] }";
     let inherited = "[workspace]\n[workspace.dependencies]\ndep = { path = 'dep', default-features = false }";

@@ -47,7 +47,9 @@ fn cases() -> Vec<Case> {
             continue;
         }
         for (&ty, round) in types.iter().flat_map(|ty| (0..SAMPLES).map(move |round| (ty, round))) {
-            let ([a, other, b], n, m) = ([(); 3].map(|()| sample(&mut rng, ty)), rng.usize(..4), rng.usize(..4));
+            let [a, other, b] = [(); 3].map(|()| sample(&mut rng, ty));
+            let n = rng.usize(..4);
+            let m = rng.usize(..4);
             let other = if round % 2 == 0 { &a } else { &other };
             let expression = call.trim_end_matches(PROVER_GIVES_UP);
             let function = format!(
@@ -83,7 +85,8 @@ enum Proved {
 
 /// What the prover's machine makes of a call that really gives this result, or with `None` a panic.
 fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128>) -> Proved {
-    let (mut machine, mut state) = (Machine::new(program, Terms::default(), Mode::Proving), State::default());
+    let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
+    let mut state = State::default();
     machine.fuel = 100_000;
     let result = machine
         .call(&mut state, function, vec![Value::Int(Term::truth(flag), IntType::BOOL)])
@@ -130,12 +133,14 @@ fn compare_with_the_real_library() {
         "fn main() {{ std::panic::set_hook(Box::new(|_| ())); for f in [{list}] as [fn(bool) -> i128; _] {{ for flag in [false, true] {{ \
          std::panic::catch_unwind(|| f(flag)).map_or_else(|_| println!(\"panic\"), |value| println!(\"{{value}}\")) }} }} }}"
     );
-    let (output, mut faults) = (support::compile_and_run(&(source + &main)), Vec::new());
+    let output = support::compile_and_run(&(source + &main));
+    let mut faults = Vec::new();
     assert_eq!(output.lines().count(), 2 * cases.len());
     let mut given_up = BTreeSet::new();
     for (position, real) in output.lines().enumerate() {
         let on_line = |line: usize| run.checks().iter().filter(move |check| check["line"] == line);
-        let (mut in_call, probe) = (on_line(position / 2 * 2 + 2), on_line(position / 2 * 2 + 3).next().unwrap());
+        let mut in_call = on_line(position / 2 * 2 + 2);
+        let probe = on_line(position / 2 * 2 + 3).next().unwrap();
         let is_modelled = in_call.clone().all(|check| !matches!(text(check, "kind"), "call" | "unsupported"));
         let agrees = match real.parse() {
             Ok(value) => text(probe, "verdict") == "proven" && support::result_covers(probe, value, value),

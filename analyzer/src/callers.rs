@@ -39,13 +39,15 @@ pub fn signature_numbers(values: &[Value], size: IntType) -> Value {
 impl Analysis<'_> {
     /// Where the first parameter refers to a struct whose invariant is split, runs once for each part.
     pub(crate) fn run_in_each_mode(&mut self, id: FunctionId) {
-        let (program, function) = (self.program, &self.program[id]);
+        let program = self.program;
+        let function = &self.program[id];
         let first = function.locals[1..=function.parameters].first().map(|&ty| &program[ty]);
         let mut choices = Vec::new();
         if let Some(&Type::Reference { pointee, .. }) = first
             && let Type::Record(Record { family: Some(family), .. }) = program[pointee]
         {
-            let (paths, subject) = (self.modes_of_invariant(pointee), Subject::Family(family));
+            let paths = self.modes_of_invariant(pointee);
+            let subject = Subject::Family(family);
             choices.extend(self.invariants.keys(subject).into_iter().map(|key| Some((subject, key))));
             self.entry_state.watched.extend((!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths)));
         }
@@ -143,7 +145,8 @@ impl Analysis<'_> {
         mut given: Option<(Local, Value)>,
         maker: Maker,
     ) -> Option<Vec<Value>> {
-        let (function, mut arguments) = (&self.program[id], Vec::new());
+        let function = &self.program[id];
+        let mut arguments = Vec::new();
         for (local, &ty) in (1..).map(Local).zip(&function.locals[1..=function.parameters]) {
             let argument = match given.take_if(|(parameter, _)| *parameter == local) {
                 Some((_, given)) => given,
@@ -155,7 +158,8 @@ impl Analysis<'_> {
             self.narrow_to_summary(&mut state.facts, Subject::Arguments(id), &arguments)?;
         }
         for (index, argument) in arguments.iter_mut().enumerate() {
-            let (key, name) = (FIRST_ARGUMENT_KEY + 1 + index as u64, function.parameter_names.get(index));
+            let key = FIRST_ARGUMENT_KEY + 1 + index as u64;
+            let name = function.parameter_names.get(index);
             let name = name.filter(|name| !name.is_empty()).map_or_else(|| index.to_string(), |&name| name.to_owned());
             self.label(
                 &mut state.facts,

@@ -127,8 +127,11 @@ impl Budget {
 
     /// Tells whether that work is complete.
     pub fn end_aside(&mut self, aside: Aside) -> bool {
-        let (is_complete, steps): (bool, u64) = (!self.is_void(), (self.steps - aside.start).min(aside.free));
-        (self.steps, self.spent_aside, self.void_at) = (self.steps - steps, self.spent_aside + steps, aside.void_at);
+        let is_complete: bool = !self.is_void();
+        let steps: u64 = (self.steps - aside.start).min(aside.free);
+        self.steps -= steps;
+        self.spent_aside += steps;
+        self.void_at = aside.void_at;
         is_complete
     }
 
@@ -167,8 +170,10 @@ impl Budget {
 
     /// Tells whether the run that began at this step is complete.
     pub fn end_thorough_run(&mut self, start: u64) -> bool {
-        let (is_complete, taken) = (!self.is_void(), self.steps - start);
-        (self.thorough_steps, self.void_at) = (self.thorough_steps.saturating_sub(taken), u64::MAX);
+        let is_complete = !self.is_void();
+        let taken = self.steps - start;
+        self.thorough_steps = self.thorough_steps.saturating_sub(taken);
+        self.void_at = u64::MAX;
         self.spent_thoroughly += taken;
         is_complete
     }

@@ -114,8 +114,10 @@ impl Analysis<'_> {
     }
 
     fn run_roots(&mut self, progress: Progress<'_>) -> Option<(Observations, Vec<FunctionId>)> {
-        let (program, references) = (self.program, self.references);
-        let (unit, entries): (&Unit, BTreeSet<&FunctionId>) = (self.unit, program.entries.iter().collect());
+        let program = self.program;
+        let references = self.references;
+        let unit: &Unit = self.unit;
+        let entries: BTreeSet<&FunctionId> = program.entries.iter().collect();
         for root in &unit.roots {
             match root {
                 Item::Function(function) if entries.contains(function) => self.add_entry(*function),
@@ -130,8 +132,10 @@ impl Analysis<'_> {
         self.unguard_exposed();
         self.run_to_fixpoint(progress)?;
 
-        let (mut reached, mut uncalled) = (BTreeSet::new(), Vec::new());
-        (self.handover.leaving, self.recorder.blame.is_in_background) = (None, false);
+        let mut reached = BTreeSet::new();
+        let mut uncalled = Vec::new();
+        self.handover.leaving = None;
+        self.recorder.blame.is_in_background = false;
         references.reach(&mut reached, self.entries.all.keys().copied());
         for function in unit.root_functions() {
             if program[function].origin == Origin::Source && !reached.contains(&function) {
@@ -216,7 +220,8 @@ impl Analysis<'_> {
                 let relying = self.entries.all.iter().filter(|(_, entry)| entry.relied_on.contains(&subject));
                 self.entries.waiting.extend(relying.map(|(&function, _)| function));
             }
-            let (waiting, last) = (&mut self.entries.waiting, self.entries.running);
+            let waiting = &mut self.entries.waiting;
+            let last = self.entries.running;
             // Taking turns lets every method contribute before a bound is widened again.
             let Some(&function) = waiting.range(last..).find(|&&next| next != last).or(waiting.first()) else {
                 let missing = self.invariants.missing();
@@ -240,7 +245,8 @@ impl Analysis<'_> {
     /// Tells whether the run was complete. If not, the entry point goes back to the care that it started with.
     fn run_with_care(&mut self, function: FunctionId) -> bool {
         assert!(self.unit.position(Item::Function(function)).is_some(), "a unit holds all that it can run");
-        (self.entries.running, self.focus.care) = (function, self.entries.entry(function).care);
+        self.entries.running = function;
+        self.focus.care = self.entries.entry(function).care;
         let quick_steps = self.entries.entry(function).quick_steps;
         let start = if self.focus.care == Care::Quick {
             self.budget.steps

@@ -71,9 +71,11 @@ impl Analysis<'_> {
                 return Some(Value::Unknown(self.program[global].ty, Maker::Unbound));
             }
             Subject::Global(global) if !self.invariants.known.contains_key(&subject) => {
-                let (initial, mut scratch) = (self.global_value(global), State::default());
+                let initial = self.global_value(global);
+                let mut scratch = State::default();
                 let initial = self.self_contained(&mut scratch, &initial);
-                let (state, widening) = (self.isolate(&initial, &scratch.facts), self.widening_for(subject));
+                let state = self.isolate(&initial, &scratch.facts);
+                let widening = self.widening_for(subject);
                 self.invariants.known.insert(subject, [(Key::new(), (state, widening))].into());
             }
             Subject::Family(family) if !self.invariants.known.contains_key(&subject) => {
@@ -159,7 +161,8 @@ impl Analysis<'_> {
             // Integer modes are a guess, and may turn out to have many values.
             let key = Some(key_of(&facts, value, &paths))
                 .filter(|key| known.is_none_or(|parts| parts.len() < MOST_PARTS || parts.contains_key(key)));
-            let (part, mut state) = ((subject, key.unwrap_or_default()), self.isolate(value, &facts));
+            let part = (subject, key.unwrap_or_default());
+            let mut state = self.isolate(value, &facts);
             if let Some(earlier) = self.invariants.contributions.remove(&part) {
                 state = self.join(&earlier, &state, Joining::Plain).0;
             }

@@ -58,7 +58,9 @@ impl Analysis<'_> {
     pub(crate) fn kinds_inside(&mut self, root: FunctionId) -> Vec<CheckKind> {
         let program = self.program;
         let gather = || {
-            let (mut kinds, mut seen, mut waiting) = (Vec::new(), FxHashSet::from_iter([root]), vec![root]);
+            let mut kinds = Vec::new();
+            let mut seen = FxHashSet::from_iter([root]);
+            let mut waiting = vec![root];
             while let Some(function) = waiting.pop().map(|id| &program[id]) {
                 if !function.origin.is_library() {
                     continue;
@@ -80,7 +82,9 @@ impl Analysis<'_> {
     }
 
     pub(crate) fn checks_of(&mut self, id: FunctionId) -> Vec<CheckId> {
-        let (program, function, mut checks) = (self.program, &self.program[id], Vec::new());
+        let program = self.program;
+        let function = &self.program[id];
+        let mut checks = Vec::new();
         if function.origin != Origin::Source {
             return checks;
         }
@@ -114,7 +118,8 @@ impl Analysis<'_> {
 
     /// Every check of the program, with what is known of it before anything runs.
     pub(crate) fn all_checks(&mut self) -> Observations {
-        let (program, mut checks) = (self.program, Observations::default());
+        let program = self.program;
+        let mut checks = Observations::default();
         for id in program.function_ids() {
             checks.extend(self.checks_of(id).into_iter().map(|check| (check, Observation::default())));
         }

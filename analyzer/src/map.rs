@@ -46,7 +46,8 @@ impl<V> Node<V> {
 }
 
 fn link<V>(a: Rc<Node<V>>, b: Rc<Node<V>>) -> Rc<Node<V>> {
-    let (key, other) = (a.extent().0, b.extent().0);
+    let key = a.extent().0;
+    let other = b.extent().0;
     let bit = 1 << (key ^ other).ilog2();
     Rc::new(Node::Branch { prefix: above(key, bit), bit, children: if key & bit == 0 { [a, b] } else { [b, a] } })
 }
@@ -91,7 +92,8 @@ fn diff<'a, V>(a: &'a Rc<Node<V>>, b: &'a Rc<Node<V>>, found: &mut Vec<Differenc
     if Rc::ptr_eq(a, b) {
         return;
     }
-    let ((a_key, a_bit), (b_key, b_bit)) = (a.extent(), b.extent());
+    let (a_key, a_bit) = a.extent();
+    let (b_key, b_bit) = b.extent();
     match (&**a, &**b) {
         (Node::Leaf(_, left), Node::Leaf(_, right)) if a_key == b_key => found.push((a_key, Some(left), Some(right))),
         (Node::Branch { children: left, .. }, Node::Branch { children: right, .. })
@@ -166,7 +168,8 @@ impl<V: Clone> Map<V> {
     }
 
     pub fn keys_below(&self, end: u64) -> Vec<u64> {
-        let (mut low, mut keys) = (self.clone(), Vec::new());
+        let mut low = self.clone();
+        let mut keys = Vec::new();
         low.remove_range(end, u64::MAX);
         low.0.iter().for_each(|root| root.for_each(&mut |key, _| keys.push(key)));
         keys

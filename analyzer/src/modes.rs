@@ -61,7 +61,8 @@ impl Analysis<'_> {
         let Type::Record(Record { fields, role: Role::Guarded | Role::Plain, .. }) = &self.program[ty] else { return };
         for (index, field) in fields.iter().enumerate() {
             path.push(index);
-            let (hints, home) = (self.hints(), Home::Field(ty, index as u32));
+            let hints = self.hints();
+            let home = Home::Field(ty, index as u32);
             let thresholds = hints.thresholds(home);
             let values = match &self.program[field.ty] {
                 Type::Enum(variants) if variants.len() > 1 => Some(variants.len()),
@@ -84,7 +85,8 @@ impl Analysis<'_> {
         self.mode_candidates(ty, &mut Vec::new(), &mut found);
         found.retain(|candidate| is_wanted(&candidate.path));
         found.sort_by_key(|candidate| (!candidate.matters, candidate.path.len(), std::cmp::Reverse(candidate.values)));
-        let (mut combinations, mut chosen) = (1, Vec::new());
+        let mut combinations = 1;
+        let mut chosen = Vec::new();
         for Candidate { path, values, matters } in found {
             if combinations * values <= if matters { MOST_COMBINATIONS } else { MOST_IDLE_COMBINATIONS } {
                 combinations *= values;

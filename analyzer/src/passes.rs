@@ -39,7 +39,8 @@ impl Analysis<'_> {
             first.split_invariants(&mut observations, progress);
         }
         let mut findings: Findings = Findings::of(first, observations);
-        (findings.uncalled, findings.was_coarse) = (uncalled, was_coarse);
+        findings.uncalled = uncalled;
+        findings.was_coarse = was_coarse;
         findings
     }
 

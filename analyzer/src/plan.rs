@@ -77,7 +77,8 @@ fn walk_back(
 
 impl Plan {
     pub fn new(program: &Program, function: &Function, detail: Detail) -> Self {
-        let (count, mut borrowed) = (function.blocks.len(), vec![false; function.locals.len()]);
+        let count = function.blocks.len();
+        let mut borrowed = vec![false; function.locals.len()];
         let mut predecessors = vec![Vec::new(); count];
         let ids = || (0..count).map(BlockId::new).zip(&function.blocks);
         for (id, block) in ids() {
@@ -126,7 +127,9 @@ fn constants(function: &Function) -> FxHashMap<Local, Vec<Integer>> {
 
 /// Marks the cursors, and returns those that are used as an index.
 fn mark_cursors(program: &Program, function: &Function, roles: &mut [Selector]) -> FxHashSet<Local> {
-    let (mut tables, mut indices, mut cursors) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+    let mut tables = FxHashSet::default();
+    let mut indices = FxHashSet::default();
+    let mut cursors = FxHashSet::default();
     let mut sources: FxHashMap<Local, Vec<Local>> = FxHashMap::default();
     let mut scan = |place: &Place, tables: &FxHashSet<Local>| {
         let steps = place.projections.iter().filter(|_| tables.contains(&place.local));

@@ -78,7 +78,8 @@ impl<'p> Analysis<'p> {
         if matches!(value, Value::Absent) {
             return Some(value);
         }
-        let (mut value, inside) = (self.opened(facts, value)?, Confinement { presence: Presence::Possible, ..*how });
+        let mut value = self.opened(facts, value)?;
+        let inside = Confinement { presence: Presence::Possible, ..*how };
         match (&mut value, path) {
             (Value::Int(symbol, _) | Value::Float(symbol, _), []) => *symbol = confined(facts, how, symbol)?,
             (Value::Record(_, fields), [Access::Field(index), rest @ ..]) => {
@@ -298,7 +299,8 @@ impl<'p> Analysis<'p> {
 }
 
 fn confined(facts: &mut Facts, how: &Confinement<'_>, symbol: &Symbol) -> Option<Symbol> {
-    let (replaces, is_certain) = (how.range.duty == Duty::Calibration, how.presence == Presence::Certain);
+    let replaces = how.range.duty == Duty::Calibration;
+    let is_certain = how.presence == Presence::Certain;
     match how.range.bounds {
         Bounds::Int(lo, hi) => {
             let bounds = Interval::new(wide(lo), wide(hi));
@@ -330,12 +332,14 @@ fn confined(facts: &mut Facts, how: &Confinement<'_>, symbol: &Symbol) -> Option
 fn judge(facts: &Facts, how: &Confinement<'_>, value: &Value) -> Evaluation {
     let (may_pass, may_fail, ranges, inputs): (bool, bool, Ranges, Inputs) = match (value, how.range.bounds) {
         (Value::Int(symbol, _), Bounds::Int(lo, hi)) => {
-            let (values, allowed) = (current(facts, symbol), Interval::new(wide(lo), wide(hi)));
+            let values = current(facts, symbol);
+            let allowed = Interval::new(wide(lo), wide(hi));
             let ranges = Ranges::Within { value: *values.range(), allowed };
             (!values.within(&allowed).is_bottom(), facts.may_exceed(symbol, &allowed), ranges, symbol.inputs())
         }
         (Value::Float(symbol, ty), Bounds::Float(lo, hi)) => {
-            let (value, allowed) = (representable(facts.float(symbol), *ty), FloatInterval::new(lo, hi, false));
+            let value = representable(facts.float(symbol), *ty);
+            let allowed = FloatInterval::new(lo, hi, false);
             (
                 !value.meet(&allowed).is_bottom(),
                 !value.leq(&allowed),

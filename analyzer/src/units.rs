@@ -81,8 +81,8 @@ enum Home {
 
 impl<'p> Graph<'p> {
     pub fn new(program: &'p Program, whole: &Unit) -> Self {
-        let (descriptions, mut waiting): (Descriptions<'p>, Vec<Item>) =
-            (Descriptions::new(program), whole.roots.clone());
+        let descriptions: Descriptions<'p> = Descriptions::new(program);
+        let mut waiting: Vec<Item> = whole.roots.clone();
         let mut items: FxHashMap<Item, Detached> = FxHashMap::default();
         while let Some(item) = waiting.pop() {
             items.entry(item).or_insert_with(|| {
@@ -95,7 +95,8 @@ impl<'p> Graph<'p> {
     }
 
     pub fn closed(&self, roots: Vec<Item>) -> Unit {
-        let (mut seen, mut waiting): (FxHashSet<Item>, Vec<Item>) = (FxHashSet::default(), roots.clone());
+        let mut seen: FxHashSet<Item> = FxHashSet::default();
+        let mut waiting: Vec<Item> = roots.clone();
         while let Some(item) = waiting.pop() {
             if seen.insert(item) {
                 waiting.extend(&self.items[&item].mentions);
@@ -109,7 +110,8 @@ impl<'p> Graph<'p> {
     /// The items through which one run can change what another finds. Among them is each function that the entry points
     /// do not name, as only runs show whether it is handed out or uncalled.
     fn binding(&self, references: &References) -> Vec<Item> {
-        let (program, mut named): (&Program, BTreeSet<FunctionId>) = (self.program, BTreeSet::new());
+        let program: &Program = self.program;
+        let mut named: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut named, program.entries.iter().copied());
         let binds = |&item: &Item| match item {
             Item::Function(id) => (program[id].origin == Origin::Source && !named.contains(&id)).then_some(item),
@@ -137,8 +139,8 @@ impl<'p> Graph<'p> {
             used.for_each(|&used| users.entry(used).or_default().push(user));
         }
         let numbers: FxHashMap<Item, usize> = self.items.keys().copied().zip(0..).collect();
-        let (mut classes, mut waiting): (UnionFind<usize>, Vec<Item>) =
-            (UnionFind::new(numbers.len()), binding.to_vec());
+        let mut classes: UnionFind<usize> = UnionFind::new(numbers.len());
+        let mut waiting: Vec<Item> = binding.to_vec();
         while let Some(used) = waiting.pop() {
             for user in users.remove(&used).unwrap_or_default() {
                 classes.union(numbers[&user], numbers[&used]);
@@ -149,7 +151,8 @@ impl<'p> Graph<'p> {
     }
 
     pub fn split(&self, whole: Unit, references: &References) -> Vec<Unit> {
-        let (program, binding): (&Program, Vec<Item>) = (self.program, self.binding(references));
+        let program: &Program = self.program;
+        let binding: Vec<Item> = self.binding(references);
         let is_binding: FxHashSet<Item> = binding.iter().copied().collect();
         let is_root = |item: &Item| match *item {
             Item::Function(id) => is_binding.contains(item) || self.descriptions.is_entry(id),

@@ -61,7 +61,8 @@ impl Ranges {
                 Ranges::Result { operands, op, result, allowed },
                 Ranges::Result { operands: more, op: same, result: next, allowed: equal },
             ) if op == same && allowed == equal => {
-                (*operands, *result) = ([operands[0].join(&more[0]), operands[1].join(&more[1])], result.join(next));
+                *operands = [operands[0].join(&more[0]), operands[1].join(&more[1])];
+                *result = result.join(next);
             }
             (Ranges::Divisor(own), Ranges::Divisor(more))
             | (Ranges::ShiftAmount { amount: own, .. }, Ranges::ShiftAmount { amount: more, .. }) => {
@@ -71,12 +72,14 @@ impl Ranges {
                 Ranges::Bound { left, comparison, right },
                 Ranges::Bound { left: more_left, comparison: same, right: more_right },
             ) if comparison == same => {
-                (*left, *right) = (left.join(more_left), right.join(more_right));
+                *left = left.join(more_left);
+                *right = right.join(more_right);
             }
             (Ranges::Within { value, .. }, Ranges::Within { value: more, .. }) => *value = value.join(more),
             (Ranges::FloatWithin { value, .. }, Ranges::FloatWithin { value: more, .. }) => *value = value.join(more),
             (Ranges::FloatResult { operands, result }, Ranges::FloatResult { operands: more, result: next }) => {
-                (*operands, *result) = ([operands[0].join(&more[0]), operands[1].join(&more[1])], result.join(next));
+                *operands = [operands[0].join(&more[0]), operands[1].join(&more[1])];
+                *result = result.join(next);
             }
             _ => {}
         }
@@ -136,7 +139,9 @@ pub struct Observation {
 impl Observation {
     fn add(&mut self, seen: &Evaluation, path: impl FnOnce() -> Box<[Hop]>) {
         if seen.may_fail && !self.may_fail {
-            (self.ranges, self.inputs, self.path) = (None, Inputs::NONE, path());
+            self.ranges = None;
+            self.inputs = Inputs::NONE;
+            self.path = path();
         }
         if seen.may_fail || !self.may_fail {
             match (&mut self.ranges, &seen.ranges) {

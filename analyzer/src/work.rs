@@ -55,7 +55,8 @@ fn on_threads(threads: usize, units: &[Unit], job: impl Fn(&Unit) -> Findings + 
 
 /// Judges every check of the program. The calling thread needs a stack of `STACK_BYTES`.
 pub fn analyze<'a>(program: &Program, work: impl Into<Work<'a>>, progress: Progress<'_>) -> Outcome {
-    let (work, references): (Work<'a>, References) = (work.into(), References::of(program));
+    let work: Work<'a> = work.into();
+    let references: References = References::of(program);
     let whole: Unit = Unit::whole(program, &references);
     let mut listing: Analysis<'_> = Analysis::new(program, &references, &whole, work.precision);
     let mut listed: Observations = listing.all_checks();

@@ -104,7 +104,8 @@ impl Auditor<'_> {
 
     /// The gate measures the code's coverage too, unless tests or counts are to be added.
     fn run_tests(&mut self) {
-        let (config, counts) = (self.config, self.config.saved_counts().map_err(Error::from));
+        let config = self.config;
+        let counts = self.config.saved_counts().map_err(Error::from);
         let has_more: bool = config.audit().tests || counts.as_ref().map_or(true, |own| !own.is_empty());
         if config.has_gate() {
             let request: gate::Request = gate::Request {
@@ -123,7 +124,8 @@ impl Auditor<'_> {
                 self.attempt(&Part::ALL.into_iter().filter(is_of_gate).collect::<Vec<Part>>(), result)
             {
                 self.assume(own.assumptions);
-                (self.audit.gate, self.audit.model_coverage) = (Some(own.gate), own.model_coverage);
+                self.audit.gate = Some(own.gate);
+                self.audit.model_coverage = own.model_coverage;
                 self.audit.coverage = Some(own.coverage).filter(|_| !has_more);
             }
         }
@@ -145,7 +147,8 @@ impl Auditor<'_> {
     }
 
     fn conclude(mut self) -> Audit {
-        let (audit, objectives): (&mut Audit, _) = (&mut self.audit, self.config.objectives());
+        let audit: &mut Audit = &mut self.audit;
+        let objectives = self.config.objectives();
         if let Some(coverage) = &mut audit.coverage {
             let least = |metric: Metric| Some((metric, *objectives.coverage.get(metric.name())?.get_ref()));
             coverage.thresholds = Metric::ALL.into_iter().filter_map(least).collect();

@@ -16,7 +16,8 @@ thread_local! {
 
 /// Every input is read through this.
 pub fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
-    let (file, mut bytes): (std::fs::File, Vec<u8>) = (std::fs::File::open(path)?, Vec::new());
+    let file: std::fs::File = std::fs::File::open(path)?;
+    let mut bytes: Vec<u8> = Vec::new();
     // A pipe or a device does not tell its length.
     if file.metadata()?.len() > MOST_BYTES || file.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
         return Err(std::io::Error::other(format!("it has more than {} MB", MOST_BYTES >> 20)));

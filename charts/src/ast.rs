@@ -201,7 +201,8 @@ impl Expr {
 
     /// Itself and all that is in it.
     pub fn parts(&self) -> Vec<&Expr> {
-        let (mut all, mut pending): (Vec<&Expr>, Vec<&Expr>) = (Vec::new(), vec![self]);
+        let mut all: Vec<&Expr> = Vec::new();
+        let mut pending: Vec<&Expr> = vec![self];
         while let Some(next) = pending.pop() {
             all.push(next);
             pending.extend(next.children().into_iter().rev());

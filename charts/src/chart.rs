@@ -245,7 +245,8 @@ impl Transition {
 
 impl Data {
     pub fn new(name: &str, place: Place, owner: NodeId, scope: Scope) -> Self {
-        let (name, (ty, element, initial, supply)) = (name.to_owned(), Default::default());
+        let name = name.to_owned();
+        let (ty, element, initial, supply) = Default::default();
         Data { name, place, owner, scope, is_machine_level: false, ty, element, initial, first_index: 0, supply }
     }
 

@@ -88,7 +88,8 @@ impl Snippet {
     }
 
     pub fn place(&self) -> Place {
-        let (place, before): (&Place, &str) = (&self.label.place, &self.label.text[..self.range.start]);
+        let place: &Place = &self.label.place;
+        let before: &str = &self.label.text[..self.range.start];
         let lines: u32 = before.matches('\n').count() as u32;
         let characters: u32 = before.rsplit('\n').next().unwrap_or_default().chars().count() as u32;
         match (place.position, &place.element) {

@@ -31,7 +31,8 @@ pub fn of_arithmetic(left: &Type, right: &Type, language: Language) -> Option<Ty
         (Type::Double, _) => Some(101),
         _ => None,
     };
-    let (left, right): (Type, Type) = (promoted(left, language), promoted(right, language));
+    let left: Type = promoted(left, language);
+    let right: Type = promoted(right, language);
     match rank(&left)?.cmp(&rank(&right)?) {
         std::cmp::Ordering::Less => Some(right),
         std::cmp::Ordering::Equal if left != right => None,
@@ -82,7 +83,8 @@ fn flows(chart: &Chart) -> Vec<(DataId, Flow<'_>)> {
 
 impl<'a> Types<'a> {
     pub fn of(chart: &'a Chart) -> Self {
-        let (flows, mut is_mixed): (Vec<(DataId, Flow<'_>)>, Vec<bool>) = (flows(chart), vec![false; chart.data.len()]);
+        let flows: Vec<(DataId, Flow<'_>)> = flows(chart);
+        let mut is_mixed: Vec<bool> = vec![false; chart.data.len()];
         loop {
             let types: Types<'a> = Types::inferred(chart, &flows, &is_mixed);
             // With a stated element, an assignment converts to that.
@@ -174,7 +176,8 @@ impl<'a> Types<'a> {
             }
             Kind::Binary(Binary::And | Binary::Or, ..) => Some(Type::Bool),
             Kind::Binary(operator, left, right) => {
-                let (left, right): (Type, Type) = (of(left)?, of(right)?);
+                let left: Type = of(left)?;
+                let right: Type = of(right)?;
                 let whole =
                     |ty: &Type| if ty.element().is_float() { Type::Int(IntType::INT32) } else { ty.element().clone() };
                 let element: Type = match operator {

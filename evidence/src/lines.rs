@@ -31,7 +31,8 @@ impl<'a> Lines<'a> {
     }
 
     pub fn offset(&self, number: u32, column: u32) -> usize {
-        let (line, before) = (self.line(number), column.saturating_sub(1) as usize);
+        let line = self.line(number);
+        let before = column.saturating_sub(1) as usize;
         if self.starts.get((number as usize).saturating_sub(1)).is_some_and(|&(_, is_ascii)| is_ascii) {
             return line.end.min(line.start.saturating_add(before));
         }

@@ -37,7 +37,8 @@ impl Part {
 }
 
 fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
-    let (first, mut owners): (&Part, HashMap<&str, &str>) = (&parts[0], HashMap::new());
+    let first: &Part = &parts[0];
+    let mut owners: HashMap<&str, &str> = HashMap::new();
     let profile = |own: &Evidence| {
         (own.rules.sil, own.rules.summary.iter().map(|own| (own.id.clone(), own.level, own.limit)).collect::<Vec<_>>())
     };
@@ -112,8 +113,9 @@ fn add(mut all: Evidence, own: Evidence) -> Evidence {
     all.metrics.stack = std::cmp::max_by_key(own.metrics.stack, all.metrics.stack, depth);
     all.objectives.extend(own.objectives);
     if let Some((all, own)) = all.baseline.as_mut().zip(own.baseline) {
-        (all.new, all.changed, all.unchanged) =
-            (all.new + own.new, all.changed + own.changed, all.unchanged + own.unchanged);
+        all.new = all.new + own.new;
+        all.changed = all.changed + own.changed;
+        all.unchanged = all.unchanged + own.unchanged;
         all.fixed.extend(own.fixed);
     }
     all.warnings.extend(own.warnings);
@@ -144,7 +146,9 @@ pub fn merge(mut parts: Vec<Part>) -> Result<Evidence, Error> {
     all.rules.findings.sort_by(|a, b| a.file.cmp(&b.file));
     renumber(all.checks.iter_mut().map(|own| &mut own.id));
     renumber(all.rules.findings.iter_mut().map(|own| &mut own.id));
-    (all.summary, all.inputs, all.assumptions) = (Summary::of(&all.checks), rank_inputs(&all.checks), assumptions);
+    all.summary = Summary::of(&all.checks);
+    all.inputs = rank_inputs(&all.checks);
+    all.assumptions = assumptions;
     Ok(all)
 }
 

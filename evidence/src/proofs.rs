@@ -89,8 +89,10 @@ impl Proof {
     }
 
     pub fn note_effort(&mut self, depth: usize, conflicts: u64, bytes: u64, time: Duration) {
-        (self.depth, self.conflicts, self.bytes, self.seconds) =
-            (depth, conflicts, bytes, Some(time.as_millis() as f64 / 1000.0));
+        self.depth = depth;
+        self.conflicts = conflicts;
+        self.bytes = bytes;
+        self.seconds = Some(time.as_millis() as f64 / 1000.0);
     }
 
     /// The detail, and for an undecided one how far it is known to hold.

@@ -158,8 +158,8 @@ fn reviewed(open: usize, excused: usize) -> String {
 
 fn of_checks(analysis: &Evidence) -> (Grade, String) {
     let open: usize = analysis.findings().filter(|own| own.is_check() && own.fails()).count();
-    let (crate::Summary { proven, unreachable, unproven, fails }, excused) =
-        (analysis.summary, analysis.summary.alarms() - open);
+    let crate::Summary { proven, unreachable, unproven, fails } = analysis.summary;
+    let excused = analysis.summary.alarms() - open;
     let all: String = counted(analysis.summary.total(), "check");
     let missing: &str = if analysis.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
     (
@@ -219,7 +219,8 @@ impl<'a> Parts<'a> {
         let with = |status: Status| {
             self.gate_findings(part).filter(|own| own.status == status && own.kind != Kind::Requirement).count()
         };
-        let (justified, tolerated): (usize, usize) = (with(Status::Justified), with(Status::Tolerated));
+        let justified: usize = with(Status::Justified);
+        let tolerated: usize = with(Status::Tolerated);
         let rest: String =
             if tolerated > 0 { format!(" Tolerated, with no reason: {tolerated}.") } else { String::new() };
         (Grade::of(open, justified + tolerated), facts + &reviewed(open, justified) + &rest)
@@ -268,7 +269,8 @@ impl<'a> Parts<'a> {
 
     fn of_code(&self) -> Option<(Grade, String)> {
         let coverage: &coverage::Coverage = self.coverage?;
-        let (failures, figures): (Vec<String>, String) = (coverage.failures(), percentages(&coverage.summary));
+        let failures: Vec<String> = coverage.failures();
+        let figures: String = percentages(&coverage.summary);
         let is_whole: bool = coverage.summary.values().all(|own| own.uncovered + own.not_measured == 0);
         let goals: Vec<String> =
             coverage.thresholds.iter().map(|(metric, least)| format!("{} {least}%", metric.title())).collect();
@@ -300,8 +302,8 @@ impl<'a> Parts<'a> {
             Part::Proofs => self.of_proofs(),
             Part::BackToBack => {
                 let tests: &[gate::Test] = &self.gate?.tests;
-                let (passed, steps): (usize, u64) =
-                    (tests.iter().filter(|own| own.passed).count(), tests.iter().map(|own| own.steps).sum());
+                let passed: usize = tests.iter().filter(|own| own.passed).count();
+                let steps: u64 = tests.iter().map(|own| own.steps).sum();
                 Some(self.by_gate(
                     part,
                     format!(
@@ -312,7 +314,8 @@ impl<'a> Parts<'a> {
                 ))
             }
             Part::Differences => {
-                let (gate, count): (&gate::Gate, usize) = (self.gate?, self.gate_findings(part).count());
+                let gate: &gate::Gate = self.gate?;
+                let count: usize = self.gate_findings(part).count();
                 let how: String = if gate.totals_only {
                     "Only percentages are compared".to_owned()
                 } else {

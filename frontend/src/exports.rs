@@ -31,12 +31,14 @@ impl<'a> Exports<'a> {
 
     /// Follows the signatures in impls, and the public types that types without source have been given so far.
     pub fn extend(&mut self) {
-        let (context, defs) = (self.context, self.context.defs);
+        let context = self.context;
+        let defs = self.context.defs;
         let is_in_impl =
             |id: &DefId| defs[*id].parent.is_some_and(|parent| matches!(defs[parent].kind, DefKind::Impl { .. }));
         let in_impls: Vec<DefId> = defs.ids().filter(|&id| defs.is_users(id)).filter(is_in_impl).collect();
         loop {
-            let (before, lent) = (self.reachable.len(), context.lent_types.borrow().clone());
+            let before = self.reachable.len();
+            let lent = context.lent_types.borrow().clone();
             lent.into_iter().filter(|&id| defs[id].visibility == Visibility::Public).for_each(|id| self.reach(id));
             for &item in &in_impls {
                 if !self.reachable.contains(&item) && self.access_through_impl(item) == Access::Outside {
@@ -54,7 +56,8 @@ impl<'a> Exports<'a> {
     }
 
     fn reach(&mut self, id: DefId) {
-        let (context, def) = (self.context, &self.context.defs[id]);
+        let context = self.context;
+        let def = &self.context.defs[id];
         // A dependency's items are for its own users to call. Only the types of the user's signatures matter here.
         let is_type = matches!(def.kind, DefKind::Struct(_) | DefKind::Enum(_) | DefKind::Variant { .. });
         if def.krate == STDLIB || !is_type && !context.defs.is_users(id) || !self.reachable.insert(id) {
@@ -92,7 +95,8 @@ impl<'a> Exports<'a> {
     }
 
     fn access_through_impl(&self, item: DefId) -> Access {
-        let (context, defs) = (self.context, self.context.defs);
+        let context = self.context;
+        let defs = self.context.defs;
         let Some(owner) = defs[item].parent.filter(|_| defs[item].visibility == Visibility::Public) else {
             return Access::Inside;
         };
@@ -129,7 +133,8 @@ impl<'a> Exports<'a> {
 
     /// Whether it is a derived method that makes no value, and can reach no impl that the user wrote.
     fn only_reads(&self, id: DefId) -> bool {
-        let (context, def) = (self.context, &self.context.defs[id]);
+        let context = self.context;
+        let def = &self.context.defs[id];
         let is_written =
             |&(other, _): &(DefId, Head)| context.defs[other].krate != STDLIB && !context.defs[other].derived;
         let impls = || context.impls().of_trait.get(&context.impl_trait(def.parent?)?.def);
@@ -145,7 +150,8 @@ impl<'a> Exports<'a> {
     }
 
     pub fn access(&self, id: DefId) -> Access {
-        let (defs, def) = (self.context.defs, &self.context.defs[id]);
+        let defs = self.context.defs;
+        let def = &self.context.defs[id];
         if self.only_reads(id) {
             return Access::Inside;
         }

@@ -18,7 +18,9 @@ const OPERATOR_WORDS: [&str; 5] = ["as", "else", "return", "break", "move"];
 
 /// `around` is the number of operators that the brackets are an operand of.
 fn measure(tokens: TokenStream, depth: usize, around: usize) -> Result<usize, (Span, String)> {
-    let (mut count, mut operators, mut follows_block): (usize, usize, bool) = (0, around, false);
+    let mut count: usize = 0;
+    let mut operators: usize = around;
+    let mut follows_block: bool = false;
     let mut follows_equals: bool = false;
     for token in tokens {
         operators = match &token {

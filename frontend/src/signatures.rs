@@ -161,7 +161,8 @@ impl Context {
     pub fn promises(&self, ty: Ty) -> Vec<Predicate> {
         let (Head::Projection(id) | Head::Opaque(id)) = ty.head else { return Vec::new() };
         let (DefKind::Alias { bounds, .. } | DefKind::Opaque(bounds)) = &self.defs[id].kind else { return Vec::new() };
-        let (own, mut all) = (Ty::new(ty.head, &self.identity(id)), Vec::new());
+        let own = Ty::new(ty.head, &self.identity(id));
+        let mut all = Vec::new();
         self.read(id, |reader| bounds.iter().for_each(|bound| reader.bound(own, bound, &mut all)));
         all.iter().map(|predicate| predicate.substitute(ty.arguments)).collect()
     }

@@ -53,7 +53,8 @@ impl<'a> Solver<'a> {
 
     /// Runs `attempt`, then forgets what it inferred.
     pub fn probe<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
-        let (snapshot, pending) = (self.table.snapshot(), std::mem::take(&mut self.pending));
+        let snapshot = self.table.snapshot();
+        let pending = std::mem::take(&mut self.pending);
         let result = attempt(self);
         self.table.roll_back(snapshot);
         self.pending = pending;
@@ -104,7 +105,8 @@ impl<'a> Solver<'a> {
 
     /// What bounds, `dyn` and `impl Trait` say about these types, the first of which is `Self`.
     pub fn givens(&self, types: &[Ty]) -> Vec<Predicate> {
-        let (context, own) = (self.context, self.table.shallow(types[0]));
+        let context = self.context;
+        let own = self.table.shallow(types[0]);
         let mut stated = context.promises(own);
         if let Head::Dyn(def) = own.head {
             let (arguments, bindings) = own.arguments.split_at(context.parameter_count(def) - 1);
@@ -157,7 +159,8 @@ impl<'a> Solver<'a> {
         } else {
             self.table.shallow(goal.arguments[0])
         };
-        let (own, name) = (goal.arguments[0], self.context.core_name(goal.def));
+        let own = goal.arguments[0];
+        let name = self.context.core_name(goal.def);
         match own.head {
             _ if matches!(name, "Sized" | "Send" | "Sync" | "Unpin") => {
                 self.doubts += usize::from(name != "Sized");
@@ -204,7 +207,8 @@ impl<'a> Solver<'a> {
     }
 
     fn select_impl(&mut self, goal: &TraitRef) -> Selection {
-        let (context, own) = (self.context, goal.arguments[0]);
+        let context = self.context;
+        let own = goal.arguments[0];
         let may_fit = |head: Head| match (own.head, head) {
             (_, Head::Unknown) | (Head::Variable(_), Head::Int(..) | Head::Float(_)) => true,
             (own, head) => own == head,
@@ -254,7 +258,8 @@ impl<'a> Solver<'a> {
     }
 
     fn match_impl(&mut self, id: DefId, goal: &TraitRef) -> Option<Vec<Ty>> {
-        let (header, arguments) = (self.context.impl_trait(id)?, self.fresh_arguments(id));
+        let header = self.context.impl_trait(id)?;
+        let arguments = self.fresh_arguments(id);
         let header: Vec<Ty> = header.arguments.iter().map(|ty| self.normalize(ty.substitute(&arguments))).collect();
         self.table.unify_all(&header, &goal.arguments).then(|| {
             self.require_bounds_of(id, &arguments);
@@ -265,7 +270,8 @@ impl<'a> Solver<'a> {
     /// The value of an associated type, or `None` if inference must learn more first.
     fn project(&mut self, projection: Ty) -> Option<Ty> {
         let Head::Projection(alias) = projection.head else { return Some(projection) };
-        let (context, mut arguments) = (self.context, projection.arguments.to_vec());
+        let context = self.context;
+        let mut arguments = projection.arguments.to_vec();
         let def = context.defs[alias].parent?;
         if let Some(result) = self.operator_result(def, &arguments) {
             return Some(result);
@@ -322,16 +328,19 @@ impl<'a> Solver<'a> {
             return None;
         }
         let value_of = |ty: Ty| self.table.shallow(ty).pointee().unwrap_or(ty);
-        let (left, right) = (value_of(arguments[0]), value_of(arguments[arguments.len() - 1]));
+        let left = value_of(arguments[0]);
+        let right = value_of(arguments[arguments.len() - 1]);
         (self.table.is_scalar(left) && self.table.is_scalar(right) && (is_shift || self.table.unify(left, right)))
             .then_some(left)
     }
 
     /// Works on the pending predicates until none gives way. Returns the least certainty met, and whether types clash.
     pub fn solve(&mut self) -> (Certainty, bool) {
-        let (mut least, mut clash) = (Certainty::Possible, false);
+        let mut least = Certainty::Possible;
+        let mut clash = false;
         for _ in 0..256 {
-            let (before, waiting) = (self.table.progress(), std::mem::take(&mut self.pending));
+            let before = self.table.progress();
+            let waiting = std::mem::take(&mut self.pending);
             let mut changed = false;
             for predicate in waiting {
                 let outcome = match &predicate {

@@ -107,7 +107,8 @@ impl Table {
     }
 
     fn merge(&mut self, a: Ty, b: Ty) -> bool {
-        let (a, b) = (self.shallow(a), self.shallow(b));
+        let a = self.shallow(a);
+        let b = self.shallow(b);
         let (a, b) = match (self.open_kind(a), self.open_kind(b)) {
             (None, Some(_)) | (Some(Kind::Int | Kind::Float), Some(Kind::Any)) => (b, a),
             _ => (a, b),

@@ -74,7 +74,8 @@ impl TypeReader<'_> {
         if path.global || path.qualifier.is_some() || self.context.parameter_count(self.owner) == 0 {
             return None;
         }
-        let (name, parameters) = (path.segments[0].name, self.context.parameters(self.owner));
+        let name = path.segments[0].name;
+        let parameters = self.context.parameters(self.owner);
         let index: usize = parameters.iter().position(|parameter| parameter.name == name)?;
         let space: Namespace =
             if parameters[index].const_type.is_some() { Namespace::Values } else { Namespace::Types };
@@ -148,7 +149,8 @@ impl TypeReader<'_> {
     }
 
     pub fn lend_arguments(&mut self, segment: &Segment) -> Vec<Ty> {
-        let (context, scope) = (self.context, self.scope);
+        let context = self.context;
+        let scope = self.scope;
         let parameters = context.parameters(self.owner);
         let is_type_parameter =
             |name: Name| parameters.iter().any(|parameter| parameter.name == name && parameter.const_type.is_none());
@@ -201,7 +203,8 @@ impl TypeReader<'_> {
 
     /// Completes `arguments`, which holds the inherited ones, from a segment and from the defaults.
     pub fn arguments(&mut self, id: DefId, mut arguments: Vec<Ty>, segment: &Segment, in_expression: bool) -> Vec<Ty> {
-        let (context, inherited) = (self.context, arguments.len());
+        let context = self.context;
+        let inherited = arguments.len();
         if inherited == context.parameter_count(id) {
             return arguments;
         }

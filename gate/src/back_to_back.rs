@@ -114,7 +114,8 @@ impl Setup<'_> {
         files: &mut Vec<PathBuf>,
         findings: &mut Findings,
     ) -> Result<Vec<Recording>, InputError> {
-        let (gate, is_partial) = (self.config.gate(), self.request.is_partial());
+        let gate = self.config.gate();
+        let is_partial = self.request.is_partial();
         let stated: Vec<PathBuf> =
             gate.recorded.as_ref().filter(|_| !is_partial).map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
         let recorded: Vec<PathBuf> = files_at(&[&stated[..], &self.request.recorded].concat())?;
@@ -184,8 +185,8 @@ impl Setup<'_> {
             budget,
         }
         .run();
-        (outcome.assumptions, outcome.equivalence) =
-            (if proof.holds() { assumptions } else { Vec::new() }, Some(proof));
+        outcome.assumptions = if proof.holds() { assumptions } else { Vec::new() };
+        outcome.equivalence = Some(proof);
         Ok(table)
     }
 
@@ -197,8 +198,8 @@ impl Setup<'_> {
         requirements: &mut Requirements,
         findings: &mut Findings,
     ) -> Result<Outcome, Error> {
-        let (period, mut outcome) =
-            (period_of(self.system, &code)?, Outcome { files: self.vector_files(&code)?, ..Outcome::default() });
+        let period = period_of(self.system, &code)?;
+        let mut outcome = Outcome { files: self.vector_files(&code)?, ..Outcome::default() };
         let inputs: Names = signals::inputs_in_vectors(self.config, self.system, &code);
         let vectors: Vec<Vector> =
             columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)?;
@@ -216,10 +217,8 @@ impl Setup<'_> {
             cases.push(Case { judged_steps, ..case });
         }
 
-        let (program, mut instrumented) = (
-            code.build(self.workshop, copy, false, self.request.vectors.timeout)?,
-            Vec::<(Trace, Option<String>)>::new(),
-        );
+        let program = code.build(self.workshop, copy, false, self.request.vectors.timeout)?;
+        let mut instrumented = Vec::<(Trace, Option<String>)>::new();
         for case in &cases {
             let discard = || self.workshop.collect(copy, &mut Default::default(), str::to_owned);
             instrumented.push(rig.run(&program, case, &mut outcome.steps, discard)?);
@@ -256,8 +255,9 @@ impl Setup<'_> {
             .iter()
             .find(|own| own.test.as_deref() == Some(SEPARATING) && matches!(own.kind, Kind::Output | Kind::Run));
         if let (Some(proof), Some(table), Some(own)) = (&mut outcome.equivalence, separating, shown) {
-            (proof.result, proof.detail, proof.vector) =
-                (Verdict::Falsified, format!("{}: {}", own.subject, own.detail), Some(table.csv()));
+            proof.result = Verdict::Falsified;
+            proof.detail = format!("{}: {}", own.subject, own.detail);
+            proof.vector = Some(table.csv());
         }
         Ok(outcome)
     }

@@ -173,7 +173,8 @@ impl Rig<'_> {
             }
             Err(detail) => findings.failed(Kind::Run, &own.name, "the model", detail.to_string()),
         }
-        let (mut simulated, name): (Simulated, String) = (finished(run, findings), own.name.clone());
+        let mut simulated: Simulated = finished(run, findings);
+        let name: String = own.name.clone();
         if simulated.stimulus.changes.is_empty() {
             simulated.stimulus.changes.push((0, model::zeros(&system.inputs)));
         }

@@ -34,7 +34,8 @@ fn plot(step: usize, names: [&str; 2], both: [&Series; 2]) -> Plot {
 
 impl Rig<'_> {
     fn active_states(&self, case: &Case, step: usize) -> Option<String> {
-        let (mut simulation, stimulus) = (Simulation::new(self.system?, 0), &case.simulated.as_ref()?.stimulus);
+        let mut simulation = Simulation::new(self.system?, 0);
+        let stimulus = &case.simulated.as_ref()?.stimulus;
         (0..=step as u64).try_for_each(|own| simulation.step(stimulus.inputs(own)).map(drop)).ok()?;
         Some(quoted(simulation.active_states(), ", ")).filter(|states| !states.is_empty())
     }
@@ -60,10 +61,9 @@ impl Rig<'_> {
             let values = |step: usize| {
                 [wanted, found].map(|series| series[step].as_ref().map(ToString::to_string).unwrap_or_default())
             };
-            let ([first, second], states) = (
-                values(step),
-                self.active_states(case, step).map(|own| format!("; the model is in {own}")).unwrap_or_default(),
-            );
+            let [first, second] = values(step);
+            let states =
+                self.active_states(case, step).map(|own| format!("; the model is in {own}")).unwrap_or_default();
             let detail: String = format!(
                 "in {}, {} has {first} and {} has {second}{states}; steps that differ: {}",
                 case.clock.place(step as u64),
@@ -79,8 +79,8 @@ impl Rig<'_> {
                 detail,
                 &[sources, &all],
             );
-            (finding.test, finding.plot) =
-                (Some(case.name.clone()), Some(plot(step, [&expected.0, &actual.0], [wanted, found])));
+            finding.test = Some(case.name.clone());
+            finding.plot = Some(plot(step, [&expected.0, &actual.0], [wanted, found]));
         }
         has_compared
     }
@@ -99,8 +99,8 @@ impl Rig<'_> {
             [first, second] if first == second => vec![named("the code", second)],
             [first, second] => vec![named("the instrumented build", first), named("the release build", second)],
         };
-        let (model, vector): (Option<Source<'_>>, Source<'_>) =
-            (case.simulated.as_ref().map(|own| named("the model", &own.trace)), named("the vector", &case.expected));
+        let model: Option<Source<'_>> = case.simulated.as_ref().map(|own| named("the model", &own.trace));
+        let vector: Source<'_> = named("the vector", &case.expected);
         let others: Vec<Source<'_>> = recordings.iter().map(|own| named(&own.name, &own.trace)).collect();
         let mut pairs: Vec<([&Source<'_>; 2], Option<Tolerance>)> =
             model.iter().flat_map(|model| code.iter().map(move |own| ([model, own], None))).collect();

@@ -40,10 +40,8 @@ impl Map<'_> {
         }
         let subject: String = format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
         let values: String = all.iter().map(|own| own.0.as_str()).collect::<Vec<&str>>().join(", ");
-        let (detail, code) = (
-            format!("its conditions are covered less than the model's: {values}"),
-            self.outlines[file].code(Some(decision.span)),
-        );
+        let detail = format!("its conditions are covered less than the model's: {values}");
+        let code = self.outlines[file].code(Some(decision.span));
         let finding = findings.add(
             Kind::OneSided,
             &[&decision.id, "conditions"],
@@ -56,8 +54,8 @@ impl Map<'_> {
         finding.in_code = vec![super::sides::of_decision(&self.files[file], decision)];
         // Of a proven value and an unproven one, either could be the twin of the one that the model lacks.
         if all.iter().all(|&(_, is_proven)| is_proven) {
-            (finding.status, finding.reason) =
-                (Status::Proven, Some("No input can give its conditions the values that they lack.".to_owned()));
+            finding.status = Status::Proven;
+            finding.reason = Some("No input can give its conditions the values that they lack.".to_owned());
         }
     }
 
@@ -81,11 +79,10 @@ impl Map<'_> {
         let mut allowed: BTreeMap<usize, usize> = BTreeMap::new();
         let mut in_code: BTreeMap<&Key, (usize, String)> = BTreeMap::new();
         for (key, site) in &pairs {
-            let (own, (count, code)) = (&self.sites[*site], in_code.entry(key).or_default());
-            (*count, *code) = (
-                *count + unseen(own.decision).len(),
-                format!("{code}{}", self.outlines[own.file].code(Some(own.decision.span))),
-            );
+            let own = &self.sites[*site];
+            let (count, code) = in_code.entry(key).or_default();
+            *count = *count + unseen(own.decision).len();
+            *code = format!("{code}{}", self.outlines[own.file].code(Some(own.decision.span)));
             *allowed.entry(*site).or_default() += lacking(key);
         }
         allowed
@@ -100,8 +97,9 @@ impl Map<'_> {
         let branching: BTreeSet<Key> = (0..self.objectives.decisions.len()).map(|own| self.key_of(own)).collect();
         let assignments: Vec<&Key> =
             of_model.keys().filter(|key| !branching.contains(key) && lacking(key) > 0).collect();
-        let (mut spare, mut count, mut code): (usize, usize, String) =
-            (assignments.iter().map(|key| lacking(key)).sum(), 0, String::new());
+        let mut spare: usize = assignments.iter().map(|key| lacking(key)).sum();
+        let mut count: usize = 0;
+        let mut code: String = String::new();
         let whole: usize = spare;
         for (file, decision) in self
             .files
@@ -112,8 +110,9 @@ impl Map<'_> {
         {
             let taken: usize = spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
             self.added(file, decision, taken, findings);
-            (spare, count, code) =
-                (spare - taken, count + unseen(decision).len(), code + &self.outlines[file].code(Some(decision.span)));
+            spare = spare - taken;
+            count = count + unseen(decision).len();
+            code = code + &self.outlines[file].code(Some(decision.span));
         }
         assignments.into_iter().filter(|_| count < whole).for_each(|key| self.dropped(key, &code, findings));
     }

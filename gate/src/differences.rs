@@ -62,8 +62,8 @@ impl Map<'_> {
     }
 
     fn of_site(&self, index: usize, findings: &mut Findings) {
-        let (site, links): (&Site<'_>, Vec<&Link>) =
-            (&self.sites[index], self.links.iter().filter(|own| own.code.0 == index).collect());
+        let site: &Site<'_> = &self.sites[index];
+        let links: Vec<&Link> = self.links.iter().filter(|own| own.code.0 == index).collect();
         let titles = |links: &mut dyn Iterator<Item = &&Link>| {
             links.map(|own| self.objectives.outcome_title(own.model)).collect::<Vec<String>>().join("; ")
         };
@@ -127,10 +127,8 @@ impl Map<'_> {
     }
 
     fn of_decision(&self, index: usize, findings: &mut Findings) {
-        let (decision, links) = (
-            &self.objectives.decisions[index],
-            self.links.iter().filter(|own| own.model.0 == index).collect::<Vec<&Link>>(),
-        );
+        let decision = &self.objectives.decisions[index];
+        let links = self.links.iter().filter(|own| own.model.0 == index).collect::<Vec<&Link>>();
         // With one outcome there is nothing to branch on.
         if decision.outcomes.len() < 2 {
             return;
@@ -181,8 +179,8 @@ impl Map<'_> {
             // What follows a panic is not worth a finding of its own.
             let has_stopped: bool = findings.all.iter().any(|own| own.kind == Kind::Run);
             for statement in file.statements.iter().filter(|own| own.starts_gap && !has_stopped) {
-                let (subject, code): (String, String) =
-                    (format!("{}:{}", file.path, statement.span.line), outline.code(Some(statement.span)));
+                let subject: String = format!("{}:{}", file.path, statement.span.line);
+                let code: String = outline.code(Some(statement.span));
                 findings
                     .add(
                         Kind::NoOrigin,
@@ -252,8 +250,8 @@ pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
             &[&objectives.grounds(outcome.0)],
         );
         finding.in_model = vec![objectives.side(outcome.0)];
-        (finding.status, finding.reason) =
-            (if reason.is_some() { Status::Justified } else { Status::Open }, reason.clone());
+        finding.status = if reason.is_some() { Status::Justified } else { Status::Open };
+        finding.reason = reason.clone();
     }
     let tally: &Tally = &objectives.tally;
     if objectives.decisions.is_empty() && tally.percent().is_some_and(|percent| percent < floor) {
@@ -272,7 +270,8 @@ pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
 /// gaps need none if its percentage is at least that.
 pub fn tolerate(objectives: &Objectives, code: &Tally, floor: f64, findings: &mut Findings) {
     let is_excused = |own: &&GateRecord| own.kind == Kind::ModelGap && own.status == Status::Justified;
-    let (excused, model): (usize, &Tally) = (findings.all.iter().filter(is_excused).count(), &objectives.tally);
+    let excused: usize = findings.all.iter().filter(is_excused).count();
+    let model: &Tally = &objectives.tally;
     // One reason stands for all that a total lacks.
     let reached: usize =
         if objectives.gaps.is_empty() && excused > 0 { model.total() } else { model.covered + excused };

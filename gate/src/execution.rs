@@ -24,7 +24,9 @@ impl Rig<'_> {
         mut discard: impl FnMut() -> Result<(), Error>,
     ) -> Result<(Trace, Option<String>), Error> {
         let mut attempt = |is_eager: bool| {
-            let (mut trace, mut done, mut grown): (Trace, usize, Vec<u8>) = (self.signals.empty_trace(), 0, Vec::new());
+            let mut trace: Trace = self.signals.empty_trace();
+            let mut done: usize = 0;
+            let mut grown: Vec<u8> = Vec::new();
             let failure: Option<String> = program.run(&case.script, is_eager, |[shown, gains]| {
                 // What `init` takes counts with the first step.
                 grown.extend(gains);
@@ -91,8 +93,9 @@ impl Rig<'_> {
         own: &Loop,
         findings: &mut Findings,
     ) -> Result<(), Error> {
-        let (mut session, mut known, mut step): (Session<'_>, HashMap<String, Vec<Vec<u8>>>, u64) =
-            (program.start(true)?, HashMap::new(), 0);
+        let mut session: Session<'_> = program.start(true)?;
+        let mut known: HashMap<String, Vec<Vec<u8>>> = HashMap::new();
+        let mut step: u64 = 0;
         let plant = |inputs: &[Value]| {
             let key: String = inputs.iter().map(|own| format!("{own};")).collect();
             if !known.contains_key(&key) {

@@ -121,8 +121,10 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
             position: line.map(|line| (line, 1)),
             ..InputError::in_file(path, message())
         })? as u64;
-        let (chart, id, name, text): (&str, &str, &str, &str) =
-            (field("chart"), field("ssid"), field("name"), field("decision"));
+        let chart: &str = field("chart");
+        let id: &str = field("ssid");
+        let name: &str = field("name");
+        let text: &str = field("decision");
         let Objectives { elements, decisions, .. } = &mut objectives;
         let element: usize = elements
             .iter()
@@ -151,8 +153,8 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
                 outcomes: Vec::new(),
             });
         }
-        let (index, signature) =
-            (known.unwrap_or(decisions.len() - 1), (count > 0).then_some((0, count)).into_iter().collect());
+        let index = known.unwrap_or(decisions.len() - 1);
+        let signature = (count > 0).then_some((0, count)).into_iter().collect();
         decisions[index].outcomes.push(Outcome { name: field("text").to_owned(), count, signature });
         decisions[index].outcomes.sort_by_key(|own| !own.name.eq_ignore_ascii_case("true"));
         let is_excused: bool = ["isjustified", "isfiltered"]

@@ -99,7 +99,8 @@ impl Findings {
     pub fn unproven(&mut self, own: &Proof, sources: &str) {
         let grounds: [&str; 2] = [sources, &own.clauses.join("\n")];
         if !own.holds() {
-            let (subject, detail): (String, String) = (format!("{} is {}", own.id, own.result.name()), own.outcome());
+            let subject: String = format!("{} is {}", own.id, own.result.name());
+            let detail: String = own.outcome();
             self.add(
                 Kind::Proof,
                 &[&own.id, &own.text],
@@ -117,7 +118,9 @@ impl Findings {
             let Some(review) = reviews.get(&finding.id) else { continue };
             let is_changed: bool = finding.fingerprint.as_ref() != Some(&review.fingerprint);
             let (status, review) = review.judge(is_changed.then_some("what it rests on has changed"), file.policy);
-            (finding.status, finding.reason, finding.review) = (status, Some(review.reason.clone()), Some(review));
+            finding.status = status;
+            finding.reason = Some(review.reason.clone());
+            finding.review = Some(review);
         }
     }
 

@@ -74,18 +74,19 @@ struct Project<'a> {
 
 impl<'a> Project<'a> {
     fn read(config: &'a Config, code: &std::path::Path) -> Result<(Self, Requirements), InputError> {
-        let (gate, stated): (_, Option<StatedModel>) = (config.gate(), config.model()?);
+        let gate = config.gate();
+        let stated: Option<StatedModel> = config.model()?;
         let [coverage, list] = [&gate.model_coverage, &gate.requirements]
             .map(|name| name.as_ref().map(|own| config.beside(own.get_ref())));
-        let (system, exported): (Option<System>, Option<Objectives>) =
-            (stated.as_ref().map(StatedModel::open).transpose()?, coverage.as_deref().map(exported::read).transpose()?);
+        let system: Option<System> = stated.as_ref().map(StatedModel::open).transpose()?;
+        let exported: Option<Objectives> = coverage.as_deref().map(exported::read).transpose()?;
         system.iter().filter(|_| exported.is_none()).try_for_each(System::check_period)?;
         if let Some(floor) = gate.floor.as_ref().filter(|own| !(0.0..=100.0).contains(own.get_ref())) {
             return Err(config.error(floor, "the floor is a percentage from 0 to 100"));
         }
         let requirements: Requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
-        let (reviews, floor): (ReviewFile, f64) =
-            (ReviewFile::read(config, code)?, gate.floor.as_ref().map_or(100.0, |own| *own.get_ref()));
+        let reviews: ReviewFile = ReviewFile::read(config, code)?;
+        let floor: f64 = gate.floor.as_ref().map_or(100.0, |own| *own.get_ref());
         let files: Vec<PathBuf> = system.iter().flat_map(|own| own.files.clone()).chain(coverage).chain(list).collect();
         Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
     }
@@ -141,10 +142,12 @@ impl Request {
         budget: Option<Budget>,
         warnings: &mut Vec<String>,
     ) -> Result<(Judged, Vec<String>), Error> {
-        let (mut judge, mut assumptions): (Judge<'_>, Vec<String>) =
-            (Judge::new(&copy.instrumented, &outcome.of_code), Vec::new());
+        let mut judge: Judge<'_> = Judge::new(&copy.instrumented, &outcome.of_code);
+        let mut assumptions: Vec<String> = Vec::new();
         let asking: Options = Options { waypoints: judge.questions(), ..options.clone() };
-        let (unbounded, source, known) = (config.without_ranges()?, &self.source, copy.instrumented.sources.known);
+        let unbounded = config.without_ranges()?;
+        let source = &self.source;
+        let known = copy.instrumented.sources.known;
         if !self.no_analysis && !asking.waypoints.is_empty() {
             match gca_verify::unreachable::find(source, &unbounded, asking, None, known) {
                 Ok((proven, rests_on)) => {
@@ -214,7 +217,8 @@ pub fn evidence(
     analysis: Option<&mut gca_evidence::Evidence>,
     proofs: &mut Option<Proofs>,
 ) -> Result<(Evidence, Vec<PathBuf>), Error> {
-    let (source, mut findings) = (&request.source, Findings::default());
+    let source = &request.source;
+    let mut findings = Findings::default();
     let (mut project, mut requirements): (Project<'_>, Requirements) = Project::read(config, &source.path)?;
     let exported: Option<Objectives> = project.exported.take();
     let system: Option<&System> = project.system.as_ref().filter(|_| exported.is_none());
@@ -234,7 +238,8 @@ pub fn evidence(
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
     if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
         let (own, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &workshop), config)?;
-        (*proofs, of_scenarios) = (Some(own.proofs), (own.assumptions, files));
+        *proofs = Some(own.proofs);
+        of_scenarios = (own.assumptions, files);
     } else if proofs.is_none() {
         *proofs = request.falsified_scenarios(config, &workshop, &mut findings.warnings)?;
     }
@@ -267,10 +272,8 @@ pub fn evidence(
     let (judged, of_proofs) = request.judged(config, &copy, &outcome, &options, budget, &mut findings.warnings)?;
     let mut coverage: Coverage = cover::coverage_of(&copy, judged, Criterion::Masking);
     let Coverage { files, not_measured, left_out, .. } = &coverage;
-    let ([in_model, in_code], outlines) = (
-        outcome.steps.signatures(&copy.instrumented),
-        files.iter().map(|file| Outline::new(&file.text)).collect::<Vec<Outline<'_>>>(),
-    );
+    let [in_model, in_code] = outcome.steps.signatures(&copy.instrumented);
+    let outlines = files.iter().map(|file| Outline::new(&file.text)).collect::<Vec<Outline<'_>>>();
     let mut objectives: Objectives =
         system.map(|own| Objectives::simulated(own, &outcome.of_model, &in_model)).or(exported).unwrap_or_default();
     let origins: Origins = Origins::new(

@@ -53,10 +53,8 @@ impl<'a> Map<'a> {
             outcomes: own.outcomes.iter().map(|own| own.signature.clone()).collect(),
             is_implicit: own.role == Role::Implicit,
         };
-        let (model, code): (Vec<ModelDecision>, Vec<CodeDecision>) = (
-            objectives.decisions.iter().map(of_model).collect(),
-            map.sites.iter().map(|own| map.annotated(own)).collect(),
-        );
+        let model: Vec<ModelDecision> = objectives.decisions.iter().map(of_model).collect();
+        let code: Vec<CodeDecision> = map.sites.iter().map(|own| map.annotated(own)).collect();
         map.links = diff::link(&model, &code, may_infer);
         map
     }
@@ -86,11 +84,11 @@ impl<'a> Map<'a> {
         let outline: &Outline<'_> = &self.outlines[site.file];
         let nearest: Option<Mention> =
             self.mentions(&outline.comments_before(outline.offset(site.decision.span))).into_iter().next();
-        let (mut stated, mut hinted): (Vec<(usize, usize)>, BTreeSet<usize>) =
-            (Vec::new(), nearest.iter().flat_map(|own| self.decisions_about(own)).collect());
+        let mut stated: Vec<(usize, usize)> = Vec::new();
+        let mut hinted: BTreeSet<usize> = nearest.iter().flat_map(|own| self.decisions_about(own)).collect();
         for (outcome, branch) in site.branches.iter().enumerate() {
-            let (own, of_callees): (Vec<Mention>, Vec<Mention>) =
-                (self.mentions(&branch.comments), self.mentions(&branch.comments_of_callees));
+            let own: Vec<Mention> = self.mentions(&branch.comments);
+            let of_callees: Vec<Mention> = self.mentions(&branch.comments_of_callees);
             let is_guard = |&index: &usize| self.objectives.decisions[index].role == Role::Transition;
             stated.extend(
                 own.iter().flat_map(|own| self.decisions_about(own)).find(is_guard).map(|decision| (outcome, decision)),

@@ -56,14 +56,12 @@ pub struct Gap {
 impl Objectives {
     /// `signatures` are by the model's counters.
     pub fn simulated(system: &System, runs: &[Vec<Counts>], signatures: &HashMap<usize, Signature>) -> Self {
-        let (charts, counters): (Vec<Chart>, Vec<Chart>) =
-            (gca_charts::coverage::judge(system, runs, Criterion::Masking), gca_charts::coverage::counters(system));
+        let charts: Vec<Chart> = gca_charts::coverage::judge(system, runs, Criterion::Masking);
+        let counters: Vec<Chart> = gca_charts::coverage::counters(system);
         let (elements, starts): (Vec<Element>, Vec<usize>) = origins::elements_of(&charts);
         let tally: Tally = report::sum(charts.iter().flat_map(|own| &own.elements))[&Metric::Decision];
-        let (mut objectives, mut known) = (
-            Objectives { elements, tally, conditions: Some(BTreeMap::new()), ..Objectives::default() },
-            HashMap::<(usize, usize), usize>::new(),
-        );
+        let mut objectives = Objectives { elements, tally, conditions: Some(BTreeMap::new()), ..Objectives::default() };
+        let mut known = HashMap::<(usize, usize), usize>::new();
         let outcome = |name: &str, count: u64, counter: u64| Outcome {
             name: name.to_owned(),
             count,
@@ -89,10 +87,8 @@ impl Objectives {
                         _ => Role::Other,
                     };
                     if decision.kind == "history" {
-                        let (count, signature) = (
-                            outcomes.iter().map(|own| own.count).sum(),
-                            diff::sum(outcomes.iter().map(|own| &own.signature)),
-                        );
+                        let count = outcomes.iter().map(|own| own.count).sum();
+                        let signature = diff::sum(outcomes.iter().map(|own| &own.signature));
                         all.push(implicit(
                             element,
                             "a history exists",
@@ -135,7 +131,8 @@ impl Objectives {
         self.gaps.extend(missed.map(|own| Gap { outcome: (index, own), instance: instance.to_owned(), reason: None }));
         let Some(known) = self.decisions.get_mut(index) else { return self.decisions.push(decision) };
         for (sum, part) in known.outcomes.iter_mut().zip(decision.outcomes) {
-            (sum.count, sum.signature) = (sum.count + part.count, diff::sum([&sum.signature, &part.signature]));
+            sum.count += part.count;
+            sum.signature = diff::sum([&sum.signature, &part.signature]);
         }
     }
 
@@ -155,7 +152,8 @@ impl Objectives {
 
     /// All that a review of the decision rests on.
     pub fn grounds(&self, decision: usize) -> String {
-        let (own, elements): (&Decision, &[Element]) = (&self.decisions[decision], &self.elements);
+        let own: &Decision = &self.decisions[decision];
+        let elements: &[Element] = &self.elements;
         let substates =
             elements.iter().filter(|other| own.role == Role::Substates && other.parent == Some(own.element));
         let labels: String = std::iter::once(&elements[own.element])

@@ -78,7 +78,8 @@ impl Requirements {
             self.all[index].proofs.push(format!("{}: {}", proof.place, proof.result.name()));
             let (text, worst): &mut (String, Verdict) =
                 self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
-            (*text, *worst) = (text.clone() + &proof.clauses.join("\n"), proof.result.max(*worst));
+            *text = text.clone() + &proof.clauses.join("\n");
+            *worst = proof.result.max(*worst);
         }
         Ok(())
     }
@@ -125,8 +126,8 @@ impl Requirements {
             let scenarios: Option<&String> =
                 self.scenarios.get(&index).filter(|_| own.method == "proof").map(|own| &own.0);
             let of_proofs: Vec<String> = Vec::from_iter(scenarios.map(|_| "its scenarios".to_owned()));
-            let (subject, users): (String, String) =
-                (format!("requirement {}", own.id), [&own.elements[..], &own.tests, &of_proofs].concat().join("; "));
+            let subject: String = format!("requirement {}", own.id);
+            let users: String = [&own.elements[..], &own.tests, &of_proofs].concat().join("; ");
             let tests: String = own
                 .tests
                 .iter()

@@ -71,7 +71,9 @@ fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, Error> {
 
 /// As a wire converts it, unless a number would saturate: that could hide what an observer looks for.
 pub fn held_by(value: &Value, ty: &gca_charts::Type) -> Option<Value> {
-    let (converted, mut before, mut after) = (value.converted(ty).ok()?, Vec::<Value>::new(), Vec::<Value>::new());
+    let converted = value.converted(ty).ok()?;
+    let mut before = Vec::<Value>::new();
+    let mut after = Vec::<Value>::new();
     value.leaves(&mut before);
     converted.leaves(&mut after);
     let is_kept = |(old, new): (&Value, &Value)| match (new, old.whole(), old.real()) {
@@ -130,10 +132,8 @@ pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &St
             ))
         };
         let observer = scenario.observer.as_ref().map(chart).transpose()?.map(observer).transpose().map_err(wrong)?;
-        let (own, feeds): (Feeds, Feeds) = (
-            feeds(&environment, &[(false, system)]).map_err(wrong)?,
-            feeds(system, &[(true, &environment)]).map_err(wrong)?,
-        );
+        let own: Feeds = feeds(&environment, &[(false, system)]).map_err(wrong)?;
+        let feeds: Feeds = feeds(system, &[(true, &environment)]).map_err(wrong)?;
         let case: String = choices
             .last()
             .and_then(|own| own.case.clone().filter(|_| own.constraint.is_some()))
@@ -161,12 +161,11 @@ impl Loop {
         system: &System,
         mut plant: impl FnMut(&[Value]) -> Result<Vec<Value>, Error>,
     ) -> Result<Option<String>, Error> {
-        let ((environment, own_feeds), mut outputs, mut objection) =
-            (&self.environment, zeros(&system.outputs), None::<String>);
-        let (mut driving, mut observing) = (
-            Simulation::new(environment, self.seed),
-            self.observer.as_ref().map(|own| (Simulation::new(&own.0, self.seed), own)),
-        );
+        let (environment, own_feeds) = &self.environment;
+        let mut outputs = zeros(&system.outputs);
+        let mut objection = None::<String>;
+        let mut driving = Simulation::new(environment, self.seed);
+        let mut observing = self.observer.as_ref().map(|own| (Simulation::new(&own.0, self.seed), own));
         for step in 0..self.steps {
             let place = || {
                 format!(

@@ -68,8 +68,8 @@ impl Table {
                 samples: (0..).zip(&self.rows).map(sample).collect(),
             }
         };
-        let (columns, steps): (Vec<Column>, usize) =
-            (self.columns.iter().enumerate().map(column).collect(), self.rows.len());
+        let columns: Vec<Column> = self.columns.iter().enumerate().map(column).collect();
+        let steps: usize = self.rows.len();
         Vector {
             name: name.to_owned(),
             origin,

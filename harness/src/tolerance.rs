@@ -135,15 +135,15 @@ mod tests {
     #[test]
     fn the_larger_of_both_bounds_counts() {
         let tolerance = Tolerance { absolute: 1.0, relative: 0.1, ..Tolerance::default() };
-        let (expected, actual) =
-            ([0.0, 0.0, 100.0, 100.0, f64::NAN, f64::INFINITY], [1.0, 1.5, 110.0, 110.5, f64::NAN, 1e300]);
+        let expected = [0.0, 0.0, 100.0, 100.0, f64::NAN, f64::INFINITY];
+        let actual = [1.0, 1.5, 110.0, 110.5, f64::NAN, 1e300];
         assert_eq!(mismatches(tolerance, &expected, &actual), [1, 3, 5]);
     }
 
     #[test]
     fn a_lag_allows_a_late_pulse_but_no_early_lost_or_added_one() {
-        let (tolerance, pulse) =
-            (Tolerance { lag: 1, ..Tolerance::default() }, |at| [0, 1, 2, 3, 4, 5].map(|step| f64::from(step == at)));
+        let tolerance = Tolerance { lag: 1, ..Tolerance::default() };
+        let pulse = |at| [0, 1, 2, 3, 4, 5].map(|step| f64::from(step == at));
         assert_eq!(
             [3, 1, 4, 9].map(|at| mismatches(tolerance, &pulse(2), &pulse(at))),
             [vec![], vec![1, 2], vec![2, 4], vec![2]]
@@ -175,8 +175,8 @@ mod tests {
 
     #[test]
     fn truth_has_no_tolerance() {
-        let (tolerance, of) =
-            (Tolerance { absolute: 1.0, ..Tolerance::default() }, |truth| vec![Some(Value::Bool(truth))]);
+        let tolerance = Tolerance { absolute: 1.0, ..Tolerance::default() };
+        let of = |truth| vec![Some(Value::Bool(truth))];
         assert_eq!(tolerance.mismatches(&of(true), &of(false)), [0]);
     }
 

@@ -168,7 +168,8 @@ impl Workshop {
 
     /// Compiles a file without a manifest.
     pub fn rustc(&self, root: &Path, edition: u32, features: &[String], output: &Path) -> Command {
-        let (mut command, libraries) = (self.command(rustc(), root.parent().unwrap_or(root)), self.folder.join("bin"));
+        let mut command = self.command(rustc(), root.parent().unwrap_or(root));
+        let libraries = self.folder.join("bin");
         command
             .arg(Path::new(".").join(root.file_name().unwrap_or_default()))
             .arg(format!("--edition={edition}"))
@@ -179,7 +180,8 @@ impl Workshop {
     }
 
     pub fn wrap_rustc(&self, command: &mut Command, for_cargo_too: bool) -> Result<(), Error> {
-        let (folder, paths) = (self.folder.join("bin"), std::env::var_os("PATH").unwrap_or_default());
+        let folder = self.folder.join("bin");
+        let paths = std::env::var_os("PATH").unwrap_or_default();
         let real = std::env::split_paths(&paths)
             .map(|folder| folder.join(rustc()))
             .find(|path| path.is_file())

@@ -24,7 +24,8 @@ pub struct Saved {
 impl Instrumented {
     /// The counters to which a running program's count at this place adds.
     pub fn counters_of(&self, index: usize) -> impl Iterator<Item = usize> {
-        let (map, step) = (&self.map, |place: Option<usize>| self.map.path_steps.get(place?));
+        let map = &self.map;
+        let step = |place: Option<usize>| self.map.path_steps.get(place?);
         let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |own| step(own.before));
         ((index < map.counters).then_some(index).into_iter().chain(steps.filter_map(|own| own.counter)))
             .flat_map(|counter| std::iter::successors(Some(counter), |own| map.also_counts.get(own).copied()))
@@ -65,8 +66,8 @@ impl Counts {
         let prefix: String = instrumented.file_prefix();
         for entry in std::fs::read_dir(folder)? {
             let entry = entry?;
-            let (bytes, is_own) =
-                (std::fs::read(entry.path())?, entry.file_name().to_string_lossy().starts_with(&prefix));
+            let bytes = std::fs::read(entry.path())?;
+            let is_own = entry.file_name().to_string_lossy().starts_with(&prefix);
             std::fs::remove_file(entry.path())?;
             let Some((thread, counts)) = bytes.split_at_checked(NAME_BYTES).filter(|_| is_own) else { continue };
             let counts = counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).enumerate();
@@ -97,8 +98,9 @@ type Record = (Stamp, String, Vec<(usize, u64)>);
 fn read_record(rest: &mut &[u8]) -> Option<Record> {
     let stamp: Stamp = rest.split_off(..size_of::<Stamp>())?.try_into().ok()?;
     let length: usize = read_number(rest)?.try_into().ok()?;
-    let (test, mut counts, mut passed) =
-        (String::from_utf8_lossy(rest.split_off(..length)?).into_owned(), Vec::new(), 0usize);
+    let test = String::from_utf8_lossy(rest.split_off(..length)?).into_owned();
+    let mut counts = Vec::new();
+    let mut passed = 0usize;
     while let gap @ 1.. = read_number(rest)? {
         passed = passed.checked_add(gap.try_into().ok()?)?;
         counts.push((passed - 1, read_number(rest)?.try_into().ok()?));
@@ -111,9 +113,12 @@ impl Saved {
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let fail = |message: String| InputError::in_file(path, message);
         let bytes = gca_base::read_bytes(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
-        let (mut rest, mut stamps, mut counts): (&[u8], Vec<Stamp>, Counts) = (&bytes, Vec::new(), Counts::default());
+        let mut rest: &[u8] = &bytes;
+        let mut stamps: Vec<Stamp> = Vec::new();
+        let mut counts: Counts = Counts::default();
         while let Some(skipped) = rest.windows(MAGIC.len()).position(|start| start == MAGIC) {
-            let (start, whole) = (bytes.len() - rest.len() + skipped, &rest[skipped..]);
+            let start = bytes.len() - rest.len() + skipped;
+            let whole = &rest[skipped..];
             rest = &whole[MAGIC.len()..];
             if let Some(format) = rest.split_off_first().filter(|&&format| format != FORMAT) {
                 return Err(fail(format!(

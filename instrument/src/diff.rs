@@ -74,7 +74,8 @@ fn taken(outcomes: &[Signature]) -> Vec<&Signature> {
 
 /// Without `may_infer`, only comments link, as totals cannot tell one decision from another.
 pub fn link(model: &[ModelDecision], code: &[CodeDecision], may_infer: bool) -> Vec<Link> {
-    let (is_code_linked, is_model_linked) = (vec![false; code.len()], vec![false; model.len()]);
+    let is_code_linked = vec![false; code.len()];
+    let is_model_linked = vec![false; model.len()];
     let mut linker = Linker {
         model,
         code,
@@ -100,13 +101,15 @@ pub fn link(model: &[ModelDecision], code: &[CodeDecision], may_infer: bool) -> 
 
 impl Linker<'_> {
     fn add(&mut self, model: Outcome, code: Outcome, basis: Basis, is_share: bool) {
-        (self.is_model_linked[model.0], self.is_code_linked[code.0]) = (true, true);
+        self.is_model_linked[model.0] = true;
+        self.is_code_linked[code.0] = true;
         self.links.push(Link { model, code, basis, is_share });
     }
 
     /// The code may have further outcomes that are never taken.
     fn is_same(&self, model: usize, code: usize) -> bool {
-        let (own, other): (&ModelDecision, &[Signature]) = (&self.model[model], &self.code[code].outcomes);
+        let own: &ModelDecision = &self.model[model];
+        let other: &[Signature] = &self.code[code].outcomes;
         !own.is_implicit && own.outcomes.len() <= other.len() && taken(&own.outcomes) == taken(other)
     }
 
@@ -121,10 +124,9 @@ impl Linker<'_> {
     }
 
     fn by_comments(&mut self) {
-        let (is_stated_and_same, all) = (
-            |own: &Self, code: usize| own.code[code].stated.iter().find(|stated| own.is_same(stated.1, code)).copied(),
-            0..self.code.len(),
-        );
+        let is_stated_and_same =
+            |own: &Self, code: usize| own.code[code].stated.iter().find(|stated| own.is_same(stated.1, code)).copied();
+        let all = 0..self.code.len();
         for code in all.clone() {
             if let Some((_, model)) = is_stated_and_same(self, code) {
                 self.add_stated(code);
@@ -164,7 +166,8 @@ impl Linker<'_> {
     }
 
     fn by_steps(&mut self) {
-        let (model, code): (&[ModelDecision], &[CodeDecision]) = (self.model, self.code);
+        let model: &[ModelDecision] = self.model;
+        let code: &[CodeDecision] = self.code;
         let mut alike: BTreeMap<Vec<&Signature>, [Vec<usize>; 2]> = BTreeMap::new();
         for (index, own) in
             model.iter().enumerate().filter(|&(index, own)| !own.is_implicit && !self.is_model_linked[index])
@@ -232,7 +235,8 @@ impl Linker<'_> {
 
     /// Such as a guard that is repeated or split, or a state that is flattened into its substates.
     fn by_sums(&mut self) {
-        let (model, code): (&[ModelDecision], &[CodeDecision]) = (self.model, self.code);
+        let model: &[ModelDecision] = self.model;
+        let code: &[CodeDecision] = self.code;
         let outcomes = model
             .iter()
             .enumerate()
@@ -276,8 +280,8 @@ impl Linker<'_> {
         let mut known: BTreeSet<(bool, Outcome)> =
             self.links.iter().flat_map(|own| [(true, own.model), (false, own.code)]).collect();
         for (model, code, basis) in self.links.iter().map(|own| (own.model, own.code, own.basis)).collect::<Vec<_>>() {
-            let (ours, theirs): (&[Signature], &[Signature]) =
-                (&self.model[model.0].outcomes, &self.code[code.0].outcomes);
+            let ours: &[Signature] = &self.model[model.0].outcomes;
+            let theirs: &[Signature] = &self.code[code.0].outcomes;
             let others = |all: &[Signature], own: Outcome| {
                 (0..all.len())
                     .filter(|&index| index != own.1 && !all[index].is_empty())

@@ -24,7 +24,8 @@ impl Edits {
     pub fn apply(&self, text: &str) -> String {
         let mut ordered: Vec<&(Range<usize>, String)> = self.0.iter().collect();
         ordered.sort_by_key(|(bytes, _)| bytes.start);
-        let (mut result, mut copied) = (String::with_capacity(text.len() * 2), 0);
+        let mut result = String::with_capacity(text.len() * 2);
+        let mut copied = 0;
         for (bytes, new) in ordered {
             result += &text[copied..bytes.start.max(copied)];
             // `return(x)?` has no space for a call to go in.

@@ -56,7 +56,8 @@ fn generics(item: &SyntaxNode) -> [String; 3] {
 /// How code beside `item` names the function or static that gca knows as `path`.
 fn local_name(item: &SyntaxNode, path: &str) -> String {
     let mut segments = path.rsplit("::");
-    let (name, owner) = (segments.next().unwrap_or(path), segments.next().unwrap_or_default());
+    let name = segments.next().unwrap_or(path);
+    let owner = segments.next().unwrap_or_default();
     let Some(block) = ast::Impl::cast(item.clone()) else {
         let is_method = item.kind() == Kind::MACRO_CALL && owner.starts_with(char::is_uppercase);
         return if is_method { format!("{owner}::r#{name}") } else { format!("r#{name}") };
@@ -99,7 +100,8 @@ impl Instrumented {
 
     fn add_impl(&mut self, declared: Declared<'_>, name: &str, of_trait: &str, method: &str) -> Option<()> {
         let (file, item) = self.item_at(declared)?;
-        let ([parameters, arguments, bounds], quiet) = (generics(&item), self.survey.allow(&LINTS));
+        let [parameters, arguments, bounds] = generics(&item);
+        let quiet = self.survey.allow(&LINTS);
         let text = format!(
             " {quiet}impl<{parameters}> gca_probes::driver::{of_trait} for r#{name}<{arguments}> where {bounds} {{ {method} }}"
         );

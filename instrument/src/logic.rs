@@ -98,7 +98,9 @@ impl Formula {
                 inner.evaluations().into_iter().map(|own| Evaluation { outcome: !own.outcome, ..own }).collect()
             }
             Formula::Binary(operator, left, right) => {
-                let (seconds, decisive, mut all) = (right.evaluations(), operator.decisive(), Vec::new());
+                let seconds = right.evaluations();
+                let decisive = operator.decisive();
+                let mut all = Vec::new();
                 for first in left.evaluations() {
                     if !operator.is_eager() && Some(first.outcome) == decisive {
                         all.push(first);

@@ -99,8 +99,8 @@ fn places_in(node: &SyntaxNode) -> Vec<String> {
 
 impl<'a> Outline<'a> {
     pub fn new(text: &'a str) -> Self {
-        let (root, mut items) =
-            (SourceFile::parse(text, Edition::Edition2021).syntax_node(), HashMap::<String, Vec<SyntaxNode>>::new());
+        let root = SourceFile::parse(text, Edition::Edition2021).syntax_node();
+        let mut items = HashMap::<String, Vec<SyntaxNode>>::new();
         for item in root.descendants().filter(|node| matches!(node.kind(), Kind::FN | Kind::CONST | Kind::STATIC)) {
             items.entry(syntax::name(&item).unwrap_or_default()).or_default().push(item);
         }
@@ -157,7 +157,8 @@ impl<'a> Outline<'a> {
 
     /// Of the functions of one name, the nearest is taken to be meant.
     fn comments_of_callees(&self, node: &SyntaxNode, depth: usize) -> Vec<String> {
-        let (tokens, mut all): (Vec<SyntaxToken>, Vec<String>) = (own_tokens(node), Vec::new());
+        let tokens: Vec<SyntaxToken> = own_tokens(node);
+        let mut all: Vec<String> = Vec::new();
         for pair in tokens
             .windows(2)
             .filter(|two| depth < DEEPEST && two[0].kind() == Kind::IDENT && two[1].kind() == Kind::L_PAREN)
@@ -176,7 +177,8 @@ impl<'a> Outline<'a> {
 
     fn branch(&self, body: Option<ast::Expr>, tested: &[String]) -> Branch {
         let Some(body) = body else { return Branch { is_defensive: true, ..Branch::default() } };
-        let (node, is_plain): (&SyntaxNode, bool) = (body.syntax(), !is_decision(body.syntax()));
+        let node: &SyntaxNode = body.syntax();
+        let is_plain: bool = !is_decision(body.syntax());
         // The comments above an arm are its own.
         let holder: SyntaxNode =
             node.parent().filter(|parent| parent.kind() == Kind::MATCH_ARM).unwrap_or_else(|| node.clone());
@@ -240,8 +242,9 @@ impl<'a> Outline<'a> {
 
 /// The code, and that of each function, constant and static that it names, directly or not.
 pub fn with_what_it_uses(code: &str, outlines: &[Outline<'_>]) -> String {
-    let (mut all, mut seen, mut done): (Vec<String>, HashSet<String>, usize) =
-        (vec![code.to_owned()], HashSet::new(), 0);
+    let mut all: Vec<String> = vec![code.to_owned()];
+    let mut seen: HashSet<String> = HashSet::new();
+    let mut done: usize = 0;
     while let Some(next) = all.get(done).cloned() {
         let named = next.split(' ').filter(|word| seen.insert((*word).to_owned()));
         let items = named.flat_map(|word| outlines.iter().filter_map(move |outline| outline.items.get(word))).flatten();

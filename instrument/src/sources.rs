@@ -254,8 +254,8 @@ impl Walk {
         scope: &Scope,
     ) -> Result<(), InputError> {
         let parts: Vec<String> = syntax::tokens(argument).filter_map(|token| syntax::string_value(&token)).collect();
-        let (package, here) =
-            (&self.sources.crates[scope.krate].package, self.sources.files[scope.file].path.with_file_name(""));
+        let package = &self.sources.crates[scope.krate].package;
+        let here = self.sources.files[scope.file].path.with_file_name("");
         let variable = syntax::tokens(argument).any(|token| token.text() == "env").then(|| parts.first()).flatten();
         let rest = parts.get(1..).unwrap_or_default().concat().trim_start_matches('/').to_owned();
         let path = match variable.map(String::as_str) {
@@ -264,7 +264,8 @@ impl Walk {
             Some("OUT_DIR") => self.sources.crates[scope.krate].out_dir.as_ref().map(|folder| folder.join(&rest)),
             Some(_) => None,
         };
-        let (path, is_generated) = (path.filter(|path| path.is_file()), variable.is_some_and(|name| name == "OUT_DIR"));
+        let path = path.filter(|path| path.is_file());
+        let is_generated = variable.is_some_and(|name| name == "OUT_DIR");
         if name != "include" {
             if let Some(path) = path.filter(|_| !is_generated).and_then(|path| path.canonicalize().ok()) {
                 *self.sources.data.entry(path).or_default() |= scope.presence != Presence::OnlyInTests;

@@ -137,8 +137,8 @@ impl Survey {
     /// The names of the `const fn` that must stay one.
     pub(crate) fn needed_at_compile_time(&self, public_too: bool) -> BTreeSet<String> {
         let public = self.public_const_functions.iter().filter(|_| public_too);
-        let (mut needed, mut waiting): (BTreeSet<String>, Vec<&String>) =
-            (BTreeSet::new(), self.at_compile_time.iter().chain(public).collect());
+        let mut needed: BTreeSet<String> = BTreeSet::new();
+        let mut waiting: Vec<&String> = self.at_compile_time.iter().chain(public).collect();
         while let Some(name) = waiting.pop() {
             if let Some(body) = self.const_bodies.get(name).filter(|_| needed.insert(name.clone())) {
                 waiting.extend(body);

@@ -18,7 +18,8 @@ pub fn truth_table(
     let hits: Vec<Hits> = (0..all.len()).map(|row| hits_of(&[row])).collect();
     let having =
         |wanted: fn(Status) -> bool| -> Vec<usize> { (0..all.len()).filter(|&row| wanted(hits[row].status)).collect() };
-    let (seen, possible) = (having(|status| status == Status::Covered), having(|status| status != Status::Unreachable));
+    let seen = having(|status| status == Status::Covered);
+    let possible = having(|status| status != Status::Unreachable);
     let letters = |row: usize| -> String {
         (0..conditions).map(|index| all[row].value(index).map_or('-', |value| if value { 'T' } else { 'F' })).collect()
     };

@@ -146,7 +146,8 @@ impl<'p> Descriptions<'p> {
     }
 
     pub fn of(&self, item: Item) -> Detached {
-        let (program, environment): (&Program, &Environment) = (self.program, &self.program.environment);
+        let program: &Program = self.program;
+        let environment: &Environment = &self.program.environment;
         let ranges: Option<&Vec<(Holder, &[RangeId])>> = self.ranges.get(&item);
         match item {
             Item::Function(id) => {

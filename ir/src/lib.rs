@@ -149,7 +149,8 @@ impl Program {
 
     /// Whether a value of the first type is one of the second, holds one, or refers to one.
     pub fn leads_to(&self, outer: TypeId, inner: TypeId) -> bool {
-        let (mut seen, mut waiting) = (std::collections::BTreeSet::new(), vec![outer]);
+        let mut seen = std::collections::BTreeSet::new();
+        let mut waiting = vec![outer];
         while let Some(ty) = waiting.pop() {
             if seen.insert(ty) {
                 waiting.extend(self[ty].parts().into_iter().chain(self.projected(ty, Projection::Deref)));
@@ -160,7 +161,8 @@ impl Program {
 
     /// Whether the type, or one that its values hold directly or not, is wanted.
     pub fn holds(&self, ty: TypeId, is_wanted: impl Fn(&Type) -> bool) -> bool {
-        let (mut seen, mut next) = (vec![ty], 0);
+        let mut seen = vec![ty];
+        let mut next = 0;
         while let Some(&part) = seen.get(next) {
             if is_wanted(&self[part]) {
                 return true;

@@ -19,7 +19,8 @@ impl References {
         let mut references = References { graph: DiGraph::new(), globals: Vec::new() };
         program.functions.iter().for_each(|_| _ = references.graph.add_node(()));
         for (index, function) in program.functions.iter().enumerate() {
-            let (mut named, mut globals) = (BTreeSet::new(), BTreeSet::new());
+            let mut named = BTreeSet::new();
+            let mut globals = BTreeSet::new();
             for statement in function.statements() {
                 statement.for_each_operand(|operand| {
                     if let Operand::Global(global) = operand {

@@ -125,7 +125,8 @@ impl FloatInterval {
         if !self.has_numbers() {
             return *self;
         }
-        let (relative, least) = (if precision == Precision::Single { 1e-4 } else { 1e-12 }, precision.next_up(0.0));
+        let relative = if precision == Precision::Single { 1e-4 } else { 1e-12 };
+        let least = precision.next_up(0.0);
         let raised = |bound: f64| {
             let moved = bound * (1.0 + relative * bound.signum()) + 4.0 * least;
             precision.next_up(precision.round(if bound < 0.0 { moved.min(0.0) } else { moved }))
@@ -228,7 +229,8 @@ impl FloatInterval {
         let numbers = if !self.has_numbers() || !exponent.has_numbers() {
             Self::EMPTY
         } else if is_small && exponent.whole && exponent.lo == exponent.hi {
-            let (count, base) = (exponent.lo.abs(), self.with_nan(false));
+            let count = exponent.lo.abs();
+            let base = self.with_nan(false);
             let power = if count % 2.0 == 0.0 { base.abs() } else { base };
             let power = power.map_monotone(|bound| bound.powf(count)).with_library_error(precision);
             match exponent.lo < 0.0 {

@@ -326,7 +326,8 @@ impl Lattice for IntSet {
         if self.is_bottom() || other.is_bottom() {
             return if self.is_bottom() { *other } else { *self };
         }
-        let (hull, are_plain) = (self.hull.join(&other.hull), self.is_plain() && other.is_plain());
+        let hull = self.hull.join(&other.hull);
+        let are_plain = self.is_plain() && other.is_plain();
         let is_few = |set: &Self| set.count().is_some_and(|count| count <= MOST_LISTED);
         if are_plain && hull.is_narrow() {
             Self::plain(hull)

@@ -42,7 +42,8 @@ impl Interval {
     pub const ALL: Interval = Interval { lo: NEGATIVE_LIMIT, hi: LIMIT };
 
     pub fn new(lo: impl Into<Int>, hi: impl Into<Int>) -> Self {
-        let (lo, hi) = (lo.into(), hi.into());
+        let lo = lo.into();
+        let hi = hi.into();
         if lo > hi {
             return Self::EMPTY;
         }
@@ -107,8 +108,10 @@ impl Interval {
         if !self.is_finite() || !other.is_finite() {
             return Self::ALL;
         }
-        let (a, b) = (op(self.lo, other.lo), op(self.lo, other.hi));
-        let (c, d) = (op(self.hi, other.lo), op(self.hi, other.hi));
+        let a = op(self.lo, other.lo);
+        let b = op(self.lo, other.hi);
+        let c = op(self.hi, other.lo);
+        let d = op(self.hi, other.hi);
         Self::new(a.min(b).min(c).min(d), a.max(b).max(c).max(d))
     }
 
@@ -201,7 +204,8 @@ impl Interval {
 
     pub fn and(&self, other: &Self) -> Self {
         self.by_sign(other, |a, b| {
-            let ((a_must, a_may), (b_must, b_may)) = (a.known_bits(), b.known_bits());
+            let (a_must, a_may) = a.known_bits();
+            let (b_must, b_may) = b.known_bits();
             // Clearing bits lowers a value, unless it clears the sign.
             let most = match (a.lo < 0, b.lo < 0) {
                 (true, false) => b.hi,
@@ -218,7 +222,8 @@ impl Interval {
 
     pub fn xor(&self, other: &Self) -> Self {
         self.by_sign(other, |a, b| {
-            let ((a_must, a_may), (b_must, b_may)) = (a.known_bits(), b.known_bits());
+            let (a_must, a_may) = a.known_bits();
+            let (b_must, b_may) = b.known_bits();
             let varying = (a_must ^ a_may) | (b_must ^ b_may);
             Self::new((a_must ^ b_must) & !varying, (a_must ^ b_must) | varying)
         })
@@ -261,7 +266,8 @@ impl Lattice for Interval {
 
     #[inline]
     fn meet(&self, other: &Self) -> Self {
-        let (lo, hi) = (self.lo.max(other.lo), self.hi.min(other.hi));
+        let lo = self.lo.max(other.lo);
+        let hi = self.hi.min(other.hi);
         if lo > hi { Self::EMPTY } else { Interval { lo, hi } }
     }
 

@@ -97,13 +97,17 @@ impl Octagon {
         if self.empty || bound >= self.bound(a, b) {
             return;
         }
-        let (from, to) = (a.0, b.0 ^ 1);
+        let from = a.0;
+        let to = b.0 ^ 1;
         let row_of = |row: usize| self.bounds[row * self.terms..][..self.terms].to_vec();
-        let (after_to, after_from) = (row_of(to), row_of(from ^ 1));
-        let (turn_at_to, turn_at_from) = (sum(after_to[to ^ 1], bound), sum(after_from[from], bound));
+        let after_to = row_of(to);
+        let after_from = row_of(from ^ 1);
+        let turn_at_to = sum(after_to[to ^ 1], bound);
+        let turn_at_from = sum(after_from[from], bound);
         for row in 0..self.terms {
             // A shortest path takes the new edge, its mirror image, or both.
-            let (direct, mirrored) = (sum(self.at(row, from), bound), sum(self.at(row, to ^ 1), bound));
+            let direct = sum(self.at(row, from), bound);
+            let mirrored = sum(self.at(row, to ^ 1), bound);
             let to_end = direct.min(sum(mirrored, turn_at_from));
             let from_end = mirrored.min(sum(direct, turn_at_to));
             let cells = &mut self.bounds[row * self.terms..][..self.terms];

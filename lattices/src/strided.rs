@@ -143,7 +143,8 @@ impl Strided {
 
     /// The members in order, where there is a `count`.
     pub fn values(&self) -> impl Iterator<Item = Int> + use<> {
-        let (lo, lacks_zero) = (self.lo(), self.lacks_zero);
+        let lo = self.lo();
+        let lacks_zero = self.lacks_zero;
         let (positions, step) = match self.members {
             0 => ((1 << self.count().unwrap_or(0)) - 1, self.stride),
             members => (members, 1),
@@ -265,7 +266,8 @@ impl Lattice for Strided {
         if self == other {
             return *self;
         }
-        let (a, b) = (self.within(&other.range), other.within(&self.range));
+        let a = self.within(&other.range);
+        let b = other.within(&self.range);
         if a.members != 0 && b.members != 0 {
             let lo: Int = a.lo().max(b.lo());
             let placed = |set: &Self| set.members.unbounded_shr(u32::try_from(lo - set.lo()).unwrap_or(u32::MAX));

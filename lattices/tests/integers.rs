@@ -33,7 +33,8 @@ fn every_pair_of_8_bit_values_is_exact_alone_and_covered_in_a_range() {
             let Some(expected) = concrete_op(a, b) else { continue };
             let exact = abstract_op(&Interval::constant(a), &Interval::constant(b));
             assert_eq!(exact, Interval::constant(expected), "{a} {name} {b}");
-            let (left, right) = (around(a), around(b));
+            let left = around(a);
+            let right = around(b);
             let result = abstract_op(&left, &right);
             assert!(result.contains(expected.into()), "{a} in {left} {name} {b} in {right} gave {result}");
             assert!(result.wrap(&Interval::of_type(8, true)).contains((expected as i8).into()));
@@ -47,7 +48,9 @@ fn products_of_128_bits_wrap_like_the_machine() {
     let mut rng = Rng::with_seed(3);
     let unsigned = Interval::of_type(128, false);
     for _ in 0..20_000 {
-        let (a, b, by) = (rng.u128(..) >> rng.u32(..128), rng.u128(..) >> rng.u32(..12), rng.u32(..128));
+        let a = rng.u128(..) >> rng.u32(..128);
+        let b = rng.u128(..) >> rng.u32(..12);
+        let by = rng.u32(..128);
         let product = IntSet::constant(a).mul(&IntSet::constant(b));
         assert!(product.wrap(&unsigned).contains(a.wrapping_mul(b).into()), "{a} * {b}");
         assert_eq!(product.range().leq(&unsigned), a.checked_mul(b).is_some(), "{a} * {b}");
@@ -59,12 +62,15 @@ fn products_of_128_bits_wrap_like_the_machine() {
 fn sets_hold_what_their_members_give() {
     let mut rng = Rng::with_seed(4);
     let mut sample = || {
-        let (start, stride, spread) = (rng.i32(-130..130), rng.i32(1..7), 1 << rng.u32(..7));
+        let start = rng.i32(-130..130);
+        let stride = rng.i32(1..7);
+        let spread = 1 << rng.u32(..7);
         let values: Vec<i32> = (0..rng.usize(1..7)).map(|_| start + stride * rng.i32(-spread..spread)).collect();
         (values.iter().fold(IntSet::EMPTY, |set, &value| set.join(&IntSet::constant(value))), values)
     };
     for _ in 0..20_000 {
-        let ((left, left_values), (right, right_values)) = (sample(), sample());
+        let (left, left_values) = sample();
+        let (right, right_values) = sample();
         for &a in &left_values {
             let wide = Int::from(a);
             assert!(left.contains(wide) && left.join(&right).contains(wide));
@@ -111,7 +117,8 @@ fn chains_of_operations_keep_their_concrete_values() {
         let mut pool: Vec<(IntSet, i128)> = Vec::new();
         for _ in 0..6 {
             let value = i128::from(rng.i64(..) >> [0, 30, 48, 55, 59, 61][rng.usize(..6)]);
-            let (value, spread) = (if rng.bool() { value.abs() } else { value }, 1 << (rng.u32(..4) * 4));
+            let value = if rng.bool() { value.abs() } else { value };
+            let spread = 1 << (rng.u32(..4) * 4);
             let around = Interval::new(value - rng.i128(0..spread), value + rng.i128(0..spread));
             pool.push((if rng.bool() { IntSet::constant(value) } else { around.into() }, value));
         }
@@ -142,7 +149,8 @@ fn chains_of_operations_keep_their_concrete_values() {
 
 #[test]
 fn masks_and_sparse_values_stay_exact() {
-    let (any, constant) = (IntSet::from(Interval::of_type(32, false)), |value: u32| IntSet::constant(value));
+    let any = IntSet::from(Interval::of_type(32, false));
+    let constant = |value: u32| IntSet::constant(value);
     let listed = |set: IntSet| set.values().unwrap().map(|value| value.as_u32()).collect::<Vec<_>>();
     assert_eq!(listed(any.and(&constant(0x8001))), [0, 1, 0x8000, 0x8001]);
     assert_eq!(listed(any.and(&constant(0xFF00_FF00)).and(&constant(0x00FF_0000))), [0]);

@@ -8,8 +8,11 @@ fn check_laws<L: Lattice + Debug>(sample: impl Fn(&mut Rng) -> L) {
     let mut rng = Rng::with_seed(1);
     let same = |a: &L, b: &L| a.leq(b) && b.leq(a);
     for _ in 0..3000 {
-        let (a, b, c) = (sample(&mut rng), sample(&mut rng), sample(&mut rng));
-        let (join, meet) = (a.join(&b), a.meet(&b));
+        let a = sample(&mut rng);
+        let b = sample(&mut rng);
+        let c = sample(&mut rng);
+        let join = a.join(&b);
+        let meet = a.meet(&b);
         assert!(a.leq(&a) && same(&a.join(&a), &a) && same(&a.meet(&a), &a), "idempotence: {a:?}");
         assert!(a.leq(&join) && b.leq(&join), "upper bound: {a:?} {b:?}");
         assert!(meet.leq(&a) || meet.leq(&b), "lower bound: {a:?} {b:?}");
@@ -19,7 +22,8 @@ fn check_laws<L: Lattice + Debug>(sample: impl Fn(&mut Rng) -> L) {
         assert!(a.leq(&a.widen(&b)) && b.leq(&a.widen(&b)), "widening: {a:?} {b:?}");
         assert!(!a.is_bottom() || a.leq(&b), "bottom: {a:?} {b:?}");
     }
-    let (mut widened, mut steps) = (sample(&mut rng), 0);
+    let mut widened = sample(&mut rng);
+    let mut steps = 0;
     for _ in 0..3000 {
         let next = sample(&mut rng);
         if !next.leq(&widened) {

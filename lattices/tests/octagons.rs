@@ -23,7 +23,9 @@ fn incremental_closure_gives_the_tightest_bounds() {
         terms.iter().for_each(|&one| incremental.constrain(term(one), term(one), 8));
         let mut at_once = incremental.clone();
         for _ in 0..rng.usize(1..7) {
-            let (a, b, bound) = (terms[rng.usize(..6)], terms[rng.usize(..6)], rng.i128(-3..6));
+            let a = terms[rng.usize(..6)];
+            let b = terms[rng.usize(..6)];
+            let bound = rng.i128(-3..6);
             incremental.constrain(term(a), term(b), bound);
             at_once.record(term(a), term(b), bound);
             points.retain(|point| value(point, a) + value(point, b) <= bound);

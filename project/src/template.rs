@@ -70,7 +70,8 @@ impl Survey<'_> {
     }
 
     fn components(&self) -> String {
-        let (program, mut text) = (self.program, String::new());
+        let program = self.program;
+        let mut text = String::new();
         for (index, ty) in program.types.iter().enumerate() {
             let (state, Type::Record(Record { site: Some(site), fields, .. })) = (TypeId::new(index), ty) else {
                 continue;

@@ -46,12 +46,11 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
     {
         return None;
     }
-    let (references, mut found): (References, Vec<FunctionId>) = (References::of(program), Vec::new());
+    let references: References = References::of(program);
+    let mut found: Vec<FunctionId> = Vec::new();
     for &entry in facts.entries {
-        let (held, result): (Vec<TypeId>, TypeId) = (
-            parameters(program, entry).iter().copied().filter(|&own| is_held(own)).collect(),
-            program[entry].locals[0],
-        );
+        let held: Vec<TypeId> = parameters(program, entry).iter().copied().filter(|&own| is_held(own)).collect();
+        let result: TypeId = program[entry].locals[0];
         let mut code: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut code, [entry]);
         let is_lent: bool = matches!(held[..], [own] if own != ty && referent(program, own) == ty);
@@ -98,7 +97,8 @@ impl Builder<'_> {
         when: Term,
         subject: Option<(TypeId, &Value)>,
     ) -> Option<Option<(Value, Value, Term)>> {
-        let (machine, mut state): (&mut Machine<'_>, State) = (&mut self.machine, State::default());
+        let machine: &mut Machine<'_> = &mut self.machine;
+        let mut state: State = State::default();
         let program: &Program = machine.program;
         state.path.push(when);
         for &global in &self.statics {
@@ -126,18 +126,18 @@ impl Builder<'_> {
     fn follow(&mut self, ty: TypeId, functions: &[FunctionId], memory: &mut Memory) -> Option<Term> {
         let program: &Program = self.machine.program;
         let Type::Record(record) = &program[ty] else { return None };
-        let (now, exists, choice): (Value, Term, Term) = (
-            self.machine.variables(ty).ok()?,
-            self.machine.terms.variable(1),
-            self.machine.terms.variable(tag_width(functions.len())),
-        );
-        let (mut lent, mut next, mut will_exist): (Value, Value, Term) = (now.clone(), now.clone(), exists);
+        let now: Value = self.machine.variables(ty).ok()?;
+        let exists: Term = self.machine.terms.variable(1);
+        let choice: Term = self.machine.terms.variable(tag_width(functions.len()));
+        let mut lent: Value = now.clone();
+        let mut next: Value = now.clone();
+        let mut will_exist: Term = exists;
         for (index, field) in record.fields.iter().enumerate().filter(|own| !own.1.hidden) {
             *lent.part_mut(index)? = self.machine.variables(field.ty).ok()?;
         }
         for (index, &function) in (0..).zip(functions) {
-            let (is_chosen, (made, variant)): (Term, _) =
-                (self.machine.terms.equal(choice, choice.like(index)), made_by(program, function));
+            let is_chosen: Term = self.machine.terms.equal(choice, choice.like(index));
+            let (made, variant) = made_by(program, function);
             let when: Term = self.machine.terms.and(is_chosen, if made == ty { Term::TRUE } else { exists });
             let Some((after, result, mut returns)) = self.call(function, when, (made != ty).then_some((ty, &lent)))?
             else {
@@ -152,10 +152,8 @@ impl Builder<'_> {
                 }
                 (true, _, result) => result,
             };
-            (next, will_exist) = (
-                Value::merge(returns, &value, &next, &mut self.machine.terms),
-                self.machine.terms.or(will_exist, returns),
-            );
+            next = Value::merge(returns, &value, &next, &mut self.machine.terms);
+            will_exist = self.machine.terms.or(will_exist, returns);
         }
         now.terms()
             .into_iter()
@@ -176,14 +174,15 @@ fn system(
     budget: Budget,
 ) -> Option<(System, Vec<Term>)> {
     let followed: Vec<FunctionId> = subject.map_or(Some(Vec::new()), |ty| roles(program, facts, ty))?;
-    let (references, mut machine): (References, Machine<'_>) =
-        (References::of(program), Machine::new(program, Terms::default(), Mode::Proving));
+    let references: References = References::of(program);
+    let mut machine: Machine<'_> = Machine::new(program, Terms::default(), Mode::Proving);
     machine.proven.extend(facts.proven);
     let used: BTreeSet<GlobalId> =
         entries.iter().chain(&followed).flat_map(|&own| references.globals_behind(own)).collect();
     let statics: Vec<GlobalId> =
         used.into_iter().filter(|&own| program[own].mutable || program.holds_cell(program[own].ty)).collect();
-    let (mut builder, mut memory): (Builder<'_>, Memory) = (Builder { machine, statics }, Memory::default());
+    let mut builder: Builder<'_> = Builder { machine, statics };
+    let mut memory: Memory = Memory::default();
     // A reference to a static's `Cell` may be among the arguments.
     if builder.statics.iter().any(|&own| program.holds_cell(program[own].ty)) {
         return None;
@@ -211,8 +210,9 @@ pub fn prove(
     checks: &BTreeMap<Check, Vec<FunctionId>>,
     budget: Budget,
 ) -> BTreeMap<Check, String> {
-    let (references, mut groups, mut proven) =
-        (References::of(program), BTreeMap::<Vec<FunctionId>, Vec<Check>>::new(), BTreeMap::new());
+    let references = References::of(program);
+    let mut groups = BTreeMap::<Vec<FunctionId>, Vec<Check>>::new();
+    let mut proven = BTreeMap::new();
     // Outside code may be handed these, and call them with anything.
     let addressed =
         program.functions.iter().flat_map(Function::statements).filter_map(|own| {

@@ -133,8 +133,8 @@ impl System {
 
     /// For each step, these as constants.
     pub fn values(&self, trace: &Trace, terms: &[Term]) -> Vec<Vec<Term>> {
-        let (words, mut rows): (Vec<_>, Vec<Vec<Term>>) =
-            (terms.iter().map(|&own| self.blaster.known(own).unwrap_or_default()).collect(), Vec::new());
+        let words: Vec<_> = terms.iter().map(|&own| self.blaster.known(own).unwrap_or_default()).collect();
+        let mut rows: Vec<Vec<Term>> = Vec::new();
         self.circuit.replay(trace, |_, values| {
             rows.push(terms.iter().zip(&words).map(|(own, word)| own.like(Bit::word_among(word, values))).collect());
             false
@@ -150,7 +150,8 @@ impl System {
 
     /// Drops what early steps it can. Then holds each of these variables at zero, or else at its last value, wherever the signal is raised all the same.
     pub fn tidy(&self, mut trace: Trace, signal: Term, variables: &[Term]) -> Trace {
-        let (signal, mut spent): (Bit, usize) = (self.bit(signal), 0);
+        let signal: Bit = self.bit(signal);
+        let mut spent: usize = 0;
         for step in (0..trace.0.len().min(MOST_DROPPED_STEPS + 1) - 1).rev() {
             let other: Trace =
                 Trace([&trace.0[..step.min(trace.0.len())], trace.0.get(step + 1..).unwrap_or_default()].concat());

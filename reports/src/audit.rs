@@ -18,7 +18,8 @@ pub fn terminal(audit: &Audit) -> String {
 }
 
 pub fn document(audit: &Audit) -> Document<'_> {
-    let (parts, record): (Parts<'_>, &Record) = (audit.parts(), &audit.audit);
+    let parts: Parts<'_> = audit.parts();
+    let record: &Record = &audit.audit;
     let mut sections: Vec<Section<'_>> =
         vec![sections::conclusion(audit), sections::scope(audit), sections::assumptions(audit)];
     for part in Part::ALL {

@@ -46,7 +46,9 @@ pub fn listing<'a, Mark, Note>(
 
     let mut listing: Vec<Line<'a, Note>> =
         (1..=text.lines().count()).map(|number| Line { number, pieces: Vec::new(), notes: Vec::new() }).collect();
-    let (mut waiting, mut open, mut line) = (spans.chunk_by(|a, b| a.0 == b.0).peekable(), Vec::new(), 0);
+    let mut waiting = spans.chunk_by(|a, b| a.0 == b.0).peekable();
+    let mut open = Vec::new();
+    let mut line = 0;
     for (&start, &end) in cuts.iter().zip(&cuts[1..]) {
         open.extend(std::iter::from_fn(|| waiting.next_if(|same| same[0].0.start <= start)));
         while open.pop_if(|same| same[0].0.end <= start).is_some() {}

@@ -39,7 +39,8 @@ pub(crate) fn notes(own: &Finding<'_>) -> Vec<String> {
 pub(crate) fn snippet(own: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'_>, coloured: bool) -> String {
     // A rule may be about a whole block.
     let end: (u32, u32) = if own.is_check() { own.end } else { own.end.min((own.start.0, u32::MAX)) };
-    let (before, marked) = (lines.between((own.start.0, 1), own.start).len(), lines.between(own.start, end).len());
+    let before = lines.between((own.start.0, 1), own.start).len();
+    let marked = lines.between(own.start, end).len();
     let marked = AnnotationKind::Primary
         .span(before..before + marked)
         .label(Some(&*own.detail).filter(|ranges| !ranges.is_empty()));
@@ -61,7 +62,8 @@ pub(crate) fn snippet(own: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'
 
 /// The findings that fail, checks first and the worst first. Those with one cause form a group.
 fn groups(evidence: &Evidence) -> Vec<Vec<Finding<'_>>> {
-    let (mut groups, mut by_cause) = (Vec::<Vec<Finding<'_>>>::new(), HashMap::new());
+    let mut groups = Vec::<Vec<Finding<'_>>>::new();
+    let mut by_cause = HashMap::new();
     for own in evidence.findings().filter(Finding::fails) {
         let shares_cause: bool =
             (!own.is_check() || matches!(own.kind, "call" | "unsupported")) && own.tracking.review.is_none();
@@ -171,7 +173,9 @@ fn cross_check(compared: &CrossCheck) -> String {
 }
 
 pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
-    let (groups, mut out, mut indexed) = (groups(evidence), String::new(), HashMap::new());
+    let groups = groups(evidence);
+    let mut out = String::new();
+    let mut indexed = HashMap::new();
     for group in groups.iter().take(MOST_SNIPPETS) {
         let Some(source) = evidence.sources.iter().find(|source| source.path == group[0].file) else { continue };
         let lines = indexed.entry(&source.path).or_insert_with(|| Lines::new(source.text));

@@ -96,8 +96,8 @@ impl ReviewFile {
         more: Vec<(&'static str, Option<String>)>,
         finding: &Finding<'_>,
     ) -> Result<Edit, Error> {
-        let (key, Identity { anchors, near, fingerprint, values }): (String, &Identity) =
-            (self.key(finding)?, &finding.tracking.identity);
+        let key: String = self.key(finding)?;
+        let Identity { anchors, near, fingerprint, values }: &Identity = &finding.tracking.identity;
         let subject: String = if finding.function.is_empty() {
             subject_of(finding)
         } else {

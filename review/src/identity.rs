@@ -130,8 +130,8 @@ impl<'a> Identities<'a> {
                 Some(([first, parent].map(|own| named("else").and(self.plain(own.part(0)))), None))
             }
             Kind::Arm if !node.is_first_part() => {
-                let (tested, before) =
-                    (parent.parent()?.part(0), parent.parts().take_while(|own| own.index < node.index));
+                let tested = parent.parent()?.part(0);
+                let before = parent.parts().take_while(|own| own.index < node.index);
                 let label: Shape =
                     before.fold(named("arm").and(self.plain(tested)), |shape, own| shape.and(self.plain(own)));
                 Some(([label; 2], parent.part(0).all().any(is_number).then_some(tested)))
@@ -167,14 +167,16 @@ impl<'a> Identities<'a> {
 
     fn twins(&mut self, node: At<'a>) -> Vec<u32> {
         if node.parent().is_none() {
-            let (all, shape): (Vec<u32>, Shape) = (self.roots[node.owner].clone(), self.plain(node));
+            let all: Vec<u32> = self.roots[node.owner].clone();
+            let shape: Shape = self.plain(node);
             return all
                 .into_iter()
                 .filter(|&own| node.other(own).kind == node.kind && self.plain(node.other(own)) == shape)
                 .collect();
         }
         if !self.alike.contains_key(node.owner) {
-            let (mut all, tree): (FxHashMap<Shape, Vec<u32>>, &'a Tree) = (FxHashMap::default(), self.tree);
+            let mut all: FxHashMap<Shape, Vec<u32>> = FxHashMap::default();
+            let tree: &'a Tree = self.tree;
             for own in self.roots[node.owner].clone().into_iter().flat_map(|root| tree.at(root).all().skip(1)) {
                 all.entry(self.code(own)).or_default().push(own.index);
             }

@@ -51,8 +51,8 @@ pub fn pair(now: &[&Identity], earlier: &[&Identity]) -> Vec<Option<Pairing>> {
         .enumerate()
         .flat_map(|(index, own)| own.anchors.iter().map(move |anchor| (anchor, index)))
         .collect();
-    let (mut pairs, mut is_used): (Vec<Option<Pairing>>, Vec<bool>) =
-        (vec![None; now.len()], vec![false; earlier.len()]);
+    let mut pairs: Vec<Option<Pairing>> = vec![None; now.len()];
+    let mut is_used: Vec<bool> = vec![false; earlier.len()];
     let mut claims: Vec<usize> = vec![0; earlier.len()];
     let found = |own: &&Identity| own.anchors.iter().find_map(|anchor| by_anchor.get(anchor).copied());
     now.iter().filter_map(found).for_each(|index| claims[index] += 1);
@@ -76,8 +76,8 @@ pub fn pair(now: &[&Identity], earlier: &[&Identity]) -> Vec<Option<Pairing>> {
             .filter(|[own, other]| own.len() == other.len())
             .flat_map(|[own, other]| own.into_iter().zip(other))
         {
-            (pairs[own], is_used[other]) =
-                (Some(Pairing { earlier: other, change: Some("its code or its place has changed") }), true);
+            pairs[own] = Some(Pairing { earlier: other, change: Some("its code or its place has changed") });
+            is_used[other] = true;
         }
     }
     pairs

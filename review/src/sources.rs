@@ -89,8 +89,8 @@ impl<'a> Sources<'a> {
     pub fn of(&self, node: At<'a>, shapes: &mut Shapes<'a>) -> Shape {
         let outwards = || [node].into_iter().chain(node.ancestors()).map(tests_of).filter(|own| !own.is_empty());
         let is_bare: bool = node.kind == Kind::Panic { has_condition: false };
-        let (mut waiting, mut seen): (Vec<At<'a>>, BTreeSet<u32>) =
-            (outwards().next().filter(|_| is_bare).unwrap_or(vec![node]), BTreeSet::new());
+        let mut waiting: Vec<At<'a>> = outwards().next().filter(|_| is_bare).unwrap_or(vec![node]);
+        let mut seen: BTreeSet<u32> = BTreeSet::new();
         while let Some(piece) = waiting.pop().filter(|_| seen.len() <= MOST_PIECES) {
             if seen.insert(piece.index) {
                 waiting.extend(piece.all().flat_map(|own| self.of_node(own)).filter(|own| !seen.contains(&own.index)));

@@ -30,7 +30,8 @@ pub struct Basis<'a> {
 impl<'a> Basis<'a> {
     /// A file that a build script wrote lies in a folder whose name changes.
     fn file(&self, span: Span, folder: &Path) -> String {
-        let (path, crates): (&PathBuf, _) = (&self.loaded.files[span.file.index()].path, self.loaded.crates.iter());
+        let path: &PathBuf = &self.loaded.files[span.file.index()].path;
+        let crates = self.loaded.crates.iter();
         let built: Option<PathBuf> =
             crates.filter_map(|own| own.out_dir.as_deref().map(base_of)).find(|own| path.starts_with(own));
         relative(path, built.as_deref().unwrap_or(folder))
@@ -56,7 +57,8 @@ impl<'a> Basis<'a> {
 
     fn of_check(&self, check: &'a gca_evidence::Check, folder: &Path) -> Subject<'a> {
         let own: &gca_analyzer::Check = &self.outcome.checks[check.number];
-        let (site, values): (&Site, Vec<String>) = (&self.loaded.program[own.id.site], self.values(own));
+        let site: &Site = &self.loaded.program[own.id.site];
+        let values: Vec<String> = self.values(own);
         Subject {
             node: site.node.and_then(|number| self.tree.find(number)),
             file: self.file(site.span, folder),
@@ -157,7 +159,8 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
     let comments: Vec<Option<&String>> = evidence.findings().map(comment).collect();
     for ((tracking, pair), comment) in trackings(evidence).into_iter().zip(pairs).zip(comments) {
         let of_comment = |reason: &String| {
-            let (judgement, reason): (String, String) = (Status::Justified.name().to_owned(), reason.clone());
+            let judgement: String = Status::Justified.name().to_owned();
+            let reason: String = reason.clone();
             (
                 if file.policy.second_approver { Status::Unapproved } else { Status::Justified },
                 report::Review { judgement, reason, ..Default::default() },
@@ -166,7 +169,8 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
         if let Some((status, review)) =
             pair.map(|own| reviews[own.earlier].judge(own.change, file.policy)).or(comment.map(of_comment))
         {
-            (tracking.status, tracking.review) = (status, Some(review));
+            tracking.status = status;
+            tracking.review = Some(review);
         }
     }
     evidence.warnings.append(&mut warnings);
@@ -196,7 +200,8 @@ pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
             }
             Some(_) => (Change::Unchanged, &mut baseline.unchanged),
         };
-        (tracking.baseline, *count) = (Some(change), *count + 1);
+        tracking.baseline = Some(change);
+        *count = *count + 1;
     }
     evidence.baseline = Some(baseline);
 }

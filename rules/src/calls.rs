@@ -57,8 +57,8 @@ impl<'a> Calls<'a> {
             Some(&(Landmark::Start(number), _)) => tree.find(number).map(|own| own.root().index),
             _ => by_span.get(&(program[id].span?, program[id].name)).copied(),
         };
-        let (roots, (graph, callees, targets, cycles, at_compile_time)) =
-            (program.function_ids().map(root).collect(), Default::default());
+        let roots = program.function_ids().map(root).collect();
+        let (graph, callees, targets, cycles, at_compile_time) = Default::default();
         let mut calls: Calls<'a> = Calls { program, graph, roots, callees, targets, cycles, at_compile_time };
         program.functions.iter().for_each(|_| _ = calls.graph.add_node(()));
         calls.add_calls(tree);
@@ -111,15 +111,15 @@ impl<'a> Calls<'a> {
     /// Code without source may call the functions and closures around the call, and the impls of what it is given.
     fn add_what_is_handed_out(&mut self, tree: &Tree) {
         let program: &Program = self.program;
-        let (mut of_item, mut by_name) =
-            (HashMap::<u32, Vec<FunctionId>>::new(), HashMap::<&str, Vec<FunctionId>>::new());
+        let mut of_item = HashMap::<u32, Vec<FunctionId>>::new();
+        let mut by_name = HashMap::<&str, Vec<FunctionId>>::new();
         for id in program.function_ids().filter(|&id| program[id].origin == Origin::Source) {
             by_name.entry(program[id].name).or_default().push(id);
             self.roots[id.index()].into_iter().for_each(|root| of_item.entry(root).or_default().push(id));
         }
         let impls = tree.roots().filter(|own| own.kind == Kind::Function { is_foreign_impl: true });
-        let (any_impl, handed): (NodeIndex, Edge) =
-            (self.graph.add_node(()), Edge { certainty: Certainty::Handed, node: None });
+        let any_impl: NodeIndex = self.graph.add_node(());
+        let handed: Edge = Edge { certainty: Certainty::Handed, node: None };
         for &id in impls.filter_map(|own| of_item.get(&own.index)).flatten() {
             self.graph.add_edge(any_impl, vertex(id), handed);
         }
@@ -189,7 +189,9 @@ impl<'a> Calls<'a> {
 
     /// The user's functions that come first from here, through any of the standard library.
     fn first_of_user(&self, start: FunctionId) -> Vec<FunctionId> {
-        let (mut seen, mut waiting, mut found) = (HashSet::from([start]), vec![start], Vec::new());
+        let mut seen = HashSet::from([start]);
+        let mut waiting = vec![start];
+        let mut found = Vec::new();
         while let Some(id) = waiting.pop() {
             match self.program[id].origin {
                 Origin::Source => found.push(id),

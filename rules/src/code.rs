@@ -30,8 +30,8 @@ pub struct Code<'a> {
 
 impl<'a> Code<'a> {
     pub fn new(tree: &'a Tree, program: &'a Program, files: &'a [SourceFile], outcome: &'a Outcome) -> Self {
-        let (mut checks, mut landmarks) =
-            (FxHashMap::<_, Vec<&Check>>::default(), FxHashMap::<Landmark, bool>::default());
+        let mut checks = FxHashMap::<_, Vec<&Check>>::default();
+        let mut landmarks = FxHashMap::<Landmark, bool>::default();
         for check in outcome.checks.iter().chain(&outcome.rule_checks).filter(|own| own.id.kind >= CheckKind::Panic) {
             if let Some(node) = program[check.id.site].node.and_then(|number| tree.find(number)) {
                 checks.entry((node.index, check.id.kind)).or_default().push(check);

@@ -71,7 +71,8 @@ fn writes_argument(call: At<'_>, region: At<'_>) -> bool {
 
 impl Effects {
     pub fn new(tree: &Tree, calls: &Calls<'_>) -> Self {
-        let (mut all, mut callers) = (FxHashMap::<u32, Deeds>::default(), FxHashMap::<u32, Vec<u32>>::default());
+        let mut all = FxHashMap::<u32, Deeds>::default();
+        let mut callers = FxHashMap::<u32, Vec<u32>>::default();
         let is_print = |own: &At<'_>| own.kind == Kind::Mark(Mark::MacroCall) && PRINTING.contains(&own.text);
         let printers: FxHashSet<&str> = tree.roots().filter(is_print).map(|own| own.owner).collect();
         for root in tree.roots().filter(|own| matches!(own.kind, Kind::Function { .. })) {

@@ -60,7 +60,8 @@ impl Estimator<'_> {
 
     /// Numbers and references count where they have a name, and all else wherever it is made.
     fn frame(&mut self, id: FunctionId) -> u64 {
-        let (program, root): (&Program, Option<u32>) = (self.code.program, self.code.calls.roots[id.index()]);
+        let program: &Program = self.code.program;
+        let root: Option<u32> = self.code.calls.roots[id.index()];
         let of_variable = |own: At<'_>| match own.sort.class {
             Class::Int(int) => u64::from(int.bits.div_ceil(8)),
             Class::Float(float) => float_bytes(float),
@@ -90,16 +91,19 @@ impl Estimator<'_> {
         if let Some(&known) = self.below.get(&id) {
             return known;
         }
-        let (mut most, code): (Below, &Code<'_>) = (*self.below.entry(id).or_default(), self.code);
+        let mut most: Below = *self.below.entry(id).or_default();
+        let code: &Code<'_> = self.code;
         for next in code.calls.next(id, Certainty::Possible) {
             let own: Below = self.below(next);
             most.bytes = most.bytes.max(own.bytes);
             if own.depth > most.depth {
-                (most.depth, most.next) = (own.depth, Some(next));
+                most.depth = own.depth;
+                most.next = Some(next);
             }
         }
         if code.program[id].origin == Origin::Source {
-            (most.depth, most.bytes) = (most.depth + 1, most.bytes.saturating_add(self.frame(id)));
+            most.depth = most.depth + 1;
+            most.bytes = most.bytes.saturating_add(self.frame(id));
         }
         self.below.insert(id, most);
         most
@@ -107,7 +111,8 @@ impl Estimator<'_> {
 }
 
 pub fn estimate(code: &Code<'_>) -> Estimate {
-    let (program, (sizes, frames, below)) = (code.program, Default::default());
+    let program = code.program;
+    let (sizes, frames, below) = Default::default();
     let mut estimator: Estimator<'_> =
         Estimator { code, word: u64::from(program.pointer_bits / 8), sizes, frames, below };
     let starts = program.function_ids().filter(|id| code.calls.roots[id.index()].is_some());

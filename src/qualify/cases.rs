@@ -105,8 +105,8 @@ impl Step {
             write(folder, name, &text.replacen(old, new, 1))?;
         }
         let output: Output = output_of(gca, &self.run.split(' ').collect::<Vec<&str>>(), folder)?;
-        let (said, report): (String, Value) =
-            (String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned(), report_in(folder));
+        let said: String = String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
+        let report: Value = report_in(folder);
         let status = (output.status.code() != Some(self.status))
             .then(|| format!("ended with {}, not {}. {}", output.status, self.status, first_line(&output.stderr)));
         let words = self.says.iter().filter(|own| !said.contains(*own)).map(|own| format!("did not say \"{own}\""));

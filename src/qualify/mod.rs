@@ -46,10 +46,11 @@ fn suite() -> Suite {
 /// Tells whether every case has run and passed.
 pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let unreadable = |error: std::io::Error| format!("cannot read gca's own executable: {error}");
-    let (suite, date, rustc): (Suite, String, Option<String>) =
-        (suite(), gca_base::clock::now()?, gca_verify::cross_check::rustc_version());
-    let (gca, activity): (PathBuf, _) =
-        (std::env::current_exe().map_err(unreadable).map_err(Error::input)?, gca_base::progress::Activity::start());
+    let suite: Suite = suite();
+    let date: String = gca_base::clock::now()?;
+    let rustc: Option<String> = gca_verify::cross_check::rustc_version();
+    let gca: PathBuf = std::env::current_exe().map_err(unreadable).map_err(Error::input)?;
+    let activity = gca_base::progress::Activity::start();
     let run = |own: &cases::Case| {
         activity.set_message(&own.name);
         let (result, faults): (Grade, Vec<String>) = match own.needs_rustc() && rustc.is_none() {
@@ -80,8 +81,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         failures: suite.failure,
     };
     drop(activity);
-    let (text, passed, tool): (String, bool, String) =
-        (gca_reports::qualification::terminal(&record), record.holds(), gca_evidence::TOOL.to_owned());
+    let text: String = gca_reports::qualification::terminal(&record);
+    let passed: bool = record.holds();
+    let tool: String = gca_evidence::TOOL.to_owned();
     let whole: Qualification = Qualification {
         format: gca_evidence::REPORT_FORMAT,
         tool,
@@ -90,7 +92,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         passed,
         qualification: record,
     };
-    let (report, mut output): (Report, Output) = (Report::Qualification(Box::new(whole)), Output::new([gca]));
+    let report: Report = Report::Qualification(Box::new(whole));
+    let mut output: Output = Output::new([gca]);
     let written: Result<(), Error> =
         output.document(arguments.pdf.as_deref(), "validation.pdf", &arguments.destinations, &report);
     crate::console::print(&(text + &output.written()))?;

@@ -126,7 +126,8 @@ fn the_validation_suite_passes_and_without_a_compiler_says_what_did_not_run() {
 
 #[test]
 fn a_file_that_would_make_another_part_run_is_an_added_input() {
-    let (folder, whole) = (study("fan"), study("fan"));
+    let folder = study("fan");
+    let whole = study("fan");
     std::fs::remove_dir_all(folder.path().join("vectors")).unwrap();
     std::fs::remove_file(folder.path().join("requirements.feature")).unwrap();
     gca(folder.path(), &["audit", "."]);

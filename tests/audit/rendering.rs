@@ -19,8 +19,8 @@ fn files_in(folder: &std::path::Path) -> Vec<(std::ffi::OsString, Vec<u8>)> {
 
 #[test]
 fn each_report_keeps_the_published_schema_and_is_rendered_again_to_the_byte() {
-    let (folder, schema) =
-        (study("fan"), serde_json::from_str::<Value>(include_str!("../../docs/report.schema.json")).unwrap());
+    let folder = study("fan");
+    let schema = serde_json::from_str::<Value>(include_str!("../../docs/report.schema.json")).unwrap();
     assert!(
         serde_json::from_str::<Value>(&gca(folder.path(), &["render", "--schema"]).stdout).unwrap() == schema,
         "renew the schema"

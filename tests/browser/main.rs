@@ -139,7 +139,8 @@ fn filters_keys_and_links_lead_to_each_finding() {
 
 #[test]
 fn a_typed_reason_is_imported_and_markup_stays_text() {
-    let (name, code) = ("<img src=x onerror=hit=1>&.rs", format!("pub fn f(a: u8) -> u8 {{ a + 1 }} // {MARKUP}"));
+    let name = "<img src=x onerror=hit=1>&.rs";
+    let code = format!("pub fn f(a: u8) -> u8 {{ a + 1 }} // {MARKUP}");
     let settings = format!("[build]\noverflow = 'panic'\npointer-width = 32\n[audit]\nproject = '{MARKUP}'");
     let folder = project(&[(name, &code), ("gca.toml", &settings)]);
     gca(folder.path(), &["audit", "."]);

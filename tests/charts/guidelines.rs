@@ -51,7 +51,8 @@ fn each_guideline_tells_a_breach_from_its_mend() {
         ),
         ("db_0132", 1, flow("[p] {t = 1;}"), flow("[p]")),
     ] {
-        let (bad, good) = (check(&bad), check(&good));
+        let bad = check(&bad);
+        let good = check(&good);
         assert_eq!((findings(&bad), bad.status), (vec![format!("{id} violated")], status));
         assert_eq!((findings(&good), good.status), (vec![], 0), "{id}");
     }
@@ -104,14 +105,17 @@ fn data_that_is_given_two_types_has_neither() {
 /// A guard over `i` and `j`, and its meaning.
 fn guard(random: &mut fastrand::Rng, depth: u32) -> (String, Box<dyn Fn(i32, i32) -> bool>) {
     if depth > 0 && random.bool() {
-        let ((left, first), (right, second)) = (guard(random, depth - 1), guard(random, depth - 1));
+        let (left, first) = guard(random, depth - 1);
+        let (right, second) = guard(random, depth - 1);
         return match random.u8(..3) {
             0 => (format!("({left} || {right})"), Box::new(move |i, j| first(i, j) || second(i, j))),
             1 => (format!("!({left} || {right})"), Box::new(move |i, j| !(first(i, j) || second(i, j)))),
             _ => (format!("({left} && {right})"), Box::new(move |i, j| first(i, j) && second(i, j))),
         };
     }
-    let (constant, terms, comparison) = (random.i32(-3..4), [random.usize(..3), random.usize(..6)], random.usize(..6));
+    let constant = random.i32(-3..4);
+    let terms = [random.usize(..3), random.usize(..6)];
+    let comparison = random.usize(..6);
     let value = move |term: usize, i: i32, j: i32| [i, j, i + 1].get(term).copied().unwrap_or(constant);
     let [left, right] =
         terms.map(|term| ["i", "j", "i + 1"].get(term).map_or(constant.to_string(), |own| own.to_string()));
@@ -132,7 +136,8 @@ fn overlaps_agree_with_brute_force() {
         .iter()
         .enumerate()
         .map(|(index, [first, second])| format!(" state S{index}\n  -> S0 [{}]\n  -> S0 [{}]\n", first.0, second.0));
-    let (run, mut exclusive) = (check(&states.collect::<String>()), 0);
+    let run = check(&states.collect::<String>());
+    let mut exclusive = 0;
     for (index, [first, second]) in pairs.iter().enumerate() {
         let finding = run.report["model"]["findings"]
             .as_array()
@@ -144,7 +149,8 @@ fn overlaps_agree_with_brute_force() {
             let after = text(finding?, "message").rsplit("together").next()?.split(&format!("{name} = ")).nth(1)?;
             after.split(',').next()?.parse::<i32>().ok()
         };
-        let (i, j) = (value("i").unwrap_or(0), value("j").unwrap_or(0));
+        let i = value("i").unwrap_or(0);
+        let j = value("j").unwrap_or(0);
         match finding.map(|own| text(own, "status")) {
             // At the largest number the chart saturates, which this test does not follow.
             Some("violated") => assert!(i == i32::MAX || first.1(i, j) && second.1(i, j), "{finding:?}"),

@@ -85,10 +85,8 @@ fn what_cannot_carry_a_probe_is_listed_and_counts_against_the_figures() {
 fn code_outside_the_build_is_left_out_only_where_the_build_is_known() {
     let source = "pub fn always() -> u8 {\n#[cfg(feature = \"extra\")]\nlet _ = 1;\n2 }\n#[cfg(feature = \"extra\")] pub fn extra() {}\n#[cfg(windows)] mod other;
         #[cfg(from_elsewhere)] pub fn unknown() {}\n#[cfg(test)] mod tests;";
-    let (manifest, test) = (
-        format!("{MANIFEST}[features]\nextra = []\n"),
-        "fn helper() {}\n#[test] fn t() { helper(); crate::always(); }",
-    );
+    let manifest = format!("{MANIFEST}[features]\nextra = []\n");
+    let test = "fn helper() {}\n#[test] fn t() { helper(); crate::always(); }";
     let folder = project(&[
         ("Cargo.toml", &manifest),
         ("src/lib.rs", source),

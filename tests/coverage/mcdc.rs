@@ -77,8 +77,8 @@ impl Expr {
 fn verdicts_and_advice_agree_with_the_definitions() {
     let mut random = fastrand::Rng::with_seed(7);
     let case = |index: usize| {
-        let (count, operators): (usize, &[&str]) =
-            (random.usize(2..8), if index.is_multiple_of(3) { &["&&", "||", "&", "|", "^"] } else { &["&&", "||"] });
+        let count: usize = random.usize(2..8);
+        let operators: &[&str] = if index.is_multiple_of(3) { &["&&", "||", "&", "|", "^"] } else { &["&&", "||"] };
         let tests: Vec<u32> = (0..random.usize(1..14)).map(|_| random.u32(..1 << count)).collect();
         (random_expr(&mut random, 0, count, operators), count, tests)
     };
@@ -89,7 +89,8 @@ fn verdicts_and_advice_agree_with_the_definitions() {
         "match 0 { _ if E => 1, _ => 0 }",
         "{ while E { return 1; } 0 }",
     ];
-    let (mut source, mut calls) = (String::new(), String::new());
+    let mut source = String::new();
+    let mut calls = String::new();
     for (index, (expr, _, tests)) in cases.iter().enumerate() {
         source +=
             &format!("fn f{index}(x: u32) -> u8 {{ {} }}\n", forms[index % forms.len()].replace('E', &expr.text()));

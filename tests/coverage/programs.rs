@@ -12,7 +12,8 @@ fn script(edition: u32, output: &Path) -> String {
 
 /// Runs the program plainly, with each level of probes, and as `gca instrument` writes it.
 fn behaves_as_before(source: &str, edition: u32) -> [crate::Run; 2] {
-    let (folder, scratch) = (project(&[("case.rs", source)]), project(&[("plain/case.rs", source)]));
+    let folder = project(&[("case.rs", source)]);
+    let scratch = project(&[("plain/case.rs", source)]);
     let output = scratch.path().join("output");
     let printed = || (std::fs::read_to_string(&output).unwrap(), std::fs::remove_file(&output).unwrap()).0;
     let run_in = |name: &str| {
@@ -101,7 +102,8 @@ fn branches(random: &mut fastrand::Rng, depth: u32, lines: &mut Vec<String>) {
 
 #[test]
 fn random_branches_agree_with_their_own_tallies_through_panics() {
-    let (mut random, mut lines) = (fastrand::Rng::with_seed(4), Vec::new());
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut lines = Vec::new();
     for function in 0..40 {
         lines.push(format!("fn f{function}(x: u32, seen: &mut [[u64; 3]]) -> u32 {{ let mut y = 0;"));
         branches(&mut random, 2, &mut lines);
@@ -133,8 +135,8 @@ fn random_branches_agree_with_their_own_tallies_through_panics() {
             );
         }
         for statement in run.all("statements") {
-            let (line, column) =
-                (statement["line"].as_u64().unwrap() as usize, statement["column"].as_u64().unwrap() as usize);
+            let line = statement["line"].as_u64().unwrap() as usize;
+            let column = statement["column"].as_u64().unwrap() as usize;
             if source.lines().nth(line - 1).unwrap()[column - 1..].starts_with(&format!("seen[{line}][2]")) {
                 assert_eq!(statement["count"], tallies[line][2], "{statement}");
             }

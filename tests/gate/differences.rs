@@ -55,8 +55,8 @@ fn a_dropped_input_or_condition_is_found_though_no_test_varies_it() {
     assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart)]))), ["open output", "open no-code"]);
     let code = CODE.replace("level < 5", "level < 5 && level > -99");
     assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &code)]))), [""; 0]);
-    let (chart, guard) =
-        (CHART.replace("level < 5", "level < 5 && level < 9"), "level < 5 && level < 9 || level == 99");
+    let chart = CHART.replace("level < 5", "level < 5 && level < 9");
+    let guard = "level < 5 && level < 9 || level == 99";
     let run = gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &CODE.replace("level < 5", guard))]));
     assert_eq!(findings_of_tests(&run), ["open one-sided"]);
     let chart = CHART.replace("  output", "  input bias: int16\n  output").replace("level < 5", "level + bias < 5");

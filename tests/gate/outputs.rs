@@ -146,11 +146,13 @@ fn a_right_copy_does_not_stand_in_for_a_wrong_output() {
             .replace("Out { high: self.mode == Mode::High }", &format!("let high = self.mode == Mode::High; {end}"));
         gate(&latch(config, &[("lib.rs", &(code + more))]))
     };
-    let (copy, set) = ("static mut HIGH: bool = false;", "unsafe { HIGH = high }; self.high = !high;");
+    let copy = "static mut HIGH: bool = false;";
+    let set = "unsafe { HIGH = high }; self.high = !high;";
     assert_says(&with("pub high: bool", "high: false", set, copy, ""), 2, "may mean `HIGH` or `self.high`");
     assert_says(&with("spare: u8", "spare: 0", "unsafe { HIGH = high }", copy, ""), 1, "the model's output `high`");
 
-    let (fields, first) = ("pub high: Option<bool>, pub copy: Out", "high: None, copy: Out { high: false }");
+    let fields = "pub high: Option<bool>, pub copy: Out";
+    let first = "high: None, copy: Out { high: false }";
     assert_says(&with(fields, first, "self.copy.high = high;", "", ""), 1, "the model's output `high`");
 
     let modules =

@@ -23,7 +23,8 @@ fn a_timer_that_is_one_cycle_off_is_falsified_in_the_code_and_not_in_the_chart()
 
 #[test]
 fn the_doors_need_their_guards_only_with_a_passenger() {
-    let (folder, claim) = (study("doors"), "When running; Then left_door is IsLocked and right_door is IsLocked");
+    let folder = study("doors");
+    let claim = "When running; Then left_door is IsLocked and right_door is IsLocked";
     edit(&folder, "model/doors.chart", " && position == Report.IsClosed", "");
     edit(&folder, "model/doors.chart", " [position != Report.IsLocked]", "");
     std::fs::write(

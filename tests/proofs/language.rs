@@ -41,7 +41,8 @@ fn each_form_of_time_is_exact_to_the_step() {
             ("vacuous", "Given always level > 127; Then twice is 7"),
         ],
     );
-    let (first, livelock) = (&proofs(&run)[0], &proofs(&run)[14]);
+    let first = &proofs(&run)[0];
+    let livelock = &proofs(&run)[14];
     assert_eq!(text(first, "vector"), "step,press,level\n1,1,0\n2,1,0\n3,1,0\n4,1,0\n");
     assert_eq!(first["plots"][0]["values"][0], serde_json::json!([1.0, 1.0, 1.0, 1.0]));
     assert!(

@@ -26,10 +26,12 @@ fn number(random: &mut Rng, depth: u8) -> String {
 }
 
 fn statement(random: &mut Rng, depth: u8) -> String {
-    let (value, other) = (number(random, 2), number(random, 1));
+    let value = number(random, 2);
+    let other = number(random, 1);
     let mut block =
         || if depth > 0 { statement(random, depth - 1) + &statement(random, depth - 1) } else { String::new() };
-    let (first, second) = (block(), block());
+    let first = block();
+    let second = block();
     match random.u8(if depth > 0 { 5..8 } else { 0..5 }) {
         0 => format!("self.count = ({value}) % 11;"),
         1 => format!(

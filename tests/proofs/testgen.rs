@@ -11,7 +11,8 @@ fn from_no_vectors_every_objective_is_met_or_refuted_and_the_gate_takes_the_resu
         let run = gca(folder.path(), &["testgen", "."]);
         assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
         let made = || folder.path().join("vectors/generated").read_dir().unwrap().count();
-        let (count, again) = (made(), gca(folder.path(), &["testgen", "."]));
+        let count = made();
+        let again = gca(folder.path(), &["testgen", "."]);
         assert_eq!((again.status, made()), (0, count));
 
         let run = gca(folder.path(), &["gate", ".", "--no-analysis"]);

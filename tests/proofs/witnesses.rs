@@ -5,11 +5,12 @@ use crate::support::{analyze_with, assert_says, compile_and_run, gca, is_alarm, 
 
 #[test]
 fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
-    let (mut alarms, mut found) = (0, 0);
+    let mut alarms = 0;
+    let mut found = 0;
     for name in ["arithmetic", "callers", "casts", "effects", "library", "names_and_types", "state"] {
         let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/cases/sound/{name}.rs"));
-        let (run, source) =
-            (analyze_with(&path, &["--witness", "--conflicts", "300000"]), std::fs::read_to_string(&path).unwrap());
+        let run = analyze_with(&path, &["--witness", "--conflicts", "300000"]);
+        let source = std::fs::read_to_string(&path).unwrap();
         for (line, _) in
             (1..).zip(source.lines()).filter(|own| own.1.contains("//~ unproven") || own.1.contains("//~ fails"))
         {
@@ -28,7 +29,8 @@ fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
             "true\n".repeat(tests.len()),
             "{name}"
         );
-        (alarms, found) = (alarms + run.alarms().len(), found + tests.len());
+        alarms = alarms + run.alarms().len();
+        found = found + tests.len();
     }
     assert!(found * 100 >= alarms * 70, "{found} of {alarms}");
 }

@@ -67,7 +67,8 @@ impl Generator {
     }
 
     fn condition(&mut self) -> String {
-        let (kind, op) = (self.rng.usize(..2), self.pick(&["<", "<=", ">", ">=", "==", "!=", "<", ">"]));
+        let kind = self.rng.usize(..2);
+        let op = self.pick(&["<", "<=", ">", ">=", "==", "!=", "<", ">"]);
         match self.rng.u8(..18) {
             0 => "flag".to_owned(),
             1 => format!("!({})", self.condition()),
@@ -96,7 +97,9 @@ impl Generator {
     }
 
     fn expression(&mut self, kind: usize) -> String {
-        let (a, b, ty) = (self.value(kind), self.value(kind), self.types[kind]);
+        let a = self.value(kind);
+        let b = self.value(kind);
+        let ty = self.types[kind];
         let index = format!("({} as usize{})", self.place(kind), self.pick(&["", " & 3", " & 1"]));
         match self.rng.u8(..44) {
             0..=5 => format!("{a} {} {b}", self.pick(&["+", "-", "+", "-", "*", "/", "%"])),
@@ -184,7 +187,9 @@ impl Generator {
 
     fn simple_statement(&mut self) -> String {
         let kind = self.rng.usize(..2);
-        let (target, value, first) = (self.place(kind), self.value(kind), self.value(0));
+        let target = self.place(kind);
+        let value = self.value(kind);
+        let first = self.value(0);
         match self.rng.u8(..47) {
             0..=4 => format!("{target} {}= {value};", self.pick(&["+", "-", "+"])),
             5 | 6 => format!("{target} {}= 1;", self.pick(&["+", "-", "+"])),
@@ -301,8 +306,10 @@ impl Generator {
     }
 
     fn probe(&mut self) {
-        let (kind, other) = (self.rng.usize(..2), self.rng.usize(..2));
-        let (a, b) = (self.place(kind), if self.rng.bool() { self.place(other) } else { "0".to_owned() });
+        let kind = self.rng.usize(..2);
+        let other = self.rng.usize(..2);
+        let a = self.place(kind);
+        let b = if self.rng.bool() { self.place(other) } else { "0".to_owned() };
         self.lines
             .push(Line::Probe(format!("{a} as i128 {} {b} as i128", if self.rng.u8(..4) == 0 { '+' } else { '-' })));
     }
@@ -337,15 +344,16 @@ impl Generator {
     }
 
     fn repetition(&mut self, depth: usize) {
-        let (kind, ty) = (self.rng.usize(..2), self.types[0]);
+        let kind = self.rng.usize(..2);
+        let ty = self.types[0];
         let header = match self.rng.u8(..6) {
             0 => format!("for i in {}..{} {{ fuel!(); {} = i;", self.value(kind), self.value(kind), self.place(kind)),
             1 => format!("for i in (0..={}).rev() {{ fuel!(); {} = i;", self.value(kind), self.place(kind)),
             2 => format!("for (i, &v) in bytes.iter().enumerate() {{ x0 = i as {ty}; x1 = v as {ty};"),
             3 => format!("while {} {{ fuel!(); flag = !flag; if flag && other < 1.0 {{ break; }}", self.condition()),
             _ => {
-                let (counter, (test, step)) =
-                    (self.place(kind), [("<", "add"), ("<=", "add"), (">", "sub"), ("!=", "add")][self.rng.usize(..4)]);
+                let counter = self.place(kind);
+                let (test, step) = [("<", "add"), ("<=", "add"), (">", "sub"), ("!=", "add")][self.rng.usize(..4)];
                 format!(
                     "while {counter} {test} {} {{ fuel!(); {counter} = {counter}.wrapping_{step}({});",
                     self.value(kind),
@@ -371,7 +379,8 @@ impl Generator {
         self.frame(header);
         self.loops += 1;
         for _ in 0..self.rng.usize(1..4) {
-            let (kind, sign) = (self.rng.usize(..2), self.pick(&["+", "+", "-"]));
+            let kind = self.rng.usize(..2);
+            let sign = self.pick(&["+", "+", "-"]);
             let amount =
                 format!("({} as {} & {})", self.pick(&["i", "x1", "y1", "1"]), self.types[kind], self.rng.u8(1..4));
             let step = format!("{} {sign}= {amount};", self.place(kind));
@@ -394,7 +403,9 @@ impl Generator {
             if self.rng.bool() {
                 self.block(depth.max(3));
             }
-            let (condition, next, other) = (self.condition(), self.rng.u8(..5), self.rng.u8(state + 1..5));
+            let condition = self.condition();
+            let next = self.rng.u8(..5);
+            let other = self.rng.u8(state + 1..5);
             let next =
                 if self.rng.u8(..6) == 0 { "NEXT[state + (x0 as usize & 1)]".to_owned() } else { next.to_string() };
             self.frame(format!("if {condition} {{ state = {next}; continue; }} state = {other}; }}"));
@@ -418,7 +429,8 @@ impl Generator {
             }
         };
         let [low, high, first, second, left, right] = [(); 6].map(|()| term(self));
-        let (one, other) = (self.pick(&["<", "<="]), self.pick(&["<", "<="]));
+        let one = self.pick(&["<", "<="]);
+        let other = self.pick(&["<", "<="]);
         self.frame(format!("{{ let (a, b, c) = ({a}, {b}, {c}); if {low} {one} {high} && {first} {other} {second} {{"));
         let minuend = if self.rng.bool() { high } else { left };
         self.lines.push(Line::Step(format!("let _ = {minuend} - {right};")));
@@ -426,7 +438,8 @@ impl Generator {
     }
 
     fn function(&mut self, header: String, extra_places: [&[&str]; 2]) {
-        let ([a, b], constants) = (self.types, [self.constant(0), self.constant(1)]);
+        let [a, b] = self.types;
+        let constants = [self.constant(0), self.constant(1)];
         self.frame(header);
         self.frame(format!(
             "let (mut x1, mut y1) = if other > 1.0 {{ (y0 as {a} & 7, x0 as {b} % 5) }} else {{ ({}, {}) }};",

@@ -59,7 +59,8 @@ fn render(programs: &[Program], setting: Setting) -> (Vec<String>, Vec<String>) 
             plain.push(seen);
             recording.push(run);
         }
-        let ([a, b], limit) = (program.types, if setting == Setting::Mission { ".clamp(0, 100)" } else { "" });
+        let [a, b] = program.types;
+        let limit = if setting == Setting::Mission { ".clamp(0, 100)" } else { "" };
         plain.push("}".to_owned());
         recording.push(format!(
             "pub fn run() {{ use crate::*; unsafe {{ SHARED = 1 }}; let mut machine = Machine::default(); for _ in 0..40 {{ \
@@ -145,7 +146,8 @@ fn verdicts_and_ranges_cover_real_runs() {
     let count = number_from("GCA_PROGRAMS", 120);
     let mut observations = 0;
     for start in (first..first + count).step_by(PROGRAMS_IN_ONE_CRATE as usize) {
-        let (seeds, setting) = (start..(start + PROGRAMS_IN_ONE_CRATE).min(first + count), Setting::of(start));
+        let seeds = start..(start + PROGRAMS_IN_ONE_CRATE).min(first + count);
+        let setting = Setting::of(start);
         let (found, seen) = faults(&seeds.clone().map(generator::generate).collect::<Vec<_>>(), setting);
         observations += seen;
         if !found.is_empty() {

@@ -18,7 +18,9 @@ const FAULTS: [(&str, &str); 7] = [
 ];
 
 fn state(number: usize, random: &mut Rng, is_deep: bool) -> String {
-    let (gain, wait, other) = (random.i32(1..9), random.i32(1..6), random.usize(..STATES));
+    let gain = random.i32(1..9);
+    let wait = random.i32(1..6);
+    let other = random.usize(..STATES);
     let work = [
         "if s.index < 15 { s.index += 1; } else { s.index = 0; }".to_owned(),
         "if s.count > 0 { s.out = input * s.timer / s.count; } else { s.out = 0; }".to_owned(),
@@ -41,7 +43,8 @@ fn controller(seed: u64) -> String {
         "use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};\nstatic SHARED: AtomicUsize = AtomicUsize::new(0);\n\
         static TABLE: [i32; 16] = [3, -1, 4, 1, -5, 9, 2, 6, 5, 3, -5, 8, 9, 7, 9, 3];\n"
             .to_owned();
-    let (mut fields, mut calls) = (String::new(), "let up = 0;\n".to_owned());
+    let mut fields = String::new();
+    let mut calls = "let up = 0;\n".to_owned();
     for m in 0..MACHINES {
         let states: String = (0..STATES).map(|own| state(own, &mut random, m == 2 && own == STATES - 1)).collect();
         code += &format!(

@@ -26,7 +26,8 @@ fn sarif_is_valid_with_stable_fingerprints_and_suppressions() {
     let folder = Folder::new(SOURCE, "");
     folder.justify("overflow");
     let sarif = || serde_json::from_str::<Value>(&exported(&folder, "--sarif")).unwrap();
-    let (before, schema) = (sarif(), sarif_schema());
+    let before = sarif();
+    let schema = sarif_schema();
     assert_eq!(super::support::schema_faults(&schema, &before), None);
     assert!(super::support::schema_faults(&schema, &json!({"version": "2.1.0", "runs": [{}]})).is_some());
     folder.write("lib.rs", &format!("\n\n{SOURCE}"));

@@ -109,7 +109,8 @@ pub fn assert_says(run: &Run, status: i32, message: &str) {
 
 /// What a validator says against the value, if anything.
 pub fn schema_faults(schema: &Value, value: &Value) -> Option<String> {
-    let (mut compiler, mut schemas) = (boon::Compiler::new(), boon::Schemas::new());
+    let mut compiler = boon::Compiler::new();
+    let mut schemas = boon::Schemas::new();
     compiler.add_resource("urn:schema", schema.clone()).unwrap();
     let index = compiler.compile("urn:schema", &mut schemas).unwrap();
     schemas.validate(value, index).err().map(|error| format!("{error:#}"))
@@ -149,7 +150,8 @@ pub fn study(name: &str) -> TempDir {
 
 #[track_caller]
 pub fn edit(folder: &TempDir, file: &str, old: &str, new: &str) {
-    let (path, text) = (folder.path().join(file), std::fs::read_to_string(folder.path().join(file)).unwrap());
+    let path = folder.path().join(file);
+    let text = std::fs::read_to_string(folder.path().join(file)).unwrap();
     assert!(text.contains(old), "{old}");
     std::fs::write(path, text.replace(old, new)).unwrap();
 }

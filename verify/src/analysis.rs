@@ -43,8 +43,8 @@ pub fn analyse(
     for _ in 0..=MOST_RESTARTS {
         let (mut loaded, tree): (Loaded, PendingTree) = source.load_with_tree(&options)?;
         let environment = &mut loaded.program.environment;
-        (environment.rule_checks, environment.pursued_checks) =
-            (asked_for(Level::Advisory), asked_for(Level::Mandatory));
+        environment.rule_checks = asked_for(Level::Advisory);
+        environment.pursued_checks = asked_for(Level::Mandatory);
         let applied = config.apply(&mut loaded.program)?;
         let (outcome, tree): (Outcome, Tree) =
             gca_base::threads::both(|| gca_analyzer::analyze(&loaded.program, work, &show), || tree.build());

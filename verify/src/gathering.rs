@@ -50,7 +50,8 @@ pub fn gather(
     files.dedup_by(|a, b| a.path == b.path);
 
     let convert = |(number, check): (usize, &gca_analyzer::Check)| {
-        let (program, kind) = (&loaded.program, check.id.kind);
+        let program = &loaded.program;
+        let kind = check.id.kind;
         let gca_ir::Site { span, function, operation, .. } = program[check.id.site];
         let operation = check.id.range.map_or(operation, |range| program.environment.ranges[range.index()].name);
         let call = |&(function, site): &gca_analyzer::Hop| {
@@ -68,7 +69,9 @@ pub fn gather(
             gca_analyzer::Verdict::Unreachable => Verdict::Unreachable,
             gca_analyzer::Verdict::Unproven => Verdict::Unproven,
         };
-        let (file, (line, column), (end_line, end_column)) = (names[span.file.index()]?, span.start, span.end);
+        let file = names[span.file.index()]?;
+        let (line, column) = span.start;
+        let (end_line, end_column) = span.end;
         let ranges = check
             .ranges
             .as_ref()

@@ -27,7 +27,8 @@ fn tally(evidence: &Evidence, coverage: Option<&Coverage>, metric: &str) -> Resu
 }
 
 pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverage>) -> Vec<Objective> {
-    let (mut all, summary): (Vec<Objective>, _) = (Vec::new(), evidence.summary);
+    let mut all: Vec<Objective> = Vec::new();
+    let summary = evidence.summary;
     let mut add = |name: String, is_met: bool, detail: String| all.push(Objective { name, is_met, detail });
     let share =
         |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total() - tally.unreachable);

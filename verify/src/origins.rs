@@ -48,8 +48,10 @@ pub fn elements_of(charts: &[Chart]) -> (Vec<Element>, Vec<usize>) {
         for (index, own) in chart.elements.iter().enumerate() {
             if start + index == all.len() {
                 let title: String = if index == 0 { own.title() } else { format!("{} of {}", own.title(), chart.path) };
-                let (chart, id, name, label) =
-                    (chart.path.clone(), own.id.clone(), own.name.clone(), own.label.clone());
+                let chart = chart.path.clone();
+                let id = own.id.clone();
+                let name = own.name.clone();
+                let label = own.label.clone();
                 all.push(Element {
                     chart,
                     id,
@@ -145,7 +147,8 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) 
             .chain(of_rules.map(|own| (&mut own.origin, own.line, own.column)))
             .collect();
         if !wanted.is_empty() && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line)) {
-            let (outline, lines): (Outline<'_>, Lines<'_>) = (Outline::new(file.text), Lines::new(file.text));
+            let outline: Outline<'_> = Outline::new(file.text);
+            let lines: Lines<'_> = Lines::new(file.text);
             wanted
                 .into_iter()
                 .for_each(|(origin, line, column)| *origin = origins.of_check(&outline, lines.offset(line, column)));

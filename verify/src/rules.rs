@@ -14,7 +14,8 @@ pub fn check<'a>(
 ) -> (Vec<gca_rules::Observation<'a>>, Rules) {
     let active: Vec<(&Rule, Option<u64>)> =
         profile.rules.iter().filter(|own| own.1 != Level::Off).map(|own| (own.0, own.2)).collect();
-    let (count, mut ids): (u32, Ids) = (code.count_nodes(), Ids::default());
+    let count: u32 = code.count_nodes();
+    let mut ids: Ids = Ids::default();
     let (mut found, rest): (Vec<gca_rules::Observation<'a>>, Vec<gca_rules::Observation<'a>>) = gca_base::threads::both(
         || gca_rules::check(code, &active, 0..count / 2),
         || gca_rules::check(code, &active, count / 2..count),

@@ -48,11 +48,12 @@ fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<()
     let vector: Vector = table.vector("a generated vector");
     let stimulus: Stimulus =
         Stimulus::of(system, &vector, &Binding::new(inputs, &Names::default(), &vector, &mut Vec::new())?)?;
-    let (mut simulation, mut is_running): (Simulation<'_>, bool) = (Simulation::new(system, 0), true);
+    let mut simulation: Simulation<'_> = Simulation::new(system, 0);
+    let mut is_running: bool = true;
     table.columns.extend(model::output_columns(system));
     for (step, row) in (0..).zip(&mut table.rows) {
-        let (outputs, mut leaves): (Option<Vec<Value>>, Vec<Value>) =
-            (simulation.step(stimulus.inputs(step)).ok().filter(|_| is_running), Vec::new());
+        let outputs: Option<Vec<Value>> = simulation.step(stimulus.inputs(step)).ok().filter(|_| is_running);
+        let mut leaves: Vec<Value> = Vec::new();
         is_running = outputs.is_some();
         outputs.iter().flatten().for_each(|own| own.leaves(&mut leaves));
         row.extend(leaves.iter().map(model::cell_of));
@@ -98,8 +99,9 @@ impl Meter<'_> {
 
     /// The solver's word is not taken: a table stays only if the compiled code gains by it. Those that gain most go first.
     fn useful(&mut self, tables: Vec<Table>) -> Result<Vec<Table>, Error> {
-        let (mut seen, mut left, mut kept) =
-            (self.counts.raised(), Vec::<(Table, BTreeSet<usize>)>::new(), Vec::<Table>::new());
+        let mut seen = self.counts.raised();
+        let mut left = Vec::<(Table, BTreeSet<usize>)>::new();
+        let mut kept = Vec::<Table>::new();
         for own in tables {
             let (_, counts): (Run, Counts) = self.run(own.vector("a generated vector"))?;
             left.push((own, counts.raised()));
@@ -137,7 +139,8 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     let folder: PathBuf = request.out.clone().unwrap_or_else(usual);
     let files: Vec<PathBuf> =
         any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())?;
-    let (inputs, mut warnings): (Names, Vec<String>) = (inputs_in_vectors(config, system.as_ref(), &code), Vec::new());
+    let inputs: Names = inputs_in_vectors(config, system.as_ref(), &code);
+    let mut warnings: Vec<String> = Vec::new();
     let existing: Vec<Vector> = columns::read(
         &files,
         &inputs,
@@ -160,7 +163,8 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         warnings,
     };
     existing.into_iter().try_for_each(|own| meter.add(own))?;
-    let (criterion, budget) = (request.criterion, config.budget(&request.limits)?);
+    let criterion = request.criterion;
+    let budget = config.budget(&request.limits)?;
     let quest: Quest<'_> = Quest {
         source,
         config,

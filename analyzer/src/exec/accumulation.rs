@@ -87,7 +87,8 @@ fn rewritten<T>(
         let Some(value) = state.memory.get(key).cloned() else { continue };
         let facts = &mut state.facts;
         let changed = visit(&value, &mut Spot::whole(key), &mut |spot, symbol| {
-            let (symbol, (limit, drifts)) = (symbol?, how(spot, spots.get(spot)?));
+            let symbol = symbol?;
+            let (limit, drifts) = how(spot, spots.get(spot)?);
             is_possible &= !spot.is_single() || facts.assume_within(symbol, &limit).is_some();
             let values = Some(current(facts, symbol).within(&limit)).filter(|values| !values.is_bottom())?;
             match spot.path.contains(&Part::Element) {
@@ -155,7 +156,8 @@ impl Growth {
 
     /// The state within the limits. The counter's last value is split off, as no whole round follows it.
     pub fn bound(&self, key: &Key, state: State) -> Vec<State> {
-        let (all, mut cases) = (self.counter_values(), Vec::new());
+        let all = self.counter_values();
+        let mut cases = Vec::new();
         let counter = self.counter.as_ref().and_then(|counter| {
             let numbers = survey([&state], &BTreeMap::from([(counter.spot.clone(), ())])).pop_first()?.1;
             Some((counter.rises, numbers.first()?.0.clone()))
@@ -195,7 +197,8 @@ struct Edge {
 }
 
 fn as_counter(spot: &Spot, own: &Progression, edges: &[Edge], heads: &Heads) -> Option<Counter> {
-    let (step, keys) = (own.round.step, heads.keys().collect::<Vec<_>>());
+    let step = own.round.step;
+    let keys = heads.keys().collect::<Vec<_>>();
     let rises = step.lo() >= 0;
     if !spot.is_single()
         || own.start.is_bottom()
@@ -205,7 +208,8 @@ fn as_counter(spot: &Spot, own: &Progression, edges: &[Edge], heads: &Heads) -> 
     {
         return None;
     }
-    let (mut least_step, mut pauses) = (None::<Int>, DiGraph::<(), (), usize>::default());
+    let mut least_step = None::<Int>;
+    let mut pauses = DiGraph::<(), (), usize>::default();
     keys.iter().for_each(|_| _ = pauses.add_node(()));
     for edge in edges {
         let [(symbol, values)] = &edge.numbers.get(spot)?[..] else { return None };
@@ -249,7 +253,8 @@ impl<'p> Analysis<'p> {
                 value.into_iter().for_each(|value| drop(visit(value, &mut Spot::whole(key), &mut note)));
             }
         }
-        let (starts, widest) = (survey(entering, &changing), survey(heads.values().map(|head| &head.state), &changing));
+        let starts = survey(entering, &changing);
+        let widest = survey(heads.values().map(|head| &head.state), &changing);
         let useful = |growth: &Growth| {
             let mut limits = growth.limits();
             limits.retain(|spot, limit| widest.get(spot).is_some_and(|numbers| !hull(numbers).leq(limit)));
@@ -264,7 +269,8 @@ impl<'p> Analysis<'p> {
         self.loops.is_guessing = was_guessing;
         for attempt in 1..=MOST_ATTEMPTS {
             let growth = self.measure_round(run, this, selectors, heads, &starts, &assumed);
-            let (found, count) = (growth.limits(), assumed.len());
+            let found = growth.limits();
+            let count = assumed.len();
             assumed.retain(|spot, limit| found.get(spot).is_some_and(|found| found.leq(limit)));
             if assumed.len() == count {
                 return Some(growth);
@@ -310,10 +316,13 @@ impl<'p> Analysis<'p> {
         self.loops.measuring -= 1;
 
         let progression = |(spot, &origin): (&Spot, &u64)| {
-            let (mut round, mut reached, start) = (Drift::none(origin), Interval::EMPTY, &starts[spot]);
+            let mut round = Drift::none(origin);
+            let mut reached = Interval::EMPTY;
+            let start = &starts[spot];
             for edge in &edges {
                 for (symbol, values) in edge.numbers.get(spot)? {
-                    (round, reached) = (round.covering(symbol, values), reached.join(values));
+                    round = round.covering(symbol, values);
+                    reached = reached.join(values);
                 }
             }
             let outer = drift::of_either(start.iter().map(|(symbol, values)| (symbol, *values)));

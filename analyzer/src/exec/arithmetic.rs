@@ -46,9 +46,10 @@ impl Analysis<'_> {
         match op {
             Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => self.checked(facts, op, [a, b], ty, site, wraps),
             Arithmetic::Div | Arithmetic::Rem => {
-                let (zero, divisor) = (Symbol::constant(0), *facts.refreshed(b, 2).range());
-                let (may_fail, passed) =
-                    (facts.is_possible(Comparison::Eq, b, &zero, true), facts.assume(Comparison::Ne, b, &zero));
+                let zero = Symbol::constant(0);
+                let divisor = *facts.refreshed(b, 2).range();
+                let may_fail = facts.is_possible(Comparison::Eq, b, &zero, true);
+                let passed = facts.assume(Comparison::Ne, b, &zero);
                 let seen = Evaluation::of(passed.is_some(), may_fail, Some(Ranges::Divisor(divisor)), [b, b]);
                 self.observe(site, CheckKind::DivisionByZero, seen);
                 passed?;
@@ -59,7 +60,8 @@ impl Analysis<'_> {
                 facts.assume_within(&result, &type_range(ty)).map(|()| result)
             }
             Arithmetic::Shl | Arithmetic::Shr => {
-                let (allowed, amount) = (Interval::new(0, ty.bits - 1), *facts.refreshed(b, 2).range());
+                let allowed = Interval::new(0, ty.bits - 1);
+                let amount = *facts.refreshed(b, 2).range();
                 let may_fail = facts.may_exceed(b, &allowed);
                 let mut passed = facts.clone();
                 let may_pass = passed.assume_within(b, &allowed).is_some();
@@ -86,7 +88,8 @@ impl Analysis<'_> {
         site: Option<SiteId>,
         wraps: bool,
     ) -> Option<Symbol> {
-        let (exact, allowed) = (facts.compute(op, a, b)?, type_range(ty));
+        let exact = facts.compute(op, a, b)?;
+        let allowed = type_range(ty);
         let ranges = self.recorder.judges().then(|| {
             let operands = [a, b].map(|symbol| *facts.refreshed(symbol, 1).range());
             Ranges::Result { operands, op, result: *facts.int(&exact).range(), allowed }
@@ -109,8 +112,10 @@ impl Analysis<'_> {
         ty: IntType,
         site: Option<SiteId>,
     ) -> Option<()> {
-        let (allowed, operands) = (type_range(ty), [a, b].map(|symbol| *facts.int(symbol).range()));
-        let (least, minus_one) = (Symbol::constant(allowed.lo()), Symbol::constant(-1));
+        let allowed = type_range(ty);
+        let operands = [a, b].map(|symbol| *facts.int(symbol).range());
+        let least = Symbol::constant(allowed.lo());
+        let minus_one = Symbol::constant(-1);
         let mut failing = facts.clone();
         let may_fail = failing
             .assume(Comparison::Eq, b, &minus_one)

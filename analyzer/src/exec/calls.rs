@@ -18,7 +18,8 @@ type Returns = Vec<(State, Value)>;
 
 impl<'p> Analysis<'p> {
     pub(super) fn call(&mut self, run: &Run<'p>, call: &Call, mut state: State, after: &mut Vec<State>) -> Option<()> {
-        let (arguments, ty) = (self.operands(run, &mut state, &call.arguments)?, run.type_of(call.result));
+        let arguments = self.operands(run, &mut state, &call.arguments)?;
+        let ty = run.type_of(call.result);
         if run.function.origin != Origin::Dependency {
             self.stack.set_place(call.site);
         }
@@ -135,7 +136,8 @@ impl<'p> Analysis<'p> {
             .filter(|_| self.recorder.judges())
             .map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
         self.recorder.charges.extend(site.as_ref().map(|_| Charge { site: call.site, ..Charge::default() }));
-        let (last, mut returns) = (calls.pop(), Returns::new());
+        let last = calls.pop();
+        let mut returns = Returns::new();
         for (function, arguments) in calls {
             returns.extend(self.call_one(call, function, arguments, state.clone(), ty));
         }

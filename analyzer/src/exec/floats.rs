@@ -111,7 +111,8 @@ impl Analysis<'_> {
     ) -> Option<Value> {
         let (result, kept) = match (&value, &self.program[to]) {
             (Value::Int(symbol, _), &Type::Float(to)) => {
-                let (ints, exact) = (facts.int(symbol), exact_integers(to));
+                let ints = facts.int(symbol);
+                let exact = exact_integers(to);
                 let converted = FloatInterval::from_ints(ints.range(), precision(to));
                 let is_exact =
                     ints.as_constant().is_some_and(|value| value.abs() >> value.trailing_zeros().min(255) < exact.hi());
@@ -123,7 +124,8 @@ impl Analysis<'_> {
                 (Value::Float(Symbol::float(converted).derived_from([symbol]), to), kept)
             }
             (Value::Float(symbol, from), &Type::Int(to)) => {
-                let (value, all) = (values(facts, symbol, *from), type_range(to));
+                let value = values(facts, symbol, *from);
+                let all = type_range(to);
                 // Both are powers of two or zero, and so exact.
                 let [least, beyond] = [all.lo(), all.hi() + 1].map(Int::as_f64);
                 let allowed = FloatInterval::new(least, beyond.next_down().floor(), false).whole_if(true);

@@ -81,7 +81,8 @@ struct LoopInvariant {
 
 impl<'p> Analysis<'p> {
     pub(super) fn run_loop(&mut self, run: &mut Run<'p>, head: BlockId, body: &[Component], blocks: &[BlockId]) {
-        let (this, plan) = (Loop { head, body, blocks }, run.plan.clone());
+        let this = Loop { head, body, blocks };
+        let plan = run.plan.clone();
         let live = plan.selectors[head.index()].iter().copied();
         let has_mode = live.clone().any(|local| plan.roles[local.index()] == Selector::Mode);
         let counts_here = |local: &Local| match plan.roles[local.index()] {
@@ -110,14 +111,16 @@ impl<'p> Analysis<'p> {
         {
             return states;
         }
-        let (start, name, is_thorough) =
-            (self.budget.steps, (run.id, this.head, run.detail), run.detail != Detail::Flags);
+        let start = self.budget.steps;
+        let name = (run.id, this.head, run.detail);
+        let is_thorough = run.detail != Detail::Flags;
         let failures = self.loops.failures.get(&name).copied().unwrap_or(0);
         let has_modes = selectors.iter().any(|local| run.plan.roles[local.index()] != Selector::Flag);
         let hopeful_rounds = if is_thorough && failures == 0 && !has_modes { MOST_HOPEFUL_ROUNDS } else { 0 };
         // While an outer loop is searched, a thorough run bounds a long inner one by its growth instead.
         let nesting = if is_thorough && self.loops.depth > 0 { 2 } else { 0 };
-        let (mut is_known, mut unsure_rounds) = (true, 0);
+        let mut is_known = true;
+        let mut unsure_rounds = 0;
         while !states.is_empty() {
             let may_go_on =
                 is_known && states.len() == 1 || unsure_rounds < hopeful_rounds && states.len() <= MOST_HOPEFUL_STATES;
@@ -142,7 +145,8 @@ impl<'p> Analysis<'p> {
 
     /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
     fn is_in_haste(&self, run: &Run<'p>) -> bool {
-        let (budget, depth) = (&self.budget, self.loops.depth);
+        let budget = &self.budget;
+        let depth = self.loops.depth;
         match run.detail {
             _ if run.function.origin == Origin::Driver => false,
             _ if budget.is_overspent() => true,
@@ -183,7 +187,8 @@ impl<'p> Analysis<'p> {
         let recording = self.recorder.recording();
         let is_checked = recording.judges && self.program.environment.makes(CheckKind::Termination);
         let must_end = run.function.loops.iter().find(|(head, _)| is_checked && *head == this.head);
-        let (earlier_growths, earlier_tallies) = (self.loops.growths, self.loops.tallies);
+        let earlier_growths = self.loops.growths;
+        let earlier_tallies = self.loops.tallies;
         let LoopInvariant { selectors, heads, entering, leaving, growth, is_hasty } = self
             .recording_as(Recording::NOTHING, |analysis| {
                 analysis.find_invariant(run, this, selectors, entering, &exits, must_end.is_some())

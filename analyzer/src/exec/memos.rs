@@ -99,7 +99,8 @@ impl Analysis<'_> {
         arguments: &[Value],
         state: State,
     ) -> Result<Option<(State, Value)>, State> {
-        let (name, mut opened): (Name, State) = (((caller, callee), call.site), state.clone());
+        let name: Name = ((caller, callee), call.site);
+        let mut opened: State = state.clone();
         let Some(contents) = arguments.iter().map(|own| self.content(&mut opened, own)).collect::<Option<Vec<Value>>>()
         else {
             return Err(state);
@@ -140,7 +141,8 @@ impl Analysis<'_> {
 
     /// Takes out a memo that covers these arguments, or makes one.
     fn memo_for(&mut self, name: Name, contents: &[Value], facts: &Facts) -> Option<Memo> {
-        let (known, input): (Option<Memo>, State) = (self.memos.by_call.remove(&name), self.isolated(contents, facts));
+        let known: Option<Memo> = self.memos.by_call.remove(&name);
+        let input: State = self.isolated(contents, facts);
         let is_known: bool = known.is_some();
         // Only a state that widening has made can be seen to cover another, so a first input is widened by its copy.
         let mut memo: Memo = known.unwrap_or_else(|| Memo {
@@ -183,7 +185,8 @@ impl Analysis<'_> {
 
     /// Widens the input by what its newest states lead to. No verdict rests on this, as a whole run follows.
     fn explore(&mut self, callee: FunctionId, memo: &mut Memo, wider: State) {
-        let (mut frontier, mut next): (Option<Frontier>, Option<State>) = (None, Some(wider));
+        let mut frontier: Option<Frontier> = None;
+        let mut next: Option<State> = Some(wider);
         while let Some(wider) = next {
             frontier = Frontier::between(&self.hints(), &memo.input, &wider).or(frontier);
             memo.input = wider;

@@ -98,7 +98,8 @@ impl<'p> Analysis<'p> {
         arguments: Vec<Value>,
         mut state: State,
     ) -> Vec<(State, Value)> {
-        let (program, function) = (self.program, &self.program[id]);
+        let program = self.program;
+        let function = &self.program[id];
         let detail = self.detail_for(id);
         let plan = self.caches.plan(program, id, detail);
         let base = self.stack.next_base();

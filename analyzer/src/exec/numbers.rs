@@ -89,8 +89,8 @@ pub fn visit(value: &Value, spot: &mut Spot, visitor: Visitor<'_>) -> Option<Val
                 Items::Each(_) => element(&Value::Unknown(array.element, Maker::Unbound)).and(None),
             };
             if length.is_some() || items.is_some() {
-                let (length, items) =
-                    (length.unwrap_or_else(|| array.length.clone()), items.unwrap_or_else(|| array.items.clone()));
+                let length = length.unwrap_or_else(|| array.length.clone());
+                let items = items.unwrap_or_else(|| array.items.clone());
                 changed = Some(Value::array(array.element, length, items));
             }
         }

@@ -105,7 +105,8 @@ impl<'p> Analysis<'p> {
 
     /// One state for each value of an index into a table, if there is room for them.
     pub(super) fn split_by(&mut self, run: &Run<'p>, index: Local, states: Vec<State>) -> Vec<State> {
-        let (count, mut split) = (states.len(), Vec::new());
+        let count = states.len();
+        let mut split = Vec::new();
         for (done, state) in states.into_iter().enumerate() {
             let Some(Value::Int(symbol, _)) = state.memory.get(run.key(index)).cloned() else {
                 split.push(state);

@@ -20,7 +20,8 @@ impl<'p> Analysis<'p> {
                 state.memory.insert(run.key(*local), value);
             }
             Statement::Store(place, value) => {
-                let (value, pointer) = (self.operand(run, state, value)?, self.address(run, state, place)?);
+                let value = self.operand(run, state, value)?;
+                let pointer = self.address(run, state, place)?;
                 self.write(state, &pointer, value)?;
             }
             Statement::BoundsCheck { index, length, site } => {
@@ -70,7 +71,8 @@ impl<'p> Analysis<'p> {
                 value => value,
             },
             Rvalue::Arithmetic(op, left, right, site) => {
-                let (left, right) = (self.operand(run, state, left)?, self.operand(run, state, right)?);
+                let left = self.operand(run, state, left)?;
+                let right = self.operand(run, state, right)?;
                 self.arithmetic(state, *op, left, right, *site)?
             }
             Rvalue::Negate(value, site) => match self.operand(run, state, value)? {
@@ -178,7 +180,8 @@ impl<'p> Analysis<'p> {
             }
             Rvalue::Repeat(value) => {
                 let Type::Array { element, length } = program[ty] else { return self.dangling() };
-                let (value, length) = (self.operand(run, state, value)?, self.length_of(element, length));
+                let value = self.operand(run, state, value)?;
+                let length = self.length_of(element, length);
                 self.repeated(state, element, &value, length)
             }
         })
@@ -200,11 +203,13 @@ impl<'p> Analysis<'p> {
         let Type::Enum(variants) = &self.program[choice.ty] else { return self.dangling() };
         let possible =
             (0u32..).zip(variants).filter(|(index, _)| state.facts.int(&choice.tag).contains((*index).into()));
-        let (mut values, mut offsets) = (IntSet::EMPTY, IntSet::EMPTY);
+        let mut values = IntSet::EMPTY;
+        let mut offsets = IntSet::EMPTY;
         for (index, variant) in possible {
             let value: IntSet =
                 variant.discriminant.map_or(Interval::of_type(128, true).into(), |value| IntSet::constant(wide(value)));
-            (values, offsets) = (values.join(&value), offsets.join(&value.sub(&IntSet::constant(index))));
+            values = values.join(&value);
+            offsets = offsets.join(&value.sub(&IntSet::constant(index)));
         }
         match offsets.as_constant() {
             Some(offset) => state.facts.compute(Arithmetic::Add, &choice.tag, &Symbol::constant(offset)),

@@ -53,7 +53,8 @@ impl Analysis<'_> {
                 let Type::Record(Record { role, family, fields: declared, .. }) = &program[*ty] else {
                     return fields.iter().for_each(|field| self.leak(state, field, receiver));
                 };
-                let (family, was_hidden) = (family.filter(|_| *role == Role::Guarded), self.handover.is_hidden);
+                let family = family.filter(|_| *role == Role::Guarded);
+                let was_hidden = self.handover.is_hidden;
                 let keep_private = |(field, declared): (&Value, &gca_ir::Field)| {
                     self.handover.is_hidden = was_hidden || declared.hidden;
                     let is_kept = family.is_some() && !declared.public;

@@ -37,7 +37,9 @@ struct Joiner<'a, 'p, 'w> {
 
 impl<'p> Analysis<'p> {
     fn joiner<'a, 'w>(&'a mut self, sides: [Facts; 2]) -> Joiner<'a, 'p, 'w> {
-        let (merged, by_pair, home) = (Vec::new(), FxHashMap::default(), Home::Nowhere);
+        let merged = Vec::new();
+        let by_pair = FxHashMap::default();
+        let home = Home::Nowhere;
         Joiner {
             analysis: self,
             sides,
@@ -102,7 +104,8 @@ impl<'p> Analysis<'p> {
         }
         for value in values {
             let mut joiner = self.joiner([facts.clone(), facts.clone()]);
-            (joiner.in_summary, joiner.copies) = (true, true);
+            joiner.in_summary = true;
+            joiner.copies = true;
             blended = joiner.value(&blended, value);
         }
         blended
@@ -133,7 +136,8 @@ impl Joiner<'_, '_, '_> {
                     let invariant = || self.analysis.static_value(&mut self.sides[side], global);
                     values[side].cloned().or_else(invariant).unwrap_or(Value::Absent)
                 };
-                let (a, b) = (side(0), side(1));
+                let a = side(0);
+                let b = side(1);
                 Some(self.value(&a, &b))
             }
             // A local that one side lacks is dead, unless a reference or a drop flag leads to it.
@@ -209,7 +213,8 @@ impl Joiner<'_, '_, '_> {
         }
         self.grew |= side == 1;
         let mut copier = self.analysis.joiner([self.sides[side].clone(), self.sides[side].clone()]);
-        (copier.in_summary, copier.copies) = (true, true);
+        copier.in_summary = true;
+        copier.copies = true;
         copier.value(value, value)
     }
 
@@ -261,19 +266,21 @@ impl Joiner<'_, '_, '_> {
     }
 
     fn fields(&mut self, ty: gca_ir::TypeId, a: &[Value], b: &[Value]) -> Rc<[Value]> {
-        let (outer, first_group) = ((self.home, self.group), self.groups);
+        let outer = (self.home, self.group);
+        let first_group = self.groups;
         self.groups += a.len();
         let hints = self.analysis.hints();
         let is_wrapper = a.len() == 1 && hints.thresholds(Home::Field(ty, 0)).own.is_empty();
-        let (has_groups, mut unchanged) = (is_wrapper || hints.has_groups(ty), Vec::new());
+        let has_groups = is_wrapper || hints.has_groups(ty);
+        let mut unchanged = Vec::new();
         let before = self.merged.len();
         let join_field = |(index, (a, b)): (usize, (&Value, &Value))| {
             if !self.copies && !has_groups && a.same(b) {
                 return a.clone();
             }
             if !is_wrapper {
-                (self.home, self.group) =
-                    (Home::Field(ty, index as u32), hints.group(ty, index).map(|leader| first_group + leader));
+                self.home = Home::Field(ty, index as u32);
+                self.group = hints.group(ty, index).map(|leader| first_group + leader);
             }
             if let (Value::Int(symbol, _), Some(group), true) = (a, self.group, a.same(b)) {
                 unchanged.push((symbol.clone(), group));
@@ -361,8 +368,8 @@ impl Joiner<'_, '_, '_> {
 
     /// Whether both lead only to constant lists of integers, and to too many to tell apart, as in a table of names.
     fn are_many_texts(&self, a: &Pointer, b: &Pointer) -> bool {
-        let (program, roots) =
-            (self.analysis.program, || a.targets.iter().chain(&b.targets).map(|target| &target.root));
+        let program = self.analysis.program;
+        let roots = || a.targets.iter().chain(&b.targets).map(|target| &target.root);
         matches!(program[a.pointee], Type::Array { element, .. } if matches!(program[element], Type::Int(_)))
             && !a.mutable
             && roots().all(|root| {

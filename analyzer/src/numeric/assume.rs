@@ -55,7 +55,8 @@ impl Facts {
         if let Some(outcome) = self.decide(comparison, a, b) {
             return outcome.then_some(());
         }
-        let (left, right) = (self.refreshed(a, 3), self.refreshed(b, 3));
+        let left = self.refreshed(a, 3);
+        let right = self.refreshed(b, 3);
         match comparison {
             Comparison::Gt => self.assume_ordered((b, right), (a, left), 1),
             Comparison::Ge => self.assume_ordered((b, right), (a, left), 0),
@@ -89,8 +90,8 @@ impl Facts {
         gap: i32,
     ) -> Option<()> {
         let gap = Interval::constant(gap);
-        let (below, above) =
-            (Interval::at_most(high_values.hi()).sub(&gap), Interval::at_least(low_values.lo()).add(&gap));
+        let below = Interval::at_most(high_values.hi()).sub(&gap);
+        let above = Interval::at_least(low_values.lo()).add(&gap);
         self.narrow(low, &low_values.within(&below))?;
         self.narrow(high, &high_values.within(&above))?;
         let is_plain = |symbol: &Symbol| matches!(symbol.definition, Definition::Opaque);
@@ -124,7 +125,9 @@ impl Facts {
     }
 
     fn narrow_operands(&mut self, op: Arithmetic, a: &Symbol, b: &Symbol, result: &IntSet) -> Option<()> {
-        let (left, right, range) = (*self.int(a), *self.int(b), result.range());
+        let left = *self.int(a);
+        let right = *self.int(b);
+        let range = result.range();
         let neither_is_negative = left.lo() >= 0 && right.lo() >= 0;
         let (for_left, for_right): (IntSet, IntSet) = match op {
             Arithmetic::Add => (result.sub(&right), result.sub(&left)),
@@ -169,7 +172,8 @@ impl Facts {
     }
 
     pub fn narrow_float(&mut self, symbol: &Symbol, allowed: FloatInterval) -> Option<()> {
-        let (old, new) = (self.float(symbol), self.float(symbol).meet(&allowed));
+        let old = self.float(symbol);
+        let new = self.float(symbol).meet(&allowed);
         if new != old {
             self.set(symbol, Scalar::Float(new));
             if let Definition::Magnitude(source) = &symbol.definition {
@@ -197,7 +201,8 @@ impl Facts {
             Comparison::Ge => Comparison::Le,
             symmetric => symmetric,
         };
-        let (left, right) = (self.float(a), self.float(b));
+        let left = self.float(a);
+        let right = self.float(b);
         for (symbol, own, comparison, other) in [(a, left, on_numbers, right), (b, right, mirrored, left)] {
             let allowed = if nan_passes && other.may_be_nan() {
                 FloatInterval::ALL
@@ -232,7 +237,8 @@ pub fn representable(range: FloatInterval, ty: FloatType) -> FloatInterval {
         return range;
     }
     let single = gca_lattices::Precision::Single;
-    let (lo, hi) = (single.round(range.lo()), single.round(range.hi()));
+    let lo = single.round(range.lo());
+    let hi = single.round(range.hi());
     let inner = FloatInterval::new(
         if lo < range.lo() { single.next_up(lo) } else { lo },
         if hi > range.hi() { single.next_down(hi) } else { hi },

@@ -57,7 +57,8 @@ pub fn of_result(op: Arithmetic, (a, left): (&Symbol, &IntSet), (b, right): (&Sy
     if a.drifts.is_empty() && b.drifts.is_empty() {
         return Vec::new();
     }
-    let (left, right) = (left.range(), right.range());
+    let left = left.range();
+    let right = right.range();
     let shrinks = |operand: &Interval| Interval::new(-operand.hi(), -operand.lo().min(1.into()));
     // What the result exceeds each operand by.
     let gains = match op {

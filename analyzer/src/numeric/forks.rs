@@ -34,12 +34,14 @@ impl Forks {
 
     /// What the two have in common, and the id from which symbols are newer than that.
     pub fn common(&self, other: &Forks) -> (Forks, u64) {
-        let (mut sides, mut first_new_id) = ([self, other], u64::MAX);
+        let mut sides = [self, other];
+        let mut first_new_id = u64::MAX;
         loop {
             let deeper = usize::from(sides[1].depth() > sides[0].depth());
             match (&sides[deeper].0, &sides[1 - deeper].0) {
                 (Some(fork), other) if !other.as_ref().is_some_and(|other| Rc::ptr_eq(fork, other)) => {
-                    (sides[deeper], first_new_id) = (&fork.before, first_new_id.min(fork.first_new_id));
+                    sides[deeper] = &fork.before;
+                    first_new_id = first_new_id.min(fork.first_new_id);
                 }
                 _ => return (sides[0].clone(), first_new_id),
             }

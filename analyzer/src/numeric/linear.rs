@@ -149,8 +149,8 @@ impl Facts {
             return None;
         }
         // A shift rounds down, and a division towards zero.
-        let (is_shift, values) =
-            (matches!(quotient.definition, Definition::Arithmetic(Arithmetic::Shr, ..)), self.int(dividend));
+        let is_shift = matches!(quotient.definition, Definition::Arithmetic(Arithmetic::Shr, ..));
+        let values = self.int(dividend);
         let may_round_our_way = if *factor > 0 { !is_shift && values.lo() < 0 } else { is_shift || values.hi() > 0 };
         let rounding = if may_round_our_way { factor.abs() * (divisor - 1) } else { 0 };
         let mut scaled =
@@ -164,7 +164,8 @@ impl Facts {
     /// Bounds pairs of terms by their relations, those that gain most first, and what is left of each term by its range.
     fn bound_by_pairs(&self, form: &Linear) -> Int {
         let times = |value: Int, count: i64| if count == 1 { value } else { value * Int::from(count) };
-        let (mut alone, mut bound): (SmallVec<[Int; MOST_TERMS]>, Int) = (SmallVec::new(), form.constant);
+        let mut alone: SmallVec<[Int; MOST_TERMS]> = SmallVec::new();
+        let mut bound: Int = form.constant;
         for (symbol, factor) in &form.terms {
             let values: &IntSet = self.int(symbol);
             if values.hi() > HUGE || values.lo() < -HUGE {
@@ -187,8 +188,9 @@ impl Facts {
         gains.sort_unstable_by(|a, b| b.cmp(a));
         for (gain, first, second) in gains.into_iter().filter(|&(gain, ..)| gain > 0) {
             let count = left[first].min(left[second]);
-            (left[first], left[second], bound) =
-                (left[first] - count, left[second] - count, bound - times(gain, count));
+            left[first] -= count;
+            left[second] -= count;
+            bound -= times(gain, count);
         }
         bound
     }

@@ -98,7 +98,8 @@ impl Facts {
     /// A symbol for the mathematical result. `None` if there is no result.
     pub fn compute(&mut self, op: Arithmetic, a: &Symbol, b: &Symbol) -> Option<Symbol> {
         use Arithmetic::*;
-        let (left, right) = (self.refreshed(a, 1), self.refreshed(b, 1));
+        let left = self.refreshed(a, 1);
+        let right = self.refreshed(b, 1);
         let is = |set: &IntSet, value: i32| set.as_constant() == Some(value.into());
         let mut values = match op {
             Add | Sub | Shl | Shr | Or | Xor if is(&right, 0) => return Some(a.clone()),

@@ -79,7 +79,9 @@ impl Symbol {
         };
         let (definition, depth) =
             if is_constant || depth > LONGEST_DEFINITION { (Definition::Opaque, 0) } else { (definition, depth) };
-        let (id, drifts, inputs) = (NEXT_ID.replace(NEXT_ID.get() + 1), drifts.into(), inputs.into());
+        let id = NEXT_ID.replace(NEXT_ID.get() + 1);
+        let drifts = drifts.into();
+        let inputs = inputs.into();
         Symbol(Rc::new(SymbolData { id, birth, definition, drifts, inputs, depth }))
     }
 

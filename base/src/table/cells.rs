@@ -15,7 +15,8 @@ impl Cell {
         let are_grouped = |groups: &[(usize, &str)]| {
             (1..=3).contains(&leading.len()) && !leading.starts_with('0') && groups.iter().all(is_group)
         };
-        let (groups, usual) = (&marks[..marks.len() - 1], if has_decimal_commas { "," } else { "." });
+        let groups = &marks[..marks.len() - 1];
+        let usual = if has_decimal_commas { "," } else { "." };
         match groups {
             [] if last != usual && are_grouped(&marks) => Err(Error::input(format!(
                 "`{}` may have a decimal mark or a separator of thousands; write it without the latter, or with `{usual}` as the former",

@@ -70,7 +70,8 @@ impl Arithmetic {
             ),
             ("size", _) => Err(Error::input("gca does not support `size` of a vector; use `numel`")),
             ("isequal", [left, right]) => {
-                let (left, right): (Vec<Value>, Vec<Value>) = (leaves(left), leaves(right));
+                let left: Vec<Value> = leaves(left);
+                let right: Vec<Value> = leaves(right);
                 let is_equal = |(a, b): (&Value, &Value)| self.compare(Comparison::Equal, a, b) == Ok(true);
                 Ok(Value::Bool(left.len() == right.len() && left.iter().zip(&right).all(is_equal)))
             }
@@ -97,7 +98,8 @@ impl Arithmetic {
     }
 
     fn of_one(&mut self, name: &str, value: &Value) -> Outcome {
-        let (ty, real): (Type, f64) = (self.common(value, value)?, value.real()?);
+        let ty: Type = self.common(value, value)?;
+        let real: f64 = value.real()?;
         Ok(match (name, &ty, value.whole()) {
             ("isnan", ..) => Value::Bool(real.is_nan()),
             ("isinf", ..) => Value::Bool(real.is_infinite()),
@@ -114,7 +116,8 @@ impl Arithmetic {
 
     fn of_two(&mut self, name: &str, left: &Value, right: &Value) -> Outcome {
         let ty: Type = self.common(left, if name == "bitshift" { left } else { right })?;
-        let (a, b): (f64, f64) = (Self::operand(left, &ty)?, Self::operand(right, &ty)?);
+        let a: f64 = Self::operand(left, &ty)?;
+        let b: f64 = Self::operand(right, &ty)?;
         let epsilon: f64 = if ty == Type::Single { f32::EPSILON.into() } else { f64::EPSILON };
         let bits = |number: i128| {
             if let Type::Int(int) = ty { Value::Int(wrapped(number, int), int) } else { Value::Double(number as f64) }

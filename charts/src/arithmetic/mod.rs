@@ -41,7 +41,8 @@ pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize,
     }
     // A vector does not know whether it is a row or a column.
     let is_row: bool = dimensions.len() == 1 && subscripts.len() == 2 && subscripts[0].whole() == Some(first);
-    let (mut offset, mut stride): (usize, usize) = (0, 1);
+    let mut offset: usize = 0;
+    let mut stride: usize = 1;
     for (index, subscript) in subscripts.iter().skip(is_row.into()).enumerate() {
         let size: usize = dimensions.get(index).copied().unwrap_or(1);
         let last: i128 = first + size as i128 - 1;
@@ -236,7 +237,8 @@ impl Arithmetic {
     }
 
     pub fn binary(&mut self, operator: Binary, left: &Value, right: &Value) -> Outcome {
-        let (is_left_array, is_right_array) = (matches!(left, Value::Array(_)), matches!(right, Value::Array(_)));
+        let is_left_array = matches!(left, Value::Array(_));
+        let is_right_array = matches!(right, Value::Array(_));
         match operator {
             _ if !is_left_array && !is_right_array => self.scalars(operator, left, right),
             Binary::MatrixMultiply if is_left_array && is_right_array => {
@@ -254,7 +256,8 @@ impl Arithmetic {
             Binary::And | Binary::EagerAnd => Ok(Value::Bool(truth(left)? & truth(right)?)),
             Binary::Or | Binary::EagerOr => Ok(Value::Bool(truth(left)? | truth(right)?)),
             Binary::Add if matches!(left, Value::Text(_)) || matches!(right, Value::Text(_)) => {
-                let (first, second): (String, String) = (printing::plain(left), printing::plain(right));
+                let first: String = printing::plain(left);
+                let second: String = printing::plain(right);
                 let is_short: bool = first.len() + second.len() <= MOST_ELEMENTS;
                 is_short.then(|| Value::text(&(first + &second))).ok_or_else(|| Error::input("this text is too long"))
             }
@@ -289,7 +292,8 @@ impl Arithmetic {
             };
             return Ok(self.fit(exact, int));
         }
-        let (a, b): (f64, f64) = (Self::operand(left, &ty)?, Self::operand(right, &ty)?);
+        let a: f64 = Self::operand(left, &ty)?;
+        let b: f64 = Self::operand(right, &ty)?;
         let real: f64 = match operator {
             Binary::Add => a + b,
             Binary::Subtract => a - b,
@@ -304,7 +308,8 @@ impl Arithmetic {
         let mut whole = |value: &Value| {
             if value.ty().is_float() { self.convert(value, &Type::Int(IntType::INT32)) } else { Ok(value.clone()) }
         };
-        let (left, right): (Value, Value) = (whole(left)?, whole(right)?);
+        let left: Value = whole(left)?;
+        let right: Value = whole(right)?;
         let is_shift: bool = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);
         let (Type::Int(int), Some(a), Some(b)) =
             (self.common(&left, if is_shift { &left } else { &right })?, left.whole(), right.whole())
@@ -330,7 +335,8 @@ impl Arithmetic {
 
     /// `first:last` or `first:step:last`.
     pub fn range(&mut self, parts: &[Value]) -> Outcome {
-        let (first, last): (f64, f64) = (parts[0].real()?, parts[parts.len() - 1].real()?);
+        let first: f64 = parts[0].real()?;
+        let last: f64 = parts[parts.len() - 1].real()?;
         let step: f64 = if parts.len() == 3 { parts[1].real()? } else { 1.0 };
         let count: f64 = if step == 0.0 { 0.0 } else { ((last - first) / step + 1e-10).floor() + 1.0 };
         if count > MOST_ELEMENTS as f64 {

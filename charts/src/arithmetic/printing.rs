@@ -77,7 +77,9 @@ impl Conversion {
 
 /// Each conversion with the text before it, and the text after the last.
 fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
-    let (mut characters, mut pieces, mut text) = (format.chars().peekable(), Vec::new(), String::new());
+    let mut characters = format.chars().peekable();
+    let mut pieces = Vec::new();
+    let mut text = String::new();
     while let Some(character) = characters.next() {
         match character {
             '\\' => text.push(characters.next().map_or('\\', |own| {
@@ -88,7 +90,8 @@ fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
                     std::iter::from_fn(|| characters.next_if(|own| wanted.contains(*own))).collect::<String>()
                 };
                 let number = |digits: String| digits.parse::<usize>().unwrap_or_default().min(WIDEST);
-                let (flags, width): (String, usize) = (run("-+ 0#"), number(run("0123456789")));
+                let flags: String = run("-+ 0#");
+                let width: usize = number(run("0123456789"));
                 let precision: Option<usize> = (!run(".").is_empty()).then(|| number(run("0123456789")));
                 run("lh");
                 let letter: char = characters
@@ -107,7 +110,8 @@ fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
 pub fn formatted(arguments: &[Value]) -> Result<String, Error> {
     let [Value::Text(format), rest @ ..] = arguments else { return Err(Error::input("expected a format in quotes")) };
     let (pieces, end): (Vec<(String, Conversion)>, String) = parse(format)?;
-    let (mut values, mut out) = (rest.iter().flat_map(Value::items).peekable(), String::new());
+    let mut values = rest.iter().flat_map(Value::items).peekable();
+    let mut out = String::new();
     loop {
         for (text, conversion) in &pieces {
             out += text;

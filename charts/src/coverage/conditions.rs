@@ -37,7 +37,8 @@ fn replayed(formula: &Formula, sequence: u128) -> Values {
 
 impl Judge<'_> {
     pub(super) fn conditions(&self, decision: DecisionId, expr: &Expr) -> (Vec<Condition>, Vec<Row>) {
-        let (formula, conditions): (Formula, Vec<&Expr>) = (formula(expr, &mut (0..)), expr.conditions());
+        let formula: Formula = formula(expr, &mut (0..));
+        let conditions: Vec<&Expr> = expr.conditions();
         let hits = |is_wanted: &dyn Fn(&Values) -> bool| {
             self.hits(|run| {
                 run.sequences[decision]

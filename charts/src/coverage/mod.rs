@@ -24,7 +24,8 @@ struct Judge<'a> {
 pub fn judge(system: &System, runs: &[Vec<Counts>], criterion: Criterion) -> Vec<report::Chart> {
     let mut ids: Ids = Ids::default();
     let of_instance = |index: usize| {
-        let (name, chart): (&str, &Chart) = (&system.instances[index].name, system.chart_of(index));
+        let name: &str = &system.instances[index].name;
+        let chart: &Chart = system.chart_of(index);
         let elements: Vec<Element> =
             Judge { name, chart, runs: runs.iter().map(|run| &run[index]).collect(), criterion, ids: &mut ids }
                 .elements();
@@ -58,7 +59,8 @@ impl Judge<'_> {
 
     /// Those that the structure of states makes, and no label.
     fn implicit_decisions(&mut self, index: NodeId, can_be_left: bool) -> Vec<report::Decision> {
-        let (chart, node): (&Chart, &Node) = (self.chart, &self.chart.nodes[index]);
+        let chart: &Chart = self.chart;
+        let node: &Node = &self.chart.nodes[index];
         let outcome =
             |name: &str, count: &dyn Fn(&Counts) -> u64| Outcome { name: name.to_owned(), hits: self.hits(count) };
         let by_substate = |counts: fn(&Counts) -> &Vec<u64>| -> Vec<Outcome> {
@@ -114,7 +116,8 @@ impl Judge<'_> {
             let (label, source, target, decisions) = Default::default();
             Element { id: id.to_owned(), kind, name, label, parent, source, target, count, decisions }
         };
-        let (can_be_left, mut all): (Vec<bool>, Vec<Element>) = (exits::left_from_above(chart), Vec::new());
+        let can_be_left: Vec<bool> = exits::left_from_above(chart);
+        let mut all: Vec<Element> = Vec::new();
         for (index, node) in chart.nodes.iter().enumerate() {
             let kind: ElementKind = match (node.kind, node.parent) {
                 (_, None) => ElementKind::Chart,
@@ -124,10 +127,8 @@ impl Judge<'_> {
                 _ => ElementKind::Function,
             };
             let count: u64 = self.hits(|run| run.entered[chart.unboxed(index)]).count;
-            let (label, decisions) = (
-                node.label.lines().collect::<Vec<&str>>().join("\n"),
-                self.implicit_decisions(index, can_be_left[index]),
-            );
+            let label = node.label.lines().collect::<Vec<&str>>().join("\n");
+            let decisions = self.implicit_decisions(index, can_be_left[index]);
             all.push(Element {
                 label,
                 decisions,
@@ -154,8 +155,8 @@ impl Judge<'_> {
             End::Junction(junction) => chart.nodes.len() + junction,
         };
         for (index, own) in chart.transitions.iter().enumerate() {
-            let (name, count): (String, u64) =
-                (chart.name_of(Owner::Transition(index)), self.hits(|run| run.passed[index]).count);
+            let name: String = chart.name_of(Owner::Transition(index));
+            let count: u64 = self.hits(|run| run.passed[index]).count;
             all.push(Element {
                 label: own.label.lines().collect::<Vec<&str>>().join("\n"),
                 source: own.source.map(position),

@@ -115,7 +115,9 @@ impl Formula {
 
 impl<'a> Abstraction<'a> {
     pub fn of(checker: &super::Checker<'a>, state: NodeId, guards: &[&'a Expr], bench: &mut Bench<'_>) -> Self {
-        let (chart, types, period) = (checker.chart, checker.types, checker.system.period);
+        let chart = checker.chart;
+        let types = checker.types;
+        let period = checker.system.period;
         let (atoms, variables, read) = Default::default();
         let mut own = Abstraction {
             chart,
@@ -137,7 +139,8 @@ impl<'a> Abstraction<'a> {
 
     /// Notes what it reads and whether it has effects. Tells whether it depends on more than data.
     fn survey(&mut self, expr: &Expr, seen: &mut BTreeSet<NodeId>) -> bool {
-        let (chart, mut is_more): (&Chart, bool) = (self.chart, false);
+        let chart: &Chart = self.chart;
+        let mut is_more: bool = false;
         for part in expr.parts() {
             match part.kind {
                 Kind::Data(data) if matches!(chart.data[data].scope, Scope::Input | Scope::Output | Scope::Local) => {
@@ -285,7 +288,8 @@ impl<'a> Abstraction<'a> {
         right: &'a Expr,
         bench: &mut Bench<'_>,
     ) -> Option<Detail<'a>> {
-        let (left_type, right_type): (Type, Type) = (self.scalar_type(left)?, self.scalar_type(right)?);
+        let left_type: Type = self.scalar_type(left)?;
+        let right_type: Type = self.scalar_type(right)?;
         let (term, ty, comparison, constant) = match (self.constant(left, bench), self.constant(right, bench)) {
             (_, Some(constant)) => (left, left_type, comparison, constant),
             (Some(constant), _) => (right, right_type, flipped(comparison), constant),

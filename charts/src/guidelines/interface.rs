@@ -31,7 +31,8 @@ fn machine_data(checker: &mut Checker<'_>) {
 }
 
 fn matching_types(checker: &mut Checker<'_>) {
-    let (system, chart): (&System, _) = (checker.system, checker.chart);
+    let system: &System = checker.system;
+    let chart = checker.chart;
     let uses = (0..system.instances.len()).filter(|&own| system.is_wired && std::ptr::eq(system.chart_of(own), chart));
     let wired = uses
         .flat_map(|own| &system.instances[own].wires)
@@ -40,7 +41,8 @@ fn matching_types(checker: &mut Checker<'_>) {
     for (data, supply, place) in
         wired.chain(chart.data.iter().filter(is_unwired).map(|own| (own, own.supply.clone(), &own.place)))
     {
-        let (name, declared) = (&data.name, data.start_value().ty().element().clone());
+        let name = &data.name;
+        let declared = data.start_value().ty().element().clone();
         match supply {
             Supply::Typed(ty) if *ty.element() != declared => {
                 checker.report(

@@ -61,7 +61,9 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn report(&mut self, status: Standing, element: &str, place: &Place, message: String) {
-        let (chart, element, message) = (self.chart.path.clone(), element.to_owned(), place.fault(message).to_string());
+        let chart = self.chart.path.clone();
+        let element = element.to_owned();
+        let message = place.fault(message).to_string();
         // An action for both entry and during is checked twice.
         if !self.findings.iter().any(|own| own.guideline == self.rule && own.chart == chart && own.message == message) {
             self.findings.push(GuidelineRecord {
@@ -89,7 +91,8 @@ pub fn ids() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
-    let (mut findings, mut warnings): (Vec<GuidelineRecord>, Vec<String>) = (Vec::new(), system.warnings.clone());
+    let mut findings: Vec<GuidelineRecord> = Vec::new();
+    let mut warnings: Vec<String> = system.warnings.clone();
     for chart in &system.charts {
         let types: Types<'_> = Types::of(chart);
         RULES.iter().for_each(|rule| {

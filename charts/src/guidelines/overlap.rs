@@ -34,7 +34,8 @@ fn check(checker: &mut Checker<'_>) {
             };
             let both: String =
                 format!("{} and, on `{}`, {}", text(second), chart.name_of(Owner::Transition(first)), text(first));
-            let (owner, place) = (Owner::Transition(second), &chart.transitions[second].label.place);
+            let owner = Owner::Transition(second);
+            let place = &chart.transitions[second].label.place;
             match found {
                 Found::Never => {}
                 Found::With(values) if values.is_empty() => {

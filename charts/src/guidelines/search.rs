@@ -107,7 +107,8 @@ impl Search<'_, '_> {
 
     /// With the data as it is. A solution comes with what it needs beside the data.
     fn judge(&mut self) -> Found {
-        let (guards, fixed): (&Abstraction<'_>, Vec<Option<bool>>) = (self.guards, self.atoms());
+        let guards: &Abstraction<'_> = self.guards;
+        let fixed: Vec<Option<bool>> = self.atoms();
         let chosen: Vec<usize> = match guards.solve(&fixed) {
             Ok(Some(chosen)) => chosen,
             Ok(None) => return Found::Never,
@@ -156,7 +157,8 @@ impl Search<'_, '_> {
         }
         for mut number in 0..total {
             for scalar in 0..self.scalars.len() {
-                let (ty, count): (Type, u128) = (self.scalars[scalar].ty.clone(), count_of(&self.scalars[scalar].ty));
+                let ty: Type = self.scalars[scalar].ty.clone();
+                let count: u128 = count_of(&self.scalars[scalar].ty);
                 *self.slot(scalar) = match ty {
                     Type::Int(int) => Value::Int(int.least() + (number % count) as i128, int),
                     _ => values_near(&ty, &Value::Bool(false)).swap_remove((number % count) as usize),
@@ -184,8 +186,8 @@ impl Search<'_, '_> {
             }
             Formula::Not(inner) => self.distance(inner, !wanted, atoms),
             &Formula::Either(decisive, ref left, ref right) => {
-                let (first, second): (f64, f64) =
-                    (self.distance(left, wanted, atoms), self.distance(right, wanted, atoms));
+                let first: f64 = self.distance(left, wanted, atoms);
+                let second: f64 = self.distance(right, wanted, atoms);
                 if decisive == wanted { first.min(second) } else { first + second }
             }
             &Formula::Atom(index)
@@ -210,7 +212,8 @@ impl Search<'_, '_> {
 
     /// Moves one scalar by doubling steps for as long as that helps.
     fn improve(&mut self, scalar: usize, mut step: f64, best: &mut f64) -> bool {
-        let (ty, before): (Type, f64) = (self.scalars[scalar].ty.clone(), *best);
+        let ty: Type = self.scalars[scalar].ty.clone();
+        let before: f64 = *best;
         loop {
             let old: Value = self.slot(scalar).clone();
             *self.slot(scalar) = match &old {
@@ -225,7 +228,8 @@ impl Search<'_, '_> {
                 *self.slot(scalar) = old;
                 return *best < before;
             }
-            (*best, step) = (cost, 2.0 * step);
+            *best = cost;
+            step = 2.0 * step;
         }
     }
 
@@ -233,7 +237,8 @@ impl Search<'_, '_> {
         let mut random: fastrand::Rng = fastrand::Rng::with_seed(1);
         let total: u128 = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
         while (self.evaluations as u128) < total.min(MOST_EVALUATIONS as u128) {
-            let (mut best, mut has_moved): (f64, bool) = (self.cost(), true);
+            let mut best: f64 = self.cost();
+            let mut has_moved: bool = true;
             while best > 0.0 && std::mem::take(&mut has_moved) && self.evaluations < MOST_EVALUATIONS {
                 for (scalar, step) in
                     (0..self.scalars.len()).flat_map(|own| [1.0, -1.0, 0.125, -0.125].map(|step| (own, step)))

@@ -189,7 +189,8 @@ impl<'a> Encoder<'a, '_> {
                 self.terms.not(own)
             }
             Formula::Either(decisive, left, right) => {
-                let (first, second): (Term, Term) = (self.formula(left, atoms), self.formula(right, atoms));
+                let first: Term = self.formula(left, atoms);
+                let second: Term = self.formula(right, atoms);
                 if *decisive { self.terms.or(first, second) } else { self.terms.and(first, second) }
             }
         }
@@ -197,10 +198,13 @@ impl<'a> Encoder<'a, '_> {
 
     /// When the guards may hold, and that each atom about whole numbers is defined.
     fn encode(&mut self, choices: &[Term]) -> [Term; 2] {
-        let (guards, mut atoms, mut demands, mut defined) =
-            (self.guards, Vec::<Term>::new(), Vec::<Term>::new(), Vec::<Term>::new());
+        let guards = self.guards;
+        let mut atoms = Vec::<Term>::new();
+        let mut demands = Vec::<Term>::new();
+        let mut defined = Vec::<Term>::new();
         for (index, atom) in guards.atoms.iter().enumerate() {
-            let (choice, mut holds): (Term, Term) = (choices[atom.variable], Term::FALSE);
+            let choice: Term = choices[atom.variable];
+            let mut holds: Term = Term::FALSE;
             for value in 0..guards.variables[atom.variable].1.len() {
                 let own: Term = guards
                     .atom_value(index, &vec![value; atom.variable + 1])
@@ -243,10 +247,8 @@ pub fn solve<'a>(guards: &'a Abstraction<'a>, bench: &'a mut Bench<'_>) -> Solve
     };
     let choices: Vec<Term> = guards.variables.iter().map(|own| choice(own.1.len())).collect();
     let [may_hold, is_defined]: [Term; 2] = encoder.encode(&choices);
-    let (surely, recorded): (Term, Vec<Term>) = (
-        encoder.terms.and(may_hold, is_defined),
-        choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect(),
-    );
+    let surely: Term = encoder.terms.and(may_hold, is_defined);
+    let recorded: Vec<Term> = choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect();
     let system: System =
         System::new(&encoder.terms, &Memory::default(), recorded.iter().copied().chain([may_hold, surely]));
     let ask = |own: Term| system.check(own, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;

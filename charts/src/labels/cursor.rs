@@ -41,7 +41,8 @@ fn is_word(character: char) -> bool {
 }
 
 fn number_length(text: &str) -> usize {
-    let (bytes, is_hex): (&[u8], bool) = (text.as_bytes(), text.starts_with("0x") || text.starts_with("0X"));
+    let bytes: &[u8] = text.as_bytes();
+    let is_hex: bool = text.starts_with("0x") || text.starts_with("0X");
     let goes_on = |&index: &usize| match bytes[index] {
         b'.' => !matches!(bytes.get(index + 1), Some(b'*' | b'/' | b'^' | b'.' | b'\'')),
         b'+' | b'-' => !is_hex && bytes[index - 1].eq_ignore_ascii_case(&b'e'),
@@ -53,7 +54,8 @@ fn number_length(text: &str) -> usize {
 /// The text between the quotes, and the length with them. MATLAB doubles a quote, and C escapes it.
 fn quoted_text(text: &str, language: Language) -> Option<(String, usize)> {
     let mut characters = text.char_indices().peekable();
-    let (quote, mut inside): (char, String) = (characters.next()?.1, String::new());
+    let quote: char = characters.next()?.1;
+    let mut inside: String = String::new();
     loop {
         match characters.next().filter(|&(_, character)| character != '\n')? {
             (_, '\\') if language != Language::Matlab => match characters.next()?.1 {
@@ -83,7 +85,8 @@ fn skipped_length(text: &str, language: Language) -> Option<usize> {
 
 impl Cursor {
     pub fn new(label: &Rc<Label>, language: Language) -> Result<Self, Fault> {
-        let (mut tokens, mut start): (Vec<(Token, Range<usize>)>, usize) = (Vec::new(), 0);
+        let mut tokens: Vec<(Token, Range<usize>)> = Vec::new();
+        let mut start: usize = 0;
         while let Some(first) = label.text[start..].chars().next() {
             let rest: &str = &label.text[start..];
             let fault = |message: String| Snippet { label: label.clone(), range: start..start }.fault(message);
@@ -222,12 +225,15 @@ impl Cursor {
     }
 
     pub fn close(&mut self, outer: Context) {
-        (self.context, self.depth) = (outer, self.depth - 1);
+        self.context = outer;
+        self.depth = self.depth - 1;
     }
 
     /// For going on after an error.
     pub fn restart(&mut self, position: usize) {
-        (self.position, self.context, self.depth) = (position, Context::Line, 0);
+        self.position = position;
+        self.context = Context::Line;
+        self.depth = 0;
     }
 }
 
@@ -268,7 +274,8 @@ pub trait Parse: Sized {
     ) -> Result<Vec<Vec<T>>, Fault> {
         self.cursor().expect(open)?;
         self.within(Context::Matrix, |own| {
-            let (mut rows, mut row): (Vec<Vec<T>>, Vec<T>) = (Vec::new(), Vec::new());
+            let mut rows: Vec<Vec<T>> = Vec::new();
+            let mut row: Vec<T> = Vec::new();
             while !own.cursor().eat(close) {
                 if own.cursor().eat(";") || own.cursor().eat("\n") {
                     rows.push(std::mem::take(&mut row));

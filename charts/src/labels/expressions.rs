@@ -152,8 +152,8 @@ impl Parser<'_> {
         let start: Snippet = self.cursor.here();
         let has_list: bool = self.cursor.peek(0) == "(" && !self.cursor.starts_element();
         let arguments: Vec<Expr> = if has_list { self.list(PARENTHESES, Self::expression)? } else { Vec::new() };
-        let (count, expected) =
-            (arguments.len(), if least == most { least.to_string() } else { format!("{least} to {most}") });
+        let count = arguments.len();
+        let expected = if least == most { least.to_string() } else { format!("{least} to {most}") };
         match (least..=most).contains(&count) {
             true => Ok(arguments),
             false => Err(start.fault(format!("`{name}` takes {expected} arguments, and has {count}"))),
@@ -161,7 +161,8 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, function: NodeId) -> Result<Kind, Fault> {
-        let (name, count) = (self.chart.nodes[function].name.clone(), self.chart.nodes[function].function.inputs.len());
+        let name = self.chart.nodes[function].name.clone();
+        let count = self.chart.nodes[function].function.inputs.len();
         Ok(Kind::Call(function, self.arguments(&name, count, count)?))
     }
 

@@ -45,7 +45,8 @@ pub fn parse(chart: &mut Chart, workspace: &Workspace) -> Result<(), Fault> {
     // A transition may read a temporary that a later one assigns, so those that fail get a second try.
     let mut failed: Vec<TransitionId> = Vec::new();
     for transition in 0..chart.transitions.len() {
-        let (decisions, durations): (usize, usize) = (chart.decisions.len(), chart.durations.len());
+        let decisions: usize = chart.decisions.len();
+        let durations: usize = chart.durations.len();
         let mut parser: Parser<'_> = Parser::new(chart, &mut names, workspace, Owner::Transition(transition))?;
         if parser.transition(transition).is_err() {
             parser.declare_assigned()?;
@@ -113,7 +114,8 @@ impl<'a> Parser<'a> {
             };
             names.into_iter().map(one).collect()
         };
-        let (inputs, outputs): (Vec<DataId>, Vec<DataId>) = (data_of(inputs)?, data_of(outputs)?);
+        let inputs: Vec<DataId> = data_of(inputs)?;
+        let outputs: Vec<DataId> = data_of(outputs)?;
         let node = &mut self.chart.nodes[self.scope];
         self.names.declare(
             node.container.unwrap_or_default(),
@@ -121,7 +123,9 @@ impl<'a> Parser<'a> {
             Meaning::Function(self.scope),
             &node.label.place,
         )?;
-        (node.name, node.function.inputs, node.function.outputs) = (name, inputs, outputs);
+        node.name = name;
+        node.function.inputs = inputs;
+        node.function.outputs = outputs;
         Ok(())
     }
 
@@ -166,10 +170,11 @@ impl<'a> Parser<'a> {
         self.cursor.name()?;
         let is_entry_only: bool = self.cursor.eat("/");
         let mut entry: Block = self.block()?;
-        let (mut during, mut exit): (Block, Block) =
-            (if is_entry_only { Block::new() } else { entry.clone() }, Block::new());
+        let mut during: Block = if is_entry_only { Block::new() } else { entry.clone() };
+        let mut exit: Block = Block::new();
         while self.starts_action() {
-            let (mut kinds, mut events): (Vec<String>, Vec<Test>) = (Vec::new(), Vec::new());
+            let mut kinds: Vec<String> = Vec::new();
+            let mut events: Vec<Test> = Vec::new();
             while kinds.is_empty() || self.cursor.eat(",") {
                 let start: Snippet = self.cursor.here();
                 kinds.push(self.cursor.name()?);
@@ -190,13 +195,16 @@ impl<'a> Parser<'a> {
             during.extend(events.into_iter().map(|test| Statement::If(test, block.clone(), Block::new())));
         }
         let node = &mut self.chart.nodes[self.scope];
-        (node.entry, node.during, node.exit) = (entry, during, exit);
+        node.entry = entry;
+        node.during = during;
+        node.exit = exit;
         self.finish()
     }
 
     /// Events and temporal operators, of which any will do.
     fn trigger(&mut self) -> Result<Expr, Fault> {
-        let (start, path): (Snippet, Vec<String>) = (self.cursor.here(), self.cursor.dotted());
+        let start: Snippet = self.cursor.here();
+        let path: Vec<String> = self.cursor.dotted();
         let is_data: bool = matches!(self.meaning(&path), Some((Meaning::Data(_), _)));
         let first: Option<Expr> = (!is_data).then(|| self.postfix()).transpose()?;
         let is_event =
@@ -231,7 +239,9 @@ impl<'a> Parser<'a> {
         self.cursor.skip(&[";"]);
         let transition_action: Block = if self.cursor.eat("/") { self.block()? } else { Block::new() };
         let own = &mut self.chart.transitions[transition];
-        (own.guard, own.condition_action, own.transition_action) = (guard, condition_action, transition_action);
+        own.guard = guard;
+        own.condition_action = condition_action;
+        own.transition_action = transition_action;
         self.finish()
     }
 }

@@ -71,7 +71,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn state(&mut self) -> Result<NodeId, Fault> {
-        let (path, chart): (Vec<String>, &Chart) = (self.cursor.dotted(), self.chart);
+        let path: Vec<String> = self.cursor.dotted();
+        let chart: &Chart = self.chart;
         if path.is_empty() {
             return Err(self.cursor.expected("the name of a state"));
         }

@@ -50,7 +50,8 @@ impl Parser<'_> {
     }
 
     fn statement(&mut self) -> Result<Statement, Fault> {
-        let (start, word): (Snippet, String) = (self.cursor.here(), self.cursor.peek(0).to_owned());
+        let start: Snippet = self.cursor.here();
+        let word: String = self.cursor.peek(0).to_owned();
         match word.as_str() {
             "if" | "while" | "for" | "switch" | "break" | "continue" | "return"
                 if self.language == Language::Matlab =>
@@ -106,7 +107,8 @@ impl Parser<'_> {
     }
 
     fn destination(&mut self) -> Result<(EventId, Option<NodeId>), Fault> {
-        let (path, start): (Vec<String>, Snippet) = (self.cursor.dotted(), self.cursor.here());
+        let path: Vec<String> = self.cursor.dotted();
+        let start: Snippet = self.cursor.here();
         self.cursor.pass_dotted(path.len());
         let state: Option<NodeId> = if self.cursor.eat(",") { Some(self.state()?) } else { None };
         let of_state = || self.names.member(state?, path.first()?);
@@ -137,7 +139,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn temporary(&mut self, name: &str) -> Result<usize, Fault> {
-        let (place, data) = (self.cursor.here().place(), self.chart.data.len());
+        let place = self.cursor.here().place();
+        let data = self.chart.data.len();
         self.names.declare(self.scope, name, Meaning::Data(data), &place)?;
         self.chart.data.push(Data::new(name, place, self.scope, Scope::Temporary));
         Ok(data)
@@ -187,7 +190,8 @@ impl Parser<'_> {
     fn control(&mut self, keyword: &str, start: &Snippet) -> Result<Statement, Fault> {
         match keyword {
             "if" => {
-                let (test, then): (Test, Block) = (self.condition(DecisionKind::If)?, self.block()?);
+                let test: Test = self.condition(DecisionKind::If)?;
+                let then: Block = self.block()?;
                 if self.cursor.eat("elseif") {
                     return Ok(Statement::If(test, then, vec![self.control("if", start)?]));
                 }
@@ -215,7 +219,8 @@ impl Parser<'_> {
 
     fn switch(&mut self) -> Result<Statement, Fault> {
         let test: Test = self.condition(DecisionKind::Switch(Vec::new()))?;
-        let (mut cases, mut names): (Vec<(Vec<Expr>, Block)>, Vec<String>) = (Vec::new(), Vec::new());
+        let mut cases: Vec<(Vec<Expr>, Block)> = Vec::new();
+        let mut names: Vec<String> = Vec::new();
         self.cursor.skip(SEPARATORS);
         while self.cursor.peek(0) == "case" {
             let start: Snippet = self.cursor.here();

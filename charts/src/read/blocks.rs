@@ -50,7 +50,8 @@ pub fn inherited(root: &Element, chart: &str, input: &str) -> Option<Signal> {
     let is_model = |own: &&Element| ["Model", "Library", "Subsystem"].contains(&own.tag.as_str());
     let mut trail: Trail<'_> = trail_to(root.descendants().into_iter().find(is_model)?, chart)?;
     let is_input = |own: &&Element| own.get("BlockType") == Some("Inport") && own.get("Name") == Some(input);
-    let (mut block, mut port): (&Element, &str) = (blocks(trail.last()?).find(is_input)?, "1");
+    let mut block: &Element = blocks(trail.last()?).find(is_input)?;
+    let mut port: &str = "1";
     for _ in 0..MOST_BLOCKS {
         let stated: Option<&str> = block.get("OutDataTypeStr").filter(|ty| !ty.starts_with("Inherit"));
         let size: Option<String> = block.get("PortDimensions").filter(|size| *size != "-1").map(str::to_owned);

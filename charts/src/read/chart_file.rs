@@ -14,7 +14,8 @@ const FORMAT: &str = "1";
 
 impl Model {
     pub(super) fn read_chart_file(&mut self, text: &str, file: &Place) -> Result<(), Fault> {
-        let (mut machine, mut charts): (Vec<(Data, Declaration)>, Vec<Line>) = (Vec::new(), Vec::new());
+        let mut machine: Vec<(Data, Declaration)> = Vec::new();
+        let mut charts: Vec<Line> = Vec::new();
         for mut line in outline::parse(text, file)? {
             if line.keyword("format") {
                 if line.rest() != FORMAT {
@@ -37,8 +38,8 @@ impl Model {
             } else if line.keyword("bus") {
                 self.bus(line)?;
             } else if line.keyword("local") {
-                let (place, (name, declaration)): (Place, (String, Declaration)) =
-                    (line.here(), text::declaration(&mut line)?);
+                let place: Place = line.here();
+                let (name, declaration): (String, Declaration) = text::declaration(&mut line)?;
                 machine.push((Data::new(&name, place, TOP, Scope::Local), declaration));
             } else if line.keyword("chart") {
                 charts.push(line);
@@ -58,11 +59,14 @@ impl Model {
     fn enumeration(&mut self, mut line: Line) -> Result<(), Fault> {
         let name: String = line.name()?;
         line.symbol(":");
-        let (mut members, mut default): (Vec<(String, i32)>, Option<String>) = (Vec::new(), None);
-        let (place, below): (Place, Vec<Line>) = (line.place.clone(), std::mem::take(&mut line.children));
+        let mut members: Vec<(String, i32)> = Vec::new();
+        let mut default: Option<String> = None;
+        let place: Place = line.place.clone();
+        let below: Vec<Line> = std::mem::take(&mut line.children);
         for mut line in std::iter::once(line).chain(below) {
             while !line.rest().is_empty() {
-                let (is_default, member): (bool, String) = (line.keyword("default"), line.name()?);
+                let is_default: bool = line.keyword("default");
+                let member: String = line.name()?;
                 let wrong: Fault = line.here().fault("a member of an enum takes a whole number of 32 bits");
                 let number: Option<i32> = match line.symbol("=") {
                     true => line.take_while(|own| own != ',').parse().ok(),

@@ -76,7 +76,8 @@ impl Script<'_> {
 
     /// Gives the tokens outside brackets.
     fn pass_statement(&mut self) -> Vec<String> {
-        let (mut depth, mut passed): (usize, Vec<String>) = (0, Vec::new());
+        let mut depth: usize = 0;
+        let mut passed: Vec<String> = Vec::new();
         while !self.cursor.is_done() && (depth > 0 || !["\n", ";", ","].contains(&self.cursor.peek(0))) {
             let token: String = self.cursor.advance();
             depth = (depth + usize::from(["(", "[", "{"].contains(&token.as_str())))
@@ -99,7 +100,8 @@ impl Script<'_> {
 
     /// A line such as `for k = 1:3` or `else k = 3` may assign any name that stands before a `=`.
     fn forget_assigned(&mut self, position: usize, start: &Snippet) {
-        let (end, mut names): (usize, Vec<String>) = (self.cursor.position, Vec::new());
+        let end: usize = self.cursor.position;
+        let mut names: Vec<String> = Vec::new();
         let reason: String = start.fault(CONDITIONAL).to_string();
         self.cursor.restart(position + 1);
         while self.cursor.position < end {
@@ -142,9 +144,11 @@ impl Script<'_> {
     }
 
     fn statement(&mut self) -> Result<(), Fault> {
-        let (start, position, path): (Snippet, usize, Vec<String>) =
-            (self.cursor.here(), self.cursor.position, self.cursor.dotted());
-        let (name, tokens): (String, Vec<String>) = (path.join("."), self.pass_statement());
+        let start: Snippet = self.cursor.here();
+        let position: usize = self.cursor.position;
+        let path: Vec<String> = self.cursor.dotted();
+        let name: String = path.join(".");
+        let tokens: Vec<String> = self.pass_statement();
         match name.as_str() {
             "function" => self.pass_function(),
             "if" | "for" | "while" | "switch" | "try" | "else" | "elseif" | "case" | "otherwise" | "catch" => {
@@ -254,7 +258,8 @@ impl Script<'_> {
     fn class(&mut self, start: &Snippet) -> Result<(), Fault> {
         let header: Vec<String> = self.pass_statement();
         let name: &String = header.split(|token| token == "<").next().and_then(<[String]>::last).unwrap_or(&header[0]);
-        let (mut members, mut default): (Vec<(String, i32)>, Option<String>) = (Vec::new(), None);
+        let mut members: Vec<(String, i32)> = Vec::new();
+        let mut default: Option<String> = None;
         while !self.cursor.is_done() {
             match self.cursor.advance().as_str() {
                 "enumeration" => members = self.members()?,
@@ -276,7 +281,8 @@ impl Script<'_> {
             if *self.cursor.token(0) != Token::Name || self.cursor.peek(0) == "end" {
                 return self.cursor.expect("end").map(|()| members);
             }
-            let (start, name): (Snippet, String) = (self.cursor.here(), self.cursor.name()?);
+            let start: Snippet = self.cursor.here();
+            let name: String = self.cursor.name()?;
             let number: Option<i128> = match &self.evaluator().arguments()?[..] {
                 [] => Some(members.len() as i128),
                 [Item::Value(number, _)] => number.whole(),

@@ -127,7 +127,8 @@ impl Drawing {
             .into_iter()
             .try_for_each(|(name, place)| super::workspace::check_name(name).map_err(|message| place.fault(message)))?;
         // Sizes and initial values may use the chart's constants.
-        let (mut known, mut order): (Workspace, Vec<DataId>) = (workspace.clone(), (0..chart.data.len()).collect());
+        let mut known: Workspace = workspace.clone();
+        let mut order: Vec<DataId> = (0..chart.data.len()).collect();
         order.sort_by_key(|&data| {
             (chart.data[data].scope != Scope::Parameter, chart.data[data].scope != Scope::Constant)
         });

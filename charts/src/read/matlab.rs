@@ -168,7 +168,8 @@ impl Evaluator<'_> {
             return Ok(Item::Value(value, true));
         }
         self.cursor.pass_dotted(path.len());
-        let (name, arguments): (String, Vec<Item>) = (path.join("."), self.arguments()?);
+        let name: String = path.join(".");
+        let arguments: Vec<Item> = self.arguments()?;
         let pairs = || {
             let pair = |two: &[Item]| Some((two[0].text()?.to_owned(), two.get(1)?.clone()));
             let pairs: Option<Vec<(String, Item)>> = arguments.chunks(2).map(pair).collect();

@@ -6,7 +6,8 @@ use gca_base::Error;
 use std::collections::HashMap;
 
 fn unquoted(text: &str) -> Option<String> {
-    let (mut characters, mut plain) = (text.strip_prefix('"')?.strip_suffix('"')?.chars(), String::new());
+    let mut characters = text.strip_prefix('"')?.strip_suffix('"')?.chars();
+    let mut plain = String::new();
     while let Some(character) = characters.next() {
         plain.push(match (character, (character == '\\').then(|| characters.next())) {
             (_, Some(Some('n'))) => '\n',
@@ -20,7 +21,8 @@ fn unquoted(text: &str) -> Option<String> {
 }
 
 pub fn parse(text: &str, file: &Place) -> Result<Element, Fault> {
-    let (mut open, mut current): (Vec<(Element, u32)>, Element) = (Vec::new(), Element::default());
+    let mut open: Vec<(Element, u32)> = Vec::new();
+    let mut current: Element = Element::default();
     for (number, line) in (1..).zip(text.lines().map(|line| line.trim_matches([' ', '\t', '\r', '\x1A']))) {
         let fault = |message: &str| file.at(number, 1).fault(message);
         let string = |quoted: &str| unquoted(quoted).ok_or_else(|| fault("this text has no closing quote"));

@@ -177,8 +177,8 @@ impl Model {
     pub fn entries(&self) -> Vec<Entry> {
         let size = |system: System| {
             let sum = |count: fn(&crate::chart::Chart) -> usize| system.charts.iter().map(count).sum::<usize>();
-            let (states, transitions): (usize, usize) =
-                (sum(|chart| chart.states().count() - 1), sum(|chart| chart.transitions.len()));
+            let states: usize = sum(|chart| chart.states().count() - 1);
+            let transitions: usize = sum(|chart| chart.transitions.len());
             let kind: String = if system.is_wired {
                 format!("system, charts: {}", system.instances.len())
             } else {

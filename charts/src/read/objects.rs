@@ -155,7 +155,8 @@ impl<'a> Reader<'a> {
         };
         let name: &str =
             first_word(if word == "function" { label.rsplit('=').next().unwrap_or(label).trim_start() } else { label });
-        let (chart, node): (&Chart, NodeId) = (&self.drawing.chart, self.drawing.chart.nodes.len());
+        let chart: &Chart = &self.drawing.chart;
+        let node: NodeId = self.drawing.chart.nodes.len();
         let above: String = if container == TOP { String::new() } else { chart.path_of(container) + "." };
         let place: Place = self.place(format!("{word} `{above}{name}`"));
         check(element, &place)?;
@@ -226,7 +227,8 @@ impl<'a> Reader<'a> {
         match (scope == Scope::Input).then(|| blocks::inherited(self.root, path, name)) {
             Some(Some(Signal { ty, size })) => {
                 declaration.ty = declaration.ty.or(ty.clone()).or(Some("double".to_owned()));
-                (declaration.signal, declaration.size) = (ty, declaration.size.or(size));
+                declaration.signal = ty;
+                declaration.size = declaration.size.or(size);
             }
             Some(None) => data.supply = Supply::Unknown,
             None => {}
@@ -256,8 +258,8 @@ impl<'a> Reader<'a> {
     fn connect(&mut self) -> Result<(), Fault> {
         let mut all: Vec<(Transition, &Element)> = Vec::new();
         for &(element, container) in &self.transitions {
-            let (chart, place): (&Chart, Place) =
-                (&self.drawing.chart, self.place(format!("transition {}", id(element))));
+            let chart: &Chart = &self.drawing.chart;
+            let place: Place = self.place(format!("transition {}", id(element)));
             let end = |tag: &str| -> Result<Option<Option<End>>, Fault> {
                 let key: Option<&str> = element.child(tag).and_then(key).filter(|key| *key != "0");
                 let missing = || place.fault("the file is damaged: an end of this transition is missing");

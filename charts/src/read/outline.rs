@@ -38,7 +38,8 @@ pub fn parse(text: &str, file: &Place) -> Result<Vec<Line>, Fault> {
             open.last_mut().map_or(&mut *roots, |parent| &mut parent.children).push(done);
         }
     }
-    let (mut open, mut roots): (Vec<Line>, Vec<Line>) = (Vec::new(), Vec::new());
+    let mut open: Vec<Line> = Vec::new();
+    let mut roots: Vec<Line> = Vec::new();
     for (number, whole) in (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty()) {
         let start: usize = whole.len() - whole.trim_start_matches([' ', '\t']).len();
         let indentation: usize =
@@ -139,7 +140,8 @@ impl Line {
         }
         let (before, id): (&str, &str) =
             self.rest().rsplit_once(" @").filter(|(_, id)| id.bytes().all(|own| own.is_ascii_digit()))?;
-        let (length, id): (usize, String) = (self.start + before.trim_end().len(), id.to_owned());
+        let length: usize = self.start + before.trim_end().len();
+        let id: String = id.to_owned();
         self.whole.truncate(length);
         Some(id)
     }
@@ -164,8 +166,9 @@ impl Line {
 
     /// The rest, and these lines with those below them. Each stays on its line and in its column.
     pub fn label(&self, lines: &[Line]) -> Rc<Label> {
-        let (mut text, mut number, mut pending): (String, u32, Vec<&Line>) =
-            (self.rest().to_owned(), self.number, lines.iter().rev().collect());
+        let mut text: String = self.rest().to_owned();
+        let mut number: u32 = self.number;
+        let mut pending: Vec<&Line> = lines.iter().rev().collect();
         while let Some(line) = pending.pop() {
             text += &("\n".repeat((line.number - number) as usize) + &line.whole);
             number = line.number;

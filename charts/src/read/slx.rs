@@ -20,7 +20,8 @@ fn is_wanted(name: &str) -> bool {
 pub fn unzip(bytes: &[u8]) -> Result<Element, Error> {
     let damaged = |error: &dyn std::fmt::Display| Error::input(format!("the archive is damaged: {error}"));
     let mut archive = zip::ZipArchive::new(std::io::Cursor::new(bytes)).map_err(|error| damaged(&error))?;
-    let (mut parts, mut left): (Parts, u64) = (Parts::new(), MOST_BYTES);
+    let mut parts: Parts = Parts::new();
+    let mut left: u64 = MOST_BYTES;
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(|error| damaged(&error))?;
         let name: String = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");

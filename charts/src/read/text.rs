@@ -27,7 +27,8 @@ struct Reader {
 
 /// `name: type[size] from 1 = value`, of which only the name is needed.
 pub fn declaration(line: &mut Line) -> Result<(String, Declaration), Fault> {
-    let (name, mut declaration): (String, Declaration) = (line.name()?, Declaration::default());
+    let name: String = line.name()?;
+    let mut declaration: Declaration = Declaration::default();
     if line.symbol(":") {
         let ty: String = line.name()?;
         declaration.ty = Some(if line.rest().starts_with('(') { ty + &line.take_while(|own| own != '=') } else { ty });
@@ -94,8 +95,8 @@ pub fn chart(mut line: Line, machine: &[(Data, Declaration)]) -> Result<Drawing,
 
 impl Reader {
     fn setting(&mut self, line: &mut Line) -> Result<bool, Fault> {
-        let (chart, switch): (&mut Chart, [(&str, bool); 2]) =
-            (&mut self.drawing.chart, [("on", true), ("off", false)]);
+        let chart: &mut Chart = &mut self.drawing.chart;
+        let switch: [(&str, bool); 2] = [("on", true), ("off", false)];
         if line.keyword("language") {
             let c = |has_bit_operations: bool| Language::C { has_bit_operations };
             chart.language =
@@ -140,8 +141,8 @@ impl Reader {
             ("function", NodeKind::Function),
             ("matlab function", NodeKind::Script),
         ];
-        let (own, container): (NodeKind, NodeId) =
-            (self.drawing.chart.nodes[node].kind, self.drawing.chart.nodes[node].container.unwrap_or(TOP));
+        let own: NodeKind = self.drawing.chart.nodes[node].kind;
+        let container: NodeId = self.drawing.chart.nodes[node].container.unwrap_or(TOP);
         if let Some((_, scope)) = scopes.into_iter().find(|(word, _)| line.keyword(word)) {
             self.data(line, node, scope)?;
         } else if own == NodeKind::Script {
@@ -174,7 +175,8 @@ impl Reader {
             _ => {}
         }
         if line.rest().split_whitespace().nth(1).is_some() && line.keyword("event") {
-            let (place, name): (Place, String) = (line.here(), line.name()?);
+            let place: Place = line.here();
+            let name: String = line.name()?;
             let triggers = [
                 ("rising", Trigger::Rising),
                 ("falling", Trigger::Falling),
@@ -192,7 +194,8 @@ impl Reader {
             self.drawing.declare_event(&name, place, owner, scope, trigger);
             return Ok(());
         }
-        let (place, (name, declaration)): (Place, (String, Declaration)) = (line.here(), declaration(&mut line)?);
+        let place: Place = line.here();
+        let (name, declaration): (String, Declaration) = declaration(&mut line)?;
         let is_argument: bool = is_in_function && matches!(scope, Scope::Input | Scope::Output);
         if scope == Scope::Input && declaration.initial.is_some() {
             return Err(place.fault("an input has no initial value"));
@@ -211,7 +214,8 @@ impl Reader {
     }
 
     fn node(&mut self, mut line: Line, container: NodeId, kind: NodeKind, is_parallel: bool) -> Result<(), Fault> {
-        let (id, node): (String, NodeId) = (self.id(&mut line)?, self.drawing.chart.nodes.len());
+        let id: String = self.id(&mut line)?;
+        let node: NodeId = self.drawing.chart.nodes.len();
         let head: Rc<Label> = line.label(&[]);
         let is_function: bool = matches!(kind, NodeKind::Function | NodeKind::Script);
         let name: &str =
@@ -278,7 +282,8 @@ impl Reader {
         if !line.symbol("->") {
             return Err(line.expected("`->`"));
         }
-        let (place, path): (Place, Vec<String>) = (line.here(), line.dotted()?);
+        let place: Place = line.here();
+        let path: Vec<String> = line.dotted()?;
         let within: Option<Vec<String>> = line.keyword("within").then(|| line.dotted()).transpose()?;
         let id: String = self.id(&mut line)?;
         self.arrows.push(Arrow { id, label: line.label(&line.children), source, from, target: (path, place), within });

@@ -150,7 +150,8 @@ fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Ve
         return Err(place.fault(format!("the chart `{}` has no input `{name}`", chart.path)));
     }
     let one = |data: DataId| {
-        let (name, ty): (&String, Type) = (&chart.data[data].name, chart.data[data].start_value().ty());
+        let name: &String = &chart.data[data].name;
+        let ty: Type = chart.data[data].start_value().ty();
         let (source, place): (&str, &Place) = match usage.inputs.iter().find(|own| own.name == *name) {
             Some(stated) => (&stated.source, &stated.place),
             None if system.inputs.iter().any(|port| port.name == *name) => (name, &usage.place),
@@ -179,7 +180,8 @@ fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place
         if let Some(input) = system.inputs.iter().position(|own| own.name == path[0]) {
             (Source::Input(input), system.inputs[input].ty.clone(), &path[1..])
         } else if let Some(instance) = system.instances.iter().position(|own| own.name == path[0]) {
-            let (chart, name): (&Chart, &str) = (system.chart_of(instance), path.get(1).copied().unwrap_or_default());
+            let chart: &Chart = system.chart_of(instance);
+            let name: &str = path.get(1).copied().unwrap_or_default();
             let data: Option<DataId> = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);
             let data: DataId =
                 data.ok_or_else(|| Error::input(format!("the chart `{}` has no output `{name}`", chart.path)))?;

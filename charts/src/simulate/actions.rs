@@ -146,8 +146,8 @@ impl<'a> Machine<'a> {
     }
 
     fn assign(&mut self, target: &Expr, value: Value) -> Run {
-        let (data, accesses): (DataId, Vec<Access<'_>>) =
-            (target.root().expect("only data is assigned"), self.accesses(target)?);
+        let data: DataId = target.root().expect("only data is assigned");
+        let accesses: Vec<Access<'_>> = self.accesses(target)?;
         let stored: Result<(), Error> = self.store(data, &accesses, value);
         self.checked(stored, target)?;
         self.follow_durations()?;
@@ -157,7 +157,8 @@ impl<'a> Machine<'a> {
     /// Gives the outputs. The function's data is set aside meanwhile, as it may be running already.
     pub(super) fn call(&mut self, call: &Expr) -> Run<Vec<Value>> {
         let Kind::Call(index, arguments) = &call.kind else { return Ok(Vec::new()) };
-        let (chart, arguments): (&'a _, Vec<Value>) = (self.chart, self.values(arguments)?);
+        let chart: &'a _ = self.chart;
+        let arguments: Vec<Value> = self.values(arguments)?;
         let node: &'a Node = &chart.nodes[*index];
         let fresh = |&data: &DataId| std::mem::replace(&mut self.memory.data[data], chart.data[data].start_value());
         let set_aside: Vec<Value> = node.function.frame.iter().map(fresh).collect();

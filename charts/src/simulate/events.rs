@@ -26,7 +26,8 @@ impl Machine<'_> {
             self.sample_watched()?;
             self.enter(TOP, &[])?;
         }
-        let (mut is_triggered, mut has_events): (bool, bool) = (false, false);
+        let mut is_triggered: bool = false;
+        let mut has_events: bool = false;
         for (event, own) in self.chart.events.iter().enumerate() {
             let EventKind::Input(trigger, signal) = own.kind else { continue };
             has_events = true;
@@ -46,8 +47,8 @@ impl Machine<'_> {
     /// An edge passes through zero, or starts or ends on it. The first step has none.
     fn is_raised(&mut self, event: EventId, trigger: Trigger, now: f64) -> bool {
         let before: f64 = self.memory.signals.last[event].replace(now).unwrap_or(now);
-        let (rises, falls): (bool, bool) =
-            (before <= 0.0 && now >= 0.0 && before < now, before >= 0.0 && now <= 0.0 && before > now);
+        let rises: bool = before <= 0.0 && now >= 0.0 && before < now;
+        let falls: bool = before >= 0.0 && now <= 0.0 && before > now;
         match trigger {
             Trigger::Rising => rises,
             Trigger::Falling => falls,
@@ -97,7 +98,8 @@ impl Machine<'_> {
                 (self.event.replace(event), std::mem::replace(&mut self.is_tick, false));
             let of_action = std::mem::replace(&mut self.arithmetic, super::arithmetic_of(self.chart));
             self.nested(place, |own| own.execute(state))?;
-            (self.arithmetic, (self.event, self.is_tick)) = (of_action, outer);
+            self.arithmetic = of_action;
+            (self.event, self.is_tick) = outer;
         }
         match self.watch {
             Watch::Active(state) if self.memory.is_active[state] => Ok(()),

@@ -56,7 +56,8 @@ impl Machine<'_> {
                 other => Err(Error::input(format!("`{}` is no bus", other.ty()))),
             },
             Kind::Index(base, subscripts, first) => {
-                let (subscripts, array): (Vec<Value>, Value) = (self.values(subscripts)?, self.value(base)?);
+                let subscripts: Vec<Value> = self.values(subscripts)?;
+                let array: Value = self.value(base)?;
                 offset(&array, &subscripts, *first).map(|offset| array.items()[offset].clone())
             }
             Kind::Matrix(rows) => {
@@ -69,7 +70,8 @@ impl Machine<'_> {
                 self.value(operand).map(|operand| self.arithmetic.unary(*operator, &operand))?
             }
             Kind::Binary(operator, left, right) => {
-                let (left, right): (Value, Value) = (self.value(left)?, self.value(right)?);
+                let left: Value = self.value(left)?;
+                let right: Value = self.value(right)?;
                 self.arithmetic.binary(*operator, &left, &right)
             }
             Kind::Cast(ty, operand) => self.value(operand).map(|operand| self.arithmetic.cast(&operand, ty))?,
@@ -94,7 +96,8 @@ impl Machine<'_> {
 
     /// With 53 random bits, as MATLAB's `rand` makes it.
     fn random(&mut self) -> f64 {
-        let (high, low): (u32, u32) = (self.world.random.next_u32() >> 5, self.world.random.next_u32() >> 6);
+        let high: u32 = self.world.random.next_u32() >> 5;
+        let low: u32 = self.world.random.next_u32() >> 6;
         (f64::from(high) * 67_108_864.0 + f64::from(low)) / 9_007_199_254_740_992.0
     }
 

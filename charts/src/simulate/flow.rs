@@ -53,7 +53,8 @@ impl Machine<'_> {
     pub(super) fn search(&mut self, first: &[TransitionId]) -> Run<Option<Path>> {
         let chart: &Chart = self.chart;
         // Each transition that has been passed, with those that are still to be tried beside it.
-        let (mut passed, mut untried): (Vec<(TransitionId, &[TransitionId])>, &[TransitionId]) = (Vec::new(), first);
+        let mut passed: Vec<(TransitionId, &[TransitionId])> = Vec::new();
+        let mut untried: &[TransitionId] = first;
         loop {
             let Some((&next, rest)) = untried.split_first() else {
                 let Some((_, beside)) = passed.pop() else { return Ok(None) };
@@ -78,7 +79,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn take(&mut self, origin: NodeId, path: &[TransitionId]) -> Run {
-        let (chart, last): (&Chart, TransitionId) = (self.chart, path[path.len() - 1]);
+        let chart: &Chart = self.chart;
+        let last: TransitionId = path[path.len() - 1];
         let Walk::Arrives(target) = Walk::along(chart, last) else { return Ok(()) };
         let scope: NodeId = path.iter().fold(origin, |scope: NodeId, &own| path_scope(chart, scope, own));
         if !self.exit_substates(scope, origin)? {

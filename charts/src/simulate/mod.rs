@@ -209,7 +209,8 @@ impl<'a> Simulation<'a> {
         for (index, instance) in self.system.instances.iter().enumerate() {
             let chart: &Chart = self.system.chart_of(index);
             for (data, wire) in &instance.wires {
-                let (mut value, wanted): (Value, _) = (self.signal(wire, inputs), chart.data[*data].ty.as_ref());
+                let mut value: Value = self.signal(wire, inputs);
+                let wanted = chart.data[*data].ty.as_ref();
                 if let Some(ty) = wanted.filter(|&ty| *ty != wire.ty) {
                     value = value.converted(ty).map_err(|message| wire.place.fault(message))?;
                 }
@@ -255,7 +256,8 @@ impl<'a> Simulation<'a> {
             before.resize(before.len().max(counter + list.len()), 0);
             for &count in list.iter() {
                 grown.extend((count != before[counter]).then(|| (counter as u32, count - before[counter])));
-                (before[counter], counter) = (count, counter + 1);
+                before[counter] = count;
+                counter = counter + 1;
             }
         }
     }

@@ -41,7 +41,8 @@ impl Clocks {
 impl Machine<'_> {
     pub(super) fn restart_clocks(&mut self, state: NodeId) -> Run {
         let clocks: &mut Clocks = &mut self.memory.clocks;
-        (clocks.entered_at[state], clocks.ticks[state]) = (self.world.step, 0);
+        clocks.entered_at[state] = self.world.step;
+        clocks.ticks[state] = 0;
         clocks.events[state].fill(0);
         clocks
             .holds_since

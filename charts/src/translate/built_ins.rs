@@ -17,8 +17,8 @@ impl Unit<'_> {
         wanted: Option<&Type>,
         expr: &Expr,
     ) -> Translated<Code> {
-        let (ty, codes): (Type, Vec<Code>) =
-            (self.type_of(expr)?, arguments.iter().map(|own| self.value(own)).collect::<Translated<_>>()?);
+        let ty: Type = self.type_of(expr)?;
+        let codes: Vec<Code> = arguments.iter().map(|own| self.value(own)).collect::<Translated<_>>()?;
         match (name, &codes[..]) {
             ("numel" | "length", [only]) if !arguments[0].has_effects() => {
                 let dimensions: &[usize] = if let Type::Array(_, dimensions) = &only.ty { dimensions } else { &[1] };
@@ -34,8 +34,8 @@ impl Unit<'_> {
             (_, [only]) => self.of_one(name, only.clone(), ty, expr),
             ("min" | "max", [left, right]) => {
                 let ty: Type = self.narrowed(&codes, wanted, ty);
-                let (working, method): (Type, Ident) =
-                    (self.working_type(left, right, &ty, expr)?, format_ident!("{name}"));
+                let working: Type = self.working_type(left, right, &ty, expr)?;
+                let method: Ident = format_ident!("{name}");
                 let (left, right): (Code, Code) = self.both(left.clone(), right.clone(), &working, expr)?;
                 let left: Code = left.typed();
                 self.convert(Code::new(quote!(#left.#method(#right)), working), &ty, expr)
@@ -82,8 +82,8 @@ impl Unit<'_> {
                 if let (&Type::Int(int), Some(count)) = (&ty, count)
                     && count.abs() < i128::from(int.bits) =>
             {
-                let (left, bits): (Code, Literal) =
-                    (self.convert(left, &ty, expr)?.typed(), Literal::i128_unsuffixed(count.abs()));
+                let left: Code = self.convert(left, &ty, expr)?.typed();
+                let bits: Literal = Literal::i128_unsuffixed(count.abs());
                 return Ok(Code::new(if count < 0 { quote!(#left >> #bits) } else { quote!(#left << #bits) }, ty));
             }
             "bitand" | "bitor" | "bitxor" if is_native => ty.clone(),
@@ -93,14 +93,16 @@ impl Unit<'_> {
             _ => return self.cannot(expr, "the translator lacks this function, for these operands"),
         };
         let (left, right): (Code, Code) = self.both(left, right, &working, expr)?;
-        let (left, own): (Code, TokenStream) = (left.typed(), primitive(&working));
+        let left: Code = left.typed();
+        let own: TokenStream = primitive(&working);
         let tokens: TokenStream = match (name, &working) {
             ("xor" | "bitxor", _) => quote!(#left ^ #right),
             ("bitand", _) => quote!(#left & #right),
             ("bitor", _) => quote!(#left | #right),
             ("mod" | "rem", Type::Single | Type::Double) => {
-                let (divides, _, (left, right)) =
-                    (self.helper("divides"), self.helper("round"), self.both(left, right, &Type::Double, expr)?);
+                let divides = self.helper("divides");
+                let _ = self.helper("round");
+                let (left, right) = self.both(left, right, &Type::Double, expr)?;
                 let modulo: Option<Ident> = (name == "mod").then(|| self.helper("modulo_real"));
                 let (epsilon, cast) = if working == Type::Single {
                     (quote!(f64::from(f32::EPSILON)), quote!(as #own))

@@ -33,8 +33,8 @@ impl Shared {
 
     /// A statement.
     pub fn comment(&mut self, text: String) -> TokenStream {
-        let (name, index): (Ident, Literal) =
-            (format_ident!("{}", printing::COMMENT), Literal::usize_unsuffixed(self.comments.len()));
+        let name: Ident = format_ident!("{}", printing::COMMENT);
+        let index: Literal = Literal::usize_unsuffixed(self.comments.len());
         self.comments.push(text);
         quote!(#name!(#index);)
     }
@@ -63,7 +63,8 @@ impl Shared {
         if own.members.iter().map(|(_, number)| number).collect::<BTreeSet<&i128>>().len() < own.members.len() {
             return Err(refusal(place, format!("the enum `{}`, two of whose members have one number", own.name)));
         }
-        let (name, members) = (self.types.take(&own.name), own.members.iter().map(|(member, _)| names::field(member)));
+        let name = self.types.take(&own.name);
+        let members = own.members.iter().map(|(member, _)| names::field(member));
         let numbers = own.members.iter().map(|&(_, number)| Literal::i128_unsuffixed(number));
         Ok((
             name.clone(),
@@ -109,7 +110,8 @@ impl Shared {
 fn nested(items: &[TokenStream], dimensions: &[usize]) -> TokenStream {
     let [rows, rest @ ..] = dimensions else { return items[0].clone() };
     let row = |row: usize| nested(&items.iter().skip(row).step_by(*rows).cloned().collect::<Vec<TokenStream>>(), rest);
-    let (all, count): (Vec<TokenStream>, Literal) = ((0..*rows).map(row).collect(), Literal::usize_unsuffixed(*rows));
+    let all: Vec<TokenStream> = (0..*rows).map(row).collect();
+    let count: Literal = Literal::usize_unsuffixed(*rows);
     match &all[..] {
         [first, others @ ..] if others.iter().all(|own| own.to_string() == first.to_string()) => {
             quote!([#first; #count])

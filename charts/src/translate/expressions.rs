@@ -62,7 +62,8 @@ impl Unit<'_> {
             Kind::Literal(value) => return Ok(Code::of_number(value.clone())),
             &Kind::Data(data) => self.data(data, expr)?,
             Kind::Field(base, name) => {
-                let (base, name): (Code, Ident) = (self.value(base)?, names::field(name));
+                let base: Code = self.value(base)?;
+                let name: Ident = names::field(name);
                 quote!(#base.#name)
             }
             Kind::Index(base, subscripts, first) => self.element(base, subscripts, *first)?,
@@ -93,7 +94,8 @@ impl Unit<'_> {
             _ => return self.cannot(base, "it needs one subscript for each dimension"),
         };
         for (subscript, size) in subscripts.iter().zip(dimensions) {
-            let (code, shift): (Code, Literal) = (self.value(subscript)?, Literal::i128_unsuffixed(first));
+            let code: Code = self.value(subscript)?;
+            let shift: Literal = Literal::i128_unsuffixed(first);
             let index: TokenStream = match (&code.number, &code.ty) {
                 (Some(number), _) => {
                     match number.whole().map(|whole| whole - first).filter(|own| (0..size as i128).contains(own)) {
@@ -117,7 +119,8 @@ impl Unit<'_> {
 
     /// With `is_first`, its value is the first output.
     pub(super) fn call(&mut self, function: NodeId, arguments: &[Expr], is_first: bool) -> Translated {
-        let (name, own) = (self.function(function), &self.chart.nodes[function].function);
+        let name = self.function(function);
+        let own = &self.chart.nodes[function].function;
         let codes: Vec<Code> = own
             .inputs
             .iter()
@@ -180,8 +183,9 @@ impl Unit<'_> {
             Binary::EagerOr | Binary::BitOr => quote!(|),
             _ => quote!(^),
         };
-        let (ty, mut first, mut second): (Type, Code, Code) =
-            (self.type_of(expr)?, self.value(left)?, self.value(right)?);
+        let ty: Type = self.type_of(expr)?;
+        let mut first: Code = self.value(left)?;
+        let mut second: Code = self.value(right)?;
         if matches!(
             operator,
             Binary::Remainder
@@ -193,7 +197,8 @@ impl Unit<'_> {
         ) {
             let mut whole =
                 |code: Code| if code.ty.is_float() { self.convert(code, &signed(32), expr) } else { Ok(code) };
-            (first, second) = (whole(first)?, whole(second)?);
+            first = whole(first)?;
+            second = whole(second)?;
         }
         let narrow: Type = self.narrowed(&[first.clone(), second.clone()], wanted, ty.clone());
         let (working, result): (Type, Type) = match operator {
@@ -206,11 +211,9 @@ impl Unit<'_> {
                 let count: Code =
                     if matches!(second.ty, Type::Int(_)) { second } else { self.convert(second, &signed(32), expr)? };
                 let first: Code = self.convert(first, &ty, expr)?.typed();
-                let (own, unsigned, wide) = (
-                    super::numbers::primitive(&ty),
-                    if first.fits(&signed(64)) && ty != signed(64) { quote!(1_u32) } else { quote!(1_u64) },
-                    quote!(i128),
-                );
+                let own = super::numbers::primitive(&ty);
+                let unsigned = if first.fits(&signed(64)) && ty != signed(64) { quote!(1_u32) } else { quote!(1_u64) };
+                let wide = quote!(i128);
                 // Rust's `<<` drops bits unseen. The cast shows it.
                 let left: TokenStream = quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #own);
                 return Ok(Code::new(if operator == Binary::ShiftLeft { left } else { quote!(#first >> #count) }, ty));
@@ -225,8 +228,8 @@ impl Unit<'_> {
             _ => return self.arithmetic(operator, first, second, &narrow, expr),
         };
         let (first, second): (Code, Code) = self.both(first, second, &working, expr)?;
-        let (tokens, name): (TokenStream, TokenStream) =
-            (quote!(#first #symbol #second), super::numbers::primitive(&result));
+        let tokens: TokenStream = quote!(#first #symbol #second);
+        let name: TokenStream = super::numbers::primitive(&result);
         Ok(Code::new(if working == result { tokens } else { quote!((#tokens) as #name) }, result))
     }
 

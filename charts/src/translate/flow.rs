@@ -79,8 +79,8 @@ impl<'a> Unit<'a> {
         let start: usize = unfolding
             .step_for(chart, Attempt { choices: first, failure: otherwise, scope: self.state, pending: Vec::new() });
         while let Some((attempt, step)) = unfolding.open.pop() {
-            let (index, transition): (TransitionId, &Transition) =
-                (attempt.choices[0], &chart.transitions[attempt.choices[0]]);
+            let index: TransitionId = attempt.choices[0];
+            let transition: &Transition = &chart.transitions[attempt.choices[0]];
             if unfolding.graph.len() > MOST_STEPS {
                 return Err(refusal(
                     &transition.label.place,
@@ -98,8 +98,8 @@ impl<'a> Unit<'a> {
             // No path of a function reaches a state, so none of its transition actions runs.
             let is_pending: bool = !transition.transition_action.is_empty() && !chart.nodes[self.state].is_function();
             pending.extend(is_pending.then_some(index));
-            let (trace, action): (TokenStream, TokenStream) =
-                (self.trace("Transition", Owner::Transition(index)), self.block(&transition.condition_action)?);
+            let trace: TokenStream = self.trace("Transition", Owner::Transition(index));
+            let action: TokenStream = self.block(&transition.condition_action)?;
             let (arrival, next): (TokenStream, usize) = match transition.target {
                 End::State(state) => (self.arrival(scope, &pending, state, transition)?, END),
                 End::Junction(junction) => match &chart.junctions[junction] {

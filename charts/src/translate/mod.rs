@@ -46,8 +46,8 @@ pub fn translate(system: &System) -> Result<String, Fault> {
     header.extend(system.period.map(|period| format!(" Call `step` every {period} s.")));
     header.extend((1..).zip(&system.charts).map(|(number, chart)| format!(" '<S{number}>' : '{}'", chart.path)));
     let header = header.iter().map(|line| printing::one_line(line));
-    let (declarations, helpers): (&Vec<TokenStream>, TokenStream) =
-        (&shared.declarations, numbers::helpers(&shared.helpers));
+    let declarations: &Vec<TokenStream> = &shared.declarations;
+    let helpers: TokenStream = numbers::helpers(&shared.helpers);
     let file: TokenStream = quote! {
         #(#![doc = #header])*
         #![no_std]
@@ -64,8 +64,8 @@ pub fn translate(system: &System) -> Result<String, Fault> {
 fn wired(system: &System, name: &Ident, shared: &mut Shared) -> Translated {
     let mut modules: Vec<(Ident, Ident, TokenStream)> = Vec::new();
     for (number, chart) in (1..).zip(&system.charts) {
-        let (module, own): (Ident, Ident) =
-            (shared.types.take(&snake_case(chart.name())), shared.types.take(&camel_case(chart.name())));
+        let module: Ident = shared.types.take(&snake_case(chart.name()));
+        let own: Ident = shared.types.take(&camel_case(chart.name()));
         let body: TokenStream = unit::translate(chart, number, system, &own, shared)?;
         modules.push((module, own, body));
     }
@@ -75,8 +75,9 @@ fn wired(system: &System, name: &Ident, shared: &mut Shared) -> Translated {
         system.instances.iter().map(|own| &modules[own.chart]).map(|(module, own, _)| quote!(#module::#own)).collect();
     let mut steps: Vec<TokenStream> = Vec::new();
     for (index, instance) in system.instances.iter().enumerate() {
-        let (chart, module, field): (&Chart, &Ident, &Ident) =
-            (system.chart_of(index), &modules[instance.chart].0, &fields[index]);
+        let chart: &Chart = system.chart_of(index);
+        let module: &Ident = &modules[instance.chart].0;
+        let field: &Ident = &fields[index];
         if let Some((data, wire)) =
             instance.wires.iter().find(|(data, wire)| chart.data[*data].ty.as_ref() != Some(&wire.ty))
         {
@@ -123,14 +124,16 @@ fn signal(system: &System, instances: &[Ident], wire: &Wire, shared: &mut Shared
         }
         &Source::Output(instance, data) => {
             let data = &system.chart_of(instance).data[data];
-            let (instance, name): (&Ident, Ident) = (&instances[instance], names::field(&data.name));
+            let instance: &Ident = &instances[instance];
+            let name: Ident = names::field(&data.name);
             (quote!(self.#instance.outputs.#name), data.start_value().ty())
         }
     };
     for &index in &wire.fields {
         let crate::Type::Bus(bus) = ty else { break };
         let name: Ident = names::field(&bus.fields[index].0);
-        (code, ty) = (quote!(#code.#name), bus.fields[index].1.clone());
+        code = quote!(#code.#name);
+        ty = bus.fields[index].1.clone();
     }
     Ok(code)
 }

@@ -21,7 +21,8 @@ pub fn field(name: &str) -> Ident {
 }
 
 fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut last): (String, char) = (String::new(), ' ');
+    let mut spaced: String = String::new();
+    let mut last: char = ' ';
     for character in name.chars() {
         spaced.extend((character.is_ascii_uppercase() && last.is_ascii_lowercase()).then_some(' '));
         spaced.push(if character.is_ascii_alphanumeric() { character.to_ascii_lowercase() } else { ' ' });

@@ -36,7 +36,8 @@ pub fn primitive(ty: &Type) -> TokenStream {
 }
 
 pub fn literal(value: &Value, is_suffixed: bool) -> TokenStream {
-    let (ty, real): (TokenStream, f64) = (primitive(&value.ty()), value.real().unwrap_or_default());
+    let ty: TokenStream = primitive(&value.ty());
+    let real: f64 = value.real().unwrap_or_default();
     let digits: String = match value {
         Value::Bool(truth) => return quote!(#truth),
         _ if real.is_nan() => return quote!(#ty::NAN),
@@ -174,7 +175,8 @@ impl Unit<'_> {
     }
 
     pub(super) fn convert(&mut self, code: Code, ty: &Type, at: &Expr) -> Translated<Code> {
-        let (from, name): (Code, TokenStream) = (code.typed(), primitive(ty));
+        let from: Code = code.typed();
+        let name: TokenStream = primitive(ty);
         let tokens: TokenStream = match (&code.ty, ty) {
             _ if code.ty == *ty => return Ok(code),
             _ if let Some(value) = code.as_literal(ty) => return Ok(Code::of_number(value)),
@@ -197,7 +199,8 @@ impl Unit<'_> {
             (_, Type::Single | Type::Double) => quote!(#from as #name),
             _ if code.fits(ty) => quote!(#name::from(#from)),
             (&Type::Int(own), &Type::Int(int)) if self.saturates() => {
-                let (least, most) = (Literal::i128_unsuffixed(int.least()), Literal::i128_unsuffixed(int.most()));
+                let least = Literal::i128_unsuffixed(int.least());
+                let most = Literal::i128_unsuffixed(int.most());
                 match (
                     own.is_signed && (!int.is_signed || own.bits > int.bits),
                     own.bits - u32::from(own.is_signed) > int.bits - u32::from(int.is_signed),
@@ -211,7 +214,8 @@ impl Unit<'_> {
             _ => {
                 let mut whole: TokenStream = quote!(#from);
                 if self.language() == Language::Matlab {
-                    let (round, real): (Ident, Code) = (self.helper("round"), self.convert(code, &Type::Double, at)?);
+                    let round: Ident = self.helper("round");
+                    let real: Code = self.convert(code, &Type::Double, at)?;
                     whole = quote!(#round(#real));
                 }
                 // Rust's own cast from a float saturates.
@@ -223,7 +227,8 @@ impl Unit<'_> {
 
     /// The left one has a type that Rust can see, if the right one has none.
     pub(super) fn both(&mut self, left: Code, right: Code, ty: &Type, at: &Expr) -> Translated<(Code, Code)> {
-        let (left, right): (Code, Code) = (self.convert(left, ty, at)?, self.convert(right, ty, at)?);
+        let left: Code = self.convert(left, ty, at)?;
+        let right: Code = self.convert(right, ty, at)?;
         Ok((if right.number.is_some() { left.typed() } else { left }, right))
     }
 
@@ -272,7 +277,8 @@ impl Unit<'_> {
         let tokens: TokenStream = match method.filter(|_| self.saturates() && working == *result && !working.is_float())
         {
             Some(method) => {
-                let (left, method): (Code, Ident) = (left.typed(), format_ident!("saturating_{method}"));
+                let left: Code = left.typed();
+                let method: Ident = format_ident!("saturating_{method}");
                 quote!(#left.#method(#right))
             }
             // Its result is in range, yet `%` would panic.

@@ -36,7 +36,9 @@ impl VisitMut for Tidy {
 pub fn print(tokens: TokenStream, comments: &[String]) -> syn::Result<String> {
     let mut file: syn::File = syn::parse2(tokens)?;
     Tidy.visit_file_mut(&mut file);
-    let (printed, mut out, mut last): (String, String, &str) = (prettyplease::unparse(&file), String::new(), "");
+    let printed: String = prettyplease::unparse(&file);
+    let mut out: String = String::new();
+    let mut last: &str = "";
     for line in printed.lines() {
         let code: &str = line.trim_start();
         let starts_item: bool =

@@ -53,8 +53,8 @@ impl Unit<'_> {
                 quote!(#place = #value;)
             }
             Statement::AssignAll(targets, Expr { kind: Kind::Call(function, arguments), .. }) => {
-                let (outputs, call): (&[DataId], TokenStream) =
-                    (&self.chart.nodes[*function].function.outputs, self.call(*function, arguments, false)?);
+                let outputs: &[DataId] = &self.chart.nodes[*function].function.outputs;
+                let call: TokenStream = self.call(*function, arguments, false)?;
                 let variables: Vec<Ident> =
                     (1..=outputs.len()).map(|number| self.variable(&format!("output_{number}"))).collect();
                 let store = |((target, &output), name): ((&Expr, &DataId), &Ident)| {
@@ -79,20 +79,23 @@ impl Unit<'_> {
             }
             Statement::Send(_, _, snippet) => return Err(refusal(&snippet.place(), "events")),
             Statement::If(test, then, otherwise) => {
-                let (condition, then, otherwise) =
-                    (self.condition(&test.expr)?, self.block(then)?, self.block(otherwise)?);
+                let condition = self.condition(&test.expr)?;
+                let then = self.block(then)?;
+                let otherwise = self.block(otherwise)?;
                 quote!(if #condition { #then } else { #otherwise })
             }
             Statement::While(test, body) => {
-                let (condition, body): (Code, TokenStream) = (self.condition(&test.expr)?, self.block(body)?);
+                let condition: Code = self.condition(&test.expr)?;
+                let body: TokenStream = self.block(body)?;
                 quote!(while #condition { #body })
             }
             Statement::For(variable, test, body) => {
-                let (item, (items, ty)): (Ident, (TokenStream, Type)) =
-                    (self.variable("item"), self.items(&test.expr)?);
+                let item: Ident = self.variable("item");
+                let (items, ty): (TokenStream, Type) = self.items(&test.expr)?;
                 let value: Code =
                     self.convert(Code::new(quote!(#item), ty), self.type_of(&test.expr)?.element(), variable)?;
-                let (store, body): (TokenStream, TokenStream) = (self.store(variable, value)?, self.block(body)?);
+                let store: TokenStream = self.store(variable, value)?;
+                let body: TokenStream = self.block(body)?;
                 quote!(for #item in #items { #store #body })
             }
             Statement::Switch(test, cases, otherwise) => self.switch(&test.expr, cases, otherwise)?,
@@ -114,13 +117,14 @@ impl Unit<'_> {
         let codes: Vec<Code> = parts.iter().map(|part| self.value(part)).collect::<Translated<_>>()?;
         let step: Option<i128> =
             if codes.len() == 3 { codes[1].number.as_ref().and_then(Value::whole) } else { Some(1) };
-        let (first, mut last): (Code, Code) = (codes[0].clone(), codes[codes.len() - 1].clone());
+        let first: Code = codes[0].clone();
+        let mut last: Code = codes[codes.len() - 1].clone();
         let Some(step) = step.filter(|&step| step != 0 && first.fits(&signed(64)) && !expr.has_effects()) else {
             return self.cannot(expr, "a range needs an integer as its start, a whole number as its step, and no call");
         };
         if !last.fits(&signed(64)) {
-            let (helper, real): (Ident, Code) =
-                (self.helper(if step > 0 { "floor" } else { "ceil" }), self.convert(last, &Type::Double, expr)?);
+            let helper: Ident = self.helper(if step > 0 { "floor" } else { "ceil" });
+            let real: Code = self.convert(last, &Type::Double, expr)?;
             last = Code::new(quote!(#helper(#real) as i64), signed(64));
         }
         let ty: Type =
@@ -132,16 +136,17 @@ impl Unit<'_> {
     }
 
     fn switch(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)], otherwise: &Block) -> Translated {
-        let (name, value, mut chain): (Ident, Code, TokenStream) =
-            (self.variable("subject"), self.value(subject)?.typed(), TokenStream::new());
+        let name: Ident = self.variable("subject");
+        let value: Code = self.value(subject)?.typed();
+        let mut chain: TokenStream = TokenStream::new();
         for (candidates, body) in cases {
             let is_equal = |own: &Expr| {
                 self.value(own).and_then(|code| {
                     self.compare(Comparison::Equal, Code::new(quote!(#name), value.ty.clone()), code, own)
                 })
             };
-            let (tests, body): (Vec<Code>, TokenStream) =
-                (candidates.iter().map(is_equal).collect::<Translated<_>>()?, self.block(body)?);
+            let tests: Vec<Code> = candidates.iter().map(is_equal).collect::<Translated<_>>()?;
+            let body: TokenStream = self.block(body)?;
             chain.extend((!tests.is_empty()).then(|| quote!(if #(#tests)||* { #body } else)));
         }
         self.block(otherwise).map(|otherwise| quote!(let #name = #value; #chain { #otherwise }))
@@ -159,11 +164,13 @@ impl Unit<'_> {
     }
 
     pub(super) fn function_item(&mut self, index: NodeId, name: &Ident) -> Translated {
-        let (chart, node): (_, &Node) = (self.chart, &self.chart.nodes[index]);
+        let chart = self.chart;
+        let node: &Node = &self.chart.nodes[index];
         let statements = chart.statements().into_iter().map(|(_, own)| own);
         let assigned: Vec<DataId> = statements.flat_map(Statement::targets).filter_map(Expr::root).collect();
         let mut declared = |data: DataId| -> Translated {
-            let (name, ty) = (self.name_of(data), self.shared.ty(&self.data_type(data), &chart.data[data].place)?);
+            let name = self.name_of(data);
+            let ty = self.shared.ty(&self.data_type(data), &chart.data[data].place)?;
             let mutable: Option<TokenStream> = assigned.contains(&data).then(|| quote!(mut));
             let start: TokenStream = self.start_value(data)?;
             Ok(if node.function.inputs.contains(&data) {
@@ -191,11 +198,9 @@ impl Unit<'_> {
         };
         let word: &str =
             if node.kind == crate::chart::NodeKind::Script { "MATLAB Function" } else { "Graphical Function" };
-        let (trace, flow, script) = (
-            self.trace(word, Owner::Node(index)),
-            self.flow_alone(&node.defaults)?,
-            self.block(&node.function.script)?,
-        );
+        let trace = self.trace(word, Owner::Node(index));
+        let flow = self.flow_alone(&node.defaults)?;
+        let script = self.block(&node.function.script)?;
         let result: TokenStream = self.result();
         Ok(quote!(fn #name(&mut self, #(#inputs),*) #returned { #trace #others #flow #script #result }))
     }

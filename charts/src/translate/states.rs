@@ -34,20 +34,21 @@ impl<'a> Unit<'a> {
             }
             return bodies.into_iter().collect();
         }
-        let (field, variants): (Ident, Vec<TokenStream>) =
-            (self.field(Field::Substate(state)), substates.iter().map(|&own| self.variant(own)).collect());
+        let field: Ident = self.field(Field::Substate(state));
+        let variants: Vec<TokenStream> = substates.iter().map(|&own| self.variant(own)).collect();
         quote!(match self.#field { #(#variants => { #bodies })* })
     }
 
     /// The state, then those down to the target of a transition, then the defaults below that.
     fn enter(&mut self, state: NodeId, target: NodeId) -> TokenStream {
-        let (own, below): (TokenStream, TokenStream) =
-            (self.invoke(Method::Enter(state)), self.enter_below(state, target));
+        let own: TokenStream = self.invoke(Method::Enter(state));
+        let below: TokenStream = self.enter_below(state, target);
         quote!(#own #below)
     }
 
     pub(super) fn enter_below(&mut self, state: NodeId, target: NodeId) -> TokenStream {
-        let (chart, node): (_, &Node) = (self.chart, &self.chart.nodes[state]);
+        let chart = self.chart;
+        let node: &Node = &self.chart.nodes[state];
         if state == target {
             return if node.substates.is_empty() && node.defaults.is_empty() {
                 TokenStream::new()
@@ -61,7 +62,8 @@ impl<'a> Unit<'a> {
 
     /// Down to the state whose transition this is, the active substates are known.
     fn exit_below(&mut self, state: NodeId, origin: NodeId) -> TokenStream {
-        let (chart, node): (_, &Node) = (self.chart, &self.chart.nodes[state]);
+        let chart = self.chart;
+        let node: &Node = &self.chart.nodes[state];
         if state == origin {
             return if node.substates.is_empty() { TokenStream::new() } else { self.invoke(Method::ExitInside(state)) };
         }
@@ -109,10 +111,11 @@ impl<'a> Unit<'a> {
     }
 
     pub(super) fn on_entry(&mut self, state: NodeId) -> Translated {
-        let (node, mut code): (&Node, TokenStream) =
-            (&self.chart.nodes[state], self.trace("Entry", Owner::Node(state)));
+        let node: &Node = &self.chart.nodes[state];
+        let mut code: TokenStream = self.trace("Entry", Owner::Node(state));
         if let Some(parent) = node.parent.filter(|&parent| self.has_choice(parent)) {
-            let (field, variant): (Ident, TokenStream) = (self.field(Field::Substate(parent)), self.variant(state));
+            let field: Ident = self.field(Field::Substate(parent));
+            let variant: TokenStream = self.variant(state);
             code.extend(quote!(self.#field = #variant;));
         }
         let flags = [Some(Field::Flag(state)), node.parent.map(Field::History)].into_iter().flatten();
@@ -129,23 +132,21 @@ impl<'a> Unit<'a> {
     }
 
     pub(super) fn on_exit(&mut self, state: NodeId) -> Translated {
-        let (trace, action): (TokenStream, TokenStream) =
-            (self.trace("Exit", Owner::Node(state)), self.block(&self.chart.nodes[state].exit)?);
+        let trace: TokenStream = self.trace("Exit", Owner::Node(state));
+        let action: TokenStream = self.block(&self.chart.nodes[state].exit)?;
         let flag: Option<TokenStream> = self.known(Field::Flag(state)).map(|name| quote!(self.#name = false;));
         Ok(quote!(#trace #action #flag))
     }
 
     pub(super) fn exit_inside(&mut self, state: NodeId) -> TokenStream {
-        let (trace, exits): (TokenStream, TokenStream) = (
-            self.trace("Exit Internal", Owner::Node(state)),
-            self.by_substate(state, true, |unit, own| unit.exit(own, own)),
-        );
+        let trace: TokenStream = self.trace("Exit Internal", Owner::Node(state));
+        let exits: TokenStream = self.by_substate(state, true, |unit, own| unit.exit(own, own));
         quote!(#trace #exits)
     }
 
     pub(super) fn enter_inside(&mut self, state: NodeId) -> Translated {
-        let (node, trace): (&'a Node, TokenStream) =
-            (&self.chart.nodes[state], self.trace("Entry Internal", Owner::Node(state)));
+        let node: &'a Node = &self.chart.nodes[state];
+        let trace: TokenStream = self.trace("Entry Internal", Owner::Node(state));
         let mut graph: Graph = Graph::new();
         let all: TokenStream = if self.has_choice(state) {
             TokenStream::new()
@@ -164,13 +165,14 @@ impl<'a> Unit<'a> {
         if !node.has_history || node.is_parallel || node.substates.is_empty() {
             return Ok(quote!(#trace #by_default));
         }
-        let (history, resumed): (Ident, TokenStream) =
-            (self.field(Field::History(state)), self.by_substate(state, false, |unit, own| unit.enter(own, own)));
+        let history: Ident = self.field(Field::History(state));
+        let resumed: TokenStream = self.by_substate(state, false, |unit, own| unit.enter(own, own));
         Ok(quote!(#trace if self.#history { #resumed } else { #by_default }))
     }
 
     pub(super) fn during(&mut self, state: NodeId) -> Translated {
-        let (node, mut graph): (&'a Node, Graph) = (&self.chart.nodes[state], Graph::new());
+        let node: &'a Node = &self.chart.nodes[state];
+        let mut graph: Graph = Graph::new();
         let execute = |unit: &mut Self, own: NodeId| {
             let call: TokenStream = unit.invoke(Method::During(own));
             let flag: Option<TokenStream> = unit.may_be_left.contains(&own).then(|| unit.flag(own));
@@ -190,8 +192,8 @@ impl<'a> Unit<'a> {
         let start: usize = self.flow(&mut graph, &node.outer, action)?;
         let tick: Option<TokenStream> =
             self.known(Field::Ticks(state)).map(|name| quote!(self.#name = self.#name.saturating_add(1);));
-        let (trace, body): (TokenStream, TokenStream) =
-            (self.trace("During", Owner::Node(state)), self.structured(&graph, start)?);
+        let trace: TokenStream = self.trace("During", Owner::Node(state));
+        let body: TokenStream = self.structured(&graph, start)?;
         let phases =
             self.phases(state).into_iter().map(|(name, period)| quote!(self.#name = self.#name % #period + 1;));
         Ok(quote!(#trace #tick #(#phases)* #body))

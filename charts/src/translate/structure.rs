@@ -88,8 +88,9 @@ impl Graph {
         let mut order: Vec<usize> =
             DfsPostOrder::new(&graph, NodeIndex::new(start)).iter(&graph).map(NodeIndex::index).collect();
         order.reverse();
-        let (dominators, mut rank, mut predecessors) =
-            (simple_fast(&graph, NodeIndex::new(start)), vec![0; self.len()], vec![Vec::new(); self.len()]);
+        let dominators = simple_fast(&graph, NodeIndex::new(start));
+        let mut rank = vec![0; self.len()];
+        let mut predecessors = vec![Vec::new(); self.len()];
         order.iter().enumerate().for_each(|(position, &step)| rank[step] = position);
         for (from, to) in
             order.iter().flat_map(|&from| self.steps[from].successors().into_iter().map(move |to| (from, to)))
@@ -209,7 +210,8 @@ impl Writer<'_> {
                 quote!(#code #rest)
             }
             Step::Branch(ref condition, then, otherwise) => {
-                let (then, otherwise): (TokenStream, TokenStream) = (self.jump(then, next), self.jump(otherwise, next));
+                let then: TokenStream = self.jump(then, next);
+                let otherwise: TokenStream = self.jump(otherwise, next);
                 quote!(if #condition { #then } else { #otherwise })
             }
             Step::End => TokenStream::new(),

@@ -33,11 +33,12 @@ impl Unit<'_> {
         // A counter that goes round keeps the states finite, which a search for livelocks needs.
         let rounds: Option<f64> = self.fixed(limit).filter(|own| (2.0..1e9).contains(own) && own.fract() == 0.0);
         if let (Temporal::Every, Base::Tick, Some(ticks)) = (operator, base, rounds) {
-            let (name, ticks): (Ident, Literal) =
-                (self.field(Field::Phase(self.state, ticks as u32)), Literal::u32_unsuffixed(ticks as u32));
+            let name: Ident = self.field(Field::Phase(self.state, ticks as u32));
+            let ticks: Literal = Literal::u32_unsuffixed(ticks as u32);
             return Ok(quote!(self.#name == #ticks));
         }
-        let (counter, period): (TokenStream, f64) = (self.counter(base), self.period.unwrap_or(1.0));
+        let counter: TokenStream = self.counter(base);
+        let period: f64 = self.period.unwrap_or(1.0);
         let in_steps =
             |stated: f64| if let Base::Time(units) = base { (stated / units / period - SLACK).ceil() } else { stated };
         let symbol: TokenStream = [">=", "<", "==", "=="][operator as usize].parse().unwrap_or_default();
@@ -85,11 +86,12 @@ impl Unit<'_> {
         other: Option<&Expr>,
         expr: &Expr,
     ) -> Translated {
-        let (before, now): (Ident, Ident) = (self.field(Field::Before(index)), self.field(Field::Now(index)));
+        let before: Ident = self.field(Field::Before(index));
+        let now: Ident = self.field(Field::Now(index));
         let Some(other) = other else { return Ok(quote!(self.#before != self.#now)) };
         let compared: &Ident = if change == Change::From { &before } else { &now };
-        let (stored, other): (Code, Code) =
-            (Code::new(quote!(self.#compared), self.type_of(&self.chart.watched[index])?), self.value(other)?);
+        let stored: Code = Code::new(quote!(self.#compared), self.type_of(&self.chart.watched[index])?);
+        let other: Code = self.value(other)?;
         let is_equal: Code = self.compare(Comparison::Equal, stored, other, expr)?;
         Ok(quote!(self.#before != self.#now && #is_equal))
     }
@@ -98,8 +100,9 @@ impl Unit<'_> {
     pub(super) fn sampling(&mut self) -> Translated<[TokenStream; 2]> {
         let [mut first, mut each]: [TokenStream; 2] = Default::default();
         for (index, watched) in self.chart.watched.iter().enumerate() {
-            let (before, now, value): (Ident, Ident, Code) =
-                (self.field(Field::Before(index)), self.field(Field::Now(index)), self.value(watched)?);
+            let before: Ident = self.field(Field::Before(index));
+            let now: Ident = self.field(Field::Now(index));
+            let value: Code = self.value(watched)?;
             first.extend(quote!(self.#before = #value; self.#now = #value;));
             each.extend(quote!(self.#before = self.#now; self.#now = #value;));
         }

@@ -93,14 +93,15 @@ pub fn translate(chart: &Chart, number: usize, system: &System, name: &Ident, sh
 
 impl<'a> Unit<'a> {
     fn new(chart: &'a Chart, number: usize, period: Option<f64>, shared: Shared) -> Self {
-        let (mut values, mut fields): (Namer, Namer) =
-            (Namer::avoiding(RESERVED_VALUES), Namer::avoiding("inputs outputs"));
+        let mut values: Namer = Namer::avoiding(RESERVED_VALUES);
+        let mut fields: Namer = Namer::avoiding("inputs outputs");
         let name = |data: &Data| match data.scope {
             Scope::Constant | Scope::Parameter => values.take(&snake_case(&data.name).to_uppercase()),
             Scope::Local => fields.take(&data.name),
             _ => names::field(&data.name),
         };
-        let (mut data_names, mut all): (Vec<Ident>, Namer) = (chart.data.iter().map(name).collect(), values.clone());
+        let mut data_names: Vec<Ident> = chart.data.iter().map(name).collect();
+        let mut all: Namer = values.clone();
         for function in &chart.nodes {
             let mut own: Namer = values.clone();
             for &data in &function.function.frame {
@@ -108,9 +109,12 @@ impl<'a> Unit<'a> {
                 all.take(&data_names[data].to_string().replace("r#", ""));
             }
         }
-        let (may_be_left, constants, enums, types) =
-            (BTreeSet::new(), BTreeSet::new(), BTreeMap::new(), Types::of(chart));
-        let (fields, methods) = ((fields, BTreeMap::new()), (Namer::avoiding("new step"), BTreeMap::new()));
+        let may_be_left = BTreeSet::new();
+        let constants = BTreeSet::new();
+        let enums = BTreeMap::new();
+        let types = Types::of(chart);
+        let fields = (fields, BTreeMap::new());
+        let methods = (Namer::avoiding("new step"), BTreeMap::new());
         Unit {
             chart,
             types,
@@ -140,7 +144,8 @@ impl<'a> Unit<'a> {
 
     /// A comment in the form that Embedded Coder writes.
     pub fn trace(&mut self, word: &str, owner: Owner) -> TokenStream {
-        let (number, id): (usize, &str) = (self.number, self.chart.id_of(owner));
+        let number: usize = self.number;
+        let id: &str = self.chart.id_of(owner);
         self.shared.comment(match owner {
             Owner::Node(TOP) => format!("{word}: '<S{number}>'"),
             Owner::Node(node) => format!("{word} '{}': '<S{number}>:{id}'", self.chart.nodes[node].name),
@@ -224,8 +229,10 @@ impl<'a> Unit<'a> {
     }
 
     pub fn variant(&mut self, state: NodeId) -> TokenStream {
-        let (chart, parent): (&Chart, NodeId) = (self.chart, self.chart.nodes[state].parent.unwrap_or(TOP));
-        let (substates, mut namer): (&[NodeId], Namer) = (&chart.nodes[parent].substates, Namer::default());
+        let chart: &Chart = self.chart;
+        let parent: NodeId = self.chart.nodes[state].parent.unwrap_or(TOP);
+        let substates: &[NodeId] = &chart.nodes[parent].substates;
+        let mut namer: Namer = Namer::default();
         let wanted: String =
             camel_case(&if parent == TOP { chart.name().to_owned() } else { self.short_name(parent) }) + "State";
         let mut variants = || substates.iter().map(|&own| namer.take(&camel_case(&chart.nodes[own].name))).collect();
@@ -261,7 +268,8 @@ impl<'a> Unit<'a> {
     fn write_methods(&mut self) -> Translated<Vec<TokenStream>> {
         let mut written: BTreeMap<(NodeId, Method), TokenStream> = BTreeMap::new();
         while let Some(&method) = self.methods.1.keys().find(|&&own| !written.contains_key(&(own.node(), own))) {
-            (self.state, self.is_entering) = (method.node(), matches!(method, Method::EnterInside(_)));
+            self.state = method.node();
+            self.is_entering = matches!(method, Method::EnterInside(_));
             let name: Ident = self.method(method);
             let wrap = |body: TokenStream| quote!(fn #name(&mut self) { #body });
             let code: TokenStream = match method {
@@ -278,8 +286,8 @@ impl<'a> Unit<'a> {
     }
 
     fn ports(&mut self, scope: Scope) -> Translated {
-        let (all, name) =
-            (self.chart.ports(scope), if scope == Scope::Input { quote!(Inputs) } else { quote!(Outputs) });
+        let all = self.chart.ports(scope);
+        let name = if scope == Scope::Input { quote!(Inputs) } else { quote!(Outputs) };
         let fields: Vec<TokenStream> = all
             .map(|data| {
                 self.start_value(data)
@@ -300,9 +308,11 @@ impl<'a> Unit<'a> {
             .then(|| self.ports(Scope::Output))
             .transpose()?
             .map(|start| quote!(self.outputs = #start;));
-        let (is_active, [first_sample, sample]): (TokenStream, [TokenStream; 2]) = (self.flag(TOP), self.sampling()?);
-        let (entry, inside, during) =
-            (self.on_entry(TOP)?, self.enter_below(TOP, TOP), self.invoke(Method::During(TOP)));
+        let is_active: TokenStream = self.flag(TOP);
+        let [first_sample, sample]: [TokenStream; 2] = self.sampling()?;
+        let entry = self.on_entry(TOP)?;
+        let inside = self.enter_below(TOP, TOP);
+        let during = self.invoke(Method::During(TOP));
         let body: TokenStream = match self.chart.executes_at_initialization {
             true => quote!(if !#is_active { #first_sample #entry #inside } #reset #sample #during),
             false => quote!(#reset if #is_active { #sample #during } else { #first_sample #entry #inside }),
@@ -314,7 +324,8 @@ impl<'a> Unit<'a> {
 
     /// The name, the type and the first value of each field that is the chart's own.
     fn own_fields(&mut self) -> Translated<Vec<(Ident, TokenStream, TokenStream)>> {
-        let (chart, mut all): (&Chart, Vec<(Ident, TokenStream, TokenStream)>) = (self.chart, Vec::new());
+        let chart: &Chart = self.chart;
+        let mut all: Vec<(Ident, TokenStream, TokenStream)> = Vec::new();
         for data in chart.ports(Scope::Local) {
             all.push((
                 self.name_of(data),
@@ -328,8 +339,8 @@ impl<'a> Unit<'a> {
                 Field::Ticks(_) | Field::Steps(_) => (quote!(u64), quote!(0)),
                 Field::Phase(..) => (quote!(u32), quote!(0)),
                 Field::Substate(state) => {
-                    let (first, ty): (TokenStream, &Ident) =
-                        (self.variant(chart.nodes[state].substates[0]), &self.enums[&state].0);
+                    let first: TokenStream = self.variant(chart.nodes[state].substates[0]);
+                    let ty: &Ident = &self.enums[&state].0;
                     (quote!(#ty), first)
                 }
                 Field::Before(index) | Field::Now(index) => {
@@ -344,21 +355,23 @@ impl<'a> Unit<'a> {
 
     /// The system around a chart reads its outputs.
     fn declarations(&mut self, name: &Ident, is_in_system: bool, methods: TokenStream) -> Translated {
-        let (chart, mut constants): (&Chart, Vec<TokenStream>) = (self.chart, Vec::new());
+        let chart: &Chart = self.chart;
+        let mut constants: Vec<TokenStream> = Vec::new();
         let signals = |scope: Scope| {
             chart.ports(scope).map(|data| (chart.data[data].name.clone(), self.data_type(data))).collect::<Vec<_>>()
         };
-        let (inputs, outputs) = (signals(Scope::Input), signals(Scope::Output));
+        let inputs = signals(Scope::Input);
+        let outputs = signals(Scope::Output);
         let interface: TokenStream = self.shared.interface(&inputs, &outputs, chart.place())?;
         for data in self.constants.clone() {
-            let (name, ty, value) = (
-                self.name_of(data),
-                self.shared.ty(&self.data_type(data), &chart.data[data].place)?,
-                self.start_value(data)?,
-            );
+            let name = self.name_of(data);
+            let ty = self.shared.ty(&self.data_type(data), &chart.data[data].place)?;
+            let value = self.start_value(data)?;
             constants.push(quote!(const #name: #ty = #value;));
         }
-        let (own, inputs, outputs) = (self.own_fields()?, self.ports(Scope::Input)?, self.ports(Scope::Output)?);
+        let own = self.own_fields()?;
+        let inputs = self.ports(Scope::Input)?;
+        let outputs = self.ports(Scope::Output)?;
         let (fields, starts): (Vec<TokenStream>, Vec<TokenStream>) =
             own.iter().map(|(name, ty, start)| (quote!(#name: #ty), quote!(#name: #start))).unzip();
         let enums =

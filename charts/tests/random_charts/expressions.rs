@@ -51,7 +51,8 @@ impl Writer {
     /// In MATLAB it has this type. C mixes types freely.
     pub fn number(&mut self, wanted: usize, depth: u32) -> String {
         let kind = if !self.is_matlab && self.one_in(4) { self.random.usize(..6) } else { wanted };
-        let ((ty, _, data), is_float) = (TYPES[kind], kind >= 4);
+        let (ty, _, data) = TYPES[kind];
+        let is_float = kind >= 4;
         if depth == 0 || self.one_in(4) {
             return match self.random.usize(..8) {
                 0 if kind == 0 => self.element("packet.raw"),
@@ -63,8 +64,8 @@ impl Writer {
                 _ => self.pick(data).to_owned(),
             };
         }
-        let (left, literal) =
-            (self.number(kind, depth - 1), self.pick(&["1", "2", "3", "7", "100", "1000", "0.1", "2.5"]));
+        let left = self.number(kind, depth - 1);
+        let literal = self.pick(&["1", "2", "3", "7", "100", "1000", "0.1", "2.5"]);
         let right = if self.random.bool() { self.number(kind, depth - 1) } else { literal.to_owned() };
         let whole = self.pick(&["1", "2", "3", "7"]);
         match (self.random.usize(..12), self.is_matlab) {
@@ -94,7 +95,8 @@ impl Writer {
     }
 
     pub fn condition(&mut self, depth: u32) -> String {
-        let (comparison, count) = (self.pick(&["<", "<=", ">", ">=", "==", "!="]), self.random.u8(1..5));
+        let comparison = self.pick(&["<", "<=", ">", ">=", "==", "!="]);
+        let count = self.random.u8(1..5);
         match self.random.usize(..12) {
             0..3 if depth > 0 => {
                 format!("({} {} {})", self.condition(depth - 1), self.pick(&["&&", "||"]), self.condition(depth - 1))

@@ -84,7 +84,8 @@ fn label(writer: &mut Writer, is_guarded: bool, has_transition_action: bool) -> 
 
 /// Junctions that lead to later ones or to the targets, and often have to backtrack.
 fn junctions(writer: &mut Writer, name: &str, targets: &[String]) -> Vec<String> {
-    let (count, mut lines) = (writer.random.usize(1..4), Vec::new());
+    let count = writer.random.usize(1..4);
+    let mut lines = Vec::new();
     for index in 0..count {
         lines.push(format!("junction {name}{index}"));
         for _ in 0..writer.random.usize(1..4) {
@@ -107,7 +108,8 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
         .filter(|own| state.path.is_empty() || own.starts_with(&format!("{}.", state.path)))
         .cloned()
         .collect();
-    let (mut lines, name) = (Vec::new(), state.path.rsplit('.').next().unwrap());
+    let mut lines = Vec::new();
+    let name = state.path.rsplit('.').next().unwrap();
     if !state.is_parallel && !below.is_empty() {
         for is_guarded in [true, false].into_iter().skip(writer.random.usize(..2)) {
             lines.push(format!("default -> {}{}", writer.pick(&below), label(writer, is_guarded, true)));

@@ -39,7 +39,8 @@ fn number(value: &Value) -> f64 {
 
 /// The inputs and the outputs of each step, as numbers.
 fn simulate(system: &System, seed: u64) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
-    let (mut random, mut simulation) = (fastrand::Rng::with_seed(seed), Simulation::new(system, 0));
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut simulation = Simulation::new(system, 0);
     let mut inputs: Vec<Value> = system.inputs.iter().map(|port| Value::zero(&port.ty)).collect();
     let numbers = |values: &[Value]| {
         let mut leaves = Vec::new();
@@ -76,10 +77,14 @@ const DRIVER: &str = "pub fn run(rows: &str) {
 
 #[test]
 fn simulator_and_translation_agree() {
-    let (first, folder) = (setting("GCA_FIRST_SEED", 0), tempfile::tempdir().unwrap());
-    let (mut program, mut calls, mut expected) = (String::new(), String::new(), Vec::new());
+    let first = setting("GCA_FIRST_SEED", 0);
+    let folder = tempfile::tempdir().unwrap();
+    let mut program = String::new();
+    let mut calls = String::new();
+    let mut expected = Vec::new();
     for seed in first..first + setting("GCA_CHARTS", 120) {
-        let (path, text) = (folder.path().join(format!("{seed}.chart")), generator::chart(seed));
+        let path = folder.path().join(format!("{seed}.chart"));
+        let text = generator::chart(seed);
         std::fs::write(&path, &text).unwrap();
         let system = Model::open(&path, &[])
             .and_then(|model| model.system(None))
@@ -100,7 +105,8 @@ fn simulator_and_translation_agree() {
     let run = Command::new(folder.path().join("main")).output().unwrap();
     assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
 
-    let (printed, mut lively) = (String::from_utf8(run.stdout).unwrap(), 0);
+    let printed = String::from_utf8(run.stdout).unwrap();
+    let mut lively = 0;
     let mut lines = printed.lines();
     for (seed, text, outputs) in &expected {
         for (step, simulated) in outputs.iter().enumerate() {

@@ -98,7 +98,8 @@ impl Inference<'_> {
         match (from.head, to.head) {
             (Head::Never, _) => true,
             (Head::Reference(own), Head::Reference(wanted)) if own || !wanted => {
-                let (mut pointee, target) = (self.known(from.arguments[0]), self.solver.table.shallow(to.arguments[0]));
+                let mut pointee = self.known(from.arguments[0]);
+                let target = self.solver.table.shallow(to.arguments[0]);
                 if self.unsize(pointee, target) {
                     return true;
                 }
@@ -118,7 +119,8 @@ impl Inference<'_> {
                 self.solver.signature_of(from).is_some_and(|signature| self.solver.table.unify(signature, to))
             }
             _ if let (Some(own), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
-                let (own, wanted) = (self.known(own), self.solver.table.shallow(wanted));
+                let own = self.known(own);
+                let wanted = self.solver.table.shallow(wanted);
                 self.unsize(own, wanted) || self.solver.table.unify(from, to)
             }
             _ => self.solver.table.unify(from, to),

@@ -130,7 +130,8 @@ impl Inference<'_> {
                 && let Some((variable, ty)) = path.as_ident().and_then(|ident| self.use_variable(ident))
             {
                 self.taint(ty);
-                (self.node(word.id).ty, self.node(word.id).meaning) = (ty, Meaning::Variable(variable));
+                self.node(word.id).ty = ty;
+                self.node(word.id).meaning = Meaning::Variable(variable);
             }
         }
         self.taint(self.result)
@@ -160,7 +161,9 @@ impl Inference<'_> {
 
     fn arms(&mut self, value: &Expr, arms: &[Arm], hint: Option<Ty>) -> Ty {
         let ty = self.infer(value, None);
-        let (before, mut all_diverge, mut merge) = (self.diverges, true, Merge::expecting(hint));
+        let before = self.diverges;
+        let mut all_diverge = true;
+        let mut merge = Merge::expecting(hint);
         for arm in arms {
             self.scoped(|inference| {
                 inference.declare_pattern(&arm.pattern, ty);
@@ -205,13 +208,15 @@ impl Inference<'_> {
             let found = value.map_or(Ty::unit(), |value| self.infer(value, self.breakables[target].values.expected()));
             let mut values = std::mem::take(&mut self.breakables[target].values);
             self.merge(&mut values, value, found);
-            (self.breakables[target].values, self.breakables[target].is_left) = (values, true);
+            self.breakables[target].values = values;
+            self.breakables[target].is_left = true;
         }
         Head::Never.into()
     }
 
     fn block(&mut self, id: NodeId, block: &Block, hint: Option<Ty>) -> Ty {
-        let (outer_scope, before) = (self.scope, std::mem::take(&mut self.diverges));
+        let outer_scope = self.scope;
+        let before = std::mem::take(&mut self.diverges);
         self.scope = block.scope.unwrap_or(outer_scope);
         let mut tail = Ty::unit();
         let mut left = self.breakable(id, block.label, false, hint, |inference| {

@@ -49,7 +49,8 @@ impl Inference<'_> {
     }
 
     pub(super) fn index(&mut self, id: NodeId, base: &Expr, index: &Expr) -> Ty {
-        let (ty, index_type) = (self.infer(base, None), self.infer(index, None));
+        let ty = self.infer(base, None);
+        let index_type = self.infer(index, None);
         let index_type = if self.solver.table.is_integer(index_type) { index_type } else { self.known(index_type) };
         let of_trait = self.context.core("ops", "Index");
         for (derefs, ty) in self.deref_chain(ty).into_iter().enumerate() {
@@ -73,7 +74,8 @@ impl Inference<'_> {
 
     /// The items of this name that a type has without any trait being imported.
     pub(super) fn inherent_items(&mut self, ty: Ty, name: Name) -> Vec<DefId> {
-        let (context, defs) = (self.context, self.context.defs);
+        let context = self.context;
+        let defs = self.context.defs;
         let declared = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
         let mut items: Vec<DefId> =
             declared.copied().filter(|&item| defs.is_visible(defs[item].visibility, self.scope)).collect();
@@ -102,7 +104,8 @@ impl Inference<'_> {
     }
 
     pub(super) fn trait_items_in_scope(&self, name: Name) -> Vec<DefId> {
-        let (context, in_scope) = (self.context, self.context.traits_in_scope(self.scope));
+        let context = self.context;
+        let in_scope = self.context.traits_in_scope(self.scope);
         let own = context.defs[self.owner].parent.and_then(|parent| context.impl_trait(parent)).map(|bound| bound.def);
         let is_usable =
             |item: &DefId| context.defs[*item].parent.is_some_and(|id| in_scope.contains(&id) || Some(id) == own);
@@ -119,7 +122,8 @@ impl Inference<'_> {
         let mut guesses: Vec<DefId> = Vec::new();
         let mut certainty_of = |item: DefId| {
             self.solver.probe(|solver| {
-                let (before, doubts) = (solver.table.snapshot(), solver.doubts);
+                let before = solver.table.snapshot();
+                let doubts = solver.doubts;
                 let arguments = solver.fresh_arguments(item);
                 if !fit(solver, item, &arguments) {
                     return Certainty::No;
@@ -204,7 +208,9 @@ impl Inference<'_> {
 
     /// Whether an impl or a trait's method that the stand-in lacks may have matched at an earlier step.
     fn may_be_preceded(&mut self, item: DefId, receiver: Ty, adjustment: Adjustment) -> bool {
-        let (context, receiver, name) = (self.context, self.solver.table.deep(receiver), self.context.defs[item].name);
+        let context = self.context;
+        let receiver = self.solver.table.deep(receiver);
+        let name = self.context.defs[item].name;
         if adjustment.borrow.is_none() && adjustment.derefs == 0 {
             return false;
         }

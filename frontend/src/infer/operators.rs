@@ -46,7 +46,8 @@ impl Inference<'_> {
 
     /// The types of two operands, and whether the built-in operator applies to them.
     fn operands(&mut self, left: &Expr, right: &Expr, is_shift: bool) -> (Ty, Ty, bool) {
-        let (left_type, right_type) = (self.infer(left, None), self.infer(right, None));
+        let left_type = self.infer(left, None);
+        let right_type = self.infer(right, None);
         let [left_type, mut right_type] = [left_type, right_type].map(|ty| match self.solver.table.open_kind(ty) {
             Some(Kind::Any) => self.known(ty),
             _ => self.solver.table.shallow(ty),

@@ -32,7 +32,8 @@ impl Inference<'_> {
 
     /// The item that a path names, with its generic arguments, or the name of what gca cannot see.
     pub(super) fn item_path(&mut self, path: &Path, space: Namespace) -> Result<(DefId, Vec<Ty>), Name> {
-        let (defs, count) = (self.context.defs, path.segments.len());
+        let defs = self.context.defs;
+        let count = path.segments.len();
         let last = &path.segments[count - 1];
         let unseen = || intern(&path.text());
         let starts_with_type =

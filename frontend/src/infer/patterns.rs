@@ -65,8 +65,8 @@ impl Inference<'_> {
                     None => self.declare(*ident, pattern.id, own),
                 }
                 let variable = earlier.map_or(pattern.id, |(id, _)| id);
-                (self.node(pattern.id).meaning, self.node(pattern.id).adjusted) =
-                    (Meaning::Binding { variable, by_reference, mutable: *mutable }, Some(own));
+                self.node(pattern.id).meaning = Meaning::Binding { variable, by_reference, mutable: *mutable };
+                self.node(pattern.id).adjusted = Some(own);
                 return inner.iter().for_each(|inner| self.pattern(inner, ty, mode, first));
             }
             PatternKind::Wild | PatternKind::Rest => return,
@@ -84,7 +84,8 @@ impl Inference<'_> {
             if kept == 1 && inner.pointee().is_none() {
                 break;
             }
-            (ty, mode) = (inner, Some(mutable && mode != Some(false)));
+            ty = inner;
+            mode = Some(mutable && mode != Some(false));
         }
         self.node(pattern.id).adjusted = Some(ty);
         match value_type {

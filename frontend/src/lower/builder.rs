@@ -129,7 +129,8 @@ impl<'a, 'l> Builder<'a, 'l> {
     pub fn for_body_of(&mut self, def: DefId, arguments: &[Ty]) {
         self.owner = Some(def);
         self.editions = self.context.editions(def);
-        (self.typed, self.arguments) = (self.context.typed_body(def), arguments.to_vec());
+        self.typed = self.context.typed_body(def);
+        self.arguments = arguments.to_vec();
     }
 
     pub fn finish(self, parameters: usize) -> Function {
@@ -204,7 +205,8 @@ impl<'a, 'l> Builder<'a, 'l> {
     /// Ends the current block and goes on in `next`.
     pub fn end(&mut self, terminator: Terminator, next: BlockId) {
         self.blocks[self.current.index()].terminator = terminator;
-        (self.current, self.latest_temporary) = (next, None);
+        self.current = next;
+        self.latest_temporary = None;
     }
 
     /// Ends the current block. What follows is unreachable.
@@ -252,7 +254,8 @@ impl<'a, 'l> Builder<'a, 'l> {
         if let Some(Statement::Define(local, _) | Statement::Call(Call { result: local, .. })) =
             self.blocks[self.current.index()].statements.last_mut().filter(|_| is_latest && same_type)
         {
-            (*local, self.latest_temporary) = (target, None);
+            *local = target;
+            self.latest_temporary = None;
             return;
         }
         let operand = self.take(value);
@@ -268,7 +271,8 @@ impl<'a, 'l> Builder<'a, 'l> {
                 local
             }
             _ => {
-                let (ty, operand) = (value.ty, self.take(value));
+                let ty = value.ty;
+                let operand = self.take(value);
                 let local = self.local(ty);
                 self.emit(Statement::Define(local, Rvalue::Use(operand)));
                 self.own(local, true);

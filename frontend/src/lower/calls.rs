@@ -21,7 +21,8 @@ impl Builder<'_, '_> {
             (Meaning::Item(def, generic), _)
                 if self.context.defs[def].is_callable() && matches!(callee.kind, ExprKind::Path(_)) =>
             {
-                let (generic, values) = (self.concrete_all(&generic), self.values(arguments));
+                let generic = self.concrete_all(&generic);
+                let values = self.values(arguments);
                 self.at = Some((expr.id, expr.span));
                 return self.call_item(def, &generic, values, ty);
             }
@@ -61,7 +62,8 @@ impl Builder<'_, '_> {
             receiver.into_iter().chain(self.values(arguments)).chain(container.flatten()).collect();
         self.at = Some((expr.id, expr.span));
         let declared = self.context.declared_result(name).filter(|_| matches!(expr.kind, ExprKind::Call(..)));
-        let (callee, ty) = (Callee::Unseen(CheckKind::Call), declared.unwrap_or_else(Ty::unknown));
+        let callee = Callee::Unseen(CheckKind::Call);
+        let ty = declared.unwrap_or_else(Ty::unknown);
         let declaration =
             self.site(name).filter(|_| !path.is_empty()).map(|site| self.declare_at(site, path, &[], &values, ty));
         self.call_declared(callee, name, declaration, values, ty)
@@ -115,7 +117,8 @@ impl Builder<'_, '_> {
             }
             Head::Closure(..) => {
                 let signature = callee.ty.arguments[callee.ty.arguments.len() - 1];
-                let (function, own) = (self.lowering.function(Instance::Closure(callee.ty)), self.borrow(callee, true));
+                let function = self.lowering.function(Instance::Closure(callee.ty));
+                let own = self.borrow(callee, true);
                 return self.call_as_declared(function, "a closure", signature, Some(own), arguments, ty);
             }
             Head::Dyn(_) => {
@@ -247,7 +250,8 @@ impl Builder<'_, '_> {
             },
             "length" => Rvalue::Length(pointee().place),
             "write" => {
-                let (target, value) = (pointee().place, self.take(arguments.remove(0)));
+                let target = pointee().place;
+                let value = self.take(arguments.remove(0));
                 self.emit(Statement::Store(target, value));
                 return self.unit();
             }

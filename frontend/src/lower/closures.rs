@@ -51,10 +51,8 @@ impl Lowering<'_> {
         trial.for_body_of(owner, arguments);
         let mut found = Vec::new();
         for variable in variables {
-            let (ty, mutable) = (
-                trial.adjusted_type_of(variable),
-                matches!(trial.meaning(variable), Meaning::Binding { mutable: true, .. }),
-            );
+            let ty = trial.adjusted_type_of(variable);
+            let mutable = matches!(trial.meaning(variable), Meaning::Binding { mutable: true, .. });
             let local = trial.local(ty);
             trial.variables.insert(variable, Location::new(local.into(), ty, mutable));
             found.push((local, Capture { variable, ty, mutable, moves: false, stored: ty }));
@@ -83,7 +81,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn closure(&mut self, ty: Ty) -> Function {
-        let (parts, captures) = (self.closure_parts(ty), self.captures(ty));
+        let parts = self.closure_parts(ty);
+        let captures = self.captures(ty);
         let item = intern(&self.context.path_of(parts.owner));
         let name = intern(&format!("{item}::{{closure}}"));
         self.build(name, self.origin_of(parts.owner), &[&[ty.reference(true)], parts.signature].concat(), |builder| {

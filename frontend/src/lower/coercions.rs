@@ -67,7 +67,8 @@ impl Builder<'_, '_> {
     }
 
     fn coerce_reference(&mut self, value: Value, to: Ty, mutable: bool) -> Value {
-        let (target, mut location) = (to.arguments[0], self.locate(value));
+        let target = to.arguments[0];
+        let mut location = self.locate(value);
         loop {
             location = self.deref(location, mutable);
             let own = location.ty;
@@ -110,7 +111,8 @@ impl Builder<'_, '_> {
                 self.temporary(to, Rvalue::Cast(value.operand, site))
             }
             Head::Data(def) if matches!(self.context.defs[def].kind, DefKind::Enum(_)) && to.is_scalar() => {
-                let (place, wide) = (self.locate(value).place, Head::Int(IntType { bits: 128, signed: true }, false));
+                let place = self.locate(value).place;
+                let wide = Head::Int(IntType { bits: 128, signed: true }, false);
                 let discriminant = self.temporary(wide.into(), Rvalue::Discriminant(place));
                 self.cast(discriminant, to)
             }

@@ -62,7 +62,8 @@ fn borrows(pattern: &Pattern) -> bool {
 impl Builder<'_, '_> {
     pub fn evaluate_into(&mut self, target: Local, expr: &Expr) {
         self.landmark(Landmark::Start(expr.id), self.current);
-        let (own, wanted) = (self.type_of(expr.id), self.local_types[target.index()]);
+        let own = self.type_of(expr.id);
+        let wanted = self.local_types[target.index()];
         if is_control_flow(expr) && (own == wanted || own.head == Head::Never) {
             return self.control_flow(target, expr);
         }
@@ -96,7 +97,9 @@ impl Builder<'_, '_> {
                 self.assertion(expr, name, condition.as_deref(), message, *debug_only)
             }
             ExprKind::Loop(_, body) => {
-                let (again, after, ignored) = (self.block(), self.block(), self.local(Ty::unit()));
+                let again = self.block();
+                let after = self.block();
+                let ignored = self.local(Ty::unit());
                 let site = self.site("this loop");
                 self.loops.push((again, site));
                 self.end(Terminator::Goto(again), again);
@@ -120,7 +123,8 @@ impl Builder<'_, '_> {
                 self.leave_function();
             }
             _ => {
-                let (otherwise, after) = (self.block(), self.block());
+                let otherwise = self.block();
+                let after = self.block();
                 self.condition(expr, otherwise);
                 for (holds, next) in [(1, otherwise), (0, after)] {
                     self.emit(Ir::Define(result, Rvalue::Use(int(holds, IntType::BOOL))));
@@ -143,7 +147,8 @@ impl Builder<'_, '_> {
                 self.decide(right, otherwise, Fork::Operator(expr.id), Way::Right);
             }
             ExprKind::Binary(Binary::Or, left, right) => {
-                let (second, then) = (self.block(), self.block());
+                let second = self.block();
+                let then = self.block();
                 self.decide(left, second, Fork::Operator(expr.id), Way::Left);
                 self.end(Terminator::Goto(then), second);
                 self.decide(right, otherwise, Fork::Operator(expr.id), Way::Right);
@@ -172,7 +177,9 @@ impl Builder<'_, '_> {
     }
 
     fn branch(&mut self, result: Local, condition: &Expr, then: &Expr, otherwise: Option<&Expr>) {
-        let (second, after, scope) = (self.block(), self.block(), self.open_scope());
+        let second = self.block();
+        let after = self.block();
+        let scope = self.open_scope();
         self.decide(condition, second, Fork::Condition(condition.id), Way::Outcome);
         self.evaluate_scoped(result, then);
         let temporaries = self.owners_in(scope);
@@ -201,7 +208,10 @@ impl Builder<'_, '_> {
         message: &Expr,
         debug_only: bool,
     ) {
-        let (failed, after, site, ignored) = (self.block(), self.block(), self.site(name), self.type_of(message.id));
+        let failed = self.block();
+        let after = self.block();
+        let site = self.site(name);
+        let ignored = self.type_of(message.id);
         if debug_only {
             site.into_iter().for_each(|site| self.lowering.program.sites[site.index()].is_debug_assertion = true);
             self.maybe_jump(after);
@@ -246,8 +256,9 @@ impl Builder<'_, '_> {
         }
         let jumps = self.exits.iter().flat_map(|&exit| [Some((exit, false)), Some((exit, true))]);
         for jump in jumps.chain([None]).collect::<Vec<_>>() {
-            let (stay, scope, target) =
-                (self.block(), self.open_scope(), jump.map_or(Local(0), |(exit, _)| exit.result));
+            let stay = self.block();
+            let scope = self.open_scope();
+            let target = jump.map_or(Local(0), |(exit, _)| exit.result);
             self.maybe_jump(stay);
             let value = self.unsupported(unsupported.construct, Vec::new(), self.local_types[target.index()]);
             self.define(target, value);
@@ -302,7 +313,8 @@ impl Builder<'_, '_> {
         let before = self.drops.borrowed_temporaries;
         match statement {
             Statement::Expr(expr) => {
-                let (scope, ty) = (self.open_scope(), self.type_of(expr.id));
+                let scope = self.open_scope();
+                let ty = self.type_of(expr.id);
                 if ty == Ty::unit() || ty.head == Head::Never {
                     let ignored = self.local(ty);
                     self.evaluate_into(ignored, expr);
@@ -325,13 +337,16 @@ impl Builder<'_, '_> {
     }
 
     fn initialize(&mut self, pattern: &Pattern, value: &Expr, otherwise: Option<&Expr>) {
-        let (scope, before) = (self.open_scope(), self.drops.borrowed_temporaries);
+        let scope = self.open_scope();
+        let before = self.drops.borrowed_temporaries;
         let keeps_temporaries = extends_temporary(value) || borrows(pattern);
         if let Some(local) = self.sole_variable(pattern) {
             self.evaluate_into(local, value);
             self.set_owning(local, true);
         } else {
-            let (location, failed, after) = (self.scrutinee(value, &[pattern]), self.block(), self.block());
+            let location = self.scrutinee(value, &[pattern]);
+            let failed = self.block();
+            let after = self.block();
             self.bind(pattern, location, failed);
             self.end(Terminator::Goto(after), failed);
             if let Some(otherwise) = otherwise {

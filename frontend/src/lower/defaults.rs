@@ -13,7 +13,8 @@ const LONGEST_ARRAY: u128 = 32;
 impl Lowering<'_> {
     /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a range may forbid.
     fn may_have_own_default(&self, ty: Ty) -> bool {
-        let (mut has_own, mut is_short): (bool, bool) = (false, true);
+        let mut has_own: bool = false;
+        let mut is_short: bool = true;
         let is_own = |own: Ty| matches!(own.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
         ty.walk(&mut |part: Ty| {
             has_own |= is_own(part);

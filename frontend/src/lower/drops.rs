@@ -106,7 +106,9 @@ impl Lowering<'_> {
         }
         // A type may own itself through one without source.
         self.drop_needs.insert(ty, DropNeed::Outside);
-        let (mut need, mut seen, mut next) = (DropNeed::Nothing, vec![ty], 0);
+        let mut need = DropNeed::Nothing;
+        let mut seen = vec![ty];
+        let mut next = 0;
         while let Some(&part) = seen.get(next) {
             next += 1;
             need = need.max(match part.head {
@@ -227,8 +229,8 @@ impl Builder<'_, '_> {
             DropNeed::Nothing => {}
             DropNeed::Outside => drop(self.call(Callee::Outside, "", Vec::new(), Ty::unit())),
             DropNeed::Code => {
-                let (glue, pointer) =
-                    (self.lowering.function(Instance::Drop(location.ty)), self.borrow(location, true));
+                let glue = self.lowering.function(Instance::Drop(location.ty));
+                let pointer = self.borrow(location, true);
                 self.call(Callee::Function(glue), "drop", vec![pointer], Ty::unit());
             }
         }
@@ -241,7 +243,8 @@ impl Builder<'_, '_> {
         if !is_owner || !self.runs_drop_code(location.ty) {
             return self.drop_location(location);
         }
-        let (local, after) = (location.place.local, self.block());
+        let local = location.place.local;
+        let after = self.block();
         self.require(Condition::is_true(Operand::Copy(self.drops.flags[&local].into())), after);
         self.drop_location(location);
         self.end(Terminator::Goto(after), after);
@@ -259,7 +262,8 @@ impl Builder<'_, '_> {
 
     /// The body of the function that drops a value: its own `Drop`, then its parts in order.
     pub fn drop_contents(&mut self, location: Location) {
-        let (context, ty) = (self.context, location.ty);
+        let context = self.context;
+        let ty = location.ty;
         if self.lowering.has_drop_impl(ty) {
             let pointer = self.borrow(location.clone(), true);
             self.call_item(context.core_member("ops", "Drop", "drop"), &[ty], vec![pointer], Ty::unit());
@@ -276,7 +280,8 @@ impl Builder<'_, '_> {
             }
             Head::Data(def) if let DefKind::Enum(variants) = &context.defs[def].kind => {
                 for (index, &variant) in variants.iter().enumerate() {
-                    let (after, fields) = (self.block(), self.lowering.fields(variant, ty.arguments));
+                    let after = self.block();
+                    let fields = self.lowering.fields(variant, ty.arguments);
                     self.require_variant(&location, index as u32, after);
                     self.drop_fields(location.clone().project(Projection::Variant(index as u32), ty), fields);
                     self.end(Terminator::Goto(after), after);

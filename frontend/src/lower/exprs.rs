@@ -26,7 +26,8 @@ impl Builder<'_, '_> {
 
     fn is_inert_within(&self, expr: &Expr, depth: usize) -> bool {
         let inert = |inner: &Expr| depth > 0 && self.is_inert_within(inner, depth - 1);
-        let (node, type_of) = (self.node(expr.id), |inner: &Expr| self.node(inner.id).ty);
+        let node = self.node(expr.id);
+        let type_of = |inner: &Expr| self.node(inner.id).ty;
         let is_direct = |base: &Expr| match node.meaning {
             Meaning::Member { derefs, .. } => derefs == usize::from(type_of(base).pointee().is_some()),
             _ => false,
@@ -214,7 +215,8 @@ impl Builder<'_, '_> {
                 if matches!(value.operand, Operand::Copy(_)) { self.spill(value).value() } else { value },
             ));
         }
-        let (base, ty) = (base.map(|base| self.place(base, false)), self.type_of(expr.id));
+        let base = base.map(|base| self.place(base, false));
+        let ty = self.type_of(expr.id);
         self.at = Some((expr.id, expr.span));
         let Meaning::Item(def, _) = self.meaning(expr.id) else {
             let parts = values.into_iter().map(|(_, value)| value).chain(base.map(|base| base.value()));

@@ -155,8 +155,8 @@ impl Lowering<'_> {
 
     fn getter(&mut self, def: DefId) -> Function {
         let identity = self.context.identity(def);
-        let (ty, global) =
-            (self.normalize(self.context.type_of(def).substitute(&identity)), self.global(def, identity));
+        let ty = self.normalize(self.context.type_of(def).substitute(&identity));
+        let global = self.global(def, identity);
         match self.context.defs[def].kind {
             DefKind::Static { mutable, .. } => self.glue(&[ty.reference(mutable)], |builder, _| {
                 builder.temporary(ty.reference(mutable), Rvalue::GlobalAddress(global))
@@ -177,7 +177,8 @@ impl Lowering<'_> {
     }
 
     fn item(&mut self, id: DefId, arguments: &[Ty]) -> Function {
-        let (context, def) = (self.context, &self.context.defs[id]);
+        let context = self.context;
+        let def = &self.context.defs[id];
         let declared = self.normalize(context.type_of(id).substitute(arguments));
         let (origin, signature) = match def.function() {
             Some(_) => (self.origin_of(id), declared.arguments.to_vec()),

@@ -362,7 +362,8 @@ impl<'a> Lowering<'a> {
             return known;
         }
         if let Instance::Item(id, arguments) = &instance {
-            let (count, def): (&mut usize, _) = (self.instantiated.entry(*id).or_default(), &self.context.defs[*id]);
+            let count: &mut usize = self.instantiated.entry(*id).or_default();
+            let def = &self.context.defs[*id];
             *count += 1;
             if def.krate != STDLIB
                 && (*count > MOST_INSTANCES || arguments.iter().any(|own| own.depth > DEEPEST_ARGUMENT))
@@ -396,7 +397,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn find_implementations(&mut self) {
-        let (context, defs) = (self.context, self.context.defs);
+        let context = self.context;
+        let defs = self.context.defs;
         let mut by_method: FxHashMap<DefId, Vec<FunctionId>> = FxHashMap::default();
         for (instance, &function) in &self.instances {
             let &Instance::Item(id, _) = instance else { continue };
@@ -421,8 +423,8 @@ impl<'a> Lowering<'a> {
             }
         }
         for &(def, id) in &self.named_globals {
-            let (global, is_static) =
-                (&mut self.program.globals[id.index()], matches!(self.context.defs[def].kind, DefKind::Static { .. }));
+            let global = &mut self.program.globals[id.index()];
+            let is_static = matches!(self.context.defs[def].kind, DefKind::Static { .. });
             global.exposed = is_static && self.context.is_exposed(def);
             global.getter = self.instances.get(&Instance::Getter(def)).copied();
             global.shapes_types = self.context.shaping_constants.borrow().contains(&def);

@@ -20,7 +20,8 @@ impl Builder<'_, '_> {
     }
 
     pub fn unary(&mut self, expr: &Expr, op: Unary, inner: &Expr) -> Value {
-        let (value, ty) = (self.value(inner), self.type_of(expr.id));
+        let value = self.value(inner);
+        let ty = self.type_of(expr.id);
         self.at = Some((expr.id, expr.span));
         let rvalue = match (op, &value.operand) {
             _ if !value.ty.is_scalar() => {
@@ -54,7 +55,8 @@ impl Builder<'_, '_> {
         if is_builtin {
             return self.builtin(op, left, right);
         }
-        let ((_, of_trait, method), ty) = (operator(op), self.type_of(expr.id));
+        let (_, of_trait, method) = operator(op);
+        let ty = self.type_of(expr.id);
         self.call_item(self.context.core_member("ops", of_trait, method), &[left.ty, right.ty], vec![left, right], ty)
     }
 
@@ -78,8 +80,8 @@ impl Builder<'_, '_> {
     }
 
     pub fn compare_pointees(&mut self, comparison: Comparison, pointers: [Value; 2]) -> Condition {
-        let ((_, of_trait, method), types) =
-            (comparator(comparison), pointers.each_ref().map(|pointer| pointer.ty.arguments[0]));
+        let (_, of_trait, method) = comparator(comparison);
+        let types = pointers.each_ref().map(|pointer| pointer.ty.arguments[0]);
         Condition::is_true(
             self.call_item(
                 self.context.core_member("cmp", of_trait, method),
@@ -122,8 +124,10 @@ impl Builder<'_, '_> {
             return self.store(location.place, result);
         }
         let location = self.place(target, true);
-        let (left_type, pointer) = (location.ty, self.borrow(location, true));
-        let (right, (_, of_trait, method)) = (self.value(value), operator(op));
+        let left_type = location.ty;
+        let pointer = self.borrow(location, true);
+        let right = self.value(value);
+        let (_, of_trait, method) = operator(op);
         let method =
             self.context.core_member("ops", intern(&format!("{of_trait}Assign")), intern(&format!("{method}_assign")));
         self.at = Some((expr.id, expr.span));

@@ -86,7 +86,9 @@ impl Builder<'_, '_> {
         let location = self.scrutinee(value, &arms.iter().map(|arm| &arm.pattern).collect::<Vec<_>>());
         let after = self.block();
         for arm in arms {
-            let (next, matched, scope) = (self.block(), self.block(), self.open_scope());
+            let next = self.block();
+            let matched = self.block();
+            let scope = self.open_scope();
             self.declare_variables(&arm.pattern);
             // A failed guard is tried again with the next alternative, which may bind other values.
             let alternatives = match &arm.pattern.kind {
@@ -94,8 +96,8 @@ impl Builder<'_, '_> {
                 _ => std::slice::from_ref(&arm.pattern),
             };
             for (index, pattern) in alternatives.iter().enumerate() {
-                let (otherwise, mut moves) =
-                    (if index + 1 == alternatives.len() { next } else { self.block() }, Moves::new());
+                let otherwise = if index + 1 == alternatives.len() { next } else { self.block() };
+                let mut moves = Moves::new();
                 self.tries_any_alternative = arm.guard.is_some();
                 self.test(pattern, location.clone(), otherwise, &mut moves);
                 self.tries_any_alternative = false;
@@ -196,8 +198,8 @@ impl Builder<'_, '_> {
                 self.fields(positions(parts, types.len()).collect(), record, &types, otherwise, moves);
             }
             (PatternKind::Struct(_, parts), Meaning::Item(def, _)) => {
-                let ((record, types), declared) =
-                    (self.enter(def, location, otherwise), self.context.defs[def].fields());
+                let (record, types) = self.enter(def, location, otherwise);
+                let declared = self.context.defs[def].fields();
                 let parts = parts
                     .iter()
                     .filter_map(|(name, part)| Some((declared.iter().position(|field| field.name == *name)?, part)));
@@ -227,7 +229,8 @@ impl Builder<'_, '_> {
 
     /// Tests for a variant if `def` is one. Returns the place of the fields, and their types.
     fn enter(&mut self, def: DefId, location: Location, otherwise: BlockId) -> (Location, Vec<Ty>) {
-        let (ty, types) = (location.ty, self.lowering.fields(def, location.ty.arguments));
+        let ty = location.ty;
+        let types = self.lowering.fields(def, location.ty.arguments);
         let DefKind::Variant { index, .. } = self.context.defs[def].kind else { return (location, types) };
         self.require_variant(&location, index, otherwise);
         (location.project(Projection::Variant(index), ty), types)
@@ -264,16 +267,18 @@ impl Builder<'_, '_> {
     }
 
     fn elements(&mut self, parts: &[Pattern], location: Location, otherwise: BlockId, moves: &mut Moves) {
-        let (rest, element, length) =
-            (parts.iter().position(Pattern::is_rest), location.ty.arguments[0], self.length(&location));
+        let rest = parts.iter().position(Pattern::is_rest);
+        let element = location.ty.arguments[0];
+        let length = self.length(&location);
         let fixed = parts.len() - usize::from(rest.is_some());
         let comparison = if rest.is_some() { Comparison::Ge } else { Comparison::Eq };
         self.require(Condition { comparison, left: length.clone(), right: size(fixed) }, otherwise);
         for (index, part) in parts.iter().enumerate() {
             let inner = match rest {
                 Some(rest) if index == rest => {
-                    let (count, whole, ty) =
-                        (self.before_end(&length, fixed), self.lend(location.clone()), self.type_of(part.id));
+                    let count = self.before_end(&length, fixed);
+                    let whole = self.lend(location.clone());
+                    let ty = self.type_of(part.id);
                     let arguments = vec![whole, Value { operand: size(index), ty: Ty::usize() }, count];
                     let pointer = self.call(
                         Callee::Intrinsic(Intrinsic::Subslice),

@@ -61,13 +61,15 @@ impl Builder<'_, '_> {
             (ExprKind::Path(_), &Meaning::Item(def, _))
                 if let DefKind::Static { mutable, .. } = self.context.defs[def].kind =>
             {
-                let (ty, global) = (self.type_of(expr.id), self.lowering.global(def, Vec::new()));
+                let ty = self.type_of(expr.id);
+                let global = self.lowering.global(def, Vec::new());
                 let pointer = self.temporary(ty.reference(mutable), Rvalue::GlobalAddress(global));
                 Location { mutable, ..self.locate(pointer).project(Projection::Deref, ty) }
             }
             (ExprKind::Unary(Unary::Deref, inner), _) => self.base(expr, inner, 1, mutable),
             (ExprKind::Field(base, _), &Meaning::Member { derefs, field }) => {
-                let (record, ty) = (self.base(expr, base, derefs, mutable), self.type_of(expr.id));
+                let record = self.base(expr, base, derefs, mutable);
+                let ty = self.type_of(expr.id);
                 if record.ty.is_unknown() {
                     self.unseen_place(self.unseen_field(), vec![record], ty)
                 } else {
@@ -131,7 +133,8 @@ impl Builder<'_, '_> {
     }
 
     pub fn deref(&mut self, location: Location, mutable: bool) -> Location {
-        let (context, ty) = (self.context, location.ty);
+        let context = self.context;
+        let ty = location.ty;
         match ty.head {
             Head::Reference(own) => Location { mutable: own, ..location.project(Projection::Deref, ty.arguments[0]) },
             _ if let Some(inner) = context.boxed(ty) => location.project(Projection::Field(0), inner),
@@ -168,7 +171,8 @@ impl Builder<'_, '_> {
             let pointer = self.borrow(container.clone(), mutable);
             container.place = self.pointee(pointer).place;
         }
-        let (position, ty) = (self.value(index), self.type_of(expr.id));
+        let position = self.value(index);
+        let ty = self.type_of(expr.id);
         self.at = Some((expr.id, expr.span));
         if derefs.is_none() {
             let position = self.spill(position);
@@ -177,7 +181,8 @@ impl Builder<'_, '_> {
         if !matches!(container.ty.head, Head::Array | Head::Slice) || position.ty != Ty::usize() {
             let (of_trait, method) = if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
             let outer: Option<Rc<Location>> = container.as_container().filter(|_| !mutable);
-            let (types, receiver) = ([container.ty, position.ty], self.borrow(container, mutable));
+            let types = [container.ty, position.ty];
+            let receiver = self.borrow(container, mutable);
             let pointer = self.call_item(
                 self.context.core_member("ops", of_trait, method),
                 &types,
@@ -195,7 +200,8 @@ impl Builder<'_, '_> {
                 (Projection::Index(local.local), Operand::Copy(local))
             }
         };
-        let (length, site) = (self.length(&container), self.site("[]"));
+        let length = self.length(&container);
+        let site = self.site("[]");
         self.emit(Statement::BoundsCheck { index, length, site });
         container.project(projection, ty)
     }

@@ -45,7 +45,8 @@ impl Lowering<'_> {
         if let Some(known) = self.targets.get(&key) {
             return known.clone();
         }
-        let (context, item) = (self.context, &self.context.defs[def]);
+        let context = self.context;
+        let item = &self.context.defs[def];
         let target = match (&item.kind, context.defs.trait_of(def)) {
             _ if Self::is_too_large(arguments) => Target::Foreign("an instance whose types grow without end"),
             (DefKind::Struct(_) | DefKind::Variant { .. }, _) => Target::Constructor(def),
@@ -105,7 +106,8 @@ impl Lowering<'_> {
     }
 
     fn trait_target(&mut self, def: DefId, of_trait: DefId, arguments: &[Ty]) -> Target {
-        let (context, defs) = (self.context, self.context.defs);
+        let context = self.context;
+        let defs = self.context.defs;
         let (inherited, own) = arguments.split_at(context.parameter_count(of_trait));
         let provided = defs[def].has_body().then(|| Target::Defined(def, arguments.to_vec()));
         let mut solver = Solver::for_instance(context);
@@ -155,7 +157,8 @@ impl Lowering<'_> {
 
     /// Whether a trait's method is called through the vtable.
     fn is_dispatched(&self, method: DefId) -> bool {
-        let (context, def) = (self.context, &self.context.defs[method]);
+        let context = self.context;
+        let def = &self.context.defs[method];
         let needs_size = |predicate: &Predicate| matches!(predicate, Predicate::Implements(bound) if context.core_name(bound.def) == "Sized");
         def.function().is_some_and(|function| function.has_self)
             && def.generics.parameters.is_empty()
@@ -173,7 +176,8 @@ impl Lowering<'_> {
         if let Some(&known) = self.vtables.get(&(concrete, object)) {
             return known;
         }
-        let (context, mut methods) = (self.context, Vec::new());
+        let context = self.context;
+        let mut methods = Vec::new();
         for given in Solver::for_instance(context).givens(&[object]) {
             let Predicate::Implements(mut bound) = given else { continue };
             if bound.arguments[0] != object {
@@ -199,8 +203,8 @@ impl Lowering<'_> {
         if self.drops_dependency(concrete) {
             methods.push((self.drop_key(), self.function(Instance::Drop(concrete))));
         }
-        let (id, vtable) =
-            (VtableId::new(self.program.vtables.len()), Vtable { concrete: self.type_id(concrete), methods });
+        let id = VtableId::new(self.program.vtables.len());
+        let vtable = Vtable { concrete: self.type_id(concrete), methods };
         self.program.vtables.push(vtable);
         self.vtables.insert((concrete, object), id);
         id

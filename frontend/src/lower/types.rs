@@ -205,7 +205,8 @@ impl Lowering<'_> {
     }
 
     fn struct_type(&mut self, def: DefId, ty: Ty, id: TypeId) -> Type {
-        let (context, mut record) = (self.context, self.named_record(def, ty.arguments));
+        let context = self.context;
+        let mut record = self.named_record(def, ty.arguments);
         record.site = self.site_of(def);
         record.is_wrapper = record.site.is_none() && record.fields.len() == 1;
         match context.core_name(def) {
@@ -236,7 +237,8 @@ impl Lowering<'_> {
     }
 
     fn add_global(&mut self, key: Ty, ty: Ty, initializer: Option<Instance>, mutable: bool) -> GlobalId {
-        let (ty, initializer) = (self.type_id(ty), initializer.map(|instance| self.function(instance)));
+        let ty = self.type_id(ty);
+        let initializer = initializer.map(|instance| self.function(instance));
         *self.globals.entry(key).or_insert_with(|| {
             self.program.globals.push(Global {
                 site: None,
@@ -264,8 +266,8 @@ impl Lowering<'_> {
         if let Some(&known) = self.globals.get(&key) {
             return known;
         }
-        let (ty, kind) =
-            (self.normalize(self.context.type_of(def).substitute(&arguments)), &self.context.defs[def].kind);
+        let ty = self.normalize(self.context.type_of(def).substitute(&arguments));
+        let kind = &self.context.defs[def].kind;
         let initializer = self.context.defs[def].body().map(|_| Instance::Item(def, arguments));
         let id = self.add_global(key, ty, initializer, matches!(kind, DefKind::Static { mutable: true, .. }));
         self.program.globals[id.index()].site = self.site_of(def);

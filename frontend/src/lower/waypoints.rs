@@ -48,7 +48,8 @@ impl Builder<'_, '_> {
         if token.and_then(|token| self.asked(token, way(false))).is_none() {
             self.condition(expr, otherwise);
         } else {
-            let (failed, then) = (self.block(), self.block());
+            let failed = self.block();
+            let then = self.block();
             self.condition(expr, failed);
             self.end(Terminator::Goto(then), failed);
             self.pass(fork, way(false));

@@ -30,7 +30,8 @@ impl Reader<'_> {
                 self.destructuring_assignment(target, source)
             }
             _ => {
-                let ((target, start), (value, end)) = (self.operand(target), self.operand(&source.right));
+                let (target, start) = self.operand(target);
+                let (value, end) = self.operand(&source.right);
                 self.expr_of(start.to(end), ExprKind::Assign(target, value))
             }
         }

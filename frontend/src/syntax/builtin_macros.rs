@@ -119,8 +119,8 @@ impl Reader<'_> {
                 if assertion == "assert_ne" {
                     condition = self.expr_of(span, ExprKind::Unary(Unary::Not, Box::new(condition)));
                 }
-                let (condition, message) =
-                    (Some(Box::new(condition)), Box::new(self.message(assertion, message, span)));
+                let condition = Some(Box::new(condition));
+                let message = Box::new(self.message(assertion, message, span));
                 ExprKind::Assert { name: intern(&format!("{name}!")), condition, message, debug_only }
             }
             "format_args" | "__checked_format_args" => {

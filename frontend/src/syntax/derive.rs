@@ -70,7 +70,8 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
     // Variants without fields need no arm: their positions decide.
     let pairwise = |body: OfPair<'_>, by_position: TokenStream| {
         let arms = shapes.iter().filter(|shape| !shape.members.is_empty()).map(|shape| {
-            let ((own, own_fields), (other, other_fields)) = (shape.bind("own"), shape.bind("other"));
+            let (own, own_fields) = shape.bind("own");
+            let (other, other_fields) = shape.bind("other");
             let body = body(shape, &own_fields, &other_fields);
             quote!((#own, #other) => #body,)
         });
@@ -78,7 +79,8 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
     };
     let ordering = |method: TokenStream, equal: TokenStream| {
         let rank = |value: TokenStream| quote!(&#core::intrinsics::discriminant(#value));
-        let (own, other) = (rank(quote!(self)), rank(quote!(__other)));
+        let own = rank(quote!(self));
+        let other = rank(quote!(__other));
         let fields = |_: &Shape, own: &[Ident], other: &[Ident]| quote!({ #(match #core::cmp::#method(#own, #other) { #equal => {} __order => return __order })* #equal });
         pairwise(&fields, quote!(#core::cmp::#method(#own, #other)))
     };

@@ -45,8 +45,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn while_loop(&mut self, source: &syn::ExprWhile) -> Expr {
-        let (label, condition, body) =
-            (self.label(&source.label), self.expr(&source.cond), self.block(&source.body, None));
+        let label = self.label(&source.label);
+        let condition = self.expr(&source.cond);
+        let body = self.block(&source.body, None);
         let span = self.span(source.while_token.span).to(body.span);
         self.name_fork(Fork::Condition(condition.id), source.while_token.span);
         let leave = self.expr_of(span, ExprKind::Break(None, None));
@@ -56,9 +57,11 @@ impl Reader<'_> {
 
     pub(super) fn for_loop(&mut self, source: &syn::ExprForLoop) -> Expr {
         let iterated = self.expr(&source.expr);
-        let (label, pattern, body) =
-            (self.label(&source.label), self.pattern(&source.pat), self.block(&source.body, None));
-        let (at, span) = (iterated.span, self.span(source.for_token.span).to(body.span));
+        let label = self.label(&source.label);
+        let pattern = self.pattern(&source.pat);
+        let body = self.block(&source.body, None);
+        let at = iterated.span;
+        let span = self.span(source.for_token.span).to(body.span);
         let start = self.core_call(&["iter", "IntoIterator", "into_iter"], vec![iterated], at);
         let (declared, iterator) = self.hidden_variable("$iterator", at);
         let borrowed = self.expr_of(at, ExprKind::Borrow(true, Box::new(iterator)));

@@ -102,7 +102,8 @@ impl Reader<'_> {
                 (digits, Some(Literal::Float(intern(digits.trim_start_matches('-')), intern(number.suffix()))))
             }
             syn::Lit::Int(number) => {
-                let (digits, suffix) = (number.base10_digits(), intern(number.suffix()));
+                let digits = number.base10_digits();
+                let suffix = intern(number.suffix());
                 (digits, digits.trim_start_matches('-').parse().ok().map(|value| Literal::Int(value, suffix)))
             }
             syn::Lit::Float(number) => {
@@ -179,7 +180,8 @@ impl Reader<'_> {
                 let Some((op, assigns)) = binary_operator(&binary.op) else {
                     return self.unsupported_expr("this operator", source);
                 };
-                let ((left, start), (right, end)) = (self.operand(&binary.left), self.operand(&binary.right));
+                let (left, start) = self.operand(&binary.left);
+                let (right, end) = self.operand(&binary.right);
                 let span = if self.expansion_depth > 0 { self.span(binary.op.span()).to(start) } else { start };
                 match op {
                     Binary::Arithmetic(op) if assigns => (span.to(end), ExprKind::CompoundAssign(op, left, right)),
@@ -204,7 +206,8 @@ impl Reader<'_> {
                 (span, ExprKind::Cast(reference, Box::new(Type::RawPointer(mutable, Box::new(Type::Infer)))))
             }
             E::Cast(cast) => {
-                let ((inner, start), ty) = (self.operand(&cast.expr), self.ty(&cast.ty));
+                let (inner, start) = self.operand(&cast.expr);
+                let ty = self.ty(&cast.ty);
                 let end = if let Type::Path(path) = &ty { path.span } else { self.span(cast.ty.span()) };
                 (start.to(end), ExprKind::Cast(inner, Box::new(ty)))
             }
@@ -220,7 +223,8 @@ impl Reader<'_> {
                 (span, ExprKind::MethodCall(receiver, Box::new(method), self.exprs(&call.args)))
             }
             E::Field(field) => {
-                let ((base, start), (name, end)) = (self.operand(&field.base), self.member(&field.member));
+                let (base, start) = self.operand(&field.base);
+                let (name, end) = self.member(&field.member);
                 (start.to(end), ExprKind::Field(base, name))
             }
             E::Index(index) => {
@@ -244,14 +248,16 @@ impl Reader<'_> {
                 (path.span.to(self.span(record.brace_token.span.close())), ExprKind::Struct(path, fields, base))
             }
             E::If(branch) => {
-                let (condition, then) = (self.boxed(&branch.cond), Box::new(self.block(&branch.then_branch, None)));
+                let condition = self.boxed(&branch.cond);
+                let then = Box::new(self.block(&branch.then_branch, None));
                 let otherwise = branch.else_branch.as_ref().map(|(_, otherwise)| self.boxed(otherwise));
                 let end = otherwise.as_ref().unwrap_or(&then).span;
                 self.name_fork(Fork::Condition(condition.id), branch.if_token.span);
                 (self.span(branch.if_token.span).to(end), ExprKind::If(condition, then, otherwise))
             }
             E::Let(test) => {
-                let (value, pattern) = (self.boxed(&test.expr), Box::new(self.pattern(&test.pat)));
+                let value = self.boxed(&test.expr);
+                let pattern = Box::new(self.pattern(&test.pat));
                 (self.span(test.let_token.span).to(value.span), ExprKind::Let(pattern, value))
             }
             E::Match(choice) => {
@@ -265,7 +271,8 @@ impl Reader<'_> {
                 (span, ExprKind::Match(value, arms))
             }
             E::Loop(repeat) => {
-                let (label, body) = (self.label(&repeat.label), Box::new(self.block(&repeat.body, None)));
+                let label = self.label(&repeat.label);
+                let body = Box::new(self.block(&repeat.body, None));
                 (self.span(repeat.loop_token.span).to(body.span), ExprKind::Loop(label, body))
             }
             E::Break(jump) => {
@@ -297,7 +304,8 @@ impl Reader<'_> {
     fn arm(&mut self, arm: &syn::Arm) -> Arm {
         let (pattern, guard) = match &arm.pat {
             syn::Pat::Guard(guarded) => {
-                let (pattern, guard) = (self.pattern(&guarded.pat), self.expr(&guarded.guard));
+                let pattern = self.pattern(&guarded.pat);
+                let guard = self.expr(&guarded.guard);
                 self.name_fork(Fork::Condition(guard.id), guarded.if_token.span);
                 (pattern, Some(guard))
             }
@@ -316,7 +324,8 @@ impl Reader<'_> {
 
     pub(super) fn block(&mut self, source: &syn::Block, label: Option<Label>) -> Expr {
         let span = self.span(source.brace_token.span.join());
-        let (outer_scope, outer_macros) = (self.scope, self.macros.len());
+        let outer_scope = self.scope;
+        let outer_macros = self.macros.len();
         let mut block = Block { label, is_unsafe: self.in_unsafe, scope: None, statements: Vec::new(), tail: None };
         // Closures and items made before the block's first item must see that item too.
         let may_define = |own: &syn::Stmt| {

@@ -72,7 +72,8 @@ impl Reader<'_> {
             if let Some((token, path)) = source.unsafety.zip(of_trait.as_ref()) {
                 reader.note(Noted::Unsafe, intern(&format!("impl {}", path.text())), reader.span(token.span));
             }
-            let (self_type, mut items) = (reader.ty(&source.self_ty), Vec::new());
+            let self_type = reader.ty(&source.self_ty);
+            let mut items = Vec::new();
             let outer: Option<Path> = std::mem::replace(&mut reader.implemented, of_trait.clone());
             source.items.iter().for_each(|item| reader.impl_item(item, &mut items));
             reader.implemented = outer;

@@ -26,8 +26,11 @@ fn attributes_of(item: &syn::Item) -> &[syn::Attribute] {
 
 impl Reader<'_> {
     pub(super) fn define(&mut self, name: Name, visibility: Visibility, span: Span) -> DefId {
-        let (krate, scope, derived) = (self.krate, self.scope, self.in_derive);
-        let (kind, generics) = (DefKind::Unknown, Generics::default());
+        let krate = self.krate;
+        let scope = self.scope;
+        let derived = self.in_derive;
+        let kind = DefKind::Unknown;
+        let generics = Generics::default();
         let def = Def {
             name,
             kind,
@@ -103,7 +106,8 @@ impl Reader<'_> {
             return None;
         }
         let outer = (std::mem::take(&mut self.mentions), std::mem::replace(&mut self.in_body, true));
-        let (first, outer_editions) = (self.definitions.next_node, self.editions.clone());
+        let first = self.definitions.next_node;
+        let outer_editions = self.editions.clone();
         let (parameters, value) = read(self);
         let mentions = std::mem::replace(&mut self.mentions, outer.0).into_iter().collect();
         self.in_body = outer.1;
@@ -257,7 +261,8 @@ impl Reader<'_> {
                 let discriminant = variant.discriminant.as_ref();
                 let discriminant = discriminant
                     .map(|(_, value)| reader.anonymous_constant(value, Type::Path(Path::plain(&[repr], span))));
-                let (index, fields) = (variants.len() as u32, reader.fields(&variant.fields, true));
+                let index = variants.len() as u32;
+                let fields = reader.fields(&variant.fields, true);
                 reader.definitions[member].kind = DefKind::Variant { index, fields, discriminant };
                 reader.definitions[member].parent = Some(id);
 
@@ -353,7 +358,8 @@ impl Reader<'_> {
         match input {
             syn::FnArg::Typed(typed) => self.pattern(&typed.pat),
             syn::FnArg::Receiver(receiver) => {
-                let (ident, mutable) = (ast::Ident { name: "self", mark: ast::NO_MARK }, receiver.mutability.is_some());
+                let ident = ast::Ident { name: "self", mark: ast::NO_MARK };
+                let mutable = receiver.mutability.is_some();
                 let kind = PatternKind::Binding { ident, by_reference: None, mutable, inner: None };
                 self.pattern_of(self.span(receiver.self_token.span), kind)
             }

@@ -126,7 +126,8 @@ impl Reader<'_> {
         let Some(mut definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, &edition_of) else {
             return self.fail(name.span(), "syntax error: this macro's rules are malformed");
         };
-        let (name, span) = (split_mark(name).name, self.macro_span(call));
+        let name = split_mark(name).name;
+        let span = self.macro_span(call);
         self.definitions.macros.push(span);
         // Those of earlier readings of a deferred body must stay.
         let krate =
@@ -178,7 +179,8 @@ impl Reader<'_> {
                 None => {}
             }
         }
-        let (names, key): (&mut MacroNames, (DefId, MacroPath)) = (self.macro_names, (self.scope, path));
+        let names: &mut MacroNames = self.macro_names;
+        let key: (DefId, MacroPath) = (self.scope, path);
         if let Some(&(_, meaning)) = names.reading.answers.get(&key) {
             return meaning;
         }

@@ -61,7 +61,8 @@ impl Search<'_> {
     }
 
     fn walk(&mut self, scope: DefId, path: &MacroPath, space: Space) -> Option<Found> {
-        let (defs, (&first, rest)): (&Definitions, (&Name, &[Name])) = (self.defs, path.segments.split_first()?);
+        let defs: &Definitions = self.defs;
+        let (&first, rest): (&Name, &[Name]) = path.segments.split_first()?;
         let above = |module: DefId| Found::Module(defs.named_module(defs[module].scope));
         let space_before = |rest: &[Name]| if rest.is_empty() { space } else { Space::Modules };
         let root: DefId = self.root_of(defs[scope].krate);
@@ -110,7 +111,8 @@ impl Search<'_> {
     }
 
     fn bare_macro(&mut self, scope: DefId, name: Name) -> Option<Found> {
-        let (defs, names): (&Definitions, &MacroNames) = (self.defs, self.names);
+        let defs: &Definitions = self.defs;
+        let names: &MacroNames = self.names;
         if let Some((found, _)) = defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Macros)) {
             return Some(found);
         }

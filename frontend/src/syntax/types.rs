@@ -153,10 +153,12 @@ impl Reader<'_> {
     }
 
     fn impl_trait(&mut self, source: &syn::TypeImplTrait) -> Type {
-        let (span, bounds) = (self.span(source.impl_token.span), self.bounds(&source.bounds));
+        let span = self.span(source.impl_token.span);
+        let bounds = self.bounds(&source.bounds);
         let Some(generics) = &mut self.anonymous_parameters else {
             let id = self.define("{opaque}", Visibility::Public, span);
-            (self.definitions[id].parent, self.definitions[id].kind) = (self.owner, DefKind::Opaque(bounds));
+            self.definitions[id].parent = self.owner;
+            self.definitions[id].kind = DefKind::Opaque(bounds);
             return Type::Opaque(id);
         };
         let name = intern(&format!("impl#{}", generics.parameters.len()));

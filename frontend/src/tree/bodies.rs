@@ -133,7 +133,8 @@ impl Builder<'_> {
             ExprKind::Match(_, arms) => (Kind::Match, self.match_name(expr, arms)),
             ExprKind::Loop(..) => (Kind::Loop, ""),
             ExprKind::Break(own, _) => {
-                let (target, parent): (u32, usize) = (target(self), self.open.unwrap_or_default() as usize);
+                let target: u32 = target(self);
+                let parent: usize = self.open.unwrap_or_default() as usize;
                 let around = &self.tree.nodes[self.tree.nodes[parent].parent as usize];
                 let is_written: bool = around.kind != Kind::Loop || self.tree.nodes[parent].kind != Kind::If;
                 (
@@ -158,7 +159,8 @@ impl Builder<'_> {
     }
 
     pub(super) fn expr(&mut self, expr: &Expr) {
-        let ((kind, text), ty) = (self.head(expr), self.node(expr.id).ty);
+        let (kind, text) = self.head(expr);
+        let ty = self.node(expr.id).ty;
         if self.context.options.wants_calls {
             self.note_call(expr);
         }

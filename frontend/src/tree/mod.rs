@@ -29,7 +29,8 @@ struct Builder<'a> {
 }
 
 pub fn build(context: &Context) -> Tree {
-    let (defs, (tree, sorts, paths)) = (context.defs, Default::default());
+    let defs = context.defs;
+    let (tree, sorts, paths) = Default::default();
     let mut builder: Builder<'_> =
         Builder { context, tree, sorts, paths, owner: "", krate: STDLIB, typed: None, open: None, in_unsafe: false };
     let is_reported = |span: Span| defs.files[span.file.index()].reported;
@@ -60,7 +61,8 @@ pub fn build(context: &Context) -> Tree {
 
 impl Builder<'_> {
     fn add(&mut self, kind: Kind, text: Name, span: Span, ty: Ty, parts: impl FnOnce(&mut Self)) {
-        let (index, sort): (u32, &Sort) = (self.tree.nodes.len() as u32, self.sort(ty));
+        let index: u32 = self.tree.nodes.len() as u32;
+        let sort: &Sort = self.sort(ty);
         let outer: Option<u32> = self.open.replace(index);
         self.tree.nodes.push(Node {
             kind,
@@ -72,7 +74,8 @@ impl Builder<'_> {
             end: 0,
         });
         parts(self);
-        (self.tree.nodes[index as usize].end, self.open) = (self.tree.nodes.len() as u32, outer);
+        self.tree.nodes[index as usize].end = self.tree.nodes.len() as u32;
+        self.open = outer;
     }
 
     /// Of an item, or of its field.
@@ -82,7 +85,8 @@ impl Builder<'_> {
     }
 
     fn item(&mut self, id: DefId) {
-        let (context, def) = (self.context, &self.context.defs[id]);
+        let context = self.context;
+        let def = &self.context.defs[id];
         let of_trait = || {
             def.parent.and_then(|parent| match &context.defs[parent].kind {
                 DefKind::Impl { of_trait: Some(_), .. } => Some(context.impl_trait(parent)),
@@ -109,7 +113,8 @@ impl Builder<'_> {
             DefKind::Struct(_) => return self.fields(id),
             _ => return,
         };
-        (self.owner, self.typed) = (self.path(id, ""), context.typed_body(id));
+        self.owner = self.path(id, "");
+        self.typed = context.typed_body(id);
         self.krate = def.krate;
         let ty: Ty = if def.function().is_some() { Ty::unit() } else { context.type_of(id) };
         self.add(kind, self.owner, def.span, ty, |builder| {
@@ -125,7 +130,8 @@ impl Builder<'_> {
     }
 
     fn fields(&mut self, id: DefId) {
-        let (context, def) = (self.context, &self.context.defs[id]);
+        let context = self.context;
+        let def = &self.context.defs[id];
         self.owner = self.path(id, "");
         for (field, &ty) in def.fields().iter().zip(context.field_types(id).iter()) {
             let is_public: bool = field.visibility == Visibility::Public || context.is_exposed(id);

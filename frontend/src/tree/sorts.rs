@@ -72,7 +72,8 @@ impl Builder<'_> {
     }
 
     fn gather(&self, ty: Ty, holds: &mut Holds, seen: &mut FxHashSet<DefId>) {
-        let (context, defs) = (self.context, self.context.defs);
+        let context = self.context;
+        let defs = self.context.defs;
         match ty.head {
             Head::Float(_) => holds.float = true,
             Head::Unknown => holds.unknown = true,
@@ -91,7 +92,8 @@ impl Builder<'_> {
                 for &shape in [id].iter().chain(defs[id].members()) {
                     context.field_types(shape).iter().for_each(|&field| self.gather(field, holds, seen));
                 }
-                (holds.user_type, holds.parameter) = (true, had_parameter);
+                holds.user_type = true;
+                holds.parameter = had_parameter;
             }
             _ => {}
         }

@@ -93,8 +93,8 @@ impl Subject {
 
     /// Tests, examples and a harness beside a loose file may all use a `const fn` in a constant.
     fn survey(&self, folders: &BTreeSet<PathBuf>) -> Survey {
-        let (mut survey, mut paths): (Survey, BTreeSet<PathBuf>) =
-            (Survey::default(), self.sources.data.keys().cloned().collect());
+        let mut survey: Survey = Survey::default();
+        let mut paths: BTreeSet<PathBuf> = self.sources.data.keys().cloned().collect();
         folders.iter().for_each(|folder| tree::list(folder, &mut paths));
         for krate in self.sources.crates.iter().filter(|krate| krate.package.is_none()) {
             let beside =
@@ -116,7 +116,9 @@ impl Subject {
     }
 
     pub fn instrument(self, settings: &Settings) -> Result<Copy, Error> {
-        let (folders, base, crates) = (self.folders(), base_of(&self.path), &self.sources.crates);
+        let folders = self.folders();
+        let base = base_of(&self.path);
+        let crates = &self.sources.crates;
         let is_whole = |krate: usize| crates[krate].root.starts_with(&self.path);
         let name = |file: &gca_instrument::File| match &file.generated_as {
             Some(name) => is_whole(file.krate).then(|| {
@@ -134,7 +136,8 @@ impl Subject {
             })
         };
         let unused = self.files.iter().filter(|file| self.sources.find(file).is_none() && !is_support(file));
-        let (unused_files, survey) = (unused.map(|file| relative(file, &base)).collect(), self.survey(&folders));
+        let unused_files = unused.map(|file| relative(file, &base)).collect();
+        let survey = self.survey(&folders);
         let instrumented = Instrumented::new(self.sources, names, survey, settings);
         if instrumented.is_empty() {
             return Err(Error::input(format!("{}: there is no function to measure", self.path.display())));
@@ -147,7 +150,8 @@ impl Copy {
     /// The place among the user's files that a file of the copy stands for.
     fn home_of(&self, file: usize) -> PathBuf {
         let Sources { files, crates, .. } = &self.instrumented.sources;
-        let (file, krate) = (&files[file], &crates[files[file].krate]);
+        let file = &files[file];
+        let krate = &crates[file.krate];
         let folder = krate.package.clone().unwrap_or_else(|| base_of(&krate.root));
         file.generated_as
             .as_ref()
@@ -178,8 +182,8 @@ impl Copy {
     /// Files of counts go to `counts`.
     pub fn write(&mut self, tree: &Tree, store: Store, counts: &Path) -> Result<(), Error> {
         let homes: Vec<PathBuf> = (0..self.instrumented.sources.files.len()).map(|file| self.home_of(file)).collect();
-        let (runtime, from_beside) =
-            (self.runtime_folder(), |file: &Path, target: &Path| relative(target, file.parent().unwrap_or(file)));
+        let runtime = self.runtime_folder();
+        let from_beside = |file: &Path, target: &Path| relative(target, file.parent().unwrap_or(file));
         self.instrumented.redirect_generated(|including, included| from_beside(&homes[including], &homes[included]));
         for krate in 0..self.instrumented.sources.crates.len() {
             let own = &self.instrumented.sources.crates[krate];

@@ -42,8 +42,8 @@ impl<'a> Binding<'a> {
         vector: &'a Vector,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
-        let (mut columns, mut unused): (Vec<Option<&Column>>, Vec<&str>) =
-            (vec![None; names.signals.len()], Vec::new());
+        let mut columns: Vec<Option<&Column>> = vec![None; names.signals.len()];
+        let mut unused: Vec<&str> = Vec::new();
         for column in &vector.columns {
             let signals =
                 names.named_by(&column.name).map_err(|message| column.origin.error(column.named_at, message))?;

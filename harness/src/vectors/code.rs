@@ -50,7 +50,8 @@ impl Code {
             Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
         let is_enum: Vec<bool> =
             inputs.signals.iter().map(|own| matches!(loaded.program[own.value.ty], gca_ir::Type::Enum(_))).collect();
-        let (inputs, (places, hidden)): (Names, _) = (inputs.names, outputs::places(&loaded.program, &interface));
+        let inputs: Names = inputs.names;
+        let (places, hidden) = outputs::places(&loaded.program, &interface);
         let ranks = [false, true].map(|is_state: bool| {
             let shown = places.iter().enumerate().map(|(index, own)| (Some(index), own));
             let all = shown.chain(hidden.iter().map(|own| (None, own))).filter(|own| own.1.is_state == is_state);

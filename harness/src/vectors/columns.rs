@@ -95,7 +95,8 @@ fn schedule(
     if step(last) >= MOST_STEPS {
         return Err(wrong("this vector has more than 100 million steps; check the unit of its times"));
     }
-    (vector.steps, vector.clock) = (step(last) as u64 + 1, Clock::Time { first, period: period.unwrap_or(spacing) });
+    vector.steps = step(last) as u64 + 1;
+    vector.clock = Clock::Time { first, period: period.unwrap_or(spacing) };
     vector
         .columns
         .iter_mut()
@@ -160,7 +161,8 @@ pub fn read(
         for table in all {
             let reader = Reader::new(inputs, table)?;
             let origin = reader.origin.clone();
-            let (is_series, sheet) = (!reader.reserved(TIME).is_empty(), origin.sheet.clone().filter(|_| has_several));
+            let is_series = !reader.reserved(TIME).is_empty();
+            let sheet = origin.sheet.clone().filter(|_| has_several);
             let mut columns = if is_series { reader.by_time() } else { reader.by_rows() }?;
             let mut name = shown(path) + &sheet.as_ref().map(|sheet| format!(" ({sheet})")).unwrap_or_default();
             if let ([only], [_], true) =
@@ -177,8 +179,8 @@ pub fn read(
                     }
                 }
             }
-            let (rows, times): (Vec<u32>, _) =
-                (reader.rows.iter().map(|row| row.number).collect(), is_series.then(|| reader.extent()).transpose()?);
+            let rows: Vec<u32> = reader.rows.iter().map(|row| row.number).collect();
+            let times = is_series.then(|| reader.extent()).transpose()?;
             match (vectors.iter_mut().find(|(vector, _)| vector.name == name), times) {
                 (Some((vector, Some(all))), Some(times)) => {
                     vector.columns.extend(columns);

@@ -104,7 +104,8 @@ impl Glue<'_> {
             _ => None,
         };
         if let Some((site, value)) = declaration.filter(|&(site, _)| self.declared.insert(site)) {
-            let (name, declared) = (program[site].function, self.declared_at(program[site].span));
+            let name = program[site].function;
+            let declared = self.declared_at(program[site].span);
             let added = self.copy.instrumented.add_signal(declared, last_segment(name), &value);
             added.ok_or_else(|| {
                 Error::input(format!("a vector cannot supply a `{name}`, which is declared outside the workspace"))
@@ -125,7 +126,8 @@ impl Glue<'_> {
             .enumerate()
             .map(|(index, own)| format!("Self::{} {{ .. }} => {index}, ", as_rust(own.name)))
             .collect();
-        let (name, declared) = (program[site].function, self.declared_at(program[site].span));
+        let name = program[site].function;
+        let declared = self.declared_at(program[site].span);
         let added = if self.shown.insert(site) {
             self.copy.instrumented.add_output(declared, last_segment(name), &format!("match self {{ {arms} }}"))
         } else {
@@ -173,8 +175,8 @@ pub fn add<'a>(
     copy: &mut Copy,
 ) -> Result<Vec<Driver>, Error> {
     copy.instrumented.remove_panic_handlers();
-    let (mut glue, mut drivers) =
-        (Glue { loaded, copy, seen: BTreeSet::new(), declared: BTreeSet::new(), shown: BTreeSet::new() }, Vec::new());
+    let mut glue = Glue { loaded, copy, seen: BTreeSet::new(), declared: BTreeSet::new(), shown: BTreeSet::new() };
+    let mut drivers = Vec::new();
     for (component, interface) in interfaces.enumerate() {
         let functions: Vec<String> =
             (0..interface.actions().count()).map(|index| format!("__gca_call_{component}_{index}")).collect();
@@ -201,10 +203,9 @@ pub fn add<'a>(
                 .or_default()
                 .push((driver.name.clone(), format!("{}.rs", driver.name))),
             (_, Some(binary)) => {
-                let (start, refusal) = (
-                    format!(" if gca_probes::driver::is_chosen({:?}) {{ {} }}", driver.name, driver.run_from("crate")),
-                    format!("the binary `{binary}` has no `fn main` in which to run vectors"),
-                );
+                let start =
+                    format!(" if gca_probes::driver::is_chosen({:?}) {{ {} }}", driver.name, driver.run_from("crate"));
+                let refusal = format!("the binary `{binary}` has no `fn main` in which to run vectors");
                 glue.copy.instrumented.start_main_with(krate, &start).ok_or(Error::input(refusal))?;
             }
             (None, None) => {}
@@ -230,12 +231,11 @@ impl Driver {
         overflow_wraps: bool,
         is_release: bool,
     ) -> Result<(PathBuf, &str), Error> {
-        let (krate, checks) = (&copy.instrumented.sources.crates[self.krate], (!overflow_wraps).to_string());
+        let krate = &copy.instrumented.sources.crates[self.krate];
+        let checks = (!overflow_wraps).to_string();
         let folder = krate.package.clone().unwrap_or_else(|| base_of(&krate.root));
-        let (main, library) = (
-            folder.join(format!("{}.rs", self.name)),
-            if krate.package.is_some() { &krate.name } else { "gca_subject" },
-        );
+        let main = folder.join(format!("{}.rs", self.name));
+        let library = if krate.package.is_some() { &krate.name } else { "gca_subject" };
         workshop.tree.write(
             &main,
             &format!("//! Runs test vectors.\nfn main() {{\n    {}\n}}\n", self.run_from(&format!("r#{library}"))),
@@ -253,8 +253,8 @@ impl Driver {
                 .find_map(|message| message["executable"].as_str().map(PathBuf::from));
             return Ok((program.ok_or("Cargo has built no driver")?, &self.name));
         }
-        let (program, compiled) =
-            (workshop.folder.join("bin").join(&self.name), workshop.folder.join("bin/libgca_subject.rlib"));
+        let program = workshop.folder.join("bin").join(&self.name);
+        let compiled = workshop.folder.join("bin/libgca_subject.rlib");
         workshop.build_runtime(copy, Store::Driver)?;
         let mut rustc = workshop.rustc(&krate.root, krate.edition, &krate.features(), &compiled);
         built(
@@ -314,7 +314,8 @@ pub fn run(
             .env("RUST_BACKTRACE", "0")
             .stdin(Stdio::null())
             .stderr(std::fs::File::create(&errors)?);
-        let (mut child, mut last) = (command.spawn()?, (0, Instant::now()));
+        let mut child = command.spawn()?;
+        let mut last = (0, Instant::now());
         loop {
             if let Some(status) = child.try_wait()? {
                 return Ok(Some(status));

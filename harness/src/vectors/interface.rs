@@ -159,7 +159,8 @@ pub fn type_name(program: &Program, ty: TypeId) -> Option<&'static str> {
 impl Builder<'_> {
     /// With its path, if another of the component's functions has that name.
     fn caller(&self, id: FunctionId) -> &'static str {
-        let (name, all) = (self.program[id].name, self.schedule.inits.iter().chain([&self.schedule.step]));
+        let name = self.program[id].name;
+        let all = self.schedule.inits.iter().chain([&self.schedule.step]);
         let is_shared: bool =
             all.into_iter().any(|&own| own != id && last_segment(self.program[own].name) == last_segment(name));
         if is_shared { within_crate(name) } else { last_segment(name) }
@@ -169,10 +170,13 @@ impl Builder<'_> {
     /// would change the state. The configuration may name the value by any of `names`, or by its type. Where the caller
     /// cannot write, `is_open` is false, and a range is only that of a copy.
     fn assignments(&mut self, own: Assignment, mut names: Vec<String>, is_open: bool) -> Vec<Assignment> {
-        let (program, value, mut is_listed) = (self.program, &own.value, false);
+        let program = self.program;
+        let value = &own.value;
+        let mut is_listed = false;
         names.extend(type_name(program, value.ty).map(str::to_owned));
         for (_, is_found) in self.listed.iter_mut().filter(|(listed, _)| names.iter().any(|name| name == listed)) {
-            (*is_found, is_listed) = (true, true);
+            *is_found = true;
+            is_listed = true;
         }
         self.candidates.extend(names.clone());
         let has_range: bool =
@@ -232,13 +236,15 @@ impl Builder<'_> {
     }
 
     fn argument(&mut self, id: FunctionId, index: usize) -> Result<Argument, Error> {
-        let (program, function) = (self.program, &self.program[id]);
+        let program = self.program;
+        let function = &self.program[id];
         let name = function
             .parameter_names
             .get(index - 1)
             .filter(|name| !name.is_empty())
             .map_or_else(|| (index - 1).to_string(), |name| (*name).to_owned());
-        let (ty, ranges) = (function.locals[index], ranges_of(program, Holder::Function(id, Local::new(index))));
+        let ty = function.locals[index];
+        let ranges = ranges_of(program, Holder::Function(id, Local::new(index)));
         let value = Value::new(program, format!("{}.{name}", self.caller(id)), ty, ranges);
         let Type::Reference { mutable, pointee } = program[ty] else { return Ok(Argument::Read(value)) };
         // As in the analysis, a further parameter of the state's type is another value.
@@ -246,8 +252,8 @@ impl Builder<'_> {
         if !is_state && !mutable {
             return Ok(Argument::Read(value));
         }
-        let (names, mut kept) =
-            (vec![last_segment(&value.name).to_owned()], value.part(program, "", Access::Deref, pointee));
+        let names = vec![last_segment(&value.name).to_owned()];
+        let mut kept = value.part(program, "", Access::Deref, pointee);
         if let Some(name) = type_name(program, pointee).filter(|_| name == "self") {
             kept.name = format!("{}.{name}", self.caller(id));
         }
@@ -266,7 +272,8 @@ impl Builder<'_> {
 
     /// The call comes last, after the statics that it reads are set.
     fn call(&mut self, id: FunctionId) -> Result<Vec<Action>, Error> {
-        let (program, schedule) = (self.program, self.schedule);
+        let program = self.program;
+        let schedule = self.schedule;
         let is_result = program.standard_enums.get(&program[id].locals[0]) == Some(&StandardEnum::Result);
         let returns_state = match schedule.start {
             Start::Existing => None,
@@ -293,7 +300,8 @@ impl Builder<'_> {
     }
 
     fn set_statics(&mut self, function: FunctionId) -> Vec<Action> {
-        let (program, used) = (self.program, self.references.globals_behind(function));
+        let program = self.program;
+        let used = self.references.globals_behind(function);
         let set = |id: GlobalId| {
             let path: &str = program[program[id].site?].function;
             let name: String = format!("{}.{}", self.caller(function), within_crate(path));
@@ -311,8 +319,8 @@ impl Builder<'_> {
 
 impl Interface {
     pub fn of(program: &Program, harness: &Harness) -> Result<Self, InputError> {
-        let (schedule, listed) =
-            (&harness.schedule, harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect());
+        let schedule = &harness.schedule;
+        let listed = harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect();
         let (is_state_made, slots, state, candidates) = Default::default();
         let mut builder: Builder<'_> = Builder {
             program,
@@ -328,8 +336,8 @@ impl Interface {
         // A derived `default` has no place in the source. It is how the state is made anyway.
         let inits = schedule.inits.iter().filter(|&&id| !program[id].is_derived);
         let start: Vec<Vec<Action>> = inits.map(|&id| call(id)).collect::<Result<_, _>>()?;
-        let (mut start, mut step): (Vec<Action>, Vec<Action>) =
-            (start.into_iter().flatten().collect(), call(schedule.step)?);
+        let mut start: Vec<Action> = start.into_iter().flatten().collect();
+        let mut step: Vec<Action> = call(schedule.step)?;
         let assumptions: Vec<String> = super::sharing::share(program, start.iter_mut().chain(&mut step));
         match builder.listed.iter().zip(&harness.inputs).find(|((_, is_found), _)| !is_found) {
             Some(((name, _), (_, place))) => Err(place.error(format!(

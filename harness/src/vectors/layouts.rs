@@ -140,7 +140,8 @@ impl<'a> Reader<'a> {
     }
 
     fn seconds(&self, row: &Row, column: usize) -> Result<f64, InputError> {
-        let (cell, heading) = (cell_at(row, column), &self.header.cells[column].text);
+        let cell = cell_at(row, column);
+        let heading = &self.header.cells[column].text;
         let digits = cell.text.trim_end_matches(char::is_alphabetic);
         let unit =
             Some(&cell.text[digits.len()..]).filter(|unit| !unit.is_empty()).or(unit_apart(heading).1).unwrap_or("s");
@@ -198,11 +199,13 @@ impl<'a> Reader<'a> {
 
     /// Each column goes by the nearest times to its left. A column of signal names makes a column of each.
     pub fn by_time(&self) -> Result<Vec<Column>, InputError> {
-        let (times, mut columns): (Vec<usize>, Vec<Column>) = (self.reserved(TIME), Vec::new());
+        let times: Vec<usize> = self.reserved(TIME);
+        let mut columns: Vec<Column> = Vec::new();
         let names = self.reserved(SIGNAL).first().copied().filter(|_| self.reserved(VALUE).len() == 1);
         names.iter().try_for_each(|&names| self.refuse_further_columns(&[names, self.reserved(VALUE)[0]]))?;
         for index in names.map_or_else(|| self.signal_columns().collect(), |_| self.reserved(VALUE)) {
-            let (time, first) = (times.iter().copied().rfind(|&time| time < index).unwrap_or(times[0]), columns.len());
+            let time = times.iter().copied().rfind(|&time| time < index).unwrap_or(times[0]);
+            let first = columns.len();
             columns.extend(names.is_none().then(|| self.column(index)));
             for row in self.rows.iter().filter(|row| !cell_at(row, index).text.is_empty()) {
                 let name = names.map(|names| (names, cell_at(row, names).text));
@@ -215,7 +218,8 @@ impl<'a> Reader<'a> {
                     named_at: (row.number, names),
                     ..self.column(index)
                 }));
-                let (seconds, samples) = (self.seconds(row, time)?, &mut columns[own].samples);
+                let seconds = self.seconds(row, time)?;
+                let samples = &mut columns[own].samples;
                 if samples.last().is_some_and(|last| last.seconds > seconds) {
                     return Err(self.origin.error((row.number, time), "this time is before the last"));
                 }

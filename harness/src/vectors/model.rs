@@ -96,7 +96,9 @@ impl Stimulus {
             .map(|own| own.step)
             .chain([0])
             .collect();
-        let (leaves, mut inputs, mut changes) = (leaves(&system.inputs), zeros(&system.inputs), Vec::new());
+        let leaves = leaves(&system.inputs);
+        let mut inputs = zeros(&system.inputs);
+        let mut changes = Vec::new();
         for step in steps {
             for (signal, (port, leaf, _, ty)) in leaves.iter().enumerate() {
                 let (column, sample) = binding.sample(signal, step)?;
@@ -134,7 +136,8 @@ pub fn read(
     warnings: &mut Vec<String>,
 ) -> Result<Read, InputError> {
     let files: Vec<PathBuf> = super::files_at(paths)?;
-    let (inputs, outputs): (Names, Names) = (names("inputs", &system.inputs), names("outputs", &system.outputs));
+    let inputs: Names = names("inputs", &system.inputs);
+    let outputs: Names = names("outputs", &system.outputs);
     let vectors: Vec<Vector> = columns::read(&files, &inputs, system.period, shown, warnings)?;
     let stimulus = |vector: &Vector| Stimulus::of(system, vector, &Binding::new(&inputs, &outputs, vector, warnings)?);
     Ok(Read { stimuli: vectors.iter().map(stimulus).collect::<Result<_, _>>()?, vectors, files })

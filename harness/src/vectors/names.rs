@@ -54,7 +54,8 @@ impl Names {
             [in_state("self.").or(Some(column.to_owned())), in_state("self_"), Some(column.replace("::", "."))];
         let mut found = spellings.into_iter().flatten().map(|own| (self.candidates(&own), format!(".{own}")));
         let Some((all, ending)) = found.find(|own| !own.0.is_empty()) else { return Ok(Vec::new()) };
-        let (fewest, name) = (all.iter().map(|own| own.1).min(), |signal: usize| self.signals[signal].0.as_str());
+        let fewest = all.iter().map(|own| own.1).min();
+        let name = |signal: usize| self.signals[signal].0.as_str();
         let mut signals: Vec<usize> = all.iter().filter(|own| Some(own.1) == fewest).map(|own| own.0).collect();
         let is_exact =
             |&signal: &usize| format!(".{}", name(signal).replace("::", ".")).ends_with(&ending.replace("::", "."));

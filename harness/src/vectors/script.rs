@@ -85,8 +85,9 @@ impl<'a> Writer<'a> {
     }
 
     fn value(&mut self, signal: usize) -> Result<u128, InputError> {
-        let (program, value, (column, sample)) =
-            (self.inputs.program, &self.inputs.signals[signal].value, self.sample(signal)?);
+        let program = self.inputs.program;
+        let value = &self.inputs.signals[signal].value;
+        let (column, sample) = self.sample(signal)?;
         let number = values::read(&sample.cell, column.origin.has_decimal_commas, &program[value.ty])
             .map_err(|cause| column.bad_cell(sample, &values::expected(program, value.ty), cause))?;
         self.check_ranges(value, &[], number, (column, sample));
@@ -157,8 +158,8 @@ pub fn write(
     // The second step differs from the first, which also makes what is kept.
     let changes = binding.columns.iter().flatten().flat_map(|column| &column.samples).map(|sample| sample.step);
     let changes: Vec<u64> = changes.chain([0, 1, vector.steps]).collect::<BTreeSet<u64>>().into_iter().collect();
-    let (mut writer, mut bytes) =
-        (Writer { inputs: &inputs, binding, step: 0, bytes: Vec::new(), breaches: BTreeMap::new() }, Vec::new());
+    let mut writer = Writer { inputs: &inputs, binding, step: 0, bytes: Vec::new(), breaches: BTreeMap::new() };
+    let mut bytes = Vec::new();
     writer.block(&inputs.start, 0..1, &mut bytes)?;
     changes.windows(2).try_for_each(|two| writer.block(&inputs.step, two[0]..two[1], &mut bytes))?;
     for (first, rows) in writer.breaches.into_values() {

@@ -48,7 +48,8 @@ impl Program<'_> {
     /// An eager one answers each step at once.
     pub fn start(&self, is_eager: bool) -> Result<Session<'_>, Error> {
         let start = || {
-            let ((socket, theirs), mut command) = (socket_pair()?, self.workshop.command(&self.path, &self.folder));
+            let (socket, theirs) = socket_pair()?;
+            let mut command = self.workshop.command(&self.path, &self.folder);
             command
                 .args([self.name.as_str(), "serve", if is_eager { "eagerly" } else { "in bulk" }])
                 .env("RUST_BACKTRACE", "0");

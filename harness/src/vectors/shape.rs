@@ -49,8 +49,8 @@ pub struct Inputs<'a> {
 impl<'a> Inputs<'a> {
     /// `columns` decide how long each slice can be.
     pub fn new(program: &'a Program, interface: &Interface, columns: &[&str]) -> Result<Self, Error> {
-        let (columns, empty) =
-            (columns.iter().map(|name| SignalPath::parse(name).key()).collect(), || Shape::Group(Vec::new()));
+        let columns = columns.iter().map(|name| SignalPath::parse(name).key()).collect();
+        let empty = || Shape::Group(Vec::new());
         let mut inputs = Inputs {
             program,
             signals: Vec::new(),
@@ -65,7 +65,8 @@ impl<'a> Inputs<'a> {
         for (index, action) in interface.actions().enumerate() {
             calls.push(Shape::Group(vec![Shape::Index(index), inputs.action(action)?]));
         }
-        (inputs.step, inputs.start) = (Shape::Group(calls.split_off(interface.start.len())), Shape::Group(calls));
+        inputs.step = Shape::Group(calls.split_off(interface.start.len()));
+        inputs.start = Shape::Group(calls);
         inputs.names = Names::new(inputs.signals.iter().map(|own| (own.value.name.clone(), own.is_required)).collect());
         inputs.names.state.clone_from(&interface.state);
         inputs.in_slices.iter().for_each(|&signal| inputs.names.add_element(signal));

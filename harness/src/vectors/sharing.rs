@@ -35,7 +35,8 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
             is_declared(program, own.ty)
                 && all.iter().filter(|other| (other.call, other.ty) == (own.call, own.ty)).count() == 1
         };
-        let (own, earlier): (&Parameter<'_>, &[Parameter<'_>]) = (&all[later], &all[..later]);
+        let own: &Parameter<'_> = &all[later];
+        let earlier: &[Parameter<'_>] = &all[..later];
         let is_alike = |other: &&Parameter<'_>| other.call != own.call && other.ty == own.ty;
         let is_same =
             |other: &Parameter<'_>| !own.name.is_empty() && other.name == own.name || is_only(own) && is_only(other);
@@ -50,9 +51,11 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
         }));
         if let Some(first) = first {
             // The ranges of the later call say how long a slice must be.
-            let (slot, made): (usize, Made) = (*all[first].slot, std::mem::replace(all[later].made, Made::Already));
+            let slot: usize = *all[first].slot;
+            let made: Made = std::mem::replace(all[later].made, Made::Already);
             let maker: usize = all.iter().position(|own| *own.slot == slot).unwrap_or(first);
-            (*all[later].slot, *all[maker].made) = (slot, made);
+            *all[later].slot = slot;
+            *all[maker].made = made;
         }
     }
     assumptions

@@ -85,7 +85,8 @@ pub fn variant(cell: &Cell, has_decimal_commas: bool, variants: &[(&str, Option<
 
 /// A variant is given by its index. An error says what is wrong, if there is more to say than what was expected.
 pub fn read(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Number, Option<Error>> {
-    let (text, plain) = (cell.text.as_str(), || cell.plain_number(has_decimal_commas));
+    let text = cell.text.as_str();
+    let plain = || cell.plain_number(has_decimal_commas);
     let number = match ty {
         Type::Int(IntType::BOOL)
             if let Some(value) =

@@ -110,8 +110,11 @@ impl Script {
 fn serve(functions: &[fn(&mut Script)], script: &mut Script, is_eager: bool) -> std::io::Result<()> {
     use std::os::fd::AsFd;
     let socket = std::fs::File::from(std::io::stdin().as_fd().try_clone_to_owned()?);
-    let (mut requests, mut answers) = (std::io::BufReader::new(&socket), std::io::BufWriter::new(&socket));
-    let (counts, mut grown, mut header) = (crate::threads::own(), Vec::new(), [[0u8; 8]; 2]);
+    let mut requests = std::io::BufReader::new(&socket);
+    let mut answers = std::io::BufWriter::new(&socket);
+    let counts = crate::threads::own();
+    let mut grown = Vec::new();
+    let mut header = [[0u8; 8]; 2];
     let mut before: Vec<u64> = std::vec![0; counts.len()];
     while requests.read_exact(header.as_flattened_mut()).is_ok() {
         let [steps, length] = header.map(u64::from_le_bytes);

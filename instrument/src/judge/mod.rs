@@ -57,7 +57,8 @@ impl<'a> Judge<'a> {
         for point in map.functions.iter().map(|function| &function.entry).chain(&map.statements).chain(outcomes) {
             let mut region = point.region.filter(|_| totals[point.counter].0 > 0);
             while let Some(index) = region.filter(|&index| !has_run[index]) {
-                (has_run[index], region) = (true, map.regions[index].parent);
+                has_run[index] = true;
+                region = map.regions[index].parent;
             }
         }
         let predicate =
@@ -72,7 +73,8 @@ impl<'a> Judge<'a> {
             );
         }
         let lines = instrumented.sources.files.iter().map(|file| Lines::new(&file.text)).collect();
-        let (tests, is_dead) = (counts.0.keys().cloned().collect(), vec![false; map.regions.len()]);
+        let tests = counts.0.keys().cloned().collect();
+        let is_dead = vec![false; map.regions.len()];
         Judge {
             instrumented,
             lines,
@@ -98,7 +100,8 @@ impl<'a> Judge<'a> {
     }
 
     fn unpassed(&self) -> Vec<Anchor> {
-        let (map, mut anchors): (_, Vec<Anchor>) = (&self.instrumented.map, Vec::new());
+        let map = &self.instrumented.map;
+        let mut anchors: Vec<Anchor> = Vec::new();
         for (index, region) in map.regions.iter().enumerate().filter(|&(index, _)| !self.is_left_out[index]) {
             anchors.extend(if let (Cause::Passing(anchor), false) = (&region.cause, self.has_run[index]) {
                 Some(*anchor)
@@ -147,7 +150,8 @@ impl<'a> Judge<'a> {
     }
 
     fn hits(&self, counters: impl IntoIterator<Item = usize>, is_measured: bool, is_dead: bool) -> Hits {
-        let (mut count, mut tests): (u64, BTreeSet<u32>) = (0, BTreeSet::new());
+        let mut count: u64 = 0;
+        let mut tests: BTreeSet<u32> = BTreeSet::new();
         for (own, by) in counters.into_iter().filter(|_| is_measured).map(|counter| &self.totals[counter]) {
             count = count.saturating_add(*own);
             tests.extend(by);
@@ -217,7 +221,8 @@ impl<'a> Judge<'a> {
     }
 
     fn omissions(&self) -> (Vec<Omission>, Vec<Omission>) {
-        let (map, counts) = (&self.instrumented.map, |region: Option<usize>| !holds_in(&self.is_left_out, region));
+        let map = &self.instrumented.map;
+        let counts = |region: Option<usize>| !holds_in(&self.is_left_out, region);
         let listed = map.unmeasured.iter().filter(|code| counts(code.region));
         let mut not_measured: Vec<Omission> =
             listed.map(|code| self.omission(&code.place, code.reason.clone(), code.metrics.clone())).collect();
@@ -245,8 +250,8 @@ impl<'a> Judge<'a> {
     }
 
     pub fn finish(self, criterion: Criterion) -> Judged {
-        let (Instrumented { map, sources, names, level, .. }, (not_measured, left_out)) =
-            (self.instrumented, self.omissions());
+        let Instrumented { map, sources, names, level, .. } = self.instrumented;
+        let (not_measured, left_out) = self.omissions();
         let counts = |region: Option<usize>| !holds_in(&self.is_left_out, region);
         let named = sources.files.iter().zip(names);
         let mut files: Vec<File> = named
@@ -259,8 +264,8 @@ impl<'a> Judge<'a> {
         }
         let mut interrupted: BTreeSet<Option<usize>> = BTreeSet::new();
         for point in map.statements.iter().filter(|point| counts(point.region)) {
-            let (Hits { status, count, .. }, span) =
-                (self.hits_at(point), self.span(point.place.file, &point.place.bytes));
+            let Hits { status, count, .. } = self.hits_at(point);
+            let span = self.span(point.place.file, &point.place.bytes);
             let starts_gap = status == Status::Uncovered
                 && holds_in(&self.has_run, point.region)
                 && interrupted.insert(point.region);

@@ -82,7 +82,8 @@ impl Rewriter<'_> {
         if self.left_to_arms.is_none() {
             self.insert(self.entry_offset(list), entry.probes.clone());
         }
-        let (mut shared, outer) = (entry.counter, self.region);
+        let mut shared = entry.counter;
+        let outer = self.region;
         list.syntax().children().for_each(|child| self.list_entry(&child, &mut shared));
         self.region = outer;
     }
@@ -93,7 +94,8 @@ impl Rewriter<'_> {
         if is_empty || !matches!(node.kind(), Kind::LET_STMT | Kind::EXPR_STMT) && !ast::Expr::can_cast(node.kind()) {
             return self.walk(node);
         }
-        let (attributes, counter) = (syntax::leftmost(node).flat_map(|part| syntax::attributes(&part)), shared.take());
+        let attributes = syntax::leftmost(node).flat_map(|part| syntax::attributes(&part));
+        let counter = shared.take();
         self.gated(node, attributes, |rewriter| rewriter.statement(node, counter));
     }
 
@@ -147,7 +149,8 @@ impl Rewriter<'_> {
         if let Some(list) = plain_block(body.syntax()) {
             return self.statements(&list, entry);
         }
-        let ((open, close), bytes) = (braces_around(body), self.bytes(body.syntax()));
+        let (open, close) = braces_around(body);
+        let bytes = self.bytes(body.syntax());
         self.insert(bytes.start, format!("{{ {}", entry.probes));
         self.sole_statement(body, entry.counter, open);
         self.insert(bytes.end, close);

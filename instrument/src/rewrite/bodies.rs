@@ -32,12 +32,14 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn function(&mut self, function: &ast::Fn) {
-        let (node, name) = (function.syntax(), syntax::name(function.syntax()).unwrap_or_default());
+        let node = function.syntax();
+        let name = syntax::name(function.syntax()).unwrap_or_default();
         let name_token = node.children().find(|child| child.kind() == Kind::NAME).and_then(|name| name.first_token());
         let Some((statements, name_token)) = function.body().and_then(|body| body.stmt_list()).zip(name_token) else {
             return;
         };
-        let (obstacle, counter) = (self.obstacle(function, &name), self.counters(1));
+        let obstacle = self.obstacle(function, &name);
+        let counter = self.counters(1);
         self.edits.insert(self.bytes(node).start, self.context.survey.allow(&LINTS));
         let walk = |rewriter: &mut Self| {
             let entry = rewriter.point(rewriter.token(&name_token), counter);

@@ -86,12 +86,14 @@ impl Rewriter<'_> {
         operand_of: Option<(Operator, SyntaxToken, bool)>,
         leaves: &mut Vec<Leaf>,
     ) -> Formula {
-        let (expr, mut negations) = (without_parentheses(expr), 0);
+        let expr = without_parentheses(expr);
+        let mut negations = 0;
         let mut inner = expr.clone();
         while let ast::Expr::PrefixExpr(negated) = &inner
             && let Some(operand) = negated.expr().filter(|_| negated.op_kind() == Some(UnaryOp::Not))
         {
-            (inner, negations) = (without_parentheses(operand), negations + 1);
+            inner = without_parentheses(operand);
+            negations = negations + 1;
         }
         if let ast::Expr::BinExpr(both) = &inner
             && let (Some(operator), Some(token), Some(left), Some(right)) =
@@ -117,7 +119,8 @@ impl Rewriter<'_> {
     /// What goes around a condition so that it adds its weight. The first also forgets the path before.
     fn weighing(leaf: &Leaf, weight: usize, is_first: bool, path: &str) -> (String, String) {
         let is_eager = leaf.operand_of.as_ref().is_some_and(|(operator, ..)| operator.is_eager());
-        let (adds, forgets) = (format!(" && {{ {path} += {weight}; true }}"), format!("{path} = 0;"));
+        let adds = format!(" && {{ {path} += {weight}; true }}");
+        let forgets = format!("{path} = 0;");
         match (&leaf.expr, is_eager, is_first) {
             (ast::Expr::LetExpr(_), _, true) => (format!("({{ {forgets} true }}) && "), adds),
             (ast::Expr::LetExpr(_), _, false) => (String::new(), adds),
@@ -132,7 +135,8 @@ impl Rewriter<'_> {
 
     fn wrap_leaves(&mut self, leaves: &[Leaf], around: impl Fn(usize, &Leaf) -> (String, String)) {
         for (index, leaf) in leaves.iter().enumerate() {
-            let ((before, after), bytes) = (around(index, leaf), self.bare(leaf.expr.syntax()));
+            let (before, after) = around(index, leaf);
+            let bytes = self.bare(leaf.expr.syntax());
             self.insert(bytes.start, before);
             match &leaf.expr {
                 ast::Expr::LetExpr(test) => {
@@ -150,7 +154,8 @@ impl Rewriter<'_> {
         let formula = self.split(expr.clone(), None, &mut leaves);
         let conditions: Vec<Condition> = leaves.iter().map(|leaf| self.condition_of(leaf)).collect();
         let bare = |_: usize, _: &Leaf| (String::new(), String::new());
-        let (ends_in_let, mut last_weight) = (matches!(leaves[leaves.len() - 1].expr, ast::Expr::LetExpr(_)), 0);
+        let ends_in_let = matches!(leaves[leaves.len() - 1].expr, ast::Expr::LetExpr(_));
+        let mut last_weight = 0;
         let (logic, path) = match formula.numbering(leaves.len()) {
             _ if let (ast::Expr::LetExpr(test), Some(offset)) = (expr, lone_let) => {
                 self.let_condition(test, offset, str::to_owned);

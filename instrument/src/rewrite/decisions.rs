@@ -51,7 +51,8 @@ impl Rewriter<'_> {
 
     /// Records a decision with two outcomes, whose counters follow each other. Returns the true side first.
     fn two_ways(&mut self, kind: DecisionKind, token: &SyntaxToken, bytes: Range<usize>, probed: Probed) -> [Side; 2] {
-        let (first, mut outcomes) = (self.counters(2), Vec::new());
+        let first = self.counters(2);
+        let mut outcomes = Vec::new();
         let mut paths_count_outcomes = false;
         if let (Logic::Paths { formula, weights, first: paths }, false) =
             (&probed.logic, self.context.settings.is_for_target)
@@ -63,10 +64,8 @@ impl Rewriter<'_> {
             paths_count_outcomes = true;
         }
         let sides = [true, false].map(|outcome| {
-            let (counter, region) = (
-                first + usize::from(!outcome),
-                self.new_region(Cause::Passing(self.anchor(token, Way::Outcome(outcome)))),
-            );
+            let counter = first + usize::from(!outcome);
+            let region = self.new_region(Cause::Passing(self.anchor(token, Way::Outcome(outcome))));
             outcomes.push(Point { region, ..self.point(bytes.clone(), counter) });
             let probes = if paths_count_outcomes { String::new() } else { hit(counter) } + &probed.count_path(outcome);
             Side { entry: Entry { probes, counter: Some(counter) }, region }
@@ -109,8 +108,11 @@ impl Rewriter<'_> {
     }
 
     fn branch(&mut self, branch: &ast::IfExpr) -> Option<()> {
-        let (keyword, condition, then) = (branch.if_token()?, branch.condition()?, branch.then_branch()?);
-        let (start, end) = (self.token(&keyword).start, self.bytes(branch.syntax()).end);
+        let keyword = branch.if_token()?;
+        let condition = branch.condition()?;
+        let then = branch.then_branch()?;
+        let start = self.token(&keyword).start;
+        let end = self.bytes(branch.syntax()).end;
         // The test of a pattern's alternatives may need a statement before the `if`.
         let needs_block = matches!(&condition, ast::Expr::LetExpr(test) if self.counts_alternatives(test.pat()));
         self.insert(start, if needs_block { "{ " } else { "" });
@@ -131,9 +133,11 @@ impl Rewriter<'_> {
 
     /// Spells the loop out as rustc does, which gives its end a place of its own.
     fn while_loop(&mut self, repeat: &ast::WhileExpr) -> Option<()> {
-        let (keyword, condition, body) = (repeat.while_token()?, repeat.condition()?, repeat.loop_body()?);
-        let (word, has_inner_attributes) =
-            (self.token(&keyword), syntax::attributes(body.stmt_list()?.syntax()).next().is_some());
+        let keyword = repeat.while_token()?;
+        let condition = repeat.condition()?;
+        let body = repeat.loop_body()?;
+        let word = self.token(&keyword);
+        let has_inner_attributes = syntax::attributes(body.stmt_list()?.syntax()).next().is_some();
         self.replace(word.clone(), "loop { ");
         // What tests the alternatives of a lone `let` goes before the `if`.
         let is_lone_let = matches!(condition, ast::Expr::LetExpr(_));
@@ -158,8 +162,10 @@ impl Rewriter<'_> {
     }
 
     fn for_loop(&mut self, repeat: &ast::ForExpr) -> Option<()> {
-        let (keyword, pattern, items, body) =
-            (repeat.for_token()?, repeat.pat()?, repeat.iterable()?, repeat.loop_body()?);
+        let keyword = repeat.for_token()?;
+        let pattern = repeat.pat()?;
+        let items = repeat.iterable()?;
+        let body = repeat.loop_body()?;
         let sides = self.two_ways(
             DecisionKind::For,
             &keyword,
@@ -176,7 +182,8 @@ impl Rewriter<'_> {
     }
 
     fn question_mark(&mut self, tried: &ast::TryExpr) -> Option<()> {
-        let (token, value) = (tried.question_mark_token()?, tried.expr()?);
+        let token = tried.question_mark_token()?;
+        let value = tried.expr()?;
         let sides = self.two_ways(DecisionKind::Try, &token, self.bare(tried.syntax()), Probed::NONE);
         self.counted_by("tried", value, &sides);
         Some(())
@@ -221,7 +228,9 @@ impl Rewriter<'_> {
     }
 
     fn choice(&mut self, choice: &ast::MatchExpr) -> Option<()> {
-        let (keyword, value, arms) = (choice.match_token()?, choice.expr()?, choice.match_arm_list()?);
+        let keyword = choice.match_token()?;
+        let value = choice.expr()?;
+        let arms = choice.match_arm_list()?;
         let entry = self.left_to_arms.take();
         self.walk(value.syntax());
         let mut outcomes: Vec<Point> = Vec::new();
@@ -242,7 +251,9 @@ impl Rewriter<'_> {
     }
 
     fn arm(&mut self, arm: &ast::MatchArm) -> Option<Point> {
-        let (pattern, arrow, body) = (arm.pat()?, own_token(arm.syntax(), Kind::FAT_ARROW)?, arm.expr()?);
+        let pattern = arm.pat()?;
+        let arrow = own_token(arm.syntax(), Kind::FAT_ARROW)?;
+        let body = arm.expr()?;
         let attributes = self.copied_attributes(arm.syntax(), &["cfg", "allow"]);
         let tests = self.alternatives(&pattern, &attributes);
         self.insert(self.bytes(arm.syntax()).start, tests);

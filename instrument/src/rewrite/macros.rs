@@ -20,7 +20,8 @@ fn ends_comparison(token: &SyntaxToken) -> bool {
 
 /// The metrics that have an objective in these tokens, as far as their look can tell.
 fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
-    let (tokens, mut metrics): (Vec<SyntaxToken>, Vec<Metric>) = (syntax::tokens(node).collect(), Vec::new());
+    let tokens: Vec<SyntaxToken> = syntax::tokens(node).collect();
+    let mut metrics: Vec<Metric> = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
         let before = tokens[..index].last();
         let follows_value = before.is_some_and(|before| {
@@ -76,7 +77,8 @@ impl Rewriter<'_> {
 
     /// The name of the standard macro that the call means.
     fn standard_name(&self, call: &ast::MacroCall) -> Option<String> {
-        let (name, qualifier) = (syntax::macro_name(call), call.path()?.qualifier());
+        let name = syntax::macro_name(call);
+        let qualifier = call.path()?.qualifier();
         let is_standard = match qualifier {
             Some(krate) => ["std", "core", "alloc"].contains(&krate.to_string().trim_start_matches("::")),
             None => !self.context.survey.redefined.contains(&name),
@@ -91,7 +93,8 @@ impl Rewriter<'_> {
 
     pub(super) fn macro_call(&mut self, call: &ast::MacroCall) {
         let Some(arguments) = call.token_tree().filter(|_| !self.is_debug_assertion(call)) else { return };
-        let (arguments, name) = (arguments.syntax(), self.standard_name(call).unwrap_or_default());
+        let arguments = arguments.syntax();
+        let name = self.standard_name(call).unwrap_or_default();
         let has_message = || {
             commas(arguments)
                 .first()
@@ -135,7 +138,9 @@ impl Rewriter<'_> {
 
     /// With alternatives to count, the call is spelt out as the `match` that it stands for.
     fn matches(&mut self, call: &ast::MacroCall, arguments: &SyntaxNode) -> Option<()> {
-        let (all, start, mut text) = (commas(arguments), syntax::bytes(arguments).start, arguments.to_string());
+        let all = commas(arguments);
+        let start = syntax::bytes(arguments).start;
+        let mut text = arguments.to_string();
         let comma = all.first()?;
         let trailing = all.last().filter(|last| {
             *last != comma
@@ -152,8 +157,10 @@ impl Rewriter<'_> {
         }
         let (choice, shift) = self.parsed(arguments, "match ", &text, "\n=> 0 }")?;
         let choice = ast::MatchExpr::cast(choice)?;
-        let (value, arm) = (choice.expr()?, choice.match_arm_list()?.arms().next()?);
-        let (pattern, guard) = (arm.pat()?, arm.guard().and_then(|guard| guard.condition()));
+        let value = choice.expr()?;
+        let arm = choice.match_arm_list()?.arms().next()?;
+        let pattern = arm.pat()?;
+        let guard = arm.guard().and_then(|guard| guard.condition());
         if guard.as_ref().is_some_and(super::conditions::has_let) {
             return None;
         }

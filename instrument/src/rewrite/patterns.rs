@@ -34,7 +34,9 @@ fn variants(pattern: &SyntaxNode, choice: &SyntaxNode) -> Option<Vec<(String, Op
         choice.ancestors().take_while(|node| Some(node) != pattern.parent().as_ref()).collect();
     let around =
         outward.windows(2).rev().filter(|two| is_choice(&two[1])).map(|two| (two[1].clone(), Some(two[0].clone())));
-    let (mut choices, mut variants, mut size) = (Vec::<Choice>::new(), Vec::new(), 0);
+    let mut choices = Vec::<Choice>::new();
+    let mut variants = Vec::new();
+    let mut size = 0;
     for (node, leading_on) in around.chain([(choice.clone(), None)]) {
         for (index, alternative) in node.children().take_while(|own| Some(own) != leading_on.as_ref()).enumerate() {
             let mut tokens: Vec<SyntaxToken> = Vec::new();
@@ -76,8 +78,8 @@ impl Rewriter<'_> {
 
     /// The arms that count the alternatives in a pattern. Each has these attributes.
     pub(super) fn alternatives(&mut self, pattern: &ast::Pat, attributes: &str) -> String {
-        let (mut arms, attributes) =
-            (String::new(), format!("{attributes}{}", self.context.survey.allow(&["unused_mut", "unused_variables"])));
+        let mut arms = String::new();
+        let attributes = format!("{attributes}{}", self.context.survey.allow(&["unused_mut", "unused_variables"]));
         let counts_all = self.counts_all();
         for choice in pattern.syntax().descendants().filter(|node| counts_all && is_choice(node)) {
             let Some(variants) = variants(pattern.syntax(), &choice) else {
@@ -136,7 +138,8 @@ impl Rewriter<'_> {
         if !self.counts_alternatives(Some(pattern.clone())) {
             return self.walk(value.syntax());
         }
-        let (inner, bytes) = (without_parentheses(value.clone()), self.bytes(value.syntax()));
+        let inner = without_parentheses(value.clone());
+        let bytes = self.bytes(value.syntax());
         let borrows_temporary = |node: SyntaxNode| {
             ast::RefExpr::cast(node)
                 .is_some_and(|borrow| borrow.expr().is_none_or(|own| self.repeatable(&own).is_none()))

@@ -86,7 +86,8 @@ impl Rewriter<'_> {
             return false;
         }
         let own_counter = entry.own_counter();
-        let (first, probes) = (self.map.path_steps.len(), if own_counter.is_some() { "" } else { &entry.probes });
+        let first = self.map.path_steps.len();
+        let probes = if own_counter.is_some() { "" } else { &entry.probes };
         self.map.path_steps.push(PathStep { before: None, counter: own_counter });
         self.insert(self.entry_offset(list), format!("{probes}let mut __gca_path = __gca.stretch({first}); "));
         let mut ways = self.stretch_through(list, Ways { places: vec![first], bias: 0 });
@@ -130,7 +131,8 @@ impl Rewriter<'_> {
     }
 
     fn stretch_through(&mut self, list: &ast::StmtList, mut ways: Ways) -> Ways {
-        let (outer, mut has_joined) = (self.region, false);
+        let outer = self.region;
+        let mut has_joined = false;
         for statement in list.syntax().children() {
             // With one table for all the ways here, the compiler knows it, and keeps it out of the running code.
             if std::mem::take(&mut has_joined) {
@@ -153,10 +155,11 @@ impl Rewriter<'_> {
         else {
             return ways;
         };
-        let ([yes, no], end) =
-            (self.tested(DecisionKind::If, &keyword, &condition, None), self.bytes(branch.syntax()).end);
+        let [yes, no] = self.tested(DecisionKind::If, &keyword, &condition, None);
+        let end = self.bytes(branch.syntax()).end;
         let weight = ways.places.len() * paths_if_false(branch);
-        let (mut if_true, mut if_false) = (Ways { bias: ways.bias + weight, ..ways.clone() }, ways);
+        let mut if_true = Ways { bias: ways.bias + weight, ..ways.clone() };
+        let mut if_false = ways;
         let probe = self.table(&mut if_true, yes.entry.counter);
         self.insert(self.entry_offset(&then), format!("__gca_path.add({weight}); {probe}"));
         let if_true = self.within(yes.region, |rewriter| rewriter.stretch_through(&then, if_true));

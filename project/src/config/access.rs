@@ -29,7 +29,8 @@ pub fn returns(program: &Program, function: FunctionId, ty: TypeId) -> bool {
 
 /// The type itself, and all that a caller can borrow from it.
 fn open_within(program: &Program, ty: TypeId) -> Vec<TypeId> {
-    let (mut parts, mut next): (Vec<TypeId>, usize) = (vec![ty], 0);
+    let mut parts: Vec<TypeId> = vec![ty];
+    let mut next: usize = 0;
     while let Some(&own) = parts.get(next) {
         let further: Vec<TypeId> = program[own].open_parts().into_iter().filter(|own| !parts.contains(own)).collect();
         parts.extend(further);

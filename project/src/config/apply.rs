@@ -75,7 +75,8 @@ fn share_with_handlers(program: &mut Program, handlers: &[FunctionId]) -> Option
     };
     let elsewhere: BTreeSet<GlobalId> =
         program.function_ids().filter(is_root).flat_map(|id| references.globals_behind(id)).collect();
-    let (mut seen, mut names) = (elsewhere, Vec::new());
+    let mut seen = elsewhere;
+    let mut names = Vec::new();
     for &handler in &handlers.iter().copied().collect::<BTreeSet<_>>() {
         for global in references.globals_behind(handler) {
             if !seen.insert(global) && program[global].mutable && !program.environment.interrupts.contains_key(&global)
@@ -92,7 +93,8 @@ fn share_with_handlers(program: &mut Program, handlers: &[FunctionId]) -> Option
 
 impl Config {
     pub fn apply(&self, program: &mut Program) -> Result<Applied, InputError> {
-        let (schema, mut assumptions) = (&self.schema, Vec::new());
+        let schema = &self.schema;
+        let mut assumptions = Vec::new();
         let mut must_start = Vec::new();
         if self.path().is_none() {
             return Ok(Applied { assumptions, schedules: Vec::new(), must_start });
@@ -172,7 +174,8 @@ impl Config {
     }
 
     fn add_interrupts(&self, program: &mut Program, names: &Names) -> Result<Vec<String>, InputError> {
-        let (mut assumptions, mut all_handlers) = (Vec::new(), Vec::new());
+        let mut assumptions = Vec::new();
+        let mut all_handlers = Vec::new();
         for interrupt in &self.schema.interrupt {
             let changing = |item: &Item| match item {
                 Item::Global(all) => all.first().copied().filter(|&global| ranges::can_change(program, global)),

@@ -233,7 +233,8 @@ impl Config {
         }
         let mut schedules: Vec<Schedule> =
             components.iter().map(|component| self.schedule(program, names, component)).collect::<Result<_, _>>()?;
-        let (public, mut assumptions) = (program.entries.clone(), Vec::new());
+        let public = program.entries.clone();
+        let mut assumptions = Vec::new();
         let starting: Vec<FunctionId> = schedules.iter().flat_map(|schedule| schedule.inits.clone()).collect();
         for (component, schedule) in components.iter().zip(&mut schedules) {
             // Whatever else can change the state is called too, unless `between` says what is.

@@ -91,7 +91,8 @@ impl Driver<'_> {
     }
 
     fn borrow(&mut self, (global, fields): &Part, mutable: bool) -> Operand {
-        let (mut place, mut ty) = (Place::from(STATE), self.locals[STATE.index()]);
+        let mut place = Place::from(STATE);
+        let mut ty = self.locals[STATE.index()];
         if let Some(global) = *global {
             ty = self.program[global].ty;
             let address = self.local(Type::Reference { mutable, pointee: ty });
@@ -99,10 +100,8 @@ impl Driver<'_> {
             place = Place::from(address).project(Projection::Deref);
         }
         for &index in fields {
-            (place, ty) = (
-                place.project(Projection::Field(index)),
-                self.program.projected(ty, Projection::Field(index)).unwrap_or(ty),
-            );
+            place = place.project(Projection::Field(index));
+            ty = self.program.projected(ty, Projection::Field(index)).unwrap_or(ty);
         }
         let pointer = self.local(Type::Reference { mutable, pointee: ty });
         self.emit(Statement::Define(pointer, Rvalue::Borrow(place)));
@@ -140,7 +139,8 @@ impl Driver<'_> {
     }
 
     fn start(&mut self) {
-        let (schedule, state) = (self.schedule, self.locals[STATE.index()]);
+        let schedule = self.schedule;
+        let state = self.locals[STATE.index()];
         let mut inits = schedule.inits.iter().copied();
         // The inputs in statics are there before the state is.
         self.exchange(&schedule.exchanged.iter().filter(|own| own.0.is_some()).cloned().collect::<Vec<Part>>());
@@ -148,15 +148,17 @@ impl Driver<'_> {
             (Start::Returned, Some(&first)) => self.call(STATE, Callee::Entry(first, NO_PARAMETER), Vec::new()),
             (&Start::Wrapped(variant), Some(&first)) => {
                 self.locals.push(self.program[first].locals[0]);
-                let (result, tag, failed) =
-                    (Local::new(self.locals.len() - 1), self.local(Type::Int(IntType::TAG)), self.block());
+                let result = Local::new(self.locals.len() - 1);
+                let tag = self.local(Type::Int(IntType::TAG));
+                let failed = self.block();
                 self.call(result, Callee::Entry(first, NO_PARAMETER), Vec::new());
                 self.emit(Statement::Define(tag, Rvalue::Tag(result.into())));
                 let right = Operand::Int(u128::from(variant).into(), IntType::TAG);
                 self.require(Condition { comparison: Comparison::Eq, left: Operand::Copy(tag.into()), right }, failed);
                 let made = Place::from(result).project(Projection::Variant(variant)).project(Projection::Field(0));
                 self.emit(Statement::Define(STATE, Rvalue::Use(Operand::Copy(made))));
-                let (main, error) = (std::mem::replace(&mut self.current, failed), Operand::Copy(result.into()));
+                let main = std::mem::replace(&mut self.current, failed);
+                let error = Operand::Copy(result.into());
                 self.call(Local(0), Callee::Intrinsic(Intrinsic::Lend { has_stepped: false }), vec![error]);
                 self.current = main;
             }
@@ -171,7 +173,8 @@ impl Driver<'_> {
 
     /// Any of the other functions, any number of times.
     fn run_between(&mut self) {
-        let (again, choice) = (self.block(), self.local(Type::Int(IntType::BOOL)));
+        let again = self.block();
+        let choice = self.local(Type::Int(IntType::BOOL));
         self.end(Terminator::Goto(again), again);
         let calls = self
             .schedule
@@ -188,9 +191,10 @@ impl Driver<'_> {
     }
 
     fn run_steps(&mut self) {
-        let (head, done) = (self.block(), self.block());
-        let (count, taken) =
-            (|value: u64| Operand::Int(u128::from(value).into(), COUNT), Operand::Copy(STEPS_TAKEN.into()));
+        let head = self.block();
+        let done = self.block();
+        let count = |value: u64| Operand::Int(u128::from(value).into(), COUNT);
+        let taken = Operand::Copy(STEPS_TAKEN.into());
         self.emit(Statement::Define(STEPS_TAKEN, Rvalue::Use(count(0))));
         self.emit(Statement::Release(Local(STEPS_TAKEN.0 + 1)));
         self.end(Terminator::Goto(head), head);

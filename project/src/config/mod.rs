@@ -219,7 +219,8 @@ impl Config {
     /// The same, with nothing assumed of any value or of the number of steps.
     pub fn without_ranges(&self) -> Result<Config, InputError> {
         let mut config: Config = self.path().map_or_else(|| Ok(Config::default()), Config::read)?;
-        (config.ranges, config.schema.mission) = (Vec::new(), None);
+        config.ranges = Vec::new();
+        config.schema.mission = None;
         Ok(config)
     }
 

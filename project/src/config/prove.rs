@@ -81,7 +81,8 @@ impl Config {
     }
 
     pub fn budget(&self, flags: &Limits) -> Result<Budget, InputError> {
-        let (stated, usual): (&Prove, Budget) = (self.prove(), Budget::default());
+        let stated: &Prove = self.prove();
+        let usual: Budget = Budget::default();
         let seconds: Option<f64> =
             flags.time_limit.or(stated.time.as_ref().map(|own| self.seconds(own)).transpose()?);
         Ok(Budget {

@@ -50,7 +50,8 @@ impl Profile {
 
 impl Config {
     pub(super) fn check_standard(&self) -> Result<(), InputError> {
-        let (Rules { sil, levels, limits }, objectives) = (&self.schema.rules, self.objectives());
+        let Rules { sil, levels, limits } = &self.schema.rules;
+        let objectives = self.objectives();
         if let Some(sil) = sil.as_ref().filter(|own| *own.get_ref() > HIGHEST_SIL) {
             return Err(self.error(sil, "`sil` must be 0, 1, 2, 3 or 4"));
         }

@@ -23,7 +23,8 @@ pub fn find_state(
     step: FunctionId,
     has_owned: bool,
 ) -> Result<(Option<TypeId>, Start), Error> {
-    let (function, is_method) = (&program[step], program[step].parameter_names.first() == Some(&"self"));
+    let function = &program[step];
+    let is_method = program[step].parameter_names.first() == Some(&"self");
     let reference = |(index, &ty): (usize, &TypeId)| match program[ty] {
         Type::Reference { mutable, pointee } => Some((is_method && index == 0, mutable, pointee)),
         _ => None,

@@ -89,7 +89,8 @@ impl Circuit {
 
     /// Shows the values of the gates in each step, until `look` has seen enough.
     pub fn replay(&self, trace: &Trace, mut look: impl FnMut(usize, &[u64]) -> bool) {
-        let (mut values, inputs): (Vec<u64>, Vec<Bit>) = (self.start(), self.inputs());
+        let mut values: Vec<u64> = self.start();
+        let inputs: Vec<Bit> = self.inputs();
         for (step, raised) in trace.0.iter().enumerate() {
             inputs.iter().for_each(|own| values[own.gate()] = 0);
             raised.iter().for_each(|&own| values[own] = u64::MAX);
@@ -113,16 +114,14 @@ impl Circuit {
 
     /// The first of each pair in `equal` is a latch that the second replaces.
     pub(super) fn cone(&self, signal: Bit, equal: &[(Bit, Bit)]) -> Cone {
-        let (mut inner, mut copies): (Circuit, Vec<Option<Bit>>) =
-            (Circuit::default(), vec![None; self.gates.all.len()]);
+        let mut inner: Circuit = Circuit::default();
+        let mut copies: Vec<Option<Bit>> = vec![None; self.gates.all.len()];
         for &(latch, other) in equal {
             copies[latch.gate()] = Some(inner.gates.copy(&self.gates, other, &mut copies));
         }
         let replaced: BTreeSet<Bit> = equal.iter().map(|own| own.0).collect();
-        let (signal, mut waiting): (Bit, Vec<&Latch>) = (
-            inner.gates.copy(&self.gates, signal, &mut copies),
-            self.latches.iter().filter(|own| !replaced.contains(&own.now)).collect(),
-        );
+        let signal: Bit = inner.gates.copy(&self.gates, signal, &mut copies);
+        let mut waiting: Vec<&Latch> = self.latches.iter().filter(|own| !replaced.contains(&own.now)).collect();
         while let found @ [_, ..] =
             &waiting.extract_if(.., |own| copies[own.now.gate()].is_some()).collect::<Vec<&Latch>>()[..]
         {
@@ -170,8 +169,8 @@ impl Circuit {
 
     /// These counters become inputs, so it can do all that this one can.
     pub(super) fn without<'a>(&self, counters: impl Iterator<Item = &'a Counter>) -> Circuit {
-        let (freed, mut rest): (BTreeSet<Bit>, Circuit) =
-            (counters.flat_map(|own| &own.latches).map(|own| own.now).collect(), self.clone());
+        let freed: BTreeSet<Bit> = counters.flat_map(|own| &own.latches).map(|own| own.now).collect();
+        let mut rest: Circuit = self.clone();
         rest.latches.retain(|own| !freed.contains(&own.now));
         rest.counters.retain(|own| !freed.contains(&own.latches[0].now));
         rest

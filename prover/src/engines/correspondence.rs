@@ -52,8 +52,11 @@ fn simulate(
     signatures: &mut Signatures,
     has_guards: bool,
 ) -> (Vec<Encoding>, Guards) {
-    let (mut values, inputs, mut random) = (circuit.start(), circuit.inputs(), fastrand::Rng::with_seed(1));
-    let (mut histories, mut snapshots): (Vec<History>, Vec<Snapshot>) = (encodings::histories(circuit), Vec::new());
+    let mut values = circuit.start();
+    let inputs = circuit.inputs();
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut histories: Vec<History> = encodings::histories(circuit);
+    let mut snapshots: Vec<Snapshot> = Vec::new();
     for _ in 0..SIMULATED_STEPS {
         // In half of the runs, inputs change seldom.
         inputs.iter().for_each(|own| {
@@ -109,7 +112,8 @@ fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool
     // Comparing the gates of one copy of the logic with each other would gain nothing.
     classes.iter().for_each(|class| _ = step.copy(class[0].1));
     let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, step.sweep(own.1))).collect();
-    let (solver, mut keeps_all): (&mut Solver, bool) = (&mut step.solver, true);
+    let solver: &mut Solver = &mut step.solver;
+    let mut keeps_all: bool = true;
     for (own, first) in pairs(classes).collect::<Vec<(Member, Member)>>() {
         if !classes.iter().any(|class| class[0] == first && class.contains(&own)) {
             continue;
@@ -165,7 +169,8 @@ pub(super) fn search(
     latches.sort_by_key(|own| own.word);
     let members = latches.iter().map(|own| (own.now.inverted_if(own.first), own.next.inverted_if(own.first)));
     let mut classes: Vec<Vec<Member>> = vec![[CONSTANT].into_iter().chain(members).collect()];
-    let (mut signatures, mut effort): (Signatures, Effort) = (Signatures::new(circuit), Effort::default());
+    let mut signatures: Signatures = Signatures::new(circuit);
+    let mut effort: Effort = Effort::default();
     let (mut encodings, mut guards): (Vec<Encoding>, Guards) =
         simulate(circuit, &mut classes, &mut signatures, has_guards);
     let mut is_thorough: bool = false;

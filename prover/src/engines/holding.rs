@@ -12,26 +12,24 @@ const LONGEST: u64 = 100_000;
 
 /// Each batch is 64 runs, one in each bit of a word.
 pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Option<Answer>, Effort) {
-    let (mut solver, inputs, mut random) = (
-        Solver::new(circuit.gates.clone(), Some(deadline)),
-        circuit.inputs(),
-        fastrand::Rng::with_seed(budget.conflicts),
-    );
+    let mut solver = Solver::new(circuit.gates.clone(), Some(deadline));
+    let inputs = circuit.inputs();
+    let mut random = fastrand::Rng::with_seed(budget.conflicts);
     let is_possible: bool =
         solver.can_hold(&[&circuit.lemmas[..], &[bad]].concat(), budget.conflicts / 4) == Some(true);
     let steps: u64 = (budget.conflicts * GATES_OF_A_CONFLICT / BATCHES / circuit.gates.all.len() as u64).min(LONGEST);
     let effort: Effort = Effort { depth: 0, conflicts: solver.work() + budget.conflicts / 2, bytes: solver.bytes() };
     for _ in (0..BATCHES).take_while(|_| is_possible && Instant::now() <= deadline) {
-        let (held, mut varied): (Vec<u64>, Vec<u64>) =
-            (inputs.iter().map(|&own| 0u64.wrapping_sub(solver.value(own).into())).collect(), vec![0; inputs.len()]);
+        let held: Vec<u64> = inputs.iter().map(|&own| 0u64.wrapping_sub(solver.value(own).into())).collect();
+        let mut varied: Vec<u64> = vec![0; inputs.len()];
         // Few inputs vary in one run, as most changes would break an assumption.
         (0..128)
             .filter(|_| !inputs.is_empty())
             .for_each(|run: u32| varied[random.usize(..inputs.len())] |= 1 << (run % 64));
         let mut row =
             || held.iter().zip(&varied).map(|(held, varied)| held ^ (varied & random.u64(..))).collect::<Vec<u64>>();
-        let (first, mut values): (Vec<Vec<u64>>, Vec<u64>) =
-            ((0..RANDOM_STEPS).map(|_| row()).collect(), circuit.start());
+        let first: Vec<Vec<u64>> = (0..RANDOM_STEPS).map(|_| row()).collect();
+        let mut values: Vec<u64> = circuit.start();
         let rows = || first.iter().chain(std::iter::repeat(&held));
         for (step, row) in rows().take(steps as usize).enumerate() {
             inputs.iter().zip(row).for_each(|(own, &value)| values[own.gate()] = value);

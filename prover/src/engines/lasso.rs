@@ -32,7 +32,8 @@ pub fn find_loop(whole: &Circuit, waiting: Bit, budget: Budget) -> (Answer, Effo
 /// A copy of the state is kept at some step, and the signal of the search is raised once that recurs.
 pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (Answer, Effort, Option<usize>) {
     let [starts, has_started, was_broken]: [Bit; 3] = [(); 3].map(|()| circuit.gates.free());
-    let (in_loop, mut differences): (Bit, Vec<Bit>) = (circuit.gates.or(starts, has_started), Vec::new());
+    let in_loop: Bit = circuit.gates.or(starts, has_started);
+    let mut differences: Vec<Bit> = Vec::new();
     for own in circuit.latches_behind(waiting) {
         let saved: Bit = circuit.gates.free();
         let kept: Bit = circuit.gates.choose(has_started, saved, own.now);

@@ -72,7 +72,8 @@ pub struct Effort {
 
 impl Effort {
     pub fn add(&mut self, other: Effort) {
-        (self.conflicts, self.bytes) = (self.conflicts + other.conflicts, self.bytes.max(other.bytes));
+        self.conflicts = self.conflicts + other.conflicts;
+        self.bytes = self.bytes.max(other.bytes);
     }
 }
 
@@ -90,12 +91,11 @@ const OUT_OF_CONFLICTS: &str = "its budget of conflicts";
 
 /// Bounded model checking, induction and PDR.
 fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Answer, Effort) {
-    let (mut bounded, mut induction, mut pdr) = (
-        Unrolling::new(circuit, bad, true, deadline),
-        Unrolling::new(circuit, bad, false, deadline),
-        Pdr::new(circuit, bad, deadline),
-    );
-    let (mut inductive_at, mut effort): (Option<usize>, Effort) = (None, Effort::default());
+    let mut bounded = Unrolling::new(circuit, bad, true, deadline);
+    let mut induction = Unrolling::new(circuit, bad, false, deadline);
+    let mut pdr = Pdr::new(circuit, bad, deadline);
+    let mut inductive_at: Option<usize> = None;
+    let mut effort: Effort = Effort::default();
     let answer: Answer = loop {
         let work: [u64; 3] = [bounded.work(), induction.work(), pdr.work()];
         let bytes: u64 = bounded.solver.bytes() + induction.solver.bytes() + pdr.bytes();
@@ -145,7 +145,8 @@ enum Method {
 
 /// For two machines side by side that may be much alike. Narrowing could take their likeness away, so it comes later.
 pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
-    let (deadline, cone): (Instant, Cone) = (Instant::now() + budget.time, circuit.cone(bad, &[]));
+    let deadline: Instant = Instant::now() + budget.time;
+    let cone: Cone = circuit.cone(bad, &[]);
     let mut effort: Effort = Effort::default();
     // Guards cost much where they are of no use, so they come second and get less.
     for (has_guards, share) in [(false, budget.part(4)), (true, budget.part(16))] {
@@ -162,8 +163,9 @@ pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answe
 }
 
 pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
-    let (deadline, mut cone, mut total): (Instant, Cone, Effort) =
-        (Instant::now() + budget.time, circuit.cone(bad, &[]), Effort::default());
+    let deadline: Instant = Instant::now() + budget.time;
+    let mut cone: Cone = circuit.cone(bad, &[]);
+    let mut total: Effort = Effort::default();
     let mut methods: Vec<Method> = vec![
         Method::Solver,
         Method::Narrowing,
@@ -174,8 +176,10 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
         Method::Diagrams(Aim::Backwards),
         Method::Timers,
     ];
-    let (mut circuit, mut bad): (Cow<'_, Circuit>, Bit) = (Cow::Borrowed(circuit), bad);
-    let (mut round, mut unrolling): (u64, u64) = (FIRST_ROUND, cone.circuit.gates.all.len() as u64 / 2);
+    let mut circuit: Cow<'_, Circuit> = Cow::Borrowed(circuit);
+    let mut bad: Bit = bad;
+    let mut round: u64 = FIRST_ROUND;
+    let mut unrolling: u64 = cone.circuit.gates.all.len() as u64 / 2;
     loop {
         for method in methods.clone() {
             let left: u64 = budget.conflicts.saturating_sub(total.conflicts);
@@ -197,7 +201,9 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                 },
                 Method::Narrowing => {
                     let (narrow, signal, conflicts): (Circuit, Bit, u64) = narrowing::narrowed(&circuit, bad, deadline);
-                    (cone, circuit, bad) = (narrow.cone(signal, &[]), Cow::Owned(narrow), signal);
+                    cone = narrow.cone(signal, &[]);
+                    circuit = Cow::Owned(narrow);
+                    bad = signal;
                     methods.retain(|&own| own != Method::Narrowing);
                     (None, Effort { conflicts, ..Effort::default() })
                 }

@@ -36,15 +36,15 @@ fn is_harmless(
     deadline: Instant,
     work: &mut u64,
 ) -> bool {
-    let (mut gates, [now, next]) = (
-        circuit.gates.clone(),
-        [0, 1].map(|side| counter.iter().map(|own| [own.now, own.next][side]).collect::<Vec<Bit>>()),
-    );
+    let mut gates = circuit.gates.clone();
+    let [now, next] = [0, 1].map(|side| counter.iter().map(|own| [own.now, own.next][side]).collect::<Vec<Bit>>());
     let [now, next]: [Vec<Bit>; 2] = [now, next].map(|own| capped(&mut gates, &own, kept));
-    let (before, original): (Vec<Bit>, Gates) = ([watched, &circuit.lemmas, &next].concat(), gates.clone());
+    let before: Vec<Bit> = [watched, &circuit.lemmas, &next].concat();
+    let original: Gates = gates.clone();
     let after: Vec<Bit> = with_counter(&mut gates, &original, counter, &now, &before);
     let differences: Vec<Bit> = before.iter().zip(after).map(|(&first, second)| gates.xor(first, second)).collect();
-    let (differs, is_high): (Bit, Bit) = (gates.any(differences), now[kept]);
+    let differs: Bit = gates.any(differences);
+    let is_high: Bit = now[kept];
     let mut solver: Solver = Solver::new(gates, Some(deadline));
     let is_harmless: bool =
         solver.can_hold(&[&circuit.lemmas[..], &[is_high, differs]].concat(), CONFLICTS_OF_A_TRY) == Some(false);
@@ -54,7 +54,9 @@ fn is_harmless(
 
 /// Its inputs keep their gates. Also gives the signal there, and the work that this took.
 pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, Bit, u64) {
-    let (mut circuit, mut signal, mut work): (Circuit, Bit, u64) = (circuit.clone(), signal, 0);
+    let mut circuit: Circuit = circuit.clone();
+    let mut signal: Bit = signal;
+    let mut work: u64 = 0;
     let behind: BTreeSet<Bit> = circuit.latches_behind(signal).iter().map(|own| own.now).collect();
     circuit.latches.retain(|own| behind.contains(&own.now));
     circuit.counters.retain(|own| own.latches.iter().all(|own| behind.contains(&own.now)));
@@ -76,8 +78,8 @@ pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, 
         for (latch, next) in latches.iter().zip(next) {
             circuit.latches.iter_mut().filter(|own| own.now == latch.now).for_each(|own| own.next = next);
         }
-        let (original, low): (Gates, Vec<Bit>) =
-            (circuit.gates.clone(), latches[..=kept].iter().map(|own| own.now).collect());
+        let original: Gates = circuit.gates.clone();
+        let low: Vec<Bit> = latches[..=kept].iter().map(|own| own.now).collect();
         let slots: Vec<&mut Bit> = circuit
             .latches
             .iter_mut()

@@ -80,7 +80,8 @@ impl<'a> Pdr<'a> {
     }
 
     fn renew_solver(&mut self) {
-        (self.earlier_work, self.leftovers) = (self.work() + self.circuit.gates.all.len() as u64 / 50, 0);
+        self.earlier_work = self.work() + self.circuit.gates.all.len() as u64 / 50;
+        self.leftovers = 0;
         self.solver = Solver::new(self.circuit.gates.clone(), Some(self.deadline));
         self.circuit.lemmas.iter().for_each(|&own| self.solver.require(&[own]));
         for depth in 0..self.frames.len() {
@@ -119,7 +120,8 @@ impl<'a> Pdr<'a> {
 
     /// The states that make all of `targets` hold as the solver's state does, with its inputs.
     fn lift(&self, targets: impl Iterator<Item = Bit>, next: Option<usize>) -> Obligation {
-        let (gates, mut values): (&[Gate], Vec<u64>) = (&self.circuit.gates.all, vec![0; self.latches.len()]);
+        let gates: &[Gate] = &self.circuit.gates.all;
+        let mut values: Vec<u64> = vec![0; self.latches.len()];
         for bit in self.inputs.iter().copied().chain(self.circuit.latches.iter().map(|own| own.now)) {
             values[bit.gate()] = if self.solver.value(bit) { u64::MAX } else { 0 };
         }
@@ -139,7 +141,8 @@ impl<'a> Pdr<'a> {
                 _ => latch.is_some().into(),
             });
         }
-        let (mut waiting, mut cube): (Vec<Bit>, Cube) = (targets.collect(), Vec::new());
+        let mut waiting: Vec<Bit> = targets.collect();
+        let mut cube: Cube = Vec::new();
         while let Some(index) = waiting.pop().map(Bit::gate) {
             match gates[index] {
                 _ if std::mem::take(&mut cost[index]) == 0 => {}
@@ -197,7 +200,8 @@ impl<'a> Pdr<'a> {
 
     /// Drops what parts it can, and gives the last frame in which the rest is blocked.
     fn generalise(&mut self, mut cube: Cube, mut depth: usize, helpers: usize) -> (Cube, usize) {
-        let (mut order, mut failures): (Cube, usize) = (cube.clone(), 0);
+        let mut order: Cube = cube.clone();
+        let mut failures: usize = 0;
         order.sort_by_key(|own| self.activity[own.gate()]);
         for part in order {
             let rest: Cube = cube.iter().copied().filter(|&own| own != part).collect();
@@ -212,7 +216,8 @@ impl<'a> Pdr<'a> {
         while depth < self.depth()
             && let Some(Some(smaller)) = self.blocked(&cube, depth + 1)
         {
-            (cube, depth) = (smaller, depth + 1);
+            cube = smaller;
+            depth = depth + 1;
         }
         (cube, depth)
     }

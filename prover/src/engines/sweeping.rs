@@ -165,7 +165,8 @@ impl<'a> Sweeper<'a> {
     /// Whether the nearest gates rule it out, whatever those behind them are. The whole solver would get lost in the
     /// arithmetic that both sides share.
     fn is_false_nearby(&mut self, bit: Bit) -> bool {
-        let (all, mut nearest): (&[Gate], Vec<usize>) = (&self.solver.gates.all, vec![bit.gate()]);
+        let all: &[Gate] = &self.solver.gates.all;
+        let mut nearest: Vec<usize> = vec![bit.gate()];
         let mut seen: FxHashSet<usize> = FxHashSet::default();
         for place in 0..NEARBY_GATES {
             if let Some(&Gate::And(a, b)) = nearest.get(place).map(|&own| &all[own]) {

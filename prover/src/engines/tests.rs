@@ -30,14 +30,16 @@ const PLAIN: Style = Style { mode_codes: [0, 1, 2, 3], transition_order: [0, 1, 
 
 /// The words and the signal of a mode and up to three timers, of which two may run alike.
 fn logic(terms: &mut Terms, inputs: [Term; INPUTS], seed: u64, longest: u8, style: Style) -> (Vec<[Term; 3]>, Term) {
-    let (mut random, mode, mut comparisons) = (fastrand::Rng::with_seed(seed), terms.variable(2), 0);
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mode = terms.variable(2);
+    let mut comparisons = 0;
     let timers: Vec<Term> =
         (0..random.usize(1..4)).map(|index| terms.variable(if index == 0 { longest } else { 4 })).collect();
     let any_mode = |random: &mut fastrand::Rng| mode.like(style.mode_codes[random.u128(..) as usize % 4]);
     let mut condition = |terms: &mut Terms, random: &mut fastrand::Rng, parts: usize| {
         (0..parts).fold(Term::TRUE, |so_far, _| {
-            let (timer, error) =
-                (timers[random.usize(..timers.len())], (style.wrong_limit == Some(comparisons)).into());
+            let timer = timers[random.usize(..timers.len())];
+            let error = (style.wrong_limit == Some(comparisons)).into();
             let limit = |random: &mut fastrand::Rng| timer.like(random.u128(..14).wrapping_add(error));
             comparisons += 1;
             let own = match random.u8(..5) {
@@ -52,10 +54,12 @@ fn logic(terms: &mut Terms, inputs: [Term; INPUTS], seed: u64, longest: u8, styl
     let transitions = [(); 4].map(|()| (condition(terms, &mut random, 2), any_mode(&mut random)));
     let ordered = style.transition_order.map(|own| transitions[own]);
     let next = ordered.into_iter().fold(mode, |next, (holds, target)| terms.choose(holds, target, next));
-    let (mut words, mut resets) = (vec![[mode, any_mode(&mut random), next]], Term::FALSE);
+    let mut words = vec![[mode, any_mode(&mut random), next]];
+    let mut resets = Term::FALSE;
     for &timer in &timers {
         resets = if resets != Term::FALSE && random.bool() { resets } else { condition(terms, &mut random, 2) };
-        let (more, is_full) = (terms.binary(Op::Add, timer, timer.like(1)), terms.equal(timer, timer.like(u128::MAX)));
+        let more = terms.binary(Op::Add, timer, timer.like(1));
+        let is_full = terms.equal(timer, timer.like(u128::MAX));
         let counted = if random.u8(..4) == 0 { more } else { terms.choose(is_full, timer, more) };
         words.push([timer, timer.like(0), terms.choose(resets, timer.like(0), counted)]);
     }
@@ -63,7 +67,8 @@ fn logic(terms: &mut Terms, inputs: [Term; INPUTS], seed: u64, longest: u8, styl
 }
 
 fn assemble(build: impl FnOnce(&mut Terms, [Term; INPUTS]) -> (Vec<[Term; 3]>, Term)) -> Machine {
-    let (mut terms, mut memory) = (Terms::default(), Memory::default());
+    let mut terms = Terms::default();
+    let mut memory = Memory::default();
     let inputs = [(); INPUTS].map(|()| terms.variable(1));
     let (words, signal) = build(&mut terms, inputs);
     words.iter().for_each(|&[now, first, next]| memory.add(now, first, next));
@@ -76,7 +81,8 @@ fn machine(seed: u64) -> Machine {
 
 /// Its signal is that two copies of a machine differ in their signals, or in whether they are in one certain mode.
 fn twins(seed: u64) -> Machine {
-    let (mut random, mut style) = (fastrand::Rng::with_seed(!seed), PLAIN);
+    let mut random = fastrand::Rng::with_seed(!seed);
+    let mut style = PLAIN;
     random.shuffle(&mut style.mode_codes);
     let swapped = random.usize(..3);
     match seed % 4 {
@@ -85,7 +91,8 @@ fn twins(seed: u64) -> Machine {
         _ => style.transition_order.swap(swapped, swapped + 1),
     }
     assemble(|terms, inputs| {
-        let (mut words, mut outputs) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut outputs = Vec::new();
         for style in [PLAIN, style] {
             let (own, signal) = logic(terms, inputs, seed, 4, style);
             outputs.push([signal, terms.equal(own[0][0], own[0][0].like(style.mode_codes[0]))]);
@@ -99,8 +106,8 @@ fn twins(seed: u64) -> Machine {
 
 /// By state, the states after it in the steps that raise the signal.
 fn explore(own: &Machine) -> BTreeMap<Vec<u128>, Vec<Vec<u128>>> {
-    let (mut known, mut waiting) =
-        (BTreeMap::new(), vec![own.words.iter().map(|word| word[1].value().unwrap()).collect::<Vec<u128>>()]);
+    let mut known = BTreeMap::new();
+    let mut waiting = vec![own.words.iter().map(|word| word[1].value().unwrap()).collect::<Vec<u128>>()];
     while let Some(state) = waiting.pop() {
         if known.contains_key(&state) {
             continue;
@@ -125,12 +132,14 @@ fn explore(own: &Machine) -> BTreeMap<Vec<u128>, Vec<Vec<u128>>> {
 
 #[test]
 fn each_method_agrees_with_an_exhaustive_search() {
-    let (budget, mut counts) =
-        (Budget { conflicts: 20_000, ..Budget::default() }, BTreeMap::<(&str, bool), u32>::new());
+    let budget = Budget { conflicts: 20_000, ..Budget::default() };
+    let mut counts = BTreeMap::<(&str, bool), u32>::new();
     for seed in 0..150 {
-        let (own, deadline) = (machine(seed), Instant::now() + budget.time);
-        let (is_reachable, whole, signal) =
-            (explore(&own).values().any(|own| !own.is_empty()), &own.system.circuit, own.system.bit(own.signal));
+        let own = machine(seed);
+        let deadline = Instant::now() + budget.time;
+        let is_reachable = explore(&own).values().any(|own| !own.is_empty());
+        let whole = &own.system.circuit;
+        let signal = own.system.bit(own.signal);
         let (narrow, bad, _) = narrowing::narrowed(whole, signal, deadline);
         let unmerged = narrow.cone(bad, &[]);
         let agreement = correspondence::search(&unmerged.circuit, unmerged.signal, false, budget, deadline).0.unwrap();
@@ -169,10 +178,15 @@ fn each_method_agrees_with_an_exhaustive_search() {
 
 #[test]
 fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
-    let (mut different, mut alike, mut by_agreement) = (0, 0, 0);
+    let mut different = 0;
+    let mut alike = 0;
+    let mut by_agreement = 0;
     for seed in 0..300 {
-        let (own, budget) = (twins(seed), Budget::default());
-        let (states, circuit, signal) = (explore(&own), &own.system.circuit, own.system.bit(own.signal));
+        let own = twins(seed);
+        let budget = Budget::default();
+        let states = explore(&own);
+        let circuit = &own.system.circuit;
+        let signal = own.system.bit(own.signal);
         let agreement = correspondence::search(circuit, signal, true, budget, Instant::now() + budget.time).0.unwrap();
         for state in states.keys() {
             let bits =
@@ -201,12 +215,15 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
 /// one other mode, and in some seeds not on the way in.
 fn twins_with_an_idle_counter(seed: u64) -> Machine {
     assemble(|terms, inputs| {
-        let (mut words, mut outputs) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut outputs = Vec::new();
         for is_second in [false, true] {
             let (own, _) = logic(terms, inputs, seed, 4, PLAIN);
-            let ([mode, _, next], counter) = (own[0], terms.variable(3));
+            let [mode, _, next] = own[0];
+            let counter = terms.variable(3);
             let [is_in, will_be_in] = [mode, next].map(|own| terms.equal(own, own.like(3)));
-            let (enters, is_idle) = (terms.unless(will_be_in, is_in), terms.equal(mode, mode.like(seed as u128 % 3)));
+            let enters = terms.unless(will_be_in, is_in);
+            let is_idle = terms.equal(mode, mode.like(seed as u128 % 3));
             let is_cleared = match (is_second, seed.is_multiple_of(4)) {
                 (false, _) => enters,
                 (true, false) => terms.or(enters, is_idle),
@@ -226,11 +243,14 @@ fn twins_with_an_idle_counter(seed: u64) -> Machine {
 
 #[test]
 fn guards_prove_twins_that_differ_only_while_a_counter_is_idle() {
-    let (mut different, mut by_guards) = (0, 0);
+    let mut different = 0;
+    let mut by_guards = 0;
     for seed in 0..150 {
-        let (own, budget) = (twins_with_an_idle_counter(seed), Budget::default());
+        let own = twins_with_an_idle_counter(seed);
+        let budget = Budget::default();
         let [without, with] = [false, true].map(|has_guards| {
-            let (signal, deadline) = (own.system.bit(own.signal), Instant::now() + budget.time);
+            let signal = own.system.bit(own.signal);
+            let deadline = Instant::now() + budget.time;
             correspondence::search(&own.system.circuit, signal, has_guards, budget, deadline)
                 .0
                 .unwrap()
@@ -239,7 +259,8 @@ fn guards_prove_twins_that_differ_only_while_a_counter_is_idle() {
         });
         let can_differ = explore(&own).values().any(|own| !own.is_empty());
         assert!(!(can_differ && with), "seed {seed}");
-        (different, by_guards) = (different + usize::from(can_differ), by_guards + usize::from(with && !without));
+        different = different + usize::from(can_differ);
+        by_guards = by_guards + usize::from(with && !without);
     }
     assert!(different >= 3 && by_guards >= 20, "{different} {by_guards}");
 }
@@ -249,7 +270,9 @@ fn a_wait_is_endless_exactly_if_an_exhaustive_search_finds_a_loop() {
     let mut counts = [0, 0];
     for seed in 0..150 {
         let own = machine(seed);
-        let (mut stuck, circuit, signal) = (explore(&own), &own.system.circuit, own.system.bit(own.signal));
+        let mut stuck = explore(&own);
+        let circuit = &own.system.circuit;
+        let signal = own.system.bit(own.signal);
         while let ended @ [_, ..] = &stuck
             .iter()
             .filter(|own| own.1.iter().all(|next| !stuck.contains_key(next)))
@@ -266,7 +289,8 @@ fn a_wait_is_endless_exactly_if_an_exhaustive_search_finds_a_loop() {
         } {
             (Answer::Never(_), ..) => assert!(stuck.is_empty(), "seed {seed}"),
             (Answer::Reached(mut trace), _, Some(start)) => {
-                let (round, mut quiet) = (trace.0[start..].to_vec(), BTreeSet::new());
+                let round = trace.0[start..].to_vec();
+                let mut quiet = BTreeSet::new();
                 (0..150).for_each(|_| trace.0.extend(round.clone()));
                 circuit.replay(&trace, |step, values| signal.among(values) == 0 && !quiet.insert(step));
                 assert!(!stuck.is_empty() && quiet.range(start..).next().is_none(), "seed {seed}");

@@ -52,7 +52,8 @@ fn paces(solver: &mut Solver, bad: Bit, own: &Counter) -> Vec<Pace> {
 fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) -> Vec<Term> {
     let mut all: Vec<Term> = Vec::new();
     for (word, (own, pace)) in words.into_iter().zip(pair) {
-        let (step, limits) = (pace.step.unsigned_abs(), own.limits.iter().take(MOST_LIMITS).chain(&own.starts));
+        let step = pace.step.unsigned_abs();
+        let limits = own.limits.iter().take(MOST_LIMITS).chain(&own.starts);
         let near: BTreeSet<u128> = limits
             .flat_map(|&own| [own.saturating_sub(step), own, own.saturating_add(1), own.saturating_add(step + 1)])
             .collect();
@@ -65,8 +66,10 @@ fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) 
     let unit: i128 = (pair[0].1.step * pair[1].1.step).abs();
     let width: u8 = words[0].width.max(words[1].width).max(8) + unit.ilog2() as u8 + 3;
     let [ahead, behind]: [Term; 2] = [0, 1].map(|index| {
-        let (wide, own): (Term, Pace) = (terms.resize(words[index], false, width), pair[index].1);
-        let (start, factor): (Term, Term) = (wide.like(own.start as u128), wide.like((unit / own.step).unsigned_abs()));
+        let wide: Term = terms.resize(words[index], false, width);
+        let own: Pace = pair[index].1;
+        let start: Term = wide.like(own.start as u128);
+        let factor: Term = wide.like((unit / own.step).unsigned_abs());
         let way: Term =
             if own.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
         terms.binary(Op::Mul, way, factor)
@@ -86,8 +89,9 @@ fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Count
         predicates(&mut terms, words, pair).into_iter().map(|own| blaster.bit(&terms, gates, own)).collect()
     };
     let gates: &mut Gates = &mut result.gates;
-    let (now, next, first) =
-        (of(gates, |own| own.now), of(gates, |own| own.next), of(gates, |own| Bit::FALSE.inverted_if(own.first)));
+    let now = of(gates, |own| own.now);
+    let next = of(gates, |own| own.next);
+    let first = of(gates, |own| Bit::FALSE.inverted_if(own.first));
     // The two words may be anything that agrees with the predicates. Any other step ends the run.
     let has_ended: Bit = gates.free();
     let mut ends: Bit = has_ended;
@@ -105,8 +109,8 @@ fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Count
 /// Pairs the last counter with each other in turn. Only a proof carries over from an abstraction.
 pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Option<Answer>, Effort) {
     let counters: Vec<&Counter> = circuit.counters_behind(bad);
-    let (mut solver, mut effort): (Solver, Effort) =
-        (Solver::new(circuit.gates.clone(), Some(deadline)), Effort::default());
+    let mut solver: Solver = Solver::new(circuit.gates.clone(), Some(deadline));
+    let mut effort: Effort = Effort::default();
     let paces: Vec<Vec<(&Counter, Pace)>> = counters
         .iter()
         .map(|&own| paces(&mut solver, bad, own).into_iter().map(|pace| (own, pace)).collect())
@@ -115,13 +119,11 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
     let pairs: Vec<[(&Counter, Pace); 2]> =
         last.iter().flat_map(|&first| others.iter().flatten().map(move |&second| [first, second])).collect();
     for (done, &pair) in pairs.iter().enumerate() {
-        let ((circuit, bad), allowed) = (
-            abstracted(circuit, bad, &counters, pair),
-            budget.conflicts.saturating_sub(effort.conflicts) / (pairs.len() - done) as u64,
-        );
+        let (circuit, bad) = abstracted(circuit, bad, &counters, pair);
+        let allowed = budget.conflicts.saturating_sub(effort.conflicts) / (pairs.len() - done) as u64;
         let cone = circuit.cone(bad, &[]);
-        let (mut pdr, mut progress): (Pdr<'_>, Progress) =
-            (Pdr::new(&cone.circuit, cone.signal, deadline), Progress::More);
+        let mut pdr: Pdr<'_> = Pdr::new(&cone.circuit, cone.signal, deadline);
+        let mut progress: Progress = Progress::More;
         while matches!(progress, Progress::More)
             && pdr.work() < allowed
             && pdr.bytes() <= budget.bytes

@@ -49,12 +49,13 @@ impl<'a> Unrolling<'a> {
     }
 
     fn extend(&mut self) {
-        let (circuit, mut copies): (&Circuit, Vec<Option<Bit>>) =
-            (self.circuit, vec![None; self.circuit.gates.all.len()]);
+        let circuit: &Circuit = self.circuit;
+        let mut copies: Vec<Option<Bit>> = vec![None; self.circuit.gates.all.len()];
         circuit.latches.iter().zip(&self.state).for_each(|(own, &value)| copies[own.now.gate()] = Some(value));
         let mut copy = |bit: Bit| self.solver.gates.copy(&circuit.gates, bit, &mut copies);
         let lemmas: Vec<Bit> = circuit.lemmas.iter().filter(|_| !self.is_from_start).map(|&own| copy(own)).collect();
-        (self.last, self.state) = (copy(self.bad), circuit.latches.iter().map(|own| copy(own.next)).collect());
+        self.last = copy(self.bad);
+        self.state = circuit.latches.iter().map(|own| copy(own.next)).collect();
         lemmas.into_iter().for_each(|own| self.solver.require(&[own]));
         self.steps.push(self.inputs.iter().map(|own| copies[own.gate()]).collect());
     }

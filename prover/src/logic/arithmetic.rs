@@ -98,21 +98,22 @@ impl Terms {
 
     /// Whether the true result lies below or above `a`'s type. A shift is above if its amount is out of range.
     pub fn escapes(&mut self, op: Arithmetic, (a, of_a): (Term, IntType), (b, of_b): (Term, IntType)) -> [Term; 2] {
-        let ([least, most], width): ([Term; 2], u8) = (Term::limits(of_a), a.width.max(b.width));
+        let [least, most]: [Term; 2] = Term::limits(of_a);
+        let width: u8 = a.width.max(b.width);
         let (falls, escapes): (Term, Term) = match op {
             Arithmetic::Add | Arithmetic::Sub => {
-                let ((is_negative, size), below): ((Term, Term), Term) =
-                    (self.split(b, of_b.signed), self.biased(a, of_a.signed));
-                let (falls, above): (Term, Term) =
-                    (self.binary(Op::Xor, is_negative, Term::truth(op == Arithmetic::Sub)), self.not(below));
+                let (is_negative, size): (Term, Term) = self.split(b, of_b.signed);
+                let below: Term = self.biased(a, of_a.signed);
+                let falls: Term = self.binary(Op::Xor, is_negative, Term::truth(op == Arithmetic::Sub));
+                let above: Term = self.not(below);
                 let room: Term = self.choose(falls, below, above);
                 let [room, size]: [Term; 2] = [room, size].map(|own| self.resize(own, false, width));
                 (falls, self.less(room, size, false))
             }
             Arithmetic::Mul => {
                 let [(first_sign, first), (second_sign, second)] = [a, b].map(|own| self.split(own, of_a.signed));
-                let (falls, size): (Term, Term) =
-                    (self.binary(Op::Xor, first_sign, second_sign), self.binary(Op::Mul, first, second));
+                let falls: Term = self.binary(Op::Xor, first_sign, second_sign);
+                let size: Term = self.binary(Op::Mul, first, second);
                 let limit: Term = self.choose(falls, least, most);
                 let ways: [Term; 2] = [self.binary(Op::MulOverflows, first, second), self.less(limit, size, false)];
                 (falls, self.any(ways))

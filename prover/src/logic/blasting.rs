@@ -18,7 +18,8 @@ fn add(gates: &mut Gates, a: &[Bit], b: &[Bit], mut carry: Bit) -> (Vec<Bit>, Bi
     let digit = |(&a, &b): (&Bit, &Bit)| {
         let differ: Bit = gates.xor(a, b);
         let own: Bit = gates.xor(differ, carry);
-        let (both, passed): (Bit, Bit) = (gates.and(a, b), gates.and(differ, carry));
+        let both: Bit = gates.and(a, b);
+        let passed: Bit = gates.and(differ, carry);
         carry = gates.or(both, passed);
         own
     };
@@ -31,26 +32,28 @@ fn choose(gates: &mut Gates, condition: Bit, then: &[Bit], otherwise: &[Bit]) ->
 
 /// The product, and whether it needs more bits.
 fn multiply(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> (Vec<Bit>, Bit) {
-    let (mut sum, mut overflows, mut has_high_bit): (Vec<Bit>, Bit, Bit) =
-        (vec![Bit::FALSE; a.len()], Bit::FALSE, Bit::FALSE);
+    let mut sum: Vec<Bit> = vec![Bit::FALSE; a.len()];
+    let mut overflows: Bit = Bit::FALSE;
+    let mut has_high_bit: Bit = Bit::FALSE;
     for (position, &factor) in b.iter().enumerate() {
         let row: Vec<Bit> = a[..a.len() - position].iter().map(|&own| gates.and(own, factor)).collect();
-        let ((high, carry), is_lost): ((Vec<Bit>, Bit), Bit) =
-            (add(gates, &sum[position..], &row, Bit::FALSE), gates.and(factor, has_high_bit));
+        let (high, carry): (Vec<Bit>, Bit) = add(gates, &sum[position..], &row, Bit::FALSE);
+        let is_lost: Bit = gates.and(factor, has_high_bit);
         sum[position..].copy_from_slice(&high);
-        (overflows, has_high_bit) =
-            (gates.any([overflows, carry, is_lost]), gates.or(has_high_bit, a[a.len() - 1 - position]));
+        overflows = gates.any([overflows, carry, is_lost]);
+        has_high_bit = gates.or(has_high_bit, a[a.len() - 1 - position]);
     }
     (sum, overflows)
 }
 
 /// The quotient and the remainder, by long division.
 fn divide(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> [Vec<Bit>; 2] {
-    let (mut quotient, mut rest): (Vec<Bit>, Vec<Bit>) = (vec![Bit::FALSE; a.len()], Vec::new());
+    let mut quotient: Vec<Bit> = vec![Bit::FALSE; a.len()];
+    let mut rest: Vec<Bit> = Vec::new();
     for position in (0..a.len()).rev() {
         rest.insert(0, a[position]);
-        let ((less, goes_in), is_wider): ((Vec<Bit>, Bit), Bit) =
-            (add(gates, &rest, &inverted(b), Bit::TRUE), gates.any(b[rest.len()..].iter().copied()));
+        let (less, goes_in): (Vec<Bit>, Bit) = add(gates, &rest, &inverted(b), Bit::TRUE);
+        let is_wider: Bit = gates.any(b[rest.len()..].iter().copied());
         quotient[position] = gates.and(goes_in, !is_wider);
         rest = choose(gates, quotient[position], &less, &rest);
     }
@@ -111,7 +114,8 @@ impl Blaster {
                 vec![!gates.any(differences)]
             }
             Op::Lt => vec![a.iter().zip(b.iter()).fold(Bit::FALSE, |is_less, (&a, &b)| {
-                let (below, at_most): (Bit, Bit) = (gates.and(!a, b), gates.or(!a, b));
+                let below: Bit = gates.and(!a, b);
+                let at_most: Bit = gates.or(!a, b);
                 let stays: Bit = gates.and(at_most, is_less);
                 gates.or(below, stays)
             })],

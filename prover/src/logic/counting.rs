@@ -35,11 +35,9 @@ impl Terms {
         let origins: Vec<Option<Term>> = self.origins(words.iter().map(|own| own.0).filter(|own| own.width > 2));
         let origin = |own: Term| own.value().map_or_else(|| origins[own.index()], |_| None);
         let counting = |&(variable, next): &(Term, Term)| {
-            let (mut own, mut waiting, mut seen) = (
-                Counting { steps: Vec::new(), starts: BTreeSet::new(), limits: BTreeSet::new() },
-                vec![next],
-                FxHashSet::default(),
-            );
+            let mut own = Counting { steps: Vec::new(), starts: BTreeSet::new(), limits: BTreeSet::new() };
+            let mut waiting = vec![next];
+            let mut seen = FxHashSet::default();
             while let Some(term) = waiting.pop() {
                 own.starts.extend(term.value());
                 match self.node(term).filter(|_| seen.insert(term)) {

@@ -90,7 +90,8 @@ impl Gates {
         if then == otherwise {
             return then;
         }
-        let (first, second): (Bit, Bit) = (self.and(condition, then), self.and(!condition, otherwise));
+        let first: Bit = self.and(condition, then);
+        let second: Bit = self.and(!condition, otherwise);
         self.or(first, second)
     }
 

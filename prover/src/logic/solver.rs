@@ -94,7 +94,8 @@ impl Solver {
     /// Whether all of these can hold. `None` if that takes more conflicts, or more time.
     pub fn can_hold(&mut self, assumed: &[Bit], conflicts: u64) -> Option<bool> {
         let literals: Vec<Lit> = assumed.iter().map(|&own| self.literal(own)).collect();
-        (self.sat.cb_mut().conflicts_left, self.questions) = (conflicts.max(1), self.questions + 1);
+        self.sat.cb_mut().conflicts_left = conflicts.max(1);
+        self.questions += 1;
         let answer: lbool = self.sat.solve_limited(&literals);
         (answer != lbool::UNDEF).then_some(answer == lbool::TRUE)
     }

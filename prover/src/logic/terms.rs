@@ -84,7 +84,8 @@ impl Term {
 }
 
 fn fold(op: Op, width: u8, [first, second, _]: [Term; 3]) -> Option<u128> {
-    let (a, b): (u128, u128) = (first.value()?, second.value()?);
+    let a: u128 = first.value()?;
+    let b: u128 = second.value()?;
     let amount: Option<u32> = u32::try_from(b).ok();
     Some(match op {
         Op::Variable(_) | Op::Choose => return None,
@@ -181,7 +182,8 @@ impl Terms {
         let commutes: bool = matches!(op, Op::And | Op::Or | Op::Xor | Op::Add | Op::Mul | Op::MulOverflows | Op::Eq);
         let (a, b): (Term, Term) =
             if commutes && (a.is_constant, a.halves) > (b.is_constant, b.halves) { (b, a) } else { (a, b) };
-        let (zero, ones): (bool, bool) = (b == b.like(0), b == b.like(u128::MAX));
+        let zero: bool = b == b.like(0);
+        let ones: bool = b == b.like(u128::MAX);
         match op {
             _ if a.is_constant && b.is_constant => self.make(op, width, [a, b, Term::FALSE]),
             Op::And | Op::Mul if zero => b,

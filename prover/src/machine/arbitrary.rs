@@ -27,8 +27,8 @@ impl Machine<'_> {
                 Value::parts(parts(vec![element; length as usize])?)
             }
             Type::Enum(variants) if !variants.is_empty() => {
-                let (payloads, tag): (Vec<Value>, Term) =
-                    (parts(program[ty].parts())?, self.terms.variable(tag_width(variants.len())));
+                let payloads: Vec<Value> = parts(program[ty].parts())?;
+                let tag: Term = self.terms.variable(tag_width(variants.len()));
                 Value::Enum(if is_input { self.terms.valid_tag(tag, variants.len()) } else { tag }, Rc::new(payloads))
             }
             // Two shared references may be to one `Cell`.
@@ -91,10 +91,8 @@ impl Machine<'_> {
                 .filter(|own| (first..=last).contains(&own.0))
                 .for_each(|own| self.confine(own.1, rest, bounds)),
             (Value::Parts(all), Some((Access::Length, _))) if let Bounds::Int(least, most) = bounds => {
-                let (length, filler) = (
-                    (all.len() as u128).clamp(least.magnitude, most.magnitude).min(1 << 20),
-                    all.last().cloned().unwrap_or(Value::Lost),
-                );
+                let length = (all.len() as u128).clamp(least.magnitude, most.magnitude).min(1 << 20);
+                let filler = all.last().cloned().unwrap_or(Value::Lost);
                 Rc::make_mut(all).resize(length as usize, filler)
             }
             _ => {}

@@ -86,8 +86,8 @@ impl Machine<'_> {
             Intrinsic::Wrapping(op) | Intrinsic::Modular(op) | Intrinsic::Exact(op) => self.terms.wrapped(op, a, b),
             Intrinsic::Tally => self.terms.wrapped(Arithmetic::Add, a, b),
             Intrinsic::Saturating(op) => {
-                let (wrapped, escapes): (Term, [Term; 2]) =
-                    (self.terms.wrapped(op, a, b), self.terms.escapes(op, a, b));
+                let wrapped: Term = self.terms.wrapped(op, a, b);
+                let escapes: [Term; 2] = self.terms.escapes(op, a, b);
                 escapes
                     .into_iter()
                     .zip(Term::limits(a.1))

@@ -8,7 +8,8 @@ impl Machine<'_> {
     /// `None` for any other function.
     pub(super) fn exactly(&mut self, function: &Function, arguments: &[Value]) -> Option<Value> {
         let first: Term = arguments.first()?.term()?;
-        let (terms, count): (_, IntType) = (&mut self.terms, IntType::unsigned(32));
+        let terms = &mut self.terms;
+        let count: IntType = IntType::unsigned(32);
         Some(match (function.primitive?, arguments, &self.program[function.locals[0]]) {
             (Primitive::Between, [low, high], _) if let Mode::Guessing(guesses) = &mut self.mode => {
                 if guesses.chance.bool() { low.clone() } else { high.clone() }
@@ -18,8 +19,8 @@ impl Machine<'_> {
             }
             // Rust leaves the bits of a NaN open, and which of two zeros is the greater.
             (Primitive::ToBits, [Value::Float(_)], &Type::Int(int)) => {
-                let (is_number, any): (Term, Term) =
-                    (terms.compare_floats(Comparison::Eq, first, first), terms.variable(int.bits));
+                let is_number: Term = terms.compare_floats(Comparison::Eq, first, first);
+                let any: Term = terms.variable(int.bits);
                 Value::Int(terms.choose(is_number, first, any), int)
             }
             (primitive @ (Primitive::FloatMax | Primitive::FloatMin), &[Value::Float(_), Value::Float(second)], _)
@@ -62,8 +63,8 @@ impl Machine<'_> {
                 &[Value::Int(_, int), Value::Int(amount, _)],
                 _,
             ) => {
-                let (word, rest) =
-                    ((first, IntType { signed: false, ..int }), terms.binary(Op::Sub, amount.like(0), amount));
+                let word = (first, IntType { signed: false, ..int });
+                let rest = terms.binary(Op::Sub, amount.like(0), amount);
                 let (left, right): (Term, Term) =
                     if primitive == Primitive::RotateLeft { (amount, rest) } else { (rest, amount) };
                 let [high, low]: [Term; 2] = [(Arithmetic::Shl, left), (Arithmetic::Shr, right)]

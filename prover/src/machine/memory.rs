@@ -106,7 +106,8 @@ impl Machine<'_> {
     }
 
     pub fn first_value(&mut self, id: GlobalId) -> Result<Value> {
-        let (own, environment) = (&self.program[id], &self.program.environment);
+        let own = &self.program[id];
+        let environment = &self.program.environment;
         if let Some(known) = self.globals.get(&id) {
             return known.clone();
         }
@@ -118,7 +119,8 @@ impl Machine<'_> {
                 self.arbitrary(own.ty).map(|value| self.confined(value, gca_ir::Holder::Global(id)))
             }
             Some(initializer) => {
-                let (mut state, site) = (State::default(), self.site.take());
+                let mut state = State::default();
+                let site = self.site.take();
                 let value: Result<Value> = self.call(&mut state, initializer, Vec::new());
                 self.site = site;
                 value.map_err(|_| Halt::Unsupported("a constant that gca cannot evaluate"))

@@ -104,7 +104,8 @@ pub struct Machine<'a> {
 fn number(components: &[Component], order: &mut Order, next: &mut u32) {
     for own in components {
         let (Component::Block(block) | Component::Loop { head: block, .. }) = own;
-        (order[block.index()].0, *next) = (*next, *next + 1);
+        order[block.index()].0 = *next;
+        *next = *next + 1;
         if let Component::Loop { body, .. } = own {
             number(body, order, next);
         }
@@ -199,8 +200,8 @@ impl<'a> Machine<'a> {
         if rounds.is_power_of_two() || rounds.is_multiple_of(8) && rounds <= 72 {
             let (blaster, solver) = &mut self.oracle;
             let path: Vec<_> = state.path.iter().map(|&own| blaster.bit(&self.terms, &mut solver.gates, own)).collect();
-            let (before, is_over): (u64, bool) =
-                (solver.work(), solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false));
+            let before: u64 = solver.work();
+            let is_over: bool = solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false);
             let spent: u64 = (solver.work() - before) * FUEL_OF_A_CONFLICT;
             self.spend(spent)?;
             if is_over {
@@ -232,7 +233,8 @@ impl<'a> Machine<'a> {
 
     /// The block's successors, each with what must hold to go there. `None` stands for the return.
     fn block(&mut self, state: &mut State, id: FunctionId, block: BlockId) -> Result<[(Option<BlockId>, Term); 2]> {
-        let (function, own) = (&self.program[id], &self.program[id].blocks[block.index()]);
+        let function = &self.program[id];
+        let own = &self.program[id].blocks[block.index()];
         self.spend(own.statements.len() as u64 + 1)?;
         if let Mode::Guessing(guesses) = &mut self.mode
             && function.origin == Origin::Source
@@ -261,8 +263,8 @@ impl<'a> Machine<'a> {
         }));
         // A way back to the head of a loop waits for the rest of its round.
         let mut waiting: BTreeMap<(u32, Reverse<u32>, BlockId), Vec<State>> = BTreeMap::new();
-        let (mut returned, mut loops) =
-            (Vec::<State>::new(), FxHashMap::<BlockId, ((usize, Option<Term>), u32)>::default());
+        let mut returned = Vec::<State>::new();
+        let mut loops = FxHashMap::<BlockId, ((usize, Option<Term>), u32)>::default();
         let mut next: Option<(State, BlockId, bool)> = Some((first, BlockId(0), false));
         while let Some((mut state, block, is_again)) = next.take().or_else(|| {
             let ((place, _, block), all) = waiting.pop_first()?;
@@ -322,7 +324,8 @@ impl<'a> Machine<'a> {
             self.give_up(state, Halt::Unsupported("a deep recursion"));
             return Err(Halt::Ended);
         }
-        let (path, narrowings): (Vec<Term>, u64) = (state.path.clone(), self.narrowings);
+        let path: Vec<Term> = state.path.clone();
+        let narrowings: u64 = self.narrowings;
         self.serial = self.serial.wrapping_add(1);
         state.frames.push(Frame {
             serial: self.serial,

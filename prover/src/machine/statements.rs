@@ -49,7 +49,8 @@ impl Machine<'_> {
         state: &State,
         Condition { comparison, left, right }: &Condition,
     ) -> Result<Term> {
-        let (left, right): (Value, Value) = (self.operand(state, left)?, self.operand(state, right)?);
+        let left: Value = self.operand(state, left)?;
+        let right: Value = self.operand(state, right)?;
         self.compare(*comparison, &left, &right)
     }
 
@@ -71,7 +72,8 @@ impl Machine<'_> {
                 self.define(state, *local, value);
             }
             Statement::Store(place, value) => {
-                let (value, targets): (Value, Vec<Target>) = (self.operand(state, value)?, self.address(state, place)?);
+                let value: Value = self.operand(state, value)?;
+                let targets: Vec<Target> = self.address(state, place)?;
                 self.write(state, &targets, &value)?;
             }
             Statement::Call(call) => {
@@ -79,7 +81,8 @@ impl Machine<'_> {
                 self.define(state, call.result, value);
             }
             Statement::BoundsCheck { index, length, site } => {
-                let (index, length): (Value, Value) = (self.operand(state, index)?, self.operand(state, length)?);
+                let index: Value = self.operand(state, index)?;
+                let length: Value = self.operand(state, length)?;
                 let fails: Term = self.compare(Comparison::Ge, &index, &length)?;
                 self.check(state, *site, CheckKind::OutOfBounds, fails, true)?;
             }
@@ -109,8 +112,9 @@ impl Machine<'_> {
         if let (&Value::Float(a), &Value::Float(b)) = (left, right) {
             return Ok(Value::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
         }
-        let (a, b, is_division): (Number, Number, bool) =
-            (number(left)?, number(right)?, matches!(op, Arithmetic::Div | Arithmetic::Rem));
+        let a: Number = number(left)?;
+        let b: Number = number(right)?;
+        let is_division: bool = matches!(op, Arithmetic::Div | Arithmetic::Rem);
         if is_division {
             let is_zero: Term = self.terms.equal(b.0, b.0.like(0));
             self.check(state, site, CheckKind::DivisionByZero, is_zero, true)?;
@@ -144,10 +148,8 @@ impl Machine<'_> {
 
     fn discriminant(&mut self, tag: Term, variants: &[Variant], int: IntType) -> Result<Term> {
         (0..).zip(variants).try_fold(Term::constant(0, int.bits), |so_far, (index, own)| {
-            let (value, is_it) = (
-                own.discriminant.ok_or(Halt::Unsupported("a discriminant that gca cannot evaluate"))?,
-                self.terms.equal(tag, tag.like(index)),
-            );
+            let value = own.discriminant.ok_or(Halt::Unsupported("a discriminant that gca cannot evaluate"))?;
+            let is_it = self.terms.equal(tag, tag.like(index));
             Ok(self.terms.choose(is_it, Term::of_integer(value, int), so_far))
         })
     }
@@ -157,7 +159,8 @@ impl Machine<'_> {
         Ok(match rvalue {
             Rvalue::Use(value) | Rvalue::ToSlice(value) => self.operand(state, value)?,
             Rvalue::Arithmetic(op, left, right, site) => {
-                let (left, right): (Value, Value) = (self.operand(state, left)?, self.operand(state, right)?);
+                let left: Value = self.operand(state, left)?;
+                let right: Value = self.operand(state, right)?;
                 self.arithmetic(state, *op, &left, &right, *site, function.overflow_wraps)?
             }
             Rvalue::Negate(value, site) => match self.operand(state, value)? {

@@ -116,10 +116,12 @@ pub fn decide(
     budget: Budget,
 ) -> (Decision, Effort) {
     let stops: Term = terms.any(subject.gaps.iter().map(|own| own.0).chain([subject.panics]));
-    let (is_real, was_unreal): (Term, Term) = (subject.is_real, memory.has_failed_before(terms, subject.is_real));
+    let is_real: Term = subject.is_real;
+    let was_unreal: Term = memory.has_failed_before(terms, subject.is_real);
     let ways: [Term; 2] = [terms.and(monitor.violated, is_real), terms.and(stops, monitor.assumed)];
     let either: Term = terms.any(ways);
-    let (bad, triggered): (Term, Term) = (terms.unless(either, was_unreal), terms.and(monitor.triggered, is_real));
+    let bad: Term = terms.unless(either, was_unreal);
+    let triggered: Term = terms.and(monitor.triggered, is_real);
     let waits: Vec<Term> = monitor.waiting.iter().map(|&own| terms.and(own, is_real)).collect();
     let is_waiting: Term = terms.any(waits.iter().copied());
     let was_waiting: Term =

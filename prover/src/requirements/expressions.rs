@@ -238,7 +238,8 @@ impl Context<'_> {
 
     fn binary(&mut self, own: &syn::ExprBinary) -> Made {
         if let BinOp::And(_) | BinOp::Or(_) = own.op {
-            let (left, right): (Term, Term) = (self.condition(&own.left)?, self.condition(&own.right)?);
+            let left: Term = self.condition(&own.left)?;
+            let right: Term = self.condition(&own.right)?;
             return Ok(Typed::Truth(if matches!(own.op, BinOp::And(_)) {
                 self.terms.and(left, right)
             } else {

@@ -122,12 +122,13 @@ impl<'a> Context<'a> {
     /// When it is broken, or for `eventually` when it is waited for.
     fn obligation(&mut self, own: &Clause, triggered: Term) -> Result<Term, Error> {
         let (holds, is_known): (Term, Term) = self.clause(own)?;
-        let (comes, fails): (Term, Term) = (self.terms.and(holds, is_known), self.terms.unless(is_known, holds));
+        let comes: Term = self.terms.and(holds, is_known);
+        let fails: Term = self.terms.unless(is_known, holds);
         let is_due: Term = match &own.timing {
             Timing::Eventually => return Ok(self.waiting(triggered, comes)),
             Timing::Within(time) => {
-                let (steps, waiting): (u64, Term) =
-                    (((self.steps)(time)? + TOLERANCE).floor() as u64, self.waiting(triggered, comes));
+                let steps: u64 = ((self.steps)(time)? + TOLERANCE).floor() as u64;
+                let waiting: Term = self.waiting(triggered, comes);
                 return Ok(lasts(self.terms, self.memory, waiting, steps.saturating_add(1)));
             }
             Timing::Next => {
@@ -136,9 +137,10 @@ impl<'a> Context<'a> {
                 is_due
             }
             Timing::ForAtLeast(time) => {
-                let (steps, is_quiet): (u64, Term) = (self.at_least(time)?, self.terms.not(triggered));
-                let (is_over, was_never): (Term, Term) =
-                    (lasts(self.terms, self.memory, is_quiet, steps), self.memory.always(self.terms, is_quiet));
+                let steps: u64 = self.at_least(time)?;
+                let is_quiet: Term = self.terms.not(triggered);
+                let is_over: Term = lasts(self.terms, self.memory, is_quiet, steps);
+                let was_never: Term = self.memory.always(self.terms, is_quiet);
                 let is_idle: Term = self.terms.or(is_over, was_never);
                 self.terms.not(is_idle)
             }
@@ -178,8 +180,9 @@ impl<'a> Context<'a> {
         let triggers: Vec<Term> = with_role(Role::Trigger)
             .map(|own| self.trigger(own).map_err(|message| wrong(own, message.to_string())))
             .collect::<Result<_, _>>()?;
-        let (triggered, mut violated, mut waiting): (Term, Term, Vec<Term>) =
-            (self.terms.all(triggers), Term::FALSE, Vec::new());
+        let triggered: Term = self.terms.all(triggers);
+        let mut violated: Term = Term::FALSE;
+        let mut waiting: Vec<Term> = Vec::new();
         for own in with_role(Role::Obligation) {
             let broken: Term = self.obligation(own, triggered).map_err(|message| wrong(own, message.to_string()))?;
             match own.timing == Timing::Eventually {
@@ -207,7 +210,8 @@ fn lasts(terms: &mut Terms, memory: &mut Memory, holds: Term, steps: u64) -> Ter
     }
     let most: Term = Term::constant((steps - 1).into(), (steps - 1).ilog2() as u8 + 1);
     let before: Term = memory.register(terms, most.width, |terms, own| {
-        let (has_room, more): (Term, Term) = (terms.less(own, most, false), terms.binary(Op::Add, own, own.like(1)));
+        let has_room: Term = terms.less(own, most, false);
+        let more: Term = terms.binary(Op::Add, own, own.like(1));
         let counted: Term = terms.choose(has_room, more, most);
         terms.choose(holds, counted, own.like(0))
     });

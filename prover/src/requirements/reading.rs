@@ -227,7 +227,8 @@ pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
     let feature: Feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
         // The parser gives its place only in its message.
         let place: Vec<u32> = error.to_string().split([' ', ':']).filter_map(|own| own.parse().ok()).take(2).collect();
-        let (line, column): (u32, u32) = (place.first().copied().unwrap_or(1), place.get(1).copied().unwrap_or(1));
+        let line: u32 = place.first().copied().unwrap_or(1);
+        let column: u32 = place.get(1).copied().unwrap_or(1);
         let stray: Option<&str> =
             text.lines().nth(line.max(1) as usize - 1).and_then(|own| own.chars().find_map(gca_base::describe_stray));
         InputError::at(

@@ -47,7 +47,8 @@ pub fn confined_within(machine: &mut Machine<'_>, value: &Value, ty: TypeId) -> 
 
 impl<'a> Guesser<'a> {
     pub fn new(program: &'a Program, callers: &'a Callers, code: &BTreeSet<FunctionId>) -> Self {
-        let (mut wholes, mut reals): (BTreeSet<i128>, Vec<f64>) = ([0, 1, 2].into(), Vec::new());
+        let mut wholes: BTreeSet<i128> = [0, 1, 2].into();
+        let mut reals: Vec<f64> = Vec::new();
         let mut note = |own: &Operand| match *own {
             Operand::Int(value, _) => {
                 _ = wholes.insert(if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude } as i128)
@@ -99,7 +100,8 @@ impl<'a> Guesser<'a> {
 
     /// `None` for a type that only the code itself can make.
     pub fn value(&mut self, ty: TypeId, depth: usize) -> Option<Value> {
-        let (program, name): (&Program, Option<&&str>) = (self.program, self.program.standard_types.get(&ty));
+        let program: &Program = self.program;
+        let name: Option<&&str> = self.program.standard_types.get(&ty);
         let mut parts = |all: Vec<TypeId>| {
             all.into_iter().map(|own| self.value(own, depth + 1)).collect::<Option<Vec<Value>>>().map(Value::parts)
         };
@@ -154,14 +156,15 @@ impl<'a> Guesser<'a> {
 
     /// Changes one part of it.
     fn alter(&mut self, value: &mut Value, ty: TypeId) {
-        let (program, is_deep): (&Program, bool) =
-            (self.program, self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str"));
+        let program: &Program = self.program;
+        let is_deep: bool = self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str");
         match (&mut *value, &program[ty]) {
             (Value::Lent(own), _) => self.alter(Rc::make_mut(own), referent(program, ty)),
             (Value::Parts(all), &Type::Array { element, length: Length::Dynamic })
                 if is_deep && self.random.bool() && all.len() < LONGEST_LIST =>
             {
-                let (all, new): (&mut Vec<Value>, Option<Value>) = (Rc::make_mut(all), self.value(element, 2));
+                let all: &mut Vec<Value> = Rc::make_mut(all);
+                let new: Option<Value> = self.value(element, 2);
                 let place: usize = self.random.usize(..=all.len());
                 match (self.random.u8(..3), all.get(place).cloned()) {
                     (0, Some(_)) => _ = all.remove(place),
@@ -170,7 +173,8 @@ impl<'a> Guesser<'a> {
                 }
             }
             (Value::Parts(all), own) if is_deep && !all.is_empty() => {
-                let (index, types): (usize, Vec<TypeId>) = (self.random.usize(..all.len()), own.parts());
+                let index: usize = self.random.usize(..all.len());
+                let types: Vec<TypeId> = own.parts();
                 self.alter(&mut Rc::make_mut(all)[index], types[index % types.len()]);
             }
             (Value::Float(own), _) if self.random.u8(..4) == 0 => {
@@ -200,15 +204,16 @@ impl<'a> Guesser<'a> {
             _ => sequence.actions.push(Action { deed: Deed::Make(ty, self.value(ty, 0)?), times: 1 }),
         }
         let index: usize = sequence.actions.len() - 1;
-        let (rounds, functions): (usize, &[FunctionId]) =
-            (if depth == 0 { self.random.usize(..3) } else { 0 }, &self.callers.functions);
+        let rounds: usize = if depth == 0 { self.random.usize(..3) } else { 0 };
+        let functions: &[FunctionId] = &self.callers.functions;
         (0..rounds).for_each(|_| self.disturb(sequence, index, functions));
         Some(index)
     }
 
     /// Adds one of these calls on an earlier result, or sets a public field of that.
     fn disturb(&mut self, sequence: &mut Sequence, index: usize, functions: &[FunctionId]) {
-        let (ty, before): (TypeId, usize) = (sequence.type_of(self.program, index), sequence.actions.len());
+        let ty: TypeId = sequence.type_of(self.program, index);
+        let before: usize = sequence.actions.len();
         let methods: Vec<FunctionId> = functions.iter().copied().filter(|&own| self.takes(own, ty)).collect();
         let fields: Vec<(usize, TypeId)> = match &self.program[ty] {
             Type::Record(record) if record.site.is_some() && sequence.fixed == 0 => {
@@ -233,10 +238,11 @@ impl<'a> Guesser<'a> {
         subject: Option<usize>,
         depth: usize,
     ) -> Option<()> {
-        let (program, mut arguments): (&Program, Vec<Argument>) = (self.program, Vec::new());
+        let program: &Program = self.program;
+        let mut arguments: Vec<Argument> = Vec::new();
         for &ty in &program[function].locals[1..=program[function].parameters] {
-            let (inner, is_shared): (TypeId, bool) =
-                (referent(program, ty), matches!(program[ty], Type::Reference { mutable: false, .. }));
+            let inner: TypeId = referent(program, ty);
+            let is_shared: bool = matches!(program[ty], Type::Reference { mutable: false, .. });
             let is_alike = |own: &usize| {
                 inner != ty
                     && sequence.type_of(program, *own) == inner
@@ -282,8 +288,8 @@ impl<'a> Guesser<'a> {
     }
 
     pub fn of_component(&mut self, own: &Component) -> Option<Sequence> {
-        let (mut sequence, mut state): (Sequence, Option<usize>) =
-            (Sequence { most_calls: own.most_steps, ..Sequence::default() }, None);
+        let mut sequence: Sequence = Sequence { most_calls: own.most_steps, ..Sequence::default() };
+        let mut state: Option<usize> = None;
         let find = |sequence: &Sequence, program: &Program| {
             (0..sequence.actions.len()).find(|&index| Some(sequence.type_of(program, index)) == own.state)
         };
@@ -303,8 +309,8 @@ impl<'a> Guesser<'a> {
     }
 
     pub fn mutate(&mut self, sequence: &mut Sequence) {
-        let (last, index): (usize, usize) =
-            (sequence.actions.len() - 1, self.random.usize(sequence.fixed..sequence.actions.len()));
+        let last: usize = sequence.actions.len() - 1;
+        let index: usize = self.random.usize(sequence.fixed..sequence.actions.len());
         let own: Action = sequence.actions[index].clone();
         let is_lent = |(argument, &ty): (&Argument, &TypeId)| {
             matches!(argument, Argument::Result(_)).then(|| referent(self.program, ty) != ty)
@@ -325,8 +331,8 @@ impl<'a> Guesser<'a> {
             }
             _ => {}
         }
-        let (is_longer, mut values): (bool, Vec<(&mut Value, TypeId)>) =
-            (sequence.actions.len() > last + 1, sequence.values_mut(self.program));
+        let is_longer: bool = sequence.actions.len() > last + 1;
+        let mut values: Vec<(&mut Value, TypeId)> = sequence.values_mut(self.program);
         let first: usize = if is_longer { values.len().saturating_sub(2) } else { 0 };
         for _ in 0..self.random.usize(1..4) {
             if let Some((value, ty)) = self.random.choice(first..values.len()).map(|own| &mut values[own]) {

@@ -181,7 +181,8 @@ impl Sequence {
     fn run(&self, machine: &mut Machine<'_>) -> Option<(usize, u64)> {
         let (mut state, mut kept): (State, Vec<Outer>) = Default::default();
         for (index, Action { deed, times }) in self.actions.iter().enumerate() {
-            let (mut result, places): (Value, usize) = (Value::Absent, state.outer.len());
+            let mut result: Value = Value::Absent;
+            let places: usize = state.outer.len();
             for round in 0..*times {
                 let Ok(own) = self.perform(deed, &kept, machine, &mut state) else { return Some((index, round)) };
                 result = own;

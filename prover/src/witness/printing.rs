@@ -76,10 +76,8 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
         (&Value::Int(own, int), ..) => number(own, Some(int)),
         (&Value::Float(own), ..) => number(own, None),
         (Value::Lent(own), &Type::Reference { mutable, pointee }, _) => {
-            let (text, is_slice): (String, bool) = (
-                literal(program, own, pointee)?,
-                matches!(program[pointee], Type::Array { length: Length::Dynamic, .. }),
-            );
+            let text: String = literal(program, own, pointee)?;
+            let is_slice: bool = matches!(program[pointee], Type::Array { length: Length::Dynamic, .. });
             if text.starts_with('"') {
                 text
             } else {
@@ -147,7 +145,8 @@ fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Cel
 
 impl Sequence {
     fn statement(&self, program: &Program, index: usize) -> Option<String> {
-        let (own, is_used) = (&self.actions[index], self.is_used(index));
+        let own = &self.actions[index];
+        let is_used = self.is_used(index);
         let text: String = match &own.deed {
             Deed::Make(ty, value) => literal(program, value, *ty)?,
             Deed::Set(earlier, field, value) => {
@@ -229,8 +228,9 @@ impl Sequence {
 
     /// `None` unless it sets a value up and then calls only one function, with arguments that a table can hold.
     pub fn vector(&self, program: &Program) -> Option<Rows> {
-        let (step, mut of_start, mut rows): (FunctionId, Cells, Vec<(u64, Cells)>) =
-            (self.functions().next_back()?, Vec::new(), Vec::new());
+        let step: FunctionId = self.functions().next_back()?;
+        let mut of_start: Cells = Vec::new();
+        let mut rows: Vec<(u64, Cells)> = Vec::new();
         for (index, own) in self.actions.iter().enumerate() {
             let (Deed::Call(function, arguments, None), mut row) = (&own.deed, Vec::new()) else { return None };
             for ((argument, &ty), name) in

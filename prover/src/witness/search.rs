@@ -42,7 +42,8 @@ impl Runner<'_> {
         self.spent += fuel - machine.fuel + FUEL_OF_A_SEQUENCE;
         if let Some((index, round)) = end.filter(|_| machine.fuel > 0) {
             sequence.actions.truncate(index + 1);
-            (sequence.actions[index].times, sequence.fixed) = (round + 1, sequence.fixed.min(index));
+            sequence.actions[index].times = round + 1;
+            sequence.fixed = sequence.fixed.min(index);
         }
         // A debug assertion stops nothing, so it counts only if nothing else fails.
         let found: Option<Check> =
@@ -77,8 +78,10 @@ impl Search<'_> {
         checks: &[Check],
         mut fresh: impl FnMut(&mut Guesser<'_>) -> Option<Sequence>,
     ) -> Vec<Sequence> {
-        let (mut kept, mut seen) = (Vec::<Sequence>::new(), FxHashSet::<((FunctionId, BlockId), u32)>::default());
-        let (whole, mut idle): (u64, u32) = (self.budget.conflicts * FUEL_OF_AN_ENTRY, 0);
+        let mut kept = Vec::<Sequence>::new();
+        let mut seen = FxHashSet::<((FunctionId, BlockId), u32)>::default();
+        let whole: u64 = self.budget.conflicts * FUEL_OF_AN_ENTRY;
+        let mut idle: u32 = 0;
         let mut spent: [u64; 3] = [0; 3];
         let end: u64 = (self.runner.spent + whole).min(self.budget.conflicts * FUEL_OF_ALL);
         while self.runner.spent < end && idle < MOST_IDLE_RUNS && !self.is_over(checks) {
@@ -94,8 +97,8 @@ impl Search<'_> {
                 continue;
             };
             // Long runs would eat the budget, so the short, the middling and the long each get a third of it.
-            let (turn, start): (usize, u64) =
-                ((0..RUNS_IN_A_BUDGET.len()).min_by_key(|&own| spent[own]).unwrap_or(0), self.runner.spent);
+            let turn: usize = (0..RUNS_IN_A_BUDGET.len()).min_by_key(|&own| spent[own]).unwrap_or(0);
+            let start: u64 = self.runner.spent;
             self.attempt(&mut sequence, whole / RUNS_IN_A_BUDGET[turn]);
             spent[turn] += self.runner.spent - start;
             let before: usize = seen.len();
@@ -115,8 +118,8 @@ impl Search<'_> {
     /// budget of conflicts.
     fn solve(&mut self, shape: &Sequence, calls: u64, checks: &[Check], left: &mut u64) -> Option<()> {
         let program: &Program = self.runner.machine.program;
-        let (mut sequence, mut machine): (Sequence, Machine<'_>) =
-            (shape.clone(), Machine::new(program, Terms::default(), Mode::Proving));
+        let mut sequence: Sequence = shape.clone();
+        let mut machine: Machine<'_> = Machine::new(program, Terms::default(), Mode::Proving);
         sequence.actions.iter_mut().for_each(|own| own.times = 1);
         sequence.actions.extend(vec![sequence.actions.last()?.clone(); calls as usize - 1]);
         for (value, ty) in sequence.values_mut(program) {
@@ -132,8 +135,8 @@ impl Search<'_> {
         sequence.confine(&mut machine);
         sequence.run(&mut machine);
         *left = machine.fuel.saturating_sub(machine.terms.len() as u64 * FUEL_OF_A_TERM) / FUEL_OF_A_CONFLICT;
-        let (mut blaster, mut solver): (Blaster, Solver) =
-            (Blaster::default(), Solver::new(Gates::default(), Some(self.deadline)));
+        let mut blaster: Blaster = Blaster::default();
+        let mut solver: Solver = Solver::new(Gates::default(), Some(self.deadline));
         for check in checks.iter().filter(|own| *left > 0 && self.wanted.contains(own)).collect::<Vec<&Check>>() {
             let fails: Term = machine.fails(|own| own.check == *check);
             let bit: Bit = blaster.bit(&machine.terms, &mut solver.gates, fails);
@@ -148,7 +151,8 @@ impl Search<'_> {
                     .flat_map(|own| own.0.terms())
                     .map(|own| blaster.word(&machine.terms, &mut solver.gates, own))
                     .collect();
-                let (values, mut words): (Vec<u64>, _) = (solver.values(), words.into_iter());
+                let values: Vec<u64> = solver.values();
+                let mut words = words.into_iter();
                 let mut value = |own: Term| own.like(words.next().map_or(0, |word| Bit::word_among(&word, &values)));
                 solved.values_mut(program).into_iter().for_each(|own| *own.0 = own.0.map(&mut value));
                 self.attempt(&mut solved, self.budget.conflicts * FUEL_OF_AN_ENTRY);
@@ -204,10 +208,8 @@ pub fn find(
     checks: &BTreeMap<Check, Vec<FunctionId>>,
     budget: Budget,
 ) -> BTreeMap<Check, Sequence> {
-    let (references, runner): (References, Runner<'_>) = (
-        References::of(program),
-        Runner { machine: Machine::new(program, Terms::default(), Mode::guessing()), spent: 0 },
-    );
+    let references: References = References::of(program);
+    let runner: Runner<'_> = Runner { machine: Machine::new(program, Terms::default(), Mode::guessing()), spent: 0 };
     let mut search: Search<'_> = Search {
         runner,
         wanted: checks.keys().copied().collect(),

@@ -45,7 +45,8 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
             inner.into_iter().map(|own| Value::Enum(*tag, Rc::new(with(all, index, own)))).collect()
         }
         Value::Parts(all) => {
-            let (types, mut found): (Vec<TypeId>, Vec<Vec<Value>>) = (program[ty].parts(), Vec::new());
+            let types: Vec<TypeId> = program[ty].parts();
+            let mut found: Vec<Vec<Value>> = Vec::new();
             if matches!(program[ty], Type::Array { length: Length::Dynamic, .. }) && !all.is_empty() {
                 found.extend([
                     all[..all.len() / 2].to_vec(),
@@ -97,7 +98,8 @@ fn without(sequence: &Sequence, index: usize) -> Sequence {
 
 /// It may run three times the fuel of one run.
 pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, fuel: u64) -> Sequence {
-    let (program, end): (&Program, u64) = (runner.machine.program, runner.spent + 3 * fuel.max(1_000_000));
+    let program: &Program = runner.machine.program;
+    let end: u64 = runner.spent + 3 * fuel.max(1_000_000);
     let mut improves = |mut other: Sequence, best: &mut Sequence| {
         let is_better: bool = runner.spent < end
             && runner.failure(&mut other, fuel) == Some(check)

@@ -35,7 +35,8 @@ pub fn lcov(coverage: &Coverage, base: &Path) -> String {
         let path: PathBuf =
             if file.full_path.as_os_str().is_empty() { base.join(&file.path) } else { file.full_path.clone() };
         out += &format!("TN:\nSF:{}\n", on_one_line(&path.to_string_lossy()));
-        let (mut names, mut counts): (BTreeSet<&str>, String) = (BTreeSet::new(), String::new());
+        let mut names: BTreeSet<&str> = BTreeSet::new();
+        let mut counts: String = String::new();
         for Function { name, span, hits } in file.measured_functions() {
             // A name must be unique in its file, and ends at a comma.
             let suffix = if names.insert(name) { String::new() } else { format!("@{}:{}", span.line, span.column) };
@@ -52,7 +53,8 @@ pub fn lcov(coverage: &Coverage, base: &Path) -> String {
                 out += &format!("BRDA:{},{block},{branch},{taken}\n", decision.span.line);
             }
         }
-        let (Share(hit, all), lines) = (Share::of_branches(file.measured_branches()), file.line_counts());
+        let Share(hit, all) = Share::of_branches(file.measured_branches());
+        let lines = file.line_counts();
         out += &format!("BRF:{all}\nBRH:{hit}\n");
         lines.iter().for_each(|(line, count)| out += &format!("DA:{line},{count}\n"));
         let Share(hit, all) = Share::of(lines.into_values());
@@ -91,13 +93,13 @@ pub fn cobertura(coverage: &Coverage, tool: &str, base: &Path) -> std::io::Resul
             (line, count, Share::of_branches(by_line.get(&line).into_iter().flatten().copied()))
         };
         let lines: Vec<(u32, u64, Share)> = file.line_counts().into_iter().map(line).collect();
-        let (line_share, branch_share) =
-            (Share::of(lines.iter().map(|line| line.1)), Share::of_branches(file.measured_branches()));
+        let line_share = Share::of(lines.iter().map(|line| line.1));
+        let branch_share = Share::of_branches(file.measured_branches());
         Class { name: on_one_line(&file.path), file, lines, line_share, branch_share }
     };
     let classes: Vec<Class<'_>> = files.iter().map(class).collect();
     let line_share = Share::of(classes.iter().flat_map(|class| &class.lines).map(|line| line.1));
-    let (source, branch_share) =
-        (on_one_line(&base.to_string_lossy()), Share::of_branches(files.iter().flat_map(File::measured_branches)));
+    let source = on_one_line(&base.to_string_lossy());
+    let branch_share = Share::of_branches(files.iter().flat_map(File::measured_branches));
     Cobertura { tool, source, classes, line_share, branch_share }.render().map_err(std::io::Error::other)
 }

@@ -23,7 +23,8 @@ struct Page<'a> {
 
 impl Page<'_> {
     fn lines(&self) -> Vec<Line<'_, &Decision>> {
-        let (file, lines) = (self.file, Lines::new(&self.file.text));
+        let file = self.file;
+        let lines = Lines::new(&self.file.text);
         let bytes = |span: Span| lines.offset(span.line, span.column)..lines.offset(span.end_line, span.end_column);
         let statuses = (file.functions.iter().map(|function| (function.span, function.hits.status)))
             .chain(file.statements.iter().map(|statement| (statement.span, statement.status)))

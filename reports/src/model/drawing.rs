@@ -145,13 +145,15 @@ impl Picture {
     }
 
     fn add(&mut self, other: Picture, corner: Point) {
-        (self.width, self.height) = (self.width.max(corner.x + other.width), self.height.max(corner.y + other.height));
+        self.width = self.width.max(corner.x + other.width);
+        self.height = self.height.max(corner.y + other.height);
         for (element, mut shape) in other.shapes {
             let (Shape::Frame { x, y, .. }
             | Shape::Dot { x, y, .. }
             | Shape::Line { x, y, .. }
             | Shape::Text { x, y, .. }) = &mut shape;
-            (*x, *y) = ((*x + corner.x).round(), (*y + corner.y).round());
+            *x = (*x + corner.x).round();
+            *y = (*y + corner.y).round();
             self.shapes.push((element, shape));
         }
     }
@@ -170,7 +172,8 @@ pub fn draw(elements: &[Element], index: usize) -> Picture {
         }
         _ => {}
     }
-    let (mut inside, label): (Picture, Picture) = (Picture::default(), Picture::text(index, wrapped(&own.label)));
+    let mut inside: Picture = Picture::default();
+    let label: Picture = Picture::text(index, wrapped(&own.label));
     let below: Point = Point::new(MARGIN, label.height + MARGIN);
     inside.add(label, Point::new(MARGIN, MARGIN / 2.0));
     inside.add(contents(elements, index), below);
@@ -215,8 +218,8 @@ fn contents(elements: &[Element], parent: usize) -> Picture {
     let mut picture: Picture =
         if spots.is_empty() { Picture::default() } else { laid_out(elements, &spots, &transitions, arrows) };
     // What no transition touches stands in rows below.
-    let (widest, mut corner): (f64, Point) =
-        (picture.width.max(1000.0), Point::new(0.0, picture.height + MARGIN / 2.0));
+    let widest: f64 = picture.width.max(1000.0);
+    let mut corner: Point = Point::new(0.0, picture.height + MARGIN / 2.0);
     for own in apart.into_iter().map(|child| draw(elements, child)) {
         if corner.x > 0.0 && corner.x + own.width > widest {
             corner = Point::new(0.0, picture.height + MARGIN);
@@ -234,8 +237,9 @@ fn laid_out(
     transitions: &[usize],
     arrows: Vec<([Spot; 2], Vec<String>)>,
 ) -> Picture {
-    let (mut graph, mut handles, mut pictures) =
-        (VisualGraph::new(Orientation::TopToBottom), HashMap::new(), Vec::<Picture>::new());
+    let mut graph = VisualGraph::new(Orientation::TopToBottom);
+    let mut handles = HashMap::new();
+    let mut pictures = Vec::<Picture>::new();
     for (index, &spot) in spots.iter().enumerate() {
         let own: &Picture = pictures.push_mut(match spot {
             Spot::Child(child) => draw(elements, child),
@@ -268,7 +272,8 @@ fn laid_out(
         arrow.look.font_size = WIDTH as usize;
         graph.add_edge(arrow, handles[from], handles[to]);
     }
-    let (mut places, mut parts): (Places, Vec<(Picture, Point)>) = (Places::default(), Vec::new());
+    let mut places: Places = Places::default();
+    let mut parts: Vec<(Picture, Point)> = Vec::new();
     graph.do_it(false, false, false, &mut places);
     parts.extend(places.boxes.into_iter().map(|(index, corner)| (std::mem::take(&mut pictures[index]), corner)));
     for (index, curve, heads) in places.lines {

@@ -29,7 +29,8 @@ fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
 }
 
 pub fn conclusion(audit: &Audit) -> Section<'static> {
-    let (mut section, (tone, verdict)): (Section<'_>, (Tone, String)) = (Section::new("Conclusion"), audit.verdict());
+    let mut section: Section<'_> = Section::new("Conclusion");
+    let (tone, verdict): (Tone, String) = audit.verdict();
     section.blocks.push(Block::Result(tone, verdict));
     results(&audit.parts(), &Part::ALL, &mut section);
     section.heading("How to read this");

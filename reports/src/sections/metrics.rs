@@ -13,7 +13,8 @@ fn variable(own: &Variable) -> [Text; 3] {
 }
 
 pub fn metrics(evidence: &Evidence) -> Section<'static> {
-    let (mut section, views) = (Section::new("Metrics"), &evidence.metrics);
+    let mut section = Section::new("Metrics");
+    let views = &evidence.metrics;
     let lines: usize = evidence.sources.iter().map(|own| own.text.lines().count()).sum();
     let [functions, lines] = [(views.functions.len(), "function"), (lines, "line")]
         .map(|(count, noun)| gca_evidence::standing::counted(count, noun));

@@ -55,8 +55,8 @@ fn places<'a>(all: impl IntoIterator<Item = (&'a str, String)>) -> Text {
 
 /// It starts with the part's result, and has nothing else if the part was not run.
 pub(crate) fn of_part<'a>(parts: Parts<'a>, part: Part, reader: Reader) -> Section<'a> {
-    let (Standing { result, detail, .. }, mut section): (Standing, Section<'a>) =
-        (parts.standing(part), Section::new(part.title()));
+    let Standing { result, detail, .. }: Standing = parts.standing(part);
+    let mut section: Section<'a> = Section::new(part.title());
     let name: String = result.name()[..1].to_uppercase() + &result.name()[1..];
     section.blocks.push(Block::Result(result.tone(), format!("{name}. {detail}")));
     match (part, parts.analysis, parts.gate) {

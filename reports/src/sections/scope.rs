@@ -9,7 +9,8 @@ fn stated(text: &Option<String>) -> Text {
 }
 
 pub fn scope(Audit { analysis, audit: record, .. }: &Audit) -> Section<'static> {
-    let (mut section, Record { generator, target, .. }) = (Section::new("Scope"), record);
+    let mut section = Section::new("Scope");
+    let Record { generator, target, .. } = record;
     let settings = generator.settings.iter().map(|(name, value)| Text::code(format!("{name} = {value}")));
     let pointers: String = format!("{}-bit pointers", target.pointer_width);
     section.blocks.push(Block::Table(Table::of_facts([

@@ -68,7 +68,8 @@ fn covered(parts: &Parts<'_>, metrics: &[Metric]) -> (String, Grade) {
 }
 
 pub fn techniques(audit: &Audit) -> Section<'static> {
-    let (mut section, parts): (Section<'_>, Parts<'_>) = (Section::new("EN 50128 techniques"), audit.parts());
+    let mut section: Section<'_> = Section::new("EN 50128 techniques");
+    let parts: Parts<'_> = audit.parts();
     section.say(
         "This mapping is gca's own, made from secondary sources. Whether a technique is fulfilled is for the assessor to \
          judge, and gca is not certified. Ratings are for SIL 3 and 4: M is mandatory, HR highly recommended and R \

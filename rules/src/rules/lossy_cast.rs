@@ -45,7 +45,8 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind != Kind::Cast {
         return;
     }
-    let (from, to): (&Sort, &Sort) = (node.part(0).sort, node.sort);
+    let from: &Sort = node.part(0).sort;
+    let to: &Sort = node.sort;
     let is_number = |own: &Sort| {
         matches!(own.class, Class::Int(_) | Class::Float(_) | Class::Enum | Class::Unknown)
             || last_name(own.name) == "Ordering"

@@ -35,7 +35,8 @@ const CASTING: [&str; 8] = [
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Cast {
-        let (from, to): (&Sort, &Sort) = (node.part(0).sort, node.sort);
+        let from: &Sort = node.part(0).sort;
+        let to: &Sort = node.sort;
         let is_pointer = |own: &Sort| matches!(own.class, Class::RawPointer | Class::FunctionPointer);
         let keeps_type: bool = from.pointee.zip(to.pointee).is_some_and(|(own, other)| own.name == other.name)
             || to.class == Class::FunctionPointer;

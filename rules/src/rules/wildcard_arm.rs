@@ -65,7 +65,8 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind != Kind::Match || node.text != "match" {
         return;
     }
-    let (sort, mut variants): (&Sort, Vec<(Way, At<'a>)>) = (node.part(0).sort.referent(), Vec::new());
+    let sort: &Sort = node.part(0).sort.referent();
+    let mut variants: Vec<(Way, At<'a>)> = Vec::new();
     node.parts().skip(1).for_each(|arm| named(arm.part(0), &Way::new(), &mut variants));
     let mut places: Vec<(&[_], &Sort)> = variants.iter().map(|(way, own)| (&way[..], own.sort.referent())).collect();
     places.extend((sort.class == Class::Enum).then_some((&[][..], sort)));

@@ -67,7 +67,8 @@ impl Request {
     }
 
     fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<Workshop>), Error> {
-        let (source, (runs_vectors, runs_tests)) = (&self.source, self.choose_runs(config)?);
+        let source = &self.source;
+        let (runs_vectors, runs_tests) = self.choose_runs(config)?;
         let saved: Vec<Saved> = self.counts.iter().map(|path| Saved::read(path)).collect::<Result<_, _>>()?;
         let runs_anything = runs_vectors || runs_tests || !self.command.is_empty();
         let of_saved = saved.iter().map(|own| own.const_functions).max().filter(|_| !runs_anything);
@@ -82,7 +83,8 @@ impl Request {
         let workshop =
             runs_anything.then(|| Workshop::new(self.work.as_deref(), &subject.path, options)).transpose()?;
 
-        let (mut copy, mut measured) = (subject.instrument(&settings)?, Measured::default());
+        let mut copy = subject.instrument(&settings)?;
+        let mut measured = Measured::default();
         for (path, own) in self.counts.iter().zip(&saved) {
             copy.instrumented
                 .merge(own, &mut measured.counts)
@@ -143,10 +145,12 @@ pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, Error> {
         if !last.passed && !request.command.is_empty() {
             return Err(Error::input(format!("`{}` {} before any measured code ran", last.name, last.detail)));
         }
-        (last.passed, last.detail) = (false, format!("{}, but no measured code ran", last.detail));
+        last.passed = false;
+        last.detail = format!("{}, but no measured code ran", last.detail);
     }
 
-    let (mut judge, mut assumptions) = (Judge::new(&copy.instrumented, &counts), Vec::new());
+    let mut judge = Judge::new(&copy.instrumented, &counts);
+    let mut assumptions = Vec::new();
     options.waypoints = judge.questions();
     if !request.no_analysis && !options.waypoints.is_empty() {
         match crate::unreachable::find(

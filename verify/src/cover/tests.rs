@@ -44,7 +44,8 @@ fn measure(
 }
 
 pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, Error> {
-    let (store, mut runs) = (install(workshop, copy)?, Vec::new());
+    let store = install(workshop, copy)?;
+    let mut runs = Vec::new();
     let crates = &copy.instrumented.sources.crates;
     for folder in cargo_runs(crates) {
         built(workshop.cargo("test", &folder).arg("--no-run"), "the instrumented copy")?;
@@ -60,7 +61,8 @@ pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> R
         if index == 0 {
             workshop.build_runtime(copy, store)?;
         }
-        let (program, name) = (workshop.folder.join("bin/tests"), relative(&krate.root, &base_of(&copy.path)));
+        let program = workshop.folder.join("bin/tests");
+        let name = relative(&krate.root, &base_of(&copy.path));
         let mut compile = workshop.rustc(&krate.root, krate.edition, &krate.features(), &program);
         built(compile.args(["--test", "--crate-name=tests"]), "the instrumented copy")?;
         runs.push(measure(
@@ -82,7 +84,8 @@ pub fn run_command(
 ) -> Result<Run, Error> {
     let store = install(workshop, copy)?;
     workshop.build_runtime(copy, store)?;
-    let (crates, top) = (&copy.instrumented.sources.crates, copy.top());
+    let crates = &copy.instrumented.sources.crates;
+    let top = copy.top();
     let usual = match &Vec::from_iter(cargo_runs(crates))[..] {
         [only] => only.folder.clone(),
         _ => top.clone(),

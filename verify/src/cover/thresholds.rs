@@ -22,7 +22,8 @@ fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, Error> {
     let percent =
         number.trim().trim_end_matches('%').parse().ok().filter(|percent: &f64| (0.0..=100.0).contains(percent));
     let metric = |name: &str| {
-        let (plain, names) = (gca_base::table::simplified(name), metrics.iter().map(|own| own.name()));
+        let plain = gca_base::table::simplified(name);
+        let names = metrics.iter().map(|own| own.name());
         let is_meant =
             |metric: &Metric| plain.strip_prefix(metric.name()).is_some_and(|ending| ["", "s", "es"].contains(&ending));
         metrics.iter().copied().find(is_meant).ok_or_else(|| {

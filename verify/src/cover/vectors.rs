@@ -51,7 +51,8 @@ fn read(
     base: &Path,
     measured: &mut Measured,
 ) -> Result<(Component, Option<Vec<Vector>>), InputError> {
-    let (interface, files) = (Interface::of(&loaded.program, harness)?, files_at(&harness.vectors)?);
+    let interface = Interface::of(&loaded.program, harness)?;
+    let files = files_at(&harness.vectors)?;
     measured.inputs.extend(files.iter().flat_map(|file| file.canonicalize()));
     let inputs =
         shape::Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;

@@ -67,7 +67,8 @@ fn simulate(
     let run = |passed: bool, detail: String| Ok(Run { name: stimulus.name.clone(), passed, detail });
     let mut trace = Trace::new();
     for step in 0..stimulus.steps {
-        let (outputs, printed) = (simulation.step(stimulus.inputs(step)), simulation.take_printed());
+        let outputs = simulation.step(stimulus.inputs(step));
+        let printed = simulation.take_printed();
         if !printed.is_empty() {
             print(&printed)?;
         }
@@ -103,7 +104,8 @@ fn assumptions(system: &System) -> Vec<String> {
 }
 
 pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Result<Outcome, Error> {
-    let (system, mut warnings): (&System, Vec<String>) = (&subject.system, subject.system.warnings.clone());
+    let system: &System = &subject.system;
+    let mut warnings: Vec<String> = subject.system.warnings.clone();
     system.check_period()?;
     let Read { vectors, stimuli, files } = request.stimuli(subject, &mut warnings)?;
     let signals = Signals::of_model(&subject.config()?, system)?;

@@ -43,7 +43,8 @@ impl Choice {
             None => StatedModel { file: self.path.clone(), ..StatedModel::default() },
         };
         if self.chart.is_some() && self.chart != stated.chart {
-            (stated.chart, stated.vectors) = (self.chart.clone(), Vec::new());
+            stated.chart = self.chart.clone();
+            stated.vectors = Vec::new();
         }
         stated.data.extend(self.data.iter().cloned());
         Ok(StatedModel { period: self.period.or(stated.period), ..stated })
@@ -83,7 +84,8 @@ impl Subject {
     }
 
     pub fn evidence<T>(&self, assumptions: Vec<String>, model: T) -> Evidence<T> {
-        let (name, file): (String, String) = (self.system.name.clone(), self.shown(&self.stated.file));
+        let name: String = self.system.name.clone();
+        let file: String = self.shown(&self.stated.file);
         Evidence {
             format: REPORT_FORMAT,
             tool: TOOL,

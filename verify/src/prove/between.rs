@@ -28,7 +28,8 @@ pub fn can_change(program: &Program, global: GlobalId) -> bool {
 impl Pause<'_, '_> {
     /// An argument with no place may be any value.
     fn is_changed_by(&mut self, function: FunctionId, places: &[Option<Outer>]) -> bool {
-        let (program, mut state): (&Program, State) = (self.machine.program, self.state.clone());
+        let program: &Program = self.machine.program;
+        let mut state: State = self.state.clone();
         // The statics that the step does not use may hold anything by now.
         for global in self.references.globals_behind(function).into_iter().filter(|&own| can_change(program, own)) {
             let Ok(any) = self.machine.variables(program[global].ty) else { return true };
@@ -79,7 +80,8 @@ impl Pause<'_, '_> {
     }
 
     pub fn refuse_disturbers(&mut self, code: &Code, facts: &Facts) -> Result<(), Error> {
-        let (program, state): (&Program, Option<TypeId>) = (self.machine.program, code.schedule.state);
+        let program: &Program = self.machine.program;
+        let state: Option<TypeId> = code.schedule.state;
         let can_reach = |&id: &FunctionId| {
             let shares_cell: bool = state.is_some_and(|own| {
                 program.holds_cell(own) && program[id].locals.iter().any(|&ty| program.leads_to(ty, own))

@@ -25,7 +25,8 @@ pub fn close_loop(
     memory: &mut Memory,
 ) -> Result<(Plant, Vec<String>), Error> {
     let translation: Translation = Translation::new(environment, folder)?;
-    let (its_code, mut fed_back): (Code, Vec<(usize, Wire)>) = (translation.load()?, Vec::new());
+    let its_code: Code = translation.load()?;
+    let mut fed_back: Vec<(usize, Wire)> = Vec::new();
     for (.., name, ty) in leaves(&environment.inputs) {
         let place: Option<usize> =
             code.place_of(&name_in_code(config, &name))?.filter(|&own| !code.places[own].is_private);

@@ -42,19 +42,20 @@ impl Comparison<'_> {
 
     fn search(&self, effort: &mut Effort) -> Result<Result<String, Table>, Error> {
         let scratch = scratch_in(Some(self.work))?;
-        let (translation, mut terms, mut memory) =
-            (Translation::new(self.model, scratch.path())?, Terms::default(), Memory::default());
-        let (reference, (ports, variables)): (Code, (Vec<Wire>, Vec<Term>)) =
-            (translation.load()?, free_inputs(&mut terms, self.model));
-        let (to_reference, to_code) =
-            (supply(&translation.config, &reference, &ports)?, supply(self.config, self.code, &ports)?);
+        let translation = Translation::new(self.model, scratch.path())?;
+        let mut terms = Terms::default();
+        let mut memory = Memory::default();
+        let reference: Code = translation.load()?;
+        let (ports, variables): (Vec<Wire>, Vec<Term>) = free_inputs(&mut terms, self.model);
+        let to_reference = supply(&translation.config, &reference, &ports)?;
+        let to_code = supply(self.config, self.code, &ports)?;
         let expected: Plant = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
         let actual: Plant = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
         let agrees = |own: &&Signal| {
             let place: usize =
                 own.place.ok_or_else(|| Error::input(format!("the code does not show the output `{}`", own.name)))?;
-            let (first, second): (&Wire, &Wire) =
-                (expected.output(&reference, output_place(&reference, &own.name)?)?, actual.output(self.code, place)?);
+            let first: &Wire = expected.output(&reference, output_place(&reference, &own.name)?)?;
+            let second: &Wire = actual.output(self.code, place)?;
             first.agrees(&mut terms, second).ok_or_else(|| {
                 Error::input(format!(
                     "the prover cannot compare `{}` as `{}` and as `{}`",
@@ -63,15 +64,17 @@ impl Comparison<'_> {
             })
         };
         let each: Vec<Term> = self.signals.iter().map(agrees).collect::<Result<_, Error>>()?;
-        let (is_same, is_real): (Term, Term) = (terms.all(each), terms.and(expected.is_real, actual.is_real));
+        let is_same: Term = terms.all(each);
+        let is_real: Term = terms.and(expected.is_real, actual.is_real);
         let mut gaps: Vec<(Term, &str)> = [&expected.gaps[..], &actual.gaps].concat();
         let has_failed: Term = terms.unless(expected.panics, actual.panics);
         gaps.push((has_failed, "an overflow or another failure in the reference translation"));
         let stops: Term = terms.any(gaps.iter().map(|own| own.0).chain([actual.panics]));
         let [stops, differs]: [Term; 2] = [terms.and(stops, actual.keeps_ranges), terms.unless(is_real, is_same)];
-        let (either, was_unreal): (Term, Term) =
-            (terms.or(stops, differs), memory.has_failed_before(&mut terms, is_real));
-        let (bad, columns): (Term, Vec<Wire>) = (terms.unless(either, was_unreal), actual.columns(ports, &to_code));
+        let either: Term = terms.or(stops, differs);
+        let was_unreal: Term = memory.has_failed_before(&mut terms, is_real);
+        let bad: Term = terms.unless(either, was_unreal);
+        let columns: Vec<Wire> = actual.columns(ports, &to_code);
         let watched = [bad, is_real].into_iter().chain(gaps.iter().map(|own| own.0)).chain(recorded(&columns));
         let (system, answer): (System, Answer);
         system = System::new(&terms, &memory, watched);
@@ -96,7 +99,8 @@ impl Comparison<'_> {
 
     /// With a table, it is undecided until that has run on the model and on the compiled code.
     pub fn run(&self) -> (Proof, Option<Table>, Vec<String>) {
-        let (start, mut effort): (Instant, Effort) = (Instant::now(), Effort::default());
+        let start: Instant = Instant::now();
+        let mut effort: Effort = Effort::default();
         let (result, detail, table): (Verdict, String, Option<Table>) = match self.search(&mut effort) {
             Ok(Ok(method)) => (Verdict::Proven, format!("by {method}"), None),
             Ok(Err(table)) => (Verdict::Undecided, "the solver's vector shows no difference beyond the tolerances on the compiled code; it may rest on floats, a calibration or a result from outside".to_owned(), Some(table)),

@@ -20,7 +20,8 @@ pub struct Facts {
 
 /// Whether the analysis covers the way in which a driver makes the state and sets the inputs.
 fn is_analysed(code: &Code) -> bool {
-    let (program, schedule) = (&code.loaded.program, &code.schedule);
+    let program = &code.loaded.program;
+    let schedule = &code.schedule;
     let is_open = |root: Option<GlobalId>, all: &[Assignment]| {
         let is_exchanged =
             |own: &Assignment| schedule.exchanged.iter().any(|part| part.0 == root && own.way.starts_with(&part.1));

@@ -40,7 +40,8 @@ fn column_of(names: &Names, signal: usize) -> &str {
 
 impl Feeder<'_> {
     fn scalar(&mut self, machine: &mut Machine<'_>, signal: usize) -> Result<Value, Error> {
-        let (program, stated) = (self.inputs.program, &self.inputs.signals[signal].value);
+        let program = self.inputs.program;
+        let stated = &self.inputs.signals[signal].value;
         let of_enum =
             || if let Type::Enum(all) = &program[stated.ty] { Some(enum_type(WITH_FIELDS, all)) } else { None };
         let name: &str = column_of(self.names, signal);

@@ -85,7 +85,8 @@ impl Request {
 
     /// The configuration counts only for the model that it names.
     fn stated_model(&self, config: &Config) -> Result<Option<StatedModel>, InputError> {
-        let (path, stated): (&Path, Option<StatedModel>) = (&self.source.path, config.model()?);
+        let path: &Path = &self.source.path;
+        let stated: Option<StatedModel> = config.model()?;
         let mut stated: Option<StatedModel> = match self.names_a_model() {
             true => stated
                 .filter(|own| own.file.canonicalize().ok() == path.canonicalize().ok())
@@ -93,7 +94,8 @@ impl Request {
             false => stated,
         };
         if let Some(own) = stated.as_mut().filter(|own| self.chart.is_some() && own.chart != self.chart) {
-            (own.chart, own.vectors) = (self.chart.clone(), Vec::new());
+            own.chart = self.chart.clone();
+            own.vectors = Vec::new();
         }
         Ok(stated)
     }
@@ -142,8 +144,8 @@ fn assumed_in(scenarios: &[Scenario], base: &Path) -> Vec<String> {
 
 /// Also gives the files that were read.
 pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), Error> {
-    let (scenarios, stated): (Vec<Scenario>, Option<StatedModel>) =
-        (request.scenarios(config)?, request.stated_model(config)?);
+    let scenarios: Vec<Scenario> = request.scenarios(config)?;
+    let stated: Option<StatedModel> = request.stated_model(config)?;
     let is_of_model: bool = request.model
         || request.chart.is_some()
         || request.names_a_model()
@@ -155,8 +157,8 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
         opened => opened.and_then(Result::ok).filter(|_| config.gate().model_coverage.is_none()),
     };
     let period: Option<f64> = model.as_ref().and_then(|own| own.period).or(config.sole_period()?);
-    let (environment, scratch) =
-        (request.environment(config, stated.as_ref(), period)?, scratch_in(request.work.as_deref())?);
+    let environment = request.environment(config, stated.as_ref(), period)?;
+    let scratch = scratch_in(request.work.as_deref())?;
     let translation: Option<Translation> = model
         .as_ref()
         .filter(|_| is_of_model)

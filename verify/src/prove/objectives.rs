@@ -44,7 +44,8 @@ pub struct Found {
 
 /// When one evaluation passes all these waypoints. Each passing of the last goes with the latest of each other.
 fn passing(terms: &mut Terms, passes: &[(SiteId, Term)], sites: &[&Vec<SiteId>]) -> Term {
-    let (mut latest, mut each): (Vec<Term>, Vec<Term>) = (vec![Term::FALSE; sites.len()], Vec::new());
+    let mut latest: Vec<Term> = vec![Term::FALSE; sites.len()];
+    let mut each: Vec<Term> = Vec::new();
     for (site, when) in passes {
         for index in (0..sites.len()).filter(|&own| sites[own].contains(site)) {
             latest[index] = *when;
@@ -56,7 +57,8 @@ fn passing(terms: &mut Terms, passes: &[(SiteId, Term)], sites: &[&Vec<SiteId>])
 
 /// The functions of which the component's steps do not tell the whole story.
 fn beyond_reach(program: &Program, plant: &Plant) -> BTreeSet<&'static str> {
-    let (references, mut reached): (References, BTreeSet<FunctionId>) = (References::of(program), BTreeSet::new());
+    let references: References = References::of(program);
+    let mut reached: BTreeSet<FunctionId> = BTreeSet::new();
     references.reach(&mut reached, plant.others.iter().copied());
     reached.into_iter().chain(references.recursive()).map(|id| program[id].name).chain(run_by_drops(program)).collect()
 }
@@ -64,7 +66,8 @@ fn beyond_reach(program: &Program, plant: &Plant) -> BTreeSet<&'static str> {
 impl Quest<'_> {
     /// Tells the judge what it refutes.
     pub fn pursue(&self, judge: &mut Judge<'_>, criterion: Criterion) -> Result<Found, Error> {
-        let (objectives, mut found): (Vec<Objective>, Found) = (judge.objectives(criterion), Found::default());
+        let objectives: Vec<Objective> = judge.objectives(criterion);
+        let mut found: Found = Found::default();
         if objectives.is_empty() {
             return Ok(found);
         }
@@ -72,22 +75,22 @@ impl Quest<'_> {
             waypoints: objectives.iter().flat_map(|own| own.passes.clone()).collect(),
             ..self.options.clone()
         };
-        let (code, mut terms, mut memory) =
-            (Code::load(self.selection, self.source, self.config, &options)?, Terms::default(), Memory::default());
+        let code = Code::load(self.selection, self.source, self.config, &options)?;
+        let mut terms = Terms::default();
+        let mut memory = Memory::default();
         refuse_unknown_options(&code.loaded, self.known)?;
         let (ports, variables): (Vec<Wire>, Vec<Term>) =
             self.model.map(|own| free_inputs(&mut terms, own)).unwrap_or_default();
-        let (program, supplied) = (&code.loaded.program, supply(self.config, &code, &ports)?);
+        let program = &code.loaded.program;
+        let supplied = supply(self.config, &code, &ports)?;
         let plant: Plant = Plant::new(self.config, &code, &supplied, &mut terms, &mut memory)?;
-        let (columns, variables, beyond) = (
-            plant.columns(ports, &supplied),
-            [&variables[..], &plant.variables].concat(),
-            beyond_reach(program, &plant),
-        );
+        let columns = plant.columns(ports, &supplied);
+        let variables = [&variables[..], &plant.variables].concat();
+        let beyond = beyond_reach(program, &plant);
         let mut sites: BTreeMap<&Waypoint, Vec<SiteId>> = BTreeMap::new();
         program.waypoints.iter().for_each(|(waypoint, site)| sites.entry(waypoint).or_default().push(*site));
-        let (is_lost, was_unreal): (Term, Term) =
-            (terms.any(plant.gaps.iter().map(|own| own.0)), memory.has_failed_before(&mut terms, plant.is_real));
+        let is_lost: Term = terms.any(plant.gaps.iter().map(|own| own.0));
+        let was_unreal: Term = memory.has_failed_before(&mut terms, plant.is_real);
         let is_lost: Term = terms.unless(is_lost, was_unreal);
         let mut waiting: Vec<(Objective, [Term; 2], bool)> = Vec::new();
         for own in objectives {
@@ -103,8 +106,8 @@ impl Quest<'_> {
         }
         let watched =
             waiting.iter().flat_map(|own| own.1).chain(plant.gaps.iter().map(|own| own.0)).chain(recorded(&columns));
-        let (system, activity) =
-            (System::new(&terms, &memory, watched.collect::<Vec<Term>>()), gca_base::progress::Activity::start());
+        let system = System::new(&terms, &memory, watched.collect::<Vec<Term>>());
+        let activity = gca_base::progress::Activity::start();
         let budget: Budget = Budget { conflicts: self.budget.conflicts.div_ceil(SHARE), ..self.budget };
         while let Some((own, [passes, may_pass], is_refutable)) = waiting.pop() {
             activity.set_message(&format!("objectives left: {}", waiting.len() + 1));

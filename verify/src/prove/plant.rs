@@ -128,7 +128,8 @@ impl Builder<'_> {
     }
 
     fn act(&mut self, action: &Action, shape: &Shape) -> Result<Option<Value>, Error> {
-        let (program, shape): (&Program, &Shape) = (self.machine.program, &parts_of(shape)[1]);
+        let program: &Program = self.machine.program;
+        let shape: &Shape = &parts_of(shape)[1];
         let (function, arguments, [_, assigned, read]) = match (action, parts_of(shape)) {
             (Action::Call(function, arguments, _), [made, assigned, read]) => {
                 (*function, arguments, [made, assigned, read].map(parts_of))
@@ -138,7 +139,9 @@ impl Builder<'_> {
             }
             _ => return Ok(None),
         };
-        let (mut assigned, mut read, mut values) = (assigned.iter(), read.iter(), Vec::<Value>::new());
+        let mut assigned = assigned.iter();
+        let mut read = read.iter();
+        let mut values = Vec::<Value>::new();
         for argument in arguments {
             values.push(match argument {
                 Argument::Read(own) => {
@@ -180,7 +183,8 @@ impl Builder<'_> {
         let lemma = |(way, values): (&Vec<u32>, &gca_analyzer::Interval)| {
             let [latch, now] =
                 [latches, now].map(|whole| way.iter().try_fold(whole, |own, &index| own.part(index as usize)));
-            let (term, terms): (Term, &mut Terms) = (latch?.term()?, &mut self.machine.terms);
+            let term: Term = latch?.term()?;
+            let terms: &mut Terms = &mut self.machine.terms;
             let is_signed: bool = matches!(latch?, Value::Int(_, int) if int.signed);
             let all: gca_analyzer::Interval = gca_analyzer::Interval::of_type(term.width.into(), is_signed);
             let bounds: [Term; 2] =
@@ -212,7 +216,9 @@ impl Builder<'_> {
 
     /// Runs `init`, and gives all that outlives a step, with its type.
     fn start(&mut self, code: &Code, references: &References) -> Result<Vec<(Outer, TypeId)>, Error> {
-        let (program, interface, inputs) = (self.machine.program, &code.interface, self.feeder.inputs);
+        let program = self.machine.program;
+        let interface = &code.interface;
+        let inputs = self.feeder.inputs;
         let used: BTreeSet<GlobalId> = code
             .schedule
             .inits
@@ -252,7 +258,9 @@ impl Builder<'_> {
     }
 
     fn build(&mut self, code: &Code, facts: Facts, memory: &mut Memory) -> Result<Plant, Error> {
-        let (program, interface, inputs) = (self.machine.program, &code.interface, self.feeder.inputs);
+        let program = self.machine.program;
+        let interface = &code.interface;
+        let inputs = self.feeder.inputs;
         let references: References = References::of(program);
         let lasting: Vec<(Outer, TypeId)> = self.start(code, &references)?;
         let is_made: Term = self.machine.reached(&self.state);
@@ -266,7 +274,8 @@ impl Builder<'_> {
             .flat_map(|own| [&mut own.term, &mut own.is_present])
             .filter(|own| own.value().is_none())
         {
-            let (first, started): (Term, Term) = (*own, self.started);
+            let first: Term = *own;
+            let started: Term = self.started;
             memory.register(&mut self.machine.terms, first.width, |terms, latch| {
                 *own = terms.choose(started, latch, first);
                 *own
@@ -288,11 +297,13 @@ impl Builder<'_> {
         Pause { machine: &mut self.machine, state: &self.state, lasting: &lasting, references: &references }
             .refuse_disturbers(code, &facts)?;
 
-        let (mut result, mut last): (Option<Value>, &[Argument]) = (None, &[]);
+        let mut result: Option<Value> = None;
+        let mut last: &[Argument] = &[];
         for (action, shape) in interface.step.iter().zip(parts_of(&inputs.step)) {
             let own: Option<Value> = self.act(action, shape)?;
             if let Action::Call(_, arguments, _) = action {
-                (result, last) = (own, arguments);
+                result = own;
+                last = arguments;
             }
         }
         let returns: Term = self.machine.reached(&self.state);
@@ -347,13 +358,11 @@ impl Plant {
         let program: &Program = &code.loaded.program;
         // A waypoint looks like an alarm, and thorough runs for it are in vain.
         let precision = if program.waypoints.is_empty() { config.precision() } else { gca_analyzer::Precision::Quick };
-        let (facts, inputs, names) = (
-            Facts::of(code, precision),
-            Inputs::new(program, &code.interface, &[])?,
-            gca_harness::signals::inputs_of(config, code),
-        );
-        let (started, mut machine): (Term, Machine<'_>) =
-            (terms.variable(1), Machine::new(program, std::mem::take(terms), Mode::Proving));
+        let facts = Facts::of(code, precision);
+        let inputs = Inputs::new(program, &code.interface, &[])?;
+        let names = gca_harness::signals::inputs_of(config, code);
+        let started: Term = terms.variable(1);
+        let mut machine: Machine<'_> = Machine::new(program, std::mem::take(terms), Mode::Proving);
         machine.proven.extend(&facts.proven);
         let (wires, variables, kept_ranges, narrowed, confined, state, kept) = Default::default();
         let feeder: Feeder<'_> =

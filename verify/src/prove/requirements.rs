@@ -92,8 +92,9 @@ impl Prover<'_> {
         loop_start: Option<usize>,
         proof: &mut Proof,
     ) -> Result<(), Error> {
-        let (steps, mut whole, mut warnings): (usize, Table, Vec<String>) =
-            (table.rows.len(), table.clone(), Vec::new());
+        let steps: usize = table.rows.len();
+        let mut whole: Table = table.clone();
+        let mut warnings: Vec<String> = Vec::new();
         (1..ROUNDS).for_each(|_| whole.rows.extend_from_slice(&table.rows[loop_start.unwrap_or(steps)..]));
         let mut vector: Vector = whole.vector("the counterexample");
         let run: Run = self.player.run(&mut vector, &mut warnings)?;
@@ -116,13 +117,17 @@ impl Prover<'_> {
             _ => Err(Error::input(NOT_REPLAYED)),
         };
         let Ok((detail, last, marked)) = seen.map_err(|cause| proof.detail = cause.to_string()) else { return Ok(()) };
-        (proof.result, proof.detail, proof.vector) = (Verdict::Falsified, detail, Some(whole.csv()));
+        proof.result = Verdict::Falsified;
+        proof.detail = detail;
+        proof.vector = Some(whole.csv());
         proof.plots = watched.plots(&claim.reads, last, marked);
         Ok(())
     }
 
     fn prove(&self, terms: &mut Terms, claim: Claim<'_>, warnings: &mut Vec<String>) -> Result<Proof, Error> {
-        let (scenario, plant, start): (&Scenario, &Plant, Instant) = (claim.scenario, self.plant, Instant::now());
+        let scenario: &Scenario = claim.scenario;
+        let plant: &Plant = self.plant;
+        let start: Instant = Instant::now();
         let mut proof: Proof = Proof {
             id: scenario.ids[0].clone(),
             serves: scenario.ids.clone(),
@@ -220,8 +225,9 @@ impl Job<'_> {
         let options = self.source.options(config);
         let mut results = Results::default();
         let (workshop, mut copy) = replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
-        let (mut code, mut terms, mut memory) =
-            (Code::load(self.selection, self.source, config, &options)?, Terms::default(), Memory::default());
+        let mut code = Code::load(self.selection, self.source, config, &options)?;
+        let mut terms = Terms::default();
+        let mut memory = Memory::default();
         let period: Option<f64> = gca_harness::signals::period_of(self.model, &code)?;
         let (plant, wiring): (Plant, Vec<String>) = match self.environment {
             Some(own) => super::environment::close_loop(
@@ -242,18 +248,16 @@ impl Job<'_> {
             .filter_map(|own| if let Spot::Place(place) = own.0 { Some(place) } else { None })
             .collect();
         let positions: BTreeMap<usize, usize> = places.iter().copied().zip(code.observe(&places)).collect();
-        let (in_vectors, own_names): (Names, Names) =
-            (inputs_in_vectors(config, self.model, &code), inputs_of(config, &code));
+        let in_vectors: Names = inputs_in_vectors(config, self.model, &code);
+        let own_names: Names = inputs_of(config, &code);
         results.files = (self.vectors)(&code)?;
         let vectors: Vec<Vector> =
             columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
         results.files.extend(code.loaded.files.iter().map(|own| own.path.clone()));
 
         let program = code.build(&workshop, &mut copy, true, self.selection.timeout)?;
-        let (of_tests, mut tests) = (
-            Player { config, code: &code, program: &program, system: self.model, inputs: &in_vectors },
-            Vec::<(Vector, Run)>::new(),
-        );
+        let of_tests = Player { config, code: &code, program: &program, system: self.model, inputs: &in_vectors };
+        let mut tests = Vec::<(Vector, Run)>::new();
         for mut vector in vectors {
             let mut warnings: Vec<String> = Vec::new();
             let run: Run = of_tests.run(&mut vector, &mut warnings)?;

@@ -27,7 +27,8 @@ pub fn free_inputs(terms: &mut Terms, system: &System) -> (Vec<Wire>, Vec<Term>)
 
 impl Translation {
     pub fn new(system: &System, folder: &Path) -> Result<Self, Error> {
-        let (code, name): (String, String) = (gca_charts::translate(system)?, gca_charts::translated_name(system));
+        let code: String = gca_charts::translate(system)?;
+        let name: String = gca_charts::translated_name(system);
         let period: String = system.period.map(|own| format!("period = \"{:.0} ns\"\n", own * 1e9)).unwrap_or_default();
         let settings: String = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
         let write = |(name, text): (&str, String)| std::fs::write(folder.join(name), text);

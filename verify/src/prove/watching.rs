@@ -52,7 +52,8 @@ pub struct Watched {
 impl Vocabulary<'_> {
     /// An input or an output goes before the state. `self.` asks for the state.
     pub fn locate(&self, name: &str) -> Result<Spot, Error> {
-        let (code, in_code): (&Code, String) = (self.code, name_in_code(self.config, name));
+        let code: &Code = self.code;
+        let in_code: String = name_in_code(self.config, name);
         let input: Option<usize> = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
         let output: Option<&str> = code
             .place_of(&in_code)
@@ -156,8 +157,8 @@ impl Vocabulary<'_> {
 impl Watched {
     /// Up to the last step, with one step marked.
     pub fn plots(&self, reads: &[Read], last: usize, marked: usize) -> Vec<Plot> {
-        let (end, first): (usize, usize) =
-            (self.values.len().min(last + 1), last.saturating_sub(MOST_PLOTTED_STEPS).min(marked));
+        let end: usize = self.values.len().min(last + 1);
+        let first: usize = last.saturating_sub(MOST_PLOTTED_STEPS).min(marked);
         let plot = |(index, (_, wire)): (usize, &Read)| {
             let values =
                 self.values[first.min(end)..end].iter().map(|row| row[index].real().ok().filter(|own| own.is_finite()));

@@ -70,14 +70,16 @@ impl Builder<'_> {
     }
 
     fn write(&self, homes: &BTreeSet<PathBuf>, all: &[Candidate]) -> Result<Layout, Error> {
-        let (instrumented, mut layout): (_, Layout) = (&self.copy.instrumented, vec![Default::default(); all.len()]);
+        let instrumented = &self.copy.instrumented;
+        let mut layout: Layout = vec![Default::default(); all.len()];
         for (home, file) in homes.iter().filter_map(|own| Some((own, instrumented.sources.find(own)?))) {
             let mut text: String =
                 instrumented.text(file) + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
             let mut line: u64 = text.lines().count() as u64 + 1;
             for (own, place) in all.iter().zip(&mut layout).filter(|own| own.0.home == *home) {
                 *place = (self.workshop.tree.map(home), line..line + own.test.lines().count() as u64);
-                (text, line) = (text + &own.test, place.1.end);
+                text = text + &own.test;
+                line = place.1.end;
             }
             self.workshop.tree.write(home, &(text + "}\n"))?;
         }
@@ -86,7 +88,8 @@ impl Builder<'_> {
 
     /// The program, or else the compiler's errors.
     fn compile(&self) -> Result<Result<PathBuf, Vec<Value>>, Error> {
-        let (krate, program): (&CrateSource, PathBuf) = (self.krate, self.workshop.folder.join("bin/witnesses"));
+        let krate: &CrateSource = self.krate;
+        let program: PathBuf = self.workshop.folder.join("bin/witnesses");
         let mut command: Command = match &krate.package {
             None => self.workshop.rustc(&krate.root, krate.edition, &krate.features(), &program),
             Some(package) => self.workshop.cargo_for("rustc", package, krate),
@@ -128,10 +131,9 @@ impl Builder<'_> {
                 |span: &Value| Some((self.resolved(span["file_name"].as_str()?)?, span["line_start"].as_u64()?));
             let blamed: Vec<(PathBuf, u64)> =
                 errors.iter().flat_map(|own| own["spans"].as_array()).flatten().filter_map(place).collect();
-            let (before, mut is_kept) = (
-                all.len(),
-                layout.iter().map(|(path, lines)| !blamed.iter().any(|own| own.0 == *path && lines.contains(&own.1))),
-            );
+            let before = all.len();
+            let mut is_kept =
+                layout.iter().map(|(path, lines)| !blamed.iter().any(|own| own.0 == *path && lines.contains(&own.1)));
             all.retain(|_| is_kept.next() == Some(true));
             if all.len() == before {
                 return Err(Error::input(format!(
@@ -145,7 +147,8 @@ impl Builder<'_> {
 
     /// Its standard error. `None` if it takes too long.
     fn run(&self, program: &Path, name: &str) -> std::io::Result<Option<String>> {
-        let (errors, start): (PathBuf, Instant) = (self.workshop.folder.join("errors"), Instant::now());
+        let errors: PathBuf = self.workshop.folder.join("errors");
+        let start: Instant = Instant::now();
         let mut command: Command = Command::new(program);
         command.current_dir(self.folder()).args([name, "--exact", "--nocapture"]).env("RUST_BACKTRACE", "1");
         let mut child =
@@ -165,7 +168,8 @@ impl Builder<'_> {
         let message: &str = lines.next()?;
         let frame = |line: &str| {
             let mut parts = line.trim_start().strip_prefix("at ")?.rsplitn(3, ':');
-            let (column, line): (u32, u32) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
+            let column: u32 = parts.next()?.parse().ok()?;
+            let line: u32 = parts.next()?.parse().ok()?;
             let path: PathBuf = self.resolved(parts.next()?).filter(|own| {
                 own.starts_with(&self.workshop.tree.root) || self.copy.instrumented.sources.find(own).is_some()
             })?;
@@ -214,7 +218,8 @@ pub fn confirm(
         return Ok(Vec::new());
     }
     let (workshop, mut copy): (Workshop, Copy) = gca_harness::replay::prepare(source, options, None)?;
-    let (mut by_crate, mut confirmed) = (BTreeMap::<usize, Vec<Candidate>>::new(), Vec::<(Candidate, String)>::new());
+    let mut by_crate = BTreeMap::<usize, Vec<Candidate>>::new();
+    let mut confirmed = Vec::<(Candidate, String)>::new();
     for mut own in candidates {
         let sources = &copy.instrumented.sources;
         let Some(file) = sources.find(&own.home).map(|own| &sources.files[own]) else { continue };

@@ -32,7 +32,8 @@ pub struct Search {
 
 /// The alarms, each with the instances of the function that holds it.
 fn alarms(analysed: &Analysed) -> BTreeMap<Check, Vec<FunctionId>> {
-    let (program, mut by_name): (&Program, HashMap<&str, Vec<FunctionId>>) = (&analysed.loaded.program, HashMap::new());
+    let program: &Program = &analysed.loaded.program;
+    let mut by_name: HashMap<&str, Vec<FunctionId>> = HashMap::new();
 
     program
         .function_ids()
@@ -84,8 +85,9 @@ fn vector(program: &Program, sequence: &Sequence) -> Option<String> {
 impl Search {
     /// Changes the verdict of each orange that the solver proves.
     pub fn run(analysed: &mut Analysed, budget: Budget) -> Self {
-        let (mut open, program, outcome): (_, &Program, &mut Outcome) =
-            (alarms(analysed), &analysed.loaded.program, &mut analysed.outcome);
+        let mut open = alarms(analysed);
+        let program: &Program = &analysed.loaded.program;
+        let outcome: &mut Outcome = &mut analysed.outcome;
         let started = outcome
             .started
             .iter()
@@ -103,20 +105,18 @@ impl Search {
             .map(|own| (own.id.site, own.id.kind))
             .collect();
         open.retain(|own, _| !sequences.contains_key(own) && !red.contains(own) && !may_leave_a_range(outcome));
-        let (proven, bare) = (
-            safety::prove(
-                program,
-                &Facts {
-                    entries: &entries,
-                    uncalled: &outcome.uncalled,
-                    unguarded: &outcome.unguarded,
-                    proven: &proven_in(outcome),
-                },
-                &open,
-                budget,
-            ),
-            bare_panics(program),
+        let proven = safety::prove(
+            program,
+            &Facts {
+                entries: &entries,
+                uncalled: &outcome.uncalled,
+                unguarded: &outcome.unguarded,
+                proven: &proven_in(outcome),
+            },
+            &open,
+            budget,
         );
+        let bare = bare_panics(program);
         for own in outcome.checks.iter_mut().filter(|own| proven.contains_key(&(own.id.site, own.id.kind))) {
             own.verdict = if own.id.kind == CheckKind::Panic && bare.contains(&own.id.site) {
                 Verdict::Unreachable
@@ -130,7 +130,8 @@ impl Search {
 
     /// A sequence becomes a witness only once it has panicked there in compiled code.
     pub fn record(&self, source: &Source, options: &Options, analysed: &Analysed, evidence: &mut Evidence) {
-        let (program, mut candidates): (&Program, Vec<Candidate>) = (&analysed.loaded.program, Vec::new());
+        let program: &Program = &analysed.loaded.program;
+        let mut candidates: Vec<Candidate> = Vec::new();
         let key = |own: &gca_evidence::Check| {
             analysed.outcome.checks.get(own.number).map(|own| (own.id.site, own.id.kind)).expect("it is the analyzer's")
         };
@@ -142,7 +143,8 @@ impl Search {
         for (index, own) in evidence.checks.iter_mut().enumerate() {
             own.proof = self.proven.get(&key(own)).cloned();
             let candidate = |sequence: &Sequence| {
-                let (name, span) = (format!("witness_{}", own.id.replace('-', "_")), program[key(own).0].span);
+                let name = format!("witness_{}", own.id.replace('-', "_"));
+                let span = program[key(own).0].span;
                 let home = path_of(sequence.functions().rev().find_map(|own| program[own].span).unwrap_or(span));
                 Some(Candidate {
                     index,

@@ -67,7 +67,8 @@ impl<'a> View<'a> {
     fn packed_with(&self, positive: bool, other: &View<'_>, other_positive: bool) -> Int {
         let by_ranges: Int = self.alone(positive) + other.alone(other_positive);
         let (Some((a, a_sign)), Some((b, b_sign))) = (&self.base, &other.base) else { return by_ranges };
-        let (a_sign, b_sign) = (*a_sign == positive, *b_sign == other_positive);
+        let a_sign = *a_sign == positive;
+        let b_sign = *b_sign == other_positive;
         let of_bases = match (self.pack, other.pack) {
             _ if a.id == b.id && a_sign != b_sign => 0,
             (Some((pack, first)), Some((same, second))) if Rc::ptr_eq(pack, same) => {
@@ -207,7 +208,8 @@ impl Facts {
     }
 
     fn build_pack(&mut self, members: &[(&Merged, &[View<'_>; 2])], relating: Relating) {
-        let (mut octagon, mut is_related) = (None, vec![false; members.len()]);
+        let mut octagon = None;
+        let mut is_related = vec![false; members.len()];
         let alone = |member: &Merged, positive: bool| {
             if positive { self.int(&member.result).hi() } else { -self.int(&member.result).lo() }
         };
@@ -230,7 +232,8 @@ impl Facts {
                     if bound < alone(a, a_sign) + alone(b, b_sign) {
                         let octagon = octagon.get_or_insert_with(|| Octagon::unconstrained(members.len()));
                         octagon.record(Term::new(first, a_sign), Term::new(second, b_sign), as_bound(bound));
-                        (is_related[first], is_related[second]) = (true, true);
+                        is_related[first] = true;
+                        is_related[second] = true;
                     }
                 }
             }

@@ -52,8 +52,8 @@ pub fn may_begin(kind: Name, tokens: &[TokenTree]) -> bool {
         };
     }
     let text: &str = &first_text(tokens);
-    let (is_word, is_value): (bool, bool) =
-        (matches!(first, TokenTree::Ident(_)), matches!(first, TokenTree::Literal(_)));
+    let is_word: bool = matches!(first, TokenTree::Ident(_));
+    let is_value: bool = matches!(first, TokenTree::Literal(_));
     let is_lifetime: bool = !is_value && text.starts_with('\'');
     let is_name: bool = is_word && (!is_keyword(text) && !is_among(text, RESERVED) || is_among(text, PATH_WORDS));
     let delimiter: Option<Delimiter> = if let TokenTree::Group(group) = first { Some(group.delimiter()) } else { None };

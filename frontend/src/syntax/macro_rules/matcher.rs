@@ -68,7 +68,8 @@ impl Matcher {
     }
 
     fn repeat(&mut self, parts: &[Part], separator: &[Part], operator: char, depth: usize) {
-        let (mut names, mut exits): (Vec<Name>, Vec<usize>) = (Vec::new(), Vec::new());
+        let mut names: Vec<Name> = Vec::new();
+        let mut exits: Vec<usize> = Vec::new();
         variables(parts, &mut names);
         self.0.extend(names.into_iter().map(|name: Name| Step::StartList { name, depth }));
         if operator != '+' {
@@ -159,7 +160,8 @@ impl Input<'_> {
         read: impl FnOnce(&mut Input<'_>) -> Result<T, Unreadable>,
     ) -> Result<T, Unreadable> {
         let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-        let (mut plain, mut starts): (Vec<TokenTree>, Vec<usize>) = (Vec::new(), vec![0]);
+        let mut plain: Vec<TokenTree> = Vec::new();
+        let mut starts: Vec<usize> = vec![0];
         for index in 0..tokens.len() {
             push_plain(&tokens, index, &mut plain);
             starts.push(plain.len());

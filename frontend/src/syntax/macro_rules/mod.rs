@@ -64,7 +64,8 @@ type Editions<'a> = &'a dyn Fn(Mark) -> u32;
 /// Only a matcher has `editions`.
 fn parse_parts(tokens: TokenStream, editions: Option<Editions<'_>>) -> Option<Vec<Part>> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let (mut rest, mut parts): (&[TokenTree], Vec<Part>) = (&tokens, Vec::new());
+    let mut rest: &[TokenTree] = &tokens;
+    let mut parts: Vec<Part> = Vec::new();
     while !rest.is_empty() {
         let is_dollar: bool = is_punct(rest.first(), '$');
         match rest {

@@ -16,7 +16,8 @@ fn plain_list(tokens: &[TokenTree]) -> Vec<TokenTree> {
 }
 
 pub fn push_plain(tokens: &[TokenTree], index: usize, out: &mut Vec<TokenTree>) {
-    let (token, next): (&TokenTree, Option<&TokenTree>) = (&tokens[index], tokens.get(index + 1));
+    let token: &TokenTree = &tokens[index];
+    let next: Option<&TokenTree> = tokens.get(index + 1);
     match token {
         _ if let Some((kind, content)) = open_fragment(token) => {
             let content: Vec<TokenTree> = plain_list(&content);

@@ -29,14 +29,15 @@ struct Past {
 impl Searcher<'_> {
     /// All states that can be reached and some more, or else those found until one of them is bad.
     fn forwards(&mut self, bad: &Set, counters: &[Followed]) -> AllocResult<Set> {
-        let (clusters, space): (Vec<(Set, Set)>, &mut Space<'_>) = (self.space.clusters(true)?, &mut self.space);
+        let clusters: Vec<(Set, Set)> = self.space.clusters(true)?;
+        let space: &mut Space<'_> = &mut self.space;
         let widening = |(bits, followed): &Followed| {
             let is_high: Set =
                 space.cube(bits.iter().skip(*followed).map(|own| (space.variables[own], false)))?.not()?;
             Ok((is_high, space.naming(bits.iter().copied())?))
         };
-        let (widenings, renaming): (Vec<(Set, Set)>, Subst<Set>) =
-            (counters.iter().map(widening).collect::<AllocResult<_>>()?, space.renaming(false)?);
+        let widenings: Vec<(Set, Set)> = counters.iter().map(widening).collect::<AllocResult<_>>()?;
+        let renaming: Subst<Set> = space.renaming(false)?;
         let widen = |own: Set, (is_high, bits): &(Set, Set)| {
             own.apply_exists(BooleanOperator::And, is_high, bits)?.and(is_high)?.or(&own)
         };
@@ -57,7 +58,8 @@ impl Searcher<'_> {
 
     /// Takes one of these steps from the state in `values`.
     fn follow(&self, steps: &Set, past: &Past, values: &mut [u64], trace: &mut Trace) -> AllocResult<()> {
-        let (space, inputs): (&Space<'_>, Vec<Bit>) = (&self.space, self.space.circuit.inputs());
+        let space: &Space<'_> = &self.space;
+        let inputs: Vec<Bit> = self.space.circuit.inputs();
         let ways: Set =
             past.clusters.iter().try_fold(steps.and(&space.state(values)?)?, |own, cluster| own.and(&cluster.0))?;
         let chosen: Vec<OptBool> = ways.pick_cube(|_, _, _| false).expect("the state has such a step");
@@ -72,8 +74,9 @@ impl Searcher<'_> {
 
     /// A shortest trace that stays within these states and ends in one of these steps, and the gates' values after it.
     fn backwards(&mut self, last: &Set, within: &Set, past: &Past) -> AllocResult<Option<(Trace, Vec<u64>)>> {
-        let (mut values, mut unseen, mut layers): (Vec<u64>, Set, Vec<Set>) =
-            (self.space.circuit.start(), within.clone(), vec![last.clone()]);
+        let mut values: Vec<u64> = self.space.circuit.start();
+        let mut unseen: Set = within.clone();
+        let mut layers: Vec<Set> = vec![last.clone()];
         let first: Set = self.space.state(&values)?;
         loop {
             self.space.step()?;
@@ -85,7 +88,8 @@ impl Searcher<'_> {
                 layers.iter().rev().try_for_each(|own| self.follow(own, past, &mut values, &mut trace))?;
                 return Ok(Some((trace, values)));
             }
-            (self.depth, unseen) = (if within.valid() { layers.len() } else { 0 }, new.imp_strict(&unseen)?);
+            self.depth = if within.valid() { layers.len() } else { 0 };
+            unseen = new.imp_strict(&unseen)?;
             layers.push(new.substitute(&past.renaming)?);
         }
     }
@@ -93,7 +97,8 @@ impl Searcher<'_> {
     /// Keeps the states from which the wait can go on for ever, and then walks among them until one recurs.
     fn endless_wait(&mut self, waiting: &Set, counters: &[Followed]) -> AllocResult<Option<Trace>> {
         let nowhere: Set = self.space.set(Bit::FALSE)?;
-        let (reached, past): (Set, Past) = (self.forwards(&nowhere, counters)?, self.past()?);
+        let reached: Set = self.forwards(&nowhere, counters)?;
+        let past: Past = self.past()?;
         let mut stuck: Set = reached.clone();
         let steps: Set = loop {
             self.space.step()?;
@@ -104,7 +109,8 @@ impl Searcher<'_> {
             }
         };
         let Some((mut trace, mut values)) = self.backwards(&steps, &reached, &past)? else { return Ok(None) };
-        let (latches, mut seen) = (&self.space.circuit.latches, HashMap::<Vec<u64>, usize>::new());
+        let latches = &self.space.circuit.latches;
+        let mut seen = HashMap::<Vec<u64>, usize>::new();
         while self.loop_start.is_none() {
             self.space.step()?;
             self.loop_start = seen.insert(latches.iter().map(|own| own.now.among(&values)).collect(), trace.0.len());

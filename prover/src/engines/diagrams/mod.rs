@@ -49,15 +49,17 @@ pub(super) fn search(
         (cone.inner(own.latches.iter().map(|own| own.now)), highest.ilog2() as usize + 1)
     };
     let counters: Vec<Followed> = whole.counters.iter().map(followed).filter(|own| own.0.len() > own.1 + 1).collect();
-    let (circuit, signal, (sender, receiver)) = (cone.circuit.clone(), cone.signal, std::sync::mpsc::channel());
+    let circuit = cone.circuit.clone();
+    let signal = cone.signal;
+    let (sender, receiver) = std::sync::mpsc::channel();
     let work = move || {
         let mut searcher: Searcher<'_> = Searcher {
             space: Space::new(&circuit, variables, most_nodes as usize, deadline),
             depth: 0,
             loop_start: None,
         };
-        let (answer, nodes): (_, u64) =
-            (searcher.run(aim, signal, &counters), most_nodes.min(searcher.space.nodes() as u64));
+        let answer = searcher.run(aim, signal, &counters);
+        let nodes: u64 = most_nodes.min(searcher.space.nodes() as u64);
         let effort: Effort =
             Effort { depth: searcher.depth, conflicts: nodes / NODES_OF_A_CONFLICT, bytes: nodes * BYTES_OF_A_NODE };
         _ = sender.send((answer.ok().flatten().filter(|_| nodes < most_nodes), effort, searcher.loop_start));
@@ -76,7 +78,8 @@ pub(super) fn search_by_pairs(
     budget: Budget,
     deadline: Instant,
 ) -> (Option<Answer>, Effort) {
-    let (counters, mut total): (Vec<&Counter>, Effort) = (circuit.counters_behind(bad), Effort::default());
+    let counters: Vec<&Counter> = circuit.counters_behind(bad);
+    let mut total: Effort = Effort::default();
     for kept in (1..counters.len()).filter(|_| counters.len() > 2) {
         let rest: Circuit =
             circuit.without(counters.iter().enumerate().filter(|own| ![0, kept].contains(&own.0)).map(|own| *own.1));

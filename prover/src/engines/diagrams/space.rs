@@ -102,12 +102,13 @@ impl<'a> Space<'a> {
 
     /// The relation between two states in parts. Each comes with the variables that can be dropped after it.
     pub fn clusters(&mut self, is_forwards: bool) -> AllocResult<Vec<(Set, Set)>> {
-        let (circuit, mut latches) = (self.circuit, self.circuit.latches.clone());
+        let circuit = self.circuit;
+        let mut latches = self.circuit.latches.clone();
         latches.sort_by_key(|own| std::cmp::Reverse(self.variables[&own.now]));
         let mut all: Vec<(Set, Vec<Latch>)> = vec![(self.set(Bit::TRUE)?, Vec::new())];
         for own in latches {
-            let (part, last) =
-                (self.variable(self.variables[&own.now] + 1)?.equiv(&self.set(own.next)?)?, all.len() - 1);
+            let part = self.variable(self.variables[&own.now] + 1)?.equiv(&self.set(own.next)?)?;
+            let last = all.len() - 1;
             let joined: Option<Set> =
                 (all[last].0.node_count() < LARGEST_CLUSTER).then(|| all[last].0.and(&part)).transpose()?;
             match joined.filter(|own| own.node_count() <= 2 * LARGEST_CLUSTER) {
@@ -119,8 +120,9 @@ impl<'a> Space<'a> {
         if is_forwards {
             all.reverse();
         }
-        let (inputs, mut seen, mut clusters) =
-            (BTreeSet::<Bit>::from_iter(circuit.inputs()), BTreeSet::<usize>::new(), Vec::<(Set, Set)>::new());
+        let inputs = BTreeSet::<Bit>::from_iter(circuit.inputs());
+        let mut seen = BTreeSet::<usize>::new();
+        let mut clusters = Vec::<(Set, Set)>::new();
         while let Some((cluster, latches)) = all.pop() {
             let mut waiting: Vec<Bit> = latches
                 .iter()

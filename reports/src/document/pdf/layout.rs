@@ -35,10 +35,11 @@ impl Sheets<'_> {
 
     fn plot(&mut self, plot: &Graph<'_>) {
         self.need(PLOT_HEIGHT);
-        let (left, top): (f32, f32) = (LEFT + 70.0, self.y + 4.0);
+        let left: f32 = LEFT + 70.0;
+        let top: f32 = self.y + 4.0;
         let at = |(x, y): (f64, f64)| (left + x as f32 * PLOT_SCALE, top + y as f32 * PLOT_SCALE);
-        let ((right, bottom), [from, to]) =
-            (at(Graph::SIZE), [0, 1].map(|own| at((plot.x(plot.mismatch + own), 0.0)).0));
+        let (right, bottom) = at(Graph::SIZE);
+        let [from, to] = [0, 1].map(|own| at((plot.x(plot.mismatch + own), 0.0)).0);
         self.add(Mark::Area { at: (from, top), size: (to - from, bottom - top), colour: RULE });
         for (signal, colour) in [BLUE, colour_of(Face::Mark(Tone::Warning))].into_iter().enumerate() {
             for points in plot.curves(signal) {
@@ -112,7 +113,8 @@ impl Sheets<'_> {
         self.result(document.result.0, &document.result.1, 11.0);
         self.y += 3.0 * GAP;
         Grid::new(&document.facts, self.fonts, 10.0).set(&document.facts, self);
-        let (row, columns): (f32, [f32; 4]) = (38.0, [0.0, 0.24, 0.52, 0.68].map(|own| LEFT + 4.0 + own * WIDTH));
+        let row: f32 = 38.0;
+        let columns: [f32; 4] = [0.0, 0.24, 0.52, 0.68].map(|own| LEFT + 4.0 + own * WIDTH);
         self.y = (self.y + 3.0 * GAP).max(BOTTOM - 45.0 - row * document.roles.len() as f32);
         self.paragraph(&Text::new("Sign-off", Face::Bold), 10.5);
         self.band(self.y + 4.0, 17.0, PANEL);
@@ -133,7 +135,8 @@ impl Sheets<'_> {
     }
 
     fn contents(&mut self, page: usize, starts: &[Start]) {
-        (self.current, self.y) = (page, TOP);
+        self.current = page;
+        self.y = TOP;
         self.paragraph(&Text::new("Contents", Face::Bold), 14.0);
         self.band(self.y + 1.0, 0.8, INK);
         self.y += GAP;
@@ -153,7 +156,8 @@ impl Sheets<'_> {
         let count: usize = self.pages.len();
         for page in 0..count {
             self.current = page;
-            let (title, right): (Text, f32) = (Text::faint(&self.pages[page].running_title), LEFT + WIDTH);
+            let title: Text = Text::faint(&self.pages[page].running_title);
+            let right: f32 = LEFT + WIDTH;
             if page >= CONTENTS_PAGE {
                 let subject: Text = Text::faint(format!("{}: {}", document.title, document.subject));
                 self.label(&subject, (LEFT, 38.0), SMALL, 0.6 * WIDTH, false);

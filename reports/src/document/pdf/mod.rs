@@ -28,7 +28,8 @@ fn fill(surface: &mut Surface<'_>, colour: Colour) {
 }
 
 fn path(points: &[(f32, f32)]) -> Option<Path> {
-    let (mut builder, (first, rest)) = (PathBuilder::new(), points.split_first()?);
+    let mut builder = PathBuilder::new();
+    let (first, rest) = points.split_first()?;
     builder.move_to(first.0, first.1);
     rest.iter().for_each(|own| builder.line_to(own.0, own.1));
     builder.finish()
@@ -82,8 +83,9 @@ fn link(mark: &Mark) -> Option<Annotation> {
 }
 
 pub fn pdf(document: &Document<'_>) -> std::io::Result<Vec<u8>> {
-    let (fonts, mut file, mut outline): (Fonts, krilla::Document, Outline) =
-        (Fonts::new(), krilla::Document::new(), Outline::new());
+    let fonts: Fonts = Fonts::new();
+    let mut file: krilla::Document = krilla::Document::new();
+    let mut outline: Outline = Outline::new();
     let (pages, starts) = layout::lay_out(document, &fonts);
     for own in &pages {
         let mut page = file.start_page_with(PageSettings::from_wh(PAPER.0, PAPER.1).expect("A4 has a size"));

@@ -76,7 +76,8 @@ pub fn tint_of(tone: Tone) -> Colour {
 impl Sheets<'_> {
     pub fn turn(&mut self) {
         self.pages.push(Page { marks: Vec::new(), running_title: self.section.clone() });
-        (self.current, self.y) = (self.pages.len() - 1, TOP);
+        self.current = self.pages.len() - 1;
+        self.y = TOP;
     }
 
     /// Turns the page unless it has this much room.

@@ -36,8 +36,8 @@ fn capped(wanted: &[f32], room: f32) -> Vec<f32> {
 
 impl Grid {
     pub fn new(table: &Table, fonts: &Fonts, size: f32) -> Self {
-        let (figures, titles): (Vec<bool>, Vec<Text>) =
-            (table.figures(), table.titles.iter().map(|own| Text::new(own, Face::Bold)).collect());
+        let figures: Vec<bool> = table.figures();
+        let titles: Vec<Text> = table.titles.iter().map(|own| Text::new(own, Face::Bold)).collect();
         let measure = |column: usize| {
             let all = table.rows.iter().map(|row| fonts.widths(&row[column], size));
             let (word, line): (f32, f32) = all.fold((0.0, 0.0), |most, own| (own.0.max(most.0), own.1.max(most.1)));
@@ -51,7 +51,8 @@ impl Grid {
         let lacks: Vec<f32> = whole.iter().zip(&widths).map(|(whole, own)| whole - own).collect();
         let more: Vec<f32> = capped(&lacks, (room - widths.iter().sum::<f32>()).max(0.0));
         widths.iter_mut().zip(more).for_each(|(own, more)| *own += more);
-        let (spare, count): (f32, usize) = (room - widths.iter().sum::<f32>(), widths.len());
+        let spare: f32 = room - widths.iter().sum::<f32>();
+        let count: usize = widths.len();
         let takers: &mut [f32] = &mut widths[if titles.is_empty() { count - 1 } else { 0 }..];
         let each: f32 = spare / takers.len() as f32;
         takers.iter_mut().for_each(|own| *own += each);

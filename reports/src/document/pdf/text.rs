@@ -123,7 +123,8 @@ impl Fonts {
 
     /// A word is broken only if no line can hold it, and then at its punctuation if it can be.
     pub fn wrap(&self, text: &Text, size: f32, width: f32) -> Vec<Line> {
-        let (letters, mut lines): (Vec<Letter>, Vec<Line>) = (self.letters(text, size), Vec::new());
+        let letters: Vec<Letter> = self.letters(text, size);
+        let mut lines: Vec<Line> = Vec::new();
         let fits = |own: &[Letter]| width_of(own) <= width + SLACK;
         for paragraph in letters.split(|own| own.0 == '\n') {
             let mut line: Line = Line::default();
