@@ -12,12 +12,12 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 fn main() {
-    let page: PathBuf = std::fs::canonicalize(std::env::args().nth(1).expect("name a page")).expect("the page exists");
+    let page = std::fs::canonicalize(std::env::args().nth(1).expect("name a page")).expect("the page exists");
     let round = |_| {
-        let mut browser: chromium::Browser = chromium::Browser::start();
-        let start: Instant = Instant::now();
+        let mut browser = chromium::Browser::start();
+        let start = Instant::now();
         browser.open(&page, "");
-        let drawn: Duration = start.elapsed();
+        let drawn = start.elapsed();
         browser.press("/");
         browser.call("Input.insertText", json!({"text": "e"}));
         ["Enter", "j"].into_iter().for_each(|key| browser.press(key));

@@ -47,7 +47,7 @@ type Format<'a, T> = (&'a str, &'a Option<PathBuf>, &'a dyn Fn(&T, &mut dyn std:
 fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) -> Result<bool, Error> {
     for (title, path, writer) in formats {
         let Some(path) = path else { continue };
-        let part: &T = part.ok_or_else(|| Error::input(format!("this report holds nothing for a {title}")))?;
+        let part = part.ok_or_else(|| Error::input(format!("this report holds nothing for a {title}")))?;
         output.file(title, path, Content::Report, |out| writer(part, out))?;
     }
     Ok(formats.iter().any(|own| own.1.is_some()))
@@ -67,7 +67,7 @@ impl OfFindings {
         stated(&[&self.sarif, &self.code_quality, &self.csv])
     }
     pub fn write(&self, output: &mut Output, report: &Report, base: &Path) -> Result<bool, Error> {
-        let folder: String = way_to(base);
+        let folder = way_to(base);
         write(
             output,
             report.analysis(),

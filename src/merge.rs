@@ -23,16 +23,15 @@ pub struct Arguments {
 }
 
 fn split(argument: &str) -> (&str, &Path) {
-    let (folder, file): (&str, &str) =
-        argument.split_once('=').filter(|_| !Path::new(argument).is_file()).unwrap_or(("", argument));
+    let (folder, file) = argument.split_once('=').filter(|_| !Path::new(argument).is_file()).unwrap_or(("", argument));
     (folder.trim_start_matches("./").trim_end_matches('/'), Path::new(file))
 }
 
 fn read_part(argument: &str) -> Result<Part, Error> {
-    let (folder, path): (&str, &Path) = split(argument);
+    let (folder, path) = split(argument);
     match read_evidence(path)? {
         Report::Analysis(own) => {
-            let name: String = if folder.is_empty() { path.display().to_string() } else { folder.to_owned() };
+            let name = if folder.is_empty() { path.display().to_string() } else { folder.to_owned() };
             Ok(Part { name, folder: folder.to_owned(), evidence: *own })
         }
         _ => Err(Error::input(format!("{}: this is no report of `gca analyze`", path.display()))),

@@ -121,18 +121,18 @@ fn list(choice: &Choice) -> Result<(), Error> {
 }
 
 fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, Error> {
-    let evidence: Evidence<Compliance> = models::compliance(subject);
-    let mut output: Output = output_for(subject, Vec::new());
-    let text: String = gca_reports::guidelines::terminal(&evidence.model);
-    let passed: bool = evidence.model.failures().is_empty();
+    let evidence = models::compliance(subject);
+    let mut output = output_for(subject, Vec::new());
+    let text = gca_reports::guidelines::terminal(&evidence.model);
+    let passed = evidence.model.failures().is_empty();
     let written = output.json_and_html(destinations, false, &Report::Guidelines(Box::new(evidence)));
     crate::console::print(&(text + &output.written()))?;
     written.map(|()| passed)
 }
 
 fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), Error> {
-    let code: String = gca_charts::translate(&subject.system)?;
-    let failures: Vec<String> = gca_charts::guidelines::check(&subject.system, &subject.stated.deviations).failures();
+    let code = gca_charts::translate(&subject.system)?;
+    let failures = gca_charts::guidelines::check(&subject.system, &subject.stated.deviations).failures();
     warn(&subject.system.warnings);
     warn(
         &failures

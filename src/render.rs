@@ -49,15 +49,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     if arguments.schema {
         return crate::console::print(&format!("{:#}\n", gca_evidence::schema()));
     }
-    let report: Report = read_evidence(&arguments.report)?;
-    let base: PathBuf = gca_base::paths::base_of(&arguments.source);
-    let mut output: Output = Output::new(arguments.report.canonicalize());
+    let report = read_evidence(&arguments.report)?;
+    let base = gca_base::paths::base_of(&arguments.source);
+    let mut output = Output::new(arguments.report.canonicalize());
     arguments.pdf.iter().try_for_each(|path| output.pdf(path, &report))?;
-    let is_elsewhere: bool = arguments.pdf.is_some()
+    let is_elsewhere = arguments.pdf.is_some()
         | arguments.findings.write(&mut output, &report, &base)?
         | arguments.coverage.write(&mut output, &report, &base)?
         | arguments.gate.write(&mut output, &report)?;
-    let usual: Destinations = Destinations::only_html();
+    let usual = Destinations::only_html();
     output.json_and_html(
         if is_elsewhere || arguments.destinations.are_stated() { &arguments.destinations } else { &usual },
         true,

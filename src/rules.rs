@@ -75,7 +75,7 @@ pub fn run(Arguments { ids, sil, all }: &Arguments) -> Result<(), Error> {
         ALL.iter().find(|own| own.id == id).map(page).ok_or_else(unknown)
     };
     crate::console::print(&if *all {
-        let head: &str = "# The rules\n\nThis page is the output of `gca rules --all`. [rules.md](rules.md) says how they are applied.\n\n";
+        let head = "# The rules\n\nThis page is the output of `gca rules --all`. [rules.md](rules.md) says how they are applied.\n\n";
         head.to_owned() + &ALL.iter().map(page).collect::<Vec<String>>().join("\n")
     } else if ids.is_empty() {
         list(&Config::find(Path::new("."))?.profile(*sil))

@@ -117,7 +117,7 @@ impl Budget {
 
     /// Work aside is not counted, up to as many steps in all as are.
     pub fn begin_aside(&mut self) -> Aside {
-        let aside: Aside =
+        let aside =
             Aside { start: self.steps, free: self.steps.saturating_sub(self.spent_aside), void_at: self.void_at };
         if !self.is_void() {
             self.void_at = self.void_at.max(aside.start + aside.free);
@@ -127,8 +127,8 @@ impl Budget {
 
     /// Tells whether that work is complete.
     pub fn end_aside(&mut self, aside: Aside) -> bool {
-        let is_complete: bool = !self.is_void();
-        let steps: u64 = (self.steps - aside.start).min(aside.free);
+        let is_complete = !self.is_void();
+        let steps = (self.steps - aside.start).min(aside.free);
         self.steps -= steps;
         self.spent_aside += steps;
         self.void_at = aside.void_at;

@@ -116,7 +116,7 @@ impl Analysis<'_> {
     fn run_roots(&mut self, progress: Progress<'_>) -> Option<(Observations, Vec<FunctionId>)> {
         let program = self.program;
         let references = self.references;
-        let unit: &Unit = self.unit;
+        let unit = self.unit;
         let entries: BTreeSet<&FunctionId> = program.entries.iter().collect();
         for root in &unit.roots {
             match root {
@@ -147,7 +147,7 @@ impl Analysis<'_> {
         let is_all_private = program.entries.is_empty() || program.environment.has_only_configured_entries;
         let (together, apart) = if is_all_private { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
         together.iter().for_each(|&function| self.add_entry(function));
-        let mut all: Observations = Observations::default();
+        let mut all = Observations::default();
         self.finish_entries(&mut all, progress)?;
         // Otherwise each works on a copy of the invariants, so that its writes count for itself alone.
         self.invariants.assumes_unknown = true;

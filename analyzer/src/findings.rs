@@ -49,7 +49,7 @@ impl Findings {
 
     /// For a unit that is left out: whatever is in it may be called and may fail.
     pub(crate) fn unknown(mut analysis: Analysis<'_>) -> Self {
-        let unknown: Observation = Observation { may_pass: true, may_fail: true, ..Observation::default() };
+        let unknown = Observation { may_pass: true, may_fail: true, ..Observation::default() };
         let functions: Vec<FunctionId> = analysis.unit.functions().collect();
         let checks = functions.iter().flat_map(|&id| analysis.checks_of(id));
         let observations: Observations = checks.map(|own| (own, unknown.clone())).collect();
@@ -66,8 +66,7 @@ impl Findings {
 
     pub(crate) fn restored(stored: &[u8], listing: &Listing) -> Option<Self> {
         let (bytes, places): (Vec<u8>, Vec<usize>) = postcard::from_bytes(stored).ok()?;
-        let mentions: Vec<Item> =
-            places.into_iter().map(|own| listing.items.get(own).copied()).collect::<Option<_>>()?;
+        let mentions = places.into_iter().map(|own| listing.items.get(own).copied()).collect::<Option<_>>()?;
         Detached { bytes, mentions }.attach()
     }
 }
@@ -78,7 +77,7 @@ pub fn outcome(program: &Program, parts: Vec<Findings>) -> Outcome {
     observations.reserve(parts.iter().map(|own| own.checks.len()).max().unwrap_or(0));
     for part in parts {
         for (id, Seen { may_pass, may_fail, ranges, inputs, path }) in part.checks {
-            let inputs: Inputs = inputs.iter().fold(Inputs::NONE, |all, own| all.with(&Inputs::named(own)));
+            let inputs = inputs.iter().fold(Inputs::NONE, |all, own| all.with(&Inputs::named(own)));
             absorb_one(&mut observations, id, Observation { may_pass, may_fail, ranges, inputs, path });
         }
         all.sightings.absorb(part.sightings);

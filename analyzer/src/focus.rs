@@ -33,8 +33,7 @@ pub struct Focus {
 
 /// Whether more work could settle a check that the user will see.
 pub fn is_open(program: &Program, check: &CheckId, seen: &Observation) -> bool {
-    let matters: bool =
-        program.environment.reports(check.kind) || program.environment.pursued_checks.contains(&check.kind);
+    let matters = program.environment.reports(check.kind) || program.environment.pursued_checks.contains(&check.kind);
     matters && check.kind < CheckKind::Call && seen.verdict() == Verdict::Unproven && program[check.site].reported
 }
 

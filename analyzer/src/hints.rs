@@ -80,7 +80,7 @@ impl Scan<'_> {
 
     /// The field that a block tests, if one of its two ways then moves that field, or sets it to what it was tested for.
     fn guarded_field(&self, block: &Block, Condition { left, right, .. }: &Condition) -> Option<Home> {
-        let home: Home = self.origin(left).filter(|own| matches!(own, Home::Field(..)))?;
+        let home = self.origin(left).filter(|own| matches!(own, Home::Field(..)))?;
         let moves = |statement: &Statement| match (statement, right) {
             (Statement::Store(_, Operand::Int(value, _)), Operand::Int(limit, _)) if value != limit => false,
             (Statement::Store(place, _), _) => self.home(place) == home,
@@ -121,7 +121,7 @@ impl Hints {
         }
         let mut seen: FxHashSet<(Home, Home)> = FxHashSet::default();
         for (home, other) in limited_by.into_iter().filter(|&own| seen.insert(own)) {
-            let inherited: Vec<Int> = hints.limits.get(&other).cloned().unwrap_or_default();
+            let inherited = hints.limits.get(&other).cloned().unwrap_or_default();
             hints.limits.entry(home).or_default().extend(inherited);
         }
         for list in hints.own.values_mut().chain(hints.limits.values_mut()).chain([&mut hints.general]) {

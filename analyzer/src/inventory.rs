@@ -147,7 +147,7 @@ impl Analysis<'_> {
             for statement in program[id].statements() {
                 let Statement::Call(Call { callee, site: Some(site), declaration, .. }) = statement else { continue };
                 let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
-                let mut targets: Vec<FunctionId> = match callee {
+                let mut targets = match callee {
                     Callee::Function(callee) => vec![*callee],
                     Callee::Pointer(_) => addressed.clone(),
                     Callee::Virtual(key) => methods.filter(|(own, _)| own == key).map(|&(_, method)| method).collect(),

@@ -102,8 +102,8 @@ struct Analysis<'p> {
 
 /// The one integer that a function without parameters returns, if there is one.
 pub fn evaluate(program: &Program, function: FunctionId) -> Option<Integer> {
-    let references: References = References::of(program);
-    let whole: Unit = Unit::whole(program, &references);
+    let references = References::of(program);
+    let whole = Unit::whole(program, &references);
     let mut analysis = Analysis::new(program, &references, &whole, Precision::Quick);
     let Value::Int(symbol, _) = analysis.run_at_compile_time(function)? else { return None };
     let value = numeric::Facts::default().constant(&symbol).filter(|_| analysis.recorder.lost_in.is_empty())?;

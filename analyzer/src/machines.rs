@@ -14,7 +14,7 @@ const LEAST_BLOCKS_IN_ALL: usize = 3000;
 pub type MachineCall = (FunctionId, FunctionId);
 
 fn lent_types(program: &Program, function: FunctionId) -> impl Iterator<Item = TypeId> {
-    let parameters: &[TypeId] = &program[function].locals[1..=program[function].parameters];
+    let parameters = &program[function].locals[1..=program[function].parameters];
     parameters.iter().filter_map(|&ty| match program[ty] {
         Type::Reference { mutable: true, pointee } => Some(pointee),
         _ => None,

@@ -21,24 +21,24 @@ impl Analysis<'_> {
 
     pub(crate) fn run_passes(self, progress: Progress<'_>) -> Findings {
         let pass = |calls: FxHashSet<MachineCall>| {
-            let mut analysis: Analysis<'_> = self.afresh();
+            let mut analysis = self.afresh();
             analysis.memos.calls = calls;
             analysis.run_program(progress).map(|found| (analysis, found))
         };
         // A waypoint that is passed counts as unproven.
-        let has_hope: bool =
+        let has_hope =
             matches!(self.focus.precision, Precision::Quick | Precision::Adaptive) && self.program.waypoints.is_empty();
         let with_memos = has_hope.then(|| pass(machine_calls(self.program, self.references, self.unit))).flatten();
-        let (mut first, (mut observations, uncalled)): (Analysis<'_>, (Observations, Vec<FunctionId>)) =
+        let (mut first, (mut observations, uncalled)) =
             with_memos.or_else(|| pass(FxHashSet::default())).expect("a quick run never runs out");
-        let was_coarse: bool = first.budget.is_coarse();
+        let was_coarse = first.budget.is_coarse();
         if self.focus.precision >= Precision::Adaptive
             && first.entries.could_split
             && first.budget.allows_another_pass()
         {
             first.split_invariants(&mut observations, progress);
         }
-        let mut findings: Findings = Findings::of(first, observations);
+        let mut findings = Findings::of(first, observations);
         findings.uncalled = uncalled;
         findings.was_coarse = was_coarse;
         findings
@@ -46,15 +46,15 @@ impl Analysis<'_> {
 
     /// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter ones.
     fn split_invariants(&mut self, observations: &mut Observations, progress: Progress<'_>) {
-        let program: &Program = self.program;
+        let program = self.program;
         let count_open =
             |all: &Observations| all.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count();
         for _ in 0..MOST_SPLITTING_PASSES {
-            let open: usize = count_open(observations);
+            let open = count_open(observations);
             if open == 0 {
                 return;
             }
-            let mut finer: Analysis<'_> = self.afresh();
+            let mut finer = self.afresh();
             finer.focus.aim_at(program, self.references, observations);
             finer.focus.splits_invariants = true;
             finer.entries.first_care = if self.budget.is_short() { Care::Thorough } else { Care::Split };

@@ -239,7 +239,7 @@ fn selectors(function: &Function, roles: &[Selector], predecessors: &[Vec<BlockI
     }
     let mut accesses: Vec<_> = accesses.into_iter().collect();
     accesses.sort_by_key(|(local, _)| *local);
-    let mut live: Vec<Vec<Local>> = vec![Vec::new(); function.blocks.len()];
+    let mut live = vec![Vec::new(); function.blocks.len()];
     for (local, (reads, writes)) in accesses {
         let mark = |block: BlockId| {
             let is_new = live[block.index()].last() != Some(&local);

@@ -330,7 +330,7 @@ fn confined(facts: &mut Facts, how: &Confinement<'_>, symbol: &Symbol) -> Option
 }
 
 fn judge(facts: &Facts, how: &Confinement<'_>, value: &Value) -> Evaluation {
-    let (may_pass, may_fail, ranges, inputs): (bool, bool, Ranges, Inputs) = match (value, how.range.bounds) {
+    let (may_pass, may_fail, ranges, inputs) = match (value, how.range.bounds) {
         (Value::Int(symbol, _), Bounds::Int(lo, hi)) => {
             let values = current(facts, symbol);
             let allowed = Interval::new(wide(lo), wide(hi));

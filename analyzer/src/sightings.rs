@@ -40,7 +40,7 @@ pub struct Sightings {
 impl Sightings {
     pub(crate) fn absorb(&mut self, other: Sightings) {
         for (function, more) in other.entered {
-            let known: &mut Vec<bool> = self.entered.entry(function).or_insert_with(|| more.clone());
+            let known = self.entered.entry(function).or_insert_with(|| more.clone());
             known.iter_mut().zip(more).for_each(|(own, is_entered)| *own |= is_entered);
         }
         other.operands.into_iter().for_each(|(key, ranges)| self.add_operand(key, ranges));
@@ -52,7 +52,7 @@ impl Sightings {
     }
 
     fn add_state(&mut self, ty: TypeId, now: Leaves) {
-        let known: &mut Leaves = self.states.entry(ty).or_insert_with(|| now.clone());
+        let known = self.states.entry(ty).or_insert_with(|| now.clone());
         known.retain(|way, values| now.get(way).map(|own| *values = values.join(own)).is_some());
     }
 
@@ -85,16 +85,16 @@ impl Analysis<'_> {
     }
 
     pub(crate) fn sight_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
-        let mut now: Leaves = Leaves::new();
+        let mut now = Leaves::new();
         value.into_iter().for_each(|own| gather(own, facts, &mut Vec::new(), &mut now));
         self.recorder.sightings.add_state(ty, now);
     }
 
     pub(crate) fn sight_operand(&mut self, key: (SiteId, BlockId, usize), facts: &Facts, symbol: &Symbol) {
-        let ranges: Ranges = match symbol.is_float() {
+        let ranges = match symbol.is_float() {
             true => Ranges::FloatWithin { value: facts.float(symbol), allowed: facts.float(symbol) },
             false => {
-                let value: Interval = *current(facts, symbol).range();
+                let value = *current(facts, symbol).range();
                 Ranges::Within { value, allowed: value }
             }
         };

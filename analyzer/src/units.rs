@@ -81,12 +81,12 @@ enum Home {
 
 impl<'p> Graph<'p> {
     pub fn new(program: &'p Program, whole: &Unit) -> Self {
-        let descriptions: Descriptions<'p> = Descriptions::new(program);
-        let mut waiting: Vec<Item> = whole.roots.clone();
+        let descriptions = Descriptions::new(program);
+        let mut waiting = whole.roots.clone();
         let mut items: FxHashMap<Item, Detached> = FxHashMap::default();
         while let Some(item) = waiting.pop() {
             items.entry(item).or_insert_with(|| {
-                let own: Detached = descriptions.of(item);
+                let own = descriptions.of(item);
                 waiting.extend(&own.mentions);
                 own
             });
@@ -96,7 +96,7 @@ impl<'p> Graph<'p> {
 
     pub fn closed(&self, roots: Vec<Item>) -> Unit {
         let mut seen: FxHashSet<Item> = FxHashSet::default();
-        let mut waiting: Vec<Item> = roots.clone();
+        let mut waiting = roots.clone();
         while let Some(item) = waiting.pop() {
             if seen.insert(item) {
                 waiting.extend(&self.items[&item].mentions);
@@ -110,7 +110,7 @@ impl<'p> Graph<'p> {
     /// The items through which one run can change what another finds. Among them is each function that the entry points
     /// do not name, as only runs show whether it is handed out or uncalled.
     fn binding(&self, references: &References) -> Vec<Item> {
-        let program: &Program = self.program;
+        let program = self.program;
         let mut named: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut named, program.entries.iter().copied());
         let binds = |&item: &Item| match item {
@@ -123,7 +123,7 @@ impl<'p> Graph<'p> {
             },
             Item::Global(id) => {
                 let Global { mutable, exposed, ty, .. } = program[id];
-                let is_interrupted: bool = program.environment.interrupts.contains_key(&id);
+                let is_interrupted = program.environment.interrupts.contains_key(&id);
                 (mutable || exposed || is_interrupted || program.holds_cell(ty)).then_some(item)
             }
             _ => None,
@@ -139,8 +139,8 @@ impl<'p> Graph<'p> {
             used.for_each(|&used| users.entry(used).or_default().push(user));
         }
         let numbers: FxHashMap<Item, usize> = self.items.keys().copied().zip(0..).collect();
-        let mut classes: UnionFind<usize> = UnionFind::new(numbers.len());
-        let mut waiting: Vec<Item> = binding.to_vec();
+        let mut classes = UnionFind::new(numbers.len());
+        let mut waiting = binding.to_vec();
         while let Some(used) = waiting.pop() {
             for user in users.remove(&used).unwrap_or_default() {
                 classes.union(numbers[&user], numbers[&used]);
@@ -151,8 +151,8 @@ impl<'p> Graph<'p> {
     }
 
     pub fn split(&self, whole: Unit, references: &References) -> Vec<Unit> {
-        let program: &Program = self.program;
-        let binding: Vec<Item> = self.binding(references);
+        let program = self.program;
+        let binding = self.binding(references);
         let is_binding: FxHashSet<Item> = binding.iter().copied().collect();
         let is_root = |item: &Item| match *item {
             Item::Function(id) => is_binding.contains(item) || self.descriptions.is_entry(id),
@@ -161,15 +161,15 @@ impl<'p> Graph<'p> {
             _ => matches!(item, Item::Family(_)),
         };
         let roots: Vec<Item> = whole.roots.iter().copied().filter(is_root).collect();
-        let classes: Vec<usize> = self.classes(&binding, &roots);
+        let classes = self.classes(&binding, &roots);
         let mut homes: FxHashMap<usize, Home> = FxHashMap::default();
         for (root, &class) in roots.iter().zip(&classes) {
-            let own: Home = match root {
+            let own = match root {
                 Item::Function(id) if program[*id].origin == Origin::Driver => Home::Component(id.index()),
                 Item::Function(id) if let Some(span) = program[*id].span => Home::File(span.file),
                 _ => Home::Nowhere,
             };
-            let least: Home = homes.remove(&class).unwrap_or(Home::Nowhere).min(own);
+            let least = homes.remove(&class).unwrap_or(Home::Nowhere).min(own);
             homes.insert(class, least);
         }
         let mut groups: BTreeMap<&Home, Vec<Item>> = BTreeMap::new();
@@ -187,9 +187,9 @@ impl<'p> Graph<'p> {
             Item::Type(id) => self.program.environment.ranges_of.contains_key(&Holder::Type(id)),
             _ => true,
         };
-        let mut listing: Listing = Listing::default();
+        let mut listing = Listing::default();
         unit.members.iter().filter(|own| keeps_order(own)).chain(&unit.roots).for_each(|&own| listing.add(own));
-        let mut done: usize = 0;
+        let mut done = 0;
         while let Some(item) = listing.items.get(done) {
             self.items[item].mentions.iter().for_each(|&own| listing.add(own));
             done += 1;
@@ -199,7 +199,7 @@ impl<'p> Graph<'p> {
 
     /// All that the analysis of a unit depends on, with each item by its place in the listing.
     pub fn question(&self, unit: &Unit, listing: &Listing) -> Vec<u8> {
-        let mut bytes: Vec<u8> = self.descriptions.whole.clone();
+        let mut bytes = self.descriptions.whole.clone();
         let mut add = |own: &[u8], mentions: &[Item]| {
             let places = mentions.iter().map(|own| listing.places[own]);
             bytes.extend(

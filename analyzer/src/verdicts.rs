@@ -177,7 +177,7 @@ pub fn absorb(all: &mut Observations, more: &Observations) {
 }
 
 pub fn absorb_one(all: &mut Observations, check: CheckId, seen: Observation) {
-    let known: &mut Observation = all.entry(check).or_default();
+    let known = all.entry(check).or_default();
     if known.may_pass || known.may_fail { known.add(&seen.summed_up(), || seen.path) } else { *known = seen }
 }
 

@@ -38,14 +38,14 @@ impl From<Precision> for Work<'_> {
 fn on_threads(threads: usize, units: &[Unit], job: impl Fn(&Unit) -> Findings + Sync) -> Vec<Findings> {
     let mut waiting: Vec<usize> = (0..units.len()).collect();
     waiting.sort_by_key(|&own| (units[own].members.len(), Reverse(own)));
-    let waiting: Mutex<Vec<usize>> = Mutex::new(waiting);
+    let waiting = Mutex::new(waiting);
     let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).pop();
     let work = || std::iter::from_fn(next).map(|own| (own, job(&units[own]))).collect::<Vec<(usize, Findings)>>();
     let mut done: Vec<(usize, Findings)> = std::thread::scope(|scope| {
         // A thread that the system refuses leaves its share to the others.
         let start = |_: usize| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
         let helpers: Vec<_> = (1..threads.min(units.len())).filter_map(start).collect();
-        let own: Vec<(usize, Findings)> = work();
+        let own = work();
         let joined = helpers.into_iter().map(|own| own.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
         joined.flatten().chain(own).collect()
     });
@@ -56,35 +56,35 @@ fn on_threads(threads: usize, units: &[Unit], job: impl Fn(&Unit) -> Findings + 
 /// Judges every check of the program. The calling thread needs a stack of `STACK_BYTES`.
 pub fn analyze<'a>(program: &Program, work: impl Into<Work<'a>>, progress: Progress<'_>) -> Outcome {
     let work: Work<'a> = work.into();
-    let references: References = References::of(program);
-    let whole: Unit = Unit::whole(program, &references);
-    let mut listing: Analysis<'_> = Analysis::new(program, &references, &whole, work.precision);
-    let mut listed: Observations = listing.all_checks();
+    let references = References::of(program);
+    let whole = Unit::whole(program, &references);
+    let mut listing = Analysis::new(program, &references, &whole, work.precision);
+    let mut listed = listing.all_checks();
     absorb(&mut listed, &listing.check_initial_values());
-    let listed: Findings = Findings::of(listing, listed);
+    let listed = Findings::of(listing, listed);
 
-    let may_split: bool = units::may_have_several(program);
-    let graph: Option<Graph<'_>> = (may_split || work.cache.is_some()).then(|| Graph::new(program, &whole));
-    let units: Vec<Unit> = match &graph {
+    let may_split = units::may_have_several(program);
+    let graph = (may_split || work.cache.is_some()).then(|| Graph::new(program, &whole));
+    let units = match &graph {
         Some(graph) if may_split => graph.split(whole, &references),
         Some(graph) => vec![graph.closed(whole.roots)],
         None => vec![whole],
     };
     let judge = |unit: &Unit| {
-        let analysis: Analysis<'_> = Analysis::new(program, &references, unit, work.precision);
+        let analysis = Analysis::new(program, &references, unit, work.precision);
         if work.skips_unreported && units.len() > 1 && !unit.has_reported_site(program) {
             return Findings::unknown(analysis);
         }
         let Some((cache, graph)) = work.cache.zip(graph.as_ref()) else { return analysis.run_passes(progress) };
-        let items: Listing = graph.listing(unit);
-        let mut question: Vec<u8> = graph.question(unit, &items);
+        let items = graph.listing(unit);
+        let mut question = graph.question(unit, &items);
         question.push(work.precision as u8);
         cache.load(&question).and_then(|own| Findings::restored(&own, &items)).unwrap_or_else(|| {
-            let findings: Findings = analysis.run_passes(progress);
+            let findings = analysis.run_passes(progress);
             findings.stored(&items).inspect(|answer| cache.store(&question, answer));
             findings
         })
     };
-    let threads: usize = work.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let threads = work.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
     findings::outcome(program, [listed].into_iter().chain(on_threads(threads, &units, judge)).collect())
 }

@@ -19,7 +19,7 @@ const OF_PACKAGES: [&str; 6] =
 
 /// Adds what only Cargo reads, and what a part would read that has not run.
 pub fn complete(mut ledger: Ledger, config: &Config) -> Ledger {
-    let tables: Vec<PathBuf> = config.tables();
+    let tables = config.tables();
     // One at a time, so that a missing folder hides no other.
     let of_tables = tables.chunks(1).flat_map(gca_harness::vectors::files_at).flatten();
     let mut more: BTreeSet<PathBuf> =
@@ -84,7 +84,7 @@ pub fn verify(request: &Request, path: &Path) -> Result<Verification, Error> {
     let Report::Audit(audit) = gca_project::reports::read_evidence(path)? else {
         return Err(Error::input(format!("{}: this is no report of `gca audit`", path.display())));
     };
-    let record: &Record = &audit.audit;
+    let record = &audit.audit;
     if digest(&record.inputs) != record.digest {
         return Err(Error::input(format!(
             "{}: this report is damaged: its inputs do not give its digest",

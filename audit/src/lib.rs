@@ -67,7 +67,7 @@ impl Auditor<'_> {
 
     fn assume(&mut self, assumptions: Vec<String>) {
         for own in assumptions.into_iter().filter(|own| !self.audit.analysis.assumptions.contains(own)) {
-            let known: &mut Vec<String> = &mut self.audit.audit.assumptions_of_tests;
+            let known = &mut self.audit.audit.assumptions_of_tests;
             known.extend((!known.contains(&own)).then_some(own));
         }
     }
@@ -79,7 +79,7 @@ impl Auditor<'_> {
             self.assume(own.assumptions);
             self.audit.guidelines = Some(own.model);
         }
-        let is_wanted: bool = self.config.has_model() && self.config.has_model_vectors() && !self.config.has_gate();
+        let is_wanted = self.config.has_model() && self.config.has_model_vectors() && !self.config.has_gate();
         if is_wanted && let Some(own) = self.attempt(&[Part::ModelCoverage], model::coverage_of(self.config, self.base))
         {
             self.assume(own.assumptions);
@@ -88,7 +88,7 @@ impl Auditor<'_> {
     }
 
     fn run_proofs(&mut self) {
-        let request: prove::Request = prove::Request {
+        let request = prove::Request {
             source: self.source.clone(),
             limits: self.limits.clone(),
             work: Some(self.work.to_owned()),
@@ -106,9 +106,9 @@ impl Auditor<'_> {
     fn run_tests(&mut self) {
         let config = self.config;
         let counts = self.config.saved_counts().map_err(Error::from);
-        let has_more: bool = config.audit().tests || counts.as_ref().map_or(true, |own| !own.is_empty());
+        let has_more = config.audit().tests || counts.as_ref().map_or(true, |own| !own.is_empty());
         if config.has_gate() {
-            let request: gate::Request = gate::Request {
+            let request = gate::Request {
                 source: self.source.clone(),
                 limits: self.limits.clone(),
                 work: Some(self.work.join("gate")),
@@ -147,7 +147,7 @@ impl Auditor<'_> {
     }
 
     fn conclude(mut self) -> Audit {
-        let audit: &mut Audit = &mut self.audit;
+        let audit = &mut self.audit;
         let objectives = self.config.objectives();
         if let Some(coverage) = &mut audit.coverage {
             let least = |metric: Metric| Some((metric, *objectives.coverage.get(metric.name())?.get_ref()));
@@ -182,7 +182,7 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
             "the code differs by target, so an audit needs `target`, or the target's options as `cfg`, under `[build]` in {FILE_NAME}"
         )));
     }
-    let record: Record = Record {
+    let record = Record {
         project: filled(&config.audit().project)
             .unwrap_or_else(|| base.file_name().unwrap_or_default().to_string_lossy().into_owned()),
         version: filled(&config.audit().version),
@@ -198,7 +198,7 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
         assumptions_of_tests: Vec::new(),
         conclusion: Vec::new(),
     };
-    let audit: Audit = Audit {
+    let audit = Audit {
         analysis,
         audit: record,
         guidelines: None,
@@ -207,8 +207,7 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
         gate: None,
         proofs: None,
     };
-    let mut auditor: Auditor<'_> =
-        Auditor { source, config: &config, base, work, limits: &request.settings.limits, audit };
+    let mut auditor = Auditor { source, config: &config, base, work, limits: &request.settings.limits, audit };
     auditor.run_model();
     auditor.run_proofs();
     auditor.run_tests();
@@ -221,11 +220,11 @@ pub fn run(request: &Request) -> Result<(Audit, Vec<PathBuf>), Error> {
     let base = request.base(&config);
     let scratch = gca_base::scratch::Scratch::new()?;
     let work = scratch.path().to_owned();
-    let (gathered, mut ledger): (_, Ledger) = gca_base::ledger::watch(|| gather(request, &base, &work));
-    let mut audit: Audit = gathered?;
+    let (gathered, mut ledger) = gca_base::ledger::watch(|| gather(request, &base, &work));
+    let mut audit = gathered?;
     ledger.retain(|path, _| !path.starts_with(&work));
     inputs::drop_derived(&mut ledger, &request.source, &config);
-    let ledger: Ledger = inputs::complete(ledger, &config);
+    let ledger = inputs::complete(ledger, &config);
     // The audit's own list has these.
     audit.analysis.rests_on.clear();
     audit.analysis.read = gca_project::reports::files_read(&base);

@@ -16,7 +16,7 @@ thread_local! {
 
 /// Every input is read through this.
 pub fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
-    let file: std::fs::File = std::fs::File::open(path)?;
+    let file = std::fs::File::open(path)?;
     let mut bytes: Vec<u8> = Vec::new();
     // A pipe or a device does not tell its length.
     if file.metadata()?.len() > MOST_BYTES || file.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
@@ -32,12 +32,12 @@ pub fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
 
 /// Also gives what the work has read. An outer call does not see that.
 pub fn watch<T>(work: impl FnOnce() -> T) -> (T, Ledger) {
-    let outer: Option<Ledger> = OPEN.replace(Some(Ledger::new()));
+    let outer = OPEN.replace(Some(Ledger::new()));
     (work(), OPEN.replace(outer).unwrap_or_default())
 }
 
 /// For files that are read only to learn whether they matter.
 pub fn aside<T>(work: impl FnOnce() -> T) -> T {
-    let outer: Option<Ledger> = OPEN.take();
+    let outer = OPEN.take();
     (work(), OPEN.set(outer)).0
 }

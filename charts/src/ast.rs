@@ -202,7 +202,7 @@ impl Expr {
     /// Itself and all that is in it.
     pub fn parts(&self) -> Vec<&Expr> {
         let mut all: Vec<&Expr> = Vec::new();
-        let mut pending: Vec<&Expr> = vec![self];
+        let mut pending = vec![self];
         while let Some(next) = pending.pop() {
             all.push(next);
             pending.extend(next.children().into_iter().rev());
@@ -223,7 +223,7 @@ impl Expr {
     pub fn conditions(&self) -> Vec<&Expr> {
         match &self.kind {
             Kind::Binary(Binary::And | Binary::Or, left, right) => {
-                let mut all: Vec<&Expr> = left.conditions();
+                let mut all = left.conditions();
                 all.extend(right.conditions());
                 all
             }
@@ -276,7 +276,7 @@ impl Statement {
 /// The statements of a block, and those in them.
 pub fn statements_in(block: &[Statement]) -> Vec<&Statement> {
     fn with_inner(statement: &Statement) -> Vec<&Statement> {
-        let blocks: Vec<&Block> = match statement {
+        let blocks = match statement {
             Statement::If(_, then, otherwise) => vec![then, otherwise],
             Statement::While(_, body) | Statement::For(.., body) => vec![body],
             Statement::Switch(_, cases, otherwise) => cases.iter().map(|(_, body)| body).chain([otherwise]).collect(),

@@ -258,7 +258,7 @@ impl Data {
 
 impl Chart {
     pub fn new(path: &str, place: Place) -> Self {
-        let name: &str = path.rsplit('/').next().unwrap_or(path);
+        let name = path.rsplit('/').next().unwrap_or(path);
         Chart {
             path: path.to_owned(),
             language: Language::Matlab,
@@ -341,7 +341,7 @@ impl Chart {
             Owner::Node(node) => self.path_of(node),
             Owner::Transition(transition) => {
                 let Transition { source, target, .. } = self.transitions[transition];
-                let source: String = source.map_or_else(|| "default".to_owned(), |source| self.end_name(source));
+                let source = source.map_or_else(|| "default".to_owned(), |source| self.end_name(source));
                 format!("{source} -> {}", self.end_name(target))
             }
         }

@@ -28,7 +28,7 @@ impl Place {
     }
 
     pub fn fault(&self, message: impl std::fmt::Display) -> Fault {
-        let element: String = self.element.as_ref().map(|element| format!("{element}: ")).unwrap_or_default();
+        let element = self.element.as_ref().map(|element| format!("{element}: ")).unwrap_or_default();
         InputError { path: self.file.to_path_buf(), position: self.position, message: format!("{element}{message}") }
     }
 
@@ -88,10 +88,10 @@ impl Snippet {
     }
 
     pub fn place(&self) -> Place {
-        let place: &Place = &self.label.place;
-        let before: &str = &self.label.text[..self.range.start];
-        let lines: u32 = before.matches('\n').count() as u32;
-        let characters: u32 = before.rsplit('\n').next().unwrap_or_default().chars().count() as u32;
+        let place = &self.label.place;
+        let before = &self.label.text[..self.range.start];
+        let lines = before.matches('\n').count() as u32;
+        let characters = before.rsplit('\n').next().unwrap_or_default().chars().count() as u32;
         match (place.position, &place.element) {
             (Some((line, column)), _) => place.at(line + lines, characters + if lines == 0 { column } else { 1 }),
             (None, Some(element)) if self.label.text.trim().contains('\n') => {

@@ -74,7 +74,7 @@ impl System {
     }
 
     pub(crate) fn of_chart(chart: Chart) -> Self {
-        let mut system: System = System::new(chart.name(), chart.period, false);
+        let mut system = System::new(chart.name(), chart.period, false);
         let port = |data: DataId| Port { name: chart.data[data].name.clone(), ty: chart.data[data].start_value().ty() };
         let wire = |data: DataId, source: Source| Wire {
             source,

@@ -53,7 +53,7 @@ pub struct Bus {
 
 impl Bus {
     pub(crate) fn field(&self, name: &str) -> Result<usize, Error> {
-        let position: Option<usize> = self.fields.iter().position(|(own, _)| own == name);
+        let position = self.fields.iter().position(|(own, _)| own == name);
         position.ok_or_else(|| Error::input(format!("the bus `{}` has no field `{name}`", self.name)))
     }
 }
@@ -79,8 +79,8 @@ impl Type {
             "double" => Type::Double,
             "string" => Type::Text,
             _ => {
-                let digits: &str = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?;
-                let bits: u32 = [8, 16, 32, 64].into_iter().find(|bits: &u32| bits.to_string() == digits)?;
+                let digits = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?;
+                let bits = [8, 16, 32, 64].into_iter().find(|bits: &u32| bits.to_string() == digits)?;
                 Type::Int(IntType { bits, is_signed: !name.starts_with('u') })
             }
         })
@@ -88,7 +88,7 @@ impl Type {
 
     /// With a single element, it is the type itself.
     pub(crate) fn array(self, dimensions: &[usize]) -> Result<Type, Error> {
-        let count: usize = dimensions.iter().fold(1, |count: usize, &own| count.saturating_mul(own));
+        let count = dimensions.iter().fold(1, |count: usize, &own| count.saturating_mul(own));
         match dimensions {
             _ if count == 0 => Err(Error::input("gca does not support empty arrays")),
             _ if count.saturating_mul(self.leaf_count()) > MOST_ELEMENTS => {
@@ -123,7 +123,7 @@ impl Type {
             Type::Array(element, dimensions) => {
                 let subscripts = |mut rest: usize| -> Vec<String> {
                     let subscript = |size: &usize| {
-                        let own: usize = rest % size + 1;
+                        let own = rest % size + 1;
                         rest /= size;
                         own.to_string()
                     };

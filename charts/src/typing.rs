@@ -31,8 +31,8 @@ pub fn of_arithmetic(left: &Type, right: &Type, language: Language) -> Option<Ty
         (Type::Double, _) => Some(101),
         _ => None,
     };
-    let left: Type = promoted(left, language);
-    let right: Type = promoted(right, language);
+    let left = promoted(left, language);
+    let right = promoted(right, language);
     match rank(&left)?.cmp(&rank(&right)?) {
         std::cmp::Ordering::Less => Some(right),
         std::cmp::Ordering::Equal if left != right => None,
@@ -83,10 +83,10 @@ fn flows(chart: &Chart) -> Vec<(DataId, Flow<'_>)> {
 
 impl<'a> Types<'a> {
     pub fn of(chart: &'a Chart) -> Self {
-        let flows: Vec<(DataId, Flow<'_>)> = flows(chart);
-        let mut is_mixed: Vec<bool> = vec![false; chart.data.len()];
+        let flows = flows(chart);
+        let mut is_mixed = vec![false; chart.data.len()];
         loop {
-            let types: Types<'a> = Types::inferred(chart, &flows, &is_mixed);
+            let types = Types::inferred(chart, &flows, &is_mixed);
             // With a stated element, an assignment converts to that.
             let disagrees = |(data, flow): &&(DataId, Flow<'_>)| match (&types.data[*data], types.given(*data, flow)) {
                 (None, _) => false,
@@ -101,7 +101,7 @@ impl<'a> Types<'a> {
     }
 
     fn inferred(chart: &'a Chart, flows: &[(DataId, Flow<'_>)], is_mixed: &[bool]) -> Self {
-        let mut types: Types<'a> = Types { chart, data: chart.data.iter().map(|data| data.ty.clone()).collect() };
+        let mut types = Types { chart, data: chart.data.iter().map(|data| data.ty.clone()).collect() };
         loop {
             let is_open = |data: DataId| types.data[data].is_none() && !is_mixed[data];
             let assigned = flows
@@ -125,7 +125,7 @@ impl<'a> Types<'a> {
     }
 
     fn given(&self, data: DataId, flow: &Flow<'_>) -> Option<Type> {
-        let assigned: Type = match *flow {
+        let assigned = match *flow {
             Flow::Value(value, owner) => self.of_expr(value, self.chart.language_of(owner))?,
             Flow::Element(values, owner) => self.of_expr(values, self.chart.language_of(owner))?.element().clone(),
             Flow::Output(output) => self.data[output].clone()?,
@@ -135,7 +135,7 @@ impl<'a> Types<'a> {
 
     pub fn of_expr(&self, expr: &Expr, language: Language) -> Option<Type> {
         let of = |expr: &Expr| self.of_expr(expr, language);
-        let is_c: bool = language != Language::Matlab;
+        let is_c = language != Language::Matlab;
         match &expr.kind {
             Kind::Literal(value) => Some(value.ty()),
             &Kind::Data(data) => self.data[data].clone(),
@@ -146,10 +146,10 @@ impl<'a> Types<'a> {
             Kind::Index(base, ..) => Some(of(base)?.element().clone()),
             Kind::Matrix(rows) => {
                 let all: Vec<Type> = rows.iter().flatten().map(of).collect::<Option<_>>()?;
-                let element: &Type = (all.iter().find(|ty| !matches!(ty, Type::Double | Type::Bool)))
+                let element = (all.iter().find(|ty| !matches!(ty, Type::Double | Type::Bool)))
                     .or(all.iter().find(|ty| ty.is_float()))
                     .or(all.first())?;
-                let is_flat: bool =
+                let is_flat =
                     all.iter().all(|ty| ty.element() == ty) && rows.iter().all(|row| row.len() == rows[0].len());
                 element.clone().array(&[rows.len(), rows[0].len()]).ok().filter(|_| is_flat)
             }
@@ -162,7 +162,7 @@ impl<'a> Types<'a> {
                 ))
             }
             Kind::Unary(operator, operand) => {
-                let ty: Type = of(operand)?;
+                let ty = of(operand)?;
                 let element: Type = match (operator, ty.element()) {
                     (Unary::Transpose, _) => {
                         return Some(ty).filter(|ty| !matches!(ty, Type::Array(_, own) if own.len() > 1));
@@ -222,8 +222,8 @@ fn with_shape<const N: usize>(element: Type, operands: [&Type; N]) -> Option<Typ
 
 fn of_built_in(name: &str, arguments: &[Type], language: Language) -> Option<Type> {
     let Some((first, last)) = arguments.first().zip(arguments.last()) else { return Some(Type::Double) };
-    let common: Option<Type> = of_arithmetic(first.element(), last.element(), language);
-    let element: Type = match name {
+    let common = of_arithmetic(first.element(), last.element(), language);
+    let element = match name {
         "fprintf" | "disp" => return None,
         "sprintf" | "num2str" => return Some(Type::Text),
         "any" | "all" | "isequal" => return Some(Type::Bool),

@@ -62,12 +62,12 @@ impl Value {
 
     /// Its rows, and all its other dimensions as one.
     pub(crate) fn shape(&self) -> (usize, usize) {
-        let rows: usize = if let Value::Array(array) = self { array.dimensions[0] } else { 1 };
+        let rows = if let Value::Array(array) = self { array.dimensions[0] } else { 1 };
         (rows, self.items().len() / rows.max(1))
     }
 
     pub(crate) fn transposed(&self) -> Value {
-        let (rows, columns): (usize, usize) = self.shape();
+        let (rows, columns) = self.shape();
         let items = (0..rows * columns).map(|index| self.items()[index % columns * rows + index / columns].clone());
         Value::array(vec![columns, rows], items.collect())
     }
@@ -76,7 +76,7 @@ impl Value {
     pub(crate) fn matrix(rows: Vec<Vec<Value>>) -> Result<Value, Error> {
         let beside = |parts: Vec<Value>| -> Result<Value, Error> {
             let parts: Vec<Value> = parts.into_iter().filter(|part| !part.items().is_empty()).collect();
-            let height: usize = parts.first().map_or(0, |first| first.shape().0);
+            let height = parts.first().map_or(0, |first| first.shape().0);
             if parts.iter().any(|part| part.shape().0 != height) {
                 return Err(Error::input("the parts of this array differ in size"));
             }
@@ -86,8 +86,7 @@ impl Value {
             let items: Vec<Value> = parts.iter().flat_map(Value::items).cloned().collect();
             Ok(Value::array(vec![height, items.len() / height.max(1)], items))
         };
-        let rows: Vec<Value> =
-            rows.into_iter().map(|row| Ok(beside(row)?.transposed())).collect::<Result<_, Error>>()?;
+        let rows = rows.into_iter().map(|row| Ok(beside(row)?.transposed())).collect::<Result<_, Error>>()?;
         Ok(beside(rows)?.transposed())
     }
 
@@ -101,7 +100,7 @@ impl Value {
             Value::Enum(own, _) => Type::Enum(own.clone()),
             Value::Bus(own, _) => Type::Bus(own.clone()),
             Value::Array(array) => {
-                let element: Type = array.items.first().map_or(Type::Double, Value::ty);
+                let element = array.items.first().map_or(Type::Double, Value::ty);
                 element.clone().array(&array.dimensions).unwrap_or_else(|_| Type::Array(element.into(), vec![0]))
             }
         }
@@ -148,11 +147,11 @@ impl Value {
             Value::Bus(bus, fields) => {
                 let is_in =
                     |(_, ty): &(String, Type)| index.checked_sub(ty.leaf_count()).map(|rest| index = rest).is_none();
-                let field: usize = bus.fields.iter().position(is_in).expect("the index is that of a leaf");
+                let field = bus.fields.iter().position(is_in).expect("the index is that of a leaf");
                 Rc::make_mut(fields)[field].leaf_mut(index)
             }
             Value::Array(array) => {
-                let each: usize = array.items[0].ty().leaf_count();
+                let each = array.items[0].ty().leaf_count();
                 Rc::make_mut(array).items[index / each].leaf_mut(index % each)
             }
             scalar => scalar,
@@ -174,7 +173,7 @@ impl fmt::Display for Value {
             Value::Enum(own, index) => write!(out, "{}.{}", own.name, own.members[*index].0),
             Value::Bus(_, fields) => write!(out, "{{{}}}", list(&mut fields.iter())),
             Value::Array(array) => {
-                let rows: usize = self.shape().0;
+                let rows = self.shape().0;
                 let row = |row: usize| list(&mut array.items.iter().skip(row).step_by(rows));
                 write!(out, "[{}]", (0..rows).map(row).collect::<Vec<String>>().join("; "))
             }

@@ -94,7 +94,7 @@ impl Audit {
     }
 
     pub fn verdict(&self) -> (Tone, String) {
-        let grades: [Grade; 9] = Part::ALL.map(|own| self.parts().standing(own).result);
+        let grades = Part::ALL.map(|own| self.parts().standing(own).result);
         let named = |grade: Grade, words: &str| {
             let all: Vec<String> = Part::ALL
                 .iter()
@@ -104,8 +104,8 @@ impl Audit {
                 .collect();
             if all.is_empty() { String::new() } else { format!(" {words}: {}.", all.join(", ")) }
         };
-        let is_met: bool = self.analysis.objectives.iter().all(|own| own.is_met);
-        let (tone, start): (Tone, &str) = match grades.into_iter().max().unwrap_or(Grade::NotRun) {
+        let is_met = self.analysis.objectives.iter().all(|own| own.is_met);
+        let (tone, start) = match grades.into_iter().max().unwrap_or(Grade::NotRun) {
             worst if worst >= Grade::Failed || !is_met => (Tone::Bad, "The verification has not passed."),
             Grade::NotRun | Grade::NotJudged => {
                 (Tone::Warning, "The verification is partial: it has passed where it was run and judged.")
@@ -113,7 +113,7 @@ impl Audit {
             Grade::Justified => (Tone::Warning, "The verification has passed, with recorded reasons."),
             _ => (Tone::Good, "The verification has passed."),
         };
-        let rest: [String; 5] = [
+        let rest = [
             named(Grade::Failed, "Failed"),
             named(Grade::Stopped, "Could not run"),
             if is_met { String::new() } else { " A quality objective is not met.".to_owned() },

@@ -165,7 +165,7 @@ impl Kind {
     }
 
     pub fn name(self) -> &'static str {
-        let names: &str = "run oracle output not-compared no-origin no-code one-sided other-steps ambiguous not-measured model-gap requirement no-evidence proof";
+        let names = "run oracle output not-compared no-origin no-code one-sided other-steps ambiguous not-measured model-gap requirement no-evidence proof";
         names.split(' ').nth(self as usize).unwrap_or_default()
     }
 }
@@ -196,7 +196,7 @@ impl Gate {
     pub fn figures(&self) -> Vec<(&'static str, String)> {
         let share = |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total());
         let links = |basis: &str| self.links.iter().filter(|own| own.basis == basis).count();
-        let map: String = match self.totals_only {
+        let map = match self.totals_only {
             true => "none; only the percentages are compared".to_owned(),
             false => format!(
                 "{} links by comment, {} inferred, {} ambiguous",
@@ -206,7 +206,7 @@ impl Gate {
             ),
         };
         let passed = |all: Vec<bool>| format!("{} of {} pass", all.iter().filter(|own| **own).count(), all.len());
-        let mut all: Vec<(&str, String)> = vec![
+        let mut all = vec![
             ("Tests", passed(self.tests.iter().map(|own| own.passed).collect())),
             (
                 "Model decisions",

@@ -37,13 +37,13 @@ impl Part {
 }
 
 fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
-    let first: &Part = &parts[0];
+    let first = &parts[0];
     let mut owners: HashMap<&str, &str> = HashMap::new();
     let profile = |own: &Evidence| {
         (own.rules.sil, own.rules.summary.iter().map(|own| (own.id.clone(), own.level, own.limit)).collect::<Vec<_>>())
     };
     for Part { name, evidence, .. } in parts {
-        let differing: [(&str, bool); 4] = [
+        let differing = [
             ("version of gca", evidence.tool != first.evidence.tool),
             ("SIL, or other levels or limits of the rules,", profile(evidence) != profile(&first.evidence)),
             ("use of `--cross-check`", evidence.cross_check.is_some() != first.evidence.cross_check.is_some()),
@@ -127,8 +127,8 @@ fn add(mut all: Evidence, own: Evidence) -> Evidence {
 fn renumber<'a>(ids: impl Iterator<Item = &'a mut String>) {
     let mut counts: HashMap<String, u32> = HashMap::new();
     for id in ids {
-        let stem: String = id.rsplit_once('-').map_or(id.as_str(), |own| own.0).to_owned();
-        let count: &mut u32 = counts.entry(stem.clone()).or_default();
+        let stem = id.rsplit_once('-').map_or(id.as_str(), |own| own.0).to_owned();
+        let count = counts.entry(stem.clone()).or_default();
         *count += 1;
         *id = format!("{stem}-{count}");
     }
@@ -138,8 +138,8 @@ pub fn merge(mut parts: Vec<Part>) -> Result<Evidence, Error> {
     parts.first().ok_or("there is no report to merge")?;
     parts.iter_mut().for_each(Part::move_files);
     refuse_misfits(&parts)?;
-    let assumptions: Vec<String> = assumptions(&parts);
-    let mut all: Evidence = parts.into_iter().map(|own| own.evidence).reduce(add).expect("there is a part");
+    let assumptions = assumptions(&parts);
+    let mut all = parts.into_iter().map(|own| own.evidence).reduce(add).expect("there is a part");
     all.files.sort();
     all.sources.sort_by(|a, b| a.path.cmp(&b.path));
     all.checks.sort_by_key(|own| own.file);

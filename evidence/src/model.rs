@@ -151,17 +151,17 @@ impl Coverage {
 
 impl Element {
     pub fn title(&self) -> String {
-        let kinds: [&str; 8] = ["chart", "state", "state", "box", "function", "junction", "junction", "transition"];
+        let kinds = ["chart", "state", "state", "box", "function", "junction", "junction", "transition"];
         format!("{} {}", kinds[self.kind as usize], self.name)
     }
 
     pub fn figures(&self) -> String {
-        let verb: &str = match self.kind {
+        let verb = match self.kind {
             ElementKind::Function => "calls",
             ElementKind::Transition | ElementKind::Junction | ElementKind::History => "passes",
             _ => "entries",
         };
-        let covered: usize = self.objectives().filter(|(_, status)| *status == Status::Covered).count();
+        let covered = self.objectives().filter(|(_, status)| *status == Status::Covered).count();
         match self.objectives().count() {
             0 => format!("{verb}: {}", self.count),
             all => format!("{verb}: {}; objectives covered: {covered} of {all}", self.count),

@@ -104,7 +104,7 @@ impl Proof {
     }
 
     pub fn cost(&self) -> String {
-        let time: String = self.seconds.map(|own| format!("{own:.2} s, ")).unwrap_or_default();
+        let time = self.seconds.map(|own| format!("{own:.2} s, ")).unwrap_or_default();
         format!("{time}{:.1} MB, {} conflicts", self.bytes as f64 / 1e6, self.conflicts)
     }
 

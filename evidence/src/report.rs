@@ -29,7 +29,7 @@ pub fn schema() -> Value {
 impl Report {
     /// The kind is told by its fields first, so that an error names what a damaged report lacks.
     pub fn read(json: Value) -> serde_json::Result<Report> {
-        let kinds: [&str; 7] = ["/audit", "/qualification", "/gate", "/coverage", "/model/charts", "/proofs", "/model"];
+        let kinds = ["/audit", "/qualification", "/gate", "/coverage", "/model/charts", "/proofs", "/model"];
         match kinds.iter().position(|own| json.pointer(own).is_some()) {
             Some(0) => serde_json::from_value(json).map(Report::Audit),
             Some(1) => serde_json::from_value(json).map(Report::Qualification),

@@ -117,8 +117,8 @@ impl Change {
 impl Review {
     /// Who gave it and when.
     pub fn facts(&self) -> String {
-        let source: Option<String> = self.key.is_none().then(|| "a comment in the source".to_owned());
-        let facts: [Option<String>; 6] = [
+        let source = self.key.is_none().then(|| "a comment in the source".to_owned());
+        let facts = [
             source,
             self.severity.as_ref().map(|own| format!("severity {own}")),
             self.author.as_ref().map(|own| format!("by {own}")),
@@ -141,8 +141,8 @@ impl Review {
 impl Tracking {
     /// What its review says, if it has one.
     pub fn in_words(&self) -> Option<String> {
-        let review: &Review = self.review.as_ref()?;
-        let change: String = review.change.as_ref().map(|own| format!(", as {own}")).unwrap_or_default();
+        let review = self.review.as_ref()?;
+        let change = review.change.as_ref().map(|own| format!(", as {own}")).unwrap_or_default();
         Some(format!("{}{change}: {}", self.status.name(), review.in_words()))
     }
 }

@@ -189,7 +189,7 @@ impl Metrics {
 
 impl Stack {
     pub fn in_words(&self) -> String {
-        let bound: &str = if self.is_unbounded { ", for one round of a recursion that has no bound" } else { "" };
+        let bound = if self.is_unbounded { ", for one round of a recursion that has no bound" } else { "" };
         format!(
             "The deepest call chain has {} of the code's functions. The stack is estimated at {} bytes{bound}.",
             self.deepest_chain.len(),

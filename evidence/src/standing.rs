@@ -135,7 +135,7 @@ impl Grade {
 
 /// As in "1 check" and "1,200 checks".
 pub fn counted(count: usize, noun: &str) -> String {
-    let digits: String = count.to_string();
+    let digits = count.to_string();
     let groups: Vec<&str> = digits.as_bytes().rchunks(3).rev().flat_map(str::from_utf8).collect();
     format!("{} {noun}{}", groups.join(","), if count == 1 { "" } else { "s" })
 }
@@ -157,11 +157,11 @@ fn reviewed(open: usize, excused: usize) -> String {
 }
 
 fn of_checks(analysis: &Evidence) -> (Grade, String) {
-    let open: usize = analysis.findings().filter(|own| own.is_check() && own.fails()).count();
+    let open = analysis.findings().filter(|own| own.is_check() && own.fails()).count();
     let crate::Summary { proven, unreachable, unproven, fails } = analysis.summary;
     let excused = analysis.summary.alarms() - open;
-    let all: String = counted(analysis.summary.total(), "check");
-    let missing: &str = if analysis.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
+    let all = counted(analysis.summary.total(), "check");
+    let missing = if analysis.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
     (
         Grade::of(open + missing.len(), excused),
         format!(
@@ -173,11 +173,11 @@ fn of_checks(analysis: &Evidence) -> (Grade, String) {
 
 fn of_rules(analysis: &Evidence) -> (Grade, String) {
     let entries = || analysis.findings().filter(|own| !own.is_check());
-    let advice: usize = entries().filter(|own| own.weight == Weight::Advice).count();
-    let open: usize = entries().filter(|own| own.fails()).count();
-    let deviations: usize = entries().count() - advice - open;
+    let advice = entries().filter(|own| own.weight == Weight::Advice).count();
+    let open = entries().filter(|own| own.fails()).count();
+    let deviations = entries().count() - advice - open;
     let at = |level: Level| analysis.rules.summary.iter().filter(|own| own.level == level).count();
-    let rest: String = match at(Level::Off) {
+    let rest = match at(Level::Off) {
         0 => format!("{}.", counted(advice, "advisory finding")),
         off => format!("{}. Disapplied: {}.", counted(advice, "advisory finding"), counted(off, "rule")),
     };
@@ -196,10 +196,9 @@ fn of_rules(analysis: &Evidence) -> (Grade, String) {
 }
 
 fn of_guidelines(compliance: &Compliance) -> (Grade, String) {
-    let deviations: usize = compliance.findings.iter().filter(|own| own.deviation.is_some()).count();
-    let in_part: usize =
-        compliance.guidelines.iter().filter(|own| own.status == guidelines::Standing::CheckedInPart).count();
-    let detail: String = format!(
+    let deviations = compliance.findings.iter().filter(|own| own.deviation.is_some()).count();
+    let in_part = compliance.guidelines.iter().filter(|own| own.status == guidelines::Standing::CheckedInPart).count();
+    let detail = format!(
         "{}, {in_part} of them checked in part: {}, {}.",
         counted(compliance.guidelines.len(), "guideline"),
         counted(compliance.findings.len() - deviations, "open finding"),
@@ -215,14 +214,13 @@ impl<'a> Parts<'a> {
 
     /// That a requirement's links are confirmed excuses nothing.
     fn by_gate(&self, part: Part, facts: String) -> (Grade, String) {
-        let open: usize = self.gate_findings(part).filter(|own| own.status.fails()).count();
+        let open = self.gate_findings(part).filter(|own| own.status.fails()).count();
         let with = |status: Status| {
             self.gate_findings(part).filter(|own| own.status == status && own.kind != Kind::Requirement).count()
         };
-        let justified: usize = with(Status::Justified);
-        let tolerated: usize = with(Status::Tolerated);
-        let rest: String =
-            if tolerated > 0 { format!(" Tolerated, with no reason: {tolerated}.") } else { String::new() };
+        let justified = with(Status::Justified);
+        let tolerated = with(Status::Tolerated);
+        let rest = if tolerated > 0 { format!(" Tolerated, with no reason: {tolerated}.") } else { String::new() };
         (Grade::of(open, justified + tolerated), facts + &reviewed(open, justified) + &rest)
     }
 
@@ -236,8 +234,8 @@ impl<'a> Parts<'a> {
     /// Only the gate has reviews of them.
     fn of_proofs(&self) -> Option<(Grade, String)> {
         self.all_proofs().next()?;
-        let excused: usize = self.gate_findings(Part::Proofs).filter(|own| !own.status.fails()).count();
-        let open: usize = self.all_proofs().filter(|own| !own.holds()).count().saturating_sub(excused);
+        let excused = self.gate_findings(Part::Proofs).filter(|own| !own.status.fails()).count();
+        let open = self.all_proofs().filter(|own| !own.holds()).count().saturating_sub(excused);
         let of_equivalence = self
             .gate
             .and_then(|own| own.equivalence.as_ref())
@@ -252,7 +250,7 @@ impl<'a> Parts<'a> {
                 Some((Grade::Failed, format!("A run has failed. {}", percentages(&model.summary))))
             }
             (Some(gate), model) => {
-                let summary: Summary =
+                let summary =
                     model.map_or_else(|| [(Metric::Decision, gate.model_coverage)].into(), |own| own.summary.clone());
                 Some(self.by_gate(
                     Part::ModelCoverage,
@@ -260,21 +258,21 @@ impl<'a> Parts<'a> {
                 ))
             }
             (None, model) => {
-                let summary: &Summary = &model?.summary;
-                let is_whole: bool = summary.get(&Metric::Decision).is_some_and(|own| own.covered == own.total());
+                let summary = &model?.summary;
+                let is_whole = summary.get(&Metric::Decision).is_some_and(|own| own.covered == own.total());
                 Some((if is_whole { Grade::Passed } else { Grade::NotJudged }, percentages(summary)))
             }
         }
     }
 
     fn of_code(&self) -> Option<(Grade, String)> {
-        let coverage: &coverage::Coverage = self.coverage?;
-        let failures: Vec<String> = coverage.failures();
-        let figures: String = percentages(&coverage.summary);
-        let is_whole: bool = coverage.summary.values().all(|own| own.uncovered + own.not_measured == 0);
+        let coverage = self.coverage?;
+        let failures = coverage.failures();
+        let figures = percentages(&coverage.summary);
+        let is_whole = coverage.summary.values().all(|own| own.uncovered + own.not_measured == 0);
         let goals: Vec<String> =
             coverage.thresholds.iter().map(|(metric, least)| format!("{} {least}%", metric.title())).collect();
-        let goals: String = if goals.is_empty() {
+        let goals = if goals.is_empty() {
             "No objective is stated.".to_owned()
         } else {
             format!("Objectives: {}.", goals.join(", "))
@@ -302,7 +300,7 @@ impl<'a> Parts<'a> {
             Part::Proofs => self.of_proofs(),
             Part::BackToBack => {
                 let tests: &[gate::Test] = &self.gate?.tests;
-                let passed: usize = tests.iter().filter(|own| own.passed).count();
+                let passed = tests.iter().filter(|own| own.passed).count();
                 let steps: u64 = tests.iter().map(|own| own.steps).sum();
                 Some(self.by_gate(
                     part,
@@ -314,9 +312,9 @@ impl<'a> Parts<'a> {
                 ))
             }
             Part::Differences => {
-                let gate: &gate::Gate = self.gate?;
-                let count: usize = self.gate_findings(part).count();
-                let how: String = if gate.totals_only {
+                let gate = self.gate?;
+                let count = self.gate_findings(part).count();
+                let how = if gate.totals_only {
                     "Only percentages are compared".to_owned()
                 } else {
                     format!("{} between model and code", counted(gate.links.len(), "link"))
@@ -325,9 +323,9 @@ impl<'a> Parts<'a> {
             }
             Part::Requirements => {
                 let all: &[gate::Requirement] = Some(&self.gate?.requirements).filter(|own| !own.is_empty())?;
-                let passed: usize = all.iter().filter(|own| own.has_passed()).count();
-                let with_reasons: usize = passed - all.iter().filter(|own| own.result == "passed").count();
-                let reasons: String =
+                let passed = all.iter().filter(|own| own.has_passed()).count();
+                let with_reasons = passed - all.iter().filter(|own| own.result == "passed").count();
+                let reasons =
                     if with_reasons > 0 { format!(", {with_reasons} of them with reasons") } else { String::new() };
                 let (grade, detail) =
                     self.by_gate(part, format!("{passed} of {} passed{reasons}.", counted(all.len(), "requirement")));
@@ -337,11 +335,9 @@ impl<'a> Parts<'a> {
     }
 
     pub fn standing(&self, part: Part) -> Standing {
-        let stopped: Option<&Standing> =
-            self.recorded.iter().find(|own| own.part == part && own.result == Grade::Stopped);
+        let stopped = self.recorded.iter().find(|own| own.part == part && own.result == Grade::Stopped);
         stopped.cloned().unwrap_or_else(|| {
-            let (result, detail): (Grade, String) =
-                self.judge(part).unwrap_or((Grade::NotRun, part.needs().to_owned()));
+            let (result, detail) = self.judge(part).unwrap_or((Grade::NotRun, part.needs().to_owned()));
             Standing { part, result, detail }
         })
     }

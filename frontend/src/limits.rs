@@ -18,10 +18,10 @@ const OPERATOR_WORDS: [&str; 5] = ["as", "else", "return", "break", "move"];
 
 /// `around` is the number of operators that the brackets are an operand of.
 fn measure(tokens: TokenStream, depth: usize, around: usize) -> Result<usize, (Span, String)> {
-    let mut count: usize = 0;
-    let mut operators: usize = around;
-    let mut follows_block: bool = false;
-    let mut follows_equals: bool = false;
+    let mut count = 0;
+    let mut operators = around;
+    let mut follows_block = false;
+    let mut follows_equals = false;
     for token in tokens {
         operators = match &token {
             TokenTree::Punct(own) if follows_equals && own.as_char() == '>' => around,

@@ -38,7 +38,7 @@ impl Context {
         needed: Visibility,
         trail: &mut Trail,
     ) -> Option<Resolution> {
-        let defs: &Definitions = self.defs;
+        let defs = self.defs;
         let Some(module) = defs[owner].module() else {
             return defs
                 .member(owner, name)
@@ -53,20 +53,19 @@ impl Context {
         }
         trail.push((owner, name, space));
         let mut named = module.imports.iter().filter(|import| import.name == Some(name));
-        let found: Option<Resolution> =
-            match named.find_map(|own| Some((self.import_target(owner, own, space, trail)?, own))) {
-                Some((found, import)) => defs.covers(import.visibility, needed).then_some(found),
-                None => module
-                    .imports
-                    .iter()
-                    .filter(|own| own.name.is_none() && defs.covers(own.visibility, needed))
-                    .find_map(|glob| {
+        let found = match named.find_map(|own| Some((self.import_target(owner, own, space, trail)?, own))) {
+            Some((found, import)) => defs.covers(import.visibility, needed).then_some(found),
+            None => {
+                module.imports.iter().filter(|own| own.name.is_none() && defs.covers(own.visibility, needed)).find_map(
+                    |glob| {
                         let Resolution::Def(source) = self.import_target(owner, glob, Namespace::Types, trail)? else {
                             return None;
                         };
                         self.lookup_in(source, name, space, defs.widened(needed, owner), trail)
-                    }),
-            };
+                    },
+                )
+            }
+        };
         trail.pop();
         found
     }
@@ -118,7 +117,7 @@ impl Context {
     fn may_define_more(&self, id: DefId, seen: &mut FxHashSet<DefId>, outer: &Trail) -> bool {
         let Some(module) = self.defs[id].module().filter(|_| seen.insert(id)) else { return false };
         // The path of a glob can lead to this same question, as in `use self::Unseen::*`.
-        let asked: (DefId, Name, Namespace) = (id, "*", Namespace::Types);
+        let asked = (id, "*", Namespace::Types);
         if outer.contains(&asked) {
             return true;
         }
@@ -209,7 +208,7 @@ impl Context {
         let above = |module: DefId| Resolution::Def(self.defs.named_module(self.defs[module].scope));
         let krate = &self.defs.crates[self.defs[scope].krate];
         // An import takes a name in each namespace in which it is visible. The stand-in keeps no privacy.
-        let is_import: bool = !trail.is_empty() && self.defs[scope].krate != STDLIB;
+        let is_import = !trail.is_empty() && self.defs[scope].krate != STDLIB;
         let needed_in =
             |module: DefId| self.defs.widened(Visibility::Within(module), if is_import { scope } else { module });
         let mut current = match path.segments.first()?.name {
@@ -219,8 +218,7 @@ impl Context {
             "super" => above(self.defs.named_module(scope)),
             name if let Some(number) = name.strip_prefix(CRATE_PREFIX) => root_of(number.parse().ok()?),
             name if path.global => {
-                let external: Option<Resolution> =
-                    self.external_crate(scope, name).filter(|_| space_at(0) == Namespace::Types);
+                let external = self.external_crate(scope, name).filter(|_| space_at(0) == Namespace::Types);
                 match self.defs.edition_of(path.mark, self.defs[scope].krate) {
                     2015 => self.lookup_inside(krate.root, name, space_at(0), trail).or(external)?,
                     _ => external.or_else(|| self.lookup_inside(krate.root, name, space_at(0), trail))?,
@@ -293,7 +291,7 @@ impl Context {
 
     /// `importers` are the modules whose globs have led here.
     fn bindings_through(&self, id: DefId, importers: &mut Vec<DefId>) -> Vec<(DefId, Name, Visibility)> {
-        let defs: &Definitions = self.defs;
+        let defs = self.defs;
         let Some(module) = defs[id].module().filter(|_| !importers.contains(&id)) else { return Vec::new() };
         let mut found: Vec<_> =
             module.items.iter().map(|(&(name, _), &item)| (item, name, defs[item].visibility)).collect();
@@ -316,7 +314,7 @@ impl Context {
                 }
                 importers.push(id);
                 for (item, name, own) in self.bindings_through(target, importers) {
-                    let narrower: Visibility = defs.narrower(own, import.visibility);
+                    let narrower = defs.narrower(own, import.visibility);
                     found.extend(
                         (defs.is_visible(own, id) && !(defs[item].is_trait() && hides(name)))
                             .then_some((item, name, narrower)),

@@ -76,11 +76,10 @@ impl TypeReader<'_> {
         }
         let name = path.segments[0].name;
         let parameters = self.context.parameters(self.owner);
-        let index: usize = parameters.iter().position(|parameter| parameter.name == name)?;
-        let space: Namespace =
-            if parameters[index].const_type.is_some() { Namespace::Values } else { Namespace::Types };
-        let outer: DefId = self.context.defs[self.self_owner()].scope;
-        let is_hidden: bool = self.scope != outer && self.context.block_defines(self.scope, outer, name, space);
+        let index = parameters.iter().position(|parameter| parameter.name == name)?;
+        let space = if parameters[index].const_type.is_some() { Namespace::Values } else { Namespace::Types };
+        let outer = self.context.defs[self.self_owner()].scope;
+        let is_hidden = self.scope != outer && self.context.block_defines(self.scope, outer, name, space);
         (!is_hidden).then(|| Head::Parameter(self.owner, index as u32).into())
     }
 

@@ -116,10 +116,10 @@ impl Setup<'_> {
     ) -> Result<Vec<Recording>, InputError> {
         let gate = self.config.gate();
         let is_partial = self.request.is_partial();
-        let stated: Vec<PathBuf> =
+        let stated =
             gate.recorded.as_ref().filter(|_| !is_partial).map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
-        let recorded: Vec<PathBuf> = files_at(&[&stated[..], &self.request.recorded].concat())?;
-        let mut all: Vec<Recording> = rig.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
+        let recorded = files_at(&[&stated[..], &self.request.recorded].concat())?;
+        let mut all = rig.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
         files.extend(
             recorded.into_iter().chain(gate.reference.iter().map(|own| self.config.beside(own.file.get_ref()))),
         );
@@ -175,7 +175,7 @@ impl Setup<'_> {
     /// Gives the inputs on which the solver expects the code to part from the model.
     fn prove(&self, rig: &Rig<'_>, outcome: &mut Outcome) -> Result<Option<Table>, Error> {
         let Some(budget) = self.budget else { return Ok(None) };
-        let model: &System = self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
+        let model = self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
         let (proof, table, assumptions) = Comparison {
             config: self.config,
             code: rig.code,
@@ -200,17 +200,15 @@ impl Setup<'_> {
     ) -> Result<Outcome, Error> {
         let period = period_of(self.system, &code)?;
         let mut outcome = Outcome { files: self.vector_files(&code)?, ..Outcome::default() };
-        let inputs: Names = signals::inputs_in_vectors(self.config, self.system, &code);
-        let vectors: Vec<Vector> =
-            columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)?;
-        let signals: Signals = Signals::new(self.config, self.system, &mut code, &vectors, period)?;
+        let inputs = signals::inputs_in_vectors(self.config, self.system, &code);
+        let vectors = columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)?;
+        let signals = Signals::new(self.config, self.system, &mut code, &vectors, period)?;
         findings.add_unmatched(self.config, &code, &signals, self.system.is_some());
-        let rig: Rig<'_> =
-            Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
-        let mut cases: Vec<Case> = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
-        let recordings: Vec<Recording> = self.recordings(&rig, &cases, period, &mut outcome.files, findings)?;
+        let rig = Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
+        let mut cases = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
+        let recordings = self.recordings(&rig, &cases, period, &mut outcome.files, findings)?;
         self.report_uncompared(&rig, &cases, &recordings, findings);
-        let mut separating: Option<Table> = self.prove(&rig, &mut outcome)?;
+        let mut separating = self.prove(&rig, &mut outcome)?;
         if let Some(table) = &mut separating {
             let judged_steps = Some(allow_for_delays(table, &signals.all));
             let case = rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings)?;
@@ -226,8 +224,7 @@ impl Setup<'_> {
         }
         let program = code.build(self.workshop, copy, true, self.request.vectors.timeout)?;
         for (index, (case, (first, failure))) in cases.into_iter().zip(instrumented).enumerate() {
-            let (second, in_release): (Trace, Option<String>) =
-                rig.run(&program, &case, &mut Steps::default(), || Ok(()))?;
+            let (second, in_release) = rig.run(&program, &case, &mut Steps::default(), || Ok(()))?;
             let of_probes =
                 failure.filter(|_| in_release.is_none() || first != second).map(|own| ("the instrumented build", own));
             of_probes
@@ -235,7 +232,7 @@ impl Setup<'_> {
                 .chain(in_release.map(|own| ("the release build", own)))
                 .for_each(|(side, detail)| findings.failed(Kind::Run, &case.name, side, detail));
             let own: Vec<&Recording> = recordings.iter().filter(|own| own.case == index).collect();
-            let mut compared: Vec<String> = rig.compare_all(&case, [&first, &second], &own, self.sources, findings);
+            let mut compared = rig.compare_all(&case, [&first, &second], &own, self.sources, findings);
             if let (Some(system), Some(own), Some(simulated)) = (self.system, &case.in_loop, &case.simulated) {
                 // Where the code gives the model's very outputs, the loop with it is the loop that has just been judged.
                 if !gca_harness::tolerance::is_identical(&simulated.trace, &second) {
@@ -243,7 +240,7 @@ impl Setup<'_> {
                 }
                 compared.push("both in the loop".to_owned());
             }
-            let generated: bool = case.name == SEPARATING || case.in_loop.is_none() && is_generated(&case.origin.path);
+            let generated = case.name == SEPARATING || case.in_loop.is_none() && is_generated(&case.origin.path);
             outcome.tests.push(Test { name: case.name, steps: case.script.steps, generated, passed: false, compared });
             outcome.of_model.extend(case.simulated.map(|own| own.counts));
         }

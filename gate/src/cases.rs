@@ -80,7 +80,7 @@ impl Rig<'_> {
             let mut leaves: Vec<Value> = Vec::new();
             inputs.iter().for_each(|value| value.leaves(&mut leaves));
             for ((column, value), &takes_enum) in columns.iter_mut().zip(&leaves).zip(&takes_enum) {
-                let text: String = match value {
+                let text = match value {
                     Value::Enum(own, index) if !takes_enum => own.members[*index].1.to_string(),
                     &Value::Single(real) => f64::from(real).to_string(),
                     _ => model::cell_of(value),
@@ -114,7 +114,7 @@ impl Rig<'_> {
         for column in vector.columns.iter().filter(|own| {
             !is_input(own) && !self.code.inputs.may_name_signal(&in_code(own)) && !gca_base::table::is_remark(&own.name)
         }) {
-            let subject: String = format!("the column `{}` of {}", column.name, vector.name);
+            let subject = format!("the column `{}` of {}", column.name, vector.name);
             findings
                 .add(
                     Kind::NotCompared,
@@ -126,13 +126,12 @@ impl Rig<'_> {
                 .test = Some(vector.name.clone());
         }
         let simulate = |system: &System| {
-            let stimulus: Stimulus = Stimulus::of(
+            let stimulus = Stimulus::of(
                 system,
                 &vector,
                 &Binding::new(self.inputs, &Names::default(), &vector, &mut Vec::new())?,
             )?;
-            let mut run: ModelRun<'_> =
-                ModelRun::new(Simulation::new(system, 0), &stimulus, self.signals.empty_trace());
+            let mut run = ModelRun::new(Simulation::new(system, 0), &stimulus, self.signals.empty_trace());
             if let Err(detail) =
                 (0..stimulus.steps).try_for_each(|step| run.step(stimulus.inputs(step), steps).map(drop))
             {
@@ -140,9 +139,9 @@ impl Rig<'_> {
             }
             Ok(finished(run, findings))
         };
-        let simulated: Option<Simulated> = self.system.map(simulate).transpose()?;
+        let simulated = self.system.map(simulate).transpose()?;
         signals::for_code(self.config, self.system, self.code, self.inputs, &mut vector);
-        let script: Script = self.code.script(&vector, &mut findings.warnings)?;
+        let script = self.code.script(&vector, &mut findings.warnings)?;
         Ok(Case {
             name: vector.name,
             origin: vector.origin,
@@ -163,23 +162,22 @@ impl Rig<'_> {
         steps: &mut Steps,
         findings: &mut Findings,
     ) -> Result<Case, InputError> {
-        let clock: Clock = Clock::Time { first: 0.0, period: system.period.unwrap_or_default() };
-        let empty: Stimulus =
-            Stimulus { name: own.name.clone(), steps: 0, clock: Some(clock.clone()), changes: Vec::new() };
-        let mut run: ModelRun<'_> = ModelRun::new(Simulation::new(system, 0), &empty, self.signals.empty_trace());
+        let clock = Clock::Time { first: 0.0, period: system.period.unwrap_or_default() };
+        let empty = Stimulus { name: own.name.clone(), steps: 0, clock: Some(clock.clone()), changes: Vec::new() };
+        let mut run = ModelRun::new(Simulation::new(system, 0), &empty, self.signals.empty_trace());
         match own.run(system, |inputs| run.step(inputs, steps)) {
             Ok(objection) => {
                 objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &own.name, "the model", detail))
             }
             Err(detail) => findings.failed(Kind::Run, &own.name, "the model", detail.to_string()),
         }
-        let mut simulated: Simulated = finished(run, findings);
-        let name: String = own.name.clone();
+        let mut simulated = finished(run, findings);
+        let name = own.name.clone();
         if simulated.stimulus.changes.is_empty() {
             simulated.stimulus.changes.push((0, model::zeros(&system.inputs)));
         }
-        let origin: Rc<Origin> = Rc::new(Origin { path: name.clone().into(), sheet: None, has_decimal_commas: false });
-        let columns: Vec<Column> = self.columns(system, &simulated.stimulus.changes, &origin);
+        let origin = Rc::new(Origin { path: name.clone().into(), sheet: None, has_decimal_commas: false });
+        let columns = self.columns(system, &simulated.stimulus.changes, &origin);
         let vector = Vector {
             name: name.clone(),
             origin: origin.clone(),
@@ -189,7 +187,7 @@ impl Rig<'_> {
             steps: simulated.stimulus.steps.max(1),
             clock: clock.clone(),
         };
-        let script: Script = self.code.script(&vector, &mut findings.warnings)?;
+        let script = self.code.script(&vector, &mut findings.warnings)?;
         Ok(Case {
             name,
             origin,

@@ -15,7 +15,7 @@ const MARGIN: usize = 40;
 type Source<'a> = (String, &'a Trace);
 
 fn plot(step: usize, names: [&str; 2], both: [&Series; 2]) -> Plot {
-    let first: usize = step.saturating_sub(MARGIN);
+    let first = step.saturating_sub(MARGIN);
     let part = |series: &Series| {
         series
             .iter()
@@ -49,7 +49,7 @@ impl Rig<'_> {
         sources: &str,
         findings: &mut Findings,
     ) -> bool {
-        let mut has_compared: bool = false;
+        let mut has_compared = false;
         for ((signal, wanted), found) in self.signals.all.iter().zip(expected.1).zip(actual.1) {
             has_compared |= wanted.iter().zip(found).any(|(first, second)| first.is_some() && second.is_some());
             let mut steps = tolerance.unwrap_or(signal.tolerance).mismatches(wanted, found);
@@ -64,7 +64,7 @@ impl Rig<'_> {
             let [first, second] = values(step);
             let states =
                 self.active_states(case, step).map(|own| format!("; the model is in {own}")).unwrap_or_default();
-            let detail: String = format!(
+            let detail = format!(
                 "in {}, {} has {first} and {} has {second}{states}; steps that differ: {}",
                 case.clock.place(step as u64),
                 expected.0,
@@ -95,12 +95,12 @@ impl Rig<'_> {
         findings: &mut Findings,
     ) -> Vec<String> {
         let named = |name: &str, trace| (name.to_owned(), trace);
-        let code: Vec<Source<'_>> = match builds {
+        let code = match builds {
             [first, second] if first == second => vec![named("the code", second)],
             [first, second] => vec![named("the instrumented build", first), named("the release build", second)],
         };
-        let model: Option<Source<'_>> = case.simulated.as_ref().map(|own| named("the model", &own.trace));
-        let vector: Source<'_> = named("the vector", &case.expected);
+        let model = case.simulated.as_ref().map(|own| named("the model", &own.trace));
+        let vector = named("the vector", &case.expected);
         let others: Vec<Source<'_>> = recordings.iter().map(|own| named(&own.name, &own.trace)).collect();
         let mut pairs: Vec<([&Source<'_>; 2], Option<Tolerance>)> =
             model.iter().flat_map(|model| code.iter().map(move |own| ([model, own], None))).collect();
@@ -114,7 +114,7 @@ impl Rig<'_> {
                 recording.tolerance.is_none() && (series.is_empty() || series.iter().any(Option::is_none))
             });
             for (signal, _) in missing {
-                let subject: String = format!("`{}` in {}", signal.name, recording.name);
+                let subject = format!("`{}` in {}", signal.name, recording.name);
                 findings
                     .add(
                         Kind::NotCompared,

@@ -30,7 +30,7 @@ impl Map<'_> {
     }
 
     fn added(&self, file: usize, decision: &Decision, allowed: usize, findings: &mut Findings) {
-        let all: Vec<(String, bool)> = unseen(decision);
+        let all = unseen(decision);
         // A decision that is never reached, or has one condition, is judged by its branches.
         if all.len() <= allowed
             || decision.conditions.len() < 2
@@ -38,8 +38,8 @@ impl Map<'_> {
         {
             return;
         }
-        let subject: String = format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
-        let values: String = all.iter().map(|own| own.0.as_str()).collect::<Vec<&str>>().join(", ");
+        let subject = format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
+        let values = all.iter().map(|own| own.0.as_str()).collect::<Vec<&str>>().join(", ");
         let detail = format!("its conditions are covered less than the model's: {values}");
         let code = self.outlines[file].code(Some(decision.span));
         let finding = findings.add(
@@ -49,7 +49,7 @@ impl Map<'_> {
             detail,
             &[&self.grounds(&code), &values],
         );
-        let site: Option<usize> = self.sites.iter().position(|own| std::ptr::eq(own.decision, decision));
+        let site = self.sites.iter().position(|own| std::ptr::eq(own.decision, decision));
         self.show_sides(finding, site, None);
         finding.in_code = vec![super::sides::of_decision(&self.files[file], decision)];
         // Of a proven value and an unproven one, either could be the twin of the one that the model lacks.
@@ -60,8 +60,8 @@ impl Map<'_> {
     }
 
     fn dropped(&self, (element, text): &Key, code: &str, findings: &mut Findings) {
-        let subject: String = format!("{}: `{text}`", self.objectives.elements[*element].title);
-        let detail: &str = "no test varies one of its conditions, and the code has no condition like that";
+        let subject = format!("{}: `{text}`", self.objectives.elements[*element].title);
+        let detail = "no test varies one of its conditions, and the code has no condition like that";
         findings.add(
             Kind::NoCode,
             &[&subject, "conditions"],
@@ -98,9 +98,9 @@ impl Map<'_> {
         let assignments: Vec<&Key> =
             of_model.keys().filter(|key| !branching.contains(key) && lacking(key) > 0).collect();
         let mut spare: usize = assignments.iter().map(|key| lacking(key)).sum();
-        let mut count: usize = 0;
-        let mut code: String = String::new();
-        let whole: usize = spare;
+        let mut count = 0;
+        let mut code = String::new();
+        let whole = spare;
         for (file, decision) in self
             .files
             .iter()
@@ -108,7 +108,7 @@ impl Map<'_> {
             .flat_map(|(index, file)| file.decisions.iter().map(move |own| (index, own)))
             .filter(|(_, own)| own.outcomes.is_empty())
         {
-            let taken: usize = spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
+            let taken = spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
             self.added(file, decision, taken, findings);
             spare = spare - taken;
             count = count + unseen(decision).len();

@@ -18,7 +18,7 @@ impl Map<'_> {
         detail: String,
     ) -> &'f mut GateRecord {
         let Site { file, decision, branches, .. } = &self.sites[site];
-        let (subject, name): (String, &str) = outcome.map_or_else(
+        let (subject, name) = outcome.map_or_else(
             || (self.title(site), ""),
             |own| (self.branch_title((site, own)), &decision.outcomes[own].name),
         );
@@ -33,9 +33,8 @@ impl Map<'_> {
             .enumerate()
             .filter(|(index, _)| outcome.is_none_or(|own| own == *index))
             .map(|(_, own)| own.code.as_str());
-        let code: String = self.outlines[*file].code(Some(decision.span)) + &bodies.collect::<String>();
-        let finding: &mut GateRecord =
-            findings.add(kind, &[&decision.id, name], subject, detail, &[&self.grounds(&code), &of_model]);
+        let code = self.outlines[*file].code(Some(decision.span)) + &bodies.collect::<String>();
+        let finding = findings.add(kind, &[&decision.id, name], subject, detail, &[&self.grounds(&code), &of_model]);
         self.show_sides(finding, Some(site), None);
         finding
     }
@@ -47,11 +46,11 @@ impl Map<'_> {
         (decision, outcome): (usize, Option<usize>),
         detail: String,
     ) {
-        let subject: String = outcome
+        let subject = outcome
             .map_or_else(|| self.objectives.title(decision), |own| self.objectives.outcome_title((decision, own)));
         let of_code = self.links.iter().filter(|own| own.model.0 == decision).map(|own| &self.sites[own.code.0]);
         let of_code: String = of_code.map(|site| self.outlines[site.file].code(Some(site.decision.span))).collect();
-        let finding: &mut GateRecord = findings.add(
+        let finding = findings.add(
             kind,
             &[&subject],
             subject.clone(),
@@ -62,7 +61,7 @@ impl Map<'_> {
     }
 
     fn of_site(&self, index: usize, findings: &mut Findings) {
-        let site: &Site<'_> = &self.sites[index];
+        let site = &self.sites[index];
         let links: Vec<&Link> = self.links.iter().filter(|own| own.code.0 == index).collect();
         let titles = |links: &mut dyn Iterator<Item = &&Link>| {
             links.map(|own| self.objectives.outcome_title(own.model)).collect::<Vec<String>>().join("; ")
@@ -70,15 +69,15 @@ impl Map<'_> {
         if links.iter().any(|own| own.basis == Basis::Ambiguous) {
             let candidates: std::collections::BTreeSet<String> =
                 links.iter().map(|own| self.objectives.title(own.model.0)).collect();
-            let detail: String = format!(
+            let detail = format!(
                 "the steps do not single out its origin; it behaves as {}",
                 Vec::from_iter(candidates).join("; and as ")
             );
             self.in_code(findings, Kind::Ambiguous, (index, None), detail);
         }
         let outcomes = || 0..site.branches.len();
-        let taken: usize = outcomes().filter(|&own| self.code_count((index, own)) > 0).count();
-        let is_foreign: bool = links.is_empty() && !self.objectives.is_totals_only;
+        let taken = outcomes().filter(|&own| self.code_count((index, own)) > 0).count();
+        let is_foreign = links.is_empty() && !self.objectives.is_totals_only;
         if is_foreign
             && (taken > 1
                 || taken == 0 && site.decision.outcomes.iter().any(|own| own.hits.status != Covered::Unreachable))
@@ -93,7 +92,7 @@ impl Map<'_> {
         }
         for outcome in outcomes() {
             let own = || links.iter().filter(move |own| own.code.1 == outcome);
-            let (kind, detail): (Kind, String) = match (
+            let (kind, detail) = match (
                 self.code_count((index, outcome)) > 0,
                 own().next(),
                 own().any(|own| self.model_count(own.model) > 0),
@@ -113,8 +112,8 @@ impl Map<'_> {
                 }
                 _ => continue,
             };
-            let is_proven: bool = site.decision.outcomes[outcome].hits.status == Covered::Unreachable;
-            let finding: &mut GateRecord = self.in_code(findings, kind, (index, Some(outcome)), detail);
+            let is_proven = site.decision.outcomes[outcome].hits.status == Covered::Unreachable;
+            let finding = self.in_code(findings, kind, (index, Some(outcome)), detail);
             match (is_proven, site.branches[outcome].is_defensive && own().next().is_none()) {
                 (true, true) => {
                     (finding.status, finding.reason) =
@@ -148,8 +147,7 @@ impl Map<'_> {
                 diff::sum(shares.map(|own| &self.sites[own.code.0].signatures[own.code.1]))
             };
             // Code may test exclusive guards in another order, so only a transition's being taken must agree.
-            let must_agree: bool =
-                decision.role == Role::Transition && position == 0 && !in_code(Basis::Comment).is_empty();
+            let must_agree = decision.role == Role::Transition && position == 0 && !in_code(Basis::Comment).is_empty();
             let agrees = || [Basis::Comment, Basis::Ambiguous].map(in_code).contains(&outcome.signature);
             if own().next().is_none() {
                 self.in_model(
@@ -159,10 +157,10 @@ impl Map<'_> {
                     "no branch of the code stands for it".to_owned(),
                 );
             } else if must_agree && outcome.count > 0 && !agrees() {
-                let (count, places): (u64, Vec<String>) = own().fold((0, Vec::new()), |(count, places), own| {
+                let (count, places) = own().fold((0, Vec::new()), |(count, places), own| {
                     (count + self.code_count(own.code), [places, vec![self.title(own.code.0)]].concat())
                 });
-                let detail: String = format!(
+                let detail = format!(
                     "the code takes it in other steps ({count} times, and the model {}), at {}",
                     outcome.count,
                     places.join("; ")
@@ -175,12 +173,12 @@ impl Map<'_> {
     /// A function or a closure has no branch to show that it has been added.
     fn of_functions(&self, findings: &mut Findings) {
         for (file, outline) in self.files.iter().zip(self.outlines) {
-            let comments: Vec<(u32, String)> = outline.comments();
+            let comments = outline.comments();
             // What follows a panic is not worth a finding of its own.
-            let has_stopped: bool = findings.all.iter().any(|own| own.kind == Kind::Run);
+            let has_stopped = findings.all.iter().any(|own| own.kind == Kind::Run);
             for statement in file.statements.iter().filter(|own| own.starts_gap && !has_stopped) {
-                let subject: String = format!("{}:{}", file.path, statement.span.line);
-                let code: String = outline.code(Some(statement.span));
+                let subject = format!("{}:{}", file.path, statement.span.line);
+                let code = outline.code(Some(statement.span));
                 findings
                     .add(
                         Kind::NoOrigin,
@@ -196,11 +194,11 @@ impl Map<'_> {
             {
                 let inside =
                     comments.iter().filter(|(line, _)| (function.span.line..=function.span.end_line).contains(line));
-                let first: Option<usize> =
+                let first =
                     inside.flat_map(|(_, comment)| self.origins.mentions(comment)).next().and_then(|own| own.element);
                 // What only a gap of the model keeps from running is a part of that gap.
                 if first.is_none() || self.objectives.gaps.is_empty() {
-                    let subject: String = format!("{}:{}: `{}`", file.path, function.span.line, function.name);
+                    let subject = format!("{}:{}: `{}`", file.path, function.span.line, function.name);
                     findings
                         .add(
                             Kind::NoOrigin,
@@ -224,7 +222,7 @@ impl Map<'_> {
         for Omission { file, span, reason, .. } in
             not_measured.iter().filter(|own| !own.metrics.is_empty()).chain(left_out)
         {
-            let code: String = self
+            let code = self
                 .files
                 .iter()
                 .position(|own| own.path == *file)
@@ -240,9 +238,9 @@ impl Map<'_> {
 
 pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
     for Gap { outcome, instance, reason } in &objectives.gaps {
-        let subject: String = objectives.outcome_title(*outcome)
+        let subject = objectives.outcome_title(*outcome)
             + &if instance.is_empty() { String::new() } else { format!(", as `{instance}`") };
-        let finding: &mut GateRecord = findings.add(
+        let finding = findings.add(
             Kind::ModelGap,
             &[&subject],
             subject.clone(),
@@ -253,9 +251,9 @@ pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
         finding.status = if reason.is_some() { Status::Justified } else { Status::Open };
         finding.reason = reason.clone();
     }
-    let tally: &Tally = &objectives.tally;
+    let tally = &objectives.tally;
     if objectives.decisions.is_empty() && tally.percent().is_some_and(|percent| percent < floor) {
-        let detail: String = format!("it is {}, which is under {floor}%", tally.percentage());
+        let detail = format!("it is {}, which is under {floor}%", tally.percentage());
         findings.add(
             Kind::ModelGap,
             &["total"],
@@ -270,13 +268,12 @@ pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
 /// gaps need none if its percentage is at least that.
 pub fn tolerate(objectives: &Objectives, code: &Tally, floor: f64, findings: &mut Findings) {
     let is_excused = |own: &&GateRecord| own.kind == Kind::ModelGap && own.status == Status::Justified;
-    let excused: usize = findings.all.iter().filter(is_excused).count();
-    let model: &Tally = &objectives.tally;
+    let excused = findings.all.iter().filter(is_excused).count();
+    let model = &objectives.tally;
     // One reason stands for all that a total lacks.
-    let reached: usize =
-        if objectives.gaps.is_empty() && excused > 0 { model.total() } else { model.covered + excused };
+    let reached = if objectives.gaps.is_empty() && excused > 0 { model.total() } else { model.covered + excused };
     for finding in findings.all.iter_mut().filter(|own| matches!(own.status, Status::Open | Status::Stale)) {
-        let is_tolerated: bool = match finding.kind {
+        let is_tolerated = match finding.kind {
             Kind::ModelGap => !objectives.gaps.is_empty() && (100 * reached) as f64 >= floor * model.total() as f64,
             Kind::OneSided => objectives.is_totals_only && code.covered * model.total() >= reached * code.total(),
             _ => false,

@@ -24,10 +24,10 @@ impl Rig<'_> {
         mut discard: impl FnMut() -> Result<(), Error>,
     ) -> Result<(Trace, Option<String>), Error> {
         let mut attempt = |is_eager: bool| {
-            let mut trace: Trace = self.signals.empty_trace();
-            let mut done: usize = 0;
+            let mut trace = self.signals.empty_trace();
+            let mut done = 0;
             let mut grown: Vec<u8> = Vec::new();
-            let failure: Option<String> = program.run(&case.script, is_eager, |[shown, gains]| {
+            let failure = program.run(&case.script, is_eager, |[shown, gains]| {
                 // What `init` takes counts with the first step.
                 grown.extend(gains);
                 if done > 0 {
@@ -67,11 +67,11 @@ impl Rig<'_> {
     }
 
     fn as_model_outputs(&self, system: &System, shown: &[u8]) -> Result<Vec<Value>, Error> {
-        let mut outputs: Vec<Value> = model::zeros(&system.outputs);
+        let mut outputs = model::zeros(&system.outputs);
         for ((port, leaf, name, ty), value) in
             model::leaves(&system.outputs).into_iter().zip(self.signals.of_code(self.code, shown))
         {
-            let converted: Option<Value> = match (&value, &ty) {
+            let converted = match (&value, &ty) {
                 (None, _) => continue,
                 (Some(Value::Enum(own, index)), Type::Enum(wanted)) => {
                     counterpart(own, *index, wanted).map(|index| Value::Enum(wanted.clone(), index))
@@ -93,9 +93,9 @@ impl Rig<'_> {
         own: &Loop,
         findings: &mut Findings,
     ) -> Result<(), Error> {
-        let mut session: Session<'_> = program.start(true)?;
+        let mut session = program.start(true)?;
         let mut known: HashMap<String, Vec<Vec<u8>>> = HashMap::new();
-        let mut step: u64 = 0;
+        let mut step = 0;
         let plant = |inputs: &[Value]| {
             let key: String = inputs.iter().map(|own| format!("{own};")).collect();
             if !known.contains_key(&key) {

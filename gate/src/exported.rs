@@ -15,7 +15,7 @@ const COUNT: &str = "executioncount";
 type Record = (BTreeMap<String, String>, Option<u32>);
 
 pub fn read(path: &Path) -> Result<Objectives, InputError> {
-    let objectives: Objectives = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+    let objectives = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
         "xml" => Objectives {
             tally: cobertura(&gca_base::read_text(path)?).map_err(|message| InputError::in_file(path, message))?,
             is_totals_only: true,
@@ -59,8 +59,7 @@ fn cobertura(text: &str) -> Result<Tally, Error> {
             .filter_map(of_line)
             .fold((0, 0), |sum: (usize, usize), own| (sum.0.saturating_add(own.0), sum.1.saturating_add(own.1)))
     };
-    let (covered, all): (usize, usize) =
-        stated("branches-covered").zip(stated("branches-valid")).unwrap_or_else(summed);
+    let (covered, all) = stated("branches-covered").zip(stated("branches-valid")).unwrap_or_else(summed);
     Ok(Tally {
         covered,
         uncovered: all.checked_sub(covered).ok_or("more branches are covered than there are")?,
@@ -87,11 +86,11 @@ fn flatten(value: &Value, outer: &BTreeMap<String, String>, is_outcome: bool, re
     let Value::Object(object) = value else {
         return value.as_array().into_iter().flatten().for_each(|own| flatten(own, outer, is_outcome, records));
     };
-    let mut fields: BTreeMap<String, String> = outer.clone();
+    let mut fields = outer.clone();
     for (name, value) in object.iter().filter(|(_, own)| !own.is_array() && !own.is_object()) {
-        let name: String =
+        let name =
             if name == "text" && object.contains_key("outcome") { "decision".to_owned() } else { simplified(name) };
-        let text: String = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         // A decision that is filtered as a whole keeps that for each outcome.
         if !["", "0", "false", "null"].contains(&text.as_str()) || !fields.contains_key(&name) {
             fields.insert(name, text);
@@ -117,20 +116,20 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
         let field = |name: &str| fields.get(name).map_or("", |own| own.trim());
         let count = field(COUNT).parse::<f64>().ok().filter(|own| *own >= 0.0 && own.fract() == 0.0);
         let message = || format!("`executionCount` takes a whole number, and has `{}`", field(COUNT));
-        let count: u64 = count.ok_or_else(|| InputError {
+        let count = count.ok_or_else(|| InputError {
             position: line.map(|line| (line, 1)),
             ..InputError::in_file(path, message())
         })? as u64;
-        let chart: &str = field("chart");
-        let id: &str = field("ssid");
-        let name: &str = field("name");
-        let text: &str = field("decision");
+        let chart = field("chart");
+        let id = field("ssid");
+        let name = field("name");
+        let text = field("decision");
         let Objectives { elements, decisions, .. } = &mut objectives;
-        let element: usize = elements
+        let element = elements
             .iter()
             .position(|own| (own.chart.as_str(), own.id.as_str(), own.name.as_str()) == (chart, id, name))
             .unwrap_or(elements.len());
-        let title: String = [field("kind"), name, &format!("{chart}:{id}")].join(" ").trim().to_owned();
+        let title = [field("kind"), name, &format!("{chart}:{id}")].join(" ").trim().to_owned();
         elements.extend((element == elements.len()).then(|| Element {
             chart: chart.into(),
             id: id.into(),
@@ -140,12 +139,12 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
             ..Element::default()
         }));
         // Two decisions of an element can have one text, and then their outcomes repeat. Rows may have been sorted.
-        let known: Option<usize> = decisions.iter().rposition(|own| {
+        let known = decisions.iter().rposition(|own| {
             (own.element, own.text.as_str()) == (element, text)
                 && own.outcomes.iter().all(|own| own.name != field("text"))
         });
         if known.is_none() {
-            let is_transition: bool = format!("{} {text}", field("kind")).to_lowercase().contains("transition");
+            let is_transition = format!("{} {text}", field("kind")).to_lowercase().contains("transition");
             decisions.push(Decision {
                 element,
                 text: text.to_owned(),
@@ -157,7 +156,7 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
         let signature = (count > 0).then_some((0, count)).into_iter().collect();
         decisions[index].outcomes.push(Outcome { name: field("text").to_owned(), count, signature });
         decisions[index].outcomes.sort_by_key(|own| !own.name.eq_ignore_ascii_case("true"));
-        let is_excused: bool = ["isjustified", "isfiltered"]
+        let is_excused = ["isjustified", "isfiltered"]
             .iter()
             .any(|flag| ["1", "true"].contains(&field(flag).to_lowercase().as_str()));
         reasons.extend(

@@ -27,11 +27,11 @@ impl Findings {
         detail: String,
         grounds: &[&str],
     ) -> &mut GateRecord {
-        let hash: String = fingerprint(identity.iter().copied().chain([kind.name()]))[..10].to_owned();
-        let occurrence: &mut usize = self.occurrences.entry(hash.clone()).or_default();
+        let hash = fingerprint(identity.iter().copied().chain([kind.name()]))[..10].to_owned();
+        let occurrence = self.occurrences.entry(hash.clone()).or_default();
         *occurrence += 1;
-        let id: String = if *occurrence == 1 { hash } else { format!("{hash}-{occurrence}") };
-        let fingerprint: Option<String> = (!grounds.is_empty()).then(|| fingerprint(grounds.iter().copied()));
+        let id = if *occurrence == 1 { hash } else { format!("{hash}-{occurrence}") };
+        let fingerprint = (!grounds.is_empty()).then(|| fingerprint(grounds.iter().copied()));
         self.all.push_mut(GateRecord {
             id,
             kind,
@@ -57,7 +57,7 @@ impl Findings {
             .filter(|(index, own)| !own.is_state && signals.all.iter().all(|signal| signal.place != Some(*index)))
             .map(|(_, own)| &own.name);
         for name in unmatched.chain(&code.hidden) {
-            let detail: &str = if has_model {
+            let detail = if has_model {
                 "no output of the model is compared with it"
             } else {
                 "no vector has expected values for it"
@@ -97,10 +97,10 @@ impl Findings {
 
     /// Unless it is proven. No reason can excuse one that is falsified or vacuous. `sources` stands for the code and the model.
     pub fn unproven(&mut self, own: &Proof, sources: &str) {
-        let grounds: [&str; 2] = [sources, &own.clauses.join("\n")];
+        let grounds = [sources, &own.clauses.join("\n")];
         if !own.holds() {
-            let subject: String = format!("{} is {}", own.id, own.result.name());
-            let detail: String = own.outcome();
+            let subject = format!("{} is {}", own.id, own.result.name());
+            let detail = own.outcome();
             self.add(
                 Kind::Proof,
                 &[&own.id, &own.text],
@@ -116,7 +116,7 @@ impl Findings {
         let reviews: HashMap<&String, _> = file.reviews.iter().map(|own| (own.finding.get_ref(), own)).collect();
         for finding in self.all.iter_mut().filter(|own| own.status == Status::Open && own.fingerprint.is_some()) {
             let Some(review) = reviews.get(&finding.id) else { continue };
-            let is_changed: bool = finding.fingerprint.as_ref() != Some(&review.fingerprint);
+            let is_changed = finding.fingerprint.as_ref() != Some(&review.fingerprint);
             let (status, review) = review.judge(is_changed.then_some("what it rests on has changed"), file.policy);
             finding.status = status;
             finding.reason = Some(review.reason.clone());

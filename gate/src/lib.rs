@@ -75,18 +75,18 @@ struct Project<'a> {
 impl<'a> Project<'a> {
     fn read(config: &'a Config, code: &std::path::Path) -> Result<(Self, Requirements), InputError> {
         let gate = config.gate();
-        let stated: Option<StatedModel> = config.model()?;
+        let stated = config.model()?;
         let [coverage, list] = [&gate.model_coverage, &gate.requirements]
             .map(|name| name.as_ref().map(|own| config.beside(own.get_ref())));
-        let system: Option<System> = stated.as_ref().map(StatedModel::open).transpose()?;
-        let exported: Option<Objectives> = coverage.as_deref().map(exported::read).transpose()?;
+        let system = stated.as_ref().map(StatedModel::open).transpose()?;
+        let exported = coverage.as_deref().map(exported::read).transpose()?;
         system.iter().filter(|_| exported.is_none()).try_for_each(System::check_period)?;
         if let Some(floor) = gate.floor.as_ref().filter(|own| !(0.0..=100.0).contains(own.get_ref())) {
             return Err(config.error(floor, "the floor is a percentage from 0 to 100"));
         }
-        let requirements: Requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
-        let reviews: ReviewFile = ReviewFile::read(config, code)?;
-        let floor: f64 = gate.floor.as_ref().map_or(100.0, |own| *own.get_ref());
+        let requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
+        let reviews = ReviewFile::read(config, code)?;
+        let floor = gate.floor.as_ref().map_or(100.0, |own| *own.get_ref());
         let files: Vec<PathBuf> = system.iter().flat_map(|own| own.files.clone()).chain(coverage).chain(list).collect();
         Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
     }
@@ -142,9 +142,9 @@ impl Request {
         budget: Option<Budget>,
         warnings: &mut Vec<String>,
     ) -> Result<(Judged, Vec<String>), Error> {
-        let mut judge: Judge<'_> = Judge::new(&copy.instrumented, &outcome.of_code);
+        let mut judge = Judge::new(&copy.instrumented, &outcome.of_code);
         let mut assumptions: Vec<String> = Vec::new();
-        let asking: Options = Options { waypoints: judge.questions(), ..options.clone() };
+        let asking = Options { waypoints: judge.questions(), ..options.clone() };
         let unbounded = config.without_ranges()?;
         let source = &self.source;
         let known = copy.instrumented.sources.known;
@@ -158,7 +158,7 @@ impl Request {
             }
         }
         if let Some(budget) = budget {
-            let quest: Quest<'_> =
+            let quest =
                 Quest { source, config: &unbounded, options, selection: &self.vectors, model: None, known, budget };
             match quest.pursue(&mut judge, Criterion::Masking) {
                 Ok(found) => assumptions.extend(found.assumptions),
@@ -186,17 +186,17 @@ fn name_origins(analysis: &mut gca_evidence::Evidence, map: &Map<'_>) {
 fn model_coverage(system: &System, runs: Vec<Run>, counts: &[Vec<gca_charts::Counts>]) -> model::Coverage {
     let criterion = Criterion::Masking;
     let mcdc = criterion.name();
-    let charts: Vec<model::Chart> = gca_charts::coverage::judge(system, counts, criterion);
-    let summary: coverage::Summary = model::sum(charts.iter().flat_map(|own| &own.elements));
+    let charts = gca_charts::coverage::judge(system, counts, criterion);
+    let summary = model::sum(charts.iter().flat_map(|own| &own.elements));
     model::Coverage { mcdc, summary, thresholds: Default::default(), runs, warnings: Vec::new(), charts }
 }
 
 fn assumptions(project: &Project<'_>, is_exported: bool) -> Vec<String> {
-    let of_model: &str = match is_exported {
+    let of_model = match is_exported {
         true => "The expected outputs and the model's coverage come from the model as it is now, run on these vectors.",
         false => "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
     };
-    let overflow: &str = if project.config.states_wrapping() {
+    let overflow = if project.config.states_wrapping() {
         "wraps round"
     } else {
         "panics, or in a package's release build follows its profile"
@@ -219,9 +219,9 @@ pub fn evidence(
 ) -> Result<(Evidence, Vec<PathBuf>), Error> {
     let source = &request.source;
     let mut findings = Findings::default();
-    let (mut project, mut requirements): (Project<'_>, Requirements) = Project::read(config, &source.path)?;
-    let exported: Option<Objectives> = project.exported.take();
-    let system: Option<&System> = project.system.as_ref().filter(|_| exported.is_none());
+    let (mut project, mut requirements) = Project::read(config, &source.path)?;
+    let exported = project.exported.take();
+    let system = project.system.as_ref().filter(|_| exported.is_none());
     if system.is_none() && exported.is_none() {
         return Err(Error::input(format!(
             "{}: the gate needs a {FILE_NAME} with a `[model]`, or with `model-coverage` under `[gate]`",
@@ -229,12 +229,11 @@ pub fn evidence(
         )));
     }
     findings.warnings.extend(system.iter().flat_map(|own| own.warnings.clone()));
-    let of_model: Vec<Element> = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
+    let of_model = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
 
     let options = source.options(config);
-    let (workshop, mut copy): (Workshop, Copy) =
-        gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
-    let budget: Option<Budget> = Some(config.budget(&request.limits)?).filter(|_| request.prove || config.gate().prove);
+    let (workshop, mut copy) = gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
+    let budget = Some(config.budget(&request.limits)?).filter(|_| request.prove || config.gate().prove);
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
     if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
         let (own, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &workshop), config)?;
@@ -251,8 +250,8 @@ pub fn evidence(
         .iter()
         .map(|file| Outline::new(&file.text).code(None))
         .chain(of_model.iter().map(|own| format!("{} {}", own.title, own.label)));
-    let sources: String = fingerprint(texts.collect::<Vec<String>>().iter().map(String::as_str));
-    let setup: Setup<'_> = Setup {
+    let sources = fingerprint(texts.collect::<Vec<String>>().iter().map(String::as_str));
+    let setup = Setup {
         request,
         config,
         stated: project.stated.as_ref(),
@@ -262,7 +261,7 @@ pub fn evidence(
         sources: &sources,
         budget,
     };
-    let mut outcome: Outcome = setup.run(
+    let mut outcome = setup.run(
         Code::load(&request.vectors, source, config, &options)?,
         &mut copy,
         &mut requirements,
@@ -270,13 +269,13 @@ pub fn evidence(
     )?;
 
     let (judged, of_proofs) = request.judged(config, &copy, &outcome, &options, budget, &mut findings.warnings)?;
-    let mut coverage: Coverage = cover::coverage_of(&copy, judged, Criterion::Masking);
+    let mut coverage = cover::coverage_of(&copy, judged, Criterion::Masking);
     let Coverage { files, not_measured, left_out, .. } = &coverage;
     let [in_model, in_code] = outcome.steps.signatures(&copy.instrumented);
     let outlines = files.iter().map(|file| Outline::new(&file.text)).collect::<Vec<Outline<'_>>>();
-    let mut objectives: Objectives =
+    let mut objectives =
         system.map(|own| Objectives::simulated(own, &outcome.of_model, &in_model)).or(exported).unwrap_or_default();
-    let origins: Origins = Origins::new(
+    let origins = Origins::new(
         config,
         copy.instrumented.sources.files.iter().map(|file| file.text.as_str()),
         objectives.elements.clone(),
@@ -291,9 +290,9 @@ pub fn evidence(
         Some(_) => in_code.get(&own.counter).cloned().unwrap_or_default(),
         None => (own.hits.count > 0).then_some((0, own.hits.count)).into_iter().collect(),
     };
-    let map: Map<'_> = Map::new(files, &outlines, &objectives, &origins, signature, system.is_some());
-    let code_coverage: Tally = coverage.summary[&Metric::Branch];
-    let code_coverage: Tally =
+    let map = Map::new(files, &outlines, &objectives, &origins, signature, system.is_some());
+    let code_coverage = coverage.summary[&Metric::Branch];
+    let code_coverage =
         Tally { uncovered: code_coverage.uncovered + code_coverage.unreachable, unreachable: 0, ..code_coverage };
     map.differences(not_measured, left_out, &mut findings);
     map.compare_conditions(&mut findings);
@@ -330,7 +329,7 @@ pub fn evidence(
         detail: coverage::BACK_TO_BACK.to_owned(),
     };
     let runs: Vec<Run> = outcome.tests.iter().map(run).collect();
-    let gate: Gate = Gate {
+    let gate = Gate {
         passed: !findings.all.iter().any(|own| own.status.fails()),
         model_results: if system.is_some() { "simulated" } else { "exported" },
         totals_only: objectives.is_totals_only,
@@ -347,13 +346,12 @@ pub fn evidence(
         warnings: findings.warnings,
     };
     analysis.into_iter().for_each(|own| name_origins(own, &map));
-    let has_proof: bool = coverage.summary.values().any(|own| own.unreachable > 0);
-    let mut assumptions: Vec<String> = assumptions(&project, system.is_none());
+    let has_proof = coverage.summary.values().any(|own| own.unreachable > 0);
+    let mut assumptions = assumptions(&project, system.is_none());
     for own in [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0].concat() {
         assumptions.extend((!assumptions.contains(&own)).then_some(own));
     }
-    let model_coverage: Option<model::Coverage> =
-        system.map(|own| model_coverage(own, runs.clone(), &outcome.of_model));
+    let model_coverage = system.map(|own| model_coverage(own, runs.clone(), &outcome.of_model));
     coverage.runs = runs;
     let read = copy
         .instrumented
@@ -365,7 +363,7 @@ pub fn evidence(
         .chain(&outcome.files)
         .chain(&of_scenarios.1);
     let (checks, violations) = Default::default();
-    let evidence: Evidence = Evidence {
+    let evidence = Evidence {
         format: REPORT_FORMAT,
         tool: TOOL,
         assumptions,
@@ -383,10 +381,9 @@ pub fn evidence(
 /// With the alarms of an analysis. Also gives the files that were read.
 pub fn run(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), Error> {
     let analyse = || gca_verify::analyze::evidence(&request.source, config, &Default::default(), None).map(|own| own.0);
-    let mut analysis: Option<gca_evidence::Evidence> =
-        (!request.no_analysis && config.has_model_side()).then(analyse).transpose()?;
+    let mut analysis = (!request.no_analysis && config.has_model_side()).then(analyse).transpose()?;
     let mut proofs: Option<Proofs> = None;
-    let (mut evidence, inputs): (Evidence, Vec<PathBuf>) = evidence(request, config, analysis.as_mut(), &mut proofs)?;
+    let (mut evidence, inputs) = evidence(request, config, analysis.as_mut(), &mut proofs)?;
     evidence.proofs = proofs;
     if let Some(gca_evidence::Evidence { checks, rules, .. }) = analysis {
         let is_open = |own: &rules::RuleRecord| {

@@ -65,14 +65,14 @@ impl<'a> Map<'a> {
 
     /// The element's own, and those that choose it among its siblings.
     fn decisions_about(&self, mention: &Mention) -> impl Iterator<Item = usize> {
-        let parent: Option<usize> = mention.element.and_then(|own| self.origins.elements[own].parent);
+        let parent = mention.element.and_then(|own| self.origins.elements[own].parent);
         let is_named = move |text: &str| {
             text.split(|own: char| !own.is_alphanumeric() && own != '_')
                 .any(|word| Some(word) == mention.name.as_deref())
         };
         let is_about = move |&index: &usize| {
             let own = &self.objectives.decisions[index];
-            let chooses: bool = own.role == Role::Substates
+            let chooses = own.role == Role::Substates
                 && parent
                     .map_or_else(|| own.outcomes.iter().any(|own| is_named(&own.name)), |parent| parent == own.element);
             Some(own.element) == mention.element || chooses
@@ -81,14 +81,13 @@ impl<'a> Map<'a> {
     }
 
     fn annotated(&self, site: &Site<'_>) -> CodeDecision {
-        let outline: &Outline<'_> = &self.outlines[site.file];
-        let nearest: Option<Mention> =
-            self.mentions(&outline.comments_before(outline.offset(site.decision.span))).into_iter().next();
+        let outline = &self.outlines[site.file];
+        let nearest = self.mentions(&outline.comments_before(outline.offset(site.decision.span))).into_iter().next();
         let mut stated: Vec<(usize, usize)> = Vec::new();
         let mut hinted: BTreeSet<usize> = nearest.iter().flat_map(|own| self.decisions_about(own)).collect();
         for (outcome, branch) in site.branches.iter().enumerate() {
-            let own: Vec<Mention> = self.mentions(&branch.comments);
-            let of_callees: Vec<Mention> = self.mentions(&branch.comments_of_callees);
+            let own = self.mentions(&branch.comments);
+            let of_callees = self.mentions(&branch.comments_of_callees);
             let is_guard = |&index: &usize| self.objectives.decisions[index].role == Role::Transition;
             stated.extend(
                 own.iter().flat_map(|own| self.decisions_about(own)).find(is_guard).map(|decision| (outcome, decision)),
@@ -133,8 +132,8 @@ impl<'a> Map<'a> {
 
     /// Of the code at this place: by a comment, or else by the innermost linked branch around it.
     pub fn origin(&self, path: &str, (line, column): (u32, u32)) -> Option<String> {
-        let file: usize = self.files.iter().position(|own| own.path == path)?;
-        let offset: usize = self.outlines[file].offset(gca_evidence::coverage::Span {
+        let file = self.files.iter().position(|own| own.path == path)?;
+        let offset = self.outlines[file].offset(gca_evidence::coverage::Span {
             line,
             column,
             end_line: line,

@@ -56,10 +56,10 @@ pub struct Gap {
 impl Objectives {
     /// `signatures` are by the model's counters.
     pub fn simulated(system: &System, runs: &[Vec<Counts>], signatures: &HashMap<usize, Signature>) -> Self {
-        let charts: Vec<Chart> = gca_charts::coverage::judge(system, runs, Criterion::Masking);
-        let counters: Vec<Chart> = gca_charts::coverage::counters(system);
-        let (elements, starts): (Vec<Element>, Vec<usize>) = origins::elements_of(&charts);
-        let tally: Tally = report::sum(charts.iter().flat_map(|own| &own.elements))[&Metric::Decision];
+        let charts = gca_charts::coverage::judge(system, runs, Criterion::Masking);
+        let counters = gca_charts::coverage::counters(system);
+        let (elements, starts) = origins::elements_of(&charts);
+        let tally = report::sum(charts.iter().flat_map(|own| &own.elements))[&Metric::Decision];
         let mut objectives = Objectives { elements, tally, conditions: Some(BTreeMap::new()), ..Objectives::default() };
         let mut known = HashMap::<(usize, usize), usize>::new();
         let outcome = |name: &str, count: u64, counter: u64| Outcome {
@@ -68,7 +68,7 @@ impl Objectives {
             signature: signatures.get(&(counter as usize)).cloned().unwrap_or_default(),
         };
         for ((chart, numbered), &start) in charts.iter().zip(&counters).zip(&starts) {
-            let instance: &str = if starts.iter().filter(|&&own| own == start).count() > 1 { &chart.name } else { "" };
+            let instance = if starts.iter().filter(|&&own| own == start).count() > 1 { &chart.name } else { "" };
             for (element, (own, numbered)) in (start..).zip(chart.elements.iter().zip(&numbered.elements)) {
                 let mut all: Vec<Decision> = Vec::new();
                 own.decisions.iter().for_each(|decision| objectives.add_conditions(element, decision));
@@ -81,7 +81,7 @@ impl Objectives {
                         .zip(&numbered.outcomes)
                         .map(|(own, its)| outcome(&own.name, own.hits.count, its.hits.count))
                         .collect();
-                    let role: Role = match decision.kind {
+                    let role = match decision.kind {
                         "transition" => Role::Transition,
                         "substate-executed" | "substate-exited" | "history" => Role::Substates,
                         _ => Role::Other,
@@ -102,7 +102,7 @@ impl Objectives {
                         .then(|| implicit(element, "the chart starts", outcome("true", own.count, numbered.count))),
                 );
                 for (position, decision) in all.into_iter().enumerate() {
-                    let index: usize = *known.entry((element, position)).or_insert(objectives.decisions.len());
+                    let index = *known.entry((element, position)).or_insert(objectives.decisions.len());
                     objectives.add(index, decision, instance);
                 }
             }
@@ -120,8 +120,7 @@ impl Objectives {
             .flat_map(|own| [Some(&own.hits.if_true), own.hits.if_false.as_ref()])
             .flatten()
             .map(|hits| hits.count > 0);
-        let known: &mut Vec<bool> =
-            self.conditions.get_or_insert_default().entry((element, decision.text.clone())).or_default();
+        let known = self.conditions.get_or_insert_default().entry((element, decision.text.clone())).or_default();
         *known = seen.enumerate().map(|(index, is_seen)| is_seen || known.get(index) == Some(&true)).collect();
     }
 
@@ -152,7 +151,7 @@ impl Objectives {
 
     /// All that a review of the decision rests on.
     pub fn grounds(&self, decision: usize) -> String {
-        let own: &Decision = &self.decisions[decision];
+        let own = &self.decisions[decision];
         let elements: &[Element] = &self.elements;
         let substates =
             elements.iter().filter(|other| own.role == Role::Substates && other.parent == Some(own.element));

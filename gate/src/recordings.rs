@@ -82,7 +82,7 @@ impl InputChanges {
 
 /// `a/b.csv` and `a/b.xlsx` are both `b`, and a sheet keeps its name.
 fn stem(name: &str) -> String {
-    let file: &str = name.trim_end_matches('/').rsplit('/').next().unwrap_or(name);
+    let file = name.trim_end_matches('/').rsplit('/').next().unwrap_or(name);
     match file.rsplit_once('.') {
         Some((stem, rest)) => format!("{stem}{}", rest.find(' ').map_or("", |space| &rest[space..])),
         None => file.to_owned(),
@@ -90,7 +90,7 @@ fn stem(name: &str) -> String {
 }
 
 fn case_named(cases: &[Case], name: &str) -> Result<usize, Error> {
-    let exact: Option<usize> = cases.iter().position(|own| own.name == name);
+    let exact = cases.iter().position(|own| own.name == name);
     match exact.map_or_else(
         || (0..cases.len()).filter(|&own| stem(&cases[own].name) == stem(name)).collect(),
         |only| vec![only],
@@ -154,7 +154,7 @@ impl Rig<'_> {
     ) -> Result<Vec<Recording>, InputError> {
         let one = |table: Vector| {
             let wrong = |message: Error| table.origin.error((table.header_row, 0), message);
-            let case: usize = case_named(cases, &table.name).map_err(wrong)?;
+            let case = case_named(cases, &table.name).map_err(wrong)?;
             if table.steps != cases[case].script.steps {
                 return Err(wrong(Error::input(format!(
                     "this has {} steps, and its vector has {}",
@@ -177,7 +177,7 @@ impl Rig<'_> {
         };
         // An input may have the name of a column of times.
         let inputs = self.inputs.signals.iter().map(|(name, _)| (name.clone(), false));
-        let names: Names = Names::new(self.signals.names.signals.iter().cloned().chain(inputs).collect());
+        let names = Names::new(self.signals.names.signals.iter().cloned().chain(inputs).collect());
         columns::read(files, &names, period, shown, &mut Vec::new())?.into_iter().map(one).collect()
     }
 
@@ -190,13 +190,13 @@ impl Rig<'_> {
         period: Option<f64>,
         findings: &mut Findings,
     ) -> Result<Option<Recording>, InputError> {
-        let case: usize = match case_named(cases, stated.vector.get_ref()) {
+        let case = match case_named(cases, stated.vector.get_ref()) {
             Err(_) if is_partial => return Ok(None),
             found => found.map_err(|message| self.config.error(&stated.vector, message))?,
         };
-        let period: f64 = period.ok_or_else(|| self.config.error(&stated.file, "a reference needs a `period`"))?;
-        let first: f64 = if let Clock::Time { first, .. } = cases[case].clock { first } else { 0.0 };
-        let tables: Vec<Vector> = columns::read(
+        let period = period.ok_or_else(|| self.config.error(&stated.file, "a reference needs a `period`"))?;
+        let first = if let Clock::Time { first, .. } = cases[case].clock { first } else { 0.0 };
+        let tables = columns::read(
             &[self.config.beside(stated.file.get_ref())],
             &self.signals.names,
             Some(period),
@@ -209,7 +209,7 @@ impl Rig<'_> {
             [&stated.lead, &stated.lag],
             Some(period),
         )?;
-        let mut trace: Trace = self.signals.empty_trace();
+        let mut trace = self.signals.empty_trace();
         for (table, column) in tables.iter().flat_map(|table| table.columns.iter().map(move |own| (table, own))) {
             let wrong = |message: &str| column.origin.error(column.named_at, message);
             let (&[signal], Clock::Time { .. }) =

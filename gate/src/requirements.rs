@@ -32,9 +32,8 @@ fn is_by_people(method: &str) -> bool {
 /// What follows `requirement:` or `requirements:` on each line.
 fn named_in(text: &str) -> Vec<String> {
     let list = |line: &str| {
-        let lower: String = line.to_ascii_lowercase();
-        let start: usize =
-            ["requirement:", "requirements:"].iter().find_map(|mark| Some(lower.find(mark)? + mark.len()))?;
+        let lower = line.to_ascii_lowercase();
+        let start = ["requirement:", "requirements:"].iter().find_map(|mark| Some(lower.find(mark)? + mark.len()))?;
         line[start..].split("*/").next().map(str::to_owned)
     };
     text.lines().filter_map(list).flat_map(|list| ids_in(&list)).collect()
@@ -59,7 +58,7 @@ impl Requirements {
     }
 
     pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), Error> {
-        let tests: &mut Vec<String> = self.index_of(id).map(|index| &mut self.all[index].tests)?;
+        let tests = self.index_of(id).map(|index| &mut self.all[index].tests)?;
         tests.extend(tests.iter().all(|own| own != test).then(|| test.to_owned()));
         Ok(())
     }
@@ -73,11 +72,9 @@ impl Requirements {
         // A tag on a whole feature is often no id.
         let inherited: Vec<&String> = proof.inherits.iter().filter(|tag| self.index_of(tag).is_ok()).collect();
         for id in proof.serves.iter().chain(inherited).take(if self.all.is_empty() { 0 } else { usize::MAX }) {
-            let index: usize =
-                self.index_of(id).map_err(|message| Error::input(format!("{}: {message}", proof.place)))?;
+            let index = self.index_of(id).map_err(|message| Error::input(format!("{}: {message}", proof.place)))?;
             self.all[index].proofs.push(format!("{}: {}", proof.place, proof.result.name()));
-            let (text, worst): &mut (String, Verdict) =
-                self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
+            let (text, worst) = self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
             *text = text.clone() + &proof.clauses.join("\n");
             *worst = proof.result.max(*worst);
         }
@@ -111,8 +108,7 @@ impl Requirements {
         code_of: impl Fn(&Element) -> Vec<String>,
     ) -> Result<(), Error> {
         for (element, id) in elements.iter().flat_map(|own| named_in(&own.label).into_iter().map(move |id| (own, id))) {
-            let index: usize =
-                self.index_of(&id).map_err(|message| Error::input(format!("{}: {message}", element.title)))?;
+            let index = self.index_of(&id).map_err(|message| Error::input(format!("{}: {message}", element.title)))?;
             self.all[index].elements.push(element.title.clone());
             self.all[index].code.extend(code_of(element));
             self.labels[index].extend(element.label.split_whitespace());
@@ -123,11 +119,10 @@ impl Requirements {
     /// Each text needs a review that ties its tests and elements to it, and that a change of any of them makes stale.
     pub fn report(&self, sources: &str, findings: &mut Findings) {
         for (index, (own, labels)) in self.all.iter().zip(&self.labels).enumerate() {
-            let scenarios: Option<&String> =
-                self.scenarios.get(&index).filter(|_| own.method == "proof").map(|own| &own.0);
-            let of_proofs: Vec<String> = Vec::from_iter(scenarios.map(|_| "its scenarios".to_owned()));
-            let subject: String = format!("requirement {}", own.id);
-            let users: String = [&own.elements[..], &own.tests, &of_proofs].concat().join("; ");
+            let scenarios = self.scenarios.get(&index).filter(|_| own.method == "proof").map(|own| &own.0);
+            let of_proofs = Vec::from_iter(scenarios.map(|_| "its scenarios".to_owned()));
+            let subject = format!("requirement {}", own.id);
+            let users = [&own.elements[..], &own.tests, &of_proofs].concat().join("; ");
             let tests: String = own
                 .tests
                 .iter()
@@ -136,7 +131,7 @@ impl Requirements {
                 .map(String::as_str)
                 .collect();
             // An inspection is of its elements, if it names any.
-            let inspected: &str = if is_by_people(own.method) && !labels.is_empty() { labels } else { sources };
+            let inspected = if is_by_people(own.method) && !labels.is_empty() { labels } else { sources };
             if !users.is_empty() {
                 findings.add(
                     Kind::Requirement,
@@ -167,7 +162,7 @@ impl Requirements {
 
     pub fn matrix(mut self, tests: &[Test], findings: &Findings) -> Vec<Requirement> {
         for (index, own) in self.all.iter_mut().enumerate() {
-            let proven: Verdict = self.scenarios.get(&index).map_or(Verdict::Proven, |own| own.1);
+            let proven = self.scenarios.get(&index).map_or(Verdict::Proven, |own| own.1);
             let is_excused = || findings.all.iter().all(|own| own.kind != Kind::Proof || !own.status.fails());
             let has = |kind: Kind| {
                 findings.all.iter().any(|finding| {
@@ -184,7 +179,7 @@ impl Requirements {
                     finding.status == Status::Justified && test.as_ref().is_some_and(|test| own.tests.contains(test))
                 }
             };
-            let rests_on_reasons: bool =
+            let rests_on_reasons =
                 own.method == "proof" && proven == Verdict::Undecided || findings.all.iter().any(is_justified);
             own.result = match tests.iter().any(|test| !test.passed && own.tests.contains(&test.name)) {
                 true => "failed",

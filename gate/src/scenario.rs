@@ -25,11 +25,11 @@ pub struct Loop {
 
 /// Every combination of the plain choices, then each constrained choice once, beside the first plain ones.
 fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choice>>, Error> {
-    let mut combinations: Vec<Vec<&Choice>> = vec![Vec::new()];
+    let mut combinations = vec![Vec::new()];
     for category in &scenario.category {
         let plain: Vec<&Choice> = category.choices.iter().filter(|own| own.constraint.is_none()).collect();
         if !(1..=MOST_CASES).contains(&(plain.len() * combinations.len())) {
-            let message: String =
+            let message =
                 format!("a category needs a choice with no constraint, and all may make up to {MOST_CASES} cases");
             return Err(config.error(&category.name, message).into());
         }
@@ -38,7 +38,7 @@ fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choi
             .flat_map(|start| plain.iter().map(move |&last| [&start[..], &[last]].concat()))
             .collect();
     }
-    let first: Vec<&Choice> = combinations[0].clone();
+    let first = combinations[0].clone();
     for (index, category) in scenario.category.iter().enumerate() {
         let constrained = category.choices.iter().filter(|own| own.constraint.is_some());
         combinations.extend(constrained.map(|own| [&first[..index], &first[index + 1..], &[own]].concat()));
@@ -99,13 +99,13 @@ fn fed(ports: &[Port], feeds: &Feeds, of_environment: &[Value], of_system: &[Val
 
 pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &StatedModel) -> Result<Vec<Loop>, Error> {
     let wrong = |message: Error| Error::from(config.error(&scenario.name, message));
-    let period: f64 = system.period.ok_or_else(|| wrong(Error::input("a scenario needs a model with a period")))?;
-    let steps: f64 = (config.seconds(&scenario.duration)? / period - 1e-6).ceil();
+    let period = system.period.ok_or_else(|| wrong(Error::input("a scenario needs a model with a period")))?;
+    let steps = (config.seconds(&scenario.duration)? / period - 1e-6).ceil();
     if steps > MOST_STEPS {
         return Err(wrong(Error::input(format!("a run may have {MOST_STEPS} steps"))));
     }
     let one = |(index, choices): (usize, Vec<&Choice>)| {
-        let mut model: Model = Model::open(&config.beside(scenario.file.get_ref()), &stated.data)?;
+        let mut model = Model::open(&config.beside(scenario.file.get_ref()), &stated.data)?;
         for (choice, (name, value)) in
             choices.iter().flat_map(|choice| choice.set.get_ref().iter().map(move |own| (choice, own)))
         {
@@ -120,11 +120,10 @@ pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &St
                 Ok(own)
             }
         };
-        let environment: System = chart(&scenario.environment)?;
+        let environment = chart(&scenario.environment)?;
         let observer = |observer: System| {
-            let verdict: Option<usize> =
-                observer.outputs.iter().position(|port| port.name == VERDICT && port.ty == Type::Bool);
-            let feeds: Feeds = feeds(&observer, &[(false, system), (true, &environment)])?;
+            let verdict = observer.outputs.iter().position(|port| port.name == VERDICT && port.ty == Type::Bool);
+            let feeds = feeds(&observer, &[(false, system), (true, &environment)])?;
             Ok((
                 observer,
                 feeds,
@@ -132,9 +131,9 @@ pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &St
             ))
         };
         let observer = scenario.observer.as_ref().map(chart).transpose()?.map(observer).transpose().map_err(wrong)?;
-        let own: Feeds = feeds(&environment, &[(false, system)]).map_err(wrong)?;
-        let feeds: Feeds = feeds(system, &[(true, &environment)]).map_err(wrong)?;
-        let case: String = choices
+        let own = feeds(&environment, &[(false, system)]).map_err(wrong)?;
+        let feeds = feeds(system, &[(true, &environment)]).map_err(wrong)?;
+        let case = choices
             .last()
             .and_then(|own| own.case.clone().filter(|_| own.constraint.is_some()))
             .unwrap_or_else(|| format!("TC{}", index + 1));
@@ -175,14 +174,14 @@ impl Loop {
                 )
             };
             let stops = |fault: gca_charts::Fault| Error::input(format!("{} stops: {fault}", place()));
-            let made: Vec<Value> = driving.step(&fed(&environment.inputs, own_feeds, &[], &outputs)?).map_err(stops)?;
+            let made = driving.step(&fed(&environment.inputs, own_feeds, &[], &outputs)?).map_err(stops)?;
             outputs = plant(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
             driving.take_printed();
             if let Some((simulation, (observer, feeds, verdict))) = observing.as_mut().filter(|_| objection.is_none()) {
-                let has_failed: bool =
-                    simulation.step(&fed(&observer.inputs, feeds, &made, &outputs)?).map_err(stops)?[*verdict]
-                        == Value::Bool(true);
-                let said: String = simulation.take_printed();
+                let has_failed = simulation.step(&fed(&observer.inputs, feeds, &made, &outputs)?).map_err(stops)?
+                    [*verdict]
+                    == Value::Bool(true);
+                let said = simulation.take_printed();
                 let states = || gca_base::spelling::quoted(simulation.active_states(), ", ");
                 objection = has_failed
                     .then(|| format!("the observer fails in {}, in {} {}", place(), states(), said).trim().to_owned());

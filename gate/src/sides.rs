@@ -16,7 +16,7 @@ pub fn of_code(file: &File, span: Span) -> Side {
         .skip(span.line as usize - 1)
         .take(MOST_LINES.min((span.end_line - span.line) as usize + 3))
         .collect();
-    let indent: usize = lines
+    let indent = lines
         .iter()
         .filter(|own| !own.trim().is_empty())
         .map(|own| own.len() - own.trim_ascii_start().len())

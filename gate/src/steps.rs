@@ -36,17 +36,17 @@ fn number_of<T: std::hash::Hash + Eq + Clone>(known: &mut HashMap<Vec<T>, u32>, 
 
 impl<'a> ModelRun<'a> {
     pub fn new(simulation: Simulation<'a>, stimulus: &Stimulus, trace: Trace) -> Self {
-        let stimulus: Stimulus =
+        let stimulus =
             Stimulus { name: stimulus.name.clone(), steps: 0, clock: stimulus.clock.clone(), changes: Vec::new() };
         ModelRun { simulation, stimulus, trace, patterns: Vec::new(), counts: Vec::new() }
     }
 
     pub fn step(&mut self, inputs: &[Value], steps: &mut Steps) -> Result<Vec<Value>, Error> {
-        let step: u64 = self.stimulus.steps;
+        let step = self.stimulus.steps;
         if self.stimulus.changes.last().is_none_or(|(_, last)| last != inputs) {
             self.stimulus.changes.push((step, inputs.to_vec()));
         }
-        let outputs: Vec<Value> = self
+        let outputs = self
             .simulation
             .step(inputs)
             .map_err(|fault| Error::input(format!("{} stops: {fault}", self.stimulus.place(step))))?;

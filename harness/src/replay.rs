@@ -30,29 +30,27 @@ pub type Run = (Vec<Vec<Value>>, Option<String>);
 
 /// A copy of the source with probes, and the place to build it.
 pub fn prepare(source: &Source, options: &Options, work: Option<&Path>) -> Result<(Workshop, Copy), Error> {
-    let subject: Subject = Subject::read(&source.path, options, true)?;
-    let workshop: Workshop = Workshop::new(work, &subject.path, options)?;
-    let settings: Settings =
-        Settings { level: Level::Mcdc, const_functions: ConstFunctions::All, is_for_target: false };
-    let copy: Copy = subject.instrument(&settings)?;
+    let subject = Subject::read(&source.path, options, true)?;
+    let workshop = Workshop::new(work, &subject.path, options)?;
+    let settings = Settings { level: Level::Mcdc, const_functions: ConstFunctions::All, is_for_target: false };
+    let copy = subject.instrument(&settings)?;
     Ok((workshop, copy))
 }
 
 impl Table {
     /// With the steps numbered, unless a signal goes by that name.
     pub fn csv(&self) -> String {
-        let is_numbered: bool = !self.columns.iter().any(|own| own.eq_ignore_ascii_case("step"));
-        let mut table: csv::Writer<Vec<u8>> = csv::Writer::from_writer(Vec::new());
+        let is_numbered = !self.columns.iter().any(|own| own.eq_ignore_ascii_case("step"));
+        let mut table = csv::Writer::from_writer(Vec::new());
         for (step, row) in [&self.columns].into_iter().chain(&self.rows).enumerate() {
-            let number: Option<String> =
-                is_numbered.then(|| if step == 0 { "step".to_owned() } else { step.to_string() });
+            let number = is_numbered.then(|| if step == 0 { "step".to_owned() } else { step.to_string() });
             table.write_record(number.iter().chain(row)).expect("rows of one length are written to memory");
         }
         String::from_utf8(table.into_inner().unwrap_or_default()).unwrap_or_default()
     }
 
     pub fn vector(&self, name: &str) -> Vector {
-        let origin: Rc<Origin> = Rc::new(Origin { path: name.into(), sheet: None, has_decimal_commas: false });
+        let origin = Rc::new(Origin { path: name.into(), sheet: None, has_decimal_commas: false });
         let column = |(index, name): (usize, &String)| {
             let sample = |(step, row): (u64, &Vec<String>)| Sample {
                 step,
@@ -69,7 +67,7 @@ impl Table {
             }
         };
         let columns: Vec<Column> = self.columns.iter().enumerate().map(column).collect();
-        let steps: usize = self.rows.len();
+        let steps = self.rows.len();
         Vector {
             name: name.to_owned(),
             origin,
@@ -96,11 +94,10 @@ impl Player<'_> {
     /// It leaves the vector as the code takes it. Values outside their ranges get warnings.
     pub fn run(&self, vector: &mut Vector, warnings: &mut Vec<String>) -> Result<Run, Error> {
         for_code(self.config, self.system, self.code, self.inputs, vector);
-        let script: Script = self.code.script(vector, warnings)?;
+        let script = self.code.script(vector, warnings)?;
         let attempt = |is_eager: bool| {
             let mut shown: Vec<Vec<Value>> = Vec::new();
-            let failure: Option<String> =
-                self.program.run(&script, is_eager, |answer| shown.push(self.code.decode(&answer[0])))?;
+            let failure = self.program.run(&script, is_eager, |answer| shown.push(self.code.decode(&answer[0])))?;
             // The first answer is that of `init`.
             Ok((shown.split_off(shown.len().min(1)), failure))
         };

@@ -54,12 +54,12 @@ pub fn inputs_of(config: &Config, code: &Code) -> Names {
     let in_model = |name: &str| {
         let endings = || name.match_indices(['.', ':']).map(|(mark, _)| &name[mark + 1..]);
         config.gate().signal.iter().find_map(|own| {
-            let rest: &str = endings().find_map(|end| rest_of(end, own.code.as_ref()?))?;
+            let rest = endings().find_map(|end| rest_of(end, own.code.as_ref()?))?;
             Some(format!("{}.{}{rest}", name.split('.').next()?, own.name.get_ref()))
         })
     };
     let renamed = |(name, is_required): &(String, bool)| (in_model(name).unwrap_or_else(|| name.clone()), *is_required);
-    let mut names: Names = Names::new(code.inputs.signals.iter().map(renamed).collect());
+    let mut names = Names::new(code.inputs.signals.iter().map(renamed).collect());
     names.state.clone_from(&code.inputs.state);
     names
 }
@@ -75,7 +75,7 @@ pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &
         |name: &str| inputs.may_name_signal(name) || code.inputs.may_name_signal(&name_in_code(config, name));
     vector.columns.retain(|own| is_input(&own.name));
     for column in &mut vector.columns {
-        let signal: Option<usize> = inputs.named_by(&column.name).unwrap_or_default().first().copied();
+        let signal = inputs.named_by(&column.name).unwrap_or_default().first().copied();
         let leaf = system.zip(signal).map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
         column.name = name_in_code(config, leaf.as_ref().map_or(&column.name, |(.., name, _)| name));
         let (Some((.., ty)), takes_enum) = (leaf, code.takes_enum(&column.name)) else { continue };
@@ -102,7 +102,7 @@ fn wanted(
 ) -> Result<Vec<(String, Type, Option<usize>)>, Error> {
     // What a caller cannot read is an output only if the configuration says so.
     let place_of = |name: &str| {
-        let is_stated: bool = entries(config, name).iter().any(|(own, _)| own.code.is_some());
+        let is_stated = entries(config, name).iter().any(|(own, _)| own.code.is_some());
         let found = code
             .place_of(&name_in_code(config, name))
             .map_err(|message| Error::input(format!("{message}; say which with `[[gate.signal]]`")));
@@ -136,8 +136,8 @@ impl Signals {
         vectors: &[Vector],
         period: Option<f64>,
     ) -> Result<Self, Error> {
-        let wanted: Vec<(String, Type, Option<usize>)> = wanted(config, system, code, vectors)?;
-        let inputs: Names = inputs_in_vectors(config, system, code);
+        let wanted = wanted(config, system, code, vectors)?;
+        let inputs = inputs_in_vectors(config, system, code);
         let known = || {
             wanted
                 .iter()
@@ -147,7 +147,7 @@ impl Signals {
         if let Some(entry) =
             config.gate().signal.iter().find(|own| !known().any(|name| rest_of(name, own.name.get_ref()).is_some()))
         {
-            let name: &String = entry.name.get_ref();
+            let name = entry.name.get_ref();
             return Err(config
                 .error(
                     &entry.name,
@@ -160,7 +160,7 @@ impl Signals {
         }
         let places: Vec<usize> = wanted.iter().filter_map(|own| own.2).collect();
         if let Some((_, &twice)) = places.iter().enumerate().find(|(index, own)| places[..*index].contains(own)) {
-            let both: String =
+            let both =
                 gca_base::spelling::quoted(wanted.iter().filter(|own| own.2 == Some(twice)).map(|own| &own.0), " and ");
             return Err(Error::input(format!(
                 "{both} both name `{}` in the code; give each its own with `[[gate.signal]]`",
@@ -234,7 +234,7 @@ impl Signals {
 
     /// By signal, from what a driver shows.
     pub fn of_code(&self, code: &Code, shown: &[u8]) -> Vec<Option<Value>> {
-        let values: Vec<Value> = code.decode(shown);
+        let values = code.decode(shown);
         self.all.iter().map(|own| Some(values[own.position?].clone())).collect()
     }
 

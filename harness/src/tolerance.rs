@@ -47,7 +47,7 @@ impl Tolerance {
 
     pub fn is_close(&self, expected: &Value, actual: &Value) -> bool {
         let (Ok(first), Ok(second)) = (expected.real(), actual.real()) else { return expected == actual };
-        let allowed: f64 = self.absolute.max(self.relative * first.abs());
+        let allowed = self.absolute.max(self.relative * first.abs());
         match (expected, actual, expected.whole().zip(actual.whole())) {
             (Value::Enum(own, index), Value::Enum(other, its), _) => counterpart(own, *index, other) == Some(*its),
             (Value::Enum(..) | Value::Bool(_), _, wholes) | (_, Value::Enum(..) | Value::Bool(_), wholes) => {

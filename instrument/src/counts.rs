@@ -63,7 +63,7 @@ impl Counts {
         folder: &Path,
         test: impl Fn(&str) -> String,
     ) -> std::io::Result<()> {
-        let prefix: String = instrumented.file_prefix();
+        let prefix = instrumented.file_prefix();
         for entry in std::fs::read_dir(folder)? {
             let entry = entry?;
             let bytes = std::fs::read(entry.path())?;

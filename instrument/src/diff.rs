@@ -49,7 +49,7 @@ struct Linker<'a> {
 }
 
 pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Signature>) -> Signature {
-    let mut whole: Signature = Signature::new();
+    let mut whole = Signature::new();
     parts.into_iter().flatten().for_each(|(&kind, &count)| *whole.entry(kind).or_default() += count);
     whole
 }
@@ -108,7 +108,7 @@ impl Linker<'_> {
 
     /// The code may have further outcomes that are never taken.
     fn is_same(&self, model: usize, code: usize) -> bool {
-        let own: &ModelDecision = &self.model[model];
+        let own = &self.model[model];
         let other: &[Signature] = &self.code[code].outcomes;
         !own.is_implicit && own.outcomes.len() <= other.len() && taken(&own.outcomes) == taken(other)
     }
@@ -149,7 +149,7 @@ impl Linker<'_> {
     }
 
     fn add_stated(&mut self, code: usize) {
-        let own: &CodeDecision = &self.code[code];
+        let own = &self.code[code];
         // Of two outcomes only one can be a transition's, and the steps say which.
         let is_taken_alike =
             |&&(outcome, model): &&(usize, usize)| own.outcomes[outcome] == self.model[model].outcomes[0];
@@ -166,8 +166,8 @@ impl Linker<'_> {
     }
 
     fn by_steps(&mut self) {
-        let model: &[ModelDecision] = self.model;
-        let code: &[CodeDecision] = self.code;
+        let model = self.model;
+        let code = self.code;
         let mut alike: BTreeMap<Vec<&Signature>, [Vec<usize>; 2]> = BTreeMap::new();
         for (index, own) in
             model.iter().enumerate().filter(|&(index, own)| !own.is_implicit && !self.is_model_linked[index])
@@ -178,7 +178,7 @@ impl Linker<'_> {
             alike.entry(taken(&own.outcomes)).or_default()[1].push(index);
         }
         for [models, codes] in alike.into_iter().filter(|(taken, _)| !taken.is_empty()).map(|(_, both)| both) {
-            let basis: Basis = if models.len() * codes.len() == 1 { Basis::Inferred } else { Basis::Ambiguous };
+            let basis = if models.len() * codes.len() == 1 { Basis::Inferred } else { Basis::Ambiguous };
             for (model, code) in models.iter().flat_map(|&model| codes.iter().map(move |&code| (model, code))) {
                 if self.is_same(model, code) {
                     self.add_same(model, code, basis);
@@ -189,12 +189,12 @@ impl Linker<'_> {
 
     /// Each outcome of the code that is the sum of some, but not all, of the model's, with those.
     fn explained(&self, model: usize, code: usize) -> Vec<(usize, Vec<usize>)> {
-        let own: &ModelDecision = &self.model[model];
+        let own = &self.model[model];
         let parts_of = |(index, whole): (usize, &Signature)| {
             let parts: Vec<usize> = (0..own.outcomes.len())
                 .filter(|&part| !own.outcomes[part].is_empty() && without(whole, &own.outcomes[part]).is_some())
                 .collect();
-            let is_proper: bool = !parts.is_empty() && (own.is_implicit || parts.len() < taken(&own.outcomes).len());
+            let is_proper = !parts.is_empty() && (own.is_implicit || parts.len() < taken(&own.outcomes).len());
             (is_proper && sum(parts.iter().map(|&part| &own.outcomes[part])) == *whole).then_some((index, parts))
         };
         self.code[code].outcomes.iter().enumerate().filter_map(parts_of).collect()
@@ -207,7 +207,7 @@ impl Linker<'_> {
         }
         let is_hinted = |model: usize| self.code[code].hinted.contains(&model);
         let score = |model: usize| {
-            let is_open: bool = !self.is_model_matched[model];
+            let is_open = !self.is_model_matched[model];
             (is_open, is_hinted(model), self.model[model].is_implicit, self.explained(model, code).len())
         };
         let mut scores: Vec<_> = (0..self.model.len())
@@ -220,7 +220,7 @@ impl Linker<'_> {
         else {
             return;
         };
-        let basis: Basis = match scores.iter().filter(|(score, _)| *score == best).count() {
+        let basis = match scores.iter().filter(|(score, _)| *score == best).count() {
             // The code asks a second time what the model asks once.
             _ if !is_open => Basis::Ambiguous,
             _ if is_hinted => Basis::Comment,
@@ -235,8 +235,8 @@ impl Linker<'_> {
 
     /// Such as a guard that is repeated or split, or a state that is flattened into its substates.
     fn by_sums(&mut self) {
-        let model: &[ModelDecision] = self.model;
-        let code: &[CodeDecision] = self.code;
+        let model = self.model;
+        let code = self.code;
         let outcomes = model
             .iter()
             .enumerate()
@@ -270,7 +270,7 @@ impl Linker<'_> {
                 .collect();
             let of_one = (0..code.len()).filter(|&own| code[own].outcomes.len() > 2).map(within);
             let is_exact = |parts: &Vec<Outcome>| sum(parts.iter().map(|own| &code[own.0].outcomes[own.1])) == missing;
-            let found: Vec<Outcome> = std::iter::once(of_unlinked).chain(of_one).find(is_exact).unwrap_or_default();
+            let found = std::iter::once(of_unlinked).chain(of_one).find(is_exact).unwrap_or_default();
             found.into_iter().for_each(|part| self.add(outcome, part, Basis::Inferred, true));
         }
     }
@@ -291,8 +291,7 @@ impl Linker<'_> {
             if let ([other], 2) = (&others(theirs, code)[..], theirs.len())
                 && known.insert((false, *other))
             {
-                let rest: Vec<Outcome> =
-                    if self.model[model.0].is_implicit { vec![model] } else { others(ours, model) };
+                let rest = if self.model[model.0].is_implicit { vec![model] } else { others(ours, model) };
                 rest.into_iter().for_each(|own| self.add(own, *other, basis, false));
                 known.extend(others(ours, model).into_iter().map(|own| (true, own)).filter(|_| ours.len() == 2));
             }

@@ -122,7 +122,7 @@ impl<'a> Outline<'a> {
         let range =
             span.map_or(0..usize::MAX, |span| self.offset(span)..self.lines.offset(span.end_line, span.end_column));
         let is_wanted = |token: &SyntaxToken| range.contains(&token.text_range().start().into());
-        let around: Option<SyntaxNode> = self
+        let around = self
             .token_at(range.start)
             .and_then(|first| first.parent_ancestors().find(|own| bytes(own).end >= range.end));
         words(syntax::all_tokens(&around.unwrap_or_else(|| self.root.clone())).filter(is_wanted))
@@ -157,7 +157,7 @@ impl<'a> Outline<'a> {
 
     /// Of the functions of one name, the nearest is taken to be meant.
     fn comments_of_callees(&self, node: &SyntaxNode, depth: usize) -> Vec<String> {
-        let tokens: Vec<SyntaxToken> = own_tokens(node);
+        let tokens = own_tokens(node);
         let mut all: Vec<String> = Vec::new();
         for pair in tokens
             .windows(2)
@@ -166,8 +166,7 @@ impl<'a> Outline<'a> {
             let distance = |own: &&SyntaxNode| {
                 node.ancestors().position(|outer| outer.text_range().contains_range(own.text_range()))
             };
-            let callee: Option<&SyntaxNode> =
-                self.items.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
+            let callee = self.items.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
             if let Some(callee) = callee.filter(|own| *own != node) {
                 all.extend(comments_among(own_tokens(callee)).chain(self.comments_of_callees(callee, depth + 1)));
             }
@@ -177,11 +176,10 @@ impl<'a> Outline<'a> {
 
     fn branch(&self, body: Option<ast::Expr>, tested: &[String]) -> Branch {
         let Some(body) = body else { return Branch { is_defensive: true, ..Branch::default() } };
-        let node: &SyntaxNode = body.syntax();
-        let is_plain: bool = !is_decision(body.syntax());
+        let node = body.syntax();
+        let is_plain = !is_decision(body.syntax());
         // The comments above an arm are its own.
-        let holder: SyntaxNode =
-            node.parent().filter(|parent| parent.kind() == Kind::MATCH_ARM).unwrap_or_else(|| node.clone());
+        let holder = node.parent().filter(|parent| parent.kind() == Kind::MATCH_ARM).unwrap_or_else(|| node.clone());
         let above = std::iter::successors(holder.prev_sibling_or_token(), |own| own.prev_sibling_or_token())
             .map_while(NodeOrToken::into_token);
         Branch {
@@ -203,9 +201,9 @@ impl<'a> Outline<'a> {
         };
         let of = |index: usize| -> Option<Branch> {
             let arm = |span: Span| ast::MatchArm::cast(enclosing(span, Kind::MATCH_ARM)?)?.expr();
-            let (tested, body): (Option<ast::Expr>, Option<ast::Expr>) = match (decision.kind, index) {
+            let (tested, body) = match (decision.kind, index) {
                 (DecisionKind::If, _) => {
-                    let own: ast::IfExpr = ast::IfExpr::cast(enclosing(decision.span, Kind::IF_EXPR)?)?;
+                    let own = ast::IfExpr::cast(enclosing(decision.span, Kind::IF_EXPR)?)?;
                     let otherwise = own.else_branch().map(|branch| match branch {
                         ast::ElseBranch::Block(block) => block.into(),
                         ast::ElseBranch::IfExpr(next) => next.into(),
@@ -242,9 +240,9 @@ impl<'a> Outline<'a> {
 
 /// The code, and that of each function, constant and static that it names, directly or not.
 pub fn with_what_it_uses(code: &str, outlines: &[Outline<'_>]) -> String {
-    let mut all: Vec<String> = vec![code.to_owned()];
+    let mut all = vec![code.to_owned()];
     let mut seen: HashSet<String> = HashSet::new();
-    let mut done: usize = 0;
+    let mut done = 0;
     while let Some(next) = all.get(done).cloned() {
         let named = next.split(' ').filter(|word| seen.insert((*word).to_owned()));
         let items = named.flat_map(|word| outlines.iter().filter_map(move |outline| outline.items.get(word))).flatten();

@@ -56,7 +56,7 @@ pub struct Detached {
 impl Detached {
     pub fn of(value: &impl Serialize) -> Self {
         MENTIONS.take();
-        let bytes: Vec<u8> = postcard::to_allocvec(value).expect("every sequence knows its length");
+        let bytes = postcard::to_allocvec(value).expect("every sequence knows its length");
         Detached { bytes, mentions: MENTIONS.take() }
     }
 
@@ -116,7 +116,7 @@ impl<'p> Descriptions<'p> {
         } = environment;
         let mut ranges: BTreeMap<Item, Vec<(Holder, &[RangeId])>> = BTreeMap::new();
         for (&holder, own) in ranges_of {
-            let item: Item = match holder {
+            let item = match holder {
                 Holder::Function(id, _) => Item::Function(id),
                 Holder::Declared(id, _) => Item::Declaration(id),
                 Holder::Type(id) => Item::Type(id),
@@ -126,7 +126,7 @@ impl<'p> Descriptions<'p> {
         }
         let mut callable: BTreeMap<FamilyId, Vec<FunctionId>> = BTreeMap::new();
         entries_by_family.iter().for_each(|&(family, function)| callable.entry(family).or_default().push(function));
-        let whole: Detached = Detached::of(&(
+        let whole = Detached::of(&(
             (pointer_bits, has_only_configured_entries, has_mission),
             (optional_checks, rule_checks, pursued_checks),
             (entries.is_empty(), waypoints.is_empty(), all_ranges.is_empty()),
@@ -146,9 +146,9 @@ impl<'p> Descriptions<'p> {
     }
 
     pub fn of(&self, item: Item) -> Detached {
-        let program: &Program = self.program;
-        let environment: &Environment = &self.program.environment;
-        let ranges: Option<&Vec<(Holder, &[RangeId])>> = self.ranges.get(&item);
+        let program = self.program;
+        let environment = &self.program.environment;
+        let ranges = self.ranges.get(&item);
         match item {
             Item::Function(id) => {
                 let roles =

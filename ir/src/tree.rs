@@ -324,7 +324,7 @@ impl<'a> At<'a> {
 
     /// The expression inside braces that hold nothing else.
     pub fn unbraced(self) -> At<'a> {
-        let is_plain: bool = self.kind == Kind::Block { is_unsafe: false } && self.text.is_empty();
+        let is_plain = self.kind == Kind::Block { is_unsafe: false } && self.text.is_empty();
         let only = |own: &At<'a>| is_plain && own.end == self.end && !matches!(own.kind, Kind::Let | Kind::Statement);
         self.parts().next().filter(only).map_or(self, At::unbraced)
     }

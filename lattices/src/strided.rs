@@ -43,7 +43,7 @@ impl Strided {
     pub const EMPTY: Strided = Strided { range: Interval::EMPTY, members: 0, stride: 0, lacks_zero: false };
 
     pub fn constant(value: impl Into<Int>) -> Self {
-        let range: Interval = Interval::constant(value);
+        let range = Interval::constant(value);
         if range.is_finite() { Strided { range, members: 1, stride: 0, lacks_zero: false } } else { range.into() }
     }
 
@@ -269,7 +269,7 @@ impl Lattice for Strided {
         let a = self.within(&other.range);
         let b = other.within(&self.range);
         if a.members != 0 && b.members != 0 {
-            let lo: Int = a.lo().max(b.lo());
+            let lo = a.lo().max(b.lo());
             let placed = |set: &Self| set.members.unbounded_shr(u32::try_from(lo - set.lo()).unwrap_or(u32::MAX));
             return Self::listed(lo, placed(&a) & placed(&b));
         }

@@ -16,15 +16,14 @@ pub struct Folder {
 
 impl Folder {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let program: Vec<u8> = std::env::current_exe()
+        let program = std::env::current_exe()
             .and_then(std::fs::read)
             .map_err(|error| Error::system(format!("`--cache` needs to read gca's own file: {error}")))?;
-        let entries: std::fs::ReadDir = std::fs::create_dir_all(path)
+        let entries = std::fs::create_dir_all(path)
             .and_then(|()| std::fs::read_dir(path))
             .map_err(|error| Error::system(format!("{}: cannot be used as a cache: {error}", path.display())))?;
         let is_old = |file: &PathBuf| {
-            let age: Option<Duration> =
-                file.metadata().and_then(|own| own.modified()).ok().and_then(|own| own.elapsed().ok());
+            let age = file.metadata().and_then(|own| own.modified()).ok().and_then(|own| own.elapsed().ok());
             file.extension().is_some_and(|own| own == EXTENSION) && age.is_some_and(|own| own > KEPT_UNUSED)
         };
         entries.flatten().map(|own| own.path()).filter(is_old).for_each(|own| _ = std::fs::remove_file(own));
@@ -47,16 +46,16 @@ fn seal(key: &str, answer: &[u8]) -> String {
 
 impl gca_analyzer::Cache for Folder {
     fn load(&self, question: &[u8]) -> Option<Vec<u8>> {
-        let key: String = self.key(question);
-        let stored: Vec<u8> = std::fs::read(self.file(&key)).ok()?;
-        let (stated, answer): (&[u8], &[u8]) = stored.split_at_checked(key.len())?;
+        let key = self.key(question);
+        let stored = std::fs::read(self.file(&key)).ok()?;
+        let (stated, answer) = stored.split_at_checked(key.len())?;
         _ = std::fs::File::open(self.file(&key)).and_then(|own| own.set_modified(SystemTime::now()));
         (stated == seal(&key, answer).as_bytes()).then(|| answer.to_vec())
     }
 
     /// What cannot be stored is only worked out again.
     fn store(&self, question: &[u8], answer: &[u8]) {
-        let key: String = self.key(question);
+        let key = self.key(question);
         _ = gca_base::writing::write(&self.file(&key), gca_base::writing::Content::Private, &[], |out| {
             out.write_all(&[seal(&key, answer).as_bytes(), answer].concat())
         });

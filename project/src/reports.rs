@@ -6,7 +6,7 @@ use std::path::Path;
 
 /// A JSON report of any command.
 pub fn read_report(path: &Path) -> Result<serde_json::Value, Error> {
-    let text: String = gca_base::read_text(path)?;
+    let text = gca_base::read_text(path)?;
     let report: serde_json::Value = serde_json::from_str(&text)
         .map_err(|error| Error::input(format!("{}: not a JSON report of gca: {error}", path.display())))?;
     match report["format"].as_u64().filter(|_| report["checks"].is_array()) {

@@ -48,14 +48,14 @@ impl Source {
     }
 
     pub fn load_with_tree(&self, options: &Options) -> Result<(Loaded, PendingTree), Error> {
-        let (loaded, tree): (Loaded, PendingTree) = gca_frontend::load(&self.path, options, gca_analyzer::evaluate)?;
+        let (loaded, tree) = gca_frontend::load(&self.path, options, gca_analyzer::evaluate)?;
         let Loaded { program, files, .. } = &loaded;
         let functions = program.functions.iter().filter(|function| function.origin == Origin::Source);
         let mut spans = functions
             .filter_map(|function| function.span)
             .chain(program.unsupported_items.iter().map(|&site| program[site].span));
         // A file of constants or of derives, in a crate with functions, has checks that no other part reports.
-        let has_code: bool = spans.clone().next().is_some() && program.sites.iter().any(|own| own.reported);
+        let has_code = spans.clone().next().is_some() && program.sites.iter().any(|own| own.reported);
         // The code may be in the crates of another width.
         match has_code || loaded.width_count > 1 || spans.any(|span| files[span.file.index()].reported) {
             true => Ok((loaded, tree)),

@@ -30,11 +30,11 @@ fn parameters(program: &Program, function: FunctionId) -> &[TypeId] {
 /// The entry points that make or are lent a value of the type. `None` if one can come about or change in any other way.
 fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<FunctionId>> {
     let Type::Record(record) = &program[ty] else { return None };
-    let is_sole: bool =
+    let is_sole =
         program.types.iter().filter(|own| matches!(own, Type::Record(other) if other.family == record.family)).count()
             == 1;
     let is_held = |own: TypeId| program.leads_to(own, ty);
-    let is_seen_whole: bool = program.unsupported_items.is_empty()
+    let is_seen_whole = program.unsupported_items.is_empty()
         && program.declarations.iter().all(|own| own.locals.iter().all(|local| !is_held(local.1)));
     if record.role != Role::Guarded
         || facts.unguarded.contains(&ty)
@@ -46,21 +46,21 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
     {
         return None;
     }
-    let references: References = References::of(program);
+    let references = References::of(program);
     let mut found: Vec<FunctionId> = Vec::new();
     for &entry in facts.entries {
         let held: Vec<TypeId> = parameters(program, entry).iter().copied().filter(|&own| is_held(own)).collect();
-        let result: TypeId = program[entry].locals[0];
+        let result = program[entry].locals[0];
         let mut code: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut code, [entry]);
-        let is_lent: bool = matches!(held[..], [own] if own != ty && referent(program, own) == ty);
-        let is_read_only: bool = held.iter().all(|&own| matches!(program[own], Type::Reference { mutable: false, .. }));
-        let hides_something: bool = (0..program.types.len())
+        let is_lent = matches!(held[..], [own] if own != ty && referent(program, own) == ty);
+        let is_read_only = held.iter().all(|&own| matches!(program[own], Type::Reference { mutable: false, .. }));
+        let hides_something = (0..program.types.len())
             .map(TypeId::new)
             .any(|own| matches!(program[own], Type::Opaque | Type::FunctionPointer) && program.leads_to(result, own));
         let is_written_by_hand = |&own: &FunctionId| program[own].origin == Origin::Source && !program[own].is_derived;
         // A reference into the value can leave through the result, or be left in another argument.
-        let can_hand_out: bool = program.holds_reference(result)
+        let can_hand_out = program.holds_reference(result)
             || parameters(program, entry).iter().any(|&own| program.holds_reference(referent(program, own)));
         match (&held[..], made_by(program, entry).0 == ty) {
             _ if program[entry].foreign_arguments && !held.is_empty() => return None,
@@ -97,14 +97,14 @@ impl Builder<'_> {
         when: Term,
         subject: Option<(TypeId, &Value)>,
     ) -> Option<Option<(Value, Value, Term)>> {
-        let machine: &mut Machine<'_> = &mut self.machine;
-        let mut state: State = State::default();
-        let program: &Program = machine.program;
+        let machine = &mut self.machine;
+        let mut state = State::default();
+        let program = machine.program;
         state.path.push(when);
         for &global in &self.statics {
             state.outer.insert(Outer::Global(global), machine.variables(program[global].ty).ok()?);
         }
-        let place: Outer = state.keep(subject.map(|own| own.1.clone()).unwrap_or_default());
+        let place = state.keep(subject.map(|own| own.1.clone()).unwrap_or_default());
         let argument = |(index, &ty): (usize, &TypeId)| match subject {
             Some((own, _)) if referent(program, ty) == own => Some(Value::pointer(Root::Outer(place))),
             _ => machine
@@ -112,8 +112,7 @@ impl Builder<'_> {
                 .ok()
                 .map(|own| state.place(&machine.confined(own, Holder::Function(function, Local::new(index + 1))))),
         };
-        let arguments: Vec<Value> =
-            parameters(program, function).iter().enumerate().map(argument).collect::<Option<_>>()?;
+        let arguments = parameters(program, function).iter().enumerate().map(argument).collect::<Option<_>>()?;
         Some(
             machine
                 .call(&mut state, function, arguments)
@@ -124,29 +123,29 @@ impl Builder<'_> {
 
     /// In each step, one of the functions is called. Gives whether a value exists.
     fn follow(&mut self, ty: TypeId, functions: &[FunctionId], memory: &mut Memory) -> Option<Term> {
-        let program: &Program = self.machine.program;
+        let program = self.machine.program;
         let Type::Record(record) = &program[ty] else { return None };
-        let now: Value = self.machine.variables(ty).ok()?;
-        let exists: Term = self.machine.terms.variable(1);
-        let choice: Term = self.machine.terms.variable(tag_width(functions.len()));
-        let mut lent: Value = now.clone();
-        let mut next: Value = now.clone();
-        let mut will_exist: Term = exists;
+        let now = self.machine.variables(ty).ok()?;
+        let exists = self.machine.terms.variable(1);
+        let choice = self.machine.terms.variable(tag_width(functions.len()));
+        let mut lent = now.clone();
+        let mut next = now.clone();
+        let mut will_exist = exists;
         for (index, field) in record.fields.iter().enumerate().filter(|own| !own.1.hidden) {
             *lent.part_mut(index)? = self.machine.variables(field.ty).ok()?;
         }
         for (index, &function) in (0..).zip(functions) {
-            let is_chosen: Term = self.machine.terms.equal(choice, choice.like(index));
+            let is_chosen = self.machine.terms.equal(choice, choice.like(index));
             let (made, variant) = made_by(program, function);
-            let when: Term = self.machine.terms.and(is_chosen, if made == ty { Term::TRUE } else { exists });
+            let when = self.machine.terms.and(is_chosen, if made == ty { Term::TRUE } else { exists });
             let Some((after, result, mut returns)) = self.call(function, when, (made != ty).then_some((ty, &lent)))?
             else {
                 continue;
             };
-            let value: Value = match (made == ty, variant, result) {
+            let value = match (made == ty, variant, result) {
                 (false, ..) => after,
                 (true, Some(variant), Value::Enum(tag, payloads)) => {
-                    let is_made: Term = self.machine.terms.equal(tag, tag.like(variant as u128));
+                    let is_made = self.machine.terms.equal(tag, tag.like(variant as u128));
                     returns = self.machine.terms.and(returns, is_made);
                     payloads.get(variant).and_then(|own| own.part(0)).cloned().unwrap_or_default()
                 }
@@ -173,33 +172,33 @@ fn system(
     checks: &[Check],
     budget: Budget,
 ) -> Option<(System, Vec<Term>)> {
-    let followed: Vec<FunctionId> = subject.map_or(Some(Vec::new()), |ty| roles(program, facts, ty))?;
-    let references: References = References::of(program);
-    let mut machine: Machine<'_> = Machine::new(program, Terms::default(), Mode::Proving);
+    let followed = subject.map_or(Some(Vec::new()), |ty| roles(program, facts, ty))?;
+    let references = References::of(program);
+    let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
     machine.proven.extend(facts.proven);
     let used: BTreeSet<GlobalId> =
         entries.iter().chain(&followed).flat_map(|&own| references.globals_behind(own)).collect();
     let statics: Vec<GlobalId> =
         used.into_iter().filter(|&own| program[own].mutable || program.holds_cell(program[own].ty)).collect();
-    let mut builder: Builder<'_> = Builder { machine, statics };
-    let mut memory: Memory = Memory::default();
+    let mut builder = Builder { machine, statics };
+    let mut memory = Memory::default();
     // A reference to a static's `Cell` may be among the arguments.
     if builder.statics.iter().any(|&own| program.holds_cell(program[own].ty)) {
         return None;
     }
-    let exists: Term = subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory))?;
+    let exists = subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory))?;
     entries
         .iter()
         .filter(|own| !followed.contains(own))
         .try_for_each(|&own| builder.call(own, Term::TRUE, None).map(drop))?;
-    let machine: &mut Machine<'_> = &mut builder.machine;
-    let is_lost: Term = machine.is_lost();
+    let machine = &mut builder.machine;
+    let is_lost = machine.is_lost();
     let signal = |check: &Check| {
-        let fails: Term = machine.fails(|own| own.check == *check);
+        let fails = machine.fails(|own| own.check == *check);
         machine.terms.or(fails, is_lost)
     };
     let signals: Vec<Term> = checks.iter().map(signal).collect();
-    let system: System = System::new(&machine.terms, &memory, signals.iter().copied().chain([exists]));
+    let system = System::new(&machine.terms, &memory, signals.iter().copied().chain([exists]));
     matches!(system.check(exists, budget).0, Answer::Reached(_)).then_some((system, signals))
 }
 
@@ -221,13 +220,13 @@ pub fn prove(
     let indirect: BTreeSet<FunctionId> =
         addressed.chain(program.vtables.iter().flat_map(|own| &own.methods).map(|own| own.1)).collect();
     for (check, holders) in checks {
-        let leading: BTreeSet<FunctionId> = references.callers(holders.iter().copied());
+        let leading = references.callers(holders.iter().copied());
         let entries: Vec<FunctionId> = facts.entries.iter().copied().filter(|own| leading.contains(own)).collect();
         if !entries.is_empty() && leading.is_disjoint(&indirect) {
             groups.entry(entries).or_default().push(*check);
         }
     }
-    let deadline: std::time::Instant = std::time::Instant::now() + budget.time;
+    let deadline = std::time::Instant::now() + budget.time;
     for (entries, mut open) in groups {
         let lent: BTreeSet<TypeId> =
             entries.iter().flat_map(|&own| parameters(program, own)).map(|&own| referent(program, own)).collect();
@@ -239,7 +238,7 @@ pub fn prove(
             };
             let mut signals = signals.into_iter();
             open.retain(|&check| {
-                let budget: Budget = Budget {
+                let budget = Budget {
                     conflicts: budget.conflicts / 10,
                     time: deadline.saturating_duration_since(std::time::Instant::now()),
                     ..budget

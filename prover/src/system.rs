@@ -27,21 +27,21 @@ impl Memory {
 
     /// A variable that starts at zero, and then holds what `next` has made of it.
     pub fn register(&mut self, terms: &mut Terms, width: u8, next: impl FnOnce(&mut Terms, Term) -> Term) -> Term {
-        let variable: Term = terms.variable(width);
+        let variable = terms.variable(width);
         self.add(variable, variable.like(0), next(terms, variable));
         variable
     }
 
     /// Whether it was false in the step before. For what stays false once it is, that is any step before.
     pub fn has_failed_before(&mut self, terms: &mut Terms, holds: Term) -> Term {
-        let fails: Term = terms.not(holds);
+        let fails = terms.not(holds);
         if holds == Term::TRUE { Term::FALSE } else { self.register(terms, 1, |_, _| fails) }
     }
 
     /// Whether it has held in every step so far, this one too.
     pub fn always(&mut self, terms: &mut Terms, holds: Term) -> Term {
-        let broken: Term = terms.not(holds);
-        let was_broken: Term =
+        let broken = terms.not(holds);
+        let was_broken =
             if holds == Term::TRUE { Term::FALSE } else { self.register(terms, 1, |terms, own| terms.or(own, broken)) };
         terms.unless(holds, was_broken)
     }
@@ -123,8 +123,8 @@ impl System {
 
     /// No trace is believed unless the gates themselves follow it.
     fn ask(&self, engine: Engine, signal: Term, budget: Budget) -> (Answer, Effort) {
-        let signal: Bit = self.bit(signal);
-        let (mut answer, effort): (Answer, Effort) = engine(&self.circuit, signal, budget);
+        let signal = self.bit(signal);
+        let (mut answer, effort) = engine(&self.circuit, signal, budget);
         if let Answer::Reached(trace) = &mut answer {
             trace.0.truncate(self.circuit.first_step(trace, signal).expect("an engine's trace raises its signal") + 1);
         }
@@ -144,16 +144,16 @@ impl System {
 
     /// The cause of the gap that its last step runs into, if there is one.
     pub fn gap_in<'a>(&self, trace: &Trace, gaps: &[(Term, &'a str)]) -> Option<&'a str> {
-        let last: Vec<Term> = self.values(trace, &gaps.iter().map(|own| own.0).collect::<Vec<Term>>()).pop()?;
+        let last = self.values(trace, &gaps.iter().map(|own| own.0).collect::<Vec<Term>>()).pop()?;
         gaps.iter().zip(last).find(|own| own.1 == Term::TRUE).map(|own| own.0.1)
     }
 
     /// Drops what early steps it can. Then holds each of these variables at zero, or else at its last value, wherever the signal is raised all the same.
     pub fn tidy(&self, mut trace: Trace, signal: Term, variables: &[Term]) -> Trace {
-        let signal: Bit = self.bit(signal);
-        let mut spent: usize = 0;
+        let signal = self.bit(signal);
+        let mut spent = 0;
         for step in (0..trace.0.len().min(MOST_DROPPED_STEPS + 1) - 1).rev() {
-            let other: Trace =
+            let other =
                 Trace([&trace.0[..step.min(trace.0.len())], trace.0.get(step + 1..).unwrap_or_default()].concat());
             if let Some(last) = self.circuit.first_step(&other, signal) {
                 trace = Trace(other.0[..=last].to_vec());
@@ -165,12 +165,12 @@ impl System {
                 |trace: &Trace, step: usize| trace.0[step].intersection(&gates).copied().collect::<BTreeSet<usize>>();
             for (step, is_to_end) in (0..trace.0.len()).flat_map(|own| [(own, true), (own, false)]) {
                 let steps = step..if is_to_end { trace.0.len() } else { trace.0.len().min(step + 1) };
-                let wanted: BTreeSet<usize> =
+                let wanted =
                     step.checked_sub(1).filter(|_| !steps.is_empty()).map(|own| of(&trace, own)).unwrap_or_default();
                 if steps.clone().all(|own| of(&trace, own) == wanted) || spent > MOST_TO_TIDY {
                     continue;
                 }
-                let mut other: Trace = trace.clone();
+                let mut other = trace.clone();
                 other.0[steps]
                     .iter_mut()
                     .for_each(|own| *own = own.difference(&gates).chain(&wanted).copied().collect());

@@ -18,21 +18,20 @@ pub fn terminal(audit: &Audit) -> String {
 }
 
 pub fn document(audit: &Audit) -> Document<'_> {
-    let parts: Parts<'_> = audit.parts();
-    let record: &Record = &audit.audit;
-    let mut sections: Vec<Section<'_>> =
-        vec![sections::conclusion(audit), sections::scope(audit), sections::assumptions(audit)];
+    let parts = audit.parts();
+    let record = &audit.audit;
+    let mut sections = vec![sections::conclusion(audit), sections::scope(audit), sections::assumptions(audit)];
     for part in Part::ALL {
         sections.push(sections::of_part(parts, part, Reader::Assessor));
         sections.extend((part == Part::Rules).then(|| sections::metrics(&audit.analysis)));
     }
-    let mut appendix: Section<'_> = Section::new("Appendix: each function");
+    let mut appendix = Section::new("Appendix: each function");
     appendix.say(
         "The columns are cyclomatic complexity, paths, statements, nesting, parameters, callers, callees and exits.",
     );
     sections::each_function(&audit.analysis, &mut appendix, "");
     sections.extend([sections::techniques(audit), appendix]);
-    let sil: Text = audit
+    let sil = audit
         .analysis
         .rules
         .sil

@@ -27,8 +27,8 @@ fn uri(path: &str) -> String {
 fn sarif_result(own: &Finding<'_>, folder: &str) -> Value {
     let suppression = |review: &Review| json!({"kind": if review.key.is_some() { "external" } else { "inSource" }, "status": "accepted", "justification": review.in_words()});
     // Some viewers hide a result with any suppression, whatever its status.
-    let review: Option<&Review> = own.tracking.review.as_ref().filter(|_| !own.tracking.status.fails());
-    let mut result: Value = json!({
+    let review = own.tracking.review.as_ref().filter(|_| !own.tracking.status.fails());
+    let mut result = json!({
         "ruleId": own.kind,
         "level": (["error", "warning", "note"][own.weight as usize]),
         "message": {"text": own.message().replace('[', "\\[").replace(']', "\\]")},
@@ -131,17 +131,17 @@ pub fn csv(evidence: &Evidence, mut out: impl Write) -> std::io::Result<()> {
 pub fn diagnostics(evidence: &Evidence, folder: &str) -> String {
     let files: HashMap<&str, Lines<'_>> =
         evidence.sources.iter().map(|own| (own.path.as_str(), Lines::new(own.text))).collect();
-    let has_profile: bool = evidence.rules.has_profile();
+    let has_profile = evidence.rules.has_profile();
     let diagnostic = |own: Finding<'_>| {
-        let lines: &Lines<'_> = &files[own.file];
+        let lines = &files[own.file];
         let line = |number: u32| {
-            let text: &str = lines.between((number, 1), (number, u32::MAX));
-            let start: u32 = if number == own.start.0 { own.start.1 } else { 1 };
-            let end: u32 = if number == own.end.0 { own.end.1 } else { text.chars().count() as u32 + 1 };
+            let text = lines.between((number, 1), (number, u32::MAX));
+            let start = if number == own.start.0 { own.start.1 } else { 1 };
+            let end = if number == own.end.0 { own.end.1 } else { text.chars().count() as u32 + 1 };
             json!({"text": text, "highlight_start": start, "highlight_end": end})
         };
         let note = |text: String| json!({"message": text, "code": null, "level": "note", "spans": [], "children": [], "rendered": null});
-        let diagnostic: Value = json!({
+        let diagnostic = json!({
             "$message_type": "diagnostic",
             "message": own.headline,
             "code": {"code": format!("gca::{}", own.kind), "explanation": null},

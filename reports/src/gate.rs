@@ -23,16 +23,16 @@ fn alarms(evidence: &Evidence) -> Vec<String> {
 }
 
 pub fn terminal(evidence: &Evidence) -> String {
-    let gate: &Gate = &evidence.gate;
+    let gate = &evidence.gate;
     let entry = |own: &GateRecord| {
-        let detail: &String = own.reason.as_ref().filter(|_| !own.status.fails()).unwrap_or(&own.detail);
+        let detail = own.reason.as_ref().filter(|_| !own.status.fails()).unwrap_or(&own.detail);
         format!("{}[{}] {}: {}\n    {detail}", own.status.name(), own.kind.name(), own.id, own.subject)
     };
     let entries = |fails: bool| {
         gate.findings.iter().filter(|own| own.status.fails() == fails).map(entry).collect::<Vec<String>>()
     };
     let is_confirmation = |entry: &String| entry.starts_with("justified[requirement]");
-    let parts: [String; 7] = [
+    let parts = [
         section(
             "Accounted for",
             &entries(false).into_iter().filter(|own| !is_confirmation(own)).collect::<Vec<String>>(),
@@ -59,11 +59,11 @@ fn escaped(text: &str) -> String {
 }
 
 pub fn markdown(gate: &Gate) -> String {
-    let mut out: String = format!("### {}\n\n| | |\n|---|---|\n", gate.verdict());
+    let mut out = format!("### {}\n\n| | |\n|---|---|\n", gate.verdict());
     gate.figures().iter().for_each(|(title, figure)| {
         out += &format!("| {title} | {} |\n", if *title == "Equivalence" { escaped(figure) } else { figure.clone() })
     });
-    let failing: Vec<&GateRecord> = gate.failing();
+    let failing = gate.failing();
     out += if failing.is_empty() { "" } else { "\n| Status | Kind | Id | Where | What |\n|---|---|---|---|---|\n" };
     for own in failing.iter().take(MOST_ROWS) {
         out += &format!(

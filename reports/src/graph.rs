@@ -41,7 +41,7 @@ impl Graph<'_> {
 
     /// Each unbroken stretch of a signal, which holds each value for its step.
     pub(crate) fn curves(&self, signal: usize) -> Vec<Vec<(f64, f64)>> {
-        let [least, most]: [f64; 2] = self.bounds();
+        let [least, most] = self.bounds();
         let values: Vec<(u64, &Option<f64>)> = (self.first_step..).zip(&self.values[signal]).collect();
         let height = |value: f64| {
             Self::SIZE.1 * if most > least { (most / 2.0 - value / 2.0) / (most / 2.0 - least / 2.0) } else { 0.5 }

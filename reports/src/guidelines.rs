@@ -15,7 +15,7 @@ pub fn terminal(compliance: &Compliance) -> String {
     };
     let row =
         |own: &Guideline| format!("{:<9}{:<22}{:<17}{}\n", own.id, own.priority.name(), own.status.name(), own.title);
-    let parts: [String; 5] = [
+    let parts = [
         section("Findings", &entries(false)),
         section("Deviations", &entries(true)),
         section("Warnings", &compliance.warnings),

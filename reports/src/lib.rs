@@ -26,7 +26,7 @@ use std::io::{BufWriter, Write};
 /// Writes the JSON report.
 pub fn json(report: &Report, out: &mut dyn Write) -> std::io::Result<()> {
     // Millions of short writes would each be a call through the vtable.
-    let mut buffered: BufWriter<&mut dyn Write> = BufWriter::with_capacity(1 << 16, out);
+    let mut buffered = BufWriter::with_capacity(1 << 16, out);
     serde_json::to_writer_pretty(&mut buffered, report)?;
     buffered.flush()
 }

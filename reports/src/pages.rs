@@ -17,7 +17,7 @@ pub fn document_of(report: &Report) -> Option<Document<'_>> {
 
 /// Passes each page to `write`, with its name in the report's folder. The first is `index.html`.
 pub fn html(report: &Report, write: &mut dyn FnMut(&str, &str) -> std::io::Result<()>) -> std::io::Result<()> {
-    let page: Page<'_> = match report {
+    let page = match report {
         Report::Audit(own) => Page::of_audit(own),
         Report::Analysis(own) => Page::of_analysis(own),
         Report::Gate(own) => Page::of_gate(own),
@@ -56,11 +56,11 @@ pub fn html(report: &Report, write: &mut dyn FnMut(&str, &str) -> std::io::Resul
     let separating = page.parts.gate.and_then(|gate| gate.separating_vector.as_deref());
     separating.iter().try_for_each(|text| write("counterexamples/separating.csv", text))?;
     for own in page.parts.analysis.iter().flat_map(|own| &own.checks) {
-        let name: String = format!("witnesses/{}.csv", own.id.replace(|own: char| !own.is_ascii_alphanumeric(), "-"));
+        let name = format!("witnesses/{}.csv", own.id.replace(|own: char| !own.is_ascii_alphanumeric(), "-"));
         own.witness.iter().flat_map(|own| &own.vector).try_for_each(|text| write(&name, text))?;
     }
     let Parts { coverage, model, .. } = page.parts;
-    let heading: Heading<'_> =
+    let heading =
         Heading { tool: page.tool, assumptions: page.assumptions, read: page.read, name: "the charts", file: "" };
     coverage
         .iter()

@@ -6,7 +6,7 @@ use gca_evidence::proofs::{Evidence, Proof};
 
 pub fn terminal(Evidence { proofs, assumptions, .. }: &Evidence) -> String {
     let entry = |(number, own): (usize, &Proof)| {
-        let vector: String = own
+        let vector = own
             .vector
             .as_ref()
             .map(|_| format!("; the HTML report has {}", own.vector_name(number)))

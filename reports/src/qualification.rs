@@ -14,7 +14,7 @@ pub fn terminal(record: &Record) -> String {
 }
 
 fn sections(record: &Record) -> Vec<Section<'static>> {
-    let titles: [&str; 5] = ["Conclusion", "Operational requirements", "Cases", "Known limits", "Ways to fail"];
+    let titles = ["Conclusion", "Operational requirements", "Cases", "Known limits", "Ways to fail"];
     let [mut conclusion, mut requirements, mut cases, mut limits, mut failures] = titles.map(Section::new);
     conclusion.blocks.push(Block::Result(record.verdict().0, record.verdict().1));
     conclusion.heading("Class and use");
@@ -65,7 +65,7 @@ fn sections(record: &Record) -> Vec<Section<'static>> {
 }
 
 pub fn document(qualification: &Qualification) -> Document<'_> {
-    let record: &Record = &qualification.qualification;
+    let record = &qualification.qualification;
     Document {
         title: "Tool validation record",
         subject: qualification.tool.clone(),

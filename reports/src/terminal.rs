@@ -14,12 +14,12 @@ const MOST_NAMES: usize = 10;
 const MOST_OF_A_LINE: usize = 200;
 
 pub(crate) fn notes(own: &Finding<'_>) -> Vec<String> {
-    let place: String = match own.is_check() {
+    let place = match own.is_check() {
         true => format!("in `{}`; see `gca explain {}`", own.function, own.id),
         false => format!("in `{}`, as {}; see `gca rules {}`", own.function, own.id, own.kind),
     };
-    let change: Option<String> = own.tracking.baseline.map(|change| format!("{} since the baseline", change.name()));
-    let witness: Option<String> = own.witness().map(|own| {
+    let change = own.tracking.baseline.map(|change| format!("{} since the baseline", change.name()));
+    let witness = own.witness().map(|own| {
         let lines: Vec<String> =
             own.test.lines().take(MOST_NAMES).map(|line| line.chars().take(MOST_OF_A_LINE).collect()).collect();
         format!("this test panics here, with \"{}\":\n{}", own.panic, lines.join("\n"))
@@ -38,7 +38,7 @@ pub(crate) fn notes(own: &Finding<'_>) -> Vec<String> {
 /// `others` have the same cause.
 pub(crate) fn snippet(own: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'_>, coloured: bool) -> String {
     // A rule may be about a whole block.
-    let end: (u32, u32) = if own.is_check() { own.end } else { own.end.min((own.start.0, u32::MAX)) };
+    let end = if own.is_check() { own.end } else { own.end.min((own.start.0, u32::MAX)) };
     let before = lines.between((own.start.0, 1), own.start).len();
     let marked = lines.between(own.start, end).len();
     let marked = AnnotationKind::Primary
@@ -48,7 +48,7 @@ pub(crate) fn snippet(own: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'
         .line_start(own.start.0 as usize)
         .path(printable(own.file))
         .annotation(marked);
-    let level: Level<'_> = if own.weight == Weight::Error { Level::ERROR } else { Level::WARNING };
+    let level = if own.weight == Weight::Error { Level::ERROR } else { Level::WARNING };
     let places: Vec<String> = others.iter().map(|other| format!("{}:{}", other.file, other.start.0)).collect();
     let notes = notes(own).into_iter().chain((!others.is_empty()).then(|| format!("also at {}", first_few(&places))));
     let report = level
@@ -65,10 +65,10 @@ fn groups(evidence: &Evidence) -> Vec<Vec<Finding<'_>>> {
     let mut groups = Vec::<Vec<Finding<'_>>>::new();
     let mut by_cause = HashMap::new();
     for own in evidence.findings().filter(Finding::fails) {
-        let shares_cause: bool =
+        let shares_cause =
             (!own.is_check() || matches!(own.kind, "call" | "unsupported")) && own.tracking.review.is_none();
         let cause = (own.kind, own.headline.clone(), own.is_new_or_changed());
-        let index: usize = if shares_cause { *by_cause.entry(cause).or_insert(groups.len()) } else { groups.len() };
+        let index = if shares_cause { *by_cause.entry(cause).or_insert(groups.len()) } else { groups.len() };
         groups.resize_with(groups.len().max(index + 1), Vec::new);
         groups[index].push(own);
     }
@@ -82,7 +82,7 @@ fn rules(rules: &Rules) -> String {
     if !rules.has_profile() {
         let names: Vec<String> =
             listed.map(|own| format!("{} ({})", own.id, own.violations + own.undecided + own.deviations)).collect();
-        let found: String = if names.is_empty() { "no finding".to_owned() } else { first_few(&names) };
+        let found = if names.is_empty() { "no finding".to_owned() } else { first_few(&names) };
         return format!("\nCoding rules, advisory without `--sil`: {found}\n");
     }
     let row = |own: &RuleSummary| {
@@ -97,9 +97,8 @@ fn rules(rules: &Rules) -> String {
     };
     let mut listed: Vec<&RuleSummary> = listed.collect();
     listed.sort_by_key(|own| own.level != RuleLevel::Mandatory);
-    let heading: String =
-        format!("{:<26}{:<10}{:>11}{:>11}{:>12}\n", "", "level", "violations", "undecided", "deviations");
-    let all: [Compliance; 6] = [
+    let heading = format!("{:<26}{:<10}{:>11}{:>11}{:>12}\n", "", "level", "violations", "undecided", "deviations");
+    let all = [
         Compliance::Compliant,
         Compliance::NoneFound,
         Compliance::Deviations,
@@ -109,7 +108,7 @@ fn rules(rules: &Rules) -> String {
     ];
     let counts: Vec<String> =
         all.into_iter().filter(|&own| count(own) > 0).map(|own| format!("{}: {}", own.name(), count(own))).collect();
-    let title: String = rules.sil.map_or_else(|| "Coding rules".to_owned(), |sil| format!("Coding rules at SIL {sil}"));
+    let title = rules.sil.map_or_else(|| "Coding rules".to_owned(), |sil| format!("Coding rules at SIL {sil}"));
     format!(
         "\n{title} ({})\n{}{}",
         counts.join(", "),
@@ -120,8 +119,8 @@ fn rules(rules: &Rules) -> String {
 
 /// In sentences, of which the first is about the run-time checks.
 pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
-    let justified: usize = evidence.findings().filter(|own| own.is_check() && !own.fails()).count();
-    let mut all: Vec<String> = vec![match (evidence.summary.alarms(), evidence.summary.total()) {
+    let justified = evidence.findings().filter(|own| own.is_check() && !own.fails()).count();
+    let mut all = vec![match (evidence.summary.alarms(), evidence.summary.total()) {
         (0, 0) => "No alarm: the code has no operation that could fail.".to_owned(),
         (0, _) => "No alarm: every check is proven or unreachable.".to_owned(),
         (alarms, total) if justified > 0 => {
@@ -136,7 +135,7 @@ pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
     };
     all.extend(counted("Shown to fail by a test", |own| own.witness.is_some()));
     all.extend(counted("Proven by the solver", |own| own.proof.is_some()));
-    let open: usize = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
+    let open = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
     all.extend((open > 0).then(|| format!("Findings of mandatory rules without a deviation: {open}.")));
     all.extend(evidence.baseline.as_ref().map(|own| {
         format!(
@@ -147,7 +146,7 @@ pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
             own.unchanged
         )
     }));
-    let is_met: bool = evidence.objectives.iter().all(|own| own.is_met);
+    let is_met = evidence.objectives.iter().all(|own| own.is_met);
     all.extend(
         (!evidence.objectives.is_empty())
             .then(|| format!("The quality objectives are {}met.", if is_met { "" } else { "not " })),

@@ -14,8 +14,7 @@ pub fn in_files(files: &[Source]) -> HashMap<(String, u32, String), String> {
         for (line, comment) in Outline::new(file.text).comments() {
             let stated = comment.strip_prefix("//").and_then(|own| own.trim().strip_prefix(MARK)?.split_once("):"));
             let Some((kinds, reason)) = stated.filter(|own| !own.1.trim().is_empty()) else { continue };
-            let comments: usize =
-                lines[line as usize - 1..].iter().take_while(|own| own.trim().starts_with("//")).count();
+            let comments = lines[line as usize - 1..].iter().take_while(|own| own.trim().starts_with("//")).count();
             let key = |kind: &str| (file.path.clone(), line + comments as u32, kind.trim().to_owned());
             all.extend(kinds.split(',').map(|kind| (key(kind), reason.trim().to_owned())));
         }

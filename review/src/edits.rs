@@ -96,9 +96,9 @@ impl ReviewFile {
         more: Vec<(&'static str, Option<String>)>,
         finding: &Finding<'_>,
     ) -> Result<Edit, Error> {
-        let key: String = self.key(finding)?;
-        let Identity { anchors, near, fingerprint, values }: &Identity = &finding.tracking.identity;
-        let subject: String = if finding.function.is_empty() {
+        let key = self.key(finding)?;
+        let Identity { anchors, near, fingerprint, values } = &finding.tracking.identity;
+        let subject = if finding.function.is_empty() {
             subject_of(finding)
         } else {
             format!("in `{}`, {}", finding.function, detail_of(finding))
@@ -180,7 +180,7 @@ fn is_judged_by(finding: &Finding<'_>, review: &Review) -> bool {
 }
 
 pub fn listed(finding: &Finding<'_>) -> String {
-    let review: String = finding.tracking.in_words().map(|own| format!("    {own}\n")).unwrap_or_default();
+    let review = finding.tracking.in_words().map(|own| format!("    {own}\n")).unwrap_or_default();
     format!(
         "{}[{}] {}: {}\n    {}\n{review}",
         finding.tracking.status.name(),

@@ -119,13 +119,13 @@ impl Review {
         let approver = self.approval().and_then(Result::ok);
         let author = self.author.as_deref().filter(|name| !name.trim().is_empty());
         let is_approved = author.zip(approver).is_some_and(|(author, approver)| !is_same_person(author, approver));
-        let status: Status = match self.status {
+        let status = match self.status {
             _ if change.is_some() => Status::Stale,
             Judgement::ToFix => Status::ToFix,
             _ if policy.second_approver && !is_approved => Status::Unapproved,
             _ => Status::Justified,
         };
-        let review: report::Review = report::Review {
+        let review = report::Review {
             key: Some(self.finding.get_ref().clone()),
             judgement: self.status.name().to_owned(),
             reason: self.reason.get_ref().clone(),
@@ -165,7 +165,7 @@ pub struct ReviewFile {
 }
 
 pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
-    let mut hash: Sha256 = Sha256::new();
+    let mut hash = Sha256::new();
     parts.into_iter().for_each(|part| hash.update(format!("{} {part}", part.len())));
     hash.finalize()[..12].iter().map(|byte| format!("{byte:02x}")).collect()
 }
@@ -173,7 +173,7 @@ pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
 impl ReviewFile {
     /// Beside `gca.toml`. With none, it is the nearest from `code` upwards, or else beside the code.
     pub fn path_for(config: &Config, code: &Path) -> PathBuf {
-        let folder: PathBuf = gca_base::paths::base_of(code);
+        let folder = gca_base::paths::base_of(code);
         let existing = |usual: PathBuf| gca_base::paths::in_any_case(&usual).into_iter().next();
         let nearest = || folder.ancestors().find_map(|above| existing(above.join(FILE_NAME)));
         let beside = || existing(config.beside(FILE_NAME)).unwrap_or_else(|| config.beside(FILE_NAME));
@@ -182,8 +182,8 @@ impl ReviewFile {
 
     /// It need not exist yet.
     pub fn read(config: &Config, code: &Path) -> Result<Self, InputError> {
-        let path: PathBuf = Self::path_for(config, code);
-        let text: String = if path.exists() { gca_base::read_text(&path)? } else { format!("format = {FORMAT}\n") };
+        let path = Self::path_for(config, code);
+        let text = if path.exists() { gca_base::read_text(&path)? } else { format!("format = {FORMAT}\n") };
         let wrong =
             |offset: usize, message: &str| InputError::after(&path, text.get(..offset).unwrap_or_default(), message);
         let unreadable = |error: toml::de::Error| wrong(error.span().unwrap_or_default().start, error.message());
@@ -192,7 +192,7 @@ impl ReviewFile {
             Some(other) => return Err(wrong(0, &format!("this gca reads format {FORMAT}, not format {other}"))),
             None => return Err(wrong(0, &format!("the file must start with `format = {FORMAT}`"))),
         }
-        let reviews: Vec<Review> = toml::from_str::<Contents>(&text).map_err(unreadable)?.review;
+        let reviews = toml::from_str::<Contents>(&text).map_err(unreadable)?.review;
         let mut seen: std::collections::HashSet<&String> = Default::default();
         for Review { finding, reason, .. } in &reviews {
             if reason.get_ref().trim().is_empty() {
@@ -226,11 +226,11 @@ impl ReviewFile {
         let mut positions: HashMap<String, usize> =
             self.reviews.iter().enumerate().map(|(index, own)| (own.finding.get_ref().clone(), index)).collect();
         for Edit { key, fields } in edits {
-            let position: usize = *positions.entry(key.clone()).or_insert(list.len());
+            let position = *positions.entry(key.clone()).or_insert(list.len());
             if position == list.len() {
                 list.push(toml_edit::Table::new());
             }
-            let table: &mut toml_edit::Table = list.get_mut(position).expect("it was found or added");
+            let table = list.get_mut(position).expect("it was found or added");
             for (key, text) in fields {
                 let Some(text) = text else {
                     remove(table, key);
@@ -253,8 +253,8 @@ impl ReviewFile {
             )));
         }
         // A file from Windows keeps its line endings, and so its history.
-        let uses_crlf: bool = std::fs::read(&self.path).is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
-        let text: String = if uses_crlf { document.to_string().replace('\n', "\r\n") } else { document.to_string() };
+        let uses_crlf = std::fs::read(&self.path).is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
+        let text = if uses_crlf { document.to_string().replace('\n', "\r\n") } else { document.to_string() };
         gca_base::writing::write(&self.path, gca_base::writing::Content::Edit, &[], |out| {
             out.write_all(text.as_bytes())
         })
@@ -268,6 +268,6 @@ fn remove(table: &mut toml_edit::Table, key: &str) {
     let around = [name.leaf_decor().prefix(), item.as_value().and_then(|own| own.decor().suffix())];
     let lines = around.into_iter().filter_map(|own| own?.as_str()).flat_map(str::lines).filter(|own| own.contains('#'));
     let comments: String = lines.map(|own| format!("{}\n", own.trim())).collect();
-    let above: String = table.decor().prefix().and_then(|own| own.as_str()).unwrap_or("\n").to_owned();
+    let above = table.decor().prefix().and_then(|own| own.as_str()).unwrap_or("\n").to_owned();
     table.decor_mut().set_prefix(above + &comments);
 }

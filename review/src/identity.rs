@@ -107,8 +107,8 @@ impl<'a> Identities<'a> {
         let named = |text: &str| Shape::EMPTY.text(text);
         match parent.kind {
             Kind::If if node.index == parent.part(1).index => {
-                let test: At<'a> = parent.part(0);
-                let is_state: bool = test.kind == Kind::Comparison && test.text == "==" && is_number(test.part(1));
+                let test = parent.part(0);
+                let is_state = test.kind == Kind::Comparison && test.text == "==" && is_number(test.part(1));
                 Some(([named("if").and(self.plain(test)); 2], is_state.then(|| test.part(0))))
             }
             // In a chain of tests of one state, the earlier tests say nothing more.
@@ -118,11 +118,11 @@ impl<'a> Identities<'a> {
                         .filter(|own| own.kind == Kind::Comparison && own.text == "==")
                         .map(|own| self.plain(own.part(0)))
                 };
-                let is_same_state: bool = tested(node).is_some_and(|own| Some(own) == tested(parent));
+                let is_same_state = tested(node).is_some_and(|own| Some(own) == tested(parent));
                 (!is_same_state).then(|| ([named("unless").and(self.plain(parent.part(0))); 2], None))
             }
             Kind::If if !node.is_first_part() => {
-                let first: At<'a> = parent
+                let first = parent
                     .ancestors()
                     .take_while(|own| own.kind == Kind::If && own.end == parent.end)
                     .last()
@@ -132,8 +132,7 @@ impl<'a> Identities<'a> {
             Kind::Arm if !node.is_first_part() => {
                 let tested = parent.parent()?.part(0);
                 let before = parent.parts().take_while(|own| own.index < node.index);
-                let label: Shape =
-                    before.fold(named("arm").and(self.plain(tested)), |shape, own| shape.and(self.plain(own)));
+                let label = before.fold(named("arm").and(self.plain(tested)), |shape, own| shape.and(self.plain(own)));
                 Some(([label; 2], parent.part(0).all().any(is_number).then_some(tested)))
             }
             Kind::Loop => Some(([named("loop"); 2], None)),
@@ -149,10 +148,10 @@ impl<'a> Identities<'a> {
         if let Some(&known) = self.contexts.get(&node.index) {
             return known;
         }
-        let mut context: Context = self.context(parent);
+        let mut context = self.context(parent);
         if let Some((labels, state)) = self.label(node, parent) {
-            let state: Option<Shape> = state.map(|own| self.plain(own));
-            let body: Option<Shape> = state.map(|own| own.and(self.shapes.of(node, View::Unnumbered(own))));
+            let state = state.map(|own| self.plain(own));
+            let body = state.map(|own| own.and(self.shapes.of(node, View::Unnumbered(own))));
             context = Context {
                 by_labels: [0, 1].map(|own| context.by_labels[own].and(labels[own])),
                 by_bodies: [0, 1].map(|own| context.by_bodies[own].and(body.unwrap_or(labels[own]))),
@@ -167,8 +166,8 @@ impl<'a> Identities<'a> {
 
     fn twins(&mut self, node: At<'a>) -> Vec<u32> {
         if node.parent().is_none() {
-            let all: Vec<u32> = self.roots[node.owner].clone();
-            let shape: Shape = self.plain(node);
+            let all = self.roots[node.owner].clone();
+            let shape = self.plain(node);
             return all
                 .into_iter()
                 .filter(|&own| node.other(own).kind == node.kind && self.plain(node.other(own)) == shape)
@@ -176,20 +175,20 @@ impl<'a> Identities<'a> {
         }
         if !self.alike.contains_key(node.owner) {
             let mut all: FxHashMap<Shape, Vec<u32>> = FxHashMap::default();
-            let tree: &'a Tree = self.tree;
+            let tree = self.tree;
             for own in self.roots[node.owner].clone().into_iter().flat_map(|root| tree.at(root).all().skip(1)) {
                 all.entry(self.code(own)).or_default().push(own.index);
             }
             self.alike.insert(node.owner, all);
         }
-        let code: Shape = self.code(node);
+        let code = self.code(node);
         self.alike[node.owner][&code].iter().copied().filter(|&own| node.other(own).kind == node.kind).collect()
     }
 
     /// Twins that nothing tells apart are numbered, along with their count, so that one more shifts no review.
     fn anchors(&mut self, node: At<'a>) -> Vec<Shape> {
         if !self.anchors.contains_key(&node.index) {
-            let twins: Vec<u32> = self.twins(node);
+            let twins = self.twins(node);
             let places = |own: &u32| {
                 let Context { by_labels, by_bodies } = self.context(node.other(*own));
                 let mut all: Vec<Shape> = Vec::new();
@@ -214,19 +213,18 @@ impl<'a> Identities<'a> {
     }
 
     fn of(&mut self, subject: &Subject<'a>) -> (Vec<Shape>, Identity) {
-        let kind: Shape = Shape::EMPTY.text(subject.function).text(subject.kind);
-        let (code, context, places): (Shape, Shape, Vec<Shape>) = match subject.node {
+        let kind = Shape::EMPTY.text(subject.function).text(subject.kind);
+        let (code, context, places) = match subject.node {
             Some(node) => (self.code(node), self.context(node).by_labels[0], self.anchors(node)),
             None => (Shape::EMPTY, Shape::EMPTY, vec![Shape::EMPTY]),
         };
-        let code: Shape = kind.text(subject.operation).and(code);
-        let grounds: Shape =
-            subject.node.zip(subject.grounds).map_or(Shape::EMPTY, |(node, view)| self.shapes.of(node, view));
-        let followed: Option<At<'a>> = subject.node.filter(|_| subject.follows_sources);
+        let code = kind.text(subject.operation).and(code);
+        let grounds = subject.node.zip(subject.grounds).map_or(Shape::EMPTY, |(node, view)| self.shapes.of(node, view));
+        let followed = subject.node.filter(|_| subject.follows_sources);
         let of_sources =
             |node: At<'a>| self.sources.get_or_insert_with(|| Sources::new(self.tree)).of(node, &mut self.shapes);
-        let grounds: Shape = grounds.and(followed.map_or(Shape::EMPTY, of_sources)).text(&subject.more);
-        let identity: Identity = Identity {
+        let grounds = grounds.and(followed.map_or(Shape::EMPTY, of_sources)).text(&subject.more);
+        let identity = Identity {
             anchors: Vec::new(),
             near: [code.and(context), kind.and(context), code, kind].map(|own| own.hex()[..10].to_owned()).into(),
             fingerprint: grounds.text(subject.result).hex(),
@@ -242,9 +240,8 @@ pub fn identities<'a>(tree: &'a Tree, subjects: &[Subject<'a>]) -> Vec<Identity>
         let mut known: Option<Identities<'a>> = None;
         part.iter().map(|own| known.get_or_insert_with(|| Identities::new(tree)).of(own)).collect::<Vec<_>>()
     };
-    let (first, second): (&[Subject<'a>], &[Subject<'a>]) = subjects.split_at(subjects.len() / 2);
-    let (mut all, rest): (Vec<(Vec<Shape>, Identity)>, Vec<_>) =
-        gca_base::threads::both(|| of_part(first), || of_part(second));
+    let (first, second) = subjects.split_at(subjects.len() / 2);
+    let (mut all, rest) = gca_base::threads::both(|| of_part(first), || of_part(second));
     all.extend(rest);
     let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
     all.iter().flat_map(|own| &own.0).for_each(|&own| counts.entry(own).or_default().1 += 1);

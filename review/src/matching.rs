@@ -16,7 +16,7 @@ fn compare(first: &str, second: &str) -> Option<Ordering> {
     let is_whole = |own: &str| own.trim_start_matches('-').bytes().all(|digit| digit.is_ascii_digit());
     match first.parse::<f64>().ok()?.partial_cmp(&second.parse::<f64>().ok()?)? {
         Ordering::Equal if is_whole(first) && is_whole(second) => {
-            let by_size: Ordering = (first.len(), first).cmp(&(second.len(), second));
+            let by_size = (first.len(), first).cmp(&(second.len(), second));
             Some(if first.starts_with('-') { by_size.reverse() } else { by_size })
         }
         order => Some(order),
@@ -35,7 +35,7 @@ fn lies_within(now: &str, earlier: &str) -> bool {
 
 fn change(now: &Identity, earlier: &Identity) -> Option<&'static str> {
     let [values, before]: [Vec<&str>; 2] = [now, earlier].map(|own| own.values.split(", ").collect());
-    let is_within: bool =
+    let is_within =
         values.len() == before.len() && values.iter().zip(before).all(|(own, other)| lies_within(own, other));
     match (now.fingerprint == earlier.fingerprint, is_within) {
         (true, true) => None,
@@ -51,8 +51,8 @@ pub fn pair(now: &[&Identity], earlier: &[&Identity]) -> Vec<Option<Pairing>> {
         .enumerate()
         .flat_map(|(index, own)| own.anchors.iter().map(move |anchor| (anchor, index)))
         .collect();
-    let mut pairs: Vec<Option<Pairing>> = vec![None; now.len()];
-    let mut is_used: Vec<bool> = vec![false; earlier.len()];
+    let mut pairs = vec![None; now.len()];
+    let mut is_used = vec![false; earlier.len()];
     let mut claims: Vec<usize> = vec![0; earlier.len()];
     let found = |own: &&Identity| own.anchors.iter().find_map(|anchor| by_anchor.get(anchor).copied());
     now.iter().filter_map(found).for_each(|index| claims[index] += 1);

@@ -70,7 +70,7 @@ impl Request {
         all: &'a [Finding<'a>],
         wanted: impl Fn(&Finding<'_>) -> bool,
     ) -> Result<Vec<&'a Finding<'a>>, Error> {
-        let has_group: bool = self.kind.is_some()
+        let has_group = self.kind.is_some()
             || self.function.is_some()
             || self.file.is_some()
             || self.ids.is_empty() && !matches!(self.action, Action::Judge { .. });

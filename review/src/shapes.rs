@@ -90,7 +90,7 @@ fn stem(name: &str) -> Option<&str> {
 
 /// The value that a pattern around the binding is matched against.
 pub fn first_value(binding: At<'_>) -> Option<At<'_>> {
-    let holder: At<'_> =
+    let holder =
         binding.ancestors().find(|own| !matches!(own.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))?;
     match holder.kind {
         Kind::Let | Kind::Test => holder.parts().nth(1),
@@ -126,7 +126,7 @@ impl<'a> Shapes<'a> {
         let constants =
             tree.roots().filter(|own| matches!(own.kind, Kind::Constant | Kind::Static { is_mutable: false }));
         let (known, writes, unranked, in_sight, ranks) = Default::default();
-        let mut shapes: Shapes<'a> = Shapes {
+        let mut shapes = Shapes {
             constants: constants.map(|own| (own.text, own)).collect(),
             known,
             writes,
@@ -154,7 +154,7 @@ impl<'a> Shapes<'a> {
         }
         // A static may refer to itself.
         self.known.insert((node.index, view), Shape::EMPTY);
-        let shape: Shape = self.compute(node.unbraced(), view);
+        let shape = self.compute(node.unbraced(), view);
         self.known.insert((node.index, view), shape);
         shape
     }
@@ -165,8 +165,8 @@ impl<'a> Shapes<'a> {
         while let Some(next) =
             self.unranked.get_mut(&kin).and_then(|all| all.pop_front_if(|own| own.index <= binding.index))
         {
-            let first: Option<Shape> = first_value(next).map(|value| self.of(value, View::Plain));
-            let scopes: &mut Vec<At<'a>> = self.in_sight.entry((kin, position(next), first)).or_default();
+            let first = first_value(next).map(|value| self.of(value, View::Plain));
+            let scopes = self.in_sight.entry((kin, position(next), first)).or_default();
             while scopes.pop_if(|own| !own.contains(next.index)).is_some() {}
             self.ranks.insert(next.index, scopes.len() as u64);
             scopes.extend(next.ancestors().find(|own| matches!(own.kind, Kind::Block { .. } | Kind::Arm | Kind::If)));
@@ -176,13 +176,13 @@ impl<'a> Shapes<'a> {
 
     /// By the assignments that lead to this use, back to one that must have run, or else to its binding.
     fn variable(&mut self, node: At<'a>, binding: At<'a>, view: View) -> Shape {
-        let is_local: bool = binding
+        let is_local = binding
             .ancestors()
             .any(|own| matches!(own.kind, Kind::Let | Kind::Test | Kind::Arm) && own.part(0).contains(binding.index));
         if !is_local || view != View::Deep && stem(binding.text).is_none() {
             return Shape::EMPTY.text(binding.text);
         }
-        let mut shape: Shape = Shape::EMPTY.text(stem(binding.text).unwrap_or(binding.text));
+        let mut shape = Shape::EMPTY.text(stem(binding.text).unwrap_or(binding.text));
         let all: &[At<'a>] = self.writes.get(&binding.index).map_or(&[], Vec::as_slice);
         let before: Vec<At<'a>> =
             all[..all.partition_point(|own| own.index < node.index)].iter().rev().take(MOST_WRITES).copied().collect();
@@ -195,13 +195,13 @@ impl<'a> Shapes<'a> {
                 return shape;
             }
         }
-        let first: Shape = first_value(binding).map_or(Shape::EMPTY, |own| self.of(own, view));
+        let first = first_value(binding).map_or(Shape::EMPTY, |own| self.of(own, view));
         shape.and(position(binding)).and(first).and(self.rank(binding))
     }
 
     fn compute(&mut self, node: At<'a>, view: View) -> Shape {
-        let is_typed: bool = matches!(view, View::Meaning | View::Deep);
-        let own: Shape = match node.kind {
+        let is_typed = matches!(view, View::Meaning | View::Deep);
+        let own = match node.kind {
             Kind::Statement => return self.of(node.part(0), view),
             Kind::Variable(binding) => self.variable(node, node.other(binding), view),
             Kind::Binding { .. } | Kind::Block { .. } | Kind::Break { .. } | Kind::Continue { .. } => {
@@ -220,7 +220,7 @@ impl<'a> Shapes<'a> {
             }
             _ => Shape::EMPTY.text(node.text),
         };
-        let own: Shape = own.text(tag(node.kind)).text(if is_typed { node.sort.name } else { "" });
+        let own = own.text(tag(node.kind)).text(if is_typed { node.sort.name } else { "" });
         node.parts().fold(own, |shape, part| shape.and(self.of(part, view)))
     }
 }

@@ -34,7 +34,7 @@ fn tests_of(node: At<'_>) -> Vec<At<'_>> {
 impl<'a> Sources<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         let (values, calls, loans) = Default::default();
-        let mut sources: Sources<'a> = Sources { tree, values, calls, loans };
+        let mut sources = Sources { tree, values, calls, loans };
         for node in tree.all() {
             match node.kind {
                 Kind::Function { .. } | Kind::Member | Kind::Static { .. } => {
@@ -66,13 +66,12 @@ impl<'a> Sources<'a> {
     fn of_node(&self, node: At<'a>) -> Vec<At<'a>> {
         let listed = |all: Option<&Vec<At<'a>>>| all.cloned().unwrap_or_default();
         // A struct is followed by its fields, and not as a whole.
-        let is_base: bool = node.parent().is_some_and(|own| own.kind == Kind::Field && own.text.contains("::"));
+        let is_base = node.parent().is_some_and(|own| own.kind == Kind::Field && own.text.contains("::"));
         match node.kind {
             Kind::Variable(binding) if !is_base => {
-                let binding: At<'a> = node.other(binding);
-                let closure: Option<At<'a>> =
-                    binding.ancestors().find(|own| own.kind == Kind::Closure).and_then(At::parent);
-                let first: Vec<At<'a>> = first_value(binding)
+                let binding = node.other(binding);
+                let closure = binding.ancestors().find(|own| own.kind == Kind::Closure).and_then(At::parent);
+                let first = first_value(binding)
                     .or(closure)
                     .map_or_else(|| listed(self.calls.get(node.owner)), |own| vec![own]);
                 [first, listed(self.loans.get(&binding.index))].concat()
@@ -88,8 +87,8 @@ impl<'a> Sources<'a> {
     /// For a bare panic, the tests that lead to it are followed instead. Tests further out count as they are written.
     pub fn of(&self, node: At<'a>, shapes: &mut Shapes<'a>) -> Shape {
         let outwards = || [node].into_iter().chain(node.ancestors()).map(tests_of).filter(|own| !own.is_empty());
-        let is_bare: bool = node.kind == Kind::Panic { has_condition: false };
-        let mut waiting: Vec<At<'a>> = outwards().next().filter(|_| is_bare).unwrap_or(vec![node]);
+        let is_bare = node.kind == Kind::Panic { has_condition: false };
+        let mut waiting = outwards().next().filter(|_| is_bare).unwrap_or(vec![node]);
         let mut seen: BTreeSet<u32> = BTreeSet::new();
         while let Some(piece) = waiting.pop().filter(|_| seen.len() <= MOST_PIECES) {
             if seen.insert(piece.index) {

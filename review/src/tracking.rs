@@ -30,10 +30,9 @@ pub struct Basis<'a> {
 impl<'a> Basis<'a> {
     /// A file that a build script wrote lies in a folder whose name changes.
     fn file(&self, span: Span, folder: &Path) -> String {
-        let path: &PathBuf = &self.loaded.files[span.file.index()].path;
+        let path = &self.loaded.files[span.file.index()].path;
         let crates = self.loaded.crates.iter();
-        let built: Option<PathBuf> =
-            crates.filter_map(|own| own.out_dir.as_deref().map(base_of)).find(|own| path.starts_with(own));
+        let built = crates.filter_map(|own| own.out_dir.as_deref().map(base_of)).find(|own| path.starts_with(own));
         relative(path, built.as_deref().unwrap_or(folder))
     }
 
@@ -44,7 +43,7 @@ impl<'a> Basis<'a> {
 
     /// An assertion of one comparison has that comparison's ranges, as has a precondition of the standard library.
     fn is_blind(&self, check: &gca_analyzer::Check) -> bool {
-        let node: Option<At<'_>> = self.loaded.program[check.id.site].node.and_then(|number| self.tree.find(number));
+        let node = self.loaded.program[check.id.site].node.and_then(|number| self.tree.find(number));
         let compares = |own: At<'_>| {
             own.kind == Kind::Panic { has_condition: true }
                 && own.part(0).kind == Kind::Comparison
@@ -56,9 +55,9 @@ impl<'a> Basis<'a> {
     }
 
     fn of_check(&self, check: &'a gca_evidence::Check, folder: &Path) -> Subject<'a> {
-        let own: &gca_analyzer::Check = &self.outcome.checks[check.number];
-        let site: &Site = &self.loaded.program[own.id.site];
-        let values: Vec<String> = self.values(own);
+        let own = &self.outcome.checks[check.number];
+        let site = &self.loaded.program[own.id.site];
+        let values = self.values(own);
         Subject {
             node: site.node.and_then(|number| self.tree.find(number)),
             file: self.file(site.span, folder),
@@ -74,11 +73,11 @@ impl<'a> Basis<'a> {
     }
 
     fn of_rule(&self, own: &gca_rules::Observation<'a>, folder: &Path) -> Subject<'a> {
-        let values: Vec<String> = own
+        let values = own
             .check
             .map(|check| self.values(check))
             .unwrap_or_else(|| Vec::from_iter(own.measure.map(|most| format!("0..={most}"))));
-        let is_blind: bool = own.check.is_some_and(|check| self.is_blind(check));
+        let is_blind = own.check.is_some_and(|check| self.is_blind(check));
         Subject {
             node: Some(own.at),
             file: self.file(own.at.span, folder),
@@ -110,12 +109,12 @@ fn trackings(evidence: &mut Evidence) -> Vec<&mut Tracking> {
 }
 
 pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
-    let folder: PathBuf = base_of(reviews.path.parent().filter(|own| own.is_dir()).unwrap_or(Path::new(".")));
+    let folder = base_of(reviews.path.parent().filter(|own| own.is_dir()).unwrap_or(Path::new(".")));
     let is_open = |outcome: gca_evidence::rules::Outcome| outcome != gca_evidence::rules::Outcome::Compliant;
     let alarms = evidence.checks.iter().filter(|own| own.verdict.is_alarm()).map(|own| basis.of_check(own, &folder));
     let of_rules = basis.findings.iter().filter(|own| is_open(own.outcome)).map(|own| basis.of_rule(own, &folder));
     let subjects: Vec<Subject<'_>> = alarms.chain(of_rules).collect();
-    let identities: Vec<Identity> = identities(basis.tree, &subjects);
+    let identities = identities(basis.tree, &subjects);
     let alarms = evidence.checks.iter_mut().filter(|own| own.verdict.is_alarm()).map(|own| &mut own.tracking);
     let of_rules = evidence.rules.findings.iter_mut().filter(|own| is_open(own.outcome)).map(|own| &mut own.tracking);
     for (tracking, identity) in alarms.chain(of_rules).zip(identities) {
@@ -130,15 +129,14 @@ fn pairings(evidence: &Evidence, earlier: &[Identity]) -> Vec<Option<Pairing>> {
 }
 
 fn unpaired(pairs: &[Option<Pairing>], count: usize) -> impl Iterator<Item = usize> + use<> {
-    let mut is_paired: Vec<bool> = vec![false; count];
+    let mut is_paired = vec![false; count];
     pairs.iter().flatten().for_each(|own| is_paired[own.earlier] = true);
     (0..count).filter(move |&index| !is_paired[index])
 }
 
 pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
     let reviews: Vec<&Review> = file.reviews.iter().filter(|own| gate::Kind::named(&own.kind).is_none()).collect();
-    let pairs: Vec<Option<Pairing>> =
-        pairings(evidence, &reviews.iter().map(|own| own.identity()).collect::<Vec<Identity>>());
+    let pairs = pairings(evidence, &reviews.iter().map(|own| own.identity()).collect::<Vec<Identity>>());
     let is_off = |kind: &str| evidence.rules.summary.iter().any(|own| own.id == kind && own.level == Level::Off);
     let unused = unpaired(&pairs, reviews.len()).map(|index| reviews[index]).filter(|own| !is_off(&own.kind));
     let unused = unused.map(|own| {
@@ -149,7 +147,7 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
         )
     });
     let mut warnings: Vec<String> = unused.collect();
-    let comments: HashMap<(String, u32, String), String> = super::comments::in_files(&evidence.sources);
+    let comments = super::comments::in_files(&evidence.sources);
     if !comments.is_empty() && !file.policy.comments {
         warnings.push("`gca-justify` comments count only with `comments = true` under `[review]`".to_owned());
     }
@@ -159,8 +157,8 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
     let comments: Vec<Option<&String>> = evidence.findings().map(comment).collect();
     for ((tracking, pair), comment) in trackings(evidence).into_iter().zip(pairs).zip(comments) {
         let of_comment = |reason: &String| {
-            let judgement: String = Status::Justified.name().to_owned();
-            let reason: String = reason.clone();
+            let judgement = Status::Justified.name().to_owned();
+            let reason = reason.clone();
             (
                 if file.policy.second_approver { Status::Unapproved } else { Status::Justified },
                 report::Review { judgement, reason, ..Default::default() },
@@ -184,7 +182,7 @@ pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
         let text = if let Record::Check(check) = finding.record { &check.expression } else { &finding.headline };
         format!("{}[{}] {}:{}: {text}", finding.result, finding.kind, finding.file, finding.start.0)
     };
-    let mut baseline: Baseline = Baseline {
+    let mut baseline = Baseline {
         new: 0,
         changed: 0,
         unchanged: 0,
@@ -192,7 +190,7 @@ pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
     };
     let is_advice: Vec<bool> = evidence.findings().map(|own| own.weight == Weight::Advice).collect();
     for ((tracking, pair), is_advice) in trackings(evidence).into_iter().zip(pairs).zip(is_advice) {
-        let (change, count): (Change, &mut usize) = match pair {
+        let (change, count) = match pair {
             None => (Change::New, &mut baseline.new),
             Some(Pairing { change: Some(_), .. }) => (Change::Changed, &mut baseline.changed),
             Some(own) if !is_advice && earlier[own.earlier].weight == Weight::Advice => {

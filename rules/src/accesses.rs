@@ -61,7 +61,7 @@ pub fn gather(tree: &Tree) -> Accesses {
     };
     let mut all: BTreeMap<&'static str, Users> = declared.map(users).collect();
     for node in tree.all() {
-        let how: Access = match node.kind {
+        let how = match node.kind {
             Kind::Field | Kind::Name(Named::Static) => access(node),
             Kind::Member if node.other(node.parent).kind == Kind::Aggregate => Access::Write,
             Kind::Member if node.part(0).sort.holds.mutable_reference => Access::Both,

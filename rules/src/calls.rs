@@ -59,7 +59,7 @@ impl<'a> Calls<'a> {
         };
         let roots = program.function_ids().map(root).collect();
         let (graph, callees, targets, cycles, at_compile_time) = Default::default();
-        let mut calls: Calls<'a> = Calls { program, graph, roots, callees, targets, cycles, at_compile_time };
+        let mut calls = Calls { program, graph, roots, callees, targets, cycles, at_compile_time };
         program.functions.iter().for_each(|_| _ = calls.graph.add_node(()));
         calls.add_calls(tree);
         calls.add_what_is_handed_out(tree);
@@ -81,7 +81,7 @@ impl<'a> Calls<'a> {
     }
 
     fn add_calls(&mut self, tree: &Tree) {
-        let program: &Program = self.program;
+        let program = self.program;
         let address = |own: &Statement| {
             if let Statement::Define(_, Rvalue::FunctionAddress(id)) = own { Some(*id) } else { None }
         };
@@ -90,7 +90,7 @@ impl<'a> Calls<'a> {
         let node_of = |site: SiteId| Some(tree.find(program[site].node?)?.index);
         for (caller, call) in program.function_ids().flat_map(|id| calls_in(program, id).map(move |call| (id, call))) {
             let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
-            let (certainty, mut targets): (Certainty, Vec<FunctionId>) = match &call.callee {
+            let (certainty, mut targets) = match &call.callee {
                 &Callee::Function(callee) | &Callee::Entry(callee, _) => (Certainty::Certain, vec![callee]),
                 Callee::Pointer(_) => (
                     Certainty::Possible,
@@ -103,14 +103,14 @@ impl<'a> Calls<'a> {
             };
             // Outside code can make a `dyn` of any impl.
             targets.extend(call.declaration.iter().flat_map(|&own| &program[own].implementations));
-            let edge: Edge = Edge { certainty, node: call.site.and_then(node_of) };
+            let edge = Edge { certainty, node: call.site.and_then(node_of) };
             targets.into_iter().for_each(|callee| _ = self.graph.add_edge(vertex(caller), vertex(callee), edge));
         }
     }
 
     /// Code without source may call the functions and closures around the call, and the impls of what it is given.
     fn add_what_is_handed_out(&mut self, tree: &Tree) {
-        let program: &Program = self.program;
+        let program = self.program;
         let mut of_item = HashMap::<u32, Vec<FunctionId>>::new();
         let mut by_name = HashMap::<&str, Vec<FunctionId>>::new();
         for id in program.function_ids().filter(|&id| program[id].origin == Origin::Source) {
@@ -118,8 +118,8 @@ impl<'a> Calls<'a> {
             self.roots[id.index()].into_iter().for_each(|root| of_item.entry(root).or_default().push(id));
         }
         let impls = tree.roots().filter(|own| own.kind == Kind::Function { is_foreign_impl: true });
-        let any_impl: NodeIndex = self.graph.add_node(());
-        let handed: Edge = Edge { certainty: Certainty::Handed, node: None };
+        let any_impl = self.graph.add_node(());
+        let handed = Edge { certainty: Certainty::Handed, node: None };
         for &id in impls.filter_map(|own| of_item.get(&own.index)).flatten() {
             self.graph.add_edge(any_impl, vertex(id), handed);
         }
@@ -136,8 +136,8 @@ impl<'a> Calls<'a> {
             let (closures, bodies): (Vec<FunctionId>, Vec<FunctionId>) =
                 instances.iter().partition(|&&id| program[id].span.is_none());
             for call in root.all().filter(is_unseen) {
-                let is_in_closure: bool = call.ancestors().any(|own| own.kind == Kind::Closure);
-                let gives_value: bool = call.all().any(|own| own.sort.holds.user_type && own.parent == call.index);
+                let is_in_closure = call.ancestors().any(|own| own.kind == Kind::Closure);
+                let gives_value = call.all().any(|own| own.sort.holds.user_type && own.parent == call.index);
                 let given = values
                     .iter()
                     .chain(closures.iter().filter(|_| !is_in_closure))
@@ -156,7 +156,7 @@ impl<'a> Calls<'a> {
     fn find_cycles(&mut self) {
         for least in [Certainty::Handed, Certainty::Certain] {
             let is_kept = |edge: petgraph::graph::EdgeReference<'_, Edge>| edge.weight().certainty >= least;
-            let mut group_of: Vec<usize> = vec![0; self.graph.node_count()];
+            let mut group_of = vec![0; self.graph.node_count()];
             for (number, group) in
                 petgraph::algo::tarjan_scc(&EdgeFiltered::from_fn(&self.graph, is_kept)).into_iter().enumerate()
             {
@@ -168,10 +168,9 @@ impl<'a> Calls<'a> {
                 .edge_references()
                 .filter(|&own| is_kept(own) && group_of[own.source().index()] == group_of[own.target().index()])
             {
-                let root: Option<u32> = self.roots.get(edge.source().index()).copied().flatten();
+                let root = self.roots.get(edge.source().index()).copied().flatten();
                 self.cycles.extend(edge.weight().node.or(root).map(|node| (node, least)));
-                let is_derived: bool =
-                    self.program.functions.get(edge.source().index()).is_some_and(|own| own.is_derived);
+                let is_derived = self.program.functions.get(edge.source().index()).is_some_and(|own| own.is_derived);
                 in_derived.extend(is_derived.then_some(edge.source()));
             }
             // Derived code has no node, so the calls that lead there stand for it.

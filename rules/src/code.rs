@@ -40,7 +40,7 @@ impl<'a> Code<'a> {
         for (id, &(landmark, block)) in
             program.function_ids().flat_map(|id| program[id].landmarks.iter().map(move |own| (id, own)))
         {
-            let placed: Option<Landmark> = match landmark {
+            let placed = match landmark {
                 Landmark::Start(number) => tree.find(number).map(|own| Landmark::Start(own.index)),
                 Landmark::Outcome(number, holds) => tree.find(number).map(|own| Landmark::Outcome(own.index, holds)),
             };
@@ -48,7 +48,7 @@ impl<'a> Code<'a> {
                 .into_iter()
                 .for_each(|own| *landmarks.entry(own).or_default() |= outcome.sightings.is_entered(id, block));
         }
-        let calls: Calls<'a> = Calls::new(tree, program);
+        let calls = Calls::new(tree, program);
         Code {
             tree,
             program,
@@ -96,9 +96,9 @@ impl<'a> Code<'a> {
 
     /// `file_of` gives the name under which reports know a node's file.
     pub fn views(&self, file_of: impl Fn(At<'_>) -> String) -> Views {
-        let estimate: stack::Estimate = stack::estimate(self);
+        let estimate = stack::estimate(self);
         let function = |(&index, metrics): (&u32, &Metrics)| {
-            let node: At<'_> = self.tree.at(index);
+            let node = self.tree.at(index);
             Function {
                 name: node.text.to_owned(),
                 file: file_of(node),
@@ -118,7 +118,7 @@ impl<'a> Code<'a> {
 
 /// The path, if the node names a type or an item of the standard library or of a crate without source.
 fn outside_path(node: At<'_>) -> Option<&'static str> {
-    let is_named: bool = matches!(node.kind, Kind::Mark(Mark::Type) | Kind::Name(Named::Standard | Named::Unseen));
+    let is_named = matches!(node.kind, Kind::Mark(Mark::Type) | Kind::Name(Named::Standard | Named::Unseen));
     is_named.then_some(node.text)
 }
 

@@ -58,10 +58,9 @@ fn lends_mutably(node: At<'_>) -> bool {
 /// Whether a function of the standard library, or one without source, can write to what it is given.
 fn writes_argument(call: At<'_>, region: At<'_>) -> bool {
     let writes = |own: At<'_>| {
-        let is_borrowed: bool =
-            own.is_first_part() && matches!(call.kind, Kind::Method { borrows_mutably: Some(true), .. });
-        let is_reference: bool = own.sort.class == Class::Reference;
-        let is_lent: bool = is_reference
+        let is_borrowed = own.is_first_part() && matches!(call.kind, Kind::Method { borrows_mutably: Some(true), .. });
+        let is_reference = own.sort.class == Class::Reference;
+        let is_lent = is_reference
             && own.sort.name.starts_with("&mut")
             && !(own.is_first_part() && matches!(call.kind, Kind::Method { borrows_mutably: Some(false), .. }));
         (is_borrowed || is_lent || own.sort.holds.cell && may_set_cell(call)) && outlives(own, region, is_reference)
@@ -76,10 +75,10 @@ impl Effects {
         let is_print = |own: &At<'_>| own.kind == Kind::Mark(Mark::MacroCall) && PRINTING.contains(&own.text);
         let printers: FxHashSet<&str> = tree.roots().filter(is_print).map(|own| own.owner).collect();
         for root in tree.roots().filter(|own| matches!(own.kind, Kind::Function { .. })) {
-            let prints: bool = printers.contains(root.owner);
-            let mut deeds: Deeds = Deeds { writes: prints, is_unknown: false, is_global: prints };
+            let prints = printers.contains(root.owner);
+            let mut deeds = Deeds { writes: prints, is_unknown: false, is_global: prints };
             for node in root.all() {
-                let effect: Effect = direct(node, root, calls);
+                let effect = direct(node, root, calls);
                 deeds.writes |= effect == Effect::Writes;
                 deeds.is_unknown |= effect == Effect::Unknown || matches!(node.callee(), Some((Named::Unseen, _)));
                 deeds.is_global |= node.kind == Kind::Name(Named::Static) || node.sort.holds.pointer;
@@ -92,10 +91,10 @@ impl Effects {
         all.insert(u32::MAX, Deeds { is_unknown: true, ..Deeds::default() });
         let mut waiting: Vec<u32> = all.keys().copied().collect();
         while let Some(callee) = waiting.pop() {
-            let own: Deeds = all[&callee];
+            let own = all[&callee];
             for &caller in callers.get(&callee).into_iter().flatten() {
-                let deeds: &mut Deeds = all.entry(caller).or_default();
-                let joined: Deeds = Deeds {
+                let deeds = all.entry(caller).or_default();
+                let joined = Deeds {
                     writes: deeds.writes || own.writes,
                     is_unknown: deeds.is_unknown || own.is_unknown,
                     is_global: deeds.is_global || own.is_global,
@@ -104,7 +103,7 @@ impl Effects {
             }
         }
         for (&index, deeds) in all.iter_mut().filter(|own| *own.0 != u32::MAX) {
-            let root: At<'_> = tree.at(index);
+            let root = tree.at(index);
             deeds.writes &= deeds.is_global || root.parts().any(|own| own.end < root.end && leads_outside(own));
         }
         Effects(all)

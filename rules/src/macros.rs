@@ -35,8 +35,7 @@ pub fn clauses(node: At<'_>, code: &Code<'_>) -> Vec<Clause> {
     if node.kind != Kind::Mark(Mark::MacroDefinition) || !code.text(node).starts_with("macro_rules") {
         return Vec::new();
     }
-    let parts: Vec<TokenStream> =
-        groups(code.text(node).parse().unwrap_or_default()).pop().map(groups).unwrap_or_default();
+    let parts = groups(code.text(node).parse().unwrap_or_default()).pop().map(groups).unwrap_or_default();
     parts.chunks_exact(2).map(|pair| Clause { matcher: words(pair[0].clone()), body: words(pair[1].clone()) }).collect()
 }
 

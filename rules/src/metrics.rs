@@ -50,11 +50,11 @@ fn paths(node: At<'_>) -> Paths {
         Kind::Break { .. } | Kind::Continue { .. } => in_turn(node.parts()).then(Paths { jumping: 1, ..Paths::NONE }),
         Kind::Block { .. } if node.text.is_empty() => in_turn(node.parts()),
         Kind::Loop | Kind::Block { .. } => {
-            let inner: Paths = in_turn(node.parts());
+            let inner = in_turn(node.parts());
             Paths { through: inner.through.saturating_add(inner.jumping), jumping: 0, ..inner }
         }
         Kind::Closure | Kind::Function { .. } => {
-            let inner: Paths = in_turn(node.parts());
+            let inner = in_turn(node.parts());
             Paths { through: inner.through.saturating_add(inner.returning), ..Paths::NONE }
         }
         _ => in_turn(node.parts()),
@@ -71,8 +71,8 @@ fn branches_beyond_one(node: At<'_>) -> usize {
 }
 
 fn nesting(node: At<'_>) -> u64 {
-    let parent: At<'_> = node.other(node.parent);
-    let nests: bool = match node.kind {
+    let parent = node.other(node.parent);
+    let nests = match node.kind {
         // `else if` is no deeper, and the test of a `while` is one with its loop.
         Kind::If => parent.kind != Kind::Loop && (parent.kind != Kind::If || node.is_first_part()),
         Kind::Match => node.text == "match",
@@ -83,8 +83,8 @@ fn nesting(node: At<'_>) -> u64 {
 }
 
 fn is_statement(node: At<'_>) -> bool {
-    let parent: At<'_> = node.other(node.parent);
-    let is_written_arm: bool =
+    let parent = node.other(node.parent);
+    let is_written_arm =
         parent.kind == Kind::Arm && node.end == parent.end && parent.other(parent.parent).text == "match";
     (matches!(parent.kind, Kind::Block { .. }) || is_written_arm) && !matches!(node.kind, Kind::Block { .. })
 }
@@ -103,7 +103,7 @@ pub fn of_functions(tree: &Tree, calls: &Calls<'_>) -> BTreeMap<u32, Metrics> {
     let recursive: HashSet<u32> = calls.cycles.keys().map(|&call| tree.at(call).root().index).collect();
     let measure = |root: At<'_>| {
         let count = |is_counted: fn(At<'_>) -> bool| root.all().filter(|&own| is_counted(own)).count() as u64;
-        let metrics: Metrics = Metrics {
+        let metrics = Metrics {
             complexity: 1 + root.all().map(branches_beyond_one).sum::<usize>() as u64,
             paths: paths(root).through,
             statements: count(is_statement),

@@ -41,8 +41,8 @@ impl Estimator<'_> {
         if let Some(&known) = self.sizes.get(&ty) {
             return known;
         }
-        let program: &Program = self.code.program;
-        let bytes: u64 = match &program[ty] {
+        let program = self.code.program;
+        let bytes = match &program[ty] {
             Type::Int(int) => u64::from(int.bits.div_ceil(8)).next_power_of_two(),
             Type::Float(float) => float_bytes(*float),
             Type::Record(record) if record.role != Role::Recursive => {
@@ -60,8 +60,8 @@ impl Estimator<'_> {
 
     /// Numbers and references count where they have a name, and all else wherever it is made.
     fn frame(&mut self, id: FunctionId) -> u64 {
-        let program: &Program = self.code.program;
-        let root: Option<u32> = self.code.calls.roots[id.index()];
+        let program = self.code.program;
+        let root = self.code.calls.roots[id.index()];
         let of_variable = |own: At<'_>| match own.sort.class {
             Class::Int(int) => u64::from(int.bits.div_ceil(8)),
             Class::Float(float) => float_bytes(float),
@@ -80,7 +80,7 @@ impl Estimator<'_> {
             .locals
             .iter()
             .filter(|&&ty| matches!(program[ty], Type::Record(_) | Type::Enum(_) | Type::Array { .. }));
-        let bytes: u64 = large.fold(named + WORDS_OF_A_CALL * self.word, |sum, &ty| self.size(ty).saturating_add(sum));
+        let bytes = large.fold(named + WORDS_OF_A_CALL * self.word, |sum, &ty| self.size(ty).saturating_add(sum));
         root.into_iter()
             .for_each(|own| _ = self.frames.entry(own).and_modify(|most| *most = bytes.max(*most)).or_insert(bytes));
         bytes
@@ -91,10 +91,10 @@ impl Estimator<'_> {
         if let Some(&known) = self.below.get(&id) {
             return known;
         }
-        let mut most: Below = *self.below.entry(id).or_default();
-        let code: &Code<'_> = self.code;
+        let mut most = *self.below.entry(id).or_default();
+        let code = self.code;
         for next in code.calls.next(id, Certainty::Possible) {
-            let own: Below = self.below(next);
+            let own = self.below(next);
             most.bytes = most.bytes.max(own.bytes);
             if own.depth > most.depth {
                 most.depth = own.depth;
@@ -113,14 +113,13 @@ impl Estimator<'_> {
 pub fn estimate(code: &Code<'_>) -> Estimate {
     let program = code.program;
     let (sizes, frames, below) = Default::default();
-    let mut estimator: Estimator<'_> =
-        Estimator { code, word: u64::from(program.pointer_bits / 8), sizes, frames, below };
+    let mut estimator = Estimator { code, word: u64::from(program.pointer_bits / 8), sizes, frames, below };
     let starts = program.function_ids().filter(|id| code.calls.roots[id.index()].is_some());
     let all: Vec<(FunctionId, Below)> = starts.map(|id| (id, estimator.below(id))).collect();
-    let deepest: Option<FunctionId> = all.iter().rev().max_by_key(|own| own.1.depth).map(|own| own.0);
+    let deepest = all.iter().rev().max_by_key(|own| own.1.depth).map(|own| own.0);
     let chain = std::iter::successors(deepest, |id| estimator.below[id].next)
         .filter(|&id| program[id].origin == Origin::Source);
-    let whole: Stack = Stack {
+    let whole = Stack {
         deepest_chain: chain.map(|id| program[id].name.to_owned()).collect(),
         estimated_bytes: all.iter().map(|own| own.1.bytes).max().unwrap_or(0),
         is_unbounded: !code.calls.cycles.is_empty(),

@@ -74,7 +74,7 @@ pub fn sources() -> String {
 }
 
 fn output_of(program: &Path, arguments: &[&str], folder: &Path) -> Result<Output, Error> {
-    let mut command: Command = Command::new(program);
+    let mut command = Command::new(program);
     command.args(arguments).current_dir(folder).env_remove("CARGO_TARGET_DIR");
     command.output().map_err(|error| Error::system(format!("`{}` did not start: {error}", program.display())))
 }
@@ -98,15 +98,15 @@ fn first_line(bytes: &[u8]) -> String {
 impl Step {
     fn faults(&self, gca: &Path, folder: &Path) -> Result<Vec<String>, Error> {
         for [name, old, new] in &self.edit {
-            let text: String = std::fs::read_to_string(folder.join(name))
+            let text = std::fs::read_to_string(folder.join(name))
                 .ok()
                 .filter(|own| own.contains(old))
                 .ok_or_else(|| Error::input(format!("{name} has no `{old}`")))?;
             write(folder, name, &text.replacen(old, new, 1))?;
         }
-        let output: Output = output_of(gca, &self.run.split(' ').collect::<Vec<&str>>(), folder)?;
-        let said: String = String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
-        let report: Value = report_in(folder);
+        let output = output_of(gca, &self.run.split(' ').collect::<Vec<&str>>(), folder)?;
+        let said = String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
+        let report = report_in(folder);
         let status = (output.status.code() != Some(self.status))
             .then(|| format!("ended with {}, not {}. {}", output.status, self.status, first_line(&output.stderr)));
         let words = self.says.iter().filter(|own| !said.contains(*own)).map(|own| format!("did not say \"{own}\""));
@@ -129,24 +129,24 @@ impl Case {
 
     pub fn known_answer(&self) -> String {
         self.answer.clone().unwrap_or_else(|| {
-            let count: usize = embedded(&self.name).map_or(0, |own| own.matches("//~ ").count());
+            let count = embedded(&self.name).map_or(0, |own| own.matches("//~ ").count());
             format!("The verdicts on {count} marked lines, and no alarm on any other. This machine's compiler confirms each panic by running it.")
         })
     }
 
     fn of_marks(&self, gca: &Path, folder: &Path) -> Result<Vec<String>, Error> {
-        let source: &str = embedded(&self.name).ok_or("this case is not embedded")?;
-        let name: &str = self.name.rsplit('/').next().unwrap_or_default();
+        let source = embedded(&self.name).ok_or("this case is not embedded")?;
+        let name = self.name.rsplit('/').next().unwrap_or_default();
         write(folder, name, source)?;
         write(folder, "gca.toml", embedded(&self.name.replace(".rs", ".toml")).unwrap_or_default())?;
-        let analysed: Output = output_of(gca, &["analyze", name], folder)?;
-        let report: Value = report_in(folder);
-        let mut faults: Vec<String> = marks::wrong_verdicts(
+        let analysed = output_of(gca, &["analyze", name], folder)?;
+        let report = report_in(folder);
+        let mut faults = marks::wrong_verdicts(
             source,
             report["checks"].as_array().ok_or_else(|| first_line(&analysed.stderr)).map_err(Error::input)?,
         );
         write(folder, "case.rs", &marks::with_witnesses(source))?;
-        let built: Output = output_of(Path::new("rustc"), &[&marks::FLAGS[..], &["case.rs"]].concat(), folder)?;
+        let built = output_of(Path::new("rustc"), &[&marks::FLAGS[..], &["case.rs"]].concat(), folder)?;
         if !built.status.success() {
             return Err(Error::input(format!("rustc says: {}", first_line(&built.stderr))));
         }

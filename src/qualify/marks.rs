@@ -31,7 +31,7 @@ fn holds(mark: Option<Mark<'_>>, checks: &[&Value]) -> bool {
     let has = |verdict: &str, kind: Option<&str>| {
         checks.iter().any(|own| own["verdict"] == verdict && kind.is_none_or(|kind| own["kind"] == kind))
     };
-    let is_quiet: bool = !has("unproven", None) && !has("fails", None);
+    let is_quiet = !has("unproven", None) && !has("fails", None);
     match mark {
         None => is_quiet,
         Some(("any", _)) => true,
@@ -42,7 +42,7 @@ fn holds(mark: Option<Mark<'_>>, checks: &[&Value]) -> bool {
 }
 
 pub fn wrong_verdicts(source: &str, checks: &[Value]) -> Vec<String> {
-    let marks: BTreeMap<u64, Mark<'_>> = marks(source);
+    let marks = marks(source);
     let lines: BTreeSet<u64> =
         checks.iter().filter_map(|own| own["line"].as_u64()).chain(marks.keys().copied()).collect();
     let fault = |line: u64| {
@@ -62,7 +62,7 @@ pub fn with_witnesses(source: &str) -> String {
     let calls = source.lines().filter_map(|line| line.trim().strip_prefix("// witness: "));
     let runs: String =
         calls.map(|call| format!("let _ = std::panic::catch_unwind(|| {{ let _ = {call}; }});")).collect();
-    let hook: String = format!(
+    let hook = format!(
         r#"std::panic::set_hook(Box::new(|_| println!("{{}}{END_OF_TRACE}", std::backtrace::Backtrace::force_capture())));"#
     );
     format!("{source}\nfn main() {{ {hook} {runs} }}")
@@ -74,7 +74,7 @@ pub fn wrong_marks(source: &str, output: &str) -> Vec<String> {
         let mut lines = trace.split("case.rs:").skip(1).filter_map(|rest| rest.split(':').next()?.parse::<u64>().ok());
         lines.find(|&line| line <= source.lines().count() as u64)
     };
-    let marks: BTreeMap<u64, Mark<'_>> = marks(source);
+    let marks = marks(source);
     let is_free = |line: &u64| matches!(marks.get(line), Some(("any", _)));
     let panicked: BTreeSet<u64> =
         output.split(END_OF_TRACE).filter_map(first_line_in_case).filter(|line| !is_free(line)).collect();

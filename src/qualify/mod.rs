@@ -46,14 +46,14 @@ fn suite() -> Suite {
 /// Tells whether every case has run and passed.
 pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let unreadable = |error: std::io::Error| format!("cannot read gca's own executable: {error}");
-    let suite: Suite = suite();
-    let date: String = gca_base::clock::now()?;
-    let rustc: Option<String> = gca_verify::cross_check::rustc_version();
-    let gca: PathBuf = std::env::current_exe().map_err(unreadable).map_err(Error::input)?;
+    let suite = suite();
+    let date = gca_base::clock::now()?;
+    let rustc = gca_verify::cross_check::rustc_version();
+    let gca = std::env::current_exe().map_err(unreadable).map_err(Error::input)?;
     let activity = gca_base::progress::Activity::start();
     let run = |own: &cases::Case| {
         activity.set_message(&own.name);
-        let (result, faults): (Grade, Vec<String>) = match own.needs_rustc() && rustc.is_none() {
+        let (result, faults) = match own.needs_rustc() && rustc.is_none() {
             true => (Grade::NotRun, vec!["It needs rustc.".to_owned()]),
             false => match own.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault.to_string()]) {
                 faults if faults.is_empty() => (Grade::Passed, faults),
@@ -68,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
             faults,
         }
     };
-    let record: Record = Record {
+    let record = Record {
         cases: suite.case.iter().map(run).collect(),
         date,
         executable_sha256: sha256(std::fs::read(&gca).map_err(unreadable).map_err(Error::input)?),
@@ -81,10 +81,10 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         failures: suite.failure,
     };
     drop(activity);
-    let text: String = gca_reports::qualification::terminal(&record);
-    let passed: bool = record.holds();
-    let tool: String = gca_evidence::TOOL.to_owned();
-    let whole: Qualification = Qualification {
+    let text = gca_reports::qualification::terminal(&record);
+    let passed = record.holds();
+    let tool = gca_evidence::TOOL.to_owned();
+    let whole = Qualification {
         format: gca_evidence::REPORT_FORMAT,
         tool,
         assumptions: Vec::new(),
@@ -92,10 +92,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         passed,
         qualification: record,
     };
-    let report: Report = Report::Qualification(Box::new(whole));
-    let mut output: Output = Output::new([gca]);
-    let written: Result<(), Error> =
-        output.document(arguments.pdf.as_deref(), "validation.pdf", &arguments.destinations, &report);
+    let report = Report::Qualification(Box::new(whole));
+    let mut output = Output::new([gca]);
+    let written = output.document(arguments.pdf.as_deref(), "validation.pdf", &arguments.destinations, &report);
     crate::console::print(&(text + &output.written()))?;
     written.map(|()| passed)
 }

@@ -24,18 +24,18 @@ pub fn program() -> String {
 
 impl Browser {
     pub fn start() -> Browser {
-        let profile: tempfile::TempDir = tempfile::tempdir().unwrap();
+        let profile = tempfile::tempdir().unwrap();
         // As root, Chromium starts only without its sandbox.
-        let script: &str =
+        let script =
             r#"[ "$(id -u)" = 0 ] && set -- "$@" --no-sandbox; exec "$0" "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#;
-        let mut command: Command = Command::new("sh");
+        let mut command = Command::new("sh");
         command
             .args(["-c", script, &program()])
             .args(FLAGS.split_whitespace())
             .arg(format!("--user-data-dir={}", profile.path().display()));
-        let mut process: Child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let answers: BufReader<ChildStdout> = BufReader::new(process.stdout.take().unwrap());
-        let mut browser: Browser =
+        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let answers = BufReader::new(process.stdout.take().unwrap());
+        let mut browser =
             Browser { process, answers, session: Value::Null, calls: 0, errors: Vec::new(), _profile: profile };
         browser.new_tab();
         browser
@@ -63,7 +63,7 @@ impl Browser {
 
     pub fn call(&mut self, method: &str, parameters: Value) -> Value {
         self.calls += 1;
-        let mut message: Value = json!({"id": self.calls, "method": method, "params": parameters});
+        let mut message = json!({"id": self.calls, "method": method, "params": parameters});
         if !self.session.is_null() {
             message["sessionId"] = self.session.clone();
         }
@@ -95,13 +95,13 @@ impl Browser {
 
     /// Of an expression, after the next frame.
     pub fn value(&mut self, expression: &str) -> Value {
-        let expression: String =
+        let expression =
             format!("new Promise(done => requestAnimationFrame(() => setTimeout(done))).then(() => {expression})");
         self.call("Runtime.evaluate", json!({"expression": expression, "awaitPromise": true, "returnByValue": true}))["result"]["value"].take()
     }
 
     pub fn press(&mut self, key: &str) {
-        let text: &str = if key.len() == 1 { key } else { "" };
+        let text = if key.len() == 1 { key } else { "" };
         self.call("Input.dispatchKeyEvent", json!({"type": "keyDown", "key": key, "text": text}));
         self.call("Input.dispatchKeyEvent", json!({"type": "keyUp", "key": key}));
     }

@@ -77,7 +77,7 @@ impl Expr {
 fn verdicts_and_advice_agree_with_the_definitions() {
     let mut random = fastrand::Rng::with_seed(7);
     let case = |index: usize| {
-        let count: usize = random.usize(2..8);
+        let count = random.usize(2..8);
         let operators: &[&str] = if index.is_multiple_of(3) { &["&&", "||", "&", "|", "^"] } else { &["&&", "||"] };
         let tests: Vec<u32> = (0..random.usize(1..14)).map(|_| random.u32(..1 << count)).collect();
         (random_expr(&mut random, 0, count, operators), count, tests)

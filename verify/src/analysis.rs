@@ -41,12 +41,12 @@ pub fn analyse(
         gca_rules::CHECKS.into_iter().filter(|own| is_asked(own.1)).map(|own| own.0).collect()
     };
     for _ in 0..=MOST_RESTARTS {
-        let (mut loaded, tree): (Loaded, PendingTree) = source.load_with_tree(&options)?;
+        let (mut loaded, tree) = source.load_with_tree(&options)?;
         let environment = &mut loaded.program.environment;
         environment.rule_checks = asked_for(Level::Advisory);
         environment.pursued_checks = asked_for(Level::Mandatory);
         let applied = config.apply(&mut loaded.program)?;
-        let (outcome, tree): (Outcome, Tree) =
+        let (outcome, tree) =
             gca_base::threads::both(|| gca_analyzer::analyze(&loaded.program, work, &show), || tree.build());
         if outcome.lost_in.is_empty() {
             applied.check_reachable(&loaded.program, &outcome)?;

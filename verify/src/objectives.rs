@@ -9,7 +9,7 @@ use gca_project::config::standard::Objectives;
 
 /// It counts only if it is of the same source, and its runs passed.
 fn tally(evidence: &Evidence, coverage: Option<&Coverage>, metric: &str) -> Result<Tally, Error> {
-    let coverage: &Coverage = coverage.ok_or("it was not measured")?;
+    let coverage = coverage.ok_or("it was not measured")?;
     if let Some(file) =
         evidence.sources.iter().find(|own| !coverage.sources.contains(&gca_base::digest::sha256(own.text)))
     {
@@ -36,7 +36,7 @@ pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverag
         add("no red check".to_owned(), summary.fails == 0, format!("{} red", summary.fails));
     }
     if let Some(&least) = stated.proven.as_ref().map(|own| own.get_ref()) {
-        let tally: Tally =
+        let tally =
             Tally { covered: summary.proven + summary.unreachable, uncovered: summary.alarms(), ..Tally::default() };
         add(
             format!("{least}% of checks proven or unreachable"),
@@ -45,15 +45,14 @@ pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverag
         );
     }
     if stated.no_open_violation {
-        let open: usize = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
-        let is_checked: bool = evidence.rules.summary.iter().any(|own| own.level == Level::Mandatory);
-        let detail: String =
-            if is_checked { format!("{open} open") } else { "no rule is mandatory; state a SIL".to_owned() };
+        let open = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
+        let is_checked = evidence.rules.summary.iter().any(|own| own.level == Level::Mandatory);
+        let detail = if is_checked { format!("{open} open") } else { "no rule is mandatory; state a SIL".to_owned() };
         add("no open violation of a mandatory rule".to_owned(), is_checked && open == 0, detail);
     }
     for (metric, &least) in stated.coverage.iter().map(|(metric, least)| (metric.get_ref(), least.get_ref())) {
-        let tally: Result<Tally, Error> = tally(evidence, coverage, metric);
-        let is_met: bool = tally.as_ref().is_ok_and(|own| own.percent().is_none_or(|percent| percent >= least));
+        let tally = tally(evidence, coverage, metric);
+        let is_met = tally.as_ref().is_ok_and(|own| own.percent().is_none_or(|percent| percent >= least));
         add(
             format!("{least}% {metric} coverage"),
             is_met,

@@ -44,10 +44,10 @@ pub struct Origins {
 pub fn elements_of(charts: &[Chart]) -> (Vec<Element>, Vec<usize>) {
     let (mut all, mut starts): (Vec<Element>, Vec<usize>) = Default::default();
     for chart in charts {
-        let start: usize = *starts.push_mut(all.iter().position(|own| own.chart == chart.path).unwrap_or(all.len()));
+        let start = *starts.push_mut(all.iter().position(|own| own.chart == chart.path).unwrap_or(all.len()));
         for (index, own) in chart.elements.iter().enumerate() {
             if start + index == all.len() {
-                let title: String = if index == 0 { own.title() } else { format!("{} of {}", own.title(), chart.path) };
+                let title = if index == 0 { own.title() } else { format!("{} of {}", own.title(), chart.path) };
                 let chart = chart.path.clone();
                 let id = own.id.clone();
                 let name = own.name.clone();
@@ -85,12 +85,12 @@ impl Origins {
     ) -> Result<Self, Error> {
         let stated = config.gate().trace_pattern.as_ref();
         let wrong = |message: String| stated.map_or(Error::fault(&message), |text| config.error(text, message).into());
-        let pattern: Regex = Regex::new(stated.map_or(USUAL_PATTERN, |text| text.get_ref()))
+        let pattern = Regex::new(stated.map_or(USUAL_PATTERN, |text| text.get_ref()))
             .map_err(|error| wrong(format!("this is no regular expression: {error}")))?;
         if !pattern.capture_names().flatten().any(|group| ["id", "name"].contains(&group)) {
             return Err(Error::input(wrong("the pattern needs a group `(?<id>...)` or `(?<name>...)`".to_owned())));
         }
-        let table: Regex = Regex::new(TABLE_PATTERN).map_err(Error::fault)?;
+        let table = Regex::new(TABLE_PATTERN).map_err(Error::fault)?;
         let lines =
             texts.flat_map(str::lines).filter(|line| line.contains(">'")).filter_map(|line| table.captures(line));
         Ok(Origins { pattern, charts: lines.map(|own| (own[1].to_owned(), own[2].to_owned())).collect(), elements })
@@ -101,8 +101,7 @@ impl Origins {
             let [chart, id, name] =
                 ["chart", "id", "name"].map(|group| found.name(group).map(|own| own.as_str().trim()));
             let is_known = |chart: &&str| self.elements.iter().any(|own| is_same_chart(&own.chart, chart));
-            let chart: Option<&str> =
-                chart.and_then(|own| self.charts.get(own).map(String::as_str).or(Some(own).filter(is_known)));
+            let chart = chart.and_then(|own| self.charts.get(own).map(String::as_str).or(Some(own).filter(is_known)));
             let is_meant = |(_, own): &(usize, &Element)| {
                 let has_name = || {
                     name.is_some_and(|name| {
@@ -133,8 +132,8 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) 
         return Ok(());
     }
     // An alarm is worth showing even if the model cannot be read.
-    let system: Option<System> = config.model().ok().flatten().and_then(|stated| stated.open().ok());
-    let origins: Origins = Origins::new(
+    let system = config.model().ok().flatten().and_then(|stated| stated.open().ok());
+    let origins = Origins::new(
         config,
         evidence.sources.iter().map(|file| file.text),
         system.as_ref().map(elements_in).unwrap_or_default(),
@@ -147,8 +146,8 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) 
             .chain(of_rules.map(|own| (&mut own.origin, own.line, own.column)))
             .collect();
         if !wanted.is_empty() && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line)) {
-            let outline: Outline<'_> = Outline::new(file.text);
-            let lines: Lines<'_> = Lines::new(file.text);
+            let outline = Outline::new(file.text);
+            let lines = Lines::new(file.text);
             wanted
                 .into_iter()
                 .for_each(|(origin, line, column)| *origin = origins.of_check(&outline, lines.offset(line, column)));

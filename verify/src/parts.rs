@@ -75,7 +75,7 @@ pub fn check(parts: &[Part], whole: Option<&Path>) -> Result<Vec<String>, Error>
                 .push(format!("{}: its code is not here, so gca cannot tell whether that has changed", part.name)),
         }
     }
-    let mut missing: Vec<PathBuf> = whole.map(rust_files).unwrap_or_default();
+    let mut missing = whole.map(rust_files).unwrap_or_default();
     missing.retain(|file| !file.canonicalize().is_ok_and(|real| covered.contains(&real)));
     missing.sort();
     match gca_base::spelling::quoted(missing.iter().map(|file| file.display().to_string()), ", ") {

@@ -14,9 +14,9 @@ pub fn check<'a>(
 ) -> (Vec<gca_rules::Observation<'a>>, Rules) {
     let active: Vec<(&Rule, Option<u64>)> =
         profile.rules.iter().filter(|own| own.1 != Level::Off).map(|own| (own.0, own.2)).collect();
-    let count: u32 = code.count_nodes();
-    let mut ids: Ids = Ids::default();
-    let (mut found, rest): (Vec<gca_rules::Observation<'a>>, Vec<gca_rules::Observation<'a>>) = gca_base::threads::both(
+    let count = code.count_nodes();
+    let mut ids = Ids::default();
+    let (mut found, rest) = gca_base::threads::both(
         || gca_rules::check(code, &active, 0..count / 2),
         || gca_rules::check(code, &active, count / 2..count),
     );
@@ -43,9 +43,9 @@ pub fn check<'a>(
 
 /// Once the findings have their reviews.
 pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
-    let is_all_seen: bool = findings.iter().all(|own| own.rule != UNSEEN_CODE);
+    let is_all_seen = findings.iter().all(|own| own.rule != UNSEEN_CODE);
     let sum_up = |&(rule, level, limit): &(&Rule, Level, Option<u64>)| {
-        let [mut proven, mut undecided, mut violations, mut deviations]: [usize; 4] = [0; 4];
+        let [mut proven, mut undecided, mut violations, mut deviations] = [0; 4];
         for own in findings.iter().filter(|own| own.rule == rule.id) {
             *match own.outcome {
                 Outcome::Compliant => &mut proven,
@@ -54,7 +54,7 @@ pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
                 Outcome::Violation => &mut violations,
             } += 1;
         }
-        let compliance: Compliance = match level {
+        let compliance = match level {
             Level::Off => Compliance::Disapplied,
             _ if violations > 0 => Compliance::Violations,
             _ if undecided > 0 || !is_all_seen && rule.id != UNSEEN_CODE => Compliance::Undecided,
@@ -62,7 +62,7 @@ pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
             _ if rule.misses.is_some() => Compliance::NoneFound,
             _ => Compliance::Compliant,
         };
-        let [id, title, technique]: [String; 3] = [rule.id, rule.title, rule.standards.railway].map(str::to_owned);
+        let [id, title, technique] = [rule.id, rule.title, rule.standards.railway].map(str::to_owned);
         RuleSummary { id, title, level, limit, compliance, violations, undecided, deviations, proven, technique }
     };
     profile.rules.iter().map(sum_up).collect()

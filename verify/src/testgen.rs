@@ -45,14 +45,13 @@ pub struct Outcome {
 
 /// Adds a column for each of the model's outputs. A step in which the model stops has none.
 fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<(), InputError> {
-    let vector: Vector = table.vector("a generated vector");
-    let stimulus: Stimulus =
-        Stimulus::of(system, &vector, &Binding::new(inputs, &Names::default(), &vector, &mut Vec::new())?)?;
-    let mut simulation: Simulation<'_> = Simulation::new(system, 0);
-    let mut is_running: bool = true;
+    let vector = table.vector("a generated vector");
+    let stimulus = Stimulus::of(system, &vector, &Binding::new(inputs, &Names::default(), &vector, &mut Vec::new())?)?;
+    let mut simulation = Simulation::new(system, 0);
+    let mut is_running = true;
     table.columns.extend(model::output_columns(system));
     for (step, row) in (0..).zip(&mut table.rows) {
-        let outputs: Option<Vec<Value>> = simulation.step(stimulus.inputs(step)).ok().filter(|_| is_running);
+        let outputs = simulation.step(stimulus.inputs(step)).ok().filter(|_| is_running);
         let mut leaves: Vec<Value> = Vec::new();
         is_running = outputs.is_some();
         outputs.iter().flatten().for_each(|own| own.leaves(&mut leaves));
@@ -91,7 +90,7 @@ impl Meter<'_> {
     }
 
     fn add(&mut self, vector: Vector) -> Result<(), Error> {
-        let (run, counts): (Run, Counts) = self.run(vector)?;
+        let (run, counts) = self.run(vector)?;
         self.counts.absorb(counts);
         self.runs.push(run);
         Ok(())
@@ -103,7 +102,7 @@ impl Meter<'_> {
         let mut left = Vec::<(Table, BTreeSet<usize>)>::new();
         let mut kept = Vec::<Table>::new();
         for own in tables {
-            let (_, counts): (Run, Counts) = self.run(own.vector("a generated vector"))?;
+            let (_, counts) = self.run(own.vector("a generated vector"))?;
             left.push((own, counts.raised()));
         }
         let worth = |(table, own): &(Table, BTreeSet<usize>), seen: &BTreeSet<usize>| {
@@ -112,7 +111,7 @@ impl Meter<'_> {
         while let Some(best) =
             (0..left.len()).max_by_key(|&own| worth(&left[own], &seen)).filter(|&own| worth(&left[own], &seen).0 > 0)
         {
-            let (table, own): (Table, BTreeSet<usize>) = left.remove(best);
+            let (table, own) = left.remove(best);
             seen.extend(own);
             kept.push(table);
         }
@@ -122,26 +121,25 @@ impl Meter<'_> {
 
 pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     let source = &request.source;
-    let stated: Option<StatedModel> = config.model()?;
-    let system: Option<System> =
+    let stated = config.model()?;
+    let system =
         stated.as_ref().filter(|_| config.gate().model_coverage.is_none()).map(StatedModel::open).transpose()?;
     let options = source.options(config);
     let base = base_of(config.path().unwrap_or(&source.path));
-    let (workshop, mut copy): (Workshop, Copy) = replay::prepare(source, &options, None)?;
-    let mut code: Code = Code::load(&request.vectors, source, config, &options)?;
-    let places: Vec<PathBuf> = match &request.vectors.vectors[..] {
+    let (workshop, mut copy) = replay::prepare(source, &options, None)?;
+    let mut code = Code::load(&request.vectors, source, config, &options)?;
+    let places = match &request.vectors.vectors[..] {
         [] => [stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat(),
         given => given.to_vec(),
     };
     let usual = || {
         places.iter().find(|own| own.is_dir()).cloned().unwrap_or_else(|| config.beside("vectors")).join("generated")
     };
-    let folder: PathBuf = request.out.clone().unwrap_or_else(usual);
-    let files: Vec<PathBuf> =
-        any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())?;
-    let inputs: Names = inputs_in_vectors(config, system.as_ref(), &code);
+    let folder = request.out.clone().unwrap_or_else(usual);
+    let files = any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())?;
+    let inputs = inputs_in_vectors(config, system.as_ref(), &code);
     let mut warnings: Vec<String> = Vec::new();
-    let existing: Vec<Vector> = columns::read(
+    let existing = columns::read(
         &files,
         &inputs,
         gca_harness::signals::period_of(system.as_ref(), &code)?,
@@ -151,9 +149,8 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
 
     let signals = Signals::of_either(config, system.as_ref(), &mut code, &existing)?;
     let program = code.build(&workshop, &mut copy, false, request.vectors.timeout)?;
-    let player: Player<'_> =
-        Player { config, code: &code, program: &program, system: system.as_ref(), inputs: &inputs };
-    let mut meter: Meter<'_> = Meter {
+    let player = Player { config, code: &code, program: &program, system: system.as_ref(), inputs: &inputs };
+    let mut meter = Meter {
         player,
         signals: &signals,
         workshop: &workshop,
@@ -165,7 +162,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     existing.into_iter().try_for_each(|own| meter.add(own))?;
     let criterion = request.criterion;
     let budget = config.budget(&request.limits)?;
-    let quest: Quest<'_> = Quest {
+    let quest = Quest {
         source,
         config,
         options: &options,
@@ -174,7 +171,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         known: copy.instrumented.sources.known,
         budget,
     };
-    let mut judge: Judge<'_> = Judge::new(&copy.instrumented, &meter.counts);
+    let mut judge = Judge::new(&copy.instrumented, &meter.counts);
     let Found { mut tables, open, assumptions } = quest.pursue(&mut judge, criterion)?;
     tables.retain(|own| code.schedule.steps.is_none_or(|most| own.rows.len() as u64 <= most));
 
@@ -186,7 +183,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         .filter(|own| own.symlink_metadata().is_err());
     for (mut table, path) in meter.useful(tables)?.into_iter().zip(free_paths) {
         system.iter().try_for_each(|own| add_expected(&mut table, own, &inputs))?;
-        let expected: &str = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
+        let expected = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
         let text = format!("{GENERATED_MARK} for coverage {expected}\n{}", table.csv());
         gca_base::writing::write(&path, gca_base::writing::Content::New, &read, |out| out.write_all(text.as_bytes()))
             .map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))?;
@@ -194,16 +191,16 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         written.push(path);
     }
     let judged = judge.recount(&meter.counts).finish(criterion);
-    let coverage: Coverage = Coverage {
+    let coverage = Coverage {
         runs: meter.runs,
         warnings: [meter.warnings, open].concat(),
         ..cover::coverage_of(&copy, judged, criterion)
     };
     let is_closed =
         |metric: Metric| coverage.summary.get(&metric).is_none_or(|own| own.uncovered + own.not_measured == 0);
-    let passed: bool = is_closed(Metric::Branch) && is_closed(Metric::Mcdc) && coverage.failures().is_empty();
-    let configuration: Option<String> = config.path().map(|path| shown(path, &base_of(&copy.path)));
-    let evidence: Evidence = Evidence {
+    let passed = is_closed(Metric::Branch) && is_closed(Metric::Mcdc) && coverage.failures().is_empty();
+    let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
+    let evidence = Evidence {
         format: REPORT_FORMAT,
         tool: TOOL,
         configuration,

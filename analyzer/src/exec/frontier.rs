@@ -37,7 +37,7 @@ impl Frontier {
     pub fn between(hints: &Hints, before: &State, after: &State) -> Option<Self> {
         let mut all: Vec<Frontier> = Vec::new();
         for (key, old, new) in before.memory.differences(&after.memory) {
-            let (old, new): (&Value, &Value) = old.zip(new)?;
+            let (old, new) = old.zip(new)?;
             each_mode(hints, old, Home::Nowhere, &mut Vec::new(), &mut |path| {
                 if let Some((old, new)) = mode_at(old, path).zip(mode_at(new, path))
                     && !after.facts.int(new).leq(before.facts.int(old))
@@ -51,7 +51,7 @@ impl Frontier {
     }
 
     pub fn part_of(&self, mut state: State) -> Option<State> {
-        let mode: Symbol = mode_at(state.memory.get(self.key)?, &self.path)?.clone();
+        let mode = mode_at(state.memory.get(self.key)?, &self.path)?.clone();
         self.known.iter().try_for_each(|&own| state.facts.assume(Comparison::Ne, &mode, &Symbol::constant(own)))?;
         Some(state)
     }

@@ -91,8 +91,8 @@ impl Analysis<'_> {
             ),
             (Intrinsic::Lend { has_stepped }, [value]) => {
                 if let (Value::Pointer(pointer), true) = (value, self.recorder.judges()) {
-                    let mut copy: State = state.clone();
-                    let held: Option<Value> = self.read(&mut copy, pointer);
+                    let mut copy = state.clone();
+                    let held = self.read(&mut copy, pointer);
                     self.sight_state(pointer.pointee, held.as_ref(), &copy.facts);
                 }
                 self.handover.spares_inputs = !has_stepped;

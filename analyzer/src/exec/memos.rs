@@ -99,15 +99,15 @@ impl Analysis<'_> {
         arguments: &[Value],
         state: State,
     ) -> Result<Option<(State, Value)>, State> {
-        let name: Name = ((caller, callee), call.site);
-        let mut opened: State = state.clone();
+        let name = ((caller, callee), call.site);
+        let mut opened = state.clone();
         let Some(contents) = arguments.iter().map(|own| self.content(&mut opened, own)).collect::<Option<Vec<Value>>>()
         else {
             return Err(state);
         };
         let Some(memo) = self.memo_for(name, &contents, &opened.facts) else { return Err(state) };
         drop(state);
-        let returned: Option<(State, Value)> = self.apply(&memo, callee, arguments, &contents, opened);
+        let returned = self.apply(&memo, callee, arguments, &contents, opened);
         self.memos.by_call.insert(name, memo);
         Ok(returned)
     }
@@ -120,9 +120,9 @@ impl Analysis<'_> {
             Root::Constant(..) => true,
             Root::Outside(..) => false,
         };
-        let content: Value = match argument {
+        let content = match argument {
             Value::Pointer(pointer) => {
-                let is_sized: bool = pointer.length.is_none() && is_inert(&self.program[pointer.pointee]);
+                let is_sized = pointer.length.is_none() && is_inert(&self.program[pointer.pointee]);
                 (is_sized && pointer.targets.iter().all(is_followed)).then(|| self.read(state, pointer))??
             }
             _ => argument.clone(),
@@ -131,9 +131,9 @@ impl Analysis<'_> {
     }
 
     fn isolated(&mut self, contents: &[Value], facts: &Facts) -> State {
-        let mut input: State = State { facts: Facts::unrelated(), ..State::default() };
+        let mut input = State { facts: Facts::unrelated(), ..State::default() };
         for (key, content) in keys().zip(contents) {
-            let copy: Value = self.transplant(content, facts, &mut input.facts);
+            let copy = self.transplant(content, facts, &mut input.facts);
             input.memory.insert(key, copy);
         }
         input
@@ -141,16 +141,16 @@ impl Analysis<'_> {
 
     /// Takes out a memo that covers these arguments, or makes one.
     fn memo_for(&mut self, name: Name, contents: &[Value], facts: &Facts) -> Option<Memo> {
-        let known: Option<Memo> = self.memos.by_call.remove(&name);
-        let input: State = self.isolated(contents, facts);
-        let is_known: bool = known.is_some();
+        let known = self.memos.by_call.remove(&name);
+        let input = self.isolated(contents, facts);
+        let is_known = known.is_some();
         // Only a state that widening has made can be seen to cover another, so a first input is widened by its copy.
-        let mut memo: Memo = known.unwrap_or_else(|| Memo {
+        let mut memo = known.unwrap_or_else(|| Memo {
             input: self.isolated(contents, facts),
             widening: Widening::for_machine().suited_to(self.program, false),
             output: None,
         });
-        let wider: Option<State> = self.widened(&mut memo, &input);
+        let wider = self.widened(&mut memo, &input);
         if is_known && wider.is_none() {
             return Some(memo);
         }
@@ -186,19 +186,19 @@ impl Analysis<'_> {
     /// Widens the input by what its newest states lead to. No verdict rests on this, as a whole run follows.
     fn explore(&mut self, callee: FunctionId, memo: &mut Memo, wider: State) {
         let mut frontier: Option<Frontier> = None;
-        let mut next: Option<State> = Some(wider);
+        let mut next = Some(wider);
         while let Some(wider) = next {
             frontier = Frontier::between(&self.hints(), &memo.input, &wider).or(frontier);
             memo.input = wider;
-            let start: Option<State> = frontier.as_ref().and_then(|own| own.part_of(memo.input.clone()));
-            let output: Option<State> = start.and_then(|own| self.run_apart(callee, own, Recording::NOTHING)?.0);
+            let start = frontier.as_ref().and_then(|own| own.part_of(memo.input.clone()));
+            let output = start.and_then(|own| self.run_apart(callee, own, Recording::NOTHING)?.0);
             next = output.and_then(|own| self.fed_back(memo, own));
         }
     }
 
     /// `None` if the memo's input covers the other.
     fn widened(&mut self, memo: &mut Memo, other: &State) -> Option<State> {
-        let (wider, grew): (State, bool) = self.join(&memo.input, other, Joining::Widening(&mut memo.widening));
+        let (wider, grew) = self.join(&memo.input, other, Joining::Widening(&mut memo.widening));
         grew.then(|| memo.widening.advance()).map(|()| wider)
     }
 
@@ -209,31 +209,29 @@ impl Analysis<'_> {
         mut state: State,
         recording: Recording,
     ) -> Option<(Option<State>, Observations)> {
-        let program: &Program = self.program;
+        let program = self.program;
         state.facts.close()?;
         let argument = |(key, &ty): (u64, &TypeId)| match program[ty] {
             Type::Reference { mutable, pointee } => Some(Value::pointer(Root::Object(key), pointee, mutable, None)),
             _ => state.memory.get(key).cloned(),
         };
-        let parameters: &[TypeId] = &program[callee].locals[1..=program[callee].parameters];
-        let arguments: Vec<Value> = keys().zip(parameters).map(argument).collect::<Option<_>>()?;
+        let parameters = &program[callee].locals[1..=program[callee].parameters];
+        let arguments = keys().zip(parameters).map(argument).collect::<Option<_>>()?;
 
         let contacts = |own: &Self| (own.memos.contacts, own.loops.growths, own.loops.tallies);
         let before = contacts(self);
-        let outer: Observations = take(&mut self.recorder.observations);
+        let outer = take(&mut self.recorder.observations);
         self.recorder.charges.push(Charge::default());
-        let returns: Vec<(State, Value)> =
-            self.recording_as(recording, |analysis| analysis.run_function(callee, arguments, state));
-        let charge: Charge = self.recorder.charges.pop().unwrap_or_default();
-        let observations: Observations = replace(&mut self.recorder.observations, outer);
+        let returns = self.recording_as(recording, |analysis| analysis.run_function(callee, arguments, state));
+        let charge = self.recorder.charges.pop().unwrap_or_default();
+        let observations = replace(&mut self.recorder.observations, outer);
 
         let with_result = |(mut state, result): (State, Value)| {
             state.memory.insert(RESULT_KEY, result);
             state
         };
-        let output: Option<State> =
-            returns.into_iter().map(with_result).reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
-        let is_apart: bool = contacts(self) == before
+        let output = returns.into_iter().map(with_result).reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
+        let is_apart = contacts(self) == before
             && charge.inside.values().all(|own| !own.may_fail)
             && output.iter().flat_map(|own| own.memory.values()).all(|own| is_data(program, own));
         is_apart.then_some((output, observations))
@@ -247,20 +245,20 @@ impl Analysis<'_> {
         contents: &[Value],
         mut state: State,
     ) -> Option<(State, Value)> {
-        let output: &State = memo.output.as_ref()?;
+        let output = memo.output.as_ref()?;
         let parameters = self.program[callee].locals[1..].iter().map(|&ty| &self.program[ty]);
         for (((key, argument), content), ty) in keys().zip(arguments).zip(contents).zip(parameters) {
             if let Type::Reference { mutable: true, .. } = ty {
-                let pointer: Rc<Pointer> = self.as_pointer(argument.clone())?;
+                let pointer = self.as_pointer(argument.clone())?;
                 let Some((before, after)) = memo.input.memory.get(key).zip(output.memory.get(key)) else {
                     return self.dangling();
                 };
-                let copy: Value = self.transplant(after, &output.facts, &mut state.facts);
+                let copy = self.transplant(after, &output.facts, &mut state.facts);
                 self.write(&mut state, &pointer, with_changes(content, [before, after], &copy))?;
             }
         }
-        let result: &Value = output.memory.get(RESULT_KEY).or_else(|| self.dangling())?;
-        let result: Value = self.transplant(result, &output.facts, &mut state.facts);
+        let result = output.memory.get(RESULT_KEY).or_else(|| self.dangling())?;
+        let result = self.transplant(result, &output.facts, &mut state.facts);
         Some((state, result))
     }
 }

@@ -207,7 +207,7 @@ impl<'p> Analysis<'p> {
                     Some(&Statement::Assertion { site, .. }) if self.recorder.judges() => site.map(|site| (site, id)),
                     _ => None,
                 };
-                let guarded: Option<(SiteId, BlockId)> = [otherwise, then].into_iter().find_map(panic_in);
+                let guarded = [otherwise, then].into_iter().find_map(panic_in);
                 for state in states {
                     self.budget.steps += 1;
                     for (side, state) in self.branch(run, state, condition, guarded).into_iter().enumerate() {

@@ -206,7 +206,7 @@ impl<'p> Analysis<'p> {
         let mut values = IntSet::EMPTY;
         let mut offsets = IntSet::EMPTY;
         for (index, variant) in possible {
-            let value: IntSet =
+            let value =
                 variant.discriminant.map_or(Interval::of_type(128, true).into(), |value| IntSet::constant(wide(value)));
             values = values.join(&value);
             offsets = offsets.join(&value.sub(&IntSet::constant(index)));

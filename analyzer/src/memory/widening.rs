@@ -34,8 +34,8 @@ const FLOAT_LIMITS: [f64; 4] = [4294967296.0, 1.8446744073709552e19, 1.267650600
 
 /// `None` unless each bound that has moved has a limit ahead.
 fn up_to_limits(old: &IntSet, joined: &IntSet, limits: &[Int]) -> Option<Interval> {
-    let lo: Int = if joined.lo() < old.lo() { *limits.iter().rfind(|&&own| own <= joined.lo())? } else { old.lo() };
-    let hi: Int = if joined.hi() > old.hi() { *limits.iter().find(|&&own| own >= joined.hi())? } else { old.hi() };
+    let lo = if joined.lo() < old.lo() { *limits.iter().rfind(|&&own| own <= joined.lo())? } else { old.lo() };
+    let hi = if joined.hi() > old.hi() { *limits.iter().find(|&&own| own >= joined.hi())? } else { old.hi() };
     Some(Interval::new(lo, hi))
 }
 

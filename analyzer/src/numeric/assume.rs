@@ -129,7 +129,7 @@ impl Facts {
         let right = *self.int(b);
         let range = result.range();
         let neither_is_negative = left.lo() >= 0 && right.lo() >= 0;
-        let (for_left, for_right): (IntSet, IntSet) = match op {
+        let (for_left, for_right) = match op {
             Arithmetic::Add => (result.sub(&right), result.sub(&left)),
             Arithmetic::Sub => (result.add(&right), left.sub(result)),
             Arithmetic::Mul => {

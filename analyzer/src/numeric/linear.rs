@@ -165,9 +165,9 @@ impl Facts {
     fn bound_by_pairs(&self, form: &Linear) -> Int {
         let times = |value: Int, count: i64| if count == 1 { value } else { value * Int::from(count) };
         let mut alone: SmallVec<[Int; MOST_TERMS]> = SmallVec::new();
-        let mut bound: Int = form.constant;
+        let mut bound = form.constant;
         for (symbol, factor) in &form.terms {
-            let values: &IntSet = self.int(symbol);
+            let values = self.int(symbol);
             if values.hi() > HUGE || values.lo() < -HUGE {
                 return Interval::ALL.hi();
             }

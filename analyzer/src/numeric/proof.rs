@@ -36,7 +36,7 @@ impl Facts {
             Comparison::Ge => (b, 0, a),
             Comparison::Eq | Comparison::Ne => return true,
         };
-        let mut forms: Vec<Linear> = self.forms(low, -1, high).into_vec();
+        let mut forms = self.forms(low, -1, high).into_vec();
         forms.iter_mut().for_each(|form| form.constant += gap);
         for _ in 0..MOST_REPLACEMENTS {
             forms = forms.iter().flat_map(|form| self.greater_forms(form)).take(MOST_FORMS).collect();

@@ -87,7 +87,7 @@ fn cells_of(row: Node<'_, '_>, number: u32, merges: &mut Vec<Merge>) -> Result<V
 fn grid(sheet: Node<'_, '_>) -> Result<Grid, Error> {
     let name = attribute(sheet, "name").unwrap_or_default().to_owned();
     let mut grid = Grid { sheet: Some(name), ..Grid::default() };
-    let mut number: u32 = 1;
+    let mut number = 1;
     let mut total: usize = 0;
     for row in sheet.descendants().filter(|node| node.tag_name().name() == "table-row") {
         let cells = cells_of(row, number, &mut grid.merges)?;

@@ -30,7 +30,7 @@ fn on_reals(name: &str) -> Option<fn(f64) -> f64> {
 }
 
 fn filled(number: f64, arguments: &[Value]) -> Outcome {
-    let (element, sizes): (Type, &[Value]) = match arguments {
+    let (element, sizes) = match arguments {
         [sizes @ .., Value::Text(name)] => {
             (Type::built_in(name).ok_or_else(|| Error::input(format!("`{name}` is no type")))?, sizes)
         }
@@ -42,7 +42,7 @@ fn filled(number: f64, arguments: &[Value]) -> Outcome {
     let mut dimensions: Vec<usize> =
         sizes.iter().flat_map(Value::items).map(size).collect::<Result<_, _>>().map_err(Error::input)?;
     dimensions.resize(dimensions.len().max(2), dimensions.first().copied().unwrap_or(1));
-    let value: Value = Arithmetic::matlab().convert(&Value::Double(number), &element.array(&dimensions)?)?;
+    let value = Arithmetic::matlab().convert(&Value::Double(number), &element.array(&dimensions)?)?;
     Ok(Value::array(dimensions, value.items().to_vec()))
 }
 
@@ -70,8 +70,8 @@ impl Arithmetic {
             ),
             ("size", _) => Err(Error::input("gca does not support `size` of a vector; use `numel`")),
             ("isequal", [left, right]) => {
-                let left: Vec<Value> = leaves(left);
-                let right: Vec<Value> = leaves(right);
+                let left = leaves(left);
+                let right = leaves(right);
                 let is_equal = |(a, b): (&Value, &Value)| self.compare(Comparison::Equal, a, b) == Ok(true);
                 Ok(Value::Bool(left.len() == right.len() && left.iter().zip(&right).all(is_equal)))
             }
@@ -88,7 +88,7 @@ impl Arithmetic {
             .split_first()
             .filter(|_| vector.shape().0.min(vector.shape().1) == 1)
             .ok_or_else(|| Error::input(format!("gca supports `{name}` only of a vector")))?;
-        let first: Value = if matches!(name, "any" | "all") { Value::Bool(truth(first)?) } else { first.clone() };
+        let first = if matches!(name, "any" | "all") { Value::Bool(truth(first)?) } else { first.clone() };
         rest.iter().try_fold(first, |so_far: Value, item: &Value| match name {
             "sum" => self.binary(Binary::Add, &so_far, item),
             "any" => self.binary(Binary::Or, &so_far, item),
@@ -98,8 +98,8 @@ impl Arithmetic {
     }
 
     fn of_one(&mut self, name: &str, value: &Value) -> Outcome {
-        let ty: Type = self.common(value, value)?;
-        let real: f64 = value.real()?;
+        let ty = self.common(value, value)?;
+        let real = value.real()?;
         Ok(match (name, &ty, value.whole()) {
             ("isnan", ..) => Value::Bool(real.is_nan()),
             ("isinf", ..) => Value::Bool(real.is_infinite()),
@@ -115,18 +115,18 @@ impl Arithmetic {
     }
 
     fn of_two(&mut self, name: &str, left: &Value, right: &Value) -> Outcome {
-        let ty: Type = self.common(left, if name == "bitshift" { left } else { right })?;
-        let a: f64 = Self::operand(left, &ty)?;
-        let b: f64 = Self::operand(right, &ty)?;
-        let epsilon: f64 = if ty == Type::Single { f32::EPSILON.into() } else { f64::EPSILON };
+        let ty = self.common(left, if name == "bitshift" { left } else { right })?;
+        let a = Self::operand(left, &ty)?;
+        let b = Self::operand(right, &ty)?;
+        let epsilon = if ty == Type::Single { f32::EPSILON.into() } else { f64::EPSILON };
         let bits = |number: i128| {
             if let Type::Int(int) = ty { Value::Int(wrapped(number, int), int) } else { Value::Double(number as f64) }
         };
         Ok(match (name, left.whole().zip(right.whole())) {
             ("xor", _) => Value::Bool(truth(left)? != truth(right)?),
             ("min" | "max", _) => {
-                let wins: Comparison = if name == "min" { Comparison::Less } else { Comparison::Greater };
-                let is_right: bool = a.is_nan() || self.compare(wins, right, left)?;
+                let wins = if name == "min" { Comparison::Less } else { Comparison::Greater };
+                let is_right = a.is_nan() || self.compare(wins, right, left)?;
                 self.convert(if is_right { right } else { left }, &ty)?
             }
             ("pow", _) => self.binary(Binary::Power, left, right)?,

@@ -40,12 +40,12 @@ pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize,
         return Err(Error::input(format!("this array takes {} subscripts", dimensions.len())));
     }
     // A vector does not know whether it is a row or a column.
-    let is_row: bool = dimensions.len() == 1 && subscripts.len() == 2 && subscripts[0].whole() == Some(first);
-    let mut offset: usize = 0;
-    let mut stride: usize = 1;
+    let is_row = dimensions.len() == 1 && subscripts.len() == 2 && subscripts[0].whole() == Some(first);
+    let mut offset = 0;
+    let mut stride = 1;
     for (index, subscript) in subscripts.iter().skip(is_row.into()).enumerate() {
-        let size: usize = dimensions.get(index).copied().unwrap_or(1);
-        let last: i128 = first + size as i128 - 1;
+        let size = dimensions.get(index).copied().unwrap_or(1);
+        let last = first + size as i128 - 1;
         match subscript.whole() {
             _ if matches!(subscript, Value::Array(_)) => {
                 return Err(Error::input("gca does not support an array as a subscript"));
@@ -106,7 +106,7 @@ impl Arithmetic {
                 return Err(Error::input(mismatch()));
             }
             (_, Type::Enum(own)) => {
-                let member: Option<usize> = own.members.iter().position(|&(_, number)| value.whole() == Some(number));
+                let member = own.members.iter().position(|&(_, number)| value.whole() == Some(number));
                 Value::Enum(
                     own.clone(),
                     member.ok_or_else(|| Error::input(format!("no member of `{ty}` has the number {value}")))?,
@@ -120,7 +120,7 @@ impl Arithmetic {
 
     fn each(&mut self, value: &Value, operation: impl Fn(&mut Self, &Value) -> Outcome) -> Outcome {
         let Value::Array(array) = value else { return operation(self, value) };
-        let items: Vec<Value> = array.items.iter().map(|item| operation(self, item)).collect::<Result<_, _>>()?;
+        let items = array.items.iter().map(|item| operation(self, item)).collect::<Result<_, _>>()?;
         Ok(Value::array(array.dimensions.clone(), items))
     }
 
@@ -212,7 +212,7 @@ impl Arithmetic {
     }
 
     pub fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> Result<bool, Error> {
-        let order: Option<Ordering> = self.order(left, right)?;
+        let order = self.order(left, right)?;
         Ok(match comparison {
             Comparison::Equal => order.is_some_and(Ordering::is_eq),
             Comparison::Unequal => order.is_none_or(Ordering::is_ne),
@@ -256,9 +256,9 @@ impl Arithmetic {
             Binary::And | Binary::EagerAnd => Ok(Value::Bool(truth(left)? & truth(right)?)),
             Binary::Or | Binary::EagerOr => Ok(Value::Bool(truth(left)? | truth(right)?)),
             Binary::Add if matches!(left, Value::Text(_)) || matches!(right, Value::Text(_)) => {
-                let first: String = printing::plain(left);
-                let second: String = printing::plain(right);
-                let is_short: bool = first.len() + second.len() <= MOST_ELEMENTS;
+                let first = printing::plain(left);
+                let second = printing::plain(right);
+                let is_short = first.len() + second.len() <= MOST_ELEMENTS;
                 is_short.then(|| Value::text(&(first + &second))).ok_or_else(|| Error::input("this text is too long"))
             }
             Binary::Remainder
@@ -268,7 +268,7 @@ impl Arithmetic {
             | Binary::BitOr
             | Binary::BitXor => self.on_bits(operator, left, right),
             Binary::Power | Binary::MatrixPower => {
-                let ty: Type = if self.is_matlab { self.common(left, right)? } else { Type::Double };
+                let ty = if self.is_matlab { self.common(left, right)? } else { Type::Double };
                 Ok(self.number(left.real()?.powf(right.real()?), &ty))
             }
             _ => self.calculate(operator, left, right),
@@ -276,9 +276,9 @@ impl Arithmetic {
     }
 
     fn calculate(&mut self, operator: Binary, left: &Value, right: &Value) -> Outcome {
-        let ty: Type = self.common(left, right)?;
+        let ty = self.common(left, right)?;
         if let (&Type::Int(int), Some(a), Some(b)) = (&ty, left.whole(), right.whole()) {
-            let exact: i128 = match operator {
+            let exact = match operator {
                 Binary::Add => a + b,
                 Binary::Subtract => a - b,
                 Binary::Multiply | Binary::MatrixMultiply if self.saturates => a.saturating_mul(b),
@@ -292,9 +292,9 @@ impl Arithmetic {
             };
             return Ok(self.fit(exact, int));
         }
-        let a: f64 = Self::operand(left, &ty)?;
-        let b: f64 = Self::operand(right, &ty)?;
-        let real: f64 = match operator {
+        let a = Self::operand(left, &ty)?;
+        let b = Self::operand(right, &ty)?;
+        let real = match operator {
             Binary::Add => a + b,
             Binary::Subtract => a - b,
             Binary::Multiply | Binary::MatrixMultiply => a * b,
@@ -308,15 +308,15 @@ impl Arithmetic {
         let mut whole = |value: &Value| {
             if value.ty().is_float() { self.convert(value, &Type::Int(IntType::INT32)) } else { Ok(value.clone()) }
         };
-        let left: Value = whole(left)?;
-        let right: Value = whole(right)?;
-        let is_shift: bool = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);
+        let left = whole(left)?;
+        let right = whole(right)?;
+        let is_shift = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);
         let (Type::Int(int), Some(a), Some(b)) =
             (self.common(&left, if is_shift { &left } else { &right })?, left.whole(), right.whole())
         else {
             return Err(Error::input("this operator takes whole numbers"));
         };
-        let bits: i128 = match operator {
+        let bits = match operator {
             Binary::Remainder => a.checked_rem(b).ok_or("this divides by zero")?,
             _ if is_shift && !(0..int.bits.into()).contains(&b) => {
                 return Err(Error::input(format!("this shifts {} bits by {b}", int.bits)));
@@ -335,14 +335,14 @@ impl Arithmetic {
 
     /// `first:last` or `first:step:last`.
     pub fn range(&mut self, parts: &[Value]) -> Outcome {
-        let first: f64 = parts[0].real()?;
-        let last: f64 = parts[parts.len() - 1].real()?;
-        let step: f64 = if parts.len() == 3 { parts[1].real()? } else { 1.0 };
-        let count: f64 = if step == 0.0 { 0.0 } else { ((last - first) / step + 1e-10).floor() + 1.0 };
+        let first = parts[0].real()?;
+        let last = parts[parts.len() - 1].real()?;
+        let step = if parts.len() == 3 { parts[1].real()? } else { 1.0 };
+        let count = if step == 0.0 { 0.0 } else { ((last - first) / step + 1e-10).floor() + 1.0 };
         if count > MOST_ELEMENTS as f64 {
             return Err(Error::input(format!("this has more than {MOST_ELEMENTS} elements")));
         }
-        let ty: Type = parts.iter().map(Value::ty).find(|ty| *ty != Type::Double).unwrap_or(Type::Double);
+        let ty = parts.iter().map(Value::ty).find(|ty| *ty != Type::Double).unwrap_or(Type::Double);
         Ok(Value::row((0..count as usize).map(|index| self.number(first + index as f64 * step, &ty)).collect()))
     }
 }

@@ -15,8 +15,8 @@ struct Conversion {
 }
 
 fn exponential(real: f64, precision: usize) -> String {
-    let text: String = format!("{real:.precision$e}");
-    let (digits, exponent): (&str, &str) = text.split_once('e').unwrap_or((&text, "0"));
+    let text = format!("{real:.precision$e}");
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
     format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or_default())
 }
 
@@ -46,8 +46,8 @@ pub fn plain(value: &Value) -> String {
 
 impl Conversion {
     fn apply(&self, value: &Value) -> Result<String, Error> {
-        let precision: usize = self.precision.unwrap_or(6);
-        let text: String = match (self.letter, value.whole(), value) {
+        let precision = self.precision.unwrap_or(6);
+        let text = match (self.letter, value.whole(), value) {
             (_, _, Value::Text(text)) => text.chars().take(self.precision.unwrap_or(usize::MAX)).collect(),
             ('s', _, Value::Enum(..)) => plain(value),
             _ if value.real()?.is_nan() => "NaN".to_owned(),
@@ -62,11 +62,10 @@ impl Conversion {
             ('g' | 'G', ..) => general(value.real()?, precision),
             _ => exponential(value.real()?, precision),
         };
-        let text: String = if self.letter.is_uppercase() { text.to_uppercase() } else { text };
-        let sign: &str =
-            ["+", " "].into_iter().find(|sign| self.flags.contains(sign) && self.letter != 's').unwrap_or("");
+        let text = if self.letter.is_uppercase() { text.to_uppercase() } else { text };
+        let sign = ["+", " "].into_iter().find(|sign| self.flags.contains(sign) && self.letter != 's').unwrap_or("");
         let (sign, digits): (&str, &str) = text.strip_prefix('-').map_or((sign, &text), |digits| ("-", digits));
-        let padding: usize = self.width.saturating_sub(sign.len() + digits.chars().count());
+        let padding = self.width.saturating_sub(sign.len() + digits.chars().count());
         Ok(match (self.flags.contains('-'), self.flags.contains('0')) {
             (true, _) => [sign, digits, &" ".repeat(padding)].concat(),
             (_, true) => [sign, &"0".repeat(padding), digits].concat(),
@@ -90,11 +89,11 @@ fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
                     std::iter::from_fn(|| characters.next_if(|own| wanted.contains(*own))).collect::<String>()
                 };
                 let number = |digits: String| digits.parse::<usize>().unwrap_or_default().min(WIDEST);
-                let flags: String = run("-+ 0#");
-                let width: usize = number(run("0123456789"));
-                let precision: Option<usize> = (!run(".").is_empty()).then(|| number(run("0123456789")));
+                let flags = run("-+ 0#");
+                let width = number(run("0123456789"));
+                let precision = (!run(".").is_empty()).then(|| number(run("0123456789")));
                 run("lh");
-                let letter: char = characters
+                let letter = characters
                     .next()
                     .filter(|own| "diuxXocsfeEgG".contains(*own))
                     .ok_or("this format has a `%` that starts no conversion")?;
@@ -109,7 +108,7 @@ fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
 /// The format is used again while values are left, and ends at the first conversion that has none.
 pub fn formatted(arguments: &[Value]) -> Result<String, Error> {
     let [Value::Text(format), rest @ ..] = arguments else { return Err(Error::input("expected a format in quotes")) };
-    let (pieces, end): (Vec<(String, Conversion)>, String) = parse(format)?;
+    let (pieces, end) = parse(format)?;
     let mut values = rest.iter().flat_map(Value::items).peekable();
     let mut out = String::new();
     loop {

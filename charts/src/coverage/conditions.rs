@@ -13,7 +13,7 @@ type Values = Vec<(usize, bool)>;
 fn formula(expr: &Expr, next: &mut std::ops::RangeFrom<usize>) -> Formula {
     match &expr.kind {
         Kind::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
-            let operator: Operator = if *operator == Binary::And { Operator::And } else { Operator::Or };
+            let operator = if *operator == Binary::And { Operator::And } else { Operator::Or };
             Formula::Binary(operator, formula(left, next).into(), formula(right, next).into())
         }
         Kind::Unary(Unary::Not, inner) if inner.is_compound() => Formula::Not(formula(inner, next).into()),
@@ -37,8 +37,8 @@ fn replayed(formula: &Formula, sequence: u128) -> Values {
 
 impl Judge<'_> {
     pub(super) fn conditions(&self, decision: DecisionId, expr: &Expr) -> (Vec<Condition>, Vec<Row>) {
-        let formula: Formula = formula(expr, &mut (0..));
-        let conditions: Vec<&Expr> = expr.conditions();
+        let formula = formula(expr, &mut (0..));
+        let conditions = expr.conditions();
         let hits = |is_wanted: &dyn Fn(&Values) -> bool| {
             self.hits(|run| {
                 run.sequences[decision]
@@ -48,8 +48,8 @@ impl Judge<'_> {
                     .sum()
             })
         };
-        let (judged, rows): (Vec<ConditionHits>, Vec<Row>) = if formula.numbering(conditions.len()).is_some() {
-            let all: Vec<Evaluation> = formula.evaluations();
+        let (judged, rows) = if formula.numbering(conditions.len()).is_some() {
+            let all = formula.evaluations();
             let hits_of = |rows: &[usize]| hits(&|values| rows.iter().any(|&row| all[row].values == *values));
             gca_instrument::truth_table(&all, conditions.len(), self.criterion, true, hits_of)
         } else {

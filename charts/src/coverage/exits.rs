@@ -10,7 +10,7 @@ fn scopes(chart: &Chart, origin: NodeId) -> BTreeSet<NodeId> {
     let mut pending: Vec<(TransitionId, NodeId)> = first.map(|&own| (own, origin)).collect();
     let (mut seen, mut found): (HashSet<(TransitionId, NodeId)>, BTreeSet<NodeId>) = Default::default();
     while let Some((transition, so_far)) = pending.pop() {
-        let scope: NodeId = path_scope(chart, so_far, transition);
+        let scope = path_scope(chart, so_far, transition);
         match Walk::along(chart, transition) {
             Walk::Arrives(_) => drop(found.insert(scope)),
             Walk::GoesOn(next) => pending.extend(next.iter().map(|&own| (own, scope)).filter(|own| seen.insert(*own))),
@@ -21,12 +21,12 @@ fn scopes(chart: &Chart, origin: NodeId) -> BTreeSet<NodeId> {
 
 /// By node: whether a transition that starts in none of its substates can exit them.
 pub fn left_from_above(chart: &Chart) -> Vec<bool> {
-    let mut is_left: Vec<bool> = vec![false; chart.nodes.len()];
+    let mut is_left = vec![false; chart.nodes.len()];
     for (origin, scope) in
         chart.states().flat_map(|origin| scopes(chart, origin).into_iter().map(move |scope| (origin, scope)))
     {
         for state in chart.states().filter(|&state| chart.holds(scope, state)) {
-            let common: NodeId = chart.common_ancestor(origin, state);
+            let common = chart.common_ancestor(origin, state);
             is_left[state] |= common == origin || common != state && chart.nodes[common].is_parallel;
         }
     }

@@ -22,11 +22,11 @@ struct Judge<'a> {
 
 /// Each run has counts for each chart that the system runs.
 pub fn judge(system: &System, runs: &[Vec<Counts>], criterion: Criterion) -> Vec<report::Chart> {
-    let mut ids: Ids = Ids::default();
+    let mut ids = Ids::default();
     let of_instance = |index: usize| {
         let name: &str = &system.instances[index].name;
-        let chart: &Chart = system.chart_of(index);
-        let elements: Vec<Element> =
+        let chart = system.chart_of(index);
+        let elements =
             Judge { name, chart, runs: runs.iter().map(|run| &run[index]).collect(), criterion, ids: &mut ids }
                 .elements();
         report::Chart { name: name.to_owned(), path: chart.path.clone(), summary: report::sum(&elements), elements }
@@ -53,24 +53,24 @@ impl Judge<'_> {
     }
 
     fn decision(&mut self, owner: Owner, kind: &'static str, text: String, outcomes: Vec<Outcome>) -> report::Decision {
-        let id: String = self.ids.next([self.name, &self.chart.name_of(owner), kind], &text);
+        let id = self.ids.next([self.name, &self.chart.name_of(owner), kind], &text);
         report::Decision { id, kind, text, outcomes, conditions: Vec::new(), rows: Vec::new() }
     }
 
     /// Those that the structure of states makes, and no label.
     fn implicit_decisions(&mut self, index: NodeId, can_be_left: bool) -> Vec<report::Decision> {
-        let chart: &Chart = self.chart;
-        let node: &Node = &self.chart.nodes[index];
+        let chart = self.chart;
+        let node = &self.chart.nodes[index];
         let outcome =
             |name: &str, count: &dyn Fn(&Counts) -> u64| Outcome { name: name.to_owned(), hits: self.hits(count) };
         let by_substate = |counts: fn(&Counts) -> &Vec<u64>| -> Vec<Outcome> {
             node.substates.iter().map(|&own| outcome(&chart.nodes[own].name, &|run| counts(run)[own])).collect()
         };
-        let has_choice: bool = !node.is_parallel && node.substates.len() > 1;
-        let has_edges: bool =
+        let has_choice = !node.is_parallel && node.substates.len() > 1;
+        let has_edges =
             chart.events.iter().any(|own| matches!(own.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call));
         let triggered = || vec![outcome("true", &|run| run.triggered[0]), outcome("false", &|run| run.triggered[1])];
-        let all: [Option<(&str, &str, Vec<Outcome>)>; 5] = [
+        let all = [
             (index == TOP && has_edges).then(|| ("trigger", "chart triggered", triggered())),
             has_choice.then(|| ("substate-executed", "substate executed", by_substate(|run| &run.executed))),
             (has_choice && can_be_left).then(|| {
@@ -90,7 +90,7 @@ impl Judge<'_> {
     fn stated_decision(&mut self, index: DecisionId) -> report::Decision {
         let Decision { kind, owner, expr } = &self.chart.decisions[index];
         let truth = || vec!["true".to_owned(), "false".to_owned()];
-        let (word, names): (&'static str, Vec<String>) = match kind {
+        let (word, names) = match kind {
             DecisionKind::Transition => ("transition", truth()),
             DecisionKind::On => ("on", truth()),
             DecisionKind::If => ("if", truth()),
@@ -102,7 +102,7 @@ impl Judge<'_> {
         let outcome =
             |(position, name): (usize, String)| Outcome { name, hits: self.hits(|run| run.outcomes[index][position]) };
         let outcomes: Vec<Outcome> = names.into_iter().enumerate().map(outcome).collect();
-        let mut decision: report::Decision = self.decision(*owner, word, expr.snippet.text(), outcomes);
+        let mut decision = self.decision(*owner, word, expr.snippet.text(), outcomes);
         if expr.is_compound() && !matches!(kind, DecisionKind::For | DecisionKind::Switch(_)) {
             (decision.conditions, decision.rows) = self.conditions(index, expr);
         }
@@ -111,22 +111,22 @@ impl Judge<'_> {
 
     /// Nodes, then junctions, then transitions.
     fn elements(&mut self) -> Vec<Element> {
-        let chart: &Chart = self.chart;
+        let chart = self.chart;
         let element = |id: &str, kind: ElementKind, name: String, parent: Option<usize>, count: u64| {
             let (label, source, target, decisions) = Default::default();
             Element { id: id.to_owned(), kind, name, label, parent, source, target, count, decisions }
         };
-        let can_be_left: Vec<bool> = exits::left_from_above(chart);
+        let can_be_left = exits::left_from_above(chart);
         let mut all: Vec<Element> = Vec::new();
         for (index, node) in chart.nodes.iter().enumerate() {
-            let kind: ElementKind = match (node.kind, node.parent) {
+            let kind = match (node.kind, node.parent) {
                 (_, None) => ElementKind::Chart,
                 (NodeKind::State, Some(parent)) if chart.nodes[parent].is_parallel => ElementKind::Parallel,
                 (NodeKind::State, _) => ElementKind::State,
                 (NodeKind::Box, _) => ElementKind::Box,
                 _ => ElementKind::Function,
             };
-            let count: u64 = self.hits(|run| run.entered[chart.unboxed(index)]).count;
+            let count = self.hits(|run| run.entered[chart.unboxed(index)]).count;
             let label = node.label.lines().collect::<Vec<&str>>().join("\n");
             let decisions = self.implicit_decisions(index, can_be_left[index]);
             all.push(Element {
@@ -138,7 +138,7 @@ impl Judge<'_> {
         for (index, own) in chart.junctions.iter().enumerate() {
             let arriving =
                 || (0..chart.transitions.len()).filter(|&own| chart.transitions[own].target == End::Junction(index));
-            let (kind, count): (ElementKind, u64) = match own.is_history {
+            let (kind, count) = match own.is_history {
                 true => (
                     ElementKind::History,
                     self.hits(|run| {
@@ -155,8 +155,8 @@ impl Judge<'_> {
             End::Junction(junction) => chart.nodes.len() + junction,
         };
         for (index, own) in chart.transitions.iter().enumerate() {
-            let name: String = chart.name_of(Owner::Transition(index));
-            let count: u64 = self.hits(|run| run.passed[index]).count;
+            let name = chart.name_of(Owner::Transition(index));
+            let count = self.hits(|run| run.passed[index]).count;
             all.push(Element {
                 label: own.label.lines().collect::<Vec<&str>>().join("\n"),
                 source: own.source.map(position),
@@ -165,7 +165,7 @@ impl Judge<'_> {
             });
         }
         for (index, decision) in chart.decisions.iter().enumerate() {
-            let owner: usize = match decision.owner {
+            let owner = match decision.owner {
                 Owner::Node(node) => node,
                 Owner::Transition(transition) => chart.nodes.len() + chart.junctions.len() + transition,
             };

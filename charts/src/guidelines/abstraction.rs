@@ -79,13 +79,13 @@ fn flipped(comparison: Comparison) -> Comparison {
 
 /// All the values of a small type, or those next to the constant.
 pub fn values_near(ty: &Type, constant: &Value) -> Vec<Value> {
-    let (real, single): (f64, f32) = constant.real().map_or((0.0, 0.0), |real| (real, real as f32));
-    let singles: [f32; 7] = [single, single + 1.0, single - 1.0, single.next_up(), single.next_down(), 0.0, f32::NAN];
+    let (real, single) = constant.real().map_or((0.0, 0.0), |real| (real, real as f32));
+    let singles = [single, single + 1.0, single - 1.0, single.next_up(), single.next_down(), 0.0, f32::NAN];
     match ty {
         Type::Bool => vec![Value::Bool(false), Value::Bool(true)],
         Type::Enum(own) => (0..own.members.len()).map(|index| Value::Enum(own.clone(), index)).collect(),
         &Type::Int(int) => {
-            let whole: i128 = constant.whole().unwrap_or(real.clamp(-1e30, 1e30) as i128);
+            let whole = constant.whole().unwrap_or(real.clamp(-1e30, 1e30) as i128);
             [whole, whole + 1, whole - 1].map(|own| Value::Int(own.clamp(int.least(), int.most()), int)).into()
         }
         Type::Single => singles.map(Value::Single).into(),
@@ -139,8 +139,8 @@ impl<'a> Abstraction<'a> {
 
     /// Notes what it reads and whether it has effects. Tells whether it depends on more than data.
     fn survey(&mut self, expr: &Expr, seen: &mut BTreeSet<NodeId>) -> bool {
-        let chart: &Chart = self.chart;
-        let mut is_more: bool = false;
+        let chart = self.chart;
+        let mut is_more = false;
         for part in expr.parts() {
             match part.kind {
                 Kind::Data(data) if matches!(chart.data[data].scope, Scope::Input | Scope::Output | Scope::Local) => {
@@ -199,7 +199,7 @@ impl<'a> Abstraction<'a> {
             }
             _ => true,
         };
-        let ty: Type = self
+        let ty = self
             .types
             .of_expr(expr, self.chart.language)
             .filter(|ty| !matches!(ty, Type::Text | Type::Bus(_) | Type::Array(..)))?;
@@ -207,8 +207,8 @@ impl<'a> Abstraction<'a> {
     }
 
     fn formula_of(&mut self, expr: &'a Expr, bench: &mut Bench<'_>) -> Formula {
-        let is_scalar: bool = self.scalar_type(expr).is_some();
-        let decisive: bool = matches!(expr.kind, Kind::Binary(Binary::Or | Binary::EagerOr, ..));
+        let is_scalar = self.scalar_type(expr).is_some();
+        let decisive = matches!(expr.kind, Kind::Binary(Binary::Or | Binary::EagerOr, ..));
         match &expr.kind {
             Kind::Binary(Binary::And | Binary::Or | Binary::EagerAnd | Binary::EagerOr, left, right) if is_scalar => {
                 Formula::Either(decisive, self.formula_of(left, bench).into(), self.formula_of(right, bench).into())
@@ -224,13 +224,13 @@ impl<'a> Abstraction<'a> {
     }
 
     pub fn excludes(&self, first: NodeId, second: NodeId) -> bool {
-        let common: NodeId = self.chart.common_ancestor(first, second);
+        let common = self.chart.common_ancestor(first, second);
         common != first && common != second && !self.chart.nodes[common].is_parallel
     }
 
     fn atom(&mut self, expr: &'a Expr, bench: &mut Bench<'_>) -> Formula {
-        let is_more: bool = self.survey(expr, &mut BTreeSet::new());
-        let mut evidence: Evidence = if is_more { Evidence::None } else { Evidence::Data };
+        let is_more = self.survey(expr, &mut BTreeSet::new());
+        let mut evidence = if is_more { Evidence::None } else { Evidence::Data };
         let reals = |all: &[f64]| all.iter().copied().map(Value::Double).collect::<Vec<Value>>();
         let detailed = match &expr.kind {
             Kind::In(_) | Kind::Event(Base::Tick) | Kind::Changed(_, _, None) => {
@@ -248,8 +248,7 @@ impl<'a> Abstraction<'a> {
             Kind::Temporal(operator, limit, base) => {
                 self.steps(limit, *base, bench).zip(comparison_of(*operator)).map(|(steps, comparison)| {
                     evidence = Evidence::Free;
-                    let near: [f64; 3] =
-                        [steps.ceil(), steps.floor() + 1.0, steps.ceil() - 1.0].map(|own| own.max(0.0));
+                    let near = [steps.ceil(), steps.floor() + 1.0, steps.ceil() - 1.0].map(|own| own.max(0.0));
                     (
                         Subject::Counter(if let Base::Time(_) = base { Base::Time(1.0) } else { *base }),
                         reals(&near),
@@ -262,8 +261,7 @@ impl<'a> Abstraction<'a> {
         };
         let (subject, values, test) =
             detailed.unwrap_or_else(|| (Subject::Whole(expr), values_near(&Type::Bool, &Value::Bool(false)), None));
-        let variable: usize =
-            self.variables.iter().position(|(own, _)| *own == subject).unwrap_or(self.variables.len());
+        let variable = self.variables.iter().position(|(own, _)| *own == subject).unwrap_or(self.variables.len());
         self.variables.extend((variable == self.variables.len()).then(|| (subject, Vec::new())));
         for value in values {
             if self.variables[variable].1.iter().all(|own| own.to_string() != value.to_string()) {
@@ -276,7 +274,7 @@ impl<'a> Abstraction<'a> {
 
     /// With no period, time is in microseconds.
     fn steps(&self, limit: &Expr, base: Base, bench: &mut Bench<'_>) -> Option<f64> {
-        let stated: f64 = self.constant(limit, bench)?.real().ok()?;
+        let stated = self.constant(limit, bench)?.real().ok()?;
         let in_steps = |units: f64| crate::simulate::steps_in(stated / units, self.period.unwrap_or(1e-6));
         Some(if let Base::Time(units) = base { in_steps(units) } else { stated }).filter(|steps| steps.abs() < 1e15)
     }
@@ -288,13 +286,13 @@ impl<'a> Abstraction<'a> {
         right: &'a Expr,
         bench: &mut Bench<'_>,
     ) -> Option<Detail<'a>> {
-        let left_type: Type = self.scalar_type(left)?;
-        let right_type: Type = self.scalar_type(right)?;
+        let left_type = self.scalar_type(left)?;
+        let right_type = self.scalar_type(right)?;
         let (term, ty, comparison, constant) = match (self.constant(left, bench), self.constant(right, bench)) {
             (_, Some(constant)) => (left, left_type, comparison, constant),
             (Some(constant), _) => (right, right_type, flipped(comparison), constant),
             (None, None) => {
-                let is_known_reversed: bool = self.variables.iter().any(|(own, _)| *own == Subject::Pair(right, left));
+                let is_known_reversed = self.variables.iter().any(|(own, _)| *own == Subject::Pair(right, left));
                 let (pair, comparison) = if is_known_reversed {
                     (Subject::Pair(right, left), flipped(comparison))
                 } else {
@@ -306,7 +304,7 @@ impl<'a> Abstraction<'a> {
                 return Some((pair, signs.map(Value::Double).collect(), Some((comparison, Value::Double(0.0)))));
             }
         };
-        let is_rounded: bool = constant.real().ok()?.abs() >= EXACT_WHOLES
+        let is_rounded = constant.real().ok()?.abs() >= EXACT_WHOLES
             && !self.arithmetic.is_matlab
             && ty.is_float() != constant.ty().is_float();
         (!is_rounded || ty.is_float())
@@ -316,7 +314,7 @@ impl<'a> Abstraction<'a> {
     /// `None` if its variable has no value yet, or the comparison is not allowed.
     pub fn atom_value(&self, index: usize, chosen: &[usize]) -> Option<bool> {
         let Atom { variable, test, .. } = &self.atoms[index];
-        let value: &Value = &self.variables[*variable].1[*chosen.get(*variable)?];
+        let value = &self.variables[*variable].1[*chosen.get(*variable)?];
         test.as_ref()
             .map_or_else(
                 || truth(value),
@@ -338,7 +336,7 @@ impl<'a> Abstraction<'a> {
     pub fn solve(&self, fixed: &[Option<bool>]) -> Result<Option<Vec<usize>>, ()> {
         let is_fixed = |atom: &Atom<'_>| atom.evidence == Evidence::Data;
         let choices = |variable: usize| {
-            let matters: bool = self.atoms.iter().any(|own| own.variable == variable && !is_fixed(own));
+            let matters = self.atoms.iter().any(|own| own.variable == variable && !is_fixed(own));
             if matters { self.variables[variable].1.len() } else { 1 }
         };
         let mut chosen: Vec<usize> = Vec::new();

@@ -31,7 +31,7 @@ fn machine_data(checker: &mut Checker<'_>) {
 }
 
 fn matching_types(checker: &mut Checker<'_>) {
-    let system: &System = checker.system;
+    let system = checker.system;
     let chart = checker.chart;
     let uses = (0..system.instances.len()).filter(|&own| system.is_wired && std::ptr::eq(system.chart_of(own), chart));
     let wired = uses

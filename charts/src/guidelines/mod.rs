@@ -92,9 +92,9 @@ pub fn ids() -> impl Iterator<Item = &'static str> {
 
 pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
     let mut findings: Vec<GuidelineRecord> = Vec::new();
-    let mut warnings: Vec<String> = system.warnings.clone();
+    let mut warnings = system.warnings.clone();
     for chart in &system.charts {
-        let types: Types<'_> = Types::of(chart);
+        let types = Types::of(chart);
         RULES.iter().for_each(|rule| {
             (rule.check)(&mut Checker { system, chart, types: &types, rule: rule.id, findings: &mut findings })
         });
@@ -114,10 +114,8 @@ pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
     }
     let judged = |&Rule { id, title, priority, scope, rationale, is_decidable, .. }: &Rule| {
         let own = findings.iter().filter(|own| own.guideline == id);
-        let worst: Option<Standing> =
-            own.map(|own| if own.deviation.is_some() { Standing::Deviated } else { own.status }).max();
-        let status: Standing =
-            worst.unwrap_or(if is_decidable { Standing::Compliant } else { Standing::CheckedInPart });
+        let worst = own.map(|own| if own.deviation.is_some() { Standing::Deviated } else { own.status }).max();
+        let status = worst.unwrap_or(if is_decidable { Standing::Compliant } else { Standing::CheckedInPart });
         Guideline { id, title, priority, scope, rationale, status }
     };
     Compliance { guidelines: RULES.iter().map(judged).collect(), findings, warnings }

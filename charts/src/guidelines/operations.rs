@@ -59,7 +59,7 @@ fn is_bare_number(expr: &Expr) -> bool {
 impl Checker<'_> {
     /// As a reader sees it: without C's promotion of small integers.
     fn apparent_type(&self, expr: &Expr, owner: Owner) -> Option<Type> {
-        let computed: Type = self.types.of_expr(expr, self.chart.language_of(owner))?.element().clone();
+        let computed = self.types.of_expr(expr, self.chart.language_of(owner))?.element().clone();
         let is_arithmetic: bool =
             matches!(expr.kind, Kind::Binary(..) | Kind::Unary(..) | Kind::BuiltIn("min" | "max" | "abs", _));
         if !is_arithmetic || computed != Type::Int(IntType::INT32) {
@@ -95,7 +95,7 @@ fn negations(checker: &mut Checker<'_>) {
 }
 
 fn comparisons(checker: &mut Checker<'_>) {
-    let mut bench: Bench<'_> = Bench::new(checker.chart);
+    let mut bench = Bench::new(checker.chart);
     for (owner, expr) in checker.chart.expressions() {
         let Kind::Binary(Binary::Compare(_), left, right) = &expr.kind else { continue };
         let (typed, other): (&Expr, &Expr) = if is_bare_number(left) { (right, left) } else { (left, right) };
@@ -106,13 +106,13 @@ fn comparisons(checker: &mut Checker<'_>) {
         };
         let fits = |number| {
             // MATLAB rounds a number to `single` before it compares, and C does not.
-            let is_matlab: bool = checker.chart.language_of(owner) == Language::Matlab;
-            let mut arithmetic: Arithmetic = Arithmetic { is_matlab, ..Arithmetic::matlab() };
+            let is_matlab = checker.chart.language_of(owner) == Language::Matlab;
+            let mut arithmetic = Arithmetic { is_matlab, ..Arithmetic::matlab() };
             let is_same =
                 arithmetic.convert(&number, &ty).and_then(|own| arithmetic.compare(Comparison::Equal, &own, &number));
             ty == Type::Double || !matches!(ty, Type::Enum(_)) && is_same == Ok(true)
         };
-        let second: String = match is_bare_number(other) {
+        let second = match is_bare_number(other) {
             true if is_bare_number(typed) || bench.value(other).is_some_and(fits) => continue,
             true => "a number that is none of its values".to_owned(),
             false if ty == other_ty => continue,
@@ -134,7 +134,7 @@ fn bitwise_logic(checker: &mut Checker<'_>) {
         .filter(|(owner, _)| checker.chart.language_of(*owner) != Language::Matlab)
     {
         let is_event = |own: &Expr| own.parts().iter().any(|part| matches!(part.kind, Kind::Event(_)));
-        let is_logical: bool = match &expr.kind {
+        let is_logical = match &expr.kind {
             Kind::Binary(Binary::BitAnd | Binary::BitOr | Binary::BitXor, ..) | Kind::Unary(Unary::Complement, _) => {
                 expr.children().into_iter().any(|own| checker.apparent_type(own, owner) == Some(Type::Bool))
             }

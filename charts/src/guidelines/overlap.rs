@@ -18,8 +18,8 @@ pub const EXCLUSIVE_GUARDS: Rule = Rule {
 };
 
 fn check(checker: &mut Checker<'_>) {
-    let chart: &Chart = checker.chart;
-    let mut bench: Bench<'_> = Bench::new(chart);
+    let chart = checker.chart;
+    let mut bench = Bench::new(chart);
     for (state, all) in
         chart.states().flat_map(|state| [(state, &chart.nodes[state].outer), (state, &chart.nodes[state].inner)])
     {
@@ -28,11 +28,11 @@ fn check(checker: &mut Checker<'_>) {
         for pair @ [first, second] in pairs {
             let guard = |own: TransitionId| chart.transitions[own].guard.as_ref().map(|guard| &guard.expr);
             let guards: Vec<&Expr> = pair.into_iter().filter_map(guard).collect();
-            let found: Found = search::both_hold(&Abstraction::of(checker, state, &guards, &mut bench), &mut bench);
+            let found = search::both_hold(&Abstraction::of(checker, state, &guards, &mut bench), &mut bench);
             let text = |own: TransitionId| {
                 guard(own).map_or_else(|| "no guard".to_owned(), |guard| format!("`{}`", guard.snippet.text()))
             };
-            let both: String =
+            let both =
                 format!("{} and, on `{}`, {}", text(second), chart.name_of(Owner::Transition(first)), text(first));
             let owner = Owner::Transition(second);
             let place = &chart.transitions[second].label.place;

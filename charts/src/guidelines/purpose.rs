@@ -48,17 +48,17 @@ fn reads(statement: &Statement) -> Vec<DataId> {
 }
 
 fn check(checker: &mut Checker<'_>) {
-    let chart: &Chart = checker.chart;
+    let chart = checker.chart;
     for run in runs(chart) {
         // For each variable: the assignment that is in force, whether that was read, and whether an earlier one was.
         let mut uses: HashMap<DataId, (Owner, &Expr, bool, bool)> = HashMap::new();
         for (owner, statement) in run {
-            let read: Vec<DataId> = reads(statement);
+            let read = reads(statement);
             for data in &read {
                 let Some((owner, target, is_read, was_used)) = uses.get_mut(data) else { continue };
                 *is_read = true;
                 if *was_used {
-                    let message: String = format!(
+                    let message = format!(
                         "`{}` has been used, and here gets an unrelated value for a second use",
                         chart.data[*data].name
                     );
@@ -69,7 +69,7 @@ fn check(checker: &mut Checker<'_>) {
                 && matches!(chart.data[*data].scope, Scope::Local | Scope::Temporary)
                 && !read.contains(data)
             {
-                let was_used: bool = uses.get(data).is_some_and(|&(_, _, is_read, was_used)| is_read || was_used);
+                let was_used = uses.get(data).is_some_and(|&(_, _, is_read, was_used)| is_read || was_used);
                 uses.insert(*data, (owner, target, false, was_used));
             }
         }

@@ -67,11 +67,11 @@ pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
     if scalars.len() > MOST_SCALARS || scalars.iter().any(|own| own.ty == Type::Text) {
         return Found::Unknown("they read text, or too much data to search");
     }
-    let mut search: Search<'_, '_> = Search { guards, bench, scalars, evaluations: 0 };
+    let mut search = Search { guards, bench, scalars, evaluations: 0 };
     search.start_from(&chosen);
     for ((data, leaf), number) in numbers {
-        let slot: &mut Value = search.bench.data(data).leaf_mut(leaf);
-        let number: Value = Value::Int(number, crate::types::IntType { bits: 64, is_signed: number < 0 });
+        let slot = search.bench.data(data).leaf_mut(leaf);
+        let number = Value::Int(number, crate::types::IntType { bits: 64, is_signed: number < 0 });
         *slot = Arithmetic::matlab().convert(&number, &slot.ty()).unwrap_or_else(|_| slot.clone());
     }
     match search.descend().unwrap_or_else(|| search.try_all()) {
@@ -107,9 +107,9 @@ impl Search<'_, '_> {
 
     /// With the data as it is. A solution comes with what it needs beside the data.
     fn judge(&mut self) -> Found {
-        let guards: &Abstraction<'_> = self.guards;
-        let fixed: Vec<Option<bool>> = self.atoms();
-        let chosen: Vec<usize> = match guards.solve(&fixed) {
+        let guards = self.guards;
+        let fixed = self.atoms();
+        let chosen = match guards.solve(&fixed) {
             Ok(Some(chosen)) => chosen,
             Ok(None) => return Found::Never,
             Err(()) => return Found::Unknown("they have too many conditions"),
@@ -134,12 +134,12 @@ impl Search<'_, '_> {
     fn simplified(&mut self) -> Found {
         let mut values: Vec<String> = Vec::new();
         for scalar in 0..self.scalars.len() {
-            let zero: Value = Value::zero(&self.scalars[scalar].ty);
-            let found: Value = std::mem::replace(self.slot(scalar), zero);
+            let zero = Value::zero(&self.scalars[scalar].ty);
+            let found = std::mem::replace(self.slot(scalar), zero);
             if !matches!(self.judge(), Found::With(_)) {
                 *self.slot(scalar) = found;
             }
-            let value: String = self.slot(scalar).to_string();
+            let value = self.slot(scalar).to_string();
             values.push(format!("{} = {value}", self.scalars[scalar].name));
         }
         let Found::With(needs) = self.judge() else { unreachable!("no change was kept that loses the solution") };
@@ -147,18 +147,18 @@ impl Search<'_, '_> {
     }
 
     fn try_all(&mut self) -> Found {
-        let total: u128 = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
+        let total = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
         let is_typed = |own: &Scalar| {
             self.guards.chart.data[own.data].ty.is_some() || self.guards.chart.data[own.data].element.is_some()
         };
-        let mut worst: Found = Found::Never;
+        let mut worst = Found::Never;
         if total > MOST_COMBINATIONS || !self.scalars.iter().all(is_typed) {
             return Found::Unknown("gca can neither find values for that nor rule it out");
         }
         for mut number in 0..total {
             for scalar in 0..self.scalars.len() {
-                let ty: Type = self.scalars[scalar].ty.clone();
-                let count: u128 = count_of(&self.scalars[scalar].ty);
+                let ty = self.scalars[scalar].ty.clone();
+                let count = count_of(&self.scalars[scalar].ty);
                 *self.slot(scalar) = match ty {
                     Type::Int(int) => Value::Int(int.least() + (number % count) as i128, int),
                     _ => values_near(&ty, &Value::Bool(false)).swap_remove((number % count) as usize),
@@ -186,8 +186,8 @@ impl Search<'_, '_> {
             }
             Formula::Not(inner) => self.distance(inner, !wanted, atoms),
             &Formula::Either(decisive, ref left, ref right) => {
-                let first: f64 = self.distance(left, wanted, atoms);
-                let second: f64 = self.distance(right, wanted, atoms);
+                let first = self.distance(left, wanted, atoms);
+                let second = self.distance(right, wanted, atoms);
                 if decisive == wanted { first.min(second) } else { first + second }
             }
             &Formula::Atom(index)
@@ -206,16 +206,16 @@ impl Search<'_, '_> {
     }
 
     fn cost(&mut self) -> f64 {
-        let atoms: Vec<Option<bool>> = self.atoms();
+        let atoms = self.atoms();
         self.distance(&self.guards.formula, true, &atoms)
     }
 
     /// Moves one scalar by doubling steps for as long as that helps.
     fn improve(&mut self, scalar: usize, mut step: f64, best: &mut f64) -> bool {
-        let ty: Type = self.scalars[scalar].ty.clone();
-        let before: f64 = *best;
+        let ty = self.scalars[scalar].ty.clone();
+        let before = *best;
         loop {
-            let old: Value = self.slot(scalar).clone();
+            let old = self.slot(scalar).clone();
             *self.slot(scalar) = match &old {
                 Value::Bool(truth) => Value::Bool(!truth),
                 Value::Enum(own, index) => Value::Enum(own.clone(), (index + step.abs() as usize) % own.members.len()),
@@ -223,7 +223,7 @@ impl Search<'_, '_> {
                     .convert(&Value::Double(old.real().unwrap_or_default() + step), &ty)
                     .unwrap_or_else(|_| old.clone()),
             };
-            let cost: f64 = self.cost();
+            let cost = self.cost();
             if cost >= *best {
                 *self.slot(scalar) = old;
                 return *best < before;
@@ -234,11 +234,11 @@ impl Search<'_, '_> {
     }
 
     fn descend(&mut self) -> Option<Found> {
-        let mut random: fastrand::Rng = fastrand::Rng::with_seed(1);
-        let total: u128 = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
+        let mut random = fastrand::Rng::with_seed(1);
+        let total = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
         while (self.evaluations as u128) < total.min(MOST_EVALUATIONS as u128) {
-            let mut best: f64 = self.cost();
-            let mut has_moved: bool = true;
+            let mut best = self.cost();
+            let mut has_moved = true;
             while best > 0.0 && std::mem::take(&mut has_moved) && self.evaluations < MOST_EVALUATIONS {
                 for (scalar, step) in
                     (0..self.scalars.len()).flat_map(|own| [1.0, -1.0, 0.125, -0.125].map(|step| (own, step)))
@@ -250,8 +250,8 @@ impl Search<'_, '_> {
                 return Some(found);
             }
             for scalar in 0..self.scalars.len() {
-                let anywhere: Value = Value::Double((random.i64(..) >> random.u32(..64)) as f64);
-                let near: Vec<Value> = values_near(&self.scalars[scalar].ty, &anywhere);
+                let anywhere = Value::Double((random.i64(..) >> random.u32(..64)) as f64);
+                let near = values_near(&self.scalars[scalar].ty, &anywhere);
                 *self.slot(scalar) = near[random.usize(..near.len())].clone();
             }
         }

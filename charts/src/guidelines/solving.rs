@@ -41,7 +41,7 @@ struct Encoder<'a, 'b> {
 impl<'a> Encoder<'a, '_> {
     fn compare(&mut self, comparison: Comparison, both: [Unbounded; 2]) -> Option<Term> {
         use gca_ir::Comparison::*;
-        let comparison: gca_ir::Comparison = match comparison {
+        let comparison = match comparison {
             Comparison::Equal => Eq,
             Comparison::Unequal => Ne,
             Comparison::Less => Lt,
@@ -61,19 +61,19 @@ impl<'a> Encoder<'a, '_> {
             .into_iter()
             .filter(|_| self.arithmetic.saturates)
         {
-            let is_beyond: Term = self.compare(beyond, [own, Unbounded::constant(limit)])?;
+            let is_beyond = self.compare(beyond, [own, Unbounded::constant(limit)])?;
             own = Unbounded::choose(&mut self.terms, is_beyond, [Unbounded::constant(limit), own])?;
         }
         Some((self.wrapped(own, int)?, Type::Int(int)))
     }
 
     fn any_of(&mut self, ty: &Type) -> Option<Unbounded> {
-        let variable: Term = self.terms.variable(if let Type::Int(int) = ty { int.bits as u8 } else { 32 });
+        let variable = self.terms.variable(if let Type::Int(int) = ty { int.bits as u8 } else { 32 });
         match ty {
             &Type::Int(int) => self.wrapped(Unbounded(variable), int),
             Type::Bool => self.wrapped(Unbounded(variable), IntType { bits: 1, is_signed: false }),
             Type::Enum(own) => own.members.iter().try_fold(Unbounded::constant(own.members[0].1), |so_far, member| {
-                let is_it: Term = self.terms.equal(variable, variable.like(member.1 as u128));
+                let is_it = self.terms.equal(variable, variable.like(member.1 as u128));
                 Unbounded::choose(&mut self.terms, is_it, [Unbounded::constant(member.1), so_far])
             }),
             _ => None,
@@ -121,7 +121,7 @@ impl<'a> Encoder<'a, '_> {
         };
         let exact = Unbounded::compute(&mut self.terms, op, [a, b])?;
         if matches!(op, Op::Div | Op::Rem) {
-            let is_zero: Term = self.terms.equal(b.0, b.0.like(0));
+            let is_zero = self.terms.equal(b.0, b.0.like(0));
             self.is_defined = self.terms.unless(self.is_defined, is_zero);
         }
         if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div) {
@@ -143,9 +143,9 @@ impl<'a> Encoder<'a, '_> {
                 self.number(inner).and_then(|own| self.binary(Binary::Subtract, [Unbounded::constant(0), own.0], int))
             }
             Kind::Binary(operator, left, right) => {
-                let both: [Number; 2] = [self.number(left)?, self.number(right)?];
+                let both = [self.number(left)?, self.number(right)?];
                 // An operator on bits would first cut a float to 32 of them.
-                let is_cut: bool = both.iter().any(|own| own.1.is_float() && own.0.width() > 32);
+                let is_cut = both.iter().any(|own| own.1.is_float() && own.0.width() > 32);
                 self.binary(*operator, both.map(|own| own.0), int).filter(|_| !is_cut)
             }
             _ => None,
@@ -157,24 +157,24 @@ impl<'a> Encoder<'a, '_> {
         if let Some(value) = self.guards.constant(expr, self.bench) {
             return value.whole().filter(|own| own.abs() < 1 << 64).map(|own| (Unbounded::constant(own), value.ty()));
         }
-        let ty: Type = self.guards.scalar_type(expr).filter(|own| !own.is_float())?;
-        let known: Option<Number> = self.opaque.iter().find(|own| own.0 == expr).map(|own| own.1.clone());
+        let ty = self.guards.scalar_type(expr).filter(|own| !own.is_float())?;
+        let known = self.opaque.iter().find(|own| own.0 == expr).map(|own| own.1.clone());
         known.or_else(|| self.computed(expr, &ty)).or_else(|| {
-            let own: Number = (self.any_of(&ty)?, ty);
+            let own = (self.any_of(&ty)?, ty);
             Some(self.opaque.push_mut((expr, own)).1.clone())
         })
     }
 
     /// Its truth, if it is about whole numbers.
     fn exact(&mut self, expr: &'a Expr) -> Option<Term> {
-        let (comparison, both): (Comparison, [Number; 2]) = match &expr.kind {
+        let (comparison, both) = match &expr.kind {
             Kind::Binary(Binary::Compare(comparison), left, right) => {
                 (*comparison, [self.number(left)?, self.number(right)?])
             }
             _ => (Comparison::Unequal, [self.number(expr)?, (Unbounded::constant(0), Type::Bool)]),
         };
         // C compares a whole number with a float as floats, which only rounds what is wide.
-        let is_rounded: bool = self.guards.chart.language != Language::Matlab
+        let is_rounded = self.guards.chart.language != Language::Matlab
             && both.iter().any(|own| own.1.is_float())
             && both.iter().any(|own| own.0.width() > 24);
         self.compare(comparison, both.map(|own| own.0)).filter(|_| !is_rounded)
@@ -185,12 +185,12 @@ impl<'a> Encoder<'a, '_> {
             &Formula::Known(known) => Term::truth(known),
             &Formula::Atom(index) => atoms[index],
             Formula::Not(inner) => {
-                let own: Term = self.formula(inner, atoms);
+                let own = self.formula(inner, atoms);
                 self.terms.not(own)
             }
             Formula::Either(decisive, left, right) => {
-                let first: Term = self.formula(left, atoms);
-                let second: Term = self.formula(right, atoms);
+                let first = self.formula(left, atoms);
+                let second = self.formula(right, atoms);
                 if *decisive { self.terms.or(first, second) } else { self.terms.and(first, second) }
             }
         }
@@ -203,18 +203,18 @@ impl<'a> Encoder<'a, '_> {
         let mut demands = Vec::<Term>::new();
         let mut defined = Vec::<Term>::new();
         for (index, atom) in guards.atoms.iter().enumerate() {
-            let choice: Term = choices[atom.variable];
-            let mut holds: Term = Term::FALSE;
+            let choice = choices[atom.variable];
+            let mut holds = Term::FALSE;
             for value in 0..guards.variables[atom.variable].1.len() {
-                let own: Term = guards
+                let own = guards
                     .atom_value(index, &vec![value; atom.variable + 1])
                     .map_or_else(|| self.terms.variable(1), Term::truth);
-                let is_it: Term = self.terms.equal(choice, choice.like(value as u128));
+                let is_it = self.terms.equal(choice, choice.like(value as u128));
                 holds = self.terms.choose(is_it, own, holds);
             }
             self.is_defined = Term::TRUE;
             if let Some(exact) = self.exact(atom.expr) {
-                let agrees: Term = self.terms.equal(exact, holds);
+                let agrees = self.terms.equal(exact, holds);
                 demands.push(self.terms.choose(*defined.push_mut(self.is_defined), agrees, Term::TRUE));
             }
             atoms.push(holds);
@@ -228,7 +228,7 @@ impl<'a> Encoder<'a, '_> {
             .flat_map(|first| states().map(move |second| (first, second)))
             .filter(|(a, b)| guards.excludes(a.0, b.0))
         {
-            let both: Term = self.terms.and(first.1, second.1);
+            let both = self.terms.and(first.1, second.1);
             demands.push(self.terms.not(both));
         }
         demands.push(self.formula(&guards.formula, &atoms));
@@ -239,18 +239,17 @@ impl<'a> Encoder<'a, '_> {
 /// What has no solution here has none in the chart.
 pub fn solve<'a>(guards: &'a Abstraction<'a>, bench: &'a mut Bench<'_>) -> Solved {
     let (terms, leaves, opaque) = Default::default();
-    let mut encoder: Encoder<'_, '_> =
+    let mut encoder =
         Encoder { guards, bench, arithmetic: &guards.arithmetic, terms, leaves, opaque, is_defined: Term::TRUE };
     let mut choice = |count: usize| {
-        let variable: Term = encoder.terms.variable(tag_width(count));
+        let variable = encoder.terms.variable(tag_width(count));
         encoder.terms.valid_tag(variable, count)
     };
     let choices: Vec<Term> = guards.variables.iter().map(|own| choice(own.1.len())).collect();
-    let [may_hold, is_defined]: [Term; 2] = encoder.encode(&choices);
-    let surely: Term = encoder.terms.and(may_hold, is_defined);
+    let [may_hold, is_defined] = encoder.encode(&choices);
+    let surely = encoder.terms.and(may_hold, is_defined);
     let recorded: Vec<Term> = choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect();
-    let system: System =
-        System::new(&encoder.terms, &Memory::default(), recorded.iter().copied().chain([may_hold, surely]));
+    let system = System::new(&encoder.terms, &Memory::default(), recorded.iter().copied().chain([may_hold, surely]));
     let ask = |own: Term| system.check(own, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;
     match Some(ask(surely))
         .filter(|own| surely == may_hold || matches!(own, Answer::Reached(_)))

@@ -44,9 +44,9 @@ fn events(checker: &mut Checker<'_>) {
 }
 
 fn junctions(checker: &mut Checker<'_>) {
-    let chart: &Chart = checker.chart;
+    let chart = checker.chart;
     for (index, junction) in chart.junctions.iter().enumerate().filter(|(_, own)| !is_in_function(chart, own.parent)) {
-        let name: String = chart.end_name(End::Junction(index));
+        let name = chart.end_name(End::Junction(index));
         if !junction.is_history || chart.transitions.iter().any(|own| own.target == End::Junction(index)) {
             checker.report(
                 Standing::Violated,
@@ -59,10 +59,10 @@ fn junctions(checker: &mut Checker<'_>) {
 }
 
 fn flow_charts(checker: &mut Checker<'_>) {
-    let chart: &Chart = checker.chart;
+    let chart = checker.chart;
     let is_connective = |end: &End| matches!(*end, End::Junction(junction) if !chart.junctions[junction].is_history);
     for (index, own) in chart.transitions.iter().enumerate() {
-        let has_action: bool = !own.condition_action.is_empty() || !own.transition_action.is_empty();
+        let has_action = !own.condition_action.is_empty() || !own.transition_action.is_empty();
         if own.guard.is_some() && has_action && own.source.iter().chain([&own.target]).any(is_connective) {
             checker.violation(
                 Owner::Transition(index),

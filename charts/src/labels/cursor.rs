@@ -41,8 +41,8 @@ fn is_word(character: char) -> bool {
 }
 
 fn number_length(text: &str) -> usize {
-    let bytes: &[u8] = text.as_bytes();
-    let is_hex: bool = text.starts_with("0x") || text.starts_with("0X");
+    let bytes = text.as_bytes();
+    let is_hex = text.starts_with("0x") || text.starts_with("0X");
     let goes_on = |&index: &usize| match bytes[index] {
         b'.' => !matches!(bytes.get(index + 1), Some(b'*' | b'/' | b'^' | b'.' | b'\'')),
         b'+' | b'-' => !is_hex && bytes[index - 1].eq_ignore_ascii_case(&b'e'),
@@ -54,8 +54,8 @@ fn number_length(text: &str) -> usize {
 /// The text between the quotes, and the length with them. MATLAB doubles a quote, and C escapes it.
 fn quoted_text(text: &str, language: Language) -> Option<(String, usize)> {
     let mut characters = text.char_indices().peekable();
-    let quote: char = characters.next()?.1;
-    let mut inside: String = String::new();
+    let quote = characters.next()?.1;
+    let mut inside = String::new();
     loop {
         match characters.next().filter(|&(_, character)| character != '\n')? {
             (_, '\\') if language != Language::Matlab => match characters.next()?.1 {
@@ -72,7 +72,7 @@ fn quoted_text(text: &str, language: Language) -> Option<(String, usize)> {
 
 /// The length of the comment or the continuation that the text starts with. `None` if a comment has no end.
 fn skipped_length(text: &str, language: Language) -> Option<usize> {
-    let line: &str = text.split('\n').next().unwrap_or_default();
+    let line = text.split('\n').next().unwrap_or_default();
     Some(match text {
         _ if text.starts_with("/*") => text[2..].find("*/")? + 4,
         _ if line.trim_end() == "%{" => text.find("%}")? + 2,
@@ -86,12 +86,12 @@ fn skipped_length(text: &str, language: Language) -> Option<usize> {
 impl Cursor {
     pub fn new(label: &Rc<Label>, language: Language) -> Result<Self, Fault> {
         let mut tokens: Vec<(Token, Range<usize>)> = Vec::new();
-        let mut start: usize = 0;
+        let mut start = 0;
         while let Some(first) = label.text[start..].chars().next() {
-            let rest: &str = &label.text[start..];
+            let rest = &label.text[start..];
             let fault = |message: String| Snippet { label: label.clone(), range: start..start }.fault(message);
-            let is_blank_run: bool = first == ' ';
-            let skipped: usize = match is_blank_run {
+            let is_blank_run = first == ' ';
+            let skipped = match is_blank_run {
                 true => rest.len() - rest.trim_start_matches(' ').len(),
                 false if "/%.\t\x0C".contains(first) => {
                     skipped_length(rest, language).ok_or_else(|| fault("this comment has no end".to_owned()))?
@@ -102,9 +102,9 @@ impl Cursor {
                 start += skipped;
                 continue;
             }
-            let follows_value: bool = tokens.last().is_some_and(|(_, last)| last.end == start)
+            let follows_value = tokens.last().is_some_and(|(_, last)| last.end == start)
                 && label.text[..start].ends_with(|last: char| is_word(last) || ")]}'".contains(last));
-            let (token, length): (Token, usize) = match first {
+            let (token, length) = match first {
                 '\n' => (Token::Newline, 1),
                 _ if rest.strip_prefix('.').unwrap_or(rest).starts_with(|digit: char| digit.is_ascii_digit()) => {
                     (Token::Number, number_length(rest))
@@ -119,7 +119,7 @@ impl Cursor {
                     (Token::Symbol, symbol.len())
                 }
                 _ => {
-                    let stray: Option<&str> = gca_base::describe_stray(first);
+                    let stray = gca_base::describe_stray(first);
                     return Err(fault(format!("found {}", stray.map_or_else(|| format!("`{first}`"), str::to_owned))));
                 }
             };
@@ -151,12 +151,12 @@ impl Cursor {
 
     /// In a matrix, `a (1)` and `a -1` are two elements.
     pub fn starts_element(&self) -> bool {
-        let is_sign: bool = ["+", "-"].contains(&self.peek(0)) && !self.is_spaced(1);
+        let is_sign = ["+", "-"].contains(&self.peek(0)) && !self.is_spaced(1);
         self.context == Context::Matrix && self.is_spaced(0) && (is_sign || ["(", "[", "{"].contains(&self.peek(0)))
     }
 
     pub fn advance(&mut self) -> String {
-        let text: String = self.peek(0).to_owned();
+        let text = self.peek(0).to_owned();
         self.position = (self.index(0) + 1).min(self.tokens.len() - 1);
         text
     }
@@ -178,7 +178,7 @@ impl Cursor {
     }
 
     pub fn expected(&self, what: &str) -> Fault {
-        let found: String = match self.token(0) {
+        let found = match self.token(0) {
             Token::End => "nothing more".to_owned(),
             Token::Newline => "the end of the line".to_owned(),
             _ => format!("`{}`", self.peek(0)),
@@ -211,7 +211,7 @@ impl Cursor {
 
     /// From `start` through the last token that was passed.
     pub fn since(&self, start: &Snippet) -> Snippet {
-        let end: usize = self.tokens[self.position.saturating_sub(1)].1.end;
+        let end = self.tokens[self.position.saturating_sub(1)].1.end;
         Snippet { label: self.label.clone(), range: start.range.start..end.max(start.range.start) }
     }
 
@@ -242,8 +242,8 @@ pub trait Parse: Sized {
     fn cursor(&mut self) -> &mut Cursor;
 
     fn within<T>(&mut self, context: Context, parse: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
-        let outer: Context = self.cursor().open(context)?;
-        let parsed: T = parse(self)?;
+        let outer = self.cursor().open(context)?;
+        let parsed = parse(self)?;
         self.cursor().close(outer);
         Ok(parsed)
     }

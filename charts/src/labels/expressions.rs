@@ -36,11 +36,11 @@ impl Parser<'_> {
 
     /// An expression whose operators have at least this precedence.
     fn binding(&mut self, least: u8) -> Result<Expr, Fault> {
-        let start: Snippet = self.cursor.here();
-        let mut left: Expr = self.within(self.cursor.context, Self::unary)?;
+        let start = self.cursor.here();
+        let mut left = self.within(self.cursor.context, Self::unary)?;
         while !self.cursor.starts_element() {
             if self.language == Language::Matlab && least <= RANGE && self.cursor.peek(0) == ":" {
-                let mut parts: Vec<Expr> = vec![left];
+                let mut parts = vec![left];
                 while parts.len() < 3 && self.cursor.eat(":") {
                     parts.push(self.binding(RANGE + 1)?);
                 }
@@ -51,11 +51,11 @@ impl Parser<'_> {
             let Some((operator, precedence)) = operator.filter(|&(_, precedence)| precedence >= least) else { break };
             self.cursor.advance();
             self.cursor.skip(&["\n"]);
-            let right: Expr = self.binding(precedence + 1)?;
-            let has_rest: bool = whole(&left).zip(whole(&right)).is_some_and(|(a, b)| b != 0 && a % b != 0);
+            let right = self.binding(precedence + 1)?;
+            let has_rest = whole(&left).zip(whole(&right)).is_some_and(|(a, b)| b != 0 && a % b != 0);
             left = self.made(Kind::Binary(operator, left.into(), right.into()), &start);
             if operator == Binary::Divide && has_rest {
-                let text: String = left.snippet.text();
+                let text = left.snippet.text();
                 return Err(left
                     .snippet
                     .fault(format!("`{text}` may or may not be rounded; write the number that is meant")));
@@ -65,8 +65,8 @@ impl Parser<'_> {
     }
 
     fn unary(&mut self) -> Result<Expr, Fault> {
-        let start: Snippet = self.cursor.here();
-        let operator: Option<Unary> = match self.cursor.peek(0) {
+        let start = self.cursor.here();
+        let operator = match self.cursor.peek(0) {
             "-" => Some(Unary::Negate),
             "~" if self.language == (Language::C { has_bit_operations: true }) => Some(Unary::Complement),
             "!" | "~" => Some(Unary::Not),
@@ -74,7 +74,7 @@ impl Parser<'_> {
             _ => return self.postfix(),
         };
         self.cursor.advance();
-        let operand: Expr = self.binding(UNARY)?;
+        let operand = self.binding(UNARY)?;
         Ok(match operator {
             Some(operator) => self.made(Kind::Unary(operator, operand.into()), &start),
             None => operand,
@@ -82,10 +82,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn postfix(&mut self) -> Result<Expr, Fault> {
-        let start: Snippet = self.cursor.here();
-        let mut expr: Expr = self.primary()?;
+        let start = self.cursor.here();
+        let mut expr = self.primary()?;
         while !self.cursor.starts_element() {
-            let kind: Kind = match (self.cursor.peek(0), expr.root()) {
+            let kind = match (self.cursor.peek(0), expr.root()) {
                 (".", _) => {
                     self.cursor.advance();
                     Kind::Field(expr.into(), self.cursor.name()?)
@@ -95,7 +95,7 @@ impl Parser<'_> {
                     Kind::Unary(Unary::Transpose, expr.into())
                 }
                 ("(", Some(_)) if self.language == Language::Matlab => {
-                    let subscripts: Vec<Expr> = self.list(PARENTHESES, Self::subscript)?;
+                    let subscripts = self.list(PARENTHESES, Self::subscript)?;
                     if subscripts.is_empty() { expr.kind } else { Kind::Index(expr.into(), subscripts, 1) }
                 }
                 ("[", Some(data)) if self.language != Language::Matlab => {
@@ -103,7 +103,7 @@ impl Parser<'_> {
                     while self.cursor.peek(0) == "[" {
                         subscripts.push(self.between(["[", "]"], Self::expression)?);
                     }
-                    let first: i128 = if expr.kind == Kind::Data(data) { self.chart.data[data].first_index } else { 0 };
+                    let first = if expr.kind == Kind::Data(data) { self.chart.data[data].first_index } else { 0 };
                     Kind::Index(expr.into(), subscripts, first)
                 }
                 ("(", Some(_)) => {
@@ -127,8 +127,8 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Result<Expr, Fault> {
-        let start: Snippet = self.cursor.here();
-        let kind: Kind = match (self.cursor.token(0).clone(), self.cursor.peek(0)) {
+        let start = self.cursor.here();
+        let kind = match (self.cursor.token(0).clone(), self.cursor.peek(0)) {
             (Token::Number, text) => {
                 let value = operators::number(text, self.language).ok_or_else(|| self.cursor.expected("a number"))?;
                 self.cursor.advance();
@@ -149,9 +149,9 @@ impl Parser<'_> {
     }
 
     pub(super) fn arguments(&mut self, name: &str, least: usize, most: usize) -> Result<Vec<Expr>, Fault> {
-        let start: Snippet = self.cursor.here();
-        let has_list: bool = self.cursor.peek(0) == "(" && !self.cursor.starts_element();
-        let arguments: Vec<Expr> = if has_list { self.list(PARENTHESES, Self::expression)? } else { Vec::new() };
+        let start = self.cursor.here();
+        let has_list = self.cursor.peek(0) == "(" && !self.cursor.starts_element();
+        let arguments = if has_list { self.list(PARENTHESES, Self::expression)? } else { Vec::new() };
         let count = arguments.len();
         let expected = if least == most { least.to_string() } else { format!("{least} to {most}") };
         match (least..=most).contains(&count) {
@@ -167,7 +167,7 @@ impl Parser<'_> {
     }
 
     fn named(&mut self, start: &Snippet) -> Result<Kind, Fault> {
-        let path: Vec<String> = self.cursor.dotted();
+        let path = self.cursor.dotted();
         if let Some((meaning, length)) = self.meaning(&path) {
             self.cursor.pass_dotted(length);
             return match meaning {
@@ -180,11 +180,11 @@ impl Parser<'_> {
             self.cursor.pass_dotted(length);
             return Ok(Kind::Literal(value));
         }
-        let name: String = self.cursor.advance();
+        let name = self.cursor.advance();
         if let Some(kind) = self.keyword(&name, start)? {
             return Ok(kind);
         }
-        let alias: &str = match name.as_str() {
+        let alias = match name.as_str() {
             "fabs" | "labs" => "abs",
             "printf" => "fprintf",
             "power" => "pow",
@@ -200,8 +200,8 @@ impl Parser<'_> {
         match name.as_str() {
             _ if let Some(value) = operators::constant(&name) => Ok(Kind::Literal(value)),
             "intmax" | "intmin" => {
-                let ty: Option<Expr> = self.arguments(&name, 0, 1)?.pop();
-                let ty: String = ty.map_or_else(|| "int32".to_owned(), |ty| ty.snippet.text().replace(['\'', '"'], ""));
+                let ty = self.arguments(&name, 0, 1)?.pop();
+                let ty = ty.map_or_else(|| "int32".to_owned(), |ty| ty.snippet.text().replace(['\'', '"'], ""));
                 operators::limit(&name, &ty)
                     .map(Kind::Literal)
                     .ok_or_else(|| start.fault(format!("`{ty}` is no integer type")))

@@ -11,8 +11,8 @@ use crate::place::{Fault, Snippet};
 impl Parser<'_> {
     /// The name has been passed.
     pub(super) fn keyword(&mut self, name: &str, start: &Snippet) -> Result<Option<Kind>, Fault> {
-        let has_list: bool = self.cursor.peek(0) == "(";
-        let kind: Kind = match name {
+        let has_list = self.cursor.peek(0) == "(";
+        let kind = match name {
             "tick" | "wakeup" => Kind::Event(Base::Tick),
             "et" => Kind::TemporalCount(Base::Time(1.0)),
             _ if !has_list => return Ok(None),
@@ -38,8 +38,8 @@ impl Parser<'_> {
     }
 
     fn base(&mut self) -> Result<Base, Fault> {
-        let path: Vec<String> = self.cursor.dotted();
-        let (base, length): (Base, usize) = match (self.meaning(&path), self.cursor.peek(0)) {
+        let path = self.cursor.dotted();
+        let (base, length) = match (self.meaning(&path), self.cursor.peek(0)) {
             (Some((Meaning::Event(event), length)), _) => (Base::Event(event), length),
             (_, "tick" | "wakeup") => (Base::Tick, 1),
             (_, "sec") => (Base::Time(1.0), 1),
@@ -53,28 +53,28 @@ impl Parser<'_> {
 
     /// `after(3, E)` holds only while `E` is being handled, so it is two conditions.
     fn temporal(&mut self, operator: Temporal, start: &Snippet) -> Result<Kind, Fault> {
-        let (count, base, of_base): (Expr, Base, Snippet) = self.between(["(", ")"], |own| {
-            let count: Expr = own.expression()?;
+        let (count, base, of_base) = self.between(["(", ")"], |own| {
+            let count = own.expression()?;
             own.cursor.expect(",")?;
-            let start: Snippet = own.cursor.here();
+            let start = own.cursor.here();
             Ok((count, own.base()?, own.cursor.since(&start)))
         })?;
         if operator == Temporal::At && matches!(base, Base::Time(_)) {
             return Err(start.fault("`at` cannot count time; use `after`"));
         }
-        let event: Base = if let Base::Event(_) = base { base } else { Base::Tick };
-        let temporal: Expr = self.made(Kind::Temporal(operator, count.into(), base), start);
+        let event = if let Base::Event(_) = base { base } else { Base::Tick };
+        let temporal = self.made(Kind::Temporal(operator, count.into(), base), start);
         Ok(joined(Binary::And, Expr { kind: Kind::Event(event), snippet: of_base }, temporal).kind)
     }
 
     fn duration(&mut self) -> Result<Kind, Fault> {
-        let (condition, base): (Expr, Base) = self.between(["(", ")"], |own| {
+        let (condition, base) = self.between(["(", ")"], |own| {
             Ok((own.expression()?, if own.cursor.eat(",") { own.base()? } else { Base::Time(1.0) }))
         })?;
         if base != Base::Time(1.0) || condition.has_effects() {
             return Err(condition.snippet.refusal("`duration` with a call, or in another unit than `sec`"));
         }
-        let state: NodeId = match self.owner {
+        let state = match self.owner {
             Owner::Node(node) => node,
             Owner::Transition(transition) => match self.chart.transitions[transition].source {
                 Some(End::State(state)) => state,
@@ -86,9 +86,9 @@ impl Parser<'_> {
     }
 
     fn changed(&mut self, name: &str, change: Change) -> Result<Kind, Fault> {
-        let count: usize = if change == Change::Any { 1 } else { 2 };
-        let mut arguments: Vec<Expr> = self.arguments(name, count, count)?;
-        let watched: Expr = arguments.remove(0);
+        let count = if change == Change::Any { 1 } else { 2 };
+        let mut arguments = self.arguments(name, count, count)?;
+        let watched = arguments.remove(0);
         let is_fixed = |part: &&Expr| {
             part.root().is_some() && part.root() == watched.root() || matches!(part.kind, Kind::Literal(_))
         };
@@ -96,7 +96,7 @@ impl Parser<'_> {
         if !watched.root().is_some_and(is_lasting) || !watched.parts().iter().all(is_fixed) {
             return Err(watched.snippet.fault(format!("`{name}` takes data of the chart, or a fixed part of it")));
         }
-        let index: usize = self.chart.watched.iter().position(|own| *own == watched).unwrap_or_else(|| {
+        let index = self.chart.watched.iter().position(|own| *own == watched).unwrap_or_else(|| {
             self.chart.watched.push(watched);
             self.chart.watched.len() - 1
         });
@@ -104,7 +104,7 @@ impl Parser<'_> {
     }
 
     fn implicit(&mut self, name: &str, start: &Snippet) -> Result<Kind, Fault> {
-        let kind: EventKind = self.between(["(", ")"], |own| match name {
+        let kind = self.between(["(", ")"], |own| match name {
             "enter" | "en" => own.state().map(EventKind::Entered),
             "exit" | "ex" => own.state().map(EventKind::Exited),
             _ => match own.expression()?.kind {

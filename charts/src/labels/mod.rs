@@ -37,7 +37,7 @@ impl Parse for Parser<'_> {
 }
 
 pub fn parse(chart: &mut Chart, workspace: &Workspace) -> Result<(), Fault> {
-    let mut names: Names = Names::of(chart)?;
+    let mut names = Names::of(chart)?;
     let functions: Vec<NodeId> = (0..chart.nodes.len()).filter(|&node| chart.nodes[node].is_function()).collect();
     for &function in &functions {
         Parser::new(chart, &mut names, workspace, Owner::Node(function))?.declare_function()?;
@@ -45,9 +45,9 @@ pub fn parse(chart: &mut Chart, workspace: &Workspace) -> Result<(), Fault> {
     // A transition may read a temporary that a later one assigns, so those that fail get a second try.
     let mut failed: Vec<TransitionId> = Vec::new();
     for transition in 0..chart.transitions.len() {
-        let decisions: usize = chart.decisions.len();
-        let durations: usize = chart.durations.len();
-        let mut parser: Parser<'_> = Parser::new(chart, &mut names, workspace, Owner::Transition(transition))?;
+        let decisions = chart.decisions.len();
+        let durations = chart.durations.len();
+        let mut parser = Parser::new(chart, &mut names, workspace, Owner::Transition(transition))?;
         if parser.transition(transition).is_err() {
             parser.declare_assigned()?;
             chart.decisions.truncate(decisions);
@@ -74,12 +74,12 @@ pub fn parse(chart: &mut Chart, workspace: &Workspace) -> Result<(), Fault> {
 
 impl<'a> Parser<'a> {
     fn new(chart: &'a mut Chart, names: &'a mut Names, workspace: &'a Workspace, owner: Owner) -> Result<Self, Fault> {
-        let scope: NodeId = match owner {
+        let scope = match owner {
             Owner::Node(node) => node,
             Owner::Transition(transition) => chart.transitions[transition].container,
         };
-        let language: Language = chart.language_of(owner);
-        let cursor: Cursor = Cursor::new(&chart.label_of(owner).label, language)?;
+        let language = chart.language_of(owner);
+        let cursor = Cursor::new(&chart.label_of(owner).label, language)?;
         Ok(Parser { cursor, chart, names, workspace, owner, scope, language, loops: 0 })
     }
 
@@ -91,14 +91,14 @@ impl<'a> Parser<'a> {
     fn signature(&mut self) -> Result<(Vec<String>, String, Vec<String>), Fault> {
         self.cursor.skip(&["\n"]);
         self.cursor.eat("function");
-        let outputs: Vec<String> = match (self.cursor.peek(0), self.cursor.peek(1)) {
+        let outputs = match (self.cursor.peek(0), self.cursor.peek(1)) {
             ("[", _) => self.rows(["[", "]"], |own| own.cursor.name())?.concat(),
             (_, "=") => vec![self.cursor.name()?],
             _ => Vec::new(),
         };
         self.cursor.eat("=");
-        let name: String = self.cursor.name()?;
-        let has_inputs: bool = self.cursor.peek(0) == "(";
+        let name = self.cursor.name()?;
+        let has_inputs = self.cursor.peek(0) == "(";
         Ok((outputs, name, if has_inputs { self.list(["(", ")"], |own| own.cursor.name())? } else { Vec::new() }))
     }
 
@@ -114,8 +114,8 @@ impl<'a> Parser<'a> {
             };
             names.into_iter().map(one).collect()
         };
-        let inputs: Vec<DataId> = data_of(inputs)?;
-        let outputs: Vec<DataId> = data_of(outputs)?;
+        let inputs = data_of(inputs)?;
+        let outputs = data_of(outputs)?;
         let node = &mut self.chart.nodes[self.scope];
         self.names.declare(
             node.container.unwrap_or_default(),
@@ -132,10 +132,10 @@ impl<'a> Parser<'a> {
     /// Declares each temporary that the label assigns.
     fn declare_assigned(&mut self) -> Result<(), Fault> {
         self.cursor.restart(0);
-        let mut last: String = String::new();
+        let mut last = String::new();
         while self.language == Language::Matlab && self.chart.nodes[self.scope].is_function() && !self.cursor.is_done()
         {
-            let path: Vec<String> = self.cursor.dotted();
+            let path = self.cursor.dotted();
             if path.len() == 1 && last != "." && self.cursor.peek(1) == "=" && self.meaning(&path).is_none() {
                 self.temporary(&path[0])?;
             }
@@ -159,24 +159,23 @@ impl<'a> Parser<'a> {
 
     /// Whether `entry:`, `en, du:` or `on E:` comes next.
     fn starts_action(&self) -> bool {
-        let is_state: bool =
-            self.owner == Owner::Node(self.scope) && self.chart.nodes[self.scope].kind == NodeKind::State;
-        let is_on: bool = self.cursor.peek(0) == "on" && *self.cursor.token(1) == Token::Name;
+        let is_state = self.owner == Owner::Node(self.scope) && self.chart.nodes[self.scope].kind == NodeKind::State;
+        let is_on = self.cursor.peek(0) == "on" && *self.cursor.token(1) == Token::Name;
         is_state && (is_on || ACTIONS.contains(&self.cursor.peek(0)) && [":", ","].contains(&self.cursor.peek(1)))
     }
 
     fn state_label(&mut self) -> Result<(), Fault> {
         self.cursor.skip(&["\n"]);
         self.cursor.name()?;
-        let is_entry_only: bool = self.cursor.eat("/");
-        let mut entry: Block = self.block()?;
-        let mut during: Block = if is_entry_only { Block::new() } else { entry.clone() };
-        let mut exit: Block = Block::new();
+        let is_entry_only = self.cursor.eat("/");
+        let mut entry = self.block()?;
+        let mut during = if is_entry_only { Block::new() } else { entry.clone() };
+        let mut exit = Block::new();
         while self.starts_action() {
             let mut kinds: Vec<String> = Vec::new();
             let mut events: Vec<Test> = Vec::new();
             while kinds.is_empty() || self.cursor.eat(",") {
-                let start: Snippet = self.cursor.here();
+                let start = self.cursor.here();
                 kinds.push(self.cursor.name()?);
                 match kinds[kinds.len() - 1].as_str() {
                     "on" => events.push(self.trigger().and_then(|trigger| self.test(DecisionKind::On, trigger))?),
@@ -186,7 +185,7 @@ impl<'a> Parser<'a> {
                 }
             }
             self.cursor.expect(":")?;
-            let block: Block = self.block()?;
+            let block = self.block()?;
             for (start, actions) in [("en", &mut entry), ("du", &mut during), ("ex", &mut exit)] {
                 actions.extend(
                     kinds.iter().find(|kind| kind.starts_with(start)).map_or(&[][..], |_| &block).iter().cloned(),
@@ -203,13 +202,13 @@ impl<'a> Parser<'a> {
 
     /// Events and temporal operators, of which any will do.
     fn trigger(&mut self) -> Result<Expr, Fault> {
-        let start: Snippet = self.cursor.here();
-        let path: Vec<String> = self.cursor.dotted();
-        let is_data: bool = matches!(self.meaning(&path), Some((Meaning::Data(_), _)));
-        let first: Option<Expr> = (!is_data).then(|| self.postfix()).transpose()?;
+        let start = self.cursor.here();
+        let path = self.cursor.dotted();
+        let is_data = matches!(self.meaning(&path), Some((Meaning::Data(_), _)));
+        let first = (!is_data).then(|| self.postfix()).transpose()?;
         let is_event =
             |expr: &Expr| expr.conditions().iter().all(|own| matches!(own.kind, Kind::Event(_) | Kind::Temporal(..)));
-        let first: Expr = first.filter(is_event).ok_or_else(|| {
+        let first = first.filter(is_event).ok_or_else(|| {
             start
                 .fault(format!("`{}` is no event; a condition stands in `[ ]`, and an action in `{{ }}`", start.text()))
         })?;
@@ -222,22 +221,22 @@ impl<'a> Parser<'a> {
     /// `event [condition] {condition action} / transition action`
     fn transition(&mut self, transition: TransitionId) -> Result<(), Fault> {
         self.cursor.context = Context::Brackets;
-        let start: Snippet = self.cursor.here();
-        let has_trigger: bool = *self.cursor.token(0) == Token::Name || self.cursor.peek(0) == "(";
-        let trigger: Option<Expr> = has_trigger.then(|| self.trigger()).transpose()?;
-        let condition: Option<Expr> = match (self.cursor.peek(0), self.cursor.peek(1)) {
+        let start = self.cursor.here();
+        let has_trigger = *self.cursor.token(0) == Token::Name || self.cursor.peek(0) == "(";
+        let trigger = has_trigger.then(|| self.trigger()).transpose()?;
+        let condition = match (self.cursor.peek(0), self.cursor.peek(1)) {
             ("[", "]") => self.between(["[", "]"], |_| Ok(None))?,
             ("[", _) => Some(self.between(["[", "]"], Self::expression)?),
             _ => None,
         };
-        let guard: Option<Expr> = match (trigger, condition) {
+        let guard = match (trigger, condition) {
             (Some(trigger), Some(condition)) => Some(self.made(joined(Binary::And, trigger, condition).kind, &start)),
             (trigger, condition) => trigger.or(condition),
         };
-        let guard: Option<Test> = guard.map(|guard| self.test(DecisionKind::Transition, guard)).transpose()?;
-        let condition_action: Block = if self.cursor.peek(0) == "{" { self.braced()? } else { Block::new() };
+        let guard = guard.map(|guard| self.test(DecisionKind::Transition, guard)).transpose()?;
+        let condition_action = if self.cursor.peek(0) == "{" { self.braced()? } else { Block::new() };
         self.cursor.skip(&[";"]);
-        let transition_action: Block = if self.cursor.eat("/") { self.block()? } else { Block::new() };
+        let transition_action = if self.cursor.eat("/") { self.block()? } else { Block::new() };
         let own = &mut self.chart.transitions[transition];
         own.guard = guard;
         own.condition_action = condition_action;

@@ -21,7 +21,7 @@ pub struct Names {
 
 impl Names {
     pub fn of(chart: &Chart) -> Result<Self, Fault> {
-        let mut names: Names = Names::default();
+        let mut names = Names::default();
         let is_signal = |data: DataId| {
             (chart.events.iter()).any(
                 |own| matches!(own.kind, EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data),
@@ -71,16 +71,15 @@ impl Parser<'_> {
     }
 
     pub(super) fn state(&mut self) -> Result<NodeId, Fault> {
-        let path: Vec<String> = self.cursor.dotted();
+        let path = self.cursor.dotted();
         let chart: &Chart = self.chart;
         if path.is_empty() {
             return Err(self.cursor.expected("the name of a state"));
         }
-        let ending: String = format!(".{}", path.join("."));
+        let ending = format!(".{}", path.join("."));
         let has_ending = |&state: &NodeId| format!(".{}.{}", chart.name(), chart.path_of(state)).ends_with(&ending);
-        let nearest: Option<NodeId> = chart.containers(self.scope).find_map(|node| self.names.below(node, &path));
-        let found: Vec<NodeId> =
-            nearest.map_or_else(|| chart.states().filter(has_ending).collect(), |state| vec![state]);
+        let nearest = chart.containers(self.scope).find_map(|node| self.names.below(node, &path));
+        let found = nearest.map_or_else(|| chart.states().filter(has_ending).collect(), |state| vec![state]);
         match found[..] {
             [state] if chart.nodes[state].kind == NodeKind::State => {
                 self.cursor.pass_dotted(path.len());

@@ -10,9 +10,9 @@ pub const RANGE: u8 = 8;
 pub const UNARY: u8 = 12;
 
 pub fn binary(symbol: &str, language: Language) -> Option<(Binary, u8)> {
-    let is_matlab: bool = language == Language::Matlab;
-    let has_bits: bool = language == Language::C { has_bit_operations: true };
-    let equality: u8 = if is_matlab { 7 } else { 6 };
+    let is_matlab = language == Language::Matlab;
+    let has_bits = language == Language::C { has_bit_operations: true };
+    let equality = if is_matlab { 7 } else { 6 };
     Some(match symbol {
         "||" => (Binary::Or, 1),
         "&&" => (Binary::And, 2),
@@ -43,7 +43,7 @@ pub fn binary(symbol: &str, language: Language) -> Option<(Binary, u8)> {
 }
 
 pub fn number(text: &str, language: Language) -> Option<Value> {
-    let lower: String = text.to_ascii_lowercase();
+    let lower = text.to_ascii_lowercase();
     let radix = [("0x", 16), ("0b", 2)].into_iter().find_map(|(mark, radix)| Some((lower.strip_prefix(mark)?, radix)));
     let first_that_holds = |whole: i128, names: &[&str]| {
         names.iter().find_map(|name| match Type::built_in(name)? {

@@ -26,10 +26,10 @@ impl Parser<'_> {
     /// Up to the end of the label, a brace, the end of a MATLAB block, or a state's next kind of action.
     pub(super) fn block(&mut self) -> Result<Block, Fault> {
         self.within(Context::Line, |own| {
-            let mut block: Block = Block::new();
+            let mut block = Block::new();
             loop {
                 own.cursor.skip(SEPARATORS);
-                let ends_block: bool = own.language == Language::Matlab && BLOCK_ENDS.contains(&own.cursor.peek(0));
+                let ends_block = own.language == Language::Matlab && BLOCK_ENDS.contains(&own.cursor.peek(0));
                 if own.cursor.ends_statement() || ends_block || own.starts_action() {
                     return Ok(block);
                 }
@@ -50,8 +50,8 @@ impl Parser<'_> {
     }
 
     fn statement(&mut self) -> Result<Statement, Fault> {
-        let start: Snippet = self.cursor.here();
-        let word: String = self.cursor.peek(0).to_owned();
+        let start = self.cursor.here();
+        let word = self.cursor.peek(0).to_owned();
         match word.as_str() {
             "if" | "while" | "for" | "switch" | "break" | "continue" | "return"
                 if self.language == Language::Matlab =>
@@ -65,13 +65,13 @@ impl Parser<'_> {
             "persistent" | "global" | "try" => Err(start.refusal(format!("`{word}`"))),
             "send" if self.meaning(std::slice::from_ref(&word)).is_none() => {
                 self.cursor.advance();
-                let (event, state): (EventId, Option<NodeId>) = self.between(["(", ")"], Self::destination)?;
+                let (event, state) = self.between(["(", ")"], Self::destination)?;
                 self.send(event, state, &start)
             }
             "[" => {
-                let targets: Vec<Expr> = self.rows(["[", "]"], Self::target)?.concat();
+                let targets = self.rows(["[", "]"], Self::target)?.concat();
                 self.cursor.expect("=")?;
-                let call: Expr = self.expression()?;
+                let call = self.expression()?;
                 match call.kind {
                     Kind::Call(function, _) if self.chart.nodes[function].function.outputs.len() >= targets.len() => {
                         Ok(Statement::AssignAll(targets, call))
@@ -83,7 +83,7 @@ impl Parser<'_> {
             }
             "++" | "--" => {
                 self.cursor.advance();
-                let target: Expr = self.target()?;
+                let target = self.target()?;
                 self.assignment(target, &word, &start)
             }
             _ => self.simple(&start),
@@ -91,11 +91,11 @@ impl Parser<'_> {
     }
 
     fn simple(&mut self, start: &Snippet) -> Result<Statement, Fault> {
-        let is_qualified: bool = self.cursor.peek(1) == ".";
-        let expr: Expr = if self.cursor.peek(1) == "=" { self.target()? } else { self.expression()? };
+        let is_qualified = self.cursor.peek(1) == ".";
+        let expr = if self.cursor.peek(1) == "=" { self.target()? } else { self.expression()? };
         match (self.cursor.peek(0), &expr.kind) {
             ("=" | "+=" | "-=" | "*=" | "/=" | "&=" | "|=" | "^=" | "++" | "--", _) => {
-                let operator: String = self.cursor.advance();
+                let operator = self.cursor.advance();
                 self.assignment(self.assignable(expr)?, &operator, start)
             }
             (":=", _) => Err(self.cursor.here().refusal("the fixed-point assignment `:=`")),
@@ -107,10 +107,10 @@ impl Parser<'_> {
     }
 
     fn destination(&mut self) -> Result<(EventId, Option<NodeId>), Fault> {
-        let path: Vec<String> = self.cursor.dotted();
-        let start: Snippet = self.cursor.here();
+        let path = self.cursor.dotted();
+        let start = self.cursor.here();
         self.cursor.pass_dotted(path.len());
-        let state: Option<NodeId> = if self.cursor.eat(",") { Some(self.state()?) } else { None };
+        let state = if self.cursor.eat(",") { Some(self.state()?) } else { None };
         let of_state = || self.names.member(state?, path.first()?);
         match self.meaning(&path).map(|(meaning, _)| meaning).or_else(of_state) {
             Some(Meaning::Event(event)) => {
@@ -129,12 +129,12 @@ impl Parser<'_> {
 
     /// A function in the MATLAB language declares a temporary by assigning to it.
     fn target(&mut self) -> Result<Expr, Fault> {
-        let path: Vec<String> = self.cursor.dotted();
-        let declares: bool = self.language == Language::Matlab && self.chart.nodes[self.scope].is_function();
+        let path = self.cursor.dotted();
+        let declares = self.language == Language::Matlab && self.chart.nodes[self.scope].is_function();
         if declares && path.len() == 1 && self.cursor.peek(1) != "(" && self.meaning(&path).is_none() {
             self.temporary(&path[0])?;
         }
-        let target: Expr = self.postfix()?;
+        let target = self.postfix()?;
         self.assignable(target)
     }
 
@@ -147,7 +147,7 @@ impl Parser<'_> {
     }
 
     fn assignable(&self, target: Expr) -> Result<Expr, Fault> {
-        let kind: &str = match target.root().map(|data| self.chart.data[data].scope) {
+        let kind = match target.root().map(|data| self.chart.data[data].scope) {
             Some(Scope::Output | Scope::Local | Scope::Temporary) => return Ok(target),
             Some(Scope::Input) => "an input",
             Some(Scope::Constant) => "a constant",
@@ -158,14 +158,14 @@ impl Parser<'_> {
     }
 
     fn assignment(&mut self, target: Expr, operator: &str, start: &Snippet) -> Result<Statement, Fault> {
-        let value: Expr = if ["++", "--"].contains(&operator) {
+        let value = if ["++", "--"].contains(&operator) {
             self.made(Kind::Literal(operators::number("1", self.language).unwrap_or(Value::Double(1.0))), start)
         } else {
             self.cursor.skip(&["\n"]);
             self.expression()?
         };
-        let combined: Option<(Binary, u8)> = operators::binary(&operator[..1], self.language);
-        let value: Expr = match combined {
+        let combined = operators::binary(&operator[..1], self.language);
+        let value = match combined {
             Some(_) if target.has_effects() => return Err(start.refusal(format!("a call to the left of `{operator}`"))),
             Some((operator, _)) => self.made(Kind::Binary(operator, target.clone().into(), value.into()), start),
             None => value,
@@ -175,13 +175,13 @@ impl Parser<'_> {
     }
 
     fn condition(&mut self, kind: DecisionKind) -> Result<Test, Fault> {
-        let expr: Expr = self.expression()?;
+        let expr = self.expression()?;
         self.test(kind, expr)
     }
 
     fn loop_body(&mut self) -> Result<Block, Fault> {
         self.loops += 1;
-        let body: Block = self.block()?;
+        let body = self.block()?;
         self.loops -= 1;
         self.cursor.expect("end").map(|()| body)
     }
@@ -190,18 +190,18 @@ impl Parser<'_> {
     fn control(&mut self, keyword: &str, start: &Snippet) -> Result<Statement, Fault> {
         match keyword {
             "if" => {
-                let test: Test = self.condition(DecisionKind::If)?;
-                let then: Block = self.block()?;
+                let test = self.condition(DecisionKind::If)?;
+                let then = self.block()?;
                 if self.cursor.eat("elseif") {
                     return Ok(Statement::If(test, then, vec![self.control("if", start)?]));
                 }
-                let otherwise: Block = if self.cursor.eat("else") { self.block()? } else { Block::new() };
+                let otherwise = if self.cursor.eat("else") { self.block()? } else { Block::new() };
                 self.cursor.expect("end").map(|()| Statement::If(test, then, otherwise))
             }
             "while" => Ok(Statement::While(self.condition(DecisionKind::While)?, self.loop_body()?)),
             "for" => {
                 let header = |own: &mut Self| -> Result<(Expr, Test), Fault> {
-                    let variable: Expr = own.target()?;
+                    let variable = own.target()?;
                     own.cursor.expect("=")?;
                     Ok((variable, own.condition(DecisionKind::For)?))
                 };
@@ -218,20 +218,20 @@ impl Parser<'_> {
     }
 
     fn switch(&mut self) -> Result<Statement, Fault> {
-        let test: Test = self.condition(DecisionKind::Switch(Vec::new()))?;
+        let test = self.condition(DecisionKind::Switch(Vec::new()))?;
         let mut cases: Vec<(Vec<Expr>, Block)> = Vec::new();
         let mut names: Vec<String> = Vec::new();
         self.cursor.skip(SEPARATORS);
         while self.cursor.peek(0) == "case" {
-            let start: Snippet = self.cursor.here();
+            let start = self.cursor.here();
             self.cursor.advance();
-            let is_list: bool = self.cursor.peek(0) == "{";
-            let values: Vec<Expr> =
+            let is_list = self.cursor.peek(0) == "{";
+            let values =
                 if is_list { self.rows(["{", "}"], Self::expression)?.concat() } else { vec![self.expression()?] };
             names.push(self.cursor.since(&start).text());
             cases.push((values, self.block()?));
         }
-        let otherwise: Block = if self.cursor.eat("otherwise") { self.block()? } else { Block::new() };
+        let otherwise = if self.cursor.eat("otherwise") { self.block()? } else { Block::new() };
         self.chart.decisions[test.decision].kind = DecisionKind::Switch(names);
         self.cursor.expect("end").map(|()| Statement::Switch(test, cases, otherwise))
     }

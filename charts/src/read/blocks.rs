@@ -19,11 +19,10 @@ fn blocks(subsystem: &Element) -> impl Iterator<Item = &Element> {
 }
 
 fn trail_to<'a>(block: &'a Element, path: &str) -> Option<Trail<'a>> {
-    let below: Trail<'a> =
-        blocks(block).find_map(|inner| match path.strip_prefix(&inner.get("Name")?.replace('/', "//"))? {
-            "" => Some(vec![inner]),
-            rest => trail_to(inner, rest.strip_prefix('/')?),
-        })?;
+    let below = blocks(block).find_map(|inner| match path.strip_prefix(&inner.get("Name")?.replace('/', "//"))? {
+        "" => Some(vec![inner]),
+        rest => trail_to(inner, rest.strip_prefix('/')?),
+    })?;
     Some([vec![block], below].concat())
 }
 
@@ -42,21 +41,21 @@ fn end_at<'a>(line: &'a Element, end: &str, block: &Element) -> Option<&'a str> 
 /// The block that feeds a port of another, and its own port.
 fn source<'a>(subsystem: &'a Element, block: &Element, port: &str) -> Option<(&'a Element, &'a str)> {
     let feeds = |line: &&Element| line.descendants().iter().any(|branch| end_at(branch, "Dst", block) == Some(port));
-    let line: &Element = subsystem.child("System")?.all("Line").find(feeds)?;
+    let line = subsystem.child("System")?.all("Line").find(feeds)?;
     blocks(subsystem).find_map(|own| Some((own, end_at(line, "Src", own)?)))
 }
 
 pub fn inherited(root: &Element, chart: &str, input: &str) -> Option<Signal> {
     let is_model = |own: &&Element| ["Model", "Library", "Subsystem"].contains(&own.tag.as_str());
-    let mut trail: Trail<'_> = trail_to(root.descendants().into_iter().find(is_model)?, chart)?;
+    let mut trail = trail_to(root.descendants().into_iter().find(is_model)?, chart)?;
     let is_input = |own: &&Element| own.get("BlockType") == Some("Inport") && own.get("Name") == Some(input);
-    let mut block: &Element = blocks(trail.last()?).find(is_input)?;
-    let mut port: &str = "1";
+    let mut block = blocks(trail.last()?).find(is_input)?;
+    let mut port = "1";
     for _ in 0..MOST_BLOCKS {
-        let stated: Option<&str> = block.get("OutDataTypeStr").filter(|ty| !ty.starts_with("Inherit"));
-        let size: Option<String> = block.get("PortDimensions").filter(|size| *size != "-1").map(str::to_owned);
+        let stated = block.get("OutDataTypeStr").filter(|ty| !ty.starts_with("Inherit"));
+        let size = block.get("PortDimensions").filter(|size| *size != "-1").map(str::to_owned);
         let signal = |ty: Option<&str>| Some(Signal { ty: ty.map(str::to_owned), size });
-        let (fed, at): (&Element, &str) = match block.get("BlockType")? {
+        let (fed, at) = match block.get("BlockType")? {
             _ if stated.is_some() => return signal(stated),
             "Logic" | "RelationalOperator" => return signal(Some("boolean")),
             "Inport" if trail.len() == 1 => return signal(None),

@@ -24,7 +24,7 @@ impl Model {
                         .fault(format!("this gca reads format {FORMAT}, not format {}", line.rest())));
                 }
             } else if let Some(word) = ["data", "import"].into_iter().find(|word| line.keyword(word)) {
-                let path: PathBuf = file.file.with_file_name("").join(line.text()?.replace('\\', "/"));
+                let path = file.file.with_file_name("").join(line.text()?.replace('\\', "/"));
                 line.finish()?;
                 match word {
                     _ if !path.exists() => {
@@ -38,8 +38,8 @@ impl Model {
             } else if line.keyword("bus") {
                 self.bus(line)?;
             } else if line.keyword("local") {
-                let place: Place = line.here();
-                let (name, declaration): (String, Declaration) = text::declaration(&mut line)?;
+                let place = line.here();
+                let (name, declaration) = text::declaration(&mut line)?;
                 machine.push((Data::new(&name, place, TOP, Scope::Local), declaration));
             } else if line.keyword("chart") {
                 charts.push(line);
@@ -57,18 +57,18 @@ impl Model {
 
     /// `enum Icon: Dark, Lit = 4`. A member with no number has that of the one before, plus one.
     fn enumeration(&mut self, mut line: Line) -> Result<(), Fault> {
-        let name: String = line.name()?;
+        let name = line.name()?;
         line.symbol(":");
         let mut members: Vec<(String, i32)> = Vec::new();
         let mut default: Option<String> = None;
-        let place: Place = line.place.clone();
-        let below: Vec<Line> = std::mem::take(&mut line.children);
+        let place = line.place.clone();
+        let below = std::mem::take(&mut line.children);
         for mut line in std::iter::once(line).chain(below) {
             while !line.rest().is_empty() {
-                let is_default: bool = line.keyword("default");
-                let member: String = line.name()?;
-                let wrong: Fault = line.here().fault("a member of an enum takes a whole number of 32 bits");
-                let number: Option<i32> = match line.symbol("=") {
+                let is_default = line.keyword("default");
+                let member = line.name()?;
+                let wrong = line.here().fault("a member of an enum takes a whole number of 32 bits");
+                let number = match line.symbol("=") {
                     true => line.take_while(|own| own != ',').parse().ok(),
                     false => members.last().map_or(Some(0), |(_, last)| last.checked_add(1)),
                 };
@@ -84,7 +84,7 @@ impl Model {
     }
 
     fn bus(&mut self, mut line: Line) -> Result<(), Fault> {
-        let name: String = line.name()?;
+        let name = line.name()?;
         line.end()?;
         let element = |mut line: Line| match text::declaration(&mut line)? {
             (name, Declaration { ty: Some(ty), size: Some(size), initial: None, first_index: None, .. }) => {
@@ -92,7 +92,7 @@ impl Model {
             }
             _ => Err(line.place.fault("a field has a name and a type, as in `speed: uint16`")),
         };
-        let bus: Item = Item::bus(line.children.into_iter().map(element).collect::<Result<_, _>>()?);
+        let bus = Item::bus(line.children.into_iter().map(element).collect::<Result<_, _>>()?);
         match self.workspace.items.insert(name.clone(), bus) {
             Some(_) => Err(line.place.fault(format!("`{name}` is defined twice"))),
             None => Ok(()),

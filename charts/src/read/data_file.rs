@@ -29,8 +29,8 @@ struct Script<'a> {
 }
 
 pub fn run(text: &str, file: &Place, workspace: &mut Workspace) -> Result<(), Fault> {
-    let cursor: Cursor = Cursor::new(&Label::new(text, file.at(1, 1)), Language::Matlab)?;
-    let mut script: Script<'_> = Script { cursor, workspace, blocks: 0, aliases: Vec::new() };
+    let cursor = Cursor::new(&Label::new(text, file.at(1, 1)), Language::Matlab)?;
+    let mut script = Script { cursor, workspace, blocks: 0, aliases: Vec::new() };
     // The body of a function file is read as a script.
     script.cursor.skip(&["\n"]);
     if script.cursor.peek(0) == "function" {
@@ -52,7 +52,7 @@ fn store(item: &mut Item, path: &[Step], value: Item) {
         ([], _) => *item = value,
         (_, Item::Unknown(_)) => {}
         ([Step::Field(name), rest @ ..], Item::Object(_, fields)) => {
-            let index: usize = fields.iter().position(|(own, _)| own == name).unwrap_or(fields.len());
+            let index = fields.iter().position(|(own, _)| own == name).unwrap_or(fields.len());
             fields.extend((index == fields.len()).then(|| (name.clone(), blank())));
             store(&mut fields[index].1, rest, value);
         }
@@ -61,7 +61,7 @@ fn store(item: &mut Item, path: &[Step], value: Item) {
             store(item, path, value);
         }
         ([Step::Element(index), rest @ ..], Item::Cells(rows)) if rows.len() == 1 && *index <= rows[0].len() => {
-            let row: &mut Vec<Item> = &mut rows[0];
+            let row = &mut rows[0];
             row.extend((*index == row.len()).then(blank));
             store(&mut row[*index], rest, value);
         }
@@ -76,10 +76,10 @@ impl Script<'_> {
 
     /// Gives the tokens outside brackets.
     fn pass_statement(&mut self) -> Vec<String> {
-        let mut depth: usize = 0;
+        let mut depth = 0;
         let mut passed: Vec<String> = Vec::new();
         while !self.cursor.is_done() && (depth > 0 || !["\n", ";", ","].contains(&self.cursor.peek(0))) {
-            let token: String = self.cursor.advance();
+            let token = self.cursor.advance();
             depth = (depth + usize::from(["(", "[", "{"].contains(&token.as_str())))
                 .saturating_sub([")", "]", "}"].contains(&token.as_str()).into());
             passed.extend((depth == 0).then_some(token));
@@ -89,10 +89,10 @@ impl Script<'_> {
 
     /// Nothing calls it.
     fn pass_function(&mut self) {
-        let mut depth: usize = 1;
+        let mut depth = 1;
         while depth > 0 && !self.cursor.is_done() {
             self.cursor.skip(&["\n", ";", ","]);
-            let tokens: Vec<String> = self.pass_statement();
+            let tokens = self.pass_statement();
             depth += tokens.iter().filter(|token| OPENERS.contains(&token.as_str())).count();
             depth = depth.saturating_sub(tokens.iter().filter(|token| *token == "end").count());
         }
@@ -100,9 +100,9 @@ impl Script<'_> {
 
     /// A line such as `for k = 1:3` or `else k = 3` may assign any name that stands before a `=`.
     fn forget_assigned(&mut self, position: usize, start: &Snippet) {
-        let end: usize = self.cursor.position;
+        let end = self.cursor.position;
         let mut names: Vec<String> = Vec::new();
-        let reason: String = start.fault(CONDITIONAL).to_string();
+        let reason = start.fault(CONDITIONAL).to_string();
         self.cursor.restart(position + 1);
         while self.cursor.position < end {
             match (*self.cursor.token(0) == Token::Name, self.cursor.advance()) {
@@ -118,11 +118,11 @@ impl Script<'_> {
     fn assign(&mut self, name: &str, steps: &[Step], item: Item, source: Option<String>, start: &Snippet) {
         if steps.is_empty() {
             self.aliases.retain(|pair| !pair.iter().any(|own| own == name));
-            let is_handle: bool = matches!(&item, Item::Object(class, _) if class.ends_with("Parameter"));
+            let is_handle = matches!(&item, Item::Object(class, _) if class.ends_with("Parameter"));
             let others = source.filter(|_| is_handle).map(|source| [self.aliases_of(&source), vec![source]].concat());
             self.aliases.extend(others.into_iter().flatten().map(|other| [name.to_owned(), other]));
         }
-        let reason: String = start.fault("this changes an object that has two names").to_string();
+        let reason = start.fault("this changes an object that has two names").to_string();
         for other in self.aliases_of(name).into_iter().filter(|_| !steps.is_empty()) {
             self.workspace.items.insert(other, Item::Unknown(reason.clone()));
         }
@@ -144,11 +144,11 @@ impl Script<'_> {
     }
 
     fn statement(&mut self) -> Result<(), Fault> {
-        let start: Snippet = self.cursor.here();
-        let position: usize = self.cursor.position;
-        let path: Vec<String> = self.cursor.dotted();
-        let name: String = path.join(".");
-        let tokens: Vec<String> = self.pass_statement();
+        let start = self.cursor.here();
+        let position = self.cursor.position;
+        let path = self.cursor.dotted();
+        let name = path.join(".");
+        let tokens = self.pass_statement();
         match name.as_str() {
             "function" => self.pass_function(),
             "if" | "for" | "while" | "switch" | "try" | "else" | "elseif" | "case" | "otherwise" | "catch" => {
@@ -166,7 +166,7 @@ impl Script<'_> {
                 self.class(&start)?;
             }
             _ if !path.is_empty() && tokens.iter().any(|token| token == "=") => {
-                let end: usize = self.cursor.position;
+                let end = self.cursor.position;
                 self.cursor.restart(position + 1);
                 let (steps, item) =
                     self.assignment(&start).unwrap_or_else(|fault| (Vec::new(), Item::Unknown(fault.to_string())));
@@ -176,7 +176,7 @@ impl Script<'_> {
             "Simulink.defineIntEnumType" | "defineIntEnumType" | "Simulink.Bus.cellToObject" | "assignin" => {
                 self.cursor.restart(position);
                 self.cursor.pass_dotted(path.len());
-                let arguments: Vec<Item> = self.evaluator().arguments()?;
+                let arguments = self.evaluator().arguments()?;
                 let unreadable = || Err(Error::input(format!("gca cannot read these arguments of `{name}`")));
                 self.call(&path[path.len() - 1], &arguments)
                     .unwrap_or_else(unreadable)
@@ -201,8 +201,7 @@ impl Script<'_> {
                 continue;
             }
             let whole = |item: &Item| usize::try_from(self.workspace.value_of(item).ok()?.whole()?).ok();
-            let subscripts: Vec<Item> =
-                Evaluator { cursor: &mut self.cursor, workspace: self.workspace }.arguments()?;
+            let subscripts = Evaluator { cursor: &mut self.cursor, workspace: self.workspace }.arguments()?;
             match subscripts.iter().map(whole).collect::<Option<Vec<usize>>>().as_deref() {
                 Some(&([index] | [index, 1] | [1, index])) if (1..MOST_OBJECTS).contains(&index) => {
                     steps.push(Step::Element(index - 1))
@@ -210,7 +209,7 @@ impl Script<'_> {
                 _ => return Err(start.fault("gca cannot follow this assignment")),
             }
         }
-        let item: Result<Item, Fault> = match self.evaluator().expression() {
+        let item = match self.evaluator().expression() {
             _ if self.blocks > 0 => Err(start.fault(CONDITIONAL)),
             Ok(_) if !self.cursor.ends_statement() => Err(self.cursor.expected("the end of the statement")),
             item => item,
@@ -231,8 +230,7 @@ impl Script<'_> {
                         }
                         _ => None,
                     };
-                    let elements: Vec<Item> =
-                        bus.list().last()?.list().into_iter().map(element).collect::<Option<_>>()?;
+                    let elements = bus.list().last()?.list().into_iter().map(element).collect::<Option<_>>()?;
                     self.workspace.items.insert(bus.list().first()?.text()?.to_owned(), Item::bus(elements));
                 }
             }
@@ -241,8 +239,7 @@ impl Script<'_> {
             {
                 let member =
                     |(name, number): (&Item, &Value)| Some((name.text()?.to_owned(), number.whole()?.try_into().ok()?));
-                let members: Vec<(String, i32)> =
-                    names.list().into_iter().zip(numbers.items()).map(member).collect::<Option<_>>()?;
+                let members = names.list().into_iter().zip(numbers.items()).map(member).collect::<Option<_>>()?;
                 let default = options
                     .chunks_exact(2)
                     .find(|two| two[0].text() == Some("DefaultValue"))
@@ -256,8 +253,8 @@ impl Script<'_> {
 
     /// It takes the rest of the file.
     fn class(&mut self, start: &Snippet) -> Result<(), Fault> {
-        let header: Vec<String> = self.pass_statement();
-        let name: &String = header.split(|token| token == "<").next().and_then(<[String]>::last).unwrap_or(&header[0]);
+        let header = self.pass_statement();
+        let name = header.split(|token| token == "<").next().and_then(<[String]>::last).unwrap_or(&header[0]);
         let mut members: Vec<(String, i32)> = Vec::new();
         let mut default: Option<String> = None;
         while !self.cursor.is_done() {
@@ -281,14 +278,14 @@ impl Script<'_> {
             if *self.cursor.token(0) != Token::Name || self.cursor.peek(0) == "end" {
                 return self.cursor.expect("end").map(|()| members);
             }
-            let start: Snippet = self.cursor.here();
-            let name: String = self.cursor.name()?;
-            let number: Option<i128> = match &self.evaluator().arguments()?[..] {
+            let start = self.cursor.here();
+            let name = self.cursor.name()?;
+            let number = match &self.evaluator().arguments()?[..] {
                 [] => Some(members.len() as i128),
                 [Item::Value(number, _)] => number.whole(),
                 _ => None,
             };
-            let number: Option<i32> = number.and_then(|number| number.try_into().ok());
+            let number = number.and_then(|number| number.try_into().ok());
             members.push((
                 name,
                 number.ok_or_else(|| start.fault("a member of an enum takes a whole number of 32 bits"))?,

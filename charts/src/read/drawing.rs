@@ -31,7 +31,7 @@ pub struct Declaration {
 
 /// Makes a stated value one of this type. A scalar fills an array.
 pub fn fitted(value: &Value, ty: &Type) -> Result<Value, Error> {
-    let fitted: Value = Arithmetic::matlab().convert(value, ty)?;
+    let fitted = Arithmetic::matlab().convert(value, ty)?;
     let (mut before, mut after): (Vec<Value>, Vec<Value>) = Default::default();
     value.leaves(&mut before);
     fitted.leaves(&mut after);
@@ -44,7 +44,7 @@ pub fn fitted(value: &Value, ty: &Type) -> Result<Value, Error> {
 impl Declaration {
     fn apply(&self, data: &mut Data, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<(), Error> {
         let stated = || self.initial.as_ref().map(|text| workspace.evaluate(text)).transpose();
-        let initial: Option<Value> = match data.scope {
+        let initial = match data.scope {
             Scope::Parameter => match workspace.parameter(&data.name)? {
                 Some((value, is_typed)) => {
                     data.supply = if is_typed { Supply::Typed(value.ty()) } else { Supply::Any };
@@ -58,22 +58,22 @@ impl Declaration {
         if let Some(name) = &self.signal {
             data.supply = workspace.type_named(name).map_or(Supply::Unknown, Supply::Typed);
         }
-        let mut element: Option<Type> = self.ty.as_ref().map(|name| workspace.type_named(name)).transpose()?;
+        let mut element = self.ty.as_ref().map(|name| workspace.type_named(name)).transpose()?;
         if data.scope == Scope::Input && element.is_none() {
             warnings.push(
                 data.place.fault("the type that this input inherits is not known, so it is `double`").to_string(),
             );
             element = Some(Type::Double);
         }
-        let of_initial: Option<Vec<usize>> = initial.as_ref().map(|value| match value.ty() {
+        let of_initial = initial.as_ref().map(|value| match value.ty() {
             Type::Array(_, dimensions) => dimensions,
             _ => Vec::new(),
         });
-        let dimensions: Option<Vec<usize>> = match &self.size {
+        let dimensions = match &self.size {
             Some(size) => Some(workspace.dimensions(size)?),
             None => of_initial.or((data.scope == Scope::Input).then(Vec::new)),
         };
-        let is_array: bool = dimensions.as_ref().is_some_and(|own| own.iter().any(|&size| size > 1));
+        let is_array = dimensions.as_ref().is_some_and(|own| own.iter().any(|&size| size > 1));
         let of_initial = || initial.as_ref().map(|value| value.ty().element().clone());
         match (element.or_else(of_initial).or(is_array.then_some(Type::Double)), dimensions) {
             (Some(element), Some(dimensions)) => data.ty = Some(element.array(&dimensions)?),
@@ -98,7 +98,7 @@ impl Drawing {
     }
 
     pub fn declare_event(&mut self, name: &str, place: Place, owner: NodeId, scope: Scope, trigger: Trigger) {
-        let (kind, ty): (EventKind, &str) = match (scope, self.chart.data.len()) {
+        let (kind, ty) = match (scope, self.chart.data.len()) {
             (Scope::Input, signal) => {
                 (EventKind::Input(trigger, signal), if trigger == Trigger::Call { "boolean" } else { "double" })
             }
@@ -116,7 +116,7 @@ impl Drawing {
     }
 
     pub fn complete(&self, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<Chart, Fault> {
-        let mut chart: Chart = self.refusal.clone().map_or_else(|| Ok(self.chart.clone()), Err)?;
+        let mut chart = self.refusal.clone().map_or_else(|| Ok(self.chart.clone()), Err)?;
         link(&mut chart)?;
         let names = chart
             .data
@@ -127,21 +127,21 @@ impl Drawing {
             .into_iter()
             .try_for_each(|(name, place)| super::workspace::check_name(name).map_err(|message| place.fault(message)))?;
         // Sizes and initial values may use the chart's constants.
-        let mut known: Workspace = workspace.clone();
+        let mut known = workspace.clone();
         let mut order: Vec<DataId> = (0..chart.data.len()).collect();
         order.sort_by_key(|&data| {
             (chart.data[data].scope != Scope::Parameter, chart.data[data].scope != Scope::Constant)
         });
         for index in order {
-            let data: &mut Data = &mut chart.data[index];
-            let source: &Workspace = if data.scope == Scope::Parameter { workspace } else { &known };
+            let data = &mut chart.data[index];
+            let source = if data.scope == Scope::Parameter { workspace } else { &known };
             self.declarations[index].apply(data, source, warnings).map_err(|message| data.place.fault(message))?;
             if matches!(data.scope, Scope::Constant | Scope::Parameter) && data.owner == TOP {
                 known.define(&data.name, data.start_value());
             }
         }
         // A period that cannot be evaluated matters only to a chart that needs one.
-        let period: Option<Value> = self.period.as_ref().and_then(|text| known.evaluate(text).ok());
+        let period = self.period.as_ref().and_then(|text| known.evaluate(text).ok());
         chart.period = period.and_then(|value| value.items().first()?.real().ok()).filter(|period| *period > 0.0);
         // In C, what an output inherits comes from the blocks after it, and not from what is assigned.
         for data in
@@ -150,7 +150,7 @@ impl Drawing {
             data.element.get_or_insert(Type::Double);
         }
         crate::labels::parse(&mut chart, workspace)?;
-        let inferred: Vec<Option<Type>> = crate::typing::Types::of(&chart).data;
+        let inferred = crate::typing::Types::of(&chart).data;
         for (data, ty) in chart.data.iter_mut().zip(inferred).filter(|(data, _)| data.scope == Scope::Output) {
             data.ty =
                 Some(ty.ok_or_else(|| data.place.fault("this output is not always given the same type; state one"))?);
@@ -162,7 +162,7 @@ impl Drawing {
 /// Lists each node's substates and the transitions of each source.
 fn link(chart: &mut Chart) -> Result<(), Fault> {
     for node in 1..chart.nodes.len() {
-        let parent: NodeId = chart.unboxed(chart.nodes[node].container.unwrap_or(TOP));
+        let parent = chart.unboxed(chart.nodes[node].container.unwrap_or(TOP));
         chart.nodes[node].parent = Some(parent);
         match chart.nodes[node].kind {
             NodeKind::State if chart.nodes[parent].is_function() => {
@@ -173,7 +173,7 @@ fn link(chart: &mut Chart) -> Result<(), Fault> {
         }
     }
     for junction in chart.junctions.clone().into_iter().filter(|junction| junction.is_history) {
-        let parent: NodeId = chart.unboxed(junction.parent);
+        let parent = chart.unboxed(junction.parent);
         chart.nodes[parent].has_history = true;
     }
     for index in 0..chart.transitions.len() {
@@ -191,7 +191,7 @@ fn link(chart: &mut Chart) -> Result<(), Fault> {
                 .place
                 .fault("a transition joins states and junctions, and does not cross a function's border"));
         }
-        let owner: NodeId = chart.unboxed(container);
+        let owner = chart.unboxed(container);
         match source {
             Some(End::State(state)) if chart.holds(state, container) => &mut chart.nodes[state].inner,
             Some(End::State(state)) => &mut chart.nodes[state].outer,

@@ -25,9 +25,9 @@ impl Parse for Evaluator<'_> {
 impl Workspace {
     pub(super) fn evaluate(&self, text: &str) -> Result<Value, Error> {
         let evaluate = || -> Result<Item, Fault> {
-            let mut cursor: Cursor = Cursor::new(&Label::new(text, Place::of_file("".as_ref())), Language::Matlab)?;
+            let mut cursor = Cursor::new(&Label::new(text, Place::of_file("".as_ref())), Language::Matlab)?;
             cursor.skip(&["\n"]);
-            let item: Item = Evaluator { cursor: &mut cursor, workspace: self }.expression()?;
+            let item = Evaluator { cursor: &mut cursor, workspace: self }.expression()?;
             cursor.skip(&["\n", ";"]);
             if cursor.is_done() { Ok(item) } else { Err(cursor.expected("the end of the value")) }
         };
@@ -48,15 +48,15 @@ impl Evaluator<'_> {
         operation: impl FnOnce(&[Value]) -> Result<Value, Error>,
     ) -> Result<Item, Fault> {
         let values = operands.iter().map(|item| self.workspace.value_of(item)).collect::<Result<Vec<Value>, Error>>();
-        let value: Value = values.and_then(|values| operation(&values)).map_err(|message| start.fault(message))?;
+        let value = values.and_then(|values| operation(&values)).map_err(|message| start.fault(message))?;
         Ok(Item::Value(value, operands.iter().any(|item| matches!(item, Item::Value(_, true)))))
     }
 
     fn binding(&mut self, least: u8) -> Result<Item, Fault> {
-        let start: Snippet = self.cursor.here();
-        let mut left: Item = self.within(self.cursor.context, Self::unary)?;
+        let start = self.cursor.here();
+        let mut left = self.within(self.cursor.context, Self::unary)?;
         while !self.cursor.starts_element() {
-            let mut parts: Vec<Item> = vec![left];
+            let mut parts = vec![left];
             while least <= RANGE && parts.len() < 3 && self.cursor.eat(":") {
                 parts.push(self.binding(RANGE + 1)?);
             }
@@ -74,26 +74,26 @@ impl Evaluator<'_> {
     }
 
     fn unary(&mut self) -> Result<Item, Fault> {
-        let start: Snippet = self.cursor.here();
+        let start = self.cursor.here();
         self.cursor.eat("+");
         let Some((_, operator)) =
             [("-", Unary::Negate), ("~", Unary::Not)].into_iter().find(|(own, _)| self.cursor.eat(own))
         else {
             return self.postfix();
         };
-        let operand: Item = self.binding(UNARY)?;
+        let operand = self.binding(UNARY)?;
         self.apply(&[operand], &start, |values| Arithmetic::matlab().unary(operator, &values[0]))
     }
 
     fn postfix(&mut self) -> Result<Item, Fault> {
-        let start: Snippet = self.cursor.here();
-        let mut item: Item = self.primary()?;
+        let start = self.cursor.here();
+        let mut item = self.primary()?;
         while !self.cursor.starts_element() {
             item = match (self.cursor.peek(0), item) {
                 (_, Item::Unknown(reason)) => return Err(start.fault(reason)),
                 (".", item) => {
                     self.cursor.advance();
-                    let name: String = self.cursor.name()?;
+                    let name = self.cursor.name()?;
                     let of_bus = || match &item {
                         Item::Value(Value::Bus(bus, fields), _) => {
                             Some(Item::Value(fields[bus.field(&name).ok()?].clone(), true))
@@ -114,7 +114,7 @@ impl Evaluator<'_> {
                     }
                 }
                 ("(", item) => {
-                    let operands: Vec<Item> = [vec![item], self.list(["(", ")"], Self::expression)?].concat();
+                    let operands = [vec![item], self.list(["(", ")"], Self::expression)?].concat();
                     self.apply(&operands, &start, |values| {
                         Ok(values[0].items()[crate::arithmetic::offset(&values[0], &values[1..], 1)?].clone())
                     })?
@@ -126,8 +126,8 @@ impl Evaluator<'_> {
     }
 
     fn primary(&mut self) -> Result<Item, Fault> {
-        let start: Snippet = self.cursor.here();
-        let value: Value = match (self.cursor.token(0).clone(), self.cursor.peek(0)) {
+        let start = self.cursor.here();
+        let value = match (self.cursor.token(0).clone(), self.cursor.peek(0)) {
             (Token::Number, text) => {
                 operators::number(text, Language::Matlab).ok_or_else(|| self.cursor.expected("a number"))?
             }
@@ -136,10 +136,10 @@ impl Evaluator<'_> {
             (_, "(") => return self.between(["(", ")"], Self::expression),
             (_, "{") => return Ok(Item::Cells(self.rows(["{", "}"], Self::expression)?)),
             (_, "[") => {
-                let rows: Vec<Vec<Item>> = self.rows(["[", "]"], Self::expression)?;
+                let rows = self.rows(["[", "]"], Self::expression)?;
                 let is_element = |item: &Item| matches!(item, Item::Object(class, _) if class == "Simulink.BusElement");
-                let cells: Item = Item::Cells(rows);
-                let is_typed: bool = cells.list().iter().any(|item| matches!(item, Item::Value(_, true)));
+                let cells = Item::Cells(rows);
+                let is_typed = cells.list().iter().any(|item| matches!(item, Item::Value(_, true)));
                 if cells.list().into_iter().flat_map(Item::list).any(is_element) {
                     return Ok(Item::Cells(vec![cells.list().into_iter().flat_map(Item::list).cloned().collect()]));
                 }
@@ -153,12 +153,12 @@ impl Evaluator<'_> {
     }
 
     pub fn arguments(&mut self) -> Result<Vec<Item>, Fault> {
-        let has_list: bool = self.cursor.peek(0) == "(" && !self.cursor.starts_element();
+        let has_list = self.cursor.peek(0) == "(" && !self.cursor.starts_element();
         if has_list { self.list(["(", ")"], Self::expression) } else { Ok(Vec::new()) }
     }
 
     fn named(&mut self, start: &Snippet) -> Result<Item, Fault> {
-        let path: Vec<String> = self.cursor.dotted();
+        let path = self.cursor.dotted();
         if let Some(item) = self.workspace.items.get(&path[0]) {
             self.cursor.advance();
             return Ok(item.clone());
@@ -168,14 +168,14 @@ impl Evaluator<'_> {
             return Ok(Item::Value(value, true));
         }
         self.cursor.pass_dotted(path.len());
-        let name: String = path.join(".");
-        let arguments: Vec<Item> = self.arguments()?;
+        let name = path.join(".");
+        let arguments = self.arguments()?;
         let pairs = || {
             let pair = |two: &[Item]| Some((two[0].text()?.to_owned(), two.get(1)?.clone()));
             let pairs: Option<Vec<(String, Item)>> = arguments.chunks(2).map(pair).collect();
             pairs.ok_or_else(|| start.fault(format!("`{name}` takes names and values in turn")))
         };
-        let ty: Option<Type> = Type::built_in(&name).or_else(|| self.workspace.enum_named(&name));
+        let ty = Type::built_in(&name).or_else(|| self.workspace.enum_named(&name));
         let takes =
             |&&(own, least, most): &&(&str, usize, usize)| own == name && (least..=most).contains(&arguments.len());
         match (name.as_str(), &arguments[..]) {

@@ -22,12 +22,11 @@ fn unquoted(text: &str) -> Option<String> {
 
 pub fn parse(text: &str, file: &Place) -> Result<Element, Fault> {
     let mut open: Vec<(Element, u32)> = Vec::new();
-    let mut current: Element = Element::default();
+    let mut current = Element::default();
     for (number, line) in (1..).zip(text.lines().map(|line| line.trim_matches([' ', '\t', '\r', '\x1A']))) {
         let fault = |message: &str| file.at(number, 1).fault(message);
         let string = |quoted: &str| unquoted(quoted).ok_or_else(|| fault("this text has no closing quote"));
-        let (key, value): (&str, &str) =
-            line.split_once([' ', '\t']).map_or((line, ""), |(key, value)| (key, value.trim()));
+        let (key, value) = line.split_once([' ', '\t']).map_or((line, ""), |(key, value)| (key, value.trim()));
         match (key, value) {
             _ if line.is_empty() || line.starts_with('#') => {}
             _ if line.starts_with('"') => {
@@ -36,7 +35,7 @@ pub fn parse(text: &str, file: &Place) -> Result<Element, Fault> {
             }
             ("}", "") => {
                 let (outer, _) = open.pop().ok_or_else(|| fault("this brace closes nothing"))?;
-                let done: Element = std::mem::replace(&mut current, outer);
+                let done = std::mem::replace(&mut current, outer);
                 current.children.push(done);
             }
             (_, "{") if open.len() >= DEEPEST => return Err(fault("the model is nested too deep")),
@@ -58,25 +57,24 @@ pub fn parse(text: &str, file: &Place) -> Result<Element, Fault> {
 /// Stateflow's objects are listed flat, each with the id of its parent.
 fn nested(objects: Vec<Element>) -> Result<Vec<Element>, Error> {
     fn take(by_parent: &mut HashMap<String, Vec<Element>>, parent: &str, depth: usize) -> Vec<Element> {
-        let mut own: Vec<Element> =
-            if depth > DEEPEST { Vec::new() } else { by_parent.remove(parent).unwrap_or_default() };
+        let mut own = if depth > DEEPEST { Vec::new() } else { by_parent.remove(parent).unwrap_or_default() };
         for object in &mut own {
-            let children: Vec<Element> = take(by_parent, object.get("id").unwrap_or("none"), depth + 1);
+            let children = take(by_parent, object.get("id").unwrap_or("none"), depth + 1);
             object.children.extend(children);
         }
         own
     }
     let mut by_parent: HashMap<String, Vec<Element>> = HashMap::new();
     for object in objects.into_iter().filter(|object| !["target", "instance"].contains(&object.tag.as_str())) {
-        let linked: Option<f64> = [object.numbers("treeNode"), object.numbers("linkNode")].concat().first().copied();
-        let parent: Option<String> = if object.tag == "chart" {
+        let linked = [object.numbers("treeNode"), object.numbers("linkNode")].concat().first().copied();
+        let parent = if object.tag == "chart" {
             object.get("machine").map(str::to_owned)
         } else {
             linked.map(|id| id.to_string())
         };
         by_parent.entry(parent.unwrap_or_else(|| "0".to_owned())).or_default().push(object);
     }
-    let roots: Vec<Element> = take(&mut by_parent, "0", 0);
+    let roots = take(&mut by_parent, "0", 0);
     let lost = by_parent.keys().min().map(|id| format!("the file is damaged: the Stateflow object {id} is missing"));
     lost.map_or(Ok(roots), |message| Err(Error::input(message)))
 }

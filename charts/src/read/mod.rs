@@ -48,7 +48,7 @@ impl Model {
     /// The data files are read after those that the model names, so their values win.
     pub fn open(path: &Path, data: &[PathBuf]) -> Result<Model, Fault> {
         let (files, workspace, drawings, systems) = Default::default();
-        let mut model: Model = Model { place: Place::of_file(path), files, workspace, drawings, systems };
+        let mut model = Model { place: Place::of_file(path), files, workspace, drawings, systems };
         model.read(path)?;
         data.iter().try_for_each(|file| model.read_data(file))?;
         if model.drawings.is_empty() { Err(model.place.fault("this model has no chart")) } else { Ok(model) }
@@ -57,7 +57,7 @@ impl Model {
     /// `None` if the file has been read before.
     fn bytes(&mut self, path: &Path) -> Result<Option<Vec<u8>>, Fault> {
         let unreadable = |error: std::io::Error| Fault::in_file(path, format!("cannot be read: {error}"));
-        let real: PathBuf = path.canonicalize().map_err(unreadable)?;
+        let real = path.canonicalize().map_err(unreadable)?;
         if self.files.contains(&real) {
             return Ok(None);
         }
@@ -67,7 +67,7 @@ impl Model {
 
     fn read(&mut self, path: &Path) -> Result<(), Fault> {
         let (Some(bytes), file) = (self.bytes(path)?, Place::of_file(path)) else { return Ok(()) };
-        let root: Element = match extension(path).as_str() {
+        let root = match extension(path).as_str() {
             _ if bytes.starts_with(b"PK") => slx::unzip(&bytes).map_err(|message| file.fault(message))?,
             _ if bytes.starts_with(b"version https://git-lfs") => {
                 return Err(file.fault("this is a Git LFS pointer, and not the model; run `git lfs pull`"));
@@ -99,7 +99,7 @@ impl Model {
             files.sort_by_cached_key(|file| (!is_class(file), file.clone()));
             return files.iter().try_for_each(|file| self.read_data(file));
         }
-        let file: Place = Place::of_file(path);
+        let file = Place::of_file(path);
         match extension(path).as_str() {
             "mat" | "sldd" => Err(file
                 .refusal("binary data files; save the variables as a script with `matlab.io.saveVariablesToScript`")),
@@ -149,19 +149,19 @@ impl Model {
 
     fn lone(&self, drawing: usize) -> Result<System, Fault> {
         let mut warnings: Vec<String> = Vec::new();
-        let system: System = System::of_chart(self.drawings[drawing].complete(&self.workspace, &mut warnings)?);
+        let system = System::of_chart(self.drawings[drawing].complete(&self.workspace, &mut warnings)?);
         Ok(System { warnings, ..system })
     }
 
     /// With no choice, the model's only system, or else its only chart.
     pub fn system(&self, choice: Option<&str>) -> Result<System, Fault> {
-        let system: System = match (choice, &self.systems[..], &self.drawings[..]) {
+        let system = match (choice, &self.systems[..], &self.drawings[..]) {
             (Some(name), systems, _) if let Some(wiring) = systems.iter().find(|own| own.name == name) => {
                 wiring.build(self)?
             }
             (Some(path), ..) => self.lone(self.find(path).map_err(|message| self.place.fault(message))?)?,
             (None, [wiring], _) => {
-                let mut system: System = wiring.build(self)?;
+                let mut system = wiring.build(self)?;
                 let unused = self.drawings.iter().enumerate().filter(|&(index, _)| !wiring.uses(self, index));
                 system.warnings.extend(
                     unused.map(|(_, own)| own.chart.place().fault("the system does not use this chart").to_string()),
@@ -177,9 +177,9 @@ impl Model {
     pub fn entries(&self) -> Vec<Entry> {
         let size = |system: System| {
             let sum = |count: fn(&crate::chart::Chart) -> usize| system.charts.iter().map(count).sum::<usize>();
-            let states: usize = sum(|chart| chart.states().count() - 1);
-            let transitions: usize = sum(|chart| chart.transitions.len());
-            let kind: String = if system.is_wired {
+            let states = sum(|chart| chart.states().count() - 1);
+            let transitions = sum(|chart| chart.transitions.len());
+            let kind = if system.is_wired {
                 format!("system, charts: {}", system.instances.len())
             } else {
                 "chart".to_owned()

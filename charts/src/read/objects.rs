@@ -36,16 +36,16 @@ struct Reader<'a> {
 }
 
 pub fn drawings(root: &Element, file: &Place) -> Vec<Drawing> {
-    let all: Vec<&Element> = root.descendants();
-    let step: Option<&str> = all.iter().find_map(|own| own.get("FixedStep")).filter(|step| *step != "auto");
+    let all = root.descendants();
+    let step = all.iter().find_map(|own| own.get("FixedStep")).filter(|step| *step != "auto");
     let machines = all.iter().filter(|own| own.tag == "machine");
     let charts = machines.flat_map(|machine| machine.all("chart").map(move |chart| (machine, chart)));
     let read = |(machine, chart): (&&Element, &Element)| {
         let is_named = |instance: &&&Element| instance.tag == "instance" && instance.get("chart") == chart.get("id");
-        let path: &str = chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart");
-        let shown: String = path.replace('\n', " ");
-        let drawing: Drawing = Drawing::new(&shown, file.in_element(format!("chart `{shown}`")));
-        let mut reader: Reader<'_> = Reader { root, drawing, ends: HashMap::new(), transitions: Vec::new() };
+        let path = chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart");
+        let shown = path.replace('\n', " ");
+        let drawing = Drawing::new(&shown, file.in_element(format!("chart `{shown}`")));
+        let mut reader = Reader { root, drawing, ends: HashMap::new(), transitions: Vec::new() };
         reader.drawing.refusal = reader.chart(machine, chart, path, step).err();
         reader.drawing
     };
@@ -85,7 +85,7 @@ impl<'a> Reader<'a> {
         path: &str,
         step: Option<&str>,
     ) -> Result<(), Fault> {
-        let chart: &mut Chart = &mut self.drawing.chart;
+        let chart = &mut self.drawing.chart;
         check(element, chart.place())?;
         chart.language = match element.get("actionLanguage") {
             Some("2") => Language::Matlab,
@@ -142,10 +142,10 @@ impl<'a> Reader<'a> {
     }
 
     fn state(&mut self, element: &'a Element, container: NodeId, path: &str) -> Result<(), Fault> {
-        let label: &str = element.get("labelString").unwrap_or_default().trim_start();
+        let label = element.get("labelString").unwrap_or_default().trim_start();
         let first_word =
             |text: &'a str| text.split(|own: char| !own.is_alphanumeric() && own != '_').next().unwrap_or_default();
-        let (kind, word, text): (NodeKind, &str, &str) = match element.get("type") {
+        let (kind, word, text) = match element.get("type") {
             Some("FUNC_STATE") if element.is_set("eml/isEML") => {
                 (NodeKind::Script, "function", element.get("eml/script").unwrap_or(label))
             }
@@ -153,19 +153,19 @@ impl<'a> Reader<'a> {
             Some("GROUP_STATE") => (NodeKind::Box, "box", label),
             _ => (NodeKind::State, "state", label),
         };
-        let name: &str =
+        let name =
             first_word(if word == "function" { label.rsplit('=').next().unwrap_or(label).trim_start() } else { label });
-        let chart: &Chart = &self.drawing.chart;
-        let node: NodeId = self.drawing.chart.nodes.len();
-        let above: String = if container == TOP { String::new() } else { chart.path_of(container) + "." };
-        let place: Place = self.place(format!("{word} `{above}{name}`"));
+        let chart = &self.drawing.chart;
+        let node = self.drawing.chart.nodes.len();
+        let above = if container == TOP { String::new() } else { chart.path_of(container) + "." };
+        let place = self.place(format!("{word} `{above}{name}`"));
         check(element, &place)?;
         if element.get("outputData").is_some_and(|data| data != "0") || element.is_set("hasOutputData") {
             return Err(place.refusal("the output of state activity"));
         }
         self.drawing.chart.nodes.push(Node::new(kind, name, id(element), Label::new(text, place), Some(container)));
         if element.get("type") == Some("AND_STATE") {
-            let parent: NodeId = self.drawing.chart.unboxed(container);
+            let parent = self.drawing.chart.unboxed(container);
             self.drawing.chart.nodes[parent].is_parallel = true;
         }
         self.ends.extend(key(element).map(|key| (key, Some(End::State(node)))));
@@ -173,14 +173,14 @@ impl<'a> Reader<'a> {
     }
 
     fn junction(&mut self, element: &'a Element, parent: NodeId) -> Result<(), Fault> {
-        let place: Place = self.place(format!("junction {}", id(element)));
-        let is_history: bool = match element.get("type").filter(|_| element.tag == "junction") {
+        let place = self.place(format!("junction {}", id(element)));
+        let is_history = match element.get("type").filter(|_| element.tag == "junction") {
             Some("HISTORY_JUNCTION") => true,
             Some("CONNECTIVE_JUNCTION") => false,
             None if element.tag == "junction" => false,
             _ => return Err(place.refusal("entry and exit ports")),
         };
-        let junctions: &mut Vec<Junction> = &mut self.drawing.chart.junctions;
+        let junctions = &mut self.drawing.chart.junctions;
         self.ends.extend(key(element).map(|key| (key, Some(End::Junction(junctions.len())))));
         junctions.push(Junction {
             name: format!("j{}", id(element)),
@@ -194,10 +194,10 @@ impl<'a> Reader<'a> {
     }
 
     fn data(&mut self, element: &Element, owner: NodeId, path: &str) -> Result<&mut Data, Fault> {
-        let name: &str = element.get("name").unwrap_or_default();
-        let place: Place = self.place(format!("data `{name}`"));
+        let name = element.get("name").unwrap_or_default();
+        let place = self.place(format!("data `{name}`"));
         check(element, &place)?;
-        let scope: Scope = match element.get("scope").unwrap_or("LOCAL_DATA") {
+        let scope = match element.get("scope").unwrap_or("LOCAL_DATA") {
             _ if element.get("outputState").is_some_and(|state| state != "0") => {
                 return Err(place.refusal("the output of state activity"));
             }
@@ -210,12 +210,12 @@ impl<'a> Reader<'a> {
             other => return Err(place.refusal(format!("data of the scope `{other}`"))),
         };
         let primitive = || {
-            let is_inherited: bool = element.get("props/type/method") == Some("SF_INHERITED_TYPE");
-            let name: &str = element.get("props/type/primitive").unwrap_or("SF_DOUBLE_TYPE");
+            let is_inherited = element.get("props/type/method") == Some("SF_INHERITED_TYPE");
+            let name = element.get("props/type/primitive").unwrap_or("SF_DOUBLE_TYPE");
             (!is_inherited).then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
         };
-        let ty: Option<String> = element.get("dataType").map(str::to_owned).or_else(primitive);
-        let mut declaration: Declaration = Declaration {
+        let ty = element.get("dataType").map(str::to_owned).or_else(primitive);
+        let mut declaration = Declaration {
             ty: ty.filter(|ty| !ty.starts_with("Inherit") && ty != "inherited"),
             size: Some(element.get("props/array/size").unwrap_or("1").to_owned()).filter(|size| size.trim() != "-1"),
             initial: if element.is_set("initFromWorkspace") { Some(name) } else { element.get("props/initialValue") }
@@ -223,7 +223,7 @@ impl<'a> Reader<'a> {
             first_index: element.get("props/array/firstIndex").map(str::to_owned),
             signal: None,
         };
-        let mut data: Data = Data::new(name, place, owner, scope);
+        let mut data = Data::new(name, place, owner, scope);
         match (scope == Scope::Input).then(|| blocks::inherited(self.root, path, name)) {
             Some(Some(Signal { ty, size })) => {
                 declaration.ty = declaration.ty.or(ty.clone()).or(Some("double".to_owned()));
@@ -237,15 +237,15 @@ impl<'a> Reader<'a> {
     }
 
     fn event(&mut self, element: &Element, owner: NodeId) -> Result<(), Fault> {
-        let name: &str = element.get("name").unwrap_or_default();
-        let place: Place = self.place(format!("event `{name}`"));
-        let scope: Scope = match element.get("scope").unwrap_or("LOCAL_EVENT") {
+        let name = element.get("name").unwrap_or_default();
+        let place = self.place(format!("event `{name}`"));
+        let scope = match element.get("scope").unwrap_or("LOCAL_EVENT") {
             "INPUT_EVENT" => Scope::Input,
             "OUTPUT_EVENT" => Scope::Output,
             "LOCAL_EVENT" => Scope::Local,
             other => return Err(place.refusal(format!("events of the scope `{other}`"))),
         };
-        let trigger: Trigger = match element.get("trigger") {
+        let trigger = match element.get("trigger") {
             Some("RISING_EDGE_EVENT") => Trigger::Rising,
             Some("FALLING_EDGE_EVENT") => Trigger::Falling,
             Some("FUNCTION_CALL_EVENT") => Trigger::Call,
@@ -258,25 +258,24 @@ impl<'a> Reader<'a> {
     fn connect(&mut self) -> Result<(), Fault> {
         let mut all: Vec<(Transition, &Element)> = Vec::new();
         for &(element, container) in &self.transitions {
-            let chart: &Chart = &self.drawing.chart;
-            let place: Place = self.place(format!("transition {}", id(element)));
+            let chart = &self.drawing.chart;
+            let place = self.place(format!("transition {}", id(element)));
             let end = |tag: &str| -> Result<Option<Option<End>>, Fault> {
-                let key: Option<&str> = element.child(tag).and_then(key).filter(|key| *key != "0");
+                let key = element.child(tag).and_then(key).filter(|key| *key != "0");
                 let missing = || place.fault("the file is damaged: an end of this transition is missing");
                 key.map(|key| self.ends.get(key).copied().ok_or_else(missing)).transpose()
             };
-            let (source, target): (Option<End>, End) = match (end("src")?, end("dst")?) {
+            let (source, target) = match (end("src")?, end("dst")?) {
                 (Some(None), _) | (_, Some(None)) => continue,
                 (source, Some(Some(target))) => (source.flatten(), target),
                 (_, None) => return Err(place.fault("this transition ends nowhere")),
             };
-            let from: String = source.map_or_else(|| "default".to_owned(), |source| chart.end_name(source));
-            let place: Place =
-                self.place(format!("transition {} (`{from} -> {}`)", id(element), chart.end_name(target)));
+            let from = source.map_or_else(|| "default".to_owned(), |source| chart.end_name(source));
+            let place = self.place(format!("transition {} (`{from} -> {}`)", id(element), chart.end_name(target)));
             let label = Label::new(element.get("labelString").filter(|text| *text != "?").unwrap_or_default(), place);
             all.push((Transition::new(id(element), label, container, source, target), element));
         }
-        let chart: &Chart = &self.drawing.chart;
+        let chart = &self.drawing.chart;
         all.sort_by(|a, b| priority(chart, a).partial_cmp(&priority(chart, b)).unwrap_or(std::cmp::Ordering::Equal));
         self.drawing.chart.transitions = all.into_iter().map(|(transition, _)| transition).collect();
         Ok(())
@@ -285,17 +284,17 @@ impl<'a> Reader<'a> {
 
 /// Without a stated order: the higher end first, then events before conditions before neither, then clockwise.
 fn priority(chart: &Chart, (transition, element): &(Transition, &Element)) -> [f64; 4] {
-    let level: NodeId = match transition.target {
+    let level = match transition.target {
         End::State(state) => chart.nodes[state].container.unwrap_or(TOP),
         End::Junction(junction) => chart.junctions[junction].parent,
     };
-    let guard: &str = transition.label.text.split(['{', '/']).next().unwrap_or_default().trim();
-    let class: u8 = 2 * u8::from(!guard.starts_with(char::is_alphabetic)) + u8::from(!guard.contains('['));
-    let clock: f64 = match (transition.source, &element.numbers("src/intersection")[..]) {
+    let guard = transition.label.text.split(['{', '/']).next().unwrap_or_default().trim();
+    let class = 2 * u8::from(!guard.starts_with(char::is_alphabetic)) + u8::from(!guard.contains('['));
+    let clock = match (transition.source, &element.numbers("src/intersection")[..]) {
         (Some(End::State(_)), [side, _, _, along, ..]) => side + along,
         (_, [_, right, down, ..]) => right.atan2(-down).rem_euclid(std::f64::consts::TAU),
         _ => 0.0,
     };
-    let stated: f64 = element.numbers("executionOrder").first().copied().unwrap_or(0.0);
+    let stated = element.numbers("executionOrder").first().copied().unwrap_or(0.0);
     [stated, chart.ancestors(level).count() as f64, class.into(), clock]
 }

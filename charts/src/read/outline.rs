@@ -41,18 +41,17 @@ pub fn parse(text: &str, file: &Place) -> Result<Vec<Line>, Fault> {
     let mut open: Vec<Line> = Vec::new();
     let mut roots: Vec<Line> = Vec::new();
     for (number, whole) in (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty()) {
-        let start: usize = whole.len() - whole.trim_start_matches([' ', '\t']).len();
-        let indentation: usize =
+        let start = whole.len() - whole.trim_start_matches([' ', '\t']).len();
+        let indentation =
             whole[..start].bytes().fold(0, |width, own| if own == b'\t' { width / 4 * 4 + 4 } else { width + 1 });
-        let code: &str =
-            whole.split(['"', '\'', '%']).next().unwrap_or_default().split("//").next().unwrap_or_default();
+        let code = whole.split(['"', '\'', '%']).next().unwrap_or_default().split("//").next().unwrap_or_default();
         if let Some((column, stray)) =
             (1..).zip(code.chars()).find_map(|(column, own)| Some((column, gca_base::describe_stray(own)?)))
         {
             return Err(file.at(number, column).fault(format!("found {stray}")));
         }
         close(&mut open, &mut roots, indentation);
-        let place: Place = file.at(number, start as u32 + 1);
+        let place = file.at(number, start as u32 + 1);
         if open.len() >= DEEPEST {
             return Err(place.fault(format!("this is nested more than {DEEPEST} deep")));
         }
@@ -80,13 +79,13 @@ impl Line {
     }
 
     fn pass(&mut self, length: usize) -> String {
-        let passed: String = self.rest()[..length].to_owned();
+        let passed = self.rest()[..length].to_owned();
         self.start = self.whole.len() - self.rest()[length..].trim_start().len();
         passed
     }
 
     pub fn expected(&self, what: &str) -> Fault {
-        let found: String =
+        let found =
             self.rest().split_whitespace().next().map_or_else(|| "nothing".to_owned(), |word| format!("`{word}`"));
         self.here().fault(format!("expected {what}, and found {found}"))
     }
@@ -94,7 +93,7 @@ impl Line {
     /// A keyword is followed by a space and no operator, so `state = 1` is an action.
     pub fn keyword(&mut self, word: &str) -> bool {
         let is_keyword = |after: &str| {
-            let next: &str = after.trim_start();
+            let next = after.trim_start();
             next.is_empty()
                 || next.starts_with("->")
                 || after != next && next.starts_with(|own: char| is_word(own) || "\"[@".contains(own))
@@ -107,7 +106,7 @@ impl Line {
     }
 
     pub fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> String {
-        let length: usize = self.rest().find(|own: char| !is_wanted(own)).unwrap_or(self.rest().len());
+        let length = self.rest().find(|own: char| !is_wanted(own)).unwrap_or(self.rest().len());
         self.pass(length).trim().to_owned()
     }
 
@@ -119,7 +118,7 @@ impl Line {
     }
 
     pub fn dotted(&mut self) -> Result<Vec<String>, Fault> {
-        let mut path: Vec<String> = vec![self.name()?];
+        let mut path = vec![self.name()?];
         while self.symbol(".") {
             path.push(self.name()?);
         }
@@ -129,7 +128,7 @@ impl Line {
     /// A name, or any text in quotes.
     pub fn text(&mut self) -> Result<String, Fault> {
         let Some(inside) = self.rest().strip_prefix('"') else { return self.name() };
-        let length: usize = inside.find('"').ok_or_else(|| self.here().fault("this text has no closing quote"))?;
+        let length = inside.find('"').ok_or_else(|| self.here().fault("this text has no closing quote"))?;
         Ok(self.pass(length + 2).trim_matches('"').to_owned())
     }
 
@@ -138,18 +137,18 @@ impl Line {
         if self.symbol("@") {
             return Some(self.take_while(|own| own.is_ascii_digit()));
         }
-        let (before, id): (&str, &str) =
+        let (before, id) =
             self.rest().rsplit_once(" @").filter(|(_, id)| id.bytes().all(|own| own.is_ascii_digit()))?;
-        let length: usize = self.start + before.trim_end().len();
-        let id: String = id.to_owned();
+        let length = self.start + before.trim_end().len();
+        let id = id.to_owned();
         self.whole.truncate(length);
         Some(id)
     }
 
     /// The rest, with the lines below it.
     pub fn remainder(&mut self) -> String {
-        let below: Vec<Line> = std::mem::take(&mut self.children);
-        let text: String = self.label(&below).text.clone();
+        let below = std::mem::take(&mut self.children);
+        let text = self.label(&below).text.clone();
         self.start = self.whole.len();
         text
     }
@@ -166,8 +165,8 @@ impl Line {
 
     /// The rest, and these lines with those below them. Each stays on its line and in its column.
     pub fn label(&self, lines: &[Line]) -> Rc<Label> {
-        let mut text: String = self.rest().to_owned();
-        let mut number: u32 = self.number;
+        let mut text = self.rest().to_owned();
+        let mut number = self.number;
         let mut pending: Vec<&Line> = lines.iter().rev().collect();
         while let Some(line) = pending.pop() {
             text += &("\n".repeat((line.number - number) as usize) + &line.whole);

@@ -13,18 +13,18 @@ pub const PART_MARK: &str = "__MWOPC_PART_BEGIN__";
 type Parts = BTreeMap<String, String>;
 
 fn is_wanted(name: &str) -> bool {
-    let starts: [&str; 4] = ["simulink/blockdiagram.", "simulink/stateflow", "simulink/systems/", "simulink/configSet"];
+    let starts = ["simulink/blockdiagram.", "simulink/stateflow", "simulink/systems/", "simulink/configSet"];
     name.ends_with(".xml") && starts.iter().any(|start| name.starts_with(start))
 }
 
 pub fn unzip(bytes: &[u8]) -> Result<Element, Error> {
     let damaged = |error: &dyn std::fmt::Display| Error::input(format!("the archive is damaged: {error}"));
     let mut archive = zip::ZipArchive::new(std::io::Cursor::new(bytes)).map_err(|error| damaged(&error))?;
-    let mut parts: Parts = Parts::new();
-    let mut left: u64 = MOST_BYTES;
+    let mut parts = Parts::new();
+    let mut left = MOST_BYTES;
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(|error| damaged(&error))?;
-        let name: String = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
+        let name = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
         if is_wanted(&name) {
             // The size that an archive states may be a lie.
             let mut content: Vec<u8> = Vec::new();
@@ -39,8 +39,8 @@ pub fn unzip(bytes: &[u8]) -> Result<Element, Error> {
 
 pub fn unpack_text(text: &str) -> Result<Element, Error> {
     let part = |section: &str| {
-        let (header, content): (&str, &str) = section.split_once('\n')?;
-        let content: &str = content.split("__MWOPC_PACKAGE_END__").next()?;
+        let (header, content) = section.split_once('\n')?;
+        let content = content.split("__MWOPC_PACKAGE_END__").next()?;
         Some((header.trim().trim_start_matches('/').to_owned(), content.trim().to_owned()))
     };
     assemble(text.split(PART_MARK).skip(1).filter_map(part).filter(|(name, _)| is_wanted(name)).collect())
@@ -52,13 +52,13 @@ fn assemble(mut parts: Parts) -> Result<Element, Error> {
     if roots.is_empty() {
         return Err(Error::input("this archive is no Simulink model"));
     }
-    let children: Vec<Element> = roots.iter().map(|name| part(&mut parts, name, 0)).collect::<Result<_, _>>()?;
+    let children = roots.iter().map(|name| part(&mut parts, name, 0)).collect::<Result<_, _>>()?;
     Ok(Element { children, ..Element::default() })
 }
 
 /// Each part can be used once, so that references neither loop nor multiply.
 fn part(parts: &mut Parts, name: &str, depth: usize) -> Result<Element, Error> {
-    let text: String =
+    let text =
         parts.remove(name).ok_or_else(|| Error::input(format!("the part `{name}` is missing, or is used twice")))?;
     let document = roxmltree::Document::parse(&text)
         .map_err(|error| Error::input(format!("the part `{name}` is damaged: {error}")))?;
@@ -66,7 +66,7 @@ fn part(parts: &mut Parts, name: &str, depth: usize) -> Result<Element, Error> {
 }
 
 fn convert(parts: &mut Parts, node: roxmltree::Node<'_, '_>, depth: usize) -> Result<Element, Error> {
-    let mut element: Element = Element::named(node.tag_name().name());
+    let mut element = Element::named(node.tag_name().name());
     match (node.attribute("Ref"), element.tag.as_str()) {
         _ if depth > DEEPEST => return Err(Error::input(format!("the model is nested more than {DEEPEST} deep"))),
         (Some(name), "chart") => return part(parts, &format!("simulink/stateflow/{name}.xml"), depth + 1),

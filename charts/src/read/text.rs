@@ -27,10 +27,10 @@ struct Reader {
 
 /// `name: type[size] from 1 = value`, of which only the name is needed.
 pub fn declaration(line: &mut Line) -> Result<(String, Declaration), Fault> {
-    let name: String = line.name()?;
-    let mut declaration: Declaration = Declaration::default();
+    let name = line.name()?;
+    let mut declaration = Declaration::default();
     if line.symbol(":") {
-        let ty: String = line.name()?;
+        let ty = line.name()?;
         declaration.ty = Some(if line.rest().starts_with('(') { ty + &line.take_while(|own| own != '=') } else { ty });
         declaration.size = Some("1".to_owned());
     }
@@ -47,12 +47,12 @@ pub fn declaration(line: &mut Line) -> Result<(String, Declaration), Fault> {
 
 /// In seconds.
 pub fn period(line: &mut Line) -> Result<f64, Fault> {
-    let wrong: Fault = line.expected("a time above 0, such as `12 ms` or `0.1 s`");
+    let wrong = line.expected("a time above 0, such as `12 ms` or `0.1 s`");
     let number: Option<f64> = line.take_while(|own| own.is_ascii_digit() || ".e-".contains(own)).parse().ok();
-    let unit: String = line.take_while(char::is_alphabetic);
-    let per_second: Option<f64> =
+    let unit = line.take_while(char::is_alphabetic);
+    let per_second =
         [("", 1.0), ("s", 1.0), ("ms", 1e3), ("us", 1e6)].iter().find(|own| own.0 == unit).map(|own| own.1);
-    let seconds: f64 = number
+    let seconds = number
         .zip(per_second)
         .map(|(number, units)| number / units)
         .filter(|own| *own > 0.0 && own.is_finite())
@@ -61,18 +61,17 @@ pub fn period(line: &mut Line) -> Result<f64, Fault> {
 }
 
 fn one_of<T: Copy>(line: &mut Line, choices: &[(&str, T)]) -> Result<T, Fault> {
-    let wrong: Fault =
-        line.expected(&choices.iter().map(|(text, _)| format!("`{text}`")).collect::<Vec<_>>().join(" or "));
-    let stated: String = line.take_while(|_| true).split_whitespace().collect::<Vec<&str>>().join(" ");
+    let wrong = line.expected(&choices.iter().map(|(text, _)| format!("`{text}`")).collect::<Vec<_>>().join(" or "));
+    let stated = line.take_while(|_| true).split_whitespace().collect::<Vec<&str>>().join(" ");
     let (_, choice) = choices.iter().find(|(text, _)| text.eq_ignore_ascii_case(&stated)).ok_or(wrong)?;
     line.finish().map(|()| *choice)
 }
 
 /// The keyword `chart` has been passed. `machine` is the data that the file declares outside its charts.
 pub fn chart(mut line: Line, machine: &[(Data, Declaration)]) -> Result<Drawing, Fault> {
-    let drawing: Drawing = Drawing::new(&line.text()?, line.place.clone());
+    let drawing = Drawing::new(&line.text()?, line.place.clone());
     line.end()?;
-    let mut reader: Reader = Reader { drawing, arrows: Vec::new(), ends: HashMap::new(), ids: HashSet::new() };
+    let mut reader = Reader { drawing, arrows: Vec::new(), ends: HashMap::new(), ids: HashSet::new() };
     outline::aligned(&line.children)?;
     for mut own in line.children {
         if !reader.setting(&mut own)?
@@ -95,8 +94,8 @@ pub fn chart(mut line: Line, machine: &[(Data, Declaration)]) -> Result<Drawing,
 
 impl Reader {
     fn setting(&mut self, line: &mut Line) -> Result<bool, Fault> {
-        let chart: &mut Chart = &mut self.drawing.chart;
-        let switch: [(&str, bool); 2] = [("on", true), ("off", false)];
+        let chart = &mut self.drawing.chart;
+        let switch = [("on", true), ("off", false)];
         if line.keyword("language") {
             let c = |has_bit_operations: bool| Language::C { has_bit_operations };
             chart.language =
@@ -141,8 +140,8 @@ impl Reader {
             ("function", NodeKind::Function),
             ("matlab function", NodeKind::Script),
         ];
-        let own: NodeKind = self.drawing.chart.nodes[node].kind;
-        let container: NodeId = self.drawing.chart.nodes[node].container.unwrap_or(TOP);
+        let own = self.drawing.chart.nodes[node].kind;
+        let container = self.drawing.chart.nodes[node].container.unwrap_or(TOP);
         if let Some((_, scope)) = scopes.into_iter().find(|(word, _)| line.keyword(word)) {
             self.data(line, node, scope)?;
         } else if own == NodeKind::Script {
@@ -166,7 +165,7 @@ impl Reader {
     }
 
     fn data(&mut self, mut line: Line, owner: NodeId, scope: Scope) -> Result<(), Fault> {
-        let is_in_function: bool = self.drawing.chart.nodes[owner].is_function();
+        let is_in_function = self.drawing.chart.nodes[owner].is_function();
         match scope {
             Scope::Input | Scope::Output if owner != TOP && !is_in_function => {
                 return Err(line.place.fault("an input or an output belongs to the chart or to a function"));
@@ -175,15 +174,15 @@ impl Reader {
             _ => {}
         }
         if line.rest().split_whitespace().nth(1).is_some() && line.keyword("event") {
-            let place: Place = line.here();
-            let name: String = line.name()?;
+            let place = line.here();
+            let name = line.name()?;
             let triggers = [
                 ("rising", Trigger::Rising),
                 ("falling", Trigger::Falling),
                 ("either", Trigger::Either),
                 ("call", Trigger::Call),
             ];
-            let trigger: Trigger = match scope {
+            let trigger = match scope {
                 Scope::Input | Scope::Output if line.symbol(":") => one_of(&mut line, &triggers)?,
                 Scope::Input | Scope::Output => {
                     return Err(line.expected("`:` and `rising`, `falling`, `either` or `call`"));
@@ -194,9 +193,9 @@ impl Reader {
             self.drawing.declare_event(&name, place, owner, scope, trigger);
             return Ok(());
         }
-        let place: Place = line.here();
-        let (name, declaration): (String, Declaration) = declaration(&mut line)?;
-        let is_argument: bool = is_in_function && matches!(scope, Scope::Input | Scope::Output);
+        let place = line.here();
+        let (name, declaration) = declaration(&mut line)?;
+        let is_argument = is_in_function && matches!(scope, Scope::Input | Scope::Output);
         if scope == Scope::Input && declaration.initial.is_some() {
             return Err(place.fault("an input has no initial value"));
         }
@@ -214,21 +213,20 @@ impl Reader {
     }
 
     fn node(&mut self, mut line: Line, container: NodeId, kind: NodeKind, is_parallel: bool) -> Result<(), Fault> {
-        let id: String = self.id(&mut line)?;
-        let node: NodeId = self.drawing.chart.nodes.len();
-        let head: Rc<Label> = line.label(&[]);
-        let is_function: bool = matches!(kind, NodeKind::Function | NodeKind::Script);
-        let name: &str =
-            if is_function { head.text.rsplit('=').next().unwrap_or_default().trim_start() } else { &head.text };
-        let name: &str = name.split(|own: char| !own.is_ascii_alphanumeric() && own != '_').next().unwrap_or_default();
+        let id = self.id(&mut line)?;
+        let node = self.drawing.chart.nodes.len();
+        let head = line.label(&[]);
+        let is_function = matches!(kind, NodeKind::Function | NodeKind::Script);
+        let name = if is_function { head.text.rsplit('=').next().unwrap_or_default().trim_start() } else { &head.text };
+        let name = name.split(|own: char| !own.is_ascii_alphanumeric() && own != '_').next().unwrap_or_default();
         if name.is_empty() {
             return Err(line.expected("a name"));
         }
         self.name_end(container, name, End::State(node), &line)?;
-        let chart: &mut Chart = &mut self.drawing.chart;
-        let parent: NodeId = chart.unboxed(container);
+        let chart = &mut self.drawing.chart;
+        let parent = chart.unboxed(container);
         if kind == NodeKind::State {
-            let has_siblings: bool =
+            let has_siblings =
                 chart.states().any(|own| chart.nodes[own].container.is_some_and(|own| chart.unboxed(own) == parent));
             if std::mem::replace(&mut chart.nodes[parent].is_parallel, is_parallel) != is_parallel && has_siblings {
                 return Err(line.place.fault("the states of one parent are all `state` or all `parallel`"));
@@ -256,7 +254,7 @@ impl Reader {
     }
 
     fn add_junction(&mut self, name: &str, id: String, place: &Place, parent: NodeId, is_history: bool) -> End {
-        let junctions: &mut Vec<Junction> = &mut self.drawing.chart.junctions;
+        let junctions = &mut self.drawing.chart.junctions;
         junctions.push(Junction {
             name: name.to_owned(),
             id,
@@ -269,9 +267,9 @@ impl Reader {
     }
 
     fn junction(&mut self, mut line: Line, parent: NodeId, is_history: bool) -> Result<(), Fault> {
-        let id: String = self.id(&mut line)?;
-        let name: String = if is_history && line.rest().is_empty() { "history".to_owned() } else { line.name()? };
-        let end: End = self.add_junction(&name, id, &line.place, parent, is_history);
+        let id = self.id(&mut line)?;
+        let name = if is_history && line.rest().is_empty() { "history".to_owned() } else { line.name()? };
+        let end = self.add_junction(&name, id, &line.place, parent, is_history);
         self.name_end(parent, &name, end, &line)?;
         line.end()?;
         outline::aligned(&line.children)?;
@@ -282,26 +280,25 @@ impl Reader {
         if !line.symbol("->") {
             return Err(line.expected("`->`"));
         }
-        let place: Place = line.here();
-        let path: Vec<String> = line.dotted()?;
-        let within: Option<Vec<String>> = line.keyword("within").then(|| line.dotted()).transpose()?;
-        let id: String = self.id(&mut line)?;
+        let place = line.here();
+        let path = line.dotted()?;
+        let within = line.keyword("within").then(|| line.dotted()).transpose()?;
+        let id = self.id(&mut line)?;
         self.arrows.push(Arrow { id, label: line.label(&line.children), source, from, target: (path, place), within });
         Ok(())
     }
 
     /// From `from` outwards, or else wherever it is the only one.
     fn find(&self, from: NodeId, path: &[String], place: &Place) -> Result<End, Fault> {
-        let chart: &Chart = &self.drawing.chart;
+        let chart = &self.drawing.chart;
         let below = |node: NodeId| {
             path.iter().try_fold(End::State(node), |end: End, name: &String| match end {
                 End::State(node) => self.ends.get(&(node, name.clone())).copied(),
                 End::Junction(_) => None,
             })
         };
-        let nearest: Option<End> = chart.containers(from).find_map(below);
-        let found: Vec<End> =
-            nearest.map_or_else(|| (0..chart.nodes.len()).filter_map(below).collect(), |end| vec![end]);
+        let nearest = chart.containers(from).find_map(below);
+        let found = nearest.map_or_else(|| (0..chart.nodes.len()).filter_map(below).collect(), |end| vec![end]);
         match found[..] {
             [end] => Ok(end),
             [] => Err(place.fault(format!("there is no state or junction `{}`", path.join(".")))),
@@ -315,20 +312,20 @@ impl Reader {
         &mut self,
         Arrow { id, label, source, from, target: (path, place), within }: Arrow,
     ) -> Result<(), Fault> {
-        let target: End = if path == ["end"] {
+        let target = if path == ["end"] {
             self.add_junction("end", String::new(), &place, from, false)
         } else {
             self.find(from, &path, &place)?
         };
-        let chart: &Chart = &self.drawing.chart;
+        let chart = &self.drawing.chart;
         // A line to a state that it starts in ends on the inside of that state's border.
-        let to: NodeId = match target {
+        let to = match target {
             End::State(state) if chart.holds(state, from) => state,
             End::State(state) => chart.nodes[state].container.unwrap_or(TOP),
             End::Junction(junction) => chart.junctions[junction].parent,
         };
-        let lowest: NodeId = chart.containers(from).find(|&own| chart.holds(own, to)).unwrap_or(TOP);
-        let container: NodeId = match within {
+        let lowest = chart.containers(from).find(|&own| chart.holds(own, to)).unwrap_or(TOP);
+        let container = match within {
             Some(path) if path == ["chart"] => TOP,
             Some(path) => match self.find(from, &path, &place)? {
                 End::State(node) if chart.holds(node, lowest) => node,
@@ -336,7 +333,7 @@ impl Reader {
             },
             None => lowest,
         };
-        let is_inner: bool = source == Some(End::State(from));
+        let is_inner = source == Some(End::State(from));
         if (source.is_none() || is_inner) && container != from {
             return Err(place.fault("a default or an inner transition ends inside its state"));
         }

@@ -33,7 +33,7 @@ pub struct Wiring {
 }
 
 fn connection(mut line: Line) -> Result<Connection, Fault> {
-    let name: String = line.name()?;
+    let name = line.name()?;
     if !line.symbol("=") {
         return Err(line.expected("`=` and where the signal comes from"));
     }
@@ -50,21 +50,20 @@ impl Wiring {
     /// The keyword `system` has been passed.
     pub fn read(mut line: Line) -> Result<Self, Fault> {
         let (inputs, uses, outputs) = Default::default();
-        let mut wiring: Wiring =
-            Wiring { name: line.name()?, place: line.place.clone(), period: None, inputs, uses, outputs };
+        let mut wiring = Wiring { name: line.name()?, place: line.place.clone(), period: None, inputs, uses, outputs };
         line.end()?;
         outline::aligned(&line.children)?;
         for mut line in line.children {
             if line.keyword("period") {
                 wiring.period = Some(text::period(&mut line)?);
             } else if line.keyword("input") {
-                let (name, declaration): (String, Declaration) = text::declaration(&mut line)?;
+                let (name, declaration) = text::declaration(&mut line)?;
                 wiring.inputs.push((name, declaration, line.place));
             } else if line.keyword("output") {
                 wiring.outputs.push(connection(line)?);
             } else if line.keyword("use") {
-                let chart: String = line.text()?;
-                let name: String = if line.keyword("as") {
+                let chart = line.text()?;
+                let name = if line.keyword("as") {
                     line.name()?
                 } else {
                     chart.rsplit('/').next().unwrap_or_default().to_owned()
@@ -88,10 +87,10 @@ impl Wiring {
     }
 
     pub fn build(&self, model: &Model) -> Result<System, Fault> {
-        let mut system: System = System::new(&self.name, self.period, true);
+        let mut system = System::new(&self.name, self.period, true);
         for (name, Declaration { ty, size, initial, .. }, place) in &self.inputs {
             let stated = || {
-                let ty: &String =
+                let ty =
                     ty.as_ref().filter(|_| initial.is_none()).ok_or("an input of a system has a type, and no value")?;
                 model.workspace.type_named(ty)?.array(&model.workspace.dimensions(size.as_deref().unwrap_or("1"))?)
             };
@@ -101,13 +100,13 @@ impl Wiring {
         }
         let mut drawings: Vec<usize> = Vec::new();
         for Use { chart, name, place, .. } in &self.uses {
-            let drawing: usize = model.find(chart).map_err(|message| place.fault(message))?;
+            let drawing = model.find(chart).map_err(|message| place.fault(message))?;
             if !drawings.contains(&drawing) {
                 drawings.push(drawing);
                 system.charts.push(model.drawings[drawing].complete(&model.workspace, &mut system.warnings)?);
             }
-            let chart: usize = drawings.iter().position(|&own| own == drawing).unwrap_or_default();
-            let own: Option<f64> = system.charts[chart].period;
+            let chart = drawings.iter().position(|&own| own == drawing).unwrap_or_default();
+            let own = system.charts[chart].period;
             if own.zip(system.period).is_some_and(|(own, common)| (own - common).abs() > 1e-9 * common) {
                 return Err(place.refusal("charts with different periods in one system"));
             }
@@ -119,7 +118,7 @@ impl Wiring {
             system.instances[index].wires = feed(model, &system, system.chart_of(index), own)?;
         }
         for Connection { name, source, place } in &self.outputs {
-            let wire: Wire = wire(model, &system, source, None, place).map_err(|message| place.fault(message))?;
+            let wire = wire(model, &system, source, None, place).map_err(|message| place.fault(message))?;
             system.outputs.push(Port { name: name.clone(), ty: wire.ty.clone() });
             system.output_wires.push(wire);
         }
@@ -131,7 +130,7 @@ impl Wiring {
 fn refuse_shared_data(system: &System) -> Result<(), Fault> {
     let mut users: std::collections::HashMap<&str, usize> = Default::default();
     for instance in 0..system.instances.len() {
-        let chart: &Chart = system.chart_of(instance);
+        let chart = system.chart_of(instance);
         let used = chart.expressions().into_iter().filter_map(|(_, expr)| Some(&chart.data[expr.root()?]));
         for data in used.filter(|data| data.is_machine_level && data.scope == Scope::Local) {
             if *users.entry(&data.name).or_insert(instance) != instance {
@@ -150,8 +149,8 @@ fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Ve
         return Err(place.fault(format!("the chart `{}` has no input `{name}`", chart.path)));
     }
     let one = |data: DataId| {
-        let name: &String = &chart.data[data].name;
-        let ty: Type = chart.data[data].start_value().ty();
+        let name = &chart.data[data].name;
+        let ty = chart.data[data].start_value().ty();
         let (source, place): (&str, &Place) = match usage.inputs.iter().find(|own| own.name == *name) {
             Some(stated) => (&stated.source, &stated.place),
             None if system.inputs.iter().any(|port| port.name == *name) => (name, &usage.place),
@@ -161,9 +160,9 @@ fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Ve
                     .fault(format!("the input `{name}` is not wired, and the system has no input of that name")));
             }
         };
-        let wire: Wire = wire(model, system, source, Some(&ty), place).map_err(|message| place.fault(message))?;
+        let wire = wire(model, system, source, Some(&ty), place).map_err(|message| place.fault(message))?;
         let is_number = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::Single | Type::Double);
-        let can_convert: bool =
+        let can_convert =
             is_number(ty.element()) && is_number(wire.ty.element()) && ty.leaf_count() == wire.ty.leaf_count();
         if wire.ty != ty && !can_convert {
             return Err(place.fault(format!("the input `{name}` takes `{ty}`, and this signal is `{}`", wire.ty)));
@@ -180,10 +179,10 @@ fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place
         if let Some(input) = system.inputs.iter().position(|own| own.name == path[0]) {
             (Source::Input(input), system.inputs[input].ty.clone(), &path[1..])
         } else if let Some(instance) = system.instances.iter().position(|own| own.name == path[0]) {
-            let chart: &Chart = system.chart_of(instance);
-            let name: &str = path.get(1).copied().unwrap_or_default();
-            let data: Option<DataId> = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);
-            let data: DataId =
+            let chart = system.chart_of(instance);
+            let name = path.get(1).copied().unwrap_or_default();
+            let data = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);
+            let data =
                 data.ok_or_else(|| Error::input(format!("the chart `{}` has no output `{name}`", chart.path)))?;
             (Source::Output(instance, data), chart.data[data].start_value().ty(), &path[2..])
         } else {

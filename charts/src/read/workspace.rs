@@ -61,7 +61,7 @@ impl Item {
 
 /// Names go into code and spreadsheets.
 pub fn check_name(name: &str) -> Result<(), Error> {
-    let is_name: bool = name.starts_with(|first: char| !first.is_ascii_digit())
+    let is_name = name.starts_with(|first: char| !first.is_ascii_digit())
         && name.chars().all(|own| own.is_ascii_alphanumeric() || own == '_');
     if is_name { Ok(()) } else { Err(Error::input(format!("`{name}` is no name"))) }
 }
@@ -84,14 +84,13 @@ impl Workspace {
     ) -> Result<(), Error> {
         members.iter().map(|(own, _)| own.as_str()).chain([name]).try_for_each(check_name)?;
         let members: Vec<(String, i128)> = members.into_iter().map(|(name, number)| (name, number.into())).collect();
-        let mut own: Enum = Enum { name: name.to_owned(), members, default: 0 };
+        let mut own = Enum { name: name.to_owned(), members, default: 0 };
         if let Some((_, (twice, _))) =
             own.members.iter().enumerate().find(|(index, (name, _))| own.member(name) != Some(*index))
         {
             return Err(Error::input(format!("the enum `{name}` has two members `{twice}`")));
         }
-        let default: &str =
-            default.or(own.members.first().map(|first| first.0.as_str())).ok_or("this enum has no member")?;
+        let default = default.or(own.members.first().map(|first| first.0.as_str())).ok_or("this enum has no member")?;
         own.default =
             own.member(default).ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{default}`")))?;
         match self.enums.get(name) {
@@ -128,8 +127,8 @@ impl Workspace {
     }
 
     fn type_within(&self, text: &str, depth: usize) -> Result<Type, Error> {
-        let name: &str = text.rsplit([':', '?']).next().unwrap_or(text).trim();
-        let item: Option<&Item> = self.items.get(name);
+        let name = text.rsplit([':', '?']).next().unwrap_or(text).trim();
+        let item = self.items.get(name);
         match item {
             _ if depth > DEEPEST => Err(Error::input(format!("the type `{name}` holds itself"))),
             _ if let Some(ty) = Type::built_in(name).or_else(|| self.enum_named(name)) => Ok(ty),
@@ -148,11 +147,10 @@ impl Workspace {
                         Some(Item::Unknown(reason)) => Err(reason.clone()),
                         stated => Ok(stated.and_then(Item::text).unwrap_or(default)),
                     };
-                    let dimensions: Vec<usize> =
-                        match element.field("Dimensions").map(|size| self.value_of(size)).transpose()? {
-                            Some(Value::Text(size)) => self.dimensions(&size)?,
-                            size => size.as_ref().map_or(Ok(Vec::new()), dimensions_in)?,
-                        };
+                    let dimensions = match element.field("Dimensions").map(|size| self.value_of(size)).transpose()? {
+                        Some(Value::Text(size)) => self.dimensions(&size)?,
+                        size => size.as_ref().map_or(Ok(Vec::new()), dimensions_in)?,
+                    };
                     if let Item::Unknown(reason) = element {
                         return Err(Error::input(reason.clone()));
                     }
@@ -162,10 +160,10 @@ impl Workspace {
                             .array(&dimensions)?,
                     ))
                 };
-                let elements: Vec<&Item> = item.field("Elements").map(Item::list).unwrap_or_default();
+                let elements = item.field("Elements").map(Item::list).unwrap_or_default();
                 let fields: Vec<(String, Type)> = elements.into_iter().map(field).collect::<Result<_, _>>()?;
                 fields.iter().try_for_each(|(own, _)| check_name(own))?;
-                let bus: Bus = Bus { name: name.to_owned(), fields };
+                let bus = Bus { name: name.to_owned(), fields };
                 match bus.fields.iter().enumerate().find(|(index, (own, _))| bus.field(own) != Ok(*index)) {
                     Some((_, (twice, _))) => Err(Error::input(format!("the bus `{name}` has two fields `{twice}`"))),
                     None if bus.fields.is_empty() => Err(Error::input(format!("the bus `{name}` has no field"))),
@@ -189,12 +187,12 @@ impl Workspace {
                 Ok(Value::Bus(Bus { name: class.clone(), fields: fields.collect() }.into(), values.into()))
             }
             Item::Object(class, _) => {
-                let value: Value = self.value_of(
+                let value = self.value_of(
                     item.field("Value").ok_or_else(|| Error::input(format!("this `{class}` has no value")))?,
                 )?;
                 match item.field("DataType").map(|ty| self.value_of(ty)).transpose()? {
                     Some(Value::Text(name)) if *name != "auto" => {
-                        let (rows, columns): (usize, usize) = value.shape();
+                        let (rows, columns) = value.shape();
                         fitted(&value, &self.type_named(&name)?.array(&[rows, columns])?)
                     }
                     _ => Ok(value),
@@ -211,7 +209,7 @@ impl Workspace {
     /// Its value, and whether its type is stated.
     pub(super) fn parameter(&self, name: &str) -> Result<Option<(Value, bool)>, Error> {
         let Some(item) = self.items.get(name) else { return Ok(None) };
-        let is_stated: bool = matches!(item.field("Value").unwrap_or(item), Item::Value(_, true))
+        let is_stated = matches!(item.field("Value").unwrap_or(item), Item::Value(_, true))
             || item.field("DataType").and_then(Item::text).is_some_and(|ty| ty != "auto");
         Ok(Some((self.value_of(item)?, is_stated)))
     }

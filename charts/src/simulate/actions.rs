@@ -31,7 +31,7 @@ fn part<'a>(whole: &'a mut Value, access: &Access<'_>) -> Result<&'a mut Value, 
             other => Err(Error::input(format!("`{}` is no bus", other.ty()))),
         },
         Access::Element(subscripts, first) => {
-            let offset: usize = offset(whole, subscripts, *first)?;
+            let offset = offset(whole, subscripts, *first)?;
             Ok(if let Value::Array(array) = whole { &mut Rc::make_mut(array).items[offset] } else { whole })
         }
     }
@@ -51,7 +51,7 @@ impl<'a> Machine<'a> {
     fn statement(&mut self, statement: &Statement) -> Run<Ending> {
         match statement {
             Statement::Assign(target, value, decision) => {
-                let value: Value = match decision {
+                let value = match decision {
                     Some(decision) => Value::Bool(self.decide(value, *decision)?),
                     None => self.value(value)?,
                 };
@@ -64,26 +64,26 @@ impl<'a> Machine<'a> {
             Statement::Evaluate(expr) => drop(self.value(expr)?),
             Statement::Send(event, state, snippet) => self.send(*event, *state, || snippet.place())?,
             Statement::If(test, then, otherwise) => {
-                let holds: bool = self.decide(&test.expr, test.decision)?;
+                let holds = self.decide(&test.expr, test.decision)?;
                 return self.block(if holds { then } else { otherwise });
             }
             Statement::While(test, body) => {
                 return self.repeat(test, body, |own| own.decide(&test.expr, test.decision));
             }
             Statement::For(variable, test, body) => {
-                let all: Value = self.value(&test.expr)?;
+                let all = self.value(&test.expr)?;
                 if all.shape().0.min(all.shape().1) > 1 {
                     return Err(test.expr.snippet.refusal("`for` over the columns of a matrix").into());
                 }
                 let mut items = all.items().iter();
                 return self.repeat(test, body, |own| {
-                    let next: Option<&Value> = items.next();
+                    let next = items.next();
                     own.memory.counts.outcomes[test.decision][usize::from(next.is_none())] += 1;
                     next.map_or(Ok(false), |item| own.assign(variable, item.clone()).map(|()| true))
                 });
             }
             Statement::Switch(test, cases, otherwise) => {
-                let case: usize = self.case(&test.expr, cases)?;
+                let case = self.case(&test.expr, cases)?;
                 self.memory.counts.outcomes[test.decision][case] += 1;
                 return self.block(cases.get(case).map_or(otherwise, |(_, body)| body));
             }
@@ -107,11 +107,11 @@ impl<'a> Machine<'a> {
     }
 
     fn case(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)]) -> Run<usize> {
-        let value: Value = self.value(subject)?;
+        let value = self.value(subject)?;
         for (index, candidate) in
             cases.iter().enumerate().flat_map(|(index, (all, _))| all.iter().map(move |own| (index, own)))
         {
-            let other: Value = self.value(candidate)?;
+            let other = self.value(candidate)?;
             if self.checked(self.arithmetic.compare(Comparison::Equal, &value, &other), candidate)? {
                 return Ok(index);
             }
@@ -125,17 +125,17 @@ impl<'a> Machine<'a> {
             Kind::Index(base, subscripts, first) => (base, Access::Element(self.values(subscripts)?, *first)),
             _ => return Ok(Vec::new()),
         };
-        let mut all: Vec<Access<'e>> = self.accesses(base)?;
+        let mut all = self.accesses(base)?;
         all.push(last);
         Ok(all)
     }
 
     fn store(&mut self, data: DataId, accesses: &[Access<'_>], value: Value) -> Result<(), Error> {
         let Data { ty, element, .. } = &self.chart.data[data];
-        let slot: &mut Value = accesses.iter().try_fold(&mut self.memory.data[data], part)?;
+        let slot = accesses.iter().try_fold(&mut self.memory.data[data], part)?;
         *slot = match (ty, element) {
             _ if !accesses.is_empty() => {
-                let ty: Type = slot.ty();
+                let ty = slot.ty();
                 self.arithmetic.convert(&value, &ty)?
             }
             (Some(ty), _) => self.arithmetic.convert(&value, ty)?,
@@ -146,9 +146,9 @@ impl<'a> Machine<'a> {
     }
 
     fn assign(&mut self, target: &Expr, value: Value) -> Run {
-        let data: DataId = target.root().expect("only data is assigned");
-        let accesses: Vec<Access<'_>> = self.accesses(target)?;
-        let stored: Result<(), Error> = self.store(data, &accesses, value);
+        let data = target.root().expect("only data is assigned");
+        let accesses = self.accesses(target)?;
+        let stored = self.store(data, &accesses, value);
         self.checked(stored, target)?;
         self.follow_durations()?;
         self.send_implicit(EventKind::Changed(data))
@@ -157,20 +157,19 @@ impl<'a> Machine<'a> {
     /// Gives the outputs. The function's data is set aside meanwhile, as it may be running already.
     pub(super) fn call(&mut self, call: &Expr) -> Run<Vec<Value>> {
         let Kind::Call(index, arguments) = &call.kind else { return Ok(Vec::new()) };
-        let chart: &'a _ = self.chart;
-        let arguments: Vec<Value> = self.values(arguments)?;
-        let node: &'a Node = &chart.nodes[*index];
+        let chart = self.chart;
+        let arguments = self.values(arguments)?;
+        let node = &chart.nodes[*index];
         let fresh = |&data: &DataId| std::mem::replace(&mut self.memory.data[data], chart.data[data].start_value());
         let set_aside: Vec<Value> = node.function.frame.iter().map(fresh).collect();
         for (&data, value) in node.function.inputs.iter().zip(arguments) {
-            let stored: Result<(), Error> = self.store(data, &[], value);
+            let stored = self.store(data, &[], value);
             self.checked(stored, call)?;
         }
         self.memory.counts.entered[*index] += 1;
-        let own: Arithmetic =
-            if node.kind == NodeKind::Script { Arithmetic::matlab() } else { super::arithmetic_of(chart) };
-        let outer: Arithmetic = std::mem::replace(&mut self.arithmetic, own);
-        let ended: Run = self.nested(
+        let own = if node.kind == NodeKind::Script { Arithmetic::matlab() } else { super::arithmetic_of(chart) };
+        let outer = std::mem::replace(&mut self.arithmetic, own);
+        let ended = self.nested(
             || call.snippet.place(),
             |own| own.search(&node.defaults).and_then(|_| own.block(&node.function.script)).map(drop),
         );

@@ -26,8 +26,8 @@ impl Machine<'_> {
             self.sample_watched()?;
             self.enter(TOP, &[])?;
         }
-        let mut is_triggered: bool = false;
-        let mut has_events: bool = false;
+        let mut is_triggered = false;
+        let mut has_events = false;
         for (event, own) in self.chart.events.iter().enumerate() {
             let EventKind::Input(trigger, signal) = own.kind else { continue };
             has_events = true;
@@ -46,9 +46,9 @@ impl Machine<'_> {
 
     /// An edge passes through zero, or starts or ends on it. The first step has none.
     fn is_raised(&mut self, event: EventId, trigger: Trigger, now: f64) -> bool {
-        let before: f64 = self.memory.signals.last[event].replace(now).unwrap_or(now);
-        let rises: bool = before <= 0.0 && now >= 0.0 && before < now;
-        let falls: bool = before >= 0.0 && now <= 0.0 && before > now;
+        let before = self.memory.signals.last[event].replace(now).unwrap_or(now);
+        let rises = before <= 0.0 && now >= 0.0 && before < now;
+        let falls = before >= 0.0 && now <= 0.0 && before > now;
         match trigger {
             Trigger::Rising => rises,
             Trigger::Falling => falls,
@@ -72,7 +72,7 @@ impl Machine<'_> {
     /// An edge shows once a step, so further ones wait. Calls are counted.
     fn show_output_events(&mut self) {
         for (event, own) in self.chart.events.iter().enumerate() {
-            let pending: &mut u64 = &mut self.memory.signals.pending[event];
+            let pending = &mut self.memory.signals.pending[event];
             match own.kind {
                 EventKind::Output(Trigger::Call, signal) => {
                     self.memory.data[signal] = Value::Int(std::mem::take(pending).into(), IntType::UINT32)
@@ -92,10 +92,9 @@ impl Machine<'_> {
             self.memory.signals.pending[event] += 1;
             return Ok(());
         }
-        let state: NodeId = state.unwrap_or_else(|| self.chart.unboxed(self.chart.events[event].owner));
+        let state = state.unwrap_or_else(|| self.chart.unboxed(self.chart.events[event].owner));
         if self.memory.is_active[state] {
-            let outer: (Option<EventId>, bool) =
-                (self.event.replace(event), std::mem::replace(&mut self.is_tick, false));
+            let outer = (self.event.replace(event), std::mem::replace(&mut self.is_tick, false));
             let of_action = std::mem::replace(&mut self.arithmetic, super::arithmetic_of(self.chart));
             self.nested(place, |own| own.execute(state))?;
             self.arithmetic = of_action;
@@ -110,8 +109,8 @@ impl Machine<'_> {
 
     /// Sends an implicit event, if any label waits for it.
     pub(super) fn send_implicit(&mut self, kind: EventKind) -> Run {
-        let chart: &Chart = self.chart;
-        let event: Option<EventId> = chart.events.iter().position(|own| own.kind == kind);
+        let chart = self.chart;
+        let event = chart.events.iter().position(|own| own.kind == kind);
         event.map_or(Ok(()), |event| self.send(event, None, || chart.events[event].place.clone()))
     }
 

@@ -14,7 +14,7 @@ impl Machine<'_> {
     /// Places an error at the expression, and notes a result that has wrapped round.
     pub(super) fn checked<T>(&mut self, result: Result<T, Error>, expr: &Expr) -> Run<T> {
         if std::mem::take(&mut self.arithmetic.has_wrapped) {
-            let key: (usize, usize) = (std::rc::Rc::as_ptr(&expr.snippet.label) as usize, expr.snippet.range.start);
+            let key = (std::rc::Rc::as_ptr(&expr.snippet.label) as usize, expr.snippet.range.start);
             let fault = || expr.snippet.fault(format!("`{}` overflows and wraps round", expr.snippet.text()));
             self.world.wraps.entry(key).or_insert_with(|| (fault(), self.world.step));
         }
@@ -26,8 +26,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn decide(&mut self, expr: &Expr, decision: DecisionId) -> Run<bool> {
-        let mut sequence: u128 = 1;
-        let outcome: bool = self.holds(expr, &mut sequence)?;
+        let mut sequence = 1;
+        let outcome = self.holds(expr, &mut sequence)?;
         self.memory.counts.decided(decision, outcome, sequence);
         Ok(outcome)
     }
@@ -39,8 +39,8 @@ impl Machine<'_> {
             Kind::Binary(Binary::Or, left, right) => Ok(self.holds(left, sequence)? || self.holds(right, sequence)?),
             Kind::Unary(Unary::Not, inner) if inner.is_compound() => Ok(!self.holds(inner, sequence)?),
             _ => {
-                let value: Value = self.value(expr)?;
-                let holds: bool = self.checked(truth(&value), expr)?;
+                let value = self.value(expr)?;
+                let holds = self.checked(truth(&value), expr)?;
                 *sequence = *sequence << 1 | u128::from(holds);
                 Ok(holds)
             }
@@ -48,7 +48,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn value(&mut self, expr: &Expr) -> Run<Value> {
-        let result: Result<Value, Error> = match &expr.kind {
+        let result = match &expr.kind {
             Kind::Literal(value) => return Ok(value.clone()),
             &Kind::Data(data) => return Ok(self.memory.data[data].clone()),
             Kind::Field(base, name) => match self.value(base)? {
@@ -56,12 +56,12 @@ impl Machine<'_> {
                 other => Err(Error::input(format!("`{}` is no bus", other.ty()))),
             },
             Kind::Index(base, subscripts, first) => {
-                let subscripts: Vec<Value> = self.values(subscripts)?;
-                let array: Value = self.value(base)?;
+                let subscripts = self.values(subscripts)?;
+                let array = self.value(base)?;
                 offset(&array, &subscripts, *first).map(|offset| array.items()[offset].clone())
             }
             Kind::Matrix(rows) => {
-                let rows: Vec<Vec<Value>> = rows.iter().map(|row| self.values(row)).collect::<Run<_>>()?;
+                let rows = rows.iter().map(|row| self.values(row)).collect::<Run<_>>()?;
                 Value::matrix(rows).and_then(|matrix| self.arithmetic.of_one_type(matrix))
             }
             Kind::Range(parts) => self.values(parts).map(|parts| self.arithmetic.range(&parts))?,
@@ -70,8 +70,8 @@ impl Machine<'_> {
                 self.value(operand).map(|operand| self.arithmetic.unary(*operator, &operand))?
             }
             Kind::Binary(operator, left, right) => {
-                let left: Value = self.value(left)?;
-                let right: Value = self.value(right)?;
+                let left = self.value(left)?;
+                let right = self.value(right)?;
                 self.arithmetic.binary(*operator, &left, &right)
             }
             Kind::Cast(ty, operand) => self.value(operand).map(|operand| self.arithmetic.cast(&operand, ty))?,
@@ -96,13 +96,13 @@ impl Machine<'_> {
 
     /// With 53 random bits, as MATLAB's `rand` makes it.
     fn random(&mut self) -> f64 {
-        let high: u32 = self.world.random.next_u32() >> 5;
-        let low: u32 = self.world.random.next_u32() >> 6;
+        let high = self.world.random.next_u32() >> 5;
+        let low = self.world.random.next_u32() >> 6;
         (f64::from(high) * 67_108_864.0 + f64::from(low)) / 9_007_199_254_740_992.0
     }
 
     fn built_in(&mut self, name: &str, arguments: &[Value]) -> Result<Value, Error> {
-        let text: String = match (name, arguments) {
+        let text = match (name, arguments) {
             ("rand", _) => return Ok(Value::Double(self.random())),
             ("randi" | "unidrnd", [most]) => return Ok(Value::Double((most.real()? * self.random()).floor() + 1.0)),
             ("disp", [value]) => format!("{value}\n"),

@@ -51,17 +51,17 @@ impl Machine<'_> {
 
     /// Condition actions run on the way, and backtracking does not undo them. A terminal junction ends the search.
     pub(super) fn search(&mut self, first: &[TransitionId]) -> Run<Option<Path>> {
-        let chart: &Chart = self.chart;
+        let chart = self.chart;
         // Each transition that has been passed, with those that are still to be tried beside it.
         let mut passed: Vec<(TransitionId, &[TransitionId])> = Vec::new();
-        let mut untried: &[TransitionId] = first;
+        let mut untried = first;
         loop {
             let Some((&next, rest)) = untried.split_first() else {
                 let Some((_, beside)) = passed.pop() else { return Ok(None) };
                 untried = beside;
                 continue;
             };
-            let transition: &Transition = &chart.transitions[next];
+            let transition = &chart.transitions[next];
             self.spend(|| transition.label.place.clone())?;
             untried = rest;
             if !transition.guard.as_ref().map_or(Ok(true), |guard| self.decide(&guard.expr, guard.decision))? {
@@ -79,10 +79,10 @@ impl Machine<'_> {
     }
 
     pub(super) fn take(&mut self, origin: NodeId, path: &[TransitionId]) -> Run {
-        let chart: &Chart = self.chart;
-        let last: TransitionId = path[path.len() - 1];
+        let chart = self.chart;
+        let last = path[path.len() - 1];
         let Walk::Arrives(target) = Walk::along(chart, last) else { return Ok(()) };
-        let scope: NodeId = path.iter().fold(origin, |scope: NodeId, &own| path_scope(chart, scope, own));
+        let scope = path.iter().fold(origin, |scope: NodeId, &own| path_scope(chart, scope, own));
         if !self.exit_substates(scope, origin)? {
             return Ok(());
         }
@@ -95,7 +95,7 @@ impl Machine<'_> {
         let mut below: Vec<NodeId> = chart.ancestors(target).take_while(|&own| own != scope).collect();
         below.reverse();
         // A default transition that leads to its own state's border would start again for ever.
-        let is_again: bool = below.is_empty() && chart.transitions[path[0]].source.is_none();
+        let is_again = below.is_empty() && chart.transitions[path[0]].source.is_none();
         match is_again {
             true => {
                 self.nested(|| chart.transitions[last].label.place.clone(), |own| own.enter_substates(scope, &below))

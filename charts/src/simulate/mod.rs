@@ -108,7 +108,7 @@ impl Memory {
 impl World {
     fn new(period: Option<f64>, seed: u32) -> Self {
         // As in MATLAB, 0 stands for the generator's own default.
-        let random: rand_mt::Mt = if seed == 0 { rand_mt::Mt::new_unseeded() } else { rand_mt::Mt::new(seed) };
+        let random = if seed == 0 { rand_mt::Mt::new_unseeded() } else { rand_mt::Mt::new(seed) };
         World { step: 0, period, printed: String::new(), random, wraps: BTreeMap::new() }
     }
 }
@@ -119,7 +119,7 @@ pub(crate) fn arithmetic_of(chart: &Chart) -> Arithmetic {
 
 impl<'a> Machine<'a> {
     fn new(chart: &'a Chart, memory: &'a mut Memory, world: &'a mut World) -> Self {
-        let arithmetic: Arithmetic = arithmetic_of(chart);
+        let arithmetic = arithmetic_of(chart);
         Machine {
             chart,
             memory,
@@ -141,9 +141,8 @@ impl<'a> Machine<'a> {
         watch: Watch,
         action: impl FnOnce(&mut Self) -> Run<T>,
     ) -> Run<Option<T>> {
-        let outer: (NodeId, Watch) =
-            (std::mem::replace(&mut self.origin, origin), std::mem::replace(&mut self.watch, watch));
-        let result: Run<T> = action(self);
+        let outer = (std::mem::replace(&mut self.origin, origin), std::mem::replace(&mut self.watch, watch));
+        let result = action(self);
         (self.origin, self.watch) = outer;
         match result {
             Err(Stop::EarlyReturn) => Ok(None),
@@ -171,7 +170,7 @@ impl<'a> Machine<'a> {
         }
         self.spend(place)?;
         self.depth += 1;
-        let result: Run<T> = action(self);
+        let result = action(self);
         self.depth -= 1;
         result
     }
@@ -193,7 +192,7 @@ impl<'a> Simulation<'a> {
     }
 
     fn signal(&self, wire: &Wire, inputs: &[Value]) -> Value {
-        let whole: &Value = match &wire.source {
+        let whole = match &wire.source {
             &Source::Input(input) => &inputs[input],
             &Source::Output(instance, data) => &self.memories[instance].data[data],
             Source::Constant(value) => value,
@@ -207,9 +206,9 @@ impl<'a> Simulation<'a> {
     /// Takes a value for each of the system's inputs, and gives one for each output.
     pub fn step(&mut self, inputs: &[Value]) -> Result<Vec<Value>, Fault> {
         for (index, instance) in self.system.instances.iter().enumerate() {
-            let chart: &Chart = self.system.chart_of(index);
+            let chart = self.system.chart_of(index);
             for (data, wire) in &instance.wires {
-                let mut value: Value = self.signal(wire, inputs);
+                let mut value = self.signal(wire, inputs);
                 let wanted = chart.data[*data].ty.as_ref();
                 if let Some(ty) = wanted.filter(|&ty| *ty != wire.ty) {
                     value = value.converted(ty).map_err(|message| wire.place.fault(message))?;
@@ -230,8 +229,8 @@ impl<'a> Simulation<'a> {
     /// The innermost ones, each with its chart if there are several.
     pub fn active_states(&self) -> Vec<String> {
         let of_instance = |(index, memory): (usize, &Memory)| -> Vec<String> {
-            let chart: &Chart = self.system.chart_of(index);
-            let prefix: String =
+            let chart = self.system.chart_of(index);
+            let prefix =
                 if self.system.is_wired { format!("{}.", self.system.instances[index].name) } else { String::new() };
             let is_innermost = |&state: &NodeId| {
                 memory.is_active[state] && !chart.nodes[state].substates.iter().any(|&own| memory.is_active[own])
@@ -251,7 +250,7 @@ impl<'a> Simulation<'a> {
     /// Appends each counter that has grown since `before` was last brought up to date, with its gain.
     /// `coverage::counters` says which counts what.
     pub fn gains(&mut self, before: &mut Vec<u64>, grown: &mut Vec<(u32, u64)>) {
-        let mut counter: usize = 0;
+        let mut counter = 0;
         for list in self.memories.iter_mut().flat_map(|memory| memory.counts.lists()) {
             before.resize(before.len().max(counter + list.len()), 0);
             for &count in list.iter() {

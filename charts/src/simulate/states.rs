@@ -21,7 +21,7 @@ impl Machine<'_> {
 
     /// `below` are the states down to the one that a transition ends on.
     pub(super) fn enter(&mut self, state: NodeId, below: &[NodeId]) -> Run {
-        let node: &Node = &self.chart.nodes[state];
+        let node = &self.chart.nodes[state];
         self.memory.is_active[state] = true;
         self.memory.counts.entered[state] += 1;
         if let Some(parent) = node.parent {
@@ -35,7 +35,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn enter_substates(&mut self, state: NodeId, below: &[NodeId]) -> Run {
-        let node: &Node = &self.chart.nodes[state];
+        let node = &self.chart.nodes[state];
         if !node.is_parallel {
             return match (below, self.memory.last_substate[state].filter(|_| node.has_history)) {
                 // An event that the entry action sent has been here first.
@@ -64,9 +64,8 @@ impl Machine<'_> {
     }
 
     fn enter_by_default(&mut self, state: NodeId) -> Run {
-        let node: &Node = &self.chart.nodes[state];
-        let found: Option<Option<Path>> =
-            self.watching(state, Watch::Active(state), |own| own.search(&node.defaults))?;
+        let node = &self.chart.nodes[state];
+        let found = self.watching(state, Watch::Active(state), |own| own.search(&node.defaults))?;
         match (found, &node.substates[..]) {
             (Some(Some(path)), _) => self.take(state, &path),
             (None, _) | (_, []) => Ok(()),
@@ -79,7 +78,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn execute(&mut self, state: NodeId) -> Run {
-        let node: &Node = &self.chart.nodes[state];
+        let node = &self.chart.nodes[state];
         self.count_event(state);
         if !self.flow(state, &node.outer)? || !self.act(state, &node.during)? || !self.flow(state, &node.inner)? {
             return Ok(());

@@ -40,7 +40,7 @@ impl Clocks {
 
 impl Machine<'_> {
     pub(super) fn restart_clocks(&mut self, state: NodeId) -> Run {
-        let clocks: &mut Clocks = &mut self.memory.clocks;
+        let clocks = &mut self.memory.clocks;
         clocks.entered_at[state] = self.world.step;
         clocks.ticks[state] = 0;
         clocks.events[state].fill(0);
@@ -66,7 +66,7 @@ impl Machine<'_> {
 
     /// Time is counted in steps.
     fn counted(&self, base: Base) -> u64 {
-        let clocks: &Clocks = &self.memory.clocks;
+        let clocks = &self.memory.clocks;
         match base {
             Base::Tick => clocks.ticks[self.origin],
             Base::Event(event) => clocks.events[self.origin][event],
@@ -75,10 +75,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base) -> Run<bool> {
-        let stated: f64 = self.value(limit)?.real().map_err(|message| limit.snippet.fault(message))?;
-        let wanted: f64 =
-            if let Base::Time(units) = base { steps_in(stated / units, self.period(limit)?) } else { stated };
-        let counted: f64 = self.counted(base) as f64;
+        let stated = self.value(limit)?.real().map_err(|message| limit.snippet.fault(message))?;
+        let wanted = if let Base::Time(units) = base { steps_in(stated / units, self.period(limit)?) } else { stated };
+        let counted = self.counted(base) as f64;
         Ok(match operator {
             Temporal::After => counted >= wanted,
             Temporal::Before => counted < wanted,
@@ -98,16 +97,16 @@ impl Machine<'_> {
     /// To be called whenever data may have changed.
     pub(super) fn follow_durations(&mut self) -> Run {
         for (index, (state, condition)) in self.chart.durations.iter().enumerate() {
-            let holds: bool = self.memory.is_active[*state]
+            let holds = self.memory.is_active[*state]
                 && truth(&self.value(condition)?).map_err(|message| condition.snippet.fault(message))?;
-            let since: &mut Option<u64> = &mut self.memory.clocks.holds_since[index];
+            let since = &mut self.memory.clocks.holds_since[index];
             *since = holds.then_some(since.unwrap_or(self.world.step));
         }
         Ok(())
     }
 
     pub(super) fn duration(&self, index: usize, expr: &Expr) -> Run<Value> {
-        let steps: u64 = self.memory.clocks.holds_since[index].map_or(0, |since| self.world.step - since);
+        let steps = self.memory.clocks.holds_since[index].map_or(0, |since| self.world.step - since);
         self.time(steps, 1.0, expr)
     }
 
@@ -118,7 +117,7 @@ impl Machine<'_> {
 
     pub(super) fn sample_watched(&mut self) -> Run {
         for (index, expr) in self.chart.watched.iter().enumerate() {
-            let now: Value = self.value(expr)?;
+            let now = self.value(expr)?;
             match self.memory.clocks.watched.get_mut(index) {
                 Some([before, last]) => *before = std::mem::replace(last, now),
                 None => self.memory.clocks.watched.push([now.clone(), now]),
@@ -130,7 +129,7 @@ impl Machine<'_> {
     pub(super) fn has_changed(&mut self, change: Change, index: usize, other: Option<&Expr>) -> Run<bool> {
         let Some([before, now]) = self.memory.clocks.watched.get(index).cloned() else { return Ok(false) };
         let (Some(other), true) = (other, before != now) else { return Ok(before != now) };
-        let compared: [Value; 2] = [if change == Change::From { before } else { now }, self.value(other)?];
+        let compared = [if change == Change::From { before } else { now }, self.value(other)?];
         Ok(self.arithmetic.built_in("isequal", &compared) == Ok(Value::Bool(true)))
     }
 }

@@ -17,12 +17,12 @@ impl Unit<'_> {
         wanted: Option<&Type>,
         expr: &Expr,
     ) -> Translated<Code> {
-        let ty: Type = self.type_of(expr)?;
+        let ty = self.type_of(expr)?;
         let codes: Vec<Code> = arguments.iter().map(|own| self.value(own)).collect::<Translated<_>>()?;
         match (name, &codes[..]) {
             ("numel" | "length", [only]) if !arguments[0].has_effects() => {
                 let dimensions: &[usize] = if let Type::Array(_, dimensions) = &only.ty { dimensions } else { &[1] };
-                let count: usize = if name == "numel" {
+                let count = if name == "numel" {
                     dimensions.iter().product()
                 } else {
                     dimensions.iter().copied().max().unwrap_or(1)
@@ -33,11 +33,11 @@ impl Unit<'_> {
             _ if codes.iter().any(|own| own.ty.element() != &own.ty) => self.cannot(expr, "it works on a whole array"),
             (_, [only]) => self.of_one(name, only.clone(), ty, expr),
             ("min" | "max", [left, right]) => {
-                let ty: Type = self.narrowed(&codes, wanted, ty);
-                let working: Type = self.working_type(left, right, &ty, expr)?;
-                let method: Ident = format_ident!("{name}");
-                let (left, right): (Code, Code) = self.both(left.clone(), right.clone(), &working, expr)?;
-                let left: Code = left.typed();
+                let ty = self.narrowed(&codes, wanted, ty);
+                let working = self.working_type(left, right, &ty, expr)?;
+                let method = format_ident!("{name}");
+                let (left, right) = self.both(left.clone(), right.clone(), &working, expr)?;
+                let left = left.typed();
                 self.convert(Code::new(quote!(#left.#method(#right)), working), &ty, expr)
             }
             (_, [left, right]) => self.of_two(name, left.clone(), right.clone(), ty, expr),
@@ -46,15 +46,15 @@ impl Unit<'_> {
     }
 
     fn of_one(&mut self, name: &'static str, code: Code, ty: Type, expr: &Expr) -> Translated<Code> {
-        let rounds: bool = matches!(name, "fix" | "floor" | "ceil" | "round");
-        let is_on_reals: bool = rounds && ty.is_float() || ty == Type::Bool;
-        let code: Code = self.convert(code, if is_on_reals { &Type::Double } else { &ty }, expr)?.typed();
-        let tokens: TokenStream = match (name, &ty) {
+        let rounds = matches!(name, "fix" | "floor" | "ceil" | "round");
+        let is_on_reals = rounds && ty.is_float() || ty == Type::Bool;
+        let code = self.convert(code, if is_on_reals { &Type::Double } else { &ty }, expr)?.typed();
+        let tokens = match (name, &ty) {
             ("isnan", _) => quote!(#code.is_nan()),
             ("isinf", _) => quote!(#code.is_infinite()),
             (_, Type::Int(_)) if rounds => quote!(#code),
             _ if rounds => {
-                let helper: Ident = self.helper(name);
+                let helper = self.helper(name);
                 return self.convert(Code::new(quote!(#helper(#code)), Type::Double), &ty, expr);
             }
             ("abs", Type::Int(int)) if !int.is_signed => quote!(#code),
@@ -74,16 +74,16 @@ impl Unit<'_> {
     }
 
     fn of_two(&mut self, name: &str, left: Code, right: Code, ty: Type, expr: &Expr) -> Translated<Code> {
-        let count: Option<i128> = right.number.as_ref().and_then(Value::whole);
-        let is_native: bool = left.fits(&ty) && right.fits(&ty);
-        let working: Type = match name {
+        let count = right.number.as_ref().and_then(Value::whole);
+        let is_native = left.fits(&ty) && right.fits(&ty);
+        let working = match name {
             "xor" => Type::Bool,
             "bitshift"
                 if let (&Type::Int(int), Some(count)) = (&ty, count)
                     && count.abs() < i128::from(int.bits) =>
             {
-                let left: Code = self.convert(left, &ty, expr)?.typed();
-                let bits: Literal = Literal::i128_unsuffixed(count.abs());
+                let left = self.convert(left, &ty, expr)?.typed();
+                let bits = Literal::i128_unsuffixed(count.abs());
                 return Ok(Code::new(if count < 0 { quote!(#left >> #bits) } else { quote!(#left << #bits) }, ty));
             }
             "bitand" | "bitor" | "bitxor" if is_native => ty.clone(),
@@ -92,10 +92,10 @@ impl Unit<'_> {
             "mod" | "rem" if left.fits(&signed(128)) && right.fits(&signed(128)) => signed(128),
             _ => return self.cannot(expr, "the translator lacks this function, for these operands"),
         };
-        let (left, right): (Code, Code) = self.both(left, right, &working, expr)?;
-        let left: Code = left.typed();
-        let own: TokenStream = primitive(&working);
-        let tokens: TokenStream = match (name, &working) {
+        let (left, right) = self.both(left, right, &working, expr)?;
+        let left = left.typed();
+        let own = primitive(&working);
+        let tokens = match (name, &working) {
             ("xor" | "bitxor", _) => quote!(#left ^ #right),
             ("bitand", _) => quote!(#left & #right),
             ("bitor", _) => quote!(#left | #right),
@@ -103,21 +103,20 @@ impl Unit<'_> {
                 let divides = self.helper("divides");
                 let _ = self.helper("round");
                 let (left, right) = self.both(left, right, &Type::Double, expr)?;
-                let modulo: Option<Ident> = (name == "mod").then(|| self.helper("modulo_real"));
+                let modulo = (name == "mod").then(|| self.helper("modulo_real"));
                 let (epsilon, cast) = if working == Type::Single {
                     (quote!(f64::from(f32::EPSILON)), quote!(as #own))
                 } else {
                     (quote!(f64::EPSILON), quote!())
                 };
-                let rest: TokenStream =
-                    modulo.map_or(quote!((number % divisor)), |modulo| quote!(#modulo(number, divisor)));
+                let rest = modulo.map_or(quote!((number % divisor)), |modulo| quote!(#modulo(number, divisor)));
                 quote!({
                     let (number, divisor): (f64, f64) = (#left, #right);
                     if #divides(divisor, number, #epsilon) { 0.0 } else { #rest #cast }
                 })
             }
             ("mod", _) if working != ty => {
-                let helper: Ident = self.helper("modulo");
+                let helper = self.helper("modulo");
                 quote!(#helper(#left, #right))
             }
             ("mod", Type::Int(int)) if int.is_signed => quote!(#left.rem_euclid(#right)),

@@ -33,14 +33,14 @@ impl Shared {
 
     /// A statement.
     pub fn comment(&mut self, text: String) -> TokenStream {
-        let name: Ident = format_ident!("{}", printing::COMMENT);
-        let index: Literal = Literal::usize_unsuffixed(self.comments.len());
+        let name = format_ident!("{}", printing::COMMENT);
+        let index = Literal::usize_unsuffixed(self.comments.len());
         self.comments.push(text);
         quote!(#name!(#index);)
     }
 
     pub fn ty(&mut self, ty: &Type, place: &Place) -> Translated {
-        let (name, body): (Ident, TokenStream) = match ty {
+        let (name, body) = match ty {
             _ if let Some((_, name)) = self.declared.iter().find(|(own, _)| own == ty) => return Ok(quote!(#name)),
             Type::Text => return Err(refusal(place, "text")),
             Type::Array(element, dimensions) => {
@@ -49,7 +49,7 @@ impl Shared {
             }
             Type::Enum(own) => self.enumeration(own, place)?,
             Type::Bus(bus) => {
-                let name: Ident = self.types.take(if bus.name == "struct" { "Structure" } else { &bus.name });
+                let name = self.types.take(if bus.name == "struct" { "Structure" } else { &bus.name });
                 (name.clone(), self.structure(&name, &bus.fields, place)?)
             }
             scalar => return Ok(numbers::primitive(scalar)),
@@ -79,16 +79,16 @@ impl Shared {
     }
 
     pub fn interface(&mut self, inputs: &[(String, Type)], outputs: &[(String, Type)], place: &Place) -> Translated {
-        let inputs: TokenStream = self.structure(&format_ident!("Inputs"), inputs, place)?;
-        let outputs: TokenStream = self.structure(&format_ident!("Outputs"), outputs, place)?;
+        let inputs = self.structure(&format_ident!("Inputs"), inputs, place)?;
+        let outputs = self.structure(&format_ident!("Outputs"), outputs, place)?;
         Ok(quote!(#inputs #outputs))
     }
 
     pub fn value(&mut self, value: &Value, place: &Place) -> Translated {
-        let ty: TokenStream = self.ty(&value.ty(), place)?;
+        let ty = self.ty(&value.ty(), place)?;
         Ok(match value {
             Value::Enum(own, index) => {
-                let member: Ident = names::field(&own.members[*index].0);
+                let member = names::field(&own.members[*index].0);
                 quote!(#ty::#member)
             }
             Value::Bus(bus, values) => {
@@ -111,7 +111,7 @@ fn nested(items: &[TokenStream], dimensions: &[usize]) -> TokenStream {
     let [rows, rest @ ..] = dimensions else { return items[0].clone() };
     let row = |row: usize| nested(&items.iter().skip(row).step_by(*rows).cloned().collect::<Vec<TokenStream>>(), rest);
     let all: Vec<TokenStream> = (0..*rows).map(row).collect();
-    let count: Literal = Literal::usize_unsuffixed(*rows);
+    let count = Literal::usize_unsuffixed(*rows);
     match &all[..] {
         [first, others @ ..] if others.iter().all(|own| own.to_string() == first.to_string()) => {
             quote!([#first; #count])

@@ -29,17 +29,17 @@ impl Unit<'_> {
         if let (Kind::Matrix(rows), Type::Array(element, dimensions)) = (&expr.kind, ty)
             && matches!(self.type_of(expr)?, Type::Array(_, own) if own == *dimensions)
         {
-            let own: Type = self.type_of(expr)?.element().clone();
+            let own = self.type_of(expr)?.element().clone();
             let mut item = |item: &Expr| self.value_as(item, &own).and_then(|code| self.convert(code, element, item));
             let rows: Vec<Vec<Code>> =
                 rows.iter().map(|row| row.iter().map(&mut item).collect()).collect::<Translated<_>>()?;
-            let flat: Vec<Code> = rows.concat();
+            let flat = rows.concat();
             return Ok(Code::new(
                 if dimensions.len() == 1 { quote!([#(#flat),*]) } else { quote!([#([#(#rows),*]),*]) },
                 ty.clone(),
             ));
         }
-        let code: Code = match &expr.kind {
+        let code = match &expr.kind {
             Kind::BuiltIn(name @ ("zeros" | "ones"), _) if self.type_of(expr)?.leaf_count() == ty.leaf_count() => {
                 Code::of_number(Value::Double(f64::from(*name == "ones")))
             }
@@ -54,16 +54,16 @@ impl Unit<'_> {
 
     /// `wanted` is the type that the result is converted to next.
     fn value_for(&mut self, expr: &Expr, wanted: Option<&Type>) -> Translated<Code> {
-        let ty: Type = self.type_of(expr)?;
-        let tokens: TokenStream = match &expr.kind {
+        let ty = self.type_of(expr)?;
+        let tokens = match &expr.kind {
             Kind::Literal(value @ (Value::Enum(..) | Value::Text(_))) => {
                 self.shared.value(value, &expr.snippet.place())?
             }
             Kind::Literal(value) => return Ok(Code::of_number(value.clone())),
             &Kind::Data(data) => self.data(data, expr)?,
             Kind::Field(base, name) => {
-                let base: Code = self.value(base)?;
-                let name: Ident = names::field(name);
+                let base = self.value(base)?;
+                let name = names::field(name);
                 quote!(#base.#name)
             }
             Kind::Index(base, subscripts, first) => self.element(base, subscripts, *first)?,
@@ -88,15 +88,15 @@ impl Unit<'_> {
     }
 
     fn element(&mut self, base: &Expr, subscripts: &[Expr], first: i128) -> Translated {
-        let mut tokens: TokenStream = self.value(base).map(|code| quote!(#code))?;
-        let dimensions: Vec<usize> = match self.type_of(base)? {
+        let mut tokens = self.value(base).map(|code| quote!(#code))?;
+        let dimensions = match self.type_of(base)? {
             Type::Array(_, dimensions) if dimensions.len() == subscripts.len() => dimensions,
             _ => return self.cannot(base, "it needs one subscript for each dimension"),
         };
         for (subscript, size) in subscripts.iter().zip(dimensions) {
-            let code: Code = self.value(subscript)?;
-            let shift: Literal = Literal::i128_unsuffixed(first);
-            let index: TokenStream = match (&code.number, &code.ty) {
+            let code = self.value(subscript)?;
+            let shift = Literal::i128_unsuffixed(first);
+            let index = match (&code.number, &code.ty) {
                 (Some(number), _) => {
                     match number.whole().map(|whole| whole - first).filter(|own| (0..size as i128).contains(own)) {
                         Some(index) => format!("{index}").parse().unwrap_or_default(),
@@ -127,7 +127,7 @@ impl Unit<'_> {
             .zip(arguments)
             .map(|(&input, value)| self.assigned(input, value))
             .collect::<Translated<_>>()?;
-        let field: Option<TokenStream> = (is_first && own.outputs.len() > 1).then(|| quote!(.0));
+        let field = (is_first && own.outputs.len() > 1).then(|| quote!(.0));
         if !arguments.iter().any(Expr::has_effects) {
             return Ok(quote!(self.#name(#(#codes),*) #field));
         }
@@ -138,15 +138,14 @@ impl Unit<'_> {
     }
 
     fn unary(&mut self, operator: Unary, operand: &Expr, ty: &Type, expr: &Expr) -> Translated<Code> {
-        let code: Code = self.value(operand)?;
-        let negated: Option<Value> = match code.number.as_ref().filter(|_| operator == Unary::Negate && code.ty == *ty)
-        {
+        let code = self.value(operand)?;
+        let negated = match code.number.as_ref().filter(|_| operator == Unary::Negate && code.ty == *ty) {
             Some(&Value::Int(whole, int)) => int.holds(-whole).then_some(Value::Int(-whole, int)),
             Some(Value::Single(real)) => Some(Value::Single(-real)),
             Some(Value::Double(real)) => Some(Value::Double(-real)),
             _ => None,
         };
-        let code: Code = self.convert(code, ty, expr)?.typed();
+        let code = self.convert(code, ty, expr)?.typed();
         Ok(match (operator, ty) {
             _ if let Some(number) = negated => Code::of_number(number),
             (Unary::Transpose, _) => code,
@@ -176,16 +175,16 @@ impl Unit<'_> {
         wanted: Option<&Type>,
         expr: &Expr,
     ) -> Translated<Code> {
-        let symbol: TokenStream = match operator {
+        let symbol = match operator {
             Binary::And => quote!(&&),
             Binary::Or => quote!(||),
             Binary::EagerAnd | Binary::BitAnd => quote!(&),
             Binary::EagerOr | Binary::BitOr => quote!(|),
             _ => quote!(^),
         };
-        let ty: Type = self.type_of(expr)?;
-        let mut first: Code = self.value(left)?;
-        let mut second: Code = self.value(right)?;
+        let ty = self.type_of(expr)?;
+        let mut first = self.value(left)?;
+        let mut second = self.value(right)?;
         if matches!(
             operator,
             Binary::Remainder
@@ -200,22 +199,22 @@ impl Unit<'_> {
             first = whole(first)?;
             second = whole(second)?;
         }
-        let narrow: Type = self.narrowed(&[first.clone(), second.clone()], wanted, ty.clone());
-        let (working, result): (Type, Type) = match operator {
+        let narrow = self.narrowed(&[first.clone(), second.clone()], wanted, ty.clone());
+        let (working, result) = match operator {
             // With no events, every step is a tick.
             Binary::And if left.kind == Kind::Event(Base::Tick) => return self.convert(second, &ty, right),
             Binary::And | Binary::Or | Binary::EagerAnd | Binary::EagerOr => (ty.clone(), ty),
             Binary::Compare(comparison) => return self.compare(comparison, first, second, expr),
             Binary::Power | Binary::MatrixPower => return self.cannot(expr, "`core` has no powers; multiply instead"),
             Binary::ShiftLeft | Binary::ShiftRight => {
-                let count: Code =
+                let count =
                     if matches!(second.ty, Type::Int(_)) { second } else { self.convert(second, &signed(32), expr)? };
-                let first: Code = self.convert(first, &ty, expr)?.typed();
+                let first = self.convert(first, &ty, expr)?.typed();
                 let own = super::numbers::primitive(&ty);
                 let unsigned = if first.fits(&signed(64)) && ty != signed(64) { quote!(1_u32) } else { quote!(1_u64) };
                 let wide = quote!(i128);
                 // Rust's `<<` drops bits unseen. The cast shows it.
-                let left: TokenStream = quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #own);
+                let left = quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #own);
                 return Ok(Code::new(if operator == Binary::ShiftLeft { left } else { quote!(#first >> #count) }, ty));
             }
             Binary::BitAnd | Binary::BitOr | Binary::BitXor => {
@@ -227,17 +226,16 @@ impl Unit<'_> {
             }
             _ => return self.arithmetic(operator, first, second, &narrow, expr),
         };
-        let (first, second): (Code, Code) = self.both(first, second, &working, expr)?;
-        let tokens: TokenStream = quote!(#first #symbol #second);
-        let name: TokenStream = super::numbers::primitive(&result);
+        let (first, second) = self.both(first, second, &working, expr)?;
+        let tokens = quote!(#first #symbol #second);
+        let name = super::numbers::primitive(&result);
         Ok(Code::new(if working == result { tokens } else { quote!((#tokens) as #name) }, result))
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: Code, right: Code, at: &Expr) -> Translated<Code> {
-        let is_order: bool = !matches!(comparison, Comparison::Equal | Comparison::Unequal);
-        let float: Option<Type> =
-            crate::typing::of_arithmetic(&left.ty, &right.ty, self.language()).filter(Type::is_float);
-        let ty: Type = match (&left.ty, &right.ty, exact_type(&left, &right)) {
+        let is_order = !matches!(comparison, Comparison::Equal | Comparison::Unequal);
+        let float = crate::typing::of_arithmetic(&left.ty, &right.ty, self.language()).filter(Type::is_float);
+        let ty = match (&left.ty, &right.ty, exact_type(&left, &right)) {
             (Type::Enum(first), Type::Enum(second), _) if first != second => {
                 return self.cannot(at, "it compares different enums");
             }
@@ -247,11 +245,10 @@ impl Unit<'_> {
             _ => float.unwrap_or(Type::Double),
         };
         let symbol: TokenStream = ["==", "!=", "<", "<=", ">", ">="][comparison as usize].parse().unwrap_or_default();
-        let (left, right): (Code, Code) = self.both(left, right, &ty, at)?;
+        let (left, right) = self.both(left, right, &ty, at)?;
         // Enums are compared by reference, and a call must not find `self` borrowed.
-        let variable: Ident = self.variable("left");
-        let is_borrowed: bool =
-            matches!(ty, Type::Enum(_)) && at.children().last().is_some_and(|own| own.has_effects());
+        let variable = self.variable("left");
+        let is_borrowed = matches!(ty, Type::Enum(_)) && at.children().last().is_some_and(|own| own.has_effects());
         Ok(Code::new(
             if is_borrowed {
                 quote!({ let #variable = #left; #variable #symbol #right })

@@ -50,9 +50,9 @@ impl<'a> Unfolding<'a, '_> {
 
 /// The innermost state that a transition does not leave.
 fn enclosing(chart: &Chart, transition: &Transition) -> NodeId {
-    let mut state: NodeId = chart.unboxed(transition.container);
+    let mut state = chart.unboxed(transition.container);
     for end in transition.source.into_iter().chain([transition.target]) {
-        let inside: NodeId = match end {
+        let inside = match end {
             End::Junction(junction) => chart.junctions[junction].parent,
             End::State(own) => own,
         };
@@ -64,7 +64,7 @@ fn enclosing(chart: &Chart, transition: &Transition) -> NodeId {
 impl<'a> Unit<'a> {
     /// Gives the first step. If no path leads to a state, the flow goes on at `otherwise`.
     pub(super) fn flow(&mut self, graph: &mut Graph, first: &'a [TransitionId], otherwise: usize) -> Translated<usize> {
-        let chart: &'a Chart = self.chart;
+        let chart = self.chart;
         let mut unfolding =
             Unfolding { graph, known: HashMap::new(), open: Vec::new(), can_fail: vec![false; chart.junctions.len()] };
         let fails = |own: &Unfolding<'_, '_>, junction: usize| {
@@ -76,31 +76,31 @@ impl<'a> Unit<'a> {
         while let Some(junction) = (0..chart.junctions.len()).find(|&junction| fails(&unfolding, junction)) {
             unfolding.can_fail[junction] = true;
         }
-        let start: usize = unfolding
+        let start = unfolding
             .step_for(chart, Attempt { choices: first, failure: otherwise, scope: self.state, pending: Vec::new() });
         while let Some((attempt, step)) = unfolding.open.pop() {
-            let index: TransitionId = attempt.choices[0];
-            let transition: &Transition = &chart.transitions[attempt.choices[0]];
+            let index = attempt.choices[0];
+            let transition = &chart.transitions[attempt.choices[0]];
             if unfolding.graph.len() > MOST_STEPS {
                 return Err(refusal(
                     &transition.label.place,
                     "a loop that backtracks or has a transition action, or a flow this large; give each junction a way out with no condition",
                 ));
             }
-            let has_failure: bool = unfolding.can_fail(transition);
-            let failure: usize = if has_failure {
+            let has_failure = unfolding.can_fail(transition);
+            let failure = if has_failure {
                 unfolding.step_for(chart, Attempt { choices: &attempt.choices[1..], ..attempt.clone() })
             } else {
                 END
             };
             let Attempt { scope, mut pending, .. } = attempt;
-            let scope: NodeId = chart.common_ancestor(scope, enclosing(chart, transition));
+            let scope = chart.common_ancestor(scope, enclosing(chart, transition));
             // No path of a function reaches a state, so none of its transition actions runs.
-            let is_pending: bool = !transition.transition_action.is_empty() && !chart.nodes[self.state].is_function();
+            let is_pending = !transition.transition_action.is_empty() && !chart.nodes[self.state].is_function();
             pending.extend(is_pending.then_some(index));
-            let trace: TokenStream = self.trace("Transition", Owner::Transition(index));
-            let action: TokenStream = self.block(&transition.condition_action)?;
-            let (arrival, next): (TokenStream, usize) = match transition.target {
+            let trace = self.trace("Transition", Owner::Transition(index));
+            let action = self.block(&transition.condition_action)?;
+            let (arrival, next) = match transition.target {
                 End::State(state) => (self.arrival(scope, &pending, state, transition)?, END),
                 End::Junction(junction) => match &chart.junctions[junction] {
                     own if own.is_history => {
@@ -113,8 +113,8 @@ impl<'a> Unit<'a> {
                     ),
                 },
             };
-            let passing: Step = Step::Run(quote!(#trace #action #arrival), next);
-            let made: Step = match &transition.guard {
+            let passing = Step::Run(quote!(#trace #action #arrival), next);
+            let made = match &transition.guard {
                 Some(guard) => Step::Branch(
                     self.condition(&guard.expr).map(|code| quote!(#code))?,
                     unfolding.graph.add(passing),
@@ -136,8 +136,8 @@ impl<'a> Unit<'a> {
 
     /// A flow after which nothing is left to do.
     pub(super) fn flow_alone(&mut self, first: &'a [TransitionId]) -> Translated {
-        let mut graph: Graph = Graph::new();
-        let start: usize = self.flow(&mut graph, first, END)?;
+        let mut graph = Graph::new();
+        let start = self.flow(&mut graph, first, END)?;
         self.structured(&graph, start)
     }
 }

@@ -21,14 +21,14 @@ pub fn field(name: &str) -> Ident {
 }
 
 fn words(name: &str) -> Vec<String> {
-    let mut spaced: String = String::new();
-    let mut last: char = ' ';
+    let mut spaced = String::new();
+    let mut last = ' ';
     for character in name.chars() {
         spaced.extend((character.is_ascii_uppercase() && last.is_ascii_lowercase()).then_some(' '));
         spaced.push(if character.is_ascii_alphanumeric() { character.to_ascii_lowercase() } else { ' ' });
         last = character;
     }
-    let is_name: bool = spaced.trim_start().starts_with(char::is_alphabetic);
+    let is_name = spaced.trim_start().starts_with(char::is_alphabetic);
     (!is_name).then_some("x").into_iter().chain(spaced.split_whitespace()).map(str::to_owned).collect()
 }
 

@@ -21,7 +21,7 @@ pub struct Code {
 
 impl ToTokens for Code {
     fn to_tokens(&self, out: &mut TokenStream) {
-        let tokens: &TokenStream = &self.tokens;
+        let tokens = &self.tokens;
         out.extend(quote!((#tokens)));
     }
 }
@@ -36,9 +36,9 @@ pub fn primitive(ty: &Type) -> TokenStream {
 }
 
 pub fn literal(value: &Value, is_suffixed: bool) -> TokenStream {
-    let ty: TokenStream = primitive(&value.ty());
-    let real: f64 = value.real().unwrap_or_default();
-    let digits: String = match value {
+    let ty = primitive(&value.ty());
+    let real = value.real().unwrap_or_default();
+    let digits = match value {
         Value::Bool(truth) => return quote!(#truth),
         _ if real.is_nan() => return quote!(#ty::NAN),
         _ if real.is_infinite() => return if real > 0.0 { quote!(#ty::INFINITY) } else { quote!(#ty::NEG_INFINITY) },
@@ -76,7 +76,7 @@ impl Code {
     }
 
     fn as_literal(&self, ty: &Type) -> Option<Value> {
-        let number: &Value = self.number.as_ref()?;
+        let number = self.number.as_ref()?;
         match (ty, number.whole()) {
             (Type::Bool, Some(whole @ (0 | 1))) => Some(Value::Bool(whole == 1)),
             (&Type::Int(int), Some(whole)) if int.bits > 64 || int.holds(whole) => Some(Value::Int(whole, int)),
@@ -107,8 +107,8 @@ pub fn exact_type(left: &Code, right: &Code) -> Option<Type> {
 
 /// `core` cannot round.
 pub fn helpers(names: &BTreeSet<&'static str>) -> TokenStream {
-    let rounds: bool = names.iter().any(|name| *name != "modulo");
-    let all: [(&str, TokenStream); 7] = [
+    let rounds = names.iter().any(|name| *name != "modulo");
+    let all = [
         (
             "fix",
             quote!(
@@ -175,9 +175,9 @@ impl Unit<'_> {
     }
 
     pub(super) fn convert(&mut self, code: Code, ty: &Type, at: &Expr) -> Translated<Code> {
-        let from: Code = code.typed();
-        let name: TokenStream = primitive(ty);
-        let tokens: TokenStream = match (&code.ty, ty) {
+        let from = code.typed();
+        let name = primitive(ty);
+        let tokens = match (&code.ty, ty) {
             _ if code.ty == *ty => return Ok(code),
             _ if let Some(value) = code.as_literal(ty) => return Ok(Code::of_number(value)),
             (Type::Text | Type::Bus(_) | Type::Array(..), _) | (_, Type::Text | Type::Bus(_) | Type::Enum(_)) => {
@@ -189,7 +189,7 @@ impl Unit<'_> {
             }
             (Type::Enum(_), _) => return self.convert(Code::new(quote!(#from as i32), signed(32)), ty, at),
             (_, Type::Bool) => {
-                let zero: TokenStream = literal(&Value::zero(&code.ty), false);
+                let zero = literal(&Value::zero(&code.ty), false);
                 quote!(#from != #zero)
             }
             (Type::Bool, Type::Single | Type::Double) => quote!(#name::from(u8::from(#from))),
@@ -212,10 +212,10 @@ impl Unit<'_> {
             }
             (Type::Int(_), _) => quote!(#from as #name),
             _ => {
-                let mut whole: TokenStream = quote!(#from);
+                let mut whole = quote!(#from);
                 if self.language() == Language::Matlab {
-                    let round: Ident = self.helper("round");
-                    let real: Code = self.convert(code, &Type::Double, at)?;
+                    let round = self.helper("round");
+                    let real = self.convert(code, &Type::Double, at)?;
                     whole = quote!(#round(#real));
                 }
                 // Rust's own cast from a float saturates.
@@ -227,8 +227,8 @@ impl Unit<'_> {
 
     /// The left one has a type that Rust can see, if the right one has none.
     pub(super) fn both(&mut self, left: Code, right: Code, ty: &Type, at: &Expr) -> Translated<(Code, Code)> {
-        let left: Code = self.convert(left, ty, at)?;
-        let right: Code = self.convert(right, ty, at)?;
+        let left = self.convert(left, ty, at)?;
+        let right = self.convert(right, ty, at)?;
         Ok((if right.number.is_some() { left.typed() } else { left }, right))
     }
 
@@ -254,7 +254,7 @@ impl Unit<'_> {
         result: &Type,
         at: &Expr,
     ) -> Translated<Code> {
-        let working: Type = match (operator, result) {
+        let working = match (operator, result) {
             // MATLAB rounds a quotient to the nearest whole number.
             (Binary::Divide | Binary::MatrixDivide, Type::Int(int)) if self.language() == Language::Matlab => {
                 match int.bits {
@@ -264,26 +264,25 @@ impl Unit<'_> {
             }
             _ => self.working_type(&left, &right, result, at)?,
         };
-        let (left, right): (Code, Code) = self.both(left, right, &working, at)?;
-        let (symbol, method): (TokenStream, Option<&str>) = match operator {
+        let (left, right) = self.both(left, right, &working, at)?;
+        let (symbol, method) = match operator {
             Binary::Add => (quote!(+), Some("add")),
             Binary::Subtract => (quote!(-), Some("sub")),
             Binary::Multiply | Binary::MatrixMultiply => (quote!(*), Some("mul")),
             Binary::Remainder => (quote!(%), None),
             _ => (quote!(/), matches!(working, Type::Int(int) if int.is_signed).then_some("div")),
         };
-        let may_be_minus_one: bool = matches!(working, Type::Int(int) if int.is_signed)
+        let may_be_minus_one = matches!(working, Type::Int(int) if int.is_signed)
             && right.number.as_ref().is_none_or(|own| own.whole() == Some(-1));
-        let tokens: TokenStream = match method.filter(|_| self.saturates() && working == *result && !working.is_float())
-        {
+        let tokens = match method.filter(|_| self.saturates() && working == *result && !working.is_float()) {
             Some(method) => {
-                let left: Code = left.typed();
-                let method: Ident = format_ident!("saturating_{method}");
+                let left = left.typed();
+                let method = format_ident!("saturating_{method}");
                 quote!(#left.#method(#right))
             }
             // Its result is in range, yet `%` would panic.
             None if operator == Binary::Remainder && may_be_minus_one => {
-                let left: Code = left.typed();
+                let left = left.typed();
                 quote!(#left.wrapping_rem(#right))
             }
             None => quote!(#left #symbol #right),

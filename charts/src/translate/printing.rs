@@ -36,14 +36,14 @@ impl VisitMut for Tidy {
 pub fn print(tokens: TokenStream, comments: &[String]) -> syn::Result<String> {
     let mut file: syn::File = syn::parse2(tokens)?;
     Tidy.visit_file_mut(&mut file);
-    let printed: String = prettyplease::unparse(&file);
-    let mut out: String = String::new();
-    let mut last: &str = "";
+    let printed = prettyplease::unparse(&file);
+    let mut out = String::new();
+    let mut last = "";
     for line in printed.lines() {
-        let code: &str = line.trim_start();
-        let starts_item: bool =
+        let code = line.trim_start();
+        let starts_item =
             ["#[", "///", "fn ", "pub fn ", "pub struct ", "impl ", "mod "].iter().any(|start| code.starts_with(start));
-        let follows_item: bool = last.ends_with(['}', ';']) || last.starts_with("#!");
+        let follows_item = last.ends_with(['}', ';']) || last.starts_with("#!");
         if starts_item && follows_item
             || code.starts_with("const ") && follows_item && !last.starts_with("const ")
             || last.starts_with("//!") && code.starts_with("#!")

@@ -36,16 +36,16 @@ impl Unit<'_> {
         if let Kind::Data(data) = target.kind {
             self.check_inherited(data, &value.ty, target)?;
         }
-        let place: Code = self.value(target)?;
-        let value: Code = self.convert(value, &place.ty, target)?;
+        let place = self.value(target)?;
+        let value = self.convert(value, &place.ty, target)?;
         Ok(quote!(#place = #value;))
     }
 
     fn statement(&mut self, statement: &Statement) -> Translated {
         Ok(match statement {
             Statement::Assign(target, value, _) => {
-                let place: Code = self.value(target)?;
-                let value: Code = if let Kind::Data(data) = target.kind {
+                let place = self.value(target)?;
+                let value = if let Kind::Data(data) = target.kind {
                     self.assigned(data, value)?
                 } else {
                     self.value_as(value, &place.ty)?
@@ -54,14 +54,13 @@ impl Unit<'_> {
             }
             Statement::AssignAll(targets, Expr { kind: Kind::Call(function, arguments), .. }) => {
                 let outputs: &[DataId] = &self.chart.nodes[*function].function.outputs;
-                let call: TokenStream = self.call(*function, arguments, false)?;
+                let call = self.call(*function, arguments, false)?;
                 let variables: Vec<Ident> =
                     (1..=outputs.len()).map(|number| self.variable(&format!("output_{number}"))).collect();
                 let store = |((target, &output), name): ((&Expr, &DataId), &Ident)| {
                     self.store(target, Code::new(quote!(#name), self.data_type(output)))
                 };
-                let stores: TokenStream =
-                    targets.iter().zip(outputs).zip(&variables).map(store).collect::<Translated>()?;
+                let stores = targets.iter().zip(outputs).zip(&variables).map(store).collect::<Translated>()?;
                 quote!(let (#(#variables),*) = #call; #stores)
             }
             Statement::Evaluate(Expr { kind: Kind::Call(function, arguments), .. }) => {
@@ -71,7 +70,7 @@ impl Unit<'_> {
             Statement::Evaluate(print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. }) => {
                 let computed = arguments.iter().filter(|own| !matches!(own.kind, Kind::Literal(_) | Kind::Data(_)));
                 let codes: Vec<Code> = computed.map(|own| self.value(own)).collect::<Translated<_>>()?;
-                let comment: TokenStream = self.shared.comment(format!("Only in simulation: {}", print.snippet.text()));
+                let comment = self.shared.comment(format!("Only in simulation: {}", print.snippet.text()));
                 quote!(#comment #(let _ = #codes;)*)
             }
             Statement::Evaluate(expr) | Statement::AssignAll(_, expr) => {
@@ -85,17 +84,17 @@ impl Unit<'_> {
                 quote!(if #condition { #then } else { #otherwise })
             }
             Statement::While(test, body) => {
-                let condition: Code = self.condition(&test.expr)?;
-                let body: TokenStream = self.block(body)?;
+                let condition = self.condition(&test.expr)?;
+                let body = self.block(body)?;
                 quote!(while #condition { #body })
             }
             Statement::For(variable, test, body) => {
-                let item: Ident = self.variable("item");
-                let (items, ty): (TokenStream, Type) = self.items(&test.expr)?;
-                let value: Code =
+                let item = self.variable("item");
+                let (items, ty) = self.items(&test.expr)?;
+                let value =
                     self.convert(Code::new(quote!(#item), ty), self.type_of(&test.expr)?.element(), variable)?;
-                let store: TokenStream = self.store(variable, value)?;
-                let body: TokenStream = self.block(body)?;
+                let store = self.store(variable, value)?;
+                let body = self.block(body)?;
                 quote!(for #item in #items { #store #body })
             }
             Statement::Switch(test, cases, otherwise) => self.switch(&test.expr, cases, otherwise)?,
@@ -108,37 +107,36 @@ impl Unit<'_> {
     /// What `for` goes through, and the type of its items.
     fn items(&mut self, expr: &Expr) -> Translated<(TokenStream, Type)> {
         let Kind::Range(parts) = &expr.kind else {
-            let code: Code = self.value(expr)?;
+            let code = self.value(expr)?;
             return match &code.ty {
                 Type::Array(element, dimensions) if dimensions.len() == 1 => Ok((quote!(#code), (**element).clone())),
                 _ => self.cannot(expr, "`for` takes a range or a vector"),
             };
         };
         let codes: Vec<Code> = parts.iter().map(|part| self.value(part)).collect::<Translated<_>>()?;
-        let step: Option<i128> =
-            if codes.len() == 3 { codes[1].number.as_ref().and_then(Value::whole) } else { Some(1) };
-        let first: Code = codes[0].clone();
-        let mut last: Code = codes[codes.len() - 1].clone();
+        let step = if codes.len() == 3 { codes[1].number.as_ref().and_then(Value::whole) } else { Some(1) };
+        let first = codes[0].clone();
+        let mut last = codes[codes.len() - 1].clone();
         let Some(step) = step.filter(|&step| step != 0 && first.fits(&signed(64)) && !expr.has_effects()) else {
             return self.cannot(expr, "a range needs an integer as its start, a whole number as its step, and no call");
         };
         if !last.fits(&signed(64)) {
-            let helper: Ident = self.helper(if step > 0 { "floor" } else { "ceil" });
-            let real: Code = self.convert(last, &Type::Double, expr)?;
+            let helper = self.helper(if step > 0 { "floor" } else { "ceil" });
+            let real = self.convert(last, &Type::Double, expr)?;
             last = Code::new(quote!(#helper(#real) as i64), signed(64));
         }
-        let ty: Type =
+        let ty =
             super::numbers::exact_type(&first, &last).filter(|ty| matches!(ty, Type::Int(_))).unwrap_or(signed(64));
-        let (first, last): (Code, Code) = self.both(first, last, &ty, expr)?;
-        let range: TokenStream = if step > 0 { quote!((#first..=#last)) } else { quote!((#last..=#first).rev()) };
-        let stride: Literal = Literal::i128_unsuffixed(step.abs());
+        let (first, last) = self.both(first, last, &ty, expr)?;
+        let range = if step > 0 { quote!((#first..=#last)) } else { quote!((#last..=#first).rev()) };
+        let stride = Literal::i128_unsuffixed(step.abs());
         Ok((if step.abs() == 1 { range } else { quote!(#range.step_by(#stride)) }, ty))
     }
 
     fn switch(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)], otherwise: &Block) -> Translated {
-        let name: Ident = self.variable("subject");
-        let value: Code = self.value(subject)?.typed();
-        let mut chain: TokenStream = TokenStream::new();
+        let name = self.variable("subject");
+        let value = self.value(subject)?.typed();
+        let mut chain = TokenStream::new();
         for (candidates, body) in cases {
             let is_equal = |own: &Expr| {
                 self.value(own).and_then(|code| {
@@ -146,7 +144,7 @@ impl Unit<'_> {
                 })
             };
             let tests: Vec<Code> = candidates.iter().map(is_equal).collect::<Translated<_>>()?;
-            let body: TokenStream = self.block(body)?;
+            let body = self.block(body)?;
             chain.extend((!tests.is_empty()).then(|| quote!(if #(#tests)||* { #body } else)));
         }
         self.block(otherwise).map(|otherwise| quote!(let #name = #value; #chain { #otherwise }))
@@ -159,20 +157,20 @@ impl Unit<'_> {
     }
 
     pub(super) fn leave(&self) -> TokenStream {
-        let result: TokenStream = self.result();
+        let result = self.result();
         quote!(return #result;)
     }
 
     pub(super) fn function_item(&mut self, index: NodeId, name: &Ident) -> Translated {
         let chart = self.chart;
-        let node: &Node = &self.chart.nodes[index];
+        let node = &self.chart.nodes[index];
         let statements = chart.statements().into_iter().map(|(_, own)| own);
         let assigned: Vec<DataId> = statements.flat_map(Statement::targets).filter_map(Expr::root).collect();
         let mut declared = |data: DataId| -> Translated {
             let name = self.name_of(data);
             let ty = self.shared.ty(&self.data_type(data), &chart.data[data].place)?;
-            let mutable: Option<TokenStream> = assigned.contains(&data).then(|| quote!(mut));
-            let start: TokenStream = self.start_value(data)?;
+            let mutable = assigned.contains(&data).then(|| quote!(mut));
+            let start = self.start_value(data)?;
             Ok(if node.function.inputs.contains(&data) {
                 quote!(#mutable #name: #ty)
             } else {
@@ -181,7 +179,7 @@ impl Unit<'_> {
         };
         let inputs: Vec<TokenStream> =
             node.function.inputs.iter().copied().map(&mut declared).collect::<Translated<_>>()?;
-        let others: TokenStream = node
+        let others = node
             .function
             .frame
             .iter()
@@ -191,17 +189,16 @@ impl Unit<'_> {
             .collect::<Translated>()?;
         let types =
             node.function.outputs.iter().map(|&data| self.shared.ty(&self.data_type(data), &chart.data[data].place));
-        let returned: Option<TokenStream> = match &types.collect::<Translated<Vec<TokenStream>>>()?[..] {
+        let returned = match &types.collect::<Translated<Vec<TokenStream>>>()?[..] {
             [] => None,
             [only] => Some(quote!(-> #only)),
             several => Some(quote!(-> (#(#several),*))),
         };
-        let word: &str =
-            if node.kind == crate::chart::NodeKind::Script { "MATLAB Function" } else { "Graphical Function" };
+        let word = if node.kind == crate::chart::NodeKind::Script { "MATLAB Function" } else { "Graphical Function" };
         let trace = self.trace(word, Owner::Node(index));
         let flow = self.flow_alone(&node.defaults)?;
         let script = self.block(&node.function.script)?;
-        let result: TokenStream = self.result();
+        let result = self.result();
         Ok(quote!(fn #name(&mut self, #(#inputs),*) #returned { #trace #others #flow #script #result }))
     }
 }

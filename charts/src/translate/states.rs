@@ -11,7 +11,7 @@ use quote::quote;
 
 impl<'a> Unit<'a> {
     pub(super) fn flag(&mut self, state: NodeId) -> TokenStream {
-        let name: Ident = self.field(Field::Flag(state));
+        let name = self.field(Field::Flag(state));
         quote!(self.#name)
     }
 
@@ -34,21 +34,21 @@ impl<'a> Unit<'a> {
             }
             return bodies.into_iter().collect();
         }
-        let field: Ident = self.field(Field::Substate(state));
+        let field = self.field(Field::Substate(state));
         let variants: Vec<TokenStream> = substates.iter().map(|&own| self.variant(own)).collect();
         quote!(match self.#field { #(#variants => { #bodies })* })
     }
 
     /// The state, then those down to the target of a transition, then the defaults below that.
     fn enter(&mut self, state: NodeId, target: NodeId) -> TokenStream {
-        let own: TokenStream = self.invoke(Method::Enter(state));
-        let below: TokenStream = self.enter_below(state, target);
+        let own = self.invoke(Method::Enter(state));
+        let below = self.enter_below(state, target);
         quote!(#own #below)
     }
 
     pub(super) fn enter_below(&mut self, state: NodeId, target: NodeId) -> TokenStream {
         let chart = self.chart;
-        let node: &Node = &self.chart.nodes[state];
+        let node = &self.chart.nodes[state];
         if state == target {
             return if node.substates.is_empty() && node.defaults.is_empty() {
                 TokenStream::new()
@@ -63,7 +63,7 @@ impl<'a> Unit<'a> {
     /// Down to the state whose transition this is, the active substates are known.
     fn exit_below(&mut self, state: NodeId, origin: NodeId) -> TokenStream {
         let chart = self.chart;
-        let node: &Node = &self.chart.nodes[state];
+        let node = &self.chart.nodes[state];
         if state == origin {
             return if node.substates.is_empty() { TokenStream::new() } else { self.invoke(Method::ExitInside(state)) };
         }
@@ -72,10 +72,9 @@ impl<'a> Unit<'a> {
     }
 
     fn exit(&mut self, state: NodeId, origin: NodeId) -> TokenStream {
-        let below: TokenStream = self.exit_below(state, origin);
-        let has_work: bool = !self.chart.nodes[state].exit.is_empty() || self.known(Field::Flag(state)).is_some();
-        let own: TokenStream =
-            if has_work { self.invoke(Method::Exit(state)) } else { self.trace("Exit", Owner::Node(state)) };
+        let below = self.exit_below(state, origin);
+        let has_work = !self.chart.nodes[state].exit.is_empty() || self.known(Field::Flag(state)).is_some();
+        let own = if has_work { self.invoke(Method::Exit(state)) } else { self.trace("Exit", Owner::Node(state)) };
         quote!(#below #own)
     }
 
@@ -88,7 +87,7 @@ impl<'a> Unit<'a> {
         last: &Transition,
     ) -> Translated {
         let chart = self.chart;
-        let exits: TokenStream = match self.is_entering {
+        let exits = match self.is_entering {
             true if scope != self.state || target == scope => {
                 return Err(refusal(&last.label.place, "a default path that does not end on a state inside its own"));
             }
@@ -104,18 +103,18 @@ impl<'a> Unit<'a> {
                 .map_or(&[], |own| &own.substates);
             self.may_be_left.extend(siblings.iter().skip_while(|&&own| own != region).skip(1));
         }
-        let actions: TokenStream =
+        let actions =
             pending.iter().map(|&own| self.block(&chart.transitions[own].transition_action)).collect::<Translated>()?;
-        let entries: TokenStream = self.enter_below(scope, target);
+        let entries = self.enter_below(scope, target);
         Ok(quote!(#exits #actions #entries))
     }
 
     pub(super) fn on_entry(&mut self, state: NodeId) -> Translated {
-        let node: &Node = &self.chart.nodes[state];
-        let mut code: TokenStream = self.trace("Entry", Owner::Node(state));
+        let node = &self.chart.nodes[state];
+        let mut code = self.trace("Entry", Owner::Node(state));
         if let Some(parent) = node.parent.filter(|&parent| self.has_choice(parent)) {
-            let field: Ident = self.field(Field::Substate(parent));
-            let variant: TokenStream = self.variant(state);
+            let field = self.field(Field::Substate(parent));
+            let variant = self.variant(state);
             code.extend(quote!(self.#field = #variant;));
         }
         let flags = [Some(Field::Flag(state)), node.parent.map(Field::History)].into_iter().flatten();
@@ -132,53 +131,53 @@ impl<'a> Unit<'a> {
     }
 
     pub(super) fn on_exit(&mut self, state: NodeId) -> Translated {
-        let trace: TokenStream = self.trace("Exit", Owner::Node(state));
-        let action: TokenStream = self.block(&self.chart.nodes[state].exit)?;
-        let flag: Option<TokenStream> = self.known(Field::Flag(state)).map(|name| quote!(self.#name = false;));
+        let trace = self.trace("Exit", Owner::Node(state));
+        let action = self.block(&self.chart.nodes[state].exit)?;
+        let flag = self.known(Field::Flag(state)).map(|name| quote!(self.#name = false;));
         Ok(quote!(#trace #action #flag))
     }
 
     pub(super) fn exit_inside(&mut self, state: NodeId) -> TokenStream {
-        let trace: TokenStream = self.trace("Exit Internal", Owner::Node(state));
-        let exits: TokenStream = self.by_substate(state, true, |unit, own| unit.exit(own, own));
+        let trace = self.trace("Exit Internal", Owner::Node(state));
+        let exits = self.by_substate(state, true, |unit, own| unit.exit(own, own));
         quote!(#trace #exits)
     }
 
     pub(super) fn enter_inside(&mut self, state: NodeId) -> Translated {
-        let node: &'a Node = &self.chart.nodes[state];
-        let trace: TokenStream = self.trace("Entry Internal", Owner::Node(state));
-        let mut graph: Graph = Graph::new();
-        let all: TokenStream = if self.has_choice(state) {
+        let node = &self.chart.nodes[state];
+        let trace = self.trace("Entry Internal", Owner::Node(state));
+        let mut graph = Graph::new();
+        let all = if self.has_choice(state) {
             TokenStream::new()
         } else {
             self.by_substate(state, false, |unit, own| unit.enter(own, own))
         };
-        let otherwise: usize = graph.add(Step::Run(all, END));
-        let start: usize = self.flow(&mut graph, &node.defaults, otherwise)?;
+        let otherwise = graph.add(Step::Run(all, END));
+        let start = self.flow(&mut graph, &node.defaults, otherwise)?;
         if self.has_choice(state) && graph.leads(start, otherwise) {
             return Err(refusal(
                 &node.label.place,
                 "a state that may have no active substate; it needs a default path with no condition",
             ));
         }
-        let by_default: TokenStream = self.structured(&graph, start)?;
+        let by_default = self.structured(&graph, start)?;
         if !node.has_history || node.is_parallel || node.substates.is_empty() {
             return Ok(quote!(#trace #by_default));
         }
-        let history: Ident = self.field(Field::History(state));
-        let resumed: TokenStream = self.by_substate(state, false, |unit, own| unit.enter(own, own));
+        let history = self.field(Field::History(state));
+        let resumed = self.by_substate(state, false, |unit, own| unit.enter(own, own));
         Ok(quote!(#trace if self.#history { #resumed } else { #by_default }))
     }
 
     pub(super) fn during(&mut self, state: NodeId) -> Translated {
-        let node: &'a Node = &self.chart.nodes[state];
-        let mut graph: Graph = Graph::new();
+        let node = &self.chart.nodes[state];
+        let mut graph = Graph::new();
         let execute = |unit: &mut Self, own: NodeId| {
-            let call: TokenStream = unit.invoke(Method::During(own));
-            let flag: Option<TokenStream> = unit.may_be_left.contains(&own).then(|| unit.flag(own));
+            let call = unit.invoke(Method::During(own));
+            let flag = unit.may_be_left.contains(&own).then(|| unit.flag(own));
             flag.map_or(call.clone(), |flag| quote!(if #flag { #call }))
         };
-        let inside: TokenStream = if state == TOP && node.substates.is_empty() {
+        let inside = if state == TOP && node.substates.is_empty() {
             self.enter_below(TOP, TOP)
         } else {
             self.by_substate(state, false, execute)
@@ -186,14 +185,13 @@ impl<'a> Unit<'a> {
         let then = |graph: &mut Graph, code: TokenStream, next: usize| {
             if code.is_empty() { next } else { graph.add(Step::Run(code, next)) }
         };
-        let substates: usize = then(&mut graph, inside, END);
-        let inner: usize = self.flow(&mut graph, &node.inner, substates)?;
-        let action: usize = then(&mut graph, self.block(&node.during)?, inner);
-        let start: usize = self.flow(&mut graph, &node.outer, action)?;
-        let tick: Option<TokenStream> =
-            self.known(Field::Ticks(state)).map(|name| quote!(self.#name = self.#name.saturating_add(1);));
-        let trace: TokenStream = self.trace("During", Owner::Node(state));
-        let body: TokenStream = self.structured(&graph, start)?;
+        let substates = then(&mut graph, inside, END);
+        let inner = self.flow(&mut graph, &node.inner, substates)?;
+        let action = then(&mut graph, self.block(&node.during)?, inner);
+        let start = self.flow(&mut graph, &node.outer, action)?;
+        let tick = self.known(Field::Ticks(state)).map(|name| quote!(self.#name = self.#name.saturating_add(1);));
+        let trace = self.trace("During", Owner::Node(state));
+        let body = self.structured(&graph, start)?;
         let phases =
             self.phases(state).into_iter().map(|(name, period)| quote!(self.#name = self.#name % #period + 1;));
         Ok(quote!(#trace #tick #(#phases)* #body))

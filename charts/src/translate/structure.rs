@@ -68,7 +68,7 @@ impl Graph {
     }
 
     fn edges(&self) -> DiGraph<(), ()> {
-        let mut graph: DiGraph<(), ()> = DiGraph::new();
+        let mut graph = DiGraph::new();
         self.steps.iter().for_each(|_| _ = graph.add_node(()));
         graph.extend_with_edges(
             (0..)
@@ -84,7 +84,7 @@ impl Graph {
 
     /// `None` if a loop has two ways in.
     pub fn structured(&self, start: usize, leave: &TokenStream) -> Option<TokenStream> {
-        let graph: DiGraph<(), ()> = self.edges();
+        let graph = self.edges();
         let mut order: Vec<usize> =
             DfsPostOrder::new(&graph, NodeIndex::new(start)).iter(&graph).map(NodeIndex::index).collect();
         order.reverse();
@@ -125,16 +125,15 @@ impl Writer<'_> {
 
     /// In each of these functions, `next` is the step that runs if the code comes to its end.
     fn jump(&mut self, to: usize, next: usize) -> TokenStream {
-        let depth: Option<usize> =
-            self.scopes.iter().rposition(|scope| scope.header == Some(to) || scope.after == Some(to));
+        let depth = self.scopes.iter().rposition(|scope| scope.header == Some(to) || scope.after == Some(to));
         match depth {
             _ if to == next => TokenStream::new(),
             _ if to == END => self.leave.clone(),
             None => self.tree(to, next),
             Some(depth) => {
-                let needs_name: bool = depth + 1 < self.scopes.len() || self.scopes[depth].header.is_none();
+                let needs_name = depth + 1 < self.scopes.len() || self.scopes[depth].header.is_none();
                 self.scopes[depth].is_named |= needs_name;
-                let name: Option<syn::Lifetime> = needs_name.then(|| label(depth));
+                let name = needs_name.then(|| label(depth));
                 if self.scopes[depth].header == Some(to) { quote!(continue #name;) } else { quote!(break #name;) }
             }
         }
@@ -146,9 +145,9 @@ impl Writer<'_> {
         after: Option<usize>,
         write: impl FnOnce(&mut Self) -> TokenStream,
     ) -> (Option<TokenStream>, TokenStream) {
-        let name: syn::Lifetime = label(self.scopes.len());
+        let name = label(self.scopes.len());
         self.scopes.push(Scope { header, after, is_named: false });
-        let body: TokenStream = write(self);
+        let body = write(self);
         (self.scopes.pop().filter(|scope| scope.is_named).map(|_| quote!(#name:)), body)
     }
 
@@ -160,22 +159,20 @@ impl Writer<'_> {
         first: &dyn Fn(&mut Self, usize) -> TokenStream,
     ) -> TokenStream {
         let Some((&last, rest)) = joins.split_last() else { return first(self, next) };
-        let (name, before): (Option<TokenStream>, TokenStream) =
-            self.within(None, Some(last), |own| own.sequence(rest, last, first));
-        let after: TokenStream = self.tree(last, next);
+        let (name, before) = self.within(None, Some(last), |own| own.sequence(rest, last, first));
+        let after = self.tree(last, next);
         if name.is_some() { quote!(#name { #before } #after) } else { quote!(#before #after) }
     }
 
     /// A step and all that it dominates.
     fn tree(&mut self, step: usize, next: usize) -> TokenStream {
         let is_join = |&own: &usize| {
-            let ways_in: usize =
-                self.predecessors[own].iter().filter(|&&from| self.rank[from] < self.rank[own]).count();
+            let ways_in = self.predecessors[own].iter().filter(|&&from| self.rank[from] < self.rank[own]).count();
             own != END
                 && ways_in > 1
                 && self.dominators.immediate_dominator(NodeIndex::new(own)) == Some(NodeIndex::new(step))
         };
-        let body: BTreeSet<usize> = self.loop_at(step);
+        let body = self.loop_at(step);
         let (inside, outside): (Vec<usize>, Vec<usize>) =
             self.order.iter().copied().filter(is_join).partition(|own| body.contains(own));
         self.sequence(&outside, next, &|own, next| {
@@ -184,7 +181,7 @@ impl Writer<'_> {
     }
 
     fn repeat(&mut self, header: usize, body: &BTreeSet<usize>, joins: &[usize], next: usize) -> TokenStream {
-        let (condition, stay, after): (TokenStream, usize, usize) = match self.steps[header] {
+        let (condition, stay, after) = match self.steps[header] {
             Step::Branch(ref condition, then, otherwise) if !body.contains(&otherwise) => {
                 (condition.clone(), then, otherwise)
             }
@@ -199,19 +196,19 @@ impl Writer<'_> {
         };
         let (name, code) = self
             .within(Some(header), Some(after), |own| own.sequence(joins, header, &|own, next| own.jump(stay, next)));
-        let after: TokenStream = self.jump(after, next);
+        let after = self.jump(after, next);
         quote!(#name while #condition { #code } #after)
     }
 
     fn step(&mut self, step: usize, next: usize) -> TokenStream {
         match self.steps[step] {
             Step::Run(ref code, to) => {
-                let rest: TokenStream = self.jump(to, next);
+                let rest = self.jump(to, next);
                 quote!(#code #rest)
             }
             Step::Branch(ref condition, then, otherwise) => {
-                let then: TokenStream = self.jump(then, next);
-                let otherwise: TokenStream = self.jump(otherwise, next);
+                let then = self.jump(then, next);
+                let otherwise = self.jump(otherwise, next);
                 quote!(if #condition { #then } else { #otherwise })
             }
             Step::End => TokenStream::new(),

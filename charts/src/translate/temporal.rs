@@ -14,7 +14,7 @@ const SLACK: f64 = 1e-6;
 
 impl Unit<'_> {
     fn counter(&mut self, base: Base) -> TokenStream {
-        let name: Ident =
+        let name =
             self.field(if let Base::Time(_) = base { Field::Steps(self.state) } else { Field::Ticks(self.state) });
         quote!(self.#name)
     }
@@ -31,35 +31,35 @@ impl Unit<'_> {
 
     pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base, expr: &Expr) -> Translated {
         // A counter that goes round keeps the states finite, which a search for livelocks needs.
-        let rounds: Option<f64> = self.fixed(limit).filter(|own| (2.0..1e9).contains(own) && own.fract() == 0.0);
+        let rounds = self.fixed(limit).filter(|own| (2.0..1e9).contains(own) && own.fract() == 0.0);
         if let (Temporal::Every, Base::Tick, Some(ticks)) = (operator, base, rounds) {
-            let name: Ident = self.field(Field::Phase(self.state, ticks as u32));
-            let ticks: Literal = Literal::u32_unsuffixed(ticks as u32);
+            let name = self.field(Field::Phase(self.state, ticks as u32));
+            let ticks = Literal::u32_unsuffixed(ticks as u32);
             return Ok(quote!(self.#name == #ticks));
         }
-        let counter: TokenStream = self.counter(base);
-        let period: f64 = self.period.unwrap_or(1.0);
+        let counter = self.counter(base);
+        let period = self.period.unwrap_or(1.0);
         let in_steps =
             |stated: f64| if let Base::Time(units) = base { (stated / units / period - SLACK).ceil() } else { stated };
         let symbol: TokenStream = [">=", "<", "==", "=="][operator as usize].parse().unwrap_or_default();
         if let Some(steps) =
             self.fixed(limit).map(in_steps).filter(|steps| (1.0..1e15).contains(steps) && steps.fract() == 0.0)
         {
-            let steps: Literal = Literal::u64_unsuffixed(steps as u64);
+            let steps = Literal::u64_unsuffixed(steps as u64);
             return Ok(if operator == Temporal::Every {
                 quote!(#counter > 0 && #counter % #steps == 0)
             } else {
                 quote!(#counter #symbol #steps)
             });
         }
-        let stated: Code = self.value_as(limit, &Type::Double)?;
+        let stated = self.value_as(limit, &Type::Double)?;
         match (operator, base) {
             (Temporal::Every, Base::Tick) if !limit.has_effects() => {
                 Ok(quote!(#counter > 0 && #stated > 0.0 && #counter as f64 % #stated == 0.0))
             }
             (Temporal::Every, _) => self.cannot(expr, "it needs a constant period"),
             (_, Base::Time(units)) => {
-                let [units, period, slack]: [Literal; 3] = [units, period, SLACK].map(Literal::f64_unsuffixed);
+                let [units, period, slack] = [units, period, SLACK].map(Literal::f64_unsuffixed);
                 Ok(quote!((#counter as f64) #symbol #stated / #units / #period - #slack))
             }
             _ => Ok(quote!((#counter as f64) #symbol #stated)),
@@ -67,10 +67,10 @@ impl Unit<'_> {
     }
 
     pub(super) fn temporal_count(&mut self, base: Base, ty: &Type) -> TokenStream {
-        let counter: TokenStream = self.counter(base);
+        let counter = self.counter(base);
         match base {
             Base::Time(units) => {
-                let [step, unit]: [Literal; 2] =
+                let [step, unit] =
                     [(self.period.unwrap_or(1.0) * 1e9).round(), 1e9 / units].map(Literal::f64_unsuffixed);
                 quote!(#counter as f64 * #step / #unit)
             }
@@ -86,13 +86,13 @@ impl Unit<'_> {
         other: Option<&Expr>,
         expr: &Expr,
     ) -> Translated {
-        let before: Ident = self.field(Field::Before(index));
-        let now: Ident = self.field(Field::Now(index));
+        let before = self.field(Field::Before(index));
+        let now = self.field(Field::Now(index));
         let Some(other) = other else { return Ok(quote!(self.#before != self.#now)) };
-        let compared: &Ident = if change == Change::From { &before } else { &now };
-        let stored: Code = Code::new(quote!(self.#compared), self.type_of(&self.chart.watched[index])?);
-        let other: Code = self.value(other)?;
-        let is_equal: Code = self.compare(Comparison::Equal, stored, other, expr)?;
+        let compared = if change == Change::From { &before } else { &now };
+        let stored = Code::new(quote!(self.#compared), self.type_of(&self.chart.watched[index])?);
+        let other = self.value(other)?;
+        let is_equal = self.compare(Comparison::Equal, stored, other, expr)?;
         Ok(quote!(self.#before != self.#now && #is_equal))
     }
 
@@ -100,9 +100,9 @@ impl Unit<'_> {
     pub(super) fn sampling(&mut self) -> Translated<[TokenStream; 2]> {
         let [mut first, mut each]: [TokenStream; 2] = Default::default();
         for (index, watched) in self.chart.watched.iter().enumerate() {
-            let before: Ident = self.field(Field::Before(index));
-            let now: Ident = self.field(Field::Now(index));
-            let value: Code = self.value(watched)?;
+            let before = self.field(Field::Before(index));
+            let now = self.field(Field::Now(index));
+            let value = self.value(watched)?;
             first.extend(quote!(self.#before = #value; self.#now = #value;));
             each.extend(quote!(self.#before = self.#now; self.#now = #value;));
         }

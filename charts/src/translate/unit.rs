@@ -77,33 +77,33 @@ pub fn translate(chart: &Chart, number: usize, system: &System, name: &Ident, sh
     if let Some(event) = chart.events.first() {
         return Err(refusal(&event.place, format!("events, such as `{}` (guideline ge_s_01)", event.name)));
     }
-    let mut unit: Unit<'_> = Unit::new(chart, number, system.period, shared.clone());
+    let mut unit = Unit::new(chart, number, system.period, shared.clone());
     // A state's entry must reset the counters that later code asks for, so the code is written until it asks for no more.
-    let (step, methods): (TokenStream, Vec<TokenStream>) = loop {
-        let before: (usize, usize) = (unit.fields.1.len(), unit.may_be_left.len());
-        let written: (TokenStream, Vec<TokenStream>) = (unit.step()?, unit.write_methods()?);
+    let (step, methods) = loop {
+        let before = (unit.fields.1.len(), unit.may_be_left.len());
+        let written = (unit.step()?, unit.write_methods()?);
         if before == (unit.fields.1.len(), unit.may_be_left.len()) {
             break written;
         }
     };
-    let code: TokenStream = unit.declarations(name, system.is_wired, quote!(#step #(#methods)*))?;
+    let code = unit.declarations(name, system.is_wired, quote!(#step #(#methods)*))?;
     *shared = unit.shared;
     Ok(code)
 }
 
 impl<'a> Unit<'a> {
     fn new(chart: &'a Chart, number: usize, period: Option<f64>, shared: Shared) -> Self {
-        let mut values: Namer = Namer::avoiding(RESERVED_VALUES);
-        let mut fields: Namer = Namer::avoiding("inputs outputs");
+        let mut values = Namer::avoiding(RESERVED_VALUES);
+        let mut fields = Namer::avoiding("inputs outputs");
         let name = |data: &Data| match data.scope {
             Scope::Constant | Scope::Parameter => values.take(&snake_case(&data.name).to_uppercase()),
             Scope::Local => fields.take(&data.name),
             _ => names::field(&data.name),
         };
         let mut data_names: Vec<Ident> = chart.data.iter().map(name).collect();
-        let mut all: Namer = values.clone();
+        let mut all = values.clone();
         for function in &chart.nodes {
-            let mut own: Namer = values.clone();
+            let mut own = values.clone();
             for &data in &function.function.frame {
                 data_names[data] = own.take(&chart.data[data].name);
                 all.take(&data_names[data].to_string().replace("r#", ""));
@@ -144,8 +144,8 @@ impl<'a> Unit<'a> {
 
     /// A comment in the form that Embedded Coder writes.
     pub fn trace(&mut self, word: &str, owner: Owner) -> TokenStream {
-        let number: usize = self.number;
-        let id: &str = self.chart.id_of(owner);
+        let number = self.number;
+        let id = self.chart.id_of(owner);
         self.shared.comment(match owner {
             Owner::Node(TOP) => format!("{word}: '<S{number}>'"),
             Owner::Node(node) => format!("{word} '{}': '<S{number}>:{id}'", self.chart.nodes[node].name),
@@ -167,12 +167,12 @@ impl<'a> Unit<'a> {
     }
 
     pub fn start_value(&mut self, data: DataId) -> Translated {
-        let own: &Data = &self.chart.data[data];
+        let own = &self.chart.data[data];
         self.shared.value(&own.initial.clone().unwrap_or_else(|| Value::zero(&self.data_type(data))), &own.place)
     }
 
     pub fn data(&mut self, data: DataId, at: &Expr) -> Translated {
-        let name: Ident = self.name_of(data);
+        let name = self.name_of(data);
         Ok(match self.chart.data[data].scope {
             Scope::Input => quote!(self.inputs.#name),
             Scope::Output => quote!(self.outputs.#name),
@@ -190,7 +190,7 @@ impl<'a> Unit<'a> {
 
     /// A state's own name, unless another has it too.
     fn short_name(&self, node: NodeId) -> String {
-        let name: &String = &self.chart.nodes[node].name;
+        let name = &self.chart.nodes[node].name;
         match node {
             TOP => "chart".to_owned(),
             _ if self.chart.nodes[1..].iter().filter(|own| own.name == *name).count() == 1 => snake_case(name),
@@ -204,7 +204,7 @@ impl<'a> Unit<'a> {
 
     pub fn field(&mut self, field: Field) -> Ident {
         let watched = |index: usize| snake_case(&self.chart.watched[index].snippet.text());
-        let wanted: String = match field {
+        let wanted = match field {
             Field::Flag(state) => format!("is_{}_active", self.short_name(state)),
             Field::Substate(state) => format!("{}_state", self.short_name(state)),
             Field::History(state) => format!("has_{}_history", self.short_name(state)),
@@ -229,21 +229,21 @@ impl<'a> Unit<'a> {
     }
 
     pub fn variant(&mut self, state: NodeId) -> TokenStream {
-        let chart: &Chart = self.chart;
-        let parent: NodeId = self.chart.nodes[state].parent.unwrap_or(TOP);
+        let chart = self.chart;
+        let parent = self.chart.nodes[state].parent.unwrap_or(TOP);
         let substates: &[NodeId] = &chart.nodes[parent].substates;
-        let mut namer: Namer = Namer::default();
-        let wanted: String =
+        let mut namer = Namer::default();
+        let wanted =
             camel_case(&if parent == TOP { chart.name().to_owned() } else { self.short_name(parent) }) + "State";
         let mut variants = || substates.iter().map(|&own| namer.take(&camel_case(&chart.nodes[own].name))).collect();
         let (name, variants) =
             self.enums.entry(parent).or_insert_with(|| (self.shared.types.take(&wanted), variants()));
-        let variant: &Ident = &variants[substates.iter().position(|&own| own == state).unwrap_or_default()];
+        let variant = &variants[substates.iter().position(|&own| own == state).unwrap_or_default()];
         quote!(#name::#variant)
     }
 
     fn method(&mut self, method: Method) -> Ident {
-        let verb: &str = match method {
+        let verb = match method {
             Method::Enter(_) => "enter_",
             Method::EnterInside(_) => "enter_inside_",
             Method::During(_) => "during_",
@@ -251,7 +251,7 @@ impl<'a> Unit<'a> {
             Method::Exit(_) => "exit_",
             Method::Function(_) => "",
         };
-        let wanted: String = verb.to_owned() + &self.short_name(method.node());
+        let wanted = verb.to_owned() + &self.short_name(method.node());
         self.methods.1.entry(method).or_insert_with(|| self.methods.0.take(&wanted)).clone()
     }
 
@@ -260,7 +260,7 @@ impl<'a> Unit<'a> {
     }
 
     pub fn invoke(&mut self, method: Method) -> TokenStream {
-        let name: Ident = self.method(method);
+        let name = self.method(method);
         quote!(self.#name();)
     }
 
@@ -270,9 +270,9 @@ impl<'a> Unit<'a> {
         while let Some(&method) = self.methods.1.keys().find(|&&own| !written.contains_key(&(own.node(), own))) {
             self.state = method.node();
             self.is_entering = matches!(method, Method::EnterInside(_));
-            let name: Ident = self.method(method);
+            let name = self.method(method);
             let wrap = |body: TokenStream| quote!(fn #name(&mut self) { #body });
-            let code: TokenStream = match method {
+            let code = match method {
                 Method::Enter(state) => wrap(self.on_entry(state)?),
                 Method::EnterInside(state) => wrap(self.enter_inside(state)?),
                 Method::During(state) => wrap(self.during(state)?),
@@ -302,18 +302,18 @@ impl<'a> Unit<'a> {
         self.state = TOP;
         let timed = self.fields.1.iter().filter(|(field, _)| matches!(field, Field::Steps(_)));
         let clocks: TokenStream = timed.map(|(_, name)| quote!(self.#name = self.#name.saturating_add(1);)).collect();
-        let reset: Option<TokenStream> = self
+        let reset = self
             .chart
             .initializes_outputs
             .then(|| self.ports(Scope::Output))
             .transpose()?
             .map(|start| quote!(self.outputs = #start;));
-        let is_active: TokenStream = self.flag(TOP);
-        let [first_sample, sample]: [TokenStream; 2] = self.sampling()?;
+        let is_active = self.flag(TOP);
+        let [first_sample, sample] = self.sampling()?;
         let entry = self.on_entry(TOP)?;
         let inside = self.enter_below(TOP, TOP);
         let during = self.invoke(Method::During(TOP));
-        let body: TokenStream = match self.chart.executes_at_initialization {
+        let body = match self.chart.executes_at_initialization {
             true => quote!(if !#is_active { #first_sample #entry #inside } #reset #sample #during),
             false => quote!(#reset if #is_active { #sample #during } else { #first_sample #entry #inside }),
         };
@@ -324,7 +324,7 @@ impl<'a> Unit<'a> {
 
     /// The name, the type and the first value of each field that is the chart's own.
     fn own_fields(&mut self) -> Translated<Vec<(Ident, TokenStream, TokenStream)>> {
-        let chart: &Chart = self.chart;
+        let chart = self.chart;
         let mut all: Vec<(Ident, TokenStream, TokenStream)> = Vec::new();
         for data in chart.ports(Scope::Local) {
             all.push((
@@ -334,17 +334,17 @@ impl<'a> Unit<'a> {
             ));
         }
         for (field, name) in self.fields.1.clone() {
-            let (ty, start): (TokenStream, TokenStream) = match field {
+            let (ty, start) = match field {
                 Field::Flag(_) | Field::History(_) => (quote!(bool), quote!(false)),
                 Field::Ticks(_) | Field::Steps(_) => (quote!(u64), quote!(0)),
                 Field::Phase(..) => (quote!(u32), quote!(0)),
                 Field::Substate(state) => {
-                    let first: TokenStream = self.variant(chart.nodes[state].substates[0]);
-                    let ty: &Ident = &self.enums[&state].0;
+                    let first = self.variant(chart.nodes[state].substates[0]);
+                    let ty = &self.enums[&state].0;
                     (quote!(#ty), first)
                 }
                 Field::Before(index) | Field::Now(index) => {
-                    let ty: Type = self.type_of(&chart.watched[index])?;
+                    let ty = self.type_of(&chart.watched[index])?;
                     (self.shared.ty(&ty, chart.place())?, self.shared.value(&Value::zero(&ty), chart.place())?)
                 }
             };
@@ -355,14 +355,14 @@ impl<'a> Unit<'a> {
 
     /// The system around a chart reads its outputs.
     fn declarations(&mut self, name: &Ident, is_in_system: bool, methods: TokenStream) -> Translated {
-        let chart: &Chart = self.chart;
+        let chart = self.chart;
         let mut constants: Vec<TokenStream> = Vec::new();
         let signals = |scope: Scope| {
             chart.ports(scope).map(|data| (chart.data[data].name.clone(), self.data_type(data))).collect::<Vec<_>>()
         };
         let inputs = signals(Scope::Input);
         let outputs = signals(Scope::Output);
-        let interface: TokenStream = self.shared.interface(&inputs, &outputs, chart.place())?;
+        let interface = self.shared.interface(&inputs, &outputs, chart.place())?;
         for data in self.constants.clone() {
             let name = self.name_of(data);
             let ty = self.shared.ty(&self.data_type(data), &chart.data[data].place)?;
@@ -376,7 +376,7 @@ impl<'a> Unit<'a> {
             own.iter().map(|(name, ty, start)| (quote!(#name: #ty), quote!(#name: #start))).unzip();
         let enums =
             self.enums.values().map(|(name, variants)| quote!(#[derive(Clone, Copy)] enum #name { #(#variants),* }));
-        let visibility: Option<TokenStream> = is_in_system.then(|| quote!(pub));
+        let visibility = is_in_system.then(|| quote!(pub));
         Ok(quote! {
             #interface
             #(#constants)*

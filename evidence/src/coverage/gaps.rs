@@ -62,7 +62,7 @@ impl File {
         let statements =
             statements.map(|own| gap("statement", own.span, own.status, "no test reaches this statement".to_owned()));
         let decisions = self.decisions.iter().filter_map(|own| {
-            let details: Vec<String> = Some(gaps_of(own)).filter(|all| !all.is_empty())?;
+            let details = Some(gaps_of(own)).filter(|all| !all.is_empty())?;
             Some(Gap { details, ..gap("decision", own.span, own.status(), format!("`{}`", own.text)) })
         });
         let mut all: Vec<Gap> = functions.chain(statements).chain(decisions).collect();

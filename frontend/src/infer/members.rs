@@ -90,9 +90,9 @@ impl Inference<'_> {
         }
         if matches!(ty.head, Head::Parameter(..) | Head::Dyn(_) | Head::Projection(_) | Head::Opaque(_)) {
             // Other bounds than those of a parameter or an object count only if their trait is in scope.
-            let needs_import: bool =
+            let needs_import =
                 matches!(ty.head, Head::Projection(_) | Head::Opaque(_)) && defs[self.owner].krate != STDLIB;
-            let usable: Option<Vec<DefId>> = needs_import.then(|| self.trait_items_in_scope(name));
+            let usable = needs_import.then(|| self.trait_items_in_scope(name));
             items.extend(self.solver.givens(&[ty]).iter().filter_map(|given| match given {
                 Predicate::Implements(bound) if bound.arguments[0] == self.solver.table.deep(ty) => {
                     defs.member(bound.def, name).filter(|own| usable.as_ref().is_none_or(|all| all.contains(own)))
@@ -135,12 +135,12 @@ impl Inference<'_> {
                     Some(owner) => solver.require_bounds_of(owner, &arguments),
                     None => {}
                 }
-                let certainty: Certainty = solver.evaluate_pending();
+                let certainty = solver.evaluate_pending();
                 // The type of an object has lost its auto traits.
                 let is_of_object = |owner: DefId| {
                     !context.defs[owner].is_trait() && matches!(context.type_of(owner).head, Head::Dyn(_))
                 };
-                let is_guess: bool = certainty == Certainty::Unknown
+                let is_guess = certainty == Certainty::Unknown
                     || solver.table.met_unknown_since(before)
                     || solver.doubts > doubts
                     || context.defs[item].parent.is_some_and(is_of_object);
@@ -234,7 +234,7 @@ impl Inference<'_> {
 
     /// A guess will do where nothing else could be meant, as the code compiles.
     fn find_method(&mut self, receiver: Ty, name: Name) -> Option<Method> {
-        let found: Method = self.search_method(receiver, name, None)??;
+        let found = self.search_method(receiver, name, None)??;
         (!found.is_guess || self.search_method(receiver, name, Some(found.item)).is_none()).then_some(found)
     }
 
@@ -251,20 +251,20 @@ impl Inference<'_> {
             steps.iter().flat_map(|&(_, ty)| self.inherent_items(ty, name)).filter(has_self).collect();
         let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
         let editions = context.editions(self.owner);
-        let skips_arrays: bool = name == "into_iter" && *editions.start() < 2021;
+        let skips_arrays = name == "into_iter" && *editions.start() < 2021;
         let mut rivals = inherent.iter().chain(&from_traits).filter(|&&item| context.defs[item].krate != STDLIB);
         let has_rivals = rivals.next().is_some_and(|first| rivals.any(|other| other != first));
-        let doubts: usize = self.solver.doubts;
+        let doubts = self.solver.doubts;
         for (position, &(derefs, step)) in steps.iter().enumerate() {
             // The editions disagree on whether these give their items by value.
-            let is_unsettled: bool = match step.head {
+            let is_unsettled = match step.head {
                 Head::Array => skips_arrays && *editions.end() >= 2021,
                 Head::Data(id) if name == "into_iter" && context.core_name(id) == "Box" => {
                     *editions.end() >= 2024 && self.solver.table.shallow(step.arguments[0]).head == Head::Slice
                 }
                 _ => false,
             };
-            let is_unknown: bool =
+            let is_unknown =
                 step.is_unknown() || step.pointee().is_some_and(|inner| self.solver.table.shallow(inner).is_unknown());
             if is_unsettled || is_unknown {
                 return Some(None);
@@ -277,7 +277,7 @@ impl Inference<'_> {
                 let fit = |solver: &mut Solver<'_>, item: DefId, arguments: &[Ty]| {
                     solver.table.unify(context.signature(item).arguments[0].substitute(arguments), adjusted)
                 };
-                let picked: Option<(DefId, bool)> = match self.pick(&inherent, fit) {
+                let picked = match self.pick(&inherent, fit) {
                     Some(picked) => picked,
                     None if let Some(picked) = self.pick(&from_traits, fit) => picked.filter(|&(item, _)| {
                         let mut so_far = steps[..=position]
@@ -289,8 +289,8 @@ impl Inference<'_> {
                 };
                 let Some((item, is_guess)) = picked else { return Some(None) };
                 let adjustment = Adjustment { derefs, borrow };
-                let is_doubtful: bool = has_rivals && self.solver.doubts > doubts && context.defs[item].krate != STDLIB;
-                let is_sure: bool = !is_doubtful && !self.may_be_preceded(item, receiver, adjustment);
+                let is_doubtful = has_rivals && self.solver.doubts > doubts && context.defs[item].krate != STDLIB;
+                let is_sure = !is_doubtful && !self.may_be_preceded(item, receiver, adjustment);
                 return Some(is_sure.then_some(Method { item, adjusted, adjustment, is_guess }));
             }
         }

@@ -275,7 +275,7 @@ impl Inference<'_> {
     fn use_variable(&mut self, ident: Ident) -> Option<(NodeId, Ty)> {
         let same_name =
             std::iter::successors(self.latest_by_name.get(ident.name).copied(), |&index| self.variables[index].hides);
-        let index: usize = self.context.defs.marks_seen_from(ident.mark).find_map(|(mark, before)| {
+        let index = self.context.defs.marks_seen_from(ident.mark).find_map(|(mark, before)| {
             let is_meant = |variable: &Variable| variable.ident.mark == mark && variable.id < before;
             same_name.clone().find(|&index| is_meant(&self.variables[index]))
         })?;

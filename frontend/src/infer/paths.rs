@@ -87,8 +87,7 @@ impl Inference<'_> {
         let [.., trait_segment, last] = &path.segments[..] else { return None };
         let item = self.context.defs.member(of_trait, last.name)?;
         // In `<T as Trait>::item` the trait is written as in a type, with its defaults.
-        let inherited: Vec<Ty> =
-            self.normalized_arguments(of_trait, vec![own], trait_segment, path.qualifier.is_none());
+        let inherited = self.normalized_arguments(of_trait, vec![own], trait_segment, path.qualifier.is_none());
         Some((item, self.item_arguments(item, inherited, last)))
     }
 
@@ -106,10 +105,10 @@ impl Inference<'_> {
             Some(owner) if context.defs[owner].is_trait() => solver.table.unify(arguments[0], ty),
             owner => owner.is_some_and(|owner| solver.table.unify(context.type_of(owner).substitute(arguments), ty)),
         };
-        let inherent: Vec<DefId> = self.inherent_items(ty, segment.name);
+        let inherent = self.inherent_items(ty, segment.name);
         let from_traits = |own: &mut Self| own.pick(&own.trait_items_in_scope(segment.name), fit);
-        let doubts: usize = self.solver.doubts;
-        let item: DefId = match self.pick(&inherent, fit) {
+        let doubts = self.solver.doubts;
+        let item = match self.pick(&inherent, fit) {
             Some(picked) => picked.filter(|&(_, is_guess)| !is_guess || from_traits(self).is_none())?.0,
             None if self.solver.doubts > doubts => return None,
             None => from_traits(self)?.filter(|&(item, _)| !self.may_hide(ty, item))?.0,

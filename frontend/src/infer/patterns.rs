@@ -127,7 +127,7 @@ impl Inference<'_> {
                 self.pattern(inner, pointee, None, first);
             }
             PatternKind::Tuple(parts) => {
-                let fields: Vec<Ty> = match ty.head {
+                let fields = match ty.head {
                     Head::Tuple => ty.arguments.to_vec(),
                     _ => parts.iter().map(|_| self.solver.table.fresh()).collect(),
                 };

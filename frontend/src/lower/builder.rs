@@ -331,7 +331,7 @@ impl<'a, 'l> Builder<'a, 'l> {
         arguments: &[Value],
         ty: Ty,
     ) -> DeclarationId {
-        let key: (Name, Vec<Ty>) = (name, [ty].into_iter().chain(arguments.iter().map(|value| value.ty)).collect());
+        let key = (name, [ty].into_iter().chain(arguments.iter().map(|value| value.ty)).collect());
         if let Some(&known) = self.lowering.declarations.get(&key) {
             return known;
         }

@@ -37,7 +37,7 @@ impl Builder<'_, '_> {
         if let Some(container) = location.container.clone().filter(|own| is_users(own.ty))
             && !matches!(location.ty.head, Head::FunctionPointer | Head::Function(_))
         {
-            let lent: Value = self.lend(Location::clone(&container));
+            let lent = self.lend(Location::clone(&container));
             self.at = Some((expr.id, expr.span));
             self.call(Callee::Unseen(CheckKind::Call), "a closure in a container", vec![lent], Ty::unit());
         }

@@ -219,7 +219,7 @@ impl Builder<'_, '_> {
         if let Some(condition) = condition {
             // The temporaries in the operands of these live to the end of the statement around them.
             if self.lowering.has_drop_impls && matches!(name, "assert_eq!" | "assert_ne!") {
-                let holds: Value = self.value(condition);
+                let holds = self.value(condition);
                 self.require(Condition::is_true(holds.operand), failed);
             } else {
                 self.condition(condition, failed);

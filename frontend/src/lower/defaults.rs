@@ -13,8 +13,8 @@ const LONGEST_ARRAY: u128 = 32;
 impl Lowering<'_> {
     /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a range may forbid.
     fn may_have_own_default(&self, ty: Ty) -> bool {
-        let mut has_own: bool = false;
-        let mut is_short: bool = true;
+        let mut has_own = false;
+        let mut is_short = true;
         let is_own = |own: Ty| matches!(own.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
         ty.walk(&mut |part: Ty| {
             has_own |= is_own(part);
@@ -25,7 +25,7 @@ impl Lowering<'_> {
     }
 
     fn default_of(&mut self, ty: Ty) -> Option<FunctionId> {
-        let goal: TraitRef = TraitRef { def: self.context.core("default", "Default"), arguments: vec![ty] };
+        let goal = TraitRef { def: self.context.core("default", "Default"), arguments: vec![ty] };
         if !self.may_have_own_default(ty)
             || !matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
         {
@@ -49,7 +49,7 @@ impl Lowering<'_> {
         let mut all: Vec<(FunctionId, DefId, Vec<Ty>)> = self.instances.iter().filter_map(of_source).collect();
         all.sort_by_key(|own| own.0);
         for (_, id, arguments) in all {
-            let signature: Ty = self.normalize(self.context.type_of(id).substitute(&arguments));
+            let signature = self.normalize(self.context.type_of(id).substitute(&arguments));
             for ty in signature.arguments.iter().filter_map(|own| own.pointee()) {
                 let found = self.default_of(ty).map(|function| (self.type_id(ty), function));
                 self.program.defaults.extend(found);

@@ -362,13 +362,13 @@ impl<'a> Lowering<'a> {
             return known;
         }
         if let Instance::Item(id, arguments) = &instance {
-            let count: &mut usize = self.instantiated.entry(*id).or_default();
+            let count = self.instantiated.entry(*id).or_default();
             let def = &self.context.defs[*id];
             *count += 1;
             if def.krate != STDLIB
                 && (*count > MOST_INSTANCES || arguments.iter().any(|own| own.depth > DEEPEST_ARGUMENT))
             {
-                let message: String = format!(
+                let message = format!(
                     "`{}` has more than {MOST_INSTANCES} instances, or types that nest more than {DEEPEST_ARGUMENT} deep",
                     def.name
                 );

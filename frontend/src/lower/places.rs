@@ -106,7 +106,7 @@ impl Builder<'_, '_> {
 
     /// The same, for a callee that may take `&mut self`. Only its signature would tell how rustc reaches the place.
     pub fn lend_as_receiver(&mut self, location: Location) -> (Value, Option<Value>) {
-        let container: Option<Rc<Location>> = location.container.clone();
+        let container = location.container.clone();
         (self.lend(location), container.map(|own| self.lend(Location::clone(&own))))
     }
 
@@ -121,7 +121,7 @@ impl Builder<'_, '_> {
 
     /// A place that unseen code finds from these.
     fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
-        let container: Option<Rc<Location>> = bases.first().and_then(|own| own.container.clone());
+        let container = bases.first().and_then(|own| own.container.clone());
         let arguments = bases.into_iter().map(|base| self.lend(base)).collect();
         let pointer = self.call(Callee::Unseen(CheckKind::Call), operation, arguments, ty.reference(true));
         Location { container, ..self.locate(pointer).project(Projection::Deref, ty) }
@@ -155,7 +155,7 @@ impl Builder<'_, '_> {
                 } else {
                     context.core_member("ops", "Deref", "deref")
                 };
-                let container: Option<Rc<Location>> = location.as_container().filter(|_| !mutable);
+                let container = location.as_container().filter(|_| !mutable);
                 let receiver = self.borrow(location, mutable);
                 let pointer = self.call_item(method, &[ty], vec![receiver], target.reference(mutable));
                 Location { container, ..self.pointee(pointer) }
@@ -180,7 +180,7 @@ impl Builder<'_, '_> {
         }
         if !matches!(container.ty.head, Head::Array | Head::Slice) || position.ty != Ty::usize() {
             let (of_trait, method) = if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
-            let outer: Option<Rc<Location>> = container.as_container().filter(|_| !mutable);
+            let outer = container.as_container().filter(|_| !mutable);
             let types = [container.ty, position.ty];
             let receiver = self.borrow(container, mutable);
             let pointer = self.call_item(

@@ -138,7 +138,7 @@ impl Lowering<'_> {
         }
         let id = self.add_type(Type::Opaque);
         self.types.insert(ty, id);
-        let standard: &str = if let Head::Data(def) = ty.head {
+        let standard = if let Head::Data(def) = ty.head {
             self.context.core_name(def)
         } else if ty.head == Head::Str {
             "str"

@@ -136,7 +136,7 @@ impl Reader<'_> {
             }
             "include" => {
                 let path = self.included_path(call)?;
-                let outer: gca_ir::FileId = self.file;
+                let outer = self.file;
                 return self.in_file(&path, |reader, tokens| {
                     reader.definitions.included_expressions.push((outer, reader.file));
                     reader.parse_file(tokens).map(|expr| reader.expr(&expr))
@@ -172,7 +172,7 @@ impl Reader<'_> {
 
     /// Before edition 2021, some macros take a lone literal as it is.
     fn message(&mut self, name: Name, arguments: &[syn::Expr], span: Span) -> Expr {
-        let is_literal: bool = matches!(name, "assert" | "panic" | "unreachable")
+        let is_literal = matches!(name, "assert" | "panic" | "unreachable")
             && matches!(arguments, [only] if self.definitions.edition_of(mark_of(only), self.krate) < 2021 && self.constant_text(only).is_some());
         self.format(if is_literal { &[] } else { arguments }, false, span)
     }

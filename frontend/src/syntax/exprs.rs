@@ -150,7 +150,7 @@ impl Reader<'_> {
             E::Lit(literal) => return self.literal(&literal.lit),
             E::Macro(call) => return self.expr_macro(&call.mac),
             E::Block(block) => {
-                let label: Option<Label> = self.label(&block.label);
+                let label = self.label(&block.label);
                 return self.block(&block.block, label);
             }
             E::Unsafe(block) => return self.block_with_safety(&block.block, true),
@@ -338,7 +338,7 @@ impl Reader<'_> {
             block.scope = Some(self.scope);
             // An impl's trait is in scope in the functions inside its methods too.
             if let Some(path) = self.implemented.clone().filter(|_| self.krate != STDLIB) {
-                let visibility: Visibility = Visibility::Within(self.scope);
+                let visibility = Visibility::Within(self.scope);
                 self.current_module().imports.push(Import { name: Some("_"), path, visibility, is_of_types: true });
             }
         }
@@ -350,7 +350,7 @@ impl Reader<'_> {
 
     fn statements(&mut self, statements: &[syn::Stmt], block: &mut Block) {
         for statement in statements {
-            let is_present: bool = match statement {
+            let is_present = match statement {
                 syn::Stmt::Item(item) => {
                     self.item(item);
                     continue;

@@ -164,7 +164,7 @@ impl Reader<'_> {
 
     pub(super) fn module(&mut self, item: &syn::ItemMod, attributes: &[syn::Meta]) {
         let name = split_mark(&item.ident).name;
-        let twin: Option<DefId> = self.definitions.item_in(self.scope, name, Namespace::Types);
+        let twin = self.definitions.item_in(self.scope, name, Namespace::Types);
         let id = self.declare(&item.ident, &item.vis, &[Namespace::Types]);
         self.definitions[id].kind = DefKind::Module(Module::default());
         let stated = attributes.iter().find(|attribute| attribute_name(attribute) == "path");
@@ -173,7 +173,7 @@ impl Reader<'_> {
         let outer_scope = std::mem::replace(&mut self.scope, id);
         let outer_folders = self.folders.clone();
         let outer_macros = self.macros.len();
-        let mut inner: Option<Vec<syn::Meta>> = Some(Vec::new());
+        let mut inner = Some(Vec::new());
         if let Some((_, items)) = &item.content {
             self.folders = outer_folders.in_braces(name, stated);
             items.iter().for_each(|item| self.item(item));

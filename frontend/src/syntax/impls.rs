@@ -74,7 +74,7 @@ impl Reader<'_> {
             }
             let self_type = reader.ty(&source.self_ty);
             let mut items = Vec::new();
-            let outer: Option<Path> = std::mem::replace(&mut reader.implemented, of_trait.clone());
+            let outer = std::mem::replace(&mut reader.implemented, of_trait.clone());
             source.items.iter().for_each(|item| reader.impl_item(item, &mut items));
             reader.implemented = outer;
             for &item in items.iter().filter(|_| of_trait.is_some()) {

@@ -26,7 +26,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn imports(&mut self, tree: &syn::UseTree, mut path: Path, visibility: Visibility) {
-        let mut is_of_types: bool = false;
+        let mut is_of_types = false;
         let mut push = |ident: &syn::Ident| {
             let ast::Ident { name, mark } = split_mark(ident);
             path.span = self.span(ident.span());

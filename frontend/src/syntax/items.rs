@@ -111,7 +111,7 @@ impl Reader<'_> {
         let (parameters, value) = read(self);
         let mentions = std::mem::replace(&mut self.mentions, outer.0).into_iter().collect();
         self.in_body = outer.1;
-        let editions: RangeInclusive<u32> = std::mem::replace(&mut self.editions, outer_editions);
+        let editions = std::mem::replace(&mut self.editions, outer_editions);
         Some(Body { editions, parameters, value, nodes: first..self.definitions.next_node, mentions })
     }
 
@@ -235,7 +235,7 @@ impl Reader<'_> {
                     .as_ref()
                     .map_or_else(|| intern(&list.len().to_string()), |ident| split_mark(ident).name);
                 let visibility = if in_enum { Visibility::Public } else { self.visibility(&field.vis) };
-                let span: Span = self.span(field.ident.as_ref().map_or_else(|| field.ty.span(), syn::Ident::span));
+                let span = self.span(field.ident.as_ref().map_or_else(|| field.ty.span(), syn::Ident::span));
                 list.push(Field { name, span, ty: self.ty(&field.ty), visibility });
             }
         }

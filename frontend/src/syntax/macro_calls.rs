@@ -27,7 +27,7 @@ pub fn parse_all<T: syn::parse::Parse>(input: ParseStream<'_>) -> syn::Result<Ve
 
 /// An expansion where an expression stands.
 pub fn parse_expression(input: ParseStream<'_>) -> syn::Result<syn::Expr> {
-    let expr: syn::Expr = if input.is_empty() { syn::parse_quote!(()) } else { input.parse()? };
+    let expr = if input.is_empty() { syn::parse_quote!(()) } else { input.parse()? };
     input.parse::<Option<syn::Token![;]>>().map(|_| expr)
 }
 

@@ -78,7 +78,7 @@ struct Reading {
 }
 
 fn numbered<K: Hash + Eq + Clone>(counts: &mut FxHashMap<K, usize>, key: K) -> (K, usize) {
-    let count: &mut usize = counts.entry(key.clone()).or_default();
+    let count = counts.entry(key.clone()).or_default();
     *count += 1;
     (key, *count)
 }
@@ -95,7 +95,7 @@ impl MacroNames {
     pub fn end_reading(&mut self, defs: &Definitions, krate: CrateId) -> Option<Name> {
         let (mut expected, mut mistaken): (FxHashMap<Question, Meaning>, Vec<Name>) = Default::default();
         for ((scope, path), (number, used)) in std::mem::take(&mut self.reading).answers {
-            let meant: Meaning = resolve(defs, self, scope, &path);
+            let meant = resolve(defs, self, scope, &path);
             mistaken.extend(path.segments.last().filter(|_| meant != used));
             expected.insert(((defs[scope].span, path), number), meant);
         }
@@ -133,7 +133,7 @@ impl Reader<'_> {
         let krate =
             if self.is_late { self.macro_names.definitions.len() + self.definitions.crates.len() } else { self.krate };
         self.note(Noted::MacroDefinition, name, span);
-        let id: MacroId = numbered(&mut self.macro_names.reading.definitions, (krate, span));
+        let id = numbered(&mut self.macro_names.reading.definitions, (krate, span));
         if let Some(export) = attributes.iter().find(|attribute| attribute_name(attribute) == "macro_export") {
             definition.has_local_inner_macros =
                 listed_words(export).is_some_and(|own| own.contains(&"local_inner_macros"));
@@ -158,7 +158,7 @@ impl Reader<'_> {
 
     /// Lets paths reach the macro in textual scope that has this name, if there is one.
     pub(super) fn import_textual_macro(&mut self, name: Name, alias: Name, visibility: Visibility) {
-        let found: Option<MacroId> = self.textual_macro(name);
+        let found = self.textual_macro(name);
         self.macro_names.by_path.extend(found.map(|id| ((self.scope, alias), (Meaning::Rules(id), visibility))));
     }
 
@@ -180,14 +180,13 @@ impl Reader<'_> {
             }
         }
         let names: &mut MacroNames = self.macro_names;
-        let key: (DefId, MacroPath) = (self.scope, path);
+        let key = (self.scope, path);
         if let Some(&(_, meaning)) = names.reading.answers.get(&key) {
             return meaning;
         }
-        let question: Question =
-            numbered(&mut names.reading.questions, (self.definitions[self.scope].span, key.1.clone()));
-        let expected: Option<Meaning> = names.expected.get(&question).copied();
-        let meaning: Meaning = expected.unwrap_or_else(|| resolve(self.definitions, names, self.scope, &key.1));
+        let question = numbered(&mut names.reading.questions, (self.definitions[self.scope].span, key.1.clone()));
+        let expected = names.expected.get(&question).copied();
+        let meaning = expected.unwrap_or_else(|| resolve(self.definitions, names, self.scope, &key.1));
         names.reading.answers.insert(key, (question.1, meaning));
         meaning
     }

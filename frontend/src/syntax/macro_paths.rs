@@ -61,12 +61,12 @@ impl Search<'_> {
     }
 
     fn walk(&mut self, scope: DefId, path: &MacroPath, space: Space) -> Option<Found> {
-        let defs: &Definitions = self.defs;
-        let (&first, rest): (&Name, &[Name]) = path.segments.split_first()?;
+        let defs = self.defs;
+        let (&first, rest) = path.segments.split_first()?;
         let above = |module: DefId| Found::Module(defs.named_module(defs[module].scope));
         let space_before = |rest: &[Name]| if rest.is_empty() { space } else { Space::Modules };
-        let root: DefId = self.root_of(defs[scope].krate);
-        let mut current: Found = match (first, space_before(rest)) {
+        let root = self.root_of(defs[scope].krate);
+        let mut current = match (first, space_before(rest)) {
             ("crate", _) => Found::Module(root),
             ("self", _) => Found::Module(defs.named_module(scope)),
             ("super", _) => above(defs.named_module(scope)),
@@ -97,13 +97,13 @@ impl Search<'_> {
     }
 
     fn external_crate(&self, scope: DefId, name: Name) -> Option<Found> {
-        let krate: Option<CrateId> = *self.defs.crates[self.defs[scope].krate].dependencies.get(name)?;
+        let krate = *self.defs.crates[self.defs[scope].krate].dependencies.get(name)?;
         Some(krate.map_or(Found::Unseen, |own| Found::Module(self.root_of(own))))
     }
 
     /// Here rustc lets no glob hide a crate, so the globs need not be searched for each `std`.
     fn first_module(&mut self, scope: DefId, name: Name) -> Option<Found> {
-        let defs: &Definitions = self.defs;
+        let defs = self.defs;
         let named = defs.lexical_scopes(scope).find_map(|id| self.named_in(id, name, Space::Modules));
         (named.map(|own| own.0).or_else(|| self.external_crate(scope, name)))
             .or_else(|| Some(defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Modules))?.0))
@@ -111,13 +111,13 @@ impl Search<'_> {
     }
 
     fn bare_macro(&mut self, scope: DefId, name: Name) -> Option<Found> {
-        let defs: &Definitions = self.defs;
-        let names: &MacroNames = self.names;
+        let defs = self.defs;
+        let names = self.names;
         if let Some((found, _)) = defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Macros)) {
             return Some(found);
         }
         let mut preludes = names.preludes.iter().rev().filter(|own| own.user == defs[scope].krate);
-        let used: Option<Found> = preludes.find_map(|prelude| match (prelude.source, &prelude.only) {
+        let used = preludes.find_map(|prelude| match (prelude.source, &prelude.only) {
             (_, Some(only)) if !only.contains(&name) => None,
             (Some(source), _) => {
                 let (found, visibility) = self.lookup_in(self.root_of(source), name, Space::Macros)?;
@@ -133,13 +133,13 @@ impl Search<'_> {
         if let found @ Some(_) = self.named_in(module, name, space) {
             return found;
         }
-        let defs: &Definitions = self.defs;
+        let defs = self.defs;
         self.once((module, name, space, Among::Globs), |search| {
             let imports: &[Import] = &defs[module].module()?.imports;
             let globs = imports.iter().filter(|own| own.name.is_none() && defs[module].krate != STDLIB);
             let each = globs.filter_map(|glob| {
                 let Found::Module(source) = search.target(module, glob, Space::Modules)? else { return None };
-                let (found, own): (Found, Visibility) = search.lookup_in(source, name, space)?;
+                let (found, own) = search.lookup_in(source, name, space)?;
                 defs.is_visible(own, module).then(|| (found, defs.narrower(own, glob.visibility)))
             });
             each.reduce(|first, other| if defs.covers(first.1, other.1) { first } else { other })
@@ -148,12 +148,12 @@ impl Search<'_> {
 
     /// What the module defines or imports by this very name.
     fn named_in(&mut self, module: DefId, name: Name, space: Space) -> Option<(Found, Visibility)> {
-        let defs: &Definitions = self.defs;
+        let defs = self.defs;
         if let (Space::Macros, Some(&(meaning, visibility))) = (space, self.names.by_path.get(&(module, name))) {
             return meaning.can_be(self.kind).then_some((Found::Macro(meaning), visibility));
         }
         if module == self.root_of(STDLIB) {
-            let found: Found = match space {
+            let found = match space {
                 Space::Macros => (is_standard(name) && Meaning::Standard(name).can_be(self.kind))
                     .then_some(Found::Macro(Meaning::Standard(name)))?,
                 Space::Modules if is_among(name, MODULES_WITH_MACROS) || name.starts_with("rust_20") => {
@@ -188,7 +188,7 @@ impl Search<'_> {
             return known;
         }
         self.known.insert(key, None);
-        let found: Option<(Found, Visibility)> = find(self);
+        let found = find(self);
         self.known.insert(key, found);
         found
     }

@@ -299,7 +299,7 @@ impl<'a> Reader<'a> {
     }
 
     fn note(&mut self, mark: Noted, text: Name, span: Span) -> Option<&mut Note> {
-        let note: Note = Note { mark, text, span, scope: self.scope, owner: self.owner, path: None };
+        let note = Note { mark, text, span, scope: self.scope, owner: self.owner, path: None };
         (self.source.analysed && !self.in_derive).then(|| self.definitions.notes.push_mut(note))
     }
 
@@ -307,7 +307,7 @@ impl<'a> Reader<'a> {
         for attribute in attributes.iter().filter(|own| matches!(attribute_name(own), "allow" | "expect")) {
             let mut words: Vec<ast::Ident> = Vec::new();
             collect_words(quote::ToTokens::to_token_stream(attribute), &mut words);
-            let text: String = words.iter().map(|word| word.name).collect::<Vec<Name>>().join(" ");
+            let text = words.iter().map(|word| word.name).collect::<Vec<Name>>().join(" ");
             self.note(Noted::Attribute, intern(&text), self.span(syn::spanned::Spanned::span(attribute)));
         }
     }
@@ -348,8 +348,8 @@ fn collect_words(tokens: TokenStream, words: &mut Vec<ast::Ident>) {
             TokenTree::Group(group) => collect_words(group.stream(), words),
             TokenTree::Ident(ident) => words.push(split_mark(&ident)),
             TokenTree::Literal(literal) => {
-                let text: String = literal.to_string();
-                let mark: ast::Mark = macro_rules::split_suffix(&text).1;
+                let text = literal.to_string();
+                let mark = macro_rules::split_suffix(&text).1;
                 words.extend(formats::captured_names(&text).into_iter().map(|name| ast::Ident { name, mark }));
             }
             TokenTree::Punct(_) => {}

@@ -100,7 +100,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn ty(&mut self, source: &syn::Type) -> Type {
-        let ty: Type = self.unnoted_type(source);
+        let ty = self.unnoted_type(source);
         match (source, &ty) {
             (syn::Type::Ptr(_), _) => _ = self.note(Noted::PointerType, "", self.span(source.span())),
             (syn::Type::FnPtr(_), _) => _ = self.note(Noted::FunctionType, "", self.span(source.span())),

@@ -30,7 +30,7 @@ impl Builder<'_> {
 
     fn named(&mut self, id: DefId) -> (Named, Name) {
         let def = &self.context.defs[id];
-        let named: Named = match &def.kind {
+        let named = match &def.kind {
             DefKind::Function(_) if def.krate == STDLIB => Named::Standard,
             DefKind::Function(function) if function.foreign && function.body.is_none() => Named::Unseen,
             DefKind::Function(_) => Named::Function,
@@ -42,7 +42,7 @@ impl Builder<'_> {
     }
 
     fn of_meaning(&mut self, id: NodeId, written: Name) -> (Kind, Name) {
-        let (named, text): (Named, Name) = match self.node(id).meaning {
+        let (named, text) = match self.node(id).meaning {
             Meaning::Variable(binding) => return (Kind::Variable(self.index_of(binding)), written),
             Meaning::Item(def, _) => self.named(def),
             Meaning::Unseen(name) => (Named::Unseen, name),
@@ -114,7 +114,7 @@ impl Builder<'_> {
             ExprKind::Call(..) => (Kind::Call, ""),
             ExprKind::MethodCall(_, method, _) => match self.node(expr.id).meaning {
                 Meaning::Method { def, receiver, .. } => {
-                    let (named, text): (Named, Name) = self.named(def);
+                    let (named, text) = self.named(def);
                     (Kind::Method { named, borrows_mutably: receiver.borrow }, text)
                 }
                 _ => (Kind::Method { named: Named::Unseen, borrows_mutably: None }, method.name),
@@ -133,10 +133,10 @@ impl Builder<'_> {
             ExprKind::Match(_, arms) => (Kind::Match, self.match_name(expr, arms)),
             ExprKind::Loop(..) => (Kind::Loop, ""),
             ExprKind::Break(own, _) => {
-                let target: u32 = target(self);
-                let parent: usize = self.open.unwrap_or_default() as usize;
+                let target = target(self);
+                let parent = self.open.unwrap_or_default() as usize;
                 let around = &self.tree.nodes[self.tree.nodes[parent].parent as usize];
-                let is_written: bool = around.kind != Kind::Loop || self.tree.nodes[parent].kind != Kind::If;
+                let is_written = around.kind != Kind::Loop || self.tree.nodes[parent].kind != Kind::If;
                 (
                     Kind::Break {
                         target,
@@ -185,7 +185,7 @@ impl Builder<'_> {
             ExprKind::Unsupported(own) => builder.exprs(&own.words),
             ExprKind::Struct(_, fields, base) => {
                 for (name, value) in fields {
-                    let text: Name = builder.field_name(ty, name);
+                    let text = builder.field_name(ty, name);
                     builder.add(Kind::Member, text, value.span, Ty::unit(), |builder| builder.expr(value));
                 }
                 builder.exprs(base.as_deref());
@@ -219,7 +219,7 @@ impl Builder<'_> {
     }
 
     fn block(&mut self, block: &Block) {
-        let outer: bool = std::mem::replace(&mut self.in_unsafe, block.is_unsafe);
+        let outer = std::mem::replace(&mut self.in_unsafe, block.is_unsafe);
         for statement in &block.statements {
             match statement {
                 Statement::Expr(expr) => {
@@ -240,10 +240,10 @@ impl Builder<'_> {
 
     pub(super) fn pattern(&mut self, pattern: &Pattern) {
         let Node { ty, adjusted, .. } = *self.node(pattern.id);
-        let (kind, text): (Kind, Name) = match (&pattern.kind, &self.node(pattern.id).meaning) {
+        let (kind, text) = match (&pattern.kind, &self.node(pattern.id).meaning) {
             (PatternKind::Wild, _) => (Kind::Wildcard, ""),
             (PatternKind::Binding { ident, .. }, Meaning::Binding { .. }) => {
-                let hides: bool = self.typed.as_ref().is_some_and(|own| own.shadowing.contains(&pattern.id));
+                let hides = self.typed.as_ref().is_some_and(|own| own.shadowing.contains(&pattern.id));
                 (Kind::Binding { hides: hides && !ident.name.starts_with('$') }, ident.name)
             }
             (_, &Meaning::Item(def, _)) => (Kind::Pattern, self.path(def, "")),
@@ -255,7 +255,7 @@ impl Builder<'_> {
             _ => (Kind::Pattern, ""),
         };
         self.tree.numbered.insert(pattern.id, self.tree.nodes.len() as u32);
-        let ty: Ty = adjusted.unwrap_or(ty);
+        let ty = adjusted.unwrap_or(ty);
         self.add(kind, text, pattern.span, ty, |builder| match &pattern.kind {
             PatternKind::Value(value) => builder.expr(value),
             PatternKind::Range { lo, hi, .. } => builder.exprs(lo.as_deref().into_iter().chain(hi.as_deref())),
@@ -268,7 +268,7 @@ impl Builder<'_> {
     }
 
     fn member(&mut self, ty: Ty, name: Name, pattern: &Pattern) {
-        let text: Name = self.field_name(ty, name);
+        let text = self.field_name(ty, name);
         self.add(Kind::Member, text, pattern.span, Ty::unit(), |builder| builder.pattern(pattern));
     }
 }

@@ -31,7 +31,7 @@ struct Builder<'a> {
 pub fn build(context: &Context) -> Tree {
     let defs = context.defs;
     let (tree, sorts, paths) = Default::default();
-    let mut builder: Builder<'_> =
+    let mut builder =
         Builder { context, tree, sorts, paths, owner: "", krate: STDLIB, typed: None, open: None, in_unsafe: false };
     let is_reported = |span: Span| defs.files[span.file.index()].reported;
     defs.ids()
@@ -61,9 +61,9 @@ pub fn build(context: &Context) -> Tree {
 
 impl Builder<'_> {
     fn add(&mut self, kind: Kind, text: Name, span: Span, ty: Ty, parts: impl FnOnce(&mut Self)) {
-        let index: u32 = self.tree.nodes.len() as u32;
-        let sort: &Sort = self.sort(ty);
-        let outer: Option<u32> = self.open.replace(index);
+        let index = self.tree.nodes.len() as u32;
+        let sort = self.sort(ty);
+        let outer = self.open.replace(index);
         self.tree.nodes.push(Node {
             kind,
             text,
@@ -97,7 +97,7 @@ impl Builder<'_> {
             self.owner = self.path(id, "");
             self.add(Kind::Mark(Mark::RecursiveType), self.owner, def.span, Ty::unit(), |_| {});
         }
-        let kind: Kind = match def.kind {
+        let kind = match def.kind {
             DefKind::Function(_) if def.body().is_some() => Kind::Function {
                 is_foreign_impl: of_trait().is_some_and(|own| own.is_none_or(|own| !context.defs.is_users(own.def))),
             },
@@ -116,7 +116,7 @@ impl Builder<'_> {
         self.owner = self.path(id, "");
         self.typed = context.typed_body(id);
         self.krate = def.krate;
-        let ty: Ty = if def.function().is_some() { Ty::unit() } else { context.type_of(id) };
+        let ty = if def.function().is_some() { Ty::unit() } else { context.type_of(id) };
         self.add(kind, self.owner, def.span, ty, |builder| {
             match (def.body(), builder.typed.as_ref().and_then(|typed| typed.failure)) {
                 (_, Some((span, reason))) => builder.add(Kind::Unsupported, reason, span, Ty::unknown(), |_| {}),
@@ -134,8 +134,8 @@ impl Builder<'_> {
         let def = &self.context.defs[id];
         self.owner = self.path(id, "");
         for (field, &ty) in def.fields().iter().zip(context.field_types(id).iter()) {
-            let is_public: bool = field.visibility == Visibility::Public || context.is_exposed(id);
-            let text: Name = self.path(id, field.name);
+            let is_public = field.visibility == Visibility::Public || context.is_exposed(id);
+            let text = self.path(id, field.name);
             self.add(Kind::FieldDeclaration { is_public }, text, field.span, ty, |_| {});
         }
     }
@@ -143,7 +143,7 @@ impl Builder<'_> {
     fn note(&mut self, note: &Note) {
         let resolve =
             |path: &crate::ast::Path| self.context.resolve(note.scope, path, path.segments.len(), Namespace::Types).0;
-        let text: Name = match note.path.as_deref().map(|path| (path, resolve(path))) {
+        let text = match note.path.as_deref().map(|path| (path, resolve(path))) {
             None => note.text,
             Some((_, Resolution::Def(id))) if self.context.defs[id].krate == STDLIB => self.path(id, ""),
             // What is left is a generic parameter, or `Self`.

@@ -13,7 +13,7 @@ impl Builder<'_> {
         if let Some(known) = self.sorts.get(&ty) {
             return known;
         }
-        let class: Class = match ty.head {
+        let class = match ty.head {
             Head::Int(int, _) => Class::Int(int),
             Head::Bool => Class::Int(IntType::BOOL),
             Head::Char => Class::Int(IntType::CHAR),
@@ -29,14 +29,13 @@ impl Builder<'_> {
             Head::Unknown => Class::Unknown,
             _ => Class::Other,
         };
-        let mut holds: Holds = Holds::default();
+        let mut holds = Holds::default();
         self.gather(ty, &mut holds, &mut FxHashSet::default());
-        let has_parts: bool =
+        let has_parts =
             matches!(class, Class::Tuple | Class::Reference | Class::RawPointer) || matches!(ty.head, Head::Data(_));
         let parts: Vec<&Sort> = ty.arguments.iter().filter(|_| has_parts).map(|&own| self.sort(own)).collect();
-        let pointee: Option<&Sort> =
-            parts.first().copied().filter(|_| matches!(class, Class::Reference | Class::RawPointer));
-        let variants: Vec<&str> = match ty.head {
+        let pointee = parts.first().copied().filter(|_| matches!(class, Class::Reference | Class::RawPointer));
+        let variants = match ty.head {
             Head::Data(id) if class == Class::Enum => {
                 self.context.defs[id].members().iter().map(|&own| self.context.defs[own].name).collect()
             }
@@ -88,7 +87,7 @@ impl Builder<'_> {
             }
             Head::Data(id) if seen.insert(id) => {
                 // The parameters in its fields stand for the arguments, which come next.
-                let had_parameter: bool = holds.parameter;
+                let had_parameter = holds.parameter;
                 for &shape in [id].iter().chain(defs[id].members()) {
                     context.field_types(shape).iter().for_each(|&field| self.gather(field, holds, seen));
                 }
@@ -97,7 +96,7 @@ impl Builder<'_> {
             }
             _ => {}
         }
-        let count: usize = if ty.head == Head::Array { 1 } else { usize::MAX };
+        let count = if ty.head == Head::Array { 1 } else { usize::MAX };
         ty.arguments.iter().take(count).for_each(|&own| self.gather(own, holds, seen));
     }
 }

@@ -93,7 +93,7 @@ impl Subject {
 
     /// Tests, examples and a harness beside a loose file may all use a `const fn` in a constant.
     fn survey(&self, folders: &BTreeSet<PathBuf>) -> Survey {
-        let mut survey: Survey = Survey::default();
+        let mut survey = Survey::default();
         let mut paths: BTreeSet<PathBuf> = self.sources.data.keys().cloned().collect();
         folders.iter().for_each(|folder| tree::list(folder, &mut paths));
         for krate in self.sources.crates.iter().filter(|krate| krate.package.is_none()) {

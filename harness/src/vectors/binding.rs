@@ -42,12 +42,12 @@ impl<'a> Binding<'a> {
         vector: &'a Vector,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
-        let mut columns: Vec<Option<&Column>> = vec![None; names.signals.len()];
+        let mut columns = vec![None; names.signals.len()];
         let mut unused: Vec<&str> = Vec::new();
         for column in &vector.columns {
             let signals =
                 names.named_by(&column.name).map_err(|message| column.origin.error(column.named_at, message))?;
-            let is_other: bool = outputs.may_name_signal(&column.name) || gca_base::table::is_remark(&column.name);
+            let is_other = outputs.may_name_signal(&column.name) || gca_base::table::is_remark(&column.name);
             unused.extend((signals.is_empty() && !is_other).then_some(column.name.as_str()));
             if let Some(&signal) = signals.iter().find(|&&signal| columns[signal].replace(column).is_some()) {
                 return Err(column
@@ -86,7 +86,7 @@ impl<'a> Binding<'a> {
 impl Column {
     /// `cause` is what is wrong with the cell, if there is more to say than what was expected.
     pub fn bad_cell(&self, sample: &Sample, expected: &str, cause: Option<Error>) -> InputError {
-        let found: String = if sample.cell.text.is_empty() {
+        let found = if sample.cell.text.is_empty() {
             "the cell is empty".to_owned()
         } else {
             format!("found `{}`", sample.cell.text)

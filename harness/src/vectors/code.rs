@@ -41,23 +41,22 @@ pub struct Code {
 impl Code {
     pub fn load(selection: &Selection, source: &Source, config: &Config, options: &Options) -> Result<Self, Error> {
         let mut loaded = source.load(&Options { wants_defaults: true, ..options.clone() })?;
-        let harness: Harness = super::named(selection, &loaded, config.harnesses(&loaded.program)?, true)?.remove(0);
+        let harness = super::named(selection, &loaded, config.harnesses(&loaded.program)?, true)?.remove(0);
         let applied = config.apply(&mut loaded.program)?;
-        let schedule: Option<Schedule> = applied.schedules.into_iter().find(|own| own.step == harness.schedule.step);
-        let assumptions: Vec<String> = gca_project::assumptions::assumptions(&loaded, options, applied.assumptions);
-        let interface: Interface = Interface::of(&loaded.program, &harness)?;
-        let inputs: Inputs<'_> =
-            Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
+        let schedule = applied.schedules.into_iter().find(|own| own.step == harness.schedule.step);
+        let assumptions = gca_project::assumptions::assumptions(&loaded, options, applied.assumptions);
+        let interface = Interface::of(&loaded.program, &harness)?;
+        let inputs = Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
         let is_enum: Vec<bool> =
             inputs.signals.iter().map(|own| matches!(loaded.program[own.value.ty], gca_ir::Type::Enum(_))).collect();
-        let inputs: Names = inputs.names;
+        let inputs = inputs.names;
         let (places, hidden) = outputs::places(&loaded.program, &interface);
         let ranks = [false, true].map(|is_state: bool| {
             let shown = places.iter().enumerate().map(|(index, own)| (Some(index), own));
             let all = shown.chain(hidden.iter().map(|own| (None, own))).filter(|own| own.1.is_state == is_state);
             let (indices, names) =
                 all.clone().map(|(index, own)| (index, (format!("output.{}", own.name), false))).unzip();
-            let mut names: Names = Names::new(names);
+            let mut names = Names::new(names);
             let mut of_state = all.filter(|own| is_state && matches!(own.1.root, Root::Argument(_)));
             names.state = of_state.find_map(|own| own.1.name.split(['.', '[']).next()).map(str::to_owned);
             (indices, names)
@@ -134,7 +133,7 @@ impl Code {
             copy.instrumented.remove_edits();
             copy.drivers.clear();
         }
-        let drivers: Vec<driver::Driver> = driver::add(&self.loaded, [&self.interface].into_iter(), copy)?;
+        let drivers = driver::add(&self.loaded, [&self.interface].into_iter(), copy)?;
         if self.interface.outputs.iter().any(|own| own.is_private && own.way.len() > 1) {
             copy.instrumented.open_fields();
         }

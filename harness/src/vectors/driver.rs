@@ -55,7 +55,7 @@ fn call(
             passed += &format!("{READ}, ");
             continue;
         };
-        let is_slice: bool = is_slice(*ty);
+        let is_slice = is_slice(*ty);
         let getter = match how {
             Made::Already => format!("kept({slot})"),
             Made::ByDefault => format!("kept_or({slot}, gca_probes::driver::Script::default)"),
@@ -284,7 +284,7 @@ fn panic_in(errors: &str) -> Option<String> {
 
 /// Why a driver has stopped at this place. With no status, it had to be ended. `errors` holds its standard error.
 pub fn failure(place: &str, status: Option<std::process::ExitStatus>, errors: &Path, timeout: Duration) -> String {
-    let errors: String = String::from_utf8_lossy(&std::fs::read(errors).unwrap_or_default()).into_owned();
+    let errors = String::from_utf8_lossy(&std::fs::read(errors).unwrap_or_default()).into_owned();
     match (status, panic_in(&errors)) {
         (None, _) => format!("{place} hangs: it has not ended after {timeout:?}"),
         (_, Some(panic)) => format!("{place} panics at {panic}"),
@@ -329,7 +329,7 @@ pub fn run(
     };
     let status = watch().map_err(|error: std::io::Error| Error::system(format!("cannot run the driver: {error}")))?;
     let passed = status.is_some_and(|status| status.success()) && done() > script.steps;
-    let detail: String = match passed {
+    let detail = match passed {
         true => format!("{} step{}", script.steps, if script.steps == 1 { "" } else { "s" }),
         false => failure(&script.place(done()), status, &errors, timeout),
     };

@@ -161,7 +161,7 @@ impl Builder<'_> {
     fn caller(&self, id: FunctionId) -> &'static str {
         let name = self.program[id].name;
         let all = self.schedule.inits.iter().chain([&self.schedule.step]);
-        let is_shared: bool =
+        let is_shared =
             all.into_iter().any(|&own| own != id && last_segment(self.program[own].name) == last_segment(name));
         if is_shared { within_crate(name) } else { last_segment(name) }
     }
@@ -179,9 +179,9 @@ impl Builder<'_> {
             is_listed = true;
         }
         self.candidates.extend(names.clone());
-        let has_range: bool =
+        let has_range =
             is_open && value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private);
-        let holds_input: bool = is_open && holds_input(program, value.ty);
+        let holds_input = is_open && holds_input(program, value.ty);
         let part = |suffix: String, index: usize, value: Value| Assignment {
             fields: own.fields.clone() + &suffix,
             way: [&own.way[..], &[index as u32]].concat(),
@@ -191,8 +191,7 @@ impl Builder<'_> {
             Type::Record(record) if !is_listed && !record.is_wrapper => {
                 let of_field = |(index, field): (usize, &Field)| {
                     let names: Vec<String> = names.iter().map(|name| format!("{name}.{}", field.name)).collect();
-                    let own: Assignment =
-                        part(format!(".{}", as_rust(field.name)), index, value.field(program, record, index));
+                    let own = part(format!(".{}", as_rust(field.name)), index, value.field(program, record, index));
                     self.assignments(own, names, is_open && !field.hidden)
                 };
                 record.fields.iter().enumerate().flat_map(of_field).collect()
@@ -201,8 +200,8 @@ impl Builder<'_> {
                 if !is_listed && !has_range && holds_input =>
             {
                 let of_element = |index: u64| {
-                    let suffix: String = format!("[{index}]");
-                    let inner: Value = value.part(program, &suffix, Access::Elements(index, index), element);
+                    let suffix = format!("[{index}]");
+                    let inner = value.part(program, &suffix, Access::Elements(index, index), element);
                     self.assignments(part(suffix, index as usize, inner), Vec::new(), true)
                 };
                 (0..length).flat_map(of_element).collect()
@@ -214,9 +213,8 @@ impl Builder<'_> {
 
     /// The inputs in a state, a static or what a `&mut` refers to, as far as a call needs them.
     fn inputs_in(&mut self, id: FunctionId, value: Value, names: Vec<String>) -> Vec<Assignment> {
-        let ty: TypeId = value.ty;
-        let mut all: Vec<Assignment> =
-            self.assignments(Assignment { fields: String::new(), way: Vec::new(), value }, names, true);
+        let ty = value.ty;
+        let mut all = self.assignments(Assignment { fields: String::new(), way: Vec::new(), value }, names, true);
         let is_needed = |own: &Assignment| may_read(self.program, &self.references, id, ty, own.way.first().copied());
         all.retain(|own| id == self.schedule.step || is_needed(own));
         all
@@ -248,7 +246,7 @@ impl Builder<'_> {
         let value = Value::new(program, format!("{}.{name}", self.caller(id)), ty, ranges);
         let Type::Reference { mutable, pointee } = program[ty] else { return Ok(Argument::Read(value)) };
         // As in the analysis, a further parameter of the state's type is another value.
-        let is_state: bool = self.schedule.places_for_state(program, id).first() == Some(&Local::new(index));
+        let is_state = self.schedule.places_for_state(program, id).first() == Some(&Local::new(index));
         if !is_state && !mutable {
             return Ok(Argument::Read(value));
         }
@@ -266,7 +264,7 @@ impl Builder<'_> {
             self.made(&kept)?
         };
         self.slots += 1;
-        let slot: usize = if is_state { STATE } else { self.slots };
+        let slot = if is_state { STATE } else { self.slots };
         Ok(Argument::Kept { slot, ty: pointee, made, assignments: self.inputs_in(id, kept, names) })
     }
 
@@ -303,9 +301,9 @@ impl Builder<'_> {
         let program = self.program;
         let used = self.references.globals_behind(function);
         let set = |id: GlobalId| {
-            let path: &str = program[program[id].site?].function;
-            let name: String = format!("{}.{}", self.caller(function), within_crate(path));
-            let value: Value = Value::new(program, name, program[id].ty, ranges_of(program, Holder::Global(id)));
+            let path = program[program[id].site?].function;
+            let name = format!("{}.{}", self.caller(function), within_crate(path));
+            let value = Value::new(program, name, program[id].ty, ranges_of(program, Holder::Global(id)));
             Some(self.inputs_in(function, value, vec![last_segment(path).to_owned()]))
                 .filter(|all| !all.is_empty())
                 .map(|all| Action::Set(id, all))
@@ -322,7 +320,7 @@ impl Interface {
         let schedule = &harness.schedule;
         let listed = harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect();
         let (is_state_made, slots, state, candidates) = Default::default();
-        let mut builder: Builder<'_> = Builder {
+        let mut builder = Builder {
             program,
             schedule,
             references: References::of(program),
@@ -337,8 +335,8 @@ impl Interface {
         let inits = schedule.inits.iter().filter(|&&id| !program[id].is_derived);
         let start: Vec<Vec<Action>> = inits.map(|&id| call(id)).collect::<Result<_, _>>()?;
         let mut start: Vec<Action> = start.into_iter().flatten().collect();
-        let mut step: Vec<Action> = call(schedule.step)?;
-        let assumptions: Vec<String> = super::sharing::share(program, start.iter_mut().chain(&mut step));
+        let mut step = call(schedule.step)?;
+        let assumptions = super::sharing::share(program, start.iter_mut().chain(&mut step));
         match builder.listed.iter().zip(&harness.inputs).find(|((_, is_found), _)| !is_found) {
             Some(((name, _), (_, place))) => Err(place.error(format!(
                 "`{name}` is no field of the state, `static mut` or `&mut` parameter that the step uses{}",

@@ -37,7 +37,7 @@ pub fn reserved(inputs: &Names, header: &Row, headings: &[&str]) -> Vec<usize> {
 }
 
 pub fn is_reserved_heading(text: &str) -> bool {
-    let header: Row = Row { number: 1, cells: vec![Cell { text: text.to_owned(), is_number: false }] };
+    let header = Row { number: 1, cells: vec![Cell { text: text.to_owned(), is_number: false }] };
     [TIME, STEP, SIGNAL, VALUE].iter().any(|headings| !reserved(&Names::default(), &header, headings).is_empty())
 }
 
@@ -199,7 +199,7 @@ impl<'a> Reader<'a> {
 
     /// Each column goes by the nearest times to its left. A column of signal names makes a column of each.
     pub fn by_time(&self) -> Result<Vec<Column>, InputError> {
-        let times: Vec<usize> = self.reserved(TIME);
+        let times = self.reserved(TIME);
         let mut columns: Vec<Column> = Vec::new();
         let names = self.reserved(SIGNAL).first().copied().filter(|_| self.reserved(VALUE).len() == 1);
         names.iter().try_for_each(|&names| self.refuse_further_columns(&[names, self.reserved(VALUE)[0]]))?;

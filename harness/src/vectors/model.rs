@@ -49,7 +49,7 @@ pub fn expected(ty: &Type) -> String {
 }
 
 pub fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, Option<Error>> {
-    let in_rust: gca_ir::Type = match ty {
+    let in_rust = match ty {
         Type::Enum(own) => {
             let members: Vec<(&str, Option<Int>)> =
                 own.members.iter().map(|(name, number)| (name.as_str(), Some(Int::from(*number)))).collect();
@@ -135,17 +135,17 @@ pub fn read(
     shown: &dyn Fn(&Path) -> String,
     warnings: &mut Vec<String>,
 ) -> Result<Read, InputError> {
-    let files: Vec<PathBuf> = super::files_at(paths)?;
-    let inputs: Names = names("inputs", &system.inputs);
-    let outputs: Names = names("outputs", &system.outputs);
-    let vectors: Vec<Vector> = columns::read(&files, &inputs, system.period, shown, warnings)?;
+    let files = super::files_at(paths)?;
+    let inputs = names("inputs", &system.inputs);
+    let outputs = names("outputs", &system.outputs);
+    let vectors = columns::read(&files, &inputs, system.period, shown, warnings)?;
     let stimulus = |vector: &Vector| Stimulus::of(system, vector, &Binding::new(&inputs, &outputs, vector, warnings)?);
     Ok(Read { stimuli: vectors.iter().map(stimulus).collect::<Result<_, _>>()?, vectors, files })
 }
 
 /// No other column may be read back as an input, or as a time.
 pub fn output_columns(system: &System) -> Vec<String> {
-    let inputs: Names = names("inputs", &system.inputs);
+    let inputs = names("inputs", &system.inputs);
     let is_taken = |name: &str| inputs.may_name_signal(name) || super::layouts::is_reserved_heading(name);
     leaves(&system.outputs)
         .into_iter()
@@ -162,14 +162,14 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new(system: &System) -> Self {
-        let inputs: Names = names("inputs", &system.inputs);
-        let outputs: Vec<String> = output_columns(system);
-        let is_numbered: bool = !inputs.may_name_signal("step");
+        let inputs = names("inputs", &system.inputs);
+        let outputs = output_columns(system);
+        let is_numbered = !inputs.may_name_signal("step");
         let header = is_numbered
             .then(|| "step".to_owned())
             .into_iter()
             .chain(leaves(&system.inputs).into_iter().map(|(.., name, _)| name));
-        let mut recorder: Recorder = Recorder { table: csv::Writer::from_writer(Vec::new()), is_numbered, steps: 0 };
+        let mut recorder = Recorder { table: csv::Writer::from_writer(Vec::new()), is_numbered, steps: 0 };
         recorder.write(header.chain(outputs));
         recorder
     }

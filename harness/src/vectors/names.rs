@@ -36,7 +36,7 @@ impl Names {
     /// Each with the number of parts that the column leaves out. The modules that it names must be the signal's.
     fn candidates(&self, column: &str) -> Vec<(usize, usize)> {
         let has_path = |signal: usize, path: &str| {
-            let path: String = format!("::{}", path.rsplit_once("::").map_or("", |own| own.0));
+            let path = format!("::{}", path.rsplit_once("::").map_or("", |own| own.0));
             let modules = self.signals[signal].0.split('.').map(|own| own.rsplit_once("::").map(|own| own.0));
             let mut paths = modules.map(|own| own.map_or("::crate".to_owned(), |own| format!("::crate::{own}")));
             paths.any(|own| own.ends_with(&path))
@@ -48,9 +48,9 @@ impl Names {
 
     /// The signals that a column names. Parameters of one name in `init` and `step` share it.
     pub fn named_by(&self, column: &str) -> Result<Vec<usize>, Error> {
-        let column: &str = column.trim();
+        let column = column.trim();
         let in_state = |start: &str| Some(format!("{}.{}", self.state.as_ref()?, column.strip_prefix(start)?));
-        let spellings: [Option<String>; 3] =
+        let spellings =
             [in_state("self.").or(Some(column.to_owned())), in_state("self_"), Some(column.replace("::", "."))];
         let mut found = spellings.into_iter().flatten().map(|own| (self.candidates(&own), format!(".{own}")));
         let Some((all, ending)) = found.find(|own| !own.0.is_empty()) else { return Ok(Vec::new()) };

@@ -39,7 +39,7 @@ pub struct Place {
 impl Place {
     /// As Rust. `local` names a static.
     pub fn reference(&self, local: &str) -> String {
-        let place: String = self.path.replace(
+        let place = self.path.replace(
             '@',
             &match self.root {
                 Root::Result => "__gca_result".to_owned(),
@@ -109,7 +109,7 @@ impl Finder<'_> {
             ty,
             ..place.clone()
         };
-        let parts: Vec<Place> = match &self.program[place.ty] {
+        let parts = match &self.program[place.ty] {
             _ if depth > DEEPEST || self.found.len() > MOST_PLACES || assigned.contains(&&place.path[1..]) => return,
             _ if let Some(model_type) = model_type(self.program, place.ty) => {
                 return self.found.push(Place { model_type, ..place });
@@ -140,7 +140,7 @@ impl Finder<'_> {
     }
 
     fn start(&mut self, name: &str, root: Root, is_state: bool, ty: TypeId, assigned: &[super::interface::Assignment]) {
-        let place: Place = Place {
+        let place = Place {
             name: name.to_owned(),
             root,
             is_state,
@@ -156,7 +156,7 @@ impl Finder<'_> {
 
 /// In the order in which a driver can show them. Also gives those that it cannot show.
 pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<Place>) {
-    let mut finder: Finder<'_> = Finder { program, found: Vec::new(), hidden: Vec::new() };
+    let mut finder = Finder { program, found: Vec::new(), hidden: Vec::new() };
     let Some(&Action::Call(step, ref arguments, _)) = interface.step.last() else { return Default::default() };
     finder.start("result", Root::Result, false, program[step].locals[0], &[]);
     for (index, argument) in arguments.iter().enumerate() {

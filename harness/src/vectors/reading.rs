@@ -11,7 +11,7 @@ pub fn may_read(program: &Program, references: &References, id: FunctionId, ty: 
     reached.into_iter().map(|own| &program[own]).any(|function| {
         // The whole is read where it is copied. Where it is only borrowed, its reader is among these functions.
         let is_read = |place: &Place, is_borrowed: bool| {
-            let mut own: Option<TypeId> = Some(function.locals[place.local.index()]);
+            let mut own = Some(function.locals[place.local.index()]);
             for &projection in &place.projections {
                 if own == Some(ty) && projection == Projection::Field(field) {
                     return true;
@@ -24,9 +24,9 @@ pub fn may_read(program: &Program, references: &References, id: FunctionId, ty: 
             matches!(own, Operand::Copy(place) if program.leads_to(function.locals[place.local.index()], ty))
         };
         let in_statement = |statement: &Statement| {
-            let mut found: bool = matches!(statement, Statement::Call(call)
+            let mut found = matches!(statement, Statement::Call(call)
                 if !matches!(call.callee, Callee::Function(_)) && call.arguments.iter().any(is_handed_on));
-            let is_borrow: bool = matches!(statement, Statement::Define(_, Rvalue::Borrow(_)));
+            let is_borrow = matches!(statement, Statement::Define(_, Rvalue::Borrow(_)));
             statement.for_each_use(|place| found |= is_read(place, is_borrow));
             found
         };

@@ -75,8 +75,8 @@ impl Program<'_> {
         is_eager: bool,
         mut take: impl FnMut(&[Vec<u8>; 2]),
     ) -> Result<Option<String>, Error> {
-        let mut session: Session<'_> = self.start(is_eager)?;
-        let mut socket: Socket = session.socket.get_ref().try_clone()?;
+        let mut session = self.start(is_eager)?;
+        let mut socket = session.socket.get_ref().try_clone()?;
         let requests: Vec<u8> = script.blocks().flat_map(|(steps, calls)| request(steps, calls)).collect();
         let writer = std::thread::spawn(move || {
             socket.write_all(&requests).and_then(|()| socket.shutdown(std::net::Shutdown::Write))
@@ -94,7 +94,7 @@ impl Program<'_> {
 impl Session<'_> {
     fn receive(&mut self, place: impl FnOnce() -> String) -> Result<(), Error> {
         let read = |list: &mut Vec<u8>| {
-            let mut length: [u8; 4] = [0; 4];
+            let mut length = [0; 4];
             self.socket.read_exact(&mut length)?;
             list.resize(u32::from_le_bytes(length) as usize, 0);
             self.socket.read_exact(list)
@@ -103,7 +103,7 @@ impl Session<'_> {
             .iter_mut()
             .try_for_each(read)
             .map_err(|error: std::io::Error| {
-                let hangs: bool = matches!(error.kind(), std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut);
+                let hangs = matches!(error.kind(), std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut);
                 let status = if hangs { None } else { self.child.wait().ok() };
                 super::driver::failure(
                     &place(),

@@ -179,7 +179,7 @@ impl<'a> Inputs<'a> {
     /// A slice is as long as its range allows, or as the columns that name its elements.
     fn zeros(&self, value: &Value, depth: usize, zeros: &mut Vec<u128>) -> Result<(), Error> {
         let program = self.program;
-        let (length, parts): (u64, Vec<Value>) = match &program[value.ty] {
+        let (length, parts) = match &program[value.ty] {
             _ if depth > DEEPEST || zeros.len() > 100 * MOST_SIGNALS => return Err(Error::input(unsupported(value))),
             Type::Int(_) | Type::Float(_) => {
                 zeros.push(0);

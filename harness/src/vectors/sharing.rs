@@ -24,7 +24,7 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
             if let &mut Argument::Kept { ref mut slot, ty, ref mut made, .. } = argument
                 && *slot != STATE
             {
-                let name: &str = program[function].parameter_names.get(index).copied().unwrap_or_default();
+                let name = program[function].parameter_names.get(index).copied().unwrap_or_default();
                 all.push(Parameter { call, function, name: name.trim_start_matches('_'), ty, slot, made });
             }
         }
@@ -35,14 +35,14 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
             is_declared(program, own.ty)
                 && all.iter().filter(|other| (other.call, other.ty) == (own.call, own.ty)).count() == 1
         };
-        let own: &Parameter<'_> = &all[later];
-        let earlier: &[Parameter<'_>] = &all[..later];
+        let own = &all[later];
+        let earlier = &all[..later];
         let is_alike = |other: &&Parameter<'_>| other.call != own.call && other.ty == own.ty;
         let is_same =
             |other: &Parameter<'_>| !own.name.is_empty() && other.name == own.name || is_only(own) && is_only(other);
-        let first: Option<usize> = earlier.iter().position(|other| is_alike(&other) && is_same(other));
+        let first = earlier.iter().position(|other| is_alike(&other) && is_same(other));
         assumptions.extend(earlier.iter().filter(is_alike).map(|other| {
-            let is_one: bool = first.is_some_and(|first| earlier[first].slot == other.slot);
+            let is_one = first.is_some_and(|first| earlier[first].slot == other.slot);
             let [one, two] = [other, own].map(|own| format!("`{}` of `{}`", own.name, program[own.function].name));
             format!(
                 "For a proof by the solver, {one} and {two} must {}refer to one value.",
@@ -51,9 +51,9 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
         }));
         if let Some(first) = first {
             // The ranges of the later call say how long a slice must be.
-            let slot: usize = *all[first].slot;
-            let made: Made = std::mem::replace(all[later].made, Made::Already);
-            let maker: usize = all.iter().position(|own| *own.slot == slot).unwrap_or(first);
+            let slot = *all[first].slot;
+            let made = std::mem::replace(all[later].made, Made::Already);
+            let maker = all.iter().position(|own| *own.slot == slot).unwrap_or(first);
             *all[later].slot = slot;
             *all[maker].made = made;
         }

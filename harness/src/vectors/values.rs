@@ -74,10 +74,10 @@ pub fn expected(program: &Program, ty: TypeId) -> String {
 
 /// The index of the one that the cell names, by its name or by its number.
 pub fn variant(cell: &Cell, has_decimal_commas: bool, variants: &[(&str, Option<Int>)]) -> Option<usize> {
-    let name: &str = cell.text.rsplit(['.', ':']).next().unwrap_or(&cell.text);
-    let number: Option<Int> = cell.plain_number(has_decimal_commas).ok().and_then(|digits| integer(&digits));
+    let name = cell.text.rsplit(['.', ':']).next().unwrap_or(&cell.text);
+    let number = cell.plain_number(has_decimal_commas).ok().and_then(|digits| integer(&digits));
     let is_alike = |own: &str| own.replace('_', "").eq_ignore_ascii_case(&name.replace(['_', ' '], ""));
-    let is_clear: bool = variants.iter().filter(|own| is_alike(own.0)).count() == 1;
+    let is_clear = variants.iter().filter(|own| is_alike(own.0)).count() == 1;
     (variants.iter().position(|&(own, _)| own == name))
         .or_else(|| variants.iter().position(|&(own, _)| is_alike(own)).filter(|_| is_clear))
         .or_else(|| variants.iter().position(|&(_, own)| number.is_some() && own == number))

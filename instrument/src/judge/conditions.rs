@@ -45,8 +45,7 @@ impl Judge<'_> {
             holds_in(&self.is_dead, region) || row.values.iter().any(is_never)
         };
         let hits_of = |rows: &[usize]| {
-            let is_dead: bool =
-                rows.iter().all(|&row| is_ruled_out(&all[row]) || self.refuted_rows.contains(&counters[row]));
+            let is_dead = rows.iter().all(|&row| is_ruled_out(&all[row]) || self.refuted_rows.contains(&counters[row]));
             self.hits(rows.iter().map(|&row| counters[row]), decision.is_measured, is_dead)
         };
         let (conditions, rows) =

@@ -140,7 +140,7 @@ impl<'a> Judge<'a> {
 
     /// For other counts, with all that is proven so far.
     pub fn recount(self, counts: &Counts) -> Self {
-        let mut judge: Judge<'a> = Judge { refuted_rows: self.refuted_rows, ..Judge::new(self.instrumented, counts) };
+        let mut judge = Judge { refuted_rows: self.refuted_rows, ..Judge::new(self.instrumented, counts) };
         judge.accept(self.proven);
         judge
     }

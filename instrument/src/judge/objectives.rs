@@ -21,18 +21,17 @@ pub struct Objective {
 impl Judge<'_> {
     fn objective(&self, anchors: &[Anchor], row: Option<usize>) -> Option<Objective> {
         let passes: Vec<Waypoint> = anchors.iter().map(|&own| self.waypoint(own)).collect::<Option<_>>()?;
-        let place: String =
-            format!("{}:{}", self.instrumented.names[anchors.first()?.file].as_ref()?, passes[0].token.0);
+        let place = format!("{}:{}", self.instrumented.names[anchors.first()?.file].as_ref()?, passes[0].token.0);
         anchors.iter().all(|&own| !self.is_proven(own)).then_some(Objective { passes, place, row })
     }
 
     /// Those that no test has taken, if its MC/DC has a gap.
     fn open_rows(&self, decision: &map::Decision, criterion: Criterion) -> Vec<Objective> {
-        let is_judged: bool = decision.is_measured
+        let is_judged = decision.is_measured
             && !holds_in(&self.is_left_out, decision.region)
             && matches!(decision.logic, Logic::Paths { .. });
         let Some(rows) = is_judged.then(|| self.rows(decision)).flatten() else { return Vec::new() };
-        let has_gap: bool = self
+        let has_gap = self
             .truth_table(decision, rows.clone(), criterion)
             .0
             .iter()

@@ -23,14 +23,14 @@ pub fn is_guarded(program: &Program, ty: TypeId) -> bool {
 
 /// Whether the result is or holds a struct or an enum of the type, and borrows nothing.
 pub fn returns(program: &Program, function: FunctionId, ty: TypeId) -> bool {
-    let result: TypeId = program[function].locals[0];
+    let result = program[function].locals[0];
     is_declared(program, ty) && !program.holds_reference(result) && program.leads_to(result, ty)
 }
 
 /// The type itself, and all that a caller can borrow from it.
 fn open_within(program: &Program, ty: TypeId) -> Vec<TypeId> {
-    let mut parts: Vec<TypeId> = vec![ty];
-    let mut next: usize = 0;
+    let mut parts = vec![ty];
+    let mut next = 0;
     while let Some(&own) = parts.get(next) {
         let further: Vec<TypeId> = program[own].open_parts().into_iter().filter(|own| !parts.contains(own)).collect();
         parts.extend(further);
@@ -68,7 +68,7 @@ pub fn takes_indirectly(program: &Program, function: FunctionId, ty: TypeId) -> 
 
 /// Through a `&mut` of a struct or an enum that a caller can borrow from it. That cannot stand beside one to the whole.
 pub fn takes_part(program: &Program, function: FunctionId, ty: TypeId) -> bool {
-    let parts: Vec<TypeId> = open_within(program, ty);
+    let parts = open_within(program, ty);
     !takes_state(program, function, ty, false) && parameters(program, function).any(|own| {
         matches!(program[own], Type::Reference { mutable: true, pointee } if is_declared(program, pointee) && parts.contains(&pointee))
     })

@@ -79,7 +79,7 @@ impl Config {
 
     /// Whether the gate is meant to run: it has its own settings, or all that it needs.
     pub fn has_gate(&self) -> bool {
-        let has_vectors: bool = self.has_vectors().unwrap_or(true) || self.has_model_vectors();
+        let has_vectors = self.has_vectors().unwrap_or(true) || self.has_model_vectors();
         self.text.parse::<toml::Table>().is_ok_and(|own| own.contains_key("gate"))
             || self.has_model() && !self.schema.component.is_empty() && has_vectors
     }

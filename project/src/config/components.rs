@@ -27,8 +27,8 @@ fn nested_inputs(program: &Program, ty: TypeId) -> Vec<Vec<u32>> {
         return holds_input(program, ty).then(Vec::new).into_iter().collect();
     };
     let in_field = |(index, field): (u32, &Field)| {
-        let has_own: bool = !input_fields(program, Holder::Type(field.ty), 0).is_empty();
-        let ways: Vec<Vec<u32>> = if has_own { vec![Vec::new()] } else { nested_inputs(program, field.ty) };
+        let has_own = !input_fields(program, Holder::Type(field.ty), 0).is_empty();
+        let ways = if has_own { vec![Vec::new()] } else { nested_inputs(program, field.ty) };
         ways.into_iter().map(move |rest| [vec![index], rest].concat())
     };
     (0..).zip(&record.fields).filter(|own| !own.1.hidden).flat_map(in_field).collect()
@@ -193,7 +193,7 @@ impl Config {
                 names(inits, ", then ")
             ),
         };
-        let place: Option<Local> = schedule.places_for_state(program, schedule.step).first().copied();
+        let place = schedule.places_for_state(program, schedule.step).first().copied();
         let name = place.and_then(|own| program[schedule.step].parameter_names.get(own.index() - 1));
         if let Some(name) = name.filter(|own| !["", "self"].contains(own)) {
             text += &format!(" That instance is the step's `{name}`.");

@@ -47,7 +47,7 @@ impl Schedule {
         let taking = |mutably: bool| -> Vec<Local> {
             self.state.into_iter().flat_map(|state| state_parameters(program, function, state, mutably)).collect()
         };
-        let places: Vec<Local> = taking(true);
+        let places = taking(true);
         if places.is_empty() { taking(false) } else { places }
     }
 }
@@ -128,7 +128,7 @@ impl Driver<'_> {
 
     /// Without any, one that does not exist.
     fn places_for_state(&self, function: FunctionId) -> Vec<Local> {
-        let places: Vec<Local> = self.schedule.places_for_state(self.program, function);
+        let places = self.schedule.places_for_state(self.program, function);
         if places.is_empty() { vec![NO_PARAMETER] } else { places }
     }
 

@@ -38,7 +38,7 @@ impl Config {
         let mut paths: Vec<PathBuf> = Vec::new();
         for name in stated.get_ref().list() {
             let pattern = glob::Pattern::escape(&self.beside("").to_string_lossy()) + &name.replace('\\', "/");
-            let found: Vec<PathBuf> = match self.beside(name) {
+            let found = match self.beside(name) {
                 path if path.exists() => vec![path],
                 _ => glob::glob_with(&pattern, glob::MatchOptions::default()).into_iter().flatten().flatten().collect(),
             };

@@ -218,7 +218,7 @@ impl Config {
 
     /// The same, with nothing assumed of any value or of the number of steps.
     pub fn without_ranges(&self) -> Result<Config, InputError> {
-        let mut config: Config = self.path().map_or_else(|| Ok(Config::default()), Config::read)?;
+        let mut config = self.path().map_or_else(|| Ok(Config::default()), Config::read)?;
         config.ranges = Vec::new();
         config.schema.mission = None;
         Ok(config)

@@ -20,7 +20,7 @@ pub struct StatedModel {
 
 impl StatedModel {
     pub fn open(&self) -> Result<System, InputError> {
-        let mut system: System = Model::open(&self.file, &self.data)?.system(self.chart.as_deref())?;
+        let mut system = Model::open(&self.file, &self.data)?.system(self.chart.as_deref())?;
         system.period = self.period.or(system.period);
         Ok(system)
     }
@@ -31,7 +31,7 @@ impl Config {
         &self,
         schema::Deviation { guideline, chart, element, reason }: &schema::Deviation,
     ) -> Result<Deviation, InputError> {
-        let id: &String = guideline.get_ref();
+        let id = guideline.get_ref();
         if guidelines::ids().all(|own| own != id) {
             return Err(
                 self.error(guideline, format!("there is no guideline `{id}`{}", suggestion(id, guidelines::ids())))
@@ -40,7 +40,7 @@ impl Config {
         if reason.get_ref().trim().is_empty() {
             return Err(self.error(reason, "a deviation needs a reason"));
         }
-        let place: String = self.error(guideline, "").to_string().trim_end_matches(": ").to_owned();
+        let place = self.error(guideline, "").to_string().trim_end_matches(": ").to_owned();
         Ok(Deviation {
             guideline: id.clone(),
             chart: chart.clone(),

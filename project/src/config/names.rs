@@ -77,7 +77,7 @@ impl Names {
         what: &str,
         choose: impl Fn(&Item) -> Option<T>,
     ) -> Result<(&'static str, T), Error> {
-        let name: String = name.split("::").map(str::trim).collect::<Vec<_>>().join("::");
+        let name = name.split("::").map(str::trim).collect::<Vec<_>>().join("::");
         let count = name.split("::").count();
         // Any crate may be called `crate`.
         let is_meant = |path: &str| match name.strip_prefix("crate::") {

@@ -81,10 +81,9 @@ impl Config {
     }
 
     pub fn budget(&self, flags: &Limits) -> Result<Budget, InputError> {
-        let stated: &Prove = self.prove();
-        let usual: Budget = Budget::default();
-        let seconds: Option<f64> =
-            flags.time_limit.or(stated.time.as_ref().map(|own| self.seconds(own)).transpose()?);
+        let stated = self.prove();
+        let usual = Budget::default();
+        let seconds = flags.time_limit.or(stated.time.as_ref().map(|own| self.seconds(own)).transpose()?);
         Ok(Budget {
             conflicts: flags.conflicts.or(stated.conflicts).map_or(usual.conflicts, |own| own.get().into()),
             time: seconds.map_or(usual.time, |own| Duration::from_secs_f64(own.min(LONGEST_SECONDS))),

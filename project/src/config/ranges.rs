@@ -169,7 +169,7 @@ fn attach(program: &mut Program, holder: Holder, range: Range) {
 /// Outside code may pass an analysed impl where a trait is wanted. Analysed code is then on both sides of the call, and
 /// the side that supplies an input must keep its range.
 fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Part<'_>], range: &Range) {
-    let suppliers: Vec<(Holder, TypeId)> = match holder {
+    let suppliers = match holder {
         Holder::Declared(id, local) => {
             let supplier =
                 |&function: &FunctionId| (Holder::Function(function, local), program[function].locals[local.index()]);

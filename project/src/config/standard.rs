@@ -79,11 +79,11 @@ impl Config {
 
     /// A level on the command line replaces the file's.
     pub fn profile(&self, sil: Option<u8>) -> Profile {
-        let stated: &Rules = &self.schema.rules;
-        let sil: Option<u8> = sil.or(stated.sil.as_ref().map(|own| *own.get_ref()));
+        let stated = &self.schema.rules;
+        let sil = sil.or(stated.sil.as_ref().map(|own| *own.get_ref()));
         let setting = |rule: &'static Rule| {
-            let is_mandatory: bool = rule.mandatory_from.is_some() && rule.mandatory_from <= sil;
-            let usual: Level = if is_mandatory { Level::Mandatory } else { Level::Advisory };
+            let is_mandatory = rule.mandatory_from.is_some() && rule.mandatory_from <= sil;
+            let usual = if is_mandatory { Level::Mandatory } else { Level::Advisory };
             (
                 rule,
                 stated.levels.get(rule.id).copied().unwrap_or(usual),
@@ -91,7 +91,7 @@ impl Config {
             )
         };
         let mut rules: Vec<(&Rule, Level, Option<u64>)> = ALL.iter().map(setting).collect();
-        let strictest: Level = rules.iter().map(|own| own.1).max().unwrap_or(Level::Off);
+        let strictest = rules.iter().map(|own| own.1).max().unwrap_or(Level::Off);
         rules.iter_mut().filter(|own| own.0.id == UNSEEN_CODE).for_each(|own| own.1 = strictest);
         Profile { sil, rules }
     }

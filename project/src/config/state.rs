@@ -7,7 +7,7 @@ use gca_ir::{FunctionId, Program, Type, TypeId};
 
 /// How the first `init` gives a value of the type, if it does.
 fn start_of(program: &Program, first: FunctionId, ty: TypeId) -> Option<Start> {
-    let made: TypeId = program[first].locals[0];
+    let made = program[first].locals[0];
     let variants = if let Type::Enum(variants) = &program[made] { &variants[..] } else { &[] };
     match variants.iter().position(|own| program[own.fields].parts() == [ty]) {
         _ if made == ty => Some(Start::Returned),
@@ -33,9 +33,9 @@ pub fn find_state(
     let Some(&first) = inits.first() else {
         return Ok((references.filter(|own| own.0).map(|own| own.2).next(), Start::Existing));
     };
-    let made: TypeId = program[first].locals[0];
+    let made = program[first].locals[0];
     let found: Vec<_> = references.filter_map(|own| Some((own, start_of(program, first, own.2)?))).collect();
-    let is_related: bool = !found.is_empty();
+    let is_related = !found.is_empty();
     // What the step cannot change and any caller can make is an input.
     let is_state = |&((is_self, mutable, ty), _): &((bool, bool, TypeId), Start)| {
         is_self || mutable || has_owned || is_guarded(program, ty) || program.holds_cell(ty)

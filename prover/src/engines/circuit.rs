@@ -77,7 +77,7 @@ impl Circuit {
 
     /// The values of the gates before the first step.
     pub fn start(&self) -> Vec<u64> {
-        let mut values: Vec<u64> = vec![0; self.gates.all.len()];
+        let mut values = vec![0; self.gates.all.len()];
         self.latches.iter().for_each(|own| values[own.now.gate()] = 0u64.wrapping_sub(own.first.into()));
         values
     }
@@ -89,8 +89,8 @@ impl Circuit {
 
     /// Shows the values of the gates in each step, until `look` has seen enough.
     pub fn replay(&self, trace: &Trace, mut look: impl FnMut(usize, &[u64]) -> bool) {
-        let mut values: Vec<u64> = self.start();
-        let inputs: Vec<Bit> = self.inputs();
+        let mut values = self.start();
+        let inputs = self.inputs();
         for (step, raised) in trace.0.iter().enumerate() {
             inputs.iter().for_each(|own| values[own.gate()] = 0);
             raised.iter().for_each(|&own| values[own] = u64::MAX);
@@ -114,20 +114,19 @@ impl Circuit {
 
     /// The first of each pair in `equal` is a latch that the second replaces.
     pub(super) fn cone(&self, signal: Bit, equal: &[(Bit, Bit)]) -> Cone {
-        let mut inner: Circuit = Circuit::default();
-        let mut copies: Vec<Option<Bit>> = vec![None; self.gates.all.len()];
+        let mut inner = Circuit::default();
+        let mut copies = vec![None; self.gates.all.len()];
         for &(latch, other) in equal {
             copies[latch.gate()] = Some(inner.gates.copy(&self.gates, other, &mut copies));
         }
         let replaced: BTreeSet<Bit> = equal.iter().map(|own| own.0).collect();
-        let signal: Bit = inner.gates.copy(&self.gates, signal, &mut copies);
+        let signal = inner.gates.copy(&self.gates, signal, &mut copies);
         let mut waiting: Vec<&Latch> = self.latches.iter().filter(|own| !replaced.contains(&own.now)).collect();
         while let found @ [_, ..] =
             &waiting.extract_if(.., |own| copies[own.now.gate()].is_some()).collect::<Vec<&Latch>>()[..]
         {
             for own in found {
-                let [now, next]: [Bit; 2] =
-                    [own.now, own.next].map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
+                let [now, next] = [own.now, own.next].map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
                 inner.latches.push(Latch { now, next, ..**own });
             }
         }
@@ -145,16 +144,16 @@ impl Circuit {
             .filter(|own| is_known[own.gate()])
             .map(|&own| inner.gates.copy(&self.gates, own, &mut copies))
             .collect();
-        let mut outer: Vec<Bit> = vec![Bit::FALSE; inner.gates.all.len()];
+        let mut outer = vec![Bit::FALSE; inner.gates.all.len()];
         for (bit, _) in self.bits().filter(|(bit, gate)| *gate == Gate::Free && !replaced.contains(bit)) {
             copies[bit.gate()].into_iter().for_each(|own| outer[own.gate()] = bit);
         }
-        let cone: Cone = Cone { circuit: inner, signal, outer };
+        let cone = Cone { circuit: inner, signal, outer };
         if equal.is_empty() {
             return cone;
         }
         // What only the replaced latches have needed can go now.
-        let again: Cone = cone.circuit.cone(signal, &[]);
+        let again = cone.circuit.cone(signal, &[]);
         Cone { outer: again.outer.iter().map(|own| cone.outer[own.gate()]).collect(), ..again }
     }
 
@@ -170,7 +169,7 @@ impl Circuit {
     /// These counters become inputs, so it can do all that this one can.
     pub(super) fn without<'a>(&self, counters: impl Iterator<Item = &'a Counter>) -> Circuit {
         let freed: BTreeSet<Bit> = counters.flat_map(|own| &own.latches).map(|own| own.now).collect();
-        let mut rest: Circuit = self.clone();
+        let mut rest = self.clone();
         rest.latches.retain(|own| !freed.contains(&own.now));
         rest.counters.retain(|own| !freed.contains(&own.latches[0].now));
         rest
@@ -178,7 +177,7 @@ impl Circuit {
 
     /// Those that a signal depends on.
     pub fn latches_behind(&self, signal: Bit) -> Vec<Latch> {
-        let cone: Cone = self.cone(signal, &[]);
+        let cone = self.cone(signal, &[]);
         let kept: BTreeSet<Bit> = cone.circuit.latches.iter().map(|own| cone.outer[own.now.gate()]).collect();
         self.latches.iter().filter(|own| kept.contains(&own.now)).copied().collect()
     }

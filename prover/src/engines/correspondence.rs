@@ -55,7 +55,7 @@ fn simulate(
     let mut values = circuit.start();
     let inputs = circuit.inputs();
     let mut random = fastrand::Rng::with_seed(1);
-    let mut histories: Vec<History> = encodings::histories(circuit);
+    let mut histories = encodings::histories(circuit);
     let mut snapshots: Vec<Snapshot> = Vec::new();
     for _ in 0..SIMULATED_STEPS {
         // In half of the runs, inputs change seldom.
@@ -70,7 +70,7 @@ fn simulate(
         circuit.tick(&mut values);
     }
     let paired: BTreeSet<usize> = classes.iter().flatten().map(|own| own.0.gate()).collect();
-    let guards: Option<Guards> = has_guards.then(|| Guards::guess(circuit, &snapshots, &paired));
+    let guards = has_guards.then(|| Guards::guess(circuit, &snapshots, &paired));
     (encodings::guess(&histories, &paired), guards.unwrap_or_default())
 }
 
@@ -79,12 +79,12 @@ fn assume(step: &mut Sweeper<'_>, lemmas: &[Bit], classes: &[Vec<Member>], encod
     // Taking the members for their first makes equal logic one.
     pairs(classes).for_each(|(own, first)| step.replace(own.0, first.0));
     for &lemma in lemmas {
-        let holds: Bit = step.copy(lemma);
+        let holds = step.copy(lemma);
         step.solver.require(&[holds]);
     }
     for own in encodings {
-        let words: [Vec<Bit>; 2] = own.bits(|latch| step.copy(latch.now));
-        let holds: Bit = own.holds(&mut step.solver.gates, &words);
+        let words = own.bits(|latch| step.copy(latch.now));
+        let holds = own.holds(&mut step.solver.gates, &words);
         step.solver.require(&[holds]);
     }
 }
@@ -95,12 +95,12 @@ fn loses_a_constant(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> b
     let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, step.copy(own.1))).collect();
     let constants =
         |classes: &[Vec<Member>]| classes.iter().find(|own| own[0] == CONSTANT).cloned().unwrap_or_default();
-    let before: Vec<Member> = constants(classes);
+    let before = constants(classes);
     for own in before.iter().filter(|own| next[&own.0] != Bit::FALSE) {
         if constants(classes).contains(own)
             && step.solver.can_hold(&[next[&own.0]], CONFLICTS_OF_A_CONSTANT) == Some(true)
         {
-            let values: Vec<u64> = step.solver.values();
+            let values = step.solver.values();
             refine(classes, |other| next[&other.0].among(&values));
         }
     }
@@ -112,24 +112,23 @@ fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool
     // Comparing the gates of one copy of the logic with each other would gain nothing.
     classes.iter().for_each(|class| _ = step.copy(class[0].1));
     let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, step.sweep(own.1))).collect();
-    let solver: &mut Solver = &mut step.solver;
-    let mut keeps_all: bool = true;
+    let solver = &mut step.solver;
+    let mut keeps_all = true;
     for (own, first) in pairs(classes).collect::<Vec<(Member, Member)>>() {
         if !classes.iter().any(|class| class[0] == first && class.contains(&own)) {
             continue;
         }
-        let differ: Bit = solver.gates.xor(next[&own.0], next[&first.0]);
-        let has_twin: bool = next.iter().any(|(&other, &its)| other != own.0 && its == next[&own.0]);
-        let conflicts: u64 = if has_twin { CONFLICTS_BESIDE_A_TWIN } else { CONFLICTS_OF_A_PAIR };
-        let answer: Option<bool> =
-            if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
+        let differ = solver.gates.xor(next[&own.0], next[&first.0]);
+        let has_twin = next.iter().any(|(&other, &its)| other != own.0 && its == next[&own.0]);
+        let conflicts = if has_twin { CONFLICTS_BESIDE_A_TWIN } else { CONFLICTS_OF_A_PAIR };
+        let answer = if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
         keeps_all &= answer == Some(false);
         match answer {
             Some(false) => {}
             // Its twin in a copy of the same logic stays with it.
             None => refine(classes, |other| (next[&other.0] == next[&own.0]).into()),
             Some(true) => {
-                let values: Vec<u64> = solver.values();
+                let values = solver.values();
                 refine(classes, |other| next[&other.0].among(&values));
             }
         }
@@ -139,15 +138,15 @@ fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool
 
 /// Likewise. An encoding that may not is extended or dropped.
 fn keeps_encodings(step: &mut Sweeper<'_>, encodings: &mut Vec<Encoding>) -> bool {
-    let mut keeps_all: bool = true;
+    let mut keeps_all = true;
     encodings.retain_mut(|own| {
-        let words: [Vec<Bit>; 2] = own.bits(|latch| step.sweep(latch.next));
-        let holds: Bit = own.holds(&mut step.solver.gates, &words);
-        let can_fail: Option<bool> = step.solver.can_hold(&[!holds], CONFLICTS_OF_A_PAIR);
+        let words = own.bits(|latch| step.sweep(latch.next));
+        let holds = own.holds(&mut step.solver.gates, &words);
+        let can_fail = step.solver.can_hold(&[!holds], CONFLICTS_OF_A_PAIR);
         keeps_all &= can_fail == Some(false);
         match can_fail {
             Some(true) => {
-                let values: Vec<u64> = step.solver.values();
+                let values = step.solver.values();
                 own.admit(words.map(|word| Bit::word_among(&word, &values)))
             }
             other => other.is_some(),
@@ -165,30 +164,28 @@ pub(super) fn search(
     deadline: Instant,
 ) -> (Option<Agreement>, Effort) {
     // The first of each class is then from the same copy of the logic.
-    let mut latches: Vec<Latch> = circuit.latches.clone();
+    let mut latches = circuit.latches.clone();
     latches.sort_by_key(|own| own.word);
     let members = latches.iter().map(|own| (own.now.inverted_if(own.first), own.next.inverted_if(own.first)));
-    let mut classes: Vec<Vec<Member>> = vec![[CONSTANT].into_iter().chain(members).collect()];
-    let mut signatures: Signatures = Signatures::new(circuit);
-    let mut effort: Effort = Effort::default();
-    let (mut encodings, mut guards): (Vec<Encoding>, Guards) =
-        simulate(circuit, &mut classes, &mut signatures, has_guards);
-    let mut is_thorough: bool = false;
+    let mut classes = vec![[CONSTANT].into_iter().chain(members).collect()];
+    let mut signatures = Signatures::new(circuit);
+    let mut effort = Effort::default();
+    let (mut encodings, mut guards) = simulate(circuit, &mut classes, &mut signatures, has_guards);
+    let mut is_thorough = false;
     while effort.conflicts < budget.conflicts && effort.bytes <= budget.bytes && Instant::now() < deadline {
-        let mut step: Sweeper<'_> =
-            Sweeper::new(circuit, &mut signatures, budget.conflicts - effort.conflicts, deadline);
+        let mut step = Sweeper::new(circuit, &mut signatures, budget.conflicts - effort.conflicts, deadline);
         assume(&mut step, &circuit.lemmas, &classes, &encodings);
         guards.assume(&mut step, &circuit.latches);
-        let is_inductive: bool = is_thorough
+        let is_inductive = is_thorough
             && keeps_classes(&mut step, &mut classes)
                 & keeps_encodings(&mut step, &mut encodings)
                 & guards.keep(&mut step, &circuit.latches);
         is_thorough = !is_thorough && !loses_a_constant(&mut step, &mut classes);
-        let excludes_signal: bool = is_inductive && {
-            let bad: Bit = step.sweep(bad);
+        let excludes_signal = is_inductive && {
+            let bad = step.sweep(bad);
             step.solver.can_hold(&[bad], CONFLICTS_OF_A_PAIR) == Some(false)
         };
-        let conflicts: u64 = step.work() + circuit.gates.all.len() as u64 / GATES_OF_A_CONFLICT;
+        let conflicts = step.work() + circuit.gates.all.len() as u64 / GATES_OF_A_CONFLICT;
         effort.add(Effort { conflicts, bytes: step.solver.bytes(), ..Effort::default() });
         if is_inductive {
             let replacement = |((own, _), (first, _)): (Member, Member)| {

@@ -33,9 +33,9 @@ impl History {
     /// Whether the word still has few enough values.
     pub fn add(&mut self, values: &[u64]) -> bool {
         for run in 0..64 {
-            let value: u128 =
+            let value =
                 self.latches.iter().rev().fold(0, |sum, own| sum << 1 | u128::from(own.now.among(values) >> run & 1));
-            let place: usize = self.values.iter().position(|&own| own == value).unwrap_or(self.values.len());
+            let place = self.values.iter().position(|&own| own == value).unwrap_or(self.values.len());
             if place == self.values.len() {
                 self.values.push(value);
             }
@@ -71,14 +71,14 @@ impl Encoding {
             let differences = words.iter().zip(row).flat_map(|(word, value)| {
                 word.iter().enumerate().map(move |(place, own)| own.inverted_if(value >> place & 1 == 1))
             });
-            let differs: Bit = gates.any(differences);
+            let differs = gates.any(differences);
             gates.or(so_far, !differs)
         })
     }
 
     /// Adds a row that the runs have missed, if both its values are new. Otherwise the guess was wrong.
     pub fn admit(&mut self, row: [u128; 2]) -> bool {
-        let is_new: bool = self.rows.iter().all(|own| own[0] != row[0] && own[1] != row[1]);
+        let is_new = self.rows.iter().all(|own| own[0] != row[0] && own[1] != row[1]);
         self.rows.push(row);
         is_new && self.rows.len() <= MOST_VALUES
     }

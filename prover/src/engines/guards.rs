@@ -107,7 +107,7 @@ impl Guards {
         let facts: Vec<Bit> = self.facts.iter().map(fact).collect();
         let differ = |Claim { words: [first, second], .. }: &Claim| {
             let each = |(&a, &b): (&usize, &usize)| {
-                let [a, b]: [Bit; 2] = [a, b].map(|own| of(step, &latches[own]));
+                let [a, b] = [a, b].map(|own| of(step, &latches[own]));
                 step.solver.gates.xor(a, b)
             };
             let all: Vec<Bit> = first.iter().zip(second).map(each).collect();
@@ -117,24 +117,24 @@ impl Guards {
     }
 
     pub fn assume(&self, step: &mut Sweeper<'_>, latches: &[Latch]) {
-        let [facts, differ]: [Vec<Bit>; 2] = self.bits(step, latches, |step, own| step.copy(own.now));
+        let [facts, differ] = self.bits(step, latches, |step, own| step.copy(own.now));
         for (claim, differs) in self.claims.iter().zip(differ) {
-            let fails: Bit = claim.fails(&mut step.solver.gates, &facts, differs);
+            let fails = claim.fails(&mut step.solver.gates, &facts, differs);
             step.solver.require(&[!fails]);
         }
     }
 
     /// Whether all the claims outlast the step. Each loses the guards under which it may not.
     pub fn keep(&mut self, step: &mut Sweeper<'_>, latches: &[Latch]) -> bool {
-        let [facts, differ]: [Vec<Bit>; 2] = self.bits(step, latches, |step, own| step.sweep(own.next));
-        let mut keeps_all: bool = true;
+        let [facts, differ] = self.bits(step, latches, |step, own| step.sweep(own.next));
+        let mut keeps_all = true;
         for (claim, differs) in self.claims.iter_mut().zip(differ) {
             while !claim.guards.is_empty() {
-                let fails: Bit = claim.fails(&mut step.solver.gates, &facts, differs);
+                let fails = claim.fails(&mut step.solver.gates, &facts, differs);
                 match step.solver.can_hold(&[fails], CONFLICTS_OF_A_CLAIM.min(step.work_left())) {
                     Some(false) => break,
                     Some(true) => {
-                        let values: Vec<u64> = step.solver.values();
+                        let values = step.solver.values();
                         claim.guards.retain(|pair| pair.iter().any(|&own| facts[own].among(&values) & 1 == 0));
                     }
                     None => claim.guards.clear(),
@@ -150,11 +150,11 @@ impl Claim {
     fn fails(&self, gates: &mut Gates, facts: &[Bit], differs: Bit) -> Bit {
         // By the first fact, so that most gates stay the same when some guards go.
         let of_group = |group: &[[usize; 2]]| {
-            let second: Bit = gates.any(group.iter().map(|own| facts[own[1]]));
+            let second = gates.any(group.iter().map(|own| facts[own[1]]));
             gates.and(facts[group[0][0]], second)
         };
         let each: Vec<Bit> = self.guards.chunk_by(|a, b| a[0] == b[0]).map(of_group).collect();
-        let is_guarded: Bit = gates.any(each);
+        let is_guarded = gates.any(each);
         gates.and(is_guarded, differs)
     }
 }

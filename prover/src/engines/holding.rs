@@ -15,13 +15,12 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
     let mut solver = Solver::new(circuit.gates.clone(), Some(deadline));
     let inputs = circuit.inputs();
     let mut random = fastrand::Rng::with_seed(budget.conflicts);
-    let is_possible: bool =
-        solver.can_hold(&[&circuit.lemmas[..], &[bad]].concat(), budget.conflicts / 4) == Some(true);
-    let steps: u64 = (budget.conflicts * GATES_OF_A_CONFLICT / BATCHES / circuit.gates.all.len() as u64).min(LONGEST);
-    let effort: Effort = Effort { depth: 0, conflicts: solver.work() + budget.conflicts / 2, bytes: solver.bytes() };
+    let is_possible = solver.can_hold(&[&circuit.lemmas[..], &[bad]].concat(), budget.conflicts / 4) == Some(true);
+    let steps = (budget.conflicts * GATES_OF_A_CONFLICT / BATCHES / circuit.gates.all.len() as u64).min(LONGEST);
+    let effort = Effort { depth: 0, conflicts: solver.work() + budget.conflicts / 2, bytes: solver.bytes() };
     for _ in (0..BATCHES).take_while(|_| is_possible && Instant::now() <= deadline) {
         let held: Vec<u64> = inputs.iter().map(|&own| 0u64.wrapping_sub(solver.value(own).into())).collect();
-        let mut varied: Vec<u64> = vec![0; inputs.len()];
+        let mut varied = vec![0; inputs.len()];
         // Few inputs vary in one run, as most changes would break an assumption.
         (0..128)
             .filter(|_| !inputs.is_empty())
@@ -29,7 +28,7 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
         let mut row =
             || held.iter().zip(&varied).map(|(held, varied)| held ^ (varied & random.u64(..))).collect::<Vec<u64>>();
         let first: Vec<Vec<u64>> = (0..RANDOM_STEPS).map(|_| row()).collect();
-        let mut values: Vec<u64> = circuit.start();
+        let mut values = circuit.start();
         let rows = || first.iter().chain(std::iter::repeat(&held));
         for (step, row) in rows().take(steps as usize).enumerate() {
             inputs.iter().zip(row).for_each(|(own, &value)| values[own.gate()] = value);

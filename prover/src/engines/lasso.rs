@@ -11,12 +11,12 @@ use std::time::Instant;
 /// With a trace comes the step from which the rest of it can repeat for ever, while the signal stays raised.
 pub fn find_loop(whole: &Circuit, waiting: Bit, budget: Budget) -> (Answer, Effort, Option<usize>) {
     // A timer that runs on past its limit would keep the state from recurring.
-    let deadline: Instant = Instant::now() + budget.time;
-    let (circuit, waiting, work): (Circuit, Bit, u64) = narrowing::narrowed(whole, waiting, deadline);
-    let unmerged: Cone = circuit.cone(waiting, &[]);
-    let (agreement, of_merging): (Option<Agreement>, Effort) =
+    let deadline = Instant::now() + budget.time;
+    let (circuit, waiting, work) = narrowing::narrowed(whole, waiting, deadline);
+    let unmerged = circuit.cone(waiting, &[]);
+    let (agreement, of_merging) =
         correspondence::search(&unmerged.circuit, unmerged.signal, false, budget.part(20), deadline);
-    let cone: Cone = circuit.cone(waiting, &unmerged.outer_pairs(&agreement.map(|own| own.equal).unwrap_or_default()));
+    let cone = circuit.cone(waiting, &unmerged.outer_pairs(&agreement.map(|own| own.equal).unwrap_or_default()));
     let (answer, mut total, start) = diagrams::search(&circuit, &cone, Aim::EndlessWait, budget.part(10), deadline);
     total.add(Effort { conflicts: work + of_merging.conflicts, ..of_merging });
     match answer {
@@ -31,19 +31,19 @@ pub fn find_loop(whole: &Circuit, waiting: Bit, budget: Budget) -> (Answer, Effo
 
 /// A copy of the state is kept at some step, and the signal of the search is raised once that recurs.
 pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (Answer, Effort, Option<usize>) {
-    let [starts, has_started, was_broken]: [Bit; 3] = [(); 3].map(|()| circuit.gates.free());
-    let in_loop: Bit = circuit.gates.or(starts, has_started);
+    let [starts, has_started, was_broken] = [(); 3].map(|()| circuit.gates.free());
+    let in_loop = circuit.gates.or(starts, has_started);
     let mut differences: Vec<Bit> = Vec::new();
     for own in circuit.latches_behind(waiting) {
-        let saved: Bit = circuit.gates.free();
-        let kept: Bit = circuit.gates.choose(has_started, saved, own.now);
+        let saved = circuit.gates.free();
+        let kept = circuit.gates.choose(has_started, saved, own.now);
         circuit.latches.push(Latch { now: saved, next: kept, first: own.first, word: saved.gate() });
         differences.push(circuit.gates.xor(kept, own.next));
-        let place: usize = circuit.ranking.iter().position(|&other| other == own.now).unwrap_or(0);
+        let place = circuit.ranking.iter().position(|&other| other == own.now).unwrap_or(0);
         circuit.ranking.insert(place, saved);
     }
-    let breaks: Bit = circuit.gates.and(in_loop, !waiting);
-    let is_broken: Bit = circuit.gates.or(was_broken, breaks);
+    let breaks = circuit.gates.and(in_loop, !waiting);
+    let is_broken = circuit.gates.or(was_broken, breaks);
     circuit.latches.extend([(has_started, in_loop), (was_broken, is_broken)].map(|(now, next)| Latch {
         now,
         next,
@@ -51,11 +51,11 @@ pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (
         word: now.gate(),
     }));
     circuit.ranking.splice(..0, [starts, has_started, was_broken]);
-    let closes: Bit = !circuit.gates.any(differences.into_iter().chain([is_broken, !in_loop]));
-    let (mut answer, effort): (Answer, Effort) = check(&circuit, closes, budget);
+    let closes = !circuit.gates.any(differences.into_iter().chain([is_broken, !in_loop]));
+    let (mut answer, effort) = check(&circuit, closes, budget);
     let Answer::Reached(trace) = &mut answer else { return (answer, effort, None) };
     trace.0.truncate(circuit.first_step(trace, closes).expect("an engine's trace raises its signal") + 1);
-    let start: Option<usize> = circuit.first_step(trace, in_loop);
+    let start = circuit.first_step(trace, in_loop);
     trace.0.iter_mut().for_each(|own| _ = own.remove(&starts.gate()));
     (answer, effort, start)
 }

@@ -47,7 +47,7 @@ impl Budget {
     }
 
     fn after(self, spent: Effort, deadline: Instant) -> Budget {
-        let time: Duration = deadline.saturating_duration_since(Instant::now());
+        let time = deadline.saturating_duration_since(Instant::now());
         Budget { conflicts: self.conflicts.saturating_sub(spent.conflicts), time, ..self }
     }
 }
@@ -95,10 +95,10 @@ fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (An
     let mut induction = Unrolling::new(circuit, bad, false, deadline);
     let mut pdr = Pdr::new(circuit, bad, deadline);
     let mut inductive_at: Option<usize> = None;
-    let mut effort: Effort = Effort::default();
-    let answer: Answer = loop {
-        let work: [u64; 3] = [bounded.work(), induction.work(), pdr.work()];
-        let bytes: u64 = bounded.solver.bytes() + induction.solver.bytes() + pdr.bytes();
+    let mut effort = Effort::default();
+    let answer = loop {
+        let work = [bounded.work(), induction.work(), pdr.work()];
+        let bytes = bounded.solver.bytes() + induction.solver.bytes() + pdr.bytes();
         effort = Effort {
             depth: bounded.depth.max(pdr.depth()),
             conflicts: work.iter().sum(),
@@ -114,10 +114,9 @@ fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (An
             _ if Instant::now() > deadline => break Answer::Unknown("its cap on time"),
             _ => {}
         }
-        let turn: usize =
-            (0..3).filter(|&own| own != 1 || inductive_at.is_none()).min_by_key(|&own| work[own]).unwrap_or(0);
-        let allowed: u64 = (work[turn] / 2).max(1000).min(budget.conflicts - effort.conflicts);
-        let progress: Progress = match turn {
+        let turn = (0..3).filter(|&own| own != 1 || inductive_at.is_none()).min_by_key(|&own| work[own]).unwrap_or(0);
+        let allowed = (work[turn] / 2).max(1000).min(budget.conflicts - effort.conflicts);
+        let progress = match turn {
             0 => bounded.advance(allowed),
             1 => induction.advance(allowed),
             _ => pdr.advance(allowed),
@@ -145,28 +144,27 @@ enum Method {
 
 /// For two machines side by side that may be much alike. Narrowing could take their likeness away, so it comes later.
 pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
-    let deadline: Instant = Instant::now() + budget.time;
-    let cone: Cone = circuit.cone(bad, &[]);
-    let mut effort: Effort = Effort::default();
+    let deadline = Instant::now() + budget.time;
+    let cone = circuit.cone(bad, &[]);
+    let mut effort = Effort::default();
     // Guards cost much where they are of no use, so they come second and get less.
     for (has_guards, share) in [(false, budget.part(4)), (true, budget.part(16))] {
-        let (agreement, own): (Option<Agreement>, Effort) =
-            correspondence::search(&cone.circuit, cone.signal, has_guards, share, deadline);
+        let (agreement, own) = correspondence::search(&cone.circuit, cone.signal, has_guards, share, deadline);
         effort.add(own);
         if let Some(proof) = agreement.and_then(|own| own.proof()) {
             return (proof, effort);
         }
     }
-    let (answer, mut total): (Answer, Effort) = check(circuit, bad, budget.after(effort, deadline));
+    let (answer, mut total) = check(circuit, bad, budget.after(effort, deadline));
     total.add(effort);
     (answer, total)
 }
 
 pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
-    let deadline: Instant = Instant::now() + budget.time;
-    let mut cone: Cone = circuit.cone(bad, &[]);
-    let mut total: Effort = Effort::default();
-    let mut methods: Vec<Method> = vec![
+    let deadline = Instant::now() + budget.time;
+    let mut cone = circuit.cone(bad, &[]);
+    let mut total = Effort::default();
+    let mut methods = vec![
         Method::Solver,
         Method::Narrowing,
         Method::Merging,
@@ -176,23 +174,23 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
         Method::Diagrams(Aim::Backwards),
         Method::Timers,
     ];
-    let mut circuit: Cow<'_, Circuit> = Cow::Borrowed(circuit);
-    let mut bad: Bit = bad;
-    let mut round: u64 = FIRST_ROUND;
-    let mut unrolling: u64 = cone.circuit.gates.all.len() as u64 / 2;
+    let mut circuit = Cow::Borrowed(circuit);
+    let mut bad = bad;
+    let mut round = FIRST_ROUND;
+    let mut unrolling = cone.circuit.gates.all.len() as u64 / 2;
     loop {
         for method in methods.clone() {
-            let left: u64 = budget.conflicts.saturating_sub(total.conflicts);
+            let left = budget.conflicts.saturating_sub(total.conflicts);
             // The solver has the last word, and takes all that is left if there is too little for another round.
-            let wanted: u64 = match method {
+            let wanted = match method {
                 Method::Solver if round > FIRST_ROUND && left < 5 * round => left,
                 Method::Solver => round + std::mem::take(&mut unrolling),
                 Method::Diagrams(_) if round == FIRST_ROUND => 2 * round,
                 Method::Merging => 15 * round,
                 _ => round,
             };
-            let share: Budget = Budget { conflicts: wanted.min(left), ..budget };
-            let (answer, effort): (Option<Answer>, Effort) = match method {
+            let share = Budget { conflicts: wanted.min(left), ..budget };
+            let (answer, effort) = match method {
                 _ if Instant::now() > deadline => return (Answer::Unknown("its cap on time"), total),
                 _ if left == 0 => return (Answer::Unknown(OUT_OF_CONFLICTS), total),
                 Method::Solver => match search(&cone.circuit, cone.signal, share, deadline) {
@@ -200,7 +198,7 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                     (answer, effort) => (Some(answer), effort),
                 },
                 Method::Narrowing => {
-                    let (narrow, signal, conflicts): (Circuit, Bit, u64) = narrowing::narrowed(&circuit, bad, deadline);
+                    let (narrow, signal, conflicts) = narrowing::narrowed(&circuit, bad, deadline);
                     cone = narrow.cone(signal, &[]);
                     circuit = Cow::Owned(narrow);
                     bad = signal;
@@ -208,7 +206,7 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                     (None, Effort { conflicts, ..Effort::default() })
                 }
                 Method::Merging => {
-                    let (agreement, effort): (Option<Agreement>, Effort) =
+                    let (agreement, effort) =
                         correspondence::search(&cone.circuit, cone.signal, false, share, deadline);
                     if let Some(own) = &agreement {
                         cone = circuit.cone(bad, &cone.outer_pairs(&own.equal));

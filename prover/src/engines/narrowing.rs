@@ -12,7 +12,7 @@ const MOST_COUNTERS: usize = 40;
 
 /// The least of the word and two to the power of `kept`, in one bit more than that.
 fn capped(gates: &mut Gates, word: &[Bit], kept: usize) -> Vec<Bit> {
-    let is_high: Bit = gates.any(word[kept..].iter().copied());
+    let is_high = gates.any(word[kept..].iter().copied());
     word[..kept].iter().map(|&own| gates.and(own, !is_high)).chain([is_high]).collect()
 }
 
@@ -38,15 +38,15 @@ fn is_harmless(
 ) -> bool {
     let mut gates = circuit.gates.clone();
     let [now, next] = [0, 1].map(|side| counter.iter().map(|own| [own.now, own.next][side]).collect::<Vec<Bit>>());
-    let [now, next]: [Vec<Bit>; 2] = [now, next].map(|own| capped(&mut gates, &own, kept));
-    let before: Vec<Bit> = [watched, &circuit.lemmas, &next].concat();
-    let original: Gates = gates.clone();
-    let after: Vec<Bit> = with_counter(&mut gates, &original, counter, &now, &before);
+    let [now, next] = [now, next].map(|own| capped(&mut gates, &own, kept));
+    let before = [watched, &circuit.lemmas, &next].concat();
+    let original = gates.clone();
+    let after = with_counter(&mut gates, &original, counter, &now, &before);
     let differences: Vec<Bit> = before.iter().zip(after).map(|(&first, second)| gates.xor(first, second)).collect();
-    let differs: Bit = gates.any(differences);
-    let is_high: Bit = now[kept];
-    let mut solver: Solver = Solver::new(gates, Some(deadline));
-    let is_harmless: bool =
+    let differs = gates.any(differences);
+    let is_high = now[kept];
+    let mut solver = Solver::new(gates, Some(deadline));
+    let is_harmless =
         solver.can_hold(&[&circuit.lemmas[..], &[is_high, differs]].concat(), CONFLICTS_OF_A_TRY) == Some(false);
     *work += solver.work() + original.all.len() as u64 / 100;
     is_harmless
@@ -54,9 +54,9 @@ fn is_harmless(
 
 /// Its inputs keep their gates. Also gives the signal there, and the work that this took.
 pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, Bit, u64) {
-    let mut circuit: Circuit = circuit.clone();
-    let mut signal: Bit = signal;
-    let mut work: u64 = 0;
+    let mut circuit = circuit.clone();
+    let mut signal = signal;
+    let mut work = 0;
     let behind: BTreeSet<Bit> = circuit.latches_behind(signal).iter().map(|own| own.now).collect();
     circuit.latches.retain(|own| behind.contains(&own.now));
     circuit.counters.retain(|own| own.latches.iter().all(|own| behind.contains(&own.now)));
@@ -72,13 +72,12 @@ pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, 
         };
         let Some(kept) = widths.into_iter().rev().take(MOST_TRIES).rev().find(works) else { continue };
 
-        let next: Vec<Bit> =
-            capped(&mut circuit.gates, &latches.iter().map(|own| own.next).collect::<Vec<Bit>>(), kept);
+        let next = capped(&mut circuit.gates, &latches.iter().map(|own| own.next).collect::<Vec<Bit>>(), kept);
         circuit.latches.retain(|own| latches[kept + 1..].iter().all(|latch| latch.now != own.now));
         for (latch, next) in latches.iter().zip(next) {
             circuit.latches.iter_mut().filter(|own| own.now == latch.now).for_each(|own| own.next = next);
         }
-        let original: Gates = circuit.gates.clone();
+        let original = circuit.gates.clone();
         let low: Vec<Bit> = latches[..=kept].iter().map(|own| own.now).collect();
         let slots: Vec<&mut Bit> = circuit
             .latches
@@ -87,7 +86,7 @@ pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, 
             .chain(&mut circuit.lemmas)
             .chain([&mut signal])
             .collect();
-        let changed: Vec<Bit> = with_counter(
+        let changed = with_counter(
             &mut circuit.gates,
             &original,
             &latches,

@@ -46,9 +46,9 @@ fn covers(wide: &Cube, narrow: &Cube) -> bool {
 
 impl<'a> Pdr<'a> {
     pub fn new(circuit: &'a Circuit, bad: Bit, deadline: Instant) -> Self {
-        let mut latches: Vec<Option<usize>> = vec![None; circuit.gates.all.len()];
+        let mut latches = vec![None; circuit.gates.all.len()];
         circuit.latches.iter().enumerate().for_each(|(index, own)| latches[own.now.gate()] = Some(index));
-        let mut pdr: Pdr<'a> = Pdr {
+        let mut pdr = Pdr {
             circuit,
             bad,
             deadline,
@@ -121,7 +121,7 @@ impl<'a> Pdr<'a> {
     /// The states that make all of `targets` hold as the solver's state does, with its inputs.
     fn lift(&self, targets: impl Iterator<Item = Bit>, next: Option<usize>) -> Obligation {
         let gates: &[Gate] = &self.circuit.gates.all;
-        let mut values: Vec<u64> = vec![0; self.latches.len()];
+        let mut values = vec![0; self.latches.len()];
         for bit in self.inputs.iter().copied().chain(self.circuit.latches.iter().map(|own| own.now)) {
             values[bit.gate()] = if self.solver.value(bit) { u64::MAX } else { 0 };
         }
@@ -142,7 +142,7 @@ impl<'a> Pdr<'a> {
             });
         }
         let mut waiting: Vec<Bit> = targets.collect();
-        let mut cube: Cube = Vec::new();
+        let mut cube = Vec::new();
         while let Some(index) = waiting.pop().map(Bit::gate) {
             match gates[index] {
                 _ if std::mem::take(&mut cost[index]) == 0 => {}
@@ -163,14 +163,14 @@ impl<'a> Pdr<'a> {
         if self.leftovers > MOST_LEFTOVERS {
             self.renew_solver();
         }
-        let once: Bit = self.solver.gates.free();
+        let once = self.solver.gates.free();
         self.solver.require(&cube.iter().chain([&once]).map(|&own| !own).collect::<Vec<Bit>>());
-        let mut order: Cube = cube.clone();
+        let mut order = cube.clone();
         order.sort_by_key(|own| Reverse(self.activity[own.gate()]));
         let assumed: Vec<Bit> =
             [self.frames[depth - 1].0, once].into_iter().chain(order.iter().map(|&own| self.next(own))).collect();
-        let is_entered: Option<bool> = self.solver.can_hold(&assumed, self.allowed);
-        let needed: Option<Cube> = (is_entered == Some(false)).then(|| {
+        let is_entered = self.solver.can_hold(&assumed, self.allowed);
+        let needed = (is_entered == Some(false)).then(|| {
             let mut needed: Cube = cube.iter().copied().filter(|&own| self.solver.was_needed(self.next(own))).collect();
             if needed.iter().all(|&own| self.holds_at_first(own)) {
                 needed.extend(cube.iter().find(|&&own| !self.holds_at_first(own)));
@@ -189,19 +189,19 @@ impl<'a> Pdr<'a> {
         if let found @ Some(_) = self.blocked(cube, depth)? {
             return found;
         }
-        let entering: Cube =
+        let entering =
             (helpers > 0 && depth > 1).then(|| self.lift(cube.iter().map(|&own| self.next(own)), None).cube)?;
-        let smaller: Cube = (!entering.iter().all(|&own| self.holds_at_first(own)))
+        let smaller = (!entering.iter().all(|&own| self.holds_at_first(own)))
             .then(|| self.blocked(&entering, depth - 1))???;
-        let (smallest, reached): (Cube, usize) = self.generalise(smaller, depth - 1, 0);
+        let (smallest, reached) = self.generalise(smaller, depth - 1, 0);
         self.learn(smallest, reached);
         self.blocked_with_help(cube, depth, helpers - 1)
     }
 
     /// Drops what parts it can, and gives the last frame in which the rest is blocked.
     fn generalise(&mut self, mut cube: Cube, mut depth: usize, helpers: usize) -> (Cube, usize) {
-        let mut order: Cube = cube.clone();
-        let mut failures: usize = 0;
+        let mut order = cube.clone();
+        let mut failures = 0;
         order.sort_by_key(|own| self.activity[own.gate()]);
         for part in order {
             let rest: Cube = cube.iter().copied().filter(|&own| own != part).collect();
@@ -265,17 +265,17 @@ impl<'a> Pdr<'a> {
                 _ => Progress::More,
             };
         };
-        let cube: Cube = self.obligations[index].cube.clone();
-        let known: Option<usize> =
+        let cube = self.obligations[index].cube.clone();
+        let known =
             (depth..self.frames.len()).rfind(|&own| self.frames[own].1.iter().any(|other| covers(other, &cube)));
-        let reached: usize = match known.ok_or_else(|| self.blocked(&cube, depth)) {
+        let reached = match known.ok_or_else(|| self.blocked(&cube, depth)) {
             Ok(own) => own,
             Err(None) => return Progress::More,
             Err(Some(None)) => {
                 return self.oblige(self.lift(cube.iter().map(|&own| self.next(own)), Some(index)), depth - 1);
             }
             Err(Some(Some(smaller))) => {
-                let (smallest, reached): (Cube, usize) = self.generalise(smaller, depth, MOST_HELPERS);
+                let (smallest, reached) = self.generalise(smaller, depth, MOST_HELPERS);
                 self.learn(smallest, reached);
                 reached
             }

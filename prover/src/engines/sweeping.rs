@@ -25,7 +25,7 @@ pub(super) struct Signatures {
 
 impl Signatures {
     pub fn new(circuit: &Circuit) -> Self {
-        let mut first: Vec<u64> = circuit.start();
+        let mut first = circuit.start();
         circuit.gates.evaluate(&mut first);
         Signatures {
             is_inverted: first.iter().map(|own| own & 1 == 1).collect(),
@@ -38,7 +38,7 @@ impl Signatures {
 
     pub fn add(&mut self, values: &[u64]) {
         for ((hash, &value), &is_inverted) in self.hashes.iter_mut().zip(values).zip(&self.is_inverted) {
-            let value: u64 = if is_inverted { !value } else { value };
+            let value = if is_inverted { !value } else { value };
             *hash = (*hash ^ value).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
         }
     }
@@ -63,7 +63,7 @@ pub(super) struct Sweeper<'a> {
 impl<'a> Sweeper<'a> {
     /// Past the budget or the deadline, it only copies.
     pub fn new(circuit: &'a Circuit, signatures: &'a mut Signatures, budget: u64, deadline: Instant) -> Self {
-        let mut copies: Vec<Option<Bit>> = vec![None; circuit.gates.all.len()];
+        let mut copies = vec![None; circuit.gates.all.len()];
         copies[Bit::FALSE.gate()] = Some(Bit::FALSE);
         Sweeper {
             circuit,
@@ -103,22 +103,22 @@ impl<'a> Sweeper<'a> {
     }
 
     fn add(&mut self, bit: Bit, compares: bool) -> Bit {
-        let gate: usize = bit.gate();
-        let own: Bit = match (self.copies[gate], self.circuit.gates.all[gate]) {
+        let gate = bit.gate();
+        let own = match (self.copies[gate], self.circuit.gates.all[gate]) {
             (Some(known), _) => known,
             (_, Gate::And(a, b)) => {
-                let [a, b]: [Bit; 2] = [a, b].map(|own| self.add(own, compares));
-                let plain: Bit = self.solver.gates.and(a, b);
+                let [a, b] = [a, b].map(|own| self.add(own, compares));
+                let plain = self.solver.gates.and(a, b);
                 match self.settled.get(&plain.gate()) {
                     Some(known) => known.inverted_if(plain.is_inverted()),
                     None => {
-                        let equal: Option<Bit> = if compares { self.find_equal(gate, plain) } else { None };
+                        let equal = if compares { self.find_equal(gate, plain) } else { None };
                         self.settle(gate, plain, equal)
                     }
                 }
             }
             _ => {
-                let free: Bit = self.solver.gates.free();
+                let free = self.solver.gates.free();
                 self.settle(gate, free, None)
             }
         };
@@ -130,23 +130,23 @@ impl<'a> Sweeper<'a> {
         if equal.is_none() {
             self.distinct.entry(self.keys[gate]).or_default().push(gate);
         }
-        let own: Bit = equal.unwrap_or(plain);
+        let own = equal.unwrap_or(plain);
         self.settled.insert(plain.gate(), own.inverted_if(plain.is_inverted()));
         own
     }
 
     fn find_equal(&mut self, gate: usize, plain: Bit) -> Option<Bit> {
-        let mut tried: usize = 0;
+        let mut tried = 0;
         for _ in 0..MOST_CANDIDATES {
             let Signatures { hashes, is_inverted, .. } = &*self.signatures;
             let alike: &[usize] = self.distinct.get(&self.keys[gate])?;
             tried += alike[tried..].iter().position(|&own| hashes[own] == hashes[gate])? + 1;
-            let other: usize = alike[tried - 1];
-            let candidate: Bit = self.copies[other]?.inverted_if(is_inverted[other] != is_inverted[gate]);
+            let other = alike[tried - 1];
+            let candidate = self.copies[other]?.inverted_if(is_inverted[other] != is_inverted[gate]);
             if self.work() >= self.budget || Instant::now() > self.deadline {
                 return None;
             }
-            let differ: Bit = self.solver.gates.xor(plain, candidate);
+            let differ = self.solver.gates.xor(plain, candidate);
             if self.is_false_nearby(differ) {
                 return Some(candidate);
             }
@@ -166,7 +166,7 @@ impl<'a> Sweeper<'a> {
     /// arithmetic that both sides share.
     fn is_false_nearby(&mut self, bit: Bit) -> bool {
         let all: &[Gate] = &self.solver.gates.all;
-        let mut nearest: Vec<usize> = vec![bit.gate()];
+        let mut nearest = vec![bit.gate()];
         let mut seen: FxHashSet<usize> = FxHashSet::default();
         for place in 0..NEARBY_GATES {
             if let Some(&Gate::And(a, b)) = nearest.get(place).map(|&own| &all[own]) {
@@ -177,15 +177,14 @@ impl<'a> Sweeper<'a> {
         nearest.sort_unstable();
         for gate in nearest {
             let copy = |own: Bit| Some(copies.get(&own.gate())?.inverted_if(own.is_inverted()));
-            let own: Bit = match all[gate] {
+            let own = match all[gate] {
                 Gate::False => Bit::FALSE,
                 Gate::And(a, b) if let (Some(a), Some(b)) = (copy(a), copy(b)) => window.gates.and(a, b),
                 _ => window.gates.free(),
             };
             copies.insert(gate, own);
         }
-        let can_hold: Option<bool> =
-            window.can_hold(&[copies[&bit.gate()].inverted_if(bit.is_inverted())], CONFLICTS_OF_A_GATE);
+        let can_hold = window.can_hold(&[copies[&bit.gate()].inverted_if(bit.is_inverted())], CONFLICTS_OF_A_GATE);
         self.evaluated_gates += window.work() * GATES_OF_A_CONFLICT / 10;
         can_hold == Some(false)
     }

@@ -24,10 +24,10 @@ struct Pace {
 
 /// The least or the greatest value that a word can have in a step that raises the signal.
 fn extreme(solver: &mut Solver, bad: Bit, word: &[Bit], is_greatest: bool) -> u128 {
-    let mut assumed: Vec<Bit> = vec![bad];
+    let mut assumed = vec![bad];
     word.iter().rev().fold(0, |value, &bit| {
         assumed.push(bit.inverted_if(!is_greatest));
-        let is_possible: bool = solver.can_hold(&assumed, CONFLICTS_OF_A_BIT) != Some(false);
+        let is_possible = solver.can_hold(&assumed, CONFLICTS_OF_A_BIT) != Some(false);
         assumed.pop_if(|_| !is_possible);
         value << 1 | u128::from(is_possible == is_greatest)
     })
@@ -36,9 +36,8 @@ fn extreme(solver: &mut Solver, bad: Bit, word: &[Bit], is_greatest: bool) -> u1
 fn paces(solver: &mut Solver, bad: Bit, own: &Counter) -> Vec<Pace> {
     let mut all: Vec<Pace> = Vec::new();
     for ((word, is_down), is_greatest) in own.steps.iter().take(2).flat_map(|own| [(own, false), (own, true)]) {
-        let step: Option<u128> =
-            Some(extreme(solver, bad, word, is_greatest)).filter(|own| (1..LONGEST_STEP).contains(own));
-        let start: Option<&u128> = if *is_down { own.starts.last() } else { own.starts.first() };
+        let step = Some(extreme(solver, bad, word, is_greatest)).filter(|own| (1..LONGEST_STEP).contains(own));
+        let start = if *is_down { own.starts.last() } else { own.starts.first() };
         let pace = |(step, &start): (u128, &u128)| Pace {
             step: if *is_down { -(step as i128) } else { step as i128 },
             start: start as i128,
@@ -63,54 +62,52 @@ fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) 
                 .map(|own| terms.less(word, word.like(own), false)),
         );
     }
-    let unit: i128 = (pair[0].1.step * pair[1].1.step).abs();
-    let width: u8 = words[0].width.max(words[1].width).max(8) + unit.ilog2() as u8 + 3;
-    let [ahead, behind]: [Term; 2] = [0, 1].map(|index| {
-        let wide: Term = terms.resize(words[index], false, width);
-        let own: Pace = pair[index].1;
-        let start: Term = wide.like(own.start as u128);
-        let factor: Term = wide.like((unit / own.step).unsigned_abs());
-        let way: Term =
-            if own.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
+    let unit = (pair[0].1.step * pair[1].1.step).abs();
+    let width = words[0].width.max(words[1].width).max(8) + unit.ilog2() as u8 + 3;
+    let [ahead, behind] = [0, 1].map(|index| {
+        let wide = terms.resize(words[index], false, width);
+        let own = pair[index].1;
+        let start = wide.like(own.start as u128);
+        let factor = wide.like((unit / own.step).unsigned_abs());
+        let way = if own.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
         terms.binary(Op::Mul, way, factor)
     });
-    let lead: Term = terms.binary(Op::Sub, ahead, behind);
+    let lead = terms.binary(Op::Sub, ahead, behind);
     let bounds: BTreeSet<i128> = (-MOST_LEAD..=MOST_LEAD).flat_map(|own| [own * unit, own * unit + 1]).collect();
     all.into_iter().chain(bounds.into_iter().map(|own| terms.less(lead, lead.like(own as u128), true))).collect()
 }
 
 /// A circuit that can do all that this one can, with its signal. The other counters may be anything in it.
 fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Counter, Pace); 2]) -> (Circuit, Bit) {
-    let mut result: Circuit = circuit.without(counters.iter().copied());
+    let mut result = circuit.without(counters.iter().copied());
     let of = |gates: &mut Gates, bit_of: fn(&Latch) -> Bit| -> Vec<Bit> {
         let (mut terms, mut blaster): (Terms, Blaster) = Default::default();
-        let words: [Term; 2] =
-            pair.map(|own| blaster.adopt(&mut terms, &own.0.latches.iter().map(bit_of).collect::<Vec<Bit>>()));
+        let words = pair.map(|own| blaster.adopt(&mut terms, &own.0.latches.iter().map(bit_of).collect::<Vec<Bit>>()));
         predicates(&mut terms, words, pair).into_iter().map(|own| blaster.bit(&terms, gates, own)).collect()
     };
-    let gates: &mut Gates = &mut result.gates;
+    let gates = &mut result.gates;
     let now = of(gates, |own| own.now);
     let next = of(gates, |own| own.next);
     let first = of(gates, |own| Bit::FALSE.inverted_if(own.first));
     // The two words may be anything that agrees with the predicates. Any other step ends the run.
-    let has_ended: Bit = gates.free();
-    let mut ends: Bit = has_ended;
+    let has_ended = gates.free();
+    let mut ends = has_ended;
     for ((now, next), first) in now.into_iter().zip(next).zip(first) {
-        let latch: Bit = gates.free();
-        let differs: Bit = gates.xor(latch, now);
+        let latch = gates.free();
+        let differs = gates.xor(latch, now);
         ends = gates.or(ends, differs);
         result.latches.push(Latch { now: latch, next, first: first == Bit::TRUE, word: latch.gate() });
     }
     result.latches.push(Latch { now: has_ended, next: ends, first: false, word: has_ended.gate() });
-    let bad: Bit = gates.and(bad, !ends);
+    let bad = gates.and(bad, !ends);
     (result, bad)
 }
 
 /// Pairs the last counter with each other in turn. Only a proof carries over from an abstraction.
 pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Option<Answer>, Effort) {
-    let counters: Vec<&Counter> = circuit.counters_behind(bad);
-    let mut solver: Solver = Solver::new(circuit.gates.clone(), Some(deadline));
-    let mut effort: Effort = Effort::default();
+    let counters = circuit.counters_behind(bad);
+    let mut solver = Solver::new(circuit.gates.clone(), Some(deadline));
+    let mut effort = Effort::default();
     let paces: Vec<Vec<(&Counter, Pace)>> = counters
         .iter()
         .map(|&own| paces(&mut solver, bad, own).into_iter().map(|pace| (own, pace)).collect())
@@ -122,8 +119,8 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
         let (circuit, bad) = abstracted(circuit, bad, &counters, pair);
         let allowed = budget.conflicts.saturating_sub(effort.conflicts) / (pairs.len() - done) as u64;
         let cone = circuit.cone(bad, &[]);
-        let mut pdr: Pdr<'_> = Pdr::new(&cone.circuit, cone.signal, deadline);
-        let mut progress: Progress = Progress::More;
+        let mut pdr = Pdr::new(&cone.circuit, cone.signal, deadline);
+        let mut progress = Progress::More;
         while matches!(progress, Progress::More)
             && pdr.work() < allowed
             && pdr.bytes() <= budget.bytes

@@ -25,7 +25,7 @@ pub(super) struct Unrolling<'a> {
 
 impl<'a> Unrolling<'a> {
     pub fn new(circuit: &'a Circuit, bad: Bit, is_from_start: bool, deadline: Instant) -> Self {
-        let mut solver: Solver = Solver::new(Gates::default(), Some(deadline));
+        let mut solver = Solver::new(Gates::default(), Some(deadline));
         let state: Vec<Bit> = circuit
             .latches
             .iter()
@@ -49,8 +49,8 @@ impl<'a> Unrolling<'a> {
     }
 
     fn extend(&mut self) {
-        let circuit: &Circuit = self.circuit;
-        let mut copies: Vec<Option<Bit>> = vec![None; self.circuit.gates.all.len()];
+        let circuit = self.circuit;
+        let mut copies = vec![None; self.circuit.gates.all.len()];
         circuit.latches.iter().zip(&self.state).for_each(|(own, &value)| copies[own.now.gate()] = Some(value));
         let mut copy = |bit: Bit| self.solver.gates.copy(&circuit.gates, bit, &mut copies);
         let lemmas: Vec<Bit> = circuit.lemmas.iter().filter(|_| !self.is_from_start).map(|&own| copy(own)).collect();

@@ -22,7 +22,7 @@ impl Terms {
     }
 
     pub fn less(&mut self, a: Term, b: Term, signed: bool) -> Term {
-        let [a, b]: [Term; 2] = [a, b].map(|own| self.biased(own, signed));
+        let [a, b] = [a, b].map(|own| self.biased(own, signed));
         self.binary(Op::Lt, a, b)
     }
 
@@ -32,20 +32,20 @@ impl Terms {
             Comparison::Lt => self.less(a, b, signed),
             Comparison::Gt => self.less(b, a, signed),
             _ => {
-                let opposite: Term = self.compare(comparison.negated(), a, b, signed);
+                let opposite = self.compare(comparison.negated(), a, b, signed);
                 self.not(opposite)
             }
         }
     }
 
     pub fn within(&mut self, own: Term, [least, most]: [Term; 2], signed: bool) -> Term {
-        let sides: [Term; 2] = [(least, own), (own, most)].map(|(a, b)| self.compare(Comparison::Le, a, b, signed));
+        let sides = [(least, own), (own, most)].map(|(a, b)| self.compare(Comparison::Le, a, b, signed));
         self.all(sides)
     }
 
     /// The first variant's, where it is no variant's.
     pub fn valid_tag(&mut self, tag: Term, variants: usize) -> Term {
-        let is_too_high: Term = if variants == 1 << tag.width {
+        let is_too_high = if variants == 1 << tag.width {
             Term::FALSE
         } else {
             self.less(tag.like(variants as u128 - 1), tag, false)
@@ -58,19 +58,19 @@ impl Terms {
     }
 
     fn negated_if(&mut self, condition: Term, own: Term) -> Term {
-        let negated: Term = if condition == Term::FALSE { own } else { self.binary(Op::Sub, own.like(0), own) };
+        let negated = if condition == Term::FALSE { own } else { self.binary(Op::Sub, own.like(0), own) };
         self.choose(condition, negated, own)
     }
 
     /// Whether it is negative, and its size.
     fn split(&mut self, own: Term, signed: bool) -> (Term, Term) {
-        let is_negative: Term = self.is_negative(own, signed);
+        let is_negative = self.is_negative(own, signed);
         (is_negative, self.negated_if(is_negative, own))
     }
 
     /// Modulo the size of `a`'s type. The amount of a shift is masked.
     pub fn wrapped(&mut self, op: Arithmetic, (a, of_a): (Term, IntType), (b, of_b): (Term, IntType)) -> Term {
-        let b: Term = self.resize(b, of_b.signed, a.width);
+        let b = self.resize(b, of_b.signed, a.width);
         match op {
             Arithmetic::Add => self.binary(Op::Add, a, b),
             Arithmetic::Sub => self.binary(Op::Sub, a, b),
@@ -80,17 +80,17 @@ impl Terms {
             Arithmetic::Xor => self.binary(Op::Xor, a, b),
             Arithmetic::Div | Arithmetic::Rem => {
                 let [(of_dividend, dividend), (of_divisor, divisor)] = [a, b].map(|own| self.split(own, of_a.signed));
-                let size: Term = self.binary(if op == Arithmetic::Div { Op::Div } else { Op::Rem }, dividend, divisor);
-                let sign: Term =
+                let size = self.binary(if op == Arithmetic::Div { Op::Div } else { Op::Rem }, dividend, divisor);
+                let sign =
                     if op == Arithmetic::Div { self.binary(Op::Xor, of_dividend, of_divisor) } else { of_dividend };
                 self.negated_if(sign, size)
             }
             Arithmetic::Shl | Arithmetic::Shr => {
-                let amount: Term = self.and(b, b.like(u128::from(a.width) - 1));
-                let is_negative: Term = self.is_negative(a, of_a.signed && op == Arithmetic::Shr);
-                let sign: Term = self.resize(is_negative, true, a.width);
-                let flipped: Term = self.binary(Op::Xor, a, sign);
-                let shifted: Term = self.binary(if op == Arithmetic::Shl { Op::Shl } else { Op::Shr }, flipped, amount);
+                let amount = self.and(b, b.like(u128::from(a.width) - 1));
+                let is_negative = self.is_negative(a, of_a.signed && op == Arithmetic::Shr);
+                let sign = self.resize(is_negative, true, a.width);
+                let flipped = self.binary(Op::Xor, a, sign);
+                let shifted = self.binary(if op == Arithmetic::Shl { Op::Shl } else { Op::Shr }, flipped, amount);
                 self.binary(Op::Xor, shifted, sign)
             }
         }
@@ -98,29 +98,28 @@ impl Terms {
 
     /// Whether the true result lies below or above `a`'s type. A shift is above if its amount is out of range.
     pub fn escapes(&mut self, op: Arithmetic, (a, of_a): (Term, IntType), (b, of_b): (Term, IntType)) -> [Term; 2] {
-        let [least, most]: [Term; 2] = Term::limits(of_a);
-        let width: u8 = a.width.max(b.width);
-        let (falls, escapes): (Term, Term) = match op {
+        let [least, most] = Term::limits(of_a);
+        let width = a.width.max(b.width);
+        let (falls, escapes) = match op {
             Arithmetic::Add | Arithmetic::Sub => {
-                let (is_negative, size): (Term, Term) = self.split(b, of_b.signed);
-                let below: Term = self.biased(a, of_a.signed);
-                let falls: Term = self.binary(Op::Xor, is_negative, Term::truth(op == Arithmetic::Sub));
-                let above: Term = self.not(below);
-                let room: Term = self.choose(falls, below, above);
-                let [room, size]: [Term; 2] = [room, size].map(|own| self.resize(own, false, width));
+                let (is_negative, size) = self.split(b, of_b.signed);
+                let below = self.biased(a, of_a.signed);
+                let falls = self.binary(Op::Xor, is_negative, Term::truth(op == Arithmetic::Sub));
+                let above = self.not(below);
+                let room = self.choose(falls, below, above);
+                let [room, size] = [room, size].map(|own| self.resize(own, false, width));
                 (falls, self.less(room, size, false))
             }
             Arithmetic::Mul => {
                 let [(first_sign, first), (second_sign, second)] = [a, b].map(|own| self.split(own, of_a.signed));
-                let falls: Term = self.binary(Op::Xor, first_sign, second_sign);
-                let size: Term = self.binary(Op::Mul, first, second);
-                let limit: Term = self.choose(falls, least, most);
-                let ways: [Term; 2] = [self.binary(Op::MulOverflows, first, second), self.less(limit, size, false)];
+                let falls = self.binary(Op::Xor, first_sign, second_sign);
+                let size = self.binary(Op::Mul, first, second);
+                let limit = self.choose(falls, least, most);
+                let ways = [self.binary(Op::MulOverflows, first, second), self.less(limit, size, false)];
                 (falls, self.any(ways))
             }
             Arithmetic::Div | Arithmetic::Rem => {
-                let both: [Term; 3] =
-                    [Term::truth(of_a.signed), self.equal(a, least), self.equal(b, b.like(u128::MAX))];
+                let both = [Term::truth(of_a.signed), self.equal(a, least), self.equal(b, b.like(u128::MAX))];
                 (Term::FALSE, self.all(both))
             }
             Arithmetic::Shl | Arithmetic::Shr => (Term::FALSE, self.less(b.like(u128::from(a.width) - 1), b, false)),
@@ -132,7 +131,7 @@ impl Terms {
     /// Each as one bit, the lowest first.
     pub fn bits(&mut self, own: Term) -> Vec<Term> {
         let bit = |position: u8| {
-            let shifted: Term = self.binary(Op::Shr, own, own.like(position.into()));
+            let shifted = self.binary(Op::Shr, own, own.like(position.into()));
             self.resize(shifted, false, 1)
         };
         (0..own.width).map(bit).collect()
@@ -140,7 +139,7 @@ impl Terms {
 
     pub fn word(&mut self, bits: &[Term]) -> Term {
         (0..).zip(bits).fold(Term::constant(0, bits.len() as u8), |word, (position, &bit)| {
-            let own: Term = self.choose(bit, word.like(1 << position), word.like(0));
+            let own = self.choose(bit, word.like(1 << position), word.like(0));
             self.or(word, own)
         })
     }

@@ -16,10 +16,10 @@ fn inverted(word: &[Bit]) -> Vec<Bit> {
 /// The sum, and the last carry.
 fn add(gates: &mut Gates, a: &[Bit], b: &[Bit], mut carry: Bit) -> (Vec<Bit>, Bit) {
     let digit = |(&a, &b): (&Bit, &Bit)| {
-        let differ: Bit = gates.xor(a, b);
-        let own: Bit = gates.xor(differ, carry);
-        let both: Bit = gates.and(a, b);
-        let passed: Bit = gates.and(differ, carry);
+        let differ = gates.xor(a, b);
+        let own = gates.xor(differ, carry);
+        let both = gates.and(a, b);
+        let passed = gates.and(differ, carry);
         carry = gates.or(both, passed);
         own
     };
@@ -32,13 +32,13 @@ fn choose(gates: &mut Gates, condition: Bit, then: &[Bit], otherwise: &[Bit]) ->
 
 /// The product, and whether it needs more bits.
 fn multiply(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> (Vec<Bit>, Bit) {
-    let mut sum: Vec<Bit> = vec![Bit::FALSE; a.len()];
-    let mut overflows: Bit = Bit::FALSE;
-    let mut has_high_bit: Bit = Bit::FALSE;
+    let mut sum = vec![Bit::FALSE; a.len()];
+    let mut overflows = Bit::FALSE;
+    let mut has_high_bit = Bit::FALSE;
     for (position, &factor) in b.iter().enumerate() {
         let row: Vec<Bit> = a[..a.len() - position].iter().map(|&own| gates.and(own, factor)).collect();
-        let (high, carry): (Vec<Bit>, Bit) = add(gates, &sum[position..], &row, Bit::FALSE);
-        let is_lost: Bit = gates.and(factor, has_high_bit);
+        let (high, carry) = add(gates, &sum[position..], &row, Bit::FALSE);
+        let is_lost = gates.and(factor, has_high_bit);
         sum[position..].copy_from_slice(&high);
         overflows = gates.any([overflows, carry, is_lost]);
         has_high_bit = gates.or(has_high_bit, a[a.len() - 1 - position]);
@@ -48,12 +48,12 @@ fn multiply(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> (Vec<Bit>, Bit) {
 
 /// The quotient and the remainder, by long division.
 fn divide(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> [Vec<Bit>; 2] {
-    let mut quotient: Vec<Bit> = vec![Bit::FALSE; a.len()];
+    let mut quotient = vec![Bit::FALSE; a.len()];
     let mut rest: Vec<Bit> = Vec::new();
     for position in (0..a.len()).rev() {
         rest.insert(0, a[position]);
-        let (less, goes_in): (Vec<Bit>, Bit) = add(gates, &rest, &inverted(b), Bit::TRUE);
-        let is_wider: Bit = gates.any(b[rest.len()..].iter().copied());
+        let (less, goes_in) = add(gates, &rest, &inverted(b), Bit::TRUE);
+        let is_wider = gates.any(b[rest.len()..].iter().copied());
         quotient[position] = gates.and(goes_in, !is_wider);
         rest = choose(gates, quotient[position], &less, &rest);
     }
@@ -62,7 +62,7 @@ fn divide(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> [Vec<Bit>; 2] {
 
 fn shift(gates: &mut Gates, word: &[Bit], amount: &[Bit], is_left: bool) -> Vec<Bit> {
     amount.iter().enumerate().fold(word.to_vec(), |word, (position, &bit)| {
-        let distance: usize = 1 << position.min(8);
+        let distance = 1 << position.min(8);
         let source = |index: usize| {
             word.get(if is_left { index.wrapping_sub(distance) } else { index + distance })
                 .copied()
@@ -79,7 +79,7 @@ impl Blaster {
 
     /// A new variable that stands for these bits.
     pub fn adopt(&mut self, terms: &mut Terms, bits: &[Bit]) -> Term {
-        let variable: Term = terms.variable(bits.len() as u8);
+        let variable = terms.variable(bits.len() as u8);
         self.words.resize(terms.len(), None);
         self.words[variable.index()] = Some(bits.into());
         variable
@@ -97,26 +97,25 @@ impl Blaster {
         let (None, Some((op, width, operands))) = (self.known(term), terms.node(term)) else {
             return self.known(term).expect("it is a constant, or known");
         };
-        let is_free: bool = matches!(op, Op::Variable(_) | Op::Float(_));
-        let [a, b, c]: [Rc<[Bit]>; 3] =
-            operands.map(|own| self.word(terms, gates, if is_free { Term::FALSE } else { own }));
+        let is_free = matches!(op, Op::Variable(_) | Op::Float(_));
+        let [a, b, c] = operands.map(|own| self.word(terms, gates, if is_free { Term::FALSE } else { own }));
         let mut each = |join: fn(&mut Gates, Bit, Bit) -> Bit| {
             a.iter().zip(b.iter()).map(|(&a, &b)| join(gates, a, b)).collect::<Vec<Bit>>()
         };
-        let word: Vec<Bit> = match op {
+        let word = match op {
             Op::Variable(_) | Op::Float(_) => (0..width).map(|_| gates.free()).collect(),
             Op::Not => inverted(&a),
             Op::And => each(Gates::and),
             Op::Or => each(Gates::or),
             Op::Xor => each(Gates::xor),
             Op::Eq => {
-                let differences: Vec<Bit> = each(Gates::xor);
+                let differences = each(Gates::xor);
                 vec![!gates.any(differences)]
             }
             Op::Lt => vec![a.iter().zip(b.iter()).fold(Bit::FALSE, |is_less, (&a, &b)| {
-                let below: Bit = gates.and(!a, b);
-                let at_most: Bit = gates.or(!a, b);
-                let stays: Bit = gates.and(at_most, is_less);
+                let below = gates.and(!a, b);
+                let at_most = gates.or(!a, b);
+                let stays = gates.and(at_most, is_less);
                 gates.or(below, stays)
             })],
             Op::Add => add(gates, &a, &b, Bit::FALSE).0,
@@ -127,7 +126,7 @@ impl Blaster {
             Op::Shl | Op::Shr => shift(gates, &a, &b, op == Op::Shl),
             Op::Choose => choose(gates, a[0], &b, &c),
             Op::Resize { is_signed } => {
-                let filler: Bit = if is_signed { a[a.len() - 1] } else { Bit::FALSE };
+                let filler = if is_signed { a[a.len() - 1] } else { Bit::FALSE };
                 (0..usize::from(width)).map(|own| a.get(own).copied().unwrap_or(filler)).collect()
             }
         };

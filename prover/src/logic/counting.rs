@@ -15,11 +15,10 @@ pub struct Counting {
 impl Terms {
     /// By node, the variable that it is made from by choices, sums and changes of width.
     fn origins(&self, variables: impl Iterator<Item = Term>) -> Vec<Option<Term>> {
-        let mut all: Vec<Option<Term>> = vec![None; self.len()];
+        let mut all = vec![None; self.len()];
         variables.for_each(|own| all[own.index()] = Some(own));
         for (index, (_, (op, _, operands))) in self.each().enumerate() {
-            let [a, b, c]: [Option<Term>; 3] =
-                operands.map(|own| own.value().map_or_else(|| all[own.index()], |_| None));
+            let [a, b, c] = operands.map(|own| own.value().map_or_else(|| all[own.index()], |_| None));
             all[index] = all[index].or(match op {
                 Op::Choose => b.or(c),
                 Op::Add => a.or(b),
@@ -32,7 +31,7 @@ impl Terms {
 
     /// `words` has each variable with its next value.
     pub fn countings(&self, words: &[(Term, Term)]) -> FxHashMap<Term, Counting> {
-        let origins: Vec<Option<Term>> = self.origins(words.iter().map(|own| own.0).filter(|own| own.width > 2));
+        let origins = self.origins(words.iter().map(|own| own.0).filter(|own| own.width > 2));
         let origin = |own: Term| own.value().map_or_else(|| origins[own.index()], |_| None);
         let counting = |&(variable, next): &(Term, Term)| {
             let mut own = Counting { steps: Vec::new(), starts: BTreeSet::new(), limits: BTreeSet::new() };
@@ -44,7 +43,7 @@ impl Terms {
                     Some((Op::Choose, _, [_, then, otherwise])) => waiting.extend([then, otherwise]),
                     Some((Op::Rem | Op::Resize { .. }, _, [inner, ..])) => waiting.push(inner),
                     Some((op @ (Op::Add | Op::Sub), _, [a, b, _])) if origin(term) == Some(variable) => {
-                        let (inner, step): (Term, Term) = if origin(a) == Some(variable) { (a, b) } else { (b, a) };
+                        let (inner, step) = if origin(a) == Some(variable) { (a, b) } else { (b, a) };
                         own.steps.extend(Some((step, op == Op::Sub)).filter(|step| !own.steps.contains(step)));
                         waiting.push(inner);
                     }
@@ -56,9 +55,9 @@ impl Terms {
         let mut all: FxHashMap<Term, Counting> =
             words.iter().filter(|own| own.0.width > 2).filter_map(counting).collect();
         for (_, (_, _, [a, b, _])) in self.each().filter(|own| matches!(own.1.0, Op::Lt | Op::Eq)) {
-            let (word, constant): (Term, Term) = if a.value().is_some() { (b, a) } else { (a, b) };
+            let (word, constant) = if a.value().is_some() { (b, a) } else { (a, b) };
             // A signed comparison flips the highest bit of both sides.
-            let (word, flipped): (Term, Option<u128>) = match self.node(word) {
+            let (word, flipped) = match self.node(word) {
                 Some((Op::Xor, _, [inner, mask, _])) => (inner, mask.value()),
                 _ => (word, Some(0)),
             };

@@ -27,9 +27,9 @@ impl Term {
 impl FloatOp {
     /// A double has room to round each of these once more, to a single, without harm.
     pub(super) fn fold(self, first: Term, second: Term, width: u8) -> Option<u128> {
-        let a: f64 = float_of(first)?;
-        let b: f64 = float_of(second)?;
-        let result: f64 = match self {
+        let a = float_of(first)?;
+        let b = float_of(second)?;
+        let result = match self {
             FloatOp::Arithmetic(Arithmetic::Add) => a + b,
             FloatOp::Arithmetic(Arithmetic::Sub) => a - b,
             FloatOp::Arithmetic(Arithmetic::Mul) => a * b,
@@ -54,7 +54,7 @@ impl FloatOp {
                 }
             }
             FloatOp::ToInt { is_signed } => {
-                let [least, most]: [Term; 2] = Term::limits(IntType { bits: width, signed: is_signed });
+                let [least, most] = Term::limits(IntType { bits: width, signed: is_signed });
                 return Some(if is_signed {
                     (a as i128).clamp(least.signed_value()?, most.signed_value()?) as u128
                 } else {
@@ -81,14 +81,14 @@ impl Terms {
 
     pub fn compare_floats(&mut self, comparison: Comparison, a: Term, b: Term) -> Term {
         let mut rank = |own: Term| {
-            let size: Term = self.float(FloatOp::Function(FloatFunction::Abs), own.width, own, own);
-            let is_negative: Term = self.is_negative(own, true);
-            let negated: Term = self.binary(Op::Sub, own.like(0), size);
+            let size = self.float(FloatOp::Function(FloatFunction::Abs), own.width, own, own);
+            let is_negative = self.is_negative(own, true);
+            let negated = self.binary(Op::Sub, own.like(0), size);
             (self.choose(is_negative, negated, size), self.less(Term::of_float(f64::INFINITY, own.width), size, false))
         };
         let [(a, first_is_nan), (b, second_is_nan)] = [rank(a), rank(b)];
-        let holds: Term = self.compare(comparison, a, b, true);
-        let has_nan: Term = self.or(first_is_nan, second_is_nan);
+        let holds = self.compare(comparison, a, b, true);
+        let has_nan = self.or(first_is_nan, second_is_nan);
         self.choose(has_nan, Term::truth(comparison == Comparison::Ne), holds)
     }
 }

@@ -90,13 +90,13 @@ impl Gates {
         if then == otherwise {
             return then;
         }
-        let first: Bit = self.and(condition, then);
-        let second: Bit = self.and(!condition, otherwise);
+        let first = self.and(condition, then);
+        let second = self.and(!condition, otherwise);
         self.or(first, second)
     }
 
     pub fn xor(&mut self, a: Bit, b: Bit) -> Bit {
-        let [first, second]: [Bit; 2] = [a.min(b), a.max(b)].map(|own| own.inverted_if(own.is_inverted()));
+        let [first, second] = [a.min(b), a.max(b)].map(|own| own.inverted_if(own.is_inverted()));
         self.choose(first, !second, second).inverted_if(a.is_inverted() != b.is_inverted())
     }
 
@@ -115,12 +115,12 @@ impl Gates {
 
     /// Builds a bit of `other` here. `copies` has what stands for its gates so far; any other free gate gets a new one.
     pub fn copy(&mut self, other: &Gates, bit: Bit, copies: &mut [Option<Bit>]) -> Bit {
-        let own: Bit = match (copies[bit.gate()], other.all[bit.gate()]) {
+        let own = match (copies[bit.gate()], other.all[bit.gate()]) {
             (Some(known), _) => known,
             (_, Gate::False) => Bit::FALSE,
             (_, Gate::Free) => self.free(),
             (_, Gate::And(a, b)) => {
-                let [a, b]: [Bit; 2] = [a, b].map(|own| self.copy(other, own, copies));
+                let [a, b] = [a, b].map(|own| self.copy(other, own, copies));
                 self.and(a, b)
             }
         };

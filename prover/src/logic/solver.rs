@@ -39,7 +39,7 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(gates: Gates, deadline: Option<Instant>) -> Self {
-        let mut solver: Solver = Solver { gates, ..Solver::default() };
+        let mut solver = Solver { gates, ..Solver::default() };
         solver.sat.cb_mut().deadline = deadline;
         solver
     }
@@ -61,10 +61,10 @@ impl Solver {
         if let Some(known) = self.known(bit) {
             return known;
         }
-        let variable: Var = self.sat.new_var_default();
+        let variable = self.sat.new_var_default();
         self.variables.resize(self.gates.all.len(), None);
         self.variables[bit.gate()] = Some(variable);
-        let own: Bit = bit.inverted_if(bit.is_inverted());
+        let own = bit.inverted_if(bit.is_inverted());
         match self.gates.all[bit.gate()] {
             Gate::False => self.require(&[!own]),
             Gate::Free => {}
@@ -96,7 +96,7 @@ impl Solver {
         let literals: Vec<Lit> = assumed.iter().map(|&own| self.literal(own)).collect();
         self.sat.cb_mut().conflicts_left = conflicts.max(1);
         self.questions += 1;
-        let answer: lbool = self.sat.solve_limited(&literals);
+        let answer = self.sat.solve_limited(&literals);
         (answer != lbool::UNDEF).then_some(answer == lbool::TRUE)
     }
 

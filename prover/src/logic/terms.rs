@@ -56,7 +56,7 @@ impl Term {
 
     /// Cut to the width.
     pub fn constant(value: u128, width: u8) -> Term {
-        let value: u128 = value & mask(width);
+        let value = value & mask(width);
         Term { halves: [value as u64, (value >> 64) as u64], width, is_constant: true }
     }
 
@@ -69,7 +69,7 @@ impl Term {
     }
 
     pub fn signed_value(self) -> Option<i128> {
-        let unused: u32 = 128 - u32::from(self.width);
+        let unused = 128 - u32::from(self.width);
         self.value().map(|own| (own << unused) as i128 >> unused)
     }
 
@@ -84,9 +84,9 @@ impl Term {
 }
 
 fn fold(op: Op, width: u8, [first, second, _]: [Term; 3]) -> Option<u128> {
-    let a: u128 = first.value()?;
-    let b: u128 = second.value()?;
-    let amount: Option<u32> = u32::try_from(b).ok();
+    let a = first.value()?;
+    let b = second.value()?;
+    let amount = u32::try_from(b).ok();
     Some(match op {
         Op::Variable(_) | Op::Choose => return None,
         Op::Not => !a,
@@ -136,7 +136,7 @@ impl Terms {
         if let Some(value) = fold(op, width, operands) {
             return Term::constant(value, width);
         }
-        let index: u32 = *self.known.entry((op, width, operands)).or_insert_with(|| {
+        let index = *self.known.entry((op, width, operands)).or_insert_with(|| {
             self.nodes.push((op, width, operands));
             self.nodes.len() as u32 - 1
         });
@@ -149,7 +149,7 @@ impl Terms {
         given.iter().for_each(|&(variable, value)| values[variable.index()] = value);
         let among = |values: &[Term], own: Term| if own.is_constant { own } else { values[own.index()] };
         for (index, &(op, width, operands)) in self.nodes.iter().enumerate() {
-            let operands: [Term; 3] = operands.map(|own| among(&values, own));
+            let operands = operands.map(|own| among(&values, own));
             values[index] = match op {
                 Op::Choose => operands[if operands[0] == Term::TRUE { 1 } else { 2 }],
                 _ => fold(op, width, operands).map_or(values[index], |own| Term::constant(own, width)),
@@ -178,12 +178,11 @@ impl Terms {
     /// Of two words of one width.
     pub fn binary(&mut self, op: Op, a: Term, b: Term) -> Term {
         assert_eq!(a.width, b.width, "the operands of {op:?} have one width");
-        let width: u8 = if matches!(op, Op::Eq | Op::Lt | Op::MulOverflows) { 1 } else { a.width };
-        let commutes: bool = matches!(op, Op::And | Op::Or | Op::Xor | Op::Add | Op::Mul | Op::MulOverflows | Op::Eq);
-        let (a, b): (Term, Term) =
-            if commutes && (a.is_constant, a.halves) > (b.is_constant, b.halves) { (b, a) } else { (a, b) };
-        let zero: bool = b == b.like(0);
-        let ones: bool = b == b.like(u128::MAX);
+        let width = if matches!(op, Op::Eq | Op::Lt | Op::MulOverflows) { 1 } else { a.width };
+        let commutes = matches!(op, Op::And | Op::Or | Op::Xor | Op::Add | Op::Mul | Op::MulOverflows | Op::Eq);
+        let (a, b) = if commutes && (a.is_constant, a.halves) > (b.is_constant, b.halves) { (b, a) } else { (a, b) };
+        let zero = b == b.like(0);
+        let ones = b == b.like(u128::MAX);
         match op {
             _ if a.is_constant && b.is_constant => self.make(op, width, [a, b, Term::FALSE]),
             Op::And | Op::Mul if zero => b,
@@ -215,7 +214,7 @@ impl Terms {
 
     /// `a`, and not `b`.
     pub fn unless(&mut self, a: Term, b: Term) -> Term {
-        let opposite: Term = self.not(b);
+        let opposite = self.not(b);
         self.and(a, opposite)
     }
 

@@ -13,12 +13,12 @@ const NO_SUCH_VALUE: Halt = Halt::Unsupported("a value with a slice, a shared `C
 impl Machine<'_> {
     /// With a new variable for each number and tag. `is_input` confines it to the ranges of its structs.
     fn fresh(&mut self, ty: TypeId, is_input: bool, depth: usize) -> Result<Value> {
-        let program: &Program = self.program;
+        let program = self.program;
         self.spend(8)?;
         let mut parts = |all: Vec<TypeId>| {
             all.into_iter().map(|own| self.fresh(own, is_input, depth + 1)).collect::<Result<Vec<Value>>>()
         };
-        let value: Value = match &program[ty] {
+        let value = match &program[ty] {
             _ if depth > DEEPEST => return Err(NO_SUCH_VALUE),
             &Type::Int(int) => Value::Int(self.terms.variable(int.bits), int),
             &Type::Float(float) => Value::Float(self.terms.variable(float_width(float))),
@@ -27,8 +27,8 @@ impl Machine<'_> {
                 Value::parts(parts(vec![element; length as usize])?)
             }
             Type::Enum(variants) if !variants.is_empty() => {
-                let payloads: Vec<Value> = parts(program[ty].parts())?;
-                let tag: Term = self.terms.variable(tag_width(variants.len()));
+                let payloads = parts(program[ty].parts())?;
+                let tag = self.terms.variable(tag_width(variants.len()));
                 Value::Enum(if is_input { self.terms.valid_tag(tag, variants.len()) } else { tag }, Rc::new(payloads))
             }
             // Two shared references may be to one `Cell`.
@@ -52,7 +52,7 @@ impl Machine<'_> {
 
     /// What the stand-in or outside code makes up.
     pub(super) fn unknown(&mut self, ty: TypeId) -> Result<Value> {
-        let value: Value = self.variables(ty)?;
+        let value = self.variables(ty)?;
         Ok(match &mut self.mode {
             Mode::Proving => value,
             Mode::Guessing(guesses) => {
@@ -63,7 +63,7 @@ impl Machine<'_> {
 
     /// Moves a number that is out of bounds to the nearest one.
     pub fn clamped(&mut self, value: &Value, bounds: Bounds) -> Value {
-        let limits: [Value; 2] = match (value, bounds) {
+        let limits = match (value, bounds) {
             (&Value::Int(_, int), Bounds::Int(least, most)) => {
                 [least, most].map(|own| Value::Int(Term::of_integer(own, int), int))
             }
@@ -73,7 +73,7 @@ impl Machine<'_> {
             _ => return value.clone(),
         };
         limits.iter().zip([Comparison::Ge, Comparison::Le]).fold(value.clone(), |own, (limit, comparison)| {
-            let is_inside: Term = self.compare(comparison, &own, limit).unwrap_or(Term::TRUE);
+            let is_inside = self.compare(comparison, &own, limit).unwrap_or(Term::TRUE);
             Value::merge(is_inside, &own, limit, &mut self.terms)
         })
     }

@@ -22,10 +22,10 @@ impl Machine<'_> {
         if self.program[id].primitive == Some(Primitive::Exit) {
             return Err(Halt::Unsupported("an exit of the process"));
         }
-        let outer: Option<SiteId> = self.site;
+        let outer = self.site;
         self.site = site.or(outer);
-        let exact: Option<Value> = self.exactly(&self.program[id], &arguments);
-        let result: Result<Value> = exact.map_or_else(|| self.call(state, id, arguments), Ok);
+        let exact = self.exactly(&self.program[id], &arguments);
+        let result = exact.map_or_else(|| self.call(state, id, arguments), Ok);
         self.site = outer;
         result
     }
@@ -38,10 +38,9 @@ impl Machine<'_> {
         site: Option<SiteId>,
     ) -> Result<Value> {
         let Some(Value::Pointer(targets)) = arguments.first() else { return Err(NO_SOURCE) };
-        let vtable: VtableId =
+        let vtable =
             targets[0].vtable.filter(|&own| targets.iter().all(|other| other.vtable == Some(own))).ok_or(LOST)?;
-        let method: &(MethodKey, FunctionId) =
-            self.program[vtable].methods.iter().find(|own| own.0 == key).ok_or(NO_SOURCE)?;
+        let method = self.program[vtable].methods.iter().find(|own| own.0 == key).ok_or(NO_SOURCE)?;
         self.call_at(state, method.1, arguments, site)
     }
 
@@ -53,8 +52,8 @@ impl Machine<'_> {
                 _ => matches!(own, Value::Int(..) | Value::Float(_) | Value::Absent),
             }
         }
-        let program: &Program = self.program;
-        let is_trusted: bool = matches!(call.callee, Callee::Outside)
+        let program = self.program;
+        let is_trusted = matches!(call.callee, Callee::Outside)
             || call.declaration.is_some_and(|own| program.environment.contracts.contains(&own));
         let can_change = |own: &Global| own.mutable || program.holds_cell(own.ty);
         if self.mode.is_proving()
@@ -62,12 +61,12 @@ impl Machine<'_> {
         {
             return Err(NO_SOURCE);
         }
-        let result: Value = self.unknown(ty)?;
+        let result = self.unknown(ty)?;
         Ok(call.declaration.into_iter().fold(result, |own, id| self.confined(own, Holder::Declared(id, Local(0)))))
     }
 
     pub(super) fn call_of(&mut self, state: &mut State, call: &Call, ty: TypeId) -> Result<Value> {
-        let arguments: Vec<Value> = self.operands(state, &call.arguments)?;
+        let arguments = self.operands(state, &call.arguments)?;
         match &call.callee {
             &Callee::Function(id) => self.call_at(state, id, arguments, call.site),
             Callee::Pointer(callee) => match self.operand(state, callee)? {
@@ -82,20 +81,20 @@ impl Machine<'_> {
     }
 
     fn of_numbers(&mut self, intrinsic: Intrinsic, a: Number, b: Number) -> Result<Value> {
-        let result: Term = match intrinsic {
+        let result = match intrinsic {
             Intrinsic::Wrapping(op) | Intrinsic::Modular(op) | Intrinsic::Exact(op) => self.terms.wrapped(op, a, b),
             Intrinsic::Tally => self.terms.wrapped(Arithmetic::Add, a, b),
             Intrinsic::Saturating(op) => {
-                let wrapped: Term = self.terms.wrapped(op, a, b);
-                let escapes: [Term; 2] = self.terms.escapes(op, a, b);
+                let wrapped = self.terms.wrapped(op, a, b);
+                let escapes = self.terms.escapes(op, a, b);
                 escapes
                     .into_iter()
                     .zip(Term::limits(a.1))
                     .fold(wrapped, |own, (is_past, limit)| self.terms.choose(is_past, limit, own))
             }
             Intrinsic::Fits(op) => {
-                let escapes: [Term; 2] = self.terms.escapes(op, a, b);
-                let escapes: Term = self.terms.any(escapes);
+                let escapes = self.terms.escapes(op, a, b);
+                let escapes = self.terms.any(escapes);
                 return Ok(Value::Int(self.terms.not(escapes), IntType::BOOL));
             }
             _ => return Err(LOST),
@@ -125,11 +124,11 @@ impl Machine<'_> {
         arguments: &[Value],
         site: Option<SiteId>,
     ) -> Result<Value> {
-        let is_guessing: bool = self.mode.is_guessing();
+        let is_guessing = self.mode.is_guessing();
         match (intrinsic, arguments) {
             (Intrinsic::Require(kind, comparison), [a, b]) => {
-                let holds: Term = self.compare(comparison, a, b)?;
-                let fails: Term = self.terms.not(holds);
+                let holds = self.compare(comparison, a, b)?;
+                let fails = self.terms.not(holds);
                 self.check(state, site, kind, fails, true)?;
             }
             (Intrinsic::Assume, [holds]) => self.assume(state, number(holds)?.0)?,
@@ -147,7 +146,7 @@ impl Machine<'_> {
                 return Ok(Value::Float(self.terms.float(FloatOp::Function(function), own.width, own, Term::FALSE)));
             }
             (Intrinsic::Power, [Value::Float(base), exponent]) if is_guessing => {
-                let exponent: Option<f64> = number(exponent).map_or_else(
+                let exponent = number(exponent).map_or_else(
                     |_| exponent.term().and_then(float_of),
                     |own| own.0.signed_value().map(|own| own as f64),
                 );
@@ -175,7 +174,7 @@ impl Machine<'_> {
                 Intrinsic::Element | Intrinsic::Subslice,
                 [Value::Pointer(targets), Value::Int(index, _), length @ ..],
             ) => {
-                let mut targets: Vec<Target> = targets.to_vec();
+                let mut targets = targets.to_vec();
                 for own in &mut targets {
                     match length.first().map(number).transpose()? {
                         None => self.element(own, *index),
@@ -193,7 +192,7 @@ impl Machine<'_> {
                 self.change_list(state, targets, |all| all.push(value.clone()))?
             }
             (Intrinsic::Resize, [Value::Pointer(targets), Value::Int(length, _), filler @ ..]) => {
-                let length: u64 = length.value().ok_or(LOST)? as u64;
+                let length = length.value().ok_or(LOST)? as u64;
                 self.spend(length / 8)?;
                 self.change_list(state, targets, |all| {
                     all.resize(length as usize, filler.first().cloned().unwrap_or(Value::Lost))

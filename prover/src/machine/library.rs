@@ -7,9 +7,9 @@ use gca_ir::{Arithmetic, Comparison, Function, IntType, Primitive, Type};
 impl Machine<'_> {
     /// `None` for any other function.
     pub(super) fn exactly(&mut self, function: &Function, arguments: &[Value]) -> Option<Value> {
-        let first: Term = arguments.first()?.term()?;
+        let first = arguments.first()?.term()?;
         let terms = &mut self.terms;
-        let count: IntType = IntType::unsigned(32);
+        let count = IntType::unsigned(32);
         Some(match (function.primitive?, arguments, &self.program[function.locals[0]]) {
             (Primitive::Between, [low, high], _) if let Mode::Guessing(guesses) = &mut self.mode => {
                 if guesses.chance.bool() { low.clone() } else { high.clone() }
@@ -19,20 +19,20 @@ impl Machine<'_> {
             }
             // Rust leaves the bits of a NaN open, and which of two zeros is the greater.
             (Primitive::ToBits, [Value::Float(_)], &Type::Int(int)) => {
-                let is_number: Term = terms.compare_floats(Comparison::Eq, first, first);
-                let any: Term = terms.variable(int.bits);
+                let is_number = terms.compare_floats(Comparison::Eq, first, first);
+                let any = terms.variable(int.bits);
                 Value::Int(terms.choose(is_number, first, any), int)
             }
             (primitive @ (Primitive::FloatMax | Primitive::FloatMin), &[Value::Float(_), Value::Float(second)], _)
                 if self.mode.is_proving() =>
             {
-                let wins: Comparison = if primitive == Primitive::FloatMax { Comparison::Gt } else { Comparison::Lt };
-                let [is_better, is_tied, second_is_nan]: [Term; 3] =
+                let wins = if primitive == Primitive::FloatMax { Comparison::Gt } else { Comparison::Lt };
+                let [is_better, is_tied, second_is_nan] =
                     [(wins, first), (Comparison::Eq, first), (Comparison::Ne, second)]
                         .map(|(comparison, own)| terms.compare_floats(comparison, own, second));
-                let whim: Term = terms.variable(1);
-                let ways: [Term; 3] = [is_better, second_is_nan, terms.and(is_tied, whim)];
-                let is_first: Term = terms.any(ways);
+                let whim = terms.variable(1);
+                let ways = [is_better, second_is_nan, terms.and(is_tied, whim)];
+                let is_first = terms.any(ways);
                 Value::Float(terms.choose(is_first, first, second))
             }
             (Primitive::FromBits, [Value::Int(..)], Type::Float(_)) => Value::Float(first),
@@ -65,9 +65,8 @@ impl Machine<'_> {
             ) => {
                 let word = (first, IntType { signed: false, ..int });
                 let rest = terms.binary(Op::Sub, amount.like(0), amount);
-                let (left, right): (Term, Term) =
-                    if primitive == Primitive::RotateLeft { (amount, rest) } else { (rest, amount) };
-                let [high, low]: [Term; 2] = [(Arithmetic::Shl, left), (Arithmetic::Shr, right)]
+                let (left, right) = if primitive == Primitive::RotateLeft { (amount, rest) } else { (rest, amount) };
+                let [high, low] = [(Arithmetic::Shl, left), (Arithmetic::Shr, right)]
                     .map(|(op, by)| terms.wrapped(op, word, (by, count)));
                 Value::Int(terms.or(high, low), int)
             }

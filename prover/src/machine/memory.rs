@@ -30,7 +30,7 @@ impl State {
     }
 
     pub(super) fn slot(&mut self, depth: usize, local: usize) -> &mut Value {
-        let locals: &mut Vec<Value> = Rc::make_mut(&mut self.frames[depth].locals);
+        let locals = Rc::make_mut(&mut self.frames[depth].locals);
         if locals.len() <= local {
             locals.resize(local + 1, Value::Absent);
         }
@@ -41,7 +41,7 @@ impl State {
     pub fn place(&mut self, value: &Value) -> Value {
         match value {
             Value::Lent(own) => {
-                let placed: Value = self.place(own);
+                let placed = self.place(own);
                 Value::pointer(Root::Outer(self.keep(placed)))
             }
             Value::Parts(all) => Value::parts(all.iter().map(|own| self.place(own)).collect()),
@@ -51,7 +51,7 @@ impl State {
     }
 
     pub fn keep(&mut self, value: Value) -> Outer {
-        let place: Outer =
+        let place =
             Outer::Caller(if let Some((Outer::Caller(last), _)) = self.outer.last_key_value() { last + 1 } else { 0 });
         self.outer.insert(place, value);
         place
@@ -61,15 +61,15 @@ impl State {
 impl Machine<'_> {
     /// The two paths exclude each other.
     pub fn merge(&mut self, mut first: State, mut second: State) -> State {
-        let shared: usize = first.path.iter().zip(&second.path).take_while(|(a, b)| a == b).count();
-        let [own, other]: [Vec<Term>; 2] = [&mut first, &mut second].map(|state| state.path.split_off(shared));
-        let (condition, either): (Term, Term) = match (&own[..], &other[..]) {
+        let shared = first.path.iter().zip(&second.path).take_while(|(a, b)| a == b).count();
+        let [own, other] = [&mut first, &mut second].map(|state| state.path.split_off(shared));
+        let (condition, either) = match (&own[..], &other[..]) {
             ([a, own @ ..], [b, other @ ..]) if self.terms.are_opposite(*a, *b) => {
-                let [own, other]: [Term; 2] = [own, other].map(|rest| self.terms.all(rest.iter().copied()));
+                let [own, other] = [own, other].map(|rest| self.terms.all(rest.iter().copied()));
                 (*a, self.terms.choose(*a, own, other))
             }
             _ => {
-                let [own, other]: [Term; 2] = [own, other].map(|rest| self.terms.all(rest));
+                let [own, other] = [own, other].map(|rest| self.terms.all(rest));
                 (own, self.terms.or(own, other))
             }
         };
@@ -80,8 +80,7 @@ impl Machine<'_> {
         for place in
             first.outer.keys().chain(second.outer.keys()).copied().collect::<std::collections::BTreeSet<Outer>>()
         {
-            let [own, other]: [Value; 2] =
-                [&first, &second].map(|state| self.outer(state, place).unwrap_or(Value::Lost));
+            let [own, other] = [&first, &second].map(|state| self.outer(state, place).unwrap_or(Value::Lost));
             first.outer.insert(place, Value::merge(condition, &own, &other, &mut self.terms));
         }
         first
@@ -112,16 +111,16 @@ impl Machine<'_> {
             return known.clone();
         }
         self.globals.insert(id, Err(Halt::Unsupported("a static that refers to itself")));
-        let is_calibrated: bool =
+        let is_calibrated =
             environment.ranges(gca_ir::Holder::Global(id)).any(|own| own.1.duty == gca_ir::Duty::Calibration);
-        let value: Result<Value> = match own.initializer {
+        let value = match own.initializer {
             _ if is_calibrated && self.mode.is_proving() => {
                 self.arbitrary(own.ty).map(|value| self.confined(value, gca_ir::Holder::Global(id)))
             }
             Some(initializer) => {
                 let mut state = State::default();
                 let site = self.site.take();
-                let value: Result<Value> = self.call(&mut state, initializer, Vec::new());
+                let value = self.call(&mut state, initializer, Vec::new());
                 self.site = site;
                 value.map_err(|_| Halt::Unsupported("a constant that gca cannot evaluate"))
             }
@@ -132,26 +131,25 @@ impl Machine<'_> {
     }
 
     pub(super) fn element(&mut self, target: &mut Target, index: Term) {
-        let index: Term = target.window.take().map_or(index, |[start, _]| self.terms.binary(Op::Add, start, index));
+        let index = target.window.take().map_or(index, |[start, _]| self.terms.binary(Op::Add, start, index));
         target.path.push(Step::Index(index));
     }
 
     pub(super) fn address(&mut self, state: &State, place: &Place) -> Result<Vec<Target>> {
-        let depth: usize = state.frames.len() - 1;
-        let (mut targets, rest): (Vec<Target>, &[Projection]) = match (state.local(place.local), &place.projections[..])
-        {
+        let depth = state.frames.len() - 1;
+        let (mut targets, rest) = match (state.local(place.local), &place.projections[..]) {
             (Value::Pointer(all), [Projection::Deref, rest @ ..]) => (all.to_vec(), rest),
             (_, all) => (vec![Target::of(Root::Local(depth as u32, state.frames[depth].serial, place.local.0))], all),
         };
         for &projection in rest {
-            let index: Term = match projection {
+            let index = match projection {
                 Projection::Deref => {
                     let Value::Pointer(all) = self.read(state, &targets)? else { return Err(LOST) };
                     targets = Rc::unwrap_or_clone(all);
                     continue;
                 }
                 Projection::Field(index) | Projection::Variant(index) => {
-                    let step: Step =
+                    let step =
                         if projection == Projection::Field(index) { Step::Part(index) } else { Step::Variant(index) };
                     targets.iter_mut().for_each(|own| own.path.push(step));
                     continue;
@@ -168,7 +166,7 @@ impl Machine<'_> {
         if place.projections.is_empty() {
             return Ok(state.local(place.local).clone());
         }
-        let targets: Vec<Target> = self.address(state, place)?;
+        let targets = self.address(state, place)?;
         self.read(state, &targets)
     }
 
@@ -203,7 +201,7 @@ impl Machine<'_> {
     fn whole(&mut self, state: &State, target: &Target) -> Result<Value> {
         match &target.root {
             &Root::Local(depth, serial, local) => {
-                let frame: &Frame = state.frames.get(depth as usize).filter(|own| own.serial == serial).ok_or(LOST)?;
+                let frame = state.frames.get(depth as usize).filter(|own| own.serial == serial).ok_or(LOST)?;
                 self.descend(frame.locals.get(local as usize).unwrap_or(&Value::Absent), &target.path)
             }
             Root::Outer(place) => self.outer(state, *place).and_then(|own| self.descend(&own, &target.path)),
@@ -213,10 +211,10 @@ impl Machine<'_> {
 
     /// The targets of each element of a window.
     fn elements(&mut self, target: &Target, length: Term) -> Result<Vec<Target>> {
-        let count: u128 = length.value().ok_or(LOST)?;
+        let count = length.value().ok_or(LOST)?;
         self.spend(count as u64)?;
         let element = |index: u128| {
-            let mut own: Target = target.clone();
+            let mut own = target.clone();
             self.element(&mut own, length.like(index));
             own
         };
@@ -247,7 +245,7 @@ impl Machine<'_> {
 
     pub(super) fn length(&mut self, state: &State, targets: &[Target]) -> Result<Value> {
         self.for_targets(targets, |machine, target| {
-            let length: Term = match target.window {
+            let length = match target.window {
                 Some([_, length]) => length,
                 None if let Value::Parts(all) = machine.whole(state, target)? => machine.size(all.len() as u128),
                 None => return Err(LOST),
@@ -261,7 +259,7 @@ impl Machine<'_> {
             *old = if guard == Term::TRUE { new.clone() } else { Value::merge(guard, new, old, &mut self.terms) };
             return Ok(());
         };
-        let (all, index): (&mut Rc<Vec<Value>>, Term) = match (old, step) {
+        let (all, index) = match (old, step) {
             (Value::Parts(all), Step::Part(index)) | (Value::Enum(_, all), Step::Variant(index)) => {
                 (all, self.size(index.into()))
             }
@@ -273,8 +271,8 @@ impl Machine<'_> {
         }
         self.spend(all.len() as u64)?;
         for (position, own) in (0..).zip(Rc::make_mut(all)) {
-            let is_it: Term = self.terms.equal(index, index.like(position));
-            let guard: Term = self.terms.and(guard, is_it);
+            let is_it = self.terms.equal(index, index.like(position));
+            let guard = self.terms.and(guard, is_it);
             self.update(own, rest, guard, new)?;
         }
         Ok(())
@@ -283,7 +281,7 @@ impl Machine<'_> {
     pub fn write(&mut self, state: &mut State, targets: &[Target], value: &Value) -> Result<()> {
         for target in targets {
             // A sole target is the one, whatever its guard says.
-            let guard: Term = if targets.len() == 1 { Term::TRUE } else { target.guard };
+            let guard = if targets.len() == 1 { Term::TRUE } else { target.guard };
             if let Some([_, length]) = target.window {
                 for (index, own) in self.elements(target, length)?.into_iter().enumerate() {
                     self.write_one(state, &own, guard, value.part(index).ok_or(LOST)?)?;
@@ -296,15 +294,14 @@ impl Machine<'_> {
     }
 
     fn write_one(&mut self, state: &mut State, target: &Target, guard: Term, value: &Value) -> Result<()> {
-        let root: &mut Value = match target.root {
+        let root = match target.root {
             Root::Local(depth, serial, local)
                 if state.frames.get(depth as usize).is_some_and(|own| own.serial == serial) =>
             {
                 state.slot(depth as usize, local as usize)
             }
             Root::Outer(place) => {
-                let first: Value =
-                    if state.outer.contains_key(&place) { Value::Absent } else { self.outer(state, place)? };
+                let first = if state.outer.contains_key(&place) { Value::Absent } else { self.outer(state, place)? };
                 state.outer.entry(place).or_insert(first)
             }
             _ => return Err(LOST),

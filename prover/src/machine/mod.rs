@@ -179,19 +179,19 @@ impl<'a> Machine<'a> {
         fails: Term,
         stops: bool,
     ) -> Result<()> {
-        let check: Option<Check> = site.or(self.site).map(|own| (own, kind));
-        let is_proven: bool = check.is_some_and(|own| self.proven.contains(&own));
+        let check = site.or(self.site).map(|own| (own, kind));
+        let is_proven = check.is_some_and(|own| self.proven.contains(&own));
         if fails == Term::FALSE || is_proven && !(stops && self.program.environment.has_mission) {
             return Ok(());
         }
-        let reached: Term = self.reached(state);
-        let when: Term = self.terms.and(reached, fails);
+        let reached = self.reached(state);
+        let when = self.terms.and(reached, fails);
         match check {
             _ if is_proven => self.late_failures.push(when),
             Some(check) => self.failures.push(Failure { check, when, stops }),
             None => self.gaps.push((when, "a panic outside the code that is analysed")),
         }
-        let passes: Term = if stops { self.terms.not(fails) } else { Term::TRUE };
+        let passes = if stops { self.terms.not(fails) } else { Term::TRUE };
         self.assume(state, passes)
     }
 
@@ -200,9 +200,9 @@ impl<'a> Machine<'a> {
         if rounds.is_power_of_two() || rounds.is_multiple_of(8) && rounds <= 72 {
             let (blaster, solver) = &mut self.oracle;
             let path: Vec<_> = state.path.iter().map(|&own| blaster.bit(&self.terms, &mut solver.gates, own)).collect();
-            let before: u64 = solver.work();
-            let is_over: bool = solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false);
-            let spent: u64 = (solver.work() - before) * FUEL_OF_A_CONFLICT;
+            let before = solver.work();
+            let is_over = solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false);
+            let spent = (solver.work() - before) * FUEL_OF_A_CONFLICT;
             self.spend(spent)?;
             if is_over {
                 return Err(Halt::Ended);
@@ -213,7 +213,7 @@ impl<'a> Machine<'a> {
 
     fn give_up(&mut self, state: &State, halt: Halt) {
         if let Halt::Unsupported(reason) = halt {
-            let when: Term = self.reached(state);
+            let when = self.reached(state);
             self.gaps.push((when, reason));
             self.narrowings += 1;
         }
@@ -224,8 +224,8 @@ impl<'a> Machine<'a> {
         while all.len() > 1 {
             let shared =
                 |index: usize| all[index - 1].path.iter().zip(&all[index].path).take_while(|(a, b)| a == b).count();
-            let index: usize = (1..all.len()).max_by_key(|&own| shared(own))?;
-            let second: State = all.remove(index);
+            let index = (1..all.len()).max_by_key(|&own| shared(own))?;
+            let second = all.remove(index);
             all[index - 1] = self.merge(std::mem::take(&mut all[index - 1]), second);
         }
         all.pop()
@@ -241,23 +241,23 @@ impl<'a> Machine<'a> {
         {
             *guesses.visits.entry((id, block)).or_default() += 1;
         }
-        let stops: bool = matches!(own.terminator, Terminator::Stop);
+        let stops = matches!(own.terminator, Terminator::Stop);
         own.statements.iter().try_for_each(|statement| self.statement(state, function, statement, stops))?;
         match &own.terminator {
             &Terminator::Goto(next) => Ok([(Some(next), Term::TRUE), (None, Term::FALSE)]),
             Terminator::Return => Ok([(None, Term::TRUE), (None, Term::FALSE)]),
             Terminator::Stop => Err(Halt::Ended),
             Terminator::Branch { condition, then, otherwise } => {
-                let holds: Term = self.condition(state, condition)?;
+                let holds = self.condition(state, condition)?;
                 Ok([(Some(*then), holds), (Some(*otherwise), self.terms.not(holds))])
             }
         }
     }
 
     fn run(&mut self, first: State, id: FunctionId) -> Option<State> {
-        let program: &Program = self.program;
-        let order: Rc<Order> = Rc::clone(self.orders.entry(id).or_insert_with(|| {
-            let mut order: Order = vec![(0, 0); program[id].blocks.len()];
+        let program = self.program;
+        let order = Rc::clone(self.orders.entry(id).or_insert_with(|| {
+            let mut order = vec![(0, 0); program[id].blocks.len()];
             number(&gca_ir::weak_topological_order(&program[id]), &mut order, &mut 0);
             Rc::new(order)
         }));
@@ -265,28 +265,28 @@ impl<'a> Machine<'a> {
         let mut waiting: BTreeMap<(u32, Reverse<u32>, BlockId), Vec<State>> = BTreeMap::new();
         let mut returned = Vec::<State>::new();
         let mut loops = FxHashMap::<BlockId, ((usize, Option<Term>), u32)>::default();
-        let mut next: Option<(State, BlockId, bool)> = Some((first, BlockId(0), false));
+        let mut next = Some((first, BlockId(0), false));
         while let Some((mut state, block, is_again)) = next.take().or_else(|| {
             let ((place, _, block), all) = waiting.pop_first()?;
             Some((self.meet(all)?, block, place % 2 == 1))
         }) {
-            let mut goes_on: Result<()> = Ok(());
+            let mut goes_on = Ok(());
             if self.mode.is_proving() && (is_again || !loops.is_empty()) {
                 let (last, rounds) = loops.remove(&block).filter(|_| is_again).unwrap_or_default();
-                let end: (usize, Option<Term>) = (state.path.len(), state.path.last().copied());
-                let is_open: bool = is_again && end != last;
+                let end = (state.path.len(), state.path.last().copied());
+                let is_open = is_again && end != last;
                 goes_on = if is_open { self.may_repeat(&state, rounds + 1) } else { Ok(()) };
                 loops.extend(is_again.then(|| (block, (end, rounds + u32::from(is_open)))));
             }
-            let ways: [(Option<BlockId>, Term); 2] = match goes_on.and_then(|()| self.block(&mut state, id, block)) {
+            let ways = match goes_on.and_then(|()| self.block(&mut state, id, block)) {
                 Ok(ways) => ways,
                 Err(halt) => {
                     self.give_up(&state, halt);
                     continue;
                 }
             };
-            let is_forked: bool = ways[0].1.value().is_none();
-            let states: [Option<State>; 2] = if is_forked {
+            let is_forked = ways[0].1.value().is_none();
+            let states = if is_forked {
                 [Some(state.clone()), Some(state)]
             } else if ways[0].1 == Term::TRUE {
                 [Some(state), None]
@@ -301,8 +301,8 @@ impl<'a> Machine<'a> {
                     returned.push(state);
                     continue;
                 };
-                let (place, end): (u32, u32) = order[target.index()];
-                let is_back: bool = place <= order[block.index()].0;
+                let (place, end) = order[target.index()];
+                let is_back = place <= order[block.index()].0;
                 match !is_forked && waiting.is_empty() {
                     true => next = Some((state, target, is_back)),
                     false => waiting
@@ -324,8 +324,8 @@ impl<'a> Machine<'a> {
             self.give_up(state, Halt::Unsupported("a deep recursion"));
             return Err(Halt::Ended);
         }
-        let path: Vec<Term> = state.path.clone();
-        let narrowings: u64 = self.narrowings;
+        let path = state.path.clone();
+        let narrowings = self.narrowings;
         self.serial = self.serial.wrapping_add(1);
         state.frames.push(Frame {
             serial: self.serial,

@@ -49,8 +49,8 @@ impl Machine<'_> {
         state: &State,
         Condition { comparison, left, right }: &Condition,
     ) -> Result<Term> {
-        let left: Value = self.operand(state, left)?;
-        let right: Value = self.operand(state, right)?;
+        let left = self.operand(state, left)?;
+        let right = self.operand(state, right)?;
         self.compare(*comparison, &left, &right)
     }
 
@@ -68,27 +68,27 @@ impl Machine<'_> {
     ) -> Result<()> {
         match statement {
             Statement::Define(local, rvalue) => {
-                let value: Value = self.rvalue(state, function, rvalue, function.locals[local.index()])?;
+                let value = self.rvalue(state, function, rvalue, function.locals[local.index()])?;
                 self.define(state, *local, value);
             }
             Statement::Store(place, value) => {
-                let value: Value = self.operand(state, value)?;
-                let targets: Vec<Target> = self.address(state, place)?;
+                let value = self.operand(state, value)?;
+                let targets = self.address(state, place)?;
                 self.write(state, &targets, &value)?;
             }
             Statement::Call(call) => {
-                let value: Value = self.call_of(state, call, function.locals[call.result.index()])?;
+                let value = self.call_of(state, call, function.locals[call.result.index()])?;
                 self.define(state, call.result, value);
             }
             Statement::BoundsCheck { index, length, site } => {
-                let index: Value = self.operand(state, index)?;
-                let length: Value = self.operand(state, length)?;
-                let fails: Term = self.compare(Comparison::Ge, &index, &length)?;
+                let index = self.operand(state, index)?;
+                let length = self.operand(state, length)?;
+                let fails = self.compare(Comparison::Ge, &index, &length)?;
                 self.check(state, *site, CheckKind::OutOfBounds, fails, true)?;
             }
             // A waypoint may stand in a block that ends in a panic of its own.
             Statement::Assertion { holds, site } => {
-                let is_waypoint: bool = self.program.waypoints.iter().any(|own| Some(own.1) == *site);
+                let is_waypoint = self.program.waypoints.iter().any(|own| Some(own.1) == *site);
                 self.check(state, *site, CheckKind::Panic, Term::truth(!holds), stops && !is_waypoint)?
             }
             Statement::Release(first) => {
@@ -112,17 +112,16 @@ impl Machine<'_> {
         if let (&Value::Float(a), &Value::Float(b)) = (left, right) {
             return Ok(Value::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
         }
-        let a: Number = number(left)?;
-        let b: Number = number(right)?;
-        let is_division: bool = matches!(op, Arithmetic::Div | Arithmetic::Rem);
+        let a = number(left)?;
+        let b = number(right)?;
+        let is_division = matches!(op, Arithmetic::Div | Arithmetic::Rem);
         if is_division {
-            let is_zero: Term = self.terms.equal(b.0, b.0.like(0));
+            let is_zero = self.terms.equal(b.0, b.0.like(0));
             self.check(state, site, CheckKind::DivisionByZero, is_zero, true)?;
         }
-        let kind: CheckKind =
-            if matches!(op, Arithmetic::Shl | Arithmetic::Shr) { CheckKind::Shift } else { CheckKind::Overflow };
-        let escapes: [Term; 2] = self.terms.escapes(op, a, b);
-        let fails: Term = self.terms.any(escapes);
+        let kind = if matches!(op, Arithmetic::Shl | Arithmetic::Shr) { CheckKind::Shift } else { CheckKind::Overflow };
+        let escapes = self.terms.escapes(op, a, b);
+        let fails = self.terms.any(escapes);
         self.check(state, site, kind, fails, is_division || !overflow_wraps || self.mode.is_guessing())?;
         Ok(Value::Int(self.terms.wrapped(op, a, b), a.1))
     }
@@ -155,12 +154,12 @@ impl Machine<'_> {
     }
 
     fn rvalue(&mut self, state: &mut State, function: &Function, rvalue: &Rvalue, ty: TypeId) -> Result<Value> {
-        let program: &Program = self.program;
+        let program = self.program;
         Ok(match rvalue {
             Rvalue::Use(value) | Rvalue::ToSlice(value) => self.operand(state, value)?,
             Rvalue::Arithmetic(op, left, right, site) => {
-                let left: Value = self.operand(state, left)?;
-                let right: Value = self.operand(state, right)?;
+                let left = self.operand(state, left)?;
+                let right = self.operand(state, right)?;
                 self.arithmetic(state, *op, &left, &right, *site, function.overflow_wraps)?
             }
             Rvalue::Negate(value, site) => match self.operand(state, value)? {

@@ -76,8 +76,8 @@ impl Target {
             (&Step::Index(a), &Step::Index(b)) => Some(Step::Index(terms.choose(condition, a, b))),
             (a, b) => (a == b).then_some(*a),
         };
-        let path: Vec<Step> = self.path.iter().zip(&other.path).map(step).collect::<Option<_>>()?;
-        let window: Option<[Term; 2]> =
+        let path = self.path.iter().zip(&other.path).map(step).collect::<Option<_>>()?;
+        let window =
             self.window.zip(other.window).map(|(a, b)| [0, 1].map(|own| terms.choose(condition, a[own], b[own])));
         Some(Target {
             guard: terms.or(self.guard, other.guard),
@@ -93,7 +93,7 @@ fn merge_targets(condition: Term, then: &[Target], otherwise: &[Target], terms: 
     let mut all: Vec<Target> =
         then.iter().map(|own| Target { guard: terms.and(own.guard, condition), ..own.clone() }).collect();
     for own in otherwise {
-        let own: Target = Target { guard: terms.unless(own.guard, condition), ..own.clone() };
+        let own = Target { guard: terms.unless(own.guard, condition), ..own.clone() };
         match all[..then.len()]
             .iter()
             .enumerate()

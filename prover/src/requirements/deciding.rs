@@ -58,7 +58,7 @@ impl Decider<'_> {
     }
 
     fn check(&mut self, signal: Term) -> Answer {
-        let (answer, effort): (Answer, Effort) = self.system.check(signal, self.rest());
+        let (answer, effort) = self.system.check(signal, self.rest());
         self.note(effort);
         answer
     }
@@ -73,7 +73,7 @@ impl Decider<'_> {
 
     /// A run within the mission in which this holds.
     fn example(&mut self, signal: Term, event: &str, never: &'static str) -> Result<Trace, Decision> {
-        let cause: String = match self.check(signal) {
+        let cause = match self.check(signal) {
             Answer::Never(_) => return Err(Decision::Vacuous(never)),
             Answer::Reached(trace) if self.subject.mission.is_none_or(|most| trace.0.len() as u64 <= most) => {
                 return Ok(trace);
@@ -86,7 +86,7 @@ impl Decider<'_> {
 
     /// Gives the recorded terms of a run in which the condition holds, if that is asked for.
     fn rule_out_vacuity(&mut self, triggered: Option<Term>, met: &[Term]) -> Result<Option<Vec<Vec<Term>>>, Decision> {
-        let example: Option<Trace> = triggered
+        let example = triggered
             .map(|own| self.example(own, "its condition holds", "its condition can never hold"))
             .transpose()?;
         for &own in met {
@@ -115,30 +115,29 @@ pub fn decide(
     is_triggered: bool,
     budget: Budget,
 ) -> (Decision, Effort) {
-    let stops: Term = terms.any(subject.gaps.iter().map(|own| own.0).chain([subject.panics]));
-    let is_real: Term = subject.is_real;
-    let was_unreal: Term = memory.has_failed_before(terms, subject.is_real);
-    let ways: [Term; 2] = [terms.and(monitor.violated, is_real), terms.and(stops, monitor.assumed)];
-    let either: Term = terms.any(ways);
-    let bad: Term = terms.unless(either, was_unreal);
-    let triggered: Term = terms.and(monitor.triggered, is_real);
+    let stops = terms.any(subject.gaps.iter().map(|own| own.0).chain([subject.panics]));
+    let is_real = subject.is_real;
+    let was_unreal = memory.has_failed_before(terms, subject.is_real);
+    let ways = [terms.and(monitor.violated, is_real), terms.and(stops, monitor.assumed)];
+    let either = terms.any(ways);
+    let bad = terms.unless(either, was_unreal);
+    let triggered = terms.and(monitor.triggered, is_real);
     let waits: Vec<Term> = monitor.waiting.iter().map(|&own| terms.and(own, is_real)).collect();
-    let is_waiting: Term = terms.any(waits.iter().copied());
-    let was_waiting: Term =
+    let is_waiting = terms.any(waits.iter().copied());
+    let was_waiting =
         if subject.fails_late == Term::FALSE { Term::FALSE } else { memory.register(terms, 1, |_, _| is_waiting) };
-    let waits_in_vain: Term = terms.all([was_waiting, subject.fails_late, monitor.assumed]);
+    let waits_in_vain = terms.all([was_waiting, subject.fails_late, monitor.assumed]);
     // Only an assumption or a mission can end every run before an obligation is due.
-    let may_end: bool = monitor.assumed != Term::TRUE || subject.mission.is_some();
+    let may_end = monitor.assumed != Term::TRUE || subject.mission.is_some();
     let met: Vec<Term> = monitor.met_later.iter().filter(|_| may_end).map(|&own| terms.and(own, is_real)).collect();
     let watched = waits.iter().chain(&met).copied().chain([bad, triggered, waits_in_vain]);
-    let system: System = System::new(
+    let system = System::new(
         terms,
         &memory,
         watched.chain(subject.gaps.iter().map(|own| own.0)).chain(subject.recorded.iter().copied()),
     );
-    let mut decider: Decider<'_> =
-        Decider { system, subject, budget, effort: Effort::default(), start: Instant::now() };
-    let mut methods: Vec<String> = match decider.check(bad) {
+    let mut decider = Decider { system, subject, budget, effort: Effort::default(), start: Instant::now() };
+    let mut methods = match decider.check(bad) {
         Answer::Never(method) => {
             Vec::from_iter((monitor.violated != Term::FALSE || waits.is_empty()).then_some(method))
         }
@@ -159,8 +158,8 @@ pub fn decide(
             decider.effort,
         );
     }
-    let depth: usize = decider.effort.depth;
-    let decision: Decision = match decider.rule_out_vacuity((!is_triggered).then_some(triggered), &met) {
+    let depth = decider.effort.depth;
+    let decision = match decider.rule_out_vacuity((!is_triggered).then_some(triggered), &met) {
         Ok(example) => Decision::Proven(methods.join("; "), example),
         Err(decision) => decision,
     };

@@ -108,7 +108,7 @@ impl Context<'_> {
     /// `None` if neither is a float.
     fn floats(&mut self, both: &[Typed; 2], least_width: u8) -> Option<Made<[Term; 2]>> {
         let width = |own: &Typed| if let Typed::Float(term) = own { Some(term.width) } else { None };
-        let width: u8 = both
+        let width = both
             .iter()
             .filter_map(width)
             .max()
@@ -126,10 +126,10 @@ impl Context<'_> {
 
     fn compare(&mut self, comparison: Comparison, both: [Typed; 2]) -> Made<Term> {
         let variant = |names: &[String], name: &str| {
-            let found: Option<usize> = names.iter().position(|own| Some(own.as_str()) == name.rsplit('.').next());
+            let found = names.iter().position(|own| Some(own.as_str()) == name.rsplit('.').next());
             found.ok_or_else(|| Error::input(format!("`{name}` is none of `{}`", names.join("`, `"))))
         };
-        let is_same: Term = match both {
+        let is_same = match both {
             [Typed::Enum(..), _] | [_, Typed::Enum(..)] if !matches!(comparison, Comparison::Eq | Comparison::Ne) => {
                 return Err(Error::input("an enum has no order"));
             }
@@ -185,7 +185,7 @@ impl Context<'_> {
             ("previous", [only]) => {
                 self.depth += 1;
                 self.history = self.history.max(self.depth);
-                let inner: Made = self.typed(only);
+                let inner = self.typed(only);
                 self.depth -= 1;
                 let mut earlier = |now: Term| self.memory.register(self.terms, now.width, |_, _| now);
                 match inner? {
@@ -206,7 +206,7 @@ impl Context<'_> {
                 other => fitting(self.whole(other)?.abs(self.terms)).map(Typed::Whole),
             },
             ("min" | "max", [first, second]) => {
-                let both: [Typed; 2] = [self.typed(first)?, self.typed(second)?];
+                let both = [self.typed(first)?, self.typed(second)?];
                 let both = self.wholes(both)?;
                 let wins = if name == "min" { Comparison::Lt } else { Comparison::Gt };
                 let is_first = fitting(Unbounded::compare(self.terms, wins, both))?;
@@ -238,16 +238,16 @@ impl Context<'_> {
 
     fn binary(&mut self, own: &syn::ExprBinary) -> Made {
         if let BinOp::And(_) | BinOp::Or(_) = own.op {
-            let left: Term = self.condition(&own.left)?;
-            let right: Term = self.condition(&own.right)?;
+            let left = self.condition(&own.left)?;
+            let right = self.condition(&own.right)?;
             return Ok(Typed::Truth(if matches!(own.op, BinOp::And(_)) {
                 self.terms.and(left, right)
             } else {
                 self.terms.or(left, right)
             }));
         }
-        let both: [Typed; 2] = [self.typed(&own.left)?, self.typed(&own.right)?];
-        let comparison: Comparison = match own.op {
+        let both = [self.typed(&own.left)?, self.typed(&own.right)?];
+        let comparison = match own.op {
             BinOp::Add(_) => return self.arithmetic(Arithmetic::Add, both),
             BinOp::Sub(_) => return self.arithmetic(Arithmetic::Sub, both),
             BinOp::Mul(_) => return self.arithmetic(Arithmetic::Mul, both),

@@ -84,9 +84,9 @@ impl<'a> Context<'a> {
 
     /// Whether it has been due since some step, and has not come.
     fn waiting(&mut self, triggered: Term, holds: Term) -> Term {
-        let mut waiting: Term = Term::FALSE;
+        let mut waiting = Term::FALSE;
         self.memory.register(self.terms, 1, |terms, was_waiting| {
-            let is_due: Term = terms.or(was_waiting, triggered);
+            let is_due = terms.or(was_waiting, triggered);
             waiting = terms.unless(is_due, holds);
             self.met_later.push(terms.and(is_due, holds));
             waiting
@@ -97,7 +97,7 @@ impl<'a> Context<'a> {
     /// Its value, and whether the steps that it looks back on exist.
     fn clause(&mut self, own: &Clause) -> Result<(Term, Term), Error> {
         self.history = 0;
-        let holds: Term = self.condition(&own.condition)?;
+        let holds = self.condition(&own.condition)?;
         Ok((holds, lasts(self.terms, self.memory, Term::TRUE, self.history + 1)))
     }
 
@@ -108,8 +108,8 @@ impl<'a> Context<'a> {
     }
 
     fn trigger(&mut self, own: &Clause) -> Result<Term, Error> {
-        let (holds, is_known): (Term, Term) = self.clause(own)?;
-        let holds: Term = self.terms.and(holds, is_known);
+        let (holds, is_known) = self.clause(own)?;
+        let holds = self.terms.and(holds, is_known);
         Ok(match &own.timing {
             Timing::Previous => self.earlier(holds),
             Timing::ForAtLeast(time) => {
@@ -121,27 +121,27 @@ impl<'a> Context<'a> {
 
     /// When it is broken, or for `eventually` when it is waited for.
     fn obligation(&mut self, own: &Clause, triggered: Term) -> Result<Term, Error> {
-        let (holds, is_known): (Term, Term) = self.clause(own)?;
-        let comes: Term = self.terms.and(holds, is_known);
-        let fails: Term = self.terms.unless(is_known, holds);
-        let is_due: Term = match &own.timing {
+        let (holds, is_known) = self.clause(own)?;
+        let comes = self.terms.and(holds, is_known);
+        let fails = self.terms.unless(is_known, holds);
+        let is_due = match &own.timing {
             Timing::Eventually => return Ok(self.waiting(triggered, comes)),
             Timing::Within(time) => {
-                let steps: u64 = ((self.steps)(time)? + TOLERANCE).floor() as u64;
-                let waiting: Term = self.waiting(triggered, comes);
+                let steps = ((self.steps)(time)? + TOLERANCE).floor() as u64;
+                let waiting = self.waiting(triggered, comes);
                 return Ok(lasts(self.terms, self.memory, waiting, steps.saturating_add(1)));
             }
             Timing::Next => {
-                let is_due: Term = self.earlier(triggered);
+                let is_due = self.earlier(triggered);
                 self.met_later.push(is_due);
                 is_due
             }
             Timing::ForAtLeast(time) => {
-                let steps: u64 = self.at_least(time)?;
-                let is_quiet: Term = self.terms.not(triggered);
-                let is_over: Term = lasts(self.terms, self.memory, is_quiet, steps);
-                let was_never: Term = self.memory.always(self.terms, is_quiet);
-                let is_idle: Term = self.terms.or(is_over, was_never);
+                let steps = self.at_least(time)?;
+                let is_quiet = self.terms.not(triggered);
+                let is_over = lasts(self.terms, self.memory, is_quiet, steps);
+                let was_never = self.memory.always(self.terms, is_quiet);
+                let is_idle = self.terms.or(is_over, was_never);
                 self.terms.not(is_idle)
             }
             Timing::Now | Timing::Previous => triggered,
@@ -169,9 +169,8 @@ impl<'a> Context<'a> {
         let with_role = |role: Role| scenario.clauses.iter().filter(move |own| own.role == role);
         let mut of_all = Term::TRUE;
         for own in with_role(Role::Assumed) {
-            let (holds, is_known): (Term, Term) =
-                self.clause(own).map_err(|message| wrong(own, message.to_string()))?;
-            let fails: Term = self.terms.unless(is_known, holds);
+            let (holds, is_known) = self.clause(own).map_err(|message| wrong(own, message.to_string()))?;
+            let fails = self.terms.unless(is_known, holds);
             of_all = self.terms.unless(of_all, fails);
             self.refuse_constraint_on_component(own).map_err(|message| wrong(own, message.to_string()))?;
         }
@@ -180,17 +179,17 @@ impl<'a> Context<'a> {
         let triggers: Vec<Term> = with_role(Role::Trigger)
             .map(|own| self.trigger(own).map_err(|message| wrong(own, message.to_string())))
             .collect::<Result<_, _>>()?;
-        let triggered: Term = self.terms.all(triggers);
-        let mut violated: Term = Term::FALSE;
+        let triggered = self.terms.all(triggers);
+        let mut violated = Term::FALSE;
         let mut waiting: Vec<Term> = Vec::new();
         for own in with_role(Role::Obligation) {
-            let broken: Term = self.obligation(own, triggered).map_err(|message| wrong(own, message.to_string()))?;
+            let broken = self.obligation(own, triggered).map_err(|message| wrong(own, message.to_string()))?;
             match own.timing == Timing::Eventually {
                 true => waiting.push(self.terms.and(broken, assumed)),
                 false => violated = self.terms.or(violated, broken),
             }
         }
-        let [triggered, violated]: [Term; 2] = [triggered, violated].map(|own| self.terms.and(own, assumed));
+        let [triggered, violated] = [triggered, violated].map(|own| self.terms.and(own, assumed));
         Ok(Monitor {
             assumed,
 
@@ -208,13 +207,13 @@ fn lasts(terms: &mut Terms, memory: &mut Memory, holds: Term, steps: u64) -> Ter
     if steps <= 1 {
         return holds;
     }
-    let most: Term = Term::constant((steps - 1).into(), (steps - 1).ilog2() as u8 + 1);
-    let before: Term = memory.register(terms, most.width, |terms, own| {
-        let has_room: Term = terms.less(own, most, false);
-        let more: Term = terms.binary(Op::Add, own, own.like(1));
-        let counted: Term = terms.choose(has_room, more, most);
+    let most = Term::constant((steps - 1).into(), (steps - 1).ilog2() as u8 + 1);
+    let before = memory.register(terms, most.width, |terms, own| {
+        let has_room = terms.less(own, most, false);
+        let more = terms.binary(Op::Add, own, own.like(1));
+        let counted = terms.choose(has_room, more, most);
         terms.choose(holds, counted, own.like(0))
     });
-    let is_short: Term = terms.less(before, most, false);
+    let is_short = terms.less(before, most, false);
     terms.unless(holds, is_short)
 }

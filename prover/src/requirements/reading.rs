@@ -66,7 +66,7 @@ fn timed(text: &str) -> (&str, Timing) {
 
 /// Rust's parser would drop what it takes for a comment or an attribute.
 fn parsed(condition: &str) -> Option<syn::Expr> {
-    let code: String = WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
+    let code = WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
     syn::parse_str(&code).ok().filter(|_| !["//", "/*", "#"].iter().any(|own| code.contains(own)))
 }
 
@@ -77,22 +77,21 @@ fn clause(
     is_background: bool,
     examples: &[(&String, &String)],
 ) -> Result<Clause, InputError> {
-    let position: (u32, u32) = (step.position.line as u32, step.position.col as u32);
+    let position = (step.position.line as u32, step.position.col as u32);
     let wrong = |message: &str| InputError::at(path, position, message);
-    let filled: String =
+    let filled =
         examples.iter().fold(step.value.clone(), |text, (name, value)| text.replace(&format!("<{name}>"), value));
-    let text: String =
-        filled.split(" #").next().unwrap_or_default().split_whitespace().collect::<Vec<&str>>().join(" ");
+    let text = filled.split(" #").next().unwrap_or_default().split_whitespace().collect::<Vec<&str>>().join(" ");
     if let Some(stray) = text.chars().find_map(gca_base::describe_stray) {
         return Err(wrong(&format!("found {stray}")));
     }
-    let always: Option<&str> = text.strip_prefix("always ");
-    let role: Role = match step.ty {
+    let always = text.strip_prefix("always ");
+    let role = match step.ty {
         StepType::Then => Role::Obligation,
         _ if is_background || always.is_some() => Role::Assumed,
         _ => Role::Trigger,
     };
-    let (condition, timing): (&str, Timing) = timed(always.unwrap_or(&text));
+    let (condition, timing) = timed(always.unwrap_or(&text));
     match (role, &timing) {
         _ if step.table.is_some() || step.docstring.is_some() => {
             return Err(wrong("a step takes no table and no block of text"));
@@ -109,7 +108,7 @@ fn clause(
         (Role::Trigger, _) => return Err(wrong("only `Then` can speak of later steps")),
         (Role::Obligation, _) => return Err(wrong("write `previous(...)` here")),
     }
-    let condition: syn::Expr = parsed(condition)
+    let condition = parsed(condition)
         .ok_or_else(|| wrong(&format!("`{condition}` is no condition such as `speed > 0 and not brake`")))?;
     Ok(Clause { role, timing, condition, text: format!("{} {text}", step.keyword.trim()), position })
 }
@@ -186,7 +185,7 @@ fn scenarios(
     if let Some(late) =
         own.steps.iter().skip_while(|step| step.ty != StepType::Then).find(|step| step.ty != StepType::Then)
     {
-        let message: &str =
+        let message =
             "all steps of a scenario are about one moment, so this cannot follow a `Then`; start another scenario";
         return Err(InputError::at(path, (late.position.line as u32, late.position.col as u32), message));
     }
@@ -202,11 +201,10 @@ fn scenarios(
     if let Some(line) = description.iter().find(is_step) {
         return Err(wrong(&format!("`{line}` looks like a step; a step starts with `Given`, `When`, `Then` or `And`")));
     }
-    let prose: String =
-        [own.name.trim()].into_iter().chain(description).collect::<Vec<&str>>().join(" ").trim().to_owned();
+    let prose = [own.name.trim()].into_iter().chain(description).collect::<Vec<&str>>().join(" ").trim().to_owned();
     let scenario = |(ids, row): &Example<'_>| {
         let steps = background.iter().map(|&step| (step, true)).chain(own.steps.iter().map(|step| (step, false)));
-        let clauses: Vec<Clause> =
+        let clauses =
             steps.map(|(step, is_background)| clause(path, step, is_background, row)).collect::<Result<_, _>>()?;
         Ok(Scenario {
             ids: ids.clone(),
@@ -224,12 +222,12 @@ pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
     let bytes =
         gca_base::read_bytes(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
     let text = with_plain_keywords(&gca_base::decode(&bytes));
-    let feature: Feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
+    let feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
         // The parser gives its place only in its message.
         let place: Vec<u32> = error.to_string().split([' ', ':']).filter_map(|own| own.parse().ok()).take(2).collect();
-        let line: u32 = place.first().copied().unwrap_or(1);
-        let column: u32 = place.get(1).copied().unwrap_or(1);
-        let stray: Option<&str> =
+        let line = place.first().copied().unwrap_or(1);
+        let column = place.get(1).copied().unwrap_or(1);
+        let stray =
             text.lines().nth(line.max(1) as usize - 1).and_then(|own| own.chars().find_map(gca_base::describe_stray));
         InputError::at(
             path,

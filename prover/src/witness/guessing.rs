@@ -26,7 +26,7 @@ pub struct Guesser<'a> {
 
 /// Within the ranges of each struct in it.
 pub fn confined_within(machine: &mut Machine<'_>, value: &Value, ty: TypeId) -> Value {
-    let program: &Program = machine.program;
+    let program = machine.program;
     if program.environment.ranges.is_empty() {
         return value.clone();
     }
@@ -36,7 +36,7 @@ pub fn confined_within(machine: &mut Machine<'_>, value: &Value, ty: TypeId) -> 
             .map(|(own, ty)| confined_within(machine, own, ty))
             .collect()
     };
-    let inner: Value = match value {
+    let inner = match value {
         Value::Parts(all) => Value::parts(each(all)),
         Value::Enum(tag, all) => Value::Enum(*tag, Rc::new(each(all))),
         Value::Lent(own) => Value::Lent(Rc::new(confined_within(machine, own, referent(program, ty)))),
@@ -72,8 +72,8 @@ impl<'a> Guesser<'a> {
     }
 
     fn whole(&mut self, int: IntType) -> Term {
-        let near: u128 = self.random.i128(-1..=1) as u128;
-        let value: u128 = match self.random.u8(..8) {
+        let near = self.random.i128(-1..=1) as u128;
+        let value = match self.random.u8(..8) {
             0..=2 => self.wholes[self.random.usize(..self.wholes.len())] as u128,
             3 => (self.wholes[self.random.usize(..self.wholes.len())] as u128).wrapping_add(near),
             4 => Term::limits(int)[self.random.usize(..2)].value().unwrap_or(0),
@@ -81,7 +81,7 @@ impl<'a> Guesser<'a> {
             6 => (1u128 << self.random.u8(..int.bits)).wrapping_add(near),
             _ => self.random.u128(..),
         };
-        let own: Term = Term::constant(value, int.bits);
+        let own = Term::constant(value, int.bits);
         if int == IntType::CHAR && own.value().and_then(|own| char::from_u32(own as u32)).is_none() {
             own.like(0xE9)
         } else {
@@ -100,8 +100,8 @@ impl<'a> Guesser<'a> {
 
     /// `None` for a type that only the code itself can make.
     pub fn value(&mut self, ty: TypeId, depth: usize) -> Option<Value> {
-        let program: &Program = self.program;
-        let name: Option<&&str> = self.program.standard_types.get(&ty);
+        let program = self.program;
+        let name = self.program.standard_types.get(&ty);
         let mut parts = |all: Vec<TypeId>| {
             all.into_iter().map(|own| self.value(own, depth + 1)).collect::<Option<Vec<Value>>>().map(Value::parts)
         };
@@ -120,8 +120,8 @@ impl<'a> Guesser<'a> {
                 parts(program[ty].parts())?
             }
             Type::Enum(variants) if !variants.is_empty() => {
-                let index: usize = self.random.usize(..variants.len());
-                let payloads: Vec<Value> =
+                let index = self.random.usize(..variants.len());
+                let payloads =
                     [vec![Value::Absent; index], vec![self.value(variants[index].fields, depth + 1)?]].concat();
                 Value::Enum(Term::constant(index as u128, tag_width(variants.len())), Rc::new(payloads))
             }
@@ -133,7 +133,7 @@ impl<'a> Guesser<'a> {
                 )
             }
             &Type::Array { element, length } => {
-                let length: usize = match length {
+                let length = match length {
                     Length::Known(own) => usize::try_from(own).ok().filter(|&own| own <= 100 * LONGEST_LIST)?,
                     Length::Dynamic if self.random.u8(..6) == 0 => {
                         (self.whole(IntType::unsigned(16)).value()? as usize % LONGEST_LIST)
@@ -142,8 +142,7 @@ impl<'a> Guesser<'a> {
                     Length::Dynamic => self.random.usize(..5),
                     Length::Parameter(_) => return None,
                 };
-                let each: Option<Value> =
-                    (length > 64 || self.random.u8(..3) == 0).then(|| self.value(element, depth + 1)).flatten();
+                let each = (length > 64 || self.random.u8(..3) == 0).then(|| self.value(element, depth + 1)).flatten();
                 Value::parts(
                     (0..length)
                         .map(|_| each.clone().or_else(|| self.value(element, depth + 1)))
@@ -156,16 +155,16 @@ impl<'a> Guesser<'a> {
 
     /// Changes one part of it.
     fn alter(&mut self, value: &mut Value, ty: TypeId) {
-        let program: &Program = self.program;
-        let is_deep: bool = self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str");
+        let program = self.program;
+        let is_deep = self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str");
         match (&mut *value, &program[ty]) {
             (Value::Lent(own), _) => self.alter(Rc::make_mut(own), referent(program, ty)),
             (Value::Parts(all), &Type::Array { element, length: Length::Dynamic })
                 if is_deep && self.random.bool() && all.len() < LONGEST_LIST =>
             {
-                let all: &mut Vec<Value> = Rc::make_mut(all);
-                let new: Option<Value> = self.value(element, 2);
-                let place: usize = self.random.usize(..=all.len());
+                let all = Rc::make_mut(all);
+                let new = self.value(element, 2);
+                let place = self.random.usize(..=all.len());
                 match (self.random.u8(..3), all.get(place).cloned()) {
                     (0, Some(_)) => _ = all.remove(place),
                     (1, Some(own)) => _ = all.splice(place..place, vec![own; self.random.usize(1..24)]),
@@ -173,8 +172,8 @@ impl<'a> Guesser<'a> {
                 }
             }
             (Value::Parts(all), own) if is_deep && !all.is_empty() => {
-                let index: usize = self.random.usize(..all.len());
-                let types: Vec<TypeId> = own.parts();
+                let index = self.random.usize(..all.len());
+                let types = own.parts();
                 self.alter(&mut Rc::make_mut(all)[index], types[index % types.len()]);
             }
             (Value::Float(own), _) if self.random.u8(..4) == 0 => {
@@ -203,8 +202,8 @@ impl<'a> Guesser<'a> {
             Some(maker) if depth < 3 => self.call(sequence, maker, None, depth + 1)?,
             _ => sequence.actions.push(Action { deed: Deed::Make(ty, self.value(ty, 0)?), times: 1 }),
         }
-        let index: usize = sequence.actions.len() - 1;
-        let rounds: usize = if depth == 0 { self.random.usize(..3) } else { 0 };
+        let index = sequence.actions.len() - 1;
+        let rounds = if depth == 0 { self.random.usize(..3) } else { 0 };
         let functions: &[FunctionId] = &self.callers.functions;
         (0..rounds).for_each(|_| self.disturb(sequence, index, functions));
         Some(index)
@@ -212,16 +211,16 @@ impl<'a> Guesser<'a> {
 
     /// Adds one of these calls on an earlier result, or sets a public field of that.
     fn disturb(&mut self, sequence: &mut Sequence, index: usize, functions: &[FunctionId]) {
-        let ty: TypeId = sequence.type_of(self.program, index);
-        let before: usize = sequence.actions.len();
+        let ty = sequence.type_of(self.program, index);
+        let before = sequence.actions.len();
         let methods: Vec<FunctionId> = functions.iter().copied().filter(|&own| self.takes(own, ty)).collect();
-        let fields: Vec<(usize, TypeId)> = match &self.program[ty] {
+        let fields = match &self.program[ty] {
             Type::Record(record) if record.site.is_some() && sequence.fixed == 0 => {
                 record.fields.iter().enumerate().filter(|own| !own.1.hidden).map(|own| (own.0, own.1.ty)).collect()
             }
             _ => Vec::new(),
         };
-        let added: Option<()> = match self.pick(&fields).filter(|_| methods.is_empty() || self.random.bool()) {
+        let added = match self.pick(&fields).filter(|_| methods.is_empty() || self.random.bool()) {
             Some((field, ty)) => self
                 .value(ty, 1)
                 .map(|own| sequence.actions.push(Action { deed: Deed::Set(index, field, own), times: 1 })),
@@ -238,11 +237,11 @@ impl<'a> Guesser<'a> {
         subject: Option<usize>,
         depth: usize,
     ) -> Option<()> {
-        let program: &Program = self.program;
+        let program = self.program;
         let mut arguments: Vec<Argument> = Vec::new();
         for &ty in &program[function].locals[1..=program[function].parameters] {
-            let inner: TypeId = referent(program, ty);
-            let is_shared: bool = matches!(program[ty], Type::Reference { mutable: false, .. });
+            let inner = referent(program, ty);
+            let is_shared = matches!(program[ty], Type::Reference { mutable: false, .. });
             let is_alike = |own: &usize| {
                 inner != ty
                     && sequence.type_of(program, *own) == inner
@@ -250,9 +249,9 @@ impl<'a> Guesser<'a> {
             };
             let lent =
                 arguments.iter().filter_map(|own| if let Argument::Result(index) = own { Some(*index) } else { None });
-            let again: Option<usize> =
+            let again =
                 subject.filter(is_alike).or_else(|| lent.filter(|_| is_shared && self.random.bool()).find(is_alike));
-            let is_kept: bool = inner != ty
+            let is_kept = inner != ty
                 && (program.holds_cell(inner) || !is_shared && self.random.bool())
                 && !matches!(program[inner], Type::Array { length: Length::Dynamic, .. });
             arguments.push(match again {
@@ -261,26 +260,25 @@ impl<'a> Guesser<'a> {
                 None => Argument::Result(self.object(sequence, inner, depth)?),
             });
         }
-        let written: Option<Value> =
-            if let Type::Reference { mutable: true, pointee } = program[program[function].locals[0]] {
-                self.value(pointee, 1)
-            } else {
-                None
-            };
-        let moves: bool = arguments
+        let written = if let Type::Reference { mutable: true, pointee } = program[program[function].locals[0]] {
+            self.value(pointee, 1)
+        } else {
+            None
+        };
+        let moves = arguments
             .iter()
             .zip(&program[function].locals[1..])
             .any(|(own, &ty)| matches!(own, Argument::Result(_)) && referent(program, ty) == ty);
-        let remembers: bool = arguments.iter().any(|own| matches!(own, Argument::Result(_)))
+        let remembers = arguments.iter().any(|own| matches!(own, Argument::Result(_)))
             || program.globals.iter().any(|own| own.mutable || program.holds_cell(own.ty));
-        let times: u64 = if moves || !remembers || depth > 1 { 1 } else { self.pick(&TIMES)? };
+        let times = if moves || !remembers || depth > 1 { 1 } else { self.pick(&TIMES)? };
         sequence.actions.push(Action { deed: Deed::Call(function, arguments, written), times });
         Some(())
     }
 
     /// It ends with a call of this function. `others` may change the statics that it reads.
     pub fn ending_in(&mut self, function: FunctionId, others: &[FunctionId]) -> Option<Sequence> {
-        let mut sequence: Sequence = Sequence::default();
+        let mut sequence = Sequence::default();
         for other in (0..self.random.usize(..3)).filter_map(|_| self.pick(others)).collect::<Vec<FunctionId>>() {
             self.call(&mut sequence, other, None, 0)?;
         }
@@ -288,7 +286,7 @@ impl<'a> Guesser<'a> {
     }
 
     pub fn of_component(&mut self, own: &Component) -> Option<Sequence> {
-        let mut sequence: Sequence = Sequence { most_calls: own.most_steps, ..Sequence::default() };
+        let mut sequence = Sequence { most_calls: own.most_steps, ..Sequence::default() };
         let mut state: Option<usize> = None;
         let find = |sequence: &Sequence, program: &Program| {
             (0..sequence.actions.len()).find(|&index| Some(sequence.type_of(program, index)) == own.state)
@@ -302,20 +300,20 @@ impl<'a> Guesser<'a> {
         }
         sequence.fixed = sequence.actions.len();
         for _ in 0..self.random.usize(1..4) {
-            let function: FunctionId = self.pick(&own.calls)?;
+            let function = self.pick(&own.calls)?;
             self.call(&mut sequence, function, state, 1)?;
         }
         Some(sequence)
     }
 
     pub fn mutate(&mut self, sequence: &mut Sequence) {
-        let last: usize = sequence.actions.len() - 1;
-        let index: usize = self.random.usize(sequence.fixed..sequence.actions.len());
-        let own: Action = sequence.actions[index].clone();
+        let last = sequence.actions.len() - 1;
+        let index = self.random.usize(sequence.fixed..sequence.actions.len());
+        let own = sequence.actions[index].clone();
         let is_lent = |(argument, &ty): (&Argument, &TypeId)| {
             matches!(argument, Argument::Result(_)).then(|| referent(self.program, ty) != ty)
         };
-        let can_repeat: bool = match &own.deed {
+        let can_repeat = match &own.deed {
             Deed::Call(function, arguments, _) => arguments
                 .iter()
                 .zip(&self.program[*function].locals[1..])
@@ -331,9 +329,9 @@ impl<'a> Guesser<'a> {
             }
             _ => {}
         }
-        let is_longer: bool = sequence.actions.len() > last + 1;
-        let mut values: Vec<(&mut Value, TypeId)> = sequence.values_mut(self.program);
-        let first: usize = if is_longer { values.len().saturating_sub(2) } else { 0 };
+        let is_longer = sequence.actions.len() > last + 1;
+        let mut values = sequence.values_mut(self.program);
+        let first = if is_longer { values.len().saturating_sub(2) } else { 0 };
         for _ in 0..self.random.usize(1..4) {
             if let Some((value, ty)) = self.random.choice(first..values.len()).map(|own| &mut values[own]) {
                 self.alter(value, *ty);

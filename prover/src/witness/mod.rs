@@ -59,9 +59,9 @@ pub struct Sequence {
 
 /// The type that a function makes, and the variant of an `Option` or a `Result` that holds it.
 pub fn made_by(program: &Program, function: FunctionId) -> (TypeId, Option<usize>) {
-    let ty: TypeId = program[function].locals[0];
+    let ty = program[function].locals[0];
     let Type::Enum(variants) = &program[ty] else { return (ty, None) };
-    let found: Option<usize> =
+    let found =
         variants.iter().position(|own| matches!(own.name, "Some" | "Ok") && !program.enum_sites.contains_key(&ty));
     found.map_or((ty, None), |index| (program[variants[index].fields].parts()[0], Some(index)))
 }
@@ -121,7 +121,7 @@ impl Sequence {
 
     /// Brings each value into its configured ranges.
     fn confine(&mut self, machine: &mut Machine<'_>) {
-        let program: &Program = machine.program;
+        let program = machine.program;
         self.values_mut(program)
             .into_iter()
             .for_each(|(value, ty)| *value = guessing::confined_within(machine, value, ty));
@@ -139,7 +139,7 @@ impl Sequence {
                     }
                 }
                 Deed::Set(index, field, value) => {
-                    let whole: Value = Value::parts([vec![Value::Absent; *field], vec![value.clone()]].concat());
+                    let whole = Value::parts([vec![Value::Absent; *field], vec![value.clone()]].concat());
                     *value = machine
                         .confined(whole, gca_ir::Holder::Type(types[*index]))
                         .part(*field)
@@ -152,11 +152,11 @@ impl Sequence {
     }
 
     fn perform(&self, deed: &Deed, kept: &[Outer], machine: &mut Machine<'_>, state: &mut State) -> Result<Value> {
-        let program: &Program = machine.program;
+        let program = machine.program;
         match deed {
             Deed::Make(_, value) => Ok(state.place(value)),
             Deed::Set(index, field, value) => {
-                let value: Value = state.place(value);
+                let value = state.place(value);
                 *state.outer.get_mut(&kept[*index]).and_then(|own| own.part_mut(*field)).ok_or(Halt::Ended)? = value;
                 Ok(Value::Absent)
             }
@@ -168,7 +168,7 @@ impl Sequence {
                 };
                 let arguments: Vec<Value> =
                     arguments.iter().zip(&program[*function].locals[1..]).map(argument).collect();
-                let result: Value = machine.call(state, *function, arguments)?;
+                let result = machine.call(state, *function, arguments)?;
                 if let (Some(value), Value::Pointer(targets)) = (written, &result) {
                     machine.write(state, targets, value)?;
                 }
@@ -181,8 +181,8 @@ impl Sequence {
     fn run(&self, machine: &mut Machine<'_>) -> Option<(usize, u64)> {
         let (mut state, mut kept): (State, Vec<Outer>) = Default::default();
         for (index, Action { deed, times }) in self.actions.iter().enumerate() {
-            let mut result: Value = Value::Absent;
-            let places: usize = state.outer.len();
+            let mut result = Value::Absent;
+            let places = state.outer.len();
             for round in 0..*times {
                 let Ok(own) = self.perform(deed, &kept, machine, &mut state) else { return Some((index, round)) };
                 result = own;
@@ -196,7 +196,7 @@ impl Sequence {
             if let (&Deed::Call(function, ..), Value::Enum(tag, payloads), true) = (deed, &result, self.is_used(index))
                 && let Some(variant) = made_by(machine.program, function).1
             {
-                let is_made: Term = machine.terms.equal(*tag, tag.like(variant as u128));
+                let is_made = machine.terms.equal(*tag, tag.like(variant as u128));
                 state.path.extend((is_made != Term::TRUE).then_some(is_made));
                 let Some(own) = payloads.get(variant).and_then(|own| own.part(0)).filter(|_| is_made != Term::FALSE)
                 else {

@@ -76,8 +76,8 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
         (&Value::Int(own, int), ..) => number(own, Some(int)),
         (&Value::Float(own), ..) => number(own, None),
         (Value::Lent(own), &Type::Reference { mutable, pointee }, _) => {
-            let text: String = literal(program, own, pointee)?;
-            let is_slice: bool = matches!(program[pointee], Type::Array { length: Length::Dynamic, .. });
+            let text = literal(program, own, pointee)?;
+            let is_slice = matches!(program[pointee], Type::Array { length: Length::Dynamic, .. });
             if text.starts_with('"') {
                 text
             } else {
@@ -92,7 +92,7 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
         (Value::Parts(all), _, Some("Box" | "Vec")) => format!("({}).into()", inner(all)?),
         (Value::Parts(all), &Type::Array { element, .. }, _) => {
             let each: Vec<String> = all.iter().map(|own| literal(program, own, element)).collect::<Option<_>>()?;
-            let is_even: bool = each.len() > 3
+            let is_even = each.len() > 3
                 && all[0].term().is_some()
                 && !matches!(all[0], Value::Enum(..))
                 && each.iter().all(|own| *own == each[0]);
@@ -102,8 +102,8 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
             fields(program, record.site.map(|own| path(program[own].function)).unwrap_or_default(), all, ty)?
         }
         (Value::Enum(tag, all), Type::Enum(variants), standard) => {
-            let index: usize = tag.value()? as usize;
-            let prefix: String = match standard {
+            let index = tag.value()? as usize;
+            let prefix = match standard {
                 Some("Option" | "Result") => String::new(),
                 Some("Ordering") => "core::cmp::Ordering::".to_owned(),
                 _ => path(program[*program.enum_sites.get(&ty)?].function) + "::",
@@ -131,7 +131,7 @@ fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Cel
             .enumerate()
             .try_for_each(|(index, own)| cells(program, &format!("{name}[{index}]"), own, element, all))?,
         (Value::Parts(parts), Type::Record(record)) => {
-            let is_plain: bool = record.is_wrapper || matches!(&record.fields[..], [Field { name: "0", .. }]);
+            let is_plain = record.is_wrapper || matches!(&record.fields[..], [Field { name: "0", .. }]);
             let named = |field: &Field| if is_plain { name.to_owned() } else { format!("{name}.{}", field.name) };
             parts
                 .iter()
@@ -147,7 +147,7 @@ impl Sequence {
     fn statement(&self, program: &Program, index: usize) -> Option<String> {
         let own = &self.actions[index];
         let is_used = self.is_used(index);
-        let text: String = match &own.deed {
+        let text = match &own.deed {
             Deed::Make(ty, value) => literal(program, value, *ty)?,
             Deed::Set(earlier, field, value) => {
                 let Type::Record(record) = &program[self.type_of(program, *earlier)] else { return None };
@@ -167,8 +167,8 @@ impl Sequence {
                 };
                 let all: Vec<String> =
                     arguments.iter().zip(&program[*function].locals[1..]).map(argument).collect::<Option<_>>()?;
-                let call: String = format!("{}({})", path(program[*function].name), all.join(", "));
-                let call: String = if program[*function].is_unsafe { format!("(unsafe {{ {call} }})") } else { call };
+                let call = format!("{}({})", path(program[*function].name), all.join(", "));
+                let call = if program[*function].is_unsafe { format!("(unsafe {{ {call} }})") } else { call };
                 match written {
                     Some(value) => format!(
                         "*{call} = {}",
@@ -179,7 +179,7 @@ impl Sequence {
                 }
             }
         };
-        let is_unit: bool = matches!(own.deed, Deed::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
+        let is_unit = matches!(own.deed, Deed::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
         Some(match (is_used, own.times, if is_unit { "" } else { "let _ = " }) {
             (true, 1, _) => format!("let mut value_{index} = {text};"),
             (true, times, _) => {
@@ -195,8 +195,8 @@ impl Sequence {
         let mut scopes: BTreeSet<String> = BTreeSet::new();
         for function in self.functions().map(|own| program[own].name) {
             // A method may be a trait's, which must then be in scope.
-            let (owner, method): (&str, &str) = function.rsplit_once("::")?;
-            let module: Option<&str> = owner
+            let (owner, method) = function.rsplit_once("::")?;
+            let module = owner
                 .rsplit_once("::")
                 .filter(|own| own.1.starts_with(char::is_uppercase) || self.has_type_named(program, owner))
                 .map(|own| own.0);
@@ -228,8 +228,8 @@ impl Sequence {
 
     /// `None` unless it sets a value up and then calls only one function, with arguments that a table can hold.
     pub fn vector(&self, program: &Program) -> Option<Rows> {
-        let step: FunctionId = self.functions().next_back()?;
-        let mut of_start: Cells = Vec::new();
+        let step = self.functions().next_back()?;
+        let mut of_start = Vec::new();
         let mut rows: Vec<(u64, Cells)> = Vec::new();
         for (index, own) in self.actions.iter().enumerate() {
             let (Deed::Call(function, arguments, None), mut row) = (&own.deed, Vec::new()) else { return None };
@@ -243,7 +243,7 @@ impl Sequence {
             match *function == step {
                 true => rows.push((own.times, row)),
                 false if rows.is_empty() && own.times == 1 && (index < self.fixed || self.is_used(index)) => {
-                    let owner: &str = program[*function].name.rsplit("::").next()?;
+                    let owner = program[*function].name.rsplit("::").next()?;
                     of_start.extend(row.into_iter().map(|(name, cell)| (format!("{owner}.{name}"), cell)))
                 }
                 false => return None,
@@ -256,7 +256,7 @@ impl Sequence {
                 .map(|own| if is_name { own.0.clone() } else { own.1.clone() })
                 .collect::<Vec<String>>()
         };
-        let columns: Vec<String> = part(&rows.first()?.1, true);
+        let columns = part(&rows.first()?.1, true);
         rows.iter()
             .all(|own| part(&own.1, true) == columns)
             .then(|| (columns, rows.iter().map(|own| (own.0, part(&own.1, false))).collect()))

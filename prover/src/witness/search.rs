@@ -30,7 +30,7 @@ pub(super) struct Runner<'a> {
 impl Runner<'_> {
     /// The check at which it panics, if it does. The sequence is cut after that call.
     pub fn failure(&mut self, sequence: &mut Sequence, fuel: u64) -> Option<Check> {
-        let machine: &mut Machine<'_> = &mut self.machine;
+        let machine = &mut self.machine;
         machine.mode = Mode::guessing();
         machine.fuel = fuel;
         machine.terms = Terms::default();
@@ -38,7 +38,7 @@ impl Runner<'_> {
         machine.gaps.clear();
 
         sequence.confine(machine);
-        let end: Option<(usize, u64)> = sequence.run(machine);
+        let end = sequence.run(machine);
         self.spent += fuel - machine.fuel + FUEL_OF_A_SEQUENCE;
         if let Some((index, round)) = end.filter(|_| machine.fuel > 0) {
             sequence.actions.truncate(index + 1);
@@ -46,8 +46,7 @@ impl Runner<'_> {
             sequence.fixed = sequence.fixed.min(index);
         }
         // A debug assertion stops nothing, so it counts only if nothing else fails.
-        let found: Option<Check> =
-            machine.failures.iter().find(|own| own.stops).or(machine.failures.first()).map(|own| own.check);
+        let found = machine.failures.iter().find(|own| own.stops).or(machine.failures.first()).map(|own| own.check);
         found.filter(|_| sequence.most_calls.is_none_or(|most| sequence.calls() <= most))
     }
 }
@@ -80,13 +79,13 @@ impl Search<'_> {
     ) -> Vec<Sequence> {
         let mut kept = Vec::<Sequence>::new();
         let mut seen = FxHashSet::<((FunctionId, BlockId), u32)>::default();
-        let whole: u64 = self.budget.conflicts * FUEL_OF_AN_ENTRY;
-        let mut idle: u32 = 0;
-        let mut spent: [u64; 3] = [0; 3];
-        let end: u64 = (self.runner.spent + whole).min(self.budget.conflicts * FUEL_OF_ALL);
+        let whole = self.budget.conflicts * FUEL_OF_AN_ENTRY;
+        let mut idle = 0;
+        let mut spent = [0; 3];
+        let end = (self.runner.spent + whole).min(self.budget.conflicts * FUEL_OF_ALL);
         while self.runner.spent < end && idle < MOST_IDLE_RUNS && !self.is_over(checks) {
             idle += 1;
-            let earlier: Option<Sequence> = guesser
+            let earlier = guesser
                 .random
                 .choice(&kept)
                 .filter(|own| guesser.random.u8(..4) > 0 && own.actions.len() > own.fixed)
@@ -97,11 +96,11 @@ impl Search<'_> {
                 continue;
             };
             // Long runs would eat the budget, so the short, the middling and the long each get a third of it.
-            let turn: usize = (0..RUNS_IN_A_BUDGET.len()).min_by_key(|&own| spent[own]).unwrap_or(0);
-            let start: u64 = self.runner.spent;
+            let turn = (0..RUNS_IN_A_BUDGET.len()).min_by_key(|&own| spent[own]).unwrap_or(0);
+            let start = self.runner.spent;
             self.attempt(&mut sequence, whole / RUNS_IN_A_BUDGET[turn]);
             spent[turn] += self.runner.spent - start;
-            let before: usize = seen.len();
+            let before = seen.len();
             if let Mode::Guessing(guesses) = &self.runner.machine.mode {
                 seen.extend(guesses.visits.iter().map(|(&block, count)| (block, count.ilog2().min(8))));
             }
@@ -117,14 +116,13 @@ impl Search<'_> {
     /// Bounded model checking: the same calls, the last so many times, with a variable for each number. `left` is its
     /// budget of conflicts.
     fn solve(&mut self, shape: &Sequence, calls: u64, checks: &[Check], left: &mut u64) -> Option<()> {
-        let program: &Program = self.runner.machine.program;
-        let mut sequence: Sequence = shape.clone();
-        let mut machine: Machine<'_> = Machine::new(program, Terms::default(), Mode::Proving);
+        let program = self.runner.machine.program;
+        let mut sequence = shape.clone();
+        let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
         sequence.actions.iter_mut().for_each(|own| own.times = 1);
         sequence.actions.extend(vec![sequence.actions.last()?.clone(); calls as usize - 1]);
         for (value, ty) in sequence.values_mut(program) {
-            let is_text: bool =
-                program.standard_types.iter().any(|own| *own.1 == "str" && program.leads_to(ty, *own.0));
+            let is_text = program.standard_types.iter().any(|own| *own.1 == "str" && program.leads_to(ty, *own.0));
             *value = machine
                 .arbitrary(ty)
                 .ok()
@@ -135,23 +133,23 @@ impl Search<'_> {
         sequence.confine(&mut machine);
         sequence.run(&mut machine);
         *left = machine.fuel.saturating_sub(machine.terms.len() as u64 * FUEL_OF_A_TERM) / FUEL_OF_A_CONFLICT;
-        let mut blaster: Blaster = Blaster::default();
-        let mut solver: Solver = Solver::new(Gates::default(), Some(self.deadline));
+        let mut blaster = Blaster::default();
+        let mut solver = Solver::new(Gates::default(), Some(self.deadline));
         for check in checks.iter().filter(|own| *left > 0 && self.wanted.contains(own)).collect::<Vec<&Check>>() {
-            let fails: Term = machine.fails(|own| own.check == *check);
-            let bit: Bit = blaster.bit(&machine.terms, &mut solver.gates, fails);
+            let fails = machine.fails(|own| own.check == *check);
+            let bit = blaster.bit(&machine.terms, &mut solver.gates, fails);
             if solver.bytes() < self.budget.bytes
                 && solver.work() < *left
                 && solver.can_hold(&[bit], *left / 3) == Some(true)
             {
-                let mut solved: Sequence = sequence.clone();
+                let mut solved = sequence.clone();
                 let words: Vec<_> = solved
                     .values_mut(program)
                     .iter()
                     .flat_map(|own| own.0.terms())
                     .map(|own| blaster.word(&machine.terms, &mut solver.gates, own))
                     .collect();
-                let values: Vec<u64> = solver.values();
+                let values = solver.values();
                 let mut words = words.into_iter();
                 let mut value = |own: Term| own.like(words.next().map_or(0, |word| Bit::word_among(&word, &values)));
                 solved.values_mut(program).into_iter().for_each(|own| *own.0 = own.0.map(&mut value));
@@ -168,12 +166,12 @@ impl Search<'_> {
         checks: &[Check],
         fresh: impl FnMut(&mut Guesser<'_>) -> Option<Sequence>,
     ) {
-        let mut shapes: Vec<Sequence> = self.guess(guesser, checks, fresh);
+        let mut shapes = self.guess(guesser, checks, fresh);
         shapes.retain(|own| own.actions.len() < 8);
         for shape in shapes.iter().rev().step_by(shapes.len().div_ceil(3).max(1)) {
-            let remembers: bool = shape.actions.len() > 1 || shape.actions.iter().any(|own| own.times > 1);
+            let remembers = shape.actions.len() > 1 || shape.actions.iter().any(|own| own.times > 1);
             let depths = DEPTHS.into_iter().take(if remembers { DEPTHS.len() } else { 1 });
-            let mut left: u64 = self.budget.conflicts / 50;
+            let mut left = self.budget.conflicts / 50;
             depths.into_iter().try_for_each(|calls| {
                 (!self.is_over(checks)).then(|| self.solve(shape, calls, checks, &mut left)).flatten()
             });
@@ -208,9 +206,9 @@ pub fn find(
     checks: &BTreeMap<Check, Vec<FunctionId>>,
     budget: Budget,
 ) -> BTreeMap<Check, Sequence> {
-    let references: References = References::of(program);
-    let runner: Runner<'_> = Runner { machine: Machine::new(program, Terms::default(), Mode::guessing()), spent: 0 };
-    let mut search: Search<'_> = Search {
+    let references = References::of(program);
+    let runner = Runner { machine: Machine::new(program, Terms::default(), Mode::guessing()), spent: 0 };
+    let mut search = Search {
         runner,
         wanted: checks.keys().copied().collect(),
         found: BTreeMap::new(),
@@ -228,8 +226,7 @@ pub fn find(
         (code, own)
     };
     for component in &callers.components {
-        let (code, own): (BTreeSet<FunctionId>, Vec<Check>) =
-            behind(&[&component.inits[..], &component.calls].concat());
+        let (code, own) = behind(&[&component.inits[..], &component.calls].concat());
         search.pursue(&mut Guesser::new(program, callers, &code), &own, |guesser| guesser.of_component(component));
     }
     let changing = |function: FunctionId| {
@@ -239,7 +236,7 @@ pub fn find(
             .filter(|&own| program[own].mutable || program.holds_cell(program[own].ty))
     };
     for &function in &callers.functions {
-        let (code, own): (BTreeSet<FunctionId>, Vec<Check>) = behind(&[function]);
+        let (code, own) = behind(&[function]);
         if !search.is_over(&own) {
             let statics: BTreeSet<_> = changing(function).collect();
             let others: Vec<FunctionId> = callers

@@ -16,9 +16,8 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
     match value {
         _ if program.standard_types.get(&ty) == Some(&"str") => Vec::new(),
         &Value::Int(own, int) => {
-            let size: i128 =
-                if int.signed { own.signed_value() } else { own.value().and_then(|own| own.try_into().ok()) }
-                    .unwrap_or(i128::MAX);
+            let size = if int.signed { own.signed_value() } else { own.value().and_then(|own| own.try_into().ok()) }
+                .unwrap_or(i128::MAX);
             let nearer = (0..int.bits.min(24))
                 .map(|shift| size - (size >> shift).abs().max(1) * size.signum())
                 .chain([size - size.signum()]);
@@ -28,7 +27,7 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
                 .collect()
         }
         &Value::Float(own) => {
-            let real: f64 = float_of(own).unwrap_or(0.0);
+            let real = float_of(own).unwrap_or(0.0);
             let plainer = [0.0, 1.0, real.trunc()]
                 .map(|other| Term::of_float(other, own.width))
                 .into_iter()
@@ -39,13 +38,12 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
             simpler(program, own, referent(program, ty)).into_iter().map(|own| Value::Lent(Rc::new(own))).collect()
         }
         Value::Enum(tag, all) => {
-            let index: usize = tag.value().unwrap_or(0) as usize;
-            let inner: Vec<Value> =
-                all.get(index).map(|own| simpler(program, own, program[ty].parts()[index])).unwrap_or_default();
+            let index = tag.value().unwrap_or(0) as usize;
+            let inner = all.get(index).map(|own| simpler(program, own, program[ty].parts()[index])).unwrap_or_default();
             inner.into_iter().map(|own| Value::Enum(*tag, Rc::new(with(all, index, own)))).collect()
         }
         Value::Parts(all) => {
-            let types: Vec<TypeId> = program[ty].parts();
+            let types = program[ty].parts();
             let mut found: Vec<Vec<Value>> = Vec::new();
             if matches!(program[ty], Type::Array { length: Length::Dynamic, .. }) && !all.is_empty() {
                 found.extend([
@@ -79,7 +77,7 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
 }
 
 fn without(sequence: &Sequence, index: usize) -> Sequence {
-    let mut rest: Sequence = sequence.clone();
+    let mut rest = sequence.clone();
     rest.actions.remove(index);
     let shift = |own: &mut usize| *own -= usize::from(*own > index);
     for own in &mut rest.actions {
@@ -98,10 +96,10 @@ fn without(sequence: &Sequence, index: usize) -> Sequence {
 
 /// It may run three times the fuel of one run.
 pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, fuel: u64) -> Sequence {
-    let program: &Program = runner.machine.program;
-    let end: u64 = runner.spent + 3 * fuel.max(1_000_000);
+    let program = runner.machine.program;
+    let end = runner.spent + 3 * fuel.max(1_000_000);
     let mut improves = |mut other: Sequence, best: &mut Sequence| {
-        let is_better: bool = runner.spent < end
+        let is_better = runner.spent < end
             && runner.failure(&mut other, fuel) == Some(check)
             && other != *best
             && other.calls() <= best.calls();
@@ -113,9 +111,9 @@ pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, 
         }
     }
     for index in 0..best.actions.len().saturating_sub(1) {
-        let mut least: u64 = 1;
+        let mut least = 1;
         while let Some(times) = best.actions.get(index).map(|own| own.times).filter(|&own| least < own) {
-            let mut other: Sequence = best.clone();
+            let mut other = best.clone();
             other.actions[index].times = (least + times) / 2;
             if !improves(other, &mut best) {
                 least = (least + times) / 2 + 1;
@@ -127,7 +125,7 @@ pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, 
             let (value, ty) =
                 best.clone().values_mut(program).into_iter().nth(position).map(|(own, ty)| (own.clone(), ty))?;
             Some(simpler(program, &value, ty).into_iter().any(|own| {
-                let mut other: Sequence = best.clone();
+                let mut other = best.clone();
                 *other.values_mut(program)[position].0 = own;
                 improves(other, best)
             }))

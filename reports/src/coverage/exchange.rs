@@ -32,11 +32,10 @@ impl Share {
 pub fn lcov(coverage: &Coverage, base: &Path) -> String {
     let mut out = String::new();
     for file in &coverage.files {
-        let path: PathBuf =
-            if file.full_path.as_os_str().is_empty() { base.join(&file.path) } else { file.full_path.clone() };
+        let path = if file.full_path.as_os_str().is_empty() { base.join(&file.path) } else { file.full_path.clone() };
         out += &format!("TN:\nSF:{}\n", on_one_line(&path.to_string_lossy()));
         let mut names: BTreeSet<&str> = BTreeSet::new();
-        let mut counts: String = String::new();
+        let mut counts = String::new();
         for Function { name, span, hits } in file.measured_functions() {
             // A name must be unique in its file, and ends at a comma.
             let suffix = if names.insert(name) { String::new() } else { format!("@{}:{}", span.line, span.column) };

@@ -36,8 +36,7 @@ pub fn not_measured(omissions: &[Omission]) -> String {
 }
 
 pub fn table(summary: &Summary, mcdc: &str) -> String {
-    let mut out: String =
-        format!("{:<22}{:>9}{:>11}{:>13}{:>14}\n", "", "covered", "uncovered", "unreachable", "not measured");
+    let mut out = format!("{:<22}{:>9}{:>11}{:>13}{:>14}\n", "", "covered", "uncovered", "unreachable", "not measured");
     for (metric, tally) in summary {
         let title = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
         let Tally { covered, uncovered, unreachable, not_measured } = tally;

@@ -109,7 +109,7 @@ impl RenderBackend for Places {
 fn wrapped(text: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for line in text.lines() {
-        let first: usize = lines.len();
+        let first = lines.len();
         for word in line.split_whitespace() {
             match lines[first..].last_mut() {
                 Some(last) if last.len() + word.len() < WIDEST_LABEL => *last += &format!(" {word}"),
@@ -136,7 +136,7 @@ impl Picture {
     }
 
     fn text(element: usize, lines: Vec<String>) -> Self {
-        let size: Point = size_of(&lines);
+        let size = size_of(&lines);
         Picture::of(element, Shape::Text { x: 0.0, y: 0.0, lines }, size)
     }
 
@@ -161,24 +161,24 @@ impl Picture {
 
 /// An element with all that is in it.
 pub fn draw(elements: &[Element], index: usize) -> Picture {
-    let own: &Element = &elements[index];
+    let own = &elements[index];
     match own.kind {
         ElementKind::Chart => return contents(elements, index),
         ElementKind::Junction => return Picture::dot(index, 8.0),
         ElementKind::History => {
-            let mut picture: Picture = Picture::dot(index, 10.0);
+            let mut picture = Picture::dot(index, 10.0);
             picture.add(Picture::text(index, vec!["H".to_owned()]), Point::new(6.5, 3.0));
             return picture;
         }
         _ => {}
     }
-    let mut inside: Picture = Picture::default();
-    let label: Picture = Picture::text(index, wrapped(&own.label));
-    let below: Point = Point::new(MARGIN, label.height + MARGIN);
+    let mut inside = Picture::default();
+    let label = Picture::text(index, wrapped(&own.label));
+    let below = Point::new(MARGIN, label.height + MARGIN);
     inside.add(label, Point::new(MARGIN, MARGIN / 2.0));
     inside.add(contents(elements, index), below);
-    let size: Point = Point::new(inside.width + MARGIN, inside.height + MARGIN / 2.0);
-    let mut picture: Picture =
+    let size = Point::new(inside.width + MARGIN, inside.height + MARGIN / 2.0);
+    let mut picture =
         Picture::of(index, Shape::Frame { x: 0.0, y: 0.0, width: size.x.round(), height: size.y.round() }, size);
     picture.add(inside, Point::zero());
     picture
@@ -187,9 +187,9 @@ pub fn draw(elements: &[Element], index: usize) -> Picture {
 /// A transition between levels joins the states that hold its ends, and names those.
 fn ends(elements: &[Element], transition: usize) -> ([Spot; 2], Vec<String>) {
     let Element { parent, source, target, label, .. } = &elements[transition];
-    let mut text: String = String::new();
+    let mut text = String::new();
     let spots = [(source, "from"), (target, "to")].map(|(end, word)| {
-        let child: Option<usize> =
+        let child =
             std::iter::successors(*end, |&own| elements[own].parent).find(|&own| elements[own].parent == *parent);
         if let Some(end) = end.filter(|&end| Some(end) != child) {
             text += &format!("{word} {}\n", elements[end].name);
@@ -215,16 +215,16 @@ fn contents(elements: &[Element], parent: usize) -> Picture {
     let (joined, apart): (Vec<usize>, Vec<usize>) = children.into_iter().partition(is_joined);
     let loose = arrows.iter().flat_map(|(spots, _)| *spots).filter(|spot| matches!(spot, Spot::Loose(..)));
     let spots: Vec<Spot> = loose.chain(joined.into_iter().map(Spot::Child)).collect();
-    let mut picture: Picture =
+    let mut picture =
         if spots.is_empty() { Picture::default() } else { laid_out(elements, &spots, &transitions, arrows) };
     // What no transition touches stands in rows below.
-    let widest: f64 = picture.width.max(1000.0);
-    let mut corner: Point = Point::new(0.0, picture.height + MARGIN / 2.0);
+    let widest = picture.width.max(1000.0);
+    let mut corner = Point::new(0.0, picture.height + MARGIN / 2.0);
     for own in apart.into_iter().map(|child| draw(elements, child)) {
         if corner.x > 0.0 && corner.x + own.width > widest {
             corner = Point::new(0.0, picture.height + MARGIN);
         }
-        let next: f64 = corner.x + own.width + MARGIN;
+        let next = corner.x + own.width + MARGIN;
         picture.add(own, corner);
         corner.x = next;
     }
@@ -245,12 +245,12 @@ fn laid_out(
             Spot::Child(child) => draw(elements, child),
             Spot::Loose(transition, _) => Picture::dot(transition, 3.0),
         });
-        let kind: ShapeKind = if matches!(own.shapes[0].1, Shape::Dot { .. }) {
+        let kind = if matches!(own.shapes[0].1, Shape::Dot { .. }) {
             ShapeKind::new_circle("")
         } else {
             ShapeKind::new_box("")
         };
-        let size: Point = Point::new(own.width, own.height);
+        let size = Point::new(own.width, own.height);
         let node = shapes::Element::create_with_properties(
             kind,
             StyleAttr::simple(),
@@ -262,25 +262,25 @@ fn laid_out(
     }
     for (index, ([from, to], lines)) in arrows.iter().enumerate() {
         // The layout takes characters to be square, so it gets a stand-in of the label's size.
-        let width: usize = (size_of(lines).x / WIDTH) as usize;
-        let stand_in: String = if lines.is_empty() {
+        let width = (size_of(lines).x / WIDTH) as usize;
+        let stand_in = if lines.is_empty() {
             String::new()
         } else {
             format!("{index:<width$}") + &"\n ".repeat(2 * lines.len() - 1)
         };
-        let mut arrow: Arrow = Arrow::simple_with_properties(&stand_in, index.to_string());
+        let mut arrow = Arrow::simple_with_properties(&stand_in, index.to_string());
         arrow.look.font_size = WIDTH as usize;
         graph.add_edge(arrow, handles[from], handles[to]);
     }
-    let mut places: Places = Places::default();
+    let mut places = Places::default();
     let mut parts: Vec<(Picture, Point)> = Vec::new();
     graph.do_it(false, false, false, &mut places);
     parts.extend(places.boxes.into_iter().map(|(index, corner)| (std::mem::take(&mut pictures[index]), corner)));
     for (index, curve, heads) in places.lines {
         let points = || curve.iter().flat_map(|&(first, second)| [first, second]);
-        let corner: Point =
+        let corner =
             points().fold(Point::splat(f64::MAX), |least, own| Point::new(least.x.min(own.x), least.y.min(own.y)));
-        let size: Point = points()
+        let size = points()
             .fold(Point::zero(), |most, own| Point::new(most.x.max(own.x - corner.x), most.y.max(own.y - corner.y)));
         let command = |number: usize| {
             [("M", number == 0), ("C", number == 1), ("S", number > 3 && number.is_multiple_of(2))]
@@ -295,13 +295,13 @@ fn laid_out(
         parts.push((Picture::of(transitions[index], Shape::Line { x: 0.0, y: 0.0, path, heads }, size), corner));
     }
     for (index, centre) in places.labels {
-        let label: Picture = Picture::text(transitions[index], arrows[index].1.clone());
-        let corner: Point = centre.sub(Point::new(label.width, label.height).scale(0.5));
+        let label = Picture::text(transitions[index], arrows[index].1.clone());
+        let corner = centre.sub(Point::new(label.width, label.height).scale(0.5));
         parts.push((label, corner));
     }
-    let least: Point =
+    let least =
         parts.iter().fold(Point::splat(f64::MAX), |least, (_, own)| Point::new(least.x.min(own.x), least.y.min(own.y)));
-    let mut picture: Picture = Picture::default();
+    let mut picture = Picture::default();
     parts.into_iter().for_each(|(part, corner)| picture.add(part, corner.sub(least)));
     picture
 }

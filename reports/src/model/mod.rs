@@ -12,7 +12,7 @@ use gca_evidence::model::{Coverage, ElementKind};
 pub fn terminal(coverage: &Coverage) -> String {
     let entries = coverage.gaps().into_iter().map(|(element, all)| format!("{element}\n    {}", all.join("\n    ")));
     let runs: Vec<String> = coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
-    let parts: [String; 5] = [
+    let parts = [
         section("Gaps", &entries.collect::<Vec<String>>()),
         section("Runs", &runs),
         section("Warnings", &coverage.warnings),

@@ -57,12 +57,12 @@ impl Html<'_> {
 
 impl<'a> Page<'a> {
     pub fn of_analysis(own: &'a Evidence) -> Self {
-        let tone: Tone = match own.findings().any(|own| own.is_check() || own.fails()) {
+        let tone = match own.findings().any(|own| own.is_check() || own.fails()) {
             _ if !own.passed => Tone::Bad,
             true => Tone::Warning,
             false => Tone::Good,
         };
-        let lacking: &str = if own.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
+        let lacking = if own.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
         Page {
             tool: &own.tool,
             assumptions: &own.assumptions,
@@ -125,17 +125,17 @@ impl<'a> Page<'a> {
     }
 
     fn sections(&self) -> Vec<Section<'a>> {
-        let mut all: Vec<Section<'a>> = vec![sections::overview(&self.parts, self.shown)];
+        let mut all = vec![sections::overview(&self.parts, self.shown)];
         all.extend(self.shown.iter().map(|&part| sections::of_part(self.parts, part, Reader::Engineer)));
         if let Some(analysis) = self.parts.analysis {
-            let section: &mut Section<'_> = all.push_mut(sections::metrics(analysis));
+            let section = all.push_mut(sections::metrics(analysis));
             sections::each_function(analysis, section, "Each function");
             sections::call_graph(analysis, section);
         }
         if let Some(audit) = self.audit {
             all.extend([sections::scope(audit), sections::assumptions(audit)]);
         } else {
-            let section: &mut Section<'_> = all.push_mut(Section::new("Assumptions and limits"));
+            let section = all.push_mut(Section::new("Assumptions and limits"));
             section.table("", ["Assumption"], self.assumptions.iter().map(|own| [Text::plain(own)]));
             self.parts.analysis.into_iter().for_each(|own| sections::not_analysed(own, section));
             sections::tables_read(self.read, section);
@@ -150,7 +150,7 @@ impl<'a> Page<'a> {
             self.parts.model.map(|_| ("model.html", "Charts")),
         ];
         // A browser hashes the script with its line ends made plain.
-        let script: String = SCRIPT.replace("\r\n", "\n");
+        let script = SCRIPT.replace("\r\n", "\n");
         Html {
             page: self,
             standings: self.shown.iter().map(|&own| self.parts.standing(own)).collect(),

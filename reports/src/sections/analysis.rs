@@ -13,8 +13,7 @@ fn origin(own: Option<&str>) -> Text {
 
 fn alarm(own: &Check) -> Option<[Text; 3]> {
     let tracking = own.tracking.as_ref()?;
-    let (tone, colour): (Tone, &str) =
-        if own.verdict == Verdict::Fails { (Tone::Bad, "red") } else { (Tone::Warning, "orange") };
+    let (tone, colour) = if own.verdict == Verdict::Fails { (Tone::Bad, "red") } else { (Tone::Warning, "orange") };
     Some([
         Text::lines([
             Text::mark(tone, &format!("{colour}: {}", own.kind)),
@@ -83,13 +82,13 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
 }
 
 fn rule(own: &RuleSummary) -> [Text; 7] {
-    let tone: Tone = match own.compliance {
+    let tone = match own.compliance {
         Compliance::Compliant => Tone::Good,
         Compliance::NoneFound | Compliance::Disapplied => Tone::Neutral,
         Compliance::Violations if own.level == Level::Mandatory => Tone::Bad,
         _ => Tone::Warning,
     };
-    let limit: String = own.limit.map(|limit| format!(" The limit is {limit}.")).unwrap_or_default();
+    let limit = own.limit.map(|limit| format!(" The limit is {limit}.")).unwrap_or_default();
     let [violations, undecided, deviations, proven] =
         [own.violations, own.undecided, own.deviations, own.proven].map(Text::plain);
     [
@@ -142,13 +141,13 @@ pub fn rules(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
     }
     if reader == Reader::Assessor {
         let entries = || evidence.findings().filter(|own| !own.is_check());
-        let titles: [&str; 3] = ["Rule and places", "Circumstances", "Review"];
+        let titles = ["Rule and places", "Circumstances", "Review"];
         section.table("Open findings of mandatory rules", titles, deviations(entries().filter(Finding::fails)));
         section.table("Deviations", titles, deviations(entries().filter(|own| !own.tracking.status.fails())));
         let is_advice = |own: &Finding<'_>| own.weight == Weight::Advice && own.tracking.status.fails();
         let advice: Vec<Finding<'_>> = entries().filter(is_advice).collect();
         let of_rule = |rule: &RuleSummary| {
-            let own: Text =
+            let own =
                 places(advice.iter().filter(|own| own.kind == rule.id).map(|own| (own.file, own.start.0.to_string())));
             (!own.0.is_empty()).then(|| [Text::code(&rule.id), own])
         };
@@ -169,8 +168,7 @@ pub fn guidelines(compliance: &Guidelines, section: &mut Section<'_>) {
     };
     section.table("", ["Guideline", "Demand", "Priority", "Result"], compliance.guidelines.iter().map(guideline));
     let finding = |own: &guidelines::GuidelineRecord| {
-        let status: guidelines::Standing =
-            if own.deviation.is_some() { guidelines::Standing::Deviated } else { own.status };
+        let status = if own.deviation.is_some() { guidelines::Standing::Deviated } else { own.status };
         [
             Text::lines([Text::code(own.guideline), Text::plain(format!("{}, {}", own.chart, own.element))]),
             Text::prose(&own.message),

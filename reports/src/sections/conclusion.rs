@@ -21,7 +21,7 @@ fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
     };
     section.table("", ["Part", "Result", "Summary"], shown.iter().map(row));
     let objective = |own: &Objective| {
-        let result: Text = if own.is_met { Text::mark(Tone::Good, "met") } else { Text::mark(Tone::Bad, "not met") };
+        let result = if own.is_met { Text::mark(Tone::Good, "met") } else { Text::mark(Tone::Bad, "not met") };
         [Text::plain(&own.name), result, Text::prose(&own.detail.chars().take(MOST_CHARACTERS).collect::<String>())]
     };
     let objectives = parts.analysis.into_iter().flat_map(|own| &own.objectives);
@@ -29,8 +29,8 @@ fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
 }
 
 pub fn conclusion(audit: &Audit) -> Section<'static> {
-    let mut section: Section<'_> = Section::new("Conclusion");
-    let (tone, verdict): (Tone, String) = audit.verdict();
+    let mut section = Section::new("Conclusion");
+    let (tone, verdict) = audit.verdict();
     section.blocks.push(Block::Result(tone, verdict));
     results(&audit.parts(), &Part::ALL, &mut section);
     section.heading("How to read this");
@@ -46,7 +46,7 @@ pub fn conclusion(audit: &Audit) -> Section<'static> {
 }
 
 pub fn overview(parts: &Parts<'_>, shown: &[Part]) -> Section<'static> {
-    let mut section: Section<'_> = Section::new("Overview");
+    let mut section = Section::new("Overview");
     results(parts, shown, &mut section);
     if let Some(own) = parts.analysis.and_then(|own| own.baseline.as_ref()) {
         section.heading("Since the baseline");

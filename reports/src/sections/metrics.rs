@@ -21,18 +21,17 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
     section.say(&format!("These are the HIS metrics of {functions} in {lines}. A limit is that of a coding rule, under which it is judged."));
     let row = |(index, name): (usize, &str)| {
         let value = |own: &&Function| own.metrics.values()[index];
-        let highest: &Function = views.functions.iter().rev().max_by_key(value)?;
-        let limit: Option<u64> = evidence
+        let highest = views.functions.iter().rev().max_by_key(value)?;
+        let limit = evidence
             .rules
             .summary
             .iter()
             .find(|own| own.id == name.replace("returns", "function-exits"))
             .and_then(|own| own.limit);
-        let above: Option<usize> = limit.map(|limit| views.functions.iter().filter(|own| value(own) > limit).count());
+        let above = limit.map(|limit| views.functions.iter().filter(|own| value(own) > limit).count());
         let [limit, above] =
             [limit, above.map(|own| own as u64)].map(|own| own.map_or_else(|| Text::plain("-"), Text::plain));
-        let is_alone: bool =
-            views.functions.iter().any(|own| value(&own) < value(&highest)) || views.functions.len() == 1;
+        let is_alone = views.functions.iter().any(|own| value(&own) < value(&highest)) || views.functions.len() == 1;
         Some([
             Text::plain(name),
             limit,
@@ -72,7 +71,7 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
 
 pub fn each_function(evidence: &Evidence, section: &mut Section<'_>, heading: &str) {
     let row = |own: &Function| {
-        let values: [u64; 10] = own.metrics.values();
+        let values = own.metrics.values();
         std::array::from_fn(|column| if column == 0 { Text::path(&own.name) } else { Text::plain(values[column - 1]) })
     };
     let titles = ["Function", "Compl.", "Paths", "Stmts", "Nest.", "Par.", "Callers", "Callees", "Exits"];

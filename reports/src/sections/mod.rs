@@ -26,7 +26,7 @@ pub(crate) enum Reader {
 
 /// A review that does not hold is shown too, under its status.
 fn review(status: Status, review: Option<&Review>, reason: Option<&String>) -> Text {
-    let word: String = review
+    let word = review
         .filter(|_| status == Status::Justified)
         .map_or(status.name().to_owned(), |own| own.judgement.replace('-', " "));
     Text::lines([
@@ -55,9 +55,9 @@ fn places<'a>(all: impl IntoIterator<Item = (&'a str, String)>) -> Text {
 
 /// It starts with the part's result, and has nothing else if the part was not run.
 pub(crate) fn of_part<'a>(parts: Parts<'a>, part: Part, reader: Reader) -> Section<'a> {
-    let Standing { result, detail, .. }: Standing = parts.standing(part);
-    let mut section: Section<'a> = Section::new(part.title());
-    let name: String = result.name()[..1].to_uppercase() + &result.name()[1..];
+    let Standing { result, detail, .. } = parts.standing(part);
+    let mut section = Section::new(part.title());
+    let name = result.name()[..1].to_uppercase() + &result.name()[1..];
     section.blocks.push(Block::Result(result.tone(), format!("{name}. {detail}")));
     match (part, parts.analysis, parts.gate) {
         _ if matches!(result, Grade::NotRun | Grade::Stopped) => {

@@ -11,7 +11,7 @@ pub fn proofs<'a>(parts: &Parts<'a>, section: &mut Section<'a>) {
          ended without an answer; neither is evidence.",
     );
     let row = |own: &Proof| {
-        let tests: String = if own.tests.is_empty() {
+        let tests = if own.tests.is_empty() {
             String::new()
         } else {
             format!("Also seen in {}.", gca_evidence::standing::counted(own.tests.len(), "test"))

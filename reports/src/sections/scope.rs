@@ -12,7 +12,7 @@ pub fn scope(Audit { analysis, audit: record, .. }: &Audit) -> Section<'static> 
     let mut section = Section::new("Scope");
     let Record { generator, target, .. } = record;
     let settings = generator.settings.iter().map(|(name, value)| Text::code(format!("{name} = {value}")));
-    let pointers: String = format!("{}-bit pointers", target.pointer_width);
+    let pointers = format!("{}-bit pointers", target.pointer_width);
     section.blocks.push(Block::Table(Table::of_facts([
         (
             "Code",
@@ -60,7 +60,7 @@ pub fn not_analysed(analysis: &Evidence, section: &mut Section<'_>) {
         section.say("To save time, shared functions were analysed apart from their callers. That is sound, and can leave more checks orange.");
     }
     if !analysis.exhausted.is_empty() {
-        let names: String = analysis.exhausted.join(", ");
+        let names = analysis.exhausted.join(", ");
         section.say(&format!(
             "These functions used up a budget, and were analysed more coarsely, which is sound: {names}."
         ));
@@ -91,7 +91,7 @@ pub fn tables_read(files: &[gca_evidence::FileRead], section: &mut Section<'_>) 
 }
 
 pub fn assumptions(audit: &Audit) -> Section<'static> {
-    let mut section: Section<'_> = Section::new("Assumptions and limits");
+    let mut section = Section::new("Assumptions and limits");
     section.heading("Conditions that the application must meet");
     section
         .say("The proofs rest on these, and gca does not check them. Each needs its own evidence in the safety case.");

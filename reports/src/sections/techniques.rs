@@ -22,7 +22,7 @@ const CODING: [(&str, &str); 10] = [
 ];
 
 fn support(grade: Grade) -> Text {
-    let words: [&str; 6] = ["supported", "with reasons", "not judged", "no evidence", "not met", "no evidence"];
+    let words = ["supported", "with reasons", "not judged", "no evidence", "not met", "no evidence"];
     Text::mark(grade.tone(), words[grade as usize])
 }
 
@@ -41,7 +41,7 @@ fn by_rules<'a>(rules: impl Iterator<Item = &'a RuleSummary>) -> Grade {
 fn coding(audit: &Audit, section: &mut Section<'_>) {
     let row = |(technique, rating): (&str, &str)| {
         let rules = || audit.analysis.rules.summary.iter().filter(|own| own.technique.contains(technique));
-        let (evidence, grade): (Text, Grade) = match rules().map(|own| own.id.as_str()).collect::<Vec<&str>>() {
+        let (evidence, grade) = match rules().map(|own| own.id.as_str()).collect::<Vec<&str>>() {
             _ if technique == CODING[0].0 => {
                 (Text::plain("All mandatory rules"), audit.parts().standing(Part::Rules).result)
             }
@@ -60,7 +60,7 @@ fn covered(parts: &Parts<'_>, metrics: &[Metric]) -> (String, Grade) {
     let figures: Vec<String> = tallies()
         .map(|(name, own)| format!("{name} {}", own.map_or("not measured".to_owned(), |own| own.percentage())))
         .collect();
-    let is_whole: bool = tallies().all(|(_, own)| own.is_some_and(|own| own.uncovered + own.not_measured == 0));
+    let is_whole = tallies().all(|(_, own)| own.is_some_and(|own| own.uncovered + own.not_measured == 0));
     (
         format!("Code coverage: {}", figures.join(", ")),
         if is_whole && coverage.runs.iter().all(|own| own.passed) { Grade::Passed } else { Grade::Failed },
@@ -68,8 +68,8 @@ fn covered(parts: &Parts<'_>, metrics: &[Metric]) -> (String, Grade) {
 }
 
 pub fn techniques(audit: &Audit) -> Section<'static> {
-    let mut section: Section<'_> = Section::new("EN 50128 techniques");
-    let parts: Parts<'_> = audit.parts();
+    let mut section = Section::new("EN 50128 techniques");
+    let parts = audit.parts();
     section.say(
         "This mapping is gca's own, made from secondary sources. Whether a technique is fulfilled is for the assessor to \
          judge, and gca is not certified. Ratings are for SIL 3 and 4: M is mandatory, HR highly recommended and R \
@@ -77,12 +77,11 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
     );
     coding(audit, &mut section);
     let rules = |ids: &[&str]| {
-        let grade: Grade = by_rules(audit.analysis.rules.summary.iter().filter(|own| ids.contains(&own.id.as_str())));
+        let grade = by_rules(audit.analysis.rules.summary.iter().filter(|own| ids.contains(&own.id.as_str())));
         (format!("The rules `{}`", ids.join("`, `")), grade)
     };
-    let of_checks: (String, Grade) =
-        ("Run-time checks, over all values of the inputs".to_owned(), parts.standing(Part::Checks).result);
-    let of_people: (String, Grade) = ("People do this; the report can be an input.".to_owned(), Grade::NotRun);
+    let of_checks = ("Run-time checks, over all values of the inputs".to_owned(), parts.standing(Part::Checks).result);
+    let of_people = ("People do this; the report can be an input.".to_owned(), Grade::NotRun);
     let row = |(technique, (evidence, grade)): (&str, (String, Grade))| {
         [Text::plain(technique), Text::plain("HR"), Text::prose(&evidence), support(grade)]
     };
@@ -93,7 +92,7 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
         ("reviews", of_people),
     ];
     section.table("Table A.19, static analysis", ["Technique", "Rating", "Evidence", "Support"], of_analysis.map(row));
-    let of_proofs: gca_evidence::standing::Standing = parts.standing(Part::Proofs);
+    let of_proofs = parts.standing(Part::Proofs);
     section.table(
         "Table A.5, verification and testing",
         ["Technique", "Rating", "Evidence", "Support"],

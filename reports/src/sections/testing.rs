@@ -19,7 +19,7 @@ fn runs(all: &[Run], section: &mut Section<'_>) {
 
 fn figures(summary: &Summary, mcdc: &str, section: &mut Section<'_>) {
     let row = |(metric, own): (&Metric, &Tally)| {
-        let name: String = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
+        let name = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
         let [covered, uncovered, unreachable, not_measured] =
             [own.covered, own.uncovered, own.unreachable, own.not_measured].map(Text::plain);
         [Text::plain(name), covered, uncovered, unreachable, not_measured, Text::plain(own.percentage())]
@@ -53,14 +53,13 @@ pub fn findings<'a>(all: impl Iterator<Item = &'a GateRecord> + Clone, section: 
 }
 
 pub fn back_to_back(gate: &Gate, section: &mut Section<'_>) {
-    let source: &str =
-        if gate.model_results == "simulated" { "gca's simulator" } else { "the modelling tool's export" };
+    let source = if gate.model_results == "simulated" { "gca's simulator" } else { "the modelling tool's export" };
     section.say(&format!(
         "Each test runs on an instrumented build and on a release build of the code. Their outputs are compared at every \
          step with the model's, which come from {source}."
     ));
     let row = |own: &Test| {
-        let name: Text = Text::lines([
+        let name = Text::lines([
             Text::code(&own.name),
             Text::faint(if own.generated { "generated, and not from a requirement" } else { "" }),
         ]);

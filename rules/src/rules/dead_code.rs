@@ -19,7 +19,7 @@ pub const RULE: Rule = Rule {
 };
 
 fn may_start(node: At<'_>, code: &Code<'_>) -> Option<bool> {
-    let first: At<'_> = if matches!(node.kind, Kind::Statement | Kind::Let) { node.part(0) } else { node };
+    let first = if matches!(node.kind, Kind::Statement | Kind::Let) { node.part(0) } else { node };
     code.may_pass(Landmark::Start(first.index))
 }
 

@@ -22,7 +22,7 @@ fn asks_if_equal(order: At<'_>) -> bool {
     let is_expression = |own: &At<'_>| {
         !matches!(own.kind, Kind::Block { .. } | Kind::Closure | Kind::Arm | Kind::Function { .. } | Kind::If)
     };
-    let whole: At<'_> = order.ancestors().take_while(is_expression).last().unwrap_or(order);
+    let whole = order.ancestors().take_while(is_expression).last().unwrap_or(order);
     let is_fallback = |own: At<'_>| own.other(own.parent).text.ends_with("unwrap_or");
     whole.all().any(|own| {
         own.text.ends_with("Ordering::Equal") && !is_fallback(own) || matches!(last_name(own.text), "is_eq" | "is_ne")
@@ -30,7 +30,7 @@ fn asks_if_equal(order: At<'_>) -> bool {
 }
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    let compared: Vec<At<'a>> = match (node.kind, node.callee()) {
+    let compared = match (node.kind, node.callee()) {
         (Kind::Comparison, _) if matches!(node.text, "==" | "!=") => node.parts().collect(),
         (_, Some((Named::Standard, path)))
             if matches!(last_name(path), "eq" | "ne" | "contains" | "starts_with" | "ends_with")

@@ -30,7 +30,7 @@ const NEVER_ALLOCATING: [&str; 12] =
 
 /// Whether a call without source is sure not to allocate, or is reported by its name.
 fn is_known(call: At<'_>) -> bool {
-    let first: At<'_> = call.part(0);
+    let first = call.part(0);
     match call.kind {
         Kind::Call => standard_among(first, &ALLOCATING).or(standard_among(first, &NEVER_ALLOCATING)).is_some(),
         _ => {
@@ -41,7 +41,7 @@ fn is_known(call: At<'_>) -> bool {
 }
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
-    let is_call: bool = matches!(node.kind, Kind::Call | Kind::Method { .. });
+    let is_call = matches!(node.kind, Kind::Call | Kind::Method { .. });
     match node.callee() {
         _ if let Some(path) = standard_among(node, &ALLOCATING)
             && !node.parent().is_some_and(|own| own.sort.holds.heap && own.kind == Kind::Call) =>

@@ -52,17 +52,17 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
                 && own.text.starts_with('_')
                 && own.root().all().all(|other| other.kind != Kind::Variable(own.index))
     };
-    let (value, is_on_purpose): (At<'a>, bool) = match node.kind {
+    let (value, is_on_purpose) = match node.kind {
         Kind::Statement => (node.part(0).unbraced(), false),
         Kind::Let if node.parts().count() == 2 && is_unnamed(node.part(0)) => (node.part(1).unbraced(), true),
         Kind::Call if standard_among(node.part(0), &["mem::drop"]).is_some() => (node.part(1), true),
         _ => return,
     };
-    let is_call: bool = matches!(
+    let is_call = matches!(
         value.kind,
         Kind::Call | Kind::Method { .. } | Kind::Logic | Kind::If | Kind::Match | Kind::Block { .. }
     );
-    let hides_error: bool = matches!(value.callee(), Some((Named::Standard, path)) if path.ends_with("Result::ok") || path.ends_with("Result::err"));
+    let hides_error = matches!(value.callee(), Some((Named::Standard, path)) if path.ends_with("Result::ok") || path.ends_with("Result::err"));
     match value.sort.class {
         _ if holds_result(value.sort) || hides_error => report.violation(value, UNNOTICED),
         Class::Unknown if is_call => report.undecided(value, "gca cannot see what this gives"),

@@ -21,15 +21,14 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     if !is_condition(node) {
         return;
     }
-    let decision: At<'a> = node.other(node.parent);
-    let outcomes: [Option<bool>; 2] = [true, false].map(|own| code.may_pass(Landmark::Outcome(node.index, own)));
+    let decision = node.other(node.parent);
+    let outcomes = [true, false].map(|own| code.may_pass(Landmark::Outcome(node.index, own)));
     let [Some(may_hold), Some(may_fail)] = outcomes else { return };
-    let untaken: Option<At<'a>> =
-        decision.parts().nth(if may_hold { 2 } else { 1 }).filter(|_| decision.kind == Kind::If);
-    let guards_panic: bool = untaken.is_some_and(|own| {
+    let untaken = decision.parts().nth(if may_hold { 2 } else { 1 }).filter(|_| decision.kind == Kind::If);
+    let guards_panic = untaken.is_some_and(|own| {
         super::dead_code::is_defensive(own) && own.all().any(|part| matches!(part.kind, Kind::Panic { .. }))
     });
-    let is_endless: bool = node.text == "true" && decision.other(decision.parent).kind == Kind::Loop;
+    let is_endless = node.text == "true" && decision.other(decision.parent).kind == Kind::Loop;
     if may_hold != may_fail && !guards_panic && !is_endless {
         report.violation(node, format!("this is always {may_hold}"));
     }

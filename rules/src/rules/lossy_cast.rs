@@ -29,7 +29,7 @@ fn magnitude(class: Class) -> Option<u8> {
 }
 
 fn always_fits(from: Class, to: Class) -> bool {
-    let keeps_sign: bool = match (from, to) {
+    let keeps_sign = match (from, to) {
         (Class::Int(from), Class::Int(to)) => to.signed || !from.signed,
         (_, to) => matches!(to, Class::Float(_)),
     };
@@ -45,8 +45,8 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind != Kind::Cast {
         return;
     }
-    let from: &Sort = node.part(0).sort;
-    let to: &Sort = node.sort;
+    let from = node.part(0).sort;
+    let to = node.sort;
     let is_number = |own: &Sort| {
         matches!(own.class, Class::Int(_) | Class::Float(_) | Class::Enum | Class::Unknown)
             || last_name(own.name) == "Ordering"
@@ -58,7 +58,7 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     {
         return;
     }
-    let checks: &[&Check] = code.checks(node, CheckKind::Cast);
+    let checks = code.checks(node, CheckKind::Cast);
     let values = |check: &Check| match check.ranges.as_deref() {
         Some(Ranges::Within { value, .. }) => format!("{value}"),
         Some(Ranges::FloatWithin { value, .. }) => format!("{value}"),

@@ -23,7 +23,7 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         let words: Vec<&str> =
             [" ", " "].into_iter().chain(clause.body.iter().map(String::as_str)).chain([" ", " "]).collect();
         let is_relative = |own: &&[&str]| {
-            let is_name: bool = own[2].starts_with(|first: char| first.is_alphabetic())
+            let is_name = own[2].starts_with(|first: char| first.is_alphabetic())
                 && !NO_ITEMS.split(' ').any(|word| word == own[2]);
             is_name
                 && !matches!(own[..2], [_, "$" | "." | "fn" | "struct" | "#"] | [":", ":"] | ["#", "{"])

@@ -35,12 +35,12 @@ const CASTING: [&str; 8] = [
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Cast {
-        let from: &Sort = node.part(0).sort;
-        let to: &Sort = node.sort;
+        let from = node.part(0).sort;
+        let to = node.sort;
         let is_pointer = |own: &Sort| matches!(own.class, Class::RawPointer | Class::FunctionPointer);
-        let keeps_type: bool = from.pointee.zip(to.pointee).is_some_and(|(own, other)| own.name == other.name)
+        let keeps_type = from.pointee.zip(to.pointee).is_some_and(|(own, other)| own.name == other.name)
             || to.class == Class::FunctionPointer;
-        let is_function: bool = node.part(0).kind == Kind::Name(Named::Function) && to.class != Class::FunctionPointer;
+        let is_function = node.part(0).kind == Kind::Name(Named::Function) && to.class != Class::FunctionPointer;
         if (is_pointer(from) || is_pointer(to)) && (!keeps_type || node.text == "_") || is_function {
             report.violation(node, format!("this casts `{}` to `{}`", from.name, to.name));
         }

@@ -31,7 +31,7 @@ fn is_tested(node: At<'_>) -> bool {
 }
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    let may_act: bool = matches!(
+    let may_act = matches!(
         node.kind,
         Kind::Assignment | Kind::Call | Kind::Method { .. } | Kind::Arithmetic | Kind::Comparison | Kind::Index
     );

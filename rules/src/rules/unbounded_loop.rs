@@ -28,7 +28,7 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     if !matches!(node.kind, Kind::Loop | Kind::Method { .. } | Kind::Call | Kind::Comparison) {
         return;
     }
-    let checks: &[&Check] = if node.kind == Kind::Loop || !code.calls.cycles.contains_key(&node.index) {
+    let checks = if node.kind == Kind::Loop || !code.calls.cycles.contains_key(&node.index) {
         code.checks(node, CheckKind::Termination)
     } else {
         &[]

@@ -17,7 +17,7 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
-    let sets_length: bool =
+    let sets_length =
         matches!(node.kind, Kind::Method { .. }) && node.part(0).sort.holds.heap && last_name(node.text) == "set_len";
     if let Some(path) = standard_among(node, &["mem::MaybeUninit", "mem::zeroed", "mem::uninitialized"])
         .or(sets_length.then_some("set_len"))

@@ -16,7 +16,7 @@ fn unlock() {}",
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    let program: &gca_ir::Program = code.program;
+    let program = code.program;
     if matches!(node.kind, Kind::Function { .. }) && code.uncalled.contains(&node.index) && !program.entries.is_empty()
     {
         report.violation(node, format!("nothing calls `{}`", node.text));

@@ -38,8 +38,8 @@ struct Liveness<'a> {
 
 fn lent(node: At<'_>) -> Option<u32> {
     let Kind::Variable(binding) = node.kind else { return None };
-    let user: At<'_> = node.ancestors().find(|own| !matches!(own.kind, Kind::Field | Kind::Index))?;
-    let is_lent: bool =
+    let user = node.ancestors().find(|own| !matches!(own.kind, Kind::Field | Kind::Index))?;
+    let is_lent =
         matches!(user.kind, Kind::Borrow { .. } | Kind::Unsupported | Kind::Method { borrows_mutably: Some(true), .. });
     (is_lent || node.ancestors().take_while(|own| !own.contains(binding)).any(|own| own.kind == Kind::Closure))
         .then_some(binding)
@@ -58,7 +58,7 @@ impl<'a> Liveness<'a> {
 
     fn either(&mut self, branches: impl Iterator<Item = At<'a>>, after: &Live, live: &mut Live) {
         for branch in branches {
-            let mut own: Live = after.clone();
+            let mut own = after.clone();
             self.before(branch, &mut own);
             live.extend(own);
         }
@@ -81,9 +81,9 @@ impl<'a> Liveness<'a> {
                 in_order.drain(..usize::from(node.text == "="));
             }
             Kind::If | Kind::Match | Kind::Logic | Kind::Closure | Kind::Panic { .. } => {
-                let is_whole: bool = node.kind == Kind::Match || node.kind == Kind::If && in_order.len() == 3;
-                let after: Live = if is_whole { std::mem::take(live) } else { live.clone() };
-                let first: usize = if node.kind == Kind::Closure { in_order.len() - 1 } else { 1 };
+                let is_whole = node.kind == Kind::Match || node.kind == Kind::If && in_order.len() == 3;
+                let after = if is_whole { std::mem::take(live) } else { live.clone() };
+                let first = if node.kind == Kind::Closure { in_order.len() - 1 } else { 1 };
                 self.either(in_order.drain(first..), &after, live);
             }
             Kind::Loop | Kind::Block { .. } if node.kind == Kind::Loop || !node.text.is_empty() => {
@@ -94,7 +94,7 @@ impl<'a> Liveness<'a> {
                         None
                     }
                 };
-                let after: Live = live.clone();
+                let after = live.clone();
                 live.extend(node.all().filter(|_| node.kind == Kind::Loop).filter_map(outer));
                 self.targets.insert(node.index, [after, live.clone()]);
             }
@@ -110,7 +110,7 @@ impl<'a> Liveness<'a> {
 /// Each binding or assigned variable whose value nothing reads.
 pub fn unread(function: At<'_>) -> impl Iterator<Item = At<'_>> {
     let untracked: BTreeSet<u32> = function.all().filter_map(lent).collect();
-    let mut liveness: Liveness<'_> = Liveness { untracked, targets: FxHashMap::default(), unread: Vec::new() };
+    let mut liveness = Liveness { untracked, targets: FxHashMap::default(), unread: Vec::new() };
     liveness.before(function, &mut Live::new());
     liveness.unread.into_iter().rev()
 }

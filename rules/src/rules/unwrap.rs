@@ -17,8 +17,8 @@ pub const RULE: Rule = Rule {
 };
 
 pub fn judge<'a>(node: At<'a>, name: &str, code: &'a Code<'a>, report: &mut Report<'a>) {
-    let checks: &[&Check] = code.checks(node, CheckKind::Panic);
-    let is_constant: bool =
+    let checks = code.checks(node, CheckKind::Panic);
+    let is_constant =
         !matches!(node.root().kind, Kind::Function { .. }) && node.ancestors().all(|own| own.kind != Kind::Closure);
     match checks.iter().find(|own| matches!(own.verdict, Verdict::Unproven | Verdict::Fails)) {
         Some(check) => report.add(Outcome::Violation, node, format!("`{name}` may panic")).check = Some(check),
@@ -33,7 +33,7 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     if matches!(named, Named::Standard | Named::Unseen)
         && matches!(last_name(node.text), "unwrap" | "expect" | "unwrap_err" | "expect_err")
     {
-        let is_callee: bool =
+        let is_callee =
             node.kind == Kind::Name(named) && node.is_first_part() && node.other(node.parent).kind == Kind::Call;
         judge(if is_callee { node.other(node.parent) } else { node }, last_name(node.text), code, report);
     }

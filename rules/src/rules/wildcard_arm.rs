@@ -49,7 +49,7 @@ fn is_wild_at(pattern: At<'_>, way: &[(&str, &str, usize)]) -> bool {
             pattern.parts().next().is_none() || pattern.parts().any(|own| is_wild_at(own, way))
         }
         Some((&(constructor, field, position), rest)) if pattern.text == constructor => {
-            let part: Option<At<'_>> = if field.is_empty() {
+            let part = if field.is_empty() {
                 pattern.parts().nth(position)
             } else {
                 pattern.parts().find(|own| own.text == field)
@@ -65,7 +65,7 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind != Kind::Match || node.text != "match" {
         return;
     }
-    let sort: &Sort = node.part(0).sort.referent();
+    let sort = node.part(0).sort.referent();
     let mut variants: Vec<(Way, At<'a>)> = Vec::new();
     node.parts().skip(1).for_each(|arm| named(arm.part(0), &Way::new(), &mut variants));
     let mut places: Vec<(&[_], &Sort)> = variants.iter().map(|(way, own)| (&way[..], own.sort.referent())).collect();

@@ -34,7 +34,7 @@ pub struct Prepared {
 }
 
 fn choose(selection: &Selection, loaded: &Loaded, harnesses: Vec<Harness>) -> Result<Vec<Harness>, Error> {
-    let mut harnesses: Vec<Harness> = named(selection, loaded, harnesses, !selection.vectors.is_empty())?;
+    let mut harnesses = named(selection, loaded, harnesses, !selection.vectors.is_empty())?;
     match (&mut harnesses[..], &selection.vectors[..]) {
         ([only], [_, ..]) => only.vectors = selection.vectors.clone(),
         _ => harnesses.retain(|harness| !harness.vectors.is_empty()),
@@ -60,7 +60,7 @@ fn read(
         columns::read(&files, &inputs.names, harness.period, &|path| shown(path, base), &mut measured.warnings)?;
     let scripts =
         vectors.iter().map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
-    let scripts: Vec<Script> = scripts.collect::<Result<_, _>>()?;
+    let scripts = scripts.collect::<Result<_, _>>()?;
     let expects =
         vectors.iter().flat_map(|vector| &vector.columns).any(|column| may_hold_expectations(column, &inputs.names));
     Ok((Component { interface, scripts, expecting: None }, expects.then_some(vectors)))

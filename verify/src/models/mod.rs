@@ -12,7 +12,7 @@ use gca_project::config::Config;
 use std::path::Path;
 
 pub fn compliance(subject: &Subject) -> Evidence<Compliance> {
-    let assumptions: [&str; 2] = [
+    let assumptions = [
         "Parameters have the values that the model and its data files give them.",
         "Two guards overlap if they hold together for any values of the data, whether or not the chart can reach those.",
     ];

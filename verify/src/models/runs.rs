@@ -42,12 +42,12 @@ impl Request {
         subject @ Subject { system, stated, .. }: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<Read, Error> {
-        let steps: Option<u64> = self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
+        let steps = self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
         let paths: &[PathBuf] =
             if self.vectors.is_empty() && steps.is_none() { &stated.vectors } else { &self.vectors };
         if paths.is_empty() {
-            let steps: u64 = steps.ok_or("say what to run, with `--steps` or `--vectors`")?;
-            let names: String = quoted(system.inputs.iter().map(|port| &port.name), ", ");
+            let steps = steps.ok_or("say what to run, with `--steps` or `--vectors`")?;
+            let names = quoted(system.inputs.iter().map(|port| &port.name), ", ");
             warnings.extend((!names.is_empty()).then(|| format!("with no vector, these inputs are zero: {names}")));
             return Ok(Read { vectors: Vec::new(), stimuli: vec![Stimulus::idle(system, steps)], files: Vec::new() });
         }
@@ -87,7 +87,7 @@ fn simulate(
     if let Some(objection) = checker.and_then(|checker| checker.objection(&trace)) {
         return run(false, objection);
     }
-    let states: String = quoted(simulation.active_states().iter().take(8), ", ");
+    let states = quoted(simulation.active_states().iter().take(8), ", ");
     run(
         true,
         format!("steps: {}{}", stimulus.steps, if states.is_empty() { states } else { format!("; ends in {states}") }),
@@ -95,8 +95,8 @@ fn simulate(
 }
 
 fn assumptions(system: &System) -> Vec<String> {
-    let timing: Option<String> = system.period.map(|period| format!("One step takes {period} s."));
-    let always: [&str; 2] = [
+    let timing = system.period.map(|period| format!("One step takes {period} s."));
+    let always = [
         "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
         "Each chart runs once a step, whatever blocks surround it in the model.",
     ];
@@ -104,8 +104,8 @@ fn assumptions(system: &System) -> Vec<String> {
 }
 
 pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Result<Outcome, Error> {
-    let system: &System = &subject.system;
-    let mut warnings: Vec<String> = subject.system.warnings.clone();
+    let system = &subject.system;
+    let mut warnings = subject.system.warnings.clone();
     system.check_period()?;
     let Read { vectors, stimuli, files } = request.stimuli(subject, &mut warnings)?;
     let signals = Signals::of_model(&subject.config()?, system)?;
@@ -130,7 +130,7 @@ pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Res
     }
     let criterion = request.criterion;
     let mcdc = criterion.name();
-    let charts: Vec<report::Chart> = gca_charts::coverage::judge(system, &counts, criterion);
+    let charts = gca_charts::coverage::judge(system, &counts, criterion);
     let summary = report::sum(charts.iter().flat_map(|chart| &chart.elements));
     let thresholds = thresholds::by_metric(&request.fail_under, &Metric::OF_MODELS)?;
     let evidence =

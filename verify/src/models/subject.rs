@@ -32,7 +32,7 @@ impl Choice {
     fn stated(&self) -> Result<StatedModel, InputError> {
         let is_it =
             |own: &StatedModel| self.path.is_dir() || own.file.canonicalize().ok() == self.path.canonicalize().ok();
-        let mut stated: StatedModel = match Config::find(&self.path)?.model()?.filter(is_it) {
+        let mut stated = match Config::find(&self.path)?.model()?.filter(is_it) {
             Some(stated) => stated,
             None if self.path.is_dir() => {
                 return Err(InputError::in_file(
@@ -55,7 +55,7 @@ impl Choice {
     }
 
     pub fn open(&self) -> Result<Subject, Error> {
-        let (system, stated): (System, StatedModel) = self.stated().and_then(|stated| Ok((stated.open()?, stated)))?;
+        let (system, stated) = self.stated().and_then(|stated| Ok((stated.open()?, stated)))?;
         let config = Config::find(&self.path)?;
         let is_it = |configured: StatedModel| configured.file == stated.file && configured.chart == stated.chart;
         let configuration =
@@ -66,7 +66,7 @@ impl Choice {
 
 impl Subject {
     pub fn configured(config: &Config, base: &Path) -> Result<Self, Error> {
-        let stated: StatedModel = config.model()?.ok_or("no model is configured")?;
+        let stated = config.model()?.ok_or("no model is configured")?;
         Ok(Subject {
             system: stated.open()?,
             stated,
@@ -84,8 +84,8 @@ impl Subject {
     }
 
     pub fn evidence<T>(&self, assumptions: Vec<String>, model: T) -> Evidence<T> {
-        let name: String = self.system.name.clone();
-        let file: String = self.shown(&self.stated.file);
+        let name = self.system.name.clone();
+        let file = self.shown(&self.stated.file);
         Evidence {
             format: REPORT_FORMAT,
             tool: TOOL,

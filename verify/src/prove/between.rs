@@ -28,14 +28,14 @@ pub fn can_change(program: &Program, global: GlobalId) -> bool {
 impl Pause<'_, '_> {
     /// An argument with no place may be any value.
     fn is_changed_by(&mut self, function: FunctionId, places: &[Option<Outer>]) -> bool {
-        let program: &Program = self.machine.program;
-        let mut state: State = self.state.clone();
+        let program = self.machine.program;
+        let mut state = self.state.clone();
         // The statics that the step does not use may hold anything by now.
         for global in self.references.globals_behind(function).into_iter().filter(|&own| can_change(program, own)) {
             let Ok(any) = self.machine.variables(program[global].ty) else { return true };
             state.outer.entry(Outer::Global(global)).or_insert(any);
         }
-        let [failures, late, gaps]: [usize; 3] =
+        let [failures, late, gaps] =
             [self.machine.failures.len(), self.machine.late_failures.len(), self.machine.gaps.len()];
         let argument = |(place, &ty): (&Option<Outer>, &TypeId)| match *place {
             Some(own) => Some(Value::pointer(Root::Outer(own))),
@@ -46,8 +46,8 @@ impl Pause<'_, '_> {
             None => self.machine.arbitrary(ty).ok().map(|own| state.place(&own)),
         };
         let arguments: Option<Vec<Value>> = places.iter().zip(&program[function].locals[1..]).map(argument).collect();
-        let has_returned: bool = arguments.is_some_and(|all| self.machine.call(&mut state, function, all).is_ok());
-        let is_lost: bool = self.machine.gaps.drain(gaps..).count() > 0;
+        let has_returned = arguments.is_some_and(|all| self.machine.call(&mut state, function, all).is_ok());
+        let is_lost = self.machine.gaps.drain(gaps..).count() > 0;
         self.machine.failures.truncate(failures);
         self.machine.late_failures.truncate(late);
         !has_returned || is_lost || self.state.outer.iter().any(|(place, own)| state.outer.get(place) != Some(own))
@@ -55,9 +55,9 @@ impl Pause<'_, '_> {
 
     /// Each reference may be to a thing that lasts, or to another of its type, such as a saved copy.
     fn is_disturbed_by(&mut self, function: FunctionId) -> bool {
-        let program: &Program = self.machine.program;
-        let parameters: &[TypeId] = &program[function].locals[1..=program[function].parameters];
-        let mut calls: Vec<Vec<Option<Outer>>> = vec![Vec::new()];
+        let program = self.machine.program;
+        let parameters = &program[function].locals[1..=program[function].parameters];
+        let mut calls = vec![Vec::new()];
         for &ty in parameters {
             let fitting = self.lasting.iter().filter(|own| own.1 != ty && own.1 == referent(program, ty));
             let choices = fitting.map(|own| Some(own.0)).chain([None]);
@@ -66,11 +66,11 @@ impl Pause<'_, '_> {
                 return true;
             }
         }
-        let has_cell: bool = self.lasting.iter().any(|own| program.holds_cell(own.1));
+        let has_cell = self.lasting.iter().any(|own| program.holds_cell(own.1));
         let can_write = |ty: TypeId| {
             program.holds(ty, |own| matches!(*own, Type::Reference { mutable, .. } if mutable || has_cell))
         };
-        let hands_out: bool =
+        let hands_out =
             can_write(program[function].locals[0]) || parameters.iter().any(|&own| can_write(referent(program, own)));
         let is_reached =
             |own: &(Outer, TypeId)| takes_indirectly(program, function, own.1) || takes_part(program, function, own.1);
@@ -80,13 +80,13 @@ impl Pause<'_, '_> {
     }
 
     pub fn refuse_disturbers(&mut self, code: &Code, facts: &Facts) -> Result<(), Error> {
-        let program: &Program = self.machine.program;
-        let state: Option<TypeId> = code.schedule.state;
+        let program = self.machine.program;
+        let state = code.schedule.state;
         let can_reach = |&id: &FunctionId| {
-            let shares_cell: bool = state.is_some_and(|own| {
+            let shares_cell = state.is_some_and(|own| {
                 program.holds_cell(own) && program[id].locals.iter().any(|&ty| program.leads_to(ty, own))
             });
-            let shares_static: bool = self
+            let shares_static = self
                 .references
                 .globals_behind(id)
                 .iter()
@@ -108,7 +108,7 @@ impl Pause<'_, '_> {
         };
         let mut names: BTreeSet<&str> = found.iter().map(name).collect();
         names.retain(|own| !own.starts_with('{') || found.iter().map(name).all(|other| other.starts_with('{')));
-        let advice: &str = match found.iter().all(|own| code.schedule.between.contains(own)) {
+        let advice = match found.iter().all(|own| code.schedule.between.contains(own)) {
             true => "; if no such call is made, state `between = []` in its `[[component]]`",
             false => "",
         };

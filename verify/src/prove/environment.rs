@@ -43,8 +43,8 @@ pub fn close_loop(
         false => Err(Error::input(format!("the environment's output `{name}` is no input of the component"))),
     };
     let made: Vec<Wire> = leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, Error>>()?;
-    let supplied: Supplied = supply(config, code, &made)?;
-    let mut plant: Plant = Plant::new(config, code, &supplied, terms, memory)?;
+    let supplied = supply(config, code, &made)?;
+    let mut plant = Plant::new(config, code, &supplied, terms, memory)?;
     let wiring = |(place, own): &(usize, Wire)| {
         format!(
             "The input `{}` of the chart `{}` is not free: it is `{}` from the step before, and zero in the first.",
@@ -53,8 +53,8 @@ pub fn close_loop(
     };
     let assumptions: Vec<String> = fed_back.iter().map(wiring).collect();
     for (place, own) in fed_back {
-        let next: Option<Term> = plant.output(code, place)?.converted(terms, &own.ty);
-        let next: Term = next.ok_or_else(|| {
+        let next = plant.output(code, place)?.converted(terms, &own.ty);
+        let next = next.ok_or_else(|| {
             Error::input(format!(
                 "the environment takes `{}` as `{}`, which cannot hold all its values",
                 own.name, own.ty
@@ -62,7 +62,7 @@ pub fn close_loop(
         })?;
         memory.add(own.term, constant_of(&Value::zero(&own.ty)), next);
     }
-    let leaves_range: Term = terms.not(plant.keeps_ranges);
+    let leaves_range = terms.not(plant.keeps_ranges);
     let of_environment = [
         (outer.panics, "an overflow or another failure in the environment"),
         (leaves_range, "an environment that leaves a configured range"),

@@ -32,8 +32,7 @@ impl Comparison<'_> {
             (!names.is_empty())
                 .then(|| format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", ")))
         };
-        let mission: Option<String> =
-            self.code.schedule.steps.map(|own| format!(", for only the mission's {own} steps"));
+        let mission = self.code.schedule.steps.map(|own| format!(", for only the mission's {own} steps"));
         [list("the model's values", &actual.narrowed), list("the configured ranges", &actual.confined), mission]
             .into_iter()
             .flatten()
@@ -45,16 +44,16 @@ impl Comparison<'_> {
         let translation = Translation::new(self.model, scratch.path())?;
         let mut terms = Terms::default();
         let mut memory = Memory::default();
-        let reference: Code = translation.load()?;
-        let (ports, variables): (Vec<Wire>, Vec<Term>) = free_inputs(&mut terms, self.model);
+        let reference = translation.load()?;
+        let (ports, variables) = free_inputs(&mut terms, self.model);
         let to_reference = supply(&translation.config, &reference, &ports)?;
         let to_code = supply(self.config, self.code, &ports)?;
-        let expected: Plant = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
-        let actual: Plant = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
+        let expected = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
+        let actual = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
         let agrees = |own: &&Signal| {
-            let place: usize =
+            let place =
                 own.place.ok_or_else(|| Error::input(format!("the code does not show the output `{}`", own.name)))?;
-            let first: &Wire = expected.output(&reference, output_place(&reference, &own.name)?)?;
+            let first = expected.output(&reference, output_place(&reference, &own.name)?)?;
             let second: &Wire = actual.output(self.code, place)?;
             first.agrees(&mut terms, second).ok_or_else(|| {
                 Error::input(format!(
@@ -64,17 +63,17 @@ impl Comparison<'_> {
             })
         };
         let each: Vec<Term> = self.signals.iter().map(agrees).collect::<Result<_, Error>>()?;
-        let is_same: Term = terms.all(each);
-        let is_real: Term = terms.and(expected.is_real, actual.is_real);
-        let mut gaps: Vec<(Term, &str)> = [&expected.gaps[..], &actual.gaps].concat();
-        let has_failed: Term = terms.unless(expected.panics, actual.panics);
+        let is_same = terms.all(each);
+        let is_real = terms.and(expected.is_real, actual.is_real);
+        let mut gaps = [&expected.gaps[..], &actual.gaps].concat();
+        let has_failed = terms.unless(expected.panics, actual.panics);
         gaps.push((has_failed, "an overflow or another failure in the reference translation"));
-        let stops: Term = terms.any(gaps.iter().map(|own| own.0).chain([actual.panics]));
-        let [stops, differs]: [Term; 2] = [terms.and(stops, actual.keeps_ranges), terms.unless(is_real, is_same)];
-        let either: Term = terms.or(stops, differs);
-        let was_unreal: Term = memory.has_failed_before(&mut terms, is_real);
-        let bad: Term = terms.unless(either, was_unreal);
-        let columns: Vec<Wire> = actual.columns(ports, &to_code);
+        let stops = terms.any(gaps.iter().map(|own| own.0).chain([actual.panics]));
+        let [stops, differs] = [terms.and(stops, actual.keeps_ranges), terms.unless(is_real, is_same)];
+        let either = terms.or(stops, differs);
+        let was_unreal = memory.has_failed_before(&mut terms, is_real);
+        let bad = terms.unless(either, was_unreal);
+        let columns = actual.columns(ports, &to_code);
         let watched = [bad, is_real].into_iter().chain(gaps.iter().map(|own| own.0)).chain(recorded(&columns));
         let (system, answer): (System, Answer);
         system = System::new(&terms, &memory, watched);
@@ -99,17 +98,17 @@ impl Comparison<'_> {
 
     /// With a table, it is undecided until that has run on the model and on the compiled code.
     pub fn run(&self) -> (Proof, Option<Table>, Vec<String>) {
-        let start: Instant = Instant::now();
-        let mut effort: Effort = Effort::default();
-        let (result, detail, table): (Verdict, String, Option<Table>) = match self.search(&mut effort) {
+        let start = Instant::now();
+        let mut effort = Effort::default();
+        let (result, detail, table) = match self.search(&mut effort) {
             Ok(Ok(method)) => (Verdict::Proven, format!("by {method}"), None),
             Ok(Err(table)) => (Verdict::Undecided, "the solver's vector shows no difference beyond the tolerances on the compiled code; it may rest on floats, a calibration or a result from outside".to_owned(), Some(table)),
             Err(cause) => (Verdict::Undecided, cause.to_string(), None),
         };
-        let text: String =
+        let text =
             "The code gives the same outputs as the reference translation of the model, for every sequence of its inputs."
                 .to_owned();
-        let mut proof: Proof = Proof { id: "equivalence".to_owned(), text, result, detail, ..Proof::default() };
+        let mut proof = Proof { id: "equivalence".to_owned(), text, result, detail, ..Proof::default() };
         proof.note_effort(effort.depth, effort.conflicts, effort.bytes, start.elapsed());
         (proof, table, super::plant::assumptions(self.code))
     }

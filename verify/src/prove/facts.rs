@@ -40,8 +40,8 @@ fn is_analysed(code: &Code) -> bool {
 
 impl Facts {
     pub fn of(code: &Code, precision: Precision) -> Self {
-        let program: &Program = &code.loaded.program;
-        let outcome: Outcome = gca_analyzer::analyze(program, precision, &|_, _, _| {});
+        let program = &code.loaded.program;
+        let outcome = gca_analyzer::analyze(program, precision, &|_, _, _| {});
         let is_own = |id: &FunctionId| *id == code.schedule.step || code.schedule.inits.contains(id);
         let of_other_components = program.entries.iter().filter(|&&id| {
             program[id].origin == Origin::Driver && program[id].name != program[code.schedule.step].name
@@ -65,7 +65,7 @@ impl Facts {
             return Facts { others, ..Facts::default() };
         }
         // Past the end of a mission the state leaves its ranges, and a lemma must hold for ever.
-        let state: Option<&Leaves> = code
+        let state = code
             .schedule
             .state
             .filter(|_| !program.environment.has_mission)

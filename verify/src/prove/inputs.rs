@@ -44,16 +44,16 @@ impl Feeder<'_> {
         let stated = &self.inputs.signals[signal].value;
         let of_enum =
             || if let Type::Enum(all) = &program[stated.ty] { Some(enum_type(WITH_FIELDS, all)) } else { None };
-        let name: &str = column_of(self.names, signal);
-        let ty: gca_charts::Type = model_type(program, stated.ty).or_else(of_enum).ok_or_else(|| {
+        let name = column_of(self.names, signal);
+        let ty = model_type(program, stated.ty).or_else(of_enum).ok_or_else(|| {
             Error::input(format!("a proof cannot take the input `{name}`, which is a `char` or has 128 bits"))
         })?;
-        let term: Term = match self.supplied.get(&signal) {
+        let term = match self.supplied.get(&signal) {
             Some(own) => own.converted(&mut machine.terms, &ty).ok_or_else(|| {
                 Error::input(format!("the code takes `{name}` as `{ty}`, which cannot hold every `{}`", own.ty))
             })?,
             None => {
-                let (wire, variable): (Wire, Term) = Wire::free(&mut machine.terms, name, &ty);
+                let (wire, variable) = Wire::free(&mut machine.terms, name, &ty);
                 self.variables.push(variable);
                 wire.term
             }
@@ -63,16 +63,15 @@ impl Feeder<'_> {
         self.narrowed.extend(
             self.supplied.get(&signal).filter(|own| !own.fills(&ty) || is_shared(own)).map(|_| name.to_owned()),
         );
-        let value: Value = match program[stated.ty] {
+        let value = match program[stated.ty] {
             Type::Int(int) => Value::Int(term, int),
             Type::Float(_) => Value::Float(term),
             _ => Value::Enum(term, Rc::default()),
         };
         let ranges =
             stated.ranges.iter().filter(|own| own.0.is_empty()).map(|own| &program.environment.ranges[own.1.index()]);
-        let value: Value =
-            ranges.filter(|own| !own.is_private).fold(value, |own, range| machine.clamped(&own, range.bounds));
-        let confined: Term = value.term().unwrap_or(term);
+        let value = ranges.filter(|own| !own.is_private).fold(value, |own, range| machine.clamped(&own, range.bounds));
+        let confined = value.term().unwrap_or(term);
         self.kept_ranges.extend(self.supplied.contains_key(&signal).then(|| machine.terms.equal(confined, term)));
         self.confined.extend((self.supplied.contains_key(&signal) && confined != term).then(|| name.to_owned()));
         self.wires.insert(signal, Wire::new(name, confined, &ty));
@@ -80,28 +79,28 @@ impl Feeder<'_> {
     }
 
     fn all(&mut self, machine: &mut Machine<'_>, shapes: &[Shape], ty: TypeId) -> Result<Vec<Value>, Error> {
-        let types: Vec<TypeId> = self.inputs.program[ty].parts();
+        let types = self.inputs.program[ty].parts();
         shapes.iter().zip(types.into_iter().cycle()).map(|(shape, ty)| self.value(machine, shape, ty)).collect()
     }
 
     pub fn value(&mut self, machine: &mut Machine<'_>, shape: &Shape, ty: TypeId) -> Result<Value, Error> {
-        let program: &Program = self.inputs.program;
+        let program = self.inputs.program;
         Ok(match (shape, &program[ty]) {
             (_, &Type::Reference { pointee, .. }) => Value::Lent(Rc::new(self.value(machine, shape, pointee)?)),
             (&Shape::Number(signal), _) => self.scalar(machine, signal)?,
             (Shape::Group(parts), _) => Value::parts(self.all(machine, parts, ty)?),
             (Shape::Choice(signal, cases), _) => {
-                let tag: Option<Term> = self.scalar(machine, *signal)?.term();
+                let tag = self.scalar(machine, *signal)?.term();
                 Value::Enum(tag.expect("an enum has a tag"), Rc::new(self.all(machine, cases, ty)?))
             }
             (Shape::Optional(signal, inner), Type::Enum(variants)) => {
-                let is_present: Term = if self.supplied.contains_key(signal) {
+                let is_present = if self.supplied.contains_key(signal) {
                     self.narrowed.push(column_of(self.names, *signal).to_owned());
                     Term::TRUE
                 } else {
                     *self.variables.push_mut(machine.terms.variable(1))
                 };
-                let content: Value = self.value(machine, inner, variants[1].fields)?;
+                let content = self.value(machine, inner, variants[1].fields)?;
                 self.wires.entry(*signal).and_modify(|own| own.is_present = is_present);
                 Value::Enum(is_present, Rc::new(vec![Value::Absent, content]))
             }

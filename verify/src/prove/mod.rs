@@ -69,10 +69,9 @@ impl Request {
                 format!("it is not read, as the scenarios are those of {FEATURE_FILE}"),
             );
         }
-        let path: Option<PathBuf> = self.requirements.clone().or(config.feature_file());
-        let path: PathBuf =
-            path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.source.path)).join(FEATURE_FILE));
-        let mut all: Vec<Scenario> = gca_prover::requirements::read(&path)?;
+        let path = self.requirements.clone().or(config.feature_file());
+        let path = path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.source.path)).join(FEATURE_FILE));
+        let mut all = gca_prover::requirements::read(&path)?;
         let has = |own: &Scenario, id: &String| {
             own.ids.iter().chain(&own.inherited_tags).any(|tag| tag.eq_ignore_ascii_case(id.trim_start_matches('@')))
         };
@@ -86,8 +85,8 @@ impl Request {
     /// The configuration counts only for the model that it names.
     fn stated_model(&self, config: &Config) -> Result<Option<StatedModel>, InputError> {
         let path: &Path = &self.source.path;
-        let stated: Option<StatedModel> = config.model()?;
-        let mut stated: Option<StatedModel> = match self.names_a_model() {
+        let stated = config.model()?;
+        let mut stated = match self.names_a_model() {
             true => stated
                 .filter(|own| own.file.canonicalize().ok() == path.canonicalize().ok())
                 .or(Some(StatedModel { file: path.to_owned(), ..StatedModel::default() })),
@@ -108,9 +107,9 @@ impl Request {
     ) -> Result<Option<System>, InputError> {
         let stated =
             config.prove().environment.as_ref().map(|own| (config.beside(own.file.get_ref()), own.chart.clone()));
-        let data: Vec<PathBuf> = model.map(|own| own.data.clone()).unwrap_or_default();
+        let data = model.map(|own| own.data.clone()).unwrap_or_default();
         let open = |(file, chart): (PathBuf, Option<String>)| {
-            let mut own: System = StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
+            let mut own = StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
             match own.period.zip(period).filter(|(own, period)| (own - period).abs() > 1e-9 * period) {
                 Some((own, period)) => Err(InputError::in_file(
                     &file,
@@ -144,34 +143,34 @@ fn assumed_in(scenarios: &[Scenario], base: &Path) -> Vec<String> {
 
 /// Also gives the files that were read.
 pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), Error> {
-    let scenarios: Vec<Scenario> = request.scenarios(config)?;
-    let stated: Option<StatedModel> = request.stated_model(config)?;
-    let is_of_model: bool = request.model
+    let scenarios = request.scenarios(config)?;
+    let stated = request.stated_model(config)?;
+    let is_of_model = request.model
         || request.chart.is_some()
         || request.names_a_model()
         || stated.is_some() && !config.has_component();
     // Code can be proven even where gca cannot read its model.
-    let model: Option<System> = match stated.as_ref().map(StatedModel::open) {
+    let model = match stated.as_ref().map(StatedModel::open) {
         None if is_of_model => return Err(Error::input("there is no `[model]` in gca.toml; name a model's file")),
         Some(opened) if is_of_model => Some(opened?),
         opened => opened.and_then(Result::ok).filter(|_| config.gate().model_coverage.is_none()),
     };
-    let period: Option<f64> = model.as_ref().and_then(|own| own.period).or(config.sole_period()?);
+    let period = model.as_ref().and_then(|own| own.period).or(config.sole_period()?);
     let environment = request.environment(config, stated.as_ref(), period)?;
     let scratch = scratch_in(request.work.as_deref())?;
-    let translation: Option<Translation> = model
+    let translation = model
         .as_ref()
         .filter(|_| is_of_model)
         .map(|own| Translation::new(own, &scratch.path().join("model")))
         .transpose()?;
     let (source, of_subject) = translation.as_ref().map_or((&request.source, config), |own| (&own.source, &own.config));
-    let base: PathBuf = base_of(config.path().unwrap_or(&request.source.path));
+    let base = base_of(config.path().unwrap_or(&request.source.path));
     let vectors = |code: &Code| match &request.vectors.vectors[..] {
         [] => any_files_at(&[stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat())
             .map_err(Error::from),
         given => vectors::files_at(given).map_err(Error::from),
     };
-    let job: Job<'_> = Job {
+    let job = Job {
         source,
         config: of_subject,
         selection: &request.vectors,
@@ -190,10 +189,9 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
         .chain(assumed_in(&scenarios, &base));
     let assumptions: Vec<String> =
         if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }.into_iter().chain(of_environment).collect();
-    let subject: String =
+    let subject =
         model.as_ref().filter(|_| is_of_model).map_or("the code".to_owned(), |own| format!("the chart `{}`", own.name));
-    let proofs: Proofs =
-        Proofs { passed: requirements.iter().all(proofs::Proof::holds), subject, requirements, warnings };
+    let proofs = Proofs { passed: requirements.iter().all(proofs::Proof::holds), subject, requirements, warnings };
     let read = files
         .into_iter()
         .chain(model.iter().chain(&environment).flat_map(|own| own.files.clone()))

@@ -44,7 +44,7 @@ pub struct Found {
 
 /// When one evaluation passes all these waypoints. Each passing of the last goes with the latest of each other.
 fn passing(terms: &mut Terms, passes: &[(SiteId, Term)], sites: &[&Vec<SiteId>]) -> Term {
-    let mut latest: Vec<Term> = vec![Term::FALSE; sites.len()];
+    let mut latest = vec![Term::FALSE; sites.len()];
     let mut each: Vec<Term> = Vec::new();
     for (site, when) in passes {
         for index in (0..sites.len()).filter(|&own| sites[own].contains(site)) {
@@ -57,7 +57,7 @@ fn passing(terms: &mut Terms, passes: &[(SiteId, Term)], sites: &[&Vec<SiteId>])
 
 /// The functions of which the component's steps do not tell the whole story.
 fn beyond_reach(program: &Program, plant: &Plant) -> BTreeSet<&'static str> {
-    let references: References = References::of(program);
+    let references = References::of(program);
     let mut reached: BTreeSet<FunctionId> = BTreeSet::new();
     references.reach(&mut reached, plant.others.iter().copied());
     reached.into_iter().chain(references.recursive()).map(|id| program[id].name).chain(run_by_drops(program)).collect()
@@ -66,12 +66,12 @@ fn beyond_reach(program: &Program, plant: &Plant) -> BTreeSet<&'static str> {
 impl Quest<'_> {
     /// Tells the judge what it refutes.
     pub fn pursue(&self, judge: &mut Judge<'_>, criterion: Criterion) -> Result<Found, Error> {
-        let objectives: Vec<Objective> = judge.objectives(criterion);
-        let mut found: Found = Found::default();
+        let objectives = judge.objectives(criterion);
+        let mut found = Found::default();
         if objectives.is_empty() {
             return Ok(found);
         }
-        let options: Options = Options {
+        let options = Options {
             waypoints: objectives.iter().flat_map(|own| own.passes.clone()).collect(),
             ..self.options.clone()
         };
@@ -79,43 +79,40 @@ impl Quest<'_> {
         let mut terms = Terms::default();
         let mut memory = Memory::default();
         refuse_unknown_options(&code.loaded, self.known)?;
-        let (ports, variables): (Vec<Wire>, Vec<Term>) =
-            self.model.map(|own| free_inputs(&mut terms, own)).unwrap_or_default();
+        let (ports, variables) = self.model.map(|own| free_inputs(&mut terms, own)).unwrap_or_default();
         let program = &code.loaded.program;
         let supplied = supply(self.config, &code, &ports)?;
-        let plant: Plant = Plant::new(self.config, &code, &supplied, &mut terms, &mut memory)?;
+        let plant = Plant::new(self.config, &code, &supplied, &mut terms, &mut memory)?;
         let columns = plant.columns(ports, &supplied);
         let variables = [&variables[..], &plant.variables].concat();
         let beyond = beyond_reach(program, &plant);
         let mut sites: BTreeMap<&Waypoint, Vec<SiteId>> = BTreeMap::new();
         program.waypoints.iter().for_each(|(waypoint, site)| sites.entry(waypoint).or_default().push(*site));
-        let is_lost: Term = terms.any(plant.gaps.iter().map(|own| own.0));
-        let was_unreal: Term = memory.has_failed_before(&mut terms, plant.is_real);
-        let is_lost: Term = terms.unless(is_lost, was_unreal);
+        let is_lost = terms.any(plant.gaps.iter().map(|own| own.0));
+        let was_unreal = memory.has_failed_before(&mut terms, plant.is_real);
+        let is_lost = terms.unless(is_lost, was_unreal);
         let mut waiting: Vec<(Objective, [Term; 2], bool)> = Vec::new();
         for own in objectives {
             let Some(sites) = own.passes.iter().map(|own| sites.get(own)).collect::<Option<Vec<&Vec<SiteId>>>>() else {
                 found.open.push(format!("{}: the prover does not see this code", own.place));
                 continue;
             };
-            let passes: Term = passing(&mut terms, &plant.passes, &sites);
-            let passes: Term = terms.unless(passes, was_unreal);
-            let is_refutable: bool =
-                sites.iter().copied().flatten().all(|&site| !beyond.contains(program[site].function));
+            let passes = passing(&mut terms, &plant.passes, &sites);
+            let passes = terms.unless(passes, was_unreal);
+            let is_refutable = sites.iter().copied().flatten().all(|&site| !beyond.contains(program[site].function));
             waiting.push((own, [passes, terms.or(passes, is_lost)], is_refutable));
         }
         let watched =
             waiting.iter().flat_map(|own| own.1).chain(plant.gaps.iter().map(|own| own.0)).chain(recorded(&columns));
         let system = System::new(&terms, &memory, watched.collect::<Vec<Term>>());
         let activity = gca_base::progress::Activity::start();
-        let budget: Budget = Budget { conflicts: self.budget.conflicts.div_ceil(SHARE), ..self.budget };
+        let budget = Budget { conflicts: self.budget.conflicts.div_ceil(SHARE), ..self.budget };
         while let Some((own, [passes, may_pass], is_refutable)) = waiting.pop() {
             activity.set_message(&format!("objectives left: {}", waiting.len() + 1));
-            let cause: String = match system.check(passes, budget).0 {
+            let cause = match system.check(passes, budget).0 {
                 Answer::Reached(trace) => {
-                    let trace: Trace = system.tidy(trace, passes, &variables);
-                    let seen: Vec<Vec<Term>> =
-                        system.values(&trace, &waiting.iter().map(|own| own.1[0]).collect::<Vec<Term>>());
+                    let trace = system.tidy(trace, passes, &variables);
+                    let seen = system.values(&trace, &waiting.iter().map(|own| own.1[0]).collect::<Vec<Term>>());
                     let mut is_met = (0..waiting.len()).map(|index| seen.iter().any(|row| row[index] == Term::TRUE));
                     waiting.retain(|_| is_met.next() == Some(false));
                     found.tables.push(super::wires::table_of(&columns, &system.values(&trace, &recorded(&columns))));

@@ -78,8 +78,8 @@ pub fn assumptions(code: &Code) -> Vec<String> {
 impl Builder<'_> {
     /// `None` if no execution comes back.
     fn run(&mut self, function: FunctionId, arguments: Vec<Value>) -> Option<Value> {
-        let before: State = self.state.clone();
-        let result: Option<Value> = self.machine.call(&mut self.state, function, arguments).ok();
+        let before = self.state.clone();
+        let result = self.machine.call(&mut self.state, function, arguments).ok();
         if result.is_none() {
             self.state = before;
             self.state.path.push(Term::FALSE);
@@ -89,11 +89,11 @@ impl Builder<'_> {
 
     /// Makes what a call keeps from step to step, unless that exists.
     fn make(&mut self, arguments: &[Argument], is_step: bool) -> Result<(), Error> {
-        let program: &Program = self.machine.program;
+        let program = self.machine.program;
         for argument in arguments {
             let &Argument::Kept { slot, ty, ref made, ref assignments } = argument else { continue };
-            let is_input: bool = assignments.iter().any(|own| own.way.is_empty());
-            let value: Value = match made {
+            let is_input = assignments.iter().any(|own| own.way.is_empty());
+            let value = match made {
                 Made::Already => continue,
                 Made::ByDefault => self.run(program.defaults[&ty], Vec::new()).unwrap_or_default(),
                 // No caller could make it so.
@@ -114,7 +114,7 @@ impl Builder<'_> {
 
     fn assign(&mut self, place: Outer, assignments: &[Assignment], shape: &Shape) -> Result<(), Error> {
         for (own, shape) in assignments.iter().zip(parts_of(shape)) {
-            let value: Value = self.feeder.value(&mut self.machine, shape, own.value.ty)?;
+            let value = self.feeder.value(&mut self.machine, shape, own.value.ty)?;
             let target = self
                 .state
                 .outer
@@ -128,8 +128,8 @@ impl Builder<'_> {
     }
 
     fn act(&mut self, action: &Action, shape: &Shape) -> Result<Option<Value>, Error> {
-        let program: &Program = self.machine.program;
-        let shape: &Shape = &parts_of(shape)[1];
+        let program = self.machine.program;
+        let shape = &parts_of(shape)[1];
         let (function, arguments, [_, assigned, read]) = match (action, parts_of(shape)) {
             (Action::Call(function, arguments, _), [made, assigned, read]) => {
                 (*function, arguments, [made, assigned, read].map(parts_of))
@@ -145,12 +145,11 @@ impl Builder<'_> {
         for argument in arguments {
             values.push(match argument {
                 Argument::Read(own) => {
-                    let value: Value =
-                        self.feeder.value(&mut self.machine, read.next().expect("each has a shape"), own.ty)?;
+                    let value = self.feeder.value(&mut self.machine, read.next().expect("each has a shape"), own.ty)?;
                     self.state.place(&value)
                 }
                 Argument::Kept { slot, assignments, .. } => {
-                    let place: Outer = *self
+                    let place = *self
                         .kept
                         .get(slot)
                         .ok_or("the component's `init` must come before a call that takes its state")?;
@@ -160,9 +159,9 @@ impl Builder<'_> {
             });
         }
         self.state.path.extend(self.feeder.kept_ranges.iter().filter(|&&own| own != Term::TRUE));
-        let result: Option<Value> = self.run(function, values);
+        let result = self.run(function, values);
         if let Action::Call(.., Some(wrapping)) = action {
-            let value: Value = match (result.clone(), made_by(program, function).1.filter(|_| *wrapping != "Some")) {
+            let value = match (result.clone(), made_by(program, function).1.filter(|_| *wrapping != "Some")) {
                 (Some(Value::Enum(tag, payloads)), Some(variant)) => {
                     self.state.path.push(self.machine.terms.equal(tag, tag.like(variant as u128)));
                     payloads.get(variant).and_then(|own| own.part(0)).cloned().unwrap_or_default()
@@ -183,13 +182,12 @@ impl Builder<'_> {
         let lemma = |(way, values): (&Vec<u32>, &gca_analyzer::Interval)| {
             let [latch, now] =
                 [latches, now].map(|whole| way.iter().try_fold(whole, |own, &index| own.part(index as usize)));
-            let term: Term = latch?.term()?;
-            let terms: &mut Terms = &mut self.machine.terms;
-            let is_signed: bool = matches!(latch?, Value::Int(_, int) if int.signed);
-            let all: gca_analyzer::Interval = gca_analyzer::Interval::of_type(term.width.into(), is_signed);
-            let bounds: [Term; 2] =
-                [values.lo().max(all.lo()), values.hi().min(all.hi())].map(|own| term.like(own.as_u128()));
-            let holds: Term = terms.within(term, bounds, is_signed);
+            let term = latch?.term()?;
+            let terms = &mut self.machine.terms;
+            let is_signed = matches!(latch?, Value::Int(_, int) if int.signed);
+            let all = gca_analyzer::Interval::of_type(term.width.into(), is_signed);
+            let bounds = [values.lo().max(all.lo()), values.hi().min(all.hi())].map(|own| term.like(own.as_u128()));
+            let holds = terms.within(term, bounds, is_signed);
             Some(if now?.term()? == term { holds } else { terms.choose(self.started, holds, Term::TRUE) })
         };
         facts.state.iter().filter_map(lemma).filter(|&own| own != Term::TRUE).collect()
@@ -199,7 +197,7 @@ impl Builder<'_> {
         let Some(result) = result else {
             return Some(Wire::new(&place.name, Term::constant(0, width_of(&place.model_type)), &place.model_type));
         };
-        let root: Value = match place.root {
+        let root = match place.root {
             Holder::Result => result.clone(),
             Holder::Argument(index) => {
                 let Argument::Kept { slot, .. } = &arguments[index] else { return None };
@@ -261,12 +259,12 @@ impl Builder<'_> {
         let program = self.machine.program;
         let interface = &code.interface;
         let inputs = self.feeder.inputs;
-        let references: References = References::of(program);
-        let lasting: Vec<(Outer, TypeId)> = self.start(code, &references)?;
-        let is_made: Term = self.machine.reached(&self.state);
+        let references = References::of(program);
+        let lasting = self.start(code, &references)?;
+        let is_made = self.machine.reached(&self.state);
         self.state.path = vec![self.machine.terms.or(self.started, is_made)];
         self.state.path.retain(|_| is_made != self.machine.terms.not(self.started));
-        let of_start: Term = self.machine.terms.all(std::mem::take(&mut self.feeder.kept_ranges));
+        let of_start = self.machine.terms.all(std::mem::take(&mut self.feeder.kept_ranges));
         for own in self
             .feeder
             .wires
@@ -274,8 +272,8 @@ impl Builder<'_> {
             .flat_map(|own| [&mut own.term, &mut own.is_present])
             .filter(|own| own.value().is_none())
         {
-            let first: Term = *own;
-            let started: Term = self.started;
+            let first = *own;
+            let started = self.started;
             memory.register(&mut self.machine.terms, first.width, |terms, latch| {
                 *own = terms.choose(started, latch, first);
                 *own
@@ -283,11 +281,11 @@ impl Builder<'_> {
         }
         let mut latches: Vec<(Outer, Value, Vec<Term>)> = Vec::new();
         for &(place, ty) in &lasting {
-            let variables: Value = self.machine.variables(ty).map_err(refusal("the component's state"))?;
-            let first: Vec<Term> =
+            let variables = self.machine.variables(ty).map_err(refusal("the component's state"))?;
+            let first =
                 self.state.outer[&place].terms_like(&variables).ok_or("the prover cannot follow what `init` makes")?;
             let mut each = first.iter();
-            let now: Value = variables.map(&mut |own| self.latched(own, *each.next().expect("they are alike")));
+            let now = variables.map(&mut |own| self.latched(own, *each.next().expect("they are alike")));
             if Some(&place) == self.kept.get(&STATE) {
                 memory.lemmas.extend(self.lemmas(&facts, &variables, &now));
             }
@@ -300,16 +298,16 @@ impl Builder<'_> {
         let mut result: Option<Value> = None;
         let mut last: &[Argument] = &[];
         for (action, shape) in interface.step.iter().zip(parts_of(&inputs.step)) {
-            let own: Option<Value> = self.act(action, shape)?;
+            let own = self.act(action, shape)?;
             if let Action::Call(_, arguments, _) = action {
                 result = own;
                 last = arguments;
             }
         }
-        let returns: Term = self.machine.reached(&self.state);
+        let returns = self.machine.reached(&self.state);
         // A step that does not return leaves the state alone, so that the lemmas hold whatever happens.
         for (place, variables, first) in latches {
-            let next: Vec<Term> = self.state.outer[&place]
+            let next = self.state.outer[&place]
                 .terms_like(&variables)
                 .ok_or("the prover cannot follow the component's state through a step")?;
             for ((latch, first), next) in variables.terms().into_iter().zip(first).zip(next) {
@@ -322,7 +320,7 @@ impl Builder<'_> {
         }
         memory.add(self.started, Term::FALSE, self.machine.terms.or(self.started, returns));
         let waypoints: BTreeSet<SiteId> = program.waypoints.iter().map(|own| own.1).collect();
-        let of_start: Term = self.machine.terms.or(self.started, of_start);
+        let of_start = self.machine.terms.or(self.started, of_start);
         Ok(Plant {
             outputs: code.places.iter().map(|own| self.output(own, last, result.as_ref())).collect(),
             inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
@@ -355,20 +353,20 @@ impl Plant {
         terms: &mut Terms,
         memory: &mut Memory,
     ) -> Result<Self, Error> {
-        let program: &Program = &code.loaded.program;
+        let program = &code.loaded.program;
         // A waypoint looks like an alarm, and thorough runs for it are in vain.
         let precision = if program.waypoints.is_empty() { config.precision() } else { gca_analyzer::Precision::Quick };
         let facts = Facts::of(code, precision);
         let inputs = Inputs::new(program, &code.interface, &[])?;
         let names = gca_harness::signals::inputs_of(config, code);
-        let started: Term = terms.variable(1);
-        let mut machine: Machine<'_> = Machine::new(program, std::mem::take(terms), Mode::Proving);
+        let started = terms.variable(1);
+        let mut machine = Machine::new(program, std::mem::take(terms), Mode::Proving);
         machine.proven.extend(&facts.proven);
         let (wires, variables, kept_ranges, narrowed, confined, state, kept) = Default::default();
-        let feeder: Feeder<'_> =
+        let feeder =
             Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges, narrowed, confined };
-        let mut builder: Builder<'_> = Builder { machine, feeder, state, kept, started };
-        let plant: Result<Plant, Error> = builder.build(code, facts, memory);
+        let mut builder = Builder { machine, feeder, state, kept, started };
+        let plant = builder.build(code, facts, memory);
         *terms = builder.machine.terms;
         plant
     }
@@ -390,9 +388,9 @@ impl Plant {
 
 /// Wires each of these, by its name in the model, to the code's input of that name.
 pub fn supply(config: &Config, code: &Code, wires: &[Wire]) -> Result<Supplied, Error> {
-    let mut supplied: Supplied = Supplied::new();
+    let mut supplied = Supplied::new();
     for own in wires {
-        let signals: Vec<usize> = code.inputs.named_by(&gca_harness::signals::name_in_code(config, &own.name))?;
+        let signals = code.inputs.named_by(&gca_harness::signals::name_in_code(config, &own.name))?;
         if signals.into_iter().any(|signal| supplied.insert(signal, own.clone()).is_some()) {
             return Err(Error::input(format!("`{}` names the same input of the code as another signal", own.name)));
         }

@@ -79,8 +79,8 @@ impl Prover<'_> {
         if !self.vocabulary.code.loaded.program.types.iter().any(|own| matches!(own, gca_ir::Type::Float(_))) {
             return Ok(true);
         }
-        let mut vector: Vector = super::wires::table_of(&self.plant.inputs, rows).vector("the example");
-        let run: Run = self.player.run(&mut vector, &mut Vec::new())?;
+        let mut vector = super::wires::table_of(&self.plant.inputs, rows).vector("the example");
+        let run = self.player.run(&mut vector, &mut Vec::new())?;
         Ok(self.watch(claim, &vector, &run)?.is_triggered)
     }
 
@@ -92,15 +92,15 @@ impl Prover<'_> {
         loop_start: Option<usize>,
         proof: &mut Proof,
     ) -> Result<(), Error> {
-        let steps: usize = table.rows.len();
-        let mut whole: Table = table.clone();
+        let steps = table.rows.len();
+        let mut whole = table.clone();
         let mut warnings: Vec<String> = Vec::new();
         (1..ROUNDS).for_each(|_| whole.rows.extend_from_slice(&table.rows[loop_start.unwrap_or(steps)..]));
-        let mut vector: Vector = whole.vector("the counterexample");
-        let run: Run = self.player.run(&mut vector, &mut warnings)?;
-        let watched: Watched = self.watch(claim, &vector, &run)?;
-        let is_too_long: bool = self.vocabulary.code.schedule.steps.is_some_and(|most| steps as u64 > most);
-        let seen: Result<(String, usize, usize), Error> = match (watched.violated_at, &run.1, loop_start) {
+        let mut vector = whole.vector("the counterexample");
+        let run = self.player.run(&mut vector, &mut warnings)?;
+        let watched = self.watch(claim, &vector, &run)?;
+        let is_too_long = self.vocabulary.code.schedule.steps.is_some_and(|most| steps as u64 > most);
+        let seen = match (watched.violated_at, &run.1, loop_start) {
             _ if is_too_long => {
                 Err(Error::input(format!("it is broken only in step {steps}, after the mission's end")))
             }
@@ -110,7 +110,7 @@ impl Prover<'_> {
             (Some(step), ..) => Ok((format!("it is broken in step {}", step + 1), step, step)),
             (_, Some(failure), _) => Ok((failure.clone(), steps - 1, steps - 1)),
             (.., Some(start)) if watched.waiting_since.iter().any(|&own| own <= start) => {
-                let detail: String =
+                let detail =
                     format!("a livelock: steps {} to {steps} can repeat for ever, and it never comes", start + 1);
                 Ok((detail, whole.rows.len() - 1, start))
             }
@@ -125,10 +125,10 @@ impl Prover<'_> {
     }
 
     fn prove(&self, terms: &mut Terms, claim: Claim<'_>, warnings: &mut Vec<String>) -> Result<Proof, Error> {
-        let scenario: &Scenario = claim.scenario;
-        let plant: &Plant = self.plant;
-        let start: Instant = Instant::now();
-        let mut proof: Proof = Proof {
+        let scenario = claim.scenario;
+        let plant = self.plant;
+        let start = Instant::now();
+        let mut proof = Proof {
             id: scenario.ids[0].clone(),
             serves: scenario.ids.clone(),
             inherits: scenario.inherited_tags.clone(),
@@ -139,12 +139,12 @@ impl Prover<'_> {
         };
         let mut broken: Option<(&Vector, usize, Watched)> = None;
         for (vector, run) in &self.tests {
-            let watched: Watched = self.watch(&claim, vector, run)?;
+            let watched = self.watch(&claim, vector, run)?;
             proof.tests.extend((watched.is_triggered && watched.violated_at.is_none()).then(|| vector.name.clone()));
             broken = broken.or(watched.violated_at.map(|step| (vector, step, watched)));
         }
-        let recorded: Vec<Term> = super::wires::recorded(&plant.inputs);
-        let subject: Subject<'_> = Subject {
+        let recorded = super::wires::recorded(&plant.inputs);
+        let subject = Subject {
             panics: plant.panics,
             gaps: &plant.gaps,
             is_real: plant.is_real,
@@ -154,8 +154,8 @@ impl Prover<'_> {
             recorded: &recorded,
         };
         // A test need not keep to the environment, and so shows nothing about what happens under it.
-        let is_open: bool = self.job.environment.is_none();
-        let (decision, effort): (Decision, Effort) = decide(
+        let is_open = self.job.environment.is_none();
+        let (decision, effort) = decide(
             terms,
             claim.memory.clone(),
             &subject,
@@ -175,7 +175,7 @@ impl Prover<'_> {
             }
         }
         if let Some((vector, step, watched)) = broken {
-            let detail: String = format!("{} breaks it in {}", vector.name, vector.clock.place(step as u64));
+            let detail = format!("{} breaks it in {}", vector.name, vector.clock.place(step as u64));
             match proof.result {
                 _ if !is_open => warnings.push(format!("{}: {detail}, perhaps outside the environment", proof.id)),
                 Verdict::Falsified => proof.detail += &format!("; {detail} too"),
@@ -207,8 +207,8 @@ impl Job<'_> {
             vocabulary.locate(name).and_then(|spot| Ok((spot, Wire { name: name.clone(), ..wire_at(spot)? })))
         };
         let claim = |scenario: &'s Scenario| {
-            let mut memory: Memory = memory.clone();
-            let monitor: Monitor = vocabulary.monitor(scenario, terms, &mut memory, &wire_at)?;
+            let mut memory = memory.clone();
+            let monitor = vocabulary.monitor(scenario, terms, &mut memory, &wire_at)?;
             Ok(Claim {
                 scenario,
                 memory,
@@ -228,8 +228,8 @@ impl Job<'_> {
         let mut code = Code::load(self.selection, self.source, config, &options)?;
         let mut terms = Terms::default();
         let mut memory = Memory::default();
-        let period: Option<f64> = gca_harness::signals::period_of(self.model, &code)?;
-        let (plant, wiring): (Plant, Vec<String>) = match self.environment {
+        let period = gca_harness::signals::period_of(self.model, &code)?;
+        let (plant, wiring) = match self.environment {
             Some(own) => super::environment::close_loop(
                 config,
                 &code,
@@ -240,19 +240,17 @@ impl Job<'_> {
             )?,
             None => (Plant::new(config, &code, &Default::default(), &mut terms, &mut memory)?, Vec::new()),
         };
-        let claims: Vec<Claim<'_>> =
-            self.claims(Vocabulary { config, code: &code, period }, &plant, &mut terms, &memory, scenarios)?;
+        let claims = self.claims(Vocabulary { config, code: &code, period }, &plant, &mut terms, &memory, scenarios)?;
         let places: Vec<usize> = claims
             .iter()
             .flat_map(|own| &own.reads)
             .filter_map(|own| if let Spot::Place(place) = own.0 { Some(place) } else { None })
             .collect();
         let positions: BTreeMap<usize, usize> = places.iter().copied().zip(code.observe(&places)).collect();
-        let in_vectors: Names = inputs_in_vectors(config, self.model, &code);
-        let own_names: Names = inputs_of(config, &code);
+        let in_vectors = inputs_in_vectors(config, self.model, &code);
+        let own_names = inputs_of(config, &code);
         results.files = (self.vectors)(&code)?;
-        let vectors: Vec<Vector> =
-            columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
+        let vectors = columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
         results.files.extend(code.loaded.files.iter().map(|own| own.path.clone()));
 
         let program = code.build(&workshop, &mut copy, true, self.selection.timeout)?;
@@ -260,15 +258,15 @@ impl Job<'_> {
         let mut tests = Vec::<(Vector, Run)>::new();
         for mut vector in vectors {
             let mut warnings: Vec<String> = Vec::new();
-            let run: Run = of_tests.run(&mut vector, &mut warnings)?;
+            let run = of_tests.run(&mut vector, &mut warnings)?;
             results.warnings.extend(run.1.as_ref().map(|own| format!("{}: {own}", vector.name)));
             match warnings.iter().find(|own| own.contains(gca_harness::vectors::script::OUT_OF_RANGE)) {
                 Some(own) => results.warnings.push(format!("{own}, so no requirement is held to this vector")),
                 None => tests.push((vector, run)),
             }
         }
-        let player: Player<'_> = Player { system: None, inputs: &own_names, ..of_tests };
-        let prover: Prover<'_> = Prover {
+        let player = Player { system: None, inputs: &own_names, ..of_tests };
+        let prover = Prover {
             job: self,
             vocabulary: Vocabulary { config, code: &code, period },
             plant: &plant,

@@ -27,15 +27,15 @@ pub fn free_inputs(terms: &mut Terms, system: &System) -> (Vec<Wire>, Vec<Term>)
 
 impl Translation {
     pub fn new(system: &System, folder: &Path) -> Result<Self, Error> {
-        let code: String = gca_charts::translate(system)?;
-        let name: String = gca_charts::translated_name(system);
-        let period: String = system.period.map(|own| format!("period = \"{:.0} ns\"\n", own * 1e9)).unwrap_or_default();
-        let settings: String = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
+        let code = gca_charts::translate(system)?;
+        let name = gca_charts::translated_name(system);
+        let period = system.period.map(|own| format!("period = \"{:.0} ns\"\n", own * 1e9)).unwrap_or_default();
+        let settings = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
         let write = |(name, text): (&str, String)| std::fs::write(folder.join(name), text);
         (std::fs::create_dir_all(folder)
             .and_then(|()| [("translation.rs", code), (FILE_NAME, settings)].into_iter().try_for_each(write)))
         .map_err(|error| Error::system(format!("{}: cannot be written: {error}", folder.display())))?;
-        let config: Config = Config::read(&folder.join(FILE_NAME))?;
+        let config = Config::read(&folder.join(FILE_NAME))?;
         Ok(Translation { source: Source::at(folder.join("translation.rs")), config })
     }
 

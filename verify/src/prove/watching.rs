@@ -54,8 +54,8 @@ impl Vocabulary<'_> {
     pub fn locate(&self, name: &str) -> Result<Spot, Error> {
         let code: &Code = self.code;
         let in_code: String = name_in_code(self.config, name);
-        let input: Option<usize> = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
-        let output: Option<&str> = code
+        let input = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
+        let output = code
             .place_of(&in_code)
             .ok()
             .flatten()
@@ -73,7 +73,7 @@ impl Vocabulary<'_> {
             None => code.place_of(&in_code)?.map_or((None, ""), |own| (Some(Spot::Place(own)), &code.places[own].name)),
         };
         // A variant may be spelt as a signal is, but for its capital.
-        let last: &str = in_code.rsplit('.').next().unwrap_or_default();
+        let last = in_code.rsplit('.').next().unwrap_or_default();
         spot.filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last))
             .ok_or_else(|| {
                 let all = code.inputs.signals.iter().map(|own| &own.0).chain(code.places.iter().map(|own| &own.name));
@@ -103,8 +103,8 @@ impl Vocabulary<'_> {
         wire_at: &dyn Fn(Spot) -> Result<Wire, Error>,
     ) -> Result<Monitor, Error> {
         let signal = |name: &str| -> Result<Signal, Error> {
-            let spot: Spot = self.locate(name)?;
-            let wire: Option<Wire> = Some(wire_at(spot)?).filter(|own| own.is_present == Term::TRUE);
+            let spot = self.locate(name)?;
+            let wire = Some(wire_at(spot)?).filter(|own| own.is_present == Term::TRUE);
             wire.map(|own| own.signal(matches!(spot, Spot::Input(_))))
                 .ok_or_else(|| Error::input(format!("`{name}` is an `Option`, which a requirement cannot read")))
         };
@@ -128,8 +128,8 @@ impl Vocabulary<'_> {
                 .map(|((_, wire), &term)| Wire { term, ..wire.clone() })
                 .ok_or_else(|| Error::fault("a scenario reads a signal that was not recorded"))
         };
-        let monitor: Monitor = self.monitor(scenario, &mut terms, &mut memory, &wire_at)?;
-        let binding: Binding<'_> = Binding::new(&self.code.inputs, &Names::default(), vector, &mut Vec::new())?;
+        let monitor = self.monitor(scenario, &mut terms, &mut memory, &wire_at)?;
+        let binding = Binding::new(&self.code.inputs, &Names::default(), vector, &mut Vec::new())?;
         let value = |(spot, wire): &Read, step: usize| match *spot {
             Spot::Place(own) => Ok::<_, Error>(shown[step][positions[&own]].clone()),
             Spot::Input(own) => {
@@ -142,8 +142,8 @@ impl Vocabulary<'_> {
             .map(|step| reads.iter().map(|own| value(own, step)).collect())
             .collect::<Result<_, Error>>()?;
         let rows: Vec<Vec<Term>> = values.iter().map(|row| row.iter().map(constant_of).collect()).collect();
-        let watched: Vec<Term> = [&[monitor.triggered, monitor.violated][..], &monitor.waiting].concat();
-        let seen: Vec<Vec<Term>> = System::run(&terms, &memory, &variables, &rows, &watched);
+        let watched = [&[monitor.triggered, monitor.violated][..], &monitor.waiting].concat();
+        let seen = System::run(&terms, &memory, &variables, &rows, &watched);
         let since = |index: usize| seen.iter().rposition(|row| row[index] != Term::TRUE).map_or(0, |own| own + 1);
         Ok(Watched {
             is_triggered: seen.iter().any(|row| row[0] == Term::TRUE),
@@ -157,12 +157,12 @@ impl Vocabulary<'_> {
 impl Watched {
     /// Up to the last step, with one step marked.
     pub fn plots(&self, reads: &[Read], last: usize, marked: usize) -> Vec<Plot> {
-        let end: usize = self.values.len().min(last + 1);
-        let first: usize = last.saturating_sub(MOST_PLOTTED_STEPS).min(marked);
+        let end = self.values.len().min(last + 1);
+        let first = last.saturating_sub(MOST_PLOTTED_STEPS).min(marked);
         let plot = |(index, (_, wire)): (usize, &Read)| {
             let values =
                 self.values[first.min(end)..end].iter().map(|row| row[index].real().ok().filter(|own| own.is_finite()));
-            let members: String = match &wire.ty {
+            let members = match &wire.ty {
                 gca_charts::Type::Enum(own) if own.members.len() <= 5 => {
                     format!(
                         " ({})",

@@ -36,7 +36,7 @@ pub fn width_of(ty: &Type) -> u8 {
 }
 
 pub fn constant_of(value: &Value) -> Term {
-    let number: u128 = match *value {
+    let number = match *value {
         Value::Single(own) => own.to_bits().into(),
         Value::Double(own) => own.to_bits().into(),
         Value::Enum(_, index) => index as u128,
@@ -65,14 +65,14 @@ impl Wire {
 
     /// With any value in each step. Also gives its variable.
     pub fn free(terms: &mut Terms, name: &str, ty: &Type) -> (Self, Term) {
-        let variable: Term = terms.variable(width_of(ty));
-        let term: Term = if let Type::Enum(own) = ty { terms.valid_tag(variable, own.members.len()) } else { variable };
+        let variable = terms.variable(width_of(ty));
+        let term = if let Type::Enum(own) = ty { terms.valid_tag(variable, own.members.len()) } else { variable };
         (Wire::new(name, term, ty), variable)
     }
 
     /// Of a constant that it has had.
     pub fn value(&self, constant: Term) -> Value {
-        let is_signed: bool = matches!(self.ty, Type::Int(int) if int.is_signed);
+        let is_signed = matches!(self.ty, Type::Int(int) if int.is_signed);
         value_of(
             &self.ty,
             if is_signed { constant.signed_value().map(|own| own as u128) } else { constant.value() }.unwrap_or(0),
@@ -84,7 +84,7 @@ impl Wire {
     }
 
     pub fn signal(&self, is_input: bool) -> Signal {
-        let sort: Sort = match &self.ty {
+        let sort = match &self.ty {
             Type::Int(int) => Sort::Int(IntType { bits: int.bits as u8, signed: int.is_signed }),
             Type::Enum(own) => Sort::Enum(
                 Variants {
@@ -102,7 +102,7 @@ impl Wire {
     /// One of these for each member of its enum.
     fn by_member(&self, terms: &mut Terms, all: impl Iterator<Item = Term>) -> Option<Term> {
         let choose = |so_far: Option<Term>, (index, own): (u128, Term)| {
-            let is_it: Term = terms.equal(self.term, self.term.like(index));
+            let is_it = terms.equal(self.term, self.term.like(index));
             Some(so_far.map_or(own, |so_far| terms.choose(is_it, own, so_far)))
         };
         (0..).zip(all).fold(None, choose)
@@ -128,12 +128,12 @@ impl Wire {
 
     /// `None` unless the type has a like of each of its values.
     pub fn converted(&self, terms: &mut Terms, ty: &Type) -> Option<Term> {
-        let width: u8 = width_of(ty);
+        let width = width_of(ty);
         match (&self.ty, ty, extent(&self.ty)) {
             (Type::Enum(own), Type::Enum(wanted), _) => {
                 let all: Vec<usize> =
                     (0..own.members.len()).map(|index| counterpart(own, index, wanted)).collect::<Option<_>>()?;
-                let is_same: bool = width == self.term.width && all.iter().copied().eq(0..all.len());
+                let is_same = width == self.term.width && all.iter().copied().eq(0..all.len());
                 if is_same {
                     Some(self.term)
                 } else {
@@ -168,15 +168,14 @@ impl Wire {
             return self.by_member(terms, each.into_iter());
         }
         if !self.ty.is_float() && !other.ty.is_float() {
-            let (first, second): (Term, Term) = self.number(terms, WIDE).zip(other.number(terms, WIDE))?;
+            let (first, second) = self.number(terms, WIDE).zip(other.number(terms, WIDE))?;
             return Some(terms.equal(first, second));
         }
-        let ty: &Type = if self.ty == other.ty { &self.ty } else { &Type::Double };
-        let (first, second): (Term, Term) = self.converted(terms, ty).zip(other.converted(terms, ty))?;
-        let [is_same, first_is_number, second_is_number]: [Term; 3] =
-            [(first, second), (first, first), (second, second)]
-                .map(|(a, b)| terms.compare_floats(gca_ir::Comparison::Eq, a, b));
-        let has_number: Term = terms.or(first_is_number, second_is_number);
+        let ty = if self.ty == other.ty { &self.ty } else { &Type::Double };
+        let (first, second) = self.converted(terms, ty).zip(other.converted(terms, ty))?;
+        let [is_same, first_is_number, second_is_number] = [(first, second), (first, first), (second, second)]
+            .map(|(a, b)| terms.compare_floats(gca_ir::Comparison::Eq, a, b));
+        let has_number = terms.or(first_is_number, second_is_number);
         Some(terms.choose(has_number, is_same, Term::TRUE))
     }
 }

@@ -41,7 +41,7 @@ type Layout = Vec<(PathBuf, Range<u64>)>;
 
 /// Whether a panic with this message is one of that kind, and not that of an operand in the same place.
 fn is_of_kind(message: &str, kind: CheckKind) -> bool {
-    let of_operators: [(&str, CheckKind); 5] = [
+    let of_operators = [
         ("attempt to shift", CheckKind::Shift),
         ("attempt to divide by zero", CheckKind::DivisionByZero),
         ("attempt to calculate the remainder with a divisor of zero", CheckKind::DivisionByZero),
@@ -71,11 +71,10 @@ impl Builder<'_> {
 
     fn write(&self, homes: &BTreeSet<PathBuf>, all: &[Candidate]) -> Result<Layout, Error> {
         let instrumented = &self.copy.instrumented;
-        let mut layout: Layout = vec![Default::default(); all.len()];
+        let mut layout = vec![Default::default(); all.len()];
         for (home, file) in homes.iter().filter_map(|own| Some((own, instrumented.sources.find(own)?))) {
-            let mut text: String =
-                instrumented.text(file) + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
-            let mut line: u64 = text.lines().count() as u64 + 1;
+            let mut text = instrumented.text(file) + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
+            let mut line = text.lines().count() as u64 + 1;
             for (own, place) in all.iter().zip(&mut layout).filter(|own| own.0.home == *home) {
                 *place = (self.workshop.tree.map(home), line..line + own.test.lines().count() as u64);
                 text = text + &own.test;
@@ -88,9 +87,9 @@ impl Builder<'_> {
 
     /// The program, or else the compiler's errors.
     fn compile(&self) -> Result<Result<PathBuf, Vec<Value>>, Error> {
-        let krate: &CrateSource = self.krate;
-        let program: PathBuf = self.workshop.folder.join("bin/witnesses");
-        let mut command: Command = match &krate.package {
+        let krate = self.krate;
+        let program = self.workshop.folder.join("bin/witnesses");
+        let mut command = match &krate.package {
             None => self.workshop.rustc(&krate.root, krate.edition, &krate.features(), &program),
             Some(package) => self.workshop.cargo_for("rustc", package, krate),
         };
@@ -100,12 +99,12 @@ impl Builder<'_> {
                 .arg(binary.as_ref().map_or("--lib".to_owned(), |own| format!("--bin={own}")))
                 .args(["--profile=test", "--message-format=json", "--", "--cap-lints=allow"]),
         };
-        let output: Output = command
+        let output = command
             .args(FLAGS)
             .arg(format!("-Cdebug-assertions={}", self.has_debug_assertions))
             .output()
             .map_err(|error| Error::system(format!("cannot run `{}`: {error}", command.get_program().display())))?;
-        let said: String = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         let messages = said.lines().filter_map(|own| own.parse::<Value>().ok());
         Ok(match output.status.success() {
             true => Ok(messages
@@ -123,7 +122,7 @@ impl Builder<'_> {
     fn build(&self, all: &mut Vec<Candidate>) -> Result<Option<PathBuf>, Error> {
         let homes: BTreeSet<PathBuf> = all.iter().map(|own| own.home.clone()).collect();
         for _ in 0..MOST_BUILDS {
-            let (layout, errors): (Layout, Vec<Value>) = match (self.write(&homes, all)?, self.compile()?) {
+            let (layout, errors) = match (self.write(&homes, all)?, self.compile()?) {
                 (_, Ok(program)) => return Ok(Some(program)),
                 (layout, Err(errors)) => (layout, errors),
             };
@@ -147,9 +146,9 @@ impl Builder<'_> {
 
     /// Its standard error. `None` if it takes too long.
     fn run(&self, program: &Path, name: &str) -> std::io::Result<Option<String>> {
-        let errors: PathBuf = self.workshop.folder.join("errors");
-        let start: Instant = Instant::now();
-        let mut command: Command = Command::new(program);
+        let errors = self.workshop.folder.join("errors");
+        let start = Instant::now();
+        let mut command = Command::new(program);
         command.current_dir(self.folder()).args([name, "--exact", "--nocapture"]).env("RUST_BACKTRACE", "1");
         let mut child =
             command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(std::fs::File::create(&errors)?).spawn()?;
@@ -165,18 +164,18 @@ impl Builder<'_> {
     /// The message of the first panic, if its innermost frame in the user's code is the candidate's place.
     fn panic_at(&self, own: &Candidate, errors: &str) -> Option<String> {
         let mut lines = errors.split_once("panicked at ")?.1.lines().skip(1);
-        let message: &str = lines.next()?;
+        let message = lines.next()?;
         let frame = |line: &str| {
             let mut parts = line.trim_start().strip_prefix("at ")?.rsplitn(3, ':');
             let column: u32 = parts.next()?.parse().ok()?;
             let line: u32 = parts.next()?.parse().ok()?;
-            let path: PathBuf = self.resolved(parts.next()?).filter(|own| {
+            let path = self.resolved(parts.next()?).filter(|own| {
                 own.starts_with(&self.workshop.tree.root) || self.copy.instrumented.sources.find(own).is_some()
             })?;
             Some((path, (line, column)))
         };
-        let (path, position): (PathBuf, (u32, u32)) = lines.find_map(frame)?;
-        let is_there: bool = (path == own.file || path == self.workshop.tree.map(&own.file))
+        let (path, position) = lines.find_map(frame)?;
+        let is_there = (path == own.file || path == self.workshop.tree.map(&own.file))
             && (own.span.start..=own.span.end).contains(&position);
         (is_there && is_of_kind(message, own.kind)).then(|| message.to_owned())
     }
@@ -185,9 +184,8 @@ impl Builder<'_> {
     fn confirm(&self, all: &mut Vec<Candidate>) -> Result<Vec<(Candidate, String)>, Error> {
         let failed = |error: std::io::Error| Error::system(format!("cannot run the tests: {error}"));
         let Some(program) = self.build(all)? else { return Ok(Vec::new()) };
-        let listed: String =
-            String::from_utf8_lossy(&Command::new(&program).arg("--list").output().map_err(failed)?.stdout)
-                .into_owned();
+        let listed = String::from_utf8_lossy(&Command::new(&program).arg("--list").output().map_err(failed)?.stdout)
+            .into_owned();
         let mut confirmed: Vec<(Candidate, String)> = Vec::new();
         for own in std::mem::take(all) {
             let Some(name) = listed
@@ -197,8 +195,7 @@ impl Builder<'_> {
             else {
                 continue;
             };
-            let panic: Option<String> =
-                self.run(&program, name).map_err(failed)?.and_then(|errors| self.panic_at(&own, &errors));
+            let panic = self.run(&program, name).map_err(failed)?.and_then(|errors| self.panic_at(&own, &errors));
             match panic {
                 Some(message) => confirmed.push((own, message)),
                 None => all.push(own),
@@ -217,7 +214,7 @@ pub fn confirm(
     if candidates.is_empty() {
         return Ok(Vec::new());
     }
-    let (workshop, mut copy): (Workshop, Copy) = gca_harness::replay::prepare(source, options, None)?;
+    let (workshop, mut copy) = gca_harness::replay::prepare(source, options, None)?;
     let mut by_crate = BTreeMap::<usize, Vec<Candidate>>::new();
     let mut confirmed = Vec::<(Candidate, String)>::new();
     for mut own in candidates {
@@ -232,7 +229,7 @@ pub fn confirm(
     for (krate, mut all) in by_crate {
         // A debug assertion may stand in the way of a failure in the release build.
         for has_debug_assertions in [true, false] {
-            let builder: Builder<'_> = Builder {
+            let builder = Builder {
                 workshop: &workshop,
                 copy: &copy,
                 krate: &copy.instrumented.sources.crates[krate],

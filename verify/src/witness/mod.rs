@@ -32,7 +32,7 @@ pub struct Search {
 
 /// The alarms, each with the instances of the function that holds it.
 fn alarms(analysed: &Analysed) -> BTreeMap<Check, Vec<FunctionId>> {
-    let program: &Program = &analysed.loaded.program;
+    let program = &analysed.loaded.program;
     let mut by_name: HashMap<&str, Vec<FunctionId>> = HashMap::new();
 
     program
@@ -86,8 +86,8 @@ impl Search {
     /// Changes the verdict of each orange that the solver proves.
     pub fn run(analysed: &mut Analysed, budget: Budget) -> Self {
         let mut open = alarms(analysed);
-        let program: &Program = &analysed.loaded.program;
-        let outcome: &mut Outcome = &mut analysed.outcome;
+        let program = &analysed.loaded.program;
+        let outcome = &mut analysed.outcome;
         let started = outcome
             .started
             .iter()
@@ -96,8 +96,7 @@ impl Search {
             .copied()
             .filter(|&id| program[id].origin != Origin::Driver);
         let entries: Vec<FunctionId> = started.collect::<BTreeSet<FunctionId>>().into_iter().collect();
-        let sequences: BTreeMap<Check, Sequence> =
-            witness::find(program, &callers(program, &entries, &analysed.schedules), &open, budget);
+        let sequences = witness::find(program, &callers(program, &entries, &analysed.schedules), &open, budget);
         let red: BTreeSet<Check> = outcome
             .checks
             .iter()
@@ -130,7 +129,7 @@ impl Search {
 
     /// A sequence becomes a witness only once it has panicked there in compiled code.
     pub fn record(&self, source: &Source, options: &Options, analysed: &Analysed, evidence: &mut Evidence) {
-        let program: &Program = &analysed.loaded.program;
+        let program = &analysed.loaded.program;
         let mut candidates: Vec<Candidate> = Vec::new();
         let key = |own: &gca_evidence::Check| {
             analysed.outcome.checks.get(own.number).map(|own| (own.id.site, own.id.kind)).expect("it is the analyzer's")
@@ -161,7 +160,7 @@ impl Search {
         match confirming::confirm(source, options, candidates) {
             Err(cause) => evidence.warnings.push(format!("no witness could be run: {cause}")),
             Ok(confirmed) => confirmed.into_iter().for_each(|(own, panic)| {
-                let sequence: &Sequence = &self.sequences[&key(&evidence.checks[own.index])];
+                let sequence = &self.sequences[&key(&evidence.checks[own.index])];
                 evidence.checks[own.index].witness =
                     Some(Box::new(Witness { test: own.test, vector: vector(program, sequence), panic }));
             }),

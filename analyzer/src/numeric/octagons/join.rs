@@ -55,17 +55,17 @@ impl<'a> View<'a> {
     fn with(&self, other: &View<'_>) -> [Int; 4] {
         let defined =
             self.defined.as_ref().zip(other.defined.as_ref()).filter(|_| self.is_compound() || other.is_compound());
-        let [sum, difference]: [Option<Interval>; 2] = [Arithmetic::Add, Arithmetic::Sub]
+        let [sum, difference] = [Arithmetic::Add, Arithmetic::Sub]
             .map(|op| defined.map(|(a, b)| self.facts.linear_bounds(op, a, b)).filter(|own| !own.is_bottom()));
         SIGNS.map(|(positive, other_positive)| {
-            let packed: Int = self.packed_with(positive, other, other_positive);
-            let linear: Option<Interval> = if positive == other_positive { sum } else { difference };
+            let packed = self.packed_with(positive, other, other_positive);
+            let linear = if positive == other_positive { sum } else { difference };
             linear.map_or(packed, |own| packed.min(if positive { own.hi() } else { -own.lo() }))
         })
     }
 
     fn packed_with(&self, positive: bool, other: &View<'_>, other_positive: bool) -> Int {
-        let by_ranges: Int = self.alone(positive) + other.alone(other_positive);
+        let by_ranges = self.alone(positive) + other.alone(other_positive);
         let (Some((a, a_sign)), Some((b, b_sign))) = (&self.base, &other.base) else { return by_ranges };
         let a_sign = *a_sign == positive;
         let b_sign = *b_sign == other_positive;
@@ -216,7 +216,7 @@ impl Facts {
         for (first, &(a, a_views)) in members.iter().enumerate() {
             for (second, &(b, b_views)) in members.iter().enumerate().skip(first + 1) {
                 let is_renamed = a.result.id != a.sides[0].id || b.result.id != b.sides[0].id;
-                let [old, new]: [[Int; 4]; 2] = [0, 1].map(|side| a_views[side].with(&b_views[side]));
+                let [old, new] = [0, 1].map(|side| a_views[side].with(&b_views[side]));
                 for ((a_sign, b_sign), (old, new)) in SIGNS.into_iter().zip(old.into_iter().zip(new)) {
                     let mut bound = old.max(new);
                     if is_renamed && relating.is_widening() {

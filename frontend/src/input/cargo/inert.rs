@@ -50,7 +50,7 @@ fn descriptive_part(configuration: &Table, base: &Path) -> Table {
     let mut kept = Table::new();
     for (key, value) in configuration {
         let entries = value.as_table().into_iter().flatten();
-        let part: Value = match key.as_str() {
+        let part = match key.as_str() {
             "build" => {
                 let is_file = |target: &Value| target.as_str().is_some_and(|name| name.ends_with(".json"));
                 let mut build = flags_of(value);

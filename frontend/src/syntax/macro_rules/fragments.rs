@@ -52,13 +52,13 @@ pub fn may_begin(kind: Name, tokens: &[TokenTree]) -> bool {
         };
     }
     let text: &str = &first_text(tokens);
-    let is_word: bool = matches!(first, TokenTree::Ident(_));
-    let is_value: bool = matches!(first, TokenTree::Literal(_));
-    let is_lifetime: bool = !is_value && text.starts_with('\'');
-    let is_name: bool = is_word && (!is_keyword(text) && !is_among(text, RESERVED) || is_among(text, PATH_WORDS));
-    let delimiter: Option<Delimiter> = if let TokenTree::Group(group) = first { Some(group.delimiter()) } else { None };
-    let is_list: bool = matches!(delimiter, Some(Delimiter::Parenthesis | Delimiter::Bracket));
-    let begins_type: bool = is_name || is_list || is_lifetime || is_among(text, TYPE_STARTS);
+    let is_word = matches!(first, TokenTree::Ident(_));
+    let is_value = matches!(first, TokenTree::Literal(_));
+    let is_lifetime = !is_value && text.starts_with('\'');
+    let is_name = is_word && (!is_keyword(text) && !is_among(text, RESERVED) || is_among(text, PATH_WORDS));
+    let delimiter = if let TokenTree::Group(group) = first { Some(group.delimiter()) } else { None };
+    let is_list = matches!(delimiter, Some(Delimiter::Parenthesis | Delimiter::Bracket));
+    let begins_type = is_name || is_list || is_lifetime || is_among(text, TYPE_STARTS);
     match kind {
         "expr" if is_among(text, "_ const") => true,
         "expr" | "expr_2021" => {
@@ -105,7 +105,7 @@ pub fn skip(kind: Name, input: ParseStream<'_>) -> syn::Result<()> {
     match kind {
         "expr" | "expr_2021" => input.parse::<syn::Expr>().map(drop),
         "ty" => {
-            let ends_in_name: bool = matches!(input.parse::<syn::Type>()?, syn::Type::Path(_));
+            let ends_in_name = matches!(input.parse::<syn::Type>()?, syn::Type::Path(_));
             if ends_in_name { skip_call_form(input) } else { Ok(()) }
         }
         "path" => input.parse::<syn::Path>().and_then(|_| skip_call_form(input)),

@@ -38,14 +38,14 @@ pub struct Unreadable;
 
 impl Matcher {
     pub fn new(parts: &[Part], depth: usize) -> Self {
-        let mut matcher: Matcher = Matcher(Vec::new());
+        let mut matcher = Matcher(Vec::new());
         matcher.add(parts, depth);
         matcher
     }
 
     fn add(&mut self, mut parts: &[Part], depth: usize) {
         while let Some(part) = parts.first() {
-            let mut width: usize = 1;
+            let mut width = 1;
             match part {
                 Part::Token(token) if is_doc_comment(token) => {
                     width =
@@ -76,7 +76,7 @@ impl Matcher {
             exits.push(self.0.len());
             self.0.push(Step::NextOr(0));
         }
-        let start: usize = self.0.len();
+        let start = self.0.len();
         self.add(parts, depth + 1);
         if operator != '?' {
             exits.push(self.0.len());
@@ -88,7 +88,7 @@ impl Matcher {
     }
 
     pub fn bindings(&self, input: &mut Input<'_>) -> Result<Option<FxHashMap<Name, Binding>>, Unreadable> {
-        let mut trail: Trail = Vec::new();
+        let mut trail = Vec::new();
         if !self.matches(input, &mut trail)? {
             return Ok(None);
         }
@@ -103,12 +103,12 @@ impl Matcher {
     }
 
     fn matches(&self, input: &mut Input<'_>, trail: &mut Trail) -> Result<bool, Unreadable> {
-        let mut open: Vec<(usize, usize, usize)> = vec![(0, 0, trail.len())];
+        let mut open = vec![(0, 0, trail.len())];
         let mut tried: FxHashSet<(usize, usize)> = FxHashSet::default();
         while let Some((mut step, mut at, bound)) = open.pop() {
             trail.truncate(bound);
             loop {
-                let rest: &[TokenTree] = &input.tokens[at..];
+                let rest = &input.tokens[at..];
                 match self.0.get(step) {
                     None if rest.is_empty() => return Ok(true),
                     Some(Step::Token(text)) if *text == first_text(rest) => at += first_width(rest),
@@ -121,8 +121,8 @@ impl Matcher {
                         at += 1;
                     }
                     Some(&Step::Fragment { name, kind, depth }) if fragments::may_begin(kind, rest) => {
-                        let taken: &[TokenTree] = &rest[..input.fragment_width(kind, at).ok_or(Unreadable)?];
-                        let tokens: Vec<TokenTree> = match kind {
+                        let taken = &rest[..input.fragment_width(kind, at).ok_or(Unreadable)?];
+                        let tokens = match kind {
                             "ident" | "lifetime" | "tt" => detached(taken),
                             _ => vec![fragment(fragments::parsed_kind(kind), taken)],
                         };
@@ -161,12 +161,12 @@ impl Input<'_> {
     ) -> Result<T, Unreadable> {
         let tokens: Vec<TokenTree> = tokens.into_iter().collect();
         let mut plain: Vec<TokenTree> = Vec::new();
-        let mut starts: Vec<usize> = vec![0];
+        let mut starts = vec![0];
         for index in 0..tokens.len() {
             push_plain(&tokens, index, &mut plain);
             starts.push(plain.len());
         }
-        let mut result: Result<T, Unreadable> = Err(Unreadable);
+        let mut result = Err(Unreadable);
         let parser = |whole: ParseStream<'_>| {
             result = read(&mut Input { tokens: &tokens, starts: &starts, whole, scout: (0, whole.fork()) });
             Err::<(), syn::Error>(whole.error(""))
@@ -188,18 +188,18 @@ impl Input<'_> {
         if self.scout.0 > self.starts[at] {
             self.scout = (0, self.whole.fork());
         }
-        let (position, stream): &mut (usize, ParseBuffer<'_>) = &mut self.scout;
+        let (position, stream) = &mut self.scout;
         while *position < self.starts[at] {
             stream.parse::<TokenTree>().ok()?;
             *position += 1;
         }
-        let attempt: ParseBuffer<'_> = stream.fork();
+        let attempt = stream.fork();
         fragments::skip(kind, &attempt).ok()?;
         while stream.cursor() < attempt.cursor() {
             stream.parse::<TokenTree>().ok()?;
             *position += 1;
         }
-        let width: usize = self.starts[at..].partition_point(|start: &usize| start < position);
+        let width = self.starts[at..].partition_point(|start: &usize| start < position);
         (stream.cursor() == attempt.cursor() && self.starts[at + width] == *position).then_some(width)
     }
 }

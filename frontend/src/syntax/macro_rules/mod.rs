@@ -126,7 +126,7 @@ impl Macro {
         });
         let groups: Vec<TokenStream> = groups.collect();
         let rule = |pair: &[TokenStream]| {
-            let matcher: Matcher = Matcher::new(&parse_parts(pair[0].clone(), Some(editions))?, 0);
+            let matcher = Matcher::new(&parse_parts(pair[0].clone(), Some(editions))?, 0);
             Some((matcher, parse_parts(pair.get(1)?.clone(), None)?))
         };
         Some(Macro {

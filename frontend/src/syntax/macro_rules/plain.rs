@@ -16,11 +16,11 @@ fn plain_list(tokens: &[TokenTree]) -> Vec<TokenTree> {
 }
 
 pub fn push_plain(tokens: &[TokenTree], index: usize, out: &mut Vec<TokenTree>) {
-    let token: &TokenTree = &tokens[index];
-    let next: Option<&TokenTree> = tokens.get(index + 1);
+    let token = &tokens[index];
+    let next = tokens.get(index + 1);
     match token {
         _ if let Some((kind, content)) = open_fragment(token) => {
-            let content: Vec<TokenTree> = plain_list(&content);
+            let content = plain_list(&content);
             match kind {
                 "expr" if ends_statement(&tokens[..index], &content, next) => out.extend(content),
                 // At the start of a statement, `syn` would look into the group and take the call for all of it.
@@ -34,7 +34,7 @@ pub fn push_plain(tokens: &[TokenTree], index: usize, out: &mut Vec<TokenTree>) 
                 }
                 // A statement is complete without its semicolon, and only a last expression gives a value.
                 "stmt" if !is_punct(next, ';') && (next.is_some() || is_let(&content)) => {
-                    let mut end: Punct = Punct::new(';', Spacing::Alone);
+                    let mut end = Punct::new(';', Spacing::Alone);
                     end.set_span(token.span());
                     out.extend(content.into_iter().chain([end.into()]));
                 }
@@ -62,7 +62,7 @@ fn is_braced_call(pair: &[TokenTree]) -> bool {
 /// Whether this is a block or its like that makes a whole statement or arm, which `syn` cannot see in a group.
 fn ends_statement(before: &[TokenTree], expression: &[TokenTree], next: Option<&TokenTree>) -> bool {
     use syn::Expr as E;
-    let is_at_start: bool = match before {
+    let is_at_start = match before {
         [.., first, second] if is_punct(Some(first), '=') && is_punct(Some(second), '>') => true,
         [.., last] => is_punct(Some(last), ';') || is_braces(last) || open_fragment(last).is_some(),
         [] => true,
@@ -90,7 +90,7 @@ fn ends_statement(before: &[TokenTree], expression: &[TokenTree], next: Option<&
 
 /// A path was read as a type's, and may come to stand in an expression or a pattern.
 fn push_with_turbofish(path: Vec<TokenTree>, out: &mut Vec<TokenTree>) {
-    let mut follows_name: bool = false;
+    let mut follows_name = false;
     for token in path {
         if follows_name && is_punct(Some(&token), '<') {
             out.extend(quote::quote_spanned!(token.span()=> ::));
@@ -101,7 +101,7 @@ fn push_with_turbofish(path: Vec<TokenTree>, out: &mut Vec<TokenTree>) {
 }
 
 fn is_let(statement: &[TokenTree]) -> bool {
-    let mut rest: &[TokenTree] = statement;
+    let mut rest = statement;
     while is_punct(rest.first(), '#') {
         rest = rest.get(2..).unwrap_or_default();
     }
@@ -124,13 +124,13 @@ fn opens_macro(before: &[TokenTree]) -> bool {
 
 /// The word, if it is a keyword only where it stands. Elsewhere it names a variable, and needs its mark.
 fn weak_keyword(ident: &proc_macro2::Ident, next: Option<&TokenTree>) -> Option<Name> {
-    let follows: String = match next? {
+    let follows = match next? {
         TokenTree::Ident(own) => own.to_string(),
         bang if is_punct(Some(bang), '!') => "!".to_owned(),
         _ => return None,
     };
-    let word: Name = split_mark(ident).name;
-    let is_in_place: bool = match word {
+    let word = split_mark(ident).name;
+    let is_in_place = match word {
         "raw" => is_among(&follows, "const mut"),
         "safe" => is_among(&follows, "fn static"),
         "union" => follows != "!" && !is_keyword(&follows),

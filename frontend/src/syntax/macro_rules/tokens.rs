@@ -19,7 +19,7 @@ const OPERATORS: [&str; 25] = [
 
 /// The text of a token without its mark, and the mark.
 pub fn split_suffix(text: &str) -> (&str, Mark) {
-    let may_be_marked: bool = text.len() > MARK_SUFFIX.len() && text.ends_with(|own: char| own.is_ascii_digit());
+    let may_be_marked = text.len() > MARK_SUFFIX.len() && text.ends_with(|own: char| own.is_ascii_digit());
     let marked = may_be_marked
         .then(|| text.rsplit_once(MARK_SUFFIX))
         .flatten()
@@ -32,13 +32,13 @@ pub fn with_suffix(text: &str, mark: Mark) -> String {
 }
 
 pub fn split_mark(ident: &proc_macro2::Ident) -> Ident {
-    let text: String = ident.to_string();
-    let (name, mark): (&str, Mark) = split_suffix(text.strip_prefix("r#").unwrap_or(&text));
+    let text = ident.to_string();
+    let (name, mark) = split_suffix(text.strip_prefix("r#").unwrap_or(&text));
     Ident { name: intern(name), mark }
 }
 
 pub fn with_mark(ident: &proc_macro2::Ident, mark: Mark) -> proc_macro2::Ident {
-    let text: String = with_suffix(split_mark(ident).name, mark);
+    let text = with_suffix(split_mark(ident).name, mark);
     if is_raw(ident) {
         proc_macro2::Ident::new_raw(&text, ident.span())
     } else {
@@ -68,7 +68,7 @@ pub fn is_doc_comment(token: &TokenTree) -> bool {
 
 /// How many of these rustc counts as the first token tree: `proc_macro2` splits operators and lifetimes.
 pub fn first_width(tokens: &[TokenTree]) -> usize {
-    let mut joined: String = String::new();
+    let mut joined = String::new();
     for token in tokens.iter().take(3) {
         let TokenTree::Punct(punct) = token else { break };
         joined.push(punct.as_char());
@@ -76,8 +76,8 @@ pub fn first_width(tokens: &[TokenTree]) -> usize {
             break;
         }
     }
-    let operator: Option<&&str> = OPERATORS.iter().find(|operator| joined.starts_with(**operator));
-    let width: usize = if joined.starts_with('\'') { 2 } else { operator.map_or(1, |operator| operator.len()) };
+    let operator = OPERATORS.iter().find(|operator| joined.starts_with(**operator));
+    let width = if joined.starts_with('\'') { 2 } else { operator.map_or(1, |operator| operator.len()) };
     width.min(tokens.len())
 }
 
@@ -92,9 +92,9 @@ pub fn first_text(tokens: &[TokenTree]) -> String {
 
 /// A copy whose last operator cannot join what comes to stand after it.
 pub fn detached(tokens: &[TokenTree]) -> Vec<TokenTree> {
-    let mut copy: Vec<TokenTree> = tokens.to_vec();
+    let mut copy = tokens.to_vec();
     if let Some(TokenTree::Punct(last)) = copy.last_mut() {
-        let mut alone: Punct = Punct::new(last.as_char(), Spacing::Alone);
+        let mut alone = Punct::new(last.as_char(), Spacing::Alone);
         alone.set_span(last.span());
         *last = alone;
     }
@@ -106,14 +106,14 @@ pub fn group_of(
     tokens: impl IntoIterator<Item = TokenTree>,
     span: proc_macro2::Span,
 ) -> TokenTree {
-    let mut group: Group = Group::new(delimiter, tokens.into_iter().collect());
+    let mut group = Group::new(delimiter, tokens.into_iter().collect());
     group.set_span(span);
     group.into()
 }
 
 pub fn fragment(kind: Name, tokens: &[TokenTree]) -> TokenTree {
-    let span: proc_macro2::Span = tokens.first().map_or_else(proc_macro2::Span::call_site, TokenTree::span);
-    let content: Vec<TokenTree> = match tokens {
+    let span = tokens.first().map_or_else(proc_macro2::Span::call_site, TokenTree::span);
+    let content = match tokens {
         [only] if let Some((_, content)) = open_fragment(only) => content,
         _ => detached(tokens),
     };

@@ -37,8 +37,8 @@ impl Transcriber<'_> {
 
     /// A string that may be a format names variables, and so needs a mark too.
     fn marked_literal(&mut self, literal: &Literal) -> Option<Literal> {
-        let text: String = literal.to_string();
-        let (bare, mark): (&str, Mark) = split_suffix(&text);
+        let text = literal.to_string();
+        let (bare, mark) = split_suffix(&text);
         if bare.starts_with(['"', 'r']) && bare.contains('{') {
             with_suffix(bare, self.renewed(mark)).parse().ok()
         } else {
@@ -53,7 +53,7 @@ impl Transcriber<'_> {
         out: &mut Vec<TokenTree>,
     ) -> Option<()> {
         for part in parts {
-            let mut token: TokenTree = match part {
+            let mut token = match part {
                 Part::Token(TokenTree::Ident(ident)) => self.marked(ident).into(),
                 Part::Token(TokenTree::Literal(own)) if let Some(marked) = self.marked_literal(own) => marked.into(),
                 Part::Token(token) if is_doc_comment(token) => {

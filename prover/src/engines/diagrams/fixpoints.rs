@@ -29,20 +29,19 @@ struct Past {
 impl Searcher<'_> {
     /// All states that can be reached and some more, or else those found until one of them is bad.
     fn forwards(&mut self, bad: &Set, counters: &[Followed]) -> AllocResult<Set> {
-        let clusters: Vec<(Set, Set)> = self.space.clusters(true)?;
-        let space: &mut Space<'_> = &mut self.space;
+        let clusters = self.space.clusters(true)?;
+        let space = &mut self.space;
         let widening = |(bits, followed): &Followed| {
-            let is_high: Set =
-                space.cube(bits.iter().skip(*followed).map(|own| (space.variables[own], false)))?.not()?;
+            let is_high = space.cube(bits.iter().skip(*followed).map(|own| (space.variables[own], false)))?.not()?;
             Ok((is_high, space.naming(bits.iter().copied())?))
         };
         let widenings: Vec<(Set, Set)> = counters.iter().map(widening).collect::<AllocResult<_>>()?;
-        let renaming: Subst<Set> = space.renaming(false)?;
+        let renaming = space.renaming(false)?;
         let widen = |own: Set, (is_high, bits): &(Set, Set)| {
             own.apply_exists(BooleanOperator::And, is_high, bits)?.and(is_high)?.or(&own)
         };
-        let mut known: Set = space.state(&space.circuit.start())?;
-        let mut new: Set = known.clone();
+        let mut known = space.state(&space.circuit.start())?;
+        let mut new = known.clone();
         while new.satisfiable() && !new.and(bad)?.satisfiable() {
             space.step()?;
             new =
@@ -58,11 +57,11 @@ impl Searcher<'_> {
 
     /// Takes one of these steps from the state in `values`.
     fn follow(&self, steps: &Set, past: &Past, values: &mut [u64], trace: &mut Trace) -> AllocResult<()> {
-        let space: &Space<'_> = &self.space;
-        let inputs: Vec<Bit> = self.space.circuit.inputs();
-        let ways: Set =
+        let space = &self.space;
+        let inputs = self.space.circuit.inputs();
+        let ways =
             past.clusters.iter().try_fold(steps.and(&space.state(values)?)?, |own, cluster| own.and(&cluster.0))?;
-        let chosen: Vec<OptBool> = ways.pick_cube(|_, _, _| false).expect("the state has such a step");
+        let chosen = ways.pick_cube(|_, _, _| false).expect("the state has such a step");
         inputs.iter().for_each(|own| {
             values[own.gate()] = if chosen[space.variables[own] as usize] == OptBool::True { u64::MAX } else { 0 }
         });
@@ -74,17 +73,17 @@ impl Searcher<'_> {
 
     /// A shortest trace that stays within these states and ends in one of these steps, and the gates' values after it.
     fn backwards(&mut self, last: &Set, within: &Set, past: &Past) -> AllocResult<Option<(Trace, Vec<u64>)>> {
-        let mut values: Vec<u64> = self.space.circuit.start();
-        let mut unseen: Set = within.clone();
-        let mut layers: Vec<Set> = vec![last.clone()];
-        let first: Set = self.space.state(&values)?;
+        let mut values = self.space.circuit.start();
+        let mut unseen = within.clone();
+        let mut layers = vec![last.clone()];
+        let first = self.space.state(&values)?;
         loop {
             self.space.step()?;
-            let new: Set = image(layers[layers.len() - 1].clone(), &past.clusters)?.and(&unseen)?;
+            let new = image(layers[layers.len() - 1].clone(), &past.clusters)?.and(&unseen)?;
             if !new.satisfiable() {
                 return Ok(None);
             } else if new.and(&first)?.satisfiable() {
-                let mut trace: Trace = Trace::default();
+                let mut trace = Trace::default();
                 layers.iter().rev().try_for_each(|own| self.follow(own, past, &mut values, &mut trace))?;
                 return Ok(Some((trace, values)));
             }
@@ -96,14 +95,14 @@ impl Searcher<'_> {
 
     /// Keeps the states from which the wait can go on for ever, and then walks among them until one recurs.
     fn endless_wait(&mut self, waiting: &Set, counters: &[Followed]) -> AllocResult<Option<Trace>> {
-        let nowhere: Set = self.space.set(Bit::FALSE)?;
-        let reached: Set = self.forwards(&nowhere, counters)?;
-        let past: Past = self.past()?;
-        let mut stuck: Set = reached.clone();
-        let steps: Set = loop {
+        let nowhere = self.space.set(Bit::FALSE)?;
+        let reached = self.forwards(&nowhere, counters)?;
+        let past = self.past()?;
+        let mut stuck = reached.clone();
+        let steps = loop {
             self.space.step()?;
-            let steps: Set = stuck.substitute(&past.renaming)?.and(waiting)?;
-            let fewer: Set = image(steps.clone(), &past.clusters)?.and(&stuck)?;
+            let steps = stuck.substitute(&past.renaming)?.and(waiting)?;
+            let fewer = image(steps.clone(), &past.clusters)?.and(&stuck)?;
             if std::mem::replace(&mut stuck, fewer) == stuck {
                 break steps;
             }
@@ -120,10 +119,10 @@ impl Searcher<'_> {
     }
 
     pub fn run(&mut self, aim: Aim, signal: Bit, counters: &[Followed]) -> AllocResult<Option<Answer>> {
-        let signal: Set = self.space.set(signal)?;
-        let within: Set = match aim {
+        let signal = self.space.set(signal)?;
+        let within = match aim {
             Aim::EndlessWait => {
-                let found: Option<Trace> = self.endless_wait(&signal, counters)?;
+                let found = self.endless_wait(&signal, counters)?;
                 return Ok(Some(
                     found.map_or_else(|| Answer::Never("decision diagrams of all states".to_owned()), Answer::Reached),
                 ));
@@ -137,7 +136,7 @@ impl Searcher<'_> {
                 self.space.steps
             ))));
         }
-        let past: Past = self.past()?;
+        let past = self.past()?;
         Ok(match self.backwards(&signal, &within, &past)? {
             Some((trace, _)) => Some(Answer::Reached(trace)),
             None => (aim == Aim::Backwards)

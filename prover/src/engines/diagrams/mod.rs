@@ -39,12 +39,12 @@ pub(super) fn search(
     budget: Budget,
     deadline: Instant,
 ) -> (Option<Answer>, Effort, Option<usize>) {
-    let most_nodes: u64 =
+    let most_nodes =
         budget.conflicts.saturating_mul(NODES_OF_A_CONFLICT).min(budget.bytes / BYTES_OF_A_NODE / 2).min(MOST_NODES);
     let variables: BTreeMap<Bit, VarNo> =
         cone.inner(whole.ranking.iter().copied()).into_iter().zip((0..).step_by(2)).collect();
     let followed = |own: &Counter| {
-        let highest: u128 = own.limits.range(FOLLOWED).last().copied().unwrap_or(FOLLOWED.start - 1);
+        let highest = own.limits.range(FOLLOWED).last().copied().unwrap_or(FOLLOWED.start - 1);
         // The last bit of a narrowed counter says only that it is past its limit.
         (cone.inner(own.latches.iter().map(|own| own.now)), highest.ilog2() as usize + 1)
     };
@@ -53,14 +53,14 @@ pub(super) fn search(
     let signal = cone.signal;
     let (sender, receiver) = std::sync::mpsc::channel();
     let work = move || {
-        let mut searcher: Searcher<'_> = Searcher {
+        let mut searcher = Searcher {
             space: Space::new(&circuit, variables, most_nodes as usize, deadline),
             depth: 0,
             loop_start: None,
         };
         let answer = searcher.run(aim, signal, &counters);
-        let nodes: u64 = most_nodes.min(searcher.space.nodes() as u64);
-        let effort: Effort =
+        let nodes = most_nodes.min(searcher.space.nodes() as u64);
+        let effort =
             Effort { depth: searcher.depth, conflicts: nodes / NODES_OF_A_CONFLICT, bytes: nodes * BYTES_OF_A_NODE };
         _ = sender.send((answer.ok().flatten().filter(|_| nodes < most_nodes), effort, searcher.loop_start));
     };
@@ -78,10 +78,10 @@ pub(super) fn search_by_pairs(
     budget: Budget,
     deadline: Instant,
 ) -> (Option<Answer>, Effort) {
-    let counters: Vec<&Counter> = circuit.counters_behind(bad);
-    let mut total: Effort = Effort::default();
+    let counters = circuit.counters_behind(bad);
+    let mut total = Effort::default();
     for kept in (1..counters.len()).filter(|_| counters.len() > 2) {
-        let rest: Circuit =
+        let rest =
             circuit.without(counters.iter().enumerate().filter(|own| ![0, kept].contains(&own.0)).map(|own| *own.1));
         let (answer, effort, _) = search(&rest, &rest.cone(bad, &[]), Aim::Backwards, budget, deadline);
         total.add(effort);

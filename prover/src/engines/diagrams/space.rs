@@ -30,7 +30,7 @@ pub fn image(set: Set, clusters: &[(Set, Set)]) -> AllocResult<Set> {
 
 impl<'a> Space<'a> {
     pub fn new(circuit: &'a Circuit, variables: BTreeMap<Bit, VarNo>, most_nodes: usize, deadline: Instant) -> Self {
-        let manager: BDDManagerRef =
+        let manager =
             oxidd::bdd::new_manager(most_nodes + most_nodes / 8 + 1000, CACHE_ENTRIES.min(most_nodes.max(16)), 1);
         manager.with_manager_exclusive(|own| own.add_vars(2 * variables.len() as VarNo));
         Space { circuit, manager, variables, sets: vec![None; circuit.gates.all.len()], most_nodes, steps: 0, deadline }
@@ -69,12 +69,12 @@ impl<'a> Space<'a> {
     }
 
     pub fn set(&mut self, bit: Bit) -> AllocResult<Set> {
-        let own: Set = match (self.sets[bit.gate()].clone(), self.circuit.gates.all[bit.gate()]) {
+        let own = match (self.sets[bit.gate()].clone(), self.circuit.gates.all[bit.gate()]) {
             (Some(known), _) => known,
             (_, Gate::False) => self.manager.with_manager_shared(|own| Set::f(own)),
             (_, Gate::Free) => self.variable(self.variables[&Bit::of_gate(bit.gate())])?,
             (_, Gate::And(a, b)) => {
-                let [first, second]: [Set; 2] = [self.set(Bit::of_gate(a.gate()))?, self.set(Bit::of_gate(b.gate()))?];
+                let [first, second] = [self.set(Bit::of_gate(a.gate()))?, self.set(Bit::of_gate(b.gate()))?];
                 match (a.is_inverted(), b.is_inverted()) {
                     (false, false) => first.and(&second),
                     (true, false) => first.imp_strict(&second),
@@ -105,12 +105,11 @@ impl<'a> Space<'a> {
         let circuit = self.circuit;
         let mut latches = self.circuit.latches.clone();
         latches.sort_by_key(|own| std::cmp::Reverse(self.variables[&own.now]));
-        let mut all: Vec<(Set, Vec<Latch>)> = vec![(self.set(Bit::TRUE)?, Vec::new())];
+        let mut all = vec![(self.set(Bit::TRUE)?, Vec::new())];
         for own in latches {
             let part = self.variable(self.variables[&own.now] + 1)?.equiv(&self.set(own.next)?)?;
             let last = all.len() - 1;
-            let joined: Option<Set> =
-                (all[last].0.node_count() < LARGEST_CLUSTER).then(|| all[last].0.and(&part)).transpose()?;
+            let joined = (all[last].0.node_count() < LARGEST_CLUSTER).then(|| all[last].0.and(&part)).transpose()?;
             match joined.filter(|own| own.node_count() <= 2 * LARGEST_CLUSTER) {
                 Some(joined) => all[last] = (joined, [&all[last].1[..], &[own]].concat()),
                 None => all.push((part, vec![own])),

@@ -22,8 +22,8 @@ pub type Start = (String, usize, f32);
 
 impl Sheets<'_> {
     fn result(&mut self, tone: Tone, words: &str, size: f32) {
-        let lines: Vec<Line> = self.fonts.wrap(&Text::mark(tone, words), size, WIDTH - 3.0 * GAP);
-        let height: f32 = lines.len() as f32 * size * LEADING + 1.5 * GAP;
+        let lines = self.fonts.wrap(&Text::mark(tone, words), size, WIDTH - 3.0 * GAP);
+        let height = lines.len() as f32 * size * LEADING + 1.5 * GAP;
         self.need(height);
         self.band(self.y, height, tint_of(tone));
         self.add(Mark::Area { at: (LEFT, self.y), size: (3.0, height), colour: colour_of(Face::Mark(tone)) });
@@ -35,8 +35,8 @@ impl Sheets<'_> {
 
     fn plot(&mut self, plot: &Graph<'_>) {
         self.need(PLOT_HEIGHT);
-        let left: f32 = LEFT + 70.0;
-        let top: f32 = self.y + 4.0;
+        let left = LEFT + 70.0;
+        let top = self.y + 4.0;
         let at = |(x, y): (f64, f64)| (left + x as f32 * PLOT_SCALE, top + y as f32 * PLOT_SCALE);
         let (right, bottom) = at(Graph::SIZE);
         let [from, to] = [0, 1].map(|own| at((plot.x(plot.mismatch + own), 0.0)).0);
@@ -46,7 +46,7 @@ impl Sheets<'_> {
                 self.add(Mark::Curve { points: points.into_iter().map(at).collect(), colour, is_dashed: signal == 1 });
             }
         }
-        let [least, most]: [f32; 2] = plot.bounds().map(|own| own as f32);
+        let [least, most] = plot.bounds().map(|own| own as f32);
         for (words, place, is_from_right) in [
             (format!("{most:?}"), (left - 5.0, top - 5.0), true),
             (format!("{least:?}"), (left - 5.0, bottom - 5.0), true),
@@ -77,7 +77,7 @@ impl Sheets<'_> {
         } else {
             self.need(170.0)
         }
-        let start: Start = (self.section.clone(), self.current, self.y);
+        let start = (self.section.clone(), self.current, self.y);
         self.paragraph(&Text::new(&self.section, Face::Bold), 14.0);
         self.band(self.y + 1.0, 0.8, INK);
         let mut headings: usize = 0;
@@ -113,8 +113,8 @@ impl Sheets<'_> {
         self.result(document.result.0, &document.result.1, 11.0);
         self.y += 3.0 * GAP;
         Grid::new(&document.facts, self.fonts, 10.0).set(&document.facts, self);
-        let row: f32 = 38.0;
-        let columns: [f32; 4] = [0.0, 0.24, 0.52, 0.68].map(|own| LEFT + 4.0 + own * WIDTH);
+        let row = 38.0;
+        let columns = [0.0, 0.24, 0.52, 0.68].map(|own| LEFT + 4.0 + own * WIDTH);
         self.y = (self.y + 3.0 * GAP).max(BOTTOM - 45.0 - row * document.roles.len() as f32);
         self.paragraph(&Text::new("Sign-off", Face::Bold), 10.5);
         self.band(self.y + 4.0, 17.0, PANEL);
@@ -123,8 +123,8 @@ impl Sheets<'_> {
         }
         self.y += 21.0;
         for role in document.roles {
-            let lines: Vec<Line> = self.fonts.wrap(&Text::plain(role), BODY, columns[1] - columns[0] - GAP);
-            let height: f32 = row.max((lines.len() + 1) as f32 * BODY * LEADING);
+            let lines = self.fonts.wrap(&Text::plain(role), BODY, columns[1] - columns[0] - GAP);
+            let height = row.max((lines.len() + 1) as f32 * BODY * LEADING);
             self.need(height);
             self.y += height;
             for (index, line) in lines.into_iter().rev().enumerate() {
@@ -141,8 +141,8 @@ impl Sheets<'_> {
         self.band(self.y + 1.0, 0.8, INK);
         self.y += GAP;
         for (title, page, height) in starts {
-            let (number, name): (&str, &str) = title.split_once("  ").unwrap_or_default();
-            let top: f32 = self.y + 5.0;
+            let (number, name) = title.split_once("  ").unwrap_or_default();
+            let top = self.y + 5.0;
             self.label(&Text::plain(number), (LEFT + 16.0, top), 10.5, WIDTH, true);
             self.label(&Text::plain(name), (LEFT + 28.0, top), 10.5, WIDTH, false);
             self.label(&Text::plain(page + 1), (LEFT + WIDTH, top), 10.5, WIDTH, true);
@@ -153,13 +153,13 @@ impl Sheets<'_> {
     }
 
     fn margins(&mut self, document: &Document<'_>) {
-        let count: usize = self.pages.len();
+        let count = self.pages.len();
         for page in 0..count {
             self.current = page;
-            let title: Text = Text::faint(&self.pages[page].running_title);
-            let right: f32 = LEFT + WIDTH;
+            let title = Text::faint(&self.pages[page].running_title);
+            let right = LEFT + WIDTH;
             if page >= CONTENTS_PAGE {
-                let subject: Text = Text::faint(format!("{}: {}", document.title, document.subject));
+                let subject = Text::faint(format!("{}: {}", document.title, document.subject));
                 self.label(&subject, (LEFT, 38.0), SMALL, 0.6 * WIDTH, false);
                 self.label(&title, (right, 38.0), SMALL, 0.36 * WIDTH, true);
                 self.band(52.0, 0.4, RULE);
@@ -177,11 +177,11 @@ impl Sheets<'_> {
 }
 
 pub fn lay_out(document: &Document<'_>, fonts: &Fonts) -> (Vec<Page>, Vec<Start>) {
-    let mut sheets: Sheets<'_> = Sheets { fonts, pages: Vec::new(), current: 0, y: TOP, section: String::new() };
+    let mut sheets = Sheets { fonts, pages: Vec::new(), current: 0, y: TOP, section: String::new() };
     sheets.cover(document);
     sheets.section = "Contents".to_owned();
     sheets.turn();
-    let contents: usize = sheets.current;
+    let contents = sheets.current;
     let starts: Vec<Start> = (1..).zip(&document.sections).map(|(number, own)| sheets.section(number, own)).collect();
     sheets.contents(contents, &starts);
     sheets.margins(document);

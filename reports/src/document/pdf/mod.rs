@@ -40,7 +40,7 @@ fn draw(mark: &Mark, surface: &mut Surface<'_>, fonts: &Fonts) {
         Mark::Run { at, run, size } => {
             let (typeface, scale) = fonts.of(run.face);
             let glyph = |(start, character): (usize, char)| {
-                let (id, width): (u32, f32) = typeface.glyph(character)?;
+                let (id, width) = typeface.glyph(character)?;
                 Some(KrillaGlyph::new(
                     GlyphId::new(id),
                     width,
@@ -53,7 +53,7 @@ fn draw(mark: &Mark, surface: &mut Surface<'_>, fonts: &Fonts) {
             };
             let glyphs: Vec<KrillaGlyph> = run.text.char_indices().filter_map(glyph).collect();
             fill(surface, colour_of(run.face));
-            let start: Point = Point::from_xy(at.0 + run.offset, at.1);
+            let start = Point::from_xy(at.0 + run.offset, at.1);
             surface.draw_glyphs(start, &glyphs, typeface.font.clone(), &run.text, size * scale, false);
         }
         &Mark::Area { at: (x, y), size: (width, height), colour } => {
@@ -63,7 +63,7 @@ fn draw(mark: &Mark, surface: &mut Surface<'_>, fonts: &Fonts) {
                 .for_each(|own| surface.draw_path(own));
         }
         Mark::Curve { points, colour, is_dashed } => {
-            let dash: Option<StrokeDash> = is_dashed.then(|| StrokeDash { array: vec![4.0, 3.0], offset: 0.0 });
+            let dash = is_dashed.then(|| StrokeDash { array: vec![4.0, 3.0], offset: 0.0 });
             surface.set_fill(None);
             surface.set_stroke(Some(Stroke { paint: paint(*colour), width: 1.2, dash, ..Stroke::default() }));
             path(points).iter().for_each(|own| surface.draw_path(own));
@@ -78,18 +78,18 @@ fn destination(page: usize, height: f32) -> XyzDestination {
 
 fn link(mark: &Mark) -> Option<Annotation> {
     let &Mark::Link { top, height, to } = mark else { return None };
-    let target: Target = Target::Destination(destination(to.0, to.1).into());
+    let target = Target::Destination(destination(to.0, to.1).into());
     Some(Annotation::new_link(LinkAnnotation::new(Rect::from_xywh(LEFT, top, WIDTH, height)?, target), None))
 }
 
 pub fn pdf(document: &Document<'_>) -> std::io::Result<Vec<u8>> {
-    let fonts: Fonts = Fonts::new();
-    let mut file: krilla::Document = krilla::Document::new();
-    let mut outline: Outline = Outline::new();
+    let fonts = Fonts::new();
+    let mut file = krilla::Document::new();
+    let mut outline = Outline::new();
     let (pages, starts) = layout::lay_out(document, &fonts);
     for own in &pages {
         let mut page = file.start_page_with(PageSettings::from_wh(PAPER.0, PAPER.1).expect("A4 has a size"));
-        let mut surface: Surface<'_> = page.surface();
+        let mut surface = page.surface();
         own.marks.iter().for_each(|mark| draw(mark, &mut surface, &fonts));
         surface.finish();
         own.marks.iter().filter_map(link).for_each(|own| page.add_annotation(own));
@@ -99,7 +99,7 @@ pub fn pdf(document: &Document<'_>) -> std::io::Result<Vec<u8>> {
         .into_iter()
         .for_each(|(title, page, height)| outline.push_child(OutlineNode::new(title, destination(page, height))));
     file.set_outline(outline);
-    let title: String = gca_base::printable(&format!("{}: {}", document.title, document.subject));
+    let title = gca_base::printable(&format!("{}: {}", document.title, document.subject));
     file.set_metadata(Metadata::new().title(title).language("en".to_owned()).creator("gca".to_owned()));
     file.finish().map_err(|error| std::io::Error::other(format!("{error:?}")))
 }

@@ -106,20 +106,20 @@ impl Sheets<'_> {
 
     /// On one line, cut to `room`. It starts at `x`, or with `is_from_right` ends there.
     pub fn label(&mut self, text: &Text, (x, top): (f32, f32), size: f32, room: f32, is_from_right: bool) {
-        let mut lines: Vec<Line> = self.fonts.wrap(text, size, room);
-        let is_cut: bool = lines.len() > 1;
-        let mut line: Line = lines.swap_remove(0);
+        let mut lines = self.fonts.wrap(text, size, room);
+        let is_cut = lines.len() > 1;
+        let mut line = lines.swap_remove(0);
         line.runs.last_mut().filter(|_| is_cut).into_iter().for_each(|own| own.text.push('…'));
-        let left: f32 = if is_from_right { x - line.width } else { x };
+        let left = if is_from_right { x - line.width } else { x };
         self.put(line, (left, top), size);
     }
 
     /// Neither its first line nor its last stands alone on a page.
     pub fn paragraph(&mut self, text: &Text, size: f32) {
-        let lines: Vec<Line> = self.fonts.wrap(text, size, WIDTH);
-        let count: usize = lines.len();
+        let lines = self.fonts.wrap(text, size, WIDTH);
+        let count = lines.len();
         for (index, line) in lines.into_iter().enumerate() {
-            let together: usize =
+            let together =
                 if index == 0 && count <= 3 { count } else { 1 + usize::from(index == 0 || index + 2 == count) };
             self.need(together as f32 * size * LEADING);
             self.put(line, (LEFT, self.y), size);

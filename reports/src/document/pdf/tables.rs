@@ -27,34 +27,34 @@ fn lines_in(row: &Row) -> usize {
 
 /// Cuts the widest until they all fit.
 fn capped(wanted: &[f32], room: f32) -> Vec<f32> {
-    let mut sorted: Vec<f32> = wanted.to_vec();
+    let mut sorted = wanted.to_vec();
     sorted.sort_by(f32::total_cmp);
     let share = |index: usize| (room - sorted[..index].iter().sum::<f32>()) / (sorted.len() - index) as f32;
-    let cap: f32 = (0..sorted.len()).find(|&index| sorted[index] > share(index)).map_or(room, share);
+    let cap = (0..sorted.len()).find(|&index| sorted[index] > share(index)).map_or(room, share);
     wanted.iter().map(|own| own.min(cap)).collect()
 }
 
 impl Grid {
     pub fn new(table: &Table, fonts: &Fonts, size: f32) -> Self {
-        let figures: Vec<bool> = table.figures();
+        let figures = table.figures();
         let titles: Vec<Text> = table.titles.iter().map(|own| Text::new(own, Face::Bold)).collect();
         let measure = |column: usize| {
             let all = table.rows.iter().map(|row| fonts.widths(&row[column], size));
-            let (word, line): (f32, f32) = all.fold((0.0, 0.0), |most, own| (own.0.max(most.0), own.1.max(most.1)));
-            let title: (f32, f32) = titles.get(column).map_or((0.0, 0.0), |own| fonts.widths(own, size));
+            let (word, line) = all.fold((0.0, 0.0), |most, own| (own.0.max(most.0), own.1.max(most.1)));
+            let title = titles.get(column).map_or((0.0, 0.0), |own| fonts.widths(own, size));
             (word.max(title.0).max(line.min(READABLE)), line.max(title.1))
         };
         let (least, whole): (Vec<f32>, Vec<f32>) = (0..figures.len()).map(measure).unzip();
-        let room: f32 = WIDTH - 2.0 * PADDING.0 * figures.len() as f32;
-        let mut widths: Vec<f32> = capped(&least, room);
+        let room = WIDTH - 2.0 * PADDING.0 * figures.len() as f32;
+        let mut widths = capped(&least, room);
         // What is left goes to the columns that still wrap, and then to all.
         let lacks: Vec<f32> = whole.iter().zip(&widths).map(|(whole, own)| whole - own).collect();
-        let more: Vec<f32> = capped(&lacks, (room - widths.iter().sum::<f32>()).max(0.0));
+        let more = capped(&lacks, (room - widths.iter().sum::<f32>()).max(0.0));
         widths.iter_mut().zip(more).for_each(|(own, more)| *own += more);
-        let spare: f32 = room - widths.iter().sum::<f32>();
-        let count: usize = widths.len();
-        let takers: &mut [f32] = &mut widths[if titles.is_empty() { count - 1 } else { 0 }..];
-        let each: f32 = spare / takers.len() as f32;
+        let spare = room - widths.iter().sum::<f32>();
+        let count = widths.len();
+        let takers = &mut widths[if titles.is_empty() { count - 1 } else { 0 }..];
+        let each = spare / takers.len() as f32;
         takers.iter_mut().for_each(|own| *own += each);
         Grid { size, widths, figures, titles }
     }
@@ -80,10 +80,10 @@ impl Grid {
 
     /// Takes this many lines off the top of the row.
     fn draw(&self, row: &mut Row, count: usize, sheets: &mut Sheets<'_>) {
-        let mut x: f32 = LEFT + PADDING.0;
+        let mut x = LEFT + PADDING.0;
         for ((lines, width), &is_figure) in row.iter_mut().zip(&self.widths).zip(&self.figures) {
             for (index, line) in lines.drain(..count.min(lines.len())).enumerate() {
-                let left: f32 = if is_figure { x + width - line.width } else { x };
+                let left = if is_figure { x + width - line.width } else { x };
                 sheets.put(line, (left, sheets.y + PADDING.1 + index as f32 * self.size * LEADING), self.size);
             }
             x += width + 2.0 * PADDING.0;
@@ -92,8 +92,8 @@ impl Grid {
     }
 
     fn draw_titles(&self, sheets: &mut Sheets<'_>) {
-        let mut row: Row = self.wrap(&self.titles, sheets.fonts);
-        let count: usize = lines_in(&row);
+        let mut row = self.wrap(&self.titles, sheets.fonts);
+        let count = lines_in(&row);
         sheets.band(sheets.y, self.height(count).max(0.4), if count == 0 { RULE } else { PANEL });
         self.draw(&mut row, count, sheets);
     }
@@ -102,17 +102,17 @@ impl Grid {
         sheets.need(self.opening(table, sheets.fonts));
         self.draw_titles(sheets);
         for (index, cells) in table.rows.iter().enumerate() {
-            let mut row: Row = self.wrap(cells, sheets.fonts);
+            let mut row = self.wrap(cells, sheets.fonts);
             // The last row does not stand alone on a page.
-            let last: Option<&Vec<Text>> = table.rows.last().filter(|_| index > 1 && index + 2 == table.rows.len());
-            let mut beside: f32 = last.map_or(0.0, |own| self.least_height(&self.wrap(own, sheets.fonts)));
+            let last = table.rows.last().filter(|_| index > 1 && index + 2 == table.rows.len());
+            let mut beside = last.map_or(0.0, |own| self.least_height(&self.wrap(own, sheets.fonts)));
             while lines_in(&row) > 0 {
                 if sheets.y + self.least_height(&row) + std::mem::take(&mut beside) > BOTTOM + 0.01 {
                     sheets.turn();
                     self.draw_titles(sheets);
                 }
-                let room: usize = ((BOTTOM + 0.1 - sheets.y - 2.0 * PADDING.1) / (self.size * LEADING)) as usize;
-                let count: usize = room.min(lines_in(&row));
+                let room = ((BOTTOM + 0.1 - sheets.y - 2.0 * PADDING.1) / (self.size * LEADING)) as usize;
+                let count = room.min(lines_in(&row));
                 self.draw(&mut row, count, sheets);
             }
             sheets.band(sheets.y, 0.4, RULE);

@@ -50,7 +50,7 @@ impl Typeface {
 
     /// Its glyph, and its width at size 1.
     pub fn glyph(&self, character: char) -> Option<(u32, f32)> {
-        let id: skrifa::GlyphId = self.characters.map(character)?;
+        let id = self.characters.map(character)?;
         Some((id.to_u32(), self.metrics.advance_width(id)? / self.font.units_per_em()))
     }
 }
@@ -97,7 +97,7 @@ impl Fonts {
         let mut all: Vec<Letter> = Vec::new();
         for (character, face) in text.0.iter().flat_map(|(words, face)| words.chars().map(|own| (own, *face))) {
             let letter = |character: char, face: Face| {
-                let (typeface, scale): (&Typeface, f32) = self.of(face);
+                let (typeface, scale) = self.of(face);
                 typeface.glyph(character).map(|(_, width)| (character, face, width * scale * size))
             };
             match letter(character, face)
@@ -116,21 +116,21 @@ impl Fonts {
 
     /// That of its longest word, and that of its longest line.
     pub fn widths(&self, text: &Text, size: f32) -> (f32, f32) {
-        let letters: Vec<Letter> = self.letters(text, size);
+        let letters = self.letters(text, size);
         let lines = letters.split(|own| own.0 == '\n').map(|line| line.iter().map(|own| own.2).sum());
         (letters.split(|own| matches!(own.0, ' ' | '\n')).map(width_of).fold(0.0, f32::max), lines.fold(0.0, f32::max))
     }
 
     /// A word is broken only if no line can hold it, and then at its punctuation if it can be.
     pub fn wrap(&self, text: &Text, size: f32, width: f32) -> Vec<Line> {
-        let letters: Vec<Letter> = self.letters(text, size);
+        let letters = self.letters(text, size);
         let mut lines: Vec<Line> = Vec::new();
         let fits = |own: &[Letter]| width_of(own) <= width + SLACK;
         for paragraph in letters.split(|own| own.0 == '\n') {
-            let mut line: Line = Line::default();
+            let mut line = Line::default();
             let words = paragraph.split_inclusive(|own| own.0 == ' ');
             let parts = words.flat_map(|word| {
-                let is_whole: bool = fits(word);
+                let is_whole = fits(word);
                 word.chunk_by(move |last, next| {
                     is_whole || !"/:_.,-(".contains(last.0) || matches!(next.0, ':' | '.' | ' ')
                 })
