@@ -9,7 +9,7 @@ use gca_evidence::standing::Grade;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
-#[command(mut_arg("path", |own| own.required(false).default_value(".")))]
+#[command(mut_arg("path", |path| path.required(false).default_value(".")))]
 pub struct Arguments {
     #[command(flatten)]
     input: flags::Configured,

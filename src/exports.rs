@@ -50,7 +50,7 @@ fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) ->
         let part = part.ok_or_else(|| Error::input(format!("this report holds nothing for a {title}")))?;
         output.file(title, path, Content::Report, |out| writer(part, out))?;
     }
-    Ok(formats.iter().any(|own| own.1.is_some()))
+    Ok(formats.iter().any(|&(_, path, _)| path.is_some()))
 }
 
 /// Leads from the working directory to `base`, from which a report names its files.
@@ -72,13 +72,13 @@ impl OfFindings {
             output,
             report.analysis(),
             &[
-                ("SARIF report", &self.sarif, &|own, out| {
-                    Ok(serde_json::to_writer_pretty(out, &exchange::sarif(own, &folder))?)
+                ("SARIF report", &self.sarif, &|evidence, out| {
+                    Ok(serde_json::to_writer_pretty(out, &exchange::sarif(evidence, &folder))?)
                 }),
-                ("Code quality report", &self.code_quality, &|own, out| {
-                    Ok(serde_json::to_writer_pretty(out, &exchange::code_quality(own, &folder))?)
+                ("Code quality report", &self.code_quality, &|evidence, out| {
+                    Ok(serde_json::to_writer_pretty(out, &exchange::code_quality(evidence, &folder))?)
                 }),
-                ("CSV report", &self.csv, &|own, out| exchange::csv(own, out)),
+                ("CSV report", &self.csv, &|evidence, out| exchange::csv(evidence, out)),
             ],
         )
     }
@@ -93,11 +93,11 @@ impl OfCoverage {
             output,
             report.coverage(),
             &[
-                ("LCOV report", &self.lcov, &|own, out| {
-                    out.write_all(gca_reports::coverage::lcov(own, base).as_bytes())
+                ("LCOV report", &self.lcov, &|coverage, out| {
+                    out.write_all(gca_reports::coverage::lcov(coverage, base).as_bytes())
                 }),
-                ("Cobertura report", &self.cobertura, &|own, out| {
-                    out.write_all(gca_reports::coverage::cobertura(own, report.tool(), base)?.as_bytes())
+                ("Cobertura report", &self.cobertura, &|coverage, out| {
+                    out.write_all(gca_reports::coverage::cobertura(coverage, report.tool(), base)?.as_bytes())
                 }),
             ],
         )
@@ -113,9 +113,9 @@ impl OfGate {
             output,
             report.gate(),
             &[
-                ("JUnit report", &self.junit, &|own, out| out.write_all(gca_reports::gate::junit(own)?.as_bytes())),
-                ("Markdown summary", &self.markdown, &|own, out| {
-                    out.write_all(gca_reports::gate::markdown(own).as_bytes())
+                ("JUnit report", &self.junit, &|gate, out| out.write_all(gca_reports::gate::junit(gate)?.as_bytes())),
+                ("Markdown summary", &self.markdown, &|gate, out| {
+                    out.write_all(gca_reports::gate::markdown(gate).as_bytes())
                 }),
             ],
         )

@@ -30,9 +30,9 @@ fn split(argument: &str) -> (&str, &Path) {
 fn read_part(argument: &str) -> Result<Part, Error> {
     let (folder, path) = split(argument);
     match read_evidence(path)? {
-        Report::Analysis(own) => {
+        Report::Analysis(evidence) => {
             let name = if folder.is_empty() { path.display().to_string() } else { folder.to_owned() };
-            Ok(Part { name, folder: folder.to_owned(), evidence: *own })
+            Ok(Part { name, folder: folder.to_owned(), evidence: *evidence })
         }
         _ => Err(Error::input(format!("{}: this is no report of `gca analyze`", path.display()))),
     }
@@ -54,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let passed: bool = evidence.passed;
     let report: Report = Report::Analysis(Box::new(evidence));
     let base: PathBuf = gca_base::paths::base_of(Path::new("."));
-    let mut output: Output = Output::new(arguments.reports.iter().flat_map(|own| split(own).1.canonicalize()));
+    let mut output: Output = Output::new(arguments.reports.iter().flat_map(|report| split(report).1.canonicalize()));
     let is_elsewhere: bool = arguments.exports.write(&mut output, &report, &base)?;
     output.json_and_html(&arguments.destinations, is_elsewhere, &report)?;
     crate::console::print(&(text + &output.written())).map(|()| passed)

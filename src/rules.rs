@@ -39,7 +39,7 @@ fn page(rule: &Rule) -> String {
         rule.mandatory_from.map_or_else(|| "advisory".to_owned(), |sil| format!("mandatory from SIL {sil}"));
     let facts: [(&str, &str); 7] = [
         ("Level", &level),
-        ("Limit", &rule.limit.map(|own| own.to_string()).unwrap_or_default()),
+        ("Limit", &rule.limit.map(|limit| limit.to_string()).unwrap_or_default()),
         ("What it can miss", rule.misses.unwrap_or_default()),
         ("EN 50128 table A.12", railway),
         ("Safety-Critical Rust guidelines", rust),
@@ -47,7 +47,7 @@ fn page(rule: &Rule) -> String {
         ("Power of Ten", power_of_ten),
     ];
     let facts: String =
-        facts.iter().filter(|own| !own.1.is_empty()).map(|(name, text)| format!("- {name}: {text}\n")).collect();
+        facts.iter().filter(|&&(_, text)| !text.is_empty()).map(|(name, text)| format!("- {name}: {text}\n")).collect();
     let text: String = wrapped(&format!("**{}** {}", rule.title, rule.rationale));
     format!(
         "## `{}`\n\n{text}\n\n{facts}\n```rust\n// Bad\n{}\n```\n\n```rust\n// Good\n{}\n```\n",
@@ -62,7 +62,7 @@ fn list(profile: &Profile) -> String {
             rule.id,
             level.name(),
             rule.title,
-            limit.map(|own| format!(" At most {own}.")).unwrap_or_default()
+            limit.map(|limit| format!(" At most {limit}.")).unwrap_or_default()
         )
     };
     profile.rules.iter().map(line).collect()
@@ -71,8 +71,8 @@ fn list(profile: &Profile) -> String {
 pub fn run(Arguments { ids, sil, all }: &Arguments) -> Result<(), Error> {
     let named = |id: &String| {
         let unknown =
-            || Error::input(format!("there is no rule `{id}`{}", suggestion(id, ALL.iter().map(|own| own.id))));
-        ALL.iter().find(|own| own.id == id).map(page).ok_or_else(unknown)
+            || Error::input(format!("there is no rule `{id}`{}", suggestion(id, ALL.iter().map(|rule| rule.id))));
+        ALL.iter().find(|rule| rule.id == id).map(page).ok_or_else(unknown)
     };
     crate::console::print(&if *all {
         let head = "# The rules\n\nThis page is the output of `gca rules --all`. [rules.md](rules.md) says how they are applied.\n\n";

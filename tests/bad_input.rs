@@ -108,8 +108,8 @@ fn input_past_a_limit_is_refused_and_input_just_within_it_is_not() {
     ] {
         support::assert_says(&analysed(&code), 2, message);
     }
-    let items =
-        "/// A line.\n".repeat(30_000) + &(0..20_000).map(|own| format!("struct S{own} {{}}\n")).collect::<String>();
+    let items = "/// A line.\n".repeat(30_000)
+        + &(0..20_000).map(|number| format!("struct S{number} {{}}\n")).collect::<String>();
     assert_eq!(analysed(&format!("{items} pub fn f(x: bool) -> bool {{ {}x }}", "!".repeat(49_000))).status, 0);
 
     let folder = support::project(&[]);

@@ -70,8 +70,9 @@ fn the_gate_passes_on_each_railway_system_and_on_code_of_another_shape() {
 fn every_study_keeps_the_rules_of_sil_4_with_its_deviations() {
     for name in RAILWAY.into_iter().chain(["fan-flat", "track-receiver", "balise-lexer"]) {
         let run = support::analyze_with(&study(name).join("generated"), &["--sil", "4"]);
-        let rules = run.report["rules"]["summary"].as_array().unwrap().iter().filter(|own| own["level"] == "mandatory");
-        let count = |key: &str| rules.clone().map(|own| own[key].as_u64().unwrap()).sum::<u64>();
+        let rules =
+            run.report["rules"]["summary"].as_array().unwrap().iter().filter(|summary| summary["level"] == "mandatory");
+        let count = |key: &str| rules.clone().map(|summary| summary[key].as_u64().unwrap()).sum::<u64>();
         assert_eq!(
             (count("violations"), count("undecided"), &run.report["warnings"]),
             (0, 0, &serde_json::json!([])),
@@ -190,7 +191,7 @@ fn the_tutorial_works_as_it_is_written() {
             std::fs::write(folder.path().join(name), body).unwrap();
             continue;
         }
-        for (line, shown) in body.split("$ ").skip(1).map(|own| own.split_once('\n').unwrap()) {
+        for (line, shown) in body.split("$ ").skip(1).map(|example| example.split_once('\n').unwrap()) {
             let output = last.insert(gca(line));
             let printed = String::from_utf8_lossy(&output.stdout);
             assert!(printed.contains(shown.trim()), "{line}:\n{printed}{}", String::from_utf8_lossy(&output.stderr));

@@ -17,7 +17,7 @@ const STRAYS: [&str; 12] = ["\"", "'", "\\", "\n", "\r", "\t", "\0", "é", "\u{f
 
 /// Runs of letters or digits, and single bytes.
 fn tokens(bytes: &[u8]) -> Vec<Vec<u8>> {
-    let is_word = |own: &u8| own.is_ascii_alphanumeric() || *own == b'_' || *own > 127;
+    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || *byte > 127;
     bytes.chunk_by(|a, b| is_word(a) && is_word(b)).map(<[u8]>::to_vec).collect()
 }
 
@@ -25,11 +25,11 @@ fn damaged(sample: &[u8], words: &str, random: &mut Rng) -> Vec<u8> {
     let mut all = tokens(sample);
     for _ in 0..[1, 1, 2, 3][random.usize(..4)] {
         let any = |random: &mut Rng, all: &[Vec<u8>], fits: fn(&u8) -> bool| {
-            random.choice((0..all.len()).filter(|&own| all[own].first().is_some_and(fits)).collect::<Vec<_>>())
+            random.choice((0..all.len()).filter(|&index| all[index].first().is_some_and(fits)).collect::<Vec<_>>())
         };
         let word = |random: &mut Rng, list: &str| random.choice(list.split(' ').collect::<Vec<_>>()).unwrap().into();
         let Some([at, other]) =
-            any(random, &all, |own| *own != b' ').zip(any(random, &all, |_| true)).map(<[_; 2]>::from)
+            any(random, &all, |byte| *byte != b' ').zip(any(random, &all, |_| true)).map(<[_; 2]>::from)
         else {
             break;
         };
@@ -155,7 +155,7 @@ fn requirements() {
 #[test]
 fn macros() {
     let source = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/language/macros.rs"));
-    let code: String = source.unwrap().lines().map(|own| format!("{}\n", own.split("//").next().unwrap())).collect();
+    let code: String = source.unwrap().lines().map(|line| format!("{}\n", line.split("//").next().unwrap())).collect();
     let words = "$ $$ $( )* ),+ )? $()* $($x:tt)* $crate $x : tt expr ident ty pat vis item block lifetime literal meta path \
         stmt => ! ; , () macro_rules! concat!( stringify!( matches!( assert!( vec![] 'a #[a]";
     fuzz(project(&[("lib.rs", &code)]).path(), "lib.rs", words, &["analyze lib.rs --json out"]);

@@ -48,7 +48,8 @@ fn cases() -> Vec<(String, String)> {
 }
 
 fn definition(rules: &str, body: impl Fn(usize) -> String) -> String {
-    let numbered = rules.split('#').enumerate().map(|(n, own)| if n == 0 { own.to_owned() } else { body(n) + own });
+    let numbered =
+        rules.split('#').enumerate().map(|(n, piece)| if n == 0 { piece.to_owned() } else { body(n) + piece });
     format!("macro_rules! m {{ {} }}", numbered.collect::<String>())
 }
 
@@ -75,11 +76,14 @@ fn rules_of_rustc(cases: &[(String, String)]) -> Vec<Option<usize>> {
 fn a_call_takes_the_rule_that_rustc_takes() {
     let cases = cases();
     let accepted: Vec<_> =
-        cases.iter().zip(rules_of_rustc(&cases)).filter_map(|(own, rule)| Some((own, rule?))).collect();
+        cases.iter().zip(rules_of_rustc(&cases)).filter_map(|(case, rule)| Some((case, rule?))).collect();
     assert!(accepted.len() > 1500, "{}", accepted.len());
     let lines: Vec<String> = (accepted.iter().enumerate())
         .map(|(n, ((rules, call), rule))| {
-            format!("pub fn f{n}() {{ {} assert!({call} == {rule}); }}\n", definition(rules, |own| format!("({own})")))
+            format!(
+                "pub fn f{n}() {{ {} assert!({call} == {rule}); }}\n",
+                definition(rules, |rule_number| format!("({rule_number})"))
+            )
         })
         .collect();
     let run = analyze(project(&[("lib.rs", &lines.concat())]).path());

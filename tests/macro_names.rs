@@ -39,13 +39,13 @@ const CASES: [&str; 20] = [
 ];
 
 fn package(code: &str) -> tempfile::TempDir {
-    let own = "mod own { macro_rules! level { () => { 4u8 } } pub(crate) use level; }";
+    let module = "mod own { macro_rules! level { () => { 4u8 } } pub(crate) use level; }";
     project(&[
         ("Cargo.toml", "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\ndep = { path = 'dep' }"),
         ("dep/Cargo.toml", "[package]\nname = 'dep'\nedition = '2021'"),
         ("dep/src/lib.rs", DEPENDENCY),
         ("src/file.rs", "#![macro_use]\nmacro_rules! level { () => { 8u8 } }"),
-        ("src/lib.rs", &format!("{own}\n{code}")),
+        ("src/lib.rs", &format!("{module}\n{code}")),
     ])
 }
 
@@ -67,7 +67,7 @@ fn a_call_means_the_macro_that_rustc_finds() {
     for case in CASES {
         let run =
             analyze(package(&format!("{case}\npub fn g() -> u8 {{ 1 / (f() == {}) as u8 }}", real_value(case))).path());
-        let is_proven = run.checks().iter().any(|own| own["line"] == 3 && own["verdict"] == "proven");
+        let is_proven = run.checks().iter().any(|check| check["line"] == 3 && check["verdict"] == "proven");
         assert!(is_proven && run.status == 0, "{case}\n{}", run.stdout);
     }
 }

@@ -30,7 +30,7 @@ fn verdicts_match_the_marks() {
             continue;
         }
         faults.extend(
-            marks::wrong_verdicts(&source, run.checks()).iter().map(|own| format!("{}: {own}", case.display())),
+            marks::wrong_verdicts(&source, run.checks()).iter().map(|fault| format!("{}: {fault}", case.display())),
         );
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
@@ -42,7 +42,7 @@ fn witnesses_panic_on_exactly_the_lines_marked_as_alarms() {
     for case in cases() {
         let source = std::fs::read_to_string(&case).unwrap();
         let output = support::compile_and_run_with(&marks::with_witnesses(&source), &marks::FLAGS[1..]);
-        faults.extend(marks::wrong_marks(&source, &output).iter().map(|own| format!("{}: {own}", case.display())));
+        faults.extend(marks::wrong_marks(&source, &output).iter().map(|fault| format!("{}: {fault}", case.display())));
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

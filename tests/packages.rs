@@ -27,10 +27,10 @@ fn verdict(manifest: &str, code: &str, more: &[(&str, &str)]) -> String {
     let mut cargo = Command::new("cargo");
     let real =
         cargo.current_dir(folder.path()).env_remove("CARGO_TARGET_DIR").args(["run", "--offline"]).output().unwrap();
-    let value = real.status.code().filter(|&own| own < 100);
+    let value = real.status.code().filter(|&status| status < 100);
     let value = value.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&real.stderr)));
     let run = analyze(package(manifest, code, more, &format!("fn main() {{ assert!(value() == {value}) }}")).path());
-    let claim = run.checks().iter().find(|own| own["line"] == 1 && own["file"] == "src/main.rs");
+    let claim = run.checks().iter().find(|check| check["line"] == 1 && check["file"] == "src/main.rs");
     support::text(claim.unwrap(), "verdict").to_owned()
 }
 

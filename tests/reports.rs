@@ -71,7 +71,7 @@ fn the_page_is_self_contained_and_keeps_text_as_text() {
     assert!(run.status == 1 && !run.report.is_null() && !run.stdout.contains('\u{1B}'));
     let page = std::fs::read_to_string(folder.path().join("gca-report/index.html")).unwrap();
     assert!(page.contains("alert(1)") && page.matches("<script").count() == 2);
-    assert!(["<img", "<!--", "http:", "https:"].iter().all(|own| !page.contains(own)));
+    assert!(["<img", "<!--", "http:", "https:"].iter().all(|text| !page.contains(text)));
 }
 
 #[test]

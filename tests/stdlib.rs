@@ -91,10 +91,10 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
     let result = machine
         .call(&mut state, function, vec![Value::Int(Term::truth(flag), IntType::BOOL)])
         .ok()
-        .and_then(|own| own.term());
+        .and_then(|value| value.term());
     let ways = match (real, result) {
         (None, _) => vec![machine.fails(|_| true)],
-        (Some(real), Some(own)) => vec![machine.reached(&state), machine.terms.equal(own, own.like(real as u128))],
+        (Some(real), Some(term)) => vec![machine.reached(&state), machine.terms.equal(term, term.like(real as u128))],
         _ => vec![Term::FALSE],
     };
     let agrees = machine.terms.all(ways);

@@ -122,15 +122,15 @@ impl Analysis<'_> {
 
     /// Narrows the numbers in these values to those of a summary of calls.
     pub(crate) fn narrow_to_summary(&mut self, facts: &mut Facts, subject: Subject, values: &[Value]) -> Option<()> {
-        let (Value::Record(_, known), Value::Record(_, own)) =
+        let (Value::Record(_, known), Value::Record(_, actual)) =
             (self.invariant(facts, subject)?, signature_numbers(values, self.size_type()))
         else {
             return self.dangling();
         };
-        for pair in own.iter().zip(known.iter()) {
+        for pair in actual.iter().zip(known.iter()) {
             match pair {
-                (Value::Int(own, _), Value::Int(known, _)) => facts.assume(Comparison::Eq, own, known)?,
-                (Value::Float(own, _), Value::Float(known, _)) => facts.narrow_float(own, facts.float(known))?,
+                (Value::Int(symbol, _), Value::Int(known, _)) => facts.assume(Comparison::Eq, symbol, known)?,
+                (Value::Float(symbol, _), Value::Float(known, _)) => facts.narrow_float(symbol, facts.float(known))?,
                 _ => continue,
             }
             label_result(pair.0, &inputs_of(pair.1));

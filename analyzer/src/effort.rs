@@ -196,7 +196,7 @@ impl Budget {
     }
 
     pub fn earn(&mut self, program: &Program, function: FunctionId) {
-        let statements: usize = program[function].blocks.iter().map(|own| own.statements.len()).sum();
+        let statements: usize = program[function].blocks.iter().map(|block| block.statements.len()).sum();
         self.entry_limit = self.entry_limit.saturating_add(self.scale * ENTRY_STEPS_PER_STATEMENT * statements as u64);
     }
 

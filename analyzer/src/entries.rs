@@ -102,7 +102,7 @@ impl Analysis<'_> {
 
     pub(crate) fn hand_out_family(&mut self, family: FamilyId) {
         if self.recorder.publishes() && self.entries.handed_out.insert((family, self.recorder.blame.is_in_background)) {
-            let callable = self.program.entries_by_family.iter().filter(|(own, _)| *own == family);
+            let callable = self.program.entries_by_family.iter().filter(|(owner, _)| *owner == family);
             callable.for_each(|&(_, function)| self.add_entry(function));
         }
     }
@@ -171,7 +171,7 @@ impl Analysis<'_> {
             });
             check.kind == CheckKind::Termination
                 && !self.program.environment.reports(check.kind)
-                && heads.any(|own| own == (Some(check.site), false))
+                && heads.any(|head| head == (Some(check.site), false))
         };
         !self.memos.are_used() || observations.iter().all(|(check, seen)| !seen.may_fail || is_endless(check))
     }

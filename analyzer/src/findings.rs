@@ -32,7 +32,7 @@ pub struct Findings {
 impl Findings {
     pub(crate) fn of(analysis: Analysis<'_>, observations: Observations) -> Self {
         let detached = |(id, Observation { may_pass, may_fail, ranges, inputs, path }): (CheckId, Observation)| {
-            let inputs: Vec<String> = inputs.names().iter().map(|&own| own.to_owned()).collect();
+            let inputs: Vec<String> = inputs.names().iter().map(|&name| name.to_owned()).collect();
             (id, Seen { may_pass, may_fail, ranges, inputs, path })
         };
         Findings {
@@ -52,7 +52,7 @@ impl Findings {
         let unknown = Observation { may_pass: true, may_fail: true, ..Observation::default() };
         let functions: Vec<FunctionId> = analysis.unit.functions().collect();
         let checks = functions.iter().flat_map(|&id| analysis.checks_of(id));
-        let observations: Observations = checks.map(|own| (own, unknown.clone())).collect();
+        let observations: Observations = checks.map(|check| (check, unknown.clone())).collect();
         functions.iter().for_each(|&id| analysis.sight_all_of(id));
         analysis.recorder.started.extend(functions);
         Findings::of(analysis, observations)
@@ -60,13 +60,14 @@ impl Findings {
 
     pub(crate) fn stored(&self, listing: &Listing) -> Option<Vec<u8>> {
         let Detached { bytes, mentions } = Detached::of(self);
-        let places: Vec<usize> = mentions.iter().map(|own| listing.places.get(own).copied()).collect::<Option<_>>()?;
+        let places: Vec<usize> =
+            mentions.iter().map(|item| listing.places.get(item).copied()).collect::<Option<_>>()?;
         postcard::to_allocvec(&(bytes, places)).ok()
     }
 
     pub(crate) fn restored(stored: &[u8], listing: &Listing) -> Option<Self> {
         let (bytes, places): (Vec<u8>, Vec<usize>) = postcard::from_bytes(stored).ok()?;
-        let mentions = places.into_iter().map(|own| listing.items.get(own).copied()).collect::<Option<_>>()?;
+        let mentions = places.into_iter().map(|place| listing.items.get(place).copied()).collect::<Option<_>>()?;
         Detached { bytes, mentions }.attach()
     }
 }
@@ -74,10 +75,10 @@ impl Findings {
 /// Each execution belongs to one unit, so what they have seen adds up.
 pub fn outcome(program: &Program, parts: Vec<Findings>) -> Outcome {
     let (mut all, mut observations): (Findings, Observations) = Default::default();
-    observations.reserve(parts.iter().map(|own| own.checks.len()).max().unwrap_or(0));
+    observations.reserve(parts.iter().map(|findings| findings.checks.len()).max().unwrap_or(0));
     for part in parts {
         for (id, Seen { may_pass, may_fail, ranges, inputs, path }) in part.checks {
-            let inputs = inputs.iter().fold(Inputs::NONE, |all, own| all.with(&Inputs::named(own)));
+            let inputs = inputs.iter().fold(Inputs::NONE, |all, name| all.with(&Inputs::named(name)));
             absorb_one(&mut observations, id, Observation { may_pass, may_fail, ranges, inputs, path });
         }
         all.sightings.absorb(part.sightings);

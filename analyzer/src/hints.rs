@@ -19,7 +19,7 @@ pub enum Home {
 #[derive(Clone, Copy)]
 pub struct Thresholds<'a> {
     /// The constants that this very home is compared with.
-    pub own: &'a [Int],
+    pub compared_with: &'a [Int],
     /// Those at which it stops counting, or is clamped.
     pub limits: &'a [Int],
     pub general: &'a [Int],
@@ -32,7 +32,7 @@ pub struct Thresholds<'a> {
 
 #[derive(Default)]
 pub struct Hints {
-    own: FxHashMap<Home, Vec<Int>>,
+    compared_with: FxHashMap<Home, Vec<Int>>,
     limits: FxHashMap<Home, Vec<Int>>,
     general: Vec<Int>,
     floats: Vec<f64>,
@@ -54,9 +54,9 @@ struct Scan<'a> {
 
 impl Scan<'_> {
     fn home(&self, place: &Place) -> Home {
-        let own = Home::Local(self.function, place.local);
+        let home = Home::Local(self.function, place.local);
         let through_pointer = place.projections.first() == Some(&Projection::Deref);
-        let mut home = self.sources.get(&place.local).copied().filter(|_| through_pointer).unwrap_or(own);
+        let mut home = self.sources.get(&place.local).copied().filter(|_| through_pointer).unwrap_or(home);
         let mut ty = self.program[self.function].locals[place.local.index()];
         for &projection in &place.projections {
             if let Projection::Field(index) = projection {
@@ -80,7 +80,7 @@ impl Scan<'_> {
 
     /// The field that a block tests, if one of its two ways then moves that field, or sets it to what it was tested for.
     fn guarded_field(&self, block: &Block, Condition { left, right, .. }: &Condition) -> Option<Home> {
-        let home = self.origin(left).filter(|own| matches!(own, Home::Field(..)))?;
+        let home = self.origin(left).filter(|home| matches!(home, Home::Field(..)))?;
         let moves = |statement: &Statement| match (statement, right) {
             (Statement::Store(_, Operand::Int(value, _)), Operand::Int(limit, _)) if value != limit => false,
             (Statement::Store(place, _), _) => self.home(place) == home,
@@ -120,11 +120,11 @@ impl Hints {
             }
         }
         let mut seen: FxHashSet<(Home, Home)> = FxHashSet::default();
-        for (home, other) in limited_by.into_iter().filter(|&own| seen.insert(own)) {
+        for (home, other) in limited_by.into_iter().filter(|&pair| seen.insert(pair)) {
             let inherited = hints.limits.get(&other).cloned().unwrap_or_default();
             hints.limits.entry(home).or_default().extend(inherited);
         }
-        for list in hints.own.values_mut().chain(hints.limits.values_mut()).chain([&mut hints.general]) {
+        for list in hints.compared_with.values_mut().chain(hints.limits.values_mut()).chain([&mut hints.general]) {
             list.sort_unstable();
             list.dedup();
         }
@@ -187,7 +187,11 @@ impl Hints {
             self.general_constant(scan, constant);
             if let Operand::Int(value, _) = constant {
                 for home in scan.homes(variable).into_iter().flatten() {
-                    self.own.entry(home).or_default().extend([wide(*value) - 1, wide(*value), wide(*value) + 1]);
+                    self.compared_with.entry(home).or_default().extend([
+                        wide(*value) - 1,
+                        wide(*value),
+                        wide(*value) + 1,
+                    ]);
                 }
             }
         }
@@ -219,13 +223,13 @@ impl Hints {
     }
 
     pub fn thresholds(&self, home: Home) -> Thresholds<'_> {
-        let own = self.own.get(&home).map_or(&[][..], Vec::as_slice);
+        let compared_with = self.compared_with.get(&home).map_or(&[][..], Vec::as_slice);
         Thresholds {
-            own,
+            compared_with,
             limits: self.limits.get(&home).map_or(&[], Vec::as_slice),
             general: &self.general,
             floats: &self.floats,
-            is_mode: !own.is_empty() && !self.computed.contains(&home),
+            is_mode: !compared_with.is_empty() && !self.computed.contains(&home),
             assigned: self.assigned.get(&home).map_or(0, FxHashSet::len).max(2),
         }
     }

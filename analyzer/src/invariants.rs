@@ -85,7 +85,7 @@ impl Analysis<'_> {
             }
             _ => {}
         }
-        let chosen = self.invariants.chosen.take_if(|(own, _)| *own == subject).map(|(_, key)| key);
+        let chosen = self.invariants.chosen.take_if(|(chosen, _)| *chosen == subject).map(|(_, key)| key);
         let parts = self
             .invariants
             .known
@@ -212,7 +212,7 @@ impl Analysis<'_> {
     pub(crate) fn unguard_exposed(&mut self) {
         for root in &self.unit.roots {
             match *root {
-                Item::Type(ty) if matches!(&self.program[ty], Type::Record(own) if own.role == Role::Unguarded) => {
+                Item::Type(ty) if matches!(&self.program[ty], Type::Record(record) if record.role == Role::Unguarded) => {
                     self.unguard(ty)
                 }
                 Item::Global(global) if self.is_written_unseen(global) => self.unguard(self.program[global].ty),

@@ -150,7 +150,9 @@ impl Analysis<'_> {
                 let mut targets = match callee {
                     Callee::Function(callee) => vec![*callee],
                     Callee::Pointer(_) => addressed.clone(),
-                    Callee::Virtual(key) => methods.filter(|(own, _)| own == key).map(|&(_, method)| method).collect(),
+                    Callee::Virtual(key) => {
+                        methods.filter(|(method_key, _)| method_key == key).map(|&(_, method)| method).collect()
+                    }
                     _ => Vec::new(),
                 };
                 targets.extend(declaration.iter().flat_map(|&callee| &program[callee].implementations));

@@ -33,7 +33,7 @@ pub fn machine_calls(program: &Program, references: &References, unit: &Unit) ->
         for statement in program[caller].statements() {
             if let &Statement::Call(Call { callee: Callee::Function(callee), .. }) = statement
                 && is_source(callee)
-                && lent_types(program, callee).any(|ty| lent_types(program, caller).all(|own| own != ty))
+                && lent_types(program, callee).any(|ty| lent_types(program, caller).all(|lent| lent != ty))
             {
                 let (_, blocks) = reached.entry(callee).or_insert_with(|| {
                     let mut all: BTreeSet<FunctionId> = BTreeSet::new();

@@ -54,7 +54,7 @@ fn link<V>(a: Rc<Node<V>>, b: Rc<Node<V>>) -> Rc<Node<V>> {
 
 fn insert<V: Clone>(node: &mut Rc<Node<V>>, key: u64, value: V) {
     match node.extent() {
-        (own, 0) if own == key => match Rc::get_mut(node) {
+        (stored_key, 0) if stored_key == key => match Rc::get_mut(node) {
             Some(leaf) => *leaf = Node::Leaf(key, value),
             None => *node = Rc::new(Node::Leaf(key, value)),
         },
@@ -127,7 +127,7 @@ impl<V: Clone> Map<V> {
         let mut node = self.0.as_deref()?;
         loop {
             match node {
-                Node::Leaf(own, value) => return (*own == key).then_some(value),
+                Node::Leaf(stored_key, value) => return (*stored_key == key).then_some(value),
                 Node::Branch { bit, children, .. } => node = &children[usize::from(key & bit != 0)],
             }
         }
@@ -205,7 +205,7 @@ mod tests {
             if rng.u8(..8) == 0 {
                 let last = key + rng.u64(..9);
                 map.remove_range(key, last);
-                reference.retain(|own, _| !(key..=last).contains(own));
+                reference.retain(|stored_key, _| !(key..=last).contains(stored_key));
             } else {
                 map.insert(key, step);
                 reference.insert(key, step);

@@ -87,7 +87,8 @@ impl<'p> Analysis<'p> {
                 *field = self.confine(facts, how, rest, field.clone())?;
             }
             (Value::Enum(choice), [Access::Variant(variant), rest @ ..]) => {
-                for (_, payload) in Rc::make_mut(choice).payloads.iter_mut().filter(|(own, _)| own == variant) {
+                for (_, payload) in Rc::make_mut(choice).payloads.iter_mut().filter(|(possible, _)| possible == variant)
+                {
                     *payload = self.confine(facts, &inside, rest, payload.clone()).unwrap_or_else(|| payload.clone());
                 }
             }

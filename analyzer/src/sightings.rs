@@ -41,24 +41,24 @@ impl Sightings {
     pub(crate) fn absorb(&mut self, other: Sightings) {
         for (function, more) in other.entered {
             let known = self.entered.entry(function).or_insert_with(|| more.clone());
-            known.iter_mut().zip(more).for_each(|(own, is_entered)| *own |= is_entered);
+            known.iter_mut().zip(more).for_each(|(was_entered, is_entered)| *was_entered |= is_entered);
         }
         other.operands.into_iter().for_each(|(key, ranges)| self.add_operand(key, ranges));
         other.states.into_iter().for_each(|(ty, leaves)| self.add_state(ty, leaves));
     }
 
     fn add_operand(&mut self, key: (SiteId, BlockId, usize), ranges: Ranges) {
-        self.operands.entry(key).and_modify(|own| own.absorb(&ranges)).or_insert(ranges);
+        self.operands.entry(key).and_modify(|known| known.absorb(&ranges)).or_insert(ranges);
     }
 
     fn add_state(&mut self, ty: TypeId, now: Leaves) {
         let known = self.states.entry(ty).or_insert_with(|| now.clone());
-        known.retain(|way, values| now.get(way).map(|own| *values = values.join(own)).is_some());
+        known.retain(|way, values| now.get(way).map(|interval| *values = values.join(interval)).is_some());
     }
 
     /// A block that is not entered is unreachable.
     pub fn is_entered(&self, function: FunctionId, block: BlockId) -> bool {
-        self.entered.get(&function).is_some_and(|own| own[block.index()])
+        self.entered.get(&function).is_some_and(|blocks| blocks[block.index()])
     }
 
     /// What a component's state can hold between two calls.
@@ -86,7 +86,7 @@ impl Analysis<'_> {
 
     pub(crate) fn sight_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
         let mut now = Leaves::new();
-        value.into_iter().for_each(|own| gather(own, facts, &mut Vec::new(), &mut now));
+        value.into_iter().for_each(|state| gather(state, facts, &mut Vec::new(), &mut now));
         self.recorder.sightings.add_state(ty, now);
     }
 

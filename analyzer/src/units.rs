@@ -25,11 +25,11 @@ impl Unit {
     }
 
     pub fn functions(&self) -> impl Iterator<Item = FunctionId> {
-        self.members.iter().map_while(|own| if let Item::Function(id) = own { Some(*id) } else { None })
+        self.members.iter().map_while(|member| if let Item::Function(id) = member { Some(*id) } else { None })
     }
 
     pub fn root_functions(&self) -> impl Iterator<Item = FunctionId> {
-        self.roots.iter().filter_map(|own| if let Item::Function(id) = own { Some(*id) } else { None })
+        self.roots.iter().filter_map(|root| if let Item::Function(id) = root { Some(*id) } else { None })
     }
 
     pub fn position(&self, item: Item) -> Option<usize> {
@@ -37,7 +37,7 @@ impl Unit {
     }
 
     pub fn has_reported_site(&self, program: &Program) -> bool {
-        self.members.iter().any(|own| matches!(own, Item::Site(site) if program[*site].reported))
+        self.members.iter().any(|member| matches!(member, Item::Site(site) if program[*site].reported))
     }
 }
 
@@ -59,9 +59,9 @@ impl Listing {
 
 /// A unit is made of whole files and whole components.
 pub fn may_have_several(program: &Program) -> bool {
-    let source = program.functions.iter().filter(|own| own.origin == Origin::Source);
-    let files: FxHashSet<FileId> = source.filter_map(|own| Some(own.span?.file)).collect();
-    files.len() > 1 || program.functions.iter().filter(|own| own.origin == Origin::Driver).count() > 1
+    let source = program.functions.iter().filter(|function| function.origin == Origin::Source);
+    let files: FxHashSet<FileId> = source.filter_map(|function| Some(function.span?.file)).collect();
+    files.len() > 1 || program.functions.iter().filter(|function| function.origin == Origin::Driver).count() > 1
 }
 
 /// What each item says, and which others it mentions.
@@ -86,9 +86,9 @@ impl<'p> Graph<'p> {
         let mut items: FxHashMap<Item, Detached> = FxHashMap::default();
         while let Some(item) = waiting.pop() {
             items.entry(item).or_insert_with(|| {
-                let own = descriptions.of(item);
-                waiting.extend(&own.mentions);
-                own
+                let description = descriptions.of(item);
+                waiting.extend(&description.mentions);
+                description
             });
         }
         Graph { program, descriptions, items }
@@ -116,8 +116,8 @@ impl<'p> Graph<'p> {
         let binds = |&item: &Item| match item {
             Item::Function(id) => (program[id].origin == Origin::Source && !named.contains(&id)).then_some(item),
             Item::Type(id) => match &program[id] {
-                Type::Record(own) if matches!(own.role, Role::Guarded | Role::Unguarded) => {
-                    Some(own.family.map_or(item, Item::Family))
+                Type::Record(record) if matches!(record.role, Role::Guarded | Role::Unguarded) => {
+                    Some(record.family.map_or(item, Item::Family))
                 }
                 _ => None,
             },
@@ -134,8 +134,8 @@ impl<'p> Graph<'p> {
     /// Items that lead to the same binding one get the same number.
     fn classes(&self, binding: &[Item], roots: &[Item]) -> Vec<usize> {
         let mut users: FxHashMap<Item, Vec<Item>> = FxHashMap::default();
-        for (&user, own) in &self.items {
-            let used = own.mentions.iter().filter(|own| !matches!(own, Item::Site(_)));
+        for (&user, description) in &self.items {
+            let used = description.mentions.iter().filter(|mention| !matches!(mention, Item::Site(_)));
             used.for_each(|&used| users.entry(used).or_default().push(user));
         }
         let numbers: FxHashMap<Item, usize> = self.items.keys().copied().zip(0..).collect();
@@ -147,7 +147,7 @@ impl<'p> Graph<'p> {
                 waiting.push(user);
             }
         }
-        roots.iter().map(|own| classes.find_mut(numbers[own])).collect()
+        roots.iter().map(|root| classes.find_mut(numbers[root])).collect()
     }
 
     pub fn split(&self, whole: Unit, references: &References) -> Vec<Unit> {
@@ -156,7 +156,7 @@ impl<'p> Graph<'p> {
         let is_binding: FxHashSet<Item> = binding.iter().copied().collect();
         let is_root = |item: &Item| match *item {
             Item::Function(id) => is_binding.contains(item) || self.descriptions.is_entry(id),
-            Item::Type(id) => matches!(&program[id], Type::Record(own) if own.role == Role::Unguarded),
+            Item::Type(id) => matches!(&program[id], Type::Record(record) if record.role == Role::Unguarded),
             Item::Global(_) => is_binding.contains(item),
             _ => matches!(item, Item::Family(_)),
         };
@@ -164,17 +164,17 @@ impl<'p> Graph<'p> {
         let classes = self.classes(&binding, &roots);
         let mut homes: FxHashMap<usize, Home> = FxHashMap::default();
         for (root, &class) in roots.iter().zip(&classes) {
-            let own = match root {
+            let home = match root {
                 Item::Function(id) if program[*id].origin == Origin::Driver => Home::Component(id.index()),
                 Item::Function(id) if let Some(span) = program[*id].span => Home::File(span.file),
                 _ => Home::Nowhere,
             };
-            let least = homes.remove(&class).unwrap_or(Home::Nowhere).min(own);
+            let least = homes.remove(&class).unwrap_or(Home::Nowhere).min(home);
             homes.insert(class, least);
         }
         let mut groups: BTreeMap<&Home, Vec<Item>> = BTreeMap::new();
         roots.into_iter().zip(&classes).for_each(|(root, class)| groups.entry(&homes[class]).or_default().push(root));
-        if groups.keys().filter(|&&own| *own != Home::Nowhere).count() < 2 {
+        if groups.keys().filter(|&&home| *home != Home::Nowhere).count() < 2 {
             return vec![self.closed(whole.roots)];
         }
         groups.into_values().map(|roots| self.closed(roots)).collect()
@@ -188,10 +188,10 @@ impl<'p> Graph<'p> {
             _ => true,
         };
         let mut listing = Listing::default();
-        unit.members.iter().filter(|own| keeps_order(own)).chain(&unit.roots).for_each(|&own| listing.add(own));
+        unit.members.iter().filter(|member| keeps_order(member)).chain(&unit.roots).for_each(|&item| listing.add(item));
         let mut done = 0;
         while let Some(item) = listing.items.get(done) {
-            self.items[item].mentions.iter().for_each(|&own| listing.add(own));
+            self.items[item].mentions.iter().for_each(|&mention| listing.add(mention));
             done += 1;
         }
         listing
@@ -200,15 +200,18 @@ impl<'p> Graph<'p> {
     /// All that the analysis of a unit depends on, with each item by its place in the listing.
     pub fn question(&self, unit: &Unit, listing: &Listing) -> Vec<u8> {
         let mut bytes = self.descriptions.whole.clone();
-        let mut add = |own: &[u8], mentions: &[Item]| {
-            let places = mentions.iter().map(|own| listing.places[own]);
+        let mut add = |description: &[u8], mentions: &[Item]| {
+            let places = mentions.iter().map(|mention| listing.places[mention]);
             bytes.extend(
-                [own.len(), mentions.len()].into_iter().chain(places).flat_map(|own| (own as u32).to_le_bytes()),
+                [description.len(), mentions.len()]
+                    .into_iter()
+                    .chain(places)
+                    .flat_map(|number| (number as u32).to_le_bytes()),
             );
-            bytes.extend(own);
+            bytes.extend(description);
         };
         add(&[], &unit.roots);
-        listing.items.iter().for_each(|own| add(&self.items[own].bytes, &self.items[own].mentions));
+        listing.items.iter().for_each(|item| add(&self.items[item].bytes, &self.items[item].mentions));
         bytes
     }
 }

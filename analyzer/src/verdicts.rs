@@ -64,9 +64,9 @@ impl Ranges {
                 *operands = [operands[0].join(&more[0]), operands[1].join(&more[1])];
                 *result = result.join(next);
             }
-            (Ranges::Divisor(own), Ranges::Divisor(more))
-            | (Ranges::ShiftAmount { amount: own, .. }, Ranges::ShiftAmount { amount: more, .. }) => {
-                *own = own.join(more)
+            (Ranges::Divisor(interval), Ranges::Divisor(more))
+            | (Ranges::ShiftAmount { amount: interval, .. }, Ranges::ShiftAmount { amount: more, .. }) => {
+                *interval = interval.join(more)
             }
             (
                 Ranges::Bound { left, comparison, right },
@@ -145,8 +145,8 @@ impl Observation {
         }
         if seen.may_fail || !self.may_fail {
             match (&mut self.ranges, &seen.ranges) {
-                (Some(own), Some(more)) => own.absorb(more),
-                (own, Some(first)) => *own = Some(Box::new(*first)),
+                (Some(ranges), Some(more)) => ranges.absorb(more),
+                (unset, Some(first)) => *unset = Some(Box::new(*first)),
                 (_, None) => {}
             }
             self.inputs = self.inputs.with(&seen.inputs);

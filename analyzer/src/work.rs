@@ -37,20 +37,21 @@ impl From<Precision> for Work<'_> {
 /// The results, in the order of the jobs, of which the largest go first.
 fn on_threads(threads: usize, units: &[Unit], job: impl Fn(&Unit) -> Findings + Sync) -> Vec<Findings> {
     let mut waiting: Vec<usize> = (0..units.len()).collect();
-    waiting.sort_by_key(|&own| (units[own].members.len(), Reverse(own)));
+    waiting.sort_by_key(|&index| (units[index].members.len(), Reverse(index)));
     let waiting = Mutex::new(waiting);
     let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).pop();
-    let work = || std::iter::from_fn(next).map(|own| (own, job(&units[own]))).collect::<Vec<(usize, Findings)>>();
+    let work = || std::iter::from_fn(next).map(|index| (index, job(&units[index]))).collect::<Vec<(usize, Findings)>>();
     let mut done: Vec<(usize, Findings)> = std::thread::scope(|scope| {
         // A thread that the system refuses leaves its share to the others.
         let start = |_: usize| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
         let helpers: Vec<_> = (1..threads.min(units.len())).filter_map(start).collect();
-        let own = work();
-        let joined = helpers.into_iter().map(|own| own.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
-        joined.flatten().chain(own).collect()
+        let done_here = work();
+        let joined =
+            helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
+        joined.flatten().chain(done_here).collect()
     });
-    done.sort_by_key(|own| own.0);
-    done.into_iter().map(|own| own.1).collect()
+    done.sort_by_key(|&(index, _)| index);
+    done.into_iter().map(|(_, findings)| findings).collect()
 }
 
 /// Judges every check of the program. The calling thread needs a stack of `STACK_BYTES`.
@@ -79,7 +80,7 @@ pub fn analyze<'a>(program: &Program, work: impl Into<Work<'a>>, progress: Progr
         let items = graph.listing(unit);
         let mut question = graph.question(unit, &items);
         question.push(work.precision as u8);
-        cache.load(&question).and_then(|own| Findings::restored(&own, &items)).unwrap_or_else(|| {
+        cache.load(&question).and_then(|stored| Findings::restored(&stored, &items)).unwrap_or_else(|| {
             let findings = analysis.run_passes(progress);
             findings.stored(&items).inspect(|answer| cache.store(&question, answer));
             findings

@@ -24,13 +24,13 @@ pub fn complete(mut ledger: Ledger, config: &Config) -> Ledger {
     let of_tables = tables.chunks(1).flat_map(gca_harness::vectors::files_at).flatten();
     let mut more: BTreeSet<PathBuf> =
         of_tables.chain(config.saved_counts().into_iter().flatten()).chain(config.feature_file()).collect();
-    for manifest in ledger.keys().filter(|own| own.ends_with("Cargo.toml")) {
-        more.extend(OF_PACKAGES.map(|own| manifest.with_file_name(own)));
+    for manifest in ledger.keys().filter(|path| path.ends_with("Cargo.toml")) {
+        more.extend(OF_PACKAGES.map(|name| manifest.with_file_name(name)));
         if config.audit().tests {
             gca_harness::copy::list(&manifest.with_file_name("tests"), &mut more);
         }
     }
-    let ((), mut added) = gca_base::ledger::watch(|| more.iter().for_each(|own| _ = read_bytes(own)));
+    let ((), mut added) = gca_base::ledger::watch(|| more.iter().for_each(|path| _ = read_bytes(path)));
     added.append(&mut ledger);
     added
 }
@@ -44,7 +44,7 @@ pub fn drop_derived(ledger: &mut Ledger, source: &Source, config: &Config) {
 /// Named from `base`, in order.
 pub fn list(ledger: &Ledger, base: &Path) -> Result<Vec<Input>, Error> {
     let input = |(path, contents): (&PathBuf, &BTreeSet<Vec<u8>>)| match std::fs::read(path) {
-        Ok(now) if contents.iter().all(|own| *own == now) => {
+        Ok(now) if contents.iter().all(|content| *content == now) => {
             Ok(Input { path: relative(path, base), sha256: sha256(now) })
         }
         _ => {
@@ -57,7 +57,7 @@ pub fn list(ledger: &Ledger, base: &Path) -> Result<Vec<Input>, Error> {
 }
 
 pub fn digest(inputs: &[Input]) -> String {
-    sha256(inputs.iter().map(|own| format!("{}  {}\n", own.sha256, own.path)).collect::<String>())
+    sha256(inputs.iter().map(|input| format!("{}  {}\n", input.sha256, input.path)).collect::<String>())
 }
 
 /// What an audit would read now, as far as that can be found without running it.
@@ -65,7 +65,7 @@ fn present(request: &Request, config: &Config) -> Ledger {
     let source = &request.source;
     let ((), mut ledger) = gca_base::ledger::watch(|| {
         _ = (request.read_config(), ReviewFile::read(config, &source.path), source.load(&source.options(config)));
-        _ = config.model().map(|stated| stated.map(|own| own.open()));
+        _ = config.model().map(|stated| stated.map(|model| model.open()));
     });
     drop_derived(&mut ledger, source, config);
     complete(ledger, config)
@@ -91,15 +91,15 @@ pub fn verify(request: &Request, path: &Path) -> Result<Verification, Error> {
             path.display()
         )));
     }
-    let change = |own: &Input| match std::fs::read(base.join(&own.path)) {
-        Ok(now) => (sha256(now) != own.sha256).then(|| ("changed", own.path.clone())),
-        Err(_) => Some(("missing", own.path.clone())),
+    let change = |input: &Input| match std::fs::read(base.join(&input.path)) {
+        Ok(now) => (sha256(now) != input.sha256).then(|| ("changed", input.path.clone())),
+        Err(_) => Some(("missing", input.path.clone())),
     };
-    let now: Vec<String> = present(request, &config).keys().map(|own| relative(own, base)).collect();
+    let now: Vec<String> = present(request, &config).keys().map(|path| relative(path, base)).collect();
     let added = now
         .iter()
-        .filter(|own| record.inputs.iter().all(|input| input.path != **own))
-        .map(|own| ("added", own.clone()));
+        .filter(|name| record.inputs.iter().all(|input| input.path != **name))
+        .map(|name| ("added", name.clone()));
     let changes = record.inputs.iter().filter_map(change).chain(added).collect();
     Ok(Verification { audit, changes })
 }

@@ -66,24 +66,27 @@ impl Auditor<'_> {
     }
 
     fn assume(&mut self, assumptions: Vec<String>) {
-        for own in assumptions.into_iter().filter(|own| !self.audit.analysis.assumptions.contains(own)) {
+        for assumption in
+            assumptions.into_iter().filter(|assumption| !self.audit.analysis.assumptions.contains(assumption))
+        {
             let known = &mut self.audit.audit.assumptions_of_tests;
-            known.extend((!known.contains(&own)).then_some(own));
+            known.extend((!known.contains(&assumption)).then_some(assumption));
         }
     }
 
     fn run_model(&mut self) {
         if self.config.has_model()
-            && let Some(own) = self.attempt(&[Part::Guidelines], model::guidelines_of(self.config, self.base))
+            && let Some(guidelines) = self.attempt(&[Part::Guidelines], model::guidelines_of(self.config, self.base))
         {
-            self.assume(own.assumptions);
-            self.audit.guidelines = Some(own.model);
+            self.assume(guidelines.assumptions);
+            self.audit.guidelines = Some(guidelines.model);
         }
         let is_wanted = self.config.has_model() && self.config.has_model_vectors() && !self.config.has_gate();
-        if is_wanted && let Some(own) = self.attempt(&[Part::ModelCoverage], model::coverage_of(self.config, self.base))
+        if is_wanted
+            && let Some(coverage) = self.attempt(&[Part::ModelCoverage], model::coverage_of(self.config, self.base))
         {
-            self.assume(own.assumptions);
-            self.audit.model_coverage = Some(own.model);
+            self.assume(coverage.assumptions);
+            self.audit.model_coverage = Some(coverage.model);
         }
     }
 
@@ -95,10 +98,10 @@ impl Auditor<'_> {
             ..prove::Request::default()
         };
         if self.config.feature_file().is_some()
-            && let Some((own, _)) = self.attempt(&[Part::Proofs], prove::evidence(&request, self.config))
+            && let Some((proofs, _)) = self.attempt(&[Part::Proofs], prove::evidence(&request, self.config))
         {
-            self.assume(own.assumptions);
-            self.audit.proofs = Some(own.proofs);
+            self.assume(proofs.assumptions);
+            self.audit.proofs = Some(proofs.proofs);
         }
     }
 
@@ -106,7 +109,7 @@ impl Auditor<'_> {
     fn run_tests(&mut self) {
         let config = self.config;
         let counts = self.config.saved_counts().map_err(Error::from);
-        let has_more = config.audit().tests || counts.as_ref().map_or(true, |own| !own.is_empty());
+        let has_more = config.audit().tests || counts.as_ref().map_or(true, |files| !files.is_empty());
         if config.has_gate() {
             let request = gate::Request {
                 source: self.source.clone(),
@@ -115,18 +118,18 @@ impl Auditor<'_> {
                 ..gate::Request::default()
             };
             let result = gate::evidence(&request, config, Some(&mut self.audit.analysis), &mut self.audit.proofs);
-            let is_of_gate = |own: &Part| {
-                (own.runs_tests() || *own == Part::Proofs && config.gate().prove)
-                    && (*own != Part::CodeCoverage || !has_more)
-                    && (*own != Part::Requirements || config.gate().requirements.is_some())
+            let is_of_gate = |part: &Part| {
+                (part.runs_tests() || *part == Part::Proofs && config.gate().prove)
+                    && (*part != Part::CodeCoverage || !has_more)
+                    && (*part != Part::Requirements || config.gate().requirements.is_some())
             };
-            if let Some((own, _)) =
+            if let Some((gate, _)) =
                 self.attempt(&Part::ALL.into_iter().filter(is_of_gate).collect::<Vec<Part>>(), result)
             {
-                self.assume(own.assumptions);
-                self.audit.gate = Some(own.gate);
-                self.audit.model_coverage = own.model_coverage;
-                self.audit.coverage = Some(own.coverage).filter(|_| !has_more);
+                self.assume(gate.assumptions);
+                self.audit.gate = Some(gate.gate);
+                self.audit.model_coverage = gate.model_coverage;
+                self.audit.coverage = Some(gate.coverage).filter(|_| !has_more);
             }
         }
         if has_more || !config.has_gate() && config.has_vectors().unwrap_or(true) {
@@ -138,7 +141,7 @@ impl Auditor<'_> {
                 adds_vectors: config.has_vectors().unwrap_or(true),
                 ..cover::Request::default()
             };
-            let result = counts.and_then(|own| cover::evidence(&request(own), config));
+            let result = counts.and_then(|files| cover::evidence(&request(files), config));
             if let Some(cover::Outcome { evidence, .. }) = self.attempt(&[Part::CodeCoverage], result) {
                 self.assume(evidence.assumptions);
                 self.audit.coverage = Some(evidence.coverage);
@@ -153,10 +156,12 @@ impl Auditor<'_> {
             let least = |metric: Metric| Some((metric, *objectives.coverage.get(metric.name())?.get_ref()));
             coverage.thresholds = Metric::ALL.into_iter().filter_map(least).collect();
         }
-        let proofs = audit.proofs.iter_mut().flat_map(|own| &mut own.requirements);
-        proofs.chain(audit.gate.iter_mut().flat_map(|own| &mut own.equivalence)).for_each(|own| own.seconds = None);
+        let proofs = audit.proofs.iter_mut().flat_map(|proofs| &mut proofs.requirements);
+        proofs
+            .chain(audit.gate.iter_mut().flat_map(|gate| &mut gate.equivalence))
+            .for_each(|proof| proof.seconds = None);
         audit.analysis.objectives = gca_verify::objectives::judge(objectives, &audit.analysis, audit.coverage.as_ref());
-        audit.audit.conclusion = Part::ALL.map(|own| audit.parts().standing(own)).into();
+        audit.audit.conclusion = Part::ALL.map(|part| audit.parts().standing(part)).into();
         audit.analysis.passed = audit.holds();
         self.audit
     }
@@ -188,7 +193,7 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
         version: filled(&config.audit().version),
         date,
         roles: config.audit().roles.clone().unwrap_or_else(|| ROLES.map(str::to_owned).into()),
-        code: Some(shown(&source.path, base)).filter(|own| !own.is_empty()).unwrap_or_else(|| ".".to_owned()),
+        code: Some(shown(&source.path, base)).filter(|name| !name.is_empty()).unwrap_or_else(|| ".".to_owned()),
         rustc: gca_verify::cross_check::rustc_version(),
         generator: config.generator(),
         target,

@@ -25,7 +25,7 @@ pub fn both<A: Send, B>(first: impl FnOnce() -> A + Send, second: impl FnOnce() 
         let start = || std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run_first);
         let helper = (count().get() > 1).then(start).and_then(Result::ok);
         let of_second = second();
-        let joined = helper.map(|own| own.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
+        let joined = helper.map(|helper| helper.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
         (joined.unwrap_or_else(run_first), of_second)
     })
 }

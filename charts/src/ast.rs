@@ -189,7 +189,9 @@ pub enum Statement {
 impl Expr {
     pub fn children(&self) -> Vec<&Expr> {
         match &self.kind {
-            Kind::Field(own, _) | Kind::Unary(_, own) | Kind::Cast(_, own) | Kind::Temporal(_, own, _) => vec![own],
+            Kind::Field(inner, _) | Kind::Unary(_, inner) | Kind::Cast(_, inner) | Kind::Temporal(_, inner, _) => {
+                vec![inner]
+            }
             Kind::Index(base, subscripts, _) => std::iter::once(&**base).chain(subscripts).collect(),
             Kind::Matrix(rows) => rows.iter().flatten().collect(),
             Kind::Range(all) | Kind::BuiltIn(_, all) | Kind::Call(_, all) => all.iter().collect(),

@@ -287,12 +287,12 @@ impl Chart {
 
     /// The node and all that it is drawn in, from the inside.
     pub fn containers(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        std::iter::successors(Some(node), |&own| self.nodes[own].container)
+        std::iter::successors(Some(node), |&container| self.nodes[container].container)
     }
 
     /// As `containers`, without boxes.
     pub fn ancestors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        self.containers(node).filter(|&own| self.nodes[own].kind != NodeKind::Box)
+        self.containers(node).filter(|&container| self.nodes[container].kind != NodeKind::Box)
     }
 
     /// The node itself, unless it is a box.
@@ -302,11 +302,11 @@ impl Chart {
 
     /// A node holds itself.
     pub fn holds(&self, outer: NodeId, inner: NodeId) -> bool {
-        self.containers(inner).any(|own| own == outer)
+        self.containers(inner).any(|container| container == outer)
     }
 
     pub fn common_ancestor(&self, first: NodeId, second: NodeId) -> NodeId {
-        self.ancestors(first).find(|&own| self.holds(own, second)).unwrap_or(TOP)
+        self.ancestors(first).find(|&ancestor| self.holds(ancestor, second)).unwrap_or(TOP)
     }
 
     pub fn states(&self) -> impl Iterator<Item = NodeId> {
@@ -319,8 +319,8 @@ impl Chart {
 
     /// Such as `On.Fan1`.
     pub fn path_of(&self, node: NodeId) -> String {
-        let below_top = self.containers(node).filter(|&own| own != TOP || node == TOP);
-        let mut names: Vec<&str> = below_top.map(|own| self.nodes[own].name.as_str()).collect();
+        let below_top = self.containers(node).filter(|&container| container != TOP || node == TOP);
+        let mut names: Vec<&str> = below_top.map(|container| self.nodes[container].name.as_str()).collect();
         names.reverse();
         names.join(".")
     }
@@ -375,8 +375,8 @@ impl Chart {
         let of_nodes = self.nodes.iter().enumerate().flat_map(|(index, node)| {
             [&node.entry, &node.during, &node.exit, &node.function.script].map(|block| (Owner::Node(index), block))
         });
-        let of_transitions = self.transitions.iter().enumerate().flat_map(|(index, own)| {
-            [&own.condition_action, &own.transition_action].map(|block| (Owner::Transition(index), block))
+        let of_transitions = self.transitions.iter().enumerate().flat_map(|(index, transition)| {
+            [&transition.condition_action, &transition.transition_action].map(|block| (Owner::Transition(index), block))
         });
         (of_nodes.chain(of_transitions))
             .flat_map(|(owner, block)| statements_in(block).into_iter().map(move |statement| (owner, statement)))
@@ -386,7 +386,8 @@ impl Chart {
     /// Every expression, those in others included.
     pub fn expressions(&self) -> Vec<(Owner, &Expr)> {
         let guards = self.transitions.iter().enumerate();
-        let guards = guards.filter_map(|(index, own)| Some((Owner::Transition(index), &own.guard.as_ref()?.expr)));
+        let guards =
+            guards.filter_map(|(index, transition)| Some((Owner::Transition(index), &transition.guard.as_ref()?.expr)));
         let of_statements = (self.statements().into_iter())
             .flat_map(|(owner, statement)| statement.expressions().into_iter().map(move |expr| (owner, expr)));
         let of_durations = self.durations.iter().map(|(state, expr)| (Owner::Node(*state), expr));

@@ -41,7 +41,7 @@ pub struct Enum {
 
 impl Enum {
     pub(crate) fn member(&self, name: &str) -> Option<usize> {
-        self.members.iter().position(|(own, _)| own == name)
+        self.members.iter().position(|(member, _)| member == name)
     }
 }
 
@@ -53,7 +53,7 @@ pub struct Bus {
 
 impl Bus {
     pub(crate) fn field(&self, name: &str) -> Result<usize, Error> {
-        let position = self.fields.iter().position(|(own, _)| own == name);
+        let position = self.fields.iter().position(|(field_name, _)| field_name == name);
         position.ok_or_else(|| Error::input(format!("the bus `{}` has no field `{name}`", self.name)))
     }
 }
@@ -88,7 +88,7 @@ impl Type {
 
     /// With a single element, it is the type itself.
     pub(crate) fn array(self, dimensions: &[usize]) -> Result<Type, Error> {
-        let count = dimensions.iter().fold(1, |count: usize, &own| count.saturating_mul(own));
+        let count = dimensions.iter().fold(1, |count: usize, &size| count.saturating_mul(size));
         match dimensions {
             _ if count == 0 => Err(Error::input("gca does not support empty arrays")),
             _ if count.saturating_mul(self.leaf_count()) > MOST_ELEMENTS => {
@@ -123,9 +123,9 @@ impl Type {
             Type::Array(element, dimensions) => {
                 let subscripts = |mut rest: usize| -> Vec<String> {
                     let subscript = |size: &usize| {
-                        let own = rest % size + 1;
+                        let subscript = rest % size + 1;
                         rest /= size;
-                        own.to_string()
+                        subscript.to_string()
                     };
                     dimensions.iter().map(subscript).collect()
                 };
@@ -146,8 +146,8 @@ impl fmt::Display for Type {
             Type::Single => write!(out, "single"),
             Type::Double => write!(out, "double"),
             Type::Text => write!(out, "string"),
-            Type::Enum(own) => write!(out, "{}", own.name),
-            Type::Bus(own) => write!(out, "{}", own.name),
+            Type::Enum(enumeration) => write!(out, "{}", enumeration.name),
+            Type::Bus(bus) => write!(out, "{}", bus.name),
             Type::Array(element, dimensions) => write!(out, "{element}{dimensions:?}"),
         }
     }

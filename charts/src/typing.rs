@@ -91,7 +91,7 @@ impl<'a> Types<'a> {
             let disagrees = |(data, flow): &&(DataId, Flow<'_>)| match (&types.data[*data], types.given(*data, flow)) {
                 (None, _) => false,
                 (Some(_), None) => chart.data[*data].element.is_none(),
-                (Some(own), Some(given)) => *own != given,
+                (Some(declared), Some(given)) => *declared != given,
             };
             match flows.iter().find(disagrees) {
                 Some(&(data, _)) => is_mixed[data] = true,
@@ -113,7 +113,7 @@ impl<'a> Types<'a> {
                 let reads_itself = |flow: &Flow<'_>| matches!(flow, Flow::Value(value, _) if value.parts().iter().any(|part| part.kind == Kind::Data(data)));
                 is_open(data)
                     && (chart.data[data].element.is_some()
-                        || flows.iter().all(|(own, flow)| *own != data || reads_itself(flow)))
+                        || flows.iter().all(|(target, flow)| *target != data || reads_itself(flow)))
             };
             match assigned.or_else(|| {
                 (0..chart.data.len()).find(is_unaided).map(|data| (data, chart.data[data].start_value().ty()))
@@ -165,7 +165,7 @@ impl<'a> Types<'a> {
                 let ty = of(operand)?;
                 let element: Type = match (operator, ty.element()) {
                     (Unary::Transpose, _) => {
-                        return Some(ty).filter(|ty| !matches!(ty, Type::Array(_, own) if own.len() > 1));
+                        return Some(ty).filter(|ty| !matches!(ty, Type::Array(_, sizes) if sizes.len() > 1));
                     }
                     (Unary::Not, _) => Type::Bool,
                     (Unary::Negate, element) => promoted(element, language),
@@ -194,8 +194,9 @@ impl<'a> Types<'a> {
             }
             Kind::Cast(ty, operand) => with_shape(ty.clone(), [&of(operand)?]),
             Kind::BuiltIn(name @ ("zeros" | "ones"), arguments) => {
-                let literal =
-                    |own: &Expr| if let Kind::Literal(value) = &own.kind { Some(value.clone()) } else { None };
+                let literal = |argument: &Expr| {
+                    if let Kind::Literal(value) = &argument.kind { Some(value.clone()) } else { None }
+                };
                 let arguments: Vec<_> = arguments.iter().map(literal).collect::<Option<_>>()?;
                 Some(crate::arithmetic::Arithmetic::matlab().built_in(name, &arguments).ok()?.ty())
             }

@@ -33,7 +33,7 @@ impl Value {
             Type::Single => Value::Single(0.0),
             Type::Double => Value::Double(0.0),
             Type::Text => Value::text(""),
-            Type::Enum(own) => Value::Enum(own.clone(), own.default),
+            Type::Enum(enumeration) => Value::Enum(enumeration.clone(), enumeration.default),
             Type::Bus(bus) => {
                 Value::Bus(bus.clone(), Rc::new(bus.fields.iter().map(|(_, ty)| Value::zero(ty)).collect()))
             }
@@ -97,8 +97,8 @@ impl Value {
             Value::Single(_) => Type::Single,
             Value::Double(_) => Type::Double,
             Value::Text(_) => Type::Text,
-            Value::Enum(own, _) => Type::Enum(own.clone()),
-            Value::Bus(own, _) => Type::Bus(own.clone()),
+            Value::Enum(enumeration, _) => Type::Enum(enumeration.clone()),
+            Value::Bus(bus, _) => Type::Bus(bus.clone()),
             Value::Array(array) => {
                 let element = array.items.first().map_or(Type::Double, Value::ty);
                 element.clone().array(&array.dimensions).unwrap_or_else(|_| Type::Array(element.into(), vec![0]))
@@ -111,7 +111,7 @@ impl Value {
         match self {
             &Value::Bool(truth) => Some(truth.into()),
             &Value::Int(number, _) => Some(number),
-            Value::Enum(own, index) => Some(own.members[*index].1),
+            Value::Enum(enumeration, index) => Some(enumeration.members[*index].1),
             _ => self.real().ok().filter(|real| real.fract() == 0.0 && real.abs() < 2e19).map(|real| real as i128),
         }
     }
@@ -122,7 +122,7 @@ impl Value {
             &Value::Int(number, _) => Ok(number as f64),
             &Value::Single(real) => Ok(real.into()),
             &Value::Double(real) => Ok(real),
-            Value::Enum(own, index) => Ok(own.members[*index].1 as f64),
+            Value::Enum(enumeration, index) => Ok(enumeration.members[*index].1 as f64),
             _ => Err(Error::input(format!("expected a number, and found a value of the type `{}`", self.ty()))),
         }
     }
@@ -170,7 +170,7 @@ impl fmt::Display for Value {
             Value::Single(real) => write!(out, "{}", format!("{real:?}").trim_end_matches(".0")),
             Value::Double(real) => write!(out, "{}", format!("{real:?}").trim_end_matches(".0")),
             Value::Text(text) => write!(out, "{text}"),
-            Value::Enum(own, index) => write!(out, "{}.{}", own.name, own.members[*index].0),
+            Value::Enum(enumeration, index) => write!(out, "{}.{}", enumeration.name, enumeration.members[*index].0),
             Value::Bus(_, fields) => write!(out, "{{{}}}", list(&mut fields.iter())),
             Value::Array(array) => {
                 let rows = self.shape().0;

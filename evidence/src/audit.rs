@@ -94,17 +94,17 @@ impl Audit {
     }
 
     pub fn verdict(&self) -> (Tone, String) {
-        let grades = Part::ALL.map(|own| self.parts().standing(own).result);
+        let grades = Part::ALL.map(|part| self.parts().standing(part).result);
         let named = |grade: Grade, words: &str| {
             let all: Vec<String> = Part::ALL
                 .iter()
                 .zip(grades)
-                .filter(|own| own.1 == grade)
-                .map(|own| own.0.title().to_lowercase())
+                .filter(|&(_, given)| given == grade)
+                .map(|(part, _)| part.title().to_lowercase())
                 .collect();
             if all.is_empty() { String::new() } else { format!(" {words}: {}.", all.join(", ")) }
         };
-        let is_met = self.analysis.objectives.iter().all(|own| own.is_met);
+        let is_met = self.analysis.objectives.iter().all(|objective| objective.is_met);
         let (tone, start) = match grades.into_iter().max().unwrap_or(Grade::NotRun) {
             worst if worst >= Grade::Failed || !is_met => (Tone::Bad, "The verification has not passed."),
             Grade::NotRun | Grade::NotJudged => {

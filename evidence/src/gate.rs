@@ -182,7 +182,7 @@ pub struct Plot {
 
 impl Gate {
     pub fn failing(&self) -> Vec<&GateRecord> {
-        self.findings.iter().filter(|own| own.status.fails()).collect()
+        self.findings.iter().filter(|finding| finding.status.fails()).collect()
     }
 
     pub fn verdict(&self) -> String {
@@ -195,7 +195,7 @@ impl Gate {
 
     pub fn figures(&self) -> Vec<(&'static str, String)> {
         let share = |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total());
-        let links = |basis: &str| self.links.iter().filter(|own| own.basis == basis).count();
+        let links = |basis: &str| self.links.iter().filter(|link| link.basis == basis).count();
         let map = match self.totals_only {
             true => "none; only the percentages are compared".to_owned(),
             false => format!(
@@ -205,9 +205,10 @@ impl Gate {
                 links("ambiguous")
             ),
         };
-        let passed = |all: Vec<bool>| format!("{} of {} pass", all.iter().filter(|own| **own).count(), all.len());
+        let passed =
+            |all: Vec<bool>| format!("{} of {} pass", all.iter().filter(|has_passed| **has_passed).count(), all.len());
         let mut all = vec![
-            ("Tests", passed(self.tests.iter().map(|own| own.passed).collect())),
+            ("Tests", passed(self.tests.iter().map(|test| test.passed).collect())),
             (
                 "Model decisions",
                 format!("{}, {}; the floor is {}%", share(&self.model_coverage), self.model_results, self.floor),
@@ -217,21 +218,24 @@ impl Gate {
         ];
         all.splice(
             2..2,
-            self.model_conditions.iter().filter(|own| own.total() > 0).map(|own| ("Model conditions", share(own))),
+            self.model_conditions
+                .iter()
+                .filter(|tally| tally.total() > 0)
+                .map(|tally| ("Model conditions", share(tally))),
         );
         all.extend(
             (!self.requirements.is_empty())
                 .then(|| ("Requirements", passed(self.requirements.iter().map(Requirement::has_passed).collect()))),
         );
         all.extend(
-            self.equivalence
-                .as_ref()
-                .map(|own| ("Equivalence", format!("{}: {} ({})", own.result.name(), own.outcome(), own.cost()))),
+            self.equivalence.as_ref().map(|proof| {
+                ("Equivalence", format!("{}: {} ({})", proof.result.name(), proof.outcome(), proof.cost()))
+            }),
         );
         all
     }
 
     pub fn failing_in(&self, test: Option<&Test>) -> Vec<&GateRecord> {
-        self.failing().into_iter().filter(|own| own.test.as_ref() == test.map(|test| &test.name)).collect()
+        self.failing().into_iter().filter(|finding| finding.test.as_ref() == test.map(|test| &test.name)).collect()
     }
 }

@@ -86,7 +86,13 @@ impl Standing {
 impl Compliance {
     /// The mandatory guidelines that are violated or undecided, with no deviation.
     pub fn failures(&self) -> Vec<String> {
-        let fails = |own: &&Guideline| own.priority == Priority::Mandatory && own.status >= Standing::Undecided;
-        self.guidelines.iter().filter(fails).map(|own| format!("{} is {}", own.id, own.status.name())).collect()
+        let fails = |guideline: &&Guideline| {
+            guideline.priority == Priority::Mandatory && guideline.status >= Standing::Undecided
+        };
+        self.guidelines
+            .iter()
+            .filter(fails)
+            .map(|guideline| format!("{} is {}", guideline.id, guideline.status.name()))
+            .collect()
     }
 }

@@ -21,26 +21,36 @@ impl Part {
         let mut files: Vec<&mut String> = Vec::new();
         for check in &mut evidence.checks {
             check.file = lasting.entry(check.file).or_insert_with(|| place(check.file).leak());
-            files.extend(check.callers.iter_mut().map(|own| &mut own.file));
+            files.extend(check.callers.iter_mut().map(|call| &mut call.file));
         }
         files.extend(evidence.files.iter_mut().chain(&mut evidence.unused_files).chain(&mut evidence.configuration));
         files.extend(evidence.read.iter_mut().map(|file| &mut file.path));
         files.extend(evidence.rests_on.iter_mut().map(|file| &mut file.path));
-        files.extend(evidence.sources.iter_mut().map(|own| &mut own.path));
-        files.extend(evidence.rules.findings.iter_mut().map(|own| &mut own.file));
-        files.extend(evidence.metrics.functions.iter_mut().map(|own| &mut own.file));
-        files.extend(evidence.cross_check.iter_mut().flat_map(|own| &mut own.missing).map(|own| &mut own.file));
-        files.into_iter().for_each(|own| *own = place(own));
-        let remarks = evidence.warnings.iter_mut().chain(evidence.objectives.iter_mut().map(|own| &mut own.name));
-        remarks.for_each(|own| *own = format!("{name}: {own}"));
+        files.extend(evidence.sources.iter_mut().map(|source| &mut source.path));
+        files.extend(evidence.rules.findings.iter_mut().map(|finding| &mut finding.file));
+        files.extend(evidence.metrics.functions.iter_mut().map(|function| &mut function.file));
+        files.extend(
+            evidence
+                .cross_check
+                .iter_mut()
+                .flat_map(|cross_check| &mut cross_check.missing)
+                .map(|missing| &mut missing.file),
+        );
+        files.into_iter().for_each(|file| *file = place(file));
+        let remarks =
+            evidence.warnings.iter_mut().chain(evidence.objectives.iter_mut().map(|objective| &mut objective.name));
+        remarks.for_each(|remark| *remark = format!("{name}: {remark}"));
     }
 }
 
 fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
     let first = &parts[0];
     let mut owners: HashMap<&str, &str> = HashMap::new();
-    let profile = |own: &Evidence| {
-        (own.rules.sil, own.rules.summary.iter().map(|own| (own.id.clone(), own.level, own.limit)).collect::<Vec<_>>())
+    let profile = |evidence: &Evidence| {
+        (
+            evidence.rules.sil,
+            evidence.rules.summary.iter().map(|rule| (rule.id.clone(), rule.level, rule.limit)).collect::<Vec<_>>(),
+        )
     };
     for Part { name, evidence, .. } in parts {
         let differing = [
@@ -49,10 +59,10 @@ fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
             ("use of `--cross-check`", evidence.cross_check.is_some() != first.evidence.cross_check.is_some()),
             ("use of `--baseline`", evidence.baseline.is_some() != first.evidence.baseline.is_some()),
         ];
-        if let Some((what, _)) = differing.into_iter().find(|own| own.1) {
+        if let Some((what, _)) = differing.into_iter().find(|&(_, differs)| differs) {
             return Err(Error::input(format!("{name}: it was made with another {what} than {}", first.name)));
         }
-        if let Some((file, other)) = evidence.files.iter().find_map(|own| Some((own, owners.insert(own, name)?))) {
+        if let Some((file, other)) = evidence.files.iter().find_map(|file| Some((file, owners.insert(file, name)?))) {
             return Err(Error::input(format!(
                 "{name}: {other} has a file `{file}` too; if they are two files, say where each part lies, as in `FOLDER=REPORT`"
             )));
@@ -63,63 +73,70 @@ fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
 
 /// What all parts assume, then what only some do.
 fn assumptions(parts: &[Part]) -> Vec<String> {
-    let is_shared = |text: &&String| parts.iter().all(|own| own.evidence.assumptions.contains(text));
-    let own = parts.iter().flat_map(|part| {
-        part.evidence.assumptions.iter().filter(|own| !is_shared(own)).map(|own| format!("For {}: {own}", part.name))
+    let is_shared = |text: &&String| parts.iter().all(|part| part.evidence.assumptions.contains(text));
+    let particular = parts.iter().flat_map(|part| {
+        part.evidence
+            .assumptions
+            .iter()
+            .filter(|assumption| !is_shared(assumption))
+            .map(|assumption| format!("For {}: {assumption}", part.name))
     });
-    parts[0].evidence.assumptions.iter().filter(is_shared).cloned().chain(own).collect()
+    parts[0].evidence.assumptions.iter().filter(is_shared).cloned().chain(particular).collect()
 }
 
-fn add_rule(all: &mut RuleSummary, own: &RuleSummary) {
-    let weight = |own: &Compliance| *own as u8;
-    all.compliance = std::cmp::max_by_key(all.compliance, own.compliance, weight);
-    all.violations += own.violations;
-    all.undecided += own.undecided;
-    all.deviations += own.deviations;
-    all.proven += own.proven;
+fn add_rule(all: &mut RuleSummary, rule: &RuleSummary) {
+    let weight = |compliance: &Compliance| *compliance as u8;
+    all.compliance = std::cmp::max_by_key(all.compliance, rule.compliance, weight);
+    all.violations += rule.violations;
+    all.undecided += rule.undecided;
+    all.deviations += rule.deviations;
+    all.proven += rule.proven;
 }
 
-fn add_cross_check(all: &mut CrossCheck, own: CrossCheck) {
-    all.matched += own.matched;
-    all.matched_calls += own.matched_calls;
-    all.in_unsupported_code += own.in_unsupported_code;
-    all.at_compile_time += own.at_compile_time;
-    all.missing.extend(own.missing);
-    if !all.rustc.contains(&own.rustc) {
-        all.rustc += &format!(", {}", own.rustc);
+fn add_cross_check(all: &mut CrossCheck, cross_check: CrossCheck) {
+    all.matched += cross_check.matched;
+    all.matched_calls += cross_check.matched_calls;
+    all.in_unsupported_code += cross_check.in_unsupported_code;
+    all.at_compile_time += cross_check.at_compile_time;
+    all.missing.extend(cross_check.missing);
+    if !all.rustc.contains(&cross_check.rustc) {
+        all.rustc += &format!(", {}", cross_check.rustc);
     }
 }
 
-fn add(mut all: Evidence, own: Evidence) -> Evidence {
-    all.passed &= own.passed;
-    all.coarse |= own.coarse;
-    all.configuration = all.configuration.filter(|first| own.configuration.as_ref() == Some(first));
-    let unknown: Vec<FileRead> = own.read.into_iter().filter(|file| !all.read.contains(file)).collect();
+fn add(mut all: Evidence, evidence: Evidence) -> Evidence {
+    all.passed &= evidence.passed;
+    all.coarse |= evidence.coarse;
+    all.configuration = all.configuration.filter(|first| evidence.configuration.as_ref() == Some(first));
+    let unknown: Vec<FileRead> = evidence.read.into_iter().filter(|file| !all.read.contains(file)).collect();
     all.read.extend(unknown);
     let is_new = |input: &crate::audit::Input| all.rests_on.iter().all(|known| known.path != input.path);
-    let further: Vec<crate::audit::Input> = own.rests_on.into_iter().filter(is_new).collect();
+    let further: Vec<crate::audit::Input> = evidence.rests_on.into_iter().filter(is_new).collect();
     all.rests_on.extend(further);
-    all.cross_check.iter_mut().zip(own.cross_check).for_each(|(all, own)| add_cross_check(all, own));
-    all.exhausted.extend(own.exhausted);
-    all.files.extend(own.files);
-    all.unused_files.extend(own.unused_files);
-    all.uncalled.extend(own.uncalled);
-    all.checks.extend(own.checks);
-    all.rules.summary.iter_mut().zip(&own.rules.summary).for_each(|(all, own)| add_rule(all, own));
-    all.rules.findings.extend(own.rules.findings);
-    all.metrics.functions.extend(own.metrics.functions);
-    all.metrics.variables.extend(own.metrics.variables);
-    let depth = |own: &Stack| (own.is_unbounded, own.estimated_bytes);
-    all.metrics.stack = std::cmp::max_by_key(own.metrics.stack, all.metrics.stack, depth);
-    all.objectives.extend(own.objectives);
-    if let Some((all, own)) = all.baseline.as_mut().zip(own.baseline) {
-        all.new = all.new + own.new;
-        all.changed = all.changed + own.changed;
-        all.unchanged = all.unchanged + own.unchanged;
-        all.fixed.extend(own.fixed);
+    all.cross_check
+        .iter_mut()
+        .zip(evidence.cross_check)
+        .for_each(|(all, cross_check)| add_cross_check(all, cross_check));
+    all.exhausted.extend(evidence.exhausted);
+    all.files.extend(evidence.files);
+    all.unused_files.extend(evidence.unused_files);
+    all.uncalled.extend(evidence.uncalled);
+    all.checks.extend(evidence.checks);
+    all.rules.summary.iter_mut().zip(&evidence.rules.summary).for_each(|(all, rule)| add_rule(all, rule));
+    all.rules.findings.extend(evidence.rules.findings);
+    all.metrics.functions.extend(evidence.metrics.functions);
+    all.metrics.variables.extend(evidence.metrics.variables);
+    let depth = |stack: &Stack| (stack.is_unbounded, stack.estimated_bytes);
+    all.metrics.stack = std::cmp::max_by_key(evidence.metrics.stack, all.metrics.stack, depth);
+    all.objectives.extend(evidence.objectives);
+    if let Some((all, baseline)) = all.baseline.as_mut().zip(evidence.baseline) {
+        all.new = all.new + baseline.new;
+        all.changed = all.changed + baseline.changed;
+        all.unchanged = all.unchanged + baseline.unchanged;
+        all.fixed.extend(baseline.fixed);
     }
-    all.warnings.extend(own.warnings);
-    all.sources.extend(own.sources);
+    all.warnings.extend(evidence.warnings);
+    all.sources.extend(evidence.sources);
     all
 }
 
@@ -127,7 +144,7 @@ fn add(mut all: Evidence, own: Evidence) -> Evidence {
 fn renumber<'a>(ids: impl Iterator<Item = &'a mut String>) {
     let mut counts: HashMap<String, u32> = HashMap::new();
     for id in ids {
-        let stem = id.rsplit_once('-').map_or(id.as_str(), |own| own.0).to_owned();
+        let stem = id.rsplit_once('-').map_or(id.as_str(), |(stem, _)| stem).to_owned();
         let count = counts.entry(stem.clone()).or_default();
         *count += 1;
         *id = format!("{stem}-{count}");
@@ -139,13 +156,13 @@ pub fn merge(mut parts: Vec<Part>) -> Result<Evidence, Error> {
     parts.iter_mut().for_each(Part::move_files);
     refuse_misfits(&parts)?;
     let assumptions = assumptions(&parts);
-    let mut all = parts.into_iter().map(|own| own.evidence).reduce(add).expect("there is a part");
+    let mut all = parts.into_iter().map(|part| part.evidence).reduce(add).expect("there is a part");
     all.files.sort();
     all.sources.sort_by(|a, b| a.path.cmp(&b.path));
-    all.checks.sort_by_key(|own| own.file);
+    all.checks.sort_by_key(|check| check.file);
     all.rules.findings.sort_by(|a, b| a.file.cmp(&b.file));
-    renumber(all.checks.iter_mut().map(|own| &mut own.id));
-    renumber(all.rules.findings.iter_mut().map(|own| &mut own.id));
+    renumber(all.checks.iter_mut().map(|check| &mut check.id));
+    renumber(all.rules.findings.iter_mut().map(|finding| &mut finding.id));
     all.summary = Summary::of(&all.checks);
     all.inputs = rank_inputs(&all.checks);
     all.assumptions = assumptions;

@@ -109,11 +109,11 @@ pub struct Condition {
 impl Decision {
     pub fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
         let of_condition = |Condition { hits, .. }: &Condition| {
-            let values =
-                [Some(&hits.if_true), hits.if_false.as_ref()].map(|own| own.map(|own| (Metric::Condition, own.status)));
+            let values = [Some(&hits.if_true), hits.if_false.as_ref()]
+                .map(|hits| hits.map(|hits| (Metric::Condition, hits.status)));
             values.into_iter().flatten().chain([(Metric::Mcdc, hits.mcdc.status)])
         };
-        (self.outcomes.iter().map(|own| (Metric::Decision, own.hits.status)))
+        (self.outcomes.iter().map(|outcome| (Metric::Decision, outcome.hits.status)))
             .chain(self.conditions.iter().flat_map(of_condition))
     }
 }
@@ -170,16 +170,16 @@ impl Element {
 }
 
 fn gaps(decision: &Decision) -> Vec<String> {
-    let missed = decision.outcomes.iter().filter(|own| own.hits.status != Status::Covered);
+    let missed = decision.outcomes.iter().filter(|outcome| outcome.hits.status != Status::Covered);
     let mut gaps: Vec<String> =
-        missed.map(|own| format!("`{}`: no run takes the outcome \"{}\"", decision.text, own.name)).collect();
-    for condition in decision.conditions.iter().filter(|own| own.hits.mcdc.status != Status::Covered) {
+        missed.map(|outcome| format!("`{}`: no run takes the outcome \"{}\"", decision.text, outcome.name)).collect();
+    for condition in decision.conditions.iter().filter(|condition| condition.hits.mcdc.status != Status::Covered) {
         let needs = condition
             .hits
             .mcdc
             .missing
             .iter()
-            .map(|values| spelt_out(decision.conditions.iter().map(|own| &own.text), values));
+            .map(|values| spelt_out(decision.conditions.iter().map(|condition| &condition.text), values));
         gaps.push(match needs.collect::<Vec<String>>().join("; and ") {
             needs if needs.is_empty() => format!("MC/DC of `{}` is not measured", condition.text),
             needs => format!("MC/DC of `{}` needs {needs}", condition.text),
@@ -198,6 +198,6 @@ impl Coverage {
                 element.decisions.iter().flat_map(gaps).collect::<Vec<String>>(),
             )
         };
-        elements.map(of_element).filter(|own| !own.1.is_empty()).collect()
+        elements.map(of_element).filter(|(_, gaps)| !gaps.is_empty()).collect()
     }
 }

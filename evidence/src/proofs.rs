@@ -104,22 +104,25 @@ impl Proof {
     }
 
     pub fn cost(&self) -> String {
-        let time = self.seconds.map(|own| format!("{own:.2} s, ")).unwrap_or_default();
+        let time = self.seconds.map(|seconds| format!("{seconds:.2} s, ")).unwrap_or_default();
         format!("{time}{:.1} MB, {} conflicts", self.bytes as f64 / 1e6, self.conflicts)
     }
 
     /// Where its counterexample goes in a report's folder. The number tells scenarios of one id apart.
     pub fn vector_name(&self, number: usize) -> String {
-        format!("counterexamples/{number}-{}.csv", self.id.replace(|own: char| !own.is_ascii_alphanumeric(), "-"))
+        format!(
+            "counterexamples/{number}-{}.csv",
+            self.id.replace(|character: char| !character.is_ascii_alphanumeric(), "-")
+        )
     }
 }
 
 /// As in "3 proven, 1 falsified".
 pub fn tally<'a>(all: impl Iterator<Item = &'a Proof> + Clone) -> String {
     let count = |wanted: Verdict| {
-        Some(all.clone().filter(|own| own.result == wanted).count())
-            .filter(|&own| own > 0)
-            .map(|own| format!("{own} {}", wanted.name()))
+        Some(all.clone().filter(|proof| proof.result == wanted).count())
+            .filter(|&count| count > 0)
+            .map(|count| format!("{count} {}", wanted.name()))
     };
     [Verdict::Proven, Verdict::Falsified, Verdict::Vacuous, Verdict::Undecided]
         .into_iter()

@@ -59,20 +59,20 @@ pub struct Failure {
 
 impl Record {
     pub fn cases_of<'a>(&'a self, requirement: &'a Requirement) -> impl Iterator<Item = &'a Case> {
-        self.cases.iter().filter(|own| own.requirements.contains(&requirement.id))
+        self.cases.iter().filter(|case| case.requirements.contains(&requirement.id))
     }
 
     pub fn grade(&self, requirement: &Requirement) -> Grade {
-        self.cases_of(requirement).map(|own| own.result).max().unwrap_or(Grade::NotRun)
+        self.cases_of(requirement).map(|case| case.result).max().unwrap_or(Grade::NotRun)
     }
 
     pub fn holds(&self) -> bool {
-        self.requirements.iter().all(|own| self.grade(own) == Grade::Passed)
-            && self.cases.iter().all(|own| own.result == Grade::Passed)
+        self.requirements.iter().all(|requirement| self.grade(requirement) == Grade::Passed)
+            && self.cases.iter().all(|case| case.result == Grade::Passed)
     }
 
     pub fn verdict(&self) -> (Tone, String) {
-        let count = |grade: Grade| self.cases.iter().filter(|own| own.result == grade).count();
+        let count = |grade: Grade| self.cases.iter().filter(|case| case.result == grade).count();
         let [cases, requirements] =
             [counted(self.cases.len(), "case"), counted(self.requirements.len(), "operational requirement")];
         match self.holds() {

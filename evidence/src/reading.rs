@@ -6,9 +6,9 @@ use serde::{Deserialize, Deserializer};
 pub type Name = &'static str;
 
 pub fn name<'de, D: Deserializer<'de>>(from: D) -> Result<Name, D::Error> {
-    String::deserialize(from).map(|own| &*own.leak())
+    String::deserialize(from).map(|name| &*name.leak())
 }
 
 pub fn names<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Name>, D::Error> {
-    Vec::<String>::deserialize(from).map(|all| all.into_iter().map(|own| &*own.leak()).collect())
+    Vec::<String>::deserialize(from).map(|all| all.into_iter().map(|name| &*name.leak()).collect())
 }

@@ -30,7 +30,7 @@ impl Report {
     /// The kind is told by its fields first, so that an error names what a damaged report lacks.
     pub fn read(json: Value) -> serde_json::Result<Report> {
         let kinds = ["/audit", "/qualification", "/gate", "/coverage", "/model/charts", "/proofs", "/model"];
-        match kinds.iter().position(|own| json.pointer(own).is_some()) {
+        match kinds.iter().position(|pointer| json.pointer(pointer).is_some()) {
             Some(0) => serde_json::from_value(json).map(Report::Audit),
             Some(1) => serde_json::from_value(json).map(Report::Qualification),
             Some(2) => serde_json::from_value(json).map(Report::Gate),
@@ -44,21 +44,21 @@ impl Report {
 
     pub fn tool(&self) -> &str {
         match self {
-            Report::Audit(own) => &own.analysis.tool,
-            Report::Analysis(own) => &own.tool,
-            Report::Gate(own) => own.tool,
-            Report::Coverage(own) => own.tool,
-            Report::ModelCoverage(own) => own.tool,
-            Report::Guidelines(own) => own.tool,
-            Report::Qualification(own) => &own.tool,
-            Report::Proofs(own) => own.tool,
+            Report::Audit(audit) => &audit.analysis.tool,
+            Report::Analysis(evidence) => &evidence.tool,
+            Report::Gate(evidence) => evidence.tool,
+            Report::Coverage(evidence) => evidence.tool,
+            Report::ModelCoverage(evidence) => evidence.tool,
+            Report::Guidelines(evidence) => evidence.tool,
+            Report::Qualification(qualification) => &qualification.tool,
+            Report::Proofs(evidence) => evidence.tool,
         }
     }
 
     pub fn analysis(&self) -> Option<&Evidence> {
         match self {
-            Report::Audit(own) => Some(&own.analysis),
-            Report::Analysis(own) => Some(own),
+            Report::Audit(audit) => Some(&audit.analysis),
+            Report::Analysis(evidence) => Some(evidence),
             _ => None,
         }
     }
@@ -91,17 +91,17 @@ impl Report {
 
     pub fn coverage(&self) -> Option<&coverage::Coverage> {
         match self {
-            Report::Audit(own) => own.coverage.as_ref(),
-            Report::Gate(own) => Some(&own.coverage),
-            Report::Coverage(own) => Some(&own.coverage),
+            Report::Audit(audit) => audit.coverage.as_ref(),
+            Report::Gate(evidence) => Some(&evidence.coverage),
+            Report::Coverage(evidence) => Some(&evidence.coverage),
             _ => None,
         }
     }
 
     pub fn gate(&self) -> Option<&gate::Gate> {
         match self {
-            Report::Audit(own) => own.gate.as_ref(),
-            Report::Gate(own) => Some(&own.gate),
+            Report::Audit(audit) => audit.gate.as_ref(),
+            Report::Gate(evidence) => Some(&evidence.gate),
             _ => None,
         }
     }

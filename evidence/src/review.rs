@@ -120,9 +120,9 @@ impl Review {
         let source = self.key.is_none().then(|| "a comment in the source".to_owned());
         let facts = [
             source,
-            self.severity.as_ref().map(|own| format!("severity {own}")),
-            self.author.as_ref().map(|own| format!("by {own}")),
-            self.approver.as_ref().map(|own| format!("approved by {own}")),
+            self.severity.as_ref().map(|severity| format!("severity {severity}")),
+            self.author.as_ref().map(|author| format!("by {author}")),
+            self.approver.as_ref().map(|approver| format!("approved by {approver}")),
             self.lapsed.clone(),
             self.date.clone(),
         ];
@@ -142,7 +142,7 @@ impl Tracking {
     /// What its review says, if it has one.
     pub fn in_words(&self) -> Option<String> {
         let review = self.review.as_ref()?;
-        let change = review.change.as_ref().map(|own| format!(", as {own}")).unwrap_or_default();
+        let change = review.change.as_ref().map(|change| format!(", as {change}")).unwrap_or_default();
         Some(format!("{}{change}: {}", self.status.name(), review.in_words()))
     }
 }

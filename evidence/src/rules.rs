@@ -152,7 +152,7 @@ impl Compliance {
 
 impl Rules {
     pub fn has_profile(&self) -> bool {
-        self.sil.is_some() || self.summary.iter().any(|own| own.level == Level::Mandatory)
+        self.sil.is_some() || self.summary.iter().any(|rule| rule.level == Level::Mandatory)
     }
 }
 

@@ -141,8 +141,9 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 fn percentages(summary: &Summary) -> String {
-    let measured = summary.iter().filter(|own| own.1.percent().is_some());
-    match measured.map(|(metric, own)| format!("{} {}", metric.title(), own.percentage())).collect::<Vec<String>>() {
+    let measured = summary.iter().filter(|&(_, tally)| tally.percent().is_some());
+    match measured.map(|(metric, tally)| format!("{} {}", metric.title(), tally.percentage())).collect::<Vec<String>>()
+    {
         all if all.is_empty() => "There is nothing to cover.".to_owned(),
         all => format!("Covered: {}.", all.join(", ")),
     }
@@ -157,7 +158,7 @@ fn reviewed(open: usize, excused: usize) -> String {
 }
 
 fn of_checks(analysis: &Evidence) -> (Grade, String) {
-    let open = analysis.findings().filter(|own| own.is_check() && own.fails()).count();
+    let open = analysis.findings().filter(|finding| finding.is_check() && finding.fails()).count();
     let crate::Summary { proven, unreachable, unproven, fails } = analysis.summary;
     let excused = analysis.summary.alarms() - open;
     let all = counted(analysis.summary.total(), "check");
@@ -172,11 +173,11 @@ fn of_checks(analysis: &Evidence) -> (Grade, String) {
 }
 
 fn of_rules(analysis: &Evidence) -> (Grade, String) {
-    let entries = || analysis.findings().filter(|own| !own.is_check());
-    let advice = entries().filter(|own| own.weight == Weight::Advice).count();
-    let open = entries().filter(|own| own.fails()).count();
+    let entries = || analysis.findings().filter(|finding| !finding.is_check());
+    let advice = entries().filter(|finding| finding.weight == Weight::Advice).count();
+    let open = entries().filter(|finding| finding.fails()).count();
     let deviations = entries().count() - advice - open;
-    let at = |level: Level| analysis.rules.summary.iter().filter(|own| own.level == level).count();
+    let at = |level: Level| analysis.rules.summary.iter().filter(|rule| rule.level == level).count();
     let rest = match at(Level::Off) {
         0 => format!("{}.", counted(advice, "advisory finding")),
         off => format!("{}. Disapplied: {}.", counted(advice, "advisory finding"), counted(off, "rule")),
@@ -196,8 +197,12 @@ fn of_rules(analysis: &Evidence) -> (Grade, String) {
 }
 
 fn of_guidelines(compliance: &Compliance) -> (Grade, String) {
-    let deviations = compliance.findings.iter().filter(|own| own.deviation.is_some()).count();
-    let in_part = compliance.guidelines.iter().filter(|own| own.status == guidelines::Standing::CheckedInPart).count();
+    let deviations = compliance.findings.iter().filter(|finding| finding.deviation.is_some()).count();
+    let in_part = compliance
+        .guidelines
+        .iter()
+        .filter(|guideline| guideline.status == guidelines::Standing::CheckedInPart)
+        .count();
     let detail = format!(
         "{}, {in_part} of them checked in part: {}, {}.",
         counted(compliance.guidelines.len(), "guideline"),
@@ -209,14 +214,16 @@ fn of_guidelines(compliance: &Compliance) -> (Grade, String) {
 
 impl<'a> Parts<'a> {
     pub fn gate_findings(&self, part: Part) -> impl Iterator<Item = &'a gate::GateRecord> + Clone + use<'a> {
-        self.gate.into_iter().flat_map(|own| &own.findings).filter(move |own| Part::of(own.kind) == part)
+        self.gate.into_iter().flat_map(|gate| &gate.findings).filter(move |finding| Part::of(finding.kind) == part)
     }
 
     /// That a requirement's links are confirmed excuses nothing.
     fn by_gate(&self, part: Part, facts: String) -> (Grade, String) {
-        let open = self.gate_findings(part).filter(|own| own.status.fails()).count();
+        let open = self.gate_findings(part).filter(|finding| finding.status.fails()).count();
         let with = |status: Status| {
-            self.gate_findings(part).filter(|own| own.status == status && own.kind != Kind::Requirement).count()
+            self.gate_findings(part)
+                .filter(|finding| finding.status == status && finding.kind != Kind::Requirement)
+                .count()
         };
         let justified = with(Status::Justified);
         let tolerated = with(Status::Tolerated);
@@ -227,19 +234,19 @@ impl<'a> Parts<'a> {
     pub fn all_proofs(&self) -> impl Iterator<Item = &'a Proof> + Clone + use<'a> {
         self.proofs
             .into_iter()
-            .flat_map(|own| &own.requirements)
-            .chain(self.gate.and_then(|own| own.equivalence.as_ref()))
+            .flat_map(|proofs| &proofs.requirements)
+            .chain(self.gate.and_then(|gate| gate.equivalence.as_ref()))
     }
 
     /// Only the gate has reviews of them.
     fn of_proofs(&self) -> Option<(Grade, String)> {
         self.all_proofs().next()?;
-        let excused = self.gate_findings(Part::Proofs).filter(|own| !own.status.fails()).count();
-        let open = self.all_proofs().filter(|own| !own.holds()).count().saturating_sub(excused);
+        let excused = self.gate_findings(Part::Proofs).filter(|finding| !finding.status.fails()).count();
+        let open = self.all_proofs().filter(|proof| !proof.holds()).count().saturating_sub(excused);
         let of_equivalence = self
             .gate
-            .and_then(|own| own.equivalence.as_ref())
-            .map(|own| format!("Equivalence with the reference translation: {}.", own.result.name()));
+            .and_then(|gate| gate.equivalence.as_ref())
+            .map(|proof| format!("Equivalence with the reference translation: {}.", proof.result.name()));
         let facts: Vec<String> = self.proofs.map(Proofs::verdict).into_iter().chain(of_equivalence).collect();
         Some((Grade::of(open, excused), facts.join(" ") + &reviewed(if excused > 0 { open } else { 0 }, excused)))
     }
@@ -250,8 +257,10 @@ impl<'a> Parts<'a> {
                 Some((Grade::Failed, format!("A run has failed. {}", percentages(&model.summary))))
             }
             (Some(gate), model) => {
-                let summary =
-                    model.map_or_else(|| [(Metric::Decision, gate.model_coverage)].into(), |own| own.summary.clone());
+                let summary = model.map_or_else(
+                    || [(Metric::Decision, gate.model_coverage)].into(),
+                    |coverage| coverage.summary.clone(),
+                );
                 Some(self.by_gate(
                     Part::ModelCoverage,
                     format!("{} Only decisions are judged, against a floor of {}%.", percentages(&summary), gate.floor),
@@ -259,7 +268,7 @@ impl<'a> Parts<'a> {
             }
             (None, model) => {
                 let summary = &model?.summary;
-                let is_whole = summary.get(&Metric::Decision).is_some_and(|own| own.covered == own.total());
+                let is_whole = summary.get(&Metric::Decision).is_some_and(|tally| tally.covered == tally.total());
                 Some((if is_whole { Grade::Passed } else { Grade::NotJudged }, percentages(summary)))
             }
         }
@@ -269,7 +278,7 @@ impl<'a> Parts<'a> {
         let coverage = self.coverage?;
         let failures = coverage.failures();
         let figures = percentages(&coverage.summary);
-        let is_whole = coverage.summary.values().all(|own| own.uncovered + own.not_measured == 0);
+        let is_whole = coverage.summary.values().all(|tally| tally.uncovered + tally.not_measured == 0);
         let goals: Vec<String> =
             coverage.thresholds.iter().map(|(metric, least)| format!("{} {least}%", metric.title())).collect();
         let goals = if goals.is_empty() {
@@ -278,7 +287,7 @@ impl<'a> Parts<'a> {
             format!("Objectives: {}.", goals.join(", "))
         };
         Some(match failures.is_empty() {
-            false if coverage.runs.iter().any(|own| !own.passed) => {
+            false if coverage.runs.iter().any(|run| !run.passed) => {
                 (Grade::Failed, format!("A run has failed. {figures}"))
             }
             false => (Grade::Failed, format!("{figures} {goals}")),
@@ -300,8 +309,8 @@ impl<'a> Parts<'a> {
             Part::Proofs => self.of_proofs(),
             Part::BackToBack => {
                 let tests: &[gate::Test] = &self.gate?.tests;
-                let passed = tests.iter().filter(|own| own.passed).count();
-                let steps: u64 = tests.iter().map(|own| own.steps).sum();
+                let passed = tests.iter().filter(|test| test.passed).count();
+                let steps: u64 = tests.iter().map(|test| test.steps).sum();
                 Some(self.by_gate(
                     part,
                     format!(
@@ -322,9 +331,10 @@ impl<'a> Parts<'a> {
                 Some(self.by_gate(part, format!("{how}, with {}.", counted(count, "difference"))))
             }
             Part::Requirements => {
-                let all: &[gate::Requirement] = Some(&self.gate?.requirements).filter(|own| !own.is_empty())?;
-                let passed = all.iter().filter(|own| own.has_passed()).count();
-                let with_reasons = passed - all.iter().filter(|own| own.result == "passed").count();
+                let all: &[gate::Requirement] =
+                    Some(&self.gate?.requirements).filter(|requirements| !requirements.is_empty())?;
+                let passed = all.iter().filter(|requirement| requirement.has_passed()).count();
+                let with_reasons = passed - all.iter().filter(|requirement| requirement.result == "passed").count();
                 let reasons =
                     if with_reasons > 0 { format!(", {with_reasons} of them with reasons") } else { String::new() };
                 let (grade, detail) =
@@ -335,7 +345,7 @@ impl<'a> Parts<'a> {
     }
 
     pub fn standing(&self, part: Part) -> Standing {
-        let stopped = self.recorded.iter().find(|own| own.part == part && own.result == Grade::Stopped);
+        let stopped = self.recorded.iter().find(|standing| standing.part == part && standing.result == Grade::Stopped);
         stopped.cloned().unwrap_or_else(|| {
             let (result, detail) = self.judge(part).unwrap_or((Grade::NotRun, part.needs().to_owned()));
             Standing { part, result, detail }

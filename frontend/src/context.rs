@@ -225,7 +225,7 @@ impl Context {
     pub fn path_of(&self, id: DefId) -> String {
         let def = &self.defs[id];
         let outer = def.parent.unwrap_or(def.scope);
-        let own = match &def.kind {
+        let last = match &def.kind {
             DefKind::Impl { .. } => match self.type_of(id).head {
                 Head::Data(data) if self.defs[data].krate == def.krate => return self.path_of(data),
                 _ => self.show(self.type_of(id)),
@@ -236,7 +236,7 @@ impl Context {
             }
             _ => def.name.to_owned(),
         };
-        format!("{}::{own}", self.path_of(outer))
+        format!("{}::{last}", self.path_of(outer))
     }
 
     pub fn show(&self, ty: Ty) -> String {

@@ -323,7 +323,9 @@ impl Definitions {
 
     /// The marks under which a name is looked for, in turn, each with the node before which it must be declared.
     pub fn marks_seen_from(&self, mark: Mark) -> impl Iterator<Item = (Mark, NodeId)> {
-        let outer = |own: &(Mark, NodeId)| self.origin_of(own.0).map(|origin| (origin.outer, origin.defined_at));
+        let outer = |&(outer_mark, _): &(Mark, NodeId)| {
+            self.origin_of(outer_mark).map(|origin| (origin.outer, origin.defined_at))
+        };
         std::iter::successors(Some((mark, NodeId::MAX)), outer)
     }
 
@@ -355,13 +357,13 @@ impl Definitions {
     pub fn widened(&self, visibility: Visibility, scope: DefId) -> Visibility {
         let Visibility::Within(module) = visibility else { return visibility };
         let mut around = self.enclosing(module).map(Visibility::Within);
-        around.find(|&own| self.is_visible(own, scope)).unwrap_or(Visibility::Public)
+        around.find(|&visibility| self.is_visible(visibility, scope)).unwrap_or(Visibility::Public)
     }
 
     /// That of the crate in which a name was written.
     pub fn edition_of(&self, mark: Mark, krate: CrateId) -> u32 {
-        let origins = self.marks_seen_from(mark).filter_map(|own| self.origin_of(own.0));
-        self.crates[origins.last().map_or(krate, |own| own.krate)].edition
+        let origins = self.marks_seen_from(mark).filter_map(|(outer_mark, _)| self.origin_of(outer_mark));
+        self.crates[origins.last().map_or(krate, |origin| origin.krate)].edition
     }
 
     /// The trait or impl that an associated item belongs to, if it is a trait.

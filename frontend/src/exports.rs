@@ -108,7 +108,7 @@ impl<'a> Exports<'a> {
         }
         // The standard library may call a replaced method such as `nth` or `lt` where the stand-in calls the required one.
         let is_required =
-            |of_trait: DefId| defs.member(of_trait, defs[item].name).is_some_and(|own| !defs[own].has_body());
+            |of_trait: DefId| defs.member(of_trait, defs[item].name).is_some_and(|def| !defs[def].has_body());
         if bound.as_ref().is_some_and(|bound| defs[bound.def].krate == STDLIB && !is_required(bound.def)) {
             return Access::Outside;
         }

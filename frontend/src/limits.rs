@@ -24,19 +24,19 @@ fn measure(tokens: TokenStream, depth: usize, around: usize) -> Result<usize, (S
     let mut follows_equals = false;
     for token in tokens {
         operators = match &token {
-            TokenTree::Punct(own) if follows_equals && own.as_char() == '>' => around,
-            TokenTree::Punct(own) if [',', ';'].contains(&own.as_char()) => around,
-            TokenTree::Ident(own) if OPERATOR_WORDS.iter().any(|word| own == word) => operators + 1,
+            TokenTree::Punct(punct) if follows_equals && punct.as_char() == '>' => around,
+            TokenTree::Punct(punct) if [',', ';'].contains(&punct.as_char()) => around,
+            TokenTree::Ident(ident) if OPERATOR_WORDS.iter().any(|word| ident == word) => operators + 1,
             // After a block, these start another item, statement or arm.
             TokenTree::Ident(_) | TokenTree::Literal(_) if follows_block => around,
-            TokenTree::Punct(own) if follows_block && own.as_char() == '#' => around,
+            TokenTree::Punct(punct) if follows_block && punct.as_char() == '#' => around,
             TokenTree::Ident(_) | TokenTree::Literal(_) => operators,
             // An attribute is no operand, and each line of a doc comment is one.
-            TokenTree::Punct(own) if own.as_char() == '#' => operators.saturating_sub(2).max(around),
+            TokenTree::Punct(punct) if punct.as_char() == '#' => operators.saturating_sub(2).max(around),
             TokenTree::Punct(_) | TokenTree::Group(_) => operators + 1,
         };
-        follows_block = matches!(&token, TokenTree::Group(own) if own.delimiter() == Delimiter::Brace);
-        follows_equals = matches!(&token, TokenTree::Punct(own) if own.as_char() == '=');
+        follows_block = matches!(&token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        follows_equals = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '=');
         count += match token {
             _ if operators > MOST_OPERATORS => {
                 return Err((
@@ -44,10 +44,10 @@ fn measure(tokens: TokenStream, depth: usize, around: usize) -> Result<usize, (S
                     format!("an expression has more than {MOST_OPERATORS} operators and brackets"),
                 ));
             }
-            TokenTree::Group(own) if depth == DEEPEST_NESTING => {
-                return Err((own.span_open(), format!("brackets nest more than {DEEPEST_NESTING} deep")));
+            TokenTree::Group(group) if depth == DEEPEST_NESTING => {
+                return Err((group.span_open(), format!("brackets nest more than {DEEPEST_NESTING} deep")));
             }
-            TokenTree::Group(own) => 1 + measure(own.stream(), depth + 1, operators)?,
+            TokenTree::Group(group) => 1 + measure(group.stream(), depth + 1, operators)?,
             _ => 1,
         };
     }

@@ -21,5 +21,5 @@ pub fn intern(text: &str) -> Name {
 
 /// Whether the text is one of those that spaces separate in the list.
 pub fn is_among(text: &str, list: &str) -> bool {
-    list.split(' ').any(|own: &str| own == text)
+    list.split(' ').any(|word: &str| word == text)
 }

@@ -53,18 +53,18 @@ impl Context {
         }
         trail.push((owner, name, space));
         let mut named = module.imports.iter().filter(|import| import.name == Some(name));
-        let found = match named.find_map(|own| Some((self.import_target(owner, own, space, trail)?, own))) {
+        let found = match named.find_map(|import| Some((self.import_target(owner, import, space, trail)?, import))) {
             Some((found, import)) => defs.covers(import.visibility, needed).then_some(found),
-            None => {
-                module.imports.iter().filter(|own| own.name.is_none() && defs.covers(own.visibility, needed)).find_map(
-                    |glob| {
-                        let Resolution::Def(source) = self.import_target(owner, glob, Namespace::Types, trail)? else {
-                            return None;
-                        };
-                        self.lookup_in(source, name, space, defs.widened(needed, owner), trail)
-                    },
-                )
-            }
+            None => module
+                .imports
+                .iter()
+                .filter(|import| import.name.is_none() && defs.covers(import.visibility, needed))
+                .find_map(|glob| {
+                    let Resolution::Def(source) = self.import_target(owner, glob, Namespace::Types, trail)? else {
+                        return None;
+                    };
+                    self.lookup_in(source, name, space, defs.widened(needed, owner), trail)
+                }),
         };
         trail.pop();
         found
@@ -121,7 +121,7 @@ impl Context {
         if outer.contains(&asked) {
             return true;
         }
-        let trail: Trail = outer.iter().copied().filter(|own| own.1 == "*").chain([asked]).collect();
+        let trail: Trail = outer.iter().copied().filter(|&(_, name, _)| name == "*").chain([asked]).collect();
         let opaque_glob = |import: &Import| match self.import_target(id, import, Namespace::Types, &mut trail.clone()) {
             Some(Resolution::Def(source)) => self.may_define_more(source, seen, outer),
             _ => true,
@@ -298,7 +298,7 @@ impl Context {
         let target =
             |import: &Import, space: Namespace| self.import_target(id, import, space, &mut vec![(id, "", space)]);
         let hides = |name: Name| {
-            let is_named = |own: &Import| own.name == Some(name) && target(own, Namespace::Types).is_some();
+            let is_named = |import: &Import| import.name == Some(name) && target(import, Namespace::Types).is_some();
             name != "_" && (module.items.contains_key(&(name, Namespace::Types)) || module.imports.iter().any(is_named))
         };
         for import in &module.imports {
@@ -313,10 +313,10 @@ impl Context {
                     continue;
                 }
                 importers.push(id);
-                for (item, name, own) in self.bindings_through(target, importers) {
-                    let narrower = defs.narrower(own, import.visibility);
+                for (item, name, visibility) in self.bindings_through(target, importers) {
+                    let narrower = defs.narrower(visibility, import.visibility);
                     found.extend(
-                        (defs.is_visible(own, id) && !(defs[item].is_trait() && hides(name)))
+                        (defs.is_visible(visibility, id) && !(defs[item].is_trait() && hides(name)))
                             .then_some((item, name, narrower)),
                     );
                 }
@@ -329,10 +329,11 @@ impl Context {
     pub fn traits_in_scope(&self, scope: DefId) -> Rc<FxHashSet<DefId>> {
         self.traits_in_scope.get(scope, Rc::default, || {
             let bindings = |id: DefId| self.bindings_of(id);
-            let standard =
-                bindings(self.core("prelude", "v1")).into_iter().filter(|own| self.is_in_prelude_of(scope, own.1));
+            let standard = bindings(self.core("prelude", "v1"))
+                .into_iter()
+                .filter(|&(_, name, _)| self.is_in_prelude_of(scope, name));
             let all = self.defs.lexical_scopes(scope).flat_map(bindings).chain(standard);
-            Rc::new(all.map(|own| own.0).filter(|&id| self.defs[id].is_trait()).collect())
+            Rc::new(all.map(|(def, _, _)| def).filter(|&id| self.defs[id].is_trait()).collect())
         })
     }
 }

@@ -161,9 +161,9 @@ impl Context {
     pub fn promises(&self, ty: Ty) -> Vec<Predicate> {
         let (Head::Projection(id) | Head::Opaque(id)) = ty.head else { return Vec::new() };
         let (DefKind::Alias { bounds, .. } | DefKind::Opaque(bounds)) = &self.defs[id].kind else { return Vec::new() };
-        let own = Ty::new(ty.head, &self.identity(id));
+        let opaque = Ty::new(ty.head, &self.identity(id));
         let mut all = Vec::new();
-        self.read(id, |reader| bounds.iter().for_each(|bound| reader.bound(own, bound, &mut all)));
+        self.read(id, |reader| bounds.iter().for_each(|bound| reader.bound(opaque, bound, &mut all)));
         all.iter().map(|predicate| predicate.substitute(ty.arguments)).collect()
     }
 
@@ -206,9 +206,9 @@ impl Context {
         {
             return Some(Ty::new(Head::Projection(alias), &bound.arguments));
         }
-        let own = Head::Parameter(bound.def, 0).into();
+        let self_type = Head::Parameter(bound.def, 0).into();
         let supertraits =
-            self.read(bound.def, |reader| reader.bounds_declaring("Self", own, name, depth.checked_sub(1)?))?;
+            self.read(bound.def, |reader| reader.bounds_declaring("Self", self_type, name, depth.checked_sub(1)?))?;
         let inherited = supertraits.arguments.iter().map(|argument| argument.substitute(&bound.arguments)).collect();
         self.projection_within(&TraitRef { def: supertraits.def, arguments: inherited }, name, depth - 1)
     }
@@ -235,9 +235,9 @@ impl Context {
             if let DefKind::Variant { discriminant: Some(stated), .. } = self.defs[variant].kind {
                 next = self.constant(stated);
             }
-            let own = next;
-            next = own.map(Integer::successor);
-            own
+            let discriminant = next;
+            next = discriminant.map(Integer::successor);
+            discriminant
         };
         self.defs[enumeration].members().iter().map(value).collect()
     }

@@ -106,11 +106,11 @@ impl<'a> Solver<'a> {
     /// What bounds, `dyn` and `impl Trait` say about these types, the first of which is `Self`.
     pub fn givens(&self, types: &[Ty]) -> Vec<Predicate> {
         let context = self.context;
-        let own = self.table.shallow(types[0]);
-        let mut stated = context.promises(own);
-        if let Head::Dyn(def) = own.head {
-            let (arguments, bindings) = own.arguments.split_at(context.parameter_count(def) - 1);
-            let bound = TraitRef { def, arguments: [&[own], arguments].concat() };
+        let self_type = self.table.shallow(types[0]);
+        let mut stated = context.promises(self_type);
+        if let Head::Dyn(def) = self_type.head {
+            let (arguments, bindings) = self_type.arguments.split_at(context.parameter_count(def) - 1);
+            let bound = TraitRef { def, arguments: [&[self_type], arguments].concat() };
             for binding in bindings {
                 let Head::Binding(name) = binding.head else { continue };
                 stated.extend(
@@ -159,15 +159,15 @@ impl<'a> Solver<'a> {
         } else {
             self.table.shallow(goal.arguments[0])
         };
-        let own = goal.arguments[0];
+        let self_type = goal.arguments[0];
         let name = self.context.core_name(goal.def);
-        match own.head {
+        match self_type.head {
             _ if matches!(name, "Sized" | "Send" | "Sync" | "Unpin") => {
                 self.doubts += usize::from(name != "Sized");
                 return Selection::Given;
             }
             Head::Unknown => return Selection::Unknown,
-            _ if self.table.open_kind(own) == Some(Kind::Any) => return Selection::Ambiguous,
+            _ if self.table.open_kind(self_type) == Some(Kind::Any) => return Selection::Ambiguous,
             Head::Closure(..) | Head::Function(_) | Head::FunctionPointer | Head::RawPointer(_)
                 if matches!(name, "Copy" | "Clone") =>
             {
@@ -176,7 +176,7 @@ impl<'a> Solver<'a> {
             _ => {}
         }
         if self.is_call_trait(goal.def)
-            && let Some(signature) = self.signature_of(own)
+            && let Some(signature) = self.signature_of(self_type)
         {
             let parameters = Ty::new(Head::Tuple, &signature.arguments[..signature.arguments.len() - 1]);
             return if self.table.unify(goal.arguments[1], parameters) { Selection::Given } else { Selection::No };
@@ -189,7 +189,7 @@ impl<'a> Solver<'a> {
         givens.dedup();
         let matches = |solver: &mut Self, given: &[Ty]| {
             let given: Vec<Ty> =
-                given.iter().map(|&ty| solver.nested(ty, |solver| solver.normalize_given(ty, own))).collect();
+                given.iter().map(|&ty| solver.nested(ty, |solver| solver.normalize_given(ty, self_type))).collect();
             solver.table.unify_all(&given, &goal.arguments)
         };
         givens.retain(|given| self.probe(|solver| matches(solver, given)));
@@ -208,10 +208,10 @@ impl<'a> Solver<'a> {
 
     fn select_impl(&mut self, goal: &TraitRef) -> Selection {
         let context = self.context;
-        let own = goal.arguments[0];
-        let may_fit = |head: Head| match (own.head, head) {
+        let self_type = goal.arguments[0];
+        let may_fit = |head: Head| match (self_type.head, head) {
             (_, Head::Unknown) | (Head::Variable(_), Head::Int(..) | Head::Float(_)) => true,
-            (own, head) => own == head,
+            (ours, head) => ours == head,
         };
         let mut candidates = Vec::new();
         for &(id, _) in context.impls().of_trait.get(&goal.def).into_iter().flatten().filter(|(_, head)| may_fit(*head))
@@ -236,13 +236,13 @@ impl<'a> Solver<'a> {
         }
         let is_blanket_in_model =
             |id: DefId| context.defs[id].krate == STDLIB && matches!(context.type_of(id).head, Head::Parameter(..));
-        let may_be_derived = matches!(own.head, Head::Data(id) if context.defs[id].exposed)
+        let may_be_derived = matches!(self_type.head, Head::Data(id) if context.defs[id].exposed)
             && context.defs[goal.def].visibility == Visibility::Public;
         match candidates[..] {
             [] if may_be_derived => Selection::Unknown,
             [] => {
                 // The stand-in may lack an impl for a standard type. Other types have only what their source states.
-                let has_source = match own.head {
+                let has_source = match self_type.head {
                     Head::Data(id) => context.defs[id].krate != STDLIB,
                     head => matches!(head, Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_)),
                 };

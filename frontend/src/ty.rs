@@ -102,7 +102,7 @@ impl Ty {
             if let Some(&known) = with_head.get(arguments) {
                 return known;
             }
-            let own = match head {
+            let of_head = match head {
                 Head::Parameter(..) => HAS_PARAMETER,
                 Head::Variable(_) => HAS_VARIABLE,
                 Head::Projection(_) => HAS_PROJECTION,
@@ -110,12 +110,12 @@ impl Ty {
                 Head::Unknown => HAS_UNKNOWN,
                 _ => 0,
             };
-            let flags = arguments.iter().fold(own, |flags, argument| flags | argument.flags);
+            let flags = arguments.iter().fold(of_head, |flags, argument| flags | argument.flags);
             let ty = Ty(Box::leak(Box::new(Interned {
                 head,
                 arguments: arguments.to_vec().leak(),
                 flags,
-                depth: arguments.iter().map(|own| own.depth.saturating_add(1)).max().unwrap_or(0),
+                depth: arguments.iter().map(|argument| argument.depth.saturating_add(1)).max().unwrap_or(0),
             })));
             with_head.insert(ty.arguments, ty);
             ty

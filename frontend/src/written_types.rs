@@ -94,12 +94,12 @@ impl TypeReader<'_> {
 
     /// The type that the first `count` segments name. In an expression, arguments that are left out are inferred.
     pub fn path(&mut self, path: &Path, count: usize, in_expression: bool) -> Ty {
-        let (mut ty, used) = if let Some((own, position)) = &path.qualifier {
-            let own = self.ty(own);
+        let (mut ty, used) = if let Some((self_type, position)) = &path.qualifier {
+            let self_type = self.ty(self_type);
             if *position == 0 || *position >= count {
-                (own, *position)
+                (self_type, *position)
             } else {
-                let bound = self.trait_ref(path, *position, own);
+                let bound = self.trait_ref(path, *position, self_type);
                 let projection = bound.and_then(|bound| self.context.projection(&bound, path.segments[*position].name));
                 (projection.unwrap_or_else(Ty::unknown), position + 1)
             }
@@ -235,21 +235,21 @@ impl TypeReader<'_> {
         }
     }
 
-    pub fn trait_ref(&mut self, path: &Path, count: usize, own: Ty) -> Option<TraitRef> {
+    pub fn trait_ref(&mut self, path: &Path, count: usize, self_type: Ty) -> Option<TraitRef> {
         let def = self.trait_prefix(path, count)?;
-        Some(TraitRef { def, arguments: self.arguments(def, vec![own], &path.segments[count - 1], false) })
+        Some(TraitRef { def, arguments: self.arguments(def, vec![self_type], &path.segments[count - 1], false) })
     }
 
-    pub fn bound(&mut self, own: Ty, path: &Path, predicates: &mut Vec<Predicate>) {
+    pub fn bound(&mut self, self_type: Ty, path: &Path, predicates: &mut Vec<Predicate>) {
         let last = &path.segments[path.segments.len() - 1];
-        let Some(bound) = self.trait_ref(path, path.segments.len(), own) else {
+        let Some(bound) = self.trait_ref(path, path.segments.len(), self_type) else {
             let mentioned = last.arguments.iter().chain(last.bindings.iter().map(|(_, value)| value));
             let types: Vec<Ty> = mentioned
                 .filter(|ty| matches!(ty, Type::Path(path) if self.parameter(path).is_some()))
                 .collect::<Vec<_>>()
                 .into_iter()
                 .map(|ty| self.ty(ty))
-                .chain([own])
+                .chain([self_type])
                 .collect();
             return predicates.push(Predicate::Foreign(Ty::new(Head::Tuple, &types)));
         };

@@ -61,7 +61,7 @@ impl Setup<'_> {
 
     fn vector_files(&self, code: &Code) -> Result<Vec<PathBuf>, InputError> {
         match &self.request.vectors.vectors[..] {
-            [] => files_at(&[self.stated.map_or(&[][..], |own| &own.vectors), &code.vectors].concat()),
+            [] => files_at(&[self.stated.map_or(&[][..], |model| &model.vectors), &code.vectors].concat()),
             given => files_at(given),
         }
     }
@@ -85,20 +85,20 @@ impl Setup<'_> {
             let (system, model) = self.system.zip(self.stated).ok_or_else(|| {
                 Error::from(self.config.error(&stated.name, "a scenario needs a `[model]` that gca simulates"))
             })?;
-            for own in scenario::expand(self.config, stated, system, model)? {
-                if cases.iter().any(|other| other.name == own.name) {
+            for cycle in scenario::expand(self.config, stated, system, model)? {
+                if cases.iter().any(|other| other.name == cycle.name) {
                     return Err(Error::from(
-                        self.config.error(&stated.name, format!("two tests are called `{}`", own.name)),
+                        self.config.error(&stated.name, format!("two tests are called `{}`", cycle.name)),
                     ));
                 }
                 let mut named = stated.requirements.iter();
                 named.try_for_each(|id| {
                     requirements
-                        .add_test(id.get_ref(), &own.name)
+                        .add_test(id.get_ref(), &cycle.name)
                         .map_err(|message| Error::from(self.config.error(id, message)))
                 })?;
-                outcome.files.extend(own.files().iter().cloned());
-                cases.push(rig.of_loop(system, own, &mut outcome.steps, findings)?);
+                outcome.files.extend(cycle.files().iter().cloned());
+                cases.push(rig.of_loop(system, cycle, &mut outcome.steps, findings)?);
             }
         }
         Some(cases).filter(|all| !all.is_empty()).ok_or_else(|| {
@@ -121,7 +121,9 @@ impl Setup<'_> {
         let recorded = files_at(&[&stated[..], &self.request.recorded].concat())?;
         let mut all = rig.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
         files.extend(
-            recorded.into_iter().chain(gate.reference.iter().map(|own| self.config.beside(own.file.get_ref()))),
+            recorded
+                .into_iter()
+                .chain(gate.reference.iter().map(|reference| self.config.beside(reference.file.get_ref()))),
         );
         for reference in &gate.reference {
             all.extend(rig.reference(reference, cases, is_partial, period, findings)?);
@@ -142,7 +144,7 @@ impl Setup<'_> {
         for (.., name, _) in self
             .model
             .iter()
-            .flat_map(|own| model::leaves(&own.inputs))
+            .flat_map(|system| model::leaves(&system.inputs))
             .filter(|(.., name, _)| !rig.code.inputs.may_name_signal(&signals::name_in_code(self.config, name)))
         {
             report("input", &name, "the code does not take it");
@@ -154,17 +156,21 @@ impl Setup<'_> {
                     .named_by(name)
                     .unwrap_or_default()
                     .iter()
-                    .any(|&index| cases.iter().any(|own| own.expected[index].iter().any(Option::is_some)))
+                    .any(|&index| cases.iter().any(|case| case.expected[index].iter().any(Option::is_some)))
             };
-            let of_model = self.model.iter().flat_map(|own| model::leaves(&own.outputs)).map(|(.., name, _)| name);
+            let of_model =
+                self.model.iter().flat_map(|system| model::leaves(&system.outputs)).map(|(.., name, _)| name);
             let all: std::collections::BTreeSet<String> =
-                of_model.chain(rig.signals.all.iter().map(|own| own.name.clone())).collect();
+                of_model.chain(rig.signals.all.iter().map(|signal| signal.name.clone())).collect();
             all.iter().filter(|name| !is_expected(name)).for_each(|name| {
                 report("output", name, "no vector has expected values for it that the code is held to")
             });
         }
-        let recorded: Vec<usize> =
-            recordings.iter().filter(|own| own.tolerance.is_none()).map(|own| own.case).collect();
+        let recorded: Vec<usize> = recordings
+            .iter()
+            .filter(|recording| recording.tolerance.is_none())
+            .map(|recording| recording.case)
+            .collect();
         let lacking = (0..cases.len())
             .filter(|index| !recorded.is_empty() && !recorded.contains(index) && cases[*index].in_loop.is_none());
         findings
@@ -225,35 +231,35 @@ impl Setup<'_> {
         let program = code.build(self.workshop, copy, true, self.request.vectors.timeout)?;
         for (index, (case, (first, failure))) in cases.into_iter().zip(instrumented).enumerate() {
             let (second, in_release) = rig.run(&program, &case, &mut Steps::default(), || Ok(()))?;
-            let of_probes =
-                failure.filter(|_| in_release.is_none() || first != second).map(|own| ("the instrumented build", own));
+            let of_probes = failure
+                .filter(|_| in_release.is_none() || first != second)
+                .map(|failure| ("the instrumented build", failure));
             of_probes
                 .into_iter()
-                .chain(in_release.map(|own| ("the release build", own)))
+                .chain(in_release.map(|failure| ("the release build", failure)))
                 .for_each(|(side, detail)| findings.failed(Kind::Run, &case.name, side, detail));
-            let own: Vec<&Recording> = recordings.iter().filter(|own| own.case == index).collect();
-            let mut compared = rig.compare_all(&case, [&first, &second], &own, self.sources, findings);
-            if let (Some(system), Some(own), Some(simulated)) = (self.system, &case.in_loop, &case.simulated) {
+            let of_case: Vec<&Recording> = recordings.iter().filter(|recording| recording.case == index).collect();
+            let mut compared = rig.compare_all(&case, [&first, &second], &of_case, self.sources, findings);
+            if let (Some(system), Some(cycle), Some(simulated)) = (self.system, &case.in_loop, &case.simulated) {
                 // Where the code gives the model's very outputs, the loop with it is the loop that has just been judged.
                 if !gca_harness::tolerance::is_identical(&simulated.trace, &second) {
-                    rig.run_in_loop(&program, system, &case, own, findings)?;
+                    rig.run_in_loop(&program, system, &case, cycle, findings)?;
                 }
                 compared.push("both in the loop".to_owned());
             }
             let generated = case.name == SEPARATING || case.in_loop.is_none() && is_generated(&case.origin.path);
             outcome.tests.push(Test { name: case.name, steps: case.script.steps, generated, passed: false, compared });
-            outcome.of_model.extend(case.simulated.map(|own| own.counts));
+            outcome.of_model.extend(case.simulated.map(|simulated| simulated.counts));
         }
         if self.budget.is_none() {
             outcome.separating_vector = self.separate(&rig, &program, findings)?;
         }
-        let shown = findings
-            .all
-            .iter()
-            .find(|own| own.test.as_deref() == Some(SEPARATING) && matches!(own.kind, Kind::Output | Kind::Run));
-        if let (Some(proof), Some(table), Some(own)) = (&mut outcome.equivalence, separating, shown) {
+        let shown = findings.all.iter().find(|finding| {
+            finding.test.as_deref() == Some(SEPARATING) && matches!(finding.kind, Kind::Output | Kind::Run)
+        });
+        if let (Some(proof), Some(table), Some(finding)) = (&mut outcome.equivalence, separating, shown) {
             proof.result = Verdict::Falsified;
-            proof.detail = format!("{}: {}", own.subject, own.detail);
+            proof.detail = format!("{}: {}", finding.subject, finding.detail);
             proof.vector = Some(table.csv());
         }
         Ok(outcome)

@@ -75,13 +75,13 @@ impl Rig<'_> {
             samples: Vec::new(),
         };
         let mut columns: Vec<Column> = model::leaves(&system.inputs).into_iter().enumerate().map(column).collect();
-        let takes_enum: Vec<bool> = columns.iter().map(|own| self.code.takes_enum(&own.name)).collect();
+        let takes_enum: Vec<bool> = columns.iter().map(|column| self.code.takes_enum(&column.name)).collect();
         for (step, inputs) in changes {
             let mut leaves: Vec<Value> = Vec::new();
             inputs.iter().for_each(|value| value.leaves(&mut leaves));
             for ((column, value), &takes_enum) in columns.iter_mut().zip(&leaves).zip(&takes_enum) {
                 let text = match value {
-                    Value::Enum(own, index) if !takes_enum => own.members[*index].1.to_string(),
+                    Value::Enum(enumeration, index) if !takes_enum => enumeration.members[*index].1.to_string(),
                     &Value::Single(real) => f64::from(real).to_string(),
                     _ => model::cell_of(value),
                 };
@@ -106,13 +106,15 @@ impl Rig<'_> {
         findings.add_unseen(&expectations, &vector.name, &vector.name);
         let inputs = InputChanges::of(&vector, self.inputs);
         let is_input = |column: &Column| self.inputs.may_name_signal(&column.name);
-        vector.columns.retain(|own| {
-            is_input(own) || !self.signals.names.may_name_signal(&own.name) && !is_for_requirements(&own.name)
+        vector.columns.retain(|column| {
+            is_input(column) || !self.signals.names.may_name_signal(&column.name) && !is_for_requirements(&column.name)
         });
         let in_code = |column: &Column| name_in_code(self.config, &column.name);
         // A column that is misspelt may be an expected output, which would then go unchecked.
-        for column in vector.columns.iter().filter(|own| {
-            !is_input(own) && !self.code.inputs.may_name_signal(&in_code(own)) && !gca_base::table::is_remark(&own.name)
+        for column in vector.columns.iter().filter(|column| {
+            !is_input(column)
+                && !self.code.inputs.may_name_signal(&in_code(column))
+                && !gca_base::table::is_remark(&column.name)
         }) {
             let subject = format!("the column `{}` of {}", column.name, vector.name);
             findings
@@ -158,21 +160,21 @@ impl Rig<'_> {
     pub fn of_loop(
         &self,
         system: &System,
-        own: Loop,
+        cycle: Loop,
         steps: &mut Steps,
         findings: &mut Findings,
     ) -> Result<Case, InputError> {
         let clock = Clock::Time { first: 0.0, period: system.period.unwrap_or_default() };
-        let empty = Stimulus { name: own.name.clone(), steps: 0, clock: Some(clock.clone()), changes: Vec::new() };
+        let empty = Stimulus { name: cycle.name.clone(), steps: 0, clock: Some(clock.clone()), changes: Vec::new() };
         let mut run = ModelRun::new(Simulation::new(system, 0), &empty, self.signals.empty_trace());
-        match own.run(system, |inputs| run.step(inputs, steps)) {
+        match cycle.run(system, |inputs| run.step(inputs, steps)) {
             Ok(objection) => {
-                objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &own.name, "the model", detail))
+                objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &cycle.name, "the model", detail))
             }
-            Err(detail) => findings.failed(Kind::Run, &own.name, "the model", detail.to_string()),
+            Err(detail) => findings.failed(Kind::Run, &cycle.name, "the model", detail.to_string()),
         }
         let mut simulated = finished(run, findings);
-        let name = own.name.clone();
+        let name = cycle.name.clone();
         if simulated.stimulus.changes.is_empty() {
             simulated.stimulus.changes.push((0, model::zeros(&system.inputs)));
         }
@@ -197,7 +199,7 @@ impl Rig<'_> {
             inputs: InputChanges::of(&vector, self.inputs),
             judged_steps: None,
             simulated: Some(simulated),
-            in_loop: Some(own),
+            in_loop: Some(cycle),
         })
     }
 }

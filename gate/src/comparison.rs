@@ -21,7 +21,7 @@ fn plot(step: usize, names: [&str; 2], both: [&Series; 2]) -> Plot {
             .iter()
             .take(step + MARGIN + 1)
             .skip(first)
-            .map(|own| own.as_ref()?.real().ok().filter(|real| real.is_finite()))
+            .map(|value| value.as_ref()?.real().ok().filter(|real| real.is_finite()))
             .collect()
     };
     Plot {
@@ -36,7 +36,7 @@ impl Rig<'_> {
     fn active_states(&self, case: &Case, step: usize) -> Option<String> {
         let mut simulation = Simulation::new(self.system?, 0);
         let stimulus = &case.simulated.as_ref()?.stimulus;
-        (0..=step as u64).try_for_each(|own| simulation.step(stimulus.inputs(own)).map(drop)).ok()?;
+        (0..=step as u64).try_for_each(|earlier| simulation.step(stimulus.inputs(earlier)).map(drop)).ok()?;
         Some(quoted(simulation.active_states(), ", ")).filter(|states| !states.is_empty())
     }
 
@@ -63,7 +63,7 @@ impl Rig<'_> {
             };
             let [first, second] = values(step);
             let states =
-                self.active_states(case, step).map(|own| format!("; the model is in {own}")).unwrap_or_default();
+                self.active_states(case, step).map(|states| format!("; the model is in {states}")).unwrap_or_default();
             let detail = format!(
                 "in {}, {} has {first} and {} has {second}{states}; steps that differ: {}",
                 case.clock.place(step as u64),
@@ -71,7 +71,7 @@ impl Rig<'_> {
                 actual.0,
                 steps.len()
             );
-            let all: String = steps.iter().map(|&own| format!("{own}{:?}", values(own))).collect();
+            let all: String = steps.iter().map(|&earlier| format!("{earlier}{:?}", values(earlier))).collect();
             let finding = findings.add(
                 Kind::Output,
                 &[&case.name, &signal.name, &expected.0, &actual.0],
@@ -99,15 +99,16 @@ impl Rig<'_> {
             [first, second] if first == second => vec![named("the code", second)],
             [first, second] => vec![named("the instrumented build", first), named("the release build", second)],
         };
-        let model = case.simulated.as_ref().map(|own| named("the model", &own.trace));
+        let model = case.simulated.as_ref().map(|simulated| named("the model", &simulated.trace));
         let vector = named("the vector", &case.expected);
-        let others: Vec<Source<'_>> = recordings.iter().map(|own| named(&own.name, &own.trace)).collect();
+        let others: Vec<Source<'_>> =
+            recordings.iter().map(|recording| named(&recording.name, &recording.trace)).collect();
         let mut pairs: Vec<([&Source<'_>; 2], Option<Tolerance>)> =
-            model.iter().flat_map(|model| code.iter().map(move |own| ([model, own], None))).collect();
-        pairs.extend(model.iter().chain(&code).map(|own| ([&vector, own], None)));
+            model.iter().flat_map(|model| code.iter().map(move |side| ([model, side], None))).collect();
+        pairs.extend(model.iter().chain(&code).map(|side| ([&vector, side], None)));
         for (recording, source) in recordings.iter().zip(&others) {
             match recording.tolerance {
-                Some(_) => pairs.extend(model.iter().chain(&code).map(|own| ([source, own], recording.tolerance))),
+                Some(_) => pairs.extend(model.iter().chain(&code).map(|side| ([source, side], recording.tolerance))),
                 None => pairs.push(([model.as_ref().unwrap_or(&vector), source], None)),
             }
             let missing = self.signals.all.iter().zip(source.1).filter(|(_, series)| {
@@ -127,7 +128,7 @@ impl Rig<'_> {
             }
         }
         pairs.retain(|&(pair, tolerance)| self.compare(case, pair, tolerance, sources, findings));
-        if pairs.is_empty() && findings.all.iter().all(|own| own.test.as_ref() != Some(&case.name)) {
+        if pairs.is_empty() && findings.all.iter().all(|finding| finding.test.as_ref() != Some(&case.name)) {
             findings
                 .add(
                     Kind::NotCompared,

@@ -12,15 +12,16 @@ type Key = (usize, String);
 
 /// Each value that a condition has never had, in words, and whether it cannot have it.
 fn unseen(decision: &Decision) -> Vec<(String, bool)> {
-    let values = decision
-        .conditions
-        .iter()
-        .flat_map(|own| [(own, true, Some(&own.hits.if_true)), (own, false, own.hits.if_false.as_ref())]);
-    let missing = values.filter_map(|(own, value, hits): (_, bool, Option<&Hits>)| {
-        Some((own, value, hits.filter(|hits| hits.count == 0)?))
+    let values = decision.conditions.iter().flat_map(|condition| {
+        [(condition, true, Some(&condition.hits.if_true)), (condition, false, condition.hits.if_false.as_ref())]
+    });
+    let missing = values.filter_map(|(condition, value, hits): (_, bool, Option<&Hits>)| {
+        Some((condition, value, hits.filter(|hits| hits.count == 0)?))
     });
     missing
-        .map(|(own, value, hits)| (format!("`{}` is never {value}", own.text), hits.status == Covered::Unreachable))
+        .map(|(condition, value, hits)| {
+            (format!("`{}` is never {value}", condition.text), hits.status == Covered::Unreachable)
+        })
         .collect()
 }
 
@@ -39,7 +40,7 @@ impl Map<'_> {
             return;
         }
         let subject = format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
-        let values = all.iter().map(|own| own.0.as_str()).collect::<Vec<&str>>().join(", ");
+        let values = all.iter().map(|(text, _)| text.as_str()).collect::<Vec<&str>>().join(", ");
         let detail = format!("its conditions are covered less than the model's: {values}");
         let code = self.outlines[file].code(Some(decision.span));
         let finding = findings.add(
@@ -49,7 +50,7 @@ impl Map<'_> {
             detail,
             &[&self.grounds(&code), &values],
         );
-        let site = self.sites.iter().position(|own| std::ptr::eq(own.decision, decision));
+        let site = self.sites.iter().position(|site| std::ptr::eq(site.decision, decision));
         self.show_sides(finding, site, None);
         finding.in_code = vec![super::sides::of_decision(&self.files[file], decision)];
         // Of a proven value and an unproven one, either could be the twin of the one that the model lacks.
@@ -75,14 +76,14 @@ impl Map<'_> {
         let Some(of_model) = &self.objectives.conditions else { return };
         let lacking = |key: &Key| of_model.get(key).map_or(0, |seen| seen.iter().filter(|is_seen| !**is_seen).count());
         let pairs: BTreeSet<(Key, usize)> =
-            self.links.iter().map(|own| (self.key_of(own.model.0), own.code.0)).collect();
+            self.links.iter().map(|link| (self.key_of(link.model.0), link.code.0)).collect();
         let mut allowed: BTreeMap<usize, usize> = BTreeMap::new();
         let mut in_code: BTreeMap<&Key, (usize, String)> = BTreeMap::new();
         for (key, site) in &pairs {
-            let own = &self.sites[*site];
+            let linked = &self.sites[*site];
             let (count, code) = in_code.entry(key).or_default();
-            *count = *count + unseen(own.decision).len();
-            *code = format!("{code}{}", self.outlines[own.file].code(Some(own.decision.span)));
+            *count = *count + unseen(linked.decision).len();
+            *code = format!("{code}{}", self.outlines[linked.file].code(Some(linked.decision.span)));
             *allowed.entry(*site).or_default() += lacking(key);
         }
         allowed
@@ -94,7 +95,8 @@ impl Map<'_> {
             .for_each(|(key, (_, code))| self.dropped(key, code, findings));
 
         // Assignments have no links, so they are compared in sum.
-        let branching: BTreeSet<Key> = (0..self.objectives.decisions.len()).map(|own| self.key_of(own)).collect();
+        let branching: BTreeSet<Key> =
+            (0..self.objectives.decisions.len()).map(|decision| self.key_of(decision)).collect();
         let assignments: Vec<&Key> =
             of_model.keys().filter(|key| !branching.contains(key) && lacking(key) > 0).collect();
         let mut spare: usize = assignments.iter().map(|key| lacking(key)).sum();
@@ -105,8 +107,8 @@ impl Map<'_> {
             .files
             .iter()
             .enumerate()
-            .flat_map(|(index, file)| file.decisions.iter().map(move |own| (index, own)))
-            .filter(|(_, own)| own.outcomes.is_empty())
+            .flat_map(|(index, file)| file.decisions.iter().map(move |decision| (index, decision)))
+            .filter(|(_, decision)| decision.outcomes.is_empty())
         {
             let taken = spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
             self.added(file, decision, taken, findings);

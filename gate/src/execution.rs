@@ -35,7 +35,9 @@ impl Rig<'_> {
                         .iter_mut()
                         .zip(self.signals.of_code(self.code, shown))
                         .for_each(|(series, value)| series.extend(value.map(Some)));
-                    if let Some(&pattern) = case.simulated.as_ref().and_then(|own| own.patterns.get(done - 1)) {
+                    if let Some(&pattern) =
+                        case.simulated.as_ref().and_then(|simulated| simulated.patterns.get(done - 1))
+                    {
                         steps.add(pattern, &grown);
                     }
                     grown.clear();
@@ -73,8 +75,8 @@ impl Rig<'_> {
         {
             let converted = match (&value, &ty) {
                 (None, _) => continue,
-                (Some(Value::Enum(own, index)), Type::Enum(wanted)) => {
-                    counterpart(own, *index, wanted).map(|index| Value::Enum(wanted.clone(), index))
+                (Some(Value::Enum(enumeration, index)), Type::Enum(wanted)) => {
+                    counterpart(enumeration, *index, wanted).map(|index| Value::Enum(wanted.clone(), index))
                 }
                 (Some(value), _) => super::scenario::held_by(value, &ty),
             };
@@ -90,14 +92,14 @@ impl Rig<'_> {
         program: &Program<'_>,
         system: &System,
         case: &Case,
-        own: &Loop,
+        cycle: &Loop,
         findings: &mut Findings,
     ) -> Result<(), Error> {
         let mut session = program.start(true)?;
         let mut known: HashMap<String, Vec<Vec<u8>>> = HashMap::new();
         let mut step = 0;
         let plant = |inputs: &[Value]| {
-            let key: String = inputs.iter().map(|own| format!("{own};")).collect();
+            let key: String = inputs.iter().map(|input| format!("{input};")).collect();
             if !known.contains_key(&key) {
                 known.insert(key.clone(), self.calls(system, case, inputs)?);
             }
@@ -107,7 +109,7 @@ impl Rig<'_> {
             step += 1;
             self.as_model_outputs(system, &session.answer[0])
         };
-        match own.run(system, plant) {
+        match cycle.run(system, plant) {
             Ok(objection) => {
                 objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &case.name, "the code", detail))
             }

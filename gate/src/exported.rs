@@ -38,7 +38,7 @@ pub fn read(path: &Path) -> Result<Objectives, InputError> {
         _ => gather(path, rows(path)?)?,
     };
     Some(objectives)
-        .filter(|own| own.tally.total() > 0)
+        .filter(|objectives| objectives.tally.total() > 0)
         .ok_or_else(|| InputError::in_file(path, "the file has no outcome of a decision"))
 }
 
@@ -51,13 +51,12 @@ fn cobertura(text: &str) -> Result<Tally, Error> {
     let of_line = |line: roxmltree::Node<'_, '_>| {
         let (covered, all) =
             line.attribute("condition-coverage")?.split_once('(')?.1.trim_end_matches(')').split_once('/')?;
-        number(covered).zip(number(all)).filter(|_| line.ancestors().all(|own| !own.has_tag_name("method")))
+        number(covered).zip(number(all)).filter(|_| line.ancestors().all(|node| !node.has_tag_name("method")))
     };
     let summed = || {
-        document
-            .descendants()
-            .filter_map(of_line)
-            .fold((0, 0), |sum: (usize, usize), own| (sum.0.saturating_add(own.0), sum.1.saturating_add(own.1)))
+        document.descendants().filter_map(of_line).fold((0, 0), |sum: (usize, usize), (taken, total)| {
+            (sum.0.saturating_add(taken), sum.1.saturating_add(total))
+        })
     };
     let (covered, all) = stated("branches-covered").zip(stated("branches-valid")).unwrap_or_else(summed);
     Ok(Tally {
@@ -84,10 +83,10 @@ fn rows(path: &Path) -> Result<Vec<Record>, InputError> {
 /// An outcome inherits the fields of the objects around it. MATLAB writes a list of one as that one.
 fn flatten(value: &Value, outer: &BTreeMap<String, String>, is_outcome: bool, records: &mut Vec<Record>) {
     let Value::Object(object) = value else {
-        return value.as_array().into_iter().flatten().for_each(|own| flatten(own, outer, is_outcome, records));
+        return value.as_array().into_iter().flatten().for_each(|element| flatten(element, outer, is_outcome, records));
     };
     let mut fields = outer.clone();
-    for (name, value) in object.iter().filter(|(_, own)| !own.is_array() && !own.is_object()) {
+    for (name, value) in object.iter().filter(|(_, field)| !field.is_array() && !field.is_object()) {
         let name =
             if name == "text" && object.contains_key("outcome") { "decision".to_owned() } else { simplified(name) };
         let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
@@ -113,8 +112,8 @@ fn flatten(value: &Value, outer: &BTreeMap<String, String>, is_outcome: bool, re
 fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
     let (mut objectives, mut reasons): (Objectives, BTreeMap<(usize, String), String>) = Default::default();
     for (fields, line) in &records {
-        let field = |name: &str| fields.get(name).map_or("", |own| own.trim());
-        let count = field(COUNT).parse::<f64>().ok().filter(|own| *own >= 0.0 && own.fract() == 0.0);
+        let field = |name: &str| fields.get(name).map_or("", |text| text.trim());
+        let count = field(COUNT).parse::<f64>().ok().filter(|count| *count >= 0.0 && count.fract() == 0.0);
         let message = || format!("`executionCount` takes a whole number, and has `{}`", field(COUNT));
         let count = count.ok_or_else(|| InputError {
             position: line.map(|line| (line, 1)),
@@ -127,7 +126,9 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
         let Objectives { elements, decisions, .. } = &mut objectives;
         let element = elements
             .iter()
-            .position(|own| (own.chart.as_str(), own.id.as_str(), own.name.as_str()) == (chart, id, name))
+            .position(|element| {
+                (element.chart.as_str(), element.id.as_str(), element.name.as_str()) == (chart, id, name)
+            })
             .unwrap_or(elements.len());
         let title = [field("kind"), name, &format!("{chart}:{id}")].join(" ").trim().to_owned();
         elements.extend((element == elements.len()).then(|| Element {
@@ -139,9 +140,9 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
             ..Element::default()
         }));
         // Two decisions of an element can have one text, and then their outcomes repeat. Rows may have been sorted.
-        let known = decisions.iter().rposition(|own| {
-            (own.element, own.text.as_str()) == (element, text)
-                && own.outcomes.iter().all(|own| own.name != field("text"))
+        let known = decisions.iter().rposition(|decision| {
+            (decision.element, decision.text.as_str()) == (element, text)
+                && decision.outcomes.iter().all(|outcome| outcome.name != field("text"))
         });
         if known.is_none() {
             let is_transition = format!("{} {text}", field("kind")).to_lowercase().contains("transition");
@@ -155,14 +156,14 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
         let index = known.unwrap_or(decisions.len() - 1);
         let signature = (count > 0).then_some((0, count)).into_iter().collect();
         decisions[index].outcomes.push(Outcome { name: field("text").to_owned(), count, signature });
-        decisions[index].outcomes.sort_by_key(|own| !own.name.eq_ignore_ascii_case("true"));
+        decisions[index].outcomes.sort_by_key(|outcome| !outcome.name.eq_ignore_ascii_case("true"));
         let is_excused = ["isjustified", "isfiltered"]
             .iter()
             .any(|flag| ["1", "true"].contains(&field(flag).to_lowercase().as_str()));
         reasons.extend(
             Some(field("filterrationale"))
-                .filter(|own| is_excused && !own.is_empty())
-                .map(|own| ((index, field("text").to_owned()), own.to_owned())),
+                .filter(|rationale| is_excused && !rationale.is_empty())
+                .map(|rationale| ((index, field("text").to_owned()), rationale.to_owned())),
         );
     }
     for (index, decision) in objectives.decisions.iter().enumerate() {
@@ -175,11 +176,11 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
                 format!("`{}` of {title} has only the outcome `{}`", decision.text, only.name),
             ));
         }
-        let missed = decision.outcomes.iter().enumerate().filter(|(_, own)| own.count == 0);
-        objectives.gaps.extend(missed.map(|(position, own)| Gap {
+        let missed = decision.outcomes.iter().enumerate().filter(|(_, outcome)| outcome.count == 0);
+        objectives.gaps.extend(missed.map(|(position, outcome)| Gap {
             outcome: (index, position),
             instance: String::new(),
-            reason: reasons.remove(&(index, own.name.clone())),
+            reason: reasons.remove(&(index, outcome.name.clone())),
         }));
     }
     objectives.tally =

@@ -54,8 +54,8 @@ impl Findings {
             .places
             .iter()
             .enumerate()
-            .filter(|(index, own)| !own.is_state && signals.all.iter().all(|signal| signal.place != Some(*index)))
-            .map(|(_, own)| &own.name);
+            .filter(|(index, place)| !place.is_state && signals.all.iter().all(|signal| signal.place != Some(*index)))
+            .map(|(_, place)| &place.name);
         for name in unmatched.chain(&code.hidden) {
             let detail = if has_model {
                 "no output of the model is compared with it"
@@ -96,25 +96,28 @@ impl Findings {
     }
 
     /// Unless it is proven. No reason can excuse one that is falsified or vacuous. `sources` stands for the code and the model.
-    pub fn unproven(&mut self, own: &Proof, sources: &str) {
-        let grounds = [sources, &own.clauses.join("\n")];
-        if !own.holds() {
-            let subject = format!("{} is {}", own.id, own.result.name());
-            let detail = own.outcome();
+    pub fn unproven(&mut self, proof: &Proof, sources: &str) {
+        let grounds = [sources, &proof.clauses.join("\n")];
+        if !proof.holds() {
+            let subject = format!("{} is {}", proof.id, proof.result.name());
+            let detail = proof.outcome();
             self.add(
                 Kind::Proof,
-                &[&own.id, &own.text],
+                &[&proof.id, &proof.text],
                 subject,
                 detail,
-                if own.result == Verdict::Undecided { &grounds } else { &[] },
+                if proof.result == Verdict::Undecided { &grounds } else { &[] },
             );
         }
     }
 
     /// It can be called again for findings that have been added since.
     pub fn settle(&mut self, file: &ReviewFile) {
-        let reviews: HashMap<&String, _> = file.reviews.iter().map(|own| (own.finding.get_ref(), own)).collect();
-        for finding in self.all.iter_mut().filter(|own| own.status == Status::Open && own.fingerprint.is_some()) {
+        let reviews: HashMap<&String, _> =
+            file.reviews.iter().map(|review| (review.finding.get_ref(), review)).collect();
+        for finding in
+            self.all.iter_mut().filter(|finding| finding.status == Status::Open && finding.fingerprint.is_some())
+        {
             let Some(review) = reviews.get(&finding.id) else { continue };
             let is_changed = finding.fingerprint.as_ref() != Some(&review.fingerprint);
             let (status, review) = review.judge(is_changed.then_some("what it rests on has changed"), file.policy);
@@ -126,11 +129,11 @@ impl Findings {
 
     pub fn warn_of_unused(&mut self, file: &ReviewFile) {
         let is_ours = |kind: &str| Kind::named(kind).is_some();
-        let unused = file
-            .reviews
-            .iter()
-            .filter(|own| is_ours(&own.kind) && self.all.iter().all(|finding| finding.id != *own.finding.get_ref()));
-        self.warnings
-            .extend(unused.map(|own| format!("the review of `{}` has no finding any more", own.finding.get_ref())));
+        let unused = file.reviews.iter().filter(|review| {
+            is_ours(&review.kind) && self.all.iter().all(|finding| finding.id != *review.finding.get_ref())
+        });
+        self.warnings.extend(
+            unused.map(|review| format!("the review of `{}` has no finding any more", review.finding.get_ref())),
+        );
     }
 }

@@ -77,17 +77,18 @@ impl<'a> Project<'a> {
         let gate = config.gate();
         let stated = config.model()?;
         let [coverage, list] = [&gate.model_coverage, &gate.requirements]
-            .map(|name| name.as_ref().map(|own| config.beside(own.get_ref())));
+            .map(|name| name.as_ref().map(|stated| config.beside(stated.get_ref())));
         let system = stated.as_ref().map(StatedModel::open).transpose()?;
         let exported = coverage.as_deref().map(exported::read).transpose()?;
         system.iter().filter(|_| exported.is_none()).try_for_each(System::check_period)?;
-        if let Some(floor) = gate.floor.as_ref().filter(|own| !(0.0..=100.0).contains(own.get_ref())) {
+        if let Some(floor) = gate.floor.as_ref().filter(|floor| !(0.0..=100.0).contains(floor.get_ref())) {
             return Err(config.error(floor, "the floor is a percentage from 0 to 100"));
         }
         let requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
         let reviews = ReviewFile::read(config, code)?;
-        let floor = gate.floor.as_ref().map_or(100.0, |own| *own.get_ref());
-        let files: Vec<PathBuf> = system.iter().flat_map(|own| own.files.clone()).chain(coverage).chain(list).collect();
+        let floor = gate.floor.as_ref().map_or(100.0, |floor| *floor.get_ref());
+        let files: Vec<PathBuf> =
+            system.iter().flat_map(|system| system.files.clone()).chain(coverage).chain(list).collect();
         Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
     }
 }
@@ -174,11 +175,11 @@ impl Request {
 
 /// Gives each finding of an analysis the element that its code comes from.
 fn name_origins(analysis: &mut gca_evidence::Evidence, map: &Map<'_>) {
-    for own in analysis.checks.iter_mut().filter(|own| own.verdict.is_alarm()) {
-        own.origin = map.origin(own.file, (own.line, own.column));
+    for check in analysis.checks.iter_mut().filter(|check| check.verdict.is_alarm()) {
+        check.origin = map.origin(check.file, (check.line, check.column));
     }
-    for own in analysis.rules.findings.iter_mut().filter(|own| own.tracking.is_some()) {
-        own.origin = map.origin(&own.file, (own.line, own.column));
+    for finding in analysis.rules.findings.iter_mut().filter(|finding| finding.tracking.is_some()) {
+        finding.origin = map.origin(&finding.file, (finding.line, finding.column));
     }
 }
 
@@ -187,7 +188,7 @@ fn model_coverage(system: &System, runs: Vec<Run>, counts: &[Vec<gca_charts::Cou
     let criterion = Criterion::Masking;
     let mcdc = criterion.name();
     let charts = gca_charts::coverage::judge(system, counts, criterion);
-    let summary = model::sum(charts.iter().flat_map(|own| &own.elements));
+    let summary = model::sum(charts.iter().flat_map(|chart| &chart.elements));
     model::Coverage { mcdc, summary, thresholds: Default::default(), runs, warnings: Vec::new(), charts }
 }
 
@@ -228,7 +229,7 @@ pub fn evidence(
             source.path.display()
         )));
     }
-    findings.warnings.extend(system.iter().flat_map(|own| own.warnings.clone()));
+    findings.warnings.extend(system.iter().flat_map(|system| system.warnings.clone()));
     let of_model = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
 
     let options = source.options(config);
@@ -236,20 +237,20 @@ pub fn evidence(
     let budget = Some(config.budget(&request.limits)?).filter(|_| request.prove || config.gate().prove);
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
     if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
-        let (own, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &workshop), config)?;
-        *proofs = Some(own.proofs);
-        of_scenarios = (own.assumptions, files);
+        let (proved, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &workshop), config)?;
+        *proofs = Some(proved.proofs);
+        of_scenarios = (proved.assumptions, files);
     } else if proofs.is_none() {
         *proofs = request.falsified_scenarios(config, &workshop, &mut findings.warnings)?;
     }
-    proofs.iter().flat_map(|own| &own.requirements).try_for_each(|own| requirements.add_proof(own))?;
+    proofs.iter().flat_map(|proofs| &proofs.requirements).try_for_each(|proof| requirements.add_proof(proof))?;
     let texts = copy
         .instrumented
         .sources
         .files
         .iter()
         .map(|file| Outline::new(&file.text).code(None))
-        .chain(of_model.iter().map(|own| format!("{} {}", own.title, own.label)));
+        .chain(of_model.iter().map(|element| format!("{} {}", element.title, element.label)));
     let sources = fingerprint(texts.collect::<Vec<String>>().iter().map(String::as_str));
     let setup = Setup {
         request,
@@ -273,8 +274,10 @@ pub fn evidence(
     let Coverage { files, not_measured, left_out, .. } = &coverage;
     let [in_model, in_code] = outcome.steps.signatures(&copy.instrumented);
     let outlines = files.iter().map(|file| Outline::new(&file.text)).collect::<Vec<Outline<'_>>>();
-    let mut objectives =
-        system.map(|own| Objectives::simulated(own, &outcome.of_model, &in_model)).or(exported).unwrap_or_default();
+    let mut objectives = system
+        .map(|system| Objectives::simulated(system, &outcome.of_model, &in_model))
+        .or(exported)
+        .unwrap_or_default();
     let origins = Origins::new(
         config,
         copy.instrumented.sources.files.iter().map(|file| file.text.as_str()),
@@ -285,10 +288,10 @@ pub fn evidence(
         && !outlines
             .iter()
             .flat_map(Outline::comments)
-            .any(|(_, own)| origins.mentions(&own).iter().any(|own| own.element.is_some()));
-    let signature = |own: &coverage::Outcome| match system {
-        Some(_) => in_code.get(&own.counter).cloned().unwrap_or_default(),
-        None => (own.hits.count > 0).then_some((0, own.hits.count)).into_iter().collect(),
+            .any(|(_, comment)| origins.mentions(&comment).iter().any(|mention| mention.element.is_some()));
+    let signature = |outcome: &coverage::Outcome| match system {
+        Some(_) => in_code.get(&outcome.counter).cloned().unwrap_or_default(),
+        None => (outcome.hits.count > 0).then_some((0, outcome.hits.count)).into_iter().collect(),
     };
     let map = Map::new(files, &outlines, &objectives, &origins, signature, system.is_some());
     let code_coverage = coverage.summary[&Metric::Branch];
@@ -303,25 +306,26 @@ pub fn evidence(
             .elements
             .iter()
             .zip(&lines)
-            .filter(|(own, _)| own.id == element.id && origins::is_same_chart(&own.chart, &element.chart));
+            .filter(|(drawn, _)| drawn.id == element.id && origins::is_same_chart(&drawn.chart, &element.chart));
         same.flat_map(|(_, lines)| lines).map(|(path, line)| format!("{path}:{line}")).collect()
     };
     requirements.add_elements(&of_model, code_of)?;
     requirements.report(&sources, &mut findings);
     proofs
         .iter()
-        .flat_map(|own| &own.requirements)
+        .flat_map(|proofs| &proofs.requirements)
         .chain(&outcome.equivalence)
-        .for_each(|own| findings.unproven(own, &sources));
+        .for_each(|proof| findings.unproven(proof, &sources));
 
     findings.settle(&project.reviews);
     differences::tolerate(&objectives, &code_coverage, project.floor, &mut findings);
     if !request.is_partial() {
         findings.warn_of_unused(&project.reviews);
     }
-    findings.all.sort_by_key(|own| (!own.status.fails(), own.kind));
+    findings.all.sort_by_key(|finding| (!finding.status.fails(), finding.kind));
     for test in &mut outcome.tests {
-        test.passed = !findings.all.iter().any(|own| own.status.fails() && own.test.as_ref() == Some(&test.name));
+        test.passed =
+            !findings.all.iter().any(|finding| finding.status.fails() && finding.test.as_ref() == Some(&test.name));
     }
     let run = |test: &report::Test| Run {
         name: test.name.clone(),
@@ -330,7 +334,7 @@ pub fn evidence(
     };
     let runs: Vec<Run> = outcome.tests.iter().map(run).collect();
     let gate = Gate {
-        passed: !findings.all.iter().any(|own| own.status.fails()),
+        passed: !findings.all.iter().any(|finding| finding.status.fails()),
         model_results: if system.is_some() { "simulated" } else { "exported" },
         totals_only: objectives.is_totals_only,
         model_coverage: objectives.tally,
@@ -345,13 +349,13 @@ pub fn evidence(
         findings: findings.all,
         warnings: findings.warnings,
     };
-    analysis.into_iter().for_each(|own| name_origins(own, &map));
-    let has_proof = coverage.summary.values().any(|own| own.unreachable > 0);
+    analysis.into_iter().for_each(|analysis| name_origins(analysis, &map));
+    let has_proof = coverage.summary.values().any(|tally| tally.unreachable > 0);
     let mut assumptions = assumptions(&project, system.is_none());
-    for own in [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0].concat() {
-        assumptions.extend((!assumptions.contains(&own)).then_some(own));
+    for assumption in [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0].concat() {
+        assumptions.extend((!assumptions.contains(&assumption)).then_some(assumption));
     }
-    let model_coverage = system.map(|own| model_coverage(own, runs.clone(), &outcome.of_model));
+    let model_coverage = system.map(|system| model_coverage(system, runs.clone(), &outcome.of_model));
     coverage.runs = runs;
     let read = copy
         .instrumented
@@ -380,16 +384,19 @@ pub fn evidence(
 
 /// With the alarms of an analysis. Also gives the files that were read.
 pub fn run(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), Error> {
-    let analyse = || gca_verify::analyze::evidence(&request.source, config, &Default::default(), None).map(|own| own.0);
+    let analyse = || {
+        gca_verify::analyze::evidence(&request.source, config, &Default::default(), None).map(|(evidence, _)| evidence)
+    };
     let mut analysis = (!request.no_analysis && config.has_model_side()).then(analyse).transpose()?;
     let mut proofs: Option<Proofs> = None;
     let (mut evidence, inputs) = evidence(request, config, analysis.as_mut(), &mut proofs)?;
     evidence.proofs = proofs;
     if let Some(gca_evidence::Evidence { checks, rules, .. }) = analysis {
-        let is_open = |own: &rules::RuleRecord| {
-            own.level == rules::Level::Mandatory && own.tracking.as_ref().is_some_and(|own| own.status.fails())
+        let is_open = |finding: &rules::RuleRecord| {
+            finding.level == rules::Level::Mandatory
+                && finding.tracking.as_ref().is_some_and(|tracking| tracking.status.fails())
         };
-        evidence.checks = checks.into_iter().filter(|own| own.verdict.is_alarm()).collect();
+        evidence.checks = checks.into_iter().filter(|check| check.verdict.is_alarm()).collect();
         evidence.violations = rules.findings.into_iter().filter(is_open).collect();
     }
     Ok((evidence, inputs))

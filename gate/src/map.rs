@@ -33,8 +33,10 @@ impl<'a> Map<'a> {
         signature: impl Fn(&gca_evidence::coverage::Outcome) -> Signature,
         may_infer: bool,
     ) -> Self {
-        let decisions =
-            files.iter().enumerate().flat_map(|(file, own)| own.decisions.iter().map(move |decision| (file, decision)));
+        let decisions = files
+            .iter()
+            .enumerate()
+            .flat_map(|(file, measured)| measured.decisions.iter().map(move |decision| (file, decision)));
         let site = |(file, decision): (usize, &'a Decision)| Site {
             file,
             decision,
@@ -46,15 +48,15 @@ impl<'a> Map<'a> {
             outlines,
             objectives,
             origins,
-            sites: decisions.filter(|(_, own)| !own.outcomes.is_empty()).map(site).collect(),
+            sites: decisions.filter(|(_, decision)| !decision.outcomes.is_empty()).map(site).collect(),
             links: Vec::new(),
         };
-        let of_model = |own: &super::objectives::Decision| ModelDecision {
-            outcomes: own.outcomes.iter().map(|own| own.signature.clone()).collect(),
-            is_implicit: own.role == Role::Implicit,
+        let of_model = |decision: &super::objectives::Decision| ModelDecision {
+            outcomes: decision.outcomes.iter().map(|outcome| outcome.signature.clone()).collect(),
+            is_implicit: decision.role == Role::Implicit,
         };
         let model: Vec<ModelDecision> = objectives.decisions.iter().map(of_model).collect();
-        let code: Vec<CodeDecision> = map.sites.iter().map(|own| map.annotated(own)).collect();
+        let code: Vec<CodeDecision> = map.sites.iter().map(|site| map.annotated(site)).collect();
         map.links = diff::link(&model, &code, may_infer);
         map
     }
@@ -65,17 +67,19 @@ impl<'a> Map<'a> {
 
     /// The element's own, and those that choose it among its siblings.
     fn decisions_about(&self, mention: &Mention) -> impl Iterator<Item = usize> {
-        let parent = mention.element.and_then(|own| self.origins.elements[own].parent);
+        let parent = mention.element.and_then(|element| self.origins.elements[element].parent);
         let is_named = move |text: &str| {
-            text.split(|own: char| !own.is_alphanumeric() && own != '_')
+            text.split(|character: char| !character.is_alphanumeric() && character != '_')
                 .any(|word| Some(word) == mention.name.as_deref())
         };
         let is_about = move |&index: &usize| {
-            let own = &self.objectives.decisions[index];
-            let chooses = own.role == Role::Substates
-                && parent
-                    .map_or_else(|| own.outcomes.iter().any(|own| is_named(&own.name)), |parent| parent == own.element);
-            Some(own.element) == mention.element || chooses
+            let decision = &self.objectives.decisions[index];
+            let chooses = decision.role == Role::Substates
+                && parent.map_or_else(
+                    || decision.outcomes.iter().any(|outcome| is_named(&outcome.name)),
+                    |parent| parent == decision.element,
+                );
+            Some(decision.element) == mention.element || chooses
         };
         (0..self.objectives.decisions.len()).filter(is_about)
     }
@@ -84,15 +88,19 @@ impl<'a> Map<'a> {
         let outline = &self.outlines[site.file];
         let nearest = self.mentions(&outline.comments_before(outline.offset(site.decision.span))).into_iter().next();
         let mut stated: Vec<(usize, usize)> = Vec::new();
-        let mut hinted: BTreeSet<usize> = nearest.iter().flat_map(|own| self.decisions_about(own)).collect();
+        let mut hinted: BTreeSet<usize> = nearest.iter().flat_map(|mention| self.decisions_about(mention)).collect();
         for (outcome, branch) in site.branches.iter().enumerate() {
-            let own = self.mentions(&branch.comments);
+            let of_branch = self.mentions(&branch.comments);
             let of_callees = self.mentions(&branch.comments_of_callees);
             let is_guard = |&index: &usize| self.objectives.decisions[index].role == Role::Transition;
             stated.extend(
-                own.iter().flat_map(|own| self.decisions_about(own)).find(is_guard).map(|decision| (outcome, decision)),
+                of_branch
+                    .iter()
+                    .flat_map(|mention| self.decisions_about(mention))
+                    .find(is_guard)
+                    .map(|decision| (outcome, decision)),
             );
-            hinted.extend(own.iter().chain(&of_callees).flat_map(|own| self.decisions_about(own)));
+            hinted.extend(of_branch.iter().chain(&of_callees).flat_map(|mention| self.decisions_about(mention)));
         }
         CodeDecision { outcomes: site.signatures.clone(), stated, hinted }
     }
@@ -120,19 +128,19 @@ impl<'a> Map<'a> {
     }
 
     pub fn reported_links(&self) -> Vec<gca_evidence::gate::Link> {
-        let link = |own: &Link| gca_evidence::gate::Link {
-            model: self.objectives.outcome_title(own.model),
-            model_count: self.model_count(own.model),
-            code: self.branch_title(own.code),
-            code_count: self.code_count(own.code),
-            basis: ["comment", "inferred", "ambiguous"][own.basis as usize],
+        let link = |link: &Link| gca_evidence::gate::Link {
+            model: self.objectives.outcome_title(link.model),
+            model_count: self.model_count(link.model),
+            code: self.branch_title(link.code),
+            code_count: self.code_count(link.code),
+            basis: ["comment", "inferred", "ambiguous"][link.basis as usize],
         };
         self.links.iter().map(link).collect()
     }
 
     /// Of the code at this place: by a comment, or else by the innermost linked branch around it.
     pub fn origin(&self, path: &str, (line, column): (u32, u32)) -> Option<String> {
-        let file = self.files.iter().position(|own| own.path == path)?;
+        let file = self.files.iter().position(|file| file.path == path)?;
         let offset = self.outlines[file].offset(gca_evidence::coverage::Span {
             line,
             column,
@@ -146,7 +154,7 @@ impl<'a> Map<'a> {
                 .unwrap_or_default()
         };
         let innermost =
-            || self.links.iter().filter(|own| bytes(own).contains(&offset)).min_by_key(|own| bytes(own).len());
+            || self.links.iter().filter(|link| bytes(link).contains(&offset)).min_by_key(|link| bytes(link).len());
         (self.origins.of_check(&self.outlines[file], offset))
             .or_else(|| Some(format!("{} (inferred)", self.objectives.outcome_title(innermost()?.model))))
     }
@@ -158,12 +166,12 @@ impl<'a> Map<'a> {
             .files
             .iter()
             .zip(self.outlines)
-            .flat_map(|(file, outline)| outline.comments().into_iter().map(move |own| (file, own)))
+            .flat_map(|(file, outline)| outline.comments().into_iter().map(move |comment| (file, comment)))
         {
             self.origins
                 .mentions(&comment)
                 .iter()
-                .filter_map(|own| own.element)
+                .filter_map(|mention| mention.element)
                 .for_each(|element| _ = all[element].insert((&file.path, line)));
         }
         for Link { model, code, .. } in &self.links {

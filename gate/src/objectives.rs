@@ -59,7 +59,7 @@ impl Objectives {
         let charts = gca_charts::coverage::judge(system, runs, Criterion::Masking);
         let counters = gca_charts::coverage::counters(system);
         let (elements, starts) = origins::elements_of(&charts);
-        let tally = report::sum(charts.iter().flat_map(|own| &own.elements))[&Metric::Decision];
+        let tally = report::sum(charts.iter().flat_map(|chart| &chart.elements))[&Metric::Decision];
         let mut objectives = Objectives { elements, tally, conditions: Some(BTreeMap::new()), ..Objectives::default() };
         let mut known = HashMap::<(usize, usize), usize>::new();
         let outcome = |name: &str, count: u64, counter: u64| Outcome {
@@ -68,18 +68,21 @@ impl Objectives {
             signature: signatures.get(&(counter as usize)).cloned().unwrap_or_default(),
         };
         for ((chart, numbered), &start) in charts.iter().zip(&counters).zip(&starts) {
-            let instance = if starts.iter().filter(|&&own| own == start).count() > 1 { &chart.name } else { "" };
-            for (element, (own, numbered)) in (start..).zip(chart.elements.iter().zip(&numbered.elements)) {
+            let instance = if starts.iter().filter(|&&other| other == start).count() > 1 { &chart.name } else { "" };
+            for (element, (counted, numbered)) in (start..).zip(chart.elements.iter().zip(&numbered.elements)) {
                 let mut all: Vec<Decision> = Vec::new();
-                own.decisions.iter().for_each(|decision| objectives.add_conditions(element, decision));
-                for (decision, numbered) in
-                    own.decisions.iter().zip(&numbered.decisions).filter(|(own, _)| !own.outcomes.is_empty())
+                counted.decisions.iter().for_each(|decision| objectives.add_conditions(element, decision));
+                for (decision, numbered) in counted
+                    .decisions
+                    .iter()
+                    .zip(&numbered.decisions)
+                    .filter(|(decision, _)| !decision.outcomes.is_empty())
                 {
                     let outcomes: Vec<Outcome> = decision
                         .outcomes
                         .iter()
                         .zip(&numbered.outcomes)
-                        .map(|(own, its)| outcome(&own.name, own.hits.count, its.hits.count))
+                        .map(|(stated, its)| outcome(&stated.name, stated.hits.count, its.hits.count))
                         .collect();
                     let role = match decision.kind {
                         "transition" => Role::Transition,
@@ -87,8 +90,8 @@ impl Objectives {
                         _ => Role::Other,
                     };
                     if decision.kind == "history" {
-                        let count = outcomes.iter().map(|own| own.count).sum();
-                        let signature = diff::sum(outcomes.iter().map(|own| &own.signature));
+                        let count = outcomes.iter().map(|outcome| outcome.count).sum();
+                        let signature = diff::sum(outcomes.iter().map(|outcome| &outcome.signature));
                         all.push(implicit(
                             element,
                             "a history exists",
@@ -99,7 +102,7 @@ impl Objectives {
                 }
                 all.extend(
                     (element == start)
-                        .then(|| implicit(element, "the chart starts", outcome("true", own.count, numbered.count))),
+                        .then(|| implicit(element, "the chart starts", outcome("true", counted.count, numbered.count))),
                 );
                 for (position, decision) in all.into_iter().enumerate() {
                     let index = *known.entry((element, position)).or_insert(objectives.decisions.len());
@@ -115,9 +118,9 @@ impl Objectives {
         let stated = decision
             .conditions
             .iter()
-            .filter(|own| !["tick", "wakeup", "sec", "msec", "usec"].contains(&own.text.as_str()));
+            .filter(|condition| !["tick", "wakeup", "sec", "msec", "usec"].contains(&condition.text.as_str()));
         let seen = stated
-            .flat_map(|own| [Some(&own.hits.if_true), own.hits.if_false.as_ref()])
+            .flat_map(|condition| [Some(&condition.hits.if_true), condition.hits.if_false.as_ref()])
             .flatten()
             .map(|hits| hits.count > 0);
         let known = self.conditions.get_or_insert_default().entry((element, decision.text.clone())).or_default();
@@ -126,8 +129,12 @@ impl Objectives {
 
     fn add(&mut self, index: usize, decision: Decision, instance: &str) {
         let missed = (0..decision.outcomes.len())
-            .filter(|&own| decision.outcomes[own].count == 0 && decision.role != Role::Implicit);
-        self.gaps.extend(missed.map(|own| Gap { outcome: (index, own), instance: instance.to_owned(), reason: None }));
+            .filter(|&index| decision.outcomes[index].count == 0 && decision.role != Role::Implicit);
+        self.gaps.extend(missed.map(|position| Gap {
+            outcome: (index, position),
+            instance: instance.to_owned(),
+            reason: None,
+        }));
         let Some(known) = self.decisions.get_mut(index) else { return self.decisions.push(decision) };
         for (sum, part) in known.outcomes.iter_mut().zip(decision.outcomes) {
             sum.count += part.count;
@@ -136,8 +143,9 @@ impl Objectives {
     }
 
     pub fn condition_tally(&self) -> Option<Tally> {
-        let count =
-            |is_seen: bool| Some(self.conditions.as_ref()?.values().flatten().filter(|own| **own == is_seen).count());
+        let count = |is_seen: bool| {
+            Some(self.conditions.as_ref()?.values().flatten().filter(|was_seen| **was_seen == is_seen).count())
+        };
         Some(Tally { covered: count(true)?, uncovered: count(false)?, ..Tally::default() })
     }
 
@@ -151,15 +159,19 @@ impl Objectives {
 
     /// All that a review of the decision rests on.
     pub fn grounds(&self, decision: usize) -> String {
-        let own = &self.decisions[decision];
+        let decision = &self.decisions[decision];
         let elements: &[Element] = &self.elements;
         let substates =
-            elements.iter().filter(|other| own.role == Role::Substates && other.parent == Some(own.element));
-        let labels: String = std::iter::once(&elements[own.element])
+            elements.iter().filter(|other| decision.role == Role::Substates && other.parent == Some(decision.element));
+        let labels: String = std::iter::once(&elements[decision.element])
             .chain(substates)
-            .flat_map(|own| own.label.split_whitespace())
+            .flat_map(|element| element.label.split_whitespace())
             .collect();
-        format!("{labels} {} {:?}", own.text, own.outcomes.iter().map(|own| &own.name).collect::<Vec<&String>>())
+        format!(
+            "{labels} {} {:?}",
+            decision.text,
+            decision.outcomes.iter().map(|outcome| &outcome.name).collect::<Vec<&String>>()
+        )
     }
 }
 

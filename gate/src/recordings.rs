@@ -90,9 +90,9 @@ fn stem(name: &str) -> String {
 }
 
 fn case_named(cases: &[Case], name: &str) -> Result<usize, Error> {
-    let exact = cases.iter().position(|own| own.name == name);
+    let exact = cases.iter().position(|case| case.name == name);
     match exact.map_or_else(
-        || (0..cases.len()).filter(|&own| stem(&cases[own].name) == stem(name)).collect(),
+        || (0..cases.len()).filter(|&case| stem(&cases[case].name) == stem(name)).collect(),
         |only| vec![only],
     )[..]
     {
@@ -132,7 +132,7 @@ fn first_unseen(points: &[(f64, f64)], series: &Series, first: f64, period: f64,
 
 /// Straight lines between the points, at the time of each step that they span.
 fn interpolated(points: &[(f64, f64)], first: f64, period: f64, steps: u64) -> Series {
-    let at = |time: f64| match points.partition_point(|own| own.0 <= time + 1e-6 * period) {
+    let at = |time: f64| match points.partition_point(|&(point_time, _)| point_time <= time + 1e-6 * period) {
         0 => None,
         after if points[after - 1].0 >= time - 1e-6 * period => Some(points[after - 1].1),
         after => points
@@ -210,7 +210,7 @@ impl Rig<'_> {
             Some(period),
         )?;
         let mut trace = self.signals.empty_trace();
-        for (table, column) in tables.iter().flat_map(|table| table.columns.iter().map(move |own| (table, own))) {
+        for (table, column) in tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column))) {
             let wrong = |message: &str| column.origin.error(column.named_at, message);
             let (&[signal], Clock::Time { .. }) =
                 (&self.signals.names.named_by(&column.name).unwrap_or_default()[..], &table.clock)

@@ -46,12 +46,12 @@ impl Requirements {
     }
 
     fn index_of(&self, id: &str) -> Result<usize, Error> {
-        self.all.iter().position(|own| own.id.eq_ignore_ascii_case(id)).ok_or_else(|| {
+        self.all.iter().position(|requirement| requirement.id.eq_ignore_ascii_case(id)).ok_or_else(|| {
             Error::input(match self.all.is_empty() {
                 true => format!("this names the requirement `{id}`, and gca.toml names no list of `requirements`"),
                 false => format!(
                     "the list has no requirement `{id}`{}",
-                    suggestion(id, self.all.iter().map(|own| own.id.as_str()))
+                    suggestion(id, self.all.iter().map(|requirement| requirement.id.as_str()))
                 ),
             })
         })
@@ -59,12 +59,12 @@ impl Requirements {
 
     pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), Error> {
         let tests = self.index_of(id).map(|index| &mut self.all[index].tests)?;
-        tests.extend(tests.iter().all(|own| own != test).then(|| test.to_owned()));
+        tests.extend(tests.iter().all(|known| known != test).then(|| test.to_owned()));
         Ok(())
     }
 
     pub fn want_proofs(&self) -> bool {
-        self.all.iter().any(|own| own.method == "proof")
+        self.all.iter().any(|requirement| requirement.method == "proof")
     }
 
     /// With no list, a scenario stands for itself.
@@ -87,7 +87,7 @@ impl Requirements {
         Vector { name: test, columns, steps, mentions, .. }: &Vector,
     ) -> Result<(), InputError> {
         let cells = columns.iter().flat_map(|column| {
-            column.samples.iter().map(move |own| format!("{} {} {}", column.name, own.step, own.cell.text))
+            column.samples.iter().map(move |sample| format!("{} {} {}", column.name, sample.step, sample.cell.text))
         });
         self.contents.insert(
             test.clone(),
@@ -107,7 +107,9 @@ impl Requirements {
         elements: &[Element],
         code_of: impl Fn(&Element) -> Vec<String>,
     ) -> Result<(), Error> {
-        for (element, id) in elements.iter().flat_map(|own| named_in(&own.label).into_iter().map(move |id| (own, id))) {
+        for (element, id) in
+            elements.iter().flat_map(|element| named_in(&element.label).into_iter().map(move |id| (element, id)))
+        {
             let index = self.index_of(&id).map_err(|message| Error::input(format!("{}: {message}", element.title)))?;
             self.all[index].elements.push(element.title.clone());
             self.all[index].code.extend(code_of(element));
@@ -118,12 +120,12 @@ impl Requirements {
 
     /// Each text needs a review that ties its tests and elements to it, and that a change of any of them makes stale.
     pub fn report(&self, sources: &str, findings: &mut Findings) {
-        for (index, (own, labels)) in self.all.iter().zip(&self.labels).enumerate() {
-            let scenarios = self.scenarios.get(&index).filter(|_| own.method == "proof").map(|own| &own.0);
+        for (index, (requirement, labels)) in self.all.iter().zip(&self.labels).enumerate() {
+            let scenarios = self.scenarios.get(&index).filter(|_| requirement.method == "proof").map(|(test, _)| test);
             let of_proofs = Vec::from_iter(scenarios.map(|_| "its scenarios".to_owned()));
-            let subject = format!("requirement {}", own.id);
-            let users = [&own.elements[..], &own.tests, &of_proofs].concat().join("; ");
-            let tests: String = own
+            let subject = format!("requirement {}", requirement.id);
+            let users = [&requirement.elements[..], &requirement.tests, &of_proofs].concat().join("; ");
+            let tests: String = requirement
                 .tests
                 .iter()
                 .map(|test| self.contents.get(test).unwrap_or(test))
@@ -131,29 +133,29 @@ impl Requirements {
                 .map(String::as_str)
                 .collect();
             // An inspection is of its elements, if it names any.
-            let inspected = if is_by_people(own.method) && !labels.is_empty() { labels } else { sources };
+            let inspected = if is_by_people(requirement.method) && !labels.is_empty() { labels } else { sources };
             if !users.is_empty() {
                 findings.add(
                     Kind::Requirement,
-                    &[&own.id],
+                    &[&requirement.id],
                     subject.clone(),
                     format!("confirm that these serve its text as it is now: {users}"),
-                    &[&own.text, own.method, labels, &tests],
+                    &[&requirement.text, requirement.method, labels, &tests],
                 );
             }
-            match own.method {
-                "test" if own.tests.is_empty() => {
-                    _ = findings.add(Kind::NoEvidence, &[&own.id], subject, "no test names it".to_owned(), &[])
+            match requirement.method {
+                "test" if requirement.tests.is_empty() => {
+                    _ = findings.add(Kind::NoEvidence, &[&requirement.id], subject, "no test names it".to_owned(), &[])
                 }
                 "test" => {}
                 "proof" if scenarios.is_some() => {}
                 method => {
                     _ = findings.add(
                         Kind::NoEvidence,
-                        &[&own.id],
+                        &[&requirement.id],
                         subject,
                         format!("record its {method} as the reason of this finding"),
-                        &[&own.text, method, inspected],
+                        &[&requirement.text, method, inspected],
                     )
                 }
             }
@@ -161,32 +163,34 @@ impl Requirements {
     }
 
     pub fn matrix(mut self, tests: &[Test], findings: &Findings) -> Vec<Requirement> {
-        for (index, own) in self.all.iter_mut().enumerate() {
-            let proven = self.scenarios.get(&index).map_or(Verdict::Proven, |own| own.1);
-            let is_excused = || findings.all.iter().all(|own| own.kind != Kind::Proof || !own.status.fails());
+        for (index, requirement) in self.all.iter_mut().enumerate() {
+            let proven = self.scenarios.get(&index).map_or(Verdict::Proven, |&(_, verdict)| verdict);
+            let is_excused =
+                || findings.all.iter().all(|finding| finding.kind != Kind::Proof || !finding.status.fails());
             let has = |kind: Kind| {
                 findings.all.iter().any(|finding| {
                     finding.kind == kind
                         && finding.status.fails()
-                        && finding.subject == format!("requirement {}", own.id)
+                        && finding.subject == format!("requirement {}", requirement.id)
                 })
             };
             let is_justified = |finding: &GateRecord| match (finding.kind, &finding.test) {
                 (Kind::NoEvidence, _) => {
-                    !is_by_people(own.method) && finding.subject == format!("requirement {}", own.id)
+                    !is_by_people(requirement.method) && finding.subject == format!("requirement {}", requirement.id)
                 }
                 (_, test) => {
-                    finding.status == Status::Justified && test.as_ref().is_some_and(|test| own.tests.contains(test))
+                    finding.status == Status::Justified
+                        && test.as_ref().is_some_and(|test| requirement.tests.contains(test))
                 }
             };
             let rests_on_reasons =
-                own.method == "proof" && proven == Verdict::Undecided || findings.all.iter().any(is_justified);
-            own.result = match tests.iter().any(|test| !test.passed && own.tests.contains(&test.name)) {
+                requirement.method == "proof" && proven == Verdict::Undecided || findings.all.iter().any(is_justified);
+            requirement.result = match tests.iter().any(|test| !test.passed && requirement.tests.contains(&test.name)) {
                 true => "failed",
                 false if proven > Verdict::Undecided => "failed",
                 false
                     if has(Kind::NoEvidence)
-                        || own.method == "proof" && proven == Verdict::Undecided && !is_excused() =>
+                        || requirement.method == "proof" && proven == Verdict::Undecided && !is_excused() =>
                 {
                     "no evidence"
                 }

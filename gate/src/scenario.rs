@@ -27,7 +27,7 @@ pub struct Loop {
 fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choice>>, Error> {
     let mut combinations = vec![Vec::new()];
     for category in &scenario.category {
-        let plain: Vec<&Choice> = category.choices.iter().filter(|own| own.constraint.is_none()).collect();
+        let plain: Vec<&Choice> = category.choices.iter().filter(|choice| choice.constraint.is_none()).collect();
         if !(1..=MOST_CASES).contains(&(plain.len() * combinations.len())) {
             let message =
                 format!("a category needs a choice with no constraint, and all may make up to {MOST_CASES} cases");
@@ -40,8 +40,8 @@ fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choi
     }
     let first = combinations[0].clone();
     for (index, category) in scenario.category.iter().enumerate() {
-        let constrained = category.choices.iter().filter(|own| own.constraint.is_some());
-        combinations.extend(constrained.map(|own| [&first[..index], &first[index + 1..], &[own]].concat()));
+        let constrained = category.choices.iter().filter(|choice| choice.constraint.is_some());
+        combinations.extend(constrained.map(|choice| [&first[..index], &first[index + 1..], &[choice]].concat()));
     }
     Ok(combinations)
 }
@@ -56,8 +56,8 @@ fn in_matlab(value: &toml::Value) -> String {
 /// Each port is fed by the output of its name, in the first of these that has one.
 fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, Error> {
     let feed = |port: &Port| {
-        let found = sources.iter().find_map(|&(is_environment, own)| {
-            Some((is_environment, own, own.outputs.iter().position(|other| other.name == port.name)?))
+        let found = sources.iter().find_map(|&(is_environment, system)| {
+            Some((is_environment, system, system.outputs.iter().position(|other| other.name == port.name)?))
         });
         let (is_environment, source, index) = found
             .ok_or_else(|| Error::input(format!("no output feeds the input `{}` of `{}`", port.name, taker.name)))?;
@@ -107,17 +107,17 @@ pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &St
     let one = |(index, choices): (usize, Vec<&Choice>)| {
         let mut model = Model::open(&config.beside(scenario.file.get_ref()), &stated.data)?;
         for (choice, (name, value)) in
-            choices.iter().flat_map(|choice| choice.set.get_ref().iter().map(move |own| (choice, own)))
+            choices.iter().flat_map(|choice| choice.set.get_ref().iter().map(move |setting| (choice, setting)))
         {
             model.set(name, &in_matlab(value)).map_err(|message| config.error(&choice.set, message))?;
         }
         let chart = |name: &String| match model.system(Some(name))? {
-            own if own.period.is_some_and(|own| (own - period).abs() > 1e-9 * period) => {
+            system if system.period.is_some_and(|stated| (stated - period).abs() > 1e-9 * period) => {
                 Err(wrong(Error::input(format!("`{name}` has another period than the model"))))
             }
-            mut own => {
-                own.period = Some(period);
-                Ok(own)
+            mut system => {
+                system.period = Some(period);
+                Ok(system)
             }
         };
         let environment = chart(&scenario.environment)?;
@@ -131,17 +131,17 @@ pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &St
             ))
         };
         let observer = scenario.observer.as_ref().map(chart).transpose()?.map(observer).transpose().map_err(wrong)?;
-        let own = feeds(&environment, &[(false, system)]).map_err(wrong)?;
+        let of_environment = feeds(&environment, &[(false, system)]).map_err(wrong)?;
         let feeds = feeds(system, &[(true, &environment)]).map_err(wrong)?;
         let case = choices
             .last()
-            .and_then(|own| own.case.clone().filter(|_| own.constraint.is_some()))
+            .and_then(|choice| choice.case.clone().filter(|_| choice.constraint.is_some()))
             .unwrap_or_else(|| format!("TC{}", index + 1));
         Ok(Loop {
             name: format!("{} {case}", scenario.name.get_ref()),
             steps: steps as u64,
             seed: scenario.seed,
-            environment: (environment, own),
+            environment: (environment, of_environment),
             feeds,
             observer,
         })
@@ -164,7 +164,7 @@ impl Loop {
         let mut outputs = zeros(&system.outputs);
         let mut objection = None::<String>;
         let mut driving = Simulation::new(environment, self.seed);
-        let mut observing = self.observer.as_ref().map(|own| (Simulation::new(&own.0, self.seed), own));
+        let mut observing = self.observer.as_ref().map(|observer| (Simulation::new(&observer.0, self.seed), observer));
         for step in 0..self.steps {
             let place = || {
                 format!(

@@ -18,37 +18,38 @@ pub fn of_code(file: &File, span: Span) -> Side {
         .collect();
     let indent = lines
         .iter()
-        .filter(|own| !own.trim().is_empty())
-        .map(|own| own.len() - own.trim_ascii_start().len())
+        .filter(|line| !line.trim().is_empty())
+        .map(|line| line.len() - line.trim_ascii_start().len())
         .min()
         .unwrap_or(0);
-    let lines: Vec<String> = lines.iter().map(|own| own.chars().skip(indent).take(200).collect()).collect();
+    let lines: Vec<String> = lines.iter().map(|line| line.chars().skip(indent).take(200).collect()).collect();
     Side { title: file.path.clone(), text: lines.join("\n"), outcomes: Vec::new(), span: Some(span) }
 }
 
 pub fn of_decision(file: &File, decision: &Decision) -> Side {
     Side {
-        outcomes: decision.outcomes.iter().map(|own| (own.name.clone(), own.hits.count)).collect(),
+        outcomes: decision.outcomes.iter().map(|outcome| (outcome.name.clone(), outcome.hits.count)).collect(),
         ..of_code(file, decision.span)
     }
 }
 
 impl Objectives {
     pub fn side(&self, decision: usize) -> Side {
-        let own = &self.decisions[decision];
-        let outcomes = own.outcomes.iter().map(|own| (own.name.clone(), own.count)).collect();
-        Side { title: self.title(decision), text: self.elements[own.element].label.clone(), outcomes, span: None }
+        let objective = &self.decisions[decision];
+        let outcomes = objective.outcomes.iter().map(|outcome| (outcome.name.clone(), outcome.count)).collect();
+        Side { title: self.title(decision), text: self.elements[objective.element].label.clone(), outcomes, span: None }
     }
 }
 
 impl Map<'_> {
     /// For a site of the code or a decision of the model, with all that is linked to it.
     pub fn show_sides(&self, finding: &mut GateRecord, site: Option<usize>, decision: Option<usize>) {
-        let linked = || self.links.iter().filter(|own| Some(own.code.0) == site || Some(own.model.0) == decision);
-        let sites: BTreeSet<usize> = linked().map(|own| own.code.0).chain(site).collect();
-        let decisions: BTreeSet<usize> = linked().map(|own| own.model.0).chain(decision).collect();
+        let linked = || self.links.iter().filter(|link| Some(link.code.0) == site || Some(link.model.0) == decision);
+        let sites: BTreeSet<usize> = linked().map(|link| link.code.0).chain(site).collect();
+        let decisions: BTreeSet<usize> = linked().map(|link| link.model.0).chain(decision).collect();
         let of_site = |site: usize| of_decision(&self.files[self.sites[site].file], self.sites[site].decision);
         finding.in_code = sites.into_iter().take(MOST_SIDES).map(of_site).collect();
-        finding.in_model = decisions.into_iter().take(MOST_SIDES).map(|own| self.objectives.side(own)).collect();
+        finding.in_model =
+            decisions.into_iter().take(MOST_SIDES).map(|decision| self.objectives.side(decision)).collect();
     }
 }

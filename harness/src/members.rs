@@ -7,11 +7,14 @@ fn is_alike(first: &str, second: &str) -> bool {
 }
 
 /// The member of `other` with the same name. Case and underscores may differ if no further member is then alike.
-pub fn counterpart(own: &Enum, index: usize, other: &Enum) -> Option<usize> {
-    let name: &str = &own.members[index].0;
-    let likes = |of: &Enum| (0..of.members.len()).filter(|&own| is_alike(&of.members[own].0, name)).collect::<Vec<_>>();
-    other.members.iter().position(|own| own.0 == name).or_else(|| match (&likes(own)[..], &likes(other)[..]) {
-        ([_], &[only]) => Some(only),
-        _ => None,
+pub fn counterpart(enumeration: &Enum, index: usize, other: &Enum) -> Option<usize> {
+    let name: &str = &enumeration.members[index].0;
+    let likes =
+        |of: &Enum| (0..of.members.len()).filter(|&member| is_alike(&of.members[member].0, name)).collect::<Vec<_>>();
+    other.members.iter().position(|(member_name, _)| *member_name == name).or_else(|| {
+        match (&likes(enumeration)[..], &likes(other)[..]) {
+            ([_], &[only]) => Some(only),
+            _ => None,
+        }
     })
 }

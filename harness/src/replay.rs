@@ -40,7 +40,7 @@ pub fn prepare(source: &Source, options: &Options, work: Option<&Path>) -> Resul
 impl Table {
     /// With the steps numbered, unless a signal goes by that name.
     pub fn csv(&self) -> String {
-        let is_numbered = !self.columns.iter().any(|own| own.eq_ignore_ascii_case("step"));
+        let is_numbered = !self.columns.iter().any(|column| column.eq_ignore_ascii_case("step"));
         let mut table = csv::Writer::from_writer(Vec::new());
         for (step, row) in [&self.columns].into_iter().chain(&self.rows).enumerate() {
             let number = is_numbered.then(|| if step == 0 { "step".to_owned() } else { step.to_string() });

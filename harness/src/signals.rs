@@ -36,8 +36,12 @@ fn rest_of<'a>(name: &'a str, start: &str) -> Option<&'a str> {
 
 /// The entries for the signal or for a bus that holds it, the closest first.
 fn entries<'a>(config: &'a Config, name: &'a str) -> Vec<(&'a gca_project::config::gate::Signal, &'a str)> {
-    let mut all: Vec<_> =
-        config.gate().signal.iter().filter_map(|own| Some((own, rest_of(name, own.name.get_ref())?))).collect();
+    let mut all: Vec<_> = config
+        .gate()
+        .signal
+        .iter()
+        .filter_map(|signal| Some((signal, rest_of(name, signal.name.get_ref())?)))
+        .collect();
     all.sort_by_key(|(_, rest)| rest.len());
     all
 }
@@ -45,7 +49,7 @@ fn entries<'a>(config: &'a Config, name: &'a str) -> Vec<(&'a gca_project::confi
 pub fn name_in_code(config: &Config, name: &str) -> String {
     entries(config, name)
         .into_iter()
-        .find_map(|(own, rest)| Some(own.code.clone()? + rest))
+        .find_map(|(signal, rest)| Some(signal.code.clone()? + rest))
         .unwrap_or_else(|| name.to_owned())
 }
 
@@ -53,9 +57,9 @@ pub fn name_in_code(config: &Config, name: &str) -> String {
 pub fn inputs_of(config: &Config, code: &Code) -> Names {
     let in_model = |name: &str| {
         let endings = || name.match_indices(['.', ':']).map(|(mark, _)| &name[mark + 1..]);
-        config.gate().signal.iter().find_map(|own| {
-            let rest = endings().find_map(|end| rest_of(end, own.code.as_ref()?))?;
-            Some(format!("{}.{}{rest}", name.split('.').next()?, own.name.get_ref()))
+        config.gate().signal.iter().find_map(|signal| {
+            let rest = endings().find_map(|end| rest_of(end, signal.code.as_ref()?))?;
+            Some(format!("{}.{}{rest}", name.split('.').next()?, signal.name.get_ref()))
         })
     };
     let renamed = |(name, is_required): &(String, bool)| (in_model(name).unwrap_or_else(|| name.clone()), *is_required);
@@ -66,14 +70,14 @@ pub fn inputs_of(config: &Config, code: &Code) -> Names {
 
 /// The inputs by the names that vectors have for them: the model's, if there is one.
 pub fn inputs_in_vectors(config: &Config, system: Option<&System>, code: &Code) -> Names {
-    system.map_or_else(|| inputs_of(config, code), |own| model::names("inputs", &own.inputs))
+    system.map_or_else(|| inputs_of(config, code), |system| model::names("inputs", &system.inputs))
 }
 
 /// Leaves only the inputs. The code may have another name for one, and a number for a member of an enum.
 pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &Names, vector: &mut Vector) {
     let is_input =
         |name: &str| inputs.may_name_signal(name) || code.inputs.may_name_signal(&name_in_code(config, name));
-    vector.columns.retain(|own| is_input(&own.name));
+    vector.columns.retain(|column| is_input(&column.name));
     for column in &mut vector.columns {
         let signal = inputs.named_by(&column.name).unwrap_or_default().first().copied();
         let leaf = system.zip(signal).map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
@@ -81,8 +85,12 @@ pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &
         let (Some((.., ty)), takes_enum) = (leaf, code.takes_enum(&column.name)) else { continue };
         for Sample { cell, .. } in &mut column.samples {
             match model::value_in(cell, column.origin.has_decimal_commas, &ty) {
-                Ok(Value::Enum(own, index)) => {
-                    cell.text = if takes_enum { own.members[index].0.clone() } else { own.members[index].1.to_string() }
+                Ok(Value::Enum(enumeration, index)) => {
+                    cell.text = if takes_enum {
+                        enumeration.members[index].0.clone()
+                    } else {
+                        enumeration.members[index].1.to_string()
+                    }
                 }
                 // The code may take it as an `f64`.
                 Ok(Value::Single(real)) => (cell.text, cell.is_number) = (f64::from(real).to_string(), true),
@@ -102,11 +110,13 @@ fn wanted(
 ) -> Result<Vec<(String, Type, Option<usize>)>, Error> {
     // What a caller cannot read is an output only if the configuration says so.
     let place_of = |name: &str| {
-        let is_stated = entries(config, name).iter().any(|(own, _)| own.code.is_some());
+        let is_stated = entries(config, name).iter().any(|(signal, _)| signal.code.is_some());
         let found = code
             .place_of(&name_in_code(config, name))
             .map_err(|message| Error::input(format!("{message}; say which with `[[gate.signal]]`")));
-        found.map(|place| place.filter(|&own| is_stated || !(code.places[own].is_state && code.places[own].is_private)))
+        found.map(|place| {
+            place.filter(|&place| is_stated || !(code.places[place].is_state && code.places[place].is_private))
+        })
     };
     if let Some(system) = system {
         return model::leaves(&system.outputs)
@@ -115,12 +125,12 @@ fn wanted(
             .collect();
     }
     let mut all: Vec<(String, Type, Option<usize>)> = Vec::new();
-    let columns = vectors.iter().flat_map(|vector| &vector.columns).filter(|own| {
-        !gca_base::table::is_skipped(&own.name) && !code.inputs.may_name_signal(&name_in_code(config, &own.name))
+    let columns = vectors.iter().flat_map(|vector| &vector.columns).filter(|column| {
+        !gca_base::table::is_skipped(&column.name) && !code.inputs.may_name_signal(&name_in_code(config, &column.name))
     });
-    for name in columns.map(|own| own.name.strip_prefix("outputs.").unwrap_or(&own.name)) {
+    for name in columns.map(|column| column.name.strip_prefix("outputs.").unwrap_or(&column.name)) {
         if let Some(place) = place_of(name)?
-            && all.iter().all(|(own, ..)| SignalPath::parse(own).key() != SignalPath::parse(name).key())
+            && all.iter().all(|(known, ..)| SignalPath::parse(known).key() != SignalPath::parse(name).key())
         {
             all.push((name.to_owned(), code.places[place].model_type.clone(), Some(place)));
         }
@@ -141,11 +151,14 @@ impl Signals {
         let known = || {
             wanted
                 .iter()
-                .map(|own| own.0.as_str())
-                .chain(inputs.signals.iter().filter_map(|own| Some(own.0.split_once('.')?.1)))
+                .map(|(name, _, _)| name.as_str())
+                .chain(inputs.signals.iter().filter_map(|(name, _)| Some(name.split_once('.')?.1)))
         };
-        if let Some(entry) =
-            config.gate().signal.iter().find(|own| !known().any(|name| rest_of(name, own.name.get_ref()).is_some()))
+        if let Some(entry) = config
+            .gate()
+            .signal
+            .iter()
+            .find(|signal| !known().any(|name| rest_of(name, signal.name.get_ref()).is_some()))
         {
             let name = entry.name.get_ref();
             return Err(config
@@ -158,10 +171,12 @@ impl Signals {
                 )
                 .into());
         }
-        let places: Vec<usize> = wanted.iter().filter_map(|own| own.2).collect();
-        if let Some((_, &twice)) = places.iter().enumerate().find(|(index, own)| places[..*index].contains(own)) {
-            let both =
-                gca_base::spelling::quoted(wanted.iter().filter(|own| own.2 == Some(twice)).map(|own| &own.0), " and ");
+        let places: Vec<usize> = wanted.iter().filter_map(|&(_, _, place)| place).collect();
+        if let Some((_, &twice)) = places.iter().enumerate().find(|(index, place)| places[..*index].contains(place)) {
+            let both = gca_base::spelling::quoted(
+                wanted.iter().filter(|&&(_, _, place)| place == Some(twice)).map(|(name, _, _)| name),
+                " and ",
+            );
             return Err(Error::input(format!(
                 "{both} both name `{}` in the code; give each its own with `[[gate.signal]]`",
                 code.places[twice].name
@@ -211,11 +226,13 @@ impl Signals {
         let mut positions = positions.into_iter();
         let mut all = Vec::new();
         for (name, ty, place) in wanted {
-            let stated = entries(config, &name).into_iter().map(|(own, _)| own).find(|own| {
-                own.absolute.is_some() || own.relative.is_some() || own.lead.is_some() || own.lag.is_some()
+            let stated = entries(config, &name).into_iter().map(|(signal, _)| signal).find(|signal| {
+                signal.absolute.is_some() || signal.relative.is_some() || signal.lead.is_some() || signal.lag.is_some()
             });
             let tolerance = stated
-                .map(|own| Tolerance::new(config, [&own.absolute, &own.relative], [&own.lead, &own.lag], period))
+                .map(|signal| {
+                    Tolerance::new(config, [&signal.absolute, &signal.relative], [&signal.lead, &signal.lag], period)
+                })
                 .transpose();
             all.push(Signal {
                 tolerance: tolerance?.unwrap_or_default(),
@@ -225,7 +242,10 @@ impl Signals {
                 ty,
             });
         }
-        Ok(Signals { names: Names::new(all.iter().map(|own| (format!("outputs.{}", own.name), false)).collect()), all })
+        Ok(Signals {
+            names: Names::new(all.iter().map(|signal| (format!("outputs.{}", signal.name), false)).collect()),
+            all,
+        })
     }
 
     pub fn empty_trace(&self) -> Trace {
@@ -235,7 +255,7 @@ impl Signals {
     /// By signal, from what a driver shows.
     pub fn of_code(&self, code: &Code, shown: &[u8]) -> Vec<Option<Value>> {
         let values = code.decode(shown);
-        self.all.iter().map(|own| Some(values[own.position?].clone())).collect()
+        self.all.iter().map(|signal| Some(values[signal.position?].clone())).collect()
     }
 
     /// From the values that a driver has shown in each step.
@@ -248,7 +268,7 @@ impl Signals {
 
 /// The model's, which must be the component's too.
 pub fn period_of(system: Option<&System>, code: &Code) -> Result<Option<f64>, Error> {
-    match (system.and_then(|own| own.period), code.period) {
+    match (system.and_then(|system| system.period), code.period) {
         (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => {
             Err(Error::input(format!("the model's period is {model} s, and the component's is {code} s")))
         }

@@ -27,20 +27,20 @@ impl Tolerance {
         period: Option<f64>,
     ) -> Result<Self, InputError> {
         let [absolute, relative] = bounds.map(|stated| match stated {
-            Some(own) if !(0.0..f64::INFINITY).contains(own.get_ref()) => {
-                Err(config.error(own, "a tolerance is a finite number from 0 up"))
+            Some(limit) if !(0.0..f64::INFINITY).contains(limit.get_ref()) => {
+                Err(config.error(limit, "a tolerance is a finite number from 0 up"))
             }
-            _ => Ok(stated.as_ref().map_or(0.0, |own| *own.get_ref())),
+            _ => Ok(stated.as_ref().map_or(0.0, |limit| *limit.get_ref())),
         });
         let [lead, lag] = delays.map(|stated| {
-            let Some(own) = stated else { return Ok(0) };
-            let steps = match own.get_ref() {
+            let Some(delay) = stated else { return Ok(0) };
+            let steps = match delay.get_ref() {
                 &Delay::Steps(steps) => Ok(steps as usize),
                 Delay::Time(text) => {
                     seconds(text).and_then(|time| Ok((time / period.ok_or("a time needs a `period`")? + 1e-6) as usize))
                 }
             };
-            steps.map_err(|message| config.error(own, message))
+            steps.map_err(|message| config.error(delay, message))
         });
         Ok(Tolerance { absolute: absolute?, relative: relative?, lead: lead?, lag: lag? })
     }
@@ -49,7 +49,9 @@ impl Tolerance {
         let (Ok(first), Ok(second)) = (expected.real(), actual.real()) else { return expected == actual };
         let allowed = self.absolute.max(self.relative * first.abs());
         match (expected, actual, expected.whole().zip(actual.whole())) {
-            (Value::Enum(own, index), Value::Enum(other, its), _) => counterpart(own, *index, other) == Some(*its),
+            (Value::Enum(enumeration, index), Value::Enum(other, its), _) => {
+                counterpart(enumeration, *index, other) == Some(*its)
+            }
             (Value::Enum(..) | Value::Bool(_), _, wholes) | (_, Value::Enum(..) | Value::Bool(_), wholes) => {
                 wholes.is_some_and(|(first, second)| first == second)
             }
@@ -61,7 +63,7 @@ impl Tolerance {
 
     /// The steps that differ. Each value must have its like on the other side, so that no pulse is lost or gained.
     pub fn mismatches(&self, expected: &Series, actual: &Series) -> Vec<usize> {
-        let is_close = |own: usize, other: usize| matches!((expected.get(own), actual.get(other)), (Some(Some(a)), Some(Some(b))) if self.is_close(a, b));
+        let is_close = |expected_step: usize, other: usize| matches!((expected.get(expected_step), actual.get(other)), (Some(Some(a)), Some(Some(b))) if self.is_close(a, b));
         let differs = |&step: &usize| {
             let around = |before: usize, after: usize| {
                 step.saturating_sub(before)..step.saturating_add(after).min(actual.len()) + 1
@@ -69,8 +71,8 @@ impl Tolerance {
             expected[step].is_some()
                 && actual[step].is_some()
                 && !is_close(step, step)
-                && !(around(self.lag, self.lead).any(|own| is_close(own, step))
-                    && around(self.lead, self.lag).any(|own| is_close(step, own)))
+                && !(around(self.lag, self.lead).any(|near| is_close(near, step))
+                    && around(self.lead, self.lag).any(|near| is_close(step, near)))
         };
         let steps: Vec<usize> = (0..expected.len().min(actual.len())).filter(differs).collect();
         if steps.is_empty() && self.longest_delay() > 0 {
@@ -128,7 +130,7 @@ mod tests {
     use super::*;
 
     fn mismatches(tolerance: Tolerance, expected: &[f64], actual: &[f64]) -> Vec<usize> {
-        let series = |values: &[f64]| values.iter().map(|&own| Some(Value::Double(own))).collect();
+        let series = |values: &[f64]| values.iter().map(|&value| Some(Value::Double(value))).collect();
         tolerance.mismatches(&series(expected), &series(actual))
     }
 

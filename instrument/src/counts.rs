@@ -26,20 +26,20 @@ impl Instrumented {
     pub fn counters_of(&self, index: usize) -> impl Iterator<Item = usize> {
         let map = &self.map;
         let step = |place: Option<usize>| self.map.path_steps.get(place?);
-        let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |own| step(own.before));
-        ((index < map.counters).then_some(index).into_iter().chain(steps.filter_map(|own| own.counter)))
-            .flat_map(|counter| std::iter::successors(Some(counter), |own| map.also_counts.get(own).copied()))
+        let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |current| step(current.before));
+        ((index < map.counters).then_some(index).into_iter().chain(steps.filter_map(|step| step.counter)))
+            .flat_map(|counter| std::iter::successors(Some(counter), |counted| map.also_counts.get(counted).copied()))
     }
 }
 
 impl Counts {
     pub fn absorb(&mut self, other: Counts) {
-        other.0.into_iter().for_each(|(test, own)| self.add(&test, own.into_iter()));
+        other.0.into_iter().for_each(|(test, of_test)| self.add(&test, of_test.into_iter()));
     }
 
     /// The counters that any test has added to.
     pub fn raised(&self) -> std::collections::BTreeSet<usize> {
-        self.0.values().flatten().filter(|own| *own.1 > 0).map(|own| *own.0).collect()
+        self.0.values().flatten().filter(|&(_, count)| *count > 0).map(|(counter, _)| *counter).collect()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -127,7 +127,7 @@ impl Saved {
             }
             let record = read_record(&mut rest);
             let sum = record::checksum(None, &whole[..whole.len() - rest.len()]).to_le_bytes();
-            let Some((stamp, test, own)) = record.filter(|_| rest.split_off(..sum.len()) == Some(&sum)) else {
+            let Some((stamp, test, of_test)) = record.filter(|_| rest.split_off(..sum.len()) == Some(&sum)) else {
                 return Err(fail(format!(
                     "the counts at byte {start} are damaged or cut short; they must be captured as binary, with no change of line endings"
                 )));
@@ -137,14 +137,15 @@ impl Saved {
             } else {
                 test
             };
-            counts.add(&name, own.into_iter());
+            counts.add(&name, of_test.into_iter());
             stamps.push(stamp);
         }
         let first = stamps.first().ok_or_else(|| fail("the file holds no counts of gca's probes".to_owned()))?;
         let level = if first[0] == Level::Branch as u8 { Level::Branch } else { Level::Mcdc };
         let widest = stamps.iter().map(|stamp| stamp[1]).max();
-        let const_functions =
-            [ConstFunctions::All, ConstFunctions::Private].into_iter().find(|&own| Some(own as u8) == widest);
+        let const_functions = [ConstFunctions::All, ConstFunctions::Private]
+            .into_iter()
+            .find(|&const_functions| Some(const_functions as u8) == widest);
         Ok(Saved { level, const_functions: const_functions.unwrap_or(ConstFunctions::None), stamps, counts })
     }
 }

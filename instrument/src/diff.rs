@@ -67,7 +67,7 @@ fn without(whole: &Signature, part: &Signature) -> Option<Signature> {
 
 /// The outcomes that are taken, in any order.
 fn taken(outcomes: &[Signature]) -> Vec<&Signature> {
-    let mut all: Vec<&Signature> = outcomes.iter().filter(|own| !own.is_empty()).collect();
+    let mut all: Vec<&Signature> = outcomes.iter().filter(|signature| !signature.is_empty()).collect();
     all.sort();
     all
 }
@@ -108,15 +108,16 @@ impl Linker<'_> {
 
     /// The code may have further outcomes that are never taken.
     fn is_same(&self, model: usize, code: usize) -> bool {
-        let own = &self.model[model];
+        let decision = &self.model[model];
         let other: &[Signature] = &self.code[code].outcomes;
-        !own.is_implicit && own.outcomes.len() <= other.len() && taken(&own.outcomes) == taken(other)
+        !decision.is_implicit && decision.outcomes.len() <= other.len() && taken(&decision.outcomes) == taken(other)
     }
 
     fn add_same(&mut self, model: usize, code: usize, basis: Basis) {
         let mut free: Vec<usize> = (0..self.code[code].outcomes.len()).collect();
         for (index, signature) in self.model[model].outcomes.iter().enumerate() {
-            if let Some(position) = free.iter().position(|&own| self.code[code].outcomes[own] == *signature) {
+            if let Some(position) = free.iter().position(|&candidate| self.code[code].outcomes[candidate] == *signature)
+            {
                 self.add((model, index), (code, free.remove(position)), basis, true);
             }
         }
@@ -124,8 +125,9 @@ impl Linker<'_> {
     }
 
     fn by_comments(&mut self) {
-        let is_stated_and_same =
-            |own: &Self, code: usize| own.code[code].stated.iter().find(|stated| own.is_same(stated.1, code)).copied();
+        let is_stated_and_same = |linker: &Self, code: usize| {
+            linker.code[code].stated.iter().find(|stated| linker.is_same(stated.1, code)).copied()
+        };
         let all = 0..self.code.len();
         for code in all.clone() {
             if let Some((_, model)) = is_stated_and_same(self, code) {
@@ -149,16 +151,16 @@ impl Linker<'_> {
     }
 
     fn add_stated(&mut self, code: usize) {
-        let own = &self.code[code];
+        let decision = &self.code[code];
         // Of two outcomes only one can be a transition's, and the steps say which.
         let is_taken_alike =
-            |&&(outcome, model): &&(usize, usize)| own.outcomes[outcome] == self.model[model].outcomes[0];
-        match own.stated.iter().find(is_taken_alike).or(own.stated.first()) {
-            Some(&(outcome, model)) if own.outcomes.len() == 2 => {
+            |&&(outcome, model): &&(usize, usize)| decision.outcomes[outcome] == self.model[model].outcomes[0];
+        match decision.stated.iter().find(is_taken_alike).or(decision.stated.first()) {
+            Some(&(outcome, model)) if decision.outcomes.len() == 2 => {
                 self.add((model, 0), (code, outcome), Basis::Comment, true);
                 self.add((model, 1), (code, 1 - outcome), Basis::Comment, true);
             }
-            _ => own
+            _ => decision
                 .stated
                 .iter()
                 .for_each(|&(outcome, model)| self.add((model, 0), (code, outcome), Basis::Comment, true)),
@@ -169,13 +171,13 @@ impl Linker<'_> {
         let model = self.model;
         let code = self.code;
         let mut alike: BTreeMap<Vec<&Signature>, [Vec<usize>; 2]> = BTreeMap::new();
-        for (index, own) in
-            model.iter().enumerate().filter(|&(index, own)| !own.is_implicit && !self.is_model_linked[index])
+        for (index, decision) in
+            model.iter().enumerate().filter(|&(index, decision)| !decision.is_implicit && !self.is_model_linked[index])
         {
-            alike.entry(taken(&own.outcomes)).or_default()[0].push(index);
+            alike.entry(taken(&decision.outcomes)).or_default()[0].push(index);
         }
-        for (index, own) in code.iter().enumerate().filter(|&(index, _)| !self.is_code_linked[index]) {
-            alike.entry(taken(&own.outcomes)).or_default()[1].push(index);
+        for (index, decision) in code.iter().enumerate().filter(|&(index, _)| !self.is_code_linked[index]) {
+            alike.entry(taken(&decision.outcomes)).or_default()[1].push(index);
         }
         for [models, codes] in alike.into_iter().filter(|(taken, _)| !taken.is_empty()).map(|(_, both)| both) {
             let basis = if models.len() * codes.len() == 1 { Basis::Inferred } else { Basis::Ambiguous };
@@ -189,13 +191,16 @@ impl Linker<'_> {
 
     /// Each outcome of the code that is the sum of some, but not all, of the model's, with those.
     fn explained(&self, model: usize, code: usize) -> Vec<(usize, Vec<usize>)> {
-        let own = &self.model[model];
+        let decision = &self.model[model];
         let parts_of = |(index, whole): (usize, &Signature)| {
-            let parts: Vec<usize> = (0..own.outcomes.len())
-                .filter(|&part| !own.outcomes[part].is_empty() && without(whole, &own.outcomes[part]).is_some())
+            let parts: Vec<usize> = (0..decision.outcomes.len())
+                .filter(|&part| {
+                    !decision.outcomes[part].is_empty() && without(whole, &decision.outcomes[part]).is_some()
+                })
                 .collect();
-            let is_proper = !parts.is_empty() && (own.is_implicit || parts.len() < taken(&own.outcomes).len());
-            (is_proper && sum(parts.iter().map(|&part| &own.outcomes[part])) == *whole).then_some((index, parts))
+            let is_proper =
+                !parts.is_empty() && (decision.is_implicit || parts.len() < taken(&decision.outcomes).len());
+            (is_proper && sum(parts.iter().map(|&part| &decision.outcomes[part])) == *whole).then_some((index, parts))
         };
         self.code[code].outcomes.iter().enumerate().filter_map(parts_of).collect()
     }
@@ -240,16 +245,16 @@ impl Linker<'_> {
         let outcomes = model
             .iter()
             .enumerate()
-            .filter(|(_, own)| !own.is_implicit)
-            .flat_map(|(index, own)| (0..own.outcomes.len()).map(move |outcome| (index, outcome)));
+            .filter(|(_, decision)| !decision.is_implicit)
+            .flat_map(|(index, decision)| (0..decision.outcomes.len()).map(move |outcome| (index, outcome)));
         for outcome in outcomes {
             let shares: Vec<Outcome> =
-                self.links.iter().filter(|own| own.model == outcome && own.is_share).map(|own| own.code).collect();
+                self.links.iter().filter(|link| link.model == outcome && link.is_share).map(|link| link.code).collect();
             let missing = without(
                 &model[outcome.0].outcomes[outcome.1],
-                &sum(shares.iter().map(|own| &code[own.0].outcomes[own.1])),
+                &sum(shares.iter().map(|&(decision, index)| &code[decision].outcomes[index])),
             );
-            let Some(missing) = missing.filter(|own| !own.is_empty()) else { continue };
+            let Some(missing) = missing.filter(|signature| !signature.is_empty()) else { continue };
             let within = |decision: usize| -> Vec<Outcome> {
                 let fits = |&index: &usize| {
                     !code[decision].outcomes[index].is_empty()
@@ -261,15 +266,17 @@ impl Linker<'_> {
                 if parts.len() < taken(&code[decision].outcomes).len() { parts } else { Vec::new() }
             };
             let of_unlinked: Vec<Outcome> = (0..code.len())
-                .filter(|&own| {
-                    !self.is_code_linked[own]
-                        || self.links.iter().any(|link| link.code.0 == own && link.model.0 == outcome.0)
+                .filter(|&decision| {
+                    !self.is_code_linked[decision]
+                        || self.links.iter().any(|link| link.code.0 == decision && link.model.0 == outcome.0)
                 })
                 .flat_map(within)
-                .filter(|own| !shares.contains(own))
+                .filter(|share| !shares.contains(share))
                 .collect();
-            let of_one = (0..code.len()).filter(|&own| code[own].outcomes.len() > 2).map(within);
-            let is_exact = |parts: &Vec<Outcome>| sum(parts.iter().map(|own| &code[own.0].outcomes[own.1])) == missing;
+            let of_one = (0..code.len()).filter(|&decision| code[decision].outcomes.len() > 2).map(within);
+            let is_exact = |parts: &Vec<Outcome>| {
+                sum(parts.iter().map(|&(decision, index)| &code[decision].outcomes[index])) == missing
+            };
             let found = std::iter::once(of_unlinked).chain(of_one).find(is_exact).unwrap_or_default();
             found.into_iter().for_each(|part| self.add(outcome, part, Basis::Inferred, true));
         }
@@ -278,27 +285,30 @@ impl Linker<'_> {
     /// Where one of two outcomes is linked, the other goes with the rest of the other side's decision.
     fn complete(&mut self) {
         let mut known: BTreeSet<(bool, Outcome)> =
-            self.links.iter().flat_map(|own| [(true, own.model), (false, own.code)]).collect();
-        for (model, code, basis) in self.links.iter().map(|own| (own.model, own.code, own.basis)).collect::<Vec<_>>() {
+            self.links.iter().flat_map(|link| [(true, link.model), (false, link.code)]).collect();
+        for (model, code, basis) in
+            self.links.iter().map(|link| (link.model, link.code, link.basis)).collect::<Vec<_>>()
+        {
             let ours: &[Signature] = &self.model[model.0].outcomes;
             let theirs: &[Signature] = &self.code[code.0].outcomes;
-            let others = |all: &[Signature], own: Outcome| {
+            let others = |all: &[Signature], (place, position): Outcome| {
                 (0..all.len())
-                    .filter(|&index| index != own.1 && !all[index].is_empty())
-                    .map(|index| (own.0, index))
+                    .filter(|&index| index != position && !all[index].is_empty())
+                    .map(|index| (place, index))
                     .collect::<Vec<Outcome>>()
             };
             if let ([other], 2) = (&others(theirs, code)[..], theirs.len())
                 && known.insert((false, *other))
             {
                 let rest = if self.model[model.0].is_implicit { vec![model] } else { others(ours, model) };
-                rest.into_iter().for_each(|own| self.add(own, *other, basis, false));
-                known.extend(others(ours, model).into_iter().map(|own| (true, own)).filter(|_| ours.len() == 2));
+                rest.into_iter().for_each(|sibling| self.add(sibling, *other, basis, false));
+                known
+                    .extend(others(ours, model).into_iter().map(|sibling| (true, sibling)).filter(|_| ours.len() == 2));
             }
             if let ([other], 2) = (&others(ours, model)[..], ours.len())
                 && known.insert((true, *other))
             {
-                others(theirs, code).into_iter().for_each(|own| self.add(*other, own, basis, false));
+                others(theirs, code).into_iter().for_each(|sibling| self.add(*other, sibling, basis, false));
             }
         }
     }

@@ -157,13 +157,13 @@ impl Instrumented {
     pub fn open_fields(&mut self) {
         for (file, edits) in self.sources.files.iter().zip(&mut self.edits) {
             let is_of_struct =
-                |node: &SyntaxNode| node.ancestors().nth(2).is_some_and(|own| own.kind() == Kind::STRUCT);
+                |node: &SyntaxNode| node.ancestors().nth(2).is_some_and(|holder| holder.kind() == Kind::STRUCT);
             let is_opened = |node: &SyntaxNode| match node.kind() {
                 Kind::RECORD_FIELD | Kind::TUPLE_FIELD => is_of_struct(node),
                 kind => matches!(kind, Kind::STRUCT | Kind::ENUM),
             };
             for node in file.tree.descendants().filter(is_opened) {
-                match node.children().find(|own| own.kind() == Kind::VISIBILITY) {
+                match node.children().find(|child| child.kind() == Kind::VISIBILITY) {
                     Some(stated) if stated.text() == "pub" => {}
                     Some(stated) => edits.replace(bytes(&stated), "pub(crate)".to_owned()),
                     None => _ = edits.insert(syntax::bare_bytes(&node).start, "pub(crate) ".to_owned()),

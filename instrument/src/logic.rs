@@ -47,7 +47,7 @@ pub struct Evaluation {
 
 impl Evaluation {
     pub fn value(&self, condition: usize) -> Option<bool> {
-        let position = self.values.binary_search_by_key(&condition, |&(own, _)| own).ok()?;
+        let position = self.values.binary_search_by_key(&condition, |&(known, _)| known).ok()?;
         Some(self.values[position].1)
     }
 
@@ -94,9 +94,11 @@ impl Formula {
             &Formula::Condition(condition) => [true, false]
                 .map(|outcome| Evaluation { values: vec![(condition, outcome)], outcome, effective: vec![condition] })
                 .into(),
-            Formula::Not(inner) => {
-                inner.evaluations().into_iter().map(|own| Evaluation { outcome: !own.outcome, ..own }).collect()
-            }
+            Formula::Not(inner) => inner
+                .evaluations()
+                .into_iter()
+                .map(|evaluation| Evaluation { outcome: !evaluation.outcome, ..evaluation })
+                .collect(),
             Formula::Binary(operator, left, right) => {
                 let seconds = right.evaluations();
                 let decisive = operator.decisive();
@@ -106,8 +108,8 @@ impl Formula {
                         all.push(first);
                         continue;
                     }
-                    let unmasked = |own: &Evaluation, other: &Evaluation| {
-                        if Some(other.outcome) == decisive { Vec::new() } else { own.effective.clone() }
+                    let unmasked = |evaluation: &Evaluation, other: &Evaluation| {
+                        if Some(other.outcome) == decisive { Vec::new() } else { evaluation.effective.clone() }
                     };
                     all.extend(seconds.iter().map(|second| Evaluation {
                         values: [&first.values[..], &second.values].concat(),

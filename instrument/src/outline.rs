@@ -73,7 +73,7 @@ fn is_fixed(value: &ast::Expr) -> bool {
 fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
     match expr {
         ast::Expr::BlockExpr(block) => {
-            let is_plain = |own: ast::Stmt| matches!(own, ast::Stmt::ExprStmt(own) if own.expr().is_some_and(|own| is_defensive(&own, tested)));
+            let is_plain = |statement: ast::Stmt| matches!(statement, ast::Stmt::ExprStmt(statement) if statement.expr().is_some_and(|expr| is_defensive(&expr, tested)));
             block.statements().all(is_plain) && block.tail_expr().is_none_or(|tail| is_defensive(&tail, tested))
         }
         ast::Expr::TupleExpr(tuple) => tuple.fields().next().is_none(),
@@ -82,9 +82,9 @@ fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
             .next()
             .and_then(|path| path.rsplit(':').next())
             .is_some_and(|name| PANICS.contains(&name)),
-        ast::Expr::BinExpr(own) if own.op_kind() == Some(ast::BinaryOp::Assignment { op: None }) => {
-            own.lhs().is_some_and(|target| tested.contains(&code_of(target.syntax())))
-                && own.rhs().is_some_and(|value| is_fixed(&value))
+        ast::Expr::BinExpr(binary) if binary.op_kind() == Some(ast::BinaryOp::Assignment { op: None }) => {
+            binary.lhs().is_some_and(|target| tested.contains(&code_of(target.syntax())))
+                && binary.rhs().is_some_and(|value| is_fixed(&value))
         }
         _ => false,
     }
@@ -92,9 +92,9 @@ fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
 
 /// The places that an expression reads, each whole.
 fn places_in(node: &SyntaxNode) -> Vec<String> {
-    let is_place = |own: &SyntaxNode| matches!(own.kind(), Kind::FIELD_EXPR | Kind::PATH_EXPR | Kind::PREFIX_EXPR);
-    let is_whole = |own: &SyntaxNode| own.parent().is_none_or(|parent| parent.kind() != Kind::FIELD_EXPR);
-    node.descendants().filter(|own| is_place(own) && is_whole(own)).map(|own| code_of(&own)).collect()
+    let is_place = |inner: &SyntaxNode| matches!(inner.kind(), Kind::FIELD_EXPR | Kind::PATH_EXPR | Kind::PREFIX_EXPR);
+    let is_whole = |inner: &SyntaxNode| inner.parent().is_none_or(|parent| parent.kind() != Kind::FIELD_EXPR);
+    node.descendants().filter(|inner| is_place(inner) && is_whole(inner)).map(|inner| code_of(&inner)).collect()
 }
 
 impl<'a> Outline<'a> {
@@ -124,7 +124,7 @@ impl<'a> Outline<'a> {
         let is_wanted = |token: &SyntaxToken| range.contains(&token.text_range().start().into());
         let around = self
             .token_at(range.start)
-            .and_then(|first| first.parent_ancestors().find(|own| bytes(own).end >= range.end));
+            .and_then(|first| first.parent_ancestors().find(|ancestor| bytes(ancestor).end >= range.end));
         words(syntax::all_tokens(&around.unwrap_or_else(|| self.root.clone())).filter(is_wanted))
     }
 
@@ -145,7 +145,7 @@ impl<'a> Outline<'a> {
                         .into_iter()
                         .rev()
                         .filter(is_before)
-                        .filter(|own| node.kind() == Kind::STMT_LIST || own.parent().as_ref() == Some(&node)),
+                        .filter(|token| node.kind() == Kind::STMT_LIST || token.parent().as_ref() == Some(&node)),
                 ));
             }
             if node.kind() == Kind::FN {
@@ -163,11 +163,11 @@ impl<'a> Outline<'a> {
             .windows(2)
             .filter(|two| depth < DEEPEST && two[0].kind() == Kind::IDENT && two[1].kind() == Kind::L_PAREN)
         {
-            let distance = |own: &&SyntaxNode| {
-                node.ancestors().position(|outer| outer.text_range().contains_range(own.text_range()))
+            let distance = |function: &&SyntaxNode| {
+                node.ancestors().position(|outer| outer.text_range().contains_range(function.text_range()))
             };
             let callee = self.items.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
-            if let Some(callee) = callee.filter(|own| *own != node) {
+            if let Some(callee) = callee.filter(|function| *function != node) {
                 all.extend(comments_among(own_tokens(callee)).chain(self.comments_of_callees(callee, depth + 1)));
             }
         }
@@ -180,7 +180,7 @@ impl<'a> Outline<'a> {
         let is_plain = !is_decision(body.syntax());
         // The comments above an arm are its own.
         let holder = node.parent().filter(|parent| parent.kind() == Kind::MATCH_ARM).unwrap_or_else(|| node.clone());
-        let above = std::iter::successors(holder.prev_sibling_or_token(), |own| own.prev_sibling_or_token())
+        let above = std::iter::successors(holder.prev_sibling_or_token(), |element| element.prev_sibling_or_token())
             .map_while(NodeOrToken::into_token);
         Branch {
             bytes: bytes(node),
@@ -197,18 +197,18 @@ impl<'a> Outline<'a> {
     /// One for each outcome.
     pub fn branches(&self, decision: &Decision) -> Vec<Branch> {
         let enclosing = |span: Span, kind: Kind| {
-            self.token_at(self.offset(span))?.parent_ancestors().find(|own| own.kind() == kind)
+            self.token_at(self.offset(span))?.parent_ancestors().find(|ancestor| ancestor.kind() == kind)
         };
         let of = |index: usize| -> Option<Branch> {
             let arm = |span: Span| ast::MatchArm::cast(enclosing(span, Kind::MATCH_ARM)?)?.expr();
             let (tested, body) = match (decision.kind, index) {
                 (DecisionKind::If, _) => {
-                    let own = ast::IfExpr::cast(enclosing(decision.span, Kind::IF_EXPR)?)?;
-                    let otherwise = own.else_branch().map(|branch| match branch {
+                    let branch = ast::IfExpr::cast(enclosing(decision.span, Kind::IF_EXPR)?)?;
+                    let otherwise = branch.else_branch().map(|branch| match branch {
                         ast::ElseBranch::Block(block) => block.into(),
                         ast::ElseBranch::IfExpr(next) => next.into(),
                     });
-                    (own.condition(), if index == 0 { own.then_branch().map(Into::into) } else { otherwise })
+                    (branch.condition(), if index == 0 { branch.then_branch().map(Into::into) } else { otherwise })
                 }
                 (DecisionKind::Match, _) => (
                     ast::MatchExpr::cast(enclosing(decision.span, Kind::MATCH_EXPR)?)?.expr(),
@@ -232,7 +232,7 @@ impl<'a> Outline<'a> {
                 (DecisionKind::Guard | DecisionKind::While | DecisionKind::For, _) => (None, None),
                 _ => return None,
             };
-            Some(self.branch(body, &tested.map(|own| places_in(own.syntax())).unwrap_or_default()))
+            Some(self.branch(body, &tested.map(|expr| places_in(expr.syntax())).unwrap_or_default()))
         };
         (0..decision.outcomes.len()).map(|index| of(index).unwrap_or_default()).collect()
     }

@@ -163,7 +163,7 @@ impl Walk {
         match node.kind() {
             Kind::MODULE => {
                 let attributes: Vec<SyntaxToken> =
-                    attributes_on(node).flat_map(|own| syntax::tokens(own.syntax())).collect();
+                    attributes_on(node).flat_map(|attribute| syntax::tokens(attribute.syntax())).collect();
                 let module =
                     Module { name: syntax::name(node).unwrap_or_default(), file: scope.file, bytes: bytes(node) };
                 self.module(module, &attributes, node.children().find(|child| child.kind() == Kind::ITEM_LIST), scope)
@@ -224,8 +224,8 @@ impl Walk {
         let suspects = names
             .into_iter()
             .map(module)
-            .filter(|own| scope.folders.usual_files(&own.name).iter().any(|path| path.is_file()));
-        self.suspects.extend(suspects.map(|own| (own, scope.clone())));
+            .filter(|module| scope.folders.usual_files(&module.name).iter().any(|path| path.is_file()));
+        self.suspects.extend(suspects.map(|module| (module, scope.clone())));
         for (index, token) in tokens.iter().enumerate() {
             match (token.text(), text(index + 1), text(index + 2)) {
                 ("mod", name, ";") => {

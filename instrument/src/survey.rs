@@ -69,7 +69,7 @@ impl Survey {
                 let name = syntax::name(node).unwrap_or_default();
                 let visibility = ast::Fn::cast(node.clone()).and_then(|function| function.visibility());
                 self.public_const_functions
-                    .extend(visibility.filter(|own| own.to_string() == "pub").map(|_| name.clone()));
+                    .extend(visibility.filter(|visibility| visibility.to_string() == "pub").map(|_| name.clone()));
                 self.const_bodies.entry(name).or_default().extend(names(node));
             }
             Kind::USE_TREE if let Some(last) = names(node).last() => {

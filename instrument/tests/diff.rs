@@ -5,21 +5,24 @@ use gca_instrument::diff::{Basis, CodeDecision, ModelDecision, Signature, link};
 /// A decision is its outcomes apart by `|`, and an outcome is the kinds of step that take it, as digits.
 fn links(model: &[&str], code: &[&str]) -> String {
     let outcomes = |text: &str| {
-        text.split('|').map(|own| own.bytes().map(|kind| (kind.into(), 1)).collect()).collect::<Vec<Signature>>()
+        text.split('|')
+            .map(|outcome| outcome.bytes().map(|kind| (kind.into(), 1)).collect())
+            .collect::<Vec<Signature>>()
     };
-    let model: Vec<_> = model.iter().map(|own| ModelDecision { outcomes: outcomes(own), is_implicit: false }).collect();
+    let model: Vec<_> =
+        model.iter().map(|text| ModelDecision { outcomes: outcomes(text), is_implicit: false }).collect();
     let code: Vec<_> = code
         .iter()
-        .map(|own| CodeDecision { outcomes: outcomes(own), stated: vec![], hinted: Default::default() })
+        .map(|text| CodeDecision { outcomes: outcomes(text), stated: vec![], hinted: Default::default() })
         .collect();
-    let each = link(&model, &code, true).into_iter().map(|own| {
+    let each = link(&model, &code, true).into_iter().map(|link| {
         format!(
             "{}{}{}{}{}",
-            own.model.0,
-            own.model.1,
-            if own.basis == Basis::Ambiguous { '?' } else { '=' },
-            own.code.0,
-            own.code.1
+            link.model.0,
+            link.model.1,
+            if link.basis == Basis::Ambiguous { '?' } else { '=' },
+            link.code.0,
+            link.code.1
         )
     });
     each.collect::<Vec<_>>().join(" ")

@@ -115,14 +115,14 @@ impl<'p> Descriptions<'p> {
             has_mission,
         } = environment;
         let mut ranges: BTreeMap<Item, Vec<(Holder, &[RangeId])>> = BTreeMap::new();
-        for (&holder, own) in ranges_of {
+        for (&holder, of_holder) in ranges_of {
             let item = match holder {
                 Holder::Function(id, _) => Item::Function(id),
                 Holder::Declared(id, _) => Item::Declaration(id),
                 Holder::Type(id) => Item::Type(id),
                 Holder::Global(id) => Item::Global(id),
             };
-            ranges.entry(item).or_default().push((holder, own));
+            ranges.entry(item).or_default().push((holder, of_holder));
         }
         let mut callable: BTreeMap<FamilyId, Vec<FunctionId>> = BTreeMap::new();
         entries_by_family.iter().for_each(|&(family, function)| callable.entry(family).or_default().push(function));

@@ -70,8 +70,9 @@ impl References {
 
     /// Those that lead to themselves.
     pub fn recursive(&self) -> impl Iterator<Item = FunctionId> {
-        let is_cycle = |own: &Vec<FunctionId>| {
-            own.len() > 1 || self.graph.contains_edge(NodeIndex::new(own[0].index()), NodeIndex::new(own[0].index()))
+        let is_cycle = |group: &Vec<FunctionId>| {
+            group.len() > 1
+                || self.graph.contains_edge(NodeIndex::new(group[0].index()), NodeIndex::new(group[0].index()))
         };
         self.cycles().into_iter().filter(is_cycle).flatten()
     }

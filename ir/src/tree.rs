@@ -269,7 +269,7 @@ impl Tree {
 
     pub fn roots(&self) -> impl Iterator<Item = At<'_>> {
         let exists = |index: u32| (index < self.nodes.len() as u32).then(|| self.at(index));
-        std::iter::successors(exists(0), move |own| exists(own.end))
+        std::iter::successors(exists(0), move |root| exists(root.end))
     }
 
     pub fn find(&self, number: u32) -> Option<At<'_>> {
@@ -288,7 +288,7 @@ impl<'a> At<'a> {
 
     /// From its parent outwards.
     pub fn ancestors(self) -> impl Iterator<Item = At<'a>> {
-        std::iter::successors(self.parent(), |own| own.parent())
+        std::iter::successors(self.parent(), |node| node.parent())
     }
 
     pub fn root(self) -> At<'a> {
@@ -297,7 +297,7 @@ impl<'a> At<'a> {
 
     pub fn parts(self) -> impl Iterator<Item = At<'a>> {
         let inside = move |index: u32| (index < self.end).then(|| self.other(index));
-        std::iter::successors(inside(self.index + 1), move |own| inside(own.end))
+        std::iter::successors(inside(self.index + 1), move |part| inside(part.end))
     }
 
     /// For a part that its kind promises.
@@ -325,7 +325,8 @@ impl<'a> At<'a> {
     /// The expression inside braces that hold nothing else.
     pub fn unbraced(self) -> At<'a> {
         let is_plain = self.kind == Kind::Block { is_unsafe: false } && self.text.is_empty();
-        let only = |own: &At<'a>| is_plain && own.end == self.end && !matches!(own.kind, Kind::Let | Kind::Statement);
+        let only =
+            |part: &At<'a>| is_plain && part.end == self.end && !matches!(part.kind, Kind::Let | Kind::Statement);
         self.parts().next().filter(only).map_or(self, At::unbraced)
     }
 

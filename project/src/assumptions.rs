@@ -59,13 +59,15 @@ pub fn add(all: &mut Vec<String>, more: Vec<String>) {
 
 /// Those that `gca.toml` makes, each apart from its reason.
 pub fn configured(all: &[String]) -> impl Iterator<Item = (&str, Option<&str>)> {
-    let own = all.iter().skip_while(|own| *own != NARROWED).skip(1);
-    own.map(|text| text.split_once(REASON).map_or((text.as_str(), None), |own| (own.0, Some(own.1))))
+    let narrowed = all.iter().skip_while(|assumption| *assumption != NARROWED).skip(1);
+    narrowed.map(|text| text.split_once(REASON).map_or((text.as_str(), None), |(claim, reason)| (claim, Some(reason))))
 }
 
 pub fn conditions(all: &[String]) -> Vec<Condition> {
-    let reason = |text: &str| ALWAYS.iter().find(|own| own.0 == text).map_or(OF_BUILD, |own| own.1);
-    let usual = all.iter().take_while(|own| *own != NARROWED).map(|text| (text.as_str(), Some(reason(text))));
+    let reason =
+        |text: &str| ALWAYS.iter().find(|&&(assumption, _)| assumption == text).map_or(OF_BUILD, |&(_, reason)| reason);
+    let usual =
+        all.iter().take_while(|assumption| *assumption != NARROWED).map(|text| (text.as_str(), Some(reason(text))));
     usual
         .chain(configured(all))
         .map(|(text, reason)| Condition { text: text.to_owned(), reason: reason.map(str::to_owned) })
@@ -81,7 +83,7 @@ fn asks_for_target(loaded: &Loaded) -> bool {
 
 /// Whether the code differs by target, and was read as for the machine that gca runs on.
 pub fn guess_the_target(all: &[String]) -> bool {
-    all.iter().take_while(|own| *own != NARROWED).any(|own| own.contains(OF_THIS_MACHINE))
+    all.iter().take_while(|assumption| *assumption != NARROWED).any(|assumption| assumption.contains(OF_THIS_MACHINE))
 }
 
 fn listed(options: &[(String, Option<String>)]) -> String {

@@ -23,10 +23,12 @@ impl Folder {
             .and_then(|()| std::fs::read_dir(path))
             .map_err(|error| Error::system(format!("{}: cannot be used as a cache: {error}", path.display())))?;
         let is_old = |file: &PathBuf| {
-            let age = file.metadata().and_then(|own| own.modified()).ok().and_then(|own| own.elapsed().ok());
-            file.extension().is_some_and(|own| own == EXTENSION) && age.is_some_and(|own| own > KEPT_UNUSED)
+            let age =
+                file.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|time| time.elapsed().ok());
+            file.extension().is_some_and(|extension| extension == EXTENSION)
+                && age.is_some_and(|duration| duration > KEPT_UNUSED)
         };
-        entries.flatten().map(|own| own.path()).filter(is_old).for_each(|own| _ = std::fs::remove_file(own));
+        entries.flatten().map(|entry| entry.path()).filter(is_old).for_each(|file| _ = std::fs::remove_file(file));
         Ok(Folder { path: path.to_owned(), build: sha256(program) })
     }
 
@@ -49,7 +51,7 @@ impl gca_analyzer::Cache for Folder {
         let key = self.key(question);
         let stored = std::fs::read(self.file(&key)).ok()?;
         let (stated, answer) = stored.split_at_checked(key.len())?;
-        _ = std::fs::File::open(self.file(&key)).and_then(|own| own.set_modified(SystemTime::now()));
+        _ = std::fs::File::open(self.file(&key)).and_then(|file| file.set_modified(SystemTime::now()));
         (stated == seal(&key, answer).as_bytes()).then(|| answer.to_vec())
     }
 

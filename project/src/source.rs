@@ -44,7 +44,7 @@ impl Source {
     }
 
     pub fn load(&self, options: &Options) -> Result<Loaded, Error> {
-        self.load_with_tree(options).map(|own| own.0)
+        self.load_with_tree(options).map(|(loaded, _)| loaded)
     }
 
     pub fn load_with_tree(&self, options: &Options) -> Result<(Loaded, PendingTree), Error> {
@@ -55,7 +55,7 @@ impl Source {
             .filter_map(|function| function.span)
             .chain(program.unsupported_items.iter().map(|&site| program[site].span));
         // A file of constants or of derives, in a crate with functions, has checks that no other part reports.
-        let has_code = spans.clone().next().is_some() && program.sites.iter().any(|own| own.reported);
+        let has_code = spans.clone().next().is_some() && program.sites.iter().any(|site| site.reported);
         // The code may be in the crates of another width.
         match has_code || loaded.width_count > 1 || spans.any(|span| files[span.file.index()].reported) {
             true => Ok((loaded, tree)),

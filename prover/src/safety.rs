@@ -30,38 +30,46 @@ fn parameters(program: &Program, function: FunctionId) -> &[TypeId] {
 /// The entry points that make or are lent a value of the type. `None` if one can come about or change in any other way.
 fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<FunctionId>> {
     let Type::Record(record) = &program[ty] else { return None };
-    let is_sole =
-        program.types.iter().filter(|own| matches!(own, Type::Record(other) if other.family == record.family)).count()
-            == 1;
-    let is_held = |own: TypeId| program.leads_to(own, ty);
+    let is_sole = program
+        .types
+        .iter()
+        .filter(|other| matches!(other, Type::Record(other) if other.family == record.family))
+        .count()
+        == 1;
+    let is_held = |other: TypeId| program.leads_to(other, ty);
     let is_seen_whole = program.unsupported_items.is_empty()
-        && program.declarations.iter().all(|own| own.locals.iter().all(|local| !is_held(local.1)));
+        && program.declarations.iter().all(|declaration| declaration.locals.iter().all(|local| !is_held(local.1)));
     if record.role != Role::Guarded
         || facts.unguarded.contains(&ty)
         || !is_sole
         || !is_seen_whole
         || program.holds_reference(ty)
         || program.holds_cell(ty)
-        || program.globals.iter().any(|own| is_held(own.ty))
+        || program.globals.iter().any(|global| is_held(global.ty))
     {
         return None;
     }
     let references = References::of(program);
     let mut found: Vec<FunctionId> = Vec::new();
     for &entry in facts.entries {
-        let held: Vec<TypeId> = parameters(program, entry).iter().copied().filter(|&own| is_held(own)).collect();
+        let held: Vec<TypeId> =
+            parameters(program, entry).iter().copied().filter(|&parameter| is_held(parameter)).collect();
         let result = program[entry].locals[0];
         let mut code: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut code, [entry]);
-        let is_lent = matches!(held[..], [own] if own != ty && referent(program, own) == ty);
-        let is_read_only = held.iter().all(|&own| matches!(program[own], Type::Reference { mutable: false, .. }));
-        let hides_something = (0..program.types.len())
-            .map(TypeId::new)
-            .any(|own| matches!(program[own], Type::Opaque | Type::FunctionPointer) && program.leads_to(result, own));
-        let is_written_by_hand = |&own: &FunctionId| program[own].origin == Origin::Source && !program[own].is_derived;
+        let is_lent = matches!(held[..], [parameter] if parameter != ty && referent(program, parameter) == ty);
+        let is_read_only =
+            held.iter().all(|&parameter| matches!(program[parameter], Type::Reference { mutable: false, .. }));
+        let hides_something = (0..program.types.len()).map(TypeId::new).any(|other| {
+            matches!(program[other], Type::Opaque | Type::FunctionPointer) && program.leads_to(result, other)
+        });
+        let is_written_by_hand =
+            |&function: &FunctionId| program[function].origin == Origin::Source && !program[function].is_derived;
         // A reference into the value can leave through the result, or be left in another argument.
         let can_hand_out = program.holds_reference(result)
-            || parameters(program, entry).iter().any(|&own| program.holds_reference(referent(program, own)));
+            || parameters(program, entry)
+                .iter()
+                .any(|&parameter| program.holds_reference(referent(program, parameter)));
         match (&held[..], made_by(program, entry).0 == ty) {
             _ if program[entry].foreign_arguments && !held.is_empty() => return None,
             // A `clone` that is derived throughout gives a value that already exists, and other derived methods only read.
@@ -69,18 +77,22 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
                 if program[entry].is_derived
                     && is_read_only
                     && !(is_held(result) && code.iter().any(is_written_by_hand)) => {}
-            ([], true) if !matches!(&program[result], Type::Enum(all) if all.iter().filter(|own| is_held(own.fields)).count() > 1) => {
+            ([], true) if !matches!(&program[result], Type::Enum(all) if all.iter().filter(|variant| is_held(variant.fields)).count() > 1) => {
                 found.push(entry)
             }
             ([_], false) if is_lent && !is_held(result) && !hides_something && (is_read_only || !can_hand_out) => {
                 found.push(entry)
             }
-            ([], false) if code.iter().all(|&own| program[own].locals.iter().all(|&local| !is_held(local))) => {}
+            ([], false)
+                if code.iter().all(|&function| program[function].locals.iter().all(|&local| !is_held(local))) => {}
             _ => return None,
         }
     }
     // What no caller can construct comes from somewhere else, and holds anything.
-    found.iter().any(|own| made_by(program, *own).0 == ty && !facts.uncalled.contains(own)).then_some(found)
+    found
+        .iter()
+        .any(|function| made_by(program, *function).0 == ty && !facts.uncalled.contains(function))
+        .then_some(found)
 }
 
 struct Builder<'a> {
@@ -104,13 +116,13 @@ impl Builder<'_> {
         for &global in &self.statics {
             state.outer.insert(Outer::Global(global), machine.variables(program[global].ty).ok()?);
         }
-        let place = state.keep(subject.map(|own| own.1.clone()).unwrap_or_default());
+        let place = state.keep(subject.map(|(_, value)| value.clone()).unwrap_or_default());
         let argument = |(index, &ty): (usize, &TypeId)| match subject {
-            Some((own, _)) if referent(program, ty) == own => Some(Value::pointer(Root::Outer(place))),
+            Some((state_type, _)) if referent(program, ty) == state_type => Some(Value::pointer(Root::Outer(place))),
             _ => machine
                 .arbitrary(ty)
                 .ok()
-                .map(|own| state.place(&machine.confined(own, Holder::Function(function, Local::new(index + 1))))),
+                .map(|value| state.place(&machine.confined(value, Holder::Function(function, Local::new(index + 1))))),
         };
         let arguments = parameters(program, function).iter().enumerate().map(argument).collect::<Option<_>>()?;
         Some(
@@ -131,7 +143,7 @@ impl Builder<'_> {
         let mut lent = now.clone();
         let mut next = now.clone();
         let mut will_exist = exists;
-        for (index, field) in record.fields.iter().enumerate().filter(|own| !own.1.hidden) {
+        for (index, field) in record.fields.iter().enumerate().filter(|&(_, field)| !field.hidden) {
             *lent.part_mut(index)? = self.machine.variables(field.ty).ok()?;
         }
         for (index, &function) in (0..).zip(functions) {
@@ -147,7 +159,7 @@ impl Builder<'_> {
                 (true, Some(variant), Value::Enum(tag, payloads)) => {
                     let is_made = self.machine.terms.equal(tag, tag.like(variant as u128));
                     returns = self.machine.terms.and(returns, is_made);
-                    payloads.get(variant).and_then(|own| own.part(0)).cloned().unwrap_or_default()
+                    payloads.get(variant).and_then(|payload| payload.part(0)).cloned().unwrap_or_default()
                 }
                 (true, _, result) => result,
             };
@@ -158,7 +170,7 @@ impl Builder<'_> {
             .into_iter()
             .zip(next.terms_like(&now)?)
             .chain([(exists, will_exist)])
-            .for_each(|(own, next)| memory.add(own, own.like(0), next));
+            .for_each(|(latch, next)| memory.add(latch, latch.like(0), next));
         Some(exists)
     }
 }
@@ -177,24 +189,24 @@ fn system(
     let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
     machine.proven.extend(facts.proven);
     let used: BTreeSet<GlobalId> =
-        entries.iter().chain(&followed).flat_map(|&own| references.globals_behind(own)).collect();
+        entries.iter().chain(&followed).flat_map(|&function| references.globals_behind(function)).collect();
     let statics: Vec<GlobalId> =
-        used.into_iter().filter(|&own| program[own].mutable || program.holds_cell(program[own].ty)).collect();
+        used.into_iter().filter(|&global| program[global].mutable || program.holds_cell(program[global].ty)).collect();
     let mut builder = Builder { machine, statics };
     let mut memory = Memory::default();
     // A reference to a static's `Cell` may be among the arguments.
-    if builder.statics.iter().any(|&own| program.holds_cell(program[own].ty)) {
+    if builder.statics.iter().any(|&global| program.holds_cell(program[global].ty)) {
         return None;
     }
     let exists = subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory))?;
     entries
         .iter()
-        .filter(|own| !followed.contains(own))
-        .try_for_each(|&own| builder.call(own, Term::TRUE, None).map(drop))?;
+        .filter(|function| !followed.contains(function))
+        .try_for_each(|&function| builder.call(function, Term::TRUE, None).map(drop))?;
     let machine = &mut builder.machine;
     let is_lost = machine.is_lost();
     let signal = |check: &Check| {
-        let fails = machine.fails(|own| own.check == *check);
+        let fails = machine.fails(|failure| failure.check == *check);
         machine.terms.or(fails, is_lost)
     };
     let signals: Vec<Term> = checks.iter().map(signal).collect();
@@ -213,23 +225,26 @@ pub fn prove(
     let mut groups = BTreeMap::<Vec<FunctionId>, Vec<Check>>::new();
     let mut proven = BTreeMap::new();
     // Outside code may be handed these, and call them with anything.
-    let addressed =
-        program.functions.iter().flat_map(Function::statements).filter_map(|own| {
-            if let Statement::Define(_, Rvalue::FunctionAddress(id)) = own { Some(*id) } else { None }
-        });
+    let addressed = program.functions.iter().flat_map(Function::statements).filter_map(|statement| {
+        if let Statement::Define(_, Rvalue::FunctionAddress(id)) = statement { Some(*id) } else { None }
+    });
     let indirect: BTreeSet<FunctionId> =
-        addressed.chain(program.vtables.iter().flat_map(|own| &own.methods).map(|own| own.1)).collect();
+        addressed.chain(program.vtables.iter().flat_map(|vtable| &vtable.methods).map(|&(_, method)| method)).collect();
     for (check, holders) in checks {
         let leading = references.callers(holders.iter().copied());
-        let entries: Vec<FunctionId> = facts.entries.iter().copied().filter(|own| leading.contains(own)).collect();
+        let entries: Vec<FunctionId> =
+            facts.entries.iter().copied().filter(|function| leading.contains(function)).collect();
         if !entries.is_empty() && leading.is_disjoint(&indirect) {
             groups.entry(entries).or_default().push(*check);
         }
     }
     let deadline = std::time::Instant::now() + budget.time;
     for (entries, mut open) in groups {
-        let lent: BTreeSet<TypeId> =
-            entries.iter().flat_map(|&own| parameters(program, own)).map(|&own| referent(program, own)).collect();
+        let lent: BTreeSet<TypeId> = entries
+            .iter()
+            .flat_map(|&function| parameters(program, function))
+            .map(|&parameter| referent(program, parameter))
+            .collect();
         for subject in [None].into_iter().chain(lent.into_iter().map(Some)) {
             let Some((system, signals)) =
                 (!open.is_empty()).then(|| system(program, facts, &entries, subject, &open, budget)).flatten()
@@ -243,7 +258,7 @@ pub fn prove(
                     time: deadline.saturating_duration_since(std::time::Instant::now()),
                     ..budget
                 };
-                let Some((Answer::Never(method), _)) = signals.next().map(|own| system.check(own, budget)) else {
+                let Some((Answer::Never(method), _)) = signals.next().map(|signal| system.check(signal, budget)) else {
                     return true;
                 };
                 proven.insert(

@@ -41,8 +41,11 @@ impl Memory {
     /// Whether it has held in every step so far, this one too.
     pub fn always(&mut self, terms: &mut Terms, holds: Term) -> Term {
         let broken = terms.not(holds);
-        let was_broken =
-            if holds == Term::TRUE { Term::FALSE } else { self.register(terms, 1, |terms, own| terms.or(own, broken)) };
+        let was_broken = if holds == Term::TRUE {
+            Term::FALSE
+        } else {
+            self.register(terms, 1, |terms, was_broken| terms.or(was_broken, broken))
+        };
         terms.unless(holds, was_broken)
     }
 }
@@ -56,14 +59,14 @@ impl System {
     /// Only the terms that are `watched` can be asked about.
     pub fn new(terms: &Terms, memory: &Memory, watched: impl IntoIterator<Item = Term>) -> Self {
         let (mut circuit, mut blaster): (Circuit, Blaster) = Default::default();
-        let words: Vec<(Term, Term)> = memory.words.iter().map(|own| (own[0], own[2])).collect();
+        let words: Vec<(Term, Term)> = memory.words.iter().map(|word| (word[0], word[2])).collect();
         let mut countings = terms.countings(&words);
         for word in &memory.words {
-            let [now, first, next] = word.map(|own| blaster.word(terms, &mut circuit.gates, own));
-            circuit.latches.extend((0..now.len()).map(|own| Latch {
-                now: now[own],
-                next: next[own],
-                first: first[own] == Bit::TRUE,
+            let [now, first, next] = word.map(|term| blaster.word(terms, &mut circuit.gates, term));
+            circuit.latches.extend((0..now.len()).map(|position| Latch {
+                now: now[position],
+                next: next[position],
+                first: first[position] == Bit::TRUE,
                 word: now[0].gate(),
             }));
             if let Some(Counting { steps, mut starts, limits }) = countings.remove(&word[0]) {
@@ -80,12 +83,12 @@ impl System {
                 });
             }
         }
-        circuit.lemmas = memory.lemmas.iter().map(|&own| blaster.bit(terms, &mut circuit.gates, own)).collect();
-        watched.into_iter().for_each(|own| _ = blaster.word(terms, &mut circuit.gates, own));
+        circuit.lemmas = memory.lemmas.iter().map(|&lemma| blaster.bit(terms, &mut circuit.gates, lemma)).collect();
+        watched.into_iter().for_each(|term| _ = blaster.word(terms, &mut circuit.gates, term));
         circuit.ranking = terms
             .ranking(&words)
             .into_iter()
-            .filter_map(|(own, position)| Some(blaster.known(own)?[usize::from(position)]))
+            .filter_map(|(variable, position)| Some(blaster.known(variable)?[usize::from(position)]))
             .collect();
         System { circuit, blaster }
     }
@@ -98,12 +101,13 @@ impl System {
         rows: &[Vec<Term>],
         watched: &[Term],
     ) -> Vec<Vec<Term>> {
-        let mut state: Vec<Term> = memory.words.iter().map(|own| own[1]).collect();
+        let mut state: Vec<Term> = memory.words.iter().map(|word| word[1]).collect();
         let step = |row: &Vec<Term>| {
-            let given = variables.iter().zip(row).chain(memory.words.iter().map(|own| &own[0]).zip(&state));
-            let value = terms.evaluate(&given.map(|(&own, &value)| (own, value)).collect::<Vec<(Term, Term)>>());
-            state = memory.words.iter().map(|own| value(own[2])).collect();
-            watched.iter().map(|&own| value(own)).collect()
+            let given = variables.iter().zip(row).chain(memory.words.iter().map(|word| &word[0]).zip(&state));
+            let value =
+                terms.evaluate(&given.map(|(&variable, &value)| (variable, value)).collect::<Vec<(Term, Term)>>());
+            state = memory.words.iter().map(|word| value(word[2])).collect();
+            watched.iter().map(|&term| value(term)).collect()
         };
         rows.iter().map(step).collect()
     }
@@ -133,10 +137,10 @@ impl System {
 
     /// For each step, these as constants.
     pub fn values(&self, trace: &Trace, terms: &[Term]) -> Vec<Vec<Term>> {
-        let words: Vec<_> = terms.iter().map(|&own| self.blaster.known(own).unwrap_or_default()).collect();
+        let words: Vec<_> = terms.iter().map(|&term| self.blaster.known(term).unwrap_or_default()).collect();
         let mut rows: Vec<Vec<Term>> = Vec::new();
         self.circuit.replay(trace, |_, values| {
-            rows.push(terms.iter().zip(&words).map(|(own, word)| own.like(Bit::word_among(word, values))).collect());
+            rows.push(terms.iter().zip(&words).map(|(term, word)| term.like(Bit::word_among(word, values))).collect());
             false
         });
         rows
@@ -144,8 +148,8 @@ impl System {
 
     /// The cause of the gap that its last step runs into, if there is one.
     pub fn gap_in<'a>(&self, trace: &Trace, gaps: &[(Term, &'a str)]) -> Option<&'a str> {
-        let last = self.values(trace, &gaps.iter().map(|own| own.0).collect::<Vec<Term>>()).pop()?;
-        gaps.iter().zip(last).find(|own| own.1 == Term::TRUE).map(|own| own.0.1)
+        let last = self.values(trace, &gaps.iter().map(|&(when, _)| when).collect::<Vec<Term>>()).pop()?;
+        gaps.iter().zip(last).find(|&(_, happens)| happens == Term::TRUE).map(|(gap, _)| gap.1)
     }
 
     /// Drops what early steps it can. Then holds each of these variables at zero, or else at its last value, wherever the signal is raised all the same.
@@ -159,21 +163,24 @@ impl System {
                 trace = Trace(other.0[..=last].to_vec());
             }
         }
-        for word in variables.iter().filter_map(|&own| self.blaster.known(own)) {
-            let gates: BTreeSet<usize> = word.iter().map(|own| own.gate()).collect();
+        for word in variables.iter().filter_map(|&variable| self.blaster.known(variable)) {
+            let gates: BTreeSet<usize> = word.iter().map(|bit| bit.gate()).collect();
             let of =
                 |trace: &Trace, step: usize| trace.0[step].intersection(&gates).copied().collect::<BTreeSet<usize>>();
-            for (step, is_to_end) in (0..trace.0.len()).flat_map(|own| [(own, true), (own, false)]) {
+            for (step, is_to_end) in (0..trace.0.len()).flat_map(|index| [(index, true), (index, false)]) {
                 let steps = step..if is_to_end { trace.0.len() } else { trace.0.len().min(step + 1) };
-                let wanted =
-                    step.checked_sub(1).filter(|_| !steps.is_empty()).map(|own| of(&trace, own)).unwrap_or_default();
-                if steps.clone().all(|own| of(&trace, own) == wanted) || spent > MOST_TO_TIDY {
+                let wanted = step
+                    .checked_sub(1)
+                    .filter(|_| !steps.is_empty())
+                    .map(|before| of(&trace, before))
+                    .unwrap_or_default();
+                if steps.clone().all(|index| of(&trace, index) == wanted) || spent > MOST_TO_TIDY {
                     continue;
                 }
                 let mut other = trace.clone();
                 other.0[steps]
                     .iter_mut()
-                    .for_each(|own| *own = own.difference(&gates).chain(&wanted).copied().collect());
+                    .for_each(|raised| *raised = raised.difference(&gates).chain(&wanted).copied().collect());
                 spent += other.0.len() * self.circuit.gates.all.len();
                 if let Some(last) = self.circuit.first_step(&other, signal) {
                     other.0.truncate(last + 1);

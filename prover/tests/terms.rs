@@ -51,13 +51,13 @@ fn each_operator_gives_the_native_result_and_overflow() {
                 (_, true) => native!(i32, op, a, b),
             };
             let mut terms = Terms::default();
-            let constants = [a, b].map(|own| Term::constant(own, int.bits));
+            let constants = [a, b].map(|value| Term::constant(value, int.bits));
             let expected = [Term::constant(value, int.bits), Term::truth(overflows)];
             assert_eq!(result(&mut terms, op, int, constants), expected, "{a} {op:?} {b} as {int}");
 
             let variables = [(); 2].map(|()| terms.variable(int.bits));
             let found = result(&mut terms, op, int, variables);
-            let each = [0, 1].map(|own| terms.equal(variables[own], constants[own]));
+            let each = [0, 1].map(|side| terms.equal(variables[side], constants[side]));
             let is_given = terms.all(each);
             let system = System::new(&terms, &Memory::default(), found.into_iter().chain([is_given]));
             let Answer::Reached(trace) = system.check(is_given, Budget::default()).0 else { panic!("no values") };

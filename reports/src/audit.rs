@@ -7,9 +7,12 @@ use gca_evidence::audit::{Audit, Record};
 use gca_evidence::standing::{Part, Parts, Standing};
 
 pub fn terminal(audit: &Audit) -> String {
-    let row = |own: &Standing| format!("{:<22}{:<21}{}\n", own.part.title(), own.result.name(), own.detail);
-    let objectives = audit.analysis.objectives.iter().filter(|own| !own.is_met);
-    let objectives: String = objectives.map(|own| format!("Not met: {}: {}\n", own.name, own.detail)).collect();
+    let row = |standing: &Standing| {
+        format!("{:<22}{:<21}{}\n", standing.part.title(), standing.result.name(), standing.detail)
+    };
+    let objectives = audit.analysis.objectives.iter().filter(|objective| !objective.is_met);
+    let objectives: String =
+        objectives.map(|objective| format!("Not met: {}: {}\n", objective.name, objective.detail)).collect();
     gca_base::printable(&format!(
         "{}{objectives}\n{}\n",
         audit.audit.conclusion.iter().map(row).collect::<String>(),

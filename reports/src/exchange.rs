@@ -9,7 +9,7 @@ use std::io::Write;
 
 fn path_of(folder: &str, file: &str) -> String {
     let mut parts: Vec<&str> = Vec::new();
-    for part in folder.split('/').chain(file.split('/')).filter(|own| !own.is_empty()) {
+    for part in folder.split('/').chain(file.split('/')).filter(|part| !part.is_empty()) {
         if part != ".." || parts.pop_if(|last| *last != "..").is_none() {
             parts.push(part);
         }
@@ -24,26 +24,26 @@ fn uri(path: &str) -> String {
         .collect()
 }
 
-fn sarif_result(own: &Finding<'_>, folder: &str) -> Value {
+fn sarif_result(finding: &Finding<'_>, folder: &str) -> Value {
     let suppression = |review: &Review| json!({"kind": if review.key.is_some() { "external" } else { "inSource" }, "status": "accepted", "justification": review.in_words()});
     // Some viewers hide a result with any suppression, whatever its status.
-    let review = own.tracking.review.as_ref().filter(|_| !own.tracking.status.fails());
+    let review = finding.tracking.review.as_ref().filter(|_| !finding.tracking.status.fails());
     let mut result = json!({
-        "ruleId": own.kind,
-        "level": (["error", "warning", "note"][own.weight as usize]),
-        "message": {"text": own.message().replace('[', "\\[").replace(']', "\\]")},
+        "ruleId": finding.kind,
+        "level": (["error", "warning", "note"][finding.weight as usize]),
+        "message": {"text": finding.message().replace('[', "\\[").replace(']', "\\]")},
         "locations": [{
             "physicalLocation": {
-                "artifactLocation": {"uri": uri(&path_of(folder, own.file))},
-                "region": {"startLine": own.start.0, "startColumn": own.start.1, "endLine": own.end.0, "endColumn": own.end.1},
+                "artifactLocation": {"uri": uri(&path_of(folder, finding.file))},
+                "region": {"startLine": finding.start.0, "startColumn": finding.start.1, "endLine": finding.end.0, "endColumn": finding.end.1},
             },
-            "logicalLocations": [{"fullyQualifiedName": own.function}],
+            "logicalLocations": [{"fullyQualifiedName": finding.function}],
         }],
-        "partialFingerprints": {"gcaPlace/v1": own.tracking.identity.anchors[0]},
+        "partialFingerprints": {"gcaPlace/v1": finding.tracking.identity.anchors[0]},
         "suppressions": Vec::from_iter(review.map(suppression)),
-        "properties": {"id": own.id, "result": own.result, "status": own.tracking.status},
+        "properties": {"id": finding.id, "result": finding.result, "status": finding.tracking.status},
     });
-    if let Some(change) = own.tracking.baseline {
+    if let Some(change) = finding.tracking.baseline {
         result["baselineState"] = if change == Change::Changed { "updated" } else { change.name() }.into();
     }
     result
@@ -51,8 +51,8 @@ fn sarif_result(own: &Finding<'_>, folder: &str) -> Value {
 
 pub fn sarif(evidence: &Evidence, folder: &str) -> Value {
     let of_checks =
-        evidence.checks.iter().map(|own| (own.kind, format!("The run-time check `{}` is proven.", own.kind)));
-    let of_rules = evidence.rules.summary.iter().map(|own| (own.id.as_str(), own.title.clone()));
+        evidence.checks.iter().map(|check| (check.kind, format!("The run-time check `{}` is proven.", check.kind)));
+    let of_rules = evidence.rules.summary.iter().map(|rule| (rule.id.as_str(), rule.title.clone()));
     let rules: BTreeMap<&str, String> = of_checks.chain(of_rules).collect();
     let rules: Vec<Value> =
         rules.iter().map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}})).collect();
@@ -62,7 +62,7 @@ pub fn sarif(evidence: &Evidence, folder: &str) -> Value {
         "runs": [{
             "tool": {"driver": {"name": "gca", "version": evidence.tool.trim_start_matches("gca "), "rules": rules}},
             "columnKind": "unicodeCodePoints",
-            "results": evidence.findings().map(|own| sarif_result(&own, folder)).collect::<Vec<Value>>(),
+            "results": evidence.findings().map(|finding| sarif_result(&finding, folder)).collect::<Vec<Value>>(),
             "properties": {"assumptions": evidence.assumptions},
         }],
     })
@@ -70,16 +70,16 @@ pub fn sarif(evidence: &Evidence, folder: &str) -> Value {
 
 /// GitLab's format has no suppressions, so what is justified is left out.
 pub fn code_quality(evidence: &Evidence, folder: &str) -> Value {
-    let issue = |own: Finding<'_>| {
+    let issue = |finding: Finding<'_>| {
         json!({
-            "description": own.message(),
-            "check_name": own.kind,
-            "fingerprint": own.tracking.identity.anchors[0],
-            "severity": (["critical", "major", "info"][own.weight as usize]),
-            "location": {"path": path_of(folder, own.file), "lines": {"begin": own.start.0, "end": own.end.0}},
+            "description": finding.message(),
+            "check_name": finding.kind,
+            "fingerprint": finding.tracking.identity.anchors[0],
+            "severity": (["critical", "major", "info"][finding.weight as usize]),
+            "location": {"path": path_of(folder, finding.file), "lines": {"begin": finding.start.0, "end": finding.end.0}},
         })
     };
-    evidence.findings().filter(|own| own.tracking.status.fails()).map(issue).collect()
+    evidence.findings().filter(|finding| finding.tracking.status.fails()).map(issue).collect()
 }
 
 /// A spreadsheet takes a cell that starts with an apostrophe as text.
@@ -100,27 +100,27 @@ pub fn csv(evidence: &Evidence, mut out: impl Write) -> std::io::Result<()> {
         "id kind result level file line column function message status reason severity author approver date baseline"
             .split(' '),
     )?;
-    for own in evidence.findings() {
+    for finding in evidence.findings() {
         let of_review = |field: fn(&Review) -> Option<&String>| {
-            own.tracking.review.as_ref().and_then(field).map_or("", String::as_str)
+            finding.tracking.review.as_ref().and_then(field).map_or("", String::as_str)
         };
         let cells: [&str; 16] = [
-            &own.id,
-            own.kind,
-            own.result,
-            if own.weight == Weight::Advice { "advisory" } else { "mandatory" },
-            own.file,
-            &own.start.0.to_string(),
-            &own.start.1.to_string(),
-            own.function,
-            &own.message(),
-            own.tracking.status.name(),
+            &finding.id,
+            finding.kind,
+            finding.result,
+            if finding.weight == Weight::Advice { "advisory" } else { "mandatory" },
+            finding.file,
+            &finding.start.0.to_string(),
+            &finding.start.1.to_string(),
+            finding.function,
+            &finding.message(),
+            finding.tracking.status.name(),
             of_review(|review| Some(&review.reason)),
             of_review(|review| review.severity.as_ref()),
             of_review(|review| review.author.as_ref()),
             of_review(|review| review.approver.as_ref()),
             of_review(|review| review.date.as_ref()),
-            own.tracking.baseline.map_or("", Change::name),
+            finding.tracking.baseline.map_or("", Change::name),
         ];
         table.write_record(cells.map(|cell| inert(cell.to_owned())))?;
     }
@@ -130,45 +130,45 @@ pub fn csv(evidence: &Evidence, mut out: impl Write) -> std::io::Result<()> {
 /// One line of JSON for each finding without a review that holds, as `rustc --error-format json` writes them.
 pub fn diagnostics(evidence: &Evidence, folder: &str) -> String {
     let files: HashMap<&str, Lines<'_>> =
-        evidence.sources.iter().map(|own| (own.path.as_str(), Lines::new(own.text))).collect();
+        evidence.sources.iter().map(|source| (source.path.as_str(), Lines::new(source.text))).collect();
     let has_profile = evidence.rules.has_profile();
-    let diagnostic = |own: Finding<'_>| {
-        let lines = &files[own.file];
+    let diagnostic = |finding: Finding<'_>| {
+        let lines = &files[finding.file];
         let line = |number: u32| {
             let text = lines.between((number, 1), (number, u32::MAX));
-            let start = if number == own.start.0 { own.start.1 } else { 1 };
-            let end = if number == own.end.0 { own.end.1 } else { text.chars().count() as u32 + 1 };
+            let start = if number == finding.start.0 { finding.start.1 } else { 1 };
+            let end = if number == finding.end.0 { finding.end.1 } else { text.chars().count() as u32 + 1 };
             json!({"text": text, "highlight_start": start, "highlight_end": end})
         };
         let note = |text: String| json!({"message": text, "code": null, "level": "note", "spans": [], "children": [], "rendered": null});
         let diagnostic = json!({
             "$message_type": "diagnostic",
-            "message": own.headline,
-            "code": {"code": format!("gca::{}", own.kind), "explanation": null},
-            "level": (["error", "warning", "note"][own.weight as usize]),
+            "message": finding.headline,
+            "code": {"code": format!("gca::{}", finding.kind), "explanation": null},
+            "level": (["error", "warning", "note"][finding.weight as usize]),
             "spans": [{
-                "file_name": path_of(folder, own.file),
-                "byte_start": lines.offset(own.start.0, own.start.1),
-                "byte_end": lines.offset(own.end.0, own.end.1),
-                "line_start": own.start.0,
-                "line_end": own.end.0,
-                "column_start": own.start.1,
-                "column_end": own.end.1,
+                "file_name": path_of(folder, finding.file),
+                "byte_start": lines.offset(finding.start.0, finding.start.1),
+                "byte_end": lines.offset(finding.end.0, finding.end.1),
+                "line_start": finding.start.0,
+                "line_end": finding.end.0,
+                "column_start": finding.start.1,
+                "column_end": finding.end.1,
                 "is_primary": true,
-                "text": (own.start.0..=own.end.0).map(line).collect::<Vec<Value>>(),
-                "label": Some(&*own.detail).filter(|ranges| !ranges.is_empty()),
+                "text": (finding.start.0..=finding.end.0).map(line).collect::<Vec<Value>>(),
+                "label": Some(&*finding.detail).filter(|ranges| !ranges.is_empty()),
                 "suggested_replacement": null,
                 "suggestion_applicability": null,
                 "expansion": null,
             }],
-            "children": crate::terminal::notes(&own).into_iter().map(note).collect::<Vec<Value>>(),
-            "rendered": crate::terminal::snippet(&own, &[], lines, false) + "\n",
+            "children": crate::terminal::notes(&finding).into_iter().map(note).collect::<Vec<Value>>(),
+            "rendered": crate::terminal::snippet(&finding, &[], lines, false) + "\n",
         });
         format!("{diagnostic}\n")
     };
     evidence
         .findings()
-        .filter(|own| own.fails() || has_profile && own.tracking.status.fails())
+        .filter(|finding| finding.fails() || has_profile && finding.tracking.status.fails())
         .map(diagnostic)
         .collect()
 }

@@ -9,33 +9,32 @@ use gca_evidence::gate::{Evidence, Gate, GateRecord};
 const MOST_ROWS: usize = 50;
 
 fn alarms(evidence: &Evidence) -> Vec<String> {
-    let from = |origin: &Option<String>| origin.as_ref().map(|own| format!(", from {own}")).unwrap_or_default();
-    let of_rules = evidence
-        .violations
-        .iter()
-        .map(|own| format!("{}:{}: {}: {}{}", own.file, own.line, own.rule, own.message, from(&own.origin)));
+    let from = |origin: &Option<String>| origin.as_ref().map(|origin| format!(", from {origin}")).unwrap_or_default();
+    let of_rules = evidence.violations.iter().map(|finding| {
+        format!("{}:{}: {}: {}{}", finding.file, finding.line, finding.rule, finding.message, from(&finding.origin))
+    });
     evidence
         .checks
         .iter()
-        .map(|own| format!("{}:{}: {}{}", own.file, own.line, own.headline(), from(&own.origin)))
+        .map(|check| format!("{}:{}: {}{}", check.file, check.line, check.headline(), from(&check.origin)))
         .chain(of_rules)
         .collect()
 }
 
 pub fn terminal(evidence: &Evidence) -> String {
     let gate = &evidence.gate;
-    let entry = |own: &GateRecord| {
-        let detail = own.reason.as_ref().filter(|_| !own.status.fails()).unwrap_or(&own.detail);
-        format!("{}[{}] {}: {}\n    {detail}", own.status.name(), own.kind.name(), own.id, own.subject)
+    let entry = |finding: &GateRecord| {
+        let detail = finding.reason.as_ref().filter(|_| !finding.status.fails()).unwrap_or(&finding.detail);
+        format!("{}[{}] {}: {}\n    {detail}", finding.status.name(), finding.kind.name(), finding.id, finding.subject)
     };
     let entries = |fails: bool| {
-        gate.findings.iter().filter(|own| own.status.fails() == fails).map(entry).collect::<Vec<String>>()
+        gate.findings.iter().filter(|finding| finding.status.fails() == fails).map(entry).collect::<Vec<String>>()
     };
     let is_confirmation = |entry: &String| entry.starts_with("justified[requirement]");
     let parts = [
         section(
             "Accounted for",
-            &entries(false).into_iter().filter(|own| !is_confirmation(own)).collect::<Vec<String>>(),
+            &entries(false).into_iter().filter(|entry| !is_confirmation(entry)).collect::<Vec<String>>(),
         ),
         section("Alarms of the analysis", &alarms(evidence)),
         section("Warnings", &gate.warnings),
@@ -44,7 +43,7 @@ pub fn terminal(evidence: &Evidence) -> String {
         evidence
             .proofs
             .iter()
-            .map(|own| format!("{:<18}{}\n", "Scenarios", gca_evidence::proofs::tally(own.requirements.iter())))
+            .map(|proofs| format!("{:<18}{}\n", "Scenarios", gca_evidence::proofs::tally(proofs.requirements.iter())))
             .collect(),
         format!("\n{}\n", gate.verdict()),
     ];
@@ -53,8 +52,13 @@ pub fn terminal(evidence: &Evidence) -> String {
 
 /// Markdown takes any punctuation as text after a backslash.
 fn escaped(text: &str) -> String {
-    let each =
-        |own: char| own.is_ascii_punctuation().then_some('\\').into_iter().chain([if own == '\n' { ' ' } else { own }]);
+    let each = |character: char| {
+        character.is_ascii_punctuation().then_some('\\').into_iter().chain([if character == '\n' {
+            ' '
+        } else {
+            character
+        }])
+    };
     printable(text).chars().flat_map(each).collect()
 }
 
@@ -65,14 +69,14 @@ pub fn markdown(gate: &Gate) -> String {
     });
     let failing = gate.failing();
     out += if failing.is_empty() { "" } else { "\n| Status | Kind | Id | Where | What |\n|---|---|---|---|---|\n" };
-    for own in failing.iter().take(MOST_ROWS) {
+    for finding in failing.iter().take(MOST_ROWS) {
         out += &format!(
             "| {} | {} | {} | {} | {} |\n",
-            own.status.name(),
-            own.kind.name(),
-            escaped(&own.id),
-            escaped(&own.subject),
-            escaped(&own.detail)
+            finding.status.name(),
+            finding.kind.name(),
+            escaped(&finding.id),
+            escaped(&finding.subject),
+            escaped(&finding.detail)
         );
     }
     out + if failing.len() > MOST_ROWS { "\nThe rest are in the HTML and JSON reports.\n" } else { "" }
@@ -88,7 +92,7 @@ struct Junit<'a> {
 
 impl Junit<'_> {
     fn passed(&self) -> usize {
-        self.gate.tests.iter().filter(|own| own.passed).count()
+        self.gate.tests.iter().filter(|test| test.passed).count()
     }
 }
 

@@ -47,12 +47,12 @@ impl Graph<'_> {
             Self::SIZE.1 * if most > least { (most / 2.0 - value / 2.0) / (most / 2.0 - least / 2.0) } else { 0.5 }
         };
         let level = |&(step, value): &(u64, &Option<f64>)| {
-            value.map(|own| [step, step + 1].map(|end| (self.x(end), height(own))))
+            value.map(|number| [step, step + 1].map(|end| (self.x(end), height(number))))
         };
         values
-            .split(|own| own.1.is_none())
-            .filter(|own| !own.is_empty())
-            .map(|own| own.iter().filter_map(level).flatten().collect())
+            .split(|&(_, value)| value.is_none())
+            .filter(|stretch| !stretch.is_empty())
+            .map(|stretch| stretch.iter().filter_map(level).flatten().collect())
             .collect()
     }
 

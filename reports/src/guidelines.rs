@@ -6,15 +6,22 @@ use gca_evidence::guidelines::{Compliance, Guideline, GuidelineRecord};
 use gca_evidence::model::Evidence;
 
 pub fn terminal(compliance: &Compliance) -> String {
-    let entry = |own: &GuidelineRecord| match &own.deviation {
-        Some(reason) => format!("{} in {}, {}: {reason}", own.guideline, own.chart, own.element),
-        None => format!("{}[{}]: {}", own.status.name(), own.guideline, own.message),
+    let entry = |finding: &GuidelineRecord| match &finding.deviation {
+        Some(reason) => format!("{} in {}, {}: {reason}", finding.guideline, finding.chart, finding.element),
+        None => format!("{}[{}]: {}", finding.status.name(), finding.guideline, finding.message),
     };
     let entries = |is_deviated: bool| -> Vec<String> {
-        compliance.findings.iter().filter(|own| own.deviation.is_some() == is_deviated).map(entry).collect()
+        compliance.findings.iter().filter(|finding| finding.deviation.is_some() == is_deviated).map(entry).collect()
     };
-    let row =
-        |own: &Guideline| format!("{:<9}{:<22}{:<17}{}\n", own.id, own.priority.name(), own.status.name(), own.title);
+    let row = |guideline: &Guideline| {
+        format!(
+            "{:<9}{:<22}{:<17}{}\n",
+            guideline.id,
+            guideline.priority.name(),
+            guideline.status.name(),
+            guideline.title
+        )
+    };
     let parts = [
         section("Findings", &entries(false)),
         section("Deviations", &entries(true)),

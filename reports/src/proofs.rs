@@ -5,20 +5,20 @@ use gca_base::printable;
 use gca_evidence::proofs::{Evidence, Proof};
 
 pub fn terminal(Evidence { proofs, assumptions, .. }: &Evidence) -> String {
-    let entry = |(number, own): (usize, &Proof)| {
-        let vector = own
+    let entry = |(number, proof): (usize, &Proof)| {
+        let vector = proof
             .vector
             .as_ref()
-            .map(|_| format!("; the HTML report has {}", own.vector_name(number)))
+            .map(|_| format!("; the HTML report has {}", proof.vector_name(number)))
             .unwrap_or_default();
         format!(
             "{:<10}{} {}\n{:<10}{}{vector} ({})\n",
-            own.result.name(),
-            own.id,
-            own.text,
+            proof.result.name(),
+            proof.id,
+            proof.text,
             "",
-            own.outcome(),
-            own.cost()
+            proof.outcome(),
+            proof.cost()
         )
     };
     let entries: String = (1..).zip(&proofs.requirements).map(entry).collect();

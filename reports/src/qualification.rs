@@ -4,8 +4,11 @@ use crate::document::{Block, Document, Face, Section, Table, Text};
 use gca_evidence::qualification::{Case, Failure, Qualification, Record, Requirement};
 
 pub fn terminal(record: &Record) -> String {
-    let row = |own: &Requirement| format!("{:<8}{:<9}{}\n", own.id, record.grade(own).name(), own.text);
-    let faults = record.cases.iter().flat_map(|case| case.faults.iter().map(|own| format!("{}: {own}\n", case.name)));
+    let row = |requirement: &Requirement| {
+        format!("{:<8}{:<9}{}\n", requirement.id, record.grade(requirement).name(), requirement.text)
+    };
+    let faults =
+        record.cases.iter().flat_map(|case| case.faults.iter().map(|fault| format!("{}: {fault}\n", case.name)));
     gca_base::printable(&format!(
         "{}\n{}\n",
         record.requirements.iter().map(row).chain(faults).collect::<String>(),
@@ -35,20 +38,20 @@ fn sections(record: &Record) -> Vec<Section<'static>> {
         ("System", Text::plain(&record.system)),
         ("Compiler", Text::plain(record.rustc.as_deref().unwrap_or("rustc was not found"))),
     ])));
-    let requirement = |own: &Requirement| {
+    let requirement = |requirement: &Requirement| {
         [
-            Text::new(&own.id, Face::Bold),
-            Text::prose(&own.text),
-            Text::lines(record.cases_of(own).map(|case| Text::code(&case.name))),
-            Text::grade(record.grade(own)),
+            Text::new(&requirement.id, Face::Bold),
+            Text::prose(&requirement.text),
+            Text::lines(record.cases_of(requirement).map(|case| Text::code(&case.name))),
+            Text::grade(record.grade(requirement)),
         ]
     };
     requirements.table("", ["Id", "Requirement", "Cases", "Result"], record.requirements.iter().map(requirement));
-    let case = |own: &Case| {
+    let case = |case: &Case| {
         [
-            Text::lines([Text::code(&own.name), Text::faint(own.requirements.join(", "))]),
-            Text::prose(&own.answer),
-            Text::lines(std::iter::once(Text::grade(own.result)).chain(own.faults.iter().map(Text::plain))),
+            Text::lines([Text::code(&case.name), Text::faint(case.requirements.join(", "))]),
+            Text::prose(&case.answer),
+            Text::lines(std::iter::once(Text::grade(case.result)).chain(case.faults.iter().map(Text::plain))),
         ]
     };
     cases.table("", ["Case", "Known answer", "Result"], record.cases.iter().map(case));
@@ -57,9 +60,9 @@ fn sections(record: &Record) -> Vec<Section<'static>> {
         ["No.", "Limit"],
         (1..)
             .zip(&record.limits)
-            .map(|(number, own): (usize, _)| [Text::plain(format!("L{number}")), Text::prose(own)]),
+            .map(|(number, limit): (usize, _)| [Text::plain(format!("L{number}")), Text::prose(limit)]),
     );
-    let failure = |own: &Failure| [&own.way, &own.effect, &own.defence].map(|own| Text::prose(own));
+    let failure = |failure: &Failure| [&failure.way, &failure.effect, &failure.defence].map(|text| Text::prose(text));
     failures.table("", ["Way", "Effect", "Defence"], record.failures.iter().map(failure));
     vec![conclusion, requirements, cases, limits, failures]
 }

@@ -13,48 +13,51 @@ pub(crate) const MOST_SNIPPETS: usize = 50;
 const MOST_NAMES: usize = 10;
 const MOST_OF_A_LINE: usize = 200;
 
-pub(crate) fn notes(own: &Finding<'_>) -> Vec<String> {
-    let place = match own.is_check() {
-        true => format!("in `{}`; see `gca explain {}`", own.function, own.id),
-        false => format!("in `{}`, as {}; see `gca rules {}`", own.function, own.id, own.kind),
+pub(crate) fn notes(finding: &Finding<'_>) -> Vec<String> {
+    let place = match finding.is_check() {
+        true => format!("in `{}`; see `gca explain {}`", finding.function, finding.id),
+        false => format!("in `{}`, as {}; see `gca rules {}`", finding.function, finding.id, finding.kind),
     };
-    let change = own.tracking.baseline.map(|change| format!("{} since the baseline", change.name()));
-    let witness = own.witness().map(|own| {
+    let change = finding.tracking.baseline.map(|change| format!("{} since the baseline", change.name()));
+    let witness = finding.witness().map(|witness| {
         let lines: Vec<String> =
-            own.test.lines().take(MOST_NAMES).map(|line| line.chars().take(MOST_OF_A_LINE).collect()).collect();
-        format!("this test panics here, with \"{}\":\n{}", own.panic, lines.join("\n"))
+            witness.test.lines().take(MOST_NAMES).map(|line| line.chars().take(MOST_OF_A_LINE).collect()).collect();
+        format!("this test panics here, with \"{}\":\n{}", witness.panic, lines.join("\n"))
     });
     let all = [
         Some(place),
-        own.inner_place().map(|inner| format!("it arises in `{}`, at {}:{}", inner.function, inner.file, inner.line)),
+        finding
+            .inner_place()
+            .map(|inner| format!("it arises in `{}`, at {}:{}", inner.function, inner.file, inner.line)),
         witness,
-        own.origin.map(|origin| format!("generated from {origin}")),
-        own.tracking.in_words(),
+        finding.origin.map(|origin| format!("generated from {origin}")),
+        finding.tracking.in_words(),
         change,
     ];
     all.into_iter().flatten().map(|note| printable(&note)).collect()
 }
 
 /// `others` have the same cause.
-pub(crate) fn snippet(own: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'_>, coloured: bool) -> String {
+pub(crate) fn snippet(finding: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'_>, coloured: bool) -> String {
     // A rule may be about a whole block.
-    let end = if own.is_check() { own.end } else { own.end.min((own.start.0, u32::MAX)) };
-    let before = lines.between((own.start.0, 1), own.start).len();
-    let marked = lines.between(own.start, end).len();
+    let end = if finding.is_check() { finding.end } else { finding.end.min((finding.start.0, u32::MAX)) };
+    let before = lines.between((finding.start.0, 1), finding.start).len();
+    let marked = lines.between(finding.start, end).len();
     let marked = AnnotationKind::Primary
         .span(before..before + marked)
-        .label(Some(&*own.detail).filter(|ranges| !ranges.is_empty()));
-    let source = Snippet::source(lines.between((own.start.0, 1), (end.0, u32::MAX)))
-        .line_start(own.start.0 as usize)
-        .path(printable(own.file))
+        .label(Some(&*finding.detail).filter(|ranges| !ranges.is_empty()));
+    let source = Snippet::source(lines.between((finding.start.0, 1), (end.0, u32::MAX)))
+        .line_start(finding.start.0 as usize)
+        .path(printable(finding.file))
         .annotation(marked);
-    let level = if own.weight == Weight::Error { Level::ERROR } else { Level::WARNING };
+    let level = if finding.weight == Weight::Error { Level::ERROR } else { Level::WARNING };
     let places: Vec<String> = others.iter().map(|other| format!("{}:{}", other.file, other.start.0)).collect();
-    let notes = notes(own).into_iter().chain((!others.is_empty()).then(|| format!("also at {}", first_few(&places))));
+    let notes =
+        notes(finding).into_iter().chain((!others.is_empty()).then(|| format!("also at {}", first_few(&places))));
     let report = level
-        .with_name(own.result)
-        .primary_title(own.headline.clone())
-        .id(own.kind)
+        .with_name(finding.result)
+        .primary_title(finding.headline.clone())
+        .id(finding.kind)
         .element(source)
         .elements(notes.map(|note| Level::NOTE.message(note)));
     if coloured { Renderer::styled() } else { Renderer::plain() }.render(&[report])
@@ -64,39 +67,40 @@ pub(crate) fn snippet(own: &Finding<'_>, others: &[Finding<'_>], lines: &Lines<'
 fn groups(evidence: &Evidence) -> Vec<Vec<Finding<'_>>> {
     let mut groups = Vec::<Vec<Finding<'_>>>::new();
     let mut by_cause = HashMap::new();
-    for own in evidence.findings().filter(Finding::fails) {
-        let shares_cause =
-            (!own.is_check() || matches!(own.kind, "call" | "unsupported")) && own.tracking.review.is_none();
-        let cause = (own.kind, own.headline.clone(), own.is_new_or_changed());
+    for finding in evidence.findings().filter(Finding::fails) {
+        let shares_cause = (!finding.is_check() || matches!(finding.kind, "call" | "unsupported"))
+            && finding.tracking.review.is_none();
+        let cause = (finding.kind, finding.headline.clone(), finding.is_new_or_changed());
         let index = if shares_cause { *by_cause.entry(cause).or_insert(groups.len()) } else { groups.len() };
         groups.resize_with(groups.len().max(index + 1), Vec::new);
-        groups[index].push(own);
+        groups[index].push(finding);
     }
     groups.sort_by_key(|group| (!group[0].is_new_or_changed(), !group[0].is_check(), group[0].weight));
     groups
 }
 
 fn rules(rules: &Rules) -> String {
-    let count = |wanted: Compliance| rules.summary.iter().filter(|own| own.compliance == wanted).count();
-    let listed = rules.summary.iter().filter(|own| own.violations + own.undecided + own.deviations > 0);
+    let count = |wanted: Compliance| rules.summary.iter().filter(|rule| rule.compliance == wanted).count();
+    let listed = rules.summary.iter().filter(|rule| rule.violations + rule.undecided + rule.deviations > 0);
     if !rules.has_profile() {
-        let names: Vec<String> =
-            listed.map(|own| format!("{} ({})", own.id, own.violations + own.undecided + own.deviations)).collect();
+        let names: Vec<String> = listed
+            .map(|rule| format!("{} ({})", rule.id, rule.violations + rule.undecided + rule.deviations))
+            .collect();
         let found = if names.is_empty() { "no finding".to_owned() } else { first_few(&names) };
         return format!("\nCoding rules, advisory without `--sil`: {found}\n");
     }
-    let row = |own: &RuleSummary| {
+    let row = |rule: &RuleSummary| {
         format!(
             "{:<26}{:<10}{:>11}{:>11}{:>12}\n",
-            own.id,
-            own.level.name(),
-            own.violations,
-            own.undecided,
-            own.deviations
+            rule.id,
+            rule.level.name(),
+            rule.violations,
+            rule.undecided,
+            rule.deviations
         )
     };
     let mut listed: Vec<&RuleSummary> = listed.collect();
-    listed.sort_by_key(|own| own.level != RuleLevel::Mandatory);
+    listed.sort_by_key(|rule| rule.level != RuleLevel::Mandatory);
     let heading = format!("{:<26}{:<10}{:>11}{:>11}{:>12}\n", "", "level", "violations", "undecided", "deviations");
     let all = [
         Compliance::Compliant,
@@ -106,8 +110,11 @@ fn rules(rules: &Rules) -> String {
         Compliance::Violations,
         Compliance::Disapplied,
     ];
-    let counts: Vec<String> =
-        all.into_iter().filter(|&own| count(own) > 0).map(|own| format!("{}: {}", own.name(), count(own))).collect();
+    let counts: Vec<String> = all
+        .into_iter()
+        .filter(|&compliance| count(compliance) > 0)
+        .map(|compliance| format!("{}: {}", compliance.name(), count(compliance)))
+        .collect();
     let title = rules.sil.map_or_else(|| "Coding rules".to_owned(), |sil| format!("Coding rules at SIL {sil}"));
     format!(
         "\n{title} ({})\n{}{}",
@@ -119,7 +126,7 @@ fn rules(rules: &Rules) -> String {
 
 /// In sentences, of which the first is about the run-time checks.
 pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
-    let justified = evidence.findings().filter(|own| own.is_check() && !own.fails()).count();
+    let justified = evidence.findings().filter(|finding| finding.is_check() && !finding.fails()).count();
     let mut all = vec![match (evidence.summary.alarms(), evidence.summary.total()) {
         (0, 0) => "No alarm: the code has no operation that could fail.".to_owned(),
         (0, _) => "No alarm: every check is proven or unreachable.".to_owned(),
@@ -129,24 +136,24 @@ pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
         (alarms, total) => format!("{alarms} of {total} checks could not be proven."),
     }];
     let counted = |words: &str, has: fn(&gca_evidence::Check) -> bool| {
-        Some(evidence.checks.iter().filter(|own| has(own)).count())
-            .filter(|&own| own > 0)
-            .map(|own| format!("{words}: {own}."))
+        Some(evidence.checks.iter().filter(|check| has(check)).count())
+            .filter(|&count| count > 0)
+            .map(|count| format!("{words}: {count}."))
     };
-    all.extend(counted("Shown to fail by a test", |own| own.witness.is_some()));
-    all.extend(counted("Proven by the solver", |own| own.proof.is_some()));
-    let open = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
+    all.extend(counted("Shown to fail by a test", |check| check.witness.is_some()));
+    all.extend(counted("Proven by the solver", |check| check.proof.is_some()));
+    let open = evidence.findings().filter(|finding| !finding.is_check() && finding.fails()).count();
     all.extend((open > 0).then(|| format!("Findings of mandatory rules without a deviation: {open}.")));
-    all.extend(evidence.baseline.as_ref().map(|own| {
+    all.extend(evidence.baseline.as_ref().map(|baseline| {
         format!(
             "Since the baseline: {} new, {} changed, {} fixed, {} unchanged.",
-            own.new,
-            own.changed,
-            own.fixed.len(),
-            own.unchanged
+            baseline.new,
+            baseline.changed,
+            baseline.fixed.len(),
+            baseline.unchanged
         )
     }));
-    let is_met = evidence.objectives.iter().all(|own| own.is_met);
+    let is_met = evidence.objectives.iter().all(|objective| objective.is_met);
     all.extend(
         (!evidence.objectives.is_empty())
             .then(|| format!("The quality objectives are {}met.", if is_met { "" } else { "not " })),
@@ -183,20 +190,20 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
     if let Some(hidden @ 1..) = groups.get(MOST_SNIPPETS..).map(|rest| rest.iter().map(Vec::len).sum::<usize>()) {
         out += &format!("{hidden} more findings are in the HTML and JSON reports.\n\n");
     }
-    let justified = |own: Finding<'_>| {
+    let justified = |finding: Finding<'_>| {
         format!(
             "{}[{}] {}:{}: {}\n    {}",
-            own.result,
-            own.kind,
-            own.file,
-            own.start.0,
-            own.headline,
-            own.tracking.in_words().unwrap_or_default()
+            finding.result,
+            finding.kind,
+            finding.file,
+            finding.start.0,
+            finding.headline,
+            finding.tracking.in_words().unwrap_or_default()
         )
     };
     let justified: Vec<String> =
-        evidence.findings().filter(|own| own.is_check() && !own.fails()).map(justified).collect();
-    let fixed: &[String] = evidence.baseline.as_ref().map_or(&[], |own| &own.fixed);
+        evidence.findings().filter(|finding| finding.is_check() && !finding.fails()).map(justified).collect();
+    let fixed: &[String] = evidence.baseline.as_ref().map_or(&[], |baseline| &baseline.fixed);
     out += &printable(
         &[
             section("Justified", &justified),
@@ -233,8 +240,13 @@ pub fn terminal(evidence: &Evidence, coloured: bool) -> String {
     evidence.by_kind().iter().for_each(|(kind, counts)| out += &row(kind, counts));
     out += &row("all checks", &evidence.summary);
     out += if evidence.objectives.is_empty() { "" } else { "\n" };
-    for own in &evidence.objectives {
-        out += &printable(&format!("{:<9}{}: {}\n", if own.is_met { "met" } else { "not met" }, own.name, own.detail));
+    for objective in &evidence.objectives {
+        out += &printable(&format!(
+            "{:<9}{}: {}\n",
+            if objective.is_met { "met" } else { "not met" },
+            objective.name,
+            objective.detail
+        ));
     }
     format!("{out}\n{}\n", conclusion(evidence).join("\n"))
 }

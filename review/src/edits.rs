@@ -42,18 +42,20 @@ pub fn file_of<'a>(finding: &Finding<'a>) -> &'a str {
 }
 
 pub fn named<'a>(all: &'a [Finding<'a>], id: &str) -> Result<&'a Finding<'a>, Error> {
-    let is_there =
-        |own: &Finding<'_>| subject_of(own).split_once(", in `").is_some_and(|own| Path::new(own.0).ends_with(id));
-    let meant: Vec<&Finding<'_>> = all.iter().filter(|own| own.id.starts_with(id) || is_there(own)).collect();
+    let is_there = |finding: &Finding<'_>| {
+        subject_of(finding).split_once(", in `").is_some_and(|(place, _)| Path::new(place).ends_with(id))
+    };
+    let meant: Vec<&Finding<'_>> =
+        all.iter().filter(|finding| finding.id.starts_with(id) || is_there(finding)).collect();
     match meant[..] {
-        _ if let Some(exact) = all.iter().find(|own| own.id == id) => Ok(exact),
+        _ if let Some(exact) = all.iter().find(|finding| finding.id == id) => Ok(exact),
         [only] if !id.is_empty() => Ok(only),
         [] => Err(Error::input(format!(
             "the report has no finding `{id}`{}",
-            suggestion(id, all.iter().map(|own| &*own.id))
+            suggestion(id, all.iter().map(|finding| &*finding.id))
         ))),
         _ if id.contains(':') => {
-            let ids: Vec<String> = meant.iter().map(|own| format!("{} ({})", own.id, own.kind)).collect();
+            let ids: Vec<String> = meant.iter().map(|finding| format!("{} ({})", finding.id, finding.kind)).collect();
             Err(Error::input(format!("several findings are at `{id}`; choose among {}", ids.join(", "))))
         }
         _ => Err(Error::input(format!("several findings start with `{id}`"))),
@@ -103,11 +105,11 @@ impl ReviewFile {
         } else {
             format!("in `{}`, {}", finding.function, detail_of(finding))
         };
-        let filled = |(key, text): (&'static str, String)| (key, Some(text).filter(|own| !own.is_empty()));
+        let filled = |(key, text): (&'static str, String)| (key, Some(text).filter(|text| !text.is_empty()));
         let first =
             [("finding", anchors[0].clone()), ("kind", finding.kind.to_owned()), ("subject", subject)].map(filled);
         let people = [
-            ("author", author.map(|own| own.trim().to_owned()).unwrap_or_default()),
+            ("author", author.map(|name| name.trim().to_owned()).unwrap_or_default()),
             ("approver", String::new()),
             ("approved", String::new()),
             ("date", gca_base::clock::today()?),
@@ -180,7 +182,7 @@ fn is_judged_by(finding: &Finding<'_>, review: &Review) -> bool {
 }
 
 pub fn listed(finding: &Finding<'_>) -> String {
-    let review = finding.tracking.in_words().map(|own| format!("    {own}\n")).unwrap_or_default();
+    let review = finding.tracking.in_words().map(|words| format!("    {words}\n")).unwrap_or_default();
     format!(
         "{}[{}] {}: {}\n    {}\n{review}",
         finding.tracking.status.name(),

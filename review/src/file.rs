@@ -133,7 +133,7 @@ impl Review {
             author: self.author.clone(),
             approver: approver.map(str::to_owned),
             lapsed: self.approval().and_then(Result::err).map(|cause| cause.to_string()),
-            date: self.date.as_ref().map(|own| own.as_str().map_or_else(|| own.to_string(), str::to_owned)),
+            date: self.date.as_ref().map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned)),
             change: change.map(str::to_owned),
         };
         (status, review)
@@ -224,7 +224,7 @@ impl ReviewFile {
             document.entry("review").or_insert_with(|| toml_edit::ArrayOfTables::new().into()).as_array_of_tables_mut();
         let list = list.ok_or_else(|| failed(&"each review must be a `[[review]]`"))?;
         let mut positions: HashMap<String, usize> =
-            self.reviews.iter().enumerate().map(|(index, own)| (own.finding.get_ref().clone(), index)).collect();
+            self.reviews.iter().enumerate().map(|(index, review)| (review.finding.get_ref().clone(), index)).collect();
         for Edit { key, fields } in edits {
             let position = *positions.entry(key.clone()).or_insert(list.len());
             if position == list.len() {
@@ -247,7 +247,7 @@ impl ReviewFile {
             }
         }
         let mut keys: std::collections::HashSet<Option<&str>> = Default::default();
-        if !list.iter().all(|own| keys.insert(own.get("finding").and_then(toml_edit::Item::as_str))) {
+        if !list.iter().all(|table| keys.insert(table.get("finding").and_then(toml_edit::Item::as_str))) {
             return Err(Error::input(failed(
                 &"a finding would have two reviews, as the report is older than this file",
             )));
@@ -265,9 +265,10 @@ impl ReviewFile {
 /// The comments around the key move to above the review.
 fn remove(table: &mut toml_edit::Table, key: &str) {
     let Some((name, item)) = table.remove_entry(key) else { return };
-    let around = [name.leaf_decor().prefix(), item.as_value().and_then(|own| own.decor().suffix())];
-    let lines = around.into_iter().filter_map(|own| own?.as_str()).flat_map(str::lines).filter(|own| own.contains('#'));
-    let comments: String = lines.map(|own| format!("{}\n", own.trim())).collect();
-    let above = table.decor().prefix().and_then(|own| own.as_str()).unwrap_or("\n").to_owned();
+    let around = [name.leaf_decor().prefix(), item.as_value().and_then(|value| value.decor().suffix())];
+    let lines =
+        around.into_iter().filter_map(|decor| decor?.as_str()).flat_map(str::lines).filter(|line| line.contains('#'));
+    let comments: String = lines.map(|line| format!("{}\n", line.trim())).collect();
+    let above = table.decor().prefix().and_then(|text| text.as_str()).unwrap_or("\n").to_owned();
     table.decor_mut().set_prefix(above + &comments);
 }

@@ -47,7 +47,7 @@ struct Identities<'a> {
 }
 
 pub fn bounds(ranges: &Ranges) -> Vec<String> {
-    let whole = |own: &gca_analyzer::Interval| format!("{}..={}", own.lo(), own.hi());
+    let whole = |interval: &gca_analyzer::Interval| format!("{}..={}", interval.lo(), interval.hi());
     match ranges {
         Ranges::Result { operands, .. } => operands.iter().map(whole).collect(),
         Ranges::Divisor(value) | Ranges::ShiftAmount { amount: value, .. } => vec![whole(value)],
@@ -60,9 +60,9 @@ pub fn bounds(ranges: &Ranges) -> Vec<String> {
 
 /// The statement, the condition or the arm's value that holds the node.
 fn statement(node: At<'_>) -> At<'_> {
-    let is_plain = |own: &At<'_>| {
+    let is_plain = |outer: &At<'_>| {
         !matches!(
-            own.kind,
+            outer.kind,
             Kind::Block { .. }
                 | Kind::If
                 | Kind::Match
@@ -82,7 +82,7 @@ fn is_number(node: At<'_>) -> bool {
 impl<'a> Identities<'a> {
     fn new(tree: &'a Tree) -> Self {
         let mut roots: FxHashMap<&str, Vec<u32>> = FxHashMap::default();
-        tree.roots().for_each(|own| roots.entry(own.owner).or_default().push(own.index));
+        tree.roots().for_each(|item| roots.entry(item.owner).or_default().push(item.index));
         Identities {
             tree,
             shapes: Shapes::new(tree),
@@ -113,26 +113,26 @@ impl<'a> Identities<'a> {
             }
             // In a chain of tests of one state, the earlier tests say nothing more.
             Kind::If if node.kind == Kind::If && !node.is_first_part() => {
-                let mut tested = |own: At<'a>| {
-                    Some(own.part(0))
-                        .filter(|own| own.kind == Kind::Comparison && own.text == "==")
-                        .map(|own| self.plain(own.part(0)))
+                let mut tested = |branch: At<'a>| {
+                    Some(branch.part(0))
+                        .filter(|condition| condition.kind == Kind::Comparison && condition.text == "==")
+                        .map(|condition| self.plain(condition.part(0)))
                 };
-                let is_same_state = tested(node).is_some_and(|own| Some(own) == tested(parent));
+                let is_same_state = tested(node).is_some_and(|shape| Some(shape) == tested(parent));
                 (!is_same_state).then(|| ([named("unless").and(self.plain(parent.part(0))); 2], None))
             }
             Kind::If if !node.is_first_part() => {
                 let first = parent
                     .ancestors()
-                    .take_while(|own| own.kind == Kind::If && own.end == parent.end)
+                    .take_while(|outer| outer.kind == Kind::If && outer.end == parent.end)
                     .last()
                     .unwrap_or(parent);
-                Some(([first, parent].map(|own| named("else").and(self.plain(own.part(0)))), None))
+                Some(([first, parent].map(|branch| named("else").and(self.plain(branch.part(0)))), None))
             }
             Kind::Arm if !node.is_first_part() => {
                 let tested = parent.parent()?.part(0);
-                let before = parent.parts().take_while(|own| own.index < node.index);
-                let label = before.fold(named("arm").and(self.plain(tested)), |shape, own| shape.and(self.plain(own)));
+                let before = parent.parts().take_while(|arm| arm.index < node.index);
+                let label = before.fold(named("arm").and(self.plain(tested)), |shape, arm| shape.and(self.plain(arm)));
                 Some(([label; 2], parent.part(0).all().any(is_number).then_some(tested)))
             }
             Kind::Loop => Some(([named("loop"); 2], None)),
@@ -150,11 +150,11 @@ impl<'a> Identities<'a> {
         }
         let mut context = self.context(parent);
         if let Some((labels, state)) = self.label(node, parent) {
-            let state = state.map(|own| self.plain(own));
-            let body = state.map(|own| own.and(self.shapes.of(node, View::Unnumbered(own))));
+            let state = state.map(|tested| self.plain(tested));
+            let body = state.map(|shape| shape.and(self.shapes.of(node, View::Unnumbered(shape))));
             context = Context {
-                by_labels: [0, 1].map(|own| context.by_labels[own].and(labels[own])),
-                by_bodies: [0, 1].map(|own| context.by_bodies[own].and(body.unwrap_or(labels[own]))),
+                by_labels: [0, 1].map(|view| context.by_labels[view].and(labels[view])),
+                by_bodies: [0, 1].map(|view| context.by_bodies[view].and(body.unwrap_or(labels[view]))),
             };
         }
         *self.contexts.entry(node.index).or_insert(context)
@@ -170,27 +170,27 @@ impl<'a> Identities<'a> {
             let shape = self.plain(node);
             return all
                 .into_iter()
-                .filter(|&own| node.other(own).kind == node.kind && self.plain(node.other(own)) == shape)
+                .filter(|&twin| node.other(twin).kind == node.kind && self.plain(node.other(twin)) == shape)
                 .collect();
         }
         if !self.alike.contains_key(node.owner) {
             let mut all: FxHashMap<Shape, Vec<u32>> = FxHashMap::default();
             let tree = self.tree;
-            for own in self.roots[node.owner].clone().into_iter().flat_map(|root| tree.at(root).all().skip(1)) {
-                all.entry(self.code(own)).or_default().push(own.index);
+            for part in self.roots[node.owner].clone().into_iter().flat_map(|root| tree.at(root).all().skip(1)) {
+                all.entry(self.code(part)).or_default().push(part.index);
             }
             self.alike.insert(node.owner, all);
         }
         let code = self.code(node);
-        self.alike[node.owner][&code].iter().copied().filter(|&own| node.other(own).kind == node.kind).collect()
+        self.alike[node.owner][&code].iter().copied().filter(|&twin| node.other(twin).kind == node.kind).collect()
     }
 
     /// Twins that nothing tells apart are numbered, along with their count, so that one more shifts no review.
     fn anchors(&mut self, node: At<'a>) -> Vec<Shape> {
         if !self.anchors.contains_key(&node.index) {
             let twins = self.twins(node);
-            let places = |own: &u32| {
-                let Context { by_labels, by_bodies } = self.context(node.other(*own));
+            let places = |twin: &u32| {
+                let Context { by_labels, by_bodies } = self.context(node.other(*twin));
                 let mut all: Vec<Shape> = Vec::new();
                 for place in by_labels.into_iter().filter(|_| twins.len() == 1).chain(by_bodies) {
                     all.extend((!all.contains(&place)).then_some(place));
@@ -199,7 +199,7 @@ impl<'a> Identities<'a> {
             };
             let places: Vec<Vec<Shape>> = twins.iter().map(places).collect();
             let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
-            places.iter().flatten().for_each(|&own| counts.entry(own).or_default().1 += 1);
+            places.iter().flatten().for_each(|&shape| counts.entry(shape).or_default().1 += 1);
             for (twin, places) in twins.into_iter().zip(places) {
                 let numbered = |place: Shape| {
                     let (ordinal, count) = counts.entry(place).or_default();
@@ -226,7 +226,7 @@ impl<'a> Identities<'a> {
         let grounds = grounds.and(followed.map_or(Shape::EMPTY, of_sources)).text(&subject.more);
         let identity = Identity {
             anchors: Vec::new(),
-            near: [code.and(context), kind.and(context), code, kind].map(|own| own.hex()[..10].to_owned()).into(),
+            near: [code.and(context), kind.and(context), code, kind].map(|shape| shape.hex()[..10].to_owned()).into(),
             fingerprint: grounds.text(subject.result).hex(),
             values: subject.values.join(", "),
         };
@@ -238,19 +238,19 @@ impl<'a> Identities<'a> {
 pub fn identities<'a>(tree: &'a Tree, subjects: &[Subject<'a>]) -> Vec<Identity> {
     let of_part = |part: &[Subject<'a>]| {
         let mut known: Option<Identities<'a>> = None;
-        part.iter().map(|own| known.get_or_insert_with(|| Identities::new(tree)).of(own)).collect::<Vec<_>>()
+        part.iter().map(|subject| known.get_or_insert_with(|| Identities::new(tree)).of(subject)).collect::<Vec<_>>()
     };
     let (first, second) = subjects.split_at(subjects.len() / 2);
     let (mut all, rest) = gca_base::threads::both(|| of_part(first), || of_part(second));
     all.extend(rest);
     let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
-    all.iter().flat_map(|own| &own.0).for_each(|&own| counts.entry(own).or_default().1 += 1);
+    all.iter().flat_map(|(shapes, _)| shapes).for_each(|&shape| counts.entry(shape).or_default().1 += 1);
     let mut numbered = |anchor: Shape| {
         let (ordinal, count) = counts.entry(anchor).or_default();
         *ordinal += 1;
         anchor.and(Shape(*ordinal)).and(Shape(*count)).hex()
     };
     all.into_iter()
-        .map(|(anchors, own)| Identity { anchors: anchors.into_iter().map(&mut numbered).collect(), ..own })
+        .map(|(anchors, identity)| Identity { anchors: anchors.into_iter().map(&mut numbered).collect(), ..identity })
         .collect()
 }

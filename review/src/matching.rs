@@ -13,7 +13,7 @@ pub struct Pairing {
 
 /// `None` if either is no number. Whole numbers may have more digits than a float keeps.
 fn compare(first: &str, second: &str) -> Option<Ordering> {
-    let is_whole = |own: &str| own.trim_start_matches('-').bytes().all(|digit| digit.is_ascii_digit());
+    let is_whole = |text: &str| text.trim_start_matches('-').bytes().all(|digit| digit.is_ascii_digit());
     match first.parse::<f64>().ok()?.partial_cmp(&second.parse::<f64>().ok()?)? {
         Ordering::Equal if is_whole(first) && is_whole(second) => {
             let by_size = (first.len(), first).cmp(&(second.len(), second));
@@ -24,8 +24,9 @@ fn compare(first: &str, second: &str) -> Option<Ordering> {
 }
 
 fn lies_within(now: &str, earlier: &str) -> bool {
-    let ends =
-        |own: &'_ str| own.trim_end_matches(" or NaN").split_once("..=").map(|(lo, hi)| (lo.to_owned(), hi.to_owned()));
+    let ends = |text: &'_ str| {
+        text.trim_end_matches(" or NaN").split_once("..=").map(|(lo, hi)| (lo.to_owned(), hi.to_owned()))
+    };
     let is_inside = |((lo, hi), (least, most)): ((String, String), (String, String))| {
         compare(&lo, &least).is_some_and(Ordering::is_ge) && compare(&hi, &most).is_some_and(Ordering::is_le)
     };
@@ -34,9 +35,9 @@ fn lies_within(now: &str, earlier: &str) -> bool {
 }
 
 fn change(now: &Identity, earlier: &Identity) -> Option<&'static str> {
-    let [values, before]: [Vec<&str>; 2] = [now, earlier].map(|own| own.values.split(", ").collect());
+    let [values, before]: [Vec<&str>; 2] = [now, earlier].map(|identity| identity.values.split(", ").collect());
     let is_within =
-        values.len() == before.len() && values.iter().zip(before).all(|(own, other)| lies_within(own, other));
+        values.len() == before.len() && values.iter().zip(before).all(|(value, other)| lies_within(value, other));
     match (now.fingerprint == earlier.fingerprint, is_within) {
         (true, true) => None,
         (true, false) => Some("the values that reach it have widened"),
@@ -49,34 +50,38 @@ pub fn pair(now: &[&Identity], earlier: &[&Identity]) -> Vec<Option<Pairing>> {
     let by_anchor: HashMap<&String, usize> = earlier
         .iter()
         .enumerate()
-        .flat_map(|(index, own)| own.anchors.iter().map(move |anchor| (anchor, index)))
+        .flat_map(|(index, identity)| identity.anchors.iter().map(move |anchor| (anchor, index)))
         .collect();
     let mut pairs = vec![None; now.len()];
     let mut is_used = vec![false; earlier.len()];
     let mut claims: Vec<usize> = vec![0; earlier.len()];
-    let found = |own: &&Identity| own.anchors.iter().find_map(|anchor| by_anchor.get(anchor).copied());
+    let found = |identity: &&Identity| identity.anchors.iter().find_map(|anchor| by_anchor.get(anchor).copied());
     now.iter().filter_map(found).for_each(|index| claims[index] += 1);
-    for (pair, own) in pairs.iter_mut().zip(now) {
-        *pair = found(own)
+    for (pair, identity) in pairs.iter_mut().zip(now) {
+        *pair = found(identity)
             .filter(|&index| claims[index] == 1)
-            .map(|index| Pairing { earlier: index, change: change(own, earlier[index]) });
-        pair.iter().for_each(|own| is_used[own.earlier] = true);
+            .map(|index| Pairing { earlier: index, change: change(identity, earlier[index]) });
+        pair.iter().for_each(|pairing| is_used[pairing.earlier] = true);
     }
     // What is left is paired only where as many have gone as have come, and never passes for unchanged.
-    for likeness in 0..now.first().map_or(0, |own| own.near.len()) {
+    for likeness in 0..now.first().map_or(0, |identity| identity.near.len()) {
         let mut groups: HashMap<&String, [Vec<usize>; 2]> = HashMap::new();
         let left = [(now, pairs.iter().map(Option::is_some).collect()), (earlier, is_used.clone())];
         for (side, (all, is_paired)) in left.into_iter().enumerate() {
-            for (index, own) in all.iter().enumerate().filter(|&(index, _)| !is_paired[index]) {
-                own.near.get(likeness).into_iter().for_each(|key| groups.entry(key).or_default()[side].push(index));
+            for (index, identity) in all.iter().enumerate().filter(|&(index, _)| !is_paired[index]) {
+                identity
+                    .near
+                    .get(likeness)
+                    .into_iter()
+                    .for_each(|key| groups.entry(key).or_default()[side].push(index));
             }
         }
-        for (own, other) in groups
+        for (first, other) in groups
             .into_values()
-            .filter(|[own, other]| own.len() == other.len())
-            .flat_map(|[own, other]| own.into_iter().zip(other))
+            .filter(|[first, other]| first.len() == other.len())
+            .flat_map(|[first, other]| first.into_iter().zip(other))
         {
-            pairs[own] = Some(Pairing { earlier: other, change: Some("its code or its place has changed") });
+            pairs[first] = Some(Pairing { earlier: other, change: Some("its code or its place has changed") });
             is_used[other] = true;
         }
     }

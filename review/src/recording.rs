@@ -56,11 +56,15 @@ struct Changes {
 }
 
 impl Request {
-    fn is_in_group(&self, own: &Finding<'_>) -> bool {
-        self.kind.as_ref().is_none_or(|kind| *kind == own.kind)
-            && self.function.as_ref().is_none_or(|path| format!("::{}", own.function).ends_with(&format!("::{path}")))
+    fn is_in_group(&self, finding: &Finding<'_>) -> bool {
+        self.kind.as_ref().is_none_or(|kind| *kind == finding.kind)
+            && self
+                .function
+                .as_ref()
+                .is_none_or(|path| format!("::{}", finding.function).ends_with(&format!("::{path}")))
             && self.file.as_ref().is_none_or(|path| {
-                Path::new(file_of(own)).ends_with(path) || !file_of(own).is_empty() && path.ends_with(file_of(own))
+                Path::new(file_of(finding)).ends_with(path)
+                    || !file_of(finding).is_empty() && path.ends_with(file_of(finding))
             })
     }
 
@@ -74,9 +78,9 @@ impl Request {
             || self.function.is_some()
             || self.file.is_some()
             || self.ids.is_empty() && !matches!(self.action, Action::Judge { .. });
-        let group = all
-            .iter()
-            .filter(|own| has_group && self.is_in_group(own) && wanted(own) && self.ids.iter().all(|id| *id != own.id));
+        let group = all.iter().filter(|finding| {
+            has_group && self.is_in_group(finding) && wanted(finding) && self.ids.iter().all(|id| *id != finding.id)
+        });
         self.ids.iter().map(|id| named(all, id.trim())).chain(group.map(Ok)).collect()
     }
 

@@ -61,7 +61,11 @@ pub struct Shapes<'a> {
 type Kin = (u32, &'static str, Option<(&'static str, u32)>);
 
 fn kin(binding: At<'_>) -> Option<Kin> {
-    Some((binding.root().index, stem(binding.text)?, first_value(binding).map(|own| (own.text, own.end - own.index))))
+    Some((
+        binding.root().index,
+        stem(binding.text)?,
+        first_value(binding).map(|value| (value.text, value.end - value.index)),
+    ))
 }
 
 fn tag(kind: Kind) -> &'static str {
@@ -85,13 +89,13 @@ fn tag(kind: Kind) -> &'static str {
 
 /// The name without the number at its end, if it has one.
 fn stem(name: &str) -> Option<&str> {
-    Some(name.trim_end_matches(|own: char| own.is_ascii_digit())).filter(|own| own.len() < name.len())
+    Some(name.trim_end_matches(|character: char| character.is_ascii_digit())).filter(|stem| stem.len() < name.len())
 }
 
 /// The value that a pattern around the binding is matched against.
 pub fn first_value(binding: At<'_>) -> Option<At<'_>> {
     let holder =
-        binding.ancestors().find(|own| !matches!(own.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))?;
+        binding.ancestors().find(|outer| !matches!(outer.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))?;
     match holder.kind {
         Kind::Let | Kind::Test => holder.parts().nth(1),
         Kind::Arm => Some(holder.parent()?.part(0)),
@@ -106,28 +110,29 @@ fn base(place: At<'_>) -> At<'_> {
 
 /// Which part of its pattern the binding takes.
 fn position(binding: At<'_>) -> Shape {
-    let is_in_pattern = |own: &At<'_>| {
-        own.parent().is_some_and(|own| matches!(own.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))
+    let is_in_pattern = |outer: &At<'_>| {
+        outer.parent().is_some_and(|outer| matches!(outer.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))
     };
     let steps = [binding].into_iter().chain(binding.ancestors()).take_while(is_in_pattern);
-    steps.fold(Shape::EMPTY, |shape, own| match own.kind {
-        Kind::Member => shape.text(own.text),
-        _ => shape.and(Shape(own.other(own.parent).parts().take_while(|other| other.index < own.index).count() as u64)),
+    steps.fold(Shape::EMPTY, |shape, step| match step.kind {
+        Kind::Member => shape.text(step.text),
+        _ => shape
+            .and(Shape(step.other(step.parent).parts().take_while(|other| other.index < step.index).count() as u64)),
     })
 }
 
 /// The innermost node that holds both.
 fn around<'a>(node: At<'a>, other: At<'a>) -> Option<At<'a>> {
-    node.ancestors().find(|own| own.contains(other.index))
+    node.ancestors().find(|outer| outer.contains(other.index))
 }
 
 impl<'a> Shapes<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         let constants =
-            tree.roots().filter(|own| matches!(own.kind, Kind::Constant | Kind::Static { is_mutable: false }));
+            tree.roots().filter(|item| matches!(item.kind, Kind::Constant | Kind::Static { is_mutable: false }));
         let (known, writes, unranked, in_sight, ranks) = Default::default();
         let mut shapes = Shapes {
-            constants: constants.map(|own| (own.text, own)).collect(),
+            constants: constants.map(|item| (item.text, item)).collect(),
             known,
             writes,
             unranked,
@@ -163,31 +168,36 @@ impl<'a> Shapes<'a> {
     fn rank(&mut self, binding: At<'a>) -> Shape {
         let Some(kin) = kin(binding) else { return Shape(0) };
         while let Some(next) =
-            self.unranked.get_mut(&kin).and_then(|all| all.pop_front_if(|own| own.index <= binding.index))
+            self.unranked.get_mut(&kin).and_then(|all| all.pop_front_if(|waiting| waiting.index <= binding.index))
         {
             let first = first_value(next).map(|value| self.of(value, View::Plain));
             let scopes = self.in_sight.entry((kin, position(next), first)).or_default();
-            while scopes.pop_if(|own| !own.contains(next.index)).is_some() {}
+            while scopes.pop_if(|scope| !scope.contains(next.index)).is_some() {}
             self.ranks.insert(next.index, scopes.len() as u64);
-            scopes.extend(next.ancestors().find(|own| matches!(own.kind, Kind::Block { .. } | Kind::Arm | Kind::If)));
+            scopes
+                .extend(next.ancestors().find(|outer| matches!(outer.kind, Kind::Block { .. } | Kind::Arm | Kind::If)));
         }
         Shape(self.ranks.get(&binding.index).copied().unwrap_or(0))
     }
 
     /// By the assignments that lead to this use, back to one that must have run, or else to its binding.
     fn variable(&mut self, node: At<'a>, binding: At<'a>, view: View) -> Shape {
-        let is_local = binding
-            .ancestors()
-            .any(|own| matches!(own.kind, Kind::Let | Kind::Test | Kind::Arm) && own.part(0).contains(binding.index));
+        let is_local = binding.ancestors().any(|outer| {
+            matches!(outer.kind, Kind::Let | Kind::Test | Kind::Arm) && outer.part(0).contains(binding.index)
+        });
         if !is_local || view != View::Deep && stem(binding.text).is_none() {
             return Shape::EMPTY.text(binding.text);
         }
         let mut shape = Shape::EMPTY.text(stem(binding.text).unwrap_or(binding.text));
         let all: &[At<'a>] = self.writes.get(&binding.index).map_or(&[], Vec::as_slice);
-        let before: Vec<At<'a>> =
-            all[..all.partition_point(|own| own.index < node.index)].iter().rev().take(MOST_WRITES).copied().collect();
-        for write in before.into_iter().filter(|own| !own.contains(node.index)) {
-            let Some(block) = around(write, node).filter(|own| matches!(own.kind, Kind::Block { .. })) else {
+        let before: Vec<At<'a>> = all[..all.partition_point(|write| write.index < node.index)]
+            .iter()
+            .rev()
+            .take(MOST_WRITES)
+            .copied()
+            .collect();
+        for write in before.into_iter().filter(|write| !write.contains(node.index)) {
+            let Some(block) = around(write, node).filter(|holder| matches!(holder.kind, Kind::Block { .. })) else {
                 continue;
             };
             shape = shape.text(write.text).and(self.of(write.part(1), view));
@@ -195,13 +205,13 @@ impl<'a> Shapes<'a> {
                 return shape;
             }
         }
-        let first = first_value(binding).map_or(Shape::EMPTY, |own| self.of(own, view));
+        let first = first_value(binding).map_or(Shape::EMPTY, |value| self.of(value, view));
         shape.and(position(binding)).and(first).and(self.rank(binding))
     }
 
     fn compute(&mut self, node: At<'a>, view: View) -> Shape {
         let is_typed = matches!(view, View::Meaning | View::Deep);
-        let own = match node.kind {
+        let shape = match node.kind {
             Kind::Statement => return self.of(node.part(0), view),
             Kind::Variable(binding) => self.variable(node, node.other(binding), view),
             Kind::Binding { .. } | Kind::Block { .. } | Kind::Break { .. } | Kind::Continue { .. } => {
@@ -220,7 +230,7 @@ impl<'a> Shapes<'a> {
             }
             _ => Shape::EMPTY.text(node.text),
         };
-        let own = own.text(tag(node.kind)).text(if is_typed { node.sort.name } else { "" });
-        node.parts().fold(own, |shape, part| shape.and(self.of(part, view)))
+        let shape = shape.text(tag(node.kind)).text(if is_typed { node.sort.name } else { "" });
+        node.parts().fold(shape, |shape, part| shape.and(self.of(part, view)))
     }
 }

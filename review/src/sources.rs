@@ -24,7 +24,7 @@ fn tests_of(node: At<'_>) -> Vec<At<'_>> {
         Kind::If | Kind::Logic => vec![parent.part(0)],
         Kind::Let if node.index != parent.part(1).index => vec![parent.part(0), parent.part(1)],
         Kind::Match => {
-            let heads = parent.parts().skip(1).flat_map(|arm| arm.parts().filter(move |own| own.end < arm.end));
+            let heads = parent.parts().skip(1).flat_map(|arm| arm.parts().filter(move |part| part.end < arm.end));
             heads.chain([parent.part(0)]).collect()
         }
         _ => Vec::new(),
@@ -66,14 +66,14 @@ impl<'a> Sources<'a> {
     fn of_node(&self, node: At<'a>) -> Vec<At<'a>> {
         let listed = |all: Option<&Vec<At<'a>>>| all.cloned().unwrap_or_default();
         // A struct is followed by its fields, and not as a whole.
-        let is_base = node.parent().is_some_and(|own| own.kind == Kind::Field && own.text.contains("::"));
+        let is_base = node.parent().is_some_and(|outer| outer.kind == Kind::Field && outer.text.contains("::"));
         match node.kind {
             Kind::Variable(binding) if !is_base => {
                 let binding = node.other(binding);
-                let closure = binding.ancestors().find(|own| own.kind == Kind::Closure).and_then(At::parent);
+                let closure = binding.ancestors().find(|outer| outer.kind == Kind::Closure).and_then(At::parent);
                 let first = first_value(binding)
                     .or(closure)
-                    .map_or_else(|| listed(self.calls.get(node.owner)), |own| vec![own]);
+                    .map_or_else(|| listed(self.calls.get(node.owner)), |argument| vec![argument]);
                 [first, listed(self.loans.get(&binding.index))].concat()
             }
             Kind::Field
@@ -86,24 +86,27 @@ impl<'a> Sources<'a> {
 
     /// For a bare panic, the tests that lead to it are followed instead. Tests further out count as they are written.
     pub fn of(&self, node: At<'a>, shapes: &mut Shapes<'a>) -> Shape {
-        let outwards = || [node].into_iter().chain(node.ancestors()).map(tests_of).filter(|own| !own.is_empty());
+        let outwards = || [node].into_iter().chain(node.ancestors()).map(tests_of).filter(|tests| !tests.is_empty());
         let is_bare = node.kind == Kind::Panic { has_condition: false };
         let mut waiting = outwards().next().filter(|_| is_bare).unwrap_or(vec![node]);
         let mut seen: BTreeSet<u32> = BTreeSet::new();
         while let Some(piece) = waiting.pop().filter(|_| seen.len() <= MOST_PIECES) {
             if seen.insert(piece.index) {
-                waiting.extend(piece.all().flat_map(|own| self.of_node(own)).filter(|own| !seen.contains(&own.index)));
+                waiting.extend(
+                    piece.all().flat_map(|part| self.of_node(part)).filter(|source| !seen.contains(&source.index)),
+                );
             }
         }
         // What guards a write or a call limits its values too.
         let guards = |piece: u32| {
-            self.tree.at(piece).ancestors().filter(|own| own.kind == Kind::If).map(|own| own.part(0).index)
+            self.tree.at(piece).ancestors().filter(|outer| outer.kind == Kind::If).map(|outer| outer.part(0).index)
         };
         let pieces: Vec<u32> = match seen.len() > MOST_PIECES {
-            true => self.tree.roots().map(|own| own.index).collect(),
-            false => seen.into_iter().chain([node.index]).flat_map(|own| guards(own).chain([own])).collect(),
+            true => self.tree.roots().map(|item| item.index).collect(),
+            false => seen.into_iter().chain([node.index]).flat_map(|piece| guards(piece).chain([piece])).collect(),
         };
-        let all: BTreeSet<u64> = pieces.into_iter().map(|own| shapes.of(self.tree.at(own), View::Meaning).0).collect();
-        all.into_iter().fold(Shape::EMPTY, |shape, own| shape.and(Shape(own)))
+        let all: BTreeSet<u64> =
+            pieces.into_iter().map(|piece| shapes.of(self.tree.at(piece), View::Meaning).0).collect();
+        all.into_iter().fold(Shape::EMPTY, |shape, hash| shape.and(Shape(hash)))
     }
 }

@@ -32,7 +32,8 @@ impl<'a> Basis<'a> {
     fn file(&self, span: Span, folder: &Path) -> String {
         let path = &self.loaded.files[span.file.index()].path;
         let crates = self.loaded.crates.iter();
-        let built = crates.filter_map(|own| own.out_dir.as_deref().map(base_of)).find(|own| path.starts_with(own));
+        let built =
+            crates.filter_map(|krate| krate.out_dir.as_deref().map(base_of)).find(|folder| path.starts_with(folder));
         relative(path, built.as_deref().unwrap_or(folder))
     }
 
@@ -44,10 +45,10 @@ impl<'a> Basis<'a> {
     /// An assertion of one comparison has that comparison's ranges, as has a precondition of the standard library.
     fn is_blind(&self, check: &gca_analyzer::Check) -> bool {
         let node = self.loaded.program[check.id.site].node.and_then(|number| self.tree.find(number));
-        let compares = |own: At<'_>| {
-            own.kind == Kind::Panic { has_condition: true }
-                && own.part(0).kind == Kind::Comparison
-                && matches!(own.part(0).part(0).sort.class, Class::Int(_) | Class::Float(_))
+        let compares = |part: At<'_>| {
+            part.kind == Kind::Panic { has_condition: true }
+                && part.part(0).kind == Kind::Comparison
+                && matches!(part.part(0).part(0).sort.class, Class::Int(_) | Class::Float(_))
         };
         check.id.kind == CheckKind::Panic
             && check.ranges.is_none()
@@ -55,9 +56,9 @@ impl<'a> Basis<'a> {
     }
 
     fn of_check(&self, check: &'a gca_evidence::Check, folder: &Path) -> Subject<'a> {
-        let own = &self.outcome.checks[check.number];
-        let site = &self.loaded.program[own.id.site];
-        let values = self.values(own);
+        let judged = &self.outcome.checks[check.number];
+        let site = &self.loaded.program[judged.id.site];
+        let values = self.values(judged);
         Subject {
             node: site.node.and_then(|number| self.tree.find(number)),
             file: self.file(site.span, folder),
@@ -66,57 +67,67 @@ impl<'a> Basis<'a> {
             operation: check.operation,
             result: check.verdict.name(),
             grounds: Some(if values.is_empty() { View::Deep } else { View::Meaning }),
-            follows_sources: self.is_blind(own),
-            more: if self.is_blind(own) { self.assumed.clone() } else { String::new() },
+            follows_sources: self.is_blind(judged),
+            more: if self.is_blind(judged) { self.assumed.clone() } else { String::new() },
             values,
         }
     }
 
-    fn of_rule(&self, own: &gca_rules::Observation<'a>, folder: &Path) -> Subject<'a> {
-        let values = own
+    fn of_rule(&self, observation: &gca_rules::Observation<'a>, folder: &Path) -> Subject<'a> {
+        let values = observation
             .check
             .map(|check| self.values(check))
-            .unwrap_or_else(|| Vec::from_iter(own.measure.map(|most| format!("0..={most}"))));
-        let is_blind = own.check.is_some_and(|check| self.is_blind(check));
+            .unwrap_or_else(|| Vec::from_iter(observation.measure.map(|most| format!("0..={most}"))));
+        let is_blind = observation.check.is_some_and(|check| self.is_blind(check));
         Subject {
-            node: Some(own.at),
-            file: self.file(own.at.span, folder),
-            function: own.at.owner,
-            kind: own.rule.id,
+            node: Some(observation.at),
+            file: self.file(observation.at.span, folder),
+            function: observation.at.owner,
+            kind: observation.rule.id,
             operation: "",
-            result: own.outcome.name(),
-            grounds: own.measure.is_none().then_some(if own.check.is_some() && values.is_empty() {
+            result: observation.outcome.name(),
+            grounds: observation.measure.is_none().then_some(if observation.check.is_some() && values.is_empty() {
                 View::Deep
             } else {
                 View::Meaning
             }),
             follows_sources: is_blind,
-            more: own.rests_on.clone() + if is_blind { &self.assumed } else { "" },
+            more: observation.rests_on.clone() + if is_blind { &self.assumed } else { "" },
             values,
         }
     }
 }
 
 fn trackings(evidence: &mut Evidence) -> Vec<&mut Tracking> {
-    let of_rules = evidence.rules.findings.iter_mut().map(|own| &mut own.tracking);
+    let of_rules = evidence.rules.findings.iter_mut().map(|finding| &mut finding.tracking);
     evidence
         .checks
         .iter_mut()
-        .map(|own| &mut own.tracking)
+        .map(|check| &mut check.tracking)
         .chain(of_rules)
-        .filter_map(|own| own.as_deref_mut())
+        .filter_map(|tracking| tracking.as_deref_mut())
         .collect()
 }
 
 pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
-    let folder = base_of(reviews.path.parent().filter(|own| own.is_dir()).unwrap_or(Path::new(".")));
+    let folder = base_of(reviews.path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")));
     let is_open = |outcome: gca_evidence::rules::Outcome| outcome != gca_evidence::rules::Outcome::Compliant;
-    let alarms = evidence.checks.iter().filter(|own| own.verdict.is_alarm()).map(|own| basis.of_check(own, &folder));
-    let of_rules = basis.findings.iter().filter(|own| is_open(own.outcome)).map(|own| basis.of_rule(own, &folder));
+    let alarms =
+        evidence.checks.iter().filter(|check| check.verdict.is_alarm()).map(|check| basis.of_check(check, &folder));
+    let of_rules = basis
+        .findings
+        .iter()
+        .filter(|observation| is_open(observation.outcome))
+        .map(|observation| basis.of_rule(observation, &folder));
     let subjects: Vec<Subject<'_>> = alarms.chain(of_rules).collect();
     let identities = identities(basis.tree, &subjects);
-    let alarms = evidence.checks.iter_mut().filter(|own| own.verdict.is_alarm()).map(|own| &mut own.tracking);
-    let of_rules = evidence.rules.findings.iter_mut().filter(|own| is_open(own.outcome)).map(|own| &mut own.tracking);
+    let alarms = evidence.checks.iter_mut().filter(|check| check.verdict.is_alarm()).map(|check| &mut check.tracking);
+    let of_rules = evidence
+        .rules
+        .findings
+        .iter_mut()
+        .filter(|finding| is_open(finding.outcome))
+        .map(|finding| &mut finding.tracking);
     for (tracking, identity) in alarms.chain(of_rules).zip(identities) {
         *tracking = Some(Box::new(Tracking { status: Status::Open, identity, review: None, baseline: None }));
     }
@@ -130,20 +141,21 @@ fn pairings(evidence: &Evidence, earlier: &[Identity]) -> Vec<Option<Pairing>> {
 
 fn unpaired(pairs: &[Option<Pairing>], count: usize) -> impl Iterator<Item = usize> + use<> {
     let mut is_paired = vec![false; count];
-    pairs.iter().flatten().for_each(|own| is_paired[own.earlier] = true);
+    pairs.iter().flatten().for_each(|pairing| is_paired[pairing.earlier] = true);
     (0..count).filter(move |&index| !is_paired[index])
 }
 
 pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
-    let reviews: Vec<&Review> = file.reviews.iter().filter(|own| gate::Kind::named(&own.kind).is_none()).collect();
-    let pairs = pairings(evidence, &reviews.iter().map(|own| own.identity()).collect::<Vec<Identity>>());
-    let is_off = |kind: &str| evidence.rules.summary.iter().any(|own| own.id == kind && own.level == Level::Off);
-    let unused = unpaired(&pairs, reviews.len()).map(|index| reviews[index]).filter(|own| !is_off(&own.kind));
-    let unused = unused.map(|own| {
+    let reviews: Vec<&Review> =
+        file.reviews.iter().filter(|review| gate::Kind::named(&review.kind).is_none()).collect();
+    let pairs = pairings(evidence, &reviews.iter().map(|review| review.identity()).collect::<Vec<Identity>>());
+    let is_off = |kind: &str| evidence.rules.summary.iter().any(|rule| rule.id == kind && rule.level == Level::Off);
+    let unused = unpaired(&pairs, reviews.len()).map(|index| reviews[index]).filter(|review| !is_off(&review.kind));
+    let unused = unused.map(|review| {
         format!(
             "the review of `{}` has no finding here: {}",
-            own.finding.get_ref(),
-            own.subject.as_ref().unwrap_or(&own.kind)
+            review.finding.get_ref(),
+            review.subject.as_ref().unwrap_or(&review.kind)
         )
     });
     let mut warnings: Vec<String> = unused.collect();
@@ -151,8 +163,10 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
     if !comments.is_empty() && !file.policy.comments {
         warnings.push("`gca-justify` comments count only with `comments = true` under `[review]`".to_owned());
     }
-    let comment = |own: Finding<'_>| {
-        comments.get(&(own.file.to_owned(), own.start.0, own.kind.to_owned())).filter(|_| file.policy.comments)
+    let comment = |finding: Finding<'_>| {
+        comments
+            .get(&(finding.file.to_owned(), finding.start.0, finding.kind.to_owned()))
+            .filter(|_| file.policy.comments)
     };
     let comments: Vec<Option<&String>> = evidence.findings().map(comment).collect();
     for ((tracking, pair), comment) in trackings(evidence).into_iter().zip(pairs).zip(comments) {
@@ -165,7 +179,7 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
             )
         };
         if let Some((status, review)) =
-            pair.map(|own| reviews[own.earlier].judge(own.change, file.policy)).or(comment.map(of_comment))
+            pair.map(|pairing| reviews[pairing.earlier].judge(pairing.change, file.policy)).or(comment.map(of_comment))
         {
             tracking.status = status;
             tracking.review = Some(review);
@@ -186,14 +200,14 @@ pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
         new: 0,
         changed: 0,
         unchanged: 0,
-        fixed: unpaired(&pairs, earlier.len()).map(|own| in_words(&earlier[own])).collect(),
+        fixed: unpaired(&pairs, earlier.len()).map(|index| in_words(&earlier[index])).collect(),
     };
-    let is_advice: Vec<bool> = evidence.findings().map(|own| own.weight == Weight::Advice).collect();
+    let is_advice: Vec<bool> = evidence.findings().map(|finding| finding.weight == Weight::Advice).collect();
     for ((tracking, pair), is_advice) in trackings(evidence).into_iter().zip(pairs).zip(is_advice) {
         let (change, count) = match pair {
             None => (Change::New, &mut baseline.new),
             Some(Pairing { change: Some(_), .. }) => (Change::Changed, &mut baseline.changed),
-            Some(own) if !is_advice && earlier[own.earlier].weight == Weight::Advice => {
+            Some(pairing) if !is_advice && earlier[pairing.earlier].weight == Weight::Advice => {
                 (Change::Changed, &mut baseline.changed)
             }
             Some(_) => (Change::Unchanged, &mut baseline.unchanged),

@@ -52,11 +52,11 @@ fn access(place: At<'_>) -> Access {
 }
 
 pub fn gather(tree: &Tree) -> Accesses {
-    let declared = tree.roots().filter(|own| matches!(own.kind, Kind::Static { .. } | Kind::FieldDeclaration { .. }));
-    let users = |own: At<'_>| {
+    let declared = tree.roots().filter(|item| matches!(item.kind, Kind::Static { .. } | Kind::FieldDeclaration { .. }));
+    let users = |item: At<'_>| {
         (
-            own.text,
-            Users { declaration: own.index, is_static: matches!(own.kind, Kind::Static { .. }), ..Users::default() },
+            item.text,
+            Users { declaration: item.index, is_static: matches!(item.kind, Kind::Static { .. }), ..Users::default() },
         )
     };
     let mut all: BTreeMap<&'static str, Users> = declared.map(users).collect();
@@ -78,13 +78,13 @@ pub fn gather(tree: &Tree) -> Accesses {
 
 impl Accesses {
     pub fn view(&self, is_reported: impl Fn(u32) -> bool) -> Vec<Variable> {
-        let names = |all: &BTreeSet<&str>| all.iter().map(|&own| own.to_owned()).collect();
-        let variable = |(&name, own): (&&str, &Users)| Variable {
+        let names = |all: &BTreeSet<&str>| all.iter().map(|&name| name.to_owned()).collect();
+        let variable = |(&name, users): (&&str, &Users)| Variable {
             name: name.to_owned(),
-            is_static: own.is_static,
-            readers: names(&own.readers),
-            writers: names(&own.writers),
+            is_static: users.is_static,
+            readers: names(&users.readers),
+            writers: names(&users.writers),
         };
-        self.0.iter().filter(|own| is_reported(own.1.declaration)).map(variable).collect()
+        self.0.iter().filter(|&(_, users)| is_reported(users.declaration)).map(variable).collect()
     }
 }

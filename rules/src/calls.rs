@@ -39,7 +39,9 @@ pub struct Calls<'a> {
 }
 
 fn calls_in(program: &Program, function: FunctionId) -> impl Iterator<Item = &Call> {
-    program[function].statements().filter_map(|own| if let Statement::Call(call) = own { Some(call) } else { None })
+    program[function]
+        .statements()
+        .filter_map(|statement| if let Statement::Call(call) = statement { Some(call) } else { None })
 }
 
 fn vertex(function: FunctionId) -> NodeIndex {
@@ -50,11 +52,11 @@ impl<'a> Calls<'a> {
     pub fn new(tree: &Tree, program: &'a Program) -> Self {
         let by_span: HashMap<_, u32> = tree
             .roots()
-            .filter(|own| matches!(own.kind, Kind::Function { .. }))
-            .map(|own| ((own.span, own.text), own.index))
+            .filter(|item| matches!(item.kind, Kind::Function { .. }))
+            .map(|item| ((item.span, item.text), item.index))
             .collect();
         let root = |id: FunctionId| match program[id].landmarks.first() {
-            Some(&(Landmark::Start(number), _)) => tree.find(number).map(|own| own.root().index),
+            Some(&(Landmark::Start(number), _)) => tree.find(number).map(|node| node.root().index),
             _ => by_span.get(&(program[id].span?, program[id].name)).copied(),
         };
         let roots = program.function_ids().map(root).collect();
@@ -69,24 +71,24 @@ impl<'a> Calls<'a> {
         let mut waiting: Vec<FunctionId> =
             program.function_ids().filter(|&id| program[id].origin == Origin::CompileTime).collect();
         while let Some(id) = waiting.pop() {
-            waiting.extend(calls.next(id, Certainty::Certain).filter(|&own| reached.insert(own)));
+            waiting.extend(calls.next(id, Certainty::Certain).filter(|&function| reached.insert(function)));
         }
         calls.at_compile_time = reached.iter().filter_map(|id| calls.roots[id.index()]).collect();
         calls
     }
 
     pub fn next(&self, function: FunctionId, least: Certainty) -> impl Iterator<Item = FunctionId> + use<'_> {
-        let edges = self.graph.edges(vertex(function)).filter(move |own| own.weight().certainty >= least);
-        edges.map(|own| FunctionId::new(own.target().index()))
+        let edges = self.graph.edges(vertex(function)).filter(move |edge| edge.weight().certainty >= least);
+        edges.map(|edge| FunctionId::new(edge.target().index()))
     }
 
     fn add_calls(&mut self, tree: &Tree) {
         let program = self.program;
-        let address = |own: &Statement| {
-            if let Statement::Define(_, Rvalue::FunctionAddress(id)) = own { Some(*id) } else { None }
+        let address = |statement: &Statement| {
+            if let Statement::Define(_, Rvalue::FunctionAddress(id)) = statement { Some(*id) } else { None }
         };
         let addressed: BTreeSet<FunctionId> =
-            program.functions.iter().flat_map(|own| own.statements().filter_map(address)).collect();
+            program.functions.iter().flat_map(|function| function.statements().filter_map(address)).collect();
         let node_of = |site: SiteId| Some(tree.find(program[site].node?)?.index);
         for (caller, call) in program.function_ids().flat_map(|id| calls_in(program, id).map(move |call| (id, call))) {
             let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
@@ -96,13 +98,14 @@ impl<'a> Calls<'a> {
                     Certainty::Possible,
                     addressed.iter().copied().filter(|&id| program[id].parameters == call.arguments.len()).collect(),
                 ),
-                Callee::Virtual(key) => {
-                    (Certainty::Possible, methods.filter(|own| own.0 == *key).map(|own| own.1).collect())
-                }
+                Callee::Virtual(key) => (
+                    Certainty::Possible,
+                    methods.filter(|&&(method_key, _)| method_key == *key).map(|&(_, method)| method).collect(),
+                ),
                 _ => (Certainty::Possible, Vec::new()),
             };
             // Outside code can make a `dyn` of any impl.
-            targets.extend(call.declaration.iter().flat_map(|&own| &program[own].implementations));
+            targets.extend(call.declaration.iter().flat_map(|&declaration| &program[declaration].implementations));
             let edge = Edge { certainty, node: call.site.and_then(node_of) };
             targets.into_iter().for_each(|callee| _ = self.graph.add_edge(vertex(caller), vertex(callee), edge));
         }
@@ -117,27 +120,27 @@ impl<'a> Calls<'a> {
             by_name.entry(program[id].name).or_default().push(id);
             self.roots[id.index()].into_iter().for_each(|root| of_item.entry(root).or_default().push(id));
         }
-        let impls = tree.roots().filter(|own| own.kind == Kind::Function { is_foreign_impl: true });
+        let impls = tree.roots().filter(|item| item.kind == Kind::Function { is_foreign_impl: true });
         let any_impl = self.graph.add_node(());
         let handed = Edge { certainty: Certainty::Handed, node: None };
-        for &id in impls.filter_map(|own| of_item.get(&own.index)).flatten() {
+        for &id in impls.filter_map(|item| of_item.get(&item.index)).flatten() {
             self.graph.add_edge(any_impl, vertex(id), handed);
         }
-        for (root, instances) in tree.roots().filter_map(|own| Some((own, of_item.get(&own.index)?))) {
-            let is_unseen = |own: &At<'_>| {
-                own.kind == Kind::Format || own.callee().is_some_and(|(named, _)| named == Named::Unseen)
+        for (root, instances) in tree.roots().filter_map(|item| Some((item, of_item.get(&item.index)?))) {
+            let is_unseen = |part: &At<'_>| {
+                part.kind == Kind::Format || part.callee().is_some_and(|(named, _)| named == Named::Unseen)
             };
-            let is_value = |own: &At<'_>| {
-                own.kind == Kind::Name(Named::Function)
-                    && !(own.is_first_part() && own.other(own.parent).kind == Kind::Call)
+            let is_value = |part: &At<'_>| {
+                part.kind == Kind::Name(Named::Function)
+                    && !(part.is_first_part() && part.other(part.parent).kind == Kind::Call)
             };
             let values: Vec<FunctionId> =
-                root.all().filter(is_value).filter_map(|own| by_name.get(own.text)).flatten().copied().collect();
+                root.all().filter(is_value).filter_map(|part| by_name.get(part.text)).flatten().copied().collect();
             let (closures, bodies): (Vec<FunctionId>, Vec<FunctionId>) =
                 instances.iter().partition(|&&id| program[id].span.is_none());
             for call in root.all().filter(is_unseen) {
-                let is_in_closure = call.ancestors().any(|own| own.kind == Kind::Closure);
-                let gives_value = call.all().any(|own| own.sort.holds.user_type && own.parent == call.index);
+                let is_in_closure = call.ancestors().any(|outer| outer.kind == Kind::Closure);
+                let gives_value = call.all().any(|part| part.sort.holds.user_type && part.parent == call.index);
                 let given = values
                     .iter()
                     .chain(closures.iter().filter(|_| !is_in_closure))
@@ -166,17 +169,18 @@ impl<'a> Calls<'a> {
             for edge in self
                 .graph
                 .edge_references()
-                .filter(|&own| is_kept(own) && group_of[own.source().index()] == group_of[own.target().index()])
+                .filter(|&edge| is_kept(edge) && group_of[edge.source().index()] == group_of[edge.target().index()])
             {
                 let root = self.roots.get(edge.source().index()).copied().flatten();
                 self.cycles.extend(edge.weight().node.or(root).map(|node| (node, least)));
-                let is_derived = self.program.functions.get(edge.source().index()).is_some_and(|own| own.is_derived);
+                let is_derived =
+                    self.program.functions.get(edge.source().index()).is_some_and(|function| function.is_derived);
                 in_derived.extend(is_derived.then_some(edge.source()));
             }
             // Derived code has no node, so the calls that lead there stand for it.
             let mut seen: HashSet<NodeIndex> = in_derived.iter().copied().collect();
             while let Some(callee) = in_derived.pop() {
-                for edge in self.graph.edges_directed(callee, petgraph::Incoming).filter(|&own| is_kept(own)) {
+                for edge in self.graph.edges_directed(callee, petgraph::Incoming).filter(|&edge| is_kept(edge)) {
                     match edge.weight().node.or(self.roots.get(edge.source().index()).copied().flatten()) {
                         Some(node) => _ = self.cycles.insert(node, least),
                         None => in_derived.extend(seen.insert(edge.source()).then_some(edge.source())),
@@ -194,7 +198,7 @@ impl<'a> Calls<'a> {
         while let Some(id) = waiting.pop() {
             match self.program[id].origin {
                 Origin::Source => found.push(id),
-                _ => waiting.extend(self.next(id, Certainty::Possible).filter(|&own| seen.insert(own))),
+                _ => waiting.extend(self.next(id, Certainty::Possible).filter(|&function| seen.insert(function))),
             }
         }
         found
@@ -202,7 +206,7 @@ impl<'a> Calls<'a> {
 
     fn name_callees(&mut self) {
         let mut known: HashMap<FunctionId, Vec<FunctionId>> = HashMap::new();
-        for edge in self.graph.edge_references().filter(|own| own.weight().certainty > Certainty::Handed) {
+        for edge in self.graph.edge_references().filter(|edge| edge.weight().certainty > Certainty::Handed) {
             let (Some(root), target) = (self.roots[edge.source().index()], FunctionId::new(edge.target().index()))
             else {
                 continue;

@@ -32,21 +32,22 @@ impl<'a> Code<'a> {
     pub fn new(tree: &'a Tree, program: &'a Program, files: &'a [SourceFile], outcome: &'a Outcome) -> Self {
         let mut checks = FxHashMap::<_, Vec<&Check>>::default();
         let mut landmarks = FxHashMap::<Landmark, bool>::default();
-        for check in outcome.checks.iter().chain(&outcome.rule_checks).filter(|own| own.id.kind >= CheckKind::Panic) {
+        for check in outcome.checks.iter().chain(&outcome.rule_checks).filter(|check| check.id.kind >= CheckKind::Panic)
+        {
             if let Some(node) = program[check.id.site].node.and_then(|number| tree.find(number)) {
                 checks.entry((node.index, check.id.kind)).or_default().push(check);
             }
         }
         for (id, &(landmark, block)) in
-            program.function_ids().flat_map(|id| program[id].landmarks.iter().map(move |own| (id, own)))
+            program.function_ids().flat_map(|id| program[id].landmarks.iter().map(move |landmark| (id, landmark)))
         {
             let placed = match landmark {
-                Landmark::Start(number) => tree.find(number).map(|own| Landmark::Start(own.index)),
-                Landmark::Outcome(number, holds) => tree.find(number).map(|own| Landmark::Outcome(own.index, holds)),
+                Landmark::Start(number) => tree.find(number).map(|node| Landmark::Start(node.index)),
+                Landmark::Outcome(number, holds) => tree.find(number).map(|node| Landmark::Outcome(node.index, holds)),
             };
-            placed
-                .into_iter()
-                .for_each(|own| *landmarks.entry(own).or_default() |= outcome.sightings.is_entered(id, block));
+            placed.into_iter().for_each(|landmark| {
+                *landmarks.entry(landmark).or_default() |= outcome.sightings.is_entered(id, block)
+            });
         }
         let calls = Calls::new(tree, program);
         Code {
@@ -104,13 +105,18 @@ impl<'a> Code<'a> {
                 file: file_of(node),
                 line: node.span.start.0,
                 metrics: metrics.clone(),
-                calls: self.calls.callees.get(&index).into_iter().flatten().map(|&own| own.to_owned()).collect(),
+                calls: self.calls.callees.get(&index).into_iter().flatten().map(|&name| name.to_owned()).collect(),
                 frame_estimate: estimate.frames.get(&index).copied().unwrap_or_default(),
             }
         };
         Views {
-            functions: self.metrics.iter().filter(|own| self.is_reported(self.tree.at(*own.0))).map(function).collect(),
-            variables: self.accesses.view(|own| self.is_reported(self.tree.at(own))),
+            functions: self
+                .metrics
+                .iter()
+                .filter(|&(index, _)| self.is_reported(self.tree.at(*index)))
+                .map(function)
+                .collect(),
+            variables: self.accesses.view(|index| self.is_reported(self.tree.at(index))),
             stack: estimate.whole,
         }
     }
@@ -131,8 +137,8 @@ pub fn standard_path(node: At<'_>) -> Option<&'static str> {
 /// The same, if it is one of these paths or lies within one.
 pub fn standard_among(node: At<'_>, paths: &[&str]) -> Option<&'static str> {
     let is_within =
-        |own: &str, path: &str| own.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"));
-    standard_path(node).filter(|own| paths.iter().any(|path| is_within(own, path)))
+        |used: &str, path: &str| used.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"));
+    standard_path(node).filter(|used| paths.iter().any(|path| is_within(used, path)))
 }
 
 pub fn last_name(path: &'static str) -> &'static str {

@@ -35,7 +35,7 @@ fn leads_outside(parameter: At<'_>) -> bool {
 
 /// Whether a place, or what a reference leads to, may lie outside `region`.
 fn outlives(place: At<'_>, region: At<'_>, is_followed: bool) -> bool {
-    let is_reference = |own: At<'_>| matches!(own.sort.class, Class::Reference | Class::RawPointer | Class::Unknown);
+    let is_reference = |part: At<'_>| matches!(part.sort.class, Class::Reference | Class::RawPointer | Class::Unknown);
     match place.kind {
         Kind::Variable(binding) => !region.contains(binding) || is_followed,
         Kind::Name(named) => named == Named::Static,
@@ -45,7 +45,7 @@ fn outlives(place: At<'_>, region: At<'_>, is_followed: bool) -> bool {
         }
         // A temporary, such as an iterator, matters only if it can write through to what it came from.
         _ => {
-            place.all().any(|own| own.index != place.index && lends_mutably(own))
+            place.all().any(|part| part.index != place.index && lends_mutably(part))
                 && (is_followed || is_reference(place))
         }
     }
@@ -57,13 +57,13 @@ fn lends_mutably(node: At<'_>) -> bool {
 
 /// Whether a function of the standard library, or one without source, can write to what it is given.
 fn writes_argument(call: At<'_>, region: At<'_>) -> bool {
-    let writes = |own: At<'_>| {
-        let is_borrowed = own.is_first_part() && matches!(call.kind, Kind::Method { borrows_mutably: Some(true), .. });
-        let is_reference = own.sort.class == Class::Reference;
+    let writes = |part: At<'_>| {
+        let is_borrowed = part.is_first_part() && matches!(call.kind, Kind::Method { borrows_mutably: Some(true), .. });
+        let is_reference = part.sort.class == Class::Reference;
         let is_lent = is_reference
-            && own.sort.name.starts_with("&mut")
-            && !(own.is_first_part() && matches!(call.kind, Kind::Method { borrows_mutably: Some(false), .. }));
-        (is_borrowed || is_lent || own.sort.holds.cell && may_set_cell(call)) && outlives(own, region, is_reference)
+            && part.sort.name.starts_with("&mut")
+            && !(part.is_first_part() && matches!(call.kind, Kind::Method { borrows_mutably: Some(false), .. }));
+        (is_borrowed || is_lent || part.sort.holds.cell && may_set_cell(call)) && outlives(part, region, is_reference)
     };
     call.parts().any(writes)
 }
@@ -72,9 +72,9 @@ impl Effects {
     pub fn new(tree: &Tree, calls: &Calls<'_>) -> Self {
         let mut all = FxHashMap::<u32, Deeds>::default();
         let mut callers = FxHashMap::<u32, Vec<u32>>::default();
-        let is_print = |own: &At<'_>| own.kind == Kind::Mark(Mark::MacroCall) && PRINTING.contains(&own.text);
-        let printers: FxHashSet<&str> = tree.roots().filter(is_print).map(|own| own.owner).collect();
-        for root in tree.roots().filter(|own| matches!(own.kind, Kind::Function { .. })) {
+        let is_print = |item: &At<'_>| item.kind == Kind::Mark(Mark::MacroCall) && PRINTING.contains(&item.text);
+        let printers: FxHashSet<&str> = tree.roots().filter(is_print).map(|item| item.owner).collect();
+        for root in tree.roots().filter(|item| matches!(item.kind, Kind::Function { .. })) {
             let prints = printers.contains(root.owner);
             let mut deeds = Deeds { writes: prints, is_unknown: false, is_global: prints };
             for node in root.all() {
@@ -91,35 +91,35 @@ impl Effects {
         all.insert(u32::MAX, Deeds { is_unknown: true, ..Deeds::default() });
         let mut waiting: Vec<u32> = all.keys().copied().collect();
         while let Some(callee) = waiting.pop() {
-            let own = all[&callee];
+            let of_callee = all[&callee];
             for &caller in callers.get(&callee).into_iter().flatten() {
                 let deeds = all.entry(caller).or_default();
                 let joined = Deeds {
-                    writes: deeds.writes || own.writes,
-                    is_unknown: deeds.is_unknown || own.is_unknown,
-                    is_global: deeds.is_global || own.is_global,
+                    writes: deeds.writes || of_callee.writes,
+                    is_unknown: deeds.is_unknown || of_callee.is_unknown,
+                    is_global: deeds.is_global || of_callee.is_global,
                 };
                 waiting.extend((std::mem::replace(deeds, joined) != joined).then_some(caller));
             }
         }
-        for (&index, deeds) in all.iter_mut().filter(|own| *own.0 != u32::MAX) {
+        for (&index, deeds) in all.iter_mut().filter(|&(index, _)| *index != u32::MAX) {
             let root = tree.at(index);
-            deeds.writes &= deeds.is_global || root.parts().any(|own| own.end < root.end && leads_outside(own));
+            deeds.writes &= deeds.is_global || root.parts().any(|part| part.end < root.end && leads_outside(part));
         }
         Effects(all)
     }
 
     fn of_item(&self, index: u32) -> Effect {
         match self.0.get(&index) {
-            Some(own) if own.writes => Effect::Writes,
-            Some(own) if !own.is_unknown => Effect::None,
+            Some(deeds) if deeds.writes => Effect::Writes,
+            Some(deeds) if !deeds.is_unknown => Effect::None,
             _ => Effect::Unknown,
         }
     }
 
     /// That of the node alone, without its parts.
     pub fn of(&self, node: At<'_>, region: At<'_>, calls: &Calls<'_>) -> Effect {
-        let of_callees = calls.targets.get(&node.index).into_iter().flatten().map(|&own| self.of_item(own));
+        let of_callees = calls.targets.get(&node.index).into_iter().flatten().map(|&callee| self.of_item(callee));
         of_callees.fold(direct(node, region, calls), Effect::max)
     }
 }
@@ -131,12 +131,12 @@ fn is_generic(call: At<'_>, calls: &Calls<'_>) -> bool {
         .get(&call.index)
         .into_iter()
         .flatten()
-        .filter(|&&own| own != u32::MAX)
-        .map(|&own| call.other(own));
+        .filter(|&&callee| callee != u32::MAX)
+        .map(|&callee| call.other(callee));
     let takes_parameter = |root: At<'_>| {
-        root.parts().any(|own| own.end < root.end && own.sort.holds.parameter && own.sort.class != Class::Reference)
+        root.parts().any(|part| part.end < root.end && part.sort.holds.parameter && part.sort.class != Class::Reference)
     };
-    call.parts().any(|own| own.sort.holds.parameter) || { callees }.any(takes_parameter)
+    call.parts().any(|part| part.sort.holds.parameter) || { callees }.any(takes_parameter)
 }
 
 /// Whether it calls a trait's method rather than one function.
@@ -146,7 +146,7 @@ fn is_left_open(call: At<'_>, calls: &Calls<'_>) -> bool {
         .get(&call.index)
         .into_iter()
         .flatten()
-        .any(|&own| own == u32::MAX || call.other(own).text != call.text)
+        .any(|&callee| callee == u32::MAX || call.other(callee).text != call.text)
 }
 
 fn is_outside_function(node: At<'_>) -> bool {
@@ -166,7 +166,7 @@ fn direct(node: At<'_>, region: At<'_>, calls: &Calls<'_>) -> Effect {
             Effect::Unknown
         }
         (_, Some((Named::Standard, _)))
-            if node.parts().any(|own| own.sort.holds.mutable_reference)
+            if node.parts().any(|part| part.sort.holds.mutable_reference)
                 && node.parts().skip(1).any(is_outside_function) =>
         {
             Effect::Unknown

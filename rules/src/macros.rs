@@ -26,7 +26,7 @@ fn words(tokens: TokenStream) -> Vec<String> {
 fn groups(tokens: TokenStream) -> Vec<TokenStream> {
     tokens
         .into_iter()
-        .filter_map(|own| if let TokenTree::Group(group) = own { Some(group.stream()) } else { None })
+        .filter_map(|token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None })
         .collect()
 }
 
@@ -41,6 +41,6 @@ pub fn clauses(node: At<'_>, code: &Code<'_>) -> Vec<Clause> {
 
 impl Clause {
     pub fn has(&self, word: &str) -> bool {
-        self.body.iter().any(|own| own == word)
+        self.body.iter().any(|token| token == word)
     }
 }

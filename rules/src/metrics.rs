@@ -27,7 +27,7 @@ impl Paths {
 
     fn then(self, next: Paths) -> Paths {
         let [through, returning, jumping] =
-            [next.through, next.returning, next.jumping].map(|own| own.saturating_mul(self.through));
+            [next.through, next.returning, next.jumping].map(|paths| paths.saturating_mul(self.through));
         Paths { through: 0, ..self }.or(Paths { through, returning, jumping })
     }
 }
@@ -91,8 +91,8 @@ fn is_statement(node: At<'_>) -> bool {
 
 /// Whether nothing of the function comes after it.
 fn is_last(node: At<'_>) -> bool {
-    let is_plain = |own: At<'_>| {
-        own.end == node.end && matches!(own.kind, Kind::Statement | Kind::Block { .. } | Kind::Function { .. })
+    let is_plain = |outer: At<'_>| {
+        outer.end == node.end && matches!(outer.kind, Kind::Statement | Kind::Block { .. } | Kind::Function { .. })
     };
     node.ancestors().all(is_plain)
 }
@@ -102,7 +102,7 @@ pub fn of_functions(tree: &Tree, calls: &Calls<'_>) -> BTreeMap<u32, Metrics> {
     calls.callees.values().flatten().for_each(|&name| *callers.entry(name).or_default() += 1);
     let recursive: HashSet<u32> = calls.cycles.keys().map(|&call| tree.at(call).root().index).collect();
     let measure = |root: At<'_>| {
-        let count = |is_counted: fn(At<'_>) -> bool| root.all().filter(|&own| is_counted(own)).count() as u64;
+        let count = |is_counted: fn(At<'_>) -> bool| root.all().filter(|&part| is_counted(part)).count() as u64;
         let metrics = Metrics {
             complexity: 1 + root.all().map(branches_beyond_one).sum::<usize>() as u64,
             paths: paths(root).through,
@@ -110,18 +110,19 @@ pub fn of_functions(tree: &Tree, calls: &Calls<'_>) -> BTreeMap<u32, Metrics> {
             nesting: nesting(root),
             parameters: root.parts().count() as u64 - 1,
             callers: callers.get(root.text).copied().unwrap_or(0),
-            callees: calls.callees.get(&root.index).map_or(0, |own| own.len() as u64),
-            returns: 1 + count(|own| {
-                own.kind == Kind::Return && !is_last(own) && own.ancestors().all(|outer| outer.kind != Kind::Closure)
+            callees: calls.callees.get(&root.index).map_or(0, |names| names.len() as u64),
+            returns: 1 + count(|part| {
+                part.kind == Kind::Return && !is_last(part) && part.ancestors().all(|outer| outer.kind != Kind::Closure)
             }),
-            labelled_jumps: count(|own| {
-                matches!(own.kind, Kind::Break { .. } | Kind::Continue { .. }) && !own.text.is_empty()
+            labelled_jumps: count(|part| {
+                matches!(part.kind, Kind::Break { .. } | Kind::Continue { .. }) && !part.text.is_empty()
             }),
             recursion: u64::from(recursive.contains(&root.index)),
         };
         (root.index, metrics)
     };
     // A function whose body gca cannot see has none.
-    let is_seen = |own: &At<'_>| matches!(own.kind, Kind::Function { .. }) && own.last_part().kind != Kind::Unsupported;
+    let is_seen =
+        |item: &At<'_>| matches!(item.kind, Kind::Function { .. }) && item.last_part().kind != Kind::Unsupported;
     tree.roots().filter(is_seen).map(measure).collect()
 }

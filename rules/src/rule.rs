@@ -95,7 +95,7 @@ impl<'a> Report<'a> {
     /// A violation if the value is above the rule's limit.
     pub fn measured(&mut self, at: At<'a>, metric: &str, value: Option<u64>) {
         if let Some((value, limit)) =
-            value.zip(self.current.and_then(|own| own.1)).filter(|(value, limit)| value > limit)
+            value.zip(self.current.and_then(|(_, limit)| limit)).filter(|(value, limit)| value > limit)
         {
             self.add(Outcome::Violation, at, format!("{metric}: {value}, where the limit is {limit}")).measure =
                 Some(value);

@@ -46,10 +46,10 @@ impl Estimator<'_> {
             Type::Int(int) => u64::from(int.bits.div_ceil(8)).next_power_of_two(),
             Type::Float(float) => float_bytes(*float),
             Type::Record(record) if record.role != Role::Recursive => {
-                record.fields.iter().fold(0, |sum, own| self.size(own.ty).saturating_add(sum))
+                record.fields.iter().fold(0, |sum, field| self.size(field.ty).saturating_add(sum))
             }
             Type::Enum(variants) => {
-                variants.iter().map(|own| self.size(own.fields).saturating_add(1)).max().unwrap_or(0)
+                variants.iter().map(|variant| self.size(variant.fields).saturating_add(1)).max().unwrap_or(0)
             }
             &Type::Array { element, length: Length::Known(length) } => self.size(element).saturating_mul(length),
             Type::Array { .. } => 3 * self.word,
@@ -62,7 +62,7 @@ impl Estimator<'_> {
     fn frame(&mut self, id: FunctionId) -> u64 {
         let program = self.code.program;
         let root = self.code.calls.roots[id.index()];
-        let of_variable = |own: At<'_>| match own.sort.class {
+        let of_variable = |binding: At<'_>| match binding.sort.class {
             Class::Int(int) => u64::from(int.bits.div_ceil(8)),
             Class::Float(float) => float_bytes(float),
             class => {
@@ -74,15 +74,15 @@ impl Estimator<'_> {
             }
         };
         let nodes =
-            root.filter(|_| program[id].span.is_some()).into_iter().flat_map(|own| self.code.tree.at(own).all());
-        let named: u64 = nodes.filter(|own| matches!(own.kind, Kind::Binding { .. })).map(of_variable).sum();
+            root.filter(|_| program[id].span.is_some()).into_iter().flat_map(|item| self.code.tree.at(item).all());
+        let named: u64 = nodes.filter(|part| matches!(part.kind, Kind::Binding { .. })).map(of_variable).sum();
         let large = program[id]
             .locals
             .iter()
             .filter(|&&ty| matches!(program[ty], Type::Record(_) | Type::Enum(_) | Type::Array { .. }));
         let bytes = large.fold(named + WORDS_OF_A_CALL * self.word, |sum, &ty| self.size(ty).saturating_add(sum));
         root.into_iter()
-            .for_each(|own| _ = self.frames.entry(own).and_modify(|most| *most = bytes.max(*most)).or_insert(bytes));
+            .for_each(|item| _ = self.frames.entry(item).and_modify(|most| *most = bytes.max(*most)).or_insert(bytes));
         bytes
     }
 
@@ -94,10 +94,10 @@ impl Estimator<'_> {
         let mut most = *self.below.entry(id).or_default();
         let code = self.code;
         for next in code.calls.next(id, Certainty::Possible) {
-            let own = self.below(next);
-            most.bytes = most.bytes.max(own.bytes);
-            if own.depth > most.depth {
-                most.depth = own.depth;
+            let below = self.below(next);
+            most.bytes = most.bytes.max(below.bytes);
+            if below.depth > most.depth {
+                most.depth = below.depth;
                 most.next = Some(next);
             }
         }
@@ -116,12 +116,12 @@ pub fn estimate(code: &Code<'_>) -> Estimate {
     let mut estimator = Estimator { code, word: u64::from(program.pointer_bits / 8), sizes, frames, below };
     let starts = program.function_ids().filter(|id| code.calls.roots[id.index()].is_some());
     let all: Vec<(FunctionId, Below)> = starts.map(|id| (id, estimator.below(id))).collect();
-    let deepest = all.iter().rev().max_by_key(|own| own.1.depth).map(|own| own.0);
+    let deepest = all.iter().rev().max_by_key(|(_, below)| below.depth).map(|&(id, _)| id);
     let chain = std::iter::successors(deepest, |id| estimator.below[id].next)
         .filter(|&id| program[id].origin == Origin::Source);
     let whole = Stack {
         deepest_chain: chain.map(|id| program[id].name.to_owned()).collect(),
-        estimated_bytes: all.iter().map(|own| own.1.bytes).max().unwrap_or(0),
+        estimated_bytes: all.iter().map(|(_, below)| below.bytes).max().unwrap_or(0),
         is_unbounded: !code.calls.cycles.is_empty(),
     };
     Estimate { frames: estimator.frames, whole }

@@ -106,7 +106,9 @@ impl Output {
         };
         let (of_json, of_html) = gca_base::threads::both(|| json.map(write_json), || folder.map(write_html));
         json.zip(of_json).map_or(Ok(()), |(path, result)| self.finish("JSON report", path, result))?;
-        folder.zip(of_html).map_or(Ok(()), |(own, result)| self.finish("HTML report", &own.join("index.html"), result))
+        folder
+            .zip(of_html)
+            .map_or(Ok(()), |(folder, result)| self.finish("HTML report", &folder.join("index.html"), result))
     }
 
     pub fn pdf(&mut self, path: &Path, report: &Report) -> Result<(), Error> {
@@ -123,7 +125,7 @@ impl Output {
         report: &Report,
     ) -> Result<(), Error> {
         let folder = to.json_and_folder(false).1;
-        let pdf = pdf.map(Path::to_owned).or(folder.map(|own| own.join(name)));
+        let pdf = pdf.map(Path::to_owned).or(folder.map(|folder| folder.join(name)));
         pdf.iter().try_for_each(|path| self.pdf(path, report)).and_then(|()| self.json_and_html(to, false, report))
     }
 

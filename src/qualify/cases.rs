@@ -65,12 +65,12 @@ struct Step {
 }
 
 fn embedded(name: &str) -> Option<&'static str> {
-    MARKED.iter().find(|own| own.0 == name).map(|own| own.1)
+    MARKED.iter().find(|&&(file, _)| file == name).map(|&(_, text)| text)
 }
 
 /// All the text that is embedded here.
 pub fn sources() -> String {
-    MARKED.map(|own| own.1).concat()
+    MARKED.map(|(_, text)| text).concat()
 }
 
 fn output_of(program: &Path, arguments: &[&str], folder: &Path) -> Result<Output, Error> {
@@ -100,7 +100,7 @@ impl Step {
         for [name, old, new] in &self.edit {
             let text = std::fs::read_to_string(folder.join(name))
                 .ok()
-                .filter(|own| own.contains(old))
+                .filter(|text| text.contains(old))
                 .ok_or_else(|| Error::input(format!("{name} has no `{old}`")))?;
             write(folder, name, &text.replacen(old, new, 1))?;
         }
@@ -109,14 +109,15 @@ impl Step {
         let report = report_in(folder);
         let status = (output.status.code() != Some(self.status))
             .then(|| format!("ended with {}, not {}. {}", output.status, self.status, first_line(&output.stderr)));
-        let words = self.says.iter().filter(|own| !said.contains(*own)).map(|own| format!("did not say \"{own}\""));
+        let words =
+            self.says.iter().filter(|words| !said.contains(*words)).map(|words| format!("did not say \"{words}\""));
         let found = |pointer: &str| report.pointer(pointer).unwrap_or_default();
         let values = self
             .report
             .iter()
-            .filter(|own| found(own.0) != own.1)
+            .filter(|&(pointer, expected)| found(pointer) != expected)
             .map(|(pointer, value)| format!("gave {} for {pointer}, not {value}", found(pointer)));
-        Ok(status.into_iter().chain(words).chain(values).map(|own| format!("`gca {}` {own}", self.run)).collect())
+        Ok(status.into_iter().chain(words).chain(values).map(|fault| format!("`gca {}` {fault}", self.run)).collect())
     }
 }
 
@@ -124,12 +125,12 @@ impl Case {
     /// A marked case needs the compiler for its witnesses.
     pub fn needs_rustc(&self) -> bool {
         self.step.is_empty()
-            || self.step.iter().any(|own| ["cover", "gate", "audit"].iter().any(|name| own.run.starts_with(name)))
+            || self.step.iter().any(|step| ["cover", "gate", "audit"].iter().any(|name| step.run.starts_with(name)))
     }
 
     pub fn known_answer(&self) -> String {
         self.answer.clone().unwrap_or_else(|| {
-            let count = embedded(&self.name).map_or(0, |own| own.matches("//~ ").count());
+            let count = embedded(&self.name).map_or(0, |text| text.matches("//~ ").count());
             format!("The verdicts on {count} marked lines, and no alarm on any other. This machine's compiler confirms each panic by running it.")
         })
     }
@@ -169,7 +170,7 @@ impl Case {
         Ok(self
             .step
             .iter()
-            .map(|own| own.faults(gca, scratch.path()))
+            .map(|step| step.faults(gca, scratch.path()))
             .collect::<Result<Vec<Vec<String>>, Error>>()?
             .concat())
     }
@@ -186,7 +187,7 @@ mod tests {
         for case in &suite.case {
             assert_ne!(case.faults(Path::new("true"), &suite.project), Ok(Vec::new()), "{}", case.name);
             assert!(
-                case.requirements.iter().all(|id| suite.requirement.iter().any(|own| own.id == *id)),
+                case.requirements.iter().all(|id| suite.requirement.iter().any(|requirement| requirement.id == *id)),
                 "{}",
                 case.name
             );

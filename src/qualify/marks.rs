@@ -29,7 +29,7 @@ fn marks(source: &str) -> BTreeMap<u64, Mark<'_>> {
 
 fn holds(mark: Option<Mark<'_>>, checks: &[&Value]) -> bool {
     let has = |verdict: &str, kind: Option<&str>| {
-        checks.iter().any(|own| own["verdict"] == verdict && kind.is_none_or(|kind| own["kind"] == kind))
+        checks.iter().any(|check| check["verdict"] == verdict && kind.is_none_or(|kind| check["kind"] == kind))
     };
     let is_quiet = !has("unproven", None) && !has("fails", None);
     match mark {
@@ -44,9 +44,9 @@ fn holds(mark: Option<Mark<'_>>, checks: &[&Value]) -> bool {
 pub fn wrong_verdicts(source: &str, checks: &[Value]) -> Vec<String> {
     let marks = marks(source);
     let lines: BTreeSet<u64> =
-        checks.iter().filter_map(|own| own["line"].as_u64()).chain(marks.keys().copied()).collect();
+        checks.iter().filter_map(|check| check["line"].as_u64()).chain(marks.keys().copied()).collect();
     let fault = |line: u64| {
-        let here: Vec<&Value> = checks.iter().filter(|own| own["line"] == line).collect();
+        let here: Vec<&Value> = checks.iter().filter(|check| check["line"] == line).collect();
         let in_words = |check: &&Value| {
             ["verdict", "kind", "operation"].map(|key| check[key].as_str().unwrap_or_default()).join(" ")
         };

@@ -51,19 +51,19 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let rustc = gca_verify::cross_check::rustc_version();
     let gca = std::env::current_exe().map_err(unreadable).map_err(Error::input)?;
     let activity = gca_base::progress::Activity::start();
-    let run = |own: &cases::Case| {
-        activity.set_message(&own.name);
-        let (result, faults) = match own.needs_rustc() && rustc.is_none() {
+    let run = |case: &cases::Case| {
+        activity.set_message(&case.name);
+        let (result, faults) = match case.needs_rustc() && rustc.is_none() {
             true => (Grade::NotRun, vec!["It needs rustc.".to_owned()]),
-            false => match own.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault.to_string()]) {
+            false => match case.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault.to_string()]) {
                 faults if faults.is_empty() => (Grade::Passed, faults),
                 faults => (Grade::Failed, faults),
             },
         };
         Case {
-            name: own.name.clone(),
-            requirements: own.requirements.clone(),
-            answer: own.known_answer(),
+            name: case.name.clone(),
+            requirements: case.requirements.clone(),
+            answer: case.known_answer(),
             result,
             faults,
         }
@@ -75,7 +75,7 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         suite_sha256: sha256(SUITE.to_owned() + &cases::sources()),
         system: format!("{} {}", std::env::consts::ARCH, std::env::consts::OS),
         rustc,
-        roles: gca_audit::ROLES[..2].iter().map(|&own| own.to_owned()).collect(),
+        roles: gca_audit::ROLES[..2].iter().map(|&role| role.to_owned()).collect(),
         requirements: suite.requirement,
         limits: suite.limits,
         failures: suite.failure,

@@ -18,14 +18,16 @@ fn poppler(folder: &TempDir, flag: &str) -> String {
 /// Many alarms with long names, and one reason that is longer than a page.
 fn crowded() -> TempDir {
     let code: String = (0..60)
-        .map(|own| format!("pub fn größe_{}_{own}(a: u8) -> u8 {{ a + {} }}\n", "x".repeat(own * 3), own + 1))
+        .map(|number| {
+            format!("pub fn größe_{}_{number}(a: u8) -> u8 {{ a + {} }}\n", "x".repeat(number * 3), number + 1)
+        })
         .collect();
     let folder = small(
         "[audit]\nproject = 'Metrô Łódź <b>`x` 鉄'\nroles = ['Prüfer']\n[audit.generator]\nname = 'Maker'\nsettings = { inline = true }",
         &code,
     );
     audit(&folder);
-    let reason: String = (0..1500).map(|own| format!("word{own} ")).collect();
+    let reason: String = (0..1500).map(|number| format!("word{number} ")).collect();
     assert_eq!(gca(folder.path(), &["review", ".", "--function", "größe__0", "--reason", &reason]).status, 0);
     assert_eq!(audit(&folder).status, 1);
     folder
@@ -40,12 +42,12 @@ fn the_pdf_is_in_order_with_its_numbers_and_loses_no_text() {
     let text = poppler(&folder, "-layout").replace('\u{A0}', " ");
     let pages: Vec<String> = text
         .split_terminator('\u{C}')
-        .map(|own| own.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
+        .map(|page| page.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
         .collect();
     assert!(
         ["Metrô Łódź <b>`x` [U+9244]", "Prüfer", "Signature", "has not passed"]
             .iter()
-            .all(|own| pages[0].contains(own)),
+            .all(|text| pages[0].contains(text)),
         "{}",
         pages[0]
     );
@@ -59,30 +61,34 @@ fn the_pdf_is_in_order_with_its_numbers_and_loses_no_text() {
     let entries: Vec<(&str, &str)> = pages[1]
         .lines()
         .map(str::trim)
-        .filter(|own| own.starts_with(char::is_numeric))
-        .filter_map(|own| own.rsplit_once(' '))
+        .filter(|line| line.starts_with(char::is_numeric))
+        .filter_map(|line| line.rsplit_once(' '))
         .collect();
     assert_eq!(entries[..2], [("1 Conclusion", "3"), ("2 Scope", "4")]);
     assert!(
         entries.len() >= 13
-            && entries
-                .iter()
-                .all(|(title, page)| pages[page.parse::<usize>().unwrap() - 1].lines().any(|own| own.trim() == *title))
+            && entries.iter().all(|(title, page)| pages[page.parse::<usize>().unwrap() - 1]
+                .lines()
+                .any(|line| line.trim() == *title))
     );
     assert!(pages[3].contains("inline = true") && text.contains("Not run. It needs a model."));
     let words: std::collections::HashSet<&str> = text.split_whitespace().collect();
-    assert!((0..1500).all(|own| words.contains(format!("word{own}").as_str())));
+    assert!((0..1500).all(|number| words.contains(format!("word{number}").as_str())));
     assert_eq!(text.matches("orange: overflow").count(), 60);
     assert!(
         pages
             .iter()
-            .filter(|own| own.contains("orange: overflow") || own.contains("word1"))
-            .all(|own| own.contains("Check Finding Review"))
+            .filter(|page| page.contains("orange: overflow") || page.contains("word1"))
+            .all(|page| page.contains("Check Finding Review"))
     );
 
     let boxes = poppler(&folder, "-bbox");
     let ends = |name: &str| {
-        boxes.split(name).skip(1).map(|own| own.split('"').nth(1).unwrap().parse::<f32>().unwrap()).fold(0.0, f32::max)
+        boxes
+            .split(name)
+            .skip(1)
+            .map(|rest| rest.split('"').nth(1).unwrap().parse::<f32>().unwrap())
+            .fold(0.0, f32::max)
     };
     assert!(ends("xMax=") < 540.0 && ends("yMax=") < 815.0);
 }

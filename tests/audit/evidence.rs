@@ -3,7 +3,7 @@ use super::{BUILD, CODE, audit, read, results, small};
 use std::process::Command;
 
 fn inputs(run: &super::Run) -> Vec<&str> {
-    run.report["audit"]["inputs"].as_array().unwrap().iter().map(|own| text(own, "path")).collect()
+    run.report["audit"]["inputs"].as_array().unwrap().iter().map(|input| text(input, "path")).collect()
 }
 
 #[test]
@@ -15,14 +15,14 @@ fn the_same_inputs_give_the_same_bytes_anywhere_and_each_change_is_found() {
         &second.path().join("model"),
         &["audit", "..", "--html", "../gca-report", "--json", "../gca-report/report.json"],
     );
-    for name in ["audit.pdf", "audit.html", "index.html", "report.json"].map(|own| format!("gca-report/{own}")) {
+    for name in ["audit.pdf", "audit.html", "index.html", "report.json"].map(|file| format!("gca-report/{file}")) {
         assert!(read(&first, &name) == read(&second, &name), "{name}");
     }
     let listed: String = run.report["audit"]["inputs"]
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| format!("{}  {}\n", text(own, "sha256"), text(own, "path")))
+        .map(|input| format!("{}  {}\n", text(input, "sha256"), text(input, "path")))
         .collect();
     if super::support::has_program("sha256sum", "--version", "the comparison of digests") {
         assert_eq!(

@@ -22,7 +22,7 @@ fn audit(folder: &TempDir) -> Run {
 
 fn results(run: &Run) -> String {
     let all = run.report["audit"]["conclusion"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
-    all.iter().map(|own| text(own, "result")).collect::<Vec<_>>().join(" ")
+    all.iter().map(|part| text(part, "result")).collect::<Vec<_>>().join(" ")
 }
 
 fn read(folder: &TempDir, name: &str) -> Vec<u8> {

@@ -5,11 +5,11 @@ use serde_json::Value;
 fn files_in(folder: &std::path::Path) -> Vec<(std::ffi::OsString, Vec<u8>)> {
     let entries = folder.read_dir().unwrap().map(Result::unwrap);
     let mut all: Vec<_> = entries
-        .flat_map(|own| {
-            if own.path().is_dir() {
-                files_in(&own.path())
+        .flat_map(|entry| {
+            if entry.path().is_dir() {
+                files_in(&entry.path())
             } else {
-                vec![(own.file_name(), std::fs::read(own.path()).unwrap())]
+                vec![(entry.file_name(), std::fs::read(entry.path()).unwrap())]
             }
         })
         .collect();
@@ -38,7 +38,7 @@ fn each_report_keeps_the_published_schema_and_is_rendered_again_to_the_byte() {
             let flags: String = formats
                 .split_whitespace()
                 .chain(["json", "html"])
-                .map(|own| format!(" --{own} {into}/{own}"))
+                .map(|format| format!(" --{format} {into}/{format}"))
                 .collect();
             let run = gca(folder.path(), &format!("{command}{flags}").split(' ').collect::<Vec<_>>());
             assert!(run.status < 2, "{}", run.stderr);
@@ -51,6 +51,6 @@ fn each_report_keeps_the_published_schema_and_is_rendered_again_to_the_byte() {
         assert!(schema_faults(&schema, &report).is_some());
         std::fs::write(folder.path().join("damaged.json"), report.to_string()).unwrap();
         assert_says(&gca(folder.path(), &["render", "damaged.json"]), 2, "this report is damaged");
-        ["first", "second"].iter().for_each(|own| std::fs::remove_dir_all(folder.path().join(own)).unwrap());
+        ["first", "second"].iter().for_each(|name| std::fs::remove_dir_all(folder.path().join(name)).unwrap());
     }
 }

@@ -28,7 +28,10 @@ impl Browser {
 
     fn texts(&mut self, selector: &str) -> Vec<String> {
         serde_json::from_value(
-            self.value(&format!("[...document.querySelectorAll({})].map(own => own.textContent)", json!(selector))),
+            self.value(&format!(
+                "[...document.querySelectorAll({})].map(element => element.textContent)",
+                json!(selector)
+            )),
         )
         .unwrap()
     }
@@ -40,7 +43,7 @@ impl Browser {
     fn click(&mut self, selector: &str) {
         let at = self.value(&format!("document.querySelector({}).getBoundingClientRect().toJSON()", json!(selector)));
         for kind in ["mousePressed", "mouseReleased"] {
-            let [x, y] = ["x", "y"].map(|own| at[own].as_f64().unwrap() + 4.0);
+            let [x, y] = ["x", "y"].map(|axis| at[axis].as_f64().unwrap() + 4.0);
             self.call(
                 "Input.dispatchMouseEvent",
                 json!({"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1}),
@@ -82,7 +85,7 @@ impl Browser {
 
     /// Where each listed finding is.
     fn listed(&mut self) -> String {
-        self.texts(".item .faint").iter().map(|own| own.rsplit(' ').next().unwrap()).collect::<Vec<_>>().join(" ")
+        self.texts(".item .faint").iter().map(|text| text.rsplit(' ').next().unwrap()).collect::<Vec<_>>().join(" ")
     }
 }
 

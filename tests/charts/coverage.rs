@@ -16,11 +16,19 @@ fn decisions(run: &Run) -> Vec<String> {
     let elements = run.report["model"]["charts"][0]["elements"].as_array().unwrap();
     let all = elements
         .iter()
-        .flat_map(|element| element["decisions"].as_array().unwrap().iter().map(move |own| (element, own)));
-    let counts = |own: &serde_json::Value| {
-        own["outcomes"].as_array().unwrap().iter().map(|own| own["count"].as_u64().unwrap()).collect::<Vec<_>>()
+        .flat_map(|element| element["decisions"].as_array().unwrap().iter().map(move |decision| (element, decision)));
+    let counts = |decision: &serde_json::Value| {
+        decision["outcomes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|outcome| outcome["count"].as_u64().unwrap())
+            .collect::<Vec<_>>()
     };
-    all.map(|(element, own)| format!("{} {} {:?}", text(element, "name"), text(own, "kind"), counts(own))).collect()
+    all.map(|(element, decision)| {
+        format!("{} {} {:?}", text(element, "name"), text(decision, "kind"), counts(decision))
+    })
+    .collect()
 }
 
 #[test]

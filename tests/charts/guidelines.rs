@@ -12,7 +12,7 @@ fn check(body: &str) -> Run {
 
 fn findings(run: &Run) -> Vec<String> {
     let all = run.report["model"]["findings"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
-    all.iter().map(|own| format!("{} {}", text(own, "guideline"), text(own, "status"))).collect()
+    all.iter().map(|finding| format!("{} {}", text(finding, "guideline"), text(finding, "status"))).collect()
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn guard(random: &mut fastrand::Rng, depth: u32) -> (String, Box<dyn Fn(i32, i32
     let comparison = random.usize(..6);
     let value = move |term: usize, i: i32, j: i32| [i, j, i + 1].get(term).copied().unwrap_or(constant);
     let [left, right] =
-        terms.map(|term| ["i", "j", "i + 1"].get(term).map_or(constant.to_string(), |own| own.to_string()));
+        terms.map(|term| ["i", "j", "i + 1"].get(term).map_or(constant.to_string(), |name| name.to_string()));
     let holds = move |i, j| {
         [i32::lt, i32::le, i32::gt, i32::ge, i32::eq, i32::ne][comparison](
             &value(terms[0], i, j),
@@ -143,7 +143,7 @@ fn overlaps_agree_with_brute_force() {
             .as_array()
             .unwrap()
             .iter()
-            .find(|own| own["element"] == format!("S{index} -> S0"));
+            .find(|finding| finding["element"] == format!("S{index} -> S0"));
         let overlaps = (-9..9).any(|i| (-9..9).any(|j| first.1(i, j) && second.1(i, j)));
         let value = |name: &str| {
             let after = text(finding?, "message").rsplit("together").next()?.split(&format!("{name} = ")).nth(1)?;
@@ -151,7 +151,7 @@ fn overlaps_agree_with_brute_force() {
         };
         let i = value("i").unwrap_or(0);
         let j = value("j").unwrap_or(0);
-        match finding.map(|own| text(own, "status")) {
+        match finding.map(|finding| text(finding, "status")) {
             // At the largest number the chart saturates, which this test does not follow.
             Some("violated") => assert!(i == i32::MAX || first.1(i, j) && second.1(i, j), "{finding:?}"),
             Some(other) => panic!("{other}: {} and {}", first.0, second.0),

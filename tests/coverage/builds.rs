@@ -64,7 +64,10 @@ fn what_cannot_carry_a_probe_is_listed_and_counts_against_the_figures() {
     assert_eq!(run.counts("if x > 1"), [1, 1]);
     assert_eq!(run.statuses("if x > 9"), ["not-measured"; 2]);
     assert_eq!(
-        list(run.coverage(), "not_measured").iter().map(|own| own["line"].as_u64().unwrap()).collect::<Vec<_>>(),
+        list(run.coverage(), "not_measured")
+            .iter()
+            .map(|omission| omission["line"].as_u64().unwrap())
+            .collect::<Vec<_>>(),
         [1, 2, 3, 5, 6]
     );
     assert_eq!(
@@ -95,7 +98,11 @@ fn code_outside_the_build_is_left_out_only_where_the_build_is_known() {
         ("src/stray.rs", ""),
     ]);
     let names = |run: &crate::Run| {
-        run.all("functions").iter().map(|own| text(own, "name").replace("subject::", "")).collect::<Vec<_>>().join(" ")
+        run.all("functions")
+            .iter()
+            .map(|function| text(function, "name").replace("subject::", ""))
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     let run = gca(folder.path(), &["cover", "."]).expect(0);
     assert_eq!(
@@ -107,7 +114,7 @@ fn code_outside_the_build_is_left_out_only_where_the_build_is_known() {
     let run = gca(folder.path(), &["cover", ".", "--", "cargo", "test", "--lib"]).expect(0);
     assert_eq!(names(&run), "always extra unknown other::other");
     assert_eq!(
-        run.all("statements").iter().map(|own| text(own, "status")).collect::<Vec<_>>(),
+        run.all("statements").iter().map(|statement| text(statement, "status")).collect::<Vec<_>>(),
         ["uncovered", "covered"]
     );
 }
@@ -189,7 +196,10 @@ fn nothing_hides_in_a_macro() {
     let run = gca(folder.path(), &["cover", "code"]).expect(0);
     assert_eq!(run.function("brake::apply").unwrap()["status"], "uncovered");
     assert_eq!(
-        list(run.coverage(), "not_measured").iter().map(|own| own["line"].as_u64().unwrap()).collect::<Vec<_>>(),
+        list(run.coverage(), "not_measured")
+            .iter()
+            .map(|omission| omission["line"].as_u64().unwrap())
+            .collect::<Vec<_>>(),
         [3, 4]
     );
     assert!(run.stdout.contains("MC/DC of `v > 100` needs `v > 100` false"));

@@ -109,7 +109,7 @@ fn verdicts_and_advice_agree_with_the_definitions() {
     );
     for (run, is_masking) in [(masking, true), (unique, false)] {
         let decisions: Vec<_> =
-            run.all("decisions").into_iter().filter(|own| !list(own, "conditions").is_empty()).collect();
+            run.all("decisions").into_iter().filter(|decision| !list(decision, "conditions").is_empty()).collect();
         assert_eq!(decisions.len(), cases.len());
         for (decision, (expr, count, tests)) in decisions.into_iter().zip(&cases) {
             assert_eq!(list(decision, "conditions").len(), *count);

@@ -90,11 +90,11 @@ fn branches(random: &mut fastrand::Rng, depth: u32, lines: &mut Vec<String>) {
         let mut before = String::new();
         for _ in 0..chain {
             lines.push(format!("{before}if x >> {} & 1 == 1 {{ seen[LINE][0] += 1;", random.u32(..10)));
-            let own = lines.len();
+            let position = lines.len();
             if depth > 0 && random.bool() {
                 branches(random, depth - 1, lines);
             }
-            before = format!("}} else {{ seen[{own}][1] += 1; ");
+            before = format!("}} else {{ seen[{position}][1] += 1; ");
         }
         lines.push(format!("{before}{}", "}".repeat(chain as usize)));
     }
@@ -164,7 +164,10 @@ fn the_first_alternative_that_matches_is_counted() {
         }";
     let [_, run] = behaves_as_before(source, 2021);
     let counts = |start: &str| -> Vec<u64> {
-        list(run.decision(start), "conditions").iter().map(|own| own["true"]["count"].as_u64().unwrap()).collect()
+        list(run.decision(start), "conditions")
+            .iter()
+            .map(|condition| condition["true"]["count"].as_u64().unwrap())
+            .collect()
     };
     assert_eq!(counts("0..=1 |"), [3, 1, 0]);
     assert_eq!(counts("(0, M::A | M::B) |"), [2, 2]);
@@ -177,7 +180,7 @@ fn the_first_alternative_that_matches_is_counted() {
     assert_eq!(
         list(run.coverage(), "not_measured")
             .iter()
-            .map(|own| (own["line"].as_u64(), text(own, "file")))
+            .map(|omission| (omission["line"].as_u64(), text(omission, "file")))
             .collect::<Vec<_>>(),
         [(Some(11), "case.rs")]
     );

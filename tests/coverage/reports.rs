@@ -37,7 +37,9 @@ fn what_is_proven_unreachable_stands_apart_with_its_assumptions() {
     let run = gca(folder.path(), &["cover", "machine.rs", "--fail-under", "100"]).expect(0);
     assert_eq!(run.statuses("if speed"), ["unreachable", "covered"]);
     assert!(
-        list(&run.report, "assumptions").iter().any(|own| own.as_str().unwrap().contains("The sensor ends there."))
+        list(&run.report, "assumptions")
+            .iter()
+            .any(|assumption| assumption.as_str().unwrap().contains("The sensor ends there."))
     );
     let run = gca(folder.path(), &["cover", "machine.rs", "--no-analysis", "--fail-under", "100"]).expect(1);
     assert_eq!((run.statuses("match")[2], list(&run.report, "assumptions").len()), ("uncovered", 0));
@@ -73,10 +75,10 @@ fn each_kind_of_outcome_is_unreachable_exactly_where_no_input_reaches_it() {
         let outcomes = run
             .all("decisions")
             .into_iter()
-            .flat_map(|own| list(own, "outcomes").iter().map(move |outcome| (own, outcome)));
+            .flat_map(|decision| list(decision, "outcomes").iter().map(move |outcome| (decision, outcome)));
         outcomes
             .filter(|(_, outcome)| outcome["status"] == wanted)
-            .map(|(own, outcome)| format!("{} {}", text(own, "text"), text(outcome, "name")))
+            .map(|(decision, outcome)| format!("{} {}", text(decision, "text"), text(outcome, "name")))
             .collect::<Vec<_>>()
     };
     let never = statuses("for x in 0..=255 { f(x); }", &["--no-analysis"], "uncovered");
@@ -132,7 +134,9 @@ fn reports_hold_the_same_counts_and_keep_text_as_text() {
     assert!(!html.contains("<b>") && html.contains("<td>T<td>T<td>true") && html.contains("<td>idles, starts"));
 
     // Ids outlive moved lines and new spacing.
-    let ids = |run: &crate::Run| run.all("decisions").iter().map(|own| text(own, "id").to_owned()).collect::<Vec<_>>();
+    let ids = |run: &crate::Run| {
+        run.all("decisions").iter().map(|decision| text(decision, "id").to_owned()).collect::<Vec<_>>()
+    };
     std::fs::write(folder.path().join("a <b>&.rs"), format!("\n\n{}", source.replace("speed > 200", "speed>200")))
         .unwrap();
     assert_eq!(ids(&gca(folder.path(), &flags).expect(0)), ids(&run));

@@ -36,7 +36,10 @@ fn echoed(run: &Run) -> Vec<&str> {
 }
 
 fn details(run: &Run) -> Vec<String> {
-    list(run.coverage(), "runs").iter().map(|own| format!("{}: {}", text(own, "name"), text(own, "detail"))).collect()
+    list(run.coverage(), "runs")
+        .iter()
+        .map(|test_run| format!("{}: {}", text(test_run, "name"), text(test_run, "detail")))
+        .collect()
 }
 
 #[test]

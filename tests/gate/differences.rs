@@ -22,7 +22,7 @@ fn a_right_translation_passes_by_inference_and_by_comments() {
             .as_array()
             .unwrap()
             .iter()
-            .find(|own| text(own, "model").ends_with("`level < 5`, true"))
+            .find(|link| text(link, "model").ends_with("`level < 5`, true"))
             .unwrap();
         assert_eq!((text(link, "code"), text(link, "basis")), ("lib.rs:15: `if level < 5`, true", basis));
     }

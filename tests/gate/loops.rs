@@ -39,7 +39,7 @@ fn categories_make_the_cases_and_the_observer_judges_each() {
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| format!("{} {} {}", text(own, "name"), own["steps"], own["passed"]));
+        .map(|test| format!("{} {} {}", text(test, "name"), test["steps"], test["passed"]));
     assert_eq!(
         tests.skip(1).collect::<Vec<_>>(),
         ["tank TC1 60 true", "tank TC2 60 true", "tank TC3 60 true", "tank TC4 60 true", "tank flood 60 false"]
@@ -58,7 +58,7 @@ fn the_environment_reacts_to_the_codes_own_outputs() {
     let never = CODE.replace("high: self.mode == Mode::High", "high: false");
     let run =
         gate(&latch(&SCENARIO.replace("RISE = 9", "RISE = 1"), &[("tank.chart", ENVIRONMENT), ("lib.rs", &never)]));
-    assert_eq!(findings(&run).iter().filter(|own| *own == "open oracle").count(), 5);
+    assert_eq!(findings(&run).iter().filter(|finding| *finding == "open oracle").count(), 5);
     assert_says(&run, 1, "tank TC1, on the code\n    the observer fails in step 16");
 }
 

@@ -87,7 +87,7 @@ fn findings(run: &Run) -> Vec<String> {
         .as_array()
         .filter(|_| run.status < 2)
         .unwrap_or_else(|| panic!("{}", run.stderr));
-    let fails = all.iter().any(|own| ["open", "stale", "to-fix"].contains(&text(own, "status")));
+    let fails = all.iter().any(|finding| ["open", "stale", "to-fix"].contains(&text(finding, "status")));
     assert_eq!(run.status, i32::from(fails));
-    all.iter().map(|own| format!("{} {}", text(own, "status"), text(own, "kind"))).collect()
+    all.iter().map(|finding| format!("{} {}", text(finding, "status"), text(finding, "kind"))).collect()
 }

@@ -22,8 +22,8 @@ fn a_mismatch_has_its_step_its_states_and_a_plot_in_every_report() {
     let junit = roxmltree::Document::parse(&junit).unwrap();
     let failed = junit
         .descendants()
-        .filter(|own| own.has_tag_name("failure"))
-        .map(|own| own.parent().unwrap().attribute("name").unwrap());
+        .filter(|node| node.has_tag_name("failure"))
+        .map(|node| node.parent().unwrap().attribute("name").unwrap());
     assert_eq!(failed.take(2).collect::<Vec<_>>(), ["vectors/<b>|.csv", "vectors/a.csv"]);
     assert!(
         markdown.contains(r"\<b\>\|") && !page.contains("<b>|") && page.contains(r#"class="actual" d="M 0,140.0 "#)

@@ -7,7 +7,12 @@ const CONFIG: &str = "[gate]\nrequirements = \"list.csv\"";
 const LIST: &str = "Our requirements\nID;Text;Method\nR1;It latches above 10.;Test\nR2;It is readable.;inspection\n";
 
 fn results(run: &Run) -> Vec<&str> {
-    run.report["gate"]["requirements"].as_array().unwrap().iter().map(|own| text(own, "result")).collect()
+    run.report["gate"]["requirements"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|requirement| text(requirement, "result"))
+        .collect()
 }
 
 #[test]

@@ -30,7 +30,8 @@ fn what_a_step_keeps_starts_as_the_trait_makes_it() {
         ("[Out; 33]", "[1]", out.to_owned(), 0),
     ] {
         let code = unit(&format!("out: &mut {ty}"), &format!("self.seen = out{way}.limit + 1;"), &more);
-        let [holds, fails] = ["is", "is not"].map(|own| format!("When key is 777; Then seen {own} {}", first + 1));
+        let [holds, fails] =
+            ["is", "is not"].map(|relation| format!("When key is 777; Then seen {relation} {}", first + 1));
         assert_results(&code, COMPONENT, &[("proven", &holds), ("falsified", &fails)]);
     }
     let code = unit("out: &mut Out", "self.seen = out.limit;", "pub struct Out { limit: u8 }");
@@ -123,7 +124,7 @@ impl Unit {{
         (with("own: Sensor", "own", "self.seen = unsafe { VARIANT.raw };", ""), 9),
         (with("own: Sensor", "own", "", "self.seen = self.own.raw;"), 0),
     ] {
-        let [holds, fails] = ["<=", "is not"].map(|own| format!("Then seen {own} {most}"));
+        let [holds, fails] = ["<=", "is not"].map(|relation| format!("Then seen {relation} {most}"));
         assert_results(&code, &settings, &[("proven", &holds), ("falsified", &fails)]);
     }
     let peer = unit("peer: &Unit", "self.seen = peer.seen;", "");

@@ -49,7 +49,7 @@ fn statement(random: &mut Rng, depth: u8) -> String {
 #[test]
 fn the_prover_agrees_with_an_exhaustive_search() {
     let mut all: Vec<String> = Vec::new();
-    for seed in 0..std::env::var("GCA_MACHINES").map_or(10, |own| own.parse().unwrap()) {
+    for seed in 0..std::env::var("GCA_MACHINES").map_or(10, |count| count.parse().unwrap()) {
         let mut random = Rng::with_seed(seed);
         let body = statement(&mut random, 0) + &statement(&mut random, 2) + &statement(&mut random, 1);
         let code = format!(
@@ -73,7 +73,7 @@ fn the_prover_agrees_with_an_exhaustive_search() {
                     }}
                 }}
                 for (count, most) in {claims:?} {{
-                    let highest = seen.iter().filter(|own| own.count == count).map(|own| own.cells[1]).max();
+                    let highest = seen.iter().filter(|state| state.count == count).map(|state| state.cells[1]).max();
                     println!(\"{{}}\", highest.map_or(\"vacuous\", |own| if own <= most {{ \"proven\" }} else {{ \"falsified\" }}));
                 }}
             }}"
@@ -84,5 +84,7 @@ fn the_prover_agrees_with_an_exhaustive_search() {
         assert_eq!(results(&run), expected.lines().collect::<Vec<_>>(), "seed {seed}:\n{code}\n{}", run.stdout);
         all.extend(expected.lines().map(str::to_owned));
     }
-    assert!(["proven", "falsified", "vacuous"].iter().all(|result| all.iter().filter(|own| own == result).count() > 5));
+    assert!(
+        ["proven", "falsified", "vacuous"].iter().all(|result| all.iter().filter(|given| given == result).count() > 5)
+    );
 }

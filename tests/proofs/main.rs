@@ -18,7 +18,7 @@ const COMPONENT: &str = "[[component]]\ninit = 'Unit::new'\nstep = 'Unit::step'\
 /// Each scenario's steps, with `;` between them.
 fn feature(scenarios: &[&str]) -> String {
     let scenario =
-        |(index, own): (usize, &&str)| format!("@R-{index}\nScenario: Example\n{}\n", own.replace("; ", "\n"));
+        |(index, steps): (usize, &&str)| format!("@R-{index}\nScenario: Example\n{}\n", steps.replace("; ", "\n"));
     "Feature: Examples\n".to_owned() + &scenarios.iter().enumerate().map(scenario).collect::<String>()
 }
 
@@ -34,13 +34,13 @@ fn proofs(run: &Run) -> &[Value] {
 }
 
 fn results(run: &Run) -> Vec<&str> {
-    proofs(run).iter().map(|own| text(own, "result")).collect()
+    proofs(run).iter().map(|proof| text(proof, "result")).collect()
 }
 
 #[track_caller]
 fn assert_results(code: &str, settings: &str, cases: &[(&str, &str)]) -> Run {
-    let run = prove_with(code, settings, &cases.iter().map(|own| own.1).collect::<Vec<_>>());
-    assert_eq!(results(&run), cases.iter().map(|own| own.0).collect::<Vec<_>>(), "{}", run.stdout);
-    assert_eq!(run.status, i32::from(cases.iter().any(|own| own.0 != "proven")));
+    let run = prove_with(code, settings, &cases.iter().map(|&(_, scenario)| scenario).collect::<Vec<_>>());
+    assert_eq!(results(&run), cases.iter().map(|&(expected, _)| expected).collect::<Vec<_>>(), "{}", run.stdout);
+    assert_eq!(run.status, i32::from(cases.iter().any(|&(expected, _)| expected != "proven")));
     run
 }

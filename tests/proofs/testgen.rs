@@ -18,8 +18,10 @@ fn from_no_vectors_every_objective_is_met_or_refuted_and_the_gate_takes_the_resu
         let run = gca(folder.path(), &["gate", ".", "--no-analysis"]);
         let gate = &run.report["gate"];
         assert_eq!((&gate["code_coverage"]["uncovered"], &gate["model_coverage"]["uncovered"]), (&0.into(), &0.into()));
-        let is_sound = |own: &serde_json::Value| {
-            own["generated"] == true && own["passed"] == true && own["compared"].to_string().contains("with the vector")
+        let is_sound = |report: &serde_json::Value| {
+            report["generated"] == true
+                && report["passed"] == true
+                && report["compared"].to_string().contains("with the vector")
         };
         assert!(gate["tests"].as_array().unwrap().iter().all(is_sound), "{gate}");
         // No generated vector serves a requirement.
@@ -48,7 +50,7 @@ fn only_what_no_caller_can_reach_is_refuted() {
         "{}",
         run.stdout
     );
-    assert!(run.report["coverage"]["runs"].as_array().unwrap().iter().any(|own| own["detail"] == "steps: 3"));
+    assert!(run.report["coverage"]["runs"].as_array().unwrap().iter().any(|test_run| test_run["detail"] == "steps: 3"));
 
     let public = PARITY.replace("fn mix", "pub fn mix");
     let run = gca(project(&[("lib.rs", &public), ("gca.toml", COMPONENT)]).path(), &["testgen", "."]);

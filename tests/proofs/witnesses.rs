@@ -12,11 +12,11 @@ fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
         let run = analyze_with(&path, &["--witness", "--conflicts", "300000"]);
         let source = std::fs::read_to_string(&path).unwrap();
         for (line, _) in
-            (1..).zip(source.lines()).filter(|own| own.1.contains("//~ unproven") || own.1.contains("//~ fails"))
+            (1..).zip(source.lines()).filter(|&(_, text)| text.contains("//~ unproven") || text.contains("//~ fails"))
         {
-            assert!(run.checks().iter().any(|own| own["line"] == line && is_alarm(own)), "{name}.rs:{line}");
+            assert!(run.checks().iter().any(|check| check["line"] == line && is_alarm(check)), "{name}.rs:{line}");
         }
-        let tests: Vec<&str> = run.checks().iter().filter_map(|own| own["witness"]["test"].as_str()).collect();
+        let tests: Vec<&str> = run.checks().iter().filter_map(|check| check["witness"]["test"].as_str()).collect();
         let call = |test: &&str| {
             format!(
                 "{{ {} println!(\"{{}}\", std::panic::catch_unwind({}).is_err()); }}",
@@ -55,7 +55,7 @@ fn the_solver_finds_what_guesses_miss_and_the_vector_replays_in_a_package() {
     ]);
     let run = gca(folder.path(), &["analyze", ".", "--witness"]);
     assert_says(&run, 1, "this test panics here, with \"attempt to add with overflow\"");
-    let alarm = run.checks().iter().find(|own| is_alarm(own)).unwrap();
+    let alarm = run.checks().iter().find(|check| is_alarm(check)).unwrap();
     let vector = format!("gca-report/witnesses/{}.csv", text(alarm, "id"));
     assert_says(
         &gca(folder.path(), &["cover", ".", "--vectors", &vector, "--no-analysis"]),
@@ -74,10 +74,10 @@ fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
         }";
     let verdict = |code: &str, flags: &[&str]| {
         let run = analyze_with(project(&[("lib.rs", code)]).path(), flags);
-        let check = run.checks().iter().find(|own| own["kind"] == "division-by-zero").unwrap();
+        let check = run.checks().iter().find(|check| check["kind"] == "division-by-zero").unwrap();
         (
             text(check, "verdict").to_owned(),
-            check["proof"].as_str().is_some_and(|own| own.ends_with("for any sequence of calls")),
+            check["proof"].as_str().is_some_and(|proof| proof.ends_with("for any sequence of calls")),
         )
     };
     assert_eq!(verdict(code, &[]), ("unproven".to_owned(), false));

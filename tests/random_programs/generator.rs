@@ -447,9 +447,9 @@ impl Generator {
         ));
         self.frame("let (mut flag, mut real, mut maybe, mut table, mut list) = (x0 > 2, 0.5f32, (y0 < 5).then_some(x1), [1, 2, x1, 3], vec![2, x1, 4]);");
         self.frame("let mut shape = if flag { Shape::One(x1) } else { Shape::Empty };");
-        let own = [["x0", "x1"], ["y0", "y1"]];
+        let names = [["x0", "x1"], ["y0", "y1"]];
         self.places =
-            [0, 1].map(|kind| own[kind].iter().chain(extra_places[kind]).map(|&place| place.to_owned()).collect());
+            [0, 1].map(|kind| names[kind].iter().chain(extra_places[kind]).map(|&place| place.to_owned()).collect());
         self.block(0);
         (0..2).for_each(|_| self.probe());
         self.frame("x0 }");

@@ -46,7 +46,8 @@ fn controller(seed: u64) -> String {
     let mut fields = String::new();
     let mut calls = "let up = 0;\n".to_owned();
     for m in 0..MACHINES {
-        let states: String = (0..STATES).map(|own| state(own, &mut random, m == 2 && own == STATES - 1)).collect();
+        let states: String =
+            (0..STATES).map(|index| state(index, &mut random, m == 2 && index == STATES - 1)).collect();
         code += &format!(
             "#[derive(Default)] struct M{m} {{ state: i32, timer: i32, count: i32, index: usize, sum: i32, out: i32, rounds: u8 }}\n\
             fn step{m}(s: &mut M{m}, input: i32, up: i32) -> i32 {{\nmatch s.state {{\n{states}_ => s.state = 0,\n}}\ns.sum\n}}\n"
@@ -86,16 +87,19 @@ fn both(code: &str, precision: &str) -> (crate::support::Run, Vec<Vec<i128>>) {
         &["--precision", precision],
     );
     let printed = compile_and_run(&format!("{code}{DRIVER}"));
-    (run, printed.lines().map(|line| line.split(' ').map(|own| own.parse().unwrap()).collect()).collect())
+    (run, printed.lines().map(|line| line.split(' ').map(|number| number.parse().unwrap()).collect()).collect())
 }
 
 #[test]
 fn a_safe_controller_is_proven_with_ranges_that_hold() {
     let (run, seen) = both(&controller(0), "2");
     assert_eq!((run.alarms(), seen.len()), (vec![], 5 * MACHINES));
-    for own in seen {
-        let check = run.checks().iter().find(|check| check["line"] == own[0] as i64).unwrap();
-        assert!(text(check, "verdict") == "proven" && result_covers(check, own[1], own[2]), "{own:?} against {check}");
+    for observed in seen {
+        let check = run.checks().iter().find(|check| check["line"] == observed[0] as i64).unwrap();
+        assert!(
+            text(check, "verdict") == "proven" && result_covers(check, observed[1], observed[2]),
+            "{observed:?} against {check}"
+        );
     }
 }
 
@@ -105,6 +109,6 @@ fn each_planted_fault_has_an_alarm_where_it_panics() {
         let reader = if fault.contains("SHARED") { "let _ = TABLE[SHARED.load(Relaxed)];" } else { "" };
         let (run, seen) = both(&controller(seed).replace(place, fault).replace("/* between */", reader), "1");
         assert_eq!(seen.iter().map(Vec::len).collect::<Vec<_>>(), [1], "`{fault}` must panic");
-        assert!(run.checks().iter().any(|own| own["line"] == seen[0][0] as i64 && is_alarm(own)), "{fault}");
+        assert!(run.checks().iter().any(|check| check["line"] == seen[0][0] as i64 && is_alarm(check)), "{fault}");
     }
 }

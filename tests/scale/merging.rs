@@ -48,7 +48,7 @@ fn parts_that_do_not_fit_are_refused() {
 
 #[test]
 fn the_files_of_a_crate_lose_nothing_by_being_analysed_apart() {
-    let callers: String = (0..6).map(|own| format!("pub fn c{own}() -> u8 {{ crate::a::f(0) }}\n")).collect();
+    let callers: String = (0..6).map(|number| format!("pub fn c{number}() -> u8 {{ crate::a::f(0) }}\n")).collect();
     let printer = "pub struct S;\nimpl core::fmt::Display for S {\n\
         fn fmt(&self, _: &mut core::fmt::Formatter) -> core::fmt::Result { crate::a::print(); _ = crate::k::T; Ok(()) } }\n";
     let folder = project(&[
@@ -68,10 +68,10 @@ fn the_files_of_a_crate_lose_nothing_by_being_analysed_apart() {
     ]);
     let whole = apart(&folder, "code", "report.json", &[]);
     let parts = ["a", "b", "k", "limits"];
-    parts.iter().for_each(|own| _ = apart(&folder, &format!("code/{own}.rs"), own, &[]));
+    parts.iter().for_each(|part| _ = apart(&folder, &format!("code/{part}.rs"), part, &[]));
     let merged = gca(folder.path(), &[&["merge", "--json", "report.json"][..], &parts].concat());
     assert_says(&merged, 1, "body.rs:1");
-    assert!(whole.alarms().len() >= 4 && ["callers", "recursion"].iter().all(|own| whole.stdout.contains(own)));
+    assert!(whole.alarms().len() >= 4 && ["callers", "recursion"].iter().all(|text| whole.stdout.contains(text)));
     for field in ["/checks", "/rules", "/metrics/stack"] {
         assert_eq!(merged.report.pointer(field), whole.report.pointer(field), "{field}");
     }

@@ -43,7 +43,7 @@ fn analysed(folder: &TempDir, flags: &[&str]) -> (Run, Vec<u8>) {
 }
 
 fn stored(folder: &TempDir) -> Vec<PathBuf> {
-    folder.path().join("cache").read_dir().unwrap().map(|own| own.unwrap().path()).collect()
+    folder.path().join("cache").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect()
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn a_cached_run_sees_each_change_and_equals_a_cold_one() {
         let (run, warm) = analysed(&folder, &["--cache", "cache"]);
         assert_eq!(run.alarms(), [alarm], "{new}");
         assert!(warm == analysed(&folder, &[]).1, "{new}");
-        std::fs::write(folder.path().join(file), FILES.iter().find(|own| own.0 == file).unwrap().1).unwrap();
+        std::fs::write(folder.path().join(file), FILES.iter().find(|&&(name, _)| name == file).unwrap().1).unwrap();
     }
 }
 
@@ -96,15 +96,17 @@ fn a_damaged_cache_is_ignored() {
     edit(&folder, CHANGES[0].0, CHANGES[0].1, CHANGES[0].2);
     let cold = analysed(&folder, &["--cache", "cache"]).1;
     let files = stored(&folder);
-    let whole: Vec<Vec<u8>> = files.iter().map(|own| std::fs::read(own).unwrap()).collect();
+    let whole: Vec<Vec<u8>> = files.iter().map(|file| std::fs::read(file).unwrap()).collect();
     let damages: [&dyn Fn(usize) -> Vec<u8>; 4] = [
         &|_| Vec::new(),
-        &|own| whole[own][..whole[own].len() - 3].to_vec(),
-        &|own| whole[own].iter().enumerate().map(|(at, &byte)| if at > 64 && byte == 1 { 0 } else { byte }).collect(),
-        &|own| whole[(own + 1) % whole.len()].clone(),
+        &|index| whole[index][..whole[index].len() - 3].to_vec(),
+        &|index| {
+            whole[index].iter().enumerate().map(|(at, &byte)| if at > 64 && byte == 1 { 0 } else { byte }).collect()
+        },
+        &|index| whole[(index + 1) % whole.len()].clone(),
     ];
     for damage in damages {
-        files.iter().enumerate().for_each(|(own, file)| std::fs::write(file, damage(own)).unwrap());
+        files.iter().enumerate().for_each(|(index, file)| std::fs::write(file, damage(index)).unwrap());
         assert!(analysed(&folder, &["--cache", "cache"]).1 == cold);
     }
     assert_says(&gca(folder.path(), &["analyze", "code", "--cache", "code/lib.rs"]), 2, "cannot be used as a cache");

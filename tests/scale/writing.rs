@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 const FUNCTIONS: usize = 8;
 
 fn code() -> String {
-    (0..FUNCTIONS).map(|own| format!("pub fn f{own}(x: u8) -> u8 {{ x + 1 }}\n")).collect()
+    (0..FUNCTIONS).map(|number| format!("pub fn f{number}(x: u8) -> u8 {{ x + 1 }}\n")).collect()
 }
 
 fn shell(folder: &Path, line: &str) -> Command {
@@ -27,7 +27,7 @@ fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
     assert!(shell(folder.path(), &format!("\"$0\" {}", review(1))).status().unwrap().success());
     let contents = || {
         ["gca-report/report.json", "gca-report/index.html", "gca-review.toml"]
-            .map(|own| std::fs::read(folder.path().join(own)).unwrap())
+            .map(|file| std::fs::read(folder.path().join(file)).unwrap())
     };
     let before = contents();
     // Past the limit on a file's size, a write fails if the signal is ignored, and otherwise kills the process.
@@ -46,9 +46,9 @@ fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
 fn runs_at_once_lose_no_review_and_mix_no_reports() {
     let folder = project(&[("lib.rs", &code())]);
     gca(folder.path(), &["analyze", "."]);
-    let lines = (1..=FUNCTIONS).flat_map(|own| [review(own), "analyze . --cache cache".to_owned()]);
-    let runs: Vec<_> = lines.map(|own| shell(folder.path(), &format!("\"$0\" {own}")).spawn().unwrap()).collect();
-    assert!(runs.into_iter().all(|mut own| matches!(own.wait().unwrap().code(), Some(0 | 1))));
+    let lines = (1..=FUNCTIONS).flat_map(|number| [review(number), "analyze . --cache cache".to_owned()]);
+    let runs: Vec<_> = lines.map(|line| shell(folder.path(), &format!("\"$0\" {line}")).spawn().unwrap()).collect();
+    assert!(runs.into_iter().all(|mut child| matches!(child.wait().unwrap().code(), Some(0 | 1))));
     assert_eq!(gca(folder.path(), &["rules"]).checks().len(), FUNCTIONS);
     assert_eq!(gca(folder.path(), &["analyze", "."]).status, 0);
 }

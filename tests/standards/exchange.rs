@@ -16,7 +16,8 @@ fn sarif_schema() -> Value {
     let output =
         Command::new(env!("CARGO")).args(flags).arg(String::from_utf8(version).unwrap().trim()).output().unwrap();
     let metadata: Value = serde_json::from_slice(&output.stdout).unwrap();
-    let package = metadata["packages"].as_array().unwrap().iter().find(|own| own["name"] == "serde-sarif").unwrap();
+    let package =
+        metadata["packages"].as_array().unwrap().iter().find(|package| package["name"] == "serde-sarif").unwrap();
     let path = std::path::Path::new(package["manifest_path"].as_str().unwrap()).with_file_name("src/schema.json");
     serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
 }
@@ -32,7 +33,7 @@ fn sarif_is_valid_with_stable_fingerprints_and_suppressions() {
     assert!(super::support::schema_faults(&schema, &json!({"version": "2.1.0", "runs": [{}]})).is_some());
     folder.write("lib.rs", &format!("\n\n{SOURCE}"));
     let column = |report: &Value, pointer: &str| -> Value {
-        report["runs"][0]["results"].as_array().unwrap().iter().map(|own| own.pointer(pointer).cloned()).collect()
+        report["runs"][0]["results"].as_array().unwrap().iter().map(|result| result.pointer(pointer).cloned()).collect()
     };
     assert_eq!(column(&before, "/ruleId"), json!(["overflow", "division-by-zero", "lossy-cast"]));
     assert_eq!(column(&before, "/suppressions/0/status"), json!(["accepted", null, null]));
@@ -46,7 +47,7 @@ fn code_quality_lists_what_is_not_justified() {
     folder.justify("overflow");
     let issues: Vec<Value> = serde_json::from_str(&exported(&folder, "--code-quality")).unwrap();
     let found: Value =
-        issues.iter().map(|own| json!([own["check_name"], own["severity"], own["location"]["path"]])).collect();
+        issues.iter().map(|issue| json!([issue["check_name"], issue["severity"], issue["location"]["path"]])).collect();
     assert_eq!(found, json!([["division-by-zero", "major", "lib.rs"], ["lossy-cast", "critical", "lib.rs"]]));
     assert_ne!(issues[0]["fingerprint"], issues[1]["fingerprint"]);
 }
@@ -68,9 +69,10 @@ fn messages_for_editors_have_the_fields_and_the_places_of_rustcs() {
     let of_rustc = Command::new("rustc").current_dir(folder.0.path()).args(flags).output().unwrap().stderr;
     let first = |lines: &str| serde_json::from_str::<Value>(lines.lines().next().unwrap()).unwrap();
     let mut both = [String::from_utf8(of_rustc).unwrap(), folder.analyze(&["--message-format", "json"]).stdout]
-        .map(|own| first(&own));
-    both.iter_mut().for_each(|own| own["spans"][0]["label"] = Value::Null);
-    let [theirs, ours] =
-        both.map(|own| json!([own.as_object().unwrap().keys().collect::<Vec<_>>(), own["level"], own["spans"]]));
+        .map(|printed| first(&printed));
+    both.iter_mut().for_each(|message| message["spans"][0]["label"] = Value::Null);
+    let [theirs, ours] = both.map(|message| {
+        json!([message.as_object().unwrap().keys().collect::<Vec<_>>(), message["level"], message["spans"]])
+    });
     assert_eq!(ours, theirs);
 }

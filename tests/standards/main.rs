@@ -55,15 +55,15 @@ impl Folder {
 }
 
 fn tracked(run: &Run, key: &str) -> Vec<String> {
-    run.checks().iter().filter_map(|own| own["tracking"][key].as_str()).map(str::to_owned).collect()
+    run.checks().iter().filter_map(|check| check["tracking"][key].as_str()).map(str::to_owned).collect()
 }
 
 fn findings<'a>(run: &'a Run, rule: &str) -> Vec<&'a Value> {
     let all = run.report["rules"]["findings"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
-    all.iter().filter(|own| own["rule"] == rule).collect()
+    all.iter().filter(|finding| finding["rule"] == rule).collect()
 }
 
 fn compliance<'a>(run: &'a Run, rule: &str) -> &'a str {
     let all = run.report["rules"]["summary"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
-    text(all.iter().find(|own| own["id"] == rule).unwrap(), "compliance")
+    text(all.iter().find(|summary| summary["id"] == rule).unwrap(), "compliance")
 }

@@ -26,7 +26,7 @@ fn note() { unsafe { LOG = 1 } }
 fn metrics_calls_accesses_and_the_stack_are_as_counted_from_the_source() {
     let views = Folder::new(SOURCE, "").analyze(&[]).report["metrics"].clone();
     let named = |list: &str, name: &str| {
-        views[list].as_array().unwrap().iter().find(|own| own["name"] == format!("crate::{name}")).unwrap().clone()
+        views[list].as_array().unwrap().iter().find(|view| view["name"] == format!("crate::{name}")).unwrap().clone()
     };
     let step = named("functions", "Unit::step");
     let keys = ["complexity", "paths", "nesting", "parameters", "callers", "callees", "returns", "recursion"];

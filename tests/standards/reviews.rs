@@ -34,12 +34,12 @@ fn a_new_state_keeps_every_review_but_the_one_whose_code_changed() {
         folder.analyze(&[])
     };
     let standing = |run: &super::Run| -> Vec<String> {
-        let state = |own: &serde_json::Value| text(own, "function").rsplit('_').next().unwrap().to_owned();
-        let alarms = run.checks().iter().filter(|own| own["tracking"].is_object());
-        alarms.map(|own| format!("{} {}", state(own), text(&own["tracking"], "status"))).collect()
+        let state = |check: &serde_json::Value| text(check, "function").rsplit('_').next().unwrap().to_owned();
+        let alarms = run.checks().iter().filter(|check| check["tracking"].is_object());
+        alarms.map(|check| format!("{} {}", state(check), text(&check["tracking"], "status"))).collect()
     };
     let first = regenerate(CHART);
-    folder.justify(text(first.checks().iter().find(|own| own["tracking"].is_object()).unwrap(), "kind"));
+    folder.justify(text(first.checks().iter().find(|check| check["tracking"].is_object()).unwrap(), "kind"));
     assert_eq!(regenerate(CHART).status, 0);
     let inserted = "    -> Warm [go]\n  state Warm\n    during: total = gain + 1;\n    -> Slow [go]\n";
     let second = regenerate(&CHART.replace("    -> Slow [go]\n", inserted).replace("gain * 2", "gain * 3"));
@@ -71,7 +71,7 @@ fn a_review_follows_reformatting_and_renumbering_and_its_check_stays_orange() {
 fn a_review_never_jumps_to_an_identical_expression() {
     let folder = Folder::new("pub fn f(a: u8, b: bool) -> u8 { if b { a + 1 } else { 0 } }", "");
     folder.justify("overflow");
-    let holds = |source: &str| folder.statuses(source).iter().map(|own| own == "justified").collect::<Vec<_>>();
+    let holds = |source: &str| folder.statuses(source).iter().map(|status| status == "justified").collect::<Vec<_>>();
     assert_eq!(holds("pub fn g(a: u8, b: bool) -> u8 { if b { a + 1 } else { 0 } }"), [false]);
     assert_eq!(holds("pub fn f(a: u8, b: bool) -> u8 { if b { 0 } else { a + 1 } }"), [false]);
     assert!(!holds("pub fn f(a: u8, b: bool) -> u8 { if b { a + 1 } else { a + 1 } }")[1]);
@@ -93,7 +93,7 @@ fn a_review_goes_stale_with_wider_values_or_another_operation_until_it_is_reconf
 #[test]
 fn to_fix_does_not_pass_and_a_second_approver_can_be_demanded() {
     let folder = Folder::new(ADD, "[review]\nsecond-approver = true");
-    let id = folder.analyze(&[]).checks().iter().map(|own| text(own, "id").to_owned()).next().unwrap();
+    let id = folder.analyze(&[]).checks().iter().map(|check| text(check, "id").to_owned()).next().unwrap();
     assert_says(&folder.review(&[&id, "--reason", "Why."]), 2, "`--author`");
     folder.review(&[&id, "--reason", "Why.", "--author", "first", "--status", "to-fix", "--severity", "high"]);
     assert_says(&folder.analyze(&[]), 1, "to fix: Why. (severity high, by first");

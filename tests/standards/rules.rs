@@ -11,7 +11,7 @@ fn compiles(folder: &Folder) -> Result<(), String> {
 
 fn outcomes(source: &str, rule: &str) -> Vec<String> {
     let run = Folder::new(source, "").analyze(&[]);
-    findings(&run, rule).iter().map(|own| format!("{} {}", own["line"], text(own, "outcome"))).collect()
+    findings(&run, rule).iter().map(|finding| format!("{} {}", finding["line"], text(finding, "outcome"))).collect()
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn the_manual_is_what_the_command_prints() {
 fn a_proof_makes_a_cast_or_a_loop_compliant_and_says_why() {
     let source = "pub fn f(a: u16) -> u8 {\nif a < 200 { a as u8 } else {\na as u8 } }";
     let run = Folder::new(source, "").analyze(&[]);
-    let said: Vec<_> = findings(&run, "lossy-cast").iter().map(|own| text(own, "message")).collect();
+    let said: Vec<_> = findings(&run, "lossy-cast").iter().map(|finding| text(finding, "message")).collect();
     assert_eq!(said, ["`u8` keeps 0..=199", "`u8` may not keep 200..=65535"]);
     let source =
         "pub fn f() { let mut i = 0;\nwhile i < 9 { i += 1 } }\npub fn g(mut a: u8) {\nwhile a != 1 { a ^= 2 } }";
@@ -65,7 +65,7 @@ fn recursion_is_found_through_traits_and_pointers_but_not_by_name() {
     let by_pointer = "pub fn f(n: u8) { let next: fn(u8) = f; if n > 0 { next(n - 1) } }";
     let same_name =
         "pub struct A(B); struct B; impl B { fn step(&self) {} } impl A { pub fn step(&self) { self.0.step() } }";
-    let found = [by_trait, by_pointer, same_name].map(|own| outcomes(own, "recursion").is_empty());
+    let found = [by_trait, by_pointer, same_name].map(|source| outcomes(source, "recursion").is_empty());
     assert_eq!(found, [false, false, true]);
 }
 

@@ -37,8 +37,8 @@ pub fn analyse(
     };
     options.wants_tree = profile.is_some();
     let asked_for = |least: Level| {
-        let is_asked = |rule: &str| profile.is_some_and(|own| own.level(rule) >= least);
-        gca_rules::CHECKS.into_iter().filter(|own| is_asked(own.1)).map(|own| own.0).collect()
+        let is_asked = |rule: &str| profile.is_some_and(|profile| profile.level(rule) >= least);
+        gca_rules::CHECKS.into_iter().filter(|&(_, rule)| is_asked(rule)).map(|(kind, _)| kind).collect()
     };
     for _ in 0..=MOST_RESTARTS {
         let (mut loaded, tree) = source.load_with_tree(&options)?;
@@ -66,8 +66,8 @@ pub fn proven_in(outcome: &Outcome) -> BTreeSet<Check> {
     outcome
         .checks
         .iter()
-        .filter(|own| matches!(own.verdict, Verdict::Proven | Verdict::Unreachable))
-        .map(|own| (own.id.site, own.id.kind))
+        .filter(|check| matches!(check.verdict, Verdict::Proven | Verdict::Unreachable))
+        .map(|check| (check.id.site, check.id.kind))
         .collect()
 }
 
@@ -76,5 +76,5 @@ pub fn may_leave_a_range(outcome: &Outcome) -> bool {
     outcome
         .checks
         .iter()
-        .any(|own| own.id.kind == CheckKind::Range && matches!(own.verdict, Verdict::Unproven | Verdict::Fails))
+        .any(|check| check.id.kind == CheckKind::Range && matches!(check.verdict, Verdict::Unproven | Verdict::Fails))
 }

@@ -106,8 +106,9 @@ pub fn gather(
 
     let reported_names = |all: &mut dyn Iterator<Item = &FunctionId>| {
         let functions = all.map(|&id| &loaded.program[id]);
-        let reported = functions.filter(|own| own.span.is_some_and(|span| names[span.file.index()].is_some()));
-        Vec::from_iter(reported.map(|own| own.name.to_owned()).collect::<BTreeSet<String>>())
+        let reported =
+            functions.filter(|function| function.span.is_some_and(|span| names[span.file.index()].is_some()));
+        Vec::from_iter(reported.map(|function| function.name.to_owned()).collect::<BTreeSet<String>>())
     };
     Evidence {
         format: REPORT_FORMAT,
@@ -120,7 +121,7 @@ pub fn gather(
         coarse: outcome.was_coarse,
         exhausted: reported_names(&mut outcome.exhausted.iter()),
         cross_check: None,
-        files: files.iter().map(|own| own.path.clone()).collect(),
+        files: files.iter().map(|source| source.path.clone()).collect(),
         sources: files,
         unused_files: loaded.unused_files.iter().map(|file| relative(file, &base)).collect(),
         uncalled: reported_names(&mut outcome.uncalled.iter()),

@@ -11,18 +11,18 @@ use gca_project::config::standard::Objectives;
 fn tally(evidence: &Evidence, coverage: Option<&Coverage>, metric: &str) -> Result<Tally, Error> {
     let coverage = coverage.ok_or("it was not measured")?;
     if let Some(file) =
-        evidence.sources.iter().find(|own| !coverage.sources.contains(&gca_base::digest::sha256(own.text)))
+        evidence.sources.iter().find(|source| !coverage.sources.contains(&gca_base::digest::sha256(source.text)))
     {
         return Err(Error::input(format!("it was not measured on `{}` as that is now", file.path)));
     }
-    if let Some(run) = coverage.runs.iter().find(|own| !own.passed) {
+    if let Some(run) = coverage.runs.iter().find(|run| !run.passed) {
         return Err(Error::input(format!("the run `{}` failed", run.name)));
     }
     coverage
         .summary
         .iter()
-        .find(|own| own.0.name() == metric)
-        .map(|own| *own.1)
+        .find(|&(measured, _)| measured.name() == metric)
+        .map(|(_, tally)| *tally)
         .ok_or_else(|| Error::input("it was not measured"))
 }
 
@@ -35,24 +35,24 @@ pub fn judge(stated: &Objectives, evidence: &Evidence, coverage: Option<&Coverag
     if stated.no_red {
         add("no red check".to_owned(), summary.fails == 0, format!("{} red", summary.fails));
     }
-    if let Some(&least) = stated.proven.as_ref().map(|own| own.get_ref()) {
+    if let Some(&least) = stated.proven.as_ref().map(|percent| percent.get_ref()) {
         let tally =
             Tally { covered: summary.proven + summary.unreachable, uncovered: summary.alarms(), ..Tally::default() };
         add(
             format!("{least}% of checks proven or unreachable"),
-            tally.percent().is_none_or(|own| own >= least),
+            tally.percent().is_none_or(|percent| percent >= least),
             share(&tally),
         );
     }
     if stated.no_open_violation {
-        let open = evidence.findings().filter(|own| !own.is_check() && own.fails()).count();
-        let is_checked = evidence.rules.summary.iter().any(|own| own.level == Level::Mandatory);
+        let open = evidence.findings().filter(|finding| !finding.is_check() && finding.fails()).count();
+        let is_checked = evidence.rules.summary.iter().any(|rule| rule.level == Level::Mandatory);
         let detail = if is_checked { format!("{open} open") } else { "no rule is mandatory; state a SIL".to_owned() };
         add("no open violation of a mandatory rule".to_owned(), is_checked && open == 0, detail);
     }
     for (metric, &least) in stated.coverage.iter().map(|(metric, least)| (metric.get_ref(), least.get_ref())) {
         let tally = tally(evidence, coverage, metric);
-        let is_met = tally.as_ref().is_ok_and(|own| own.percent().is_none_or(|percent| percent >= least));
+        let is_met = tally.as_ref().is_ok_and(|tally| tally.percent().is_none_or(|percent| percent >= least));
         add(
             format!("{least}% {metric} coverage"),
             is_met,

@@ -44,25 +44,25 @@ pub struct Origins {
 pub fn elements_of(charts: &[Chart]) -> (Vec<Element>, Vec<usize>) {
     let (mut all, mut starts): (Vec<Element>, Vec<usize>) = Default::default();
     for chart in charts {
-        let start = *starts.push_mut(all.iter().position(|own| own.chart == chart.path).unwrap_or(all.len()));
-        for (index, own) in chart.elements.iter().enumerate() {
+        let start = *starts.push_mut(all.iter().position(|element| element.chart == chart.path).unwrap_or(all.len()));
+        for (index, element) in chart.elements.iter().enumerate() {
             if start + index == all.len() {
-                let title = if index == 0 { own.title() } else { format!("{} of {}", own.title(), chart.path) };
+                let title = if index == 0 { element.title() } else { format!("{} of {}", element.title(), chart.path) };
                 let chart = chart.path.clone();
-                let id = own.id.clone();
-                let name = own.name.clone();
-                let label = own.label.clone();
+                let id = element.id.clone();
+                let name = element.name.clone();
+                let label = element.label.clone();
                 all.push(Element {
                     chart,
                     id,
                     name,
                     title,
                     label,
-                    parent: own.parent.map(|parent| start + parent),
+                    parent: element.parent.map(|parent| start + parent),
                     was_reached: false,
                 });
             }
-            all[start + index].was_reached |= own.count > 0;
+            all[start + index].was_reached |= element.count > 0;
         }
     }
     (all, starts)
@@ -93,23 +93,28 @@ impl Origins {
         let table = Regex::new(TABLE_PATTERN).map_err(Error::fault)?;
         let lines =
             texts.flat_map(str::lines).filter(|line| line.contains(">'")).filter_map(|line| table.captures(line));
-        Ok(Origins { pattern, charts: lines.map(|own| (own[1].to_owned(), own[2].to_owned())).collect(), elements })
+        Ok(Origins {
+            pattern,
+            charts: lines.map(|captures| (captures[1].to_owned(), captures[2].to_owned())).collect(),
+            elements,
+        })
     }
 
     pub fn mentions(&self, comment: &str) -> Vec<Mention> {
         let mention = |found: regex_lite::Captures<'_>| {
             let [chart, id, name] =
-                ["chart", "id", "name"].map(|group| found.name(group).map(|own| own.as_str().trim()));
-            let is_known = |chart: &&str| self.elements.iter().any(|own| is_same_chart(&own.chart, chart));
-            let chart = chart.and_then(|own| self.charts.get(own).map(String::as_str).or(Some(own).filter(is_known)));
-            let is_meant = |(_, own): &(usize, &Element)| {
+                ["chart", "id", "name"].map(|group| found.name(group).map(|found| found.as_str().trim()));
+            let is_known = |chart: &&str| self.elements.iter().any(|element| is_same_chart(&element.chart, chart));
+            let chart =
+                chart.and_then(|name| self.charts.get(name).map(String::as_str).or(Some(name).filter(is_known)));
+            let is_meant = |(_, element): &(usize, &Element)| {
                 let has_name = || {
                     name.is_some_and(|name| {
-                        format!(".{}", own.name.replace(' ', "")).ends_with(&format!(".{}", name.replace(' ', "")))
+                        format!(".{}", element.name.replace(' ', "")).ends_with(&format!(".{}", name.replace(' ', "")))
                     })
                 };
-                chart.is_none_or(|chart| own.chart.is_empty() || is_same_chart(&own.chart, chart))
-                    && id.map_or_else(has_name, |id| own.id == id)
+                chart.is_none_or(|chart| element.chart.is_empty() || is_same_chart(&element.chart, chart))
+                    && id.map_or_else(has_name, |id| element.id == id)
             };
             let mut meant = self.elements.iter().enumerate().filter(is_meant).map(|(index, _)| index);
             Mention { element: meant.next().filter(|_| meant.next().is_none()), name: name.map(str::to_owned) }
@@ -139,11 +144,15 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) 
         system.as_ref().map(elements_in).unwrap_or_default(),
     )?;
     for file in &evidence.sources {
-        let alarms = evidence.checks.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
-        let of_rules = evidence.rules.findings.iter_mut().filter(|own| own.file == file.path && own.tracking.is_some());
+        let alarms = evidence.checks.iter_mut().filter(|check| check.file == file.path && check.tracking.is_some());
+        let of_rules = evidence
+            .rules
+            .findings
+            .iter_mut()
+            .filter(|finding| finding.file == file.path && finding.tracking.is_some());
         let wanted: Vec<(&mut Option<String>, u32, u32)> = alarms
-            .map(|own| (&mut own.origin, own.line, own.column))
-            .chain(of_rules.map(|own| (&mut own.origin, own.line, own.column)))
+            .map(|check| (&mut check.origin, check.line, check.column))
+            .chain(of_rules.map(|finding| (&mut finding.origin, finding.line, finding.column)))
             .collect();
         if !wanted.is_empty() && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line)) {
             let outline = Outline::new(file.text);

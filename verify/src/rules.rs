@@ -12,8 +12,12 @@ pub fn check<'a>(
     profile: &Profile,
     file_of: impl Fn(At<'_>) -> &'a str,
 ) -> (Vec<gca_rules::Observation<'a>>, Rules) {
-    let active: Vec<(&Rule, Option<u64>)> =
-        profile.rules.iter().filter(|own| own.1 != Level::Off).map(|own| (own.0, own.2)).collect();
+    let active: Vec<(&Rule, Option<u64>)> = profile
+        .rules
+        .iter()
+        .filter(|&&(_, level, _)| level != Level::Off)
+        .map(|&(rule, _, limit)| (rule, limit))
+        .collect();
     let count = code.count_nodes();
     let mut ids = Ids::default();
     let (mut found, rest) = gca_base::threads::both(
@@ -21,19 +25,22 @@ pub fn check<'a>(
         || gca_rules::check(code, &active, count / 2..count),
     );
     found.extend(rest);
-    found.sort_by_key(|own| (file_of(own.at), own.at.span.start));
-    let shown = |own: &gca_rules::Observation<'_>| RuleRecord {
-        id: ids.next([own.at.owner, own.rule.id, ""], code.text(own.at).lines().next().unwrap_or_default()),
-        rule: own.rule.id.to_owned(),
-        level: profile.level(own.rule.id),
-        outcome: own.outcome,
-        file: file_of(own.at).to_owned(),
-        line: own.at.span.start.0,
-        column: own.at.span.start.1,
-        end_line: own.at.span.end.0,
-        end_column: own.at.span.end.1,
-        function: own.at.owner.to_owned(),
-        message: own.message.clone(),
+    found.sort_by_key(|observation| (file_of(observation.at), observation.at.span.start));
+    let shown = |observation: &gca_rules::Observation<'_>| RuleRecord {
+        id: ids.next(
+            [observation.at.owner, observation.rule.id, ""],
+            code.text(observation.at).lines().next().unwrap_or_default(),
+        ),
+        rule: observation.rule.id.to_owned(),
+        level: profile.level(observation.rule.id),
+        outcome: observation.outcome,
+        file: file_of(observation.at).to_owned(),
+        line: observation.at.span.start.0,
+        column: observation.at.span.start.1,
+        end_line: observation.at.span.end.0,
+        end_column: observation.at.span.end.1,
+        function: observation.at.owner.to_owned(),
+        message: observation.message.clone(),
         origin: None,
         tracking: None,
     };
@@ -43,13 +50,13 @@ pub fn check<'a>(
 
 /// Once the findings have their reviews.
 pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
-    let is_all_seen = findings.iter().all(|own| own.rule != UNSEEN_CODE);
+    let is_all_seen = findings.iter().all(|finding| finding.rule != UNSEEN_CODE);
     let sum_up = |&(rule, level, limit): &(&Rule, Level, Option<u64>)| {
         let [mut proven, mut undecided, mut violations, mut deviations] = [0; 4];
-        for own in findings.iter().filter(|own| own.rule == rule.id) {
-            *match own.outcome {
+        for finding in findings.iter().filter(|finding| finding.rule == rule.id) {
+            *match finding.outcome {
                 Outcome::Compliant => &mut proven,
-                _ if own.tracking.as_ref().is_some_and(|own| !own.status.fails()) => &mut deviations,
+                _ if finding.tracking.as_ref().is_some_and(|tracking| !tracking.status.fails()) => &mut deviations,
                 Outcome::Undecided => &mut undecided,
                 Outcome::Violation => &mut violations,
             } += 1;

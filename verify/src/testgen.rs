@@ -54,7 +54,7 @@ fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<()
         let outputs = simulation.step(stimulus.inputs(step)).ok().filter(|_| is_running);
         let mut leaves: Vec<Value> = Vec::new();
         is_running = outputs.is_some();
-        outputs.iter().flatten().for_each(|own| own.leaves(&mut leaves));
+        outputs.iter().flatten().for_each(|output| output.leaves(&mut leaves));
         row.extend(leaves.iter().map(model::cell_of));
         row.resize(table.columns.len(), "-".to_owned());
     }
@@ -101,18 +101,19 @@ impl Meter<'_> {
         let mut seen = self.counts.raised();
         let mut left = Vec::<(Table, BTreeSet<usize>)>::new();
         let mut kept = Vec::<Table>::new();
-        for own in tables {
-            let (_, counts) = self.run(own.vector("a generated vector"))?;
-            left.push((own, counts.raised()));
+        for table in tables {
+            let (_, counts) = self.run(table.vector("a generated vector"))?;
+            left.push((table, counts.raised()));
         }
-        let worth = |(table, own): &(Table, BTreeSet<usize>), seen: &BTreeSet<usize>| {
-            (own.difference(seen).count(), std::cmp::Reverse(table.rows.len()))
+        let worth = |(table, raised): &(Table, BTreeSet<usize>), seen: &BTreeSet<usize>| {
+            (raised.difference(seen).count(), std::cmp::Reverse(table.rows.len()))
         };
-        while let Some(best) =
-            (0..left.len()).max_by_key(|&own| worth(&left[own], &seen)).filter(|&own| worth(&left[own], &seen).0 > 0)
+        while let Some(best) = (0..left.len())
+            .max_by_key(|&index| worth(&left[index], &seen))
+            .filter(|&index| worth(&left[index], &seen).0 > 0)
         {
-            let (table, own) = left.remove(best);
-            seen.extend(own);
+            let (table, raised) = left.remove(best);
+            seen.extend(raised);
             kept.push(table);
         }
         Ok(kept)
@@ -129,11 +130,11 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     let (workshop, mut copy) = replay::prepare(source, &options, None)?;
     let mut code = Code::load(&request.vectors, source, config, &options)?;
     let places = match &request.vectors.vectors[..] {
-        [] => [stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat(),
+        [] => [stated.as_ref().map_or(&[][..], |model| &model.vectors), &code.vectors].concat(),
         given => given.to_vec(),
     };
     let usual = || {
-        places.iter().find(|own| own.is_dir()).cloned().unwrap_or_else(|| config.beside("vectors")).join("generated")
+        places.iter().find(|path| path.is_dir()).cloned().unwrap_or_else(|| config.beside("vectors")).join("generated")
     };
     let folder = request.out.clone().unwrap_or_else(usual);
     let files = any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())?;
@@ -143,7 +144,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         &files,
         &inputs,
         gca_harness::signals::period_of(system.as_ref(), &code)?,
-        &|own| shown(own, &base),
+        &|path| shown(path, &base),
         &mut warnings,
     )?;
 
@@ -159,7 +160,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         runs: Vec::new(),
         warnings,
     };
-    existing.into_iter().try_for_each(|own| meter.add(own))?;
+    existing.into_iter().try_for_each(|vector| meter.add(vector))?;
     let criterion = request.criterion;
     let budget = config.budget(&request.limits)?;
     let quest = Quest {
@@ -173,16 +174,16 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     };
     let mut judge = Judge::new(&copy.instrumented, &meter.counts);
     let Found { mut tables, open, assumptions } = quest.pursue(&mut judge, criterion)?;
-    tables.retain(|own| code.schedule.steps.is_none_or(|most| own.rows.len() as u64 <= most));
+    tables.retain(|table| code.schedule.steps.is_none_or(|most| table.rows.len() as u64 <= most));
 
     let sources = copy.instrumented.sources.files.iter().map(|file| file.path.clone());
     let read: Vec<PathBuf> = sources.chain(files.iter().flat_map(|file| file.canonicalize())).collect();
     let mut written = Vec::new();
     let free_paths = (1..)
         .map(|number: u32| folder.join(format!("generated-{number:03}.csv")))
-        .filter(|own| own.symlink_metadata().is_err());
+        .filter(|path| path.symlink_metadata().is_err());
     for (mut table, path) in meter.useful(tables)?.into_iter().zip(free_paths) {
-        system.iter().try_for_each(|own| add_expected(&mut table, own, &inputs))?;
+        system.iter().try_for_each(|system| add_expected(&mut table, system, &inputs))?;
         let expected = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
         let text = format!("{GENERATED_MARK} for coverage {expected}\n{}", table.csv());
         gca_base::writing::write(&path, gca_base::writing::Content::New, &read, |out| out.write_all(text.as_bytes()))
@@ -197,7 +198,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         ..cover::coverage_of(&copy, judged, criterion)
     };
     let is_closed =
-        |metric: Metric| coverage.summary.get(&metric).is_none_or(|own| own.uncovered + own.not_measured == 0);
+        |metric: Metric| coverage.summary.get(&metric).is_none_or(|tally| tally.uncovered + tally.not_measured == 0);
     let passed = is_closed(Metric::Branch) && is_closed(Metric::Mcdc) && coverage.failures().is_empty();
     let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
     let evidence = Evidence {

@@ -146,7 +146,7 @@ impl Growth {
 
     fn counter_values(&self) -> Interval {
         let progression = self.counter.as_ref().map(|counter| &self.spots[&counter.spot]);
-        progression.map_or(Interval::EMPTY, |own| own.start.join(&own.reached))
+        progression.map_or(Interval::EMPTY, |progression| progression.start.join(&progression.reached))
     }
 
     fn limits(&self) -> Limits {
@@ -178,11 +178,12 @@ impl Growth {
         }
         let bounded = |(case, values): (State, Interval)| {
             let rounds = self.rounds(&values, Some(key));
-            rewritten(case, &self.spots, |_, own| {
+            rewritten(case, &self.spots, |_, progression| {
                 let carried = |outer: &Drift| {
-                    Drift { reset: outer.reset.join(&own.round.reset), ..*outer }.moved(&own.gain(&rounds))
+                    Drift { reset: outer.reset.join(&progression.round.reset), ..*outer }
+                        .moved(&progression.gain(&rounds))
                 };
-                (own.limit(&rounds), own.outer.iter().map(carried).collect())
+                (progression.limit(&rounds), progression.outer.iter().map(carried).collect())
             })
         };
         cases.into_iter().filter_map(bounded).collect()
@@ -196,13 +197,13 @@ struct Edge {
     numbers: Survey,
 }
 
-fn as_counter(spot: &Spot, own: &Progression, edges: &[Edge], heads: &Heads) -> Option<Counter> {
-    let step = own.round.step;
+fn as_counter(spot: &Spot, progression: &Progression, edges: &[Edge], heads: &Heads) -> Option<Counter> {
+    let step = progression.round.step;
     let keys = heads.keys().collect::<Vec<_>>();
     let rises = step.lo() >= 0;
     if !spot.is_single()
-        || own.start.is_bottom()
-        || !own.round.reset.is_bottom()
+        || progression.start.is_bottom()
+        || !progression.round.reset.is_bottom()
         || step.is_bottom()
         || !rises && step.hi() > 0
     {
@@ -213,7 +214,7 @@ fn as_counter(spot: &Spot, own: &Progression, edges: &[Edge], heads: &Heads) -> 
     keys.iter().for_each(|_| _ = pauses.add_node(()));
     for edge in edges {
         let [(symbol, values)] = &edge.numbers.get(spot)?[..] else { return None };
-        let step = Drift::none(own.round.origin).covering(symbol, values).step;
+        let step = Drift::none(progression.round.origin).covering(symbol, values).step;
         match if rises { step.lo() } else { -step.hi() } {
             Int::ZERO => pauses.extend_with_edges(edge.to.iter().map(|&to| (edge.from, to))),
             least => least_step = Some(least_step.map_or(least, |known| known.min(least))),
@@ -305,7 +306,10 @@ impl<'p> Analysis<'p> {
             let targets: Vec<Key> = head.next.iter().map(|next| self.key(run, selectors, next)).collect();
             for arrival in self.round(run, this, marked.into_iter().collect()) {
                 let key = self.key(run, selectors, &arrival);
-                let to = heads.keys().enumerate().filter(|(_, own)| targets.contains(own) && may_be_same(own, &key));
+                let to = heads
+                    .keys()
+                    .enumerate()
+                    .filter(|(_, head_key)| targets.contains(head_key) && may_be_same(head_key, &key));
                 edges.push(Edge {
                     from,
                     to: to.map(|(index, _)| index).collect(),
@@ -329,8 +333,11 @@ impl<'p> Analysis<'p> {
             Some((spot.clone(), Progression { start: hull(start), outer, round, reached }))
         };
         let mut growth = Growth { spots: origins.iter().filter_map(progression).collect(), counter: None };
-        let counters: Vec<Counter> =
-            growth.spots.iter().filter_map(|(spot, own)| as_counter(spot, own, &edges, heads)).collect();
+        let counters: Vec<Counter> = growth
+            .spots
+            .iter()
+            .filter_map(|(spot, progression)| as_counter(spot, progression, &edges, heads))
+            .collect();
         let rounds_with = |counter: Counter| {
             growth.counter = Some(counter);
             let most = growth.rounds(&growth.counter_values(), None).hi();

@@ -94,16 +94,17 @@ impl<'p> Analysis<'p> {
                 let receiver = self.as_pointer(arguments[0].clone())?;
                 let dispatch = |target: &Target| {
                     let vtable = target.vtable.map(|vtable| &self.program[vtable]);
-                    let method = vtable.and_then(|vtable| vtable.methods.iter().find(|(own, _)| own == key));
+                    let method =
+                        vtable.and_then(|vtable| vtable.methods.iter().find(|(method_key, _)| method_key == key));
                     let pointee =
                         vtable.filter(|_| method.is_some()).map_or(receiver.pointee, |vtable| vtable.concrete);
                     let target = Target { vtable: target.vtable.filter(|_| method.is_none()), ..target.clone() };
-                    let own = Value::Pointer(Rc::new(Pointer {
+                    let concrete_receiver = Value::Pointer(Rc::new(Pointer {
                         pointee,
                         targets: [target].into(),
                         ..Pointer::clone(&receiver)
                     }));
-                    (method.map(|&(_, method)| method), [&[own], &arguments[1..]].concat())
+                    (method.map(|&(_, method)| method), [&[concrete_receiver], &arguments[1..]].concat())
                 };
                 let calls = receiver.targets.iter().map(dispatch).collect();
                 self.call_each(call, calls, state, ty)

@@ -47,12 +47,14 @@ impl Frontier {
                 }
             });
         }
-        all.into_iter().filter(|own| own.known.len() >= LEAST_KNOWN).max_by_key(|own| own.known.len())
+        all.into_iter()
+            .filter(|frontier| frontier.known.len() >= LEAST_KNOWN)
+            .max_by_key(|frontier| frontier.known.len())
     }
 
     pub fn part_of(&self, mut state: State) -> Option<State> {
         let mode = mode_at(state.memory.get(self.key)?, &self.path)?.clone();
-        self.known.iter().try_for_each(|&own| state.facts.assume(Comparison::Ne, &mode, &Symbol::constant(own)))?;
+        self.known.iter().try_for_each(|&value| state.facts.assume(Comparison::Ne, &mode, &Symbol::constant(value)))?;
         Some(state)
     }
 }

@@ -44,7 +44,7 @@ impl Memos {
     }
 
     pub fn add_observations_to(&self, all: &mut Observations) {
-        self.observed.values().for_each(|own| absorb(all, own));
+        self.observed.values().for_each(|observations| absorb(all, observations));
     }
 }
 
@@ -52,10 +52,10 @@ impl Memos {
 fn is_data(program: &Program, value: &Value) -> bool {
     match value {
         Value::Int(..) | Value::Float(..) | Value::Absent => true,
-        Value::Record(ty, fields) => is_inert(&program[*ty]) && fields.iter().all(|own| is_data(program, own)),
-        Value::Enum(choice) => choice.payloads.iter().all(|(_, own)| is_data(program, own)),
+        Value::Record(ty, fields) => is_inert(&program[*ty]) && fields.iter().all(|field| is_data(program, field)),
+        Value::Enum(choice) => choice.payloads.iter().all(|(_, payload)| is_data(program, payload)),
         Value::Array(array) => match &array.items {
-            Items::Each(items) => items.iter().all(|own| is_data(program, own)),
+            Items::Each(items) => items.iter().all(|item| is_data(program, item)),
             Items::Summary(summary) => is_data(program, summary),
         },
         Value::Unknown(ty, _) => !program
@@ -73,14 +73,14 @@ fn is_inert(ty: &Type) -> bool {
 }
 
 /// The caller's own value wherever the run has left its input as it was, and elsewhere the copy of what it has made.
-fn with_changes(own: &Value, [before, after]: [&Value; 2], copy: &Value) -> Value {
-    match (own, before, after, copy) {
+fn with_changes(callers: &Value, [before, after]: [&Value; 2], copy: &Value) -> Value {
+    match (callers, before, after, copy) {
         (_, Value::Int(..) | Value::Float(..) | Value::Array(_) | Value::Enum(_), ..) if before.same(after) => {
-            own.clone()
+            callers.clone()
         }
-        (Value::Record(ty, own), Value::Record(_, before), Value::Record(_, after), Value::Record(_, copy)) => {
-            let field = |index: usize| with_changes(&own[index], [&before[index], &after[index]], &copy[index]);
-            Value::Record(*ty, (0..own.len()).map(field).collect())
+        (Value::Record(ty, fields), Value::Record(_, before), Value::Record(_, after), Value::Record(_, copy)) => {
+            let field = |index: usize| with_changes(&fields[index], [&before[index], &after[index]], &copy[index]);
+            Value::Record(*ty, (0..fields.len()).map(field).collect())
         }
         _ => copy.clone(),
     }
@@ -101,7 +101,8 @@ impl Analysis<'_> {
     ) -> Result<Option<(State, Value)>, State> {
         let name = ((caller, callee), call.site);
         let mut opened = state.clone();
-        let Some(contents) = arguments.iter().map(|own| self.content(&mut opened, own)).collect::<Option<Vec<Value>>>()
+        let Some(contents) =
+            arguments.iter().map(|argument| self.content(&mut opened, argument)).collect::<Option<Vec<Value>>>()
         else {
             return Err(state);
         };
@@ -167,10 +168,10 @@ impl Analysis<'_> {
                 self.memos.calls.remove(&name.0);
                 return None;
             };
-            self.memos.has_failed |= observations.values().any(|own| own.may_fail);
+            self.memos.has_failed |= observations.values().any(|observation| observation.may_fail);
             self.memos.observed.insert(name, observations);
             memo.output = output;
-            let Some(wider) = memo.output.clone().and_then(|own| self.fed_back(&mut memo, own)) else {
+            let Some(wider) = memo.output.clone().and_then(|state| self.fed_back(&mut memo, state)) else {
                 return Some(memo);
             };
             self.explore(name.0.1, &mut memo, wider);
@@ -190,9 +191,9 @@ impl Analysis<'_> {
         while let Some(wider) = next {
             frontier = Frontier::between(&self.hints(), &memo.input, &wider).or(frontier);
             memo.input = wider;
-            let start = frontier.as_ref().and_then(|own| own.part_of(memo.input.clone()));
-            let output = start.and_then(|own| self.run_apart(callee, own, Recording::NOTHING)?.0);
-            next = output.and_then(|own| self.fed_back(memo, own));
+            let start = frontier.as_ref().and_then(|frontier| frontier.part_of(memo.input.clone()));
+            let output = start.and_then(|state| self.run_apart(callee, state, Recording::NOTHING)?.0);
+            next = output.and_then(|state| self.fed_back(memo, state));
         }
     }
 
@@ -218,7 +219,7 @@ impl Analysis<'_> {
         let parameters = &program[callee].locals[1..=program[callee].parameters];
         let arguments = keys().zip(parameters).map(argument).collect::<Option<_>>()?;
 
-        let contacts = |own: &Self| (own.memos.contacts, own.loops.growths, own.loops.tallies);
+        let contacts = |analysis: &Self| (analysis.memos.contacts, analysis.loops.growths, analysis.loops.tallies);
         let before = contacts(self);
         let outer = take(&mut self.recorder.observations);
         self.recorder.charges.push(Charge::default());
@@ -232,8 +233,8 @@ impl Analysis<'_> {
         };
         let output = returns.into_iter().map(with_result).reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
         let is_apart = contacts(self) == before
-            && charge.inside.values().all(|own| !own.may_fail)
-            && output.iter().flat_map(|own| own.memory.values()).all(|own| is_data(program, own));
+            && charge.inside.values().all(|observation| !observation.may_fail)
+            && output.iter().flat_map(|state| state.memory.values()).all(|value| is_data(program, value));
         is_apart.then_some((output, observations))
     }
 

@@ -235,7 +235,7 @@ impl<'p> Analysis<'p> {
             [&left, &right]
                 .into_iter()
                 .enumerate()
-                .for_each(|(side, own)| self.sight_operand((site, block, side), &state.facts, own));
+                .for_each(|(side, symbol)| self.sight_operand((site, block, side), &state.facts, symbol));
         }
         let narrowed = |mut state: State, outcome: bool| {
             state.facts.fork();

@@ -123,7 +123,7 @@ impl<'p> Analysis<'p> {
                 &mut Rc::make_mut(fields)[*index as usize]
             }
             (Value::Enum(choice), Step::Variant(variant)) => {
-                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(own, _)| own == variant)?.1
+                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(possible, _)| possible == variant)?.1
             }
             (Value::Array(array), Step::From(start)) => return self.window(facts, array, start, length),
             (Value::Array(array), Step::Index(index)) => {
@@ -269,7 +269,7 @@ impl<'p> Analysis<'p> {
                 &mut Rc::make_mut(fields)[*index as usize]
             }
             (Value::Enum(choice), Step::Variant(variant)) => {
-                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(own, _)| own == variant)?.1
+                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(possible, _)| possible == variant)?.1
             }
             (Value::Array(array), Step::From(start)) => {
                 let old = self.window(facts, array, start, length)?;

@@ -179,7 +179,7 @@ impl Analysis<'_> {
             Value::Float(_, ty) => Value::Float(Symbol::float(FloatInterval::ALL), *ty),
             Value::Record(ty, _) => Value::Unknown(*ty, maker),
             Value::Enum(choice) => Value::Unknown(choice.ty, maker),
-            Value::Unknown(ty, own) => Value::Unknown(*ty, maker.max(*own)),
+            Value::Unknown(ty, first_maker) => Value::Unknown(*ty, maker.max(*first_maker)),
             Value::Array(array) => {
                 Value::array(array.element, array.length.clone(), Items::Summary(Value::Unknown(array.element, maker)))
             }
@@ -232,7 +232,7 @@ impl Analysis<'_> {
             if let Root::Object(key) = target.root
                 && state.memory.get(key).is_none()
             {
-                Rc::make_mut(&mut state.escaped).retain(|(own, _)| !own.has_shape_of(target));
+                Rc::make_mut(&mut state.escaped).retain(|(escaped, _)| !escaped.has_shape_of(target));
                 continue;
             }
             let Some(content) = self.read_target(&mut state.clone(), target, None) else { continue };
@@ -243,7 +243,9 @@ impl Analysis<'_> {
         // Releasing one may load another. A component's own statics stay, and are released again if that changed them.
         let mut released: Vec<(u64, Value)> = Vec::new();
         while let Some(key) = state.memory.keys_below(FIRST_ARGUMENT_KEY).into_iter().find(|&key| {
-            !released.iter().any(|(own, value)| *own == key && state.memory.get(key).is_some_and(|now| now.same(value)))
+            !released.iter().any(|(released_key, value)| {
+                *released_key == key && state.memory.get(key).is_some_and(|now| now.same(value))
+            })
         }) {
             self.release_global(state, GlobalId(key as u32));
             released.extend(state.memory.get(key).map(|kept| (key, kept.clone())));
@@ -272,11 +274,11 @@ impl Analysis<'_> {
         self.hand_out_type(ty);
         match &self.program[ty] {
             Type::Reference { pointee, .. } => self.unguard(*pointee),
-            own => {
-                if let Type::Record(Record { family: Some(family), .. }) = own {
+            other => {
+                if let Type::Record(Record { family: Some(family), .. }) = other {
                     self.abandon_invariant(*family);
                 }
-                own.parts().into_iter().for_each(|part| self.unguard(part));
+                other.parts().into_iter().for_each(|part| self.unguard(part));
             }
         }
     }

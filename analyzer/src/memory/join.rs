@@ -270,7 +270,7 @@ impl Joiner<'_, '_, '_> {
         let first_group = self.groups;
         self.groups += a.len();
         let hints = self.analysis.hints();
-        let is_wrapper = a.len() == 1 && hints.thresholds(Home::Field(ty, 0)).own.is_empty();
+        let is_wrapper = a.len() == 1 && hints.thresholds(Home::Field(ty, 0)).compared_with.is_empty();
         let has_groups = is_wrapper || hints.has_groups(ty);
         let mut unchanged = Vec::new();
         let before = self.merged.len();
@@ -346,20 +346,20 @@ impl Joiner<'_, '_, '_> {
             return Value::outside(a.pointee, Maker::Safe, false, length);
         }
         let mut targets = smallvec::SmallVec::new();
-        for own in &a.targets {
-            let Some(other) = b.targets.iter().find(|other| other.has_shape_of(own)) else {
-                targets.push(self.lone_target(0, own));
+        for target in &a.targets {
+            let Some(other) = b.targets.iter().find(|other| other.has_shape_of(target)) else {
+                targets.push(self.lone_target(0, target));
                 continue;
             };
-            let mut target = own.clone();
+            let mut target = target.clone();
             for steps in target.path.iter_mut().zip(&other.path) {
-                if let (Step::Index(own) | Step::From(own), Step::Index(other) | Step::From(other)) = steps {
-                    *own = self.size(own, other);
+                if let (Step::Index(symbol) | Step::From(symbol), Step::Index(other) | Step::From(other)) = steps {
+                    *symbol = self.size(symbol, other);
                 }
             }
             targets.push(target);
         }
-        for other in b.targets.iter().filter(|other| !a.targets.iter().any(|own| own.has_shape_of(other))) {
+        for other in b.targets.iter().filter(|other| !a.targets.iter().any(|target| target.has_shape_of(other))) {
             targets.push(self.lone_target(1, other));
         }
         self.grew |= b.mutable && !a.mutable;

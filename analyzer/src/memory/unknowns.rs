@@ -12,7 +12,7 @@ pub const MOST_LISTED: u64 = 64;
 
 /// How many numbers a value of the type holds at least, up to a little over `MOST_LISTED`.
 pub fn weight(program: &Program, ty: TypeId) -> u64 {
-    let own = match &program[ty] {
+    let count = match &program[ty] {
         Type::Record(record) if record.role != Role::Recursive => {
             record.fields.iter().map(|field| weight(program, field.ty)).sum()
         }
@@ -21,7 +21,7 @@ pub fn weight(program: &Program, ty: TypeId) -> u64 {
         Type::Enum(variants) => u64::from(variants.len() > 1),
         _ => 0,
     };
-    own.min(MOST_LISTED + 1)
+    count.min(MOST_LISTED + 1)
 }
 
 impl Analysis<'_> {

@@ -125,7 +125,7 @@ impl Value {
 
 impl Enum {
     pub fn payload(&self, variant: u32) -> Option<&Value> {
-        self.payloads.iter().find(|(own, _)| *own == variant).map(|(_, payload)| payload)
+        self.payloads.iter().find(|(possible, _)| *possible == variant).map(|(_, payload)| payload)
     }
 }
 

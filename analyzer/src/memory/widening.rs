@@ -34,8 +34,8 @@ const FLOAT_LIMITS: [f64; 4] = [4294967296.0, 1.8446744073709552e19, 1.267650600
 
 /// `None` unless each bound that has moved has a limit ahead.
 fn up_to_limits(old: &IntSet, joined: &IntSet, limits: &[Int]) -> Option<Interval> {
-    let lo = if joined.lo() < old.lo() { *limits.iter().rfind(|&&own| own <= joined.lo())? } else { old.lo() };
-    let hi = if joined.hi() > old.hi() { *limits.iter().find(|&&own| own >= joined.hi())? } else { old.hi() };
+    let lo = if joined.lo() < old.lo() { *limits.iter().rfind(|&&limit| limit <= joined.lo())? } else { old.lo() };
+    let hi = if joined.hi() > old.hi() { *limits.iter().find(|&&limit| limit >= joined.hi())? } else { old.hi() };
     Some(Interval::new(lo, hi))
 }
 
@@ -47,7 +47,7 @@ pub struct Widening {
     rounds: u32,
     /// From this round on, relations among the changing symbols are given up, so that iteration ends.
     rounds_with_relations: u32,
-    own_tries: u32,
+    variable_tries: u32,
     /// How often a bound may grow before it is moved to a threshold, and how many of the program's are tried.
     delay: u32,
     general_tries: u32,
@@ -65,7 +65,7 @@ impl Widening {
             ages: FxHashMap::default(),
             rounds: 0,
             rounds_with_relations: 60,
-            own_tries: 20,
+            variable_tries: 20,
             delay: 1,
             general_tries: 2,
             always_tried: &[Int::ZERO],
@@ -76,12 +76,12 @@ impl Widening {
     }
 
     pub fn in_haste() -> Self {
-        Widening { rounds_with_relations: 3, own_tries: 0, delay: 0, general_tries: 0, ..Self::for_loop() }
+        Widening { rounds_with_relations: 3, variable_tries: 0, delay: 0, general_tries: 0, ..Self::for_loop() }
     }
 
     /// For where a round is costly: it reruns all the callers of a function, or all the states of a machine.
     pub fn brief() -> Self {
-        Widening { rounds_with_relations: 6, own_tries: 0, general_tries: 1, ..Self::for_loop() }
+        Widening { rounds_with_relations: 6, variable_tries: 0, general_tries: 1, ..Self::for_loop() }
     }
 
     /// An invariant gets no narrowing, so it is worth more rounds.
@@ -133,7 +133,7 @@ impl Widening {
                     && !thresholds.is_mode
                     && let Some(bounds) = up_to_limits(&old, &joined, thresholds.limits)
                     && bounds.leq(&type_range(ty))
-                    && age < self.own_tries =>
+                    && age < self.variable_tries =>
             {
                 (Scalar::Int(joined.stretched(&bounds).join(&joined)), false)
             }
@@ -165,21 +165,23 @@ impl Widening {
             // Jumps grow, so that a long list of thresholds is crossed in few rounds.
             let ahead = if (reached > 0) == upwards { reached << tries.saturating_sub(3).min(16) } else { reached };
             // The outermost constant gives three thresholds and is likely the real limit, so no jump passes them.
-            let outermost = if upwards { thresholds.own.iter().rev().nth(2) } else { thresholds.own.get(2) }
-                .copied()
-                .unwrap_or(reached);
+            let outermost =
+                if upwards { thresholds.compared_with.iter().rev().nth(2) } else { thresholds.compared_with.get(2) }
+                    .copied()
+                    .unwrap_or(reached);
             let aim = if upwards { ahead.min(outermost).max(reached) } else { ahead.max(outermost).min(reached) };
-            let own = beyond(thresholds.own, aim).filter(|_| tries < self.own_tries);
+            let of_variable = beyond(thresholds.compared_with, aim).filter(|_| tries < self.variable_tries);
             let general = || beyond(thresholds.general, ahead).filter(|_| tries < self.general_tries);
-            let nearest = [own.or_else(general), beyond(self.always_tried, reached), beyond(self.ladder, reached)]
-                .into_iter()
-                .flatten();
+            let nearest =
+                [of_variable.or_else(general), beyond(self.always_tried, reached), beyond(self.ladder, reached)]
+                    .into_iter()
+                    .flatten();
             if upwards { nearest.min().unwrap_or(all.hi()) } else { nearest.max().unwrap_or(all.lo()) }
         };
         let lo = if joined.lo() < old.lo() { next(joined.lo(), false) } else { old.lo() };
         let hi = if joined.hi() > old.hi() { next(joined.hi(), true) } else { old.hi() };
         let bounds = Interval::new(lo, hi).meet(&all).join(joined.range());
-        if tries < self.own_tries + 4 { joined.stretched(&bounds).join(joined) } else { bounds.into() }
+        if tries < self.variable_tries + 4 { joined.stretched(&bounds).join(joined) } else { bounds.into() }
     }
 
     fn floats(

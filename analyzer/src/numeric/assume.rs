@@ -23,7 +23,7 @@ impl Facts {
         let (Scalar::Int(a), Scalar::Int(b)) = (self.scalar(a), self.scalar(b)) else { return None };
         [(comparison, true), (comparison.negated(), false)]
             .into_iter()
-            .find(|&(own, _)| always(own, a, b))
+            .find(|&(comparison, _)| always(comparison, a, b))
             .map(|(_, outcome)| outcome)
     }
 
@@ -133,8 +133,8 @@ impl Facts {
             Arithmetic::Add => (result.sub(&right), result.sub(&left)),
             Arithmetic::Sub => (result.add(&right), left.sub(result)),
             Arithmetic::Mul => {
-                let factor = |own: IntSet, other: &IntSet| {
-                    if other.contains(0.into()) { own } else { range.div(other.range()).into() }
+                let factor = |values: IntSet, other: &IntSet| {
+                    if other.contains(0.into()) { values } else { range.div(other.range()).into() }
                 };
                 (factor(left, &right), factor(right, &left))
             }
@@ -150,9 +150,9 @@ impl Facts {
                 (Interval::new(end.lo(), end.hi() - 1).into(), right)
             }
             Arithmetic::And => {
-                let operand = |own: IntSet, other: &IntSet| {
-                    let own = other.as_constant().map_or(own, |mask| own.with_masked(mask, result));
-                    if neither_is_negative { own.within(&Interval::at_least(range.lo())) } else { own }
+                let operand = |values: IntSet, other: &IntSet| {
+                    let values = other.as_constant().map_or(values, |mask| values.with_masked(mask, result));
+                    if neither_is_negative { values.within(&Interval::at_least(range.lo())) } else { values }
                 };
                 (operand(left, &right), operand(right, &left))
             }
@@ -203,11 +203,11 @@ impl Facts {
         };
         let left = self.float(a);
         let right = self.float(b);
-        for (symbol, own, comparison, other) in [(a, left, on_numbers, right), (b, right, mirrored, left)] {
+        for (symbol, range, comparison, other) in [(a, left, on_numbers, right), (b, right, mirrored, left)] {
             let allowed = if nan_passes && other.may_be_nan() {
                 FloatInterval::ALL
             } else {
-                numbers_that_compare(&own, comparison, &other)
+                numbers_that_compare(&range, comparison, &other)
             };
             self.narrow_float(symbol, allowed.with_nan(nan_passes))?;
         }
@@ -216,7 +216,7 @@ impl Facts {
 }
 
 /// The numbers that can stand in this relation to one of `other`. Strict bounds move by one step of an `f64`.
-fn numbers_that_compare(own: &FloatInterval, comparison: Comparison, other: &FloatInterval) -> FloatInterval {
+fn numbers_that_compare(range: &FloatInterval, comparison: Comparison, other: &FloatInterval) -> FloatInterval {
     let (lo, hi) = match comparison {
         _ if !other.has_numbers() => return FloatInterval::EMPTY,
         Comparison::Lt => (f64::NEG_INFINITY, other.hi().next_down()),
@@ -224,9 +224,9 @@ fn numbers_that_compare(own: &FloatInterval, comparison: Comparison, other: &Flo
         Comparison::Gt => (other.lo().next_up(), f64::INFINITY),
         Comparison::Ge => (other.lo(), f64::INFINITY),
         Comparison::Eq => (other.lo(), other.hi()),
-        Comparison::Ne if other.lo() == other.hi() && own.lo() == other.lo() => (own.lo().next_up(), own.hi()),
-        Comparison::Ne if other.lo() == other.hi() && own.hi() == other.hi() => (own.lo(), own.hi().next_down()),
-        Comparison::Ne => (own.lo(), own.hi()),
+        Comparison::Ne if other.lo() == other.hi() && range.lo() == other.lo() => (range.lo().next_up(), range.hi()),
+        Comparison::Ne if other.lo() == other.hi() && range.hi() == other.hi() => (range.lo(), range.hi().next_down()),
+        Comparison::Ne => (range.lo(), range.hi()),
     };
     FloatInterval::new(lo, hi, false)
 }

@@ -28,8 +28,8 @@ impl Drift {
     /// Covers a symbol with these values as well.
     pub fn covering(&self, symbol: &Symbol, values: &Interval) -> Self {
         match symbol.drifts.iter().find(|drift| drift.origin == self.origin) {
-            Some(own) => {
-                Drift { step: self.step.join(&own.step), reset: self.reset.join(&own.reset.meet(values)), ..*self }
+            Some(drift) => {
+                Drift { step: self.step.join(&drift.step), reset: self.reset.join(&drift.reset.meet(values)), ..*self }
             }
             None => Drift { reset: self.reset.join(values), ..*self },
         }

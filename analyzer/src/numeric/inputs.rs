@@ -37,7 +37,7 @@ impl Inputs {
     }
 
     fn covers(&self, other: &Inputs) -> bool {
-        let has = |name: &&str| self.names().iter().any(|own| std::ptr::eq(*own, *name));
+        let has = |name: &&str| self.names().iter().any(|known| std::ptr::eq(*known, *name));
         self.names().len() == MOST_INPUTS || std::ptr::eq(self.names(), other.names()) || other.names().iter().all(has)
     }
 

@@ -20,7 +20,7 @@ pub struct Linear {
 
 impl Linear {
     pub fn add_term(&mut self, symbol: &Symbol, factor: i64) {
-        match self.terms.iter().position(|(own, _)| own.id == symbol.id) {
+        match self.terms.iter().position(|(known, _)| known.id == symbol.id) {
             Some(index) if self.terms[index].1 + factor == 0 => drop(self.terms.remove(index)),
             Some(index) => self.terms[index].1 += factor,
             None => self.terms.push((symbol.clone(), factor)),

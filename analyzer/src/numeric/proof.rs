@@ -98,15 +98,16 @@ impl Facts {
             }
             Arithmetic::Or => bounds.extend([a, b].map(Bound::from)),
             Arithmetic::Mul if from_above => {
-                bounds.extend([(a, b), (b, a)].into_iter().flat_map(|(own, by)| self.product_bounds(own, by)))
+                bounds.extend([(a, b), (b, a)].into_iter().flat_map(|(symbol, by)| self.product_bounds(symbol, by)))
             }
             Arithmetic::Mul => {
-                for (own, by) in [(a, b), (b, a)] {
+                for (symbol, by) in [(a, b), (b, a)] {
                     let least =
                         i64::try_from(self.int(by).lo()).ok().filter(|least| (1..LARGEST_FACTOR).contains(least));
-                    bounds.extend(
-                        least.map(|least| Bound { extra: (least > 1).then(|| (own.clone(), least - 1)), ..own.into() }),
-                    );
+                    bounds.extend(least.map(|least| Bound {
+                        extra: (least > 1).then(|| (symbol.clone(), least - 1)),
+                        ..symbol.into()
+                    }));
                 }
             }
             _ => {}
@@ -115,9 +116,9 @@ impl Facts {
     }
 
     /// Upper bounds of `own * by`, neither of which is negative.
-    fn product_bounds(&self, own: &Symbol, by: &Symbol) -> Vec<Bound> {
+    fn product_bounds(&self, symbol: &Symbol, by: &Symbol) -> Vec<Bound> {
         let mut bounds = Vec::new();
-        for (quotient, gap) in self.neighbours(own, true).into_iter().chain([(own.clone(), Int::ZERO)]) {
+        for (quotient, gap) in self.neighbours(symbol, true).into_iter().chain([(symbol.clone(), Int::ZERO)]) {
             if let Definition::Arithmetic(Arithmetic::Div, dividend, divisor) = &quotient.definition
                 && gap <= 0
                 && self.int(dividend).lo() >= 0
@@ -130,7 +131,7 @@ impl Facts {
         for product in self.compared.values() {
             let Definition::Arithmetic(Arithmetic::Mul, a, b) = &product.definition else { continue };
             for (other, _) in [(a, b), (b, a)].into_iter().filter(|(_, same)| self.are_equal(same, by)) {
-                let gap = self.linear_bounds(Arithmetic::Sub, own, other).hi();
+                let gap = self.linear_bounds(Arithmetic::Sub, symbol, other).hi();
                 if let Ok(gap @ -1..=0) = i64::try_from(gap.max(Int::MINUS_ONE)) {
                     bounds.push(Bound { extra: (gap != 0).then(|| (by.clone(), gap)), ..product.into() });
                 }

@@ -36,8 +36,8 @@ fn filled(number: f64, arguments: &[Value]) -> Outcome {
         }
         _ => (Type::Double, arguments),
     };
-    let size = |own: &Value| {
-        own.whole().and_then(|whole| usize::try_from(whole).ok()).ok_or_else(|| format!("{own} is no size"))
+    let size = |argument: &Value| {
+        argument.whole().and_then(|whole| usize::try_from(whole).ok()).ok_or_else(|| format!("{argument} is no size"))
     };
     let mut dimensions: Vec<usize> =
         sizes.iter().flat_map(Value::items).map(size).collect::<Result<_, _>>().map_err(Error::input)?;
@@ -65,8 +65,8 @@ impl Arithmetic {
             ("size", [value @ Value::Array(array), dimension]) if array.dimensions.len() == 2 => count(
                 [(1, value.shape().0), (2, value.shape().1)]
                     .iter()
-                    .find(|own| dimension.whole() == Some(own.0))
-                    .map_or(1, |own| own.1),
+                    .find(|&&(number, _)| dimension.whole() == Some(number))
+                    .map_or(1, |&(_, size)| size),
             ),
             ("size", _) => Err(Error::input("gca does not support `size` of a vector; use `numel`")),
             ("isequal", [left, right]) => {
@@ -76,8 +76,8 @@ impl Arithmetic {
                 Ok(Value::Bool(left.len() == right.len() && left.iter().zip(&right).all(is_equal)))
             }
             ("sum" | "min" | "max" | "any" | "all", [value]) => self.reduce(name, value),
-            (_, [value]) => self.each(value, |own, item| own.of_one(name, item)),
-            (_, [left, right]) => self.pairs(left, right, |own, a, b| own.of_two(name, a, b)),
+            (_, [value]) => self.each(value, |arithmetic, item| arithmetic.of_one(name, item)),
+            (_, [left, right]) => self.pairs(left, right, |arithmetic, a, b| arithmetic.of_two(name, a, b)),
             _ => Err(Error::input(format!("`{name}` has no fixed value"))),
         }
     }

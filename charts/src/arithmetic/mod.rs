@@ -88,27 +88,27 @@ impl Arithmetic {
             (&Value::Int(number, _), &Type::Int(int)) => self.fit(number, int),
             (_, Type::Array(element, dimensions)) => {
                 let count: usize = dimensions.iter().product();
-                if value.items().len() != 1 && !matches!(value.ty(), Type::Array(_, own) if own == *dimensions) {
+                if value.items().len() != 1 && !matches!(value.ty(), Type::Array(_, actual) if actual == *dimensions) {
                     return Err(Error::input(mismatch()));
                 }
                 let items = value.items().iter().cycle().take(count).map(|item| self.convert(item, element));
                 Value::array(dimensions.clone(), items.collect::<Result<_, _>>()?)
             }
-            (Value::Bus(own, fields), Type::Bus(bus)) if own.fields.len() == bus.fields.len() => {
-                let fields = bus.fields.iter().map(|(name, ty)| self.convert(&fields[own.field(name)?], ty));
+            (Value::Bus(given, fields), Type::Bus(bus)) if given.fields.len() == bus.fields.len() => {
+                let fields = bus.fields.iter().map(|(name, ty)| self.convert(&fields[given.field(name)?], ty));
                 Value::Bus(bus.clone(), fields.collect::<Result<Vec<Value>, _>>()?.into())
             }
             (Value::Text(_), Type::Text) => value.clone(),
-            (Value::Enum(own, _), Type::Enum(wanted)) if own.name == wanted.name => value.clone(),
+            (Value::Enum(given, _), Type::Enum(wanted)) if given.name == wanted.name => value.clone(),
             (Value::Text(_) | Value::Bus(..) | Value::Array(_), _)
             | (_, Type::Text | Type::Bus(_))
             | (Value::Enum(..), Type::Enum(_)) => {
                 return Err(Error::input(mismatch()));
             }
-            (_, Type::Enum(own)) => {
-                let member = own.members.iter().position(|&(_, number)| value.whole() == Some(number));
+            (_, Type::Enum(enumeration)) => {
+                let member = enumeration.members.iter().position(|&(_, number)| value.whole() == Some(number));
                 Value::Enum(
-                    own.clone(),
+                    enumeration.clone(),
                     member.ok_or_else(|| Error::input(format!("no member of `{ty}` has the number {value}")))?,
                 )
             }
@@ -145,13 +145,13 @@ impl Arithmetic {
                 let items = first.items.iter().zip(&second.items).map(|(a, b)| operation(self, a, b));
                 Ok(Value::array(first.dimensions.clone(), items.collect::<Result<_, _>>()?))
             }
-            (Value::Array(_), _) => self.each(left, |own, item| operation(own, item, right)),
-            _ => self.each(right, |own, item| operation(own, left, item)),
+            (Value::Array(_), _) => self.each(left, |arithmetic, item| operation(arithmetic, item, right)),
+            _ => self.each(right, |arithmetic, item| operation(arithmetic, left, item)),
         }
     }
 
     pub fn cast(&mut self, value: &Value, ty: &Type) -> Outcome {
-        self.each(value, |own, item| own.convert(item, ty))
+        self.each(value, |arithmetic, item| arithmetic.convert(item, ty))
     }
 
     /// The elements of `[a b]` take the type of the first that is neither `double` nor `boolean`.
@@ -181,7 +181,7 @@ impl Arithmetic {
                     right.ty()
                 )));
             }
-            (Some(a), Some(b)) => Type::Int(std::cmp::max_by_key(a, b, |own| (own.bits, !own.is_signed))),
+            (Some(a), Some(b)) => Type::Int(std::cmp::max_by_key(a, b, |int| (int.bits, !int.is_signed))),
             (Some(int), _) | (_, Some(int)) if self.is_matlab => Type::Int(int),
             _ if !self.is_matlab && has(|value| matches!(value, Value::Double(_))) => Type::Double,
             _ if has(|value| matches!(value, Value::Single(_))) => Type::Single,
@@ -227,10 +227,10 @@ impl Arithmetic {
         if operator == Unary::Transpose {
             return Ok(value.transposed());
         }
-        self.each(value, |own, item| match (operator, own.common(item, item)?, item.whole()) {
+        self.each(value, |arithmetic, item| match (operator, arithmetic.common(item, item)?, item.whole()) {
             (Unary::Not, ..) => Ok(Value::Bool(!truth(item)?)),
-            (Unary::Negate, Type::Int(int), Some(whole)) => Ok(own.fit(-whole, int)),
-            (Unary::Negate, ty, _) => Ok(own.number(-item.real()?, &ty)),
+            (Unary::Negate, Type::Int(int), Some(whole)) => Ok(arithmetic.fit(-whole, int)),
+            (Unary::Negate, ty, _) => Ok(arithmetic.number(-item.real()?, &ty)),
             _ if let &Value::Int(whole, int) = item => Ok(Value::Int(wrapped(!whole, int), int)),
             _ => Ok(Value::Int(!(item.real()? as i32) as i128, IntType::INT32)),
         })
@@ -246,7 +246,7 @@ impl Arithmetic {
             }
             Binary::MatrixDivide if is_right_array => Err(Error::input("gca does not support matrix division")),
             Binary::MatrixPower => Err(Error::input("gca does not support matrix powers")),
-            _ => self.pairs(left, right, |own, a, b| own.scalars(operator, a, b)),
+            _ => self.pairs(left, right, |arithmetic, a, b| arithmetic.scalars(operator, a, b)),
         }
     }
 

@@ -22,7 +22,7 @@ fn exponential(real: f64, precision: usize) -> String {
 
 fn general(real: f64, significant: usize) -> String {
     let scientific: String = exponential(real, significant.max(1) - 1);
-    let exponent: i32 = scientific.rsplit('e').next().and_then(|own| own.parse().ok()).unwrap_or_default();
+    let exponent: i32 = scientific.rsplit('e').next().and_then(|digits| digits.parse().ok()).unwrap_or_default();
     let trimmed = |digits: &str| {
         if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }.to_owned()
     };
@@ -36,7 +36,7 @@ fn general(real: f64, significant: usize) -> String {
 /// As `num2str` gives it.
 pub fn plain(value: &Value) -> String {
     match (value, value.real()) {
-        (Value::Enum(own, index), _) => own.members[*index].0.clone(),
+        (Value::Enum(enumeration, index), _) => enumeration.members[*index].0.clone(),
         (Value::Single(_) | Value::Double(_), Ok(real)) if real.is_finite() && real.fract() != 0.0 => {
             general(real, (real.abs().log10().floor() as usize + 5).min(16))
         }
@@ -81,12 +81,15 @@ fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
     let mut text = String::new();
     while let Some(character) = characters.next() {
         match character {
-            '\\' => text.push(characters.next().map_or('\\', |own| {
-                [('n', '\n'), ('t', '\t'), ('r', '\r')].iter().find(|pair| pair.0 == own).map_or(own, |pair| pair.1)
+            '\\' => text.push(characters.next().map_or('\\', |escaped| {
+                [('n', '\n'), ('t', '\t'), ('r', '\r')]
+                    .iter()
+                    .find(|pair| pair.0 == escaped)
+                    .map_or(escaped, |pair| pair.1)
             })),
             '%' if characters.next_if_eq(&'%').is_none() => {
                 let mut run = |wanted: &str| {
-                    std::iter::from_fn(|| characters.next_if(|own| wanted.contains(*own))).collect::<String>()
+                    std::iter::from_fn(|| characters.next_if(|next| wanted.contains(*next))).collect::<String>()
                 };
                 let number = |digits: String| digits.parse::<usize>().unwrap_or_default().min(WIDEST);
                 let flags = run("-+ 0#");
@@ -95,7 +98,7 @@ fn parse(format: &str) -> Result<(Vec<(String, Conversion)>, String), Error> {
                 run("lh");
                 let letter = characters
                     .next()
-                    .filter(|own| "diuxXocsfeEgG".contains(*own))
+                    .filter(|next| "diuxXocsfeEgG".contains(*next))
                     .ok_or("this format has a `%` that starts no conversion")?;
                 pieces.push((std::mem::take(&mut text), Conversion { flags, width, precision, letter }));
             }

@@ -43,7 +43,7 @@ impl Judge<'_> {
             self.hits(|run| {
                 run.sequences[decision]
                     .iter()
-                    .filter(|(own, _)| is_wanted(&replayed(&formula, *own)))
+                    .filter(|(sequence, _)| is_wanted(&replayed(&formula, *sequence)))
                     .map(|(_, count)| count)
                     .sum()
             })
@@ -60,6 +60,13 @@ impl Judge<'_> {
             };
             ((0..conditions.len()).map(apart).collect(), Vec::new())
         };
-        (conditions.iter().zip(judged).map(|(own, hits)| Condition { text: own.snippet.text(), hits }).collect(), rows)
+        (
+            conditions
+                .iter()
+                .zip(judged)
+                .map(|(condition, hits)| Condition { text: condition.snippet.text(), hits })
+                .collect(),
+            rows,
+        )
     }
 }

@@ -7,13 +7,15 @@ use std::collections::{BTreeSet, HashSet};
 /// Of every path that starts at the state.
 fn scopes(chart: &Chart, origin: NodeId) -> BTreeSet<NodeId> {
     let first = chart.nodes[origin].outer.iter().chain(&chart.nodes[origin].inner);
-    let mut pending: Vec<(TransitionId, NodeId)> = first.map(|&own| (own, origin)).collect();
+    let mut pending: Vec<(TransitionId, NodeId)> = first.map(|&transition| (transition, origin)).collect();
     let (mut seen, mut found): (HashSet<(TransitionId, NodeId)>, BTreeSet<NodeId>) = Default::default();
     while let Some((transition, so_far)) = pending.pop() {
         let scope = path_scope(chart, so_far, transition);
         match Walk::along(chart, transition) {
             Walk::Arrives(_) => drop(found.insert(scope)),
-            Walk::GoesOn(next) => pending.extend(next.iter().map(|&own| (own, scope)).filter(|own| seen.insert(*own))),
+            Walk::GoesOn(next) => {
+                pending.extend(next.iter().map(|&transition| (transition, scope)).filter(|way| seen.insert(*way)))
+            }
         }
     }
     found

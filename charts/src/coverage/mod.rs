@@ -64,11 +64,16 @@ impl Judge<'_> {
         let outcome =
             |name: &str, count: &dyn Fn(&Counts) -> u64| Outcome { name: name.to_owned(), hits: self.hits(count) };
         let by_substate = |counts: fn(&Counts) -> &Vec<u64>| -> Vec<Outcome> {
-            node.substates.iter().map(|&own| outcome(&chart.nodes[own].name, &|run| counts(run)[own])).collect()
+            node.substates
+                .iter()
+                .map(|&substate| outcome(&chart.nodes[substate].name, &|run| counts(run)[substate]))
+                .collect()
         };
         let has_choice = !node.is_parallel && node.substates.len() > 1;
-        let has_edges =
-            chart.events.iter().any(|own| matches!(own.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call));
+        let has_edges = chart
+            .events
+            .iter()
+            .any(|event| matches!(event.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call));
         let triggered = || vec![outcome("true", &|run| run.triggered[0]), outcome("false", &|run| run.triggered[1])];
         let all = [
             (index == TOP && has_edges).then(|| ("trigger", "chart triggered", triggered())),
@@ -135,33 +140,42 @@ impl Judge<'_> {
                 ..element(&node.id, kind, chart.path_of(index), node.container, count)
             });
         }
-        for (index, own) in chart.junctions.iter().enumerate() {
-            let arriving =
-                || (0..chart.transitions.len()).filter(|&own| chart.transitions[own].target == End::Junction(index));
-            let (kind, count) = match own.is_history {
+        for (index, junction) in chart.junctions.iter().enumerate() {
+            let arriving = || {
+                (0..chart.transitions.len())
+                    .filter(|&transition| chart.transitions[transition].target == End::Junction(index))
+            };
+            let (kind, count) = match junction.is_history {
                 true => (
                     ElementKind::History,
                     self.hits(|run| {
-                        chart.nodes[chart.unboxed(own.parent)].substates.iter().map(|&own| run.resumed[own]).sum()
+                        chart.nodes[chart.unboxed(junction.parent)]
+                            .substates
+                            .iter()
+                            .map(|&substate| run.resumed[substate])
+                            .sum()
                     })
                     .count,
                 ),
-                false => (ElementKind::Junction, self.hits(|run| arriving().map(|own| run.passed[own]).sum()).count),
+                false => (
+                    ElementKind::Junction,
+                    self.hits(|run| arriving().map(|transition| run.passed[transition]).sum()).count,
+                ),
             };
-            all.push(element(&own.id, kind, chart.end_name(End::Junction(index)), Some(own.parent), count));
+            all.push(element(&junction.id, kind, chart.end_name(End::Junction(index)), Some(junction.parent), count));
         }
         let position = |end: End| match end {
             End::State(node) => node,
             End::Junction(junction) => chart.nodes.len() + junction,
         };
-        for (index, own) in chart.transitions.iter().enumerate() {
+        for (index, transition) in chart.transitions.iter().enumerate() {
             let name = chart.name_of(Owner::Transition(index));
             let count = self.hits(|run| run.passed[index]).count;
             all.push(Element {
-                label: own.label.lines().collect::<Vec<&str>>().join("\n"),
-                source: own.source.map(position),
-                target: Some(position(own.target)),
-                ..element(&own.id, ElementKind::Transition, name, Some(own.container), count)
+                label: transition.label.lines().collect::<Vec<&str>>().join("\n"),
+                source: transition.source.map(position),
+                target: Some(position(transition.target)),
+                ..element(&transition.id, ElementKind::Transition, name, Some(transition.container), count)
             });
         }
         for (index, decision) in chart.decisions.iter().enumerate() {

@@ -73,8 +73,8 @@ fn flipped(comparison: Comparison) -> Comparison {
     use Comparison::*;
     [(Less, Greater), (Greater, Less), (AtMost, AtLeast), (AtLeast, AtMost)]
         .iter()
-        .find(|own| own.0 == comparison)
-        .map_or(comparison, |own| own.1)
+        .find(|&&(written, _)| written == comparison)
+        .map_or(comparison, |&(_, mirrored)| mirrored)
 }
 
 /// All the values of a small type, or those next to the constant.
@@ -83,10 +83,12 @@ pub fn values_near(ty: &Type, constant: &Value) -> Vec<Value> {
     let singles = [single, single + 1.0, single - 1.0, single.next_up(), single.next_down(), 0.0, f32::NAN];
     match ty {
         Type::Bool => vec![Value::Bool(false), Value::Bool(true)],
-        Type::Enum(own) => (0..own.members.len()).map(|index| Value::Enum(own.clone(), index)).collect(),
+        Type::Enum(enumeration) => {
+            (0..enumeration.members.len()).map(|index| Value::Enum(enumeration.clone(), index)).collect()
+        }
         &Type::Int(int) => {
             let whole = constant.whole().unwrap_or(real.clamp(-1e30, 1e30) as i128);
-            [whole, whole + 1, whole - 1].map(|own| Value::Int(own.clamp(int.least(), int.most()), int)).into()
+            [whole, whole + 1, whole - 1].map(|number| Value::Int(number.clamp(int.least(), int.most()), int)).into()
         }
         Type::Single => singles.map(Value::Single).into(),
         _ => [real, real + 1.0, real - 1.0, real.next_up(), real.next_down()]
@@ -103,7 +105,7 @@ impl Formula {
         match self {
             &Formula::Known(known) => Some(known),
             &Formula::Atom(index) => atom(index),
-            Formula::Not(inner) => inner.value(is_strict, atom).map(|own| !own),
+            Formula::Not(inner) => inner.value(is_strict, atom).map(|holds| !holds),
             &Formula::Either(decisive, ref left, ref right) => match left.value(is_strict, atom) {
                 Some(first) if first == decisive => Some(decisive),
                 Some(_) => right.value(is_strict, atom),
@@ -119,7 +121,7 @@ impl<'a> Abstraction<'a> {
         let types = checker.types;
         let period = checker.system.period;
         let (atoms, variables, read) = Default::default();
-        let mut own = Abstraction {
+        let mut abstraction = Abstraction {
             chart,
             types,
             state,
@@ -131,10 +133,10 @@ impl<'a> Abstraction<'a> {
             read,
             has_effects: false,
         };
-        own.formula = guards.iter().fold(Formula::Known(true), |all, guard| {
-            Formula::Either(false, all.into(), own.formula_of(guard, bench).into())
+        abstraction.formula = guards.iter().fold(Formula::Known(true), |all, guard| {
+            Formula::Either(false, all.into(), abstraction.formula_of(guard, bench).into())
         });
-        own
+        abstraction
     }
 
     /// Notes what it reads and whether it has effects. Tells whether it depends on more than data.
@@ -149,12 +151,15 @@ impl<'a> Abstraction<'a> {
                 Kind::Call(function, _) if seen.insert(function) => {
                     let is_inside = |owner: Owner| match owner {
                         Owner::Node(node) => node == function,
-                        Owner::Transition(own) => chart.unboxed(chart.transitions[own].container) == function,
+                        Owner::Transition(transition) => {
+                            chart.unboxed(chart.transitions[transition].container) == function
+                        }
                     };
                     let is_lasting =
                         |target: &Expr| target.root().is_some_and(|data| chart.data[data].scope != Scope::Temporary);
-                    self.has_effects |= (chart.statements().into_iter()).any(|(owner, own)| {
-                        is_inside(owner) && (matches!(own, Statement::Send(..)) || own.targets().iter().any(is_lasting))
+                    self.has_effects |= (chart.statements().into_iter()).any(|(owner, statement)| {
+                        is_inside(owner)
+                            && (matches!(statement, Statement::Send(..)) || statement.targets().iter().any(is_lasting))
                     });
                     for (_, inner) in chart.expressions().into_iter().filter(|(owner, _)| is_inside(*owner)) {
                         is_more |= self.survey(inner, seen);
@@ -248,7 +253,7 @@ impl<'a> Abstraction<'a> {
             Kind::Temporal(operator, limit, base) => {
                 self.steps(limit, *base, bench).zip(comparison_of(*operator)).map(|(steps, comparison)| {
                     evidence = Evidence::Free;
-                    let near = [steps.ceil(), steps.floor() + 1.0, steps.ceil() - 1.0].map(|own| own.max(0.0));
+                    let near = [steps.ceil(), steps.floor() + 1.0, steps.ceil() - 1.0].map(|count| count.max(0.0));
                     (
                         Subject::Counter(if let Base::Time(_) = base { Base::Time(1.0) } else { *base }),
                         reals(&near),
@@ -261,10 +266,10 @@ impl<'a> Abstraction<'a> {
         };
         let (subject, values, test) =
             detailed.unwrap_or_else(|| (Subject::Whole(expr), values_near(&Type::Bool, &Value::Bool(false)), None));
-        let variable = self.variables.iter().position(|(own, _)| *own == subject).unwrap_or(self.variables.len());
+        let variable = self.variables.iter().position(|(known, _)| *known == subject).unwrap_or(self.variables.len());
         self.variables.extend((variable == self.variables.len()).then(|| (subject, Vec::new())));
         for value in values {
-            if self.variables[variable].1.iter().all(|own| own.to_string() != value.to_string()) {
+            if self.variables[variable].1.iter().all(|known| known.to_string() != value.to_string()) {
                 self.variables[variable].1.push(value);
             }
         }
@@ -292,7 +297,8 @@ impl<'a> Abstraction<'a> {
             (_, Some(constant)) => (left, left_type, comparison, constant),
             (Some(constant), _) => (right, right_type, flipped(comparison), constant),
             (None, None) => {
-                let is_known_reversed = self.variables.iter().any(|(own, _)| *own == Subject::Pair(right, left));
+                let is_known_reversed =
+                    self.variables.iter().any(|(subject, _)| *subject == Subject::Pair(right, left));
                 let (pair, comparison) = if is_known_reversed {
                     (Subject::Pair(right, left), flipped(comparison))
                 } else {
@@ -336,7 +342,7 @@ impl<'a> Abstraction<'a> {
     pub fn solve(&self, fixed: &[Option<bool>]) -> Result<Option<Vec<usize>>, ()> {
         let is_fixed = |atom: &Atom<'_>| atom.evidence == Evidence::Data;
         let choices = |variable: usize| {
-            let matters = self.atoms.iter().any(|own| own.variable == variable && !is_fixed(own));
+            let matters = self.atoms.iter().any(|atom| atom.variable == variable && !is_fixed(atom));
             if matters { self.variables[variable].1.len() } else { 1 }
         };
         let mut chosen: Vec<usize> = Vec::new();
@@ -366,6 +372,6 @@ impl<'a> Abstraction<'a> {
 fn comparison_of(operator: Temporal) -> Option<Comparison> {
     [(Temporal::After, Comparison::AtLeast), (Temporal::Before, Comparison::Less), (Temporal::At, Comparison::Equal)]
         .iter()
-        .find(|own| own.0 == operator)
-        .map(|own| own.1)
+        .find(|&&(temporal, _)| temporal == operator)
+        .map(|&(_, comparison)| comparison)
 }

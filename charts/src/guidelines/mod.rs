@@ -65,7 +65,11 @@ impl Checker<'_> {
         let element = element.to_owned();
         let message = place.fault(message).to_string();
         // An action for both entry and during is checked twice.
-        if !self.findings.iter().any(|own| own.guideline == self.rule && own.chart == chart && own.message == message) {
+        if !self
+            .findings
+            .iter()
+            .any(|finding| finding.guideline == self.rule && finding.chart == chart && finding.message == message)
+        {
             self.findings.push(GuidelineRecord {
                 guideline: self.rule,
                 status,
@@ -101,20 +105,25 @@ pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
     }
     for Deviation { guideline, chart, element, reason, place } in deviations {
         let bare = |text: &str| text.replace(' ', "");
-        let applies = |own: &&mut GuidelineRecord| {
-            own.guideline == guideline
-                && chart.as_ref().is_none_or(|chart| format!("/{}", own.chart).ends_with(&format!("/{chart}")))
-                && element.as_ref().is_none_or(|element| bare(element) == bare(&own.element))
+        let applies = |finding: &&mut GuidelineRecord| {
+            finding.guideline == guideline
+                && chart.as_ref().is_none_or(|chart| format!("/{}", finding.chart).ends_with(&format!("/{chart}")))
+                && element.as_ref().is_none_or(|element| bare(element) == bare(&finding.element))
         };
         let covered: Vec<&mut GuidelineRecord> = findings.iter_mut().filter(applies).collect();
         if covered.is_empty() {
             warnings.push(format!("{place}: this deviation from {guideline} applies to no finding"));
         }
-        covered.into_iter().filter(|own| own.deviation.is_none()).for_each(|own| own.deviation = Some(reason.clone()));
+        covered
+            .into_iter()
+            .filter(|finding| finding.deviation.is_none())
+            .for_each(|finding| finding.deviation = Some(reason.clone()));
     }
     let judged = |&Rule { id, title, priority, scope, rationale, is_decidable, .. }: &Rule| {
-        let own = findings.iter().filter(|own| own.guideline == id);
-        let worst = own.map(|own| if own.deviation.is_some() { Standing::Deviated } else { own.status }).max();
+        let violations = findings.iter().filter(|finding| finding.guideline == id);
+        let worst = violations
+            .map(|finding| if finding.deviation.is_some() { Standing::Deviated } else { finding.status })
+            .max();
         let status = worst.unwrap_or(if is_decidable { Standing::Compliant } else { Standing::CheckedInPart });
         Guideline { id, title, priority, scope, rationale, status }
     };

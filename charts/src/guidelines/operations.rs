@@ -65,12 +65,12 @@ impl Checker<'_> {
         if !is_arithmetic || computed != Type::Int(IntType::INT32) {
             return Some(computed);
         }
-        let operands = expr.children().into_iter().filter(|own| !is_bare_number(own));
-        let types: Vec<Type> = operands.map(|own| self.apparent_type(own, owner)).collect::<Option<_>>()?;
+        let operands = expr.children().into_iter().filter(|operand| !is_bare_number(operand));
+        let types: Vec<Type> = operands.map(|operand| self.apparent_type(operand, owner)).collect::<Option<_>>()?;
         Some(
             types
                 .first()
-                .filter(|first| matches!(first, Type::Int(_)) && types.iter().all(|own| own == *first))
+                .filter(|first| matches!(first, Type::Int(_)) && types.iter().all(|ty| ty == *first))
                 .cloned()
                 .unwrap_or(computed),
         )
@@ -108,8 +108,9 @@ fn comparisons(checker: &mut Checker<'_>) {
             // MATLAB rounds a number to `single` before it compares, and C does not.
             let is_matlab = checker.chart.language_of(owner) == Language::Matlab;
             let mut arithmetic = Arithmetic { is_matlab, ..Arithmetic::matlab() };
-            let is_same =
-                arithmetic.convert(&number, &ty).and_then(|own| arithmetic.compare(Comparison::Equal, &own, &number));
+            let is_same = arithmetic
+                .convert(&number, &ty)
+                .and_then(|converted| arithmetic.compare(Comparison::Equal, &converted, &number));
             ty == Type::Double || !matches!(ty, Type::Enum(_)) && is_same == Ok(true)
         };
         let second = match is_bare_number(other) {
@@ -133,10 +134,10 @@ fn bitwise_logic(checker: &mut Checker<'_>) {
         .into_iter()
         .filter(|(owner, _)| checker.chart.language_of(*owner) != Language::Matlab)
     {
-        let is_event = |own: &Expr| own.parts().iter().any(|part| matches!(part.kind, Kind::Event(_)));
+        let is_event = |operand: &Expr| operand.parts().iter().any(|part| matches!(part.kind, Kind::Event(_)));
         let is_logical = match &expr.kind {
             Kind::Binary(Binary::BitAnd | Binary::BitOr | Binary::BitXor, ..) | Kind::Unary(Unary::Complement, _) => {
-                expr.children().into_iter().any(|own| checker.apparent_type(own, owner) == Some(Type::Bool))
+                expr.children().into_iter().any(|operand| checker.apparent_type(operand, owner) == Some(Type::Bool))
             }
             // `E | F` is Stateflow's own way to say either event.
             Kind::Binary(Binary::And | Binary::Or, left, right) if !(is_event(left) && is_event(right)) => {
@@ -160,7 +161,7 @@ fn bitwise_logic(checker: &mut Checker<'_>) {
 
 fn compared_calls(checker: &mut Checker<'_>) {
     for (owner, expr) in checker.chart.expressions() {
-        let is_call = |own: &Expr| matches!(own.kind, Kind::Call(function, _) if checker.chart.nodes[function].kind == NodeKind::Function);
+        let is_call = |operand: &Expr| matches!(operand.kind, Kind::Call(function, _) if checker.chart.nodes[function].kind == NodeKind::Function);
         if matches!(expr.kind, Kind::Binary(Binary::Compare(_), ..)) && expr.children().into_iter().any(is_call) {
             checker.violation(
                 owner,

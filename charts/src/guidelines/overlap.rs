@@ -26,11 +26,12 @@ fn check(checker: &mut Checker<'_>) {
         let pairs =
             all.iter().enumerate().flat_map(|(index, &second)| all[..index].iter().map(move |&first| [first, second]));
         for pair @ [first, second] in pairs {
-            let guard = |own: TransitionId| chart.transitions[own].guard.as_ref().map(|guard| &guard.expr);
+            let guard =
+                |transition: TransitionId| chart.transitions[transition].guard.as_ref().map(|guard| &guard.expr);
             let guards: Vec<&Expr> = pair.into_iter().filter_map(guard).collect();
             let found = search::both_hold(&Abstraction::of(checker, state, &guards, &mut bench), &mut bench);
-            let text = |own: TransitionId| {
-                guard(own).map_or_else(|| "no guard".to_owned(), |guard| format!("`{}`", guard.snippet.text()))
+            let text = |transition: TransitionId| {
+                guard(transition).map_or_else(|| "no guard".to_owned(), |guard| format!("`{}`", guard.snippet.text()))
             };
             let both =
                 format!("{} and, on `{}`, {}", text(second), chart.name_of(Owner::Transition(first)), text(first));

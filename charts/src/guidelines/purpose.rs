@@ -20,18 +20,18 @@ fn runs(chart: &Chart) -> Vec<Vec<(Owner, &Statement)>> {
     let mut all: Vec<Vec<(Owner, &Statement)>> = Vec::new();
     for (index, node) in chart.nodes.iter().enumerate() {
         let blocks = [&node.entry, &node.during, &node.exit, &node.function.script];
-        all.extend(blocks.map(|block| block.iter().map(|own| (Owner::Node(index), own)).collect()));
+        all.extend(blocks.map(|block| block.iter().map(|statement| (Owner::Node(index), statement)).collect()));
     }
     for first in 0..chart.transitions.len() {
-        let next = |&own: &usize| match chart.transitions[own].target {
+        let next = |&transition: &usize| match chart.transitions[transition].target {
             End::Junction(junction) if let [only] = chart.junctions[junction].outgoing[..] => {
-                Some(only).filter(|&own| own != first)
+                Some(only).filter(|&transition| transition != first)
             }
             _ => None,
         };
         let actions = |index: usize| {
             let Transition { condition_action, transition_action, .. } = &chart.transitions[index];
-            condition_action.iter().chain(transition_action).map(move |own| (Owner::Transition(index), own))
+            condition_action.iter().chain(transition_action).map(move |statement| (Owner::Transition(index), statement))
         };
         all.push(std::iter::successors(Some(first), next).take(chart.transitions.len()).flat_map(actions).collect());
     }
@@ -39,9 +39,12 @@ fn runs(chart: &Chart) -> Vec<Vec<(Owner, &Statement)>> {
 }
 
 fn reads(statement: &Statement) -> Vec<DataId> {
-    let all = statements_in(std::slice::from_ref(statement)).into_iter().flat_map(|own| {
-        own.expressions().into_iter().filter(move |expr| {
-            !own.targets().iter().any(|target| std::ptr::eq(target, *expr) && matches!(target.kind, Kind::Data(_)))
+    let all = statements_in(std::slice::from_ref(statement)).into_iter().flat_map(|statement| {
+        statement.expressions().into_iter().filter(move |expr| {
+            !statement
+                .targets()
+                .iter()
+                .any(|target| std::ptr::eq(target, *expr) && matches!(target.kind, Kind::Data(_)))
         })
     });
     all.flat_map(Expr::parts).filter_map(Expr::root).collect()

@@ -41,7 +41,7 @@ fn count_of(ty: &Type) -> u128 {
     match ty {
         Type::Int(int) => 1 << int.bits,
         Type::Bool => 2,
-        Type::Enum(own) => own.members.len() as u128,
+        Type::Enum(enumeration) => enumeration.members.len() as u128,
         _ => u128::MAX,
     }
 }
@@ -64,7 +64,7 @@ pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
         let leaves = ty.leaves(&guards.chart.data[data].name).into_iter().enumerate();
         scalars.extend(leaves.map(|(leaf, (name, ty))| Scalar { data, leaf, name, ty }));
     }
-    if scalars.len() > MOST_SCALARS || scalars.iter().any(|own| own.ty == Type::Text) {
+    if scalars.len() > MOST_SCALARS || scalars.iter().any(|scalar| scalar.ty == Type::Text) {
         return Found::Unknown("they read text, or too much data to search");
     }
     let mut search = Search { guards, bench, scalars, evaluations: 0 };
@@ -88,8 +88,10 @@ impl Search<'_, '_> {
     fn start_from(&mut self, chosen: &[usize]) {
         for ((subject, values), &index) in self.guards.variables.iter().zip(chosen) {
             let Subject::Term(term) = subject else { continue };
-            let is_it = |own: &Scalar| {
-                Some(own.data) == term.root() && own.name == term.snippet.text() && own.ty == values[index].ty()
+            let is_it = |scalar: &Scalar| {
+                Some(scalar.data) == term.root()
+                    && scalar.name == term.snippet.text()
+                    && scalar.ty == values[index].ty()
             };
             if let Some(scalar) = self.scalars.iter().position(is_it) {
                 *self.slot(scalar) = values[index].clone();
@@ -121,11 +123,11 @@ impl Search<'_, '_> {
         }
         let said = |index: usize| Some(format!("`{}` {}", guards.atoms[index].expr.snippet.text(), free(index)?));
         let mut needs: Vec<String> = Vec::new();
-        for own in (0..guards.atoms.len())
+        for text in (0..guards.atoms.len())
             .filter(|&index| guards.atoms[index].expr.kind != Kind::Event(crate::ast::Base::Tick))
             .filter_map(said)
         {
-            needs.extend((!needs.contains(&own)).then_some(own));
+            needs.extend((!needs.contains(&text)).then_some(text));
         }
         Found::With(needs)
     }
@@ -147,9 +149,9 @@ impl Search<'_, '_> {
     }
 
     fn try_all(&mut self) -> Found {
-        let total = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
-        let is_typed = |own: &Scalar| {
-            self.guards.chart.data[own.data].ty.is_some() || self.guards.chart.data[own.data].element.is_some()
+        let total = self.scalars.iter().fold(1, |total: u128, scalar| total.saturating_mul(count_of(&scalar.ty)));
+        let is_typed = |scalar: &Scalar| {
+            self.guards.chart.data[scalar.data].ty.is_some() || self.guards.chart.data[scalar.data].element.is_some()
         };
         let mut worst = Found::Never;
         if total > MOST_COMBINATIONS || !self.scalars.iter().all(is_typed) {
@@ -199,7 +201,8 @@ impl Search<'_, '_> {
                 let Kind::Binary(Binary::Compare(_), left, right) = &self.guards.atoms[index].expr.kind else {
                     return 1.0;
                 };
-                let mut real = |own| self.bench.value(own).and_then(|value| value.real().ok()).unwrap_or(f64::NAN);
+                let mut real =
+                    |operand| self.bench.value(operand).and_then(|value| value.real().ok()).unwrap_or(f64::NAN);
                 1.0 + (real(left) - real(right)).abs().min(1e300).ln_1p()
             }
         }
@@ -218,7 +221,9 @@ impl Search<'_, '_> {
             let old = self.slot(scalar).clone();
             *self.slot(scalar) = match &old {
                 Value::Bool(truth) => Value::Bool(!truth),
-                Value::Enum(own, index) => Value::Enum(own.clone(), (index + step.abs() as usize) % own.members.len()),
+                Value::Enum(enumeration, index) => {
+                    Value::Enum(enumeration.clone(), (index + step.abs() as usize) % enumeration.members.len())
+                }
                 _ => Arithmetic::matlab()
                     .convert(&Value::Double(old.real().unwrap_or_default() + step), &ty)
                     .unwrap_or_else(|_| old.clone()),
@@ -235,13 +240,13 @@ impl Search<'_, '_> {
 
     fn descend(&mut self) -> Option<Found> {
         let mut random = fastrand::Rng::with_seed(1);
-        let total = self.scalars.iter().fold(1, |total: u128, own| total.saturating_mul(count_of(&own.ty)));
+        let total = self.scalars.iter().fold(1, |total: u128, scalar| total.saturating_mul(count_of(&scalar.ty)));
         while (self.evaluations as u128) < total.min(MOST_EVALUATIONS as u128) {
             let mut best = self.cost();
             let mut has_moved = true;
             while best > 0.0 && std::mem::take(&mut has_moved) && self.evaluations < MOST_EVALUATIONS {
                 for (scalar, step) in
-                    (0..self.scalars.len()).flat_map(|own| [1.0, -1.0, 0.125, -0.125].map(|step| (own, step)))
+                    (0..self.scalars.len()).flat_map(|scalar| [1.0, -1.0, 0.125, -0.125].map(|step| (scalar, step)))
                 {
                     has_moved |= best > 0.0 && self.improve(scalar, step, &mut best);
                 }

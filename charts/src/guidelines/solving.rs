@@ -56,15 +56,15 @@ impl<'a> Encoder<'a, '_> {
         number.wrapped(&mut self.terms, gca_ir::IntType { bits: int.bits as u8, signed: int.is_signed })
     }
 
-    fn fit(&mut self, mut own: Unbounded, int: IntType) -> Option<Number> {
+    fn fit(&mut self, mut number: Unbounded, int: IntType) -> Option<Number> {
         for (limit, beyond) in [(int.least(), Comparison::Less), (int.most(), Comparison::Greater)]
             .into_iter()
             .filter(|_| self.arithmetic.saturates)
         {
-            let is_beyond = self.compare(beyond, [own, Unbounded::constant(limit)])?;
-            own = Unbounded::choose(&mut self.terms, is_beyond, [Unbounded::constant(limit), own])?;
+            let is_beyond = self.compare(beyond, [number, Unbounded::constant(limit)])?;
+            number = Unbounded::choose(&mut self.terms, is_beyond, [Unbounded::constant(limit), number])?;
         }
-        Some((self.wrapped(own, int)?, Type::Int(int)))
+        Some((self.wrapped(number, int)?, Type::Int(int)))
     }
 
     fn any_of(&mut self, ty: &Type) -> Option<Unbounded> {
@@ -72,10 +72,12 @@ impl<'a> Encoder<'a, '_> {
         match ty {
             &Type::Int(int) => self.wrapped(Unbounded(variable), int),
             Type::Bool => self.wrapped(Unbounded(variable), IntType { bits: 1, is_signed: false }),
-            Type::Enum(own) => own.members.iter().try_fold(Unbounded::constant(own.members[0].1), |so_far, member| {
-                let is_it = self.terms.equal(variable, variable.like(member.1 as u128));
-                Unbounded::choose(&mut self.terms, is_it, [Unbounded::constant(member.1), so_far])
-            }),
+            Type::Enum(enumeration) => {
+                enumeration.members.iter().try_fold(Unbounded::constant(enumeration.members[0].1), |so_far, member| {
+                    let is_it = self.terms.equal(variable, variable.like(member.1 as u128));
+                    Unbounded::choose(&mut self.terms, is_it, [Unbounded::constant(member.1), so_far])
+                })
+            }
             _ => None,
         }
     }
@@ -92,14 +94,16 @@ impl<'a> Encoder<'a, '_> {
                 let index: usize = bus.field(name).ok()?;
                 Some((
                     data,
-                    first + bus.fields[..index].iter().map(|own| count(&own.1)).sum::<usize>(),
+                    first + bus.fields[..index].iter().map(|(_, field_type)| count(field_type)).sum::<usize>(),
                     bus.fields[index].1.clone(),
                 ))
             }
             Kind::Index(base, subscripts, start) => {
                 let (data, first, ty) = self.place(base)?;
-                let subscripts: Vec<Value> =
-                    subscripts.iter().map(|own| self.guards.constant(own, self.bench)).collect::<Option<_>>()?;
+                let subscripts: Vec<Value> = subscripts
+                    .iter()
+                    .map(|subscript| self.guards.constant(subscript, self.bench))
+                    .collect::<Option<_>>()?;
                 let offset: usize = crate::arithmetic::offset(&Value::zero(&ty), &subscripts, *start).ok()?;
                 Some((data, first + offset * count(ty.element()), ty.element().clone()))
             }
@@ -138,15 +142,15 @@ impl<'a> Encoder<'a, '_> {
         }
         let &Type::Int(int) = ty else { return None };
         match &expr.kind {
-            Kind::Cast(_, inner) => self.number(inner).and_then(|own| self.fit(own.0, int)),
-            Kind::Unary(Unary::Negate, inner) => {
-                self.number(inner).and_then(|own| self.binary(Binary::Subtract, [Unbounded::constant(0), own.0], int))
-            }
+            Kind::Cast(_, inner) => self.number(inner).and_then(|(number, _)| self.fit(number, int)),
+            Kind::Unary(Unary::Negate, inner) => self
+                .number(inner)
+                .and_then(|(number, _)| self.binary(Binary::Subtract, [Unbounded::constant(0), number], int)),
             Kind::Binary(operator, left, right) => {
                 let both = [self.number(left)?, self.number(right)?];
                 // An operator on bits would first cut a float to 32 of them.
-                let is_cut = both.iter().any(|own| own.1.is_float() && own.0.width() > 32);
-                self.binary(*operator, both.map(|own| own.0), int).filter(|_| !is_cut)
+                let is_cut = both.iter().any(|(number, ty)| ty.is_float() && number.width() > 32);
+                self.binary(*operator, both.map(|(number, _)| number), int).filter(|_| !is_cut)
             }
             _ => None,
         }
@@ -155,13 +159,16 @@ impl<'a> Encoder<'a, '_> {
     /// `None` for what is no whole number.
     fn number(&mut self, expr: &'a Expr) -> Option<Number> {
         if let Some(value) = self.guards.constant(expr, self.bench) {
-            return value.whole().filter(|own| own.abs() < 1 << 64).map(|own| (Unbounded::constant(own), value.ty()));
+            return value
+                .whole()
+                .filter(|whole| whole.abs() < 1 << 64)
+                .map(|whole| (Unbounded::constant(whole), value.ty()));
         }
-        let ty = self.guards.scalar_type(expr).filter(|own| !own.is_float())?;
-        let known = self.opaque.iter().find(|own| own.0 == expr).map(|own| own.1.clone());
+        let ty = self.guards.scalar_type(expr).filter(|ty| !ty.is_float())?;
+        let known = self.opaque.iter().find(|&&(known, _)| known == expr).map(|(_, number)| number.clone());
         known.or_else(|| self.computed(expr, &ty)).or_else(|| {
-            let own = (self.any_of(&ty)?, ty);
-            Some(self.opaque.push_mut((expr, own)).1.clone())
+            let number = (self.any_of(&ty)?, ty);
+            Some(self.opaque.push_mut((expr, number)).1.clone())
         })
     }
 
@@ -175,9 +182,9 @@ impl<'a> Encoder<'a, '_> {
         };
         // C compares a whole number with a float as floats, which only rounds what is wide.
         let is_rounded = self.guards.chart.language != Language::Matlab
-            && both.iter().any(|own| own.1.is_float())
-            && both.iter().any(|own| own.0.width() > 24);
-        self.compare(comparison, both.map(|own| own.0)).filter(|_| !is_rounded)
+            && both.iter().any(|(_, ty)| ty.is_float())
+            && both.iter().any(|&(number, _)| number.width() > 24);
+        self.compare(comparison, both.map(|(number, _)| number)).filter(|_| !is_rounded)
     }
 
     fn formula(&mut self, formula: &Formula, atoms: &[Term]) -> Term {
@@ -185,8 +192,8 @@ impl<'a> Encoder<'a, '_> {
             &Formula::Known(known) => Term::truth(known),
             &Formula::Atom(index) => atoms[index],
             Formula::Not(inner) => {
-                let own = self.formula(inner, atoms);
-                self.terms.not(own)
+                let operand = self.formula(inner, atoms);
+                self.terms.not(operand)
             }
             Formula::Either(decisive, left, right) => {
                 let first = self.formula(left, atoms);
@@ -206,11 +213,11 @@ impl<'a> Encoder<'a, '_> {
             let choice = choices[atom.variable];
             let mut holds = Term::FALSE;
             for value in 0..guards.variables[atom.variable].1.len() {
-                let own = guards
+                let truth = guards
                     .atom_value(index, &vec![value; atom.variable + 1])
                     .map_or_else(|| self.terms.variable(1), Term::truth);
                 let is_it = self.terms.equal(choice, choice.like(value as u128));
-                holds = self.terms.choose(is_it, own, holds);
+                holds = self.terms.choose(is_it, truth, holds);
             }
             self.is_defined = Term::TRUE;
             if let Some(exact) = self.exact(atom.expr) {
@@ -220,8 +227,8 @@ impl<'a> Encoder<'a, '_> {
             atoms.push(holds);
         }
         let states = || {
-            guards.atoms.iter().zip(&atoms).filter_map(|(own, &holds)| {
-                if let Kind::In(state) = own.expr.kind { Some((state, holds)) } else { None }
+            guards.atoms.iter().zip(&atoms).filter_map(|(atom, &holds)| {
+                if let Kind::In(state) = atom.expr.kind { Some((state, holds)) } else { None }
             })
         };
         for (first, second) in states()
@@ -245,14 +252,14 @@ pub fn solve<'a>(guards: &'a Abstraction<'a>, bench: &'a mut Bench<'_>) -> Solve
         let variable = encoder.terms.variable(tag_width(count));
         encoder.terms.valid_tag(variable, count)
     };
-    let choices: Vec<Term> = guards.variables.iter().map(|own| choice(own.1.len())).collect();
+    let choices: Vec<Term> = guards.variables.iter().map(|(_, values)| choice(values.len())).collect();
     let [may_hold, is_defined] = encoder.encode(&choices);
     let surely = encoder.terms.and(may_hold, is_defined);
     let recorded: Vec<Term> = choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect();
     let system = System::new(&encoder.terms, &Memory::default(), recorded.iter().copied().chain([may_hold, surely]));
-    let ask = |own: Term| system.check(own, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;
+    let ask = |claim: Term| system.check(claim, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;
     match Some(ask(surely))
-        .filter(|own| surely == may_hold || matches!(own, Answer::Reached(_)))
+        .filter(|answer| surely == may_hold || matches!(answer, Answer::Reached(_)))
         .unwrap_or_else(|| ask(may_hold))
     {
         Answer::Never(_) => Solved::Never,
@@ -260,7 +267,7 @@ pub fn solve<'a>(guards: &'a Abstraction<'a>, bench: &'a mut Bench<'_>) -> Solve
         Answer::Reached(trace) => {
             let mut values = system.values(&trace, &recorded).pop().into_iter().flatten();
             let chosen: Vec<usize> =
-                values.by_ref().take(choices.len()).filter_map(|own| Some(own.value()? as usize)).collect();
+                values.by_ref().take(choices.len()).filter_map(|choice| Some(choice.value()? as usize)).collect();
             Solved::With(chosen, encoder.leaves.into_keys().zip(values.filter_map(Term::signed_value)).collect())
         }
     }

@@ -34,7 +34,7 @@ pub const CONDITION_OR_ACTION: Rule = Rule {
 };
 
 fn is_in_function(chart: &Chart, node: NodeId) -> bool {
-    chart.containers(node).any(|own| chart.nodes[own].is_function())
+    chart.containers(node).any(|container| chart.nodes[container].is_function())
 }
 
 fn events(checker: &mut Checker<'_>) {
@@ -45,9 +45,12 @@ fn events(checker: &mut Checker<'_>) {
 
 fn junctions(checker: &mut Checker<'_>) {
     let chart = checker.chart;
-    for (index, junction) in chart.junctions.iter().enumerate().filter(|(_, own)| !is_in_function(chart, own.parent)) {
+    for (index, junction) in
+        chart.junctions.iter().enumerate().filter(|(_, junction)| !is_in_function(chart, junction.parent))
+    {
         let name = chart.end_name(End::Junction(index));
-        if !junction.is_history || chart.transitions.iter().any(|own| own.target == End::Junction(index)) {
+        if !junction.is_history || chart.transitions.iter().any(|transition| transition.target == End::Junction(index))
+        {
             checker.report(
                 Standing::Violated,
                 &name,
@@ -61,12 +64,15 @@ fn junctions(checker: &mut Checker<'_>) {
 fn flow_charts(checker: &mut Checker<'_>) {
     let chart = checker.chart;
     let is_connective = |end: &End| matches!(*end, End::Junction(junction) if !chart.junctions[junction].is_history);
-    for (index, own) in chart.transitions.iter().enumerate() {
-        let has_action = !own.condition_action.is_empty() || !own.transition_action.is_empty();
-        if own.guard.is_some() && has_action && own.source.iter().chain([&own.target]).any(is_connective) {
+    for (index, transition) in chart.transitions.iter().enumerate() {
+        let has_action = !transition.condition_action.is_empty() || !transition.transition_action.is_empty();
+        if transition.guard.is_some()
+            && has_action
+            && transition.source.iter().chain([&transition.target]).any(is_connective)
+        {
             checker.violation(
                 Owner::Transition(index),
-                &own.label.place,
+                &transition.label.place,
                 "this transition has a condition and an action".to_owned(),
             );
         }

@@ -59,13 +59,13 @@ fn quoted_text(text: &str, language: Language) -> Option<(String, usize)> {
     loop {
         match characters.next().filter(|&(_, character)| character != '\n')? {
             (_, '\\') if language != Language::Matlab => match characters.next()?.1 {
-                own if own == quote => inside.push(own),
-                own => inside.extend(['\\', own]),
+                character if character == quote => inside.push(character),
+                character => inside.extend(['\\', character]),
             },
-            (index, own) if own == quote && characters.next_if(|next| next.1 == quote).is_none() => {
+            (index, character) if character == quote && characters.next_if(|next| next.1 == quote).is_none() => {
                 return Some((inside, index + 1));
             }
-            (_, own) => inside.push(own),
+            (_, character) => inside.push(character),
         }
     }
 }
@@ -109,7 +109,9 @@ impl Cursor {
                 _ if rest.strip_prefix('.').unwrap_or(rest).starts_with(|digit: char| digit.is_ascii_digit()) => {
                     (Token::Number, number_length(rest))
                 }
-                _ if is_word(first) => (Token::Name, rest.find(|own: char| !is_word(own)).unwrap_or(rest.len())),
+                _ if is_word(first) => {
+                    (Token::Name, rest.find(|character: char| !is_word(character)).unwrap_or(rest.len()))
+                }
                 _ if first == '"' || first == '\'' && !follows_value => {
                     let text = quoted_text(rest, language);
                     let (text, length) = text.ok_or_else(|| fault("this text has no closing quote".to_owned()))?;
@@ -254,14 +256,16 @@ pub trait Parse: Sized {
         parse: impl FnOnce(&mut Self) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
         self.cursor().expect(open)?;
-        self.within(Context::Brackets, |own| parse(own).and_then(|parsed| own.cursor().expect(close).map(|()| parsed)))
+        self.within(Context::Brackets, |parser| {
+            parse(parser).and_then(|parsed| parser.cursor().expect(close).map(|()| parsed))
+        })
     }
 
     fn list<T>(&mut self, ends: [&str; 2], parse: impl Fn(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
-        self.between(ends, |own| {
+        self.between(ends, |parser| {
             let mut all: Vec<T> = Vec::new();
-            while own.cursor().peek(0) != ends[1] && (all.is_empty() || own.cursor().eat(",")) {
-                all.push(parse(own)?);
+            while parser.cursor().peek(0) != ends[1] && (all.is_empty() || parser.cursor().eat(",")) {
+                all.push(parse(parser)?);
             }
             Ok(all)
         })
@@ -273,16 +277,16 @@ pub trait Parse: Sized {
         parse: impl Fn(&mut Self) -> Result<T, Fault>,
     ) -> Result<Vec<Vec<T>>, Fault> {
         self.cursor().expect(open)?;
-        self.within(Context::Matrix, |own| {
+        self.within(Context::Matrix, |parser| {
             let mut rows: Vec<Vec<T>> = Vec::new();
             let mut row: Vec<T> = Vec::new();
-            while !own.cursor().eat(close) {
-                if own.cursor().eat(";") || own.cursor().eat("\n") {
+            while !parser.cursor().eat(close) {
+                if parser.cursor().eat(";") || parser.cursor().eat("\n") {
                     rows.push(std::mem::take(&mut row));
-                } else if own.cursor().is_done() {
-                    return Err(own.cursor().expected(&format!("`{close}`")));
-                } else if !own.cursor().eat(",") {
-                    row.push(parse(own)?);
+                } else if parser.cursor().is_done() {
+                    return Err(parser.cursor().expected(&format!("`{close}`")));
+                } else if !parser.cursor().eat(",") {
+                    row.push(parse(parser)?);
                 }
             }
             Ok(rows.into_iter().chain([row]).filter(|row| !row.is_empty()).collect())

@@ -191,7 +191,7 @@ impl Parser<'_> {
             "rand" if self.language != Language::Matlab => return Err(start.refusal("C's `rand`")),
             other => other,
         };
-        if let Some(&(built_in, least, most)) = BUILT_IN.iter().find(|(own, ..)| *own == alias) {
+        if let Some(&(built_in, least, most)) = BUILT_IN.iter().find(|(built_in_name, ..)| *built_in_name == alias) {
             return Ok(Kind::BuiltIn(built_in, self.arguments(&name, least, most)?));
         }
         if let Some(ty) = Type::built_in(&name).or_else(|| self.workspace.enum_named(&name)) {

@@ -53,11 +53,11 @@ impl Parser<'_> {
 
     /// `after(3, E)` holds only while `E` is being handled, so it is two conditions.
     fn temporal(&mut self, operator: Temporal, start: &Snippet) -> Result<Kind, Fault> {
-        let (count, base, of_base) = self.between(["(", ")"], |own| {
-            let count = own.expression()?;
-            own.cursor.expect(",")?;
-            let start = own.cursor.here();
-            Ok((count, own.base()?, own.cursor.since(&start)))
+        let (count, base, of_base) = self.between(["(", ")"], |parser| {
+            let count = parser.expression()?;
+            parser.cursor.expect(",")?;
+            let start = parser.cursor.here();
+            Ok((count, parser.base()?, parser.cursor.since(&start)))
         })?;
         if operator == Temporal::At && matches!(base, Base::Time(_)) {
             return Err(start.fault("`at` cannot count time; use `after`"));
@@ -68,8 +68,8 @@ impl Parser<'_> {
     }
 
     fn duration(&mut self) -> Result<Kind, Fault> {
-        let (condition, base) = self.between(["(", ")"], |own| {
-            Ok((own.expression()?, if own.cursor.eat(",") { own.base()? } else { Base::Time(1.0) }))
+        let (condition, base) = self.between(["(", ")"], |parser| {
+            Ok((parser.expression()?, if parser.cursor.eat(",") { parser.base()? } else { Base::Time(1.0) }))
         })?;
         if base != Base::Time(1.0) || condition.has_effects() {
             return Err(condition.snippet.refusal("`duration` with a call, or in another unit than `sec`"));
@@ -96,7 +96,7 @@ impl Parser<'_> {
         if !watched.root().is_some_and(is_lasting) || !watched.parts().iter().all(is_fixed) {
             return Err(watched.snippet.fault(format!("`{name}` takes data of the chart, or a fixed part of it")));
         }
-        let index = self.chart.watched.iter().position(|own| *own == watched).unwrap_or_else(|| {
+        let index = self.chart.watched.iter().position(|known| *known == watched).unwrap_or_else(|| {
             self.chart.watched.push(watched);
             self.chart.watched.len() - 1
         });
@@ -104,10 +104,10 @@ impl Parser<'_> {
     }
 
     fn implicit(&mut self, name: &str, start: &Snippet) -> Result<Kind, Fault> {
-        let kind = self.between(["(", ")"], |own| match name {
-            "enter" | "en" => own.state().map(EventKind::Entered),
-            "exit" | "ex" => own.state().map(EventKind::Exited),
-            _ => match own.expression()?.kind {
+        let kind = self.between(["(", ")"], |parser| match name {
+            "enter" | "en" => parser.state().map(EventKind::Entered),
+            "exit" | "ex" => parser.state().map(EventKind::Exited),
+            _ => match parser.expression()?.kind {
                 Kind::Data(data) => Ok(EventKind::Changed(data)),
                 _ => Err(start.fault(format!("`{name}` takes data of the chart"))),
             },

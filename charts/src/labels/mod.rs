@@ -92,14 +92,14 @@ impl<'a> Parser<'a> {
         self.cursor.skip(&["\n"]);
         self.cursor.eat("function");
         let outputs = match (self.cursor.peek(0), self.cursor.peek(1)) {
-            ("[", _) => self.rows(["[", "]"], |own| own.cursor.name())?.concat(),
+            ("[", _) => self.rows(["[", "]"], |parser| parser.cursor.name())?.concat(),
             (_, "=") => vec![self.cursor.name()?],
             _ => Vec::new(),
         };
         self.cursor.eat("=");
         let name = self.cursor.name()?;
         let has_inputs = self.cursor.peek(0) == "(";
-        Ok((outputs, name, if has_inputs { self.list(["(", ")"], |own| own.cursor.name())? } else { Vec::new() }))
+        Ok((outputs, name, if has_inputs { self.list(["(", ")"], |parser| parser.cursor.name())? } else { Vec::new() }))
     }
 
     fn declare_function(&mut self) -> Result<(), Fault> {
@@ -206,8 +206,9 @@ impl<'a> Parser<'a> {
         let path = self.cursor.dotted();
         let is_data = matches!(self.meaning(&path), Some((Meaning::Data(_), _)));
         let first = (!is_data).then(|| self.postfix()).transpose()?;
-        let is_event =
-            |expr: &Expr| expr.conditions().iter().all(|own| matches!(own.kind, Kind::Event(_) | Kind::Temporal(..)));
+        let is_event = |expr: &Expr| {
+            expr.conditions().iter().all(|condition| matches!(condition.kind, Kind::Event(_) | Kind::Temporal(..)))
+        };
         let first = first.filter(is_event).ok_or_else(|| {
             start
                 .fault(format!("`{}` is no event; a condition stands in `[ ]`, and an action in `{{ }}`", start.text()))
@@ -237,10 +238,10 @@ impl<'a> Parser<'a> {
         let condition_action = if self.cursor.peek(0) == "{" { self.braced()? } else { Block::new() };
         self.cursor.skip(&[";"]);
         let transition_action = if self.cursor.eat("/") { self.block()? } else { Block::new() };
-        let own = &mut self.chart.transitions[transition];
-        own.guard = guard;
-        own.condition_action = condition_action;
-        own.transition_action = transition_action;
+        let transition = &mut self.chart.transitions[transition];
+        transition.guard = guard;
+        transition.condition_action = condition_action;
+        transition.transition_action = transition_action;
         self.finish()
     }
 }

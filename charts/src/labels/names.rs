@@ -24,7 +24,7 @@ impl Names {
         let mut names = Names::default();
         let is_signal = |data: DataId| {
             (chart.events.iter()).any(
-                |own| matches!(own.kind, EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data),
+                |event| matches!(event.kind, EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data),
             )
         };
         for (index, data) in chart.data.iter().enumerate().filter(|&(index, _)| !is_signal(index)) {

@@ -25,21 +25,21 @@ impl Parser<'_> {
 
     /// Up to the end of the label, a brace, the end of a MATLAB block, or a state's next kind of action.
     pub(super) fn block(&mut self) -> Result<Block, Fault> {
-        self.within(Context::Line, |own| {
+        self.within(Context::Line, |parser| {
             let mut block = Block::new();
             loop {
-                own.cursor.skip(SEPARATORS);
-                let ends_block = own.language == Language::Matlab && BLOCK_ENDS.contains(&own.cursor.peek(0));
-                if own.cursor.ends_statement() || ends_block || own.starts_action() {
+                parser.cursor.skip(SEPARATORS);
+                let ends_block = parser.language == Language::Matlab && BLOCK_ENDS.contains(&parser.cursor.peek(0));
+                if parser.cursor.ends_statement() || ends_block || parser.starts_action() {
                     return Ok(block);
                 }
-                if own.cursor.peek(0) == "{" {
-                    block.extend(own.braced()?);
+                if parser.cursor.peek(0) == "{" {
+                    block.extend(parser.braced()?);
                     continue;
                 }
-                block.push(own.statement()?);
-                if !own.cursor.ends_statement() && !own.starts_action() && own.cursor.peek(0) != "end" {
-                    return Err(own.cursor.expected("the end of the statement"));
+                block.push(parser.statement()?);
+                if !parser.cursor.ends_statement() && !parser.starts_action() && parser.cursor.peek(0) != "end" {
+                    return Err(parser.cursor.expected("the end of the statement"));
                 }
             }
         })
@@ -200,10 +200,10 @@ impl Parser<'_> {
             }
             "while" => Ok(Statement::While(self.condition(DecisionKind::While)?, self.loop_body()?)),
             "for" => {
-                let header = |own: &mut Self| -> Result<(Expr, Test), Fault> {
-                    let variable = own.target()?;
-                    own.cursor.expect("=")?;
-                    Ok((variable, own.condition(DecisionKind::For)?))
+                let header = |parser: &mut Self| -> Result<(Expr, Test), Fault> {
+                    let variable = parser.target()?;
+                    parser.cursor.expect("=")?;
+                    Ok((variable, parser.condition(DecisionKind::For)?))
                 };
                 let (variable, values) =
                     if self.cursor.peek(0) == "(" { self.between(["(", ")"], header) } else { header(self) }?;

@@ -32,7 +32,7 @@ fn port_of(block: &Element) -> &str {
 
 /// Whether this end of a line, `Src` or `Dst`, is at the block. Gives the port's number.
 fn end_at<'a>(line: &'a Element, end: &str, block: &Element) -> Option<&'a str> {
-    match line.get(end).and_then(|own| own.split_once('#')) {
+    match line.get(end).and_then(|port| port.split_once('#')) {
         Some((id, port)) => port.rsplit(':').next().filter(|_| block.get("SID") == Some(id)),
         None => line.get(&format!("{end}Port")).filter(|_| line.get(&format!("{end}Block")) == block.get("Name")),
     }
@@ -42,13 +42,14 @@ fn end_at<'a>(line: &'a Element, end: &str, block: &Element) -> Option<&'a str> 
 fn source<'a>(subsystem: &'a Element, block: &Element, port: &str) -> Option<(&'a Element, &'a str)> {
     let feeds = |line: &&Element| line.descendants().iter().any(|branch| end_at(branch, "Dst", block) == Some(port));
     let line = subsystem.child("System")?.all("Line").find(feeds)?;
-    blocks(subsystem).find_map(|own| Some((own, end_at(line, "Src", own)?)))
+    blocks(subsystem).find_map(|element| Some((element, end_at(line, "Src", element)?)))
 }
 
 pub fn inherited(root: &Element, chart: &str, input: &str) -> Option<Signal> {
-    let is_model = |own: &&Element| ["Model", "Library", "Subsystem"].contains(&own.tag.as_str());
+    let is_model = |element: &&Element| ["Model", "Library", "Subsystem"].contains(&element.tag.as_str());
     let mut trail = trail_to(root.descendants().into_iter().find(is_model)?, chart)?;
-    let is_input = |own: &&Element| own.get("BlockType") == Some("Inport") && own.get("Name") == Some(input);
+    let is_input =
+        |element: &&Element| element.get("BlockType") == Some("Inport") && element.get("Name") == Some(input);
     let mut block = blocks(trail.last()?).find(is_input)?;
     let mut port = "1";
     for _ in 0..MOST_BLOCKS {
@@ -62,7 +63,11 @@ pub fn inherited(root: &Element, chart: &str, input: &str) -> Option<Signal> {
             "Inport" => (trail.pop()?, port_of(block)),
             "SubSystem" => {
                 trail.push(block);
-                (blocks(block).find(|own| own.get("BlockType") == Some("Outport") && port_of(own) == port)?, "1")
+                (
+                    blocks(block)
+                        .find(|element| element.get("BlockType") == Some("Outport") && port_of(element) == port)?,
+                    "1",
+                )
             }
             "UnitDelay" | "Delay" | "Memory" | "ZeroOrderHold" | "SignalConversion" | "RateTransition" => (block, "1"),
             _ => return None,

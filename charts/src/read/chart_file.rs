@@ -69,7 +69,7 @@ impl Model {
                 let member = line.name()?;
                 let wrong = line.here().fault("a member of an enum takes a whole number of 32 bits");
                 let number = match line.symbol("=") {
-                    true => line.take_while(|own| own != ',').parse().ok(),
+                    true => line.take_while(|character| character != ',').parse().ok(),
                     false => members.last().map_or(Some(0), |(_, last)| last.checked_add(1)),
                 };
                 default = default.or(is_default.then(|| member.clone()));

@@ -52,7 +52,7 @@ fn store(item: &mut Item, path: &[Step], value: Item) {
         ([], _) => *item = value,
         (_, Item::Unknown(_)) => {}
         ([Step::Field(name), rest @ ..], Item::Object(_, fields)) => {
-            let index = fields.iter().position(|(own, _)| own == name).unwrap_or(fields.len());
+            let index = fields.iter().position(|(field_name, _)| field_name == name).unwrap_or(fields.len());
             fields.extend((index == fields.len()).then(|| (name.clone(), blank())));
             store(&mut fields[index].1, rest, value);
         }
@@ -117,7 +117,7 @@ impl Script<'_> {
 
     fn assign(&mut self, name: &str, steps: &[Step], item: Item, source: Option<String>, start: &Snippet) {
         if steps.is_empty() {
-            self.aliases.retain(|pair| !pair.iter().any(|own| own == name));
+            self.aliases.retain(|pair| !pair.iter().any(|alias| alias == name));
             let is_handle = matches!(&item, Item::Object(class, _) if class.ends_with("Parameter"));
             let others = source.filter(|_| is_handle).map(|source| [self.aliases_of(&source), vec![source]].concat());
             self.aliases.extend(others.into_iter().flatten().map(|other| [name.to_owned(), other]));
@@ -136,9 +136,9 @@ impl Script<'_> {
     fn aliases_of(&self, name: &str) -> Vec<String> {
         self.aliases
             .iter()
-            .filter(|pair| pair.iter().any(|own| own == name))
+            .filter(|pair| pair.iter().any(|alias| alias == name))
             .flatten()
-            .filter(|own| *own != name)
+            .filter(|alias| *alias != name)
             .cloned()
             .collect()
     }
@@ -158,7 +158,7 @@ impl Script<'_> {
             "end" => self.blocks = self.blocks.saturating_sub(1),
             "clear" | "clearvars" if tokens.len() == 1 || tokens[1] == "all" => self.workspace.items.clear(),
             "clear" | "clearvars" if tokens.iter().all(|token| token != "-") => {
-                self.workspace.items.retain(|own, _| !tokens[1..].contains(own))
+                self.workspace.items.retain(|variable, _| !tokens[1..].contains(variable))
             }
             _ if HARMLESS.contains(&name.as_str()) => {}
             "classdef" => {

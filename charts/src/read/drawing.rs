@@ -73,7 +73,7 @@ impl Declaration {
             Some(size) => Some(workspace.dimensions(size)?),
             None => of_initial.or((data.scope == Scope::Input).then(Vec::new)),
         };
-        let is_array = dimensions.as_ref().is_some_and(|own| own.iter().any(|&size| size > 1));
+        let is_array = dimensions.as_ref().is_some_and(|sizes| sizes.iter().any(|&size| size > 1));
         let of_initial = || initial.as_ref().map(|value| value.ty().element().clone());
         match (element.or_else(of_initial).or(is_array.then_some(Type::Double)), dimensions) {
             (Some(element), Some(dimensions)) => data.ty = Some(element.array(&dimensions)?),
@@ -121,8 +121,8 @@ impl Drawing {
         let names = chart
             .data
             .iter()
-            .map(|own| (&own.name, &own.place))
-            .chain(chart.events.iter().map(|own| (&own.name, &own.place)));
+            .map(|data| (&data.name, &data.place))
+            .chain(chart.events.iter().map(|event| (&event.name, &event.place)));
         names
             .into_iter()
             .try_for_each(|(name, place)| super::workspace::check_name(name).map_err(|message| place.fault(message)))?;
@@ -182,7 +182,7 @@ fn link(chart: &mut Chart) -> Result<(), Fault> {
             End::State(state) => state,
             End::Junction(junction) => chart.junctions[junction].parent,
         };
-        let function_of = |node: NodeId| chart.containers(node).find(|&own| chart.nodes[own].is_function());
+        let function_of = |node: NodeId| chart.containers(node).find(|&container| chart.nodes[container].is_function());
         let is_no_state = |end: &End| matches!(*end, End::State(node) if chart.nodes[node].kind != NodeKind::State);
         if source.iter().chain([&target]).any(is_no_state)
             || function_of(source.map_or(container, node_of)) != function_of(node_of(target))

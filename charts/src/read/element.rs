@@ -27,9 +27,11 @@ impl Element {
     pub fn get(&self, path: &str) -> Option<&str> {
         match path.split_once('/') {
             Some((tag, rest)) => self.child(tag)?.get(rest),
-            None => {
-                self.properties.iter().find(|(key, value)| key == path && !value.is_empty()).map(|own| own.1.as_str())
-            }
+            None => self
+                .properties
+                .iter()
+                .find(|(key, value)| key == path && !value.is_empty())
+                .map(|(_, value)| value.as_str()),
         }
     }
 
@@ -38,7 +40,11 @@ impl Element {
     }
 
     pub fn numbers(&self, path: &str) -> Vec<f64> {
-        self.get(path).unwrap_or_default().split(['[', ']', ' ', ',']).filter_map(|own| own.parse().ok()).collect()
+        self.get(path)
+            .unwrap_or_default()
+            .split(['[', ']', ' ', ','])
+            .filter_map(|number| number.parse().ok())
+            .collect()
     }
 
     /// Itself and all below it, parents first.

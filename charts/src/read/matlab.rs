@@ -77,7 +77,7 @@ impl Evaluator<'_> {
         let start = self.cursor.here();
         self.cursor.eat("+");
         let Some((_, operator)) =
-            [("-", Unary::Negate), ("~", Unary::Not)].into_iter().find(|(own, _)| self.cursor.eat(own))
+            [("-", Unary::Negate), ("~", Unary::Not)].into_iter().find(|(symbol, _)| self.cursor.eat(symbol))
         else {
             return self.postfix();
         };
@@ -176,8 +176,9 @@ impl Evaluator<'_> {
             pairs.ok_or_else(|| start.fault(format!("`{name}` takes names and values in turn")))
         };
         let ty = Type::built_in(&name).or_else(|| self.workspace.enum_named(&name));
-        let takes =
-            |&&(own, least, most): &&(&str, usize, usize)| own == name && (least..=most).contains(&arguments.len());
+        let takes = |&&(built_in_name, least, most): &&(&str, usize, usize)| {
+            built_in_name == name && (least..=most).contains(&arguments.len())
+        };
         match (name.as_str(), &arguments[..]) {
             (_, []) if let Some(value) = operators::constant(&name) => Ok(Item::of(value)),
             (_, [item]) if let Some(ty) = ty => {

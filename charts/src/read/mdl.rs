@@ -57,12 +57,12 @@ pub fn parse(text: &str, file: &Place) -> Result<Element, Fault> {
 /// Stateflow's objects are listed flat, each with the id of its parent.
 fn nested(objects: Vec<Element>) -> Result<Vec<Element>, Error> {
     fn take(by_parent: &mut HashMap<String, Vec<Element>>, parent: &str, depth: usize) -> Vec<Element> {
-        let mut own = if depth > DEEPEST { Vec::new() } else { by_parent.remove(parent).unwrap_or_default() };
-        for object in &mut own {
+        let mut children = if depth > DEEPEST { Vec::new() } else { by_parent.remove(parent).unwrap_or_default() };
+        for object in &mut children {
             let children = take(by_parent, object.get("id").unwrap_or("none"), depth + 1);
             object.children.extend(children);
         }
-        own
+        children
     }
     let mut by_parent: HashMap<String, Vec<Element>> = HashMap::new();
     for object in objects.into_iter().filter(|object| !["target", "instance"].contains(&object.tag.as_str())) {

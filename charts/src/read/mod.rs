@@ -91,7 +91,7 @@ impl Model {
             let mut files: Vec<PathBuf> = entries
                 .flatten()
                 .map(|entry| entry.path())
-                .filter(|own| extension(own) == "m" && own.is_file())
+                .filter(|path| extension(path) == "m" && path.is_file())
                 .collect();
             let is_class = |file: &Path| {
                 std::fs::read(file).is_ok_and(|bytes| decode(&bytes).lines().any(|line| line.starts_with("classdef")))
@@ -110,16 +110,16 @@ impl Model {
 
     /// Gives a parameter another value, in MATLAB's syntax.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let is_it = |own: &crate::chart::Data| own.name == name && own.scope == crate::chart::Scope::Parameter;
-        if !self.drawings.iter().flat_map(|own| &own.chart.data).any(is_it) {
+        let is_it = |data: &crate::chart::Data| data.name == name && data.scope == crate::chart::Scope::Parameter;
+        if !self.drawings.iter().flat_map(|drawing| &drawing.chart.data).any(is_it) {
             return Err(Error::input(format!("no chart has a parameter `{name}`")));
         }
         self.workspace.evaluate(value).map(|value| self.workspace.define(name, value))
     }
 
     fn paths(&self) -> impl Iterator<Item = &str> {
-        (self.systems.iter().map(|own| own.name.as_str()))
-            .chain(self.drawings.iter().map(|own| own.chart.path.as_str()))
+        (self.systems.iter().map(|wiring| wiring.name.as_str()))
+            .chain(self.drawings.iter().map(|drawing| drawing.chart.path.as_str()))
     }
 
     fn choices(&self) -> String {
@@ -155,22 +155,23 @@ impl Model {
 
     /// With no choice, the model's only system, or else its only chart.
     pub fn system(&self, choice: Option<&str>) -> Result<System, Fault> {
-        let system = match (choice, &self.systems[..], &self.drawings[..]) {
-            (Some(name), systems, _) if let Some(wiring) = systems.iter().find(|own| own.name == name) => {
-                wiring.build(self)?
-            }
-            (Some(path), ..) => self.lone(self.find(path).map_err(|message| self.place.fault(message))?)?,
-            (None, [wiring], _) => {
-                let mut system = wiring.build(self)?;
-                let unused = self.drawings.iter().enumerate().filter(|&(index, _)| !wiring.uses(self, index));
-                system.warnings.extend(
-                    unused.map(|(_, own)| own.chart.place().fault("the system does not use this chart").to_string()),
-                );
-                system
-            }
-            (None, [], [_]) => self.lone(0)?,
-            _ => return Err(self.place.fault(format!("choose one of {} with `--chart`", self.choices()))),
-        };
+        let system =
+            match (choice, &self.systems[..], &self.drawings[..]) {
+                (Some(name), systems, _) if let Some(wiring) = systems.iter().find(|wiring| wiring.name == name) => {
+                    wiring.build(self)?
+                }
+                (Some(path), ..) => self.lone(self.find(path).map_err(|message| self.place.fault(message))?)?,
+                (None, [wiring], _) => {
+                    let mut system = wiring.build(self)?;
+                    let unused = self.drawings.iter().enumerate().filter(|&(index, _)| !wiring.uses(self, index));
+                    system.warnings.extend(unused.map(|(_, drawing)| {
+                        drawing.chart.place().fault("the system does not use this chart").to_string()
+                    }));
+                    system
+                }
+                (None, [], [_]) => self.lone(0)?,
+                _ => return Err(self.place.fault(format!("choose one of {} with `--chart`", self.choices()))),
+            };
         Ok(System { files: self.files.clone(), ..system })
     }
 

@@ -37,8 +37,8 @@ struct Reader<'a> {
 
 pub fn drawings(root: &Element, file: &Place) -> Vec<Drawing> {
     let all = root.descendants();
-    let step = all.iter().find_map(|own| own.get("FixedStep")).filter(|step| *step != "auto");
-    let machines = all.iter().filter(|own| own.tag == "machine");
+    let step = all.iter().find_map(|element| element.get("FixedStep")).filter(|step| *step != "auto");
+    let machines = all.iter().filter(|element| element.tag == "machine");
     let charts = machines.flat_map(|machine| machine.all("chart").map(move |chart| (machine, chart)));
     let read = |(machine, chart): (&&Element, &Element)| {
         let is_named = |instance: &&&Element| instance.tag == "instance" && instance.get("chart") == chart.get("id");
@@ -98,7 +98,12 @@ impl<'a> Reader<'a> {
         self.drawing.period = element.get("sampleTime").filter(is_stated).or(step).map(str::to_owned);
         self.contents(element, TOP, path)?;
         for data in machine.all("data") {
-            if self.drawing.chart.data.iter().all(|own| own.owner != TOP || Some(own.name.as_str()) != data.get("name"))
+            if self
+                .drawing
+                .chart
+                .data
+                .iter()
+                .all(|declared| declared.owner != TOP || Some(declared.name.as_str()) != data.get("name"))
             {
                 self.data(data, TOP, path)?.is_machine_level = true;
             }
@@ -120,9 +125,11 @@ impl<'a> Reader<'a> {
         children.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
         for child in children {
             match child.tag.as_str() {
-                _ if is_commented_out(child) => self.ends.extend(child.descendants().into_iter().filter_map(|own| {
-                    Some((key(own).filter(|_| ["state", "junction"].contains(&own.tag.as_str()))?, None))
-                })),
+                _ if is_commented_out(child) => {
+                    self.ends.extend(child.descendants().into_iter().filter_map(|element| {
+                        Some((key(element).filter(|_| ["state", "junction"].contains(&element.tag.as_str()))?, None))
+                    }))
+                }
                 "state" => self.state(child, node, path)?,
                 "junction" | "port" => self.junction(child, node)?,
                 // The pieces of a transition that crosses the border of a subchart.
@@ -143,8 +150,9 @@ impl<'a> Reader<'a> {
 
     fn state(&mut self, element: &'a Element, container: NodeId, path: &str) -> Result<(), Fault> {
         let label = element.get("labelString").unwrap_or_default().trim_start();
-        let first_word =
-            |text: &'a str| text.split(|own: char| !own.is_alphanumeric() && own != '_').next().unwrap_or_default();
+        let first_word = |text: &'a str| {
+            text.split(|character: char| !character.is_alphanumeric() && character != '_').next().unwrap_or_default()
+        };
         let (kind, word, text) = match element.get("type") {
             Some("FUNC_STATE") if element.is_set("eml/isEML") => {
                 (NodeKind::Script, "function", element.get("eml/script").unwrap_or(label))

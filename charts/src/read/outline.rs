@@ -43,10 +43,10 @@ pub fn parse(text: &str, file: &Place) -> Result<Vec<Line>, Fault> {
     for (number, whole) in (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty()) {
         let start = whole.len() - whole.trim_start_matches([' ', '\t']).len();
         let indentation =
-            whole[..start].bytes().fold(0, |width, own| if own == b'\t' { width / 4 * 4 + 4 } else { width + 1 });
+            whole[..start].bytes().fold(0, |width, byte| if byte == b'\t' { width / 4 * 4 + 4 } else { width + 1 });
         let code = whole.split(['"', '\'', '%']).next().unwrap_or_default().split("//").next().unwrap_or_default();
         if let Some((column, stray)) =
-            (1..).zip(code.chars()).find_map(|(column, own)| Some((column, gca_base::describe_stray(own)?)))
+            (1..).zip(code.chars()).find_map(|(column, character)| Some((column, gca_base::describe_stray(character)?)))
         {
             return Err(file.at(number, column).fault(format!("found {stray}")));
         }
@@ -96,7 +96,7 @@ impl Line {
             let next = after.trim_start();
             next.is_empty()
                 || next.starts_with("->")
-                || after != next && next.starts_with(|own: char| is_word(own) || "\"[@".contains(own))
+                || after != next && next.starts_with(|character: char| is_word(character) || "\"[@".contains(character))
         };
         self.rest().strip_prefix(word).is_some_and(is_keyword) && !self.pass(word.len()).is_empty()
     }
@@ -106,7 +106,7 @@ impl Line {
     }
 
     pub fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> String {
-        let length = self.rest().find(|own: char| !is_wanted(own)).unwrap_or(self.rest().len());
+        let length = self.rest().find(|character: char| !is_wanted(character)).unwrap_or(self.rest().len());
         self.pass(length).trim().to_owned()
     }
 
@@ -135,10 +135,10 @@ impl Line {
     /// `@12` at the end of the line, or next.
     pub fn id(&mut self) -> Option<String> {
         if self.symbol("@") {
-            return Some(self.take_while(|own| own.is_ascii_digit()));
+            return Some(self.take_while(|character| character.is_ascii_digit()));
         }
         let (before, id) =
-            self.rest().rsplit_once(" @").filter(|(_, id)| id.bytes().all(|own| own.is_ascii_digit()))?;
+            self.rest().rsplit_once(" @").filter(|(_, id)| id.bytes().all(|byte| byte.is_ascii_digit()))?;
         let length = self.start + before.trim_end().len();
         let id = id.to_owned();
         self.whole.truncate(length);

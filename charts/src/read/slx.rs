@@ -71,7 +71,9 @@ fn convert(parts: &mut Parts, node: roxmltree::Node<'_, '_>, depth: usize) -> Re
         _ if depth > DEEPEST => return Err(Error::input(format!("the model is nested more than {DEEPEST} deep"))),
         (Some(name), "chart") => return part(parts, &format!("simulink/stateflow/{name}.xml"), depth + 1),
         (Some(name), "System") => return part(parts, &format!("simulink/systems/{name}.xml"), depth + 1),
-        _ => element.properties.extend(node.attributes().map(|own| (own.name().to_owned(), own.value().to_owned()))),
+        _ => element
+            .properties
+            .extend(node.attributes().map(|attribute| (attribute.name().to_owned(), attribute.value().to_owned()))),
     }
     for child in node.children().filter(roxmltree::Node::is_element) {
         match (child.tag_name().name(), child.attribute("Name")) {

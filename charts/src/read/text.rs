@@ -31,16 +31,17 @@ pub fn declaration(line: &mut Line) -> Result<(String, Declaration), Fault> {
     let mut declaration = Declaration::default();
     if line.symbol(":") {
         let ty = line.name()?;
-        declaration.ty = Some(if line.rest().starts_with('(') { ty + &line.take_while(|own| own != '=') } else { ty });
+        declaration.ty =
+            Some(if line.rest().starts_with('(') { ty + &line.take_while(|character| character != '=') } else { ty });
         declaration.size = Some("1".to_owned());
     }
     if line.symbol("[") {
-        declaration.size = Some(line.take_while(|own| own != ']')).filter(|size| size != "-1");
+        declaration.size = Some(line.take_while(|character| character != ']')).filter(|size| size != "-1");
         if !line.symbol("]") {
             return Err(line.expected("`]`"));
         }
     }
-    declaration.first_index = line.keyword("from").then(|| line.take_while(|own| own != '='));
+    declaration.first_index = line.keyword("from").then(|| line.take_while(|character| character != '='));
     declaration.initial = line.symbol("=").then(|| line.remainder());
     line.finish().map(|()| (name, declaration))
 }
@@ -48,14 +49,17 @@ pub fn declaration(line: &mut Line) -> Result<(String, Declaration), Fault> {
 /// In seconds.
 pub fn period(line: &mut Line) -> Result<f64, Fault> {
     let wrong = line.expected("a time above 0, such as `12 ms` or `0.1 s`");
-    let number: Option<f64> = line.take_while(|own| own.is_ascii_digit() || ".e-".contains(own)).parse().ok();
+    let number: Option<f64> =
+        line.take_while(|character| character.is_ascii_digit() || ".e-".contains(character)).parse().ok();
     let unit = line.take_while(char::is_alphabetic);
-    let per_second =
-        [("", 1.0), ("s", 1.0), ("ms", 1e3), ("us", 1e6)].iter().find(|own| own.0 == unit).map(|own| own.1);
+    let per_second = [("", 1.0), ("s", 1.0), ("ms", 1e3), ("us", 1e6)]
+        .iter()
+        .find(|&&(symbol, _)| symbol == unit)
+        .map(|&(_, units)| units);
     let seconds = number
         .zip(per_second)
         .map(|(number, units)| number / units)
-        .filter(|own| *own > 0.0 && own.is_finite())
+        .filter(|seconds| *seconds > 0.0 && seconds.is_finite())
         .ok_or(wrong)?;
     line.finish().map(|()| seconds)
 }
@@ -73,9 +77,9 @@ pub fn chart(mut line: Line, machine: &[(Data, Declaration)]) -> Result<Drawing,
     line.end()?;
     let mut reader = Reader { drawing, arrows: Vec::new(), ends: HashMap::new(), ids: HashSet::new() };
     outline::aligned(&line.children)?;
-    for mut own in line.children {
-        if !reader.setting(&mut own)?
-            && let Some(other) = reader.member(own, TOP)?
+    for mut line in line.children {
+        if !reader.setting(&mut line)?
+            && let Some(other) = reader.member(line, TOP)?
         {
             return Err(
                 other.expected("a setting, a declaration, `state`, `parallel`, `junction`, `function` or `default ->`")
@@ -140,11 +144,11 @@ impl Reader {
             ("function", NodeKind::Function),
             ("matlab function", NodeKind::Script),
         ];
-        let own = self.drawing.chart.nodes[node].kind;
+        let kind = self.drawing.chart.nodes[node].kind;
         let container = self.drawing.chart.nodes[node].container.unwrap_or(TOP);
         if let Some((_, scope)) = scopes.into_iter().find(|(word, _)| line.keyword(word)) {
             self.data(line, node, scope)?;
-        } else if own == NodeKind::Script {
+        } else if kind == NodeKind::Script {
             return Ok(Some(line));
         } else if let Some((word, kind)) = kinds.into_iter().find(|(word, _)| line.keyword(word)) {
             self.node(line, node, kind, word == "parallel")?;
@@ -152,7 +156,7 @@ impl Reader {
             self.junction(line, node, word == "history")?;
         } else if line.keyword("default") {
             self.arrow(line, None, node)?;
-        } else if own != NodeKind::State || node == TOP {
+        } else if kind != NodeKind::State || node == TOP {
             return Ok(Some(line));
         } else if line.keyword("inner") {
             self.arrow(line, Some(End::State(node)), node)?;
@@ -218,7 +222,10 @@ impl Reader {
         let head = line.label(&[]);
         let is_function = matches!(kind, NodeKind::Function | NodeKind::Script);
         let name = if is_function { head.text.rsplit('=').next().unwrap_or_default().trim_start() } else { &head.text };
-        let name = name.split(|own: char| !own.is_ascii_alphanumeric() && own != '_').next().unwrap_or_default();
+        let name = name
+            .split(|character: char| !character.is_ascii_alphanumeric() && character != '_')
+            .next()
+            .unwrap_or_default();
         if name.is_empty() {
             return Err(line.expected("a name"));
         }
@@ -226,8 +233,9 @@ impl Reader {
         let chart = &mut self.drawing.chart;
         let parent = chart.unboxed(container);
         if kind == NodeKind::State {
-            let has_siblings =
-                chart.states().any(|own| chart.nodes[own].container.is_some_and(|own| chart.unboxed(own) == parent));
+            let has_siblings = chart
+                .states()
+                .any(|other| chart.nodes[other].container.is_some_and(|container| chart.unboxed(container) == parent));
             if std::mem::replace(&mut chart.nodes[parent].is_parallel, is_parallel) != is_parallel && has_siblings {
                 return Err(line.place.fault("the states of one parent are all `state` or all `parallel`"));
             }
@@ -240,8 +248,8 @@ impl Reader {
         for child in std::mem::take(&mut line.children) {
             label.extend(self.member(child, node)?);
         }
-        let is_arrow = |own: &&Line| own.rest().starts_with("->") || own.rest().starts_with("inner ->");
-        match label.iter().flat_map(|own| &own.children).find(is_arrow) {
+        let is_arrow = |line: &&Line| line.rest().starts_with("->") || line.rest().starts_with("inner ->");
+        match label.iter().flat_map(|line| &line.children).find(is_arrow) {
             Some(arrow) => return Err(arrow.place.fault("this line is indented too far")),
             None if !label.is_empty() && matches!(kind, NodeKind::Box | NodeKind::Function) => {
                 return Err(
@@ -324,7 +332,7 @@ impl Reader {
             End::State(state) => chart.nodes[state].container.unwrap_or(TOP),
             End::Junction(junction) => chart.junctions[junction].parent,
         };
-        let lowest = chart.containers(from).find(|&own| chart.holds(own, to)).unwrap_or(TOP);
+        let lowest = chart.containers(from).find(|&container| chart.holds(container, to)).unwrap_or(TOP);
         let container = match within {
             Some(path) if path == ["chart"] => TOP,
             Some(path) => match self.find(from, &path, &place)? {
@@ -345,9 +353,9 @@ impl Reader {
     fn number(&mut self) {
         let Chart { nodes, junctions, transitions, .. } = &mut self.drawing.chart;
         let mut all: Vec<(Option<(u32, u32)>, &mut String)> = Vec::new();
-        all.extend(nodes[1..].iter_mut().map(|own| (own.label.place.position, &mut own.id)));
-        all.extend(transitions.iter_mut().map(|own| (own.label.place.position, &mut own.id)));
-        all.extend(junctions.iter_mut().map(|own| (own.place.position, &mut own.id)));
+        all.extend(nodes[1..].iter_mut().map(|node| (node.label.place.position, &mut node.id)));
+        all.extend(transitions.iter_mut().map(|transition| (transition.label.place.position, &mut transition.id)));
+        all.extend(junctions.iter_mut().map(|junction| (junction.place.position, &mut junction.id)));
         all.sort_by_key(|(position, _)| *position);
         let free = (1u64..).map(|number| number.to_string()).filter(|id| !self.ids.contains(id));
         all.into_iter().filter(|(_, id)| id.is_empty()).zip(free).for_each(|((_, id), free)| *id = free);

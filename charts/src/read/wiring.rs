@@ -70,20 +70,20 @@ impl Wiring {
                 };
                 line.end()?;
                 let inputs: Vec<Connection> = line.children.into_iter().map(connection).collect::<Result<_, _>>()?;
-                distinct(inputs.iter().map(|own| (&own.name, &own.place)))?;
+                distinct(inputs.iter().map(|connection| (&connection.name, &connection.place)))?;
                 wiring.uses.push(Use { chart, name, place: line.place, inputs });
             } else {
                 return Err(line.expected("`period`, `input`, `use` or `output`"));
             }
         }
         let sources = wiring.inputs.iter().map(|(name, _, place)| (name, place));
-        distinct(sources.chain(wiring.uses.iter().map(|own| (&own.name, &own.place))))?;
-        distinct(wiring.outputs.iter().map(|own| (&own.name, &own.place)))?;
+        distinct(sources.chain(wiring.uses.iter().map(|usage| (&usage.name, &usage.place))))?;
+        distinct(wiring.outputs.iter().map(|connection| (&connection.name, &connection.place)))?;
         if wiring.uses.is_empty() { Err(wiring.place.fault("this system has no `use` of a chart")) } else { Ok(wiring) }
     }
 
     pub fn uses(&self, model: &Model, chart: usize) -> bool {
-        self.uses.iter().any(|own| model.find(&own.chart) == Ok(chart))
+        self.uses.iter().any(|usage| model.find(&usage.chart) == Ok(chart))
     }
 
     pub fn build(&self, model: &Model) -> Result<System, Fault> {
@@ -105,17 +105,17 @@ impl Wiring {
                 drawings.push(drawing);
                 system.charts.push(model.drawings[drawing].complete(&model.workspace, &mut system.warnings)?);
             }
-            let chart = drawings.iter().position(|&own| own == drawing).unwrap_or_default();
-            let own = system.charts[chart].period;
-            if own.zip(system.period).is_some_and(|(own, common)| (own - common).abs() > 1e-9 * common) {
+            let chart = drawings.iter().position(|&known| known == drawing).unwrap_or_default();
+            let period = system.charts[chart].period;
+            if period.zip(system.period).is_some_and(|(period, common)| (period - common).abs() > 1e-9 * common) {
                 return Err(place.refusal("charts with different periods in one system"));
             }
-            system.period = system.period.or(own);
+            system.period = system.period.or(period);
             system.instances.push(Instance { name: name.clone(), chart, wires: Vec::new() });
         }
         refuse_shared_data(&system)?;
-        for (index, own) in self.uses.iter().enumerate() {
-            system.instances[index].wires = feed(model, &system, system.chart_of(index), own)?;
+        for (index, usage) in self.uses.iter().enumerate() {
+            system.instances[index].wires = feed(model, &system, system.chart_of(index), usage)?;
         }
         for Connection { name, source, place } in &self.outputs {
             let wire = wire(model, &system, source, None, place).map_err(|message| place.fault(message))?;
@@ -145,13 +145,13 @@ fn refuse_shared_data(system: &System) -> Result<(), Fault> {
 
 fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Vec<(DataId, Wire)>, Fault> {
     let is_input = |name: &str| chart.ports(Scope::Input).any(|data| chart.data[data].name == name);
-    if let Some(Connection { name, place, .. }) = usage.inputs.iter().find(|own| !is_input(&own.name)) {
+    if let Some(Connection { name, place, .. }) = usage.inputs.iter().find(|connection| !is_input(&connection.name)) {
         return Err(place.fault(format!("the chart `{}` has no input `{name}`", chart.path)));
     }
     let one = |data: DataId| {
         let name = &chart.data[data].name;
         let ty = chart.data[data].start_value().ty();
-        let (source, place): (&str, &Place) = match usage.inputs.iter().find(|own| own.name == *name) {
+        let (source, place): (&str, &Place) = match usage.inputs.iter().find(|connection| connection.name == *name) {
             Some(stated) => (&stated.source, &stated.place),
             None if system.inputs.iter().any(|port| port.name == *name) => (name, &usage.place),
             None => {
@@ -176,9 +176,9 @@ fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Ve
 fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place: &Place) -> Result<Wire, Error> {
     let path: Vec<&str> = text.split('.').map(str::trim).collect();
     let (source, mut ty, rest): (Source, Type, &[&str]) =
-        if let Some(input) = system.inputs.iter().position(|own| own.name == path[0]) {
+        if let Some(input) = system.inputs.iter().position(|port| port.name == path[0]) {
             (Source::Input(input), system.inputs[input].ty.clone(), &path[1..])
-        } else if let Some(instance) = system.instances.iter().position(|own| own.name == path[0]) {
+        } else if let Some(instance) = system.instances.iter().position(|instance| instance.name == path[0]) {
             let chart = system.chart_of(instance);
             let name = path.get(1).copied().unwrap_or_default();
             let data = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);

@@ -35,7 +35,7 @@ impl Item {
 
     pub fn field(&self, name: &str) -> Option<&Item> {
         let Item::Object(_, fields) = self else { return None };
-        fields.iter().find(|(own, _)| own == name).map(|(_, item)| item)
+        fields.iter().find(|(field_name, _)| field_name == name).map(|(_, item)| item)
     }
 
     pub fn text(&self) -> Option<&str> {
@@ -62,12 +62,12 @@ impl Item {
 /// Names go into code and spreadsheets.
 pub fn check_name(name: &str) -> Result<(), Error> {
     let is_name = name.starts_with(|first: char| !first.is_ascii_digit())
-        && name.chars().all(|own| own.is_ascii_alphanumeric() || own == '_');
+        && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
     if is_name { Ok(()) } else { Err(Error::input(format!("`{name}` is no name"))) }
 }
 
 pub fn dimensions_in(size: &Value) -> Result<Vec<usize>, Error> {
-    let dimension = |own: &Value| usize::try_from(own.whole()?).ok().filter(|&count| count > 0);
+    let dimension = |length: &Value| usize::try_from(length.whole()?).ok().filter(|&count| count > 0);
     size.items().iter().map(dimension).collect::<Option<_>>().ok_or_else(|| Error::input(format!("{size} is no size")))
 }
 
@@ -82,22 +82,24 @@ impl Workspace {
         members: Vec<(String, i32)>,
         default: Option<&str>,
     ) -> Result<(), Error> {
-        members.iter().map(|(own, _)| own.as_str()).chain([name]).try_for_each(check_name)?;
+        members.iter().map(|(member, _)| member.as_str()).chain([name]).try_for_each(check_name)?;
         let members: Vec<(String, i128)> = members.into_iter().map(|(name, number)| (name, number.into())).collect();
-        let mut own = Enum { name: name.to_owned(), members, default: 0 };
+        let mut enumeration = Enum { name: name.to_owned(), members, default: 0 };
         if let Some((_, (twice, _))) =
-            own.members.iter().enumerate().find(|(index, (name, _))| own.member(name) != Some(*index))
+            enumeration.members.iter().enumerate().find(|(index, (name, _))| enumeration.member(name) != Some(*index))
         {
             return Err(Error::input(format!("the enum `{name}` has two members `{twice}`")));
         }
-        let default = default.or(own.members.first().map(|first| first.0.as_str())).ok_or("this enum has no member")?;
-        own.default =
-            own.member(default).ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{default}`")))?;
+        let default =
+            default.or(enumeration.members.first().map(|first| first.0.as_str())).ok_or("this enum has no member")?;
+        enumeration.default = enumeration
+            .member(default)
+            .ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{default}`")))?;
         match self.enums.get(name) {
-            Some(old) if **old != own => {
+            Some(old) if **old != enumeration => {
                 return Err(Error::input(format!("the enum `{name}` is defined twice, and differently")));
             }
-            _ => self.enums.insert(name.to_owned(), own.into()),
+            _ => self.enums.insert(name.to_owned(), enumeration.into()),
         };
         Ok(())
     }
@@ -108,16 +110,19 @@ impl Workspace {
 
     /// The member of an enum that a dotted name starts with, and how many of its parts that takes.
     pub fn member(&self, path: &[String]) -> Result<Option<(Value, usize)>, Error> {
-        let of = |own: &Rc<Enum>, name: &str| Some(Value::Enum(own.clone(), own.member(name)?));
+        let of = |enumeration: &Rc<Enum>, name: &str| Some(Value::Enum(enumeration.clone(), enumeration.member(name)?));
         match path {
-            [name, member, ..] if let Some(own) = self.enums.get(name) => Ok(Some((
-                of(own, member).ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{member}`")))?,
+            [name, member, ..] if let Some(enumeration) = self.enums.get(name) => Ok(Some((
+                of(enumeration, member)
+                    .ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{member}`")))?,
                 2,
             ))),
-            [name] => match &self.enums.values().filter_map(|own| of(own, name)).collect::<Vec<Value>>()[..] {
-                [first, second, ..] => Err(Error::input(format!("`{name}` may mean `{first}` or `{second}`"))),
-                found => Ok(found.first().map(|value| (value.clone(), 1))),
-            },
+            [name] => {
+                match &self.enums.values().filter_map(|enumeration| of(enumeration, name)).collect::<Vec<Value>>()[..] {
+                    [first, second, ..] => Err(Error::input(format!("`{name}` may mean `{first}` or `{second}`"))),
+                    found => Ok(found.first().map(|value| (value.clone(), 1))),
+                }
+            }
             _ => Ok(None),
         }
     }
@@ -162,9 +167,10 @@ impl Workspace {
                 };
                 let elements = item.field("Elements").map(Item::list).unwrap_or_default();
                 let fields: Vec<(String, Type)> = elements.into_iter().map(field).collect::<Result<_, _>>()?;
-                fields.iter().try_for_each(|(own, _)| check_name(own))?;
+                fields.iter().try_for_each(|(field_name, _)| check_name(field_name))?;
                 let bus = Bus { name: name.to_owned(), fields };
-                match bus.fields.iter().enumerate().find(|(index, (own, _))| bus.field(own) != Ok(*index)) {
+                match bus.fields.iter().enumerate().find(|(index, (field_name, _))| bus.field(field_name) != Ok(*index))
+                {
                     Some((_, (twice, _))) => Err(Error::input(format!("the bus `{name}` has two fields `{twice}`"))),
                     None if bus.fields.is_empty() => Err(Error::input(format!("the bus `{name}` has no field"))),
                     None => Type::Bus(bus.into()).array(&[]),
@@ -181,8 +187,9 @@ impl Workspace {
             Item::Value(value, _) => Ok(value.clone()),
             Item::Unknown(reason) => Err(Error::input(reason.clone())),
             Item::Object(class, fields) if class == "struct" => {
-                let values: Vec<Value> = fields.iter().map(|(_, own)| self.value_of(own)).collect::<Result<_, _>>()?;
-                fields.iter().try_for_each(|(own, _)| check_name(own))?;
+                let values: Vec<Value> =
+                    fields.iter().map(|(_, field)| self.value_of(field)).collect::<Result<_, _>>()?;
+                fields.iter().try_for_each(|(field_name, _)| check_name(field_name))?;
                 let fields = fields.iter().zip(&values).map(|((name, _), value)| (name.clone(), value.ty()));
                 Ok(Value::Bus(Bus { name: class.clone(), fields: fields.collect() }.into(), values.into()))
             }
@@ -200,7 +207,7 @@ impl Workspace {
             }
             Item::Cells(rows) => {
                 let row =
-                    |row: &Vec<Item>| row.iter().map(|own| self.value_of(own)).collect::<Result<Vec<Value>, Error>>();
+                    |row: &Vec<Item>| row.iter().map(|cell| self.value_of(cell)).collect::<Result<Vec<Value>, Error>>();
                 Value::matrix(rows.iter().map(row).collect::<Result<_, _>>()?)
             }
         }

@@ -68,7 +68,7 @@ impl<'a> Machine<'a> {
                 return self.block(if holds { then } else { otherwise });
             }
             Statement::While(test, body) => {
-                return self.repeat(test, body, |own| own.decide(&test.expr, test.decision));
+                return self.repeat(test, body, |machine| machine.decide(&test.expr, test.decision));
             }
             Statement::For(variable, test, body) => {
                 let all = self.value(&test.expr)?;
@@ -76,10 +76,10 @@ impl<'a> Machine<'a> {
                     return Err(test.expr.snippet.refusal("`for` over the columns of a matrix").into());
                 }
                 let mut items = all.items().iter();
-                return self.repeat(test, body, |own| {
+                return self.repeat(test, body, |machine| {
                     let next = items.next();
-                    own.memory.counts.outcomes[test.decision][usize::from(next.is_none())] += 1;
-                    next.map_or(Ok(false), |item| own.assign(variable, item.clone()).map(|()| true))
+                    machine.memory.counts.outcomes[test.decision][usize::from(next.is_none())] += 1;
+                    next.map_or(Ok(false), |item| machine.assign(variable, item.clone()).map(|()| true))
                 });
             }
             Statement::Switch(test, cases, otherwise) => {
@@ -109,7 +109,7 @@ impl<'a> Machine<'a> {
     fn case(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)]) -> Run<usize> {
         let value = self.value(subject)?;
         for (index, candidate) in
-            cases.iter().enumerate().flat_map(|(index, (all, _))| all.iter().map(move |own| (index, own)))
+            cases.iter().enumerate().flat_map(|(index, (all, _))| all.iter().map(move |candidate| (index, candidate)))
         {
             let other = self.value(candidate)?;
             if self.checked(self.arithmetic.compare(Comparison::Equal, &value, &other), candidate)? {
@@ -167,11 +167,11 @@ impl<'a> Machine<'a> {
             self.checked(stored, call)?;
         }
         self.memory.counts.entered[*index] += 1;
-        let own = if node.kind == NodeKind::Script { Arithmetic::matlab() } else { super::arithmetic_of(chart) };
-        let outer = std::mem::replace(&mut self.arithmetic, own);
+        let arithmetic = if node.kind == NodeKind::Script { Arithmetic::matlab() } else { super::arithmetic_of(chart) };
+        let outer = std::mem::replace(&mut self.arithmetic, arithmetic);
         let ended = self.nested(
             || call.snippet.place(),
-            |own| own.search(&node.defaults).and_then(|_| own.block(&node.function.script)).map(drop),
+            |machine| machine.search(&node.defaults).and_then(|_| machine.block(&node.function.script)).map(drop),
         );
         self.arithmetic = outer;
         let outputs: Vec<Value> = node.function.outputs.iter().map(|&data| self.memory.data[data].clone()).collect();

@@ -46,7 +46,7 @@ impl Counts {
 
     pub(super) fn decided(&mut self, decision: DecisionId, outcome: bool, sequence: u128) {
         self.outcomes[decision][usize::from(!outcome)] += 1;
-        match self.sequences[decision].iter_mut().find(|(own, _)| *own == sequence) {
+        match self.sequences[decision].iter_mut().find(|(known, _)| *known == sequence) {
             Some((_, count)) => *count += 1,
             None => self.sequences[decision].push((sequence, 1)),
         }

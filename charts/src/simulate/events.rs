@@ -28,8 +28,8 @@ impl Machine<'_> {
         }
         let mut is_triggered = false;
         let mut has_events = false;
-        for (event, own) in self.chart.events.iter().enumerate() {
-            let EventKind::Input(trigger, signal) = own.kind else { continue };
+        for (event, declaration) in self.chart.events.iter().enumerate() {
+            let EventKind::Input(trigger, signal) = declaration.kind else { continue };
             has_events = true;
             if self.is_raised(event, trigger, self.memory.data[signal].real().unwrap_or_default()) {
                 is_triggered = true;
@@ -60,7 +60,12 @@ impl Machine<'_> {
     fn wake(&mut self, event: Option<EventId>) -> Run {
         self.event = event;
         for data in self.chart.ports(Scope::Output).filter(|_| self.chart.initializes_outputs) {
-            if self.chart.events.iter().all(|own| !matches!(own.kind, EventKind::Output(_, signal) if signal == data)) {
+            if self
+                .chart
+                .events
+                .iter()
+                .all(|event| !matches!(event.kind, EventKind::Output(_, signal) if signal == data))
+            {
                 self.memory.data[data] = self.chart.data[data].start_value();
             }
         }
@@ -71,9 +76,9 @@ impl Machine<'_> {
 
     /// An edge shows once a step, so further ones wait. Calls are counted.
     fn show_output_events(&mut self) {
-        for (event, own) in self.chart.events.iter().enumerate() {
+        for (event, declaration) in self.chart.events.iter().enumerate() {
             let pending = &mut self.memory.signals.pending[event];
-            match own.kind {
+            match declaration.kind {
                 EventKind::Output(Trigger::Call, signal) => {
                     self.memory.data[signal] = Value::Int(std::mem::take(pending).into(), IntType::UINT32)
                 }
@@ -96,7 +101,7 @@ impl Machine<'_> {
         if self.memory.is_active[state] {
             let outer = (self.event.replace(event), std::mem::replace(&mut self.is_tick, false));
             let of_action = std::mem::replace(&mut self.arithmetic, super::arithmetic_of(self.chart));
-            self.nested(place, |own| own.execute(state))?;
+            self.nested(place, |machine| machine.execute(state))?;
             self.arithmetic = of_action;
             (self.event, self.is_tick) = outer;
         }
@@ -110,12 +115,12 @@ impl Machine<'_> {
     /// Sends an implicit event, if any label waits for it.
     pub(super) fn send_implicit(&mut self, kind: EventKind) -> Run {
         let chart = self.chart;
-        let event = chart.events.iter().position(|own| own.kind == kind);
+        let event = chart.events.iter().position(|event| event.kind == kind);
         event.map_or(Ok(()), |event| self.send(event, None, || chart.events[event].place.clone()))
     }
 
     /// Tells whether `watch` still holds.
     pub(super) fn announce(&mut self, state: NodeId, kind: EventKind, watch: Watch) -> Run<bool> {
-        Ok(self.watching(state, watch, |own| own.send_implicit(kind))?.is_some())
+        Ok(self.watching(state, watch, |machine| machine.send_implicit(kind))?.is_some())
     }
 }

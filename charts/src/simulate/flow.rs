@@ -18,8 +18,8 @@ impl<'a> Walk<'a> {
         match chart.transitions[transition].target {
             End::State(state) => Walk::Arrives(state),
             End::Junction(junction) => match &chart.junctions[junction] {
-                own if own.is_history => Walk::Arrives(chart.unboxed(own.parent)),
-                own => Walk::GoesOn(&own.outgoing),
+                junction if junction.is_history => Walk::Arrives(chart.unboxed(junction.parent)),
+                junction => Walk::GoesOn(&junction.outgoing),
             },
         }
     }
@@ -43,7 +43,7 @@ impl Machine<'_> {
         if first.is_empty() {
             return Ok(true);
         }
-        match self.watching(state, Watch::Active(state), |own| own.search(first))? {
+        match self.watching(state, Watch::Active(state), |machine| machine.search(first))? {
             Some(Some(path)) => self.take(state, &path).map(|()| false),
             ended => Ok(ended.is_some()),
         }
@@ -71,7 +71,7 @@ impl Machine<'_> {
             self.block(&transition.condition_action)?;
             passed.push((next, rest));
             match Walk::along(chart, next) {
-                Walk::Arrives(_) => return Ok(Some(passed.into_iter().map(|(own, _)| own).collect())),
+                Walk::Arrives(_) => return Ok(Some(passed.into_iter().map(|(transition, _)| transition).collect())),
                 Walk::GoesOn([]) => return Ok(None),
                 Walk::GoesOn(outgoing) => untried = outgoing,
             }
@@ -82,24 +82,25 @@ impl Machine<'_> {
         let chart = self.chart;
         let last = path[path.len() - 1];
         let Walk::Arrives(target) = Walk::along(chart, last) else { return Ok(()) };
-        let scope = path.iter().fold(origin, |scope: NodeId, &own| path_scope(chart, scope, own));
+        let scope = path.iter().fold(origin, |scope: NodeId, &transition| path_scope(chart, scope, transition));
         if !self.exit_substates(scope, origin)? {
             return Ok(());
         }
-        let act = |own: &mut Self| {
-            path.iter().try_for_each(|&index| own.block(&chart.transitions[index].transition_action).map(drop))
+        let act = |machine: &mut Self| {
+            path.iter().try_for_each(|&index| machine.block(&chart.transitions[index].transition_action).map(drop))
         };
         if self.watching(origin, Watch::Empty(scope), act)?.is_none() {
             return Ok(());
         }
-        let mut below: Vec<NodeId> = chart.ancestors(target).take_while(|&own| own != scope).collect();
+        let mut below: Vec<NodeId> = chart.ancestors(target).take_while(|&ancestor| ancestor != scope).collect();
         below.reverse();
         // A default transition that leads to its own state's border would start again for ever.
         let is_again = below.is_empty() && chart.transitions[path[0]].source.is_none();
         match is_again {
-            true => {
-                self.nested(|| chart.transitions[last].label.place.clone(), |own| own.enter_substates(scope, &below))
-            }
+            true => self.nested(
+                || chart.transitions[last].label.place.clone(),
+                |machine| machine.enter_substates(scope, &below),
+            ),
             false => self.enter_substates(scope, &below),
         }
     }

@@ -233,7 +233,8 @@ impl<'a> Simulation<'a> {
             let prefix =
                 if self.system.is_wired { format!("{}.", self.system.instances[index].name) } else { String::new() };
             let is_innermost = |&state: &NodeId| {
-                memory.is_active[state] && !chart.nodes[state].substates.iter().any(|&own| memory.is_active[own])
+                memory.is_active[state]
+                    && !chart.nodes[state].substates.iter().any(|&substate| memory.is_active[substate])
             };
             chart.states().skip(1).filter(is_innermost).map(|state| prefix.clone() + &chart.path_of(state)).collect()
         };

@@ -8,15 +8,15 @@ use crate::chart::{EventKind, Node, NodeId, TOP};
 impl Machine<'_> {
     /// Tells whether the state can go on.
     fn act(&mut self, state: NodeId, action: &Block) -> Run<bool> {
-        Ok(action.is_empty() || self.watching(state, Watch::Active(state), |own| own.block(action))?.is_some())
+        Ok(action.is_empty() || self.watching(state, Watch::Active(state), |machine| machine.block(action))?.is_some())
     }
 
     fn active_substate(&self, state: NodeId) -> Option<NodeId> {
-        self.memory.last_substate[state].filter(|&own| self.memory.is_active[own])
+        self.memory.last_substate[state].filter(|&substate| self.memory.is_active[substate])
     }
 
     pub(super) fn has_active_substate(&self, state: NodeId) -> bool {
-        self.chart.nodes[state].substates.iter().any(|&own| self.memory.is_active[own])
+        self.chart.nodes[state].substates.iter().any(|&substate| self.memory.is_active[substate])
     }
 
     /// `below` are the states down to the one that a transition ends on.
@@ -49,7 +49,7 @@ impl Machine<'_> {
             };
         }
         if below.is_empty() && !node.defaults.is_empty() {
-            match self.watching(state, Watch::Active(state), |own| own.search(&node.defaults))? {
+            match self.watching(state, Watch::Active(state), |machine| machine.search(&node.defaults))? {
                 Some(Some(path)) => return self.take(state, &path),
                 Some(None) => {}
                 None => return Ok(()),
@@ -65,7 +65,7 @@ impl Machine<'_> {
 
     fn enter_by_default(&mut self, state: NodeId) -> Run {
         let node = &self.chart.nodes[state];
-        let found = self.watching(state, Watch::Active(state), |own| own.search(&node.defaults))?;
+        let found = self.watching(state, Watch::Active(state), |machine| machine.search(&node.defaults))?;
         match (found, &node.substates[..]) {
             (Some(Some(path)), _) => self.take(state, &path),
             (None, _) | (_, []) => Ok(()),

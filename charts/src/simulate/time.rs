@@ -48,7 +48,7 @@ impl Machine<'_> {
             .holds_since
             .iter_mut()
             .zip(&self.chart.durations)
-            .filter(|(_, own)| own.0 == state)
+            .filter(|(_, (owner, _))| *owner == state)
             .for_each(|(since, _)| *since = None);
         self.follow_durations()
     }

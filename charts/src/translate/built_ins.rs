@@ -18,7 +18,7 @@ impl Unit<'_> {
         expr: &Expr,
     ) -> Translated<Code> {
         let ty = self.type_of(expr)?;
-        let codes: Vec<Code> = arguments.iter().map(|own| self.value(own)).collect::<Translated<_>>()?;
+        let codes: Vec<Code> = arguments.iter().map(|argument| self.value(argument)).collect::<Translated<_>>()?;
         match (name, &codes[..]) {
             ("numel" | "length", [only]) if !arguments[0].has_effects() => {
                 let dimensions: &[usize] = if let Type::Array(_, dimensions) = &only.ty { dimensions } else { &[1] };
@@ -30,7 +30,9 @@ impl Unit<'_> {
                 Ok(Code::of_number(Value::Double(count as f64)))
             }
             ("zeros" | "ones", _) => self.value_as(expr, &ty),
-            _ if codes.iter().any(|own| own.ty.element() != &own.ty) => self.cannot(expr, "it works on a whole array"),
+            _ if codes.iter().any(|code| code.ty.element() != &code.ty) => {
+                self.cannot(expr, "it works on a whole array")
+            }
             (_, [only]) => self.of_one(name, only.clone(), ty, expr),
             ("min" | "max", [left, right]) => {
                 let ty = self.narrowed(&codes, wanted, ty);
@@ -94,7 +96,7 @@ impl Unit<'_> {
         };
         let (left, right) = self.both(left, right, &working, expr)?;
         let left = left.typed();
-        let own = primitive(&working);
+        let tokens = primitive(&working);
         let tokens = match (name, &working) {
             ("xor" | "bitxor", _) => quote!(#left ^ #right),
             ("bitand", _) => quote!(#left & #right),
@@ -105,7 +107,7 @@ impl Unit<'_> {
                 let (left, right) = self.both(left, right, &Type::Double, expr)?;
                 let modulo = (name == "mod").then(|| self.helper("modulo_real"));
                 let (epsilon, cast) = if working == Type::Single {
-                    (quote!(f64::from(f32::EPSILON)), quote!(as #own))
+                    (quote!(f64::from(f32::EPSILON)), quote!(as #tokens))
                 } else {
                     (quote!(f64::EPSILON), quote!())
                 };

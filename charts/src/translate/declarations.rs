@@ -41,13 +41,13 @@ impl Shared {
 
     pub fn ty(&mut self, ty: &Type, place: &Place) -> Translated {
         let (name, body) = match ty {
-            _ if let Some((_, name)) = self.declared.iter().find(|(own, _)| own == ty) => return Ok(quote!(#name)),
+            _ if let Some((_, name)) = self.declared.iter().find(|(known, _)| known == ty) => return Ok(quote!(#name)),
             Type::Text => return Err(refusal(place, "text")),
             Type::Array(element, dimensions) => {
                 let sizes = dimensions.iter().rev().map(|&size| Literal::usize_unsuffixed(size));
                 return Ok(sizes.fold(self.ty(element, place)?, |inner, size| quote!([#inner; #size])));
             }
-            Type::Enum(own) => self.enumeration(own, place)?,
+            Type::Enum(enumeration) => self.enumeration(enumeration, place)?,
             Type::Bus(bus) => {
                 let name = self.types.take(if bus.name == "struct" { "Structure" } else { &bus.name });
                 (name.clone(), self.structure(&name, &bus.fields, place)?)
@@ -59,13 +59,18 @@ impl Shared {
         Ok(quote!(#name))
     }
 
-    fn enumeration(&mut self, own: &Enum, place: &Place) -> Translated<(Ident, TokenStream)> {
-        if own.members.iter().map(|(_, number)| number).collect::<BTreeSet<&i128>>().len() < own.members.len() {
-            return Err(refusal(place, format!("the enum `{}`, two of whose members have one number", own.name)));
+    fn enumeration(&mut self, enumeration: &Enum, place: &Place) -> Translated<(Ident, TokenStream)> {
+        if enumeration.members.iter().map(|(_, number)| number).collect::<BTreeSet<&i128>>().len()
+            < enumeration.members.len()
+        {
+            return Err(refusal(
+                place,
+                format!("the enum `{}`, two of whose members have one number", enumeration.name),
+            ));
         }
-        let name = self.types.take(&own.name);
-        let members = own.members.iter().map(|(member, _)| names::field(member));
-        let numbers = own.members.iter().map(|&(_, number)| Literal::i128_unsuffixed(number));
+        let name = self.types.take(&enumeration.name);
+        let members = enumeration.members.iter().map(|(member, _)| names::field(member));
+        let numbers = enumeration.members.iter().map(|&(_, number)| Literal::i128_unsuffixed(number));
         Ok((
             name.clone(),
             quote!(#[derive(Clone, Copy, Debug, PartialEq, Eq)] pub enum #name { #(#members = #numbers),* }),
@@ -87,18 +92,18 @@ impl Shared {
     pub fn value(&mut self, value: &Value, place: &Place) -> Translated {
         let ty = self.ty(&value.ty(), place)?;
         Ok(match value {
-            Value::Enum(own, index) => {
-                let member = names::field(&own.members[*index].0);
+            Value::Enum(enumeration, index) => {
+                let member = names::field(&enumeration.members[*index].0);
                 quote!(#ty::#member)
             }
             Value::Bus(bus, values) => {
                 let values: Vec<TokenStream> =
-                    values.iter().map(|own| self.value(own, place)).collect::<Translated<_>>()?;
+                    values.iter().map(|field| self.value(field, place)).collect::<Translated<_>>()?;
                 let fields = bus.fields.iter().map(|(field, _)| names::field(field));
                 quote!(#ty { #(#fields: #values),* })
             }
             Value::Array(array) if let Type::Array(_, dimensions) = value.ty() => nested(
-                &array.items.iter().map(|own| self.value(own, place)).collect::<Translated<Vec<TokenStream>>>()?,
+                &array.items.iter().map(|item| self.value(item, place)).collect::<Translated<Vec<TokenStream>>>()?,
                 &dimensions,
             ),
             scalar => numbers::literal(scalar, false),
@@ -113,7 +118,7 @@ fn nested(items: &[TokenStream], dimensions: &[usize]) -> TokenStream {
     let all: Vec<TokenStream> = (0..*rows).map(row).collect();
     let count = Literal::usize_unsuffixed(*rows);
     match &all[..] {
-        [first, others @ ..] if others.iter().all(|own| own.to_string() == first.to_string()) => {
+        [first, others @ ..] if others.iter().all(|tokens| tokens.to_string() == first.to_string()) => {
             quote!([#first; #count])
         }
         _ => quote!([#(#all),*]),

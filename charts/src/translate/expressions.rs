@@ -27,10 +27,11 @@ impl Unit<'_> {
 
     pub(super) fn value_as(&mut self, expr: &Expr, ty: &Type) -> Translated<Code> {
         if let (Kind::Matrix(rows), Type::Array(element, dimensions)) = (&expr.kind, ty)
-            && matches!(self.type_of(expr)?, Type::Array(_, own) if own == *dimensions)
+            && matches!(self.type_of(expr)?, Type::Array(_, actual) if actual == *dimensions)
         {
-            let own = self.type_of(expr)?.element().clone();
-            let mut item = |item: &Expr| self.value_as(item, &own).and_then(|code| self.convert(code, element, item));
+            let element_type = self.type_of(expr)?.element().clone();
+            let mut item =
+                |item: &Expr| self.value_as(item, &element_type).and_then(|code| self.convert(code, element, item));
             let rows: Vec<Vec<Code>> =
                 rows.iter().map(|row| row.iter().map(&mut item).collect()).collect::<Translated<_>>()?;
             let flat = rows.concat();
@@ -98,7 +99,7 @@ impl Unit<'_> {
             let shift = Literal::i128_unsuffixed(first);
             let index = match (&code.number, &code.ty) {
                 (Some(number), _) => {
-                    match number.whole().map(|whole| whole - first).filter(|own| (0..size as i128).contains(own)) {
+                    match number.whole().map(|whole| whole - first).filter(|index| (0..size as i128).contains(index)) {
                         Some(index) => format!("{index}").parse().unwrap_or_default(),
                         None => return self.cannot(subscript, "it is outside the array"),
                     }
@@ -120,14 +121,14 @@ impl Unit<'_> {
     /// With `is_first`, its value is the first output.
     pub(super) fn call(&mut self, function: NodeId, arguments: &[Expr], is_first: bool) -> Translated {
         let name = self.function(function);
-        let own = &self.chart.nodes[function].function;
-        let codes: Vec<Code> = own
+        let function = &self.chart.nodes[function].function;
+        let codes: Vec<Code> = function
             .inputs
             .iter()
             .zip(arguments)
             .map(|(&input, value)| self.assigned(input, value))
             .collect::<Translated<_>>()?;
-        let field = (is_first && own.outputs.len() > 1).then(|| quote!(.0));
+        let field = (is_first && function.outputs.len() > 1).then(|| quote!(.0));
         if !arguments.iter().any(Expr::has_effects) {
             return Ok(quote!(self.#name(#(#codes),*) #field));
         }
@@ -159,8 +160,9 @@ impl Unit<'_> {
 
     /// One operation that C does in `int32` and then narrows is done in the narrow type, where an overflow shows.
     pub(super) fn narrowed(&self, operands: &[Code], wanted: Option<&Type>, result: Type) -> Type {
-        let is_narrow =
-            |ty: &&Type| matches!(ty, Type::Int(IntType { bits: ..32, .. })) && operands.iter().all(|own| own.fits(ty));
+        let is_narrow = |ty: &&Type| {
+            matches!(ty, Type::Int(IntType { bits: ..32, .. })) && operands.iter().all(|code| code.fits(ty))
+        };
         wanted
             .filter(is_narrow)
             .filter(|_| result == signed(32) && self.language() != Language::Matlab)
@@ -210,11 +212,11 @@ impl Unit<'_> {
                 let count =
                     if matches!(second.ty, Type::Int(_)) { second } else { self.convert(second, &signed(32), expr)? };
                 let first = self.convert(first, &ty, expr)?.typed();
-                let own = super::numbers::primitive(&ty);
+                let tokens = super::numbers::primitive(&ty);
                 let unsigned = if first.fits(&signed(64)) && ty != signed(64) { quote!(1_u32) } else { quote!(1_u64) };
                 let wide = quote!(i128);
                 // Rust's `<<` drops bits unseen. The cast shows it.
-                let left = quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #own);
+                let left = quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #tokens);
                 return Ok(Code::new(if operator == Binary::ShiftLeft { left } else { quote!(#first >> #count) }, ty));
             }
             Binary::BitAnd | Binary::BitOr | Binary::BitXor => {
@@ -248,7 +250,8 @@ impl Unit<'_> {
         let (left, right) = self.both(left, right, &ty, at)?;
         // Enums are compared by reference, and a call must not find `self` borrowed.
         let variable = self.variable("left");
-        let is_borrowed = matches!(ty, Type::Enum(_)) && at.children().last().is_some_and(|own| own.has_effects());
+        let is_borrowed =
+            matches!(ty, Type::Enum(_)) && at.children().last().is_some_and(|subscript| subscript.has_effects());
         Ok(Code::new(
             if is_borrowed {
                 quote!({ let #variable = #left; #variable #symbol #right })

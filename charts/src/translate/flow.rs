@@ -41,7 +41,7 @@ impl<'a> Unfolding<'a, '_> {
             return attempt.failure;
         }
         // Otherwise a loop would come back with another way to fail in each round.
-        if !attempt.choices.iter().all(|&own| self.can_fail(&chart.transitions[own])) {
+        if !attempt.choices.iter().all(|&transition| self.can_fail(&chart.transitions[transition])) {
             attempt.failure = END;
         }
         *self.known.entry(attempt.clone()).or_insert_with(|| self.open.push_mut((attempt, self.graph.add(Step::End))).1)
@@ -54,7 +54,7 @@ fn enclosing(chart: &Chart, transition: &Transition) -> NodeId {
     for end in transition.source.into_iter().chain([transition.target]) {
         let inside = match end {
             End::Junction(junction) => chart.junctions[junction].parent,
-            End::State(own) => own,
+            End::State(target) => target,
         };
         state = chart.common_ancestor(state, inside);
     }
@@ -67,11 +67,11 @@ impl<'a> Unit<'a> {
         let chart = self.chart;
         let mut unfolding =
             Unfolding { graph, known: HashMap::new(), open: Vec::new(), can_fail: vec![false; chart.junctions.len()] };
-        let fails = |own: &Unfolding<'_, '_>, junction: usize| {
+        let fails = |unfolding: &Unfolding<'_, '_>, junction: usize| {
             let outgoing: &[TransitionId] = &chart.junctions[junction].outgoing;
-            !own.can_fail[junction]
+            !unfolding.can_fail[junction]
                 && !outgoing.is_empty()
-                && outgoing.iter().all(|&index| own.can_fail(&chart.transitions[index]))
+                && outgoing.iter().all(|&index| unfolding.can_fail(&chart.transitions[index]))
         };
         while let Some(junction) = (0..chart.junctions.len()).find(|&junction| fails(&unfolding, junction)) {
             unfolding.can_fail[junction] = true;
@@ -103,13 +103,13 @@ impl<'a> Unit<'a> {
             let (arrival, next) = match transition.target {
                 End::State(state) => (self.arrival(scope, &pending, state, transition)?, END),
                 End::Junction(junction) => match &chart.junctions[junction] {
-                    own if own.is_history => {
-                        (self.arrival(scope, &pending, chart.unboxed(own.parent), transition)?, END)
+                    junction if junction.is_history => {
+                        (self.arrival(scope, &pending, chart.unboxed(junction.parent), transition)?, END)
                     }
-                    own if own.outgoing.is_empty() => (TokenStream::new(), otherwise),
-                    own => (
+                    junction if junction.outgoing.is_empty() => (TokenStream::new(), otherwise),
+                    junction => (
                         TokenStream::new(),
-                        unfolding.step_for(chart, Attempt { choices: &own.outgoing, failure, scope, pending }),
+                        unfolding.step_for(chart, Attempt { choices: &junction.outgoing, failure, scope, pending }),
                     ),
                 },
             };

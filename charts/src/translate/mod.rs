@@ -65,14 +65,18 @@ fn wired(system: &System, name: &Ident, shared: &mut Shared) -> Translated {
     let mut modules: Vec<(Ident, Ident, TokenStream)> = Vec::new();
     for (number, chart) in (1..).zip(&system.charts) {
         let module = shared.types.take(&snake_case(chart.name()));
-        let own = shared.types.take(&camel_case(chart.name()));
-        let body = unit::translate(chart, number, system, &own, shared)?;
-        modules.push((module, own, body));
+        let ident = shared.types.take(&camel_case(chart.name()));
+        let body = unit::translate(chart, number, system, &ident, shared)?;
+        modules.push((module, ident, body));
     }
     let mut namer = Namer::default();
-    let fields: Vec<Ident> = system.instances.iter().map(|own| namer.take(&snake_case(&own.name))).collect();
-    let types: Vec<TokenStream> =
-        system.instances.iter().map(|own| &modules[own.chart]).map(|(module, own, _)| quote!(#module::#own)).collect();
+    let fields: Vec<Ident> = system.instances.iter().map(|instance| namer.take(&snake_case(&instance.name))).collect();
+    let types: Vec<TokenStream> = system
+        .instances
+        .iter()
+        .map(|instance| &modules[instance.chart])
+        .map(|(module, ident, _)| quote!(#module::#ident))
+        .collect();
     let mut steps: Vec<TokenStream> = Vec::new();
     for (index, instance) in system.instances.iter().enumerate() {
         let chart = system.chart_of(index);

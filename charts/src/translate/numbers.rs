@@ -93,7 +93,7 @@ impl Code {
             _ if self.ty == *ty || self.as_literal(ty).is_some() => true,
             (Type::Bool, Type::Int(_)) => true,
             (Type::Enum(_), &Type::Int(int)) => contains(int, IntType::INT32),
-            (&Type::Int(own), &Type::Int(int)) => contains(int, own),
+            (&Type::Int(narrow), &Type::Int(int)) => contains(int, narrow),
             _ => false,
         }
     }
@@ -101,8 +101,8 @@ impl Code {
 
 /// The narrowest type in which both keep their values, if there is one.
 pub fn exact_type(left: &Code, right: &Code) -> Option<Type> {
-    let own = [left, right].into_iter().filter(|own| own.number.is_none()).map(|own| own.ty.clone());
-    own.chain([32, 64, 128].map(signed)).find(|ty| left.fits(ty) && right.fits(ty))
+    let types = [left, right].into_iter().filter(|code| code.number.is_none()).map(|code| code.ty.clone());
+    types.chain([32, 64, 128].map(signed)).find(|ty| left.fits(ty) && right.fits(ty))
 }
 
 /// `core` cannot round.
@@ -198,12 +198,12 @@ impl Unit<'_> {
             }
             (_, Type::Single | Type::Double) => quote!(#from as #name),
             _ if code.fits(ty) => quote!(#name::from(#from)),
-            (&Type::Int(own), &Type::Int(int)) if self.saturates() => {
+            (&Type::Int(narrow), &Type::Int(int)) if self.saturates() => {
                 let least = Literal::i128_unsuffixed(int.least());
                 let most = Literal::i128_unsuffixed(int.most());
                 match (
-                    own.is_signed && (!int.is_signed || own.bits > int.bits),
-                    own.bits - u32::from(own.is_signed) > int.bits - u32::from(int.is_signed),
+                    narrow.is_signed && (!int.is_signed || narrow.bits > int.bits),
+                    narrow.bits - u32::from(narrow.is_signed) > int.bits - u32::from(int.is_signed),
                 ) {
                     (true, true) => quote!(#from.clamp(#least, #most) as #name),
                     (true, false) => quote!(#from.max(#least) as #name),
@@ -241,7 +241,7 @@ impl Unit<'_> {
                 Err(refusal(&at.snippet.place(), "arithmetic on a float and a 64-bit integer"))
             }
             (_, None) => Ok(Type::Double),
-            (_, Some(_)) => Ok(signed(if [left, right].iter().all(|own| own.fits(&signed(32))) { 64 } else { 128 })),
+            (_, Some(_)) => Ok(signed(if [left, right].iter().all(|code| code.fits(&signed(32))) { 64 } else { 128 })),
         }
     }
 
@@ -273,7 +273,7 @@ impl Unit<'_> {
             _ => (quote!(/), matches!(working, Type::Int(int) if int.is_signed).then_some("div")),
         };
         let may_be_minus_one = matches!(working, Type::Int(int) if int.is_signed)
-            && right.number.as_ref().is_none_or(|own| own.whole() == Some(-1));
+            && right.number.as_ref().is_none_or(|divisor| divisor.whole() == Some(-1));
         let tokens = match method.filter(|_| self.saturates() && working == *result && !working.is_float()) {
             Some(method) => {
                 let left = left.typed();

@@ -9,8 +9,10 @@ pub const COMMENT: &str = "__comment";
 
 /// A model's text must not end a comment, or turn the code's direction.
 pub fn one_line(text: &str) -> String {
-    let is_plain = |own: char| !own.is_control() && !matches!(own, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|own| if is_plain(own) { own } else { ' ' }).collect()
+    let is_plain = |character: char| {
+        !character.is_control() && !matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    };
+    text.chars().map(|character| if is_plain(character) { character } else { ' ' }).collect()
 }
 
 /// Every operand comes in parentheses. The printer puts back those that are needed.

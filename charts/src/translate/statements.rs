@@ -17,11 +17,15 @@ impl Unit<'_> {
 
     /// Data with no stated type must get the same type every time.
     fn check_inherited(&self, data: DataId, given: &Type, at: &Expr) -> Translated<()> {
-        let own = &self.chart.data[data];
-        match own.ty.is_none() && own.element.is_none() && self.data_type(data) != *given {
+        let declaration = &self.chart.data[data];
+        match declaration.ty.is_none() && declaration.element.is_none() && self.data_type(data) != *given {
             true => self.cannot(
                 at,
-                &format!("`{}` is `{given}` here and `{}` elsewhere; state its type", own.name, self.data_type(data)),
+                &format!(
+                    "`{}` is `{given}` here and `{}` elsewhere; state its type",
+                    declaration.name,
+                    self.data_type(data)
+                ),
             ),
             false => Ok(()),
         }
@@ -68,8 +72,9 @@ impl Unit<'_> {
             }
             // What it prints is still computed, as that may fail or have effects.
             Statement::Evaluate(print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. }) => {
-                let computed = arguments.iter().filter(|own| !matches!(own.kind, Kind::Literal(_) | Kind::Data(_)));
-                let codes: Vec<Code> = computed.map(|own| self.value(own)).collect::<Translated<_>>()?;
+                let computed =
+                    arguments.iter().filter(|argument| !matches!(argument.kind, Kind::Literal(_) | Kind::Data(_)));
+                let codes: Vec<Code> = computed.map(|argument| self.value(argument)).collect::<Translated<_>>()?;
                 let comment = self.shared.comment(format!("Only in simulation: {}", print.snippet.text()));
                 quote!(#comment #(let _ = #codes;)*)
             }
@@ -138,9 +143,9 @@ impl Unit<'_> {
         let value = self.value(subject)?.typed();
         let mut chain = TokenStream::new();
         for (candidates, body) in cases {
-            let is_equal = |own: &Expr| {
-                self.value(own).and_then(|code| {
-                    self.compare(Comparison::Equal, Code::new(quote!(#name), value.ty.clone()), code, own)
+            let is_equal = |candidate: &Expr| {
+                self.value(candidate).and_then(|code| {
+                    self.compare(Comparison::Equal, Code::new(quote!(#name), value.ty.clone()), code, candidate)
                 })
             };
             let tests: Vec<Code> = candidates.iter().map(is_equal).collect::<Translated<_>>()?;
@@ -164,7 +169,7 @@ impl Unit<'_> {
     pub(super) fn function_item(&mut self, index: NodeId, name: &Ident) -> Translated {
         let chart = self.chart;
         let node = &self.chart.nodes[index];
-        let statements = chart.statements().into_iter().map(|(_, own)| own);
+        let statements = chart.statements().into_iter().map(|(_, statement)| statement);
         let assigned: Vec<DataId> = statements.flat_map(Statement::targets).filter_map(Expr::root).collect();
         let mut declared = |data: DataId| -> Translated {
             let name = self.name_of(data);

@@ -27,7 +27,7 @@ impl<'a> Unit<'a> {
         mut code: impl FnMut(&mut Self, NodeId) -> TokenStream,
     ) -> TokenStream {
         let substates: &[NodeId] = &self.chart.nodes[state].substates;
-        let mut bodies: Vec<TokenStream> = substates.iter().map(|&own| code(self, own)).collect();
+        let mut bodies: Vec<TokenStream> = substates.iter().map(|&substate| code(self, substate)).collect();
         if !self.has_choice(state) {
             if is_reversed {
                 bodies.reverse();
@@ -35,15 +35,15 @@ impl<'a> Unit<'a> {
             return bodies.into_iter().collect();
         }
         let field = self.field(Field::Substate(state));
-        let variants: Vec<TokenStream> = substates.iter().map(|&own| self.variant(own)).collect();
+        let variants: Vec<TokenStream> = substates.iter().map(|&substate| self.variant(substate)).collect();
         quote!(match self.#field { #(#variants => { #bodies })* })
     }
 
     /// The state, then those down to the target of a transition, then the defaults below that.
     fn enter(&mut self, state: NodeId, target: NodeId) -> TokenStream {
-        let own = self.invoke(Method::Enter(state));
+        let tokens = self.invoke(Method::Enter(state));
         let below = self.enter_below(state, target);
-        quote!(#own #below)
+        quote!(#tokens #below)
     }
 
     pub(super) fn enter_below(&mut self, state: NodeId, target: NodeId) -> TokenStream {
@@ -56,8 +56,10 @@ impl<'a> Unit<'a> {
                 self.invoke(Method::EnterInside(state))
             };
         }
-        let entered = node.substates.iter().filter(|&&own| node.is_parallel || chart.holds(own, target));
-        entered.map(|&own| self.enter(own, if chart.holds(own, target) { target } else { own })).collect()
+        let entered = node.substates.iter().filter(|&&substate| node.is_parallel || chart.holds(substate, target));
+        entered
+            .map(|&substate| self.enter(substate, if chart.holds(substate, target) { target } else { substate }))
+            .collect()
     }
 
     /// Down to the state whose transition this is, the active substates are known.
@@ -67,15 +69,17 @@ impl<'a> Unit<'a> {
         if state == origin {
             return if node.substates.is_empty() { TokenStream::new() } else { self.invoke(Method::ExitInside(state)) };
         }
-        let active = node.substates.iter().rev().filter(|&&own| node.is_parallel || chart.holds(own, origin));
-        active.map(|&own| self.exit(own, if chart.holds(own, origin) { origin } else { own })).collect()
+        let active = node.substates.iter().rev().filter(|&&substate| node.is_parallel || chart.holds(substate, origin));
+        active
+            .map(|&substate| self.exit(substate, if chart.holds(substate, origin) { origin } else { substate }))
+            .collect()
     }
 
     fn exit(&mut self, state: NodeId, origin: NodeId) -> TokenStream {
         let below = self.exit_below(state, origin);
         let has_work = !self.chart.nodes[state].exit.is_empty() || self.known(Field::Flag(state)).is_some();
-        let own = if has_work { self.invoke(Method::Exit(state)) } else { self.trace("Exit", Owner::Node(state)) };
-        quote!(#below #own)
+        let tokens = if has_work { self.invoke(Method::Exit(state)) } else { self.trace("Exit", Owner::Node(state)) };
+        quote!(#below #tokens)
     }
 
     /// What follows once a path has reached a state.
@@ -95,16 +99,18 @@ impl<'a> Unit<'a> {
             false => self.exit_below(scope, self.state),
         };
         // The later parallel states around this one may be left before their turn.
-        for region in chart.ancestors(self.state).take_while(|&own| own != scope) {
+        for region in chart.ancestors(self.state).take_while(|&ancestor| ancestor != scope) {
             let siblings: &[NodeId] = chart.nodes[region]
                 .parent
                 .map(|parent| &chart.nodes[parent])
-                .filter(|own| own.is_parallel)
-                .map_or(&[], |own| &own.substates);
-            self.may_be_left.extend(siblings.iter().skip_while(|&&own| own != region).skip(1));
+                .filter(|node| node.is_parallel)
+                .map_or(&[], |node| &node.substates);
+            self.may_be_left.extend(siblings.iter().skip_while(|&&sibling| sibling != region).skip(1));
         }
-        let actions =
-            pending.iter().map(|&own| self.block(&chart.transitions[own].transition_action)).collect::<Translated>()?;
+        let actions = pending
+            .iter()
+            .map(|&transition| self.block(&chart.transitions[transition].transition_action))
+            .collect::<Translated>()?;
         let entries = self.enter_below(scope, target);
         Ok(quote!(#exits #actions #entries))
     }
@@ -123,7 +129,7 @@ impl<'a> Unit<'a> {
             [Field::Ticks(state), Field::Steps(state)]
                 .into_iter()
                 .filter_map(|field| self.known(field))
-                .chain(self.phases(state).into_iter().map(|own| own.0))
+                .chain(self.phases(state).into_iter().map(|(name, _)| name))
                 .map(|name| quote!(self.#name = 0;)),
         );
         code.extend(self.block(&node.entry)?);
@@ -139,7 +145,7 @@ impl<'a> Unit<'a> {
 
     pub(super) fn exit_inside(&mut self, state: NodeId) -> TokenStream {
         let trace = self.trace("Exit Internal", Owner::Node(state));
-        let exits = self.by_substate(state, true, |unit, own| unit.exit(own, own));
+        let exits = self.by_substate(state, true, |unit, substate| unit.exit(substate, substate));
         quote!(#trace #exits)
     }
 
@@ -150,7 +156,7 @@ impl<'a> Unit<'a> {
         let all = if self.has_choice(state) {
             TokenStream::new()
         } else {
-            self.by_substate(state, false, |unit, own| unit.enter(own, own))
+            self.by_substate(state, false, |unit, substate| unit.enter(substate, substate))
         };
         let otherwise = graph.add(Step::Run(all, END));
         let start = self.flow(&mut graph, &node.defaults, otherwise)?;
@@ -165,16 +171,16 @@ impl<'a> Unit<'a> {
             return Ok(quote!(#trace #by_default));
         }
         let history = self.field(Field::History(state));
-        let resumed = self.by_substate(state, false, |unit, own| unit.enter(own, own));
+        let resumed = self.by_substate(state, false, |unit, substate| unit.enter(substate, substate));
         Ok(quote!(#trace if self.#history { #resumed } else { #by_default }))
     }
 
     pub(super) fn during(&mut self, state: NodeId) -> Translated {
         let node = &self.chart.nodes[state];
         let mut graph = Graph::new();
-        let execute = |unit: &mut Self, own: NodeId| {
-            let call = unit.invoke(Method::During(own));
-            let flag = unit.may_be_left.contains(&own).then(|| unit.flag(own));
+        let execute = |unit: &mut Self, substate: NodeId| {
+            let call = unit.invoke(Method::During(substate));
+            let flag = unit.may_be_left.contains(&substate).then(|| unit.flag(substate));
             flag.map_or(call.clone(), |flag| quote!(if #flag { #call }))
         };
         let inside = if state == TOP && node.substates.is_empty() {

@@ -95,7 +95,7 @@ impl Graph {
         for (from, to) in
             order.iter().flat_map(|&from| self.steps[from].successors().into_iter().map(move |to| (from, to)))
         {
-            if rank[to] <= rank[from] && !dominators.dominators(NodeIndex::new(from))?.any(|own| own.index() == to) {
+            if rank[to] <= rank[from] && !dominators.dominators(NodeIndex::new(from))?.any(|node| node.index() == to) {
                 return None;
             }
             predecessors[to].push(from);
@@ -159,24 +159,24 @@ impl Writer<'_> {
         first: &dyn Fn(&mut Self, usize) -> TokenStream,
     ) -> TokenStream {
         let Some((&last, rest)) = joins.split_last() else { return first(self, next) };
-        let (name, before) = self.within(None, Some(last), |own| own.sequence(rest, last, first));
+        let (name, before) = self.within(None, Some(last), |writer| writer.sequence(rest, last, first));
         let after = self.tree(last, next);
         if name.is_some() { quote!(#name { #before } #after) } else { quote!(#before #after) }
     }
 
     /// A step and all that it dominates.
     fn tree(&mut self, step: usize, next: usize) -> TokenStream {
-        let is_join = |&own: &usize| {
-            let ways_in = self.predecessors[own].iter().filter(|&&from| self.rank[from] < self.rank[own]).count();
-            own != END
+        let is_join = |&join: &usize| {
+            let ways_in = self.predecessors[join].iter().filter(|&&from| self.rank[from] < self.rank[join]).count();
+            join != END
                 && ways_in > 1
-                && self.dominators.immediate_dominator(NodeIndex::new(own)) == Some(NodeIndex::new(step))
+                && self.dominators.immediate_dominator(NodeIndex::new(join)) == Some(NodeIndex::new(step))
         };
         let body = self.loop_at(step);
         let (inside, outside): (Vec<usize>, Vec<usize>) =
-            self.order.iter().copied().filter(is_join).partition(|own| body.contains(own));
-        self.sequence(&outside, next, &|own, next| {
-            if body.is_empty() { own.step(step, next) } else { own.repeat(step, &body, &inside, next) }
+            self.order.iter().copied().filter(is_join).partition(|join| body.contains(join));
+        self.sequence(&outside, next, &|writer, next| {
+            if body.is_empty() { writer.step(step, next) } else { writer.repeat(step, &body, &inside, next) }
         })
     }
 
@@ -189,13 +189,15 @@ impl Writer<'_> {
                 (quote!(!#condition), otherwise, then)
             }
             _ => {
-                let (name, code) = self
-                    .within(Some(header), None, |own| own.sequence(joins, header, &|own, next| own.step(header, next)));
+                let (name, code) = self.within(Some(header), None, |writer| {
+                    writer.sequence(joins, header, &|writer, next| writer.step(header, next))
+                });
                 return quote!(#name loop { #code });
             }
         };
-        let (name, code) = self
-            .within(Some(header), Some(after), |own| own.sequence(joins, header, &|own, next| own.jump(stay, next)));
+        let (name, code) = self.within(Some(header), Some(after), |writer| {
+            writer.sequence(joins, header, &|writer, next| writer.jump(stay, next))
+        });
         let after = self.jump(after, next);
         quote!(#name while #condition { #code } #after)
     }

@@ -31,7 +31,7 @@ impl Unit<'_> {
 
     pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base, expr: &Expr) -> Translated {
         // A counter that goes round keeps the states finite, which a search for livelocks needs.
-        let rounds = self.fixed(limit).filter(|own| (2.0..1e9).contains(own) && own.fract() == 0.0);
+        let rounds = self.fixed(limit).filter(|rounds| (2.0..1e9).contains(rounds) && rounds.fract() == 0.0);
         if let (Temporal::Every, Base::Tick, Some(ticks)) = (operator, base, rounds) {
             let name = self.field(Field::Phase(self.state, ticks as u32));
             let ticks = Literal::u32_unsuffixed(ticks as u32);

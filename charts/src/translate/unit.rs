@@ -103,9 +103,9 @@ impl<'a> Unit<'a> {
         let mut data_names: Vec<Ident> = chart.data.iter().map(name).collect();
         let mut all = values.clone();
         for function in &chart.nodes {
-            let mut own = values.clone();
+            let mut namer = values.clone();
             for &data in &function.function.frame {
-                data_names[data] = own.take(&chart.data[data].name);
+                data_names[data] = namer.take(&chart.data[data].name);
                 all.take(&data_names[data].to_string().replace("r#", ""));
             }
         }
@@ -167,8 +167,11 @@ impl<'a> Unit<'a> {
     }
 
     pub fn start_value(&mut self, data: DataId) -> Translated {
-        let own = &self.chart.data[data];
-        self.shared.value(&own.initial.clone().unwrap_or_else(|| Value::zero(&self.data_type(data))), &own.place)
+        let declaration = &self.chart.data[data];
+        self.shared.value(
+            &declaration.initial.clone().unwrap_or_else(|| Value::zero(&self.data_type(data))),
+            &declaration.place,
+        )
     }
 
     pub fn data(&mut self, data: DataId, at: &Expr) -> Translated {
@@ -193,7 +196,7 @@ impl<'a> Unit<'a> {
         let name = &self.chart.nodes[node].name;
         match node {
             TOP => "chart".to_owned(),
-            _ if self.chart.nodes[1..].iter().filter(|own| own.name == *name).count() == 1 => snake_case(name),
+            _ if self.chart.nodes[1..].iter().filter(|node| node.name == *name).count() == 1 => snake_case(name),
             _ => snake_case(&self.chart.path_of(node)),
         }
     }
@@ -220,7 +223,7 @@ impl<'a> Unit<'a> {
     /// Those that the code asks for so far, each with its period.
     pub fn phases(&self, state: NodeId) -> Vec<(Ident, proc_macro2::Literal)> {
         let phase = |(field, name): (&Field, &Ident)| match *field {
-            Field::Phase(own, period) if own == state => {
+            Field::Phase(owner, period) if owner == state => {
                 Some((name.clone(), proc_macro2::Literal::u32_unsuffixed(period)))
             }
             _ => None,
@@ -235,10 +238,11 @@ impl<'a> Unit<'a> {
         let mut namer = Namer::default();
         let wanted =
             camel_case(&if parent == TOP { chart.name().to_owned() } else { self.short_name(parent) }) + "State";
-        let mut variants = || substates.iter().map(|&own| namer.take(&camel_case(&chart.nodes[own].name))).collect();
+        let mut variants =
+            || substates.iter().map(|&substate| namer.take(&camel_case(&chart.nodes[substate].name))).collect();
         let (name, variants) =
             self.enums.entry(parent).or_insert_with(|| (self.shared.types.take(&wanted), variants()));
-        let variant = &variants[substates.iter().position(|&own| own == state).unwrap_or_default()];
+        let variant = &variants[substates.iter().position(|&substate| substate == state).unwrap_or_default()];
         quote!(#name::#variant)
     }
 
@@ -267,7 +271,8 @@ impl<'a> Unit<'a> {
     /// Each that is called, state by state.
     fn write_methods(&mut self) -> Translated<Vec<TokenStream>> {
         let mut written: BTreeMap<(NodeId, Method), TokenStream> = BTreeMap::new();
-        while let Some(&method) = self.methods.1.keys().find(|&&own| !written.contains_key(&(own.node(), own))) {
+        while let Some(&method) = self.methods.1.keys().find(|&&method| !written.contains_key(&(method.node(), method)))
+        {
             self.state = method.node();
             self.is_entering = matches!(method, Method::EnterInside(_));
             let name = self.method(method);
@@ -369,11 +374,11 @@ impl<'a> Unit<'a> {
             let value = self.start_value(data)?;
             constants.push(quote!(const #name: #ty = #value;));
         }
-        let own = self.own_fields()?;
+        let private_fields = self.own_fields()?;
         let inputs = self.ports(Scope::Input)?;
         let outputs = self.ports(Scope::Output)?;
         let (fields, starts): (Vec<TokenStream>, Vec<TokenStream>) =
-            own.iter().map(|(name, ty, start)| (quote!(#name: #ty), quote!(#name: #start))).unzip();
+            private_fields.iter().map(|(name, ty, start)| (quote!(#name: #ty), quote!(#name: #start))).unzip();
         let enums =
             self.enums.values().map(|(name, variants)| quote!(#[derive(Clone, Copy)] enum #name { #(#variants),* }));
         let visibility = is_in_system.then(|| quote!(pub));

@@ -63,9 +63,9 @@ fn tree(writer: &mut Writer, path: String, depth: u32, may_be_parallel: bool) ->
     };
     let is_parallel = may_be_parallel && writer.one_in(3);
     let substate = |_| {
-        let own = format!("{path}{}S{}", if depth == 0 { "" } else { "." }, writer.states.len());
-        writer.states.push(own.clone());
-        tree(writer, own, depth + 1, !is_parallel)
+        let inner_path = format!("{path}{}S{}", if depth == 0 { "" } else { "." }, writer.states.len());
+        writer.states.push(inner_path.clone());
+        tree(writer, inner_path, depth + 1, !is_parallel)
     };
     State { substates: (0..count).map(substate).collect(), path, is_parallel }
 }
@@ -105,7 +105,7 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
     let below: Vec<String> = writer
         .states
         .iter()
-        .filter(|own| state.path.is_empty() || own.starts_with(&format!("{}.", state.path)))
+        .filter(|path| state.path.is_empty() || path.starts_with(&format!("{}.", state.path)))
         .cloned()
         .collect();
     let mut lines = Vec::new();
@@ -130,17 +130,17 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
         ));
         lines.extend(junctions(writer, &format!("in{name}_"), &inside));
     }
-    let mut targets: Vec<String> = state.substates.iter().map(|own| own.path.clone()).collect();
+    let mut targets: Vec<String> = state.substates.iter().map(|state| state.path.clone()).collect();
     targets.extend([writer.pick(&writer.states.clone()), "end".to_owned()]);
     if !state.is_parallel && !state.substates.is_empty() {
         lines.extend(junctions(writer, &format!("j{name}_"), &targets));
         targets.push(format!("j{name}_0"));
     }
-    for own in &state.substates {
+    for substate in &state.substates {
         lines.push(format!(
             "{} {}",
             if state.is_parallel { "parallel" } else { "state" },
-            own.path.rsplit('.').next().unwrap()
+            substate.path.rsplit('.').next().unwrap()
         ));
         for kind in ["en", "du", "ex", "en, du", "on after(2, tick)"] {
             lines.extend(
@@ -156,7 +156,7 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
                 label(writer, true, true)
             ));
         }
-        lines.extend(indented(contents(writer, own)));
+        lines.extend(indented(contents(writer, substate)));
     }
     lines
 }

@@ -23,7 +23,7 @@ fn random_value(ty: &Type, random: &mut fastrand::Rng) -> Value {
             Value::Int(choices.get(random.usize(..10)).copied().unwrap_or(random.i128(0..12)), int)
         }
         Type::Single => Value::Single(real as f32),
-        Type::Enum(own) => Value::Enum(own.clone(), random.usize(..own.members.len())),
+        Type::Enum(enumeration) => Value::Enum(enumeration.clone(), random.usize(..enumeration.members.len())),
         _ => Value::Double(real),
     }
 }
@@ -31,7 +31,7 @@ fn random_value(ty: &Type, random: &mut fastrand::Rng) -> Value {
 fn number(value: &Value) -> f64 {
     match value {
         &Value::Bool(truth) => truth.into(),
-        Value::Enum(own, index) => own.members[*index].1 as f64,
+        Value::Enum(enumeration, index) => enumeration.members[*index].1 as f64,
         &Value::Single(real) => real.into(),
         other => other.to_string().parse().unwrap(),
     }

@@ -6,10 +6,10 @@ use crate::{Ids, Lines};
 impl Decision {
     pub fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
         let conditions = || self.conditions.iter().map(|condition| &condition.hits);
-        let values = conditions().flat_map(|own| std::iter::once(&own.if_true).chain(&own.if_false));
+        let values = conditions().flat_map(|condition| std::iter::once(&condition.if_true).chain(&condition.if_false));
         (self.outcomes.iter().map(|outcome| (Metric::Branch, outcome.hits.status)))
             .chain(values.map(|hits| (Metric::Condition, hits.status)))
-            .chain(conditions().map(|own| (Metric::Mcdc, own.mcdc.status)))
+            .chain(conditions().map(|condition| (Metric::Mcdc, condition.mcdc.status)))
     }
 
     /// The values of a sole condition are the outcomes, if there are any.
@@ -75,7 +75,7 @@ impl File {
             Some((
                 decision.span.line,
                 first.hits.status,
-                decision.outcomes.iter().fold(0, |sum: u64, own| sum.saturating_add(own.hits.count)),
+                decision.outcomes.iter().fold(0, |sum: u64, outcome| sum.saturating_add(outcome.hits.count)),
             ))
         };
         let counted =
@@ -94,10 +94,10 @@ pub fn sum(metrics: &[Metric], files: &[File]) -> Summary {
     let of = |metric: Metric| {
         let all = |part: fn(&Tally) -> usize| files.iter().filter_map(|file| file.summary.get(&metric)).map(part).sum();
         Tally {
-            covered: all(|own| own.covered),
-            uncovered: all(|own| own.uncovered),
-            unreachable: all(|own| own.unreachable),
-            not_measured: all(|own| own.not_measured),
+            covered: all(|tally| tally.covered),
+            uncovered: all(|tally| tally.uncovered),
+            unreachable: all(|tally| tally.unreachable),
+            not_measured: all(|tally| tally.not_measured),
         }
     };
     metrics.iter().map(|&metric| (metric, of(metric))).collect()
@@ -123,7 +123,7 @@ impl Decision {
     pub fn figures(&self) -> String {
         let figure = |metric: Metric| {
             let statuses: Vec<Status> =
-                self.objectives().filter(|&(own, _)| own == metric).map(|(_, status)| status).collect();
+                self.objectives().filter(|&(counted, _)| counted == metric).map(|(_, status)| status).collect();
             let covered = statuses.iter().filter(|&&status| status == Status::Covered).count();
             (!statuses.is_empty() && (metric == Metric::Branch || self.has_own_conditions()))
                 .then(|| format!("{} {covered} of {}", metric.title(), statuses.len()))

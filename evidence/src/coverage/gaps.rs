@@ -31,11 +31,12 @@ fn gaps_of(decision: &Decision) -> Vec<String> {
             _ => {}
         }
     }
-    let is_reached = conditions().any(|(_, own)| own.if_true.count > 0) || decision.kind != DecisionKind::Pattern;
-    for (text, own) in conditions().filter(|_| is_reached && decision.has_own_conditions()) {
-        let needs: Vec<String> = own.mcdc.missing.iter().map(|values| decision.spelt_out(values)).collect();
-        match own.mcdc.status {
-            Status::Uncovered if own.if_false.is_none() => gaps.push(format!("no test matches `{text}`")),
+    let is_reached =
+        conditions().any(|(_, condition)| condition.if_true.count > 0) || decision.kind != DecisionKind::Pattern;
+    for (text, condition) in conditions().filter(|_| is_reached && decision.has_own_conditions()) {
+        let needs: Vec<String> = condition.mcdc.missing.iter().map(|values| decision.spelt_out(values)).collect();
+        match condition.mcdc.status {
+            Status::Uncovered if condition.if_false.is_none() => gaps.push(format!("no test matches `{text}`")),
             Status::Uncovered => gaps.push(format!("MC/DC of `{text}` needs {}", needs.join("; and "))),
             Status::Unreachable => gaps.push(format!("MC/DC of `{text}` is proven impossible")),
             _ => {}
@@ -58,12 +59,13 @@ impl File {
             Status::Unreachable => Some(gap("function", *span, hits.status, format!("`{name}` is proven unreachable"))),
             _ => None,
         });
-        let statements = self.statements.iter().filter(|own| own.starts_gap);
-        let statements =
-            statements.map(|own| gap("statement", own.span, own.status, "no test reaches this statement".to_owned()));
-        let decisions = self.decisions.iter().filter_map(|own| {
-            let details = Some(gaps_of(own)).filter(|all| !all.is_empty())?;
-            Some(Gap { details, ..gap("decision", own.span, own.status(), format!("`{}`", own.text)) })
+        let statements = self.statements.iter().filter(|statement| statement.starts_gap);
+        let statements = statements.map(|statement| {
+            gap("statement", statement.span, statement.status, "no test reaches this statement".to_owned())
+        });
+        let decisions = self.decisions.iter().filter_map(|decision| {
+            let details = Some(gaps_of(decision)).filter(|all| !all.is_empty())?;
+            Some(Gap { details, ..gap("decision", decision.span, decision.status(), format!("`{}`", decision.text)) })
         });
         let mut all: Vec<Gap> = functions.chain(statements).chain(decisions).collect();
         all.sort();

@@ -126,9 +126,9 @@ impl Inference<'_> {
             signature
                 .iter()
                 .zip(parameters.iter().chain(&expected_result))
-                .for_each(|(&own, &expected)| self.demand(own, expected));
+                .for_each(|(&part, &expected)| self.demand(part, expected));
         } else if hint.is_some_and(Ty::is_unknown) {
-            signature[..closure.parameters.len()].iter().for_each(|&own| self.demand(own, Ty::unknown()));
+            signature[..closure.parameters.len()].iter().for_each(|&part| self.demand(part, Ty::unknown()));
         }
         self.closures.push((self.variables.len(), Vec::new()));
         let outer = (

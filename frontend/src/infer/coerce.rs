@@ -70,7 +70,7 @@ impl Inference<'_> {
     fn unsize(&mut self, from: Ty, to: Ty) -> bool {
         match (from.head, to.head) {
             (Head::Array, Head::Slice) => self.solver.table.unify(from.arguments[0], to.arguments[0]),
-            (Head::Dyn(own), Head::Dyn(wanted)) if own == wanted => false,
+            (Head::Dyn(def), Head::Dyn(wanted)) if def == wanted => false,
             (_, Head::Dyn(_)) if self.solver.table.open_kind(from) != Some(Kind::Any) => {
                 for given in self.solver.givens(&[to]) {
                     let subject = match &given {
@@ -97,7 +97,7 @@ impl Inference<'_> {
         let to = self.solver.table.shallow(to);
         match (from.head, to.head) {
             (Head::Never, _) => true,
-            (Head::Reference(own), Head::Reference(wanted)) if own || !wanted => {
+            (Head::Reference(is_mutable), Head::Reference(wanted)) if is_mutable || !wanted => {
                 let mut pointee = self.known(from.arguments[0]);
                 let target = self.solver.table.shallow(to.arguments[0]);
                 if self.unsize(pointee, target) {
@@ -112,16 +112,18 @@ impl Inference<'_> {
                 }
                 false
             }
-            (Head::Reference(own) | Head::RawPointer(own), Head::RawPointer(wanted)) if own || !wanted => {
+            (Head::Reference(is_mutable) | Head::RawPointer(is_mutable), Head::RawPointer(wanted))
+                if is_mutable || !wanted =>
+            {
                 self.solver.table.unify(from.arguments[0], to.arguments[0])
             }
             (Head::Function(_) | Head::Closure(..), Head::FunctionPointer) => {
                 self.solver.signature_of(from).is_some_and(|signature| self.solver.table.unify(signature, to))
             }
-            _ if let (Some(own), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
-                let own = self.known(own);
+            _ if let (Some(content), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
+                let content = self.known(content);
                 let wanted = self.solver.table.shallow(wanted);
-                self.unsize(own, wanted) || self.solver.table.unify(from, to)
+                self.unsize(content, wanted) || self.solver.table.unify(from, to)
             }
             _ => self.solver.table.unify(from, to),
         }

@@ -195,7 +195,9 @@ impl Inference<'_> {
         let find = |is_meant: &dyn Fn(&Breakable) -> bool| self.breakables.iter().rposition(is_meant);
         let target = match label {
             Some(Ident { name, mark }) => self.context.defs.marks_seen_from(mark).find_map(|(mark, before)| {
-                find(&|target| target.label.is_some_and(|own| own.ident == Ident { name, mark } && own.id < before))
+                find(&|target| {
+                    target.label.is_some_and(|label| label.ident == Ident { name, mark } && label.id < before)
+                })
             }),
             None => find(&|target| target.is_loop),
         };

@@ -95,7 +95,7 @@ impl Inference<'_> {
             let usable = needs_import.then(|| self.trait_items_in_scope(name));
             items.extend(self.solver.givens(&[ty]).iter().filter_map(|given| match given {
                 Predicate::Implements(bound) if bound.arguments[0] == self.solver.table.deep(ty) => {
-                    defs.member(bound.def, name).filter(|own| usable.as_ref().is_none_or(|all| all.contains(own)))
+                    defs.member(bound.def, name).filter(|def| usable.as_ref().is_none_or(|all| all.contains(def)))
                 }
                 _ => None,
             }));
@@ -106,9 +106,10 @@ impl Inference<'_> {
     pub(super) fn trait_items_in_scope(&self, name: Name) -> Vec<DefId> {
         let context = self.context;
         let in_scope = self.context.traits_in_scope(self.scope);
-        let own = context.defs[self.owner].parent.and_then(|parent| context.impl_trait(parent)).map(|bound| bound.def);
+        let inherited =
+            context.defs[self.owner].parent.and_then(|parent| context.impl_trait(parent)).map(|bound| bound.def);
         let is_usable =
-            |item: &DefId| context.defs[*item].parent.is_some_and(|id| in_scope.contains(&id) || Some(id) == own);
+            |item: &DefId| context.defs[*item].parent.is_some_and(|id| in_scope.contains(&id) || Some(id) == inherited);
         context.trait_items.get(name).into_iter().flatten().copied().filter(is_usable).collect()
     }
 
@@ -129,8 +130,8 @@ impl Inference<'_> {
                     return Certainty::No;
                 }
                 match context.defs[item].parent {
-                    Some(owner) if let Some(own) = context.impl_trait(owner) => {
-                        solver.require(&Predicate::Implements(own).substitute(&arguments))
+                    Some(owner) if let Some(bound) = context.impl_trait(owner) => {
+                        solver.require(&Predicate::Implements(bound).substitute(&arguments))
                     }
                     Some(owner) => solver.require_bounds_of(owner, &arguments),
                     None => {}

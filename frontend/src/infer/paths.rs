@@ -38,16 +38,16 @@ impl Inference<'_> {
         let unseen = || intern(&path.text());
         let starts_with_type =
             path.qualifier.is_some() || path.segments[0].name == "Self" || self.reader().parameter(path).is_some();
-        if let Some((own, position @ 1..)) = &path.qualifier
+        if let Some((self_type, position @ 1..)) = &path.qualifier
             && *position == count - 1
         {
-            let own = self.written(own);
+            let self_type = self.written(self_type);
             let Resolution::Def(of_trait) = self.context.resolve(self.scope, path, *position, Namespace::Types).0
             else {
                 self.loosen(last.name);
                 return Err(unseen());
             };
-            return self.trait_item(of_trait, own, path).ok_or_else(unseen);
+            return self.trait_item(of_trait, self_type, path).ok_or_else(unseen);
         }
         if !starts_with_type {
             match self.context.resolve(self.scope, path, count, space) {
@@ -60,8 +60,8 @@ impl Inference<'_> {
                     return Ok((id, self.item_arguments(id, Vec::new(), with_arguments.unwrap_or(last))));
                 }
                 (Resolution::Def(id), used) if used == count - 1 && defs[id].is_trait() => {
-                    let own = self.solver.table.fresh();
-                    return self.trait_item(id, own, path).ok_or_else(unseen);
+                    let self_type = self.solver.table.fresh();
+                    return self.trait_item(id, self_type, path).ok_or_else(unseen);
                 }
                 _ => {}
             }
@@ -83,11 +83,11 @@ impl Inference<'_> {
         }
     }
 
-    fn trait_item(&mut self, of_trait: DefId, own: Ty, path: &Path) -> Option<(DefId, Vec<Ty>)> {
+    fn trait_item(&mut self, of_trait: DefId, self_type: Ty, path: &Path) -> Option<(DefId, Vec<Ty>)> {
         let [.., trait_segment, last] = &path.segments[..] else { return None };
         let item = self.context.defs.member(of_trait, last.name)?;
         // In `<T as Trait>::item` the trait is written as in a type, with its defaults.
-        let inherited = self.normalized_arguments(of_trait, vec![own], trait_segment, path.qualifier.is_none());
+        let inherited = self.normalized_arguments(of_trait, vec![self_type], trait_segment, path.qualifier.is_none());
         Some((item, self.item_arguments(item, inherited, last)))
     }
 
@@ -106,7 +106,7 @@ impl Inference<'_> {
             owner => owner.is_some_and(|owner| solver.table.unify(context.type_of(owner).substitute(arguments), ty)),
         };
         let inherent = self.inherent_items(ty, segment.name);
-        let from_traits = |own: &mut Self| own.pick(&own.trait_items_in_scope(segment.name), fit);
+        let from_traits = |inference: &mut Self| inference.pick(&inference.trait_items_in_scope(segment.name), fit);
         let doubts = self.solver.doubts;
         let item = match self.pick(&inherent, fit) {
             Some(picked) => picked.filter(|&(_, is_guess)| !is_guess || from_traits(self).is_none())?.0,

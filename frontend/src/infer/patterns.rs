@@ -53,7 +53,7 @@ impl Inference<'_> {
                     self.typed.doubtful_bindings.insert(pattern.id);
                 }
                 let by_reference = by_reference.or(mode.filter(|_| !mutable));
-                let own = by_reference
+                let bound_type = by_reference
                     .filter(|_| !self.solver.table.shallow(ty).is_unknown())
                     .map_or(ty, |mutable| ty.reference(mutable));
                 let earlier = self.variables[first..]
@@ -61,12 +61,12 @@ impl Inference<'_> {
                     .find(|variable| variable.ident == *ident)
                     .map(|variable| (variable.id, variable.ty));
                 match earlier {
-                    Some((_, earlier)) => self.demand(own, earlier),
-                    None => self.declare(*ident, pattern.id, own),
+                    Some((_, earlier)) => self.demand(bound_type, earlier),
+                    None => self.declare(*ident, pattern.id, bound_type),
                 }
                 let variable = earlier.map_or(pattern.id, |(id, _)| id);
                 self.node(pattern.id).meaning = Meaning::Binding { variable, by_reference, mutable: *mutable };
-                self.node(pattern.id).adjusted = Some(own);
+                self.node(pattern.id).adjusted = Some(bound_type);
                 return inner.iter().for_each(|inner| self.pattern(inner, ty, mode, first));
             }
             PatternKind::Wild | PatternKind::Rest => return,
@@ -135,15 +135,15 @@ impl Inference<'_> {
                 self.positional(parts, &fields, mode, first);
             }
             PatternKind::TupleStruct(path, parts)
-                if let Some((own, fields)) = self.constructor(pattern.id, path, Namespace::Values) =>
+                if let Some((made, fields)) = self.constructor(pattern.id, path, Namespace::Values) =>
             {
-                self.demand(own, ty);
+                self.demand(made, ty);
                 self.positional(parts, &fields.iter().map(|&(_, ty)| ty).collect::<Vec<_>>(), mode, first);
             }
             PatternKind::Struct(path, parts)
-                if let Some((own, fields)) = self.constructor(pattern.id, path, Namespace::Types) =>
+                if let Some((made, fields)) = self.constructor(pattern.id, path, Namespace::Types) =>
             {
-                self.demand(own, ty);
+                self.demand(made, ty);
                 for (name, part) in parts {
                     match fields.iter().find(|(field, _)| field == name) {
                         Some(&(_, field)) => self.pattern(part, field, mode, first),

@@ -240,7 +240,7 @@ impl<'a, 'l> Builder<'a, 'l> {
         let local = self.local(ty);
         self.emit(statement(local));
         self.latest_temporary = Some(local);
-        self.own(local, true);
+        self.schedule_drop(local, true);
         self.location_of(local).value()
     }
 
@@ -275,7 +275,7 @@ impl<'a, 'l> Builder<'a, 'l> {
                 let operand = self.take(value);
                 let local = self.local(ty);
                 self.emit(Statement::Define(local, Rvalue::Use(operand)));
-                self.own(local, true);
+                self.schedule_drop(local, true);
                 local
             }
         };

@@ -33,8 +33,8 @@ impl Builder<'_, '_> {
             }
         };
         // An `FnMut` is reached through `DerefMut` or `IndexMut`, and the user's may do anything.
-        let is_users = |own: Ty| matches!(own.head, Head::Data(def) if self.context.defs[def].krate != STDLIB);
-        if let Some(container) = location.container.clone().filter(|own| is_users(own.ty))
+        let is_users = |ty: Ty| matches!(ty.head, Head::Data(def) if self.context.defs[def].krate != STDLIB);
+        if let Some(container) = location.container.clone().filter(|location| is_users(location.ty))
             && !matches!(location.ty.head, Head::FunctionPointer | Head::Function(_))
         {
             let lent = self.lend(Location::clone(&container));
@@ -57,7 +57,7 @@ impl Builder<'_, '_> {
         arguments: &[Expr],
     ) -> Value {
         let (receiver, container): (Option<Value>, Option<Option<Value>>) =
-            receiver.map(|own| self.lend_as_receiver(own)).unzip();
+            receiver.map(|location| self.lend_as_receiver(location)).unzip();
         let values: Vec<Value> =
             receiver.into_iter().chain(self.values(arguments)).chain(container.flatten()).collect();
         self.at = Some((expr.id, expr.span));
@@ -90,7 +90,7 @@ impl Builder<'_, '_> {
         };
         let wanted = self.lowering.normalize(self.context.signature(def).arguments[0].substitute(&generic));
         let mutable = wanted.head == Head::Reference(true);
-        let own = match adjustment.borrow {
+        let receiver = match adjustment.borrow {
             None if adjustment.derefs == 0 => self.reborrowed(receiver, mutable),
             None => self.base(expr, receiver, adjustment.derefs, mutable).value(),
             Some(mutable) => {
@@ -98,8 +98,8 @@ impl Builder<'_, '_> {
                 self.borrow(location, mutable)
             }
         };
-        let own = self.coerce(own, wanted);
-        let mut values = vec![self.protect(own, arguments)];
+        let receiver = self.coerce(receiver, wanted);
+        let mut values = vec![self.protect(receiver, arguments)];
         values.extend(self.values(arguments));
         self.at = Some((expr.id, expr.span));
         let ty = self.type_of(expr.id);
@@ -118,8 +118,8 @@ impl Builder<'_, '_> {
             Head::Closure(..) => {
                 let signature = callee.ty.arguments[callee.ty.arguments.len() - 1];
                 let function = self.lowering.function(Instance::Closure(callee.ty));
-                let own = self.borrow(callee, true);
-                return self.call_as_declared(function, "a closure", signature, Some(own), arguments, ty);
+                let reference = self.borrow(callee, true);
+                return self.call_as_declared(function, "a closure", signature, Some(reference), arguments, ty);
             }
             Head::Dyn(_) => {
                 let parameters: Vec<Ty> = arguments.iter().map(|argument| argument.ty).collect();
@@ -169,7 +169,7 @@ impl Builder<'_, '_> {
         let value = self.call_unseen(Callee::Outside, method, self.context.defs[method].name, arguments, ty);
         self.define(result, value);
         self.end(Terminator::Goto(after), after);
-        self.own(result, true);
+        self.schedule_drop(result, true);
         self.location_of(result).value()
     }
 

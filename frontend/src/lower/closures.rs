@@ -63,7 +63,7 @@ impl Lowering<'_> {
         }
         let moved = trial.drops.moved.unwrap_or_default();
         let stored = |(local, capture): (Local, Capture)| {
-            let moves = source.by_move || moved.iter().any(|&(own, _)| own == local);
+            let moves = source.by_move || moved.iter().any(|&(moved_local, _)| moved_local == local);
             // Where only a part may be moved, the rest stays with the variable, and a write to it must show there.
             let is_whole = moved.contains(&(local, true))
                 && matches!(capture.ty.head, Head::Data(_))

@@ -45,15 +45,15 @@ impl Builder<'_, '_> {
             }
             (Head::Reference(_), Head::RawPointer(_)) => self.unsupported("a raw pointer", vec![value], to),
             (Head::RawPointer(_), Head::RawPointer(_)) => self.any(to),
-            _ if let (Some(own), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
+            _ if let (Some(given), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
                 let content = self.spill(value);
                 let content = self.deref(content, true);
-                if own.head == Head::Array && wanted.head == Head::Slice {
+                if given.head == Head::Array && wanted.head == Head::Slice {
                     let array = self.take(content.value());
                     return self.temporary(to, Rvalue::Record(vec![array]));
                 }
                 if wanted.has(HAS_UNKNOWN) {
-                    self.hand_out_drop(own);
+                    self.hand_out_drop(given);
                 }
                 // A boxed `dyn` is kept outside, where its methods become entry points.
                 let pointer = self.borrow(content.clone(), true);
@@ -71,30 +71,33 @@ impl Builder<'_, '_> {
         let mut location = self.locate(value);
         loop {
             location = self.deref(location, mutable);
-            let own = location.ty;
+            let current = location.ty;
             let can_deref =
-                matches!(own.head, Head::Reference(_) | Head::Data(_) | Head::Parameter(..) | Head::Projection(_));
-            let unsizes =
-                matches!((own.head, target.head), (Head::Array, Head::Slice) | (_, Head::Dyn(_))) && !own.is_unknown();
-            let is_unclear =
-                target.is_unknown() || own.head == target.head && (own.has(HAS_UNKNOWN) || target.has(HAS_UNKNOWN));
-            if own != target && !unsizes && can_deref && !is_unclear && location.place.projections.len() < 64 {
+                matches!(current.head, Head::Reference(_) | Head::Data(_) | Head::Parameter(..) | Head::Projection(_));
+            let unsizes = matches!((current.head, target.head), (Head::Array, Head::Slice) | (_, Head::Dyn(_)))
+                && !current.is_unknown();
+            let is_unclear = target.is_unknown()
+                || current.head == target.head && (current.has(HAS_UNKNOWN) || target.has(HAS_UNKNOWN));
+            if current != target && !unsizes && can_deref && !is_unclear && location.place.projections.len() < 64 {
                 continue;
             }
             let pointer = self.borrow(location, mutable);
-            return match (own.head, target.head) {
-                _ if own == target => pointer,
-                (Head::Array, Head::Slice) if own.arguments[0] == target.arguments[0] => {
+            return match (current.head, target.head) {
+                _ if current == target => pointer,
+                (Head::Array, Head::Slice) if current.arguments[0] == target.arguments[0] => {
                     self.temporary(to, Rvalue::ToSlice(pointer.operand))
                 }
                 (Head::Dyn(_), Head::Dyn(_)) => self.temporary(to, Rvalue::Use(pointer.operand)),
                 (_, Head::Dyn(_)) if unsizes => {
-                    let vtable = self.lowering.vtable(own, target);
+                    let vtable = self.lowering.vtable(current, target);
                     self.temporary(to, Rvalue::ToDyn(pointer.operand, vtable))
                 }
                 (Head::Unknown, _)
                     if !target.is_unknown()
-                        || own.sourceless_path().zip(target.sourceless_path()).is_some_and(|(from, to)| from != to) =>
+                        || current
+                            .sourceless_path()
+                            .zip(target.sourceless_path())
+                            .is_some_and(|(from, to)| from != to) =>
                 {
                     self.call(Callee::Unseen(CheckKind::Call), "`*` on a type with no source", vec![pointer], to)
                 }

@@ -62,9 +62,9 @@ fn borrows(pattern: &Pattern) -> bool {
 impl Builder<'_, '_> {
     pub fn evaluate_into(&mut self, target: Local, expr: &Expr) {
         self.landmark(Landmark::Start(expr.id), self.current);
-        let own = self.type_of(expr.id);
+        let actual = self.type_of(expr.id);
         let wanted = self.local_types[target.index()];
-        if is_control_flow(expr) && (own == wanted || own.head == Head::Never) {
+        if is_control_flow(expr) && (actual == wanted || actual.head == Head::Never) {
             return self.control_flow(target, expr);
         }
         let value = self.value(expr);

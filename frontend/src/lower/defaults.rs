@@ -15,7 +15,7 @@ impl Lowering<'_> {
     fn may_have_own_default(&self, ty: Ty) -> bool {
         let mut has_own = false;
         let mut is_short = true;
-        let is_own = |own: Ty| matches!(own.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
+        let is_own = |ty: Ty| matches!(ty.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
         ty.walk(&mut |part: Ty| {
             has_own |= is_own(part);
             is_short &= part.head != Head::Array
@@ -47,10 +47,10 @@ impl Lowering<'_> {
             _ => None,
         };
         let mut all: Vec<(FunctionId, DefId, Vec<Ty>)> = self.instances.iter().filter_map(of_source).collect();
-        all.sort_by_key(|own| own.0);
+        all.sort_by_key(|&(function, _, _)| function);
         for (_, id, arguments) in all {
             let signature = self.normalize(self.context.type_of(id).substitute(&arguments));
-            for ty in signature.arguments.iter().filter_map(|own| own.pointee()) {
+            for ty in signature.arguments.iter().filter_map(|parameter| parameter.pointee()) {
                 let found = self.default_of(ty).map(|function| (self.type_id(ty), function));
                 self.program.defaults.extend(found);
             }

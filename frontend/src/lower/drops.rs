@@ -149,7 +149,7 @@ impl Builder<'_, '_> {
     }
 
     /// Has the current scope drop the local.
-    pub fn own(&mut self, local: Local, initialized: bool) {
+    pub fn schedule_drop(&mut self, local: Local, initialized: bool) {
         let need = self.lowering.drop_need(self.local_types[local.index()]);
         if need != DropNeed::Nothing {
             self.drops.owners.push(local);

@@ -121,7 +121,7 @@ impl Builder<'_, '_> {
             _ => {
                 let result = self.local(ty);
                 self.control_flow(result, expr);
-                self.own(result, true);
+                self.schedule_drop(result, true);
                 return self.location_of(result).value();
             }
         };
@@ -195,7 +195,7 @@ impl Builder<'_, '_> {
                 self.literal(*literal, ty)
             }
             // Unknown arguments look alike, so one global would make different constants equal.
-            _ if arguments.iter().any(|own| own.has(crate::ty::HAS_UNKNOWN)) => match ty.is_scalar() {
+            _ if arguments.iter().any(|argument| argument.has(crate::ty::HAS_UNKNOWN)) => match ty.is_scalar() {
                 true => self.any(ty),
                 false => self.unsupported("a constant with an unknown generic argument", Vec::new(), ty),
             },

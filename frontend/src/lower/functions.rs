@@ -190,7 +190,7 @@ impl Lowering<'_> {
             .options
             .given_up
             .iter()
-            .any(|own| own == name)
+            .any(|given_up| given_up == name)
             .then_some((def.span, "a function in which gca lost track of a value"));
         let mut function = self.build(name, origin, &signature, |builder| {
             builder.for_body_of(id, arguments);
@@ -216,7 +216,7 @@ impl Lowering<'_> {
             function.written_for = self.site_of(id);
         }
         function.is_unsafe =
-            def.function().is_some() && matches!(&body.value.kind, ExprKind::Block(own) if own.is_unsafe);
+            def.function().is_some() && matches!(&body.value.kind, ExprKind::Block(block) if block.is_unsafe);
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);
         let mut returns_code = false;
         signature[signature.len() - 1].walk(&mut |part| {
@@ -238,7 +238,7 @@ impl Builder<'_, '_> {
         let scope = self.open_scope();
         for (index, pattern) in parameters.enumerate() {
             let local = Local::new(first + index);
-            self.own(local, true);
+            self.schedule_drop(local, true);
             if !self.name_local(pattern, local) {
                 self.declare_variables(pattern);
                 self.bind_irrefutable(pattern, self.location_of(local));

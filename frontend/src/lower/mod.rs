@@ -366,7 +366,7 @@ impl<'a> Lowering<'a> {
             let def = &self.context.defs[*id];
             *count += 1;
             if def.krate != STDLIB
-                && (*count > MOST_INSTANCES || arguments.iter().any(|own| own.depth > DEEPEST_ARGUMENT))
+                && (*count > MOST_INSTANCES || arguments.iter().any(|argument| argument.depth > DEEPEST_ARGUMENT))
             {
                 let message = format!(
                     "`{}` has more than {MOST_INSTANCES} instances, or types that nest more than {DEEPEST_ARGUMENT} deep",

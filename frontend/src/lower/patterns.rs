@@ -39,7 +39,7 @@ impl Builder<'_, '_> {
         {
             let ty = self.adjusted_type_of(pattern.id);
             let local = self.local(ty);
-            self.own(local, false);
+            self.schedule_drop(local, false);
             self.variables.insert(variable, Location::new(local.into(), ty, mutable));
         }
         pattern.children().into_iter().for_each(|part| self.declare_variables(part));

@@ -107,7 +107,7 @@ impl Builder<'_, '_> {
     /// The same, for a callee that may take `&mut self`. Only its signature would tell how rustc reaches the place.
     pub fn lend_as_receiver(&mut self, location: Location) -> (Value, Option<Value>) {
         let container = location.container.clone();
-        (self.lend(location), container.map(|own| self.lend(Location::clone(&own))))
+        (self.lend(location), container.map(|location| self.lend(Location::clone(&location))))
     }
 
     /// It may lie behind a `Deref`.
@@ -121,7 +121,7 @@ impl Builder<'_, '_> {
 
     /// A place that unseen code finds from these.
     fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
-        let container = bases.first().and_then(|own| own.container.clone());
+        let container = bases.first().and_then(|location| location.container.clone());
         let arguments = bases.into_iter().map(|base| self.lend(base)).collect();
         let pointer = self.call(Callee::Unseen(CheckKind::Call), operation, arguments, ty.reference(true));
         Location { container, ..self.locate(pointer).project(Projection::Deref, ty) }
@@ -136,7 +136,9 @@ impl Builder<'_, '_> {
         let context = self.context;
         let ty = location.ty;
         match ty.head {
-            Head::Reference(own) => Location { mutable: own, ..location.project(Projection::Deref, ty.arguments[0]) },
+            Head::Reference(is_mutable) => {
+                Location { mutable: is_mutable, ..location.project(Projection::Deref, ty.arguments[0]) }
+            }
             _ if let Some(inner) = context.boxed(ty) => location.project(Projection::Field(0), inner),
             Head::RawPointer(_) => {
                 let pointer =

@@ -108,7 +108,7 @@ impl Lowering<'_> {
     fn trait_target(&mut self, def: DefId, of_trait: DefId, arguments: &[Ty]) -> Target {
         let context = self.context;
         let defs = self.context.defs;
-        let (inherited, own) = arguments.split_at(context.parameter_count(of_trait));
+        let (inherited, of_method) = arguments.split_at(context.parameter_count(of_trait));
         let provided = defs[def].has_body().then(|| Target::Defined(def, arguments.to_vec()));
         let mut solver = Solver::for_instance(context);
         let found = match solver.select(&TraitRef { def: of_trait, arguments: inherited.to_vec() }) {
@@ -118,7 +118,7 @@ impl Lowering<'_> {
                     .members()
                     .iter()
                     .find(|&&item| defs[item].name == defs[def].name && !defs[item].is_alias());
-                item.map(|&item| Target::Defined(item, [for_impl, own].concat())).or(provided)
+                item.map(|&item| Target::Defined(item, [for_impl, of_method].concat())).or(provided)
             }
             Selection::Given => match inherited[0].head {
                 _ if context.core_name(def) == "clone"

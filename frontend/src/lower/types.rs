@@ -128,7 +128,11 @@ impl Lowering<'_> {
     fn named_record(&mut self, def: DefId, arguments: &[Ty]) -> Record {
         let fields = self.fields(def, arguments);
         let mut record = self.record(&fields, true);
-        record.fields.iter_mut().zip(self.context.defs[def].fields()).for_each(|(field, own)| field.name = own.name);
+        record
+            .fields
+            .iter_mut()
+            .zip(self.context.defs[def].fields())
+            .for_each(|(field, declaration)| field.name = declaration.name);
         record
     }
 
@@ -216,10 +220,10 @@ impl Lowering<'_> {
             }
             "" => {
                 let declared = context.field_types(def);
-                for ((field, own), declared) in
+                for ((field, declaration), declared) in
                     record.fields.iter_mut().zip(context.defs[def].fields()).zip(declared.iter())
                 {
-                    field.hidden = own.visibility != Visibility::Public;
+                    field.hidden = declaration.visibility != Visibility::Public;
                     field.public = !field.hidden || declared.has(HAS_PARAMETER);
                 }
                 record.role = if record.fields.iter().all(|field| field.public) { Role::Plain } else { Role::Guarded };

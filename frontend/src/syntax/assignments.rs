@@ -21,8 +21,8 @@ impl Reader<'_> {
         use syn::Expr as E;
         match unwrapped(target) {
             E::Macro(call)
-                if let Some(expr) =
-                    self.expand(&call.mac, parse_expression, |reader, own| reader.assignment(&own, source)) =>
+                if let Some(expr) = self
+                    .expand(&call.mac, parse_expression, |reader, expanded| reader.assignment(&expanded, source)) =>
             {
                 expr
             }
@@ -76,7 +76,7 @@ impl Reader<'_> {
                 PatternKind::Struct(Box::new(self.path(&record.qself, &record.path)), fields)
             }
             _ => {
-                let read = |reader: &mut Self, own: syn::Expr| reader.assignee(&own, span, assignments);
+                let read = |reader: &mut Self, expanded: syn::Expr| reader.assignee(&expanded, span, assignments);
                 if let syn::Expr::Macro(call) = target
                     && let Some(pattern) = self.expand(&call.mac, parse_expression, read)
                 {

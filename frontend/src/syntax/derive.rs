@@ -70,19 +70,19 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
     // Variants without fields need no arm: their positions decide.
     let pairwise = |body: OfPair<'_>, by_position: TokenStream| {
         let arms = shapes.iter().filter(|shape| !shape.members.is_empty()).map(|shape| {
-            let (own, own_fields) = shape.bind("own");
+            let (tokens, own_fields) = shape.bind("own");
             let (other, other_fields) = shape.bind("other");
             let body = body(shape, &own_fields, &other_fields);
-            quote!((#own, #other) => #body,)
+            quote!((#tokens, #other) => #body,)
         });
         quote!(match (self, __other) { #(#arms)* _ => #by_position })
     };
     let ordering = |method: TokenStream, equal: TokenStream| {
         let rank = |value: TokenStream| quote!(&#core::intrinsics::discriminant(#value));
-        let own = rank(quote!(self));
+        let tokens = rank(quote!(self));
         let other = rank(quote!(__other));
-        let fields = |_: &Shape, own: &[Ident], other: &[Ident]| quote!({ #(match #core::cmp::#method(#own, #other) { #equal => {} __order => return __order })* #equal });
-        pairwise(&fields, quote!(#core::cmp::#method(#own, #other)))
+        let fields = |_: &Shape, ours: &[Ident], other: &[Ident]| quote!({ #(match #core::cmp::#method(#ours, #other) { #equal => {} __order => return __order })* #equal });
+        pairwise(&fields, quote!(#core::cmp::#method(#tokens, #other)))
     };
 
     Some(match name {
@@ -103,11 +103,11 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
         "PartialEq" => {
             let same_variant = quote!(#core::intrinsics::variant(self) == #core::intrinsics::variant(__other));
             // rustc compares the scalar fields first.
-            let fields = |shape: &Shape, own: &[Ident], other: &[Ident]| {
+            let fields = |shape: &Shape, ours: &[Ident], other: &[Ident]| {
                 let mut each: Vec<(&bool, (&Ident, &Ident))> =
-                    shape.are_scalar.iter().zip(own.iter().zip(other)).collect();
+                    shape.are_scalar.iter().zip(ours.iter().zip(other)).collect();
                 each.sort_by_key(|(is_scalar, _)| !**is_scalar);
-                let each = each.into_iter().map(|(_, (own, other))| quote!(*#own == *#other));
+                let each = each.into_iter().map(|(_, (ident, other))| quote!(*#ident == *#other));
                 quote!(#(#each)&&*)
             };
             let body = pairwise(&fields, same_variant);

@@ -62,7 +62,8 @@ impl Reader<'_> {
 
     /// Applies `cfg`, which may stand inside a macro's fragment.
     pub(super) fn is_present(&mut self, expr: &syn::Expr) -> bool {
-        self.is_enabled(attributes_of(expr)) && !matches!(expr, syn::Expr::Group(own) if !self.is_present(&own.expr))
+        self.is_enabled(attributes_of(expr))
+            && !matches!(expr, syn::Expr::Group(group) if !self.is_present(&group.expr))
     }
 
     pub(super) fn member(&mut self, member: &syn::Member) -> (Name, Span) {
@@ -328,8 +329,8 @@ impl Reader<'_> {
         let outer_macros = self.macros.len();
         let mut block = Block { label, is_unsafe: self.in_unsafe, scope: None, statements: Vec::new(), tail: None };
         // Closures and items made before the block's first item must see that item too.
-        let may_define = |own: &syn::Stmt| {
-            matches!(own, syn::Stmt::Item(_) | syn::Stmt::Macro(_) | syn::Stmt::Expr(syn::Expr::Macro(_), _))
+        let may_define = |statement: &syn::Stmt| {
+            matches!(statement, syn::Stmt::Item(_) | syn::Stmt::Macro(_) | syn::Stmt::Expr(syn::Expr::Macro(_), _))
         };
         if source.stmts.iter().any(may_define) {
             self.scope = self.define("", Visibility::Within(outer_scope), span);

@@ -187,7 +187,7 @@ impl Reader<'_> {
         if inner.is_none() {
             let items = &mut self.current_module().items;
             items.remove(&(name, Namespace::Types));
-            items.extend(twin.map(|own| ((name, Namespace::Types), own)));
+            items.extend(twin.map(|def| ((name, Namespace::Types), def)));
         }
         if !attributes.iter().chain(inner.iter().flatten()).any(|attribute| attribute_name(attribute) == "macro_use") {
             self.keep_macros(outer_macros);

@@ -18,11 +18,11 @@ impl Reader<'_> {
         let id = self.declare(&source.ident, &source.vis, &[Namespace::Types]);
         self.fill(id, Some(&source.generics), |reader| {
             source.unsafety.iter().for_each(|token| _ = reader.note(Noted::Unsafe, "trait", reader.span(token.span)));
-            let own = Type::Path(Path::plain(&["Self"], reader.definitions[id].span));
+            let self_type = Type::Path(Path::plain(&["Self"], reader.definitions[id].span));
             let supertraits = reader.bounds(&source.supertraits);
             let generics = &mut reader.definitions[id].generics;
             generics.parameters.insert(0, GenericParameter { name: "Self", const_type: None, default: None });
-            generics.bounds.extend(supertraits.into_iter().map(|bound| (own.clone(), bound)));
+            generics.bounds.extend(supertraits.into_iter().map(|bound| (self_type.clone(), bound)));
             let mut members = Vec::new();
             source.items.iter().for_each(|item| reader.trait_item(item, &mut members));
             DefKind::Trait(members)

@@ -65,13 +65,13 @@ impl Reader<'_> {
     }
 
     pub(super) fn visibility(&self, source: &syn::Visibility) -> Visibility {
-        let own = self.definitions.named_module(self.scope);
+        let def = self.definitions.named_module(self.scope);
         let restriction = match source {
             syn::Visibility::Public(_) => return Visibility::Public,
-            syn::Visibility::Inherited => return Visibility::Within(own),
+            syn::Visibility::Inherited => return Visibility::Within(def),
             syn::Visibility::Restricted(restriction) => restriction.path.segments.iter(),
         };
-        Visibility::Within(restriction.fold(own, |module, segment| match split_mark(&segment.ident).name {
+        Visibility::Within(restriction.fold(def, |module, segment| match split_mark(&segment.ident).name {
             "self" => module,
             "super" => self.definitions.named_module(self.definitions[module].scope),
             "crate" => self.definitions.crates[self.krate].root,
@@ -346,11 +346,13 @@ impl Reader<'_> {
             syn::FnArg::Typed(typed) => return self.ty(&typed.ty),
             syn::FnArg::Receiver(receiver) => receiver,
         };
-        let own = Type::Path(Path::plain(&["Self"], self.span(receiver.self_token.span)));
+        let self_type = Type::Path(Path::plain(&["Self"], self.span(receiver.self_token.span)));
         match &receiver.kind {
-            syn::ReceiverKind::Reference(_, _, mutability) => Type::Reference(mutability.is_some(), Box::new(own)),
+            syn::ReceiverKind::Reference(_, _, mutability) => {
+                Type::Reference(mutability.is_some(), Box::new(self_type))
+            }
             syn::ReceiverKind::Typed(_, ty) => self.ty(ty),
-            _ => own,
+            _ => self_type,
         }
     }
 

@@ -87,7 +87,7 @@ fn numbered<K: Hash + Eq + Clone>(counts: &mut FxHashMap<K, usize>, key: K) -> (
 fn listed_words(attribute: &syn::Meta) -> Option<Vec<Name>> {
     let mut words: Vec<Ident> = Vec::new();
     collect_words(attribute.require_list().ok()?.tokens.clone(), &mut words);
-    Some(words.iter().map(|own| own.name).collect())
+    Some(words.iter().map(|ident| ident.name).collect())
 }
 
 impl MacroNames {
@@ -103,7 +103,7 @@ impl MacroNames {
         if !mistaken.is_empty() {
             self.expected = expected;
             self.by_path.retain(|(module, _), _| defs[*module].krate != krate);
-            self.preludes.retain(|own| own.user != krate);
+            self.preludes.retain(|prelude| prelude.user != krate);
         }
         mistaken.into_iter().min()
     }
@@ -136,7 +136,7 @@ impl Reader<'_> {
         let id = numbered(&mut self.macro_names.reading.definitions, (krate, span));
         if let Some(export) = attributes.iter().find(|attribute| attribute_name(attribute) == "macro_export") {
             definition.has_local_inner_macros =
-                listed_words(export).is_some_and(|own| own.contains(&"local_inner_macros"));
+                listed_words(export).is_some_and(|words| words.contains(&"local_inner_macros"));
             self.macro_names
                 .by_path
                 .insert((self.definitions.crates[self.krate].root, name), (Meaning::Rules(id), Visibility::Public));
@@ -153,7 +153,7 @@ impl Reader<'_> {
     }
 
     fn textual_macro(&self, name: Name) -> Option<MacroId> {
-        self.macros.iter().rfind(|(known, _)| *known == name).map(|own| own.1)
+        self.macros.iter().rfind(|(known, _)| *known == name).map(|(_, id)| *id)
     }
 
     /// Lets paths reach the macro in textual scope that has this name, if there is one.
@@ -163,7 +163,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn use_macros_of(&mut self, source: Option<CrateId>, attributes: &[syn::Meta]) {
-        for attribute in attributes.iter().filter(|own| attribute_name(own) == "macro_use") {
+        for attribute in attributes.iter().filter(|attribute| attribute_name(attribute) == "macro_use") {
             self.macro_names.preludes.push(Prelude { user: self.krate, source, only: listed_words(attribute) });
         }
     }
@@ -173,7 +173,12 @@ impl Reader<'_> {
         let segments = words.iter().map(|word| word.name).collect();
         let mut path = MacroPath { global: written.leading_colon.is_some(), segments, kind };
         if let ([Ident { name, mark }], false, MacroKind::Call) = (&words[..], path.global, kind) {
-            match self.definitions.origin_of(*mark).filter(|own| own.has_local_inner_macros).map(|own| own.krate) {
+            match self
+                .definitions
+                .origin_of(*mark)
+                .filter(|origin| origin.has_local_inner_macros)
+                .map(|origin| origin.krate)
+            {
                 Some(krate) => path.segments.insert(0, intern(&format!("{CRATE_PREFIX}{krate}"))),
                 None if let Some(id) = self.textual_macro(name) => return Meaning::Rules(id),
                 None => {}

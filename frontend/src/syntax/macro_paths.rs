@@ -86,7 +86,7 @@ impl Search<'_> {
                 Found::Module(id) if name == "super" => above(id),
                 Found::Module(id) => {
                     self.lookup_in(id, name, space_before(&rest[index + 1..]))
-                        .filter(|own| defs.is_visible(own.1, scope))?
+                        .filter(|&(_, visibility)| defs.is_visible(visibility, scope))?
                         .0
                 }
                 Found::Unseen => Found::Unseen,
@@ -98,14 +98,14 @@ impl Search<'_> {
 
     fn external_crate(&self, scope: DefId, name: Name) -> Option<Found> {
         let krate = *self.defs.crates[self.defs[scope].krate].dependencies.get(name)?;
-        Some(krate.map_or(Found::Unseen, |own| Found::Module(self.root_of(own))))
+        Some(krate.map_or(Found::Unseen, |index| Found::Module(self.root_of(index))))
     }
 
     /// Here rustc lets no glob hide a crate, so the globs need not be searched for each `std`.
     fn first_module(&mut self, scope: DefId, name: Name) -> Option<Found> {
         let defs = self.defs;
         let named = defs.lexical_scopes(scope).find_map(|id| self.named_in(id, name, Space::Modules));
-        (named.map(|own| own.0).or_else(|| self.external_crate(scope, name)))
+        (named.map(|(found, _)| found).or_else(|| self.external_crate(scope, name)))
             .or_else(|| Some(defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Modules))?.0))
             .or((!defs.crates[defs[scope].krate].knows_all_crates).then_some(Found::Unseen))
     }
@@ -116,7 +116,7 @@ impl Search<'_> {
         if let Some((found, _)) = defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Macros)) {
             return Some(found);
         }
-        let mut preludes = names.preludes.iter().rev().filter(|own| own.user == defs[scope].krate);
+        let mut preludes = names.preludes.iter().rev().filter(|prelude| prelude.user == defs[scope].krate);
         let used = preludes.find_map(|prelude| match (prelude.source, &prelude.only) {
             (_, Some(only)) if !only.contains(&name) => None,
             (Some(source), _) => {
@@ -136,11 +136,11 @@ impl Search<'_> {
         let defs = self.defs;
         self.once((module, name, space, Among::Globs), |search| {
             let imports: &[Import] = &defs[module].module()?.imports;
-            let globs = imports.iter().filter(|own| own.name.is_none() && defs[module].krate != STDLIB);
+            let globs = imports.iter().filter(|import| import.name.is_none() && defs[module].krate != STDLIB);
             let each = globs.filter_map(|glob| {
                 let Found::Module(source) = search.target(module, glob, Space::Modules)? else { return None };
-                let (found, own) = search.lookup_in(source, name, space)?;
-                defs.is_visible(own, module).then(|| (found, defs.narrower(own, glob.visibility)))
+                let (found, visibility) = search.lookup_in(source, name, space)?;
+                defs.is_visible(visibility, module).then(|| (found, defs.narrower(visibility, glob.visibility)))
             });
             each.reduce(|first, other| if defs.covers(first.1, other.1) { first } else { other })
         })
@@ -174,7 +174,7 @@ impl Search<'_> {
                 .module()?
                 .imports
                 .iter()
-                .filter(|own| own.name == Some(name) && (space == Space::Modules || !own.is_of_types));
+                .filter(|import| import.name == Some(name) && (space == Space::Modules || !import.is_of_types));
             imports.find_map(|import| Some((search.target(module, import, space)?, import.visibility)))
         })
     }
@@ -194,7 +194,7 @@ impl Search<'_> {
     }
 
     fn target(&mut self, scope: DefId, import: &Import, space: Space) -> Option<Found> {
-        let segments: Vec<Name> = import.path.segments.iter().map(|own| own.name).collect();
+        let segments: Vec<Name> = import.path.segments.iter().map(|segment| segment.name).collect();
         self.walk(scope, &MacroPath { global: import.path.global, segments, kind: self.kind }, space)
     }
 }

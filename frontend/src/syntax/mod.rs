@@ -304,7 +304,7 @@ impl<'a> Reader<'a> {
     }
 
     fn note_attributes(&mut self, attributes: &[syn::Meta]) {
-        for attribute in attributes.iter().filter(|own| matches!(attribute_name(own), "allow" | "expect")) {
+        for attribute in attributes.iter().filter(|attribute| matches!(attribute_name(attribute), "allow" | "expect")) {
             let mut words: Vec<ast::Ident> = Vec::new();
             collect_words(quote::ToTokens::to_token_stream(attribute), &mut words);
             let text = words.iter().map(|word| word.name).collect::<Vec<Name>>().join(" ");
@@ -323,8 +323,8 @@ impl<'a> Reader<'a> {
             }
         }
         self.note_attributes(&active);
-        for own in attributes.iter().filter(|own| own.path().is_ident("unsafe")) {
-            self.note(Noted::Unsafe, "attribute", self.span(syn::spanned::Spanned::span(own)));
+        for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("unsafe")) {
+            self.note(Noted::Unsafe, "attribute", self.span(syn::spanned::Spanned::span(attribute)));
         }
         Some(active)
     }

@@ -17,7 +17,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn path(&mut self, qualifier: &Option<syn::QSelf>, source: &syn::Path) -> Path {
-        let mut span = self.span(qualifier.as_ref().map_or(source.segments[0].ident.span(), |own| own.lt_token.span));
+        let mut span =
+            self.span(qualifier.as_ref().map_or(source.segments[0].ident.span(), |qualifier| qualifier.lt_token.span));
         let mut mark = NO_MARK;
         let mut segments = Vec::with_capacity(source.segments.len());
         for part in &source.segments {
@@ -39,8 +40,9 @@ impl Reader<'_> {
             }
             segments.push(segment);
         }
-        let global = source.leading_colon.is_some() && qualifier.as_ref().is_none_or(|own| own.position > 0);
-        let qualifier = qualifier.as_ref().map(|own| (Box::new(self.ty(&own.ty)), own.position));
+        let global =
+            source.leading_colon.is_some() && qualifier.as_ref().is_none_or(|qualifier| qualifier.position > 0);
+        let qualifier = qualifier.as_ref().map(|qualifier| (Box::new(self.ty(&qualifier.ty)), qualifier.position));
         Path { qualifier, global, segments, mark, span }
     }
 
@@ -105,7 +107,7 @@ impl Reader<'_> {
             (syn::Type::Ptr(_), _) => _ = self.note(Noted::PointerType, "", self.span(source.span())),
             (syn::Type::FnPtr(_), _) => _ = self.note(Noted::FunctionType, "", self.span(source.span())),
             (syn::Type::TraitObject(_), Type::Dyn(bounds)) => {
-                let name = bounds.first().and_then(|own| own.segments.last()).map_or("", |own| own.name);
+                let name = bounds.first().and_then(|bound| bound.segments.last()).map_or("", |segment| segment.name);
                 self.note(Noted::DynType, name, self.span(source.span()));
             }
             (syn::Type::Path(_), Type::Path(path))

@@ -56,7 +56,7 @@ impl Builder<'_> {
             ty = inner;
         }
         match ty.head {
-            Head::Data(id) if self.context.defs[id].fields().iter().any(|own| own.name == field) => {
+            Head::Data(id) if self.context.defs[id].fields().iter().any(|declared| declared.name == field) => {
                 self.path(id, field)
             }
             _ => field,
@@ -89,9 +89,10 @@ impl Builder<'_> {
     }
 
     fn head(&mut self, expr: &Expr) -> (Kind, Name) {
-        let label = |label: &Option<ast::Ident>| label.map_or("", |own| own.name);
-        let target =
-            |own: &Self| if let Meaning::Jump(target) = own.node(expr.id).meaning { own.index_of(target) } else { 0 };
+        let label = |label: &Option<ast::Ident>| label.map_or("", |ident| ident.name);
+        let target = |builder: &Self| {
+            if let Meaning::Jump(target) = builder.node(expr.id).meaning { builder.index_of(target) } else { 0 }
+        };
         match &expr.kind {
             ExprKind::Literal(literal) => (Kind::Literal, literal_text(literal)),
             ExprKind::Path(path) => self.of_meaning(expr.id, path.segments[path.segments.len() - 1].name),
@@ -126,13 +127,13 @@ impl Builder<'_> {
             }
             ExprKind::Block(block) => (
                 Kind::Block { is_unsafe: block.is_unsafe && !self.in_unsafe },
-                label(&block.label.map(|own| own.ident)),
+                label(&block.label.map(|label| label.ident)),
             ),
             ExprKind::If(..) => (Kind::If, ""),
             ExprKind::Let(..) => (Kind::Test, ""),
             ExprKind::Match(_, arms) => (Kind::Match, self.match_name(expr, arms)),
             ExprKind::Loop(..) => (Kind::Loop, ""),
-            ExprKind::Break(own, _) => {
+            ExprKind::Break(written, _) => {
                 let target = target(self);
                 let parent = self.open.unwrap_or_default() as usize;
                 let around = &self.tree.nodes[self.tree.nodes[parent].parent as usize];
@@ -142,20 +143,20 @@ impl Builder<'_> {
                         target,
                         is_written: is_written && (around.kind, around.text) != (Kind::Match, "for"),
                     },
-                    label(own),
+                    label(written),
                 )
             }
-            ExprKind::Continue(own) => (Kind::Continue { target: target(self) }, label(own)),
+            ExprKind::Continue(written) => (Kind::Continue { target: target(self) }, label(written)),
             ExprKind::Return(_) => (Kind::Return, ""),
             ExprKind::Closure(_) => (Kind::Closure, ""),
             ExprKind::Assert { name, condition, .. } => (Kind::Panic { has_condition: condition.is_some() }, name),
             ExprKind::Format(_) => (Kind::Format, ""),
-            ExprKind::Unsupported(own) => (Kind::Unsupported, own.construct),
+            ExprKind::Unsupported(unsupported) => (Kind::Unsupported, unsupported.construct),
         }
     }
 
     fn exprs<'e>(&mut self, all: impl IntoIterator<Item = &'e Expr>) {
-        all.into_iter().for_each(|own| self.expr(own));
+        all.into_iter().for_each(|expr| self.expr(expr));
     }
 
     pub(super) fn expr(&mut self, expr: &Expr) {
@@ -182,7 +183,7 @@ impl Builder<'_> {
             }
             ExprKind::Tuple(parts) | ExprKind::Array(parts) => builder.exprs(parts),
             ExprKind::Format(format) => builder.exprs(&format.values),
-            ExprKind::Unsupported(own) => builder.exprs(&own.words),
+            ExprKind::Unsupported(unsupported) => builder.exprs(&unsupported.words),
             ExprKind::Struct(_, fields, base) => {
                 for (name, value) in fields {
                     let text = builder.field_name(ty, name);
@@ -226,7 +227,7 @@ impl Builder<'_> {
                     self.add(Kind::Statement, "", expr.span, Ty::unit(), |builder| builder.expr(expr))
                 }
                 Statement::Let { pattern, value, otherwise, .. } => {
-                    let span = value.as_ref().map_or(pattern.span, |own| pattern.span.to(own.span));
+                    let span = value.as_ref().map_or(pattern.span, |value| pattern.span.to(value.span));
                     self.add(Kind::Let, "", span, Ty::unit(), |builder| {
                         builder.pattern(pattern);
                         builder.exprs(value.iter().chain(otherwise.as_deref()));
@@ -243,7 +244,7 @@ impl Builder<'_> {
         let (kind, text) = match (&pattern.kind, &self.node(pattern.id).meaning) {
             (PatternKind::Wild, _) => (Kind::Wildcard, ""),
             (PatternKind::Binding { ident, .. }, Meaning::Binding { .. }) => {
-                let hides = self.typed.as_ref().is_some_and(|own| own.shadowing.contains(&pattern.id));
+                let hides = self.typed.as_ref().is_some_and(|typed| typed.shadowing.contains(&pattern.id));
                 (Kind::Binding { hides: hides && !ident.name.starts_with('$') }, ident.name)
             }
             (_, &Meaning::Item(def, _)) => (Kind::Pattern, self.path(def, "")),
@@ -259,11 +260,14 @@ impl Builder<'_> {
         self.add(kind, text, pattern.span, ty, |builder| match &pattern.kind {
             PatternKind::Value(value) => builder.expr(value),
             PatternKind::Range { lo, hi, .. } => builder.exprs(lo.as_deref().into_iter().chain(hi.as_deref())),
-            PatternKind::Struct(_, fields) => fields.iter().for_each(|(name, own)| builder.member(ty, name, own)),
-            PatternKind::TupleStruct(_, parts) => {
-                parts.iter().enumerate().for_each(|(index, own)| builder.member(ty, intern(&index.to_string()), own))
+            PatternKind::Struct(_, fields) => {
+                fields.iter().for_each(|(name, pattern)| builder.member(ty, name, pattern))
             }
-            _ => pattern.children().into_iter().for_each(|own| builder.pattern(own)),
+            PatternKind::TupleStruct(_, parts) => parts
+                .iter()
+                .enumerate()
+                .for_each(|(index, pattern)| builder.member(ty, intern(&index.to_string()), pattern)),
+            _ => pattern.children().into_iter().for_each(|pattern| builder.pattern(pattern)),
         });
     }
 

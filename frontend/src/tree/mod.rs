@@ -39,7 +39,7 @@ pub fn build(context: &Context) -> Tree {
         .filter(|&id| defs.is_users(id) && !defs[id].derived)
         .for_each(|id| builder.item(id));
     defs.notes.iter().filter(|note| is_reported(note.span)).for_each(|note| builder.note(note));
-    for &(span, scope, construct) in defs.unsupported_items.iter().filter(|own| is_reported(own.0)) {
+    for &(span, scope, construct) in defs.unsupported_items.iter().filter(|&&(span, _, _)| is_reported(span)) {
         builder.owner = builder.path(scope, "");
         builder.add(Kind::Unsupported, construct, span, Ty::unit(), |_| {});
     }
@@ -99,12 +99,13 @@ impl Builder<'_> {
         }
         let kind = match def.kind {
             DefKind::Function(_) if def.body().is_some() => Kind::Function {
-                is_foreign_impl: of_trait().is_some_and(|own| own.is_none_or(|own| !context.defs.is_users(own.def))),
+                is_foreign_impl: of_trait()
+                    .is_some_and(|of_trait| of_trait.is_none_or(|bound| !context.defs.is_users(bound.def))),
             },
             DefKind::Const { .. }
-                if def.body().is_some_and(|own| {
+                if def.body().is_some_and(|body| {
                     !def.name.starts_with('{')
-                        || !matches!(own.value.kind, crate::ast::ExprKind::Literal(_) | crate::ast::ExprKind::Path(_))
+                        || !matches!(body.value.kind, crate::ast::ExprKind::Literal(_) | crate::ast::ExprKind::Path(_))
                 }) =>
             {
                 Kind::Constant
@@ -121,7 +122,7 @@ impl Builder<'_> {
             match (def.body(), builder.typed.as_ref().and_then(|typed| typed.failure)) {
                 (_, Some((span, reason))) => builder.add(Kind::Unsupported, reason, span, Ty::unknown(), |_| {}),
                 (Some(body), _) => {
-                    body.parameters.iter().for_each(|own| builder.pattern(own));
+                    body.parameters.iter().for_each(|pattern| builder.pattern(pattern));
                     builder.expr(&body.value);
                 }
                 (None, _) => {}

@@ -33,11 +33,12 @@ impl Builder<'_> {
         self.gather(ty, &mut holds, &mut FxHashSet::default());
         let has_parts =
             matches!(class, Class::Tuple | Class::Reference | Class::RawPointer) || matches!(ty.head, Head::Data(_));
-        let parts: Vec<&Sort> = ty.arguments.iter().filter(|_| has_parts).map(|&own| self.sort(own)).collect();
+        let parts: Vec<&Sort> =
+            ty.arguments.iter().filter(|_| has_parts).map(|&argument| self.sort(argument)).collect();
         let pointee = parts.first().copied().filter(|_| matches!(class, Class::Reference | Class::RawPointer));
         let variants = match ty.head {
             Head::Data(id) if class == Class::Enum => {
-                self.context.defs[id].members().iter().map(|&own| self.context.defs[own].name).collect()
+                self.context.defs[id].members().iter().map(|&def| self.context.defs[def].name).collect()
             }
             _ => Vec::new(),
         };
@@ -54,7 +55,7 @@ impl Builder<'_> {
     /// Whether dropping a value of the type `outer` may drop one of the type `wanted`.
     pub(super) fn owns(&self, outer: DefId, wanted: DefId, seen: &mut FxHashSet<DefId>) -> bool {
         let shapes = [outer].into_iter().chain(self.context.defs[outer].members().iter().copied());
-        let mut waiting: Vec<Ty> = shapes.flat_map(|own| self.context.field_types(own).to_vec()).collect();
+        let mut waiting: Vec<Ty> = shapes.flat_map(|def| self.context.field_types(def).to_vec()).collect();
         while let Some(ty) = waiting.pop() {
             match ty.head {
                 Head::Data(id) if id == wanted => return true,
@@ -97,6 +98,6 @@ impl Builder<'_> {
             _ => {}
         }
         let count = if ty.head == Head::Array { 1 } else { usize::MAX };
-        ty.arguments.iter().take(count).for_each(|&own| self.gather(own, holds, seen));
+        ty.arguments.iter().take(count).for_each(|&argument| self.gather(argument, holds, seen));
     }
 }

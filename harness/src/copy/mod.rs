@@ -186,9 +186,9 @@ impl Copy {
         let from_beside = |file: &Path, target: &Path| relative(target, file.parent().unwrap_or(file));
         self.instrumented.redirect_generated(|including, included| from_beside(&homes[including], &homes[included]));
         for krate in 0..self.instrumented.sources.crates.len() {
-            let own = &self.instrumented.sources.crates[krate];
-            if store == Store::Ram && own.package.is_none() {
-                self.instrumented.embed_runtime(krate, &from_beside(&own.root, &runtime.join("src/module.rs")));
+            let source = &self.instrumented.sources.crates[krate];
+            if store == Store::Ram && source.package.is_none() {
+                self.instrumented.embed_runtime(krate, &from_beside(&source.root, &runtime.join("src/module.rs")));
             }
         }
         tree.copy(&self.folders, &self.needed_files())?;

@@ -43,22 +43,26 @@ impl Code {
         let mut loaded = source.load(&Options { wants_defaults: true, ..options.clone() })?;
         let harness = super::named(selection, &loaded, config.harnesses(&loaded.program)?, true)?.remove(0);
         let applied = config.apply(&mut loaded.program)?;
-        let schedule = applied.schedules.into_iter().find(|own| own.step == harness.schedule.step);
+        let schedule = applied.schedules.into_iter().find(|schedule| schedule.step == harness.schedule.step);
         let assumptions = gca_project::assumptions::assumptions(&loaded, options, applied.assumptions);
         let interface = Interface::of(&loaded.program, &harness)?;
         let inputs = Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
-        let is_enum: Vec<bool> =
-            inputs.signals.iter().map(|own| matches!(loaded.program[own.value.ty], gca_ir::Type::Enum(_))).collect();
+        let is_enum: Vec<bool> = inputs
+            .signals
+            .iter()
+            .map(|signal| matches!(loaded.program[signal.value.ty], gca_ir::Type::Enum(_)))
+            .collect();
         let inputs = inputs.names;
         let (places, hidden) = outputs::places(&loaded.program, &interface);
         let ranks = [false, true].map(|is_state: bool| {
-            let shown = places.iter().enumerate().map(|(index, own)| (Some(index), own));
-            let all = shown.chain(hidden.iter().map(|own| (None, own))).filter(|own| own.1.is_state == is_state);
+            let shown = places.iter().enumerate().map(|(index, place)| (Some(index), place));
+            let all =
+                shown.chain(hidden.iter().map(|place| (None, place))).filter(|&(_, place)| place.is_state == is_state);
             let (indices, names) =
-                all.clone().map(|(index, own)| (index, (format!("output.{}", own.name), false))).unzip();
+                all.clone().map(|(index, place)| (index, (format!("output.{}", place.name), false))).unzip();
             let mut names = Names::new(names);
-            let mut of_state = all.filter(|own| is_state && matches!(own.1.root, Root::Argument(_)));
-            names.state = of_state.find_map(|own| own.1.name.split(['.', '[']).next()).map(str::to_owned);
+            let mut of_state = all.filter(|&(_, place)| is_state && matches!(place.root, Root::Argument(_)));
+            names.state = of_state.find_map(|(_, place)| place.name.split(['.', '[']).next()).map(str::to_owned);
             (indices, names)
         });
         let Harness { period, vectors, .. } = harness;
@@ -69,7 +73,7 @@ impl Code {
             assumptions,
             places,
             ranks,
-            hidden: hidden.into_iter().filter(|own| !own.is_state).map(|own| own.name).collect(),
+            hidden: hidden.into_iter().filter(|place| !place.is_state).map(|place| place.name).collect(),
             inputs,
             is_enum,
             period,
@@ -85,7 +89,7 @@ impl Code {
     /// The place that a name means. An error if it may mean two.
     pub fn place_of(&self, name: &str) -> Result<Option<usize>, Error> {
         let in_rank = |(places, names): &(Vec<Option<usize>>, Names)| {
-            names.named_by(name).map(|found| found.first().map(|&own| places[own])).transpose()
+            names.named_by(name).map(|found| found.first().map(|&signal| places[signal])).transpose()
         };
         let found = self.ranks.iter().skip(name.starts_with("self.").into()).find_map(in_rank).transpose();
         found.map(Option::flatten).map_err(|message| Error::input(message.to_string().replace("`output.", "`")))
@@ -95,16 +99,16 @@ impl Code {
     pub fn observe(&mut self, places: &[usize]) -> Vec<usize> {
         let chosen: Vec<usize> =
             places.iter().copied().collect::<std::collections::BTreeSet<usize>>().into_iter().collect();
-        self.interface.outputs = chosen.iter().map(|&own| self.places[own].clone()).collect();
+        self.interface.outputs = chosen.iter().map(|&place| self.places[place].clone()).collect();
         let mut statics: Vec<_> = self
             .interface
             .outputs
             .iter()
-            .filter_map(|own| if let Root::Static(id) = own.root { Some(id) } else { None })
+            .filter_map(|place| if let Root::Static(id) = place.root { Some(id) } else { None })
             .collect();
         statics.dedup();
         self.interface.step.extend(statics.into_iter().map(Action::Show));
-        places.iter().map(|place| chosen.partition_point(|own| own < place)).collect()
+        places.iter().map(|place| chosen.partition_point(|other| other < place)).collect()
     }
 
     pub fn decode(&self, mut shown: &[u8]) -> Vec<Value> {
@@ -134,7 +138,7 @@ impl Code {
             copy.drivers.clear();
         }
         let drivers = driver::add(&self.loaded, [&self.interface].into_iter(), copy)?;
-        if self.interface.outputs.iter().any(|own| own.is_private && own.way.len() > 1) {
+        if self.interface.outputs.iter().any(|place| place.is_private && place.way.len() > 1) {
             copy.instrumented.open_fields();
         }
         workshop.install(copy, Store::Driver)?;

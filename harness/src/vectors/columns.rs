@@ -136,7 +136,7 @@ fn tables(path: &Path, inputs: &Names) -> Result<Vec<Table>, InputError> {
         tables = table::read_all(path, None, &Layout { headers: &[&|row| count_known(row) > 0], is_data: &is_data })?;
     }
     let names = required().take(8).map(|signal| {
-        inputs.signals[signal].0.split_once('.').map_or(inputs.signals[signal].0.as_str(), |(_, own)| own)
+        inputs.signals[signal].0.split_once('.').map_or(inputs.signals[signal].0.as_str(), |(_, rest)| rest)
     });
     let expected = Some(gca_base::spelling::quoted(names, ", "))
         .filter(|names| !names.is_empty())

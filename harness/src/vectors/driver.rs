@@ -51,7 +51,7 @@ fn call(
 ) -> String {
     let [mut made, mut assignments, mut passed] = [String::new(), String::new(), String::new()];
     for (index, argument) in arguments.iter().enumerate() {
-        let Argument::Kept { slot, ty, made: how, assignments: own } = argument else {
+        let Argument::Kept { slot, ty, made: how, assignments: inputs } = argument else {
             passed += &format!("{READ}, ");
             continue;
         };
@@ -62,9 +62,9 @@ fn call(
             Made::OfZeros(_) => format!("kept_or({slot}, gca_probes::driver::Script::read)"),
         };
         made += &format!("let __gca_{index}: &mut {} = __gca_script.{getter}; ", if is_slice { "[_]" } else { "_" });
-        assignments += &match is_slice && !own.is_empty() {
+        assignments += &match is_slice && !inputs.is_empty() {
             true => format!("let __gca_{index}: &mut [_] = {READ}; "),
-            false => assigned(&format!("(*__gca_{index})"), own),
+            false => assigned(&format!("(*__gca_{index})"), inputs),
         };
         passed += &format!("__gca_{index}, ");
     }
@@ -96,8 +96,8 @@ impl Glue<'_> {
             _ if !self.seen.insert(ty) => return Ok(()),
             Type::Record(record) => record.site.map(|site| (site, format!("Self {{ {} }}", fields(ty)))),
             Type::Enum(variants) => program.enum_sites.get(&ty).map(|&site| {
-                let arms = variants.iter().enumerate().map(|(index, own)| {
-                    format!("{index} => Self::{} {{ {} }}, ", as_rust(own.name), fields(own.fields))
+                let arms = variants.iter().enumerate().map(|(index, variant)| {
+                    format!("{index} => Self::{} {{ {} }}, ", as_rust(variant.name), fields(variant.fields))
                 });
                 (site, format!("match __gca_script.number() {{ {}_ => unreachable!() }}", arms.collect::<String>()))
             }),
@@ -124,7 +124,7 @@ impl Glue<'_> {
         let arms: String = variants
             .iter()
             .enumerate()
-            .map(|(index, own)| format!("Self::{} {{ .. }} => {index}, ", as_rust(own.name)))
+            .map(|(index, variant)| format!("Self::{} {{ .. }} => {index}, ", as_rust(variant.name)))
             .collect();
         let name = program[site].function;
         let declared = self.declared_at(program[site].span);
@@ -182,7 +182,7 @@ pub fn add<'a>(
             (0..interface.actions().count()).map(|index| format!("__gca_call_{component}_{index}")).collect();
         let add = |((index, action), exported): ((usize, &Action), &String)| {
             let is_shown_here = |place: &&Place| match (action, place.root) {
-                (&Action::Show(global), Root::Static(own)) => global == own,
+                (&Action::Show(global), Root::Static(shown)) => global == shown,
                 (Action::Call(..), Root::Result | Root::Argument(_)) => index >= interface.start.len(),
                 _ => false,
             };
@@ -194,8 +194,8 @@ pub fn add<'a>(
             return Err(Error::input("to run vectors, a component's `init`, `step` and inputs must be in one crate"));
         };
         let driver = Driver { krate, name: format!("gca-driver-{component}"), functions };
-        let own = &glue.copy.instrumented.sources.crates[krate];
-        match (&own.package, &own.binary) {
+        let source = &glue.copy.instrumented.sources.crates[krate];
+        match (&source.package, &source.binary) {
             (Some(package), None) => glue
                 .copy
                 .drivers

@@ -74,9 +74,9 @@ impl Action {
             Argument::Kept { made: Made::OfZeros(value), assignments, .. } => (Some(value), &assignments[..]),
             Argument::Kept { assignments, .. } => (None, &assignments[..]),
         });
-        parts
-            .chain([(None, set)])
-            .flat_map(|(value, assignments)| value.into_iter().chain(assignments.iter().map(|own| &own.value)))
+        parts.chain([(None, set)]).flat_map(|(value, assignments)| {
+            value.into_iter().chain(assignments.iter().map(|assignment| &assignment.value))
+        })
     }
 }
 
@@ -161,17 +161,18 @@ impl Builder<'_> {
     fn caller(&self, id: FunctionId) -> &'static str {
         let name = self.program[id].name;
         let all = self.schedule.inits.iter().chain([&self.schedule.step]);
-        let is_shared =
-            all.into_iter().any(|&own| own != id && last_segment(self.program[own].name) == last_segment(name));
+        let is_shared = all
+            .into_iter()
+            .any(|&function| function != id && last_segment(self.program[function].name) == last_segment(name));
         if is_shared { within_crate(name) } else { last_segment(name) }
     }
 
     /// What the step can write is an input only if the configuration says so. Otherwise a column of expected outputs
     /// would change the state. The configuration may name the value by any of `names`, or by its type. Where the caller
     /// cannot write, `is_open` is false, and a range is only that of a copy.
-    fn assignments(&mut self, own: Assignment, mut names: Vec<String>, is_open: bool) -> Vec<Assignment> {
+    fn assignments(&mut self, assignment: Assignment, mut names: Vec<String>, is_open: bool) -> Vec<Assignment> {
         let program = self.program;
-        let value = &own.value;
+        let value = &assignment.value;
         let mut is_listed = false;
         names.extend(type_name(program, value.ty).map(str::to_owned));
         for (_, is_found) in self.listed.iter_mut().filter(|(listed, _)| names.iter().any(|name| name == listed)) {
@@ -183,16 +184,17 @@ impl Builder<'_> {
             is_open && value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private);
         let holds_input = is_open && holds_input(program, value.ty);
         let part = |suffix: String, index: usize, value: Value| Assignment {
-            fields: own.fields.clone() + &suffix,
-            way: [&own.way[..], &[index as u32]].concat(),
+            fields: assignment.fields.clone() + &suffix,
+            way: [&assignment.way[..], &[index as u32]].concat(),
             value,
         };
         match &program[value.ty] {
             Type::Record(record) if !is_listed && !record.is_wrapper => {
                 let of_field = |(index, field): (usize, &Field)| {
                     let names: Vec<String> = names.iter().map(|name| format!("{name}.{}", field.name)).collect();
-                    let own = part(format!(".{}", as_rust(field.name)), index, value.field(program, record, index));
-                    self.assignments(own, names, is_open && !field.hidden)
+                    let assignment =
+                        part(format!(".{}", as_rust(field.name)), index, value.field(program, record, index));
+                    self.assignments(assignment, names, is_open && !field.hidden)
                 };
                 record.fields.iter().enumerate().flat_map(of_field).collect()
             }
@@ -206,7 +208,7 @@ impl Builder<'_> {
                 };
                 (0..length).flat_map(of_element).collect()
             }
-            _ if is_listed || has_range || holds_input => vec![own],
+            _ if is_listed || has_range || holds_input => vec![assignment],
             _ => Vec::new(),
         }
     }
@@ -215,8 +217,9 @@ impl Builder<'_> {
     fn inputs_in(&mut self, id: FunctionId, value: Value, names: Vec<String>) -> Vec<Assignment> {
         let ty = value.ty;
         let mut all = self.assignments(Assignment { fields: String::new(), way: Vec::new(), value }, names, true);
-        let is_needed = |own: &Assignment| may_read(self.program, &self.references, id, ty, own.way.first().copied());
-        all.retain(|own| id == self.schedule.step || is_needed(own));
+        let is_needed =
+            |assignment: &Assignment| may_read(self.program, &self.references, id, ty, assignment.way.first().copied());
+        all.retain(|assignment| id == self.schedule.step || is_needed(assignment));
         all
     }
 

@@ -212,14 +212,14 @@ impl<'a> Reader<'a> {
                 let known = name.as_ref().map_or(Some(first), |(_, name)| {
                     columns.iter().position(|column| column.name.eq_ignore_ascii_case(name))
                 });
-                let own = known.unwrap_or(columns.len());
+                let position = known.unwrap_or(columns.len());
                 columns.extend(name.filter(|_| known.is_none()).map(|(names, name)| Column {
                     name,
                     named_at: (row.number, names),
                     ..self.column(index)
                 }));
                 let seconds = self.seconds(row, time)?;
-                let samples = &mut columns[own].samples;
+                let samples = &mut columns[position].samples;
                 if samples.last().is_some_and(|last| last.seconds > seconds) {
                     return Err(self.origin.error((row.number, time), "this time is before the last"));
                 }

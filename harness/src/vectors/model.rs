@@ -43,18 +43,20 @@ pub fn expected(ty: &Type) -> String {
     match ty {
         Type::Bool => "a `boolean`: `TRUE`, `FALSE`, `1` or `0`".to_owned(),
         Type::Int(int) => format!("a whole number of the type `{ty}`, from {} to {}", int.least(), int.most()),
-        Type::Enum(own) => format!("a member of `{ty}`: {}", quoted(own.members.iter().map(|(name, _)| name), ", ")),
+        Type::Enum(enumeration) => {
+            format!("a member of `{ty}`: {}", quoted(enumeration.members.iter().map(|(name, _)| name), ", "))
+        }
         _ => format!("a number of the type `{ty}`"),
     }
 }
 
 pub fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, Option<Error>> {
     let in_rust = match ty {
-        Type::Enum(own) => {
+        Type::Enum(enumeration) => {
             let members: Vec<(&str, Option<Int>)> =
-                own.members.iter().map(|(name, number)| (name.as_str(), Some(Int::from(*number)))).collect();
+                enumeration.members.iter().map(|(name, number)| (name.as_str(), Some(Int::from(*number)))).collect();
             return values::variant(cell, has_decimal_commas, &members)
-                .map(|index| Value::Enum(own.clone(), index))
+                .map(|index| Value::Enum(enumeration.clone(), index))
                 .ok_or(None);
         }
         Type::Bool => gca_ir::Type::Int(IntType::BOOL),
@@ -74,7 +76,7 @@ pub fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Valu
 pub fn cell_of(value: &Value) -> String {
     match value {
         &Value::Bool(truth) => u8::from(truth).to_string(),
-        Value::Enum(own, index) => own.members[*index].0.clone(),
+        Value::Enum(enumeration, index) => enumeration.members[*index].0.clone(),
         // A spreadsheet would run it as a formula.
         Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
         _ => value.to_string(),
@@ -93,7 +95,7 @@ impl Stimulus {
             .iter()
             .flatten()
             .flat_map(|column| &column.samples)
-            .map(|own| own.step)
+            .map(|sample| sample.step)
             .chain([0])
             .collect();
         let leaves = leaves(&system.inputs);

@@ -36,14 +36,16 @@ impl Names {
     /// Each with the number of parts that the column leaves out. The modules that it names must be the signal's.
     fn candidates(&self, column: &str) -> Vec<(usize, usize)> {
         let has_path = |signal: usize, path: &str| {
-            let path = format!("::{}", path.rsplit_once("::").map_or("", |own| own.0));
-            let modules = self.signals[signal].0.split('.').map(|own| own.rsplit_once("::").map(|own| own.0));
-            let mut paths = modules.map(|own| own.map_or("::crate".to_owned(), |own| format!("::crate::{own}")));
-            paths.any(|own| own.ends_with(&path))
+            let path = format!("::{}", path.rsplit_once("::").map_or("", |(modules, _)| modules));
+            let modules =
+                self.signals[signal].0.split('.').map(|part| part.rsplit_once("::").map(|(modules, _)| modules));
+            let mut paths =
+                modules.map(|modules| modules.map_or("::crate".to_owned(), |modules| format!("::crate::{modules}")));
+            paths.any(|full| full.ends_with(&path))
         };
-        let paths = || column.split('.').filter(|own| own.contains("::"));
+        let paths = || column.split('.').filter(|part| part.contains("::"));
         let all = self.endings.get(&SignalPath::parse(column).key()).into_iter().flatten().copied();
-        all.filter(|own| paths().all(|path| has_path(own.0, path))).collect()
+        all.filter(|&(signal, _)| paths().all(|path| has_path(signal, path))).collect()
     }
 
     /// The signals that a column names. Parameters of one name in `init` and `step` share it.
@@ -52,17 +54,19 @@ impl Names {
         let in_state = |start: &str| Some(format!("{}.{}", self.state.as_ref()?, column.strip_prefix(start)?));
         let spellings =
             [in_state("self.").or(Some(column.to_owned())), in_state("self_"), Some(column.replace("::", "."))];
-        let mut found = spellings.into_iter().flatten().map(|own| (self.candidates(&own), format!(".{own}")));
-        let Some((all, ending)) = found.find(|own| !own.0.is_empty()) else { return Ok(Vec::new()) };
-        let fewest = all.iter().map(|own| own.1).min();
+        let mut found =
+            spellings.into_iter().flatten().map(|spelling| (self.candidates(&spelling), format!(".{spelling}")));
+        let Some((all, ending)) = found.find(|(candidates, _)| !candidates.is_empty()) else { return Ok(Vec::new()) };
+        let fewest = all.iter().map(|&(_, left_out)| left_out).min();
         let name = |signal: usize| self.signals[signal].0.as_str();
-        let mut signals: Vec<usize> = all.iter().filter(|own| Some(own.1) == fewest).map(|own| own.0).collect();
+        let mut signals: Vec<usize> =
+            all.iter().filter(|&&(_, left_out)| Some(left_out) == fewest).map(|&(signal, _)| signal).collect();
         let is_exact =
             |&signal: &usize| format!(".{}", name(signal).replace("::", ".")).ends_with(&ending.replace("::", "."));
         match signals.iter().any(is_exact) {
             true => signals.retain(is_exact),
             // One is nearer, and the other is spelt so.
-            false => signals.extend(all.iter().map(|own| own.0).find(is_exact)),
+            false => signals.extend(all.iter().map(|&(signal, _)| signal).find(is_exact)),
         }
         let parameter = |signal: usize| name(signal).split_once('.').map(|(_, parameter)| parameter);
         match signals.iter().find(|&&other| parameter(other) != parameter(signals[0])) {

@@ -62,15 +62,18 @@ pub fn value_of(ty: &gca_charts::Type, number: u128) -> Value {
         &gca_charts::Type::Int(int) => Value::Int(number as i128, int),
         gca_charts::Type::Single => Value::Single(f32::from_bits(number as u32)),
         gca_charts::Type::Double => Value::Double(f64::from_bits(number as u64)),
-        gca_charts::Type::Enum(own) => Value::Enum(own.clone(), number as usize),
+        gca_charts::Type::Enum(enumeration) => Value::Enum(enumeration.clone(), number as usize),
         _ => Value::Bool(number != 0),
     }
 }
 
 /// Without the fields of its variants.
 pub fn enum_type(name: &str, variants: &[Variant]) -> gca_charts::Type {
-    let number = |own: Integer| u64::try_from(own.magnitude).ok().map(|_| gca_project::integers::wide(own).as_i128());
-    let member = |own: &Variant| (own.name.to_owned(), own.discriminant.and_then(number).unwrap_or(NO_NUMBER));
+    let number = |integer: Integer| {
+        u64::try_from(integer.magnitude).ok().map(|_| gca_project::integers::wide(integer).as_i128())
+    };
+    let member =
+        |variant: &Variant| (variant.name.to_owned(), variant.discriminant.and_then(number).unwrap_or(NO_NUMBER));
     let members: Vec<(String, i128)> = variants.iter().map(member).collect();
     gca_charts::Type::Enum(Rc::new(gca_charts::Enum { name: name.to_owned(), members, default: 0 }))
 }
@@ -84,7 +87,7 @@ pub fn model_type(program: &Program, ty: TypeId) -> Option<gca_charts::Type> {
         Type::Float(FloatType::F32) => gca_charts::Type::Single,
         Type::Float(_) => gca_charts::Type::Double,
         Type::Enum(variants)
-            if !variants.is_empty() && variants.iter().all(|own| program[own.fields].parts().is_empty()) =>
+            if !variants.is_empty() && variants.iter().all(|variant| program[variant.fields].parts().is_empty()) =>
         {
             enum_type(type_name(program, ty)?, variants)
         }
@@ -116,16 +119,20 @@ impl Finder<'_> {
             }
             &Type::Reference { pointee, .. } => vec![part(String::new(), format!("(*{})", place.path), None, pointee)],
             Type::Record(record) if !record.is_wrapper => {
-                let name = |own: &Field| {
-                    if record.fields.len() == 1 && own.name == "0" { String::new() } else { format!(".{}", own.name) }
+                let name = |field: &Field| {
+                    if record.fields.len() == 1 && field.name == "0" {
+                        String::new()
+                    } else {
+                        format!(".{}", field.name)
+                    }
                 };
                 record
                     .fields
                     .iter()
                     .enumerate()
-                    .map(|(index, own)| Place {
-                        is_private: place.is_private || own.hidden,
-                        ..part(name(own), format!("{}.{}", place.path, as_rust(own.name)), Some(index), own.ty)
+                    .map(|(index, field)| Place {
+                        is_private: place.is_private || field.hidden,
+                        ..part(name(field), format!("{}.{}", place.path, as_rust(field.name)), Some(index), field.ty)
                     })
                     .collect()
             }
@@ -136,7 +143,7 @@ impl Finder<'_> {
                 .collect(),
             _ => return self.hidden.push(place),
         };
-        parts.into_iter().for_each(|own| self.walk(own, assigned, depth + 1));
+        parts.into_iter().for_each(|place| self.walk(place, assigned, depth + 1));
     }
 
     fn start(&mut self, name: &str, root: Root, is_state: bool, ty: TypeId, assigned: &[super::interface::Assignment]) {
@@ -150,7 +157,7 @@ impl Finder<'_> {
             ty,
             model_type: gca_charts::Type::Bool,
         };
-        self.walk(place, &assigned.iter().map(|own| own.fields.as_str()).collect::<Vec<&str>>(), 0);
+        self.walk(place, &assigned.iter().map(|assignment| assignment.fields.as_str()).collect::<Vec<&str>>(), 0);
     }
 }
 
@@ -176,7 +183,7 @@ pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<Plac
         .filter(|&id| program[id].mutable && program[id].initializer.is_some())
     {
         let assigned = interface.step.iter().find_map(|action| {
-            if let Action::Set(own, all) = action { (*own == global).then_some(&all[..]) } else { None }
+            if let Action::Set(target, all) = action { (*target == global).then_some(&all[..]) } else { None }
         });
         if let Some(site) = program[global].site {
             finder.start(

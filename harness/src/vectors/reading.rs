@@ -8,20 +8,20 @@ pub fn may_read(program: &Program, references: &References, id: FunctionId, ty: 
     let (Type::Record(_), Some(field)) = (&program[ty], field) else { return true };
     let mut reached: BTreeSet<FunctionId> = BTreeSet::new();
     references.reach(&mut reached, [id]);
-    reached.into_iter().map(|own| &program[own]).any(|function| {
+    reached.into_iter().map(|function| &program[function]).any(|function| {
         // The whole is read where it is copied. Where it is only borrowed, its reader is among these functions.
         let is_read = |place: &Place, is_borrowed: bool| {
-            let mut own = Some(function.locals[place.local.index()]);
+            let mut reached = Some(function.locals[place.local.index()]);
             for &projection in &place.projections {
-                if own == Some(ty) && projection == Projection::Field(field) {
+                if reached == Some(ty) && projection == Projection::Field(field) {
                     return true;
                 }
-                own = own.and_then(|outer| program.projected(outer, projection));
+                reached = reached.and_then(|outer| program.projected(outer, projection));
             }
-            own.is_none_or(|own| own == ty && !is_borrowed && place.projections.contains(&Projection::Deref))
+            reached.is_none_or(|inner| inner == ty && !is_borrowed && place.projections.contains(&Projection::Deref))
         };
-        let is_handed_on = |own: &Operand| {
-            matches!(own, Operand::Copy(place) if program.leads_to(function.locals[place.local.index()], ty))
+        let is_handed_on = |operand: &Operand| {
+            matches!(operand, Operand::Copy(place) if program.leads_to(function.locals[place.local.index()], ty))
         };
         let in_statement = |statement: &Statement| {
             let mut found = matches!(statement, Statement::Call(call)
@@ -33,7 +33,7 @@ pub fn may_read(program: &Program, references: &References, id: FunctionId, ty: 
         let in_branch = |block: &Block| {
             matches!(&block.terminator, Terminator::Branch { condition, .. } if [&condition.left, &condition.right]
                 .into_iter()
-                .any(|own| matches!(own, Operand::Copy(place) if is_read(place, false))))
+                .any(|operand| matches!(operand, Operand::Copy(place) if is_read(place, false))))
         };
         function.statements().any(in_statement) || function.blocks.iter().any(in_branch)
     })

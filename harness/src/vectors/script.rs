@@ -65,7 +65,7 @@ impl<'a> Writer<'a> {
     }
 
     fn check_ranges(&mut self, value: &Value, path: &[Access], number: Number, (column, sample): (&Column, &Sample)) {
-        for &(_, id) in value.ranges.iter().filter(|(own, _)| own == path) {
+        for &(_, id) in value.ranges.iter().filter(|(way, _)| way == path) {
             let range = &self.inputs.program.environment.ranges[id.index()];
             let (shown, bounds) = match (number, range.bounds) {
                 _ if number.is_within(range.bounds) => continue,

@@ -67,7 +67,8 @@ impl<'a> Inputs<'a> {
         }
         inputs.step = Shape::Group(calls.split_off(interface.start.len()));
         inputs.start = Shape::Group(calls);
-        inputs.names = Names::new(inputs.signals.iter().map(|own| (own.value.name.clone(), own.is_required)).collect());
+        inputs.names =
+            Names::new(inputs.signals.iter().map(|signal| (signal.value.name.clone(), signal.is_required)).collect());
         inputs.names.state.clone_from(&interface.state);
         inputs.in_slices.iter().for_each(|&signal| inputs.names.add_element(signal));
         Ok(inputs)
@@ -98,7 +99,11 @@ impl<'a> Inputs<'a> {
     }
 
     fn assigned(&mut self, assignments: &[Assignment]) -> Result<Shape, Error> {
-        assignments.iter().map(|own| self.shape(&own.value, 0)).collect::<Result<_, _>>().map(Shape::Group)
+        assignments
+            .iter()
+            .map(|assignment| self.shape(&assignment.value, 0))
+            .collect::<Result<_, _>>()
+            .map(Shape::Group)
     }
 
     fn signal(&mut self, value: &Value) -> Result<usize, Error> {
@@ -220,7 +225,7 @@ impl<'a> Inputs<'a> {
 
 /// Whether a driver can make it from its fields.
 fn is_plain(program: &Program, ty: TypeId, record: &Record) -> bool {
-    program.standard_types.get(&ty).is_none_or(|own| ["Vec", "Box"].contains(own))
+    program.standard_types.get(&ty).is_none_or(|name| ["Vec", "Box"].contains(name))
         && !matches!(record.role, Role::Cell | Role::Recursive)
 }
 

@@ -31,19 +31,21 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
     }
     let mut assumptions: Vec<String> = Vec::new();
     for later in 0..all.len() {
-        let is_only = |own: &Parameter<'_>| {
-            is_declared(program, own.ty)
-                && all.iter().filter(|other| (other.call, other.ty) == (own.call, own.ty)).count() == 1
+        let is_only = |parameter: &Parameter<'_>| {
+            is_declared(program, parameter.ty)
+                && all.iter().filter(|other| (other.call, other.ty) == (parameter.call, parameter.ty)).count() == 1
         };
-        let own = &all[later];
+        let parameter = &all[later];
         let earlier = &all[..later];
-        let is_alike = |other: &&Parameter<'_>| other.call != own.call && other.ty == own.ty;
-        let is_same =
-            |other: &Parameter<'_>| !own.name.is_empty() && other.name == own.name || is_only(own) && is_only(other);
+        let is_alike = |other: &&Parameter<'_>| other.call != parameter.call && other.ty == parameter.ty;
+        let is_same = |other: &Parameter<'_>| {
+            !parameter.name.is_empty() && other.name == parameter.name || is_only(parameter) && is_only(other)
+        };
         let first = earlier.iter().position(|other| is_alike(&other) && is_same(other));
         assumptions.extend(earlier.iter().filter(is_alike).map(|other| {
             let is_one = first.is_some_and(|first| earlier[first].slot == other.slot);
-            let [one, two] = [other, own].map(|own| format!("`{}` of `{}`", own.name, program[own.function].name));
+            let [one, two] = [other, parameter]
+                .map(|parameter| format!("`{}` of `{}`", parameter.name, program[parameter.function].name));
             format!(
                 "For a proof by the solver, {one} and {two} must {}refer to one value.",
                 if is_one { "" } else { "not " }
@@ -53,7 +55,7 @@ pub fn share<'a>(program: &Program, actions: impl Iterator<Item = &'a mut Action
             // The ranges of the later call say how long a slice must be.
             let slot = *all[first].slot;
             let made = std::mem::replace(all[later].made, Made::Already);
-            let maker = all.iter().position(|own| *own.slot == slot).unwrap_or(first);
+            let maker = all.iter().position(|parameter| *parameter.slot == slot).unwrap_or(first);
             *all[later].slot = slot;
             *all[maker].made = made;
         }

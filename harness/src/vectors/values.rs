@@ -76,11 +76,11 @@ pub fn expected(program: &Program, ty: TypeId) -> String {
 pub fn variant(cell: &Cell, has_decimal_commas: bool, variants: &[(&str, Option<Int>)]) -> Option<usize> {
     let name = cell.text.rsplit(['.', ':']).next().unwrap_or(&cell.text);
     let number = cell.plain_number(has_decimal_commas).ok().and_then(|digits| integer(&digits));
-    let is_alike = |own: &str| own.replace('_', "").eq_ignore_ascii_case(&name.replace(['_', ' '], ""));
-    let is_clear = variants.iter().filter(|own| is_alike(own.0)).count() == 1;
-    (variants.iter().position(|&(own, _)| own == name))
-        .or_else(|| variants.iter().position(|&(own, _)| is_alike(own)).filter(|_| is_clear))
-        .or_else(|| variants.iter().position(|&(_, own)| number.is_some() && own == number))
+    let is_alike = |variant: &str| variant.replace('_', "").eq_ignore_ascii_case(&name.replace(['_', ' '], ""));
+    let is_clear = variants.iter().filter(|&&(variant, _)| is_alike(variant)).count() == 1;
+    (variants.iter().position(|&(variant, _)| variant == name))
+        .or_else(|| variants.iter().position(|&(variant, _)| is_alike(variant)).filter(|_| is_clear))
+        .or_else(|| variants.iter().position(|&(_, discriminant)| number.is_some() && discriminant == number))
 }
 
 /// A variant is given by its index. An error says what is wrong, if there is more to say than what was expected.
@@ -104,7 +104,7 @@ pub fn read(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Number, 
         }
         Type::Enum(variants) => {
             let all: Vec<(&str, Option<Int>)> =
-                variants.iter().map(|own| (own.name, own.discriminant.map(wide))).collect();
+                variants.iter().map(|variant| (variant.name, variant.discriminant.map(wide))).collect();
             variant(cell, has_decimal_commas, &all).map(|index| Number::Int(Int::from(index as u64)))
         }
         _ => None,

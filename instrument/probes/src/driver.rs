@@ -112,7 +112,7 @@ fn serve(functions: &[fn(&mut Script)], script: &mut Script, is_eager: bool) -> 
     let socket = std::fs::File::from(std::io::stdin().as_fd().try_clone_to_owned()?);
     let mut requests = std::io::BufReader::new(&socket);
     let mut answers = std::io::BufWriter::new(&socket);
-    let counts = crate::threads::own();
+    let counts = crate::threads::counts_of_thread();
     let mut grown = Vec::new();
     let mut header = [[0u8; 8]; 2];
     let mut before: Vec<u64> = std::vec![0; counts.len()];
@@ -127,7 +127,7 @@ fn serve(functions: &[fn(&mut Script)], script: &mut Script, is_eager: bool) -> 
                 if now != *last {
                     [counter as u64, now - *last]
                         .into_iter()
-                        .for_each(|own| write_number(own.into(), &mut |part| grown.extend(part)));
+                        .for_each(|number| write_number(number.into(), &mut |part| grown.extend(part)));
                     *last = now;
                 }
             }

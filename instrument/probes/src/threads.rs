@@ -44,7 +44,7 @@ fn open() -> &'static Counts {
 }
 
 #[inline]
-pub(crate) fn own() -> &'static Counts {
+pub(crate) fn counts_of_thread() -> &'static Counts {
     CURRENT.get().unwrap_or_else(open)
 }
 
@@ -56,12 +56,12 @@ impl Lane {
 
     #[inline]
     pub fn current() -> Lane {
-        Lane(Some(own()))
+        Lane(Some(counts_of_thread()))
     }
 
     #[inline]
     pub fn fixed(self) -> FixedLane {
-        FixedLane(self.0.unwrap_or_else(own))
+        FixedLane(self.0.unwrap_or_else(counts_of_thread))
     }
 
     #[inline]

@@ -13,7 +13,7 @@ impl Judge<'_> {
                 Formula::Condition(0)
                     .evaluations()
                     .into_iter()
-                    .zip(decision.outcomes.iter().map(|own| own.counter))
+                    .zip(decision.outcomes.iter().map(|point| point.counter))
                     .collect(),
             ),
             Logic::Paths { formula, weights, first } => Some(
@@ -38,7 +38,7 @@ impl Judge<'_> {
         let (all, counters): (Vec<Evaluation>, Vec<usize>) = rows.into_iter().unzip();
         let is_ruled_out = |row: &Evaluation| {
             let is_never = |&(index, value): &(usize, bool)| {
-                decision.conditions[index].anchors.is_some_and(|own| self.is_proven(own[usize::from(!value)]))
+                decision.conditions[index].anchors.is_some_and(|anchors| self.is_proven(anchors[usize::from(!value)]))
             };
             let region =
                 decision.outcomes.get(usize::from(!row.outcome)).map_or(decision.region, |outcome| outcome.region);

@@ -46,8 +46,8 @@ impl<'a> Judge<'a> {
     pub fn new(instrumented: &'a Instrumented, counts: &Counts) -> Self {
         let map = &instrumented.map;
         let mut totals: Vec<(u64, Vec<u32>)> = vec![(0, Vec::new()); map.counters];
-        for (test, own) in (0..).zip(counts.0.values()) {
-            for (&counter, &count) in own {
+        for (test, of_test) in (0..).zip(counts.0.values()) {
+            for (&counter, &count) in of_test {
                 totals[counter].0 = totals[counter].0.saturating_add(count);
                 totals[counter].1.push(test);
             }
@@ -115,14 +115,21 @@ impl<'a> Judge<'a> {
             .filter(|decision| decision.is_measured && !holds_in(&self.is_left_out, decision.region))
         {
             let Some(rows) = self.rows(decision).filter(|_| decision.conditions.len() > 1) else { continue };
-            for (index, own) in
-                decision.conditions.iter().enumerate().filter_map(|(index, own)| Some((index, own.anchors?)))
+            for (index, its_anchors) in decision
+                .conditions
+                .iter()
+                .enumerate()
+                .filter_map(|(index, condition)| Some((index, condition.anchors?)))
             {
                 let is_seen = |value: bool| {
                     rows.iter().any(|(row, counter)| row.value(index) == Some(value) && self.totals[*counter].0 > 0)
                 };
                 anchors.extend(
-                    own.into_iter().zip([true, false]).filter(|&(_, value)| !is_seen(value)).map(|(anchor, _)| anchor),
+                    its_anchors
+                        .into_iter()
+                        .zip([true, false])
+                        .filter(|&(_, value)| !is_seen(value))
+                        .map(|(anchor, _)| anchor),
                 );
             }
         }
@@ -152,8 +159,8 @@ impl<'a> Judge<'a> {
     fn hits(&self, counters: impl IntoIterator<Item = usize>, is_measured: bool, is_dead: bool) -> Hits {
         let mut count: u64 = 0;
         let mut tests: BTreeSet<u32> = BTreeSet::new();
-        for (own, by) in counters.into_iter().filter(|_| is_measured).map(|counter| &self.totals[counter]) {
-            count = count.saturating_add(*own);
+        for (total, by) in counters.into_iter().filter(|_| is_measured).map(|counter| &self.totals[counter]) {
+            count = count.saturating_add(*total);
             tests.extend(by);
         }
         Hits { status: Status::of(count > 0, is_dead, is_measured), count, tests: tests.into_iter().collect() }
@@ -188,9 +195,9 @@ impl<'a> Judge<'a> {
             hits: self.hits_at(point),
             counter: point.counter,
         };
-        let condition = |(own, hits): (&map::Condition, ConditionHits)| Condition {
-            text: self.text(*file, &own.bytes),
-            span: self.span(*file, &own.bytes),
+        let condition = |(condition, hits): (&map::Condition, ConditionHits)| Condition {
+            text: self.text(*file, &condition.bytes),
+            span: self.span(*file, &condition.bytes),
             hits,
         };
         Decision {
@@ -226,12 +233,15 @@ impl<'a> Judge<'a> {
         let listed = map.unmeasured.iter().filter(|code| counts(code.region));
         let mut not_measured: Vec<Omission> =
             listed.map(|code| self.omission(&code.place, code.reason.clone(), code.metrics.clone())).collect();
-        let too_large = map
-            .decisions
-            .iter()
-            .filter(|own| matches!(own.logic, Logic::Apart { .. } | Logic::Unmeasured) && counts(own.region));
-        not_measured.extend(too_large.map(|own| {
-            self.omission(&own.place, "the decision has too many ways to be evaluated for MC/DC".to_owned(), Vec::new())
+        let too_large = map.decisions.iter().filter(|decision| {
+            matches!(decision.logic, Logic::Apart { .. } | Logic::Unmeasured) && counts(decision.region)
+        });
+        not_measured.extend(too_large.map(|decision| {
+            self.omission(
+                &decision.place,
+                "the decision has too many ways to be evaluated for MC/DC".to_owned(),
+                Vec::new(),
+            )
         }));
         let outermost = map
             .regions

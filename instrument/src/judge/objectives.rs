@@ -20,9 +20,9 @@ pub struct Objective {
 
 impl Judge<'_> {
     fn objective(&self, anchors: &[Anchor], row: Option<usize>) -> Option<Objective> {
-        let passes: Vec<Waypoint> = anchors.iter().map(|&own| self.waypoint(own)).collect::<Option<_>>()?;
+        let passes: Vec<Waypoint> = anchors.iter().map(|&anchor| self.waypoint(anchor)).collect::<Option<_>>()?;
         let place = format!("{}:{}", self.instrumented.names[anchors.first()?.file].as_ref()?, passes[0].token.0);
-        anchors.iter().all(|&own| !self.is_proven(own)).then_some(Objective { passes, place, row })
+        anchors.iter().all(|&anchor| !self.is_proven(anchor)).then_some(Objective { passes, place, row })
     }
 
     /// Those that no test has taken, if its MC/DC has a gap.
@@ -35,22 +35,24 @@ impl Judge<'_> {
             .truth_table(decision, rows.clone(), criterion)
             .0
             .iter()
-            .any(|own| own.mcdc.status == Status::Uncovered);
+            .any(|condition| condition.mcdc.status == Status::Uncovered);
         let objective = |(row, counter): (Evaluation, usize)| {
             let anchor =
                 |&(index, value): &(usize, bool)| Some(decision.conditions[index].anchors?[usize::from(!value)]);
             self.objective(&row.values.iter().map(anchor).collect::<Option<Vec<Anchor>>>()?, Some(counter))
         };
         rows.into_iter()
-            .filter(|own| has_gap && self.totals[own.1].0 == 0)
+            .filter(|&(_, counter)| has_gap && self.totals[counter].0 == 0)
             .filter_map(objective)
             .take(MOST_ROWS)
             .collect()
     }
 
     pub fn objectives(&self, criterion: Criterion) -> Vec<Objective> {
-        let points = self.unpassed().into_iter().filter_map(|own| self.objective(&[own], None));
-        points.chain(self.instrumented.map.decisions.iter().flat_map(|own| self.open_rows(own, criterion))).collect()
+        let points = self.unpassed().into_iter().filter_map(|anchor| self.objective(&[anchor], None));
+        points
+            .chain(self.instrumented.map.decisions.iter().flat_map(|decision| self.open_rows(decision, criterion)))
+            .collect()
     }
 
     /// Takes it as proven that no execution meets it.

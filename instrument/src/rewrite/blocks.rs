@@ -48,7 +48,8 @@ fn plain_block(node: &SyntaxNode) -> Option<ast::StmtList> {
 impl Rewriter<'_> {
     /// After the brace, any inner attributes, and the items that come first, which an attribute may expect there.
     pub(super) fn entry_offset(&self, list: &ast::StmtList) -> usize {
-        let is_inner = |part: &SyntaxNode| ast::Attr::cast(part.clone()).is_some_and(|own| own.excl_token().is_some());
+        let is_inner =
+            |part: &SyntaxNode| ast::Attr::cast(part.clone()).is_some_and(|attribute| attribute.excl_token().is_some());
         let first = list.syntax().children().find(|part| !is_inner(part) && !ast::Item::can_cast(part.kind()));
         first.map_or(self.bytes(list.syntax()).end - 1, |first| self.bytes(&first).start)
     }
@@ -56,12 +57,12 @@ impl Rewriter<'_> {
     /// The attributes that decide whether a statement or an arm exists, for a probe that must go with it.
     pub(super) fn copied_attributes(&self, node: &SyntaxNode, names: &[&str]) -> String {
         let attributes = syntax::leftmost(node).flat_map(|part| syntax::attributes(&part));
-        let is_wanted = |own: &ast::Attr| {
-            syntax::words(own).windows(2).any(|two| names.contains(&two[0].as_str()) && two[1] == "(")
+        let is_wanted = |attribute: &ast::Attr| {
+            syntax::words(attribute).windows(2).any(|two| names.contains(&two[0].as_str()) && two[1] == "(")
         };
         attributes
             .filter(is_wanted)
-            .filter_map(|own| syntax::one_line(syntax::all_tokens(own.syntax())))
+            .filter_map(|attribute| syntax::one_line(syntax::all_tokens(attribute.syntax())))
             .map(|text| text + " ")
             .collect()
     }

@@ -21,7 +21,8 @@ impl Rewriter<'_> {
     /// Why a function can carry no probe, if it cannot.
     fn obstacle(&self, function: &ast::Fn, name: &str) -> Option<&'static str> {
         let is_marked = |word: &str| {
-            syntax::attributes(function.syntax()).any(|own| syntax::words(&own).iter().any(|own| own == word))
+            syntax::attributes(function.syntax())
+                .any(|attribute| syntax::words(&attribute).iter().any(|written| written == word))
         };
         let stays_const = self.context.settings.const_functions == ConstFunctions::None
             || self.context.needed_at_compile_time.contains(name);

@@ -206,7 +206,8 @@ impl Rewriter<'_> {
         let bytes = self.bytes(statement.syntax());
         statement.ty().iter().for_each(|ty| self.walk(ty.syntax()));
         self.tested_value(&pattern, &value, bytes.start, |test| format!("{gate}{{ {test}}} "), true);
-        let Some((keyword, otherwise)) = statement.let_else().and_then(|own| own.else_token().zip(own.block_expr()))
+        let Some((keyword, otherwise)) =
+            statement.let_else().and_then(|let_else| let_else.else_token().zip(let_else.block_expr()))
         else {
             return;
         };

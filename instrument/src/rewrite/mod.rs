@@ -209,7 +209,7 @@ impl Rewriter<'_> {
 
     fn gated(&mut self, node: &SyntaxNode, attributes: impl Iterator<Item = ast::Attr>, walk: impl FnOnce(&mut Self)) {
         let attributes: Vec<ast::Attr> =
-            attributes.filter(|own| self.judged.insert(self.bytes(own.syntax()).start)).collect();
+            attributes.filter(|attribute| self.judged.insert(self.bytes(attribute.syntax()).start)).collect();
         self.under(self.build.presence(attributes.into_iter()), node, walk);
     }
 

@@ -38,7 +38,7 @@ fn variants(pattern: &SyntaxNode, choice: &SyntaxNode) -> Option<Vec<(String, Op
     let mut variants = Vec::new();
     let mut size = 0;
     for (node, leading_on) in around.chain([(choice.clone(), None)]) {
-        for (index, alternative) in node.children().take_while(|own| Some(own) != leading_on.as_ref()).enumerate() {
+        for (index, alternative) in node.children().take_while(|child| Some(child) != leading_on.as_ref()).enumerate() {
             let mut tokens: Vec<SyntaxToken> = Vec::new();
             chosen_tokens(pattern, &[&choices[..], &[(node.clone(), alternative)]].concat(), &mut tokens);
             let text = syntax::one_line(tokens.into_iter()).filter(|text| size + text.len() <= MOST_REPEATED_BYTES)?;
@@ -86,8 +86,10 @@ impl Rewriter<'_> {
                 self.list_alternatives(&choice);
                 continue;
             };
-            let conditions: Vec<Condition> =
-                choice.children().map(|own| Condition { bytes: self.bytes(&own), anchors: None }).collect();
+            let conditions: Vec<Condition> = choice
+                .children()
+                .map(|alternative| Condition { bytes: self.bytes(&alternative), anchors: None })
+                .collect();
             let first = self.counters(conditions.len());
             self.record(
                 DecisionKind::Pattern,
@@ -142,7 +144,7 @@ impl Rewriter<'_> {
         let bytes = self.bytes(value.syntax());
         let borrows_temporary = |node: SyntaxNode| {
             ast::RefExpr::cast(node)
-                .is_some_and(|borrow| borrow.expr().is_none_or(|own| self.repeatable(&own).is_none()))
+                .is_some_and(|borrow| borrow.expr().is_none_or(|expr| self.repeatable(&expr).is_none()))
         };
         let is_call = matches!(inner, ast::Expr::MethodCallExpr(_) | ast::Expr::TryExpr(_));
         let extends_temporary = is_statement && !is_call && inner.syntax().descendants().any(borrows_temporary);

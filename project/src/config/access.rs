@@ -31,8 +31,9 @@ pub fn returns(program: &Program, function: FunctionId, ty: TypeId) -> bool {
 fn open_within(program: &Program, ty: TypeId) -> Vec<TypeId> {
     let mut parts = vec![ty];
     let mut next = 0;
-    while let Some(&own) = parts.get(next) {
-        let further: Vec<TypeId> = program[own].open_parts().into_iter().filter(|own| !parts.contains(own)).collect();
+    while let Some(&part) = parts.get(next) {
+        let further: Vec<TypeId> =
+            program[part].open_parts().into_iter().filter(|inner| !parts.contains(inner)).collect();
         parts.extend(further);
         next += 1;
     }
@@ -41,7 +42,8 @@ fn open_within(program: &Program, ty: TypeId) -> Vec<TypeId> {
 
 /// Whether the type has an input range, or a part of it that the caller can write.
 pub fn holds_input(program: &Program, ty: TypeId) -> bool {
-    let mut ranges = open_within(program, ty).into_iter().flat_map(|own| program.environment.ranges(Holder::Type(own)));
+    let mut ranges =
+        open_within(program, ty).into_iter().flat_map(|part| program.environment.ranges(Holder::Type(part)));
     ranges.any(|(_, range)| range.duty == Duty::Input && !range.is_private)
 }
 
@@ -55,12 +57,12 @@ pub fn parameters(program: &Program, function: FunctionId) -> impl Iterator<Item
 
 /// Through what holds it or holds a reference to it, or by taking it and giving it back.
 pub fn takes_indirectly(program: &Program, function: FunctionId, ty: TypeId) -> bool {
-    let is_lent = |own: &Type| matches!(*own, Type::Reference { mutable, pointee } if (mutable || program.holds_cell(ty)) && program.leads_to(pointee, ty));
-    let reaches = |own: TypeId| match program[own] {
-        Type::Reference { pointee, .. } => pointee != ty && is_lent(&program[own]),
+    let is_lent = |parameter: &Type| matches!(*parameter, Type::Reference { mutable, pointee } if (mutable || program.holds_cell(ty)) && program.leads_to(pointee, ty));
+    let reaches = |parameter: TypeId| match program[parameter] {
+        Type::Reference { pointee, .. } => pointee != ty && is_lent(&program[parameter]),
         _ => {
-            program.holds(own, is_lent)
-                || program.leads_to(own, ty) && program.leads_to(program[function].locals[0], ty)
+            program.holds(parameter, is_lent)
+                || program.leads_to(parameter, ty) && program.leads_to(program[function].locals[0], ty)
         }
     };
     is_declared(program, ty) && parameters(program, function).any(reaches)
@@ -69,7 +71,7 @@ pub fn takes_indirectly(program: &Program, function: FunctionId, ty: TypeId) -> 
 /// Through a `&mut` of a struct or an enum that a caller can borrow from it. That cannot stand beside one to the whole.
 pub fn takes_part(program: &Program, function: FunctionId, ty: TypeId) -> bool {
     let parts = open_within(program, ty);
-    !takes_state(program, function, ty, false) && parameters(program, function).any(|own| {
-        matches!(program[own], Type::Reference { mutable: true, pointee } if is_declared(program, pointee) && parts.contains(&pointee))
+    !takes_state(program, function, ty, false) && parameters(program, function).any(|parameter| {
+        matches!(program[parameter], Type::Reference { mutable: true, pointee } if is_declared(program, pointee) && parts.contains(&pointee))
     })
 }

@@ -134,7 +134,7 @@ impl Config {
             }
         }
         let (of_components, schedules) = self.add_components(program, &names)?;
-        let steps: Vec<FunctionId> = schedules.iter().map(|own| own.step).collect();
+        let steps: Vec<FunctionId> = schedules.iter().map(|schedule| schedule.step).collect();
         must_start.retain(|(function, _)| program.entries.contains(function));
         must_start.extend(
             steps.iter().zip(&schema.component).map(|(&step, component)| (step, self.place(component.step.span()))),

@@ -32,7 +32,7 @@ struct Generator {
 
 /// A blank is no statement.
 pub fn filled(text: &Option<String>) -> Option<String> {
-    text.as_deref().map(str::trim).filter(|own| !own.is_empty()).map(str::to_owned)
+    text.as_deref().map(str::trim).filter(|text| !text.is_empty()).map(str::to_owned)
 }
 
 impl Config {
@@ -65,7 +65,7 @@ impl Config {
     }
 
     pub fn saved_counts(&self) -> Result<Vec<PathBuf>, InputError> {
-        self.audit().counts.as_ref().map_or(Ok(Vec::new()), |own| self.paths(own))
+        self.audit().counts.as_ref().map_or(Ok(Vec::new()), |names| self.paths(names))
     }
 
     pub fn has_model(&self) -> bool {
@@ -80,21 +80,21 @@ impl Config {
     /// Whether the gate is meant to run: it has its own settings, or all that it needs.
     pub fn has_gate(&self) -> bool {
         let has_vectors = self.has_vectors().unwrap_or(true) || self.has_model_vectors();
-        self.text.parse::<toml::Table>().is_ok_and(|own| own.contains_key("gate"))
+        self.text.parse::<toml::Table>().is_ok_and(|table| table.contains_key("gate"))
             || self.has_model() && !self.schema.component.is_empty() && has_vectors
     }
 
     pub fn has_model_vectors(&self) -> bool {
-        self.model().map_or(true, |stated| stated.is_some_and(|own| !own.vectors.is_empty()))
+        self.model().map_or(true, |stated| stated.is_some_and(|model| !model.vectors.is_empty()))
     }
 
     /// The files and folders of every table that a test reads.
     pub fn tables(&self) -> Vec<PathBuf> {
-        let of_components = self.schema.component.iter().flat_map(|own| self.vectors_of(own));
-        let of_model = self.model().into_iter().flatten().map(|own| own.vectors);
+        let of_components = self.schema.component.iter().flat_map(|component| self.vectors_of(component));
+        let of_model = self.model().into_iter().flatten().map(|model| model.vectors);
         of_components
             .chain(of_model)
-            .chain(self.gate().recorded.iter().flat_map(|own| self.paths(own)))
+            .chain(self.gate().recorded.iter().flat_map(|names| self.paths(names)))
             .flatten()
             .collect()
     }

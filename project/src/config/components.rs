@@ -31,7 +31,7 @@ fn nested_inputs(program: &Program, ty: TypeId) -> Vec<Vec<u32>> {
         let ways = if has_own { vec![Vec::new()] } else { nested_inputs(program, field.ty) };
         ways.into_iter().map(move |rest| [vec![index], rest].concat())
     };
-    (0..).zip(&record.fields).filter(|own| !own.1.hidden).flat_map(in_field).collect()
+    (0..).zip(&record.fields).filter(|&(_, field)| !field.hidden).flat_map(in_field).collect()
 }
 
 /// What `state` lists: public fields of the state, and statics.
@@ -75,8 +75,10 @@ impl Config {
                         )
                     };
                     owned.fields.push(
-                        fields.iter().position(|own| own.name == field).ok_or_else(|| self.error(name, missing()))?
-                            as u32,
+                        fields
+                            .iter()
+                            .position(|declared| declared.name == field)
+                            .ok_or_else(|| self.error(name, missing()))? as u32,
                     );
                 }
                 _ => {
@@ -108,7 +110,7 @@ impl Config {
                     inputs.extend(
                         nested_inputs(program, state)
                             .into_iter()
-                            .filter(|own| own.first().is_some_and(|own| owned.fields.contains(own))),
+                            .filter(|way| way.first().is_some_and(|field| owned.fields.contains(field))),
                     );
                 }
                 // Nothing keeps the caller from replacing an enum or a number.
@@ -117,9 +119,9 @@ impl Config {
             parts.extend(inputs.into_iter().map(|fields| (None, fields)));
         }
         for &global in &owned.statics {
-            let own =
-                [Holder::Global(global), Holder::Type(program[global].ty)].map(|own| input_fields(program, own, 0));
-            let all = own.into_iter().flatten().chain(nested_inputs(program, program[global].ty));
+            let ways = [Holder::Global(global), Holder::Type(program[global].ty)]
+                .map(|holder| input_fields(program, holder, 0));
+            let all = ways.into_iter().flatten().chain(nested_inputs(program, program[global].ty));
             parts.extend(all.map(|fields| (Some(global), fields)));
         }
         parts.sort();
@@ -144,29 +146,32 @@ impl Config {
             }
         }
         let (state, start) =
-            find_state(program, &inits, step, component.state.iter().any(|own| own.get_ref().contains('.')))
+            find_state(program, &inits, step, component.state.iter().any(|name| name.get_ref().contains('.')))
                 .map_err(|message| self.error(&component.step, message))?;
         let between: Vec<FunctionId> = component.between.iter().flatten().map(function).collect::<Result<_, _>>()?;
         // A public field holds anything anyway, unless `state` lists it.
         let is_unfollowed = |&id: &FunctionId| {
-            state.is_some_and(|own| {
-                takes_indirectly(program, id, own) || !component.state.is_empty() && takes_part(program, id, own)
+            state.is_some_and(|state| {
+                takes_indirectly(program, id, state) || !component.state.is_empty() && takes_part(program, id, state)
             })
         };
-        let gives_state = |&id: &FunctionId| state.is_some_and(|own| returns(program, id, own));
+        let gives_state = |&id: &FunctionId| state.is_some_and(|state| returns(program, id, state));
         let refusal = |id: FunctionId| {
             format!(
                 "`{}` may change or replace the state other than through a plain reference to it; name a function that takes `&mut` of the state and calls it",
                 program[id].name
             )
         };
-        if let Some((&id, stated)) =
-            inits.iter().skip(1).find(|own| is_unfollowed(own) || gives_state(own)).zip(component.init.as_ref())
+        if let Some((&id, stated)) = inits
+            .iter()
+            .skip(1)
+            .find(|function| is_unfollowed(function) || gives_state(function))
+            .zip(component.init.as_ref())
         {
             return Err(self.error(stated, refusal(id)));
         }
         if let Some((&id, stated)) =
-            between.iter().zip(component.between.iter().flatten()).find(|own| is_unfollowed(own.0))
+            between.iter().zip(component.between.iter().flatten()).find(|&(id, _)| is_unfollowed(id))
         {
             return Err(self.error(stated, refusal(id)));
         }
@@ -194,8 +199,8 @@ impl Config {
             ),
         };
         let place = schedule.places_for_state(program, schedule.step).first().copied();
-        let name = place.and_then(|own| program[schedule.step].parameter_names.get(own.index() - 1));
-        if let Some(name) = name.filter(|own| !["", "self"].contains(own)) {
+        let name = place.and_then(|local| program[schedule.step].parameter_names.get(local.index() - 1));
+        if let Some(name) = name.filter(|name| !["", "self"].contains(name)) {
             text += &format!(" That instance is the step's `{name}`.");
         }
         if !schedule.between.is_empty() {

@@ -143,7 +143,9 @@ impl Driver<'_> {
         let state = self.locals[STATE.index()];
         let mut inits = schedule.inits.iter().copied();
         // The inputs in statics are there before the state is.
-        self.exchange(&schedule.exchanged.iter().filter(|own| own.0.is_some()).cloned().collect::<Vec<Part>>());
+        self.exchange(
+            &schedule.exchanged.iter().filter(|&&(global, _)| global.is_some()).cloned().collect::<Vec<Part>>(),
+        );
         match (&schedule.start, schedule.inits.first()) {
             (Start::Returned, Some(&first)) => self.call(STATE, Callee::Entry(first, NO_PARAMETER), Vec::new()),
             (&Start::Wrapped(variant), Some(&first)) => {

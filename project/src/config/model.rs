@@ -32,7 +32,7 @@ impl Config {
         schema::Deviation { guideline, chart, element, reason }: &schema::Deviation,
     ) -> Result<Deviation, InputError> {
         let id = guideline.get_ref();
-        if guidelines::ids().all(|own| own != id) {
+        if guidelines::ids().all(|known| known != id) {
             return Err(
                 self.error(guideline, format!("there is no guideline `{id}`{}", suggestion(id, guidelines::ids())))
             );
@@ -62,7 +62,7 @@ impl Config {
             data: model.data.as_ref().map_or(Ok(Vec::new()), |stated| self.paths(stated))?,
             period: model.period.as_ref().map(|stated| self.seconds(stated)).transpose()?,
             vectors: model.vectors.as_ref().map_or(Ok(self.usual_vectors()), |stated| self.paths(stated))?,
-            deviations: model.deviation.iter().map(|own| self.deviation(own)).collect::<Result<_, _>>()?,
+            deviations: model.deviation.iter().map(|deviation| self.deviation(deviation)).collect::<Result<_, _>>()?,
         }))
     }
 }

@@ -81,7 +81,7 @@ impl Names {
         let count = name.split("::").count();
         // Any crate may be called `crate`.
         let is_meant = |path: &str| match name.strip_prefix("crate::") {
-            Some(rest) => path.split_once("::").is_some_and(|(_, own)| own == rest),
+            Some(rest) => path.split_once("::").is_some_and(|(_, within_crate)| within_crate == rest),
             None => tail(path, count) == name,
         };
         let same_name = self.items.get(last_segment(&name)).into_iter().flatten();

@@ -83,11 +83,14 @@ impl Config {
     pub fn budget(&self, flags: &Limits) -> Result<Budget, InputError> {
         let stated = self.prove();
         let usual = Budget::default();
-        let seconds = flags.time_limit.or(stated.time.as_ref().map(|own| self.seconds(own)).transpose()?);
+        let seconds = flags.time_limit.or(stated.time.as_ref().map(|time| self.seconds(time)).transpose()?);
         Ok(Budget {
-            conflicts: flags.conflicts.or(stated.conflicts).map_or(usual.conflicts, |own| own.get().into()),
-            time: seconds.map_or(usual.time, |own| Duration::from_secs_f64(own.min(LONGEST_SECONDS))),
-            bytes: flags.memory_limit.or(stated.memory_mb).map_or(usual.bytes, |own| u64::from(own.get()) << 20),
+            conflicts: flags.conflicts.or(stated.conflicts).map_or(usual.conflicts, |conflicts| conflicts.get().into()),
+            time: seconds.map_or(usual.time, |seconds| Duration::from_secs_f64(seconds.min(LONGEST_SECONDS))),
+            bytes: flags
+                .memory_limit
+                .or(stated.memory_mb)
+                .map_or(usual.bytes, |megabytes| u64::from(megabytes.get()) << 20),
         })
     }
 }

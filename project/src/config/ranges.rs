@@ -179,8 +179,8 @@ fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Part<'_>]
             let calls = (0..)
                 .map(DeclarationId)
                 .zip(&program.declarations)
-                .filter(|(_, own)| own.implementations.contains(&function));
-            calls.map(|(id, own)| (Holder::Declared(id, local), own.locals[local.index()].1)).collect()
+                .filter(|(_, declaration)| declaration.implementations.contains(&function));
+            calls.map(|(id, declaration)| (Holder::Declared(id, local), declaration.locals[local.index()].1)).collect()
         }
         Holder::Type(_) | Holder::Global(_) => Vec::new(),
     };

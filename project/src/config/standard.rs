@@ -44,7 +44,7 @@ pub struct Profile {
 
 impl Profile {
     pub fn level(&self, id: &str) -> Level {
-        self.rules.iter().find(|own| own.0.id == id).map_or(Level::Off, |own| own.1)
+        self.rules.iter().find(|&&(rule, _, _)| rule.id == id).map_or(Level::Off, |&(_, level, _)| level)
     }
 }
 
@@ -52,7 +52,7 @@ impl Config {
     pub(super) fn check_standard(&self) -> Result<(), InputError> {
         let Rules { sil, levels, limits } = &self.schema.rules;
         let objectives = self.objectives();
-        if let Some(sil) = sil.as_ref().filter(|own| *own.get_ref() > HIGHEST_SIL) {
+        if let Some(sil) = sil.as_ref().filter(|sil| *sil.get_ref() > HIGHEST_SIL) {
             return Err(self.error(sil, "`sil` must be 0, 1, 2, 3 or 4"));
         }
         let known = |name: &Spanned<String>, what: &str, all: Vec<&str>| match all.contains(&name.get_ref().as_str()) {
@@ -62,15 +62,15 @@ impl Config {
                     .error(name, format!("there is no {what} `{}`{}", name.get_ref(), suggestion(name.get_ref(), all))))
             }
         };
-        levels.keys().try_for_each(|name| known(name, "rule", ALL.iter().map(|own| own.id).collect()))?;
-        let with_limit = || ALL.iter().filter(|own| own.limit.is_some()).map(|own| own.id).collect();
+        levels.keys().try_for_each(|name| known(name, "rule", ALL.iter().map(|rule| rule.id).collect()))?;
+        let with_limit = || ALL.iter().filter(|rule| rule.limit.is_some()).map(|rule| rule.id).collect();
         limits.keys().try_for_each(|name| known(name, "rule with a limit called", with_limit()))?;
         objectives.coverage.keys().try_for_each(|name| known(name, "metric", Metric::ALL.map(Metric::name).into()))?;
         match objectives
             .proven
             .iter()
             .chain(objectives.coverage.values())
-            .find(|own| !(0.0..=100.0).contains(own.get_ref()))
+            .find(|percent| !(0.0..=100.0).contains(percent.get_ref()))
         {
             Some(share) => Err(self.error(share, "this is a percentage from 0 to 100")),
             None => Ok(()),
@@ -80,7 +80,7 @@ impl Config {
     /// A level on the command line replaces the file's.
     pub fn profile(&self, sil: Option<u8>) -> Profile {
         let stated = &self.schema.rules;
-        let sil = sil.or(stated.sil.as_ref().map(|own| *own.get_ref()));
+        let sil = sil.or(stated.sil.as_ref().map(|sil| *sil.get_ref()));
         let setting = |rule: &'static Rule| {
             let is_mandatory = rule.mandatory_from.is_some() && rule.mandatory_from <= sil;
             let usual = if is_mandatory { Level::Mandatory } else { Level::Advisory };
@@ -91,8 +91,8 @@ impl Config {
             )
         };
         let mut rules: Vec<(&Rule, Level, Option<u64>)> = ALL.iter().map(setting).collect();
-        let strictest = rules.iter().map(|own| own.1).max().unwrap_or(Level::Off);
-        rules.iter_mut().filter(|own| own.0.id == UNSEEN_CODE).for_each(|own| own.1 = strictest);
+        let strictest = rules.iter().map(|&(_, level, _)| level).max().unwrap_or(Level::Off);
+        rules.iter_mut().filter(|(rule, _, _)| rule.id == UNSEEN_CODE).for_each(|(_, level, _)| *level = strictest);
         Profile { sil, rules }
     }
 

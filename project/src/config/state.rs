@@ -9,7 +9,7 @@ use gca_ir::{FunctionId, Program, Type, TypeId};
 fn start_of(program: &Program, first: FunctionId, ty: TypeId) -> Option<Start> {
     let made = program[first].locals[0];
     let variants = if let Type::Enum(variants) = &program[made] { &variants[..] } else { &[] };
-    match variants.iter().position(|own| program[own.fields].parts() == [ty]) {
+    match variants.iter().position(|variant| program[variant.fields].parts() == [ty]) {
         _ if made == ty => Some(Start::Returned),
         Some(index) => Some(Start::Wrapped(index as u32)),
         None => takes_state(program, first, ty, true).then_some(Start::Existing),
@@ -31,10 +31,14 @@ pub fn find_state(
     };
     let references = function.locals[1..=function.parameters].iter().enumerate().filter_map(reference);
     let Some(&first) = inits.first() else {
-        return Ok((references.filter(|own| own.0).map(|own| own.2).next(), Start::Existing));
+        return Ok((
+            references.filter(|&(is_self, _, _)| is_self).map(|(_, _, pointee)| pointee).next(),
+            Start::Existing,
+        ));
     };
     let made = program[first].locals[0];
-    let found: Vec<_> = references.filter_map(|own| Some((own, start_of(program, first, own.2)?))).collect();
+    let found: Vec<_> =
+        references.filter_map(|reference| Some((reference, start_of(program, first, reference.2)?))).collect();
     let is_related = !found.is_empty();
     // What the step cannot change and any caller can make is an input.
     let is_state = |&((is_self, mutable, ty), _): &((bool, bool, TypeId), Start)| {
@@ -45,7 +49,7 @@ pub fn find_state(
     });
     match (best, &program[made]) {
         (Some(((.., ty), Start::Wrapped(_))), Type::Enum(variants))
-            if variants.iter().filter(|own| program.leads_to(own.fields, ty)).count() > 1 =>
+            if variants.iter().filter(|variant| program.leads_to(variant.fields, ty)).count() > 1 =>
         {
             Err(Error::input(format!(
                 "`{}` gives the state in more than one variant; name a function that gives it in one",
@@ -53,7 +57,9 @@ pub fn find_state(
             )))
         }
         (Some(((.., ty), start)), _) => Ok((Some(ty), start)),
-        (None, own) if is_method || !is_related && matches!(own, Type::Record(record) if record.site.is_some()) => {
+        (None, result)
+            if is_method || !is_related && matches!(result, Type::Record(record) if record.site.is_some()) =>
+        {
             Err(Error::input(format!(
                 "`{}` takes no reference to what `{}` returns or sets up; if the state is generic, name functions that fix its type",
                 function.name, program[first].name

@@ -49,18 +49,18 @@ pub(super) struct Cone {
 
 impl Cone {
     pub fn widen(&self, trace: &Trace) -> Trace {
-        Trace(trace.0.iter().map(|step| step.iter().map(|&own| self.outer[own].gate()).collect()).collect())
+        Trace(trace.0.iter().map(|step| step.iter().map(|&gate| self.outer[gate].gate()).collect()).collect())
     }
 
     /// Each of these free gates of the whole circuit, as far as the cone has it.
     pub fn inner(&self, bits: impl Iterator<Item = Bit>) -> Vec<Bit> {
         let inner: std::collections::BTreeMap<Bit, Bit> =
-            self.outer.iter().enumerate().map(|(index, &own)| (own, Bit::of_gate(index))).collect();
-        bits.filter_map(|own| inner.get(&own).copied()).collect()
+            self.outer.iter().enumerate().map(|(index, &bit)| (bit, Bit::of_gate(index))).collect();
+        bits.filter_map(|bit| inner.get(&bit).copied()).collect()
     }
 
     pub fn outer_pairs(&self, pairs: &[(Bit, Bit)]) -> Vec<(Bit, Bit)> {
-        let outer = |own: Bit| self.outer[own.gate()].inverted_if(own.is_inverted());
+        let outer = |bit: Bit| self.outer[bit.gate()].inverted_if(bit.is_inverted());
         pairs.iter().map(|&(first, second)| (outer(first), outer(second))).collect()
     }
 }
@@ -71,20 +71,20 @@ impl Circuit {
     }
 
     pub fn inputs(&self) -> Vec<Bit> {
-        let latches: BTreeSet<Bit> = self.latches.iter().map(|own| own.now).collect();
-        self.bits().filter(|(bit, gate)| *gate == Gate::Free && !latches.contains(bit)).map(|own| own.0).collect()
+        let latches: BTreeSet<Bit> = self.latches.iter().map(|latch| latch.now).collect();
+        self.bits().filter(|(bit, gate)| *gate == Gate::Free && !latches.contains(bit)).map(|(bit, _)| bit).collect()
     }
 
     /// The values of the gates before the first step.
     pub fn start(&self) -> Vec<u64> {
         let mut values = vec![0; self.gates.all.len()];
-        self.latches.iter().for_each(|own| values[own.now.gate()] = 0u64.wrapping_sub(own.first.into()));
+        self.latches.iter().for_each(|latch| values[latch.now.gate()] = 0u64.wrapping_sub(latch.first.into()));
         values
     }
 
     pub fn tick(&self, values: &mut [u64]) {
-        let next: Vec<u64> = self.latches.iter().map(|own| own.next.among(values)).collect();
-        self.latches.iter().zip(next).for_each(|(own, value)| values[own.now.gate()] = value);
+        let next: Vec<u64> = self.latches.iter().map(|latch| latch.next.among(values)).collect();
+        self.latches.iter().zip(next).for_each(|(latch, value)| values[latch.now.gate()] = value);
     }
 
     /// Shows the values of the gates in each step, until `look` has seen enough.
@@ -92,8 +92,8 @@ impl Circuit {
         let mut values = self.start();
         let inputs = self.inputs();
         for (step, raised) in trace.0.iter().enumerate() {
-            inputs.iter().for_each(|own| values[own.gate()] = 0);
-            raised.iter().for_each(|&own| values[own] = u64::MAX);
+            inputs.iter().for_each(|input| values[input.gate()] = 0);
+            raised.iter().for_each(|&gate| values[gate] = u64::MAX);
             self.gates.evaluate(&mut values);
             if look(step, &values) {
                 return;
@@ -119,15 +119,15 @@ impl Circuit {
         for &(latch, other) in equal {
             copies[latch.gate()] = Some(inner.gates.copy(&self.gates, other, &mut copies));
         }
-        let replaced: BTreeSet<Bit> = equal.iter().map(|own| own.0).collect();
+        let replaced: BTreeSet<Bit> = equal.iter().map(|&(replaced, _)| replaced).collect();
         let signal = inner.gates.copy(&self.gates, signal, &mut copies);
-        let mut waiting: Vec<&Latch> = self.latches.iter().filter(|own| !replaced.contains(&own.now)).collect();
+        let mut waiting: Vec<&Latch> = self.latches.iter().filter(|latch| !replaced.contains(&latch.now)).collect();
         while let found @ [_, ..] =
-            &waiting.extract_if(.., |own| copies[own.now.gate()].is_some()).collect::<Vec<&Latch>>()[..]
+            &waiting.extract_if(.., |latch| copies[latch.now.gate()].is_some()).collect::<Vec<&Latch>>()[..]
         {
-            for own in found {
-                let [now, next] = [own.now, own.next].map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
-                inner.latches.push(Latch { now, next, ..**own });
+            for latch in found {
+                let [now, next] = [latch.now, latch.next].map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
+                inner.latches.push(Latch { now, next, ..**latch });
             }
         }
         let mut is_known: Vec<bool> = Vec::new();
@@ -141,12 +141,12 @@ impl Circuit {
         inner.lemmas = self
             .lemmas
             .iter()
-            .filter(|own| is_known[own.gate()])
-            .map(|&own| inner.gates.copy(&self.gates, own, &mut copies))
+            .filter(|bit| is_known[bit.gate()])
+            .map(|&bit| inner.gates.copy(&self.gates, bit, &mut copies))
             .collect();
         let mut outer = vec![Bit::FALSE; inner.gates.all.len()];
         for (bit, _) in self.bits().filter(|(bit, gate)| *gate == Gate::Free && !replaced.contains(bit)) {
-            copies[bit.gate()].into_iter().for_each(|own| outer[own.gate()] = bit);
+            copies[bit.gate()].into_iter().for_each(|copy| outer[copy.gate()] = bit);
         }
         let cone = Cone { circuit: inner, signal, outer };
         if equal.is_empty() {
@@ -154,31 +154,31 @@ impl Circuit {
         }
         // What only the replaced latches have needed can go now.
         let again = cone.circuit.cone(signal, &[]);
-        Cone { outer: again.outer.iter().map(|own| cone.outer[own.gate()]).collect(), ..again }
+        Cone { outer: again.outer.iter().map(|bit| cone.outer[bit.gate()]).collect(), ..again }
     }
 
     /// The latest few that a signal depends on, the last first. Those of a monitor come last.
     pub(super) fn counters_behind(&self, signal: Bit) -> Vec<&Counter> {
-        let behind: BTreeSet<Bit> = self.latches_behind(signal).iter().map(|own| own.now).collect();
-        let matters = |own: &&Counter| {
-            (4..=64).contains(&own.latches.len()) && own.latches.iter().any(|own| behind.contains(&own.now))
+        let behind: BTreeSet<Bit> = self.latches_behind(signal).iter().map(|latch| latch.now).collect();
+        let matters = |counter: &&Counter| {
+            (4..=64).contains(&counter.latches.len()) && counter.latches.iter().any(|latch| behind.contains(&latch.now))
         };
         self.counters.iter().rev().filter(matters).take(MOST_COUNTERS).collect()
     }
 
     /// These counters become inputs, so it can do all that this one can.
     pub(super) fn without<'a>(&self, counters: impl Iterator<Item = &'a Counter>) -> Circuit {
-        let freed: BTreeSet<Bit> = counters.flat_map(|own| &own.latches).map(|own| own.now).collect();
+        let freed: BTreeSet<Bit> = counters.flat_map(|counter| &counter.latches).map(|latch| latch.now).collect();
         let mut rest = self.clone();
-        rest.latches.retain(|own| !freed.contains(&own.now));
-        rest.counters.retain(|own| !freed.contains(&own.latches[0].now));
+        rest.latches.retain(|latch| !freed.contains(&latch.now));
+        rest.counters.retain(|counter| !freed.contains(&counter.latches[0].now));
         rest
     }
 
     /// Those that a signal depends on.
     pub fn latches_behind(&self, signal: Bit) -> Vec<Latch> {
         let cone = self.cone(signal, &[]);
-        let kept: BTreeSet<Bit> = cone.circuit.latches.iter().map(|own| cone.outer[own.now.gate()]).collect();
-        self.latches.iter().filter(|own| kept.contains(&own.now)).copied().collect()
+        let kept: BTreeSet<Bit> = cone.circuit.latches.iter().map(|latch| cone.outer[latch.now.gate()]).collect();
+        self.latches.iter().filter(|latch| kept.contains(&latch.now)).copied().collect()
     }
 }

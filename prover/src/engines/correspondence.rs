@@ -35,14 +35,14 @@ impl Agreement {
 fn refine(classes: &mut Vec<Vec<Member>>, mut value: impl FnMut(&Member) -> u64) {
     let split = |class: Vec<Member>| {
         let mut parts: BTreeMap<u64, Vec<Member>> = BTreeMap::new();
-        class.into_iter().for_each(|own| parts.entry(value(&own)).or_default().push(own));
-        parts.into_values().filter(|own| own.len() > 1)
+        class.into_iter().for_each(|member| parts.entry(value(&member)).or_default().push(member));
+        parts.into_values().filter(|part| part.len() > 1)
     };
     *classes = std::mem::take(classes).into_iter().flat_map(split).collect();
 }
 
 fn pairs(classes: &[Vec<Member>]) -> impl Iterator<Item = (Member, Member)> {
-    classes.iter().flat_map(|class| class[1..].iter().map(|&own| (own, class[0])))
+    classes.iter().flat_map(|class| class[1..].iter().map(|&member| (member, class[0])))
 }
 
 /// Also guesses the encodings and, if they are wanted, the guards.
@@ -59,17 +59,17 @@ fn simulate(
     let mut snapshots: Vec<Snapshot> = Vec::new();
     for _ in 0..SIMULATED_STEPS {
         // In half of the runs, inputs change seldom.
-        inputs.iter().for_each(|own| {
-            values[own.gate()] ^= (0..4).fold(random.u64(..), |flips, _| flips & (random.u64(..) | 0xFFFF_FFFF))
+        inputs.iter().for_each(|input| {
+            values[input.gate()] ^= (0..4).fold(random.u64(..), |flips, _| flips & (random.u64(..) | 0xFFFF_FFFF))
         });
         circuit.gates.evaluate(&mut values);
-        refine(classes, |own| own.1.among(&values));
+        refine(classes, |&(_, value)| value.among(&values));
         signatures.add(&values);
-        histories.retain_mut(|own| own.add(&values));
-        snapshots.extend(has_guards.then(|| circuit.latches.iter().map(|own| own.now.among(&values)).collect()));
+        histories.retain_mut(|history| history.add(&values));
+        snapshots.extend(has_guards.then(|| circuit.latches.iter().map(|latch| latch.now.among(&values)).collect()));
         circuit.tick(&mut values);
     }
-    let paired: BTreeSet<usize> = classes.iter().flatten().map(|own| own.0.gate()).collect();
+    let paired: BTreeSet<usize> = classes.iter().flatten().map(|&(latch, _)| latch.gate()).collect();
     let guards = has_guards.then(|| Guards::guess(circuit, &snapshots, &paired));
     (encodings::guess(&histories, &paired), guards.unwrap_or_default())
 }
@@ -77,14 +77,14 @@ fn simulate(
 /// One step from any state of which all the guesses hold.
 fn assume(step: &mut Sweeper<'_>, lemmas: &[Bit], classes: &[Vec<Member>], encodings: &[Encoding]) {
     // Taking the members for their first makes equal logic one.
-    pairs(classes).for_each(|(own, first)| step.replace(own.0, first.0));
+    pairs(classes).for_each(|((member, _), first)| step.replace(member, first.0));
     for &lemma in lemmas {
         let holds = step.copy(lemma);
         step.solver.require(&[holds]);
     }
-    for own in encodings {
-        let words = own.bits(|latch| step.copy(latch.now));
-        let holds = own.holds(&mut step.solver.gates, &words);
+    for encoding in encodings {
+        let words = encoding.bits(|latch| step.copy(latch.now));
+        let holds = encoding.holds(&mut step.solver.gates, &words);
         step.solver.require(&[holds]);
     }
 }
@@ -92,13 +92,13 @@ fn assume(step: &mut Sweeper<'_>, lemmas: &[Bit], classes: &[Vec<Member>], encod
 /// Whether a latch that seemed constant is quickly seen to change. A long counter gives up only one bit in each round,
 /// so these rounds must be cheap.
 fn loses_a_constant(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool {
-    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, step.copy(own.1))).collect();
+    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|&(latch, value)| (latch, step.copy(value))).collect();
     let constants =
-        |classes: &[Vec<Member>]| classes.iter().find(|own| own[0] == CONSTANT).cloned().unwrap_or_default();
+        |classes: &[Vec<Member>]| classes.iter().find(|class| class[0] == CONSTANT).cloned().unwrap_or_default();
     let before = constants(classes);
-    for own in before.iter().filter(|own| next[&own.0] != Bit::FALSE) {
-        if constants(classes).contains(own)
-            && step.solver.can_hold(&[next[&own.0]], CONFLICTS_OF_A_CONSTANT) == Some(true)
+    for member in before.iter().filter(|&&(latch, _)| next[&latch] != Bit::FALSE) {
+        if constants(classes).contains(member)
+            && step.solver.can_hold(&[next[&member.0]], CONFLICTS_OF_A_CONSTANT) == Some(true)
         {
             let values = step.solver.values();
             refine(classes, |other| next[&other.0].among(&values));
@@ -111,22 +111,22 @@ fn loses_a_constant(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> b
 fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool {
     // Comparing the gates of one copy of the logic with each other would gain nothing.
     classes.iter().for_each(|class| _ = step.copy(class[0].1));
-    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|own| (own.0, step.sweep(own.1))).collect();
+    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|&(latch, value)| (latch, step.sweep(value))).collect();
     let solver = &mut step.solver;
     let mut keeps_all = true;
-    for (own, first) in pairs(classes).collect::<Vec<(Member, Member)>>() {
-        if !classes.iter().any(|class| class[0] == first && class.contains(&own)) {
+    for (member, first) in pairs(classes).collect::<Vec<(Member, Member)>>() {
+        if !classes.iter().any(|class| class[0] == first && class.contains(&member)) {
             continue;
         }
-        let differ = solver.gates.xor(next[&own.0], next[&first.0]);
-        let has_twin = next.iter().any(|(&other, &its)| other != own.0 && its == next[&own.0]);
+        let differ = solver.gates.xor(next[&member.0], next[&first.0]);
+        let has_twin = next.iter().any(|(&other, &its)| other != member.0 && its == next[&member.0]);
         let conflicts = if has_twin { CONFLICTS_BESIDE_A_TWIN } else { CONFLICTS_OF_A_PAIR };
         let answer = if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
         keeps_all &= answer == Some(false);
         match answer {
             Some(false) => {}
             // Its twin in a copy of the same logic stays with it.
-            None => refine(classes, |other| (next[&other.0] == next[&own.0]).into()),
+            None => refine(classes, |other| (next[&other.0] == next[&member.0]).into()),
             Some(true) => {
                 let values = solver.values();
                 refine(classes, |other| next[&other.0].among(&values));
@@ -139,15 +139,15 @@ fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool
 /// Likewise. An encoding that may not is extended or dropped.
 fn keeps_encodings(step: &mut Sweeper<'_>, encodings: &mut Vec<Encoding>) -> bool {
     let mut keeps_all = true;
-    encodings.retain_mut(|own| {
-        let words = own.bits(|latch| step.sweep(latch.next));
-        let holds = own.holds(&mut step.solver.gates, &words);
+    encodings.retain_mut(|encoding| {
+        let words = encoding.bits(|latch| step.sweep(latch.next));
+        let holds = encoding.holds(&mut step.solver.gates, &words);
         let can_fail = step.solver.can_hold(&[!holds], CONFLICTS_OF_A_PAIR);
         keeps_all &= can_fail == Some(false);
         match can_fail {
             Some(true) => {
                 let values = step.solver.values();
-                own.admit(words.map(|word| Bit::word_among(&word, &values)))
+                encoding.admit(words.map(|word| Bit::word_among(&word, &values)))
             }
             other => other.is_some(),
         }
@@ -165,8 +165,8 @@ pub(super) fn search(
 ) -> (Option<Agreement>, Effort) {
     // The first of each class is then from the same copy of the logic.
     let mut latches = circuit.latches.clone();
-    latches.sort_by_key(|own| own.word);
-    let members = latches.iter().map(|own| (own.now.inverted_if(own.first), own.next.inverted_if(own.first)));
+    latches.sort_by_key(|latch| latch.word);
+    let members = latches.iter().map(|latch| (latch.now.inverted_if(latch.first), latch.next.inverted_if(latch.first)));
     let mut classes = vec![[CONSTANT].into_iter().chain(members).collect()];
     let mut signatures = Signatures::new(circuit);
     let mut effort = Effort::default();
@@ -188,8 +188,8 @@ pub(super) fn search(
         let conflicts = step.work() + circuit.gates.all.len() as u64 / GATES_OF_A_CONFLICT;
         effort.add(Effort { conflicts, bytes: step.solver.bytes(), ..Effort::default() });
         if is_inductive {
-            let replacement = |((own, _), (first, _)): (Member, Member)| {
-                (Bit::of_gate(own.gate()), first.inverted_if(own.is_inverted()))
+            let replacement = |((latch, _), (first, _)): (Member, Member)| {
+                (Bit::of_gate(latch.gate()), first.inverted_if(latch.is_inverted()))
             };
             return (Some(Agreement { equal: pairs(&classes).map(replacement).collect(), excludes_signal }), effort);
         }

@@ -19,7 +19,7 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
     let steps = (budget.conflicts * GATES_OF_A_CONFLICT / BATCHES / circuit.gates.all.len() as u64).min(LONGEST);
     let effort = Effort { depth: 0, conflicts: solver.work() + budget.conflicts / 2, bytes: solver.bytes() };
     for _ in (0..BATCHES).take_while(|_| is_possible && Instant::now() <= deadline) {
-        let held: Vec<u64> = inputs.iter().map(|&own| 0u64.wrapping_sub(solver.value(own).into())).collect();
+        let held: Vec<u64> = inputs.iter().map(|&input| 0u64.wrapping_sub(solver.value(input).into())).collect();
         let mut varied = vec![0; inputs.len()];
         // Few inputs vary in one run, as most changes would break an assumption.
         (0..128)
@@ -31,11 +31,16 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
         let mut values = circuit.start();
         let rows = || first.iter().chain(std::iter::repeat(&held));
         for (step, row) in rows().take(steps as usize).enumerate() {
-            inputs.iter().zip(row).for_each(|(own, &value)| values[own.gate()] = value);
+            inputs.iter().zip(row).for_each(|(input, &value)| values[input.gate()] = value);
             circuit.gates.evaluate(&mut values);
             if let run @ ..64 = bad.among(&values).trailing_zeros() {
                 let raised = |row: &Vec<u64>| {
-                    inputs.iter().zip(row).filter(|own| own.1 >> run & 1 == 1).map(|own| own.0.gate()).collect()
+                    inputs
+                        .iter()
+                        .zip(row)
+                        .filter(|&(_, runs)| runs >> run & 1 == 1)
+                        .map(|(input, _)| input.gate())
+                        .collect()
                 };
                 return (Some(Answer::Reached(Trace(rows().take(step + 1).map(raised).collect()))), effort);
             }

@@ -16,7 +16,8 @@ pub fn find_loop(whole: &Circuit, waiting: Bit, budget: Budget) -> (Answer, Effo
     let unmerged = circuit.cone(waiting, &[]);
     let (agreement, of_merging) =
         correspondence::search(&unmerged.circuit, unmerged.signal, false, budget.part(20), deadline);
-    let cone = circuit.cone(waiting, &unmerged.outer_pairs(&agreement.map(|own| own.equal).unwrap_or_default()));
+    let cone =
+        circuit.cone(waiting, &unmerged.outer_pairs(&agreement.map(|agreement| agreement.equal).unwrap_or_default()));
     let (answer, mut total, start) = diagrams::search(&circuit, &cone, Aim::EndlessWait, budget.part(10), deadline);
     total.add(Effort { conflicts: work + of_merging.conflicts, ..of_merging });
     match answer {
@@ -34,12 +35,12 @@ pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (
     let [starts, has_started, was_broken] = [(); 3].map(|()| circuit.gates.free());
     let in_loop = circuit.gates.or(starts, has_started);
     let mut differences: Vec<Bit> = Vec::new();
-    for own in circuit.latches_behind(waiting) {
+    for latch in circuit.latches_behind(waiting) {
         let saved = circuit.gates.free();
-        let kept = circuit.gates.choose(has_started, saved, own.now);
-        circuit.latches.push(Latch { now: saved, next: kept, first: own.first, word: saved.gate() });
-        differences.push(circuit.gates.xor(kept, own.next));
-        let place = circuit.ranking.iter().position(|&other| other == own.now).unwrap_or(0);
+        let kept = circuit.gates.choose(has_started, saved, latch.now);
+        circuit.latches.push(Latch { now: saved, next: kept, first: latch.first, word: saved.gate() });
+        differences.push(circuit.gates.xor(kept, latch.next));
+        let place = circuit.ranking.iter().position(|&other| other == latch.now).unwrap_or(0);
         circuit.ranking.insert(place, saved);
     }
     let breaks = circuit.gates.and(in_loop, !waiting);
@@ -56,6 +57,6 @@ pub(super) fn by_solver(mut circuit: Circuit, waiting: Bit, budget: Budget) -> (
     let Answer::Reached(trace) = &mut answer else { return (answer, effort, None) };
     trace.0.truncate(circuit.first_step(trace, closes).expect("an engine's trace raises its signal") + 1);
     let start = circuit.first_step(trace, in_loop);
-    trace.0.iter_mut().for_each(|own| _ = own.remove(&starts.gate()));
+    trace.0.iter_mut().for_each(|raised| _ = raised.remove(&starts.gate()));
     (answer, effort, start)
 }

@@ -114,7 +114,10 @@ fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (An
             _ if Instant::now() > deadline => break Answer::Unknown("its cap on time"),
             _ => {}
         }
-        let turn = (0..3).filter(|&own| own != 1 || inductive_at.is_none()).min_by_key(|&own| work[own]).unwrap_or(0);
+        let turn = (0..3)
+            .filter(|&engine| engine != 1 || inductive_at.is_none())
+            .min_by_key(|&engine| work[engine])
+            .unwrap_or(0);
         let allowed = (work[turn] / 2).max(1000).min(budget.conflicts - effort.conflicts);
         let progress = match turn {
             0 => bounded.advance(allowed),
@@ -149,9 +152,9 @@ pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answe
     let mut effort = Effort::default();
     // Guards cost much where they are of no use, so they come second and get less.
     for (has_guards, share) in [(false, budget.part(4)), (true, budget.part(16))] {
-        let (agreement, own) = correspondence::search(&cone.circuit, cone.signal, has_guards, share, deadline);
-        effort.add(own);
-        if let Some(proof) = agreement.and_then(|own| own.proof()) {
+        let (agreement, spent) = correspondence::search(&cone.circuit, cone.signal, has_guards, share, deadline);
+        effort.add(spent);
+        if let Some(proof) = agreement.and_then(|agreement| agreement.proof()) {
             return (proof, effort);
         }
     }
@@ -202,17 +205,17 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                     cone = narrow.cone(signal, &[]);
                     circuit = Cow::Owned(narrow);
                     bad = signal;
-                    methods.retain(|&own| own != Method::Narrowing);
+                    methods.retain(|&method| method != Method::Narrowing);
                     (None, Effort { conflicts, ..Effort::default() })
                 }
                 Method::Merging => {
                     let (agreement, effort) =
                         correspondence::search(&cone.circuit, cone.signal, false, share, deadline);
-                    if let Some(own) = &agreement {
-                        cone = circuit.cone(bad, &cone.outer_pairs(&own.equal));
-                        methods.retain(|&own| own != Method::Merging);
+                    if let Some(agreement) = &agreement {
+                        cone = circuit.cone(bad, &cone.outer_pairs(&agreement.equal));
+                        methods.retain(|&method| method != Method::Merging);
                     }
-                    (agreement.and_then(|own| own.proof()), effort)
+                    (agreement.and_then(|agreement| agreement.proof()), effort)
                 }
                 Method::Diagrams(aim) => {
                     let (answer, effort, _) = diagrams::search(&circuit, &cone, aim, share, deadline);
@@ -233,7 +236,7 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
             }
         }
         // What the first round has left is most often a long time.
-        methods.sort_by_key(|&own| own != Method::Pairs);
+        methods.sort_by_key(|&method| method != Method::Pairs);
         round = round.saturating_mul(GROWTH);
     }
 }

@@ -13,18 +13,22 @@ const MOST_COUNTERS: usize = 40;
 /// The least of the word and two to the power of `kept`, in one bit more than that.
 fn capped(gates: &mut Gates, word: &[Bit], kept: usize) -> Vec<Bit> {
     let is_high = gates.any(word[kept..].iter().copied());
-    word[..kept].iter().map(|&own| gates.and(own, !is_high)).chain([is_high]).collect()
+    word[..kept].iter().map(|&bit| gates.and(bit, !is_high)).chain([is_high]).collect()
 }
 
 /// What the gates make of these bits, if the counter's latches have these values and are false beyond them.
 fn with_counter(gates: &mut Gates, original: &Gates, counter: &[Latch], values: &[Bit], bits: &[Bit]) -> Vec<Bit> {
-    let mut copies: Vec<Option<Bit>> =
-        original.all.iter().enumerate().map(|(index, &own)| (own == Gate::Free).then(|| Bit::of_gate(index))).collect();
+    let mut copies: Vec<Option<Bit>> = original
+        .all
+        .iter()
+        .enumerate()
+        .map(|(index, &gate)| (gate == Gate::Free).then(|| Bit::of_gate(index)))
+        .collect();
     counter
         .iter()
         .enumerate()
-        .for_each(|(index, own)| copies[own.now.gate()] = Some(values.get(index).copied().unwrap_or(Bit::FALSE)));
-    bits.iter().map(|&own| gates.copy(original, own, &mut copies)).collect()
+        .for_each(|(index, latch)| copies[latch.now.gate()] = Some(values.get(index).copied().unwrap_or(Bit::FALSE)));
+    bits.iter().map(|&bit| gates.copy(original, bit, &mut copies)).collect()
 }
 
 /// Whether the signal, the lemmas and each next value that matters are the same with the counter capped.
@@ -37,8 +41,9 @@ fn is_harmless(
     work: &mut u64,
 ) -> bool {
     let mut gates = circuit.gates.clone();
-    let [now, next] = [0, 1].map(|side| counter.iter().map(|own| [own.now, own.next][side]).collect::<Vec<Bit>>());
-    let [now, next] = [now, next].map(|own| capped(&mut gates, &own, kept));
+    let [now, next] =
+        [0, 1].map(|side| counter.iter().map(|latch| [latch.now, latch.next][side]).collect::<Vec<Bit>>());
+    let [now, next] = [now, next].map(|word| capped(&mut gates, &word, kept));
     let before = [watched, &circuit.lemmas, &next].concat();
     let original = gates.clone();
     let after = with_counter(&mut gates, &original, counter, &now, &before);
@@ -57,32 +62,36 @@ pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, 
     let mut circuit = circuit.clone();
     let mut signal = signal;
     let mut work = 0;
-    let behind: BTreeSet<Bit> = circuit.latches_behind(signal).iter().map(|own| own.now).collect();
-    circuit.latches.retain(|own| behind.contains(&own.now));
-    circuit.counters.retain(|own| own.latches.iter().all(|own| behind.contains(&own.now)));
+    let behind: BTreeSet<Bit> = circuit.latches_behind(signal).iter().map(|latch| latch.now).collect();
+    circuit.latches.retain(|latch| behind.contains(&latch.now));
+    circuit.counters.retain(|counter| counter.latches.iter().all(|latch| behind.contains(&latch.now)));
     for index in (0..circuit.counters.len()).rev().take(MOST_COUNTERS) {
         let Counter { latches, limits, .. } = circuit.counters[index].clone();
-        let widths: BTreeSet<usize> =
-            limits.iter().map(|own| own.max(&1).ilog2() as usize + 1).filter(|&own| own + 2 < latches.len()).collect();
-        let is_other = |own: &&Latch| latches.iter().all(|latch| latch.now != own.now);
-        let watched: Vec<Bit> = circuit.latches.iter().filter(is_other).map(|own| own.next).chain([signal]).collect();
+        let widths: BTreeSet<usize> = limits
+            .iter()
+            .map(|limit| limit.max(&1).ilog2() as usize + 1)
+            .filter(|&width| width + 2 < latches.len())
+            .collect();
+        let is_other = |other: &&Latch| latches.iter().all(|latch| latch.now != other.now);
+        let watched: Vec<Bit> =
+            circuit.latches.iter().filter(is_other).map(|latch| latch.next).chain([signal]).collect();
         let works = |&kept: &usize| {
-            latches[kept..].iter().all(|own| !own.first)
+            latches[kept..].iter().all(|latch| !latch.first)
                 && is_harmless(&circuit, &watched, &latches, kept, deadline, &mut work)
         };
         let Some(kept) = widths.into_iter().rev().take(MOST_TRIES).rev().find(works) else { continue };
 
-        let next = capped(&mut circuit.gates, &latches.iter().map(|own| own.next).collect::<Vec<Bit>>(), kept);
-        circuit.latches.retain(|own| latches[kept + 1..].iter().all(|latch| latch.now != own.now));
+        let next = capped(&mut circuit.gates, &latches.iter().map(|latch| latch.next).collect::<Vec<Bit>>(), kept);
+        circuit.latches.retain(|other| latches[kept + 1..].iter().all(|latch| latch.now != other.now));
         for (latch, next) in latches.iter().zip(next) {
-            circuit.latches.iter_mut().filter(|own| own.now == latch.now).for_each(|own| own.next = next);
+            circuit.latches.iter_mut().filter(|other| other.now == latch.now).for_each(|latch| latch.next = next);
         }
         let original = circuit.gates.clone();
-        let low: Vec<Bit> = latches[..=kept].iter().map(|own| own.now).collect();
+        let low: Vec<Bit> = latches[..=kept].iter().map(|latch| latch.now).collect();
         let slots: Vec<&mut Bit> = circuit
             .latches
             .iter_mut()
-            .map(|own| &mut own.next)
+            .map(|latch| &mut latch.next)
             .chain(&mut circuit.lemmas)
             .chain([&mut signal])
             .collect();
@@ -91,14 +100,14 @@ pub fn narrowed(circuit: &Circuit, signal: Bit, deadline: Instant) -> (Circuit, 
             &original,
             &latches,
             &low,
-            &slots.iter().map(|own| **own).collect::<Vec<Bit>>(),
+            &slots.iter().map(|slot| **slot).collect::<Vec<Bit>>(),
         );
-        slots.into_iter().zip(changed).for_each(|(slot, own)| *slot = own);
-        for own in &mut circuit.counters {
-            own.latches = own
+        slots.into_iter().zip(changed).for_each(|(slot, bit)| *slot = bit);
+        for counter in &mut circuit.counters {
+            counter.latches = counter
                 .latches
                 .iter()
-                .filter_map(|latch| circuit.latches.iter().find(|own| own.now == latch.now).copied())
+                .filter_map(|latch| circuit.latches.iter().find(|other| other.now == latch.now).copied())
                 .collect();
         }
     }

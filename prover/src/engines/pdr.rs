@@ -41,13 +41,13 @@ pub(super) struct Pdr<'a> {
 }
 
 fn covers(wide: &Cube, narrow: &Cube) -> bool {
-    wide.len() <= narrow.len() && wide.iter().all(|own| narrow.binary_search(own).is_ok())
+    wide.len() <= narrow.len() && wide.iter().all(|literal| narrow.binary_search(literal).is_ok())
 }
 
 impl<'a> Pdr<'a> {
     pub fn new(circuit: &'a Circuit, bad: Bit, deadline: Instant) -> Self {
         let mut latches = vec![None; circuit.gates.all.len()];
-        circuit.latches.iter().enumerate().for_each(|(index, own)| latches[own.now.gate()] = Some(index));
+        circuit.latches.iter().enumerate().for_each(|(index, latch)| latches[latch.now.gate()] = Some(index));
         let mut pdr = Pdr {
             circuit,
             bad,
@@ -83,18 +83,18 @@ impl<'a> Pdr<'a> {
         self.earlier_work = self.work() + self.circuit.gates.all.len() as u64 / 50;
         self.leftovers = 0;
         self.solver = Solver::new(self.circuit.gates.clone(), Some(self.deadline));
-        self.circuit.lemmas.iter().for_each(|&own| self.solver.require(&[own]));
+        self.circuit.lemmas.iter().for_each(|&lemma| self.solver.require(&[lemma]));
         for depth in 0..self.frames.len() {
             self.switch_on(depth);
             let (switch, cubes) = &self.frames[depth];
-            cubes.iter().for_each(|own| {
-                self.solver.require(&own.iter().chain([switch]).map(|&bit| !bit).collect::<Vec<Bit>>())
+            cubes.iter().for_each(|cube| {
+                self.solver.require(&cube.iter().chain([switch]).map(|&bit| !bit).collect::<Vec<Bit>>())
             });
         }
         self.circuit
             .latches
             .iter()
-            .for_each(|own| self.solver.require(&[!self.frames[0].0, own.now.inverted_if(!own.first)]));
+            .for_each(|latch| self.solver.require(&[!self.frames[0].0, latch.now.inverted_if(!latch.first)]));
     }
 
     /// What is unreachable within more steps is so within fewer.
@@ -103,7 +103,7 @@ impl<'a> Pdr<'a> {
         depth
             .checked_sub(1)
             .into_iter()
-            .for_each(|own| self.solver.require(&[!self.frames[own].0, self.frames[depth].0]));
+            .for_each(|earlier| self.solver.require(&[!self.frames[earlier].0, self.frames[depth].0]));
     }
 
     fn latch(&self, bit: Bit) -> &super::Latch {
@@ -122,7 +122,7 @@ impl<'a> Pdr<'a> {
     fn lift(&self, targets: impl Iterator<Item = Bit>, next: Option<usize>) -> Obligation {
         let gates: &[Gate] = &self.circuit.gates.all;
         let mut values = vec![0; self.latches.len()];
-        for bit in self.inputs.iter().copied().chain(self.circuit.latches.iter().map(|own| own.now)) {
+        for bit in self.inputs.iter().copied().chain(self.circuit.latches.iter().map(|latch| latch.now)) {
             values[bit.gate()] = if self.solver.value(bit) { u64::MAX } else { 0 };
         }
         self.circuit.gates.evaluate(&mut values);
@@ -135,9 +135,10 @@ impl<'a> Pdr<'a> {
         };
         for (gate, latch) in gates.iter().zip(&self.latches) {
             cost.push(match *gate {
-                Gate::And(a, b) => {
-                    reasons(a, b, &cost).iter().flatten().fold(0, |sum: u32, own| sum.saturating_add(cost[own.gate()]))
-                }
+                Gate::And(a, b) => reasons(a, b, &cost)
+                    .iter()
+                    .flatten()
+                    .fold(0, |sum: u32, reason| sum.saturating_add(cost[reason.gate()])),
                 _ => latch.is_some().into(),
             });
         }
@@ -153,7 +154,7 @@ impl<'a> Pdr<'a> {
         cube.sort();
         Obligation {
             cube,
-            inputs: self.inputs.iter().map(|own| own.gate()).filter(|&own| values[own] != 0).collect(),
+            inputs: self.inputs.iter().map(|input| input.gate()).filter(|&gate| values[gate] != 0).collect(),
             next,
         }
     }
@@ -164,16 +165,19 @@ impl<'a> Pdr<'a> {
             self.renew_solver();
         }
         let once = self.solver.gates.free();
-        self.solver.require(&cube.iter().chain([&once]).map(|&own| !own).collect::<Vec<Bit>>());
+        self.solver.require(&cube.iter().chain([&once]).map(|&literal| !literal).collect::<Vec<Bit>>());
         let mut order = cube.clone();
-        order.sort_by_key(|own| Reverse(self.activity[own.gate()]));
-        let assumed: Vec<Bit> =
-            [self.frames[depth - 1].0, once].into_iter().chain(order.iter().map(|&own| self.next(own))).collect();
+        order.sort_by_key(|literal| Reverse(self.activity[literal.gate()]));
+        let assumed: Vec<Bit> = [self.frames[depth - 1].0, once]
+            .into_iter()
+            .chain(order.iter().map(|&literal| self.next(literal)))
+            .collect();
         let is_entered = self.solver.can_hold(&assumed, self.allowed);
         let needed = (is_entered == Some(false)).then(|| {
-            let mut needed: Cube = cube.iter().copied().filter(|&own| self.solver.was_needed(self.next(own))).collect();
-            if needed.iter().all(|&own| self.holds_at_first(own)) {
-                needed.extend(cube.iter().find(|&&own| !self.holds_at_first(own)));
+            let mut needed: Cube =
+                cube.iter().copied().filter(|&literal| self.solver.was_needed(self.next(literal))).collect();
+            if needed.iter().all(|&literal| self.holds_at_first(literal)) {
+                needed.extend(cube.iter().find(|&&literal| !self.holds_at_first(literal)));
                 needed.sort();
             }
             needed
@@ -190,8 +194,8 @@ impl<'a> Pdr<'a> {
             return found;
         }
         let entering =
-            (helpers > 0 && depth > 1).then(|| self.lift(cube.iter().map(|&own| self.next(own)), None).cube)?;
-        let smaller = (!entering.iter().all(|&own| self.holds_at_first(own)))
+            (helpers > 0 && depth > 1).then(|| self.lift(cube.iter().map(|&literal| self.next(literal)), None).cube)?;
+        let smaller = (!entering.iter().all(|&literal| self.holds_at_first(literal)))
             .then(|| self.blocked(&entering, depth - 1))???;
         let (smallest, reached) = self.generalise(smaller, depth - 1, 0);
         self.learn(smallest, reached);
@@ -202,15 +206,15 @@ impl<'a> Pdr<'a> {
     fn generalise(&mut self, mut cube: Cube, mut depth: usize, helpers: usize) -> (Cube, usize) {
         let mut order = cube.clone();
         let mut failures = 0;
-        order.sort_by_key(|own| self.activity[own.gate()]);
+        order.sort_by_key(|literal| self.activity[literal.gate()]);
         for part in order {
-            let rest: Cube = cube.iter().copied().filter(|&own| own != part).collect();
+            let rest: Cube = cube.iter().copied().filter(|&literal| literal != part).collect();
             if failures < MOST_FAILED_DROPS
                 && rest.len() < cube.len()
-                && !rest.iter().all(|&own| self.holds_at_first(own))
+                && !rest.iter().all(|&literal| self.holds_at_first(literal))
             {
                 (cube, failures) =
-                    self.blocked_with_help(&rest, depth, helpers).map_or((cube, failures + 1), |own| (own, 0));
+                    self.blocked_with_help(&rest, depth, helpers).map_or((cube, failures + 1), |smaller| (smaller, 0));
             }
         }
         while depth < self.depth()
@@ -223,9 +227,9 @@ impl<'a> Pdr<'a> {
     }
 
     fn learn(&mut self, cube: Cube, depth: usize) {
-        self.frames[1..=depth].iter_mut().for_each(|own| own.1.retain(|other| !covers(&cube, other)));
-        cube.iter().for_each(|own| self.activity[own.gate()] += 1);
-        self.solver.require(&cube.iter().chain([&self.frames[depth].0]).map(|&own| !own).collect::<Vec<Bit>>());
+        self.frames[1..=depth].iter_mut().for_each(|(_, cubes)| cubes.retain(|other| !covers(&cube, other)));
+        cube.iter().for_each(|literal| self.activity[literal.gate()] += 1);
+        self.solver.require(&cube.iter().chain([&self.frames[depth].0]).map(|&literal| !literal).collect::<Vec<Bit>>());
         self.frames[depth].1.push(cube);
     }
 
@@ -236,7 +240,7 @@ impl<'a> Pdr<'a> {
         (1..self.depth()).any(|depth| {
             for cube in self.frames[depth].1.clone() {
                 let assumed: Vec<Bit> =
-                    [self.frames[depth].0].into_iter().chain(cube.iter().map(|&own| self.next(own))).collect();
+                    [self.frames[depth].0].into_iter().chain(cube.iter().map(|&literal| self.next(literal))).collect();
                 if self.frames[depth].1.contains(&cube) && self.solver.can_hold(&assumed, self.allowed) == Some(false) {
                     self.learn(cube, depth + 1);
                 }
@@ -245,13 +249,14 @@ impl<'a> Pdr<'a> {
         })
     }
 
-    fn oblige(&mut self, own: Obligation, depth: usize) -> Progress {
-        if own.cube.iter().all(|&bit| self.holds_at_first(bit)) {
-            let chain = std::iter::successors(Some(&own), |own| Some(&self.obligations[own.next?]));
-            return Progress::Found(Trace(chain.map(|own| own.inputs.clone()).collect()));
+    fn oblige(&mut self, obligation: Obligation, depth: usize) -> Progress {
+        if obligation.cube.iter().all(|&bit| self.holds_at_first(bit)) {
+            let chain =
+                std::iter::successors(Some(&obligation), |obligation| Some(&self.obligations[obligation.next?]));
+            return Progress::Found(Trace(chain.map(|obligation| obligation.inputs.clone()).collect()));
         }
         self.queue.push((Reverse(depth), self.obligations.len()));
-        self.obligations.push(own);
+        self.obligations.push(obligation);
         Progress::More
     }
 
@@ -267,12 +272,12 @@ impl<'a> Pdr<'a> {
         };
         let cube = self.obligations[index].cube.clone();
         let known =
-            (depth..self.frames.len()).rfind(|&own| self.frames[own].1.iter().any(|other| covers(other, &cube)));
+            (depth..self.frames.len()).rfind(|&frame| self.frames[frame].1.iter().any(|other| covers(other, &cube)));
         let reached = match known.ok_or_else(|| self.blocked(&cube, depth)) {
-            Ok(own) => own,
+            Ok(needed) => needed,
             Err(None) => return Progress::More,
             Err(Some(None)) => {
-                return self.oblige(self.lift(cube.iter().map(|&own| self.next(own)), Some(index)), depth - 1);
+                return self.oblige(self.lift(cube.iter().map(|&literal| self.next(literal)), Some(index)), depth - 1);
             }
             Err(Some(Some(smaller))) => {
                 let (smallest, reached) = self.generalise(smaller, depth, MOST_HELPERS);

@@ -28,7 +28,7 @@ impl Signatures {
         let mut first = circuit.start();
         circuit.gates.evaluate(&mut first);
         Signatures {
-            is_inverted: first.iter().map(|own| own & 1 == 1).collect(),
+            is_inverted: first.iter().map(|runs| runs & 1 == 1).collect(),
             hashes: vec![0; first.len()],
             hard: FxHashSet::default(),
             inputs: circuit.inputs(),
@@ -104,10 +104,10 @@ impl<'a> Sweeper<'a> {
 
     fn add(&mut self, bit: Bit, compares: bool) -> Bit {
         let gate = bit.gate();
-        let own = match (self.copies[gate], self.circuit.gates.all[gate]) {
+        let copied = match (self.copies[gate], self.circuit.gates.all[gate]) {
             (Some(known), _) => known,
             (_, Gate::And(a, b)) => {
-                let [a, b] = [a, b].map(|own| self.add(own, compares));
+                let [a, b] = [a, b].map(|operand| self.add(operand, compares));
                 let plain = self.solver.gates.and(a, b);
                 match self.settled.get(&plain.gate()) {
                     Some(known) => known.inverted_if(plain.is_inverted()),
@@ -122,17 +122,17 @@ impl<'a> Sweeper<'a> {
                 self.settle(gate, free, None)
             }
         };
-        self.copies[gate] = Some(own);
-        own.inverted_if(bit.is_inverted())
+        self.copies[gate] = Some(copied);
+        copied.inverted_if(bit.is_inverted())
     }
 
     fn settle(&mut self, gate: usize, plain: Bit, equal: Option<Bit>) -> Bit {
         if equal.is_none() {
             self.distinct.entry(self.keys[gate]).or_default().push(gate);
         }
-        let own = equal.unwrap_or(plain);
-        self.settled.insert(plain.gate(), own.inverted_if(plain.is_inverted()));
-        own
+        let copied = equal.unwrap_or(plain);
+        self.settled.insert(plain.gate(), copied.inverted_if(plain.is_inverted()));
+        copied
     }
 
     fn find_equal(&mut self, gate: usize, plain: Bit) -> Option<Bit> {
@@ -140,7 +140,7 @@ impl<'a> Sweeper<'a> {
         for _ in 0..MOST_CANDIDATES {
             let Signatures { hashes, is_inverted, .. } = &*self.signatures;
             let alike: &[usize] = self.distinct.get(&self.keys[gate])?;
-            tried += alike[tried..].iter().position(|&own| hashes[own] == hashes[gate])? + 1;
+            tried += alike[tried..].iter().position(|&other| hashes[other] == hashes[gate])? + 1;
             let other = alike[tried - 1];
             let candidate = self.copies[other]?.inverted_if(is_inverted[other] != is_inverted[gate]);
             if self.work() >= self.budget || Instant::now() > self.deadline {
@@ -169,20 +169,20 @@ impl<'a> Sweeper<'a> {
         let mut nearest = vec![bit.gate()];
         let mut seen: FxHashSet<usize> = FxHashSet::default();
         for place in 0..NEARBY_GATES {
-            if let Some(&Gate::And(a, b)) = nearest.get(place).map(|&own| &all[own]) {
-                nearest.extend([a.gate(), b.gate()].into_iter().filter(|&own| seen.insert(own)));
+            if let Some(&Gate::And(a, b)) = nearest.get(place).map(|&near| &all[near]) {
+                nearest.extend([a.gate(), b.gate()].into_iter().filter(|&near| seen.insert(near)));
             }
         }
         let (mut window, mut copies): (Solver, FxHashMap<usize, Bit>) = Default::default();
         nearest.sort_unstable();
         for gate in nearest {
-            let copy = |own: Bit| Some(copies.get(&own.gate())?.inverted_if(own.is_inverted()));
-            let own = match all[gate] {
+            let copy = |operand: Bit| Some(copies.get(&operand.gate())?.inverted_if(operand.is_inverted()));
+            let copied = match all[gate] {
                 Gate::False => Bit::FALSE,
                 Gate::And(a, b) if let (Some(a), Some(b)) = (copy(a), copy(b)) => window.gates.and(a, b),
                 _ => window.gates.free(),
             };
-            copies.insert(gate, own);
+            copies.insert(gate, copied);
         }
         let can_hold = window.can_hold(&[copies[&bit.gate()].inverted_if(bit.is_inverted())], CONFLICTS_OF_A_GATE);
         self.evaluated_gates += window.work() * GATES_OF_A_CONFLICT / 10;
@@ -191,7 +191,7 @@ impl<'a> Sweeper<'a> {
 
     /// The solver's values are the first run. Each further run differs from it in one input, and so parts further gates.
     fn learn_from_model(&mut self) {
-        let is_set = |copy: &Option<Bit>| copy.is_some_and(|own| self.solver.value(own));
+        let is_set = |copy: &Option<Bit>| copy.is_some_and(|copied| self.solver.value(copied));
         let mut values: Vec<u64> = (self.circuit.gates.all.iter().zip(&self.copies))
             .map(|(gate, copy)| 0u64.wrapping_sub((*gate == Gate::Free && is_set(copy)).into()))
             .collect();

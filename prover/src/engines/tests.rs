@@ -42,17 +42,17 @@ fn logic(terms: &mut Terms, inputs: [Term; INPUTS], seed: u64, longest: u8, styl
             let error = (style.wrong_limit == Some(comparisons)).into();
             let limit = |random: &mut fastrand::Rng| timer.like(random.u128(..14).wrapping_add(error));
             comparisons += 1;
-            let own = match random.u8(..5) {
+            let subject = match random.u8(..5) {
                 0 => inputs[random.usize(..INPUTS)],
                 1 | 2 => terms.equal(mode, any_mode(random)),
                 3 => terms.less(limit(random), timer, false),
                 _ => terms.equal(timer, limit(random)),
             };
-            if random.u8(..4) == 0 { terms.unless(so_far, own) } else { terms.and(so_far, own) }
+            if random.u8(..4) == 0 { terms.unless(so_far, subject) } else { terms.and(so_far, subject) }
         })
     };
     let transitions = [(); 4].map(|()| (condition(terms, &mut random, 2), any_mode(&mut random)));
-    let ordered = style.transition_order.map(|own| transitions[own]);
+    let ordered = style.transition_order.map(|index| transitions[index]);
     let next = ordered.into_iter().fold(mode, |next, (holds, target)| terms.choose(holds, target, next));
     let mut words = vec![[mode, any_mode(&mut random), next]];
     let mut resets = Term::FALSE;
@@ -94,36 +94,36 @@ fn twins(seed: u64) -> Machine {
         let mut words = Vec::new();
         let mut outputs = Vec::new();
         for style in [PLAIN, style] {
-            let (own, signal) = logic(terms, inputs, seed, 4, style);
-            outputs.push([signal, terms.equal(own[0][0], own[0][0].like(style.mode_codes[0]))]);
-            words.extend(own);
+            let (latches, signal) = logic(terms, inputs, seed, 4, style);
+            outputs.push([signal, terms.equal(latches[0][0], latches[0][0].like(style.mode_codes[0]))]);
+            words.extend(latches);
         }
-        let [signals, modes] = [0, 1].map(|own| terms.equal(outputs[0][own], outputs[1][own]));
+        let [signals, modes] = [0, 1].map(|output| terms.equal(outputs[0][output], outputs[1][output]));
         let agree = terms.and(signals, modes);
         (words, terms.unless(Term::TRUE, agree))
     })
 }
 
 /// By state, the states after it in the steps that raise the signal.
-fn explore(own: &Machine) -> BTreeMap<Vec<u128>, Vec<Vec<u128>>> {
+fn explore(machine: &Machine) -> BTreeMap<Vec<u128>, Vec<Vec<u128>>> {
     let mut known = BTreeMap::new();
-    let mut waiting = vec![own.words.iter().map(|word| word[1].value().unwrap()).collect::<Vec<u128>>()];
+    let mut waiting = vec![machine.words.iter().map(|word| word[1].value().unwrap()).collect::<Vec<u128>>()];
     while let Some(state) = waiting.pop() {
         if known.contains_key(&state) {
             continue;
         }
         let mut raised = Vec::new();
         for choice in 0..1 << INPUTS {
-            let of_state = own.words.iter().zip(&state).map(|(word, &value)| (word[0], word[0].like(value)));
-            let value = own.terms.evaluate(
+            let of_state = machine.words.iter().zip(&state).map(|(word, &value)| (word[0], word[0].like(value)));
+            let value = machine.terms.evaluate(
                 &(0..)
-                    .zip(own.inputs)
+                    .zip(machine.inputs)
                     .map(|(bit, input)| (input, input.like(choice >> bit)))
                     .chain(of_state)
                     .collect::<Vec<_>>(),
             );
-            let next = waiting.push_mut(own.words.iter().map(|word| value(word[2]).value().unwrap()).collect());
-            raised.extend((value(own.signal) == Term::TRUE).then(|| next.clone()));
+            let next = waiting.push_mut(machine.words.iter().map(|word| value(word[2]).value().unwrap()).collect());
+            raised.extend((value(machine.signal) == Term::TRUE).then(|| next.clone()));
         }
         known.insert(state, raised);
     }
@@ -135,17 +135,17 @@ fn each_method_agrees_with_an_exhaustive_search() {
     let budget = Budget { conflicts: 20_000, ..Budget::default() };
     let mut counts = BTreeMap::<(&str, bool), u32>::new();
     for seed in 0..150 {
-        let own = machine(seed);
+        let machine = machine(seed);
         let deadline = Instant::now() + budget.time;
-        let is_reachable = explore(&own).values().any(|own| !own.is_empty());
-        let whole = &own.system.circuit;
-        let signal = own.system.bit(own.signal);
+        let is_reachable = explore(&machine).values().any(|successors| !successors.is_empty());
+        let whole = &machine.system.circuit;
+        let signal = machine.system.bit(machine.signal);
         let (narrow, bad, _) = narrowing::narrowed(whole, signal, deadline);
         let unmerged = narrow.cone(bad, &[]);
         let agreement = correspondence::search(&unmerged.circuit, unmerged.signal, false, budget, deadline).0.unwrap();
         let cone = narrow.cone(bad, &unmerged.outer_pairs(&agreement.equal));
         let mut pdr = Pdr::new(&cone.circuit, cone.signal, deadline);
-        let of_pdr = std::iter::repeat_with(|| pdr.advance(1000)).take(3000).find_map(|own| match own {
+        let of_pdr = std::iter::repeat_with(|| pdr.advance(1000)).take(3000).find_map(|progress| match progress {
             Progress::More => None,
             Progress::Proven => Some(Answer::Never(String::new())),
             Progress::Found(trace) => Some(Answer::Reached(trace)),
@@ -173,7 +173,7 @@ fn each_method_agrees_with_an_exhaustive_search() {
         assert_eq!(matches!(check(whole, signal, Budget::default()).0, Answer::Never(_)), !is_reachable, "seed {seed}");
     }
     // Holding only finds. Agreement and the two abstractions only prove.
-    assert!(counts.len() == 12 && counts.values().all(|&own| own >= 3), "{counts:?}");
+    assert!(counts.len() == 12 && counts.values().all(|&count| count >= 3), "{counts:?}");
 }
 
 #[test]
@@ -182,26 +182,32 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
     let mut alike = 0;
     let mut by_agreement = 0;
     for seed in 0..300 {
-        let own = twins(seed);
+        let machine = twins(seed);
         let budget = Budget::default();
-        let states = explore(&own);
-        let circuit = &own.system.circuit;
-        let signal = own.system.bit(own.signal);
+        let states = explore(&machine);
+        let circuit = &machine.system.circuit;
+        let signal = machine.system.bit(machine.signal);
         let agreement = correspondence::search(circuit, signal, true, budget, Instant::now() + budget.time).0.unwrap();
         for state in states.keys() {
-            let bits =
-                own.words.iter().zip(state).flat_map(|(word, value)| (0..word[0].width).map(move |at| value >> at & 1));
+            let bits = machine
+                .words
+                .iter()
+                .zip(state)
+                .flat_map(|(word, value)| (0..word[0].width).map(move |at| value >> at & 1));
             let mut values = circuit.start();
             circuit
                 .latches
                 .iter()
                 .zip(bits)
                 .for_each(|(latch, bit)| values[latch.now.gate()] = 0u64.wrapping_sub(bit as u64));
-            assert!(agreement.equal.iter().all(|own| own.0.among(&values) == own.1.among(&values)), "seed {seed}");
+            assert!(
+                agreement.equal.iter().all(|&(first, second)| first.among(&values) == second.among(&values)),
+                "seed {seed}"
+            );
         }
-        let can_differ = states.values().any(|own| !own.is_empty());
+        let can_differ = states.values().any(|successors| !successors.is_empty());
         assert!(!(can_differ && agreement.proof().is_some()), "seed {seed}");
-        match own.system.check_twins(own.signal, budget).0 {
+        match machine.system.check_twins(machine.signal, budget).0 {
             Answer::Never(_) if !can_differ => alike += 1,
             Answer::Reached(_) if can_differ => different += 1,
             _ => panic!("seed {seed}"),
@@ -218,10 +224,10 @@ fn twins_with_an_idle_counter(seed: u64) -> Machine {
         let mut words = Vec::new();
         let mut outputs = Vec::new();
         for is_second in [false, true] {
-            let (own, _) = logic(terms, inputs, seed, 4, PLAIN);
-            let [mode, _, next] = own[0];
+            let (latches, _) = logic(terms, inputs, seed, 4, PLAIN);
+            let [mode, _, next] = latches[0];
             let counter = terms.variable(3);
-            let [is_in, will_be_in] = [mode, next].map(|own| terms.equal(own, own.like(3)));
+            let [is_in, will_be_in] = [mode, next].map(|state| terms.equal(state, state.like(3)));
             let enters = terms.unless(will_be_in, is_in);
             let is_idle = terms.equal(mode, mode.like(seed as u128 % 3));
             let is_cleared = match (is_second, seed.is_multiple_of(4)) {
@@ -231,7 +237,7 @@ fn twins_with_an_idle_counter(seed: u64) -> Machine {
             };
             let more = terms.binary(Op::Add, counter, counter.like(1));
             let counted = terms.choose(inputs[0], more, counter);
-            words.extend(own);
+            words.extend(latches);
             words.push([counter, counter.like(0), terms.choose(is_cleared, counter.like(0), counted)]);
             let is_due = terms.equal(counter, counter.like(5));
             outputs.push(terms.and(is_in, is_due));
@@ -246,18 +252,18 @@ fn guards_prove_twins_that_differ_only_while_a_counter_is_idle() {
     let mut different = 0;
     let mut by_guards = 0;
     for seed in 0..150 {
-        let own = twins_with_an_idle_counter(seed);
+        let machine = twins_with_an_idle_counter(seed);
         let budget = Budget::default();
         let [without, with] = [false, true].map(|has_guards| {
-            let signal = own.system.bit(own.signal);
+            let signal = machine.system.bit(machine.signal);
             let deadline = Instant::now() + budget.time;
-            correspondence::search(&own.system.circuit, signal, has_guards, budget, deadline)
+            correspondence::search(&machine.system.circuit, signal, has_guards, budget, deadline)
                 .0
                 .unwrap()
                 .proof()
                 .is_some()
         });
-        let can_differ = explore(&own).values().any(|own| !own.is_empty());
+        let can_differ = explore(&machine).values().any(|successors| !successors.is_empty());
         assert!(!(can_differ && with), "seed {seed}");
         different = different + usize::from(can_differ);
         by_guards = by_guards + usize::from(with && !without);
@@ -269,17 +275,17 @@ fn guards_prove_twins_that_differ_only_while_a_counter_is_idle() {
 fn a_wait_is_endless_exactly_if_an_exhaustive_search_finds_a_loop() {
     let mut counts = [0, 0];
     for seed in 0..150 {
-        let own = machine(seed);
-        let mut stuck = explore(&own);
-        let circuit = &own.system.circuit;
-        let signal = own.system.bit(own.signal);
+        let machine = machine(seed);
+        let mut stuck = explore(&machine);
+        let circuit = &machine.system.circuit;
+        let signal = machine.system.bit(machine.signal);
         while let ended @ [_, ..] = &stuck
             .iter()
-            .filter(|own| own.1.iter().all(|next| !stuck.contains_key(next)))
-            .map(|own| own.0.clone())
+            .filter(|&(_, successors)| successors.iter().all(|next| !stuck.contains_key(next)))
+            .map(|(state, _)| state.clone())
             .collect::<Vec<_>>()[..]
         {
-            ended.iter().for_each(|own| _ = stuck.remove(own));
+            ended.iter().for_each(|state| _ = stuck.remove(state));
         }
         let (narrow, waiting, _) = narrowing::narrowed(circuit, signal, Instant::now() + Budget::default().time);
         match if seed % 2 == 0 {
@@ -299,5 +305,5 @@ fn a_wait_is_endless_exactly_if_an_exhaustive_search_finds_a_loop() {
         }
         counts[usize::from(stuck.is_empty())] += 1;
     }
-    assert!(counts.iter().all(|&own| own > 30), "{counts:?}");
+    assert!(counts.iter().all(|&count| count > 30), "{counts:?}");
 }

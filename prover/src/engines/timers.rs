@@ -33,16 +33,16 @@ fn extreme(solver: &mut Solver, bad: Bit, word: &[Bit], is_greatest: bool) -> u1
     })
 }
 
-fn paces(solver: &mut Solver, bad: Bit, own: &Counter) -> Vec<Pace> {
+fn paces(solver: &mut Solver, bad: Bit, counter: &Counter) -> Vec<Pace> {
     let mut all: Vec<Pace> = Vec::new();
-    for ((word, is_down), is_greatest) in own.steps.iter().take(2).flat_map(|own| [(own, false), (own, true)]) {
-        let step = Some(extreme(solver, bad, word, is_greatest)).filter(|own| (1..LONGEST_STEP).contains(own));
-        let start = if *is_down { own.starts.last() } else { own.starts.first() };
+    for ((word, is_down), is_greatest) in counter.steps.iter().take(2).flat_map(|step| [(step, false), (step, true)]) {
+        let step = Some(extreme(solver, bad, word, is_greatest)).filter(|size| (1..LONGEST_STEP).contains(size));
+        let start = if *is_down { counter.starts.last() } else { counter.starts.first() };
         let pace = |(step, &start): (u128, &u128)| Pace {
             step: if *is_down { -(step as i128) } else { step as i128 },
             start: start as i128,
         };
-        all.extend(step.zip(start).map(pace).filter(|own| !all.contains(own)));
+        all.extend(step.zip(start).map(pace).filter(|pace| !all.contains(pace)));
     }
     all
 }
@@ -50,31 +50,33 @@ fn paces(solver: &mut Solver, bad: Bit, own: &Counter) -> Vec<Pace> {
 /// `words` are those of the two counters.
 fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) -> Vec<Term> {
     let mut all: Vec<Term> = Vec::new();
-    for (word, (own, pace)) in words.into_iter().zip(pair) {
+    for (word, (counter, pace)) in words.into_iter().zip(pair) {
         let step = pace.step.unsigned_abs();
-        let limits = own.limits.iter().take(MOST_LIMITS).chain(&own.starts);
+        let limits = counter.limits.iter().take(MOST_LIMITS).chain(&counter.starts);
         let near: BTreeSet<u128> = limits
-            .flat_map(|&own| [own.saturating_sub(step), own, own.saturating_add(1), own.saturating_add(step + 1)])
+            .flat_map(|&limit| {
+                [limit.saturating_sub(step), limit, limit.saturating_add(1), limit.saturating_add(step + 1)]
+            })
             .collect();
         all.extend(
             near.into_iter()
-                .filter(|&own| word.like(own).value() == Some(own))
-                .map(|own| terms.less(word, word.like(own), false)),
+                .filter(|&bound| word.like(bound).value() == Some(bound))
+                .map(|bound| terms.less(word, word.like(bound), false)),
         );
     }
     let unit = (pair[0].1.step * pair[1].1.step).abs();
     let width = words[0].width.max(words[1].width).max(8) + unit.ilog2() as u8 + 3;
     let [ahead, behind] = [0, 1].map(|index| {
         let wide = terms.resize(words[index], false, width);
-        let own = pair[index].1;
-        let start = wide.like(own.start as u128);
-        let factor = wide.like((unit / own.step).unsigned_abs());
-        let way = if own.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
+        let pace = pair[index].1;
+        let start = wide.like(pace.start as u128);
+        let factor = wide.like((unit / pace.step).unsigned_abs());
+        let way = if pace.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
         terms.binary(Op::Mul, way, factor)
     });
     let lead = terms.binary(Op::Sub, ahead, behind);
-    let bounds: BTreeSet<i128> = (-MOST_LEAD..=MOST_LEAD).flat_map(|own| [own * unit, own * unit + 1]).collect();
-    all.into_iter().chain(bounds.into_iter().map(|own| terms.less(lead, lead.like(own as u128), true))).collect()
+    let bounds: BTreeSet<i128> = (-MOST_LEAD..=MOST_LEAD).flat_map(|lead| [lead * unit, lead * unit + 1]).collect();
+    all.into_iter().chain(bounds.into_iter().map(|bound| terms.less(lead, lead.like(bound as u128), true))).collect()
 }
 
 /// A circuit that can do all that this one can, with its signal. The other counters may be anything in it.
@@ -82,13 +84,14 @@ fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Count
     let mut result = circuit.without(counters.iter().copied());
     let of = |gates: &mut Gates, bit_of: fn(&Latch) -> Bit| -> Vec<Bit> {
         let (mut terms, mut blaster): (Terms, Blaster) = Default::default();
-        let words = pair.map(|own| blaster.adopt(&mut terms, &own.0.latches.iter().map(bit_of).collect::<Vec<Bit>>()));
-        predicates(&mut terms, words, pair).into_iter().map(|own| blaster.bit(&terms, gates, own)).collect()
+        let words = pair
+            .map(|(counter, _)| blaster.adopt(&mut terms, &counter.latches.iter().map(bit_of).collect::<Vec<Bit>>()));
+        predicates(&mut terms, words, pair).into_iter().map(|predicate| blaster.bit(&terms, gates, predicate)).collect()
     };
     let gates = &mut result.gates;
-    let now = of(gates, |own| own.now);
-    let next = of(gates, |own| own.next);
-    let first = of(gates, |own| Bit::FALSE.inverted_if(own.first));
+    let now = of(gates, |latch| latch.now);
+    let next = of(gates, |latch| latch.next);
+    let first = of(gates, |latch| Bit::FALSE.inverted_if(latch.first));
     // The two words may be anything that agrees with the predicates. Any other step ends the run.
     let has_ended = gates.free();
     let mut ends = has_ended;
@@ -110,7 +113,7 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
     let mut effort = Effort::default();
     let paces: Vec<Vec<(&Counter, Pace)>> = counters
         .iter()
-        .map(|&own| paces(&mut solver, bad, own).into_iter().map(|pace| (own, pace)).collect())
+        .map(|&counter| paces(&mut solver, bad, counter).into_iter().map(|pace| (counter, pace)).collect())
         .collect();
     let Some((last, others)) = paces.split_first() else { return (None, effort) };
     let pairs: Vec<[(&Counter, Pace); 2]> =

@@ -29,7 +29,7 @@ impl<'a> Unrolling<'a> {
         let state: Vec<Bit> = circuit
             .latches
             .iter()
-            .map(|own| if is_from_start { Bit::FALSE.inverted_if(own.first) } else { solver.gates.free() })
+            .map(|latch| if is_from_start { Bit::FALSE.inverted_if(latch.first) } else { solver.gates.free() })
             .collect();
         Unrolling {
             circuit,
@@ -51,13 +51,14 @@ impl<'a> Unrolling<'a> {
     fn extend(&mut self) {
         let circuit = self.circuit;
         let mut copies = vec![None; self.circuit.gates.all.len()];
-        circuit.latches.iter().zip(&self.state).for_each(|(own, &value)| copies[own.now.gate()] = Some(value));
+        circuit.latches.iter().zip(&self.state).for_each(|(latch, &value)| copies[latch.now.gate()] = Some(value));
         let mut copy = |bit: Bit| self.solver.gates.copy(&circuit.gates, bit, &mut copies);
-        let lemmas: Vec<Bit> = circuit.lemmas.iter().filter(|_| !self.is_from_start).map(|&own| copy(own)).collect();
+        let lemmas: Vec<Bit> =
+            circuit.lemmas.iter().filter(|_| !self.is_from_start).map(|&lemma| copy(lemma)).collect();
         self.last = copy(self.bad);
-        self.state = circuit.latches.iter().map(|own| copy(own.next)).collect();
-        lemmas.into_iter().for_each(|own| self.solver.require(&[own]));
-        self.steps.push(self.inputs.iter().map(|own| copies[own.gate()]).collect());
+        self.state = circuit.latches.iter().map(|latch| copy(latch.next)).collect();
+        lemmas.into_iter().for_each(|lemma| self.solver.require(&[lemma]));
+        self.steps.push(self.inputs.iter().map(|input| copies[input.gate()]).collect());
     }
 
     fn trace(&self) -> Trace {
@@ -65,8 +66,8 @@ impl<'a> Unrolling<'a> {
             self.inputs
                 .iter()
                 .zip(step)
-                .filter(|own| own.1.is_some_and(|bit| self.solver.value(bit)))
-                .map(|own| own.0.gate())
+                .filter(|&(_, copy)| copy.is_some_and(|bit| self.solver.value(bit)))
+                .map(|(input, _)| input.gate())
                 .collect()
         };
         Trace(self.steps.iter().map(raised).collect())

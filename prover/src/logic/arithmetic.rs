@@ -11,18 +11,18 @@ impl Term {
     /// The least and the greatest of a type.
     pub fn limits(int: IntType) -> [Term; 2] {
         let least: u128 = if int.signed { 1 << (int.bits - 1) } else { 0 };
-        [least, least.wrapping_sub(1)].map(|own| Term::constant(own, int.bits))
+        [least, least.wrapping_sub(1)].map(|limit| Term::constant(limit, int.bits))
     }
 }
 
 impl Terms {
     /// Moves the least value to zero, so that the order is that of unsigned words.
-    fn biased(&mut self, own: Term, signed: bool) -> Term {
-        self.binary(Op::Xor, own, Term::limits(IntType { bits: own.width, signed })[0])
+    fn biased(&mut self, number: Term, signed: bool) -> Term {
+        self.binary(Op::Xor, number, Term::limits(IntType { bits: number.width, signed })[0])
     }
 
     pub fn less(&mut self, a: Term, b: Term, signed: bool) -> Term {
-        let [a, b] = [a, b].map(|own| self.biased(own, signed));
+        let [a, b] = [a, b].map(|operand| self.biased(operand, signed));
         self.binary(Op::Lt, a, b)
     }
 
@@ -38,8 +38,8 @@ impl Terms {
         }
     }
 
-    pub fn within(&mut self, own: Term, [least, most]: [Term; 2], signed: bool) -> Term {
-        let sides = [(least, own), (own, most)].map(|(a, b)| self.compare(Comparison::Le, a, b, signed));
+    pub fn within(&mut self, number: Term, [least, most]: [Term; 2], signed: bool) -> Term {
+        let sides = [(least, number), (number, most)].map(|(a, b)| self.compare(Comparison::Le, a, b, signed));
         self.all(sides)
     }
 
@@ -53,19 +53,19 @@ impl Terms {
         self.choose(is_too_high, tag.like(0), tag)
     }
 
-    pub fn is_negative(&mut self, own: Term, signed: bool) -> Term {
-        if signed { self.less(own, own.like(0), true) } else { Term::FALSE }
+    pub fn is_negative(&mut self, number: Term, signed: bool) -> Term {
+        if signed { self.less(number, number.like(0), true) } else { Term::FALSE }
     }
 
-    fn negated_if(&mut self, condition: Term, own: Term) -> Term {
-        let negated = if condition == Term::FALSE { own } else { self.binary(Op::Sub, own.like(0), own) };
-        self.choose(condition, negated, own)
+    fn negated_if(&mut self, condition: Term, number: Term) -> Term {
+        let negated = if condition == Term::FALSE { number } else { self.binary(Op::Sub, number.like(0), number) };
+        self.choose(condition, negated, number)
     }
 
     /// Whether it is negative, and its size.
-    fn split(&mut self, own: Term, signed: bool) -> (Term, Term) {
-        let is_negative = self.is_negative(own, signed);
-        (is_negative, self.negated_if(is_negative, own))
+    fn split(&mut self, number: Term, signed: bool) -> (Term, Term) {
+        let is_negative = self.is_negative(number, signed);
+        (is_negative, self.negated_if(is_negative, number))
     }
 
     /// Modulo the size of `a`'s type. The amount of a shift is masked.
@@ -79,7 +79,8 @@ impl Terms {
             Arithmetic::Or => self.or(a, b),
             Arithmetic::Xor => self.binary(Op::Xor, a, b),
             Arithmetic::Div | Arithmetic::Rem => {
-                let [(of_dividend, dividend), (of_divisor, divisor)] = [a, b].map(|own| self.split(own, of_a.signed));
+                let [(of_dividend, dividend), (of_divisor, divisor)] =
+                    [a, b].map(|operand| self.split(operand, of_a.signed));
                 let size = self.binary(if op == Arithmetic::Div { Op::Div } else { Op::Rem }, dividend, divisor);
                 let sign =
                     if op == Arithmetic::Div { self.binary(Op::Xor, of_dividend, of_divisor) } else { of_dividend };
@@ -107,11 +108,12 @@ impl Terms {
                 let falls = self.binary(Op::Xor, is_negative, Term::truth(op == Arithmetic::Sub));
                 let above = self.not(below);
                 let room = self.choose(falls, below, above);
-                let [room, size] = [room, size].map(|own| self.resize(own, false, width));
+                let [room, size] = [room, size].map(|operand| self.resize(operand, false, width));
                 (falls, self.less(room, size, false))
             }
             Arithmetic::Mul => {
-                let [(first_sign, first), (second_sign, second)] = [a, b].map(|own| self.split(own, of_a.signed));
+                let [(first_sign, first), (second_sign, second)] =
+                    [a, b].map(|operand| self.split(operand, of_a.signed));
                 let falls = self.binary(Op::Xor, first_sign, second_sign);
                 let size = self.binary(Op::Mul, first, second);
                 let limit = self.choose(falls, least, most);
@@ -129,18 +131,18 @@ impl Terms {
     }
 
     /// Each as one bit, the lowest first.
-    pub fn bits(&mut self, own: Term) -> Vec<Term> {
+    pub fn bits(&mut self, number: Term) -> Vec<Term> {
         let bit = |position: u8| {
-            let shifted = self.binary(Op::Shr, own, own.like(position.into()));
+            let shifted = self.binary(Op::Shr, number, number.like(position.into()));
             self.resize(shifted, false, 1)
         };
-        (0..own.width).map(bit).collect()
+        (0..number.width).map(bit).collect()
     }
 
     pub fn word(&mut self, bits: &[Term]) -> Term {
         (0..).zip(bits).fold(Term::constant(0, bits.len() as u8), |word, (position, &bit)| {
-            let own = self.choose(bit, word.like(1 << position), word.like(0));
-            self.or(word, own)
+            let weight = self.choose(bit, word.like(1 << position), word.like(0));
+            self.or(word, weight)
         })
     }
 }

@@ -10,18 +10,18 @@ pub struct Blaster {
 }
 
 fn inverted(word: &[Bit]) -> Vec<Bit> {
-    word.iter().map(|&own| !own).collect()
+    word.iter().map(|&bit| !bit).collect()
 }
 
 /// The sum, and the last carry.
 fn add(gates: &mut Gates, a: &[Bit], b: &[Bit], mut carry: Bit) -> (Vec<Bit>, Bit) {
     let digit = |(&a, &b): (&Bit, &Bit)| {
         let differ = gates.xor(a, b);
-        let own = gates.xor(differ, carry);
+        let digit = gates.xor(differ, carry);
         let both = gates.and(a, b);
         let passed = gates.and(differ, carry);
         carry = gates.or(both, passed);
-        own
+        digit
     };
     (a.iter().zip(b).map(digit).collect(), carry)
 }
@@ -36,7 +36,7 @@ fn multiply(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> (Vec<Bit>, Bit) {
     let mut overflows = Bit::FALSE;
     let mut has_high_bit = Bit::FALSE;
     for (position, &factor) in b.iter().enumerate() {
-        let row: Vec<Bit> = a[..a.len() - position].iter().map(|&own| gates.and(own, factor)).collect();
+        let row: Vec<Bit> = a[..a.len() - position].iter().map(|&bit| gates.and(bit, factor)).collect();
         let (high, carry) = add(gates, &sum[position..], &row, Bit::FALSE);
         let is_lost = gates.and(factor, has_high_bit);
         sum[position..].copy_from_slice(&high);
@@ -88,7 +88,9 @@ impl Blaster {
     /// `None` if nothing has needed it.
     pub fn known(&self, term: Term) -> Option<Rc<[Bit]>> {
         match term.value() {
-            Some(value) => Some((0..term.width).map(|own| Bit::FALSE.inverted_if(value >> own & 1 == 1)).collect()),
+            Some(value) => {
+                Some((0..term.width).map(|position| Bit::FALSE.inverted_if(value >> position & 1 == 1)).collect())
+            }
             None => self.words.get(term.index()).cloned().flatten(),
         }
     }
@@ -98,7 +100,7 @@ impl Blaster {
             return self.known(term).expect("it is a constant, or known");
         };
         let is_free = matches!(op, Op::Variable(_) | Op::Float(_));
-        let [a, b, c] = operands.map(|own| self.word(terms, gates, if is_free { Term::FALSE } else { own }));
+        let [a, b, c] = operands.map(|operand| self.word(terms, gates, if is_free { Term::FALSE } else { operand }));
         let mut each = |join: fn(&mut Gates, Bit, Bit) -> Bit| {
             a.iter().zip(b.iter()).map(|(&a, &b)| join(gates, a, b)).collect::<Vec<Bit>>()
         };
@@ -127,7 +129,7 @@ impl Blaster {
             Op::Choose => choose(gates, a[0], &b, &c),
             Op::Resize { is_signed } => {
                 let filler = if is_signed { a[a.len() - 1] } else { Bit::FALSE };
-                (0..usize::from(width)).map(|own| a.get(own).copied().unwrap_or(filler)).collect()
+                (0..usize::from(width)).map(|position| a.get(position).copied().unwrap_or(filler)).collect()
             }
         };
         self.words.resize(self.words.len().max(terms.len()), None);

@@ -13,9 +13,10 @@ pub enum FloatOp {
     ToInt { is_signed: bool },
 }
 
-pub fn float_of(own: Term) -> Option<f64> {
-    own.value()
-        .map(|bits| if own.width == 32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits as u64) })
+pub fn float_of(number: Term) -> Option<f64> {
+    number
+        .value()
+        .map(|bits| if number.width == 32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits as u64) })
 }
 
 impl Term {
@@ -75,16 +76,19 @@ impl Terms {
         }
     }
 
-    pub fn float_negated(&mut self, own: Term) -> Term {
-        self.binary(Op::Xor, own, own.like(1 << (own.width - 1)))
+    pub fn float_negated(&mut self, number: Term) -> Term {
+        self.binary(Op::Xor, number, number.like(1 << (number.width - 1)))
     }
 
     pub fn compare_floats(&mut self, comparison: Comparison, a: Term, b: Term) -> Term {
-        let mut rank = |own: Term| {
-            let size = self.float(FloatOp::Function(FloatFunction::Abs), own.width, own, own);
-            let is_negative = self.is_negative(own, true);
-            let negated = self.binary(Op::Sub, own.like(0), size);
-            (self.choose(is_negative, negated, size), self.less(Term::of_float(f64::INFINITY, own.width), size, false))
+        let mut rank = |number: Term| {
+            let size = self.float(FloatOp::Function(FloatFunction::Abs), number.width, number, number);
+            let is_negative = self.is_negative(number, true);
+            let negated = self.binary(Op::Sub, number.like(0), size);
+            (
+                self.choose(is_negative, negated, size),
+                self.less(Term::of_float(f64::INFINITY, number.width), size, false),
+            )
         };
         let [(a, first_is_nan), (b, second_is_nan)] = [rank(a), rank(b)];
         let holds = self.compare(comparison, a, b, true);

@@ -42,7 +42,7 @@ impl Bit {
 
     /// The number that these bits make in the first of those runs.
     pub fn word_among(word: &[Bit], values: &[u64]) -> u128 {
-        word.iter().rev().fold(0, |sum, own| sum << 1 | u128::from(own.among(values) & 1))
+        word.iter().rev().fold(0, |sum, bit| sum << 1 | u128::from(bit.among(values) & 1))
     }
 
     /// Its values in 64 runs at once, from those of the gates.
@@ -96,12 +96,12 @@ impl Gates {
     }
 
     pub fn xor(&mut self, a: Bit, b: Bit) -> Bit {
-        let [first, second] = [a.min(b), a.max(b)].map(|own| own.inverted_if(own.is_inverted()));
+        let [first, second] = [a.min(b), a.max(b)].map(|operand| operand.inverted_if(operand.is_inverted()));
         self.choose(first, !second, second).inverted_if(a.is_inverted() != b.is_inverted())
     }
 
     pub fn any(&mut self, all: impl IntoIterator<Item = Bit>) -> Bit {
-        all.into_iter().fold(Bit::FALSE, |so_far, own| self.or(so_far, own))
+        all.into_iter().fold(Bit::FALSE, |so_far, bit| self.or(so_far, bit))
     }
 
     /// Fills in the values of the and-gates, from those of the free ones.
@@ -115,16 +115,16 @@ impl Gates {
 
     /// Builds a bit of `other` here. `copies` has what stands for its gates so far; any other free gate gets a new one.
     pub fn copy(&mut self, other: &Gates, bit: Bit, copies: &mut [Option<Bit>]) -> Bit {
-        let own = match (copies[bit.gate()], other.all[bit.gate()]) {
+        let copied = match (copies[bit.gate()], other.all[bit.gate()]) {
             (Some(known), _) => known,
             (_, Gate::False) => Bit::FALSE,
             (_, Gate::Free) => self.free(),
             (_, Gate::And(a, b)) => {
-                let [a, b] = [a, b].map(|own| self.copy(other, own, copies));
+                let [a, b] = [a, b].map(|operand| self.copy(other, operand, copies));
                 self.and(a, b)
             }
         };
-        copies[bit.gate()] = Some(own);
-        own.inverted_if(bit.is_inverted())
+        copies[bit.gate()] = Some(copied);
+        copied.inverted_if(bit.is_inverted())
     }
 }

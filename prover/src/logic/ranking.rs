@@ -19,19 +19,22 @@ impl Terms {
         let mut groups: Vec<usize> = (0..self.len()).collect();
         let mut join = |all: &mut dyn Iterator<Item = Term>| {
             let roots: Vec<usize> = all
-                .filter(|own| own.value().is_none() && own.width >= NARROWEST_NUMBER)
-                .map(|own| root(&mut groups, own.index()))
+                .filter(|term| term.value().is_none() && term.width >= NARROWEST_NUMBER)
+                .map(|term| root(&mut groups, term.index()))
                 .collect();
-            roots.iter().min().into_iter().for_each(|&least| roots.iter().for_each(|&own| groups[own] = least));
+            roots.iter().min().into_iter().for_each(|&least| roots.iter().for_each(|&member| groups[member] = least));
         };
-        self.each().for_each(|(own, (_, _, operands))| join(&mut operands.into_iter().chain([own])));
+        self.each().for_each(|(term, (_, _, operands))| join(&mut operands.into_iter().chain([term])));
         words.iter().for_each(|&(now, next)| join(&mut [now, next].into_iter()));
-        let latches: rustc_hash::FxHashSet<Term> = words.iter().map(|own| own.0).collect();
-        let variables = self.each().filter(|own| matches!(own.1.0, Op::Variable(_) | Op::Float(_))).map(|own| own.0);
+        let latches: rustc_hash::FxHashSet<Term> = words.iter().map(|&(latch, _)| latch).collect();
+        let variables =
+            self.each().filter(|(_, node)| matches!(node.0, Op::Variable(_) | Op::Float(_))).map(|(term, _)| term);
         let mut all: Vec<(Term, u8)> =
-            variables.flat_map(|own| (0..own.width).map(move |position| (own, position))).collect();
-        let is_input = |own: Term| own.width < NARROWEST_NUMBER && !latches.contains(&own);
-        all.sort_by_cached_key(|&(own, position)| (!is_input(own), root(&mut groups, own.index()), position));
+            variables.flat_map(|variable| (0..variable.width).map(move |position| (variable, position))).collect();
+        let is_input = |variable: Term| variable.width < NARROWEST_NUMBER && !latches.contains(&variable);
+        all.sort_by_cached_key(|&(variable, position)| {
+            (!is_input(variable), root(&mut groups, variable.index()), position)
+        });
         all
     }
 }

@@ -20,7 +20,7 @@ impl Callbacks for Limits {
     }
 
     fn on_restart(&mut self) {
-        self.is_late = self.deadline.is_some_and(|own| Instant::now() > own);
+        self.is_late = self.deadline.is_some_and(|instant| Instant::now() > instant);
     }
 
     fn stop(&self) -> bool {
@@ -53,8 +53,8 @@ impl Solver {
         };
         [[p, q, r, s], [p, q, s, r], [q, p, r, s], [q, p, s, r]]
             .into_iter()
-            .find(|own| own[0] == !own[2])
-            .map(|own| [own[0], own[1], own[3]])
+            .find(|inputs| inputs[0] == !inputs[2])
+            .map(|inputs| [inputs[0], inputs[1], inputs[3]])
     }
 
     fn literal(&mut self, bit: Bit) -> Lit {
@@ -64,36 +64,36 @@ impl Solver {
         let variable = self.sat.new_var_default();
         self.variables.resize(self.gates.all.len(), None);
         self.variables[bit.gate()] = Some(variable);
-        let own = bit.inverted_if(bit.is_inverted());
+        let plain = bit.inverted_if(bit.is_inverted());
         match self.gates.all[bit.gate()] {
-            Gate::False => self.require(&[!own]),
+            Gate::False => self.require(&[!plain]),
             Gate::Free => {}
             Gate::And(a, b) if let Some([condition, then, otherwise]) = self.as_choice(a, b) => {
                 for (condition, value) in [(condition, then), (!condition, otherwise)] {
-                    self.require(&[!condition, !value, !own]);
-                    self.require(&[!condition, value, own]);
+                    self.require(&[!condition, !value, !plain]);
+                    self.require(&[!condition, value, plain]);
                 }
             }
             Gate::And(a, b) => {
-                [&[!own, a][..], &[!own, b], &[own, !a, !b]].into_iter().for_each(|clause| self.require(clause))
+                [&[!plain, a][..], &[!plain, b], &[plain, !a, !b]].into_iter().for_each(|clause| self.require(clause))
             }
         }
         Lit::new(variable, !bit.is_inverted())
     }
 
     fn known(&self, bit: Bit) -> Option<Lit> {
-        self.variables.get(bit.gate()).copied().flatten().map(|own| Lit::new(own, !bit.is_inverted()))
+        self.variables.get(bit.gate()).copied().flatten().map(|variable| Lit::new(variable, !bit.is_inverted()))
     }
 
     /// From now on, one of these holds.
     pub fn require(&mut self, clause: &[Bit]) {
-        let mut literals: Vec<Lit> = clause.iter().map(|&own| self.literal(own)).collect();
+        let mut literals: Vec<Lit> = clause.iter().map(|&bit| self.literal(bit)).collect();
         self.sat.add_clause_reuse(&mut literals);
     }
 
     /// Whether all of these can hold. `None` if that takes more conflicts, or more time.
     pub fn can_hold(&mut self, assumed: &[Bit], conflicts: u64) -> Option<bool> {
-        let literals: Vec<Lit> = assumed.iter().map(|&own| self.literal(own)).collect();
+        let literals: Vec<Lit> = assumed.iter().map(|&bit| self.literal(bit)).collect();
         self.sat.cb_mut().conflicts_left = conflicts.max(1);
         self.questions += 1;
         let answer = self.sat.solve_limited(&literals);
@@ -102,7 +102,7 @@ impl Solver {
 
     /// After a yes. A gate that no question has needed is false.
     pub fn value(&self, bit: Bit) -> bool {
-        let is_set = |own: Lit| self.sat.get_model().get(own.var().idx() as usize) == Some(&lbool::TRUE);
+        let is_set = |literal: Lit| self.sat.get_model().get(literal.var().idx() as usize) == Some(&lbool::TRUE);
         self.known(bit).is_some_and(is_set) != bit.is_inverted()
     }
 
@@ -116,7 +116,7 @@ impl Solver {
 
     /// After a no: whether it rests on this assumption.
     pub fn was_needed(&self, bit: Bit) -> bool {
-        self.known(bit).is_some_and(|own| self.sat.unsat_core_contains_lit(!own))
+        self.known(bit).is_some_and(|literal| self.sat.unsat_core_contains_lit(!literal))
     }
 
     /// The conflicts so far, with the questions and the propagations counted as some.

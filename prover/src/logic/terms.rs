@@ -70,7 +70,7 @@ impl Term {
 
     pub fn signed_value(self) -> Option<i128> {
         let unused = 128 - u32::from(self.width);
-        self.value().map(|own| (own << unused) as i128 >> unused)
+        self.value().map(|bits| (bits << unused) as i128 >> unused)
     }
 
     /// A constant of the same width.
@@ -96,11 +96,11 @@ fn fold(op: Op, width: u8, [first, second, _]: [Term; 3]) -> Option<u128> {
         Op::Add => a.wrapping_add(b),
         Op::Sub => a.wrapping_sub(b),
         Op::Mul => a.wrapping_mul(b),
-        Op::MulOverflows => a.checked_mul(b).is_none_or(|own| own > mask(first.width)).into(),
+        Op::MulOverflows => a.checked_mul(b).is_none_or(|product| product > mask(first.width)).into(),
         Op::Div => a.checked_div(b).unwrap_or(u128::MAX),
         Op::Rem => a.checked_rem(b).unwrap_or(a),
-        Op::Shl => amount.and_then(|own| a.checked_shl(own)).unwrap_or(0),
-        Op::Shr => amount.and_then(|own| a.checked_shr(own)).unwrap_or(0),
+        Op::Shl => amount.and_then(|amount| a.checked_shl(amount)).unwrap_or(0),
+        Op::Shr => amount.and_then(|amount| a.checked_shr(amount)).unwrap_or(0),
         Op::Eq => (a == b).into(),
         Op::Lt => (a < b).into(),
         Op::Resize { is_signed } => {
@@ -110,7 +110,7 @@ fn fold(op: Op, width: u8, [first, second, _]: [Term; 3]) -> Option<u128> {
                 a
             }
         }
-        Op::Float(own) => own.fold(first, second, width)?,
+        Op::Float(operator) => operator.fold(first, second, width)?,
     })
 }
 
@@ -125,7 +125,9 @@ impl Terms {
 
     /// Operands come before what is made of them.
     pub(super) fn each(&self) -> impl Iterator<Item = (Term, Node)> {
-        (0..).zip(&self.nodes).map(|(index, &own)| (Term { halves: [index, 0], width: own.1, is_constant: false }, own))
+        (0..)
+            .zip(&self.nodes)
+            .map(|(index, &node)| (Term { halves: [index, 0], width: node.1, is_constant: false }, node))
     }
 
     pub(super) fn node(&self, term: Term) -> Option<Node> {
@@ -145,33 +147,32 @@ impl Terms {
 
     /// Gives the constant of any term, where these variables have these values and all others are zero.
     pub fn evaluate(&self, given: &[(Term, Term)]) -> impl Fn(Term) -> Term + use<> {
-        let mut values: Vec<Term> = self.nodes.iter().map(|own| Term::constant(0, own.1)).collect();
+        let mut values: Vec<Term> = self.nodes.iter().map(|&(_, width, _)| Term::constant(0, width)).collect();
         given.iter().for_each(|&(variable, value)| values[variable.index()] = value);
-        let among = |values: &[Term], own: Term| if own.is_constant { own } else { values[own.index()] };
+        let among = |values: &[Term], term: Term| if term.is_constant { term } else { values[term.index()] };
         for (index, &(op, width, operands)) in self.nodes.iter().enumerate() {
-            let operands = operands.map(|own| among(&values, own));
+            let operands = operands.map(|operand| among(&values, operand));
             values[index] = match op {
                 Op::Choose => operands[if operands[0] == Term::TRUE { 1 } else { 2 }],
-                _ => fold(op, width, operands).map_or(values[index], |own| Term::constant(own, width)),
+                _ => fold(op, width, operands).map_or(values[index], |value| Term::constant(value, width)),
             };
         }
-        move |own: Term| among(&values, own)
+        move |term: Term| among(&values, term)
     }
 
     pub fn variable(&mut self, width: u8) -> Term {
         self.make(Op::Variable(self.nodes.len() as u32), width, [Term::FALSE; 3])
     }
 
-    pub fn not(&mut self, own: Term) -> Term {
-        match self.node(own) {
+    pub fn not(&mut self, number: Term) -> Term {
+        match self.node(number) {
             Some((Op::Not, _, [inner, ..])) => inner,
-            _ => self.make(Op::Not, own.width, [own, Term::FALSE, Term::FALSE]),
+            _ => self.make(Op::Not, number.width, [number, Term::FALSE, Term::FALSE]),
         }
     }
 
     pub fn are_opposite(&self, first: Term, second: Term) -> bool {
-        let negates =
-            |outer: Term, inner: Term| matches!(self.node(outer), Some((Op::Not, _, [own, ..])) if own == inner);
+        let negates = |outer: Term, inner: Term| matches!(self.node(outer), Some((Op::Not, _, [operand, ..])) if operand == inner);
         negates(first, second) || negates(second, first)
     }
 
@@ -219,11 +220,11 @@ impl Terms {
     }
 
     pub fn all(&mut self, all: impl IntoIterator<Item = Term>) -> Term {
-        all.into_iter().fold(Term::TRUE, |so_far, own| self.and(so_far, own))
+        all.into_iter().fold(Term::TRUE, |so_far, condition| self.and(so_far, condition))
     }
 
     pub fn any(&mut self, all: impl IntoIterator<Item = Term>) -> Term {
-        all.into_iter().fold(Term::FALSE, |so_far, own| self.or(so_far, own))
+        all.into_iter().fold(Term::FALSE, |so_far, condition| self.or(so_far, condition))
     }
 
     pub fn equal(&mut self, a: Term, b: Term) -> Term {
@@ -242,11 +243,11 @@ impl Terms {
         }
     }
 
-    pub fn resize(&mut self, own: Term, is_signed: bool, width: u8) -> Term {
-        if own.width == width {
-            own
+    pub fn resize(&mut self, number: Term, is_signed: bool, width: u8) -> Term {
+        if number.width == width {
+            number
         } else {
-            self.make(Op::Resize { is_signed }, width, [own, Term::FALSE, Term::FALSE])
+            self.make(Op::Resize { is_signed }, width, [number, Term::FALSE, Term::FALSE])
         }
     }
 }

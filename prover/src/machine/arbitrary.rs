@@ -16,7 +16,7 @@ impl Machine<'_> {
         let program = self.program;
         self.spend(8)?;
         let mut parts = |all: Vec<TypeId>| {
-            all.into_iter().map(|own| self.fresh(own, is_input, depth + 1)).collect::<Result<Vec<Value>>>()
+            all.into_iter().map(|part| self.fresh(part, is_input, depth + 1)).collect::<Result<Vec<Value>>>()
         };
         let value = match &program[ty] {
             _ if depth > DEEPEST => return Err(NO_SUCH_VALUE),
@@ -65,31 +65,31 @@ impl Machine<'_> {
     pub fn clamped(&mut self, value: &Value, bounds: Bounds) -> Value {
         let limits = match (value, bounds) {
             (&Value::Int(_, int), Bounds::Int(least, most)) => {
-                [least, most].map(|own| Value::Int(Term::of_integer(own, int), int))
+                [least, most].map(|integer| Value::Int(Term::of_integer(integer, int), int))
             }
-            (Value::Float(own), Bounds::Float(least, most)) => {
-                [least, most].map(|limit| Value::Float(Term::of_float(limit, own.width)))
+            (Value::Float(term), Bounds::Float(least, most)) => {
+                [least, most].map(|limit| Value::Float(Term::of_float(limit, term.width)))
             }
             _ => return value.clone(),
         };
-        limits.iter().zip([Comparison::Ge, Comparison::Le]).fold(value.clone(), |own, (limit, comparison)| {
-            let is_inside = self.compare(comparison, &own, limit).unwrap_or(Term::TRUE);
-            Value::merge(is_inside, &own, limit, &mut self.terms)
+        limits.iter().zip([Comparison::Ge, Comparison::Le]).fold(value.clone(), |so_far, (limit, comparison)| {
+            let is_inside = self.compare(comparison, &so_far, limit).unwrap_or(Term::TRUE);
+            Value::merge(is_inside, &so_far, limit, &mut self.terms)
         })
     }
 
     fn confine(&mut self, value: &mut Value, path: &[Access], bounds: Bounds) {
         match (value, path.split_first()) {
             (value, None) => *value = self.clamped(value, bounds),
-            (Value::Lent(own), Some((Access::Deref, rest))) => self.confine(Rc::make_mut(own), rest, bounds),
+            (Value::Lent(lent), Some((Access::Deref, rest))) => self.confine(Rc::make_mut(lent), rest, bounds),
             (Value::Parts(all), Some((&Access::Field(index), rest)))
             | (Value::Enum(_, all), Some((&Access::Variant(index), rest))) => {
-                Rc::make_mut(all).get_mut(index as usize).into_iter().for_each(|own| self.confine(own, rest, bounds))
+                Rc::make_mut(all).get_mut(index as usize).into_iter().for_each(|part| self.confine(part, rest, bounds))
             }
             (Value::Parts(all), Some((&Access::Elements(first, last), rest))) => (0..)
                 .zip(Rc::make_mut(all))
-                .filter(|own| (first..=last).contains(&own.0))
-                .for_each(|own| self.confine(own.1, rest, bounds)),
+                .filter(|&(index, _)| (first..=last).contains(&index))
+                .for_each(|(_, element)| self.confine(element, rest, bounds)),
             (Value::Parts(all), Some((Access::Length, _))) if let Bounds::Int(least, most) = bounds => {
                 let length = (all.len() as u128).clamp(least.magnitude, most.magnitude).min(1 << 20);
                 let filler = all.last().cloned().unwrap_or(Value::Lost);
@@ -101,8 +101,11 @@ impl Machine<'_> {
 
     /// Within what is assumed of it.
     pub fn confined(&mut self, mut value: Value, holder: Holder) -> Value {
-        for (_, range) in
-            self.program.environment.ranges(holder).filter(|own| own.1.duty != Duty::Output && !own.1.is_private)
+        for (_, range) in self
+            .program
+            .environment
+            .ranges(holder)
+            .filter(|&(_, range)| range.duty != Duty::Output && !range.is_private)
         {
             self.confine(&mut value, &range.path, range.bounds);
         }

@@ -39,30 +39,34 @@ impl Machine<'_> {
     ) -> Result<Value> {
         let Some(Value::Pointer(targets)) = arguments.first() else { return Err(NO_SOURCE) };
         let vtable =
-            targets[0].vtable.filter(|&own| targets.iter().all(|other| other.vtable == Some(own))).ok_or(LOST)?;
-        let method = self.program[vtable].methods.iter().find(|own| own.0 == key).ok_or(NO_SOURCE)?;
+            targets[0].vtable.filter(|&vtable| targets.iter().all(|other| other.vtable == Some(vtable))).ok_or(LOST)?;
+        let method =
+            self.program[vtable].methods.iter().find(|&&(method_key, _)| method_key == key).ok_or(NO_SOURCE)?;
         self.call_at(state, method.1, arguments, site)
     }
 
     /// Safe code that is given only numbers, and has no static to reach by calling back, can only give any result.
     fn outside(&mut self, call: &Call, arguments: &[Value], ty: TypeId) -> Result<Value> {
-        fn is_inert(own: &Value) -> bool {
-            match own {
+        fn is_inert(value: &Value) -> bool {
+            match value {
                 Value::Parts(all) | Value::Enum(_, all) => all.iter().all(is_inert),
-                _ => matches!(own, Value::Int(..) | Value::Float(_) | Value::Absent),
+                _ => matches!(value, Value::Int(..) | Value::Float(_) | Value::Absent),
             }
         }
         let program = self.program;
         let is_trusted = matches!(call.callee, Callee::Outside)
-            || call.declaration.is_some_and(|own| program.environment.contracts.contains(&own));
-        let can_change = |own: &Global| own.mutable || program.holds_cell(own.ty);
+            || call.declaration.is_some_and(|declaration| program.environment.contracts.contains(&declaration));
+        let can_change = |global: &Global| global.mutable || program.holds_cell(global.ty);
         if self.mode.is_proving()
             && !(is_trusted && arguments.iter().all(is_inert) && !program.globals.iter().any(can_change))
         {
             return Err(NO_SOURCE);
         }
         let result = self.unknown(ty)?;
-        Ok(call.declaration.into_iter().fold(result, |own, id| self.confined(own, Holder::Declared(id, Local(0)))))
+        Ok(call
+            .declaration
+            .into_iter()
+            .fold(result, |result, id| self.confined(result, Holder::Declared(id, Local(0)))))
     }
 
     pub(super) fn call_of(&mut self, state: &mut State, call: &Call, ty: TypeId) -> Result<Value> {
@@ -90,7 +94,7 @@ impl Machine<'_> {
                 escapes
                     .into_iter()
                     .zip(Term::limits(a.1))
-                    .fold(wrapped, |own, (is_past, limit)| self.terms.choose(is_past, limit, own))
+                    .fold(wrapped, |so_far, (is_past, limit)| self.terms.choose(is_past, limit, so_far))
             }
             Intrinsic::Fits(op) => {
                 let escapes = self.terms.escapes(op, a, b);
@@ -138,17 +142,17 @@ impl Machine<'_> {
             (Intrinsic::Share | Intrinsic::Scramble, _) if is_guessing => {}
             (Intrinsic::Share, _) => return Err(Halt::Unsupported("an atomic")),
             (Intrinsic::Scramble, _) => return Err(Halt::Unsupported("a reordering of a slice")),
-            (Intrinsic::Float(function), &[Value::Float(own)])
+            (Intrinsic::Float(function), &[Value::Float(term)])
                 if is_guessing
                     || !function.may_leave_finite() && function != FloatFunction::Near
                     || function == FloatFunction::Sqrt =>
             {
-                return Ok(Value::Float(self.terms.float(FloatOp::Function(function), own.width, own, Term::FALSE)));
+                return Ok(Value::Float(self.terms.float(FloatOp::Function(function), term.width, term, Term::FALSE)));
             }
             (Intrinsic::Power, [Value::Float(base), exponent]) if is_guessing => {
                 let exponent = number(exponent).map_or_else(
                     |_| exponent.term().and_then(float_of),
-                    |own| own.0.signed_value().map(|own| own as f64),
+                    |(term, _)| term.signed_value().map(|whole| whole as f64),
                 );
                 return Ok(Value::Float(Term::of_float(
                     float_of(*base).zip(exponent).map_or(0.0, |(a, b)| a.powf(b)),
@@ -156,17 +160,17 @@ impl Machine<'_> {
                 )));
             }
             // The platform's library decides the last digits of these.
-            (Intrinsic::Float(_) | Intrinsic::Power, [Value::Float(own), ..]) => {
-                return Ok(Value::Float(self.terms.variable(own.width)));
+            (Intrinsic::Float(_) | Intrinsic::Power, [Value::Float(term), ..]) => {
+                return Ok(Value::Float(self.terms.variable(term.width)));
             }
-            (Intrinsic::BitLength, &[Value::Int(own, _)]) => {
+            (Intrinsic::BitLength, &[Value::Int(term, _)]) => {
                 let length = |so_far: Term, (length, bit): (u128, Term), machine: &mut Self| {
                     machine.terms.choose(bit, so_far.like(length), so_far)
                 };
                 return Ok(Value::Int(
                     (1..)
-                        .zip(self.terms.bits(own))
-                        .fold(Term::constant(0, 32), |so_far, own| length(so_far, own, self)),
+                        .zip(self.terms.bits(term))
+                        .fold(Term::constant(0, 32), |so_far, position_and_bit| length(so_far, position_and_bit, self)),
                     IntType::unsigned(32),
                 ));
             }
@@ -175,12 +179,12 @@ impl Machine<'_> {
                 [Value::Pointer(targets), Value::Int(index, _), length @ ..],
             ) => {
                 let mut targets = targets.to_vec();
-                for own in &mut targets {
+                for target in &mut targets {
                     match length.first().map(number).transpose()? {
-                        None => self.element(own, *index),
+                        None => self.element(target, *index),
                         Some((length, _)) => {
-                            own.window = Some([
-                                own.window.map_or(*index, |[start, _]| self.terms.binary(Op::Add, start, *index)),
+                            target.window = Some([
+                                target.window.map_or(*index, |[start, _]| self.terms.binary(Op::Add, start, *index)),
                                 length,
                             ])
                         }

@@ -29,7 +29,7 @@ impl Machine<'_> {
                 let wins = if primitive == Primitive::FloatMax { Comparison::Gt } else { Comparison::Lt };
                 let [is_better, is_tied, second_is_nan] =
                     [(wins, first), (Comparison::Eq, first), (Comparison::Ne, second)]
-                        .map(|(comparison, own)| terms.compare_floats(comparison, own, second));
+                        .map(|(comparison, operand)| terms.compare_floats(comparison, operand, second));
                 let whim = terms.variable(1);
                 let ways = [is_better, second_is_nan, terms.and(is_tied, whim)];
                 let is_first = terms.any(ways);
@@ -37,14 +37,14 @@ impl Machine<'_> {
             }
             (Primitive::FromBits, [Value::Int(..)], Type::Float(_)) => Value::Float(first),
             (Primitive::CountOnes, [Value::Int(..)], _) => {
-                let ones: Vec<Term> = terms.bits(first).into_iter().map(|own| terms.resize(own, false, 32)).collect();
-                Value::Int(ones.into_iter().reduce(|sum, own| terms.binary(Op::Add, sum, own))?, count)
+                let ones: Vec<Term> = terms.bits(first).into_iter().map(|bit| terms.resize(bit, false, 32)).collect();
+                Value::Int(ones.into_iter().reduce(|sum, bit| terms.binary(Op::Add, sum, bit))?, count)
             }
             (Primitive::TrailingZeros, [Value::Int(..)], _) => {
                 let bits = terms.bits(first).into_iter().enumerate().rev();
                 Value::Int(
-                    bits.fold(Term::constant(first.width.into(), 32), |so_far, (position, own)| {
-                        terms.choose(own, so_far.like(position as u128), so_far)
+                    bits.fold(Term::constant(first.width.into(), 32), |so_far, (position, bit)| {
+                        terms.choose(bit, so_far.like(position as u128), so_far)
                     }),
                     count,
                 )

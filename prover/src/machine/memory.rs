@@ -26,7 +26,7 @@ pub(super) const LOST: Halt = Halt::Unsupported("a value whose shape or place de
 
 impl State {
     pub(super) fn local(&self, local: Local) -> &Value {
-        self.frames.last().and_then(|own| own.locals.get(local.index())).unwrap_or(&Value::Absent)
+        self.frames.last().and_then(|frame| frame.locals.get(local.index())).unwrap_or(&Value::Absent)
     }
 
     pub(super) fn slot(&mut self, depth: usize, local: usize) -> &mut Value {
@@ -40,12 +40,14 @@ impl State {
     /// Gives a place to all that an argument refers to.
     pub fn place(&mut self, value: &Value) -> Value {
         match value {
-            Value::Lent(own) => {
-                let placed = self.place(own);
+            Value::Lent(lent) => {
+                let placed = self.place(lent);
                 Value::pointer(Root::Outer(self.keep(placed)))
             }
-            Value::Parts(all) => Value::parts(all.iter().map(|own| self.place(own)).collect()),
-            Value::Enum(tag, all) => Value::Enum(*tag, Rc::new(all.iter().map(|own| self.place(own)).collect())),
+            Value::Parts(all) => Value::parts(all.iter().map(|part| self.place(part)).collect()),
+            Value::Enum(tag, all) => {
+                Value::Enum(*tag, Rc::new(all.iter().map(|payload| self.place(payload)).collect()))
+            }
             _ => value.clone(),
         }
     }
@@ -62,26 +64,26 @@ impl Machine<'_> {
     /// The two paths exclude each other.
     pub fn merge(&mut self, mut first: State, mut second: State) -> State {
         let shared = first.path.iter().zip(&second.path).take_while(|(a, b)| a == b).count();
-        let [own, other] = [&mut first, &mut second].map(|state| state.path.split_off(shared));
-        let (condition, either) = match (&own[..], &other[..]) {
-            ([a, own @ ..], [b, other @ ..]) if self.terms.are_opposite(*a, *b) => {
-                let [own, other] = [own, other].map(|rest| self.terms.all(rest.iter().copied()));
-                (*a, self.terms.choose(*a, own, other))
+        let [of_first, other] = [&mut first, &mut second].map(|state| state.path.split_off(shared));
+        let (condition, either) = match (&of_first[..], &other[..]) {
+            ([a, of_first @ ..], [b, other @ ..]) if self.terms.are_opposite(*a, *b) => {
+                let [of_first, other] = [of_first, other].map(|rest| self.terms.all(rest.iter().copied()));
+                (*a, self.terms.choose(*a, of_first, other))
             }
             _ => {
-                let [own, other] = [own, other].map(|rest| self.terms.all(rest));
-                (own, self.terms.or(own, other))
+                let [of_first, other] = [of_first, other].map(|rest| self.terms.all(rest));
+                (of_first, self.terms.or(of_first, other))
             }
         };
         first.path.extend((either != Term::TRUE).then_some(either));
-        for (own, other) in first.frames.iter_mut().zip(&second.frames) {
-            own.locals = merge_lists(condition, &own.locals, &other.locals, &mut self.terms);
+        for (frame, other) in first.frames.iter_mut().zip(&second.frames) {
+            frame.locals = merge_lists(condition, &frame.locals, &other.locals, &mut self.terms);
         }
         for place in
             first.outer.keys().chain(second.outer.keys()).copied().collect::<std::collections::BTreeSet<Outer>>()
         {
-            let [own, other] = [&first, &second].map(|state| self.outer(state, place).unwrap_or(Value::Lost));
-            first.outer.insert(place, Value::merge(condition, &own, &other, &mut self.terms));
+            let [of_first, other] = [&first, &second].map(|state| self.outer(state, place).unwrap_or(Value::Lost));
+            first.outer.insert(place, Value::merge(condition, &of_first, &other, &mut self.terms));
         }
         first
     }
@@ -105,17 +107,17 @@ impl Machine<'_> {
     }
 
     pub fn first_value(&mut self, id: GlobalId) -> Result<Value> {
-        let own = &self.program[id];
+        let global = &self.program[id];
         let environment = &self.program.environment;
         if let Some(known) = self.globals.get(&id) {
             return known.clone();
         }
         self.globals.insert(id, Err(Halt::Unsupported("a static that refers to itself")));
         let is_calibrated =
-            environment.ranges(gca_ir::Holder::Global(id)).any(|own| own.1.duty == gca_ir::Duty::Calibration);
-        let value = match own.initializer {
+            environment.ranges(gca_ir::Holder::Global(id)).any(|(_, range)| range.duty == gca_ir::Duty::Calibration);
+        let value = match global.initializer {
             _ if is_calibrated && self.mode.is_proving() => {
-                self.arbitrary(own.ty).map(|value| self.confined(value, gca_ir::Holder::Global(id)))
+                self.arbitrary(global.ty).map(|value| self.confined(value, gca_ir::Holder::Global(id)))
             }
             Some(initializer) => {
                 let mut state = State::default();
@@ -151,13 +153,13 @@ impl Machine<'_> {
                 Projection::Field(index) | Projection::Variant(index) => {
                     let step =
                         if projection == Projection::Field(index) { Step::Part(index) } else { Step::Variant(index) };
-                    targets.iter_mut().for_each(|own| own.path.push(step));
+                    targets.iter_mut().for_each(|target| target.path.push(step));
                     continue;
                 }
                 Projection::Index(local) => state.local(local).term().ok_or(LOST)?,
                 Projection::Element(index) => self.size(index.into()),
             };
-            targets.iter_mut().for_each(|own| self.element(own, index));
+            targets.iter_mut().for_each(|target| self.element(target, index));
         }
         Ok(targets)
     }
@@ -184,7 +186,8 @@ impl Machine<'_> {
             (Value::Parts(all), Step::Index(index)) => {
                 self.spend(all.len() as u64)?;
                 // Each bit of the index halves the elements that are left.
-                let mut left: Vec<Value> = all.iter().map(|own| self.descend(own, rest)).collect::<Result<_>>()?;
+                let mut left: Vec<Value> =
+                    all.iter().map(|element| self.descend(element, rest)).collect::<Result<_>>()?;
                 for bit in self.terms.bits(index).into_iter().take(super::values::tag_width(all.len()).into()) {
                     left = left
                         .chunks(2)
@@ -201,11 +204,11 @@ impl Machine<'_> {
     fn whole(&mut self, state: &State, target: &Target) -> Result<Value> {
         match &target.root {
             &Root::Local(depth, serial, local) => {
-                let frame = state.frames.get(depth as usize).filter(|own| own.serial == serial).ok_or(LOST)?;
+                let frame = state.frames.get(depth as usize).filter(|frame| frame.serial == serial).ok_or(LOST)?;
                 self.descend(frame.locals.get(local as usize).unwrap_or(&Value::Absent), &target.path)
             }
-            Root::Outer(place) => self.outer(state, *place).and_then(|own| self.descend(&own, &target.path)),
-            Root::Constant(own) => self.descend(own, &target.path),
+            Root::Outer(place) => self.outer(state, *place).and_then(|whole| self.descend(&whole, &target.path)),
+            Root::Constant(constant) => self.descend(constant, &target.path),
         }
     }
 
@@ -214,9 +217,9 @@ impl Machine<'_> {
         let count = length.value().ok_or(LOST)?;
         self.spend(count as u64)?;
         let element = |index: u128| {
-            let mut own = target.clone();
-            self.element(&mut own, length.like(index));
-            own
+            let mut target = target.clone();
+            self.element(&mut target, length.like(index));
+            target
         };
         Ok((0..count).map(element).collect())
     }
@@ -226,8 +229,8 @@ impl Machine<'_> {
         targets: &[Target],
         mut each: impl FnMut(&mut Self, &Target) -> Result<Value>,
     ) -> Result<Value> {
-        targets.iter().try_fold(Value::Absent, |so_far, own| {
-            Ok(Value::merge(own.guard, &each(self, own)?, &so_far, &mut self.terms))
+        targets.iter().try_fold(Value::Absent, |so_far, target| {
+            Ok(Value::merge(target.guard, &each(self, target)?, &so_far, &mut self.terms))
         })
     }
 
@@ -237,7 +240,7 @@ impl Machine<'_> {
             Some([_, length]) => machine
                 .elements(target, length)?
                 .iter()
-                .map(|own| machine.whole(state, own))
+                .map(|target| machine.whole(state, target))
                 .collect::<Result<_>>()
                 .map(Value::parts),
         })
@@ -270,10 +273,10 @@ impl Machine<'_> {
             return self.update(Rc::make_mut(all).get_mut(index as usize).ok_or(LOST)?, rest, guard, new);
         }
         self.spend(all.len() as u64)?;
-        for (position, own) in (0..).zip(Rc::make_mut(all)) {
+        for (position, element) in (0..).zip(Rc::make_mut(all)) {
             let is_it = self.terms.equal(index, index.like(position));
             let guard = self.terms.and(guard, is_it);
-            self.update(own, rest, guard, new)?;
+            self.update(element, rest, guard, new)?;
         }
         Ok(())
     }
@@ -283,8 +286,8 @@ impl Machine<'_> {
             // A sole target is the one, whatever its guard says.
             let guard = if targets.len() == 1 { Term::TRUE } else { target.guard };
             if let Some([_, length]) = target.window {
-                for (index, own) in self.elements(target, length)?.into_iter().enumerate() {
-                    self.write_one(state, &own, guard, value.part(index).ok_or(LOST)?)?;
+                for (index, target) in self.elements(target, length)?.into_iter().enumerate() {
+                    self.write_one(state, &target, guard, value.part(index).ok_or(LOST)?)?;
                 }
             } else {
                 self.write_one(state, target, guard, value)?;
@@ -296,7 +299,7 @@ impl Machine<'_> {
     fn write_one(&mut self, state: &mut State, target: &Target, guard: Term, value: &Value) -> Result<()> {
         let root = match target.root {
             Root::Local(depth, serial, local)
-                if state.frames.get(depth as usize).is_some_and(|own| own.serial == serial) =>
+                if state.frames.get(depth as usize).is_some_and(|frame| frame.serial == serial) =>
             {
                 state.slot(depth as usize, local as usize)
             }

@@ -102,11 +102,11 @@ pub struct Machine<'a> {
 }
 
 fn number(components: &[Component], order: &mut Order, next: &mut u32) {
-    for own in components {
-        let (Component::Block(block) | Component::Loop { head: block, .. }) = own;
+    for component in components {
+        let (Component::Block(block) | Component::Loop { head: block, .. }) = component;
         order[block.index()].0 = *next;
         *next = *next + 1;
-        if let Component::Loop { body, .. } = own {
+        if let Component::Loop { body, .. } = component {
             number(body, order, next);
         }
         order[block.index()].1 = *next - 1;
@@ -152,11 +152,11 @@ impl<'a> Machine<'a> {
 
     /// When any of these checks fails.
     pub fn fails(&mut self, is_meant: impl Fn(&Failure) -> bool) -> Term {
-        self.terms.any(self.failures.iter().filter(|own| is_meant(own)).map(|own| own.when))
+        self.terms.any(self.failures.iter().filter(|failure| is_meant(failure)).map(|failure| failure.when))
     }
 
     pub fn is_lost(&mut self) -> Term {
-        self.terms.any(self.gaps.iter().map(|own| own.0))
+        self.terms.any(self.gaps.iter().map(|&(when, _)| when))
     }
 
     fn assume(&mut self, state: &mut State, condition: Term) -> Result<()> {
@@ -179,8 +179,8 @@ impl<'a> Machine<'a> {
         fails: Term,
         stops: bool,
     ) -> Result<()> {
-        let check = site.or(self.site).map(|own| (own, kind));
-        let is_proven = check.is_some_and(|own| self.proven.contains(&own));
+        let check = site.or(self.site).map(|site| (site, kind));
+        let is_proven = check.is_some_and(|check| self.proven.contains(&check));
         if fails == Term::FALSE || is_proven && !(stops && self.program.environment.has_mission) {
             return Ok(());
         }
@@ -199,7 +199,8 @@ impl<'a> Machine<'a> {
     fn may_repeat(&mut self, state: &State, rounds: u32) -> Result<()> {
         if rounds.is_power_of_two() || rounds.is_multiple_of(8) && rounds <= 72 {
             let (blaster, solver) = &mut self.oracle;
-            let path: Vec<_> = state.path.iter().map(|&own| blaster.bit(&self.terms, &mut solver.gates, own)).collect();
+            let path: Vec<_> =
+                state.path.iter().map(|&condition| blaster.bit(&self.terms, &mut solver.gates, condition)).collect();
             let before = solver.work();
             let is_over = solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false);
             let spent = (solver.work() - before) * FUEL_OF_A_CONFLICT;
@@ -224,7 +225,7 @@ impl<'a> Machine<'a> {
         while all.len() > 1 {
             let shared =
                 |index: usize| all[index - 1].path.iter().zip(&all[index].path).take_while(|(a, b)| a == b).count();
-            let index = (1..all.len()).max_by_key(|&own| shared(own))?;
+            let index = (1..all.len()).max_by_key(|&index| shared(index))?;
             let second = all.remove(index);
             all[index - 1] = self.merge(std::mem::take(&mut all[index - 1]), second);
         }
@@ -234,16 +235,16 @@ impl<'a> Machine<'a> {
     /// The block's successors, each with what must hold to go there. `None` stands for the return.
     fn block(&mut self, state: &mut State, id: FunctionId, block: BlockId) -> Result<[(Option<BlockId>, Term); 2]> {
         let function = &self.program[id];
-        let own = &self.program[id].blocks[block.index()];
-        self.spend(own.statements.len() as u64 + 1)?;
+        let code = &self.program[id].blocks[block.index()];
+        self.spend(code.statements.len() as u64 + 1)?;
         if let Mode::Guessing(guesses) = &mut self.mode
             && function.origin == Origin::Source
         {
             *guesses.visits.entry((id, block)).or_default() += 1;
         }
-        let stops = matches!(own.terminator, Terminator::Stop);
-        own.statements.iter().try_for_each(|statement| self.statement(state, function, statement, stops))?;
-        match &own.terminator {
+        let stops = matches!(code.terminator, Terminator::Stop);
+        code.statements.iter().try_for_each(|statement| self.statement(state, function, statement, stops))?;
+        match &code.terminator {
             &Terminator::Goto(next) => Ok([(Some(next), Term::TRUE), (None, Term::FALSE)]),
             Terminator::Return => Ok([(None, Term::TRUE), (None, Term::FALSE)]),
             Terminator::Stop => Err(Halt::Ended),
@@ -336,6 +337,6 @@ impl<'a> Machine<'a> {
         if self.narrowings == narrowings {
             state.path = path;
         }
-        Ok(state.frames.pop().and_then(|own| own.locals.first().cloned()).unwrap_or_default())
+        Ok(state.frames.pop().and_then(|frame| frame.locals.first().cloned()).unwrap_or_default())
     }
 }

@@ -14,7 +14,7 @@ pub(super) fn float_width(float: FloatType) -> u8 {
 }
 
 pub(super) fn number(value: &Value) -> Result<Number> {
-    if let &Value::Int(own, int) = value { Ok((own, int)) } else { Err(LOST) }
+    if let &Value::Int(term, int) = value { Ok((term, int)) } else { Err(LOST) }
 }
 
 impl Machine<'_> {
@@ -29,7 +29,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn operands(&mut self, state: &State, all: &[Operand]) -> Result<Vec<Value>> {
-        all.iter().map(|own| self.operand(state, own)).collect()
+        all.iter().map(|operand| self.operand(state, operand)).collect()
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: &Value, right: &Value) -> Result<Term> {
@@ -88,11 +88,11 @@ impl Machine<'_> {
             }
             // A waypoint may stand in a block that ends in a panic of its own.
             Statement::Assertion { holds, site } => {
-                let is_waypoint = self.program.waypoints.iter().any(|own| Some(own.1) == *site);
+                let is_waypoint = self.program.waypoints.iter().any(|&(_, waypoint_site)| Some(waypoint_site) == *site);
                 self.check(state, *site, CheckKind::Panic, Term::truth(!holds), stops && !is_waypoint)?
             }
             Statement::Release(first) => {
-                if let Some(frame) = state.frames.last_mut().filter(|own| own.locals.len() > first.index()) {
+                if let Some(frame) = state.frames.last_mut().filter(|frame| frame.locals.len() > first.index()) {
                     Rc::make_mut(&mut frame.locals).truncate(first.index());
                 }
             }
@@ -128,26 +128,26 @@ impl Machine<'_> {
 
     fn cast(&mut self, value: &Value, ty: TypeId) -> Result<Value> {
         Ok(match (value, &self.program[ty]) {
-            (&Value::Int(own, from), &Type::Int(to)) => Value::Int(self.terms.resize(own, from.signed, to.bits), to),
-            (&Value::Float(own), &Type::Int(to)) => {
-                Value::Int(self.terms.float(FloatOp::ToInt { is_signed: to.signed }, to.bits, own, Term::FALSE), to)
+            (&Value::Int(term, from), &Type::Int(to)) => Value::Int(self.terms.resize(term, from.signed, to.bits), to),
+            (&Value::Float(term), &Type::Int(to)) => {
+                Value::Int(self.terms.float(FloatOp::ToInt { is_signed: to.signed }, to.bits, term, Term::FALSE), to)
             }
-            (&Value::Int(own, from), &Type::Float(to)) => Value::Float(self.terms.float(
+            (&Value::Int(term, from), &Type::Float(to)) => Value::Float(self.terms.float(
                 FloatOp::FromInt { is_signed: from.signed },
                 float_width(to),
-                own,
+                term,
                 Term::FALSE,
             )),
-            (&Value::Float(own), &Type::Float(to)) => {
-                Value::Float(self.terms.float(FloatOp::Convert, float_width(to), own, Term::FALSE))
+            (&Value::Float(term), &Type::Float(to)) => {
+                Value::Float(self.terms.float(FloatOp::Convert, float_width(to), term, Term::FALSE))
             }
             _ => return Err(LOST),
         })
     }
 
     fn discriminant(&mut self, tag: Term, variants: &[Variant], int: IntType) -> Result<Term> {
-        (0..).zip(variants).try_fold(Term::constant(0, int.bits), |so_far, (index, own)| {
-            let value = own.discriminant.ok_or(Halt::Unsupported("a discriminant that gca cannot evaluate"))?;
+        (0..).zip(variants).try_fold(Term::constant(0, int.bits), |so_far, (index, variant)| {
+            let value = variant.discriminant.ok_or(Halt::Unsupported("a discriminant that gca cannot evaluate"))?;
             let is_it = self.terms.equal(tag, tag.like(index));
             Ok(self.terms.choose(is_it, Term::of_integer(value, int), so_far))
         })
@@ -163,24 +163,25 @@ impl Machine<'_> {
                 self.arithmetic(state, *op, &left, &right, *site, function.overflow_wraps)?
             }
             Rvalue::Negate(value, site) => match self.operand(state, value)? {
-                Value::Float(own) => Value::Float(self.terms.float_negated(own)),
-                own => self.arithmetic(
+                Value::Float(term) => Value::Float(self.terms.float_negated(term)),
+                integer => self.arithmetic(
                     state,
                     Arithmetic::Sub,
-                    &own.map(&mut |term| term.like(0)),
-                    &own,
+                    &integer.map(&mut |term| term.like(0)),
+                    &integer,
                     *site,
                     function.overflow_wraps,
                 )?,
             },
             Rvalue::Not(value) => {
-                number(&self.operand(state, value)?).map(|(own, int)| Value::Int(self.terms.not(own), int))?
+                number(&self.operand(state, value)?).map(|(term, int)| Value::Int(self.terms.not(term), int))?
             }
             Rvalue::Compare(condition) => Value::Int(self.condition(state, condition)?, IntType::BOOL),
-            Rvalue::Cast(value, _) => self.operand(state, value).and_then(|own| self.cast(&own, ty))?,
+            Rvalue::Cast(value, _) => self.operand(state, value).and_then(|operand| self.cast(&operand, ty))?,
             Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
                 let of_place = program.place_type(function, place);
-                match (self.load(state, place)?, &program[ty], of_place.map(|own| &program[own]), rvalue) {
+                match (self.load(state, place)?, &program[ty], of_place.map(|place_type| &program[place_type]), rvalue)
+                {
                     (Value::Enum(tag, _), &Type::Int(int), _, Rvalue::Tag(_)) => {
                         Value::Int(self.terms.resize(tag, false, int.bits), int)
                     }
@@ -190,22 +191,24 @@ impl Machine<'_> {
                     _ => return Err(LOST),
                 }
             }
-            Rvalue::Length(place) => self.address(state, place).and_then(|own| self.length(state, &own))?,
+            Rvalue::Length(place) => self.address(state, place).and_then(|targets| self.length(state, &targets))?,
             Rvalue::Borrow(place) => Value::Pointer(Rc::new(self.address(state, place)?)),
             &Rvalue::GlobalAddress(global) => {
                 self.outer(state, Outer::Global(global)).map(|_| Value::pointer(Root::Outer(Outer::Global(global))))?
             }
             Rvalue::Promote(value) => Value::pointer(Root::Constant(Rc::new(self.operand(state, value)?))),
             Rvalue::Text(bytes) => {
-                let byte = |&own: &u8| Value::Int(Term::constant(own.into(), 8), IntType::unsigned(8));
+                let byte = |&byte: &u8| Value::Int(Term::constant(byte.into(), 8), IntType::unsigned(8));
                 Value::pointer(Root::Constant(Rc::new(Value::parts(bytes.iter().map(byte).collect()))))
             }
             Rvalue::ToDyn(value, vtable) => {
                 let Value::Pointer(all) = self.operand(state, value)? else { return Err(LOST) };
-                Value::Pointer(Rc::new(all.iter().map(|own| Target { vtable: Some(*vtable), ..own.clone() }).collect()))
+                Value::Pointer(Rc::new(
+                    all.iter().map(|target| Target { vtable: Some(*vtable), ..target.clone() }).collect(),
+                ))
             }
             &Rvalue::FunctionAddress(id) => Value::Function(id),
-            Rvalue::Record(_) if matches!(&program[ty], Type::Record(own) if own.role == Role::Recursive) => {
+            Rvalue::Record(_) if matches!(&program[ty], Type::Record(record) if record.role == Role::Recursive) => {
                 return Err(Halt::Unsupported("a recursive type"));
             }
             Rvalue::Record(all) | Rvalue::Array(all) => Value::parts(self.operands(state, all)?),

@@ -78,7 +78,7 @@ impl Target {
         };
         let path = self.path.iter().zip(&other.path).map(step).collect::<Option<_>>()?;
         let window =
-            self.window.zip(other.window).map(|(a, b)| [0, 1].map(|own| terms.choose(condition, a[own], b[own])));
+            self.window.zip(other.window).map(|(a, b)| [0, 1].map(|end| terms.choose(condition, a[end], b[end])));
         Some(Target {
             guard: terms.or(self.guard, other.guard),
             root: self.root.clone(),
@@ -91,16 +91,16 @@ impl Target {
 
 fn merge_targets(condition: Term, then: &[Target], otherwise: &[Target], terms: &mut Terms) -> Vec<Target> {
     let mut all: Vec<Target> =
-        then.iter().map(|own| Target { guard: terms.and(own.guard, condition), ..own.clone() }).collect();
-    for own in otherwise {
-        let own = Target { guard: terms.unless(own.guard, condition), ..own.clone() };
+        then.iter().map(|target| Target { guard: terms.and(target.guard, condition), ..target.clone() }).collect();
+    for target in otherwise {
+        let target = Target { guard: terms.unless(target.guard, condition), ..target.clone() };
         match all[..then.len()]
             .iter()
             .enumerate()
-            .find_map(|(index, other)| Some((index, other.joined(&own, other.guard, terms)?)))
+            .find_map(|(index, other)| Some((index, other.joined(&target, other.guard, terms)?)))
         {
             Some((index, joined)) => all[index] = joined,
-            None => all.push(own),
+            None => all.push(target),
         }
     }
     all
@@ -137,7 +137,7 @@ impl Value {
 
     pub fn merge(condition: Term, then: &Value, otherwise: &Value, terms: &mut Terms) -> Value {
         match (then, otherwise) {
-            (own, Value::Absent) | (Value::Absent, own) => own.clone(),
+            (only, Value::Absent) | (Value::Absent, only) => only.clone(),
             _ if condition == Term::TRUE => then.clone(),
             _ if condition == Term::FALSE => otherwise.clone(),
             (&Value::Int(a, int), &Value::Int(b, other)) if int == other => {
@@ -160,43 +160,43 @@ impl Value {
 
     /// That of a number, or an enum's tag.
     pub fn term(&self) -> Option<Term> {
-        if let &Value::Int(own, _) | &Value::Float(own) | &Value::Enum(own, _) = self { Some(own) } else { None }
+        if let &Value::Int(term, _) | &Value::Float(term) | &Value::Enum(term, _) = self { Some(term) } else { None }
     }
 
     /// The same, with each of those replaced.
     pub fn map(&self, change: &mut impl FnMut(Term) -> Term) -> Value {
         match self {
-            &Value::Int(own, int) => Value::Int(change(own), int),
-            &Value::Float(own) => Value::Float(change(own)),
-            Value::Parts(all) => Value::parts(all.iter().map(|own| own.map(change)).collect()),
+            &Value::Int(term, int) => Value::Int(change(term), int),
+            &Value::Float(term) => Value::Float(change(term)),
+            Value::Parts(all) => Value::parts(all.iter().map(|part| part.map(change)).collect()),
             Value::Enum(tag, all) => {
-                Value::Enum(change(*tag), Rc::new(all.iter().map(|own| own.map(change)).collect()))
+                Value::Enum(change(*tag), Rc::new(all.iter().map(|payload| payload.map(change)).collect()))
             }
-            Value::Lent(own) => Value::Lent(Rc::new(own.map(change))),
+            Value::Lent(lent) => Value::Lent(Rc::new(lent.map(change))),
             _ => self.clone(),
         }
     }
 
     pub fn terms(&self) -> Vec<Term> {
         let mut all: Vec<Term> = Vec::new();
-        self.map(&mut |own| *all.push_mut(own));
+        self.map(&mut |term| *all.push_mut(term));
         all
     }
 
     /// Its terms in the order of those of `pattern`, with zero for what it lacks. `None` if its shape is another.
     pub fn terms_like(&self, pattern: &Value) -> Option<Vec<Term>> {
-        let each = |own: &[Value], models: &[Value]| {
+        let each = |parts: &[Value], models: &[Value]| {
             let all = models
                 .iter()
                 .enumerate()
-                .map(|(index, pattern)| own.get(index).unwrap_or(&Value::Absent).terms_like(pattern));
-            all.collect::<Option<Vec<Vec<Term>>>>().map(|own| own.concat())
+                .map(|(index, pattern)| parts.get(index).unwrap_or(&Value::Absent).terms_like(pattern));
+            all.collect::<Option<Vec<Vec<Term>>>>().map(|lists| lists.concat())
         };
         match (self, pattern) {
-            (Value::Absent, _) => Some(pattern.terms().iter().map(|own| own.like(0)).collect()),
-            (Value::Parts(own), Value::Parts(models)) if own.len() == models.len() => each(own, models),
-            (Value::Enum(tag, own), Value::Enum(_, models)) => Some([vec![*tag], each(own, models)?].concat()),
-            (Value::Int(..), Value::Int(..)) | (Value::Float(_), Value::Float(_)) => self.term().map(|own| vec![own]),
+            (Value::Absent, _) => Some(pattern.terms().iter().map(|term| term.like(0)).collect()),
+            (Value::Parts(parts), Value::Parts(models)) if parts.len() == models.len() => each(parts, models),
+            (Value::Enum(tag, payload), Value::Enum(_, models)) => Some([vec![*tag], each(payload, models)?].concat()),
+            (Value::Int(..), Value::Int(..)) | (Value::Float(_), Value::Float(_)) => self.term().map(|term| vec![term]),
             _ => None,
         }
     }

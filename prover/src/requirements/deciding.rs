@@ -87,12 +87,12 @@ impl Decider<'_> {
     /// Gives the recorded terms of a run in which the condition holds, if that is asked for.
     fn rule_out_vacuity(&mut self, triggered: Option<Term>, met: &[Term]) -> Result<Option<Vec<Vec<Term>>>, Decision> {
         let example = triggered
-            .map(|own| self.example(own, "its condition holds", "its condition can never hold"))
+            .map(|condition| self.example(condition, "its condition holds", "its condition can never hold"))
             .transpose()?;
-        for &own in met {
-            self.example(own, "it is met", "every run ends before it is met")?;
+        for &condition in met {
+            self.example(condition, "it is met", "every run ends before it is met")?;
         }
-        Ok(example.map(|own| self.system.values(&own, self.subject.recorded)))
+        Ok(example.map(|trace| self.system.values(&trace, self.subject.recorded)))
     }
 
     fn ends(&mut self, waiting: Term) -> Result<String, Decision> {
@@ -115,26 +115,27 @@ pub fn decide(
     is_triggered: bool,
     budget: Budget,
 ) -> (Decision, Effort) {
-    let stops = terms.any(subject.gaps.iter().map(|own| own.0).chain([subject.panics]));
+    let stops = terms.any(subject.gaps.iter().map(|&(when, _)| when).chain([subject.panics]));
     let is_real = subject.is_real;
     let was_unreal = memory.has_failed_before(terms, subject.is_real);
     let ways = [terms.and(monitor.violated, is_real), terms.and(stops, monitor.assumed)];
     let either = terms.any(ways);
     let bad = terms.unless(either, was_unreal);
     let triggered = terms.and(monitor.triggered, is_real);
-    let waits: Vec<Term> = monitor.waiting.iter().map(|&own| terms.and(own, is_real)).collect();
+    let waits: Vec<Term> = monitor.waiting.iter().map(|&condition| terms.and(condition, is_real)).collect();
     let is_waiting = terms.any(waits.iter().copied());
     let was_waiting =
         if subject.fails_late == Term::FALSE { Term::FALSE } else { memory.register(terms, 1, |_, _| is_waiting) };
     let waits_in_vain = terms.all([was_waiting, subject.fails_late, monitor.assumed]);
     // Only an assumption or a mission can end every run before an obligation is due.
     let may_end = monitor.assumed != Term::TRUE || subject.mission.is_some();
-    let met: Vec<Term> = monitor.met_later.iter().filter(|_| may_end).map(|&own| terms.and(own, is_real)).collect();
+    let met: Vec<Term> =
+        monitor.met_later.iter().filter(|_| may_end).map(|&condition| terms.and(condition, is_real)).collect();
     let watched = waits.iter().chain(&met).copied().chain([bad, triggered, waits_in_vain]);
     let system = System::new(
         terms,
         &memory,
-        watched.chain(subject.gaps.iter().map(|own| own.0)).chain(subject.recorded.iter().copied()),
+        watched.chain(subject.gaps.iter().map(|&(when, _)| when)).chain(subject.recorded.iter().copied()),
     );
     let mut decider = Decider { system, subject, budget, effort: Effort::default(), start: Instant::now() };
     let mut methods = match decider.check(bad) {

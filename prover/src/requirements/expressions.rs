@@ -49,26 +49,26 @@ fn fitting<T>(result: Option<T>) -> Made<T> {
 
 /// Whether a float with so many digits holds each whole number here without rounding.
 fn fit_in(both: &[Typed; 2], digits: u32) -> bool {
-    both.iter().all(|own| match own {
-        Typed::Whole(own) if let Some(value) = own.0.signed_value() => {
+    both.iter().all(|typed| match typed {
+        Typed::Whole(number) if let Some(value) = number.0.signed_value() => {
             value.unsigned_abs().unbounded_shr(value.trailing_zeros()) < 1 << digits
         }
-        Typed::Whole(own) => u32::from(own.width()) <= digits + 1,
+        Typed::Whole(number) => u32::from(number.width()) <= digits + 1,
         _ => true,
     })
 }
 
 fn name_of(expr: &Expr) -> Option<String> {
     match expr {
-        Expr::Path(own) => {
-            Some(own.path.segments.iter().map(|part| part.ident.to_string()).collect::<Vec<String>>().join("."))
+        Expr::Path(path) => {
+            Some(path.path.segments.iter().map(|part| part.ident.to_string()).collect::<Vec<String>>().join("."))
         }
-        Expr::Field(own) => Some(match &own.member {
-            syn::Member::Named(name) => format!("{}.{name}", name_of(&own.base)?),
-            syn::Member::Unnamed(index) => format!("{}.{}", name_of(&own.base)?, index.index),
+        Expr::Field(field) => Some(match &field.member {
+            syn::Member::Named(name) => format!("{}.{name}", name_of(&field.base)?),
+            syn::Member::Unnamed(index) => format!("{}.{}", name_of(&field.base)?, index.index),
         }),
-        Expr::Index(own) if let Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) = &*own.index => {
-            Some(format!("{}[{index}]", name_of(&own.expr)?))
+        Expr::Index(indexing) if let Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) = &*indexing.index => {
+            Some(format!("{}[{index}]", name_of(&indexing.expr)?))
         }
         Expr::Call(call) => {
             let name = name_of(&call.func).filter(|name| !FUNCTIONS.contains(&name.as_str()))?;
@@ -92,10 +92,10 @@ fn subscripts<'a>(arguments: impl Iterator<Item = &'a Expr>) -> Option<String> {
 }
 
 impl Context<'_> {
-    fn whole(&mut self, own: Typed) -> Made<Unbounded> {
-        match own {
-            Typed::Whole(own) => Ok(own),
-            Typed::Truth(own) => fitting(Unbounded::of_word(self.terms, own, false)),
+    fn whole(&mut self, typed: Typed) -> Made<Unbounded> {
+        match typed {
+            Typed::Whole(number) => Ok(number),
+            Typed::Truth(term) => fitting(Unbounded::of_word(self.terms, term, false)),
             Typed::Name(_, cause) => Err(Error::input(cause)),
             _ => Err(Error::input("a whole number is compared with, or added to, something else")),
         }
@@ -107,17 +107,19 @@ impl Context<'_> {
 
     /// `None` if neither is a float.
     fn floats(&mut self, both: &[Typed; 2], least_width: u8) -> Option<Made<[Term; 2]>> {
-        let width = |own: &Typed| if let Typed::Float(term) = own { Some(term.width) } else { None };
+        let width = |typed: &Typed| if let Typed::Float(term) = typed { Some(term.width) } else { None };
         let width = both
             .iter()
             .filter_map(width)
             .max()
-            .or(both.iter().any(|own| matches!(own, Typed::Real(_))).then_some(64))?
+            .or(both.iter().any(|typed| matches!(typed, Typed::Real(_))).then_some(64))?
             .max(least_width);
-        let [first, second] = both.each_ref().map(|own| match *own {
-            Typed::Float(own) => Ok(self.terms.float(FloatOp::Convert, width, own, Term::FALSE)),
-            Typed::Real(own) => Ok(Term::of_float(own, width)),
-            Typed::Whole(own) => Ok(self.terms.float(FloatOp::FromInt { is_signed: true }, width, own.0, Term::FALSE)),
+        let [first, second] = both.each_ref().map(|typed| match *typed {
+            Typed::Float(term) => Ok(self.terms.float(FloatOp::Convert, width, term, Term::FALSE)),
+            Typed::Real(real) => Ok(Term::of_float(real, width)),
+            Typed::Whole(number) => {
+                Ok(self.terms.float(FloatOp::FromInt { is_signed: true }, width, number.0, Term::FALSE))
+            }
             Typed::Name(_, ref cause) => Err(cause.clone()),
             _ => Err(Error::input("a float is compared with something that is no number")),
         });
@@ -126,7 +128,7 @@ impl Context<'_> {
 
     fn compare(&mut self, comparison: Comparison, both: [Typed; 2]) -> Made<Term> {
         let variant = |names: &[String], name: &str| {
-            let found = names.iter().position(|own| Some(own.as_str()) == name.rsplit('.').next());
+            let found = names.iter().position(|variant| Some(variant.as_str()) == name.rsplit('.').next());
             found.ok_or_else(|| Error::input(format!("`{name}` is none of `{}`", names.join("`, `"))))
         };
         let is_same = match both {
@@ -136,7 +138,7 @@ impl Context<'_> {
             [Typed::Enum(tag, names), Typed::Name(name, _)] | [Typed::Name(name, _), Typed::Enum(tag, names)] => {
                 self.terms.equal(tag, tag.like(variant(&names.names, &name)? as u128))
             }
-            [Typed::Enum(_, own), Typed::Enum(..)] if own.have_fields => {
+            [Typed::Enum(_, variants), Typed::Enum(..)] if variants.have_fields => {
                 return Err(Error::input("an enum with fields is compared only with a variant's name"));
             }
             [Typed::Enum(first, names), Typed::Enum(second, others)] if names == others => {
@@ -166,17 +168,17 @@ impl Context<'_> {
             return floats.map(|[a, b]| Typed::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
         }
         let [a, b] = self.wholes(both)?;
-        if matches!(op, Arithmetic::Div | Arithmetic::Rem) && b.0.value().is_none_or(|own| own == 0) {
+        if matches!(op, Arithmetic::Div | Arithmetic::Rem) && b.0.value().is_none_or(|divisor| divisor == 0) {
             return Err(Error::input("a divisor must be a constant, and not zero"));
         }
         fitting(Unbounded::compute(self.terms, op, [a, b])).map(Typed::Whole)
     }
 
-    fn negated(&mut self, own: Typed) -> Made {
-        match own {
-            Typed::Real(own) => Ok(Typed::Real(-own)),
-            Typed::Float(own) => Ok(Typed::Float(self.terms.float_negated(own))),
-            _ => self.arithmetic(Arithmetic::Sub, [Typed::Whole(Unbounded::ZERO), own]),
+    fn negated(&mut self, typed: Typed) -> Made {
+        match typed {
+            Typed::Real(real) => Ok(Typed::Real(-real)),
+            Typed::Float(term) => Ok(Typed::Float(self.terms.float_negated(term))),
+            _ => self.arithmetic(Arithmetic::Sub, [Typed::Whole(Unbounded::ZERO), typed]),
         }
     }
 
@@ -189,19 +191,19 @@ impl Context<'_> {
                 self.depth -= 1;
                 let mut earlier = |now: Term| self.memory.register(self.terms, now.width, |_, _| now);
                 match inner? {
-                    Typed::Truth(own) => Ok(Typed::Truth(earlier(own))),
-                    Typed::Whole(own) => Ok(Typed::Whole(Unbounded(earlier(own.0)))),
-                    Typed::Float(own) => Ok(Typed::Float(earlier(own))),
-                    Typed::Enum(own, names) => Ok(Typed::Enum(earlier(own), names)),
+                    Typed::Truth(term) => Ok(Typed::Truth(earlier(term))),
+                    Typed::Whole(number) => Ok(Typed::Whole(Unbounded(earlier(number.0)))),
+                    Typed::Float(term) => Ok(Typed::Float(earlier(term))),
+                    Typed::Enum(term, names) => Ok(Typed::Enum(earlier(term), names)),
                     constant => Ok(constant),
                 }
             }
             ("abs", [only]) => match self.typed(only)? {
-                Typed::Float(own) => Ok(Typed::Float(self.terms.float(
+                Typed::Float(term) => Ok(Typed::Float(self.terms.float(
                     FloatOp::Function(gca_ir::FloatFunction::Abs),
-                    own.width,
-                    own,
-                    own,
+                    term.width,
+                    term,
+                    term,
                 ))),
                 other => fitting(self.whole(other)?.abs(self.terms)).map(Typed::Whole),
             },
@@ -218,7 +220,7 @@ impl Context<'_> {
 
     fn named(&mut self, name: String) -> Made {
         let Signal { term, sort, is_input } = match (self.signals)(&name) {
-            Ok(own) => own,
+            Ok(signal) => signal,
             Err(cause) => return Ok(Typed::Name(name, cause)),
         };
         match (is_input, self.depth) {
@@ -236,18 +238,18 @@ impl Context<'_> {
         })
     }
 
-    fn binary(&mut self, own: &syn::ExprBinary) -> Made {
-        if let BinOp::And(_) | BinOp::Or(_) = own.op {
-            let left = self.condition(&own.left)?;
-            let right = self.condition(&own.right)?;
-            return Ok(Typed::Truth(if matches!(own.op, BinOp::And(_)) {
+    fn binary(&mut self, binary: &syn::ExprBinary) -> Made {
+        if let BinOp::And(_) | BinOp::Or(_) = binary.op {
+            let left = self.condition(&binary.left)?;
+            let right = self.condition(&binary.right)?;
+            return Ok(Typed::Truth(if matches!(binary.op, BinOp::And(_)) {
                 self.terms.and(left, right)
             } else {
                 self.terms.or(left, right)
             }));
         }
-        let both = [self.typed(&own.left)?, self.typed(&own.right)?];
-        let comparison = match own.op {
+        let both = [self.typed(&binary.left)?, self.typed(&binary.right)?];
+        let comparison = match binary.op {
             BinOp::Add(_) => return self.arithmetic(Arithmetic::Add, both),
             BinOp::Sub(_) => return self.arithmetic(Arithmetic::Sub, both),
             BinOp::Mul(_) => return self.arithmetic(Arithmetic::Mul, both),
@@ -272,24 +274,24 @@ impl Context<'_> {
     fn typed(&mut self, expr: &Expr) -> Made {
         match expr {
             _ if let Some(name) = name_of(expr) => self.named(name),
-            Expr::Paren(own) => self.typed(&own.expr),
-            Expr::Lit(own) => match &own.lit {
-                Lit::Bool(own) => Ok(Typed::Truth(Term::truth(own.value))),
-                Lit::Int(own) => {
-                    fitting(own.base10_parse().ok()).map(|number| Typed::Whole(Unbounded::constant(number)))
+            Expr::Paren(inner) => self.typed(&inner.expr),
+            Expr::Lit(literal) => match &literal.lit {
+                Lit::Bool(truth) => Ok(Typed::Truth(Term::truth(truth.value))),
+                Lit::Int(integer) => {
+                    fitting(integer.base10_parse().ok()).map(|number| Typed::Whole(Unbounded::constant(number)))
                 }
-                Lit::Float(own) => own.base10_parse().map(Typed::Real).map_err(Error::input),
+                Lit::Float(float) => float.base10_parse().map(Typed::Real).map_err(Error::input),
                 _ => Err(Error::input("a variant's name needs no quotes")),
             },
-            Expr::Unary(own) if matches!(own.op, UnOp::Not(_)) => {
-                self.condition(&own.expr).map(|own| Typed::Truth(self.terms.not(own)))
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)) => {
+                self.condition(&unary.expr).map(|holds| Typed::Truth(self.terms.not(holds)))
             }
-            Expr::Unary(own) if matches!(own.op, UnOp::Neg(_)) => {
-                self.typed(&own.expr).and_then(|own| self.negated(own))
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+                self.typed(&unary.expr).and_then(|typed| self.negated(typed))
             }
-            Expr::Binary(own) => self.binary(own),
-            Expr::Call(own) => {
-                self.call(&name_of(&own.func).unwrap_or_default(), &own.args.iter().collect::<Vec<&Expr>>())
+            Expr::Binary(binary) => self.binary(binary),
+            Expr::Call(call) => {
+                self.call(&name_of(&call.func).unwrap_or_default(), &call.args.iter().collect::<Vec<&Expr>>())
             }
             Expr::Assign(_) => Err(Error::input("write `==` or `is` to compare")),
             _ => Err(Error::input("this is no condition on signals")),
@@ -298,7 +300,7 @@ impl Context<'_> {
 
     pub(super) fn condition(&mut self, expr: &Expr) -> Made<Term> {
         match self.typed(expr)? {
-            Typed::Truth(own) => Ok(own),
+            Typed::Truth(term) => Ok(term),
             Typed::Name(_, cause) => Err(Error::input(cause)),
             _ => {
                 Err(Error::input("expected something that is true or false; `not` before a comparison needs brackets"))

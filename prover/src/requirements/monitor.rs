@@ -95,22 +95,22 @@ impl<'a> Context<'a> {
     }
 
     /// Its value, and whether the steps that it looks back on exist.
-    fn clause(&mut self, own: &Clause) -> Result<(Term, Term), Error> {
+    fn clause(&mut self, clause: &Clause) -> Result<(Term, Term), Error> {
         self.history = 0;
-        let holds = self.condition(&own.condition)?;
+        let holds = self.condition(&clause.condition)?;
         Ok((holds, lasts(self.terms, self.memory, Term::TRUE, self.history + 1)))
     }
 
     fn at_least(&self, time: &str) -> Result<u64, Error> {
         Some(((self.steps)(time)? - TOLERANCE).ceil() as u64)
-            .filter(|&own| own > 0)
+            .filter(|&steps| steps > 0)
             .ok_or_else(|| Error::input("this time is zero"))
     }
 
-    fn trigger(&mut self, own: &Clause) -> Result<Term, Error> {
-        let (holds, is_known) = self.clause(own)?;
+    fn trigger(&mut self, clause: &Clause) -> Result<Term, Error> {
+        let (holds, is_known) = self.clause(clause)?;
         let holds = self.terms.and(holds, is_known);
-        Ok(match &own.timing {
+        Ok(match &clause.timing {
             Timing::Previous => self.earlier(holds),
             Timing::ForAtLeast(time) => {
                 self.at_least(time).map(|steps| lasts(self.terms, self.memory, holds, steps))?
@@ -120,11 +120,11 @@ impl<'a> Context<'a> {
     }
 
     /// When it is broken, or for `eventually` when it is waited for.
-    fn obligation(&mut self, own: &Clause, triggered: Term) -> Result<Term, Error> {
-        let (holds, is_known) = self.clause(own)?;
+    fn obligation(&mut self, clause: &Clause, triggered: Term) -> Result<Term, Error> {
+        let (holds, is_known) = self.clause(clause)?;
         let comes = self.terms.and(holds, is_known);
         let fails = self.terms.unless(is_known, holds);
-        let is_due = match &own.timing {
+        let is_due = match &clause.timing {
             Timing::Eventually => return Ok(self.waiting(triggered, comes)),
             Timing::Within(time) => {
                 let steps = ((self.steps)(time)? + TOLERANCE).floor() as u64;
@@ -165,38 +165,38 @@ impl<'a> Context<'a> {
     }
 
     pub fn monitor(mut self, scenario: &Scenario) -> Result<Monitor, InputError> {
-        let wrong = |own: &Clause, message: String| InputError::at(&scenario.path, own.position, message);
-        let with_role = |role: Role| scenario.clauses.iter().filter(move |own| own.role == role);
+        let wrong = |clause: &Clause, message: String| InputError::at(&scenario.path, clause.position, message);
+        let with_role = |role: Role| scenario.clauses.iter().filter(move |clause| clause.role == role);
         let mut of_all = Term::TRUE;
-        for own in with_role(Role::Assumed) {
-            let (holds, is_known) = self.clause(own).map_err(|message| wrong(own, message.to_string()))?;
+        for clause in with_role(Role::Assumed) {
+            let (holds, is_known) = self.clause(clause).map_err(|message| wrong(clause, message.to_string()))?;
             let fails = self.terms.unless(is_known, holds);
             of_all = self.terms.unless(of_all, fails);
-            self.refuse_constraint_on_component(own).map_err(|message| wrong(own, message.to_string()))?;
+            self.refuse_constraint_on_component(clause).map_err(|message| wrong(clause, message.to_string()))?;
         }
         let assumed: Term = self.memory.always(self.terms, of_all);
 
         let triggers: Vec<Term> = with_role(Role::Trigger)
-            .map(|own| self.trigger(own).map_err(|message| wrong(own, message.to_string())))
+            .map(|clause| self.trigger(clause).map_err(|message| wrong(clause, message.to_string())))
             .collect::<Result<_, _>>()?;
         let triggered = self.terms.all(triggers);
         let mut violated = Term::FALSE;
         let mut waiting: Vec<Term> = Vec::new();
-        for own in with_role(Role::Obligation) {
-            let broken = self.obligation(own, triggered).map_err(|message| wrong(own, message.to_string()))?;
-            match own.timing == Timing::Eventually {
+        for clause in with_role(Role::Obligation) {
+            let broken = self.obligation(clause, triggered).map_err(|message| wrong(clause, message.to_string()))?;
+            match clause.timing == Timing::Eventually {
                 true => waiting.push(self.terms.and(broken, assumed)),
                 false => violated = self.terms.or(violated, broken),
             }
         }
-        let [triggered, violated] = [triggered, violated].map(|own| self.terms.and(own, assumed));
+        let [triggered, violated] = [triggered, violated].map(|condition| self.terms.and(condition, assumed));
         Ok(Monitor {
             assumed,
 
             triggered,
             violated,
             waiting,
-            met_later: self.met_later.iter().map(|&own| self.terms.and(own, assumed)).collect(),
+            met_later: self.met_later.iter().map(|&condition| self.terms.and(condition, assumed)).collect(),
             names: self.names,
         })
     }
@@ -208,11 +208,11 @@ fn lasts(terms: &mut Terms, memory: &mut Memory, holds: Term, steps: u64) -> Ter
         return holds;
     }
     let most = Term::constant((steps - 1).into(), (steps - 1).ilog2() as u8 + 1);
-    let before = memory.register(terms, most.width, |terms, own| {
-        let has_room = terms.less(own, most, false);
-        let more = terms.binary(Op::Add, own, own.like(1));
+    let before = memory.register(terms, most.width, |terms, count| {
+        let has_room = terms.less(count, most, false);
+        let more = terms.binary(Op::Add, count, count.like(1));
         let counted = terms.choose(has_room, more, most);
-        terms.choose(holds, counted, own.like(0))
+        terms.choose(holds, counted, count.like(0))
     });
     let is_short = terms.less(before, most, false);
     terms.unless(holds, is_short)

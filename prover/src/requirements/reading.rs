@@ -56,9 +56,9 @@ fn timed(text: &str) -> (&str, Timing) {
     let with_time = |words: &str, make: fn(String) -> Timing| {
         text.rsplit_once(words).map(|(rest, time)| (rest, make(time.to_owned())))
     };
-    (text.strip_suffix(" in the previous step").map(|own| (own, Timing::Previous)))
-        .or_else(|| text.strip_suffix(" in the next step").map(|own| (own, Timing::Next)))
-        .or_else(|| text.strip_prefix("eventually ").map(|own| (own, Timing::Eventually)))
+    (text.strip_suffix(" in the previous step").map(|condition| (condition, Timing::Previous)))
+        .or_else(|| text.strip_suffix(" in the next step").map(|condition| (condition, Timing::Next)))
+        .or_else(|| text.strip_prefix("eventually ").map(|condition| (condition, Timing::Eventually)))
         .or_else(|| with_time(" for at least ", Timing::ForAtLeast))
         .or_else(|| with_time(" within ", Timing::Within))
         .unwrap_or((text, Timing::Now))
@@ -67,7 +67,7 @@ fn timed(text: &str) -> (&str, Timing) {
 /// Rust's parser would drop what it takes for a comment or an attribute.
 fn parsed(condition: &str) -> Option<syn::Expr> {
     let code = WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
-    syn::parse_str(&code).ok().filter(|_| !["//", "/*", "#"].iter().any(|own| code.contains(own)))
+    syn::parse_str(&code).ok().filter(|_| !["//", "/*", "#"].iter().any(|mark| code.contains(mark)))
 }
 
 /// `examples` has the values of an outline's placeholders.
@@ -156,54 +156,58 @@ fn refuse_lost_column(scenario: &gherkin::Scenario, names: &[String], rows: &[Ve
 
 fn scenarios(
     path: &Path,
-    own: &gherkin::Scenario,
+    scenario: &gherkin::Scenario,
     background: &[&Step],
     inherited_tags: &[String],
 ) -> Result<Vec<Scenario>, InputError> {
-    let line = own.position.line as u32;
-    let wrong = |message: &str| InputError::at(path, (line, own.position.col as u32), message);
-    if own.tags.is_empty() && (own.examples.is_empty() || own.examples.iter().any(|examples| examples.tags.is_empty()))
+    let line = scenario.position.line as u32;
+    let wrong = |message: &str| InputError::at(path, (line, scenario.position.col as u32), message);
+    if scenario.tags.is_empty()
+        && (scenario.examples.is_empty() || scenario.examples.iter().any(|examples| examples.tags.is_empty()))
     {
         return Err(wrong("a scenario needs its id as a tag above it, such as `@R-1`"));
     }
-    if own.steps.iter().all(|step| step.ty != StepType::Then) {
+    if scenario.steps.iter().all(|step| step.ty != StepType::Then) {
         return Err(wrong("a scenario needs a `Then`"));
     }
     let mut rows: Vec<Example<'_>> = Vec::new();
-    for examples in &own.examples {
+    for examples in &scenario.examples {
         let Some((names, values)) = examples.table.as_ref().and_then(|table| table.rows.split_first()) else {
             continue;
         };
-        refuse_lost_column(own, names, values)
+        refuse_lost_column(scenario, names, values)
             .map_err(|message| InputError::at(path, (examples.position.line as u32, 1), message))?;
-        let ids = without_signs(own.tags.iter().chain(&examples.tags));
+        let ids = without_signs(scenario.tags.iter().chain(&examples.tags));
         rows.extend(values.iter().map(|row| (ids.clone(), names.iter().zip(row).collect())));
     }
-    if own.examples.iter().any(|own| own.table.as_ref().is_none_or(|own| own.rows.len() < 2)) {
+    if scenario.examples.iter().any(|examples| examples.table.as_ref().is_none_or(|table| table.rows.len() < 2)) {
         return Err(wrong("each table of examples needs a row of names, and a row of values"));
     }
     if let Some(late) =
-        own.steps.iter().skip_while(|step| step.ty != StepType::Then).find(|step| step.ty != StepType::Then)
+        scenario.steps.iter().skip_while(|step| step.ty != StepType::Then).find(|step| step.ty != StepType::Then)
     {
         let message =
             "all steps of a scenario are about one moment, so this cannot follow a `Then`; start another scenario";
         return Err(InputError::at(path, (late.position.line as u32, late.position.col as u32), message));
     }
-    rows.resize(rows.len().max(1), (without_signs(&own.tags), Vec::new()));
+    rows.resize(rows.len().max(1), (without_signs(&scenario.tags), Vec::new()));
     // A mistyped keyword right under the title would be taken for prose, and its condition lost.
-    let description: Vec<&str> = own.description.iter().flat_map(|own| own.lines()).map(str::trim).collect();
+    let description: Vec<&str> = scenario.description.iter().flat_map(|text| text.lines()).map(str::trim).collect();
     let is_step = |line: &&&str| {
         line.split_whitespace().next().is_some_and(|word| {
             ["given", "when", "then", "and"].contains(&word.trim_end_matches(':').to_lowercase().as_str())
         }) || line.contains("==")
-            || line.split_once(' ').is_some_and(|own| parsed(timed(own.1.trim_start_matches("always ")).0).is_some())
+            || line
+                .split_once(' ')
+                .is_some_and(|(_, rest)| parsed(timed(rest.trim_start_matches("always ")).0).is_some())
     };
     if let Some(line) = description.iter().find(is_step) {
         return Err(wrong(&format!("`{line}` looks like a step; a step starts with `Given`, `When`, `Then` or `And`")));
     }
-    let prose = [own.name.trim()].into_iter().chain(description).collect::<Vec<&str>>().join(" ").trim().to_owned();
+    let prose =
+        [scenario.name.trim()].into_iter().chain(description).collect::<Vec<&str>>().join(" ").trim().to_owned();
     let scenario = |(ids, row): &Example<'_>| {
-        let steps = background.iter().map(|&step| (step, true)).chain(own.steps.iter().map(|step| (step, false)));
+        let steps = background.iter().map(|&step| (step, true)).chain(scenario.steps.iter().map(|step| (step, false)));
         let clauses =
             steps.map(|(step, is_background)| clause(path, step, is_background, row)).collect::<Result<_, _>>()?;
         Ok(Scenario {
@@ -224,17 +228,18 @@ pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
     let text = with_plain_keywords(&gca_base::decode(&bytes));
     let feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
         // The parser gives its place only in its message.
-        let place: Vec<u32> = error.to_string().split([' ', ':']).filter_map(|own| own.parse().ok()).take(2).collect();
+        let place: Vec<u32> =
+            error.to_string().split([' ', ':']).filter_map(|number| number.parse().ok()).take(2).collect();
         let line = place.first().copied().unwrap_or(1);
         let column = place.get(1).copied().unwrap_or(1);
         let stray =
-            text.lines().nth(line.max(1) as usize - 1).and_then(|own| own.chars().find_map(gca_base::describe_stray));
+            text.lines().nth(line.max(1) as usize - 1).and_then(|text| text.chars().find_map(gca_base::describe_stray));
         InputError::at(
             path,
             (line, column),
             stray.map_or(
                 "expected `Feature:`, a tag, `Scenario:`, `Given`, `When`, `Then` or `And`".to_owned(),
-                |own| format!("found {own}"),
+                |stray| format!("found {stray}"),
             ),
         )
     })?;
@@ -242,11 +247,15 @@ pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
     let mut all: Vec<Scenario> = Vec::new();
     for (background, group, tags) in [(&None, &feature.scenarios, &[][..])].into_iter().chain(of_rules) {
         let tags = without_signs(feature.tags.iter().chain(tags));
-        let steps: Vec<&Step> = feature.background.iter().chain(background).flat_map(|own| &own.steps).collect();
-        group.iter().try_for_each(|own| scenarios(path, own, &steps, &tags).map(|found| all.extend(found)))?;
+        let steps: Vec<&Step> =
+            feature.background.iter().chain(background).flat_map(|background| &background.steps).collect();
+        group
+            .iter()
+            .try_for_each(|scenario| scenarios(path, scenario, &steps, &tags).map(|found| all.extend(found)))?;
     }
     // So would a mistyped `Scenario:` or `Background:` be, with all its steps.
-    let is_read = |number: u32| all.iter().flat_map(|own| &own.clauses).any(|own| own.position.0 == number);
+    let is_read =
+        |number: u32| all.iter().flat_map(|scenario| &scenario.clauses).any(|clause| clause.position.0 == number);
     // Prose may go on with `then` in any line, but not under such a title.
     let is_step = |line: &str| {
         let line = line.trim_start();

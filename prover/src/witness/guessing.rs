@@ -33,13 +33,13 @@ pub fn confined_within(machine: &mut Machine<'_>, value: &Value, ty: TypeId) -> 
     let mut each = |all: &[Value]| {
         all.iter()
             .zip(program[ty].parts().into_iter().cycle())
-            .map(|(own, ty)| confined_within(machine, own, ty))
+            .map(|(part, ty)| confined_within(machine, part, ty))
             .collect()
     };
     let inner = match value {
         Value::Parts(all) => Value::parts(each(all)),
         Value::Enum(tag, all) => Value::Enum(*tag, Rc::new(each(all))),
-        Value::Lent(own) => Value::Lent(Rc::new(confined_within(machine, own, referent(program, ty)))),
+        Value::Lent(lent) => Value::Lent(Rc::new(confined_within(machine, lent, referent(program, ty)))),
         _ => value.clone(),
     };
     machine.confined(inner, Holder::Type(ty))
@@ -49,7 +49,7 @@ impl<'a> Guesser<'a> {
     pub fn new(program: &'a Program, callers: &'a Callers, code: &BTreeSet<FunctionId>) -> Self {
         let mut wholes: BTreeSet<i128> = [0, 1, 2].into();
         let mut reals: Vec<f64> = Vec::new();
-        let mut note = |own: &Operand| match *own {
+        let mut note = |operand: &Operand| match *operand {
             Operand::Int(value, _) => {
                 _ = wholes.insert(if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude } as i128)
             }
@@ -59,7 +59,7 @@ impl<'a> Guesser<'a> {
         for block in
             code.iter().filter(|&&id| program[id].origin != Origin::Standard).flat_map(|&id| &program[id].blocks)
         {
-            block.statements.iter().for_each(|own| own.for_each_operand(&mut note));
+            block.statements.iter().for_each(|statement| statement.for_each_operand(&mut note));
             if let Terminator::Branch { condition, .. } = &block.terminator {
                 [&condition.left, &condition.right].into_iter().for_each(&mut note);
             }
@@ -81,11 +81,11 @@ impl<'a> Guesser<'a> {
             6 => (1u128 << self.random.u8(..int.bits)).wrapping_add(near),
             _ => self.random.u128(..),
         };
-        let own = Term::constant(value, int.bits);
-        if int == IntType::CHAR && own.value().and_then(|own| char::from_u32(own as u32)).is_none() {
-            own.like(0xE9)
+        let term = Term::constant(value, int.bits);
+        if int == IntType::CHAR && term.value().and_then(|code| char::from_u32(code as u32)).is_none() {
+            term.like(0xE9)
         } else {
-            own
+            term
         }
     }
 
@@ -103,7 +103,7 @@ impl<'a> Guesser<'a> {
         let program = self.program;
         let name = self.program.standard_types.get(&ty);
         let mut parts = |all: Vec<TypeId>| {
-            all.into_iter().map(|own| self.value(own, depth + 1)).collect::<Option<Vec<Value>>>().map(Value::parts)
+            all.into_iter().map(|part| self.value(part, depth + 1)).collect::<Option<Vec<Value>>>().map(Value::parts)
         };
         Some(match &program[ty] {
             _ if depth > DEEPEST => return None,
@@ -113,8 +113,8 @@ impl<'a> Guesser<'a> {
             }
             &Type::Reference { pointee, .. } => Value::Lent(Rc::new(self.value(pointee, depth + 1)?)),
             Type::Record(record)
-                if name.map_or(record.fields.iter().all(|own| !own.hidden), |own| {
-                    ["Cell", "Box", "Vec"].contains(own)
+                if name.map_or(record.fields.iter().all(|field| !field.hidden), |name| {
+                    ["Cell", "Box", "Vec"].contains(name)
                 }) =>
             {
                 parts(program[ty].parts())?
@@ -129,12 +129,14 @@ impl<'a> Guesser<'a> {
                 let text: String =
                     (0..self.random.usize(..3)).map(|_| TEXTS[self.random.usize(..TEXTS.len())]).collect();
                 Value::parts(
-                    text.bytes().map(|own| Value::Int(Term::constant(own.into(), 8), IntType::unsigned(8))).collect(),
+                    text.bytes().map(|byte| Value::Int(Term::constant(byte.into(), 8), IntType::unsigned(8))).collect(),
                 )
             }
             &Type::Array { element, length } => {
                 let length = match length {
-                    Length::Known(own) => usize::try_from(own).ok().filter(|&own| own <= 100 * LONGEST_LIST)?,
+                    Length::Known(length) => {
+                        usize::try_from(length).ok().filter(|&length| length <= 100 * LONGEST_LIST)?
+                    }
                     Length::Dynamic if self.random.u8(..6) == 0 => {
                         (self.whole(IntType::unsigned(16)).value()? as usize % LONGEST_LIST)
                             >> (2 * depth.saturating_sub(1))
@@ -158,7 +160,7 @@ impl<'a> Guesser<'a> {
         let program = self.program;
         let is_deep = self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str");
         match (&mut *value, &program[ty]) {
-            (Value::Lent(own), _) => self.alter(Rc::make_mut(own), referent(program, ty)),
+            (Value::Lent(lent), _) => self.alter(Rc::make_mut(lent), referent(program, ty)),
             (Value::Parts(all), &Type::Array { element, length: Length::Dynamic })
                 if is_deep && self.random.bool() && all.len() < LONGEST_LIST =>
             {
@@ -167,17 +169,17 @@ impl<'a> Guesser<'a> {
                 let place = self.random.usize(..=all.len());
                 match (self.random.u8(..3), all.get(place).cloned()) {
                     (0, Some(_)) => _ = all.remove(place),
-                    (1, Some(own)) => _ = all.splice(place..place, vec![own; self.random.usize(1..24)]),
+                    (1, Some(element)) => _ = all.splice(place..place, vec![element; self.random.usize(1..24)]),
                     _ => _ = all.splice(place..place, new),
                 }
             }
-            (Value::Parts(all), own) if is_deep && !all.is_empty() => {
+            (Value::Parts(all), outer) if is_deep && !all.is_empty() => {
                 let index = self.random.usize(..all.len());
-                let types = own.parts();
+                let types = outer.parts();
                 self.alter(&mut Rc::make_mut(all)[index], types[index % types.len()]);
             }
-            (Value::Float(own), _) if self.random.u8(..4) == 0 => {
-                *own = Term::of_float(-float_of(*own).unwrap_or(0.0), own.width)
+            (Value::Float(term), _) if self.random.u8(..4) == 0 => {
+                *term = Term::of_float(-float_of(*term).unwrap_or(0.0), term.width)
             }
             _ => *value = self.value(ty, 1).unwrap_or_else(|| value.clone()),
         }
@@ -186,7 +188,7 @@ impl<'a> Guesser<'a> {
     fn takes(&self, function: FunctionId, ty: TypeId) -> bool {
         self.program[function].locals[1..=self.program[function].parameters]
             .iter()
-            .any(|&own| own != ty && referent(self.program, own) == ty)
+            .any(|&parameter| parameter != ty && referent(self.program, parameter) == ty)
     }
 
     /// Adds the calls that make a value of the type, and gives the index of the one that returns it.
@@ -196,7 +198,7 @@ impl<'a> Guesser<'a> {
             .functions
             .iter()
             .copied()
-            .filter(|&own| made_by(self.program, own).0 == ty && !self.takes(own, ty))
+            .filter(|&function| made_by(self.program, function).0 == ty && !self.takes(function, ty))
             .collect();
         match self.pick(&makers) {
             Some(maker) if depth < 3 => self.call(sequence, maker, None, depth + 1)?,
@@ -213,18 +215,22 @@ impl<'a> Guesser<'a> {
     fn disturb(&mut self, sequence: &mut Sequence, index: usize, functions: &[FunctionId]) {
         let ty = sequence.type_of(self.program, index);
         let before = sequence.actions.len();
-        let methods: Vec<FunctionId> = functions.iter().copied().filter(|&own| self.takes(own, ty)).collect();
+        let methods: Vec<FunctionId> = functions.iter().copied().filter(|&function| self.takes(function, ty)).collect();
         let fields = match &self.program[ty] {
-            Type::Record(record) if record.site.is_some() && sequence.fixed == 0 => {
-                record.fields.iter().enumerate().filter(|own| !own.1.hidden).map(|own| (own.0, own.1.ty)).collect()
-            }
+            Type::Record(record) if record.site.is_some() && sequence.fixed == 0 => record
+                .fields
+                .iter()
+                .enumerate()
+                .filter(|&(_, field)| !field.hidden)
+                .map(|(index, field)| (index, field.ty))
+                .collect(),
             _ => Vec::new(),
         };
         let added = match self.pick(&fields).filter(|_| methods.is_empty() || self.random.bool()) {
             Some((field, ty)) => self
                 .value(ty, 1)
-                .map(|own| sequence.actions.push(Action { deed: Deed::Set(index, field, own), times: 1 })),
-            None => self.pick(&methods).and_then(|own| self.call(sequence, own, Some(index), 1)),
+                .map(|value| sequence.actions.push(Action { deed: Deed::Set(index, field, value), times: 1 })),
+            None => self.pick(&methods).and_then(|function| self.call(sequence, function, Some(index), 1)),
         };
         sequence.actions.truncate(if added.is_some() { usize::MAX } else { before });
     }
@@ -242,13 +248,14 @@ impl<'a> Guesser<'a> {
         for &ty in &program[function].locals[1..=program[function].parameters] {
             let inner = referent(program, ty);
             let is_shared = matches!(program[ty], Type::Reference { mutable: false, .. });
-            let is_alike = |own: &usize| {
+            let is_alike = |action: &usize| {
                 inner != ty
-                    && sequence.type_of(program, *own) == inner
-                    && (is_shared || !arguments.contains(&Argument::Result(*own)))
+                    && sequence.type_of(program, *action) == inner
+                    && (is_shared || !arguments.contains(&Argument::Result(*action)))
             };
-            let lent =
-                arguments.iter().filter_map(|own| if let Argument::Result(index) = own { Some(*index) } else { None });
+            let lent = arguments
+                .iter()
+                .filter_map(|argument| if let Argument::Result(index) = argument { Some(*index) } else { None });
             let again =
                 subject.filter(is_alike).or_else(|| lent.filter(|_| is_shared && self.random.bool()).find(is_alike));
             let is_kept = inner != ty
@@ -268,9 +275,9 @@ impl<'a> Guesser<'a> {
         let moves = arguments
             .iter()
             .zip(&program[function].locals[1..])
-            .any(|(own, &ty)| matches!(own, Argument::Result(_)) && referent(program, ty) == ty);
-        let remembers = arguments.iter().any(|own| matches!(own, Argument::Result(_)))
-            || program.globals.iter().any(|own| own.mutable || program.holds_cell(own.ty));
+            .any(|(argument, &ty)| matches!(argument, Argument::Result(_)) && referent(program, ty) == ty);
+        let remembers = arguments.iter().any(|argument| matches!(argument, Argument::Result(_)))
+            || program.globals.iter().any(|global| global.mutable || program.holds_cell(global.ty));
         let times = if moves || !remembers || depth > 1 { 1 } else { self.pick(&TIMES)? };
         sequence.actions.push(Action { deed: Deed::Call(function, arguments, written), times });
         Some(())
@@ -285,22 +292,22 @@ impl<'a> Guesser<'a> {
         self.call(&mut sequence, function, None, 0).map(|()| sequence)
     }
 
-    pub fn of_component(&mut self, own: &Component) -> Option<Sequence> {
-        let mut sequence = Sequence { most_calls: own.most_steps, ..Sequence::default() };
+    pub fn of_component(&mut self, component: &Component) -> Option<Sequence> {
+        let mut sequence = Sequence { most_calls: component.most_steps, ..Sequence::default() };
         let mut state: Option<usize> = None;
         let find = |sequence: &Sequence, program: &Program| {
-            (0..sequence.actions.len()).find(|&index| Some(sequence.type_of(program, index)) == own.state)
+            (0..sequence.actions.len()).find(|&index| Some(sequence.type_of(program, index)) == component.state)
         };
-        for &function in &own.inits {
+        for &function in &component.inits {
             self.call(&mut sequence, function, state, 2)?;
             state = find(&sequence, self.program);
         }
-        if let (None, Some(ty)) = (state, own.state) {
+        if let (None, Some(ty)) = (state, component.state) {
             state = Some(self.object(&mut sequence, ty, 1)?);
         }
         sequence.fixed = sequence.actions.len();
         for _ in 0..self.random.usize(1..4) {
-            let function = self.pick(&own.calls)?;
+            let function = self.pick(&component.calls)?;
             self.call(&mut sequence, function, state, 1)?;
         }
         Some(sequence)
@@ -309,23 +316,23 @@ impl<'a> Guesser<'a> {
     pub fn mutate(&mut self, sequence: &mut Sequence) {
         let last = sequence.actions.len() - 1;
         let index = self.random.usize(sequence.fixed..sequence.actions.len());
-        let own = sequence.actions[index].clone();
+        let action = sequence.actions[index].clone();
         let is_lent = |(argument, &ty): (&Argument, &TypeId)| {
             matches!(argument, Argument::Result(_)).then(|| referent(self.program, ty) != ty)
         };
-        let can_repeat = match &own.deed {
+        let can_repeat = match &action.deed {
             Deed::Call(function, arguments, _) => arguments
                 .iter()
                 .zip(&self.program[*function].locals[1..])
                 .filter_map(is_lent)
                 .reduce(|a, b| a && b)
-                .unwrap_or(own.times > 1 || sequence.fixed > 0),
+                .unwrap_or(action.times > 1 || sequence.fixed > 0),
             _ => false,
         };
         match self.random.u8(..8) {
             0 if can_repeat => return sequence.actions[index].times = self.pick(&TIMES).unwrap_or(1),
             1..=2 if can_repeat && last < 40 => {
-                sequence.actions.push(Action { times: self.pick(&TIMES[..14]).unwrap_or(1), ..own })
+                sequence.actions.push(Action { times: self.pick(&TIMES[..14]).unwrap_or(1), ..action })
             }
             _ => {}
         }
@@ -333,7 +340,7 @@ impl<'a> Guesser<'a> {
         let mut values = sequence.values_mut(self.program);
         let first = if is_longer { values.len().saturating_sub(2) } else { 0 };
         for _ in 0..self.random.usize(1..4) {
-            if let Some((value, ty)) = self.random.choice(first..values.len()).map(|own| &mut values[own]) {
+            if let Some((value, ty)) = self.random.choice(first..values.len()).map(|chosen| &mut values[chosen]) {
                 self.alter(value, *ty);
             }
         }

@@ -61,8 +61,9 @@ pub struct Sequence {
 pub fn made_by(program: &Program, function: FunctionId) -> (TypeId, Option<usize>) {
     let ty = program[function].locals[0];
     let Type::Enum(variants) = &program[ty] else { return (ty, None) };
-    let found =
-        variants.iter().position(|own| matches!(own.name, "Some" | "Ok") && !program.enum_sites.contains_key(&ty));
+    let found = variants
+        .iter()
+        .position(|variant| matches!(variant.name, "Some" | "Ok") && !program.enum_sites.contains_key(&ty));
     found.map_or((ty, None), |index| (program[variants[index].fields].parts()[0], Some(index)))
 }
 
@@ -77,7 +78,7 @@ impl Deed {
     }
 
     fn uses(&self, index: usize) -> bool {
-        matches!(self, Deed::Set(own, ..) if *own == index) || self.arguments().contains(&Argument::Result(index))
+        matches!(self, Deed::Set(target, ..) if *target == index) || self.arguments().contains(&Argument::Result(index))
     }
 }
 
@@ -86,31 +87,31 @@ impl Sequence {
         match self.actions[index].deed {
             Deed::Call(function, ..) => made_by(program, function).0,
             Deed::Make(ty, _) => ty,
-            Deed::Set(own, ..) => self.type_of(program, own),
+            Deed::Set(target, ..) => self.type_of(program, target),
         }
     }
 
     fn is_used(&self, index: usize) -> bool {
-        self.actions.iter().any(|own| own.deed.uses(index))
+        self.actions.iter().any(|action| action.deed.uses(index))
     }
 
     pub fn calls(&self) -> u64 {
-        self.actions[self.fixed..].iter().map(|own| own.times).sum()
+        self.actions[self.fixed..].iter().map(|action| action.times).sum()
     }
 
     /// Each value that it supplies, with its type.
     fn values_mut(&mut self, program: &Program) -> Vec<(&mut Value, TypeId)> {
-        let types: Vec<TypeId> = (0..self.actions.len()).map(|own| self.type_of(program, own)).collect();
+        let types: Vec<TypeId> = (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
         let mut all: Vec<(&mut Value, TypeId)> = Vec::new();
-        for own in &mut self.actions {
-            match &mut own.deed {
+        for action in &mut self.actions {
+            match &mut action.deed {
                 Deed::Call(function, arguments, written) => {
                     let (result, parameters) =
                         program[*function].locals.split_first().expect("a function has a result");
-                    all.extend(arguments.iter_mut().zip(parameters).filter_map(|(own, &ty)| {
-                        if let Argument::Made(value) = own { Some((value, ty)) } else { None }
+                    all.extend(arguments.iter_mut().zip(parameters).filter_map(|(argument, &ty)| {
+                        if let Argument::Made(value) = argument { Some((value, ty)) } else { None }
                     }));
-                    all.extend(written.as_mut().map(|own| (own, referent(program, *result))));
+                    all.extend(written.as_mut().map(|value| (value, referent(program, *result))));
                 }
                 Deed::Set(index, field, value) => all.push((value, program[types[*index]].parts()[*field])),
                 Deed::Make(ty, value) => all.push((value, *ty)),
@@ -125,9 +126,9 @@ impl Sequence {
         self.values_mut(program)
             .into_iter()
             .for_each(|(value, ty)| *value = guessing::confined_within(machine, value, ty));
-        let types: Vec<TypeId> = (0..self.actions.len()).map(|own| self.type_of(program, own)).collect();
-        for own in &mut self.actions {
-            match &mut own.deed {
+        let types: Vec<TypeId> = (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
+        for action in &mut self.actions {
+            match &mut action.deed {
                 Deed::Call(function, arguments, _) => {
                     for (index, argument) in arguments.iter_mut().enumerate() {
                         if let Argument::Made(value) = argument {
@@ -157,11 +158,12 @@ impl Sequence {
             Deed::Make(_, value) => Ok(state.place(value)),
             Deed::Set(index, field, value) => {
                 let value = state.place(value);
-                *state.outer.get_mut(&kept[*index]).and_then(|own| own.part_mut(*field)).ok_or(Halt::Ended)? = value;
+                *state.outer.get_mut(&kept[*index]).and_then(|whole| whole.part_mut(*field)).ok_or(Halt::Ended)? =
+                    value;
                 Ok(Value::Absent)
             }
             Deed::Call(function, arguments, written) => {
-                let argument = |(own, &ty): (&Argument, &TypeId)| match own {
+                let argument = |(argument, &ty): (&Argument, &TypeId)| match argument {
                     Argument::Made(value) => state.place(value),
                     Argument::Result(index) if referent(program, ty) != ty => Value::pointer(Root::Outer(kept[*index])),
                     Argument::Result(index) => state.outer[&kept[*index]].clone(),
@@ -184,8 +186,8 @@ impl Sequence {
             let mut result = Value::Absent;
             let places = state.outer.len();
             for round in 0..*times {
-                let Ok(own) = self.perform(deed, &kept, machine, &mut state) else { return Some((index, round)) };
-                result = own;
+                let Ok(returned) = self.perform(deed, &kept, machine, &mut state) else { return Some((index, round)) };
+                result = returned;
                 // What one round was lent would otherwise pile up.
                 if round + 1 < *times && state.outer.len() > places + 64 {
                     state.outer.retain(|place, _| {
@@ -198,11 +200,12 @@ impl Sequence {
             {
                 let is_made = machine.terms.equal(*tag, tag.like(variant as u128));
                 state.path.extend((is_made != Term::TRUE).then_some(is_made));
-                let Some(own) = payloads.get(variant).and_then(|own| own.part(0)).filter(|_| is_made != Term::FALSE)
+                let Some(made) =
+                    payloads.get(variant).and_then(|payload| payload.part(0)).filter(|_| is_made != Term::FALSE)
                 else {
                     return Some((index, 0));
                 };
-                result = own.clone();
+                result = made.clone();
             }
             kept.push(state.keep(result));
         }

@@ -17,7 +17,7 @@ type Cells = Vec<(String, String)>;
 
 fn escaped(name: &str) -> String {
     if syn::parse_str::<syn::Ident>(name).is_ok()
-        || name.starts_with(|own: char| !own.is_alphabetic())
+        || name.starts_with(|character: char| !character.is_alphabetic())
         || name.contains('#')
     {
         name.to_owned()
@@ -43,15 +43,15 @@ impl Term {
     }
 }
 
-fn number(own: Term, int: Option<IntType>) -> String {
-    match (int, own.as_cell(int).as_str()) {
-        (Some(IntType::BOOL), _) => (own == Term::TRUE).to_string(),
+fn number(term: Term, int: Option<IntType>) -> String {
+    match (int, term.as_cell(int).as_str()) {
+        (Some(IntType::BOOL), _) => (term == Term::TRUE).to_string(),
         (Some(IntType::CHAR), _) => {
-            format!("{:?}", own.value().and_then(|own| char::from_u32(own as u32)).unwrap_or_default())
+            format!("{:?}", term.value().and_then(|code| char::from_u32(code as u32)).unwrap_or_default())
         }
-        (None, "NaN") => format!("f{}::NAN", own.width),
-        (None, "inf") => format!("f{}::INFINITY", own.width),
-        (None, "-inf") => format!("f{}::NEG_INFINITY", own.width),
+        (None, "NaN") => format!("f{}::NAN", term.width),
+        (None, "inf") => format!("f{}::INFINITY", term.width),
+        (None, "-inf") => format!("f{}::NEG_INFINITY", term.width),
         (_, text) => text.to_owned(),
     }
 }
@@ -59,8 +59,8 @@ fn number(own: Term, int: Option<IntType>) -> String {
 fn fields(program: &Program, name: String, all: &[Value], ty: TypeId) -> Option<String> {
     let Type::Record(record) = &program[ty] else { return None };
     let values: Vec<String> =
-        record.fields.iter().zip(all).map(|(field, own)| literal(program, own, field.ty)).collect::<Option<_>>()?;
-    let named = record.fields.iter().zip(&values).map(|(field, own)| format!("{}: {own}", escaped(field.name)));
+        record.fields.iter().zip(all).map(|(field, part)| literal(program, part, field.ty)).collect::<Option<_>>()?;
+    let named = record.fields.iter().zip(&values).map(|(field, text)| format!("{}: {text}", escaped(field.name)));
     Some(match record.fields.first() {
         _ if name.is_empty() => format!("({}{})", values.join(", "), if values.len() == 1 { "," } else { "" }),
         None if name == "None" => name,
@@ -73,10 +73,10 @@ fn fields(program: &Program, name: String, all: &[Value], ty: TypeId) -> Option<
 fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
     let inner = |all: &[Value]| literal(program, all.first()?, program[ty].parts()[0]);
     Some(match (value, &program[ty], program.standard_types.get(&ty).copied()) {
-        (&Value::Int(own, int), ..) => number(own, Some(int)),
-        (&Value::Float(own), ..) => number(own, None),
-        (Value::Lent(own), &Type::Reference { mutable, pointee }, _) => {
-            let text = literal(program, own, pointee)?;
+        (&Value::Int(term, int), ..) => number(term, Some(int)),
+        (&Value::Float(term), ..) => number(term, None),
+        (Value::Lent(lent), &Type::Reference { mutable, pointee }, _) => {
+            let text = literal(program, lent, pointee)?;
             let is_slice = matches!(program[pointee], Type::Array { length: Length::Dynamic, .. });
             if text.starts_with('"') {
                 text
@@ -86,20 +86,20 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
         }
         (Value::Parts(all), _, Some("str")) => format!(
             "{:?}",
-            String::from_utf8(all.iter().map(|own| Some(own.term()?.value()? as u8)).collect::<Option<_>>()?).ok()?
+            String::from_utf8(all.iter().map(|byte| Some(byte.term()?.value()? as u8)).collect::<Option<_>>()?).ok()?
         ),
         (Value::Parts(all), _, Some("Cell")) => format!("core::cell::Cell::new({})", inner(all)?),
         (Value::Parts(all), _, Some("Box" | "Vec")) => format!("({}).into()", inner(all)?),
         (Value::Parts(all), &Type::Array { element, .. }, _) => {
-            let each: Vec<String> = all.iter().map(|own| literal(program, own, element)).collect::<Option<_>>()?;
+            let each: Vec<String> = all.iter().map(|part| literal(program, part, element)).collect::<Option<_>>()?;
             let is_even = each.len() > 3
                 && all[0].term().is_some()
                 && !matches!(all[0], Value::Enum(..))
-                && each.iter().all(|own| *own == each[0]);
+                && each.iter().all(|text| *text == each[0]);
             if is_even { format!("[{}; {}]", each[0], each.len()) } else { format!("[{}]", each.join(", ")) }
         }
         (Value::Parts(all), Type::Record(record), None) => {
-            fields(program, record.site.map(|own| path(program[own].function)).unwrap_or_default(), all, ty)?
+            fields(program, record.site.map(|site| path(program[site].function)).unwrap_or_default(), all, ty)?
         }
         (Value::Enum(tag, all), Type::Enum(variants), standard) => {
             let index = tag.value()? as usize;
@@ -108,7 +108,7 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
                 Some("Ordering") => "core::cmp::Ordering::".to_owned(),
                 _ => path(program[*program.enum_sites.get(&ty)?].function) + "::",
             };
-            let payload: &[Value] = if let Some(Value::Parts(own)) = all.get(index) { own } else { &[] };
+            let payload: &[Value] = if let Some(Value::Parts(payload)) = all.get(index) { payload } else { &[] };
             fields(program, prefix + variants.get(index)?.name, payload, variants[index].fields)?
         }
         _ => return None,
@@ -118,25 +118,25 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
 /// Adds each number in the value, under its name.
 fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Cells) -> Option<()> {
     match (value, &program[ty]) {
-        (&Value::Int(own, int), _) => all.push((name.to_owned(), own.as_cell(Some(int)))),
-        (&Value::Float(own), _) => all.push((name.to_owned(), own.as_cell(None))),
-        (Value::Lent(own), _) => cells(program, name, own, referent(program, ty), all)?,
+        (&Value::Int(term, int), _) => all.push((name.to_owned(), term.as_cell(Some(int)))),
+        (&Value::Float(term), _) => all.push((name.to_owned(), term.as_cell(None))),
+        (Value::Lent(lent), _) => cells(program, name, lent, referent(program, ty), all)?,
         (Value::Enum(tag, _), Type::Enum(variants))
-            if variants.iter().all(|own| program[own.fields].parts().is_empty()) =>
+            if variants.iter().all(|variant| program[variant.fields].parts().is_empty()) =>
         {
             all.push((name.to_owned(), variants.get(tag.value()? as usize)?.name.to_owned()))
         }
         (Value::Parts(parts), &Type::Array { element, .. }) => parts
             .iter()
             .enumerate()
-            .try_for_each(|(index, own)| cells(program, &format!("{name}[{index}]"), own, element, all))?,
+            .try_for_each(|(index, item)| cells(program, &format!("{name}[{index}]"), item, element, all))?,
         (Value::Parts(parts), Type::Record(record)) => {
             let is_plain = record.is_wrapper || matches!(&record.fields[..], [Field { name: "0", .. }]);
             let named = |field: &Field| if is_plain { name.to_owned() } else { format!("{name}.{}", field.name) };
             parts
                 .iter()
                 .zip(&record.fields)
-                .try_for_each(|(own, field)| cells(program, &named(field), own, field.ty, all))?
+                .try_for_each(|(part, field)| cells(program, &named(field), part, field.ty, all))?
         }
         _ => return None,
     }
@@ -145,9 +145,9 @@ fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Cel
 
 impl Sequence {
     fn statement(&self, program: &Program, index: usize) -> Option<String> {
-        let own = &self.actions[index];
+        let action = &self.actions[index];
         let is_used = self.is_used(index);
-        let text = match &own.deed {
+        let text = match &action.deed {
             Deed::Make(ty, value) => literal(program, value, *ty)?,
             Deed::Set(earlier, field, value) => {
                 let Type::Record(record) = &program[self.type_of(program, *earlier)] else { return None };
@@ -158,7 +158,7 @@ impl Sequence {
                 ));
             }
             Deed::Call(function, arguments, written) => {
-                let argument = |(own, &ty): (&Argument, &TypeId)| match (own, &program[ty]) {
+                let argument = |(argument, &ty): (&Argument, &TypeId)| match (argument, &program[ty]) {
                     (Argument::Made(value), _) => literal(program, value, ty),
                     (Argument::Result(earlier), Type::Reference { mutable, .. }) => {
                         Some(format!("&{}value_{earlier}", if *mutable { "mut " } else { "" }))
@@ -179,8 +179,8 @@ impl Sequence {
                 }
             }
         };
-        let is_unit = matches!(own.deed, Deed::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
-        Some(match (is_used, own.times, if is_unit { "" } else { "let _ = " }) {
+        let is_unit = matches!(action.deed, Deed::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
+        Some(match (is_used, action.times, if is_unit { "" } else { "let _ = " }) {
             (true, 1, _) => format!("let mut value_{index} = {text};"),
             (true, times, _) => {
                 format!("for _ in 1..{times} {{\n        let _ = {text};\n    }}\n    let mut value_{index} = {text};")
@@ -193,23 +193,23 @@ impl Sequence {
     /// A `#[test]` that fails. `None` if one of its values cannot be written.
     pub fn test(&self, program: &Program, name: &str) -> Option<String> {
         let mut scopes: BTreeSet<String> = BTreeSet::new();
-        for function in self.functions().map(|own| program[own].name) {
+        for function in self.functions().map(|function| program[function].name) {
             // A method may be a trait's, which must then be in scope.
             let (owner, method) = function.rsplit_once("::")?;
             let module = owner
                 .rsplit_once("::")
-                .filter(|own| own.1.starts_with(char::is_uppercase) || self.has_type_named(program, owner))
-                .map(|own| own.0);
-            scopes.extend(module.filter(|own| own.contains("::")).map(path));
+                .filter(|&(_, last)| last.starts_with(char::is_uppercase) || self.has_type_named(program, owner))
+                .map(|(module, _)| module);
+            scopes.extend(module.filter(|module| module.contains("::")).map(path));
             scopes.extend(
                 module
-                    .filter(|_| OPERATORS.split(' ').any(|own| Some(own) == method.split('_').next()))
+                    .filter(|_| OPERATORS.split(' ').any(|operator| Some(operator) == method.split('_').next()))
                     .map(|_| "core::ops".to_owned()),
             );
         }
-        let uses = scopes.into_iter().map(|own| Some(format!("use {own}::*;")));
+        let uses = scopes.into_iter().map(|scope| Some(format!("use {scope}::*;")));
         let lines: Vec<String> =
-            uses.chain((0..self.actions.len()).map(|own| self.statement(program, own))).collect::<Option<_>>()?;
+            uses.chain((0..self.actions.len()).map(|action| self.statement(program, action))).collect::<Option<_>>()?;
         Some(format!("#[test]\nfn {name}() {{\n    {}\n}}\n", lines.join("\n    ")))
     }
 
@@ -217,13 +217,13 @@ impl Sequence {
         program
             .types
             .iter()
-            .any(|own| matches!(own, Type::Record(Record { site: Some(site), .. }) if program[*site].function == name))
+            .any(|ty| matches!(ty, Type::Record(Record { site: Some(site), .. }) if program[*site].function == name))
     }
 
     pub fn functions(&self) -> impl DoubleEndedIterator<Item = FunctionId> {
         self.actions
             .iter()
-            .filter_map(|own| if let Deed::Call(function, ..) = own.deed { Some(function) } else { None })
+            .filter_map(|action| if let Deed::Call(function, ..) = action.deed { Some(function) } else { None })
     }
 
     /// `None` unless it sets a value up and then calls only one function, with arguments that a table can hold.
@@ -231,8 +231,8 @@ impl Sequence {
         let step = self.functions().next_back()?;
         let mut of_start = Vec::new();
         let mut rows: Vec<(u64, Cells)> = Vec::new();
-        for (index, own) in self.actions.iter().enumerate() {
-            let (Deed::Call(function, arguments, None), mut row) = (&own.deed, Vec::new()) else { return None };
+        for (index, action) in self.actions.iter().enumerate() {
+            let (Deed::Call(function, arguments, None), mut row) = (&action.deed, Vec::new()) else { return None };
             for ((argument, &ty), name) in
                 arguments.iter().zip(&program[*function].locals[1..]).zip(program[*function].parameter_names)
             {
@@ -241,8 +241,8 @@ impl Sequence {
                 }
             }
             match *function == step {
-                true => rows.push((own.times, row)),
-                false if rows.is_empty() && own.times == 1 && (index < self.fixed || self.is_used(index)) => {
+                true => rows.push((action.times, row)),
+                false if rows.is_empty() && action.times == 1 && (index < self.fixed || self.is_used(index)) => {
                     let owner = program[*function].name.rsplit("::").next()?;
                     of_start.extend(row.into_iter().map(|(name, cell)| (format!("{owner}.{name}"), cell)))
                 }
@@ -253,12 +253,12 @@ impl Sequence {
             of_start
                 .iter()
                 .chain(row)
-                .map(|own| if is_name { own.0.clone() } else { own.1.clone() })
+                .map(|(name, cell)| if is_name { name.clone() } else { cell.clone() })
                 .collect::<Vec<String>>()
         };
         let columns = part(&rows.first()?.1, true);
         rows.iter()
-            .all(|own| part(&own.1, true) == columns)
-            .then(|| (columns, rows.iter().map(|own| (own.0, part(&own.1, false))).collect()))
+            .all(|(_, row)| part(row, true) == columns)
+            .then(|| (columns, rows.iter().map(|(times, row)| (*times, part(row, false))).collect()))
     }
 }

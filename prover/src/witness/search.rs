@@ -46,7 +46,12 @@ impl Runner<'_> {
             sequence.fixed = sequence.fixed.min(index);
         }
         // A debug assertion stops nothing, so it counts only if nothing else fails.
-        let found = machine.failures.iter().find(|own| own.stops).or(machine.failures.first()).map(|own| own.check);
+        let found = machine
+            .failures
+            .iter()
+            .find(|failure| failure.stops)
+            .or(machine.failures.first())
+            .map(|failure| failure.check);
         found.filter(|_| sequence.most_calls.is_none_or(|most| sequence.calls() <= most))
     }
 }
@@ -61,13 +66,13 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn attempt(&mut self, sequence: &mut Sequence, fuel: u64) {
-        if let Some(check) = self.runner.failure(sequence, fuel).filter(|own| self.wanted.remove(own)) {
+        if let Some(check) = self.runner.failure(sequence, fuel).filter(|check| self.wanted.remove(check)) {
             self.found.insert(check, shrinking::shrink(&mut self.runner, sequence.clone(), check, fuel));
         }
     }
 
     fn is_over(&self, checks: &[Check]) -> bool {
-        checks.iter().all(|own| !self.wanted.contains(own)) || Instant::now() > self.deadline
+        checks.iter().all(|check| !self.wanted.contains(check)) || Instant::now() > self.deadline
     }
 
     /// Gives the sequences that have reached something new.
@@ -88,15 +93,15 @@ impl Search<'_> {
             let earlier = guesser
                 .random
                 .choice(&kept)
-                .filter(|own| guesser.random.u8(..4) > 0 && own.actions.len() > own.fixed)
+                .filter(|sequence| guesser.random.u8(..4) > 0 && sequence.actions.len() > sequence.fixed)
                 .cloned();
             let Some(mut sequence) =
-                earlier.map(|mut own| (guesser.mutate(&mut own), own).1).or_else(|| fresh(guesser))
+                earlier.map(|mut sequence| (guesser.mutate(&mut sequence), sequence).1).or_else(|| fresh(guesser))
             else {
                 continue;
             };
             // Long runs would eat the budget, so the short, the middling and the long each get a third of it.
-            let turn = (0..RUNS_IN_A_BUDGET.len()).min_by_key(|&own| spent[own]).unwrap_or(0);
+            let turn = (0..RUNS_IN_A_BUDGET.len()).min_by_key(|&engine| spent[engine]).unwrap_or(0);
             let start = self.runner.spent;
             self.attempt(&mut sequence, whole / RUNS_IN_A_BUDGET[turn]);
             spent[turn] += self.runner.spent - start;
@@ -106,7 +111,7 @@ impl Search<'_> {
             }
             if seen.len() > before {
                 idle = 0;
-                sequence.actions.iter_mut().for_each(|own| own.times = own.times.min(1100));
+                sequence.actions.iter_mut().for_each(|action| action.times = action.times.min(1100));
                 kept.push(sequence);
             }
         }
@@ -119,10 +124,11 @@ impl Search<'_> {
         let program = self.runner.machine.program;
         let mut sequence = shape.clone();
         let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
-        sequence.actions.iter_mut().for_each(|own| own.times = 1);
+        sequence.actions.iter_mut().for_each(|action| action.times = 1);
         sequence.actions.extend(vec![sequence.actions.last()?.clone(); calls as usize - 1]);
         for (value, ty) in sequence.values_mut(program) {
-            let is_text = program.standard_types.iter().any(|own| *own.1 == "str" && program.leads_to(ty, *own.0));
+            let is_text =
+                program.standard_types.iter().any(|(standard, name)| *name == "str" && program.leads_to(ty, *standard));
             *value = machine
                 .arbitrary(ty)
                 .ok()
@@ -135,8 +141,8 @@ impl Search<'_> {
         *left = machine.fuel.saturating_sub(machine.terms.len() as u64 * FUEL_OF_A_TERM) / FUEL_OF_A_CONFLICT;
         let mut blaster = Blaster::default();
         let mut solver = Solver::new(Gates::default(), Some(self.deadline));
-        for check in checks.iter().filter(|own| *left > 0 && self.wanted.contains(own)).collect::<Vec<&Check>>() {
-            let fails = machine.fails(|own| own.check == *check);
+        for check in checks.iter().filter(|check| *left > 0 && self.wanted.contains(check)).collect::<Vec<&Check>>() {
+            let fails = machine.fails(|failure| failure.check == *check);
             let bit = blaster.bit(&machine.terms, &mut solver.gates, fails);
             if solver.bytes() < self.budget.bytes
                 && solver.work() < *left
@@ -146,13 +152,13 @@ impl Search<'_> {
                 let words: Vec<_> = solved
                     .values_mut(program)
                     .iter()
-                    .flat_map(|own| own.0.terms())
-                    .map(|own| blaster.word(&machine.terms, &mut solver.gates, own))
+                    .flat_map(|(value, _)| value.terms())
+                    .map(|term| blaster.word(&machine.terms, &mut solver.gates, term))
                     .collect();
                 let values = solver.values();
                 let mut words = words.into_iter();
-                let mut value = |own: Term| own.like(words.next().map_or(0, |word| Bit::word_among(&word, &values)));
-                solved.values_mut(program).into_iter().for_each(|own| *own.0 = own.0.map(&mut value));
+                let mut value = |term: Term| term.like(words.next().map_or(0, |word| Bit::word_among(&word, &values)));
+                solved.values_mut(program).into_iter().for_each(|(argument, _)| *argument = argument.map(&mut value));
                 self.attempt(&mut solved, self.budget.conflicts * FUEL_OF_AN_ENTRY);
             }
         }
@@ -167,9 +173,9 @@ impl Search<'_> {
         fresh: impl FnMut(&mut Guesser<'_>) -> Option<Sequence>,
     ) {
         let mut shapes = self.guess(guesser, checks, fresh);
-        shapes.retain(|own| own.actions.len() < 8);
+        shapes.retain(|sequence| sequence.actions.len() < 8);
         for shape in shapes.iter().rev().step_by(shapes.len().div_ceil(3).max(1)) {
-            let remembers = shape.actions.len() > 1 || shape.actions.iter().any(|own| own.times > 1);
+            let remembers = shape.actions.len() > 1 || shape.actions.iter().any(|action| action.times > 1);
             let depths = DEPTHS.into_iter().take(if remembers { DEPTHS.len() } else { 1 });
             let mut left = self.budget.conflicts / 50;
             depths.into_iter().try_for_each(|calls| {
@@ -183,19 +189,19 @@ impl Search<'_> {
 fn has_character(program: &Program, ty: gca_ir::TypeId) -> bool {
     (0..program.types.len())
         .map(gca_ir::TypeId::new)
-        .any(|own| matches!(program[own], Type::Int(IntType::CHAR)) && program.leads_to(ty, own))
+        .any(|part| matches!(program[part], Type::Int(IntType::CHAR)) && program.leads_to(ty, part))
 }
 
 /// Of the same shape, lengths and variants.
 fn loosened(value: &Value, terms: &mut Terms) -> Value {
     match value {
         Value::Int(_, IntType::CHAR) => value.clone(),
-        Value::Parts(all) => Value::parts(all.iter().map(|own| loosened(own, terms)).collect()),
+        Value::Parts(all) => Value::parts(all.iter().map(|part| loosened(part, terms)).collect()),
         Value::Enum(tag, all) => {
-            Value::Enum(*tag, all.iter().map(|own| loosened(own, terms)).collect::<Vec<Value>>().into())
+            Value::Enum(*tag, all.iter().map(|payload| loosened(payload, terms)).collect::<Vec<Value>>().into())
         }
-        Value::Lent(own) => Value::Lent(loosened(own, terms).into()),
-        _ => value.map(&mut |own| terms.variable(own.width)),
+        Value::Lent(lent) => Value::Lent(loosened(lent, terms).into()),
+        _ => value.map(&mut |term| terms.variable(term.width)),
     }
 }
 
@@ -218,34 +224,35 @@ pub fn find(
     let behind = |roots: &[FunctionId]| {
         let mut code: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut code, roots.iter().copied());
-        let own: Vec<Check> = checks
+        let its_checks: Vec<Check> = checks
             .iter()
-            .filter(|(_, holders)| holders.iter().any(|own| code.contains(own)))
-            .map(|own| *own.0)
+            .filter(|(_, holders)| holders.iter().any(|function| code.contains(function)))
+            .map(|(check, _)| *check)
             .collect();
-        (code, own)
+        (code, its_checks)
     };
     for component in &callers.components {
-        let (code, own) = behind(&[&component.inits[..], &component.calls].concat());
-        search.pursue(&mut Guesser::new(program, callers, &code), &own, |guesser| guesser.of_component(component));
+        let (code, its_checks) = behind(&[&component.inits[..], &component.calls].concat());
+        search
+            .pursue(&mut Guesser::new(program, callers, &code), &its_checks, |guesser| guesser.of_component(component));
     }
     let changing = |function: FunctionId| {
         references
             .globals_behind(function)
             .into_iter()
-            .filter(|&own| program[own].mutable || program.holds_cell(program[own].ty))
+            .filter(|&global| program[global].mutable || program.holds_cell(program[global].ty))
     };
     for &function in &callers.functions {
-        let (code, own) = behind(&[function]);
-        if !search.is_over(&own) {
+        let (code, its_checks) = behind(&[function]);
+        if !search.is_over(&its_checks) {
             let statics: BTreeSet<_> = changing(function).collect();
             let others: Vec<FunctionId> = callers
                 .functions
                 .iter()
                 .copied()
-                .filter(|&other| !statics.is_empty() && changing(other).any(|own| statics.contains(&own)))
+                .filter(|&other| !statics.is_empty() && changing(other).any(|global| statics.contains(&global)))
                 .collect();
-            search.pursue(&mut Guesser::new(program, callers, &code), &own, |guesser| {
+            search.pursue(&mut Guesser::new(program, callers, &code), &its_checks, |guesser| {
                 guesser.ending_in(function, &others)
             });
         }

@@ -12,35 +12,38 @@ const MOST_ELEMENTS: usize = 24;
 
 /// Plainer values, the boldest first.
 fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
-    let with = |all: &[Value], index: usize, own: Value| [&all[..index], &[own], &all[index + 1..]].concat();
+    let with =
+        |all: &[Value], index: usize, replacement: Value| [&all[..index], &[replacement], &all[index + 1..]].concat();
     match value {
         _ if program.standard_types.get(&ty) == Some(&"str") => Vec::new(),
-        &Value::Int(own, int) => {
-            let size = if int.signed { own.signed_value() } else { own.value().and_then(|own| own.try_into().ok()) }
-                .unwrap_or(i128::MAX);
+        &Value::Int(term, int) => {
+            let size =
+                if int.signed { term.signed_value() } else { term.value().and_then(|value| value.try_into().ok()) }
+                    .unwrap_or(i128::MAX);
             let nearer = (0..int.bits.min(24))
                 .map(|shift| size - (size >> shift).abs().max(1) * size.signum())
                 .chain([size - size.signum()]);
             nearer
                 .filter(|&other| other != size && (int != gca_ir::IntType::CHAR || other == 0))
-                .map(|other| Value::Int(own.like(other as u128), int))
+                .map(|other| Value::Int(term.like(other as u128), int))
                 .collect()
         }
-        &Value::Float(own) => {
-            let real = float_of(own).unwrap_or(0.0);
+        &Value::Float(term) => {
+            let real = float_of(term).unwrap_or(0.0);
             let plainer = [0.0, 1.0, real.trunc()]
-                .map(|other| Term::of_float(other, own.width))
+                .map(|other| Term::of_float(other, term.width))
                 .into_iter()
-                .take_while(|&other| other != own);
+                .take_while(|&other| other != term);
             plainer.map(Value::Float).collect()
         }
-        Value::Lent(own) => {
-            simpler(program, own, referent(program, ty)).into_iter().map(|own| Value::Lent(Rc::new(own))).collect()
+        Value::Lent(lent) => {
+            simpler(program, lent, referent(program, ty)).into_iter().map(|lent| Value::Lent(Rc::new(lent))).collect()
         }
         Value::Enum(tag, all) => {
             let index = tag.value().unwrap_or(0) as usize;
-            let inner = all.get(index).map(|own| simpler(program, own, program[ty].parts()[index])).unwrap_or_default();
-            inner.into_iter().map(|own| Value::Enum(*tag, Rc::new(with(all, index, own)))).collect()
+            let inner =
+                all.get(index).map(|payload| simpler(program, payload, program[ty].parts()[index])).unwrap_or_default();
+            inner.into_iter().map(|simplified| Value::Enum(*tag, Rc::new(with(all, index, simplified)))).collect()
         }
         Value::Parts(all) => {
             let types = program[ty].parts();
@@ -56,18 +59,21 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
             }
             let zeros: Vec<Value> = all
                 .iter()
-                .map(|own| {
-                    if matches!(own, Value::Int(..) | Value::Float(_)) {
-                        own.map(&mut |term| term.like(0))
+                .map(|part| {
+                    if matches!(part, Value::Int(..) | Value::Float(_)) {
+                        part.map(&mut |term| term.like(0))
                     } else {
-                        own.clone()
+                        part.clone()
                     }
                 })
                 .collect();
             found.extend((zeros != **all).then_some(zeros));
-            for (index, own) in all.iter().enumerate().take(if types.len() == 1 { MOST_ELEMENTS } else { usize::MAX }) {
+            for (index, part) in all.iter().enumerate().take(if types.len() == 1 { MOST_ELEMENTS } else { usize::MAX })
+            {
                 found.extend(
-                    simpler(program, own, types[index % types.len()]).into_iter().map(|own| with(all, index, own)),
+                    simpler(program, part, types[index % types.len()])
+                        .into_iter()
+                        .map(|simplified| with(all, index, simplified)),
                 );
             }
             found.into_iter().map(Value::parts).collect()
@@ -79,11 +85,11 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
 fn without(sequence: &Sequence, index: usize) -> Sequence {
     let mut rest = sequence.clone();
     rest.actions.remove(index);
-    let shift = |own: &mut usize| *own -= usize::from(*own > index);
-    for own in &mut rest.actions {
-        match &mut own.deed {
-            Deed::Call(_, arguments, _) => arguments.iter_mut().for_each(|own| {
-                if let Argument::Result(earlier) = own {
+    let shift = |action: &mut usize| *action -= usize::from(*action > index);
+    for action in &mut rest.actions {
+        match &mut action.deed {
+            Deed::Call(_, arguments, _) => arguments.iter_mut().for_each(|argument| {
+                if let Argument::Result(earlier) = argument {
                     shift(earlier)
                 }
             }),
@@ -112,7 +118,7 @@ pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, 
     }
     for index in 0..best.actions.len().saturating_sub(1) {
         let mut least = 1;
-        while let Some(times) = best.actions.get(index).map(|own| own.times).filter(|&own| least < own) {
+        while let Some(times) = best.actions.get(index).map(|action| action.times).filter(|&times| least < times) {
             let mut other = best.clone();
             other.actions[index].times = (least + times) / 2;
             if !improves(other, &mut best) {
@@ -123,14 +129,15 @@ pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, 
     for position in 0.. {
         let mut attempts = |best: &mut Sequence| {
             let (value, ty) =
-                best.clone().values_mut(program).into_iter().nth(position).map(|(own, ty)| (own.clone(), ty))?;
-            Some(simpler(program, &value, ty).into_iter().any(|own| {
+                best.clone().values_mut(program).into_iter().nth(position).map(|(value, ty)| (value.clone(), ty))?;
+            Some(simpler(program, &value, ty).into_iter().any(|simplified| {
                 let mut other = best.clone();
-                *other.values_mut(program)[position].0 = own;
+                *other.values_mut(program)[position].0 = simplified;
                 improves(other, best)
             }))
         };
-        if std::iter::repeat_with(|| attempts(&mut best)).take(500).find(|&own| own != Some(true)) == Some(None) {
+        if std::iter::repeat_with(|| attempts(&mut best)).take(500).find(|&outcome| outcome != Some(true)) == Some(None)
+        {
             break;
         }
     }

@@ -31,8 +31,8 @@ impl Page<'_> {
             .chain(
                 file.decisions
                     .iter()
-                    .filter(|own| own.kind == DecisionKind::Match)
-                    .flat_map(|own| &own.outcomes)
+                    .filter(|decision| decision.kind == DecisionKind::Match)
+                    .flat_map(|decision| &decision.outcomes)
                     .map(|arm| (arm.span, arm.hits.status)),
             );
         let mut marks: Vec<(Range<usize>, (&'static str, &str))> = statuses
@@ -44,8 +44,8 @@ impl Page<'_> {
         {
             marks.extend(
                 list.iter()
-                    .filter(|own| own.file == file.path)
-                    .map(|own| (bytes(own.span), (class, own.reason.as_str()))),
+                    .filter(|omission| omission.file == file.path)
+                    .map(|omission| (bytes(omission.span), (class, omission.reason.as_str()))),
             );
         }
         let describe = |same: &[(Range<usize>, (&'static str, &str))]| {

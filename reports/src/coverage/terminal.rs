@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 fn gaps_in(file: &File) -> Vec<String> {
     let entry = |Gap { span, headline, details, .. }: Gap| {
-        let details: String = details.iter().map(|own| format!("\n    {own}")).collect();
+        let details: String = details.iter().map(|detail| format!("\n    {detail}")).collect();
         format!("{}:{}:{}: {headline}{details}", file.path, span.line, span.column)
     };
     file.gaps().into_iter().map(entry).collect()
@@ -25,9 +25,9 @@ pub fn section(title: &str, entries: &[String]) -> String {
 /// One entry for each reason.
 fn grouped(omissions: &[Omission]) -> Vec<String> {
     let mut places: BTreeMap<&str, Vec<String>> = BTreeMap::new();
-    omissions
-        .iter()
-        .for_each(|own| places.entry(&own.reason).or_default().push(format!("{}:{}", own.file, own.span.line)));
+    omissions.iter().for_each(|omission| {
+        places.entry(&omission.reason).or_default().push(format!("{}:{}", omission.file, omission.span.line))
+    });
     places.into_iter().map(|(reason, places)| format!("{reason}: {}", first_few(&places))).collect()
 }
 

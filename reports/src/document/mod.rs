@@ -107,17 +107,17 @@ impl Text {
             return Text::plain(text);
         }
         let faces = [Face::Plain, Face::Code].into_iter().cycle();
-        Text(text.split('`').zip(faces).flat_map(|(own, face)| Text::new(own, face).0).collect())
+        Text(text.split('`').zip(faces).flat_map(|(words, face)| Text::new(words, face).0).collect())
     }
 
     /// One under the other, without the empty ones.
     pub fn lines(all: impl IntoIterator<Item = Text>) -> Text {
-        let filled = all.into_iter().filter(|own| own.0.iter().any(|(text, _)| !text.is_empty()));
-        Text(filled.flat_map(|own| [("\n".to_owned(), Face::Plain)].into_iter().chain(own.0)).skip(1).collect())
+        let filled = all.into_iter().filter(|line| line.0.iter().any(|(text, _)| !text.is_empty()));
+        Text(filled.flat_map(|line| [("\n".to_owned(), Face::Plain)].into_iter().chain(line.0)).skip(1).collect())
     }
 
     fn is_figure(&self) -> bool {
-        matches!(&self.0[..], [(text, Face::Plain)] if text.chars().all(|own| own.is_ascii_digit() || ".%-".contains(own)))
+        matches!(&self.0[..], [(text, Face::Plain)] if text.chars().all(|character| character.is_ascii_digit() || ".%-".contains(character)))
     }
 }
 
@@ -130,7 +130,9 @@ impl Table {
     /// For each column, whether it holds figures, which are set to the right.
     pub fn figures(&self) -> Vec<bool> {
         let holds_figures = |column: usize| column > 0 && self.rows.iter().all(|row| row[column].is_figure());
-        (0..self.rows.first().map_or(0, Vec::len)).map(|own| !self.titles.is_empty() && holds_figures(own)).collect()
+        (0..self.rows.first().map_or(0, Vec::len))
+            .map(|column| !self.titles.is_empty() && holds_figures(column))
+            .collect()
     }
 }
 
@@ -166,6 +168,6 @@ impl<'a> Section<'a> {
     }
 
     pub fn warnings(&mut self, warnings: &[String]) {
-        self.table("Warnings", ["Warning"], warnings.iter().map(|own| [Text::prose(own)]));
+        self.table("Warnings", ["Warning"], warnings.iter().map(|warning| [Text::prose(warning)]));
     }
 }

@@ -161,8 +161,8 @@ impl Picture {
 
 /// An element with all that is in it.
 pub fn draw(elements: &[Element], index: usize) -> Picture {
-    let own = &elements[index];
-    match own.kind {
+    let element = &elements[index];
+    match element.kind {
         ElementKind::Chart => return contents(elements, index),
         ElementKind::Junction => return Picture::dot(index, 8.0),
         ElementKind::History => {
@@ -173,7 +173,7 @@ pub fn draw(elements: &[Element], index: usize) -> Picture {
         _ => {}
     }
     let mut inside = Picture::default();
-    let label = Picture::text(index, wrapped(&own.label));
+    let label = Picture::text(index, wrapped(&element.label));
     let below = Point::new(MARGIN, label.height + MARGIN);
     inside.add(label, Point::new(MARGIN, MARGIN / 2.0));
     inside.add(contents(elements, index), below);
@@ -189,8 +189,8 @@ fn ends(elements: &[Element], transition: usize) -> ([Spot; 2], Vec<String>) {
     let Element { parent, source, target, label, .. } = &elements[transition];
     let mut text = String::new();
     let spots = [(source, "from"), (target, "to")].map(|(end, word)| {
-        let child =
-            std::iter::successors(*end, |&own| elements[own].parent).find(|&own| elements[own].parent == *parent);
+        let child = std::iter::successors(*end, |&index| elements[index].parent)
+            .find(|&index| elements[index].parent == *parent);
         if let Some(end) = end.filter(|&end| Some(end) != child) {
             text += &format!("{word} {}\n", elements[end].name);
         }
@@ -201,8 +201,8 @@ fn ends(elements: &[Element], transition: usize) -> ([Spot; 2], Vec<String>) {
 
 fn contents(elements: &[Element], parent: usize) -> Picture {
     let (transitions, children): (Vec<usize>, Vec<usize>) = (0..elements.len())
-        .filter(|&own| elements[own].parent == Some(parent))
-        .partition(|&own| elements[own].kind == ElementKind::Transition);
+        .filter(|&index| elements[index].parent == Some(parent))
+        .partition(|&index| elements[index].kind == ElementKind::Transition);
     match children.len() + transitions.len() {
         0 => return Picture::default(),
         count if count > MOST_ON_ONE_LEVEL => {
@@ -210,7 +210,8 @@ fn contents(elements: &[Element], parent: usize) -> Picture {
         }
         _ => {}
     }
-    let arrows: Vec<([Spot; 2], Vec<String>)> = transitions.iter().map(|&own| ends(elements, own)).collect();
+    let arrows: Vec<([Spot; 2], Vec<String>)> =
+        transitions.iter().map(|&transition| ends(elements, transition)).collect();
     let is_joined = |&child: &usize| arrows.iter().any(|(spots, _)| spots.contains(&Spot::Child(child)));
     let (joined, apart): (Vec<usize>, Vec<usize>) = children.into_iter().partition(is_joined);
     let loose = arrows.iter().flat_map(|(spots, _)| *spots).filter(|spot| matches!(spot, Spot::Loose(..)));
@@ -220,12 +221,12 @@ fn contents(elements: &[Element], parent: usize) -> Picture {
     // What no transition touches stands in rows below.
     let widest = picture.width.max(1000.0);
     let mut corner = Point::new(0.0, picture.height + MARGIN / 2.0);
-    for own in apart.into_iter().map(|child| draw(elements, child)) {
-        if corner.x > 0.0 && corner.x + own.width > widest {
+    for inner in apart.into_iter().map(|child| draw(elements, child)) {
+        if corner.x > 0.0 && corner.x + inner.width > widest {
             corner = Point::new(0.0, picture.height + MARGIN);
         }
-        let next = corner.x + own.width + MARGIN;
-        picture.add(own, corner);
+        let next = corner.x + inner.width + MARGIN;
+        picture.add(inner, corner);
         corner.x = next;
     }
     picture
@@ -241,16 +242,16 @@ fn laid_out(
     let mut handles = HashMap::new();
     let mut pictures = Vec::<Picture>::new();
     for (index, &spot) in spots.iter().enumerate() {
-        let own: &Picture = pictures.push_mut(match spot {
+        let picture: &Picture = pictures.push_mut(match spot {
             Spot::Child(child) => draw(elements, child),
             Spot::Loose(transition, _) => Picture::dot(transition, 3.0),
         });
-        let kind = if matches!(own.shapes[0].1, Shape::Dot { .. }) {
+        let kind = if matches!(picture.shapes[0].1, Shape::Dot { .. }) {
             ShapeKind::new_circle("")
         } else {
             ShapeKind::new_box("")
         };
-        let size = Point::new(own.width, own.height);
+        let size = Point::new(picture.width, picture.height);
         let node = shapes::Element::create_with_properties(
             kind,
             StyleAttr::simple(),
@@ -278,19 +279,20 @@ fn laid_out(
     parts.extend(places.boxes.into_iter().map(|(index, corner)| (std::mem::take(&mut pictures[index]), corner)));
     for (index, curve, heads) in places.lines {
         let points = || curve.iter().flat_map(|&(first, second)| [first, second]);
-        let corner =
-            points().fold(Point::splat(f64::MAX), |least, own| Point::new(least.x.min(own.x), least.y.min(own.y)));
-        let size = points()
-            .fold(Point::zero(), |most, own| Point::new(most.x.max(own.x - corner.x), most.y.max(own.y - corner.y)));
+        let corner = points()
+            .fold(Point::splat(f64::MAX), |least, point| Point::new(least.x.min(point.x), least.y.min(point.y)));
+        let size = points().fold(Point::zero(), |most, point| {
+            Point::new(most.x.max(point.x - corner.x), most.y.max(point.y - corner.y))
+        });
         let command = |number: usize| {
             [("M", number == 0), ("C", number == 1), ("S", number > 3 && number.is_multiple_of(2))]
                 .iter()
-                .find(|own| own.1)
-                .map_or(" ", |own| own.0)
+                .find(|&&(_, applies)| applies)
+                .map_or(" ", |&(command, _)| command)
         };
         let path: String = points()
             .enumerate()
-            .map(|(number, own)| format!("{}{:.0},{:.0}", command(number), own.x - corner.x, own.y - corner.y))
+            .map(|(number, point)| format!("{}{:.0},{:.0}", command(number), point.x - corner.x, point.y - corner.y))
             .collect();
         parts.push((Picture::of(transitions[index], Shape::Line { x: 0.0, y: 0.0, path, heads }, size), corner));
     }
@@ -299,8 +301,9 @@ fn laid_out(
         let corner = centre.sub(Point::new(label.width, label.height).scale(0.5));
         parts.push((label, corner));
     }
-    let least =
-        parts.iter().fold(Point::splat(f64::MAX), |least, (_, own)| Point::new(least.x.min(own.x), least.y.min(own.y)));
+    let least = parts
+        .iter()
+        .fold(Point::splat(f64::MAX), |least, (_, point)| Point::new(least.x.min(point.x), least.y.min(point.y)));
     let mut picture = Picture::default();
     parts.into_iter().for_each(|(part, corner)| picture.add(part, corner.sub(least)));
     picture

@@ -51,72 +51,72 @@ struct Html<'a> {
 
 impl Html<'_> {
     fn standing_of(&self, section: &Section<'_>) -> Option<&Standing> {
-        self.standings.iter().find(|own| own.part.title() == section.title)
+        self.standings.iter().find(|standing| standing.part.title() == section.title)
     }
 }
 
 impl<'a> Page<'a> {
-    pub fn of_analysis(own: &'a Evidence) -> Self {
-        let tone = match own.findings().any(|own| own.is_check() || own.fails()) {
-            _ if !own.passed => Tone::Bad,
+    pub fn of_analysis(evidence: &'a Evidence) -> Self {
+        let tone = match evidence.findings().any(|finding| finding.is_check() || finding.fails()) {
+            _ if !evidence.passed => Tone::Bad,
             true => Tone::Warning,
             false => Tone::Good,
         };
-        let lacking = if own.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
+        let lacking = if evidence.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
         Page {
-            tool: &own.tool,
-            assumptions: &own.assumptions,
-            read: &own.read,
-            parts: Parts { analysis: Some(own), ..Parts::default() },
+            tool: &evidence.tool,
+            assumptions: &evidence.assumptions,
+            read: &evidence.read,
+            parts: Parts { analysis: Some(evidence), ..Parts::default() },
             title: "Analysis".to_owned(),
-            result: (tone, crate::terminal::conclusion(own).join(" ") + lacking),
+            result: (tone, crate::terminal::conclusion(evidence).join(" ") + lacking),
             shown: &Part::ALL[..2],
-            checks: &own.checks,
-            of_rules: &own.rules.findings,
+            checks: &evidence.checks,
+            of_rules: &evidence.rules.findings,
             audit: None,
         }
     }
 
-    pub fn of_audit(own: &'a Audit) -> Self {
+    pub fn of_audit(audit: &'a Audit) -> Self {
         Page {
-            parts: own.parts(),
-            title: own.subject(),
-            result: own.verdict(),
+            parts: audit.parts(),
+            title: audit.subject(),
+            result: audit.verdict(),
             shown: &Part::ALL,
-            audit: Some(own),
-            ..Page::of_analysis(&own.analysis)
+            audit: Some(audit),
+            ..Page::of_analysis(&audit.analysis)
         }
     }
 
-    pub fn of_gate(own: &'a gate::Evidence) -> Self {
+    pub fn of_gate(evidence: &'a gate::Evidence) -> Self {
         Page {
-            tool: own.tool,
-            assumptions: &own.assumptions,
-            read: &own.read,
+            tool: evidence.tool,
+            assumptions: &evidence.assumptions,
+            read: &evidence.read,
             parts: Parts {
-                gate: Some(&own.gate),
-                coverage: Some(&own.coverage),
-                model: own.model_coverage.as_ref(),
-                proofs: own.proofs.as_ref(),
+                gate: Some(&evidence.gate),
+                coverage: Some(&evidence.coverage),
+                model: evidence.model_coverage.as_ref(),
+                proofs: evidence.proofs.as_ref(),
                 ..Parts::default()
             },
             title: "Gate".to_owned(),
-            result: (if own.gate.passed { Tone::Good } else { Tone::Bad }, own.gate.verdict()),
+            result: (if evidence.gate.passed { Tone::Good } else { Tone::Bad }, evidence.gate.verdict()),
             shown: &Part::ALL[3..],
-            checks: &own.checks,
-            of_rules: &own.violations,
+            checks: &evidence.checks,
+            of_rules: &evidence.violations,
             audit: None,
         }
     }
 
-    pub fn of_proofs(own: &'a gca_evidence::proofs::Evidence) -> Self {
+    pub fn of_proofs(evidence: &'a gca_evidence::proofs::Evidence) -> Self {
         Page {
-            tool: own.tool,
-            assumptions: &own.assumptions,
-            read: &own.read,
-            parts: Parts { proofs: Some(&own.proofs), ..Parts::default() },
+            tool: evidence.tool,
+            assumptions: &evidence.assumptions,
+            read: &evidence.read,
+            parts: Parts { proofs: Some(&evidence.proofs), ..Parts::default() },
             title: "Proofs".to_owned(),
-            result: (if own.proofs.passed { Tone::Good } else { Tone::Bad }, own.proofs.verdict()),
+            result: (if evidence.proofs.passed { Tone::Good } else { Tone::Bad }, evidence.proofs.verdict()),
             shown: &[Part::Proofs],
             checks: &[],
             of_rules: &[],
@@ -136,8 +136,8 @@ impl<'a> Page<'a> {
             all.extend([sections::scope(audit), sections::assumptions(audit)]);
         } else {
             let section = all.push_mut(Section::new("Assumptions and limits"));
-            section.table("", ["Assumption"], self.assumptions.iter().map(|own| [Text::plain(own)]));
-            self.parts.analysis.into_iter().for_each(|own| sections::not_analysed(own, section));
+            section.table("", ["Assumption"], self.assumptions.iter().map(|assumption| [Text::plain(assumption)]));
+            self.parts.analysis.into_iter().for_each(|evidence| sections::not_analysed(evidence, section));
             sections::tables_read(self.read, section);
         }
         all
@@ -153,7 +153,7 @@ impl<'a> Page<'a> {
         let script = SCRIPT.replace("\r\n", "\n");
         Html {
             page: self,
-            standings: self.shown.iter().map(|&own| self.parts.standing(own)).collect(),
+            standings: self.shown.iter().map(|&part| self.parts.standing(part)).collect(),
             sections: self.sections(),
             links: links.into_iter().flatten().collect(),
             // With no `<` in it, nothing can end its element.

@@ -7,27 +7,31 @@ use gca_evidence::guidelines::{self, Compliance as Guidelines};
 use gca_evidence::rules::{Compliance, Level, RuleSummary};
 use gca_evidence::{Check, Evidence, Summary, Tone, Verdict};
 
-fn origin(own: Option<&str>) -> Text {
-    Text::faint(own.map(|own| format!("Generated from {own}.")).unwrap_or_default())
+fn origin(element: Option<&str>) -> Text {
+    Text::faint(element.map(|element| format!("Generated from {element}.")).unwrap_or_default())
 }
 
-fn alarm(own: &Check) -> Option<[Text; 3]> {
-    let tracking = own.tracking.as_ref()?;
-    let (tone, colour) = if own.verdict == Verdict::Fails { (Tone::Bad, "red") } else { (Tone::Warning, "orange") };
+fn alarm(check: &Check) -> Option<[Text; 3]> {
+    let tracking = check.tracking.as_ref()?;
+    let (tone, colour) = if check.verdict == Verdict::Fails { (Tone::Bad, "red") } else { (Tone::Warning, "orange") };
     Some([
         Text::lines([
-            Text::mark(tone, &format!("{colour}: {}", own.kind)),
-            Text::code(format!("{}:{}:{}", own.file, own.line, own.column)),
-            Text::path(own.function),
-            Text::faint(format!("id {}", own.id)),
+            Text::mark(tone, &format!("{colour}: {}", check.kind)),
+            Text::code(format!("{}:{}:{}", check.file, check.line, check.column)),
+            Text::path(check.function),
+            Text::faint(format!("id {}", check.id)),
         ]),
         Text::lines([
-            Text::prose(&own.headline()),
-            Text::code(&own.expression),
-            Text::faint(&own.ranges),
-            origin(own.origin.as_deref()),
+            Text::prose(&check.headline()),
+            Text::code(&check.expression),
+            Text::faint(&check.ranges),
+            origin(check.origin.as_deref()),
             Text::new(
-                own.witness.as_ref().map(|own| format!("A test panics here: {}", own.panic)).unwrap_or_default(),
+                check
+                    .witness
+                    .as_ref()
+                    .map(|witness| format!("A test panics here: {}", witness.panic))
+                    .unwrap_or_default(),
                 Face::Bold,
             ),
         ]),
@@ -35,9 +39,9 @@ fn alarm(own: &Check) -> Option<[Text; 3]> {
     ])
 }
 
-fn counts(name: Text, own: &Summary) -> [Text; 5] {
+fn counts(name: Text, summary: &Summary) -> [Text; 5] {
     let [proven, unreachable, unproven, fails] =
-        [own.proven, own.unreachable, own.unproven, own.fails].map(Text::plain);
+        [summary.proven, summary.unreachable, summary.unproven, summary.fails].map(Text::plain);
     [name, proven, unreachable, unproven, fails]
 }
 
@@ -47,33 +51,36 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
          evaluation fails, unreachable if it is never evaluated, and red if every evaluation fails. It is orange if none \
          of these could be shown, and stays orange when it is justified.",
     );
-    let kinds = evidence.by_kind().into_iter().map(|(kind, own)| counts(Text::plain(kind), &own));
+    let kinds = evidence.by_kind().into_iter().map(|(kind, summary)| counts(Text::plain(kind), &summary));
     let titles = |first: &'static str| [first, "Proven", "Unreachable", "Orange", "Red"];
     section.table("", titles("Kind"), kinds.chain([counts(Text::plain("all kinds"), &evidence.summary)]));
-    let files = evidence.sources.iter().map(|own| counts(Text::code(&own.path), &Summary::of(evidence.checks_in(own))));
+    let files = evidence
+        .sources
+        .iter()
+        .map(|source| counts(Text::code(&source.path), &Summary::of(evidence.checks_in(source))));
     section.table("By file", titles("File"), files.filter(|_| evidence.sources.len() > 1));
     let mut alarms: Vec<&Check> =
-        evidence.checks.iter().filter(|own| reader == Reader::Assessor && own.verdict.is_alarm()).collect();
-    alarms.sort_by_key(|own| std::cmp::Reverse(own.verdict));
+        evidence.checks.iter().filter(|check| reader == Reader::Assessor && check.verdict.is_alarm()).collect();
+    alarms.sort_by_key(|check| std::cmp::Reverse(check.verdict));
     section.table("Red and orange checks", ["Check", "Finding", "Review"], alarms.into_iter().filter_map(alarm));
-    let by_solver = |own: &Check| {
+    let by_solver = |check: &Check| {
         Some([
-            Text::code(format!("{}:{}:{}", own.file, own.line, own.column)),
-            Text::prose(&own.headline()),
-            Text::plain(own.proof.as_ref()?),
+            Text::code(format!("{}:{}:{}", check.file, check.line, check.column)),
+            Text::prose(&check.headline()),
+            Text::plain(check.proof.as_ref()?),
         ])
     };
     section.table("Proven by the solver", ["Check", "Finding", "Method"], evidence.checks.iter().filter_map(by_solver));
-    let inputs = evidence.inputs.iter().map(|own| [Text::path(own.name), Text::plain(own.unproven)]);
+    let inputs = evidence.inputs.iter().map(|input| [Text::path(input.name), Text::plain(input.unproven)]);
     section.table("Inputs without a range", ["Input", "Orange checks that depend on it"], inputs);
     if let Some(compared) = &evidence.cross_check {
         section.heading("Cross-check");
         section.say(&compared.summary());
-        let row = |own: &gca_evidence::Missing| {
+        let row = |missing: &gca_evidence::Missing| {
             [
-                Text::code(format!("{}:{}:{}", own.file, own.line, own.column)),
-                Text::plain(own.kind),
-                Text::prose(&own.detail),
+                Text::code(format!("{}:{}:{}", missing.file, missing.line, missing.column)),
+                Text::plain(missing.kind),
+                Text::prose(&missing.detail),
             ]
         };
         section.table("", ["Missing at", "Kind", "Detail"], compared.missing.iter().map(row));
@@ -81,20 +88,20 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
     section.warnings(&evidence.warnings);
 }
 
-fn rule(own: &RuleSummary) -> [Text; 7] {
-    let tone = match own.compliance {
+fn rule(rule: &RuleSummary) -> [Text; 7] {
+    let tone = match rule.compliance {
         Compliance::Compliant => Tone::Good,
         Compliance::NoneFound | Compliance::Disapplied => Tone::Neutral,
-        Compliance::Violations if own.level == Level::Mandatory => Tone::Bad,
+        Compliance::Violations if rule.level == Level::Mandatory => Tone::Bad,
         _ => Tone::Warning,
     };
-    let limit = own.limit.map(|limit| format!(" The limit is {limit}.")).unwrap_or_default();
+    let limit = rule.limit.map(|limit| format!(" The limit is {limit}.")).unwrap_or_default();
     let [violations, undecided, deviations, proven] =
-        [own.violations, own.undecided, own.deviations, own.proven].map(Text::plain);
+        [rule.violations, rule.undecided, rule.deviations, rule.proven].map(Text::plain);
     [
-        Text::code(&own.id),
-        Text::prose(&format!("{}{limit}", own.title)),
-        Text::mark(tone, own.compliance.name()),
+        Text::code(&rule.id),
+        Text::prose(&format!("{}{limit}", rule.title)),
+        Text::mark(tone, rule.compliance.name()),
         violations,
         undecided,
         deviations,
@@ -105,10 +112,10 @@ fn rule(own: &RuleSummary) -> [Text; 7] {
 /// Findings of one rule with one review share a row.
 fn deviations<'a>(entries: impl Iterator<Item = Finding<'a>>) -> Vec<[Text; 3]> {
     let mut all: Vec<Finding<'_>> = entries.collect();
-    all.sort_by_cached_key(|own| (own.kind, own.tracking.in_words()));
+    all.sort_by_cached_key(|finding| (finding.kind, finding.tracking.in_words()));
     let row = |same: &[Finding<'_>]| {
         let mut circumstances: Vec<(&str, &str)> =
-            same.iter().map(|own| (own.function, own.headline.as_str())).collect();
+            same.iter().map(|finding| (finding.function, finding.headline.as_str())).collect();
         circumstances.dedup();
         let each = circumstances.into_iter().map(|(function, headline)| {
             Text::prose(&format!("In `{}`: {headline}", function.trim_start_matches("crate::")))
@@ -116,7 +123,7 @@ fn deviations<'a>(entries: impl Iterator<Item = Finding<'a>>) -> Vec<[Text; 3]> 
         [
             Text::lines([
                 Text::new(same[0].kind, crate::document::Face::Bold),
-                places(same.iter().map(|own| (own.file, own.start.0.to_string()))),
+                places(same.iter().map(|finding| (finding.file, finding.start.0.to_string()))),
             ]),
             Text::lines(each.chain([origin(same[0].origin.filter(|_| same.len() == 1))])),
             review(same[0].tracking.status, same[0].tracking.review.as_ref(), None),
@@ -136,20 +143,24 @@ pub fn rules(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
     for (level, heading) in
         [(Level::Mandatory, "Mandatory rules"), (Level::Advisory, "Advisory rules"), (Level::Off, "Disapplied rules")]
     {
-        let rows = evidence.rules.summary.iter().filter(|own| own.level == level).map(rule);
+        let rows = evidence.rules.summary.iter().filter(|rule| rule.level == level).map(rule);
         section.table(heading, ["Rule", "Demand", "Result", "Viol.", "Undec.", "Dev.", "Proof"], rows);
     }
     if reader == Reader::Assessor {
-        let entries = || evidence.findings().filter(|own| !own.is_check());
+        let entries = || evidence.findings().filter(|finding| !finding.is_check());
         let titles = ["Rule and places", "Circumstances", "Review"];
         section.table("Open findings of mandatory rules", titles, deviations(entries().filter(Finding::fails)));
-        section.table("Deviations", titles, deviations(entries().filter(|own| !own.tracking.status.fails())));
-        let is_advice = |own: &Finding<'_>| own.weight == Weight::Advice && own.tracking.status.fails();
+        section.table("Deviations", titles, deviations(entries().filter(|finding| !finding.tracking.status.fails())));
+        let is_advice = |finding: &Finding<'_>| finding.weight == Weight::Advice && finding.tracking.status.fails();
         let advice: Vec<Finding<'_>> = entries().filter(is_advice).collect();
         let of_rule = |rule: &RuleSummary| {
-            let own =
-                places(advice.iter().filter(|own| own.kind == rule.id).map(|own| (own.file, own.start.0.to_string())));
-            (!own.0.is_empty()).then(|| [Text::code(&rule.id), own])
+            let locations = places(
+                advice
+                    .iter()
+                    .filter(|finding| finding.kind == rule.id)
+                    .map(|finding| (finding.file, finding.start.0.to_string())),
+            );
+            (!locations.0.is_empty()).then(|| [Text::code(&rule.id), locations])
         };
         section.table("Advisory findings", ["Rule", "Places"], evidence.rules.summary.iter().filter_map(of_rule));
     }
@@ -158,23 +169,26 @@ pub fn rules(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
 pub fn guidelines(compliance: &Guidelines, section: &mut Section<'_>) {
     section
         .say("The charts are held to these guidelines. One that is checked in part also needs a review by a person.");
-    let guideline = |own: &guidelines::Guideline| {
+    let guideline = |guideline: &guidelines::Guideline| {
         [
-            Text::code(own.id),
-            Text::prose(own.title),
-            Text::plain(own.priority.name()),
-            Text::mark(own.status.tone(), own.status.name()),
+            Text::code(guideline.id),
+            Text::prose(guideline.title),
+            Text::plain(guideline.priority.name()),
+            Text::mark(guideline.status.tone(), guideline.status.name()),
         ]
     };
     section.table("", ["Guideline", "Demand", "Priority", "Result"], compliance.guidelines.iter().map(guideline));
-    let finding = |own: &guidelines::GuidelineRecord| {
-        let status = if own.deviation.is_some() { guidelines::Standing::Deviated } else { own.status };
+    let finding = |finding: &guidelines::GuidelineRecord| {
+        let status = if finding.deviation.is_some() { guidelines::Standing::Deviated } else { finding.status };
         [
-            Text::lines([Text::code(own.guideline), Text::plain(format!("{}, {}", own.chart, own.element))]),
-            Text::prose(&own.message),
+            Text::lines([
+                Text::code(finding.guideline),
+                Text::plain(format!("{}, {}", finding.chart, finding.element)),
+            ]),
+            Text::prose(&finding.message),
             Text::lines([
                 Text::mark(status.tone(), status.name()),
-                Text::plain(own.deviation.clone().unwrap_or_default()),
+                Text::plain(finding.deviation.clone().unwrap_or_default()),
             ]),
         ]
     };

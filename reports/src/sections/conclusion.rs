@@ -20,11 +20,15 @@ fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
         ]
     };
     section.table("", ["Part", "Result", "Summary"], shown.iter().map(row));
-    let objective = |own: &Objective| {
-        let result = if own.is_met { Text::mark(Tone::Good, "met") } else { Text::mark(Tone::Bad, "not met") };
-        [Text::plain(&own.name), result, Text::prose(&own.detail.chars().take(MOST_CHARACTERS).collect::<String>())]
+    let objective = |objective: &Objective| {
+        let result = if objective.is_met { Text::mark(Tone::Good, "met") } else { Text::mark(Tone::Bad, "not met") };
+        [
+            Text::plain(&objective.name),
+            result,
+            Text::prose(&objective.detail.chars().take(MOST_CHARACTERS).collect::<String>()),
+        ]
     };
-    let objectives = parts.analysis.into_iter().flat_map(|own| &own.objectives);
+    let objectives = parts.analysis.into_iter().flat_map(|evidence| &evidence.objectives);
     section.table("Quality objectives", ["Objective", "Result", "Found"], objectives.map(objective));
 }
 
@@ -48,16 +52,16 @@ pub fn conclusion(audit: &Audit) -> Section<'static> {
 pub fn overview(parts: &Parts<'_>, shown: &[Part]) -> Section<'static> {
     let mut section = Section::new("Overview");
     results(parts, shown, &mut section);
-    if let Some(own) = parts.analysis.and_then(|own| own.baseline.as_ref()) {
+    if let Some(baseline) = parts.analysis.and_then(|evidence| evidence.baseline.as_ref()) {
         section.heading("Since the baseline");
         section.say(&format!(
             "{} new, {} changed, {} fixed, {} unchanged.",
-            own.new,
-            own.changed,
-            own.fixed.len(),
-            own.unchanged
+            baseline.new,
+            baseline.changed,
+            baseline.fixed.len(),
+            baseline.unchanged
         ));
-        section.table("", ["Fixed"], own.fixed.iter().map(|own| [Text::plain(own)]));
+        section.table("", ["Fixed"], baseline.fixed.iter().map(|finding| [Text::plain(finding)]));
     }
     section
 }

@@ -8,30 +8,31 @@ fn names(all: &[String]) -> Text {
     Text::lines(all.iter().map(Text::path))
 }
 
-fn variable(own: &Variable) -> [Text; 3] {
-    [Text::path(&own.name), names(&own.writers), names(&own.readers)]
+fn variable(variable: &Variable) -> [Text; 3] {
+    [Text::path(&variable.name), names(&variable.writers), names(&variable.readers)]
 }
 
 pub fn metrics(evidence: &Evidence) -> Section<'static> {
     let mut section = Section::new("Metrics");
     let views = &evidence.metrics;
-    let lines: usize = evidence.sources.iter().map(|own| own.text.lines().count()).sum();
+    let lines: usize = evidence.sources.iter().map(|source| source.text.lines().count()).sum();
     let [functions, lines] = [(views.functions.len(), "function"), (lines, "line")]
         .map(|(count, noun)| gca_evidence::standing::counted(count, noun));
     section.say(&format!("These are the HIS metrics of {functions} in {lines}. A limit is that of a coding rule, under which it is judged."));
     let row = |(index, name): (usize, &str)| {
-        let value = |own: &&Function| own.metrics.values()[index];
+        let value = |function: &&Function| function.metrics.values()[index];
         let highest = views.functions.iter().rev().max_by_key(value)?;
         let limit = evidence
             .rules
             .summary
             .iter()
-            .find(|own| own.id == name.replace("returns", "function-exits"))
-            .and_then(|own| own.limit);
-        let above = limit.map(|limit| views.functions.iter().filter(|own| value(own) > limit).count());
+            .find(|rule| rule.id == name.replace("returns", "function-exits"))
+            .and_then(|rule| rule.limit);
+        let above = limit.map(|limit| views.functions.iter().filter(|function| value(function) > limit).count());
         let [limit, above] =
-            [limit, above.map(|own| own as u64)].map(|own| own.map_or_else(|| Text::plain("-"), Text::plain));
-        let is_alone = views.functions.iter().any(|own| value(&own) < value(&highest)) || views.functions.len() == 1;
+            [limit, above.map(|count| count as u64)].map(|number| number.map_or_else(|| Text::plain("-"), Text::plain));
+        let is_alone =
+            views.functions.iter().any(|function| value(&function) < value(&highest)) || views.functions.len() == 1;
         Some([
             Text::plain(name),
             limit,
@@ -54,36 +55,42 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
         views
             .functions
             .iter()
-            .find(|own| own.name == *name)
-            .map_or_else(|| Text::plain("-"), |own| Text::plain(own.frame_estimate))
+            .find(|function| function.name == *name)
+            .map_or_else(|| Text::plain("-"), |function| Text::plain(function.frame_estimate))
     };
     let chain = (1..)
         .zip(&views.stack.deepest_chain)
-        .map(|(depth, own): (usize, _)| [Text::plain(depth), Text::path(own), frame(own)]);
+        .map(|(depth, function): (usize, _)| [Text::plain(depth), Text::path(function), frame(function)]);
     section.table("", ["Depth", "Function", "Estimated bytes"], chain);
     section.table(
         "Statics",
         ["Static", "Writers", "Readers"],
-        views.variables.iter().filter(|own| own.is_static).map(variable),
+        views.variables.iter().filter(|variable| variable.is_static).map(variable),
     );
     section
 }
 
 pub fn each_function(evidence: &Evidence, section: &mut Section<'_>, heading: &str) {
-    let row = |own: &Function| {
-        let values = own.metrics.values();
-        std::array::from_fn(|column| if column == 0 { Text::path(&own.name) } else { Text::plain(values[column - 1]) })
+    let row = |function: &Function| {
+        let values = function.metrics.values();
+        std::array::from_fn(
+            |column| if column == 0 { Text::path(&function.name) } else { Text::plain(values[column - 1]) },
+        )
     };
     let titles = ["Function", "Compl.", "Paths", "Stmts", "Nest.", "Par.", "Callers", "Callees", "Exits"];
     section.table(heading, titles, evidence.metrics.functions.iter().map(row));
 }
 
 pub fn call_graph(evidence: &Evidence, section: &mut Section<'_>) {
-    let callers = evidence.metrics.functions.iter().filter(|own| !own.calls.is_empty());
-    section.table("Call graph", ["Function", "Calls"], callers.map(|own| [Text::path(&own.name), names(&own.calls)]));
+    let callers = evidence.metrics.functions.iter().filter(|function| !function.calls.is_empty());
+    section.table(
+        "Call graph",
+        ["Function", "Calls"],
+        callers.map(|function| [Text::path(&function.name), names(&function.calls)]),
+    );
     section.table(
         "Fields",
         ["Field", "Writers", "Readers"],
-        evidence.metrics.variables.iter().filter(|own| !own.is_static).map(variable),
+        evidence.metrics.variables.iter().filter(|variable| !variable.is_static).map(variable),
     );
 }

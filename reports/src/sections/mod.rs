@@ -28,16 +28,16 @@ pub(crate) enum Reader {
 fn review(status: Status, review: Option<&Review>, reason: Option<&String>) -> Text {
     let word = review
         .filter(|_| status == Status::Justified)
-        .map_or(status.name().to_owned(), |own| own.judgement.replace('-', " "));
+        .map_or(status.name().to_owned(), |review| review.judgement.replace('-', " "));
     Text::lines([
         Text::mark(status.tone(), &word),
         Text::faint(
             review
-                .and_then(|own| own.change.as_ref())
-                .map(|own| format!("Since the review, {own}."))
+                .and_then(|review| review.change.as_ref())
+                .map(|change| format!("Since the review, {change}."))
                 .unwrap_or_default(),
         ),
-        Text::plain(review.map(|own| &own.reason).or(reason).cloned().unwrap_or_default()),
+        Text::plain(review.map(|review| &review.reason).or(reason).cloned().unwrap_or_default()),
         Text::faint(review.map(Review::facts).unwrap_or_default()),
     ])
 }
@@ -46,7 +46,7 @@ fn review(status: Status, review: Option<&Review>, reason: Option<&String>) -> T
 fn places<'a>(all: impl IntoIterator<Item = (&'a str, String)>) -> Text {
     let all: Vec<(&str, String)> = all.into_iter().collect();
     let of_file = |same: &[(&str, String)]| {
-        let mut lines: Vec<&str> = same.iter().map(|own| own.1.as_str()).collect();
+        let mut lines: Vec<&str> = same.iter().map(|(_, line)| line.as_str()).collect();
         lines.dedup();
         Text::code(format!("{}:{}", same[0].0, lines.join(", ")))
     };
@@ -63,13 +63,15 @@ pub(crate) fn of_part<'a>(parts: Parts<'a>, part: Part, reader: Reader) -> Secti
         _ if matches!(result, Grade::NotRun | Grade::Stopped) => {
             section.say("This report holds no evidence on this subject.")
         }
-        (Part::Checks, Some(own), _) => analysis::checks(own, reader, &mut section),
-        (Part::Rules, Some(own), _) => analysis::rules(own, reader, &mut section),
-        (Part::Guidelines, ..) => parts.guidelines.into_iter().for_each(|own| analysis::guidelines(own, &mut section)),
+        (Part::Checks, Some(evidence), _) => analysis::checks(evidence, reader, &mut section),
+        (Part::Rules, Some(evidence), _) => analysis::rules(evidence, reader, &mut section),
+        (Part::Guidelines, ..) => {
+            parts.guidelines.into_iter().for_each(|compliance| analysis::guidelines(compliance, &mut section))
+        }
         (Part::BackToBack, _, Some(gate)) => testing::back_to_back(gate, &mut section),
         (Part::ModelCoverage, ..) => testing::model_coverage(&parts, &mut section),
         (Part::CodeCoverage, ..) => {
-            parts.coverage.into_iter().for_each(|own| testing::code_coverage(own, reader, &mut section))
+            parts.coverage.into_iter().for_each(|coverage| testing::code_coverage(coverage, reader, &mut section))
         }
         (Part::Differences, _, Some(gate)) => testing::differences(gate, reader, &mut section),
         (Part::Proofs, ..) => proofs::proofs(&parts, &mut section),

@@ -10,27 +10,27 @@ pub fn proofs<'a>(parts: &Parts<'a>, section: &mut Section<'a>) {
          replayed on compiled code. A scenario is vacuous if its condition can never hold, and undecided if the search has \
          ended without an answer; neither is evidence.",
     );
-    let row = |own: &Proof| {
-        let tests = if own.tests.is_empty() {
+    let row = |proof: &Proof| {
+        let tests = if proof.tests.is_empty() {
             String::new()
         } else {
-            format!("Also seen in {}.", gca_evidence::standing::counted(own.tests.len(), "test"))
+            format!("Also seen in {}.", gca_evidence::standing::counted(proof.tests.len(), "test"))
         };
         [
-            Text::lines([Text::new(&own.id, Face::Bold), Text::plain(&own.text), Text::faint(&own.place)]),
-            Text::code(own.clauses.join("\n")),
+            Text::lines([Text::new(&proof.id, Face::Bold), Text::plain(&proof.text), Text::faint(&proof.place)]),
+            Text::code(proof.clauses.join("\n")),
             Text::lines([
-                Text::mark(own.result.tone(), own.result.name()),
-                Text::prose(&own.outcome()),
+                Text::mark(proof.result.tone(), proof.result.name()),
+                Text::prose(&proof.outcome()),
                 Text::plain(tests),
-                Text::faint(own.cost()),
+                Text::faint(proof.cost()),
             ]),
         ]
     };
     section.table("", ["Claim", "Scenario", "Result"], parts.all_proofs().map(row));
-    for own in parts.all_proofs().filter(|own| !own.plots.is_empty()) {
-        section.heading(format!("Counterexample to {}", own.id));
-        section.blocks.extend(own.plots.iter().map(|plot| Block::Plot(crate::graph::Graph(plot))));
+    for proof in parts.all_proofs().filter(|proof| !proof.plots.is_empty()) {
+        section.heading(format!("Counterexample to {}", proof.id));
+        section.blocks.extend(proof.plots.iter().map(|plot| Block::Plot(crate::graph::Graph(plot))));
     }
-    section.warnings(parts.proofs.map_or(&[], |own| &own.warnings));
+    section.warnings(parts.proofs.map_or(&[], |proofs| &proofs.warnings));
 }

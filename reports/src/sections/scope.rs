@@ -45,7 +45,7 @@ pub fn scope(Audit { analysis, audit: record, .. }: &Audit) -> Section<'static> 
     section.table(
         "",
         ["File", "SHA-256"],
-        record.inputs.iter().map(|own| [Text::code(&own.path), Text::code(&own.sha256)]),
+        record.inputs.iter().map(|input| [Text::code(&input.path), Text::code(&input.sha256)]),
     );
     section
 }
@@ -66,19 +66,19 @@ pub fn not_analysed(analysis: &Evidence, section: &mut Section<'_>) {
         ));
     }
     let unseen =
-        analysis.checks.iter().filter(|own| own.verdict.is_alarm() && matches!(own.kind, "call" | "unsupported"));
+        analysis.checks.iter().filter(|check| check.verdict.is_alarm() && matches!(check.kind, "call" | "unsupported"));
     let mut unseen: Vec<&gca_evidence::Check> = unseen.collect();
-    unseen.sort_by_key(|own| own.operation);
+    unseen.sort_by_key(|check| check.operation);
     let of_code = unseen.chunk_by(|first, second| first.operation == second.operation).map(|same| {
         [
-            super::places(same.iter().map(|own| (own.file, own.line.to_string()))),
+            super::places(same.iter().map(|check| (check.file, check.line.to_string()))),
             Text::prose(&format!("{}, so it is an orange check.", same[0].headline())),
         ]
     });
     let files =
-        analysis.unused_files.iter().map(|own| [Text::code(own), Text::plain("No analysed crate uses this file.")]);
-    let uncalled = analysis.uncalled.iter().map(|own| {
-        [Text::code(own), Text::plain("Nothing calls it, so it was analysed by itself, for any arguments.")]
+        analysis.unused_files.iter().map(|file| [Text::code(file), Text::plain("No analysed crate uses this file.")]);
+    let uncalled = analysis.uncalled.iter().map(|function| {
+        [Text::code(function), Text::plain("Nothing calls it, so it was analysed by itself, for any arguments.")]
     });
     section.table("", ["Code", "Limit"], of_code.chain(files).chain(uncalled));
 }
@@ -95,11 +95,11 @@ pub fn assumptions(audit: &Audit) -> Section<'static> {
     section.heading("Conditions that the application must meet");
     section
         .say("The proofs rest on these, and gca does not check them. Each needs its own evidence in the safety case.");
-    let row = |(number, own): (usize, &Condition)| {
-        [Text::plain(format!("C{number}")), Text::prose(&own.text), stated(&own.reason)]
+    let row = |(number, condition): (usize, &Condition)| {
+        [Text::plain(format!("C{number}")), Text::prose(&condition.text), stated(&condition.reason)]
     };
     section.table("", ["No.", "Condition", "Reason"], (1..).zip(&audit.audit.conditions).map(row));
-    let of_tests = audit.audit.assumptions_of_tests.iter().map(|own| [Text::prose(own)]);
+    let of_tests = audit.audit.assumptions_of_tests.iter().map(|assumption| [Text::prose(assumption)]);
     section.table("What the tests and the checks of the model rest on", ["Assumption"], of_tests);
     not_analysed(&audit.analysis, &mut section);
     tables_read(&audit.analysis.read, &mut section);

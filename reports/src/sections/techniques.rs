@@ -28,11 +28,11 @@ fn support(grade: Grade) -> Text {
 
 /// An advisory rule that is kept is evidence too, and one that is broken leaves its technique unjudged.
 fn by_rules<'a>(rules: impl Iterator<Item = &'a RuleSummary>) -> Grade {
-    let grade = |own: &RuleSummary| match own.compliance {
+    let grade = |rule: &RuleSummary| match rule.compliance {
         Compliance::Compliant | Compliance::NoneFound => Grade::Passed,
         Compliance::Deviations => Grade::Justified,
         Compliance::Disapplied => Grade::NotJudged,
-        _ if own.level == Level::Mandatory => Grade::Failed,
+        _ if rule.level == Level::Mandatory => Grade::Failed,
         _ => Grade::NotJudged,
     };
     rules.map(grade).max().unwrap_or(Grade::NotRun)
@@ -40,8 +40,8 @@ fn by_rules<'a>(rules: impl Iterator<Item = &'a RuleSummary>) -> Grade {
 
 fn coding(audit: &Audit, section: &mut Section<'_>) {
     let row = |(technique, rating): (&str, &str)| {
-        let rules = || audit.analysis.rules.summary.iter().filter(|own| own.technique.contains(technique));
-        let (evidence, grade) = match rules().map(|own| own.id.as_str()).collect::<Vec<&str>>() {
+        let rules = || audit.analysis.rules.summary.iter().filter(|rule| rule.technique.contains(technique));
+        let (evidence, grade) = match rules().map(|rule| rule.id.as_str()).collect::<Vec<&str>>() {
             _ if technique == CODING[0].0 => {
                 (Text::plain("All mandatory rules"), audit.parts().standing(Part::Rules).result)
             }
@@ -56,14 +56,14 @@ fn coding(audit: &Audit, section: &mut Section<'_>) {
 /// A technique of coverage is supported only by all of it, whatever the project's objective.
 fn covered(parts: &Parts<'_>, metrics: &[Metric]) -> (String, Grade) {
     let Some(coverage) = parts.coverage else { return ("Code coverage was not measured.".to_owned(), Grade::NotRun) };
-    let tallies = || metrics.iter().map(|own| (own.title(), coverage.summary.get(own)));
+    let tallies = || metrics.iter().map(|metric| (metric.title(), coverage.summary.get(metric)));
     let figures: Vec<String> = tallies()
-        .map(|(name, own)| format!("{name} {}", own.map_or("not measured".to_owned(), |own| own.percentage())))
+        .map(|(name, tally)| format!("{name} {}", tally.map_or("not measured".to_owned(), |tally| tally.percentage())))
         .collect();
-    let is_whole = tallies().all(|(_, own)| own.is_some_and(|own| own.uncovered + own.not_measured == 0));
+    let is_whole = tallies().all(|(_, tally)| tally.is_some_and(|tally| tally.uncovered + tally.not_measured == 0));
     (
         format!("Code coverage: {}", figures.join(", ")),
-        if is_whole && coverage.runs.iter().all(|own| own.passed) { Grade::Passed } else { Grade::Failed },
+        if is_whole && coverage.runs.iter().all(|run| run.passed) { Grade::Passed } else { Grade::Failed },
     )
 }
 
@@ -77,7 +77,7 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
     );
     coding(audit, &mut section);
     let rules = |ids: &[&str]| {
-        let grade = by_rules(audit.analysis.rules.summary.iter().filter(|own| ids.contains(&own.id.as_str())));
+        let grade = by_rules(audit.analysis.rules.summary.iter().filter(|rule| ids.contains(&rule.id.as_str())));
         (format!("The rules `{}`", ids.join("`, `")), grade)
     };
     let of_checks = ("Run-time checks, over all values of the inputs".to_owned(), parts.standing(Part::Checks).result);

@@ -13,16 +13,16 @@ fn passed(has_passed: bool) -> Text {
 }
 
 fn runs(all: &[Run], section: &mut Section<'_>) {
-    let row = |own: &Run| [Text::code(&own.name), passed(own.passed), Text::prose(&own.detail)];
+    let row = |run: &Run| [Text::code(&run.name), passed(run.passed), Text::prose(&run.detail)];
     section.table("Runs", ["Run", "Result", "Detail"], all.iter().map(row));
 }
 
 fn figures(summary: &Summary, mcdc: &str, section: &mut Section<'_>) {
-    let row = |(metric, own): (&Metric, &Tally)| {
+    let row = |(metric, tally): (&Metric, &Tally)| {
         let name = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
         let [covered, uncovered, unreachable, not_measured] =
-            [own.covered, own.uncovered, own.unreachable, own.not_measured].map(Text::plain);
-        [Text::plain(name), covered, uncovered, unreachable, not_measured, Text::plain(own.percentage())]
+            [tally.covered, tally.uncovered, tally.unreachable, tally.not_measured].map(Text::plain);
+        [Text::plain(name), covered, uncovered, unreachable, not_measured, Text::plain(tally.percentage())]
     };
     section.table(
         "",
@@ -37,17 +37,17 @@ fn share(summary: &Summary, metric: Metric) -> Text {
 
 /// Those that only confirm a requirement's links are in the matrix.
 pub fn findings<'a>(all: impl Iterator<Item = &'a GateRecord> + Clone, section: &mut Section<'a>) {
-    let row = |own: &GateRecord| {
+    let row = |finding: &GateRecord| {
         [
-            Text::lines([Text::new(own.kind.name(), Face::Bold), Text::faint(format!("id {}", own.id))]),
-            Text::lines([Text::prose(&own.subject), Text::prose(&own.detail)]),
-            review(own.status, own.review.as_ref(), own.reason.as_ref()),
+            Text::lines([Text::new(finding.kind.name(), Face::Bold), Text::faint(format!("id {}", finding.id))]),
+            Text::lines([Text::prose(&finding.subject), Text::prose(&finding.detail)]),
+            review(finding.status, finding.review.as_ref(), finding.reason.as_ref()),
         ]
     };
-    let listed = all.filter(|own| own.kind != Kind::Requirement || own.status != Status::Justified);
+    let listed = all.filter(|finding| finding.kind != Kind::Requirement || finding.status != Status::Justified);
     section.table("Findings", ["Kind", "Finding", "Review"], listed.clone().map(row));
-    for (own, plot) in listed.filter_map(|own| Some((own, own.plot.as_ref()?))) {
-        section.heading(format!("Signals of finding {}", own.id));
+    for (finding, plot) in listed.filter_map(|finding| Some((finding, finding.plot.as_ref()?))) {
+        section.heading(format!("Signals of finding {}", finding.id));
         section.blocks.push(Block::Plot(crate::graph::Graph(plot)));
     }
 }
@@ -58,12 +58,12 @@ pub fn back_to_back(gate: &Gate, section: &mut Section<'_>) {
         "Each test runs on an instrumented build and on a release build of the code. Their outputs are compared at every \
          step with the model's, which come from {source}."
     ));
-    let row = |own: &Test| {
+    let row = |test: &Test| {
         let name = Text::lines([
-            Text::code(&own.name),
-            Text::faint(if own.generated { "generated, and not from a requirement" } else { "" }),
+            Text::code(&test.name),
+            Text::faint(if test.generated { "generated, and not from a requirement" } else { "" }),
         ]);
-        [name, Text::plain(own.compared.join("; ")), Text::plain(own.steps), passed(own.passed)]
+        [name, Text::plain(test.compared.join("; ")), Text::plain(test.steps), passed(test.passed)]
     };
     section.table("", ["Test", "Compared", "Steps", "Result"], gate.tests.iter().map(row));
     section.warnings(&gate.warnings);
@@ -75,15 +75,15 @@ pub fn model_coverage(parts: &Parts<'_>, section: &mut Section<'_>) {
         return parts
             .gate
             .into_iter()
-            .for_each(|own| figures(&[(Metric::Decision, own.model_coverage)].into(), "", section));
+            .for_each(|gate| figures(&[(Metric::Decision, gate.model_coverage)].into(), "", section));
     };
     section.say(
         "The objectives are counted as Simulink Coverage counts them for Stateflow, over the runs of gca's simulator.",
     );
     figures(&model.summary, model.mcdc, section);
-    let chart = |own: &gca_evidence::model::Chart| {
-        let [decision, condition, mcdc] = Metric::OF_MODELS.map(|metric| share(&own.summary, metric));
-        [Text::plain(&own.name), decision, condition, mcdc]
+    let chart = |chart: &gca_evidence::model::Chart| {
+        let [decision, condition, mcdc] = Metric::OF_MODELS.map(|metric| share(&chart.summary, metric));
+        [Text::plain(&chart.name), decision, condition, mcdc]
     };
     section.table(
         "By chart",
@@ -91,7 +91,7 @@ pub fn model_coverage(parts: &Parts<'_>, section: &mut Section<'_>) {
         model.charts.iter().filter(|_| model.charts.len() > 1).map(chart),
     );
     let gap = |(place, gaps): (String, Vec<String>)| {
-        [Text::plain(place), Text::lines(gaps.iter().map(|own| Text::prose(own)))]
+        [Text::plain(place), Text::lines(gaps.iter().map(|gap| Text::prose(gap)))]
     };
     section.table("Gaps", ["Element", "What is missing"], model.gaps().into_iter().map(gap));
     runs(if parts.gate.is_none() { &model.runs } else { &[] }, section);
@@ -101,20 +101,22 @@ pub fn model_coverage(parts: &Parts<'_>, section: &mut Section<'_>) {
 pub fn code_coverage(coverage: &Coverage, reader: Reader, section: &mut Section<'_>) {
     section.say("Probes in a copy of the source measure this. What is not measured counts against a percentage, and what is proven unreachable does not count.");
     figures(&coverage.summary, coverage.mcdc, section);
-    let file = |own: &coverage::File| {
-        let [function, statement, branch, condition, mcdc] = Metric::ALL.map(|metric| share(&own.summary, metric));
-        [Text::code(&own.path), function, statement, branch, condition, mcdc]
+    let file = |file: &coverage::File| {
+        let [function, statement, branch, condition, mcdc] = Metric::ALL.map(|metric| share(&file.summary, metric));
+        [Text::code(&file.path), function, statement, branch, condition, mcdc]
     };
     let files = coverage.files.iter().filter(|_| coverage.files.len() > 1);
     section.table("By file", ["File", "Function", "Statement", "Branch", "Condition", "MC/DC"], files.map(file));
     let gaps = coverage.files.iter().filter(|_| reader == Reader::Assessor).flat_map(|file| {
         file.gaps().into_iter().map(|gap| {
-            let lines = std::iter::once(&gap.headline).chain(&gap.details).map(|own| Text::prose(own));
+            let lines = std::iter::once(&gap.headline).chain(&gap.details).map(|line| Text::prose(line));
             [Text::code(format!("{}:{}", file.path, gap.span.line)), Text::lines(lines)]
         })
     });
     section.table("Gaps, and what is proven unreachable", ["Place", "Finding"], gaps);
-    let omission = |own: &Omission| [Text::code(format!("{}:{}", own.file, own.span.line)), Text::prose(&own.reason)];
+    let omission = |omission: &Omission| {
+        [Text::code(format!("{}:{}", omission.file, omission.span.line)), Text::prose(&omission.reason)]
+    };
     section.table("Not measured", ["Place", "Cause"], coverage.not_measured.iter().map(omission));
     section.table(
         "Left out of the build, and of the figures",
@@ -122,7 +124,7 @@ pub fn code_coverage(coverage: &Coverage, reader: Reader, section: &mut Section<
         coverage.left_out.iter().map(omission),
     );
     runs(
-        if coverage.runs.iter().all(|own| own.detail == coverage::BACK_TO_BACK) { &[] } else { &coverage.runs },
+        if coverage.runs.iter().all(|run| run.detail == coverage::BACK_TO_BACK) { &[] } else { &coverage.runs },
         section,
     );
     section.warnings(&coverage.warnings);
@@ -137,17 +139,17 @@ pub fn differences(gate: &Gate, reader: Reader, section: &mut Section<'_>) {
     let rows = gate
         .figures()
         .into_iter()
-        .filter(|own| !["Tests", "Model conditions", "Requirements", "Equivalence"].contains(&own.0));
+        .filter(|&(name, _)| !["Tests", "Model conditions", "Requirements", "Equivalence"].contains(&name));
     section
         .blocks
-        .push(Block::Table(crate::document::Table::of_facts(rows.map(|(name, own)| (name, Text::plain(own))))));
-    let row = |own: &Link| {
+        .push(Block::Table(crate::document::Table::of_facts(rows.map(|(name, figure)| (name, Text::plain(figure))))));
+    let row = |link: &Link| {
         [
-            Text::prose(&own.model),
-            Text::plain(own.model_count),
-            Text::prose(&own.code),
-            Text::plain(own.code_count),
-            Text::plain(own.basis),
+            Text::prose(&link.model),
+            Text::plain(link.model_count),
+            Text::prose(&link.code),
+            Text::plain(link.code_count),
+            Text::plain(link.basis),
         ]
     };
     section.table(
@@ -158,24 +160,27 @@ pub fn differences(gate: &Gate, reader: Reader, section: &mut Section<'_>) {
 }
 
 pub fn traceability(gate: &Gate, section: &mut Section<'_>) {
-    let row = |own: &Requirement| {
-        let code =
-            own.code.iter().filter_map(|place| place.rsplit_once(':')).map(|(file, line)| (file, line.to_owned()));
+    let row = |requirement: &Requirement| {
+        let code = requirement
+            .code
+            .iter()
+            .filter_map(|place| place.rsplit_once(':'))
+            .map(|(file, line)| (file, line.to_owned()));
         [
-            Text::lines([Text::new(&own.id, Face::Bold), Text::plain(&own.text)]),
-            Text::lines(own.elements.iter().map(Text::plain).chain([places(code)])),
+            Text::lines([Text::new(&requirement.id, Face::Bold), Text::plain(&requirement.text)]),
+            Text::lines(requirement.elements.iter().map(Text::plain).chain([places(code)])),
             Text::lines(
-                std::iter::once(Text::plain(format!("by {}", own.method)))
-                    .chain(own.tests.iter().map(Text::code))
-                    .chain(own.proofs.iter().map(Text::plain)),
+                std::iter::once(Text::plain(format!("by {}", requirement.method)))
+                    .chain(requirement.tests.iter().map(Text::code))
+                    .chain(requirement.proofs.iter().map(Text::plain)),
             ),
             Text::mark(
-                match own.result {
+                match requirement.result {
                     "passed" => Tone::Good,
-                    _ if own.has_passed() => Tone::Warning,
+                    _ if requirement.has_passed() => Tone::Warning,
                     _ => Tone::Bad,
                 },
-                own.result,
+                requirement.result,
             ),
         ]
     };
@@ -185,10 +190,10 @@ pub fn traceability(gate: &Gate, section: &mut Section<'_>) {
         gate.requirements.iter().map(row),
     );
     let confirmed: Vec<&GateRecord> =
-        gate.findings.iter().filter(|own| own.kind == Kind::Requirement && !own.status.fails()).collect();
-    let words = |own: &GateRecord| own.review.as_ref().map(|review| review.in_words()).unwrap_or_default();
+        gate.findings.iter().filter(|finding| finding.kind == Kind::Requirement && !finding.status.fails()).collect();
+    let words = |finding: &GateRecord| finding.review.as_ref().map(|review| review.in_words()).unwrap_or_default();
     let row = |same: &[&GateRecord]| {
-        let ids: Vec<&str> = same.iter().map(|own| own.subject.trim_start_matches("requirement ")).collect();
+        let ids: Vec<&str> = same.iter().map(|finding| finding.subject.trim_start_matches("requirement ")).collect();
         [Text::plain(ids.join(", ")), Text::plain(words(same[0]))]
     };
     section.table(

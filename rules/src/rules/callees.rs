@@ -15,5 +15,5 @@ pub fn step() { a(); b(); }",
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "callees", code.metrics_of(node).map(|own| own.callees));
+    report.measured(node, "callees", code.metrics_of(node).map(|metrics| metrics.callees));
 }

@@ -16,5 +16,5 @@ pub fn a() { reset() }",
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "callers", code.metrics_of(node).map(|own| own.callers));
+    report.measured(node, "callers", code.metrics_of(node).map(|metrics| metrics.callers));
 }

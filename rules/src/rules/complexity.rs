@@ -22,5 +22,5 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "cyclomatic complexity", code.metrics_of(node).map(|own| own.complexity));
+    report.measured(node, "cyclomatic complexity", code.metrics_of(node).map(|metrics| metrics.complexity));
 }

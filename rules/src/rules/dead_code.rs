@@ -32,7 +32,7 @@ pub fn is_defensive(node: At<'_>) -> bool {
 }
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    let is_dead = |own: &At<'a>| may_start(*own, code) == Some(false);
+    let is_dead = |part: &At<'a>| may_start(*part, code) == Some(false);
     let dead: Vec<At<'a>> = match node.kind {
         Kind::Block { .. } => node.parts().find(is_dead).into_iter().collect(),
         Kind::If => node.parts().skip(1).filter(is_dead).collect(),
@@ -40,10 +40,11 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         _ => return,
     };
     // Only the start of a dead stretch is reported.
-    if !dead.is_empty() && [node].into_iter().chain(node.ancestors()).find_map(|own| may_start(own, code)) == Some(true)
+    if !dead.is_empty()
+        && [node].into_iter().chain(node.ancestors()).find_map(|outer| may_start(outer, code)) == Some(true)
     {
         dead.into_iter()
-            .filter(|&own| !is_defensive(own))
-            .for_each(|own| report.violation(own, "this is never reached"));
+            .filter(|&part| !is_defensive(part))
+            .for_each(|part| report.violation(part, "this is never reached"));
     }
 }

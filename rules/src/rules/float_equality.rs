@@ -19,13 +19,14 @@ pub const RULE: Rule = Rule {
 
 /// Whether the code around an ordering singles out `Equal`. A fallback for NaN does not.
 fn asks_if_equal(order: At<'_>) -> bool {
-    let is_expression = |own: &At<'_>| {
-        !matches!(own.kind, Kind::Block { .. } | Kind::Closure | Kind::Arm | Kind::Function { .. } | Kind::If)
+    let is_expression = |outer: &At<'_>| {
+        !matches!(outer.kind, Kind::Block { .. } | Kind::Closure | Kind::Arm | Kind::Function { .. } | Kind::If)
     };
     let whole = order.ancestors().take_while(is_expression).last().unwrap_or(order);
-    let is_fallback = |own: At<'_>| own.other(own.parent).text.ends_with("unwrap_or");
-    whole.all().any(|own| {
-        own.text.ends_with("Ordering::Equal") && !is_fallback(own) || matches!(last_name(own.text), "is_eq" | "is_ne")
+    let is_fallback = |part: At<'_>| part.other(part.parent).text.ends_with("unwrap_or");
+    whole.all().any(|part| {
+        part.text.ends_with("Ordering::Equal") && !is_fallback(part)
+            || matches!(last_name(part.text), "is_eq" | "is_ne")
     })
 }
 
@@ -48,15 +49,15 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         }
         (Kind::Pattern, _)
             if node.sort.holds.float
-                && code.tree.roots().any(|own| own.kind == Kind::Constant && own.text == node.text) =>
+                && code.tree.roots().any(|item| item.kind == Kind::Constant && item.text == node.text) =>
         {
             vec![node]
         }
         _ => return,
     };
-    if compared.iter().any(|own| own.sort.holds.float) {
+    if compared.iter().any(|operand| operand.sort.holds.float) {
         report.violation(node, "this tests floats for equality");
-    } else if compared.iter().all(|own| own.sort.holds.unknown || own.sort.holds.parameter) {
+    } else if compared.iter().all(|operand| operand.sort.holds.unknown || operand.sort.holds.parameter) {
         report.undecided(node, "gca cannot see whether this compares floats");
     }
 }

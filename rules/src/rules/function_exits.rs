@@ -19,5 +19,5 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "exits", code.metrics_of(node).map(|own| own.returns));
+    report.measured(node, "exits", code.metrics_of(node).map(|metrics| metrics.returns));
 }

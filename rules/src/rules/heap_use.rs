@@ -44,7 +44,7 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     let is_call = matches!(node.kind, Kind::Call | Kind::Method { .. });
     match node.callee() {
         _ if let Some(path) = standard_among(node, &ALLOCATING)
-            && !node.parent().is_some_and(|own| own.sort.holds.heap && own.kind == Kind::Call) =>
+            && !node.parent().is_some_and(|outer| outer.sort.holds.heap && outer.kind == Kind::Call) =>
         {
             report.violation(node, format!("this uses `{path}`"))
         }

@@ -20,24 +20,24 @@ pub const RULE: Rule = Rule {
 const UNNOTICED: &str = "an error would go unnoticed here";
 
 fn holds_result(sort: &Sort) -> bool {
-    sort.class == Class::Result || sort.class != Class::Reference && sort.parts.iter().any(|own| holds_result(own))
+    sort.class == Class::Result || sort.class != Class::Reference && sort.parts.iter().any(|sort| holds_result(sort))
 }
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
-    let is_kept_result = |own: At<'_>| {
-        holds_result(own.sort) && own.ancestors().any(|outer| matches!(outer.kind, Kind::Let | Kind::Assignment))
+    let is_kept_result = |part: At<'_>| {
+        holds_result(part.sort) && part.ancestors().any(|outer| matches!(outer.kind, Kind::Let | Kind::Assignment))
     };
     if matches!(node.kind, Kind::Function { .. })
-        && node.all().any(|own| matches!(own.kind, Kind::Binding { .. }) && is_kept_result(own))
+        && node.all().any(|part| matches!(part.kind, Kind::Binding { .. }) && is_kept_result(part))
     {
         super::unused_write::unread(node)
-            .filter(|&own| is_kept_result(own))
-            .for_each(|own| report.violation(own, UNNOTICED));
+            .filter(|&write| is_kept_result(write))
+            .for_each(|write| report.violation(write, UNNOTICED));
     }
     let is_in_let = || {
         node.ancestors()
-            .find(|own| !matches!(own.kind, Kind::Pattern | Kind::Member))
-            .is_some_and(|own| own.kind == Kind::Let)
+            .find(|outer| !matches!(outer.kind, Kind::Pattern | Kind::Member))
+            .is_some_and(|outer| outer.kind == Kind::Let)
     };
     if node.kind == Kind::Wildcard
         && node.other(node.parent).kind != Kind::Let
@@ -46,11 +46,11 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     {
         report.violation(node, UNNOTICED);
     }
-    let is_unnamed = |own: At<'_>| {
-        own.kind == Kind::Wildcard
-            || matches!(own.kind, Kind::Binding { .. })
-                && own.text.starts_with('_')
-                && own.root().all().all(|other| other.kind != Kind::Variable(own.index))
+    let is_unnamed = |part: At<'_>| {
+        part.kind == Kind::Wildcard
+            || matches!(part.kind, Kind::Binding { .. })
+                && part.text.starts_with('_')
+                && part.root().all().all(|other| other.kind != Kind::Variable(part.index))
     };
     let (value, is_on_purpose) = match node.kind {
         Kind::Statement => (node.part(0).unbraced(), false),

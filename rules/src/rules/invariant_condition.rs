@@ -22,11 +22,11 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         return;
     }
     let decision = node.other(node.parent);
-    let outcomes = [true, false].map(|own| code.may_pass(Landmark::Outcome(node.index, own)));
+    let outcomes = [true, false].map(|holds| code.may_pass(Landmark::Outcome(node.index, holds)));
     let [Some(may_hold), Some(may_fail)] = outcomes else { return };
     let untaken = decision.parts().nth(if may_hold { 2 } else { 1 }).filter(|_| decision.kind == Kind::If);
-    let guards_panic = untaken.is_some_and(|own| {
-        super::dead_code::is_defensive(own) && own.all().any(|part| matches!(part.kind, Kind::Panic { .. }))
+    let guards_panic = untaken.is_some_and(|branch| {
+        super::dead_code::is_defensive(branch) && branch.all().any(|part| matches!(part.kind, Kind::Panic { .. }))
     });
     let is_endless = node.text == "true" && decision.other(decision.parent).kind == Kind::Loop;
     if may_hold != may_fail && !guards_panic && !is_endless {

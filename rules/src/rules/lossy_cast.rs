@@ -47,9 +47,9 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     }
     let from = node.part(0).sort;
     let to = node.sort;
-    let is_number = |own: &Sort| {
-        matches!(own.class, Class::Int(_) | Class::Float(_) | Class::Enum | Class::Unknown)
-            || last_name(own.name) == "Ordering"
+    let is_number = |sort: &Sort| {
+        matches!(sort.class, Class::Int(_) | Class::Float(_) | Class::Enum | Class::Unknown)
+            || last_name(sort.name) == "Ordering"
     };
     if !is_number(from)
         || !is_number(to)
@@ -64,7 +64,7 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         Some(Ranges::FloatWithin { value, .. }) => format!("{value}"),
         _ => "its value".to_owned(),
     };
-    match checks.iter().find(|own| matches!(own.verdict, Verdict::Unproven | Verdict::Fails)).or(checks.first()) {
+    match checks.iter().find(|check| matches!(check.verdict, Verdict::Unproven | Verdict::Fails)).or(checks.first()) {
         Some(check) if matches!(check.verdict, Verdict::Unproven | Verdict::Fails) => {
             report.add(Outcome::Violation, node, format!("`{}` may not keep {}", to.name, values(check))).check =
                 Some(check)

@@ -24,9 +24,10 @@ const DEFINING: [&str; 10] = ["const", "enum", "fn", "impl", "mod", "static", "s
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     let [only] = &crate::macros::clauses(node, code)[..] else { return };
     let last_comma = ["$", "(", ",", ")", "?"].map(str::to_owned);
-    let takes_values = (only.matcher.strip_suffix(&last_comma).unwrap_or(&only.matcher))
-        .split(|word| word == ",")
-        .all(|own| own.is_empty() || matches!(own, [_, _, _, kind] if kind == "expr" || kind == "literal"));
+    let takes_values =
+        (only.matcher.strip_suffix(&last_comma).unwrap_or(&only.matcher)).split(|word| word == ",").all(|parameter| {
+            parameter.is_empty() || matches!(parameter, [_, _, _, kind] if kind == "expr" || kind == "literal")
+        });
     if takes_values && !DEFINING.iter().any(|word| only.has(word)) {
         report.violation(node, format!("`{}!` could be a function", node.text));
     }

@@ -19,7 +19,7 @@ pub fn first(table: &[u8; 2]) -> u8 {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    if crate::macros::clauses(node, code).iter().any(|own| own.has("unsafe")) {
+    if crate::macros::clauses(node, code).iter().any(|clause| clause.has("unsafe")) {
         report.violation(node, format!("`{}!` holds `unsafe`", node.text));
     }
 }

@@ -22,12 +22,12 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     for clause in crate::macros::clauses(node, code) {
         let words: Vec<&str> =
             [" ", " "].into_iter().chain(clause.body.iter().map(String::as_str)).chain([" ", " "]).collect();
-        let is_relative = |own: &&[&str]| {
-            let is_name = own[2].starts_with(|first: char| first.is_alphabetic())
-                && !NO_ITEMS.split(' ').any(|word| word == own[2]);
+        let is_relative = |words: &&[&str]| {
+            let is_name = words[2].starts_with(|first: char| first.is_alphabetic())
+                && !NO_ITEMS.split(' ').any(|word| word == words[2]);
             is_name
-                && !matches!(own[..2], [_, "$" | "." | "fn" | "struct" | "#"] | [":", ":"] | ["#", "{"])
-                && matches!(own[3..], ["(", _] | [":", ":"])
+                && !matches!(words[..2], [_, "$" | "." | "fn" | "struct" | "#"] | [":", ":"] | ["#", "{"])
+                && matches!(words[3..], ["(", _] | [":", ":"])
         };
         if let Some(found) = words.windows(5).find(is_relative) {
             return report.violation(node, format!("`{}!` names `{}` without `$crate::` or `::`", node.text, found[2]));

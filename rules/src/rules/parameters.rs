@@ -17,5 +17,5 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "parameters", code.metrics_of(node).map(|own| own.parameters));
+    report.measured(node, "parameters", code.metrics_of(node).map(|metrics| metrics.parameters));
 }

@@ -25,5 +25,5 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "paths", code.metrics_of(node).map(|own| own.paths));
+    report.measured(node, "paths", code.metrics_of(node).map(|metrics| metrics.paths));
 }

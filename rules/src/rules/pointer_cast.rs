@@ -37,8 +37,8 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Cast {
         let from = node.part(0).sort;
         let to = node.sort;
-        let is_pointer = |own: &Sort| matches!(own.class, Class::RawPointer | Class::FunctionPointer);
-        let keeps_type = from.pointee.zip(to.pointee).is_some_and(|(own, other)| own.name == other.name)
+        let is_pointer = |sort: &Sort| matches!(sort.class, Class::RawPointer | Class::FunctionPointer);
+        let keeps_type = from.pointee.zip(to.pointee).is_some_and(|(sort, other)| sort.name == other.name)
             || to.class == Class::FunctionPointer;
         let is_function = node.part(0).kind == Kind::Name(Named::Function) && to.class != Class::FunctionPointer;
         if (is_pointer(from) || is_pointer(to)) && (!keeps_type || node.text == "_") || is_function {

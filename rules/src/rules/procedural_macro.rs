@@ -26,7 +26,7 @@ pub struct State;",
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Unsupported
-        && ["the attribute macro", "the derive"].iter().any(|own| node.text.starts_with(own))
+        && ["the attribute macro", "the derive"].iter().any(|prefix| node.text.starts_with(prefix))
     {
         report.violation(node, format!("this is {}", node.text));
     }

@@ -41,7 +41,9 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     {
         return;
     }
-    let Some(region) = [node].into_iter().chain(node.ancestors()).filter(|&own| is_tested(own)).last() else { return };
+    let Some(region) = [node].into_iter().chain(node.ancestors()).filter(|&outer| is_tested(outer)).last() else {
+        return;
+    };
     match code.effects.of(node, region, &code.calls) {
         Effect::Writes => report.violation(node, "this writes to something outside the condition"),
         Effect::Unknown => report.undecided(node, "gca cannot see whether this call has an effect"),

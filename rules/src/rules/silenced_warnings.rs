@@ -19,7 +19,7 @@ const BROAD: [&str; 6] =
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Mark(Mark::Attribute)
-        && let Some(lint) = node.text.split(' ').find(|own| BROAD.contains(own))
+        && let Some(lint) = node.text.split(' ').find(|word| BROAD.contains(word))
     {
         report.violation(node, format!("this silences `{lint}`"));
     }

@@ -21,5 +21,5 @@ pub fn shift(word: &mut u64) {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "statements", code.metrics_of(node).map(|own| own.statements));
+    report.measured(node, "statements", code.metrics_of(node).map(|metrics| metrics.statements));
 }

@@ -33,23 +33,23 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     } else {
         &[]
     };
-    match checks.iter().all(|own| matches!(own.verdict, Verdict::Proven | Verdict::Unreachable)) {
+    match checks.iter().all(|check| matches!(check.verdict, Verdict::Proven | Verdict::Unreachable)) {
         false => report.violation(node, "no bound is proven for this loop"),
         true if node.kind != Kind::Loop => {
             if let Some((Named::Unseen, path)) = node.callee()
-                && node.parts().any(|own| own.sort.holds.unknown || own.kind == Kind::Closure)
-                && ITERATING.split(' ').any(|own| own == last_name(path))
+                && node.parts().any(|part| part.sort.holds.unknown || part.kind == Kind::Closure)
+                && ITERATING.split(' ').any(|method| method == last_name(path))
             {
                 report.undecided(node, format!("gca cannot see the loop in `{path}`"));
             }
         }
         true if !matches!(node.root().kind, Kind::Function { .. })
-            && node.ancestors().all(|own| own.kind != Kind::Closure) =>
+            && node.ancestors().all(|outer| outer.kind != Kind::Closure) =>
         {
             report.compliant(node, "the compiler runs this loop")
         }
         true if checks.is_empty() => report.undecided(node, "this loop is not meant to end, or was not analysed"),
-        true if checks.iter().all(|own| own.verdict == Verdict::Unreachable) => {
+        true if checks.iter().all(|check| check.verdict == Verdict::Unreachable) => {
             report.compliant(node, "this loop is never reached at run time")
         }
         true => report.compliant(node, "this loop is proven to end"),

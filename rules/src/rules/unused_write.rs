@@ -38,10 +38,10 @@ struct Liveness<'a> {
 
 fn lent(node: At<'_>) -> Option<u32> {
     let Kind::Variable(binding) = node.kind else { return None };
-    let user = node.ancestors().find(|own| !matches!(own.kind, Kind::Field | Kind::Index))?;
+    let user = node.ancestors().find(|outer| !matches!(outer.kind, Kind::Field | Kind::Index))?;
     let is_lent =
         matches!(user.kind, Kind::Borrow { .. } | Kind::Unsupported | Kind::Method { borrows_mutably: Some(true), .. });
-    (is_lent || node.ancestors().take_while(|own| !own.contains(binding)).any(|own| own.kind == Kind::Closure))
+    (is_lent || node.ancestors().take_while(|outer| !outer.contains(binding)).any(|outer| outer.kind == Kind::Closure))
         .then_some(binding)
 }
 
@@ -58,9 +58,9 @@ impl<'a> Liveness<'a> {
 
     fn either(&mut self, branches: impl Iterator<Item = At<'a>>, after: &Live, live: &mut Live) {
         for branch in branches {
-            let mut own = after.clone();
-            self.before(branch, &mut own);
-            live.extend(own);
+            let mut in_branch = after.clone();
+            self.before(branch, &mut in_branch);
+            live.extend(in_branch);
         }
     }
 
@@ -69,7 +69,7 @@ impl<'a> Liveness<'a> {
         let mut in_order: Vec<At<'a>> = node.parts().collect();
         match node.kind {
             Kind::Variable(binding) => _ = live.insert(binding),
-            Kind::Binding { .. } if node.ancestors().any(|own| own.text == "|" && own.kind == Kind::Pattern) => {}
+            Kind::Binding { .. } if node.ancestors().any(|outer| outer.text == "|" && outer.kind == Kind::Pattern) => {}
             Kind::Binding { .. } => self.write(node, node.index, live),
             Kind::Let if in_order.len() == 1 => return,
             Kind::Let | Kind::Test => {
@@ -87,9 +87,9 @@ impl<'a> Liveness<'a> {
                 self.either(in_order.drain(first..), &after, live);
             }
             Kind::Loop | Kind::Block { .. } if node.kind == Kind::Loop || !node.text.is_empty() => {
-                let outer = |own: At<'_>| {
-                    if let Kind::Variable(binding) = own.kind {
-                        Some(binding).filter(|&own| !node.contains(own))
+                let outer = |part: At<'_>| {
+                    if let Kind::Variable(binding) = part.kind {
+                        Some(binding).filter(|&binding| !node.contains(binding))
                     } else {
                         None
                     }
@@ -103,7 +103,7 @@ impl<'a> Liveness<'a> {
             Kind::Return => live.clear(),
             _ => {}
         }
-        in_order.into_iter().rev().for_each(|own| self.before(own, live));
+        in_order.into_iter().rev().for_each(|part| self.before(part, live));
     }
 }
 
@@ -117,11 +117,10 @@ pub fn unread(function: At<'_>) -> impl Iterator<Item = At<'_>> {
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     match node.kind {
-        Kind::Function { .. } => {
-            unread(node).for_each(|own| report.violation(own, format!("this value of `{}` is never read", own.text)))
-        }
+        Kind::Function { .. } => unread(node)
+            .for_each(|write| report.violation(write, format!("this value of `{}` is never read", write.text))),
         Kind::FieldDeclaration { is_public: false }
-            if !last_name(node.text).starts_with(|own: char| own == '_' || own.is_ascii_digit())
+            if !last_name(node.text).starts_with(|character: char| character == '_' || character.is_ascii_digit())
                 && code.accesses.0[node.text].readers.is_empty() =>
         {
             report.violation(node, format!("no function reads `{}` by its name", node.text))

@@ -19,8 +19,8 @@ pub const RULE: Rule = Rule {
 pub fn judge<'a>(node: At<'a>, name: &str, code: &'a Code<'a>, report: &mut Report<'a>) {
     let checks = code.checks(node, CheckKind::Panic);
     let is_constant =
-        !matches!(node.root().kind, Kind::Function { .. }) && node.ancestors().all(|own| own.kind != Kind::Closure);
-    match checks.iter().find(|own| matches!(own.verdict, Verdict::Unproven | Verdict::Fails)) {
+        !matches!(node.root().kind, Kind::Function { .. }) && node.ancestors().all(|outer| outer.kind != Kind::Closure);
+    match checks.iter().find(|check| matches!(check.verdict, Verdict::Unproven | Verdict::Fails)) {
         Some(check) => report.add(Outcome::Violation, node, format!("`{name}` may panic")).check = Some(check),
         None if is_constant => report.compliant(node, format!("the compiler evaluates this `{name}`")),
         None if checks.is_empty() => report.undecided(node, format!("gca cannot tell whether this `{name}` panics")),

@@ -42,19 +42,19 @@ fn named<'a>(pattern: At<'a>, way: &Way, all: &mut Vec<(Way, At<'a>)>) {
 }
 
 fn is_wild_at(pattern: At<'_>, way: &[(&str, &str, usize)]) -> bool {
-    let is_rest = |own: At<'_>| own.all().any(|own| own.kind == Kind::Pattern && own.text == "..");
+    let is_rest = |part: At<'_>| part.all().any(|part| part.kind == Kind::Pattern && part.text == "..");
     match way.split_first() {
         _ if pattern.kind == Kind::Wildcard || pattern.kind == Kind::Pattern && pattern.text == ".." => true,
         _ if is_transparent(pattern) => {
-            pattern.parts().next().is_none() || pattern.parts().any(|own| is_wild_at(own, way))
+            pattern.parts().next().is_none() || pattern.parts().any(|part| is_wild_at(part, way))
         }
         Some((&(constructor, field, position), rest)) if pattern.text == constructor => {
             let part = if field.is_empty() {
                 pattern.parts().nth(position)
             } else {
-                pattern.parts().find(|own| own.text == field)
+                pattern.parts().find(|part| part.text == field)
             };
-            part.is_none_or(|own| is_wild_at(own, rest))
+            part.is_none_or(|part| is_wild_at(part, rest))
                 || field.is_empty() && pattern.parts().take(position).any(is_rest)
         }
         _ => false,
@@ -68,15 +68,17 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     let sort = node.part(0).sort.referent();
     let mut variants: Vec<(Way, At<'a>)> = Vec::new();
     node.parts().skip(1).for_each(|arm| named(arm.part(0), &Way::new(), &mut variants));
-    let mut places: Vec<(&[_], &Sort)> = variants.iter().map(|(way, own)| (&way[..], own.sort.referent())).collect();
+    let mut places: Vec<(&[_], &Sort)> =
+        variants.iter().map(|(way, variant)| (&way[..], variant.sort.referent())).collect();
     places.extend((sort.class == Class::Enum).then_some((&[][..], sort)));
-    places.sort_by_key(|own| own.0);
-    places.dedup_by_key(|own| own.0);
-    for arm in node.parts().skip(1).filter(|own| own.parts().count() == 2) {
-        let caught: Vec<&Sort> = places.iter().filter(|own| is_wild_at(arm.part(0), own.0)).map(|own| own.1).collect();
+    places.sort_by_key(|&(way, _)| way);
+    places.dedup_by_key(|(way, _)| *way);
+    for arm in node.parts().skip(1).filter(|arm| arm.parts().count() == 2) {
+        let caught: Vec<&Sort> =
+            places.iter().filter(|&&(way, _)| is_wild_at(arm.part(0), way)).map(|&(_, sort)| sort).collect();
         if let Some(first) = caught.first() {
-            let is_left = |name: &&&str| variants.iter().all(|own| last_name(own.1.text) != **name);
-            let rest: Vec<&str> = caught.iter().flat_map(|own| &own.variants).filter(is_left).copied().collect();
+            let is_left = |name: &&&str| variants.iter().all(|&(_, variant)| last_name(variant.text) != **name);
+            let rest: Vec<&str> = caught.iter().flat_map(|sort| &sort.variants).filter(is_left).copied().collect();
             report.add(Outcome::Violation, arm, format!("this arm catches the rest of `{}`", first.name)).rests_on =
                 rest.join(" ");
         } else if sort.class == Class::Unknown && is_wild_at(arm.part(0), &[]) {

@@ -22,7 +22,7 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         return;
     }
     let checks = code.checks(node, CheckKind::Wrap);
-    match checks.iter().find(|own| matches!(own.verdict, Verdict::Unproven | Verdict::Fails)) {
+    match checks.iter().find(|check| matches!(check.verdict, Verdict::Unproven | Verdict::Fails)) {
         Some(check) => report.add(Outcome::Violation, node, "this may wrap").check = Some(check),
         None if checks.is_empty() || code.calls.at_compile_time.contains(&node.root().index) => {
             report.undecided(node, "the analysis does not follow this call")

@@ -71,7 +71,7 @@ impl Request {
         let (runs_vectors, runs_tests) = self.choose_runs(config)?;
         let saved: Vec<Saved> = self.counts.iter().map(|path| Saved::read(path)).collect::<Result<_, _>>()?;
         let runs_anything = runs_vectors || runs_tests || !self.command.is_empty();
-        let of_saved = saved.iter().map(|own| own.const_functions).max().filter(|_| !runs_anything);
+        let of_saved = saved.iter().map(|saved| saved.const_functions).max().filter(|_| !runs_anything);
         let settings = self.probes.settings(Settings {
             level: saved.first().map_or(Level::Mcdc, |first| first.level),
             const_functions: of_saved.unwrap_or(ConstFunctions::All),
@@ -85,9 +85,9 @@ impl Request {
 
         let mut copy = subject.instrument(&settings)?;
         let mut measured = Measured::default();
-        for (path, own) in self.counts.iter().zip(&saved) {
+        for (path, saved) in self.counts.iter().zip(&saved) {
             copy.instrumented
-                .merge(own, &mut measured.counts)
+                .merge(saved, &mut measured.counts)
                 .map_err(|refusal| Error::input(format!("{}: {refusal}", path.display())))?;
             measured.runs.push(Run {
                 name: shown(path, &base_of(&copy.path)),
@@ -123,7 +123,7 @@ pub fn coverage_of(
 ) -> Coverage {
     Coverage {
         fingerprint: copy.instrumented.fingerprint(),
-        sources: copy.instrumented.sources.files.iter().map(|own| gca_base::digest::sha256(&own.text)).collect(),
+        sources: copy.instrumented.sources.files.iter().map(|file| gca_base::digest::sha256(&file.text)).collect(),
         mcdc: criterion.name(),
         summary: coverage::sum(copy.instrumented.level.metrics(), &files),
         thresholds: BTreeMap::new(),

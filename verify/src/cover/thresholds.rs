@@ -23,7 +23,7 @@ fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, Error> {
         number.trim().trim_end_matches('%').parse().ok().filter(|percent: &f64| (0.0..=100.0).contains(percent));
     let metric = |name: &str| {
         let plain = gca_base::table::simplified(name);
-        let names = metrics.iter().map(|own| own.name());
+        let names = metrics.iter().map(|metric| metric.name());
         let is_meant =
             |metric: &Metric| plain.strip_prefix(metric.name()).is_some_and(|ending| ["", "s", "es"].contains(&ending));
         metrics.iter().copied().find(is_meant).ok_or_else(|| {
@@ -34,10 +34,12 @@ fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, Error> {
 }
 
 pub fn by_metric(stated: &[Threshold], counted: &[Metric]) -> Result<BTreeMap<Metric, f64>, Error> {
-    let general =
-        stated.iter().filter(|own| own.0.is_none()).flat_map(|own| counted.iter().map(|&metric| (metric, own.1)));
+    let general = stated
+        .iter()
+        .filter(|threshold| threshold.0.is_none())
+        .flat_map(|threshold| counted.iter().map(|&metric| (metric, threshold.1)));
     let thresholds: BTreeMap<Metric, f64> =
-        general.chain(stated.iter().filter_map(|own| Some((own.0?, own.1)))).collect();
+        general.chain(stated.iter().filter_map(|threshold| Some((threshold.0?, threshold.1)))).collect();
     match thresholds.keys().find(|metric| !counted.contains(metric)) {
         Some(metric) => Err(Error::input(format!(
             "`--fail-under` names {} coverage, which `--level branch` does not count",

@@ -24,7 +24,7 @@ pub fn compliance(subject: &Subject) -> Evidence<Compliance> {
 
 /// Of the configured model. `base` is the folder that paths are named from.
 pub fn guidelines_of(config: &Config, base: &Path) -> Result<Evidence<Compliance>, Error> {
-    Subject::configured(config, base).map(|own| compliance(&own))
+    Subject::configured(config, base).map(|subject| compliance(&subject))
 }
 
 /// Likewise, by its vectors.

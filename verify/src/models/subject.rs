@@ -31,7 +31,7 @@ impl Choice {
     /// The configuration counts only for the model that it names, and its vectors only for the chart that it names.
     fn stated(&self) -> Result<StatedModel, InputError> {
         let is_it =
-            |own: &StatedModel| self.path.is_dir() || own.file.canonicalize().ok() == self.path.canonicalize().ok();
+            |model: &StatedModel| self.path.is_dir() || model.file.canonicalize().ok() == self.path.canonicalize().ok();
         let mut stated = match Config::find(&self.path)?.model()?.filter(is_it) {
             Some(stated) => stated,
             None if self.path.is_dir() => {

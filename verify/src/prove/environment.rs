@@ -29,10 +29,10 @@ pub fn close_loop(
     let mut fed_back: Vec<(usize, Wire)> = Vec::new();
     for (.., name, ty) in leaves(&environment.inputs) {
         let place: Option<usize> =
-            code.place_of(&name_in_code(config, &name))?.filter(|&own| !code.places[own].is_private);
-        fed_back.extend(place.map(|own| (own, Wire::new(&name, terms.variable(width_of(&ty)), &ty))));
+            code.place_of(&name_in_code(config, &name))?.filter(|&place| !code.places[place].is_private);
+        fed_back.extend(place.map(|place| (place, Wire::new(&name, terms.variable(width_of(&ty)), &ty))));
     }
-    let earlier: Vec<Wire> = fed_back.iter().map(|own| own.1.clone()).collect();
+    let earlier: Vec<Wire> = fed_back.iter().map(|(_, wire)| wire.clone()).collect();
     let outer: Plant =
         Plant::new(&translation.config, &its_code, &supply(&translation.config, &its_code, &earlier)?, terms, memory)?;
     let output = |(.., name, _): (usize, usize, String, gca_charts::Type)| match code
@@ -45,22 +45,22 @@ pub fn close_loop(
     let made: Vec<Wire> = leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, Error>>()?;
     let supplied = supply(config, code, &made)?;
     let mut plant = Plant::new(config, code, &supplied, terms, memory)?;
-    let wiring = |(place, own): &(usize, Wire)| {
+    let wiring = |(place, wire): &(usize, Wire)| {
         format!(
             "The input `{}` of the chart `{}` is not free: it is `{}` from the step before, and zero in the first.",
-            own.name, environment.name, code.places[*place].name
+            wire.name, environment.name, code.places[*place].name
         )
     };
     let assumptions: Vec<String> = fed_back.iter().map(wiring).collect();
-    for (place, own) in fed_back {
-        let next = plant.output(code, place)?.converted(terms, &own.ty);
+    for (place, wire) in fed_back {
+        let next = plant.output(code, place)?.converted(terms, &wire.ty);
         let next = next.ok_or_else(|| {
             Error::input(format!(
                 "the environment takes `{}` as `{}`, which cannot hold all its values",
-                own.name, own.ty
+                wire.name, wire.ty
             ))
         })?;
-        memory.add(own.term, constant_of(&Value::zero(&own.ty)), next);
+        memory.add(wire.term, constant_of(&Value::zero(&wire.ty)), next);
     }
     let leaves_range = terms.not(plant.keeps_ranges);
     let of_environment = [

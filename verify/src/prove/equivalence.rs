@@ -32,7 +32,7 @@ impl Comparison<'_> {
             (!names.is_empty())
                 .then(|| format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", ")))
         };
-        let mission = self.code.schedule.steps.map(|own| format!(", for only the mission's {own} steps"));
+        let mission = self.code.schedule.steps.map(|steps| format!(", for only the mission's {steps} steps"));
         [list("the model's values", &actual.narrowed), list("the configured ranges", &actual.confined), mission]
             .into_iter()
             .flatten()
@@ -50,15 +50,16 @@ impl Comparison<'_> {
         let to_code = supply(self.config, self.code, &ports)?;
         let expected = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
         let actual = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
-        let agrees = |own: &&Signal| {
-            let place =
-                own.place.ok_or_else(|| Error::input(format!("the code does not show the output `{}`", own.name)))?;
-            let first = expected.output(&reference, output_place(&reference, &own.name)?)?;
+        let agrees = |signal: &&Signal| {
+            let place = signal
+                .place
+                .ok_or_else(|| Error::input(format!("the code does not show the output `{}`", signal.name)))?;
+            let first = expected.output(&reference, output_place(&reference, &signal.name)?)?;
             let second: &Wire = actual.output(self.code, place)?;
             first.agrees(&mut terms, second).ok_or_else(|| {
                 Error::input(format!(
                     "the prover cannot compare `{}` as `{}` and as `{}`",
-                    own.name, first.ty, second.ty
+                    signal.name, first.ty, second.ty
                 ))
             })
         };
@@ -68,13 +69,13 @@ impl Comparison<'_> {
         let mut gaps = [&expected.gaps[..], &actual.gaps].concat();
         let has_failed = terms.unless(expected.panics, actual.panics);
         gaps.push((has_failed, "an overflow or another failure in the reference translation"));
-        let stops = terms.any(gaps.iter().map(|own| own.0).chain([actual.panics]));
+        let stops = terms.any(gaps.iter().map(|&(when, _)| when).chain([actual.panics]));
         let [stops, differs] = [terms.and(stops, actual.keeps_ranges), terms.unless(is_real, is_same)];
         let either = terms.or(stops, differs);
         let was_unreal = memory.has_failed_before(&mut terms, is_real);
         let bad = terms.unless(either, was_unreal);
         let columns = actual.columns(ports, &to_code);
-        let watched = [bad, is_real].into_iter().chain(gaps.iter().map(|own| own.0)).chain(recorded(&columns));
+        let watched = [bad, is_real].into_iter().chain(gaps.iter().map(|&(when, _)| when)).chain(recorded(&columns));
         let (system, answer): (System, Answer);
         system = System::new(&terms, &memory, watched);
         (answer, *effort) = system.check_twins(bad, self.budget);

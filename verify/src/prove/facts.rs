@@ -23,12 +23,13 @@ fn is_analysed(code: &Code) -> bool {
     let program = &code.loaded.program;
     let schedule = &code.schedule;
     let is_open = |root: Option<GlobalId>, all: &[Assignment]| {
-        let is_exchanged =
-            |own: &Assignment| schedule.exchanged.iter().any(|part| part.0 == root && own.way.starts_with(&part.1));
+        let is_exchanged = |assignment: &Assignment| {
+            schedule.exchanged.iter().any(|part| part.0 == root && assignment.way.starts_with(&part.1))
+        };
         all.iter().all(is_exchanged)
     };
     let is_covered = |action: &Action| match action {
-        Action::Call(_, arguments, _) => arguments.iter().all(|own| match own {
+        Action::Call(_, arguments, _) => arguments.iter().all(|argument| match argument {
             Argument::Kept { slot: STATE, assignments, .. } => is_open(None, assignments),
             _ => true,
         }),
@@ -69,7 +70,7 @@ impl Facts {
             .schedule
             .state
             .filter(|_| !program.environment.has_mission)
-            .and_then(|own| outcome.sightings.state(own));
+            .and_then(|state| outcome.sightings.state(state));
         Facts { proven: proven_in(&outcome), state: state.cloned().unwrap_or_default(), others }
     }
 }

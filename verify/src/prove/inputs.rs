@@ -49,8 +49,8 @@ impl Feeder<'_> {
             Error::input(format!("a proof cannot take the input `{name}`, which is a `char` or has 128 bits"))
         })?;
         let term = match self.supplied.get(&signal) {
-            Some(own) => own.converted(&mut machine.terms, &ty).ok_or_else(|| {
-                Error::input(format!("the code takes `{name}` as `{ty}`, which cannot hold every `{}`", own.ty))
+            Some(wire) => wire.converted(&mut machine.terms, &ty).ok_or_else(|| {
+                Error::input(format!("the code takes `{name}` as `{ty}`, which cannot hold every `{}`", wire.ty))
             })?,
             None => {
                 let (wire, variable) = Wire::free(&mut machine.terms, name, &ty);
@@ -59,18 +59,23 @@ impl Feeder<'_> {
             }
         };
         // An input of `init` that shares its wire with a later one cannot differ from that.
-        let is_shared = |wire: &Wire| self.supplied.range(signal + 1..).any(|own| own.1.name == wire.name);
+        let is_shared = |wire: &Wire| self.supplied.range(signal + 1..).any(|(_, later)| later.name == wire.name);
         self.narrowed.extend(
-            self.supplied.get(&signal).filter(|own| !own.fills(&ty) || is_shared(own)).map(|_| name.to_owned()),
+            self.supplied.get(&signal).filter(|wire| !wire.fills(&ty) || is_shared(wire)).map(|_| name.to_owned()),
         );
         let value = match program[stated.ty] {
             Type::Int(int) => Value::Int(term, int),
             Type::Float(_) => Value::Float(term),
             _ => Value::Enum(term, Rc::default()),
         };
-        let ranges =
-            stated.ranges.iter().filter(|own| own.0.is_empty()).map(|own| &program.environment.ranges[own.1.index()]);
-        let value = ranges.filter(|own| !own.is_private).fold(value, |own, range| machine.clamped(&own, range.bounds));
+        let ranges = stated
+            .ranges
+            .iter()
+            .filter(|(way, _)| way.is_empty())
+            .map(|&(_, id)| &program.environment.ranges[id.index()]);
+        let value = ranges
+            .filter(|range| !range.is_private)
+            .fold(value, |so_far, range| machine.clamped(&so_far, range.bounds));
         let confined = value.term().unwrap_or(term);
         self.kept_ranges.extend(self.supplied.contains_key(&signal).then(|| machine.terms.equal(confined, term)));
         self.confined.extend((self.supplied.contains_key(&signal) && confined != term).then(|| name.to_owned()));
@@ -101,7 +106,7 @@ impl Feeder<'_> {
                     *self.variables.push_mut(machine.terms.variable(1))
                 };
                 let content = self.value(machine, inner, variants[1].fields)?;
-                self.wires.entry(*signal).and_modify(|own| own.is_present = is_present);
+                self.wires.entry(*signal).and_modify(|wire| wire.is_present = is_present);
                 Value::Enum(is_present, Rc::new(vec![Value::Absent, content]))
             }
             (Shape::List(value, _), _) => {

@@ -55,7 +55,7 @@ impl Request {
         self.source
             .path
             .extension()
-            .is_some_and(|own| ["slx", "mdl", "chart"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+            .is_some_and(|extension| ["slx", "mdl", "chart"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
     }
 
     fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, Error> {
@@ -72,13 +72,17 @@ impl Request {
         let path = self.requirements.clone().or(config.feature_file());
         let path = path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.source.path)).join(FEATURE_FILE));
         let mut all = gca_prover::requirements::read(&path)?;
-        let has = |own: &Scenario, id: &String| {
-            own.ids.iter().chain(&own.inherited_tags).any(|tag| tag.eq_ignore_ascii_case(id.trim_start_matches('@')))
+        let has = |scenario: &Scenario, id: &String| {
+            scenario
+                .ids
+                .iter()
+                .chain(&scenario.inherited_tags)
+                .any(|tag| tag.eq_ignore_ascii_case(id.trim_start_matches('@')))
         };
-        if let Some(id) = self.only.iter().find(|id| !all.iter().any(|own| has(own, id))) {
+        if let Some(id) = self.only.iter().find(|id| !all.iter().any(|scenario| has(scenario, id))) {
             return Err(Error::input(format!("{}: no scenario has the id `{id}`", path.display())));
         }
-        all.retain(|own| self.only.is_empty() || self.only.iter().any(|id| has(own, id)));
+        all.retain(|scenario| self.only.is_empty() || self.only.iter().any(|id| has(scenario, id)));
         Ok(all)
     }
 
@@ -88,13 +92,13 @@ impl Request {
         let stated = config.model()?;
         let mut stated = match self.names_a_model() {
             true => stated
-                .filter(|own| own.file.canonicalize().ok() == path.canonicalize().ok())
+                .filter(|model| model.file.canonicalize().ok() == path.canonicalize().ok())
                 .or(Some(StatedModel { file: path.to_owned(), ..StatedModel::default() })),
             false => stated,
         };
-        if let Some(own) = stated.as_mut().filter(|own| self.chart.is_some() && own.chart != self.chart) {
-            own.chart = self.chart.clone();
-            own.vectors = Vec::new();
+        if let Some(model) = stated.as_mut().filter(|model| self.chart.is_some() && model.chart != self.chart) {
+            model.chart = self.chart.clone();
+            model.vectors = Vec::new();
         }
         Ok(stated)
     }
@@ -105,23 +109,26 @@ impl Request {
         model: Option<&StatedModel>,
         period: Option<f64>,
     ) -> Result<Option<System>, InputError> {
-        let stated =
-            config.prove().environment.as_ref().map(|own| (config.beside(own.file.get_ref()), own.chart.clone()));
-        let data = model.map(|own| own.data.clone()).unwrap_or_default();
+        let stated = config
+            .prove()
+            .environment
+            .as_ref()
+            .map(|environment| (config.beside(environment.file.get_ref()), environment.chart.clone()));
+        let data = model.map(|model| model.data.clone()).unwrap_or_default();
         let open = |(file, chart): (PathBuf, Option<String>)| {
-            let mut own = StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
-            match own.period.zip(period).filter(|(own, period)| (own - period).abs() > 1e-9 * period) {
-                Some((own, period)) => Err(InputError::in_file(
+            let mut system = StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
+            match system.period.zip(period).filter(|(stated, period)| (stated - period).abs() > 1e-9 * period) {
+                Some((stated, period)) => Err(InputError::in_file(
                     &file,
-                    format!("the environment's period is {own} s, and the component's is {period} s"),
+                    format!("the environment's period is {stated} s, and the component's is {period} s"),
                 )),
                 None => {
-                    own.period = own.period.or(period);
-                    Ok(own)
+                    system.period = system.period.or(period);
+                    Ok(system)
                 }
             }
         };
-        self.environment.clone().map(|own| (own, None)).or(stated).map(open).transpose()
+        self.environment.clone().map(|path| (path, None)).or(stated).map(open).transpose()
     }
 }
 
@@ -155,18 +162,20 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
         Some(opened) if is_of_model => Some(opened?),
         opened => opened.and_then(Result::ok).filter(|_| config.gate().model_coverage.is_none()),
     };
-    let period = model.as_ref().and_then(|own| own.period).or(config.sole_period()?);
+    let period = model.as_ref().and_then(|system| system.period).or(config.sole_period()?);
     let environment = request.environment(config, stated.as_ref(), period)?;
     let scratch = scratch_in(request.work.as_deref())?;
     let translation = model
         .as_ref()
         .filter(|_| is_of_model)
-        .map(|own| Translation::new(own, &scratch.path().join("model")))
+        .map(|system| Translation::new(system, &scratch.path().join("model")))
         .transpose()?;
-    let (source, of_subject) = translation.as_ref().map_or((&request.source, config), |own| (&own.source, &own.config));
+    let (source, of_subject) = translation
+        .as_ref()
+        .map_or((&request.source, config), |translation| (&translation.source, &translation.config));
     let base = base_of(config.path().unwrap_or(&request.source.path));
     let vectors = |code: &Code| match &request.vectors.vectors[..] {
-        [] => any_files_at(&[stated.as_ref().map_or(&[][..], |own| &own.vectors), &code.vectors].concat())
+        [] => any_files_at(&[stated.as_ref().map_or(&[][..], |model| &model.vectors), &code.vectors].concat())
             .map_err(Error::from),
         given => vectors::files_at(given).map_err(Error::from),
     };
@@ -184,17 +193,19 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
     let Results { proofs: requirements, assumptions, wiring, warnings, files } = job.run(&scenarios)?;
     let of_environment = environment
         .iter()
-        .map(|own| format!("The inputs must be such as the chart `{}` can make.", own.name))
+        .map(|system| format!("The inputs must be such as the chart `{}` can make.", system.name))
         .chain(wiring)
         .chain(assumed_in(&scenarios, &base));
     let assumptions: Vec<String> =
         if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }.into_iter().chain(of_environment).collect();
-    let subject =
-        model.as_ref().filter(|_| is_of_model).map_or("the code".to_owned(), |own| format!("the chart `{}`", own.name));
+    let subject = model
+        .as_ref()
+        .filter(|_| is_of_model)
+        .map_or("the code".to_owned(), |system| format!("the chart `{}`", system.name));
     let proofs = Proofs { passed: requirements.iter().all(proofs::Proof::holds), subject, requirements, warnings };
     let read = files
         .into_iter()
-        .chain(model.iter().chain(&environment).flat_map(|own| own.files.clone()))
+        .chain(model.iter().chain(&environment).flat_map(|system| system.files.clone()))
         .chain([scenarios[0].path.clone()]);
     Ok((
         Evidence {
@@ -205,6 +216,6 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
             checks: [],
             proofs,
         },
-        read.flat_map(|own| own.canonicalize()).collect(),
+        read.flat_map(|path| path.canonicalize()).collect(),
     ))
 }

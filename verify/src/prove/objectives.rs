@@ -47,7 +47,7 @@ fn passing(terms: &mut Terms, passes: &[(SiteId, Term)], sites: &[&Vec<SiteId>])
     let mut latest = vec![Term::FALSE; sites.len()];
     let mut each: Vec<Term> = Vec::new();
     for (site, when) in passes {
-        for index in (0..sites.len()).filter(|&own| sites[own].contains(site)) {
+        for index in (0..sites.len()).filter(|&index| sites[index].contains(site)) {
             latest[index] = *when;
             each.extend((index + 1 == sites.len()).then(|| terms.all(latest.iter().copied())));
         }
@@ -72,14 +72,14 @@ impl Quest<'_> {
             return Ok(found);
         }
         let options = Options {
-            waypoints: objectives.iter().flat_map(|own| own.passes.clone()).collect(),
+            waypoints: objectives.iter().flat_map(|objective| objective.passes.clone()).collect(),
             ..self.options.clone()
         };
         let code = Code::load(self.selection, self.source, self.config, &options)?;
         let mut terms = Terms::default();
         let mut memory = Memory::default();
         refuse_unknown_options(&code.loaded, self.known)?;
-        let (ports, variables) = self.model.map(|own| free_inputs(&mut terms, own)).unwrap_or_default();
+        let (ports, variables) = self.model.map(|system| free_inputs(&mut terms, system)).unwrap_or_default();
         let program = &code.loaded.program;
         let supplied = supply(self.config, &code, &ports)?;
         let plant = Plant::new(self.config, &code, &supplied, &mut terms, &mut memory)?;
@@ -88,31 +88,37 @@ impl Quest<'_> {
         let beyond = beyond_reach(program, &plant);
         let mut sites: BTreeMap<&Waypoint, Vec<SiteId>> = BTreeMap::new();
         program.waypoints.iter().for_each(|(waypoint, site)| sites.entry(waypoint).or_default().push(*site));
-        let is_lost = terms.any(plant.gaps.iter().map(|own| own.0));
+        let is_lost = terms.any(plant.gaps.iter().map(|&(when, _)| when));
         let was_unreal = memory.has_failed_before(&mut terms, plant.is_real);
         let is_lost = terms.unless(is_lost, was_unreal);
         let mut waiting: Vec<(Objective, [Term; 2], bool)> = Vec::new();
-        for own in objectives {
-            let Some(sites) = own.passes.iter().map(|own| sites.get(own)).collect::<Option<Vec<&Vec<SiteId>>>>() else {
-                found.open.push(format!("{}: the prover does not see this code", own.place));
+        for objective in objectives {
+            let Some(sites) =
+                objective.passes.iter().map(|waypoint| sites.get(waypoint)).collect::<Option<Vec<&Vec<SiteId>>>>()
+            else {
+                found.open.push(format!("{}: the prover does not see this code", objective.place));
                 continue;
             };
             let passes = passing(&mut terms, &plant.passes, &sites);
             let passes = terms.unless(passes, was_unreal);
             let is_refutable = sites.iter().copied().flatten().all(|&site| !beyond.contains(program[site].function));
-            waiting.push((own, [passes, terms.or(passes, is_lost)], is_refutable));
+            waiting.push((objective, [passes, terms.or(passes, is_lost)], is_refutable));
         }
-        let watched =
-            waiting.iter().flat_map(|own| own.1).chain(plant.gaps.iter().map(|own| own.0)).chain(recorded(&columns));
+        let watched = waiting
+            .iter()
+            .flat_map(|&(_, signals, _)| signals)
+            .chain(plant.gaps.iter().map(|&(when, _)| when))
+            .chain(recorded(&columns));
         let system = System::new(&terms, &memory, watched.collect::<Vec<Term>>());
         let activity = gca_base::progress::Activity::start();
         let budget = Budget { conflicts: self.budget.conflicts.div_ceil(SHARE), ..self.budget };
-        while let Some((own, [passes, may_pass], is_refutable)) = waiting.pop() {
+        while let Some((objective, [passes, may_pass], is_refutable)) = waiting.pop() {
             activity.set_message(&format!("objectives left: {}", waiting.len() + 1));
             let cause = match system.check(passes, budget).0 {
                 Answer::Reached(trace) => {
                     let trace = system.tidy(trace, passes, &variables);
-                    let seen = system.values(&trace, &waiting.iter().map(|own| own.1[0]).collect::<Vec<Term>>());
+                    let seen = system
+                        .values(&trace, &waiting.iter().map(|&(_, signals, _)| signals[0]).collect::<Vec<Term>>());
                     let mut is_met = (0..waiting.len()).map(|index| seen.iter().any(|row| row[index] == Term::TRUE));
                     waiting.retain(|_| is_met.next() == Some(false));
                     found.tables.push(super::wires::table_of(&columns, &system.values(&trace, &recorded(&columns))));
@@ -127,7 +133,7 @@ impl Quest<'_> {
                 }
                 Answer::Never(_) => match (may_pass != passes).then(|| system.check(may_pass, budget).0) {
                     None | Some(Answer::Never(_)) => {
-                        judge.refute(&own);
+                        judge.refute(&objective);
                         found.assumptions = plant::assumptions(&code);
                         continue;
                     }
@@ -138,7 +144,7 @@ impl Quest<'_> {
                 },
                 Answer::Unknown(limit) => format!("the search has reached {limit}"),
             };
-            found.open.push(format!("{}: {cause}", own.place));
+            found.open.push(format!("{}: {cause}", objective.place));
         }
         found.open.reverse();
         found.open.dedup();

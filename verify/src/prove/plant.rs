@@ -65,7 +65,7 @@ fn refusal(what: &str) -> impl Fn(Halt) -> Error {
     move |halt: Halt| {
         Error::input(format!(
             "the prover cannot follow {what}: it has {}",
-            if let Halt::Unsupported(own) = halt { own } else { "no value" }
+            if let Halt::Unsupported(reason) = halt { reason } else { "no value" }
         ))
     }
 }
@@ -92,20 +92,22 @@ impl Builder<'_> {
         let program = self.machine.program;
         for argument in arguments {
             let &Argument::Kept { slot, ty, ref made, ref assignments } = argument else { continue };
-            let is_input = assignments.iter().any(|own| own.way.is_empty());
+            let is_input = assignments.iter().any(|assignment| assignment.way.is_empty());
             let value = match made {
                 Made::Already => continue,
                 Made::ByDefault => self.run(program.defaults[&ty], Vec::new()).unwrap_or_default(),
                 // No caller could make it so.
-                Made::OfZeros(own) if is_step && !is_input && is_guarded(program, ty) => {
+                Made::OfZeros(stated) if is_step && !is_input && is_guarded(program, ty) => {
                     return Err(Error::input(format!(
                         "a proof must make `{}`, which has private fields; give it a `Default`, or have an `init` set it up",
-                        own.name
+                        stated.name
                     )));
                 }
-                Made::OfZeros(own) => {
-                    self.machine.variables(ty).map_err(refusal(&format!("`{}`", own.name)))?.map(&mut |own| own.like(0))
-                }
+                Made::OfZeros(stated) => self
+                    .machine
+                    .variables(ty)
+                    .map_err(refusal(&format!("`{}`", stated.name)))?
+                    .map(&mut |term| term.like(0)),
             };
             self.kept.insert(slot, self.state.keep(value));
         }
@@ -113,16 +115,14 @@ impl Builder<'_> {
     }
 
     fn assign(&mut self, place: Outer, assignments: &[Assignment], shape: &Shape) -> Result<(), Error> {
-        for (own, shape) in assignments.iter().zip(parts_of(shape)) {
-            let value = self.feeder.value(&mut self.machine, shape, own.value.ty)?;
-            let target = self
-                .state
-                .outer
-                .get_mut(&place)
-                .and_then(|whole| own.way.iter().try_fold(whole, |own, &index| own.part_mut(index as usize)));
-            *target
-                .ok_or_else(|| Error::input(format!("the prover cannot follow the input `{}`", own.value.name)))? =
-                value;
+        for (assignment, shape) in assignments.iter().zip(parts_of(shape)) {
+            let value = self.feeder.value(&mut self.machine, shape, assignment.value.ty)?;
+            let target = self.state.outer.get_mut(&place).and_then(|whole| {
+                assignment.way.iter().try_fold(whole, |outer, &index| outer.part_mut(index as usize))
+            });
+            *target.ok_or_else(|| {
+                Error::input(format!("the prover cannot follow the input `{}`", assignment.value.name))
+            })? = value;
         }
         Ok(())
     }
@@ -144,8 +144,9 @@ impl Builder<'_> {
         let mut values = Vec::<Value>::new();
         for argument in arguments {
             values.push(match argument {
-                Argument::Read(own) => {
-                    let value = self.feeder.value(&mut self.machine, read.next().expect("each has a shape"), own.ty)?;
+                Argument::Read(stated) => {
+                    let value =
+                        self.feeder.value(&mut self.machine, read.next().expect("each has a shape"), stated.ty)?;
                     self.state.place(&value)
                 }
                 Argument::Kept { slot, assignments, .. } => {
@@ -158,15 +159,15 @@ impl Builder<'_> {
                 }
             });
         }
-        self.state.path.extend(self.feeder.kept_ranges.iter().filter(|&&own| own != Term::TRUE));
+        self.state.path.extend(self.feeder.kept_ranges.iter().filter(|&&kept| kept != Term::TRUE));
         let result = self.run(function, values);
         if let Action::Call(.., Some(wrapping)) = action {
             let value = match (result.clone(), made_by(program, function).1.filter(|_| *wrapping != "Some")) {
                 (Some(Value::Enum(tag, payloads)), Some(variant)) => {
                     self.state.path.push(self.machine.terms.equal(tag, tag.like(variant as u128)));
-                    payloads.get(variant).and_then(|own| own.part(0)).cloned().unwrap_or_default()
+                    payloads.get(variant).and_then(|payload| payload.part(0)).cloned().unwrap_or_default()
                 }
-                (own, _) => own.unwrap_or_default(),
+                (returned, _) => returned.unwrap_or_default(),
             };
             self.kept.insert(STATE, self.state.keep(value));
         }
@@ -181,16 +182,16 @@ impl Builder<'_> {
     fn lemmas(&mut self, facts: &Facts, latches: &Value, now: &Value) -> Vec<Term> {
         let lemma = |(way, values): (&Vec<u32>, &gca_analyzer::Interval)| {
             let [latch, now] =
-                [latches, now].map(|whole| way.iter().try_fold(whole, |own, &index| own.part(index as usize)));
+                [latches, now].map(|whole| way.iter().try_fold(whole, |outer, &index| outer.part(index as usize)));
             let term = latch?.term()?;
             let terms = &mut self.machine.terms;
             let is_signed = matches!(latch?, Value::Int(_, int) if int.signed);
             let all = gca_analyzer::Interval::of_type(term.width.into(), is_signed);
-            let bounds = [values.lo().max(all.lo()), values.hi().min(all.hi())].map(|own| term.like(own.as_u128()));
+            let bounds = [values.lo().max(all.lo()), values.hi().min(all.hi())].map(|bound| term.like(bound.as_u128()));
             let holds = terms.within(term, bounds, is_signed);
             Some(if now?.term()? == term { holds } else { terms.choose(self.started, holds, Term::TRUE) })
         };
-        facts.state.iter().filter_map(lemma).filter(|&own| own != Term::TRUE).collect()
+        facts.state.iter().filter_map(lemma).filter(|&holds| holds != Term::TRUE).collect()
     }
 
     fn output(&mut self, place: &Place, arguments: &[Argument], result: Option<&Value>) -> Option<Wire> {
@@ -205,9 +206,9 @@ impl Builder<'_> {
             }
             Holder::Static(global) => self.state.outer.get(&Outer::Global(global))?.clone(),
         };
-        let follow = |own: Value, index: &Option<usize>| match (own, index) {
+        let follow = |outer: Value, index: &Option<usize>| match (outer, index) {
             (Value::Pointer(targets), None) => self.machine.read(&self.state, &targets).ok(),
-            (own, index) => own.part((*index)?).cloned(),
+            (outer, index) => outer.part((*index)?).cloned(),
         };
         Some(Wire::new(&place.name, place.way.iter().try_fold(root, follow)?.term()?, &place.model_type))
     }
@@ -222,12 +223,12 @@ impl Builder<'_> {
             .inits
             .iter()
             .chain([&code.schedule.step])
-            .flat_map(|&own| references.globals_behind(own))
+            .flat_map(|&function| references.globals_behind(function))
             .collect();
-        let is_followed = |own: &GlobalId| {
-            can_change(program, *own)
-                && program[*own].initializer.is_some()
-                && !program.environment.interrupts.contains_key(own)
+        let is_followed = |global: &GlobalId| {
+            can_change(program, *global)
+                && program[*global].initializer.is_some()
+                && !program.environment.interrupts.contains_key(global)
         };
         let mut lasting: Vec<(Outer, TypeId)> = Vec::new();
         self.state.path.push(self.machine.terms.not(self.started));
@@ -237,12 +238,12 @@ impl Builder<'_> {
                 .insert(Outer::Global(global), self.machine.first_value(global).map_err(refusal("a static"))?);
             lasting.push((Outer::Global(global), program[global].ty));
         }
-        let mut types: BTreeMap<usize, TypeId> = code.schedule.state.map(|own| (STATE, own)).into_iter().collect();
+        let mut types: BTreeMap<usize, TypeId> = code.schedule.state.map(|given| (STATE, given)).into_iter().collect();
         for (position, action) in interface.actions().enumerate() {
             if let Action::Call(_, arguments, _) = action {
                 self.make(arguments, position >= interface.start.len())?;
                 let of_step = arguments.iter().filter(|_| position >= interface.start.len());
-                types.extend(of_step.filter_map(|own| match *own {
+                types.extend(of_step.filter_map(|argument| match *argument {
                     Argument::Kept { slot, ty, .. } => Some((slot, ty)),
                     Argument::Read(_) => None,
                 }));
@@ -265,18 +266,18 @@ impl Builder<'_> {
         self.state.path = vec![self.machine.terms.or(self.started, is_made)];
         self.state.path.retain(|_| is_made != self.machine.terms.not(self.started));
         let of_start = self.machine.terms.all(std::mem::take(&mut self.feeder.kept_ranges));
-        for own in self
+        for term in self
             .feeder
             .wires
             .values_mut()
-            .flat_map(|own| [&mut own.term, &mut own.is_present])
-            .filter(|own| own.value().is_none())
+            .flat_map(|wire| [&mut wire.term, &mut wire.is_present])
+            .filter(|term| term.value().is_none())
         {
-            let first = *own;
+            let first = *term;
             let started = self.started;
             memory.register(&mut self.machine.terms, first.width, |terms, latch| {
-                *own = terms.choose(started, latch, first);
-                *own
+                *term = terms.choose(started, latch, first);
+                *term
             });
         }
         let mut latches: Vec<(Outer, Value, Vec<Term>)> = Vec::new();
@@ -285,7 +286,7 @@ impl Builder<'_> {
             let first =
                 self.state.outer[&place].terms_like(&variables).ok_or("the prover cannot follow what `init` makes")?;
             let mut each = first.iter();
-            let now = variables.map(&mut |own| self.latched(own, *each.next().expect("they are alike")));
+            let now = variables.map(&mut |term| self.latched(term, *each.next().expect("they are alike")));
             if Some(&place) == self.kept.get(&STATE) {
                 memory.lemmas.extend(self.lemmas(&facts, &variables, &now));
             }
@@ -298,9 +299,9 @@ impl Builder<'_> {
         let mut result: Option<Value> = None;
         let mut last: &[Argument] = &[];
         for (action, shape) in interface.step.iter().zip(parts_of(&inputs.step)) {
-            let own = self.act(action, shape)?;
+            let returned = self.act(action, shape)?;
             if let Action::Call(_, arguments, _) = action {
-                result = own;
+                result = returned;
                 last = arguments;
             }
         }
@@ -319,14 +320,14 @@ impl Builder<'_> {
             }
         }
         memory.add(self.started, Term::FALSE, self.machine.terms.or(self.started, returns));
-        let waypoints: BTreeSet<SiteId> = program.waypoints.iter().map(|own| own.1).collect();
+        let waypoints: BTreeSet<SiteId> = program.waypoints.iter().map(|&(_, waypoint_site)| waypoint_site).collect();
         let of_start = self.machine.terms.or(self.started, of_start);
         Ok(Plant {
-            outputs: code.places.iter().map(|own| self.output(own, last, result.as_ref())).collect(),
+            outputs: code.places.iter().map(|place| self.output(place, last, result.as_ref())).collect(),
             inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
             variables: std::mem::take(&mut self.feeder.variables),
             // A proof is of the release build.
-            panics: self.machine.fails(|own| own.stops && !program[own.check.0].is_debug_assertion),
+            panics: self.machine.fails(|failure| failure.stops && !program[failure.check.0].is_debug_assertion),
             fails_late: self.machine.terms.any(std::mem::take(&mut self.machine.late_failures)),
             narrowed: std::mem::take(&mut self.feeder.narrowed),
             confined: std::mem::take(&mut self.feeder.confined),
@@ -337,8 +338,8 @@ impl Builder<'_> {
                 .machine
                 .failures
                 .iter()
-                .filter(|own| waypoints.contains(&own.check.0))
-                .map(|own| (own.check.0, own.when))
+                .filter(|failure| waypoints.contains(&failure.check.0))
+                .map(|failure| (failure.check.0, failure.when))
                 .collect(),
             others: facts.others,
         })
@@ -381,7 +382,13 @@ impl Plant {
     pub fn columns(&self, outer: Vec<Wire>, supplied: &Supplied) -> Vec<Wire> {
         outer
             .into_iter()
-            .chain(self.inputs.iter().enumerate().filter(|own| !supplied.contains_key(&own.0)).map(|own| own.1.clone()))
+            .chain(
+                self.inputs
+                    .iter()
+                    .enumerate()
+                    .filter(|&(signal, _)| !supplied.contains_key(&signal))
+                    .map(|(_, wire)| wire.clone()),
+            )
             .collect()
     }
 }
@@ -389,10 +396,10 @@ impl Plant {
 /// Wires each of these, by its name in the model, to the code's input of that name.
 pub fn supply(config: &Config, code: &Code, wires: &[Wire]) -> Result<Supplied, Error> {
     let mut supplied = Supplied::new();
-    for own in wires {
-        let signals = code.inputs.named_by(&gca_harness::signals::name_in_code(config, &own.name))?;
-        if signals.into_iter().any(|signal| supplied.insert(signal, own.clone()).is_some()) {
-            return Err(Error::input(format!("`{}` names the same input of the code as another signal", own.name)));
+    for wire in wires {
+        let signals = code.inputs.named_by(&gca_harness::signals::name_in_code(config, &wire.name))?;
+        if signals.into_iter().any(|signal| supplied.insert(signal, wire.clone()).is_some()) {
+            return Err(Error::input(format!("`{}` names the same input of the code as another signal", wire.name)));
         }
     }
     Ok(supplied)

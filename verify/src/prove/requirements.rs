@@ -76,7 +76,7 @@ impl Prover<'_> {
 
     /// The solver makes up the results of floats, so with those its run must meet the condition on the compiled code.
     fn is_triggered_by(&self, claim: &Claim<'_>, rows: &[Vec<Term>]) -> Result<bool, Error> {
-        if !self.vocabulary.code.loaded.program.types.iter().any(|own| matches!(own, gca_ir::Type::Float(_))) {
+        if !self.vocabulary.code.loaded.program.types.iter().any(|given| matches!(given, gca_ir::Type::Float(_))) {
             return Ok(true);
         }
         let mut vector = super::wires::table_of(&self.plant.inputs, rows).vector("the example");
@@ -109,7 +109,7 @@ impl Prover<'_> {
             }
             (Some(step), ..) => Ok((format!("it is broken in step {}", step + 1), step, step)),
             (_, Some(failure), _) => Ok((failure.clone(), steps - 1, steps - 1)),
-            (.., Some(start)) if watched.waiting_since.iter().any(|&own| own <= start) => {
+            (.., Some(start)) if watched.waiting_since.iter().any(|&since| since <= start) => {
                 let detail =
                     format!("a livelock: steps {} to {steps} can repeat for ever, and it never comes", start + 1);
                 Ok((detail, whole.rows.len() - 1, start))
@@ -133,7 +133,7 @@ impl Prover<'_> {
             serves: scenario.ids.clone(),
             inherits: scenario.inherited_tags.clone(),
             text: scenario.prose.clone(),
-            clauses: scenario.clauses.iter().map(|own| own.text.clone()).collect(),
+            clauses: scenario.clauses.iter().map(|clause| clause.text.clone()).collect(),
             place: format!("{}:{}", (self.job.shown)(&scenario.path), scenario.line),
             ..Proof::default()
         };
@@ -200,8 +200,8 @@ impl Job<'_> {
         scenarios: &'s [Scenario],
     ) -> Result<Vec<Claim<'s>>, Error> {
         let wire_at = |spot: Spot| match spot {
-            Spot::Input(own) => Ok(plant.inputs[own].clone()),
-            Spot::Place(own) => plant.output(vocabulary.code, own).cloned(),
+            Spot::Input(signal) => Ok(plant.inputs[signal].clone()),
+            Spot::Place(place) => plant.output(vocabulary.code, place).cloned(),
         };
         let read = |name: &String| {
             vocabulary.locate(name).and_then(|spot| Ok((spot, Wire { name: name.clone(), ..wire_at(spot)? })))
@@ -230,10 +230,10 @@ impl Job<'_> {
         let mut memory = Memory::default();
         let period = gca_harness::signals::period_of(self.model, &code)?;
         let (plant, wiring) = match self.environment {
-            Some(own) => super::environment::close_loop(
+            Some(system) => super::environment::close_loop(
                 config,
                 &code,
-                own,
+                system,
                 &self.scratch.join("environment"),
                 &mut terms,
                 &mut memory,
@@ -243,15 +243,15 @@ impl Job<'_> {
         let claims = self.claims(Vocabulary { config, code: &code, period }, &plant, &mut terms, &memory, scenarios)?;
         let places: Vec<usize> = claims
             .iter()
-            .flat_map(|own| &own.reads)
-            .filter_map(|own| if let Spot::Place(place) = own.0 { Some(place) } else { None })
+            .flat_map(|claim| &claim.reads)
+            .filter_map(|(read, _)| if let Spot::Place(place) = *read { Some(place) } else { None })
             .collect();
         let positions: BTreeMap<usize, usize> = places.iter().copied().zip(code.observe(&places)).collect();
         let in_vectors = inputs_in_vectors(config, self.model, &code);
         let own_names = inputs_of(config, &code);
         results.files = (self.vectors)(&code)?;
         let vectors = columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
-        results.files.extend(code.loaded.files.iter().map(|own| own.path.clone()));
+        results.files.extend(code.loaded.files.iter().map(|file| file.path.clone()));
 
         let program = code.build(&workshop, &mut copy, true, self.selection.timeout)?;
         let of_tests = Player { config, code: &code, program: &program, system: self.model, inputs: &in_vectors };
@@ -259,9 +259,9 @@ impl Job<'_> {
         for mut vector in vectors {
             let mut warnings: Vec<String> = Vec::new();
             let run = of_tests.run(&mut vector, &mut warnings)?;
-            results.warnings.extend(run.1.as_ref().map(|own| format!("{}: {own}", vector.name)));
-            match warnings.iter().find(|own| own.contains(gca_harness::vectors::script::OUT_OF_RANGE)) {
-                Some(own) => results.warnings.push(format!("{own}, so no requirement is held to this vector")),
+            results.warnings.extend(run.1.as_ref().map(|failure| format!("{}: {failure}", vector.name)));
+            match warnings.iter().find(|warning| warning.contains(gca_harness::vectors::script::OUT_OF_RANGE)) {
+                Some(warning) => results.warnings.push(format!("{warning}, so no requirement is held to this vector")),
                 None => tests.push((vector, run)),
             }
         }

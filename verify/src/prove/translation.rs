@@ -29,7 +29,7 @@ impl Translation {
     pub fn new(system: &System, folder: &Path) -> Result<Self, Error> {
         let code = gca_charts::translate(system)?;
         let name = gca_charts::translated_name(system);
-        let period = system.period.map(|own| format!("period = \"{:.0} ns\"\n", own * 1e9)).unwrap_or_default();
+        let period = system.period.map(|seconds| format!("period = \"{:.0} ns\"\n", seconds * 1e9)).unwrap_or_default();
         let settings = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
         let write = |(name, text): (&str, String)| std::fs::write(folder.join(name), text);
         (std::fs::create_dir_all(folder)

@@ -59,9 +59,9 @@ impl Vocabulary<'_> {
             .place_of(&in_code)
             .ok()
             .flatten()
-            .map(|own| &code.places[own])
-            .filter(|own| !own.is_state)
-            .map(|own| own.name.as_str());
+            .map(|place| &code.places[place])
+            .filter(|place| !place.is_state)
+            .map(|place| place.name.as_str());
         if let Some((input, output)) = input.zip(output) {
             return Err(Error::input(format!(
                 "`{name}` may mean the input `{}` or the output `{output}`",
@@ -69,24 +69,32 @@ impl Vocabulary<'_> {
             )));
         }
         let (spot, found): (Option<Spot>, &str) = match input {
-            Some(own) => (Some(Spot::Input(own)), &code.inputs.signals[own].0),
-            None => code.place_of(&in_code)?.map_or((None, ""), |own| (Some(Spot::Place(own)), &code.places[own].name)),
+            Some(signal) => (Some(Spot::Input(signal)), &code.inputs.signals[signal].0),
+            None => code
+                .place_of(&in_code)?
+                .map_or((None, ""), |place| (Some(Spot::Place(place)), &code.places[place].name)),
         };
         // A variant may be spelt as a signal is, but for its capital.
         let last = in_code.rsplit('.').next().unwrap_or_default();
         spot.filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last))
             .ok_or_else(|| {
-                let all = code.inputs.signals.iter().map(|own| &own.0).chain(code.places.iter().map(|own| &own.name));
+                let all =
+                    code.inputs.signals.iter().map(|(name, _)| name).chain(code.places.iter().map(|place| &place.name));
                 format!(
                     "there is no input, output or field of the state called `{name}`{}",
-                    suggestion(last, all.filter_map(|own| own.rsplit('.').next()))
+                    suggestion(last, all.filter_map(|name| name.rsplit('.').next()))
                 )
             })
             .map_err(Error::input)
     }
 
     fn steps_in(&self, time: &str) -> Result<f64, Error> {
-        match time.strip_suffix('s').unwrap_or(time).rsplit_once(' ').filter(|own| ["step", "cycle"].contains(&own.1)) {
+        match time
+            .strip_suffix('s')
+            .unwrap_or(time)
+            .rsplit_once(' ')
+            .filter(|&(_, unit)| ["step", "cycle"].contains(&unit))
+        {
             Some((count, _)) => count
                 .parse::<u32>()
                 .map(f64::from)
@@ -104,8 +112,8 @@ impl Vocabulary<'_> {
     ) -> Result<Monitor, Error> {
         let signal = |name: &str| -> Result<Signal, Error> {
             let spot = self.locate(name)?;
-            let wire = Some(wire_at(spot)?).filter(|own| own.is_present == Term::TRUE);
-            wire.map(|own| own.signal(matches!(spot, Spot::Input(_))))
+            let wire = Some(wire_at(spot)?).filter(|wire| wire.is_present == Term::TRUE);
+            wire.map(|wire| wire.signal(matches!(spot, Spot::Input(_))))
                 .ok_or_else(|| Error::input(format!("`{name}` is an `Option`, which a requirement cannot read")))
         };
         Context::new(terms, memory, &signal, &|time| self.steps_in(time)).monitor(scenario).map_err(Error::from)
@@ -121,9 +129,9 @@ impl Vocabulary<'_> {
         positions: &BTreeMap<usize, usize>,
     ) -> Result<Watched, Error> {
         let (mut terms, mut memory): (Terms, Memory) = Default::default();
-        let variables: Vec<Term> = reads.iter().map(|own| terms.variable(own.1.term.width)).collect();
+        let variables: Vec<Term> = reads.iter().map(|(_, wire)| terms.variable(wire.term.width)).collect();
         let wire_at = |spot: Spot| {
-            let found = reads.iter().zip(&variables).find(|own| own.0.0 == spot);
+            let found = reads.iter().zip(&variables).find(|&(read, _)| read.0 == spot);
             found
                 .map(|((_, wire), &term)| Wire { term, ..wire.clone() })
                 .ok_or_else(|| Error::fault("a scenario reads a signal that was not recorded"))
@@ -131,20 +139,20 @@ impl Vocabulary<'_> {
         let monitor = self.monitor(scenario, &mut terms, &mut memory, &wire_at)?;
         let binding = Binding::new(&self.code.inputs, &Names::default(), vector, &mut Vec::new())?;
         let value = |(spot, wire): &Read, step: usize| match *spot {
-            Spot::Place(own) => Ok::<_, Error>(shown[step][positions[&own]].clone()),
-            Spot::Input(own) => {
-                let (column, sample) = binding.sample(own, step as u64)?;
+            Spot::Place(place) => Ok::<_, Error>(shown[step][positions[&place]].clone()),
+            Spot::Input(signal) => {
+                let (column, sample) = binding.sample(signal, step as u64)?;
                 value_in(&sample.cell, column.origin.has_decimal_commas, &wire.ty)
                     .map_err(|cause| column.bad_cell(sample, "a value", cause).into())
             }
         };
         let values: Vec<Vec<Value>> = (0..shown.len())
-            .map(|step| reads.iter().map(|own| value(own, step)).collect())
+            .map(|step| reads.iter().map(|read| value(read, step)).collect())
             .collect::<Result<_, Error>>()?;
         let rows: Vec<Vec<Term>> = values.iter().map(|row| row.iter().map(constant_of).collect()).collect();
         let watched = [&[monitor.triggered, monitor.violated][..], &monitor.waiting].concat();
         let seen = System::run(&terms, &memory, &variables, &rows, &watched);
-        let since = |index: usize| seen.iter().rposition(|row| row[index] != Term::TRUE).map_or(0, |own| own + 1);
+        let since = |index: usize| seen.iter().rposition(|row| row[index] != Term::TRUE).map_or(0, |last| last + 1);
         Ok(Watched {
             is_triggered: seen.iter().any(|row| row[0] == Term::TRUE),
             violated_at: seen.iter().position(|row| row[1] == Term::TRUE),
@@ -160,13 +168,15 @@ impl Watched {
         let end = self.values.len().min(last + 1);
         let first = last.saturating_sub(MOST_PLOTTED_STEPS).min(marked);
         let plot = |(index, (_, wire)): (usize, &Read)| {
-            let values =
-                self.values[first.min(end)..end].iter().map(|row| row[index].real().ok().filter(|own| own.is_finite()));
+            let values = self.values[first.min(end)..end]
+                .iter()
+                .map(|row| row[index].real().ok().filter(|real| real.is_finite()));
             let members = match &wire.ty {
-                gca_charts::Type::Enum(own) if own.members.len() <= 5 => {
+                gca_charts::Type::Enum(enumeration) if enumeration.members.len() <= 5 => {
                     format!(
                         " ({})",
-                        own.members
+                        enumeration
+                            .members
                             .iter()
                             .map(|(name, number)| format!("{number} {name}"))
                             .collect::<Vec<String>>()

@@ -30,15 +30,15 @@ pub fn width_of(ty: &Type) -> u8 {
         Type::Int(int) => int.bits as u8,
         Type::Single => 32,
         Type::Double => 64,
-        Type::Enum(own) => tag_width(own.members.len()),
+        Type::Enum(enumeration) => tag_width(enumeration.members.len()),
         _ => 1,
     }
 }
 
 pub fn constant_of(value: &Value) -> Term {
     let number = match *value {
-        Value::Single(own) => own.to_bits().into(),
-        Value::Double(own) => own.to_bits().into(),
+        Value::Single(real) => real.to_bits().into(),
+        Value::Double(real) => real.to_bits().into(),
         Value::Enum(_, index) => index as u128,
         _ => value.whole().unwrap_or(0) as u128,
     };
@@ -50,8 +50,8 @@ fn extent(ty: &Type) -> Option<(i128, i128)> {
     match ty {
         Type::Bool => Some((0, 1)),
         Type::Int(int) => Some((int.least(), int.most())),
-        Type::Enum(own) => {
-            let numbers = || own.members.iter().map(|own| own.1);
+        Type::Enum(enumeration) => {
+            let numbers = || enumeration.members.iter().map(|&(_, number)| number);
             numbers().min().zip(numbers().max())
         }
         _ => None,
@@ -66,7 +66,11 @@ impl Wire {
     /// With any value in each step. Also gives its variable.
     pub fn free(terms: &mut Terms, name: &str, ty: &Type) -> (Self, Term) {
         let variable = terms.variable(width_of(ty));
-        let term = if let Type::Enum(own) = ty { terms.valid_tag(variable, own.members.len()) } else { variable };
+        let term = if let Type::Enum(enumeration) = ty {
+            terms.valid_tag(variable, enumeration.members.len())
+        } else {
+            variable
+        };
         (Wire::new(name, term, ty), variable)
     }
 
@@ -75,7 +79,8 @@ impl Wire {
         let is_signed = matches!(self.ty, Type::Int(int) if int.is_signed);
         value_of(
             &self.ty,
-            if is_signed { constant.signed_value().map(|own| own as u128) } else { constant.value() }.unwrap_or(0),
+            if is_signed { constant.signed_value().map(|number| number as u128) } else { constant.value() }
+                .unwrap_or(0),
         )
     }
 
@@ -86,10 +91,10 @@ impl Wire {
     pub fn signal(&self, is_input: bool) -> Signal {
         let sort = match &self.ty {
             Type::Int(int) => Sort::Int(IntType { bits: int.bits as u8, signed: int.is_signed }),
-            Type::Enum(own) => Sort::Enum(
+            Type::Enum(enumeration) => Sort::Enum(
                 Variants {
-                    names: own.members.iter().map(|own| own.0.clone()).collect(),
-                    have_fields: own.name == WITH_FIELDS,
+                    names: enumeration.members.iter().map(|(name, _)| name.clone()).collect(),
+                    have_fields: enumeration.name == WITH_FIELDS,
                 }
                 .into(),
             ),
@@ -101,9 +106,9 @@ impl Wire {
 
     /// One of these for each member of its enum.
     fn by_member(&self, terms: &mut Terms, all: impl Iterator<Item = Term>) -> Option<Term> {
-        let choose = |so_far: Option<Term>, (index, own): (u128, Term)| {
+        let choose = |so_far: Option<Term>, (index, value): (u128, Term)| {
             let is_it = terms.equal(self.term, self.term.like(index));
-            Some(so_far.map_or(own, |so_far| terms.choose(is_it, own, so_far)))
+            Some(so_far.map_or(value, |so_far| terms.choose(is_it, value, so_far)))
         };
         (0..).zip(all).fold(None, choose)
     }
@@ -111,9 +116,8 @@ impl Wire {
     /// `None` for a float.
     fn number(&self, terms: &mut Terms, width: u8) -> Option<Term> {
         match &self.ty {
-            Type::Enum(own) => {
-                self.by_member(terms, own.members.iter().map(|own| Term::constant(own.1 as u128, width)))
-            }
+            Type::Enum(enumeration) => self
+                .by_member(terms, enumeration.members.iter().map(|&(_, number)| Term::constant(number as u128, width))),
             ty => extent(ty).map(|(least, _)| terms.resize(self.term, least < 0, width)),
         }
     }
@@ -121,8 +125,10 @@ impl Wire {
     /// Whether it gives every value of a type that it can be converted to.
     pub fn fills(&self, ty: &Type) -> bool {
         match (&self.ty, ty) {
-            (Type::Enum(own), Type::Enum(wanted)) => own.members.len() == wanted.members.len(),
-            (own, _) => !matches!(own, Type::Enum(_)) && extent(own) == extent(ty) && width_of(own) == width_of(ty),
+            (Type::Enum(enumeration), Type::Enum(wanted)) => enumeration.members.len() == wanted.members.len(),
+            (given, _) => {
+                !matches!(given, Type::Enum(_)) && extent(given) == extent(ty) && width_of(given) == width_of(ty)
+            }
         }
     }
 
@@ -130,14 +136,15 @@ impl Wire {
     pub fn converted(&self, terms: &mut Terms, ty: &Type) -> Option<Term> {
         let width = width_of(ty);
         match (&self.ty, ty, extent(&self.ty)) {
-            (Type::Enum(own), Type::Enum(wanted), _) => {
-                let all: Vec<usize> =
-                    (0..own.members.len()).map(|index| counterpart(own, index, wanted)).collect::<Option<_>>()?;
+            (Type::Enum(enumeration), Type::Enum(wanted), _) => {
+                let all: Vec<usize> = (0..enumeration.members.len())
+                    .map(|index| counterpart(enumeration, index, wanted))
+                    .collect::<Option<_>>()?;
                 let is_same = width == self.term.width && all.iter().copied().eq(0..all.len());
                 if is_same {
                     Some(self.term)
                 } else {
-                    self.by_member(terms, all.iter().map(|&own| Term::constant(own as u128, width)))
+                    self.by_member(terms, all.iter().map(|&member| Term::constant(member as u128, width)))
                 }
             }
             (_, Type::Enum(_), _) => None,
@@ -150,8 +157,8 @@ impl Wire {
             (&Type::Int(int), Type::Double, _) if int.bits <= 32 => {
                 Some(terms.float(FloatOp::FromInt { is_signed: int.is_signed }, width, self.term, Term::FALSE))
             }
-            (.., own) => {
-                let ((least, most), (lowest, highest)) = own.zip(extent(ty))?;
+            (.., limits) => {
+                let ((least, most), (lowest, highest)) = limits.zip(extent(ty))?;
                 self.number(terms, width).filter(|_| lowest <= least && most <= highest)
             }
         }
@@ -159,12 +166,12 @@ impl Wire {
 
     /// Whether both have the same value, as the gate compares them. `None` if they cannot be compared.
     pub fn agrees(&self, terms: &mut Terms, other: &Wire) -> Option<Term> {
-        if let (Type::Enum(own), Type::Enum(its)) = (&self.ty, &other.ty) {
+        if let (Type::Enum(enumeration), Type::Enum(its)) = (&self.ty, &other.ty) {
             let is_matched = |index: usize| {
-                counterpart(own, index, its)
-                    .map_or(Term::FALSE, |own| terms.equal(other.term, other.term.like(own as u128)))
+                counterpart(enumeration, index, its)
+                    .map_or(Term::FALSE, |member| terms.equal(other.term, other.term.like(member as u128)))
             };
-            let each: Vec<Term> = (0..own.members.len()).map(is_matched).collect();
+            let each: Vec<Term> = (0..enumeration.members.len()).map(is_matched).collect();
             return self.by_member(terms, each.into_iter());
         }
         if !self.ty.is_float() && !other.ty.is_float() {
@@ -182,11 +189,12 @@ impl Wire {
 
 /// The terms that `table_of` needs of each step.
 pub fn recorded(wires: &[Wire]) -> Vec<Term> {
-    wires.iter().flat_map(|own| [own.term, own.is_present]).collect()
+    wires.iter().flat_map(|wire| [wire.term, wire.is_present]).collect()
 }
 
 /// From what `recorded` gives in each step.
 pub fn table_of(wires: &[Wire], rows: &[Vec<Term>]) -> Table {
-    let cells = |row: &Vec<Term>| wires.iter().zip(row.as_chunks::<2>().0).map(|(wire, own)| wire.cell(*own)).collect();
-    Table { columns: wires.iter().map(|own| own.name.clone()).collect(), rows: rows.iter().map(cells).collect() }
+    let cells =
+        |row: &Vec<Term>| wires.iter().zip(row.as_chunks::<2>().0).map(|(wire, terms)| wire.cell(*terms)).collect();
+    Table { columns: wires.iter().map(|wire| wire.name.clone()).collect(), rows: rows.iter().map(cells).collect() }
 }

@@ -49,7 +49,10 @@ fn is_of_kind(message: &str, kind: CheckKind) -> bool {
         ("index out of bounds", CheckKind::OutOfBounds),
     ];
     kind == CheckKind::Panic
-        || of_operators.iter().find(|own| message.starts_with(own.0)).is_none_or(|own| own.1 == kind)
+        || of_operators
+            .iter()
+            .find(|&&(start, _)| message.starts_with(start))
+            .is_none_or(|&(_, its_kind)| its_kind == kind)
 }
 
 struct Builder<'a> {
@@ -72,12 +75,12 @@ impl Builder<'_> {
     fn write(&self, homes: &BTreeSet<PathBuf>, all: &[Candidate]) -> Result<Layout, Error> {
         let instrumented = &self.copy.instrumented;
         let mut layout = vec![Default::default(); all.len()];
-        for (home, file) in homes.iter().filter_map(|own| Some((own, instrumented.sources.find(own)?))) {
+        for (home, file) in homes.iter().filter_map(|path| Some((path, instrumented.sources.find(path)?))) {
             let mut text = instrumented.text(file) + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
             let mut line = text.lines().count() as u64 + 1;
-            for (own, place) in all.iter().zip(&mut layout).filter(|own| own.0.home == *home) {
-                *place = (self.workshop.tree.map(home), line..line + own.test.lines().count() as u64);
-                text = text + &own.test;
+            for (candidate, place) in all.iter().zip(&mut layout).filter(|&(candidate, _)| candidate.home == *home) {
+                *place = (self.workshop.tree.map(home), line..line + candidate.test.lines().count() as u64);
+                text = text + &candidate.test;
                 line = place.1.end;
             }
             self.workshop.tree.write(home, &(text + "}\n"))?;
@@ -96,7 +99,7 @@ impl Builder<'_> {
         match (&krate.package, &krate.binary) {
             (None, _) => command.args(["--test", "--crate-name=witnesses", "--error-format=json"]),
             (_, binary) => command
-                .arg(binary.as_ref().map_or("--lib".to_owned(), |own| format!("--bin={own}")))
+                .arg(binary.as_ref().map_or("--lib".to_owned(), |name| format!("--bin={name}")))
                 .args(["--profile=test", "--message-format=json", "--", "--cap-lints=allow"]),
         };
         let output = command
@@ -105,22 +108,22 @@ impl Builder<'_> {
             .output()
             .map_err(|error| Error::system(format!("cannot run `{}`: {error}", command.get_program().display())))?;
         let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        let messages = said.lines().filter_map(|own| own.parse::<Value>().ok());
+        let messages = said.lines().filter_map(|line| line.parse::<Value>().ok());
         Ok(match output.status.success() {
             true => Ok(messages
-                .filter_map(|own| own["executable"].as_str().map(PathBuf::from))
+                .filter_map(|message| message["executable"].as_str().map(PathBuf::from))
                 .next_back()
                 .unwrap_or(program)),
             false => Err(messages
-                .map(|own| if own["message"].is_object() { own["message"].clone() } else { own })
-                .filter(|own| own["level"] == "error")
+                .map(|message| if message["message"].is_object() { message["message"].clone() } else { message })
+                .filter(|message| message["level"] == "error")
                 .collect()),
         })
     }
 
     /// A candidate may name what is private, or leave a type open. Those that do not compile are dropped.
     fn build(&self, all: &mut Vec<Candidate>) -> Result<Option<PathBuf>, Error> {
-        let homes: BTreeSet<PathBuf> = all.iter().map(|own| own.home.clone()).collect();
+        let homes: BTreeSet<PathBuf> = all.iter().map(|candidate| candidate.home.clone()).collect();
         for _ in 0..MOST_BUILDS {
             let (layout, errors) = match (self.write(&homes, all)?, self.compile()?) {
                 (_, Ok(program)) => return Ok(Some(program)),
@@ -129,15 +132,16 @@ impl Builder<'_> {
             let place =
                 |span: &Value| Some((self.resolved(span["file_name"].as_str()?)?, span["line_start"].as_u64()?));
             let blamed: Vec<(PathBuf, u64)> =
-                errors.iter().flat_map(|own| own["spans"].as_array()).flatten().filter_map(place).collect();
+                errors.iter().flat_map(|error| error["spans"].as_array()).flatten().filter_map(place).collect();
             let before = all.len();
-            let mut is_kept =
-                layout.iter().map(|(path, lines)| !blamed.iter().any(|own| own.0 == *path && lines.contains(&own.1)));
+            let mut is_kept = layout
+                .iter()
+                .map(|(path, lines)| !blamed.iter().any(|(file, line)| *file == *path && lines.contains(line)));
             all.retain(|_| is_kept.next() == Some(true));
             if all.len() == before {
                 return Err(Error::input(format!(
                     "the code does not compile with its tests: {}",
-                    errors.first().and_then(|own| own["message"].as_str()).unwrap_or("see `cargo test`")
+                    errors.first().and_then(|error| error["message"].as_str()).unwrap_or("see `cargo test`")
                 )));
             }
         }
@@ -162,22 +166,22 @@ impl Builder<'_> {
     }
 
     /// The message of the first panic, if its innermost frame in the user's code is the candidate's place.
-    fn panic_at(&self, own: &Candidate, errors: &str) -> Option<String> {
+    fn panic_at(&self, candidate: &Candidate, errors: &str) -> Option<String> {
         let mut lines = errors.split_once("panicked at ")?.1.lines().skip(1);
         let message = lines.next()?;
         let frame = |line: &str| {
             let mut parts = line.trim_start().strip_prefix("at ")?.rsplitn(3, ':');
             let column: u32 = parts.next()?.parse().ok()?;
             let line: u32 = parts.next()?.parse().ok()?;
-            let path = self.resolved(parts.next()?).filter(|own| {
-                own.starts_with(&self.workshop.tree.root) || self.copy.instrumented.sources.find(own).is_some()
+            let path = self.resolved(parts.next()?).filter(|path| {
+                path.starts_with(&self.workshop.tree.root) || self.copy.instrumented.sources.find(path).is_some()
             })?;
             Some((path, (line, column)))
         };
         let (path, position) = lines.find_map(frame)?;
-        let is_there = (path == own.file || path == self.workshop.tree.map(&own.file))
-            && (own.span.start..=own.span.end).contains(&position);
-        (is_there && is_of_kind(message, own.kind)).then(|| message.to_owned())
+        let is_there = (path == candidate.file || path == self.workshop.tree.map(&candidate.file))
+            && (candidate.span.start..=candidate.span.end).contains(&position);
+        (is_there && is_of_kind(message, candidate.kind)).then(|| message.to_owned())
     }
 
     /// Leaves those that compile and panic nowhere, or elsewhere.
@@ -187,18 +191,18 @@ impl Builder<'_> {
         let listed = String::from_utf8_lossy(&Command::new(&program).arg("--list").output().map_err(failed)?.stdout)
             .into_owned();
         let mut confirmed: Vec<(Candidate, String)> = Vec::new();
-        for own in std::mem::take(all) {
+        for candidate in std::mem::take(all) {
             let Some(name) = listed
                 .lines()
                 .filter_map(|line| line.strip_suffix(": test"))
-                .find(|name| name.ends_with(&format!("{MODULE}::{}", own.name)))
+                .find(|name| name.ends_with(&format!("{MODULE}::{}", candidate.name)))
             else {
                 continue;
             };
-            let panic = self.run(&program, name).map_err(failed)?.and_then(|errors| self.panic_at(&own, &errors));
+            let panic = self.run(&program, name).map_err(failed)?.and_then(|errors| self.panic_at(&candidate, &errors));
             match panic {
-                Some(message) => confirmed.push((own, message)),
-                None => all.push(own),
+                Some(message) => confirmed.push((candidate, message)),
+                None => all.push(candidate),
             }
         }
         Ok(confirmed)
@@ -217,11 +221,12 @@ pub fn confirm(
     let (workshop, mut copy) = gca_harness::replay::prepare(source, options, None)?;
     let mut by_crate = BTreeMap::<usize, Vec<Candidate>>::new();
     let mut confirmed = Vec::<(Candidate, String)>::new();
-    for mut own in candidates {
+    for mut candidate in candidates {
         let sources = &copy.instrumented.sources;
-        let Some(file) = sources.find(&own.home).map(|own| &sources.files[own]) else { continue };
-        own.home = if file.generated_as.is_some() { sources.crates[file.krate].root.clone() } else { own.home };
-        by_crate.entry(file.krate).or_default().push(own);
+        let Some(file) = sources.find(&candidate.home).map(|index| &sources.files[index]) else { continue };
+        candidate.home =
+            if file.generated_as.is_some() { sources.crates[file.krate].root.clone() } else { candidate.home };
+        by_crate.entry(file.krate).or_default().push(candidate);
     }
     copy.instrumented.remove_edits();
     copy.instrumented.remove_panic_handlers();

@@ -39,38 +39,43 @@ fn alarms(analysed: &Analysed) -> BTreeMap<Check, Vec<FunctionId>> {
         .function_ids()
         .filter(|&id| program[id].origin != Origin::Driver)
         .for_each(|id| by_name.entry(program[id].item).or_default().push(id));
-    let is_wanted = |own: &&gca_analyzer::Check| {
-        matches!(own.verdict, Verdict::Unproven | Verdict::Fails)
-            && KINDS.contains(&own.id.kind)
-            && analysed.loaded.files[program[own.id.site].span.file.index()].reported
+    let is_wanted = |check: &&gca_analyzer::Check| {
+        matches!(check.verdict, Verdict::Unproven | Verdict::Fails)
+            && KINDS.contains(&check.id.kind)
+            && analysed.loaded.files[program[check.id.site].span.file.index()].reported
     };
-    let holders =
-        |own: &gca_analyzer::Check| Some(((own.id.site, own.id.kind), by_name.get(program[own.id.site].item)?.clone()));
+    let holders = |check: &gca_analyzer::Check| {
+        Some(((check.id.site, check.id.kind), by_name.get(program[check.id.site].item)?.clone()))
+    };
     analysed.outcome.checks.iter().filter(is_wanted).filter_map(holders).collect()
 }
 
 fn callers(program: &Program, entries: &[FunctionId], schedules: &[Schedule]) -> Callers {
-    let component = |own: &Schedule| Component {
-        inits: own.inits.clone(),
-        calls: [&[own.step][..], &own.between].concat(),
-        state: own.state,
-        most_steps: own.steps,
+    let component = |schedule: &Schedule| Component {
+        inits: schedule.inits.clone(),
+        calls: [&[schedule.step][..], &schedule.between].concat(),
+        state: schedule.state,
+        most_steps: schedule.steps,
     };
     let components: Vec<Component> = schedules.iter().map(component).collect();
     let is_free = |id: &FunctionId| {
-        program.entries.contains(id) || components.iter().all(|own| !own.inits.contains(id) && !own.calls.contains(id))
+        program.entries.contains(id)
+            || components.iter().all(|component| !component.inits.contains(id) && !component.calls.contains(id))
     };
     let is_named = |id: &FunctionId| {
         !program[*id].name.contains('{') && (program[*id].origin == Origin::Source || program[*id].is_derived)
     };
-    Callers { functions: entries.iter().copied().filter(|own| is_free(own) && is_named(own)).collect(), components }
+    Callers {
+        functions: entries.iter().copied().filter(|function| is_free(function) && is_named(function)).collect(),
+        components,
+    }
 }
 
 /// The sites of `panic!` and its like, which pass only by not being reached.
 fn bare_panics(program: &Program) -> BTreeSet<SiteId> {
     let sites = |wanted: bool| -> BTreeSet<SiteId> {
-        let site = |own: &Statement| {
-            if let &Statement::Assertion { holds, site } = own { site.filter(|_| holds == wanted) } else { None }
+        let site = |statement: &Statement| {
+            if let &Statement::Assertion { holds, site } = statement { site.filter(|_| holds == wanted) } else { None }
         };
         program.functions.iter().flat_map(gca_ir::Function::statements).filter_map(site).collect()
     };
@@ -100,10 +105,10 @@ impl Search {
         let red: BTreeSet<Check> = outcome
             .checks
             .iter()
-            .filter(|own| own.verdict == Verdict::Fails)
-            .map(|own| (own.id.site, own.id.kind))
+            .filter(|check| check.verdict == Verdict::Fails)
+            .map(|check| (check.id.site, check.id.kind))
             .collect();
-        open.retain(|own, _| !sequences.contains_key(own) && !red.contains(own) && !may_leave_a_range(outcome));
+        open.retain(|check, _| !sequences.contains_key(check) && !red.contains(check) && !may_leave_a_range(outcome));
         let proven = safety::prove(
             program,
             &Facts {
@@ -116,13 +121,13 @@ impl Search {
             budget,
         );
         let bare = bare_panics(program);
-        for own in outcome.checks.iter_mut().filter(|own| proven.contains_key(&(own.id.site, own.id.kind))) {
-            own.verdict = if own.id.kind == CheckKind::Panic && bare.contains(&own.id.site) {
+        for check in outcome.checks.iter_mut().filter(|check| proven.contains_key(&(check.id.site, check.id.kind))) {
+            check.verdict = if check.id.kind == CheckKind::Panic && bare.contains(&check.id.site) {
                 Verdict::Unreachable
             } else {
                 Verdict::Proven
             };
-            (own.ranges, own.inputs, own.path) = Default::default();
+            (check.ranges, check.inputs, check.path) = Default::default();
         }
         Search { sequences, proven }
     }
@@ -131,20 +136,26 @@ impl Search {
     pub fn record(&self, source: &Source, options: &Options, analysed: &Analysed, evidence: &mut Evidence) {
         let program = &analysed.loaded.program;
         let mut candidates: Vec<Candidate> = Vec::new();
-        let key = |own: &gca_evidence::Check| {
-            analysed.outcome.checks.get(own.number).map(|own| (own.id.site, own.id.kind)).expect("it is the analyzer's")
+        let key = |check: &gca_evidence::Check| {
+            analysed
+                .outcome
+                .checks
+                .get(check.number)
+                .map(|check| (check.id.site, check.id.kind))
+                .expect("it is the analyzer's")
         };
         let on_host = gca_harness::copy::host_notes(&analysed.loaded.crates, true)
             .into_iter()
             .filter(|_| !self.sequences.is_empty());
         evidence.warnings.extend(on_host.map(|note| format!("to confirm witnesses, {note}")));
         let path_of = |span: gca_ir::Span| analysed.loaded.files[span.file.index()].path.clone();
-        for (index, own) in evidence.checks.iter_mut().enumerate() {
-            own.proof = self.proven.get(&key(own)).cloned();
+        for (index, check) in evidence.checks.iter_mut().enumerate() {
+            check.proof = self.proven.get(&key(check)).cloned();
             let candidate = |sequence: &Sequence| {
-                let name = format!("witness_{}", own.id.replace('-', "_"));
-                let span = program[key(own).0].span;
-                let home = path_of(sequence.functions().rev().find_map(|own| program[own].span).unwrap_or(span));
+                let name = format!("witness_{}", check.id.replace('-', "_"));
+                let span = program[key(check).0].span;
+                let home =
+                    path_of(sequence.functions().rev().find_map(|function| program[function].span).unwrap_or(span));
                 Some(Candidate {
                     index,
                     test: sequence.test(program, &name)?,
@@ -152,17 +163,17 @@ impl Search {
                     home,
                     file: path_of(span),
                     span,
-                    kind: key(own).1,
+                    kind: key(check).1,
                 })
             };
-            candidates.extend(self.sequences.get(&key(own)).and_then(candidate));
+            candidates.extend(self.sequences.get(&key(check)).and_then(candidate));
         }
         match confirming::confirm(source, options, candidates) {
             Err(cause) => evidence.warnings.push(format!("no witness could be run: {cause}")),
-            Ok(confirmed) => confirmed.into_iter().for_each(|(own, panic)| {
-                let sequence = &self.sequences[&key(&evidence.checks[own.index])];
-                evidence.checks[own.index].witness =
-                    Some(Box::new(Witness { test: own.test, vector: vector(program, sequence), panic }));
+            Ok(confirmed) => confirmed.into_iter().for_each(|(candidate, panic)| {
+                let sequence = &self.sequences[&key(&evidence.checks[candidate.index])];
+                evidence.checks[candidate.index].witness =
+                    Some(Box::new(Witness { test: candidate.test, vector: vector(program, sequence), panic }));
             }),
         }
     }

@@ -55,12 +55,13 @@ impl<'a> View<'a> {
     fn with(&self, other: &View<'_>) -> [Int; 4] {
         let defined =
             self.defined.as_ref().zip(other.defined.as_ref()).filter(|_| self.is_compound() || other.is_compound());
-        let [sum, difference] = [Arithmetic::Add, Arithmetic::Sub]
-            .map(|op| defined.map(|(a, b)| self.facts.linear_bounds(op, a, b)).filter(|own| !own.is_bottom()));
+        let [sum, difference] = [Arithmetic::Add, Arithmetic::Sub].map(|op| {
+            defined.map(|(a, b)| self.facts.linear_bounds(op, a, b)).filter(|interval| !interval.is_bottom())
+        });
         SIGNS.map(|(positive, other_positive)| {
             let packed = self.packed_with(positive, other, other_positive);
             let linear = if positive == other_positive { sum } else { difference };
-            linear.map_or(packed, |own| packed.min(if positive { own.hi() } else { -own.lo() }))
+            linear.map_or(packed, |interval| packed.min(if positive { interval.hi() } else { -interval.lo() }))
         })
     }
 
@@ -91,7 +92,7 @@ fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
     let replaced: FxHashMap<u64, &Merged> =
         merged.iter().filter(|one| one.retires).map(|one| (one.sides[0].id, one)).collect();
     merged.iter().filter(|one| one.retires).any(|one| {
-        let Some((pack, own)) =
+        let Some((pack, position)) =
             sides[0].relations.packs.get(one.sides[0].id).and_then(|pack| Some((pack, pack.position(&one.sides[0])?)))
         else {
             return false;
@@ -104,7 +105,7 @@ fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
                 (None, None) => return true,
             };
             SIGNS.into_iter().zip(view.with(&other_view)).any(|((sign, other_sign), now)| {
-                let bound = pack.octagon.bound(Term::new(own, sign), Term::new(other, other_sign));
+                let bound = pack.octagon.bound(Term::new(position, sign), Term::new(other, other_sign));
                 bound != UNBOUNDED && now > bound
             })
         })

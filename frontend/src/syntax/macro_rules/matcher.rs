@@ -48,11 +48,14 @@ impl Matcher {
             let mut width = 1;
             match part {
                 Part::Token(token) if is_doc_comment(token) => {
-                    width =
-                        if matches!(parts.get(1), Some(Part::Token(own)) if is_punct(Some(own), '!')) { 3 } else { 2 };
+                    width = if matches!(parts.get(1), Some(Part::Token(token)) if is_punct(Some(token), '!')) {
+                        3
+                    } else {
+                        2
+                    };
                 }
                 Part::Token(_) => {
-                    let token = |own: &Part| if let Part::Token(token) = own { Some(token.clone()) } else { None };
+                    let token = |part: &Part| if let Part::Token(token) = part { Some(token.clone()) } else { None };
                     let tokens: Vec<TokenTree> = parts.iter().take(3).map_while(token).collect();
                     width = first_width(&tokens);
                     self.0.push(Step::Token(first_text(&tokens)));
@@ -116,7 +119,7 @@ impl Matcher {
                         if let Some(TokenTree::Group(group)) = rest.first()
                             && group.delimiter() == *delimiter
                             && *delimiter != Delimiter::None
-                            && Input::with(group.stream(), |own| inner.matches(own, trail))? =>
+                            && Input::with(group.stream(), |input| inner.matches(input, trail))? =>
                     {
                         at += 1;
                     }

@@ -84,7 +84,7 @@ fn parse_parts(tokens: TokenStream, editions: Option<Editions<'_>>) -> Option<Ve
             }
             [_, TokenTree::Group(group), after @ ..] if is_dollar => {
                 let operator_of =
-                    |tokens: &[TokenTree]| first_text(tokens).parse().ok().filter(|own| "*+?".contains(*own));
+                    |tokens: &[TokenTree]| first_text(tokens).parse().ok().filter(|symbol| "*+?".contains(*symbol));
                 let (separator, after) =
                     after.split_at(if operator_of(after).is_some() { 0 } else { first_width(after) });
                 parts.push(Part::Repeat {

@@ -29,7 +29,7 @@ pub fn push_plain(tokens: &[TokenTree], index: usize, out: &mut Vec<TokenTree>) 
                 }
                 "path" => push_with_turbofish(content, out),
                 "expr" | "literal" | "ty" => out.push(group_of(Delimiter::None, content, token.span())),
-                "pat" if content.iter().any(|own| is_punct(Some(own), '|')) => {
+                "pat" if content.iter().any(|token| is_punct(Some(token), '|')) => {
                     out.push(group_of(Delimiter::Parenthesis, content, token.span()));
                 }
                 // A statement is complete without its semicolon, and only a last expression gives a value.
@@ -52,7 +52,7 @@ pub fn push_plain(tokens: &[TokenTree], index: usize, out: &mut Vec<TokenTree>) 
 }
 
 fn is_braces(token: &TokenTree) -> bool {
-    matches!(token, TokenTree::Group(own) if own.delimiter() == Delimiter::Brace)
+    matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace)
 }
 
 fn is_braced_call(pair: &[TokenTree]) -> bool {
@@ -67,9 +67,9 @@ fn ends_statement(before: &[TokenTree], expression: &[TokenTree], next: Option<&
         [.., last] => is_punct(Some(last), ';') || is_braces(last) || open_fragment(last).is_some(),
         [] => true,
     };
-    let is_block_like = |own: E| {
+    let is_block_like = |expr: E| {
         matches!(
-            own,
+            expr,
             E::Block(_)
                 | E::Const(_)
                 | E::ForLoop(_)
@@ -95,7 +95,7 @@ fn push_with_turbofish(path: Vec<TokenTree>, out: &mut Vec<TokenTree>) {
         if follows_name && is_punct(Some(&token), '<') {
             out.extend(quote::quote_spanned!(token.span()=> ::));
         }
-        follows_name = matches!(&token, TokenTree::Ident(own) if !is_keyword(&own.to_string()));
+        follows_name = matches!(&token, TokenTree::Ident(ident) if !is_keyword(&ident.to_string()));
         out.push(token);
     }
 }
@@ -125,7 +125,7 @@ fn opens_macro(before: &[TokenTree]) -> bool {
 /// The word, if it is a keyword only where it stands. Elsewhere it names a variable, and needs its mark.
 fn weak_keyword(ident: &proc_macro2::Ident, next: Option<&TokenTree>) -> Option<Name> {
     let follows = match next? {
-        TokenTree::Ident(own) => own.to_string(),
+        TokenTree::Ident(ident) => ident.to_string(),
         bang if is_punct(Some(bang), '!') => "!".to_owned(),
         _ => return None,
     };

@@ -19,7 +19,7 @@ const OPERATORS: [&str; 25] = [
 
 /// The text of a token without its mark, and the mark.
 pub fn split_suffix(text: &str) -> (&str, Mark) {
-    let may_be_marked = text.len() > MARK_SUFFIX.len() && text.ends_with(|own: char| own.is_ascii_digit());
+    let may_be_marked = text.len() > MARK_SUFFIX.len() && text.ends_with(|character: char| character.is_ascii_digit());
     let marked = may_be_marked
         .then(|| text.rsplit_once(MARK_SUFFIX))
         .flatten()
@@ -58,7 +58,7 @@ pub fn is_keyword(word: &str) -> bool {
 }
 
 pub fn is_punct(token: Option<&TokenTree>, character: char) -> bool {
-    matches!(token, Some(TokenTree::Punct(own)) if own.as_char() == character)
+    matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == character)
 }
 
 /// Whether this is the `#` of an attribute that was written as a comment.

@@ -55,7 +55,9 @@ impl Transcriber<'_> {
         for part in parts {
             let mut token = match part {
                 Part::Token(TokenTree::Ident(ident)) => self.marked(ident).into(),
-                Part::Token(TokenTree::Literal(own)) if let Some(marked) = self.marked_literal(own) => marked.into(),
+                Part::Token(TokenTree::Literal(literal)) if let Some(marked) = self.marked_literal(literal) => {
+                    marked.into()
+                }
                 Part::Token(token) if is_doc_comment(token) => {
                     out.push(token.clone());
                     continue;

@@ -32,13 +32,13 @@ impl Searcher<'_> {
         let clusters = self.space.clusters(true)?;
         let space = &mut self.space;
         let widening = |(bits, followed): &Followed| {
-            let is_high = space.cube(bits.iter().skip(*followed).map(|own| (space.variables[own], false)))?.not()?;
+            let is_high = space.cube(bits.iter().skip(*followed).map(|bit| (space.variables[bit], false)))?.not()?;
             Ok((is_high, space.naming(bits.iter().copied())?))
         };
         let widenings: Vec<(Set, Set)> = counters.iter().map(widening).collect::<AllocResult<_>>()?;
         let renaming = space.renaming(false)?;
-        let widen = |own: Set, (is_high, bits): &(Set, Set)| {
-            own.apply_exists(BooleanOperator::And, is_high, bits)?.and(is_high)?.or(&own)
+        let widen = |diagram: Set, (is_high, bits): &(Set, Set)| {
+            diagram.apply_exists(BooleanOperator::And, is_high, bits)?.and(is_high)?.or(&diagram)
         };
         let mut known = space.state(&space.circuit.start())?;
         let mut new = known.clone();
@@ -59,13 +59,15 @@ impl Searcher<'_> {
     fn follow(&self, steps: &Set, past: &Past, values: &mut [u64], trace: &mut Trace) -> AllocResult<()> {
         let space = &self.space;
         let inputs = self.space.circuit.inputs();
-        let ways =
-            past.clusters.iter().try_fold(steps.and(&space.state(values)?)?, |own, cluster| own.and(&cluster.0))?;
+        let ways = past
+            .clusters
+            .iter()
+            .try_fold(steps.and(&space.state(values)?)?, |diagram, cluster| diagram.and(&cluster.0))?;
         let chosen = ways.pick_cube(|_, _, _| false).expect("the state has such a step");
-        inputs.iter().for_each(|own| {
-            values[own.gate()] = if chosen[space.variables[own] as usize] == OptBool::True { u64::MAX } else { 0 }
+        inputs.iter().for_each(|input| {
+            values[input.gate()] = if chosen[space.variables[input] as usize] == OptBool::True { u64::MAX } else { 0 }
         });
-        trace.0.push(inputs.iter().map(|own| own.gate()).filter(|&own| values[own] != 0).collect());
+        trace.0.push(inputs.iter().map(|input| input.gate()).filter(|&gate| values[gate] != 0).collect());
         space.circuit.gates.evaluate(values);
         space.circuit.tick(values);
         Ok(())
@@ -84,7 +86,7 @@ impl Searcher<'_> {
                 return Ok(None);
             } else if new.and(&first)?.satisfiable() {
                 let mut trace = Trace::default();
-                layers.iter().rev().try_for_each(|own| self.follow(own, past, &mut values, &mut trace))?;
+                layers.iter().rev().try_for_each(|diagram| self.follow(diagram, past, &mut values, &mut trace))?;
                 return Ok(Some((trace, values)));
             }
             self.depth = if within.valid() { layers.len() } else { 0 };
@@ -112,7 +114,8 @@ impl Searcher<'_> {
         let mut seen = HashMap::<Vec<u64>, usize>::new();
         while self.loop_start.is_none() {
             self.space.step()?;
-            self.loop_start = seen.insert(latches.iter().map(|own| own.now.among(&values)).collect(), trace.0.len());
+            self.loop_start =
+                seen.insert(latches.iter().map(|latch| latch.now.among(&values)).collect(), trace.0.len());
             self.loop_start.is_none().then(|| self.follow(&steps, &past, &mut values, &mut trace)).transpose()?;
         }
         Ok(Some(trace))

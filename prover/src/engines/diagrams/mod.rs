@@ -43,12 +43,13 @@ pub(super) fn search(
         budget.conflicts.saturating_mul(NODES_OF_A_CONFLICT).min(budget.bytes / BYTES_OF_A_NODE / 2).min(MOST_NODES);
     let variables: BTreeMap<Bit, VarNo> =
         cone.inner(whole.ranking.iter().copied()).into_iter().zip((0..).step_by(2)).collect();
-    let followed = |own: &Counter| {
-        let highest = own.limits.range(FOLLOWED).last().copied().unwrap_or(FOLLOWED.start - 1);
+    let followed = |counter: &Counter| {
+        let highest = counter.limits.range(FOLLOWED).last().copied().unwrap_or(FOLLOWED.start - 1);
         // The last bit of a narrowed counter says only that it is past its limit.
-        (cone.inner(own.latches.iter().map(|own| own.now)), highest.ilog2() as usize + 1)
+        (cone.inner(counter.latches.iter().map(|latch| latch.now)), highest.ilog2() as usize + 1)
     };
-    let counters: Vec<Followed> = whole.counters.iter().map(followed).filter(|own| own.0.len() > own.1 + 1).collect();
+    let counters: Vec<Followed> =
+        whole.counters.iter().map(followed).filter(|(bits, low_bits)| bits.len() > *low_bits + 1).collect();
     let circuit = cone.circuit.clone();
     let signal = cone.signal;
     let (sender, receiver) = std::sync::mpsc::channel();
@@ -81,8 +82,9 @@ pub(super) fn search_by_pairs(
     let counters = circuit.counters_behind(bad);
     let mut total = Effort::default();
     for kept in (1..counters.len()).filter(|_| counters.len() > 2) {
-        let rest =
-            circuit.without(counters.iter().enumerate().filter(|own| ![0, kept].contains(&own.0)).map(|own| *own.1));
+        let rest = circuit.without(
+            counters.iter().enumerate().filter(|&(index, _)| ![0, kept].contains(&index)).map(|(_, counter)| *counter),
+        );
         let (answer, effort, _) = search(&rest, &rest.cone(bad, &[]), Aim::Backwards, budget, deadline);
         total.add(effort);
         if let Some(Answer::Never(_)) = answer {

@@ -25,19 +25,21 @@ pub struct Space<'a> {
 }
 
 pub fn image(set: Set, clusters: &[(Set, Set)]) -> AllocResult<Set> {
-    clusters.iter().try_fold(set, |own, (cluster, done)| own.apply_exists(BooleanOperator::And, cluster, done))
+    clusters.iter().try_fold(set, |diagram, (cluster, done)| diagram.apply_exists(BooleanOperator::And, cluster, done))
 }
 
 impl<'a> Space<'a> {
     pub fn new(circuit: &'a Circuit, variables: BTreeMap<Bit, VarNo>, most_nodes: usize, deadline: Instant) -> Self {
         let manager =
             oxidd::bdd::new_manager(most_nodes + most_nodes / 8 + 1000, CACHE_ENTRIES.min(most_nodes.max(16)), 1);
-        manager.with_manager_exclusive(|own| own.add_vars(2 * variables.len() as VarNo));
+        manager.with_manager_exclusive(|manager| manager.add_vars(2 * variables.len() as VarNo));
         Space { circuit, manager, variables, sets: vec![None; circuit.gates.all.len()], most_nodes, steps: 0, deadline }
     }
 
     pub fn nodes(&self) -> usize {
-        self.manager.with_manager_shared(|own| if own.gc_count() > 0 { self.most_nodes } else { own.num_inner_nodes() })
+        self.manager.with_manager_shared(|manager| {
+            if manager.gc_count() > 0 { self.most_nodes } else { manager.num_inner_nodes() }
+        })
     }
 
     /// It ends the search before garbage is collected, which happens on a thread and so differs from run to run.
@@ -49,29 +51,30 @@ impl<'a> Space<'a> {
     }
 
     fn variable(&self, number: VarNo) -> AllocResult<Set> {
-        self.manager.with_manager_shared(|own| Set::var(own, number))
+        self.manager.with_manager_shared(|manager| Set::var(manager, number))
     }
 
     /// Where each of these variables has its value.
     pub fn cube(&self, values: impl Iterator<Item = (VarNo, bool)>) -> AllocResult<Set> {
         let with = |so_far: Set, (number, value): (VarNo, bool)| {
-            self.variable(number).and_then(|own| if value { own.and(&so_far) } else { own.imp_strict(&so_far) })
+            self.variable(number)
+                .and_then(|diagram| if value { diagram.and(&so_far) } else { diagram.imp_strict(&so_far) })
         };
         values
             .collect::<BTreeMap<VarNo, bool>>()
             .into_iter()
             .rev()
-            .try_fold(self.manager.with_manager_shared(|own| Set::t(own)), with)
+            .try_fold(self.manager.with_manager_shared(|manager| Set::t(manager)), with)
     }
 
     pub fn naming(&self, bits: impl IntoIterator<Item = Bit>) -> AllocResult<Set> {
-        self.cube(bits.into_iter().map(|own| (self.variables[&own], true)))
+        self.cube(bits.into_iter().map(|bit| (self.variables[&bit], true)))
     }
 
     pub fn set(&mut self, bit: Bit) -> AllocResult<Set> {
-        let own = match (self.sets[bit.gate()].clone(), self.circuit.gates.all[bit.gate()]) {
+        let diagram = match (self.sets[bit.gate()].clone(), self.circuit.gates.all[bit.gate()]) {
             (Some(known), _) => known,
-            (_, Gate::False) => self.manager.with_manager_shared(|own| Set::f(own)),
+            (_, Gate::False) => self.manager.with_manager_shared(|manager| Set::f(manager)),
             (_, Gate::Free) => self.variable(self.variables[&Bit::of_gate(bit.gate())])?,
             (_, Gate::And(a, b)) => {
                 let [first, second] = [self.set(Bit::of_gate(a.gate()))?, self.set(Bit::of_gate(b.gate()))?];
@@ -83,20 +86,21 @@ impl<'a> Space<'a> {
                 }?
             }
         };
-        self.sets[bit.gate()] = Some(own.clone());
-        if bit.is_inverted() { own.not() } else { Ok(own) }
+        self.sets[bit.gate()] = Some(diagram.clone());
+        if bit.is_inverted() { diagram.not() } else { Ok(diagram) }
     }
 
     pub fn state(&self, values: &[u64]) -> AllocResult<Set> {
-        self.cube(self.circuit.latches.iter().map(|own| (self.variables[&own.now], own.now.among(values) != 0)))
+        self.cube(self.circuit.latches.iter().map(|latch| (self.variables[&latch.now], latch.now.among(values) != 0)))
     }
 
     pub fn renaming(&self, is_to_next: bool) -> AllocResult<Subst<Set>> {
-        let numbers =
-            |is_next: bool| self.circuit.latches.iter().map(move |own| self.variables[&own.now] + VarNo::from(is_next));
+        let numbers = |is_next: bool| {
+            self.circuit.latches.iter().map(move |latch| self.variables[&latch.now] + VarNo::from(is_next))
+        };
         Ok(Subst::new(
             numbers(!is_to_next).collect(),
-            numbers(is_to_next).map(|own| self.variable(own)).collect::<AllocResult<Vec<Set>>>()?,
+            numbers(is_to_next).map(|number| self.variable(number)).collect::<AllocResult<Vec<Set>>>()?,
         ))
     }
 
@@ -104,15 +108,15 @@ impl<'a> Space<'a> {
     pub fn clusters(&mut self, is_forwards: bool) -> AllocResult<Vec<(Set, Set)>> {
         let circuit = self.circuit;
         let mut latches = self.circuit.latches.clone();
-        latches.sort_by_key(|own| std::cmp::Reverse(self.variables[&own.now]));
+        latches.sort_by_key(|latch| std::cmp::Reverse(self.variables[&latch.now]));
         let mut all = vec![(self.set(Bit::TRUE)?, Vec::new())];
-        for own in latches {
-            let part = self.variable(self.variables[&own.now] + 1)?.equiv(&self.set(own.next)?)?;
+        for latch in latches {
+            let part = self.variable(self.variables[&latch.now] + 1)?.equiv(&self.set(latch.next)?)?;
             let last = all.len() - 1;
             let joined = (all[last].0.node_count() < LARGEST_CLUSTER).then(|| all[last].0.and(&part)).transpose()?;
-            match joined.filter(|own| own.node_count() <= 2 * LARGEST_CLUSTER) {
-                Some(joined) => all[last] = (joined, [&all[last].1[..], &[own]].concat()),
-                None => all.push((part, vec![own])),
+            match joined.filter(|diagram| diagram.node_count() <= 2 * LARGEST_CLUSTER) {
+                Some(joined) => all[last] = (joined, [&all[last].1[..], &[latch]].concat()),
+                None => all.push((part, vec![latch])),
             }
         }
         // Forwards, what comes first in the step is settled first.
@@ -125,19 +129,19 @@ impl<'a> Space<'a> {
         while let Some((cluster, latches)) = all.pop() {
             let mut waiting: Vec<Bit> = latches
                 .iter()
-                .map(|own| own.next)
+                .map(|latch| latch.next)
                 .chain(self.variables.keys().copied().filter(|_| all.is_empty()))
                 .collect();
             let mut done: Vec<VarNo> =
-                latches.iter().filter(|_| !is_forwards).map(|own| self.variables[&own.now] + 1).collect();
-            while let Some(bit) = waiting.pop().map(|own| Bit::of_gate(own.gate())) {
+                latches.iter().filter(|_| !is_forwards).map(|latch| self.variables[&latch.now] + 1).collect();
+            while let Some(bit) = waiting.pop().map(|bit| Bit::of_gate(bit.gate())) {
                 match circuit.gates.all[bit.gate()] {
                     _ if !seen.insert(bit.gate()) => {}
                     Gate::And(a, b) => waiting.extend([a, b]),
                     _ => done.extend(self.variables.get(&bit).filter(|_| is_forwards || inputs.contains(&bit))),
                 }
             }
-            clusters.insert(0, (cluster, self.cube(done.into_iter().map(|own| (own, true)))?));
+            clusters.insert(0, (cluster, self.cube(done.into_iter().map(|number| (number, true)))?));
         }
         Ok(clusters)
     }

@@ -39,14 +39,14 @@ impl Sheets<'_> {
         let top = self.y + 4.0;
         let at = |(x, y): (f64, f64)| (left + x as f32 * PLOT_SCALE, top + y as f32 * PLOT_SCALE);
         let (right, bottom) = at(Graph::SIZE);
-        let [from, to] = [0, 1].map(|own| at((plot.x(plot.mismatch + own), 0.0)).0);
+        let [from, to] = [0, 1].map(|side| at((plot.x(plot.mismatch + side), 0.0)).0);
         self.add(Mark::Area { at: (from, top), size: (to - from, bottom - top), colour: RULE });
         for (signal, colour) in [BLUE, colour_of(Face::Mark(Tone::Warning))].into_iter().enumerate() {
             for points in plot.curves(signal) {
                 self.add(Mark::Curve { points: points.into_iter().map(at).collect(), colour, is_dashed: signal == 1 });
             }
         }
-        let [least, most] = plot.bounds().map(|own| own as f32);
+        let [least, most] = plot.bounds().map(|bound| bound as f32);
         for (words, place, is_from_right) in [
             (format!("{most:?}"), (left - 5.0, top - 5.0), true),
             (format!("{least:?}"), (left - 5.0, bottom - 5.0), true),
@@ -114,7 +114,7 @@ impl Sheets<'_> {
         self.y += 3.0 * GAP;
         Grid::new(&document.facts, self.fonts, 10.0).set(&document.facts, self);
         let row = 38.0;
-        let columns = [0.0, 0.24, 0.52, 0.68].map(|own| LEFT + 4.0 + own * WIDTH);
+        let columns = [0.0, 0.24, 0.52, 0.68].map(|fraction| LEFT + 4.0 + fraction * WIDTH);
         self.y = (self.y + 3.0 * GAP).max(BOTTOM - 45.0 - row * document.roles.len() as f32);
         self.paragraph(&Text::new("Sign-off", Face::Bold), 10.5);
         self.band(self.y + 4.0, 17.0, PANEL);
@@ -182,7 +182,8 @@ pub fn lay_out(document: &Document<'_>, fonts: &Fonts) -> (Vec<Page>, Vec<Start>
     sheets.section = "Contents".to_owned();
     sheets.turn();
     let contents = sheets.current;
-    let starts: Vec<Start> = (1..).zip(&document.sections).map(|(number, own)| sheets.section(number, own)).collect();
+    let starts: Vec<Start> =
+        (1..).zip(&document.sections).map(|(number, section)| sheets.section(number, section)).collect();
     sheets.contents(contents, &starts);
     sheets.margins(document);
     (sheets.pages, starts)

@@ -31,7 +31,7 @@ fn path(points: &[(f32, f32)]) -> Option<Path> {
     let mut builder = PathBuilder::new();
     let (first, rest) = points.split_first()?;
     builder.move_to(first.0, first.1);
-    rest.iter().for_each(|own| builder.line_to(own.0, own.1));
+    rest.iter().for_each(|&(x, y)| builder.line_to(x, y));
     builder.finish()
 }
 
@@ -60,13 +60,13 @@ fn draw(mark: &Mark, surface: &mut Surface<'_>, fonts: &Fonts) {
             fill(surface, colour);
             path(&[(x, y), (x + width, y), (x + width, y + height), (x, y + height)])
                 .iter()
-                .for_each(|own| surface.draw_path(own));
+                .for_each(|outline| surface.draw_path(outline));
         }
         Mark::Curve { points, colour, is_dashed } => {
             let dash = is_dashed.then(|| StrokeDash { array: vec![4.0, 3.0], offset: 0.0 });
             surface.set_fill(None);
             surface.set_stroke(Some(Stroke { paint: paint(*colour), width: 1.2, dash, ..Stroke::default() }));
-            path(points).iter().for_each(|own| surface.draw_path(own));
+            path(points).iter().for_each(|outline| surface.draw_path(outline));
         }
         Mark::Link { .. } => {}
     }
@@ -87,12 +87,12 @@ pub fn pdf(document: &Document<'_>) -> std::io::Result<Vec<u8>> {
     let mut file = krilla::Document::new();
     let mut outline = Outline::new();
     let (pages, starts) = layout::lay_out(document, &fonts);
-    for own in &pages {
+    for layout in &pages {
         let mut page = file.start_page_with(PageSettings::from_wh(PAPER.0, PAPER.1).expect("A4 has a size"));
         let mut surface = page.surface();
-        own.marks.iter().for_each(|mark| draw(mark, &mut surface, &fonts));
+        layout.marks.iter().for_each(|mark| draw(mark, &mut surface, &fonts));
         surface.finish();
-        own.marks.iter().filter_map(link).for_each(|own| page.add_annotation(own));
+        layout.marks.iter().filter_map(link).for_each(|annotation| page.add_annotation(annotation));
         page.finish();
     }
     starts

@@ -70,7 +70,7 @@ pub fn colour_of(face: Face) -> Colour {
 }
 
 pub fn tint_of(tone: Tone) -> Colour {
-    colour_of(Face::Mark(tone)).map(|own| 255 - (255 - own) / 10)
+    colour_of(Face::Mark(tone)).map(|channel| 255 - (255 - channel) / 10)
 }
 
 impl Sheets<'_> {
@@ -109,7 +109,7 @@ impl Sheets<'_> {
         let mut lines = self.fonts.wrap(text, size, room);
         let is_cut = lines.len() > 1;
         let mut line = lines.swap_remove(0);
-        line.runs.last_mut().filter(|_| is_cut).into_iter().for_each(|own| own.text.push('…'));
+        line.runs.last_mut().filter(|_| is_cut).into_iter().for_each(|run| run.text.push('…'));
         let left = if is_from_right { x - line.width } else { x };
         self.put(line, (left, top), size);
     }

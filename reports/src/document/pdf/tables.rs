@@ -31,36 +31,36 @@ fn capped(wanted: &[f32], room: f32) -> Vec<f32> {
     sorted.sort_by(f32::total_cmp);
     let share = |index: usize| (room - sorted[..index].iter().sum::<f32>()) / (sorted.len() - index) as f32;
     let cap = (0..sorted.len()).find(|&index| sorted[index] > share(index)).map_or(room, share);
-    wanted.iter().map(|own| own.min(cap)).collect()
+    wanted.iter().map(|width| width.min(cap)).collect()
 }
 
 impl Grid {
     pub fn new(table: &Table, fonts: &Fonts, size: f32) -> Self {
         let figures = table.figures();
-        let titles: Vec<Text> = table.titles.iter().map(|own| Text::new(own, Face::Bold)).collect();
+        let titles: Vec<Text> = table.titles.iter().map(|title| Text::new(title, Face::Bold)).collect();
         let measure = |column: usize| {
             let all = table.rows.iter().map(|row| fonts.widths(&row[column], size));
-            let (word, line) = all.fold((0.0, 0.0), |most, own| (own.0.max(most.0), own.1.max(most.1)));
-            let title = titles.get(column).map_or((0.0, 0.0), |own| fonts.widths(own, size));
+            let (word, line) = all.fold((0.0, 0.0), |most, (word, line)| (word.max(most.0), line.max(most.1)));
+            let title = titles.get(column).map_or((0.0, 0.0), |title| fonts.widths(title, size));
             (word.max(title.0).max(line.min(READABLE)), line.max(title.1))
         };
         let (least, whole): (Vec<f32>, Vec<f32>) = (0..figures.len()).map(measure).unzip();
         let room = WIDTH - 2.0 * PADDING.0 * figures.len() as f32;
         let mut widths = capped(&least, room);
         // What is left goes to the columns that still wrap, and then to all.
-        let lacks: Vec<f32> = whole.iter().zip(&widths).map(|(whole, own)| whole - own).collect();
+        let lacks: Vec<f32> = whole.iter().zip(&widths).map(|(whole, width)| whole - width).collect();
         let more = capped(&lacks, (room - widths.iter().sum::<f32>()).max(0.0));
-        widths.iter_mut().zip(more).for_each(|(own, more)| *own += more);
+        widths.iter_mut().zip(more).for_each(|(width, more)| *width += more);
         let spare = room - widths.iter().sum::<f32>();
         let count = widths.len();
         let takers = &mut widths[if titles.is_empty() { count - 1 } else { 0 }..];
         let each = spare / takers.len() as f32;
-        takers.iter_mut().for_each(|own| *own += each);
+        takers.iter_mut().for_each(|width| *width += each);
         Grid { size, widths, figures, titles }
     }
 
     fn wrap(&self, cells: &[Text], fonts: &Fonts) -> Row {
-        cells.iter().zip(&self.widths).map(|(own, &width)| fonts.wrap(own, self.size, width)).collect()
+        cells.iter().zip(&self.widths).map(|(cell, &width)| fonts.wrap(cell, self.size, width)).collect()
     }
 
     fn height(&self, lines: usize) -> f32 {
@@ -75,7 +75,7 @@ impl Grid {
     pub fn opening(&self, table: &Table, fonts: &Fonts) -> f32 {
         let first = table.rows.iter().take(if table.rows.len() == 3 { 3 } else { 2 });
         self.height(lines_in(&self.wrap(&self.titles, fonts)))
-            + first.map(|own| self.least_height(&self.wrap(own, fonts))).sum::<f32>()
+            + first.map(|row| self.least_height(&self.wrap(row, fonts))).sum::<f32>()
     }
 
     /// Takes this many lines off the top of the row.
@@ -105,7 +105,7 @@ impl Grid {
             let mut row = self.wrap(cells, sheets.fonts);
             // The last row does not stand alone on a page.
             let last = table.rows.last().filter(|_| index > 1 && index + 2 == table.rows.len());
-            let mut beside = last.map_or(0.0, |own| self.least_height(&self.wrap(own, sheets.fonts)));
+            let mut beside = last.map_or(0.0, |row| self.least_height(&self.wrap(row, sheets.fonts)));
             while lines_in(&row) > 0 {
                 if sheets.y + self.least_height(&row) + std::mem::take(&mut beside) > BOTTOM + 0.01 {
                     sheets.turn();

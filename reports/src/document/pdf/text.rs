@@ -62,7 +62,7 @@ fn would_mislead(character: char) -> bool {
 
 impl Line {
     fn push(&mut self, &(character, face, width): &Letter) {
-        match self.runs.last_mut().filter(|own| own.face == face) {
+        match self.runs.last_mut().filter(|run| run.face == face) {
             Some(run) => run.text.push(character),
             None => self.runs.push(Run { offset: self.end, text: character.into(), face }),
         }
@@ -72,7 +72,7 @@ impl Line {
 }
 
 fn width_of(letters: &[Letter]) -> f32 {
-    letters.iter().filter(|own| own.0 != ' ').map(|own| own.2).sum()
+    letters.iter().filter(|&&(character, _, _)| character != ' ').map(|&(_, _, width)| width).sum()
 }
 
 impl Fonts {
@@ -95,7 +95,9 @@ impl Fonts {
     /// What the fonts cannot show is spelt out by its number, so that nothing is lost.
     fn letters(&self, text: &Text, size: f32) -> Vec<Letter> {
         let mut all: Vec<Letter> = Vec::new();
-        for (character, face) in text.0.iter().flat_map(|(words, face)| words.chars().map(|own| (own, *face))) {
+        for (character, face) in
+            text.0.iter().flat_map(|(words, face)| words.chars().map(|character| (character, *face)))
+        {
             let letter = |character: char, face: Face| {
                 let (typeface, scale) = self.of(face);
                 typeface.glyph(character).map(|(_, width)| (character, face, width * scale * size))
@@ -105,10 +107,10 @@ impl Fonts {
                 .filter(|_| !would_mislead(character))
             {
                 _ if character == '\n' => all.push((character, face, 0.0)),
-                Some(own) => all.push(own),
-                None => {
-                    all.extend(format!("[U+{:04X}]", u32::from(character)).chars().filter_map(|own| letter(own, face)))
-                }
+                Some(known) => all.push(known),
+                None => all.extend(
+                    format!("[U+{:04X}]", u32::from(character)).chars().filter_map(|character| letter(character, face)),
+                ),
             }
         }
         all
@@ -117,18 +119,23 @@ impl Fonts {
     /// That of its longest word, and that of its longest line.
     pub fn widths(&self, text: &Text, size: f32) -> (f32, f32) {
         let letters = self.letters(text, size);
-        let lines = letters.split(|own| own.0 == '\n').map(|line| line.iter().map(|own| own.2).sum());
-        (letters.split(|own| matches!(own.0, ' ' | '\n')).map(width_of).fold(0.0, f32::max), lines.fold(0.0, f32::max))
+        let lines = letters
+            .split(|&(character, _, _)| character == '\n')
+            .map(|line| line.iter().map(|&(_, _, width)| width).sum());
+        (
+            letters.split(|&(character, _, _)| matches!(character, ' ' | '\n')).map(width_of).fold(0.0, f32::max),
+            lines.fold(0.0, f32::max),
+        )
     }
 
     /// A word is broken only if no line can hold it, and then at its punctuation if it can be.
     pub fn wrap(&self, text: &Text, size: f32, width: f32) -> Vec<Line> {
         let letters = self.letters(text, size);
         let mut lines: Vec<Line> = Vec::new();
-        let fits = |own: &[Letter]| width_of(own) <= width + SLACK;
-        for paragraph in letters.split(|own| own.0 == '\n') {
+        let fits = |part: &[Letter]| width_of(part) <= width + SLACK;
+        for paragraph in letters.split(|&(character, _, _)| character == '\n') {
             let mut line = Line::default();
-            let words = paragraph.split_inclusive(|own| own.0 == ' ');
+            let words = paragraph.split_inclusive(|&(character, _, _)| character == ' ');
             let parts = words.flat_map(|word| {
                 let is_whole = fits(word);
                 word.chunk_by(move |last, next| {
@@ -139,7 +146,7 @@ impl Fonts {
                 if line.end > 0.0 && width_of(part) > 0.0 && line.end + width_of(part) > width + SLACK {
                     lines.push(std::mem::take(&mut line));
                 }
-                part.iter().for_each(|own| line.push(own));
+                part.iter().for_each(|known| line.push(known));
             }
             lines.push(line);
         }
