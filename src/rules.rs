@@ -4,7 +4,7 @@ use gca_base::Error;
 use gca_base::spelling::suggestion;
 use gca_evidence::rules::Level;
 use gca_project::config::Config;
-use gca_project::config::standard::{HIGHEST_SIL, Profile};
+use gca_project::config::standard::{HIGHEST_SIL, Profile, RuleSetting};
 use gca_rules::{ALL, Rule, Standards};
 use std::path::Path;
 
@@ -56,7 +56,7 @@ fn page(rule: &Rule) -> String {
 }
 
 fn list(profile: &Profile) -> String {
-    let line = |(rule, level, limit): &(&Rule, Level, Option<u64>)| {
+    let line = |RuleSetting { rule, level, limit }: &RuleSetting| {
         format!(
             "{:<26}{:<11}{}{}\n",
             rule.id,

@@ -1,8 +1,8 @@
 //! Calls a function as outside code would.
 
 use crate::Analysis;
-use crate::focus::Care;
-use crate::hints::Home;
+use crate::focus::Thoroughness;
+use crate::hints::Variable;
 use crate::invariants::Subject;
 use crate::memory::*;
 use crate::modes::ModePath;
@@ -21,7 +21,7 @@ pub struct EntryState {
     /// Its keys in memory, each with the modes there that keep states apart.
     pub watched: Vec<(u64, Vec<ModePath>)>,
     /// The statics that only the running component writes.
-    pub own_statics: BTreeSet<GlobalId>,
+    pub exclusive_statics: BTreeSet<GlobalId>,
 }
 
 /// The number in each value that a summary of calls keeps: a scalar itself, or the length of a slice.
@@ -53,7 +53,7 @@ impl Analysis<'_> {
         }
         for chosen in if choices.is_empty() { vec![None] } else { choices } {
             let mut state = State::default();
-            state.facts.is_thorough = self.focus.care > Care::Split;
+            state.facts.is_thorough = self.focus.thoroughness > Thoroughness::Split;
             self.invariants.chosen = chosen;
             self.handover.leaving = None;
             self.handover.spares_inputs = false;
@@ -79,7 +79,7 @@ impl Analysis<'_> {
                 && !self.is_interrupted(global)
             {
                 state.memory.insert(global_key(global), self.global_value(global));
-                self.entry_state.own_statics.insert(global);
+                self.entry_state.exclusive_statics.insert(global);
             }
         }
     }
@@ -87,10 +87,10 @@ impl Analysis<'_> {
     /// Keeps the states of a component apart by its modes.
     pub(crate) fn watch_component(&mut self, state_key: u64, state_type: TypeId) {
         self.entry_state.watched = vec![(state_key, self.modes_of(state_type, |_| true))];
-        for global in self.entry_state.own_statics.clone() {
+        for global in self.entry_state.exclusive_statics.clone() {
             let ty = self.program[global].ty;
             let is_mode = matches!(self.program[ty], Type::Enum(_) | Type::Int(IntType::BOOL))
-                || self.hints().thresholds(Home::Global(global)).is_mode;
+                || self.hints().thresholds(Variable::Global(global)).is_mode;
             let paths = if is_mode { vec![Vec::new()] } else { self.modes_of(ty, |_| true) };
             self.entry_state.watched.push((global_key(global), paths));
         }
@@ -125,7 +125,7 @@ impl Analysis<'_> {
         let (Value::Record(_, known), Value::Record(_, actual)) =
             (self.invariant(facts, subject)?, signature_numbers(values, self.size_type()))
         else {
-            return self.dangling();
+            return self.lose_track();
         };
         for pair in actual.iter().zip(known.iter()) {
             match pair {
@@ -186,7 +186,9 @@ impl Analysis<'_> {
         self.invariants.chosen = None;
         self.recorder.started.extend(arguments.is_some().then_some(id));
         let mut returns = arguments.map_or_else(Vec::new, |arguments| self.run_function(id, arguments, state));
-        self.recorder.exhausted.extend((self.focus.care == Care::Quick && self.budget.is_overspent()).then_some(id));
+        self.recorder
+            .exhausted
+            .extend((self.focus.thoroughness == Thoroughness::Quick && self.budget.is_overspent()).then_some(id));
         self.budget.end_entry();
         self.handover.leaving = function.site;
         let is_lent =

@@ -43,7 +43,7 @@ struct Spending {
     steps: u64,
 }
 
-pub struct Aside {
+pub struct UncountedWork {
     start: u64,
     free: u64,
     void_at: u64,
@@ -66,7 +66,7 @@ pub struct Budget {
     pub thorough_steps: u64,
     void_at: u64,
     spent_thoroughly: u64,
-    spent_aside: u64,
+    spent_uncounted: u64,
 }
 
 impl Budget {
@@ -87,7 +87,7 @@ impl Budget {
             thorough_steps: scale * THOROUGH_STEPS,
             void_at: u64::MAX,
             spent_thoroughly: 0,
-            spent_aside: 0,
+            spent_uncounted: 0,
         }
     }
 
@@ -115,23 +115,26 @@ impl Budget {
         self.steps > self.void_at
     }
 
-    /// Work aside is not counted, up to as many steps in all as are.
-    pub fn begin_aside(&mut self) -> Aside {
-        let aside =
-            Aside { start: self.steps, free: self.steps.saturating_sub(self.spent_aside), void_at: self.void_at };
+    /// Such work is free, up to as many steps in all as have been counted.
+    pub fn begin_uncounted(&mut self) -> UncountedWork {
+        let uncounted = UncountedWork {
+            start: self.steps,
+            free: self.steps.saturating_sub(self.spent_uncounted),
+            void_at: self.void_at,
+        };
         if !self.is_void() {
-            self.void_at = self.void_at.max(aside.start + aside.free);
+            self.void_at = self.void_at.max(uncounted.start + uncounted.free);
         }
-        aside
+        uncounted
     }
 
     /// Tells whether that work is complete.
-    pub fn end_aside(&mut self, aside: Aside) -> bool {
+    pub fn end_uncounted(&mut self, uncounted: UncountedWork) -> bool {
         let is_complete = !self.is_void();
-        let steps = (self.steps - aside.start).min(aside.free);
+        let steps = (self.steps - uncounted.start).min(uncounted.free);
         self.steps -= steps;
-        self.spent_aside += steps;
-        self.void_at = aside.void_at;
+        self.spent_uncounted += steps;
+        self.void_at = uncounted.void_at;
         is_complete
     }
 
@@ -223,7 +226,7 @@ impl Budget {
         Budget {
             steps: 0,
             spent_thoroughly: 0,
-            spent_aside: 0,
+            spent_uncounted: 0,
             entry_start: 0,
             entry_limit: u64::MAX,
             void_at: u64::MAX,
@@ -250,9 +253,9 @@ mod tests {
     }
 
     fn work_aside(budget: &mut Budget, steps: u64) -> bool {
-        let aside = budget.begin_aside();
+        let uncounted = budget.begin_uncounted();
         budget.steps += steps;
-        budget.end_aside(aside)
+        budget.end_uncounted(uncounted)
     }
 
     #[test]

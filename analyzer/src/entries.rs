@@ -1,9 +1,8 @@
 //! Runs every entry point until the invariants are stable, then the functions that nothing calls.
 
-use crate::focus::{Care, is_open};
+use crate::focus::{Thoroughness, is_open};
 use crate::invariants::Subject;
 use crate::recorder::Recording;
-use crate::units::Unit;
 use crate::verdicts::{Charge, CheckId, Observation, Observations, absorb, absorb_one, refine};
 use crate::{Analysis, Precision, Progress};
 use gca_ir::*;
@@ -19,7 +18,7 @@ struct Entry {
     observations: Observations,
     /// What may fail in it outside any call by the user's code.
     uncharged: Vec<(CheckKind, Observation)>,
-    care: Care,
+    thoroughness: Thoroughness,
     quick_steps: u64,
     /// If not, it is an entry point only for the calls of it that were not followed.
     is_public: bool,
@@ -34,7 +33,7 @@ pub struct Entries {
     handed_out: BTreeSet<(FamilyId, bool)>,
     pub running: FunctionId,
     /// What a new entry point starts with.
-    pub first_care: Care,
+    pub first_thoroughness: Thoroughness,
     /// Whether an entry point with an open check has relied on the invariant of a struct.
     pub could_split: bool,
 }
@@ -47,7 +46,7 @@ impl Default for Entries {
             handed_out: BTreeSet::new(),
             // None of a program's, or the first turn would depend on code outside the unit.
             running: FunctionId(u32::MAX),
-            first_care: Care::Quick,
+            first_thoroughness: Thoroughness::Quick,
             could_split: false,
         }
     }
@@ -55,7 +54,7 @@ impl Default for Entries {
 
 impl Entries {
     fn entry(&mut self, function: FunctionId) -> &mut Entry {
-        self.all.entry(function).or_insert_with(|| Entry { care: self.first_care, ..Entry::default() })
+        self.all.entry(function).or_insert_with(|| Entry { thoroughness: self.first_thoroughness, ..Entry::default() })
     }
 
     pub fn is_public(&self, function: FunctionId) -> bool {
@@ -176,7 +175,7 @@ impl Analysis<'_> {
         !self.memos.are_used() || observations.iter().all(|(check, seen)| !seen.may_fail || is_endless(check))
     }
 
-    /// Runs the entry points, then those with an open check again with more care, and adds what they observed.
+    /// Runs the entry points, then those with an open check again more thoroughly, and adds what they observed.
     fn finish_entries(&mut self, all: &mut Observations, progress: Progress<'_>) -> Option<()> {
         self.run_to_fixpoint(progress)?;
         let program = self.program;
@@ -197,12 +196,16 @@ impl Analysis<'_> {
                 open.push((entry.quick_steps, function));
             }
         }
-        if self.focus.precision >= Precision::Adaptive && self.entries.first_care <= Care::Split && !open.is_empty() {
+        if self.focus.precision >= Precision::Adaptive
+            && self.entries.first_thoroughness <= Thoroughness::Split
+            && !open.is_empty()
+        {
             self.focus.aim_at(program, self.references, &observations);
             open.sort_unstable();
             for (steps, function) in open {
                 let is_small = steps < STEPS_IN_SMALL_ENTRY || self.focus.precision == Precision::Exhaustive;
-                self.entries.entry(function).care = if is_small { Care::Thorough } else { Care::Focused };
+                self.entries.entry(function).thoroughness =
+                    if is_small { Thoroughness::Thorough } else { Thoroughness::Focused };
                 self.budget.thorough_steps += 2 * steps;
                 self.entries.waiting.insert(function);
                 self.run_to_fixpoint(progress)?;
@@ -234,21 +237,21 @@ impl Analysis<'_> {
             waiting.remove(&function);
             let total = self.entries.all.len();
             progress(total - self.entries.waiting.len(), total, self.program[function].name);
-            if !self.recording_as(Recording::EVERYTHING, |analysis| analysis.run_with_care(function)) {
-                (self.focus.care != self.entries.first_care).then_some(())?;
+            if !self.recording_as(Recording::EVERYTHING, |analysis| analysis.run_entry(function)) {
+                (self.focus.thoroughness != self.entries.first_thoroughness).then_some(())?;
                 self.entries.waiting.insert(function);
             }
             (!self.memos.has_failed).then_some(())?;
         }
     }
 
-    /// Tells whether the run was complete. If not, the entry point goes back to the care that it started with.
-    fn run_with_care(&mut self, function: FunctionId) -> bool {
+    /// Tells whether the run was complete. If not, the entry point goes back to the thoroughness that it started with.
+    fn run_entry(&mut self, function: FunctionId) -> bool {
         assert!(self.unit.position(Item::Function(function)).is_some(), "a unit holds all that it can run");
         self.entries.running = function;
-        self.focus.care = self.entries.entry(function).care;
+        self.focus.thoroughness = self.entries.entry(function).thoroughness;
         let quick_steps = self.entries.entry(function).quick_steps;
-        let start = if self.focus.care == Care::Quick {
+        let start = if self.focus.thoroughness == Thoroughness::Quick {
             self.budget.steps
         } else {
             self.budget.begin_thorough_run(quick_steps)
@@ -259,16 +262,17 @@ impl Analysis<'_> {
         self.recorder.charges.push(Charge::default());
         self.run_in_each_mode(function);
         let charge = self.recorder.charges.pop().unwrap_or_default();
-        let is_complete = self.focus.care == Care::Quick || self.budget.end_thorough_run(start);
+        let is_complete = self.focus.thoroughness == Thoroughness::Quick || self.budget.end_thorough_run(start);
         // What an incomplete run hands out is kept too: it may include constants, which are evaluated only once.
         self.absorb_contributions();
-        let first_care = self.entries.first_care;
+        let first_thoroughness = self.entries.first_thoroughness;
         let entry = self.entries.entry(function);
         entry.relied_on = std::mem::take(&mut self.invariants.read);
         entry.observations = std::mem::take(&mut self.recorder.observations);
         entry.uncharged = charge.inside.into_iter().filter(|(_, seen)| seen.may_fail).collect();
-        entry.quick_steps = if self.focus.care <= Care::Split { self.budget.steps - start } else { quick_steps };
-        entry.care = if is_complete { entry.care } else { first_care };
+        entry.quick_steps =
+            if self.focus.thoroughness <= Thoroughness::Split { self.budget.steps - start } else { quick_steps };
+        entry.thoroughness = if is_complete { entry.thoroughness } else { first_thoroughness };
         is_complete
     }
 

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 /// How an entry point is run.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Default)]
-pub enum Care {
+pub enum Thoroughness {
     #[default]
     Quick,
     /// Like a quick run, but once for each mode, and so with a budget.
@@ -21,7 +21,7 @@ pub enum Care {
 pub struct Focus {
     pub precision: Precision,
     /// That of the running entry point.
-    pub care: Care,
+    pub thoroughness: Thoroughness,
     /// The functions in which an open check may fail.
     pub open_functions: BTreeSet<FunctionId>,
     /// Those, and the functions that lead to them.

@@ -6,7 +6,7 @@ use gca_ir::*;
 use rustc_hash::FxHashSet;
 
 /// The checks that a statement makes by itself, apart from those in a function that it calls.
-fn own_checks(program: &Program, function: &Function, statement: &Statement) -> (Option<SiteId>, Vec<CheckKind>) {
+fn direct_checks(program: &Program, function: &Function, statement: &Statement) -> (Option<SiteId>, Vec<CheckKind>) {
     use CheckKind::*;
     let (site, kinds): (Option<SiteId>, &[CheckKind]) = match statement {
         Statement::Define(local, rvalue) => match (&program[function.locals[local.index()]], rvalue) {
@@ -67,7 +67,7 @@ impl Analysis<'_> {
                 }
                 kinds.extend(function.loops.first().map(|_| CheckKind::Termination));
                 for statement in function.statements() {
-                    kinds.extend(own_checks(program, function, statement).1);
+                    kinds.extend(direct_checks(program, function, statement).1);
                     if let Statement::Call(Call { callee: Callee::Function(callee), .. }) = statement {
                         waiting.extend(seen.insert(*callee).then_some(*callee));
                     }
@@ -89,7 +89,7 @@ impl Analysis<'_> {
             return checks;
         }
         for statement in function.statements() {
-            let (Some(site), mut kinds) = own_checks(program, function, statement) else { continue };
+            let (Some(site), mut kinds) = direct_checks(program, function, statement) else { continue };
             if let Statement::Call(call) = statement {
                 for local in (1..=call.arguments.len()).map(Local::new) {
                     if let Callee::Function(callee) = call.callee {

@@ -6,9 +6,9 @@ mod callers;
 mod effort;
 mod entries;
 mod exec;
-mod findings;
 mod focus;
 mod hints;
+mod inferred;
 mod invariants;
 mod inventory;
 mod machines;
@@ -20,15 +20,15 @@ mod passes;
 mod plan;
 mod ranges;
 mod recorder;
-mod sightings;
 mod stack;
+mod unit_result;
 mod units;
 mod verdicts;
 mod work;
 
 pub use effort::Precision;
 pub use gca_lattices::{FloatInterval, Int, Interval};
-pub use sightings::{Leaves, Sightings};
+pub use inferred::{Inferred, Leaves};
 pub use verdicts::{CheckId, Hop, Ranges, Verdict};
 pub use work::{Cache, Work, analyze};
 
@@ -60,7 +60,7 @@ pub struct Outcome {
     pub checks: Vec<Check>,
     /// Those that only the coding rules have asked for.
     pub rule_checks: Vec<Check>,
-    pub sightings: Sightings,
+    pub inferred: Inferred,
     /// Private functions that nothing calls, which were analysed for any arguments.
     pub uncalled: Vec<FunctionId>,
     /// The functions that outside code or a driver gets to call.
@@ -135,7 +135,7 @@ impl<'p> Analysis<'p> {
     }
 
     /// A value is missing or has the wrong shape. That is a fault in gca, so it must not pass for dead code.
-    fn dangling<T>(&mut self) -> Option<T> {
+    fn lose_track<T>(&mut self) -> Option<T> {
         self.recorder.note_loss(self.stack.innermost_written(self.program).unwrap_or(FunctionId(0)));
         None
     }

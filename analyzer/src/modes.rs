@@ -1,7 +1,7 @@
 //! Splits a struct's invariant by its mode fields, so that each state of a machine has an invariant of its own.
 
 use crate::Analysis;
-use crate::hints::Home;
+use crate::hints::Variable;
 use crate::memory::Value;
 use crate::numeric::{Facts, Symbol};
 use gca_ir::{Comparison, IntType, Record, Role, Type, TypeId};
@@ -62,15 +62,15 @@ impl Analysis<'_> {
         for (index, field) in fields.iter().enumerate() {
             path.push(index);
             let hints = self.hints();
-            let home = Home::Field(ty, index as u32);
-            let thresholds = hints.thresholds(home);
+            let variable = Variable::Field(ty, index as u32);
+            let thresholds = hints.thresholds(variable);
             let values = match &self.program[field.ty] {
                 Type::Enum(variants) if variants.len() > 1 => Some(variants.len()),
                 Type::Int(IntType::BOOL) => Some(2),
                 Type::Int(_) if thresholds.is_mode => Some(thresholds.assigned),
                 _ => None,
             };
-            let matters = self.focus.open_functions.iter().any(|&function| hints.is_tested_in(function, home));
+            let matters = self.focus.open_functions.iter().any(|&function| hints.is_tested_in(function, variable));
             match values {
                 Some(values) => found.push(Candidate { path: path.clone(), values, matters }),
                 None => self.mode_candidates(field.ty, path, found),

@@ -1,11 +1,10 @@
 //! The passes over one unit, from the quickest to the most thorough.
 
-use crate::findings::Findings;
-use crate::focus::{self, Care};
+use crate::focus::{self, Thoroughness};
 use crate::machines::{MachineCall, machine_calls};
+use crate::unit_result::UnitResult;
 use crate::verdicts::{self, Observations};
 use crate::{Analysis, Precision, Progress};
-use gca_ir::{FunctionId, Program};
 use rustc_hash::FxHashSet;
 
 /// Each pass that splits invariants takes the modes that the one before had no room for.
@@ -19,16 +18,16 @@ impl Analysis<'_> {
         }
     }
 
-    pub(crate) fn run_passes(self, progress: Progress<'_>) -> Findings {
+    pub(crate) fn run_passes(self, progress: Progress<'_>) -> UnitResult {
         let pass = |calls: FxHashSet<MachineCall>| {
             let mut analysis = self.afresh();
             analysis.memos.calls = calls;
             analysis.run_program(progress).map(|found| (analysis, found))
         };
         // A waypoint that is passed counts as unproven.
-        let has_hope =
+        let may_use_memos =
             matches!(self.focus.precision, Precision::Quick | Precision::Adaptive) && self.program.waypoints.is_empty();
-        let with_memos = has_hope.then(|| pass(machine_calls(self.program, self.references, self.unit))).flatten();
+        let with_memos = may_use_memos.then(|| pass(machine_calls(self.program, self.references, self.unit))).flatten();
         let (mut first, (mut observations, uncalled)) =
             with_memos.or_else(|| pass(FxHashSet::default())).expect("a quick run never runs out");
         let was_coarse = first.budget.is_coarse();
@@ -38,10 +37,10 @@ impl Analysis<'_> {
         {
             first.split_invariants(&mut observations, progress);
         }
-        let mut findings = Findings::of(first, observations);
-        findings.uncalled = uncalled;
-        findings.was_coarse = was_coarse;
-        findings
+        let mut unit_result = UnitResult::of(first, observations);
+        unit_result.uncalled = uncalled;
+        unit_result.was_coarse = was_coarse;
+        unit_result
     }
 
     /// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter ones.
@@ -57,7 +56,8 @@ impl Analysis<'_> {
             let mut finer = self.afresh();
             finer.focus.aim_at(program, self.references, observations);
             finer.focus.splits_invariants = true;
-            finer.entries.first_care = if self.budget.is_short() { Care::Thorough } else { Care::Split };
+            finer.entries.first_thoroughness =
+                if self.budget.is_short() { Thoroughness::Thorough } else { Thoroughness::Split };
             finer.budget.thorough_steps = self.budget.thorough_steps;
             let Some((found, _)) = finer.run_program(progress) else { return };
             self.budget.thorough_steps = finer.budget.thorough_steps;

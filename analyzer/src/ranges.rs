@@ -2,7 +2,7 @@
 
 use crate::Analysis;
 use crate::memory::*;
-use crate::numeric::{Facts, Inputs, Symbol, representable, wide};
+use crate::numeric::{Facts, Symbol, representable, wide};
 use crate::recorder::Recording;
 use crate::verdicts::{CheckId, Evaluation, Ranges};
 use gca_ir::*;
@@ -104,7 +104,7 @@ impl<'p> Analysis<'p> {
             (Value::Pointer(pointer), [Access::Deref, rest @ ..]) => {
                 self.confine_pointee(facts, &inside, rest, Rc::make_mut(pointer))
             }
-            _ => return self.dangling(),
+            _ => return self.lose_track(),
         }
         Some(value)
     }
@@ -294,7 +294,7 @@ impl<'p> Analysis<'p> {
                     self.check_at(&mut state, check, how, rest, &content);
                 }
             }
-            _ => _ = self.dangling::<()>(),
+            _ => _ = self.lose_track::<()>(),
         }
     }
 }

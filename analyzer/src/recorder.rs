@@ -6,7 +6,7 @@
 
 use crate::blame::Blame;
 use crate::verdicts::{Charge, Observations};
-use crate::{Analysis, Sightings};
+use crate::{Analysis, Inferred};
 use gca_ir::FunctionId;
 use std::collections::BTreeSet;
 
@@ -33,7 +33,7 @@ pub struct Recorder {
     /// One for each call of a library that is in progress, above one for the entry point.
     pub charges: Vec<Charge>,
     pub blame: Blame,
-    pub sightings: Sightings,
+    pub inferred: Inferred,
     /// These three end up in the `Outcome`, which explains them.
     pub started: BTreeSet<FunctionId>,
     pub exhausted: BTreeSet<FunctionId>,

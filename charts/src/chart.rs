@@ -238,7 +238,8 @@ impl Node {
 
 impl Transition {
     pub fn new(id: String, label: Rc<Label>, container: NodeId, source: Option<End>, target: End) -> Self {
-        let (condition_action, transition_action): (Block, Block) = Default::default();
+        let condition_action = Block::default();
+        let transition_action = Block::default();
         Transition { id, label, container, source, target, guard: None, condition_action, transition_action }
     }
 }
@@ -246,8 +247,19 @@ impl Transition {
 impl Data {
     pub fn new(name: &str, place: Place, owner: NodeId, scope: Scope) -> Self {
         let name = name.to_owned();
-        let (ty, element, initial, supply) = Default::default();
-        Data { name, place, owner, scope, is_machine_level: false, ty, element, initial, first_index: 0, supply }
+
+        Data {
+            name,
+            place,
+            owner,
+            scope,
+            is_machine_level: false,
+            ty: Default::default(),
+            element: Default::default(),
+            initial: Default::default(),
+            first_index: 0,
+            supply: Default::default(),
+        }
     }
 
     pub fn start_value(&self) -> Value {

@@ -58,17 +58,16 @@ pub(crate) enum Source {
 
 impl System {
     pub(crate) fn new(name: &str, period: Option<f64>, is_wired: bool) -> Self {
-        let (inputs, outputs, warnings, files, charts, instances, output_wires) = Default::default();
         System {
             name: name.to_owned(),
-            inputs,
-            outputs,
+            inputs: Default::default(),
+            outputs: Default::default(),
             period,
-            warnings,
-            files,
-            charts,
-            instances,
-            output_wires,
+            warnings: Default::default(),
+            files: Default::default(),
+            charts: Default::default(),
+            instances: Default::default(),
+            output_wires: Default::default(),
             is_wired,
         }
     }

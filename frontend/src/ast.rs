@@ -281,9 +281,15 @@ pub fn positions(patterns: &[Pattern], count: usize) -> impl Iterator<Item = (us
     })
 }
 
-/// The operator's symbol, its trait in `core::ops`, and the trait's method.
-pub fn operator(op: Arithmetic) -> (Name, Name, Name) {
-    match op {
+/// How an operator is written, and what overloads it.
+pub struct Overload {
+    pub symbol: Name,
+    pub trait_name: Name,
+    pub method: Name,
+}
+
+pub fn operator(op: Arithmetic) -> Overload {
+    let (symbol, trait_name, method) = match op {
         Arithmetic::Add => ("+", "Add", "add"),
         Arithmetic::Sub => ("-", "Sub", "sub"),
         Arithmetic::Mul => ("*", "Mul", "mul"),
@@ -294,17 +300,19 @@ pub fn operator(op: Arithmetic) -> (Name, Name, Name) {
         Arithmetic::And => ("&", "BitAnd", "bitand"),
         Arithmetic::Or => ("|", "BitOr", "bitor"),
         Arithmetic::Xor => ("^", "BitXor", "bitxor"),
-    }
+    };
+    Overload { symbol, trait_name, method }
 }
 
 /// The comparison's symbol, its trait in `core::cmp`, and the trait's method.
-pub fn comparator(comparison: Comparison) -> (Name, Name, Name) {
-    match comparison {
+pub fn comparator(comparison: Comparison) -> Overload {
+    let (symbol, trait_name, method) = match comparison {
         Comparison::Eq => ("==", "PartialEq", "eq"),
         Comparison::Ne => ("!=", "PartialEq", "ne"),
         Comparison::Lt => ("<", "PartialOrd", "lt"),
         Comparison::Le => ("<=", "PartialOrd", "le"),
         Comparison::Gt => (">", "PartialOrd", "gt"),
         Comparison::Ge => (">=", "PartialOrd", "ge"),
-    }
+    };
+    Overload { symbol, trait_name, method }
 }

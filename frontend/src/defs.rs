@@ -27,7 +27,7 @@ pub struct Definitions {
     pub marks: Table<MarkOrigin>,
     pub next_node: NodeId,
     /// Items whose code cannot be seen: where, in which module, and what they are.
-    pub unsupported_items: Vec<(Span, DefId, Name)>,
+    pub unsupported_items: Vec<UnsupportedItem>,
     /// Names in code that cannot be seen, which may therefore call or change what they name.
     pub exposed_names: FxHashSet<(CrateId, Name)>,
     /// The options of `#[cfg]` that have decided what the code is.
@@ -90,6 +90,13 @@ pub struct MarkOrigin {
     /// That of the macro.
     pub krate: CrateId,
     pub has_local_inner_macros: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct UnsupportedItem {
+    pub span: Span,
+    pub scope: DefId,
+    pub construct: Name,
 }
 
 pub struct Def {

@@ -46,7 +46,7 @@ mod tests {
             );
         }
         faults.extend(context.unresolved.take().iter().map(|(name, _)| format!("cannot find {name}")));
-        faults.extend(definitions.unsupported_items.iter().map(|(_, _, what)| what.to_string()));
+        faults.extend(definitions.unsupported_items.iter().map(|item| item.construct.to_string()));
         assert!(faults.is_empty(), "{}", faults.join("\n"));
     }
 }

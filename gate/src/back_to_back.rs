@@ -1,6 +1,6 @@
 //! Reads the tests, and runs each on the model and on both builds of the code.
 
-use super::cases::{Case, Rig};
+use super::cases::{Case, Fixture};
 use super::findings::Findings;
 use super::recordings::Recording;
 use super::requirements::Requirements;
@@ -17,9 +17,10 @@ use gca_harness::replay::{Table, is_generated};
 use gca_harness::signals::{self, Signals, Trace, period_of};
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::columns::{self, Vector};
+use gca_harness::vectors::files_at;
+use gca_harness::vectors::model::{self, Leaf};
 use gca_harness::vectors::names::Names;
-use gca_harness::vectors::{files_at, model};
-use gca_harness::workshop::Workshop;
+use gca_harness::work_folder::WorkFolder;
 use gca_project::config::{Config, StatedModel};
 use gca_verify::prove::equivalence::Comparison;
 use std::path::{Path, PathBuf};
@@ -47,7 +48,7 @@ pub struct Setup<'a> {
     pub model: Option<&'a System>,
     /// The same, or `None` if the model's results are exported.
     pub system: Option<&'a System>,
-    pub workshop: &'a Workshop,
+    pub work_folder: &'a WorkFolder,
     /// Stands for the code and the model as they are now.
     pub sources: &'a str,
     /// With one, equivalence is to be proven.
@@ -68,7 +69,7 @@ impl Setup<'_> {
 
     fn cases(
         &self,
-        rig: &Rig<'_>,
+        fixture: &Fixture<'_>,
         vectors: Vec<Vector>,
         outcome: &mut Outcome,
         requirements: &mut Requirements,
@@ -79,7 +80,7 @@ impl Setup<'_> {
             if !is_generated(&vector.origin.path) {
                 requirements.add_vector(&vector)?;
             }
-            cases.push(rig.of_vector(vector, &mut outcome.steps, findings)?);
+            cases.push(fixture.of_vector(vector, &mut outcome.steps, findings)?);
         }
         for stated in self.config.gate().scenario.iter().filter(|_| !self.request.is_partial()) {
             let (system, model) = self.system.zip(self.stated).ok_or_else(|| {
@@ -98,7 +99,7 @@ impl Setup<'_> {
                         .map_err(|message| Error::from(self.config.error(id, message)))
                 })?;
                 outcome.files.extend(cycle.files().iter().cloned());
-                cases.push(rig.of_loop(system, cycle, &mut outcome.steps, findings)?);
+                cases.push(fixture.of_loop(system, cycle, &mut outcome.steps, findings)?);
             }
         }
         Some(cases).filter(|all| !all.is_empty()).ok_or_else(|| {
@@ -108,7 +109,7 @@ impl Setup<'_> {
 
     fn recordings(
         &self,
-        rig: &Rig<'_>,
+        fixture: &Fixture<'_>,
         cases: &[Case],
         period: Option<f64>,
         files: &mut Vec<PathBuf>,
@@ -119,19 +120,25 @@ impl Setup<'_> {
         let stated =
             gate.recorded.as_ref().filter(|_| !is_partial).map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
         let recorded = files_at(&[&stated[..], &self.request.recorded].concat())?;
-        let mut all = rig.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
+        let mut all = fixture.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
         files.extend(
             recorded
                 .into_iter()
                 .chain(gate.reference.iter().map(|reference| self.config.beside(reference.file.get_ref()))),
         );
         for reference in &gate.reference {
-            all.extend(rig.reference(reference, cases, is_partial, period, findings)?);
+            all.extend(fixture.reference(reference, cases, is_partial, period, findings)?);
         }
         Ok(all)
     }
 
-    fn report_uncompared(&self, rig: &Rig<'_>, cases: &[Case], recordings: &[Recording], findings: &mut Findings) {
+    fn report_uncompared(
+        &self,
+        fixture: &Fixture<'_>,
+        cases: &[Case],
+        recordings: &[Recording],
+        findings: &mut Findings,
+    ) {
         let mut report = |side: &str, name: &str, detail: &str| {
             _ = findings.add(
                 Kind::NotCompared,
@@ -141,17 +148,17 @@ impl Setup<'_> {
                 &[name],
             )
         };
-        for (.., name, _) in self
-            .model
-            .iter()
-            .flat_map(|system| model::leaves(&system.inputs))
-            .filter(|(.., name, _)| !rig.code.inputs.may_name_signal(&signals::name_in_code(self.config, name)))
+        for Leaf { name, .. } in
+            self.model.iter().flat_map(|system| model::leaves(&system.inputs)).filter(|Leaf { name, .. }| {
+                !fixture.code.inputs.may_name_signal(&signals::name_in_code(self.config, name))
+            })
         {
             report("input", &name, "the code does not take it");
         }
         if self.system.is_none() {
             let is_expected = |name: &str| {
-                rig.signals
+                fixture
+                    .signals
                     .names
                     .named_by(name)
                     .unwrap_or_default()
@@ -159,9 +166,9 @@ impl Setup<'_> {
                     .any(|&index| cases.iter().any(|case| case.expected[index].iter().any(Option::is_some)))
             };
             let of_model =
-                self.model.iter().flat_map(|system| model::leaves(&system.outputs)).map(|(.., name, _)| name);
+                self.model.iter().flat_map(|system| model::leaves(&system.outputs)).map(|Leaf { name, .. }| name);
             let all: std::collections::BTreeSet<String> =
-                of_model.chain(rig.signals.all.iter().map(|signal| signal.name.clone())).collect();
+                of_model.chain(fixture.signals.all.iter().map(|signal| signal.name.clone())).collect();
             all.iter().filter(|name| !is_expected(name)).for_each(|name| {
                 report("output", name, "no vector has expected values for it that the code is held to")
             });
@@ -179,15 +186,15 @@ impl Setup<'_> {
     }
 
     /// Gives the inputs on which the solver expects the code to part from the model.
-    fn prove(&self, rig: &Rig<'_>, outcome: &mut Outcome) -> Result<Option<Table>, Error> {
+    fn prove(&self, fixture: &Fixture<'_>, outcome: &mut Outcome) -> Result<Option<Table>, Error> {
         let Some(budget) = self.budget else { return Ok(None) };
         let model = self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
         let (proof, table, assumptions) = Comparison {
             config: self.config,
-            code: rig.code,
+            code: fixture.code,
             model,
-            signals: &rig.signals.all.iter().collect::<Vec<_>>(),
-            work: &self.workshop.folder,
+            signals: &fixture.signals.all.iter().collect::<Vec<_>>(),
+            work: &self.work_folder.folder,
             budget,
         }
         .run();
@@ -210,27 +217,28 @@ impl Setup<'_> {
         let vectors = columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)?;
         let signals = Signals::new(self.config, self.system, &mut code, &vectors, period)?;
         findings.add_unmatched(self.config, &code, &signals, self.system.is_some());
-        let rig = Rig { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
-        let mut cases = self.cases(&rig, vectors, &mut outcome, requirements, findings)?;
-        let recordings = self.recordings(&rig, &cases, period, &mut outcome.files, findings)?;
-        self.report_uncompared(&rig, &cases, &recordings, findings);
-        let mut separating = self.prove(&rig, &mut outcome)?;
+        let fixture =
+            Fixture { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
+        let mut cases = self.cases(&fixture, vectors, &mut outcome, requirements, findings)?;
+        let recordings = self.recordings(&fixture, &cases, period, &mut outcome.files, findings)?;
+        self.report_uncompared(&fixture, &cases, &recordings, findings);
+        let mut separating = self.prove(&fixture, &mut outcome)?;
         if let Some(table) = &mut separating {
             let judged_steps = Some(allow_for_delays(table, &signals.all));
-            let case = rig.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings)?;
+            let case = fixture.of_vector(table.vector(SEPARATING), &mut outcome.steps, findings)?;
             cases.push(Case { judged_steps, ..case });
         }
 
-        let program = code.build(self.workshop, copy, false, self.request.vectors.timeout)?;
+        let program = code.build(self.work_folder, copy, false, self.request.vectors.timeout)?;
         let mut instrumented = Vec::<(Trace, Option<String>)>::new();
         for case in &cases {
-            let discard = || self.workshop.collect(copy, &mut Default::default(), str::to_owned);
-            instrumented.push(rig.run(&program, case, &mut outcome.steps, discard)?);
-            self.workshop.collect(copy, &mut outcome.of_code, |_| case.name.clone())?;
+            let discard = || self.work_folder.collect(copy, &mut Default::default(), str::to_owned);
+            instrumented.push(fixture.run(&program, case, &mut outcome.steps, discard)?);
+            self.work_folder.collect(copy, &mut outcome.of_code, |_| case.name.clone())?;
         }
-        let program = code.build(self.workshop, copy, true, self.request.vectors.timeout)?;
+        let program = code.build(self.work_folder, copy, true, self.request.vectors.timeout)?;
         for (index, (case, (first, failure))) in cases.into_iter().zip(instrumented).enumerate() {
-            let (second, in_release) = rig.run(&program, &case, &mut Steps::default(), || Ok(()))?;
+            let (second, in_release) = fixture.run(&program, &case, &mut Steps::default(), || Ok(()))?;
             let of_probes = failure
                 .filter(|_| in_release.is_none() || first != second)
                 .map(|failure| ("the instrumented build", failure));
@@ -239,11 +247,11 @@ impl Setup<'_> {
                 .chain(in_release.map(|failure| ("the release build", failure)))
                 .for_each(|(side, detail)| findings.failed(Kind::Run, &case.name, side, detail));
             let of_case: Vec<&Recording> = recordings.iter().filter(|recording| recording.case == index).collect();
-            let mut compared = rig.compare_all(&case, [&first, &second], &of_case, self.sources, findings);
+            let mut compared = fixture.compare_all(&case, [&first, &second], &of_case, self.sources, findings);
             if let (Some(system), Some(cycle), Some(simulated)) = (self.system, &case.in_loop, &case.simulated) {
                 // Where the code gives the model's very outputs, the loop with it is the loop that has just been judged.
                 if !gca_harness::tolerance::is_identical(&simulated.trace, &second) {
-                    rig.run_in_loop(&program, system, &case, cycle, findings)?;
+                    fixture.run_in_loop(&program, system, &case, cycle, findings)?;
                 }
                 compared.push("both in the loop".to_owned());
             }
@@ -252,7 +260,7 @@ impl Setup<'_> {
             outcome.of_model.extend(case.simulated.map(|simulated| simulated.counts));
         }
         if self.budget.is_none() {
-            outcome.separating_vector = self.separate(&rig, &program, findings)?;
+            outcome.separating_vector = self.separate(&fixture, &program, findings)?;
         }
         let shown = findings.all.iter().find(|finding| {
             finding.test.as_deref() == Some(SEPARATING) && matches!(finding.kind, Kind::Output | Kind::Run)

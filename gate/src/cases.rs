@@ -14,14 +14,14 @@ use gca_harness::vectors::binding::Binding;
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::columns::{Clock, Column, Origin, Sample, Vector};
 use gca_harness::vectors::layouts::is_for_requirements;
-use gca_harness::vectors::model::{self, Stimulus};
+use gca_harness::vectors::model::{self, Leaf, Stimulus};
 use gca_harness::vectors::names::Names;
 use gca_harness::vectors::script::Script;
 use gca_project::config::Config;
 use std::rc::Rc;
 
 /// What every test is run with.
-pub struct Rig<'a> {
+pub struct Fixture<'a> {
     pub config: &'a Config,
     /// `None` if the model's results are exported.
     pub system: Option<&'a System>,
@@ -64,10 +64,10 @@ fn finished(run: ModelRun<'_>, findings: &mut Findings) -> Simulated {
     Simulated { stimulus, trace, patterns, counts: simulation.into_counts() }
 }
 
-impl Rig<'_> {
+impl Fixture<'_> {
     /// The model's inputs, named and spelt for the code.
     pub fn columns(&self, system: &System, changes: &[(u64, Vec<Value>)], origin: &Rc<Origin>) -> Vec<Column> {
-        let column = |(index, (.., name, _)): (usize, (usize, usize, String, _))| Column {
+        let column = |(index, Leaf { name, .. }): (usize, (usize, usize, String, _))| Column {
             name: name_in_code(self.config, &name),
             origin: origin.clone(),
             named_at: (1, index),

@@ -1,6 +1,6 @@
 //! Compares the outputs of one test, from every source that has them.
 
-use super::cases::{Case, Rig};
+use super::cases::{Case, Fixture};
 use super::findings::Findings;
 use super::recordings::Recording;
 use gca_base::spelling::quoted;
@@ -32,7 +32,7 @@ fn plot(step: usize, names: [&str; 2], both: [&Series; 2]) -> Plot {
     }
 }
 
-impl Rig<'_> {
+impl Fixture<'_> {
     fn active_states(&self, case: &Case, step: usize) -> Option<String> {
         let mut simulation = Simulation::new(self.system?, 0);
         let stimulus = &case.simulated.as_ref()?.stimulus;

@@ -1,6 +1,6 @@
 //! Runs the tests on a build of the code.
 
-use super::cases::{Case, Rig};
+use super::cases::{Case, Fixture};
 use super::findings::Findings;
 use super::scenario::Loop;
 use super::steps::Steps;
@@ -14,7 +14,7 @@ use gca_harness::vectors::model;
 use gca_harness::vectors::session::{Program, Session};
 use std::collections::HashMap;
 
-impl Rig<'_> {
+impl Fixture<'_> {
     /// `discard` forgets the counts of a run.
     pub fn run(
         &self,
@@ -98,7 +98,7 @@ impl Rig<'_> {
         let mut session = program.start(true)?;
         let mut known: HashMap<String, Vec<Vec<u8>>> = HashMap::new();
         let mut step = 0;
-        let plant = |inputs: &[Value]| {
+        let under_test = |inputs: &[Value]| {
             let key: String = inputs.iter().map(|input| format!("{input};")).collect();
             if !known.contains_key(&key) {
                 known.insert(key.clone(), self.calls(system, case, inputs)?);
@@ -109,7 +109,7 @@ impl Rig<'_> {
             step += 1;
             self.as_model_outputs(system, &session.answer[0])
         };
-        match cycle.run(system, plant) {
+        match cycle.run(system, under_test) {
             Ok(objection) => {
                 objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &case.name, "the code", detail))
             }

@@ -110,7 +110,8 @@ fn flatten(value: &Value, outer: &BTreeMap<String, String>, is_outcome: bool, re
 }
 
 fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
-    let (mut objectives, mut reasons): (Objectives, BTreeMap<(usize, String), String>) = Default::default();
+    let mut objectives = Objectives::default();
+    let mut reasons: BTreeMap<(usize, String), String> = BTreeMap::new();
     for (fields, line) in &records {
         let field = |name: &str| fields.get(name).map_or("", |text| text.trim());
         let count = field(COUNT).parse::<f64>().ok().filter(|count| *count >= 0.0 && count.fract() == 0.0);

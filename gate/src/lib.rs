@@ -31,7 +31,7 @@ use gca_frontend::Options;
 use gca_harness::copy::Copy;
 use gca_harness::vectors;
 use gca_harness::vectors::code::Code;
-use gca_harness::workshop::Workshop;
+use gca_harness::work_folder::WorkFolder;
 use gca_instrument::outline::Outline;
 use gca_instrument::{Criterion, Judge, Judged};
 use gca_project::config::prove::Limits;
@@ -40,7 +40,7 @@ use gca_project::source::Source;
 use gca_prover::engines::Budget;
 use gca_review::{ReviewFile, fingerprint};
 use gca_verify::origins::{self, Element, Origins};
-use gca_verify::prove::objectives::Quest;
+use gca_verify::prove::objectives::WitnessSearch;
 use gca_verify::{cover, prove};
 use map::Map;
 use objectives::Objectives;
@@ -94,12 +94,12 @@ impl<'a> Project<'a> {
 }
 
 impl Request {
-    fn for_scenarios(&self, limits: Limits, workshop: &Workshop) -> prove::Request {
+    fn for_scenarios(&self, limits: Limits, work_folder: &WorkFolder) -> prove::Request {
         prove::Request {
             source: self.source.clone(),
             limits,
             vectors: vectors::Selection::of_component(self.vectors.component.clone()),
-            work: Some(workshop.folder.clone()),
+            work: Some(work_folder.folder.clone()),
             ..prove::Request::default()
         }
     }
@@ -108,12 +108,12 @@ impl Request {
     fn falsified_scenarios(
         &self,
         config: &Config,
-        workshop: &Workshop,
+        work_folder: &WorkFolder,
         warnings: &mut Vec<String>,
     ) -> Result<Option<Proofs>, Error> {
         let Some(file) = config.feature_file() else { return Ok(None) };
         let limits = self.limits.with_conflicts(separating::small_budget().conflicts);
-        match prove::evidence(&self.for_scenarios(limits, workshop), config) {
+        match prove::evidence(&self.for_scenarios(limits, work_folder), config) {
             Ok((evidence, _)) => {
                 let mut proofs = evidence.proofs;
                 proofs.requirements.retain(|proof| proof.result == Verdict::Falsified);
@@ -159,8 +159,15 @@ impl Request {
             }
         }
         if let Some(budget) = budget {
-            let quest =
-                Quest { source, config: &unbounded, options, selection: &self.vectors, model: None, known, budget };
+            let quest = WitnessSearch {
+                source,
+                config: &unbounded,
+                options,
+                selection: &self.vectors,
+                model: None,
+                known,
+                budget,
+            };
             match quest.pursue(&mut judge, Criterion::Masking) {
                 Ok(found) => assumptions.extend(found.assumptions),
                 Err(cause) => warnings.push(format!("the solver shows nothing as unreachable: {cause}")),
@@ -233,15 +240,15 @@ pub fn evidence(
     let of_model = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
 
     let options = source.options(config);
-    let (workshop, mut copy) = gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
+    let (work_folder, mut copy) = gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
     let budget = Some(config.budget(&request.limits)?).filter(|_| request.prove || config.gate().prove);
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
     if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
-        let (proved, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &workshop), config)?;
+        let (proved, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &work_folder), config)?;
         *proofs = Some(proved.proofs);
         of_scenarios = (proved.assumptions, files);
     } else if proofs.is_none() {
-        *proofs = request.falsified_scenarios(config, &workshop, &mut findings.warnings)?;
+        *proofs = request.falsified_scenarios(config, &work_folder, &mut findings.warnings)?;
     }
     proofs.iter().flat_map(|proofs| &proofs.requirements).try_for_each(|proof| requirements.add_proof(proof))?;
     let texts = copy
@@ -258,7 +265,7 @@ pub fn evidence(
         stated: project.stated.as_ref(),
         model: project.system.as_ref(),
         system,
-        workshop: &workshop,
+        work_folder: &work_folder,
         sources: &sources,
         budget,
     };
@@ -366,14 +373,14 @@ pub fn evidence(
         .chain(&project.files)
         .chain(&outcome.files)
         .chain(&of_scenarios.1);
-    let (checks, violations) = Default::default();
+
     let evidence = Evidence {
         format: REPORT_FORMAT,
         tool: TOOL,
         assumptions,
         read: gca_project::reports::files_read(&base_of(config.path().unwrap_or(&source.path))),
-        checks,
-        violations,
+        checks: Default::default(),
+        violations: Default::default(),
         gate,
         coverage,
         model_coverage,

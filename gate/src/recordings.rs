@@ -1,6 +1,6 @@
 //! Signals that were not computed here: outputs recorded on a target, and continuous references.
 
-use super::cases::{Case, Rig};
+use super::cases::{Case, Fixture};
 use super::findings::Findings;
 use gca_base::{Error, InputError};
 use gca_charts::{Type, Value};
@@ -143,7 +143,7 @@ fn interpolated(points: &[(f64, f64)], first: f64, period: f64, steps: u64) -> S
     (0..steps).map(|step| at(first + step as f64 * period).map(Value::Double)).collect()
 }
 
-impl Rig<'_> {
+impl Fixture<'_> {
     pub fn recorded(
         &self,
         files: &[PathBuf],

@@ -13,6 +13,13 @@ const MOST_STEPS: f64 = 1e8;
 /// For each port: whether it is fed by the environment and not by the system, and by which output.
 type Feeds = Vec<(bool, usize)>;
 
+struct Observer {
+    system: System,
+    feeds: Feeds,
+    /// Which of its outputs tells whether the test passes.
+    verdict: usize,
+}
+
 pub struct Loop {
     pub name: String,
     pub steps: u64,
@@ -20,7 +27,7 @@ pub struct Loop {
     environment: (System, Feeds),
     feeds: Feeds,
     /// With the output that is its verdict.
-    observer: Option<(System, Feeds, usize)>,
+    observer: Option<Observer>,
 }
 
 /// Every combination of the plain choices, then each constrained choice once, beside the first plain ones.
@@ -124,11 +131,11 @@ pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &St
         let observer = |observer: System| {
             let verdict = observer.outputs.iter().position(|port| port.name == VERDICT && port.ty == Type::Bool);
             let feeds = feeds(&observer, &[(false, system), (true, &environment)])?;
-            Ok((
-                observer,
+            Ok(Observer {
+                system: observer,
                 feeds,
-                verdict.ok_or(Error::input(format!("the observer needs an output `{VERDICT}: boolean`")))?,
-            ))
+                verdict: verdict.ok_or(Error::input(format!("the observer needs an output `{VERDICT}: boolean`")))?,
+            })
         };
         let observer = scenario.observer.as_ref().map(chart).transpose()?.map(observer).transpose().map_err(wrong)?;
         let of_environment = feeds(&environment, &[(false, system)]).map_err(wrong)?;
@@ -154,17 +161,18 @@ impl Loop {
         &self.environment.0.files
     }
 
-    /// `plant` takes one step of the model or of the code. Gives what the observer first objects to.
+    /// `under_test` takes one step of the model or of the code. Gives what the observer first objects to.
     pub fn run(
         &self,
         system: &System,
-        mut plant: impl FnMut(&[Value]) -> Result<Vec<Value>, Error>,
+        mut under_test: impl FnMut(&[Value]) -> Result<Vec<Value>, Error>,
     ) -> Result<Option<String>, Error> {
         let (environment, own_feeds) = &self.environment;
         let mut outputs = zeros(&system.outputs);
         let mut objection = None::<String>;
         let mut driving = Simulation::new(environment, self.seed);
-        let mut observing = self.observer.as_ref().map(|observer| (Simulation::new(&observer.0, self.seed), observer));
+        let mut observing =
+            self.observer.as_ref().map(|observer| (Simulation::new(&observer.system, self.seed), observer));
         for step in 0..self.steps {
             let place = || {
                 format!(
@@ -175,9 +183,11 @@ impl Loop {
             };
             let stops = |fault: gca_charts::Fault| Error::input(format!("{} stops: {fault}", place()));
             let made = driving.step(&fed(&environment.inputs, own_feeds, &[], &outputs)?).map_err(stops)?;
-            outputs = plant(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
+            outputs = under_test(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
             driving.take_printed();
-            if let Some((simulation, (observer, feeds, verdict))) = observing.as_mut().filter(|_| objection.is_none()) {
+            if let Some((simulation, Observer { system: observer, feeds, verdict })) =
+                observing.as_mut().filter(|_| objection.is_none())
+            {
                 let has_failed = simulation.step(&fed(&observer.inputs, feeds, &made, &outputs)?).map_err(stops)?
                     [*verdict]
                     == Value::Bool(true);

@@ -1,7 +1,7 @@
 //! Looks for inputs on which the code parts from the model, where no test has shown any.
 
 use super::back_to_back::Setup;
-use super::cases::Rig;
+use super::cases::Fixture;
 use super::findings::Findings;
 use super::steps::Steps;
 use gca_base::Error;
@@ -31,7 +31,7 @@ impl Setup<'_> {
     /// A vector counts only if the release build follows it. It adds to no coverage. Gives it as CSV.
     pub(super) fn separate(
         &self,
-        rig: &Rig<'_>,
+        fixture: &Fixture<'_>,
         program: &Program<'_>,
         findings: &mut Findings,
     ) -> Result<Option<String>, Error> {
@@ -42,30 +42,36 @@ impl Setup<'_> {
             findings.all.iter().any(|finding| finding.kind == Kind::Output && finding.subject.starts_with(&subject))
         };
         let signals: Vec<&Signal> =
-            rig.signals.all.iter().filter(|signal| signal.place.is_some() && !differs(signal)).collect();
+            fixture.signals.all.iter().filter(|signal| signal.place.is_some() && !differs(signal)).collect();
         if signals.is_empty() || findings.all.iter().any(|finding| finding.kind == Kind::Run) {
             return Ok(None);
         }
-        let work = &self.workshop.folder;
-        let comparison =
-            Comparison { config: self.config, code: rig.code, model, signals: &signals, work, budget: small_budget() };
+        let work = &self.work_folder.folder;
+        let comparison = Comparison {
+            config: self.config,
+            code: fixture.code,
+            model,
+            signals: &signals,
+            work,
+            budget: small_budget(),
+        };
         let (_, Some(mut table), _) = comparison.run() else { return Ok(None) };
-        let judged_steps = allow_for_delays(&mut table, &rig.signals.all);
+        let judged_steps = allow_for_delays(&mut table, &fixture.signals.all);
         let mut found = Findings::default();
-        let Ok(mut case) = rig.of_vector(table.vector(SEPARATING), &mut Steps::default(), &mut found) else {
+        let Ok(mut case) = fixture.of_vector(table.vector(SEPARATING), &mut Steps::default(), &mut found) else {
             return Ok(None);
         };
         if found.all.iter().any(|finding| finding.kind == Kind::Run) {
             return Ok(None);
         }
         case.judged_steps = Some(judged_steps);
-        let (trace, failure) = rig.run(program, &case, &mut Steps::default(), || Ok(()))?;
+        let (trace, failure) = fixture.run(program, &case, &mut Steps::default(), || Ok(()))?;
         if let Some(detail) = failure {
             // Unlike a test, these inputs may be some that the application never supplies.
             let subject = format!("{SEPARATING}, on the release build");
             found.add(Kind::Run, &[SEPARATING], subject, detail, &[self.sources]).test = Some(SEPARATING.to_owned());
         }
-        rig.compare_all(&case, [&trace, &trace], &[], self.sources, &mut found);
+        fixture.compare_all(&case, [&trace, &trace], &[], self.sources, &mut found);
         let is_new =
             |subject: &str| signals.iter().any(|signal| subject.starts_with(&format!("`{}` in ", signal.name)));
         found

@@ -50,7 +50,8 @@ impl<'a> ModelRun<'a> {
             .simulation
             .step(inputs)
             .map_err(|fault| Error::input(format!("{} stops: {fault}", self.stimulus.place(step))))?;
-        let (mut leaves, mut grown): (Vec<Value>, Vec<(u32, u64)>) = Default::default();
+        let mut leaves: Vec<Value> = Vec::new();
+        let mut grown: Vec<(u32, u64)> = Vec::new();
         outputs.iter().for_each(|value| value.leaves(&mut leaves));
         self.trace.iter_mut().zip(leaves).for_each(|(series, value)| series.push(Some(value)));
         self.simulation.take_printed();

@@ -9,7 +9,7 @@ use crate::vectors::columns::{Clock, Column, Vector};
 use crate::vectors::layouts::is_for_requirements;
 use crate::vectors::model;
 use crate::vectors::names::Names;
-use crate::workshop::Workshop;
+use crate::work_folder::WorkFolder;
 use gca_base::table::is_remark;
 use gca_base::{Error, InputError};
 use gca_project::config::Config;
@@ -113,7 +113,7 @@ pub fn objections_to_code(
     config: &Config,
     mut code: Code,
     vectors: Vec<Vector>,
-    workshop: &Workshop,
+    work_folder: &WorkFolder,
     copy: &mut Copy,
     timeout: Duration,
 ) -> Result<Vec<Option<String>>, Error> {
@@ -124,7 +124,7 @@ pub fn objections_to_code(
     if !checkers.iter().any(Checker::expects_anything) {
         return Ok(checkers.iter().map(|checker| checker.objection(&Trace::new())).collect());
     }
-    let program = code.build(workshop, copy, true, timeout)?;
+    let program = code.build(work_folder, copy, true, timeout)?;
     let player = Player { config, code: &code, program: &program, system: None, inputs: &code.inputs };
     let judge = |(mut vector, checker): (Vector, &Checker<'_>)| {
         let (shown, failure) = player.run(&mut vector, &mut Vec::new())?;

@@ -7,4 +7,4 @@ pub mod replay;
 pub mod signals;
 pub mod tolerance;
 pub mod vectors;
-pub mod workshop;
+pub mod work_folder;

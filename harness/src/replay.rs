@@ -5,9 +5,8 @@ use crate::signals::for_code;
 use crate::vectors::code::Code;
 use crate::vectors::columns::{Clock, Column, Origin, Sample, Vector};
 use crate::vectors::names::Names;
-use crate::vectors::script::Script;
 use crate::vectors::session::Program;
-use crate::workshop::Workshop;
+use crate::work_folder::WorkFolder;
 use gca_base::Error;
 use gca_base::table::Cell;
 use gca_charts::{System, Value};
@@ -29,12 +28,12 @@ pub struct Table {
 pub type Run = (Vec<Vec<Value>>, Option<String>);
 
 /// A copy of the source with probes, and the place to build it.
-pub fn prepare(source: &Source, options: &Options, work: Option<&Path>) -> Result<(Workshop, Copy), Error> {
+pub fn prepare(source: &Source, options: &Options, work: Option<&Path>) -> Result<(WorkFolder, Copy), Error> {
     let subject = Subject::read(&source.path, options, true)?;
-    let workshop = Workshop::new(work, &subject.path, options)?;
+    let work_folder = WorkFolder::new(work, &subject.path, options)?;
     let settings = Settings { level: Level::Mcdc, const_functions: ConstFunctions::All, is_for_target: false };
     let copy = subject.instrument(&settings)?;
-    Ok((workshop, copy))
+    Ok((work_folder, copy))
 }
 
 impl Table {

@@ -3,7 +3,7 @@
 use crate::tolerance::{Series, Tolerance};
 use crate::vectors::code::Code;
 use crate::vectors::columns::{Sample, Vector};
-use crate::vectors::model;
+use crate::vectors::model::{self, Leaf};
 use crate::vectors::names::Names;
 use gca_base::Error;
 use gca_base::spelling::suggestion;
@@ -81,8 +81,8 @@ pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &
     for column in &mut vector.columns {
         let signal = inputs.named_by(&column.name).unwrap_or_default().first().copied();
         let leaf = system.zip(signal).map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
-        column.name = name_in_code(config, leaf.as_ref().map_or(&column.name, |(.., name, _)| name));
-        let (Some((.., ty)), takes_enum) = (leaf, code.takes_enum(&column.name)) else { continue };
+        column.name = name_in_code(config, leaf.as_ref().map_or(&column.name, |Leaf { name, .. }| name));
+        let (Some(Leaf { ty, .. }), takes_enum) = (leaf, code.takes_enum(&column.name)) else { continue };
         for Sample { cell, .. } in &mut column.samples {
             match model::value_in(cell, column.origin.has_decimal_commas, &ty) {
                 Ok(Value::Enum(enumeration, index)) => {
@@ -101,13 +101,16 @@ pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &
     }
 }
 
+/// An output to compare.
+struct Wanted {
+    name: String,
+    ty: Type,
+    /// Among the code's places.
+    place: Option<usize>,
+}
+
 /// Each of the model's outputs or, with no model, each column that names one of the code's.
-fn wanted(
-    config: &Config,
-    system: Option<&System>,
-    code: &Code,
-    vectors: &[Vector],
-) -> Result<Vec<(String, Type, Option<usize>)>, Error> {
+fn wanted(config: &Config, system: Option<&System>, code: &Code, vectors: &[Vector]) -> Result<Vec<Wanted>, Error> {
     // What a caller cannot read is an output only if the configuration says so.
     let place_of = |name: &str| {
         let is_stated = entries(config, name).iter().any(|(signal, _)| signal.code.is_some());
@@ -121,18 +124,18 @@ fn wanted(
     if let Some(system) = system {
         return model::leaves(&system.outputs)
             .into_iter()
-            .map(|(.., name, ty)| Ok((name.clone(), ty, place_of(&name)?)))
+            .map(|Leaf { name, ty, .. }| Ok(Wanted { place: place_of(&name)?, name, ty }))
             .collect();
     }
-    let mut all: Vec<(String, Type, Option<usize>)> = Vec::new();
+    let mut all: Vec<Wanted> = Vec::new();
     let columns = vectors.iter().flat_map(|vector| &vector.columns).filter(|column| {
         !gca_base::table::is_skipped(&column.name) && !code.inputs.may_name_signal(&name_in_code(config, &column.name))
     });
     for name in columns.map(|column| column.name.strip_prefix("outputs.").unwrap_or(&column.name)) {
         if let Some(place) = place_of(name)?
-            && all.iter().all(|(known, ..)| SignalPath::parse(known).key() != SignalPath::parse(name).key())
+            && all.iter().all(|known| SignalPath::parse(&known.name).key() != SignalPath::parse(name).key())
         {
-            all.push((name.to_owned(), code.places[place].model_type.clone(), Some(place)));
+            all.push(Wanted { name: name.to_owned(), ty: code.places[place].model_type.clone(), place: Some(place) });
         }
     }
     Ok(all)
@@ -151,7 +154,7 @@ impl Signals {
         let known = || {
             wanted
                 .iter()
-                .map(|(name, _, _)| name.as_str())
+                .map(|Wanted { name, .. }| name.as_str())
                 .chain(inputs.signals.iter().filter_map(|(name, _)| Some(name.split_once('.')?.1)))
         };
         if let Some(entry) = config
@@ -171,10 +174,10 @@ impl Signals {
                 )
                 .into());
         }
-        let places: Vec<usize> = wanted.iter().filter_map(|&(_, _, place)| place).collect();
+        let places: Vec<usize> = wanted.iter().filter_map(|&Wanted { place, .. }| place).collect();
         if let Some((_, &twice)) = places.iter().enumerate().find(|(index, place)| places[..*index].contains(place)) {
             let both = gca_base::spelling::quoted(
-                wanted.iter().filter(|&&(_, _, place)| place == Some(twice)).map(|(name, _, _)| name),
+                wanted.iter().filter(|&&Wanted { place, .. }| place == Some(twice)).map(|Wanted { name, .. }| name),
                 " and ",
             );
             return Err(Error::input(format!(
@@ -187,7 +190,8 @@ impl Signals {
 
     /// The model's outputs, with no code beside them.
     pub fn of_model(config: &Config, system: &System) -> Result<Self, Error> {
-        let wanted = model::leaves(&system.outputs).into_iter().map(|(.., name, ty)| (name, ty, None));
+        let wanted =
+            model::leaves(&system.outputs).into_iter().map(|Leaf { name, ty, .. }| Wanted { name, ty, place: None });
         Self::with_tolerances(
             config,
             wanted.collect(),
@@ -204,7 +208,7 @@ impl Signals {
         vectors: &[Vector],
     ) -> Result<Self, Error> {
         let wanted = wanted(config, system, code, vectors)?;
-        let places: Vec<usize> = wanted.iter().filter_map(|(.., place)| *place).collect();
+        let places: Vec<usize> = wanted.iter().filter_map(|Wanted { place, .. }| *place).collect();
         let period = period_of(system, code)?;
         Self::with_tolerances(config, wanted, code.observe(&places), period)
     }
@@ -219,13 +223,13 @@ impl Signals {
     /// `positions` has one for each signal with a place.
     fn with_tolerances(
         config: &Config,
-        wanted: Vec<(String, Type, Option<usize>)>,
+        wanted: Vec<Wanted>,
         positions: Vec<usize>,
         period: Option<f64>,
     ) -> Result<Self, Error> {
         let mut positions = positions.into_iter();
         let mut all = Vec::new();
-        for (name, ty, place) in wanted {
+        for Wanted { name, ty, place } in wanted {
             let stated = entries(config, &name).into_iter().map(|(signal, _)| signal).find(|signal| {
                 signal.absolute.is_some() || signal.relative.is_some() || signal.lead.is_some() || signal.lag.is_some()
             });

@@ -3,7 +3,7 @@
 pub mod assumptions;
 pub mod cache;
 pub mod config;
-pub mod currency;
+pub mod freshness;
 pub mod integers;
 pub mod reports;
 pub mod signal_path;

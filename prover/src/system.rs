@@ -58,7 +58,8 @@ pub struct System {
 impl System {
     /// Only the terms that are `watched` can be asked about.
     pub fn new(terms: &Terms, memory: &Memory, watched: impl IntoIterator<Item = Term>) -> Self {
-        let (mut circuit, mut blaster): (Circuit, Blaster) = Default::default();
+        let mut circuit = Circuit::default();
+        let mut blaster = Blaster::default();
         let words: Vec<(Term, Term)> = memory.words.iter().map(|word| (word[0], word[2])).collect();
         let mut countings = terms.countings(&words);
         for word in &memory.words {

@@ -3,8 +3,8 @@
 use crate::document::{Document, Section, Table, Text};
 use crate::sections::{self, Reader};
 use gca_evidence::Tone;
-use gca_evidence::audit::{Audit, Record};
-use gca_evidence::standing::{Part, Parts, Standing};
+use gca_evidence::audit::Audit;
+use gca_evidence::standing::{Part, Standing};
 
 pub fn terminal(audit: &Audit) -> String {
     let row = |standing: &Standing| {

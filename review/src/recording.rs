@@ -8,7 +8,7 @@ use gca_evidence::Report;
 use gca_evidence::finding::Finding;
 use gca_evidence::review::Status;
 use gca_project::config::Config;
-use gca_project::currency::{Currency, Sources, folders_under};
+use gca_project::freshness::{Freshness, Sources, folders_under};
 use std::path::{Path, PathBuf};
 
 pub enum Action {
@@ -93,7 +93,7 @@ impl Request {
         let sources = Sources::new(report.sources().into_iter());
         let shares_file = |folder: &PathBuf| {
             let home = |file: &Path| base_of(&file.with_file_name("."));
-            !matches!(sources.at(folder), Currency::Absent)
+            !matches!(sources.at(folder), Freshness::Absent)
                 && self
                     .config_for(folder)
                     .is_ok_and(|config| home(&ReviewFile::path_for(&config, folder)) == home(review_file))
@@ -103,12 +103,12 @@ impl Request {
         let folders = folders.chain(folders_under(&base_of(&review_file.with_file_name("."))));
         let report = self.report.display();
         match if sources.is_empty() { return Ok(()) } else { sources.among(folders.filter(shares_file)) } {
-            Currency::Same(_) => Ok(()),
-            Currency::Changed(file) => Err(Error::input(format!(
+            Freshness::Same(_) => Ok(()),
+            Freshness::Changed(file) => Err(Error::input(format!(
                 "{report} is of another project, or of code that has changed since: {} differs; make the report again",
                 file.display()
             ))),
-            Currency::Absent => Err(Error::input(format!(
+            Freshness::Absent => Err(Error::input(format!(
                 "{report} is of another project than {}; name the path that the report is of",
                 self.path.display()
             ))),

@@ -51,16 +51,16 @@ pub struct Shapes<'a> {
     /// By binding: the assignments to it or to a part of it, in order.
     writes: FxHashMap<u32, Vec<At<'a>>>,
     /// The numbered bindings that have no rank yet, in order.
-    unranked: FxHashMap<Kin, VecDeque<At<'a>>>,
-    /// By kin, position and first value: the scopes of the bindings that the last one could see, and its own.
-    in_sight: FxHashMap<(Kin, Shape, Option<Shape>), Vec<At<'a>>>,
+    unranked: FxHashMap<NameFamily, VecDeque<At<'a>>>,
+    /// By family, position and first value: the scopes of the bindings that the last one could see, and its own.
+    in_sight: FxHashMap<(NameFamily, Shape, Option<Shape>), Vec<At<'a>>>,
     ranks: FxHashMap<u32, u64>,
 }
 
 /// The item, the stem, and the text and the size of the first value.
-type Kin = (u32, &'static str, Option<(&'static str, u32)>);
+type NameFamily = (u32, &'static str, Option<(&'static str, u32)>);
 
-fn kin(binding: At<'_>) -> Option<Kin> {
+fn name_family(binding: At<'_>) -> Option<NameFamily> {
     Some((
         binding.root().index,
         stem(binding.text)?,
@@ -130,22 +130,22 @@ impl<'a> Shapes<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         let constants =
             tree.roots().filter(|item| matches!(item.kind, Kind::Constant | Kind::Static { is_mutable: false }));
-        let (known, writes, unranked, in_sight, ranks) = Default::default();
+
         let mut shapes = Shapes {
             constants: constants.map(|item| (item.text, item)).collect(),
-            known,
-            writes,
-            unranked,
-            in_sight,
-            ranks,
+            known: Default::default(),
+            writes: Default::default(),
+            unranked: Default::default(),
+            in_sight: Default::default(),
+            ranks: Default::default(),
         };
         for node in tree.all() {
             match node.kind {
                 Kind::Assignment if let Kind::Variable(binding) = base(node.part(0)).kind => {
                     shapes.writes.entry(binding).or_default().push(node)
                 }
-                Kind::Binding { .. } if let Some(kin) = kin(node) => {
-                    shapes.unranked.entry(kin).or_default().push_back(node)
+                Kind::Binding { .. } if let Some(name_family) = name_family(node) => {
+                    shapes.unranked.entry(name_family).or_default().push_back(node)
                 }
                 _ => {}
             }
@@ -166,12 +166,14 @@ impl<'a> Shapes<'a> {
 
     /// How many variables in sight have the same stem and the same first value.
     fn rank(&mut self, binding: At<'a>) -> Shape {
-        let Some(kin) = kin(binding) else { return Shape(0) };
-        while let Some(next) =
-            self.unranked.get_mut(&kin).and_then(|all| all.pop_front_if(|waiting| waiting.index <= binding.index))
+        let Some(name_family) = name_family(binding) else { return Shape(0) };
+        while let Some(next) = self
+            .unranked
+            .get_mut(&name_family)
+            .and_then(|all| all.pop_front_if(|waiting| waiting.index <= binding.index))
         {
             let first = first_value(next).map(|value| self.of(value, View::Plain));
-            let scopes = self.in_sight.entry((kin, position(next), first)).or_default();
+            let scopes = self.in_sight.entry((name_family, position(next), first)).or_default();
             while scopes.pop_if(|scope| !scope.contains(next.index)).is_some() {}
             self.ranks.insert(next.index, scopes.len() as u64);
             scopes

@@ -33,8 +33,8 @@ fn tests_of(node: At<'_>) -> Vec<At<'_>> {
 
 impl<'a> Sources<'a> {
     pub fn new(tree: &'a Tree) -> Self {
-        let (values, calls, loans) = Default::default();
-        let mut sources = Sources { tree, values, calls, loans };
+        let mut sources =
+            Sources { tree, values: Default::default(), calls: Default::default(), loans: Default::default() };
         for node in tree.all() {
             match node.kind {
                 Kind::Function { .. } | Kind::Member | Kind::Static { .. } => {

@@ -12,9 +12,8 @@ use gca_evidence::rules::Level;
 use gca_evidence::{Evidence, gate};
 use gca_frontend::Loaded;
 use gca_ir::tree::{At, Class, Kind};
-use gca_ir::{CheckKind, Site, Span};
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use gca_ir::{CheckKind, Span};
+use std::path::Path;
 
 /// What the evidence was made from.
 pub struct Basis<'a> {
@@ -38,7 +37,7 @@ impl<'a> Basis<'a> {
     }
 
     fn values(&self, check: &gca_analyzer::Check) -> Vec<String> {
-        let sighted = self.outcome.sightings.operands(check.id.site).filter(|_| check.ranges.is_none());
+        let sighted = self.outcome.inferred.operands(check.id.site).filter(|_| check.ranges.is_none());
         check.ranges.as_deref().into_iter().chain(sighted).flat_map(bounds).collect()
     }
 

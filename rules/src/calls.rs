@@ -60,8 +60,16 @@ impl<'a> Calls<'a> {
             _ => by_span.get(&(program[id].span?, program[id].name)).copied(),
         };
         let roots = program.function_ids().map(root).collect();
-        let (graph, callees, targets, cycles, at_compile_time) = Default::default();
-        let mut calls = Calls { program, graph, roots, callees, targets, cycles, at_compile_time };
+
+        let mut calls = Calls {
+            program,
+            graph: Default::default(),
+            roots,
+            callees: Default::default(),
+            targets: Default::default(),
+            cycles: Default::default(),
+            at_compile_time: Default::default(),
+        };
         program.functions.iter().for_each(|_| _ = calls.graph.add_node(()));
         calls.add_calls(tree);
         calls.add_what_is_handed_out(tree);

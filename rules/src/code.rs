@@ -45,9 +45,9 @@ impl<'a> Code<'a> {
                 Landmark::Start(number) => tree.find(number).map(|node| Landmark::Start(node.index)),
                 Landmark::Outcome(number, holds) => tree.find(number).map(|node| Landmark::Outcome(node.index, holds)),
             };
-            placed.into_iter().for_each(|landmark| {
-                *landmarks.entry(landmark).or_default() |= outcome.sightings.is_entered(id, block)
-            });
+            placed
+                .into_iter()
+                .for_each(|landmark| *landmarks.entry(landmark).or_default() |= outcome.inferred.is_entered(id, block));
         }
         let calls = Calls::new(tree, program);
         Code {

@@ -18,7 +18,7 @@ pub enum Effect {
 
 /// What a function does, with all that it calls.
 #[derive(Clone, Copy, PartialEq, Default)]
-struct Deeds {
+struct SideEffects {
     writes: bool,
     is_unknown: bool,
     /// Whether it names a static, or prints. Without that, only its parameters lead outside it.
@@ -26,7 +26,7 @@ struct Deeds {
 }
 
 /// By item.
-pub struct Effects(FxHashMap<u32, Deeds>);
+pub struct Effects(FxHashMap<u32, SideEffects>);
 
 fn leads_outside(parameter: At<'_>) -> bool {
     let holds = parameter.sort.holds;
@@ -70,49 +70,51 @@ fn writes_argument(call: At<'_>, region: At<'_>) -> bool {
 
 impl Effects {
     pub fn new(tree: &Tree, calls: &Calls<'_>) -> Self {
-        let mut all = FxHashMap::<u32, Deeds>::default();
+        let mut all = FxHashMap::<u32, SideEffects>::default();
         let mut callers = FxHashMap::<u32, Vec<u32>>::default();
         let is_print = |item: &At<'_>| item.kind == Kind::Mark(Mark::MacroCall) && PRINTING.contains(&item.text);
         let printers: FxHashSet<&str> = tree.roots().filter(is_print).map(|item| item.owner).collect();
         for root in tree.roots().filter(|item| matches!(item.kind, Kind::Function { .. })) {
             let prints = printers.contains(root.owner);
-            let mut deeds = Deeds { writes: prints, is_unknown: false, is_global: prints };
+            let mut side_effects = SideEffects { writes: prints, is_unknown: false, is_global: prints };
             for node in root.all() {
                 let effect = direct(node, root, calls);
-                deeds.writes |= effect == Effect::Writes;
-                deeds.is_unknown |= effect == Effect::Unknown || matches!(node.callee(), Some((Named::Unseen, _)));
-                deeds.is_global |= node.kind == Kind::Name(Named::Static) || node.sort.holds.pointer;
+                side_effects.writes |= effect == Effect::Writes;
+                side_effects.is_unknown |=
+                    effect == Effect::Unknown || matches!(node.callee(), Some((Named::Unseen, _)));
+                side_effects.is_global |= node.kind == Kind::Name(Named::Static) || node.sort.holds.pointer;
             }
-            all.insert(root.index, deeds);
+            all.insert(root.index, side_effects);
         }
         for (&call, targets) in &calls.targets {
             targets.iter().for_each(|&target| callers.entry(target).or_default().push(tree.at(call).root().index));
         }
-        all.insert(u32::MAX, Deeds { is_unknown: true, ..Deeds::default() });
+        all.insert(u32::MAX, SideEffects { is_unknown: true, ..SideEffects::default() });
         let mut waiting: Vec<u32> = all.keys().copied().collect();
         while let Some(callee) = waiting.pop() {
             let of_callee = all[&callee];
             for &caller in callers.get(&callee).into_iter().flatten() {
-                let deeds = all.entry(caller).or_default();
-                let joined = Deeds {
-                    writes: deeds.writes || of_callee.writes,
-                    is_unknown: deeds.is_unknown || of_callee.is_unknown,
-                    is_global: deeds.is_global || of_callee.is_global,
+                let side_effects = all.entry(caller).or_default();
+                let joined = SideEffects {
+                    writes: side_effects.writes || of_callee.writes,
+                    is_unknown: side_effects.is_unknown || of_callee.is_unknown,
+                    is_global: side_effects.is_global || of_callee.is_global,
                 };
-                waiting.extend((std::mem::replace(deeds, joined) != joined).then_some(caller));
+                waiting.extend((std::mem::replace(side_effects, joined) != joined).then_some(caller));
             }
         }
-        for (&index, deeds) in all.iter_mut().filter(|&(index, _)| *index != u32::MAX) {
+        for (&index, side_effects) in all.iter_mut().filter(|&(index, _)| *index != u32::MAX) {
             let root = tree.at(index);
-            deeds.writes &= deeds.is_global || root.parts().any(|part| part.end < root.end && leads_outside(part));
+            side_effects.writes &=
+                side_effects.is_global || root.parts().any(|part| part.end < root.end && leads_outside(part));
         }
         Effects(all)
     }
 
     fn of_item(&self, index: u32) -> Effect {
         match self.0.get(&index) {
-            Some(deeds) if deeds.writes => Effect::Writes,
-            Some(deeds) if !deeds.is_unknown => Effect::None,
+            Some(side_effects) if side_effects.writes => Effect::Writes,
+            Some(side_effects) if !side_effects.is_unknown => Effect::None,
             _ => Effect::Unknown,
         }
     }

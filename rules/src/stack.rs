@@ -4,7 +4,7 @@ use crate::Code;
 use crate::calls::Certainty;
 use gca_evidence::rules::Stack;
 use gca_ir::tree::{At, Class, Kind};
-use gca_ir::{FloatType, FunctionId, Length, Origin, Program, Role, Type, TypeId};
+use gca_ir::{FloatType, FunctionId, Length, Origin, Role, Type, TypeId};
 use std::collections::HashMap;
 
 /// The return address and the frame pointer.
@@ -112,8 +112,14 @@ impl Estimator<'_> {
 
 pub fn estimate(code: &Code<'_>) -> Estimate {
     let program = code.program;
-    let (sizes, frames, below) = Default::default();
-    let mut estimator = Estimator { code, word: u64::from(program.pointer_bits / 8), sizes, frames, below };
+
+    let mut estimator = Estimator {
+        code,
+        word: u64::from(program.pointer_bits / 8),
+        sizes: Default::default(),
+        frames: Default::default(),
+        below: Default::default(),
+    };
     let starts = program.function_ids().filter(|id| code.calls.roots[id.index()].is_some());
     let all: Vec<(FunctionId, Below)> = starts.map(|id| (id, estimator.below(id))).collect();
     let deepest = all.iter().rev().max_by_key(|(_, below)| below.depth).map(|&(id, _)| id);

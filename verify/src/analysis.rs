@@ -3,7 +3,7 @@
 use gca_analyzer::{Outcome, Verdict, Work};
 use gca_base::Error;
 use gca_evidence::rules::Level;
-use gca_frontend::{Loaded, Options, PendingTree};
+use gca_frontend::{Loaded, Options};
 use gca_ir::CheckKind;
 use gca_ir::tree::Tree;
 use gca_project::config::standard::Profile;

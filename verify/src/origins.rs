@@ -42,7 +42,8 @@ pub struct Origins {
 
 /// Of each chart once, however often it is used. Also gives where each use's elements start.
 pub fn elements_of(charts: &[Chart]) -> (Vec<Element>, Vec<usize>) {
-    let (mut all, mut starts): (Vec<Element>, Vec<usize>) = Default::default();
+    let mut all: Vec<Element> = Vec::new();
+    let mut starts: Vec<usize> = Vec::new();
     for chart in charts {
         let start = *starts.push_mut(all.iter().position(|element| element.chart == chart.path).unwrap_or(all.len()));
         for (index, element) in chart.elements.iter().enumerate() {

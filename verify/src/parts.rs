@@ -4,19 +4,19 @@ use gca_base::Error;
 use gca_base::digest::sha256;
 use gca_evidence::audit::Input;
 use gca_evidence::merge::Part;
-use gca_project::currency::{Currency, Sources, folders_under};
+use gca_project::freshness::{Freshness, Sources, folders_under};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// The folder that a part is of, if its code is here.
 fn home_of(part: &Part, top: &Path) -> Result<Option<PathBuf>, Error> {
     let sources = Sources::new(part.evidence.sources.iter().map(|source| (source.path.as_str(), source.text)));
-    let currency = match sources.at(&top.join(&part.folder)) {
-        Currency::Absent => sources.among(folders_under(top).map(|folder| folder.join(&part.folder))),
+    let freshness = match sources.at(&top.join(&part.folder)) {
+        Freshness::Absent => sources.among(folders_under(top).map(|folder| folder.join(&part.folder))),
         stated => stated,
     };
-    match currency {
-        Currency::Same(folder) => {
+    match freshness {
+        Freshness::Same(folder) => {
             // gca may have made the lock file on the machine of that part.
             let is_changed = |input: &&Input| {
                 std::fs::read(folder.join(&input.path))
@@ -30,8 +30,8 @@ fn home_of(part: &Part, top: &Path) -> Result<Option<PathBuf>, Error> {
                 None => Ok(Some(folder)),
             }
         }
-        Currency::Absent => Ok(None),
-        Currency::Changed(file) => Err(Error::input(format!(
+        Freshness::Absent => Ok(None),
+        Freshness::Changed(file) => Err(Error::input(format!(
             "{}: {} has changed since this report was made; analyse it again, or say where the part lies, as in `FOLDER=REPORT`",
             part.name,
             file.strip_prefix(".").unwrap_or(&file).display()

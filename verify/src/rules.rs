@@ -3,7 +3,7 @@
 use gca_evidence::Ids;
 use gca_evidence::rules::{Compliance, Level, Outcome, RuleRecord, RuleSummary, Rules};
 use gca_ir::tree::At;
-use gca_project::config::standard::Profile;
+use gca_project::config::standard::{Profile, RuleSetting};
 use gca_rules::{Code, Rule, UNSEEN_CODE};
 
 /// The findings in order of file and position, as the rules make them and as reports show them.
@@ -15,8 +15,8 @@ pub fn check<'a>(
     let active: Vec<(&Rule, Option<u64>)> = profile
         .rules
         .iter()
-        .filter(|&&(_, level, _)| level != Level::Off)
-        .map(|&(rule, _, limit)| (rule, limit))
+        .filter(|&&RuleSetting { level, .. }| level != Level::Off)
+        .map(|&RuleSetting { rule, limit, .. }| (rule, limit))
         .collect();
     let count = code.count_nodes();
     let mut ids = Ids::default();
@@ -51,7 +51,7 @@ pub fn check<'a>(
 /// Once the findings have their reviews.
 pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
     let is_all_seen = findings.iter().all(|finding| finding.rule != UNSEEN_CODE);
-    let sum_up = |&(rule, level, limit): &(&Rule, Level, Option<u64>)| {
+    let sum_up = |&RuleSetting { rule, level, limit }: &RuleSetting| {
         let [mut proven, mut undecided, mut violations, mut deviations] = [0; 4];
         for finding in findings.iter().filter(|finding| finding.rule == rule.id) {
             *match finding.outcome {

@@ -1,7 +1,7 @@
 //! Writes vectors for what no test covers.
 
 use crate::cover;
-use crate::prove::objectives::{Found, Quest};
+use crate::prove::objectives::{Found, WitnessSearch};
 use gca_base::paths::{base_of, shown};
 use gca_base::{Error, InputError};
 use gca_charts::{Simulation, System, Value};
@@ -17,7 +17,7 @@ use gca_harness::vectors::columns::{self, Vector};
 use gca_harness::vectors::model::{self, Stimulus};
 use gca_harness::vectors::names::Names;
 use gca_harness::vectors::{self, any_files_at};
-use gca_harness::workshop::Workshop;
+use gca_harness::work_folder::WorkFolder;
 use gca_instrument::{Counts, Criterion, Judge};
 use gca_project::config::prove::Limits;
 use gca_project::config::{Config, StatedModel};
@@ -64,7 +64,7 @@ fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<()
 struct Meter<'a> {
     player: Player<'a>,
     signals: &'a Signals,
-    workshop: &'a Workshop,
+    work_folder: &'a WorkFolder,
     copy: &'a Copy,
     counts: Counts,
     runs: Vec<Run>,
@@ -78,7 +78,7 @@ impl Meter<'_> {
         let (shown, failure) = self.player.run(&mut vector, &mut self.warnings)?;
         let failure = failure.or_else(|| checker.objection(&self.signals.trace_of_code(&shown)));
         let mut counts = Counts::default();
-        self.workshop.collect(self.copy, &mut counts, |_| vector.name.clone())?;
+        self.work_folder.collect(self.copy, &mut counts, |_| vector.name.clone())?;
         Ok((
             Run {
                 name: vector.name,
@@ -127,7 +127,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         stated.as_ref().filter(|_| config.gate().model_coverage.is_none()).map(StatedModel::open).transpose()?;
     let options = source.options(config);
     let base = base_of(config.path().unwrap_or(&source.path));
-    let (workshop, mut copy) = replay::prepare(source, &options, None)?;
+    let (work_folder, mut copy) = replay::prepare(source, &options, None)?;
     let mut code = Code::load(&request.vectors, source, config, &options)?;
     let places = match &request.vectors.vectors[..] {
         [] => [stated.as_ref().map_or(&[][..], |model| &model.vectors), &code.vectors].concat(),
@@ -149,12 +149,12 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     )?;
 
     let signals = Signals::of_either(config, system.as_ref(), &mut code, &existing)?;
-    let program = code.build(&workshop, &mut copy, false, request.vectors.timeout)?;
+    let program = code.build(&work_folder, &mut copy, false, request.vectors.timeout)?;
     let player = Player { config, code: &code, program: &program, system: system.as_ref(), inputs: &inputs };
     let mut meter = Meter {
         player,
         signals: &signals,
-        workshop: &workshop,
+        work_folder: &work_folder,
         copy: &copy,
         counts: Counts::default(),
         runs: Vec::new(),
@@ -163,7 +163,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     existing.into_iter().try_for_each(|vector| meter.add(vector))?;
     let criterion = request.criterion;
     let budget = config.budget(&request.limits)?;
-    let quest = Quest {
+    let witness_search = WitnessSearch {
         source,
         config,
         options: &options,
@@ -173,7 +173,7 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         budget,
     };
     let mut judge = Judge::new(&copy.instrumented, &meter.counts);
-    let Found { mut tables, open, assumptions } = quest.pursue(&mut judge, criterion)?;
+    let Found { mut tables, open, assumptions } = witness_search.pursue(&mut judge, criterion)?;
     tables.retain(|table| code.schedule.steps.is_none_or(|most| table.rows.len() as u64 <= most));
 
     let sources = copy.instrumented.sources.files.iter().map(|file| file.path.clone());

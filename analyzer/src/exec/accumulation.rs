@@ -5,7 +5,7 @@
 
 use super::Run;
 use super::loops::{Heads, Loop};
-use super::numbers::{Part, Spot, visit};
+use super::numbers::{Location, Part, visit};
 use crate::Analysis;
 use crate::memory::{State, current};
 use crate::modes::Key;
@@ -17,9 +17,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_ATTEMPTS: usize = 3;
 
-/// The numbers at each spot, with their values. A spot whose numbers are not all in sight is absent.
-type Survey = BTreeMap<Spot, Vec<(Symbol, Interval)>>;
-type Limits = BTreeMap<Spot, Interval>;
+/// The numbers at each location, with their values. A location whose numbers are not all in sight is absent.
+type Survey = BTreeMap<Location, Vec<(Symbol, Interval)>>;
+type Limits = BTreeMap<Location, Interval>;
 
 #[derive(Clone)]
 struct Progression {
@@ -33,7 +33,7 @@ struct Progression {
 
 /// A number that never turns back, and that moves on every cycle among the heads.
 struct Counter {
-    spot: Spot,
+    location: Location,
     rises: bool,
     least_step: Int,
     /// The rounds in which it stands still: none, one that leads to these last heads, or up to this many in a row.
@@ -46,7 +46,7 @@ enum Pauses {
 }
 
 pub struct Growth {
-    spots: BTreeMap<Spot, Progression>,
+    locations: BTreeMap<Location, Progression>,
     counter: Option<Counter>,
 }
 
@@ -54,46 +54,46 @@ fn hull(numbers: &[(Symbol, Interval)]) -> Interval {
     numbers.iter().fold(Interval::EMPTY, |all, (_, values)| all.join(values))
 }
 
-fn survey<'s, T>(states: impl IntoIterator<Item = &'s State>, spots: &BTreeMap<Spot, T>) -> Survey {
-    let mut found: Survey = spots.keys().map(|spot| (spot.clone(), Vec::new())).collect();
-    let keys: BTreeSet<u64> = spots.keys().map(|spot| spot.key).collect();
+fn survey<'s, T>(states: impl IntoIterator<Item = &'s State>, locations: &BTreeMap<Location, T>) -> Survey {
+    let mut found: Survey = locations.keys().map(|location| (location.clone(), Vec::new())).collect();
+    let keys: BTreeSet<u64> = locations.keys().map(|location| location.key).collect();
     for (state, &key) in states.into_iter().flat_map(|state| keys.iter().map(move |key| (state, key))) {
-        let mut note = |spot: &Spot, number: Option<&Symbol>| {
+        let mut note = |location: &Location, number: Option<&Symbol>| {
             match number {
-                Some(symbol) => found.get_mut(spot)?.push((symbol.clone(), *current(&state.facts, symbol).range())),
-                None if found.range(spot..).next().is_some_and(|(inner, _)| spot.holds(inner)) => {
-                    found.retain(|inner, _| !spot.holds(inner))
+                Some(symbol) => found.get_mut(location)?.push((symbol.clone(), *current(&state.facts, symbol).range())),
+                None if found.range(location..).next().is_some_and(|(inner, _)| location.holds(inner)) => {
+                    found.retain(|inner, _| !location.holds(inner))
                 }
                 None => {}
             }
             None
         };
         match state.memory.get(key) {
-            Some(value) => drop(visit(value, &mut Spot::whole(key), &mut note)),
-            None => drop(note(&Spot::whole(key), None)),
+            Some(value) => drop(visit(value, &mut Location::whole(key), &mut note)),
+            None => drop(note(&Location::whole(key), None)),
         }
     }
     found
 }
 
-/// Narrows the numbers at some spots, and gives them other drifts. `None` if no state is left.
+/// Narrows the numbers at some locations, and gives them other drifts. `None` if no state is left.
 fn rewritten<T>(
     mut state: State,
-    spots: &BTreeMap<Spot, T>,
-    how: impl Fn(&Spot, &T) -> (Interval, Vec<Drift>),
+    locations: &BTreeMap<Location, T>,
+    how: impl Fn(&Location, &T) -> (Interval, Vec<Drift>),
 ) -> Option<State> {
     let mut is_possible = true;
-    for key in spots.keys().map(|spot| spot.key).collect::<BTreeSet<u64>>() {
+    for key in locations.keys().map(|location| location.key).collect::<BTreeSet<u64>>() {
         let Some(value) = state.memory.get(key).cloned() else { continue };
         let facts = &mut state.facts;
-        let changed = visit(&value, &mut Spot::whole(key), &mut |spot, symbol| {
+        let changed = visit(&value, &mut Location::whole(key), &mut |location, symbol| {
             let symbol = symbol?;
-            let (limit, drifts) = how(spot, spots.get(spot)?);
-            is_possible &= !spot.is_single() || facts.assume_within(symbol, &limit).is_some();
+            let (limit, drifts) = how(location, locations.get(location)?);
+            is_possible &= !location.is_single() || facts.assume_within(symbol, &limit).is_some();
             let values = Some(current(facts, symbol).within(&limit)).filter(|values| !values.is_bottom())?;
-            match spot.path.contains(&Part::Element) {
+            match location.path.contains(&Part::Element) {
                 true => Some(Symbol::drifting(Scalar::Int(values), Definition::Opaque, drifts).derived_from([symbol])),
-                false if spot.is_single() && drifts.is_empty() => None,
+                false if location.is_single() && drifts.is_empty() => None,
                 false => Some(Symbol::alias(symbol, values, drifts)),
             }
         });
@@ -123,14 +123,14 @@ impl Growth {
     /// Whether the loop ends, and if a width is given, after a number of rounds that fits it.
     pub fn ends_within(&self, bits: Option<u32>) -> bool {
         self.counter.as_ref().is_some_and(|counter| {
-            bits.is_none_or(|bits| self.rounds(&self.spots[&counter.spot].reached, None).hi() <= 1i128 << bits)
+            bits.is_none_or(|bits| self.rounds(&self.locations[&counter.location].reached, None).hi() <= 1i128 << bits)
         })
     }
 
     /// How many rounds can have led to a state with this key, or to any, in which the counter has these values.
     fn rounds(&self, values: &Interval, key: Option<&Key>) -> Interval {
         let Some(counter) = &self.counter else { return Interval::at_least(0) };
-        let start = self.spots[&counter.spot].start;
+        let start = self.locations[&counter.location].start;
         let distance = if counter.rises { values.hi() - start.lo() } else { start.hi() - values.lo() };
         let moves = distance.max(Int::ZERO) / counter.least_step;
         Interval::new(
@@ -145,13 +145,13 @@ impl Growth {
     }
 
     fn counter_values(&self) -> Interval {
-        let progression = self.counter.as_ref().map(|counter| &self.spots[&counter.spot]);
+        let progression = self.counter.as_ref().map(|counter| &self.locations[&counter.location]);
         progression.map_or(Interval::EMPTY, |progression| progression.start.join(&progression.reached))
     }
 
     fn limits(&self) -> Limits {
         let rounds = self.rounds(&self.counter_values(), None);
-        self.spots.iter().map(|(spot, progression)| (spot.clone(), progression.limit(&rounds))).collect()
+        self.locations.iter().map(|(location, progression)| (location.clone(), progression.limit(&rounds))).collect()
     }
 
     /// The state within the limits. The counter's last value is split off, as no whole round follows it.
@@ -159,7 +159,7 @@ impl Growth {
         let all = self.counter_values();
         let mut cases = Vec::new();
         let counter = self.counter.as_ref().and_then(|counter| {
-            let numbers = survey([&state], &BTreeMap::from([(counter.spot.clone(), ())])).pop_first()?.1;
+            let numbers = survey([&state], &BTreeMap::from([(counter.location.clone(), ())])).pop_first()?.1;
             Some((counter.rises, numbers.first()?.0.clone()))
         });
         match counter {
@@ -178,7 +178,7 @@ impl Growth {
         }
         let bounded = |(case, values): (State, Interval)| {
             let rounds = self.rounds(&values, Some(key));
-            rewritten(case, &self.spots, |_, progression| {
+            rewritten(case, &self.locations, |_, progression| {
                 let carried = |outer: &Drift| {
                     Drift { reset: outer.reset.join(&progression.round.reset), ..*outer }
                         .moved(&progression.gain(&rounds))
@@ -197,11 +197,11 @@ struct Edge {
     numbers: Survey,
 }
 
-fn as_counter(spot: &Spot, progression: &Progression, edges: &[Edge], heads: &Heads) -> Option<Counter> {
+fn as_counter(location: &Location, progression: &Progression, edges: &[Edge], heads: &Heads) -> Option<Counter> {
     let step = progression.round.step;
     let keys = heads.keys().collect::<Vec<_>>();
     let rises = step.lo() >= 0;
-    if !spot.is_single()
+    if !location.is_single()
         || progression.start.is_bottom()
         || !progression.round.reset.is_bottom()
         || step.is_bottom()
@@ -213,7 +213,7 @@ fn as_counter(spot: &Spot, progression: &Progression, edges: &[Edge], heads: &He
     let mut pauses = DiGraph::<(), (), usize>::default();
     keys.iter().for_each(|_| _ = pauses.add_node(()));
     for edge in edges {
-        let [(symbol, values)] = &edge.numbers.get(spot)?[..] else { return None };
+        let [(symbol, values)] = &edge.numbers.get(location)?[..] else { return None };
         let step = Drift::none(progression.round.origin).covering(symbol, values).step;
         match if rises { step.lo() } else { -step.hi() } {
             Int::ZERO => pauses.extend_with_edges(edge.to.iter().map(|&to| (edge.from, to))),
@@ -229,7 +229,7 @@ fn as_counter(spot: &Spot, progression: &Progression, edges: &[Edge], heads: &He
     } else {
         Pauses::InARow(keys.len())
     };
-    Some(Counter { spot: spot.clone(), rises, least_step: least_step.unwrap_or(Int::ONE), pauses })
+    Some(Counter { location: location.clone(), rises, least_step: least_step.unwrap_or(Int::ONE), pauses })
 }
 
 impl<'p> Analysis<'p> {
@@ -245,20 +245,20 @@ impl<'p> Analysis<'p> {
         let mut changing = BTreeMap::new();
         for head in heads.values() {
             for (key, _, value) in entering[0].memory.differences(&head.state.memory) {
-                let mut note = |spot: &Spot, number: Option<&Symbol>| {
+                let mut note = |location: &Location, number: Option<&Symbol>| {
                     number
                         .filter(|&symbol| head.widening.has_made(symbol))
-                        .and_then(|_| changing.insert(spot.clone(), ()))
+                        .and_then(|_| changing.insert(location.clone(), ()))
                         .and(None)
                 };
-                value.into_iter().for_each(|value| drop(visit(value, &mut Spot::whole(key), &mut note)));
+                value.into_iter().for_each(|value| drop(visit(value, &mut Location::whole(key), &mut note)));
             }
         }
         let starts = survey(entering, &changing);
         let widest = survey(heads.values().map(|head| &head.state), &changing);
         let useful = |growth: &Growth| {
             let mut limits = growth.limits();
-            limits.retain(|spot, limit| widest.get(spot).is_some_and(|numbers| !hull(numbers).leq(limit)));
+            limits.retain(|location, limit| widest.get(location).is_some_and(|numbers| !hull(numbers).leq(limit)));
             limits
         };
         let was_guessing = std::mem::replace(&mut self.loops.is_guessing, true);
@@ -272,7 +272,7 @@ impl<'p> Analysis<'p> {
             let growth = self.measure_round(run, this, selectors, heads, &starts, &assumed);
             let found = growth.limits();
             let count = assumed.len();
-            assumed.retain(|spot, limit| found.get(spot).is_some_and(|found| found.leq(limit)));
+            assumed.retain(|location, limit| found.get(location).is_some_and(|found| found.leq(limit)));
             if assumed.len() == count {
                 return Some(growth);
             }
@@ -291,16 +291,16 @@ impl<'p> Analysis<'p> {
         starts: &Survey,
         assumed: &Limits,
     ) -> Growth {
-        let origins: BTreeMap<Spot, u64> = starts.keys().cloned().zip(self.loops.next_origin..).collect();
+        let origins: BTreeMap<Location, u64> = starts.keys().cloned().zip(self.loops.next_origin..).collect();
         self.loops.next_origin += origins.len() as u64;
         self.loops.measuring += 1;
         let mut edges = Vec::new();
         for (from, head) in heads.values().enumerate().filter(|(_, head)| !head.next.is_empty()) {
             let mut state = head.state.clone();
             let marked = state.facts.close().and_then(|()| {
-                rewritten(state, &origins, |spot, &origin| {
+                rewritten(state, &origins, |location, &origin| {
                     let unmoved = Drift { step: Interval::constant(0), ..Drift::none(origin) };
-                    (assumed.get(spot).copied().unwrap_or(Interval::ALL), vec![unmoved])
+                    (assumed.get(location).copied().unwrap_or(Interval::ALL), vec![unmoved])
                 })
             });
             let targets: Vec<Key> = head.next.iter().map(|next| self.key(run, selectors, next)).collect();
@@ -319,24 +319,24 @@ impl<'p> Analysis<'p> {
         }
         self.loops.measuring -= 1;
 
-        let progression = |(spot, &origin): (&Spot, &u64)| {
+        let progression = |(location, &origin): (&Location, &u64)| {
             let mut round = Drift::none(origin);
             let mut reached = Interval::EMPTY;
-            let start = &starts[spot];
+            let start = &starts[location];
             for edge in &edges {
-                for (symbol, values) in edge.numbers.get(spot)? {
+                for (symbol, values) in edge.numbers.get(location)? {
                     round = round.covering(symbol, values);
                     reached = reached.join(values);
                 }
             }
             let outer = drift::of_either(start.iter().map(|(symbol, values)| (symbol, *values)));
-            Some((spot.clone(), Progression { start: hull(start), outer, round, reached }))
+            Some((location.clone(), Progression { start: hull(start), outer, round, reached }))
         };
-        let mut growth = Growth { spots: origins.iter().filter_map(progression).collect(), counter: None };
+        let mut growth = Growth { locations: origins.iter().filter_map(progression).collect(), counter: None };
         let counters: Vec<Counter> = growth
-            .spots
+            .locations
             .iter()
-            .filter_map(|(spot, progression)| as_counter(spot, progression, &edges, heads))
+            .filter_map(|(location, progression)| as_counter(location, progression, &edges, heads))
             .collect();
         let rounds_with = |counter: Counter| {
             growth.counter = Some(counter);

@@ -29,7 +29,7 @@ impl Analysis<'_> {
                 Some(Value::Int(self.integers(&mut state.facts, op, &a, &b, ty, site)?, ty))
             }
             (Value::Float(a, ty), Value::Float(b, _)) => Some(self.floats(&state.facts, op, [&a, &b], ty, site)),
-            _ => self.dangling(),
+            _ => self.lose_track(),
         }
     }
 

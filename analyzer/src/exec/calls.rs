@@ -3,7 +3,7 @@
 use super::Run;
 use crate::Analysis;
 use crate::callers::signature_numbers;
-use crate::focus::Care;
+use crate::focus::Thoroughness;
 use crate::invariants::Subject;
 use crate::memory::*;
 use crate::numeric::Inputs;
@@ -40,7 +40,7 @@ impl<'p> Analysis<'p> {
                     if let (Some(site), Value::Int(symbol, _) | Value::Float(symbol, _), true) =
                         (call.site, argument, self.recorder.judges())
                     {
-                        self.sight_operand((site, BlockId(0), position), &state.facts, symbol);
+                        self.note_operand((site, BlockId(0), position), &state.facts, symbol);
                     }
                 }
                 let maker = if let Callee::Unbound(_) = call.callee { Maker::Unbound } else { Maker::Safe };
@@ -81,7 +81,7 @@ impl<'p> Analysis<'p> {
             }
             Callee::Pointer(callee) => {
                 let Value::Functions(functions) = self.operand(run, &mut state, callee)? else {
-                    return self.dangling();
+                    return self.lose_track();
                 };
                 self.call_each(
                     call,
@@ -119,7 +119,7 @@ impl<'p> Analysis<'p> {
 
     /// Calls of libraries answer for what they run, which a memo would hide.
     fn may_use_memos(&self) -> bool {
-        self.focus.care == Care::Quick
+        self.focus.thoroughness == Thoroughness::Quick
             && !self.stack.at_compile_time()
             && self.stack.frames().all(|frame| !self.program[frame.function].origin.is_library())
     }

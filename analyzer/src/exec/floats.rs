@@ -153,7 +153,7 @@ impl Analysis<'_> {
                     kept,
                 )
             }
-            _ => return self.dangling(),
+            _ => return self.lose_track(),
         };
         if site.is_some() {
             self.observe(site, CheckKind::Cast, kept);

@@ -1,6 +1,6 @@
 //! The states of a machine that a run has only just reached. Running these alone finds an invariant sooner.
 
-use crate::hints::{Hints, Home};
+use crate::hints::{Hints, Variable};
 use crate::memory::{State, Value};
 use crate::modes::{ModePath, mode_at};
 use crate::numeric::Symbol;
@@ -17,14 +17,14 @@ pub struct Frontier {
     known: Vec<Int>,
 }
 
-fn each_mode(hints: &Hints, value: &Value, home: Home, path: &mut ModePath, visit: &mut impl FnMut(&ModePath)) {
+fn each_mode(hints: &Hints, value: &Value, variable: Variable, path: &mut ModePath, visit: &mut impl FnMut(&ModePath)) {
     match value {
         Value::Enum(_) => visit(path),
-        Value::Int(..) if hints.thresholds(home).is_mode => visit(path),
+        Value::Int(..) if hints.thresholds(variable).is_mode => visit(path),
         Value::Record(ty, fields) => {
             for (index, field) in fields.iter().enumerate() {
                 path.push(index);
-                each_mode(hints, field, Home::Field(*ty, index as u32), path, visit);
+                each_mode(hints, field, Variable::Field(*ty, index as u32), path, visit);
                 path.pop();
             }
         }
@@ -38,7 +38,7 @@ impl Frontier {
         let mut all: Vec<Frontier> = Vec::new();
         for (key, old, new) in before.memory.differences(&after.memory) {
             let (old, new) = old.zip(new)?;
-            each_mode(hints, old, Home::Nowhere, &mut Vec::new(), &mut |path| {
+            each_mode(hints, old, Variable::Nowhere, &mut Vec::new(), &mut |path| {
                 if let Some((old, new)) = mode_at(old, path).zip(mode_at(new, path))
                     && !after.facts.int(new).leq(before.facts.int(old))
                     && let Some(known) = before.facts.int(old).values()

@@ -93,7 +93,7 @@ impl Analysis<'_> {
                 if let (Value::Pointer(pointer), true) = (value, self.recorder.judges()) {
                     let mut copy = state.clone();
                     let held = self.read(&mut copy, pointer);
-                    self.sight_state(pointer.pointee, held.as_ref(), &copy.facts);
+                    self.note_state(pointer.pointee, held.as_ref(), &copy.facts);
                 }
                 self.handover.spares_inputs = !has_stepped;
                 self.leak(state, value, Maker::Safe);
@@ -143,7 +143,7 @@ impl Analysis<'_> {
                     Some(analysis.resized(facts, array, length.clone(), filler.first()))
                 })?;
             }
-            _ => return self.dangling(),
+            _ => return self.lose_track(),
         }
         Some(Value::Record(ty, Rc::from([])))
     }
@@ -157,7 +157,7 @@ impl Analysis<'_> {
         length: Option<Symbol>,
         ty: TypeId,
     ) -> Option<Value> {
-        let Type::Reference { mutable, pointee } = self.program[ty] else { return self.dangling() };
+        let Type::Reference { mutable, pointee } = self.program[ty] else { return self.lose_track() };
         let step = if length.is_some() { Step::From } else { Step::Index };
         let mut pointer = Pointer { mutable, pointee, targets: slice.targets.clone(), length };
         self.advance(state, &mut pointer, index, step)?;
@@ -172,7 +172,7 @@ impl Analysis<'_> {
     ) -> Option<()> {
         self.change(state, pointer, &mut |analysis, facts, old| match analysis.opened(facts, old)? {
             Value::Array(array) => change(analysis, facts, &array),
-            _ => analysis.dangling(),
+            _ => analysis.lose_track(),
         })
     }
 

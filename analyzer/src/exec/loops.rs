@@ -3,7 +3,7 @@
 use super::Run;
 use super::accumulation::Growth;
 use crate::Analysis;
-use crate::focus::Care;
+use crate::focus::Thoroughness;
 use crate::memory::{Joining, State, Widening};
 use crate::modes::Key;
 use crate::plan::{Detail, Selector};
@@ -18,10 +18,10 @@ const MOST_HOPEFUL_ROUNDS: usize = 34;
 const MOST_HOPEFUL_STATES: usize = 8;
 const MOST_MEASURED_HEADS: usize = 32;
 /// Inner loops give up precision once the entry point, or the call for each of its blocks, has taken this many steps.
-const STEPS_BEFORE_DEEP_HASTE: u64 = 50_000;
-const STEPS_PER_BLOCK_BEFORE_HASTE: u64 = 100;
+const STEPS_BEFORE_EAGER_NESTING: u64 = 50_000;
+const STEPS_PER_BLOCK_BEFORE_EAGER: u64 = 100;
 /// In a thorough run they do once the outermost loop has.
-const THOROUGH_STEPS_BEFORE_HASTE: u64 = 100_000;
+const THOROUGH_STEPS_BEFORE_EAGER: u64 = 100_000;
 
 /// What the loops that are running, and those that have run, mean for the next one.
 #[derive(Default)]
@@ -76,7 +76,7 @@ struct LoopInvariant {
     entering: Vec<State>,
     leaving: Vec<State>,
     growth: Option<Growth>,
-    is_hasty: bool,
+    is_eager: bool,
 }
 
 impl<'p> Analysis<'p> {
@@ -107,7 +107,7 @@ impl<'p> Analysis<'p> {
     /// Returns the states that are still in the loop. Even one round keeps what only holds on entry out of the invariant.
     fn unroll(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], mut states: Vec<State>) -> Vec<State> {
         if !self.stack.at_compile_time()
-            && (self.budget.is_overspent() || self.loops.depth >= 3 || self.is_in_haste(run))
+            && (self.budget.is_overspent() || self.loops.depth >= 3 || self.widens_eagerly(run))
         {
             return states;
         }
@@ -144,7 +144,7 @@ impl<'p> Analysis<'p> {
     }
 
     /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
-    fn is_in_haste(&self, run: &Run<'p>) -> bool {
+    fn widens_eagerly(&self, run: &Run<'p>) -> bool {
         let budget = &self.budget;
         let depth = self.loops.depth;
         match run.detail {
@@ -152,11 +152,11 @@ impl<'p> Analysis<'p> {
             _ if budget.is_overspent() => true,
             Detail::Tables if !run.plan.table_indices.is_empty() => false,
             Detail::Flags => {
-                let allowed = STEPS_PER_BLOCK_BEFORE_HASTE * (100 + run.function.blocks.len() as u64);
-                depth > 1 && (budget.is_coarse() || budget.steps_in_entry() > STEPS_BEFORE_DEEP_HASTE)
+                let allowed = STEPS_PER_BLOCK_BEFORE_EAGER * (100 + run.function.blocks.len() as u64);
+                depth > 1 && (budget.is_coarse() || budget.steps_in_entry() > STEPS_BEFORE_EAGER_NESTING)
                     || run.open_loops > 0 && budget.steps.saturating_sub(run.first_step) > allowed
             }
-            _ => depth > 0 && budget.steps - self.loops.search_start > THOROUGH_STEPS_BEFORE_HASTE,
+            _ => depth > 0 && budget.steps - self.loops.search_start > THOROUGH_STEPS_BEFORE_EAGER,
         }
     }
 
@@ -189,7 +189,7 @@ impl<'p> Analysis<'p> {
         let must_end = run.function.loops.iter().find(|(head, _)| is_checked && *head == this.head);
         let earlier_growths = self.loops.growths;
         let earlier_tallies = self.loops.tallies;
-        let LoopInvariant { selectors, heads, entering, leaving, growth, is_hasty } = self
+        let LoopInvariant { selectors, heads, entering, leaving, growth, is_eager } = self
             .recording_as(Recording::NOTHING, |analysis| {
                 analysis.find_invariant(run, this, selectors, entering, &exits, must_end.is_some())
             });
@@ -209,13 +209,13 @@ impl<'p> Analysis<'p> {
             );
         }
         // With one head, the last round started from the fixpoint. If nothing is recorded, its exits will do.
-        let is_done = is_hasty && recording == Recording::NOTHING;
+        let is_done = is_eager && recording == Recording::NOTHING;
         for (exit, earlier) in exits.iter().zip(waiting_outside) {
             let last_round = std::mem::replace(&mut run.pending[exit.index()], earlier);
             run.pending[exit.index()].extend(last_round.into_iter().filter(|_| is_done));
         }
         if is_done {
-            run.hasty_heads.extend(heads.into_values().map(|head| (this.head, Head { next: Vec::new(), ..head })));
+            run.last_invariants.extend(heads.into_values().map(|head| (this.head, Head { next: Vec::new(), ..head })));
             return Vec::new();
         }
         let arrivals = entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
@@ -241,12 +241,12 @@ impl<'p> Analysis<'p> {
             self.loops.search_start = self.budget.steps;
         }
         self.loops.depth += usize::from(!is_driver);
-        let is_hasty = self.is_in_haste(run);
-        if is_hasty && self.focus.care == Care::Quick && run.function.origin == Origin::Source {
+        let is_eager = self.widens_eagerly(run);
+        if is_eager && self.focus.thoroughness == Thoroughness::Quick && run.function.origin == Origin::Source {
             self.recorder.exhausted.insert(run.id);
         }
         run.open_loops += 1;
-        let (selectors, heads) = self.find_heads(run, this, selectors, &entering, exits, is_hasty);
+        let (selectors, heads) = self.find_heads(run, this, selectors, &entering, exits, is_eager);
 
         // States that leave at once would only blur the start of what the loop accumulates.
         let leaves_at_once = |state: &State| {
@@ -257,20 +257,20 @@ impl<'p> Analysis<'p> {
 
         let has_mission = is_driver && self.program.environment.has_mission;
         let is_wanted = run.detail != Detail::Flags || self.loops.measuring > 0 || has_mission;
-        let is_affordable = !is_hasty && (is_driver || heads.len() <= MOST_MEASURED_HEADS);
+        let is_affordable = !is_eager && (is_driver || heads.len() <= MOST_MEASURED_HEADS);
         let growth = match !entering.is_empty() {
             true if is_wanted && is_affordable => self.measure_growth(run, this, &selectors, &entering, &heads),
             // The question whether a loop ends must not cost other checks their proof.
             true if must_end => {
-                let aside = self.budget.begin_aside();
+                let uncounted = self.budget.begin_uncounted();
                 let growth = self.measure_growth(run, this, &selectors, &entering, &heads);
-                self.budget.end_aside(aside).then_some(growth).flatten()
+                self.budget.end_uncounted(uncounted).then_some(growth).flatten()
             }
             _ => None,
         };
         self.loops.depth -= usize::from(!is_driver);
         run.open_loops -= 1;
-        LoopInvariant { selectors, heads, entering, leaving, growth, is_hasty }
+        LoopInvariant { selectors, heads, entering, leaving, growth, is_eager }
     }
 
     /// A stable invariant, with as many of the selectors as there is room for.
@@ -281,16 +281,16 @@ impl<'p> Analysis<'p> {
         selectors: &[Local],
         entering: &[State],
         exits: &BTreeSet<BlockId>,
-        is_hasty: bool,
+        is_eager: bool,
     ) -> (Vec<Local>, Heads) {
         let known = self.loops.selectors.get(&(run.id, this.head)).filter(|_| run.detail == Detail::Tables);
         let mut selectors = match known {
-            _ if is_hasty => Vec::new(),
+            _ if is_eager => Vec::new(),
             Some(known) => known.clone(),
             None => self.with_watched(selectors),
         };
         loop {
-            let heads = self.ascend(run, this, &selectors, entering, exits, is_hasty);
+            let heads = self.ascend(run, this, &selectors, entering, exits, is_eager);
             if heads.len() <= self.most_heads(run, &selectors) {
                 return (selectors, heads);
             }
@@ -304,7 +304,7 @@ impl<'p> Analysis<'p> {
 
     /// Starting from its last invariant keeps the rounds of an inner loop from multiplying with those around it.
     fn resumed_head(&mut self, run: &mut Run<'p>, this: Loop<'_>, entering: &[State]) -> Option<Head> {
-        let mut head = run.hasty_heads.remove(&this.head)?;
+        let mut head = run.last_invariants.remove(&this.head)?;
         for state in entering {
             head.state = self.join(&head.state, state, Joining::Widening(&mut head.widening)).0;
         }
@@ -319,9 +319,9 @@ impl<'p> Analysis<'p> {
         selectors: &[Local],
         entering: &[State],
         exits: &BTreeSet<BlockId>,
-        is_hasty: bool,
+        is_eager: bool,
     ) -> Heads {
-        let resumed = if is_hasty { self.resumed_head(run, this, entering) } else { None };
+        let resumed = if is_eager { self.resumed_head(run, this, entering) } else { None };
         let mut arrivals = if resumed.is_some() { Vec::new() } else { entering.to_vec() };
         let mut heads: Heads = resumed.map(|head| (Key::new(), head)).into_iter().collect();
         let mut changed: BTreeSet<Key> = heads.keys().cloned().collect();
@@ -329,7 +329,7 @@ impl<'p> Analysis<'p> {
         let has_cursors = selectors.iter().any(|local| run.plan.roles.get(local.index()) == Some(&Selector::Cursor));
         let fresh = match run.function.origin {
             Origin::Driver => Widening::for_invariant(),
-            _ if is_hasty => Widening::in_haste(),
+            _ if is_eager => Widening::eager(),
             _ if has_cursors => Widening::brief(),
             _ => Widening::for_loop(),
         };

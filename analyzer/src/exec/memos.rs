@@ -13,7 +13,6 @@ use crate::verdicts::{Charge, Observations, absorb};
 use gca_ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::mem::{replace, take};
-use std::rc::Rc;
 
 /// The arguments follow it, each in the place of its parameter. A reference is there as what it leads to.
 const RESULT_KEY: u64 = FIRST_ARGUMENT_KEY;
@@ -252,13 +251,13 @@ impl Analysis<'_> {
             if let Type::Reference { mutable: true, .. } = ty {
                 let pointer = self.as_pointer(argument.clone())?;
                 let Some((before, after)) = memo.input.memory.get(key).zip(output.memory.get(key)) else {
-                    return self.dangling();
+                    return self.lose_track();
                 };
                 let copy = self.transplant(after, &output.facts, &mut state.facts);
                 self.write(&mut state, &pointer, with_changes(content, [before, after], &copy))?;
             }
         }
-        let result = output.memory.get(RESULT_KEY).or_else(|| self.dangling())?;
+        let result = output.memory.get(RESULT_KEY).or_else(|| self.lose_track())?;
         let result = self.transplant(result, &output.facts, &mut state.facts);
         Some((state, result))
     }

@@ -17,8 +17,8 @@ pub use loops::LoopMemory;
 pub use memos::Memos;
 
 use crate::Analysis;
-use crate::focus::Care;
-use crate::hints::Home;
+use crate::focus::Thoroughness;
+use crate::hints::Variable;
 use crate::memory::{FIRST_ARGUMENT_KEY, State, Value};
 use crate::plan::{Detail, Plan};
 use crate::verdicts::Evaluation;
@@ -26,7 +26,7 @@ use gca_ir::*;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-const MOST_MODEL_CASES: usize = 3;
+const MOST_LIBRARY_CASES: usize = 3;
 
 /// One call in progress.
 struct Run<'p> {
@@ -38,8 +38,8 @@ struct Run<'p> {
     base: u64,
     detail: Detail,
     plan: Rc<Plan>,
-    /// The last invariant of each inner loop that was run in haste.
-    hasty_heads: FxHashMap<BlockId, loops::Head>,
+    /// The last invariant of each inner loop that was widened eagerly.
+    last_invariants: FxHashMap<BlockId, loops::Head>,
     /// The states that wait at each block.
     pending: Vec<Vec<State>>,
     returned: Vec<State>,
@@ -58,27 +58,27 @@ impl Run<'_> {
 }
 
 impl<'p> Analysis<'p> {
-    pub(crate) fn home_of(&self, key: u64) -> Home {
+    pub(crate) fn variable_at(&self, key: u64) -> Variable {
         match self.stack.local_at(key) {
-            Some((frame, local)) => Home::Local(frame.function, local),
-            None if key < FIRST_ARGUMENT_KEY => Home::Global(GlobalId(key as u32)),
-            None => self.invariants.widened_static.map_or(Home::Nowhere, Home::Global),
+            Some((frame, local)) => Variable::Local(frame.function, local),
+            None if key < FIRST_ARGUMENT_KEY => Variable::Global(GlobalId(key as u32)),
+            None => self.invariants.widened_static.map_or(Variable::Nowhere, Variable::Global),
         }
     }
 
     fn detail_for(&self, id: FunctionId) -> Detail {
         let is_open = |function: FunctionId| self.focus.open_functions.contains(&function);
-        match self.focus.care {
+        match self.focus.thoroughness {
             _ if self.stack.at_compile_time() => Detail::Flags,
-            Care::Quick | Care::Split => Detail::Flags,
+            Thoroughness::Quick | Thoroughness::Split => Detail::Flags,
             _ if is_open(id) => Detail::Tables,
-            Care::Thorough => Detail::Constants,
-            Care::Focused
+            Thoroughness::Thorough => Detail::Constants,
+            Thoroughness::Focused
                 if self.focus.leading.contains(&id) || self.stack.frames().any(|frame| is_open(frame.function)) =>
             {
                 Detail::Constants
             }
-            Care::Focused => Detail::Flags,
+            Thoroughness::Focused => Detail::Flags,
         }
     }
 
@@ -104,7 +104,7 @@ impl<'p> Analysis<'p> {
         let plan = self.caches.plan(program, id, detail);
         let base = self.stack.next_base();
         (base + 1..).zip(arguments).for_each(|(key, argument)| state.memory.insert(key, argument));
-        if function.origin == Origin::Driver && self.focus.care != Care::Quick {
+        if function.origin == Origin::Driver && self.focus.thoroughness != Thoroughness::Quick {
             self.watch_component(base + 1, function.locals[1]);
         }
         let promised = self.promised_arguments(id, &state, base);
@@ -114,7 +114,7 @@ impl<'p> Analysis<'p> {
             id,
             first_step: self.budget.steps,
             detail,
-            hasty_heads: FxHashMap::default(),
+            last_invariants: FxHashMap::default(),
             open_loops: 0,
             function,
             base,
@@ -129,7 +129,8 @@ impl<'p> Analysis<'p> {
         let mut returned = std::mem::take(&mut run.returned);
         returned.iter_mut().for_each(|state| state.memory.remove_range(base + 1, u64::MAX));
         // The caller's selectors may tell apart what the stand-in's cannot, such as an iterator that is spent.
-        let stay_apart = function.origin.is_library() && detail != Detail::Flags && returned.len() <= MOST_MODEL_CASES;
+        let stay_apart =
+            function.origin.is_library() && detail != Detail::Flags && returned.len() <= MOST_LIBRARY_CASES;
         let returned = if stay_apart { returned } else { self.partition(&run, &[Local(0)], returned) };
         let finish = |mut state: State| {
             let result = self.local(&run, &mut state, Local(0))?;
@@ -170,7 +171,7 @@ impl<'p> Analysis<'p> {
             let starting_here = run.function.loops.iter().filter(|(head, _)| *head == id);
             starting_here.for_each(|(_, site)| self.observe(*site, CheckKind::Termination, Evaluation::PASSES));
         }
-        self.sight_block(run.id, id);
+        self.note_block(run.id, id);
         let block = &run.function.blocks[id.index()];
         for (position, statement) in block.statements.iter().enumerate() {
             if let Some(&place) = block.places.get(position) {
@@ -235,7 +236,7 @@ impl<'p> Analysis<'p> {
             [&left, &right]
                 .into_iter()
                 .enumerate()
-                .for_each(|(side, symbol)| self.sight_operand((site, block, side), &state.facts, symbol));
+                .for_each(|(side, symbol)| self.note_operand((site, block, side), &state.facts, symbol));
         }
         let narrowed = |mut state: State, outcome: bool| {
             state.facts.fork();

@@ -14,17 +14,17 @@ pub enum Part {
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Spot {
+pub struct Location {
     pub key: u64,
     pub path: SmallVec<[Part; 4]>,
 }
 
-impl Spot {
+impl Location {
     pub fn whole(key: u64) -> Self {
-        Spot { key, path: SmallVec::new() }
+        Location { key, path: SmallVec::new() }
     }
 
-    pub fn holds(&self, inner: &Spot) -> bool {
+    pub fn holds(&self, inner: &Location) -> bool {
         self.key == inner.key && inner.path.starts_with(&self.path)
     }
 
@@ -35,30 +35,30 @@ impl Spot {
 }
 
 /// Is told of each integer, or with `None` of a part whose integers are not spelt out. It may give a replacement.
-pub type Visitor<'a> = &'a mut dyn FnMut(&Spot, Option<&Symbol>) -> Option<Symbol>;
+pub type Visitor<'a> = &'a mut dyn FnMut(&Location, Option<&Symbol>) -> Option<Symbol>;
 
-fn visit_part(value: &Value, spot: &mut Spot, part: Part, visitor: Visitor<'_>) -> Option<Value> {
-    spot.path.push(part);
-    let changed = visit(value, spot, visitor);
-    spot.path.pop();
+fn visit_part(value: &Value, location: &mut Location, part: Part, visitor: Visitor<'_>) -> Option<Value> {
+    location.path.push(part);
+    let changed = visit(value, location, visitor);
+    location.path.pop();
     changed
 }
 
-fn visit_length(length: &Symbol, spot: &mut Spot, visitor: Visitor<'_>) -> Option<Symbol> {
-    spot.path.push(Part::Length);
-    let changed = visitor(spot, Some(length));
-    spot.path.pop();
+fn visit_length(length: &Symbol, location: &mut Location, visitor: Visitor<'_>) -> Option<Symbol> {
+    location.path.push(Part::Length);
+    let changed = visitor(location, Some(length));
+    location.path.pop();
     changed
 }
 
 /// The value with the visitor's replacements, if it gave any.
-pub fn visit(value: &Value, spot: &mut Spot, visitor: Visitor<'_>) -> Option<Value> {
+pub fn visit(value: &Value, location: &mut Location, visitor: Visitor<'_>) -> Option<Value> {
     let mut changed: Option<Value> = None;
     match value {
-        Value::Int(symbol, ty) => changed = visitor(spot, Some(symbol)).map(|symbol| Value::Int(symbol, *ty)),
+        Value::Int(symbol, ty) => changed = visitor(location, Some(symbol)).map(|symbol| Value::Int(symbol, *ty)),
         Value::Record(_, fields) => {
             for (index, field) in fields.iter().enumerate() {
-                if let Some(new) = visit_part(field, spot, Part::Field(index as u32), visitor)
+                if let Some(new) = visit_part(field, location, Part::Field(index as u32), visitor)
                     && let Value::Record(_, fields) = changed.get_or_insert_with(|| value.clone())
                 {
                     Rc::make_mut(fields)[index] = new;
@@ -67,7 +67,7 @@ pub fn visit(value: &Value, spot: &mut Spot, visitor: Visitor<'_>) -> Option<Val
         }
         Value::Enum(choice) => {
             for (index, (variant, payload)) in choice.payloads.iter().enumerate() {
-                if let Some(new) = visit_part(payload, spot, Part::Variant(*variant), visitor)
+                if let Some(new) = visit_part(payload, location, Part::Variant(*variant), visitor)
                     && let Value::Enum(choice) = changed.get_or_insert_with(|| value.clone())
                 {
                     Rc::make_mut(choice).payloads[index].1 = new;
@@ -75,8 +75,8 @@ pub fn visit(value: &Value, spot: &mut Spot, visitor: Visitor<'_>) -> Option<Val
             }
         }
         Value::Array(array) => {
-            let length = visit_length(&array.length, spot, visitor);
-            let mut element = |item: &Value| visit_part(item, spot, Part::Element, visitor);
+            let length = visit_length(&array.length, location, visitor);
+            let mut element = |item: &Value| visit_part(item, location, Part::Element, visitor);
             let items = match &array.items {
                 Items::Summary(summary) => element(summary).map(Items::Summary),
                 Items::Each(items) if items.len() <= MOST_LISTED as usize => {
@@ -95,10 +95,10 @@ pub fn visit(value: &Value, spot: &mut Spot, visitor: Visitor<'_>) -> Option<Val
             }
         }
         Value::Pointer(pointer) if let Some(length) = &pointer.length => {
-            changed = visit_length(length, spot, visitor)
+            changed = visit_length(length, location, visitor)
                 .map(|length| Value::Pointer(Rc::new(Pointer { length: Some(length), ..(**pointer).clone() })));
         }
-        Value::Unknown(..) | Value::Pointer(_) => _ = visitor(spot, None),
+        Value::Unknown(..) | Value::Pointer(_) => _ = visitor(location, None),
         Value::Float(..) | Value::Functions(_) | Value::Absent => {}
     }
     changed

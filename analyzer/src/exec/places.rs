@@ -24,11 +24,11 @@ impl<'p> Analysis<'p> {
     }
 
     pub(super) fn as_pointer(&mut self, value: Value) -> Option<Rc<Pointer>> {
-        if let Value::Pointer(pointer) = value { Some(pointer) } else { self.dangling() }
+        if let Value::Pointer(pointer) = value { Some(pointer) } else { self.lose_track() }
     }
 
     pub(super) fn as_int(&mut self, value: Value) -> Option<(Symbol, IntType)> {
-        if let Value::Int(symbol, ty) = value { Some((symbol, ty)) } else { self.dangling() }
+        if let Value::Int(symbol, ty) = value { Some((symbol, ty)) } else { self.lose_track() }
     }
 
     /// Moves a pointer to an array or slice on by `index` elements, to the one there or to all from there on.
@@ -60,14 +60,14 @@ impl<'p> Analysis<'p> {
         let mut pointer = whole(Root::Object(run.key(place.local)), run.type_of(place.local));
         for &projection in &place.projections {
             let outer = pointer.pointee;
-            let Some(inner) = self.program.projected(outer, projection) else { return self.dangling() };
+            let Some(inner) = self.program.projected(outer, projection) else { return self.lose_track() };
             match projection {
                 Projection::Deref => {
                     let value = self.read(state, &pointer)?;
                     pointer = Rc::unwrap_or_clone(self.as_pointer(value)?);
                 }
                 Projection::Field(_) if self.is_recursive(outer) => {
-                    let Value::Record(_, content) = self.read(state, &pointer)? else { return self.dangling() };
+                    let Value::Record(_, content) = self.read(state, &pointer)? else { return self.lose_track() };
                     pointer = whole(
                         Root::Outside(
                             inner,
@@ -117,7 +117,7 @@ impl<'p> Analysis<'p> {
                 Some(self.length_of(element, length))
             }
             (None, _) if let Value::Array(array) = self.read(state, pointer)? => Some(array.length.clone()),
-            (None, _) => self.dangling(),
+            (None, _) => self.lose_track(),
         }
     }
 
@@ -148,7 +148,7 @@ impl<'p> Analysis<'p> {
     ) -> Option<(Symbol, Symbol)> {
         match (self.operand(run, state, left)?, self.operand(run, state, right)?) {
             (Value::Int(a, _), Value::Int(b, _)) | (Value::Float(a, _), Value::Float(b, _)) => Some((a, b)),
-            _ => self.dangling(),
+            _ => self.lose_track(),
         }
     }
 
@@ -168,7 +168,7 @@ impl<'p> Analysis<'p> {
             self.program.environment.ranges(Holder::Global(id)).filter(|(_, range)| range.duty == Duty::Calibration);
         let value = calibrations.fold(value, |value, (_, range)| {
             let calibrated = self.assume_range(&mut Facts::default(), range, &range.path, value.clone());
-            calibrated.or_else(|| self.dangling()).unwrap_or(value)
+            calibrated.or_else(|| self.lose_track()).unwrap_or(value)
         });
         self.caches.global_values.insert(id, value.clone());
         value

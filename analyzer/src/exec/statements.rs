@@ -99,7 +99,7 @@ impl<'p> Analysis<'p> {
             }
             Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
                 let (Value::Enum(choice), &Type::Int(int)) = (self.load(run, state, place)?, &program[ty]) else {
-                    return self.dangling();
+                    return self.lose_track();
                 };
                 Value::Int(
                     if matches!(rvalue, Rvalue::Tag(_)) {
@@ -145,7 +145,7 @@ impl<'p> Analysis<'p> {
                 Value::pointer(Root::Constant(std::ptr::from_ref(rvalue).addr(), value), pointee, false, None)
             }
             Rvalue::Text(bytes) => {
-                let Type::Array { element, length } = program[pointee] else { return self.dangling() };
+                let Type::Array { element, length } = program[pointee] else { return self.lose_track() };
                 let byte = |&byte: &u8| Value::Int(Symbol::constant(byte), IntType::unsigned(8));
                 let key = std::ptr::from_ref(rvalue).addr();
                 let text = self
@@ -168,18 +168,18 @@ impl<'p> Analysis<'p> {
             }
             Rvalue::Record(fields) => Value::Record(ty, self.operands(run, state, fields)?.into()),
             Rvalue::Variant(index, fields) => {
-                let Type::Enum(variants) = &program[ty] else { return self.dangling() };
+                let Type::Enum(variants) = &program[ty] else { return self.lose_track() };
                 let payload =
                     Value::Record(variants[*index as usize].fields, self.operands(run, state, fields)?.into());
                 let payloads = (!fields.is_empty()).then_some((*index, payload)).into_iter().collect();
                 Value::Enum(Rc::new(Enum { ty, tag: Symbol::constant(*index), payloads }))
             }
             Rvalue::Array(elements) => {
-                let Type::Array { element, .. } = program[ty] else { return self.dangling() };
+                let Type::Array { element, .. } = program[ty] else { return self.lose_track() };
                 Value::list(element, self.operands(run, state, elements)?)
             }
             Rvalue::Repeat(value) => {
-                let Type::Array { element, length } = program[ty] else { return self.dangling() };
+                let Type::Array { element, length } = program[ty] else { return self.lose_track() };
                 let value = self.operand(run, state, value)?;
                 let length = self.length_of(element, length);
                 self.repeated(state, element, &value, length)
@@ -200,7 +200,7 @@ impl<'p> Analysis<'p> {
     }
 
     fn discriminant(&mut self, state: &mut State, choice: &Enum) -> Option<Symbol> {
-        let Type::Enum(variants) = &self.program[choice.ty] else { return self.dangling() };
+        let Type::Enum(variants) = &self.program[choice.ty] else { return self.lose_track() };
         let possible =
             (0u32..).zip(variants).filter(|(index, _)| state.facts.int(&choice.tag).contains((*index).into()));
         let mut values = IntSet::EMPTY;

@@ -63,7 +63,7 @@ impl<'p> Analysis<'p> {
         path: &[Step],
         length: Option<&Symbol>,
     ) -> Option<Value> {
-        let Some(root) = state.memory.get(key) else { return self.dangling() };
+        let Some(root) = state.memory.get(key) else { return self.lose_track() };
         match peek(&state.facts, root, path) {
             Some(value) => Some(value.clone()),
             None => self.descend(&mut state.facts, state.memory.get_mut(key)?, path, length),
@@ -143,7 +143,7 @@ impl<'p> Analysis<'p> {
                 };
                 &mut array.recent[recent].1
             }
-            _ => return self.dangling(),
+            _ => return self.lose_track(),
         };
         self.descend(facts, inner, rest, length)
     }
@@ -242,7 +242,7 @@ impl<'p> Analysis<'p> {
         };
         if state.memory.get(key).is_none() {
             // A variable that is declared but not yet set, or one of the type `()`.
-            let Some(ty) = self.stack.type_at(self.program, key) else { return self.dangling() };
+            let Some(ty) = self.stack.type_at(self.program, key) else { return self.lose_track() };
             state.memory.insert(key, Value::Unknown(ty, Maker::Safe));
         }
         self.modify(&mut state.facts, state.memory.get_mut(key)?, &target.path, length, is_certain, change)
@@ -274,7 +274,7 @@ impl<'p> Analysis<'p> {
             (Value::Array(array), Step::From(start)) => {
                 let old = self.window(facts, array, start, length)?;
                 let new = change(self, facts, old)?;
-                let Value::Array(new) = self.opened(facts, new)? else { return self.dangling() };
+                let Value::Array(new) = self.opened(facts, new)? else { return self.lose_track() };
                 let element = self.summary(facts, &new);
                 self.admit(facts, Rc::make_mut(array), covered(facts, start, length), &element);
                 return Some(());
@@ -302,7 +302,7 @@ impl<'p> Analysis<'p> {
                 array.recent.push((index.clone(), element));
                 return Some(());
             }
-            _ => return self.dangling(),
+            _ => return self.lose_track(),
         };
         self.modify(facts, inner, rest, length, is_certain, change)
     }

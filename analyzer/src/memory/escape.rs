@@ -259,7 +259,7 @@ impl Analysis<'_> {
             let value = self.self_contained(state, &value);
             self.check_handed_out(state, Holder::Global(global), &value);
             self.contribute(Subject::Global(global), &value, &state.facts);
-            match self.entry_state.own_statics.contains(&global) {
+            match self.entry_state.exclusive_statics.contains(&global) {
                 true => state.memory.insert(global_key(global), value),
                 false => state.memory.remove(global_key(global)),
             }

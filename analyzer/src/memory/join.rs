@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::Analysis;
-use crate::hints::Home;
+use crate::hints::Variable;
 use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, drift, shared, type_range};
 use gca_ir::{IntType, Type};
 use gca_lattices::{IntSet, Lattice};
@@ -28,7 +28,7 @@ struct Joiner<'a, 'p, 'w> {
     /// Whether even a symbol that both sides share is replaced.
     copies: bool,
     /// The variable or field being joined, and the group of fields that it is related to.
-    home: Home,
+    variable: Variable,
     group: Option<usize>,
     groups: usize,
     /// Whether the result holds more than the first side.
@@ -39,7 +39,7 @@ impl<'p> Analysis<'p> {
     fn joiner<'a, 'w>(&'a mut self, sides: [Facts; 2]) -> Joiner<'a, 'p, 'w> {
         let merged = Vec::new();
         let by_pair = FxHashMap::default();
-        let home = Home::Nowhere;
+        let variable = Variable::Nowhere;
         Joiner {
             analysis: self,
             sides,
@@ -48,7 +48,7 @@ impl<'p> Analysis<'p> {
             by_pair,
             in_summary: false,
             copies: false,
-            home,
+            variable,
             group: None,
             groups: 0,
             grew: false,
@@ -127,10 +127,10 @@ pub fn current(facts: &Facts, symbol: &Symbol) -> IntSet {
 
 impl Joiner<'_, '_, '_> {
     fn object(&mut self, key: u64, values: [Option<&Value>; 2]) -> Option<Value> {
-        self.home = self.analysis.home_of(key);
-        match (values, self.home) {
+        self.variable = self.analysis.variable_at(key);
+        match (values, self.variable) {
             ([Some(a), Some(b)], _) => Some(self.value(a, b)),
-            (_, Home::Global(global)) => {
+            (_, Variable::Global(global)) => {
                 self.grew |= values[0].is_none();
                 let mut side = |side: usize| {
                     let invariant = || self.analysis.static_value(&mut self.sides[side], global);
@@ -176,7 +176,8 @@ impl Joiner<'_, '_, '_> {
         };
         let result = match &mut self.widening {
             Some(widening) => {
-                let (result, grew) = widening.symbol(a, old, joined, ty, self.analysis.hints().thresholds(self.home));
+                let (result, grew) =
+                    widening.symbol(a, old, joined, ty, self.analysis.hints().thresholds(self.variable));
                 self.grew |= grew;
                 result
             }
@@ -261,16 +262,16 @@ impl Joiner<'_, '_, '_> {
     }
 
     fn mismatch(&mut self, kept: &Value) -> Value {
-        self.analysis.dangling::<()>();
+        self.analysis.lose_track::<()>();
         kept.clone()
     }
 
     fn fields(&mut self, ty: gca_ir::TypeId, a: &[Value], b: &[Value]) -> Rc<[Value]> {
-        let outer = (self.home, self.group);
+        let outer = (self.variable, self.group);
         let first_group = self.groups;
         self.groups += a.len();
         let hints = self.analysis.hints();
-        let is_wrapper = a.len() == 1 && hints.thresholds(Home::Field(ty, 0)).compared_with.is_empty();
+        let is_wrapper = a.len() == 1 && hints.thresholds(Variable::Field(ty, 0)).compared_with.is_empty();
         let has_groups = is_wrapper || hints.has_groups(ty);
         let mut unchanged = Vec::new();
         let before = self.merged.len();
@@ -279,7 +280,7 @@ impl Joiner<'_, '_, '_> {
                 return a.clone();
             }
             if !is_wrapper {
-                self.home = Home::Field(ty, index as u32);
+                self.variable = Variable::Field(ty, index as u32);
                 self.group = hints.group(ty, index).map(|leader| first_group + leader);
             }
             if let (Value::Int(symbol, _), Some(group), true) = (a, self.group, a.same(b)) {
@@ -295,7 +296,7 @@ impl Joiner<'_, '_, '_> {
                 self.merged.extend(self.sides[0].base_of(&symbol).map(|base| shared(base, Some(group))));
             }
         }
-        (self.home, self.group) = outer;
+        (self.variable, self.group) = outer;
         fields
     }
 

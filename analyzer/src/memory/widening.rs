@@ -55,7 +55,7 @@ pub struct Widening {
     ladder: &'static [Int],
     /// Whether it is worth some rounds to show that a float stays finite.
     bounds_floats: bool,
-    /// If so, a bound goes straight to the next limit of its home, and only fields that the code relates are related.
+    /// If so, a bound goes straight to the next limit of its variable, and only fields that the code relates are related.
     is_for_machine: bool,
 }
 
@@ -75,7 +75,7 @@ impl Widening {
         }
     }
 
-    pub fn in_haste() -> Self {
+    pub fn eager() -> Self {
         Widening { rounds_with_relations: 3, variable_tries: 0, delay: 0, general_tries: 0, ..Self::for_loop() }
     }
 

@@ -4,7 +4,7 @@
 use super::relational::{RelationalDomain, Relations};
 use super::{Definition, Facts, Symbol};
 use gca_ir::Arithmetic;
-use gca_lattices::{Int, IntSet, Interval, Lattice};
+use gca_lattices::{Int, Interval, Lattice};
 use smallvec::SmallVec;
 
 const MOST_TERMS: usize = 4;

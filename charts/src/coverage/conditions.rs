@@ -5,7 +5,7 @@ use crate::ast::{Binary, Expr, Kind, Unary};
 use crate::chart::DecisionId;
 use gca_evidence::coverage::{ConditionHits, Mcdc, Row, Status};
 use gca_evidence::model::Condition;
-use gca_instrument::logic::{Evaluation, Formula, Operator};
+use gca_instrument::logic::{Formula, Operator};
 
 /// The conditions that are evaluated, in order.
 type Values = Vec<(usize, bool)>;

@@ -8,7 +8,8 @@ use std::collections::{BTreeSet, HashSet};
 fn scopes(chart: &Chart, origin: NodeId) -> BTreeSet<NodeId> {
     let first = chart.nodes[origin].outer.iter().chain(&chart.nodes[origin].inner);
     let mut pending: Vec<(TransitionId, NodeId)> = first.map(|&transition| (transition, origin)).collect();
-    let (mut seen, mut found): (HashSet<(TransitionId, NodeId)>, BTreeSet<NodeId>) = Default::default();
+    let mut seen: HashSet<(TransitionId, NodeId)> = HashSet::new();
+    let mut found: BTreeSet<NodeId> = BTreeSet::new();
     while let Some((transition, so_far)) = pending.pop() {
         let scope = path_scope(chart, so_far, transition);
         match Walk::along(chart, transition) {

@@ -117,9 +117,16 @@ impl Judge<'_> {
     /// Nodes, then junctions, then transitions.
     fn elements(&mut self) -> Vec<Element> {
         let chart = self.chart;
-        let element = |id: &str, kind: ElementKind, name: String, parent: Option<usize>, count: u64| {
-            let (label, source, target, decisions) = Default::default();
-            Element { id: id.to_owned(), kind, name, label, parent, source, target, count, decisions }
+        let element = |id: &str, kind: ElementKind, name: String, parent: Option<usize>, count: u64| Element {
+            id: id.to_owned(),
+            kind,
+            name,
+            label: Default::default(),
+            parent,
+            source: Default::default(),
+            target: Default::default(),
+            count,
+            decisions: Default::default(),
         };
         let can_be_left = exits::left_from_above(chart);
         let mut all: Vec<Element> = Vec::new();

@@ -5,7 +5,7 @@
 use crate::arithmetic::{Arithmetic, truth};
 use crate::ast::{Base, Binary, Comparison, Expr, Kind, Statement, Temporal, Unary};
 use crate::chart::{Chart, DataId, NodeId, Owner, Scope};
-use crate::simulate::{Bench, arithmetic_of};
+use crate::simulate::{Sandbox, arithmetic_of};
 use crate::types::Type;
 use crate::typing::Types;
 use crate::value::Value;
@@ -116,11 +116,11 @@ impl Formula {
 }
 
 impl<'a> Abstraction<'a> {
-    pub fn of(checker: &super::Checker<'a>, state: NodeId, guards: &[&'a Expr], bench: &mut Bench<'_>) -> Self {
+    pub fn of(checker: &super::Checker<'a>, state: NodeId, guards: &[&'a Expr], sandbox: &mut Sandbox<'_>) -> Self {
         let chart = checker.chart;
         let types = checker.types;
         let period = checker.system.period;
-        let (atoms, variables, read) = Default::default();
+
         let mut abstraction = Abstraction {
             chart,
             types,
@@ -128,13 +128,13 @@ impl<'a> Abstraction<'a> {
             period,
             arithmetic: arithmetic_of(chart),
             formula: Formula::Known(true),
-            atoms,
-            variables,
-            read,
+            atoms: Default::default(),
+            variables: Default::default(),
+            read: Default::default(),
             has_effects: false,
         };
         abstraction.formula = guards.iter().fold(Formula::Known(true), |all, guard| {
-            Formula::Either(false, all.into(), abstraction.formula_of(guard, bench).into())
+            Formula::Either(false, all.into(), abstraction.formula_of(guard, sandbox).into())
         });
         abstraction
     }
@@ -178,7 +178,7 @@ impl<'a> Abstraction<'a> {
         is_more
     }
 
-    pub fn constant(&self, expr: &Expr, bench: &mut Bench<'_>) -> Option<Value> {
+    pub fn constant(&self, expr: &Expr, sandbox: &mut Sandbox<'_>) -> Option<Value> {
         let is_fixed = |part: &&Expr| match part.kind {
             Kind::Data(data) => matches!(self.chart.data[data].scope, Scope::Constant | Scope::Parameter),
             Kind::Literal(_)
@@ -189,7 +189,7 @@ impl<'a> Abstraction<'a> {
             | Kind::Cast(..) => true,
             _ => false,
         };
-        expr.parts().iter().all(is_fixed).then(|| bench.value(expr)).flatten().filter(|value| value.real().is_ok())
+        expr.parts().iter().all(is_fixed).then(|| sandbox.value(expr)).flatten().filter(|value| value.real().is_ok())
     }
 
     pub fn scalar_type(&self, expr: &Expr) -> Option<Type> {
@@ -211,20 +211,20 @@ impl<'a> Abstraction<'a> {
         Some(if expr.parts().iter().all(is_sure) || ty == Type::Bool { ty } else { Type::Double })
     }
 
-    fn formula_of(&mut self, expr: &'a Expr, bench: &mut Bench<'_>) -> Formula {
+    fn formula_of(&mut self, expr: &'a Expr, sandbox: &mut Sandbox<'_>) -> Formula {
         let is_scalar = self.scalar_type(expr).is_some();
         let decisive = matches!(expr.kind, Kind::Binary(Binary::Or | Binary::EagerOr, ..));
         match &expr.kind {
             Kind::Binary(Binary::And | Binary::Or | Binary::EagerAnd | Binary::EagerOr, left, right) if is_scalar => {
-                Formula::Either(decisive, self.formula_of(left, bench).into(), self.formula_of(right, bench).into())
+                Formula::Either(decisive, self.formula_of(left, sandbox).into(), self.formula_of(right, sandbox).into())
             }
-            Kind::Unary(Unary::Not, inner) if is_scalar => Formula::Not(self.formula_of(inner, bench).into()),
+            Kind::Unary(Unary::Not, inner) if is_scalar => Formula::Not(self.formula_of(inner, sandbox).into()),
             &Kind::In(state) if self.chart.holds(state, self.state) => Formula::Known(true),
             &Kind::In(state) if self.excludes(state, self.state) => Formula::Known(false),
-            _ if let Some(known) = self.constant(expr, bench).and_then(|value| truth(&value).ok()) => {
+            _ if let Some(known) = self.constant(expr, sandbox).and_then(|value| truth(&value).ok()) => {
                 Formula::Known(known)
             }
-            _ => self.atom(expr, bench),
+            _ => self.atom(expr, sandbox),
         }
     }
 
@@ -233,7 +233,7 @@ impl<'a> Abstraction<'a> {
         common != first && common != second && !self.chart.nodes[common].is_parallel
     }
 
-    fn atom(&mut self, expr: &'a Expr, bench: &mut Bench<'_>) -> Formula {
+    fn atom(&mut self, expr: &'a Expr, sandbox: &mut Sandbox<'_>) -> Formula {
         let is_more = self.survey(expr, &mut BTreeSet::new());
         let mut evidence = if is_more { Evidence::None } else { Evidence::Data };
         let reals = |all: &[f64]| all.iter().copied().map(Value::Double).collect::<Vec<Value>>();
@@ -251,7 +251,7 @@ impl<'a> Abstraction<'a> {
                 ))
             }
             Kind::Temporal(operator, limit, base) => {
-                self.steps(limit, *base, bench).zip(comparison_of(*operator)).map(|(steps, comparison)| {
+                self.steps(limit, *base, sandbox).zip(comparison_of(*operator)).map(|(steps, comparison)| {
                     evidence = Evidence::Free;
                     let near = [steps.ceil(), steps.floor() + 1.0, steps.ceil() - 1.0].map(|count| count.max(0.0));
                     (
@@ -261,7 +261,9 @@ impl<'a> Abstraction<'a> {
                     )
                 })
             }
-            Kind::Binary(Binary::Compare(comparison), left, right) => self.comparison(*comparison, left, right, bench),
+            Kind::Binary(Binary::Compare(comparison), left, right) => {
+                self.comparison(*comparison, left, right, sandbox)
+            }
             _ => self.scalar_type(expr).map(|ty| (Subject::Term(expr), values_near(&ty, &Value::Double(0.0)), None)),
         };
         let (subject, values, test) =
@@ -278,8 +280,8 @@ impl<'a> Abstraction<'a> {
     }
 
     /// With no period, time is in microseconds.
-    fn steps(&self, limit: &Expr, base: Base, bench: &mut Bench<'_>) -> Option<f64> {
-        let stated = self.constant(limit, bench)?.real().ok()?;
+    fn steps(&self, limit: &Expr, base: Base, sandbox: &mut Sandbox<'_>) -> Option<f64> {
+        let stated = self.constant(limit, sandbox)?.real().ok()?;
         let in_steps = |units: f64| crate::simulate::steps_in(stated / units, self.period.unwrap_or(1e-6));
         Some(if let Base::Time(units) = base { in_steps(units) } else { stated }).filter(|steps| steps.abs() < 1e15)
     }
@@ -289,11 +291,11 @@ impl<'a> Abstraction<'a> {
         comparison: Comparison,
         left: &'a Expr,
         right: &'a Expr,
-        bench: &mut Bench<'_>,
+        sandbox: &mut Sandbox<'_>,
     ) -> Option<Detail<'a>> {
         let left_type = self.scalar_type(left)?;
         let right_type = self.scalar_type(right)?;
-        let (term, ty, comparison, constant) = match (self.constant(left, bench), self.constant(right, bench)) {
+        let (term, ty, comparison, constant) = match (self.constant(left, sandbox), self.constant(right, sandbox)) {
             (_, Some(constant)) => (left, left_type, comparison, constant),
             (Some(constant), _) => (right, right_type, flipped(comparison), constant),
             (None, None) => {

@@ -2,7 +2,6 @@
 
 use super::{Checker, Priority, Rule, Standing};
 use crate::chart::{Data, Scope, Supply};
-use crate::system::System;
 
 pub const NO_MACHINE_DATA: Rule = Rule {
     id: "db_0125",

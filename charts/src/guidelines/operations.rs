@@ -5,7 +5,7 @@ use crate::arithmetic::Arithmetic;
 use crate::ast::{Binary, Comparison, Expr, Kind, Unary};
 use crate::chart::{Language, NodeKind, Owner};
 use crate::place::Snippet;
-use crate::simulate::Bench;
+use crate::simulate::Sandbox;
 use crate::types::{IntType, Type};
 
 pub const NO_UNSIGNED_NEGATION: Rule = Rule {
@@ -95,7 +95,7 @@ fn negations(checker: &mut Checker<'_>) {
 }
 
 fn comparisons(checker: &mut Checker<'_>) {
-    let mut bench = Bench::new(checker.chart);
+    let mut sandbox = Sandbox::new(checker.chart);
     for (owner, expr) in checker.chart.expressions() {
         let Kind::Binary(Binary::Compare(_), left, right) = &expr.kind else { continue };
         let (typed, other): (&Expr, &Expr) = if is_bare_number(left) { (right, left) } else { (left, right) };
@@ -114,7 +114,7 @@ fn comparisons(checker: &mut Checker<'_>) {
             ty == Type::Double || !matches!(ty, Type::Enum(_)) && is_same == Ok(true)
         };
         let second = match is_bare_number(other) {
-            true if is_bare_number(typed) || bench.value(other).is_some_and(fits) => continue,
+            true if is_bare_number(typed) || sandbox.value(other).is_some_and(fits) => continue,
             true => "a number that is none of its values".to_owned(),
             false if ty == other_ty => continue,
             false => format!("`{other_ty}`"),

@@ -4,8 +4,8 @@ use super::abstraction::Abstraction;
 use super::search::{self, Found};
 use super::{Checker, Priority, Rule};
 use crate::ast::Expr;
-use crate::chart::{Chart, Owner, TransitionId};
-use crate::simulate::Bench;
+use crate::chart::{Owner, TransitionId};
+use crate::simulate::Sandbox;
 
 pub const EXCLUSIVE_GUARDS: Rule = Rule {
     id: "ge_s_03",
@@ -19,7 +19,7 @@ pub const EXCLUSIVE_GUARDS: Rule = Rule {
 
 fn check(checker: &mut Checker<'_>) {
     let chart = checker.chart;
-    let mut bench = Bench::new(chart);
+    let mut sandbox = Sandbox::new(chart);
     for (state, all) in
         chart.states().flat_map(|state| [(state, &chart.nodes[state].outer), (state, &chart.nodes[state].inner)])
     {
@@ -29,7 +29,7 @@ fn check(checker: &mut Checker<'_>) {
             let guard =
                 |transition: TransitionId| chart.transitions[transition].guard.as_ref().map(|guard| &guard.expr);
             let guards: Vec<&Expr> = pair.into_iter().filter_map(guard).collect();
-            let found = search::both_hold(&Abstraction::of(checker, state, &guards, &mut bench), &mut bench);
+            let found = search::both_hold(&Abstraction::of(checker, state, &guards, &mut sandbox), &mut sandbox);
             let text = |transition: TransitionId| {
                 guard(transition).map_or_else(|| "no guard".to_owned(), |guard| format!("`{}`", guard.snippet.text()))
             };

@@ -7,7 +7,7 @@ use super::solving::{Solved, solve};
 use crate::arithmetic::{Arithmetic, truth};
 use crate::ast::{Binary, Kind};
 use crate::chart::DataId;
-use crate::simulate::Bench;
+use crate::simulate::Sandbox;
 use crate::types::Type;
 use crate::value::Value;
 
@@ -32,7 +32,7 @@ struct Scalar {
 
 struct Search<'a, 'b> {
     guards: &'a Abstraction<'a>,
-    bench: &'a mut Bench<'b>,
+    sandbox: &'a mut Sandbox<'b>,
     scalars: Vec<Scalar>,
     evaluations: usize,
 }
@@ -46,11 +46,11 @@ fn count_of(ty: &Type) -> u128 {
     }
 }
 
-pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
+pub fn both_hold(guards: &Abstraction<'_>, sandbox: &mut Sandbox<'_>) -> Found {
     if guards.has_effects {
         return Found::Unknown("a guard changes data, or draws a random number");
     }
-    let (chosen, numbers) = match solve(guards, bench) {
+    let (chosen, numbers) = match solve(guards, sandbox) {
         Solved::Never => return Found::Never,
         Solved::With(chosen, numbers) => (chosen, numbers),
         Solved::Unknown => Default::default(),
@@ -60,17 +60,17 @@ pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
         let Some(ty) = &guards.types.data[data] else {
             return Found::Unknown("gca cannot tell the type of their data");
         };
-        *bench.data(data) = Value::zero(ty);
+        *sandbox.data(data) = Value::zero(ty);
         let leaves = ty.leaves(&guards.chart.data[data].name).into_iter().enumerate();
         scalars.extend(leaves.map(|(leaf, (name, ty))| Scalar { data, leaf, name, ty }));
     }
     if scalars.len() > MOST_SCALARS || scalars.iter().any(|scalar| scalar.ty == Type::Text) {
         return Found::Unknown("they read text, or too much data to search");
     }
-    let mut search = Search { guards, bench, scalars, evaluations: 0 };
+    let mut search = Search { guards, sandbox, scalars, evaluations: 0 };
     search.start_from(&chosen);
     for ((data, leaf), number) in numbers {
-        let slot = search.bench.data(data).leaf_mut(leaf);
+        let slot = search.sandbox.data(data).leaf_mut(leaf);
         let number = Value::Int(number, crate::types::IntType { bits: 64, is_signed: number < 0 });
         *slot = Arithmetic::matlab().convert(&number, &slot.ty()).unwrap_or_else(|_| slot.clone());
     }
@@ -82,7 +82,7 @@ pub fn both_hold(guards: &Abstraction<'_>, bench: &mut Bench<'_>) -> Found {
 
 impl Search<'_, '_> {
     fn slot(&mut self, scalar: usize) -> &mut Value {
-        self.bench.data(self.scalars[scalar].data).leaf_mut(self.scalars[scalar].leaf)
+        self.sandbox.data(self.scalars[scalar].data).leaf_mut(self.scalars[scalar].leaf)
     }
 
     fn start_from(&mut self, chosen: &[usize]) {
@@ -102,7 +102,7 @@ impl Search<'_, '_> {
     fn atoms(&mut self) -> Vec<Option<bool>> {
         self.evaluations += 1;
         let of = |atom: &super::abstraction::Atom<'_>| {
-            (atom.evidence == Evidence::Data).then(|| truth(&self.bench.value(atom.expr)?).ok()).flatten()
+            (atom.evidence == Evidence::Data).then(|| truth(&self.sandbox.value(atom.expr)?).ok()).flatten()
         };
         self.guards.atoms.iter().map(of).collect()
     }
@@ -202,7 +202,7 @@ impl Search<'_, '_> {
                     return 1.0;
                 };
                 let mut real =
-                    |operand| self.bench.value(operand).and_then(|value| value.real().ok()).unwrap_or(f64::NAN);
+                    |operand| self.sandbox.value(operand).and_then(|value| value.real().ok()).unwrap_or(f64::NAN);
                 1.0 + (real(left) - real(right)).abs().min(1e300).ln_1p()
             }
         }

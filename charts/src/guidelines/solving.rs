@@ -4,7 +4,7 @@ use super::abstraction::{Abstraction, Formula};
 use crate::arithmetic::Arithmetic;
 use crate::ast::{Binary, Comparison, Expr, Kind, Unary};
 use crate::chart::{DataId, Language};
-use crate::simulate::Bench;
+use crate::simulate::Sandbox;
 use crate::types::{IntType, Type};
 use crate::value::Value;
 use gca_ir::Arithmetic as Op;
@@ -28,7 +28,7 @@ type Number = (Unbounded, Type);
 
 struct Encoder<'a, 'b> {
     guards: &'a Abstraction<'a>,
-    bench: &'a mut Bench<'b>,
+    sandbox: &'a mut Sandbox<'b>,
     arithmetic: &'a Arithmetic,
     terms: Terms,
     leaves: BTreeMap<(DataId, usize), Unbounded>,
@@ -102,7 +102,7 @@ impl<'a> Encoder<'a, '_> {
                 let (data, first, ty) = self.place(base)?;
                 let subscripts: Vec<Value> = subscripts
                     .iter()
-                    .map(|subscript| self.guards.constant(subscript, self.bench))
+                    .map(|subscript| self.guards.constant(subscript, self.sandbox))
                     .collect::<Option<_>>()?;
                 let offset: usize = crate::arithmetic::offset(&Value::zero(&ty), &subscripts, *start).ok()?;
                 Some((data, first + offset * count(ty.element()), ty.element().clone()))
@@ -158,7 +158,7 @@ impl<'a> Encoder<'a, '_> {
 
     /// `None` for what is no whole number.
     fn number(&mut self, expr: &'a Expr) -> Option<Number> {
-        if let Some(value) = self.guards.constant(expr, self.bench) {
+        if let Some(value) = self.guards.constant(expr, self.sandbox) {
             return value
                 .whole()
                 .filter(|whole| whole.abs() < 1 << 64)
@@ -244,10 +244,16 @@ impl<'a> Encoder<'a, '_> {
 }
 
 /// What has no solution here has none in the chart.
-pub fn solve<'a>(guards: &'a Abstraction<'a>, bench: &'a mut Bench<'_>) -> Solved {
-    let (terms, leaves, opaque) = Default::default();
-    let mut encoder =
-        Encoder { guards, bench, arithmetic: &guards.arithmetic, terms, leaves, opaque, is_defined: Term::TRUE };
+pub fn solve<'a>(guards: &'a Abstraction<'a>, sandbox: &'a mut Sandbox<'_>) -> Solved {
+    let mut encoder = Encoder {
+        guards,
+        sandbox,
+        arithmetic: &guards.arithmetic,
+        terms: Default::default(),
+        leaves: Default::default(),
+        opaque: Default::default(),
+        is_defined: Term::TRUE,
+    };
     let mut choice = |count: usize| {
         let variable = encoder.terms.variable(tag_width(count));
         encoder.terms.valid_tag(variable, count)

@@ -5,7 +5,7 @@ use super::cursor::Parse;
 use super::expressions::joined;
 use super::names::Meaning;
 use crate::ast::{Base, Binary, Change, Expr, Kind, Temporal};
-use crate::chart::{End, EventKind, NodeId, Owner};
+use crate::chart::{End, EventKind, Owner};
 use crate::place::{Fault, Snippet};
 
 impl Parser<'_> {

@@ -9,7 +9,7 @@ mod statements;
 
 use crate::ast::{Binary, Block, Expr, Kind, Statement, Test};
 use crate::chart::{Chart, DataId, DecisionKind, Language, NodeId, NodeKind, Owner, Scope, TransitionId};
-use crate::place::{Fault, Snippet};
+use crate::place::Fault;
 use crate::read::Workspace;
 use cursor::{Context, Cursor, Parse, Token};
 use expressions::joined;

@@ -4,7 +4,7 @@ use super::Parser;
 use super::cursor::{Context, Parse};
 use super::names::Meaning;
 use super::operators;
-use crate::ast::{Base, Binary, Block, Expr, Kind, Statement, Test};
+use crate::ast::{Base, Block, Expr, Kind, Statement, Test};
 use crate::chart::{Data, Decision, DecisionKind, EventId, EventKind, Language, NodeId, NodeKind, Scope};
 use crate::place::{Fault, Snippet};
 use crate::value::Value;

@@ -8,7 +8,6 @@ use super::{Model, text};
 use crate::chart::{Data, Scope, TOP};
 use crate::place::{Fault, Place};
 use crate::value::Value;
-use std::path::PathBuf;
 
 const FORMAT: &str = "1";
 

@@ -32,7 +32,8 @@ pub struct Declaration {
 /// Makes a stated value one of this type. A scalar fills an array.
 pub fn fitted(value: &Value, ty: &Type) -> Result<Value, Error> {
     let fitted = Arithmetic::matlab().convert(value, ty)?;
-    let (mut before, mut after): (Vec<Value>, Vec<Value>) = Default::default();
+    let mut before: Vec<Value> = Vec::new();
+    let mut after: Vec<Value> = Vec::new();
     value.leaves(&mut before);
     fitted.leaves(&mut after);
     match before.iter().zip(&after).find(|(old, new)| matches!(new, Value::Int(..)) && old.whole() != new.whole()) {

@@ -19,7 +19,6 @@ pub(crate) use workspace::Workspace;
 use crate::place::{Fault, Place};
 use crate::system::System;
 use drawing::Drawing;
-use element::Element;
 use gca_base::{Error, decode};
 use std::path::{Path, PathBuf};
 use wiring::Wiring;
@@ -47,8 +46,13 @@ fn extension(path: &Path) -> String {
 impl Model {
     /// The data files are read after those that the model names, so their values win.
     pub fn open(path: &Path, data: &[PathBuf]) -> Result<Model, Fault> {
-        let (files, workspace, drawings, systems) = Default::default();
-        let mut model = Model { place: Place::of_file(path), files, workspace, drawings, systems };
+        let mut model = Model {
+            place: Place::of_file(path),
+            files: Default::default(),
+            workspace: Default::default(),
+            drawings: Default::default(),
+            systems: Default::default(),
+        };
         model.read(path)?;
         data.iter().try_for_each(|file| model.read_data(file))?;
         if model.drawings.is_empty() { Err(model.place.fault("this model has no chart")) } else { Ok(model) }

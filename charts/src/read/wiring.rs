@@ -49,8 +49,14 @@ fn distinct<'a>(names: impl Iterator<Item = (&'a String, &'a Place)>) -> Result<
 impl Wiring {
     /// The keyword `system` has been passed.
     pub fn read(mut line: Line) -> Result<Self, Fault> {
-        let (inputs, uses, outputs) = Default::default();
-        let mut wiring = Wiring { name: line.name()?, place: line.place.clone(), period: None, inputs, uses, outputs };
+        let mut wiring = Wiring {
+            name: line.name()?,
+            place: line.place.clone(),
+            period: None,
+            inputs: Default::default(),
+            uses: Default::default(),
+            outputs: Default::default(),
+        };
         line.end()?;
         outline::aligned(&line.children)?;
         for mut line in line.children {

@@ -3,8 +3,7 @@
 use super::{Machine, Run};
 use crate::arithmetic::{Arithmetic, offset};
 use crate::ast::{Block, Comparison, Expr, Kind, Statement, Test};
-use crate::chart::{Data, DataId, EventKind, Node, NodeKind};
-use crate::types::Type;
+use crate::chart::{Data, DataId, EventKind, NodeKind};
 use crate::value::Value;
 use gca_base::Error;
 use std::rc::Rc;

@@ -269,15 +269,15 @@ impl<'a> Simulation<'a> {
 }
 
 /// Evaluates a chart's expressions by themselves, with any data.
-pub(crate) struct Bench<'a> {
+pub(crate) struct Sandbox<'a> {
     chart: &'a Chart,
     memory: Memory,
     world: World,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> Sandbox<'a> {
     pub fn new(chart: &'a Chart) -> Self {
-        Bench { chart, memory: Memory::new(chart), world: World::new(chart.period, 0) }
+        Sandbox { chart, memory: Memory::new(chart), world: World::new(chart.period, 0) }
     }
 
     pub fn data(&mut self, data: DataId) -> &mut Value {

@@ -1,9 +1,8 @@
 //! Enters, executes and exits states.
 
-use super::flow::Path;
 use super::{Machine, Run, Watch};
 use crate::ast::Block;
-use crate::chart::{EventKind, Node, NodeId, TOP};
+use crate::chart::{EventKind, NodeId, TOP};
 
 impl Machine<'_> {
     /// Tells whether the state can go on.

@@ -6,7 +6,7 @@ use super::unit::Unit;
 use crate::ast::Expr;
 use crate::types::Type;
 use crate::value::Value;
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::Literal;
 use quote::{format_ident, quote};
 
 impl Unit<'_> {

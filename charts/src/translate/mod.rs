@@ -13,7 +13,7 @@ mod structure;
 mod temporal;
 mod unit;
 
-use crate::chart::{Chart, Scope};
+use crate::chart::Scope;
 use crate::place::Fault;
 use crate::system::{Port, Source, System, Wire};
 use declarations::Shared;

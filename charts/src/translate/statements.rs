@@ -4,7 +4,7 @@ use super::numbers::{Code, signed};
 use super::unit::Unit;
 use super::{Translated, refusal};
 use crate::ast::{Block, Comparison, Expr, Kind, Statement};
-use crate::chart::{DataId, Node, NodeId, Owner};
+use crate::chart::{DataId, NodeId, Owner};
 use crate::types::Type;
 use crate::value::Value;
 use proc_macro2::{Ident, Literal, TokenStream};

@@ -5,8 +5,8 @@
 use super::structure::{END, Graph, Step};
 use super::unit::{Field, Method, Unit};
 use super::{Translated, refusal};
-use crate::chart::{Node, NodeId, Owner, TOP, Transition, TransitionId};
-use proc_macro2::{Ident, TokenStream};
+use crate::chart::{NodeId, Owner, TOP, Transition, TransitionId};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 impl<'a> Unit<'a> {

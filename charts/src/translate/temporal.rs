@@ -6,7 +6,7 @@ use super::unit::{Field, Unit};
 use crate::ast::{Base, Change, Comparison, Expr, Kind, Temporal};
 use crate::chart::Scope;
 use crate::types::Type;
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 /// The share of a period by which a time may miss a step, and still be that step's.
@@ -98,7 +98,8 @@ impl Unit<'_> {
 
     /// For the start of the first step, and of every step.
     pub(super) fn sampling(&mut self) -> Translated<[TokenStream; 2]> {
-        let [mut first, mut each]: [TokenStream; 2] = Default::default();
+        let mut first = TokenStream::default();
+        let mut each = TokenStream::default();
         for (index, watched) in self.chart.watched.iter().enumerate() {
             let before = self.field(Field::Before(index));
             let now = self.field(Field::Now(index));

@@ -328,7 +328,7 @@ impl<'a> Unit<'a> {
     }
 
     /// The name, the type and the first value of each field that is the chart's own.
-    fn own_fields(&mut self) -> Translated<Vec<(Ident, TokenStream, TokenStream)>> {
+    fn private_fields(&mut self) -> Translated<Vec<(Ident, TokenStream, TokenStream)>> {
         let chart = self.chart;
         let mut all: Vec<(Ident, TokenStream, TokenStream)> = Vec::new();
         for data in chart.ports(Scope::Local) {
@@ -374,7 +374,7 @@ impl<'a> Unit<'a> {
             let value = self.start_value(data)?;
             constants.push(quote!(const #name: #ty = #value;));
         }
-        let private_fields = self.own_fields()?;
+        let private_fields = self.private_fields()?;
         let inputs = self.ports(Scope::Input)?;
         let outputs = self.ports(Scope::Output)?;
         let (fields, starts): (Vec<TokenStream>, Vec<TokenStream>) =

@@ -87,7 +87,7 @@ impl Inference<'_> {
             Binary::Compare(comparison) => {
                 if let (left_type, right_type, false) = self.operands(left, right, false) {
                     self.require_operator(
-                        self.context.core("cmp", comparator(comparison).1),
+                        self.context.core("cmp", comparator(comparison).trait_name),
                         left_type,
                         right,
                         right_type,
@@ -100,9 +100,13 @@ impl Inference<'_> {
                 if is_builtin {
                     return left_type;
                 }
-                let taken =
-                    self.require_operator(self.context.core("ops", operator(op).1), left_type, right, right_type);
-                return self.overloaded(operator(op).1, &[left_type, taken]);
+                let taken = self.require_operator(
+                    self.context.core("ops", operator(op).trait_name),
+                    left_type,
+                    right,
+                    right_type,
+                );
+                return self.overloaded(operator(op).trait_name, &[left_type, taken]);
             }
         }
         Head::Bool.into()
@@ -111,7 +115,7 @@ impl Inference<'_> {
     pub(super) fn compound_assignment(&mut self, op: Arithmetic, target: &Expr, value: &Expr) -> Ty {
         if let (left, right, false) = self.operands(target, value, matches!(op, Arithmetic::Shl | Arithmetic::Shr)) {
             self.require_operator(
-                self.context.core("ops", intern(&format!("{}Assign", operator(op).1))),
+                self.context.core("ops", intern(&format!("{}Assign", operator(op).trait_name))),
                 left,
                 value,
                 right,

@@ -1,6 +1,6 @@
 //! Blocks, branches, loops and jumps.
 
-use super::builder::{Builder, Exit, Value, int};
+use super::builder::{Builder, Exit, int};
 use crate::ast::*;
 use crate::defs::Fork;
 use crate::infer::Meaning;

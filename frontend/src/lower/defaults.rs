@@ -13,15 +13,15 @@ const LONGEST_ARRAY: u128 = 32;
 impl Lowering<'_> {
     /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a range may forbid.
     fn may_have_own_default(&self, ty: Ty) -> bool {
-        let mut has_own = false;
+        let mut has_users_part = false;
         let mut is_short = true;
-        let is_own = |ty: Ty| matches!(ty.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
+        let is_users = |ty: Ty| matches!(ty.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
         ty.walk(&mut |part: Ty| {
-            has_own |= is_own(part);
+            has_users_part |= is_users(part);
             is_short &= part.head != Head::Array
                 || matches!(part.arguments[1].head, Head::Number(length) if length.magnitude <= LONGEST_ARRAY);
         });
-        is_own(ty) || matches!(ty.head, Head::Array | Head::Tuple) && has_own && is_short
+        is_users(ty) || matches!(ty.head, Head::Array | Head::Tuple) && has_users_part && is_short
     }
 
     fn default_of(&mut self, ty: Ty) -> Option<FunctionId> {

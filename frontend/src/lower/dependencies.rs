@@ -4,7 +4,7 @@
 //! can call there runs as an entry point. Where that would cost too much or prove nothing, they hold anything.
 
 use super::{Instance, Lowering};
-use crate::defs::{CrateId, DefId, DefKind, Visibility};
+use crate::defs::{CrateId, DefId, DefKind, UnsupportedItem, Visibility};
 use crate::exports::Exports;
 use crate::name::intern;
 use crate::ty::HAS_UNKNOWN;
@@ -132,7 +132,9 @@ impl Lowering<'_> {
             self.types.keys().filter_map(|ty| if let crate::ty::Head::Data(id) = ty.head { Some(id) } else { None });
         let mut used: FxHashSet<CrateId> =
             self.instantiated.keys().copied().chain(types).map(|id| defs[id].krate).collect();
-        for &(span, scope, construct) in defs.unsupported_items.iter().filter(|item| defs.is_of_dependency(item.1)) {
+        for &UnsupportedItem { span, scope, construct } in
+            defs.unsupported_items.iter().filter(|item| defs.is_of_dependency(item.scope))
+        {
             if used.remove(&defs[scope].krate) {
                 let file =
                     defs.files[span.file.index()].lasting_path().file_name().unwrap_or_default().to_string_lossy();

@@ -21,7 +21,7 @@ mod waypoints;
 
 use crate::ast::NodeId;
 use crate::context::Context;
-use crate::defs::{DefId, DefKind, Namespace, STDLIB};
+use crate::defs::{DefId, DefKind, Namespace, STDLIB, UnsupportedItem};
 use crate::exports::{Access, Exports};
 use crate::limits::{DEEPEST_ARGUMENT, MOST_INSTANCES};
 use crate::name::{Name, intern};
@@ -141,7 +141,9 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
             break;
         }
     }
-    for &(span, scope, operation) in defs.unsupported_items.iter().filter(|item| defs.is_users(item.1)) {
+    for &UnsupportedItem { span, scope, construct: operation } in
+        defs.unsupported_items.iter().filter(|item| defs.is_users(item.scope))
+    {
         let site = lowering.add_site(span, intern(&context.path_of(scope)), operation);
         lowering.program.unsupported_items.push(site);
     }

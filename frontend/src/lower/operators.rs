@@ -1,7 +1,7 @@
 //! Operators and assignments: built in on numbers, and calls of a trait's method otherwise.
 
 use super::builder::{Builder, Value};
-use crate::ast::*;
+use crate::ast::{Overload, *};
 use crate::name::intern;
 use crate::ty::{Head, Ty};
 use gca_ir::{Arithmetic, Comparison, Condition, Operand, Rvalue, Statement};
@@ -45,7 +45,7 @@ impl Builder<'_, '_> {
     fn builtin(&mut self, op: Arithmetic, left: Value, right: Value) -> Value {
         let can_fail = matches!(left.ty.head, Head::Int(..) | Head::Float(_))
             && !matches!(op, Arithmetic::And | Arithmetic::Or | Arithmetic::Xor);
-        let site = can_fail.then(|| self.site(operator(op).0)).flatten();
+        let site = can_fail.then(|| self.site(operator(op).symbol)).flatten();
         self.temporary(left.ty, Rvalue::Arithmetic(op, left.operand, right.operand, site))
     }
 
@@ -55,7 +55,7 @@ impl Builder<'_, '_> {
         if is_builtin {
             return self.builtin(op, left, right);
         }
-        let (_, of_trait, method) = operator(op);
+        let Overload { trait_name: of_trait, method, .. } = operator(op);
         let ty = self.type_of(expr.id);
         self.call_item(self.context.core_member("ops", of_trait, method), &[left.ty, right.ty], vec![left, right], ty)
     }
@@ -80,7 +80,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn compare_pointees(&mut self, comparison: Comparison, pointers: [Value; 2]) -> Condition {
-        let (_, of_trait, method) = comparator(comparison);
+        let Overload { trait_name: of_trait, method, .. } = comparator(comparison);
         let types = pointers.each_ref().map(|pointer| pointer.ty.arguments[0]);
         Condition::is_true(
             self.call_item(
@@ -127,7 +127,7 @@ impl Builder<'_, '_> {
         let left_type = location.ty;
         let pointer = self.borrow(location, true);
         let right = self.value(value);
-        let (_, of_trait, method) = operator(op);
+        let Overload { trait_name: of_trait, method, .. } = operator(op);
         let method =
             self.context.core_member("ops", intern(&format!("{of_trait}Assign")), intern(&format!("{method}_assign")));
         self.at = Some((expr.id, expr.span));

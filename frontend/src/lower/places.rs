@@ -6,7 +6,6 @@ use crate::defs::DefKind;
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
 use gca_ir::{Callee, CheckKind, Integer, Operand, Origin, Projection, Rvalue, Statement};
-use std::rc::Rc;
 
 impl Builder<'_, '_> {
     /// Whether rustc evaluates the expression once for all when it is borrowed.

@@ -4,12 +4,11 @@ use super::attributes::Applied;
 use super::macro_calls::parse_all;
 use super::{Noted, Reader, attribute_name, split_mark};
 use crate::ast::{self, Body, Expr, Path, Pattern, PatternKind, Type};
-use crate::defs::*;
+use crate::defs::{UnsupportedItem, *};
 use crate::input::cfg::OptionKind;
 use crate::name::{Name, intern};
 use gca_ir::Span;
 use quote::ToTokens;
-use std::ops::RangeInclusive;
 use syn::spanned::Spanned;
 
 fn attributes_of(item: &syn::Item) -> &[syn::Attribute] {
@@ -83,7 +82,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn unsupported_item(&mut self, span: Span, construct: Name) {
-        self.definitions.unsupported_items.push((span, self.scope, construct));
+        self.definitions.unsupported_items.push(UnsupportedItem { span, scope: self.scope, construct });
     }
 
     /// Reads the parts of a definition, which owns the anonymous constants and opaque types in them.

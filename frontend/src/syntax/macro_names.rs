@@ -93,7 +93,8 @@ fn listed_words(attribute: &syn::Meta) -> Option<Vec<Name>> {
 impl MacroNames {
     /// Returns the name of a macro that was taken for another. The crate must then be read again.
     pub fn end_reading(&mut self, defs: &Definitions, krate: CrateId) -> Option<Name> {
-        let (mut expected, mut mistaken): (FxHashMap<Question, Meaning>, Vec<Name>) = Default::default();
+        let mut expected: FxHashMap<Question, Meaning> = FxHashMap::default();
+        let mut mistaken: Vec<Name> = Vec::new();
         for ((scope, path), (number, used)) in std::mem::take(&mut self.reading).answers {
             let meant = resolve(defs, self, scope, &path);
             mistaken.extend(path.segments.last().filter(|_| meant != used));

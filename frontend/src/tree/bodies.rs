@@ -104,11 +104,13 @@ impl Builder<'_> {
                     Unary::Neg => "-",
                 },
             ),
-            ExprKind::Binary(Binary::Arithmetic(op), ..) => (Kind::Arithmetic, ast::operator(*op).0),
-            ExprKind::Binary(Binary::Compare(comparison), ..) => (Kind::Comparison, ast::comparator(*comparison).0),
+            ExprKind::Binary(Binary::Arithmetic(op), ..) => (Kind::Arithmetic, ast::operator(*op).symbol),
+            ExprKind::Binary(Binary::Compare(comparison), ..) => {
+                (Kind::Comparison, ast::comparator(*comparison).symbol)
+            }
             ExprKind::Binary(op, ..) => (Kind::Logic, if *op == Binary::And { "&&" } else { "||" }),
             ExprKind::Assign(..) => (Kind::Assignment, "="),
-            ExprKind::CompoundAssign(op, ..) => (Kind::Assignment, ast::operator(*op).0),
+            ExprKind::CompoundAssign(op, ..) => (Kind::Assignment, ast::operator(*op).symbol),
             &ExprKind::Borrow(is_mutable, _) => (Kind::Borrow { is_mutable }, if is_mutable { "&mut" } else { "&" }),
             ExprKind::Cast(_, ty) if matches!(**ty, ast::Type::Infer) => (Kind::Cast, "_"),
             ExprKind::Cast(..) => (Kind::Cast, self.sort(self.node(expr.id).ty).name),

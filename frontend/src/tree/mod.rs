@@ -5,7 +5,7 @@ mod calls;
 mod sorts;
 
 use crate::context::Context;
-use crate::defs::{CrateId, DefId, DefKind, Namespace, Note, STDLIB, Visibility};
+use crate::defs::{CrateId, DefId, DefKind, Namespace, Note, STDLIB, UnsupportedItem, Visibility};
 use crate::infer::Typed;
 use crate::name::{Name, intern};
 use crate::resolve::Resolution;
@@ -30,16 +30,27 @@ struct Builder<'a> {
 
 pub fn build(context: &Context) -> Tree {
     let defs = context.defs;
-    let (tree, sorts, paths) = Default::default();
-    let mut builder =
-        Builder { context, tree, sorts, paths, owner: "", krate: STDLIB, typed: None, open: None, in_unsafe: false };
+
+    let mut builder = Builder {
+        context,
+        tree: Default::default(),
+        sorts: Default::default(),
+        paths: Default::default(),
+        owner: "",
+        krate: STDLIB,
+        typed: None,
+        open: None,
+        in_unsafe: false,
+    };
     let is_reported = |span: Span| defs.files[span.file.index()].reported;
     defs.ids()
         // A rule on a reported function may depend on the rest of its crate.
         .filter(|&id| defs.is_users(id) && !defs[id].derived)
         .for_each(|id| builder.item(id));
     defs.notes.iter().filter(|note| is_reported(note.span)).for_each(|note| builder.note(note));
-    for &(span, scope, construct) in defs.unsupported_items.iter().filter(|&&(span, _, _)| is_reported(span)) {
+    for &UnsupportedItem { span, scope, construct } in
+        defs.unsupported_items.iter().filter(|item| is_reported(item.span))
+    {
         builder.owner = builder.path(scope, "");
         builder.add(Kind::Unsupported, construct, span, Ty::unit(), |_| {});
     }

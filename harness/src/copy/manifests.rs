@@ -61,7 +61,8 @@ fn lock(path: &Path, users: &BTreeSet<String>, tree: &Tree) -> Result<(), Error>
 pub fn write(copy: &Copy, tree: &Tree) -> Result<(), Error> {
     let crates = &copy.instrumented.sources.crates;
     let packages: BTreeSet<&PathBuf> = crates.iter().flat_map(|krate| &krate.package).collect();
-    let (mut users, mut paths): (BTreeSet<String>, BTreeSet<PathBuf>) = Default::default();
+    let mut users: BTreeSet<String> = BTreeSet::new();
+    let mut paths: BTreeSet<PathBuf> = BTreeSet::new();
     crates.iter().flat_map(|krate| krate.workspace()).for_each(|workspace| super::tree::list(workspace, &mut paths));
     paths.extend(packages.iter().map(|package| package.join("Cargo.toml")));
     let is_reached = |target: &Path| {

@@ -9,7 +9,7 @@ use super::session::Program;
 use super::shape::Inputs;
 use super::{Selection, driver};
 use crate::copy::Copy;
-use crate::workshop::Workshop;
+use crate::work_folder::WorkFolder;
 use gca_base::{Error, InputError};
 use gca_charts::Value;
 use gca_frontend::{Loaded, Options};
@@ -128,7 +128,7 @@ impl Code {
     /// It replaces the program of the build before. A release build has no probes.
     pub fn build<'a>(
         &self,
-        workshop: &'a Workshop,
+        work_folder: &'a WorkFolder,
         copy: &mut Copy,
         is_release: bool,
         timeout: std::time::Duration,
@@ -141,14 +141,14 @@ impl Code {
         if self.interface.outputs.iter().any(|place| place.is_private && place.way.len() > 1) {
             copy.instrumented.open_fields();
         }
-        workshop.install(copy, Store::Driver)?;
+        work_folder.install(copy, Store::Driver)?;
         let with_advice = |error: Error| match error.to_string().split_once(';') {
             Some((what, _)) => Error::input(format!(
                 "{what}; if the original does, see that the step's crate can read each output. `gca gate --work FOLDER` keeps the copy"
             )),
             None => error,
         };
-        let (path, name) = drivers[0].build(workshop, copy, self.overflow_wraps, is_release).map_err(with_advice)?;
-        Ok(Program { workshop, path, name: name.to_owned(), folder: gca_base::paths::base_of(&copy.path), timeout })
+        let (path, name) = drivers[0].build(work_folder, copy, self.overflow_wraps, is_release).map_err(with_advice)?;
+        Ok(Program { work_folder, path, name: name.to_owned(), folder: gca_base::paths::base_of(&copy.path), timeout })
     }
 }

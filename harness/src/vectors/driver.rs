@@ -4,7 +4,7 @@ use super::interface::{Action, Argument, Assignment, Interface, Made, STATE, as_
 use super::outputs::{Place, Root};
 use super::script::Script;
 use crate::copy::Copy;
-use crate::workshop::{Workshop, built};
+use crate::work_folder::{WorkFolder, built};
 use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_evidence::coverage::Run;
@@ -226,7 +226,7 @@ impl Driver {
     /// Returns the program, and the name that chooses this driver in it.
     pub fn build(
         &self,
-        workshop: &Workshop,
+        work_folder: &WorkFolder,
         copy: &Copy,
         overflow_wraps: bool,
         is_release: bool,
@@ -236,34 +236,34 @@ impl Driver {
         let folder = krate.package.clone().unwrap_or_else(|| base_of(&krate.root));
         let main = folder.join(format!("{}.rs", self.name));
         let library = if krate.package.is_some() { &krate.name } else { "gca_subject" };
-        workshop.tree.write(
+        work_folder.tree.write(
             &main,
             &format!("//! Runs test vectors.\nfn main() {{\n    {}\n}}\n", self.run_from(&format!("r#{library}"))),
         )?;
         if krate.package.is_some() {
-            let mut cargo = workshop.cargo_for("build", &folder, krate);
+            let mut cargo = work_folder.cargo_for("build", &folder, krate);
             cargo
                 .args(["--bin", krate.binary.as_ref().unwrap_or(&self.name)])
                 .args(is_release.then_some("--release"))
                 .env("CARGO_PROFILE_DEV_OVERFLOW_CHECKS", checks);
-            let program = workshop
+            let program = work_folder
                 .messages(&mut cargo, "the driver")?
                 .iter()
                 .rev()
                 .find_map(|message| message["executable"].as_str().map(PathBuf::from));
             return Ok((program.ok_or("Cargo has built no driver")?, &self.name));
         }
-        let program = workshop.folder.join("bin").join(&self.name);
-        let compiled = workshop.folder.join("bin/libgca_subject.rlib");
-        workshop.build_runtime(copy, Store::Driver)?;
-        let mut rustc = workshop.rustc(&krate.root, krate.edition, &krate.features(), &compiled);
+        let program = work_folder.folder.join("bin").join(&self.name);
+        let compiled = work_folder.folder.join("bin/libgca_subject.rlib");
+        work_folder.build_runtime(copy, Store::Driver)?;
+        let mut rustc = work_folder.rustc(&krate.root, krate.edition, &krate.features(), &compiled);
         built(
             rustc
                 .args(["--crate-type=rlib", "--crate-name=gca_subject", &format!("-Coverflow-checks={checks}")])
                 .args(is_release.then_some("-O")),
             "the driver",
         )?;
-        built(workshop.rustc(&main, 2021, &[], &program).args(["--extern", library]), "the driver")
+        built(work_folder.rustc(&main, 2021, &[], &program).args(["--extern", library]), "the driver")
             .map(|()| (program, self.name.as_str()))
     }
 }
@@ -297,17 +297,17 @@ pub fn failure(place: &str, status: Option<std::process::ExitStatus>, errors: &P
 }
 
 pub fn run(
-    workshop: &Workshop,
+    work_folder: &WorkFolder,
     (program, name): &(PathBuf, &str),
     copy: &Copy,
     script: &Script,
     timeout: Duration,
 ) -> Result<Run, Error> {
-    let [bytes, progress, errors] = ["script", "progress", "errors"].map(|file| workshop.folder.join(file));
+    let [bytes, progress, errors] = ["script", "progress", "errors"].map(|file| work_folder.folder.join(file));
     let done = || std::fs::metadata(&progress).map_or(0, |file| file.len());
     let watch = || {
         std::fs::write(&bytes, &script.bytes).and_then(|()| std::fs::write(&progress, ""))?;
-        let mut command = workshop.command(program, &base_of(&copy.path));
+        let mut command = work_folder.command(program, &base_of(&copy.path));
         command
             .arg(name)
             .args([&bytes, &progress])

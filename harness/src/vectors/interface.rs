@@ -322,16 +322,16 @@ impl Interface {
     pub fn of(program: &Program, harness: &Harness) -> Result<Self, InputError> {
         let schedule = &harness.schedule;
         let listed = harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect();
-        let (is_state_made, slots, state, candidates) = Default::default();
+
         let mut builder = Builder {
             program,
             schedule,
             references: References::of(program),
-            is_state_made,
-            slots,
-            state,
+            is_state_made: Default::default(),
+            slots: Default::default(),
+            state: Default::default(),
             listed,
-            candidates,
+            candidates: Default::default(),
         };
         let mut call = |id: FunctionId| builder.call(id).map_err(|message| harness.place.error(message));
         // A derived `default` has no place in the source. It is how the state is made anyway.

@@ -27,16 +27,29 @@ pub fn zeros(ports: &[Port]) -> Vec<Value> {
     ports.iter().map(|port| Value::zero(&port.ty)).collect()
 }
 
-/// Each scalar with its port, its index among the port's leaves, its name and its type.
-pub fn leaves(ports: &[Port]) -> Vec<(usize, usize, String, Type)> {
+/// One scalar of a port, which may be a bus or an array.
+pub struct Leaf {
+    pub port: usize,
+    /// Among the leaves of its port.
+    pub position: usize,
+    pub name: String,
+    pub ty: Type,
+}
+
+pub fn leaves(ports: &[Port]) -> Vec<Leaf> {
     let of_port = |(index, port): (usize, &Port)| {
-        port.ty.leaves(&port.name).into_iter().enumerate().map(move |(leaf, (name, ty))| (index, leaf, name, ty))
+        port.ty.leaves(&port.name).into_iter().enumerate().map(move |(position, (name, ty))| Leaf {
+            port: index,
+            position,
+            name,
+            ty,
+        })
     };
     ports.iter().enumerate().flat_map(of_port).collect()
 }
 
 pub fn names(group: &str, ports: &[Port]) -> Names {
-    Names::new(leaves(ports).into_iter().map(|(.., name, _)| (format!("{group}.{name}"), true)).collect())
+    Names::new(leaves(ports).into_iter().map(|Leaf { name, .. }| (format!("{group}.{name}"), true)).collect())
 }
 
 pub fn expected(ty: &Type) -> String {
@@ -102,10 +115,10 @@ impl Stimulus {
         let mut inputs = zeros(&system.inputs);
         let mut changes = Vec::new();
         for step in steps {
-            for (signal, (port, leaf, _, ty)) in leaves.iter().enumerate() {
+            for (signal, Leaf { port, position, ty, .. }) in leaves.iter().enumerate() {
                 let (column, sample) = binding.sample(signal, step)?;
                 let value = value_in(&sample.cell, column.origin.has_decimal_commas, ty);
-                *inputs[*port].leaf_mut(*leaf) =
+                *inputs[*port].leaf_mut(*position) =
                     value.map_err(|cause| column.bad_cell(sample, &expected(ty), cause))?;
             }
             changes.push((step, inputs.clone()));
@@ -151,7 +164,7 @@ pub fn output_columns(system: &System) -> Vec<String> {
     let is_taken = |name: &str| inputs.may_name_signal(name) || super::layouts::is_reserved_heading(name);
     leaves(&system.outputs)
         .into_iter()
-        .map(|(.., name, _)| if is_taken(&name) { format!("outputs.{name}") } else { name })
+        .map(|Leaf { name, .. }| if is_taken(&name) { format!("outputs.{name}") } else { name })
         .collect()
 }
 
@@ -170,7 +183,7 @@ impl Recorder {
         let header = is_numbered
             .then(|| "step".to_owned())
             .into_iter()
-            .chain(leaves(&system.inputs).into_iter().map(|(.., name, _)| name));
+            .chain(leaves(&system.inputs).into_iter().map(|Leaf { name, .. }| name));
         let mut recorder = Recorder { table: csv::Writer::from_writer(Vec::new()), is_numbered, steps: 0 };
         recorder.write(header.chain(outputs));
         recorder

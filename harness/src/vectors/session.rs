@@ -1,7 +1,7 @@
 //! Talks to a running driver, which answers each step with its outputs and the counters that have grown.
 
 use super::script::Script;
-use crate::workshop::Workshop;
+use crate::work_folder::WorkFolder;
 use gca_base::Error;
 use std::io::{BufReader, Read, Write};
 use std::path::PathBuf;
@@ -14,7 +14,7 @@ use std::net::TcpStream as Socket;
 use std::os::unix::net::UnixStream as Socket;
 
 pub struct Program<'a> {
-    pub workshop: &'a Workshop,
+    pub work_folder: &'a WorkFolder,
     pub path: PathBuf,
     pub name: String,
     /// Among the user's own.
@@ -49,14 +49,14 @@ impl Program<'_> {
     pub fn start(&self, is_eager: bool) -> Result<Session<'_>, Error> {
         let start = || {
             let (socket, theirs) = socket_pair()?;
-            let mut command = self.workshop.command(&self.path, &self.folder);
+            let mut command = self.work_folder.command(&self.path, &self.folder);
             command
                 .args([self.name.as_str(), "serve", if is_eager { "eagerly" } else { "in bulk" }])
                 .env("RUST_BACKTRACE", "0");
             command
                 .stdin(theirs)
                 .stdout(Stdio::null())
-                .stderr(std::fs::File::create(self.workshop.folder.join("errors"))?);
+                .stderr(std::fs::File::create(self.work_folder.folder.join("errors"))?);
             socket.set_read_timeout(Some(self.timeout))?;
             Ok(Session {
                 program: self,
@@ -108,7 +108,7 @@ impl Session<'_> {
                 super::driver::failure(
                     &place(),
                     status,
-                    &self.program.workshop.folder.join("errors"),
+                    &self.program.work_folder.folder.join("errors"),
                     self.program.timeout,
                 )
             })

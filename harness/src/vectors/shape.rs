@@ -81,7 +81,9 @@ impl<'a> Inputs<'a> {
             Action::Set(_, assignments) => return self.assigned(assignments),
             Action::Show(_) => return self.assigned(&[]),
         };
-        let [mut made, mut assigned, mut read]: [Vec<Shape>; 3] = Default::default();
+        let mut made: Vec<Shape> = Vec::new();
+        let mut assigned: Vec<Shape> = Vec::new();
+        let mut read: Vec<Shape> = Vec::new();
         for argument in arguments {
             match argument {
                 Argument::Read(value) => read.push(self.shape(value, 0)?),

@@ -38,13 +38,20 @@ pub struct Objectives {
 
 pub struct Profile {
     pub sil: Option<u8>,
-    /// Every rule, with its level and its limit.
-    pub rules: Vec<(&'static Rule, Level, Option<u64>)>,
+    /// Every rule has one.
+    pub rules: Vec<RuleSetting>,
+}
+
+#[derive(Clone, Copy)]
+pub struct RuleSetting {
+    pub rule: &'static Rule,
+    pub level: Level,
+    pub limit: Option<u64>,
 }
 
 impl Profile {
     pub fn level(&self, id: &str) -> Level {
-        self.rules.iter().find(|&&(rule, _, _)| rule.id == id).map_or(Level::Off, |&(_, level, _)| level)
+        self.rules.iter().find(|setting| setting.rule.id == id).map_or(Level::Off, |setting| setting.level)
     }
 }
 
@@ -84,15 +91,15 @@ impl Config {
         let setting = |rule: &'static Rule| {
             let is_mandatory = rule.mandatory_from.is_some() && rule.mandatory_from <= sil;
             let usual = if is_mandatory { Level::Mandatory } else { Level::Advisory };
-            (
+            RuleSetting {
                 rule,
-                stated.levels.get(rule.id).copied().unwrap_or(usual),
-                stated.limits.get(rule.id).copied().or(rule.limit),
-            )
+                level: stated.levels.get(rule.id).copied().unwrap_or(usual),
+                limit: stated.limits.get(rule.id).copied().or(rule.limit),
+            }
         };
-        let mut rules: Vec<(&Rule, Level, Option<u64>)> = ALL.iter().map(setting).collect();
-        let strictest = rules.iter().map(|&(_, level, _)| level).max().unwrap_or(Level::Off);
-        rules.iter_mut().filter(|(rule, _, _)| rule.id == UNSEEN_CODE).for_each(|(_, level, _)| *level = strictest);
+        let mut rules: Vec<RuleSetting> = ALL.iter().map(setting).collect();
+        let strictest = rules.iter().map(|setting| setting.level).max().unwrap_or(Level::Off);
+        rules.iter_mut().filter(|setting| setting.rule.id == UNSEEN_CODE).for_each(|setting| setting.level = strictest);
         Profile { sil, rules }
     }
 

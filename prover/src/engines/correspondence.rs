@@ -1,10 +1,10 @@
 //! Finds latches that always agree: van Eijk, "Sequential Equivalence Checking Based on Structural Similarities" (2000).
 
-use super::encodings::{self, Encoding, History};
+use super::encodings::{self, Encoding};
 use super::guards::{Guards, Snapshot};
 use super::sweeping::{Signatures, Sweeper};
-use super::{Answer, Budget, Circuit, Effort, Latch};
-use crate::logic::{Bit, Solver};
+use super::{Answer, Budget, Circuit, Effort};
+use crate::logic::Bit;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 

@@ -1,8 +1,7 @@
 //! Looks for a wait that never ends, as a loop of states: with decision diagrams, or else as in Biere, Artho and
 //! Schuppan, "Liveness Checking as Safety Checking" (2002).
 
-use super::circuit::Cone;
-use super::correspondence::{self, Agreement};
+use super::correspondence::{self};
 use super::diagrams::{self, Aim};
 use super::{Answer, Budget, Circuit, Effort, Latch, check, narrowing};
 use crate::logic::Bit;

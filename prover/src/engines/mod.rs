@@ -19,8 +19,6 @@ pub use circuit::{Circuit, Counter, Latch, Trace};
 pub(crate) use lasso::find_loop;
 
 use crate::logic::Bit;
-use circuit::Cone;
-use correspondence::Agreement;
 use diagrams::Aim;
 use pdr::Pdr;
 use std::borrow::Cow;

@@ -173,7 +173,8 @@ impl<'a> Sweeper<'a> {
                 nearest.extend([a.gate(), b.gate()].into_iter().filter(|&near| seen.insert(near)));
             }
         }
-        let (mut window, mut copies): (Solver, FxHashMap<usize, Bit>) = Default::default();
+        let mut window = Solver::default();
+        let mut copies: FxHashMap<usize, Bit> = FxHashMap::default();
         nearest.sort_unstable();
         for gate in nearest {
             let copy = |operand: Bit| Some(copies.get(&operand.gate())?.inverted_if(operand.is_inverted()));

@@ -17,7 +17,7 @@ const CONFLICTS_OF_A_BIT: u64 = 200;
 
 /// A counter that moves by this much in each step, from this value on.
 #[derive(Clone, Copy, PartialEq)]
-struct Pace {
+struct Rate {
     step: i128,
     start: i128,
 }
@@ -33,25 +33,25 @@ fn extreme(solver: &mut Solver, bad: Bit, word: &[Bit], is_greatest: bool) -> u1
     })
 }
 
-fn paces(solver: &mut Solver, bad: Bit, counter: &Counter) -> Vec<Pace> {
-    let mut all: Vec<Pace> = Vec::new();
+fn paces(solver: &mut Solver, bad: Bit, counter: &Counter) -> Vec<Rate> {
+    let mut all: Vec<Rate> = Vec::new();
     for ((word, is_down), is_greatest) in counter.steps.iter().take(2).flat_map(|step| [(step, false), (step, true)]) {
         let step = Some(extreme(solver, bad, word, is_greatest)).filter(|size| (1..LONGEST_STEP).contains(size));
         let start = if *is_down { counter.starts.last() } else { counter.starts.first() };
-        let pace = |(step, &start): (u128, &u128)| Pace {
+        let rate = |(step, &start): (u128, &u128)| Rate {
             step: if *is_down { -(step as i128) } else { step as i128 },
             start: start as i128,
         };
-        all.extend(step.zip(start).map(pace).filter(|pace| !all.contains(pace)));
+        all.extend(step.zip(start).map(rate).filter(|rate| !all.contains(rate)));
     }
     all
 }
 
 /// `words` are those of the two counters.
-fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) -> Vec<Term> {
+fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Rate); 2]) -> Vec<Term> {
     let mut all: Vec<Term> = Vec::new();
-    for (word, (counter, pace)) in words.into_iter().zip(pair) {
-        let step = pace.step.unsigned_abs();
+    for (word, (counter, rate)) in words.into_iter().zip(pair) {
+        let step = rate.step.unsigned_abs();
         let limits = counter.limits.iter().take(MOST_LIMITS).chain(&counter.starts);
         let near: BTreeSet<u128> = limits
             .flat_map(|&limit| {
@@ -68,10 +68,10 @@ fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) 
     let width = words[0].width.max(words[1].width).max(8) + unit.ilog2() as u8 + 3;
     let [ahead, behind] = [0, 1].map(|index| {
         let wide = terms.resize(words[index], false, width);
-        let pace = pair[index].1;
-        let start = wide.like(pace.start as u128);
-        let factor = wide.like((unit / pace.step).unsigned_abs());
-        let way = if pace.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
+        let rate = pair[index].1;
+        let start = wide.like(rate.start as u128);
+        let factor = wide.like((unit / rate.step).unsigned_abs());
+        let way = if rate.step > 0 { terms.binary(Op::Sub, wide, start) } else { terms.binary(Op::Sub, start, wide) };
         terms.binary(Op::Mul, way, factor)
     });
     let lead = terms.binary(Op::Sub, ahead, behind);
@@ -80,10 +80,11 @@ fn predicates(terms: &mut Terms, words: [Term; 2], pair: [(&Counter, Pace); 2]) 
 }
 
 /// A circuit that can do all that this one can, with its signal. The other counters may be anything in it.
-fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Counter, Pace); 2]) -> (Circuit, Bit) {
+fn abstracted(circuit: &Circuit, bad: Bit, counters: &[&Counter], pair: [(&Counter, Rate); 2]) -> (Circuit, Bit) {
     let mut result = circuit.without(counters.iter().copied());
     let of = |gates: &mut Gates, bit_of: fn(&Latch) -> Bit| -> Vec<Bit> {
-        let (mut terms, mut blaster): (Terms, Blaster) = Default::default();
+        let mut terms = Terms::default();
+        let mut blaster = Blaster::default();
         let words = pair
             .map(|(counter, _)| blaster.adopt(&mut terms, &counter.latches.iter().map(bit_of).collect::<Vec<Bit>>()));
         predicates(&mut terms, words, pair).into_iter().map(|predicate| blaster.bit(&terms, gates, predicate)).collect()
@@ -111,12 +112,12 @@ pub(super) fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Inst
     let counters = circuit.counters_behind(bad);
     let mut solver = Solver::new(circuit.gates.clone(), Some(deadline));
     let mut effort = Effort::default();
-    let paces: Vec<Vec<(&Counter, Pace)>> = counters
+    let paces: Vec<Vec<(&Counter, Rate)>> = counters
         .iter()
-        .map(|&counter| paces(&mut solver, bad, counter).into_iter().map(|pace| (counter, pace)).collect())
+        .map(|&counter| paces(&mut solver, bad, counter).into_iter().map(|rate| (counter, rate)).collect())
         .collect();
     let Some((last, others)) = paces.split_first() else { return (None, effort) };
-    let pairs: Vec<[(&Counter, Pace); 2]> =
+    let pairs: Vec<[(&Counter, Rate); 2]> =
         last.iter().flat_map(|&first| others.iter().flatten().map(move |&second| [first, second])).collect();
     for (done, &pair) in pairs.iter().enumerate() {
         let (circuit, bad) = abstracted(circuit, bad, &counters, pair);

@@ -1,6 +1,6 @@
 //! Makes up values and calls, with a taste for the edges of types and for the constants in the code.
 
-use super::{Action, Argument, Callers, Component, Deed, Sequence, made_by, referent};
+use super::{Action, Argument, Callers, Component, Operation, Sequence, made_by, referent};
 use crate::logic::{Term, float_of};
 use crate::machine::{Machine, Value, tag_width};
 use fastrand::Rng;
@@ -202,7 +202,7 @@ impl<'a> Guesser<'a> {
             .collect();
         match self.pick(&makers) {
             Some(maker) if depth < 3 => self.call(sequence, maker, None, depth + 1)?,
-            _ => sequence.actions.push(Action { deed: Deed::Make(ty, self.value(ty, 0)?), times: 1 }),
+            _ => sequence.actions.push(Action { operation: Operation::Make(ty, self.value(ty, 0)?), times: 1 }),
         }
         let index = sequence.actions.len() - 1;
         let rounds = if depth == 0 { self.random.usize(..3) } else { 0 };
@@ -227,9 +227,9 @@ impl<'a> Guesser<'a> {
             _ => Vec::new(),
         };
         let added = match self.pick(&fields).filter(|_| methods.is_empty() || self.random.bool()) {
-            Some((field, ty)) => self
-                .value(ty, 1)
-                .map(|value| sequence.actions.push(Action { deed: Deed::Set(index, field, value), times: 1 })),
+            Some((field, ty)) => self.value(ty, 1).map(|value| {
+                sequence.actions.push(Action { operation: Operation::Set(index, field, value), times: 1 })
+            }),
             None => self.pick(&methods).and_then(|function| self.call(sequence, function, Some(index), 1)),
         };
         sequence.actions.truncate(if added.is_some() { usize::MAX } else { before });
@@ -279,7 +279,7 @@ impl<'a> Guesser<'a> {
         let remembers = arguments.iter().any(|argument| matches!(argument, Argument::Result(_)))
             || program.globals.iter().any(|global| global.mutable || program.holds_cell(global.ty));
         let times = if moves || !remembers || depth > 1 { 1 } else { self.pick(&TIMES)? };
-        sequence.actions.push(Action { deed: Deed::Call(function, arguments, written), times });
+        sequence.actions.push(Action { operation: Operation::Call(function, arguments, written), times });
         Some(())
     }
 
@@ -320,8 +320,8 @@ impl<'a> Guesser<'a> {
         let is_lent = |(argument, &ty): (&Argument, &TypeId)| {
             matches!(argument, Argument::Result(_)).then(|| referent(self.program, ty) != ty)
         };
-        let can_repeat = match &action.deed {
-            Deed::Call(function, arguments, _) => arguments
+        let can_repeat = match &action.operation {
+            Operation::Call(function, arguments, _) => arguments
                 .iter()
                 .zip(&self.program[*function].locals[1..])
                 .filter_map(is_lent)

@@ -34,7 +34,7 @@ pub enum Argument {
 }
 
 #[derive(Clone, PartialEq)]
-pub enum Deed {
+pub enum Operation {
     /// With a value to write through the `&mut` that it returns.
     Call(FunctionId, Vec<Argument>, Option<Value>),
     /// A public field of what an earlier call has returned.
@@ -45,7 +45,7 @@ pub enum Deed {
 
 #[derive(Clone, PartialEq)]
 pub struct Action {
-    pub deed: Deed,
+    pub operation: Operation,
     pub times: u64,
 }
 
@@ -72,27 +72,28 @@ pub fn referent(program: &Program, ty: TypeId) -> TypeId {
     if let Type::Reference { pointee, .. } = program[ty] { pointee } else { ty }
 }
 
-impl Deed {
+impl Operation {
     pub fn arguments(&self) -> &[Argument] {
-        if let Deed::Call(_, all, _) = self { all } else { &[] }
+        if let Operation::Call(_, all, _) = self { all } else { &[] }
     }
 
     fn uses(&self, index: usize) -> bool {
-        matches!(self, Deed::Set(target, ..) if *target == index) || self.arguments().contains(&Argument::Result(index))
+        matches!(self, Operation::Set(target, ..) if *target == index)
+            || self.arguments().contains(&Argument::Result(index))
     }
 }
 
 impl Sequence {
     fn type_of(&self, program: &Program, index: usize) -> TypeId {
-        match self.actions[index].deed {
-            Deed::Call(function, ..) => made_by(program, function).0,
-            Deed::Make(ty, _) => ty,
-            Deed::Set(target, ..) => self.type_of(program, target),
+        match self.actions[index].operation {
+            Operation::Call(function, ..) => made_by(program, function).0,
+            Operation::Make(ty, _) => ty,
+            Operation::Set(target, ..) => self.type_of(program, target),
         }
     }
 
     fn is_used(&self, index: usize) -> bool {
-        self.actions.iter().any(|action| action.deed.uses(index))
+        self.actions.iter().any(|action| action.operation.uses(index))
     }
 
     pub fn calls(&self) -> u64 {
@@ -104,8 +105,8 @@ impl Sequence {
         let types: Vec<TypeId> = (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
         let mut all: Vec<(&mut Value, TypeId)> = Vec::new();
         for action in &mut self.actions {
-            match &mut action.deed {
-                Deed::Call(function, arguments, written) => {
+            match &mut action.operation {
+                Operation::Call(function, arguments, written) => {
                     let (result, parameters) =
                         program[*function].locals.split_first().expect("a function has a result");
                     all.extend(arguments.iter_mut().zip(parameters).filter_map(|(argument, &ty)| {
@@ -113,8 +114,8 @@ impl Sequence {
                     }));
                     all.extend(written.as_mut().map(|value| (value, referent(program, *result))));
                 }
-                Deed::Set(index, field, value) => all.push((value, program[types[*index]].parts()[*field])),
-                Deed::Make(ty, value) => all.push((value, *ty)),
+                Operation::Set(index, field, value) => all.push((value, program[types[*index]].parts()[*field])),
+                Operation::Make(ty, value) => all.push((value, *ty)),
             }
         }
         all
@@ -128,8 +129,8 @@ impl Sequence {
             .for_each(|(value, ty)| *value = guessing::confined_within(machine, value, ty));
         let types: Vec<TypeId> = (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
         for action in &mut self.actions {
-            match &mut action.deed {
-                Deed::Call(function, arguments, _) => {
+            match &mut action.operation {
+                Operation::Call(function, arguments, _) => {
                     for (index, argument) in arguments.iter_mut().enumerate() {
                         if let Argument::Made(value) = argument {
                             *value = machine.confined(
@@ -139,7 +140,7 @@ impl Sequence {
                         }
                     }
                 }
-                Deed::Set(index, field, value) => {
+                Operation::Set(index, field, value) => {
                     let whole = Value::parts([vec![Value::Absent; *field], vec![value.clone()]].concat());
                     *value = machine
                         .confined(whole, gca_ir::Holder::Type(types[*index]))
@@ -147,22 +148,28 @@ impl Sequence {
                         .cloned()
                         .unwrap_or_default();
                 }
-                Deed::Make(..) => {}
+                Operation::Make(..) => {}
             }
         }
     }
 
-    fn perform(&self, deed: &Deed, kept: &[Outer], machine: &mut Machine<'_>, state: &mut State) -> Result<Value> {
+    fn perform(
+        &self,
+        operation: &Operation,
+        kept: &[Outer],
+        machine: &mut Machine<'_>,
+        state: &mut State,
+    ) -> Result<Value> {
         let program = machine.program;
-        match deed {
-            Deed::Make(_, value) => Ok(state.place(value)),
-            Deed::Set(index, field, value) => {
+        match operation {
+            Operation::Make(_, value) => Ok(state.place(value)),
+            Operation::Set(index, field, value) => {
                 let value = state.place(value);
                 *state.outer.get_mut(&kept[*index]).and_then(|whole| whole.part_mut(*field)).ok_or(Halt::Ended)? =
                     value;
                 Ok(Value::Absent)
             }
-            Deed::Call(function, arguments, written) => {
+            Operation::Call(function, arguments, written) => {
                 let argument = |(argument, &ty): (&Argument, &TypeId)| match argument {
                     Argument::Made(value) => state.place(value),
                     Argument::Result(index) if referent(program, ty) != ty => Value::pointer(Root::Outer(kept[*index])),
@@ -181,12 +188,15 @@ impl Sequence {
 
     /// Gives the action and the round in which it has ended, if it has not run to its end.
     fn run(&self, machine: &mut Machine<'_>) -> Option<(usize, u64)> {
-        let (mut state, mut kept): (State, Vec<Outer>) = Default::default();
-        for (index, Action { deed, times }) in self.actions.iter().enumerate() {
+        let mut state = State::default();
+        let mut kept: Vec<Outer> = Vec::new();
+        for (index, Action { operation, times }) in self.actions.iter().enumerate() {
             let mut result = Value::Absent;
             let places = state.outer.len();
             for round in 0..*times {
-                let Ok(returned) = self.perform(deed, &kept, machine, &mut state) else { return Some((index, round)) };
+                let Ok(returned) = self.perform(operation, &kept, machine, &mut state) else {
+                    return Some((index, round));
+                };
                 result = returned;
                 // What one round was lent would otherwise pile up.
                 if round + 1 < *times && state.outer.len() > places + 64 {
@@ -195,7 +205,8 @@ impl Sequence {
                     });
                 }
             }
-            if let (&Deed::Call(function, ..), Value::Enum(tag, payloads), true) = (deed, &result, self.is_used(index))
+            if let (&Operation::Call(function, ..), Value::Enum(tag, payloads), true) =
+                (operation, &result, self.is_used(index))
                 && let Some(variant) = made_by(machine.program, function).1
             {
                 let is_made = machine.terms.equal(*tag, tag.like(variant as u128));

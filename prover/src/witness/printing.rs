@@ -1,6 +1,6 @@
 //! A sequence as Rust, and as the rows of a vector.
 
-use super::{Argument, Deed, Sequence, made_by, referent};
+use super::{Argument, Operation, Sequence, made_by, referent};
 use crate::logic::{Term, float_of};
 use crate::machine::Value;
 use gca_ir::*;
@@ -147,9 +147,9 @@ impl Sequence {
     fn statement(&self, program: &Program, index: usize) -> Option<String> {
         let action = &self.actions[index];
         let is_used = self.is_used(index);
-        let text = match &action.deed {
-            Deed::Make(ty, value) => literal(program, value, *ty)?,
-            Deed::Set(earlier, field, value) => {
+        let text = match &action.operation {
+            Operation::Make(ty, value) => literal(program, value, *ty)?,
+            Operation::Set(earlier, field, value) => {
                 let Type::Record(record) = &program[self.type_of(program, *earlier)] else { return None };
                 return Some(format!(
                     "value_{earlier}.{} = {};",
@@ -157,7 +157,7 @@ impl Sequence {
                     literal(program, value, record.fields[*field].ty)?
                 ));
             }
-            Deed::Call(function, arguments, written) => {
+            Operation::Call(function, arguments, written) => {
                 let argument = |(argument, &ty): (&Argument, &TypeId)| match (argument, &program[ty]) {
                     (Argument::Made(value), _) => literal(program, value, ty),
                     (Argument::Result(earlier), Type::Reference { mutable, .. }) => {
@@ -179,7 +179,7 @@ impl Sequence {
                 }
             }
         };
-        let is_unit = matches!(action.deed, Deed::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
+        let is_unit = matches!(action.operation, Operation::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
         Some(match (is_used, action.times, if is_unit { "" } else { "let _ = " }) {
             (true, 1, _) => format!("let mut value_{index} = {text};"),
             (true, times, _) => {
@@ -221,9 +221,9 @@ impl Sequence {
     }
 
     pub fn functions(&self) -> impl DoubleEndedIterator<Item = FunctionId> {
-        self.actions
-            .iter()
-            .filter_map(|action| if let Deed::Call(function, ..) = action.deed { Some(function) } else { None })
+        self.actions.iter().filter_map(|action| {
+            if let Operation::Call(function, ..) = action.operation { Some(function) } else { None }
+        })
     }
 
     /// `None` unless it sets a value up and then calls only one function, with arguments that a table can hold.
@@ -232,7 +232,9 @@ impl Sequence {
         let mut of_start = Vec::new();
         let mut rows: Vec<(u64, Cells)> = Vec::new();
         for (index, action) in self.actions.iter().enumerate() {
-            let (Deed::Call(function, arguments, None), mut row) = (&action.deed, Vec::new()) else { return None };
+            let (Operation::Call(function, arguments, None), mut row) = (&action.operation, Vec::new()) else {
+                return None;
+            };
             for ((argument, &ty), name) in
                 arguments.iter().zip(&program[*function].locals[1..]).zip(program[*function].parameter_names)
             {

@@ -1,7 +1,7 @@
 //! Makes a failing sequence short and its values plain.
 
 use super::search::Runner;
-use super::{Argument, Deed, Sequence, referent};
+use super::{Argument, Operation, Sequence, referent};
 use crate::logic::{Term, float_of};
 use crate::machine::{Check, Value};
 use gca_ir::{Length, Program, Type, TypeId};
@@ -87,14 +87,14 @@ fn without(sequence: &Sequence, index: usize) -> Sequence {
     rest.actions.remove(index);
     let shift = |action: &mut usize| *action -= usize::from(*action > index);
     for action in &mut rest.actions {
-        match &mut action.deed {
-            Deed::Call(_, arguments, _) => arguments.iter_mut().for_each(|argument| {
+        match &mut action.operation {
+            Operation::Call(_, arguments, _) => arguments.iter_mut().for_each(|argument| {
                 if let Argument::Result(earlier) = argument {
                     shift(earlier)
                 }
             }),
-            Deed::Set(earlier, ..) => shift(earlier),
-            Deed::Make(..) => {}
+            Operation::Set(earlier, ..) => shift(earlier),
+            Operation::Make(..) => {}
         }
     }
     rest

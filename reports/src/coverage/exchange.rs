@@ -4,7 +4,7 @@ use askama::Template;
 use gca_base::printable;
 use gca_evidence::coverage::*;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 fn on_one_line(text: &str) -> String {
     printable(text).replace('\n', "\\n")

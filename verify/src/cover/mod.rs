@@ -11,7 +11,7 @@ use gca_evidence::{REPORT_FORMAT, TOOL};
 use gca_frontend::Options;
 use gca_harness::copy::{self, Copy, Probes, Subject};
 use gca_harness::vectors::Selection;
-use gca_harness::workshop::Workshop;
+use gca_harness::work_folder::WorkFolder;
 use gca_instrument::{ConstFunctions, Counts, Criterion, Judge, Judged, Level, Saved, Settings};
 use gca_project::config::{self, Config};
 use gca_project::source::Source;
@@ -66,7 +66,7 @@ impl Request {
         Ok((has_vectors || self.adds_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
     }
 
-    fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<Workshop>), Error> {
+    fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<WorkFolder>), Error> {
         let source = &self.source;
         let (runs_vectors, runs_tests) = self.choose_runs(config)?;
         let saved: Vec<Saved> = self.counts.iter().map(|path| Saved::read(path)).collect::<Result<_, _>>()?;
@@ -80,8 +80,8 @@ impl Request {
         thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
 
         let subject = Subject::read(&source.path, options, self.command.is_empty() && saved.is_empty())?;
-        let workshop =
-            runs_anything.then(|| Workshop::new(self.work.as_deref(), &subject.path, options)).transpose()?;
+        let work_folder =
+            runs_anything.then(|| WorkFolder::new(self.work.as_deref(), &subject.path, options)).transpose()?;
 
         let mut copy = subject.instrument(&settings)?;
         let mut measured = Measured::default();
@@ -95,7 +95,7 @@ impl Request {
                 detail: "counts read".to_owned(),
             });
         }
-        if let Some(workshop) = &workshop {
+        if let Some(work_folder) = &work_folder {
             if runs_vectors || runs_tests {
                 measured.warnings.extend(copy::host_notes(&copy.instrumented.sources.crates, runs_vectors));
             }
@@ -104,14 +104,14 @@ impl Request {
                 .then(|| vectors::prepare(&self.vectors, source, config, options, &mut measured))
                 .transpose()?;
             if runs_tests {
-                measured.runs.extend(tests::run_tests(workshop, &mut copy, &mut measured.counts)?);
+                measured.runs.extend(tests::run_tests(work_folder, &mut copy, &mut measured.counts)?);
             }
             if !self.command.is_empty() {
-                measured.runs.push(tests::run_command(workshop, &mut copy, &self.command, &mut measured.counts)?);
+                measured.runs.push(tests::run_command(work_folder, &mut copy, &self.command, &mut measured.counts)?);
             }
-            prepared.map_or(Ok(()), |prepared| prepared.run(config, workshop, &mut copy, &mut measured))?;
+            prepared.map_or(Ok(()), |prepared| prepared.run(config, work_folder, &mut copy, &mut measured))?;
         }
-        Ok((copy, measured, workshop))
+        Ok((copy, measured, work_folder))
     }
 }
 
@@ -140,7 +140,8 @@ pub fn coverage_of(
 pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, Error> {
     let source = &request.source;
     let mut options = source.options(config);
-    let (copy, Measured { counts, mut runs, mut warnings, inputs }, _workshop) = request.measure(config, &options)?;
+    let (copy, Measured { counts, mut runs, mut warnings, inputs }, _work_folder) =
+        request.measure(config, &options)?;
     if let Some(last) = runs.last_mut().filter(|_| counts.is_empty()) {
         if !last.passed && !request.command.is_empty() {
             return Err(Error::input(format!("`{}` {} before any measured code ran", last.name, last.detail)));

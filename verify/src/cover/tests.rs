@@ -4,20 +4,20 @@ use gca_base::Error;
 use gca_base::paths::{base_of, relative};
 use gca_evidence::coverage::Run;
 use gca_harness::copy::Copy;
-use gca_harness::workshop::{Workshop, built, cargo_runs, status_of};
+use gca_harness::work_folder::{WorkFolder, built, cargo_runs, status_of};
 use gca_instrument::Counts;
 use gca_instrument::runtime::Store;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
 
-fn install(workshop: &Workshop, copy: &mut Copy) -> Result<Store, Error> {
+fn install(work_folder: &WorkFolder, copy: &mut Copy) -> Result<Store, Error> {
     let store = if copy.instrumented.survey.has_panic_handler { Store::Files } else { Store::Threads };
-    workshop.install(copy, store).map(|()| store)
+    work_folder.install(copy, store).map(|()| store)
 }
 
 fn measure(
-    workshop: &Workshop,
+    work_folder: &WorkFolder,
     copy: &Copy,
     name: String,
     command: &mut Command,
@@ -35,7 +35,7 @@ fn measure(
         "" => format!("{name} (unnamed threads)"),
         named => named.to_owned(),
     };
-    workshop.collect(copy, counts, test)?;
+    work_folder.collect(copy, counts, test)?;
     Ok(Run {
         detail: if status.success() { "passed".to_owned() } else { format!("ended with {status}") },
         name,
@@ -43,33 +43,33 @@ fn measure(
     })
 }
 
-pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, Error> {
-    let store = install(workshop, copy)?;
+pub fn run_tests(work_folder: &WorkFolder, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, Error> {
+    let store = install(work_folder, copy)?;
     let mut runs = Vec::new();
     let crates = &copy.instrumented.sources.crates;
     for folder in cargo_runs(crates) {
-        built(workshop.cargo("test", &folder).arg("--no-run"), "the instrumented copy")?;
+        built(work_folder.cargo("test", &folder).arg("--no-run"), "the instrumented copy")?;
         runs.push(measure(
-            workshop,
+            work_folder,
             copy,
             "cargo test".to_owned(),
-            workshop.cargo("test", &folder).arg("--no-fail-fast"),
+            work_folder.cargo("test", &folder).arg("--no-fail-fast"),
             counts,
         )?);
     }
     for (index, krate) in crates.iter().filter(|krate| krate.package.is_none()).enumerate() {
         if index == 0 {
-            workshop.build_runtime(copy, store)?;
+            work_folder.build_runtime(copy, store)?;
         }
-        let program = workshop.folder.join("bin/tests");
+        let program = work_folder.folder.join("bin/tests");
         let name = relative(&krate.root, &base_of(&copy.path));
-        let mut compile = workshop.rustc(&krate.root, krate.edition, &krate.features(), &program);
+        let mut compile = work_folder.rustc(&krate.root, krate.edition, &krate.features(), &program);
         built(compile.args(["--test", "--crate-name=tests"]), "the instrumented copy")?;
         runs.push(measure(
-            workshop,
+            work_folder,
             copy,
             format!("rustc --test {name}"),
-            &mut workshop.command(&program, &base_of(&krate.root)),
+            &mut work_folder.command(&program, &base_of(&krate.root)),
             counts,
         )?);
     }
@@ -77,13 +77,13 @@ pub fn run_tests(workshop: &Workshop, copy: &mut Copy, counts: &mut Counts) -> R
 }
 
 pub fn run_command(
-    workshop: &Workshop,
+    work_folder: &WorkFolder,
     copy: &mut Copy,
     words: &[OsString],
     counts: &mut Counts,
 ) -> Result<Run, Error> {
-    let store = install(workshop, copy)?;
-    workshop.build_runtime(copy, store)?;
+    let store = install(work_folder, copy)?;
+    work_folder.build_runtime(copy, store)?;
     let crates = &copy.instrumented.sources.crates;
     let top = copy.top();
     let usual = match &Vec::from_iter(cargo_runs(crates))[..] {
@@ -94,11 +94,11 @@ pub fn run_command(
     let here = std::env::current_dir()
         .and_then(|here| here.canonicalize())
         .ok()
-        .filter(|here| is_copied(here) && workshop.tree.map(here).is_dir());
-    let mut command = workshop.command(&words[0], &here.unwrap_or(usual));
-    workshop.wrap_rustc(command.args(&words[1..]), crates.iter().any(|krate| krate.package.is_none()))?;
+        .filter(|here| is_copied(here) && work_folder.tree.map(here).is_dir());
+    let mut command = work_folder.command(&words[0], &here.unwrap_or(usual));
+    work_folder.wrap_rustc(command.args(&words[1..]), crates.iter().any(|krate| krate.package.is_none()))?;
     measure(
-        workshop,
+        work_folder,
         copy,
         words.iter().map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" "),
         &mut command,

@@ -11,7 +11,7 @@ use gca_harness::vectors::columns::{self, Vector};
 use gca_harness::vectors::interface::Interface;
 use gca_harness::vectors::script::{self, Script};
 use gca_harness::vectors::{Selection, driver, files_at, named, shape};
-use gca_harness::workshop::Workshop;
+use gca_harness::work_folder::WorkFolder;
 use gca_instrument::runtime::Store;
 use gca_project::config::{Config, Harness};
 use gca_project::source::Source;
@@ -90,23 +90,23 @@ impl Prepared {
     pub fn run(
         self,
         config: &Config,
-        workshop: &Workshop,
+        work_folder: &WorkFolder,
         copy: &mut Copy,
         measured: &mut Measured,
     ) -> Result<(), Error> {
         let drivers = driver::add(&self.loaded, self.components.iter().map(|component| &component.interface), copy)?;
-        workshop.install(copy, Store::Driver)?;
+        work_folder.install(copy, Store::Driver)?;
         let mut first_run = measured.runs.len();
         for (driver, Component { scripts, .. }) in drivers.iter().zip(&self.components) {
-            let program = driver.build(workshop, copy, self.overflow_wraps, false)?;
+            let program = driver.build(work_folder, copy, self.overflow_wraps, false)?;
             for script in scripts {
-                measured.runs.push(driver::run(workshop, &program, copy, script, self.timeout)?);
-                workshop.collect(copy, &mut measured.counts, |_| script.name.clone())?;
+                measured.runs.push(driver::run(work_folder, &program, copy, script, self.timeout)?);
+                work_folder.collect(copy, &mut measured.counts, |_| script.name.clone())?;
             }
         }
         for Component { scripts, expecting, .. } in self.components {
             let objections = match expecting {
-                Some((code, vectors)) => objections_to_code(config, code, vectors, workshop, copy, self.timeout)?,
+                Some((code, vectors)) => objections_to_code(config, code, vectors, work_folder, copy, self.timeout)?,
                 None => Vec::new(),
             };
             for (run, objection) in measured.runs[first_run..].iter_mut().zip(objections) {

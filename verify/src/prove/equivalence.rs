@@ -1,6 +1,6 @@
 //! Proves that the code gives the reference translation's outputs, or finds the inputs on which they part.
 
-use super::plant::{Plant, supply};
+use super::encoded_step::{EncodedStep, supply};
 use super::translation::{Translation, free_inputs, output_place, scratch_in};
 use super::wires::{Wire, recorded};
 use gca_base::Error;
@@ -27,7 +27,7 @@ pub struct Comparison<'a> {
 
 impl Comparison<'_> {
     /// Which sequences of inputs a proof leaves out.
-    fn reservations(&self, actual: &Plant) -> String {
+    fn reservations(&self, actual: &EncodedStep) -> String {
         let list = |what: &str, names: &[String]| {
             (!names.is_empty())
                 .then(|| format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", ")))
@@ -48,8 +48,8 @@ impl Comparison<'_> {
         let (ports, variables) = free_inputs(&mut terms, self.model);
         let to_reference = supply(&translation.config, &reference, &ports)?;
         let to_code = supply(self.config, self.code, &ports)?;
-        let expected = Plant::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
-        let actual = Plant::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
+        let expected = EncodedStep::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
+        let actual = EncodedStep::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
         let agrees = |signal: &&Signal| {
             let place = signal
                 .place
@@ -111,6 +111,6 @@ impl Comparison<'_> {
                 .to_owned();
         let mut proof = Proof { id: "equivalence".to_owned(), text, result, detail, ..Proof::default() };
         proof.note_effort(effort.depth, effort.conflicts, effort.bytes, start.elapsed());
-        (proof, table, super::plant::assumptions(self.code))
+        (proof, table, super::encoded_step::assumptions(self.code))
     }
 }

@@ -1,10 +1,10 @@
 //! What the analyser knows of a component, as far as a proof may lean on it.
 
 use crate::analysis::{may_leave_a_range, proven_in};
-use gca_analyzer::{Leaves, Outcome, Precision};
+use gca_analyzer::{Leaves, Precision};
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::interface::{Action, Argument, Assignment, STATE};
-use gca_ir::{FunctionId, GlobalId, Origin, Program};
+use gca_ir::{FunctionId, GlobalId, Origin};
 use gca_project::config::Start;
 use gca_prover::machine::Check;
 use std::collections::BTreeSet;
@@ -70,7 +70,7 @@ impl Facts {
             .schedule
             .state
             .filter(|_| !program.environment.has_mission)
-            .and_then(|state| outcome.sightings.state(state));
+            .and_then(|state| outcome.inferred.state(state));
         Facts { proven: proven_in(&outcome), state: state.cloned().unwrap_or_default(), others }
     }
 }

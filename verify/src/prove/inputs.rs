@@ -5,7 +5,7 @@ use gca_base::Error;
 use gca_harness::vectors::names::Names;
 use gca_harness::vectors::outputs::{enum_type, model_type};
 use gca_harness::vectors::shape::{Inputs, Shape};
-use gca_ir::{Program, Type, TypeId};
+use gca_ir::{Type, TypeId};
 use gca_prover::logic::Term;
 use gca_prover::machine::{Machine, Value};
 use std::collections::BTreeMap;

@@ -1,12 +1,12 @@
 //! Proves requirements of a component, and has what other uses of the solver share with that.
 
 mod between;
+mod encoded_step;
 mod environment;
 pub mod equivalence;
 pub mod facts;
 mod inputs;
 pub mod objectives;
-mod plant;
 
 mod requirements;
 mod translation;

@@ -1,8 +1,8 @@
 //! Looks for inputs that meet the coverage objectives that are left, or proves that none do.
 
-use super::plant::{self, Plant, supply};
+use super::encoded_step::{self, EncodedStep, supply};
 use super::translation::free_inputs;
-use super::wires::{Wire, recorded};
+use super::wires::recorded;
 use crate::unreachable::{refuse_unknown_options, run_by_drops};
 use gca_base::Error;
 use gca_base::spelling::quoted;
@@ -14,7 +14,7 @@ use gca_instrument::{Criterion, Judge, Known, Objective};
 use gca_ir::{FunctionId, Program, References, SiteId, Waypoint};
 use gca_project::config::Config;
 use gca_project::source::Source;
-use gca_prover::engines::{Answer, Budget, Trace};
+use gca_prover::engines::{Answer, Budget};
 use gca_prover::logic::{Term, Terms};
 use gca_prover::{Memory, System};
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,7 +22,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Of a search's budget, each objective gets this part, as there are many.
 const SHARE: u64 = 5;
 
-pub struct Quest<'a> {
+pub struct WitnessSearch<'a> {
     pub source: &'a Source,
     pub config: &'a Config,
     pub options: &'a Options,
@@ -56,14 +56,14 @@ fn passing(terms: &mut Terms, passes: &[(SiteId, Term)], sites: &[&Vec<SiteId>])
 }
 
 /// The functions of which the component's steps do not tell the whole story.
-fn beyond_reach(program: &Program, plant: &Plant) -> BTreeSet<&'static str> {
+fn beyond_reach(program: &Program, encoded_step: &EncodedStep) -> BTreeSet<&'static str> {
     let references = References::of(program);
     let mut reached: BTreeSet<FunctionId> = BTreeSet::new();
-    references.reach(&mut reached, plant.others.iter().copied());
+    references.reach(&mut reached, encoded_step.others.iter().copied());
     reached.into_iter().chain(references.recursive()).map(|id| program[id].name).chain(run_by_drops(program)).collect()
 }
 
-impl Quest<'_> {
+impl WitnessSearch<'_> {
     /// Tells the judge what it refutes.
     pub fn pursue(&self, judge: &mut Judge<'_>, criterion: Criterion) -> Result<Found, Error> {
         let objectives = judge.objectives(criterion);
@@ -82,14 +82,14 @@ impl Quest<'_> {
         let (ports, variables) = self.model.map(|system| free_inputs(&mut terms, system)).unwrap_or_default();
         let program = &code.loaded.program;
         let supplied = supply(self.config, &code, &ports)?;
-        let plant = Plant::new(self.config, &code, &supplied, &mut terms, &mut memory)?;
-        let columns = plant.columns(ports, &supplied);
-        let variables = [&variables[..], &plant.variables].concat();
-        let beyond = beyond_reach(program, &plant);
+        let encoded_step = EncodedStep::new(self.config, &code, &supplied, &mut terms, &mut memory)?;
+        let columns = encoded_step.columns(ports, &supplied);
+        let variables = [&variables[..], &encoded_step.variables].concat();
+        let beyond = beyond_reach(program, &encoded_step);
         let mut sites: BTreeMap<&Waypoint, Vec<SiteId>> = BTreeMap::new();
         program.waypoints.iter().for_each(|(waypoint, site)| sites.entry(waypoint).or_default().push(*site));
-        let is_lost = terms.any(plant.gaps.iter().map(|&(when, _)| when));
-        let was_unreal = memory.has_failed_before(&mut terms, plant.is_real);
+        let is_lost = terms.any(encoded_step.gaps.iter().map(|&(when, _)| when));
+        let was_unreal = memory.has_failed_before(&mut terms, encoded_step.is_real);
         let is_lost = terms.unless(is_lost, was_unreal);
         let mut waiting: Vec<(Objective, [Term; 2], bool)> = Vec::new();
         for objective in objectives {
@@ -99,7 +99,7 @@ impl Quest<'_> {
                 found.open.push(format!("{}: the prover does not see this code", objective.place));
                 continue;
             };
-            let passes = passing(&mut terms, &plant.passes, &sites);
+            let passes = passing(&mut terms, &encoded_step.passes, &sites);
             let passes = terms.unless(passes, was_unreal);
             let is_refutable = sites.iter().copied().flatten().all(|&site| !beyond.contains(program[site].function));
             waiting.push((objective, [passes, terms.or(passes, is_lost)], is_refutable));
@@ -107,7 +107,7 @@ impl Quest<'_> {
         let watched = waiting
             .iter()
             .flat_map(|&(_, signals, _)| signals)
-            .chain(plant.gaps.iter().map(|&(when, _)| when))
+            .chain(encoded_step.gaps.iter().map(|&(when, _)| when))
             .chain(recorded(&columns));
         let system = System::new(&terms, &memory, watched.collect::<Vec<Term>>());
         let activity = gca_base::progress::Activity::start();
@@ -125,20 +125,23 @@ impl Quest<'_> {
                     continue;
                 }
                 Answer::Never(_) if !is_refutable => "no step reaches it, but another call may".to_owned(),
-                Answer::Never(_) if !plant.narrowed.is_empty() => {
+                Answer::Never(_) if !encoded_step.narrowed.is_empty() => {
                     format!(
                         "no input of the model reaches it, but the code takes more values of {}",
-                        quoted(plant.narrowed.iter().map(String::as_str), ", ")
+                        quoted(encoded_step.narrowed.iter().map(String::as_str), ", ")
                     )
                 }
                 Answer::Never(_) => match (may_pass != passes).then(|| system.check(may_pass, budget).0) {
                     None | Some(Answer::Never(_)) => {
                         judge.refute(&objective);
-                        found.assumptions = plant::assumptions(&code);
+                        found.assumptions = encoded_step::assumptions(&code);
                         continue;
                     }
                     Some(Answer::Reached(trace)) => {
-                        format!("the prover cannot follow {}", system.gap_in(&trace, &plant.gaps).unwrap_or("the code"))
+                        format!(
+                            "the prover cannot follow {}",
+                            system.gap_in(&trace, &encoded_step.gaps).unwrap_or("the code")
+                        )
                     }
                     Some(Answer::Unknown(limit)) => format!("the search has reached {limit}"),
                 },

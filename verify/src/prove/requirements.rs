@@ -1,7 +1,7 @@
 //! Holds a component to each scenario: over its tests first, and then with the solver.
 
-use super::plant::Plant;
-use super::watching::{Read, Spot, Vocabulary, Watched};
+use super::encoded_step::EncodedStep;
+use super::watching::{Read, SignalSource, Vocabulary, Watched};
 use super::wires::Wire;
 use gca_base::Error;
 use gca_charts::System;
@@ -10,11 +10,10 @@ use gca_harness::replay::{self, Player, Run, Table};
 use gca_harness::signals::{inputs_in_vectors, inputs_of};
 use gca_harness::vectors::code::Code;
 use gca_harness::vectors::columns::{self, Vector};
-use gca_harness::vectors::names::Names;
 use gca_project::config::Config;
 use gca_project::source::Source;
 use gca_prover::Memory;
-use gca_prover::engines::{Budget, Effort};
+use gca_prover::engines::Budget;
 use gca_prover::logic::{Term, Terms};
 use gca_prover::requirements::{Decision, Monitor, Scenario, Subject, decide};
 use std::collections::BTreeMap;
@@ -51,7 +50,7 @@ pub struct Results {
     pub files: Vec<PathBuf>,
 }
 
-/// A scenario, watching the plant.
+/// A scenario, watching the encoded step.
 struct Claim<'a> {
     scenario: &'a Scenario,
     memory: Memory,
@@ -62,7 +61,7 @@ struct Claim<'a> {
 struct Prover<'a> {
     job: &'a Job<'a>,
     vocabulary: Vocabulary<'a>,
-    plant: &'a Plant,
+    encoded_step: &'a EncodedStep,
     /// It takes the code's own names.
     player: Player<'a>,
     positions: BTreeMap<usize, usize>,
@@ -79,7 +78,7 @@ impl Prover<'_> {
         if !self.vocabulary.code.loaded.program.types.iter().any(|given| matches!(given, gca_ir::Type::Float(_))) {
             return Ok(true);
         }
-        let mut vector = super::wires::table_of(&self.plant.inputs, rows).vector("the example");
+        let mut vector = super::wires::table_of(&self.encoded_step.inputs, rows).vector("the example");
         let run = self.player.run(&mut vector, &mut Vec::new())?;
         Ok(self.watch(claim, &vector, &run)?.is_triggered)
     }
@@ -126,7 +125,7 @@ impl Prover<'_> {
 
     fn prove(&self, terms: &mut Terms, claim: Claim<'_>, warnings: &mut Vec<String>) -> Result<Proof, Error> {
         let scenario = claim.scenario;
-        let plant = self.plant;
+        let encoded_step = self.encoded_step;
         let start = Instant::now();
         let mut proof = Proof {
             id: scenario.ids[0].clone(),
@@ -143,14 +142,14 @@ impl Prover<'_> {
             proof.tests.extend((watched.is_triggered && watched.violated_at.is_none()).then(|| vector.name.clone()));
             broken = broken.or(watched.violated_at.map(|step| (vector, step, watched)));
         }
-        let recorded = super::wires::recorded(&plant.inputs);
+        let recorded = super::wires::recorded(&encoded_step.inputs);
         let subject = Subject {
-            panics: plant.panics,
-            gaps: &plant.gaps,
-            is_real: plant.is_real,
+            panics: encoded_step.panics,
+            gaps: &encoded_step.gaps,
+            is_real: encoded_step.is_real,
             mission: self.vocabulary.code.schedule.steps,
-            fails_late: plant.fails_late,
-            variables: &plant.variables,
+            fails_late: encoded_step.fails_late,
+            variables: &encoded_step.variables,
             recorded: &recorded,
         };
         // A test need not keep to the environment, and so shows nothing about what happens under it.
@@ -171,7 +170,7 @@ impl Prover<'_> {
             Decision::Vacuous(cause) => (proof.result, proof.detail) = (Verdict::Vacuous, cause.to_owned()),
             Decision::Undecided(cause) => proof.detail = cause,
             Decision::Falsified { rows, loop_start } => {
-                self.confirm(&claim, super::wires::table_of(&plant.inputs, &rows), loop_start, &mut proof)?
+                self.confirm(&claim, super::wires::table_of(&encoded_step.inputs, &rows), loop_start, &mut proof)?
             }
         }
         if let Some((vector, step, watched)) = broken {
@@ -194,17 +193,19 @@ impl Job<'_> {
     fn claims<'s>(
         &self,
         vocabulary: Vocabulary<'_>,
-        plant: &Plant,
+        encoded_step: &EncodedStep,
         terms: &mut Terms,
         memory: &Memory,
         scenarios: &'s [Scenario],
     ) -> Result<Vec<Claim<'s>>, Error> {
-        let wire_at = |spot: Spot| match spot {
-            Spot::Input(signal) => Ok(plant.inputs[signal].clone()),
-            Spot::Place(place) => plant.output(vocabulary.code, place).cloned(),
+        let wire_at = |source_of_signal: SignalSource| match source_of_signal {
+            SignalSource::Input(signal) => Ok(encoded_step.inputs[signal].clone()),
+            SignalSource::Place(place) => encoded_step.output(vocabulary.code, place).cloned(),
         };
         let read = |name: &String| {
-            vocabulary.locate(name).and_then(|spot| Ok((spot, Wire { name: name.clone(), ..wire_at(spot)? })))
+            vocabulary.locate(name).and_then(|source_of_signal| {
+                Ok((source_of_signal, Wire { name: name.clone(), ..wire_at(source_of_signal)? }))
+            })
         };
         let claim = |scenario: &'s Scenario| {
             let mut memory = memory.clone();
@@ -224,12 +225,12 @@ impl Job<'_> {
         let config = self.config;
         let options = self.source.options(config);
         let mut results = Results::default();
-        let (workshop, mut copy) = replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
+        let (work_folder, mut copy) = replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
         let mut code = Code::load(self.selection, self.source, config, &options)?;
         let mut terms = Terms::default();
         let mut memory = Memory::default();
         let period = gca_harness::signals::period_of(self.model, &code)?;
-        let (plant, wiring) = match self.environment {
+        let (encoded_step, wiring) = match self.environment {
             Some(system) => super::environment::close_loop(
                 config,
                 &code,
@@ -238,13 +239,14 @@ impl Job<'_> {
                 &mut terms,
                 &mut memory,
             )?,
-            None => (Plant::new(config, &code, &Default::default(), &mut terms, &mut memory)?, Vec::new()),
+            None => (EncodedStep::new(config, &code, &Default::default(), &mut terms, &mut memory)?, Vec::new()),
         };
-        let claims = self.claims(Vocabulary { config, code: &code, period }, &plant, &mut terms, &memory, scenarios)?;
+        let claims =
+            self.claims(Vocabulary { config, code: &code, period }, &encoded_step, &mut terms, &memory, scenarios)?;
         let places: Vec<usize> = claims
             .iter()
             .flat_map(|claim| &claim.reads)
-            .filter_map(|(read, _)| if let Spot::Place(place) = *read { Some(place) } else { None })
+            .filter_map(|(read, _)| if let SignalSource::Place(place) = *read { Some(place) } else { None })
             .collect();
         let positions: BTreeMap<usize, usize> = places.iter().copied().zip(code.observe(&places)).collect();
         let in_vectors = inputs_in_vectors(config, self.model, &code);
@@ -253,7 +255,7 @@ impl Job<'_> {
         let vectors = columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
         results.files.extend(code.loaded.files.iter().map(|file| file.path.clone()));
 
-        let program = code.build(&workshop, &mut copy, true, self.selection.timeout)?;
+        let program = code.build(&work_folder, &mut copy, true, self.selection.timeout)?;
         let of_tests = Player { config, code: &code, program: &program, system: self.model, inputs: &in_vectors };
         let mut tests = Vec::<(Vector, Run)>::new();
         for mut vector in vectors {
@@ -269,7 +271,7 @@ impl Job<'_> {
         let prover = Prover {
             job: self,
             vocabulary: Vocabulary { config, code: &code, period },
-            plant: &plant,
+            encoded_step: &encoded_step,
             player,
             positions,
             tests,
@@ -279,6 +281,6 @@ impl Job<'_> {
             activity.set_message(&claim.scenario.ids[0]);
             results.proofs.push(prover.prove(&mut terms, claim, &mut results.warnings)?);
         }
-        Ok(Results { assumptions: super::plant::assumptions(&code), wiring, ..results })
+        Ok(Results { assumptions: super::encoded_step::assumptions(&code), wiring, ..results })
     }
 }

@@ -4,7 +4,7 @@ use super::wires::Wire;
 use gca_base::Error;
 use gca_charts::System;
 use gca_harness::vectors::code::Code;
-use gca_harness::vectors::model::leaves;
+use gca_harness::vectors::model::{Leaf, leaves};
 use gca_project::config::{Config, FILE_NAME};
 use gca_project::source::Source;
 use gca_prover::logic::{Term, Terms};
@@ -22,7 +22,7 @@ pub fn scratch_in(work: Option<&Path>) -> Result<gca_base::scratch::Scratch, Err
 
 /// A free wire for each of a model's inputs, and their variables.
 pub fn free_inputs(terms: &mut Terms, system: &System) -> (Vec<Wire>, Vec<Term>) {
-    leaves(&system.inputs).into_iter().map(|(.., name, ty)| Wire::free(terms, &name, &ty)).unzip()
+    leaves(&system.inputs).into_iter().map(|Leaf { name, ty, .. }| Wire::free(terms, &name, &ty)).unzip()
 }
 
 impl Translation {

@@ -23,7 +23,7 @@ const MOST_PLOTS: usize = 8;
 const MOST_PLOTTED_STEPS: usize = 320;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Spot {
+pub enum SignalSource {
     Input(usize),
     Place(usize),
 }
@@ -37,7 +37,7 @@ pub struct Vocabulary<'a> {
 }
 
 /// A signal that a scenario reads, under the name that it has there.
-pub type Read = (Spot, Wire);
+pub type Read = (SignalSource, Wire);
 
 /// What a monitor has seen in each step.
 pub struct Watched {
@@ -51,7 +51,7 @@ pub struct Watched {
 
 impl Vocabulary<'_> {
     /// An input or an output goes before the state. `self.` asks for the state.
-    pub fn locate(&self, name: &str) -> Result<Spot, Error> {
+    pub fn locate(&self, name: &str) -> Result<SignalSource, Error> {
         let code: &Code = self.code;
         let in_code: String = name_in_code(self.config, name);
         let input = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
@@ -68,15 +68,16 @@ impl Vocabulary<'_> {
                 code.inputs.signals[input].0
             )));
         }
-        let (spot, found): (Option<Spot>, &str) = match input {
-            Some(signal) => (Some(Spot::Input(signal)), &code.inputs.signals[signal].0),
+        let (source_of_signal, found): (Option<SignalSource>, &str) = match input {
+            Some(signal) => (Some(SignalSource::Input(signal)), &code.inputs.signals[signal].0),
             None => code
                 .place_of(&in_code)?
-                .map_or((None, ""), |place| (Some(Spot::Place(place)), &code.places[place].name)),
+                .map_or((None, ""), |place| (Some(SignalSource::Place(place)), &code.places[place].name)),
         };
         // A variant may be spelt as a signal is, but for its capital.
         let last = in_code.rsplit('.').next().unwrap_or_default();
-        spot.filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last))
+        source_of_signal
+            .filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last))
             .ok_or_else(|| {
                 let all =
                     code.inputs.signals.iter().map(|(name, _)| name).chain(code.places.iter().map(|place| &place.name));
@@ -108,12 +109,12 @@ impl Vocabulary<'_> {
         scenario: &Scenario,
         terms: &mut Terms,
         memory: &mut Memory,
-        wire_at: &dyn Fn(Spot) -> Result<Wire, Error>,
+        wire_at: &dyn Fn(SignalSource) -> Result<Wire, Error>,
     ) -> Result<Monitor, Error> {
         let signal = |name: &str| -> Result<Signal, Error> {
-            let spot = self.locate(name)?;
-            let wire = Some(wire_at(spot)?).filter(|wire| wire.is_present == Term::TRUE);
-            wire.map(|wire| wire.signal(matches!(spot, Spot::Input(_))))
+            let source_of_signal = self.locate(name)?;
+            let wire = Some(wire_at(source_of_signal)?).filter(|wire| wire.is_present == Term::TRUE);
+            wire.map(|wire| wire.signal(matches!(source_of_signal, SignalSource::Input(_))))
                 .ok_or_else(|| Error::input(format!("`{name}` is an `Option`, which a requirement cannot read")))
         };
         Context::new(terms, memory, &signal, &|time| self.steps_in(time)).monitor(scenario).map_err(Error::from)
@@ -128,19 +129,20 @@ impl Vocabulary<'_> {
         (shown, _): &Run,
         positions: &BTreeMap<usize, usize>,
     ) -> Result<Watched, Error> {
-        let (mut terms, mut memory): (Terms, Memory) = Default::default();
+        let mut terms = Terms::default();
+        let mut memory = Memory::default();
         let variables: Vec<Term> = reads.iter().map(|(_, wire)| terms.variable(wire.term.width)).collect();
-        let wire_at = |spot: Spot| {
-            let found = reads.iter().zip(&variables).find(|&(read, _)| read.0 == spot);
+        let wire_at = |source_of_signal: SignalSource| {
+            let found = reads.iter().zip(&variables).find(|&(read, _)| read.0 == source_of_signal);
             found
                 .map(|((_, wire), &term)| Wire { term, ..wire.clone() })
                 .ok_or_else(|| Error::fault("a scenario reads a signal that was not recorded"))
         };
         let monitor = self.monitor(scenario, &mut terms, &mut memory, &wire_at)?;
         let binding = Binding::new(&self.code.inputs, &Names::default(), vector, &mut Vec::new())?;
-        let value = |(spot, wire): &Read, step: usize| match *spot {
-            Spot::Place(place) => Ok::<_, Error>(shown[step][positions[&place]].clone()),
-            Spot::Input(signal) => {
+        let value = |(source_of_signal, wire): &Read, step: usize| match *source_of_signal {
+            SignalSource::Place(place) => Ok::<_, Error>(shown[step][positions[&place]].clone()),
+            SignalSource::Input(signal) => {
                 let (column, sample) = binding.sample(signal, step as u64)?;
                 value_in(&sample.cell, column.origin.has_decimal_commas, &wire.ty)
                     .map_err(|cause| column.bad_cell(sample, "a value", cause).into())

@@ -4,7 +4,7 @@ use gca_base::Error;
 use gca_base::paths::base_of;
 use gca_frontend::{CrateSource, Options};
 use gca_harness::copy::Copy;
-use gca_harness::workshop::Workshop;
+use gca_harness::work_folder::WorkFolder;
 use gca_instrument::runtime::Store;
 use gca_ir::{CheckKind, Span};
 use gca_project::source::Source;
@@ -12,7 +12,7 @@ use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 /// Each build leaves out the tests that the one before has refused.
@@ -56,7 +56,7 @@ fn is_of_kind(message: &str, kind: CheckKind) -> bool {
 }
 
 struct Builder<'a> {
-    workshop: &'a Workshop,
+    work_folder: &'a WorkFolder,
     copy: &'a Copy,
     krate: &'a CrateSource,
     has_debug_assertions: bool,
@@ -65,7 +65,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// Where the compiler runs, and names files from.
     fn folder(&self) -> PathBuf {
-        self.workshop.tree.map(&self.krate.workspace().cloned().unwrap_or_else(|| base_of(&self.krate.root)))
+        self.work_folder.tree.map(&self.krate.workspace().cloned().unwrap_or_else(|| base_of(&self.krate.root)))
     }
 
     fn resolved(&self, named: &str) -> Option<PathBuf> {
@@ -79,11 +79,11 @@ impl Builder<'_> {
             let mut text = instrumented.text(file) + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
             let mut line = text.lines().count() as u64 + 1;
             for (candidate, place) in all.iter().zip(&mut layout).filter(|&(candidate, _)| candidate.home == *home) {
-                *place = (self.workshop.tree.map(home), line..line + candidate.test.lines().count() as u64);
+                *place = (self.work_folder.tree.map(home), line..line + candidate.test.lines().count() as u64);
                 text = text + &candidate.test;
                 line = place.1.end;
             }
-            self.workshop.tree.write(home, &(text + "}\n"))?;
+            self.work_folder.tree.write(home, &(text + "}\n"))?;
         }
         Ok(layout)
     }
@@ -91,10 +91,10 @@ impl Builder<'_> {
     /// The program, or else the compiler's errors.
     fn compile(&self) -> Result<Result<PathBuf, Vec<Value>>, Error> {
         let krate = self.krate;
-        let program = self.workshop.folder.join("bin/witnesses");
+        let program = self.work_folder.folder.join("bin/witnesses");
         let mut command = match &krate.package {
-            None => self.workshop.rustc(&krate.root, krate.edition, &krate.features(), &program),
-            Some(package) => self.workshop.cargo_for("rustc", package, krate),
+            None => self.work_folder.rustc(&krate.root, krate.edition, &krate.features(), &program),
+            Some(package) => self.work_folder.cargo_for("rustc", package, krate),
         };
         match (&krate.package, &krate.binary) {
             (None, _) => command.args(["--test", "--crate-name=witnesses", "--error-format=json"]),
@@ -150,7 +150,7 @@ impl Builder<'_> {
 
     /// Its standard error. `None` if it takes too long.
     fn run(&self, program: &Path, name: &str) -> std::io::Result<Option<String>> {
-        let errors = self.workshop.folder.join("errors");
+        let errors = self.work_folder.folder.join("errors");
         let start = Instant::now();
         let mut command = Command::new(program);
         command.current_dir(self.folder()).args([name, "--exact", "--nocapture"]).env("RUST_BACKTRACE", "1");
@@ -174,12 +174,12 @@ impl Builder<'_> {
             let column: u32 = parts.next()?.parse().ok()?;
             let line: u32 = parts.next()?.parse().ok()?;
             let path = self.resolved(parts.next()?).filter(|path| {
-                path.starts_with(&self.workshop.tree.root) || self.copy.instrumented.sources.find(path).is_some()
+                path.starts_with(&self.work_folder.tree.root) || self.copy.instrumented.sources.find(path).is_some()
             })?;
             Some((path, (line, column)))
         };
         let (path, position) = lines.find_map(frame)?;
-        let is_there = (path == candidate.file || path == self.workshop.tree.map(&candidate.file))
+        let is_there = (path == candidate.file || path == self.work_folder.tree.map(&candidate.file))
             && (candidate.span.start..=candidate.span.end).contains(&position);
         (is_there && is_of_kind(message, candidate.kind)).then(|| message.to_owned())
     }
@@ -218,7 +218,7 @@ pub fn confirm(
     if candidates.is_empty() {
         return Ok(Vec::new());
     }
-    let (workshop, mut copy) = gca_harness::replay::prepare(source, options, None)?;
+    let (work_folder, mut copy) = gca_harness::replay::prepare(source, options, None)?;
     let mut by_crate = BTreeMap::<usize, Vec<Candidate>>::new();
     let mut confirmed = Vec::<(Candidate, String)>::new();
     for mut candidate in candidates {
@@ -230,12 +230,12 @@ pub fn confirm(
     }
     copy.instrumented.remove_edits();
     copy.instrumented.remove_panic_handlers();
-    workshop.install(&mut copy, Store::Threads)?;
+    work_folder.install(&mut copy, Store::Threads)?;
     for (krate, mut all) in by_crate {
         // A debug assertion may stand in the way of a failure in the release build.
         for has_debug_assertions in [true, false] {
             let builder = Builder {
-                workshop: &workshop,
+                work_folder: &work_folder,
                 copy: &copy,
                 krate: &copy.instrumented.sources.crates[krate],
                 has_debug_assertions,

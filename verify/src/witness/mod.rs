@@ -4,7 +4,7 @@ mod confirming;
 
 use crate::analysis::{Analysed, may_leave_a_range, proven_in};
 use confirming::Candidate;
-use gca_analyzer::{Outcome, Verdict};
+use gca_analyzer::Verdict;
 use gca_evidence::{Evidence, Witness};
 use gca_frontend::Options;
 use gca_harness::replay::Table;

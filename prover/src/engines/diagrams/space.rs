@@ -1,6 +1,6 @@
 //! A circuit's states and steps as diagrams.
 
-use crate::engines::{Circuit, Latch};
+use crate::engines::Circuit;
 use crate::logic::{Bit, Gate};
 use oxidd::bdd::{BDDFunction as Set, BDDManagerRef};
 use oxidd::util::{AllocResult, OutOfMemory};

@@ -4,7 +4,7 @@ use super::sheets::{
     BLUE, BOTTOM, INK, LEADING, LEFT, Mark, PANEL, Page, RULE, Sheets, TOP, WIDTH, colour_of, tint_of,
 };
 use super::tables::Grid;
-use super::text::{Fonts, Line};
+use super::text::Fonts;
 use crate::document::{Block, Document, Face, Section, Text};
 use crate::graph::Graph;
 use gca_evidence::Tone;

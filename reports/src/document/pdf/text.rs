@@ -35,7 +35,11 @@ pub struct Line {
 }
 
 /// A character with its face and its width.
-type Letter = (char, Face, f32);
+struct Letter {
+    character: char,
+    face: Face,
+    width: f32,
+}
 
 impl Typeface {
     fn new(bytes: &'static [u8]) -> Self {
@@ -61,7 +65,7 @@ fn would_mislead(character: char) -> bool {
 }
 
 impl Line {
-    fn push(&mut self, &(character, face, width): &Letter) {
+    fn push(&mut self, &Letter { character, face, width }: &Letter) {
         match self.runs.last_mut().filter(|run| run.face == face) {
             Some(run) => run.text.push(character),
             None => self.runs.push(Run { offset: self.end, text: character.into(), face }),
@@ -72,7 +76,7 @@ impl Line {
 }
 
 fn width_of(letters: &[Letter]) -> f32 {
-    letters.iter().filter(|&&(character, _, _)| character != ' ').map(|&(_, _, width)| width).sum()
+    letters.iter().filter(|letter| letter.character != ' ').map(|letter| letter.width).sum()
 }
 
 impl Fonts {
@@ -100,13 +104,13 @@ impl Fonts {
         {
             let letter = |character: char, face: Face| {
                 let (typeface, scale) = self.of(face);
-                typeface.glyph(character).map(|(_, width)| (character, face, width * scale * size))
+                typeface.glyph(character).map(|(_, width)| Letter { character, face, width: width * scale * size })
             };
             match letter(character, face)
                 .or_else(|| letter(character, Face::Plain))
                 .filter(|_| !would_mislead(character))
             {
-                _ if character == '\n' => all.push((character, face, 0.0)),
+                _ if character == '\n' => all.push(Letter { character, face, width: 0.0 }),
                 Some(known) => all.push(known),
                 None => all.extend(
                     format!("[U+{:04X}]", u32::from(character)).chars().filter_map(|character| letter(character, face)),
@@ -119,11 +123,10 @@ impl Fonts {
     /// That of its longest word, and that of its longest line.
     pub fn widths(&self, text: &Text, size: f32) -> (f32, f32) {
         let letters = self.letters(text, size);
-        let lines = letters
-            .split(|&(character, _, _)| character == '\n')
-            .map(|line| line.iter().map(|&(_, _, width)| width).sum());
+        let lines =
+            letters.split(|letter| letter.character == '\n').map(|line| line.iter().map(|letter| letter.width).sum());
         (
-            letters.split(|&(character, _, _)| matches!(character, ' ' | '\n')).map(width_of).fold(0.0, f32::max),
+            letters.split(|letter| matches!(letter.character, ' ' | '\n')).map(width_of).fold(0.0, f32::max),
             lines.fold(0.0, f32::max),
         )
     }
@@ -133,13 +136,13 @@ impl Fonts {
         let letters = self.letters(text, size);
         let mut lines: Vec<Line> = Vec::new();
         let fits = |part: &[Letter]| width_of(part) <= width + SLACK;
-        for paragraph in letters.split(|&(character, _, _)| character == '\n') {
+        for paragraph in letters.split(|letter| letter.character == '\n') {
             let mut line = Line::default();
-            let words = paragraph.split_inclusive(|&(character, _, _)| character == ' ');
+            let words = paragraph.split_inclusive(|letter| letter.character == ' ');
             let parts = words.flat_map(|word| {
                 let is_whole = fits(word);
                 word.chunk_by(move |last, next| {
-                    is_whole || !"/:_.,-(".contains(last.0) || matches!(next.0, ':' | '.' | ' ')
+                    is_whole || !"/:_.,-(".contains(last.character) || matches!(next.character, ':' | '.' | ' ')
                 })
             });
             for part in parts.flat_map(|part| part.chunks(if fits(part) { part.len() } else { 1 })) {

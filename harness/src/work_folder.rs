@@ -24,7 +24,7 @@ const PARTS: [&str; 3] = ["bin", "copy", "counts"];
 
 const ON_HOST: &str = "--target=host-tuple";
 
-pub struct Workshop {
+pub struct WorkFolder {
     pub folder: PathBuf,
     pub tree: Tree,
     _scratch: Option<Scratch>,
@@ -77,7 +77,7 @@ pub fn cargo_runs(crates: &[CrateSource]) -> Vec<CargoRun> {
     runs.into_values().collect()
 }
 
-impl Workshop {
+impl WorkFolder {
     pub fn new(kept: Option<&Path>, original: &Path, options: &Options) -> Result<Self, Error> {
         if options.no_build {
             return Err(Error::input("this compiles and runs the code, which `--no-build` forbids"));
@@ -93,9 +93,11 @@ impl Workshop {
         PARTS.iter().for_each(|part| _ = std::fs::remove_dir_all(folder.join(part)));
         Scratch::sweep_in(&folder);
         let tree = Tree { top: PathBuf::from("/"), root: folder.join("copy"), is_linked: true };
-        let workshop = Workshop { folder, tree, _scratch: scratch };
-        ["counts", "bin", "target"].iter().try_for_each(|part| std::fs::create_dir_all(workshop.folder.join(part)))?;
-        Ok(workshop)
+        let work_folder = WorkFolder { folder, tree, _scratch: scratch };
+        ["counts", "bin", "target"]
+            .iter()
+            .try_for_each(|part| std::fs::create_dir_all(work_folder.folder.join(part)))?;
+        Ok(work_folder)
     }
 
     /// A command that runs in the copy of `folder`. An instrumented build must never land among the user's own.

@@ -9,7 +9,7 @@ use gca_harness::vectors::code::Code;
 use gca_harness::vectors::interface::{Action, Argument, Assignment, Made, STATE};
 use gca_harness::vectors::outputs::{Place, Root as Holder};
 use gca_harness::vectors::shape::{Inputs, Shape};
-use gca_ir::{FunctionId, GlobalId, Program, References, SiteId, TypeId};
+use gca_ir::{FunctionId, GlobalId, References, SiteId, TypeId};
 use gca_project::config::Config;
 use gca_project::config::access::is_guarded;
 use gca_prover::Memory;
@@ -23,7 +23,7 @@ const OF_A_PROOF: [&str; 2] = [
     "For a proof by the solver, the caller must write nothing but the component's inputs, however public the rest is.",
 ];
 
-pub struct Plant {
+pub struct EncodedStep {
     /// By the code's signal. An argument of `init` keeps its first value.
     pub inputs: Vec<Wire>,
     /// Those of the inputs that nothing is wired to.
@@ -256,7 +256,7 @@ impl Builder<'_> {
         Ok(lasting)
     }
 
-    fn build(&mut self, code: &Code, facts: Facts, memory: &mut Memory) -> Result<Plant, Error> {
+    fn build(&mut self, code: &Code, facts: Facts, memory: &mut Memory) -> Result<EncodedStep, Error> {
         let program = self.machine.program;
         let interface = &code.interface;
         let inputs = self.feeder.inputs;
@@ -322,7 +322,7 @@ impl Builder<'_> {
         memory.add(self.started, Term::FALSE, self.machine.terms.or(self.started, returns));
         let waypoints: BTreeSet<SiteId> = program.waypoints.iter().map(|&(_, waypoint_site)| waypoint_site).collect();
         let of_start = self.machine.terms.or(self.started, of_start);
-        Ok(Plant {
+        Ok(EncodedStep {
             outputs: code.places.iter().map(|place| self.output(place, last, result.as_ref())).collect(),
             inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
             variables: std::mem::take(&mut self.feeder.variables),
@@ -346,7 +346,7 @@ impl Builder<'_> {
     }
 }
 
-impl Plant {
+impl EncodedStep {
     pub fn new(
         config: &Config,
         code: &Code,
@@ -363,13 +363,21 @@ impl Plant {
         let started = terms.variable(1);
         let mut machine = Machine::new(program, std::mem::take(terms), Mode::Proving);
         machine.proven.extend(&facts.proven);
-        let (wires, variables, kept_ranges, narrowed, confined, state, kept) = Default::default();
-        let feeder =
-            Feeder { inputs: &inputs, names: &names, supplied, wires, variables, kept_ranges, narrowed, confined };
-        let mut builder = Builder { machine, feeder, state, kept, started };
-        let plant = builder.build(code, facts, memory);
+
+        let feeder = Feeder {
+            inputs: &inputs,
+            names: &names,
+            supplied,
+            wires: Default::default(),
+            variables: Default::default(),
+            kept_ranges: Default::default(),
+            narrowed: Default::default(),
+            confined: Default::default(),
+        };
+        let mut builder = Builder { machine, feeder, state: Default::default(), kept: Default::default(), started };
+        let encoded_step = builder.build(code, facts, memory);
         *terms = builder.machine.terms;
-        plant
+        encoded_step
     }
 
     pub fn output(&self, code: &Code, place: usize) -> Result<&Wire, Error> {

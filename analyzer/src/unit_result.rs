@@ -3,7 +3,7 @@
 use crate::numeric::Inputs;
 use crate::units::Listing;
 use crate::verdicts::{CheckId, Hop, Observation, Observations, Ranges, absorb_one};
-use crate::{Analysis, Check, Outcome, Sightings};
+use crate::{Analysis, Check, Inferred, Outcome};
 use gca_ir::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -18,9 +18,9 @@ struct Seen {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Findings {
+pub struct UnitResult {
     checks: Vec<(CheckId, Seen)>,
-    sightings: Sightings,
+    inferred: Inferred,
     pub uncalled: Vec<FunctionId>,
     started: BTreeSet<FunctionId>,
     unguarded: BTreeSet<TypeId>,
@@ -29,15 +29,15 @@ pub struct Findings {
     lost_in: Vec<FunctionId>,
 }
 
-impl Findings {
+impl UnitResult {
     pub(crate) fn of(analysis: Analysis<'_>, observations: Observations) -> Self {
         let detached = |(id, Observation { may_pass, may_fail, ranges, inputs, path }): (CheckId, Observation)| {
             let inputs: Vec<String> = inputs.names().iter().map(|&name| name.to_owned()).collect();
             (id, Seen { may_pass, may_fail, ranges, inputs, path })
         };
-        Findings {
+        UnitResult {
             checks: observations.into_iter().map(detached).collect(),
-            sightings: analysis.recorder.sightings,
+            inferred: analysis.recorder.inferred,
             uncalled: Vec::new(),
             started: analysis.recorder.started,
             unguarded: analysis.invariants.unguarded_types.into_iter().collect(),
@@ -53,9 +53,9 @@ impl Findings {
         let functions: Vec<FunctionId> = analysis.unit.functions().collect();
         let checks = functions.iter().flat_map(|&id| analysis.checks_of(id));
         let observations: Observations = checks.map(|check| (check, unknown.clone())).collect();
-        functions.iter().for_each(|&id| analysis.sight_all_of(id));
+        functions.iter().for_each(|&id| analysis.note_all_blocks(id));
         analysis.recorder.started.extend(functions);
-        Findings::of(analysis, observations)
+        UnitResult::of(analysis, observations)
     }
 
     pub(crate) fn stored(&self, listing: &Listing) -> Option<Vec<u8>> {
@@ -73,15 +73,16 @@ impl Findings {
 }
 
 /// Each execution belongs to one unit, so what they have seen adds up.
-pub fn outcome(program: &Program, parts: Vec<Findings>) -> Outcome {
-    let (mut all, mut observations): (Findings, Observations) = Default::default();
-    observations.reserve(parts.iter().map(|findings| findings.checks.len()).max().unwrap_or(0));
+pub fn outcome(program: &Program, parts: Vec<UnitResult>) -> Outcome {
+    let mut all = UnitResult::default();
+    let mut observations = Observations::default();
+    observations.reserve(parts.iter().map(|unit_result| unit_result.checks.len()).max().unwrap_or(0));
     for part in parts {
         for (id, Seen { may_pass, may_fail, ranges, inputs, path }) in part.checks {
             let inputs = inputs.iter().fold(Inputs::NONE, |all, name| all.with(&Inputs::named(name)));
             absorb_one(&mut observations, id, Observation { may_pass, may_fail, ranges, inputs, path });
         }
-        all.sightings.absorb(part.sightings);
+        all.inferred.absorb(part.inferred);
         all.uncalled.extend(part.uncalled);
         all.started.extend(part.started);
         all.unguarded.extend(part.unguarded);
@@ -100,6 +101,6 @@ pub fn outcome(program: &Program, parts: Vec<Findings>) -> Outcome {
     checks.sort_unstable_by_key(|check| check.id);
     let (checks, rule_checks): (Vec<Check>, Vec<Check>) =
         checks.into_iter().partition(|check| program.environment.reports(check.id.kind));
-    let Findings { sightings, uncalled, started, unguarded, was_coarse, exhausted, lost_in, .. } = all;
-    Outcome { checks, rule_checks, sightings, uncalled, started, unguarded, was_coarse, exhausted, lost_in }
+    let UnitResult { inferred, uncalled, started, unguarded, was_coarse, exhausted, lost_in, .. } = all;
+    Outcome { checks, rule_checks, inferred, uncalled, started, unguarded, was_coarse, exhausted, lost_in }
 }

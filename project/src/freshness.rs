@@ -7,7 +7,7 @@ const DEEPEST_FOLDER: usize = 8;
 /// The name and the text of each of a report's files.
 pub struct Sources<'a>(Vec<(&'a str, &'a str)>);
 
-pub enum Currency {
+pub enum Freshness {
     /// With the folder from which the report names them.
     Same(PathBuf),
     /// With a file that has changed or is gone.
@@ -42,25 +42,25 @@ impl<'a> Sources<'a> {
         self.0.is_empty()
     }
 
-    pub fn at(&self, folder: &Path) -> Currency {
+    pub fn at(&self, folder: &Path) -> Freshness {
         if !self.0.iter().any(|(name, _)| folder.join(name).is_file()) {
-            return Currency::Absent;
+            return Freshness::Absent;
         }
         let differs =
             |(name, text): &&(&str, &str)| !gca_base::read_text(&folder.join(name)).is_ok_and(|now| now == *text);
         match self.0.iter().find(differs) {
-            Some((name, _)) => Currency::Changed(folder.join(name)),
-            None => Currency::Same(folder.to_owned()),
+            Some((name, _)) => Freshness::Changed(folder.join(name)),
+            None => Freshness::Same(folder.to_owned()),
         }
     }
 
     /// For a report that does not say which of these folders it is of.
-    pub fn among(&self, folders: impl Iterator<Item = PathBuf>) -> Currency {
-        let mut nearest = Currency::Absent;
+    pub fn among(&self, folders: impl Iterator<Item = PathBuf>) -> Freshness {
+        let mut nearest = Freshness::Absent;
         for folder in folders {
             match (self.at(&folder), &nearest) {
-                (same @ Currency::Same(_), _) => return same,
-                (changed, Currency::Absent) => nearest = changed,
+                (same @ Freshness::Same(_), _) => return same,
+                (changed, Freshness::Absent) => nearest = changed,
                 _ => {}
             }
         }

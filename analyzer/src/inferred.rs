@@ -29,7 +29,7 @@ fn gather(value: &Value, facts: &Facts, way: &mut Vec<u32>, all: &mut Leaves) {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Sightings {
+pub struct Inferred {
     /// By block.
     entered: FxHashMap<FunctionId, Vec<bool>>,
     operands: BTreeMap<(SiteId, BlockId, usize), Ranges>,
@@ -37,8 +37,8 @@ pub struct Sightings {
     states: BTreeMap<TypeId, Leaves>,
 }
 
-impl Sightings {
-    pub(crate) fn absorb(&mut self, other: Sightings) {
+impl Inferred {
+    pub(crate) fn absorb(&mut self, other: Inferred) {
         for (function, more) in other.entered {
             let known = self.entered.entry(function).or_insert_with(|| more.clone());
             known.iter_mut().zip(more).for_each(|(was_entered, is_entered)| *was_entered |= is_entered);
@@ -73,24 +73,24 @@ impl Sightings {
 }
 
 impl Analysis<'_> {
-    pub(crate) fn sight_block(&mut self, function: FunctionId, block: BlockId) {
+    pub(crate) fn note_block(&mut self, function: FunctionId, block: BlockId) {
         if self.recorder.judges() || self.stack.at_compile_time() {
             let none = || vec![false; self.program[function].blocks.len()];
-            self.recorder.sightings.entered.entry(function).or_insert_with(none)[block.index()] = true;
+            self.recorder.inferred.entered.entry(function).or_insert_with(none)[block.index()] = true;
         }
     }
 
-    pub(crate) fn sight_all_of(&mut self, function: FunctionId) {
-        self.recorder.sightings.entered.insert(function, vec![true; self.program[function].blocks.len()]);
+    pub(crate) fn note_all_blocks(&mut self, function: FunctionId) {
+        self.recorder.inferred.entered.insert(function, vec![true; self.program[function].blocks.len()]);
     }
 
-    pub(crate) fn sight_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
+    pub(crate) fn note_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
         let mut now = Leaves::new();
         value.into_iter().for_each(|state| gather(state, facts, &mut Vec::new(), &mut now));
-        self.recorder.sightings.add_state(ty, now);
+        self.recorder.inferred.add_state(ty, now);
     }
 
-    pub(crate) fn sight_operand(&mut self, key: (SiteId, BlockId, usize), facts: &Facts, symbol: &Symbol) {
+    pub(crate) fn note_operand(&mut self, key: (SiteId, BlockId, usize), facts: &Facts, symbol: &Symbol) {
         let ranges = match symbol.is_float() {
             true => Ranges::FloatWithin { value: facts.float(symbol), allowed: facts.float(symbol) },
             false => {
@@ -98,6 +98,6 @@ impl Analysis<'_> {
                 Ranges::Within { value, allowed: value }
             }
         };
-        self.recorder.sightings.add_operand(key, ranges);
+        self.recorder.inferred.add_operand(key, ranges);
     }
 }
